@@ -1,0 +1,24 @@
+"""Array types. All times inside slabwatch are UTC, without a zone attached."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+
+HOUR_S = 3600.0
+DAY_S = 86400.0
+YEAR_S = 365 * DAY_S
+
+
+def to_seconds(times: Any) -> Floats:
+    """Seconds since 1970, from a time or an array of them."""
+    return np.asarray(times, dtype="datetime64[s]").astype(np.int64).astype(np.float64)
+
+
+def to_times(seconds: Any) -> Times:
+    return np.round(seconds).astype(np.int64).astype("datetime64[s]")

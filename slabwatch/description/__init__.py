@@ -1,0 +1,1 @@
+"""What users describe in TOML: sites, cases and materials."""

@@ -1,0 +1,60 @@
+"""What can go wrong, as exceptions that stop one job and notes that do not."""
+
+import difflib
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal
+
+log = logging.getLogger("slabwatch")
+
+
+class SlabwatchError(Exception):
+    """A fault that the user can mend. The message names the place and the cure."""
+
+    exit_status = 1
+
+
+class UsageError(SlabwatchError):
+    """The call, a site.toml or a case file is wrong."""
+
+    exit_status = 2
+
+
+class UnreadableError(SlabwatchError):
+    """A file was refused, because it cannot be read or could be read in two ways."""
+
+
+Level = Literal["hint", "warning", "refused", "mistake"]
+EXIT_STATUS: dict[Level, int] = {"hint": 0, "warning": 0, "refused": 1, "mistake": 2}
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something to tell the user. A hint says what more the description would make possible."""
+
+    level: Level
+    text: str
+
+
+@contextmanager
+def isolated(notes: list[Note], job: str) -> Iterator[None]:
+    """Turn the failure of one job into a note, so that the other jobs go on."""
+    try:
+        yield
+    except SlabwatchError as error:
+        notes.append(Note("mistake" if isinstance(error, UsageError) else "refused", f"{job}: {error}"))
+    except Exception as error:
+        log.debug("%s failed", job, exc_info=True)
+        notes.append(Note("refused", f"{job} failed unexpectedly ({error!r}). --debug shows where."))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the near match, or else lists the choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if near := difflib.get_close_matches(word.casefold(), by_folded, n=1):
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    if not by_folded:
+        return "None is defined."
+    return f"Choose from: {', '.join(list(by_folded.values())[:40])}."

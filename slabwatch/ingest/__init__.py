@@ -1,0 +1,1 @@
+"""Bytes and service replies in, channels of raw values out. Knows no physics."""

@@ -1,0 +1,43 @@
+"""The shape in which every reader returns a file, and the limits that all of them keep."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from slabwatch.arrays import Floats, Times
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+MOST_FILE_BYTES = 1_000_000_000
+MOST_DOCUMENT_BYTES = 100_000_000  # XML, JSON and workbooks, which are parsed whole
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_CELLS = 20_000_000  # of one sheet
+MOST_COLUMNS = 2000
+MOST_LINE_CHARACTERS = 100_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    clock: str = "UTC"  # for times whose zone the file does not name
+    date_order: DateOrder | None = None
+
+
+@dataclass
+class Channel:
+    """One series. Times ascend and do not repeat; a value is NaN where its row has none."""
+
+    name: str
+    header: str  # as the file has it
+    quantity: str
+    unit: str
+    times: Times
+    values: Floats
+    device: str = ""  # the transmitter or sheet, where a file names them
+
+
+@dataclass
+class Export:
+    format: str
+    channels: list[Channel]
+    warnings: list[str] = field(default_factory=list)
+    recognised: dict[str, str] = field(default_factory=dict)  # what the file itself showed
+    assumed: dict[str, str] = field(default_factory=dict)  # what it left open

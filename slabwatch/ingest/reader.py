@@ -1,0 +1,57 @@
+"""Read any logger or weather file. The content decides how, never the file's name."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from slabwatch.errors import UnreadableError, log
+from slabwatch.ingest import replies, weather_files, workbook
+from slabwatch.ingest.export import MOST_DOCUMENT_BYTES, MOST_FILE_BYTES, Export, ReadOptions
+from slabwatch.ingest.table import read_table
+from slabwatch.ingest.text import decode, find_encoding
+
+# Raise this when a change makes files read differently: stores then read their kept files again.
+READER_VERSION = 1
+_DOCUMENTS: list[tuple[str, Callable[[str], Export]]] = [
+    (r"\s*<", replies.read_fmi_xml),
+    (r"\s*\{", replies.read_open_meteo),
+    (r"LOCATION,.*[\r\n]+DESIGN CONDITIONS", weather_files.read_epw),
+    (r"WUFI.{0,3}_WAC", weather_files.read_wac),
+    (r"(?s).{0,1500}(Aika-askel +Vuosi|Timestep +Year +Month)", weather_files.read_test_year),
+]
+
+
+def read_file(path: Path, options: ReadOptions) -> Export:
+    """Raises UnreadableError with the cause; the caller names the file."""
+    size = path.stat().st_size
+    refuse_if_over(size, MOST_FILE_BYTES)
+    with path.open("rb") as file:
+        head = file.read(1_000_000)
+    if not head.strip():
+        raise UnreadableError("it is empty.")
+    try:
+        return _read(path, head, size, options)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, StopIteration, RecursionError) as error:
+        log.debug("Reading %s failed", path, exc_info=True)
+        raise UnreadableError(f"it is damaged or cut short ({error!r:.120}). Export it again.") from None
+
+
+def refuse_if_over(size: int, most: int) -> None:
+    if size > most:
+        raise UnreadableError(f"it is over the limit of {most // 10**6} MB. Export shorter periods.")
+
+
+def _read(path: Path, head: bytes, size: int, options: ReadOptions) -> Export:
+    if head.startswith(workbook.SIGNATURES):
+        refuse_if_over(size, MOST_DOCUMENT_BYTES)
+        return workbook.read_workbook(path, options)
+    encoding = find_encoding(head)
+    start = head[:8000].decode(encoding, errors="replace")
+    if read_document := next((reader for sign, reader in _DOCUMENTS if re.match(sign, start)), None):
+        refuse_if_over(size, MOST_DOCUMENT_BYTES)
+        export = read_document(decode(path.read_bytes()))
+    else:
+        with path.open(encoding=encoding, errors="replace") as stream:
+            export = read_table(stream, options)
+    export.recognised = {"encoding": encoding, **export.recognised}
+    return export

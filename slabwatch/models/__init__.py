@@ -1,0 +1,1 @@
+"""Physics and rules: pure functions on numbers. No files, DuckDB or Dagster."""

@@ -1,0 +1,94 @@
+"""Heat and moisture through the layers of a floor, in one dimension (EN 15026)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slabwatch.arrays import Floats, Ints
+from slabwatch.models.materials import Layer, faces_m
+from slabwatch.models.mesh import mesh_lines
+from slabwatch.models.transport import network as nw
+from slabwatch.models.transport.solver import SATURATED_GROUND, SEALED, TOLERANCE_K, Boundary, Solution, State, solve
+
+ABOVE, BELOW, HEATING, GROUND = range(4)  # the boundaries, as a solution numbers them
+
+
+class Resolution(NamedTuple):
+    first_m: float  # the spacing of nodes at a material's face
+    growth: float
+    tolerance_k: float
+
+
+FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
+ORDINARY = Resolution(0.002, 1.3, 0.3)  # for sites, whose sensors err by far more than this mesh
+
+
+@dataclass(frozen=True)
+class Drive:
+    """The boundaries at each time. `heating` acts on the plane of the pipes."""
+
+    times_s: Floats
+    above: Boundary
+    below: Boundary
+    heating: Boundary = SEALED
+    cast_s: float | None = None
+
+    @property
+    def boundaries(self) -> list[Boundary]:
+        return [self.above, self.below, self.heating, SATURATED_GROUND]
+
+
+class Column:
+    """A meshed build-up. Depths are in metres from its top."""
+
+    def __init__(
+        self, layers: Sequence[Layer], heating_depth_m: float | None = None, resolution: Resolution = FINE
+    ) -> None:
+        self.layers, self.resolution = list(layers), resolution
+        self.depths_m = depth_lines(layers, [] if heating_depth_m is None else [heating_depth_m], resolution)
+        lengths = np.diff(self.depths_m)
+        self.layer_of_link = layer_at(layers, self.depths_m[:-1] + lengths / 2)
+        nodes = np.column_stack([np.arange(len(lengths)), np.arange(len(lengths)) + 1])
+        in_ground = np.array([layer.material.kind == "ground" for layer in layers])[self.layer_of_link]
+        ties = [(0, ABOVE, 1.0), (len(lengths), BELOW, 1.0)]
+        ties += [(int(node), GROUND, 1.0) for node in np.unique(nodes[in_ground])]
+        if heating_depth_m is not None:
+            ties.append((int(np.abs(self.depths_m - heating_depth_m).argmin()), HEATING, 1.0))
+        self.network = nw.connect(nodes, self.layer_of_link, 1 / lengths, lengths, ties)
+        self.tables = nw.tabulate([layer.material for layer in layers])
+
+    def uniform(self, temperature: float, rh: float) -> State:
+        return State.of(np.full(len(self.depths_m), temperature), np.full(len(self.depths_m), rh))
+
+    def solve(self, drive: Drive, start: State) -> Solution:
+        return solve(
+            self.network, self.tables, drive.boundaries, drive.times_s, start, drive.cast_s, self.resolution.tolerance_k
+        )
+
+    def sample(self, field: Floats, depths_m: Sequence[float] | Floats) -> Floats:
+        """A field of [time, node] at other depths: [time, depth]."""
+        position = np.interp(depths_m, self.depths_m, np.arange(len(self.depths_m)))
+        upper = np.minimum(position.astype(np.int64), len(self.depths_m) - 2)
+        return field[:, upper] + (position - upper) * (field[:, upper + 1] - field[:, upper])
+
+    def water(self, solution: Solution, depths_m: Sequence[float] | Floats) -> Floats:
+        """kg/m³ at [time, depth], condensate included. On a face it is that of the layer below."""
+        moisture = self.sample(solution.values[:, 1::2], depths_m)
+        water = nw.CONDENSATE * np.maximum(moisture - 1, 0)
+        for at, index in enumerate(layer_at(self.layers, np.asarray(depths_m))):
+            if curve := self.layers[index].material.water:
+                water[:, at] += curve.linear(100 * moisture[:, at])
+        return water
+
+
+def depth_lines(layers: Sequence[Layer], also_m: Sequence[float], resolution: Resolution) -> Floats:
+    """Node depths. Ground takes no part in moisture transport, so it needs no fine spacing."""
+    only_ground = all(layer.material.kind == "ground" for layer in layers)
+    first_m = 0.02 if only_ground else resolution.first_m
+    return mesh_lines([*faces_m(layers), *also_m], first_m, resolution.growth)
+
+
+def layer_at(layers: Sequence[Layer], depths_m: Floats) -> Ints:
+    return np.searchsorted(faces_m(layers)[1:-1], depths_m + 1e-12, side="right")

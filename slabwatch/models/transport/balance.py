@@ -1,0 +1,137 @@
+"""The energy and water balance of each node, and its derivatives.
+
+A state holds each node's temperature (°C) at an even index and its moisture state at the next.
+The moisture state is the relative humidity as a fraction; over 1 it counts condensed water.
+Energy and water are indexed alike. The Jacobian is banded: row r, column c is at [r, c - r + half].
+"""
+
+import math
+from typing import NamedTuple
+
+from numba import njit
+
+from slabwatch.arrays import Floats
+from slabwatch.models.transport import network as nw
+from slabwatch.models.vapour import GAS_CONSTANT, MAGNUS_CELSIUS, MAGNUS_PA, MAGNUS_SLOPE, ZERO_CELSIUS
+
+LATENT_HEAT = 2.501e6  # J/kg at 0 °C
+VAPOUR_HEAT = 1860.0  # J/(kg K)
+WATER_HEAT = 4180.0  # J/(kg K)
+
+compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp", "nsz"})
+
+
+class Work(NamedTuple):
+    """Scratch space. In `stored` and `supplied`, a value is followed by its slopes to T and moisture."""
+
+    residual: Floats
+    jacobian: Floats
+    stored: Floats  # [energy or water of a node, 3]
+    supplied: Floats  # [tie, energy or water, 3], per second
+    pressure: Floats  # [node, 3]
+    cell: Floats  # [cell, (conductivity, permeability, its slope, liquid potential, its slope)]
+
+
+@compiled
+def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, work: Work) -> None:
+    """Evaluate the materials at a state: what each node holds, and how each cell conducts."""
+    stored, pressure, cell = work.stored, work.pressure, work.cell
+    curves, constants = tables.curves, tables.constants
+    stored[:] = 0.0
+    for node in range(len(pressure)):
+        celsius, moisture = state[2 * node], state[2 * node + 1]
+        saturation = MAGNUS_PA * math.exp(MAGNUS_SLOPE * celsius / (MAGNUS_CELSIUS + celsius))
+        pressure[node, 0] = saturation * min(moisture, 1.0)
+        pressure[node, 1] = pressure[node, 0] * MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + celsius) ** 2
+        pressure[node, 2] = saturation if moisture <= 1.0 else 0.0
+    for c in range(len(cell)):
+        row, m, volume = 2 * net.cell_node[c], net.cell_material[c], net.cell_volume[c]
+        celsius, position = state[row], state[row + 1] * nw.TABLE_STEPS
+        step = int(min(max(position - 1e-9, 0.0), nw.TABLE_STEPS))
+        past = position - step
+        rise = curves[m, step + 1, nw.WATER] - curves[m, step, nw.WATER]
+        water = curves[m, step, nw.WATER] + past * rise
+        held = water + hydration * constants[m, nw.HYDRATION_WATER]
+        capacity = constants[m, nw.HEAT_CAPACITY] + WATER_HEAT * held
+        stored[row, 0] += volume * capacity * celsius
+        stored[row, 1] += volume * capacity
+        stored[row, 2] += volume * WATER_HEAT * celsius * rise * nw.TABLE_STEPS
+        stored[row + 1, 0] += volume * held
+        stored[row + 1, 2] += volume * rise * nw.TABLE_STEPS
+        cell[c, 0] = constants[m, nw.CONDUCTIVITY] + constants[m, nw.CONDUCTIVITY_PER_WATER] * water
+        for column, at in ((nw.PERMEABILITY, 1), (nw.LIQUID_POTENTIAL, 3)):
+            rise = curves[m, step + 1, column] - curves[m, step, column]
+            cell[c, at] = curves[m, step, column] + past * rise
+            cell[c, at + 1] = rise * nw.TABLE_STEPS
+
+
+@compiled
+def conduct(net: nw.Network, state: Floats, seconds: float, work: Work) -> None:
+    """Add what flows along the links in `seconds`, from each link's node a to its node b."""
+    residual, jacobian, pressure, cell = work.residual, work.jacobian, work.pressure, work.cell
+    half = 2 * net.bandwidth + 1
+    for link in range(len(net.link_shape)):
+        cell_a, cell_b = net.link_cells[link, 0], net.link_cells[link, 1]
+        a, b = net.cell_node[cell_a], net.cell_node[cell_b]
+        shape, celsius = seconds * net.link_shape[link], (state[2 * a] + state[2 * b]) / 2
+        conductance = shape * (cell[cell_a, 0] + cell[cell_b, 0]) / 2
+        per_pascal = shape / (GAS_CONSTANT * (celsius + ZERO_CELSIUS))
+        permeance = per_pascal * (cell[cell_a, 1] + cell[cell_b, 1]) / 2
+        drop = pressure[a, 0] - pressure[b, 0]
+        vapour, liquid = permeance * drop, shape * (cell[cell_a, 3] - cell[cell_b, 3])
+        in_vapour, in_liquid = LATENT_HEAT + VAPOUR_HEAT * celsius, WATER_HEAT * celsius
+        energy = conductance * (state[2 * a] - state[2 * b]) + in_vapour * vapour + in_liquid * liquid
+        residual[2 * a] += energy
+        residual[2 * b] -= energy
+        residual[2 * a + 1] += vapour + liquid
+        residual[2 * b + 1] -= vapour + liquid
+        for node, c, sign in ((a, cell_a, 1.0), (b, cell_b, -1.0)):
+            vapour_by_t = sign * permeance * pressure[node, 1]
+            vapour_by_m = sign * permeance * pressure[node, 2] + per_pascal * drop * cell[c, 2] / 2
+            liquid_by_m = sign * shape * cell[c, 4]
+            energy_by_t = sign * conductance + in_vapour * vapour_by_t
+            energy_by_m = in_vapour * vapour_by_m + in_liquid * liquid_by_m
+            for row, leaving in ((2 * a, 1.0), (2 * b, -1.0)):
+                column = 2 * node - row + half
+                jacobian[row, column] += leaving * energy_by_t
+                jacobian[row, column + 1] += leaving * energy_by_m
+                jacobian[row + 1, column - 1] += leaving * vapour_by_t
+                jacobian[row + 1, column] += leaving * (vapour_by_m + liquid_by_m)
+
+
+@compiled
+def supply(net: nw.Network, state: Floats, climate: Floats, seconds: float, work: Work) -> None:
+    """Add what the boundaries supply through the ties in `seconds`."""
+    supplied, pressure = work.supplied, work.pressure
+    half = 2 * net.bandwidth + 1
+    for tie in range(len(net.tie_node)):
+        node, side, area = net.tie_node[tie], net.tie_boundary[tie], net.tie_area[tie]
+        celsius, humidity = climate[side, nw.TEMPERATURE], climate[side, nw.HUMIDITY]
+        outside = humidity * MAGNUS_PA * math.exp(MAGNUS_SLOPE * celsius / (MAGNUS_CELSIUS + celsius))
+        conductance, wetting = area * climate[side, nw.HEAT_TRANSFER], area * climate[side, nw.LIQUID_TRANSFER]
+        permeance = area * climate[side, nw.VAPOUR_TRANSFER] / (GAS_CONSTANT * (celsius + ZERO_CELSIUS))
+        vapour, liquid = permeance * (outside - pressure[node, 0]), wetting * (humidity - state[2 * node + 1])
+        in_vapour, in_liquid = LATENT_HEAT + VAPOUR_HEAT * celsius, WATER_HEAT * celsius
+        supplied[tie, 0, 0] = conductance * (celsius - state[2 * node]) + in_vapour * vapour + in_liquid * liquid
+        supplied[tie, 0, 1] = -conductance - in_vapour * permeance * pressure[node, 1]
+        supplied[tie, 0, 2] = -in_vapour * permeance * pressure[node, 2] - in_liquid * wetting
+        supplied[tie, 1, 0] = vapour + liquid
+        supplied[tie, 1, 1] = -permeance * pressure[node, 1]
+        supplied[tie, 1, 2] = -permeance * pressure[node, 2] - wetting
+        for kind in range(2):
+            work.residual[2 * node + kind] -= seconds * supplied[tie, kind, 0]
+            work.jacobian[2 * node + kind, half - kind] -= seconds * supplied[tie, kind, 1]
+            work.jacobian[2 * node + kind, half - kind + 1] -= seconds * supplied[tie, kind, 2]
+
+
+@compiled
+def assemble(net: nw.Network, state: Floats, target: Floats, climate: Floats, seconds: float, work: Work) -> None:
+    """The residual, stored - target - inflow over `seconds`, and its Jacobian. Call `store` first."""
+    half = 2 * net.bandwidth + 1
+    work.jacobian[:] = 0.0
+    for row in range(len(state)):
+        work.residual[row] = work.stored[row, 0] - target[row]
+        work.jacobian[row, half - row % 2] = work.stored[row, 1]
+        work.jacobian[row, half - row % 2 + 1] = work.stored[row, 2]
+    conduct(net, state, seconds, work)
+    supply(net, state, climate, seconds, work)

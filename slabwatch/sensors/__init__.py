@@ -1,0 +1,1 @@
+"""Raw values in, calibrated and flagged readings out."""

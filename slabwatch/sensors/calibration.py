@@ -1,0 +1,36 @@
+"""The kinds of calibration: each turns raw values into °C or % RH."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import thermocouple_its90
+
+from slabwatch.arrays import Floats
+
+MILLIVOLTS_PER = {"V": 1000.0, "µV": 0.001}  # any other unit is taken as mV
+
+
+def piecewise(raw: Floats, pairs: Sequence[tuple[float, float]]) -> Floats:
+    """Linear between (reading, reference) pairs. Past the ends the last correction holds."""
+    readings, references = np.transpose(pairs)
+    return raw + np.interp(raw, readings, references - readings)
+
+
+def polynomial(raw: Floats, coefficients: Sequence[float]) -> Floats:
+    """The constant comes first."""
+    return np.polynomial.polynomial.polyval(raw, coefficients)
+
+
+@cache
+def _reference_function(letter: str) -> tuple[Floats, Floats]:
+    """°C and mV, close enough together that a straight line between them errs by under 0.001 K."""
+    celsius = np.arange(-200, 400.1, 0.5)
+    return celsius, np.array([thermocouple_its90.get(letter).emf(float(value)) for value in celsius])
+
+
+def thermocouple(millivolts: Floats, cold_junction: Floats, letter: str) -> Floats:
+    """°C by NIST's ITS-90 function, with the cold junction added as voltage. NaN outside -200 to 400 °C."""
+    celsius, emf = _reference_function(letter)
+    total = millivolts + np.interp(cold_junction, celsius, emf, left=np.nan, right=np.nan)
+    return np.interp(total, emf, celsius, left=np.nan, right=np.nan)

@@ -1,0 +1,107 @@
+"""Quality tests. Each marks readings and changes none. Times are in seconds and ascend."""
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import median_filter
+
+from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats
+
+SATURATED_RH = 99.9
+STEP_RH = 5.0  # points that concrete cannot lose between two readings
+STEP_K = 15.0  # nor can a slab warm or cool so much in an hour
+_AIR = ("indoor", "outdoor", "crawl_space", "unplaced")
+
+
+def out_of_range(values: Floats, quantity: str, setting: str) -> Bools:
+    if quantity == "temperature":
+        return (values < -60) | (values > 90)
+    # A dead probe reads near zero, and concrete in a building never gets there.
+    return (values <= (10 if setting == "concrete" else 1)) | (values > 105)
+
+
+def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> Bools:
+    """A reading far from both neighbours while they agree, by the standard of the steps around it."""
+    spike = np.zeros(len(values), bool)
+    if len(values) < 4:
+        return spike
+    floor = {"temperature": (3.0, 8.0), "rh": (3.0, 25.0)}[quantity][setting in _AIR]
+    steps = np.diff(values)
+    rise, fall = steps[:-1], -steps[1:]
+    height = np.minimum(np.abs(rise), np.abs(fall))
+    alone = (rise * fall > 0) & (np.abs(rise - fall) < height / 2) & (height > floor) & (times_s[2:] - times_s[:-2] <= 3 * DAY_S)
+    if alone.any():
+        spike[1:-1] = alone & (height > 8 * median_filter(np.abs(steps), size=25, mode="mirror")[1:])
+    return spike
+
+
+def stuck(times_s: Floats, raw: Floats, values: Floats, quantity: str, setting: str) -> Bools:
+    """The same raw value for longer than the sensor's resolution explains."""
+    flagged = np.zeros(len(raw), bool)
+    first = np.flatnonzero(np.append(True, np.diff(raw) != 0))[: len(raw)]
+    last = np.append(first[1:], len(raw))[: len(first)] - 1
+    held_days = (times_s[last] - times_s[first]) / DAY_S
+    for run in np.flatnonzero((held_days >= 1.5) & (last - first >= 3)):
+        level = values[first[run]]
+        saturated = quantity == "rh" and max(level, raw[first[run]]) >= 99
+        freezing = quantity == "temperature" and setting == "ground" and -1 <= level <= 0.5
+        nearby = np.abs(np.diff(values[first[max(run - 200, 0) : run + 200]]))
+        if not saturated and not freezing and held_days[run] >= _days_allowed(nearby, quantity, setting):
+            flagged[first[run] : last[run] + 1] = True
+    return flagged
+
+
+def _days_allowed(changes: Floats, quantity: str, setting: str) -> float:
+    drying = quantity == "rh" and setting == "concrete"
+    if len(changes) < 2:  # nothing shows that the sensor has ever worked
+        return 3.0 if drying else np.inf
+    resolution = changes.min()
+    if resolution < 0.04:
+        return 7.0 if setting == "ground" else 1.5
+    if resolution < 0.4:
+        return 30.0 if setting == "ground" else 5.0 if drying else 10.0
+    return 30.0 if drying else np.inf
+
+
+def impossible_drop(times_s: Floats, rh: Floats, excused: Bools, restarts_s: Floats) -> Bools:
+    """Readings of a probe in concrete from a sudden fall on, as when it has come out of its hole.
+
+    The mark stays until the probe is back at its old level, or until the next of `restarts_s`, when
+    it was calibrated or seen to. A fall at an `excused` reading, or any rise, is taken as real.
+    """
+    flagged = np.zeros(len(rh), bool)
+    if len(rh) < 2:
+        return flagged
+    # The fall may be spread over a few readings, so each is held against the one six hours before.
+    earlier = (np.searchsorted(times_s, times_s - 6 * HOUR_S, side="right") - 1).clip(0)
+    allowed = STEP_RH + (times_s - times_s[earlier]) / DAY_S
+    for at in np.flatnonzero((rh[earlier] - rh > allowed) & ~excused):
+        before = earlier[at]
+        level = rh[np.searchsorted(times_s, times_s[before] - 3 * DAY_S) : before + 1].min()
+        restart_s = restarts_s[restarts_s > times_s[before] - DAY_S].min(initial=np.inf)
+        dew_cleared = level >= 99 and rh[at] >= 90
+        if flagged[at] or level - rh[at] <= allowed[at] or restart_s <= times_s[at] + DAY_S or dew_cleared:
+            continue
+        back = (rh[at:] > level - STEP_RH / 2) | (times_s[at:] >= restart_s)
+        flagged[at : at + back.argmax() if back.any() else len(rh)] = True
+    return flagged
+
+
+def impossible_jump(times_s: Floats, temperature: Floats) -> Bools:
+    """The reading at which a slab's temperature jumps."""
+    jumped = np.abs(np.diff(temperature)) > STEP_K * np.maximum(np.diff(times_s) / HOUR_S, 1)
+    return np.append(False, jumped)[: len(temperature)]
+
+
+def warming_fast(temperature: pd.Series, times: pd.DatetimeIndex) -> Bools:
+    """Times within a day of a rise of over 3 K: heat-up makes a real fall in RH beside a pipe."""
+    if temperature.empty:
+        return np.zeros(len(times), bool)
+    rise = temperature - temperature.rolling("1D").min()
+    near = rise.rolling("2D", center=True).max().reindex(times, method="nearest", tolerance=pd.Timedelta(hours=12))
+    return (near > 3).to_numpy()
+
+
+def condensation(raw: Floats, rh: Floats, setting: str) -> Bools:
+    """A wet sensor. Saturation is normal in the ground, outdoors and in a crawl space."""
+    at_ceiling = (raw >= SATURATED_RH) & (raw <= 105) & (rh >= 90)
+    return ((rh >= SATURATED_RH) | at_ceiling) & (setting in ("concrete", "structure", "indoor"))

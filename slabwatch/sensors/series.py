@@ -1,0 +1,52 @@
+"""Series with gaps: how far a reading may be carried, and means over even steps."""
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import HOUR_S, Bools, Floats, to_seconds
+
+
+def usual_step_s(times_s: Floats) -> float:
+    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else HOUR_S
+
+
+def covered(known_s: Floats, wanted_s: Floats, longest_gap_s: float) -> Bools:
+    """Which wanted times lie on a known one, or between two that are close enough together."""
+    if not len(known_s):
+        return np.zeros(len(wanted_s), bool)
+    after = np.searchsorted(known_s, wanted_s).clip(0, len(known_s) - 1)
+    gap_s = known_s[after] - known_s[np.maximum(after - 1, 0)]
+    inside = (wanted_s >= known_s[0]) & (wanted_s <= known_s[-1])
+    return inside & ((known_s[after] == wanted_s) | (gap_s <= longest_gap_s))
+
+
+def longest_bridge_s(times_s: Floats, at_least_s: float = 2 * HOUR_S) -> float:
+    """A gap of up to three steps is no gap: it is what leaving out a spike or two makes."""
+    return max(3.1 * usual_step_s(times_s), at_least_s)
+
+
+def at_times(series: pd.Series, wanted_s: Floats) -> Floats:
+    """A series at other times: linear across short gaps, and NaN in long ones and past its ends."""
+    known_s = to_seconds(series.index)
+    if not len(known_s):
+        return np.full(len(wanted_s), np.nan)
+    near = covered(known_s, wanted_s, longest_bridge_s(known_s))
+    return np.where(near, np.interp(wanted_s, known_s, series.to_numpy()), np.nan)
+
+
+def averaged(series: pd.Series, times_s: Floats) -> Floats:
+    """The mean of a series around each of some even times, with gaps bridged by a straight line.
+
+    Past its ends the nearest value holds.
+    """
+    known_s, values = to_seconds(series.index), series.to_numpy()
+    step_s = usual_step_s(times_s)
+    if len(known_s) < 2 or step_s < 1.5 * usual_step_s(known_s):
+        return np.interp(times_s, known_s, values)
+    edges_s = np.clip([times_s - step_s / 2, times_s + step_s / 2], known_s[0], known_s[-1])
+    all_s = np.union1d(known_s, edges_s)
+    between = np.interp(all_s, known_s, values)
+    integral = np.append(0, np.cumsum(np.diff(all_s) * (between[1:] + between[:-1]) / 2))
+    width_s = edges_s[1] - edges_s[0]
+    total = np.interp(edges_s[1], all_s, integral) - np.interp(edges_s[0], all_s, integral)
+    return np.where(width_s > 0, total / np.maximum(width_s, 1e-9), np.interp(times_s, known_s, values))
