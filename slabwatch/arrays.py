@@ -1,5 +1,6 @@
 """Array types. All times inside slabwatch are UTC, without a zone attached."""
 
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -22,3 +23,8 @@ def to_seconds(times: Any) -> Floats:
 
 def to_times(seconds: Any) -> Times:
     return np.round(seconds).astype(np.int64).astype("datetime64[s]")
+
+
+def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:
+    """From `start` up to, but not at, `until`. Either may be open."""
+    return (times >= np.datetime64(start or datetime.min, "s")) & (times < np.datetime64(until or datetime.max, "s"))

@@ -45,6 +45,9 @@ def isolated(notes: list[Note], job: str) -> Iterator[None]:
         yield
     except SlabwatchError as error:
         notes.append(Note("mistake" if isinstance(error, UsageError) else "refused", f"{job}: {error}"))
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        notes.append(Note("refused", f"{job}: {error.strerror or error}{place}. Mend that and run again."))
     except Exception as error:
         log.debug("%s failed", job, exc_info=True)
         notes.append(Note("refused", f"{job} failed unexpectedly ({error!r}). --debug shows where."))

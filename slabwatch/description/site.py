@@ -95,6 +95,10 @@ class Site(Table):
     def above(self, zone: str) -> str | None:
         return self.zones[zone].above or self.air_point("indoor")
 
+    def area_m2(self, zone: str) -> float | None:
+        """As given, or else the whole building's."""
+        return self.zones[zone].area_m2 or (self.building.length_m * self.building.width_m if self.building else None)
+
     def over_air(self, zone: str) -> bool:
         below = self.zones[zone].below
         return bool(self.points[below].air if below else self.foundation and self.foundation.crawl_space)
@@ -191,6 +195,8 @@ def _check_places(site: Site) -> None:
             raise ValueError(f"zones.{name}: above and below must be in air, or inside this zone")
         if len(ends) == 2 and not ends[1].air and ends[0].depth_m >= ends[1].depth_m:
             raise ValueError(f"zones.{name}: below must lie deeper than above")
+        if zone.test_places and not site.area_m2(name):
+            raise ValueError(f"zones.{name}.test_places needs area_m2, or [building]")
         slab = site.slab(name)
         if slab and zone.assessment_depth_mm and not slab.holds(zone.assessment_depth_mm / 1000):
             raise ValueError(f"zones.{name}.assessment_depth_mm lies outside the concrete")

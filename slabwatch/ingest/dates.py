@@ -137,7 +137,7 @@ def _repair(calendar: _Calendar, best: _Reading, date_order: DateOrder | None) -
     small = (calendar.date % 100 <= 12) & (calendar.date < 100)
     swappable = (small.sum(axis=1) >= 2) & ~np.isin(calendar.style, (st.NAMED_MONTH, st.NAMED_SHORT_YEAR))
     groups = [calendar.style == style for style in styles] if len(styles) > 1 else [swappable, ~swappable]
-    if len(groups) > 3 or not any(swappable):
+    if len(groups) > 3 or not groups[0].any():
         return None
     readings = [calendar.read(groups, orders) for orders in product(_ALL_ORDERS, repeat=len(groups))]
     untouched = [r for r in readings if any(m.any() and (r.days[m] == best.days[m]).all() for m in groups)]

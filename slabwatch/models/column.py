@@ -1,7 +1,7 @@
 """Heat and moisture through the layers of a floor, in one dimension (EN 15026)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class Resolution(NamedTuple):
 
 
 FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
-ORDINARY = Resolution(0.002, 1.3, 0.3)  # for sites, whose sensors err by far more than this mesh
+ORDINARY = Resolution(0.001, 1.22, 0.3)  # for sites, whose sensors err by far more than this mesh
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,12 @@ class Drive:
     @property
     def boundaries(self) -> list[Boundary]:
         return [self.above, self.below, self.heating, SATURATED_GROUND]
+
+    def with_surfaces(self, above_factor: float, below_factor: float) -> "Drive":
+        """The same, with the two sides' thermal resistances scaled."""
+        above = replace(self.above, thermal_resistance=self.above.thermal_resistance * above_factor)
+        below = replace(self.below, thermal_resistance=self.below.thermal_resistance * below_factor)
+        return replace(self, above=above, below=below)
 
 
 class Column:

@@ -1,0 +1,69 @@
+"""Find the stored channels that a point's `temperature` and `rh` mean."""
+
+from itertools import combinations
+
+import pandas as pd
+
+from slabwatch.description.instruments import QUANTITIES, Point
+from slabwatch.errors import UsageError, suggestion
+from slabwatch.ingest.text import folded
+from slabwatch.store import raw
+from slabwatch.store.access import Connection
+from slabwatch.store.raw import StoredChannel
+
+
+def _title(channel: StoredChannel, among: list[StoredChannel]) -> str:
+    """The shortest name that tells a channel from the others."""
+    if sum(other.name == channel.name for other in among) == 1:
+        return channel.name
+    return f"{channel.device} {channel.name}" if channel.device else channel.header
+
+
+def _listed(channels: list[StoredChannel]) -> str:
+    return ", ".join(f'"{_title(channel, channels)}"' for channel in channels[:60])
+
+
+def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
+    """Those that a point names; or, if it names neither, those that its source has."""
+    named = [quantity for quantity in QUANTITIES if getattr(point, quantity)]
+    found = [quantity for quantity in QUANTITIES if any(channel.quantity == quantity for channel in channels)]
+    if not named and not found:
+        raise UsageError(f"name its columns with temperature and rh. The source has: {_listed(channels)}.")
+    return list(named or found)
+
+
+def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) -> list[StoredChannel]:
+    """More than one where a logger was replaced, or its header changed between exports."""
+    column = getattr(point, quantity)
+    if column is None:
+        found = [channel for channel in channels if channel.quantity == quantity]
+        if len({folded(channel.name) for channel in found}) > 1:
+            raise UsageError(f"the source has several such columns. Choose one of: {_listed(found)}.")
+        return found
+    found = [
+        channel
+        for channel in channels
+        if folded(column) in {folded(f"{device} {text}") for device in ("", channel.device) for text in (channel.header, channel.name)}
+    ]
+    if not found:
+        near = suggestion(column, [_title(channel, channels) for channel in channels])
+        raise UsageError(f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: {_listed(channels)}.')
+    if {channel.quantity for channel in found} == set(QUANTITIES) - {quantity} and found[0].unit and found[0].quantity != quantity:
+        raise UsageError(f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: {_listed(channels)}.')
+    # A header names one spelling of a column; the same name in other exports continues it.
+    alike = {(folded(channel.name), channel.device) for channel in found}
+    return found + [c for c in channels if c not in found and (folded(c.name), c.device) in alike and "S/N" not in c.header + column]
+
+
+def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
+    """time, value and file. Channels that ran side by side and differ are two sensors, and are refused."""
+    parts = [raw.values(db, channel.id) for channel in channels]
+    if len(parts) == 1:
+        return parts[0]
+    for one, other in combinations([part for part in parts if len(part)], 2):
+        overlap = min(one.time.iloc[-1], other.time.iloc[-1]) - max(one.time.iloc[0], other.time.iloc[0])
+        shared = one.merge(other, on="time")
+        agree = len(shared) and ((shared.value_x - shared.value_y).abs() < 0.06).mean() > 0.9
+        if (overlap > pd.Timedelta(days=1) or len(shared) > 1) and not agree:
+            raise UsageError(f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}.")
+    return pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last", ignore_index=True)

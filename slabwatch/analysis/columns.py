@@ -1,0 +1,141 @@
+"""The 1D model of each measuring line, as described and as fitted, beside its sensors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from slabwatch.analysis import scoring
+from slabwatch.analysis.drive import CAST_RH, LineSetup, Side, line_setup, lower_side, measured_side
+from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.properties import layer_parameters, layers_with
+from slabwatch.analysis.readings import Readings
+from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
+from slabwatch.arrays import Floats, to_seconds, to_times
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated, log
+from slabwatch.models.column import ORDINARY, Column, Drive, Resolution
+from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
+from slabwatch.models.fluxes import SURFACE_RESISTANCE
+from slabwatch.models.materials import thermal_resistance
+from slabwatch.models.transport.solver import Solution
+from slabwatch.tables import stacked
+
+MOST_STEPS = 40_000
+FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
+FOR_FITTING = Resolution(0.0015, 1.3, 2.0)
+FIELD_TIMES = 400
+SURFACES = ("upper surface: resistance", "lower surface: resistance")
+CAST = "RH at casting"
+
+
+@dataclass
+class ColumnModels:
+    table: pd.DataFrame
+    fields: dict[str, xr.Dataset] = field(default_factory=dict)  # temperature and RH by time and depth, for each line
+    scores: list[Score] = field(default_factory=list)
+    fits: list[Fit] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+
+def model_columns(site: Site, readings: Readings, ground: Mapping[str, Side]) -> ColumnModels:
+    """`ground` has the 2D model's lower boundary for the lines that need it, by their names."""
+    result, tables = ColumnModels(pd.DataFrame()), {}
+    for line in (line for zone in site.zones for line in measuring_lines(site, zone) if not line.outside):
+        with isolated(result.notes, f"The 1D model of {line.name}"):
+            if setup := _setup(site, readings, line, ground.get(line.name), result.notes):
+                log.info("  1D model of %s", line.name)
+                tables |= _model_line(setup, result, skip=set(tables))
+    places = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
+    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), places)))
+    result.table = stacked(list(tables.values()), scoring.COLUMNS)
+    return result
+
+
+def _setup(site: Site, readings: Readings, line: Line, ground: Side | None, notes: list[Note]) -> LineSetup | None:
+    above = measured_side(site, readings, line.zone, site.above(line.zone), on_top=True)
+    below = lower_side(site, readings, line, ground)
+    if not above or not below or below.depth_m <= above.depth_m:
+        lacking = "`below`, or [building], [foundation] and outdoor air" if above else "`above`"
+        notes.append(Note("hint", f"A 1D model of {line.zone} needs {lacking}, with measured temperatures."))
+        return None
+    setup = line_setup(site, readings, line, above, below)
+    if setup.span_s[1] <= setup.span_s[0]:
+        notes.append(Note("hint", f"A 1D model of {line.zone} needs {above.name} and {below.name} measured at the same time, after casting."))
+        return None
+    if not setup.models_moisture and any(quantity == "rh" for _, quantity in setup.probes):
+        notes.append(Note("hint", f"To model RH in {line.zone}, give RH at {above.name} and {below.name}, and each layer's vapour_permeability."))
+    if gaps := _gap_days(setup):
+        notes.append(Note("hint", f"The boundaries of {line.zone} have {gaps:.1f} days of gaps. The model bridges them with a straight line, and they are not compared."))
+    return setup
+
+
+def _gap_days(setup: LineSetup) -> float:
+    hours_s = np.arange(*setup.span_s, 3600.0)
+    return float((~setup.measured_at(hours_s)).sum() / 24)
+
+
+def solve_line(setup: LineSetup, drive: Drive, values: Values, resolution: Resolution) -> tuple[Column, Solution]:
+    column = Column(layers_with(setup.layers, values), setup.heating_depth_m, resolution)
+    factors = [values.get(name, 1.0) for name in SURFACES]
+    return column, column.solve(drive.with_surfaces(*factors), setup.start(column, drive, values.get(CAST, CAST_RH)))
+
+
+def _at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[Key]) -> dict[Key, Floats]:
+    fields = {"temperature": solution.temperature, "rh": solution.rh}
+    return {key: column.sample(fields[key[1]], [setup.depths_m[key[0]]])[:, 0] for key in keys}
+
+
+def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[Key, pd.DataFrame]:
+    keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
+    fitted = _fit(setup, keys)
+    drive = setup.drive(setup.even_times_s(MOST_STEPS))
+    described = solve_line(setup, drive, {}, ORDINARY)
+    best = solve_line(setup, drive, fitted.posterior.values(), ORDINARY) if fitted else described
+    result.fields[setup.line.name] = _field(setup, drive, *best).assign_attrs(zone=setup.line.zone, materials="fitted" if fitted else "described")
+    if fitted:
+        result.fits.append(Fit(setup.line.name, "1d", [*fitted.posterior.estimates(), *_u_value(setup, fitted.posterior)]))
+    modelled, refitted, tables = _at_probes(setup, *described, keys), _at_probes(setup, *best, keys), {}
+    for key in (key for key in keys if key not in skip):
+        measured = setup.probes[key][setup.measured_at(to_seconds(setup.probes[key].index))]
+        if len(measured):
+            tables[key] = scoring.compared(key, "1d", measured, drive.times_s, modelled[key], refitted[key] if fitted else None)
+            result.scores.append(scoring.score(tables[key], fitted))
+    return tables
+
+
+def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
+    even_s = setup.even_times_s(FIT_STEPS)
+    drive, moist = setup.drive(even_s), any(quantity == "rh" for _, quantity in keys)
+    parameters = layer_parameters(setup.layers, moisture=moist)
+    parameters += [Parameter(name, 1.0, 0.3, "× standard") for name, side in zip(SURFACES, (setup.above, setup.below), strict=True) if side.is_air]
+    parameters += [Parameter(CAST, CAST_RH, 1.5, "%", additive=True)] * bool(moist and setup.keys.cast)
+    measured = {key: np.where(setup.measured_at(even_s), scoring.on_steps(setup.probes[key], even_s), np.nan) for key in keys}
+    rows = np.searchsorted(drive.times_s, even_s)
+
+    def predict(values: Values) -> dict[Key, Floats]:
+        return {key: series[rows] for key, series in _at_probes(setup, *solve_line(setup, drive, values, FOR_FITTING), keys).items()}
+
+    return scoring.fit_to_sensors(parameters, predict, measured, even_s)
+
+
+def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
+    """Of the floor's own layers, where the column holds them from the room down."""
+    surfaces = SURFACE_RESISTANCE * (setup.above.is_air + setup.below.is_air)
+
+    def u_value(values: Values) -> float:
+        own = [layer for layer in layers_with(setup.layers, values) if layer.material.kind != "ground"]
+        return 1 / (surfaces + thermal_resistance(own))
+
+    return [posterior.derived("U of the layers", "W/(m² K)", u_value)] if setup.above.is_air else []
+
+
+def _field(setup: LineSetup, drive: Drive, column: Column, solution: Solution) -> xr.Dataset:
+    rows = np.flatnonzero(drive.times_s >= setup.span_s[0])
+    rows = rows[np.unique(np.linspace(0, len(rows) - 1, FIELD_TIMES).round().astype(int))]
+    variables = {"temperature": (("time", "depth_mm"), solution.temperature[rows], {"units": "degC"})}
+    if setup.models_moisture:
+        variables["rh"] = (("time", "depth_mm"), solution.rh[rows], {"units": "percent"})
+    return xr.Dataset(variables, {"time": to_times(drive.times_s[rows]), "depth_mm": 1000 * (column.depths_m + setup.above.depth_m)})

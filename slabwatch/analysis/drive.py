@@ -1,0 +1,203 @@
+"""What drives a measuring line's 1D model: its measured boundaries, and the events in the slab's life."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.fluxes import path_between
+from slabwatch.analysis.lines import Line
+from slabwatch.analysis.readings import Readings
+from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds, to_times, within
+from slabwatch.description.site import Site
+from slabwatch.description.structure import Zone
+from slabwatch.models import fluxes as surface
+from slabwatch.models.column import Column, Drive, layer_at
+from slabwatch.models.materials import Layer, between, faces_m, spans, thermal_resistance
+from slabwatch.models.transport.solver import SEALED, Boundary, State
+from slabwatch.sensors.series import averaged, covered, longest_bridge_s, usual_step_s
+
+CAST_RH = 98.0  # % in concrete that has just set
+DRY_START_RH = 60.0  # % in the other layers, and where nothing is measured
+BRIDGED_GAP_S = 6 * HOUR_S  # longer gaps in a boundary are bridged too, but nothing in them is compared
+
+
+def _no_series() -> pd.Series:
+    return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
+
+
+@dataclass(frozen=True)
+class Side:
+    """One end of the column. Without RH it is sealed to moisture, unless it is in the ground."""
+
+    name: str
+    setting: str
+    depth_m: float
+    temperature: pd.Series
+    rh: pd.Series = field(default_factory=_no_series)
+
+    @property
+    def is_air(self) -> bool:
+        return self.setting in ("indoor", "outdoor", "crawl_space")
+
+    @property
+    def knows_moisture(self) -> bool:
+        return self.setting == "ground" or not self.rh.empty
+
+    def boundary(self, times_s: Floats, even_s: Floats) -> Boundary:
+        outdoor = self.setting == "outdoor"
+        heat = self.is_air * (surface.OUTDOOR_RESISTANCE if outdoor else surface.SURFACE_RESISTANCE)
+        vapour = self.is_air * (surface.OUTDOOR_VAPOUR_RESISTANCE if outdoor else surface.SURFACE_VAPOUR_RESISTANCE)
+        rh = 100.0 if self.rh.empty else on_grid(self.rh, times_s, even_s)
+        return Boundary(on_grid(self.temperature, times_s, even_s), rh, heat, vapour if self.knows_moisture else np.inf)
+
+
+def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
+    """Means over the even steps. Before the record, the mean of its first two weeks holds."""
+    values = np.interp(times_s, even_s, averaged(series, even_s))
+    earlier = times_s < to_seconds(series.index[0]) - DAY_S
+    return np.where(earlier, series.loc[: series.index[0] + pd.Timedelta(days=14)].mean(), values)
+
+
+@dataclass(frozen=True)
+class LineSetup:
+    line: Line
+    keys: Zone
+    above: Side
+    below: Side
+    layers: list[Layer]  # between the two sides
+    probes: dict[tuple[str, str], pd.Series]  # sound readings inside the column, by point and quantity
+    depths_m: dict[str, float]  # of those points, from the column's top
+    slab_temperature: pd.Series  # nearest the pipes
+
+    @property
+    def heating_depth_m(self) -> float | None:
+        depth_m = self.keys.heating.pipe_depth_mm / 1000 if self.keys.heating else -1.0
+        return depth_m - self.above.depth_m if self.above.depth_m < depth_m < self.below.depth_m else None
+
+    @property
+    def models_moisture(self) -> bool:
+        permeable = all(layer.material.vapour_permeability or layer.material.kind == "ground" for layer in self.layers)
+        return permeable and self.above.knows_moisture and self.below.knows_moisture
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """While both sides are measured, and not before casting."""
+        starts = [side.temperature.index[0] for side in (self.above, self.below)]
+        end = min(side.temperature.index[-1] for side in (self.above, self.below))
+        return float(to_seconds(max([*starts, self.keys.cast or starts[0]]))), float(to_seconds(end))
+
+    def even_times_s(self, most_steps: int) -> Floats:
+        start_s, end_s = self.span_s
+        measured_s = min(usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below))
+        step_s = max(measured_s, 600.0)
+        step_s *= np.ceil((end_s - start_s) / step_s / most_steps)
+        return np.linspace(start_s, end_s, max(round((end_s - start_s) / step_s), 1) + 1)
+
+    def drive(self, even_s: Floats) -> Drive:
+        """From casting, or else from the first of the even times. Each event gets a time of its own."""
+        keys, heating = self.keys, self.keys.heating
+        cast_s = float(to_seconds(keys.cast)) if keys.cast else None
+        first_s = even_s[0] if cast_s is None else min(cast_s, even_s[0])
+        events = [keys.coated, *((heating.started, heating.stopped) if heating else ())]
+        lead_in_s = [first_s + DAY_S * np.append(0, np.geomspace(1, 200, 15)), [even_s[0] - 2 * DAY_S]]
+        extra_s = np.concatenate([np.minimum(np.concatenate(lead_in_s), even_s[0]), to_seconds([time for time in events if time])])
+        times_s = np.union1d(even_s, extra_s[(extra_s >= first_s) & (extra_s < even_s[-1])])
+        above, below = (side.boundary(times_s, even_s) for side in (self.above, self.below))
+        if keys.coated and self.above.is_air:
+            laid = within(to_times(times_s), keys.coated, None)
+            resistances = (above.thermal_resistance + laid * keys.covering.thermal_resistance, above.vapour_resistance + laid * keys.covering.vapour_resistance)
+            above = Boundary(above.temperature, above.rh, *resistances)
+        return Drive(times_s, above, below, self._heating(times_s, even_s), cast_s)
+
+    def _heating(self, times_s: Floats, even_s: Floats) -> Boundary:
+        heating = self.keys.heating
+        if not heating or not heating.started:
+            return SEALED
+        on = within(to_times(times_s), heating.started, heating.stopped)
+        measured = not self.slab_temperature.empty
+        temperature = on_grid(self.slab_temperature, times_s, even_s) if measured else heating.temperature
+        return Boundary(temperature, thermal_resistance=np.where(on, 0.0, np.inf))
+
+    def start(self, column: Column, drive: Drive, cast_rh: float = CAST_RH) -> State:
+        """Fresh concrete between steady temperatures; or, with no date of casting, the first readings."""
+        bottom_m = column.depths_m[-1]
+        if self.keys.cast:
+            first = [float(np.ravel(side.temperature)[0]) for side in (drive.above, drive.below)]
+            known = {0.0: first[0], bottom_m: first[1]}
+            kinds = np.array([layer.material.kind for layer in self.layers])
+            wet = np.any([np.isin(kinds[layer_at(self.layers, column.depths_m + side)], ["concrete", "ground"]) for side in (-1e-6, 1e-6)], axis=0)
+            return State.of(_by_resistance(self.layers, column.depths_m, known), np.where(wet, cast_rh, DRY_START_RH))
+        temperatures, humidities = (self._first_readings(quantity, drive.times_s[0], bottom_m) for quantity in ("temperature", "rh"))
+        buried = {depth: rh for depth, rh in humidities.items() if 0 < depth < bottom_m} or humidities or {0.0: DRY_START_RH}
+        rh = np.interp(column.depths_m, list(buried), list(buried.values()))
+        return State.of(_by_resistance(self.layers, column.depths_m, temperatures), rh)
+
+    def _first_readings(self, quantity: str, start_s: float, bottom_m: float) -> dict[float, float]:
+        series = {self.depths_m[name]: values for (name, measured), values in self.probes.items() if measured == quantity}
+        series |= {0.0: getattr(self.above, quantity), bottom_m: getattr(self.below, quantity)}
+        early = {depth: values.loc[to_times(start_s - DAY_S) :] for depth, values in sorted(series.items())}
+        return {depth: float(values.iloc[0]) for depth, values in early.items() if len(values)}
+
+    def measured_at(self, times_s: Floats) -> Bools:
+        """Whether both sides were measured at those times."""
+        known = [to_seconds(side.temperature.index) for side in (self.above, self.below)]
+        inside = (times_s >= self.span_s[0]) & (times_s <= self.span_s[1])
+        return inside & np.all([covered(known_s, times_s, longest_bridge_s(known_s, BRIDGED_GAP_S)) for known_s in known], axis=0)
+
+
+def _by_resistance(layers: Sequence[Layer], depths_m: Floats, known: dict[float, float]) -> Floats:
+    faces = faces_m(layers)
+    resistances = [thermal_resistance(between(layers, 0, face)) for face in faces]
+    return np.interp(np.interp(depths_m, faces, resistances), np.interp(list(known), faces, resistances), list(known.values()))
+
+
+def measured_side(site: Site, readings: Readings, zone: str, name: str | None, on_top: bool) -> Side | None:
+    if name is None or len(readings.sound(name, "temperature")) < 2:
+        return None
+    point = site.points[name]
+    depth_m = point.depth_m if on_top or not point.air else faces_m(site.layers[zone])[-1]
+    return Side(name, site.setting(name), depth_m, readings.sound(name, "temperature"), readings.sound(name, "rh"))
+
+
+def own_lower_point(site: Site, line: Line) -> str | None:
+    """The zone's `below` if it lies on this line, or else this line's point at the same depth."""
+    below = site.zones[line.zone].below
+    if below is None:
+        return site.above(line.zone) if site.zones[line.zone].drying == "both" and not site.foundation else None
+    if site.points[below].air or below in line.points:
+        return below
+    return next((name for name in line.points if site.points[name].depth_mm == site.points[below].depth_mm), None)
+
+
+def ground_top_m(layers: Sequence[Layer]) -> float:
+    """Where the floor's own layers end and the fill begins."""
+    return max((bottom for material, _, bottom in spans(layers) if material.kind != "ground"), default=0.0)
+
+
+def lower_side(site: Site, readings: Readings, line: Line, modelled: Side | None = None) -> Side | None:
+    """The line's own measurement, else the ground model's, else the nearest measurement there is."""
+    in_ground = [name for name in line.points if site.setting(name) == "ground"]
+    candidates = [own_lower_point(site, line), site.zones[line.zone].below, *in_ground[:1]]
+    own, *others = (measured_side(site, readings, line.zone, name, on_top=False) for name in candidates)
+    return own or modelled or next(filter(None, others), None)
+
+
+def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: Side) -> LineSetup:
+    keys = site.zones[line.zone]
+    inside = [name for name in line.points if name not in (above.name, below.name) and above.depth_m <= site.points[name].depth_m <= below.depth_m]
+    probes = {(name, quantity): readings.sound(name, quantity) for name in inside for quantity in ("temperature", "rh")}
+    in_slab = [name for name in site.points_in(line.zone) if site.setting(name) == "concrete" and len(readings.sound(name, "temperature"))]
+    pipe_mm = keys.heating.pipe_depth_mm if keys.heating else 0.0
+    nearest = min(in_slab, key=lambda name: (name not in line.points, abs((site.points[name].depth_mm or 0) - pipe_mm)), default=None)
+    return LineSetup(
+        line=line,
+        keys=keys,
+        above=above,
+        below=below,
+        layers=path_between(site, line.zone, above.depth_m, below.depth_m),
+        probes={key: values for key, values in probes.items() if len(values)},
+        depths_m={name: site.points[name].depth_m - above.depth_m for name in inside},
+        slab_temperature=readings.sound(nearest, "temperature"),
+    )

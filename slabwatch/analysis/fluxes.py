@@ -1,0 +1,131 @@
+"""Heat and moisture fluxes between neighbouring points of each measuring line."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby, pairwise, product
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.readings import Readings
+from slabwatch.arrays import Floats, to_seconds, to_times, within
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.models import fluxes as physics
+from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
+from slabwatch.models.vapour import equivalent_rh
+from slabwatch.sensors.series import at_times, usual_step_s
+from slabwatch.tables import stacked
+
+COLUMNS = {
+    **{"time": "datetime64[s]", "zone": "category", "upper": "category", "lower": "category"},
+    **dict.fromkeys(["heat_flux", "moisture_flux", "heat_flux_uncertainty", "moisture_flux_uncertainty", "equivalent_rh"], "float64"),
+}
+
+
+@dataclass(frozen=True)
+class UpwardPeriod:
+    """Days on which vapour rose from the ground or crawl space into the floor."""
+
+    zone: str
+    upper: str
+    lower: str
+    first: date
+    last: date
+    water_g_m2: float
+    equivalent_rh: float | None  # the mean that the slab tended to
+    certain: bool  # the flux exceeded its uncertainty
+
+
+@dataclass
+class Fluxes:
+    table: pd.DataFrame
+    upward: list[UpwardPeriod]
+    notes: list[Note]
+
+
+def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
+    notes: list[Note] = []
+    parts, upward = [], []
+    for zone in site.zones:
+        pairs = {pair: line for line in measuring_lines(site, zone) for pair in _neighbours(site, readings, line)}
+        if not pairs:
+            notes.append(Note("hint", f"Fluxes in {zone} need temperatures at two depths of one line, or at one and in the room."))
+        for upper, lower in pairs:
+            with isolated(notes, f"The flux from {upper} to {lower}"):
+                parts.append(_between(site, readings, zone, upper, lower))
+                if site.setting(lower) in ("ground", "crawl_space"):
+                    upward += _upward_periods(site, parts[-1])
+    return Fluxes(stacked(parts, COLUMNS), upward, notes)
+
+
+def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
+    ends = (None, None) if line.outside else (site.above(line.zone), site.zones[line.zone].below)
+    above, below = ([end] if end and site.points[end].air else [] for end in ends)
+    levels = [above, *(list(level) for _, level in groupby(line.points, lambda name: site.points[name].depth_mm)), below]
+    measured = [[name for name in level if len(readings.sound(name, "temperature"))] for level in levels]
+    return [pair for upper, lower in pairwise(filter(None, measured)) for pair in product(upper, lower)]
+
+
+def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
+    """The layers between two depths, with the soil under the last. Without one, the last is taken to go on."""
+    layers = site.layers[zone]
+    soil = site.foundation.soil.resolve(site.all_materials) if site.foundation else layers[-1].material
+    if outside:
+        return [Layer(soil, bottom_m - top_m)]
+    return between([*layers, Layer(soil, 1000.0)] if site.foundation or soil.kind == "ground" else layers, top_m, bottom_m)
+
+
+def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> pd.DataFrame:
+    top, bottom, keys = site.points[upper], site.points[lower], site.zones[zone]
+    # The times are those of the buried sensor, or of the one that is read less often.
+    candidates = [to_seconds(readings.sound(name, "temperature").index) for name in (lower, upper) if not site.points[name].air]
+    times_s = max(candidates or [to_seconds(readings.sound(upper, "temperature").index)], key=usual_step_s)
+    above, below = (_measured(site, readings, name, times_s) for name in (upper, lower))
+    bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
+    layers = path_between(site, zone, top.depth_m, bottom_m, (bottom.edge_distance_m or 0) < 0)
+    heat = np.full(len(times_s), thermal_resistance(layers))
+    vapour = physics.vapour_resistance(layers, above.rh, below.rh)
+    for air in filter(None, (top.air, bottom.air)):
+        heat += physics.OUTDOOR_RESISTANCE if air == "outdoor" else physics.SURFACE_RESISTANCE
+        vapour += physics.OUTDOOR_VAPOUR_RESISTANCE if air == "outdoor" else physics.SURFACE_VAPOUR_RESISTANCE
+    if top.air and keys.coated:
+        covered = within(to_times(times_s), keys.coated, None)
+        heat += covered * keys.covering.thermal_resistance
+        vapour += covered * keys.covering.vapour_resistance
+    heat, vapour = (np.where(resistance > 0, resistance, np.nan) for resistance in (heat, vapour))
+    table = pd.DataFrame({"time": to_times(times_s), "zone": zone, "upper": upper, "lower": lower})
+    table["heat_flux"], table["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
+    table["moisture_flux"], table["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
+    over_ground = site.setting(lower) == "ground" and site.setting(upper) != "ground"
+    table["equivalent_rh"] = equivalent_rh(below.temperature, above.temperature) if over_ground else np.nan
+    return table[table.heat_flux.notna()]
+
+
+def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> physics.Measured:
+    temperature, rh = (at_times(readings.sound(name, quantity), times_s) for quantity in ("temperature", "rh"))
+    uncertainty_k = site.points[name].uncertainty_temperature
+    if site.setting(name) == "ground" and readings.rows(name, "rh").empty:
+        return physics.Measured(temperature, np.full(len(times_s), 100.0), uncertainty_k, 0.0)
+    return physics.Measured(temperature, rh, uncertainty_k, site.uncertainty_rh(name, readings.as_of))
+
+
+def _upward_periods(site: Site, table: pd.DataFrame) -> list[UpwardPeriod]:
+    """From daily means, since the formula assumes a steady state."""
+    days = site.local(pd.DatetimeIndex(table.time)).normalize()
+    daily = table[["moisture_flux", "moisture_flux_uncertainty", "equivalent_rh"]].groupby(days.to_numpy()).mean()
+    rising = daily[daily.moisture_flux < 0]
+    return [
+        UpwardPeriod(
+            zone=table.zone.iloc[0],
+            upper=table.upper.iloc[0],
+            lower=table.lower.iloc[0],
+            first=run.index[0].date(),
+            last=run.index[-1].date(),
+            water_g_m2=-run.moisture_flux.sum() * 86400e3,
+            equivalent_rh=run.equivalent_rh.mean() if run.equivalent_rh.notna().any() else None,
+            certain=bool(-run.moisture_flux.mean() > run.moisture_flux_uncertainty.mean()),
+        )
+        for _, run in rising.groupby((rising.index.to_series().diff() > pd.Timedelta(days=1)).cumsum())
+    ]

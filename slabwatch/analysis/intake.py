@@ -1,0 +1,154 @@
+"""Take a site's files and weather into its store."""
+
+import glob
+import logging
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import pandas as pd
+
+from slabwatch.analysis.weather import fetch_weather
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, UnreadableError, isolated, log
+from slabwatch.ingest.export import MOST_FILE_BYTES
+from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
+from slabwatch.store import raw
+from slabwatch.store.access import Connection, connect, transaction
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFile, KeptFiles
+
+_NOT_EXPORTS = re.compile(r"^(store|reports)/|^(site\.toml|spot-readings\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$", re.IGNORECASE)
+
+
+@dataclass
+class Intake:
+    files: pd.DataFrame  # id, source, name, sha256, arrived, format, first, last, refusal
+    disagreements: pd.DataFrame
+    notes: list[Note]
+
+
+def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
+    """Files are kept before the database is opened, so nothing is lost if it is locked or the run dies."""
+    notes: list[Note] = []
+    kept = KeptFiles(folder)
+    present = _keep_exports(folder, site, kept, now, notes)
+    kept.save()
+    with isolated(notes, "The new files are kept, but were not read"):
+        _read_kept(folder, site, kept, present)
+        if any(source.service for source in site.sources.values()):
+            with connect(folder) as db:
+                logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
+            fetch_weather(site, kept, None if pd.isna(logged) else logged.to_pydatetime(), min(as_of, now), now, notes)
+            _read_kept(folder, site, kept, present)
+    with connect(folder) as db:
+        files, disagreements = raw.files(db), raw.disagreements(db)
+    files = files[files.source.isin(list(site.sources))]
+    notes += _file_notes(site, files, disagreements, present)
+    columns = ["id", "source", "name", "sha256", "arrived", "format", "first", "last", "refusal"]
+    return Intake(files[columns].astype({"format": "str", "refusal": "str"}), disagreements, notes)
+
+
+def _matches(name: str, patterns: list[str]) -> bool:
+    name = name.casefold()
+    return any(
+        name == pattern or (fnmatchcase(name, pattern.replace("**/", "*")) and ("**" in pattern or name.count("/") == pattern.count("/")))
+        for pattern in map(str.casefold, patterns)
+    )
+
+
+def _find(folder: Path, pattern: str) -> list[str]:
+    """Letter case does not matter, as on Windows. A name with brackets also finds itself."""
+    any_case = re.sub(r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]", lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0], pattern)
+    names = {Path(name).as_posix() for name in [pattern, *glob.glob(any_case, root_dir=folder, recursive=True)]}  # noqa: PTH207
+    return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
+
+
+def _keep_exports(folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]) -> set[str]:
+    """Returns the names that are in the site folder now."""
+    found = {name: source for source, keys in site.sources.items() for pattern in keys.files for name in _find(folder.path, pattern)}
+    for name, source in found.items():
+        with isolated(notes, name):
+            refuse_if_over((folder.path / name).stat().st_size, MOST_FILE_BYTES)
+            kept.keep(folder.path / name, name, source, now.isoformat())
+    return set(found) | {name for name in kept.latest if ":" not in name and (folder.path / name).exists()}
+
+
+def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
+    """A kept file belongs to the sources whose `files` match it. If none does and the export is
+    gone, it stays with the source that took it in."""
+    keys = site.sources[source]
+    if keys.service:
+        return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]
+    everyone = [pattern for other in site.sources.values() for pattern in other.files]
+    ignored = [*keys.ignore, *(f"**/{pattern}" for pattern in keys.ignore)]
+    return [
+        entry
+        for entry in kept.entries
+        if not entry.covers
+        and not (_matches(entry.name, ignored) or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore))
+        and (_matches(entry.name, keys.files) or (entry.source == source and entry.name not in present and not _matches(entry.name, everyone)))
+    ]
+
+
+def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> None:
+    with connect(folder) as db:
+        files = raw.files(db)
+    for source in site.sources:
+        read_options = site.read_options(source)
+        options = f"{read_options.clock} {read_options.date_order} {READER_VERSION}"
+        wanted, done = _belonging(site, source, kept, present), files[files.source == source]
+        numbers = set(done.kept)
+        afresh = (done.options != options).any() or not numbers <= {entry.number for entry in wanted}
+        pending = [entry for entry in wanted if afresh or entry.number not in numbers]
+        if not pending and not afresh:
+            continue
+        # One transaction for the source: until all of it is read again, the old values stand.
+        with connect(folder, write=True) as db, transaction(db):
+            if afresh:
+                raw.forget_source(db, source)
+            _read_source(db, site, source, options, pending, kept)
+
+
+def _read_source(db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles) -> None:
+    contained: set[int] = set()  # earlier states of files that grew
+    for entry in reversed(pending):
+        if entry.number in contained:
+            raw.record_file(db, entry, source, options)
+            continue
+        log.log(logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG, "  reading %s", entry.name)
+        try:
+            with kept.restored(entry) as path:
+                export = read_file(path, site.read_options(source))
+        except UnreadableError as refusal:
+            raw.record_file(db, entry, source, options, refusal=str(refusal))
+        else:
+            raw.record_file(db, entry, source, options, export)
+            contained.update(earlier.number for earlier in kept.lineage(entry))
+
+
+def _file_notes(site: Site, files: pd.DataFrame, disagreements: pd.DataFrame, present: set[str]) -> list[Note]:
+    notes = []
+    for file in files.drop_duplicates(["source", "name"], keep="last").itertuples():
+        if pd.notna(file.refusal) and file.name in present:
+            notes.append(Note("refused", f"{file.name} was kept but not read: {file.refusal}"))
+        elif pd.notna(file.refusal):
+            notes.append(Note("hint", f"{file.name} is gone, and its kept copy cannot be read: {file.refusal}"))
+        notes += [Note("warning", f"{file.name}: {warning}") for warning in file.warnings]
+    logged = disagreements[disagreements.source.isin([name for name, keys in site.sources.items() if keys.files])]
+    for (used, other), rows in logged.groupby(["file", "overruled_file"]):
+        first, against = rows.iloc[0], "its own earlier version" if used == other else other
+        notes.append(
+            Note(
+                "warning",
+                f"{used} disagrees with {against} about {len(rows)} readings, first {first.channel} at "
+                f"{site.local(first.time):%Y-%m-%d %H:%M} ({first.value:g} against {first.overruled_value:g}). "
+                "The later file is used; the table `disagreements` has both.",
+            )
+        )
+    for name, keys in site.sources.items():
+        if keys.files and name not in set(files.source):
+            notes.append(Note("warning", f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet."))
+    return list(dict.fromkeys(notes))

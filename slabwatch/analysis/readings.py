@@ -1,0 +1,181 @@
+"""Each point's readings: clock-corrected, calibrated and flagged."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.channels import find_channels, measured_quantities, raw_series
+from slabwatch.analysis.flags import FLAGS, flag_readings
+from slabwatch.arrays import Floats, Times, to_seconds, to_times, within
+from slabwatch.description.instruments import QUANTITIES, Calibration, ClockCorrection
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.ingest.spots import SpotReading, read_spots
+from slabwatch.sensors import calibration
+from slabwatch.sensors.series import at_times
+from slabwatch.store import raw
+from slabwatch.store.access import connect
+from slabwatch.store.folder import SiteFolder
+
+SPOTS_FILE = "spot-readings.csv"
+
+
+@dataclass
+class Readings:
+    table: pd.DataFrame  # time, point, quantity, raw, value, flag, file, sha256, calibration
+    spots: list[SpotReading]
+    spots_refused: bool  # some could not be read, and might have been wet
+    unmapped: list[str]  # points whose columns were not found
+    as_of: datetime
+    notes: list[Note]
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str], slice]:
+        groups = self.table.groupby(["point", "quantity"], observed=True, sort=False).size()
+        return {key: slice(end - size, end) for (key, size), end in zip(groups.items(), groups.cumsum(), strict=True)}
+
+    def rows(self, point: str, quantity: str) -> pd.DataFrame:
+        """The value and flag of each reading up to `as_of`, by time."""
+        rows = self.table[["time", "value", "flag"]].iloc[self._rows.get((point, quantity), slice(0))]
+        return rows.set_index("time").loc[: self.as_of]
+
+    def sound(self, point: str | None, quantity: str) -> pd.Series:
+        """The values that models may use. A wet sensor still tells that the place is saturated."""
+        rows = self.rows(point or "", quantity)
+        values = rows.value[rows.flag.isin(["", "condensation"])]
+        return values.clip(upper=100) if quantity == "rh" else values
+
+
+def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: datetime) -> Readings:
+    notes: list[Note] = []
+    series, units, unmapped = _raw_series(folder, site, notes)
+    by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
+    # Cold junctions come before their thermocouples, and temperatures before the RH that they help to judge.
+    for key in sorted(series, key=lambda key: (key[1] == "rh", key[0] in by_junction)):
+        series[key] = _calibrated(site, *key, series, units[key])
+        warmth = _good(series.get((key[0], "temperature"))) if key[1] == "rh" else pd.Series()
+        series[key]["flag"] = flag_readings(site, *key, series[key], warmth, as_of)
+        notes += _notes(*key, series[key], units[key])
+    spots, refusals = _spots(folder, site, as_of)
+    return Readings(_table(site, series, files), spots, bool(refusals), unmapped, as_of, notes + refusals)
+
+
+Series = dict[tuple[str, str], pd.DataFrame]
+
+
+def _raw_series(folder: SiteFolder, site: Site, notes: list[Note]) -> tuple[Series, dict[tuple[str, str], str], list[str]]:
+    series, units, unmapped = {}, {}, []
+    with connect(folder) as db:
+        channels = {source: raw.channels(db, source) for source in site.sources}
+        for name, point in site.points.items():
+            quantities, before = [], len(notes)
+            with isolated(notes, f"site.toml: points.{name}"):
+                quantities = measured_quantities(point, channels[point.source]) if channels[point.source] else []
+            for quantity in quantities:
+                with isolated(notes, f"site.toml: points.{name}.{quantity}"):
+                    found = find_channels(point, quantity, channels[point.source])
+                    rows = raw_series(db, found).rename(columns={"value": "raw"})
+                    series[name, quantity] = _clock_corrected(rows, site.sources[point.source].clock_corrections)
+                    units[name, quantity] = found[0].unit
+            if len(notes) > before or not quantities:
+                unmapped.append(name)
+    return series, units, unmapped
+
+
+def _clock_corrected(rows: pd.DataFrame, corrections: list[ClockCorrection]) -> pd.DataFrame:
+    if not corrections:
+        return rows
+    times = rows.time.to_numpy()
+    minutes = np.zeros(len(rows))
+    for entry in corrections:
+        added: Floats | float = entry.add_minutes
+        if entry.add_minutes_at_end is not None:
+            added = np.interp(to_seconds(times), to_seconds([entry.start, entry.until]), [entry.add_minutes, entry.add_minutes_at_end])
+        minutes += within(times, entry.start, entry.until) * added
+    return rows.assign(time=to_times(to_seconds(times) + 60 * minutes)).sort_values("time", kind="stable", ignore_index=True)
+
+
+def _good(rows: pd.DataFrame | None) -> pd.Series:
+    if rows is None:
+        return pd.Series(dtype=float)
+    return rows[rows.flag.isin([FLAGS.index(""), FLAGS.index("later")])].set_index("time").value.dropna()
+
+
+def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str) -> pd.DataFrame:
+    """Adds the value, and the number in site.toml of the calibration that gave it, or 0."""
+    rows = series[point, quantity]
+    times, raws = rows.time.to_numpy(), rows.raw.to_numpy()
+    # A voltage is no temperature until a calibration makes it one.
+    values = np.full(len(rows), np.nan) if unit in ("V", "mV", "µV") else raws.copy()
+    numbers = np.zeros(len(rows), np.int16)
+    own = [(n, entry) for n, entry in enumerate(site.calibrations, 1) if (entry.point, entry.quantity) == (point, quantity)]
+    for number, entry in sorted(own, key=lambda item: item[1].start or datetime.min):
+        span = within(times, entry.start, None)
+        junction = _good(series.get((entry.cold_junction, "temperature"))) if entry.cold_junction else None
+        values[span], numbers[span] = _apply(entry, raws[span], times[span], junction, unit), number
+    return rows.assign(value=np.round(values, 6), calibration=numbers)
+
+
+def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series | None, unit: str) -> Floats:
+    if entry.thermocouple:
+        millivolts = raws * calibration.MILLIVOLTS_PER.get(unit, 1.0)
+        return calibration.thermocouple(millivolts, at_times(junction, to_seconds(times)), entry.thermocouple)
+    if entry.reading:
+        return calibration.piecewise(raws, entry.pairs)
+    return calibration.polynomial(raws, entry.polynomial or [entry.offset or 0.0, entry.gain or 1.0])
+
+
+def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Note]:
+    notes = []
+    if count := int((rows.flag == FLAGS.index("uncalibrated")).sum()):
+        cure = f"They are in {unit or 'no known unit'}: check that a calibration, and any cold junction, covers their dates."
+        notes.append(Note("warning", f"{point} {quantity}: {count} readings have no value. {cure}"))
+    used = rows[rows.flag != FLAGS.index("later")]
+    lately = used.flag[used.time > used.time.max() - pd.Timedelta(days=3)]
+    faults = lately[~lately.isin([FLAGS.index(flag) for flag in ("", "excluded", "uncalibrated", "condensation")])]
+    if 2 * len(faults) > len(lately):
+        notes.append(Note("warning", f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. Check the sensor."))
+    return notes
+
+
+def _spots(folder: SiteFolder, site: Site, as_of: datetime) -> tuple[list[SpotReading], list[Note]]:
+    spots: list[SpotReading] = []
+    notes: list[Note] = []
+    for path in sorted(folder.path.iterdir()):
+        if path.name.casefold() == SPOTS_FILE:
+            with isolated(notes, path.name):
+                spots, faults = read_spots(path, site.zones, site.zone_info)
+                notes += [Note("refused", f"{path.name}, {fault}") for fault in faults]
+    return [spot for spot in spots if spot.time <= as_of], notes
+
+
+def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:
+    """Texts are categories, since a site may have ten million readings."""
+    points = sorted(site.points)
+    keys = [(point, quantity) for point in points for quantity in QUANTITIES if (point, quantity) in series]
+    sizes = [len(series[key]) for key in keys]
+
+    def joined(column: str, dtype: str) -> np.ndarray:
+        return np.concatenate([np.empty(0, dtype), *(series[key][column].to_numpy(dtype) for key in keys)])
+
+    def labelled(codes: np.ndarray, labels: list[str]) -> pd.Categorical:
+        distinct, categories = pd.factorize(pd.Index(labels, dtype="str"))
+        return pd.Categorical.from_codes(distinct.astype(np.int32)[codes], categories)
+
+    file_rows = pd.Index(files.id).get_indexer(joined("file", "int32"))
+    calibrations = ["", *(f"{number}: {entry.summary}" for number, entry in enumerate(site.calibrations, 1))]
+    columns = {
+        "time": joined("time", "datetime64[s]"),
+        "point": labelled(np.repeat(np.array([points.index(key[0]) for key in keys], np.int32), sizes), points),
+        "quantity": labelled(np.repeat(np.array([QUANTITIES.index(key[1]) for key in keys], np.int8), sizes), list(QUANTITIES)),
+        "raw": joined("raw", "float64"),
+        "value": joined("value", "float64"),
+        "flag": labelled(joined("flag", "int8"), FLAGS),
+        "file": labelled(file_rows, [*files.name, ""]),
+        "sha256": labelled(file_rows, [*files.sha256, ""]),
+        "calibration": labelled(joined("calibration", "int16"), calibrations),
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,120 @@
+"""Hold a model against sensors: fit it, score it, and look for a sensor that drifts."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.errors import Note
+from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
+from slabwatch.sensors.series import averaged, covered, longest_bridge_s
+
+Key = tuple[str, str]  # point, quantity
+COLUMNS = {
+    **{"time": "datetime64[s]", "point": "category", "quantity": "category", "model": "category"},
+    **dict.fromkeys(["measured", "modelled", "fitted"], "float64"),
+}
+OFFSET_SD = {"temperature": 0.2, "rh": 1.5}  # of a sensor, in K and points
+SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least that a model is expected to miss by
+INDEPENDENT_DAYS = 7.0  # misses that are closer in time than this tell the same thing
+SEEN_SHARE = 0.75  # of the record; the rest tests the fit
+DRIFT = {"temperature": 0.8, "rh": 4.0}
+
+
+@dataclass(frozen=True)
+class Score:
+    point: str
+    quantity: str
+    model: str
+    count: int
+    bias: float  # model less measurement
+    rmse: float
+    fitted_rmse: float | None
+    unseen_rmse: float | None  # of the last quarter, by a fit to the first three
+
+
+@dataclass(frozen=True)
+class Fit:
+    name: str
+    model: str
+    estimates: list[Estimate]
+
+
+@dataclass(frozen=True)
+class Fitted:
+    posterior: Posterior
+    unseen_rmse: dict[Key, float]
+
+
+def on_steps(series: pd.Series, times_s: Floats) -> Floats:
+    """A sensor's means over even steps; NaN where it did not measure."""
+    known_s = to_seconds(series.index)
+    return np.where(covered(known_s, times_s, longest_bridge_s(known_s)), averaged(series, times_s), np.nan)
+
+
+def fit_to_sensors(parameters: Sequence[Parameter], predict: Callable[[Values], Mapping[Key, Floats]], measured: Mapping[Key, Floats], times_s: Floats) -> Fitted | None:
+    """Fit the first three quarters, score that on the last, then fit the whole. None if there is too little."""
+    present = np.any([~np.isnan(values) for values in measured.values()], axis=0) if measured else np.zeros(0, bool)
+    if present.sum() < 12 or np.ptp(times_s[present]) < 3 * DAY_S:
+        return None
+    seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
+    steps_per_independent = INDEPENDENT_DAYS * DAY_S / np.median(np.diff(times_s))
+
+    def misses(values: Values, rows: np.ndarray) -> dict[Key, Floats]:
+        predicted = predict(values)
+        return {key: (predicted[key] - series)[rows & ~np.isnan(series)] for key, series in measured.items()}
+
+    def fit_rows(rows: np.ndarray, scatter: dict[Key, float], start: Floats | None) -> Posterior:
+        def residuals(values: Values) -> Floats:
+            parts = misses(values, rows).items()
+            return np.concatenate([weighted(miss, OFFSET_SD[key[1]], scatter[key], max(len(miss) / steps_per_independent, 4)) for key, miss in parts])
+
+        return fit(parameters, residuals, start)
+
+    first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
+    unseen = {key: _rms(miss) for key, miss in misses(first.values(), ~seen).items() if len(miss)}
+    # A sensor that the model follows badly weighs less, and widens the intervals.
+    scatter = {key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0) for key, miss in misses(first.values(), present).items()}
+    return Fitted(fit_rows(present, scatter, first.best), unseen)
+
+
+def _rms(misses: Floats | pd.Series) -> float:
+    return float(np.sqrt(np.mean(misses**2)))
+
+
+def compared(key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None) -> pd.DataFrame:
+    at_s = to_seconds(measured.index)
+    table = pd.DataFrame({"time": measured.index, "point": key[0], "quantity": key[1], "model": model, "measured": measured.to_numpy()})
+    table["modelled"] = np.interp(at_s, times_s, modelled).round(4)
+    table["fitted"] = np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4)
+    return table
+
+
+def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
+    point, quantity, model = table[["point", "quantity", "model"]].iloc[0]
+    misses = table.modelled - table.measured
+    fitted_rmse = _rms(table.fitted - table.measured) if fitted else None
+    return Score(point, quantity, model, len(table), float(misses.mean()), _rms(misses), fitted_rmse, fitted.unseen_rmse.get((point, quantity)) if fitted else None)
+
+
+def drifting(tables: Sequence[pd.DataFrame], places_m: Mapping[str, tuple[float, float]]) -> list[Note]:
+    """A sensor drifts if its miss has moved since the record's first third, and its neighbours' misses have not."""
+    moves: dict[Key, float] = {}
+    for table in tables:
+        miss = (table.measured - table.fitted).set_axis(table.time).dropna()
+        if len(miss) and (length := miss.index[-1] - miss.index[0]) > pd.Timedelta(days=28):
+            early, late = miss.loc[: miss.index[0] + length / 3], miss.loc[miss.index[-1] - length / 8 :]
+            move = float(late.median() - early.median())
+            # A miss that merely swings with the seasons has been there before.
+            swing = float(miss.loc[: miss.index[0] + length / 2].resample("7D").median().std())
+            moves[table.point.iloc[0], table.quantity.iloc[0]] = move if abs(move) > 3 * swing else 0.0
+    notes = []
+    for (point, quantity), move in moves.items():
+        others = [name for name, other in moves if other == quantity and name != point]
+        nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]
+        if nearest and abs(move) > DRIFT[quantity] and np.median([abs(moves[name, quantity]) for name in nearest]) < abs(move) / 3:
+            unit = "K" if quantity == "temperature" else "points"
+            notes.append(Note("warning", f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its neighbours ({', '.join(nearest)}). Calibrate it."))
+    return notes

@@ -1,0 +1,153 @@
+"""The coating verdict of each zone that has a concrete slab."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+from slabwatch.analysis.evidence import daily_means, gather, heating_start, slab_points, zone_rules
+from slabwatch.analysis.readings import SPOTS_FILE, Readings
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.models import heating_rules
+from slabwatch.models.advice import Reason, say
+from slabwatch.models.materials import between, thermal_resistance
+from slabwatch.models.verdict import Assessment, Judged, Rules, Status, assess, astm_test_places
+
+RECENT = timedelta(days=30)  # warnings about the heating look this far back
+
+
+@dataclass(frozen=True)
+class ReadingUsed:
+    name: str
+    is_spot: bool
+    depth_mm: float
+    rh: float | None
+    uncertainty_rh: float
+    temperature: float | None
+    limit_rh: float
+    objections: list[str]  # codes; none if it counts
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One entry of `slabwatch verdict --json`."""
+
+    site: str
+    zone: str
+    status: Status
+    confirmed: bool
+    rh: float | None
+    uncertainty_rh: float | None
+    limit_rh: float
+    depth_mm: float
+    reasons: list[Reason]
+    forecast: dict[str, str | None] | None = None
+    warnings: list[Reason] = field(default_factory=list)
+    readings: list[ReadingUsed] = field(default_factory=list)
+    as_of: str = ""
+    simulated: bool = False
+
+
+@dataclass
+class Verdicts:
+    zones: list[Verdict]
+    timezone: str
+    notes: list[Note]
+
+
+def derive_verdicts(site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]) -> Verdicts:
+    notes: list[Note] = []
+    verdicts = []
+    for zone in filter(site.slab, site.zones):
+        rules = zone_rules(site, zone)
+        # A failure must replace the last run's verdict, never leave it standing.
+        assessment, warnings = Assessment("unknown", False, None, [say("unread_input", what="This zone")]), []
+        with isolated(notes, f"The verdict of {zone}"):
+            assessment = assess_zone(site, readings, zone, pipe_effects.get(zone, {}))
+            warnings = _warnings(site, readings, zone, assessment)
+        verdicts.append(_verdict(site, zone, rules, assessment, warnings, readings.as_of))
+    return Verdicts(verdicts, site.timezone, notes)
+
+
+def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> Assessment:
+    keys, rules = site.zones[zone], zone_rules(site, zone)
+    if keys.cast and keys.cast > readings.as_of:
+        return Assessment("unknown", False, None, [say("not_cast")])
+    unread = [f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped]
+    unread += [f"Part of {SPOTS_FILE}"] * readings.spots_refused
+    assessment = assess(gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread])
+    if keys.coated and keys.coated <= readings.as_of:
+        return replace(assessment, status="coated", confirmed=False, reasons=[say("coated", day=site.local(keys.coated).date())])
+    if assessment.status == "ready" and not assessment.confirmed:
+        assessment.reasons.insert(1, say("unconfirmed", where=where_to_measure(site, zone)))
+    return assessment
+
+
+def where_to_measure(site: Site, zone: str) -> str:
+    rules = zone_rules(site, zone)
+    depths = " and ".join(f"{limit.depth_mm:g}" for limit in rules.limits)
+    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(site.zones[zone].heating)
+    return ", ".join([f"{depths} mm deep", *places])
+
+
+def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment) -> list[Reason]:
+    keys, found = site.zones[zone], _heating_warnings(site, readings, zone)
+    if assessment.status == "coated":
+        sound = [e for e in assessment.judged if not e.too_deep and not {"stale", "faulty_sensor"} & {r.code for r in e.objections}]
+        wettest = max((entry.reading for entry in sound), key=lambda reading: reading.rh or 0, default=None)
+        if wettest and (wettest.rh or 0) > keys.covering.limit_rh:
+            found.append(say("over_limit_coated", who=wettest.who, rh=wettest.rh, limit=keys.covering.limit_rh))
+    elif keys.test_places and (area_m2 := site.area_m2(zone)):
+        places = sum(entry.counts and entry.limit == zone_rules(site, zone).limits[0] for entry in assessment.judged)
+        if places < astm_test_places(area_m2):
+            found.append(say("too_few_places", wanted=astm_test_places(area_m2), area=area_m2, found=places))
+    return found
+
+
+def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
+    keys, started, found = site.zones[zone], heating_start(site, readings, zone), []
+    coated = keys.coated if keys.coated and keys.coated <= readings.as_of else None
+    if started and keys.heating and not keys.heating.started:
+        found.append(say("heating_not_dated"))
+    if started and keys.cast and not coated:
+        found += heating_rules.early_heating(keys.cast, started)
+    room = daily_means(site, readings.sound(site.above(zone), "temperature"))
+    for name in slab_points(site, zone):
+        slab = daily_means(site, readings.sound(name, "temperature"))
+        over_probe = thermal_resistance(between(site.layers[zone], 0, site.points[name].depth_m))
+        lately = slab[slab.index >= readings.as_of - RECENT]
+        if started:
+            heated = slab[slab.index >= started - timedelta(days=2)]
+            found += heating_rules.fast_ramp(lately if coated else heated)
+        if keys.heating or coated:
+            over_probe += keys.covering.thermal_resistance * bool(coated)
+            found += heating_rules.hot_surface(lately, room, over_probe, keys.covering.limit_temperature)
+        if coated:
+            found += heating_rules.warm_after_coating(slab, site.local(coated), keys.covering.vapour_resistance)
+    return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
+
+
+def _verdict(site: Site, zone: str, rules: Rules, assessment: Assessment, warnings: list[Reason], as_of: datetime) -> Verdict:
+    deciding = assessment.deciding and _used(assessment.deciding)
+    limit = assessment.deciding.limit if assessment.deciding else rules.limits[0]
+    return Verdict(
+        site=site.name,
+        zone=zone,
+        status=assessment.status,
+        confirmed=assessment.confirmed,
+        rh=deciding.rh if deciding else None,
+        uncertainty_rh=deciding.uncertainty_rh if deciding else None,
+        limit_rh=limit.rh,
+        depth_mm=limit.depth_mm,
+        reasons=assessment.reasons,
+        warnings=warnings,
+        readings=[_used(entry) for entry in assessment.judged],
+        as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
+        simulated=site.simulated,
+    )
+
+
+def _used(entry: Judged) -> ReadingUsed:
+    reading = entry.reading
+    rh, temperature = (None if value is None else round(value, 2) for value in (reading.rh, reading.temperature))
+    return ReadingUsed(reading.who, reading.is_spot, reading.depth_mm, rh, reading.uncertainty, temperature, entry.limit.rh, [reason.code for reason in entry.objections])

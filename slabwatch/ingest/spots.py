@@ -1,0 +1,142 @@
+"""spot-readings.csv: hand-held measurements, typed by people."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.errors import UnreadableError, suggestion
+from slabwatch.ingest import stamps as st
+from slabwatch.ingest import workbook
+from slabwatch.ingest.clock import to_utc
+from slabwatch.ingest.layout import split_line
+from slabwatch.ingest.numbers import parse_number
+from slabwatch.ingest.reader import refuse_if_over
+from slabwatch.ingest.text import decode, folded, tidy
+from slabwatch.ingest.timing import TimeColumns
+
+MOST_BYTES = 2_000_000
+REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
+OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
+_RANGES = {
+    **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
+    **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},
+}
+_ALIASES = {"depth": "depth_mm", "temp": "temperature", "notes": "note", "relative_humidity": "rh"}
+
+
+@dataclass(frozen=True)
+class SpotReading:
+    time: datetime  # UTC
+    zone: str
+    depth_mm: float
+    rh: float
+    temperature: float
+    method: str
+    edge_distance_m: float | None = None
+    pipe_distance_mm: float | None = None
+    uncertainty_rh: float | None = None
+    place: str = ""  # a newer reading with the same place and depth replaces an older one
+    note: str = ""
+
+
+def read_spots(path: Path, zones: Collection[str], clock: tzinfo) -> tuple[list[SpotReading], list[str]]:
+    """The readings, and what is wrong with each row that was left out."""
+    refuse_if_over(path.stat().st_size, MOST_BYTES)
+    content = path.read_bytes()
+    text = next(iter(workbook.sheets_as_text(path).values()), "") if content.startswith(workbook.SIGNATURES) else decode(content)
+    if not text.strip():
+        return [], []
+    names, rows = _table(text)
+    cells = [dict(zip(names, map(tidy, row), strict=False)) for row in rows.values()]
+    order = _date_order([row.get("date", "") for row in cells])
+    readings, faults = [], []
+    for (line, row), named in zip(rows.items(), cells, strict=True):
+        try:
+            if any(row[len(names) :]):
+                raise ValueError("it has more cells than the header. Put text with commas in quotes")
+            readings.append(_reading(named, order, zones, clock))
+        except ValueError as error:
+            faults.append(f"line {line}: {error}".rstrip(".") + ("" if str(error).endswith("?") else "."))
+    return readings, faults
+
+
+def _column_name(cell: str) -> str:
+    name = re.sub(r"[\W_]+", "_", re.sub(r"°c|%|\(c\)", "", folded(cell))).strip("_")
+    return _ALIASES.get(name, name)
+
+
+def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
+    """The columns' names, and the rows by line. A quoted note may span lines."""
+    lines = text.split("\n")
+    tried = [(at, mark, [_column_name(c) for c in split_line(line, mark)]) for at, line in enumerate(lines[:50]) for mark in ";\t,|"]
+    start, mark, names = max(tried, key=lambda header: len(set(header[2]) & set(REQUIRED)))
+    if missing := [name for name in REQUIRED if name not in names]:
+        raise UnreadableError(f"line {start + 1} lacks the column {', '.join(missing)}. It has: {', '.join(names)}.")
+    for name in filter(None, names):
+        if names.count(name) > 1:
+            raise UnreadableError(f'line {start + 1} has the column "{name}" twice. Remove one.')
+        if name not in REQUIRED + OPTIONAL and (near := suggestion(name, set(OPTIONAL) - set(names))).startswith("Did"):
+            raise UnreadableError(f'line {start + 1} has a column "{name}". {near}')
+    rows, at = {}, start + 1
+    while at < len(lines):
+        end = at + 1
+        while end < len(lines) and "\n".join(lines[at:end]).count('"') % 2 and not re.match(r'"?\d+[-./]\d', lines[end]):
+            end += 1
+        row = split_line(" ".join(lines[at:end]), mark)
+        # A line with a single text is a remark, unless it starts like a reading.
+        if (sum(map(bool, row)) > 1 or re.match(r"\s*\d+[-./]\d", lines[at])) and not lines[at].startswith("#") and [_column_name(c) for c in row] != names:
+            rows[at + 1] = row
+        at = end
+    return names, rows
+
+
+def _stamp(text: str) -> st.Stamps:
+    return st.split_stamps(TimeColumns("number", (0,)).stamp_texts([np.array([text], dtype=object)]))
+
+
+def _date_order(texts: list[str]) -> str | None:
+    """Spot readings are too few for their rhythm to tell the order; only an impossible month does."""
+    dates = [stamp.date[0] for stamp in map(_stamp, texts) if stamp.style[0] == st.YEAR_LAST]
+    orders = {"dmy" if date[0] > 12 else "mdy" for date in dates if max(date[:2]) > 12}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _time(text: str, order: str | None, clock: tzinfo) -> datetime:
+    stamp = _stamp(text)
+    style, (a, b, c) = stamp.style[0], map(int, stamp.date[0])
+    if style == st.UNREAD:
+        raise ValueError(f'"{text}" is not a date. Write it like 2026-01-31')
+    if style == st.SHORT_YEAR or (style == st.YEAR_LAST and order is None and a != b):
+        raise ValueError(f'the date "{text}" can be read in more than one way. Write it like 2026-01-31')
+    year, month, day = (a, b, c) if style == st.YEAR_FIRST else (c, a, b) if style == st.YEAR_LAST and order == "mdy" else (c, b, a)
+    try:
+        local_s = int(pd.Timestamp(year + 2000 * (year < 100), month, day).timestamp()) + int(stamp.second[0])
+    except ValueError:
+        raise ValueError(f'there is no date "{text}". Write it like 2026-01-31') from None
+    if stamp.offset_s[0] != st.NO_OFFSET:
+        return np.datetime64(local_s - int(stamp.offset_s[0]), "s").item()
+    return to_utc(np.array([local_s]), np.array([True]), clock, []).astype("datetime64[s]")[0].item()
+
+
+def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], clock: tzinfo) -> SpotReading:
+    numbers = {}
+    for name, (lowest, highest) in _RANGES.items():
+        value = parse_number(cells.get(name, ""))
+        if value is not None and np.isnan(value) and name in OPTIONAL:
+            continue
+        if value is None or not lowest <= value <= highest:
+            raise ValueError(f'{name} is "{cells.get(name, "")}". Give a number from {lowest} to {highest}')
+        numbers[name] = value
+    chosen = {}
+    for name, choices in (("zone", zones), ("method", ("borehole", "sample"))):
+        given = cells.get(name, "")
+        chosen[name] = next((choice for choice in choices if folded(choice) == folded(given)), "")
+        if not chosen[name]:
+            raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
+    texts = {name: cells.get(name, "") for name in ("place", "note")}
+    return SpotReading(time=_time(cells.get("date", ""), order, clock), **chosen, **numbers, **texts)  # type: ignore[arg-type]

@@ -1,0 +1,119 @@
+"""Estimate parameters from measurements under Gaussian priors, with Laplace's approximation around the best fit."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from slabwatch.arrays import Floats
+from slabwatch.errors import SlabwatchError
+
+Z_90 = 1.645  # half of a 90 % interval, in standard deviations
+DETERMINED = 0.6  # a parameter is determined if the data shrink its spread to this share of the prior's
+_PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
+Values = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    prior: float
+    spread: float  # the standard deviation: of the logarithm, unless `additive`
+    unit: str = ""
+    additive: bool = False
+
+    def at(self, deviations: float) -> float:
+        shift = self.spread * float(np.clip(deviations, -6, 6))
+        return self.prior + shift if self.additive else self.prior * float(np.exp(shift))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str
+    unit: str
+    prior: float
+    value: float
+    low: float  # of the 90 % interval
+    high: float
+    determined: bool
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """In units of each prior's standard deviation, counted from its middle."""
+
+    parameters: Sequence[Parameter]
+    best: Floats
+    covariance: Floats
+    misfit: float  # the sum of the squared, weighted residuals of the data
+
+    def values(self, deviations: Floats | None = None) -> dict[str, float]:
+        return values_at(self.parameters, self.best if deviations is None else deviations)
+
+    def estimates(self) -> list[Estimate]:
+        return [
+            Estimate(p.name, p.unit, p.prior, p.at(z), p.at(z - Z_90 * sd), p.at(z + Z_90 * sd), bool(sd < DETERMINED))
+            for p, z, sd in zip(self.parameters, self.best, np.sqrt(np.diag(self.covariance)), strict=True)
+        ]
+
+    def draws(self, normal: Floats) -> list[dict[str, float]]:
+        """One for each row of standard normal numbers."""
+        return [self.values(self.best + row) for row in normal @ np.linalg.cholesky(self.covariance).T]
+
+    def derived(self, name: str, unit: str, function: Callable[[Values], float]) -> Estimate:
+        """A positive quantity that follows from the parameters."""
+        centre = function(self.values())
+        slopes = np.log([function(self.values(self.best + step)) / centre for step in _PROBE * np.eye(len(self.best))]) / _PROBE
+        sd = float(np.sqrt(slopes @ self.covariance @ slopes))
+        low, high = (centre * float(np.exp(side * Z_90 * sd)) for side in (-1, 1))
+        return Estimate(name, unit, function(self.values(0 * self.best)), centre, low, high, bool(sd < DETERMINED * np.linalg.norm(slopes)))
+
+
+def values_at(parameters: Sequence[Parameter], deviations: Floats) -> dict[str, float]:
+    return {parameter.name: parameter.at(z) for parameter, z in zip(parameters, deviations, strict=True)}
+
+
+def weighted(misses: Floats, offset_sd: float, scatter_sd: float, independent: float) -> Floats:
+    """One sensor's misses as independent standard normal residuals.
+
+    The sensor has one unknown offset. Around it, the misses scatter so slowly that the whole series
+    is worth only `independent` readings.
+    """
+    if not len(misses):
+        return misses
+    independent = min(max(independent, 1.0), len(misses))
+    offset = misses.mean() / np.sqrt(offset_sd**2 + scatter_sd**2 / independent)
+    return np.append((misses - misses.mean()) * np.sqrt(independent / len(misses)) / scatter_sd, offset)
+
+
+def fit(parameters: Sequence[Parameter], residuals: Callable[[Values], Floats], start: Floats | None = None, most_steps: int = 12) -> Posterior:
+    """Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
+
+    It stops when a step would gain less than the data can tell, which a general optimiser cannot know.
+    """
+    identity = np.eye(len(parameters))
+    best = np.zeros(len(parameters)) if start is None else start.copy()
+
+    def evaluate(deviations: Floats) -> Floats:
+        return residuals(values_at(parameters, deviations))
+
+    current = evaluate(best)
+    for _ in range(most_steps):
+        slopes = np.column_stack([(evaluate(best + _PROBE * unit) - current) / _PROBE for unit in identity])
+        curvature = slopes.T @ slopes + identity
+        step = -np.linalg.solve(curvature, slopes.T @ current + best)
+        cost, expected_gain = current @ current + best @ best, step @ curvature @ step
+        step *= min(1.0, 2.0 / max(np.abs(step).max(), 1e-12))
+        for share in (1.0, 0.5, 0.25, 0.1, 0.03):
+            try:
+                trial = evaluate(best + share * step)
+            except SlabwatchError:
+                continue
+            if trial @ trial + np.sum((best + share * step) ** 2) < cost:
+                best, current = best + share * step, trial
+                break
+        else:
+            break
+        if expected_gain < max(0.5, 0.01 * cost):
+            break
+    return Posterior(parameters, best, np.linalg.inv(curvature), float(current @ current))

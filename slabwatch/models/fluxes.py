@@ -1,0 +1,68 @@
+"""Steady heat and vapour flow between two measured states. Positive is downward."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slabwatch.arrays import Floats
+from slabwatch.models.materials import Curve, Layer
+from slabwatch.models.vapour import vapour_content
+
+SURFACE_RESISTANCE = 0.13  # m² K/W, of an indoor or sheltered surface (ISO 6946)
+SURFACE_VAPOUR_RESISTANCE = 360.0  # s/m
+OUTDOOR_RESISTANCE = 0.04
+OUTDOOR_VAPOUR_RESISTANCE = 60.0
+
+
+@dataclass(frozen=True)
+class Measured:
+    temperature: Floats  # °C
+    rh: Floats  # %
+    uncertainty_temperature: float
+    uncertainty_rh: float
+
+    @property
+    def vapour(self) -> Floats:
+        return vapour_content(self.temperature, self.rh)
+
+    @property
+    def uncertainty_vapour(self) -> Floats:
+        per_kelvin = vapour_content(self.temperature + 0.5, self.rh) - vapour_content(self.temperature - 0.5, self.rh)
+        return np.hypot(vapour_content(self.temperature, self.uncertainty_rh), per_kelvin * self.uncertainty_temperature)
+
+
+def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
+    """q = ΔT/R in W/m², and its uncertainty from two independent sensors."""
+    spread = np.full(len(upper.temperature), np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature))
+    return (upper.temperature - lower.temperature) / resistance, spread / resistance
+
+
+def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
+    """g = Δv/Zv in kg/(m² s), and its uncertainty from four independent sensors."""
+    return (upper.vapour - lower.vapour) / resistance, np.hypot(upper.uncertainty_vapour, lower.uncertainty_vapour) / resistance
+
+
+def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Floats) -> Floats:
+    """Zv = Σ d/δv in s/m; NaN if a layer has no permeability.
+
+    One material spans the two humidities, and takes its mean over them. Of several, the outer two
+    take the humidity measured beside them and the rest take the mean.
+    """
+    total = np.zeros(len(upper_rh))
+    for at, layer in enumerate(layers):
+        curve = layer.material.vapour_permeability
+        if curve is None:
+            return total + np.nan
+        if len({other.material for other in layers}) == 1:
+            total += layer.thickness_m / _mean_permeability(curve, upper_rh, lower_rh)
+        else:
+            rh = upper_rh if at == 0 else lower_rh if at == len(layers) - 1 else (upper_rh + lower_rh) / 2
+            total += layer.thickness_m / curve.logarithmic(rh)
+    return total
+
+
+def _mean_permeability(curve: Curve, one_rh: Floats, other_rh: Floats) -> Floats:
+    shares = (np.arange(16) + 0.5) / 16
+    return np.mean([curve.logarithmic(one_rh + share * (other_rh - one_rh)) for share in shares], axis=0)

@@ -1,0 +1,128 @@
+"""Getting at a store safely: one run at a time, brief connections, and upgrades of older formats."""
+
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from slabwatch.errors import SlabwatchError, log
+from slabwatch.files import replacing, write_text
+from slabwatch.store import folder as layout
+from slabwatch.store.folder import SiteFolder
+
+Connection = duckdb.DuckDBPyConnection
+SCHEMA = """
+CREATE TABLE files (  -- one row for each kept file and source that has read it
+    id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER, arrived TIMESTAMP,
+    options VARCHAR, format VARCHAR, first TIMESTAMP, last TIMESTAMP, warnings VARCHAR[], refusal VARCHAR);
+CREATE TABLE channels (
+    id INTEGER, source VARCHAR, key VARCHAR, name VARCHAR, header VARCHAR, device VARCHAR, quantity VARCHAR,
+    unit VARCHAR);
+-- No primary keys: they would make a value 20 times as large.
+CREATE TABLE raw_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
+CREATE TABLE overruled_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
+"""
+# MIGRATIONS[n] turns format n into n + 1. A kill can interrupt it, so it must be safe to repeat.
+MIGRATIONS: dict[int, Callable[[SiteFolder], None]] = {}
+
+
+def lock_wait_s() -> float:
+    return float(os.environ.get("SLABWATCH_LOCK_WAIT_S", "600"))
+
+
+@cache
+def _run_lock(path: str) -> FileLock:
+    return FileLock(path)  # one object for each path, so that a holder may take it again
+
+
+@contextmanager
+def holding(folder: SiteFolder) -> Iterator[None]:
+    """Be the only writer of a site's store, which is made or upgraded first. A kill frees the lock."""
+    folder.stored_format()
+    folder.store.mkdir(exist_ok=True)
+    lock = _run_lock(str(folder.store.resolve() / "run.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.info("%s: waiting for another run to finish", folder.path)
+        try:
+            lock.acquire(timeout=lock_wait_s())
+        except Timeout:
+            raise SlabwatchError(f"another run has held {folder.store} for {lock_wait_s():g} s. Try again later.") from None
+    try:
+        _prepare(folder)
+        yield
+    finally:
+        lock.release()
+
+
+def _prepare(folder: SiteFolder) -> None:
+    stored = folder.stored_format()
+    if stored is None:
+        write_text(folder.format_file, f"{layout.FORMAT}\n")
+    for old in range(stored or layout.FORMAT, layout.FORMAT):
+        backup = folder.store / f"before-format-{old + 1}.backup"
+        if folder.database.exists() and not backup.exists():
+            with connect(folder, write=True):
+                pass  # closing folds the write-ahead log into the file
+            with replacing(backup) as partial:
+                shutil.copyfile(folder.database, partial)
+        MIGRATIONS[old](folder)
+        write_text(folder.format_file, f"{old + 1}\n")
+    if not folder.database.exists():
+        folder.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        with replacing(folder.database) as partial, _explained(folder):
+            for leftover in folder.store.glob(f"{partial.name}*"):
+                leftover.unlink()
+            with duckdb.connect(partial) as fresh:
+                fresh.execute(SCHEMA)
+
+
+@contextmanager
+def _explained(folder: SiteFolder) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, duckdb.SerializationException) as error:
+        raise SlabwatchError(
+            f"{folder.database} cannot be used ({str(error).splitlines()[0]}). Free some disk space if it is full. "
+            "If the file is damaged, delete it: the next run rebuilds it from the kept files."
+        ) from None
+
+
+@contextmanager
+def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
+    """A connection, once no other program is in the way."""
+    deadline, told = time.monotonic() + lock_wait_s(), False
+    with _explained(folder):
+        while True:
+            try:
+                connection = duckdb.connect(folder.database, read_only=not write)
+                break
+            except (duckdb.IOException, duckdb.ConnectionException) as error:
+                if not any(sign in str(error) for sign in ("lock", "different configuration", "another process")):
+                    raise
+                if time.monotonic() > deadline:
+                    raise SlabwatchError(f"another program holds {folder.database}. Close it there and run again.") from None
+                if not told:
+                    log.info("%s: waiting for another program to close the store", folder.path)
+                told = True
+                time.sleep(0.2)
+        with connection:
+            connection.execute("SET memory_limit = '400MB'; SET enable_progress_bar = false")
+            yield connection
+
+
+@contextmanager
+def transaction(connection: Connection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        connection.rollback()
+        raise
+    connection.commit()

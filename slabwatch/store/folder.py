@@ -1,0 +1,70 @@
+"""Where things lie in a site folder, and which format its store has."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from slabwatch.errors import SlabwatchError, UsageError
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SiteFolder:
+    path: Path
+
+    @property
+    def store(self) -> Path:
+        return self.path / "store"
+
+    @property
+    def database(self) -> Path:
+        return self.store / "slabwatch.duckdb"
+
+    @property
+    def kept(self) -> Path:
+        return self.store / "files"
+
+    @property
+    def results(self) -> Path:
+        return self.store / "results"
+
+    @property
+    def format_file(self) -> Path:
+        return self.store / "format"
+
+    @property
+    def report(self) -> Path:
+        return self.path / "reports" / "index.html"
+
+    def stored_format(self) -> int | None:
+        """None if there is no store yet. A newer one is refused, and left untouched."""
+        if not self.format_file.exists():
+            return None
+        text = self.format_file.read_text(encoding="utf-8", errors="replace").strip()
+        if not text.isdecimal():
+            raise SlabwatchError(f"{self.format_file} should hold a number. Restore it from a backup.")
+        if int(text) > FORMAT:
+            raise SlabwatchError(
+                f"{self.store} has format {text}, from a newer slabwatch; this one knows up to {FORMAT}. "
+                "Upgrade slabwatch. The store was not changed."
+            )
+        return int(text)
+
+
+def find_sites(path: Path) -> list[SiteFolder]:
+    """The site at `path`, or those in the folders directly under it."""
+    path = path.parent if path.name == "site.toml" else path
+    if (path / "site.toml").is_file():
+        return [SiteFolder(path)]
+    if not path.is_dir():
+        raise UsageError(f"{path} is not a folder. Give a site's folder, or a folder of them.")
+    if sites := [SiteFolder(found.parent) for found in sorted(path.glob("*/site.toml"))]:
+        return sites
+    raise UsageError(f"{path} has no site.toml, nor has any folder in it. `slabwatch init` drafts one.")
+
+
+def one_site(path: Path) -> SiteFolder:
+    first, *others = find_sites(path)
+    if others:
+        raise UsageError(f"{path} holds {1 + len(others)} sites. Name one, such as {first.path}.")
+    return first

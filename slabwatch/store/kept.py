@@ -1,0 +1,124 @@
+"""Every file taken in, compressed under its hash. Of a file that only grew, only the new end is kept."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
+
+import zstandard
+
+from slabwatch.errors import SlabwatchError
+from slabwatch.files import replacing, write_text
+from slabwatch.store.folder import SiteFolder
+
+_CHUNK = 4_000_000
+
+
+@dataclass(frozen=True)
+class KeptFile:
+    number: int  # its place in the index
+    name: str  # the path in the site folder, or a service's reply
+    sha256: str
+    size: int
+    source: str  # that first took it in
+    arrived: str  # when the run began, ISO 8601 in UTC
+    grew_from: int | None = None
+    priority: int = 0  # where files disagree, a higher one wins before a later one
+    covers: tuple[str, str] | None = None  # the period that a service need not be asked for again
+
+
+class KeptFiles:
+    def __init__(self, folder: SiteFolder) -> None:
+        self._folder, self._index = folder.kept, folder.kept / "index.json"
+        try:
+            index = json.loads(self._index.read_bytes()) if self._index.exists() else {"files": [], "seen": {}}
+        except ValueError:
+            raise SlabwatchError(f"{self._index} is damaged. Restore it from a backup.") from None
+        self.entries = [KeptFile(**entry) for entry in index["files"]]
+        self._seen: dict[str, list[int]] = index["seen"]  # size and times, to pass over unchanged files
+        self._saved = (len(self.entries), dict(self._seen))
+        self.latest = {entry.name: entry for entry in self.entries}
+
+    def keep(self, path: Path, name: str, source: str, arrived: str) -> None:
+        with path.open("rb") as file:
+            status = os.fstat(file.fileno())
+            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+            if self._seen.get(name) != stamp:
+                self._add(file, name, source=source, arrived=arrived)
+                self._seen[name] = stamp
+
+    def keep_reply(self, content: bytes, name: str, source: str, arrived: str, priority: int, covers: tuple[str, str]) -> None:
+        self._add(BytesIO(content), name, source, arrived, priority, covers)
+
+    def save(self) -> None:
+        if self._saved != (len(self.entries), self._seen):
+            write_text(self._index, json.dumps({"files": [asdict(entry) for entry in self.entries], "seen": self._seen}))
+            self._saved = (len(self.entries), dict(self._seen))
+
+    def _add(
+        self, file: BinaryIO, name: str, source: str, arrived: str, priority: int = 0, covers: tuple[str, str] | None = None
+    ) -> None:
+        """The bytes are hashed as they are copied, so a logger that writes meanwhile does no harm."""
+        earlier, digest = self.latest.get(name), hashlib.sha256()
+        if earlier:
+            for start in range(0, earlier.size, _CHUNK):
+                digest.update(file.read(min(_CHUNK, earlier.size - start)))
+            if digest.hexdigest() != earlier.sha256:
+                earlier, digest = None, hashlib.sha256()
+                file.seek(0)
+        incoming = self._folder / "incoming.zst"
+        with replacing(incoming) as partial, zstandard.open(partial, "wb", zstandard.ZstdCompressor(threads=1)) as copy:
+            while chunk := file.read(_CHUNK):
+                digest.update(chunk)
+                copy.write(chunk)
+        sha256 = digest.hexdigest()
+        twin = next((entry for entry in self.entries if entry.sha256 == sha256), None)
+        if twin:
+            incoming.unlink()
+            if earlier and earlier.sha256 == sha256 and not covers:
+                return
+        grew_from = twin.grew_from if twin else earlier and earlier.number
+        entry = KeptFile(len(self.entries), name, sha256, file.tell(), source, arrived, grew_from, priority, covers)
+        if incoming.exists():
+            incoming.replace(self._blob(entry))
+        self.entries.append(entry)
+        self.latest[name] = entry
+
+    def _blob(self, entry: KeptFile) -> Path:
+        return self._folder / f"{entry.sha256}.zst"
+
+    def lineage(self, entry: KeptFile) -> list[KeptFile]:
+        """The file and the shorter ones that it grew from, oldest first."""
+        line = [entry]
+        while line[-1].grew_from is not None:
+            line.append(self.entries[line[-1].grew_from])
+        return line[::-1]
+
+    def write_out(self, entry: KeptFile, target: Path) -> None:
+        """Write the file as it was taken in."""
+        digest = hashlib.sha256()
+        with target.open("wb") as whole:
+            try:
+                for part in self.lineage(entry):
+                    with zstandard.open(self._blob(part), "rb") as compressed:
+                        while chunk := compressed.read(_CHUNK):
+                            digest.update(chunk)
+                            whole.write(chunk)
+            except (FileNotFoundError, zstandard.ZstdError):
+                pass
+        if digest.hexdigest() != entry.sha256:
+            raise SlabwatchError(f"the kept copy of {entry.name}, {self._blob(entry)}, is damaged. Restore it from a backup.")
+
+    @contextmanager
+    def restored(self, entry: KeptFile) -> Iterator[Path]:
+        scratch = self._folder / ".restored"
+        try:
+            self.write_out(entry, scratch)
+            yield scratch
+        finally:
+            scratch.unlink(missing_ok=True)

@@ -1,0 +1,145 @@
+"""Raw values in the DuckDB file: each stored once, with the file that it came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.ingest.export import Channel, Export
+from slabwatch.ingest.text import folded
+from slabwatch.store.access import Connection
+from slabwatch.store.kept import KeptFile
+
+BATCH_VALUES = 2_000_000
+_MERGE = """
+CREATE OR REPLACE TEMP TABLE changed AS
+SELECT incoming.*, held.value AS held_value, held.file AS held_file,
+       (old.priority, old.arrived, old.last, old.kept) < (new.priority, new.arrived, new.last, new.kept) AS later
+FROM incoming
+LEFT JOIN (SELECT * FROM raw_values WHERE time BETWEEN $first AND $last AND channel BETWEEN $low AND $high) held
+     USING (channel, time)
+LEFT JOIN files old ON old.id = held.file
+JOIN files new ON new.id = incoming.file
+WHERE held.value IS NULL OR abs(held.value - incoming.value) > 1e-9
+"""
+_APPLY = """
+INSERT INTO overruled_values
+SELECT channel, time, if(later, held_value, value), if(later, held_file, file) FROM changed WHERE held_value IS NOT NULL;
+DELETE FROM raw_values USING changed
+WHERE changed.later AND changed.held_value IS NOT NULL AND raw_values.channel = changed.channel AND raw_values.time = changed.time;
+INSERT INTO raw_values SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
+DROP TABLE changed
+"""
+
+
+@dataclass(frozen=True)
+class StoredChannel:
+    id: int
+    name: str
+    header: str
+    device: str
+    quantity: str
+    unit: str
+
+
+def record_file(
+    db: Connection, entry: KeptFile, source: str, options: str, export: Export | None = None, refusal: str | None = None
+) -> None:
+    """Note that a source has dealt with a kept file, and store the values that are new."""
+    filled = [channel.times for channel in export.channels if len(channel.times)] if export else []
+    first, last = (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
+    file = _next_id(db, "files")
+    overlaps = db.execute("SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ?", [source, last, first]).fetchall()
+    db.execute(
+        "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [file, source, entry.number, entry.name, entry.sha256, entry.priority, entry.arrived, options,
+         export and export.format, first, last, export.warnings if export else [], refusal],
+    )  # fmt: skip
+    if not export or not filled:
+        return
+    for batch in _batches(_channel_ids(db, source, export.channels), export.channels, file):
+        db.register("incoming", batch)
+        if overlaps:
+            db.execute(_MERGE, {"first": first, "last": last, "low": int(batch.channel.min()), "high": int(batch.channel.max())})
+            db.execute(_APPLY)
+        else:
+            db.execute("INSERT INTO raw_values SELECT * FROM incoming")
+        db.unregister("incoming")
+
+
+def _next_id(db: Connection, table: str) -> int:
+    return int(db.execute(f"SELECT coalesce(max(id), 0) + 1 FROM {table}").fetchall()[0][0])
+
+
+def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[int]:
+    """A channel is the same in two files if its device and header are."""
+    known = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
+    keys = [folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header}") for c in channels]
+    if len(set(keys)) < len(keys):
+        keys = [key if keys.count(key) == 1 else f"{key} | {folded(c.name)}" for key, c in zip(keys, channels, strict=True)]
+    rows, free = [], _next_id(db, "channels")
+    for key, channel in zip(keys, channels, strict=True):
+        if key not in known:
+            known[key] = free + len(rows)
+            name = channel.name.removeprefix(f"{channel.device} ") if channel.device else channel.name
+            rows.append((known[key], source, key, name, channel.header, channel.device, channel.quantity, channel.unit))
+    if rows:
+        db.from_df(pd.DataFrame(rows, dtype=object)).insert_into("channels")
+    return [known[key] for key in keys]
+
+
+def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.DataFrame]:
+    parts: list[tuple[int, np.ndarray, np.ndarray]] = []
+    for at, (number, channel) in enumerate(zip(ids, channels, strict=True)):
+        present = ~np.isnan(channel.values)
+        rows = slice(None) if present.all() else present
+        parts.append((number, channel.times[rows], channel.values[rows]))
+        count = sum(len(part[1]) for part in parts)
+        if count >= BATCH_VALUES or (at == len(ids) - 1 and count):
+            numbers, times, values = zip(*parts, strict=True)
+            columns = {
+                "channel": np.repeat(np.array(numbers, np.int32), [len(part) for part in times]),
+                "time": np.concatenate(times),
+                "value": np.concatenate(values),
+                "file": np.full(count, file, np.int32),
+            }
+            yield pd.DataFrame(columns, copy=False)
+            parts = []
+
+
+def forget_source(db: Connection, source: str) -> None:
+    """Clear what was read for a source, so that its kept files can be read afresh."""
+    for table in ("raw_values", "overruled_values"):
+        db.execute(f"DELETE FROM {table} WHERE channel IN (SELECT id FROM channels WHERE source = ?)", [source])
+    for table in ("channels", "files"):
+        db.execute(f"DELETE FROM {table} WHERE source = ?", [source])
+
+
+def files(db: Connection) -> pd.DataFrame:
+    return db.execute("SELECT * FROM files ORDER BY source, kept").df()
+
+
+def channels(db: Connection, source: str) -> list[StoredChannel]:
+    query = "SELECT id, name, header, device, quantity, unit FROM channels WHERE source = ? ORDER BY id"
+    return [StoredChannel(*row) for row in db.execute(query, [source]).fetchall()]
+
+
+def values(db: Connection, channel: int) -> pd.DataFrame:
+    """time, value and file, in order of time."""
+    found = db.execute("SELECT time, value, file FROM raw_values WHERE channel = ?", [channel]).fetchnumpy()
+    frame = pd.DataFrame({**found, "time": found["time"].astype("datetime64[s]")})
+    return frame if frame.time.is_monotonic_increasing else frame.sort_values("time", ignore_index=True)
+
+
+def disagreements(db: Connection) -> pd.DataFrame:
+    """Each value that a later file overruled, beside the one in use."""
+    return db.execute("""
+        SELECT time, channels.source, channels.name AS channel, used.value, winner.name AS file,
+               lost.value AS overruled_value, loser.name AS overruled_file
+        FROM overruled_values lost JOIN raw_values used USING (channel, time)
+        JOIN channels ON channels.id = channel
+        JOIN files winner ON winner.id = used.file JOIN files loser ON loser.id = lost.file
+        WHERE abs(used.value - lost.value) > 1e-9
+        ORDER BY ALL
+    """).df()

@@ -1,0 +1,64 @@
+"""Results on disk. A result is a dataclass: its tables become Parquet, its fields NetCDF, the rest JSON."""
+
+import json
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
+
+import duckdb
+import pandas as pd
+import xarray as xr
+from pydantic import TypeAdapter
+
+from slabwatch.errors import SlabwatchError
+from slabwatch.files import replacing, write_text
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.summary import literal_path, read_summary, result_file
+
+Result = TypeVar("Result")
+_adapter = cache(TypeAdapter)
+
+
+def save(folder: SiteFolder, name: str, result: Any) -> None:
+    plain = {}
+    for field in fields(result):
+        value, hint = getattr(result, field.name), get_type_hints(type(result))[field.name]
+        if hint is pd.DataFrame:
+            write_parquet(value, result_file(folder, name, f"{field.name}.parquet"))
+        elif hint == dict[str, xr.Dataset]:
+            plain[field.name] = list(value)
+            for number, dataset in enumerate(value.values()):
+                with replacing(result_file(folder, name, f"{field.name}-{number}.nc")) as partial:
+                    partial.write_bytes(dataset.to_netcdf(engine="h5netcdf"))
+        else:
+            plain[field.name] = _adapter(hint).dump_python(value, mode="json")
+    write_text(result_file(folder, name), json.dumps(plain, ensure_ascii=False))
+
+
+def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
+    plain, parts = read_summary(folder, name), {}
+    for field, hint in get_type_hints(kind).items():
+        if hint is pd.DataFrame:
+            parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
+        elif hint == dict[str, xr.Dataset]:
+            paths = (result_file(folder, name, f"{field}-{number}.nc") for number in range(len(plain[field])))
+            parts[field] = {key: xr.load_dataset(path, engine="h5netcdf") for key, path in zip(plain[field], paths, strict=True)}
+        else:
+            parts[field] = _adapter(hint).validate_python(plain[field])
+    return kind(**parts)
+
+
+def write_parquet(table: pd.DataFrame, path: Path) -> None:
+    with replacing(path) as partial, duckdb.connect() as db:
+        try:
+            db.from_df(table).write_parquet(str(partial), compression="zstd")
+        except duckdb.IOException as error:
+            raise SlabwatchError(f"{path} cannot be written ({error}). Free some disk space if it is full.") from None
+
+
+def read_parquet(path: Path) -> pd.DataFrame:
+    with duckdb.connect() as db:
+        table = db.read_parquet(literal_path(path)).df()
+    times = table.select_dtypes("datetime").columns
+    return table.astype(dict.fromkeys(times, "datetime64[s]"))
