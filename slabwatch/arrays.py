@@ -27,4 +27,6 @@ def to_times(seconds: Any) -> Times:
 
 def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:
     """From `start` up to, but not at, `until`. Either may be open."""
-    return (times >= np.datetime64(start or datetime.min, "s")) & (times < np.datetime64(until or datetime.max, "s"))
+    return (times >= np.datetime64(start or datetime.min, "s")) & (
+        times < np.datetime64(until or datetime.max, "s")
+    )

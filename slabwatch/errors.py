@@ -13,13 +13,9 @@ log = logging.getLogger("slabwatch")
 class SlabwatchError(Exception):
     """A fault that the user can mend. The message names the place and the cure."""
 
-    exit_status = 1
-
 
 class UsageError(SlabwatchError):
     """The call, a site.toml or a case file is wrong."""
-
-    exit_status = 2
 
 
 class UnreadableError(SlabwatchError):
@@ -40,17 +36,20 @@ class Note:
 
 @contextmanager
 def isolated(notes: list[Note], job: str) -> Iterator[None]:
-    """Turn the failure of one job into a note, so that the other jobs go on."""
+    """Turn the failure of one job into a note, so that the other jobs go on. The job may be nameless."""
+    about = f"{job}: " if job else ""
     try:
         yield
     except SlabwatchError as error:
-        notes.append(Note("mistake" if isinstance(error, UsageError) else "refused", f"{job}: {error}"))
+        notes.append(Note("mistake" if isinstance(error, UsageError) else "refused", f"{about}{error}"))
+    except BrokenPipeError:
+        raise
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
-        notes.append(Note("refused", f"{job}: {error.strerror or error}{place}. Mend that and run again."))
+        notes.append(Note("refused", f"{about}{error.strerror or error}{place}. Mend that and run again."))
     except Exception as error:
         log.debug("%s failed", job, exc_info=True)
-        notes.append(Note("refused", f"{job} failed unexpectedly ({error!r}). --debug shows where."))
+        notes.append(Note("refused", f"{about}unexpected failure ({error!r}). --debug shows where."))
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

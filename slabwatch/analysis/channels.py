@@ -43,16 +43,33 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
     found = [
         channel
         for channel in channels
-        if folded(column) in {folded(f"{device} {text}") for device in ("", channel.device) for text in (channel.header, channel.name)}
+        if folded(column)
+        in {
+            folded(f"{device} {text}")
+            for device in ("", channel.device)
+            for text in (channel.header, channel.name)
+        }
     ]
     if not found:
         near = suggestion(column, [_title(channel, channels) for channel in channels])
-        raise UsageError(f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: {_listed(channels)}.')
-    if {channel.quantity for channel in found} == set(QUANTITIES) - {quantity} and found[0].unit and found[0].quantity != quantity:
-        raise UsageError(f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: {_listed(channels)}.')
+        raise UsageError(
+            f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: {_listed(channels)}.'
+        )
+    if (
+        {channel.quantity for channel in found} == set(QUANTITIES) - {quantity}
+        and found[0].unit
+        and found[0].quantity != quantity
+    ):
+        raise UsageError(
+            f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: {_listed(channels)}.'
+        )
     # A header names one spelling of a column; the same name in other exports continues it.
     alike = {(folded(channel.name), channel.device) for channel in found}
-    return found + [c for c in channels if c not in found and (folded(c.name), c.device) in alike and "S/N" not in c.header + column]
+    return found + [
+        c
+        for c in channels
+        if c not in found and (folded(c.name), c.device) in alike and "S/N" not in c.header + column
+    ]
 
 
 def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
@@ -65,5 +82,9 @@ def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
         shared = one.merge(other, on="time")
         agree = len(shared) and ((shared.value_x - shared.value_y).abs() < 0.06).mean() > 0.9
         if (overlap > pd.Timedelta(days=1) or len(shared) > 1) and not agree:
-            raise UsageError(f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}.")
-    return pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last", ignore_index=True)
+            raise UsageError(
+                f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}."
+            )
+    return (
+        pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last", ignore_index=True)
+    )

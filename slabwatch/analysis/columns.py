@@ -34,7 +34,9 @@ CAST = "RH at casting"
 @dataclass
 class ColumnModels:
     table: pd.DataFrame
-    fields: dict[str, xr.Dataset] = field(default_factory=dict)  # temperature and RH by time and depth, for each line
+    fields: dict[str, xr.Dataset] = field(
+        default_factory=dict
+    )  # temperature and RH by time and depth, for each line
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -54,7 +56,9 @@ def model_columns(site: Site, readings: Readings, ground: Mapping[str, Side]) ->
     return result
 
 
-def _setup(site: Site, readings: Readings, line: Line, ground: Side | None, notes: list[Note]) -> LineSetup | None:
+def _setup(
+    site: Site, readings: Readings, line: Line, ground: Side | None, notes: list[Note]
+) -> LineSetup | None:
     above = measured_side(site, readings, line.zone, site.above(line.zone), on_top=True)
     below = lower_side(site, readings, line, ground)
     if not above or not below or below.depth_m <= above.depth_m:
@@ -63,12 +67,27 @@ def _setup(site: Site, readings: Readings, line: Line, ground: Side | None, note
         return None
     setup = line_setup(site, readings, line, above, below)
     if setup.span_s[1] <= setup.span_s[0]:
-        notes.append(Note("hint", f"A 1D model of {line.zone} needs {above.name} and {below.name} measured at the same time, after casting."))
+        notes.append(
+            Note(
+                "hint",
+                f"A 1D model of {line.zone} needs {above.name} and {below.name} measured at the same time, after casting.",
+            )
+        )
         return None
     if not setup.models_moisture and any(quantity == "rh" for _, quantity in setup.probes):
-        notes.append(Note("hint", f"To model RH in {line.zone}, give RH at {above.name} and {below.name}, and each layer's vapour_permeability."))
+        notes.append(
+            Note(
+                "hint",
+                f"To model RH in {line.zone}, give RH at {above.name} and {below.name}, and each layer's vapour_permeability.",
+            )
+        )
     if gaps := _gap_days(setup):
-        notes.append(Note("hint", f"The boundaries of {line.zone} have {gaps:.1f} days of gaps. The model bridges them with a straight line, and they are not compared."))
+        notes.append(
+            Note(
+                "hint",
+                f"The boundaries of {line.zone} have {gaps:.1f} days of gaps. The model bridges them with a straight line, and they are not compared.",
+            )
+        )
     return setup
 
 
@@ -77,10 +96,14 @@ def _gap_days(setup: LineSetup) -> float:
     return float((~setup.measured_at(hours_s)).sum() / 24)
 
 
-def solve_line(setup: LineSetup, drive: Drive, values: Values, resolution: Resolution) -> tuple[Column, Solution]:
+def solve_line(
+    setup: LineSetup, drive: Drive, values: Values, resolution: Resolution
+) -> tuple[Column, Solution]:
     column = Column(layers_with(setup.layers, values), setup.heating_depth_m, resolution)
     factors = [values.get(name, 1.0) for name in SURFACES]
-    return column, column.solve(drive.with_surfaces(*factors), setup.start(column, drive, values.get(CAST, CAST_RH)))
+    return column, column.solve(
+        drive.with_surfaces(*factors), setup.start(column, drive, values.get(CAST, CAST_RH))
+    )
 
 
 def _at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[Key]) -> dict[Key, Floats]:
@@ -94,14 +117,20 @@ def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[
     drive = setup.drive(setup.even_times_s(MOST_STEPS))
     described = solve_line(setup, drive, {}, ORDINARY)
     best = solve_line(setup, drive, fitted.posterior.values(), ORDINARY) if fitted else described
-    result.fields[setup.line.name] = _field(setup, drive, *best).assign_attrs(zone=setup.line.zone, materials="fitted" if fitted else "described")
+    result.fields[setup.line.name] = _field(setup, drive, *best).assign_attrs(
+        zone=setup.line.zone, materials="fitted" if fitted else "described"
+    )
     if fitted:
-        result.fits.append(Fit(setup.line.name, "1d", [*fitted.posterior.estimates(), *_u_value(setup, fitted.posterior)]))
+        result.fits.append(
+            Fit(setup.line.name, "1d", [*fitted.posterior.estimates(), *_u_value(setup, fitted.posterior)])
+        )
     modelled, refitted, tables = _at_probes(setup, *described, keys), _at_probes(setup, *best, keys), {}
     for key in (key for key in keys if key not in skip):
         measured = setup.probes[key][setup.measured_at(to_seconds(setup.probes[key].index))]
         if len(measured):
-            tables[key] = scoring.compared(key, "1d", measured, drive.times_s, modelled[key], refitted[key] if fitted else None)
+            tables[key] = scoring.compared(
+                key, "1d", measured, drive.times_s, modelled[key], refitted[key] if fitted else None
+            )
             result.scores.append(scoring.score(tables[key], fitted))
     return tables
 
@@ -110,13 +139,23 @@ def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
     even_s = setup.even_times_s(FIT_STEPS)
     drive, moist = setup.drive(even_s), any(quantity == "rh" for _, quantity in keys)
     parameters = layer_parameters(setup.layers, moisture=moist)
-    parameters += [Parameter(name, 1.0, 0.3, "× standard") for name, side in zip(SURFACES, (setup.above, setup.below), strict=True) if side.is_air]
+    parameters += [
+        Parameter(name, 1.0, 0.3, "× standard")
+        for name, side in zip(SURFACES, (setup.above, setup.below), strict=True)
+        if side.is_air
+    ]
     parameters += [Parameter(CAST, CAST_RH, 1.5, "%", additive=True)] * bool(moist and setup.keys.cast)
-    measured = {key: np.where(setup.measured_at(even_s), scoring.on_steps(setup.probes[key], even_s), np.nan) for key in keys}
+    measured = {
+        key: np.where(setup.measured_at(even_s), scoring.on_steps(setup.probes[key], even_s), np.nan)
+        for key in keys
+    }
     rows = np.searchsorted(drive.times_s, even_s)
 
     def predict(values: Values) -> dict[Key, Floats]:
-        return {key: series[rows] for key, series in _at_probes(setup, *solve_line(setup, drive, values, FOR_FITTING), keys).items()}
+        return {
+            key: series[rows]
+            for key, series in _at_probes(setup, *solve_line(setup, drive, values, FOR_FITTING), keys).items()
+        }
 
     return scoring.fit_to_sensors(parameters, predict, measured, even_s)
 
@@ -138,4 +177,7 @@ def _field(setup: LineSetup, drive: Drive, column: Column, solution: Solution) -
     variables = {"temperature": (("time", "depth_mm"), solution.temperature[rows], {"units": "degC"})}
     if setup.models_moisture:
         variables["rh"] = (("time", "depth_mm"), solution.rh[rows], {"units": "percent"})
-    return xr.Dataset(variables, {"time": to_times(drive.times_s[rows]), "depth_mm": 1000 * (column.depths_m + setup.above.depth_m)})
+    return xr.Dataset(
+        variables,
+        {"time": to_times(drive.times_s[rows]), "depth_mm": 1000 * (column.depths_m + setup.above.depth_m)},
+    )

@@ -48,9 +48,13 @@ class Side:
     def boundary(self, times_s: Floats, even_s: Floats) -> Boundary:
         outdoor = self.setting == "outdoor"
         heat = self.is_air * (surface.OUTDOOR_RESISTANCE if outdoor else surface.SURFACE_RESISTANCE)
-        vapour = self.is_air * (surface.OUTDOOR_VAPOUR_RESISTANCE if outdoor else surface.SURFACE_VAPOUR_RESISTANCE)
+        vapour = self.is_air * (
+            surface.OUTDOOR_VAPOUR_RESISTANCE if outdoor else surface.SURFACE_VAPOUR_RESISTANCE
+        )
         rh = 100.0 if self.rh.empty else on_grid(self.rh, times_s, even_s)
-        return Boundary(on_grid(self.temperature, times_s, even_s), rh, heat, vapour if self.knows_moisture else np.inf)
+        return Boundary(
+            on_grid(self.temperature, times_s, even_s), rh, heat, vapour if self.knows_moisture else np.inf
+        )
 
 
 def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
@@ -78,7 +82,9 @@ class LineSetup:
 
     @property
     def models_moisture(self) -> bool:
-        permeable = all(layer.material.vapour_permeability or layer.material.kind == "ground" for layer in self.layers)
+        permeable = all(
+            layer.material.vapour_permeability or layer.material.kind == "ground" for layer in self.layers
+        )
         return permeable and self.above.knows_moisture and self.below.knows_moisture
 
     @property
@@ -90,7 +96,9 @@ class LineSetup:
 
     def even_times_s(self, most_steps: int) -> Floats:
         start_s, end_s = self.span_s
-        measured_s = min(usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below))
+        measured_s = min(
+            usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below)
+        )
         step_s = max(measured_s, 600.0)
         step_s *= np.ceil((end_s - start_s) / step_s / most_steps)
         return np.linspace(start_s, end_s, max(round((end_s - start_s) / step_s), 1) + 1)
@@ -102,12 +110,17 @@ class LineSetup:
         first_s = even_s[0] if cast_s is None else min(cast_s, even_s[0])
         events = [keys.coated, *((heating.started, heating.stopped) if heating else ())]
         lead_in_s = [first_s + DAY_S * np.append(0, np.geomspace(1, 200, 15)), [even_s[0] - 2 * DAY_S]]
-        extra_s = np.concatenate([np.minimum(np.concatenate(lead_in_s), even_s[0]), to_seconds([time for time in events if time])])
+        extra_s = np.concatenate(
+            [np.minimum(np.concatenate(lead_in_s), even_s[0]), to_seconds([time for time in events if time])]
+        )
         times_s = np.union1d(even_s, extra_s[(extra_s >= first_s) & (extra_s < even_s[-1])])
         above, below = (side.boundary(times_s, even_s) for side in (self.above, self.below))
         if keys.coated and self.above.is_air:
             laid = within(to_times(times_s), keys.coated, None)
-            resistances = (above.thermal_resistance + laid * keys.covering.thermal_resistance, above.vapour_resistance + laid * keys.covering.vapour_resistance)
+            resistances = (
+                above.thermal_resistance + laid * keys.covering.thermal_resistance,
+                above.vapour_resistance + laid * keys.covering.vapour_resistance,
+            )
             above = Boundary(above.temperature, above.rh, *resistances)
         return Drive(times_s, above, below, self._heating(times_s, even_s), cast_s)
 
@@ -127,15 +140,33 @@ class LineSetup:
             first = [float(np.ravel(side.temperature)[0]) for side in (drive.above, drive.below)]
             known = {0.0: first[0], bottom_m: first[1]}
             kinds = np.array([layer.material.kind for layer in self.layers])
-            wet = np.any([np.isin(kinds[layer_at(self.layers, column.depths_m + side)], ["concrete", "ground"]) for side in (-1e-6, 1e-6)], axis=0)
-            return State.of(_by_resistance(self.layers, column.depths_m, known), np.where(wet, cast_rh, DRY_START_RH))
-        temperatures, humidities = (self._first_readings(quantity, drive.times_s[0], bottom_m) for quantity in ("temperature", "rh"))
-        buried = {depth: rh for depth, rh in humidities.items() if 0 < depth < bottom_m} or humidities or {0.0: DRY_START_RH}
+            wet = np.any(
+                [
+                    np.isin(kinds[layer_at(self.layers, column.depths_m + side)], ["concrete", "ground"])
+                    for side in (-1e-6, 1e-6)
+                ],
+                axis=0,
+            )
+            return State.of(
+                _by_resistance(self.layers, column.depths_m, known), np.where(wet, cast_rh, DRY_START_RH)
+            )
+        temperatures, humidities = (
+            self._first_readings(quantity, drive.times_s[0], bottom_m) for quantity in ("temperature", "rh")
+        )
+        buried = (
+            {depth: rh for depth, rh in humidities.items() if 0 < depth < bottom_m}
+            or humidities
+            or {0.0: DRY_START_RH}
+        )
         rh = np.interp(column.depths_m, list(buried), list(buried.values()))
         return State.of(_by_resistance(self.layers, column.depths_m, temperatures), rh)
 
     def _first_readings(self, quantity: str, start_s: float, bottom_m: float) -> dict[float, float]:
-        series = {self.depths_m[name]: values for (name, measured), values in self.probes.items() if measured == quantity}
+        series = {
+            self.depths_m[name]: values
+            for (name, measured), values in self.probes.items()
+            if measured == quantity
+        }
         series |= {0.0: getattr(self.above, quantity), bottom_m: getattr(self.below, quantity)}
         early = {depth: values.loc[to_times(start_s - DAY_S) :] for depth, values in sorted(series.items())}
         return {depth: float(values.iloc[0]) for depth, values in early.items() if len(values)}
@@ -144,13 +175,19 @@ class LineSetup:
         """Whether both sides were measured at those times."""
         known = [to_seconds(side.temperature.index) for side in (self.above, self.below)]
         inside = (times_s >= self.span_s[0]) & (times_s <= self.span_s[1])
-        return inside & np.all([covered(known_s, times_s, longest_bridge_s(known_s, BRIDGED_GAP_S)) for known_s in known], axis=0)
+        return inside & np.all(
+            [covered(known_s, times_s, longest_bridge_s(known_s, BRIDGED_GAP_S)) for known_s in known], axis=0
+        )
 
 
 def _by_resistance(layers: Sequence[Layer], depths_m: Floats, known: dict[float, float]) -> Floats:
     faces = faces_m(layers)
     resistances = [thermal_resistance(between(layers, 0, face)) for face in faces]
-    return np.interp(np.interp(depths_m, faces, resistances), np.interp(list(known), faces, resistances), list(known.values()))
+    return np.interp(
+        np.interp(depths_m, faces, resistances),
+        np.interp(list(known), faces, resistances),
+        list(known.values()),
+    )
 
 
 def measured_side(site: Site, readings: Readings, zone: str, name: str | None, on_top: bool) -> Side | None:
@@ -158,17 +195,23 @@ def measured_side(site: Site, readings: Readings, zone: str, name: str | None, o
         return None
     point = site.points[name]
     depth_m = point.depth_m if on_top or not point.air else faces_m(site.layers[zone])[-1]
-    return Side(name, site.setting(name), depth_m, readings.sound(name, "temperature"), readings.sound(name, "rh"))
+    return Side(
+        name, site.setting(name), depth_m, readings.sound(name, "temperature"), readings.sound(name, "rh")
+    )
 
 
 def own_lower_point(site: Site, line: Line) -> str | None:
     """The zone's `below` if it lies on this line, or else this line's point at the same depth."""
     below = site.zones[line.zone].below
     if below is None:
-        return site.above(line.zone) if site.zones[line.zone].drying == "both" and not site.foundation else None
+        return (
+            site.above(line.zone) if site.zones[line.zone].drying == "both" and not site.foundation else None
+        )
     if site.points[below].air or below in line.points:
         return below
-    return next((name for name in line.points if site.points[name].depth_mm == site.points[below].depth_mm), None)
+    return next(
+        (name for name in line.points if site.points[name].depth_mm == site.points[below].depth_mm), None
+    )
 
 
 def ground_top_m(layers: Sequence[Layer]) -> float:
@@ -186,11 +229,28 @@ def lower_side(site: Site, readings: Readings, line: Line, modelled: Side | None
 
 def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: Side) -> LineSetup:
     keys = site.zones[line.zone]
-    inside = [name for name in line.points if name not in (above.name, below.name) and above.depth_m <= site.points[name].depth_m <= below.depth_m]
-    probes = {(name, quantity): readings.sound(name, quantity) for name in inside for quantity in ("temperature", "rh")}
-    in_slab = [name for name in site.points_in(line.zone) if site.setting(name) == "concrete" and len(readings.sound(name, "temperature"))]
+    inside = [
+        name
+        for name in line.points
+        if name not in (above.name, below.name)
+        and above.depth_m <= site.points[name].depth_m <= below.depth_m
+    ]
+    probes = {
+        (name, quantity): readings.sound(name, quantity)
+        for name in inside
+        for quantity in ("temperature", "rh")
+    }
+    in_slab = [
+        name
+        for name in site.points_in(line.zone)
+        if site.setting(name) == "concrete" and len(readings.sound(name, "temperature"))
+    ]
     pipe_mm = keys.heating.pipe_depth_mm if keys.heating else 0.0
-    nearest = min(in_slab, key=lambda name: (name not in line.points, abs((site.points[name].depth_mm or 0) - pipe_mm)), default=None)
+    nearest = min(
+        in_slab,
+        key=lambda name: (name not in line.points, abs((site.points[name].depth_mm or 0) - pipe_mm)),
+        default=None,
+    )
     return LineSetup(
         line=line,
         keys=keys,

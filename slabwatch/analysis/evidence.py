@@ -17,21 +17,39 @@ def zone_rules(site: Site, zone: str) -> Rules:
     keys, slab, covering = site.zones[zone], site.slab(zone), site.zones[zone].covering
     assert slab is not None
     limits = limits_for(
-        1000 * slab.top_m, 1000 * (slab.bottom_m - slab.top_m), keys.drying == "both", covering.limit_rh, covering.shallow_limit_rh, keys.assessment_depth_mm
+        1000 * slab.top_m,
+        1000 * (slab.bottom_m - slab.top_m),
+        keys.drying == "both",
+        covering.limit_rh,
+        covering.shallow_limit_rh,
+        keys.assessment_depth_mm,
     )
-    on_ground = not site.over_air(zone) and (keys.drying == "up" or any(layer.material.kind == "ground" for layer in site.layers[zone]))
+    on_ground = not site.over_air(zone) and (
+        keys.drying == "up" or any(layer.material.kind == "ground" for layer in site.layers[zone])
+    )
     wide = not site.building or min(site.building.length_m, site.building.width_m) / 2 >= EDGE_M
-    return Rules(limits, keys.service_temperature, keys.heating.pipe_spacing_mm if keys.heating else 0.0, on_ground and wide)
+    return Rules(
+        limits,
+        keys.service_temperature,
+        keys.heating.pipe_spacing_mm if keys.heating else 0.0,
+        on_ground and wide,
+    )
 
 
 def slab_points(site: Site, zone: str) -> list[str]:
     slab = site.slab(zone)
-    return [name for name, point in site.points_in(zone).items() if slab and slab.holds(point.depth_m) and site.setting(name) == "concrete"]
+    return [
+        name
+        for name, point in site.points_in(zone).items()
+        if slab and slab.holds(point.depth_m) and site.setting(name) == "concrete"
+    ]
 
 
 def slab_probes(site: Site, readings: Readings, zone: str) -> list[str]:
     """The slab's points that measure RH, or are meant to."""
-    return [name for name in slab_points(site, zone) if site.points[name].rh or len(readings.rows(name, "rh"))]
+    return [
+        name for name in slab_points(site, zone) if site.points[name].rh or len(readings.rows(name, "rh"))
+    ]
 
 
 def daily_means(site: Site, series: pd.Series) -> pd.Series:
@@ -44,10 +62,17 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
     keys = site.zones[zone]
     if not keys.heating or keys.heating.started:
         return keys.heating.started if keys.heating else None
-    room, hardened = readings.sound(site.above(zone), "temperature"), (keys.cast or datetime(1800, 1, 1)) + 7 * DAY
+    room, hardened = (
+        readings.sound(site.above(zone), "temperature"),
+        (keys.cast or datetime(1800, 1, 1)) + 7 * DAY,
+    )
     starts = []
     for name in slab_points(site, zone):
-        excess = (daily_means(site, readings.sound(name, "temperature").loc[hardened:]) - daily_means(site, room)).rolling(3).min()
+        excess = (
+            (daily_means(site, readings.sound(name, "temperature").loc[hardened:]) - daily_means(site, room))
+            .rolling(3)
+            .min()
+        )
         starts += list(excess.index[excess > 2][:1] - 3 * DAY)
     return min(starts, default=None)
 
@@ -55,22 +80,37 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
 def gather(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> list[Reading]:
     """`pipe_effects` has the modelled points of RH by a probe's distance from the pipe."""
     started = heating_start(site, readings, zone)
-    probes = [_probe(site, readings, zone, name, started, pipe_effects) for name in slab_probes(site, readings, zone)]
-    return probes + [_spot(site, readings, spot, started, pipe_effects) for spot in current_spots(site, readings, zone)]
+    probes = [
+        _probe(site, readings, zone, name, started, pipe_effects)
+        for name in slab_probes(site, readings, zone)
+    ]
+    return probes + [
+        _spot(site, readings, spot, started, pipe_effects) for spot in current_spots(site, readings, zone)
+    ]
 
 
 def current_spots(site: Site, readings: Readings, zone: str) -> list[SpotReading]:
     """Those of the last two weeks; or the last ones taken, to be shown as stale."""
     cast = site.zones[zone].cast or datetime.min
-    spots = sorted((spot for spot in readings.spots if spot.zone == zone and spot.time >= cast), key=lambda spot: spot.time)
+    spots = sorted(
+        (spot for spot in readings.spots if spot.zone == zone and spot.time >= cast),
+        key=lambda spot: spot.time,
+    )
     newest = {(spot.place.casefold(), spot.depth_mm): spot.time for spot in spots}
-    spots = [spot for spot in spots if not spot.place or spot.time == newest[spot.place.casefold(), spot.depth_mm]]
+    spots = [
+        spot for spot in spots if not spot.place or spot.time == newest[spot.place.casefold(), spot.depth_mm]
+    ]
     return [spot for spot in spots if readings.as_of - spot.time <= 14 * DAY or spot.time == spots[-1].time]
 
 
-def _week_of_temperatures(site: Site, readings: Readings, zone: str, depth_mm: float, end: datetime, own: str = "") -> pd.Series:
+def _week_of_temperatures(
+    site: Site, readings: Readings, zone: str, depth_mm: float, end: datetime, own: str = ""
+) -> pd.Series:
     """Means of the seven 24 hours up to `end`, newest first, from the nearest sensor that was working."""
-    near = sorted(slab_points(site, zone), key=lambda name: (name != own, abs((site.points[name].depth_mm or 0) - depth_mm)))
+    near = sorted(
+        slab_points(site, zone),
+        key=lambda name: (name != own, abs((site.points[name].depth_mm or 0) - depth_mm)),
+    )
     room = None if site.zones[zone].heating else site.above(zone)
     for name in [*near, room]:
         week = readings.sound(name, "temperature").loc[end - 7 * DAY + timedelta(seconds=1) : end]
@@ -79,9 +119,18 @@ def _week_of_temperatures(site: Site, readings: Readings, zone: str, depth_mm: f
     return pd.Series(dtype=float)
 
 
-def _probe(site: Site, readings: Readings, zone: str, name: str, started: datetime | None, pipe_effects: dict[float, float]) -> Reading:
+def _probe(
+    site: Site,
+    readings: Readings,
+    zone: str,
+    name: str,
+    started: datetime | None,
+    pipe_effects: dict[float, float],
+) -> Reading:
     point, keys = site.points[name], site.zones[zone]
-    rows, sound = (found.loc[keys.cast :] for found in (readings.rows(name, "rh"), readings.sound(name, "rh")))
+    rows, sound = (
+        found.loc[keys.cast :] for found in (readings.rows(name, "rh"), readings.sound(name, "rh"))
+    )
     last = rows.index[-1] if len(rows) else readings.as_of
     flags = rows.flag[rows.index > last - 3 * DAY]
     flagged = flags[flags != ""]
@@ -92,7 +141,9 @@ def _probe(site: Site, readings: Readings, zone: str, name: str, started: dateti
         depth_mm=point.depth_mm or 0.0,
         rh=float(daily.tail(3).max()) if len(daily) else None,
         uncertainty=site.uncertainty_rh(name, last),
-        temperature=float(max(week.head(3), key=lambda mean: abs(mean - keys.service_temperature))) if len(week) else None,
+        temperature=float(max(week.head(3), key=lambda mean: abs(mean - keys.service_temperature)))
+        if len(week)
+        else None,
         age_days=(readings.as_of - last) / DAY if len(rows) else None,
         swing_k=float(week.max() - week.min()) if len(week) else 0.0,
         days_measured=len(daily),
@@ -104,10 +155,17 @@ def _probe(site: Site, readings: Readings, zone: str, name: str, started: dateti
     )
 
 
-def _spot(site: Site, readings: Readings, spot: SpotReading, started: datetime | None, pipe_effects: dict[float, float]) -> Reading:
+def _spot(
+    site: Site,
+    readings: Readings,
+    spot: SpotReading,
+    started: datetime | None,
+    pipe_effects: dict[float, float],
+) -> Reading:
     week = _week_of_temperatures(site, readings, spot.zone, spot.depth_mm, spot.time)
     return Reading(
-        who=f"The {spot.method} reading of {site.local(spot.time):%Y-%m-%d}" + (f" at {spot.place}" if spot.place else ""),
+        who=f"The {spot.method} reading of {site.local(spot.time):%Y-%m-%d}"
+        + (f" at {spot.place}" if spot.place else ""),
         depth_mm=spot.depth_mm,
         rh=spot.rh,
         uncertainty=UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh,

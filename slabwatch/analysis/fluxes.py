@@ -20,7 +20,10 @@ from slabwatch.tables import stacked
 
 COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category", "upper": "category", "lower": "category"},
-    **dict.fromkeys(["heat_flux", "moisture_flux", "heat_flux_uncertainty", "moisture_flux_uncertainty", "equivalent_rh"], "float64"),
+    **dict.fromkeys(
+        ["heat_flux", "moisture_flux", "heat_flux_uncertainty", "moisture_flux_uncertainty", "equivalent_rh"],
+        "float64",
+    ),
 }
 
 
@@ -49,9 +52,16 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
     notes: list[Note] = []
     parts, upward = [], []
     for zone in site.zones:
-        pairs = {pair: line for line in measuring_lines(site, zone) for pair in _neighbours(site, readings, line)}
+        pairs = {
+            pair: line for line in measuring_lines(site, zone) for pair in _neighbours(site, readings, line)
+        }
         if not pairs:
-            notes.append(Note("hint", f"Fluxes in {zone} need temperatures at two depths of one line, or at one and in the room."))
+            notes.append(
+                Note(
+                    "hint",
+                    f"Fluxes in {zone} need temperatures at two depths of one line, or at one and in the room.",
+                )
+            )
         for upper, lower in pairs:
             with isolated(notes, f"The flux from {upper} to {lower}"):
                 parts.append(_between(site, readings, zone, upper, lower))
@@ -63,7 +73,11 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
 def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
     ends = (None, None) if line.outside else (site.above(line.zone), site.zones[line.zone].below)
     above, below = ([end] if end and site.points[end].air else [] for end in ends)
-    levels = [above, *(list(level) for _, level in groupby(line.points, lambda name: site.points[name].depth_mm)), below]
+    levels = [
+        above,
+        *(list(level) for _, level in groupby(line.points, lambda name: site.points[name].depth_mm)),
+        below,
+    ]
     measured = [[name for name in level if len(readings.sound(name, "temperature"))] for level in levels]
     return [pair for upper, lower in pairwise(filter(None, measured)) for pair in product(upper, lower)]
 
@@ -74,13 +88,21 @@ def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: 
     soil = site.foundation.soil.resolve(site.all_materials) if site.foundation else layers[-1].material
     if outside:
         return [Layer(soil, bottom_m - top_m)]
-    return between([*layers, Layer(soil, 1000.0)] if site.foundation or soil.kind == "ground" else layers, top_m, bottom_m)
+    return between(
+        [*layers, Layer(soil, 1000.0)] if site.foundation or soil.kind == "ground" else layers,
+        top_m,
+        bottom_m,
+    )
 
 
 def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> pd.DataFrame:
     top, bottom, keys = site.points[upper], site.points[lower], site.zones[zone]
     # The times are those of the buried sensor, or of the one that is read less often.
-    candidates = [to_seconds(readings.sound(name, "temperature").index) for name in (lower, upper) if not site.points[name].air]
+    candidates = [
+        to_seconds(readings.sound(name, "temperature").index)
+        for name in (lower, upper)
+        if not site.points[name].air
+    ]
     times_s = max(candidates or [to_seconds(readings.sound(upper, "temperature").index)], key=usual_step_s)
     above, below = (_measured(site, readings, name, times_s) for name in (upper, lower))
     bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
@@ -104,7 +126,9 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
 
 
 def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> physics.Measured:
-    temperature, rh = (at_times(readings.sound(name, quantity), times_s) for quantity in ("temperature", "rh"))
+    temperature, rh = (
+        at_times(readings.sound(name, quantity), times_s) for quantity in ("temperature", "rh")
+    )
     uncertainty_k = site.points[name].uncertainty_temperature
     if site.setting(name) == "ground" and readings.rows(name, "rh").empty:
         return physics.Measured(temperature, np.full(len(times_s), 100.0), uncertainty_k, 0.0)
@@ -114,7 +138,9 @@ def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> phy
 def _upward_periods(site: Site, table: pd.DataFrame) -> list[UpwardPeriod]:
     """From daily means, since the formula assumes a steady state."""
     days = site.local(pd.DatetimeIndex(table.time)).normalize()
-    daily = table[["moisture_flux", "moisture_flux_uncertainty", "equivalent_rh"]].groupby(days.to_numpy()).mean()
+    daily = (
+        table[["moisture_flux", "moisture_flux_uncertainty", "equivalent_rh"]].groupby(days.to_numpy()).mean()
+    )
     rising = daily[daily.moisture_flux < 0]
     return [
         UpwardPeriod(

@@ -20,7 +20,10 @@ from slabwatch.store.access import Connection, connect, transaction
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 
-_NOT_EXPORTS = re.compile(r"^(store|reports)/|^(site\.toml|spot-readings\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$", re.IGNORECASE)
+_NOT_EXPORTS = re.compile(
+    r"^(store|reports)/|^(site\.toml|spot-readings\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -41,7 +44,9 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         if any(source.service for source in site.sources.values()):
             with connect(folder) as db:
                 logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
-            fetch_weather(site, kept, None if pd.isna(logged) else logged.to_pydatetime(), min(as_of, now), now, notes)
+            fetch_weather(
+                site, kept, None if pd.isna(logged) else logged.to_pydatetime(), min(as_of, now), now, notes
+            )
             _read_kept(folder, site, kept, present)
     with connect(folder) as db:
         files, disagreements = raw.files(db), raw.disagreements(db)
@@ -54,21 +59,38 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
 def _matches(name: str, patterns: list[str]) -> bool:
     name = name.casefold()
     return any(
-        name == pattern or (fnmatchcase(name, pattern.replace("**/", "*")) and ("**" in pattern or name.count("/") == pattern.count("/")))
+        name == pattern
+        or (
+            fnmatchcase(name, pattern.replace("**/", "*"))
+            and ("**" in pattern or name.count("/") == pattern.count("/"))
+        )
         for pattern in map(str.casefold, patterns)
     )
 
 
 def _find(folder: Path, pattern: str) -> list[str]:
     """Letter case does not matter, as on Windows. A name with brackets also finds itself."""
-    any_case = re.sub(r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]", lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0], pattern)
-    names = {Path(name).as_posix() for name in [pattern, *glob.glob(any_case, root_dir=folder, recursive=True)]}  # noqa: PTH207
+    any_case = re.sub(
+        r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
+        lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
+        pattern,
+    )
+    names = {
+        Path(name).as_posix() for name in [pattern, *glob.glob(any_case, root_dir=folder, recursive=True)]
+    }  # noqa: PTH207
     return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
 
 
-def _keep_exports(folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]) -> set[str]:
+def _keep_exports(
+    folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]
+) -> set[str]:
     """Returns the names that are in the site folder now."""
-    found = {name: source for source, keys in site.sources.items() for pattern in keys.files for name in _find(folder.path, pattern)}
+    found = {
+        name: source
+        for source, keys in site.sources.items()
+        for pattern in keys.files
+        for name in _find(folder.path, pattern)
+    }
     for name, source in found.items():
         with isolated(notes, name):
             refuse_if_over((folder.path / name).stat().st_size, MOST_FILE_BYTES)
@@ -88,8 +110,14 @@ def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> l
         entry
         for entry in kept.entries
         if not entry.covers
-        and not (_matches(entry.name, ignored) or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore))
-        and (_matches(entry.name, keys.files) or (entry.source == source and entry.name not in present and not _matches(entry.name, everyone)))
+        and not (
+            _matches(entry.name, ignored)
+            or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)
+        )
+        and (
+            _matches(entry.name, keys.files)
+            or (entry.source == source and entry.name not in present and not _matches(entry.name, everyone))
+        )
     ]
 
 
@@ -112,13 +140,19 @@ def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str
             _read_source(db, site, source, options, pending, kept)
 
 
-def _read_source(db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles) -> None:
+def _read_source(
+    db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles
+) -> None:
     contained: set[int] = set()  # earlier states of files that grew
     for entry in reversed(pending):
         if entry.number in contained:
             raw.record_file(db, entry, source, options)
             continue
-        log.log(logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG, "  reading %s", entry.name)
+        log.log(
+            logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG,
+            "  reading %s",
+            entry.name,
+        )
         try:
             with kept.restored(entry) as path:
                 export = read_file(path, site.read_options(source))
@@ -129,15 +163,21 @@ def _read_source(db: Connection, site: Site, source: str, options: str, pending:
             contained.update(earlier.number for earlier in kept.lineage(entry))
 
 
-def _file_notes(site: Site, files: pd.DataFrame, disagreements: pd.DataFrame, present: set[str]) -> list[Note]:
+def _file_notes(
+    site: Site, files: pd.DataFrame, disagreements: pd.DataFrame, present: set[str]
+) -> list[Note]:
     notes = []
     for file in files.drop_duplicates(["source", "name"], keep="last").itertuples():
         if pd.notna(file.refusal) and file.name in present:
             notes.append(Note("refused", f"{file.name} was kept but not read: {file.refusal}"))
         elif pd.notna(file.refusal):
-            notes.append(Note("hint", f"{file.name} is gone, and its kept copy cannot be read: {file.refusal}"))
+            notes.append(
+                Note("hint", f"{file.name} is gone, and its kept copy cannot be read: {file.refusal}")
+            )
         notes += [Note("warning", f"{file.name}: {warning}") for warning in file.warnings]
-    logged = disagreements[disagreements.source.isin([name for name, keys in site.sources.items() if keys.files])]
+    logged = disagreements[
+        disagreements.source.isin([name for name, keys in site.sources.items() if keys.files])
+    ]
     for (used, other), rows in logged.groupby(["file", "overruled_file"]):
         first, against = rows.iloc[0], "its own earlier version" if used == other else other
         notes.append(
@@ -150,5 +190,7 @@ def _file_notes(site: Site, files: pd.DataFrame, disagreements: pd.DataFrame, pr
         )
     for name, keys in site.sources.items():
         if keys.files and name not in set(files.source):
-            notes.append(Note("warning", f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet."))
+            notes.append(
+                Note("warning", f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet.")
+            )
     return list(dict.fromkeys(notes))

@@ -25,7 +25,9 @@ class Line:
 
 def measuring_lines(site: Site, zone: str) -> list[Line]:
     """A distance that a point leaves out fits every line. A zone with no points has one empty line."""
-    places = {name: (point.edge_distance_m, point.pipe_distance_mm) for name, point in site.points_in(zone).items()}
+    places = {
+        name: (point.edge_distance_m, point.pipe_distance_mm) for name, point in site.points_in(zone).items()
+    }
 
     def fits(place: tuple[float | None, ...], line: tuple[float | None, ...]) -> bool:
         return all(own is None or own == other for own, other in zip(place, line, strict=True))
@@ -34,5 +36,10 @@ def measuring_lines(site: Site, zone: str) -> list[Line]:
     edges = {edge for edge, _ in distinct if edge is not None}
     if len(edges) == 1:  # then a point that gives only its pipe distance lies there too
         distinct = list(dict.fromkeys((*edges, pipe) for _, pipe in distinct))
-    fullest = [place for place in distinct if not any(other != place and fits(place, other) for other in distinct)]
-    return [Line(zone, *line, tuple(name for name, place in places.items() if fits(place, line))) for line in fullest]
+    fullest = [
+        place for place in distinct if not any(other != place and fits(place, other) for other in distinct)
+    ]
+    return [
+        Line(zone, *line, tuple(name for name, place in places.items() if fits(place, line)))
+        for line in fullest
+    ]

@@ -16,9 +16,15 @@ CURVE_SPREAD = 0.35
 
 
 def thermal_parameters(label: str, material: Material, heavy: bool) -> list[Parameter]:
-    found = [Parameter(f"{label}: conductivity", material.conductivity, CONDUCTIVITY_SPREAD[material.kind], "W/(m K)")]
+    found = [
+        Parameter(
+            f"{label}: conductivity", material.conductivity, CONDUCTIVITY_SPREAD[material.kind], "W/(m K)"
+        )
+    ]
     if heavy and material.heat_capacity:
-        found.append(Parameter(f"{label}: heat capacity", material.heat_capacity, CAPACITY_SPREAD, "J/(m³ K)"))
+        found.append(
+            Parameter(f"{label}: heat capacity", material.heat_capacity, CAPACITY_SPREAD, "J/(m³ K)")
+        )
     return found
 
 
@@ -27,14 +33,20 @@ def moisture_parameters(label: str, material: Material) -> list[Parameter]:
         return []
     found = [Parameter(f"{label}: permeability", 1.0, PERMEABILITY_SPREAD, "× described")]
     if material.kind == "concrete":
-        found += [Parameter(f"{label}: permeability at {rh:g} %", 1.0, CURVE_SPREAD, "× the rest") for rh in CURVE_RH]
+        found += [
+            Parameter(f"{label}: permeability at {rh:g} %", 1.0, CURVE_SPREAD, "× the rest")
+            for rh in CURVE_RH
+        ]
         found.append(Parameter(f"{label}: water capacity", 1.0, 0.2, "× described"))
     return found
 
 
 def labels(layers: Sequence[Layer]) -> list[str]:
     names = [layer.material.name for layer in layers]
-    return [name if names.count(name) == 1 else f"{name} {names[:at].count(name) + 1}" for at, name in enumerate(names)]
+    return [
+        name if names.count(name) == 1 else f"{name} {names[:at].count(name) + 1}"
+        for at, name in enumerate(names)
+    ]
 
 
 def layer_parameters(layers: Sequence[Layer], thermal: bool = True, moisture: bool = True) -> list[Parameter]:
@@ -42,7 +54,9 @@ def layer_parameters(layers: Sequence[Layer], thermal: bool = True, moisture: bo
     found = []
     for label, layer in zip(labels(layers), layers, strict=True):
         if thermal and thermal_resistance([layer]) > 0.005 * thermal_resistance(layers):
-            found += thermal_parameters(label, layer.material, layer.material.heat_capacity * layer.thickness_m > 20e3)
+            found += thermal_parameters(
+                label, layer.material, layer.material.heat_capacity * layer.thickness_m > 20e3
+            )
         if moisture:
             found += moisture_parameters(label, layer.material)
     return found
@@ -55,7 +69,9 @@ def with_values(label: str, material: Material, values: Values) -> Material:
     permeability, water = material.vapour_permeability, material.water
     if permeability and f"{label}: permeability" in values:
         rh = np.union1d(permeability.rh, CURVE_RH)
-        bend = np.exp(np.interp(rh, CURVE_RH, np.log([get(f"permeability at {at:g} %", 1.0) for at in CURVE_RH])))
+        bend = np.exp(
+            np.interp(rh, CURVE_RH, np.log([get(f"permeability at {at:g} %", 1.0) for at in CURVE_RH]))
+        )
         permeability = Curve(tuple(rh), tuple(permeability.logarithmic(rh) * bend * get("permeability", 1.0)))
     return replace(
         material,
@@ -68,4 +84,7 @@ def with_values(label: str, material: Material, values: Values) -> Material:
 
 
 def layers_with(layers: Sequence[Layer], values: Values) -> list[Layer]:
-    return [Layer(with_values(label, layer.material, values), layer.thickness_m) for label, layer in zip(labels(layers), layers, strict=True)]
+    return [
+        Layer(with_values(label, layer.material, values), layer.thickness_m)
+        for label, layer in zip(labels(layers), layers, strict=True)
+    ]

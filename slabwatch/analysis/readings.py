@@ -30,12 +30,17 @@ class Readings:
     spots_refused: bool  # some could not be read, and might have been wet
     unmapped: list[str]  # points whose columns were not found
     as_of: datetime
+    site: str
+    simulated: bool
     notes: list[Note]
 
     @cached_property
     def _rows(self) -> dict[tuple[str, str], slice]:
         groups = self.table.groupby(["point", "quantity"], observed=True, sort=False).size()
-        return {key: slice(end - size, end) for (key, size), end in zip(groups.items(), groups.cumsum(), strict=True)}
+        return {
+            key: slice(end - size, end)
+            for (key, size), end in zip(groups.items(), groups.cumsum(), strict=True)
+        }
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """The value and flag of each reading up to `as_of`, by time."""
@@ -60,25 +65,40 @@ def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: 
         series[key]["flag"] = flag_readings(site, *key, series[key], warmth, as_of)
         notes += _notes(*key, series[key], units[key])
     spots, refusals = _spots(folder, site, as_of)
-    return Readings(_table(site, series, files), spots, bool(refusals), unmapped, as_of, notes + refusals)
+    return Readings(
+        _table(site, series, files),
+        spots,
+        bool(refusals),
+        unmapped,
+        as_of,
+        site.name,
+        site.is_simulated,
+        notes + refusals,
+    )
 
 
 Series = dict[tuple[str, str], pd.DataFrame]
 
 
-def _raw_series(folder: SiteFolder, site: Site, notes: list[Note]) -> tuple[Series, dict[tuple[str, str], str], list[str]]:
+def _raw_series(
+    folder: SiteFolder, site: Site, notes: list[Note]
+) -> tuple[Series, dict[tuple[str, str], str], list[str]]:
     series, units, unmapped = {}, {}, []
     with connect(folder) as db:
         channels = {source: raw.channels(db, source) for source in site.sources}
         for name, point in site.points.items():
             quantities, before = [], len(notes)
             with isolated(notes, f"site.toml: points.{name}"):
-                quantities = measured_quantities(point, channels[point.source]) if channels[point.source] else []
+                quantities = (
+                    measured_quantities(point, channels[point.source]) if channels[point.source] else []
+                )
             for quantity in quantities:
                 with isolated(notes, f"site.toml: points.{name}.{quantity}"):
                     found = find_channels(point, quantity, channels[point.source])
                     rows = raw_series(db, found).rename(columns={"value": "raw"})
-                    series[name, quantity] = _clock_corrected(rows, site.sources[point.source].clock_corrections)
+                    series[name, quantity] = _clock_corrected(
+                        rows, site.sources[point.source].clock_corrections
+                    )
                     units[name, quantity] = found[0].unit
             if len(notes) > before or not quantities:
                 unmapped.append(name)
@@ -93,9 +113,15 @@ def _clock_corrected(rows: pd.DataFrame, corrections: list[ClockCorrection]) -> 
     for entry in corrections:
         added: Floats | float = entry.add_minutes
         if entry.add_minutes_at_end is not None:
-            added = np.interp(to_seconds(times), to_seconds([entry.start, entry.until]), [entry.add_minutes, entry.add_minutes_at_end])
+            added = np.interp(
+                to_seconds(times),
+                to_seconds([entry.start, entry.until]),
+                [entry.add_minutes, entry.add_minutes_at_end],
+            )
         minutes += within(times, entry.start, entry.until) * added
-    return rows.assign(time=to_times(to_seconds(times) + 60 * minutes)).sort_values("time", kind="stable", ignore_index=True)
+    return rows.assign(time=to_times(to_seconds(times) + 60 * minutes)).sort_values(
+        "time", kind="stable", ignore_index=True
+    )
 
 
 def _good(rows: pd.DataFrame | None) -> pd.Series:
@@ -111,7 +137,11 @@ def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str
     # A voltage is no temperature until a calibration makes it one.
     values = np.full(len(rows), np.nan) if unit in ("V", "mV", "µV") else raws.copy()
     numbers = np.zeros(len(rows), np.int16)
-    own = [(n, entry) for n, entry in enumerate(site.calibrations, 1) if (entry.point, entry.quantity) == (point, quantity)]
+    own = [
+        (n, entry)
+        for n, entry in enumerate(site.calibrations, 1)
+        if (entry.point, entry.quantity) == (point, quantity)
+    ]
     for number, entry in sorted(own, key=lambda item: item[1].start or datetime.min):
         span = within(times, entry.start, None)
         junction = _good(series.get((entry.cold_junction, "temperature"))) if entry.cold_junction else None
@@ -135,9 +165,16 @@ def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Not
         notes.append(Note("warning", f"{point} {quantity}: {count} readings have no value. {cure}"))
     used = rows[rows.flag != FLAGS.index("later")]
     lately = used.flag[used.time > used.time.max() - pd.Timedelta(days=3)]
-    faults = lately[~lately.isin([FLAGS.index(flag) for flag in ("", "excluded", "uncalibrated", "condensation")])]
+    faults = lately[
+        ~lately.isin([FLAGS.index(flag) for flag in ("", "excluded", "uncalibrated", "condensation")])
+    ]
     if 2 * len(faults) > len(lately):
-        notes.append(Note("warning", f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. Check the sensor."))
+        notes.append(
+            Note(
+                "warning",
+                f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. Check the sensor.",
+            )
+        )
     return notes
 
 
@@ -169,8 +206,12 @@ def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:
     calibrations = ["", *(f"{number}: {entry.summary}" for number, entry in enumerate(site.calibrations, 1))]
     columns = {
         "time": joined("time", "datetime64[s]"),
-        "point": labelled(np.repeat(np.array([points.index(key[0]) for key in keys], np.int32), sizes), points),
-        "quantity": labelled(np.repeat(np.array([QUANTITIES.index(key[1]) for key in keys], np.int8), sizes), list(QUANTITIES)),
+        "point": labelled(
+            np.repeat(np.array([points.index(key[0]) for key in keys], np.int32), sizes), points
+        ),
+        "quantity": labelled(
+            np.repeat(np.array([QUANTITIES.index(key[1]) for key in keys], np.int8), sizes), list(QUANTITIES)
+        ),
         "raw": joined("raw", "float64"),
         "value": joined("value", "float64"),
         "flag": labelled(joined("flag", "int8"), FLAGS),

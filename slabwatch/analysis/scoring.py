@@ -54,9 +54,16 @@ def on_steps(series: pd.Series, times_s: Floats) -> Floats:
     return np.where(covered(known_s, times_s, longest_bridge_s(known_s)), averaged(series, times_s), np.nan)
 
 
-def fit_to_sensors(parameters: Sequence[Parameter], predict: Callable[[Values], Mapping[Key, Floats]], measured: Mapping[Key, Floats], times_s: Floats) -> Fitted | None:
+def fit_to_sensors(
+    parameters: Sequence[Parameter],
+    predict: Callable[[Values], Mapping[Key, Floats]],
+    measured: Mapping[Key, Floats],
+    times_s: Floats,
+) -> Fitted | None:
     """Fit the first three quarters, score that on the last, then fit the whole. None if there is too little."""
-    present = np.any([~np.isnan(values) for values in measured.values()], axis=0) if measured else np.zeros(0, bool)
+    present = (
+        np.any([~np.isnan(values) for values in measured.values()], axis=0) if measured else np.zeros(0, bool)
+    )
     if present.sum() < 12 or np.ptp(times_s[present]) < 3 * DAY_S:
         return None
     seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
@@ -69,14 +76,22 @@ def fit_to_sensors(parameters: Sequence[Parameter], predict: Callable[[Values], 
     def fit_rows(rows: np.ndarray, scatter: dict[Key, float], start: Floats | None) -> Posterior:
         def residuals(values: Values) -> Floats:
             parts = misses(values, rows).items()
-            return np.concatenate([weighted(miss, OFFSET_SD[key[1]], scatter[key], max(len(miss) / steps_per_independent, 4)) for key, miss in parts])
+            return np.concatenate(
+                [
+                    weighted(miss, OFFSET_SD[key[1]], scatter[key], max(len(miss) / steps_per_independent, 4))
+                    for key, miss in parts
+                ]
+            )
 
         return fit(parameters, residuals, start)
 
     first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
     unseen = {key: _rms(miss) for key, miss in misses(first.values(), ~seen).items() if len(miss)}
     # A sensor that the model follows badly weighs less, and widens the intervals.
-    scatter = {key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0) for key, miss in misses(first.values(), present).items()}
+    scatter = {
+        key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0)
+        for key, miss in misses(first.values(), present).items()
+    }
     return Fitted(fit_rows(present, scatter, first.best), unseen)
 
 
@@ -84,9 +99,19 @@ def _rms(misses: Floats | pd.Series) -> float:
     return float(np.sqrt(np.mean(misses**2)))
 
 
-def compared(key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None) -> pd.DataFrame:
+def compared(
+    key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None
+) -> pd.DataFrame:
     at_s = to_seconds(measured.index)
-    table = pd.DataFrame({"time": measured.index, "point": key[0], "quantity": key[1], "model": model, "measured": measured.to_numpy()})
+    table = pd.DataFrame(
+        {
+            "time": measured.index,
+            "point": key[0],
+            "quantity": key[1],
+            "model": model,
+            "measured": measured.to_numpy(),
+        }
+    )
     table["modelled"] = np.interp(at_s, times_s, modelled).round(4)
     table["fitted"] = np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4)
     return table
@@ -96,7 +121,16 @@ def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
     point, quantity, model = table[["point", "quantity", "model"]].iloc[0]
     misses = table.modelled - table.measured
     fitted_rmse = _rms(table.fitted - table.measured) if fitted else None
-    return Score(point, quantity, model, len(table), float(misses.mean()), _rms(misses), fitted_rmse, fitted.unseen_rmse.get((point, quantity)) if fitted else None)
+    return Score(
+        point,
+        quantity,
+        model,
+        len(table),
+        float(misses.mean()),
+        _rms(misses),
+        fitted_rmse,
+        fitted.unseen_rmse.get((point, quantity)) if fitted else None,
+    )
 
 
 def drifting(tables: Sequence[pd.DataFrame], places_m: Mapping[str, tuple[float, float]]) -> list[Note]:
@@ -114,7 +148,16 @@ def drifting(tables: Sequence[pd.DataFrame], places_m: Mapping[str, tuple[float,
     for (point, quantity), move in moves.items():
         others = [name for name, other in moves if other == quantity and name != point]
         nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]
-        if nearest and abs(move) > DRIFT[quantity] and np.median([abs(moves[name, quantity]) for name in nearest]) < abs(move) / 3:
+        if (
+            nearest
+            and abs(move) > DRIFT[quantity]
+            and np.median([abs(moves[name, quantity]) for name in nearest]) < abs(move) / 3
+        ):
             unit = "K" if quantity == "temperature" else "points"
-            notes.append(Note("warning", f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its neighbours ({', '.join(nearest)}). Calibrate it."))
+            notes.append(
+                Note(
+                    "warning",
+                    f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its neighbours ({', '.join(nearest)}). Calibrate it.",
+                )
+            )
     return notes

@@ -55,7 +55,9 @@ class Verdicts:
     notes: list[Note]
 
 
-def derive_verdicts(site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]) -> Verdicts:
+def derive_verdicts(
+    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]
+) -> Verdicts:
     notes: list[Note] = []
     verdicts = []
     for zone in filter(site.slab, site.zones):
@@ -73,11 +75,20 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
     keys, rules = site.zones[zone], zone_rules(site, zone)
     if keys.cast and keys.cast > readings.as_of:
         return Assessment("unknown", False, None, [say("not_cast")])
-    unread = [f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped]
+    unread = [
+        f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped
+    ]
     unread += [f"Part of {SPOTS_FILE}"] * readings.spots_refused
-    assessment = assess(gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread])
+    assessment = assess(
+        gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread]
+    )
     if keys.coated and keys.coated <= readings.as_of:
-        return replace(assessment, status="coated", confirmed=False, reasons=[say("coated", day=site.local(keys.coated).date())])
+        return replace(
+            assessment,
+            status="coated",
+            confirmed=False,
+            reasons=[say("coated", day=site.local(keys.coated).date())],
+        )
     if assessment.status == "ready" and not assessment.confirmed:
         assessment.reasons.insert(1, say("unconfirmed", where=where_to_measure(site, zone)))
     return assessment
@@ -86,19 +97,29 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
 def where_to_measure(site: Site, zone: str) -> str:
     rules = zone_rules(site, zone)
     depths = " and ".join(f"{limit.depth_mm:g}" for limit in rules.limits)
-    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(site.zones[zone].heating)
+    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(
+        site.zones[zone].heating
+    )
     return ", ".join([f"{depths} mm deep", *places])
 
 
 def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment) -> list[Reason]:
     keys, found = site.zones[zone], _heating_warnings(site, readings, zone)
     if assessment.status == "coated":
-        sound = [e for e in assessment.judged if not e.too_deep and not {"stale", "faulty_sensor"} & {r.code for r in e.objections}]
+        sound = [
+            e
+            for e in assessment.judged
+            if not e.too_deep and not {"stale", "faulty_sensor"} & {r.code for r in e.objections}
+        ]
         wettest = max((entry.reading for entry in sound), key=lambda reading: reading.rh or 0, default=None)
         if wettest and (wettest.rh or 0) > keys.covering.limit_rh:
-            found.append(say("over_limit_coated", who=wettest.who, rh=wettest.rh, limit=keys.covering.limit_rh))
+            found.append(
+                say("over_limit_coated", who=wettest.who, rh=wettest.rh, limit=keys.covering.limit_rh)
+            )
     elif keys.test_places and (area_m2 := site.area_m2(zone)):
-        places = sum(entry.counts and entry.limit == zone_rules(site, zone).limits[0] for entry in assessment.judged)
+        places = sum(
+            entry.counts and entry.limit == zone_rules(site, zone).limits[0] for entry in assessment.judged
+        )
         if places < astm_test_places(area_m2):
             found.append(say("too_few_places", wanted=astm_test_places(area_m2), area=area_m2, found=places))
     return found
@@ -123,11 +144,15 @@ def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]
             over_probe += keys.covering.thermal_resistance * bool(coated)
             found += heating_rules.hot_surface(lately, room, over_probe, keys.covering.limit_temperature)
         if coated:
-            found += heating_rules.warm_after_coating(slab, site.local(coated), keys.covering.vapour_resistance)
+            found += heating_rules.warm_after_coating(
+                slab, site.local(coated), keys.covering.vapour_resistance
+            )
     return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
 
 
-def _verdict(site: Site, zone: str, rules: Rules, assessment: Assessment, warnings: list[Reason], as_of: datetime) -> Verdict:
+def _verdict(
+    site: Site, zone: str, rules: Rules, assessment: Assessment, warnings: list[Reason], as_of: datetime
+) -> Verdict:
     deciding = assessment.deciding and _used(assessment.deciding)
     limit = assessment.deciding.limit if assessment.deciding else rules.limits[0]
     return Verdict(
@@ -149,5 +174,16 @@ def _verdict(site: Site, zone: str, rules: Rules, assessment: Assessment, warnin
 
 def _used(entry: Judged) -> ReadingUsed:
     reading = entry.reading
-    rh, temperature = (None if value is None else round(value, 2) for value in (reading.rh, reading.temperature))
-    return ReadingUsed(reading.who, reading.is_spot, reading.depth_mm, rh, reading.uncertainty, temperature, entry.limit.rh, [reason.code for reason in entry.objections])
+    rh, temperature = (
+        None if value is None else round(value, 2) for value in (reading.rh, reading.temperature)
+    )
+    return ReadingUsed(
+        reading.who,
+        reading.is_spot,
+        reading.depth_mm,
+        rh,
+        reading.uncertainty,
+        temperature,
+        entry.limit.rh,
+        [reason.code for reason in entry.objections],
+    )

@@ -20,7 +20,14 @@ MOST_REQUESTS = 240  # for a source in one run: 20 years from FMI. The next run 
 LATE_DATA = timedelta(days=14)  # hours that are still empty after this are not asked for again
 
 
-def fetch_weather(site: Site, kept: KeptFiles, first_logged: datetime | None, end: datetime, now: datetime, notes: list[Note]) -> None:
+def fetch_weather(
+    site: Site,
+    kept: KeptFiles,
+    first_logged: datetime | None,
+    end: datetime,
+    now: datetime,
+    notes: list[Note],
+) -> None:
     """From the first logged reading on, and a year before it where the ground is modelled."""
     usual_start = (first_logged or end - timedelta(days=30)) - timedelta(days=366 if site.foundation else 1)
     for name, source in site.sources.items():
@@ -29,21 +36,35 @@ def fetch_weather(site: Site, kept: KeptFiles, first_logged: datetime | None, en
         held: dict[str, list[Span]] = defaultdict(list)
         for entry in kept.entries:
             if entry.covers and entry.name.startswith(f"{source.place}/"):
-                held[entry.name.split("/")[1]].append((datetime.fromisoformat(entry.covers[0]), datetime.fromisoformat(entry.covers[1])))
+                held[entry.name.split("/")[1]].append(
+                    (datetime.fromisoformat(entry.covers[0]), datetime.fromisoformat(entry.covers[1]))
+                )
         span = (_whole_hour(source.start or usual_start), _whole_hour(end))
         url = source.url and source.url.rstrip("/")
         wish = Wish(source.station, source.latitude, source.longitude, url, span, _whole_hour(now), held)
         try:
             for request in islice(PLANNERS[source.service](wish), MOST_REQUESTS):
-                log.info("  fetching %s %s from %s", source.place, request.series, f"{request.span[0]:%Y-%m-%d}")
+                log.info(
+                    "  fetching %s %s from %s", source.place, request.series, f"{request.span[0]:%Y-%m-%d}"
+                )
                 if (reply := fetch(request)) is None:
-                    notes.append(Note("warning", f"sources.{name}: {source.place} has no {request.series}. Check the station."))
+                    notes.append(
+                        Note(
+                            "warning",
+                            f"sources.{name}: {source.place} has no {request.series}. Check the station.",
+                        )
+                    )
                     continue
                 covers = (request.span[0].isoformat(), _answered_until(reply, request, now).isoformat())
                 reply_name = f"{source.place}/{request.series}/{request.span[0]:%Y-%m-%dT%H}"
                 kept.keep_reply(reply, reply_name, name, now.isoformat(), request.priority, covers)
         except (ServiceError, UnreadableError) as error:
-            notes.append(Note("warning", f"sources.{name}: no new weather from {source.place}: {str(error).rstrip('.')}. The next run tries again."))
+            notes.append(
+                Note(
+                    "warning",
+                    f"sources.{name}: no new weather from {source.place}: {str(error).rstrip('.')}. The next run tries again.",
+                )
+            )
         finally:
             kept.save()
 
@@ -58,5 +79,9 @@ def _answered_until(reply: bytes, request: Request, now: datetime) -> datetime:
         (path := Path(scratch) / "reply").write_bytes(reply)
         channels = read_file(path, ReadOptions()).channels
     start, end = request.span
-    lasts = [channel.times[~np.isnan(channel.values)][-1].item() for channel in channels if not np.isnan(channel.values).all()]
+    lasts = [
+        channel.times[~np.isnan(channel.values)][-1].item()
+        for channel in channels
+        if not np.isnan(channel.values).all()
+    ]
     return max(start, min(end, max([*lasts, _whole_hour(now - LATE_DATA)])))

@@ -2,11 +2,19 @@
 
 import re
 import tomllib
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from slabwatch.errors import UnreadableError, UsageError, suggestion
 from slabwatch.ingest.numbers import parse_number
@@ -25,12 +33,16 @@ _HINTS = [
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("give a number")
-    parsed = parse_number(value) if isinstance(value, str) and not re.search(r"\d[.,]\d{3}$|m$", value.strip()) else None
+    parsed = (
+        parse_number(value)
+        if isinstance(value, str) and not re.search(r"\d[.,]\d{3}$|m$", value.strip())
+        else None
+    )
     return value if parsed is None else parsed
 
 
-def _moment(value: Any, info: ValidationInfo) -> Any:
-    """A date or time in the site's zone, as UTC."""
+def to_utc_moment(value: Any, zone: tzinfo) -> datetime:
+    """A date or time, as UTC. It is in `zone` unless it names its own."""
     if isinstance(value, str):
         text = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4})", lambda m: f"{m[3]}-{m[2]:0>2}-{m[1]:0>2}", value.strip())
         try:
@@ -40,8 +52,18 @@ def _moment(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(value, date) or not 1800 < value.year < 2200:
         raise ValueError("write a date like 2026-01-31")
     moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-    zone = moment.tzinfo or (info.context or {}).get("zone", UTC)
-    return moment.replace(tzinfo=zone).astimezone(UTC).replace(tzinfo=None)
+    return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC).replace(tzinfo=None)
+
+
+def parse_moment(value: str | date, option: str, zone: tzinfo = UTC) -> datetime:
+    try:
+        return to_utc_moment(value, zone)
+    except ValueError as error:
+        raise UsageError(f"{option}: {error}.") from None
+
+
+def _moment(value: Any, info: ValidationInfo) -> datetime:
+    return to_utc_moment(value, (info.context or {}).get("zone", UTC))
 
 
 Number = Annotated[float, BeforeValidator(_number)]
@@ -82,13 +104,17 @@ class Table(BaseModel):
             choices = {_plain(choice): choice for choice in _choices(known[_plain(key)].annotation)}
             if isinstance(value, str) and choices and _plain(value) not in choices:
                 raise ValueError(f'{key} cannot be "{value}". {suggestion(value, choices.values())}')
-            spelled[_plain(key)] = choices.get(_plain(value), value.strip()) if isinstance(value, str) else value
+            spelled[_plain(key)] = (
+                choices.get(_plain(value), value.strip()) if isinstance(value, str) else value
+            )
         return spelled
 
 
 def lookup(name: str, among: Any, what: str) -> str:
     """The spelling that `among` has for a name."""
-    found = [known for known in among if known == name] or [k for k in among if _plain(tidy(k)) == _plain(tidy(name))]
+    found = [known for known in among if known == name] or [
+        k for k in among if _plain(tidy(k)) == _plain(tidy(name))
+    ]
     if len(found) != 1:
         raise ValueError(f'there is no {what} "{name}". {suggestion(name, among)}')
     return str(found[0])
@@ -104,7 +130,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnreadableError:
         raise UsageError(f"{path} is not plain text. Save it from a text editor.") from None
     # A word processor curls the quotes. That is undone only if the file does not read as it stands.
-    for attempt in (text, text.translate(str.maketrans("“”„‘’\xa0−", "\"\"\"'' -", "\ufeff\u200b"))):
+    for attempt in (text, text.translate(str.maketrans("“”„‘’\xa0−", '"""\'\' -', "\ufeff\u200b"))):
         try:
             return tomllib.loads(attempt)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -123,7 +149,9 @@ def validate(model: type[T], given: dict[str, Any], path: Path, context: dict[st
         return model.model_validate(given, context=context)
     except ValidationError as error:
         faults = [_describe(fault) for fault in error.errors()]
-        raise UsageError("\n".join(f"{path}: {fault}" for fault in list(dict.fromkeys(faults))[:10])) from None
+        raise UsageError(
+            "\n".join(f"{path}: {fault}" for fault in list(dict.fromkeys(faults))[:10])
+        ) from None
 
 
 def _describe(fault: Any) -> str:

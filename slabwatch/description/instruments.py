@@ -25,7 +25,11 @@ def _zone(name: str) -> str:
 
 ZoneName = Annotated[str, AfterValidator(_zone)]
 Patterns = Annotated[
-    list[Annotated[str, Field(min_length=1), AfterValidator(lambda text: text.replace("\\", "/").removeprefix("./"))]],
+    list[
+        Annotated[
+            str, Field(min_length=1), AfterValidator(lambda text: text.replace("\\", "/").removeprefix("./"))
+        ]
+    ],
     BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
 ]
 
@@ -125,10 +129,27 @@ class Calibration(Table):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         linear = self.gain is not None or self.offset is not None
-        if sum(map(bool, (self.reading or self.reference or self.salts, linear, self.polynomial, self.thermocouple))) != 1:
-            raise ValueError("give just one of: reading with reference or salts; gain and offset; polynomial; thermocouple")
+        if (
+            sum(
+                map(
+                    bool,
+                    (
+                        self.reading or self.reference or self.salts,
+                        linear,
+                        self.polynomial,
+                        self.thermocouple,
+                    ),
+                )
+            )
+            != 1
+        ):
+            raise ValueError(
+                "give just one of: reading with reference or salts; gain and offset; polynomial; thermocouple"
+            )
         if self.reading or self.reference or self.salts:
-            if bool(self.reference) == bool(self.salts) or len(self.reading or []) != len(self.reference or self.salts or []):
+            if bool(self.reference) == bool(self.salts) or len(self.reading or []) != len(
+                self.reference or self.salts or []
+            ):
                 raise ValueError("give one reading for each reference, or for each salt")
             if any(a[0] == b[0] for a, b in pairwise(self.pairs)):
                 raise ValueError("the same reading is given twice")
@@ -137,7 +158,9 @@ class Calibration(Table):
         if self.gain == 0:
             raise ValueError("gain cannot be 0")
         if bool(self.thermocouple) != bool(self.cold_junction):
-            raise ValueError("thermocouple and cold_junction, the point that measures the terminals, go together")
+            raise ValueError(
+                "thermocouple and cold_junction, the point that measures the terminals, go together"
+            )
         if (self.thermocouple and self.quantity == "rh") or (self.salts and self.quantity != "rh"):
             raise ValueError(f'this kind of calibration is not for quantity = "{self.quantity}"')
         return self

@@ -16,9 +16,20 @@ from slabwatch.models.concrete import for_water_cement_ratio
 from slabwatch.models.materials import Curve, Kind, Layer, Material
 
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
-_NUMBERS = ("kind", "conductivity", "conductivity_per_water", "heat_capacity", "hydration_water", "freezing_water")
-_CONCRETE = re.compile(r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE)
-PerHumidity = Annotated[list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+_NUMBERS = (
+    "kind",
+    "conductivity",
+    "conductivity_per_water",
+    "heat_capacity",
+    "hydration_water",
+    "freezing_water",
+)
+_CONCRETE = re.compile(
+    r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE
+)
+PerHumidity = Annotated[
+    list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
 
 
 class MaterialKeys(Table):
@@ -62,7 +73,9 @@ class MaterialKeys(Table):
         rh = self.rh or (base.water.rh if base.water else ())
         if len(values) != len(rh) or len(rh) < 2:
             raise ValueError(f"{key} has {len(values)} values but rh has {len(rh)}. Give one for each rh")
-        if any(a >= b for a, b in pairwise(rh)) or (key == "water" and any(a > b for a, b in pairwise(values))):
+        if any(a >= b for a, b in pairwise(rh)) or (
+            key == "water" and any(a > b for a, b in pairwise(values))
+        ):
             raise ValueError("rh and water must both rise from one value to the next")
         if rh[-1] <= 1:
             raise ValueError("give rh in per cent, not as fractions")
@@ -118,7 +131,10 @@ def shipped(library: str) -> dict[str, dict[str, Any]]:
 
 @cache
 def library_materials() -> dict[str, Material]:
-    return {name: MaterialKeys.model_validate(keys).over(None, name) for name, keys in shipped("materials").items()}
+    return {
+        name: MaterialKeys.model_validate(keys).over(None, name)
+        for name, keys in shipped("materials").items()
+    }
 
 
 def with_library(own: Mapping[str, MaterialKeys]) -> dict[str, Material]:

@@ -47,6 +47,10 @@ class Site(Table):
     materials: dict[str, MaterialKeys] = {}
 
     @property
+    def is_simulated(self) -> bool:
+        return self.simulated or "(simulated)" in self.name.casefold()
+
+    @property
     def zone_info(self) -> tzinfo:
         return parse_zone(self.timezone)
 
@@ -65,10 +69,15 @@ class Site(Table):
     @cached_property
     def layers(self) -> dict[str, list[Layer]]:
         """Each zone's layers. What is cast or to be covered is a slab, whatever its material is called."""
-        layers = {name: [keys.layer(self.all_materials) for keys in zone.layers] for name, zone in self.zones.items()}
+        layers = {
+            name: [keys.layer(self.all_materials) for keys in zone.layers]
+            for name, zone in self.zones.items()
+        }
         for name, zone in self.zones.items():
             top = layers[name][0]
-            meant_as_slab = (zone.cast or "covering" in zone.model_fields_set) and top.material.conductivity > 0.5
+            meant_as_slab = (
+                zone.cast or "covering" in zone.model_fields_set
+            ) and top.material.conductivity > 0.5
             if meant_as_slab and all(layer.material.kind != "concrete" for layer in layers[name]):
                 layers[name][0] = replace(top, material=replace(top.material, kind="concrete"))
         return layers
@@ -84,7 +93,9 @@ class Site(Table):
 
     def points_in(self, zone: str) -> dict[str, Point]:
         """The points inside a zone, from the top down."""
-        inside = [(name, point) for name, point in self.points.items() if point.zone == zone and not point.air]
+        inside = [
+            (name, point) for name, point in self.points.items() if point.zone == zone and not point.air
+        ]
         return dict(sorted(inside, key=lambda item: item[1].depth_m))
 
     def air_point(self, kind: str) -> str | None:
@@ -97,7 +108,9 @@ class Site(Table):
 
     def area_m2(self, zone: str) -> float | None:
         """As given, or else the whole building's."""
-        return self.zones[zone].area_m2 or (self.building.length_m * self.building.width_m if self.building else None)
+        return self.zones[zone].area_m2 or (
+            self.building.length_m * self.building.width_m if self.building else None
+        )
 
     def over_air(self, zone: str) -> bool:
         below = self.zones[zone].below
@@ -114,14 +127,18 @@ class Site(Table):
             return "ground"
         if "concrete" in touching:
             return "concrete"
-        under = point.depth_m >= faces_m(layers)[-1] - SAME_DEPTH_M and not (touching and self.over_air(point.zone))
+        under = point.depth_m >= faces_m(layers)[-1] - SAME_DEPTH_M and not (
+            touching and self.over_air(point.zone)
+        )
         return "ground" if "ground" in touching or under else "structure"
 
     def uncertainty_rh(self, name: str, at: datetime) -> float:
         """As given; else 2 points for a probe that is calibrated by then, and 3 for one that is not."""
         if (given := self.points[name].uncertainty_rh) is not None:
             return given
-        calibrated = any(c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations)
+        calibrated = any(
+            c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations
+        )
         return 2.0 if calibrated else 3.0
 
 
@@ -170,7 +187,9 @@ def _with_exact_names(site: Site) -> Site:
         update={
             "points": {name: exact(point, f"points.{name}") for name, point in site.points.items()},
             "zones": {name: exact(zone, f"zones.{name}") for name, zone in site.zones.items()},
-            "calibrations": [exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)],
+            "calibrations": [
+                exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)
+            ],
             "exclusions": [exact(entry, f"exclusions[{n}]") for n, entry in enumerate(site.exclusions, 1)],
         }
     )
@@ -211,7 +230,9 @@ def _check_calibrations(site: Site) -> None:
             if (point.temperature or point.rh) and not getattr(point, entry.quantity):
                 raise ValueError(f'point "{entry.point}" has no {entry.quantity}')
             if (entry.point, entry.quantity, entry.start) in seen:
-                raise ValueError("an earlier calibration has the same point, quantity and from. Give each its own from")
+                raise ValueError(
+                    "an earlier calibration has the same point, quantity and from. Give each its own from"
+                )
             if entry.cold_junction in thermocouples:
                 raise ValueError("a cold junction cannot itself be measured by a thermocouple")
             seen.add((entry.point, entry.quantity, entry.start))

@@ -40,7 +40,9 @@ class Body:
         self.first_skipped.setdefault(what, f'line {line}: "{text[:60]}"')
 
 
-def read_body(stream: TextIO, layout: Layout, small: dict[int, bool], labels: list[int], zone: int | None) -> Body:
+def read_body(
+    stream: TextIO, layout: Layout, small: dict[int, bool], labels: list[int], zone: int | None
+) -> Body:
     """`small` has the columns of numbers, and whether each stays under a thousand."""
     body = Body(values={at: [] for at in small}, labels={at: [] for at in labels})
     for _ in range(layout.first_line):
@@ -72,7 +74,9 @@ def _blocks(stream: TextIO) -> Iterator[str]:
     while block := stream.read(BLOCK_CHARACTERS):
         rest = stream.readline(MOST_LINE_CHARACTERS)
         if len(rest) == MOST_LINE_CHARACTERS:
-            raise UnreadableError(f"a line is over {MOST_LINE_CHARACTERS} characters long. Export the file again.")
+            raise UnreadableError(
+                f"a line is over {MOST_LINE_CHARACTERS} characters long. Export the file again."
+            )
         # A memory card that lost power pads with zeros, which must not end a number early.
         yield (block + rest).rstrip("\x1a").replace("\0", "?")
 
@@ -91,7 +95,12 @@ def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str
         short_row = len(cells) < min(len(row) for row in rows)
         # 7 after 79.8 is cut, and so is 79 where 20 rows all have decimals. 80 after 79.8 need not be.
         step = abs(float(parse_number(value) or 0) - float(parse_number(above[-1]) or 0))
-        cut = cut or short_row or value[-1] in ".," or (len(value.lstrip("-")) < shortest and (len(above) >= 20 or step > 9))
+        cut = (
+            cut
+            or short_row
+            or value[-1] in ".,"
+            or (len(value.lstrip("-")) < shortest and (len(above) >= 20 or step > 9))
+        )
     if not cut:
         return block
     body.skip("half-written last values", 1, line + block.count("\n"), last)
@@ -134,23 +143,43 @@ def _judge_undated(block: str, rows: Any, layout: Layout, columns: list[int], bo
     known = [[folded(cell) for cell in row] for row in layout.headers]
     for row in rows:
         cells = (split_line(lines[row], layout.separator) + [""] * layout.width)[: layout.width]
-        if not any(cells) or (names := [folded(cell) for cell in cells]) in known or lines[row] in layout.preamble:
+        if (
+            not any(cells)
+            or (names := [folded(cell) for cell in cells]) in known
+            or lines[row] in layout.preamble
+        ):
             continue
         first = layout.time.columns[0]
-        if names[first] == known[0][first] and TIME_WORD.search(names[first]) and any(names[at] for at in columns):
+        if (
+            names[first] == known[0][first]
+            and TIME_WORD.search(names[first])
+            and any(names[at] for at in columns)
+        ):
             if all(known[0][at].endswith(names[at]) for at in columns):
                 continue
-            raise UnreadableError(f"line {line + row} starts a table with other columns. Save each table to a file of its own.")
+            raise UnreadableError(
+                f"line {line + row} starts a table with other columns. Save each table to a file of its own."
+            )
         if any(is_number(cells[at]) for at in columns):
             dated = any(re.search(r"\d", cells[at]) for at in layout.time.columns)
-            body.skip("rows whose time cannot be read" if dated else "rows without a time", 1, line + row, lines[row])
+            body.skip(
+                "rows whose time cannot be read" if dated else "rows without a time",
+                1,
+                line + row,
+                lines[row],
+            )
 
 
 def _shifted(beyond: pd.Series, wide: Any, body: Body, line: int) -> Any:
     """Rows with a number past the last column: their values may stand under the wrong names."""
     shifted = wide & beyond.astype(str).map(is_number, na_action="ignore").fillna(False).to_numpy(bool)
     if shifted.any():
-        body.skip("rows with more values than columns", int(shifted.sum()), line + shifted.argmax(), str(beyond[shifted.argmax()]))
+        body.skip(
+            "rows with more values than columns",
+            int(shifted.sum()),
+            line + shifted.argmax(),
+            str(beyond[shifted.argmax()]),
+        )
     return shifted
 
 
@@ -161,5 +190,10 @@ def _numbers(cells: pd.Series, dated: Any, layout: Layout, small: bool, body: Bo
     parsed = [parse_number(str(text), layout.decimal, small) for text in distinct]
     unread = dated & np.array([value is None for value in parsed] + [False])[codes]
     if unread.any() and (small or unread.sum() < 0.5 * (dated & (codes >= 0)).sum()):
-        body.skip("cells that are not numbers", int(unread.sum()), line + unread.argmax(), str(cells[unread.argmax()]))
+        body.skip(
+            "cells that are not numbers",
+            int(unread.sum()),
+            line + unread.argmax(),
+            str(cells[unread.argmax()]),
+        )
     return np.array([*parsed, None], dtype=np.float64)[codes]

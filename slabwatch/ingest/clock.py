@@ -14,12 +14,27 @@ from slabwatch.errors import UsageError, suggestion
 _HOURS = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2},
     **{"eet": 2, "eest": 3, "msk": 3, "jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "aest": 10, "aedt": 11},
-    **{"nzst": 12, "nzdt": 13, "nst": -3.5, "ndt": -2.5, "ast": -4, "adt": -3, "est": -5, "edt": -4, "cst": -6},
+    **{
+        "nzst": 12,
+        "nzdt": 13,
+        "nst": -3.5,
+        "ndt": -2.5,
+        "ast": -4,
+        "adt": -3,
+        "est": -5,
+        "edt": -4,
+        "cst": -6,
+    },
     **{"cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
 }
 _OTHER_HOURS = {"cst": 8, "ast": 3, "bst": 6, "pst": 8}  # what the same letters mean elsewhere
 _CHANGING = {
-    **{"est": "America/New_York", "cst": "America/Chicago", "mst": "America/Denver", "pst": "America/Los_Angeles"},
+    **{
+        "est": "America/New_York",
+        "cst": "America/Chicago",
+        "mst": "America/Denver",
+        "pst": "America/Los_Angeles",
+    },
     **{"gmt": "Europe/London", "cet": "Europe/Berlin", "eet": "Europe/Helsinki", "aest": "Australia/Sydney"},
 }
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+−]) ?(\d\d?)(?::?(\d\d))?(?!\d)", re.IGNORECASE)
@@ -38,7 +53,9 @@ def _zone_names() -> dict[str, str]:
 def _fixed(match: re.Match[str] | None) -> tzinfo | None:
     if not match or int(match[2]) > 14 or int(match[3] or 0) > 59:
         return None
-    return timezone((1 if match[1] == "+" else -1) * timedelta(hours=int(match[2]), minutes=int(match[3] or 0)))
+    return timezone(
+        (1 if match[1] == "+" else -1) * timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    )
 
 
 @cache
@@ -61,7 +78,11 @@ def zone_named_in(text: str, clock: tzinfo) -> tzinfo | None:
     for name in re.findall(r"[a-z]+/[a-z_]+", text.casefold()):
         if name in _zone_names():
             return ZoneInfo(_zone_names()[name])
-    words = [word for word in re.findall(r"[^\W\d_]{3,}", text.lower()) if word in _HOURS and word not in ("wet", "west")]
+    words = [
+        word
+        for word in re.findall(r"[^\W\d_]{3,}", text.lower())
+        if word in _HOURS and word not in ("wet", "west")
+    ]
     if len(set(words)) > 1:
         return next((ZoneInfo(_CHANGING[word]) for word in words if word in _CHANGING), None)
     if not words:
@@ -78,7 +99,8 @@ def to_utc(local_s: Ints, starts: Bools, zone: tzinfo, warnings: list[str]) -> I
         return local_s - int(offset.total_seconds())
     wall = pd.DatetimeIndex(local_s.astype("datetime64[s]"))
     either = [
-        wall.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT").asi8 for summer in (True, False)
+        wall.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT").asi8
+        for summer in (True, False)
     ]
     earlier, later = np.minimum(*either), np.maximum(*either)
     if (missing := earlier == np.iinfo(np.int64).min).any():
@@ -106,7 +128,11 @@ def _second_pass(local_s: Ints, utc_s: Ints, rows: Ints, zone: tzinfo, warnings:
     if rows[0] < 2:
         return len(rows)
     usual_s = np.median(np.diff(local_s[max(rows[0] - 10, 0) : rows[0]]))
-    if usual_s <= 3600 and rows[-1] + 1 < len(local_s) and local_s[rows[-1] + 1] - local_s[rows[-1]] == usual_s:
+    if (
+        usual_s <= 3600
+        and rows[-1] + 1 < len(local_s)
+        and local_s[rows[-1] + 1] - local_s[rows[-1]] == usual_s
+    ):
         warnings.append(
             f"The hour that {zone} repeats on {local_s[rows[0]].astype('datetime64[s]').astype('datetime64[D]')} "
             'comes only once. If this logger keeps no summer time, give `clock` as an offset, such as "UTC+2".'

@@ -82,27 +82,47 @@ def _days(date: Ints, order: str) -> Ints:
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
-    valid = (month >= 1) & (month <= 12) & (day >= 1) & (first + day <= following) & (year >= 1800) & (year < 2200)
+    valid = (
+        (month >= 1)
+        & (month <= 12)
+        & (day >= 1)
+        & (first + day <= following)
+        & (year >= 1800)
+        & (year < 2200)
+    )
     return np.where(valid, first + day - 1, _INVALID)
 
 
-def resolve_dates(stamps: st.Stamps, starts: Bools, date_order: DateOrder | None, export: Export) -> tuple[Ints, Bools]:
+def resolve_dates(
+    stamps: st.Stamps, starts: Bools, date_order: DateOrder | None, export: Export
+) -> tuple[Ints, Bools]:
     """Wall-clock seconds since 1970, and which rows have a real date. `starts` marks each device's first row."""
     calendar = _Calendar(stamps, starts)
     styles = list(np.unique(calendar.style))
     groups = [calendar.style == style for style in styles]
-    choices = [_possible(style, calendar.date[members], date_order) for style, members in zip(styles, groups, strict=True)]
-    readings = sorted((calendar.read(groups, orders) for orders in product(*choices)), key=lambda r: (r.rank, r.span))
+    choices = [
+        _possible(style, calendar.date[members], date_order)
+        for style, members in zip(styles, groups, strict=True)
+    ]
+    readings = sorted(
+        (calendar.read(groups, orders) for orders in product(*choices)), key=lambda r: (r.rank, r.span)
+    )
     best = readings[0]
     if best.faults and (repaired := _repair(calendar, best, date_order)):
         best = repaired
-        export.warnings.append("A spreadsheet had rewritten some dates wrongly. They were restored from their neighbours.")
+        export.warnings.append(
+            "A spreadsheet had rewritten some dates wrongly. They were restored from their neighbours."
+        )
     else:
         _refuse_if_open(calendar, readings)
     if best.invalid > len(best.days) // 10 or (best.backward and (len(styles) > 1 or best.leaps > 2)):
         raise UnreadableError(
             "its dates are impossible or jump about"
-            + (f' when read with date_order = "{date_order}". Correct that, or export' if date_order else ". Export")
+            + (
+                f' when read with date_order = "{date_order}". Correct that, or export'
+                if date_order
+                else ". Export"
+            )
             + " the file again without saving it in a spreadsheet."
         )
     export.recognised["date order"] = ", ".join(dict.fromkeys(best.orders))
@@ -114,7 +134,11 @@ def _possible(style: int, date: Ints, date_order: DateOrder | None) -> list[str]
     if date_order in _ORDERS[style]:
         return [str(date_order)]
     if style in _CONVENTIONAL and (_days(date, "dmy") != _INVALID).mean() > 0.9:
-        return ["dmy"] if style == st.DOTS_YEAR_LAST or len(np.unique(date[:, 2])) <= len(np.unique(date[:, 0])) else ["ymd"]
+        return (
+            ["dmy"]
+            if style == st.DOTS_YEAR_LAST or len(np.unique(date[:, 2])) <= len(np.unique(date[:, 0]))
+            else ["ymd"]
+        )
     return _ORDERS[style]
 
 
@@ -122,7 +146,11 @@ def _refuse_if_open(calendar: _Calendar, readings: list[_Reading]) -> None:
     best = readings[0]
     for rival in readings[1:]:
         # Taking the day for the year stretches a record about 365 times.
-        if rival.rank == best.rank and (rival.days != best.days).any() and rival.span <= 100 * max(best.span, 1):
+        if (
+            rival.rank == best.rank
+            and (rival.days != best.days).any()
+            and rival.span <= 100 * max(best.span, 1)
+        ):
             run = int((rival.days != best.days).argmax())
             one, other = (np.datetime64(int(reading.days[run]), "D") for reading in (best, rival))
             raise UnreadableError(
@@ -150,4 +178,8 @@ def _repair(calendar: _Calendar, best: _Reading, date_order: DateOrder | None) -
                 "again, or set date_order if the dates are right."
             )
         return None
-    return repaired if repaired.faults < best.faults and repaired.smooth > best.smooth and not repaired.backward else None
+    return (
+        repaired
+        if repaired.faults < best.faults and repaired.smooth > best.smooth and not repaired.backward
+        else None
+    )

@@ -51,7 +51,9 @@ def _attempt(request: Request) -> bytes | None:
     _sent.append(time.monotonic())
     content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT_S
     try:
-        with httpx.stream("GET", request.url, params=request.parameters, timeout=TIMEOUT_S, follow_redirects=True) as reply:
+        with httpx.stream(
+            "GET", request.url, params=request.parameters, timeout=TIMEOUT_S, follow_redirects=True
+        ) as reply:
             for chunk in reply.iter_bytes():
                 content += chunk
                 if len(content) > MOST_DOCUMENT_BYTES or time.monotonic() > deadline:
@@ -62,7 +64,9 @@ def _attempt(request: Request) -> bytes | None:
         return None
     if reply.status_code == 429 or reply.status_code >= 500:
         asked = reply.headers.get("retry-after", "")
-        raise _PassingError(f"it answered with status {reply.status_code}", float(asked) if asked.isdecimal() else 0.0)
+        raise _PassingError(
+            f"it answered with status {reply.status_code}", float(asked) if asked.isdecimal() else 0.0
+        )
     if reply.is_error:
         words = " ".join(re.sub(r"<[^>]*>", " ", content[:5000].decode(errors="replace")).split())
         raise ServiceError(f"it answered with status {reply.status_code}: {words[:200]}")

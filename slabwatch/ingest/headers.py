@@ -19,8 +19,17 @@ _UNITS = {
     "V": r"v(dc)?|volts?",
     "µV": r"[µμu]v",
 }
-_OTHER_UNIT = r"[hkm]?pa|m?bar|[mck]?m(/[sh])?|m?[wa](/c?m[2²])?h?|lxh?|deg(rees)?|°|ppm|g/(m[3³]|kg)|ohm|[kt]?wh|m?s"
-_BY_UNIT = {"°C": "temperature", "°F": "temperature", "K": "temperature", "mV": "voltage", "V": "voltage", "µV": "voltage"}
+_OTHER_UNIT = (
+    r"[hkm]?pa|m?bar|[mck]?m(/[sh])?|m?[wa](/c?m[2²])?h?|lxh?|deg(rees)?|°|ppm|g/(m[3³]|kg)|ohm|[kt]?wh|m?s"
+)
+_BY_UNIT = {
+    "°C": "temperature",
+    "°F": "temperature",
+    "K": "temperature",
+    "mV": "voltage",
+    "V": "voltage",
+    "µV": "voltage",
+}
 _TEMPERATURE = r"temp|lämpö|lampo|celsius|fahrenheit|(?<![a-zäöå])(t|tc|ta|t2m|tair)(?![a-zäöå])"
 _HUMIDITY = r"humid|kosteus|fukt|feucht|(?<![a-zäöå])(rh|rf|hum|hrel|relhum)(?![a-zäöå])"
 _NEITHER = {
@@ -89,7 +98,11 @@ def _split_unit(text: str, letters_are_units: bool) -> tuple[str, str]:
     for match in reversed(list(_BRACKETED.finditer(text))):
         if unit := known_unit(match[1] or match[2] or ""):
             return " ".join((text[: match.start()] + " " + text[match.end() :]).split()).strip(" ,"), unit
-    if match := re.fullmatch(r"(.*?)[ ,/_]*(°[CF]|% ?(?:r[hf])?|(?<=[ ,_/])(?:m?V|deg_?[CF]|celsius|fahrenheit|kelvin))", text, re.IGNORECASE):
+    if match := re.fullmatch(
+        r"(.*?)[ ,/_]*(°[CF]|% ?(?:r[hf])?|(?<=[ ,_/])(?:m?V|deg_?[CF]|celsius|fahrenheit|kelvin))",
+        text,
+        re.IGNORECASE,
+    ):
         return match[1], known_unit(match[2].replace("_", ""))
     match = re.fullmatch(r"(.+?)[ ,/_]+([CFK])", text, re.IGNORECASE)
     if match and letters_are_units and re.search(_TEMPERATURE, match[1], re.IGNORECASE):
@@ -129,7 +142,9 @@ def make_channel(heading: Heading, times: Times, values: Floats, export: Export)
             values = values * 100
             export.recognised[f"unit of {name}"] = "a fraction, converted to %"
         elif 0 < highest <= 1.05:
-            export.warnings.append(f'"{name}" never exceeds 1 %. If it is a fraction, calibrate it with gain = 100.')
+            export.warnings.append(
+                f'"{name}" never exceeds 1 %. If it is a fraction, calibrate it with gain = 100.'
+            )
         elif not unit:
             export.assumed[f"unit of {name}"] = "%"
         unit = "%"

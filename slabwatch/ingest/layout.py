@@ -11,7 +11,14 @@ from slabwatch.ingest.export import MOST_COLUMNS
 from slabwatch.ingest.headers import known_unit
 from slabwatch.ingest.numbers import find_decimal_mark, is_number, parse_number
 from slabwatch.ingest.text import tidy
-from slabwatch.ingest.timing import TIME_WORD, ZONE_WORD, TimeColumns, named_time, with_named_hour, written_time
+from slabwatch.ingest.timing import (
+    TIME_WORD,
+    ZONE_WORD,
+    TimeColumns,
+    named_time,
+    with_named_hour,
+    written_time,
+)
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "spaces"}
 Row = list[str]
@@ -41,7 +48,12 @@ class Layout:
 
 def split_line(line: str, separator: str) -> Row:
     try:
-        return next(csv.reader([line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True), [])
+        return next(
+            csv.reader(
+                [line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True
+            ),
+            [],
+        )
     except csv.Error:
         return []
 
@@ -88,12 +100,21 @@ def _dated_rows(rows: list[Row]) -> tuple[TimeColumns | None, list[int]]:
         return None, []
     time = counts.most_common(1)[0][0]
     # A spreadsheet leaves the time out at midnight, so such a row belongs too.
-    return time, [at for at, found in enumerate(times) if found and found.columns == time.columns[: len(found.columns)]
-                  and (found == time or len(counts) > 1 and counts[found] > 1)]
+    return time, [
+        at
+        for at, found in enumerate(times)
+        if found
+        and found.columns == time.columns[: len(found.columns)]
+        and (found == time or len(counts) > 1 and counts[found] > 1)
+    ]
 
 
 def _has_value(row: Row, time: TimeColumns) -> bool:
-    return any(cell.strip() and parse_number(cell) is not None for at, cell in enumerate(row) if at not in time.columns)
+    return any(
+        cell.strip() and parse_number(cell) is not None
+        for at, cell in enumerate(row)
+        if at not in time.columns
+    )
 
 
 def _is_header(row: Row, time: TimeColumns) -> bool:
@@ -101,7 +122,11 @@ def _is_header(row: Row, time: TimeColumns) -> bool:
     if time.kind == "parts":
         return len(named) == len(time.columns) and all(re.search(r"[^\W\d]", cell) for cell in named)
     others = [cell for at, cell in enumerate(row) if at not in time.columns and cell.strip()]
-    return bool(others) and any(TIME_WORD.search(cell) and not ZONE_WORD.search(cell) for cell in named) and not written_time(row)
+    return (
+        bool(others)
+        and any(TIME_WORD.search(cell) and not ZONE_WORD.search(cell) for cell in named)
+        and not written_time(row)
+    )
 
 
 def _is_units(row: Row) -> bool:
@@ -121,24 +146,38 @@ def _after_preamble(rows: list[Row], time: TimeColumns, dated: list[int]) -> lis
     return [at for run in runs for at in run]
 
 
-def _headers(above: list[Row], time: TimeColumns, readings: list[Row], separator: str) -> tuple[int, list[Row]]:
+def _headers(
+    above: list[Row], time: TimeColumns, readings: list[Row], separator: str
+) -> tuple[int, list[Row]]:
     """The line on which the header starts, and its rows."""
     width = max(max((at + 1 for at, cell in enumerate(row) if cell.strip()), default=0) for row in readings)
-    valued = [at for at in range(width) if at not in time.columns and any(is_number("".join(row[at : at + 1])) for row in readings)]
-    filled = [at for at, row in enumerate(above) if any("".join(row[column : column + 1]).strip() for column in valued or range(1, width))]
+    valued = [
+        at
+        for at in range(width)
+        if at not in time.columns and any(is_number("".join(row[at : at + 1])) for row in readings)
+    ]
+    filled = [
+        at
+        for at, row in enumerate(above)
+        if any("".join(row[column : column + 1]).strip() for column in valued or range(1, width))
+    ]
     named = [at for at in filled[-8:] if _is_header(above[at], time)]
     if not filled:
         return len(above), [[f"Column {at + 1}" for at in range(width)]]
     start = (named or filled)[-1]
     while start - 1 in filled and (
-        _is_units(above[start]) and not _is_units(above[start - 1]) and len(above[start - 1]) >= len(above[start])
+        _is_units(above[start])
+        and not _is_units(above[start - 1])
+        and len(above[start - 1]) >= len(above[start])
         and (not named or start - 1 in named)
         or (start - 1 in named and above[start - 1][time.columns[0]] == above[start][time.columns[0]])
     ):
         start -= 1
     block = [[tidy(cell) for cell in above[at]] for at in filled if at >= start]
     if separator == " " and time.kind == "text" and len(block[0]) == width - len(time.columns) + 1:
-        block = [row[: time.columns[0]] + [""] * (len(time.columns) - 1) + row[time.columns[0] :] for row in block]
+        block = [
+            row[: time.columns[0]] + [""] * (len(time.columns) - 1) + row[time.columns[0] :] for row in block
+        ]
     _refuse_if_misaligned(len(block[0]), readings, valued, separator, start)
     width = max(width, len(block[0]))
     block = [(row + [""] * width)[:width] for row in block]
@@ -148,10 +187,14 @@ def _headers(above: list[Row], time: TimeColumns, readings: list[Row], separator
     return start, block
 
 
-def _refuse_if_misaligned(named: int, readings: list[Row], valued: list[int], separator: str, line: int) -> None:
+def _refuse_if_misaligned(
+    named: int, readings: list[Row], valued: list[int], separator: str, line: int
+) -> None:
     width = max(valued, default=0) + 1
     beyond = sum(any(map(is_number, row[named:])) for row in readings)
-    if separator in ", " and (2 * beyond > len(readings) or (separator == " " and named > max(map(len, readings)))):
+    if separator in ", " and (
+        2 * beyond > len(readings) or (separator == " " and named > max(map(len, readings)))
+    ):
         cause = "decimal commas between commas" if separator == "," else "spaces inside the names"
         raise UnreadableError(
             f"line {line + 1} names {named} columns but the readings have {width}, perhaps from {cause}. "

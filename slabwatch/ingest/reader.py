@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from slabwatch.errors import UnreadableError, log
+from slabwatch.errors import UnreadableError, UsageError, log
+from slabwatch.ingest.clock import parse_zone
 from slabwatch.ingest import replies, weather_files, workbook
 from slabwatch.ingest.export import MOST_DOCUMENT_BYTES, MOST_FILE_BYTES, Export, ReadOptions
 from slabwatch.ingest.table import read_table
@@ -21,6 +22,17 @@ _DOCUMENTS: list[tuple[str, Callable[[str], Export]]] = [
 ]
 
 
+def read_named(path: Path, options: ReadOptions) -> Export:
+    """For a file that a user has pointed at: the errors name it."""
+    parse_zone(options.clock)
+    if not path.is_file():
+        raise UsageError(f"{path} is not a file.")
+    try:
+        return read_file(path, options)
+    except UnreadableError as error:
+        raise UnreadableError(f"{path} cannot be read: {error}") from None
+
+
 def read_file(path: Path, options: ReadOptions) -> Export:
     """Raises UnreadableError with the cause; the caller names the file."""
     size = path.stat().st_size
@@ -31,7 +43,15 @@ def read_file(path: Path, options: ReadOptions) -> Export:
         raise UnreadableError("it is empty.")
     try:
         return _read(path, head, size, options)
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, StopIteration, RecursionError) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        StopIteration,
+        RecursionError,
+    ) as error:
         log.debug("Reading %s failed", path, exc_info=True)
         raise UnreadableError(f"it is damaged or cut short ({error!r:.120}). Export it again.") from None
 

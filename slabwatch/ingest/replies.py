@@ -22,7 +22,9 @@ def read_fmi_xml(text: str) -> Export:
     try:
         root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
-        raise UnreadableError("XML with a document type or entities is not read. Fetch the data again.") from None
+        raise UnreadableError(
+            "XML with a document type or entities is not read. Fetch the data again."
+        ) from None
     except ElementTree.ParseError as error:
         raise UnreadableError(f"its XML is damaged ({error}). Fetch it again.") from None
     if root.tag.endswith("ExceptionReport"):
@@ -35,16 +37,22 @@ def read_fmi_xml(text: str) -> Export:
     for coverage in coverages:
         names = [part.get("name") for part in coverage.findall(".//{*}field")]
         places = np.array(coverage.findtext(".//{*}positions").split(), float).reshape(-1, 3)
-        values = np.array(coverage.findtext(".//{*}doubleOrNilReasonTupleList").split(), float).reshape(len(places), len(names))
+        values = np.array(coverage.findtext(".//{*}doubleOrNilReasonTupleList").split(), float).reshape(
+            len(places), len(names)
+        )
         stations = np.unique(places[:, :2], axis=0)
         for station in stations:
             rows = np.flatnonzero((places[:, :2] == station).all(axis=1))
             seconds, first = np.unique(places[rows, 2].astype(np.int64), return_index=True)
             for at, name in enumerate(names):
                 heading = Heading(name, name, *_FMI_PARAMETERS.get(name.lower(), ("other", "")))
-                channel = make_channel(heading, seconds.astype("datetime64[s]"), values[rows[first], at], export)
+                channel = make_channel(
+                    heading, seconds.astype("datetime64[s]"), values[rows[first], at], export
+                )
                 device = f"{station[0]:g} {station[1]:g}"
-                export.channels.append(replace(channel, name=f"{device} {name}", device=device) if len(stations) > 1 else channel)
+                export.channels.append(
+                    replace(channel, name=f"{device} {name}", device=device) if len(stations) > 1 else channel
+                )
     return export
 
 
@@ -63,5 +71,7 @@ def read_open_meteo(text: str) -> Export:
     export = Export("Open-Meteo", [], recognised={"clock": "given in the reply"})
     for name, values in hourly.items():
         heading = read_headings([[name, units.get(name, "")]])[0]
-        export.channels.append(make_channel(heading, times, np.array(values, dtype=np.float64)[first], export))
+        export.channels.append(
+            make_channel(heading, times, np.array(values, dtype=np.float64)[first], export)
+        )
     return export

@@ -78,7 +78,9 @@ def smhi(wish: Wish) -> Iterator[Request]:
         lacking = wish.lacking(archive, (start, min(end, split)))
         in_neither = gaps((start, min(end, split)), wish.held.get(archive, []) + wish.held.get(latest, []))
         if in_neither or any(b - a > SMHI_LATEST for a, b in lacking):
-            yield Request(archive, url.format("corrected-archive"), (start, split), priority=1, may_be_absent=True)
+            yield Request(
+                archive, url.format("corrected-archive"), (start, split), priority=1, may_be_absent=True
+            )
         if wish.lacking(latest, (max(start, split), end)):
             yield Request(latest, url.format("latest-months"), (split, wish.now), may_be_absent=True)
 
@@ -89,10 +91,25 @@ def open_meteo(wish: Wish) -> Iterator[Request]:
     place["hourly"] = "temperature_2m,relative_humidity_2m"
     for first, last in _windows(wish.lacking("archive", (start, min(end, split))), 366 * DAY):
         days = {"start_date": f"{first:%Y-%m-%d}", "end_date": f"{last:%Y-%m-%d}"}
-        yield Request("archive", f"{wish.url or 'https://archive-api.open-meteo.com'}/v1/archive", (first, last), place | days, 1)
+        yield Request(
+            "archive",
+            f"{wish.url or 'https://archive-api.open-meteo.com'}/v1/archive",
+            (first, last),
+            place | days,
+            1,
+        )
     if lacking := wish.lacking("latest", (max(start, split), end)):
         days = {"past_days": str((wish.now.date() - lacking[0][0].date()).days), "forecast_days": "1"}
-        yield Request("latest", f"{wish.url or 'https://api.open-meteo.com'}/v1/forecast", (lacking[0][0], wish.now), place | days)
+        yield Request(
+            "latest",
+            f"{wish.url or 'https://api.open-meteo.com'}/v1/forecast",
+            (lacking[0][0], wish.now),
+            place | days,
+        )
 
 
-PLANNERS: dict[str, Callable[[Wish], Iterator[Request]]] = {"fmi": fmi, "smhi": smhi, "open-meteo": open_meteo}
+PLANNERS: dict[str, Callable[[Wish], Iterator[Request]]] = {
+    "fmi": fmi,
+    "smhi": smhi,
+    "open-meteo": open_meteo,
+}

@@ -48,7 +48,11 @@ def read_spots(path: Path, zones: Collection[str], clock: tzinfo) -> tuple[list[
     """The readings, and what is wrong with each row that was left out."""
     refuse_if_over(path.stat().st_size, MOST_BYTES)
     content = path.read_bytes()
-    text = next(iter(workbook.sheets_as_text(path).values()), "") if content.startswith(workbook.SIGNATURES) else decode(content)
+    text = (
+        next(iter(workbook.sheets_as_text(path).values()), "")
+        if content.startswith(workbook.SIGNATURES)
+        else decode(content)
+    )
     if not text.strip():
         return [], []
     names, rows = _table(text)
@@ -73,23 +77,39 @@ def _column_name(cell: str) -> str:
 def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
     """The columns' names, and the rows by line. A quoted note may span lines."""
     lines = text.split("\n")
-    tried = [(at, mark, [_column_name(c) for c in split_line(line, mark)]) for at, line in enumerate(lines[:50]) for mark in ";\t,|"]
+    tried = [
+        (at, mark, [_column_name(c) for c in split_line(line, mark)])
+        for at, line in enumerate(lines[:50])
+        for mark in ";\t,|"
+    ]
     start, mark, names = max(tried, key=lambda header: len(set(header[2]) & set(REQUIRED)))
     if missing := [name for name in REQUIRED if name not in names]:
-        raise UnreadableError(f"line {start + 1} lacks the column {', '.join(missing)}. It has: {', '.join(names)}.")
+        raise UnreadableError(
+            f"line {start + 1} lacks the column {', '.join(missing)}. It has: {', '.join(names)}."
+        )
     for name in filter(None, names):
         if names.count(name) > 1:
             raise UnreadableError(f'line {start + 1} has the column "{name}" twice. Remove one.')
-        if name not in REQUIRED + OPTIONAL and (near := suggestion(name, set(OPTIONAL) - set(names))).startswith("Did"):
+        if name not in REQUIRED + OPTIONAL and (
+            near := suggestion(name, set(OPTIONAL) - set(names))
+        ).startswith("Did"):
             raise UnreadableError(f'line {start + 1} has a column "{name}". {near}')
     rows, at = {}, start + 1
     while at < len(lines):
         end = at + 1
-        while end < len(lines) and "\n".join(lines[at:end]).count('"') % 2 and not re.match(r'"?\d+[-./]\d', lines[end]):
+        while (
+            end < len(lines)
+            and "\n".join(lines[at:end]).count('"') % 2
+            and not re.match(r'"?\d+[-./]\d', lines[end])
+        ):
             end += 1
         row = split_line(" ".join(lines[at:end]), mark)
         # A line with a single text is a remark, unless it starts like a reading.
-        if (sum(map(bool, row)) > 1 or re.match(r"\s*\d+[-./]\d", lines[at])) and not lines[at].startswith("#") and [_column_name(c) for c in row] != names:
+        if (
+            (sum(map(bool, row)) > 1 or re.match(r"\s*\d+[-./]\d", lines[at]))
+            and not lines[at].startswith("#")
+            and [_column_name(c) for c in row] != names
+        ):
             rows[at + 1] = row
         at = end
     return names, rows
@@ -113,7 +133,13 @@ def _time(text: str, order: str | None, clock: tzinfo) -> datetime:
         raise ValueError(f'"{text}" is not a date. Write it like 2026-01-31')
     if style == st.SHORT_YEAR or (style == st.YEAR_LAST and order is None and a != b):
         raise ValueError(f'the date "{text}" can be read in more than one way. Write it like 2026-01-31')
-    year, month, day = (a, b, c) if style == st.YEAR_FIRST else (c, a, b) if style == st.YEAR_LAST and order == "mdy" else (c, b, a)
+    year, month, day = (
+        (a, b, c)
+        if style == st.YEAR_FIRST
+        else (c, a, b)
+        if style == st.YEAR_LAST and order == "mdy"
+        else (c, b, a)
+    )
     try:
         local_s = int(pd.Timestamp(year + 2000 * (year < 100), month, day).timestamp()) + int(stamp.second[0])
     except ValueError:

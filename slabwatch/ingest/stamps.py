@@ -25,7 +25,9 @@ _MONTHS = [
 ]
 _AM, _PM = r"a\.? ?m\.?|ap\.?|fm|vorm\.|上午|午前|오전", r"p\.? ?m\.?|ip\.?|em|nachm\.|下午|午後|오후"
 _NAME = r"(?:{})[a-zäöå]*\.?".format("|".join(_MONTHS))
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|ma|ti|ke|to|pe|la|su|mån|tis|ons|tors?|fre|lör|sön)\.?,? "
+_WEEKDAY = (
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|ma|ti|ke|to|pe|la|su|mån|tis|ons|tors?|fre|lör|sön)\.?,? "
+)
 _DATES = [
     r"(?P<a>0000|00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?(?P<c>0000|00?)\.?",
     rf"(?P<a>0000|00?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_NAME})[-/, ]*(?P<c>0000|00)",
@@ -37,9 +39,14 @@ _TIME = (
 )
 _ZONE = r"(?: ?(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?| ?\(?(?P<zone>z|[a-z]{3,4})\)?)?"
 _STAMPS = [
-    *(re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:t|_|,? +(?:klo |kl\.? |at |- )?|,){_TIME}{_ZONE})?") for date in _DATES),
+    *(
+        re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:t|_|,? +(?:klo |kl\.? |at |- )?|,){_TIME}{_ZONE})?")
+        for date in _DATES
+    ),
     *(re.compile(rf"{_TIME},? +{date}") for date in _DATES),
-    re.compile(rf"(?P<a>0000)(?P<b>00)(?P<c>00)[t _](?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"),
+    re.compile(
+        rf"(?P<a>0000)(?P<b>00)(?P<c>00)[t _](?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"
+    ),
 ]
 _TIME_ALONE = re.compile(_TIME + _ZONE)
 _TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")
@@ -59,7 +66,9 @@ class Stamps:
 
     @classmethod
     def joined(cls, parts: list["Stamps"]) -> "Stamps":
-        return cls(*(np.concatenate([getattr(stamps, part.name) for stamps in parts]) for part in fields(cls)))
+        return cls(
+            *(np.concatenate([getattr(stamps, part.name) for stamps in parts]) for part in fields(cls))
+        )
 
 
 @lru_cache(maxsize=4096)
@@ -91,7 +100,10 @@ def split_stamps(texts: Any) -> Stamps:
     """The fields of each text. One that is no stamp gets the style UNREAD."""
     count = len(texts)
     stamps = Stamps(
-        np.zeros(count, np.int8), np.zeros((count, 3), np.int16), np.zeros(count, np.int32), np.full(count, NO_OFFSET, np.int32)
+        np.zeros(count, np.int8),
+        np.zeros((count, 3), np.int16),
+        np.zeros(count, np.int32),
+        np.full(count, NO_OFFSET, np.int32),
     )
     if count == 0:
         return stamps
@@ -99,7 +111,9 @@ def split_stamps(texts: Any) -> Stamps:
     digits = codes - codes.dtype.type(ord("0"))
     shapes = codes - digits * (digits < 10)
     changes = np.flatnonzero(np.append(True, (shapes[1:] != shapes[:-1]).any(axis=1)))
-    shape_of_run, _ = pd.factorize(shapes[changes].view(f"S{shapes.shape[1] * shapes.itemsize}").ravel().astype(object))
+    shape_of_run, _ = pd.factorize(
+        shapes[changes].view(f"S{shapes.shape[1] * shapes.itemsize}").ravel().astype(object)
+    )
     shape_of_row = np.repeat(shape_of_run, np.diff(np.append(changes, count)))
     order = np.argsort(shape_of_row, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(shape_of_row[order])) + 1):
@@ -138,13 +152,17 @@ def _fill(stamps: Stamps, rows: Any, match: re.Match[str], digits: Any) -> None:
     stamps.date[rows, 0], stamps.date[rows, 2] = number("a"), number("c")
     stamps.date[rows, 1] = _month(found["name"]) if "name" in found else number("b")
     if "sign" in found:
-        stamps.offset_s[rows] = int(found["sign"] + "1") * (number("zone_hour") * 3600 + number("zone_minute") * 60)
+        stamps.offset_s[rows] = int(found["sign"] + "1") * (
+            number("zone_hour") * 3600 + number("zone_minute") * 60
+        )
     elif "zone" in found:
         stamps.offset_s[rows] = zone_offset_s(found["zone"])
 
 
 def _month(name: str) -> int:
-    return max(number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, name))  # marras, not mar
+    return max(
+        number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, name)
+    )  # marras, not mar
 
 
 def _style(found: dict[str, str]) -> int:

@@ -51,12 +51,21 @@ def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = N
         "time": " + ".join(layout.headers[0][at] or f"column {at + 1}" for at in layout.time.columns),
     }
     names = layout.headers[0]
-    zone_column = next((at for at, name in enumerate(names) if ZONE_WORD.search(name) and _is_zone(layout.cells(at)[0])), None)
+    zone_column = next(
+        (at for at, name in enumerate(names) if ZONE_WORD.search(name) and _is_zone(layout.cells(at)[0])),
+        None,
+    )
     others = [at for at in range(layout.width) if at not in layout.time.columns and at != zone_column]
     labels = [at for at in others if _may_name_devices(names[at], layout.cells(at))]
     headings = _headings(layout, [at for at in others if at not in labels])
     stream.seek(0)
-    body = read_body(stream, layout, {at: h.quantity in ("temperature", "rh") for at, h in headings.items()}, labels, zone_column)
+    body = read_body(
+        stream,
+        layout,
+        {at: h.quantity in ("temperature", "rh") for at, h in headings.items()},
+        labels,
+        zone_column,
+    )
     _gather(body, layout, headings, _zone(layout, options, export), options, export)
     return export
 
@@ -64,9 +73,15 @@ def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = N
 def _layout(stream: TextIO) -> tuple[Layout, str]:
     lines: list[str] = []
     for most in HEAD_LINES:
-        while len(lines) < most and sum(map(len, lines[-200:])) < 1_000_000 and (line := stream.readline(MOST_LINE_CHARACTERS)):
+        while (
+            len(lines) < most
+            and sum(map(len, lines[-200:])) < 1_000_000
+            and (line := stream.readline(MOST_LINE_CHARACTERS))
+        ):
             if len(line) == MOST_LINE_CHARACTERS:
-                raise UnreadableError(f"line {len(lines) + 1} is over {MOST_LINE_CHARACTERS} characters long. Export fewer channels.")
+                raise UnreadableError(
+                    f"line {len(lines) + 1} is over {MOST_LINE_CHARACTERS} characters long. Export fewer channels."
+                )
             lines.append(line.rstrip("\n").lstrip("\ufeff"))
         more = len(lines) == most != HEAD_LINES[-1]
         try:
@@ -90,20 +105,30 @@ def _may_name_devices(name: str, cells: list[str]) -> bool:
         return False
     if _DEVICE.fullmatch(name):
         return not any(is_number(cell) and re.search("[.,]", cell) for cell in cells)
-    words = all(re.search(r"[^\W\d]", cell) and not is_number(cell) and not st.kind_of_cell(cell) for cell in cells)
-    return words and len(set(cells)) <= max(len(cells) // 2, 1) and read_headings([[name]])[0].quantity == "other" and not {
-        cell.lower() for cell in cells
-    } & {"nan", "burnout", "na", "null"}
+    words = all(
+        re.search(r"[^\W\d]", cell) and not is_number(cell) and not st.kind_of_cell(cell) for cell in cells
+    )
+    return (
+        words
+        and len(set(cells)) <= max(len(cells) // 2, 1)
+        and read_headings([[name]])[0].quantity == "other"
+        and not {cell.lower() for cell in cells} & {"nan", "burnout", "na", "null"}
+    )
 
 
 def _headings(layout: Layout, columns: list[int]) -> dict[int, Heading]:
     cells = {at: [row[at] for row in layout.headers] for at in columns}
-    cells = {at: [column[0] or f"Column {at + 1}", *column[1:]] for at, column in cells.items() if any(column) or at > layout.time.columns[0]}
+    cells = {
+        at: [column[0] or f"Column {at + 1}", *column[1:]]
+        for at, column in cells.items()
+        if any(column) or at > layout.time.columns[0]
+    }
     headings = dict(zip(cells, read_headings(list(cells.values())), strict=True))
     return {
         at: heading
         for at, heading in headings.items()
-        if heading.quantity != "other" or not (_COUNTER.fullmatch(heading.header) or TIME_WORD.search(heading.header))
+        if heading.quantity != "other"
+        or not (_COUNTER.fullmatch(heading.header) or TIME_WORD.search(heading.header))
     }
 
 
@@ -119,7 +144,14 @@ def _zone(layout: Layout, options: ReadOptions, export: Export) -> tzinfo:
     return clock
 
 
-def _gather(body: Body, layout: Layout, headings: dict[int, Heading], zone: tzinfo, options: ReadOptions, export: Export) -> None:
+def _gather(
+    body: Body,
+    layout: Layout,
+    headings: dict[int, Heading],
+    zone: tzinfo,
+    options: ReadOptions,
+    export: Export,
+) -> None:
     """Turn the rows into channels: one for each column and device."""
     stamps = st.Stamps.joined(body.stamps)
     columns = {at: np.concatenate(body.values.pop(at)) for at in headings}
@@ -127,7 +159,9 @@ def _gather(body: Body, layout: Layout, headings: dict[int, Heading], zone: tzin
     for values in columns.values():
         valued |= ~np.isnan(values)
     if body.skipped["rows whose time cannot be read"] > max(valued.sum() / 10, 2):
-        raise UnreadableError(f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. Write them like 2024-12-31 23:00.")
+        raise UnreadableError(
+            f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. Write them like 2024-12-31 23:00."
+        )
     if not valued.any():
         raise UnreadableError("it holds no readings.")
     devices, device_of_row = _devices(body, layout, stamps)
@@ -136,15 +170,28 @@ def _gather(body: Body, layout: Layout, headings: dict[int, Heading], zone: tzin
     starts = np.append(True, np.diff(device_of_row[rows]) != 0)
     local_s, real = resolve_dates(stamps[rows], starts, options.date_order, export)
     if not real.all():
-        export.warnings.append(f"Left out {(~real).sum()} rows with an impossible date, such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}.")
+        export.warnings.append(
+            f"Left out {(~real).sum()} rows with an impossible date, such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}."
+        )
     steps = np.diff(local_s[real])
     forward = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
     rows, local_s = rows[real][forward], local_s[real][forward]
     starts = np.append(True, np.diff(device_of_row[rows]) != 0)
     utc_s = _utc(local_s, stamps.offset_s[rows], starts, zone, export)
     for part in np.split(np.arange(len(rows)), np.flatnonzero(starts)[1:]):
-        _add_channels(export, headings, columns, rows[part], utc_s[part], devices[device_of_row[rows[part[0]]]], len(devices) > 1)
-    export.warnings += [f"Left out {what}: {body.skipped[what]}, first on {first}." for what, first in body.first_skipped.items()]
+        _add_channels(
+            export,
+            headings,
+            columns,
+            rows[part],
+            utc_s[part],
+            devices[device_of_row[rows[part[0]]]],
+            len(devices) > 1,
+        )
+    export.warnings += [
+        f"Left out {what}: {body.skipped[what]}, first on {first}."
+        for what, first in body.first_skipped.items()
+    ]
 
 
 def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], Ints]:
@@ -154,7 +201,9 @@ def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], 
     if not body.labels:
         return names, device_of_row
     moments = pd.factorize((stamps.date.astype(np.int64) @ [10**13, 10**9, 10**5]) + stamps.second)[0]
-    for at, blocks in sorted(body.labels.items(), key=lambda item: not _DEVICE.fullmatch(layout.headers[0][item[0]])):
+    for at, blocks in sorted(
+        body.labels.items(), key=lambda item: not _DEVICE.fullmatch(layout.headers[0][item[0]])
+    ):
         labels = pd.api.types.union_categoricals([block for block in blocks if len(block)])
         split, pairs = pd.factorize(device_of_row * len(labels.categories) + labels.codes)
         before, after = (len(pd.unique(moments * len(moments) + device)) for device in (device_of_row, split))
@@ -162,7 +211,12 @@ def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], 
         if after > 1.2 * before or (_DEVICE.fullmatch(layout.headers[0][at]) and not counts_rows):
             if len(pairs) > MOST_COLUMNS:
                 raise UnreadableError(f"it holds over {MOST_COLUMNS} transmitters. Export fewer to a file.")
-            names = [tidy(f"{names[pair // len(labels.categories)]} {labels.categories[pair % len(labels.categories)]}") for pair in pairs]
+            names = [
+                tidy(
+                    f"{names[pair // len(labels.categories)]} {labels.categories[pair % len(labels.categories)]}"
+                )
+                for pair in pairs
+            ]
             device_of_row = split
     return names, device_of_row
 
@@ -179,12 +233,20 @@ def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, export: Expo
 
 
 def _add_channels(
-    export: Export, headings: dict[int, Heading], columns: dict[int, Any], rows: Ints, utc_s: Ints, device: str, shared: bool
+    export: Export,
+    headings: dict[int, Heading],
+    columns: dict[int, Any],
+    rows: Ints,
+    utc_s: Ints,
+    device: str,
+    shared: bool,
 ) -> None:
     steps = np.diff(utc_s)
     if (steps < 0).any():
         at = utc_s[steps.argmin()].astype("datetime64[s]")
-        export.warnings.append(f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for summer, check `clock`.")
+        export.warnings.append(
+            f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for summer, check `clock`."
+        )
         order = np.argsort(utc_s, kind="stable")
         rows, utc_s = rows[order], utc_s[order]
     distinct = np.append(np.diff(utc_s) != 0, True)
@@ -195,11 +257,17 @@ def _add_channels(
             values = _merge_repeats(values, utc_s, heading, export)
         if np.isnan(values).all() and (shared or heading.quantity == "other"):
             continue
-        if heading.quantity == "other" and device and re.fullmatch("value|reading|arvo|värde", heading.name, re.IGNORECASE):
+        if (
+            heading.quantity == "other"
+            and device
+            and re.fullmatch("value|reading|arvo|värde", heading.name, re.IGNORECASE)
+        ):
             described = read_headings([[device]])[0]
             heading = replace(heading, quantity=described.quantity, unit=heading.unit or described.unit)
         channel = make_channel(heading, times, values, export)
-        export.channels.append(replace(channel, device=device, name=f"{device} {channel.name}" if shared else channel.name))
+        export.channels.append(
+            replace(channel, device=device, name=f"{device} {channel.name}" if shared else channel.name)
+        )
 
 
 def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, export: Export) -> Any:
@@ -213,5 +281,7 @@ def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, export: Export) -
                 f'its times repeat with different values of "{heading.name}", first at {first} UTC. Export it with '
                 "seconds, with 24-hour times, or with a column that names each transmitter."
             )
-        export.warnings.append(f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. The later row is used; check `clock`.')
+        export.warnings.append(
+            f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. The later row is used; check `clock`.'
+        )
     return groups.last().to_numpy(np.float64, copy=True)

@@ -17,7 +17,9 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 # Code pages differ only in the letters of names, so the one that makes the most likely letters wins.
 _CODE_PAGES = ["cp1252", "mac-roman", "cp850"]
 _LIKELY = re.compile("[äöåÄÖÅ°üéæøß²³µ]")
-_DEGREE = re.compile(r"(?:Â°|ï¿½|\ufffd+|[º˚°*?]|\bdeg(?:rees?)?[ _.]?|(?<![A-Za-z])o) ?([CF])\b", re.IGNORECASE)
+_DEGREE = re.compile(
+    r"(?:Â°|ï¿½|\ufffd+|[º˚°*?]|\bdeg(?:rees?)?[ _.]?|(?<![A-Za-z])o) ?([CF])\b", re.IGNORECASE
+)
 
 
 def find_encoding(head: bytes) -> str:
@@ -25,7 +27,9 @@ def find_encoding(head: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None) or _unmarked(head)
     text = head[:20_000].decode(encoding, errors="replace")
     if len(_CONTROL.findall(text)) > 2 + len(text) / 100:
-        raise UnreadableError("it is neither text nor a workbook. Export it from the logger's program as CSV.")
+        raise UnreadableError(
+            "it is neither text nor a workbook. Export it from the logger's program as CSV."
+        )
     return encoding
 
 

@@ -25,7 +25,11 @@ _PARTS = {
     "second": "second|sec|ss|sekunti|sekund",
 }
 # Numbers that stand for a time: (lowest, highest, seconds in one, zero).
-_SERIALS = [(20_000, 80_000, 86400.0, "1899-12-30"), (3e8, 4e9, 1.0, "1970-01-01"), (3e11, 4e12, 1e-3, "1970-01-01")]
+_SERIALS = [
+    (20_000, 80_000, 86400.0, "1899-12-30"),
+    (3e8, 4e9, 1.0, "1970-01-01"),
+    (3e11, 4e12, 1e-3, "1970-01-01"),
+]
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,10 @@ class TimeColumns:
             return cells[0]
         parts = [pd.Series(column, dtype=object).str.strip() for column in cells]
         if self.kind == "parts":
-            date, clock = parts[0].where(parts[0].str.len() != 2, "20" + parts[0]) + "-" + parts[1] + "-" + parts[2], parts[3:]
+            date, clock = (
+                parts[0].where(parts[0].str.len() != 2, "20" + parts[0]) + "-" + parts[1] + "-" + parts[2],
+                parts[3:],
+            )
         else:
             # A spreadsheet gives a date cell a midnight of its own.
             date, clock = parts[0].str.replace(r"[ T]0?0:00(:00)?$", "", regex=True), parts[1:]
@@ -56,8 +63,12 @@ class TimeColumns:
 def _from_numbers(cells: Any) -> Any:
     texts = pd.Series(cells, dtype=object).str.strip()
     numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").to_numpy(np.float64)
-    stamps = texts.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?$", r"\1\2\3 \4\5\6", regex=True)
-    stamps = stamps.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", regex=True).to_numpy(object, copy=True)
+    stamps = texts.str.replace(
+        r"^((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?$", r"\1\2\3 \4\5\6", regex=True
+    )
+    stamps = stamps.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", regex=True).to_numpy(
+        object, copy=True
+    )
     for lowest, highest, seconds, zero in _SERIALS:
         within = (numbers >= lowest) & (numbers <= highest)
         times = np.datetime64(zero, "s") + np.round(numbers[within] * seconds).astype(np.int64)
@@ -73,10 +84,14 @@ def written_time(row: list[str]) -> TimeColumns | None:
     if not dated:
         return None
     date = dated[0]
-    clocks = [place for place, kind in zip(places, kinds, strict=True) if kind == "time" and abs(place - date) <= 2]
+    clocks = [
+        place for place, kind in zip(places, kinds, strict=True) if kind == "time" and abs(place - date) <= 2
+    ]
     # "3.00" is a number unless the header calls it a time.
     clocks = [place for place in clocks if not re.fullmatch(r"\d+\.\d+", row[place].strip())]
-    if not clocks or (kinds[places.index(date)] == "stamp" and not re.search(r"[ T]0?0:00(:00)?$", row[date])):
+    if not clocks or (
+        kinds[places.index(date)] == "stamp" and not re.search(r"[ T]0?0:00(:00)?$", row[date])
+    ):
         return TimeColumns("text", (date,))
     marked = clocks[0] + 1 < len(row) and is_half_of_day(row[clocks[0] + 1])
     return TimeColumns("text", (date, clocks[0], *([clocks[0] + 1] if marked else [])))
@@ -95,7 +110,9 @@ def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
     """The time columns of a table whose rows hold only numbers, going by its header."""
     columns: list[int] = []
     for part in _PARTS:
-        found = [at for at, cell in enumerate(header[: len(row)]) if at not in columns and _is_part(part, cell)]
+        found = [
+            at for at, cell in enumerate(header[: len(row)]) if at not in columns and _is_part(part, cell)
+        ]
         if not found:
             break
         columns.append(found[0])

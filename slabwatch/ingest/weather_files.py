@@ -77,7 +77,9 @@ def read_wac(text: str) -> Export:
     export = Export("WUFI WAC", [], recognised={"clock": f"UTC{offset_h:+g}"}, assumed={"year": year})
     export.warnings.append(f"The format has no dates. Its rows were placed in {year}.")
     rows = _rows(lines[names_at + 1 :], r"\s+")
-    times = np.datetime64(year, "s") + np.round((np.arange(1, len(rows) + 1) * step_h - offset_h) * 3600).astype(np.int64)
+    times = np.datetime64(year, "s") + np.round(
+        (np.arange(1, len(rows) + 1) * step_h - offset_h) * 3600
+    ).astype(np.int64)
     for at, name in enumerate(lines[names_at].split()):
         _add(export, Heading(name, name, *_WAC_COLUMNS.get(name, ("other", ""))), times, _numbers(rows[at]))
     return export

@@ -36,7 +36,9 @@ def read_workbook(path: Path, options: ReadOptions) -> Export:
             named = replace(channel, name=f"{name} {channel.name}", device=f"{name} {channel.device}".strip())
             export.channels.append(named if len(sheets) > 1 else channel)
         export.warnings += [f'Sheet "{name}": {warning}' for warning in sheet.warnings]
-        export.recognised |= {k: v for k, v in sheet.recognised.items() if k not in ("separator", "decimal mark")}
+        export.recognised |= {
+            k: v for k, v in sheet.recognised.items() if k not in ("separator", "decimal mark")
+        }
         export.assumed |= sheet.assumed
     return export
 
@@ -48,15 +50,22 @@ def sheets_as_text(path: Path) -> dict[str, str]:
             _refuse_if_huge(path)
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
-        sheets = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names}
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in workbook.sheet_names
+        }
     except (UnreadableError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the parser is compiled, and reports some damage as a panic
-        raise UnreadableError(f"it is damaged, locked with a password or not a workbook ({error}). Save it again.") from None
+        raise UnreadableError(
+            f"it is damaged, locked with a password or not a workbook ({error}). Save it again."
+        ) from None
     texts = {}
     for name, rows in sheets.items():
         text = io.StringIO()
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows([_cell_text(cell) for cell in row] for row in rows)
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+            [_cell_text(cell) for cell in row] for row in rows
+        )
         texts[name] = text.getvalue()
     return texts
 
@@ -81,7 +90,16 @@ def _refuse_if_huge(path: Path) -> None:
             if re.search(r"worksheets/[^/]+\.xml$", member):
                 content = archive.read(member)
                 filled = rb"""<(?:\w+:)?c\b[^>]*?\br=["']%b["'][^>]*(?<!/)>"""
-                letters = max(set(re.findall(filled % rb"([A-Z]+)\d+", content)), key=lambda s: (len(s), s), default=b"A")
+                letters = max(
+                    set(re.findall(filled % rb"([A-Z]+)\d+", content)),
+                    key=lambda s: (len(s), s),
+                    default=b"A",
+                )
                 width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-                if width * max(map(int, re.findall(filled % rb"[A-Z]+(\d+)", content)), default=0) > MOST_CELLS:
-                    raise UnreadableError(f"a sheet spans over {MOST_CELLS // 10**6} million cells. {_TOO_LARGE}")
+                if (
+                    width * max(map(int, re.findall(filled % rb"[A-Z]+(\d+)", content)), default=0)
+                    > MOST_CELLS
+                ):
+                    raise UnreadableError(
+                        f"a sheet spans over {MOST_CELLS // 10**6} million cells. {_TOO_LARGE}"
+                    )

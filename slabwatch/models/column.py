@@ -10,7 +10,15 @@ from slabwatch.arrays import Floats, Ints
 from slabwatch.models.materials import Layer, faces_m
 from slabwatch.models.mesh import mesh_lines
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.solver import SATURATED_GROUND, SEALED, TOLERANCE_K, Boundary, Solution, State, solve
+from slabwatch.models.transport.solver import (
+    SATURATED_GROUND,
+    SEALED,
+    TOLERANCE_K,
+    Boundary,
+    Solution,
+    State,
+    solve,
+)
 
 ABOVE, BELOW, HEATING, GROUND = range(4)  # the boundaries, as a solution numbers them
 
@@ -70,7 +78,13 @@ class Column:
 
     def solve(self, drive: Drive, start: State) -> Solution:
         return solve(
-            self.network, self.tables, drive.boundaries, drive.times_s, start, drive.cast_s, self.resolution.tolerance_k
+            self.network,
+            self.tables,
+            drive.boundaries,
+            drive.times_s,
+            start,
+            drive.cast_s,
+            self.resolution.tolerance_k,
         )
 
     def sample(self, field: Floats, depths_m: Sequence[float] | Floats) -> Floats:

@@ -19,4 +19,6 @@ def for_water_cement_ratio(concrete: Material, ratio: float) -> Material:
     more_cement = MIXING_WATER * (1 / ratio - 1 / REFERENCE_RATIO)
     curve = concrete.vapour_permeability
     scaled = curve and Curve(curve.rh, tuple(value * ratio / REFERENCE_RATIO for value in curve.values))
-    return replace(concrete, hydration_water=max(0.25 * LATE_HYDRATION * more_cement, 0.0), vapour_permeability=scaled)
+    return replace(
+        concrete, hydration_water=max(0.25 * LATE_HYDRATION * more_cement, 0.0), vapour_permeability=scaled
+    )

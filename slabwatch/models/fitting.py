@@ -52,7 +52,15 @@ class Posterior:
 
     def estimates(self) -> list[Estimate]:
         return [
-            Estimate(p.name, p.unit, p.prior, p.at(z), p.at(z - Z_90 * sd), p.at(z + Z_90 * sd), bool(sd < DETERMINED))
+            Estimate(
+                p.name,
+                p.unit,
+                p.prior,
+                p.at(z),
+                p.at(z - Z_90 * sd),
+                p.at(z + Z_90 * sd),
+                bool(sd < DETERMINED),
+            )
             for p, z, sd in zip(self.parameters, self.best, np.sqrt(np.diag(self.covariance)), strict=True)
         ]
 
@@ -63,10 +71,23 @@ class Posterior:
     def derived(self, name: str, unit: str, function: Callable[[Values], float]) -> Estimate:
         """A positive quantity that follows from the parameters."""
         centre = function(self.values())
-        slopes = np.log([function(self.values(self.best + step)) / centre for step in _PROBE * np.eye(len(self.best))]) / _PROBE
+        slopes = (
+            np.log(
+                [function(self.values(self.best + step)) / centre for step in _PROBE * np.eye(len(self.best))]
+            )
+            / _PROBE
+        )
         sd = float(np.sqrt(slopes @ self.covariance @ slopes))
         low, high = (centre * float(np.exp(side * Z_90 * sd)) for side in (-1, 1))
-        return Estimate(name, unit, function(self.values(0 * self.best)), centre, low, high, bool(sd < DETERMINED * np.linalg.norm(slopes)))
+        return Estimate(
+            name,
+            unit,
+            function(self.values(0 * self.best)),
+            centre,
+            low,
+            high,
+            bool(sd < DETERMINED * np.linalg.norm(slopes)),
+        )
 
 
 def values_at(parameters: Sequence[Parameter], deviations: Floats) -> dict[str, float]:
@@ -86,7 +107,12 @@ def weighted(misses: Floats, offset_sd: float, scatter_sd: float, independent: f
     return np.append((misses - misses.mean()) * np.sqrt(independent / len(misses)) / scatter_sd, offset)
 
 
-def fit(parameters: Sequence[Parameter], residuals: Callable[[Values], Floats], start: Floats | None = None, most_steps: int = 12) -> Posterior:
+def fit(
+    parameters: Sequence[Parameter],
+    residuals: Callable[[Values], Floats],
+    start: Floats | None = None,
+    most_steps: int = 12,
+) -> Posterior:
     """Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
 
     It stops when a step would gain less than the data can tell, which a general optimiser cannot know.

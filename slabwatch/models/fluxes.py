@@ -29,19 +29,27 @@ class Measured:
 
     @property
     def uncertainty_vapour(self) -> Floats:
-        per_kelvin = vapour_content(self.temperature + 0.5, self.rh) - vapour_content(self.temperature - 0.5, self.rh)
-        return np.hypot(vapour_content(self.temperature, self.uncertainty_rh), per_kelvin * self.uncertainty_temperature)
+        per_kelvin = vapour_content(self.temperature + 0.5, self.rh) - vapour_content(
+            self.temperature - 0.5, self.rh
+        )
+        return np.hypot(
+            vapour_content(self.temperature, self.uncertainty_rh), per_kelvin * self.uncertainty_temperature
+        )
 
 
 def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
     """q = ΔT/R in W/m², and its uncertainty from two independent sensors."""
-    spread = np.full(len(upper.temperature), np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature))
+    spread = np.full(
+        len(upper.temperature), np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature)
+    )
     return (upper.temperature - lower.temperature) / resistance, spread / resistance
 
 
 def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
     """g = Δv/Zv in kg/(m² s), and its uncertainty from four independent sensors."""
-    return (upper.vapour - lower.vapour) / resistance, np.hypot(upper.uncertainty_vapour, lower.uncertainty_vapour) / resistance
+    return (upper.vapour - lower.vapour) / resistance, np.hypot(
+        upper.uncertainty_vapour, lower.uncertainty_vapour
+    ) / resistance
 
 
 def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Floats) -> Floats:

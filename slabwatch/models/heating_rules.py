@@ -31,7 +31,11 @@ def hot_surface(slab: pd.Series, room: pd.Series, resistance_over_probe: float, 
     """The surface lies between the probe and the room, as the resistances divide them."""
     share = resistance_over_probe / (resistance_over_probe + SURFACE_RESISTANCE)
     surface = slab + share * (room.reindex(slab.index) - slab).fillna(0)
-    return [say("hot_surface", temperature=surface.max(), day=surface.idxmax().date(), limit=limit)] if (surface > limit).any() else []
+    return (
+        [say("hot_surface", temperature=surface.max(), day=surface.idxmax().date(), limit=limit)]
+        if (surface > limit).any()
+        else []
+    )
 
 
 def warm_after_coating(slab: pd.Series, coated: datetime, vapour_resistance: float) -> list[Reason]:

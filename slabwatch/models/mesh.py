@@ -32,6 +32,7 @@ def mesh_lines(faces: Iterable[float], first: float, growth: float, open_ends: b
     if open_ends and len(distinct) > 2:
         spacing[[0, -1]] = distinct[-1] - distinct[0]
     pieces = [
-        graded(a, b, at_a, at_b, growth)[1:] for (a, at_a), (b, at_b) in pairwise(zip(distinct, spacing, strict=True))
+        graded(a, b, at_a, at_b, growth)[1:]
+        for (a, at_a), (b, at_b) in pairwise(zip(distinct, spacing, strict=True))
     ]
     return np.concatenate([distinct[:1], *pieces])

@@ -71,7 +71,12 @@ class Judged:
     def proves_wet(self) -> bool:
         if self.counts:
             return self.excess > 0
-        doubts = {reason.code for reason in self.objections} - {"wrong_depth", "near_pipe", "near_edge", "too_new"}
+        doubts = {reason.code for reason in self.objections} - {
+            "wrong_depth",
+            "near_pipe",
+            "near_edge",
+            "too_new",
+        }
         if self.reading.fault == "condensation":  # dew on the probe is no doubt about wetness
             doubts.discard("faulty_sensor")
         return not doubts and not self.too_deep and (self.reading.rh or 0.0) > self.limit.rh
@@ -92,10 +97,19 @@ class Assessment:
     judged: list[Judged] = field(default_factory=list)
 
 
-def limits_for(top_mm: float, thickness_mm: float, both_ways: bool, limit_rh: float, shallow_limit_rh: float | None, depth_mm: float | None = None) -> tuple[Limit, ...]:
+def limits_for(
+    top_mm: float,
+    thickness_mm: float,
+    both_ways: bool,
+    limit_rh: float,
+    shallow_limit_rh: float | None,
+    depth_mm: float | None = None,
+) -> tuple[Limit, ...]:
     """0.4 of the thickness, or 0.2 where the slab dries both ways (Leivo & Rantala 2005, section 3.1.4)."""
     depth_mm = depth_mm or top_mm + (0.2 if both_ways else 0.4) * thickness_mm
-    shallow = [Limit(round(top_mm + 0.4 * (depth_mm - top_mm), 2), shallow_limit_rh)] if shallow_limit_rh else []
+    shallow = (
+        [Limit(round(top_mm + 0.4 * (depth_mm - top_mm), 2), shallow_limit_rh)] if shallow_limit_rh else []
+    )
     return (Limit(round(depth_mm, 2), limit_rh), *shallow)
 
 
@@ -115,15 +129,28 @@ def judge(reading: Reading, rules: Rules) -> list[Judged]:
         return [Judged(reading, limit, objections) for limit in fitting]
     deeper = [limit for limit in rules.limits if limit.depth_mm > reading.depth_mm]
     limit = deeper[-1] if deeper else rules.limits[0]
-    wrong = say(f"wrong_depth/{'shallow' if deeper else 'deep'}", who=reading.who, depth=reading.depth_mm, wanted=limit.depth_mm)
+    wrong = say(
+        f"wrong_depth/{'shallow' if deeper else 'deep'}",
+        who=reading.who,
+        depth=reading.depth_mm,
+        wanted=limit.depth_mm,
+    )
     return [Judged(reading, limit, [wrong, *objections])]
 
 
 def _objections(reading: Reading, rules: Rules) -> list[Reason]:
     who, found = reading.who, []
     if reading.heated and near_pipe(reading.pipe_distance_mm, rules.pipe_spacing_mm):
-        variant = "/unknown" if reading.pipe_distance_mm is None else "/modelled" if (reading.pipe_effect or 0) >= 0.1 else ""
-        found.append(say(f"near_pipe{variant}", who=who, distance=reading.pipe_distance_mm, effect=reading.pipe_effect))
+        variant = (
+            "/unknown"
+            if reading.pipe_distance_mm is None
+            else "/modelled"
+            if (reading.pipe_effect or 0) >= 0.1
+            else ""
+        )
+        found.append(
+            say(f"near_pipe{variant}", who=who, distance=reading.pipe_distance_mm, effect=reading.pipe_effect)
+        )
     if rules.edge_matters and reading.edge_distance_m is not None and reading.edge_distance_m < EDGE_M:
         found.append(say("near_edge", who=who, distance=reading.edge_distance_m))
     if reading.age_days is None:
@@ -131,7 +158,9 @@ def _objections(reading: Reading, rules: Rules) -> list[Reason]:
     if reading.temperature is None:
         found.append(say("temperature/unknown", who=who))
     elif abs(reading.temperature - rules.service_temperature) > SERVICE_K:
-        found.append(say("temperature", who=who, temperature=reading.temperature, service=rules.service_temperature))
+        found.append(
+            say("temperature", who=who, temperature=reading.temperature, service=rules.service_temperature)
+        )
     if reading.swing_k > SETTLED_K:
         found.append(say("unsettled", who=who, swing=reading.swing_k))
     if reading.age_days > (SPOT_DAYS if reading.is_spot else PROBE_DAYS):
@@ -145,7 +174,9 @@ def _objections(reading: Reading, rules: Rules) -> list[Reason]:
 
 def assess(readings: Sequence[Reading], rules: Rules, doubts: Sequence[Reason] = ()) -> Assessment:
     """The wettest place decides. Any of `doubts` keeps a slab from being ready."""
-    judged = sorted((entry for reading in readings for entry in judge(reading, rules)), key=lambda entry: -entry.excess)
+    judged = sorted(
+        (entry for reading in readings for entry in judge(reading, rules)), key=lambda entry: -entry.excess
+    )
     counting = [entry for entry in judged if entry.counts]
     objections = list(dict.fromkeys(reason for entry in judged for reason in entry.objections))
     if wet := [entry for entry in judged if entry.proves_wet]:
@@ -163,7 +194,14 @@ def assess(readings: Sequence[Reading], rules: Rules, doubts: Sequence[Reason] =
 
 def _about(key: str, entry: Judged) -> Reason:
     reading = entry.reading
-    return say(key, who=reading.who, rh=reading.rh, depth=reading.depth_mm, uncertainty=reading.uncertainty, limit=entry.limit.rh)
+    return say(
+        key,
+        who=reading.who,
+        rh=reading.rh,
+        depth=reading.depth_mm,
+        uncertainty=reading.uncertainty,
+        limit=entry.limit.rh,
+    )
 
 
 def astm_test_places(area_m2: float) -> int:

@@ -28,7 +28,12 @@ def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> 
     steps = np.diff(values)
     rise, fall = steps[:-1], -steps[1:]
     height = np.minimum(np.abs(rise), np.abs(fall))
-    alone = (rise * fall > 0) & (np.abs(rise - fall) < height / 2) & (height > floor) & (times_s[2:] - times_s[:-2] <= 3 * DAY_S)
+    alone = (
+        (rise * fall > 0)
+        & (np.abs(rise - fall) < height / 2)
+        & (height > floor)
+        & (times_s[2:] - times_s[:-2] <= 3 * DAY_S)
+    )
     if alone.any():
         spike[1:-1] = alone & (height > 8 * median_filter(np.abs(steps), size=25, mode="mirror")[1:])
     return spike
@@ -97,7 +102,11 @@ def warming_fast(temperature: pd.Series, times: pd.DatetimeIndex) -> Bools:
     if temperature.empty:
         return np.zeros(len(times), bool)
     rise = temperature - temperature.rolling("1D").min()
-    near = rise.rolling("2D", center=True).max().reindex(times, method="nearest", tolerance=pd.Timedelta(hours=12))
+    near = (
+        rise.rolling("2D", center=True)
+        .max()
+        .reindex(times, method="nearest", tolerance=pd.Timedelta(hours=12))
+    )
     return (near > 3).to_numpy()
 
 

@@ -53,7 +53,9 @@ def holding(folder: SiteFolder) -> Iterator[None]:
         try:
             lock.acquire(timeout=lock_wait_s())
         except Timeout:
-            raise SlabwatchError(f"another run has held {folder.store} for {lock_wait_s():g} s. Try again later.") from None
+            raise SlabwatchError(
+                f"another run has held {folder.store} for {lock_wait_s():g} s. Try again later."
+            ) from None
     try:
         _prepare(folder)
         yield
@@ -87,7 +89,12 @@ def _prepare(folder: SiteFolder) -> None:
 def _explained(folder: SiteFolder) -> Iterator[None]:
     try:
         yield
-    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, duckdb.SerializationException) as error:
+    except (
+        duckdb.IOException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+        duckdb.SerializationException,
+    ) as error:
         raise SlabwatchError(
             f"{folder.database} cannot be used ({str(error).splitlines()[0]}). Free some disk space if it is full. "
             "If the file is damaged, delete it: the next run rebuilds it from the kept files."
@@ -104,10 +111,14 @@ def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
                 connection = duckdb.connect(folder.database, read_only=not write)
                 break
             except (duckdb.IOException, duckdb.ConnectionException) as error:
-                if not any(sign in str(error) for sign in ("lock", "different configuration", "another process")):
+                if not any(
+                    sign in str(error) for sign in ("lock", "different configuration", "another process")
+                ):
                     raise
                 if time.monotonic() > deadline:
-                    raise SlabwatchError(f"another program holds {folder.database}. Close it there and run again.") from None
+                    raise SlabwatchError(
+                        f"another program holds {folder.database}. Close it there and run again."
+                    ) from None
                 if not told:
                     log.info("%s: waiting for another program to close the store", folder.path)
                 told = True

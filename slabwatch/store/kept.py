@@ -36,7 +36,9 @@ class KeptFiles:
     def __init__(self, folder: SiteFolder) -> None:
         self._folder, self._index = folder.kept, folder.kept / "index.json"
         try:
-            index = json.loads(self._index.read_bytes()) if self._index.exists() else {"files": [], "seen": {}}
+            index = (
+                json.loads(self._index.read_bytes()) if self._index.exists() else {"files": [], "seen": {}}
+            )
         except ValueError:
             raise SlabwatchError(f"{self._index} is damaged. Restore it from a backup.") from None
         self.entries = [KeptFile(**entry) for entry in index["files"]]
@@ -52,16 +54,27 @@ class KeptFiles:
                 self._add(file, name, source=source, arrived=arrived)
                 self._seen[name] = stamp
 
-    def keep_reply(self, content: bytes, name: str, source: str, arrived: str, priority: int, covers: tuple[str, str]) -> None:
+    def keep_reply(
+        self, content: bytes, name: str, source: str, arrived: str, priority: int, covers: tuple[str, str]
+    ) -> None:
         self._add(BytesIO(content), name, source, arrived, priority, covers)
 
     def save(self) -> None:
         if self._saved != (len(self.entries), self._seen):
-            write_text(self._index, json.dumps({"files": [asdict(entry) for entry in self.entries], "seen": self._seen}))
+            write_text(
+                self._index,
+                json.dumps({"files": [asdict(entry) for entry in self.entries], "seen": self._seen}),
+            )
             self._saved = (len(self.entries), dict(self._seen))
 
     def _add(
-        self, file: BinaryIO, name: str, source: str, arrived: str, priority: int = 0, covers: tuple[str, str] | None = None
+        self,
+        file: BinaryIO,
+        name: str,
+        source: str,
+        arrived: str,
+        priority: int = 0,
+        covers: tuple[str, str] | None = None,
     ) -> None:
         """The bytes are hashed as they are copied, so a logger that writes meanwhile does no harm."""
         earlier, digest = self.latest.get(name), hashlib.sha256()
@@ -72,7 +85,10 @@ class KeptFiles:
                 earlier, digest = None, hashlib.sha256()
                 file.seek(0)
         incoming = self._folder / "incoming.zst"
-        with replacing(incoming) as partial, zstandard.open(partial, "wb", zstandard.ZstdCompressor(threads=1)) as copy:
+        with (
+            replacing(incoming) as partial,
+            zstandard.open(partial, "wb", zstandard.ZstdCompressor(threads=1)) as copy,
+        ):
             while chunk := file.read(_CHUNK):
                 digest.update(chunk)
                 copy.write(chunk)
@@ -83,7 +99,9 @@ class KeptFiles:
             if earlier and earlier.sha256 == sha256 and not covers:
                 return
         grew_from = twin.grew_from if twin else earlier and earlier.number
-        entry = KeptFile(len(self.entries), name, sha256, file.tell(), source, arrived, grew_from, priority, covers)
+        entry = KeptFile(
+            len(self.entries), name, sha256, file.tell(), source, arrived, grew_from, priority, covers
+        )
         if incoming.exists():
             incoming.replace(self._blob(entry))
         self.entries.append(entry)
@@ -112,7 +130,9 @@ class KeptFiles:
             except (FileNotFoundError, zstandard.ZstdError):
                 pass
         if digest.hexdigest() != entry.sha256:
-            raise SlabwatchError(f"the kept copy of {entry.name}, {self._blob(entry)}, is damaged. Restore it from a backup.")
+            raise SlabwatchError(
+                f"the kept copy of {entry.name}, {self._blob(entry)}, is damaged. Restore it from a backup."
+            )
 
     @contextmanager
     def restored(self, entry: KeptFile) -> Iterator[Path]:

@@ -44,13 +44,22 @@ class StoredChannel:
 
 
 def record_file(
-    db: Connection, entry: KeptFile, source: str, options: str, export: Export | None = None, refusal: str | None = None
+    db: Connection,
+    entry: KeptFile,
+    source: str,
+    options: str,
+    export: Export | None = None,
+    refusal: str | None = None,
 ) -> None:
     """Note that a source has dealt with a kept file, and store the values that are new."""
     filled = [channel.times for channel in export.channels if len(channel.times)] if export else []
-    first, last = (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
+    first, last = (
+        (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
+    )
     file = _next_id(db, "files")
-    overlaps = db.execute("SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ?", [source, last, first]).fetchall()
+    overlaps = db.execute(
+        "SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ?", [source, last, first]
+    ).fetchall()
     db.execute(
         "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [file, source, entry.number, entry.name, entry.sha256, entry.priority, entry.arrived, options,
@@ -61,7 +70,15 @@ def record_file(
     for batch in _batches(_channel_ids(db, source, export.channels), export.channels, file):
         db.register("incoming", batch)
         if overlaps:
-            db.execute(_MERGE, {"first": first, "last": last, "low": int(batch.channel.min()), "high": int(batch.channel.max())})
+            db.execute(
+                _MERGE,
+                {
+                    "first": first,
+                    "last": last,
+                    "low": int(batch.channel.min()),
+                    "high": int(batch.channel.max()),
+                },
+            )
             db.execute(_APPLY)
         else:
             db.execute("INSERT INTO raw_values SELECT * FROM incoming")
@@ -77,13 +94,27 @@ def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[i
     known = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
     keys = [folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header}") for c in channels]
     if len(set(keys)) < len(keys):
-        keys = [key if keys.count(key) == 1 else f"{key} | {folded(c.name)}" for key, c in zip(keys, channels, strict=True)]
+        keys = [
+            key if keys.count(key) == 1 else f"{key} | {folded(c.name)}"
+            for key, c in zip(keys, channels, strict=True)
+        ]
     rows, free = [], _next_id(db, "channels")
     for key, channel in zip(keys, channels, strict=True):
         if key not in known:
             known[key] = free + len(rows)
             name = channel.name.removeprefix(f"{channel.device} ") if channel.device else channel.name
-            rows.append((known[key], source, key, name, channel.header, channel.device, channel.quantity, channel.unit))
+            rows.append(
+                (
+                    known[key],
+                    source,
+                    key,
+                    name,
+                    channel.header,
+                    channel.device,
+                    channel.quantity,
+                    channel.unit,
+                )
+            )
     if rows:
         db.from_df(pd.DataFrame(rows, dtype=object)).insert_into("channels")
     return [known[key] for key in keys]
@@ -111,7 +142,9 @@ def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.
 def forget_source(db: Connection, source: str) -> None:
     """Clear what was read for a source, so that its kept files can be read afresh."""
     for table in ("raw_values", "overruled_values"):
-        db.execute(f"DELETE FROM {table} WHERE channel IN (SELECT id FROM channels WHERE source = ?)", [source])
+        db.execute(
+            f"DELETE FROM {table} WHERE channel IN (SELECT id FROM channels WHERE source = ?)", [source]
+        )
     for table in ("channels", "files"):
         db.execute(f"DELETE FROM {table} WHERE source = ?", [source])
 

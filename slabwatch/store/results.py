@@ -42,23 +42,31 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
         if hint is pd.DataFrame:
             parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
         elif hint == dict[str, xr.Dataset]:
-            paths = (result_file(folder, name, f"{field}-{number}.nc") for number in range(len(plain[field])))
-            parts[field] = {key: xr.load_dataset(path, engine="h5netcdf") for key, path in zip(plain[field], paths, strict=True)}
+            parts[field] = load_datasets(folder, name, field)
         else:
             parts[field] = _adapter(hint).validate_python(plain[field])
     return kind(**parts)
 
 
+def load_datasets(folder: SiteFolder, name: str, field: str) -> dict[str, xr.Dataset]:
+    return {
+        key: xr.load_dataset(result_file(folder, name, f"{field}-{number}.nc"), engine="h5netcdf")
+        for number, key in enumerate(read_summary(folder, name)[field])
+    }
+
+
 def write_parquet(table: pd.DataFrame, path: Path) -> None:
     with replacing(path) as partial, duckdb.connect() as db:
         try:
-            db.from_df(table).write_parquet(str(partial), compression="zstd")
+            db.from_df(table).write_parquet(str(partial.absolute()), compression="zstd")
         except duckdb.IOException as error:
-            raise SlabwatchError(f"{path} cannot be written ({error}). Free some disk space if it is full.") from None
+            raise SlabwatchError(
+                f"{path} cannot be written ({error}). Free some disk space if it is full."
+            ) from None
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
     with duckdb.connect() as db:
-        table = db.read_parquet(literal_path(path)).df()
+        table = db.read_parquet(literal_path(path), hive_partitioning=False).df()
     times = table.select_dtypes("datetime").columns
     return table.astype(dict.fromkeys(times, "datetime64[s]"))

@@ -19,7 +19,9 @@ def read_summary(folder: SiteFolder, name: str) -> dict[str, Any]:
     try:
         return dict(json.loads(result_file(folder, name).read_bytes()))
     except (FileNotFoundError, ValueError):
-        raise UsageError(f"{folder.path} has no {name} yet. Run `slabwatch run {folder.path}` first.") from None
+        raise UsageError(
+            f"{folder.path} has no {name} yet. Run `slabwatch run {folder.path}` first."
+        ) from None
 
 
 def literal_path(path: Path) -> str:

@@ -42,7 +42,9 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, w
         celsius, moisture = state[2 * node], state[2 * node + 1]
         saturation = MAGNUS_PA * math.exp(MAGNUS_SLOPE * celsius / (MAGNUS_CELSIUS + celsius))
         pressure[node, 0] = saturation * min(moisture, 1.0)
-        pressure[node, 1] = pressure[node, 0] * MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + celsius) ** 2
+        pressure[node, 1] = (
+            pressure[node, 0] * MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + celsius) ** 2
+        )
         pressure[node, 2] = saturation if moisture <= 1.0 else 0.0
     for c in range(len(cell)):
         row, m, volume = 2 * net.cell_node[c], net.cell_material[c], net.cell_volume[c]
@@ -108,11 +110,16 @@ def supply(net: nw.Network, state: Floats, climate: Floats, seconds: float, work
         node, side, area = net.tie_node[tie], net.tie_boundary[tie], net.tie_area[tie]
         celsius, humidity = climate[side, nw.TEMPERATURE], climate[side, nw.HUMIDITY]
         outside = humidity * MAGNUS_PA * math.exp(MAGNUS_SLOPE * celsius / (MAGNUS_CELSIUS + celsius))
-        conductance, wetting = area * climate[side, nw.HEAT_TRANSFER], area * climate[side, nw.LIQUID_TRANSFER]
+        conductance, wetting = (
+            area * climate[side, nw.HEAT_TRANSFER],
+            area * climate[side, nw.LIQUID_TRANSFER],
+        )
         permeance = area * climate[side, nw.VAPOUR_TRANSFER] / (GAS_CONSTANT * (celsius + ZERO_CELSIUS))
         vapour, liquid = permeance * (outside - pressure[node, 0]), wetting * (humidity - state[2 * node + 1])
         in_vapour, in_liquid = LATENT_HEAT + VAPOUR_HEAT * celsius, WATER_HEAT * celsius
-        supplied[tie, 0, 0] = conductance * (celsius - state[2 * node]) + in_vapour * vapour + in_liquid * liquid
+        supplied[tie, 0, 0] = (
+            conductance * (celsius - state[2 * node]) + in_vapour * vapour + in_liquid * liquid
+        )
         supplied[tie, 0, 1] = -conductance - in_vapour * permeance * pressure[node, 1]
         supplied[tie, 0, 2] = -in_vapour * permeance * pressure[node, 2] - in_liquid * wetting
         supplied[tie, 1, 0] = vapour + liquid
@@ -125,7 +132,9 @@ def supply(net: nw.Network, state: Floats, climate: Floats, seconds: float, work
 
 
 @compiled
-def assemble(net: nw.Network, state: Floats, target: Floats, climate: Floats, seconds: float, work: Work) -> None:
+def assemble(
+    net: nw.Network, state: Floats, target: Floats, climate: Floats, seconds: float, work: Work
+) -> None:
     """The residual, stored - target - inflow over `seconds`, and its Jacobian. Call `store` first."""
     half = 2 * net.bandwidth + 1
     work.jacobian[:] = 0.0

@@ -95,9 +95,13 @@ def solve(
     store(net, tables, states[0], hydration[0], work)
     held = (work.stored[:, 0] if start.held is None else start.held).copy()
     climates = _climates(boundaries, len(times_s))
-    step_s = integrate(net, tables, times_s, climates, hydration, tolerance_k, start.step_s, held, states, inflow, work)
+    step_s = integrate(
+        net, tables, times_s, climates, hydration, tolerance_k, start.step_s, held, states, inflow, work
+    )
     if np.isnan(step_s):
-        raise SlabwatchError("the heat and moisture model found no solution. Check the materials' values and units.")
+        raise SlabwatchError(
+            "the heat and moisture model found no solution. Check the materials' values and units."
+        )
     return Solution(states, inflow[..., 0], inflow[..., 1], State(states[-1].copy(), held, step_s))
 
 

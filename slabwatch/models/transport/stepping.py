@@ -109,7 +109,9 @@ def solve_stage(
             for tie in range(len(net.tie_node)):
                 by_t, by_m = excess[2 * net.tie_node[tie]], excess[2 * net.tie_node[tie] + 1]
                 for kind in range(2):
-                    work.supplied[tie, kind, 0] -= work.supplied[tie, kind, 1] * by_t + work.supplied[tie, kind, 2] * by_m
+                    work.supplied[tie, kind, 0] -= (
+                        work.supplied[tie, kind, 1] * by_t + work.supplied[tie, kind, 2] * by_m
+                    )
             return True
     return False
 
@@ -152,9 +154,13 @@ def integrate(
                 for side in range(len(climate)):
                     for column in range(climate.shape[1]):
                         rise = climates[k + 1, side, column] - climates[k, side, column]
-                        climate[side, column] = climates[k, side, column] + (share * rise if column <= nw.HUMIDITY else 0.0)
+                        climate[side, column] = climates[k, side, column] + (
+                            share * rise if column <= nw.HUMIDITY else 0.0
+                        )
                 bound = hydration[k] + share * (hydration[k + 1] - hydration[k])
-                solved = solve_stage(net, tables, trial, trial_held, climate, bound, GAMMA * seconds, tolerance / 2, work)
+                solved = solve_stage(
+                    net, tables, trial, trial_held, climate, bound, GAMMA * seconds, tolerance / 2, work
+                )
                 if not solved:
                     break
                 weight = seconds * (GAMMA if stage else 1 - GAMMA)

@@ -1,0 +1,118 @@
+"""The commands and their options."""
+
+import argparse
+import importlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from slabwatch import __version__
+from slabwatch.errors import EXIT_STATUS, Note, isolated, log
+
+TABLES = ("readings", "fluxes", "comparison", "heat-loss", "forecasts", "files", "disagreements")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="slabwatch",
+        description="From logger exports to fluxes, models and coating verdicts for concrete slabs.",
+        epilog="Exit status: 0 done; 1 something was refused and the rest was done; "
+        "2 the call or site.toml is wrong. New here? Try `slabwatch demo`.",
+    )
+    parser.add_argument("--version", action="version", version=f"slabwatch {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, does: str, json: bool = False) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
+        added.add_argument("--debug", action="store_true", help="show where an unexpected failure arose")
+        if json:
+            added.add_argument("--json", action="store_true", help="print JSON, for programs")
+        return added
+
+    def reading_options(added: argparse.ArgumentParser, default: str) -> None:
+        added.add_argument("--clock", metavar="ZONE", help=f"where a file names no zone; default {default}")
+        added.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open")
+
+    run = command("run", "take in new exports; write the verdict, forecast and report")
+    run.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
+    run.add_argument("--as-of", metavar="TIME", help="replay a moment; in the site's zone unless it has one")
+
+    verdict = command("verdict", "show the last run's verdict for each slab", json=True)
+    verdict.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
+
+    what_if = command("what-if", "show what would make a slab ready sooner", json=True)
+    what_if.add_argument("site", type=Path, metavar="SITE")
+    what_if.add_argument("--zone", help="default: every zone that is drying")
+    what_if.add_argument("--temperature", type=float, metavar="C", help="of the room, from now on")
+    what_if.add_argument("--rh", type=float, metavar="PERCENT", help="of the room, from now on")
+    what_if.add_argument("--heating-from", metavar="DATE", help="turn the floor heating on")
+    what_if.add_argument("--covering", metavar="NAME", help="from the library")
+    what_if.add_argument("--ready-by", metavar="DATE", help="find the room climates that meet this date")
+
+    export = command("export", "write a table as CSV, or in the format of FILE's suffix")
+    export.add_argument("site", type=Path, metavar="SITE")
+    export.add_argument("table", choices=TABLES, metavar="TABLE", help=", ".join(TABLES))
+    export.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv, .xlsx, .parquet or .nc")
+
+    restore = command("restore", "write out a kept export, exactly as it was taken in")
+    restore.add_argument("site", type=Path, metavar="SITE")
+    restore.add_argument(
+        "sha256", metavar="SHA256", help="from the readings or files table; its start will do"
+    )
+    restore.add_argument("-o", "--output", type=Path, metavar="FILE", required=True)
+
+    inspect = command("inspect", "show what a logger or weather file holds, and how it was read", json=True)
+    inspect.add_argument("file", type=Path, metavar="FILE")
+    reading_options(inspect, "UTC")
+
+    simulate = command("simulate", "solve a 1D column or a 2D section", json=True)
+    simulate.add_argument("case", type=Path, metavar="CASE")
+    simulate.add_argument("--draw", type=Path, metavar="FILE.html", help="draw a section with its isotherms")
+
+    init = command("init", "start a site from logger files, and draft its site.toml")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    init.add_argument("--timezone", metavar="ZONE", help="of the site; default: this computer's")
+    reading_options(init, "the site's")
+
+    demo = command("demo", "write a simulated site that is drying today, and run it")
+    demo.add_argument("folder", nargs="?", type=Path, default=Path("slabwatch-demo"), metavar="DIR")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(arguments)
+    _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command == "export")
+    notes: list[Note] = []
+    status = 0
+    try:
+        with isolated(notes, ""):
+            module = importlib.import_module(f"slabwatch.cli.{args.command.replace('-', '_')}")
+            status = module.main(args)
+            sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        log.warning("Stopped. Nothing is lost; run it again to go on.")
+        return 130
+    return max(status, tell(notes))
+
+
+def tell(notes: Sequence[Note], prefix: str = "") -> int:
+    """Print the notes, but for hints, which are in the report. Returns the exit status that they call for."""
+    for note in notes:
+        if note.level != "hint":
+            log.warning("%s: %s%s", "warning" if note.level == "warning" else "error", prefix, note.text)
+    return max((EXIT_STATUS[note.level] for note in notes), default=0)
+
+
+def _set_up_output(debug: bool, machine: bool) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if machine else None, errors="replace")
+    log.handlers = [logging.StreamHandler(sys.stderr)]
+    log.setLevel(logging.DEBUG if debug else logging.INFO)
+    log.propagate = False

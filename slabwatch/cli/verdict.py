@@ -1,0 +1,54 @@
+"""slabwatch verdict"""
+
+from argparse import Namespace
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from slabwatch.cli.main import tell
+from slabwatch.cli.printing import plain, print_json, print_wrapped
+from slabwatch.errors import Note, isolated, log
+from slabwatch.models.advice import forecast_sentence, headline
+from slabwatch.store.folder import SiteFolder, find_sites
+from slabwatch.store.summary import read_summary, result_file
+
+OLD = timedelta(days=3)
+
+
+def main(args: Namespace) -> int:
+    notes: list[Note] = []
+    verdicts, folders = [], find_sites(args.path)
+    for folder in folders:
+        with isolated(notes, ""):
+            zones = read_summary(folder, "verdicts")["zones"]
+            verdicts += zones
+            notes += _outdated(folder, zones)
+            if not zones:
+                log.info("%s has no zone with a concrete slab.", folder.path)
+    if args.json:
+        print_json(verdicts)
+    else:
+        for verdict in verdicts:
+            print_verdict(verdict)
+    return min(tell(notes), 1 if verdicts else 2)
+
+
+def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
+    made_ns = result_file(folder, "verdicts").stat().st_mtime_ns
+    inputs = [folder.path / "site.toml", folder.path / "spot-readings.csv", *folder.path.glob("exports/*")]
+    changed = [path.name for path in inputs if path.exists() and path.stat().st_mtime_ns > made_ns]
+    causes = [f"{changed[0]} has changed since the verdict was made"] if changed else []
+    if zones and datetime.now(UTC) - datetime.fromisoformat(zones[0]["as_of"]) > OLD:
+        causes.append(f"the verdict is as of {zones[0]['as_of_local']}")
+    return [Note("warning", f"{folder.path}: {cause}. Run slabwatch again.") for cause in causes]
+
+
+def print_verdict(verdict: dict[str, Any], brief: bool = False) -> None:
+    label = " (simulated data)" * (verdict["simulated"] and "simulated" not in verdict["site"].lower())
+    answer = headline(verdict["status"], verdict["confirmed"])
+    print(plain(f"{verdict['site']}{label}, {verdict['zone']}, {verdict['as_of_local']}: {answer}"))
+    if verdict["forecast"]:
+        print_wrapped(forecast_sentence(verdict["forecast"]))
+    for reason in verdict["reasons"][: 1 if brief else None]:
+        print_wrapped(reason["text"], "  - ")
+    for warning in verdict["warnings"]:
+        print_wrapped(warning["text"], "  ! ")

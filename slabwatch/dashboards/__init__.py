@@ -1,0 +1,1 @@
+"""Results in, figures and pages out. Nothing here computes physics."""

@@ -1,0 +1,1 @@
+"""The Dagster assets. They only load, call and save; the work is done in `analysis`."""

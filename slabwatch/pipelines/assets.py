@@ -1,0 +1,143 @@
+"""The assets, in the order in which data flows through them."""
+
+from typing import Any
+
+import dagster as dg
+
+from slabwatch.analysis.columns import ColumnModels, model_columns
+from slabwatch.analysis.fluxes import Fluxes, derive_fluxes
+from slabwatch.analysis.forecasts import Forecasts, derive_forecasts
+from slabwatch.analysis.ground import GroundModels, model_ground
+from slabwatch.analysis.intake import Intake, take_in
+from slabwatch.analysis.pipes import PipeModels, model_pipes
+from slabwatch.analysis.readings import Readings, derive_readings
+from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
+from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
+from slabwatch.dashboards.report import Findings, Report, write_report
+from slabwatch.description.site import Site, load_site
+from slabwatch.pipelines import checks
+from slabwatch.pipelines.partitions import SITES
+from slabwatch.pipelines.resources import SiteRun
+
+Run = dg.ResourceParam[SiteRun]
+
+
+def site_asset(check: str | None = None) -> Any:
+    """An asset with a partition for each site, and the check that it yields."""
+
+    def define(function: Any) -> dg.AssetsDefinition:
+        specs = [dg.AssetCheckSpec(check, asset=function.__name__)] if check else []
+        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch")(function)
+
+    return define
+
+
+def made(value: Any, *checked: dg.AssetCheckResult, **metadata: Any) -> dg.MaterializeResult:
+    if notes := getattr(value, "notes", None):
+        metadata["notes"] = "\n".join(note.text for note in notes)
+    return dg.MaterializeResult(value=value, metadata=metadata, check_results=checked)
+
+
+@site_asset()
+def description(run: Run) -> dg.MaterializeResult:
+    """site.toml, validated."""
+    site = load_site(run.folder.path)
+    return made(site, name=site.name, zones=len(site.zones), points=len(site.points))
+
+
+@site_asset("every_file_was_read")
+def intake(run: Run, description: Site) -> dg.MaterializeResult:
+    """The exports and the weather, kept and read into the site's DuckDB file."""
+    result = take_in(run.folder, description, run.as_of, run.now)
+    counts = {"files": len(result.files), "disagreements": len(result.disagreements)}
+    return made(result, checks.nothing_refused(result.notes), **counts)
+
+
+@site_asset("sensors_are_mostly_sound")
+def readings(run: Run, description: Site, intake: Intake) -> dg.MaterializeResult:
+    """Each point's readings: clock-corrected, calibrated and flagged."""
+    result = derive_readings(run.folder, description, intake.files, run.as_of)
+    counts = {"rows": len(result.table), "spot_readings": len(result.spots)}
+    return made(result, checks.mostly_sound(result.table), newest=str(result.table.time.max()), **counts)
+
+
+@site_asset()
+def fluxes(description: Site, readings: Readings) -> dg.MaterializeResult:
+    """Heat and moisture fluxes along each measuring line."""
+    result = derive_fluxes(description, readings)
+    return made(result, rows=len(result.table), upward_periods=len(result.upward))
+
+
+@site_asset("ground_model_follows_sensors")
+def ground(description: Site, readings: Readings) -> dg.MaterializeResult:
+    """The 2D ground under the building, co-simulated with the slab and fitted to the buried sensors."""
+    result = model_ground(description, readings)
+    return made(result, checks.follows_sensors(result.scores), sections=len(result.fields))
+
+
+@site_asset("column_model_follows_sensors")
+def columns(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+    """The 1D heat and moisture model of each measuring line, as described and as fitted."""
+    result = model_columns(description, readings, ground)
+    return made(result, checks.follows_sensors(result.scores), lines=len(result.fields))
+
+
+@site_asset()
+def pipes(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+    """Heat and moisture in half a pipe spacing."""
+    result = model_pipes(description, readings, ground)
+    return made(result, heated_zones=len(result.fields))
+
+
+@site_asset()
+def forecasts(
+    description: Site, readings: Readings, ground: GroundModels, pipes: PipeModels
+) -> dg.MaterializeResult:
+    """When each slab will be ready, what would make it sooner, and what follows coating."""
+    result = derive_forecasts(description, readings, ground, pipes)
+    return made(result, p50={zone.zone: str(zone.p50) for zone in result.zones})
+
+
+@site_asset()
+def track_record(run: Run, description: Site, forecasts: Forecasts) -> dg.MaterializeResult:
+    """Every day's forecast, kept."""
+    result = keep_forecasts(run.folder, description, forecasts, run.as_of)
+    return made(result, rows=len(result.table))
+
+
+@site_asset("every_zone_can_be_judged")
+def verdicts(
+    description: Site, readings: Readings, pipes: PipeModels, forecasts: Forecasts
+) -> dg.MaterializeResult:
+    """Whether each slab may be coated."""
+    result = derive_verdicts(description, readings, pipes.effects, forecasts)
+    statuses = {verdict.zone: verdict.status for verdict in result.zones}
+    return made(result, checks.all_judged(statuses), status=statuses)
+
+
+@site_asset()
+def report(
+    run: Run,
+    description: Site,
+    intake: Intake,
+    readings: Readings,
+    fluxes: Fluxes,
+    ground: GroundModels,
+    columns: ColumnModels,
+    pipes: PipeModels,
+    forecasts: Forecasts,
+    track_record: TrackRecord,
+    verdicts: Verdicts,
+) -> dg.MaterializeResult:
+    """reports/index.html, and each slab's measurement record."""
+    findings = Findings(
+        description, intake, readings, fluxes, ground, columns, pipes, forecasts, track_record, verdicts
+    )
+    result: Report = write_report(run.folder, findings)
+    return made(result, path=dg.MetadataValue.path(run.folder.report))
+
+
+ASSETS = [
+    *[description, intake, readings, fluxes, ground, columns],
+    *[pipes, forecasts, track_record, verdicts, report],
+]
