@@ -10,7 +10,7 @@ import xarray as xr
 from slabwatch.analysis import scoring
 from slabwatch.analysis.drive import CAST_RH, LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.analysis.properties import layer_parameters, layers_with
+from slabwatch.models.properties import layer_parameters, layers_with
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times

@@ -1,0 +1,132 @@
+"""A graded mesh over boxes. x runs to the right and y upward, in metres."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from slabwatch.arrays import Floats, Ints
+from slabwatch.errors import UsageError
+from slabwatch.models.materials import SAME_DEPTH_M
+from slabwatch.models.mesh import mesh_lines
+
+MOST_NODES = 600_000
+Place = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Box:
+    x_m: tuple[float, float]
+    y_m: tuple[float, float]
+    fill: str  # the name of a solid or an air
+
+
+class Grid:
+    """Later boxes paint over earlier ones. There is a node at each corner of a solid cell."""
+
+    def __init__(self, boxes: Sequence[Box], solids: Collection[str], x_m: Floats, y_m: Floats) -> None:
+        if len(x_m) * len(y_m) > MOST_NODES:
+            raise UsageError(f"the section needs over {MOST_NODES} nodes. Leave out its smallest details.")
+        self.boxes, self.solids, self.x_m, self.y_m = list(boxes), list(solids), x_m, y_m
+        self.fills = list(dict.fromkeys([*solids, *(box.fill for box in boxes)]))
+        self.cells = np.full((len(y_m) - 1, len(x_m) - 1), -1)
+        for box in boxes:
+            self.cells[_span(y_m, box.y_m), _span(x_m, box.x_m)] = self.fills.index(box.fill)
+        self.solid = (self.cells >= 0) & (self.cells < len(self.solids))
+        around = np.pad(self.solid, 1)
+        used = around[1:, 1:] | around[:-1, 1:] | around[1:, :-1] | around[:-1, :-1]
+        # Numbering along the shorter side keeps the matrices' bands narrow.
+        by_rows = len(x_m) <= len(y_m)
+        numbers = np.cumsum(used if by_rows else used.T).reshape(used.shape if by_rows else used.T.shape)
+        self.nodes = np.where(used, numbers if by_rows else numbers.T, 0) - 1
+        self.size = int(used.sum())
+        rows, columns = np.nonzero(self.solid)
+        self._fill = self.cells[rows, columns]
+        self._width, self._height = np.diff(x_m)[columns], np.diff(y_m)[rows]
+        self._corners = [self.nodes[rows + up, columns + right] for up in (0, 1) for right in (0, 1)]
+
+    @classmethod
+    def graded(
+        cls,
+        boxes: Sequence[Box],
+        solids: Collection[str],
+        first_m: float,
+        growth: float,
+        open_ends: bool = False,
+    ) -> "Grid":
+        x_m = mesh_lines([x for box in boxes for x in box.x_m], first_m, growth, open_ends)
+        return cls(boxes, solids, x_m, mesh_lines([y for b in boxes for y in b.y_m], first_m, growth, open_ends))
+
+    def halved(self) -> "Grid":
+        """With twice the subdivisions each way."""
+        x_m, y_m = (np.sort(np.append(at, (at[1:] + at[:-1]) / 2)) for at in (self.x_m, self.y_m))
+        return Grid(self.boxes, self.solids, x_m, y_m)
+
+    def links(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """The four edges of each cell: their pairs of nodes, solid, area over length, and share of area."""
+        low_left, low_right, high_left, high_right = self._corners
+        ends = [(low_left, low_right), (high_left, high_right), (low_left, high_left), (low_right, high_right)]
+        across, along = self._height / self._width / 2, self._width / self._height / 2
+        return (
+            np.concatenate([np.column_stack(pair) for pair in ends]),
+            np.tile(self._fill, 4),
+            np.concatenate([across, across, along, along]),
+            np.tile(self._width * self._height / 4, 4),
+        )
+
+    def integral(self, per_solid: Sequence[float]) -> Floats:
+        """What each node has of something that the solids have per m³."""
+        quarter = np.asarray(per_solid)[self._fill] * self._width * self._height / 4
+        return np.bincount(np.concatenate(self._corners), np.tile(quarter, 4), self.size).astype(np.float64)
+
+    def exposure(self, air: str) -> tuple[Floats, Floats]:
+        """Each node's length of vertical and of horizontal surface towards an air."""
+        aired = self.cells == (self.fills.index(air) if air in self.fills else -2)
+        lengths = []
+        for solid, open_, nodes, lines in (
+            (self.solid, aired, self.nodes, self.y_m),
+            (self.solid.T, aired.T, self.nodes.T, self.x_m),
+        ):
+            rows, columns = np.nonzero((solid[:, :-1] & open_[:, 1:]) | (open_[:, :-1] & solid[:, 1:]))
+            ends = np.append(nodes[rows, columns + 1], nodes[rows + 1, columns + 1])
+            lengths.append(np.bincount(ends, np.tile(np.diff(lines)[rows] / 2, 2), self.size))
+        return lengths[0].astype(np.float64), lengths[1].astype(np.float64)
+
+    def holds(self, place: Place) -> bool:
+        return self._cell_of(place) is not None
+
+    def sampler(self, places: Sequence[Place]) -> sp.csr_array:
+        """The matrix that takes node values to these places, which lie in a solid or on its surface."""
+        weights = sp.lil_array((len(places), self.size))
+        for at, (x, y) in enumerate(places):
+            cell = self._cell_of((x, y))
+            if cell is None:
+                raise UsageError(f"x = {1000 * x:g} mm, y = {1000 * y:g} mm is in no solid.")
+            row, column = cell
+            right = (x - self.x_m[column]) / (self.x_m[column + 1] - self.x_m[column])
+            up = (y - self.y_m[row]) / (self.y_m[row + 1] - self.y_m[row])
+            corners = self.nodes[row : row + 2, column : column + 2].ravel()
+            weights[at, corners] = np.outer([1 - up, up], [1 - right, right]).ravel()
+        return weights.tocsr()
+
+    def _cell_of(self, place: Place) -> tuple[int, int] | None:
+        columns, rows = (
+            np.flatnonzero((lines[:-1] <= at + SAME_DEPTH_M) & (at - SAME_DEPTH_M <= lines[1:]))
+            for lines, at in zip((self.x_m, self.y_m), place, strict=True)
+        )
+        return next(((row, column) for row in rows for column in columns if self.solid[row, column]), None)
+
+    def as_image(self, values: Floats) -> Floats:
+        """[..., node] as [..., y, x], with NaN where there is no solid."""
+        return np.where(self.nodes >= 0, values[..., self.nodes], np.nan)
+
+    def at_nodes(self, image: Floats) -> Floats:
+        """Anything that broadcasts to [y, x], by node."""
+        values = np.empty(self.size)
+        values[self.nodes[self.nodes >= 0]] = np.broadcast_to(image, self.nodes.shape)[self.nodes >= 0]
+        return values
+
+
+def _span(lines: Floats, ends: tuple[float, float]) -> slice:
+    return slice(*sorted(int(np.abs(lines - end).argmin()) for end in ends))

@@ -1,0 +1,74 @@
+"""A section with snow on it, or water that freezes in it, stepped implicitly in enthalpy."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slabwatch.arrays import Floats, Ints
+from slabwatch.models.conduction.reduced import Course, Trace, follow
+from slabwatch.models.conduction.system import System
+
+FUSION_HEAT = 334e3  # J/kg
+FREEZING_RANGE_K = 0.5  # soil water freezes evenly between 0 °C and this far below
+SPIN_UP_YEARS = 3
+MOST_ITERATIONS = 4
+
+
+@dataclass
+class Stepper:
+    """`systems` differ only in their ties; `which` says which of them holds at each step."""
+
+    systems: Sequence[System]
+    which: Ints
+    latent: Floats  # J/m at each node
+    _factorised: tuple[int, Floats, Callable[[Floats], Floats]] | None = field(default=None, init=False)
+
+    def follow(self, course: Course, watch: Floats, keep: np.ndarray) -> Trace:
+        start = self._periodic_state(course) if course.start is None else course.start
+        watched, kept = np.empty((len(course.airs), len(watch))), np.empty((len(keep), len(start)))
+        for step, temperature in enumerate(self.states(course, start, len(course.airs) - 1)):
+            watched[step], kept[keep == step] = watch @ temperature, temperature
+        return Trace(watched, kept)
+
+    def enthalpy(self, temperature: Floats) -> Floats:
+        """J/m, counted from thawed ground at 0 °C."""
+        frozen = np.clip(-temperature / FREEZING_RANGE_K, 0, 1)
+        return self.systems[0].capacity * temperature - self.latent * frozen
+
+    def states(self, course: Course, start: Floats, steps: int) -> Iterator[Floats]:
+        """Enthalpy moves by what the linearised equations carry, so energy is conserved at any iteration."""
+        capacity, temperature = self.systems[0].capacity, start
+        freezing_capacity = capacity + self.latent / FREEZING_RANGE_K
+        held = self.enthalpy(start)
+        yield start
+        for step in range(1, steps + 1):
+            system, before = self.systems[self.which[step]], held
+            for _ in range(MOST_ITERATIONS):
+                freezing = (temperature < 0) & (temperature > -FREEZING_RANGE_K)
+                slope = np.where(freezing, freezing_capacity, capacity) / course.step_s
+                load = system.ties @ course.airs[step] + slope * temperature - (held - before) / course.step_s
+                linear = self._solver(int(self.which[step]), slope)(load)
+                held = held + slope * course.step_s * (linear - temperature)
+                cold = np.minimum(held / freezing_capacity, (held + self.latent) / capacity)
+                temperature = np.maximum(held / capacity, cold)
+                if np.abs(temperature - linear).max() < 0.05:
+                    break
+            yield temperature
+
+    def _solver(self, which: int, slope: Floats) -> Callable[[Floats], Floats]:
+        last = self._factorised
+        if last is None or last[0] != which or not np.array_equal(last[1], slope):
+            last = self._factorised = (which, slope, self.systems[which].solver(slope))
+        return last[2]
+
+    def _periodic_state(self, course: Course) -> Floats:
+        """Deep ground would take decades to settle, so each year's gain of heat is taken to its steady end."""
+        year, size = course.steps_per_year, len(self.latent)
+        start = follow(self.systems[0], course, np.zeros((0, size)), np.array([0])).kept[0]
+        settle = self.systems[0].solver(0.0)
+        for _ in range(SPIN_UP_YEARS):
+            for end in self.states(course, start, year):  # noqa: B007
+                pass
+            start = end + settle((self.enthalpy(end) - self.enthalpy(start)) / (year * course.step_s))
+        return start

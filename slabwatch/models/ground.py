@@ -1,0 +1,182 @@
+"""The ground under a building: a section from far outside to the middle of the floor.
+
+x is 0 at the outer wall's inner face and grows inward; y is 0 at the top of the floor.
+The cuts are adiabatic, 2.5 B′ outside and below (ISO 10211). The wall is left out.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import DAY_S, YEAR_S, Floats
+from slabwatch.models.conduction.grid import Box, Grid, Place
+from slabwatch.models.conduction.reduced import Course, Trace, follow
+from slabwatch.models.conduction.stepped import FUSION_HEAT, Stepper
+from slabwatch.models.conduction.system import Surface, System, assemble
+from slabwatch.models.fitting import Parameter, Values
+from slabwatch.models.fluxes import OUTDOOR_RESISTANCE
+from slabwatch.models.materials import Layer, Material, faces_m, spans
+from slabwatch.models.properties import labels, layer_parameters, thermal_parameters, with_values
+
+ROOM, OUTDOORS = "room air", "outdoor air"
+FLOOR_RESISTANCE = 0.17  # m² K/W, for heat that flows downward (ISO 6946)
+WALL_M = 0.3  # where no plinth is described
+SNOW_CONDUCTIVITY = 0.2  # W/(m K), of settled snow
+AIR_CAPACITY = 1200.0  # J/(m³ K)
+FIRST_M, GROWTH = 0.03, 1.35
+SURFACE_WARMTH = "ground surface: warmth over the air"
+# A crawl space is a solid that conducts so well that it is mixed, inside a film that is its surface resistance.
+FILM_M = 0.02
+CRAWL_AIR = Material("crawl space", 100.0, AIR_CAPACITY)
+CRAWL_FILM = Material("crawl space's surfaces", FILM_M / FLOOR_RESISTANCE, AIR_CAPACITY)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A plinth, or frost insulation. Depths are under the ground outside."""
+
+    material: Material
+    width_m: float
+    top_m: float
+    bottom_m: float
+
+
+@dataclass(frozen=True)
+class Footing:
+    layers: Sequence[Layer]
+    soil: Material
+    characteristic_width_m: float
+    floor_above_ground_m: float
+    plinth: Part | None = None
+    frost_insulation: Part | None = None
+    crawl_height_m: float = 0.0
+    air_changes_per_hour: float = 0.0
+    snow_m: float = 0.0
+    freezing: bool = False
+
+    @property
+    def wall_m(self) -> float:
+        return self.plinth.width_m if self.plinth else WALL_M
+
+    @property
+    def middle_m(self) -> float:
+        return self.characteristic_width_m / 2
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.snow_m and not self.freezing
+
+
+class GroundSection:
+    """The airs of a course are the room's and the outdoors', in that order."""
+
+    def __init__(self, footing: Footing, reach_m: float = 0.0) -> None:
+        """The soil goes at least `reach_m` outside and below the floor, for the farthest sensor."""
+        self.footing = footing
+        boxes, self.materials = _drawn(footing, reach_m)
+        self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True)
+
+    def place(self, edge_distance_m: float | None, depth_m: float) -> Place:
+        """A point farther in than the middle cut, or with no distance, lies on that cut."""
+        middle_m = self.footing.middle_m
+        return (middle_m if edge_distance_m is None else min(edge_distance_m, middle_m), -depth_m)
+
+    def parameters(self) -> list[Parameter]:
+        found = [*layer_parameters(self.footing.layers, moisture=False)]
+        found += thermal_parameters("soil", self.footing.soil, heavy=True)
+        for name in sorted({"plinth", "frost insulation"} & set(self.materials)):
+            found += thermal_parameters(name, self.materials[name], heavy=False)
+        return [*found, Parameter(SURFACE_WARMTH, 0.0, 0.7, "K", additive=True)]
+
+    def materials_with(self, values: Values) -> dict[str, Material]:
+        return {name: with_values(name, material, values) for name, material in self.materials.items()}
+
+    def system(self, values: Values, snow_m: float = 0.0) -> System:
+        outside = Surface(OUTDOOR_RESISTANCE, OUTDOOR_RESISTANCE + snow_m / SNOW_CONDUCTIVITY)
+        surfaces = {ROOM: Surface(FLOOR_RESISTANCE, FLOOR_RESISTANCE), OUTDOORS: outside}
+        system = assemble(self.grid, self.materials_with(values), surfaces)
+        venting = AIR_CAPACITY * self.footing.air_changes_per_hour / 3600
+        system.ties[:, 1] += self.grid.integral([venting * (m in (CRAWL_AIR, CRAWL_FILM)) for m in self.materials.values()])
+        return system
+
+    def follow(
+        self, course: Course, values: Values, watch: Floats, keep: np.ndarray, linear: bool = False
+    ) -> Trace:
+        """With `linear`, snow and freezing are left out."""
+        warmed = replace(course, airs=course.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
+        if linear or self.footing.is_linear:
+            return follow(self.system(values), warmed, watch, keep)
+        week = pd.Series(course.airs[:, 1]).rolling(round(7 * DAY_S / course.step_s), min_periods=1).mean()
+        water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
+        systems = [self.system(values), self.system(values, self.footing.snow_m)]
+        stepper = Stepper(systems, (week.to_numpy() < 0).astype(np.int64), FUSION_HEAT * self.grid.integral(water))
+        return stepper.follow(warmed, watch, keep)
+
+    def undisturbed(self, values: Values, mean: float, wave: complex) -> Floats:
+        """The ground before building, when the air's annual wave stands at `wave`."""
+        depth_m = np.maximum(-self.grid.y_m - self.footing.floor_above_ground_m, 0)
+        temperature = undisturbed_ground(depth_m, self.materials_with(values)["soil"], mean, wave)
+        return self.grid.at_nodes(temperature[:, None] + values.get(SURFACE_WARMTH, 0.0))
+
+    def floor_weights(self, from_m: float, to_m: float) -> Floats:
+        """The row that takes node values to their mean over a stretch of the floor's surface."""
+        x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
+        return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
+
+
+def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:
+    """°C under a surface at mean + Re(wave) (Leivo & Rantala 2005, equations 2.7 to 2.9)."""
+    penetration_m = np.sqrt(soil.conductivity / soil.heat_capacity * YEAR_S / np.pi)
+    return mean + np.real(wave * np.exp(-(1 + 1j) * depth_m / penetration_m))
+
+
+def frost_depth_m(depths_m: Floats, temperatures: Floats) -> Floats:
+    """The deepest crossing of 0 °C in each row of [time, depth]; 0 where nothing is frozen."""
+    frozen = temperatures[:, :-1] < 0
+    last = frozen.shape[1] - 1 - frozen[:, ::-1].argmax(axis=1)
+    cold, warm = (temperatures[np.arange(len(last)), last + down] for down in (0, 1))
+    share = np.clip(-cold / np.maximum(warm - cold, 1e-9), 0, 1)
+    return np.where(frozen.any(axis=1), depths_m[last] + share * np.diff(depths_m)[last], 0.0)
+
+
+def _drawn(footing: Footing, reach_m: float) -> tuple[list[Box], Mapping[str, Material]]:
+    wall, ground, floor = -footing.wall_m, -footing.floor_above_ground_m, (0.0, footing.middle_m)
+    underside = -faces_m(footing.layers)[-1]
+    parts = [part for part in (footing.plinth, footing.frost_insulation) if part]
+    sizes = [reach_m, footing.crawl_height_m - underside, *(max(p.width_m, p.bottom_m) for p in parts)]
+    far = max(2.5 * footing.characteristic_width_m, max(sizes) + 2)
+    materials = {"soil": footing.soil}
+    boxes = [
+        Box((wall - far, floor[1]), (ground - far, ground), "soil"),
+        Box(floor, (ground - far, 0.0), "soil"),
+        Box((wall - far, wall), (ground, 0.1), OUTDOORS),
+        Box(floor, (0.0, 0.1), ROOM),
+    ]
+
+    def draw(name: str, material: Material, x_m: tuple[float, float], y_m: tuple[float, float]) -> None:
+        materials[name] = material
+        boxes.append(Box(x_m, y_m, name))
+
+    for label, (material, top, bottom) in zip(labels(footing.layers), spans(footing.layers), strict=True):
+        draw(label, material, floor, (-bottom, -top))
+    if footing.crawl_height_m:
+        bottom = underside - max(footing.crawl_height_m, 3 * FILM_M)
+        draw(CRAWL_FILM.name, CRAWL_FILM, floor, (bottom, underside))
+        draw(CRAWL_AIR.name, CRAWL_AIR, (FILM_M, floor[1]), (bottom + FILM_M, underside - FILM_M))
+    if part := footing.plinth:
+        draw("plinth", part.material, (wall, 0.0), (ground - part.bottom_m, 0.0))
+    if part := footing.frost_insulation:
+        x_m = (wall - part.width_m, wall)
+        draw("frost insulation", part.material, x_m, (ground - part.bottom_m, ground - part.top_m))
+    # A missing heat capacity would leave nodes with no inertia, which the modes cannot have.
+    return boxes, {
+        name: material if material.heat_capacity else replace(material, heat_capacity=_typical_capacity(material))
+        for name, material in materials.items()
+    }
+
+
+def _typical_capacity(material: Material) -> float:
+    """J/(m³ K): what conducts well is heavy."""
+    return float(np.interp(material.conductivity, [0.04, 0.1, 1.0], [3e4, 5e5, 2e6]))
