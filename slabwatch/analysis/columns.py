@@ -1,6 +1,5 @@
 """The 1D model of each measuring line, as described and as fitted, beside its sensors."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,15 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis import scoring
-from slabwatch.analysis.drive import CAST_RH, LineSetup, Side, line_setup, lower_side, measured_side
+from slabwatch.analysis.drive import LineSetup, Side, line_setup, lower_side, measured_side
+from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.models.properties import layer_parameters, layers_with
+from slabwatch.models.properties import layer_parameters, layers_with, u_value
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
-from slabwatch.models.column import ORDINARY, Column, Drive, Resolution
+from slabwatch.models.column import CAST_RH, COARSE, ORDINARY, Column, Drive, Resolution
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.fluxes import SURFACE_RESISTANCE
 from slabwatch.models.materials import thermal_resistance
@@ -25,7 +25,6 @@ from slabwatch.tables import stacked
 
 MOST_STEPS = 40_000
 FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
-FOR_FITTING = Resolution(0.0015, 1.3, 2.0)
 FIELD_TIMES = 400
 SURFACES = ("upper surface: resistance", "lower surface: resistance")
 CAST = "RH at casting"
@@ -42,16 +41,14 @@ class ColumnModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_columns(site: Site, readings: Readings, ground: Mapping[str, Side]) -> ColumnModels:
-    """`ground` has the 2D model's lower boundary for the lines that need it, by their names."""
+def model_columns(site: Site, readings: Readings, ground: GroundModels) -> ColumnModels:
     result, tables = ColumnModels(pd.DataFrame()), {}
     for line in (line for zone in site.zones for line in measuring_lines(site, zone) if not line.outside):
         with isolated(result.notes, f"The 1D model of {line.name}"):
-            if setup := _setup(site, readings, line, ground.get(line.name), result.notes):
+            if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
                 log.info("  1D model of %s", line.name)
                 tables |= _model_line(setup, result, skip=set(tables))
-    places = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
-    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), places)))
+    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), site)))
     result.table = stacked(list(tables.values()), scoring.COLUMNS)
     return result
 
@@ -154,7 +151,7 @@ def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
     def predict(values: Values) -> dict[Key, Floats]:
         return {
             key: series[rows]
-            for key, series in _at_probes(setup, *solve_line(setup, drive, values, FOR_FITTING), keys).items()
+            for key, series in _at_probes(setup, *solve_line(setup, drive, values, COARSE), keys).items()
         }
 
     return scoring.fit_to_sensors(parameters, predict, measured, even_s)
@@ -164,11 +161,10 @@ def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
     """Of the floor's own layers, where the column holds them from the room down."""
     surfaces = SURFACE_RESISTANCE * (setup.above.is_air + setup.below.is_air)
 
-    def u_value(values: Values) -> float:
-        own = [layer for layer in layers_with(setup.layers, values) if layer.material.kind != "ground"]
-        return 1 / (surfaces + thermal_resistance(own))
+    def of_layers(values: Values) -> float:
+        return u_value(layers_with(setup.layers, values), surfaces)
 
-    return [posterior.derived("U of the layers", "W/(m² K)", u_value)] if setup.above.is_air else []
+    return [posterior.derived("U of the layers", "W/(m² K)", of_layers)] if setup.above.is_air else []
 
 
 def _field(setup: LineSetup, drive: Drive, column: Column, solution: Solution) -> xr.Dataset:

@@ -13,12 +13,11 @@ from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds, to_times,
 from slabwatch.description.site import Site
 from slabwatch.description.structure import Zone
 from slabwatch.models import fluxes as surface
-from slabwatch.models.column import Column, Drive, layer_at
+from slabwatch.models.column import CAST_RH, Column, Drive, layer_at
 from slabwatch.models.materials import Layer, between, faces_m, spans, thermal_resistance
 from slabwatch.models.transport.solver import SEALED, Boundary, State
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s, usual_step_s
 
-CAST_RH = 98.0  # % in concrete that has just set
 DRY_START_RH = 60.0  # % in the other layers, and where nothing is measured
 BRIDGED_GAP_S = 6 * HOUR_S  # longer gaps in a boundary are bridged too, but nothing in them is compared
 
@@ -36,6 +35,7 @@ class Side:
     depth_m: float
     temperature: pd.Series
     rh: pd.Series = field(default_factory=_no_series)
+    modelled: bool = False
 
     @property
     def is_air(self) -> bool:
@@ -74,6 +74,7 @@ class LineSetup:
     probes: dict[tuple[str, str], pd.Series]  # sound readings inside the column, by point and quantity
     depths_m: dict[str, float]  # of those points, from the column's top
     slab_temperature: pd.Series  # nearest the pipes
+    slab_place: tuple[float, float]  # of that sensor: metres from a pipe, and from the column's top
 
     @property
     def heating_depth_m(self) -> float | None:
@@ -233,7 +234,7 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
         name
         for name in line.points
         if name not in (above.name, below.name)
-        and above.depth_m <= site.points[name].depth_m <= below.depth_m
+        and above.depth_m <= site.points[name].depth_m <= below.depth_m - below.modelled * 1e-6
     ]
     probes = {
         (name, quantity): readings.sound(name, quantity)
@@ -251,6 +252,10 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
         key=lambda name: (name not in line.points, abs((site.points[name].depth_mm or 0) - pipe_mm)),
         default=None,
     )
+    sensor = site.points[nearest] if nearest else None
+    from_pipe_mm = sensor.pipe_distance_mm if sensor else None
+    if from_pipe_mm is None:  # a quarter of the spacing is at about the slab's mean temperature
+        from_pipe_mm = keys.heating.pipe_spacing_mm / 4 if keys.heating else 0.0
     return LineSetup(
         line=line,
         keys=keys,
@@ -260,4 +265,5 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
         probes={key: values for key, values in probes.items() if len(values)},
         depths_m={name: site.points[name].depth_m - above.depth_m for name in inside},
         slab_temperature=readings.sound(nearest, "temperature"),
+        slab_place=(from_pipe_mm / 1000, (sensor.depth_m if sensor else pipe_mm / 1000) - above.depth_m),
     )

@@ -1,20 +1,24 @@
 """Gather what a zone's probes and spot readings say, in the form that the verdict's rules take."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pandas as pd
 
-from slabwatch.analysis.readings import Readings
+from slabwatch.analysis.readings import SPOTS_FILE, Readings
+from slabwatch.description.library import Covering
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.models.verdict import EDGE_M, Reading, Rules, limits_for
+from slabwatch.models.advice import say
+from slabwatch.models.verdict import EDGE_M, Assessment, Reading, Rules, assess, limits_for
 
 DAY = timedelta(days=1)
 UNCALIBRATED_RH = 3.0
 
 
-def zone_rules(site: Site, zone: str) -> Rules:
-    keys, slab, covering = site.zones[zone], site.slab(zone), site.zones[zone].covering
+def zone_rules(site: Site, zone: str, covering: Covering | None = None) -> Rules:
+    """For the zone's own covering, unless another is given."""
+    keys, slab, covering = site.zones[zone], site.slab(zone), covering or site.zones[zone].covering
     assert slab is not None
     limits = limits_for(
         1000 * slab.top_m,
@@ -75,6 +79,38 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
         )
         starts += list(excess.index[excess > 2][:1] - 3 * DAY)
     return min(starts, default=None)
+
+
+def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> Assessment:
+    keys, rules = site.zones[zone], zone_rules(site, zone)
+    if keys.cast and keys.cast > readings.as_of:
+        return Assessment("unknown", False, None, [say("not_cast")])
+    unread = [
+        f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped
+    ]
+    unread += [f"Part of {SPOTS_FILE}"] * readings.spots_refused
+    assessment = assess(
+        gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread]
+    )
+    if keys.coated and keys.coated <= readings.as_of:
+        return replace(
+            assessment,
+            status="coated",
+            confirmed=False,
+            reasons=[say("coated", day=site.local(keys.coated).date())],
+        )
+    if assessment.status == "ready" and not assessment.confirmed:
+        assessment.reasons.insert(1, say("unconfirmed", where=where_to_measure(site, zone)))
+    return assessment
+
+
+def where_to_measure(site: Site, zone: str) -> str:
+    rules = zone_rules(site, zone)
+    depths = " and ".join(f"{limit.depth_mm:g}" for limit in rules.limits)
+    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(
+        site.zones[zone].heating
+    )
+    return ", ".join([f"{depths} mm deep", *places])
 
 
 def gather(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> list[Reading]:

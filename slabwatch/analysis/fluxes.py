@@ -85,7 +85,7 @@ def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, s
 def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
     """The layers between two depths, with the soil under the last. Without one, the last is taken to go on."""
     layers = site.layers[zone]
-    soil = site.foundation.soil.resolve(site.all_materials) if site.foundation else layers[-1].material
+    soil = site.soil() or layers[-1].material
     if outside:
         return [Layer(soil, bottom_m - top_m)]
     return between(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.description.site import Site
 from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
@@ -133,7 +134,7 @@ def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
     )
 
 
-def drifting(tables: Sequence[pd.DataFrame], places_m: Mapping[str, tuple[float, float]]) -> list[Note]:
+def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
     """A sensor drifts if its miss has moved since the record's first third, and its neighbours' misses have not."""
     moves: dict[Key, float] = {}
     for table in tables:
@@ -145,6 +146,7 @@ def drifting(tables: Sequence[pd.DataFrame], places_m: Mapping[str, tuple[float,
             swing = float(miss.loc[: miss.index[0] + length / 2].resample("7D").median().std())
             moves[table.point.iloc[0], table.quantity.iloc[0]] = move if abs(move) > 3 * swing else 0.0
     notes = []
+    places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
     for (point, quantity), move in moves.items():
         others = [name for name, other in moves if other == quantity and name != point]
         nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from slabwatch.analysis.evidence import daily_means, gather, heating_start, slab_points, zone_rules
+from slabwatch.analysis.evidence import assess_zone, daily_means, heating_start, slab_points, where_to_measure, zone_rules
+from slabwatch.analysis.forecasts import Forecast, Forecasts
 from slabwatch.analysis.readings import SPOTS_FILE, Readings
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
@@ -41,22 +42,22 @@ class Verdict:
     limit_rh: float
     depth_mm: float
     reasons: list[Reason]
-    forecast: dict[str, str | None] | None = None
+    forecast: dict[str, str | float | bool | None] | None = None
     warnings: list[Reason] = field(default_factory=list)
     readings: list[ReadingUsed] = field(default_factory=list)
     as_of: str = ""
+    as_of_local: str = ""
     simulated: bool = False
 
 
 @dataclass
 class Verdicts:
     zones: list[Verdict]
-    timezone: str
     notes: list[Note]
 
 
 def derive_verdicts(
-    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]
+    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]], forecasts: Forecasts
 ) -> Verdicts:
     notes: list[Note] = []
     verdicts = []
@@ -67,40 +68,26 @@ def derive_verdicts(
         with isolated(notes, f"The verdict of {zone}"):
             assessment = assess_zone(site, readings, zone, pipe_effects.get(zone, {}))
             warnings = _warnings(site, readings, zone, assessment)
-        verdicts.append(_verdict(site, zone, rules, assessment, warnings, readings.as_of))
-    return Verdicts(verdicts, site.timezone, notes)
+        verdict, forecast = _verdict(site, zone, rules, assessment, warnings, readings.as_of), forecasts.of(zone)
+        verdicts.append(_with_forecast(site, verdict, forecast) if forecast else verdict)
+    return Verdicts(verdicts, notes)
 
 
-def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> Assessment:
-    keys, rules = site.zones[zone], zone_rules(site, zone)
-    if keys.cast and keys.cast > readings.as_of:
-        return Assessment("unknown", False, None, [say("not_cast")])
-    unread = [
-        f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped
+def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast) -> Verdict:
+    """A forecast adds dates and warnings. It never changes the status."""
+    over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
+    warnings = [
+        say("peak_over_limit", rh=c.peak_rh, day=c.peak_day, case=c.case, limit=c.limit_rh, days=c.days_over_limit)
+        for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
     ]
-    unread += [f"Part of {SPOTS_FILE}"] * readings.spots_refused
-    assessment = assess(
-        gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread]
-    )
-    if keys.coated and keys.coated <= readings.as_of:
-        return replace(
-            assessment,
-            status="coated",
-            confirmed=False,
-            reasons=[say("coated", day=site.local(keys.coated).date())],
-        )
-    if assessment.status == "ready" and not assessment.confirmed:
-        assessment.reasons.insert(1, say("unconfirmed", where=where_to_measure(site, zone)))
-    return assessment
-
-
-def where_to_measure(site: Site, zone: str) -> str:
-    rules = zone_rules(site, zone)
-    depths = " and ".join(f"{limit.depth_mm:g}" for limit in rules.limits)
-    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(
-        site.zones[zone].heating
-    )
-    return ", ".join([f"{depths} mm deep", *places])
+    if forecast.dates is None:
+        return replace(verdict, warnings=verdict.warnings + warnings)
+    warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
+    where = where_to_measure(site, verdict.zone)
+    booking = [say("unconfirmed/later", day=forecast.dates.p50, where=where)] if forecast.dates.p50 else []
+    dates = {key: day and day.isoformat() for key, day in vars(forecast.dates).items()}
+    about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
+    return replace(verdict, forecast=dates | about, reasons=verdict.reasons + booking, warnings=verdict.warnings + warnings)
 
 
 def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment) -> list[Reason]:
@@ -168,7 +155,8 @@ def _verdict(
         warnings=warnings,
         readings=[_used(entry) for entry in assessment.judged],
         as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
-        simulated=site.simulated,
+        as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
+        simulated=site.is_simulated,
     )
 
 

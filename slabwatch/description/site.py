@@ -103,6 +103,9 @@ class Site(Table):
         names = [name for name, point in self.points.items() if point.air == kind]
         return names[0] if len(names) == 1 else None
 
+    def soil(self) -> Material | None:
+        return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
+
     def above(self, zone: str) -> str | None:
         return self.zones[zone].above or self.air_point("indoor")
 

@@ -1,6 +1,8 @@
 """What a verdict says, in a builder's words. Programs rely on the code; the wording may change."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 # A key is a code, or a code and a variant.
 _TEXTS = {
@@ -49,6 +51,7 @@ _TEXTS = {
     "over_limit_coated": "{who} reads {rh:.1f} % under the covering, over its limit of {limit:g} %. Have the floor looked at.",
     "peak_over_limit": "Under the covering the model reaches {rh:.1f} % around {day} ({case}), and stays over the limit of "
     "{limit:g} % for {days:.0f} days. Dry the slab further, or choose a more open covering.",
+    "rewetted": "The slab got wetter around {day}, more than the room explains. Look for a leak or a spill.",
     "too_few_places": "ASTM F2170 asks for {wanted} test places on {area:g} m², and {found} count. Add more.",
 }
 
@@ -61,3 +64,28 @@ class Reason:
 
 def say(key: str, **values: object) -> Reason:
     return Reason(key.split("/")[0], _TEXTS[key].format(**values))
+
+
+def headline(status: str, confirmed: bool) -> str:
+    return {
+        "ready": "Ready to coat" if confirmed else "Ready, once a spot reading confirms it",
+        "not_ready": "Not ready: do not coat",
+        "unknown": "Cannot tell: do not coat",
+        "coated": "Coated",
+    }[status]
+
+
+def forecast_sentence(forecast: Mapping[str, Any]) -> str:
+    """From the `forecast` of a verdict."""
+    room = f"{forecast['room_temperature']:.0f} °C and {forecast['room_rh']:.0f} % RH"
+    if not forecast["p50"]:
+        when = "never" if forecast["never"] else "not within three years"
+        return f"At {room} the slab will {when} get dry enough. The room must be drier or warmer."
+    span = f"between {forecast['p10']} and {forecast['p90']}" if forecast["p90"] else f"not before {forecast['p10']}"
+    opening = {
+        "probes": "Expected ready around",
+        "near_pipe": "By the pipe model, the slab midway is ready around",
+        "spot_readings": "From the spot readings alone, ready around",
+        "planning": "Planning estimate, from no measurement: ready around",
+    }[forecast["basis"]]
+    return f"{opening} {forecast['p50']}, most likely {span}, if the room stays at {room}."

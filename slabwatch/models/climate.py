@@ -36,8 +36,8 @@ def outdoor_wave(times_s: Floats, temperatures: Floats) -> AnnualWave:
     return AnnualWave(float(mean), complex(cosine, -sine))
 
 
-def from_other_years(values: Floats, known: Bools, steps_per_year: int, otherwise: Floats | float) -> Floats:
-    """Fill each unknown step from the same season of the nearest known year, earlier ones first."""
+def from_other_years(values: Floats, known: Bools, steps_per_year: int) -> Floats:
+    """Fill each unknown step from the same season of an earlier year, else of a later one, else with NaN."""
     years = -(-len(values) // steps_per_year)
     table = np.full(years * steps_per_year, np.nan)
     table[: len(values)] = np.where(known, values, np.nan)
@@ -46,5 +46,4 @@ def from_other_years(values: Floats, known: Bools, steps_per_year: int, otherwis
         table[year] = np.where(np.isnan(table[year]), table[year - 1], table[year])
     for year in range(years - 2, -1, -1):
         table[year] = np.where(np.isnan(table[year]), table[year + 1], table[year])
-    filled = table.ravel()[: len(values)]
-    return np.where(np.isnan(filled), otherwise, filled)
+    return table.ravel()[: len(values)]

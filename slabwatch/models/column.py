@@ -21,6 +21,7 @@ from slabwatch.models.transport.solver import (
 )
 
 ABOVE, BELOW, HEATING, GROUND = range(4)  # the boundaries, as a solution numbers them
+CAST_RH = 98.0  # % in concrete that has just set
 
 
 class Resolution(NamedTuple):
@@ -31,6 +32,7 @@ class Resolution(NamedTuple):
 
 FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
 ORDINARY = Resolution(0.001, 1.22, 0.3)  # for sites, whose sensors err by far more than this mesh
+COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits and ensembles, which run on daily means
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,14 @@ class Drive:
     @property
     def boundaries(self) -> list[Boundary]:
         return [self.above, self.below, self.heating, SATURATED_GROUND]
+
+    def rows(self, rows: slice) -> "Drive":
+        """The same, for some of its times."""
+        sides = (
+            Boundary(*(value[rows] if np.ndim(value) else value for value in vars(side).values()))
+            for side in (self.above, self.below, self.heating)
+        )
+        return Drive(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
 
     def with_surfaces(self, above_factor: float, below_factor: float) -> "Drive":
         """The same, with the two sides' thermal resistances scaled."""

@@ -45,7 +45,8 @@ class Posterior:
     parameters: Sequence[Parameter]
     best: Floats
     covariance: Floats
-    misfit: float  # the sum of the squared, weighted residuals of the data
+    residuals: Floats  # of the data, weighted
+    slopes: Floats  # [residual, parameter]
 
     def values(self, deviations: Floats | None = None) -> dict[str, float]:
         return values_at(self.parameters, self.best if deviations is None else deviations)
@@ -64,9 +65,18 @@ class Posterior:
             for p, z, sd in zip(self.parameters, self.best, np.sqrt(np.diag(self.covariance)), strict=True)
         ]
 
-    def draws(self, normal: Floats) -> list[dict[str, float]]:
-        """One for each row of standard normal numbers."""
-        return [self.values(self.best + row) for row in normal @ np.linalg.cholesky(self.covariance).T]
+    def draws(self, normal: Floats, residuals: Callable[[Values], Floats] | None) -> list[dict[str, float]]:
+        """One for each row of standard normal numbers.
+
+        The good fits lie along a curved valley, which a Gaussian leaves. One step leads each draw back.
+        """
+        draws = []
+        for step in normal @ np.linalg.cholesky(self.covariance).T:
+            found = residuals(self.values(self.best + step)) if residuals else self.residuals
+            bend = found - self.residuals - self.slopes @ step
+            back = self.covariance @ self.slopes.T @ bend
+            draws.append(self.values(self.best + step - back / max(np.abs(back).max(), 1.0)))
+        return draws
 
     def derived(self, name: str, unit: str, function: Callable[[Values], float]) -> Estimate:
         """A positive quantity that follows from the parameters."""
@@ -88,6 +98,11 @@ class Posterior:
             high,
             bool(sd < DETERMINED * np.linalg.norm(slopes)),
         )
+
+
+def prior_only(parameters: Sequence[Parameter]) -> Posterior:
+    size = len(parameters)
+    return Posterior(parameters, np.zeros(size), np.eye(size), np.zeros(0), np.zeros((0, size)))
 
 
 def values_at(parameters: Sequence[Parameter], deviations: Floats) -> dict[str, float]:
@@ -142,4 +157,4 @@ def fit(
             break
         if expected_gain < max(0.5, 0.01 * cost):
             break
-    return Posterior(parameters, best, np.linalg.inv(curvature), float(current @ current))
+    return Posterior(parameters, best, np.linalg.inv(curvature), current, slopes)

@@ -83,6 +83,7 @@ class PipeSection:
 
     def place(self, distance_m: float, depth_m: float) -> tuple[float, float]:
         """Past midway the next pipe is nearer. A place in the pipe moves to its side."""
+        depth_m = min(max(depth_m, 0.0), self.bottom_m)
         x_m = self.pipe.spacing_m / 2 - abs(distance_m % self.pipe.spacing_m - self.pipe.spacing_m / 2)
         return (x_m if self.grid.holds((x_m, -depth_m)) else float(self.grid.x_m[1]), -depth_m)
 

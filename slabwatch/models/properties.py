@@ -88,3 +88,8 @@ def layers_with(layers: Sequence[Layer], values: Values) -> list[Layer]:
         Layer(with_values(label, layer.material, values), layer.thickness_m)
         for label, layer in zip(labels(layers), layers, strict=True)
     ]
+
+
+def u_value(layers: Sequence[Layer], surface_resistance: float) -> float:
+    """W/(m² K) of the layers that are not ground."""
+    return 1 / (surface_resistance + thermal_resistance([one for one in layers if one.material.kind != "ground"]))

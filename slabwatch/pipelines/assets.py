@@ -90,12 +90,10 @@ def pipes(description: Site, readings: Readings, ground: GroundModels) -> dg.Mat
 
 
 @site_asset()
-def forecasts(
-    description: Site, readings: Readings, ground: GroundModels, pipes: PipeModels
-) -> dg.MaterializeResult:
+def forecasts(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """When each slab will be ready, what would make it sooner, and what follows coating."""
-    result = derive_forecasts(description, readings, ground, pipes)
-    return made(result, p50={zone.zone: str(zone.p50) for zone in result.zones})
+    result = derive_forecasts(description, readings, ground)
+    return made(result, p50={one.zone: str(one.dates.p50) for one in result.zones if one.dates})
 
 
 @site_asset()

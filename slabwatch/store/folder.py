@@ -29,6 +29,10 @@ class SiteFolder:
         return self.store / "results"
 
     @property
+    def forecasts(self) -> Path:
+        return self.store / "forecasts"
+
+    @property
     def format_file(self) -> Path:
         return self.store / "format"
 

@@ -7,8 +7,8 @@ projection), so the steady state is exact.
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from scipy.linalg import eigh, qr
-from scipy.signal import lfilter
 
 from slabwatch.arrays import YEAR_S, Floats
 from slabwatch.models.conduction.system import System
@@ -39,21 +39,29 @@ class Trace:
 def follow(system: System, course: Course, watch: Floats, keep: np.ndarray) -> Trace:
     """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
     rates, shapes = _modes(system, course)
-    settled = (shapes.T @ system.ties / rates[:, None]) @ course.airs.T  # what each mode tends to
-    decay = np.exp(-rates * course.step_s)
-    mean_decay = -np.expm1(-rates * course.step_s) / (rates * course.step_s)
-    modes = np.empty_like(settled)
-    for mode, target in enumerate(settled):
-        weights = [1 - mean_decay[mode], mean_decay[mode] - decay[mode]]
-        modes[mode], _ = lfilter(weights, [1, -decay[mode]], target, zi=[-weights[0] * target[0]])
+    settled = course.airs @ (system.ties.T @ shapes / rates)  # what each mode tends to
+    per_step = rates * course.step_s
     if course.start is None:
         year = course.steps_per_year
-        first = modes[:, year] / -np.expm1(-rates * year * course.step_s)
+        first = _relax(settled[: year + 1], per_step, 0 * rates)[-1] / -np.expm1(-per_step * year)
     else:
         first = shapes.T @ (system.capacity * course.start)
-    faded = np.minimum(np.outer(rates * course.step_s, np.arange(len(course.airs))), 50)
-    modes += first[:, None] * np.exp(-faded)
-    return Trace(((watch @ shapes) @ modes).T, (shapes @ modes[:, keep]).T)
+    modes = _relax(settled, per_step, first)
+    return Trace(modes @ (watch @ shapes).T, modes[keep] @ shapes.T)
+
+
+@njit(cache=True)
+def _relax(settled: Floats, per_step: Floats, first: Floats) -> Floats:
+    """[time, mode]: exact for targets that are linear within a step."""
+    decay, mean_decay = np.exp(-per_step), -np.expm1(-per_step) / per_step
+    modes = np.empty_like(settled)
+    modes[0] = first
+    for step in range(1, len(settled)):
+        for mode in range(len(first)):
+            before, after = settled[step - 1, mode], settled[step, mode]
+            lag = decay[mode] * (modes[step - 1, mode] - before) - mean_decay[mode] * (after - before)
+            modes[step, mode] = after + lag
+    return modes
 
 
 def _modes(system: System, course: Course) -> tuple[Floats, Floats]:

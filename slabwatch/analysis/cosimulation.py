@@ -1,0 +1,79 @@
+"""Couple a zone's 1D slab to its 2D ground."""
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.drive import Side, ground_top_m, line_setup
+from slabwatch.analysis.ground_setup import GroundSetup
+from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.readings import Readings
+from slabwatch.arrays import Floats, to_seconds, to_times
+from slabwatch.description.site import Site
+from slabwatch.models.column import COARSE, Column
+from slabwatch.models.conduction.grid import Place
+from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
+from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE
+from slabwatch.models.materials import between, faces_m, thermal_resistance
+from slabwatch.models.vapour import vapour_content
+from slabwatch.sensors.series import averaged
+
+NO_STEPS = np.zeros(0, np.int64)
+
+
+def underside(setup: GroundSetup, line: Line) -> Place:
+    """Where the 2D model is read for a line's lower boundary: the top of the fill, or the crawl space's air."""
+    footing = setup.section.footing
+    if footing.crawl_height_m:
+        return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
+    return setup.section.place(line.edge_distance_m, ground_top_m(footing.layers) or faces_m(footing.layers)[-1])
+
+
+def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
+    """A crawl space is given the outdoor air's vapour, and none from its ground."""
+    times_s, footing = setup.times_s[setup.first :], setup.section.footing
+    series = pd.Series(temperature[setup.first :], pd.DatetimeIndex(to_times(times_s)))
+    if not footing.crawl_height_m:
+        return Side("the 2D ground", "ground", -underside(setup, line)[1], series, modelled=True)
+    outdoor_rh = averaged(setup.outdoors.rh, times_s) if len(setup.outdoors.rh) else 80.0
+    rh = (100 * vapour_content(setup.outdoor[setup.first :], outdoor_rh) / vapour_content(series)).clip(upper=100)
+    return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
+
+
+def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
+    """Along the innermost line, where heat flows straight down. The whole floor is taken to be heated alike."""
+    lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
+    line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
+    watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
+    slab, heating = site.slab(zone), site.zones[zone].heating
+    depth_m = max(slab.bottom_m if slab else 0.0, heating.pipe_depth_mm / 1000 if heating else 0.0, setup.above.depth_m)
+    resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
+    if setup.above.depth_m >= -underside(setup, line)[1]:
+        return Coupled(setup.room, 0, 0.0)
+
+    def ground(room: Floats) -> Floats:
+        return setup.section.follow(setup.course(room, {}), {}, watch, NO_STEPS, linear=True).watched[:, 0]
+
+    def floor(under: Floats) -> Floats:
+        own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))
+        even_s = setup.times_s[setup.first :]
+        column, drive = Column(own.layers, own.heating_depth_m, COARSE), own.drive(even_s)
+        solution = column.solve(drive, own.start(column, drive))
+        room = equivalent_room(column, solution, drive.times_s, depth_m - setup.above.depth_m, resistance)
+        return _with_past(setup, np.interp(setup.times_s, drive.times_s, room))
+
+    return cosimulate(ground, floor, setup.room)
+
+
+def _with_past(setup: GroundSetup, room: Floats) -> Floats:
+    """Before the record, a building long in use was heated as in the record's first year."""
+    if setup.undisturbed:
+        return room
+    excess = (room - setup.room)[setup.first : 2 * setup.first]
+    past = np.append(excess, np.full(setup.first - len(excess), excess.mean()))
+    return np.append(setup.room[: setup.first] + past, room[setup.first :])
+
+
+def on_record(setup: GroundSetup, series: pd.Series) -> pd.Series:
+    """The readings that were taken while both the room and the weather were measured."""
+    known = np.interp(to_seconds(series.index), setup.times_s, setup.measured, left=0, right=0)
+    return series[known > 0.999]

@@ -1,0 +1,87 @@
+"""Heat and moisture around each heated zone's pipes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from slabwatch.analysis.drive import LineSetup, line_setup
+from slabwatch.analysis.evidence import zone_rules
+from slabwatch.analysis.ground import GroundModels
+from slabwatch.analysis.lines import measuring_lines
+from slabwatch.analysis.readings import Readings
+from slabwatch.analysis.sections import section_dataset
+from slabwatch.analysis.surroundings import slab_sides
+from slabwatch.arrays import to_times
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated, log
+from slabwatch.models.column import COARSE, Column, Drive
+from slabwatch.models.fitting import Values
+from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
+from slabwatch.models.properties import layers_with
+from slabwatch.models.transport.solver import Solution
+
+STEPS = 150
+SNAPSHOTS = 12
+
+
+@dataclass
+class PipeModels:
+    fields: dict[str, xr.Dataset] = field(default_factory=dict)
+    # Points of RH by which the slab is drier than midway today, by zone and by mm from the pipe.
+    effects: dict[str, dict[float, float]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
+    result = PipeModels()
+    for zone, keys in site.zones.items():
+        if keys.heating and keys.heating.started and keys.heating.started < readings.as_of and site.slab(zone):
+            with isolated(result.notes, f"The pipe model of {zone}"):
+                log.info("  2D model of the heating in %s", zone)
+                _model_zone(site, readings, ground, zone, result)
+    return result
+
+
+def solve_around_pipe(setup: LineSetup, drive: Drive, values: Values) -> tuple[PipeSection, Solution]:
+    """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
+    heating, depth_m = setup.keys.heating, setup.heating_depth_m
+    assert heating is not None and depth_m is not None  # noqa: PT018
+    pipe = Pipe(depth_m, heating.pipe_spacing_mm / 1000, heating.diameter_m, DUCT_RESISTANCE * (heating.kind == "air"))
+    layers = layers_with(setup.layers, values)
+    section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
+    driven = section.driven_by_slab(drive, *setup.slab_place)
+    return section, section.solve(driven, section.like(column, setup.start(column, drive)))
+
+
+def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str, result: PipeModels) -> None:
+    lines = [line for line in measuring_lines(site, zone) if not line.outside]
+    line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
+    above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
+    setup = line_setup(site, readings, line, above, below)
+    if not setup.models_moisture or setup.heating_depth_m is None or setup.span_s[1] <= setup.span_s[0]:
+        result.notes.append(Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability."))
+        return
+    drive = setup.drive(setup.even_times_s(STEPS))
+    section, solution = solve_around_pipe(setup, drive, {})
+    depth_m = zone_rules(site, zone).limits[0].depth_mm / 1000 - above.depth_m
+    points = {name: p for name, p in site.points_in(zone).items() if name in setup.depths_m or site.setting(name) == "concrete"}
+    measured = [*points.values(), *(spot for spot in readings.spots if spot.zone == zone)]
+    midway = section.sample(solution.rh, section.pipe.spacing_m / 2, depth_m)[-1]
+    result.effects[zone] = {
+        place.pipe_distance_mm: float(midway - section.sample(solution.rh, place.pipe_distance_mm / 1000, depth_m)[-1])
+        for place in measured
+        if place.pipe_distance_mm is not None
+    }
+    marks = {
+        name: section.place(point.pipe_distance_mm / 1000, point.depth_m - above.depth_m)
+        for name, point in points.items()
+        if point.pipe_distance_mm is not None
+    }
+    since = np.flatnonzero(drive.times_s >= setup.span_s[0])
+    rows = since[np.unique(np.linspace(0, len(since) - 1, SNAPSHOTS).round().astype(int))]
+    names = {fill: material.name for fill, material in section.materials.items()}
+    fields = {"temperature": solution.temperature[rows], "rh": solution.rh[rows]}
+    whole = section_dataset(section.grid, fields, marks, ["time"], names).assign_coords(time=to_times(drive.times_s[rows]))
+    slab = site.slab(zone)
+    result.fields[zone] = whole.sel(y=slice(above.depth_m - (slab.bottom_m if slab else 0) - 1e-9, 0))

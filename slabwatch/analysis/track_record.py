@@ -1,0 +1,40 @@
+"""Each day's forecast, kept. It cannot be derived again, so it is part of the store's record."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+from slabwatch.analysis.forecasts import Forecasts
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.files import write_text
+from slabwatch.store.folder import SiteFolder
+from slabwatch.tables import stacked
+
+COLUMNS = {"time": "datetime64[s]", "zone": "category", **dict.fromkeys(["p10", "p50", "p90", "basis"], "category")}
+
+
+@dataclass
+class TrackRecord:
+    table: pd.DataFrame  # the dates are text, and empty past the horizon
+    notes: list[Note]
+
+
+def keep_forecasts(folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: datetime) -> TrackRecord:
+    """One file for each day, which a later run on that day replaces."""
+    rows = [
+        {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis}
+        | {key: str(day or "") for key, day in vars(one.dates).items()}
+        for one in forecasts.zones
+        if one.dates
+    ]
+    if rows:
+        write_text(folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json", json.dumps(rows))
+    notes: list[Note] = []
+    parts = []
+    for path in sorted(folder.forecasts.glob("[0-9]*.json")):
+        with isolated(notes, str(path)):
+            parts += json.loads(path.read_bytes())
+    return TrackRecord(stacked([pd.DataFrame(parts)], COLUMNS), notes)

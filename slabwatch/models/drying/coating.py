@@ -1,0 +1,48 @@
+"""What happens under a covering: the moisture that is left evens out, and the top gets wet again."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slabwatch.arrays import DAY_S, Floats, to_times
+from slabwatch.models.column import Column, Drive
+from slabwatch.models.transport.solver import Boundary, State
+
+YEARS, STEP_DAYS = 3, 5
+SUMMER_MONTHS = (6, 7, 8)
+HEATED_GROUND = 19.0  # °C that heating leaves in the fill (Leivo & Rantala 2005, section 3.3.2)
+
+
+@dataclass(frozen=True)
+class Peak:
+    rh: float
+    time_s: float
+    days_over_limit: float
+    still_over: bool  # at the end of the modelled years
+
+
+def times_after_s(coated_s: float) -> Floats:
+    return coated_s + DAY_S * np.append([0, 1, 2], np.arange(STEP_DAYS, 365 * YEARS + 1, STEP_DAYS))
+
+
+def covered(drive: Drive, thermal_resistance: float, vapour_resistance: float) -> Drive:
+    room = drive.above
+    resistances = (room.thermal_resistance + thermal_resistance, room.vapour_resistance + vapour_resistance)
+    return replace(drive, above=Boundary(room.temperature, room.rh, *resistances))
+
+
+def off_in_summer(drive: Drive, on_ground: bool) -> Drive:
+    """The slab cools to the room at once, and the ground under it stays as warm as the heating made it."""
+    month = to_times(drive.times_s).astype("datetime64[M]").astype(np.int64) % 12 + 1
+    summer = np.isin(month, SUMMER_MONTHS)
+    heating = replace(drive.heating, thermal_resistance=np.where(summer, np.inf, drive.heating.thermal_resistance))
+    ground = np.maximum(drive.below.temperature, np.where(summer & on_ground, HEATED_GROUND, -np.inf))
+    return replace(drive, heating=heating, below=replace(drive.below, temperature=ground))
+
+
+def peak_under_covering(column: Column, drive: Drive, start: State, top_m: float, limit_rh: float) -> Peak:
+    """`top_m` is the depth of the surface that the covering lies on."""
+    rh = column.sample(column.solve(drive, start).rh, [top_m])[:, 0]
+    days_s = np.arange(drive.times_s[0], drive.times_s[-1], DAY_S)
+    over = int((np.interp(days_s, drive.times_s, rh) > limit_rh).sum())
+    return Peak(float(rh.max()), float(drive.times_s[rh.argmax()]), over, bool(rh[-1] > limit_rh))
