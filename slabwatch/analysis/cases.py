@@ -41,7 +41,9 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
         "water": column.water(solution, depths_m),
     }
     units = UNITS | {"water": "kg m-3"}
-    variables = {name: (("day", "depth_mm"), values, {"units": units[name]}) for name, values in profiles.items()}
+    variables = {
+        name: (("day", "depth_mm"), values, {"units": units[name]}) for name, values in profiles.items()
+    }
     return xr.Dataset(variables, {"day": days, "depth_mm": keys.report.depths_mm}).sel(day=keys.report.days)
 
 
@@ -55,7 +57,9 @@ def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
     grid, system, change = refined(_first_grid(boxes, materials, keys), materials, surfaces, means)
     places = {name: (x / 1000, y / 1000) for name, (x, y) in keys.probes.items()}
     if outside := [name for name, place in places.items() if not grid.holds(place)]:
-        raise UsageError(f"section.probes.{outside[0]} lies in no material. Move it into one, or onto its surface.")
+        raise UsageError(
+            f"section.probes.{outside[0]} lies in no material. Move it into one, or onto its surface."
+        )
     at_probes, steady = grid.sampler(list(places.values())), system.steady(means)
     names = {fill: material.name for fill, material in materials.items()}
     result = section_dataset(grid, {"temperature": steady}, places, names=names).rename(temperature="field")
@@ -79,7 +83,9 @@ def _boxes(case: Case, keys: SectionKeys) -> tuple[list[Box], dict[str, Material
         fill = lookup(box.air, case.air, "air") if box.air else f"\0{number}"  # no air has such a name
         if not box.air:
             materials[fill] = box.resolve(case.all_materials)
-        boxes.append(Box((box.x_mm[0] / 1000, box.x_mm[1] / 1000), (box.y_mm[0] / 1000, box.y_mm[1] / 1000), fill))
+        boxes.append(
+            Box((box.x_mm[0] / 1000, box.x_mm[1] / 1000), (box.y_mm[0] / 1000, box.y_mm[1] / 1000), fill)
+        )
     return boxes, materials
 
 
@@ -95,7 +101,12 @@ def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionK
 
 
 def _history(
-    system: System, watch: Floats, keys: Transient, means: Floats, amplitudes: Floats, period_days: float | None
+    system: System,
+    watch: Floats,
+    keys: Transient,
+    means: Floats,
+    amplitudes: Floats,
+    period_days: float | None,
 ) -> Floats:
     """[day, probe]. The wave is solved as such, and the start fades towards it and the steady state."""
     period_s = (period_days or np.inf) * DAY_S

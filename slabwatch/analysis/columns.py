@@ -1,5 +1,6 @@
 """The 1D model of each measuring line, as described and as fitted, beside its sensors."""
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,6 @@ from slabwatch.analysis import scoring
 from slabwatch.analysis.drive import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.models.properties import layer_parameters, layers_with, u_value
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times
@@ -19,7 +19,7 @@ from slabwatch.errors import Note, isolated, log
 from slabwatch.models.column import CAST_RH, COARSE, ORDINARY, Column, Drive, Resolution
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.fluxes import SURFACE_RESISTANCE
-from slabwatch.models.materials import thermal_resistance
+from slabwatch.models.properties import layer_parameters, layers_with, u_value
 from slabwatch.models.transport.solver import Solution
 from slabwatch.tables import stacked
 
@@ -115,7 +115,9 @@ def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[
     described = solve_line(setup, drive, {}, ORDINARY)
     best = solve_line(setup, drive, fitted.posterior.values(), ORDINARY) if fitted else described
     result.fields[setup.line.name] = _field(setup, drive, *best).assign_attrs(
-        zone=setup.line.zone, materials="fitted" if fitted else "described"
+        points=json.dumps(setup.line.points),
+        zone=setup.line.zone,
+        materials="fitted" if fitted else "described",
     )
     if fitted:
         result.fits.append(

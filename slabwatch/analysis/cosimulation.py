@@ -25,7 +25,9 @@ def underside(setup: GroundSetup, line: Line) -> Place:
     footing = setup.section.footing
     if footing.crawl_height_m:
         return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
-    return setup.section.place(line.edge_distance_m, ground_top_m(footing.layers) or faces_m(footing.layers)[-1])
+    return setup.section.place(
+        line.edge_distance_m, ground_top_m(footing.layers) or faces_m(footing.layers)[-1]
+    )
 
 
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
@@ -35,7 +37,9 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     if not footing.crawl_height_m:
         return Side("the 2D ground", "ground", -underside(setup, line)[1], series, modelled=True)
     outdoor_rh = averaged(setup.outdoors.rh, times_s) if len(setup.outdoors.rh) else 80.0
-    rh = (100 * vapour_content(setup.outdoor[setup.first :], outdoor_rh) / vapour_content(series)).clip(upper=100)
+    rh = (100 * vapour_content(setup.outdoor[setup.first :], outdoor_rh) / vapour_content(series)).clip(
+        upper=100
+    )
     return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
 
 
@@ -45,7 +49,9 @@ def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Cou
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
     watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
     slab, heating = site.slab(zone), site.zones[zone].heating
-    depth_m = max(slab.bottom_m if slab else 0.0, heating.pipe_depth_mm / 1000 if heating else 0.0, setup.above.depth_m)
+    depth_m = max(
+        slab.bottom_m if slab else 0.0, heating.pipe_depth_mm / 1000 if heating else 0.0, setup.above.depth_m
+    )
     resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
     if setup.above.depth_m >= -underside(setup, line)[1]:
         return Coupled(setup.room, 0, 0.0)

@@ -18,6 +18,7 @@ from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.languages import Words
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.drying.history import History, Track, fitted, with_surface, with_wettings
 from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, draw_ensemble
@@ -52,7 +53,9 @@ class Place:
                 for name in self.uncertainties
                 if at_depth(1000 * (self.setup.depths_m[name] + self.setup.above.depth_m), limit)
             }
-            targets += [Target(depth_m, limit.rh - self.uncertainties[name], name) for name, depth_m in own.items()]
+            targets += [
+                Target(depth_m, limit.rh - self.uncertainties[name], name) for name, depth_m in own.items()
+            ]
             if not own:
                 targets.append(self._unmeasured(limit.depth_mm / 1000, limit.rh - self.spot_uncertainty))
         return targets
@@ -63,13 +66,15 @@ class Place:
         depths_m, *fields = self.midway
         midway, flat = (np.array([np.interp(depth_m, depths_m, row) for row in one]) for one in fields)
         at = int(np.abs(midway - rh).argmin())
-        return Target(depth_m, rh, None, float(np.hypot(self.spot_uncertainty / 2, PIPE_DOUBT)), midway[at] - flat[at])
+        return Target(
+            depth_m, rh, None, float(np.hypot(self.spot_uncertainty / 2, PIPE_DOUBT)), midway[at] - flat[at]
+        )
 
 
 @dataclass
 class ZoneDrying:
     places: list[Place] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
+    assumed: list[Words] = field(default_factory=list)
 
 
 def fit_zone(site: Site, readings: Readings, ground: GroundModels, zone: str) -> ZoneDrying | None:
@@ -87,7 +92,7 @@ def fit_zone(site: Site, readings: Readings, ground: GroundModels, zone: str) ->
             setup = replace(setup, keys=setup.keys.model_copy(update={"heating": heating}))
         probes = [name for name in slab_probes(site, readings, zone) if (name, "rh") in setup.probes]
         result.places.append(_place(site, readings, setup, probes, spots))
-        result.assumed = list(dict.fromkeys(result.assumed + assumed))
+        result.assumed += [part for part in assumed if part not in result.assumed]
     recent = [spot for spot in spots if spot.time >= readings.as_of - LATELY]
     if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in result.places)]:
         result.places.append(_place(site, readings, setup, [], wetter))
@@ -113,11 +118,17 @@ def _is_wetter(spot: SpotReading, place: Place) -> bool:
     """So much wetter than the probes' slab that it must be another place."""
     history, values = place.ensemble.history, place.ensemble.best.values
     column, rh, _ = history.run(values)
-    modelled = np.interp(to_seconds(spot.time), history.drive.times_s, column.sample(rh, [spot.depth_mm / 1000])[:, 0])
-    return place.basis != "spot_readings" and bool(spot.rh - modelled > (spot.uncertainty_rh or UNCALIBRATED_RH))
+    modelled = np.interp(
+        to_seconds(spot.time), history.drive.times_s, column.sample(rh, [spot.depth_mm / 1000])[:, 0]
+    )
+    return place.basis != "spot_readings" and bool(
+        spot.rh - modelled > (spot.uncertainty_rh or UNCALIBRATED_RH)
+    )
 
 
-def _place(site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]) -> Place:
+def _place(
+    site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]
+) -> Place:
     setup = setup if setup.keys.cast else _with_likely_cast(setup, readings, probes, spots)
     history = _history(site, readings, setup, probes, spots)
     probes = [track.name for track in history.tracks if not track.is_spot]
@@ -125,16 +136,24 @@ def _place(site: Site, readings: Readings, setup: LineSetup, probes: list[str], 
     future, heating, midway = _future(setup, readings), setup.keys.heating, None
     basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
     heated = bool(heating and heating.started and setup.heating_depth_m)
-    if heated and probes and near_pipe(setup.line.pipe_distance_mm, heating.pipe_spacing_mm if heating else 0):
+    if (
+        heated
+        and probes
+        and near_pipe(setup.line.pipe_distance_mm, heating.pipe_spacing_mm if heating else 0)
+    ):
         history, midway = _beside_pipe(setup, history, posterior, future)
         (history, posterior), basis = fitted(history, posterior.best), "near_pipe"
     counting = {name: site.uncertainty_rh(name, readings.as_of) for name in probes if basis == "probes"}
     given = [UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh for spot in spots]
     ensemble = draw_ensemble(history, posterior)
-    return Place(setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway)
+    return Place(
+        setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway
+    )
 
 
-def _history(site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]) -> History:
+def _history(
+    site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]
+) -> History:
     first_s, last_s = setup.span_s
     measured = [setup.probes[name, "rh"].index[-1] for name in probes] + [spot.time for spot in spots]
     last_s = max([last_s, first_s + 3600, *map(float, map(to_seconds, measured))])
@@ -145,7 +164,10 @@ def _history(site: Site, readings: Readings, setup: LineSetup, probes: list[str]
         means = on_steps(setup.probes[name, "rh"], even_s)
         used = ~np.isnan(means) & (even_s >= first_s + SETTING_S)
         if used.any():
-            rows, uncertainty = np.searchsorted(drive.times_s, even_s[used]), site.uncertainty_rh(name, readings.as_of)
+            rows, uncertainty = (
+                np.searchsorted(drive.times_s, even_s[used]),
+                site.uncertainty_rh(name, readings.as_of),
+            )
             tracks.append(Track(name, setup.depths_m[name], rows, means[used], uncertainty))
     for number, spot in enumerate(spots):
         row = np.abs(drive.times_s - to_seconds(spot.time)).argmin(keepdims=True)
@@ -154,7 +176,9 @@ def _history(site: Site, readings: Readings, setup: LineSetup, probes: list[str]
     return History(setup.layers, setup.heating_depth_m, drive, setup.start, tracks)
 
 
-def _with_likely_cast(setup: LineSetup, readings: Readings, probes: list[str], spots: list[SpotReading]) -> LineSetup:
+def _with_likely_cast(
+    setup: LineSetup, readings: Readings, probes: list[str], spots: list[SpotReading]
+) -> LineSetup:
     """The date on which the described concrete would have been cast, to give the first deep reading."""
     firsts = [(setup.depths_m[name], *next(iter(setup.probes[name, "rh"].items()))) for name in probes]
     cast = readings.as_of - timedelta(hours=2)
@@ -179,13 +203,17 @@ def _steady(side: Side) -> Boundary:
 
 def _future(setup: LineSetup, readings: Readings) -> Future:
     """The room as in the last two weeks, and the heating as in the last three days, or as planned."""
-    future = Future(_steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name)
+    future = Future(
+        _steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name
+    )
     heating = setup.keys.heating
     if not heating:
         return future
     period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
     since = setup.slab_temperature.loc[(heating.started or readings.as_of) + timedelta(days=1) :]
-    temperature = _lately(since, timedelta(days=3)) if len(since) and not heating.stopped else heating.temperature
+    temperature = (
+        _lately(since, timedelta(days=3)) if len(since) and not heating.stopped else heating.temperature
+    )
     return replace(future, heating_s=(period_s[0], period_s[1]), heating_temperature=temperature)
 
 

@@ -9,6 +9,7 @@ from slabwatch.analysis.readings import SPOTS_FILE, Readings
 from slabwatch.description.library import Covering
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.languages import Words, joined, words
 from slabwatch.models.advice import say
 from slabwatch.models.verdict import EDGE_M, Assessment, Reading, Rules, assess, limits_for
 
@@ -86,9 +87,9 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
     if keys.cast and keys.cast > readings.as_of:
         return Assessment("unknown", False, None, [say("not_cast")])
     unread = [
-        f'The column of point "{name}"' for name in slab_points(site, zone) if name in readings.unmapped
+        words("what/column", name=name) for name in slab_points(site, zone) if name in readings.unmapped
     ]
-    unread += [f"Part of {SPOTS_FILE}"] * readings.spots_refused
+    unread += [words("what/file", name=SPOTS_FILE)] * readings.spots_refused
     assessment = assess(
         gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread]
     )
@@ -104,13 +105,13 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
     return assessment
 
 
-def where_to_measure(site: Site, zone: str) -> str:
+def where_to_measure(site: Site, zone: str) -> Words:
     rules = zone_rules(site, zone)
-    depths = " and ".join(f"{limit.depth_mm:g}" for limit in rules.limits)
-    places = ["at least 2 m from the outer walls"] * rules.edge_matters + ["midway between two pipes"] * bool(
+    parts = [words("where/depth", depth=limit.depth_mm) for limit in rules.limits]
+    parts += [words("where/edge")] * rules.edge_matters + [words("where/pipe")] * bool(
         site.zones[zone].heating
     )
-    return ", ".join([f"{depths} mm deep", *places])
+    return joined(parts)
 
 
 def gather(site: Site, readings: Readings, zone: str, pipe_effects: dict[float, float]) -> list[Reading]:
@@ -173,7 +174,7 @@ def _probe(
     daily = daily_means(site, sound.loc[sound.index[-1] - 60 * DAY :] if len(sound) else sound)
     week = _week_of_temperatures(site, readings, zone, point.depth_mm or 0, last, name)
     return Reading(
-        who=f'Probe "{name}"',
+        who=words("who/probe", name=name),
         depth_mm=point.depth_mm or 0.0,
         rh=float(daily.tail(3).max()) if len(daily) else None,
         uncertainty=site.uncertainty_rh(name, last),
@@ -200,8 +201,9 @@ def _spot(
 ) -> Reading:
     week = _week_of_temperatures(site, readings, spot.zone, spot.depth_mm, spot.time)
     return Reading(
-        who=f"The {spot.method} reading of {site.local(spot.time):%Y-%m-%d}"
-        + (f" at {spot.place}" if spot.place else ""),
+        who=words(
+            f"who/{spot.method}", day=site.local(spot.time).date(), place=spot.place and f" ({spot.place})"
+        ),
         depth_mm=spot.depth_mm,
         rh=spot.rh,
         uncertainty=UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh,

@@ -14,10 +14,15 @@ from slabwatch.analysis.scenarios import AfterCoating, Change, Dates, Scenarios,
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
+from slabwatch.languages import Words
 from slabwatch.models.verdict import Assessment
 from slabwatch.tables import stacked
 
-CURVE_COLUMNS = {"time": "datetime64[s]", "zone": "category", **dict.fromkeys(["p10", "p50", "p90"], "float64")}
+CURVE_COLUMNS = {
+    "time": "datetime64[s]",
+    "zone": "category",
+    **dict.fromkeys(["p10", "p50", "p90"], "float64"),
+}
 FOLLOWED = timedelta(days=3 * 365)  # after coating; by then the building's water has evened out
 SETTLING = timedelta(days=7)
 
@@ -31,7 +36,7 @@ class Forecast:
     room_rh: float
     target_rh: float  # what the curve must come down to
     never: bool = False
-    assumed: list[str] = field(default_factory=list)
+    assumed: list[Words] = field(default_factory=list)
     wetted: list[date] = field(default_factory=list)
     what_ifs: list[WhatIf] = field(default_factory=list)
     after_coating: list[AfterCoating] = field(default_factory=list)
@@ -61,7 +66,9 @@ def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Fo
                 result.zones.append(forecast)
                 curves.append(curve)
             else:
-                result.notes.append(Note("hint", f"A forecast of {zone} needs each layer's vapour_permeability."))
+                result.notes.append(
+                    Note("hint", f"A forecast of {zone} needs each layer's vapour_permeability.")
+                )
     result.curves = stacked(curves, CURVE_COLUMNS)
     return result
 
@@ -108,5 +115,7 @@ def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[flo
     low, middle, high = np.quantile(read[:, :, last], [0.1, 0.5, 0.9], axis=0).round(2)
     wait_s = to_seconds(dates.p90) - times_s[0] if dates and dates.p90 else 365 * DAY_S
     shown = times_s <= times_s[0] + 1.25 * wait_s + 10 * DAY_S
-    curve = pd.DataFrame({"time": to_times(times_s), "zone": scenarios.zone, "p10": low, "p50": middle, "p90": high})
+    curve = pd.DataFrame(
+        {"time": to_times(times_s), "zone": scenarios.zone, "p10": low, "p50": middle, "p90": high}
+    )
     return targets[last].rh, curve[shown]

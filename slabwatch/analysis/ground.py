@@ -84,7 +84,8 @@ def _setup(site: Site, readings: Readings, zone: str, notes: list[Note]) -> Grou
     needs = {
         "[building]": site.building,
         "[foundation]": site.foundation,
-        "foundation.crawl_space": not site.over_air(zone) or (site.foundation and site.foundation.crawl_space),
+        "foundation.crawl_space": not site.over_air(zone)
+        or (site.foundation and site.foundation.crawl_space),
         "an outdoor temperature": outdoors,
         "a temperature above the floor": above,
     }
@@ -103,7 +104,11 @@ def _sensors(site: Site, zone: str, setup: GroundSetup, notes: list[Note]) -> di
     for name, point in site.points_in(zone).items():
         place = section.place(point.edge_distance_m, point.depth_m)
         if not section.grid.holds(place):
-            notes.append(Note("warning", f"{name} lies above the ground outside. depth_mm counts from the floor's top."))
+            notes.append(
+                Note(
+                    "warning", f"{name} lies above the ground outside. depth_mm counts from the floor's top."
+                )
+            )
         elif name != setup.above.name:
             places[name] = place
     below = site.zones[zone].below
@@ -140,13 +145,22 @@ def _model_zone(
     for at, (name, series) in enumerate(measured.items()):
         if len(series):
             table = scoring.compared(
-                (name, "temperature"), "2d", series, setup.times_s, at_sensors[:, at], refitted[:, at] if fitted else None
+                (name, "temperature"),
+                "2d",
+                series,
+                setup.times_s,
+                at_sensors[:, at],
+                refitted[:, at] if fitted else None,
             )
             parts.tables.append(table)
             result.scores.append(scoring.score(table, fitted))
     if fitted:
-        result.fits.append(Fit(zone, "2d", [*fitted.posterior.estimates(), *_u_values(section, fitted.posterior)]))
-    parts.sides += [_side_table(line, modelled_side(setup, line, under[:, at])) for at, line in enumerate(lines)]
+        result.fits.append(
+            Fit(zone, "2d", [*fitted.posterior.estimates(), *_u_values(section, fitted.posterior)])
+        )
+    parts.sides += [
+        _side_table(line, modelled_side(setup, line, under[:, at])) for at, line in enumerate(lines)
+    ]
     losses = (coupled.room[:, None] - floor) / FLOOR_RESISTANCE
     parts.losses.append(_daily(setup, zone, np.column_stack([losses, frost_depth_m(frost_m, frost)])))
     result.fields[zone] = _field(setup, best, keep, places).assign_attrs(
@@ -173,12 +187,19 @@ def _frost_line(section: GroundSection) -> tuple[Floats, Floats]:
 
 
 def _fit(
-    site: Site, setup: GroundSetup, room: Floats, measured: dict[str, pd.Series], watch: Floats, described: Floats
+    site: Site,
+    setup: GroundSetup,
+    room: Floats,
+    measured: dict[str, pd.Series],
+    watch: Floats,
+    described: Floats,
 ) -> Fitted | None:
     """The fit runs the linear model. What snow and freezing add to it is kept as for the described materials."""
     section, days = setup.section, slice(setup.first, None, round(DAY_S / setup.step_s))
     used = {
-        at: name for at, name in enumerate(measured) if len(measured[name]) > 1 and site.setting(name) != "concrete"
+        at: name
+        for at, name in enumerate(measured)
+        if len(measured[name]) > 1 and site.setting(name) != "concrete"
     }
     if not used:
         return None
@@ -192,7 +213,9 @@ def _fit(
         daily = pd.DataFrame(linear(values) + added).rolling(days.step, center=True, min_periods=1).mean()
         return {(name, "temperature"): daily[at].to_numpy()[days] for at, name in used.items()}
 
-    series = {(name, "temperature"): scoring.on_steps(measured[name], setup.times_s[days]) for name in used.values()}
+    series = {
+        (name, "temperature"): scoring.on_steps(measured[name], setup.times_s[days]) for name in used.values()
+    }
     return scoring.fit_to_sensors(section.parameters(), predict, series, setup.times_s[days])
 
 
@@ -223,4 +246,6 @@ def _daily(setup: GroundSetup, zone: str, values: Floats) -> pd.DataFrame:
 def _field(setup: GroundSetup, trace: Trace, keep: np.ndarray, places: dict[str, Place]) -> xr.Dataset:
     whole = section_dataset(setup.section.grid, {"temperature": trace.kept}, places, ["time"])
     left, bottom = np.min([(-SHOWN_M, -SHOWN_M), *(np.array(place) - 1 for place in places.values())], axis=0)
-    return whole.assign_coords(time=to_times(setup.times_s[keep])).sel(x=slice(left, None), y=slice(bottom, 0))
+    return whole.assign_coords(time=to_times(setup.times_s[keep])).sel(
+        x=slice(left, None), y=slice(bottom, 0)
+    )

@@ -13,6 +13,7 @@ import pandas as pd
 from slabwatch.analysis.weather import fetch_weather
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, log
+from slabwatch.files import sha256_of
 from slabwatch.ingest.export import MOST_FILE_BYTES
 from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
 from slabwatch.store import raw
@@ -30,6 +31,7 @@ _NOT_EXPORTS = re.compile(
 class Intake:
     files: pd.DataFrame  # id, source, name, sha256, arrived, format, first, last, refusal
     disagreements: pd.DataFrame
+    description_sha256: str
     notes: list[Note]
 
 
@@ -53,7 +55,8 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     files = files[files.source.isin(list(site.sources))]
     notes += _file_notes(site, files, disagreements, present)
     columns = ["id", "source", "name", "sha256", "arrived", "format", "first", "last", "refusal"]
-    return Intake(files[columns].astype({"format": "str", "refusal": "str"}), disagreements, notes)
+    files = files[columns].astype({"format": "str", "refusal": "str"})
+    return Intake(files, disagreements, sha256_of(folder.path / "site.toml"), notes)
 
 
 def _matches(name: str, patterns: list[str]) -> bool:
@@ -77,7 +80,7 @@ def _find(folder: Path, pattern: str) -> list[str]:
     )
     names = {
         Path(name).as_posix() for name in [pattern, *glob.glob(any_case, root_dir=folder, recursive=True)]
-    }  # noqa: PTH207
+    }
     return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
 
 

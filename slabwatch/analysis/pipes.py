@@ -36,7 +36,12 @@ class PipeModels:
 def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
     result = PipeModels()
     for zone, keys in site.zones.items():
-        if keys.heating and keys.heating.started and keys.heating.started < readings.as_of and site.slab(zone):
+        if (
+            keys.heating
+            and keys.heating.started
+            and keys.heating.started < readings.as_of
+            and site.slab(zone)
+        ):
             with isolated(result.notes, f"The pipe model of {zone}"):
                 log.info("  2D model of the heating in %s", zone)
                 _model_zone(site, readings, ground, zone, result)
@@ -47,7 +52,9 @@ def solve_around_pipe(setup: LineSetup, drive: Drive, values: Values) -> tuple[P
     """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
     heating, depth_m = setup.keys.heating, setup.heating_depth_m
     assert heating is not None and depth_m is not None  # noqa: PT018
-    pipe = Pipe(depth_m, heating.pipe_spacing_mm / 1000, heating.diameter_m, DUCT_RESISTANCE * (heating.kind == "air"))
+    pipe = Pipe(
+        depth_m, heating.pipe_spacing_mm / 1000, heating.diameter_m, DUCT_RESISTANCE * (heating.kind == "air")
+    )
     layers = layers_with(setup.layers, values)
     section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
     driven = section.driven_by_slab(drive, *setup.slab_place)
@@ -60,16 +67,24 @@ def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str,
     above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
     setup = line_setup(site, readings, line, above, below)
     if not setup.models_moisture or setup.heating_depth_m is None or setup.span_s[1] <= setup.span_s[0]:
-        result.notes.append(Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability."))
+        result.notes.append(
+            Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability.")
+        )
         return
     drive = setup.drive(setup.even_times_s(STEPS))
     section, solution = solve_around_pipe(setup, drive, {})
     depth_m = zone_rules(site, zone).limits[0].depth_mm / 1000 - above.depth_m
-    points = {name: p for name, p in site.points_in(zone).items() if name in setup.depths_m or site.setting(name) == "concrete"}
+    points = {
+        name: p
+        for name, p in site.points_in(zone).items()
+        if name in setup.depths_m or site.setting(name) == "concrete"
+    }
     measured = [*points.values(), *(spot for spot in readings.spots if spot.zone == zone)]
     midway = section.sample(solution.rh, section.pipe.spacing_m / 2, depth_m)[-1]
     result.effects[zone] = {
-        place.pipe_distance_mm: float(midway - section.sample(solution.rh, place.pipe_distance_mm / 1000, depth_m)[-1])
+        place.pipe_distance_mm: float(
+            midway - section.sample(solution.rh, place.pipe_distance_mm / 1000, depth_m)[-1]
+        )
         for place in measured
         if place.pipe_distance_mm is not None
     }
@@ -82,6 +97,8 @@ def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str,
     rows = since[np.unique(np.linspace(0, len(since) - 1, SNAPSHOTS).round().astype(int))]
     names = {fill: material.name for fill, material in section.materials.items()}
     fields = {"temperature": solution.temperature[rows], "rh": solution.rh[rows]}
-    whole = section_dataset(section.grid, fields, marks, ["time"], names).assign_coords(time=to_times(drive.times_s[rows]))
+    whole = section_dataset(section.grid, fields, marks, ["time"], names).assign_coords(
+        time=to_times(drive.times_s[rows])
+    )
     slab = site.slab(zone)
     result.fields[zone] = whole.sel(y=slice(above.depth_m - (slab.bottom_m if slab else 0) - 1e-9, 0))

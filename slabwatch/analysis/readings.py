@@ -13,6 +13,7 @@ from slabwatch.arrays import Floats, Times, to_seconds, to_times, within
 from slabwatch.description.instruments import QUANTITIES, Calibration, ClockCorrection
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
+from slabwatch.files import sha256_of
 from slabwatch.ingest.spots import SpotReading, read_spots
 from slabwatch.sensors import calibration
 from slabwatch.sensors.series import at_times
@@ -27,6 +28,7 @@ SPOTS_FILE = "spot-readings.csv"
 class Readings:
     table: pd.DataFrame  # time, point, quantity, raw, value, flag, file, sha256, calibration
     spots: list[SpotReading]
+    spots_sha256: str
     spots_refused: bool  # some could not be read, and might have been wet
     unmapped: list[str]  # points whose columns were not found
     as_of: datetime
@@ -64,10 +66,11 @@ def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: 
         warmth = _good(series.get((key[0], "temperature"))) if key[1] == "rh" else pd.Series()
         series[key]["flag"] = flag_readings(site, *key, series[key], warmth, as_of)
         notes += _notes(*key, series[key], units[key])
-    spots, refusals = _spots(folder, site, as_of)
+    spots, sha256, refusals = _spots(folder, site, as_of)
     return Readings(
         _table(site, series, files),
         spots,
+        sha256,
         bool(refusals),
         unmapped,
         as_of,
@@ -178,15 +181,17 @@ def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Not
     return notes
 
 
-def _spots(folder: SiteFolder, site: Site, as_of: datetime) -> tuple[list[SpotReading], list[Note]]:
+def _spots(folder: SiteFolder, site: Site, as_of: datetime) -> tuple[list[SpotReading], str, list[Note]]:
     spots: list[SpotReading] = []
+    sha256 = ""
     notes: list[Note] = []
     for path in sorted(folder.path.iterdir()):
         if path.name.casefold() == SPOTS_FILE:
             with isolated(notes, path.name):
                 spots, faults = read_spots(path, site.zones, site.zone_info)
                 notes += [Note("refused", f"{path.name}, {fault}") for fault in faults]
-    return [spot for spot in spots if spot.time <= as_of], notes
+                sha256 = sha256_of(path)
+    return [spot for spot in spots if spot.time <= as_of], sha256, notes
 
 
 def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from slabwatch.analysis.evidence import zone_rules
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.description.library import Covering, shipped
 from slabwatch.description.site import Site
+from slabwatch.languages import Words, joined, text, words
 from slabwatch.models.drying import coating
 from slabwatch.models.drying.history import with_surface
 from slabwatch.models.drying.outlook import Future, has_levelled_off, ready_times_s
@@ -42,20 +43,29 @@ class Dates:
 
 @dataclass(frozen=True)
 class WhatIf:
-    text: str
+    text: Words
     dates: Dates
     days_gained: int | None  # None if either date is past the horizon
 
 
 @dataclass(frozen=True)
 class AfterCoating:
-    case: str
+    case: str  # unheated, heated, or summer: with the heating off then
     coated: date
     peak_rh: float
     peak_day: date
     limit_rh: float
     days_over_limit: int
     still_over: bool
+
+    @property
+    def days(self) -> Words | int:
+        return words("at_least", days=self.days_over_limit) if self.still_over else self.days_over_limit
+
+    def sentence(self, language: str = "en") -> str:
+        key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
+        values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
+        return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
 
 
 @dataclass(frozen=True)
@@ -85,7 +95,9 @@ class Scenarios:
             return future
         warmest = self.site.zones[self.zone].service_temperature + SERVICE_K
         period_s = (float(to_seconds(max(change.heating_from, self.as_of))), np.inf)
-        return replace(future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest))
+        return replace(
+            future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest)
+        )
 
     def ready_s(self, change: Change) -> Floats:
         """By place and member."""
@@ -109,14 +121,15 @@ class Scenarios:
     def what_if(self, change: Change, plain: Dates) -> WhatIf:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
-        parts = {
-            f"room at {change.temperature or 0:.0f} °C": change.temperature is not None,
-            f"air at {change.rh or 0:.0f} % RH": change.rh is not None,
-            f"floor heating from {self.site.local(change.heating_from or self.as_of):%Y-%m-%d}": change.heating_from,
-            f"{change.covering} as the covering": change.covering,
+        values = vars(change) | {
+            "heating_from": change.heating_from and self.site.local(change.heating_from).date()
         }
-        text = " and ".join(part for part, given in parts.items() if given) or "no change"
-        return WhatIf(text[0].upper() + text[1:], dates, gained)
+        said = joined(
+            words(f"change/{key}", value=value) for key, value in values.items() if value is not None
+        )
+        return WhatIf(
+            {language: line[:1].upper() + line[1:] for language, line in said.items()}, dates, gained
+        )
 
     def ranked(self, plain: Dates) -> list[WhatIf]:
         """The usual measures that help, the best first."""
@@ -124,14 +137,18 @@ class Scenarios:
         temperature, rh = float(future.room.temperature), float(future.room.rh)
         warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
         drier = max(5.0 * round((rh - DRIER_POINTS) / 5), DRIEST_RH)
-        changes = [Change(rh=drier)] * (drier < rh - 2) + [Change(temperature=warmer)] * (warmer > temperature + 1)
+        changes = [Change(rh=drier)] * (drier < rh - 2) + [Change(temperature=warmer)] * (
+            warmer > temperature + 1
+        )
         changes += [Change(temperature=warmer, rh=drier)] * (len(changes) == 2)
         hardened = (keys.cast or self.as_of) + timedelta(days=HARDENING_DAYS * bool(keys.cast))
         soonest = max(self.as_of + timedelta(days=1), hardened)
         if keys.heating and not future.heating_s[0] <= to_seconds(soonest) < future.heating_s[1]:
             changes.append(Change(heating_from=soonest))
         others = {self.limits(Change(covering=name)): name for name in reversed(shipped("coverings"))}
-        changes += [Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())]
+        changes += [
+            Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())
+        ]
         tried = [self.what_if(change, plain) for change in changes]
         helping = [one for one in tried if one.dates.p50 and (one.days_gained is None or one.days_gained > 0)]
         return sorted(helping, key=lambda one: one.dates.p50 or date.max)
@@ -140,7 +157,9 @@ class Scenarios:
         """For some room temperatures, the highest RH at which p50 meets the day; None if no air is dry enough."""
         service = self.site.zones[self.zone].service_temperature
         found: dict[float, float | None] = {}
-        for temperature in [service - 3, service, service + 4] if change.temperature is None else [change.temperature]:
+        for temperature in (
+            [service - 3, service, service + 4] if change.temperature is None else [change.temperature]
+        ):
             candidates, found[temperature] = np.arange(DRIEST_RH, 81, 2.5), None
             while len(candidates):
                 middle = len(candidates) // 2
@@ -155,7 +174,11 @@ class Scenarios:
         """At the wettest place, by the best fit. The room is at its service temperature once the floor is laid."""
         keys, covering, worst = self.site.zones[self.zone], self.covering(change), {}
         for place in self.drying.places:
-            best, future, cast_s = place.ensemble.best, self.future(place, change), place.ensemble.history.drive.cast_s
+            best, future, cast_s = (
+                place.ensemble.best,
+                self.future(place, change),
+                place.ensemble.history.drive.cast_s,
+            )
             waiting_s = future.times_s(place.ensemble.end_s)
             laid_s = max(coated_s, waiting_s[0] + 1)
             waiting = future.drive(np.append(waiting_s[waiting_s < laid_s], laid_s), cast_s)
@@ -164,12 +187,14 @@ class Scenarios:
             start = best.column.solve(with_surface(waiting, best.values), best.end).end
             in_use = future.with_room(keys.service_temperature, SERVICE_RH)
             if keys.heating and not keys.heating.stopped:
-                in_use = replace(in_use, heating_s=(future.heating_s[0] if keys.heating.started else laid_s, np.inf))
+                in_use = replace(
+                    in_use, heating_s=(future.heating_s[0] if keys.heating.started else laid_s, np.inf)
+                )
             drive = in_use.drive(coating.times_after_s(laid_s), cast_s)
             drive = coating.covered(drive, covering.thermal_resistance, covering.vapour_resistance)
-            cases = {"with the planned heating" if keys.heating else "unheated": drive}
+            cases = {"heated" if keys.heating else "unheated": drive}
             if keys.heating:
-                cases["with the heating off in summer"] = coating.off_in_summer(drive, not place.setup.below.is_air)
+                cases["summer"] = coating.off_in_summer(drive, not place.setup.below.is_air)
             for case, own in cases.items():
                 peak = coating.peak_under_covering(best.column, own, start, 0.0, covering.limit_rh)
                 worst[case] = max(peak, worst.get(case, peak), key=lambda one: one.rh)

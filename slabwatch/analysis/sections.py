@@ -21,7 +21,12 @@ def section_dataset(
 ) -> xr.Dataset:
     """Each field is by `leading` and node. The attributes `boxes` and `marks` are JSON, in metres."""
     boxes = [
-        {"x": box.x_m, "y": box.y_m, "name": (names or {}).get(box.fill, box.fill), "air": box.fill not in grid.solids}
+        {
+            "x": box.x_m,
+            "y": box.y_m,
+            "name": (names or {}).get(box.fill, box.fill),
+            "air": box.fill not in grid.solids,
+        }
         for box in grid.boxes
     ]
     variables = {

@@ -10,12 +10,15 @@ from slabwatch.analysis.lines import Line
 from slabwatch.analysis.readings import Readings
 from slabwatch.description.site import Site
 from slabwatch.description.structure import Climate
+from slabwatch.languages import Words, words
 from slabwatch.models.materials import faces_m
 
 USUAL_GROUND = 12.0  # °C under a drying slab (Leivo & Rantala 2005, section 3.3.2)
 
 
-def slab_sides(site: Site, readings: Readings, line: Line, modelled: Side | None) -> tuple[Side, Side, list[str]]:
+def slab_sides(
+    site: Site, readings: Readings, line: Line, modelled: Side | None
+) -> tuple[Side, Side, list[Words]]:
     """The air above and whatever is below, and what had to be assumed about them."""
     keys, layers, slab = site.zones[line.zone], site.layers[line.zone], site.slab(line.zone)
     assert slab is not None
@@ -35,17 +38,17 @@ def slab_sides(site: Site, readings: Readings, line: Line, modelled: Side | None
     above = next((side for side in sides if side and side.is_air and usable(side)), None)
     if above is None:
         above = Side("the planned room", "indoor", 0.0, steady(planned.temperature), steady(planned.rh))
-        assumed.append(f"a room at {planned.temperature:g} °C and {planned.rh:g} %")
+        assumed.append(words("assumed/room", temperature=planned.temperature, rh=planned.rh))
     elif above.rh.empty:
         above = replace(above, rh=steady(planned.rh))
-        assumed.append(f"room air at {planned.rh:g} %")
+        assumed.append(words("assumed/rh", rh=planned.rh))
     below = lower_side(site, readings, line, modelled)
     if below and usable(below) and below.depth_m >= slab.bottom_m - 1e-9 and below.knows_moisture:
         return above, below, assumed
     if keys.drying == "both":
-        return above, replace(above, depth_m=faces_m(layers)[-1]), [*assumed, "the same air under the slab"]
+        return above, replace(above, depth_m=faces_m(layers)[-1]), [*assumed, words("assumed/both")]
     if ground_top_m(layers) > slab.bottom_m or layers[-1].material.kind == "ground":
         ground = Side("the ground", "ground", ground_top_m(layers), steady(USUAL_GROUND))
-        return above, ground, [*assumed, f"ground at {USUAL_GROUND:g} °C"]
+        return above, ground, [*assumed, words("assumed/ground", temperature=USUAL_GROUND)]
     sealed = Side("the underside", "indoor", slab.bottom_m, above.temperature)
-    return above, sealed, [*assumed, "a tight underside"]
+    return above, sealed, [*assumed, words("assumed/tight")]

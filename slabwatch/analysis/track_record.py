@@ -13,7 +13,11 @@ from slabwatch.files import write_text
 from slabwatch.store.folder import SiteFolder
 from slabwatch.tables import stacked
 
-COLUMNS = {"time": "datetime64[s]", "zone": "category", **dict.fromkeys(["p10", "p50", "p90", "basis"], "category")}
+COLUMNS = {
+    "time": "datetime64[s]",
+    "zone": "category",
+    **dict.fromkeys(["p10", "p50", "p90", "basis"], "category"),
+}
 
 
 @dataclass

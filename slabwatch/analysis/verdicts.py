@@ -4,24 +4,34 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from slabwatch.analysis.evidence import assess_zone, daily_means, heating_start, slab_points, where_to_measure, zone_rules
+from slabwatch.analysis.evidence import (
+    assess_zone,
+    daily_means,
+    heating_start,
+    slab_points,
+    where_to_measure,
+    zone_rules,
+)
 from slabwatch.analysis.forecasts import Forecast, Forecasts
-from slabwatch.analysis.readings import SPOTS_FILE, Readings
+from slabwatch.analysis.readings import Readings
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
+from slabwatch.languages import Words, words
 from slabwatch.models import heating_rules
 from slabwatch.models.advice import Reason, say
 from slabwatch.models.materials import between, thermal_resistance
-from slabwatch.models.verdict import Assessment, Judged, Rules, Status, assess, astm_test_places
+from slabwatch.models.verdict import Assessment, Judged, Rules, Status, astm_test_places
 
 RECENT = timedelta(days=30)  # warnings about the heating look this far back
 
 
 @dataclass(frozen=True)
 class ReadingUsed:
-    name: str
+    name: Words
     is_spot: bool
     depth_mm: float
+    edge_distance_m: float | None
+    pipe_distance_mm: float | None
     rh: float | None
     uncertainty_rh: float
     temperature: float | None
@@ -45,6 +55,7 @@ class Verdict:
     forecast: dict[str, str | float | bool | None] | None = None
     warnings: list[Reason] = field(default_factory=list)
     readings: list[ReadingUsed] = field(default_factory=list)
+    test_places: int = 0  # readings that count at the assessment depth
     as_of: str = ""
     as_of_local: str = ""
     simulated: bool = False
@@ -64,11 +75,17 @@ def derive_verdicts(
     for zone in filter(site.slab, site.zones):
         rules = zone_rules(site, zone)
         # A failure must replace the last run's verdict, never leave it standing.
-        assessment, warnings = Assessment("unknown", False, None, [say("unread_input", what="This zone")]), []
+        assessment, warnings = (
+            Assessment("unknown", False, None, [say("unread_input", what=words("what/zone"))]),
+            [],
+        )
         with isolated(notes, f"The verdict of {zone}"):
             assessment = assess_zone(site, readings, zone, pipe_effects.get(zone, {}))
             warnings = _warnings(site, readings, zone, assessment)
-        verdict, forecast = _verdict(site, zone, rules, assessment, warnings, readings.as_of), forecasts.of(zone)
+        verdict, forecast = (
+            _verdict(site, zone, rules, assessment, warnings, readings.as_of),
+            forecasts.of(zone),
+        )
         verdicts.append(_with_forecast(site, verdict, forecast) if forecast else verdict)
     return Verdicts(verdicts, notes)
 
@@ -77,7 +94,14 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast) -> Verdict:
     """A forecast adds dates and warnings. It never changes the status."""
     over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
     warnings = [
-        say("peak_over_limit", rh=c.peak_rh, day=c.peak_day, case=c.case, limit=c.limit_rh, days=c.days_over_limit)
+        say(
+            "peak_over_limit",
+            rh=c.peak_rh,
+            day=c.peak_day,
+            case=words(f"case/{c.case}"),
+            limit=c.limit_rh,
+            days=c.days,
+        )
         for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
     ]
     if forecast.dates is None:
@@ -87,7 +111,12 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast) -> Verdict:
     booking = [say("unconfirmed/later", day=forecast.dates.p50, where=where)] if forecast.dates.p50 else []
     dates = {key: day and day.isoformat() for key, day in vars(forecast.dates).items()}
     about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
-    return replace(verdict, forecast=dates | about, reasons=verdict.reasons + booking, warnings=verdict.warnings + warnings)
+    return replace(
+        verdict,
+        forecast=dates | about,
+        reasons=verdict.reasons + booking,
+        warnings=verdict.warnings + warnings,
+    )
 
 
 def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment) -> list[Reason]:
@@ -104,12 +133,14 @@ def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment)
                 say("over_limit_coated", who=wettest.who, rh=wettest.rh, limit=keys.covering.limit_rh)
             )
     elif keys.test_places and (area_m2 := site.area_m2(zone)):
-        places = sum(
-            entry.counts and entry.limit == zone_rules(site, zone).limits[0] for entry in assessment.judged
-        )
+        places = _test_places(assessment, zone_rules(site, zone))
         if places < astm_test_places(area_m2):
             found.append(say("too_few_places", wanted=astm_test_places(area_m2), area=area_m2, found=places))
     return found
+
+
+def _test_places(assessment: Assessment, rules: Rules) -> int:
+    return sum(entry.counts and entry.limit == rules.limits[0] for entry in assessment.judged)
 
 
 def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
@@ -154,6 +185,7 @@ def _verdict(
         reasons=assessment.reasons,
         warnings=warnings,
         readings=[_used(entry) for entry in assessment.judged],
+        test_places=_test_places(assessment, rules),
         as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
         as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
         simulated=site.is_simulated,
@@ -169,6 +201,8 @@ def _used(entry: Judged) -> ReadingUsed:
         reading.who,
         reading.is_spot,
         reading.depth_mm,
+        reading.edge_distance_m,
+        reading.pipe_distance_mm,
         rh,
         reading.uncertainty,
         temperature,

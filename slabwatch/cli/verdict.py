@@ -44,7 +44,7 @@ def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
 
 def print_verdict(verdict: dict[str, Any], brief: bool = False) -> None:
     label = " (simulated data)" * (verdict["simulated"] and "simulated" not in verdict["site"].lower())
-    answer = headline(verdict["status"], verdict["confirmed"])
+    answer = headline(verdict)
     print(plain(f"{verdict['site']}{label}, {verdict['zone']}, {verdict['as_of_local']}: {answer}"))
     if verdict["forecast"]:
         print_wrapped(forecast_sentence(verdict["forecast"]))

@@ -85,7 +85,7 @@ def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str
     """A last line with no line end may be half written. Drop its last cell if that looks cut."""
     *earlier, last = block.rsplit("\n", 51)[-51:]
     cells = split_line(last, layout.separator)
-    if not cells or len(cells) - 1 in layout.time.columns and len(cells) == layout.width:
+    if not cells or (len(cells) - 1 in layout.time.columns and len(cells) == layout.width):
         return block
     rows = [row for row in (split_line(text, layout.separator) for text in earlier) if len(row) >= len(cells)]
     above = [row[len(cells) - 1].strip() for row in rows if is_number(row[len(cells) - 1])]

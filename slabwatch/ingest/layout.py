@@ -105,7 +105,7 @@ def _dated_rows(rows: list[Row]) -> tuple[TimeColumns | None, list[int]]:
         for at, found in enumerate(times)
         if found
         and found.columns == time.columns[: len(found.columns)]
-        and (found == time or len(counts) > 1 and counts[found] > 1)
+        and (found == time or (len(counts) > 1 and counts[found] > 1))
     ]
 
 
@@ -166,10 +166,10 @@ def _headers(
         return len(above), [[f"Column {at + 1}" for at in range(width)]]
     start = (named or filled)[-1]
     while start - 1 in filled and (
-        _is_units(above[start])
+        (_is_units(above[start])
         and not _is_units(above[start - 1])
         and len(above[start - 1]) >= len(above[start])
-        and (not named or start - 1 in named)
+        and (not named or start - 1 in named))
         or (start - 1 in named and above[start - 1][time.columns[0]] == above[start][time.columns[0]])
     ):
         start -= 1

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from slabwatch.errors import UnreadableError, UsageError, log
-from slabwatch.ingest.clock import parse_zone
 from slabwatch.ingest import replies, weather_files, workbook
+from slabwatch.ingest.clock import parse_zone
 from slabwatch.ingest.export import MOST_DOCUMENT_BYTES, MOST_FILE_BYTES, Export, ReadOptions
 from slabwatch.ingest.table import read_table
 from slabwatch.ingest.text import decode, find_encoding

@@ -24,7 +24,9 @@ class Coupled:
     change_k: float  # of the temperature under the slab, in the last round
 
 
-def equivalent_room(column: Column, solution: Solution, times_s: Floats, depth_m: float, resistance: float) -> Floats:
+def equivalent_room(
+    column: Column, solution: Solution, times_s: Floats, depth_m: float, resistance: float
+) -> Floats:
     """°C, from the temperature at a depth under any pipes, and the `resistance` from there to the room."""
     heat = solution.energy_inflow[:, [ABOVE, HEATING]].sum(axis=1) / np.diff(times_s)
     flow = np.interp(times_s, (times_s[1:] + times_s[:-1]) / 2, heat)

@@ -98,7 +98,9 @@ class GroundSection:
         surfaces = {ROOM: Surface(FLOOR_RESISTANCE, FLOOR_RESISTANCE), OUTDOORS: outside}
         system = assemble(self.grid, self.materials_with(values), surfaces)
         venting = AIR_CAPACITY * self.footing.air_changes_per_hour / 3600
-        system.ties[:, 1] += self.grid.integral([venting * (m in (CRAWL_AIR, CRAWL_FILM)) for m in self.materials.values()])
+        system.ties[:, 1] += self.grid.integral(
+            [venting * (m in (CRAWL_AIR, CRAWL_FILM)) for m in self.materials.values()]
+        )
         return system
 
     def follow(
@@ -111,7 +113,9 @@ class GroundSection:
         week = pd.Series(course.airs[:, 1]).rolling(round(7 * DAY_S / course.step_s), min_periods=1).mean()
         water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
         systems = [self.system(values), self.system(values, self.footing.snow_m)]
-        stepper = Stepper(systems, (week.to_numpy() < 0).astype(np.int64), FUSION_HEAT * self.grid.integral(water))
+        stepper = Stepper(
+            systems, (week.to_numpy() < 0).astype(np.int64), FUSION_HEAT * self.grid.integral(water)
+        )
         return stepper.follow(warmed, watch, keep)
 
     def undisturbed(self, values: Values, mean: float, wave: complex) -> Floats:
@@ -172,7 +176,9 @@ def _drawn(footing: Footing, reach_m: float) -> tuple[list[Box], Mapping[str, Ma
         draw("frost insulation", part.material, x_m, (ground - part.bottom_m, ground - part.top_m))
     # A missing heat capacity would leave nodes with no inertia, which the modes cannot have.
     return boxes, {
-        name: material if material.heat_capacity else replace(material, heat_capacity=_typical_capacity(material))
+        name: material
+        if material.heat_capacity
+        else replace(material, heat_capacity=_typical_capacity(material))
         for name, material in materials.items()
     }
 

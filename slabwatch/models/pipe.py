@@ -71,13 +71,16 @@ class PipeSection:
     def like(self, column: Column, state: State) -> State:
         """A column's state, at every distance from the pipe."""
         temperature, moisture = (
-            self.grid.at_nodes(column.sample(state.values[None, kind::2], -self.grid.y_m).T) for kind in (0, 1)
+            self.grid.at_nodes(column.sample(state.values[None, kind::2], -self.grid.y_m).T)
+            for kind in (0, 1)
         )
         return State.of(temperature, 100 * moisture)
 
     def solve(self, drive: Drive, start: State) -> Solution:
         """The drive's heating is the pipe's own temperature."""
-        pipe = replace(drive.heating, thermal_resistance=drive.heating.thermal_resistance + self.pipe.resistance)
+        pipe = replace(
+            drive.heating, thermal_resistance=drive.heating.thermal_resistance + self.pipe.resistance
+        )
         boundaries = replace(drive, heating=pipe).boundaries
         return solve(self.network, self.tables, boundaries, drive.times_s, start, drive.cast_s, TOLERANCE_K)
 

@@ -12,7 +12,8 @@ CONDUCTIVITY_SPREAD = {"insulation": 0.15, "concrete": 0.15, "ground": 0.35, "ot
 CAPACITY_SPREAD = 0.25
 PERMEABILITY_SPREAD = 0.5
 CURVE_RH = (60.0, 78.0, 86.0, 92.0, 98.0)  # where a concrete's permeability curve may bend
-CURVE_SPREAD = 0.35
+CURVE_SPREAD = 0.7
+WET_RH = 85.0  # above this, concretes' sorption curves differ most
 
 
 def thermal_parameters(label: str, material: Material, heavy: bool) -> list[Parameter]:
@@ -38,6 +39,7 @@ def moisture_parameters(label: str, material: Material) -> list[Parameter]:
             for rh in CURVE_RH
         ]
         found.append(Parameter(f"{label}: water capacity", 1.0, 0.2, "× described"))
+        found.append(Parameter(f"{label}: water capacity over {WET_RH:g} %", 1.0, 0.3, "× the rest"))
     return found
 
 
@@ -73,13 +75,18 @@ def with_values(label: str, material: Material, values: Values) -> Material:
             np.interp(rh, CURVE_RH, np.log([get(f"permeability at {at:g} %", 1.0) for at in CURVE_RH]))
         )
         permeability = Curve(tuple(rh), tuple(permeability.logarithmic(rh) * bend * get("permeability", 1.0)))
+    if water and f"{label}: water capacity" in values:
+        wet = np.where(np.array(water.rh) > WET_RH, get(f"water capacity over {WET_RH:g} %", 1.0), 1.0)
+        water = Curve(
+            water.rh, tuple(np.cumsum(np.diff(water.values, prepend=0) * wet) * get("water capacity", 1.0))
+        )
     return replace(
         material,
         conductivity=get("conductivity", material.conductivity),
         heat_capacity=get("heat capacity", material.heat_capacity),
         hydration_water=max(get("hydration", material.hydration_water), 0.0),
         vapour_permeability=permeability,
-        water=water and Curve(water.rh, tuple(value * get("water capacity", 1.0) for value in water.values)),
+        water=water,
     )
 
 
@@ -92,4 +99,6 @@ def layers_with(layers: Sequence[Layer], values: Values) -> list[Layer]:
 
 def u_value(layers: Sequence[Layer], surface_resistance: float) -> float:
     """W/(m² K) of the layers that are not ground."""
-    return 1 / (surface_resistance + thermal_resistance([one for one in layers if one.material.kind != "ground"]))
+    return 1 / (
+        surface_resistance + thermal_resistance([one for one in layers if one.material.kind != "ground"])
+    )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from slabwatch.languages import Words
 from slabwatch.models.advice import Reason, say
 
 Status = Literal["ready", "not_ready", "unknown", "coated"]
@@ -32,7 +33,7 @@ class Rules:
 class Reading:
     """A probe's figure, or a spot reading."""
 
-    who: str
+    who: Words
     depth_mm: float
     rh: float | None
     uncertainty: float

@@ -13,7 +13,8 @@ from slabwatch.analysis.pipes import PipeModels, model_pipes
 from slabwatch.analysis.readings import Readings, derive_readings
 from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
 from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
-from slabwatch.dashboards.report import Findings, Report, write_report
+from slabwatch.dashboards.findings import Findings
+from slabwatch.dashboards.report import Report, write_report
 from slabwatch.description.site import Site, load_site
 from slabwatch.pipelines import checks
 from slabwatch.pipelines.partitions import SITES

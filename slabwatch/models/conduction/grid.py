@@ -56,7 +56,9 @@ class Grid:
         open_ends: bool = False,
     ) -> "Grid":
         x_m = mesh_lines([x for box in boxes for x in box.x_m], first_m, growth, open_ends)
-        return cls(boxes, solids, x_m, mesh_lines([y for b in boxes for y in b.y_m], first_m, growth, open_ends))
+        return cls(
+            boxes, solids, x_m, mesh_lines([y for b in boxes for y in b.y_m], first_m, growth, open_ends)
+        )
 
     def halved(self) -> "Grid":
         """With twice the subdivisions each way."""
@@ -66,7 +68,12 @@ class Grid:
     def links(self) -> tuple[Ints, Ints, Floats, Floats]:
         """The four edges of each cell: their pairs of nodes, solid, area over length, and share of area."""
         low_left, low_right, high_left, high_right = self._corners
-        ends = [(low_left, low_right), (high_left, high_right), (low_left, high_left), (low_right, high_right)]
+        ends = [
+            (low_left, low_right),
+            (high_left, high_right),
+            (low_left, high_left),
+            (low_right, high_right),
+        ]
         across, along = self._height / self._width / 2, self._width / self._height / 2
         return (
             np.concatenate([np.column_stack(pair) for pair in ends]),

@@ -67,7 +67,11 @@ def _relax(settled: Floats, per_step: Floats, first: Floats) -> Floats:
 def _modes(system: System, course: Course) -> tuple[Floats, Floats]:
     """Rates of decay in 1/s, and shapes that are orthonormal under the capacities."""
     capacity = system.capacity[:, None]
-    loads = system.ties if course.start is None else np.column_stack([system.ties, system.capacity * course.start])
+    loads = (
+        system.ties
+        if course.start is None
+        else np.column_stack([system.ties, system.capacity * course.start])
+    )
     responses = [] if course.start is None else [course.start[:, None]]
     for seconds in [np.inf, *np.geomspace(course.step_s, YEAR_S, TIME_CONSTANTS)]:
         solve, load = system.solver(system.capacity / seconds), loads

@@ -35,7 +35,9 @@ def off_in_summer(drive: Drive, on_ground: bool) -> Drive:
     """The slab cools to the room at once, and the ground under it stays as warm as the heating made it."""
     month = to_times(drive.times_s).astype("datetime64[M]").astype(np.int64) % 12 + 1
     summer = np.isin(month, SUMMER_MONTHS)
-    heating = replace(drive.heating, thermal_resistance=np.where(summer, np.inf, drive.heating.thermal_resistance))
+    heating = replace(
+        drive.heating, thermal_resistance=np.where(summer, np.inf, drive.heating.thermal_resistance)
+    )
     ground = np.maximum(drive.below.temperature, np.where(summer & on_ground, HEATED_GROUND, -np.inf))
     return replace(drive, heating=heating, below=replace(drive.below, temperature=ground))
 

@@ -70,9 +70,17 @@ class History:
 
     def parameters(self) -> list[Parameter]:
         found = layer_parameters(self.layers, thermal=False)
-        found += [Parameter(CAST, CAST_RH, 1.2, "%", additive=True), Parameter(SURFACE, 1.0, 0.7, "× standard")]
         found += [
-            Parameter(f"{label}: hydration", layer.material.hydration_water + 2, 0.9 if self.tracks else 0.4, "kg/m³")
+            Parameter(CAST, CAST_RH, 1.2, "%", additive=True),
+            Parameter(SURFACE, 1.0, 0.7, "× standard"),
+        ]
+        found += [
+            Parameter(
+                f"{label}: hydration",
+                layer.material.hydration_water + 2,
+                0.9 if self.tracks else 0.4,
+                "kg/m³",
+            )
             for label, layer in zip(labels(self.layers), self.layers, strict=True)
             if layer.material.kind == "concrete"
         ]
@@ -89,9 +97,13 @@ class History:
         drive = with_surface(self.drive, values)
         state = self.start(column, drive, min(values.get(CAST, CAST_RH), 99.9))
         rh = np.empty((len(drive.times_s), len(column.depths_m)))
-        for number, (first, last) in enumerate(pairwise([0, *(w.peaked for w in self.wettings), len(rh) - 1])):
+        for number, (first, last) in enumerate(
+            pairwise([0, *(w.peaked for w in self.wettings), len(rh) - 1])
+        ):
             if number:
-                share, reach_m = (values.get(f"wetting {number - 1}: {key}", 1.0) for key in ("share", "reach"))
+                share, reach_m = (
+                    values.get(f"wetting {number - 1}: {key}", 1.0) for key in ("share", "reach")
+                )
                 state = _wetted(column, state, share, reach_m)
             solution = column.solve(drive.rows(slice(first, last + 1)), state)
             rh[first : last + 1], state = solution.rh, solution.end
@@ -125,7 +137,9 @@ class History:
         def whitened(values: Values) -> Floats:
             modelled = self.modelled(values)
             parts = [
-                solve_triangular(factor, modelled[track.name][track.rows] - track.rh, lower=True, check_finite=False)
+                solve_triangular(
+                    factor, modelled[track.name][track.rows] - track.rh, lower=True, check_finite=False
+                )
                 for track, factor in zip(self.tracks, factors, strict=True)
             ]
             return np.concatenate([np.empty(0), *parts])
@@ -133,7 +147,9 @@ class History:
         return whitened
 
     def members(self, draws: Sequence[Values]) -> list[Member]:
-        filters = [np.linalg.solve(self._covariance(track), self._lasting(track)[-1]) for track in self.tracks]
+        filters = [
+            np.linalg.solve(self._covariance(track), self._lasting(track)[-1]) for track in self.tracks
+        ]
         members = []
         for values in draws:
             column, rh, end = self.run(values)
@@ -169,7 +185,12 @@ def with_wettings(history: History) -> History:
         while at < len(track.rh):
             low = max(at - WETTING_STEPS, 2)
             low += int(track.rh[low:at].argmin())
-            low = max([low, *(int(np.searchsorted(track.rows, end)) for _, end, name in rises if name == track.name)])
+            low = max(
+                [
+                    low,
+                    *(int(np.searchsorted(track.rows, end)) for _, end, name in rises if name == track.name),
+                ]
+            )
             if min(track.rh[at] - track.rh[low], excess[at] - excess[low]) > WETTING_POINTS:
                 while at + 1 < len(track.rh) and track.rh[at + 1] > track.rh[at] + NOISE:
                     at += 1
@@ -203,6 +224,8 @@ def fitted(history: History, start: Floats | None = None) -> tuple[History, Post
     rough = [float(np.sqrt(np.mean(part[1:] ** 2))) if len(part) > 3 else 1.0 for part in parts]
     if max(rough) < 1.2:
         return history, first
-    tracks = [replace(t, roughness=t.roughness * max(r, 1.0)) for t, r in zip(history.tracks, rough, strict=True)]
+    tracks = [
+        replace(t, roughness=t.roughness * max(r, 1.0)) for t, r in zip(history.tracks, rough, strict=True)
+    ]
     history = replace(history, tracks=tracks)
     return history, fit(history.parameters(), history.residuals(), first.best)

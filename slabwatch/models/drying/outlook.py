@@ -31,7 +31,9 @@ class Future:
 
     def with_room(self, temperature: Floats | float, rh: Floats | float) -> "Future":
         room = replace(self.room, temperature=temperature, rh=np.clip(rh, 5, 99))
-        below = replace(self.below, temperature=room.temperature, rh=room.rh) if self.room_below else self.below
+        below = (
+            replace(self.below, temperature=room.temperature, rh=room.rh) if self.room_below else self.below
+        )
         return replace(self, room=room, below=below)
 
     def drive(self, times_s: Floats, cast_s: float | None) -> Drive:
@@ -73,12 +75,16 @@ class Ensemble:
         wander = np.sqrt(WANDER_PER_DAY * (times_s - times_s[0]) / DAY_S)
         read = np.empty((len(self.members), len(times_s), len(targets)))
         for row, member, (warmer, damper, higher) in zip(read, self.members, self.luck, strict=True):
-            own = future.with_room(future.room.temperature + ROOM_SD_K * warmer, future.room.rh + ROOM_SD_RH * damper)
+            own = future.with_room(
+                future.room.temperature + ROOM_SD_K * warmer, future.room.rh + ROOM_SD_RH * damper
+            )
             drive = with_surface(own.drive(times_s, self.history.drive.cast_s), member.values)
             rh = member.column.solve(drive, member.end).rh
             row[:] = member.column.sample(rh, [member.depth_m(t.probe, t.depth_m) for t in targets])
             for at, target in enumerate(targets):
-                miss = member.misses[target.probe] + higher * wander if target.probe else higher * target.doubt
+                miss = (
+                    member.misses[target.probe] + higher * wander if target.probe else higher * target.doubt
+                )
                 row[:, at] += miss + target.offset
         return times_s, read
 

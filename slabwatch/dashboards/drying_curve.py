@@ -1,0 +1,77 @@
+"""The drying curve as plain geometry, which the page draws as SVG and the record into its PDF."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.evidence import daily_means, slab_probes, zone_rules
+from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.dashboards.findings import Findings
+from slabwatch.dashboards.plotting import thinned
+
+WIDTH, HEIGHT = 420, 240
+LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
+Points = list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """In the drawing's own units, with y downward."""
+
+    lines: list[tuple[str, str, Points]]  # name, colour
+    spots: Points
+    fan: Points
+    middle: Points
+    limit: tuple[float, float]  # RH, y
+    target: tuple[float, float] | None
+    days: list[tuple[date, float]]
+    levels: list[tuple[int, float]]
+
+
+def drying_curve(found: Findings, zone: str) -> Curve | None:
+    site, readings, forecast = found.site, found.readings, found.forecasts.of(zone)
+    cast = site.zones[zone].cast
+    means = {
+        name: daily_means(site, readings.sound(name, "rh").loc[cast:])
+        for name in slab_probes(site, readings, zone)
+    }
+    means = {name: series.shift(12, "h") for name, series in means.items() if len(series)}
+    spots = pd.Series({spot.time: spot.rh for spot in readings.spots if spot.zone == zone}, dtype=float)
+    coming = found.forecasts.curves[found.forecasts.curves.zone == zone].set_index("time")
+    parts = [part for part in (*means.values(), spots, coming.p10, coming.p90) if len(part)]
+    if not parts:
+        return None
+    limit = zone_rules(site, zone).limits[0].rh
+    target = forecast.target_rh if forecast and len(coming) else None
+    first_s = min(to_seconds(part.index.min()) for part in parts)
+    last_s = max(first_s + 8 * DAY_S, *(to_seconds(part.index.max()) for part in parts))
+    low = 5 * int((min(limit, target or limit, *(part.min() for part in parts)) - 1) // 5)
+
+    def x(times: pd.Index) -> Floats:
+        return np.interp(to_seconds(times), [first_s, last_s], [LEFT, RIGHT]).round(1)
+
+    def y(rh: float | Floats) -> Floats:
+        return np.round(np.interp(rh, [low, 100], [BOTTOM, TOP]), 1)
+
+    def points(series: pd.Series) -> Points:
+        rows = thinned(to_seconds(series.index), series.to_numpy(), 300)
+        return list(zip(x(series.index[rows]).tolist(), y(series.to_numpy()[rows]).tolist(), strict=True))
+
+    ticks = pd.to_datetime(first_s + (last_s - first_s) * np.array([0.12, 0.37, 0.62, 0.87]), unit="s").ceil(
+        "D"
+    )
+    return Curve(
+        lines=[
+            (f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name], points(s))
+            for name, s in means.items()
+        ],
+        spots=points(spots.sort_index()) if len(spots) else [],
+        fan=points(coming.p10) + points(coming.p90)[::-1],
+        middle=points(coming.p50),
+        limit=(limit, float(y(limit))),
+        target=(target, float(y(target))) if target else None,
+        days=list(zip(ticks.date, x(ticks).tolist(), strict=True)),
+        levels=[(rh, float(y(rh))) for rh in range(100, low - 1, -5 if low >= 65 else -10)],
+    )

@@ -1,0 +1,76 @@
+"""The templates, and what all pages share. Everything is escaped unless a template says otherwise."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from slabwatch import __version__, languages
+from slabwatch.files import write_text
+from slabwatch.models.advice import forecast_parts, headline
+
+SCRIPTS = ("page.js", "figures.js", "plotly.min.js")
+URGENCY = {"unknown": 0, "ready": 1, "not_ready": 2, "coated": 3}
+
+
+@cache
+def script(name: str) -> Markup:
+    """plotly.js is taken from the installed package, so no page loads anything."""
+    folder = (
+        files("plotly") / "package_data" if name.startswith("plotly") else files(__package__) / "templates"
+    )
+    return Markup((folder / name).read_text(encoding="utf-8").replace("</script", r"<\/script"))
+
+
+@cache
+def content_policy() -> str:
+    """Only our own scripts run, and only the page's own server is ever asked."""
+    digests = (base64.b64encode(hashlib.sha256(script(name).encode()).digest()).decode() for name in SCRIPTS)
+    hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data: blob:; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'"
+    )
+
+
+def in_language(reason: Mapping[str, Any], language: str) -> str:
+    return str(reason["translations"].get(language, reason["text"]))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("slabwatch.dashboards"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
+    shared = (script, content_policy, headline, forecast_parts, in_language, languages.text, languages.shown)
+    environment.globals |= {function.__name__: function for function in shared}
+    environment.globals |= {"version": __version__, "LANGUAGES": languages.NAMES}
+    return environment
+
+
+def render(template: str, language: str = "en", **values: Any) -> str:
+    return _environment().get_template(template).render(language=language, **values)
+
+
+def write_drawing(path: Path, title: str, solved: xr.Dataset) -> None:
+    from slabwatch.dashboards.field_figures import section_figure
+
+    field = solved.field.isel(
+        x=slice(None, None, solved.x.size // 400 + 1), y=slice(None, None, solved.y.size // 400 + 1)
+    )
+    figure = section_figure("Steady temperatures", field, solved.attrs, "temperature", {})
+    figure.layout["height"] = 640
+    write_text(path, render("drawing.html", title=title, figure=figure, flows=solved.heat_flow.to_series()))

@@ -1,0 +1,115 @@
+"""Plotly figures as plain data. Arrays travel as bytes, and long series are thinned."""
+
+import base64
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.description.site import Site
+from slabwatch.sensors.series import longest_bridge_s
+
+AXES = {"temperature": "Temperature, °C", "rh": "RH, %"}
+SCALES = {
+    "temperature": [[0, "#2c5aa0"], [0.3, "#8fc1dd"], [0.5, "#f4f1e4"], [0.75, "#f4a863"], [1, "#b8322a"]],
+    "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],
+}
+MOST_POINTS = 3000  # of one line
+
+
+@dataclass
+class Figure:
+    title: str
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
+    caption: str = ""
+    frames: list[dict[str, Any]] = field(
+        default_factory=list
+    )  # a label and the first trace's z, for a slider
+
+
+def label(text: object) -> str:
+    """Plotly reads tags in its labels, and decodes these three entities."""
+    return html.escape(str(text), quote=False)
+
+
+def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
+    array = np.ascontiguousarray(values, dtype=f"<{dtype}")
+    shape = ", ".join(map(str, array.shape))
+    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": shape}
+
+
+def clock_ms(site: Site, times: Any) -> dict[str, str]:
+    """Plotly knows no zones, so it gets the site's wall clock."""
+    return packed(1000 * to_seconds(site.local(pd.DatetimeIndex(times))), "f8")
+
+
+def thinned(times_s: Floats, values: Floats, most: int) -> np.ndarray:
+    """The rows to draw: the ends, and the lowest and highest of each stretch of time."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    starts = np.unique(np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], most // 2)[:-1]))
+    stretch = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(values)))
+    rows = [np.array([0, len(values) - 1])]
+    for extreme in (np.minimum, np.maximum):
+        hits = np.flatnonzero(values == extreme.reduceat(values, starts)[stretch])
+        rows.append(hits[np.diff(stretch[hits], prepend=-1) > 0])
+    return np.unique(np.concatenate(rows))
+
+
+def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **style: Any) -> dict[str, Any]:
+    """A gap in the series is a gap in the line, unless it is too short to see."""
+    series, most = series.dropna(), int(np.clip(most, 20, MOST_POINTS))
+    times_s, values = to_seconds(series.index), series.to_numpy()
+    rows = thinned(times_s, values, most)
+    shortest_s = max(longest_bridge_s(times_s), 2 * np.ptp(times_s) / most if len(rows) else 0)
+    before_gap = np.flatnonzero(np.diff(times_s) > shortest_s)
+    rows = np.union1d(rows, [before_gap, before_gap + 1])
+    breaks = np.searchsorted(rows, before_gap) + 1
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(rows) > 1 else "markers",
+        "name": label(name),
+        "x": clock_ms(site, series.index[np.insert(rows, breaks, before_gap)]),
+        "y": packed(np.insert(values[rows], breaks, np.nan)),
+        "line": {"color": colour, "width": 1.4, **style},
+    }
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, "hoverformat": ".3~f", **more}
+
+
+def time_layout(
+    site: Site, y_title: str, events: Sequence[tuple[datetime, str]] = (), **y: Any
+) -> dict[str, Any]:
+    dotted = {"color": "#555", "width": 1, "dash": "dot"}
+    marks = [(f"{site.local(time):%Y-%m-%d %H:%M}", name) for time, name in events[-12:]]
+    return {
+        "xaxis": {"type": "date", "title": {"text": f"Time, {label(site.timezone)}"}},
+        "yaxis": axis(y_title, **y),
+        "shapes": [
+            {"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper", "line": dotted}
+            for at, _ in marks
+        ],
+        "annotations": [
+            {"x": at, "y": 1, "yref": "paper", "text": name, "textangle": -90, "showarrow": False}
+            | {"xanchor": "left", "yanchor": "top", "bgcolor": "rgba(255,255,255,0.7)"}
+            for at, name in marks
+        ],
+    }
+
+
+def events_since(events: Sequence[tuple[datetime, str]], first: Any) -> list[tuple[datetime, str]]:
+    """An event long before the record would squeeze the record out of sight."""
+    return [event for event in events if to_seconds(event[0]) >= to_seconds(first) - 30 * DAY_S]
+
+
+def spread_rows(count: int, most: int) -> np.ndarray:
+    """Evenly spaced rows that end with the last."""
+    return np.unique(np.linspace(count - 1, 0, min(max(most, 1), count)).round().astype(int))

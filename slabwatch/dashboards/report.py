@@ -1,0 +1,116 @@
+"""Write a site's reports folder: the full report, the contractor's pages and the measurement records."""
+
+import re
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from slabwatch.dashboards import field_figures, series_figures
+from slabwatch.dashboards.build_up import build_up
+from slabwatch.dashboards.drying_curve import drying_curve
+from slabwatch.dashboards.findings import Findings
+from slabwatch.dashboards.pages import URGENCY, render
+from slabwatch.dashboards.record import write_record
+from slabwatch.errors import Note, isolated, log
+from slabwatch.files import write_text
+from slabwatch.languages import TEXTS, joined
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.tables import PARTS
+
+CREDITS = {
+    "fmi": "Weather: Finnish Meteorological Institute, CC BY 4.0.",
+    "smhi": "Weather: SMHI, CC BY 4.0.",
+    "open-meteo": "Weather: Open-Meteo.com, CC BY 4.0.",
+}
+MOST_ROWS = 200  # of a table in the page; the exports have them all
+
+
+@dataclass
+class Report:
+    name: str
+    as_of: str  # UTC
+    newest: str  # reading, by the site's clock
+    simulated: bool
+    notes: list[Note]
+
+
+def write_report(folder: SiteFolder, found: Findings) -> Report:
+    log.info("  report")
+    site, notes, reports = found.site, found.notes, folder.report.parent
+    slabs = [_slab(found, number, asdict(verdict)) for number, verdict in enumerate(found.verdicts.zones, 1)]
+    slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
+    shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of}
+    for old in reports.glob("record-*.pdf"):
+        if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
+            with isolated(notes, "The last measurement record"):
+                old.unlink()
+    for language in TEXTS:
+        write_text(reports / f"floor.{language}.html", render("floor.html", language, **shared))
+        for slab in slabs:
+            with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
+                write_record(reports / f"{slab['record']}.{language}.pdf", found, slab, language)
+    figures = _figures(found, notes)
+    page = render("report.html", **shared, **_tables(found), found=found, notes=notes, figures=figures)
+    write_text(folder.report, page)
+    return Report(
+        site.name, f"{found.readings.as_of:%Y-%m-%dT%H:%M:%SZ}", _newest(found), site.is_simulated, notes
+    )
+
+
+def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, Any]:
+    zone = verdict["zone"]
+    forecast = found.forecasts.of(zone)
+    plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
+    now = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"] or verdict["reasons"][
+        :1
+    ]
+    return {
+        "verdict": verdict,
+        "forecast": forecast,
+        "assumed": joined(forecast.assumed) if forecast and forecast.assumed and forecast.dates else None,
+        "now": now,
+        "curve": drying_curve(found, zone),
+        "record": f"record-{number}-{plain}".rstrip("-"),
+    }
+
+
+def _figures(found: Findings, notes: list[Note]) -> dict[str, list[Any]]:
+    """A figure that fails must not cost the verdict its page."""
+    makers = {
+        "track_record": series_figures.track_record_figures,
+        "readings": series_figures.reading_figures,
+        "fluxes": series_figures.flux_figures,
+        "comparison": series_figures.comparison_figures,
+        "losses": series_figures.loss_figures,
+        "calendar": series_figures.calendar_figures,
+        "lines": field_figures.line_figures,
+        "sections": field_figures.section_figures,
+    }
+    figures: dict[str, list[Any]] = {name: [] for name in makers}
+    for name, maker in makers.items():
+        with isolated(notes, f"The figures of {name}"):
+            figures[name] = maker(found)
+    return figures
+
+
+def _tables(found: Findings) -> dict[str, Any]:
+    services = sorted({source.service for source in found.site.sources.values() if source.service})
+    return {
+        "build_ups": [build_up(found, zone) for zone in found.site.zones],
+        "flags": series_figures.flag_counts(found).head(MOST_ROWS),
+        "files": found.intake.files.drop_duplicates("name", keep="last").tail(MOST_ROWS),
+        "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:20],
+        "credits": [CREDITS[service] for service in services],
+        "tables": list(PARTS),
+        "missing": pd.isna,
+    }
+
+
+def _newest(found: Findings) -> str:
+    """Of the site's own loggers; the weather goes on without them."""
+    own = [
+        sensor for sensor in series_figures.sensors(found) if found.site.points[sensor[0]].air != "outdoor"
+    ]
+    times = [found.readings.rows(*sensor).index[-1] for sensor in own]
+    return f"{found.site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""

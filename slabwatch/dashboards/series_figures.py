@@ -1,0 +1,200 @@
+"""Figures of what runs through time: readings, fluxes, comparisons, losses and forecasts."""
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import DAY_S, to_seconds, to_times
+from slabwatch.dashboards.findings import Findings
+from slabwatch.dashboards.plotting import (
+    AXES,
+    Figure,
+    clock_ms,
+    events_since,
+    label,
+    line,
+    packed,
+    time_layout,
+)
+from slabwatch.description.instruments import QUANTITIES
+
+# Points of all lines together, which keep the page under 10 MB.
+READING_POINTS, FLUX_POINTS, COMPARISON_POINTS = 70_000, 20_000, 50_000
+CALENDAR_CELLS = 60_000
+STATES = {"no readings": "#ffffff", "some missing": "#c9d6df", "complete": "#5b8fb0", "flagged": "#d55e00"}
+
+
+def sensors(found: Findings) -> list[tuple[str, str]]:
+    pairs = ((name, quantity) for name in found.site.points for quantity in QUANTITIES)
+    return [pair for pair in pairs if len(found.readings.rows(*pair))]
+
+
+def reading_figures(found: Findings) -> list[Figure]:
+    figures, every = [], sensors(found)
+    for quantity in QUANTITIES:
+        series = {name: found.readings.sound(name, own) for name, own in every if own == quantity}
+        series = {name: values for name, values in series.items() if len(values)}
+        if series:
+            most = READING_POINTS // len(every)
+            data = [
+                line(found.site, values, name, found.colours[name], most) for name, values in series.items()
+            ]
+            events = events_since(found.events(), min(values.index[0] for values in series.values()))
+            title = "Temperature" if quantity == "temperature" else "Relative humidity"
+            figures.append(Figure(title, data, time_layout(found.site, AXES[quantity], events)))
+    return figures
+
+
+def flux_figures(found: Findings) -> list[Figure]:
+    site, table, figures = found.site, found.fluxes.table, []
+    columns = ["heat_flux", "heat_flux_uncertainty", "moisture_flux", "moisture_flux_uncertainty"]
+    paths = {
+        pair: rows.set_index("time")[columns].resample("D").mean().shift(12, "h")
+        for pair, rows in table.groupby(["upper", "lower"], observed=True, sort=False)
+    }
+    for column, title, unit, factor in (
+        ("heat_flux", "Heat flux", "W/m²", 1),
+        ("moisture_flux", "Moisture flux", "g/(m² d)", 1000 * DAY_S),
+    ):
+        data = []
+        for (upper, lower), daily in paths.items():
+            if daily[column].notna().any():
+                name = f"{upper} → {lower} (± {factor * daily[f'{column}_uncertainty'].mean():.2g})"
+                data.append(
+                    line(
+                        site,
+                        factor * daily[column],
+                        name,
+                        found.colours[lower],
+                        FLUX_POINTS // 2 // len(paths),
+                    )
+                )
+        if data:
+            events = events_since(found.events(), table.time.min())
+            figures.append(Figure(title, data, time_layout(site, f"{title} downward, {unit}", events)))
+    return figures
+
+
+def comparison_figures(found: Findings) -> list[Figure]:
+    site, figures = found.site, []
+    total = len(found.columns.scores) + len(found.ground.scores)
+    for model, table in (("1D slab", found.columns.table), ("2D ground", found.ground.table)):
+        for quantity, rows in table.groupby("quantity", observed=True, sort=False):
+            series, residuals, most = [], [], COMPARISON_POINTS // 4 // total
+            for point, own in rows.groupby("point", observed=True, sort=False):
+                own, colour = own.set_index("time"), found.colours[point]
+                styles = {"measured": {}, "modelled": {"dash": "dot"}, "fitted": {"dash": "dash"}}
+                series += [
+                    line(
+                        site,
+                        own[column],
+                        point if column == "measured" else f"{point}, {column}",
+                        colour,
+                        most,
+                        **style,
+                    )
+                    | {"legendgroup": label(point), "showlegend": column == "measured"}
+                    for column, style in styles.items()
+                    if own[column].notna().any()
+                ]
+                residuals.append(
+                    line(site, own.fitted.fillna(own.modelled) - own.measured, point, colour, most)
+                )
+            name, unit = ("temperature", "K") if quantity == "temperature" else ("RH", "points")
+            events = events_since(found.events(), rows.time.min())
+            key = "Solid: measured. Dotted: materials as described. Dashed: as fitted."
+            figures.append(Figure(f"{model}: {name}", series, time_layout(site, AXES[quantity], events), key))
+            layout = time_layout(site, f"Model less measurement, {unit}", events)
+            figures.append(
+                Figure(
+                    f"{model}: {name} residuals",
+                    residuals,
+                    layout,
+                    "Of the fitted model, where there is one.",
+                )
+            )
+    return figures
+
+
+def loss_figures(found: Findings) -> list[Figure]:
+    site, figures = found.site, []
+    most = FLUX_POINTS // 4 // max(len(found.ground.fields), 1)
+    for zone, rows in found.ground.heat_loss.groupby("zone", observed=True, sort=False):
+        daily = rows.set_index("time")
+        parts = {
+            "edge_loss": ("outer metre", "#b8322a"),
+            "mean_loss": ("whole floor", "#444"),
+            "middle_loss": ("middle", "#2c5aa0"),
+        }
+        data = [line(site, daily[column], name, colour, most) for column, (name, colour) in parts.items()]
+        figures.append(
+            Figure(f"{zone}: heat loss through the floor", data, time_layout(site, "Daily mean, W/m²"))
+        )
+        if daily.frost_depth.max() > 0:
+            frost = [line(site, daily.frost_depth, "0 °C", "#2c5aa0", most)]
+            layout = time_layout(site, "Depth under the ground, m", autorange="reversed")
+            figures.append(Figure(f"{zone}: frost beside the foundation", frost, layout))
+    return figures
+
+
+def track_record_figures(found: Findings) -> list[Figure]:
+    figures = []
+    for zone, rows in found.track_record.table.groupby("zone", observed=True, sort=False):
+        if len(rows) > 1:
+            data = [
+                {
+                    "type": "scatter",
+                    "name": key,
+                    "x": clock_ms(found.site, rows.time),
+                    "y": [day or None for day in rows[key]],
+                }
+                | {
+                    "mode": "lines+markers",
+                    "line": {"color": "#17356e", "width": 2.5 if key == "p50" else 0.7},
+                }
+                | {"marker": {"size": 6 if key == "p50" else 3}}
+                for key in ("p90", "p50", "p10")
+            ]
+            layout = time_layout(found.site, "Forecast day of readiness", type="date", hoverformat="%Y-%m-%d")
+            figures.append(Figure(f"{zone}: how the forecast has moved", data, layout))
+    return figures
+
+
+def calendar_figures(found: Findings) -> list[Figure]:
+    if not (every := sensors(found)):
+        return []
+    first_s = min(to_seconds(found.readings.rows(*sensor).index[0]) for sensor in every) // DAY_S * DAY_S
+    last_s = max(to_seconds(found.readings.rows(*sensor).index[-1]) for sensor in every)
+    days = int((last_s - first_s) / DAY_S / min(CALENDAR_CELLS // len(every), 800)) + 1
+    count, states = int((last_s - first_s) / (days * DAY_S)) + 1, []
+    for sensor in every:
+        rows = found.readings.rows(*sensor)
+        cell = ((to_seconds(rows.index) - first_s) // (days * DAY_S)).astype(int)
+        taken, flagged = np.bincount(cell, minlength=count), np.bincount(cell, rows.flag != "", count)
+        usual = np.median(taken[taken > 0])
+        states.append(np.select([flagged > 0, taken >= 0.9 * usual, taken > 0], [3, 2, 1], 0))
+    steps = [
+        [(at + side) / len(STATES), colour] for at, colour in enumerate(STATES.values()) for side in (0, 1)
+    ]
+    heatmap = {
+        "type": "heatmap",
+        "x": clock_ms(found.site, to_times(first_s + days * DAY_S * (np.arange(count) + 0.5))),
+        "y": [label(f"{name} {'RH' if quantity == 'rh' else '°C'}") for name, quantity in every],
+        "z": packed(states, "u1"),
+        **{"zmin": -0.5, "zmax": 3.5, "colorscale": steps, "ygap": 1, "showscale": False, "hoverinfo": "x+y"},
+    }
+    keys = [
+        {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "name": name}
+        | {"marker": {"symbol": "square", "size": 12, "color": colour, "line": {"width": 1, "color": "#777"}}}
+        for name, colour in STATES.items()
+    ]
+    layout = time_layout(found.site, "", type="category", autorange="reversed") | {
+        "height": 150 + 16 * len(every)
+    }
+    return [Figure("Gaps and flags", [heatmap, *keys], layout, f"Each cell is {days} day{'s' * (days > 1)}.")]
+
+
+def flag_counts(found: Findings) -> pd.DataFrame:
+    table = found.readings.table
+    flagged = table.loc[~table.flag.isin(["", "later"]), ["time", "point", "quantity", "flag"]]
+    groups = flagged.groupby(["point", "quantity", "flag"], observed=True).time
+    return groups.agg(["size", "min", "max"]).reset_index()
