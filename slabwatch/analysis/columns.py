@@ -10,24 +10,22 @@ import xarray as xr
 from slabwatch.analysis import scoring
 from slabwatch.analysis.drive import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.ground import GroundModels
+from slabwatch.analysis.line_solving import CAST, SURFACES, Solved, at_probes, posed, solve_line
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
-from slabwatch.models.column import CAST_RH, COARSE, ORDINARY, Column, Drive, Resolution
+from slabwatch.models.column import CAST_RH, COARSE
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.fluxes import SURFACE_RESISTANCE
 from slabwatch.models.properties import layer_parameters, layers_with, u_value
-from slabwatch.models.transport.solver import Solution
+from slabwatch.store.memory import Memory
 from slabwatch.tables import stacked
 
 MOST_STEPS = 40_000
 FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
-FIELD_TIMES = 400
-SURFACES = ("upper surface: resistance", "lower surface: resistance")
-CAST = "RH at casting"
 
 
 @dataclass
@@ -41,13 +39,13 @@ class ColumnModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_columns(site: Site, readings: Readings, ground: GroundModels) -> ColumnModels:
+def model_columns(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> ColumnModels:
     result, tables = ColumnModels(pd.DataFrame()), {}
     for line in (line for zone in site.zones for line in measuring_lines(site, zone) if not line.outside):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
                 log.info("  1D model of %s", line.name)
-                tables |= _model_line(setup, result, skip=set(tables))
+                tables |= _model_line(setup, result, memory, skip=set(tables))
     result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), site)))
     result.table = stacked(list(tables.values()), scoring.COLUMNS)
     return result
@@ -93,28 +91,15 @@ def _gap_days(setup: LineSetup) -> float:
     return float((~setup.measured_at(hours_s)).sum() / 24)
 
 
-def solve_line(
-    setup: LineSetup, drive: Drive, values: Values, resolution: Resolution
-) -> tuple[Column, Solution]:
-    column = Column(layers_with(setup.layers, values), setup.heating_depth_m, resolution)
-    factors = [values.get(name, 1.0) for name in SURFACES]
-    return column, column.solve(
-        drive.with_surfaces(*factors), setup.start(column, drive, values.get(CAST, CAST_RH))
-    )
-
-
-def _at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[Key]) -> dict[Key, Floats]:
-    fields = {"temperature": solution.temperature, "rh": solution.rh}
-    return {key: column.sample(fields[key[1]], [setup.depths_m[key[0]]])[:, 0] for key in keys}
-
-
-def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[Key, pd.DataFrame]:
+def _model_line(
+    setup: LineSetup, result: ColumnModels, memory: Memory, skip: set[Key]
+) -> dict[Key, pd.DataFrame]:
     keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
-    fitted = _fit(setup, keys)
+    fitted = _fit(setup, keys, memory)
     drive = setup.drive(setup.even_times_s(MOST_STEPS))
-    described = solve_line(setup, drive, {}, ORDINARY)
-    best = solve_line(setup, drive, fitted.posterior.values(), ORDINARY) if fitted else described
-    result.fields[setup.line.name] = _field(setup, drive, *best).assign_attrs(
+    described = solve_line(setup, drive, {}, keys, memory)
+    best = solve_line(setup, drive, fitted.posterior.values(), keys, memory) if fitted else described
+    result.fields[setup.line.name] = _field(setup, best).assign_attrs(
         points=json.dumps(setup.line.points),
         zone=setup.line.zone,
         materials="fitted" if fitted else "described",
@@ -123,7 +108,7 @@ def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[
         result.fits.append(
             Fit(setup.line.name, "1d", [*fitted.posterior.estimates(), *_u_value(setup, fitted.posterior)])
         )
-    modelled, refitted, tables = _at_probes(setup, *described, keys), _at_probes(setup, *best, keys), {}
+    modelled, refitted, tables = described.at_probes, best.at_probes, {}
     for key in (key for key in keys if key not in skip):
         measured = setup.probes[key][setup.measured_at(to_seconds(setup.probes[key].index))]
         if len(measured):
@@ -134,8 +119,8 @@ def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[
     return tables
 
 
-def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
-    even_s = setup.even_times_s(FIT_STEPS)
+def _fit(setup: LineSetup, keys: list[Key], memory: Memory) -> Fitted | None:
+    even_s = setup.even_times_s(FIT_STEPS, scoring.fitted_until_s(*setup.span_s))
     drive, moist = setup.drive(even_s), any(quantity == "rh" for _, quantity in keys)
     parameters = layer_parameters(setup.layers, moisture=moist)
     parameters += [
@@ -151,12 +136,11 @@ def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
     rows = np.searchsorted(drive.times_s, even_s)
 
     def predict(values: Values) -> dict[Key, Floats]:
-        return {
-            key: series[rows]
-            for key, series in _at_probes(setup, *solve_line(setup, drive, values, COARSE), keys).items()
-        }
+        column, own, start = posed(setup, drive, values, COARSE)
+        return dict(zip(keys, at_probes(setup, column, column.solve(own, start), keys)[:, rows], strict=True))
 
-    return scoring.fit_to_sensors(parameters, predict, measured, even_s)
+    inputs = (setup.layers, setup.heating_depth_m, setup.depths_m, posed(setup, drive, {}, COARSE)[1:])
+    return scoring.fit_to_sensors(parameters, predict, measured, even_s, memory, inputs)
 
 
 def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
@@ -169,13 +153,10 @@ def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
     return [posterior.derived("U of the layers", "W/(m² K)", of_layers)] if setup.above.is_air else []
 
 
-def _field(setup: LineSetup, drive: Drive, column: Column, solution: Solution) -> xr.Dataset:
-    rows = np.flatnonzero(drive.times_s >= setup.span_s[0])
-    rows = rows[np.unique(np.linspace(0, len(rows) - 1, FIELD_TIMES).round().astype(int))]
-    variables = {"temperature": (("time", "depth_mm"), solution.temperature[rows], {"units": "degC"})}
+def _field(setup: LineSetup, solved: Solved) -> xr.Dataset:
+    rows, dimensions = solved.field_times_s >= setup.span_s[0], ("time", "depth_mm")
+    variables = {"temperature": (dimensions, solved.field[rows, 0], {"units": "degC"})}
     if setup.models_moisture:
-        variables["rh"] = (("time", "depth_mm"), solution.rh[rows], {"units": "percent"})
-    return xr.Dataset(
-        variables,
-        {"time": to_times(drive.times_s[rows]), "depth_mm": 1000 * (column.depths_m + setup.above.depth_m)},
-    )
+        variables["rh"] = (dimensions, solved.field[rows, 1], {"units": "percent"})
+    depths_mm = 1000 * (solved.depths_m + setup.above.depth_m)
+    return xr.Dataset(variables, {"time": to_times(solved.field_times_s[rows]), "depth_mm": depths_mm})

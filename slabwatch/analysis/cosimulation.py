@@ -33,7 +33,7 @@ def underside(setup: GroundSetup, line: Line) -> Place:
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     """A crawl space is given the outdoor air's vapour, and none from its ground."""
     times_s, footing = setup.times_s[setup.first :], setup.section.footing
-    series = pd.Series(temperature[setup.first :], pd.DatetimeIndex(to_times(times_s)))
+    series = pd.Series(temperature[setup.first :].round(4), pd.DatetimeIndex(to_times(times_s)))
     if not footing.crawl_height_m:
         return Side("the 2D ground", "ground", -underside(setup, line)[1], series, modelled=True)
     outdoor_rh = averaged(setup.outdoors.rh, times_s) if len(setup.outdoors.rh) else 80.0
@@ -74,7 +74,7 @@ def _with_past(setup: GroundSetup, room: Floats) -> Floats:
     """Before the record, a building long in use was heated as in the record's first year."""
     if setup.undisturbed:
         return room
-    excess = (room - setup.room)[setup.first : 2 * setup.first]
+    excess = (room - setup.room)[setup.times_s <= setup.fitted_until_s][setup.first : 2 * setup.first]
     past = np.append(excess, np.full(setup.first - len(excess), excess.mean()))
     return np.append(setup.room[: setup.first] + past, room[setup.first :])
 

@@ -95,14 +95,14 @@ class LineSetup:
         end = min(side.temperature.index[-1] for side in (self.above, self.below))
         return float(to_seconds(max([*starts, self.keys.cast or starts[0]]))), float(to_seconds(end))
 
-    def even_times_s(self, most_steps: int) -> Floats:
-        start_s, end_s = self.span_s
-        measured_s = min(
-            usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below)
+    def even_times_s(self, most_steps: int, until_s: float | None = None) -> Floats:
+        """Counted from the start, so that a longer record has the same early times. The last step is uneven."""
+        start_s, end_s = self.span_s[0], until_s or self.span_s[1]
+        step_s = max(
+            min(usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below)), 600.0
         )
-        step_s = max(measured_s, 600.0)
         step_s *= np.ceil((end_s - start_s) / step_s / most_steps)
-        return np.linspace(start_s, end_s, max(round((end_s - start_s) / step_s), 1) + 1)
+        return np.append(start_s + step_s * np.arange(max(round((end_s - start_s) / step_s), 1)), end_s)
 
     def drive(self, even_s: Floats) -> Drive:
         """From casting, or else from the first of the even times. Each event gets a time of its own."""

@@ -1,6 +1,6 @@
 """Each slab's forecast: its dates, what would make them sooner, and what follows coating."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import numpy as np
@@ -41,6 +41,12 @@ class Forecast:
     what_ifs: list[WhatIf] = field(default_factory=list)
     after_coating: list[AfterCoating] = field(default_factory=list)
 
+    def dates_on(self, today: date) -> Dates | None:
+        """The dates are as of the newest reading. Once they have all passed, only a new one can tell."""
+        if not self.dates or (self.dates.p90 and self.dates.p90 < today):
+            return None
+        return self.dates.not_before(today + timedelta(days=1))
+
 
 @dataclass
 class Forecasts:
@@ -53,7 +59,7 @@ class Forecasts:
 
 
 def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Forecasts:
-    result, curves = Forecasts(pd.DataFrame()), []
+    result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest()
     for zone in filter(site.slab, site.zones):
         coated = site.zones[zone].coated
         if coated and coated < readings.as_of - FOLLOWED:
@@ -88,7 +94,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, p
         basis=place.basis,
         dates=dates,
         room_temperature=round(float(place.future.room.temperature), 1),
-        room_rh=round(float(place.future.room.rh)),
+        room_rh=round(float(place.future.room.rh), 1),
         target_rh=target_rh,
         never=bool(dates and not dates.p50 and scenarios.never(place)),
         assumed=scenarios.drying.assumed,
@@ -103,8 +109,7 @@ def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Date
     """A slab at the wrong temperature needs a week at the right one, however dry it is."""
     if not {"temperature", "unsettled"} & {reason.code for reason in assessment.reasons}:
         return dates
-    soonest = scenarios.site.local(scenarios.as_of + SETTLING).date()
-    return replace(dates, **{key: day and max(day, soonest) for key, day in vars(dates).items()})
+    return dates.not_before(scenarios.site.local(scenarios.as_of + SETTLING).date())
 
 
 def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[float, pd.DataFrame]:

@@ -23,6 +23,7 @@ from slabwatch.models.fitting import Estimate, Posterior, Values
 from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE, GroundSection, frost_depth_m
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import layers_with, u_value
+from slabwatch.store.memory import Memory
 from slabwatch.tables import stacked
 
 LOSS_COLUMNS = {
@@ -63,13 +64,13 @@ class _Parts:
     sides: list[pd.DataFrame] = field(default_factory=list)
 
 
-def model_ground(site: Site, readings: Readings) -> GroundModels:
+def model_ground(site: Site, readings: Readings, memory: Memory) -> GroundModels:
     result, parts = GroundModels(pd.DataFrame(), pd.DataFrame(), pd.DataFrame()), _Parts()
     for zone in site.zones:
         with isolated(result.notes, f"The 2D ground under {zone}"):
             if setup := _setup(site, readings, zone, result.notes):
                 log.info("  2D ground under %s", zone)
-                _model_zone(site, readings, zone, setup, result, parts)
+                _model_zone(site, readings, zone, setup, memory, result, parts)
     result.notes = list(dict.fromkeys(result.notes + scoring.drifting(parts.tables, site)))
     result.table = stacked(parts.tables, scoring.COLUMNS)
     result.heat_loss, result.sides = stacked(parts.losses, LOSS_COLUMNS), stacked(parts.sides, SIDE_COLUMNS)
@@ -118,7 +119,13 @@ def _sensors(site: Site, zone: str, setup: GroundSetup, notes: list[Note]) -> di
 
 
 def _model_zone(
-    site: Site, readings: Readings, zone: str, setup: GroundSetup, result: GroundModels, parts: _Parts
+    site: Site,
+    readings: Readings,
+    zone: str,
+    setup: GroundSetup,
+    memory: Memory,
+    result: GroundModels,
+    parts: _Parts,
 ) -> None:
     section, coupled = setup.section, couple(site, readings, zone, setup)
     places = _sensors(site, zone, setup, result.notes)
@@ -139,7 +146,7 @@ def _model_zone(
     measured = {name: on_record(setup, readings.sound(name, "temperature")) for name in places}
     described = run({})
     at_sensors = described.watched[:, : len(places)]
-    fitted = _fit(site, setup, coupled.room, measured, groups[0], at_sensors)
+    fitted = _fit(site, setup, coupled.room, measured, groups[0], at_sensors, memory)
     best = run(fitted.posterior.values()) if fitted else described
     refitted, under, floor, frost = np.split(best.watched, splits, axis=1)
     for at, (name, series) in enumerate(measured.items()):
@@ -193,9 +200,11 @@ def _fit(
     measured: dict[str, pd.Series],
     watch: Floats,
     described: Floats,
+    memory: Memory,
 ) -> Fitted | None:
     """The fit runs the linear model. What snow and freezing add to it is kept as for the described materials."""
-    section, days = setup.section, slice(setup.first, None, round(DAY_S / setup.step_s))
+    room = room[setup.times_s <= setup.fitted_until_s].round(4)
+    section, days = setup.section, slice(setup.first, len(room), round(DAY_S / setup.step_s))
     used = {
         at: name
         for at, name in enumerate(measured)
@@ -207,7 +216,7 @@ def _fit(
     def linear(values: Values) -> Floats:
         return section.follow(setup.course(room, values), values, watch, NO_STEPS, linear=True).watched
 
-    added = described - linear({})
+    added = 0.0 if section.footing.is_linear else (described[: len(room)] - linear({})).round(4)
 
     def predict(values: Values) -> dict[Key, Floats]:
         daily = pd.DataFrame(linear(values) + added).rolling(days.step, center=True, min_periods=1).mean()
@@ -216,7 +225,8 @@ def _fit(
     series = {
         (name, "temperature"): scoring.on_steps(measured[name], setup.times_s[days]) for name in used.values()
     }
-    return scoring.fit_to_sensors(section.parameters(), predict, series, setup.times_s[days])
+    inputs = (section.footing, watch, setup.course(room, {}), added)
+    return scoring.fit_to_sensors(section.parameters(), predict, series, setup.times_s[days], memory, inputs)
 
 
 def _u_values(section: GroundSection, posterior: Posterior) -> list[Estimate]:

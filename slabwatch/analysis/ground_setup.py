@@ -7,7 +7,8 @@ import pandas as pd
 
 from slabwatch.analysis.drive import Side, measured_side
 from slabwatch.analysis.readings import Readings
-from slabwatch.arrays import DAY_S, HOUR_S, YEAR_S, Bools, Floats, to_seconds
+from slabwatch.analysis.scoring import fitted_until_s
+from slabwatch.arrays import DAY_S, HOUR_S, YEAR_S, Bools, Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.models.climate import AnnualWave, from_other_years, outdoor_wave
 from slabwatch.models.conduction.reduced import Course
@@ -32,15 +33,17 @@ class GroundSetup:
     wave: AnnualWave
     undisturbed: bool
     first: int  # the step at which the record begins
+    fitted_until_s: float
 
     @property
     def step_s(self) -> float:
         return float(self.times_s[1] - self.times_s[0])
 
     def course(self, room: Floats, values: Values) -> Course:
+        """For as many steps as `room` has."""
         phasor = self.wave.phasor(self.times_s[0])
         start = self.section.undisturbed(values, self.wave.mean, phasor) if self.undisturbed else None
-        return Course(np.column_stack([room, self.outdoor]), self.step_s, start)
+        return Course(np.column_stack([room, self.outdoor[: len(room)]]), self.step_s, start)
 
 
 def footing(site: Site, zone: str) -> Footing:
@@ -93,21 +96,37 @@ def ground_setup(site: Site, zone: str, above: Side, outdoors: Side) -> GroundSe
     undisturbed = site.foundation.start == "undisturbed" if site.foundation.start else is_new
     before = int(np.ceil((first_s - cast_s if undisturbed else YEAR_S) / step_s))
     times_s = first_s + step_s * np.arange(-before, np.ceil((last_s - first_s) / step_s) + 1)
-    wave = outdoor_wave(to_seconds(outdoors.temperature.index), outdoors.temperature.to_numpy())
-    usual = above.temperature.iloc[: 1 + len(above.temperature) // 10] if undisturbed else above.temperature
-    room, room_known = _filled(above.temperature, times_s, float(usual.mean()))
-    outdoor, outdoor_known = _filled(outdoors.temperature, times_s, wave.at(times_s))
+    # The past is made up from the fitted stretch alone, so that it too stays the same from night to night.
+    until_s = fitted_until_s(first_s, last_s)
+    weather, indoors = (_up_to(side.temperature, until_s) for side in (outdoors, above))
+    wave = outdoor_wave(to_seconds(weather.index), weather.to_numpy())
+    usual = indoors.iloc[: 1 + len(indoors) // 10] if undisturbed else indoors
+    room, room_known = _filled(above.temperature, times_s, until_s, float(usual.mean()))
+    outdoor, outdoor_known = _filled(outdoors.temperature, times_s, until_s, wave.at(times_s))
     measured = room_known & outdoor_known & (times_s >= first_s)
-    return GroundSetup(section, above, outdoors, times_s, room, outdoor, measured, wave, undisturbed, before)
+    return GroundSetup(
+        section, above, outdoors, times_s, room, outdoor, measured, wave, undisturbed, before, until_s
+    )
 
 
-def _filled(series: pd.Series, times_s: Floats, otherwise: Floats | float) -> tuple[Floats, Bools]:
+def _up_to(series: pd.Series, until_s: float) -> pd.Series:
+    """All of it, if it only begins later."""
+    earlier = series.loc[: to_times(until_s)[()]]
+    return earlier if len(earlier) > 1 else series
+
+
+def _filled(
+    series: pd.Series, times_s: Floats, until_s: float, otherwise: Floats | float
+) -> tuple[Floats, Bools]:
     known_s, step_s = to_seconds(series.index), times_s[1] - times_s[0]
     earlier = max(int((times_s[0] - known_s[0]) / step_s), 0)
     later = max(int((known_s[-1] - times_s[-1]) / step_s), 0)
     wide_s = times_s[0] + step_s * np.arange(-earlier, len(times_s) + later)
     nearest_s = np.where(np.abs(wide_s - known_s[-1]) < step_s, known_s[-1], wide_s)
     known = covered(known_s, nearest_s, longest_bridge_s(known_s, BRIDGED_GAP_S))
-    filled = from_other_years(averaged(series, wide_s), known, round(YEAR_S / step_s))
+    means, last_s = averaged(series, wide_s), until_s if known_s[0] < until_s else np.inf
+    filled = np.where(
+        known, means, from_other_years(means, known & (wide_s <= last_s), round(YEAR_S / step_s))
+    )
     own = slice(earlier, earlier + len(times_s))
-    return np.where(np.isnan(filled[own]), otherwise, filled[own]), known[own]
+    return np.where(np.isnan(filled[own]), otherwise, filled[own]).round(4), known[own]

@@ -1,8 +1,9 @@
 """Each point's readings: clock-corrected, calibrated and flagged."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, time
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from slabwatch.sensors.series import at_times
 from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.memory import fingerprint
 
 SPOTS_FILE = "spot-readings.csv"
 
@@ -46,14 +48,36 @@ class Readings:
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """The value and flag of each reading up to `as_of`, by time."""
-        rows = self.table[["time", "value", "flag"]].iloc[self._rows.get((point, quantity), slice(0))]
-        return rows.set_index("time").loc[: self.as_of]
+        return self._by_time.iloc[self._rows.get((point, quantity), slice(0))].loc[: self.as_of]
+
+    @cached_property
+    def _by_time(self) -> pd.DataFrame:
+        return self.table[["time", "value", "flag"]].set_index("time")
+
+    def at_newest(self) -> "Readings":
+        """As of the newest reading, so that what follows from them is the same until another comes."""
+        times = [self.rows(*key).index[-1:] for key in self._rows] + [[spot.time] for spot in self.spots]
+        today = datetime.combine(self.as_of.date(), time())
+        return replace(self, as_of=pd.Timestamp(max(chain(*times), default=today)).to_pydatetime())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of all that the models use."""
+        return fingerprint(
+            [(key, self.sound(*key)) for key in self._rows], self.spots, self.at_newest().as_of
+        )
 
     def sound(self, point: str | None, quantity: str) -> pd.Series:
         """The values that models may use. A wet sensor still tells that the place is saturated."""
-        rows = self.rows(point or "", quantity)
-        values = rows.value[rows.flag.isin(["", "condensation"])]
-        return values.clip(upper=100) if quantity == "rh" else values
+        if (point, quantity) not in self._sound:
+            rows = self.rows(point or "", quantity)
+            values = rows.value[rows.flag.isin(["", "condensation"])]
+            self._sound[point, quantity] = values.clip(upper=100) if quantity == "rh" else values
+        return self._sound[point, quantity]
+
+    @cached_property
+    def _sound(self) -> dict[tuple[str | None, str], pd.Series]:
+        return {}
 
 
 def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: datetime) -> Readings:

@@ -40,6 +40,9 @@ class Dates:
     p50: date | None
     p90: date | None
 
+    def not_before(self, soonest: date) -> "Dates":
+        return Dates(*(day and max(day, soonest) for day in (self.p10, self.p50, self.p90)))
+
 
 @dataclass(frozen=True)
 class WhatIf:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.arrays import DAY_S, YEAR_S, Floats, to_seconds
 from slabwatch.description.site import Site
 from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
+from slabwatch.store.memory import Arrays, Memory
 
 Key = tuple[str, str]  # point, quantity
 COLUMNS = {
@@ -55,13 +56,27 @@ def on_steps(series: pd.Series, times_s: Floats) -> Floats:
     return np.where(covered(known_s, times_s, longest_bridge_s(known_s)), averaged(series, times_s), np.nan)
 
 
+def fitted_until_s(first_s: float, last_s: float) -> float:
+    """A long record is fitted up to a whole week or four, so that most nights need no new fit."""
+    span_s = last_s - first_s
+    if span_s < 60 * DAY_S:
+        return last_s
+    period_s, margin_s = DAY_S * (7 if span_s < YEAR_S else 28), max(DAY_S, span_s / 400)
+    return first_s + (span_s - margin_s) // period_s * period_s
+
+
 def fit_to_sensors(
     parameters: Sequence[Parameter],
     predict: Callable[[Values], Mapping[Key, Floats]],
     measured: Mapping[Key, Floats],
     times_s: Floats,
+    memory: Memory,
+    inputs: object,
 ) -> Fitted | None:
-    """Fit the first three quarters, score that on the last, then fit the whole. None if there is too little."""
+    """Fit the first three quarters, score that on the last, then fit the whole. None if there is too little.
+
+    `inputs` is everything that `predict` depends on.
+    """
     present = (
         np.any([~np.isnan(values) for values in measured.values()], axis=0) if measured else np.zeros(0, bool)
     )
@@ -86,14 +101,20 @@ def fit_to_sensors(
 
         return fit(parameters, residuals, start)
 
-    first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
-    unseen = {key: _rms(miss) for key, miss in misses(first.values(), ~seen).items() if len(miss)}
-    # A sensor that the model follows badly weighs less, and widens the intervals.
-    scatter = {
-        key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0)
-        for key, miss in misses(first.values(), present).items()
-    }
-    return Fitted(fit_rows(present, scatter, first.best), unseen)
+    def fit_twice() -> Arrays:
+        first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
+        unseen = [_rms(miss) if len(miss) else np.nan for miss in misses(first.values(), ~seen).values()]
+        # A sensor that the model follows badly weighs less, and widens the intervals.
+        scatter = {
+            key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0)
+            for key, miss in misses(first.values(), present).items()
+        }
+        whole = fit_rows(present, scatter, first.best)
+        return {"best": whole.best, "covariance": whole.covariance, "unseen": np.array(unseen)}
+
+    found = memory.recall((inputs, parameters, measured, times_s), fit_twice)
+    unseen = {key: float(rmse) for key, rmse in zip(measured, found["unseen"], strict=True) if rmse >= 0}
+    return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
 
 
 def _rms(misses: Floats | pd.Series) -> float:

@@ -30,9 +30,9 @@ def keep_forecasts(folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: 
     """One file for each day, which a later run on that day replaces."""
     rows = [
         {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis}
-        | {key: str(day or "") for key, day in vars(one.dates).items()}
+        | {key: str(day or "") for key, day in vars(dates).items()}
         for one in forecasts.zones
-        if one.dates
+        if (dates := one.dates_on(site.local(as_of).date()))
     ]
     if rows:
         write_text(folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json", json.dumps(rows))

@@ -86,11 +86,11 @@ def derive_verdicts(
             _verdict(site, zone, rules, assessment, warnings, readings.as_of),
             forecasts.of(zone),
         )
-        verdicts.append(_with_forecast(site, verdict, forecast) if forecast else verdict)
+        verdicts.append(_with_forecast(site, verdict, forecast, readings.as_of) if forecast else verdict)
     return Verdicts(verdicts, notes)
 
 
-def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast) -> Verdict:
+def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: datetime) -> Verdict:
     """A forecast adds dates and warnings. It never changes the status."""
     over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
     warnings = [
@@ -104,12 +104,13 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast) -> Verdict:
         )
         for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
     ]
-    if forecast.dates is None:
+    days = forecast.dates_on(site.local(as_of).date())
+    if days is None or verdict.status in ("ready", "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
     where = where_to_measure(site, verdict.zone)
-    booking = [say("unconfirmed/later", day=forecast.dates.p50, where=where)] if forecast.dates.p50 else []
-    dates = {key: day and day.isoformat() for key, day in vars(forecast.dates).items()}
+    booking = [say("unconfirmed/later", day=days.p50, where=where)] if days.p50 else []
+    dates = {key: day and day.isoformat() for key, day in vars(days).items()}
     about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
     return replace(
         verdict,

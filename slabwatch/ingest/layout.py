@@ -166,10 +166,12 @@ def _headers(
         return len(above), [[f"Column {at + 1}" for at in range(width)]]
     start = (named or filled)[-1]
     while start - 1 in filled and (
-        (_is_units(above[start])
-        and not _is_units(above[start - 1])
-        and len(above[start - 1]) >= len(above[start])
-        and (not named or start - 1 in named))
+        (
+            _is_units(above[start])
+            and not _is_units(above[start - 1])
+            and len(above[start - 1]) >= len(above[start])
+            and (not named or start - 1 in named)
+        )
         or (start - 1 in named and above[start - 1][time.columns[0]] == above[start][time.columns[0]])
     ):
         start -= 1

@@ -1,7 +1,7 @@
 """Estimate parameters from measurements under Gaussian priors, with Laplace's approximation around the best fit."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -45,8 +45,8 @@ class Posterior:
     parameters: Sequence[Parameter]
     best: Floats
     covariance: Floats
-    residuals: Floats  # of the data, weighted
-    slopes: Floats  # [residual, parameter]
+    residuals: Floats = field(default_factory=lambda: np.zeros(0))  # of the data, weighted
+    slopes: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # [residual, parameter]
 
     def values(self, deviations: Floats | None = None) -> dict[str, float]:
         return values_at(self.parameters, self.best if deviations is None else deviations)

@@ -1,5 +1,6 @@
 """The assets, in the order in which data flows through them."""
 
+from functools import partial
 from typing import Any
 
 import dagster as dg
@@ -28,7 +29,7 @@ def site_asset(check: str | None = None) -> Any:
 
     def define(function: Any) -> dg.AssetsDefinition:
         specs = [dg.AssetCheckSpec(check, asset=function.__name__)] if check else []
-        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch")(function)
+        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch", dagster_type=dg.Any)(function)
 
     return define
 
@@ -70,30 +71,46 @@ def fluxes(description: Site, readings: Readings) -> dg.MaterializeResult:
 
 
 @site_asset("ground_model_follows_sensors")
-def ground(description: Site, readings: Readings) -> dg.MaterializeResult:
+def ground(run: Run, description: Site, readings: Readings) -> dg.MaterializeResult:
     """The 2D ground under the building, co-simulated with the slab and fitted to the buried sensors."""
-    result = model_ground(description, readings)
+    work = partial(model_ground, description, readings)
+    result = run.modelled("ground", GroundModels, description, readings, work)
     return made(result, checks.follows_sensors(result.scores), sections=len(result.fields))
 
 
 @site_asset("column_model_follows_sensors")
-def columns(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+def columns(
+    run: Run, description: Site, readings: Readings, ground: GroundModels
+) -> dg.MaterializeResult:
     """The 1D heat and moisture model of each measuring line, as described and as fitted."""
-    result = model_columns(description, readings, ground)
+    work = partial(model_columns, description, readings, ground)
+    result = run.modelled("columns", ColumnModels, description, readings, work)
     return made(result, checks.follows_sensors(result.scores), lines=len(result.fields))
 
 
 @site_asset()
-def pipes(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+def pipes(
+    run: Run, description: Site, readings: Readings, ground: GroundModels
+) -> dg.MaterializeResult:
     """Heat and moisture in half a pipe spacing."""
-    result = model_pipes(description, readings, ground)
+    result = run.modelled(
+        "pipes", PipeModels, description, readings, lambda _: model_pipes(description, readings, ground)
+    )
     return made(result, heated_zones=len(result.fields))
 
 
 @site_asset()
-def forecasts(description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+def forecasts(
+    run: Run, description: Site, readings: Readings, ground: GroundModels
+) -> dg.MaterializeResult:
     """When each slab will be ready, what would make it sooner, and what follows coating."""
-    result = derive_forecasts(description, readings, ground)
+    result = run.modelled(
+        "forecasts",
+        Forecasts,
+        description,
+        readings,
+        lambda _: derive_forecasts(description, readings, ground),
+    )
     return made(result, p50={one.zone: str(one.dates.p50) for one in result.zones if one.dates})
 
 
@@ -132,7 +149,7 @@ def report(
     findings = Findings(
         description, intake, readings, fluxes, ground, columns, pipes, forecasts, track_record, verdicts
     )
-    result: Report = write_report(run.folder, findings)
+    result = write_report(run.folder, findings)
     return made(result, path=dg.MetadataValue.path(run.folder.report))
 
 

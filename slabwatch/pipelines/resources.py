@@ -1,18 +1,22 @@
 """What the assets of one run share: the site's folder with its lock, the moment, and the saved results."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
 
+from slabwatch.analysis.readings import Readings
 from slabwatch.description.site import Site, load_site
+from slabwatch.errors import EXIT_STATUS
 from slabwatch.pipelines.partitions import folder_name
 from slabwatch.store import results
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.memory import Memory, fingerprint
+from slabwatch.store.results import Result
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,27 @@ class SiteRun:
     folder: SiteFolder
     now: datetime
     as_of: datetime
+    reused: set[str] = field(default_factory=set)
+    inputs: dict[str, str] = field(default_factory=dict)  # the fingerprint of each new model result
+
+    def modelled(
+        self, name: str, kind: type[Result], site: Site, readings: Readings, work: Callable[[Memory], Result]
+    ) -> Result:
+        """The saved result if the description and the sound readings are as they were, or else a new one."""
+        inputs = fingerprint(
+            site.model_dump(), site.layers, readings.fingerprint, readings.unmapped, readings.spots_refused
+        )
+        if (saved := results.load_if_made_from(self.folder, name, kind, inputs)) is not None:
+            self.reused.add(name)
+            return saved
+        memory = Memory(self.folder.memory / name)
+        result = work(memory)
+        memory.forget_unused()
+        if not any(
+            EXIT_STATUS[note.level] for note in getattr(result, "notes", [])
+        ):  # a failure is tried again
+            self.inputs[name] = inputs
+        return result
 
 
 @dg.resource(config_schema={"sites": str, "as_of": dg.Field(str, default_value="")})
@@ -37,15 +62,15 @@ def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
 class SavedResults(dg.IOManager):
     """Saves each result in the site's store, and hands it on in memory within a run."""
 
-    def __init__(self, folder: SiteFolder) -> None:
-        self._folder = folder
+    def __init__(self, run: SiteRun) -> None:
+        self._run, self._folder = run, run.folder
         self._in_memory: dict[str, Any] = {}
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         name = context.asset_key.path[-1]
         self._in_memory[name] = obj
-        if not isinstance(obj, Site):  # site.toml is its own record
-            results.save(self._folder, name, obj)
+        if not isinstance(obj, Site) and name not in self._run.reused:  # site.toml is its own record
+            results.save(self._folder, name, obj, self._run.inputs.get(name))
 
     def load_input(self, context: dg.InputContext) -> Any:
         name, kind = context.asset_key.path[-1], context.dagster_type.typing_type
@@ -56,7 +81,7 @@ class SavedResults(dg.IOManager):
 
 @dg.io_manager(required_resource_keys={"run"})
 def saved_results(context: dg.InitResourceContext) -> SavedResults:
-    return SavedResults(context.resources.run.folder)
+    return SavedResults(context.resources.run)
 
 
 def resources(sites: Path, as_of: datetime | None = None) -> dict[str, Any]:

@@ -29,6 +29,10 @@ class SiteFolder:
         return self.store / "results"
 
     @property
+    def memory(self) -> Path:
+        return self.store / "memory"
+
+    @property
     def forecasts(self) -> Path:
         return self.store / "forecasts"
 

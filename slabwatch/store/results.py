@@ -20,7 +20,9 @@ Result = TypeVar("Result")
 _adapter = cache(TypeAdapter)
 
 
-def save(folder: SiteFolder, name: str, result: Any) -> None:
+def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) -> None:
+    """`inputs` is a fingerprint of what it was made from. It stands only beside a whole result."""
+    result_file(folder, name, "inputs").unlink(missing_ok=True)
     plain = {}
     for field in fields(result):
         value, hint = getattr(result, field.name), get_type_hints(type(result))[field.name]
@@ -34,6 +36,15 @@ def save(folder: SiteFolder, name: str, result: Any) -> None:
         else:
             plain[field.name] = _adapter(hint).dump_python(value, mode="json")
     write_text(result_file(folder, name), json.dumps(plain, ensure_ascii=False))
+    if inputs:
+        write_text(result_file(folder, name, "inputs"), inputs)
+
+
+def load_if_made_from(folder: SiteFolder, name: str, kind: type[Result], inputs: str) -> Result | None:
+    try:
+        return load(folder, name, kind) if result_file(folder, name, "inputs").read_text() == inputs else None
+    except (OSError, ValueError, SlabwatchError, duckdb.Error):
+        return None
 
 
 def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
