@@ -47,14 +47,21 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
     return xr.Dataset(variables, {"day": days, "depth_mm": keys.report.depths_mm}).sel(day=keys.report.days)
 
 
-def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
+def meshed(case: Case, keys: SectionKeys) -> tuple[Grid, System, dict[str, Material], float]:
+    """A converged mesh, and the share by which its last doubling moved the heat flow."""
     boxes, materials = _boxes(case, keys)
     if not materials:
         raise UsageError("section.boxes has no material.")
     surfaces = {name: Surface(air.resistance.walls, air.resistance.floors) for name, air in case.air.items()}
     means = np.array([air.temperature for air in case.air.values()])
-    amplitudes = np.array([air.amplitude for air in case.air.values()])
     grid, system, change = refined(_first_grid(boxes, materials, keys), materials, surfaces, means)
+    return grid, system, materials, change
+
+
+def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
+    grid, system, materials, change = meshed(case, keys)
+    means = np.array([air.temperature for air in case.air.values()])
+    amplitudes = np.array([air.amplitude for air in case.air.values()])
     places = {name: (x / 1000, y / 1000) for name, (x, y) in keys.probes.items()}
     if outside := [name for name, place in places.items() if not grid.holds(place)]:
         raise UsageError(

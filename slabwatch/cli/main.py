@@ -12,7 +12,7 @@ from pathlib import Path
 from slabwatch import __version__
 from slabwatch.errors import EXIT_STATUS, Note, isolated, log
 
-TABLES = ("readings", "fluxes", "comparison", "heat-loss", "forecasts", "files", "disagreements")
+TABLES = ("readings", "fluxes", "comparison", "heat-loss", "climates", "forecasts", "files", "disagreements")
 
 
 def build_parser() -> argparse.ArgumentParser:

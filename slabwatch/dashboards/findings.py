@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
+from slabwatch.analysis.climates import Climates
 from slabwatch.analysis.columns import ColumnModels
+from slabwatch.analysis.energy import Energy
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.forecasts import Forecasts
 from slabwatch.analysis.ground import GroundModels
@@ -33,6 +35,8 @@ class Findings:
     forecasts: Forecasts
     track_record: TrackRecord
     verdicts: Verdicts
+    climates: Climates
+    energy: Energy
 
     @property
     def notes(self) -> list[Note]:

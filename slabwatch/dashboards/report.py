@@ -83,6 +83,7 @@ def _figures(found: Findings, notes: list[Note]) -> dict[str, list[Any]]:
         "fluxes": series_figures.flux_figures,
         "comparison": series_figures.comparison_figures,
         "losses": series_figures.loss_figures,
+        "climates": series_figures.climate_figures,
         "calendar": series_figures.calendar_figures,
         "lines": field_figures.line_figures,
         "sections": field_figures.section_figures,

@@ -19,6 +19,7 @@ from slabwatch.description.instruments import QUANTITIES
 
 # Points of all lines together, which keep the page under 10 MB.
 READING_POINTS, FLUX_POINTS, COMPARISON_POINTS = 70_000, 20_000, 50_000
+CLIMATE_POINTS = 12_000
 CALENDAR_CELLS = 60_000
 STATES = {"no readings": "#ffffff", "some missing": "#c9d6df", "complete": "#5b8fb0", "flagged": "#d55e00"}
 
@@ -133,6 +134,23 @@ def loss_figures(found: Findings) -> list[Figure]:
             frost = [line(site, daily.frost_depth, "0 °C", "#2c5aa0", most)]
             layout = time_layout(site, "Depth under the ground, m", autorange="reversed")
             figures.append(Figure(f"{zone}: frost beside the foundation", frost, layout))
+    return figures
+
+
+def climate_figures(found: Findings) -> list[Figure]:
+    figures, groups = [], found.climates.table.groupby("point", observed=True, sort=False)
+    for column, title, unit in (
+        ("mould_index", "Mould index", "M: 1 is the start of growth, 3 visible"),
+        ("warmth_excess", "Warmth over outdoors", "Weekly mean, K"),
+        ("vapour_excess", "Vapour over outdoors", "Weekly mean, g/m³"),
+    ):
+        weekly = {name: rows.set_index("time")[column].resample("7D").mean() for name, rows in groups}
+        data = [
+            line(found.site, series, name, found.colours[name], CLIMATE_POINTS // 3 // len(weekly))
+            for name, series in weekly.items()
+            if series.abs().max() > 0 and series.count() > 1
+        ]
+        figures += [Figure(title, data, time_layout(found.site, unit))] * bool(data)
     return figures
 
 

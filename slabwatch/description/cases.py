@@ -17,7 +17,7 @@ from slabwatch.description.base import (
     read_toml,
     validate,
 )
-from slabwatch.description.library import LayerKeys, MaterialChoice, MaterialKeys, with_library
+from slabwatch.description.library import Layers, MaterialChoice, MaterialKeys, with_library
 from slabwatch.models.fluxes import SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.materials import Material
 
@@ -54,7 +54,7 @@ class Reported(Table):
 
 
 class ColumnKeys(Table):
-    layers: Annotated[list[LayerKeys], Field(min_length=1, max_length=30)]
+    layers: Layers
     start: Start
     above: Annotated[SideAir | None, BeforeValidator(_sealed)]
     below: Annotated[SideAir | None, BeforeValidator(_sealed)]

@@ -98,6 +98,7 @@ class Point(Table):
     pipe_distance_mm: NotNegative | None = None
     uncertainty_rh: NotNegative | None = None
     uncertainty_temperature: NotNegative = 0.3
+    mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

@@ -101,6 +101,47 @@ class LayerKeys(MaterialChoice):
         return Layer(self.resolve(materials), self.thickness_mm / 1000)
 
 
+def _with_hollow_cores(layers: Any) -> Any:
+    """O20 to O50 each stand for three layers: two faces, and a core that holds less concrete."""
+    if not isinstance(layers, list):
+        return layers
+    expanded = []
+    for layer in layers:
+        keys = {key.casefold(): value for key, value in layer.items()} if isinstance(layer, dict) else {}
+        size = str(keys.pop("material", "")).upper().strip()
+        if not re.fullmatch(r"O\d\d", size):
+            expanded.append(layer)
+            continue
+        from slabwatch.models.calculations import (
+            hollow_core,
+        )  # it brings SciPy, which most sites can wait for
+
+        shape = hollow_core.SHAPES[lookup(size, hollow_core.SHAPES, "hollow-core slab")]
+        if keys not in ({}, {"thickness_mm": 1000 * shape.height_m}):
+            raise ValueError(f"{size} is {1000 * shape.height_m:g} mm thick, and takes no other keys")
+        core = hollow_core.core(shape)
+        face = (hollow_core.FACE_M, hollow_core.CONCRETE, hollow_core.DENSITY)
+        for thickness_m, conductivity, density in (
+            face,
+            (core.thickness_m, core.conductivity, core.density_kg_m3),
+            face,
+        ):
+            share = density / hollow_core.DENSITY
+            dry = hollow_core.DENSITY * hollow_core.SPECIFIC_HEAT - _water_capacity()
+            water = [share * value for value in shipped("materials")["concrete"]["water"]]
+            keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
+            expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
+    return expanded
+
+
+def _water_capacity() -> float:
+    concrete = library_materials()["concrete"]
+    return concrete.heat_capacity_at() - concrete.heat_capacity
+
+
+Layers = Annotated[list[LayerKeys], Field(min_length=1, max_length=30), BeforeValidator(_with_hollow_cores)]
+
+
 class Covering(Table):
     name: str = ""
     vapour_resistance: NotNegative = 1500e3  # s/m; a tight covering unless it is given

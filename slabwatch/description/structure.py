@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from slabwatch.description.base import Celsius, Moment, NotNegative, Percent, Positive, Table
-from slabwatch.description.library import Covering, LayerKeys, MaterialChoice
+from slabwatch.description.library import Covering, Layers, MaterialChoice
 
 Metres = Annotated[Positive, Field(ge=1, le=2000)]
 Millimetres = Annotated[Positive, Field(le=10_000)]
@@ -74,7 +74,7 @@ class Climate(Table):
 
 
 class Zone(Table):
-    layers: Annotated[list[LayerKeys], Field(min_length=1, max_length=30)]
+    layers: Layers
     above: str | None = None
     below: str | None = None
     cast: Moment | None = None

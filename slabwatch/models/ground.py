@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import DAY_S, YEAR_S, Floats
+from slabwatch.arrays import DAY_S, Floats
+from slabwatch.models.calculations.soil import penetration_depth_m
 from slabwatch.models.conduction.grid import Box, Grid, Place
 from slabwatch.models.conduction.reduced import Course, Trace, follow
 from slabwatch.models.conduction.stepped import FUSION_HEAT, Stepper
@@ -132,7 +133,7 @@ class GroundSection:
 
 def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:
     """°C under a surface at mean + Re(wave) (Leivo & Rantala 2005, equations 2.7 to 2.9)."""
-    penetration_m = np.sqrt(soil.conductivity / soil.heat_capacity * YEAR_S / np.pi)
+    penetration_m = penetration_depth_m(soil.conductivity, soil.heat_capacity)
     return mean + np.real(wave * np.exp(-(1 + 1j) * depth_m / penetration_m))
 
 

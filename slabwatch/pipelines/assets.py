@@ -5,7 +5,9 @@ from typing import Any
 
 import dagster as dg
 
+from slabwatch.analysis.climates import Climates, derive_climates
 from slabwatch.analysis.columns import ColumnModels, model_columns
+from slabwatch.analysis.energy import Energy, derive_energy
 from slabwatch.analysis.fluxes import Fluxes, derive_fluxes
 from slabwatch.analysis.forecasts import Forecasts, derive_forecasts
 from slabwatch.analysis.ground import GroundModels, model_ground
@@ -15,7 +17,7 @@ from slabwatch.analysis.readings import Readings, derive_readings
 from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
 from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
 from slabwatch.dashboards.findings import Findings
-from slabwatch.dashboards.report import Report, write_report
+from slabwatch.dashboards.report import write_report
 from slabwatch.description.site import Site, load_site
 from slabwatch.pipelines import checks
 from slabwatch.pipelines.partitions import SITES
@@ -29,7 +31,9 @@ def site_asset(check: str | None = None) -> Any:
 
     def define(function: Any) -> dg.AssetsDefinition:
         specs = [dg.AssetCheckSpec(check, asset=function.__name__)] if check else []
-        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch", dagster_type=dg.Any)(function)
+        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch", dagster_type=dg.Any)(
+            function
+        )
 
     return define
 
@@ -79,9 +83,7 @@ def ground(run: Run, description: Site, readings: Readings) -> dg.MaterializeRes
 
 
 @site_asset("column_model_follows_sensors")
-def columns(
-    run: Run, description: Site, readings: Readings, ground: GroundModels
-) -> dg.MaterializeResult:
+def columns(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """The 1D heat and moisture model of each measuring line, as described and as fitted."""
     work = partial(model_columns, description, readings, ground)
     result = run.modelled("columns", ColumnModels, description, readings, work)
@@ -89,9 +91,25 @@ def columns(
 
 
 @site_asset()
-def pipes(
-    run: Run, description: Site, readings: Readings, ground: GroundModels
-) -> dg.MaterializeResult:
+def climates(run: Run, description: Site, readings: Readings) -> dg.MaterializeResult:
+    """Warmth and vapour over the outdoors', damp hours and the mould index at each RH/T point."""
+    result = run.modelled(
+        "climates", Climates, description, readings, lambda _: derive_climates(description, readings)
+    )
+    return made(result, mould_index={one.point: one.last_mould_index for one in result.points})
+
+
+@site_asset()
+def energy(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
+    """Each floor's U and ψ, and its loss in each heating season."""
+    result = run.modelled(
+        "energy", Energy, description, readings, lambda _: derive_energy(description, ground)
+    )
+    return made(result, psi={floor.zone: floor.psi for floor in result.floors})
+
+
+@site_asset()
+def pipes(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """Heat and moisture in half a pipe spacing."""
     result = run.modelled(
         "pipes", PipeModels, description, readings, lambda _: model_pipes(description, readings, ground)
@@ -100,9 +118,7 @@ def pipes(
 
 
 @site_asset()
-def forecasts(
-    run: Run, description: Site, readings: Readings, ground: GroundModels
-) -> dg.MaterializeResult:
+def forecasts(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """When each slab will be ready, what would make it sooner, and what follows coating."""
     result = run.modelled(
         "forecasts",
@@ -144,16 +160,29 @@ def report(
     forecasts: Forecasts,
     track_record: TrackRecord,
     verdicts: Verdicts,
+    climates: Climates,
+    energy: Energy,
 ) -> dg.MaterializeResult:
     """reports/index.html, and each slab's measurement record."""
     findings = Findings(
-        description, intake, readings, fluxes, ground, columns, pipes, forecasts, track_record, verdicts
+        description,
+        intake,
+        readings,
+        fluxes,
+        ground,
+        columns,
+        pipes,
+        forecasts,
+        track_record,
+        verdicts,
+        climates,
+        energy,
     )
     result = write_report(run.folder, findings)
     return made(result, path=dg.MetadataValue.path(run.folder.report))
 
 
 ASSETS = [
-    *[description, intake, readings, fluxes, ground, columns],
+    *[description, intake, readings, fluxes, ground, columns, climates, energy],
     *[pipes, forecasts, track_record, verdicts, report],
 ]

@@ -20,6 +20,7 @@ _SERIES = {
     "fluxes": ("path", ["zone", "upper", "lower"]),
     "comparison": ("sensor", ["point", "model"]),
     "heat-loss": ("zone", ["zone"]),
+    "climates": ("point", ["point"]),
 }
 _LONG_NAMES = {
     "temperature": "temperature",

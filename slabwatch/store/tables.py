@@ -12,6 +12,7 @@ PARTS = {
     "fluxes": [("fluxes", "table")],
     "comparison": [("columns", "table"), ("ground", "table")],
     "heat-loss": [("ground", "heat_loss")],
+    "climates": [("climates", "table")],
     "forecasts": [("track_record", "table")],
     "files": [("intake", "files")],
     "disagreements": [("intake", "disagreements")],
@@ -22,6 +23,9 @@ UNITS = {
     **dict.fromkeys(["heat_flux", "heat_flux_uncertainty", "edge_loss", "middle_loss", "mean_loss"], "W m-2"),
     **dict.fromkeys(["moisture_flux", "moisture_flux_uncertainty"], "kg m-2 s-1"),
     "frost_depth": "m",
+    "mould_index": "1",
+    "warmth_excess": "K",
+    "vapour_excess": "g m-3",
 }
 
 

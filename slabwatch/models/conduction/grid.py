@@ -100,6 +100,10 @@ class Grid:
             lengths.append(np.bincount(ends, np.tile(np.diff(lines)[rows] / 2, 2), self.size))
         return lengths[0].astype(np.float64), lengths[1].astype(np.float64)
 
+    def area_m2(self, fill: str) -> float:
+        filled = self.cells == (self.fills.index(fill) if fill in self.fills else -2)
+        return float(np.diff(self.y_m) @ filled @ np.diff(self.x_m))
+
     def holds(self, place: Place) -> bool:
         return self._cell_of(place) is not None
 

@@ -1,0 +1,119 @@
+"""A site's floors in the energy balance: their U and ψ, and what each heating season lost through them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.ground import EDGE_STRIP_M, GroundModels
+from slabwatch.analysis.ground_setup import footing
+from slabwatch.description.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.models.calculations import bridges, u_values
+from slabwatch.models.ground import Footing, GroundSection
+from slabwatch.models.materials import faces_m
+from slabwatch.models.properties import u_value
+
+KWH_PER_WATT_DAY = 0.024
+
+
+@dataclass(frozen=True)
+class Floor:
+    zone: str
+    u: float  # ISO 13370, with the edge insulation
+    coupling: float  # L2D of the section
+    psi: float
+    temperature_factor: float  # of the coldest place on the floor
+    total_w_k: float
+
+
+@dataclass(frozen=True)
+class Season:
+    """From 1 July to 30 June."""
+
+    zone: str
+    name: str
+    days: int
+    total_kwh: float
+    edge_kwh: float  # of the outer metre
+    mean_kwh_m2: float
+    edge_kwh_m2: float
+    middle_kwh_m2: float
+
+
+@dataclass
+class Energy:
+    floors: list[Floor] = field(default_factory=list)
+    seasons: list[Season] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+
+def derive_energy(site: Site, ground: GroundModels) -> Energy:
+    result = Energy()
+    for zone in site.zones if site.building and site.foundation else []:
+        with isolated(result.notes, f"The heat loss of {zone}"):
+            own, area_m2 = footing(site, zone), site.area_m2(zone) or 0.0
+            if own.crawl_height_m or not site.over_air(zone):
+                result.seasons += _seasons(
+                    zone, ground.heat_loss[ground.heat_loss.zone == zone], own, area_m2
+                )
+                result.floors.append(_floor(zone, own, area_m2))
+    return result
+
+
+def standard_u(own: Footing) -> float:
+    """The fill counts as soil, as in ISO 13370."""
+    soil, plinth, frost = own.soil.conductivity, own.plinth, own.frost_insulation
+    plinth_resistance = own.wall_m / (plinth.material.conductivity if plinth else soil)
+    if own.crawl_height_m:
+        return u_values.suspended_floor_u(
+            own.characteristic_width_m,
+            u_value(own.layers, 2 * u_values.FLOOR),
+            1 / (u_values.WALL + plinth_resistance + u_values.OUTSIDE),
+            own.floor_above_ground_m,
+            own.crawl_height_m,
+            own.air_changes_per_hour,
+            own.wall_m,
+            soil,
+            bottom_depth_m=max(faces_m(own.layers)[-1] + own.crawl_height_m - own.floor_above_ground_m, 0),
+        ).u
+    frost_m = frost.bottom_m - frost.top_m if frost else 0.0
+    return u_values.ground_floor_u(
+        own.characteristic_width_m,
+        1 / u_value(own.layers, 1.0) - 1.0,
+        own.wall_m,
+        soil,
+        plinth.bottom_m if plinth else 0.0,
+        plinth_resistance,
+        own.wall_m,
+        frost.width_m if frost else 0.0,
+        frost_m / frost.material.conductivity if frost else 0.0,
+        frost_m,
+    ).u
+
+
+def _floor(zone: str, own: Footing, area_m2: float) -> Floor:
+    section = GroundSection(own)
+    section.grid = section.grid.halved()
+    system, airs = section.system({}), np.array([1.0, 0.0])
+    temperatures, u = system.steady(airs), standard_u(own)
+    coupling = float(system.heat_flows(temperatures, airs)[0])
+    coldest = float(temperatures[system.ties[:, 0] > 0].min())
+    return Floor(
+        zone,
+        u,
+        coupling,
+        bridges.psi(coupling, [(u, own.middle_m)]),
+        coldest,
+        coupling * area_m2 / own.middle_m,
+    )
+
+
+def _seasons(zone: str, daily: pd.DataFrame, own: Footing, area_m2: float) -> list[Season]:
+    seasons, edge_m2 = [], area_m2 * min(EDGE_STRIP_M / own.middle_m, 1)
+    for year, rows in daily.groupby(daily.time.dt.year - (daily.time.dt.month < 7)):
+        mean, edge, middle = KWH_PER_WATT_DAY * rows[["mean_loss", "edge_loss", "middle_loss"]].sum()
+        seasons.append(
+            Season(zone, f"{year}–{year + 1}", len(rows), mean * area_m2, edge * edge_m2, mean, edge, middle)
+        )
+    return seasons

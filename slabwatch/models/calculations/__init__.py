@@ -1,0 +1,14 @@
+"""The sources' calculations, each a plain function that `slabwatch calc` offers under its own arguments.
+
+Lengths carry their unit in their name. Conductivities are W/(m K), resistances m² K/W, U-values
+W/(m² K), ψ and couplings W/(m K), heat capacities J/(m³ K) and temperatures °C.
+"""
+
+from typing import Annotated
+
+from pydantic import Field
+
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+NotNegative = Annotated[float, Field(ge=0, le=1e9)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Celsius = Annotated[float, Field(ge=-60, le=80)]
