@@ -18,9 +18,9 @@ COLUMNS = {
     **{"time": "datetime64[s]", "point": "category", "quantity": "category", "model": "category"},
     **dict.fromkeys(["measured", "modelled", "fitted"], "float64"),
 }
-OFFSET_SD = {"temperature": 0.2, "rh": 1.5}  # of a sensor, in K and points
+OFFSET_SD = {"temperature": 0.15, "rh": 1.5}  # of a sensor, in K and points
 SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least that a model is expected to miss by
-INDEPENDENT_DAYS = 7.0  # misses that are closer in time than this tell the same thing
+INDEPENDENT_DAYS = 30.0  # misses that are closer in time than this tell the same thing
 SEEN_SHARE = 0.75  # of the record; the rest tests the fit
 DRIFT = {"temperature": 0.8, "rh": 4.0}
 
