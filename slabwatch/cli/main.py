@@ -13,6 +13,7 @@ from slabwatch import __version__
 from slabwatch.errors import EXIT_STATUS, Note, isolated, log
 
 TABLES = ("readings", "fluxes", "comparison", "heat-loss", "climates", "forecasts", "files", "disagreements")
+EXAMPLES = ("drying-today", "site-a", "site-b", "site-c", "site-d")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -39,6 +40,11 @@ def build_parser() -> argparse.ArgumentParser:
     run = command("run", "take in new exports; write the verdict, forecast and report")
     run.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
     run.add_argument("--as-of", metavar="TIME", help="replay a moment; in the site's zone unless it has one")
+    run.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
+    run.add_argument(
+        "--cluster", metavar="ADDRESS", help="of a Dask scheduler whose workers see the same paths"
+    )
+    run.add_argument("--no-notices", action="store_true", help="send no e-mail and call no webhook")
 
     verdict = command("verdict", "show the last run's verdict for each slab", json=True)
     verdict.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
@@ -78,13 +84,43 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("--timezone", metavar="ZONE", help="of the site; default: this computer's")
     reading_options(init, "the site's")
 
-    demo = command("demo", "write a simulated site that is drying today, and run it")
+    demo = command("demo", "write simulated sites, the first of them drying today, and run them")
     demo.add_argument("folder", nargs="?", type=Path, default=Path("slabwatch-demo"), metavar="DIR")
+    demo.add_argument("--only", choices=EXAMPLES, help="just one of the sites")
+
+    serve = command("serve", "serve the pages, with uploads, spot readings, what-ifs and runs")
+    serve.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
+    serve.add_argument("--host", default="127.0.0.1", help="any other than loopback needs SLABWATCH_TOKEN")
+    serve.add_argument("--port", type=int, default=8000)
+    serve.add_argument(
+        "--allow-host", action="append", default=[], metavar="NAME", help="a name that it is reached by"
+    )
+
+    daemon = command("daemon", "run every site each night and when it changes, with Dagster's UI")
+    daemon.add_argument("sites", type=Path, metavar="SITES", help="a folder of sites")
+    daemon.add_argument("--at", default="02:00", metavar="HH:MM", help="the nightly run; default 02:00")
+    daemon.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
+    daemon.add_argument("--port", type=int, default=3000)
+
+    compare = command("compare", "set the sites' seasonal heat losses side by side", json=True)
+    compare.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
+
+    command("calc", "U-values, ψ, heat loss, mould, hollow cores, hot box; see `slabwatch calc --help`")
     return parser
 
 
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """The calculations have a parser of their own, which is slow to build."""
+    if arguments and arguments[0] == "calc":
+        own = [argument for argument in arguments[1:] if argument != "--debug"]
+        return argparse.Namespace(
+            command="calc", arguments=own, debug="--debug" in arguments, json="--json" in own
+        )
+    return build_parser().parse_args(arguments)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(arguments)
+    args = _parse(sys.argv[1:] if arguments is None else arguments)
     _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command == "export")
     notes: list[Note] = []
     status = 0

@@ -1,44 +1,56 @@
 """slabwatch run"""
 
 from argparse import Namespace
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from slabwatch.cli.main import tell
 from slabwatch.cli.verdict import print_verdict
 from slabwatch.description.base import parse_moment
-from slabwatch.description.site import load_site
-from slabwatch.errors import Note, isolated
-from slabwatch.store.folder import find_sites
-from slabwatch.store.summary import read_summary
+from slabwatch.errors import Note, UsageError, isolated, log
+from slabwatch.pipelines.fleet import Job, Outcome, run_all
+from slabwatch.store.folder import SiteFolder, find_sites
 
 
 def main(args: Namespace) -> int:
-    return run_paths(args.paths, args.as_of)
-
-
-def run_paths(paths: Sequence[Path], as_of: str | None = None) -> int:
-    if as_of is not None:
-        parse_moment(as_of, "--as-of")
+    if args.as_of is not None:
+        parse_moment(args.as_of, "--as-of")
+    if args.jobs < 1 or (args.cluster and args.jobs > 1):
+        raise UsageError("give either --jobs, with 1 or more, or --cluster.")
     lost: list[Note] = []
-    folders = {}
-    for path in paths:
+    jobs, parents = {}, []
+    for path in args.paths:
         with isolated(lost, ""):
-            folders |= {folder.path.resolve(): folder for folder in find_sites(path)}
-    statuses = [tell(lost)] * len(lost)
-    for folder in folders.values():
-        notes: list[Note] = []
-        with isolated(notes, ""):
-            site = load_site(folder.path)
-            moment: datetime | None = parse_moment(as_of, "--as-of", site.zone_info) if as_of else None
-            from slabwatch.pipelines.runner import run_site  # Dagster takes seconds to import
+            found = find_sites(path)
+            jobs |= {
+                folder.path.resolve(): Job(folder.path, args.as_of, not args.no_notices) for folder in found
+            }
+            parents += [path] * (found[0].path.parent == path and found[0].path != path)
+    unfound = tell(lost)
+    if not jobs:
+        return unfound
+    return max(
+        finish(run_all(list(jobs.values()), args.jobs, args.cluster), parents, len(jobs)), min(unfound, 1)
+    )
 
-            notes += run_site(folder, moment)
-            for verdict in read_summary(folder, "verdicts")["zones"]:
-                print_verdict(verdict, brief=True)
-            print(f"Report: {folder.report.absolute()}", flush=True)
-        named = len(folders) > 1 and not any(note.text.startswith(str(folder.path)) for note in notes)
-        statuses.append(tell(notes, f"{folder.path}: " * named))
+
+def finish(outcomes: Iterable[Outcome], parents: Sequence[Path], count: int) -> int:
+    """Print each site's outcome, and write the digest of each folder of sites. Returns the exit status."""
+    statuses = set()
+    for done, outcome in enumerate(outcomes, 1):
+        for verdict in outcome.verdicts or []:
+            print_verdict(verdict, brief=True)
+        if outcome.verdicts is not None:
+            print(f"Report: {SiteFolder(outcome.path).report.absolute()}", flush=True)
+        named = count > 1 and not any(note.text.startswith(str(outcome.path)) for note in outcome.notes)
+        statuses.add(tell(outcome.notes, f"{outcome.path}: " * named))
+        if count > 1:
+            log.info("%d of %d sites done", done, count)
+    notes: list[Note] = []
+    for parent in parents:
+        with isolated(notes, "The digest"):
+            from slabwatch.dashboards.overview import write_digest
+
+            print(f"All sites: {write_digest(parent).absolute()}")
     # Among several sites, one that is wrong is one that was refused while the rest were done.
-    return 2 if set(statuses) == {2} else min(max(statuses), 1)
+    return 2 if statuses == {2} else min(max(*statuses, tell(notes)), 1)

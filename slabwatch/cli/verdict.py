@@ -1,5 +1,6 @@
 """slabwatch verdict"""
 
+import json
 from argparse import Namespace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -37,6 +38,9 @@ def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
     inputs = [folder.path / "site.toml", folder.path / "spot-readings.csv", *folder.path.glob("exports/*")]
     changed = [path.name for path in inputs if path.exists() and path.stat().st_mtime_ns > made_ns]
     causes = [f"{changed[0]} has changed since the verdict was made"] if changed else []
+    causes += ["the last run failed"] * bool(
+        folder.ledger.exists() and json.loads(folder.ledger.read_bytes())["failure"]
+    )
     if zones and datetime.now(UTC) - datetime.fromisoformat(zones[0]["as_of"]) > OLD:
         causes.append(f"the verdict is as of {zones[0]['as_of_local']}")
     return [Note("warning", f"{folder.path}: {cause}. Run slabwatch again.") for cause in causes]

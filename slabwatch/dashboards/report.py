@@ -1,7 +1,10 @@
 """Write a site's reports folder: the full report, the contractor's pages and the measurement records."""
 
 import re
+import shutil
+import zlib
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,7 +13,7 @@ from slabwatch.dashboards import field_figures, series_figures
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.findings import Findings
-from slabwatch.dashboards.pages import URGENCY, render
+from slabwatch.dashboards.pages import URGENCY, render, script
 from slabwatch.dashboards.record import write_record
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_text
@@ -53,9 +56,25 @@ def write_report(folder: SiteFolder, found: Findings) -> Report:
     figures = _figures(found, notes)
     page = render("report.html", **shared, **_tables(found), found=found, notes=notes, figures=figures)
     write_text(folder.report, page)
+    with isolated(notes, "The dated copy"):
+        _keep_dated(reports, f"{site.local(found.readings.as_of):%Y-%m-%d}", page)
     return Report(
         site.name, f"{found.readings.as_of:%Y-%m-%dT%H:%M:%SZ}", _newest(found), site.is_simulated, notes
     )
+
+
+def _keep_dated(reports: Path, day: str, page: str) -> None:
+    """The copies share one plotly.js, which is most of a report's size."""
+    history, plotly = reports / "history", str(script("plotly.min.js"))
+    shared = f"plotly-{zlib.crc32(plotly.encode()):08x}.js"
+    if not (history / shared).exists():
+        write_text(history / shared, plotly)
+    page = page.replace(f"<script>{plotly}", f'<script src="../{shared}">').replace(
+        "script-src ", "script-src 'self' ", 1
+    )
+    write_text(history / day / "index.html", page)
+    for path in [*reports.glob("floor.*.html"), *reports.glob("record-*.pdf")]:
+        shutil.copyfile(path, history / day / path.name)
 
 
 def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, Any]:

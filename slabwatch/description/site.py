@@ -33,6 +33,10 @@ class Slab:
         return self.top_m - SAME_DEPTH_M <= depth_m <= self.bottom_m + SAME_DEPTH_M
 
 
+class NoticeKeys(Table):
+    email: list[Annotated[str, Field(pattern=r"^[^\s@,;<>]+@[^\s@,;<>]+$")]] = []
+
+
 class Site(Table):
     name: Annotated[str, Field(min_length=1)]
     timezone: ZoneName
@@ -45,6 +49,7 @@ class Site(Table):
     calibrations: list[Calibration] = []
     exclusions: list[Exclusion] = []
     materials: dict[str, MaterialKeys] = {}
+    notices: NoticeKeys = NoticeKeys()
 
     @property
     def is_simulated(self) -> bool:

@@ -1,5 +1,6 @@
 """The assets, in the order in which data flows through them."""
 
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -19,21 +20,23 @@ from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.report import write_report
 from slabwatch.description.site import Site, load_site
+from slabwatch.notices.events import raise_notices, silent_sources
 from slabwatch.pipelines import checks
 from slabwatch.pipelines.partitions import SITES
 from slabwatch.pipelines.resources import SiteRun
 
 Run = dg.ResourceParam[SiteRun]
+NIGHTLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(hours=50), warn_window=timedelta(hours=26))
 
 
-def site_asset(check: str | None = None) -> Any:
+def site_asset(check: str | None = None, **options: Any) -> Any:
     """An asset with a partition for each site, and the check that it yields."""
 
     def define(function: Any) -> dg.AssetsDefinition:
         specs = [dg.AssetCheckSpec(check, asset=function.__name__)] if check else []
-        return dg.asset(partitions_def=SITES, check_specs=specs, group_name="slabwatch", dagster_type=dg.Any)(
-            function
-        )
+        return dg.asset(
+            partitions_def=SITES, check_specs=specs, group_name="slabwatch", dagster_type=dg.Any, **options
+        )(function)
 
     return define
 
@@ -148,8 +151,7 @@ def verdicts(
 
 
 @site_asset()
-def report(
-    run: Run,
+def findings(
     description: Site,
     intake: Intake,
     readings: Readings,
@@ -163,26 +165,30 @@ def report(
     climates: Climates,
     energy: Energy,
 ) -> dg.MaterializeResult:
-    """reports/index.html, and each slab's measurement record."""
-    findings = Findings(
-        description,
-        intake,
-        readings,
-        fluxes,
-        ground,
-        columns,
-        pipes,
-        forecasts,
-        track_record,
-        verdicts,
-        climates,
-        energy,
+    """All of the results together."""
+    models = (ground, columns, pipes, forecasts)
+    return made(
+        Findings(description, intake, readings, fluxes, *models, track_record, verdicts, climates, energy)
     )
+
+
+@site_asset("readings_are_fresh", freshness_policy=NIGHTLY)
+def report(run: Run, findings: Findings) -> dg.MaterializeResult:
+    """The pages and the measurement records, and their dated copies."""
     result = write_report(run.folder, findings)
-    return made(result, path=dg.MetadataValue.path(run.folder.report))
+    return made(
+        result, checks.fresh(list(silent_sources(findings))), path=dg.MetadataValue.path(run.folder.report)
+    )
+
+
+@site_asset()
+def notices(run: Run, findings: Findings, report: Report) -> dg.MaterializeResult:
+    """What has changed, sent by e-mail or webhook."""
+    result = raise_notices(run.folder, findings, report.notes, run.notify)
+    return made(result, raised=result.raised)
 
 
 ASSETS = [
     *[description, intake, readings, fluxes, ground, columns, climates, energy],
-    *[pipes, forecasts, track_record, verdicts, report],
+    *[pipes, forecasts, track_record, verdicts, findings, report, notices],
 ]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from slabwatch.analysis.scoring import Score
 from slabwatch.errors import EXIT_STATUS, Note
+from slabwatch.notices.outbox import Condition
 
 MOST_FLAGGED = 0.1  # of a sensor's readings
 MOST_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
@@ -31,6 +32,10 @@ def mostly_sound(readings: pd.DataFrame) -> dg.AssetCheckResult:
 def follows_sensors(scores: Sequence[Score]) -> dg.AssetCheckResult:
     poor = [score for score in scores if (score.fitted_rmse or score.rmse) > MOST_RMSE[score.quantity]]
     return _none_of([f"{score.point} {score.quantity}" for score in poor])
+
+
+def fresh(silent: Sequence[Condition]) -> dg.AssetCheckResult:
+    return _none_of([condition.text for condition in silent])
 
 
 def all_judged(statuses: Mapping[str, str]) -> dg.AssetCheckResult:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import dagster as dg
 
 from slabwatch.analysis.readings import Readings
+from slabwatch.dashboards.findings import Findings
 from slabwatch.description.site import Site, load_site
 from slabwatch.errors import EXIT_STATUS
 from slabwatch.pipelines.partitions import folder_name
@@ -24,6 +25,7 @@ class SiteRun:
     folder: SiteFolder
     now: datetime
     as_of: datetime
+    notify: bool
     reused: set[str] = field(default_factory=set)
     inputs: dict[str, str] = field(default_factory=dict)  # the fingerprint of each new model result
 
@@ -47,7 +49,7 @@ class SiteRun:
         return result
 
 
-@dg.resource(config_schema={"sites": str, "as_of": dg.Field(str, default_value="")})
+@dg.resource(config_schema={"sites": str, "as_of": dg.Field(str, default_value=""), "notify": bool})
 def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
     """`sites` is the folder that holds the sites; `as_of` is in UTC, and now if left out."""
     assert context.run is not None
@@ -56,7 +58,7 @@ def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
     with holding(folder):
         now = datetime.now(UTC).replace(tzinfo=None)
         as_of = datetime.fromisoformat(config["as_of"]) if config["as_of"] else now
-        yield SiteRun(folder, now, as_of.replace(microsecond=0))
+        yield SiteRun(folder, now, as_of.replace(microsecond=0), config["notify"])
 
 
 class SavedResults(dg.IOManager):
@@ -69,13 +71,17 @@ class SavedResults(dg.IOManager):
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         name = context.asset_key.path[-1]
         self._in_memory[name] = obj
-        if not isinstance(obj, Site) and name not in self._run.reused:  # site.toml is its own record
+        if not isinstance(obj, Site | Findings) and name not in self._run.reused:  # those are saved already
             results.save(self._folder, name, obj, self._run.inputs.get(name))
 
     def load_input(self, context: dg.InputContext) -> Any:
-        name, kind = context.asset_key.path[-1], context.dagster_type.typing_type
+        return self._load(context.asset_key.path[-1], context.dagster_type.typing_type)
+
+    def _load(self, name: str, kind: Any) -> Any:
         if name in self._in_memory:
             return self._in_memory[name]
+        if kind is Findings:
+            return Findings(**{part: self._load(part, own) for part, own in get_type_hints(Findings).items()})
         return load_site(self._folder.path) if kind is Site else results.load(self._folder, name, kind)
 
 
@@ -84,6 +90,6 @@ def saved_results(context: dg.InitResourceContext) -> SavedResults:
     return SavedResults(context.resources.run)
 
 
-def resources(sites: Path, as_of: datetime | None = None) -> dict[str, Any]:
-    config = {"sites": str(sites), "as_of": as_of.isoformat() if as_of else ""}
+def resources(sites: Path, as_of: datetime | None = None, notify: bool = True) -> dict[str, Any]:
+    config = {"sites": str(sites), "as_of": as_of.isoformat() if as_of else "", "notify": notify}
     return {"run": site_run.configured(config), "io_manager": saved_results}

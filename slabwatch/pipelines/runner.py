@@ -17,15 +17,19 @@ from slabwatch.store.summary import read_summary
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def run_site(folder: SiteFolder, as_of: datetime | None = None) -> list[Note]:
+def run_site(folder: SiteFolder, as_of: datetime | None = None, notify: bool = True) -> list[Note]:
     """Returns everything that the run has to say. It raises only if there can be no new report."""
     log.info("Running %s", folder.path)
     with holding(folder):
-        materialize(folder, as_of)
-        return [Note(**note) for note in read_summary(folder, "report")["notes"]]
+        materialize(folder, as_of, notify)
+        return [
+            Note(**note) for name in ("report", "notices") for note in read_summary(folder, name)["notes"]
+        ]
 
 
-def materialize(folder: SiteFolder, as_of: datetime | None) -> dg.ExecuteInProcessResult:
+def materialize(
+    folder: SiteFolder, as_of: datetime | None, notify: bool = False
+) -> dg.ExecuteInProcessResult:
     path = folder.path.resolve() if folder.path.name in ("", "..") else folder.path
     logging.getLogger("dagster").setLevel(logging.CRITICAL)
     instance = dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
@@ -36,6 +40,6 @@ def materialize(folder: SiteFolder, as_of: datetime | None) -> dg.ExecuteInProce
             ASSETS,
             instance=instance,
             partition_key=partition_key(path.name),
-            resources=resources(path.parent, as_of),
+            resources=resources(path.parent, as_of, notify),
             run_config=_QUIET,
         )

@@ -29,8 +29,12 @@ def _reference_function(letter: str) -> tuple[Floats, Floats]:
     return celsius, np.array([thermocouple_its90.get(letter).emf(float(value)) for value in celsius])
 
 
+def emf(celsius: Floats, letter: str) -> Floats:
+    """mV against a junction at 0 °C."""
+    return np.interp(celsius, *_reference_function(letter), left=np.nan, right=np.nan)
+
+
 def thermocouple(millivolts: Floats, cold_junction: Floats, letter: str) -> Floats:
     """°C by NIST's ITS-90 function, with the cold junction added as voltage. NaN outside -200 to 400 °C."""
-    celsius, emf = _reference_function(letter)
-    total = millivolts + np.interp(cold_junction, celsius, emf, left=np.nan, right=np.nan)
-    return np.interp(total, emf, celsius, left=np.nan, right=np.nan)
+    celsius, voltages = _reference_function(letter)
+    return np.interp(millivolts + emf(cold_junction, letter), voltages, celsius, left=np.nan, right=np.nan)

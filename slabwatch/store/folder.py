@@ -33,6 +33,10 @@ class SiteFolder:
         return self.store / "memory"
 
     @property
+    def ledger(self) -> Path:
+        return self.store / "notices.json"
+
+    @property
     def forecasts(self) -> Path:
         return self.store / "forecasts"
 

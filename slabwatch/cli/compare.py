@@ -1,0 +1,34 @@
+"""slabwatch compare"""
+
+from argparse import Namespace
+
+from slabwatch.cli.main import tell
+from slabwatch.cli.printing import print_json, print_table
+from slabwatch.errors import Note, isolated, log
+from slabwatch.store.folder import find_sites
+from slabwatch.store.summary import read_summary
+
+_NUMBERS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge", "middle_kwh_m2": "middle"}
+
+
+def main(args: Namespace) -> int:
+    notes: list[Note] = []
+    rows = []
+    for folder in (folder for path in args.paths for folder in find_sites(path)):
+        with isolated(notes, ""):
+            report, energy = read_summary(folder, "report"), read_summary(folder, "energy")
+            rows += [
+                {"site": report["name"], "simulated": report["simulated"], **season}
+                for season in energy["seasons"]
+            ]
+            if not energy["seasons"]:
+                log.info("%s has no 2D ground model, and so no seasons.", folder.path)
+    if args.json:
+        print_json(rows)
+    else:
+        lines = [
+            [row["site"], row["zone"], row["name"], row["days"], *(f"{row[key]:.1f}" for key in _NUMBERS)]
+            for row in rows
+        ]
+        print_table(["site", "zone", "season", "days", *_NUMBERS.values()], lines)
+    return tell(notes)

@@ -1,0 +1,87 @@
+"""All sites on one page, with whatever needs attention first. It reads only the saved summaries."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from slabwatch.dashboards.pages import URGENCY, render
+from slabwatch.errors import EXIT_STATUS, SlabwatchError
+from slabwatch.files import write_text
+from slabwatch.notices.outbox import read_ledger
+from slabwatch.store.folder import SiteFolder, find_sites
+from slabwatch.store.summary import read_summary
+
+OLD = timedelta(days=3)
+
+
+@dataclass
+class Standing:
+    folder: str
+    name: str
+    has_report: bool = False
+    simulated: bool = False
+    newest: str = ""
+    as_of: str = ""
+    outdated: bool = False
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    verdicts: list[dict[str, Any]] = field(default_factory=list)
+    seasons: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        """Failures; then sites that are being followed, by their warnings, status and date."""
+        status = min((URGENCY[verdict["status"]] for verdict in self.verdicts), default=len(URGENCY))
+        day = min(((verdict["forecast"] or {}).get("p50") or "9" for verdict in self.verdicts), default="9")
+        return (
+            not self.errors,
+            self.outdated,
+            not self.warnings and status > URGENCY["ready"],
+            status,
+            day,
+            self.name,
+        )
+
+
+def standing(folder: SiteFolder) -> Standing:
+    found = Standing(folder.path.resolve().name if folder.path.name in ("", "..") else folder.path.name, "")
+    try:
+        found.errors += filter(None, [read_ledger(folder).failure])
+        report, found.verdicts = read_summary(folder, "report"), read_summary(folder, "verdicts")["zones"]
+        found.seasons = read_summary(folder, "energy")["seasons"]
+    except (SlabwatchError, OSError) as error:
+        found.name, found.errors = found.folder, found.errors or [str(error)]
+        return found
+    found.name, found.simulated, found.newest, found.has_report = (
+        report["name"],
+        report["simulated"],
+        report["newest"],
+        True,
+    )
+    found.as_of, found.outdated = (
+        report["as_of"][:10],
+        datetime.now(UTC) - datetime.fromisoformat(report["as_of"]) > OLD,
+    )
+    found.errors += [note["text"] for note in report["notes"] if EXIT_STATUS[note["level"]]]
+    found.warnings = [warning["text"] for verdict in found.verdicts for warning in verdict["warnings"]]
+    found.warnings += [note["text"] for note in report["notes"] if note["level"] == "warning"]
+    return found
+
+
+def overview_page(sites: list[Standing], link: str, served: bool = False) -> str:
+    """`link` leads to a site's reports, with {} for its folder."""
+    ranked = [
+        (site, link.format(quote(site.folder, safe=""))) for site in sorted(sites, key=lambda site: site.rank)
+    ]
+    return render("overview.html", sites=ranked, served=served, now=datetime.now(UTC))
+
+
+def write_digest(parent: Path) -> Path:
+    sites, reports = [standing(folder) for folder in find_sites(parent)], parent / "reports"
+    write_text(
+        reports / "history" / f"{datetime.now():%Y-%m-%d}.html", overview_page(sites, "../../{}/reports/")
+    )
+    write_text(reports / "index.html", overview_page(sites, "../{}/reports/"))
+    return reports / "index.html"

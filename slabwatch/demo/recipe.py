@@ -1,0 +1,33 @@
+"""simulation.toml: what an example site went through, and how its loggers behaved."""
+
+from typing import Literal
+
+from slabwatch.description.base import Moment, Table
+
+
+class Logger(Table):
+    file: str  # with {} for the number of the download
+    format: Literal["toa5", "hobo", "finnish-csv", "fmi", "workbook"]
+    hours: int
+    downloads: int = 1  # which overlap
+    gaps: list[tuple[Moment, Moment]] = []
+
+
+class Fault(Table):
+    point: str
+    kind: Literal["stuck", "spikes", "drift"]
+    since: Moment
+
+
+class Recipe(Table):
+    first: Moment
+    last: Moment
+    ends_today: bool = False  # every date of the site is moved so that it does
+    seed: int
+    room: list[
+        tuple[Moment, float, float]
+    ]  # from a date: the set point in °C, and g/m³ of vapour over outdoors
+    slab_lift_k: float = 0.0  # of a heated slab over the room, in the coldest weather
+    truth: dict[str, float] = {}  # where the simulated materials differ from the described ones
+    loggers: dict[str, Logger]  # by source
+    faults: list[Fault] = []

@@ -1,0 +1,31 @@
+"""Write an example site's folder."""
+
+import re
+import tomllib
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+
+from slabwatch.demo.loggers import write_exports
+from slabwatch.demo.recipe import Recipe
+from slabwatch.demo.truth import simulate_site
+from slabwatch.description.base import validate
+from slabwatch.description.site import load_site
+from slabwatch.files import DATA, write_text
+
+
+def write_example(name: str, folder: Path, now: datetime | None = None) -> datetime:
+    """Returns the time of its last reading."""
+    source = DATA / "sites" / name
+    texts = [(source / file).read_text(encoding="utf-8") for file in ("site.toml", "simulation.toml")]
+    given, now = tomllib.loads(texts[1]), now or datetime.now(UTC).replace(tzinfo=None)
+    shift = now.date() - given["last"] if given.get("ends_today") else timedelta()
+    description, plan = (
+        re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + shift), text)
+        for text in texts
+    )
+    write_text(folder / "site.toml", description)
+    site, recipe = load_site(folder), validate(Recipe, tomllib.loads(plan), source / "simulation.toml")
+    if recipe.ends_today:
+        recipe = recipe.model_copy(update={"last": now.replace(minute=0, second=0, microsecond=0)})
+    write_exports(folder, site, recipe, simulate_site(site, recipe))
+    return recipe.last
