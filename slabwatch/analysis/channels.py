@@ -53,7 +53,8 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
     if not found:
         near = suggestion(column, [_title(channel, channels) for channel in channels])
         raise UsageError(
-            f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: {_listed(channels)}.'
+            f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: '
+            f"{_listed(channels)}."
         )
     if (
         {channel.quantity for channel in found} == set(QUANTITIES) - {quantity}
@@ -61,7 +62,8 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
         and found[0].quantity != quantity
     ):
         raise UsageError(
-            f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: {_listed(channels)}.'
+            f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: '
+            f"{_listed(channels)}."
         )
     # A header names one spelling of a column; the same name in other exports continues it.
     alike = {(folded(channel.name), channel.device) for channel in found}

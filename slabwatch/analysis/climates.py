@@ -52,7 +52,7 @@ class Climates:
 
 
 def derive_climates(site: Site, readings: Readings) -> Climates:
-    """Young concrete is wet and alkaline, and the ground always wet, so those need a `mould_class` to count."""
+    """Young concrete is alkaline, and the ground always wet, so those need a `mould_class` to count."""
     result, parts = Climates(pd.DataFrame(), [], []), []
     for name, point in site.points.items():
         own = _air(readings, name)

@@ -40,7 +40,7 @@ class ColumnModels:
 
 
 def model_columns(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> ColumnModels:
-    result, tables = ColumnModels(pd.DataFrame()), {}
+    result, tables = ColumnModels(pd.DataFrame()), dict[Key, pd.DataFrame]()
     for line in (line for zone in site.zones for line in measuring_lines(site, zone) if not line.outside):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
@@ -65,7 +65,8 @@ def _setup(
         notes.append(
             Note(
                 "hint",
-                f"A 1D model of {line.zone} needs {above.name} and {below.name} measured at the same time, after casting.",
+                f"A 1D model of {line.zone} needs {above.name} and {below.name} measured at the same time, "
+                "after casting.",
             )
         )
         return None
@@ -73,14 +74,16 @@ def _setup(
         notes.append(
             Note(
                 "hint",
-                f"To model RH in {line.zone}, give RH at {above.name} and {below.name}, and each layer's vapour_permeability.",
+                f"To model RH in {line.zone}, give RH at {above.name} and {below.name}, "
+                "and each layer's vapour_permeability.",
             )
         )
     if gaps := _gap_days(setup):
         notes.append(
             Note(
                 "hint",
-                f"The boundaries of {line.zone} have {gaps:.1f} days of gaps. The model bridges them with a straight line, and they are not compared.",
+                f"The boundaries of {line.zone} have {gaps:.1f} days of gaps. "
+                "The model bridges them with a straight line, and they are not compared.",
             )
         )
     return setup

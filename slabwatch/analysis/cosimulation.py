@@ -21,7 +21,7 @@ NO_STEPS = np.zeros(0, np.int64)
 
 
 def underside(setup: GroundSetup, line: Line) -> Place:
-    """Where the 2D model is read for a line's lower boundary: the top of the fill, or the crawl space's air."""
+    """The place of a line's lower boundary: the top of the fill, or the crawl space's air."""
     footing = setup.section.footing
     if footing.crawl_height_m:
         return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
@@ -44,7 +44,7 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
 
 
 def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
-    """Along the innermost line, where heat flows straight down. The whole floor is taken to be heated alike."""
+    """Along the innermost line, where heat flows straight down. The whole floor is heated alike."""
     lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
     watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]

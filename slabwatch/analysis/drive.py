@@ -96,7 +96,7 @@ class LineSetup:
         return float(to_seconds(max([*starts, self.keys.cast or starts[0]]))), float(to_seconds(end))
 
     def even_times_s(self, most_steps: int, until_s: float | None = None) -> Floats:
-        """Counted from the start, so that a longer record has the same early times. The last step is uneven."""
+        """From the start, so that a longer record has the same early times. The last step is uneven."""
         start_s, end_s = self.span_s[0], until_s or self.span_s[1]
         step_s = max(
             min(usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below)), 600.0

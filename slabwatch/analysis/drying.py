@@ -170,7 +170,7 @@ def _history(
             )
             tracks.append(Track(name, setup.depths_m[name], rows, means[used], uncertainty))
     for number, spot in enumerate(spots):
-        row = np.abs(drive.times_s - to_seconds(spot.time)).argmin(keepdims=True)
+        row = np.array([np.abs(drive.times_s - to_seconds(spot.time)).argmin()])
         uncertainty = spot.uncertainty_rh or UNCALIBRATED_RH
         tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, np.array([spot.rh]), uncertainty, True))
     return History(setup.layers, setup.heating_depth_m, drive, setup.start, tracks)
@@ -180,7 +180,8 @@ def _with_likely_cast(
     setup: LineSetup, readings: Readings, probes: list[str], spots: list[SpotReading]
 ) -> LineSetup:
     """The date on which the described concrete would have been cast, to give the first deep reading."""
-    firsts = [(setup.depths_m[name], *next(iter(setup.probes[name, "rh"].items()))) for name in probes]
+    series = {setup.depths_m[name]: setup.probes[name, "rh"] for name in probes}
+    firsts = [(depth_m, values.index[0], values.iloc[0]) for depth_m, values in series.items()]
     cast = readings.as_of - timedelta(hours=2)
     if firsts := firsts or [(spot.depth_mm / 1000, spot.time, spot.rh) for spot in spots[:1]]:
         depth_m, time, rh = max(firsts)
@@ -241,4 +242,4 @@ def _beside_pipe(
 
 def wetting_times(place: Place) -> list[np.datetime64]:
     history = place.ensemble.history
-    return [to_times(history.drive.times_s[wetting.peaked])[()] for wetting in history.wettings]
+    return list(to_times(history.drive.times_s[[wetting.peaked for wetting in history.wettings]]))

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from slabwatch.analysis.readings import SPOTS_FILE, Readings
+from slabwatch.analysis.readings import SPOTS_FILES, Readings
 from slabwatch.description.library import Covering
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
@@ -89,7 +89,7 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
     unread = [
         words("what/column", name=name) for name in slab_points(site, zone) if name in readings.unmapped
     ]
-    unread += [words("what/file", name=SPOTS_FILE)] * readings.spots_refused
+    unread += [words("what/file", name=SPOTS_FILES[0])] * readings.spots_refused
     assessment = assess(
         gather(site, readings, zone, pipe_effects), rules, [say("unread_input", what=what) for what in unread]
     )

@@ -13,7 +13,7 @@ from slabwatch.arrays import Floats, to_seconds, to_times, within
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.models import fluxes as physics
-from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
+from slabwatch.models.materials import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
 from slabwatch.models.vapour import equivalent_rh
 from slabwatch.sensors.series import at_times, usual_step_s
 from slabwatch.tables import stacked
@@ -59,7 +59,8 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
             notes.append(
                 Note(
                     "hint",
-                    f"Fluxes in {zone} need temperatures at two depths of one line, or at one and in the room.",
+                    f"Fluxes in {zone} need temperatures at two depths of one line, "
+                    "or at one and in the room.",
                 )
             )
         for upper, lower in pairs:
@@ -72,18 +73,21 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
 
 def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
     ends = (None, None) if line.outside else (site.above(line.zone), site.zones[line.zone].below)
-    above, below = ([end] if end and site.points[end].air else [] for end in ends)
-    levels = [
-        above,
-        *(list(level) for _, level in groupby(line.points, lambda name: site.points[name].depth_mm)),
-        below,
-    ]
-    measured = [[name for name in level if len(readings.sound(name, "temperature"))] for level in levels]
-    return [pair for upper, lower in pairwise(filter(None, measured)) for pair in product(upper, lower)]
+    above, below = (
+        [end] if end and site.points[end].air and len(readings.sound(end, "temperature")) else []
+        for end in ends
+    )
+    measured = [name for name in line.points if len(readings.sound(name, "temperature"))]
+    levels = [list(level) for _, level in groupby(measured, lambda name: site.points[name].depth_mm)]
+    # The ground under a crawl space is a line of its own: no flux is conducted across the air.
+    floor_m = faces_m(site.layers[line.zone])[-1] + SAME_DEPTH_M if site.over_air(line.zone) else np.inf
+    in_floor = [level for level in levels if site.points[level[0]].depth_m <= floor_m]
+    chains = (filter(None, [above, *in_floor, below]), levels[len(in_floor) :])
+    return [pair for chain in chains for upper, lower in pairwise(chain) for pair in product(upper, lower)]
 
 
 def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
-    """The layers between two depths, with the soil under the last. Without one, the last is taken to go on."""
+    """The layers between two depths, with the soil under the last. Without one, the last goes on."""
     layers = site.layers[zone]
     soil = site.soil() or layers[-1].material
     if outside:
@@ -107,7 +111,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
     above, below = (_measured(site, readings, name, times_s) for name in (upper, lower))
     bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
     layers = path_between(site, zone, top.depth_m, bottom_m, (bottom.edge_distance_m or 0) < 0)
-    heat = np.full(len(times_s), thermal_resistance(layers))
+    heat = np.full(len(times_s), thermal_resistance(layers), float)
     vapour = physics.vapour_resistance(layers, above.rh, below.rh)
     for air in filter(None, (top.air, bottom.air)):
         heat += physics.OUTDOOR_RESISTANCE if air == "outdoor" else physics.SURFACE_RESISTANCE

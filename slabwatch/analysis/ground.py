@@ -95,7 +95,7 @@ def _setup(site: Site, readings: Readings, zone: str, notes: list[Note]) -> Grou
     if lacking or not above or not outdoors:
         return None
     if outdoors.temperature.index[-1] - outdoors.temperature.index[0] < pd.Timedelta(days=300):
-        text = "The weather covers under a year, so the ground's past leans on a Nordic year. Add earlier weather."
+        text = "The weather covers under a year, so the ground's past leans on a Nordic one. Add more."
         notes.append(Note("hint", text))
     return ground_setup(site, zone, above, outdoors)
 
@@ -202,7 +202,7 @@ def _fit(
     described: Floats,
     memory: Memory,
 ) -> Fitted | None:
-    """The fit runs the linear model. What snow and freezing add to it is kept as for the described materials."""
+    """The fit runs the linear model. What snow and freezing add stays as with the described materials."""
     room = room[setup.times_s <= setup.fitted_until_s].round(4)
     section, days = setup.section, slice(setup.first, len(room), round(DAY_S / setup.step_s))
     used = {

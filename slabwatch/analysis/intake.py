@@ -22,7 +22,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 
 _NOT_EXPORTS = re.compile(
-    r"^(store|reports)/|^(site\.toml|spot-readings\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
+    r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
 )
 
@@ -59,7 +59,7 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     return Intake(files, disagreements, sha256_of(folder.path / "site.toml"), notes)
 
 
-def _matches(name: str, patterns: list[str]) -> bool:
+def matches(name: str, patterns: list[str]) -> bool:
     name = name.casefold()
     return any(
         name == pattern
@@ -78,9 +78,8 @@ def _find(folder: Path, pattern: str) -> list[str]:
         lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
         pattern,
     )
-    names = {
-        Path(name).as_posix() for name in [pattern, *glob.glob(any_case, root_dir=folder, recursive=True)]
-    }
+    found = glob.glob(any_case, root_dir=folder, recursive=True)  # noqa: PTH207
+    names = {Path(name).as_posix() for name in [pattern, *found]}
     return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
 
 
@@ -114,12 +113,12 @@ def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> l
         for entry in kept.entries
         if not entry.covers
         and not (
-            _matches(entry.name, ignored)
+            matches(entry.name, ignored)
             or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)
         )
         and (
-            _matches(entry.name, keys.files)
-            or (entry.source == source and entry.name not in present and not _matches(entry.name, everyone))
+            matches(entry.name, keys.files)
+            or (entry.source == source and entry.name not in present and not matches(entry.name, everyone))
         )
     ]
 
@@ -187,7 +186,8 @@ def _file_notes(
             Note(
                 "warning",
                 f"{used} disagrees with {against} about {len(rows)} readings, first {first.channel} at "
-                f"{site.local(first.time):%Y-%m-%d %H:%M} ({first.value:g} against {first.overruled_value:g}). "
+                f"{site.local(first.time):%Y-%m-%d %H:%M} ({first.value:g} against "
+                f"{first.overruled_value:g}). "
                 "The later file is used; the table `disagreements` has both.",
             )
         )

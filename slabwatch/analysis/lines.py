@@ -35,7 +35,7 @@ def measuring_lines(site: Site, zone: str) -> list[Line]:
     distinct = list(dict.fromkeys(places.values())) or [(None, None)]
     edges = {edge for edge, _ in distinct if edge is not None}
     if len(edges) == 1:  # then a point that gives only its pipe distance lies there too
-        distinct = list(dict.fromkeys((*edges, pipe) for _, pipe in distinct))
+        distinct = list(dict.fromkeys((min(edges), pipe) for _, pipe in distinct))
     fullest = [
         place for place in distinct if not any(other != place and fits(place, other) for other in distinct)
     ]

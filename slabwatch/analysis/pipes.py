@@ -13,8 +13,10 @@ from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.sections import section_dataset
 from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import to_times
+from slabwatch.description.instruments import Point
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
+from slabwatch.ingest.spots import SpotReading
 from slabwatch.models.column import COARSE, Column, Drive
 from slabwatch.models.fitting import Values
 from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
@@ -79,7 +81,10 @@ def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str,
         for name, p in site.points_in(zone).items()
         if name in setup.depths_m or site.setting(name) == "concrete"
     }
-    measured = [*points.values(), *(spot for spot in readings.spots if spot.zone == zone)]
+    measured: list[Point | SpotReading] = [
+        *points.values(),
+        *(spot for spot in readings.spots if spot.zone == zone),
+    ]
     midway = section.sample(solution.rh, section.pipe.spacing_m / 2, depth_m)[-1]
     result.effects[zone] = {
         place.pipe_distance_mm: float(

@@ -49,7 +49,8 @@ class Answer:
             return f"{middle} ({low} to {high})" if dates.p10 else middle
 
         lines = [
-            f"{'Planning estimate, from no measurement' if self.planning else 'As it is'}: {when(self.unchanged)}."
+            f"{'Planning estimate, from no measurement' if self.planning else 'As it is'}: "
+            f"{when(self.unchanged)}."
         ]
         for one in self.what_ifs:
             gain = (

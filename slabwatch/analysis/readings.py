@@ -23,14 +23,14 @@ from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.memory import fingerprint
 
-SPOTS_FILE = "spot-readings.csv"
+SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 
 
 @dataclass
 class Readings:
     table: pd.DataFrame  # time, point, quantity, raw, value, flag, file, sha256, calibration
     spots: list[SpotReading]
-    spots_sha256: str
+    spot_files: dict[str, str]  # the SHA-256 of each
     spots_refused: bool  # some could not be read, and might have been wet
     unmapped: list[str]  # points whose columns were not found
     as_of: datetime
@@ -90,11 +90,11 @@ def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: 
         warmth = _good(series.get((key[0], "temperature"))) if key[1] == "rh" else pd.Series()
         series[key]["flag"] = flag_readings(site, *key, series[key], warmth, as_of)
         notes += _notes(*key, series[key], units[key])
-    spots, sha256, refusals = _spots(folder, site, as_of)
+    spots, hashes, refusals = _spots(folder, site, as_of)
     return Readings(
         _table(site, series, files),
         spots,
-        sha256,
+        hashes,
         bool(refusals),
         unmapped,
         as_of,
@@ -188,7 +188,9 @@ def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series |
 def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Note]:
     notes = []
     if count := int((rows.flag == FLAGS.index("uncalibrated")).sum()):
-        cure = f"They are in {unit or 'no known unit'}: check that a calibration, and any cold junction, covers their dates."
+        cure = (
+            f"They are in {unit or 'no known unit'}: a calibration, and any cold junction, must cover them."
+        )
         notes.append(Note("warning", f"{point} {quantity}: {count} readings have no value. {cure}"))
     used = rows[rows.flag != FLAGS.index("later")]
     lately = used.flag[used.time > used.time.max() - pd.Timedelta(days=3)]
@@ -199,23 +201,27 @@ def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Not
         notes.append(
             Note(
                 "warning",
-                f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. Check the sensor.",
+                f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. "
+                "Check the sensor.",
             )
         )
     return notes
 
 
-def _spots(folder: SiteFolder, site: Site, as_of: datetime) -> tuple[list[SpotReading], str, list[Note]]:
+def _spots(
+    folder: SiteFolder, site: Site, as_of: datetime
+) -> tuple[list[SpotReading], dict[str, str], list[Note]]:
     spots: list[SpotReading] = []
-    sha256 = ""
+    hashes = {}
     notes: list[Note] = []
     for path in sorted(folder.path.iterdir()):
-        if path.name.casefold() == SPOTS_FILE:
+        if path.name.casefold() in SPOTS_FILES:
             with isolated(notes, path.name):
-                spots, faults = read_spots(path, site.zones, site.zone_info)
+                found, faults = read_spots(path, site.zones, site.zone_info)
+                spots += found
                 notes += [Note("refused", f"{path.name}, {fault}") for fault in faults]
-                sha256 = sha256_of(path)
-    return [spot for spot in spots if spot.time <= as_of], sha256, notes
+                hashes[path.name] = sha256_of(path)
+    return [spot for spot in spots if spot.time <= as_of], hashes, notes
 
 
 def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:

@@ -157,7 +157,7 @@ class Scenarios:
         return sorted(helping, key=lambda one: one.dates.p50 or date.max)
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
-        """For some room temperatures, the highest RH at which p50 meets the day; None if no air is dry enough."""
+        """By room temperature, the highest RH at which p50 meets the day; None if no air is dry enough."""
         service = self.site.zones[self.zone].service_temperature
         found: dict[float, float | None] = {}
         for temperature in (
@@ -174,8 +174,8 @@ class Scenarios:
         return found
 
     def after_coating(self, coated_s: float, change: Change) -> list[AfterCoating]:
-        """At the wettest place, by the best fit. The room is at its service temperature once the floor is laid."""
-        keys, covering, worst = self.site.zones[self.zone], self.covering(change), {}
+        """At the wettest place, by the best fit. Once coated, the room is at its service temperature."""
+        keys, covering, worst = self.site.zones[self.zone], self.covering(change), dict[str, coating.Peak]()
         for place in self.drying.places:
             best, future, cast_s = (
                 place.ensemble.best,

@@ -156,7 +156,7 @@ def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
 
 
 def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
-    """A sensor drifts if its miss has moved since the record's first third, and its neighbours' misses have not."""
+    """A sensor drifts if its miss has moved since the record's first third, and its neighbours' have not."""
     moves: dict[Key, float] = {}
     for table in tables:
         miss = (table.measured - table.fitted).set_axis(table.time).dropna()
@@ -170,6 +170,7 @@ def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
     places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
     for (point, quantity), move in moves.items():
         others = [name for name, other in moves if other == quantity and name != point]
+        others = [name for name in others if site.points[name].zone == site.points[point].zone]
         nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]
         if (
             nearest
@@ -180,7 +181,8 @@ def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
             notes.append(
                 Note(
                     "warning",
-                    f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its neighbours ({', '.join(nearest)}). Calibrate it.",
+                    f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its "
+                    f"neighbours ({', '.join(nearest)}). Calibrate it.",
                 )
             )
     return notes

@@ -62,7 +62,8 @@ def fetch_weather(
             notes.append(
                 Note(
                     "warning",
-                    f"sources.{name}: no new weather from {source.place}: {str(error).rstrip('.')}. The next run tries again.",
+                    f"sources.{name}: no new weather from {source.place}: {str(error).rstrip('.')}. "
+                    "The next run tries again.",
                 )
             )
         finally:

@@ -18,7 +18,7 @@ def main(args: Namespace) -> int:
     if args.jobs < 1 or (args.cluster and args.jobs > 1):
         raise UsageError("give either --jobs, with 1 or more, or --cluster.")
     lost: list[Note] = []
-    jobs, parents = {}, []
+    jobs, parents = dict[Path, Job](), []
     for path in args.paths:
         with isolated(lost, ""):
             found = find_sites(path)

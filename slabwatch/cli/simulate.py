@@ -72,5 +72,6 @@ def _print_section(result: xr.Dataset, as_json: bool) -> None:
             ["probe", *(_HEADINGS[name] for name in at_probes), *(f"°C, day {day:g}" for day in days)], rows
         )
     print(
-        f"\n{result.nodes} nodes. The last doubling of the mesh moved the heat flow by {100 * result.last_change:.3f} %."
+        f"\n{result.nodes} nodes. The last doubling of the mesh moved the heat flow by "
+        f"{100 * result.last_change:.3f} %."
     )

@@ -35,7 +35,11 @@ def main(args: Namespace) -> int:
 
 def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
     made_ns = result_file(folder, "verdicts").stat().st_mtime_ns
-    inputs = [folder.path / "site.toml", folder.path / "spot-readings.csv", *folder.path.glob("exports/*")]
+    inputs = [
+        folder.path / "site.toml",
+        *folder.path.glob("spot-readings*.csv"),
+        *folder.path.glob("exports/*"),
+    ]
     changed = [path.name for path in inputs if path.exists() and path.stat().st_mtime_ns > made_ns]
     causes = [f"{changed[0]} has changed since the verdict was made"] if changed else []
     causes += ["the last run failed"] * bool(

@@ -56,7 +56,7 @@ def line_figures(found: Findings) -> list[Figure]:
 def _profiles(
     found: Findings, field: xr.Dataset, quantity: str
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    shown, data = field.isel(time=spread_rows(field.time.size, len(PROFILE_COLOURS))), []
+    shown, data = field.isel(time=spread_rows(field.time.size, len(PROFILE_COLOURS))), list[dict[str, Any]]()
     for time, values, colour in zip(shown.time.values, shown[quantity].values, PROFILE_COLOURS, strict=False):
         name = f"{found.site.local(time):%Y-%m-%d}"
         data.append(

@@ -61,7 +61,7 @@ def _environment() -> Environment:
     return environment
 
 
-def render(template: str, language: str = "en", **values: Any) -> str:
+def render(template: str, language: str = "en", /, **values: Any) -> str:
     return _environment().get_template(template).render(language=language, **values)
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fpdf import FPDF
+from fpdf.fonts import TTFFont
 
 from slabwatch import __version__
 from slabwatch.analysis.evidence import slab_points, where_to_measure, zone_rules
-from slabwatch.analysis.readings import SPOTS_FILE
 from slabwatch.dashboards import drying_curve as plot
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.pages import in_language
@@ -34,13 +34,13 @@ class Record(FPDF):
                 self.add_font(self.face, style, str(files("font_roboto") / "files" / f"Roboto-{name}.ttf"))
         self.set_margins(18, 15)
         self.set_auto_page_break(True, 18)
-        self.alias_nb_pages(None)
+        self.alias_nb_pages("")
         self.set_lang(language)
         self.add_page()
 
     def printable(self, line: str) -> str:
         line = " ".join(line.replace("→", "->").split())[:900]
-        if self.face == "Helvetica":
+        if not isinstance(self.current_font, TTFFont):
             return line.encode("cp1252", "replace").decode("cp1252")
         return "".join(sign if ord(sign) in self.current_font.cmap else "?" for sign in line)
 
@@ -187,7 +187,7 @@ def _curve(pdf: Record, curve: plot.Curve) -> None:
     drawn = [(name, colour, points, 0.0) for name, colour, points in curve.lines]
     for key, level, dash_mm in (("curve/limit", curve.limit, 0.0), ("curve/target", curve.target, 0.6)):
         if level:
-            across = [(plot.LEFT, level[1]), (plot.RIGHT, level[1])]
+            across: plot.Points = [(plot.LEFT, level[1]), (plot.RIGHT, level[1])]
             drawn.insert(0, (pdf.say(key, rh=level[0]), "#a3261d", across, dash_mm))
     drawn += [(pdf.say("curve/fan"), "#17356e", curve.middle, 1.2)] * bool(curve.middle)
     for number, (name, colour, points, dash_mm) in enumerate(drawn):
@@ -206,7 +206,8 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     pdf.heading("record/calibrations")
     calibrations = [
         f"{entry.point} {'RH' if entry.quantity == 'rh' else '°C'}"
-        f"{f', {shown(site.local(entry.start).date(), pdf.language)} ->' if entry.start else ''}: {entry.summary}"
+        + (f", {shown(site.local(entry.start).date(), pdf.language)}" if entry.start else "")
+        + f": {entry.summary}"
         for entry in reversed(site.calibrations)
         if entry.point in points
     ]
@@ -218,11 +219,11 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     own = found.intake.files[
         found.intake.files.source.isin([site.points[name].source for name in points if name])
     ]
-    hashes = {"site.toml": found.intake.description_sha256, SPOTS_FILE: found.readings.spots_sha256}
+    hashes = {"site.toml": found.intake.description_sha256, **found.readings.spot_files}
     hashes |= {
         file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
     }
-    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items() if sha256], MOST_FILES, 7.5)
+    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items()], MOST_FILES, 7.5)
 
 
 def _signature(pdf: Record) -> None:

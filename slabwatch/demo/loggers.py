@@ -100,7 +100,8 @@ def _toa5(path: Path, table: pd.DataFrame) -> None:
 def _hobo(path: Path, table: pd.DataFrame) -> None:
     lines = ['"Plot Title: Simulated"', '"#","Date Time, GMT+02:00","Temp, °F","RH, %"']
     lines += [
-        f"{number},{time + CLOCK:%m/%d/%y %I:%M:%S} {'PM' if (time + CLOCK).hour >= 12 else 'AM'},{celsius * 1.8 + 32:.3f},{rh}"
+        f"{number},{time + CLOCK:%m/%d/%y %I:%M:%S} "
+        f"{'PM' if (time + CLOCK).hour >= 12 else 'AM'},{celsius * 1.8 + 32:.3f},{rh}"
         for number, (time, celsius, rh) in enumerate(table.itertuples(), 1)
     ]
     path.write_bytes("\r\n".join([*lines, ""]).encode("utf-8-sig"))

@@ -70,7 +70,7 @@ def _as_readings(site: Site, signals: Signals, recipe: Recipe) -> Readings:
         pd.DataFrame({"time": s.index, "point": k[0], "quantity": k[1], "value": s.to_numpy()})
         for k, s in signals.items()
     ]
-    return Readings(pd.concat(parts).assign(flag=""), [], "", False, [], recipe.last, site.name, True, [])
+    return Readings(pd.concat(parts).assign(flag=""), [], {}, False, [], recipe.last, site.name, True, [])
 
 
 def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:

@@ -94,7 +94,7 @@ def zone_named_in(text: str, clock: tzinfo) -> tzinfo | None:
 
 
 def to_utc(local_s: Ints, starts: Bools, zone: tzinfo, warnings: list[str]) -> Ints:
-    """UTC seconds from wall-clock seconds in the order of measuring. `starts` marks each device's first row."""
+    """UTC seconds from wall-clock ones in the order of measuring. `starts` marks each device's first row."""
     if (offset := zone.utcoffset(None)) is not None:
         return local_s - int(offset.total_seconds())
     wall = pd.DatetimeIndex(local_s.astype("datetime64[s]"))
@@ -107,8 +107,10 @@ def to_utc(local_s: Ints, starts: Bools, zone: tzinfo, warnings: list[str]) -> I
         first = wall[missing][0]
         standard = (first - pd.Timedelta(days=2)).tz_localize(zone, nonexistent="shift_backward").utcoffset()
         warnings.append(
-            f"{first:%Y-%m-%d %H:%M} does not exist in {zone}, so `clock` is wrong: this logger keeps no summer "
-            f'time. It was read as {timezone(standard)}. Set clock = "{timezone(standard)}", or what the logger shows.'
+            f"{first:%Y-%m-%d %H:%M} does not exist in {zone}, so `clock` is wrong: "
+            "this logger keeps no summer "
+            f'time. It was read as {timezone(standard)}. Set clock = "{timezone(standard)}", '
+            "or what the logger shows."
         )
         return local_s - int(standard.total_seconds())
     repeated = np.flatnonzero(earlier != later)
@@ -134,8 +136,10 @@ def _second_pass(local_s: Ints, utc_s: Ints, rows: Ints, zone: tzinfo, warnings:
         and local_s[rows[-1] + 1] - local_s[rows[-1]] == usual_s
     ):
         warnings.append(
-            f"The hour that {zone} repeats on {local_s[rows[0]].astype('datetime64[s]').astype('datetime64[D]')} "
-            'comes only once. If this logger keeps no summer time, give `clock` as an offset, such as "UTC+2".'
+            f"The hour that {zone} repeats on "
+            f"{local_s[rows[0]].astype('datetime64[s]').astype('datetime64[D]')} "
+            "comes only once. If this logger keeps no summer time, give `clock` as an offset, "
+            'such as "UTC+2".'
         )
     step_s = utc_s[rows[0]] - utc_s[rows[0] - 1]
     return 0 if abs(step_s + 3600 - usual_s) < abs(step_s - usual_s) else len(rows)

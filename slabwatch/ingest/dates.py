@@ -96,7 +96,7 @@ def _days(date: Ints, order: str) -> Ints:
 def resolve_dates(
     stamps: st.Stamps, starts: Bools, date_order: DateOrder | None, export: Export
 ) -> tuple[Ints, Bools]:
-    """Wall-clock seconds since 1970, and which rows have a real date. `starts` marks each device's first row."""
+    """Wall-clock seconds since 1970, and which rows have a date. `starts` marks each device's first row."""
     calendar = _Calendar(stamps, starts)
     styles = list(np.unique(calendar.style))
     groups = [calendar.style == style for style in styles]
@@ -154,7 +154,8 @@ def _refuse_if_open(calendar: _Calendar, readings: list[_Reading]) -> None:
             run = int((rival.days != best.days).argmax())
             one, other = (np.datetime64(int(reading.days[run]), "D") for reading in (best, rival))
             raise UnreadableError(
-                f"the date {'/'.join(f'{part:02}' for part in calendar.date[run])} could be {one} or {other}. "
+                f"the date {'/'.join(f'{part:02}' for part in calendar.date[run])} could be {one} or "
+                f"{other}. "
                 'Set date_order = "dmy", "mdy" or "ymd" for its source, or give --date-order.'
             )
 
@@ -174,7 +175,8 @@ def _repair(calendar: _Calendar, best: _Reading, date_order: DateOrder | None) -
         repaired = min(readings, key=lambda r: (r.faults, -r.smooth))
         if repaired.faults < best.faults and repaired.smooth > best.smooth and not date_order:
             raise UnreadableError(
-                "its dates leap a month at midnight, as when a spreadsheet has swapped day and month. Export it "
+                "its dates leap a month at midnight, as when a spreadsheet has swapped day and month. "
+                "Export it "
                 "again, or set date_order if the dates are right."
             )
         return None

@@ -1,7 +1,9 @@
 """The shape in which every reader returns a file, and the limits that all of them keep."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from slabwatch.arrays import Floats, Times
 
@@ -32,6 +34,20 @@ class Channel:
     times: Times
     values: Floats
     device: str = ""  # the transmitter or sheet, where a file names them
+
+    def summary(self) -> dict[str, Any]:
+        present = ~np.isnan(self.values)
+        times = self.times[present]
+        return {
+            "name": self.name,
+            "header": self.header,
+            "quantity": self.quantity,
+            "unit": self.unit,
+            "count": len(times),
+            "first": f"{times[0]}Z" if len(times) else None,
+            "last": f"{times[-1]}Z" if len(times) else None,
+            "mean": float(self.values[present].mean()) if len(times) else None,
+        }
 
 
 @dataclass

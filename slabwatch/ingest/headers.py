@@ -95,9 +95,9 @@ def _heading(cells: list[str], letters_are_units: bool) -> Heading:
 
 
 def _split_unit(text: str, letters_are_units: bool) -> tuple[str, str]:
-    for match in reversed(list(_BRACKETED.finditer(text))):
-        if unit := known_unit(match[1] or match[2] or ""):
-            return " ".join((text[: match.start()] + " " + text[match.end() :]).split()).strip(" ,"), unit
+    for pair in reversed(list(_BRACKETED.finditer(text))):
+        if unit := known_unit(pair[1] or pair[2] or ""):
+            return " ".join((text[: pair.start()] + " " + text[pair.end() :]).split()).strip(" ,"), unit
     if match := re.fullmatch(
         r"(.*?)[ ,/_]*(°[CF]|% ?(?:r[hf])?|(?<=[ ,_/])(?:m?V|deg_?[CF]|celsius|fahrenheit|kelvin))",
         text,

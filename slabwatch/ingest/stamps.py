@@ -34,10 +34,14 @@ _DATES = [
     rf"(?P<name>{_NAME})[-/ ]*(?P<a>00?)(?:st|nd|rd|th)?[-/, ]+(?P<c>0000|00)",
 ]
 _TIME = (
-    rf"(?:(?P<before>{_AM}|{_PM}) ?)?(?P<hour>00?)(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:[.,:](?P<tenth>0)0*)?)?"
+    rf"(?:(?P<before>{_AM}|{_PM}) ?)?(?P<hour>00?)"
+    r"(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:[.,:](?P<tenth>0)0*)?)?"
     rf"|(?= ?(?:{_AM}|{_PM})))(?: *(?P<after>{_AM}|{_PM}))?"
 )
-_ZONE = r"(?: ?(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?| ?\(?(?P<zone>z|[a-z]{3,4})\)?)?"
+_ZONE = (
+    r"(?: ?(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
+    r"| ?\(?(?P<zone>z|[a-z]{3,4})\)?)?"
+)
 _STAMPS = [
     *(
         re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:t|_|,? +(?:klo |kl\.? |at |- )?|,){_TIME}{_ZONE})?")

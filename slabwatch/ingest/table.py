@@ -24,8 +24,9 @@ from slabwatch.ingest.timing import TIME_WORD, ZONE_WORD
 HEAD_LINES = (120, 3000)  # the second is tried where the first finds no table
 _COUNTER = re.compile(r"#|no\.?|nr\.?|record|index|row|scan|number|serial.*|s/n|ms", re.IGNORECASE)
 _DEVICE = re.compile(
-    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?(id|name|no\.?|number)?|id|name|"
-    r"serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|havaintoasema|givare|observation ?station|observationsstation)",
+    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?(id|name|no\.?|number)?|"
+    r"id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|havaintoasema|givare|"
+    r"observation ?station|observationsstation)",
     re.IGNORECASE,
 )
 _MAKERS = {
@@ -80,7 +81,8 @@ def _layout(stream: TextIO) -> tuple[Layout, str]:
         ):
             if len(line) == MOST_LINE_CHARACTERS:
                 raise UnreadableError(
-                    f"line {len(lines) + 1} is over {MOST_LINE_CHARACTERS} characters long. Export fewer channels."
+                    f"line {len(lines) + 1} is over {MOST_LINE_CHARACTERS} characters long. "
+                    "Export fewer channels."
                 )
             lines.append(line.rstrip("\n").lstrip("\ufeff"))
         more = len(lines) == most != HEAD_LINES[-1]
@@ -160,7 +162,8 @@ def _gather(
         valued |= ~np.isnan(values)
     if body.skipped["rows whose time cannot be read"] > max(valued.sum() / 10, 2):
         raise UnreadableError(
-            f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. Write them like 2024-12-31 23:00."
+            f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. "
+            "Write them like 2024-12-31 23:00."
         )
     if not valued.any():
         raise UnreadableError("it holds no readings.")
@@ -171,7 +174,8 @@ def _gather(
     local_s, real = resolve_dates(stamps[rows], starts, options.date_order, export)
     if not real.all():
         export.warnings.append(
-            f"Left out {(~real).sum()} rows with an impossible date, such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}."
+            f"Left out {(~real).sum()} rows with an impossible date, "
+            f"such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}."
         )
     steps = np.diff(local_s[real])
     forward = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
@@ -213,7 +217,8 @@ def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], 
                 raise UnreadableError(f"it holds over {MOST_COLUMNS} transmitters. Export fewer to a file.")
             names = [
                 tidy(
-                    f"{names[pair // len(labels.categories)]} {labels.categories[pair % len(labels.categories)]}"
+                    f"{names[pair // len(labels.categories)]} "
+                    f"{labels.categories[pair % len(labels.categories)]}"
                 )
                 for pair in pairs
             ]
@@ -245,7 +250,8 @@ def _add_channels(
     if (steps < 0).any():
         at = utc_s[steps.argmin()].astype("datetime64[s]")
         export.warnings.append(
-            f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for summer, check `clock`."
+            f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
+            "summer, check `clock`."
         )
         order = np.argsort(utc_s, kind="stable")
         rows, utc_s = rows[order], utc_s[order]
@@ -278,10 +284,12 @@ def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, export: Export) -
         first = np.datetime64(int(differing.idxmax()), "s")
         if differing.sum() > max(len(differing) / 5, 2):
             raise UnreadableError(
-                f'its times repeat with different values of "{heading.name}", first at {first} UTC. Export it with '
+                f'its times repeat with different values of "{heading.name}", first at {first} UTC. '
+                "Export it with "
                 "seconds, with 24-hour times, or with a column that names each transmitter."
             )
         export.warnings.append(
-            f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. The later row is used; check `clock`.'
+            f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. '
+            "The later row is used; check `clock`."
         )
     return groups.last().to_numpy(np.float64, copy=True)

@@ -68,7 +68,7 @@ def read_epw(text: str) -> Export:
 
 
 def read_wac(text: str) -> Export:
-    """The header gives the zone and the step. There are no dates; the first row ends one step into the year."""
+    """The header gives the zone and the step. It has no dates; the first row ends one step into the year."""
     lines = text.splitlines()
     names_at = next(at for at, line in enumerate(lines) if {"TA", "HREL"} <= set(line.split()))
     offset_h, step_h = (float(lines[names_at - back].split()[0]) for back in (4, 3))

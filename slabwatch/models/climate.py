@@ -39,9 +39,8 @@ def outdoor_wave(times_s: Floats, temperatures: Floats) -> AnnualWave:
 def from_other_years(values: Floats, known: Bools, steps_per_year: int) -> Floats:
     """Fill each unknown step from the same season of an earlier year, else of a later one, else with NaN."""
     years = -(-len(values) // steps_per_year)
-    table = np.full(years * steps_per_year, np.nan)
-    table[: len(values)] = np.where(known, values, np.nan)
-    table = table.reshape(years, steps_per_year)
+    table = np.full((years, steps_per_year), np.nan)
+    table.flat[: len(values)] = np.where(known, values, np.nan)
     for year in range(1, years):
         table[year] = np.where(np.isnan(table[year]), table[year - 1], table[year])
     for year in range(years - 2, -1, -1):

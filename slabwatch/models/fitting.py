@@ -1,4 +1,4 @@
-"""Estimate parameters from measurements under Gaussian priors, with Laplace's approximation around the best fit."""
+"""Estimate parameters from measurements under Gaussian priors, with Laplace's approximation."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

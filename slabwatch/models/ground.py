@@ -28,7 +28,8 @@ SNOW_CONDUCTIVITY = 0.2  # W/(m K), of settled snow
 AIR_CAPACITY = 1200.0  # J/(m³ K)
 FIRST_M, GROWTH = 0.03, 1.35
 SURFACE_WARMTH = "ground surface: warmth over the air"
-# A crawl space is a solid that conducts so well that it is mixed, inside a film that is its surface resistance.
+# A crawl space is a solid that conducts so well that it is mixed, inside a film that is its surface
+# resistance.
 FILM_M = 0.02
 CRAWL_AIR = Material("crawl space", 100.0, AIR_CAPACITY)
 CRAWL_FILM = Material("crawl space's surfaces", FILM_M / FLOOR_RESISTANCE, AIR_CAPACITY)

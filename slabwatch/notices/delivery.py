@@ -27,7 +27,7 @@ SUBJECTS = {
 
 
 def channels(site_recipients: Sequence[str]) -> list[str]:
-    """Each address is a channel of its own, so that one which bounces neither holds up nor repeats the rest."""
+    """Each address is a channel, so that one which bounces neither holds up nor repeats the rest."""
     everyone = [*site_recipients, *os.environ.get(RECIPIENTS, "").replace(",", " ").split()]
     return [*dict.fromkeys(everyone), *["webhook"] * bool(os.environ.get(WEBHOOK))]
 

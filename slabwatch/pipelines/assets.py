@@ -18,7 +18,7 @@ from slabwatch.analysis.readings import Readings, derive_readings
 from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
 from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
 from slabwatch.dashboards.findings import Findings
-from slabwatch.dashboards.report import write_report
+from slabwatch.dashboards.report import Report, write_report
 from slabwatch.description.site import Site, load_site
 from slabwatch.notices.events import raise_notices, silent_sources
 from slabwatch.pipelines import checks

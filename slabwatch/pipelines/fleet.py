@@ -93,7 +93,7 @@ def _prepare_worker(level: int) -> None:
 
 
 def _on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
-    """The scheduler gives a dead worker's site to another. The store's lock and transactions make that safe."""
+    """The scheduler gives a dead worker's site to another. The store's lock makes that safe."""
     try:
         import distributed
     except ImportError:

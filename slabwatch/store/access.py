@@ -18,8 +18,9 @@ from slabwatch.store.folder import SiteFolder
 Connection = duckdb.DuckDBPyConnection
 SCHEMA = """
 CREATE TABLE files (  -- one row for each kept file and source that has read it
-    id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER, arrived TIMESTAMP,
-    options VARCHAR, format VARCHAR, first TIMESTAMP, last TIMESTAMP, warnings VARCHAR[], refusal VARCHAR);
+    id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER,
+    arrived TIMESTAMP, options VARCHAR, format VARCHAR, first TIMESTAMP, last TIMESTAMP, warnings VARCHAR[],
+    refusal VARCHAR);
 CREATE TABLE channels (
     id INTEGER, source VARCHAR, key VARCHAR, name VARCHAR, header VARCHAR, device VARCHAR, quantity VARCHAR,
     unit VARCHAR);
@@ -96,7 +97,8 @@ def _explained(folder: SiteFolder) -> Iterator[None]:
         duckdb.SerializationException,
     ) as error:
         raise SlabwatchError(
-            f"{folder.database} cannot be used ({str(error).splitlines()[0]}). Free some disk space if it is full. "
+            f"{folder.database} cannot be used ({str(error).splitlines()[0]}). "
+            "Free some disk space if it is full. "
             "If the file is damaged, delete it: the next run rebuilds it from the kept files."
         ) from None
 

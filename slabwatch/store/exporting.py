@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import duckdb
 
@@ -92,7 +92,7 @@ def _xlsx(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Pa
             units.write_row(at, 0, pair)
 
 
-def _rows(table: duckdb.DuckDBPyRelation) -> Iterator[tuple[object, ...]]:
+def _rows(table: Any) -> Iterator[tuple[object, ...]]:
     """At least one, so that an empty table gets its header."""
     yield table.fetchone() or ()
     while batch := table.fetchmany(10_000):

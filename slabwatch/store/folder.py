@@ -48,6 +48,13 @@ class SiteFolder:
     def report(self) -> Path:
         return self.path / "reports" / "index.html"
 
+    def inside(self, relative: str) -> Path:
+        """A path in the site's folder, which no link on the way leads out of."""
+        path = self.path / relative
+        if not path.resolve().is_relative_to(self.path.resolve()):
+            raise UsageError(f"{relative} leads outside the site's folder.")
+        return path
+
     def stored_format(self) -> int | None:
         """None if there is no store yet. A newer one is refused, and left untouched."""
         if not self.format_file.exists():

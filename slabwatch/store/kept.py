@@ -98,7 +98,7 @@ class KeptFiles:
             incoming.unlink()
             if earlier and earlier.sha256 == sha256 and not covers:
                 return
-        grew_from = twin.grew_from if twin else earlier and earlier.number
+        grew_from = twin.grew_from if twin else earlier.number if earlier else None
         entry = KeptFile(
             len(self.entries), name, sha256, file.tell(), source, arrived, grew_from, priority, covers
         )

@@ -15,20 +15,24 @@ BATCH_VALUES = 2_000_000
 _MERGE = """
 CREATE OR REPLACE TEMP TABLE changed AS
 SELECT incoming.*, held.value AS held_value, held.file AS held_file,
-       (old.priority, old.arrived, old.last, old.kept) < (new.priority, new.arrived, new.last, new.kept) AS later
+       (old.priority, old.arrived, old.last, old.kept)
+           < (new.priority, new.arrived, new.last, new.kept) AS later
 FROM incoming
-LEFT JOIN (SELECT * FROM raw_values WHERE time BETWEEN $first AND $last AND channel BETWEEN $low AND $high) held
-     USING (channel, time)
+LEFT JOIN (SELECT * FROM raw_values WHERE time BETWEEN $first AND $last AND channel BETWEEN $low AND $high)
+     held USING (channel, time)
 LEFT JOIN files old ON old.id = held.file
 JOIN files new ON new.id = incoming.file
 WHERE held.value IS NULL OR abs(held.value - incoming.value) > 1e-9
 """
 _APPLY = """
 INSERT INTO overruled_values
-SELECT channel, time, if(later, held_value, value), if(later, held_file, file) FROM changed WHERE held_value IS NOT NULL;
+SELECT channel, time, if(later, held_value, value), if(later, held_file, file)
+FROM changed WHERE held_value IS NOT NULL;
 DELETE FROM raw_values USING changed
-WHERE changed.later AND changed.held_value IS NOT NULL AND raw_values.channel = changed.channel AND raw_values.time = changed.time;
-INSERT INTO raw_values SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
+WHERE changed.later AND changed.held_value IS NOT NULL
+      AND raw_values.channel = changed.channel AND raw_values.time = changed.time;
+INSERT INTO raw_values
+SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
 DROP TABLE changed
 """
 
@@ -98,7 +102,7 @@ def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[i
             key if keys.count(key) == 1 else f"{key} | {folded(c.name)}"
             for key, c in zip(keys, channels, strict=True)
         ]
-    rows, free = [], _next_id(db, "channels")
+    rows, free = list[tuple[object, ...]](), _next_id(db, "channels")
     for key, channel in zip(keys, channels, strict=True):
         if key not in known:
             known[key] = free + len(rows)

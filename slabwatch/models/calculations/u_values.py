@@ -63,7 +63,7 @@ def ground_floor_u(
     frost_thickness_m: NotNegative = 0.0,
     finnish_guide: bool = False,
 ) -> GroundFloor:
-    """U of a slab on the ground (ISO 13370). The characteristic width B′ is twice the area over the perimeter.
+    """U of a slab on the ground (ISO 13370). Its characteristic width is twice the area over the perimeter.
 
     Of plinth and frost insulation, the one that saves more counts. ISO adds 2ψ/B′ for it;
     the Finnish guide of 2012 adds ψ/B′.

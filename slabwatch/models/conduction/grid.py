@@ -126,7 +126,9 @@ class Grid:
             np.flatnonzero((lines[:-1] <= at + SAME_DEPTH_M) & (at - SAME_DEPTH_M <= lines[1:]))
             for lines, at in zip((self.x_m, self.y_m), place, strict=True)
         )
-        return next(((row, column) for row in rows for column in columns if self.solid[row, column]), None)
+        return next(
+            ((int(row), int(column)) for row in rows for column in columns if self.solid[row, column]), None
+        )
 
     def as_image(self, values: Floats) -> Floats:
         """[..., node] as [..., y, x], with NaN where there is no solid."""

@@ -63,7 +63,7 @@ class Stepper:
         return last[2]
 
     def _periodic_state(self, course: Course) -> Floats:
-        """Deep ground would take decades to settle, so each year's gain of heat is taken to its steady end."""
+        """Deep ground takes decades to settle, so each year's gain of heat is taken to its steady end."""
         year, size = course.steps_per_year, len(self.latent)
         start = follow(self.systems[0], course, np.zeros((0, size)), np.array([0])).kept[0]
         settle = self.systems[0].solver(0.0)

@@ -179,7 +179,8 @@ def _wetted(column: Column, state: State, share: float, reach_m: float) -> State
 
 def with_wettings(history: History) -> History:
     """Find where a probe rose by more than the room explains, and leave out the readings of the rise."""
-    modelled, rises = history.modelled({}), []
+    modelled = history.modelled({})
+    rises: list[tuple[int, int, str]] = []  # from a row, to a row, at a probe
     for track in (track for track in history.tracks if not track.is_spot):
         excess, at = track.rh - modelled[track.name][track.rows], 3
         while at < len(track.rh):

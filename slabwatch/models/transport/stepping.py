@@ -152,7 +152,7 @@ def integrate(
             for stage in range(2):
                 share = (done + (seconds if stage else GAMMA * seconds)) / span
                 for side in range(len(climate)):
-                    for column in range(climate.shape[1]):
+                    for column in range(climates.shape[2]):
                         rise = climates[k + 1, side, column] - climates[k, side, column]
                         climate[side, column] = climates[k, side, column] + (
                             share * rise if column <= nw.HUMIDITY else 0.0

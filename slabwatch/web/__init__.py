@@ -1,0 +1,1 @@
+"""`slabwatch serve`. It reads results from files, never from DuckDB, so a run does not hold it up."""
