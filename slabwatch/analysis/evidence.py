@@ -107,7 +107,10 @@ def assess_zone(site: Site, readings: Readings, zone: str, pipe_effects: dict[fl
 
 def where_to_measure(site: Site, zone: str) -> Words:
     rules = zone_rules(site, zone)
-    parts = [words("where/depth", depth=limit.depth_mm) for limit in rules.limits]
+    deep, *shallow = (limit.depth_mm for limit in rules.limits)
+    parts = [
+        words("where/depths", deep=deep, shallow=shallow[0]) if shallow else words("where/depth", depth=deep)
+    ]
     parts += [words("where/edge")] * rules.edge_matters + [words("where/pipe")] * bool(
         site.zones[zone].heating
     )

@@ -25,6 +25,7 @@ COLUMNS = {
         "float64",
     ),
 }
+WET_SLAB = pd.Timedelta(days=2 * 365)
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,8 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
         for upper, lower in pairs:
             with isolated(notes, f"The flux from {upper} to {lower}"):
                 parts.append(_between(site, readings, zone, upper, lower))
-                if site.setting(lower) in ("ground", "crawl_space"):
-                    upward += _upward_periods(site, parts[-1])
+                if site.setting(lower) in ("ground", "crawl_space") and site.setting(upper) != "ground":
+                    upward += _upward_periods(site, _telling(site, zone, upper, parts[-1]))
     return Fluxes(stacked(parts, COLUMNS), upward, notes)
 
 
@@ -137,6 +138,12 @@ def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> phy
     if site.setting(name) == "ground" and readings.rows(name, "rh").empty:
         return physics.Measured(temperature, np.full(len(times_s), 100.0), uncertainty_k, 0.0)
     return physics.Measured(temperature, rh, uncertainty_k, site.uncertainty_rh(name, readings.as_of))
+
+
+def _telling(site: Site, zone: str, upper: str, table: pd.DataFrame) -> pd.DataFrame:
+    """From the room's air, nothing can be told about the ground while a slab between them is still wet."""
+    cast = site.zones[zone].cast
+    return table[table.time > cast + WET_SLAB] if cast and site.points[upper].air else table
 
 
 def _upward_periods(site: Site, table: pd.DataFrame) -> list[UpwardPeriod]:

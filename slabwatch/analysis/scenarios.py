@@ -198,8 +198,13 @@ class Scenarios:
             cases = {"heated" if keys.heating else "unheated": drive}
             if keys.heating:
                 cases["summer"] = coating.off_in_summer(drive, not place.setup.below.is_air)
+            past_s = place.ensemble.history.drive.times_s
+            past = place.ensemble.history.run(best.values)[1][past_s >= coated_s, 0]
             for case, own in cases.items():
-                peak = coating.peak_under_covering(best.column, own, start, 0.0, covering.limit_rh)
+                rh = np.append(past, best.column.solve(own, start).rh[:, 0])
+                peak = coating.peak_of(
+                    np.append(past_s[past_s >= coated_s], own.times_s), rh, covering.limit_rh
+                )
                 worst[case] = max(peak, worst.get(case, peak), key=lambda one: one.rh)
         return [
             AfterCoating(

@@ -83,7 +83,7 @@ def fit_to_sensors(
     if present.sum() < 12 or np.ptp(times_s[present]) < 3 * DAY_S:
         return None
     seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
-    steps_per_independent = INDEPENDENT_DAYS * DAY_S / np.median(np.diff(times_s))
+    steps_per_independent = INDEPENDENT_DAYS * DAY_S / float(np.median(np.diff(times_s)))
 
     def misses(values: Values, rows: np.ndarray) -> dict[Key, Floats]:
         predicted = predict(values)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slabwatch.analysis.lines import measuring_lines
+from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.dashboards.findings import Findings
 from slabwatch.models.materials import faces_m
 
@@ -28,6 +28,8 @@ def build_up(found: Findings, zone: str) -> BuildUp:
         (f"{one.material.name} {1000 * one.thickness_m:g} mm", FILLS[one.material.kind]) for one in layers
     ]
     deepest_m = max((point.depth_m for point in points.values()), default=0)
+    if site.over_air(zone) and site.foundation and (crawl := site.foundation.crawl_space):
+        faces, bands = [*faces, faces[-1] + crawl.height_mm / 1000], [*bands, ("crawl space", "white")]
     if deepest_m > faces[-1]:
         faces, bands = [*faces, 1.1 * deepest_m], [*bands, ("soil", FILLS["ground"])]
     share = np.sqrt(np.diff(faces))
@@ -38,7 +40,8 @@ def build_up(found: Findings, zone: str) -> BuildUp:
     sensors = {}
     for line, x in zip(lines, np.linspace(FIRST_X, LAST_X, len(lines) + 2)[1:-1], strict=True):
         for name in line.points:
-            place = f"{name}: {points[name].depth_mm:g} mm deep{line.name.removeprefix(zone)}"
+            own = Line("", points[name].edge_distance_m, points[name].pipe_distance_mm, ())
+            place = f"{name}: {points[name].depth_mm:g} mm deep{own.name}"
             sensors[name] = (
                 place,
                 found.colours[name],

@@ -69,7 +69,12 @@ def _profiles(
             }
             | {"line": {"color": colour}}
         )
-    for point in json.loads(field.points):
+    inside = [
+        point
+        for point in json.loads(field.points)
+        if (found.site.points[point].depth_mm or 0) < field.depth_mm.max() + 1
+    ]
+    for point in inside:
         series = found.readings.sound(point, quantity).loc[time - np.timedelta64(1, "D") : time]
         if len(series):
             data.append(
@@ -105,6 +110,8 @@ def section_figures(found: Findings) -> list[Figure]:
         figure = section_figure(title, shown, field.attrs, quantity, found.colours)
         figure.layout["xaxis"]["title"]["text"] = x_title
         figure.caption = f"Modelled, with the materials as {field.attrs.get('materials', 'described')}."
+        if "pipe" in x_title:  # the differences in one day are small against the whole drying
+            figure.data[0] |= {"contours": {}, "ncontours": 14}
         figure.caption += " The white line is 0 °C." * bool(quantity == "temperature" and shown.min() < 0)
         figure.frames = [
             {"label": f"{found.site.local(frame.time.values[()]):%Y-%m-%d}", "z": packed(frame)}

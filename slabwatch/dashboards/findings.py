@@ -53,8 +53,9 @@ class Findings:
     @cached_property
     def colours(self) -> dict[str, str]:
         """A point keeps its colour in every figure."""
-        colours = dict(zip(self.site.points, _FIRST_COLOURS, strict=False))
-        for number, name in enumerate(list(self.site.points)[len(colours) :]):
+        names = [name for name in self.site.points if name != self.site.air_point("outdoor")]
+        colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, _FIRST_COLOURS, strict=False))
+        for number, name in enumerate(names[len(_FIRST_COLOURS) :]):
             parts = colorsys.hls_to_rgb((0.75 + 0.382 * number) % 1, (0.32, 0.5)[number % 2], 0.6)
             colours[name] = "#" + "".join(f"{round(255 * part):02x}" for part in parts)
         return colours

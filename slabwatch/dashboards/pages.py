@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -42,7 +43,12 @@ def content_policy() -> str:
 
 
 def in_language(reason: Mapping[str, Any], language: str) -> str:
-    return str(reason["translations"].get(language, reason["text"]))
+    return unbroken(reason["translations"].get(language, reason["text"]))
+
+
+def unbroken(sentence: str) -> str:
+    """Keeps each number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 
 @cache
@@ -55,7 +61,16 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
-    shared = (script, content_policy, headline, forecast_parts, in_language, languages.text, languages.shown)
+    shared = (
+        script,
+        content_policy,
+        headline,
+        forecast_parts,
+        in_language,
+        unbroken,
+        languages.text,
+        languages.shown,
+    )
     environment.globals |= {function.__name__: function for function in shared}
     environment.globals |= {"version": __version__, "LANGUAGES": languages.NAMES}
     return environment

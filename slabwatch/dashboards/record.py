@@ -1,5 +1,6 @@
 """The measurement record: a PDF of one or two pages, to sign and file with the building's documents."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, timedelta
 from importlib.resources import files
@@ -39,7 +40,7 @@ class Record(FPDF):
         self.add_page()
 
     def printable(self, line: str) -> str:
-        line = " ".join(line.replace("→", "->").split())[:900]
+        line = re.sub(r"[\x00-\x20]+", " ", line.replace("→", "->"))[:900]
         if not isinstance(self.current_font, TTFFont):
             return line.encode("cp1252", "replace").decode("cp1252")
         return "".join(sign if ord(sign) in self.current_font.cmap else "?" for sign in line)

@@ -81,9 +81,8 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     zone = verdict["zone"]
     forecast = found.forecasts.of(zone)
     plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
-    now = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"] or verdict["reasons"][
-        :1
-    ]
+    booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
+    now = booking if booking and verdict["status"] == "ready" else verdict["reasons"][:1]
     return {
         "verdict": verdict,
         "forecast": forecast,
@@ -120,7 +119,7 @@ def _tables(found: Findings) -> dict[str, Any]:
         "build_ups": [build_up(found, zone) for zone in found.site.zones],
         "flags": series_figures.flag_counts(found).head(MOST_ROWS),
         "files": found.intake.files.drop_duplicates("name", keep="last").tail(MOST_ROWS),
-        "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:20],
+        "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:10],
         "credits": [CREDITS[service] for service in services],
         "tables": list(PARTS),
         "missing": pd.isna,

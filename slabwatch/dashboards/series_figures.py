@@ -30,9 +30,15 @@ def sensors(found: Findings) -> list[tuple[str, str]]:
 
 
 def reading_figures(found: Findings) -> list[Figure]:
-    figures, every = [], sensors(found)
+    # The weather is drawn first, behind the rest, and only from when the site's own record begins.
+    figures, every = (
+        [],
+        sorted(sensors(found), key=lambda sensor: found.site.points[sensor[0]].air != "outdoor"),
+    )
+    indoors = [sensor for sensor in every if found.site.points[sensor[0]].air != "outdoor"]
+    first = min((found.readings.rows(*sensor).index[0] for sensor in indoors), default=None)
     for quantity in QUANTITIES:
-        series = {name: found.readings.sound(name, own) for name, own in every if own == quantity}
+        series = {name: found.readings.sound(name, own).loc[first:] for name, own in every if own == quantity}
         series = {name: values for name, values in series.items() if len(values)}
         if series:
             most = READING_POINTS // len(every)
@@ -131,9 +137,11 @@ def loss_figures(found: Findings) -> list[Figure]:
             Figure(f"{zone}: heat loss through the floor", data, time_layout(site, "Daily mean, W/m²"))
         )
         if daily.frost_depth.max() > 0:
+            freezing = site.foundation and site.foundation.freezing
+            caption = "Modelled." if freezing else "Modelled without latent heat, and so too deep."
             frost = [line(site, daily.frost_depth, "0 °C", "#2c5aa0", most)]
             layout = time_layout(site, "Depth under the ground, m", autorange="reversed")
-            figures.append(Figure(f"{zone}: frost beside the foundation", frost, layout))
+            figures.append(Figure(f"{zone}: frost beside the foundation", frost, layout, caption))
     return figures
 
 

@@ -24,8 +24,8 @@ from slabwatch.ingest.timing import TIME_WORD, ZONE_WORD
 HEAD_LINES = (120, 3000)  # the second is tried where the first finds no table
 _COUNTER = re.compile(r"#|no\.?|nr\.?|record|index|row|scan|number|serial.*|s/n|ms", re.IGNORECASE)
 _DEVICE = re.compile(
-    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?(id|name|no\.?|number)?|"
-    r"id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|havaintoasema|givare|"
+    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?"
+    r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|havaintoasema|givare|"
     r"observation ?station|observationsstation)",
     re.IGNORECASE,
 )

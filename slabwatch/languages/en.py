@@ -65,6 +65,7 @@ TEXTS = {
     "what/file": "Part of {name}",
     "what/zone": "This zone",
     "where/depth": "{depth} mm deep",
+    "where/depths": "{deep} and {shallow} mm deep",
     "where/edge": "at least 2 m from the outer walls",
     "where/pipe": "midway between two pipes",
     "case/unheated": "unheated",

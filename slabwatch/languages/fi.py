@@ -68,6 +68,7 @@ TEXTS = {
     "what/file": "osa tiedostosta {name}",
     "what/zone": "tämä alue",
     "where/depth": "syvyydeltä {depth} mm",
+    "where/depths": "syvyyksiltä {deep} ja {shallow} mm",
     "where/edge": "vähintään 2 m:n päästä ulkoseinistä",
     "where/pipe": "kahden putken puolivälistä",
     "case/unheated": "ilman lattialämmitystä",

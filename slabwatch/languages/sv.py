@@ -63,6 +63,7 @@ TEXTS = {
     "what/file": "En del av {name}",
     "what/zone": "Denna zon",
     "where/depth": "på {depth} mm djup",
+    "where/depths": "på {deep} och {shallow} mm djup",
     "where/edge": "minst 2 m från ytterväggarna",
     "where/pipe": "mitt emellan två rör",
     "case/unheated": "utan golvvärme",

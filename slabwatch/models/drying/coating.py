@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_times
-from slabwatch.models.column import Column, Drive
-from slabwatch.models.transport.solver import Boundary, State
+from slabwatch.models.column import Drive
+from slabwatch.models.transport.solver import Boundary
 
 YEARS, STEP_DAYS = 3, 5
 SUMMER_MONTHS = (6, 7, 8)
@@ -42,9 +42,7 @@ def off_in_summer(drive: Drive, on_ground: bool) -> Drive:
     return replace(drive, heating=heating, below=replace(drive.below, temperature=ground))
 
 
-def peak_under_covering(column: Column, drive: Drive, start: State, top_m: float, limit_rh: float) -> Peak:
-    """`top_m` is the depth of the surface that the covering lies on."""
-    rh = column.sample(column.solve(drive, start).rh, [top_m])[:, 0]
-    days_s = np.arange(drive.times_s[0], drive.times_s[-1], DAY_S)
-    over = int((np.interp(days_s, drive.times_s, rh) > limit_rh).sum())
-    return Peak(float(rh.max()), float(drive.times_s[rh.argmax()]), over, bool(rh[-1] > limit_rh))
+def peak_of(times_s: Floats, rh: Floats, limit_rh: float) -> Peak:
+    """From the RH just under the covering."""
+    over = int((np.interp(np.arange(times_s[0], times_s[-1], DAY_S), times_s, rh) > limit_rh).sum())
+    return Peak(float(rh.max()), float(times_s[rh.argmax()]), over, bool(rh[-1] > limit_rh))
