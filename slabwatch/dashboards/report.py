@@ -17,15 +17,11 @@ from slabwatch.dashboards.pages import URGENCY, render, script
 from slabwatch.dashboards.record import write_record
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_text
+from slabwatch.ingest.services import CREDITS
 from slabwatch.languages import TEXTS, joined
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.tables import PARTS
 
-CREDITS = {
-    "fmi": "Weather: Finnish Meteorological Institute, CC BY 4.0.",
-    "smhi": "Weather: SMHI, CC BY 4.0.",
-    "open-meteo": "Weather: Open-Meteo.com, CC BY 4.0.",
-}
 MOST_ROWS = 200  # of a table in the page; the exports have them all
 
 

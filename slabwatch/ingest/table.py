@@ -25,8 +25,8 @@ HEAD_LINES = (120, 3000)  # the second is tried where the first finds no table
 _COUNTER = re.compile(r"#|no\.?|nr\.?|record|index|row|scan|number|serial.*|s/n|ms", re.IGNORECASE)
 _DEVICE = re.compile(
     r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?"
-    r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|havaintoasema|givare|"
-    r"observation ?station|observationsstation)",
+    r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|"
+    r"havaintoasema|givare|observation ?station|observationsstation)",
     re.IGNORECASE,
 )
 _MAKERS = {

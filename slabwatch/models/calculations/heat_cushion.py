@@ -24,6 +24,7 @@ BEAM_M, BEAM_DEPTH_M, DRAINAGE_M, EDGE_STRIP_M = 0.25, 0.4, 0.15, 1.0
 SUMMER_DAYS = (135, 258)  # 16 May to 15 September
 VAPOUR_RESISTANCES = {"cellular-plastic": 100e3, "mineral-wool": 10e3}  # s/m
 COVERING_RESISTANCE, SLAB_M = 1000e3, 0.06
+MARGIN_RH = 8.0  # about what the report's slabs are wetter than ours; see docs/validation.md
 YEARS_IN_USE, YEARS_STOPPED = 3, 2
 Metres = Annotated[float, Field(ge=3, le=200)]
 Millimetres = Annotated[float, Field(ge=5, le=350)]
@@ -44,7 +45,7 @@ class Cushion:
     equivalent_rh: float  # of the year's mean temperatures
     highest_rh_in_use: float  # in the slab, under a tight covering with no vapour barrier
     highest_rh_after_stopping: float
-    barrier_needed: bool
+    barrier_needed: bool  # either of them comes within the margin of the limit
 
 
 def equilibrium(slab: Celsius, ground: Celsius) -> Equilibrium:
@@ -107,7 +108,7 @@ def heat_cushion(
         mean_rh,
         highest[0],
         highest[1],
-        max(highest) > limit_rh,
+        max(highest) + MARGIN_RH > limit_rh,
     )
 
 
@@ -140,12 +141,12 @@ def _section(
 def _slab_rh(
     concrete: Material, vapour_resistance: float, slab: Floats, ground: Floats, start_rh: float
 ) -> Floats:
-    """The slab's mean RH on each day, with the room at 50 % of 20 °C."""
+    """The slab's mean RH on each day, with 50 % over its covering."""
     board = Material(
         "insulation", 0.042, 35e3, vapour_permeability=Curve((0.0,), (0.08 / vapour_resistance,))
     )
     column = Column([Layer(concrete, SLAB_M), Layer(board, 0.08)], None, COARSE)
-    room = Boundary(slab, 100 * vapour_content(20.0, 50.0) / vapour_content(slab), 0.0, COVERING_RESISTANCE)
+    room = Boundary(slab, 50.0, 0.0, COVERING_RESISTANCE)
     drive = Drive(DAY_S * np.arange(len(slab)), room, Boundary(ground, 100.0, 0.0, 0.0))
     rh = column.solve(drive, column.uniform(slab[0], start_rh)).rh
     return column.sample(rh, np.linspace(0, SLAB_M, 13)).mean(axis=1)

@@ -1,0 +1,28 @@
+"""python -m benchmarks [NAME...]"""
+
+import subprocess
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+NAMES = ("solvers", "ingest", "long_record", "nightly", "fleet")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
+    if len(names) != 1:  # each in a process of its own, since a child inherits its parent's peak memory
+        return max(subprocess.call([sys.executable, "-m", "benchmarks", name]) for name in names or NAMES)
+    missed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        for result in import_module(f"benchmarks.{names[0]}").measure(Path(scratch)):
+            missed += not result.holds
+            print(
+                f"| {result.name} | {result.value:.3g} | {result.aim}{'' if result.holds else ' MISSED'} | {result.detail} |",
+                flush=True,
+            )
+    return min(missed, 1)
+
+
+sys.exit(main(sys.argv[1:]))

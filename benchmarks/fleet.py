@@ -1,0 +1,41 @@
+"""A hundred drying slabs, on one worker and on two."""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks import Result, slabwatch
+
+SITES, FEW = 100, 10
+WRITE = f"""
+import sys
+from pathlib import Path
+from validation.forecasts import write_slab
+folder, seed = Path(sys.argv[1]), 0
+while len(list(folder.glob("*"))) < {SITES}:
+    seed += 1
+    write_slab(folder / f"slab-{{seed:03}}", seed)
+"""
+
+
+def measure(scratch: Path) -> Iterator[Result]:
+    subprocess.run([sys.executable, "-c", WRITE, scratch / "one"], check=True)
+    shutil.copytree(scratch / "one", scratch / "two")
+    for site in sorted((scratch / "one").iterdir())[:FEW]:
+        shutil.copytree(site, scratch / "few" / site.name)
+    few_mb = slabwatch("run", scratch / "few")[1]
+    (one_s, many_mb), two_s = (
+        slabwatch("run", scratch / "one"),
+        slabwatch("run", scratch / "two", "--jobs", "2")[0],
+    )
+    megabytes = sum(path.stat().st_size for path in (scratch / "one").rglob("*")) / SITES / 1e6
+    detail = f"{two_s:.0f} s, {one_s:.0f} s; {megabytes:.0f} MB of disk for each"
+    yield Result(f"{SITES} sites: two workers' speed over one's", one_s / two_s, "≥ 1.7", detail)
+    yield Result(
+        f"Peak memory of {SITES} sites over that of {FEW}",
+        many_mb / few_mb,
+        "≤ 1.15",
+        f"{many_mb:.0f} MB, {few_mb:.0f} MB",
+    )

@@ -1,0 +1,20 @@
+"""Published figures beside ours. `python -m validation` writes docs/validation.md, and the tests assert them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    published: float
+    ours: float
+    tolerance: float | None = None  # None where we only show the two; the table's text then says why
+
+    @property
+    def holds(self) -> bool:
+        return self.tolerance is None or abs(self.ours - self.published) <= self.tolerance
+
+
+# A function's docstring is the table's title, and then its text.
+Table = Callable[[], Iterable[Figure]]
