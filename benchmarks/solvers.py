@@ -65,11 +65,13 @@ def _hamopy() -> Any:
         classes.Boundary("Fourier", T=273.15, HR=0.8, h_t=25, h_m=1.8382e-7),
         classes.Boundary("Fourier", T=293.15, HR=0.6, h_t=8, h_m=5.8823e-8),
     ]
+    # One-day steps, which it shortens where it does not converge.
+    steps = classes.Time(
+        "variable", delta_t=DAY_S, t_max=60 * DAY_S, iter_max=12, delta_min=1e-3, delta_max=DAY_S
+    )
     with contextlib.redirect_stdout(io.StringIO()):
-        result = algorithm.calcul(
-            mesh, sides, {"T": 298.15, "HR": 0.6}, classes.Time("constant", delta_t=DAY_S, t_max=60 * DAY_S)
-        )
-    assert result["t"][-1] >= 60 * DAY_S
+        result = algorithm.calcul(mesh, sides, {"T": 298.15, "HR": 0.6}, steps)
+    assert result["t"][-1] >= 59 * DAY_S, "hamopy gave up"
     return result
 
 

@@ -18,7 +18,7 @@ YEAR_S = 365 * DAY_S
 
 def to_seconds(times: Any) -> Floats:
     """Seconds since 1970, from a time or an array of them."""
-    return np.asarray(times, dtype="datetime64[s]").astype(np.int64).astype(np.float64)
+    return np.asarray(times, dtype="datetime64[s]").view(np.int64).astype(np.float64)
 
 
 def to_times(seconds: Any) -> Times:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 
 def stacked(parts: Sequence[pd.DataFrame], columns: Mapping[str, str]) -> pd.DataFrame:
     """The parts one under another, with these columns and types even if there are none."""
-    filled = [part[list(columns)] for part in parts if len(part)]
+    filled = [part for part in parts if len(part)]
     if not filled:
         return pd.DataFrame(
             {
@@ -15,4 +17,18 @@ def stacked(parts: Sequence[pd.DataFrame], columns: Mapping[str, str]) -> pd.Dat
                 for name, kind in columns.items()
             }
         )
-    return pd.concat(filled, ignore_index=True).astype(dict(columns))
+    joined = {
+        name: union_categoricals([part[name].astype(kind) for part in filled])
+        if kind == "category"
+        else np.concatenate([part[name].to_numpy(kind) for part in filled])
+        for name, kind in columns.items()
+    }
+    return pd.DataFrame(joined, copy=False)
+
+
+def labelled(times: np.ndarray, **labels: str) -> pd.DataFrame:
+    """A table of times, with columns that each hold one text. As categories they cost next to nothing."""
+    same = np.zeros(len(times), np.int8)
+    return pd.DataFrame(
+        {"time": times} | {name: pd.Categorical.from_codes(same, [text]) for name, text in labels.items()}
+    )

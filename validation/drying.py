@@ -10,7 +10,7 @@ from slabwatch.description.library import library_materials
 from slabwatch.models.column import ORDINARY, Column, Drive
 from slabwatch.models.concrete import for_water_cement_ratio
 from slabwatch.models.drying.coating import covered
-from slabwatch.models.materials import Curve, Layer
+from slabwatch.models.materials import Layer
 from slabwatch.models.pipe import Pipe, PipeSection
 from slabwatch.models.transport.solver import SEALED, Boundary
 from validation import Figure
@@ -105,8 +105,8 @@ def pipes() -> Iterator[Figure]:
     field = around.solve(drive, start).rh
     near, midway = (around.sample(field, x_m, 0.032) for x_m in (0.05, 0.15))
     early, late = day_at(near, 85), day_at(midway, 85)
-    yield Figure(f"% midway when 85 % at 50 mm", 90, float(np.interp(early, np.arange(200), midway)))
-    yield Figure(f"Days until midway follows", 50, late - early)
+    yield Figure("% midway when 85 % at 50 mm", 90, float(np.interp(early, np.arange(200), midway)))
+    yield Figure("Days until midway follows", 50, late - early)
     for by, day, peaks in (("midway", late, {0.15: 83.7, 0.05: 86.4}), ("near", early, {0.15: 92.9})):
         laid = around.solve(drive.rows(slice(round(day) + 1)), start).end
         later = covered(replace(drive, times_s=DAY_S * (round(day) + np.geomspace(1, 700, 50) - 1)), 0, VINYL)

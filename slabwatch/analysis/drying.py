@@ -21,13 +21,14 @@ from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.drying.history import History, Track, fitted, with_surface, with_wettings
-from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, draw_ensemble
+from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
 from slabwatch.models.fitting import Posterior
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.models.verdict import EDGE_M, Limit, at_depth, near_pipe
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
 MOST_STEPS = 150  # over the record; a step is at least a day
+MOST_PLACES = 4
 SETTING_S = 2 * DAY_S  # readings of concrete this fresh are left out
 LATELY = timedelta(days=14)
 COMING_UNCERTAINTY_RH = 2.0  # of a calibrated probe that is yet to be put in
@@ -106,12 +107,22 @@ def _well_placed(site: Site, line: Line, heated: bool) -> bool:
 
 
 def _deciding_lines(site: Site, readings: Readings, zone: str) -> list[Line]:
-    """Those whose probes count; else those that have probes; else any one."""
+    """The wettest of those whose probes count; else of those that have probes; else any one."""
     lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
     sound = {name for name in slab_probes(site, readings, zone) if len(readings.sound(name, "rh"))}
     probed = [line for line in lines if sound & set(line.points)]
     started = heating_start(site, readings, zone)
-    return [line for line in probed if _well_placed(site, line, bool(started))] or probed or lines[-1:]
+    deciding = [line for line in probed if _well_placed(site, line, bool(started))] or probed or lines[-1:]
+
+    def wetness(line: Line) -> float:
+        return max(
+            (_lately(readings.sound(name, "rh"), timedelta(days=3)) for name in sound & set(line.points)),
+            default=0,
+        )
+
+    return sorted(deciding, key=wetness, reverse=True)[
+        : 1 if site.is_coated(zone, readings.as_of) else MOST_PLACES
+    ]
 
 
 def _is_wetter(spot: SpotReading, place: Place) -> bool:
@@ -145,7 +156,9 @@ def _place(
         (history, posterior), basis = fitted(history, posterior.best), "near_pipe"
     counting = {name: site.uncertainty_rh(name, readings.as_of) for name in probes if basis == "probes"}
     given = [UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh for spot in spots]
-    ensemble = draw_ensemble(history, posterior)
+    ensemble = (best_only if site.is_coated(setup.line.zone, readings.as_of) else draw_ensemble)(
+        history, posterior
+    )
     return Place(
         setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway
     )

@@ -16,7 +16,7 @@ from slabwatch.models import fluxes as physics
 from slabwatch.models.materials import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
 from slabwatch.models.vapour import equivalent_rh
 from slabwatch.sensors.series import at_times, usual_step_s
-from slabwatch.tables import stacked
+from slabwatch.tables import labelled, stacked
 
 COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category", "upper": "category", "lower": "category"},
@@ -122,7 +122,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
         heat += covered * keys.covering.thermal_resistance
         vapour += covered * keys.covering.vapour_resistance
     heat, vapour = (np.where(resistance > 0, resistance, np.nan) for resistance in (heat, vapour))
-    table = pd.DataFrame({"time": to_times(times_s), "zone": zone, "upper": upper, "lower": lower})
+    table = labelled(to_times(times_s), zone=zone, upper=upper, lower=lower)
     table["heat_flux"], table["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
     table["moisture_flux"], table["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
     over_ground = site.setting(lower) == "ground" and site.setting(upper) != "ground"

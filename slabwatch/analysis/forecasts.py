@@ -59,7 +59,7 @@ class Forecasts:
 
 
 def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Forecasts:
-    result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest()
+    result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest
     for zone in filter(site.slab, site.zones):
         coated = site.zones[zone].coated
         if coated and coated < readings.as_of - FOLLOWED:

@@ -24,7 +24,7 @@ from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE, GroundSection, fro
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import layers_with, u_value
 from slabwatch.store.memory import Memory
-from slabwatch.tables import stacked
+from slabwatch.tables import labelled, stacked
 
 LOSS_COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category"},
@@ -244,8 +244,9 @@ def _u_values(section: GroundSection, posterior: Posterior) -> list[Estimate]:
 
 
 def _side_table(line: Line, side: Side) -> pd.DataFrame:
-    table = pd.DataFrame({"temperature": side.temperature, "rh": side.rh.reindex(side.temperature.index)})
-    return table.reset_index(names="time").assign(line=line.name, setting=side.setting, depth_m=side.depth_m)
+    table = labelled(side.temperature.index.to_numpy(), line=line.name, setting=side.setting)
+    rh = side.rh.to_numpy() if len(side.rh) else np.nan
+    return table.assign(depth_m=side.depth_m, temperature=side.temperature.to_numpy(), rh=rh)
 
 
 def _daily(setup: GroundSetup, zone: str, values: Floats) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -156,8 +157,7 @@ def _read_source(
             entry.name,
         )
         try:
-            with kept.restored(entry) as path:
-                export = read_file(path, site.read_options(source))
+            export = kept.read(entry, partial(read_file, options=site.read_options(source)))
         except UnreadableError as refusal:
             raw.record_file(db, entry, source, options, refusal=str(refusal))
         else:

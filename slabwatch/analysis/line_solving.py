@@ -13,7 +13,7 @@ from slabwatch.models.column import CAST_RH, ORDINARY, Column, Drive, Resolution
 from slabwatch.models.fitting import Values
 from slabwatch.models.properties import layers_with
 from slabwatch.models.transport.solver import Solution, State
-from slabwatch.store.memory import Arrays, Memory
+from slabwatch.store.memory import Arrays, Memory, fingerprint
 
 SURFACES = ("upper surface: resistance", "lower surface: resistance")
 CAST = "RH at casting"
@@ -62,7 +62,7 @@ def solve_line(setup: LineSetup, drive: Drive, values: Values, keys: list[Key], 
         }
 
     blocks = []
-    about = (column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
+    about = fingerprint(column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
     for first, last in pairwise([*range(0, count - 1, BLOCK_STEPS), count - 1]):
         own = drive.rows(slice(first, last + 1))
         blocks.append(memory.recall((about, own, state), partial(solve_block, own, state)))

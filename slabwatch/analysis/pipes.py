@@ -36,7 +36,7 @@ class PipeModels:
 
 
 def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
-    result, readings = PipeModels(), readings.at_newest()
+    result, readings = PipeModels(), readings.at_newest
     for zone, keys in site.zones.items():
         if (
             keys.heating

@@ -97,7 +97,7 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         Change(question.temperature, question.rh, heating_from, covering),
         results.load(folder, "ground", GroundModels),
     )
-    answers, readings = [], readings.at_newest()
+    answers, readings = [], readings.at_newest
     for zone in zones:
         if not (model := fit_zone(site, readings, ground, zone)):
             raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")

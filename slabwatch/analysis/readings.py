@@ -24,6 +24,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.memory import fingerprint
 
 SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
+_NO_SENSOR = ("", "")
 
 
 @dataclass
@@ -39,21 +40,19 @@ class Readings:
     notes: list[Note]
 
     @cached_property
-    def _rows(self) -> dict[tuple[str, str], slice]:
-        groups = self.table.groupby(["point", "quantity"], observed=True, sort=False).size()
-        return {
-            key: slice(end - size, end)
-            for (key, size), end in zip(groups.items(), groups.cumsum(), strict=True)
-        }
+    def _rows(self) -> dict[tuple[str, str], pd.DataFrame]:
+        sizes = self.table.groupby(["point", "quantity"], observed=True, sort=False).size()
+        by_time, found = self.table[["time", "value", "flag"]].set_index("time"), {}
+        for (key, size), end in zip(sizes.items(), sizes.cumsum(), strict=True):
+            own = by_time.iloc[end - size : end]
+            found[key] = own.iloc[: own.index.to_numpy().searchsorted(np.datetime64(self.as_of), "right")]
+        return found | {_NO_SENSOR: by_time.iloc[:0]}
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """The value and flag of each reading up to `as_of`, by time."""
-        return self._by_time.iloc[self._rows.get((point, quantity), slice(0))].loc[: self.as_of]
+        return self._rows.get((point, quantity), self._rows[_NO_SENSOR])
 
     @cached_property
-    def _by_time(self) -> pd.DataFrame:
-        return self.table[["time", "value", "flag"]].set_index("time")
-
     def at_newest(self) -> "Readings":
         """As of the newest reading, so that what follows from them is the same until another comes."""
         times = [self.rows(*key).index[-1:] for key in self._rows] + [[spot.time] for spot in self.spots]
@@ -63,9 +62,7 @@ class Readings:
     @cached_property
     def fingerprint(self) -> str:
         """Of all that the models use."""
-        return fingerprint(
-            [(key, self.sound(*key)) for key in self._rows], self.spots, self.at_newest().as_of
-        )
+        return fingerprint([(key, self.sound(*key)) for key in self._rows], self.spots, self.at_newest.as_of)
 
     def sound(self, point: str | None, quantity: str) -> pd.Series:
         """The values that models may use. A wet sensor still tells that the place is saturated."""

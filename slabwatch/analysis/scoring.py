@@ -12,6 +12,7 @@ from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
 from slabwatch.store.memory import Arrays, Memory
+from slabwatch.tables import labelled
 
 Key = tuple[str, str]  # point, quantity
 COLUMNS = {
@@ -125,22 +126,15 @@ def compared(
     key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None
 ) -> pd.DataFrame:
     at_s = to_seconds(measured.index)
-    table = pd.DataFrame(
-        {
-            "time": measured.index,
-            "point": key[0],
-            "quantity": key[1],
-            "model": model,
-            "measured": measured.to_numpy(),
-        }
-    )
+    table = labelled(measured.index.to_numpy(), point=key[0], quantity=key[1], model=model)
+    table["measured"] = measured.to_numpy()
     table["modelled"] = np.interp(at_s, times_s, modelled).round(4)
     table["fitted"] = np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4)
     return table
 
 
 def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
-    point, quantity, model = table[["point", "quantity", "model"]].iloc[0]
+    point, quantity, model = table.iloc[0][["point", "quantity", "model"]]
     misses = table.modelled - table.measured
     fitted_rmse = _rms(table.fitted - table.measured) if fitted else None
     return Score(

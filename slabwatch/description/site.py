@@ -55,7 +55,7 @@ class Site(Table):
     def is_simulated(self) -> bool:
         return self.simulated or "(simulated)" in self.name.casefold()
 
-    @property
+    @cached_property
     def zone_info(self) -> tzinfo:
         return parse_zone(self.timezone)
 
@@ -110,6 +110,9 @@ class Site(Table):
 
     def soil(self) -> Material | None:
         return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
+
+    def is_coated(self, zone: str, at: datetime) -> bool:
+        return (self.zones[zone].coated or datetime.max) <= at
 
     def above(self, zone: str) -> str | None:
         return self.zones[zone].above or self.air_point("indoor")

@@ -30,7 +30,7 @@ class Body:
     """The rows that have a stamp, in blocks."""
 
     stamps: list[Stamps] = field(default_factory=list)
-    values: dict[int, list[Floats]] = field(default_factory=dict)
+    values: dict[int, bytearray] = field(default_factory=dict)  # of floats; it grows in place, with no copy
     labels: dict[int, list[Any]] = field(default_factory=dict)  # categoricals
     skipped: Counter[str] = field(default_factory=Counter)
     first_skipped: dict[str, str] = field(default_factory=dict)
@@ -44,7 +44,7 @@ def read_body(
     stream: TextIO, layout: Layout, small: dict[int, bool], labels: list[int], zone: int | None
 ) -> Body:
     """`small` has the columns of numbers, and whether each stays under a thousand."""
-    body = Body(values={at: [] for at in small}, labels={at: [] for at in labels})
+    body = Body(values={at: bytearray() for at in small}, labels={at: [] for at in labels})
     for _ in range(layout.first_line):
         stream.readline()
     line = layout.first_line + 1
@@ -63,7 +63,7 @@ def read_body(
         body.stamps.append(stamps[rows])
         for at in small:
             values = _numbers(frame[at], dated, layout, small[at], body, line)
-            body.values[at].append(blank_markers(values[rows]))
+            body.values[at] += blank_markers(values[rows]).tobytes()
         for at in labels:
             body.labels[at].append(pd.Categorical(frame[at].fillna("").astype(str)[rows]))
         line += len(frame)

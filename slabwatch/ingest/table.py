@@ -156,7 +156,8 @@ def _gather(
 ) -> None:
     """Turn the rows into channels: one for each column and device."""
     stamps = st.Stamps.joined(body.stamps)
-    columns = {at: np.concatenate(body.values.pop(at)) for at in headings}
+    body.stamps.clear()
+    columns = {at: np.frombuffer(body.values.pop(at)) for at in headings}
     valued = np.zeros(len(stamps.style), bool)
     for values in columns.values():
         valued |= ~np.isnan(values)
@@ -257,8 +258,10 @@ def _add_channels(
         rows, utc_s = rows[order], utc_s[order]
     distinct = np.append(np.diff(utc_s) != 0, True)
     times = utc_s[distinct].astype("datetime64[s]")
+    as_written = bool((np.diff(rows) == 1).all())
     for at, heading in headings.items():
-        values = (columns[at] if shared else columns.pop(at))[rows]
+        values = columns[at] if shared else columns.pop(at)
+        values = values if as_written and len(rows) == len(values) else values[rows]
         if not distinct.all():
             values = _merge_repeats(values, utc_s, heading, export)
         if np.isnan(values).all() and (shared or heading.quantity == "other"):

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 from slabwatch.errors import UnreadableError
 
@@ -61,6 +62,7 @@ def tidy(cell: str) -> str:
     return _DEGREE.sub(lambda match: "°" + match[1].upper(), " ".join(cell.split()))
 
 
+@lru_cache(maxsize=10_000)
 def folded(name: str) -> str:
     """A name as it is compared: the same however the file was saved."""
     return tidy(name).casefold()

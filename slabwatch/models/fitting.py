@@ -1,5 +1,6 @@
 """Estimate parameters from measurements under Gaussian priors, with Laplace's approximation."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -23,8 +24,8 @@ class Parameter:
     additive: bool = False
 
     def at(self, deviations: float) -> float:
-        shift = self.spread * float(np.clip(deviations, -6, 6))
-        return self.prior + shift if self.additive else self.prior * float(np.exp(shift))
+        shift = self.spread * min(max(float(deviations), -6), 6)
+        return self.prior + shift if self.additive else self.prior * math.exp(shift)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Graded mesh lines: close together at material faces, where gradients are steep."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ from slabwatch.arrays import Floats
 from slabwatch.models.materials import SAME_DEPTH_M
 
 
+@lru_cache(maxsize=256)  # a fit meshes the same layers hundreds of times
 def graded(start: float, end: float, first_at_start: float, first_at_end: float, growth: float) -> Floats:
     """Lines from `start` to `end` whose spacing grows by `growth` from each end's first spacing."""
     length, rate = end - start, np.log(growth)
@@ -21,6 +23,7 @@ def graded(start: float, end: float, first_at_start: float, first_at_end: float,
     from_end = end - first_at_end * np.expm1(rate * (before + after - count)) / rate
     lines = np.where(count <= before, from_start, from_end)
     lines[0], lines[-1] = start, end
+    lines.flags.writeable = False
     return lines
 
 

@@ -3,20 +3,21 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import zstandard
 
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import SlabwatchError, UnreadableError
 from slabwatch.files import replacing, write_text
 from slabwatch.store.folder import SiteFolder
 
 _CHUNK = 4_000_000
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,13 @@ class KeptFile:
     covers: tuple[str, str] | None = None  # the period that a service need not be asked for again
 
 
+def _stamp(status: os.stat_result) -> list[int]:
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
 class KeptFiles:
     def __init__(self, folder: SiteFolder) -> None:
-        self._folder, self._index = folder.kept, folder.kept / "index.json"
+        self._site, self._folder, self._index = folder.path, folder.kept, folder.kept / "index.json"
         try:
             index = (
                 json.loads(self._index.read_bytes()) if self._index.exists() else {"files": [], "seen": {}}
@@ -48,8 +53,7 @@ class KeptFiles:
 
     def keep(self, path: Path, name: str, source: str, arrived: str) -> None:
         with path.open("rb") as file:
-            status = os.fstat(file.fileno())
-            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+            stamp = _stamp(os.fstat(file.fileno()))
             if self._seen.get(name) != stamp:
                 self._add(file, name, source=source, arrived=arrived)
                 self._seen[name] = stamp
@@ -87,7 +91,7 @@ class KeptFiles:
         incoming = self._folder / "incoming.zst"
         with (
             replacing(incoming) as partial,
-            zstandard.open(partial, "wb", zstandard.ZstdCompressor(threads=1)) as copy,
+            zstandard.open(partial, "wb", zstandard.ZstdCompressor(level=1, threads=1)) as copy,
         ):
             while chunk := file.read(_CHUNK):
                 digest.update(chunk)
@@ -134,11 +138,17 @@ class KeptFiles:
                 f"the kept copy of {entry.name}, {self._blob(entry)}, is damaged. Restore it from a backup."
             )
 
-    @contextmanager
-    def restored(self, entry: KeptFile) -> Iterator[Path]:
-        scratch = self._folder / ".restored"
+    def read(self, entry: KeptFile, reader: Callable[[Path], Read]) -> Read:
+        """From the export itself if it stays as it was kept, which saves unpacking it; else from the copy."""
+        original, scratch = self._site / entry.name, self._folder / ".restored"
+        if self.latest[entry.name] is entry and entry.name in self._seen:
+            with suppress(OSError, UnreadableError):
+                if _stamp(original.stat()) == self._seen[entry.name]:
+                    result = reader(original)
+                    if _stamp(original.stat()) == self._seen[entry.name]:
+                        return result
         try:
             self.write_out(entry, scratch)
-            yield scratch
+            return reader(scratch)
         finally:
             scratch.unlink(missing_ok=True)

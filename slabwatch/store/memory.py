@@ -32,7 +32,7 @@ def fingerprint(*parts: Any) -> str:
     def add(part: Any) -> None:
         digest.update(type(part).__name__.encode())
         if isinstance(part, np.ndarray):
-            digest.update(f"{part.dtype}{part.shape}".encode() + part.tobytes())
+            digest.update(f"{part.dtype.str}{part.shape}".encode() + part.tobytes())
         elif isinstance(part, pd.Series):
             add([part.index.to_numpy(), part.to_numpy()])
         elif is_dataclass(part):

@@ -100,6 +100,12 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
     return Ensemble(history, posterior, best, members, normal[:, :3])
 
 
+def best_only(history: History, posterior: Posterior) -> Ensemble:
+    """For a coated slab, which has no date to give a range."""
+    (best,) = history.members([posterior.values()])
+    return Ensemble(history, posterior, best, [best], np.zeros((1, 3)))
+
+
 def ready_times_s(times_s: Floats, read: Floats, targets: Sequence[Target]) -> Floats:
     """For each member, when every target is met. Infinite past the horizon, and -inf if met already."""
     excess = (read - [target.rh for target in targets]).max(axis=2)
