@@ -24,7 +24,7 @@ DEPTHS_MM = (20, 40, 250, 400, 550, 700, 1000)
 
 
 def write_site(folder: Path, channels: int, years: int) -> None:
-    """In a process of its own, so that its memory does not count. The last day is left in `last-day.csv`."""
+    """In a process of its own, so that its memory does not count."""
     subprocess.run([sys.executable, "-m", "benchmarks.sites", folder, str(channels), str(years)], check=True)
 
 
@@ -60,8 +60,7 @@ def _write(folder: Path, channels: int, years: int) -> None:
     columns = {getattr(site.points[name], quantity): series for (name, quantity), series in signals.items()}
     table = pd.DataFrame({column: series for column, series in columns.items() if column}).loc["2015":]
     table = (table + random.normal(0, 0.05, table.shape)).round(2)
-    table.iloc[:-24].to_csv(folder / "exports" / "logger.csv", index_label="time")
-    table.iloc[-24:].to_csv(folder / "last-day.csv", header=False)
+    table.to_csv(folder / "exports" / "logger.csv", index_label="time")
 
 
 if __name__ == "__main__":

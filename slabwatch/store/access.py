@@ -127,6 +127,7 @@ def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
                 time.sleep(0.2)
         with connection:
             connection.execute("SET memory_limit = '400MB'; SET enable_progress_bar = false")
+            connection.execute("SET preserve_insertion_order = false")  # so that inserts use every core
             yield connection
 
 

@@ -125,22 +125,28 @@ def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[i
 
 
 def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.DataFrame]:
-    parts: list[tuple[int, np.ndarray, np.ndarray]] = []
-    for at, (number, channel) in enumerate(zip(ids, channels, strict=True)):
-        present = ~np.isnan(channel.values)
-        rows = slice(None) if present.all() else present
-        parts.append((number, channel.times[rows], channel.values[rows]))
-        count = sum(len(part[1]) for part in parts)
-        if count >= BATCH_VALUES or (at == len(ids) - 1 and count):
-            numbers, times, values = zip(*parts, strict=True)
-            columns = {
-                "channel": np.repeat(np.array(numbers, np.int32), [len(part) for part in times]),
-                "time": np.concatenate(times),
-                "value": np.concatenate(values),
-                "file": np.full(count, file, np.int32),
-            }
-            yield pd.DataFrame(columns, copy=False)
-            parts = []
+    """All batches share one set of arrays, since DuckDB holds on to each until the transaction ends."""
+    size, filled = min(BATCH_VALUES, sum(len(channel.values) for channel in channels)), 0
+    kinds = {"channel": "int32", "time": "datetime64[s]", "value": "float64"}
+    arrays = {name: np.empty(size, kind) for name, kind in kinds.items()} | {
+        "file": np.full(size, file, np.int32)
+    }
+
+    def batch() -> pd.DataFrame:
+        return pd.DataFrame({name: array[:filled] for name, array in arrays.items()}, copy=False)
+
+    for number, channel in zip(ids, channels, strict=True):
+        for start in range(0, len(channel.values), size):
+            times, values = channel.times[start : start + size], channel.values[start : start + size]
+            if (missing := np.isnan(values)).any():
+                times, values = times[~missing], values[~missing]
+            if filled + len(values) > size:
+                yield batch()
+                filled = 0
+            rows, filled = slice(filled, filled + len(values)), filled + len(values)
+            arrays["channel"][rows], arrays["time"][rows], arrays["value"][rows] = number, times, values
+    if filled:
+        yield batch()
 
 
 def forget_source(db: Connection, source: str) -> None:
