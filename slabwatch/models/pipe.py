@@ -17,7 +17,7 @@ from slabwatch.models.transport.solver import Solution, State, solve
 
 SQUARE_PER_DIAMETER = 0.847  # the side of the square that conducts like a circle
 DUCT_RESISTANCE = 0.06  # m² K/W, from moving air to a duct's wall
-FIRST_M, GROWTH, TOLERANCE_K = 0.0015, 1.4, 0.5
+FIRST_M, GROWTH, TOLERANCE_K = 0.0015, 1.3, 0.5
 _AIRS = {"above": ABOVE, "below": BELOW, "pipe": HEATING}
 
 

@@ -1,0 +1,94 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from slabwatch.analysis.cosimulation import NO_STEPS, couple, modelled_side
+from slabwatch.analysis.drive import line_setup, measured_side
+from slabwatch.analysis.energy import derive_energy
+from slabwatch.analysis.ground import model_ground
+from slabwatch.analysis.ground_setup import ground_setup
+from slabwatch.analysis.lines import Line
+from slabwatch.arrays import YEAR_S
+from slabwatch.models.column import BELOW, Column
+from slabwatch.store.memory import Memory
+from tests.helpers import day, readings_of, write_table
+
+SITE = """
+name = "Ground"
+timezone = "UTC"
+building = { length_m = 20, width_m = 20 }
+foundation = { soil = { material = "till", conductivity = 1.6, heat_capacity = 2e6 }, start = "periodic" }
+sources.logger.files = "exports/*.csv"
+[zones.floor]
+layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thickness_mm = 100 }]
+%s
+[points]
+room = { source = "logger", air = "indoor", temperature = "room" }
+out = { source = "logger", air = "outdoor", temperature = "out" }
+"""
+DEPTHS_M, TRUE_DIFFUSIVITY = (1.0, 1.5, 2.0, 3.0), 1.2e-6
+
+
+def far_outside(path, zone="", drift_k=0.0):
+    """Sensors 20 m from the wall, which feel the analytic wave of a soil that differs from the described one."""
+    times = pd.date_range(day(0), day(500), freq="12h")
+    angle, text = 2 * np.pi * np.arange(len(times)) / 730, SITE % zone
+    table = pd.DataFrame({"room": 20 + 0.3 * np.sin(40 * angle), "out": 6 - 10 * np.cos(angle)}, times)
+    for number, depth_m in enumerate(DEPTHS_M):
+        reach = (depth_m + 0.04 * 2.0) / np.sqrt(
+            TRUE_DIFFUSIVITY * YEAR_S / np.pi
+        )  # the surface counts as 8 cm of soil
+        table[f"g{number}"] = 6 - 10 * np.exp(-reach) * np.cos(angle - reach)
+        place = f'zone = "floor", depth_mm = {200 + 1000 * depth_m}, edge_distance_m = -20'
+        text += f'g{number} = {{ source = "logger", {place}, temperature = "g{number}" }}\n'
+    table["g1"] += np.interp(np.arange(len(times)), [700, 1000], [0, drift_k])
+    (path / "exports").mkdir()
+    (path / "site.toml").write_text(text)
+    write_table(path, table.round(3))
+    return readings_of(path, day(500))
+
+
+def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
+    site, readings = far_outside(tmp_path)
+    ground = model_ground(site, readings, Memory())
+    found = {estimate.name: estimate for estimate in ground.fits[0].estimates}
+    assert found["soil: conductivity"].value / found["soil: heat capacity"].value == pytest.approx(
+        TRUE_DIFFUSIVITY, rel=0.05
+    )
+    assert not found["eps: conductivity"].determined
+    assert all(score.rmse > 0.3 and score.unseen_rmse < 0.15 for score in ground.scores)
+    assert ground.notes == []
+    # ISO 13370 by hand: 3.2 / (10π + 5.036) × ln(10π / 5.036 + 1), over 400 m² and 14 K.
+    energy = derive_energy(site, ground)
+    assert energy.floors[0].u == pytest.approx(0.1738, abs=2e-4)
+    assert 0.024 * 400 * ground.heat_loss.mean_loss[:365].sum() == pytest.approx(
+        0.1738 * 400 * 14 * 8.76, rel=0.2
+    )
+    assert all(season.edge_kwh_m2 > season.middle_kwh_m2 for season in energy.seasons)
+
+
+def test_a_drifting_sensor_is_named(tmp_path):
+    (note,) = model_ground(*far_outside(tmp_path, drift_k=2.0), Memory()).notes
+    assert note.text.startswith("g1 temperature has drifted by +1.")
+
+
+def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
+    site, readings = far_outside(
+        tmp_path, "heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-03-01 }"
+    )
+    above, outdoors = (measured_side(site, readings, "floor", name, True) for name in ("room", "out"))
+    setup = ground_setup(site, "floor", above, outdoors)
+    coupled, line = couple(site, readings, "floor", setup), Line("floor", None, None, ())
+    watch = setup.section.grid.sampler([(5, -0.09), (5, -0.18)]).toarray()
+    upper, under = setup.section.follow(setup.course(coupled.room, {}), {}, watch, NO_STEPS).watched.T
+    into_ground = (0.037 / 0.09 * (upper - under))[setup.first :].mean()
+    own = line_setup(site, readings, line, above, modelled_side(setup, line, under))
+    column, drive = Column(own.layers, own.heating_depth_m), own.drive(setup.times_s[setup.first :])
+    out_of_slab = -column.solve(drive, own.start(column, drive)).energy_inflow[:, BELOW].sum() / np.ptp(
+        drive.times_s
+    )
+    assert coupled.change_k < 0.01
+    assert out_of_slab == pytest.approx(into_ground, rel=0.02)
+    assert upper[-1] == pytest.approx(
+        27 - 0.1 * (27 - under[-1]), abs=0.2
+    )  # the heating has reached the 2D slab

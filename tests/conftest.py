@@ -1,0 +1,76 @@
+import os
+import shutil
+import socket
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+from playwright.sync_api import sync_playwright
+from threadpoolctl import threadpool_limits
+
+from slabwatch.cli.main import main
+from slabwatch.errors import log
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+threadpool_limits(1)
+# No test may send a notice to wherever the developer's own environment points.
+for name in [name for name in os.environ if name.startswith("SLABWATCH_")]:
+    del os.environ[name]
+os.environ |= {
+    "NO_PROXY": "127.0.0.1,localhost",
+    "no_proxy": "127.0.0.1,localhost",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+@pytest.fixture
+def cli(capsys):
+    def call(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        log.handlers = []
+        assert "Traceback" not in err
+        assert "unexpected failure" not in err
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return call
+
+
+@pytest.fixture
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The system's Chromium if there is one, and else Playwright's own."""
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture(params=[(375, 667), (1280, 800)], ids=["phone", "desktop"])
+def page(browser, request):
+    """Fails its test on a console error, on a request that leaves the machine, or on sideways scrolling."""
+    page = browser.new_page(viewport=dict(zip(("width", "height"), request.param, strict=True)))
+    page.set_default_timeout(120_000)
+    faults = []
+    # The browser logs a refused form's own status.
+    page.on(
+        "console",
+        lambda line: line.type == "error" and "status of 422" not in line.text and faults.append(line.text),
+    )
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.route(
+        lambda url: url.startswith("http") and "//127.0.0.1:" not in url,
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.close()
+    assert faults == []

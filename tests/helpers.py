@@ -1,0 +1,132 @@
+"""Small sites for the tests. Their numbers are made up, and simple enough to follow by hand."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.intake import take_in
+from slabwatch.analysis.readings import derive_readings
+from slabwatch.description.site import load_site
+from slabwatch.store.access import holding
+from slabwatch.store.folder import SiteFolder
+
+CAST = datetime(2025, 1, 1)
+SITE = """
+name = "Test house"
+timezone = "UTC"
+{top}
+[sources.logger]
+files = "exports/*.csv"
+
+[zones.floor]
+above = "room"
+below = "fill"
+layers = [{{ material = "concrete", thickness_mm = 80 }}, {{ material = "eps", thickness_mm = 150 }}]
+{zone}
+
+[points.room]
+air = "indoor"
+source = "logger"
+temperature = "room_T"
+rh = "room_RH"
+
+[points.fill]
+zone = "floor"
+depth_mm = 230
+source = "logger"
+temperature = "fill_T"
+
+[points.probe]
+zone = "floor"
+source = "logger"
+temperature = "probe_T"
+rh = "probe_RH"
+{probe}
+{rest}
+"""
+
+
+def logger_table(days=40, first_rh=97.0, last_rh=90.0, start=CAST, hours=6):
+    """A room at 20 °C and 50 % over fill at 12 °C, and a probe whose RH falls in a straight line."""
+    times = pd.date_range(start, start + timedelta(days=days), freq=f"{hours}h")
+    ripple = 0.05 * (-1) ** np.arange(len(times))
+    steady = {"room_T": 20, "room_RH": 50, "fill_T": 12, "probe_T": 19.7}
+    columns = {name: value + ripple for name, value in steady.items()}
+    return pd.DataFrame(
+        columns | {"probe_RH": np.linspace(first_rh, last_rh, len(times)) + ripple}, times
+    ).round(2)
+
+
+def write_site(path, table=None, zone="cast = 2025-01-01", probe="depth_mm = 32", rest="", top=""):
+    (path / "exports").mkdir(parents=True, exist_ok=True)
+    (path / "site.toml").write_text(SITE.format(zone=zone, probe=probe, rest=rest, top=top), encoding="utf-8")
+    write_table(path, logger_table() if table is None else table)
+    return path
+
+
+def write_table(path, table, name="logger.csv"):
+    table.to_csv(path / "exports" / name, index_label="time")
+
+
+def day(number):
+    return CAST + timedelta(days=number)
+
+
+def intake_of(path, as_of=None):
+    folder = SiteFolder(path)
+    with holding(folder):
+        return take_in(folder, load_site(path), as_of or day(40), datetime.now())
+
+
+def readings_of(path, as_of=None):
+    site = load_site(path)
+    return site, derive_readings(SiteFolder(path), site, intake_of(path, as_of).files, as_of or day(40))
+
+
+def start(*arguments, module="slabwatch", environment=None, **options):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(command, env=os.environ | (environment or {}), **quiet | options)
+
+
+def wait_for(condition, what, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
+@contextmanager
+def http_server(answer):
+    """On loopback. `answer` takes the path and the body, and returns a status and a text."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, text = answer(self.path, self.rfile.read(int(self.headers.get("content-length", 0))))
+            try:
+                self.send_response(status)
+                self.end_headers()
+                self.wfile.write(text.encode())
+            except ConnectionError:  # the client's time ran out
+                pass
+
+        do_POST = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

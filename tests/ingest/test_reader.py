@@ -1,0 +1,177 @@
+import zipfile
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.export import ReadOptions
+from slabwatch.ingest.reader import read_file
+
+FIRST = datetime(2024, 3, 11, 9)
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("reader") / "export"
+
+    def read(content, **options):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_file(path, ReadOptions(**options))
+
+    return read
+
+
+def series(channel):
+    return [
+        (str(time)[:16], round(value, 3))
+        for time, value in zip(channel.times, channel.values, strict=True)
+        if value == value
+    ]
+
+
+@given(
+    tenths=st.lists(st.tuples(st.integers(-300, 450), st.integers(100, 999)), min_size=14, max_size=40),
+    marks=st.sampled_from([",.", ";,", ";.", "\t,", "\t."]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    stamp=st.sampled_from(
+        ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p", "%d %b %Y %H:%M", "%d/%m/%Y %H.%M"]
+    ),
+    title=st.sampled_from([[], ["Site 7"], ["Site 7", ""]]),
+    case=st.sampled_from([str, str.upper, str.lower]),
+)
+@settings(max_examples=150)
+def test_a_table_reads_the_same_however_it_was_saved(
+    read, tenths, marks, encoding, ending, stamp, title, case
+):
+    times = [FIRST + timedelta(hours=7 * row) for row in range(len(tenths))]
+    rows = [
+        [time.strftime(stamp), *(f"{one / 10:.1f}".replace(".", marks[1]) for one in pair)]
+        for time, pair in zip(times, tenths, strict=True)
+    ]
+    lines = [
+        *title,
+        case(marks[0].join(["Time", "Temp (°C)", "Humidity (%RH)"])),
+        *map(marks[0].join, rows),
+        "",
+    ]
+    channels = read(ending.join(lines).encode(encoding)).channels
+    assert [channel.quantity for channel in channels] == ["temperature", "rh"]
+    for at, channel in enumerate(channels):
+        assert series(channel) == [
+            (time.isoformat()[:16], pair[at] / 10) for time, pair in zip(times, tenths, strict=True)
+        ]
+
+
+TOA5 = """"TOA5","Station","CR1000","1","OS","CPU:x.CR1","2","Slab"
+"TIMESTAMP","RECORD","TC(1)","RH"
+"TS","RN","Deg C","%"
+"","","Avg","Smp"
+"2024-01-31 23:00:00",1,19.5,"NAN"
+"2024-01-31 24:00:00",2,-9999,81.2
+"2024-02-01 01:00:00",3,19.7,81.3
+"""
+
+
+@given(st.binary(max_size=300), st.integers(0, len(TOA5)), st.integers(0, 40), st.booleans())
+@settings(max_examples=400)
+def test_any_bytes_give_a_result_or_a_refusal(read, noise, at, cut, alone):
+    try:
+        export = read(noise if alone else TOA5.encode()[:at] + noise[:8] + TOA5.encode()[at + cut :])
+    except UnreadableError as refusal:
+        cause = str(refusal)
+    else:
+        cause = "none"
+        assert all((np.diff(channel.times) > np.timedelta64(0)).all() for channel in export.channels)
+    assert cause
+
+
+def test_toa5_with_blanks_and_midnight(read):
+    temperature, rh = read(TOA5, clock="UTC+2").channels
+    assert series(temperature) == [("2024-01-31T21:00", 19.5), ("2024-01-31T23:00", 19.7)]
+    assert series(rh) == [("2024-01-31T22:00", 81.2), ("2024-01-31T23:00", 81.3)]
+
+
+def test_fahrenheit_and_the_zone_in_a_header(read):
+    (channel,) = read(
+        '"#","Date Time, GMT-05:00","Temp, °F"\n1,03/14/24 11:00:00 PM,68\n2,03/15/24 12:00:00 AM,50\n'
+    ).channels
+    assert series(channel) == [("2024-03-15T04:00", 20), ("2024-03-15T05:00", 10)]
+
+
+def test_an_open_date_order_is_refused_until_it_is_given(read):
+    text = "time,T\n03/04/2024 10:00,1\n03/04/2024 11:00,2\n"
+    with pytest.raises(UnreadableError, match="date_order"):
+        read(text)
+    assert series(read(text, date_order="mdy").channels[0])[0] == ("2024-03-04T10:00", 1)
+
+
+def test_the_repeated_autumn_hour_follows_the_rows(read):
+    text = "time,T\n" + "".join(f"2024-10-27 {hour:02}:30,{n}\n" for n, hour in enumerate([2, 3, 3, 4]))
+    times = [time for time, _ in series(read(text, clock="Europe/Helsinki").channels[0])]
+    assert times == ["2024-10-26T23:30", "2024-10-27T00:30", "2024-10-27T01:30", "2024-10-27T02:30"]
+
+
+def test_a_time_in_the_missing_spring_hour_is_kept_and_told(read):
+    export = read(
+        "time,T\n" + "".join(f"2024-03-31 {hour:02}:30,{hour}\n" for hour in range(1, 6)),
+        clock="Europe/Helsinki",
+    )
+    assert len(series(export.channels[0])) == 5
+    assert "clock" in export.warnings[0]
+
+
+def test_a_half_written_last_value_is_left_out(read):
+    export = read("time,RH\n2024-01-20 01:00,79.8\n2024-01-20 02:00,79.7\n2024-01-20 03:00,7")
+    assert [value for _, value in series(export.channels[0])] == [79.8, 79.7]
+
+
+def test_one_table_for_many_transmitters(read):
+    rows = "".join(
+        f"2024-01-20 0{hour}:00,{name},{hour + add}\n"
+        for hour in (1, 2)
+        for name, add in (("A", 10), ("B", 20))
+    )
+    channels = read("time,Sensor,Temp\n" + rows).channels
+    assert {channel.device: list(channel.values) for channel in channels} == {"A": [11, 12], "B": [21, 22]}
+
+
+def test_an_epw_hour_ends_in_standard_time(read):
+    head = (
+        "LOCATION,X,,FIN,,0,61,24,2.0,100\nDESIGN CONDITIONS,0\n"
+        + "NOTE\n" * 5
+        + "DATA PERIODS,1,1,Data,Sunday,1/1,12/31\n"
+    )
+    rows = "".join(f"2020,1,1,{hour},60,?,{hour},0,80,100000\n" for hour in (1, 2, 3))
+    assert series(read(head + rows).channels[0])[0] == ("2019-12-31T23:00", 1)
+
+
+def test_a_workbook_with_a_title(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx", {"default_date_format": "d.m.yyyy hh:mm"}) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(
+            [["Site 7"], [], ["Time", "T (°C)"], [FIRST, 20.5], [FIRST + timedelta(hours=1), 21]]
+        ):
+            sheet.write_row(row, 0, cells)
+    (channel,) = read_file(tmp_path / "a.xlsx", ReadOptions()).channels
+    assert series(channel) == [("2024-03-11T09:00", 20.5), ("2024-03-11T10:00", 21)]
+
+
+def test_input_past_a_limit_is_refused(read, tmp_path, monkeypatch):
+    with pytest.raises(UnreadableError, match="2000"):
+        read("time," + ",".join(f"T{n}" for n in range(2500)) + "\n2024-01-20 01:00" + ",1" * 2500 + "\n")
+    with pytest.raises(UnreadableError, match="entities"):
+        read('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
+    with (tmp_path / "huge.csv").open("wb") as sparse:
+        sparse.truncate(1_000_000_001)
+    with pytest.raises(UnreadableError, match="1000 MB"):
+        read_file(tmp_path / "huge.csv", ReadOptions())
+    monkeypatch.setattr("slabwatch.ingest.workbook.MOST_UNPACKED_BYTES", 1_000_000)
+    with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("xl/workbook.xml", " " * 2_000_000)
+    with pytest.raises(UnreadableError, match="1 MB"):
+        read_file(tmp_path / "packed.xlsx", ReadOptions())

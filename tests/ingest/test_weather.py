@@ -1,0 +1,129 @@
+"""The clients against loopback servers that keep the services' documented limits."""
+
+import json
+import time
+from datetime import datetime, timedelta
+from urllib.parse import parse_qsl, urlsplit
+
+import pandas as pd
+import pytest
+
+from slabwatch.analysis.intake import take_in
+from slabwatch.analysis.readings import derive_readings
+from slabwatch.description.site import load_site
+from slabwatch.ingest import fetching
+from slabwatch.store.access import holding
+from slabwatch.store.folder import SiteFolder
+from tests.helpers import http_server
+
+NOW = datetime(2025, 6, 1)
+ERROR = "<ExceptionReport><Exception><ExceptionText>Too long time interval</ExceptionText></Exception></ExceptionReport>"
+PLACES = {"fmi": "station = 1", "smhi": "station = 1", "open-meteo": "latitude = 61\nlongitude = 24"}
+
+
+@pytest.fixture(autouse=True)
+def _short_waits(monkeypatch):
+    monkeypatch.setattr(fetching, "FIRST_WAIT_S", 0.0)
+
+
+def fetched(path, service, url, now=NOW):
+    source = f'service = "{service}"\n{PLACES[service]}\nurl = "{url}"\nfrom = 2025-01-01'
+    (path / "site.toml").write_text(
+        f'name = "W"\ntimezone = "UTC"\n[sources.w]\n{source}\n[points.out]\nsource = "w"\nair = "outdoor"'
+    )
+    folder, site = SiteFolder(path), load_site(path)
+    with holding(folder):
+        intake = take_in(folder, site, now, now)
+    return derive_readings(folder, site, intake.files, now).rows("out", "temperature").value, intake.notes
+
+
+def query(path):
+    return dict(parse_qsl(urlsplit(path).query))
+
+
+def fmi(path, _):
+    hours = pd.date_range(query(path)["starttime"], query(path)["endtime"], freq="h")
+    if len(hours) > 745 or "hourly" not in query(path)["storedquery_id"]:
+        return 200, ERROR
+    places, values = (
+        " ".join(f"61 24 {int(t.timestamp())}" for t in hours),
+        " ".join(f"{t.day} 80" for t in hours),
+    )
+    fields = '<field name="TA_PT1H_AVG"/><field name="RH_PT1H_AVG"/>'
+    coverage = f"<positions>{places}</positions><doubleOrNilReasonTupleList>{values}</doubleOrNilReasonTupleList>{fields}"
+    return 200, f"<FeatureCollection><MultiPointCoverage>{coverage}</MultiPointCoverage></FeatureCollection>"
+
+
+def test_fmi_is_asked_in_windows_and_only_for_what_is_lacking(tmp_path):
+    asked = []
+    with http_server(lambda path, body: (asked.append(path), fmi(path, body))[1]) as url:
+        values, notes = fetched(tmp_path, "fmi", url)
+        assert (len(values), len(asked), notes) == (151 * 24 + 1, 5, [])
+        assert (values == values.index.day).all()
+        values, _ = fetched(tmp_path, "fmi", url, NOW + timedelta(days=1))
+    assert (len(values), len(asked)) == (152 * 24 + 1, 6)
+    assert query(asked[-1])["starttime"] == "2025-06-01T00:00:00Z"
+
+
+def test_passing_faults_are_retried(tmp_path):
+    faults = [(503, "busy"), (200, ""), (429, "slow down")]
+    with http_server(lambda path, body: faults.pop() if faults else fmi(path, body)) as url:
+        values, notes = fetched(tmp_path, "fmi", url)
+    assert (len(values), notes) == (151 * 24 + 1, [])
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (lambda *_: (200, ERROR), "Too long"),
+        (lambda *_: (500, ""), "500"),
+        (lambda *_: (400, '{"error": true, "reason": "Bad place"}'), "Bad place"),
+        (lambda *_: (time.sleep(1), (200, ""))[1], "cannot be reached"),
+    ],
+)
+def test_a_service_that_is_down_is_a_warning_and_is_asked_again(tmp_path, monkeypatch, answer, cause):
+    with monkeypatch.context() as patch, http_server(answer) as url:
+        patch.setattr(fetching, "TIMEOUT_S", 0.2 if "reached" in cause else 30)
+        values, (note,) = fetched(tmp_path, "fmi", url)
+    assert (len(values), note.level) == (0, "warning")
+    assert cause in note.text
+    with http_server(fmi) as url:
+        assert len(fetched(tmp_path, "fmi", url)[0]) == 151 * 24 + 1
+
+
+def test_no_data_is_no_fault(tmp_path):
+    with http_server(lambda *_: (200, "<FeatureCollection/>")) as url:
+        values, notes = fetched(tmp_path, "fmi", url)
+    assert (len(values), notes) == (0, [])
+
+
+def test_smhi_archive_wins_and_a_missing_parameter_is_a_warning(tmp_path):
+    def smhi(path, _):
+        if "/parameter/6/" in path:
+            return 404, ""
+        span, value = (("2025-01-01", "2025-03-01"), 1) if "corrected" in path else (("2025-02-01", NOW), 2)
+        rows = "".join(f"{t:%Y-%m-%d;%H:%M:%S};{value}.0;G\n" for t in pd.date_range(*span, freq="D"))
+        head = "Stationsnamn;Stationsnummer\nX;1\n\nParameternamn;Beskrivning;Enhet\nLufttemperatur;timvärde;celsius\n\n"
+        return 200, head + "Datum;Tid (UTC);Lufttemperatur;Kvalitet\n" + rows
+
+    with http_server(smhi) as url:
+        values, notes = fetched(tmp_path, "smhi", url)
+    assert list(values[["2025-01-15", "2025-02-15", "2025-04-15"]]) == [1, 1, 2]
+    assert {note.level for note in notes} == {"warning"}
+
+
+def test_open_meteo_joins_its_archive_and_its_latest_days(tmp_path):
+    def open_meteo(path, _):
+        asked = query(path)
+        first = asked.get("start_date") or NOW - timedelta(days=int(asked["past_days"]))
+        hours = pd.date_range(first, pd.Timestamp(asked.get("end_date", NOW)) + timedelta(hours=23), freq="h")
+        values = [t.day if t <= NOW else None for t in hours]
+        hourly = {"time": list(hours.strftime("%Y-%m-%dT%H:%M")), "temperature_2m": values}
+        return 200, json.dumps(
+            {"utc_offset_seconds": 0, "hourly_units": {"temperature_2m": "°C"}, "hourly": hourly}
+        )
+
+    with http_server(open_meteo) as url:
+        values, notes = fetched(tmp_path, "open-meteo", url)
+    assert (len(values), notes) == (151 * 24 + 1, [])
+    assert (values == values.index.day).all()

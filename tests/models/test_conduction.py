@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+from scipy.special import erf, erfc
+
+from slabwatch.arrays import DAY_S, YEAR_S
+from slabwatch.models.conduction.grid import Box, Grid
+from slabwatch.models.conduction.reduced import Course, follow
+from slabwatch.models.conduction.stepped import Stepper
+from slabwatch.models.conduction.system import Surface, assemble
+from slabwatch.models.ground import Footing, GroundSection, frost_depth_m
+from slabwatch.models.materials import Layer, Material
+
+SOIL, NONE = Material("soil", 2.0, 2e6, "ground"), np.zeros(0, int)
+FOOTING = Footing(
+    [Layer(Material("slab", 1.7, 2e6), 0.1), Layer(Material("foam", 0.04, 2e4), 0.1)], SOIL, 6.0, 0.2
+)
+
+
+def half_space(first_m=0.01, growth=1.08):
+    grid = Grid.graded(
+        [Box((0, 0.02), (-30, 0), "soil"), Box((0, 0.02), (0, 1), "air")], ["soil"], first_m, growth, True
+    )
+    return grid, assemble(grid, {"soil": SOIL}, {"air": Surface(0, 0)})
+
+
+@given(st.lists(st.tuples(st.floats(0, 0.8), st.floats(0, 0.8), st.floats(0.03, 50)), max_size=4))
+def test_what_flows_in_flows_out(blocks):
+    materials = {"wall": Material("wall", 1.0)} | {
+        str(n): Material("block", block[2]) for n, block in enumerate(blocks)
+    }
+    boxes = [Box((-1, 0), (0, 1), "warm"), Box((1, 2), (0, 1), "cold"), Box((0, 1), (0, 1), "wall")]
+    boxes += [Box((x, x + 0.2), (y, y + 0.2), str(n)) for n, (x, y, _) in enumerate(blocks)]
+    system = assemble(
+        Grid.graded(boxes, materials, 0.05, 1.4),
+        materials,
+        dict.fromkeys(("warm", "cold"), Surface(0.1, 0.1)),
+    )
+    airs = np.array([20.0, 0.0])
+    temperatures = system.steady(airs)
+    assert system.heat_flows(temperatures, airs).sum() == pytest.approx(0, abs=1e-4)
+    assert 0 < temperatures.min() < temperatures.max() < 20
+
+
+def test_the_modes_follow_a_step_at_the_surface():
+    grid, system = half_space()
+    course = Course(np.full((366, 1), 10.0), DAY_S, np.zeros(grid.size))
+    found = follow(system, course, grid.sampler([(0, -0.5), (0, -3)]).toarray(), NONE).watched
+    for day in (3, 30, 365):
+        assert found[day] == pytest.approx(
+            10 * erfc(np.array([0.5, 3]) / np.sqrt(4e-6 * day * DAY_S)), abs=0.02
+        )
+
+
+def test_a_periodic_start_is_the_analytic_wave():
+    grid, system = half_space()
+    angle, reach_m = 2 * np.pi * np.arange(366) / 365, np.sqrt(1e-6 * YEAR_S / np.pi)
+    found = follow(
+        system, Course(5 + 10 * np.cos(angle)[:, None], DAY_S), grid.sampler([(0, -2)]).toarray(), NONE
+    ).watched
+    assert found[:, 0] == pytest.approx(5 + 10 * np.exp(-2 / reach_m) * np.cos(angle - 2 / reach_m), abs=0.02)
+
+
+def test_the_frost_line_follows_neumanns_solution():
+    (grid, system), latent = half_space(0.01, 1.04), 1e8
+    stepper = Stepper([system], np.zeros(401, int), grid.integral([latent]))
+    last = list(stepper.states(Course(np.full((401, 1), -10.0), DAY_S / 4), np.full(grid.size, 1e-3), 400))[
+        -1
+    ]
+    front = brentq(lambda x: x * np.exp(x**2) * erf(x) - 2e6 * 10 / latent / np.sqrt(np.pi), 0.01, 2)
+    # The water freezes over half a kelvin, so the middle of that range stands for the front.
+    found = frost_depth_m(-grid.y_m[-2::-1], grid.as_image(last)[None, -2::-1, 0] + 0.25)
+    assert found[0] == pytest.approx(2 * front * np.sqrt(1e-6 * 100 * DAY_S), rel=0.05)
+
+
+def test_freezing_conserves_energy():
+    grid, system = half_space(0.02, 1.3)
+    stepper, airs = (
+        Stepper([system], np.zeros(61, int), grid.integral([1e8])),
+        8 * np.sin(np.arange(61) / 5)[:, None],
+    )
+    system.ties[:] = system.ties.clip(max=0.1)
+    states = list(stepper.states(Course(airs, DAY_S), np.full(grid.size, 1.0), 60))
+    supplied = sum(
+        DAY_S * system.heat_flows(state, air)[0] for state, air in zip(states[1:], airs[1:], strict=True)
+    )
+    assert stepper.enthalpy(states[-1]).sum() - stepper.enthalpy(states[0]).sum() == pytest.approx(
+        supplied, rel=0.02
+    )
+
+
+def test_snow_and_freezing_each_keep_the_winter_ground_warmer():
+    day = np.arange(150)
+    airs, coldest = np.column_stack([np.full(150, 20.0), 3 - 15 * np.sin(np.pi * day / 150)]), []
+    for options in ({}, {"snow_m": 0.3}, {"freezing": True, "soil": replace(SOIL, freezing_water=200)}):
+        section = GroundSection(replace(FOOTING, **options))
+        course, watch = (
+            Course(airs, DAY_S, np.full(section.grid.size, 5.0)),
+            section.grid.sampler([(-3, -1.2)]).toarray(),
+        )
+        coldest.append(section.follow(course, {}, watch, NONE).watched.min())
+    assert coldest[0] + 2 < min(coldest[1:])
+
+
+def test_a_well_ventilated_crawl_space_leaves_only_the_floors_own_resistance():
+    section = GroundSection(replace(FOOTING, crawl_height_m=0.8, air_changes_per_hour=1e4))
+    middle = section.system({}).steady(np.array([1.0, 0.0])) @ section.floor_weights(3, 3)
+    assert (1 - middle) / 0.17 == pytest.approx(1 / (0.17 + 0.1 / 1.7 + 0.1 / 0.04), rel=0.02)

@@ -1,0 +1,64 @@
+"""The real daemon and web server, on loopback."""
+
+import json
+
+import httpx
+import psutil
+
+from tests.helpers import logger_table, start, wait_for, write_site, write_table
+
+RUNS = "{ runsOrError { ... on Runs { results { status tags { key value } } } } }"
+BACKFILL = """mutation { launchPartitionBackfill(backfillParams: {
+  assetSelection: [{path: ["findings"]}, {path: ["report"]}], partitionNames: ["house"]}) { __typename } }"""
+
+
+def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_port):
+    def ask(query):
+        try:
+            return httpx.post(
+                f"http://127.0.0.1:{free_port}/graphql", json={"query": query}, timeout=60
+            ).json()["data"]
+        except httpx.TransportError:
+            return None
+
+    def runs(status, tag, site="house"):
+        found = (ask(RUNS) or {"runsOrError": {"results": []}})["runsOrError"]["results"]
+        tagged = [(run["status"], {one["key"]: one["value"] for one in run["tags"]}) for run in found]
+        return [
+            tags
+            for own, tags in tagged
+            if status in (None, own) and tag in tags and tags["dagster/partition"] == site
+        ]
+
+    def summary(site, name):
+        path = tmp_path / site / "store" / name
+        return json.loads(path.read_bytes()) if path.exists() else {}
+
+    house = write_site(tmp_path / "house", logger_table(days=3), zone="coated = 2020-01-01")
+    quick = {"SLABWATCH_POLL_S": "2", "SLABWATCH_CRON": "* * * * *"}
+    daemon = start(
+        "daemon", tmp_path, "--port", free_port, "--timezone", "Europe/Helsinki", environment=quick
+    )
+    try:
+        wait_for(lambda: summary("house", "notices.json"), "the new site's first run")
+        write_table(house, logger_table(days=4))
+        (tmp_path / "broken").mkdir()
+        (tmp_path / "broken" / "site.toml").write_text("name = ")
+        assert ask(BACKFILL)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
+        wait_for(
+            lambda: summary("house", "results/report.json")["newest"] == "2025-01-05 00:00",
+            "the changed file",
+        )
+        assert "site.toml" in wait_for(
+            lambda: summary("broken", "notices.json").get("failure"), "the failure"
+        )
+        assert runs(None, "dagster/retry_number", "broken")
+        wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule")
+        wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill")
+        assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
+    finally:
+        family = psutil.Process(daemon.pid).children(recursive=True)
+        daemon.terminate()
+        for process in psutil.wait_procs(family, timeout=5)[1]:
+            process.kill()
+        daemon.wait()

@@ -1,0 +1,17 @@
+import pytest
+
+from validation import bridges, drying, heated_floors, standards
+
+ASSERTED = [
+    *standards.TABLES,
+    *bridges.TABLES,
+    *[drying.drying_times, drying.pipe_temperatures],
+    *[heated_floors.floor_heating, heated_floors.equivalent_rh, heated_floors.mould_growth],
+]
+
+
+@pytest.mark.parametrize("table", ASSERTED, ids=lambda table: table.__name__)
+def test_published_figures(table):
+    figures = [figure for figure in table() if figure.tolerance is not None]
+    assert figures
+    assert [figure for figure in figures if not figure.holds] == []
