@@ -32,7 +32,7 @@ def weather(times: pd.DatetimeIndex, random: np.random.Generator) -> tuple[pd.Se
     season = YEAR.at(to_seconds(times))
     daily = np.cos(2 * np.pi * (times.hour.to_numpy() - 13) / 24) * np.interp(season, [-6, 16], [0.7, 4])
     rh = (
-        np.interp(times.dayofyear, [30, 135, 200, 310], [89, 66, 73, 91], period=365)
+        np.interp(times.day_of_year, [30, 135, 200, 310], [89, 66, 73, 91], period=365)
         - 4 * daily
         + 5 * wandering(40)
     )

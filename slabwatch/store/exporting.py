@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import duckdb
 
@@ -75,7 +75,7 @@ def _xlsx(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Pa
     options = {**as_text, "constant_memory": True, "nan_inf_to_errors": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, options) as workbook:
         as_time = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
-        for number, row in enumerate(_rows(table)):
+        for number, row in enumerate(_rows(db.execute(table.sql_query()))):
             sheet_number, at = divmod(number, SHEET_ROWS)
             if at == 0:
                 sheet = workbook.add_worksheet(f"{name} {sheet_number + 1}" if sheet_number else name)
@@ -92,10 +92,10 @@ def _xlsx(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Pa
             units.write_row(at, 0, pair)
 
 
-def _rows(table: Any) -> Iterator[tuple[object, ...]]:
+def _rows(result: duckdb.DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
     """At least one, so that an empty table gets its header."""
-    yield table.fetchone() or ()
-    while batch := table.fetchmany(10_000):
+    yield result.fetchone() or ()
+    while batch := result.fetchmany(10_000):
         yield from batch
 
 

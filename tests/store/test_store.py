@@ -1,4 +1,3 @@
-import os
 import resource
 import shutil
 import signal
@@ -6,7 +5,6 @@ import subprocess
 import sys
 import time
 
-import pandas as pd
 import pytest
 
 from slabwatch.errors import SlabwatchError

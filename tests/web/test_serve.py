@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 import slabwatch
+from slabwatch.description.site import load_site
 from slabwatch.store.access import connect, holding
 from slabwatch.store.folder import SiteFolder
-from slabwatch.description.site import load_site
 from slabwatch.web.uploads import target_for
 from tests.helpers import logger_table, start, write_site
 

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmarks validation
+
+demo: .venv/installed
+	$(BIN)/slabwatch demo
+
+test: .venv/installed browser
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmarks: .venv/installed
+	$(BIN)/python -m benchmarks
+
+validation: .venv/installed
+	$(BIN)/python -m validation
+
+.PHONY: browser
+browser: .venv/installed
+	@command -v chromium >/dev/null || $(BIN)/playwright install chromium
+
+.venv/installed: pyproject.toml requirements-dev.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c requirements-dev.txt -e ".[dev,benchmarks]"
+	touch $@
