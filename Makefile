@@ -7,6 +7,7 @@ demo: .venv/installed
 	$(BIN)/slabwatch demo
 
 test: .venv/installed browser
+	$(BIN)/python -m compileall -q slabwatch
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 lint: .venv/installed

@@ -19,7 +19,8 @@ def main(names: list[str]) -> int:
         for result in import_module(f"benchmarks.{names[0]}").measure(Path(scratch)):
             missed += not result.holds
             print(
-                f"| {result.name} | {result.value:.3g} | {result.aim}{'' if result.holds else ' MISSED'} | {result.detail} |",
+                f"| {result.name} | {result.value:.3g} | {result.aim}{'' if result.holds else ' MISSED'} | "
+                f"{result.detail} |",
                 flush=True,
             )
     return min(missed, 1)

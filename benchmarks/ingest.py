@@ -24,9 +24,8 @@ def write(path: Path, rows: int) -> None:
         f"round(12 + 8 * sin(i / 9000 + {n}) + random() / 5, 2) AS T{n}" for n in range(COLUMNS)
     )
     times = "TIMESTAMP '2010-01-01' + INTERVAL (i) MINUTE AS time"
-    duckdb.sql(f"SELECT {times}, {values} FROM range({rows}) r(i)").write_csv(
-        str(path / "exports" / "logger.csv")
-    )
+    target = str(path / "exports" / "logger.csv")
+    duckdb.execute(f"COPY (SELECT {times}, {values} FROM range({rows}) r(i)) TO ?", [target])
 
 
 def load(how: str, path: Path) -> None:

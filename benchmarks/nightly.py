@@ -1,4 +1,4 @@
-"""A night's run of a two-year site, against its run from scratch. Both are whole commands, imports included."""
+"""A night's run of a two-year site, against its run from scratch. Both are whole commands."""
 
 from collections.abc import Iterator
 from pathlib import Path

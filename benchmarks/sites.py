@@ -40,7 +40,8 @@ def _write(folder: Path, channels: int, years: int) -> None:
     for line, depth_mm in ((line, depth_mm) for line in range(channels) for depth_mm in DEPTHS_MM):
         if count < channels:
             name, probe = f"p{line}_{depth_mm}", depth_mm < 100 and count + 2 <= channels
-            text += f'{name} = {{ source = "logger", zone = "floor", depth_mm = {depth_mm}, edge_distance_m = {(line + 1) / 2}'
+            text += f'{name} = {{ source = "logger", zone = "floor", depth_mm = {depth_mm}'
+            text += f", edge_distance_m = {(line + 1) / 2}"
             text += f', temperature = "{name}_T"' + f', rh = "{name}_RH"' * probe + " }\n"
             count += 1 + probe
     (folder / "exports").mkdir(parents=True)

@@ -1,6 +1,7 @@
 """Joining parts of a result's table."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -26,9 +27,18 @@ def stacked(parts: Sequence[pd.DataFrame], columns: Mapping[str, str]) -> pd.Dat
     return pd.DataFrame(joined, copy=False)
 
 
+@lru_cache(maxsize=1024)
+def _only(text: str) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype([text])
+
+
 def labelled(times: np.ndarray, **labels: str) -> pd.DataFrame:
     """A table of times, with columns that each hold one text. As categories they cost next to nothing."""
     same = np.zeros(len(times), np.int8)
     return pd.DataFrame(
-        {"time": times} | {name: pd.Categorical.from_codes(same, [text]) for name, text in labels.items()}
+        {"time": times}
+        | {
+            name: pd.Categorical.from_codes(same, dtype=_only(text), validate=False)
+            for name, text in labels.items()
+        }
     )

@@ -1,6 +1,6 @@
-"""Published figures beside ours. `python -m validation` writes docs/validation.md, and the tests assert them."""
+"""Published figures beside ours. `python -m validation` writes the manual's page; the tests assert them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 
@@ -17,4 +17,4 @@ class Figure:
 
 
 # A function's docstring is the table's title, and then its text.
-Table = Callable[[], Iterable[Figure]]
+Table = Callable[[], Iterator[Figure]]

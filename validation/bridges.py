@@ -106,7 +106,7 @@ def roof_psi(
     wool_mm: float = 440,
 ) -> float:
     top, cladding = 1000 + slab_mm + wool_mm, leaf_mm + foam_mm
-    boxes = [
+    boxes: list[tuple[Any, ...]] = [
         (-2000, 600, 0, top + 50, "outside"),
         (-2000, 0, 0, 1000, "inside"),
         (-2000, leaf_mm, 1000, top, 0.04),

@@ -123,7 +123,7 @@ def pipe_temperatures() -> Iterator[Figure]:
     """The top surface over pipes at 34 and 31 °C, 250 mm apart and 60 mm deep.
 
     The report quotes these from Sjöberg et al. 2002. The 20 mm pipes and the insulated underside are
-    assumed. So are 2 W/(m K) and a surface resistance of 0.13, which match the table's gradient at the surface.
+    assumed. So are 2 W/(m K) and a surface resistance of 0.13, which match the table's surface gradient.
     """
     boxes = [
         (0, 250, 0, 10, "room"),

@@ -39,7 +39,8 @@ layers = [{{ material = "concrete", thickness_mm = {mm} }}, {{ material = "eps",
 [points]
 room = {{ source = "logger", air = "indoor", temperature = "room_T", rh = "room_RH" }}
 fill = {{ source = "logger", zone = "floor", depth_mm = {fill}, temperature = "fill_T" }}
-deep = {{ source = "logger", zone = "floor", depth_mm = {deep}, temperature = "slab_T", rh = "deep_RH", uncertainty_rh = 2 }}
+slab = {{ source = "logger", zone = "floor", depth_mm = {deep}, temperature = "slab_T" }}
+deep = {{ source = "logger", zone = "floor", depth_mm = {deep}, rh = "deep_RH", uncertainty_rh = 2 }}
 shallow = {{ source = "logger", zone = "floor", depth_mm = {shallow}, rh = "shallow_RH", uncertainty_rh = 2 }}
 """
 
@@ -58,7 +59,7 @@ def random_concrete(random: np.random.Generator) -> Material:
 
 
 def write_slab(folder: Path, seed: int) -> tuple[datetime, date] | None:
-    """Returns when its record ends, and the day on which it is truly ready. None if that takes over a year."""
+    """Returns when its record ends, and the day when it is truly ready. None if that takes over a year."""
     random, days = np.random.default_rng(seed), np.arange(0, 400, 1 / PER_DAY)
     mm, closed_in = int(random.choice([70, 80, 100, 120, 140])), random.uniform(5, 25)
 
@@ -118,7 +119,7 @@ def score() -> Iterator[Figure]:
     that wanders. They are made with our own solver, so they cannot show what its physics leaves out, such as
     hysteresis. The errors are shares of the true wait.
     """
-    scores, seed = [], 0
+    scores, seed = list[tuple[float, float, bool]](), 0
     with tempfile.TemporaryDirectory() as scratch:
         while len(scores) < SLABS:
             seed += 1

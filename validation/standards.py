@@ -126,7 +126,7 @@ def iso_10211_case_1() -> Iterator[Figure]:
 
 def iso_10211_case_2() -> Iterator[Figure]:
     """ISO 10211, case 2: a roof with an aluminium profile."""
-    boxes = [
+    boxes: list[tuple[Any, ...]] = [
         (0, 500, -5, 0, "inside"),
         (0, 500, 47.5, 52, "outside"),
         (0, 500, 0, 47.5, 0.029),

@@ -235,7 +235,9 @@ def _u_values(section: GroundSection, posterior: Posterior) -> list[Estimate]:
 
     def with_ground(values: Values) -> float:
         system, airs = section.system(values), np.array([1.0, 0.0])
-        return float(system.heat_flows(system.steady(airs), airs)[0] / section.footing.middle_m)
+        return float(
+            system.heat_flows(system.solver(0.0)(system.ties @ airs), airs)[0] / section.footing.middle_m
+        )
 
     return [
         posterior.derived("U of the layers", "W/(m² K)", of_layers),

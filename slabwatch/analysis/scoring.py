@@ -134,7 +134,7 @@ def compared(
 
 
 def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
-    point, quantity, model = table.iloc[0][["point", "quantity", "model"]]
+    point, quantity, model = (table[column].iloc[0] for column in ("point", "quantity", "model"))
     misses = table.modelled - table.measured
     fitted_rmse = _rms(table.fitted - table.measured) if fitted else None
     return Score(
@@ -158,7 +158,9 @@ def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
             early, late = miss.loc[: miss.index[0] + length / 3], miss.loc[miss.index[-1] - length / 8 :]
             move = float(late.median() - early.median())
             # A miss that merely swings with the seasons has been there before.
-            swing = float(miss.loc[: miss.index[0] + length / 2].resample("7D").median().std())
+            swing = (
+                miss.loc[: miss.index[0] + length / 2].resample("7D").median().std() if abs(move) > 0.2 else 0
+            )
             moves[table.point.iloc[0], table.quantity.iloc[0]] = move if abs(move) > 3 * swing else 0.0
     notes = []
     places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}

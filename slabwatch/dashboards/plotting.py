@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.sensors.series import longest_bridge_s
 
@@ -64,8 +64,8 @@ def thinned(times_s: Floats, values: Floats, most: int) -> np.ndarray:
 
 def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **style: Any) -> dict[str, Any]:
     """A gap in the series is a gap in the line, unless it is too short to see."""
-    series, most = series.dropna(), int(np.clip(most, 20, MOST_POINTS))
-    times_s, values = to_seconds(series.index), series.to_numpy()
+    present, most = ~np.isnan(series.to_numpy()), int(np.clip(most, 20, MOST_POINTS))
+    times_s, values = to_seconds(series.index)[present], series.to_numpy()[present]
     rows = thinned(times_s, values, most)
     shortest_s = max(longest_bridge_s(times_s), 2 * np.ptp(times_s) / most if len(rows) else 0)
     before_gap = np.flatnonzero(np.diff(times_s) > shortest_s)
@@ -75,7 +75,7 @@ def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **sty
         "type": "scatter",
         "mode": "lines" if len(rows) > 1 else "markers",
         "name": label(name),
-        "x": clock_ms(site, series.index[np.insert(rows, breaks, before_gap)]),
+        "x": clock_ms(site, to_times(times_s[np.insert(rows, breaks, before_gap)])),
         "y": packed(np.insert(values[rows], breaks, np.nan)),
         "line": {"color": colour, "width": 1.4, **style},
     }

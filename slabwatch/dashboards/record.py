@@ -141,7 +141,7 @@ def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
     numbers = ("depth_mm", "edge_distance_m", "pipe_distance_mm", "rh", "uncertainty_rh", "temperature")
     rows = [
         [
-            pdf.printable(reading["name"][pdf.language])[:70],
+            pdf.printable(reading["name"][pdf.language])[:42],
             *(
                 shown(reading[key], pdf.language, ".1f" if key in ("rh", "temperature") else "")
                 for key in numbers
@@ -151,11 +151,12 @@ def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
         for reading in verdict["readings"]
     ]
     table = [pdf.say("record/columns").split("|"), *rows[:MOST_READINGS]]
-    widths = (56, 19, 21, 23, 12, 21, 10, 14)
-    with pdf.table(
-        table, col_widths=widths, borders_layout="HORIZONTAL_LINES", line_height=LINE_MM, text_align="L"
-    ):
-        pass
+    widths = (58, 19, 21, 22, 11, 20, 10, 13)
+    for number, row in enumerate(table):
+        pdf.set_font(pdf.face, "" if number else "B", 8)
+        for width_mm, cell in zip(widths, row, strict=True):
+            pdf.cell(width_mm, LINE_MM + 0.4, cell, border="B")
+        pdf.ln()
     if len(rows) > MOST_READINGS:
         pdf.para(pdf.say("record/more", count=len(rows) - MOST_READINGS), 8)
 

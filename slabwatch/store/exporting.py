@@ -61,7 +61,7 @@ def _parquet(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path:
 
 
 def _units(table: duckdb.DuckDBPyRelation) -> dict[str, str]:
-    known = UNITS | {"time": "UTC", "raw": "as in the logger's file, with °F and K turned into °C"}
+    known = UNITS | {"time": "UTC", "raw": "as in the file, with °F and K turned into °C"}
     if "unit" in table.columns:
         known |= dict.fromkeys(["value", "measured", "modelled", "fitted"], "see the column unit")
     return {column: known[column] for column in table.columns if column in known}

@@ -1,12 +1,14 @@
-"""Results on disk. A result is a dataclass: its tables become Parquet, its fields NetCDF, the rest JSON."""
+"""Results on disk. A result is a dataclass: its tables become Parquet, its fields NPZ, the rest JSON."""
 
 import json
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
+from zipfile import BadZipFile
 
 import duckdb
+import numpy as np
 import pandas as pd
 import xarray as xr
 from pydantic import TypeAdapter
@@ -18,6 +20,7 @@ from slabwatch.store.summary import literal_path, read_summary, result_file
 
 Result = TypeVar("Result")
 _adapter = cache(TypeAdapter)
+_engine = cache(duckdb.connect)  # in memory, for Parquet only; starting one takes longer than most tables
 
 
 def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) -> None:
@@ -31,8 +34,7 @@ def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) 
         elif hint == dict[str, xr.Dataset]:
             plain[field.name] = list(value)
             for number, dataset in enumerate(value.values()):
-                with replacing(result_file(folder, name, f"{field.name}-{number}.nc")) as partial:
-                    partial.write_bytes(dataset.to_netcdf(engine="h5netcdf"))
+                _write_dataset(dataset, result_file(folder, name, f"{field.name}-{number}.npz"))
         else:
             plain[field.name] = _adapter(hint).dump_python(value, mode="json")
     write_text(result_file(folder, name), json.dumps(plain, ensure_ascii=False))
@@ -43,7 +45,7 @@ def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) 
 def load_if_made_from(folder: SiteFolder, name: str, kind: type[Result], inputs: str) -> Result | None:
     try:
         return load(folder, name, kind) if result_file(folder, name, "inputs").read_text() == inputs else None
-    except (OSError, ValueError, SlabwatchError, duckdb.Error):
+    except (OSError, ValueError, SlabwatchError, duckdb.Error, BadZipFile):
         return None
 
 
@@ -61,13 +63,28 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
 
 def load_datasets(folder: SiteFolder, name: str, field: str) -> dict[str, xr.Dataset]:
     return {
-        key: xr.load_dataset(result_file(folder, name, f"{field}-{number}.nc"), engine="h5netcdf")
+        key: _read_dataset(result_file(folder, name, f"{field}-{number}.npz"))
         for number, key in enumerate(read_summary(folder, name)[field])
     }
 
 
+def _write_dataset(dataset: xr.Dataset, path: Path) -> None:
+    """Not as NetCDF, whose writer takes cluster-wide locks when it finds itself in a Dask worker."""
+    arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
+    with replacing(path) as partial, partial.open("wb") as file:
+        np.savez(file, allow_pickle=False, _layout=json.dumps(dataset.to_dict(data=False)), **arrays)
+
+
+def _read_dataset(path: Path) -> xr.Dataset:
+    with np.load(path) as arrays:
+        layout = json.loads(str(arrays["_layout"]))
+        for name, variable in (layout["coords"] | layout["data_vars"]).items():
+            variable["data"] = arrays[name]
+    return xr.Dataset.from_dict(layout)
+
+
 def write_parquet(table: pd.DataFrame, path: Path) -> None:
-    with replacing(path) as partial, duckdb.connect() as db:
+    with replacing(path) as partial, _engine().cursor() as db:
         try:
             db.from_df(table).write_parquet(str(partial.absolute()), compression="zstd")
         except duckdb.IOException as error:
@@ -77,7 +94,7 @@ def write_parquet(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
-    with duckdb.connect() as db:
+    with _engine().cursor() as db:
         table = db.read_parquet(literal_path(path), hive_partitioning=False).df()
     times = table.select_dtypes("datetime").columns
     return table.astype(dict.fromkeys(times, "datetime64[s]"))

@@ -30,7 +30,7 @@ DEPTHS_M, TRUE_DIFFUSIVITY = (1.0, 1.5, 2.0, 3.0), 1.2e-6
 
 
 def far_outside(path, zone="", drift_k=0.0):
-    """Sensors 20 m from the wall, which feel the analytic wave of a soil that differs from the described one."""
+    """Sensors 20 m from the wall, in the analytic wave of a soil that differs from the described one."""
     times = pd.date_range(day(0), day(500), freq="12h")
     angle, text = 2 * np.pi * np.arange(len(times)) / 730, SITE % zone
     table = pd.DataFrame({"room": 20 + 0.3 * np.sin(40 * angle), "out": 6 - 10 * np.cos(angle)}, times)

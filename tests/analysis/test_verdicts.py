@@ -66,7 +66,8 @@ def test_the_pipe_reason_quotes_the_model(tmp_path):
 
 
 def test_warnings_about_the_heating_and_the_test_places(tmp_path):
-    zone = 'cast = 2025-01-01\nheating = { pipe_depth_mm = 45, pipe_spacing_mm = 300, started = 2025-01-11 }\ntest_places = "ASTM F2170"\narea_m2 = 90'
+    zone = HEATED.replace("2024-09-01", "2025-01-01").replace("2024-12-01", "2025-01-11")
+    zone += '\ntest_places = "ASTM F2170"\narea_m2 = 90'
     found = verdict(tmp_path, warmed(12, 10), zone=zone)
     assert {warning.code for warning in found.warnings} == {
         "early_heating",

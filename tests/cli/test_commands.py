@@ -91,7 +91,7 @@ def test_every_export_holds_the_readings_and_no_formula(site, cli, tmp_path):
     )
     dataset = xr.load_dataset(tmp_path / "r.nc")
     assert (dataset.Conventions[:3], dataset.temperature.units) == ("CF-", "degC")
-    assert float(dataset.rh.sel(point="probe")[0]) == 97.05
+    assert float(dataset.set_xindex("point_name").rh.sel(point_name="probe")[0]) == 97.05
 
 
 def test_the_light_commands_do_not_load_dagster(site):
@@ -100,7 +100,8 @@ def test_the_light_commands_do_not_load_dagster(site):
         ["export", str(site), "fluxes"],
         ["inspect", str(site / "exports" / "logger.csv")],
     ]
-    code = f"import sys; from slabwatch.cli.main import main; sys.exit(any(map(main, {calls})) or 'dagster' in sys.modules)"
+    code = f"import sys; from slabwatch.cli.main import main; failed = any(map(main, {calls}))"
+    code += "; sys.exit(failed or 'dagster' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 
@@ -198,7 +199,7 @@ def test_a_crawl_space_by_three_cases_is_its_resistances_in_series(tmp_path, cli
 
 
 def test_hot_box_from_export_to_material(tmp_path, cli):
-    """The panel passes 1.44 × 19 × 0.035 / 0.1 = 9.576 W of its 12, so 14.4 W of 16.824 go through the specimen."""
+    """The panel passes 1.44 × 19 × 0.035 / 0.1 = 9.576 W of 12, so the specimen passes 14.4 W of 16.824."""
     hours = np.arange(240) / 4
     table = {"P": 16.824 + 30 * np.exp(-hours / 4), "Ti": 20, "Tsi": 18.7, "Te": 0, "Tse": 0.4}
     pd.DataFrame(table, pd.date_range("2025-01-20", periods=240, freq="15min")).to_csv(

@@ -51,7 +51,7 @@ def test_the_report_draws_its_figures_from_a_file(site, page, report):
     assert len(figures) > 15
     for figure in figures if report == "index.html" else figures[:1]:
         figure.scroll_into_view_if_needed()
-        figure.locator(".ytitle, .ytick").first.wait_for()
+        figure.locator(".xtitle").first.wait_for()
     assert MARKUP in page.locator("figure .legendtext").all_text_contents()
     assert page.locator("img").count() == 0
 

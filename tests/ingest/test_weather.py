@@ -17,7 +17,7 @@ from slabwatch.store.folder import SiteFolder
 from tests.helpers import http_server
 
 NOW = datetime(2025, 6, 1)
-ERROR = "<ExceptionReport><Exception><ExceptionText>Too long time interval</ExceptionText></Exception></ExceptionReport>"
+ERROR = "<ExceptionReport><ExceptionText>Too long time interval</ExceptionText></ExceptionReport>"
 PLACES = {"fmi": "station = 1", "smhi": "station = 1", "open-meteo": "latitude = 61\nlongitude = 24"}
 
 
@@ -50,7 +50,8 @@ def fmi(path, _):
         " ".join(f"{t.day} 80" for t in hours),
     )
     fields = '<field name="TA_PT1H_AVG"/><field name="RH_PT1H_AVG"/>'
-    coverage = f"<positions>{places}</positions><doubleOrNilReasonTupleList>{values}</doubleOrNilReasonTupleList>{fields}"
+    coverage = f"<positions>{places}</positions>"
+    coverage += f"<doubleOrNilReasonTupleList>{values}</doubleOrNilReasonTupleList>{fields}"
     return 200, f"<FeatureCollection><MultiPointCoverage>{coverage}</MultiPointCoverage></FeatureCollection>"
 
 
@@ -103,7 +104,8 @@ def test_smhi_archive_wins_and_a_missing_parameter_is_a_warning(tmp_path):
             return 404, ""
         span, value = (("2025-01-01", "2025-03-01"), 1) if "corrected" in path else (("2025-02-01", NOW), 2)
         rows = "".join(f"{t:%Y-%m-%d;%H:%M:%S};{value}.0;G\n" for t in pd.date_range(*span, freq="D"))
-        head = "Stationsnamn;Stationsnummer\nX;1\n\nParameternamn;Beskrivning;Enhet\nLufttemperatur;timvärde;celsius\n\n"
+        head = "Stationsnamn;Stationsnummer\nX;1\n\n"
+        head += "Parameternamn;Beskrivning;Enhet\nLufttemperatur;timvärde;celsius\n\n"
         return 200, head + "Datum;Tid (UTC);Lufttemperatur;Kvalitet\n" + rows
 
     with http_server(smhi) as url:

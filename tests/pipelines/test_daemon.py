@@ -1,6 +1,8 @@
 """The real daemon and web server, on loopback."""
 
 import json
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import httpx
 import psutil
@@ -35,15 +37,16 @@ def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_po
         return json.loads(path.read_bytes()) if path.exists() else {}
 
     house = write_site(tmp_path / "house", logger_table(days=3), zone="coated = 2020-01-01")
-    quick = {"SLABWATCH_POLL_S": "2", "SLABWATCH_CRON": "* * * * *"}
+    (tmp_path / "broken").mkdir()
+    (tmp_path / "broken" / "site.toml").write_text("name = ")
+    hour = datetime.now(ZoneInfo("Europe/Helsinki")).hour  # every minute of these hours, which are not UTC's
+    quick = {"SLABWATCH_POLL_S": "4", "SLABWATCH_CRON": f"* {hour},{(hour + 1) % 24} * * *"}
     daemon = start(
         "daemon", tmp_path, "--port", free_port, "--timezone", "Europe/Helsinki", environment=quick
     )
     try:
         wait_for(lambda: summary("house", "notices.json"), "the new site's first run")
         write_table(house, logger_table(days=4))
-        (tmp_path / "broken").mkdir()
-        (tmp_path / "broken" / "site.toml").write_text("name = ")
         assert ask(BACKFILL)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
         wait_for(
             lambda: summary("house", "results/report.json")["newest"] == "2025-01-05 00:00",
@@ -53,6 +56,7 @@ def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_po
             lambda: summary("broken", "notices.json").get("failure"), "the failure"
         )
         assert runs(None, "dagster/retry_number", "broken")
+        (tmp_path / "broken" / "site.toml").unlink()
         wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule")
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill")
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")

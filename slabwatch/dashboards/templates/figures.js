@@ -15,7 +15,7 @@ function draw(figure, width) {
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     ...layout,
     height: (layout.height ?? 340) + 20 * Math.ceil(legendRows),
-    width,
+    width: width ?? plot.clientWidth,
     xaxis: { ...grid, ...layout.xaxis },
     yaxis: { ...grid, ...layout.yaxis },
   };
@@ -23,7 +23,7 @@ function draw(figure, width) {
     const frame = slider && frames[slider.value];
     if (frame) figure.querySelector("output").textContent = frame.label;
     const traces = data.map((trace) => (frame && trace.type === "contour" ? { ...trace, z: frame.z } : trace));
-    Plotly.react(plot, traces, look, { responsive: true, displaylogo: false, showSendToCloud: false });
+    Plotly.react(plot, traces, look, { displaylogo: false, showSendToCloud: false });
   };
   if (slider) slider.oninput = show;
   drawn.add(figure);
@@ -38,3 +38,9 @@ const watcher = new IntersectionObserver(
 figures.forEach((figure) => watcher.observe(figure));
 addEventListener("beforeprint", () => figures.forEach((figure) => draw(figure, PRINT_WIDTH)));
 addEventListener("afterprint", () => figures.forEach((figure) => draw(figure)));
+
+let lastWidth = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== lastWidth && !matchMedia("print").matches) drawn.forEach((figure) => draw(figure));
+  lastWidth = innerWidth;
+});

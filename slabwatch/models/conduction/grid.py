@@ -109,7 +109,7 @@ class Grid:
 
     def sampler(self, places: Sequence[Place]) -> sp.csr_array:
         """The matrix that takes node values to these places, which lie in a solid or on its surface."""
-        weights = sp.lil_array((len(places), self.size))
+        corners, weights = np.empty((len(places), 4), np.int64), np.empty((len(places), 4))
         for at, (x, y) in enumerate(places):
             cell = self._cell_of((x, y))
             if cell is None:
@@ -117,9 +117,11 @@ class Grid:
             row, column = cell
             right = (x - self.x_m[column]) / (self.x_m[column + 1] - self.x_m[column])
             up = (y - self.y_m[row]) / (self.y_m[row + 1] - self.y_m[row])
-            corners = self.nodes[row : row + 2, column : column + 2].ravel()
-            weights[at, corners] = np.outer([1 - up, up], [1 - right, right]).ravel()
-        return weights.tocsr()
+            corners[at] = self.nodes[row : row + 2, column : column + 2].ravel()
+            weights[at] = np.outer([1 - up, up], [1 - right, right]).ravel()
+        return sp.csr_array(
+            (weights.ravel(), corners.ravel(), 4 * np.arange(len(places) + 1)), (len(places), self.size)
+        )
 
     def _cell_of(self, place: Place) -> tuple[int, int] | None:
         columns, rows = (
