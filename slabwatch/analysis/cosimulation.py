@@ -13,10 +13,12 @@ from slabwatch.models.column import COARSE, Column
 from slabwatch.models.conduction.grid import Place
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
 from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE
-from slabwatch.models.materials import between, faces_m, thermal_resistance
+from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
 from slabwatch.models.vapour import vapour_content
 from slabwatch.sensors.series import averaged
 
+# m² K/W down to the lower boundary. Under a bare slab it lies in the soil, or the exchange would not settle.
+LEAST_RESISTANCE = 0.7
 NO_STEPS = np.zeros(0, np.int64)
 
 
@@ -25,9 +27,10 @@ def underside(setup: GroundSetup, line: Line) -> Place:
     footing = setup.section.footing
     if footing.crawl_height_m:
         return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
-    return setup.section.place(
-        line.edge_distance_m, ground_top_m(footing.layers) or faces_m(footing.layers)[-1]
-    )
+    layers = [*footing.layers, Layer(footing.soil, 100.0)]
+    resistances = np.cumsum([0, *(thermal_resistance([layer]) for layer in layers)])
+    deep_enough_m = float(np.interp(LEAST_RESISTANCE, resistances, faces_m(layers)))
+    return setup.section.place(line.edge_distance_m, max(ground_top_m(footing.layers), deep_enough_m))
 
 
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:

@@ -83,7 +83,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, p
     ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.as_of))
     place = scenarios.drying.places[int(np.median(ready_s, axis=1).argmax())]
     # A slab that the model calls dry lacks a sound reading, not time.
-    dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.9) < now_s
+    dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
     waiting = assessment.status == "not_ready" or (assessment.status == "unknown" and not dry)
     dates = _settled(scenarios, scenarios.dates(ready_s), assessment) if waiting else None
     target_rh, curve = _curve(scenarios, place, dates)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from slabwatch.analysis.evidence import (
     assess_zone,
@@ -104,8 +104,10 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: date
         )
         for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
     ]
-    days = forecast.dates_on(site.local(as_of).date())
-    if days is None or verdict.status in ("ready", "coated"):
+    today = site.local(as_of).date()
+    days = forecast.dates_on(today)
+    overdue = verdict.status == "unknown" and forecast.dates and (forecast.dates.p50 or date.max) <= today
+    if days is None or overdue or verdict.status in ("ready", "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
     where = where_to_measure(site, verdict.zone)

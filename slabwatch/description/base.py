@@ -18,9 +18,10 @@ from pydantic import (
 
 from slabwatch.errors import UnreadableError, UsageError, suggestion
 from slabwatch.ingest.numbers import parse_number
-from slabwatch.ingest.text import decode, tidy
+from slabwatch.ingest.text import decode, find_encoding, tidy
 
 MOST_TOML_BYTES = 2_000_000
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[^\x00-\x7fÀ-ÿŠšŽž°²³µ–’“”\xa0]")
 _HINTS = [
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
     (r"=\s*\d\d?[./]\d\d?[./]\d", "Write dates like 2026-01-31."),
@@ -124,7 +125,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_TOML_BYTES:
             raise UsageError(f"{path} is over the limit of {MOST_TOML_BYTES // 10**6} MB.")
-        text = decode(path.read_bytes())
+        content = path.read_bytes()
+        text = decode(content)
+        if not find_encoding(content).startswith("utf") and _NOT_WESTERN.search(text):
+            raise UsageError(f"{path} is in an old code page that cannot be told for sure. Save it as UTF-8.")
     except OSError as error:
         raise UsageError(f"{path} cannot be opened: {error.strerror}.") from None
     except UnreadableError:

@@ -92,3 +92,12 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
     assert upper[-1] == pytest.approx(
         27 - 0.1 * (27 - under[-1]), abs=0.2
     )  # the heating has reached the 2D slab
+
+
+def test_a_heated_slab_with_no_insulation_settles_too(tmp_path):
+    far_outside(tmp_path, "heating = { pipe_depth_mm = 70, pipe_spacing_mm = 300, started = 2025-03-01 }")
+    description = tmp_path / "site.toml"
+    description.write_text(description.read_text().replace(', { material = "eps", thickness_mm = 100 }', ""))
+    ground = model_ground(*readings_of(tmp_path, day(500)), Memory())
+    assert ground.notes == []
+    assert ground.fields["floor"].coupling_change_k < 0.01

@@ -37,6 +37,16 @@ def test_it_reads_the_same_from_a_word_processor(tmp_path):
     assert load_site(tmp_path).model_dump() == plain
 
 
+def test_windows_1252_is_read_and_another_code_page_is_refused(tmp_path):
+    description = write_site(tmp_path) / "site.toml"
+    text = description.read_text()
+    description.write_text(text.replace("Test house", "Pääskyntie"), "cp1252")
+    assert load_site(tmp_path).name == "Pääskyntie"
+    description.write_text(text.replace("Test house", "Новый дом"), "cp1251")
+    with pytest.raises(UsageError, match="UTF-8"):
+        load_site(tmp_path)
+
+
 def test_a_hollow_core_slab_is_three_layers(tmp_path):
     description = write_site(tmp_path) / "site.toml"
     description.write_text(
