@@ -54,7 +54,6 @@ class Memory:
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder
         self._used: set[Path] = set()
-        self.recalled = self.computed = 0
 
     def recall(self, inputs: Any, compute: Callable[[], Arrays]) -> Arrays:
         if self._folder is None:
@@ -64,12 +63,10 @@ class Memory:
         try:
             with path.open("rb") as file, np.load(file) as saved:
                 arrays: Arrays = dict(saved)
-            self.recalled += 1
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):  # a half-written one fails its checksum
             arrays = compute()
             self._folder.mkdir(parents=True, exist_ok=True)
             np.savez(path, allow_pickle=False, **arrays)
-            self.computed += 1
         return arrays
 
     def forget_unused(self) -> None:

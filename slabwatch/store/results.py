@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from pydantic import TypeAdapter
 
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.files import replacing, write_text
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.summary import literal_path, read_summary, result_file
@@ -45,19 +45,24 @@ def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) 
 def load_if_made_from(folder: SiteFolder, name: str, kind: type[Result], inputs: str) -> Result | None:
     try:
         return load(folder, name, kind) if result_file(folder, name, "inputs").read_text() == inputs else None
-    except (OSError, ValueError, SlabwatchError, duckdb.Error, BadZipFile):
+    except (OSError, SlabwatchError):
         return None
 
 
 def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
     plain, parts = read_summary(folder, name), {}
-    for field, hint in get_type_hints(kind).items():
-        if hint is pd.DataFrame:
-            parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
-        elif hint == dict[str, xr.Dataset]:
-            parts[field] = load_datasets(folder, name, field)
-        else:
-            parts[field] = _adapter(hint).validate_python(plain[field])
+    try:
+        for field, hint in get_type_hints(kind).items():
+            if hint is pd.DataFrame:
+                parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
+            elif hint == dict[str, xr.Dataset]:
+                parts[field] = load_datasets(folder, name, field)
+            else:
+                parts[field] = _adapter(hint).validate_python(plain[field])
+    except (FileNotFoundError, KeyError, ValueError, duckdb.Error, BadZipFile):
+        raise UsageError(
+            f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."
+        ) from None
     return kind(**parts)
 
 

@@ -48,6 +48,14 @@ def test_each_calibration_holds_from_its_date(tmp_path):
     assert list((table.value - table.raw)[[day(19), day(20)]]) == pytest.approx([-1, 0.5], abs=0.04)
 
 
+def test_a_drifting_clock_is_corrected_in_proportion(tmp_path):
+    description = write_site(tmp_path) / "site.toml"
+    drift = "{ from = 2025-01-01, until = 2025-01-21, add_minutes = 0, add_minutes_at_end = 60 }"
+    description.write_text(description.read_text().replace('.csv"', f'.csv"\nclock_corrections = [{drift}]'))
+    times = readings_of(tmp_path)[1].rows("fill", "temperature").index
+    assert list(times[[0, 40, 100]]) == [day(0), day(10 + 0.5 / 24), day(25)]
+
+
 def test_a_missing_column_lists_those_there_are(tmp_path):
     (note,) = readings_of(write_site(tmp_path, logger_table().rename(columns={"probe_RH": "slab_RH"})))[
         1

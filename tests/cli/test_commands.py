@@ -122,6 +122,15 @@ def test_init_drafts_a_site_that_runs_and_is_never_ready_by_a_guess(tmp_path, cl
     assert cli("init", tmp_path / "new", tmp_path / "slab-1.csv").status == 2
 
 
+def test_the_api_gives_xarray(site):
+    results, export = slabwatch.open_site(site), slabwatch.read_export(site / "exports" / "logger.csv")
+    assert float(export.probe_RH[0]) == float(results.comparison().rh_measured[0, 0]) == 97.05
+    assert float(results.fluxes().heat_flux[-1].mean()) == pytest.approx(
+        7.7 / (0.048 / 1.7 + 0.15 / 0.037), rel=1e-3
+    )
+    assert results.fields("columns")["floor"].rh.dims == ("time", "depth_mm")
+
+
 def test_what_if(site, cli):
     (answer,) = json.loads(cli("what-if", site, "--temperature", 12, "--json").out)
     assert answer["what_ifs"][0]["days_gained"] < 0

@@ -1,4 +1,5 @@
 import hashlib
+import json
 
 import numpy as np
 import pytest
@@ -86,6 +87,12 @@ def test_the_record(site, language, words):
         for word in [*words, "Ж", "NaCl", hashlib.sha256(export.read_bytes()).hexdigest()]
         if word not in text
     ] == []
+
+
+def test_seasons_can_be_compared(site, cli):
+    (season,) = json.loads(cli("compare", site, "--json").out)
+    assert (season["name"], season["days"], season["simulated"]) == ("2024–2025", 71, True)
+    assert season["total_kwh"] == pytest.approx(150 * season["mean_kwh_m2"])
 
 
 @given(st.integers(0, 9999), st.integers(1, 5000), st.integers(20, 300))

@@ -52,6 +52,10 @@ def test_mould_falls_rests_and_falls():
     assert index[999] - index[[1005, 1023, 1047]] == pytest.approx([0.004, 0.004, 0.012])
 
 
+def test_nothing_grows_in_fog_at_the_freezing_point():
+    assert not mould.mould_index(np.array([0, 1e-17, -1e-17]), np.full(3, 100.0), "very-sensitive").any()
+
+
 @pytest.mark.parametrize(
     ("width_m", "keys", "needed"),
     [

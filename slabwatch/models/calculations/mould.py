@@ -44,7 +44,7 @@ def _grow(temperature: Floats, rh: Floats, growth: Floats, decline: float) -> Fl
     for hour in range(len(rh)):
         t, humid = temperature[hour], rh[hour]
         critical = max(-0.00267 * t**3 + 0.16 * t**2 - 3.13 * t + 100, least_rh)
-        if 0 < t < 50 and humid >= critical:
+        if 0 < t < 50 and critical < 100 and humid >= critical:
             x = (critical - min(humid, 100.0)) / (critical - 100)
             room = max(1 - math.exp(2.3 * (index - (a + b * x - c * x**2))), 0.0)
             days = 7 * math.exp(66.02 - 0.68 * math.log(t) - 13.9 * math.log(humid))
