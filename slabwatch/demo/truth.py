@@ -49,9 +49,11 @@ def simulate_site(site: Site, recipe: Recipe) -> Signals:
     steps = pd.DataFrame(recipe.room, columns=["time", "set_point", "excess"]).set_index("time")
     plan = steps.reindex(outside.index, method="ffill").bfill().ewm(span=48).mean()
     room = np.maximum(outside + 3, plan.set_point) + 0.4 * np.cos(2 * np.pi * (plan.index.hour - 14) / 24)
+    rh = (100 * (vapour + plan.excess / 1000) / vapour_content(room)).clip(upper=97)
+    highest = recipe.dried_to_rh + rh - rh.ewm(span=100).mean()
     airs = {
         "outdoor": outdoor,
-        "indoor": (room, (100 * (vapour + plan.excess / 1000) / vapour_content(room)).clip(upper=97)),
+        "indoor": (room, rh.where(rh.index < steps.index[-1], np.minimum(rh, highest))),
     }
     signals: Signals = {}
     for name, point in site.points.items():
