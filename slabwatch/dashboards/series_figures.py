@@ -29,14 +29,19 @@ def sensors(found: Findings) -> list[tuple[str, str]]:
     return [pair for pair in pairs if len(found.readings.rows(*pair))]
 
 
+def _record_start(found: Findings) -> pd.Timestamp | None:
+    """Of the site's own sensors, if it has any: the weather may begin a year earlier."""
+    own = [sensor for sensor in sensors(found) if found.site.points[sensor[0]].air != "outdoor"]
+    return min((found.readings.rows(*sensor).index[0] for sensor in own or sensors(found)), default=None)
+
+
 def reading_figures(found: Findings) -> list[Figure]:
-    # The weather is drawn first, behind the rest, and only from when the site's own record begins.
+    # The weather is drawn first, behind the rest.
     figures, every = (
         [],
         sorted(sensors(found), key=lambda sensor: found.site.points[sensor[0]].air != "outdoor"),
     )
-    indoors = [sensor for sensor in every if found.site.points[sensor[0]].air != "outdoor"]
-    first = min((found.readings.rows(*sensor).index[0] for sensor in indoors), default=None)
+    first = _record_start(found)
     for quantity in QUANTITIES:
         series = {name: found.readings.sound(name, own).loc[first:] for name, own in every if own == quantity}
         series = {name: values for name, values in series.items() if len(values)}
@@ -188,15 +193,15 @@ def track_record_figures(found: Findings) -> list[Figure]:
 def calendar_figures(found: Findings) -> list[Figure]:
     if not (every := sensors(found)):
         return []
-    first_s = min(to_seconds(found.readings.rows(*sensor).index[0]) for sensor in every) // DAY_S * DAY_S
+    first_s = to_seconds(_record_start(found)) // DAY_S * DAY_S
     last_s = max(to_seconds(found.readings.rows(*sensor).index[-1]) for sensor in every)
     days = int((last_s - first_s) / DAY_S / min(CALENDAR_CELLS // len(every), 800)) + 1
     count, states = int((last_s - first_s) / (days * DAY_S)) + 1, []
     for sensor in every:
-        rows = found.readings.rows(*sensor)
+        rows = found.readings.rows(*sensor).loc[to_times(first_s)[()] :]
         cell = ((to_seconds(rows.index) - first_s) // (days * DAY_S)).astype(int)
         taken, flagged = np.bincount(cell, minlength=count), np.bincount(cell, rows.flag != "", count)
-        usual = np.median(taken[taken > 0])
+        usual = np.median(taken[taken > 0]) if len(rows) else 1
         states.append(np.select([flagged > 0, taken >= 0.9 * usual, taken > 0], [3, 2, 1], 0))
     steps = [
         [(at + side) / len(STATES), colour] for at, colour in enumerate(STATES.values()) for side in (0, 1)

@@ -4,8 +4,10 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TextIO
 
@@ -21,7 +23,8 @@ from slabwatch.ingest.stamps import UNREAD, Stamps, split_stamps
 from slabwatch.ingest.text import folded
 from slabwatch.ingest.timing import TIME_WORD
 
-BLOCK_CHARACTERS = 8_000_000
+BLOCK_CHARACTERS = 4_000_000
+PARSERS = 2
 _USUAL_BLANKS = ["", "NAN", "NaN", "nan", "-", "NA"]
 
 
@@ -48,10 +51,8 @@ def read_body(
     for _ in range(layout.first_line):
         stream.readline()
     line = layout.first_line + 1
-    for block in _blocks(stream):
-        if not block.endswith("\n"):
-            block = _without_cut_value(block, layout, body, line)
-        frame = _parse(block, layout, [*layout.time.columns, *labels, *([] if zone is None else [zone])])
+    as_text = [*layout.time.columns, *labels, *([] if zone is None else [zone])]
+    for block, frame in _parsed_blocks(stream, layout, as_text, body):
         texts = layout.time.stamp_texts([frame[at].fillna("").to_numpy() for at in layout.time.columns])
         stamps = split_stamps(texts if zone is None else texts + " " + frame[zone].fillna("").to_numpy())
         dated = stamps.style != UNREAD
@@ -68,6 +69,23 @@ def read_body(
             body.labels[at].append(pd.Categorical(frame[at].fillna("").astype(str)[rows]))
         line += len(frame)
     return body
+
+
+def _parsed_blocks(
+    stream: TextIO, layout: Layout, as_text: list[int], body: Body
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A few blocks ahead of their use, since pandas parses without holding Python's lock."""
+    waiting: deque[tuple[str, Future[pd.DataFrame]]] = deque()
+    line = layout.first_line + 1
+    with warnings.catch_warnings(), ThreadPoolExecutor(PARSERS) as pool:
+        warnings.simplefilter("error", pd.errors.ParserWarning)
+        for block in _blocks(stream):
+            whole = block if block.endswith("\n") else _without_cut_value(block, layout, body, line)
+            waiting.append((whole, pool.submit(_parse, whole, layout, as_text)))
+            line += block.count("\n")
+            if len(waiting) > PARSERS:
+                yield waiting[0][0], waiting.popleft()[1].result()
+        yield from ((block, parsing.result()) for block, parsing in waiting)
 
 
 def _blocks(stream: TextIO) -> Iterator[str]:
@@ -119,14 +137,10 @@ def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
         **dict.fromkeys(["keep_default_na", "skip_blank_lines", "low_memory", "index_col"], False),
         "skipinitialspace": True,
     }
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", pd.errors.ParserWarning)
-        try:
-            frame = pd.read_csv(io.BytesIO(block.encode(errors="replace")), **options)
-            if len(frame) == expected:
-                return frame
-        except (pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError, OverflowError):
-            pass
+    with suppress(pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError, OverflowError):
+        frame = pd.read_csv(io.BytesIO(block.encode(errors="replace")), **options)
+        if len(frame) == expected:
+            return frame
     # A stray quote or a long row: split each line by itself, so that it spoils no other.
     even = io.StringIO()
     writer = csv.writer(even, delimiter="\t", lineterminator="\n")

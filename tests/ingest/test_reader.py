@@ -1,3 +1,4 @@
+import re
 import zipfile
 from datetime import datetime, timedelta
 
@@ -128,6 +129,17 @@ def test_a_time_in_the_missing_spring_hour_is_kept_and_told(read):
 def test_a_half_written_last_value_is_left_out(read):
     export = read("time,RH\n2024-01-20 01:00,79.8\n2024-01-20 02:00,79.7\n2024-01-20 03:00,7")
     assert [value for _, value in series(export.channels[0])] == [79.8, 79.7]
+
+
+def test_a_file_of_many_blocks_keeps_its_order_and_its_line_numbers(read, monkeypatch):
+    monkeypatch.setattr("slabwatch.ingest.body.BLOCK_CHARACTERS", 300)
+    rows = [f"{FIRST + timedelta(hours=row)},{10 + row / 10:.1f}" for row in range(300)]
+    rows[200] += ",1,2"
+    export = read("time,T\n" + "\n".join(rows)[:-3])
+    assert list(export.channels[0].values) == pytest.approx(
+        [10 + row / 10 for row in range(299) if row != 200]
+    )
+    assert sorted(re.findall(r"line (\d+)", " ".join(export.warnings))) == ["202", "301"]
 
 
 def test_one_table_for_many_transmitters(read):
