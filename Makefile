@@ -8,7 +8,7 @@ demo: .venv/installed
 
 test: .venv/installed browser
 	$(BIN)/python -m compileall -q slabwatch
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -97,11 +97,11 @@ def start(*arguments, module="slabwatch", environment=None, **options):
     return subprocess.Popen(command, env=os.environ | (environment or {}), **quiet | options)
 
 
-def wait_for(condition, what, seconds=240):
+def wait_for(condition, what, seconds=240, every_s=0.05):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(every_s)
     return found
 
 

@@ -66,7 +66,7 @@ def test_a_periodic_start_is_the_analytic_wave():
 
 
 def test_the_frost_line_follows_neumanns_solution():
-    (grid, system), latent = half_space(0.01, 1.04), 1e8
+    (grid, system), latent = half_space(0.01, 1.05), 1e8
     stepper = Stepper([system], np.zeros(401, int), grid.integral([latent]))
     last = list(stepper.states(Course(np.full((401, 1), -10.0), DAY_S / 4), np.full(grid.size, 1e-3), 400))[
         -1

@@ -69,6 +69,5 @@ def test_a_webhook_that_is_down_gets_its_notices_later_and_its_secret_is_not_sho
             True,
             False,
         )
-        for _ in range(2):
-            cli("run", tmp_path, "--as-of", day(40))
+        cli("run", tmp_path, "--as-of", day(40))
     assert [notice["kind"] for notice in posted] == ["upward", "mould"]

@@ -57,8 +57,8 @@ def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_po
         )
         assert runs(None, "dagster/retry_number", "broken")
         (tmp_path / "broken" / "site.toml").unlink()
-        wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule")
-        wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill")
+        wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule", every_s=2)
+        wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
     finally:
         family = psutil.Process(daemon.pid).children(recursive=True)

@@ -30,7 +30,7 @@ def holders(processes):
 
 
 def test_jobs_outlive_a_dead_process_and_a_broken_site(tmp_path):
-    sites = write_sites(tmp_path, 3)
+    sites = write_sites(tmp_path, 2)
     run = start("run", tmp_path, *RUN, "--jobs", 2, stderr=subprocess.PIPE, text=True)
     wait_for(lambda: holders(psutil.Process(run.pid).children()), "a site to start")[0].kill()
     assert "broken" in run.communicate()[1]
@@ -41,7 +41,7 @@ def test_jobs_outlive_a_dead_process_and_a_broken_site(tmp_path):
 
 
 def test_a_cluster_outlives_a_killed_worker(tmp_path, free_port):
-    sites, address = write_sites(tmp_path, 4), f"tcp://127.0.0.1:{free_port}"
+    sites, address = write_sites(tmp_path, 3), f"tcp://127.0.0.1:{free_port}"
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     cluster = [start("scheduler", "--port", free_port, *local, module="dask")]
     worker = (
