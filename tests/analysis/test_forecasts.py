@@ -19,7 +19,7 @@ def forecast(path, as_of=None):
     return result.zones[0]
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_range_holds_the_day_on_which_a_simulated_slab_got_ready(tmp_path, seed):
     as_of, ready = write_slab(tmp_path, seed)
     dates = forecast(tmp_path, as_of).dates

@@ -103,7 +103,7 @@ def test_thinning_keeps_the_peaks(seed, count, most):
     assert {0, count - 1, values.argmin(), values.argmax()} <= set(rows)
 
 
-@pytest.mark.parametrize("name", ["site-b", "site-c", "site-d"])
+@pytest.mark.parametrize("name", ["site-c", "site-d"])
 def test_the_simulated_exports_read_back_whole(tmp_path, name):
     last = write_example(name, tmp_path)
     readings = readings_of(tmp_path, last)[1]

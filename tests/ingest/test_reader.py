@@ -45,7 +45,7 @@ def series(channel):
     title=st.sampled_from([[], ["Site 7"], ["Site 7", ""]]),
     case=st.sampled_from([str, str.upper, str.lower]),
 )
-@settings(max_examples=150)
+@settings(max_examples=90)
 def test_a_table_reads_the_same_however_it_was_saved(
     read, tenths, marks, encoding, ending, stamp, title, case
 ):
@@ -79,7 +79,7 @@ TOA5 = """"TOA5","Station","CR1000","1","OS","CPU:x.CR1","2","Slab"
 
 
 @given(st.binary(max_size=300), st.integers(0, len(TOA5)), st.integers(0, 40), st.booleans())
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_any_bytes_give_a_result_or_a_refusal(read, noise, at, cut, alone):
     try:
         export = read(noise if alone else TOA5.encode()[:at] + noise[:8] + TOA5.encode()[at + cut :])

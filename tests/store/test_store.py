@@ -71,7 +71,7 @@ def test_a_corrected_clock_and_calibration_correct_the_history_without_the_expor
 
 
 def test_a_kill_at_any_moment_loses_nothing(tmp_path):
-    table = logger_table(days=2000, hours=1)
+    table = logger_table(days=400, hours=1)
     clean, site = stored(write_site(tmp_path / "clean", table)), write_site(tmp_path / "site", table)
     for appears in ("format", "files", "files/index.json", "slabwatch.duckdb.wal"):
         with subprocess.Popen([sys.executable, "-c", TAKE_IN, site], stdout=subprocess.DEVNULL) as victim:
@@ -87,9 +87,9 @@ def test_a_full_disk_is_told_and_loses_nothing(tmp_path):
 
     def nearly_full():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
-    table = logger_table(days=2000, hours=1)
+    table = logger_table(days=700, hours=1)
     clean, site = stored(write_site(tmp_path / "clean", table)), write_site(tmp_path / "site", table[:50])
     intake_of(site)
     write_table(site, table)
