@@ -137,7 +137,7 @@ def _ground() -> Iterator[Result]:
         return np.array(rows)
 
     def reduced() -> Floats:
-        return follow(section.system({}), course, watch.toarray(), np.zeros(0, int)).watched
+        return follow(section.system({}), course, watch.toarray()).watched
 
     theirs_s, ours_s = best_s(stepped), best_s(reduced)
     yield Result(

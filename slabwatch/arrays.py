@@ -25,6 +25,16 @@ def to_times(seconds: Any) -> Times:
     return np.round(seconds).astype(np.int64).astype("datetime64[s]")
 
 
+def doubling_stride(count: float, most: int) -> int:
+    """The least power of two that leaves at most `most` of `count` rows."""
+    return 2 ** int(np.ceil(np.log2(max(count / most, 1))))
+
+
+def spread_rows(count: int, most: int) -> Ints:
+    """Evenly spaced rows that end with the last."""
+    return np.unique(np.linspace(count - 1, 0, min(max(most, 1), count)).round().astype(np.int64))
+
+
 def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:
     """From `start` up to, but not at, `until`. Either may be open."""
     return (times >= np.datetime64(start or datetime.min, "s")) & (

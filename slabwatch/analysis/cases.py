@@ -123,5 +123,5 @@ def _history(
     for seconds in DAY_S * np.array(keys.days):
         fading = Course(np.zeros((2, len(means))), seconds, excess)
         settled = steady + np.real(wave * np.exp(2j * np.pi * seconds / period_s))
-        rows.append(watch @ settled + follow(system, fading, watch, np.zeros(0, int)).watched[1])
+        rows.append(watch @ settled + follow(system, fading, watch).watched[1])
     return np.array(rows)

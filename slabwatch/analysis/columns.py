@@ -31,9 +31,7 @@ FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
 @dataclass
 class ColumnModels:
     table: pd.DataFrame
-    fields: dict[str, xr.Dataset] = field(
-        default_factory=dict
-    )  # temperature and RH by time and depth, for each line
+    fields: dict[str, xr.Dataset] = field(default_factory=dict)  # of each line, by time and depth
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -158,8 +156,8 @@ def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
 
 def _field(setup: LineSetup, solved: Solved) -> xr.Dataset:
     rows, dimensions = solved.field_times_s >= setup.span_s[0], ("time", "depth_mm")
-    variables = {"temperature": (dimensions, solved.field[rows, 0], {"units": "degC"})}
+    variables = {"temperature": (dimensions, solved.temperature[rows], {"units": "degC"})}
     if setup.models_moisture:
-        variables["rh"] = (dimensions, solved.field[rows, 1], {"units": "percent"})
+        variables["rh"] = (dimensions, solved.rh[rows], {"units": "percent"})
     depths_mm = 1000 * (solved.depths_m + setup.above.depth_m)
     return xr.Dataset(variables, {"time": to_times(solved.field_times_s[rows]), "depth_mm": depths_mm})

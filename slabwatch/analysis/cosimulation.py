@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.drive import Side, ground_top_m, line_setup
 from slabwatch.analysis.ground_setup import GroundSetup
 from slabwatch.analysis.lines import Line, measuring_lines
@@ -11,15 +12,16 @@ from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.conduction.grid import Place
+from slabwatch.models.conduction.reduced import Reduced
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
 from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE
 from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
 from slabwatch.models.vapour import vapour_content
 from slabwatch.sensors.series import averaged
+from slabwatch.store.memory import NO_MEMORY, Memory
 
 # m² K/W down to the lower boundary. Under a bare slab it lies in the soil, or the exchange would not settle.
 LEAST_RESISTANCE = 0.7
-NO_STEPS = np.zeros(0, np.int64)
 
 
 def underside(setup: GroundSetup, line: Line) -> Place:
@@ -46,7 +48,9 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
 
 
-def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
+def couple(
+    site: Site, readings: Readings, zone: str, setup: GroundSetup, memory: Memory = NO_MEMORY
+) -> Coupled:
     """Along the innermost line, where heat flows straight down. The whole floor is heated alike."""
     lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
@@ -58,15 +62,18 @@ def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Cou
     resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
     if setup.above.depth_m >= -underside(setup, line)[1]:
         return Coupled(setup.room, 0, 0.0)
+    reduced = Reduced(setup.section.system({}), setup.course(setup.room, {}))
 
     def ground(room: Floats) -> Floats:
-        return setup.section.follow(setup.course(room, {}), {}, watch, NO_STEPS, linear=True).watched[:, 0]
+        return reduced.follow(setup.course(room, {}), watch).watched[:, 0]
 
     def floor(under: Floats) -> Floats:
         own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))
         even_s = setup.times_s[setup.first :]
         column, drive = Column(own.layers, own.heating_depth_m, COARSE), own.drive(even_s)
-        solution = column.solve(drive, own.start(column, drive))
+        solution = transport(
+            column.solve, drive, own.start(column, drive), (own.layers, own.heating_depth_m), memory
+        )
         room = equivalent_room(column, solution, drive.times_s, depth_m - setup.above.depth_m, resistance)
         return _with_past(setup, np.interp(setup.times_s, drive.times_s, room))
 

@@ -9,7 +9,7 @@ import pandas as pd
 from slabwatch.analysis.fluxes import path_between
 from slabwatch.analysis.lines import Line
 from slabwatch.analysis.readings import Readings
-from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds, to_times, within
+from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, doubling_stride, to_seconds, to_times, within
 from slabwatch.description.site import Site
 from slabwatch.description.structure import Zone
 from slabwatch.models import fluxes as surface
@@ -96,12 +96,16 @@ class LineSetup:
         return float(to_seconds(max([*starts, self.keys.cast or starts[0]]))), float(to_seconds(end))
 
     def even_times_s(self, most_steps: int, until_s: float | None = None) -> Floats:
-        """From the start, so that a longer record has the same early times. The last step is uneven."""
+        """From the start, so that a longer record has the same early times. The last step is uneven.
+
+        A record that is still growing gets a step that doubles when it must, and so seldom changes.
+        """
         start_s, end_s = self.span_s[0], until_s or self.span_s[1]
         step_s = max(
             min(usual_step_s(to_seconds(side.temperature.index)) for side in (self.above, self.below)), 600.0
         )
-        step_s *= np.ceil((end_s - start_s) / step_s / most_steps)
+        count = (end_s - start_s) / step_s
+        step_s *= np.ceil(count / most_steps) if until_s else doubling_stride(count, most_steps)
         return np.append(start_s + step_s * np.arange(max(round((end_s - start_s) / step_s), 1)), end_s)
 
     def drive(self, even_s: Floats) -> Drive:

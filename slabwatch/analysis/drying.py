@@ -13,7 +13,7 @@ from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.analysis.readings import Readings
-from slabwatch.analysis.scoring import on_steps
+from slabwatch.analysis.scoring import fitted_until_s, on_steps
 from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.description.site import Site
@@ -22,11 +22,14 @@ from slabwatch.languages import Words
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.drying.history import History, Track, fitted, with_surface, with_wettings
 from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
-from slabwatch.models.fitting import Posterior
+from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.models.verdict import EDGE_M, Limit, at_depth, near_pipe
+from slabwatch.store.memory import NO_MEMORY, Memory
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
+# Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
+Midway = tuple[Floats, Floats, Floats]
 MOST_STEPS = 150  # over the record; a step is at least a day
 MOST_PLACES = 4
 SETTING_S = 2 * DAY_S  # readings of concrete this fresh are left out
@@ -43,8 +46,7 @@ class Place:
     basis: Basis
     uncertainties: dict[str, float]  # of the probes here whose place counts
     spot_uncertainty: float
-    # Where the probes are near a pipe: RH midway, and in the 1D model, by future time and depth.
-    midway: tuple[Floats, Floats, Floats] | None = None
+    midway: Midway | None = None  # where the probes are near a pipe
 
     def targets(self, limits: tuple[Limit, ...]) -> list[Target]:
         targets = []
@@ -78,7 +80,9 @@ class ZoneDrying:
     assumed: list[Words] = field(default_factory=list)
 
 
-def fit_zone(site: Site, readings: Readings, ground: GroundModels, zone: str) -> ZoneDrying | None:
+def fit_zone(
+    site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory = NO_MEMORY
+) -> ZoneDrying | None:
     """None if a layer's vapour permeability is not known."""
     result = ZoneDrying()
     cast = site.zones[zone].cast
@@ -92,11 +96,11 @@ def fit_zone(site: Site, readings: Readings, ground: GroundModels, zone: str) ->
             heating = setup.keys.heating.model_copy(update={"started": heating_start(site, readings, zone)})
             setup = replace(setup, keys=setup.keys.model_copy(update={"heating": heating}))
         probes = [name for name in slab_probes(site, readings, zone) if (name, "rh") in setup.probes]
-        result.places.append(_place(site, readings, setup, probes, spots))
+        result.places.append(_place(site, readings, setup, probes, spots, memory))
         result.assumed += [part for part in assumed if part not in result.assumed]
     recent = [spot for spot in spots if spot.time >= readings.as_of - LATELY]
     if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in result.places)]:
-        result.places.append(_place(site, readings, setup, [], wetter))
+        result.places.append(_place(site, readings, setup, [], wetter, memory))
     return result
 
 
@@ -138,38 +142,81 @@ def _is_wetter(spot: SpotReading, place: Place) -> bool:
 
 
 def _place(
-    site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]
+    site: Site,
+    readings: Readings,
+    setup: LineSetup,
+    probes: list[str],
+    spots: list[SpotReading],
+    memory: Memory,
 ) -> Place:
     setup = setup if setup.keys.cast else _with_likely_cast(setup, readings, probes, spots)
     history = _history(site, readings, setup, probes, spots)
     probes = [track.name for track in history.tracks if not track.is_spot]
-    history, posterior = fitted(with_wettings(history))
     future, heating, midway = _future(setup, readings), setup.keys.heating, None
     basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
-    heated = bool(heating and heating.started and setup.heating_depth_m)
-    if (
-        heated
-        and probes
-        and near_pipe(setup.line.pipe_distance_mm, heating.pipe_spacing_mm if heating else 0)
-    ):
-        history, midway = _beside_pipe(setup, history, posterior, future)
-        (history, posterior), basis = fitted(history, posterior.best), "near_pipe"
+    heated = heating and heating.started and setup.heating_depth_m
+    if heating and heated and probes and near_pipe(setup.line.pipe_distance_mm, heating.pipe_spacing_mm):
+        basis = "near_pipe"
+    if site.is_coated(setup.line.zone, readings.as_of):
+        until_s = fitted_until_s(*history.drive.times_s[[0, -1]])
+        taken = [spot for spot in spots if to_seconds(spot.time) <= until_s]
+        earlier = _history(site, readings, setup, probes, taken, until_s)
+        ensemble = best_only(history, _coated_fit(setup, history, earlier, future, basis, memory))
+    else:
+        history, posterior, midway = _fit(setup, history, future, basis)
+        ensemble = draw_ensemble(history, posterior)
     counting = {name: site.uncertainty_rh(name, readings.as_of) for name in probes if basis == "probes"}
     given = [UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh for spot in spots]
-    ensemble = (best_only if site.is_coated(setup.line.zone, readings.as_of) else draw_ensemble)(
-        history, posterior
-    )
     return Place(
         setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway
     )
 
 
+def _fit(
+    setup: LineSetup, history: History, future: Future, basis: Basis
+) -> tuple[History, Posterior, Midway | None]:
+    history, posterior = fitted(history)
+    if basis != "near_pipe":
+        return history, posterior, None
+    history, midway = _beside_pipe(setup, history, posterior, future)
+    return *fitted(history, posterior.best), midway
+
+
+def _coated_fit(
+    setup: LineSetup, history: History, earlier: History, future: Future, basis: Basis, memory: Memory
+) -> Values:
+    """With no date to follow, the earlier stretch will do, unless a wetting or a reading has come since."""
+    parameters = history.parameters()
+    own = (
+        earlier
+        if (earlier.parameters(), len(earlier.tracks)) == (parameters, len(history.tracks))
+        else history
+    )
+    inputs = (
+        own.layers,
+        own.drive,
+        own.tracks,
+        own.wettings,
+        setup.keys,
+        setup.line,
+        setup.slab_place,
+        basis,
+    )
+    best = memory.recall(inputs, lambda: {"best": _fit(setup, own, future, basis)[1].best})["best"]
+    return values_at(parameters, best)
+
+
 def _history(
-    site: Site, readings: Readings, setup: LineSetup, probes: list[str], spots: list[SpotReading]
+    site: Site,
+    readings: Readings,
+    setup: LineSetup,
+    probes: list[str],
+    spots: list[SpotReading],
+    until_s: float | None = None,
 ) -> History:
     first_s, last_s = setup.span_s
     measured = [setup.probes[name, "rh"].index[-1] for name in probes] + [spot.time for spot in spots]
-    last_s = max([last_s, first_s + 3600, *map(float, map(to_seconds, measured))])
+    last_s = until_s or max([last_s, first_s + 3600, *map(float, map(to_seconds, measured))])
     first_s = min(first_s, float(to_seconds(setup.keys.cast)))
     even_s = np.linspace(first_s, last_s, int(np.clip((last_s - first_s) / DAY_S, 1, MOST_STEPS)) + 1)
     drive, tracks = setup.drive(even_s), []
@@ -186,7 +233,7 @@ def _history(
         row = np.array([np.abs(drive.times_s - to_seconds(spot.time)).argmin()])
         uncertainty = spot.uncertainty_rh or UNCALIBRATED_RH
         tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, np.array([spot.rh]), uncertainty, True))
-    return History(setup.layers, setup.heating_depth_m, drive, setup.start, tracks)
+    return with_wettings(History(setup.layers, setup.heating_depth_m, drive, setup.start, tracks))
 
 
 def _with_likely_cast(
@@ -233,7 +280,7 @@ def _future(setup: LineSetup, readings: Readings) -> Future:
 
 def _beside_pipe(
     setup: LineSetup, history: History, posterior: Posterior, future: Future
-) -> tuple[History, tuple[Floats, Floats, Floats]]:
+) -> tuple[History, Midway]:
     """Take the pipe's effect out of the readings, and find how the slab midway will stand to the 1D model."""
     values, heating = posterior.values(), setup.keys.heating
     assert heating is not None

@@ -1,6 +1,7 @@
 """A site's floors in the energy balance: their U and ψ, and what each heating season lost through them."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from slabwatch.models.calculations import bridges, u_values
 from slabwatch.models.ground import Footing, GroundSection
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import u_value
+from slabwatch.store.memory import NO_MEMORY, Memory
 
 KWH_PER_WATT_DAY = 0.024
 
@@ -48,7 +50,7 @@ class Energy:
     notes: list[Note] = field(default_factory=list)
 
 
-def derive_energy(site: Site, ground: GroundModels) -> Energy:
+def derive_energy(site: Site, ground: GroundModels, memory: Memory = NO_MEMORY) -> Energy:
     result = Energy()
     for zone in site.zones if site.building and site.foundation else []:
         with isolated(result.notes, f"The heat loss of {zone}"):
@@ -57,7 +59,8 @@ def derive_energy(site: Site, ground: GroundModels) -> Energy:
                 result.seasons += _seasons(
                     zone, ground.heat_loss[ground.heat_loss.zone == zone], own, area_m2
                 )
-                result.floors.append(_floor(zone, own, area_m2))
+                floor = partial(_floor, zone, own, area_m2)
+                result.floors.append(memory.recall_value(Floor, floor.args, floor))
     return result
 
 

@@ -16,6 +16,7 @@ from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.languages import Words
 from slabwatch.models.verdict import Assessment
+from slabwatch.store.memory import NO_MEMORY, Memory
 from slabwatch.tables import stacked
 
 CURVE_COLUMNS = {
@@ -58,7 +59,9 @@ class Forecasts:
         return next((forecast for forecast in self.zones if forecast.zone == zone), None)
 
 
-def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Forecasts:
+def derive_forecasts(
+    site: Site, readings: Readings, ground: GroundModels, memory: Memory = NO_MEMORY
+) -> Forecasts:
     result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest
     for zone in filter(site.slab, site.zones):
         coated = site.zones[zone].coated
@@ -66,7 +69,7 @@ def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Fo
             continue
         with isolated(result.notes, f"The forecast of {zone}"):
             log.info("  forecast of %s", zone)
-            if drying := fit_zone(site, readings, ground, zone):
+            if drying := fit_zone(site, readings, ground, zone, memory):
                 scenarios = Scenarios(site, zone, drying, readings.as_of)
                 forecast, curve = _forecast(scenarios, assess_zone(site, readings, zone, {}))
                 result.zones.append(forecast)

@@ -1,26 +1,28 @@
 """The 2D ground under each zone, as described and as fitted, beside its sensors."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis import scoring
-from slabwatch.analysis.cosimulation import NO_STEPS, couple, modelled_side, on_record, underside
+from slabwatch.analysis.carrying_on import conduction
+from slabwatch.analysis.cosimulation import couple, modelled_side, on_record, underside
 from slabwatch.analysis.drive import Side, measured_side
 from slabwatch.analysis.ground_setup import GroundSetup, ground_setup, outdoor_side
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.analysis.sections import section_dataset
-from slabwatch.arrays import DAY_S, Floats, to_times
+from slabwatch.arrays import DAY_S, Floats, doubling_stride, to_times
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.models.conduction.grid import Place
 from slabwatch.models.conduction.reduced import Trace
 from slabwatch.models.fitting import Estimate, Posterior, Values
-from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE, GroundSection, frost_depth_m
+from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE, GroundSection, frost_depth_m, warmed
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import layers_with, u_value
 from slabwatch.store.memory import Memory
@@ -35,7 +37,7 @@ SIDE_COLUMNS = {
     **dict.fromkeys(["depth_m", "temperature", "rh"], "float64"),
 }
 EDGE_STRIP_M = 1.0
-SNAPSHOTS = 25
+MOST_SNAPSHOTS = 32
 SHOWN_M = 4.0  # of soil outside and below, in the saved field
 
 
@@ -127,7 +129,7 @@ def _model_zone(
     result: GroundModels,
     parts: _Parts,
 ) -> None:
-    section, coupled = setup.section, couple(site, readings, zone, setup)
+    section, coupled = setup.section, couple(site, readings, zone, setup, memory)
     places = _sensors(site, zone, setup, result.notes)
     lines = [line for line in measuring_lines(site, zone) if not line.outside]
     frost_m, frost_rows = _frost_line(section)
@@ -138,10 +140,15 @@ def _model_zone(
         frost_rows,
     ]
     watch, splits = np.vstack(groups), np.cumsum([len(group) for group in groups])[:-1]
-    keep = np.unique(np.linspace(setup.first, len(setup.times_s) - 1, SNAPSHOTS).round().astype(np.int64))
+    last, stride = len(setup.times_s) - 1, doubling_stride(len(setup.times_s) - setup.first, MOST_SNAPSHOTS)
+    keep = np.append(np.arange(setup.first, last, stride), last)
 
     def run(values: Values) -> Trace:
-        return section.follow(setup.course(coupled.room, values), values, watch, keep)
+        course = setup.course(coupled.room, values)
+        if section.footing.is_linear:  # its few modes are replayed sooner than they could be loaded
+            return section.follow(course, values, watch, keep)
+        about = (section.footing, section.grid.x_m, values)
+        return conduction(section.stepper(course, values), warmed(course, values), watch, keep, about, memory)
 
     measured = {name: on_record(setup, readings.sound(name, "temperature")) for name in places}
     described = run({})
@@ -162,9 +169,9 @@ def _model_zone(
             parts.tables.append(table)
             result.scores.append(scoring.score(table, fitted))
     if fitted:
-        result.fits.append(
-            Fit(zone, "2d", [*fitted.posterior.estimates(), *_u_values(section, fitted.posterior)])
-        )
+        inputs = (section.footing, section.grid.x_m, fitted.posterior)
+        u_values = memory.recall_value(list[Estimate], inputs, partial(_u_values, section, fitted.posterior))
+        result.fits.append(Fit(zone, "2d", [*fitted.posterior.estimates(), *u_values]))
     parts.sides += [
         _side_table(line, modelled_side(setup, line, under[:, at])) for at, line in enumerate(lines)
     ]
@@ -214,7 +221,7 @@ def _fit(
         return None
 
     def linear(values: Values) -> Floats:
-        return section.follow(setup.course(room, values), values, watch, NO_STEPS, linear=True).watched
+        return section.follow(setup.course(room, values), values, watch, linear=True).watched
 
     added = 0.0 if section.footing.is_linear else (described[: len(room)] - linear({})).round(4)
 

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from slabwatch.analysis.weather import fetch_weather
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, log
 from slabwatch.files import sha256_of
@@ -45,6 +44,8 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     with isolated(notes, "The new files are kept, but were not read"):
         _read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):
+            from slabwatch.analysis.weather import fetch_weather  # its HTTP client is slow to import
+
             with connect(folder) as db:
                 logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
             fetch_weather(

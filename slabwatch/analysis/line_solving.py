@@ -1,23 +1,21 @@
-"""Solve a line's 1D model in blocks of time, so that a later run carries on from the last unchanged one."""
+"""Solve a line's 1D model, and keep what its sensors and its figures need."""
 
 from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
+from slabwatch.analysis.carrying_on import transport_extract
 from slabwatch.analysis.drive import LineSetup
 from slabwatch.analysis.scoring import Key
-from slabwatch.arrays import Floats
+from slabwatch.arrays import Floats, Ints, doubling_stride
 from slabwatch.models.column import CAST_RH, ORDINARY, Column, Drive, Resolution
 from slabwatch.models.fitting import Values
 from slabwatch.models.properties import layers_with
 from slabwatch.models.transport.solver import Solution, State
-from slabwatch.store.memory import Arrays, Memory, fingerprint
+from slabwatch.store.memory import Arrays, Memory
 
 SURFACES = ("upper surface: resistance", "lower surface: resistance")
 CAST = "RH at casting"
-BLOCK_STEPS = 1024
 FIELD_TIMES = 500  # at most
 
 
@@ -26,7 +24,8 @@ class Solved:
     at_probes: dict[Key, Floats]  # at every time of the drive
     depths_m: Floats
     field_times_s: Floats
-    field: Floats  # [field time, temperature or RH, node]
+    temperature: Floats  # [field time, node]
+    rh: Floats
 
 
 def posed(
@@ -45,33 +44,16 @@ def at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[K
 
 
 def solve_line(setup: LineSetup, drive: Drive, values: Values, keys: list[Key], memory: Memory) -> Solved:
-    column, drive, state = posed(setup, drive, values, ORDINARY)
-    count = len(drive.times_s)
-    stride = min(2 ** int(np.ceil(np.log2(max(count / FIELD_TIMES, 1)))), BLOCK_STEPS)
+    column, drive, start = posed(setup, drive, values, ORDINARY)
+    stride = doubling_stride(len(drive.times_s), FIELD_TIMES)
 
-    def solve_block(own: Drive, start: State) -> Arrays:
-        solution = column.solve(own, start)
-        assert solution.end.held is not None
-        shown = np.unique([*range(0, len(own.times_s), stride), len(own.times_s) - 1])
-        return {
-            "probes": at_probes(setup, column, solution, keys),
-            "times_s": own.times_s[shown],
-            "field": np.stack([solution.temperature[shown], solution.rh[shown]], axis=1).astype(np.float32),
-            "end": np.array([solution.end.values, solution.end.held]),
-            "step_s": np.array(solution.end.step_s),
-        }
+    def extract(solution: Solution, rows: Ints) -> Arrays:
+        shown = solution.values[rows % stride == 0].astype(np.float32)
+        return {"probes": at_probes(setup, column, solution, keys).T, "field": shown}
 
-    blocks = []
-    about = fingerprint(column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
-    for first, last in pairwise([*range(0, count - 1, BLOCK_STEPS), count - 1]):
-        own = drive.rows(slice(first, last + 1))
-        blocks.append(memory.recall((about, own, state), partial(solve_block, own, state)))
-        state = State(blocks[-1]["end"][0], blocks[-1]["end"][1], float(blocks[-1]["step_s"]))
-
-    def joined(name: str, axis: int) -> Floats:
-        """Each block begins with the time that the one before it ended on."""
-        later = (np.delete(block[name], 0, axis) for block in blocks[1:])
-        return np.concatenate([blocks[0][name], *later], axis)
-
-    probes = dict(zip(keys, joined("probes", 1), strict=True))
-    return Solved(probes, column.depths_m, joined("times_s", 0), joined("field", 0))
+    about = (column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
+    found, end = transport_extract(column.solve, drive, start, extract, about, memory)
+    times_s = np.union1d(drive.times_s[::stride], drive.times_s[-1:])
+    field = np.vstack([found["field"], end.values], dtype=np.float32)[: len(times_s)]
+    probes = dict(zip(keys, found["probes"].T, strict=True))
+    return Solved(probes, column.depths_m, times_s, field[:, 0::2], 100 * np.minimum(field[:, 1::2], 1))

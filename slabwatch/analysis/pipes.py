@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
+from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.drive import LineSetup, line_setup
 from slabwatch.analysis.evidence import zone_rules
 from slabwatch.analysis.ground import GroundModels
@@ -12,7 +13,7 @@ from slabwatch.analysis.lines import measuring_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.sections import section_dataset
 from slabwatch.analysis.surroundings import slab_sides
-from slabwatch.arrays import to_times
+from slabwatch.arrays import spread_rows, to_times
 from slabwatch.description.instruments import Point
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
@@ -22,8 +23,9 @@ from slabwatch.models.fitting import Values
 from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
 from slabwatch.models.properties import layers_with
 from slabwatch.models.transport.solver import Solution
+from slabwatch.store.memory import NO_MEMORY, Memory
 
-STEPS = 150
+MOST_STEPS = 200
 SNAPSHOTS = 12
 
 
@@ -35,7 +37,7 @@ class PipeModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
+def model_pipes(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> PipeModels:
     result, readings = PipeModels(), readings.at_newest
     for zone, keys in site.zones.items():
         if (
@@ -46,11 +48,13 @@ def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeMod
         ):
             with isolated(result.notes, f"The pipe model of {zone}"):
                 log.info("  2D model of the heating in %s", zone)
-                _model_zone(site, readings, ground, zone, result)
+                _model_zone(site, readings, ground, zone, memory, result)
     return result
 
 
-def solve_around_pipe(setup: LineSetup, drive: Drive, values: Values) -> tuple[PipeSection, Solution]:
+def solve_around_pipe(
+    setup: LineSetup, drive: Drive, values: Values, memory: Memory = NO_MEMORY
+) -> tuple[PipeSection, Solution]:
     """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
     heating, depth_m = setup.keys.heating, setup.heating_depth_m
     assert heating is not None and depth_m is not None  # noqa: PT018
@@ -60,10 +64,13 @@ def solve_around_pipe(setup: LineSetup, drive: Drive, values: Values) -> tuple[P
     layers = layers_with(setup.layers, values)
     section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
     driven = section.driven_by_slab(drive, *setup.slab_place)
-    return section, section.solve(driven, section.like(column, setup.start(column, drive)))
+    start = section.like(column, setup.start(column, drive))
+    return section, transport(section.solve, driven, start, (layers, pipe), memory)
 
 
-def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str, result: PipeModels) -> None:
+def _model_zone(
+    site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory, result: PipeModels
+) -> None:
     lines = [line for line in measuring_lines(site, zone) if not line.outside]
     line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
     above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
@@ -73,8 +80,8 @@ def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str,
             Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability.")
         )
         return
-    drive = setup.drive(setup.even_times_s(STEPS))
-    section, solution = solve_around_pipe(setup, drive, {})
+    drive = setup.drive(setup.even_times_s(MOST_STEPS))
+    section, solution = solve_around_pipe(setup, drive, {}, memory)
     depth_m = zone_rules(site, zone).limits[0].depth_mm / 1000 - above.depth_m
     points = {
         name: p
@@ -99,7 +106,7 @@ def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str,
         if point.pipe_distance_mm is not None
     }
     since = np.flatnonzero(drive.times_s >= setup.span_s[0])
-    rows = since[np.unique(np.linspace(0, len(since) - 1, SNAPSHOTS).round().astype(int))]
+    rows = since[spread_rows(len(since), SNAPSHOTS)]
     names = {fill: material.name for fill, material in section.materials.items()}
     fields = {"temperature": solution.temperature[rows], "rh": solution.rh[rows]}
     whole = section_dataset(section.grid, fields, marks, ["time"], names).assign_coords(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from slabwatch.arrays import spread_rows
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.plotting import (
     AXES,
@@ -16,7 +17,6 @@ from slabwatch.dashboards.plotting import (
     clock_ms,
     label,
     packed,
-    spread_rows,
     time_layout,
 )
 from slabwatch.description.instruments import QUANTITIES

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
@@ -55,6 +55,7 @@ def unbroken(sentence: str) -> str:
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("slabwatch.dashboards"),
+        bytecode_cache=FileSystemBytecodeCache(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -108,8 +108,3 @@ def time_layout(
 def events_since(events: Sequence[tuple[datetime, str]], first: Any) -> list[tuple[datetime, str]]:
     """An event long before the record would squeeze the record out of sight."""
     return [event for event in events if to_seconds(event[0]) >= to_seconds(first) - 30 * DAY_S]
-
-
-def spread_rows(count: int, most: int) -> np.ndarray:
-    """Evenly spaced rows that end with the last."""
-    return np.unique(np.linspace(count - 1, 0, min(max(most, 1), count)).round().astype(int))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.cosimulation import NO_STEPS, couple, modelled_side, underside
+from slabwatch.analysis.cosimulation import couple, modelled_side, underside
 from slabwatch.analysis.drive import Side, line_setup, measured_side
 from slabwatch.analysis.evidence import slab_points
 from slabwatch.analysis.ground_setup import ground_setup
@@ -85,7 +85,7 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]
     watch = setup.section.grid.sampler([*places, *(underside(setup, line) for line in lines)]).toarray()
     course = setup.course(couple(site, readings, zone, setup).room, recipe.truth)
-    ground = setup.section.follow(course, recipe.truth, watch, NO_STEPS).watched.T
+    ground = setup.section.follow(course, recipe.truth, watch).watched.T
     hours = setup.above.temperature.index
 
     def hourly(times_s: Floats, values: Floats) -> pd.Series:

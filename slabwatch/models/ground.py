@@ -13,7 +13,7 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.calculations.soil import penetration_depth_m
 from slabwatch.models.conduction.grid import Box, Grid, Place
-from slabwatch.models.conduction.reduced import Course, Trace, follow
+from slabwatch.models.conduction.reduced import NO_STEPS, Course, Trace, follow
 from slabwatch.models.conduction.stepped import FUSION_HEAT, Stepper
 from slabwatch.models.conduction.system import Surface, System, assemble
 from slabwatch.models.fitting import Parameter, Values
@@ -106,19 +106,21 @@ class GroundSection:
         return system
 
     def follow(
-        self, course: Course, values: Values, watch: Floats, keep: np.ndarray, linear: bool = False
+        self, course: Course, values: Values, watch: Floats, keep: np.ndarray = NO_STEPS, linear: bool = False
     ) -> Trace:
         """With `linear`, snow and freezing are left out."""
-        warmed = replace(course, airs=course.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
         if linear or self.footing.is_linear:
-            return follow(self.system(values), warmed, watch, keep)
+            return follow(self.system(values), warmed(course, values), watch, keep)
+        return self.stepper(course, values).follow(warmed(course, values), watch, keep)
+
+    def stepper(self, course: Course, values: Values) -> Stepper:
+        """Snow lies while the past week's mean is under 0 °C."""
         week = pd.Series(course.airs[:, 1]).rolling(round(7 * DAY_S / course.step_s), min_periods=1).mean()
         water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
         systems = [self.system(values), self.system(values, self.footing.snow_m)]
-        stepper = Stepper(
+        return Stepper(
             systems, (week.to_numpy() < 0).astype(np.int64), FUSION_HEAT * self.grid.integral(water)
         )
-        return stepper.follow(warmed, watch, keep)
 
     def undisturbed(self, values: Values, mean: float, wave: complex) -> Floats:
         """The ground before building, when the air's annual wave stands at `wave`."""
@@ -130,6 +132,10 @@ class GroundSection:
         """The row that takes node values to their mean over a stretch of the floor's surface."""
         x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
         return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
+
+
+def warmed(course: Course, values: Values) -> Course:
+    return replace(course, airs=course.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
 
 
 def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:

@@ -105,31 +105,24 @@ def climates(run: Run, description: Site, readings: Readings) -> dg.MaterializeR
 @site_asset()
 def energy(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """Each floor's U and ψ, and its loss in each heating season."""
-    result = run.modelled(
-        "energy", Energy, description, readings, lambda _: derive_energy(description, ground)
-    )
+    work = partial(derive_energy, description, ground)
+    result = run.modelled("energy", Energy, description, readings, work)
     return made(result, psi={floor.zone: floor.psi for floor in result.floors})
 
 
 @site_asset()
 def pipes(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """Heat and moisture in half a pipe spacing."""
-    result = run.modelled(
-        "pipes", PipeModels, description, readings, lambda _: model_pipes(description, readings, ground)
-    )
+    work = partial(model_pipes, description, readings, ground)
+    result = run.modelled("pipes", PipeModels, description, readings, work)
     return made(result, heated_zones=len(result.fields))
 
 
 @site_asset()
 def forecasts(run: Run, description: Site, readings: Readings, ground: GroundModels) -> dg.MaterializeResult:
     """When each slab will be ready, what would make it sooner, and what follows coating."""
-    result = run.modelled(
-        "forecasts",
-        Forecasts,
-        description,
-        readings,
-        lambda _: derive_forecasts(description, readings, ground),
-    )
+    work = partial(derive_forecasts, description, readings, ground)
+    result = run.modelled("forecasts", Forecasts, description, readings, work)
     return made(result, p50={one.zone: str(one.dates.p50) for one in result.zones if one.dates})
 
 

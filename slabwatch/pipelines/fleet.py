@@ -1,12 +1,15 @@
 """Run many sites: one after another, in this machine's processes, or on a Dask cluster."""
 
+import gc
 import logging
 import multiprocessing
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +37,23 @@ class Outcome:
     verdicts: list[dict[str, Any]] | None = None  # None if there is no new report
 
 
+@cache
+def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
+    """Dagster takes seconds to import. What is imported stays, so the collector need not search it."""
+    from slabwatch.pipelines.runner import run_site
+
+    gc.freeze()
+    return run_site
+
+
 def run_job(job: Job) -> Outcome:
     """Never raises for a site's own faults."""
+    gc.collect()  # the last site's results are held in cycles
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
     with isolated(outcome.notes, ""):
         site = load_site(job.path)
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
-        from slabwatch.pipelines.runner import run_site  # Dagster takes seconds to import
-
-        outcome.notes += run_site(folder, moment, job.notify)
+        outcome.notes += _runner()(folder, moment, job.notify)
         outcome.verdicts = read_summary(folder, "verdicts")["zones"]
     return outcome if outcome.verdicts is not None else _failed(job, outcome.notes[-1])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats
 
@@ -34,8 +34,9 @@ def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> 
         & (height > floor)
         & (times_s[2:] - times_s[:-2] <= 3 * DAY_S)
     )
-    if alone.any():
-        spike[1:-1] = alone & (height > 8 * median_filter(np.abs(steps), size=25, mode="mirror")[1:])
+    if len(at := np.flatnonzero(alone)):
+        around = sliding_window_view(np.pad(np.abs(steps), 12, "reflect"), 25)[at + 1]
+        spike[at + 1] = height[at] > 8 * np.median(around, axis=1)
     return spike
 
 

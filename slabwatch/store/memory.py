@@ -4,19 +4,23 @@ So a run that recalls them equals one from scratch, and losing them costs only t
 """
 
 import hashlib
+import json
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
 from slabwatch.files import DATA
 
 Arrays = Mapping[str, np.ndarray]
+Value = TypeVar("Value")
+adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 @cache
@@ -32,7 +36,8 @@ def fingerprint(*parts: Any) -> str:
     def add(part: Any) -> None:
         digest.update(type(part).__name__.encode())
         if isinstance(part, np.ndarray):
-            digest.update(f"{part.dtype.str}{part.shape}".encode() + part.tobytes())
+            digest.update(f"{part.dtype.str}{part.shape}".encode())
+            digest.update(part.tobytes())
         elif isinstance(part, pd.Series):
             add([part.index.to_numpy(), part.to_numpy()])
         elif is_dataclass(part):
@@ -69,6 +74,14 @@ class Memory:
             np.savez(path, allow_pickle=False, **arrays)
         return arrays
 
+    def recall_value(self, kind: type[Value], inputs: Any, compute: Callable[[], Value]) -> Value:
+        """For a small result that is no array: a dataclass, or a list of them."""
+        saved = self.recall(inputs, lambda: {"json": np.array(json.dumps(compute(), default=vars))})
+        return adapter(kind).validate_python(json.loads(str(saved["json"])))
+
     def forget_unused(self) -> None:
         for path in set(self._folder.glob("*.npz") if self._folder else []) - self._used:
             path.unlink()
+
+
+NO_MEMORY = Memory()

@@ -11,15 +11,14 @@ import duckdb
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pydantic import TypeAdapter
 
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.files import replacing, write_text
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.memory import adapter
 from slabwatch.store.summary import literal_path, read_summary, result_file
 
 Result = TypeVar("Result")
-_adapter = cache(TypeAdapter)
 _engine = cache(duckdb.connect)  # in memory, for Parquet only; starting one takes longer than most tables
 
 
@@ -36,7 +35,7 @@ def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) 
             for number, dataset in enumerate(value.values()):
                 _write_dataset(dataset, result_file(folder, name, f"{field.name}-{number}.npz"))
         else:
-            plain[field.name] = _adapter(hint).dump_python(value, mode="json")
+            plain[field.name] = adapter(hint).dump_python(value, mode="json")
     write_text(result_file(folder, name), json.dumps(plain, ensure_ascii=False))
     if inputs:
         write_text(result_file(folder, name, "inputs"), inputs)
@@ -58,7 +57,7 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
             elif hint == dict[str, xr.Dataset]:
                 parts[field] = load_datasets(folder, name, field)
             else:
-                parts[field] = _adapter(hint).validate_python(plain[field])
+                parts[field] = adapter(hint).validate_python(plain[field])
     except (FileNotFoundError, KeyError, ValueError, duckdb.Error, BadZipFile):
         raise UsageError(
             f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."

@@ -93,7 +93,7 @@ def heat_cushion(
         list(zip(x_m, -np.where(inner, insulation_mm, edge_insulation_mm) / 1000, strict=True))
     )
     course = Course(np.column_stack([warm, cool, outdoors, *beams]), DAY_S)
-    ground = follow(assemble(grid, materials, surfaces), course, watch.toarray(), np.zeros(0, int)).watched
+    ground = follow(assemble(grid, materials, surfaces), course, watch.toarray()).watched
     slab = np.where(x_m >= floor_m * (1 - heated_share), warm[:, None], cool[:, None])
     at = int((slab - ground)[:365].mean(axis=0).argmin())
     slab, ground = slab[:, at], ground[:, at]

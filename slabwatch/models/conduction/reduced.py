@@ -15,6 +15,7 @@ from slabwatch.models.conduction.system import System
 
 TIME_CONSTANTS = 4  # from a step to a year, beside the steady state
 MOMENTS = 3  # responses at each of them
+NO_STEPS = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -36,18 +37,28 @@ class Trace:
     kept: Floats  # [kept time, node]
 
 
-def follow(system: System, course: Course, watch: Floats, keep: np.ndarray) -> Trace:
-    """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
-    rates, shapes = _modes(system, course)
-    settled = course.airs @ (system.ties.T @ shapes / rates)  # what each mode tends to
-    per_step = rates * course.step_s
-    if course.start is None:
-        year = course.steps_per_year
-        first = _relax(settled[: year + 1], per_step, 0 * rates)[-1] / -np.expm1(-per_step * year)
-    else:
-        first = shapes.T @ (system.capacity * course.start)
-    modes = _relax(settled, per_step, first)
-    return Trace(modes @ (watch @ shapes).T, modes[keep] @ shapes.T)
+class Reduced:
+    """It serves any course with the step and the start that it was made for."""
+
+    def __init__(self, system: System, course: Course) -> None:
+        self.system, (self.rates, self.shapes) = system, _modes(system, course)
+
+    def follow(self, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
+        """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
+        system, rates, shapes = self.system, self.rates, self.shapes
+        settled = course.airs @ (system.ties.T @ shapes / rates)  # what each mode tends to
+        per_step = rates * course.step_s
+        if course.start is None:
+            year = course.steps_per_year
+            first = _relax(settled[: year + 1], per_step, 0 * rates)[-1] / -np.expm1(-per_step * year)
+        else:
+            first = shapes.T @ (system.capacity * course.start)
+        modes = _relax(settled, per_step, first)
+        return Trace(modes @ (watch @ shapes).T, modes[keep] @ shapes.T)
+
+
+def follow(system: System, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
+    return Reduced(system, course).follow(course, watch, keep)
 
 
 @njit(cache=True)

@@ -25,7 +25,7 @@ class Stepper:
     _factorised: tuple[int, Floats, Callable[[Floats], Floats]] | None = field(default=None, init=False)
 
     def follow(self, course: Course, watch: Floats, keep: np.ndarray) -> Trace:
-        start = self._periodic_state(course) if course.start is None else course.start
+        start = self.periodic_state(course) if course.start is None else course.start
         watched, kept = np.empty((len(course.airs), len(watch))), np.empty((len(keep), len(start)))
         for step, temperature in enumerate(self.states(course, start, len(course.airs) - 1)):
             watched[step], kept[keep == step] = watch @ temperature, temperature
@@ -62,7 +62,7 @@ class Stepper:
             last = self._factorised = (which, slope, self.systems[which].solver(slope))
         return last[2]
 
-    def _periodic_state(self, course: Course) -> Floats:
+    def periodic_state(self, course: Course) -> Floats:
         """Deep ground takes decades to settle, so each year's gain of heat is taken to its steady end."""
         year, size = course.steps_per_year, len(self.latent)
         start = follow(self.systems[0], course, np.zeros((0, size)), np.array([0])).kept[0]

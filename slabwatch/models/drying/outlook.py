@@ -8,7 +8,7 @@ import numpy as np
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.column import Drive
 from slabwatch.models.drying.history import WANDER_PER_DAY, History, Member, with_surface
-from slabwatch.models.fitting import Posterior
+from slabwatch.models.fitting import Posterior, Values
 from slabwatch.models.transport.solver import Boundary
 
 MEMBERS, SEED = 64, 15026
@@ -60,7 +60,6 @@ class Target:
 @dataclass(frozen=True)
 class Ensemble:
     history: History
-    posterior: Posterior
     best: Member
     members: Sequence[Member]
     luck: Floats  # [member, room temperature | room RH | reading], standard normal
@@ -97,13 +96,13 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
     normal = np.vstack([half, -half])
     draws = posterior.draws(normal[:, 3:], history.residuals() if history.tracks else None)
     best, *members = history.members([posterior.values(), *draws])
-    return Ensemble(history, posterior, best, members, normal[:, :3])
+    return Ensemble(history, best, members, normal[:, :3])
 
 
-def best_only(history: History, posterior: Posterior) -> Ensemble:
+def best_only(history: History, values: Values) -> Ensemble:
     """For a coated slab, which has no date to give a range."""
-    (best,) = history.members([posterior.values()])
-    return Ensemble(history, posterior, best, [best], np.zeros((1, 3)))
+    (best,) = history.members([values])
+    return Ensemble(history, best, [best], np.zeros((1, 3)))
 
 
 def ready_times_s(times_s: Floats, read: Floats, targets: Sequence[Target]) -> Floats:
