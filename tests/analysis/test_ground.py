@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slabwatch.analysis.cosimulation import NO_STEPS, couple, modelled_side
+from slabwatch.analysis.cosimulation import couple, modelled_side
 from slabwatch.analysis.drive import line_setup, measured_side
 from slabwatch.analysis.energy import derive_energy
 from slabwatch.analysis.ground import model_ground
@@ -80,7 +80,7 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
     setup = ground_setup(site, "floor", above, outdoors)
     coupled, line = couple(site, readings, "floor", setup), Line("floor", None, None, ())
     watch = setup.section.grid.sampler([(5, -0.09), (5, -0.18)]).toarray()
-    upper, under = setup.section.follow(setup.course(coupled.room, {}), {}, watch, NO_STEPS).watched.T
+    upper, under = setup.section.follow(setup.course(coupled.room, {}), {}, watch).watched.T
     into_ground = (0.037 / 0.09 * (upper - under))[setup.first :].mean()
     own = line_setup(site, readings, line, above, modelled_side(setup, line, under))
     column, drive = Column(own.layers, own.heating_depth_m), own.drive(setup.times_s[setup.first :])

@@ -5,16 +5,17 @@ import pytest
 
 import slabwatch
 from slabwatch.models.column import Column
+from slabwatch.models.conduction.stepped import Stepper
 from slabwatch.models.conduction.system import System
+from slabwatch.models.pipe import PipeSection
 from tests.helpers import day, logger_table, write_site, write_table
 
-GROUND = 'building = { length_m = 8, width_m = 6 }\nfoundation = { soil = "till" }'
+GROUND = 'building = { length_m = 8, width_m = 6 }\nfoundation = { soil = "till"%s }'
+HEATED = """cast = 2025-01-01
+coated = 2025-03-01
+heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-02-01 }"""
 OUTDOORS = '[points.out]\nair = "outdoor"\nsource = "logger"\ntemperature = "out_T"'
-TABLE = logger_table(days=130, last_rh=88, hours=1).assign(out_T=lambda table: table.probe_RH - 90)
-
-
-def site_with(path, table):
-    return write_site(path, table, top=GROUND, rest=OUTDOORS)
+TABLE = logger_table(days=130, last_rh=88, hours=2).assign(out_T=lambda table: table.probe_RH - 93)
 
 
 def assert_as_from_scratch(site, scratch, as_of):
@@ -24,26 +25,49 @@ def assert_as_from_scratch(site, scratch, as_of):
         pd.testing.assert_frame_equal(ours.table(name), fresh.table(name), check_exact=True)
     assert ours.verdicts() == fresh.verdicts()
     assert ours.estimates().equals(fresh.estimates())
+    for model in ("columns", "ground", "pipes"):
+        assert all(field.identical(fresh.fields(model)[key]) for key, field in ours.fields(model).items())
 
 
-def remembered(site):
-    return set(site.glob("store/memory/*/*.npz"))
+def count_steps(monkeypatch, model, method, steps_of):
+    counts, original = [], getattr(model, method)
+
+    def counted(self, drive, *rest):
+        counts.append(steps_of(drive))
+        return original(self, drive, *rest)
+
+    monkeypatch.setattr(model, method, counted)
+    return counts
 
 
-def test_a_new_day_carries_on_and_a_correction_rewinds(tmp_path, monkeypatch):
-    site = site_with(tmp_path / "site", TABLE[:-24])
+def test_a_new_day_carries_every_model_on(tmp_path, monkeypatch):
+    solved = [
+        count_steps(monkeypatch, Column, "solve", lambda drive: len(drive.times_s)),
+        count_steps(monkeypatch, PipeSection, "solve", lambda drive: len(drive.times_s)),
+        count_steps(monkeypatch, Stepper, "follow", lambda course: len(course.airs)),
+    ]
+    top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
+    site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOORS, top)
     slabwatch.run(site, day(129))
-    before = remembered(site)
+    at_first = [sum(counts) for counts in solved]
     write_table(site, TABLE)
     slabwatch.run(site, day(130))
-    assert len(remembered(site) - before) == 2  # the last block of the described model and of the fitted one
-    assert_as_from_scratch(site, tmp_path / "first", day(130))
+    for counts, first in zip(solved, at_first, strict=True):
+        assert 0 < sum(counts) - first < first / 10
+    assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
-    before, corrected = remembered(site), TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(60)))
-    write_table(site, corrected)
+
+def test_a_correction_rewinds_and_an_unchanged_site_runs_no_model(tmp_path, monkeypatch):
+    def blocks():
+        return set(site.glob("store/memory/columns/*.npz"))
+
+    site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTDOORS)
+    slabwatch.run(site, day(129))
+    before = blocks()
+    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(60))))
     slabwatch.run(site, day(130))
-    assert 0 < len(remembered(site) & before) < len(before) - 2
-    assert_as_from_scratch(site, tmp_path / "second", day(130))
+    assert 0 < len(blocks() & before) < len(before) / 2
+    assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
     for model, method in ((Column, "solve"), (System, "solver"), (System, "steady")):
         monkeypatch.setattr(model, method, lambda *_: pytest.fail("an unchanged site ran a model"))
