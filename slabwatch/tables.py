@@ -1,7 +1,9 @@
-"""Joining parts of a result's table."""
+"""Joining the parts of a result's table, and finding them again."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,13 +34,22 @@ def _only(text: str) -> pd.CategoricalDtype:
     return pd.CategoricalDtype([text])
 
 
-def labelled(times: np.ndarray, **labels: str) -> pd.DataFrame:
-    """A table of times, with columns that each hold one text. As categories they cost next to nothing."""
+def labelled(times: np.ndarray, **columns: str | np.ndarray | float) -> pd.DataFrame:
+    """A table by time. A column that holds one text is a category, and so costs next to nothing."""
     same = np.zeros(len(times), np.int8)
-    return pd.DataFrame(
-        {"time": times}
-        | {
-            name: pd.Categorical.from_codes(same, dtype=_only(text), validate=False)
-            for name, text in labels.items()
-        }
-    )
+    filled = {
+        name: pd.Categorical.from_codes(same, dtype=_only(own), validate=False)
+        if isinstance(own, str)
+        else own
+        for name, own in columns.items()
+    }
+    return pd.DataFrame({"time": times} | filled, copy=False)
+
+
+def runs(table: pd.DataFrame, *labels: str) -> dict[Any, slice]:
+    """The rows of each part of a stacked table, by its texts in some columns."""
+    codes = [table[name].astype("category").cat.codes.to_numpy() for name in labels]
+    changes = np.any([np.diff(own) != 0 for own in codes], axis=0)
+    starts = np.flatnonzero(np.append(True, changes))[: len(table)]
+    keys = zip(*(table[name].iloc[starts] for name in labels), strict=True)
+    return {key: slice(*ends) for key, ends in zip(keys, pairwise([*starts, len(table)]), strict=True)}

@@ -15,7 +15,7 @@ from slabwatch.models.transport.solver import Solution, State
 from slabwatch.store.memory import Arrays, Memory, fingerprint
 
 # Long blocks keep the files few, and short ones at the end keep a night's work small.
-BLOCK_STEPS = (4096, 512, 64, 8)
+BLOCK_STEPS = [2**power for power in range(12, 3, -1)]
 Solve = Callable[[Drive, State], Solution]
 
 

@@ -75,14 +75,14 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
 
 
 def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
-    """time, value and file. Channels that ran side by side and differ are two sensors, and are refused."""
+    """time, raw and file. Channels that ran side by side and differ are two sensors, and are refused."""
     parts = [raw.values(db, channel.id) for channel in channels]
     if len(parts) == 1:
         return parts[0]
     for one, other in combinations([part for part in parts if len(part)], 2):
         overlap = min(one.time.iloc[-1], other.time.iloc[-1]) - max(one.time.iloc[0], other.time.iloc[0])
         shared = one.merge(other, on="time")
-        agree = len(shared) and ((shared.value_x - shared.value_y).abs() < 0.06).mean() > 0.9
+        agree = len(shared) and ((shared.raw_x - shared.raw_y).abs() < 0.06).mean() > 0.9
         if (overlap > pd.Timedelta(days=1) or len(shared) > 1) and not agree:
             raise UsageError(
                 f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}."

@@ -12,8 +12,8 @@ from slabwatch.analysis.readings import Readings
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, doubling_stride, to_seconds, to_times, within
 from slabwatch.description.site import Site
 from slabwatch.description.structure import Zone
-from slabwatch.models import fluxes as surface
 from slabwatch.models.column import CAST_RH, Column, Drive, layer_at
+from slabwatch.models.fluxes import surface_resistances
 from slabwatch.models.materials import Layer, between, faces_m, spans, thermal_resistance
 from slabwatch.models.transport.solver import SEALED, Boundary, State
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s, usual_step_s
@@ -46,11 +46,7 @@ class Side:
         return self.setting == "ground" or not self.rh.empty
 
     def boundary(self, times_s: Floats, even_s: Floats) -> Boundary:
-        outdoor = self.setting == "outdoor"
-        heat = self.is_air * (surface.OUTDOOR_RESISTANCE if outdoor else surface.SURFACE_RESISTANCE)
-        vapour = self.is_air * (
-            surface.OUTDOOR_VAPOUR_RESISTANCE if outdoor else surface.SURFACE_VAPOUR_RESISTANCE
-        )
+        heat, vapour = surface_resistances(self.setting)
         rh = 100.0 if self.rh.empty else on_grid(self.rh, times_s, even_s)
         return Boundary(
             on_grid(self.temperature, times_s, even_s), rh, heat, vapour if self.knows_moisture else np.inf

@@ -12,6 +12,7 @@ from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words, joined, words
 from slabwatch.models.advice import say
 from slabwatch.models.verdict import EDGE_M, Assessment, Reading, Rules, assess, limits_for
+from slabwatch.sensors.series import means_by_day
 
 DAY = timedelta(days=1)
 UNCALIBRATED_RH = 3.0
@@ -59,7 +60,7 @@ def slab_probes(site: Site, readings: Readings, zone: str) -> list[str]:
 
 def daily_means(site: Site, series: pd.Series) -> pd.Series:
     """By the site's calendar days."""
-    return series.groupby(site.local(pd.DatetimeIndex(series.index)).normalize().to_numpy()).mean()
+    return means_by_day(site.local(pd.DatetimeIndex(series.index)).to_numpy(), series.to_numpy())
 
 
 def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:

@@ -115,19 +115,21 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
     heat = np.full(len(times_s), thermal_resistance(layers), float)
     vapour = physics.vapour_resistance(layers, above.rh, below.rh)
     for air in filter(None, (top.air, bottom.air)):
-        heat += physics.OUTDOOR_RESISTANCE if air == "outdoor" else physics.SURFACE_RESISTANCE
-        vapour += physics.OUTDOOR_VAPOUR_RESISTANCE if air == "outdoor" else physics.SURFACE_VAPOUR_RESISTANCE
+        to_heat, to_vapour = physics.surface_resistances(air)
+        heat, vapour = heat + to_heat, vapour + to_vapour
     if top.air and keys.coated:
         covered = within(to_times(times_s), keys.coated, None)
         heat += covered * keys.covering.thermal_resistance
         vapour += covered * keys.covering.vapour_resistance
     heat, vapour = (np.where(resistance > 0, resistance, np.nan) for resistance in (heat, vapour))
-    table = labelled(to_times(times_s), zone=zone, upper=upper, lower=lower)
-    table["heat_flux"], table["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
-    table["moisture_flux"], table["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
-    over_ground = site.setting(lower) == "ground" and site.setting(upper) != "ground"
-    table["equivalent_rh"] = equivalent_rh(below.temperature, above.temperature) if over_ground else np.nan
-    return table[table.heat_flux.notna()]
+    found = {}
+    found["heat_flux"], found["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
+    found["moisture_flux"], found["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
+    if site.setting(lower) == "ground" and site.setting(upper) != "ground":
+        found["equivalent_rh"] = equivalent_rh(below.temperature, above.temperature)
+    known = ~np.isnan(found["heat_flux"])
+    columns = {"equivalent_rh": np.nan} | {name: values[known] for name, values in found.items()}
+    return labelled(to_times(times_s[known]), zone=zone, upper=upper, lower=lower, **columns)
 
 
 def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> physics.Measured:

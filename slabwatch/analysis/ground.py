@@ -253,9 +253,14 @@ def _u_values(section: GroundSection, posterior: Posterior) -> list[Estimate]:
 
 
 def _side_table(line: Line, side: Side) -> pd.DataFrame:
-    table = labelled(side.temperature.index.to_numpy(), line=line.name, setting=side.setting)
-    rh = side.rh.to_numpy() if len(side.rh) else np.nan
-    return table.assign(depth_m=side.depth_m, temperature=side.temperature.to_numpy(), rh=rh)
+    return labelled(
+        side.temperature.index.to_numpy(),
+        line=line.name,
+        setting=side.setting,
+        depth_m=side.depth_m,
+        temperature=side.temperature.to_numpy(),
+        rh=side.rh.to_numpy() if len(side.rh) else np.nan,
+    )
 
 
 def _daily(setup: GroundSetup, zone: str, values: Floats) -> pd.DataFrame:

@@ -3,10 +3,11 @@
 import glob
 import logging
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
@@ -128,20 +129,23 @@ def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> l
 def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> None:
     with connect(folder) as db:
         files = raw.files(db)
-    for source in site.sources:
-        read_options = site.read_options(source)
-        options = f"{read_options.clock} {read_options.date_order} {READER_VERSION}"
-        wanted, done = _belonging(site, source, kept, present), files[files.source == source]
-        numbers = set(done.kept)
-        afresh = (done.options != options).any() or not numbers <= {entry.number for entry in wanted}
-        pending = [entry for entry in wanted if afresh or entry.number not in numbers]
-        if not pending and not afresh:
-            continue
-        # One transaction for the source: until all of it is read again, the old values stand.
-        with connect(folder, write=True) as db, transaction(db):
-            if afresh:
-                raw.forget_source(db, source)
-            _read_source(db, site, source, options, pending, kept)
+    with ExitStack() as stack:
+        # Only when there is work, since a writer must wait for every reader.
+        writer = cache(lambda: stack.enter_context(connect(folder, write=True)))
+        for source in site.sources:
+            read_options = site.read_options(source)
+            options = f"{read_options.clock} {read_options.date_order} {READER_VERSION}"
+            wanted, done = _belonging(site, source, kept, present), files[files.source == source]
+            numbers = set(done.kept)
+            afresh = (done.options != options).any() or not numbers <= {entry.number for entry in wanted}
+            pending = [entry for entry in wanted if afresh or entry.number not in numbers]
+            if not pending and not afresh:
+                continue
+            # One transaction for the source: until all of it is read again, the old values stand.
+            with transaction(writer()):
+                if afresh:
+                    raw.forget_source(writer(), source)
+                _read_source(writer(), site, source, options, pending, kept)
 
 
 def _read_source(

@@ -1,16 +1,17 @@
 """Each point's readings: clock-corrected, calibrated and flagged."""
 
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from datetime import datetime, time
 from functools import cached_property
-from itertools import chain
+from statistics import mode
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.channels import find_channels, measured_quantities, raw_series
 from slabwatch.analysis.flags import FLAGS, flag_readings
-from slabwatch.arrays import Floats, Times, to_seconds, to_times, within
+from slabwatch.arrays import Bools, Floats, Times, to_seconds, to_times, within
 from slabwatch.description.instruments import QUANTITIES, Calibration, ClockCorrection
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
@@ -22,9 +23,24 @@ from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.memory import fingerprint
+from slabwatch.tables import runs
 
 SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 _NO_SENSOR = ("", "")
+_NO_FAULT = ("", "excluded", "uncalibrated", "condensation")
+
+
+@dataclass
+class _Sensor:
+    rows: pd.DataFrame
+    usable: Bools
+    quantity: str
+
+    @cached_property
+    def sound(self) -> pd.Series:
+        values = self.rows.value.to_numpy()[self.usable]
+        values = np.minimum(values, 100) if self.quantity == "rh" else values
+        return pd.Series(values, self.rows.index[self.usable], name="value", copy=False)
 
 
 @dataclass
@@ -40,41 +56,41 @@ class Readings:
     notes: list[Note]
 
     @cached_property
-    def _rows(self) -> dict[tuple[str, str], pd.DataFrame]:
-        sizes = self.table.groupby(["point", "quantity"], observed=True, sort=False).size()
-        by_time, found = self.table[["time", "value", "flag"]].set_index("time"), {}
-        for (key, size), end in zip(sizes.items(), sizes.cumsum(), strict=True):
-            own = by_time.iloc[end - size : end]
-            found[key] = own.iloc[: own.index.to_numpy().searchsorted(np.datetime64(self.as_of), "right")]
-        return found | {_NO_SENSOR: by_time.iloc[:0]}
+    def _sensors(self) -> dict[tuple[str, str], _Sensor]:
+        table, found = self.table, {}
+        by_time, times = table[["time", "value", "flag"]].set_index("time"), table.time.to_numpy()
+        usable = table.flag.isin(["", "condensation"]).to_numpy()
+        for key, rows in runs(table, "point", "quantity").items():
+            until = rows.start + times[rows].searchsorted(np.datetime64(self.as_of, "s"), "right")
+            found[key] = _Sensor(by_time.iloc[rows.start : until], usable[rows.start : until], key[1])
+        return found | {_NO_SENSOR: _Sensor(by_time.iloc[:0], usable[:0], "")}
+
+    def _sensor(self, point: str | None, quantity: str) -> _Sensor:
+        return self._sensors.get((point or "", quantity), self._sensors[_NO_SENSOR])
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """The value and flag of each reading up to `as_of`, by time."""
-        return self._rows.get((point, quantity), self._rows[_NO_SENSOR])
+        return self._sensor(point, quantity).rows
+
+    def sound(self, point: str | None, quantity: str) -> pd.Series:
+        """The values that models may use. A wet sensor still tells that the place is saturated."""
+        return self._sensor(point, quantity).sound
 
     @cached_property
     def at_newest(self) -> "Readings":
         """As of the newest reading, so that what follows from them is the same until another comes."""
-        times = [self.rows(*key).index[-1:] for key in self._rows] + [[spot.time] for spot in self.spots]
+        times = [sensor.rows.index[-1] for sensor in self._sensors.values() if len(sensor.rows)]
         today = datetime.combine(self.as_of.date(), time())
-        return replace(self, as_of=pd.Timestamp(max(chain(*times), default=today)).to_pydatetime())
+        earlier = copy(self)  # with the same rows
+        newest = max(times + [spot.time for spot in self.spots], default=today)
+        earlier.as_of = pd.Timestamp(newest).to_pydatetime()
+        return earlier
 
     @cached_property
     def fingerprint(self) -> str:
         """Of all that the models use."""
-        return fingerprint([(key, self.sound(*key)) for key in self._rows], self.spots, self.at_newest.as_of)
-
-    def sound(self, point: str | None, quantity: str) -> pd.Series:
-        """The values that models may use. A wet sensor still tells that the place is saturated."""
-        if (point, quantity) not in self._sound:
-            rows = self.rows(point or "", quantity)
-            values = rows.value[rows.flag.isin(["", "condensation"])]
-            self._sound[point, quantity] = values.clip(upper=100) if quantity == "rh" else values
-        return self._sound[point, quantity]
-
-    @cached_property
-    def _sound(self) -> dict[tuple[str | None, str], pd.Series]:
-        return {}
+        sound = [(key, sensor.sound) for key, sensor in self._sensors.items()]
+        return fingerprint(sound, self.spots, self.spots_refused, self.unmapped, self.at_newest.as_of)
 
 
 def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: datetime) -> Readings:
@@ -119,10 +135,8 @@ def _raw_series(
             for quantity in quantities:
                 with isolated(notes, f"site.toml: points.{name}.{quantity}"):
                     found = find_channels(point, quantity, channels[point.source])
-                    rows = raw_series(db, found).rename(columns={"value": "raw"})
-                    series[name, quantity] = _clock_corrected(
-                        rows, site.sources[point.source].clock_corrections
-                    )
+                    corrections = site.sources[point.source].clock_corrections
+                    series[name, quantity] = _clock_corrected(raw_series(db, found), corrections)
                     units[name, quantity] = found[0].unit
             if len(notes) > before or not quantities:
                 unmapped.append(name)
@@ -151,7 +165,9 @@ def _clock_corrected(rows: pd.DataFrame, corrections: list[ClockCorrection]) -> 
 def _good(rows: pd.DataFrame | None) -> pd.Series:
     if rows is None:
         return pd.Series(dtype=float)
-    return rows[rows.flag.isin([FLAGS.index(""), FLAGS.index("later")])].set_index("time").value.dropna()
+    times, values, flags = (rows[column].to_numpy() for column in ("time", "value", "flag"))
+    good = np.isin(flags, [FLAGS.index(""), FLAGS.index("later")]) & ~np.isnan(values)
+    return pd.Series(values[good], times[good])
 
 
 def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str) -> pd.DataFrame:
@@ -183,26 +199,18 @@ def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series |
 
 
 def _notes(point: str, quantity: str, rows: pd.DataFrame, unit: str) -> list[Note]:
-    notes = []
-    if count := int((rows.flag == FLAGS.index("uncalibrated")).sum()):
-        cure = (
-            f"They are in {unit or 'no known unit'}: a calibration, and any cold junction, must cover them."
+    texts, flags = [], rows.flag.to_numpy()
+    if count := np.count_nonzero(flags == FLAGS.index("uncalibrated")):
+        texts.append(
+            f"{count} readings have no value. They are in {unit or 'no known unit'}: "
+            "a calibration, and any cold junction, must cover them."
         )
-        notes.append(Note("warning", f"{point} {quantity}: {count} readings have no value. {cure}"))
-    used = rows[rows.flag != FLAGS.index("later")]
-    lately = used.flag[used.time > used.time.max() - pd.Timedelta(days=3)]
-    faults = lately[
-        ~lately.isin([FLAGS.index(flag) for flag in ("", "excluded", "uncalibrated", "condensation")])
-    ]
+    times = rows.time.to_numpy()[flags != FLAGS.index("later")]
+    lately = flags[: len(times)][times > times[-1:] - np.timedelta64(3, "D")]
+    faults = [FLAGS[flag] for flag in lately if FLAGS[flag] not in _NO_FAULT]
     if 2 * len(faults) > len(lately):
-        notes.append(
-            Note(
-                "warning",
-                f"{point} {quantity}: its last three days are mostly flagged {FLAGS[faults.mode()[0]]}. "
-                "Check the sensor.",
-            )
-        )
-    return notes
+        texts.append(f"its last three days are mostly flagged {mode(faults)}. Check the sensor.")
+    return [Note("warning", f"{point} {quantity}: {text}") for text in texts]
 
 
 def _spots(

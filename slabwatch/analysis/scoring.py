@@ -118,7 +118,7 @@ def fit_to_sensors(
     return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
 
 
-def _rms(misses: Floats | pd.Series) -> float:
+def _rms(misses: Floats) -> float:
     return float(np.sqrt(np.mean(misses**2)))
 
 
@@ -126,42 +126,53 @@ def compared(
     key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None
 ) -> pd.DataFrame:
     at_s = to_seconds(measured.index)
-    table = labelled(measured.index.to_numpy(), point=key[0], quantity=key[1], model=model)
-    table["measured"] = measured.to_numpy()
-    table["modelled"] = np.interp(at_s, times_s, modelled).round(4)
-    table["fitted"] = np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4)
-    return table
+    return labelled(
+        measured.index.to_numpy(),
+        point=key[0],
+        quantity=key[1],
+        model=model,
+        measured=measured.to_numpy(),
+        modelled=np.interp(at_s, times_s, modelled).round(4),
+        fitted=np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4),
+    )
 
 
 def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
     point, quantity, model = (table[column].iloc[0] for column in ("point", "quantity", "model"))
-    misses = table.modelled - table.measured
-    fitted_rmse = _rms(table.fitted - table.measured) if fitted else None
+    measured, modelled, refitted = (table[name].to_numpy() for name in ("measured", "modelled", "fitted"))
     return Score(
         point,
         quantity,
         model,
         len(table),
-        float(misses.mean()),
-        _rms(misses),
-        fitted_rmse,
+        float(np.mean(modelled - measured)),
+        _rms(modelled - measured),
+        _rms(refitted - measured) if fitted else None,
         fitted.unseen_rmse.get((point, quantity)) if fitted else None,
     )
 
 
+def _move(table: pd.DataFrame) -> float | None:
+    """How far the miss has moved from the record's first third to its last eighth. None if it is too soon."""
+    miss, times_s = table.measured.to_numpy() - table.fitted.to_numpy(), to_seconds(table.time)
+    if np.ptp(times_s) <= 28 * DAY_S or np.isnan(miss).any():
+        return None
+    share = (times_s - times_s[0]) / np.ptp(times_s)
+    move = float(np.median(miss[share >= 7 / 8]) - np.median(miss[share <= 1 / 3]))
+    if abs(move) <= 0.2:
+        return move
+    # A miss that merely swings with the seasons has been there before.
+    swing = pd.Series(miss, table.time)[share <= 1 / 2].resample("7D").median().std()
+    return move if abs(move) > 3 * swing else 0.0
+
+
 def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
-    """A sensor drifts if its miss has moved since the record's first third, and its neighbours' have not."""
-    moves: dict[Key, float] = {}
-    for table in tables:
-        miss = (table.measured - table.fitted).set_axis(table.time).dropna()
-        if len(miss) and (length := miss.index[-1] - miss.index[0]) > pd.Timedelta(days=28):
-            early, late = miss.loc[: miss.index[0] + length / 3], miss.loc[miss.index[-1] - length / 8 :]
-            move = float(late.median() - early.median())
-            # A miss that merely swings with the seasons has been there before.
-            swing = (
-                miss.loc[: miss.index[0] + length / 2].resample("7D").median().std() if abs(move) > 0.2 else 0
-            )
-            moves[table.point.iloc[0], table.quantity.iloc[0]] = move if abs(move) > 3 * swing else 0.0
+    """A sensor drifts if its miss has moved, and its neighbours' have not."""
+    moves: dict[Key, float] = {
+        (table.point.iloc[0], table.quantity.iloc[0]): move
+        for table in tables
+        if (move := _move(table)) is not None
+    }
     notes = []
     places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
     for (point, quantity), move in moves.items():

@@ -69,10 +69,9 @@ def _profiles(
             }
             | {"line": {"color": colour}}
         )
+    bottom_mm = field.depth_mm.values.max() + 1
     inside = [
-        point
-        for point in json.loads(field.points)
-        if (found.site.points[point].depth_mm or 0) < field.depth_mm.max() + 1
+        name for name in json.loads(field.points) if (found.site.points[name].depth_mm or 0) < bottom_mm
     ]
     for point in inside:
         series = found.readings.sound(point, quantity).loc[time - np.timedelta64(1, "D") : time]

@@ -25,9 +25,9 @@ _FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e
 
 @dataclass
 class Findings:
-    """Each part is named after the asset that makes it."""
+    """Each result is named after the asset that makes it."""
 
-    description: Site
+    site: Site
     intake: Intake
     readings: Readings
     fluxes: Fluxes
@@ -39,10 +39,6 @@ class Findings:
     verdicts: Verdicts
     climates: Climates
     energy: Energy
-
-    @property
-    def site(self) -> Site:
-        return self.description
 
     @property
     def notes(self) -> list[Note]:

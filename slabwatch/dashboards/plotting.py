@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numba import njit
 
-from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
+from slabwatch.arrays import DAY_S, Floats, Ints, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.sensors.series import longest_bridge_s
 
@@ -49,17 +50,18 @@ def clock_ms(site: Site, times: Any) -> dict[str, str]:
     return packed(1000 * to_seconds(site.local(pd.DatetimeIndex(times))), "f8")
 
 
-def thinned(times_s: Floats, values: Floats, most: int) -> np.ndarray:
+@njit(cache=True)
+def thinned(times_s: Floats, values: Floats, most: int) -> Ints:
     """The rows to draw: the ends, and the lowest and highest of each stretch of time."""
     if len(values) <= most:
         return np.arange(len(values))
-    starts = np.unique(np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], most // 2)[:-1]))
-    stretch = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(values)))
-    rows = [np.array([0, len(values) - 1])]
-    for extreme in (np.minimum, np.maximum):
-        hits = np.flatnonzero(values == extreme.reduceat(values, starts)[stretch])
-        rows.append(hits[np.diff(stretch[hits], prepend=-1) > 0])
-    return np.unique(np.concatenate(rows))
+    edges = np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], most // 2))
+    drawn = np.zeros(len(values), np.bool_)
+    drawn[0] = drawn[-1] = True
+    for first, end in zip(edges[:-1], edges[1:]):  # noqa: B905, RUF007
+        if first < end:
+            drawn[first + values[first:end].argmin()] = drawn[first + values[first:end].argmax()] = True
+    return np.flatnonzero(drawn)
 
 
 def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **style: Any) -> dict[str, Any]:

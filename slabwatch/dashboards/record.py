@@ -50,7 +50,10 @@ class Record(FPDF):
 
     def para(self, line: str, size: float = 9, style: str = "", space_mm: float = 0.8) -> None:
         self.set_font(self.face, style, size)
-        self.multi_cell(0, LINE_MM * size / 9, self.printable(line), align="L", new_x="LMARGIN", new_y="NEXT")
+        # Breaking lines is slow, and most need none.
+        line = self.printable(line)
+        write = self.cell if self.get_string_width(line) < self.epw - 2 * self.c_margin else self.multi_cell
+        write(0, LINE_MM * size / 9, line, align="L", new_x="LMARGIN", new_y="NEXT")
         self.ln(space_mm)
 
     def heading(self, key: str) -> None:

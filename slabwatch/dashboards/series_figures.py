@@ -16,6 +16,8 @@ from slabwatch.dashboards.plotting import (
     time_layout,
 )
 from slabwatch.description.instruments import QUANTITIES
+from slabwatch.sensors.series import means_by_day
+from slabwatch.tables import runs
 
 # Points of all lines together, which keep the page under 10 MB.
 READING_POINTS, FLUX_POINTS, COMPARISON_POINTS = 70_000, 20_000, 50_000
@@ -58,73 +60,62 @@ def reading_figures(found: Findings) -> list[Figure]:
 
 def flux_figures(found: Findings) -> list[Figure]:
     site, table, figures = found.site, found.fluxes.table, []
-    columns = ["heat_flux", "heat_flux_uncertainty", "moisture_flux", "moisture_flux_uncertainty"]
-    paths = {
-        pair: rows.set_index("time")[columns].resample("D").mean().shift(12, "h")
-        for pair, rows in table.groupby(["upper", "lower"], observed=True, sort=False)
-    }
+    times, paths = table.time.to_numpy(), runs(table, "zone", "upper", "lower")
     for column, title, unit, factor in (
         ("heat_flux", "Heat flux", "W/m²", 1),
         ("moisture_flux", "Moisture flux", "g/(m² d)", 1000 * DAY_S),
     ):
-        data = []
-        for (upper, lower), daily in paths.items():
-            if daily[column].notna().any():
-                name = f"{upper} → {lower} (± {factor * daily[f'{column}_uncertainty'].mean():.2g})"
-                data.append(
-                    line(
-                        site,
-                        factor * daily[column],
-                        name,
-                        found.colours[lower],
-                        FLUX_POINTS // 2 // len(paths),
-                    )
-                )
+        data, fluxes, spreads = [], table[column].to_numpy(), table[f"{column}_uncertainty"].to_numpy()
+        for (_, upper, lower), rows in paths.items():
+            if len(daily := means_by_day(times[rows], factor * fluxes[rows])):
+                daily.index += pd.Timedelta(hours=12)
+                name = f"{upper} → {lower} (± {factor * np.nanmean(spreads[rows]):.2g})"
+                data.append(line(site, daily, name, found.colours[lower], FLUX_POINTS // 2 // len(paths)))
         if data:
-            events = events_since(found.events(), table.time.min())
+            events = events_since(found.events(), times.min())
             figures.append(Figure(title, data, time_layout(site, f"{title} downward, {unit}", events)))
     return figures
 
 
 def comparison_figures(found: Findings) -> list[Figure]:
-    site, figures = found.site, []
-    total = len(found.columns.scores) + len(found.ground.scores)
+    figures = []
     for model, table in (("1D slab", found.columns.table), ("2D ground", found.ground.table)):
-        for quantity, rows in table.groupby("quantity", observed=True, sort=False):
-            series, residuals, most = [], [], COMPARISON_POINTS // 4 // total
-            for point, own in rows.groupby("point", observed=True, sort=False):
-                own, colour = own.set_index("time"), found.colours[point]
-                styles = {"measured": {}, "modelled": {"dash": "dot"}, "fitted": {"dash": "dash"}}
-                series += [
-                    line(
-                        site,
-                        own[column],
-                        point if column == "measured" else f"{point}, {column}",
-                        colour,
-                        most,
-                        **style,
-                    )
-                    | {"legendgroup": label(point), "showlegend": column == "measured"}
-                    for column, style in styles.items()
-                    if own[column].notna().any()
-                ]
-                residuals.append(
-                    line(site, own.fitted.fillna(own.modelled) - own.measured, point, colour, most)
-                )
-            name, unit = ("temperature", "K") if quantity == "temperature" else ("RH", "points")
-            events = events_since(found.events(), rows.time.min())
-            key = "Solid: measured. Dotted: materials as described. Dashed: as fitted."
-            figures.append(Figure(f"{model}: {name}", series, time_layout(site, AXES[quantity], events), key))
-            layout = time_layout(site, f"Model less measurement, {unit}", events)
-            figures.append(
-                Figure(
-                    f"{model}: {name} residuals",
-                    residuals,
-                    layout,
-                    "Of the fitted model, where there is one.",
-                )
-            )
+        by_time, parts = table.set_index("time"), runs(table, "quantity", "point")
+        for quantity in QUANTITIES:
+            if own := {point: by_time.iloc[rows] for (of, point), rows in parts.items() if of == quantity}:
+                figures += _compared(found, model, quantity, own)
     return figures
+
+
+def _compared(found: Findings, model: str, quantity: str, tables: dict[str, pd.DataFrame]) -> list[Figure]:
+    site, series, residuals = found.site, [], []
+    most = COMPARISON_POINTS // 4 // (len(found.columns.scores) + len(found.ground.scores))
+    for point, own in tables.items():
+        colour, best = found.colours[point], own.modelled if np.isnan(own.fitted.iloc[0]) else own.fitted
+        drawn = [
+            line(site, own.measured, point, colour, most),
+            line(site, own.modelled, f"{point}, modelled", colour, most, dash="dot"),
+        ]
+        if best.name == "fitted":
+            drawn.append(line(site, best, f"{point}, fitted", colour, most, dash="dash"))
+        series += [one | {"legendgroup": label(point), "showlegend": one is drawn[0]} for one in drawn]
+        residuals.append(line(site, best - own.measured, point, colour, most))
+    name, unit = ("temperature", "K") if quantity == "temperature" else ("RH", "points")
+    events = events_since(found.events(), min(own.index[0] for own in tables.values()))
+    return [
+        Figure(
+            f"{model}: {name}",
+            series,
+            time_layout(site, AXES[quantity], events),
+            "Solid: measured. Dotted: materials as described. Dashed: as fitted.",
+        ),
+        Figure(
+            f"{model}: {name} residuals",
+            residuals,
+            time_layout(site, f"Model less measurement, {unit}", events),
+            "Of the fitted model, where there is one.",
+        ),
+    ]
 
 
 def loss_figures(found: Findings) -> list[Figure]:

@@ -2,18 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from slabwatch.arrays import Floats
 from slabwatch.models.materials import Curve, Layer
-from slabwatch.models.vapour import vapour_content
+from slabwatch.models.vapour import saturation_slope, vapour_content
 
 SURFACE_RESISTANCE = 0.13  # m² K/W, of an indoor or sheltered surface (ISO 6946)
 SURFACE_VAPOUR_RESISTANCE = 360.0  # s/m
 OUTDOOR_RESISTANCE = 0.04
 OUTDOOR_VAPOUR_RESISTANCE = 60.0
+
+
+def surface_resistances(setting: str) -> tuple[float, float]:
+    """To heat and to vapour, between a floor and a point of that setting. A buried point has none."""
+    if setting == "outdoor":
+        return OUTDOOR_RESISTANCE, OUTDOOR_VAPOUR_RESISTANCE
+    return (
+        (SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE)
+        if setting in ("indoor", "crawl_space")
+        else (0.0, 0.0)
+    )
 
 
 @dataclass(frozen=True)
@@ -23,18 +35,14 @@ class Measured:
     uncertainty_temperature: float
     uncertainty_rh: float
 
-    @property
+    @cached_property
     def vapour(self) -> Floats:
         return vapour_content(self.temperature, self.rh)
 
-    @property
+    @cached_property
     def uncertainty_vapour(self) -> Floats:
-        per_kelvin = vapour_content(self.temperature + 0.5, self.rh) - vapour_content(
-            self.temperature - 0.5, self.rh
-        )
-        return np.hypot(
-            vapour_content(self.temperature, self.uncertainty_rh), per_kelvin * self.uncertainty_temperature
-        )
+        of_temperature = saturation_slope(self.temperature) * self.uncertainty_temperature
+        return self.vapour * np.sqrt((self.uncertainty_rh / self.rh) ** 2 + of_temperature**2)
 
 
 def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
@@ -47,9 +55,8 @@ def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats
 
 def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
     """g = Δv/Zv in kg/(m² s), and its uncertainty from four independent sensors."""
-    return (upper.vapour - lower.vapour) / resistance, np.hypot(
-        upper.uncertainty_vapour, lower.uncertainty_vapour
-    ) / resistance
+    spread = np.sqrt(upper.uncertainty_vapour**2 + lower.uncertainty_vapour**2)
+    return (upper.vapour - lower.vapour) / resistance, spread / resistance
 
 
 def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Floats) -> Floats:
@@ -72,5 +79,8 @@ def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Float
 
 
 def _mean_permeability(curve: Curve, one_rh: Floats, other_rh: Floats) -> Floats:
-    shares = (np.arange(16) + 0.5) / 16
-    return np.mean([curve.logarithmic(one_rh + share * (other_rh - one_rh)) for share in shares], axis=0)
+    """The difference of the curve's integral, over that of the humidities."""
+    rh = np.linspace(0, 100, 401)
+    integral = np.append(0, np.cumsum(np.diff(rh) * curve.logarithmic((rh[1:] + rh[:-1]) / 2)))
+    low, high = np.minimum(one_rh, other_rh) - 1e-3, np.maximum(one_rh, other_rh)
+    return (np.interp(high, rh, integral) - np.interp(low, rh, integral)) / (high - low)

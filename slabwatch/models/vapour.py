@@ -19,6 +19,13 @@ def vapour_content(temperature: Any, rh: Any = 100.0) -> Any:
     return rh / 100 * saturation_pressure(temperature) / (GAS_CONSTANT * (temperature + ZERO_CELSIUS))
 
 
+def saturation_slope(temperature: Any) -> Any:
+    """The share by which the vapour content grows with each kelvin, at the same RH."""
+    return MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + temperature) ** 2 - 1 / (
+        temperature + ZERO_CELSIUS
+    )
+
+
 def equivalent_rh(ground_temperature: Any, slab_temperature: Any) -> Any:
     """The RH, %, that a tightly covered slab tends to over saturated ground (Nilsson & Andersson 1981)."""
     return 100 * vapour_content(ground_temperature) / vapour_content(slab_temperature)

@@ -8,6 +8,7 @@ import pandas as pd
 from slabwatch.analysis.scoring import Score
 from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.notices.outbox import Condition
+from slabwatch.tables import runs
 
 MOST_FLAGGED = 0.1  # of a sensor's readings
 MOST_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
@@ -24,9 +25,9 @@ def nothing_refused(notes: Sequence[Note]) -> dg.AssetCheckResult:
 
 
 def mostly_sound(readings: pd.DataFrame) -> dg.AssetCheckResult:
-    faulty = ~readings.flag.isin(["", "later", "excluded"])
-    shares = faulty.groupby([readings.point, readings.quantity], observed=True).mean()
-    return _none_of([" ".join(sensor) for sensor in shares.index[shares > MOST_FLAGGED]])
+    faulty = ~readings.flag.isin(["", "later", "excluded"]).to_numpy()
+    sensors = runs(readings, "point", "quantity").items()
+    return _none_of([" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MOST_FLAGGED])
 
 
 def follows_sensors(scores: Sequence[Score]) -> dg.AssetCheckResult:

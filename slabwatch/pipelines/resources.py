@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -29,22 +30,24 @@ class SiteRun:
     reused: set[str] = field(default_factory=set)
     inputs: dict[str, str] = field(default_factory=dict)  # the fingerprint of each new model result
 
+    @cached_property
+    def site(self) -> Site:
+        """Shared here, since Dagster's bookkeeping for each input of an asset costs more than loading it."""
+        return load_site(self.folder.path)
+
     def modelled(
-        self, name: str, kind: type[Result], site: Site, readings: Readings, work: Callable[[Memory], Result]
+        self, name: str, kind: type[Result], readings: Readings, work: Callable[[Memory], Result]
     ) -> Result:
         """The saved result if the description and the sound readings are as they were, or else a new one."""
-        inputs = fingerprint(
-            site.model_dump(), site.layers, readings.fingerprint, readings.unmapped, readings.spots_refused
-        )
+        inputs = fingerprint(self.site.model_dump_json(), self.site.layers, readings.fingerprint)
         if (saved := results.load_if_made_from(self.folder, name, kind, inputs)) is not None:
             self.reused.add(name)
             return saved
         memory = Memory(self.folder.memory / name)
         result = work(memory)
         memory.forget_unused()
-        if not any(
-            EXIT_STATUS[note.level] for note in getattr(result, "notes", [])
-        ):  # a failure is tried again
+        # A failure is tried again.
+        if not any(EXIT_STATUS[note.level] for note in getattr(result, "notes", [])):
             self.inputs[name] = inputs
         return result
 
@@ -71,7 +74,7 @@ class SavedResults(dg.IOManager):
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         name = context.asset_key.path[-1]
         self._in_memory[name] = obj
-        if not isinstance(obj, Site | Findings) and name not in self._run.reused:  # those are saved already
+        if not isinstance(obj, Findings | None) and name not in self._run.reused:  # those are saved already
             results.save(self._folder, name, obj, self._run.inputs.get(name))
 
     def load_input(self, context: dg.InputContext) -> Any:
@@ -82,7 +85,7 @@ class SavedResults(dg.IOManager):
             return self._in_memory[name]
         if kind is Findings:
             return Findings(**{part: self._load(part, own) for part, own in get_type_hints(Findings).items()})
-        return load_site(self._folder.path) if kind is Site else results.load(self._folder, name, kind)
+        return self._run.site if kind is Site else results.load(self._folder, name, kind)
 
 
 @dg.io_manager(required_resource_keys={"run"})

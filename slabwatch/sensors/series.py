@@ -3,20 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import HOUR_S, Bools, Floats, to_seconds
+from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, Times, to_seconds, to_times
 
 
 def usual_step_s(times_s: Floats) -> float:
-    return float(np.median(np.diff(times_s))) if len(times_s) > 1 else HOUR_S
+    """The median. A step that most of them share is that, and is found without sorting."""
+    if len(times_s) < 2:
+        return HOUR_S
+    steps_s = np.diff(times_s)
+    likely_s = steps_s[len(steps_s) // 2]
+    return float(likely_s if 2 * np.count_nonzero(steps_s == likely_s) > len(steps_s) else np.median(steps_s))
 
 
 def covered(known_s: Floats, wanted_s: Floats, longest_gap_s: float) -> Bools:
     """Which wanted times lie on a known one, or between two that are close enough together."""
     if not len(known_s):
         return np.zeros(len(wanted_s), bool)
+    inside = (wanted_s >= known_s[0]) & (wanted_s <= known_s[-1])
+    if np.diff(known_s).max(initial=0) <= longest_gap_s:
+        return inside
     after = np.searchsorted(known_s, wanted_s).clip(0, len(known_s) - 1)
     gap_s = known_s[after] - known_s[np.maximum(after - 1, 0)]
-    inside = (wanted_s >= known_s[0]) & (wanted_s <= known_s[-1])
     return inside & ((known_s[after] == wanted_s) | (gap_s <= longest_gap_s))
 
 
@@ -30,6 +37,8 @@ def at_times(series: pd.Series, wanted_s: Floats) -> Floats:
     known_s = to_seconds(series.index)
     if not len(known_s):
         return np.full(len(wanted_s), np.nan)
+    if np.array_equal(known_s, wanted_s):
+        return series.to_numpy()
     near = covered(known_s, wanted_s, longest_bridge_s(known_s))
     return np.where(near, np.interp(wanted_s, known_s, series.to_numpy()), np.nan)
 
@@ -50,3 +59,13 @@ def averaged(series: pd.Series, times_s: Floats) -> Floats:
     width_s = edges_s[1] - edges_s[0]
     total = np.interp(edges_s[1], all_s, integral) - np.interp(edges_s[0], all_s, integral)
     return np.where(width_s > 0, total / np.maximum(width_s, 1e-9), np.interp(times_s, known_s, values))
+
+
+def means_by_day(times: Times, values: Floats) -> pd.Series:
+    """Of the days that have any values."""
+    known = ~np.isnan(values)
+    days = times[known].astype("datetime64[D]").view(np.int64)
+    first = days.min() if len(days) else 0
+    counts, sums = np.bincount(days - first), np.bincount(days - first, values[known])
+    filled = np.flatnonzero(counts)
+    return pd.Series(sums[filled] / counts[filled], to_times((first + filled) * DAY_S))

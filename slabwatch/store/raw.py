@@ -169,10 +169,12 @@ def channels(db: Connection, source: str) -> list[StoredChannel]:
 
 
 def values(db: Connection, channel: int) -> pd.DataFrame:
-    """time, value and file, in order of time."""
-    found = db.execute("SELECT time, value, file FROM raw_values WHERE channel = ?", [channel]).fetchnumpy()
-    frame = pd.DataFrame({**found, "time": found["time"].astype("datetime64[s]")})
-    return frame if frame.time.is_monotonic_increasing else frame.sort_values("time", ignore_index=True)
+    """time, raw and file, in order of time."""
+    found = db.execute(
+        "SELECT time, value AS raw, file FROM raw_values WHERE channel = ?", [channel]
+    ).fetchnumpy()
+    order = np.argsort(found["time"].view(np.int64), kind="stable")  # quick on what is nearly in order
+    return pd.DataFrame({name: column[order] for name, column in found.items()}, copy=False)
 
 
 def disagreements(db: Connection) -> pd.DataFrame:

@@ -19,6 +19,8 @@ from slabwatch.store.memory import adapter
 from slabwatch.store.summary import literal_path, read_summary, result_file
 
 Result = TypeVar("Result")
+# Measured values seldom repeat, so a dictionary of them costs time and saves no space.
+_PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 0"
 _engine = cache(duckdb.connect)  # in memory, for Parquet only; starting one takes longer than most tables
 
 
@@ -90,7 +92,8 @@ def _read_dataset(path: Path) -> xr.Dataset:
 def write_parquet(table: pd.DataFrame, path: Path) -> None:
     with replacing(path) as partial, _engine().cursor() as db:
         try:
-            db.from_df(table).write_parquet(str(partial.absolute()), compression="zstd")
+            db.register("result", table)
+            db.execute(f"COPY result TO ? ({_PARQUET})", [str(partial.absolute())])
         except duckdb.IOException as error:
             raise SlabwatchError(
                 f"{path} cannot be written ({error}). Free some disk space if it is full."
