@@ -1,15 +1,12 @@
 """The commands and their options."""
 
 import argparse
-import atexit
-import gc
 import importlib
 import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 from slabwatch import __version__
@@ -124,7 +121,6 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     args = _parse(sys.argv[1:] if arguments is None else arguments)
-    _spare_the_collector()
     _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command == "export")
     notes: list[Note] = []
     status = 0
@@ -147,13 +143,6 @@ def tell(notes: Sequence[Note], prefix: str = "") -> int:
         if note.level != "hint":
             log.warning("%s: %s%s", "warning" if note.level == "warning" else "error", prefix, note.text)
     return max((EXIT_STATUS[note.level] for note in notes), default=0)
-
-
-@cache
-def _spare_the_collector() -> None:
-    """The libraries' million objects would be searched for cycles again and again, and once more at exit."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
 
 
 def _set_up_output(debug: bool, machine: bool) -> None:

@@ -1,5 +1,6 @@
 """Run many sites: one after another, in this machine's processes, or on a Dask cluster."""
 
+import atexit
 import gc
 import logging
 import multiprocessing
@@ -39,10 +40,12 @@ class Outcome:
 
 @cache
 def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
-    """Dagster takes seconds to import. What is imported stays, so the collector need not search it."""
+    """Dagster takes seconds to import. The collector need not search its million objects again and again."""
+    gc.set_threshold(200_000)
     from slabwatch.pipelines.runner import run_site
 
     gc.freeze()
+    atexit.register(gc.freeze)
     return run_site
 
 
