@@ -50,7 +50,7 @@ def measure(scratch: Path) -> Iterator[Result]:
         megabytes = process("-m", "benchmarks.ingest", how, path)[1]
         return float((path / "seconds").read_text()), megabytes
 
-    sizes = {f"{name}": rows for name, rows in (("a", ROWS), ("b", ROWS), ("c", ROWS), ("large", 10 * ROWS))}
+    sizes = {"a": ROWS, "b": ROWS, "c": ROWS, "large": 10 * ROWS}
     for name, rows in sizes.items():
         subprocess.run([sys.executable, "-m", "benchmarks.ingest", str(rows), scratch / name], check=True)
     bare_s, (ours_s, ours_mb) = (

@@ -52,11 +52,15 @@ def isolated(notes: list[Note], job: str) -> Iterator[None]:
         notes.append(Note("refused", f"{about}unexpected failure ({error!r}). --debug shows where."))
 
 
+def near_match(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers it, or an empty string."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f'Did you mean "{by_folded[near[0]]}"?' if near else ""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the near match, or else lists the choices."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    if near := difflib.get_close_matches(word.casefold(), by_folded, n=1):
-        return f'Did you mean "{by_folded[near[0]]}"?'
-    if not by_folded:
+    if not (listed := list(choices)):
         return "None is defined."
-    return f"Choose from: {', '.join(list(by_folded.values())[:40])}."
+    return near_match(word, listed) or f"Choose from: {', '.join(listed[:40])}."

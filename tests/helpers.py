@@ -12,8 +12,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 
+from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.readings import derive_readings
 from slabwatch.description.site import load_site
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.drying import fit_zone
 from slabwatch.analysis.ground import GroundModels, model_ground
 from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.readings import Readings, derive_readings
+from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scenarios import Change, Scenarios
 from slabwatch.arrays import DAY_S
 from slabwatch.description.library import library_materials
@@ -22,7 +23,7 @@ from slabwatch.models.materials import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.memory import Memory
+from slabwatch.store.memory import NO_MEMORY
 from validation import Figure
 
 SLABS, CAST, PER_DAY = 60, datetime(2025, 1, 10), 4
@@ -108,7 +109,7 @@ def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings, GroundModels]
     folder, site = SiteFolder(path), load_site(path)
     with holding(folder):
         readings = derive_readings(folder, site, take_in(folder, site, as_of, as_of).files, as_of)
-    return site, readings, model_ground(site, readings, Memory())
+    return site, readings, model_ground(site, readings, NO_MEMORY)
 
 
 def score() -> Iterator[Figure]:

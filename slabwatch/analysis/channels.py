@@ -5,22 +5,16 @@ from itertools import combinations
 import pandas as pd
 
 from slabwatch.description.instruments import QUANTITIES, Point
-from slabwatch.errors import UsageError, suggestion
+from slabwatch.errors import UsageError, near_match
+from slabwatch.ingest.export import shortest_title
 from slabwatch.ingest.text import folded
 from slabwatch.store import raw
 from slabwatch.store.access import Connection
 from slabwatch.store.raw import StoredChannel
 
 
-def _title(channel: StoredChannel, among: list[StoredChannel]) -> str:
-    """The shortest name that tells a channel from the others."""
-    if sum(other.name == channel.name for other in among) == 1:
-        return channel.name
-    return f"{channel.device} {channel.name}" if channel.device else channel.header
-
-
 def _listed(channels: list[StoredChannel]) -> str:
-    return ", ".join(f'"{_title(channel, channels)}"' for channel in channels[:60])
+    return ", ".join(f'"{shortest_title(channel, channels)}"' for channel in channels[:60])
 
 
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
@@ -51,10 +45,9 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
         }
     ]
     if not found:
-        near = suggestion(column, [_title(channel, channels) for channel in channels])
+        near = near_match(column, [shortest_title(channel, channels) for channel in channels])
         raise UsageError(
-            f'there is no column "{column}". {near + " " if near.startswith("Did") else ""}The files have: '
-            f"{_listed(channels)}."
+            f'there is no column "{column}". {near and near + " "}The files have: {_listed(channels)}.'
         )
     if (
         {channel.quantity for channel in found} == set(QUANTITIES) - {quantity}

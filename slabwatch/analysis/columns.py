@@ -11,7 +11,7 @@ from slabwatch.analysis import scoring
 from slabwatch.analysis.drive import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.line_solving import CAST, SURFACES, Solved, at_probes, posed, solve_line
-from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times
@@ -19,8 +19,8 @@ from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.models.column import CAST_RH, COARSE
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
-from slabwatch.models.fluxes import SURFACE_RESISTANCE
 from slabwatch.models.properties import layer_parameters, layers_with, u_value
+from slabwatch.models.surfaces import SURFACE_RESISTANCE
 from slabwatch.store.memory import Memory
 from slabwatch.tables import stacked
 
@@ -39,7 +39,7 @@ class ColumnModels:
 
 def model_columns(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> ColumnModels:
     result, tables = ColumnModels(pd.DataFrame()), dict[Key, pd.DataFrame]()
-    for line in (line for zone in site.zones for line in measuring_lines(site, zone) if not line.outside):
+    for line in (line for zone in site.zones for line in floor_lines(site, zone)):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
                 log.info("  1D model of %s", line.name)

@@ -6,7 +6,7 @@ import pandas as pd
 from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.drive import Side, ground_top_m, line_setup
 from slabwatch.analysis.ground_setup import GroundSetup
-from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.description.site import Site
@@ -14,8 +14,9 @@ from slabwatch.models.column import COARSE, Column
 from slabwatch.models.conduction.grid import Place
 from slabwatch.models.conduction.reduced import Reduced
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
-from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE
+from slabwatch.models.ground import FILM_M
 from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
+from slabwatch.models.surfaces import FLOOR_RESISTANCE
 from slabwatch.models.vapour import vapour_content
 from slabwatch.sensors.series import averaged
 from slabwatch.store.memory import NO_MEMORY, Memory
@@ -52,7 +53,7 @@ def couple(
     site: Site, readings: Readings, zone: str, setup: GroundSetup, memory: Memory = NO_MEMORY
 ) -> Coupled:
     """Along the innermost line, where heat flows straight down. The whole floor is heated alike."""
-    lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
+    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
     watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
     slab, heating = site.slab(zone), site.zones[zone].heating

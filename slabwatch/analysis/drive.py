@@ -13,8 +13,8 @@ from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, doubling_stride, to_s
 from slabwatch.description.site import Site
 from slabwatch.description.structure import Zone
 from slabwatch.models.column import CAST_RH, Column, Drive, layer_at
-from slabwatch.models.fluxes import surface_resistances
 from slabwatch.models.materials import Layer, between, faces_m, spans, thermal_resistance
+from slabwatch.models.surfaces import surface_resistances
 from slabwatch.models.transport.solver import SEALED, Boundary, State
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s, usual_step_s
 

@@ -10,7 +10,7 @@ import pandas as pd
 from slabwatch.analysis.drive import LineSetup, Side, line_setup
 from slabwatch.analysis.evidence import UNCALIBRATED_RH, heating_start, slab_probes, zone_rules
 from slabwatch.analysis.ground import GroundModels
-from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import fitted_until_s, on_steps
@@ -112,7 +112,7 @@ def _well_placed(site: Site, line: Line, heated: bool) -> bool:
 
 def _deciding_lines(site: Site, readings: Readings, zone: str) -> list[Line]:
     """The wettest of those whose probes count; else of those that have probes; else any one."""
-    lines = [line for line in measuring_lines(site, zone) if not line.outside] or [Line(zone, None, None, ())]
+    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
     sound = {name for name in slab_probes(site, readings, zone) if len(readings.sound(name, "rh"))}
     probed = [line for line in lines if sound & set(line.points)]
     started = heating_start(site, readings, zone)

@@ -14,6 +14,7 @@ from slabwatch.models.calculations import bridges, u_values
 from slabwatch.models.ground import Footing, GroundSection
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import u_value
+from slabwatch.models.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
 from slabwatch.store.memory import NO_MEMORY, Memory
 
 KWH_PER_WATT_DAY = 0.024
@@ -71,8 +72,8 @@ def standard_u(own: Footing) -> float:
     if own.crawl_height_m:
         return u_values.suspended_floor_u(
             own.characteristic_width_m,
-            u_value(own.layers, 2 * u_values.FLOOR),
-            1 / (u_values.WALL + plinth_resistance + u_values.OUTSIDE),
+            u_value(own.layers, 2 * FLOOR_RESISTANCE),
+            1 / (SURFACE_RESISTANCE + plinth_resistance + OUTDOOR_RESISTANCE),
             own.floor_above_ground_m,
             own.crawl_height_m,
             own.air_changes_per_hour,

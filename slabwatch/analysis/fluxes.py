@@ -14,6 +14,7 @@ from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.models import fluxes as physics
 from slabwatch.models.materials import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
+from slabwatch.models.surfaces import surface_resistances
 from slabwatch.models.vapour import equivalent_rh
 from slabwatch.sensors.series import at_times, usual_step_s
 from slabwatch.tables import labelled, stacked
@@ -115,7 +116,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
     heat = np.full(len(times_s), thermal_resistance(layers), float)
     vapour = physics.vapour_resistance(layers, above.rh, below.rh)
     for air in filter(None, (top.air, bottom.air)):
-        to_heat, to_vapour = physics.surface_resistances(air)
+        to_heat, to_vapour = surface_resistances(air)
         heat, vapour = heat + to_heat, vapour + to_vapour
     if top.air and keys.coated:
         covered = within(to_times(times_s), keys.coated, None)

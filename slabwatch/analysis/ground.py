@@ -12,7 +12,7 @@ from slabwatch.analysis.carrying_on import conduction
 from slabwatch.analysis.cosimulation import couple, modelled_side, on_record, underside
 from slabwatch.analysis.drive import Side, measured_side
 from slabwatch.analysis.ground_setup import GroundSetup, ground_setup, outdoor_side
-from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.analysis.sections import section_dataset
@@ -22,9 +22,10 @@ from slabwatch.errors import Note, isolated, log
 from slabwatch.models.conduction.grid import Place
 from slabwatch.models.conduction.reduced import Trace
 from slabwatch.models.fitting import Estimate, Posterior, Values
-from slabwatch.models.ground import FILM_M, FLOOR_RESISTANCE, GroundSection, frost_depth_m, warmed
+from slabwatch.models.ground import FILM_M, GroundSection, frost_depth_m, warmed
 from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import layers_with, u_value
+from slabwatch.models.surfaces import FLOOR_RESISTANCE
 from slabwatch.store.memory import Memory
 from slabwatch.tables import labelled, stacked
 
@@ -131,7 +132,7 @@ def _model_zone(
 ) -> None:
     section, coupled = setup.section, couple(site, readings, zone, setup, memory)
     places = _sensors(site, zone, setup, result.notes)
-    lines = [line for line in measuring_lines(site, zone) if not line.outside]
+    lines = floor_lines(site, zone)
     frost_m, frost_rows = _frost_line(section)
     groups = [
         section.grid.sampler(list(places.values())).toarray(),

@@ -43,3 +43,8 @@ def measuring_lines(site: Site, zone: str) -> list[Line]:
         Line(zone, *line, tuple(name for name, place in places.items() if fits(place, line)))
         for line in fullest
     ]
+
+
+def floor_lines(site: Site, zone: str) -> list[Line]:
+    """Those inside the walls."""
+    return [line for line in measuring_lines(site, zone) if not line.outside]

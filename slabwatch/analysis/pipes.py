@@ -9,7 +9,7 @@ from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.drive import LineSetup, line_setup
 from slabwatch.analysis.evidence import zone_rules
 from slabwatch.analysis.ground import GroundModels
-from slabwatch.analysis.lines import measuring_lines
+from slabwatch.analysis.lines import floor_lines
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.sections import section_dataset
 from slabwatch.analysis.surroundings import slab_sides
@@ -71,7 +71,7 @@ def solve_around_pipe(
 def _model_zone(
     site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory, result: PipeModels
 ) -> None:
-    lines = [line for line in measuring_lines(site, zone) if not line.outside]
+    lines = floor_lines(site, zone)
     line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
     above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
     setup = line_setup(site, readings, line, above, below)

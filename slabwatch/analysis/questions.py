@@ -75,7 +75,7 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
     drying = [
         zone
         for zone, keys in site.zones.items()
-        if site.slab(zone) and not (keys.coated and keys.coated <= readings.as_of)
+        if site.slab(zone) and not site.is_coated(zone, readings.as_of)
     ]
     if not drying:
         raise UsageError(f"{folder.path} has no slab that is waiting for its covering.")

@@ -148,7 +148,7 @@ def _test_places(assessment: Assessment, rules: Rules) -> int:
 
 def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
     keys, started, found = site.zones[zone], heating_start(site, readings, zone), []
-    coated = keys.coated if keys.coated and keys.coated <= readings.as_of else None
+    coated = keys.coated if site.is_coated(zone, readings.as_of) else None
     if started and keys.heating and not keys.heating.started:
         found.append(say("heating_not_dated"))
     if started and keys.cast and not coated:

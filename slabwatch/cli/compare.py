@@ -2,8 +2,7 @@
 
 from argparse import Namespace
 
-from slabwatch.cli.main import tell
-from slabwatch.cli.printing import print_json, print_table
+from slabwatch.cli.printing import print_json, print_table, tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.store.folder import find_sites
 from slabwatch.store.summary import read_summary

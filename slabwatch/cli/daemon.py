@@ -76,14 +76,8 @@ def main(args: Namespace) -> int:
         "-m",
         "slabwatch.pipelines.definitions",
     ]
-    command += [
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(args.port),
-        "--log-level",
-        "info" if args.debug else "warning",
-    ]
+    command += ["--host", "127.0.0.1", "--port", str(args.port)]
+    command += ["--log-level", "info" if args.debug else "warning"]
     with subprocess.Popen(command, env=environment, cwd=home) as dagster:
         signal.signal(signal.SIGTERM, lambda *_: dagster.terminate())
         try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tzlocal import get_localzone_name
 
-from slabwatch.cli.main import tell
+from slabwatch.cli.printing import tell
 from slabwatch.description.draft import draft
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import write_text

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from slabwatch import __version__
-from slabwatch.errors import EXIT_STATUS, Note, isolated, log
+from slabwatch.cli.printing import tell
+from slabwatch.errors import Note, isolated, log
 
 TABLES = ("readings", "fluxes", "comparison", "heat-loss", "climates", "forecasts", "files", "disagreements")
 EXAMPLES = ("drying-today", "site-a", "site-b", "site-c", "site-d")
@@ -135,14 +136,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         log.warning("Stopped. Nothing is lost; run it again to go on.")
         return 130
     return max(status, tell(notes))
-
-
-def tell(notes: Sequence[Note], prefix: str = "") -> int:
-    """Print the notes, but for hints, which are in the report. Returns the exit status that they call for."""
-    for note in notes:
-        if note.level != "hint":
-            log.warning("%s: %s%s", "warning" if note.level == "warning" else "error", prefix, note.text)
-    return max((EXIT_STATUS[note.level] for note in notes), default=0)
 
 
 def _set_up_output(debug: bool, machine: bool) -> None:

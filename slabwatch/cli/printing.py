@@ -1,4 +1,4 @@
-"""Results on standard output, for people and for programs."""
+"""Results on standard output, for people and for programs; notes on standard error."""
 
 import json
 import re
@@ -6,6 +6,8 @@ import shutil
 import textwrap
 from collections.abc import Sequence
 from typing import Any
+
+from slabwatch.errors import EXIT_STATUS, Note, log
 
 
 def print_json(value: Any) -> None:
@@ -27,3 +29,11 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def tell(notes: Sequence[Note], prefix: str = "") -> int:
+    """Print the notes, but for hints, which are in the report. Returns the exit status that they call for."""
+    for note in notes:
+        if note.level != "hint":
+            log.warning("%s: %s%s", "warning" if note.level == "warning" else "error", prefix, note.text)
+    return max((EXIT_STATUS[note.level] for note in notes), default=0)

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from slabwatch.cli.main import tell
+from slabwatch.cli.printing import tell
 from slabwatch.cli.verdict import print_verdict
 from slabwatch.description.base import parse_moment
 from slabwatch.errors import Note, UsageError, isolated, log

@@ -5,8 +5,7 @@ from argparse import Namespace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from slabwatch.cli.main import tell
-from slabwatch.cli.printing import plain, print_json, print_wrapped
+from slabwatch.cli.printing import plain, print_json, print_wrapped, tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.models.advice import forecast_sentence, headline
 from slabwatch.store.folder import SiteFolder, find_sites

@@ -10,7 +10,7 @@ from slabwatch.analysis.drive import Side, line_setup, measured_side
 from slabwatch.analysis.evidence import slab_points
 from slabwatch.analysis.ground_setup import ground_setup
 from slabwatch.analysis.line_solving import posed
-from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.analysis.readings import Readings
 from slabwatch.arrays import Floats, to_seconds
@@ -81,7 +81,7 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
     )
     setup = ground_setup(site, zone, above, outdoors) if above and outdoors else None
     assert setup is not None
-    points, lines = site.points_in(zone), [line for line in measuring_lines(site, zone) if not line.outside]
+    points, lines = site.points_in(zone), floor_lines(site, zone)
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]
     watch = setup.section.grid.sampler([*places, *(underside(setup, line) for line in lines)]).toarray()
     course = setup.course(couple(site, readings, zone, setup).room, recipe.truth)

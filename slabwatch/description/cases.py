@@ -18,8 +18,8 @@ from slabwatch.description.base import (
     validate,
 )
 from slabwatch.description.library import Layers, MaterialChoice, MaterialKeys, with_library
-from slabwatch.models.fluxes import SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.materials import Material
+from slabwatch.models.surfaces import SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE
 
 
 def _sealed(value: Any) -> Any:

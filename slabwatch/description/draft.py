@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from itertools import takewhile, zip_longest
 from pathlib import PurePath
 
-from slabwatch.ingest.export import Channel, Export
+from slabwatch.ingest.export import Channel, Export, shortest_title
 
 _QUANTITY_WORDS = re.compile(
     r"(?<![^\W\d_])(t|te|tc|temp\w*|rh|rf|hum\w*|relative|lämpötila|suhteellinen|kosteus|\w*fukt\w*|avg)(?![^\W\d_])|[\W_]"
@@ -106,16 +106,6 @@ def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
 
 
 def _points(source: str, export: Export, taken: set[str]) -> list[str]:
-    def column(channel: Channel) -> str:
-        alone = sum(other.name == channel.name for other in export.channels) == 1
-        return _quoted(
-            channel.name
-            if alone
-            else f"{channel.device} {channel.name}"
-            if channel.device
-            else channel.header
-        )
-
     pairs, lines = _pairs(export.channels), []
     for pair in pairs:
         first = next(iter(pair.values()))
@@ -124,7 +114,10 @@ def _points(source: str, export: Export, taken: set[str]) -> list[str]:
         sign = f"{title} {own} {'weather' * bool(_WEATHER_FORMATS.search(export.format))}".replace("-", " ")
         air = next((air for air, words in _AIRS.items() if re.search(words, sign)), None)
         lines += ["", f"[points.{_key(title, taken, 'point')}]", f'source = "{source}"']
-        lines += [f"{quantity} = {column(channel)}" for quantity, channel in pair.items()]
+        lines += [
+            f"{quantity} = {_quoted(shortest_title(channel, export.channels))}"
+            for quantity, channel in pair.items()
+        ]
         lines += [f"# It is in {first.unit}: add a [[calibrations]] entry for it."] * first.unit.endswith("V")
         lines.append(f'air = "{air}"  # CHECK: guessed from its name' if air else _PLACE)
     return lines

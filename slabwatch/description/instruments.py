@@ -130,20 +130,8 @@ class Calibration(Table):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         linear = self.gain is not None or self.offset is not None
-        if (
-            sum(
-                map(
-                    bool,
-                    (
-                        self.reading or self.reference or self.salts,
-                        linear,
-                        self.polynomial,
-                        self.thermocouple,
-                    ),
-                )
-            )
-            != 1
-        ):
+        kinds = (self.reading or self.reference or self.salts, linear, self.polynomial, self.thermocouple)
+        if sum(map(bool, kinds)) != 1:
             raise ValueError(
                 "give just one of: reading with reference or salts; gain and offset; polynomial; thermocouple"
             )

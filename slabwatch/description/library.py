@@ -112,9 +112,8 @@ def _with_hollow_cores(layers: Any) -> Any:
         if not re.fullmatch(r"O\d\d", size):
             expanded.append(layer)
             continue
-        from slabwatch.models.calculations import (
-            hollow_core,
-        )  # it brings SciPy, which most sites can wait for
+        # It brings SciPy, which most sites can wait for.
+        from slabwatch.models.calculations import hollow_core
 
         shape = hollow_core.SHAPES[lookup(size, hollow_core.SHAPES, "hollow-core slab")]
         if keys not in ({}, {"thickness_mm": 1000 * shape.height_m}):

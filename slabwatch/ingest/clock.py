@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import Bools, Ints
-from slabwatch.errors import UsageError, suggestion
+from slabwatch.errors import UsageError, near_match
 
 _HOURS = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2},
@@ -66,8 +66,7 @@ def parse_zone(name: str) -> tzinfo:
         return fixed
     if name.casefold() in _zone_names():
         return ZoneInfo(_zone_names()[name.casefold()])
-    near = suggestion(name, _zone_names().values())
-    cure = near if near.startswith("Did") else 'Write it like "Europe/Helsinki" or "UTC+2".'
+    cure = near_match(name, _zone_names().values()) or 'Write it like "Europe/Helsinki" or "UTC+2".'
     raise UsageError(f'"{name}" is not a time zone. {cure}')
 
 

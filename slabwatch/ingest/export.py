@@ -1,5 +1,6 @@
 """The shape in which every reader returns a file, and the limits that all of them keep."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -57,3 +58,10 @@ class Export:
     warnings: list[str] = field(default_factory=list)
     recognised: dict[str, str] = field(default_factory=dict)  # what the file itself showed
     assumed: dict[str, str] = field(default_factory=dict)  # what it left open
+
+
+def shortest_title(channel: Any, among: Sequence[Any]) -> str:
+    """What tells a channel, as read or as stored, from the others."""
+    if sum(other.name == channel.name for other in among) == 1:
+        return str(channel.name)
+    return f"{channel.device} {channel.name}" if channel.device else channel.header

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from slabwatch.errors import UnreadableError, suggestion
+from slabwatch.errors import UnreadableError, near_match, suggestion
 from slabwatch.ingest import stamps as st
 from slabwatch.ingest import workbook
 from slabwatch.ingest.clock import to_utc
@@ -90,9 +90,7 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
     for name in filter(None, names):
         if names.count(name) > 1:
             raise UnreadableError(f'line {start + 1} has the column "{name}" twice. Remove one.')
-        if name not in REQUIRED + OPTIONAL and (
-            near := suggestion(name, set(OPTIONAL) - set(names))
-        ).startswith("Did"):
+        if name not in REQUIRED + OPTIONAL and (near := near_match(name, set(OPTIONAL) - set(names))):
             raise UnreadableError(f'line {start + 1} has a column "{name}". {near}')
     rows, at = {}, start + 1
     while at < len(lines):

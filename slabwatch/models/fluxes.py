@@ -11,22 +11,6 @@ from slabwatch.arrays import Floats
 from slabwatch.models.materials import Curve, Layer
 from slabwatch.models.vapour import saturation_slope, vapour_content
 
-SURFACE_RESISTANCE = 0.13  # m² K/W, of an indoor or sheltered surface (ISO 6946)
-SURFACE_VAPOUR_RESISTANCE = 360.0  # s/m
-OUTDOOR_RESISTANCE = 0.04
-OUTDOOR_VAPOUR_RESISTANCE = 60.0
-
-
-def surface_resistances(setting: str) -> tuple[float, float]:
-    """To heat and to vapour, between a floor and a point of that setting. A buried point has none."""
-    if setting == "outdoor":
-        return OUTDOOR_RESISTANCE, OUTDOOR_VAPOUR_RESISTANCE
-    return (
-        (SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE)
-        if setting in ("indoor", "crawl_space")
-        else (0.0, 0.0)
-    )
-
 
 @dataclass(frozen=True)
 class Measured:

@@ -17,12 +17,11 @@ from slabwatch.models.conduction.reduced import NO_STEPS, Course, Trace, follow
 from slabwatch.models.conduction.stepped import FUSION_HEAT, Stepper
 from slabwatch.models.conduction.system import Surface, System, assemble
 from slabwatch.models.fitting import Parameter, Values
-from slabwatch.models.fluxes import OUTDOOR_RESISTANCE
 from slabwatch.models.materials import Layer, Material, faces_m, spans
 from slabwatch.models.properties import labels, layer_parameters, thermal_parameters, with_values
+from slabwatch.models.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE
 
 ROOM, OUTDOORS = "room air", "outdoor air"
-FLOOR_RESISTANCE = 0.17  # m² K/W, for heat that flows downward (ISO 6946)
 WALL_M = 0.3  # where no plinth is described
 SNOW_CONDUCTIVITY = 0.2  # W/(m K), of settled snow
 AIR_CAPACITY = 1200.0  # J/(m³ K)

@@ -6,6 +6,7 @@ from typing import Any
 
 import dagster as dg
 
+from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.climates import Climates, derive_climates
 from slabwatch.analysis.columns import ColumnModels, model_columns
 from slabwatch.analysis.energy import Energy, derive_energy
@@ -14,7 +15,7 @@ from slabwatch.analysis.forecasts import Forecasts, derive_forecasts
 from slabwatch.analysis.ground import GroundModels, model_ground
 from slabwatch.analysis.intake import Intake, take_in
 from slabwatch.analysis.pipes import PipeModels, model_pipes
-from slabwatch.analysis.readings import Readings, derive_readings
+from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
 from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
 from slabwatch.dashboards.findings import Findings

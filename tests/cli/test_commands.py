@@ -74,7 +74,7 @@ def test_the_verdict_has_the_fixed_keys(site, cli):
         "depth_mm": 32,
     }
     assert {key: zone[key] for key in fixed} == fixed
-    assert zone["rh"] == pytest.approx(90.28, abs=0.01)  # the mean of 8 February, on the straight line
+    assert zone["rh"] == pytest.approx((90.40 + 90.26 + 90.31 + 90.17) / 4, abs=0.006)  # 8 February's
     assert "2025-02-10" < zone["forecast"]["p10"] < zone["forecast"]["p50"] < zone["forecast"]["p90"]
 
 

@@ -8,8 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
+from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.readings import derive_readings
 from slabwatch.description.site import load_site
 from slabwatch.ingest import fetching
 from slabwatch.store.access import holding

@@ -64,9 +64,9 @@ def test_a_correction_rewinds_and_an_unchanged_site_runs_no_model(tmp_path, monk
     site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTDOORS)
     slabwatch.run(site, day(129))
     before = blocks()
-    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(60))))
+    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(100))))
     slabwatch.run(site, day(130))
-    assert 0 < len(blocks() & before) < len(before) / 2
+    assert 0 < len(blocks() & before) < len(before) / 2  # the first block ends on day 85
     assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
     for model, method in ((Column, "solve"), (System, "solver"), (System, "steady")):

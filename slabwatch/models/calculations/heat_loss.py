@@ -9,7 +9,8 @@ from scipy.optimize import brentq
 from slabwatch.arrays import Floats
 from slabwatch.models.calculations import Celsius, NotNegative, Positive
 from slabwatch.models.calculations.soil import penetration_depth_m
-from slabwatch.models.calculations.u_values import FLOOR, ground_floor_u
+from slabwatch.models.calculations.u_values import ground_floor_u
+from slabwatch.models.surfaces import FLOOR_RESISTANCE
 
 MONTH_KWH_PER_W = 8.76 / 12
 _WINTER = np.cos(2 * np.pi * np.arange(12) / 12)  # 1 in the coldest month, which comes first
@@ -61,7 +62,12 @@ def ground_loss(
     def monthly_w(resistance: float, mean: float, amplitude_k: float) -> Floats:
         # The slab's own temperature is given, so the room's surface resistance is taken out again.
         floor = ground_floor_u(
-            2 * area_m2 / perimeter_m, resistance - FLOOR, 0.3, soil, plinth_depth_m, plinth_resistance
+            2 * area_m2 / perimeter_m,
+            resistance - FLOOR_RESISTANCE,
+            0.3,
+            soil,
+            plinth_depth_m,
+            plinth_resistance,
         )
         bare_m, under = floor.equivalent_thickness_m, exp(-2 * plinth_depth_m / reach_m)
         inner = area_m2 * soil / bare_m * sqrt(2 / ((1 + reach_m / bare_m) ** 2 + 1))

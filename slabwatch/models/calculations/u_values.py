@@ -5,9 +5,9 @@ from math import log, pi
 
 from slabwatch.errors import UsageError
 from slabwatch.models.calculations import NotNegative, Positive
+from slabwatch.models.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
 
-FLOOR, WALL, OUTSIDE = 0.17, 0.13, 0.04  # surface resistances
-AIR_CAPACITY = 1230.0
+AIR_CAPACITY = 1230.0  # J/(m³ K)
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class SuspendedFloor:
 
 
 def layered_u(
-    layer: list[tuple[Positive, Positive]], inside: NotNegative = WALL, outside: NotNegative = OUTSIDE
+    layer: list[tuple[Positive, Positive]],
+    inside: NotNegative = SURFACE_RESISTANCE,
+    outside: NotNegative = OUTDOOR_RESISTANCE,
 ) -> Layered:
     """U of plane layers (ISO 6946). Each layer is its thickness in mm and its conductivity."""
     resistance = inside + outside + sum(mm / 1000 / conductivity for mm, conductivity in layer)
@@ -69,7 +71,7 @@ def ground_floor_u(
     the Finnish guide of 2012 adds ψ/B′.
     """
     soil, width_m = soil_conductivity, characteristic_width_m
-    equivalent_m = wall_thickness_m + soil * (FLOOR + floor_resistance + OUTSIDE)
+    equivalent_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + floor_resistance + OUTDOOR_RESISTANCE)
     well_insulated = equivalent_m >= width_m
     plain = (
         soil / (0.457 * width_m + equivalent_m)
@@ -107,7 +109,7 @@ def suspended_floor_u(
     replaces the calculated U of the crawl space's ground.
     """
     soil, width_m, depth_m = soil_conductivity, characteristic_width_m, bottom_depth_m
-    bottom_m = wall_thickness_m + soil * (FLOOR + bottom_resistance + OUTSIDE)
+    bottom_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + bottom_resistance + OUTDOOR_RESISTANCE)
     if ground_u is None and depth_m <= 0.5:
         ground_u = _bare_ground_u(soil, width_m, bottom_m)
     elif ground_u is None:  # as a basement

@@ -10,9 +10,9 @@ from scipy.linalg import solve_triangular
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.column import CAST_RH, COARSE, Column, Drive, layer_at
 from slabwatch.models.fitting import Parameter, Posterior, Values, fit, prior_only
-from slabwatch.models.fluxes import SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.materials import Layer
 from slabwatch.models.properties import labels, layer_parameters, layers_with
+from slabwatch.models.surfaces import SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.transport.solver import State
 
 CAST, SURFACE = "RH at casting", "surface: vapour resistance"

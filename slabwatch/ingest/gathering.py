@@ -1,0 +1,179 @@
+"""Turn a table's rows into channels: dated, in UTC, and one for each column and device."""
+
+import re
+from dataclasses import replace
+from datetime import tzinfo
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import Bools, Ints
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest import stamps as st
+from slabwatch.ingest.body import Body
+from slabwatch.ingest.clock import to_utc
+from slabwatch.ingest.dates import resolve_dates
+from slabwatch.ingest.export import MOST_COLUMNS, Export, ReadOptions
+from slabwatch.ingest.headers import Heading, make_channel, read_headings
+from slabwatch.ingest.layout import Layout
+from slabwatch.ingest.text import tidy
+
+DEVICE_HEADER = re.compile(
+    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?"
+    r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|"
+    r"havaintoasema|givare|observation ?station|observationsstation)",
+    re.IGNORECASE,
+)
+
+
+def gather(
+    body: Body,
+    layout: Layout,
+    headings: dict[int, Heading],
+    zone: tzinfo,
+    options: ReadOptions,
+    export: Export,
+) -> None:
+    """Adds them to `export`."""
+    stamps = st.Stamps.joined(body.stamps)
+    body.stamps.clear()
+    columns = {at: np.frombuffer(body.values.pop(at)) for at in headings}
+    valued = np.zeros(len(stamps.style), bool)
+    for values in columns.values():
+        valued |= ~np.isnan(values)
+    if body.skipped["rows whose time cannot be read"] > max(valued.sum() / 10, 2):
+        raise UnreadableError(
+            f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. "
+            "Write them like 2024-12-31 23:00."
+        )
+    if not valued.any():
+        raise UnreadableError("it holds no readings.")
+    devices, device_of_row = _devices(body, layout, stamps)
+    rows = np.flatnonzero(valued)
+    rows = rows[np.argsort(device_of_row[rows], kind="stable")]
+    starts = np.append(True, np.diff(device_of_row[rows]) != 0)
+    local_s, real = resolve_dates(stamps[rows], starts, options.date_order, export)
+    if not real.all():
+        export.warnings.append(
+            f"Left out {(~real).sum()} rows with an impossible date, "
+            f"such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}."
+        )
+    steps = np.diff(local_s[real])
+    forward = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
+    rows, local_s = rows[real][forward], local_s[real][forward]
+    starts = np.append(True, np.diff(device_of_row[rows]) != 0)
+    utc_s = _utc(local_s, stamps.offset_s[rows], starts, zone, export)
+    for part in np.split(np.arange(len(rows)), np.flatnonzero(starts)[1:]):
+        _add_channels(
+            export,
+            headings,
+            columns,
+            rows[part],
+            utc_s[part],
+            devices[device_of_row[rows[part[0]]]],
+            len(devices) > 1,
+        )
+    export.warnings += [
+        f"Left out {what}: {body.skipped[what]}, first on {first}."
+        for what, first in body.first_skipped.items()
+    ]
+
+
+def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], Ints]:
+    """The transmitters that share the table, and each row's. A column tells them apart if it is
+    headed so, or if it separates rows that have the same time."""
+    device_of_row, names = np.zeros(len(stamps.style), np.int64), [""]
+    if not body.labels:
+        return names, device_of_row
+    moments = pd.factorize((stamps.date.astype(np.int64) @ [10**13, 10**9, 10**5]) + stamps.second)[0]
+    for at, blocks in sorted(
+        body.labels.items(), key=lambda item: not DEVICE_HEADER.fullmatch(layout.headers[0][item[0]])
+    ):
+        labels = pd.api.types.union_categoricals([block for block in blocks if len(block)])
+        split, pairs = pd.factorize(device_of_row * len(labels.categories) + labels.codes)
+        before, after = (len(pd.unique(moments * len(moments) + device)) for device in (device_of_row, split))
+        counts_rows = len(pairs) == len(split) > 1 and after == before
+        if after > 1.2 * before or (DEVICE_HEADER.fullmatch(layout.headers[0][at]) and not counts_rows):
+            if len(pairs) > MOST_COLUMNS:
+                raise UnreadableError(f"it holds over {MOST_COLUMNS} transmitters. Export fewer to a file.")
+            names = [
+                tidy(
+                    f"{names[pair // len(labels.categories)]} "
+                    f"{labels.categories[pair % len(labels.categories)]}"
+                )
+                for pair in pairs
+            ]
+            device_of_row = split
+    return names, device_of_row
+
+
+def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, export: Export) -> Ints:
+    given = offset_s != st.NO_OFFSET
+    utc_s = local_s - offset_s
+    if given.all():
+        export.assumed.pop("clock", None)
+        export.recognised["clock"] = "given with each time"
+    else:
+        utc_s[~given] = to_utc(local_s[~given], starts[~given], zone, export.warnings)
+    return utc_s
+
+
+def _add_channels(
+    export: Export,
+    headings: dict[int, Heading],
+    columns: dict[int, Any],
+    rows: Ints,
+    utc_s: Ints,
+    device: str,
+    shared: bool,
+) -> None:
+    steps = np.diff(utc_s)
+    if (steps < 0).any():
+        at = utc_s[steps.argmin()].astype("datetime64[s]")
+        export.warnings.append(
+            f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
+            "summer, check `clock`."
+        )
+        order = np.argsort(utc_s, kind="stable")
+        rows, utc_s = rows[order], utc_s[order]
+    distinct = np.append(np.diff(utc_s) != 0, True)
+    times = utc_s[distinct].astype("datetime64[s]")
+    as_written = bool((np.diff(rows) == 1).all())
+    for at, heading in headings.items():
+        values = columns[at] if shared else columns.pop(at)
+        values = values if as_written and len(rows) == len(values) else values[rows]
+        if not distinct.all():
+            values = _merge_repeats(values, utc_s, heading, export)
+        if np.isnan(values).all() and (shared or heading.quantity == "other"):
+            continue
+        if (
+            heading.quantity == "other"
+            and device
+            and re.fullmatch("value|reading|arvo|värde", heading.name, re.IGNORECASE)
+        ):
+            described = read_headings([[device]])[0]
+            heading = replace(heading, quantity=described.quantity, unit=heading.unit or described.unit)
+        channel = make_channel(heading, times, values, export)
+        export.channels.append(
+            replace(channel, device=device, name=f"{device} {channel.name}" if shared else channel.name)
+        )
+
+
+def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, export: Export) -> Any:
+    """One value for each time: the last that was written."""
+    groups = pd.Series(values).groupby(utc_s)
+    differing = groups.max() > groups.min()
+    if differing.any() and heading.quantity != "other":
+        first = np.datetime64(int(differing.idxmax()), "s")
+        if differing.sum() > max(len(differing) / 5, 2):
+            raise UnreadableError(
+                f'its times repeat with different values of "{heading.name}", first at {first} UTC. '
+                "Export it with "
+                "seconds, with 24-hour times, or with a column that names each transmitter."
+            )
+        export.warnings.append(
+            f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. '
+            "The later row is used; check `clock`."
+        )
+    return groups.last().to_numpy(np.float64, copy=True)
