@@ -47,7 +47,7 @@ class Readings:
     def _sensors(self) -> dict[tuple[str, str], _Sensor]:
         table, found = self.table, {}
         by_time, times = table[["time", "value", "flag"]].set_index("time"), table.time.to_numpy()
-        usable = table.flag.isin(["", "condensation"]).to_numpy()
+        usable = ((table.flag == "") | (table.flag == "condensation")).to_numpy()
         for key, rows in runs(table, "point", "quantity").items():
             until = rows.start + times[rows].searchsorted(np.datetime64(self.as_of, "s"), "right")
             found[key] = _Sensor(by_time.iloc[rows.start : until], usable[rows.start : until], key[1])

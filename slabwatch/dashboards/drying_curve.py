@@ -10,6 +10,7 @@ from slabwatch.analysis.evidence import daily_means, slab_probes, zone_rules
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.plotting import thinned
+from slabwatch.sensors.series import since
 
 WIDTH, HEIGHT = 420, 240
 LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
@@ -34,7 +35,7 @@ def drying_curve(found: Findings, zone: str) -> Curve | None:
     site, readings, forecast = found.site, found.readings, found.forecasts.of(zone)
     cast = site.zones[zone].cast
     means = {
-        name: daily_means(site, readings.sound(name, "rh").loc[cast:])
+        name: daily_means(site, since(readings.sound(name, "rh"), cast))
         for name in slab_probes(site, readings, zone)
     }
     means = {name: series.shift(12, "h") for name, series in means.items() if len(series)}

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -15,7 +15,7 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
-from slabwatch.files import write_text
+from slabwatch.files import write_bytes
 from slabwatch.models.advice import forecast_parts, headline
 
 SCRIPTS = ("page.js", "figures.js", "plotly.min.js")
@@ -29,6 +29,19 @@ def script(name: str) -> Markup:
         files("plotly") / "package_data" if name.startswith("plotly") else files(__package__) / "templates"
     )
     return Markup((folder / name).read_text(encoding="utf-8").replace("</script", r"<\/script"))
+
+
+@cache
+def plotly_js() -> bytes:
+    return script("plotly.min.js").encode()
+
+
+def with_plotly(page: str, link: str | None = None) -> bytes:
+    """A page with plotly.js in it, or else with a link to that. Its megabytes bypass the templates."""
+    if link is None:
+        return page.encode().replace(b"<!--plotly-->", b"<script>%b</script>" % plotly_js(), 1)
+    linked = page.replace("script-src ", "script-src 'self' ", 1)
+    return linked.replace("<!--plotly-->", f'<script src="{link}"></script>', 1).encode()
 
 
 @cache
@@ -51,6 +64,10 @@ def unbroken(sentence: str) -> str:
     return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 
+def svg_points(points: Iterable[tuple[float, float]]) -> str:
+    return " ".join(f"{x},{y}" for x, y in points)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -69,6 +86,7 @@ def _environment() -> Environment:
         forecast_parts,
         in_language,
         unbroken,
+        svg_points,
         languages.text,
         languages.shown,
     )
@@ -89,4 +107,5 @@ def write_drawing(path: Path, title: str, solved: xr.Dataset) -> None:
     )
     figure = section_figure("Steady temperatures", field, solved.attrs, "temperature", {})
     figure.layout["height"] = 640
-    write_text(path, render("drawing.html", title=title, figure=figure, flows=solved.heat_flow.to_series()))
+    page = render("drawing.html", title=title, figure=figure, flows=solved.heat_flow.to_series())
+    write_bytes(path, with_plotly(page))

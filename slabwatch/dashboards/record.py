@@ -15,7 +15,7 @@ from slabwatch.analysis.evidence import slab_points, where_to_measure, zone_rule
 from slabwatch.dashboards import drying_curve as plot
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.pages import in_language
-from slabwatch.files import replacing
+from slabwatch.files import write_bytes
 from slabwatch.languages import joined, shown, text, words
 from slabwatch.models.advice import forecast_sentence, headline
 from slabwatch.models.verdict import astm_test_places
@@ -97,8 +97,7 @@ def write_record(path: Path, found: Findings, slab: Mapping[str, Any], language:
         _curve(pdf, slab["curve"])
     _traces(pdf, found, verdict["zone"])
     _signature(pdf)
-    with replacing(path) as partial:
-        partial.write_bytes(pdf.output())
+    write_bytes(path, bytes(pdf.output()))
 
 
 def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:

@@ -13,10 +13,10 @@ from slabwatch.dashboards import field_figures, series_figures
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.findings import Findings
-from slabwatch.dashboards.pages import URGENCY, render, script
+from slabwatch.dashboards.pages import URGENCY, plotly_js, render, with_plotly
 from slabwatch.dashboards.record import write_record
 from slabwatch.errors import Note, isolated, log
-from slabwatch.files import write_text
+from slabwatch.files import write_bytes, write_text
 from slabwatch.ingest.services import CREDITS
 from slabwatch.languages import TEXTS, joined
 from slabwatch.store.folder import SiteFolder
@@ -51,7 +51,7 @@ def write_report(folder: SiteFolder, found: Findings) -> Report:
                 write_record(reports / f"{slab['record']}.{language}.pdf", found, slab, language)
     figures = _figures(found, notes)
     page = render("report.html", **shared, **_tables(found), found=found, notes=notes, figures=figures)
-    write_text(folder.report, page)
+    write_bytes(folder.report, with_plotly(page))
     with isolated(notes, "The dated copy"):
         _keep_dated(reports, f"{site.local(found.readings.as_of):%Y-%m-%d}", page)
     return Report(
@@ -61,14 +61,10 @@ def write_report(folder: SiteFolder, found: Findings) -> Report:
 
 def _keep_dated(reports: Path, day: str, page: str) -> None:
     """The copies share one plotly.js, which is most of a report's size."""
-    history, plotly = reports / "history", str(script("plotly.min.js"))
-    shared = f"plotly-{zlib.crc32(plotly.encode()):08x}.js"
+    history, shared = reports / "history", f"plotly-{zlib.crc32(plotly_js()):08x}.js"
     if not (history / shared).exists():
-        write_text(history / shared, plotly)
-    page = page.replace(f"<script>{plotly}", f'<script src="../{shared}">').replace(
-        "script-src ", "script-src 'self' ", 1
-    )
-    write_text(history / day / "index.html", page)
+        write_bytes(history / shared, plotly_js())
+    write_bytes(history / day / "index.html", with_plotly(page, f"../{shared}"))
     for path in [*reports.glob("floor.*.html"), *reports.glob("record-*.pdf")]:
         shutil.copyfile(path, history / day / path.name)
 

@@ -16,7 +16,7 @@ from slabwatch.dashboards.plotting import (
     time_layout,
 )
 from slabwatch.description.instruments import QUANTITIES
-from slabwatch.sensors.series import means_by_day
+from slabwatch.sensors.series import means_by_day, since
 from slabwatch.tables import runs
 
 # Points of all lines together, which keep the page under 10 MB.
@@ -45,7 +45,9 @@ def reading_figures(found: Findings) -> list[Figure]:
     )
     first = _record_start(found)
     for quantity in QUANTITIES:
-        series = {name: found.readings.sound(name, own).loc[first:] for name, own in every if own == quantity}
+        series = {
+            name: since(found.readings.sound(name, own), first) for name, own in every if own == quantity
+        }
         series = {name: values for name, values in series.items() if len(values)}
         if series:
             most = READING_POINTS // len(every)
@@ -189,9 +191,12 @@ def calendar_figures(found: Findings) -> list[Figure]:
     days = int((last_s - first_s) / DAY_S / min(CALENDAR_CELLS // len(every), 800)) + 1
     count, states = int((last_s - first_s) / (days * DAY_S)) + 1, []
     for sensor in every:
-        rows = found.readings.rows(*sensor).loc[to_times(first_s)[()] :]
-        cell = ((to_seconds(rows.index) - first_s) // (days * DAY_S)).astype(int)
-        taken, flagged = np.bincount(cell, minlength=count), np.bincount(cell, rows.flag != "", count)
+        rows = since(found.readings.rows(*sensor), to_times(first_s)[()])
+        cell = ((to_seconds(rows.index) - first_s) / (days * DAY_S)).astype(int)
+        taken, flagged = (
+            np.bincount(cell, minlength=count),
+            np.bincount(cell[rows.flag != ""], minlength=count),
+        )
         usual = np.median(taken[taken > 0]) if len(rows) else 1
         states.append(np.select([flagged > 0, taken >= 0.9 * usual, taken > 0], [3, 2, 1], 0))
     steps = [
@@ -217,6 +222,6 @@ def calendar_figures(found: Findings) -> list[Figure]:
 
 def flag_counts(found: Findings) -> pd.DataFrame:
     table = found.readings.table
-    flagged = table.loc[~table.flag.isin(["", "later"]), ["time", "point", "quantity", "flag"]]
+    flagged = table[["time", "point", "quantity", "flag"]][(table.flag != "") & (table.flag != "later")]
     groups = flagged.groupby(["point", "quantity", "flag"], observed=True).time
     return groups.agg(["size", "min", "max"]).reset_index()

@@ -93,6 +93,5 @@ def saved_results(context: dg.InitResourceContext) -> SavedResults:
     return SavedResults(context.resources.run)
 
 
-def resources(sites: Path, as_of: datetime | None = None, notify: bool = True) -> dict[str, Any]:
-    config = {"sites": str(sites), "as_of": as_of.isoformat() if as_of else "", "notify": notify}
-    return {"run": site_run.configured(config), "io_manager": saved_results}
+def run_config(sites: Path, as_of: datetime | None = None, notify: bool = True) -> dict[str, Any]:
+    return {"sites": str(sites), "as_of": as_of.isoformat() if as_of else "", "notify": notify}

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import datetime
+from functools import cache
 
 import dagster as dg
 from threadpoolctl import threadpool_limits
@@ -9,12 +10,20 @@ from threadpoolctl import threadpool_limits
 from slabwatch.errors import Note, log
 from slabwatch.pipelines.assets import ASSETS
 from slabwatch.pipelines.partitions import SITES, partition_key
-from slabwatch.pipelines.resources import resources
+from slabwatch.pipelines.resources import run_config, saved_results, site_run
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.summary import read_summary
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@cache
+def _job() -> dg.JobDefinition:
+    """Built once for all of the sites that this process runs."""
+    resources = {"run": site_run, "io_manager": saved_results}
+    jobs = [dg.define_asset_job("run_site")]
+    return dg.Definitions(ASSETS, jobs=jobs, resources=resources).resolve_job_def("run_site")
 
 
 def run_site(folder: SiteFolder, as_of: datetime | None = None, notify: bool = True) -> list[Note]:
@@ -36,10 +45,5 @@ def materialize(
     # The matrices are small: more threads would only wait for each other.
     with instance, threadpool_limits(1):
         instance.add_dynamic_partitions(str(SITES.name), [partition_key(path.name)])
-        return dg.materialize(
-            ASSETS,
-            instance=instance,
-            partition_key=partition_key(path.name),
-            resources=resources(path.parent, as_of, notify),
-            run_config=_QUIET,
-        )
+        config = _QUIET | {"resources": {"run": {"config": run_config(path.parent, as_of, notify)}}}
+        return _job().execute_in_process(config, instance, partition_key(path.name))

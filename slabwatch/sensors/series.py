@@ -1,9 +1,20 @@
 """Series with gaps: how far a reading may be carried, and means over even steps."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, Times, to_seconds, to_times
+
+Timed = TypeVar("Timed", pd.Series, pd.DataFrame)
+
+
+def since(rows: Timed, start: Any) -> Timed:
+    """As `rows.loc[start:]`, which would first look through the whole index for disorder."""
+    return (
+        rows if start is None else rows.iloc[rows.index.to_numpy().searchsorted(np.datetime64(start, "s")) :]
+    )
 
 
 def usual_step_s(times_s: Floats) -> float:
@@ -53,11 +64,11 @@ def averaged(series: pd.Series, times_s: Floats) -> Floats:
     if len(known_s) < 2 or step_s < 1.5 * usual_step_s(known_s):
         return np.interp(times_s, known_s, values)
     edges_s = np.clip([times_s - step_s / 2, times_s + step_s / 2], known_s[0], known_s[-1])
-    all_s = np.union1d(known_s, edges_s)
-    between = np.interp(all_s, known_s, values)
-    integral = np.append(0, np.cumsum(np.diff(all_s) * (between[1:] + between[:-1]) / 2))
-    width_s = edges_s[1] - edges_s[0]
-    total = np.interp(edges_s[1], all_s, integral) - np.interp(edges_s[0], all_s, integral)
+    to_known = np.append(0, np.cumsum(np.diff(known_s) * (values[1:] + values[:-1]) / 2))
+    before = known_s.searchsorted(edges_s, "right") - 1
+    onward = (edges_s - known_s[before]) * (values[before] + np.interp(edges_s, known_s, values)) / 2
+    to_edges = to_known[before] + onward
+    total, width_s = to_edges[1] - to_edges[0], edges_s[1] - edges_s[0]
     return np.where(width_s > 0, total / np.maximum(width_s, 1e-9), np.interp(times_s, known_s, values))
 
 
