@@ -6,13 +6,14 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from slabwatch.analysis.readings import SPOTS_FILES, Readings
+from slabwatch.arrays import to_seconds, to_times
 from slabwatch.description.library import Covering
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words, joined, words
 from slabwatch.models.advice import say
 from slabwatch.models.verdict import EDGE_M, Assessment, Reading, Rules, assess, limits_for
-from slabwatch.sensors.series import means_by_day
+from slabwatch.sensors.series import means_by_day, since
 
 DAY = timedelta(days=1)
 UNCALIBRATED_RH = 3.0
@@ -74,11 +75,8 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
     )
     starts = []
     for name in slab_points(site, zone):
-        excess = (
-            (daily_means(site, readings.sound(name, "temperature").loc[hardened:]) - daily_means(site, room))
-            .rolling(3)
-            .min()
-        )
+        slab = since(readings.sound(name, "temperature"), hardened)
+        excess = (daily_means(site, slab) - daily_means(site, room)).rolling(3).min()
         starts += list(excess.index[excess > 2][:1] - 3 * DAY)
     return min(starts, default=None)
 
@@ -154,9 +152,10 @@ def _week_of_temperatures(
     )
     room = None if site.zones[zone].heating else site.above(zone)
     for name in [*near, room]:
-        week = readings.sound(name, "temperature").loc[end - 7 * DAY + timedelta(seconds=1) : end]
+        week = since(readings.sound(name, "temperature"), end - 7 * DAY + timedelta(seconds=1), end)
         if len(week) and end - week.index[-1] <= DAY:
-            return week.groupby((end - week.index) // DAY).mean()
+            ages_s = to_seconds(end) - to_seconds(week.index)
+            return means_by_day(to_times(ages_s), week.to_numpy())
     return pd.Series(dtype=float)
 
 
@@ -170,12 +169,12 @@ def _probe(
 ) -> Reading:
     point, keys = site.points[name], site.zones[zone]
     rows, sound = (
-        found.loc[keys.cast :] for found in (readings.rows(name, "rh"), readings.sound(name, "rh"))
+        since(found, keys.cast) for found in (readings.rows(name, "rh"), readings.sound(name, "rh"))
     )
     last = rows.index[-1] if len(rows) else readings.as_of
-    flags = rows.flag[rows.index > last - 3 * DAY]
+    flags = since(rows, last - 3 * DAY + timedelta(seconds=1)).flag
     flagged = flags[flags != ""]
-    daily = daily_means(site, sound.loc[sound.index[-1] - 60 * DAY :] if len(sound) else sound)
+    daily = daily_means(site, since(sound, sound.index[-1] - 60 * DAY) if len(sound) else sound)
     week = _week_of_temperatures(site, readings, zone, point.depth_mm or 0, last, name)
     return Reading(
         who=words("who/probe", name=name),

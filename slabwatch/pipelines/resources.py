@@ -52,12 +52,13 @@ class SiteRun:
         return result
 
 
-@dg.resource(config_schema={"sites": str, "as_of": dg.Field(str, default_value=""), "notify": bool})
+@dg.resource(config_schema={"sites": str, "site": str, "as_of": str, "notify": bool})
 def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
-    """`sites` is the folder that holds the sites; `as_of` is in UTC, and now if left out."""
+    """`site` is a folder in `sites`, by default the run's partition. `as_of` is in UTC, by default now."""
     assert context.run is not None
     config = context.resource_config
-    folder = SiteFolder(Path(config["sites"]) / folder_name(context.run.tags["dagster/partition"]))
+    name = config["site"] or folder_name(context.run.tags["dagster/partition"])
+    folder = SiteFolder(Path(config["sites"]) / name)
     with holding(folder):
         now = datetime.now(UTC).replace(tzinfo=None)
         as_of = datetime.fromisoformat(config["as_of"]) if config["as_of"] else now
@@ -93,5 +94,7 @@ def saved_results(context: dg.InitResourceContext) -> SavedResults:
     return SavedResults(context.resources.run)
 
 
-def run_config(sites: Path, as_of: datetime | None = None, notify: bool = True) -> dict[str, Any]:
-    return {"sites": str(sites), "as_of": as_of.isoformat() if as_of else "", "notify": notify}
+def run_config(
+    sites: Path, site: str = "", as_of: datetime | None = None, notify: bool = True
+) -> dict[str, Any]:
+    return {"sites": str(sites), "site": site, "as_of": as_of.isoformat() if as_of else "", "notify": notify}

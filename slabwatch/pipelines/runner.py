@@ -9,7 +9,6 @@ from threadpoolctl import threadpool_limits
 
 from slabwatch.errors import Note, log
 from slabwatch.pipelines.assets import ASSETS
-from slabwatch.pipelines.partitions import SITES, partition_key
 from slabwatch.pipelines.resources import run_config, saved_results, site_run
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
@@ -20,30 +19,23 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 @cache
 def _job() -> dg.JobDefinition:
-    """Built once for all of the sites that this process runs."""
+    """Without partitions, whose history would take a tenth of a night's run and then be thrown away."""
+    assets = dg.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=None), ASSETS)
     resources = {"run": site_run, "io_manager": saved_results}
     jobs = [dg.define_asset_job("run_site")]
-    return dg.Definitions(ASSETS, jobs=jobs, resources=resources).resolve_job_def("run_site")
+    return dg.Definitions(assets, jobs=jobs, resources=resources).resolve_job_def("run_site")
 
 
 def run_site(folder: SiteFolder, as_of: datetime | None = None, notify: bool = True) -> list[Note]:
     """Returns everything that the run has to say. It raises only if there can be no new report."""
     log.info("Running %s", folder.path)
-    with holding(folder):
-        materialize(folder, as_of, notify)
+    logging.getLogger("dagster").setLevel(logging.CRITICAL)
+    path = folder.path.resolve() if folder.path.name in ("", "..") else folder.path
+    config = {"resources": {"run": {"config": run_config(path.parent, path.name, as_of, notify)}}}
+    instance = dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
+    # The matrices are small: more threads would only wait for each other.
+    with instance, holding(folder), threadpool_limits(1):
+        _job().execute_in_process(_QUIET | config, instance)
         return [
             Note(**note) for name in ("report", "notices") for note in read_summary(folder, name)["notes"]
         ]
-
-
-def materialize(
-    folder: SiteFolder, as_of: datetime | None, notify: bool = False
-) -> dg.ExecuteInProcessResult:
-    path = folder.path.resolve() if folder.path.name in ("", "..") else folder.path
-    logging.getLogger("dagster").setLevel(logging.CRITICAL)
-    instance = dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
-    # The matrices are small: more threads would only wait for each other.
-    with instance, threadpool_limits(1):
-        instance.add_dynamic_partitions(str(SITES.name), [partition_key(path.name)])
-        config = _QUIET | {"resources": {"run": {"config": run_config(path.parent, as_of, notify)}}}
-        return _job().execute_in_process(config, instance, partition_key(path.name))

@@ -10,11 +10,12 @@ from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, Times, to_seconds, to
 Timed = TypeVar("Timed", pd.Series, pd.DataFrame)
 
 
-def since(rows: Timed, start: Any) -> Timed:
-    """As `rows.loc[start:]`, which would first look through the whole index for disorder."""
-    return (
-        rows if start is None else rows.iloc[rows.index.to_numpy().searchsorted(np.datetime64(start, "s")) :]
-    )
+def since(rows: Timed, start: Any, end: Any = None) -> Timed:
+    """As `rows.loc[start:end]`, which would first look through the whole index for disorder."""
+    times = rows.index.to_numpy()
+    first = None if start is None else times.searchsorted(np.datetime64(start, "s"))
+    after = None if end is None else times.searchsorted(np.datetime64(end, "s"), "right")
+    return rows.iloc[first:after]
 
 
 def usual_step_s(times_s: Floats) -> float:
