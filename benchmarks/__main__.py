@@ -18,11 +18,8 @@ def main(names: list[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for result in import_module(f"benchmarks.{names[0]}").measure(Path(scratch)):
             missed += not result.holds
-            print(
-                f"| {result.name} | {result.value:.3g} | {result.aim}{'' if result.holds else ' MISSED'} | "
-                f"{result.detail} |",
-                flush=True,
-            )
+            value, aim = float(f"{result.value:.3g}"), result.aim + " MISSED" * (not result.holds)
+            print(f"| {result.name} | {value:g} | {aim} | {result.detail} |", flush=True)
     return min(missed, 1)
 
 

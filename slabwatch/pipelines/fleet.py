@@ -52,7 +52,6 @@ def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
 def run_job(job: Job) -> Outcome:
     """Never raises for a site's own faults."""
     gc.collect()  # the last site's results are held in cycles
-    gc.freeze()  # and what outlived it belongs to the libraries
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
     with isolated(outcome.notes, ""):
         site = load_site(job.path)
