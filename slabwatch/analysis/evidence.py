@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from slabwatch.analysis.readings import SPOTS_FILES, Readings
-from slabwatch.arrays import to_seconds, to_times
 from slabwatch.description.library import Covering
 from slabwatch.description.site import Site
 from slabwatch.ingest.spots import SpotReading
@@ -154,8 +153,7 @@ def _week_of_temperatures(
     for name in [*near, room]:
         week = since(readings.sound(name, "temperature"), end - 7 * DAY + timedelta(seconds=1), end)
         if len(week) and end - week.index[-1] <= DAY:
-            ages_s = to_seconds(end) - to_seconds(week.index)
-            return means_by_day(to_times(ages_s), week.to_numpy())
+            return week.groupby((end - week.index) // DAY).mean()
     return pd.Series(dtype=float)
 
 
@@ -172,7 +170,7 @@ def _probe(
         since(found, keys.cast) for found in (readings.rows(name, "rh"), readings.sound(name, "rh"))
     )
     last = rows.index[-1] if len(rows) else readings.as_of
-    flags = since(rows, last - 3 * DAY + timedelta(seconds=1)).flag
+    flags = rows.flag[rows.index > last - 3 * DAY]
     flagged = flags[flags != ""]
     daily = daily_means(site, since(sound, sound.index[-1] - 60 * DAY) if len(sound) else sound)
     week = _week_of_temperatures(site, readings, zone, point.depth_mm or 0, last, name)

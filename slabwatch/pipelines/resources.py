@@ -52,13 +52,12 @@ class SiteRun:
         return result
 
 
-@dg.resource(config_schema={"sites": str, "site": str, "as_of": str, "notify": bool})
+@dg.resource(config_schema={"path": str, "as_of": str, "notify": bool})
 def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
-    """`site` is a folder in `sites`, by default the run's partition. `as_of` is in UTC, by default now."""
+    """`path` is the site, or the folder of sites in a partitioned run. `as_of` is UTC, or "" for now."""
     assert context.run is not None
     config = context.resource_config
-    name = config["site"] or folder_name(context.run.tags["dagster/partition"])
-    folder = SiteFolder(Path(config["sites"]) / name)
+    folder = SiteFolder(Path(config["path"]) / folder_name(context.run.tags.get("dagster/partition", "")))
     with holding(folder):
         now = datetime.now(UTC).replace(tzinfo=None)
         as_of = datetime.fromisoformat(config["as_of"]) if config["as_of"] else now
@@ -94,7 +93,5 @@ def saved_results(context: dg.InitResourceContext) -> SavedResults:
     return SavedResults(context.resources.run)
 
 
-def run_config(
-    sites: Path, site: str = "", as_of: datetime | None = None, notify: bool = True
-) -> dict[str, Any]:
-    return {"sites": str(sites), "site": site, "as_of": as_of.isoformat() if as_of else "", "notify": notify}
+def run_config(path: Path, as_of: datetime | None = None, notify: bool = True) -> dict[str, Any]:
+    return {"path": str(path), "as_of": as_of.isoformat() if as_of else "", "notify": notify}

@@ -30,8 +30,7 @@ def run_site(folder: SiteFolder, as_of: datetime | None = None, notify: bool = T
     """Returns everything that the run has to say. It raises only if there can be no new report."""
     log.info("Running %s", folder.path)
     logging.getLogger("dagster").setLevel(logging.CRITICAL)
-    path = folder.path.resolve() if folder.path.name in ("", "..") else folder.path
-    config = {"resources": {"run": {"config": run_config(path.parent, path.name, as_of, notify)}}}
+    config = {"resources": {"run": {"config": run_config(folder.path, as_of, notify)}}}
     instance = dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
     # The matrices are small: more threads would only wait for each other.
     with instance, holding(folder), threadpool_limits(1):
