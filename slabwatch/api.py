@@ -73,7 +73,7 @@ def open_site(site: Location) -> Results:
 
 def run(site: Location, as_of: str | datetime | None = None) -> Results:
     """As `slabwatch run`, for one site. A refused file raises nothing: see `Results.notes`."""
-    from slabwatch.pipelines.runner import run_site
+    from slabwatch.pipelines.steps import run_site
 
     folder = one_site(Path(site))
     zone = load_site(folder.path).zone_info

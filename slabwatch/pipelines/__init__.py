@@ -1,1 +1,1 @@
-"""The Dagster assets. They only load, call and save; the work is done in `analysis`."""
+"""The steps of a run, and the ways to run them. They only load, call and save; `analysis` does the work."""

@@ -1,43 +1,37 @@
-"""What the assets' checks ask. A failed check warns and never stops a run."""
+"""What the assets' checks ask. Each names those that fail it."""
 
-from collections.abc import Mapping, Sequence
-
-import dagster as dg
-import pandas as pd
-
-from slabwatch.analysis.scoring import Score
-from slabwatch.errors import EXIT_STATUS, Note
-from slabwatch.notices.outbox import Condition
+from slabwatch.analysis.columns import ColumnModels
+from slabwatch.analysis.ground import GroundModels
+from slabwatch.analysis.intake import Intake
+from slabwatch.analysis.readings import Readings
+from slabwatch.analysis.verdicts import Verdicts
+from slabwatch.dashboards.findings import Findings
+from slabwatch.errors import EXIT_STATUS
+from slabwatch.notices.events import silent_sources
 from slabwatch.tables import runs
 
 MOST_FLAGGED = 0.1  # of a sensor's readings
 MOST_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
 
 
-def _none_of(offenders: Sequence[str]) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(
-        passed=not offenders, severity=dg.AssetCheckSeverity.WARN, metadata={"offenders": list(offenders)}
-    )
+def every_file_was_read(intake: Intake) -> list[str]:
+    return [note.text for note in intake.notes if EXIT_STATUS[note.level]]
 
 
-def nothing_refused(notes: Sequence[Note]) -> dg.AssetCheckResult:
-    return _none_of([note.text for note in notes if EXIT_STATUS[note.level]])
+def sensors_are_mostly_sound(readings: Readings) -> list[str]:
+    faulty = ~readings.table.flag.isin(["", "later", "excluded"]).to_numpy()
+    sensors = runs(readings.table, "point", "quantity").items()
+    return [" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MOST_FLAGGED]
 
 
-def mostly_sound(readings: pd.DataFrame) -> dg.AssetCheckResult:
-    faulty = ~readings.flag.isin(["", "later", "excluded"]).to_numpy()
-    sensors = runs(readings, "point", "quantity").items()
-    return _none_of([" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MOST_FLAGGED])
+def model_follows_sensors(models: GroundModels | ColumnModels) -> list[str]:
+    poor = [one for one in models.scores if (one.fitted_rmse or one.rmse) > MOST_RMSE[one.quantity]]
+    return [f"{score.point} {score.quantity}" for score in poor]
 
 
-def follows_sensors(scores: Sequence[Score]) -> dg.AssetCheckResult:
-    poor = [score for score in scores if (score.fitted_rmse or score.rmse) > MOST_RMSE[score.quantity]]
-    return _none_of([f"{score.point} {score.quantity}" for score in poor])
+def every_zone_can_be_judged(verdicts: Verdicts) -> list[str]:
+    return [verdict.zone for verdict in verdicts.zones if verdict.status == "unknown"]
 
 
-def fresh(silent: Sequence[Condition]) -> dg.AssetCheckResult:
-    return _none_of([condition.text for condition in silent])
-
-
-def all_judged(statuses: Mapping[str, str]) -> dg.AssetCheckResult:
-    return _none_of([zone for zone, status in statuses.items() if status == "unknown"])
+def readings_are_fresh(findings: Findings) -> list[str]:
+    return [condition.text for condition in silent_sources(findings)]

@@ -11,9 +11,8 @@ import dagster as dg
 
 from slabwatch.dashboards.overview import write_digest
 from slabwatch.notices.outbox import record_failure
-from slabwatch.pipelines.assets import ASSETS
+from slabwatch.pipelines.assets import ASSETS, site_run
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
-from slabwatch.pipelines.resources import run_config, saved_results, site_run
 from slabwatch.store.folder import SiteFolder
 
 ROOT = Path(os.environ["SLABWATCH_SITES"])
@@ -97,6 +96,6 @@ definitions = dg.Definitions(
     jobs=[site_job],
     schedules=[nightly],
     sensors=[changed_sites, failed_runs, digest],
-    resources={"run": site_run.configured(run_config(ROOT)), "io_manager": saved_results},
+    resources={"run": site_run.configured({"sites": str(ROOT)})},
     executor=dg.in_process_executor,
 )

@@ -42,7 +42,7 @@ class Outcome:
 def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
     """Dagster takes seconds to import. The collector need not search its million objects again and again."""
     gc.set_threshold(200_000)
-    from slabwatch.pipelines.runner import run_site
+    from slabwatch.pipelines.steps import run_site
 
     gc.freeze()
     atexit.register(gc.freeze)

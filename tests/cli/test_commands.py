@@ -94,7 +94,7 @@ def test_every_export_holds_the_readings_and_no_formula(site, cli, tmp_path):
     assert float(dataset.set_xindex("point_name").rh.sel(point_name="probe")[0]) == 97.05
 
 
-def test_the_light_commands_do_not_load_dagster(site):
+def test_the_everyday_commands_do_not_load_dagster(site):
     calls = [
         ["verdict", str(site)],
         ["export", str(site), "fluxes"],
