@@ -1,49 +1,36 @@
 """Joining the parts of a result's table, and finding them again."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
+
+# Some rows of a table, which cost less to make than a DataFrame. Each column is an array as long as "time",
+# or one value for all of the rows; a text is always one value.
+Part = dict[str, Any]
 
 
-def stacked(parts: Sequence[pd.DataFrame], columns: Mapping[str, str]) -> pd.DataFrame:
+def stacked(parts: Sequence[Part], columns: Mapping[str, str]) -> pd.DataFrame:
     """The parts one under another, with these columns and types even if there are none."""
-    filled = [part for part in parts if len(part)]
-    if not filled:
-        return pd.DataFrame(
-            {
-                name: pd.Series(dtype="string" if kind == "category" else kind)
-                for name, kind in columns.items()
-            }
-        )
-    joined = {
-        name: union_categoricals([part[name].astype(kind) for part in filled])
-        if kind == "category"
-        else np.concatenate([part[name].to_numpy(kind) for part in filled])
-        for name, kind in columns.items()
-    }
-    return pd.DataFrame(joined, copy=False)
+    filled = [part for part in parts if len(part["time"])]
+    sizes = [len(part["time"]) for part in filled]
+
+    def joined(name: str, kind: str) -> Any:
+        own = [part[name] for part in filled]
+        if not filled:
+            return pd.Series(dtype="string" if kind == "category" else kind)
+        if kind == "category":
+            return as_category(own).repeat(sizes)
+        return np.concatenate(list(map(np.broadcast_to, own, sizes)), dtype=kind)
+
+    return pd.DataFrame({name: joined(name, kind) for name, kind in columns.items()}, copy=False)
 
 
-@lru_cache(maxsize=1024)
-def _only(text: str) -> pd.CategoricalDtype:
-    return pd.CategoricalDtype([text])
-
-
-def labelled(times: np.ndarray, **columns: str | np.ndarray | float) -> pd.DataFrame:
-    """A table by time. A column that holds one text is a category, and so costs next to nothing."""
-    same = np.zeros(len(times), np.int8)
-    filled = {
-        name: pd.Categorical.from_codes(same, dtype=_only(own), validate=False)
-        if isinstance(own, str)
-        else own
-        for name, own in columns.items()
-    }
-    return pd.DataFrame({"time": times} | filled, copy=False)
+def as_category(texts: Sequence[str]) -> pd.Categorical:
+    """To be repeated or picked from, at a byte or two for each row. The categories keep the texts' order."""
+    return pd.Categorical.from_codes(*pd.factorize(pd.Index(texts, dtype="str")))
 
 
 def runs(table: pd.DataFrame, *labels: str) -> dict[Any, slice]:

@@ -9,8 +9,10 @@ import numpy as np
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.models.column import Drive
-from slabwatch.models.conduction.reduced import Course, Trace
+from slabwatch.models.conduction.reduced import Course, Reduced, Trace, reduce
 from slabwatch.models.conduction.stepped import Stepper
+from slabwatch.models.fitting import Values
+from slabwatch.models.ground import GroundSection
 from slabwatch.models.transport.solver import Solution, State
 from slabwatch.store.memory import Arrays, Memory, fingerprint
 
@@ -87,6 +89,12 @@ def transport(solve: Solve, drive: Drive, start: State, about: object, memory: M
 
     found, end = transport_extract(solve, drive, start, whole, about, memory)
     return Solution(found["values"], found["inflow"][:, 0], found["inflow"][:, 1], end)
+
+
+def reduced(section: GroundSection, course: Course, values: Values, memory: Memory) -> Reduced:
+    """A linear section needs no blocks: its few modes are replayed sooner than those could be loaded."""
+    inputs = (section.footing, section.grid.x_m, values, course.step_s, course.start)
+    return Reduced(**memory.recall(inputs, lambda: vars(reduce(section.system(values), course))))
 
 
 def conduction(

@@ -8,9 +8,8 @@ from slabwatch.description.instruments import QUANTITIES, Point
 from slabwatch.errors import UsageError, near_match
 from slabwatch.ingest.export import shortest_title
 from slabwatch.ingest.text import folded
-from slabwatch.store import raw
-from slabwatch.store.access import Connection
 from slabwatch.store.raw import StoredChannel
+from slabwatch.tables import Part
 
 
 def _listed(channels: list[StoredChannel]) -> str:
@@ -67,11 +66,11 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
     ]
 
 
-def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
+def raw_series(channels: list[StoredChannel], values: dict[int, Part]) -> Part:
     """time, raw and file. Channels that ran side by side and differ are two sensors, and are refused."""
-    parts = [raw.values(db, channel.id) for channel in channels]
-    if len(parts) == 1:
-        return parts[0]
+    if len(channels) == 1:
+        return values[channels[0].id]
+    parts = [pd.DataFrame(values[channel.id]) for channel in channels]
     for one, other in combinations([part for part in parts if len(part)], 2):
         overlap = min(one.time.iloc[-1], other.time.iloc[-1]) - max(one.time.iloc[0], other.time.iloc[0])
         shared = one.merge(other, on="time")
@@ -80,6 +79,5 @@ def raw_series(db: Connection, channels: list[StoredChannel]) -> pd.DataFrame:
             raise UsageError(
                 f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}."
             )
-    return (
-        pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last", ignore_index=True)
-    )
+    joined = pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last")
+    return {name: column.to_numpy() for name, column in joined.items()}

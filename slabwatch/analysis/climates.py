@@ -21,7 +21,7 @@ from slabwatch.models.calculations.mould import Sensitivity, mould_index
 from slabwatch.models.vapour import vapour_content
 from slabwatch.store import results
 from slabwatch.store.folder import one_site
-from slabwatch.tables import stacked
+from slabwatch.tables import Part, stacked
 
 COLUMNS = {
     **{"time": "datetime64[s]", "point": "category"},
@@ -80,7 +80,7 @@ def assess_climate(
     sensitivity: Sensitivity,
     limit_rh: float,
     decline: float | None = None,
-) -> tuple[Climate, pd.DataFrame]:
+) -> tuple[Climate, Part]:
     first_s, last_s = to_seconds(air[1].index[[0, -1]])
     hours_s = np.arange(first_s, last_s + 1, HOUR_S)
     temperature, rh = (on_steps(series, hours_s) for series in air)
@@ -97,7 +97,8 @@ def assess_climate(
     summary = Climate(
         name, sensitivity, measured, limit_rh, over, float(index.max()), float(index[-1]), warmth, vapour
     )
-    return summary, table.resample("D").mean().round(3).reset_index(names="time").assign(point=name)
+    daily = table.resample("D").mean().round(3)
+    return summary, {"time": daily.index, "point": name, **daily}
 
 
 def point_climate(

@@ -22,7 +22,7 @@ from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.properties import layer_parameters, layers_with, u_value
 from slabwatch.models.surfaces import SURFACE_RESISTANCE
 from slabwatch.store.memory import Memory
-from slabwatch.tables import stacked
+from slabwatch.tables import Part, stacked
 
 MOST_STEPS = 40_000
 FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
@@ -38,7 +38,7 @@ class ColumnModels:
 
 
 def model_columns(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> ColumnModels:
-    result, tables = ColumnModels(pd.DataFrame()), dict[Key, pd.DataFrame]()
+    result, tables = ColumnModels(pd.DataFrame()), dict[Key, Part]()
     for line in (line for zone in site.zones for line in floor_lines(site, zone)):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
@@ -92,9 +92,7 @@ def _gap_days(setup: LineSetup) -> float:
     return float((~setup.measured_at(hours_s)).sum() / 24)
 
 
-def _model_line(
-    setup: LineSetup, result: ColumnModels, memory: Memory, skip: set[Key]
-) -> dict[Key, pd.DataFrame]:
+def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: set[Key]) -> dict[Key, Part]:
     keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
     fitted = _fit(setup, keys, memory)
     drive = setup.drive(setup.even_times_s(MOST_STEPS))

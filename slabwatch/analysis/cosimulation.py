@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.carrying_on import transport
+from slabwatch.analysis.carrying_on import reduced, transport
 from slabwatch.analysis.drive import Side, ground_top_m, line_setup
 from slabwatch.analysis.ground_setup import GroundSetup
 from slabwatch.analysis.lines import Line, floor_lines
@@ -12,7 +12,6 @@ from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.conduction.grid import Place
-from slabwatch.models.conduction.reduced import Reduced
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
 from slabwatch.models.ground import FILM_M
 from slabwatch.models.materials import Layer, between, faces_m, thermal_resistance
@@ -63,10 +62,10 @@ def couple(
     resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
     if setup.above.depth_m >= -underside(setup, line)[1]:
         return Coupled(setup.room, 0, 0.0)
-    reduced = Reduced(setup.section.system({}), setup.course(setup.room, {}))
+    modes = reduced(setup.section, setup.course(setup.room, {}), {}, memory)
 
     def ground(room: Floats) -> Floats:
-        return reduced.follow(setup.course(room, {}), watch).watched[:, 0]
+        return modes.follow(setup.course(room, {}), watch).watched[:, 0]
 
     def floor(under: Floats) -> Floats:
         own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))

@@ -8,6 +8,8 @@ import pandas as pd
 from slabwatch.arrays import Bools, to_seconds, within
 from slabwatch.description.site import Site
 from slabwatch.sensors import quality
+from slabwatch.sensors.series import since
+from slabwatch.tables import Part
 
 FLAGS = [
     "",
@@ -25,12 +27,12 @@ SURFACE_M = 0.01  # so near the surface, RH follows the room quickly
 
 
 def flag_readings(
-    site: Site, point: str, quantity: str, rows: pd.DataFrame, temperature: pd.Series, as_of: datetime
+    site: Site, point: str, quantity: str, rows: Part, temperature: pd.Series, as_of: datetime
 ) -> np.ndarray:
     """Indices into FLAGS. Each test sees only the readings that passed those before it."""
-    times, raw, values = (rows[column].to_numpy() for column in ("time", "raw", "value"))
-    times_s, setting, flags = to_seconds(times), site.setting(point), np.zeros(len(rows), np.int8)
-    passed = np.arange(len(rows))
+    times, raw, values = rows["time"], rows["raw"], rows["value"]
+    times_s, setting, flags = to_seconds(times), site.setting(point), np.zeros(len(times), np.int8)
+    passed = np.arange(len(times))
 
     def mark(flag: str, failed: Bools) -> None:
         nonlocal passed
@@ -60,7 +62,7 @@ def flag_readings(
             site,
             point,
             pd.DatetimeIndex(times[passed]),
-            temperature.loc[:as_of] if len(temperature) else temperature,
+            since(temperature, None, as_of),
         )
         mark("step", quality.impossible_drop(times_s[passed], values[passed], excused, restarts_s))
     if quantity == "rh":

@@ -17,7 +17,7 @@ from slabwatch.models.materials import SAME_DEPTH_M, Layer, between, faces_m, th
 from slabwatch.models.surfaces import surface_resistances
 from slabwatch.models.vapour import equivalent_rh
 from slabwatch.sensors.series import at_times, usual_step_s
-from slabwatch.tables import labelled, stacked
+from slabwatch.tables import Part, stacked
 
 COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category", "upper": "category", "lower": "category"},
@@ -69,7 +69,7 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
             with isolated(notes, f"The flux from {upper} to {lower}"):
                 parts.append(_between(site, readings, zone, upper, lower))
                 if site.setting(lower) in ("ground", "crawl_space") and site.setting(upper) != "ground":
-                    upward += _upward_periods(site, _telling(site, zone, upper, parts[-1]))
+                    upward += _upward_periods(site, parts[-1])
     return Fluxes(stacked(parts, COLUMNS), upward, notes)
 
 
@@ -101,7 +101,7 @@ def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: 
     )
 
 
-def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> pd.DataFrame:
+def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> Part:
     top, bottom, keys = site.points[upper], site.points[lower], site.zones[zone]
     # The times are those of the buried sensor, or of the one that is read less often.
     candidates = [
@@ -130,7 +130,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
         found["equivalent_rh"] = equivalent_rh(below.temperature, above.temperature)
     known = ~np.isnan(found["heat_flux"])
     columns = {"equivalent_rh": np.nan} | {name: values[known] for name, values in found.items()}
-    return labelled(to_times(times_s[known]), zone=zone, upper=upper, lower=lower, **columns)
+    return {"time": to_times(times_s[known]), "zone": zone, "upper": upper, "lower": lower, **columns}
 
 
 def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> physics.Measured:
@@ -143,24 +143,21 @@ def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> phy
     return physics.Measured(temperature, rh, uncertainty_k, site.uncertainty_rh(name, readings.as_of))
 
 
-def _telling(site: Site, zone: str, upper: str, table: pd.DataFrame) -> pd.DataFrame:
-    """From the room's air, nothing can be told about the ground while a slab between them is still wet."""
-    cast = site.zones[zone].cast
-    return table[table.time > cast + WET_SLAB] if cast and site.points[upper].air else table
-
-
-def _upward_periods(site: Site, table: pd.DataFrame) -> list[UpwardPeriod]:
+def _upward_periods(site: Site, part: Part) -> list[UpwardPeriod]:
     """From daily means, since the formula assumes a steady state."""
-    days = site.local(pd.DatetimeIndex(table.time)).normalize()
-    daily = (
-        table[["moisture_flux", "moisture_flux_uncertainty", "equivalent_rh"]].groupby(days.to_numpy()).mean()
-    )
+    zone, upper, lower = part["zone"], part["upper"], part["lower"]
+    names = ("moisture_flux", "moisture_flux_uncertainty", "equivalent_rh")
+    table = pd.DataFrame({name: part[name] for name in names}, pd.DatetimeIndex(part["time"]))
+    # From the room's air, nothing can be told about the ground while a slab between them is still wet.
+    if (cast := site.zones[zone].cast) and site.points[upper].air:
+        table = table[table.index > cast + WET_SLAB]
+    daily = table.groupby(site.local(table.index).normalize()).mean()
     rising = daily[daily.moisture_flux < 0]
     return [
         UpwardPeriod(
-            zone=table.zone.iloc[0],
-            upper=table.upper.iloc[0],
-            lower=table.lower.iloc[0],
+            zone=zone,
+            upper=upper,
+            lower=lower,
             first=run.index[0].date(),
             last=run.index[-1].date(),
             water_g_m2=-run.moisture_flux.sum() * 86400e3,

@@ -17,7 +17,7 @@ from slabwatch.errors import Note, isolated, log
 from slabwatch.languages import Words
 from slabwatch.models.verdict import Assessment
 from slabwatch.store.memory import NO_MEMORY, Memory
-from slabwatch.tables import stacked
+from slabwatch.tables import Part, stacked
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",
@@ -73,7 +73,7 @@ def derive_forecasts(
                 scenarios = Scenarios(site, zone, drying, readings.as_of)
                 forecast, curve = _forecast(scenarios, assess_zone(site, readings, zone, {}))
                 result.zones.append(forecast)
-                curves.append(curve)
+                curves += [curve] if forecast.dates else []
             else:
                 result.notes.append(
                     Note("hint", f"A forecast of {zone} needs each layer's vapour_permeability.")
@@ -82,7 +82,7 @@ def derive_forecasts(
     return result
 
 
-def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, pd.DataFrame]:
+def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, Part]:
     ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.as_of))
     place = scenarios.drying.places[int(np.median(ready_s, axis=1).argmax())]
     # A slab that the model calls dry lacks a sound reading, not time.
@@ -105,7 +105,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, p
         what_ifs=scenarios.ranked(dates) if dates else [],
         after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
     )
-    return forecast, curve if dates else curve.iloc[:0]
+    return forecast, curve
 
 
 def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Dates:
@@ -115,7 +115,7 @@ def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Date
     return dates.not_before(scenarios.site.local(scenarios.as_of + SETTLING).date())
 
 
-def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[float, pd.DataFrame]:
+def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[float, Part]:
     """Of the target that is met last."""
     targets = place.targets(scenarios.limits(Change()))
     times_s, read = place.ensemble.readings(place.future, targets)
@@ -123,7 +123,5 @@ def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[flo
     low, middle, high = np.quantile(read[:, :, last], [0.1, 0.5, 0.9], axis=0).round(2)
     wait_s = to_seconds(dates.p90) - times_s[0] if dates and dates.p90 else 365 * DAY_S
     shown = times_s <= times_s[0] + 1.25 * wait_s + 10 * DAY_S
-    curve = pd.DataFrame(
-        {"time": to_times(times_s), "zone": scenarios.zone, "p10": low, "p50": middle, "p90": high}
-    )
-    return targets[last].rh, curve[shown]
+    curve = {"time": to_times(times_s[shown]), "p10": low[shown], "p50": middle[shown], "p90": high[shown]}
+    return targets[last].rh, curve | {"zone": scenarios.zone}

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis import scoring
-from slabwatch.analysis.carrying_on import conduction
+from slabwatch.analysis.carrying_on import conduction, reduced
 from slabwatch.analysis.cosimulation import couple, modelled_side, on_record, underside
 from slabwatch.analysis.drive import Side, measured_side
 from slabwatch.analysis.ground_setup import GroundSetup, ground_setup, outdoor_side
@@ -27,7 +27,7 @@ from slabwatch.models.materials import faces_m
 from slabwatch.models.properties import layers_with, u_value
 from slabwatch.models.surfaces import FLOOR_RESISTANCE
 from slabwatch.store.memory import Memory
-from slabwatch.tables import labelled, stacked
+from slabwatch.tables import Part, stacked
 
 LOSS_COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category"},
@@ -62,9 +62,9 @@ class GroundModels:
 
 @dataclass
 class _Parts:
-    tables: list[pd.DataFrame] = field(default_factory=list)
-    losses: list[pd.DataFrame] = field(default_factory=list)
-    sides: list[pd.DataFrame] = field(default_factory=list)
+    tables: list[Part] = field(default_factory=list)
+    losses: list[Part] = field(default_factory=list)
+    sides: list[Part] = field(default_factory=list)
 
 
 def model_ground(site: Site, readings: Readings, memory: Memory) -> GroundModels:
@@ -146,8 +146,8 @@ def _model_zone(
 
     def run(values: Values) -> Trace:
         course = setup.course(coupled.room, values)
-        if section.footing.is_linear:  # its few modes are replayed sooner than they could be loaded
-            return section.follow(course, values, watch, keep)
+        if section.footing.is_linear:
+            return reduced(section, course, values, memory).follow(warmed(course, values), watch, keep)
         about = (section.footing, section.grid.x_m, values)
         return conduction(section.stepper(course, values), warmed(course, values), watch, keep, about, memory)
 
@@ -253,20 +253,21 @@ def _u_values(section: GroundSection, posterior: Posterior) -> list[Estimate]:
     ]
 
 
-def _side_table(line: Line, side: Side) -> pd.DataFrame:
-    return labelled(
-        side.temperature.index.to_numpy(),
-        line=line.name,
-        setting=side.setting,
-        depth_m=side.depth_m,
-        temperature=side.temperature.to_numpy(),
-        rh=side.rh.to_numpy() if len(side.rh) else np.nan,
-    )
+def _side_table(line: Line, side: Side) -> Part:
+    return {
+        "time": side.temperature.index.to_numpy(),
+        "line": line.name,
+        "setting": side.setting,
+        "depth_m": side.depth_m,
+        "temperature": side.temperature.to_numpy(),
+        "rh": side.rh.to_numpy() if len(side.rh) else np.nan,
+    }
 
 
-def _daily(setup: GroundSetup, zone: str, values: Floats) -> pd.DataFrame:
+def _daily(setup: GroundSetup, zone: str, values: Floats) -> Part:
     table = pd.DataFrame(values, pd.DatetimeIndex(to_times(setup.times_s)), list(LOSS_COLUMNS)[2:])
-    return table.iloc[setup.first :].resample("D").mean().round(4).reset_index(names="time").assign(zone=zone)
+    daily = table.iloc[setup.first :].resample("D").mean().round(4)
+    return {"time": daily.index, "zone": zone, **daily}
 
 
 def _field(setup: GroundSetup, trace: Trace, keep: np.ndarray, places: dict[str, Place]) -> xr.Dataset:

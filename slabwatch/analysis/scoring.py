@@ -12,7 +12,7 @@ from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
 from slabwatch.store.memory import Arrays, Memory
-from slabwatch.tables import labelled
+from slabwatch.tables import Part
 
 Key = tuple[str, str]  # point, quantity
 COLUMNS = {
@@ -124,37 +124,35 @@ def _rms(misses: Floats) -> float:
 
 def compared(
     key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None
-) -> pd.DataFrame:
+) -> Part:
     at_s = to_seconds(measured.index)
-    return labelled(
-        measured.index.to_numpy(),
-        point=key[0],
-        quantity=key[1],
-        model=model,
-        measured=measured.to_numpy(),
-        modelled=np.interp(at_s, times_s, modelled).round(4),
-        fitted=np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4),
-    )
+    return {
+        "time": measured.index.to_numpy(),
+        "point": key[0],
+        "quantity": key[1],
+        "model": model,
+        "measured": measured.to_numpy(),
+        "modelled": np.interp(at_s, times_s, modelled).round(4),
+        "fitted": np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4),
+    }
 
 
-def score(table: pd.DataFrame, fitted: Fitted | None) -> Score:
-    point, quantity, model = (table[column].iloc[0] for column in ("point", "quantity", "model"))
-    measured, modelled, refitted = (table[name].to_numpy() for name in ("measured", "modelled", "fitted"))
+def score(part: Part, fitted: Fitted | None) -> Score:
+    key, misses = (part["point"], part["quantity"]), part["modelled"] - part["measured"]
     return Score(
-        point,
-        quantity,
-        model,
-        len(table),
-        float(np.mean(modelled - measured)),
-        _rms(modelled - measured),
-        _rms(refitted - measured) if fitted else None,
-        fitted.unseen_rmse.get((point, quantity)) if fitted else None,
+        *key,
+        part["model"],
+        len(misses),
+        float(np.mean(misses)),
+        _rms(misses),
+        _rms(part["fitted"] - part["measured"]) if fitted else None,
+        fitted.unseen_rmse.get(key) if fitted else None,
     )
 
 
-def _move(table: pd.DataFrame) -> float | None:
+def _move(part: Part) -> float | None:
     """How far the miss has moved from the record's first third to its last eighth. None if it is too soon."""
-    miss, times_s = table.measured.to_numpy() - table.fitted.to_numpy(), to_seconds(table.time)
+    miss, times_s = part["measured"] - part["fitted"], to_seconds(part["time"])
     if np.ptp(times_s) <= 28 * DAY_S or np.isnan(miss).any():
         return None
     share = (times_s - times_s[0]) / np.ptp(times_s)
@@ -162,16 +160,14 @@ def _move(table: pd.DataFrame) -> float | None:
     if abs(move) <= 0.2:
         return move
     # A miss that merely swings with the seasons has been there before.
-    swing = pd.Series(miss, table.time)[share <= 1 / 2].resample("7D").median().std()
+    swing = pd.Series(miss, part["time"])[share <= 1 / 2].resample("7D").median().std()
     return move if abs(move) > 3 * swing else 0.0
 
 
-def drifting(tables: Sequence[pd.DataFrame], site: Site) -> list[Note]:
+def drifting(parts: Sequence[Part], site: Site) -> list[Note]:
     """A sensor drifts if its miss has moved, and its neighbours' have not."""
     moves: dict[Key, float] = {
-        (table.point.iloc[0], table.quantity.iloc[0]): move
-        for table in tables
-        if (move := _move(table)) is not None
+        (part["point"], part["quantity"]): move for part in parts if (move := _move(part)) is not None
     }
     notes = []
     places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}

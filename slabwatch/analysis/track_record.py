@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.forecasts import Forecasts
@@ -40,5 +41,7 @@ def keep_forecasts(folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: 
     parts = []
     for path in sorted(folder.forecasts.glob("[0-9]*.json")):
         with isolated(notes, str(path)):
-            parts += json.loads(path.read_bytes())
-    return TrackRecord(stacked([pd.DataFrame(parts)], COLUMNS), notes)
+            parts += [
+                row | {"time": [np.datetime64(row["time"], "s")]} for row in json.loads(path.read_bytes())
+            ]
+    return TrackRecord(stacked(parts, COLUMNS), notes)

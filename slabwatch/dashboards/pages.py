@@ -18,22 +18,19 @@ from slabwatch import __version__, languages
 from slabwatch.files import write_bytes
 from slabwatch.models.advice import forecast_parts, headline
 
-SCRIPTS = ("page.js", "figures.js", "plotly.min.js")
+SCRIPTS = ("page.js", "figures.js")
 URGENCY = {"unknown": 0, "ready": 1, "not_ready": 2, "coated": 3}
 
 
-@cache
 def script(name: str) -> Markup:
-    """plotly.js is taken from the installed package, so no page loads anything."""
-    folder = (
-        files("plotly") / "package_data" if name.startswith("plotly") else files(__package__) / "templates"
-    )
-    return Markup((folder / name).read_text(encoding="utf-8").replace("</script", r"<\/script"))
+    return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))
 
 
 @cache
 def plotly_js() -> bytes:
-    return script("plotly.min.js").encode()
+    """From the installed package, so no page loads anything."""
+    source = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return source.replace(b"\r\n", b"\n").replace(b"</script", rb"<\/script")
 
 
 def with_plotly(page: str, link: str | None = None) -> bytes:
@@ -47,7 +44,8 @@ def with_plotly(page: str, link: str | None = None) -> bytes:
 @cache
 def content_policy() -> str:
     """Only our own scripts run, and only the page's own server is ever asked."""
-    digests = (base64.b64encode(hashlib.sha256(script(name).encode()).digest()).decode() for name in SCRIPTS)
+    sources = [*(script(name).encode() for name in SCRIPTS), plotly_js()]
+    digests = (base64.b64encode(hashlib.sha256(source).digest()).decode() for source in sources)
     hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
     return (
         f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data: blob:; "

@@ -40,7 +40,7 @@ class Outcome:
 
 @cache
 def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
-    """Dagster takes seconds to import. The collector need not search its million objects again and again."""
+    """Imported late, since that takes a second. The collector need not search the libraries' objects."""
     gc.set_threshold(200_000)
     from slabwatch.pipelines.steps import run_site
 
@@ -51,12 +51,13 @@ def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
 
 def run_job(job: Job) -> Outcome:
     """Never raises for a site's own faults."""
-    gc.collect()  # the last site's results are held in cycles
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
     with isolated(outcome.notes, ""):
         site = load_site(job.path)
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
-        outcome.notes += _runner()(folder, moment, job.notify)
+        run_site = _runner()
+        gc.collect()  # the last site's results are held in cycles
+        outcome.notes += run_site(folder, moment, job.notify)
         outcome.verdicts = read_summary(folder, "verdicts")["zones"]
     return outcome if outcome.verdicts is not None else _failed(job, outcome.notes[-1])
 

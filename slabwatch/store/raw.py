@@ -1,6 +1,6 @@
 """Raw values in the DuckDB file: each stored once, with the file that it came from."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from slabwatch.ingest.export import Channel, Export
 from slabwatch.ingest.text import folded
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
+from slabwatch.tables import Part
 
 BATCH_VALUES = 2_000_000
 _MERGE = """
@@ -168,13 +169,20 @@ def channels(db: Connection, source: str) -> list[StoredChannel]:
     return [StoredChannel(*row) for row in db.execute(query, [source]).fetchall()]
 
 
-def values(db: Connection, channel: int) -> pd.DataFrame:
-    """time, raw and file, in order of time."""
-    found = db.execute(
-        "SELECT time, value AS raw, file FROM raw_values WHERE channel = ?", [channel]
-    ).fetchnumpy()
-    order = np.argsort(found["time"].view(np.int64), kind="stable")  # quick on what is nearly in order
-    return pd.DataFrame({name: column[order] for name, column in found.items()}, copy=False)
+def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
+    """Each channel's time, raw and file, in order of time."""
+    query = "SELECT channel, time, value AS raw, file FROM raw_values WHERE channel IN (SELECT unnest(?))"
+    found = db.execute(query, [list(channels)]).fetchnumpy()
+    # Stable sorts are quick on what is nearly in order.
+    order = np.argsort(found["channel"], kind="stable")
+    ordered = found.pop("channel")[order]
+
+    def part(channel: int) -> Part:
+        rows = order[slice(*ordered.searchsorted(np.array([channel, channel + 1], ordered.dtype)))]
+        rows = rows[np.argsort(found["time"][rows].view(np.int64), kind="stable")]
+        return {name: column[rows] for name, column in found.items()}
+
+    return {channel: part(channel) for channel in channels}
 
 
 def disagreements(db: Connection) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A graded mesh over boxes. x runs to the right and y upward, in metres."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -109,28 +110,27 @@ class Grid:
 
     def sampler(self, places: Sequence[Place]) -> sp.csr_array:
         """The matrix that takes node values to these places, which lie in a solid or on its surface."""
-        corners, weights = np.empty((len(places), 4), np.int64), np.empty((len(places), 4))
-        for at, (x, y) in enumerate(places):
-            cell = self._cell_of((x, y))
-            if cell is None:
-                raise UsageError(f"x = {1000 * x:g} mm, y = {1000 * y:g} mm is in no solid.")
-            row, column = cell
-            right = (x - self.x_m[column]) / (self.x_m[column + 1] - self.x_m[column])
-            up = (y - self.y_m[row]) / (self.y_m[row + 1] - self.y_m[row])
-            corners[at] = self.nodes[row : row + 2, column : column + 2].ravel()
-            weights[at] = np.outer([1 - up, up], [1 - right, right]).ravel()
+        cells = [self._cell_of(place) for place in places]
+        if None in cells:
+            x, y = places[cells.index(None)]
+            raise UsageError(f"x = {1000 * x:g} mm, y = {1000 * y:g} mm is in no solid.")
+        (rows, columns), (x, y) = np.array(cells, np.int64).reshape(-1, 2).T, np.reshape(places, (-1, 2)).T
+        right = (x - self.x_m[columns]) / np.diff(self.x_m)[columns]
+        up = (y - self.y_m[rows]) / np.diff(self.y_m)[rows]
+        corners = np.column_stack(
+            [self.nodes[rows + high, columns + far] for high in (0, 1) for far in (0, 1)]
+        )
+        weights = np.column_stack([along * across for along in (1 - up, up) for across in (1 - right, right)])
         return sp.csr_array(
             (weights.ravel(), corners.ravel(), 4 * np.arange(len(places) + 1)), (len(places), self.size)
         )
 
     def _cell_of(self, place: Place) -> tuple[int, int] | None:
         columns, rows = (
-            np.flatnonzero((lines[:-1] <= at + SAME_DEPTH_M) & (at - SAME_DEPTH_M <= lines[1:]))
+            range(bisect_left(lines[1:], at - SAME_DEPTH_M), bisect_right(lines[:-1], at + SAME_DEPTH_M))
             for lines, at in zip((self.x_m, self.y_m), place, strict=True)
         )
-        return next(
-            ((int(row), int(column)) for row in rows for column in columns if self.solid[row, column]), None
-        )
+        return next(((row, column) for row in rows for column in columns if self.solid[row, column]), None)
 
     def as_image(self, values: Floats) -> Floats:
         """[..., node] as [..., y, x], with NaN where there is no solid."""

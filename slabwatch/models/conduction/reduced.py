@@ -37,28 +37,34 @@ class Trace:
     kept: Floats  # [kept time, node]
 
 
+@dataclass(frozen=True)
 class Reduced:
     """It serves any course with the step and the start that it was made for."""
 
-    def __init__(self, system: System, course: Course) -> None:
-        self.system, (self.rates, self.shapes) = system, _modes(system, course)
+    rates: Floats  # of decay, 1/s
+    shapes: Floats  # [node, mode]
+    gains: Floats  # [air, mode]: what a mode tends to, for each °C
+    capacity: Floats  # by node
 
     def follow(self, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
         """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
-        system, rates, shapes = self.system, self.rates, self.shapes
-        settled = course.airs @ (system.ties.T @ shapes / rates)  # what each mode tends to
-        per_step = rates * course.step_s
+        shapes, settled, per_step = self.shapes, course.airs @ self.gains, self.rates * course.step_s
         if course.start is None:
             year = course.steps_per_year
-            first = _relax(settled[: year + 1], per_step, 0 * rates)[-1] / -np.expm1(-per_step * year)
+            first = _relax(settled[: year + 1], per_step, 0 * per_step)[-1] / -np.expm1(-per_step * year)
         else:
-            first = shapes.T @ (system.capacity * course.start)
+            first = shapes.T @ (self.capacity * course.start)
         modes = _relax(settled, per_step, first)
         return Trace(modes @ (watch @ shapes).T, modes[keep] @ shapes.T)
 
 
+def reduce(system: System, course: Course) -> Reduced:
+    rates, shapes = _modes(system, course)
+    return Reduced(rates, shapes, system.ties.T @ shapes / rates, system.capacity)
+
+
 def follow(system: System, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
-    return Reduced(system, course).follow(course, watch, keep)
+    return reduce(system, course).follow(course, watch, keep)
 
 
 @njit(cache=True)
