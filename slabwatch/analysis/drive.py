@@ -16,7 +16,7 @@ from slabwatch.models.column import CAST_RH, Column, Drive, layer_at
 from slabwatch.models.materials import Layer, between, faces_m, spans, thermal_resistance
 from slabwatch.models.surfaces import surface_resistances
 from slabwatch.models.transport.solver import SEALED, Boundary, State
-from slabwatch.sensors.series import averaged, covered, longest_bridge_s, usual_step_s
+from slabwatch.sensors.series import averaged, covered, longest_bridge_s, since, usual_step_s
 
 DRY_START_RH = 60.0  # % in the other layers, and where nothing is measured
 BRIDGED_GAP_S = 6 * HOUR_S  # longer gaps in a boundary are bridged too, but nothing in them is compared
@@ -56,8 +56,10 @@ class Side:
 def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
     """Means over the even steps. Before the record, the mean of its first two weeks holds."""
     values = np.interp(times_s, even_s, averaged(series, even_s))
-    earlier = times_s < to_seconds(series.index[0]) - DAY_S
-    return np.where(earlier, series.loc[: series.index[0] + pd.Timedelta(days=14)].mean(), values)
+    first = series.index.values[0]
+    if (earlier := times_s < to_seconds(first) - DAY_S).any():
+        values[earlier] = since(series, None, first + np.timedelta64(14, "D")).mean()
+    return values
 
 
 @dataclass(frozen=True)
@@ -169,7 +171,8 @@ class LineSetup:
             if measured == quantity
         }
         series |= {0.0: getattr(self.above, quantity), bottom_m: getattr(self.below, quantity)}
-        early = {depth: values.loc[to_times(start_s - DAY_S) :] for depth, values in sorted(series.items())}
+        day_before = to_times(start_s - DAY_S)[()]
+        early = {depth: since(values, day_before) for depth, values in sorted(series.items())}
         return {depth: float(values.iloc[0]) for depth, values in early.items() if len(values)}
 
     def measured_at(self, times_s: Floats) -> Bools:

@@ -14,7 +14,7 @@ from slabwatch.models.climate import AnnualWave, from_other_years, outdoor_wave
 from slabwatch.models.conduction.reduced import Course
 from slabwatch.models.fitting import Values
 from slabwatch.models.ground import Footing, GroundSection, Part
-from slabwatch.sensors.series import averaged, covered, longest_bridge_s
+from slabwatch.sensors.series import averaged, covered, longest_bridge_s, since
 
 STEP_S = 4 * HOUR_S  # a day where snow or freezing makes every step a solve of the whole mesh
 NEW_YEARS = 10  # a younger building starts from undisturbed ground
@@ -111,7 +111,7 @@ def ground_setup(site: Site, zone: str, above: Side, outdoors: Side) -> GroundSe
 
 def _up_to(series: pd.Series, until_s: float) -> pd.Series:
     """All of it, if it only begins later."""
-    earlier = series.loc[: to_times(until_s)[()]]
+    earlier = since(series, None, to_times(until_s)[()])
     return earlier if len(earlier) > 1 else series
 
 

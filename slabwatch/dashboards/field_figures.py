@@ -20,6 +20,7 @@ from slabwatch.dashboards.plotting import (
     time_layout,
 )
 from slabwatch.description.instruments import QUANTITIES
+from slabwatch.sensors.series import since
 
 # Values of all fields together, which keep the page under 10 MB.
 MAP_VALUES, SECTION_VALUES = 70_000, 110_000
@@ -57,6 +58,7 @@ def _profiles(
     found: Findings, field: xr.Dataset, quantity: str
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     shown, data = field.isel(time=spread_rows(field.time.size, len(PROFILE_COLOURS))), list[dict[str, Any]]()
+    depths_mm = field.depth_mm.values
     for time, values, colour in zip(shown.time.values, shown[quantity].values, PROFILE_COLOURS, strict=False):
         name = f"{found.site.local(time):%Y-%m-%d}"
         data.append(
@@ -65,16 +67,16 @@ def _profiles(
                 "mode": "lines",
                 "name": name,
                 "x": packed(values),
-                "y": packed(shown.depth_mm),
+                "y": packed(depths_mm),
             }
             | {"line": {"color": colour}}
         )
-    bottom_mm = field.depth_mm.values.max() + 1
+    bottom_mm = depths_mm.max() + 1
     inside = [
         name for name in json.loads(field.points) if (found.site.points[name].depth_mm or 0) < bottom_mm
     ]
     for point in inside:
-        series = found.readings.sound(point, quantity).loc[time - np.timedelta64(1, "D") : time]
+        series = since(found.readings.sound(point, quantity), time - np.timedelta64(1, "D"), time)
         if len(series):
             data.append(
                 {"type": "scatter", "mode": "markers", "name": label(point), "x": [series.iloc[-1]]}
@@ -113,8 +115,8 @@ def section_figures(found: Findings) -> list[Figure]:
             figure.data[0] |= {"contours": {}, "ncontours": 14}
         figure.caption += " The white line is 0 °C." * bool(quantity == "temperature" and shown.min() < 0)
         figure.frames = [
-            {"label": f"{found.site.local(frame.time.values[()]):%Y-%m-%d}", "z": packed(frame)}
-            for frame in shown
+            {"label": f"{found.site.local(time):%Y-%m-%d}", "z": packed(frame)}
+            for time, frame in zip(shown.time.values, shown.values, strict=True)
         ]
         figures.append(figure)
     return figures

@@ -66,19 +66,22 @@ def thinned(times_s: Floats, values: Floats, most: int) -> Ints:
 
 def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **style: Any) -> dict[str, Any]:
     """A gap in the series is a gap in the line, unless it is too short to see."""
-    present, most = ~np.isnan(series.to_numpy()), int(np.clip(most, 20, MOST_POINTS))
-    times_s, values = to_seconds(series.index)[present], series.to_numpy()[present]
+    times_s, values, most = to_seconds(series.index), series.to_numpy(), min(max(most, 20), MOST_POINTS)
+    if (absent := np.isnan(values)).any():
+        times_s, values = times_s[~absent], values[~absent]
     rows = thinned(times_s, values, most)
-    shortest_s = max(longest_bridge_s(times_s), 2 * np.ptp(times_s) / most if len(rows) else 0)
-    before_gap = np.flatnonzero(np.diff(times_s) > shortest_s)
-    rows = np.union1d(rows, [before_gap, before_gap + 1])
-    breaks = np.searchsorted(rows, before_gap) + 1
+    shortest_s = max(longest_bridge_s(times_s), 2 * (times_s[-1] - times_s[0]) / most if len(rows) else 0)
+    x_s, y = times_s[rows], values[rows]
+    if len(before_gap := np.flatnonzero(np.diff(times_s) > shortest_s)):
+        rows = np.union1d(rows, [before_gap, before_gap + 1])
+        breaks = np.searchsorted(rows, before_gap) + 1
+        x_s, y = times_s[np.insert(rows, breaks, before_gap)], np.insert(values[rows], breaks, np.nan)
     return {
         "type": "scatter",
         "mode": "lines" if len(rows) > 1 else "markers",
         "name": label(name),
-        "x": clock_ms(site, to_times(times_s[np.insert(rows, breaks, before_gap)])),
-        "y": packed(np.insert(values[rows], breaks, np.nan)),
+        "x": clock_ms(site, to_times(x_s)),
+        "y": packed(y),
         "line": {"color": colour, "width": 1.4, **style},
     }
 

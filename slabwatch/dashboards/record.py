@@ -19,6 +19,7 @@ from slabwatch.files import write_bytes
 from slabwatch.languages import joined, shown, text, words
 from slabwatch.models.advice import forecast_sentence, headline
 from slabwatch.models.verdict import astm_test_places
+from slabwatch.sensors.series import since
 
 MOST_REASONS, MOST_READINGS, MOST_CALIBRATIONS, MOST_FILES = 6, 14, 6, 8  # so that two pages suffice
 LINE_MM, CURVE_SCALE = 4.2, 0.29
@@ -125,8 +126,8 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
     facts = [pdf.say("record/layers", layers=", ".join(layers))]
     for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
         facts += [pdf.say(key, day=site.local(time).date())] if time else []
-    since = found.readings.as_of - timedelta(days=14)
-    temperature, rh = (found.readings.sound(site.above(zone), q).loc[since:] for q in ("temperature", "rh"))
+    start = found.readings.as_of - timedelta(days=14)
+    temperature, rh = (since(found.readings.sound(site.above(zone), q), start) for q in ("temperature", "rh"))
     if len(temperature) and len(rh):
         facts.append(
             pdf.say("record/room", room=words("forecast/room", temperature=temperature.mean(), rh=rh.mean()))

@@ -1,5 +1,7 @@
 """The relative humidity over saturated salt solutions (Greenspan 1977)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 _TEMPERATURES = (10.0, 20.0, 30.0)
@@ -14,6 +16,7 @@ SALTS = {
 }
 
 
+@lru_cache
 def salt_rh(salt: str, temperature: float) -> float:
     """%, on the parabola through the values at 10, 20 and 30 °C."""
     return round(float(np.polyval(np.polyfit(_TEMPERATURES, SALTS[salt], 2), temperature)), 3)

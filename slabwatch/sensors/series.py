@@ -12,7 +12,7 @@ Timed = TypeVar("Timed", pd.Series, pd.DataFrame)
 
 def since(rows: Timed, start: Any, end: Any = None) -> Timed:
     """As `rows.loc[start:end]`, which would first look through the whole index for disorder."""
-    times = rows.index.to_numpy()
+    times = rows.index.values
     first = None if start is None else times.searchsorted(np.datetime64(start, "s"))
     after = None if end is None else times.searchsorted(np.datetime64(end, "s"), "right")
     return rows.iloc[first:after]
@@ -76,7 +76,7 @@ def averaged(series: pd.Series, times_s: Floats) -> Floats:
 def means_by_day(times: Times, values: Floats) -> pd.Series:
     """Of the days that have any values."""
     known = ~np.isnan(values)
-    days = times[known].astype("datetime64[D]").view(np.int64)
+    days = np.asarray(times, "datetime64[s]").view(np.int64)[known] // int(DAY_S)
     first = days.min() if len(days) else 0
     counts, sums = np.bincount(days - first), np.bincount(days - first, values[known])
     filled = np.flatnonzero(counts)
