@@ -2,7 +2,7 @@
 
 A state holds each node's temperature (°C) at an even index and its moisture state at the next.
 The moisture state is the relative humidity as a fraction; over 1 it counts condensed water.
-Energy and water are indexed alike. The Jacobian is banded: row r, column c is at [r, c - r + half].
+Energy and water are indexed alike. The Jacobian is banded, as in `band.py`.
 """
 
 import math

@@ -11,43 +11,13 @@ import numpy as np
 from slabwatch.arrays import Floats
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.balance import Work, assemble, compiled, store
+from slabwatch.models.transport.band import factorise, substitute
 
 GAMMA = 1 - math.sqrt(0.5)
 KELVIN_PER_MOISTURE = 50.0  # errors are weighed so that 2 points of RH equal 1 K
 SHORTEST_STEP_S = 1e-3
 MOST_ITERATIONS = 12
 MOST_STEPS_PER_INTERVAL = 20_000
-
-
-@compiled
-def factorise(band: Floats) -> None:
-    """LU in place. The diagonal blocks dominate, so no pivoting is needed. Pivots are left inverted."""
-    size, half = len(band), band.shape[1] // 2
-    for pivot in range(size):
-        inverse = 1.0 / band[pivot, half]
-        band[pivot, half] = inverse
-        reach = min(half, size - 1 - pivot)
-        for below in range(1, reach + 1):
-            factor = band[pivot + below, half - below] * inverse
-            band[pivot + below, half - below] = factor
-            if factor != 0.0:
-                for right in range(1, reach + 1):
-                    band[pivot + below, half - below + right] -= factor * band[pivot, half + right]
-
-
-@compiled
-def substitute(band: Floats, values: Floats) -> None:
-    size, half = len(band), band.shape[1] // 2
-    for row in range(size):
-        total = values[row]
-        for left in range(min(half, row), 0, -1):
-            total -= band[row, half - left] * values[row - left]
-        values[row] = total
-    for row in range(size - 1, -1, -1):
-        total = values[row]
-        for right in range(min(half, size - 1 - row), 0, -1):
-            total -= band[row, half + right] * values[row + right]
-        values[row] = total * band[row, half]
 
 
 @compiled
