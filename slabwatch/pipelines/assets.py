@@ -65,6 +65,7 @@ def as_asset(step: Step) -> dg.AssetsDefinition:
     )
     def asset(run: dg.ResourceParam[SiteRun]) -> dg.MaterializeResult:
         result = run.perform(step)
+        run.saver.wait()
         metadata = METADATA[step](result) if step in METADATA else {}
         if notes := getattr(result, "notes", None):
             metadata["notes"] = "\n".join(note.text for note in notes)

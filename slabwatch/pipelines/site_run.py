@@ -1,7 +1,7 @@
 """One run of a site: its folder with the lock, the moment, and the results of its steps."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -18,6 +18,7 @@ from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.memory import Memory, fingerprint
 from slabwatch.store.results import Result
+from slabwatch.store.saver import Saver
 
 Step = Callable[..., Any]
 
@@ -33,6 +34,7 @@ class SiteRun:
     now: datetime
     as_of: datetime
     notify: bool
+    saver: Saver
     _results: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
@@ -43,7 +45,7 @@ class SiteRun:
         """Do a step and save its result. One that it needs, and that this run has not made, is loaded."""
         result = step(self, **{name: self._result(name, kind) for name, kind in needs(step).items()})
         if step.__name__ not in self._results and not isinstance(result, Site | Findings):
-            results.save(self.folder, step.__name__, result)
+            self.saver.save(step.__name__, result)
         self._results[step.__name__] = result
         return result
 
@@ -65,7 +67,7 @@ class SiteRun:
             result = work(memory)
             memory.forget_unused()
             failed = any(EXIT_STATUS[note.level] for note in getattr(result, "notes", []))
-            results.save(self.folder, name, result, None if failed else inputs)  # a failure is tried again
+            self.saver.save(name, result, None if failed else inputs)  # a failure is tried again
         self._results[name] = result
         return result
 
@@ -74,6 +76,7 @@ class SiteRun:
 def running(folder: SiteFolder, as_of: datetime | None = None, notify: bool = True) -> Iterator[SiteRun]:
     """`as_of` is UTC, and now by default."""
     # The matrices are small: more threads would only wait for each other.
-    with holding(folder), threadpool_limits(1):
+    with holding(folder), threadpool_limits(1), closing(Saver(folder)) as saver:
         now = datetime.now(UTC).replace(tzinfo=None)
-        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), notify)
+        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), notify, saver)
+        saver.wait()

@@ -106,6 +106,7 @@ def findings(
 
 def report(run: SiteRun, findings: Findings) -> Report:
     """The pages and the measurement records, and their dated copies."""
+    run.saver.wait()  # no page may tell of results that the store lacks
     return write_report(run.folder, findings)
 
 

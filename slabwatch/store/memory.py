@@ -3,7 +3,6 @@
 So a run that recalls them equals one from scratch, and losing them costs only time.
 """
 
-import hashlib
 import json
 import zipfile
 from collections.abc import Callable, Mapping
@@ -15,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
+from xxhash import xxh3_128
 
 from slabwatch.files import DATA
 
@@ -26,12 +26,12 @@ adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 @cache
 def _code_digest() -> bytes:
     paths = [*sorted(Path(__file__).parents[1].rglob("*.py")), *sorted(DATA.glob("*.toml"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).digest()
+    return xxh3_128(b"".join(path.read_bytes() for path in paths)).digest()
 
 
 def fingerprint(*parts: Any) -> str:
     """Of arrays, series, dataclasses, collections of them, and anything whose repr tells its value."""
-    digest = hashlib.sha256(_code_digest())
+    digest = xxh3_128(_code_digest())
 
     def add(part: Any) -> None:
         digest.update(type(part).__name__.encode())
@@ -50,7 +50,7 @@ def fingerprint(*parts: Any) -> str:
             digest.update(repr(part).encode())
 
     add(parts)
-    return digest.hexdigest()[:32]
+    return digest.hexdigest()
 
 
 class Memory:
