@@ -21,7 +21,12 @@ from slabwatch.store.summary import literal_path, read_summary, result_file
 Result = TypeVar("Result")
 # Measured values seldom repeat, so a dictionary of them costs time and saves no space.
 _PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 0"
-_engine = cache(duckdb.connect)  # in memory, for Parquet only; starting one takes longer than most tables
+
+
+@cache
+def _engine() -> duckdb.DuckDBPyConnection:
+    """For Parquet only. Starting one takes longer than most tables, and more threads would slow the run."""
+    return duckdb.connect(config={"threads": 1})
 
 
 def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) -> None:
