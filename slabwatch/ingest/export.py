@@ -1,7 +1,8 @@
 """The shape in which every reader returns a file, and the limits that all of them keep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, Literal
 
 import numpy as np
@@ -35,6 +36,13 @@ class Channel:
     times: Times
     values: Floats
     device: str = ""  # the transmitter or sheet, where a file names them
+
+    def split_after(self, time: datetime) -> tuple["Channel", "Channel"]:
+        count = self.times.searchsorted(np.datetime64(time, "s"), "right")
+        return (
+            replace(self, times=self.times[:count], values=self.values[:count]),
+            replace(self, times=self.times[count:], values=self.values[count:]),
+        )
 
     def summary(self) -> dict[str, Any]:
         present = ~np.isnan(self.values)

@@ -20,7 +20,7 @@ SCHEMA = """
 CREATE TABLE files (  -- one row for each kept file and source that has read it
     id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER,
     arrived TIMESTAMP, options VARCHAR, format VARCHAR, first TIMESTAMP, last TIMESTAMP, warnings VARCHAR[],
-    refusal VARCHAR);
+    refusal VARCHAR, fingerprint VARCHAR);
 CREATE TABLE channels (
     id INTEGER, source VARCHAR, key VARCHAR, name VARCHAR, header VARCHAR, device VARCHAR, quantity VARCHAR,
     unit VARCHAR);

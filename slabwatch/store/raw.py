@@ -10,9 +10,14 @@ from slabwatch.ingest.export import Channel, Export
 from slabwatch.ingest.text import folded
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
+from slabwatch.store.memory import fingerprint
 from slabwatch.tables import Part
 
 BATCH_VALUES = 2_000_000
+_OVERLAPS = """
+SELECT last, fingerprint FROM files WHERE source = ? AND first <= ? AND last >= ?
+ORDER BY (priority, arrived, last, kept) DESC
+"""
 _MERGE = """
 CREATE OR REPLACE TEMP TABLE changed AS
 SELECT incoming.*, held.value AS held_value, held.file AS held_file,
@@ -62,28 +67,26 @@ def record_file(
         (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
     )
     file = _next_id(db, "files")
-    overlaps = db.execute(
-        "SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ?", [source, last, first]
-    ).fetchall()
+    overlaps = db.execute(_OVERLAPS, [source, last, first]).fetchall()
     db.execute(
-        "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [file, source, entry.number, entry.name, entry.sha256, entry.priority, entry.arrived, options,
-         export and export.format, first, last, export.warnings if export else [], refusal],
+         export and export.format, first, last, export.warnings if export else [], refusal,
+         export and fingerprint(export.channels)],
     )  # fmt: skip
     if not export or not filled:
         return
-    for batch in _batches(_channel_ids(db, source, export.channels), export.channels, file):
+    channels = export.channels
+    if overlaps:
+        until, held = overlaps[0]
+        earlier, later = zip(*(channel.split_after(until) for channel in channels), strict=True)
+        if fingerprint(list(earlier)) == held:  # it only carries on the file whose values are in use
+            channels, first = list(later), until
+    for batch in _batches(_channel_ids(db, source, channels), channels, file):
         db.register("incoming", batch)
         if overlaps:
-            db.execute(
-                _MERGE,
-                {
-                    "first": first,
-                    "last": last,
-                    "low": int(batch.channel.min()),
-                    "high": int(batch.channel.max()),
-                },
-            )
+            low, high = int(batch.channel.min()), int(batch.channel.max())
+            db.execute(_MERGE, {"first": first, "last": last, "low": low, "high": high})
             db.execute(_APPLY)
         else:
             db.execute("INSERT INTO raw_values SELECT * FROM incoming")
@@ -137,7 +140,7 @@ def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.
         return pd.DataFrame({name: array[:filled] for name, array in arrays.items()}, copy=False)
 
     for number, channel in zip(ids, channels, strict=True):
-        for start in range(0, len(channel.values), size):
+        for start in range(0, len(channel.values), max(size, 1)):
             times, values = channel.times[start : start + size], channel.values[start : start + size]
             if (missing := np.isnan(values)).any():
                 times, values = times[~missing], values[~missing]

@@ -43,6 +43,24 @@ def test_where_files_disagree_both_are_kept_and_the_later_is_used(tmp_path):
     assert readings_of(tmp_path)[1].rows("fill", "temperature").value.iloc[-1] == 13
 
 
+@pytest.mark.parametrize(
+    "files",  # the first row, the end, and the kelvins added
+    [[(0, 16, 0), (0, 16, 0)], [(4, 8, 1), (0, 16, 0)], [(0, 16, 1)]],
+    ids=["carried on and repeated", "carried on after being overruled", "longer but changed"],
+)
+def test_each_time_has_the_value_of_the_last_file_that_held_it(tmp_path, files):
+    table = logger_table(days=6)
+    site, expected = write_site(tmp_path, table[:8]), dict(table.fill_T[:8])
+    intake_of(site)
+    for number, (first, end, added) in enumerate(files):
+        part = table[first:end].assign(fill_T=table.fill_T + added)
+        write_table(site, part, f"{number}.csv")
+        intake_of(site)
+        expected |= dict(part.fill_T)
+    stored = readings_of(site)[1].rows("fill", "temperature").value
+    assert list(stored.items()) == sorted(expected.items())
+
+
 def test_a_file_that_grew_costs_only_its_end_and_comes_back_whole(tmp_path, cli):
     table = logger_table(days=900)
     intake_of(write_site(tmp_path, table[:-4]))
