@@ -14,10 +14,8 @@ from slabwatch.store.memory import fingerprint
 from slabwatch.tables import Part
 
 BATCH_VALUES = 2_000_000
-_OVERLAPS = """
-SELECT last, fingerprint FROM files WHERE source = ? AND first <= ? AND last >= ?
-ORDER BY (priority, arrived, last, kept) DESC
-"""
+_OVERLAPS = "SELECT last, fingerprint FROM files WHERE source = ? AND first <= ? AND last >= ? ORDER BY ALL"
+_DISPUTES = "SELECT 1 FROM overruled_values JOIN files ON id = file WHERE source = ? LIMIT 1"
 _MERGE = """
 CREATE OR REPLACE TEMP TABLE changed AS
 SELECT incoming.*, held.value AS held_value, held.file AS held_file,
@@ -77,10 +75,11 @@ def record_file(
     if not export or not filled:
         return
     channels = export.channels
-    if overlaps:
-        until, held = overlaps[0]
+    # Where no files have disagreed, all of an earlier file's values are in use, and need no second look.
+    if overlaps and not db.execute(_DISPUTES, [source]).fetchall():
+        until, held = overlaps[-1]
         earlier, later = zip(*(channel.split_after(until) for channel in channels), strict=True)
-        if fingerprint(list(earlier)) == held:  # it only carries on the file whose values are in use
+        if fingerprint(list(earlier)) == held:
             channels, first = list(later), until
     for batch in _batches(_channel_ids(db, source, channels), channels, file):
         db.register("incoming", batch)

@@ -61,6 +61,16 @@ def test_each_time_has_the_value_of_the_last_file_that_held_it(tmp_path, files):
     assert list(stored.items()) == sorted(expected.items())
 
 
+def test_a_growing_file_overrules_one_that_came_with_its_last_state(tmp_path):
+    table = logger_table(days=6)
+    intake_of(write_site(tmp_path, table[:8]))
+    write_table(tmp_path, table[:16])
+    write_table(tmp_path, table[4:8].assign(fill_T=13.0), "other.csv")
+    intake_of(tmp_path)
+    write_table(tmp_path, table)
+    assert list(readings_of(tmp_path)[1].rows("fill", "temperature").value) == list(table.fill_T)
+
+
 def test_a_file_that_grew_costs_only_its_end_and_comes_back_whole(tmp_path, cli):
     table = logger_table(days=900)
     intake_of(write_site(tmp_path, table[:-4]))
