@@ -15,7 +15,7 @@ import pandas as pd
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, log
 from slabwatch.files import sha256_of
-from slabwatch.ingest.export import MOST_FILE_BYTES
+from slabwatch.ingest.export import MOST_FILE_BYTES, Export
 from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
 from slabwatch.store import raw
 from slabwatch.store.access import Connection, connect, transaction
@@ -151,7 +151,11 @@ def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str
 def _read_source(
     db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles
 ) -> None:
+    def read(number: int) -> Export:
+        return kept.read(kept.entries[number], partial(read_file, options=site.read_options(source)))
+
     contained: set[int] = set()  # earlier states of files that grew
+    newest_before = raw.newest_file(db)
     for entry in reversed(pending):
         if entry.number in contained:
             raw.record_file(db, entry, source, options)
@@ -162,12 +166,13 @@ def _read_source(
             entry.name,
         )
         try:
-            export = kept.read(entry, partial(read_file, options=site.read_options(source)))
+            export = read(entry.number)
         except UnreadableError as refusal:
             raw.record_file(db, entry, source, options, refusal=str(refusal))
         else:
             raw.record_file(db, entry, source, options, export)
             contained.update(earlier.number for earlier in kept.lineage(entry))
+    raw.restore_precedence(db, source, newest_before, read)
 
 
 def _file_notes(

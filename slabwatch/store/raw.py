@@ -1,7 +1,8 @@
 """Raw values in the DuckDB file: each stored once, with the file that it came from."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,15 @@ INSERT INTO raw_values
 SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
 DROP TABLE changed
 """
+_OUTRANKING = """
+SELECT id, kept, first, last FROM files above WHERE source = $1 AND EXISTS (
+    SELECT 1 FROM overruled_values JOIN raw_values used USING (channel, time)
+    JOIN files winner ON winner.id = used.file
+    WHERE winner.source = $1 AND winner.id > $2 AND time BETWEEN above.first AND above.last
+          AND (winner.priority, winner.arrived, winner.last, winner.kept)
+              < (above.priority, above.arrived, above.last, above.kept))
+ORDER BY priority, arrived, last, kept
+"""
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,7 @@ def record_file(
     first, last = (
         (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
     )
-    file = _next_id(db, "files")
+    file = newest_file(db) + 1
     overlaps = db.execute(_OVERLAPS, [source, last, first]).fetchall()
     db.execute(
         "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -81,15 +91,33 @@ def record_file(
         earlier, later = zip(*(channel.split_after(until) for channel in channels), strict=True)
         if fingerprint(list(earlier)) == held:
             channels, first = list(later), until
+    _store_values(db, file, source, channels, (first, last) if overlaps else None)
+
+
+def restore_precedence(db: Connection, source: str, after_file: int, read: Callable[[int], Export]) -> None:
+    """A value that several files agree on names only the first of them. So a file recorded after
+    `after_file` may have overruled it against a later one, which is then read and joined again."""
+    for file, kept, first, last in db.execute(_OUTRANKING, [source, after_file]).fetchall():
+        _store_values(db, file, source, read(kept).channels, (first, last))
+
+
+def _store_values(
+    db: Connection, file: int, source: str, channels: list[Channel], overlap: tuple[Any, Any] | None
+) -> None:
+    """`overlap` is the first and last time at which there may be values already."""
     for batch in _batches(_channel_ids(db, source, channels), channels, file):
         db.register("incoming", batch)
-        if overlaps:
+        if overlap:
             low, high = int(batch.channel.min()), int(batch.channel.max())
-            db.execute(_MERGE, {"first": first, "last": last, "low": low, "high": high})
+            db.execute(_MERGE, {"first": overlap[0], "last": overlap[1], "low": low, "high": high})
             db.execute(_APPLY)
         else:
             db.execute("INSERT INTO raw_values SELECT * FROM incoming")
         db.unregister("incoming")
+
+
+def newest_file(db: Connection) -> int:
+    return _next_id(db, "files") - 1
 
 
 def _next_id(db: Connection, table: str) -> int:
@@ -190,7 +218,7 @@ def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
 def disagreements(db: Connection) -> pd.DataFrame:
     """Each value that a later file overruled, beside the one in use."""
     return db.execute("""
-        SELECT time, channels.source, channels.name AS channel, used.value, winner.name AS file,
+        SELECT DISTINCT time, channels.source, channels.name AS channel, used.value, winner.name AS file,
                lost.value AS overruled_value, loser.name AS overruled_file
         FROM overruled_values lost JOIN raw_values used USING (channel, time)
         JOIN channels ON channels.id = channel

@@ -45,7 +45,7 @@ def test_where_files_disagree_both_are_kept_and_the_later_is_used(tmp_path):
 
 @pytest.mark.parametrize(
     "files",  # the first row, the end, and the kelvins added
-    [[(0, 16, 0), (0, 16, 0)], [(4, 8, 1), (0, 16, 0)], [(0, 16, 1)]],
+    [[(0, 16, 0), (0, 16, 0)], [(4, 7, 1), (0, 16, 0)], [(0, 16, 1)]],
     ids=["carried on and repeated", "carried on after being overruled", "longer but changed"],
 )
 def test_each_time_has_the_value_of_the_last_file_that_held_it(tmp_path, files):
@@ -61,14 +61,14 @@ def test_each_time_has_the_value_of_the_last_file_that_held_it(tmp_path, files):
     assert list(stored.items()) == sorted(expected.items())
 
 
-def test_a_growing_file_overrules_one_that_came_with_its_last_state(tmp_path):
+@pytest.mark.parametrize("name", ["a.csv", "z.csv"])
+def test_of_two_files_taken_in_together_the_one_that_ends_later_is_used(tmp_path, name):
     table = logger_table(days=6)
     intake_of(write_site(tmp_path, table[:8]))
     write_table(tmp_path, table[:16])
-    write_table(tmp_path, table[4:8].assign(fill_T=13.0), "other.csv")
-    intake_of(tmp_path)
-    write_table(tmp_path, table)
-    assert list(readings_of(tmp_path)[1].rows("fill", "temperature").value) == list(table.fill_T)
+    write_table(tmp_path, table[4:8].assign(fill_T=13.0), name)
+    assert list(intake_of(tmp_path).disagreements.overruled_value) == [13] * 4
+    assert list(readings_of(tmp_path)[1].rows("fill", "temperature").value) == list(table.fill_T[:16])
 
 
 def test_a_file_that_grew_costs_only_its_end_and_comes_back_whole(tmp_path, cli):
