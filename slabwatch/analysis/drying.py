@@ -25,6 +25,7 @@ from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, best
 from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.models.verdict import EDGE_M, Limit, at_depth, near_pipe
+from slabwatch.sensors.series import since
 from slabwatch.store.memory import NO_MEMORY, Memory
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
@@ -253,7 +254,7 @@ def _with_likely_cast(
 
 
 def _lately(series: pd.Series, span: timedelta = LATELY) -> float:
-    return float(series.loc[series.index[-1] - span :].mean())
+    return float(since(series, series.index[-1] - span).mean())
 
 
 def _steady(side: Side) -> Boundary:
@@ -271,9 +272,9 @@ def _future(setup: LineSetup, readings: Readings) -> Future:
     if not heating:
         return future
     period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
-    since = setup.slab_temperature.loc[(heating.started or readings.as_of) + timedelta(days=1) :]
+    heated = since(setup.slab_temperature, (heating.started or readings.as_of) + timedelta(days=1))
     temperature = (
-        _lately(since, timedelta(days=3)) if len(since) and not heating.stopped else heating.temperature
+        _lately(heated, timedelta(days=3)) if len(heated) and not heating.stopped else heating.temperature
     )
     return replace(future, heating_s=(period_s[0], period_s[1]), heating_temperature=temperature)
 

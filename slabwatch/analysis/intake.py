@@ -155,7 +155,7 @@ def _read_source(
         return kept.read(kept.entries[number], partial(read_file, options=site.read_options(source)))
 
     contained: set[int] = set()  # earlier states of files that grew
-    newest_before = raw.newest_file(db)
+    first_new = raw.next_file(db)
     for entry in reversed(pending):
         if entry.number in contained:
             raw.record_file(db, entry, source, options)
@@ -172,7 +172,7 @@ def _read_source(
         else:
             raw.record_file(db, entry, source, options, export)
             contained.update(earlier.number for earlier in kept.lineage(entry))
-    raw.restore_precedence(db, source, newest_before, read)
+    raw.restore_precedence(db, source, first_new, read)
 
 
 def _file_notes(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,10 +40,10 @@ SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later
 DROP TABLE changed
 """
 _OUTRANKING = """
-SELECT id, kept, first, last FROM files above WHERE source = $1 AND EXISTS (
+SELECT id, kept FROM files above WHERE source = $1 AND EXISTS (
     SELECT 1 FROM overruled_values JOIN raw_values used USING (channel, time)
     JOIN files winner ON winner.id = used.file
-    WHERE winner.source = $1 AND winner.id > $2 AND time BETWEEN above.first AND above.last
+    WHERE winner.source = $1 AND winner.id >= $2 AND time BETWEEN above.first AND above.last
           AND (winner.priority, winner.arrived, winner.last, winner.kept)
               < (above.priority, above.arrived, above.last, above.kept))
 ORDER BY priority, arrived, last, kept
@@ -74,7 +73,7 @@ def record_file(
     first, last = (
         (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
     )
-    file = newest_file(db) + 1
+    file = next_file(db)
     overlaps = db.execute(_OVERLAPS, [source, last, first]).fetchall()
     db.execute(
         "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -90,34 +89,33 @@ def record_file(
         until, held = overlaps[-1]
         earlier, later = zip(*(channel.split_after(until) for channel in channels), strict=True)
         if fingerprint(list(earlier)) == held:
-            channels, first = list(later), until
-    _store_values(db, file, source, channels, (first, last) if overlaps else None)
+            channels = list(later)
+    _store_values(db, file, source, channels, overlaps=bool(overlaps))
 
 
-def restore_precedence(db: Connection, source: str, after_file: int, read: Callable[[int], Export]) -> None:
-    """A value that several files agree on names only the first of them. So a file recorded after
-    `after_file` may have overruled it against a later one, which is then read and joined again."""
-    for file, kept, first, last in db.execute(_OUTRANKING, [source, after_file]).fetchall():
-        _store_values(db, file, source, read(kept).channels, (first, last))
+def restore_precedence(db: Connection, source: str, first_new: int, read: Callable[[int], Export]) -> None:
+    """A value that several files agree on names only the first of them. So a file from `first_new` on
+    may have overruled it against a later one, which is then read and joined again."""
+    for file, kept in db.execute(_OUTRANKING, [source, first_new]).fetchall():
+        _store_values(db, file, source, read(kept).channels, overlaps=True)
 
 
-def _store_values(
-    db: Connection, file: int, source: str, channels: list[Channel], overlap: tuple[Any, Any] | None
-) -> None:
-    """`overlap` is the first and last time at which there may be values already."""
+def _store_values(db: Connection, file: int, source: str, channels: list[Channel], overlaps: bool) -> None:
     for batch in _batches(_channel_ids(db, source, channels), channels, file):
         db.register("incoming", batch)
-        if overlap:
+        if overlaps:
             low, high = int(batch.channel.min()), int(batch.channel.max())
-            db.execute(_MERGE, {"first": overlap[0], "last": overlap[1], "low": low, "high": high})
+            db.execute(
+                _MERGE, {"first": batch.time.min(), "last": batch.time.max(), "low": low, "high": high}
+            )
             db.execute(_APPLY)
         else:
             db.execute("INSERT INTO raw_values SELECT * FROM incoming")
         db.unregister("incoming")
 
 
-def newest_file(db: Connection) -> int:
-    return _next_id(db, "files") - 1
+def next_file(db: Connection) -> int:
+    return _next_id(db, "files")
 
 
 def _next_id(db: Connection, table: str) -> int:
@@ -216,7 +214,7 @@ def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
 
 
 def disagreements(db: Connection) -> pd.DataFrame:
-    """Each value that a later file overruled, beside the one in use."""
+    """Each value that a later file overruled, beside the one in use. A file joined twice can lose twice."""
     return db.execute("""
         SELECT DISTINCT time, channels.source, channels.name AS channel, used.value, winner.name AS file,
                lost.value AS overruled_value, loser.name AS overruled_file
