@@ -1,0 +1,39 @@
+"""Stores as releases wrote them. The archives in `released/` never change.
+
+`format-1` is the simulated test house, run at 0e0f061 as of 31 January and 10 February 2025. Its export
+grew between the two runs, and has been deleted.
+"""
+
+import hashlib
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import slabwatch
+from tests.helpers import logger_table
+
+EXPORT_SHA256 = "b44facedecd1201d467b4efa3981c9acf3af520f82768b72877adc93142a3c0e"
+
+
+@pytest.fixture
+def site(tmp_path):
+    with tarfile.open(Path(__file__).parent / "released" / "format-1.tar.xz") as archive:
+        archive.extractall(tmp_path / "site", filter="data")
+    return tmp_path / "site"
+
+
+@pytest.mark.parametrize("run_first", [False, True], ids=["when opened", "after a run"])
+def test_a_store_of_the_first_release_opens_whole(site, cli, run_first):
+    if run_first:
+        assert cli("run", site, "--as-of", "2025-02-10").status == 0
+    (verdict,) = json.loads(cli("verdict", site, "--json").out)
+    assert (verdict["status"], verdict["rh"]) == ("not_ready", 92)
+    results = slabwatch.open_site(site)
+    assert list(results.readings().rh_raw.sel(point="probe")) == list(logger_table().probe_RH)
+    assert list(results.table("forecasts").p50) == ["2025-04-21", "2025-04-15"]
+    assert "floor" in results.fields("columns")
+    assert cli("restore", site, EXPORT_SHA256, "-o", site / "back").status == 0
+    assert hashlib.sha256((site / "back").read_bytes()).hexdigest() == EXPORT_SHA256
+    assert cli("what-if", site, "--rh", 30).status == 0
