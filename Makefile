@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks validation
+.PHONY: demo test lint mutants benchmarks validation
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -14,6 +14,13 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+mutants: .venv/installed
+	$(BIN)/mutmut run
+	$(BIN)/mutmut results
+	$(BIN)/mutmut export-cicd-stats
+	$(BIN)/python -c 'import json; n = json.load(open("mutants/mutmut-cicd-stats.json")); \
+	  share = n["killed"] / n["total"]; print(f"{share:.1%} of the mutants were killed"); exit(share < 0.95)'
 
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks

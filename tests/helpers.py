@@ -14,6 +14,7 @@ import pandas as pd
 
 from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.intake import take_in
+from slabwatch.analysis.raw_readings import look_up
 from slabwatch.description.site import load_site
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
@@ -87,8 +88,9 @@ def intake_of(path, as_of=None):
 
 
 def readings_of(path, as_of=None):
-    site = load_site(path)
-    return site, derive_readings(SiteFolder(path), site, intake_of(path, as_of).files, as_of or day(40))
+    site, as_of = load_site(path), as_of or day(40)
+    raw = look_up(SiteFolder(path), site, intake_of(path, as_of), as_of)
+    return site, derive_readings(site, raw, as_of, datetime.now())
 
 
 def start(*arguments, module="slabwatch", environment=None, **options):

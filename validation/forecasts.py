@@ -13,6 +13,7 @@ from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.drying import fit_zone
 from slabwatch.analysis.ground import GroundModels, model_ground
 from slabwatch.analysis.intake import take_in
+from slabwatch.analysis.raw_readings import look_up
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scenarios import Change, Scenarios
 from slabwatch.arrays import DAY_S
@@ -108,7 +109,8 @@ def write_slab(folder: Path, seed: int) -> tuple[datetime, date] | None:
 def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings, GroundModels]:
     folder, site = SiteFolder(path), load_site(path)
     with holding(folder):
-        readings = derive_readings(folder, site, take_in(folder, site, as_of, as_of).files, as_of)
+        raw = look_up(folder, site, take_in(folder, site, as_of, as_of), as_of)
+    readings = derive_readings(site, raw, as_of, as_of)
     return site, readings, model_ground(site, readings, NO_MEMORY)
 
 

@@ -1,124 +1,84 @@
 """Make each point's readings from its raw values: clock-corrected, calibrated and flagged."""
 
+from dataclasses import replace
 from datetime import datetime
 from statistics import mode
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.channels import find_channels, measured_quantities, raw_series
-from slabwatch.analysis.flags import FLAGS, flag_readings
-from slabwatch.analysis.readings import SPOTS_FILES, Readings
-from slabwatch.arrays import Floats, Times, to_seconds, to_times, within
-from slabwatch.description.instruments import QUANTITIES, Calibration, ClockCorrection
+from slabwatch.analysis.flags import Sensor, flag_readings
+from slabwatch.analysis.raw_readings import Key, RawReadings
+from slabwatch.analysis.readings import Readings
+from slabwatch.analysis.spot_flags import flag_spots
+from slabwatch.arrays import Floats, Times, to_seconds, within
+from slabwatch.description.instruments import QUANTITIES, Calibration
 from slabwatch.description.site import Site
-from slabwatch.errors import Note, isolated
-from slabwatch.files import sha256_of
-from slabwatch.ingest.spots import SpotReading, read_spots
+from slabwatch.errors import Note
 from slabwatch.sensors import calibration
-from slabwatch.sensors.series import at_times
-from slabwatch.store import raw
-from slabwatch.store.access import connect
-from slabwatch.store.folder import SiteFolder
-from slabwatch.store.raw import StoredChannel
+from slabwatch.sensors.flags import FLAGS, MISDATED, SET_ASIDE, USABLE, Flag
+from slabwatch.sensors.series import at_times, since
 from slabwatch.tables import Part, as_category
 
-Key = tuple[str, str]  # point, quantity
 Series = dict[Key, Part]
 _NO_VALUES = pd.Series(index=pd.DatetimeIndex([]), dtype=float)
-_NO_FAULT = ("", "excluded", "uncalibrated", "condensation")
+_NO_FAULT = (*USABLE, *SET_ASIDE, *MISDATED, Flag.UNCALIBRATED)  # the last three have notes of their own
+CLOCK_AHEAD = np.timedelta64(1, "D")  # a reading dated so long after its file came never becomes true
 
 
-def derive_readings(folder: SiteFolder, site: Site, files: pd.DataFrame, as_of: datetime) -> Readings:
-    notes: list[Note] = []
-    series, units, unmapped = _raw_series(folder, site, notes)
+def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime) -> Readings:
+    """Return the readings as of a moment. `now` is the real clock, past which no reading can be true."""
+    series, (spots, notes), misdated_arrived = dict(raw.series), flag_spots(site, raw.spots, as_of, now), {}
     by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
-    # Cold junctions come before their thermocouples, and temperatures before the RH that they help to judge.
-    for key in sorted(series, key=lambda key: (key[1] == "rh", key[0] in by_junction)):
-        series[key] = _calibrated(site, *key, series, units[key])
-        warmth = _good(series.get((key[0], "temperature"))) if key[1] == "rh" else _NO_VALUES
-        series[key]["flag"] = flag_readings(site, *key, series[key], warmth, as_of)
-        notes += _notes(*key, series[key], units[key])
-    spots, hashes, refusals = _spots(folder, site, as_of)
-    return Readings(
-        _table(site, series, files),
-        spots,
-        hashes,
-        bool(refusals),
-        unmapped,
-        as_of,
-        site.name,
-        site.is_simulated,
-        notes + refusals,
+
+    def turn(key: Key) -> tuple[bool, bool, bool]:
+        """Cold junctions come before their thermocouples, and all that helps to judge a probe before it."""
+        return key[1] == "rh", key[0] in by_junction, site.setting(key[0]) == "concrete"
+
+    for key in sorted(series, key=turn):
+        rows = series[key] = _calibrated(site, *key, series, raw.units[key])
+        arrived = raw.files.arrived.to_numpy()[pd.Index(raw.files.id).get_indexer(rows["file"])]
+        rows["future"] = rows["time"] > np.minimum(arrived + CLOCK_AHEAD, np.datetime64(now))
+        rows["flag"] = flag_readings(_sensor(site, *key, series, as_of), rows, as_of)
+        misdated = np.isin(rows["flag"], [flag.number for flag in MISDATED])
+        if key[1] == "rh" and misdated.any():
+            misdated_arrived[key[0]] = arrived[misdated].max().astype("datetime64[s]").item()
+        notes += _notes(site, *key, rows, raw.units[key])
+    table, doubts = _table(site, series, raw.files), replace(raw.doubts, misdated_arrived=misdated_arrived)
+    return Readings(table, spots, as_of, site.name, site.is_simulated, raw.notes + notes, doubts)
+
+
+def _sensor(site: Site, name: str, quantity: str, series: Series, as_of: datetime) -> Sensor:
+    point, setting = site.points[name], site.setting(name)
+    is_probe = quantity == "rh" and setting == "concrete"
+    room = (site.above(point.zone) if point.zone else None) or ""
+    room = room if room and site.points[room].air else ""
+    others = [(name, "temperature"), (room, "temperature"), (room, "rh")]
+    return Sensor(
+        quantity,
+        setting,
+        point.depth_mm or 0.0,
+        site.zones[point.zone].cast if point.zone else None,
+        bool(point.zone and site.zones[point.zone].heating),
+        site.excluded(name, quantity),
+        *(since(_good(series.get(key) if is_probe else None), None, as_of) for key in others),
     )
 
 
-def _raw_series(
-    folder: SiteFolder, site: Site, notes: list[Note]
-) -> tuple[Series, dict[Key, str], list[str]]:
-    """Each sensor's values and unit, and the points that lack some of theirs."""
-    with connect(folder) as db:
-        stored = {source: raw.channels(db, source) for source in site.sources}
-        channels, unmapped = _map_points(site, stored, notes)
-        values = raw.values(db, {channel.id for found in channels.values() for channel in found})
-    series = {}
-    for (name, quantity), found in channels.items():
-        with isolated(notes, f"site.toml: points.{name}.{quantity}"):
-            corrections = site.sources[site.points[name].source].clock_corrections
-            series[name, quantity] = _clock_corrected(raw_series(found, values), corrections)
-    unmapped |= {name for name, _ in channels.keys() - series.keys()}
-    return series, {key: found[0].unit for key, found in channels.items()}, sorted(unmapped)
-
-
-def _map_points(
-    site: Site, stored: dict[str, list[StoredChannel]], notes: list[Note]
-) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
-    channels, unmapped = {}, set()
-    for name, point in site.points.items():
-        quantities, before, own = [], len(notes), stored[point.source]
-        with isolated(notes, f"site.toml: points.{name}"):
-            quantities = measured_quantities(point, own) if own else []
-        for quantity in quantities:
-            with isolated(notes, f"site.toml: points.{name}.{quantity}"):
-                channels[name, quantity] = find_channels(point, quantity, own)
-        if len(notes) > before or not quantities:
-            unmapped.add(name)
-    return channels, unmapped
-
-
-def _clock_corrected(rows: Part, corrections: list[ClockCorrection]) -> Part:
-    if not corrections:
-        return rows
-    times = rows["time"]
-    minutes = np.zeros(len(times))
-    for entry in corrections:
-        added: Floats | float = entry.add_minutes
-        if entry.add_minutes_at_end is not None:
-            added = np.interp(
-                to_seconds(times),
-                to_seconds([entry.start, entry.until]),
-                [entry.add_minutes, entry.add_minutes_at_end],
-            )
-        minutes += within(times, entry.start, entry.until) * added
-    corrected = to_times(to_seconds(times) + 60 * minutes)
-    order = np.argsort(corrected, kind="stable")
-    return {name: column[order] for name, column in (rows | {"time": corrected}).items()}
-
-
 def _good(rows: Part | None) -> pd.Series:
-    if rows is None:
+    if rows is None or "flag" not in rows:
         return _NO_VALUES
-    good = np.isin(rows["flag"], [FLAGS.index(""), FLAGS.index("later")]) & ~np.isnan(rows["value"])
+    good = np.isin(rows["flag"], [Flag.SOUND.number, Flag.LATER.number]) & ~np.isnan(rows["value"])
     return pd.Series(rows["value"][good], rows["time"][good])
 
 
 def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str) -> Part:
-    """Adds the value, and the number in site.toml of the calibration that gave it, or 0."""
+    """Add the `value`, the number of its `calibration` or 0, and how far calibrations have `lowered` it."""
     rows = series[point, quantity]
     times, raws = rows["time"], rows["raw"]
     # A voltage is no temperature until a calibration makes it one.
-    values = np.full(len(times), np.nan) if unit in ("V", "mV", "µV") else raws.copy()
-    numbers = np.zeros(len(times), np.int16)
+    converted = np.full(len(times), np.nan) if unit in ("V", "mV", "µV") else raws.copy()
+    values, numbers, lowered = converted.copy(), np.zeros(len(times), np.int16), np.zeros(len(times))
     own = [
         (n, entry)
         for n, entry in enumerate(site.calibrations, 1)
@@ -126,9 +86,15 @@ def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str
     ]
     for number, entry in sorted(own, key=lambda item: item[1].start or datetime.min):
         span = within(times, entry.start, None)
-        junction = _good(series.get((entry.cold_junction, "temperature"))) if entry.cold_junction else None
-        values[span], numbers[span] = _apply(entry, raws[span], times[span], junction, unit), number
-    return rows | {"value": np.round(values, 6), "calibration": numbers}
+        if not entry.corrects:
+            junction = (
+                _good(series.get((entry.cold_junction, "temperature"))) if entry.cold_junction else None
+            )
+            converted[span] = _apply(entry, raws[span], times[span], junction, unit)
+        new = converted[span] + (entry.offset or 0.0) * entry.corrects
+        lowered[span] += np.fmax(values[span][:1] - new[:1], 0).sum()
+        values[span], numbers[span] = new, number
+    return rows | {"value": np.round(values, 6), "calibration": numbers, "lowered": lowered}
 
 
 def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series | None, unit: str) -> Floats:
@@ -140,35 +106,31 @@ def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series |
     return calibration.polynomial(raws, entry.polynomial or [entry.offset or 0.0, entry.gain or 1.0])
 
 
-def _notes(point: str, quantity: str, rows: Part, unit: str) -> list[Note]:
-    texts, flags = [], rows["flag"]
-    if count := np.count_nonzero(flags == FLAGS.index("uncalibrated")):
+def _notes(site: Site, point: str, quantity: str, rows: Part, unit: str) -> list[Note]:
+    texts, flags, source = [], rows["flag"], site.points[point].source
+    if count := np.count_nonzero(flags == Flag.UNCALIBRATED.number):
         texts.append(
             f"{count} readings have no value. They are in {unit or 'no known unit'}: "
             "a calibration, and any cold junction, must cover them."
         )
-    times = rows["time"][flags != FLAGS.index("later")]
-    lately = flags[: len(times)][times > times[-1:] - np.timedelta64(3, "D")]
+    misdated = {
+        "in the future": rows["future"] & (flags != Flag.EXCLUDED.number) & bool(site.sources[source].files),
+        "before the slab was cast": flags == Flag.BEFORE_CASTING.number,
+    }
+    for when, marked in misdated.items():
+        if marked.any():
+            first = site.local(rows["time"][marked][0])
+            texts.append(
+                f"{marked.sum()} readings are dated {when}, from {first:%Y-%m-%d}. "
+                f"If the logger's clock was wrong, add sources.{source}.clock_corrections."
+            )
+    dated = (flags != Flag.LATER.number) & ~rows["future"]
+    times = rows["time"][dated]
+    lately = flags[dated][times > times[-1:] - np.timedelta64(3, "D")]
     faults = [FLAGS[flag] for flag in lately if FLAGS[flag] not in _NO_FAULT]
     if 2 * len(faults) > len(lately):
         texts.append(f"its last three days are mostly flagged {mode(faults)}. Check the sensor.")
     return [Note("warning", f"{point} {quantity}: {text}") for text in texts]
-
-
-def _spots(
-    folder: SiteFolder, site: Site, as_of: datetime
-) -> tuple[list[SpotReading], dict[str, str], list[Note]]:
-    spots: list[SpotReading] = []
-    hashes = {}
-    notes: list[Note] = []
-    for path in sorted(folder.path.iterdir()):
-        if path.name.casefold() in SPOTS_FILES:
-            with isolated(notes, path.name):
-                found, faults = read_spots(path, site.zones, site.zone_info)
-                spots += found
-                notes += [Note("refused", f"{path.name}, {fault}") for fault in faults]
-                hashes[path.name] = sha256_of(path)
-    return [spot for spot in spots if spot.time <= as_of], hashes, notes
 
 
 def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:

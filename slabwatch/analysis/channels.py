@@ -2,10 +2,12 @@
 
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from slabwatch.description.instruments import QUANTITIES, Point
-from slabwatch.errors import UsageError, near_match
+from slabwatch.errors import UsageError, near_match, suggestion
+from slabwatch.ingest.devices import alternates
 from slabwatch.ingest.export import shortest_title
 from slabwatch.ingest.text import folded
 from slabwatch.store.raw import StoredChannel
@@ -14,6 +16,15 @@ from slabwatch.tables import Part
 
 def _listed(channels: list[StoredChannel]) -> str:
     return ", ".join(f'"{shortest_title(channel, channels)}"' for channel in channels[:60])
+
+
+def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel]:
+    """Return the channels of the point's `device`, or all of them if it names none."""
+    found = [one for one in channels if point.device is None or folded(one.device) == folded(point.device)]
+    if channels and not found:
+        devices = dict.fromkeys(one.device for one in channels if one.device)
+        raise UsageError(f'there is no device "{point.device}". {suggestion(point.device or "", devices)}')
+    return found
 
 
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
@@ -69,7 +80,12 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
 def raw_series(channels: list[StoredChannel], values: dict[int, Part]) -> Part:
     """time, raw and file. Channels that ran side by side and differ are two sensors, and are refused."""
     if len(channels) == 1:
-        return values[channels[0].id]
+        only = values[channels[0].id]
+        if np.count_nonzero(np.diff(only["file"])) > 4 and alternates(only["raw"], only["file"]):
+            raise UsageError(
+                "its files take turns and differ, so they come from two sensors. Give each logger a source."
+            )
+        return only
     parts = [pd.DataFrame(values[channel.id]) for channel in channels]
     for one, other in combinations([part for part in parts if len(part)], 2):
         overlap = min(one.time.iloc[-1], other.time.iloc[-1]) - max(one.time.iloc[0], other.time.iloc[0])
@@ -77,7 +93,8 @@ def raw_series(channels: list[StoredChannel], values: dict[int, Part]) -> Part:
         agree = len(shared) and ((shared.raw_x - shared.raw_y).abs() < 0.06).mean() > 0.9
         if (overlap > pd.Timedelta(days=1) or len(shared) > 1) and not agree:
             raise UsageError(
-                f"it fits several sensors that ran at the same time. Choose one of: {_listed(channels)}."
+                "it fits several sensors that ran at the same time. Give each a point of its own, "
+                f"with one of: {_listed(channels)}."
             )
     joined = pd.concat(parts).sort_values(["time", "file"]).drop_duplicates("time", keep="last")
     return {name: column.to_numpy() for name, column in joined.items()}

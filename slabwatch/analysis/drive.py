@@ -208,9 +208,7 @@ def own_lower_point(site: Site, line: Line) -> str | None:
     """The zone's `below` if it lies on this line, or else this line's point at the same depth."""
     below = site.zones[line.zone].below
     if below is None:
-        return (
-            site.above(line.zone) if site.zones[line.zone].drying == "both" and not site.foundation else None
-        )
+        return site.above(line.zone) if site.dries_both_ways(line.zone) and not site.foundation else None
     if site.points[below].air or below in line.points:
         return below
     return next(

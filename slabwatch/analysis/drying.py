@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.drive import LineSetup, Side, line_setup
-from slabwatch.analysis.evidence import UNCALIBRATED_RH, heating_start, slab_probes, zone_rules
 from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
@@ -24,9 +23,10 @@ from slabwatch.models.drying.history import History, Track, fitted, with_surface
 from slabwatch.models.drying.outlook import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
 from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
-from slabwatch.models.verdict import EDGE_M, Limit, at_depth, near_pipe
 from slabwatch.sensors.series import since
 from slabwatch.store.memory import NO_MEMORY, Memory
+from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit
+from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
 # Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
@@ -55,7 +55,7 @@ class Place:
             own = {
                 name: self.setup.depths_m[name]
                 for name in self.uncertainties
-                if at_depth(1000 * (self.setup.depths_m[name] + self.setup.above.depth_m), limit)
+                if limit.is_at(1000 * (self.setup.depths_m[name] + self.setup.above.depth_m))
             }
             targets += [
                 Target(depth_m, limit.rh - self.uncertainties[name], name) for name, depth_m in own.items()
@@ -86,8 +86,8 @@ def fit_zone(
 ) -> ZoneDrying | None:
     """None if a layer's vapour permeability is not known."""
     result = ZoneDrying()
-    cast = site.zones[zone].cast
-    spots = [spot for spot in readings.spots if spot.zone == zone and (not cast or spot.time >= cast)]
+    slab = site.slab(zone)
+    spots = [spot for spot in readings.sound_spots(zone) if slab and slab.holds(spot.depth_mm / 1000)]
     for line in _deciding_lines(site, readings, zone):
         above, below, assumed = slab_sides(site, readings, line, ground.side_under(line))
         setup = line_setup(site, readings, line, above, below)
@@ -97,7 +97,8 @@ def fit_zone(
             heating = setup.keys.heating.model_copy(update={"started": heating_start(site, readings, zone)})
             setup = replace(setup, keys=setup.keys.model_copy(update={"heating": heating}))
         probes = [name for name in slab_probes(site, readings, zone) if (name, "rh") in setup.probes]
-        result.places.append(_place(site, readings, setup, probes, spots, memory))
+        for own in [spots] if probes else _wettest_places(spots):
+            result.places.append(_place(site, readings, setup, probes, own, memory))
         result.assumed += [part for part in assumed if part not in result.assumed]
     recent = [spot for spot in spots if spot.time >= readings.as_of - LATELY]
     if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in result.places)]:
@@ -105,10 +106,27 @@ def fit_zone(
     return result
 
 
+def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
+    """Return the spot readings of each of the places that were wettest when last measured."""
+    places: dict[object, list[SpotReading]] = {}
+    for spot in spots:
+        places.setdefault(spot.place.casefold() or spot.edge_distance_m, []).append(spot)
+
+    def wetness(own: list[SpotReading]) -> float:
+        return max(spot.rh for spot in own if spot.time == own[-1].time)
+
+    # A place that was measured once, long ago, says little beside those that are followed.
+    followed = [own for own in places.values() if spots[-1].time - own[-1].time <= LATELY]
+    earlier = [spot for own in places.values() if own not in followed for spot in own]
+    ranked = sorted(followed, key=wetness, reverse=True)[:MOST_PLACES]
+    return [own if len(own) > 1 else earlier + own for own in ranked] or [[]]
+
+
 def _well_placed(site: Site, line: Line, heated: bool) -> bool:
     rules = zone_rules(site, line.zone)
-    at_edge = rules.edge_matters and line.edge_distance_m is not None and line.edge_distance_m < EDGE_M
-    return not at_edge and not (heated and near_pipe(line.pipe_distance_mm, rules.pipe_spacing_mm))
+    return not rules.near_edge(line.edge_distance_m) and not (
+        heated and rules.near_pipe(line.pipe_distance_mm)
+    )
 
 
 def _deciding_lines(site: Site, readings: Readings, zone: str) -> list[Line]:
@@ -156,7 +174,7 @@ def _place(
     future, heating, midway = _future(setup, readings), setup.keys.heating, None
     basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
     heated = heating and heating.started and setup.heating_depth_m
-    if heating and heated and probes and near_pipe(setup.line.pipe_distance_mm, heating.pipe_spacing_mm):
+    if heated and probes and zone_rules(site, setup.line.zone).near_pipe(setup.line.pipe_distance_mm):
         basis = "near_pipe"
     if site.is_coated(setup.line.zone, readings.as_of):
         until_s = fitted_until_s(*history.drive.times_s[[0, -1]])

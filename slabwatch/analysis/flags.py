@@ -1,81 +1,113 @@
 """Give each reading of a point at most one flag."""
 
-from datetime import datetime, timedelta
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import Bools, to_seconds, within
-from slabwatch.description.site import Site
-from slabwatch.sensors import quality
-from slabwatch.sensors.series import since
+from slabwatch.description.instruments import Exclusion
+from slabwatch.sensors import in_concrete, quality
+from slabwatch.sensors.flags import Flag
 from slabwatch.tables import Part
 
-FLAGS = [
-    "",
-    "later",
-    "excluded",
-    "uncalibrated",
-    "duplicate",
-    "out_of_range",
-    "spike",
-    "stuck",
-    "step",
-    "condensation",
-]
-SURFACE_M = 0.01  # so near the surface, RH follows the room quickly
+SURFACE_MM = 10.0  # so near the surface, RH follows the room quickly
 
 
-def flag_readings(
-    site: Site, point: str, quantity: str, rows: Part, temperature: pd.Series, as_of: datetime
-) -> np.ndarray:
-    """Indices into FLAGS. Each test sees only the readings that passed those before it."""
-    times, raw, values = rows["time"], rows["raw"], rows["value"]
-    times_s, setting, flags = to_seconds(times), site.setting(point), np.zeros(len(times), np.int8)
-    passed = np.arange(len(times))
+@dataclass(frozen=True)
+class Sensor:
+    """One quantity of one point, with what its readings are judged against."""
 
-    def mark(flag: str, failed: Bools) -> None:
-        nonlocal passed
+    quantity: str
+    setting: str
+    depth_mm: float
+    cast: datetime | None
+    heated: bool  # its zone has floor heating
+    exclusions: list[Exclusion]
+    temperature: pd.Series  # the point's own sound readings; empty unless the quantity is RH
+    room_temperature: pd.Series
+    room_rh: pd.Series
+
+
+class _Flagging:
+    """Each test sees only the readings that passed those before it."""
+
+    def __init__(self, rows: Part) -> None:
+        self._rows, self._passed = rows, np.arange(len(rows["time"]))
+        self.flags = np.zeros(len(self._passed), np.int8)
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self._rows[column][self._passed]
+
+    @property
+    def seconds(self) -> np.ndarray:
+        return to_seconds(self["time"])
+
+    @property
+    def series(self) -> pd.Series:
+        return pd.Series(self["value"], self["time"])
+
+    def mark(self, flag: Flag, failed: Bools) -> None:
         if failed.any():
-            flags[passed[failed]] = FLAGS.index(flag)
-            passed = passed[~failed]
+            self.flags[self._passed[failed]] = flag.number
+            self._passed = self._passed[~failed]
 
-    mark("later", times > np.datetime64(as_of, "s"))
-    exclusions = [
-        entry for entry in site.exclusions if entry.point == point and entry.quantity in (None, quantity)
-    ]
-    for entry in exclusions:
-        mark("excluded", within(times[passed], entry.start, entry.until))
-    mark("uncalibrated", np.isnan(values[passed]))
-    mark("duplicate", np.diff(times_s[passed], append=np.inf) == 0)  # a clock correction can make these
-    mark("out_of_range", quality.out_of_range(values[passed], quantity, setting))
-    mark("spike", quality.lone_spike(times_s[passed], values[passed], quantity, setting))
-    mark("stuck", quality.stuck(times_s[passed], raw[passed], values[passed], quantity, setting))
-    if setting == "concrete" and quantity == "temperature":
-        mark("step", quality.impossible_jump(times_s[passed], values[passed]))
-    elif setting == "concrete" and site.points[point].depth_m >= SURFACE_M:
-        seen_to = [
-            entry.start for entry in site.calibrations if entry.point == point and entry.quantity == "rh"
-        ]
-        restarts_s = to_seconds([time for time in [*seen_to, *(entry.until for entry in exclusions)] if time])
-        excused = _may_fall(
-            site,
-            point,
-            pd.DatetimeIndex(times[passed]),
-            since(temperature, None, as_of),
-        )
-        mark("step", quality.impossible_drop(times_s[passed], values[passed], excused, restarts_s))
+
+def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
+    """Return the number of each reading's flag.
+
+    Args:
+        sensor: What was measured, and where.
+        rows: Each reading's `time`, `raw` and `value`; whether it is dated in the `future`; and the
+            points by which calibrations have `lowered` the values up to it.
+        as_of: The moment after which readings are not used.
+    """
+    left, quantity, setting = _Flagging(rows), sensor.quantity, sensor.setting
+    in_slab = setting == "concrete"
+    left.mark(Flag.LATER, (left["time"] > np.datetime64(as_of, "s")) & ~(left["future"] & in_slab))
+    for entry in sensor.exclusions:
+        left.mark(Flag.EXCLUDED, within(left["time"], entry.start, entry.until))
+    left.mark(Flag.UNCALIBRATED, np.isnan(left["value"]))
+    if in_slab:
+        left.mark(Flag.FUTURE, left["future"])
+        left.mark(Flag.BEFORE_CASTING, ~within(left["time"], sensor.cast, None))
+    left.mark(Flag.DUPLICATE, np.diff(left.seconds, append=np.inf) == 0)  # a clock correction can make these
+    left.mark(Flag.OUT_OF_RANGE, quality.out_of_range(left["value"], quantity, setting))
+    left.mark(Flag.SPIKE, quality.lone_spike(left.seconds, left["value"], quantity, setting))
+    left.mark(Flag.STUCK, quality.stuck(left.seconds, left["raw"], left["value"], quantity, setting))
+    if in_slab and quantity == "temperature":
+        left.mark(Flag.STEP, quality.impossible_jump(left.seconds, left["value"]))
+    elif in_slab:
+        _test_probe(sensor, left)
     if quantity == "rh":
-        mark("condensation", quality.condensation(raw[passed], values[passed], setting))
-    return flags
+        left.mark(Flag.CONDENSATION, quality.condensation(left["raw"], left["value"], setting))
+    return left.flags
 
 
-def _may_fall(site: Site, point: str, times: pd.DatetimeIndex, temperature: pd.Series) -> Bools:
-    """Before casting a probe hangs in the air, and in a heated slab warming can drop its RH."""
-    zone = site.zones[site.points[point].zone or ""]
-    excused = (
-        within(times.to_numpy(), None, zone.cast + timedelta(days=1))
-        if zone.cast
-        else np.zeros(len(times), bool)
+def _test_probe(sensor: Sensor, left: _Flagging) -> None:
+    """Flag an RH probe in concrete where it is dead or measures air."""
+    left.mark(Flag.STUCK, in_concrete.flickering(left.series, sensor.temperature, sensor.room_temperature))
+    if sensor.depth_mm < SURFACE_MM:
+        return
+    left.mark(Flag.STEP, _fallen(sensor, left.series + left["lowered"]))
+    left.mark(Flag.IN_AIR, in_concrete.too_dry_for_its_age(left.series, sensor.depth_mm, sensor.cast))
+    left.mark(Flag.IN_AIR, in_concrete.in_air(left.series, sensor.temperature, sensor.room_rh, sensor.cast))
+
+
+def _fallen(sensor: Sensor, rh: pd.Series) -> Bools:
+    """The end of an exclusion starts the record afresh, since a person has seen to the probe."""
+    explained = in_concrete.explained_by_temperature(
+        pd.DatetimeIndex(rh.index), sensor.temperature, sensor.heated
     )
-    return excused | quality.warming_fast(temperature, times) if zone.heating else excused
+    restarts_s = to_seconds(sorted(entry.until for entry in sensor.exclusions if entry.until))
+    ends = [0, *np.searchsorted(to_seconds(rh.index), restarts_s), len(rh)]
+    return np.concatenate(
+        [
+            in_concrete.impossible_fall(
+                rh.iloc[first:end], explained[first:end], sensor.depth_mm, sensor.cast
+            )
+            for first, end in pairwise(ends)
+        ]
+    )

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.drying import Basis, Place, fit_zone, wetting_times
-from slabwatch.analysis.evidence import assess_zone
 from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
@@ -15,9 +14,11 @@ from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.languages import Words
-from slabwatch.models.verdict import Assessment
 from slabwatch.store.memory import NO_MEMORY, Memory
 from slabwatch.tables import Part, stacked
+from slabwatch.verdict.assessment import Assessment, assess
+from slabwatch.verdict.readings import Doubt
+from slabwatch.verdict.zones import gather
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",
@@ -71,7 +72,7 @@ def derive_forecasts(
             log.info("  forecast of %s", zone)
             if drying := fit_zone(site, readings, ground, zone, memory):
                 scenarios = Scenarios(site, zone, drying, readings.as_of)
-                forecast, curve = _forecast(scenarios, assess_zone(site, readings, zone, {}))
+                forecast, curve = _forecast(scenarios, assess(gather(site, readings, zone)))
                 result.zones.append(forecast)
                 curves += [curve] if forecast.dates else []
             else:
@@ -88,6 +89,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, P
     # A slab that the model calls dry lacks a sound reading, not time.
     dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
     waiting = assessment.status == "not_ready" or (assessment.status == "unknown" and not dry)
+    waiting = waiting and not scenarios.site.is_coated(scenarios.zone, scenarios.as_of)
     dates = _settled(scenarios, scenarios.dates(ready_s), assessment) if waiting else None
     target_rh, curve = _curve(scenarios, place, dates)
     coated, middle_s = scenarios.site.zones[scenarios.zone].coated, np.median(ready_s.max(axis=0))
@@ -110,7 +112,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, P
 
 def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Dates:
     """A slab at the wrong temperature needs a week at the right one, however dry it is."""
-    if not {"temperature", "unsettled"} & {reason.code for reason in assessment.reasons}:
+    if not any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in assessment.readings):
         return dates
     return dates.not_before(scenarios.site.local(scenarios.as_of + SETTLING).date())
 

@@ -12,11 +12,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from slabwatch.analysis.spot_history import keep_spot_files, read_spot_files
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, log
 from slabwatch.files import sha256_of
 from slabwatch.ingest.export import MOST_FILE_BYTES, Export
 from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
+from slabwatch.ingest.spots import SPOTS_FILES, SpotReading
 from slabwatch.store import raw
 from slabwatch.store.access import Connection, connect, transaction
 from slabwatch.store.folder import SiteFolder
@@ -33,6 +35,9 @@ class Intake:
     files: pd.DataFrame  # id, source, name, sha256, arrived, format, first, last, refusal
     disagreements: pd.DataFrame
     description_sha256: str
+    spots: list[SpotReading]
+    refused_spots: list[tuple[str, str]]  # a file, and the zone if it is known
+    refused_files: list[tuple[str, str]]  # a file, and its source
     notes: list[Note]
 
 
@@ -40,8 +45,10 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     """Files are kept before the database is opened, so nothing is lost if it is locked or the run dies."""
     notes: list[Note] = []
     kept = KeptFiles(folder)
-    present = _keep_exports(folder, site, kept, now, notes)
+    present, unkept = _keep_exports(folder, site, kept, now, notes)
+    spots = keep_spot_files(folder.path, kept, now)
     kept.save()
+    read_spot_files(spots, folder.path, kept, list(site.zones), site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
         _read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):
@@ -57,9 +64,37 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         files, disagreements = raw.files(db), raw.disagreements(db)
     files = files[files.source.isin(list(site.sources))]
     notes += _file_notes(site, files, disagreements, present)
+    return Intake(
+        _file_table(files, spots.files),
+        disagreements,
+        sha256_of(folder.path / "site.toml"),
+        spots.rows,
+        spots.refused,
+        unkept + _unread(site, kept, files, present),
+        notes + spots.notes,
+    )
+
+
+def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str]) -> list[tuple[str, str]]:
+    """Return each kept file that was refused or not reached, with its source."""
+    read = files[files.refusal.isna()]
+    done = set(zip(read.source, read.kept, strict=True))
+    return [
+        (entry.name, source)
+        for source in site.sources
+        for entry in _belonging(site, source, kept, present)
+        if entry.name in present and kept.latest[entry.name] is entry and (source, entry.number) not in done
+    ]
+
+
+def _file_table(files: pd.DataFrame, spot_files: list[KeptFile]) -> pd.DataFrame:
     columns = ["id", "source", "name", "sha256", "arrived", "format", "first", "last", "refusal"]
-    files = files[columns].astype({"format": "str", "refusal": "str"})
-    return Intake(files, disagreements, sha256_of(folder.path / "site.toml"), notes)
+    typed = [
+        [-1 - one.number, one.source, one.name, one.sha256, one.arrived, "spot readings", None, None, None]
+        for one in spot_files
+    ]
+    table = files[columns].astype({"format": "str", "refusal": "str"})
+    return pd.concat([table, pd.DataFrame(typed, columns=columns).astype(table.dtypes)], ignore_index=True)
 
 
 def matches(name: str, patterns: list[str]) -> bool:
@@ -88,19 +123,22 @@ def _find(folder: Path, pattern: str) -> list[str]:
 
 def _keep_exports(
     folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]
-) -> set[str]:
-    """Returns the names that are in the site folder now."""
+) -> tuple[set[str], list[tuple[str, str]]]:
+    """Return the names that are in the site folder now, and each that could not be kept, with its source."""
     found = {
         name: source
         for source, keys in site.sources.items()
         for pattern in keys.files
         for name in _find(folder.path, pattern)
     }
+    unkept = dict(found)
     for name, source in found.items():
         with isolated(notes, name):
             refuse_if_over((folder.path / name).stat().st_size, MOST_FILE_BYTES)
             kept.keep(folder.path / name, name, source, now.isoformat())
-    return set(found) | {name for name in kept.latest if ":" not in name and (folder.path / name).exists()}
+            del unkept[name]
+    earlier = {name for name in kept.latest if ":" not in name and (folder.path / name).exists()}
+    return set(found) | earlier, list(unkept.items())
 
 
 def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
@@ -115,6 +153,7 @@ def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> l
         entry
         for entry in kept.entries
         if not entry.covers
+        and entry.name.casefold() not in SPOTS_FILES
         and not (
             matches(entry.name, ignored)
             or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)

@@ -7,7 +7,6 @@ import xarray as xr
 
 from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.drive import LineSetup, line_setup
-from slabwatch.analysis.evidence import zone_rules
 from slabwatch.analysis.ground import GroundModels
 from slabwatch.analysis.lines import floor_lines
 from slabwatch.analysis.readings import Readings
@@ -24,6 +23,7 @@ from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
 from slabwatch.models.properties import layers_with
 from slabwatch.models.transport.solver import Solution
 from slabwatch.store.memory import NO_MEMORY, Memory
+from slabwatch.verdict.zones import zone_rules
 
 MOST_STEPS = 200
 SNAPSHOTS = 12
@@ -90,7 +90,7 @@ def _model_zone(
     }
     measured: list[Point | SpotReading] = [
         *points.values(),
-        *(spot for spot in readings.spots if spot.zone == zone),
+        *readings.sound_spots(zone),
     ]
     midway = section.sample(solution.rh, section.pipe.spacing_m / 2, depth_m)[-1]
     result.effects[zone] = {

@@ -1,7 +1,7 @@
 """A site's readings, as the models and the pages look them up."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time
 from functools import cached_property
 
@@ -11,15 +11,16 @@ import pandas as pd
 from slabwatch.arrays import Bools
 from slabwatch.errors import Note
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.flags import USABLE
 from slabwatch.store.memory import fingerprint
 from slabwatch.tables import runs
 
-SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 _NO_SENSOR = ("", "")
 
 
 @dataclass
 class _Sensor:
+    record: pd.DataFrame
     rows: pd.DataFrame
     usable: Bools
     quantity: str
@@ -32,29 +33,48 @@ class _Sensor:
 
 
 @dataclass
+class InputDoubts:
+    """What is missing or disputed in the files, and might have shown a wet place."""
+
+    unmapped: list[str] = field(default_factory=list)  # points whose columns were not found
+    vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack
+    disputed: dict[str, str] = field(default_factory=dict)  # by point, a wetter file that was overruled
+    misdated_arrived: dict[str, datetime] = field(default_factory=dict)  # by point, when such readings came
+    refused_spots: list[tuple[str, str]] = field(default_factory=list)  # a file, and the zone if it is known
+    refused_files: list[tuple[str, str]] = field(default_factory=list)  # a file, and its source
+
+
+@dataclass
 class Readings:
     table: pd.DataFrame  # time, point, quantity, raw, value, flag, file, sha256, calibration
-    spots: list[SpotReading]
-    spot_files: dict[str, str]  # the SHA-256 of each
-    spots_refused: bool  # some could not be read, and might have been wet
-    unmapped: list[str]  # points whose columns were not found
+    spots: list[SpotReading]  # with their flags
     as_of: datetime
     site: str
     simulated: bool
     notes: list[Note]
+    doubts: InputDoubts = field(default_factory=InputDoubts)
 
     @cached_property
     def _sensors(self) -> dict[tuple[str, str], _Sensor]:
         table, found = self.table, {}
-        by_time, times = table[["time", "value", "flag"]].set_index("time"), table.time.to_numpy()
-        usable = ((table.flag == "") | (table.flag == "condensation")).to_numpy()
+        by_time, times = table[["time", "raw", "value", "flag"]].set_index("time"), table.time.to_numpy()
+        usable = table.flag.isin(USABLE).to_numpy()
         for key, rows in runs(table, "point", "quantity").items():
             until = rows.start + times[rows].searchsorted(np.datetime64(self.as_of, "s"), "right")
-            found[key] = _Sensor(by_time.iloc[rows.start : until], usable[rows.start : until], key[1])
-        return found | {_NO_SENSOR: _Sensor(by_time.iloc[:0], usable[:0], "")}
+            used = slice(rows.start, until)
+            found[key] = _Sensor(by_time.iloc[rows], by_time.iloc[used], usable[used], key[1])
+        return found | {_NO_SENSOR: _Sensor(by_time.iloc[:0], by_time.iloc[:0], usable[:0], "")}
 
     def _sensor(self, point: str | None, quantity: str) -> _Sensor:
         return self._sensors.get((point or "", quantity), self._sensors[_NO_SENSOR])
+
+    def record(self, point: str, quantity: str) -> pd.DataFrame:
+        """Return every stored reading by time, those dated after `as_of` too."""
+        return self._sensor(point, quantity).record
+
+    def sound_spots(self, zone: str) -> list[SpotReading]:
+        """Return the zone's spot readings that have no flag, oldest first."""
+        return [spot for spot in self.spots if spot.zone == zone and not spot.flag]
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """The value and flag of each reading up to `as_of`, by time."""
@@ -70,7 +90,7 @@ class Readings:
         times = [sensor.rows.index[-1] for sensor in self._sensors.values() if len(sensor.rows)]
         today = datetime.combine(self.as_of.date(), time())
         earlier = copy(self)  # with the same rows
-        newest = max(times + [spot.time for spot in self.spots], default=today)
+        newest = max(times + [spot.time for spot in self.spots if not spot.flag], default=today)
         earlier.as_of = pd.Timestamp(newest).to_pydatetime()
         return earlier
 
@@ -78,4 +98,4 @@ class Readings:
     def fingerprint(self) -> str:
         """Of all that the models use."""
         sound = [(key, sensor.sound) for key, sensor in self._sensors.items()]
-        return fingerprint(sound, self.spots, self.spots_refused, self.unmapped, self.at_newest.as_of)
+        return fingerprint(sound, self.spots, self.doubts, self.at_newest.as_of)

@@ -6,7 +6,6 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from slabwatch.analysis.drying import Place, ZoneDrying
-from slabwatch.analysis.evidence import zone_rules
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.description.library import Covering, shipped
 from slabwatch.description.site import Site
@@ -14,8 +13,9 @@ from slabwatch.languages import Words, joined, text, words
 from slabwatch.models.drying import coating
 from slabwatch.models.drying.history import with_surface
 from slabwatch.models.drying.outlook import Future, has_levelled_off, ready_times_s
-from slabwatch.models.heating_rules import HARDENING_DAYS
-from slabwatch.models.verdict import SERVICE_K, Limit
+from slabwatch.verdict.heating import HARDENING_DAYS
+from slabwatch.verdict.rules import SERVICE_K, Limit
+from slabwatch.verdict.zones import zone_rules
 
 DRIER_POINTS, DRIEST_RH = 15.0, 20.0
 WARMER_K = 5.0

@@ -45,7 +45,7 @@ def slab_sides(
     below = lower_side(site, readings, line, modelled)
     if below and usable(below) and below.depth_m >= slab.bottom_m - 1e-9 and below.knows_moisture:
         return above, below, assumed
-    if keys.drying == "both":
+    if site.dries_both_ways(line.zone):
         return above, replace(above, depth_m=faces_m(layers)[-1]), [*assumed, words("assumed/both")]
     if ground_top_m(layers) > slab.bottom_m or layers[-1].material.kind == "ground":
         ground = Side("the ground", "ground", ground_top_m(layers), steady(USUAL_GROUND))

@@ -18,6 +18,7 @@ COLUMNS = {
     "time": "datetime64[s]",
     "zone": "category",
     **dict.fromkeys(["p10", "p50", "p90", "basis"], "category"),
+    "replay": "bool",
 }
 
 
@@ -27,21 +28,25 @@ class TrackRecord:
     notes: list[Note]
 
 
-def keep_forecasts(folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: datetime) -> TrackRecord:
-    """One file for each day, which a later run on that day replaces."""
+def keep_forecasts(
+    folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: datetime, is_replay: bool
+) -> TrackRecord:
+    """Keep one file for each day. A later run on that day replaces it, but a replay only fills a gap."""
     rows = [
-        {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis}
+        {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis, "replay": is_replay}
         | {key: str(day or "") for key, day in vars(dates).items()}
         for one in forecasts.zones
         if (dates := one.dates_on(site.local(as_of).date()))
     ]
-    if rows:
-        write_text(folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json", json.dumps(rows))
+    today = folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json"
+    if rows and not (is_replay and today.exists()):
+        write_text(today, json.dumps(rows))
     notes: list[Note] = []
     parts = []
     for path in sorted(folder.forecasts.glob("[0-9]*.json")):
         with isolated(notes, str(path)):
             parts += [
-                row | {"time": [np.datetime64(row["time"], "s")]} for row in json.loads(path.read_bytes())
+                {"replay": False} | row | {"time": [np.datetime64(row["time"], "s")]}
+                for row in json.loads(path.read_bytes())
             ]
     return TrackRecord(stacked(parts, COLUMNS), notes)

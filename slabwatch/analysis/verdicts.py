@@ -4,23 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
-from slabwatch.analysis.evidence import (
-    assess_zone,
-    daily_means,
-    heating_start,
-    slab_points,
-    where_to_measure,
-    zone_rules,
-)
 from slabwatch.analysis.forecasts import Forecast, Forecasts
 from slabwatch.analysis.readings import Readings
+from slabwatch.description.instruments import Exclusion
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.languages import Words, words
-from slabwatch.models import heating_rules
-from slabwatch.models.advice import Reason, say
+from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.materials import between, thermal_resistance
-from slabwatch.models.verdict import Assessment, Judged, Rules, Status, astm_test_places
+from slabwatch.verdict import heating as heating_rules
+from slabwatch.verdict.advice import Adviser, where_to_measure
+from slabwatch.verdict.assessment import Assessment, Status, assess
+from slabwatch.verdict.evidence import Gap
+from slabwatch.verdict.readings import BROKEN, Doubt, Reading
+from slabwatch.verdict.rules import astm_test_places
+from slabwatch.verdict.zones import daily_means, gather, heating_start, slab_points, zone_rules
 
 RECENT = timedelta(days=30)  # warnings about the heating look this far back
 
@@ -37,6 +35,7 @@ class ReadingUsed:
     temperature: float | None
     limit_rh: float
     objections: list[str]  # codes; none if it counts
+    cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,9 @@ class Verdict:
     as_of: str = ""
     as_of_local: str = ""
     simulated: bool = False
+    replay: bool = False  # made with --as-of
+    next_steps: list[Reason] = field(default_factory=list)
+    exclusions: list[Reason] = field(default_factory=list)  # what a person has set aside, and why
 
 
 @dataclass
@@ -68,26 +70,95 @@ class Verdicts:
 
 
 def derive_verdicts(
-    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]], forecasts: Forecasts
+    site: Site,
+    readings: Readings,
+    pipe_effects: Mapping[str, dict[float, float]],
+    forecasts: Forecasts,
+    is_replay: bool = False,
 ) -> Verdicts:
-    notes: list[Note] = []
-    verdicts = []
+    result = Verdicts([], [])
     for zone in filter(site.slab, site.zones):
-        rules = zone_rules(site, zone)
         # A failure must replace the last run's verdict, never leave it standing.
-        assessment, warnings = (
-            Assessment("unknown", False, None, [say("unread_input", what=words("what/zone"))]),
-            [],
+        verdict = _undecided(site, zone, readings.as_of, is_replay, say(Gap.FAILURE.value))
+        with isolated(result.notes, f"The verdict of {zone}"):
+            verdict = _judged(site, readings, verdict, pipe_effects.get(zone, {}))
+        forecast = forecasts.of(zone)
+        result.zones.append(_with_forecast(site, verdict, forecast, readings.as_of) if forecast else verdict)
+    return result
+
+
+def _undecided(site: Site, zone: str, as_of: datetime, is_replay: bool, reason: Reason) -> Verdict:
+    limit, points = zone_rules(site, zone).limits[0], slab_points(site, zone)
+    own = [
+        one
+        for one in site.exclusions
+        if one.zone == zone or (one.point in points and one.quantity != "temperature")
+    ]
+    return Verdict(
+        site=site.name,
+        zone=zone,
+        status="unknown",
+        confirmed=False,
+        rh=None,
+        uncertainty_rh=None,
+        limit_rh=limit.rh,
+        depth_mm=limit.depth_mm,
+        reasons=[reason],
+        as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
+        as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
+        simulated=site.is_simulated,
+        replay=is_replay,
+        next_steps=[reason],
+        exclusions=[_exclusion(site, one, as_of) for one in own if (one.start or as_of) <= as_of],
+    )
+
+
+def _exclusion(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
+    start, until = (time and site.local(time).date() for time in (entry.start, entry.until))
+    if entry.point and entry.covers(as_of):
+        return say("excluded/closed", who=words("who/probe", name=entry.point), reason=entry.reason)
+    who = (
+        words("who/probe", name=entry.point)
+        if entry.point
+        else words("who/spots", place=(entry.place and f" ({entry.place})") or "")
+    )
+    return say(
+        "excluded/period" if start else "excluded/until",
+        who=who,
+        start=start,
+        until=until,
+        reason=entry.reason,
+    )
+
+
+def _judged(site: Site, readings: Readings, blank: Verdict, pipe_effects: dict[float, float]) -> Verdict:
+    zone, keys = blank.zone, site.zones[blank.zone]
+    if keys.cast and keys.cast > readings.as_of:
+        return replace(blank, reasons=[say("not_cast")], next_steps=[say("not_cast")])
+    evidence = gather(site, readings, zone)
+    found = assess(evidence)
+    adviser = Adviser(
+        zone, evidence.rules, readings.as_of, lambda time: site.local(time).date(), pipe_effects
+    )
+    verdict = replace(
+        blank,
+        status=found.status,
+        confirmed=found.confirmed,
+        reasons=adviser.reasons(found),
+        next_steps=adviser.next_steps(found),
+        warnings=_warnings(site, readings, found, adviser),
+        readings=[_used(reading, adviser) for reading in found.readings],
+        test_places=len(found.test_places),
+    )
+    if deciding := found.deciding:
+        rh, limit = _used(deciding, adviser).rh, deciding.limit
+        verdict = replace(
+            verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
         )
-        with isolated(notes, f"The verdict of {zone}"):
-            assessment = assess_zone(site, readings, zone, pipe_effects.get(zone, {}))
-            warnings = _warnings(site, readings, zone, assessment)
-        verdict, forecast = (
-            _verdict(site, zone, rules, assessment, warnings, readings.as_of),
-            forecasts.of(zone),
-        )
-        verdicts.append(_with_forecast(site, verdict, forecast, readings.as_of) if forecast else verdict)
-    return Verdicts(verdicts, notes)
+    if keys.coated and keys.coated <= readings.as_of:
+        coated = [say("coated", day=site.local(keys.coated).date())]
+        return replace(verdict, status="coated", confirmed=False, reasons=coated, next_steps=coated)
+    return verdict
 
 
 def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: datetime) -> Verdict:
@@ -110,7 +181,7 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: date
     if days is None or overdue or verdict.status in ("ready", "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
-    where = where_to_measure(site, verdict.zone)
+    where = where_to_measure(zone_rules(site, verdict.zone))
     booking = [say("unconfirmed/later", day=days.p50, where=where)] if days.p50 else []
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
     about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
@@ -122,34 +193,29 @@ def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: date
     )
 
 
-def _warnings(site: Site, readings: Readings, zone: str, assessment: Assessment) -> list[Reason]:
-    keys, found = site.zones[zone], _heating_warnings(site, readings, zone)
-    if assessment.status == "coated":
-        sound = [
-            e
-            for e in assessment.judged
-            if not e.too_deep and not {"stale", "faulty_sensor"} & {r.code for r in e.objections}
-        ]
-        wettest = max((entry.reading for entry in sound), key=lambda reading: reading.rh or 0, default=None)
-        if wettest and (wettest.rh or 0) > keys.covering.limit_rh:
-            found.append(
-                say("over_limit_coated", who=wettest.who, rh=wettest.rh, limit=keys.covering.limit_rh)
-            )
+def _warnings(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
+    zone, keys = adviser.zone, site.zones[adviser.zone]
+    warnings = _heating_warnings(site, readings, zone)
+    if keys.drying == "both" and not site.dries_both_ways(zone):
+        warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
+    if site.is_coated(zone, readings.as_of):
+        unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
+        sound = [one for one in found.readings if not one.doubts & unsound]
+        measured = [((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound]
+        rh, who = max(measured, key=lambda pair: pair[0], default=(0, {}))
+        if rh > keys.covering.limit_rh:
+            warnings.append(say("over_limit_coated", who=who, rh=rh, limit=keys.covering.limit_rh))
     elif keys.test_places and (area_m2 := site.area_m2(zone)):
-        places = _test_places(assessment, zone_rules(site, zone))
-        if places < astm_test_places(area_m2):
-            found.append(say("too_few_places", wanted=astm_test_places(area_m2), area=area_m2, found=places))
-    return found
-
-
-def _test_places(assessment: Assessment, rules: Rules) -> int:
-    return sum(entry.counts and entry.limit == rules.limits[0] for entry in assessment.judged)
+        places, wanted = len(found.test_places), astm_test_places(area_m2)
+        if places < wanted:
+            warnings.append(say("too_few_places", wanted=wanted, area=area_m2, found=places))
+    return warnings
 
 
 def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
     keys, started, found = site.zones[zone], heating_start(site, readings, zone), []
     coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-    if started and keys.heating and not keys.heating.started:
+    if started and keys.heating and keys.heating.started != started:
         found.append(say("heating_not_dated"))
     if started and keys.cast and not coated:
         found += heating_rules.early_heating(keys.cast, started)
@@ -171,44 +237,20 @@ def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]
     return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
 
 
-def _verdict(
-    site: Site, zone: str, rules: Rules, assessment: Assessment, warnings: list[Reason], as_of: datetime
-) -> Verdict:
-    deciding = assessment.deciding and _used(assessment.deciding)
-    limit = assessment.deciding.limit if assessment.deciding else rules.limits[0]
-    return Verdict(
-        site=site.name,
-        zone=zone,
-        status=assessment.status,
-        confirmed=assessment.confirmed,
-        rh=deciding.rh if deciding else None,
-        uncertainty_rh=deciding.uncertainty_rh if deciding else None,
-        limit_rh=limit.rh,
-        depth_mm=limit.depth_mm,
-        reasons=assessment.reasons,
-        warnings=warnings,
-        readings=[_used(entry) for entry in assessment.judged],
-        test_places=_test_places(assessment, rules),
-        as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
-        as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
-        simulated=site.is_simulated,
-    )
-
-
-def _used(entry: Judged) -> ReadingUsed:
-    reading = entry.reading
+def _used(reading: Reading, adviser: Adviser) -> ReadingUsed:
     rh, temperature = (
         None if value is None else round(value, 2) for value in (reading.rh, reading.temperature)
     )
     return ReadingUsed(
-        reading.who,
-        reading.is_spot,
-        reading.depth_mm,
-        reading.edge_distance_m,
-        reading.pipe_distance_mm,
+        adviser.who(reading),
+        reading.spot is not None,
+        reading.position.depth_mm,
+        reading.position.edge_distance_m,
+        reading.position.pipe_distance_mm,
         rh,
-        reading.uncertainty,
+        reading.uncertainty_rh,
         temperature,
-        entry.limit.rh,
-        [reason.code for reason in entry.objections],
+        reading.limit.rh,
+        list(dict.fromkeys(doubt.code for doubt in Doubt if doubt in reading.doubts)),
+        round(reading.cold_correction, 2),
     )

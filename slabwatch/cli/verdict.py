@@ -7,7 +7,7 @@ from typing import Any
 
 from slabwatch.cli.printing import plain, print_json, print_wrapped, tell
 from slabwatch.errors import Note, isolated, log
-from slabwatch.models.advice import forecast_sentence, headline
+from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.summary import read_summary, result_file
 
@@ -51,11 +51,13 @@ def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
 
 def print_verdict(verdict: dict[str, Any], brief: bool = False) -> None:
     label = " (simulated data)" * (verdict["simulated"] and "simulated" not in verdict["site"].lower())
+    label += " (replay)" * verdict.get("replay", False)
     answer = headline(verdict)
     print(plain(f"{verdict['site']}{label}, {verdict['zone']}, {verdict['as_of_local']}: {answer}"))
     if verdict["forecast"]:
         print_wrapped(forecast_sentence(verdict["forecast"]))
-    for reason in verdict["reasons"][: 1 if brief else None]:
+    steps = verdict["next_steps"] if brief and verdict["status"] == "unknown" else []
+    for reason in (steps or verdict["reasons"][: 1 if brief else None]) + verdict.get("exclusions", []):
         print_wrapped(reason["text"], "  - ")
     for warning in verdict["warnings"]:
         print_wrapped(warning["text"], "  ! ")

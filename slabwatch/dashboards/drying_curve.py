@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.evidence import daily_means, slab_probes, zone_rules
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.sensors.series import since
+from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
 WIDTH, HEIGHT = 420, 240
 LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
@@ -39,7 +39,8 @@ def drying_curve(found: Findings, zone: str) -> Curve | None:
         for name in slab_probes(site, readings, zone)
     }
     means = {name: series.shift(12, "h") for name, series in means.items() if len(series)}
-    spots = pd.Series({spot.time: spot.rh for spot in readings.spots if spot.zone == zone}, dtype=float)
+    taken = readings.sound_spots(zone)
+    spots = pd.Series([spot.rh for spot in taken], [spot.time for spot in taken], float)
     coming = found.forecasts.curves[found.forecasts.curves.zone == zone].set_index("time")
     parts = [part for part in (*means.values(), spots, coming.p10, coming.p90) if len(part)]
     if not parts:
@@ -68,7 +69,7 @@ def drying_curve(found: Findings, zone: str) -> Curve | None:
             (f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name], points(s))
             for name, s in means.items()
         ],
-        spots=points(spots.sort_index()) if len(spots) else [],
+        spots=list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True)),
         fan=points(coming.p10) + points(coming.p90)[::-1],
         middle=points(coming.p50),
         limit=(limit, float(y(limit))),

@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from slabwatch import __version__, languages
 from slabwatch.files import write_bytes
-from slabwatch.models.advice import forecast_parts, headline
+from slabwatch.languages.reasons import forecast_parts, headline
 
 SCRIPTS = ("page.js", "figures.js")
 URGENCY = {"unknown": 0, "ready": 1, "not_ready": 2, "coated": 3}

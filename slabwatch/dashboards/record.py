@@ -11,15 +11,17 @@ from fpdf import FPDF
 from fpdf.fonts import TTFFont
 
 from slabwatch import __version__
-from slabwatch.analysis.evidence import slab_points, where_to_measure, zone_rules
+from slabwatch.analysis.spot_history import SPOTS_SOURCE
 from slabwatch.dashboards import drying_curve as plot
 from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.pages import in_language
 from slabwatch.files import write_bytes
 from slabwatch.languages import joined, shown, text, words
-from slabwatch.models.advice import forecast_sentence, headline
-from slabwatch.models.verdict import astm_test_places
+from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.sensors.series import since
+from slabwatch.verdict.advice import where_to_measure
+from slabwatch.verdict.rules import astm_test_places
+from slabwatch.verdict.zones import slab_points, zone_rules
 
 MOST_REASONS, MOST_READINGS, MOST_CALIBRATIONS, MOST_FILES = 6, 14, 6, 8  # so that two pages suffice
 LINE_MM, CURVE_SCALE = 4.2, 0.29
@@ -78,6 +80,7 @@ class Record(FPDF):
 def write_record(path: Path, found: Findings, slab: Mapping[str, Any], language: str) -> None:
     site, verdict = found.site, slab["verdict"]
     label = f" · {text('simulated', language)}" * site.is_simulated
+    label += f" · {text('replay', language)}" * verdict["replay"]
     as_of = text("as_of", language, time=site.local(found.readings.as_of))
     names = [
         site.name,
@@ -85,15 +88,22 @@ def write_record(path: Path, found: Findings, slab: Mapping[str, Any], language:
         *site.points,
         *found.intake.files.name,
         *(s.place for s in found.readings.spots),
+        *(f"{one.place} {one.reason}" for one in site.exclusions),
     ]
     pdf = Record(language, f"slabwatch {__version__} · {as_of} ({site.timezone}){label}", "".join(names))
     pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {verdict['zone']}")
     pdf.para(pdf.say("record") + label, 16, "B")
     pdf.para(f"{site.name}, {verdict['zone']}. {as_of}.", 10, space_mm=3)
+    if verdict["replay"]:
+        pdf.para(pdf.say("replay/explained"), space_mm=2)
     _verdict(pdf, found, verdict)
     _conditions(pdf, found, verdict)
     _readings(pdf, verdict)
+    if verdict["exclusions"]:
+        pdf.heading("exclusions")
+        for entry in verdict["exclusions"]:  # never cut short, since the verdict rests on them
+            pdf.para(in_language(entry, language))
     if slab["curve"]:
         _curve(pdf, slab["curve"])
     _traces(pdf, found, verdict["zone"])
@@ -108,12 +118,15 @@ def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
     warnings = [f"{pdf.say('warning')}: {in_language(one, pdf.language)}" for one in verdict["warnings"]]
     reasons = [in_language(reason, pdf.language) for reason in verdict["reasons"] if reason not in booking]
-    pdf.listing([*reasons[:1], *warnings, *reasons[1:]], MOST_REASONS)
+    steps = max(len(verdict["next_steps"]), 1)
+    pdf.listing([*reasons[:steps], *warnings, *reasons[steps:]], max(MOST_REASONS, steps))
     if verdict["status"] != "coated":
-        when = pdf.say("record/when", where=where_to_measure(found.site, verdict["zone"]))
+        when = pdf.say("record/when", where=where_to_measure(zone_rules(found.site, verdict["zone"])))
         unconfirmed = (
             f"{pdf.say('record/unconfirmed')} {in_language(booking[0], pdf.language) if booking else when}"
         )
+        probed = any(not reading["is_spot"] for reading in verdict["readings"])
+        unconfirmed = unconfirmed if probed else pdf.say("record/unconfirmed")
         pdf.para(pdf.say("record/confirmed") if verdict["confirmed"] else unconfirmed, style="B")
 
 
@@ -222,9 +235,9 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     pdf.para(pdf.say("record/rule", limits=limits, service=rules.service_temperature), 8)
     pdf.heading("record/files")
     own = found.intake.files[
-        found.intake.files.source.isin([site.points[name].source for name in points if name])
+        found.intake.files.source.isin([SPOTS_SOURCE, *(site.points[name].source for name in points if name)])
     ]
-    hashes = {"site.toml": found.intake.description_sha256, **found.readings.spot_files}
+    hashes = {"site.toml": found.intake.description_sha256}
     hashes |= {
         file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
     }

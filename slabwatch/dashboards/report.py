@@ -34,12 +34,12 @@ class Report:
     notes: list[Note]
 
 
-def write_report(folder: SiteFolder, found: Findings) -> Report:
+def write_report(folder: SiteFolder, found: Findings, is_replay: bool) -> Report:
     log.info("  report")
     site, notes, reports = found.site, found.notes, folder.report.parent
     slabs = [_slab(found, number, asdict(verdict)) for number, verdict in enumerate(found.verdicts.zones, 1)]
     slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
-    shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of}
+    shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of, "replay": is_replay}
     for old in reports.glob("record-*.pdf"):
         if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
             with isolated(notes, "The last measurement record"):
@@ -52,8 +52,11 @@ def write_report(folder: SiteFolder, found: Findings) -> Report:
     figures = _figures(found, notes)
     page = render("report.html", **shared, **_tables(found), found=found, notes=notes, figures=figures)
     write_bytes(folder.report, with_plotly(page))
-    with isolated(notes, "The dated copy"):
-        _keep_dated(reports, f"{site.local(found.readings.as_of):%Y-%m-%d}", page)
+    day = f"{site.local(found.readings.as_of):%Y-%m-%d}"
+    # What was told on a day is a record.
+    if not (is_replay and (reports / "history" / day).exists()):
+        with isolated(notes, "The dated copy"):
+            _keep_dated(reports, day, page)
     return Report(
         site.name, f"{found.readings.as_of:%Y-%m-%dT%H:%M:%SZ}", _newest(found), site.is_simulated, notes
     )
@@ -73,13 +76,10 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     zone = verdict["zone"]
     forecast = found.forecasts.of(zone)
     plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
-    booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
-    now = booking if booking and verdict["status"] == "ready" else verdict["reasons"][:1]
     return {
         "verdict": verdict,
         "forecast": forecast,
         "assumed": joined(forecast.assumed) if forecast and forecast.assumed and forecast.dates else None,
-        "now": now,
         "curve": drying_curve(found, zone),
         "record": f"record-{number}-{plain}".rstrip("-"),
     }

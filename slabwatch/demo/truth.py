@@ -7,7 +7,6 @@ import pandas as pd
 
 from slabwatch.analysis.cosimulation import couple, modelled_side, underside
 from slabwatch.analysis.drive import Side, line_setup, measured_side
-from slabwatch.analysis.evidence import slab_points
 from slabwatch.analysis.ground_setup import ground_setup
 from slabwatch.analysis.line_solving import posed
 from slabwatch.analysis.lines import Line, floor_lines
@@ -19,6 +18,7 @@ from slabwatch.description.site import Site
 from slabwatch.models.climate import AnnualWave
 from slabwatch.models.column import COARSE
 from slabwatch.models.vapour import vapour_content
+from slabwatch.verdict.zones import slab_points
 
 Signals = dict[tuple[str, str], pd.Series]
 YEAR = AnnualWave(4.7, complex(-10.3, 4.3))  # like southern Finland's
@@ -72,7 +72,7 @@ def _as_readings(site: Site, signals: Signals, recipe: Recipe) -> Readings:
         pd.DataFrame({"time": s.index, "point": k[0], "quantity": k[1], "value": s.to_numpy()})
         for k, s in signals.items()
     ]
-    return Readings(pd.concat(parts).assign(flag=""), [], {}, False, [], recipe.last, site.name, True, [])
+    return Readings(pd.concat(parts).assign(raw=np.nan, flag=""), [], recipe.last, site.name, True, [])
 
 
 def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:

@@ -1,5 +1,6 @@
 """The tables of site.toml that describe measuring: sources, points, calibrations and exclusions."""
 
+from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -89,6 +90,7 @@ class Source(Table):
 
 class Point(Table):
     source: str
+    device: str | None = None  # where the source holds several
     temperature: str | None = None
     rh: str | None = None
     air: Literal["indoor", "outdoor", "crawl_space"] | None = None
@@ -155,6 +157,11 @@ class Calibration(Table):
         return self
 
     @property
+    def corrects(self) -> bool:
+        """Tell whether the entry is an offset alone, which is added to the converted value."""
+        return self.offset is not None and self.gain is None
+
+    @property
     def pairs(self) -> list[tuple[float, float]]:
         """(reading, reference), by reading."""
         references = self.reference or [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
@@ -169,10 +176,29 @@ class Calibration(Table):
         if self.reading:
             over = f" over {', '.join(self.salts)} at {self.at_temperature:g} °C" if self.salts else ""
             return ", ".join(f"{reading:g} → {reference:.4g}" for reading, reference in self.pairs) + over
+        if self.corrects:
+            return f"offset {self.offset:g}"
         return f"gain {self.gain or 1:g}, offset {self.offset or 0:g}"
 
 
 class Exclusion(Period):
-    point: str
+    """Readings that a person sets aside: a point's, or the spot readings at one place of a zone."""
+
+    point: str | None = None
     quantity: Quantity | None = None  # both, if left out
+    zone: str | None = None
+    place: str | None = None  # if left out, the spot readings that name none
     reason: Annotated[str, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if bool(self.point) == bool(self.zone or self.place):
+            raise ValueError("give either a point, or the zone and place of spot readings")
+        if not self.point and not (self.zone and self.until):
+            raise ValueError(
+                "to set spot readings aside, give their zone, and until, so that later ones count"
+            )
+        return self
+
+    def covers(self, time: datetime) -> bool:
+        return (self.start or time) <= time < (self.until or datetime.max)

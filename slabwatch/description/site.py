@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
 from itertools import takewhile
+from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -19,9 +20,10 @@ from slabwatch.description.structure import Building, Foundation, Zone
 from slabwatch.errors import UsageError
 from slabwatch.ingest.clock import parse_zone
 from slabwatch.ingest.export import ReadOptions
-from slabwatch.models.materials import SAME_DEPTH_M, Layer, Material, faces_m, spans
+from slabwatch.models.materials import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
 
 Setting = Literal["indoor", "outdoor", "crawl_space", "concrete", "ground", "structure", "unplaced"]
+TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ class Site(Table):
     simulated: bool = False
     building: Building | None = None
     foundation: Foundation | None = None
-    sources: Annotated[dict[str, Source], Field(min_length=1)]
+    sources: dict[str, Source] = {}
     zones: dict[str, Zone] = {}
-    points: Annotated[dict[str, Point], Field(min_length=1)]
+    points: dict[str, Point] = {}
     calibrations: list[Calibration] = []
     exclusions: list[Exclusion] = []
     materials: dict[str, MaterialKeys] = {}
@@ -127,6 +129,23 @@ class Site(Table):
         below = self.zones[zone].below
         return bool(self.points[below].air if below else self.foundation and self.foundation.crawl_space)
 
+    def dries_both_ways(self, zone: str) -> bool:
+        """Tell whether a slab is said to dry both ways, and nothing under it belies that."""
+        keys, slab = self.zones[zone], self.slab(zone)
+        if keys.drying != "both" or slab is None:
+            return keys.drying == "both"
+        under = between(self.layers[zone], slab.bottom_m, inf)
+        on_ground = (keys.below or self.foundation) and not self.over_air(zone)
+        if on_ground or any(layer.material.kind == "ground" for layer in under):
+            return False
+        permeabilities = [(one.thickness_m, one.material.vapour_permeability) for one in under]
+        return (
+            sum(m / curve.logarithmic(90) if curve else inf for m, curve in permeabilities) < TIGHT_UNDERSIDE
+        )
+
+    def excluded(self, point: str, quantity: str) -> list[Exclusion]:
+        return [one for one in self.exclusions if one.point == point and one.quantity in (None, quantity)]
+
     def setting(self, name: str) -> Setting:
         """What surrounds a point. A slab's faces count as concrete, and the top of the fill as ground."""
         point = self.points[name]
@@ -154,8 +173,11 @@ class Site(Table):
 
 
 def load_site(folder: Path) -> Site:
-    path = folder / "site.toml"
-    given = read_toml(path)
+    return parse_site(read_toml(folder / "site.toml"), folder / "site.toml")
+
+
+def parse_site(given: dict[str, Any], path: Path) -> Site:
+    """Validate the tables of a site.toml. Errors name `path`."""
     try:
         zone = parse_zone(str({key.casefold(): value for key, value in given.items()}.get("timezone")))
     except UsageError:

@@ -14,17 +14,10 @@ from slabwatch.ingest import stamps as st
 from slabwatch.ingest.body import Body
 from slabwatch.ingest.clock import to_utc
 from slabwatch.ingest.dates import resolve_dates
-from slabwatch.ingest.export import MOST_COLUMNS, Export, ReadOptions
+from slabwatch.ingest.devices import find_devices
+from slabwatch.ingest.export import Export, ReadOptions
 from slabwatch.ingest.headers import Heading, make_channel, read_headings
 from slabwatch.ingest.layout import Layout
-from slabwatch.ingest.text import tidy
-
-DEVICE_HEADER = re.compile(
-    r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?"
-    r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|"
-    r"havaintoasema|givare|observation ?station|observationsstation)",
-    re.IGNORECASE,
-)
 
 
 def gather(
@@ -49,7 +42,11 @@ def gather(
         )
     if not valued.any():
         raise UnreadableError("it holds no readings.")
-    devices, device_of_row = _devices(body, layout, stamps)
+    labels = [
+        (layout.headers[0][at], pd.api.types.union_categoricals([block for block in blocks if len(block)]))
+        for at, blocks in body.labels.items()
+    ]
+    devices, device_of_row = find_devices(stamps, labels, headings, columns)
     rows = np.flatnonzero(valued)
     rows = rows[np.argsort(device_of_row[rows], kind="stable")]
     starts = np.append(True, np.diff(device_of_row[rows]) != 0)
@@ -78,34 +75,6 @@ def gather(
         f"Left out {what}: {body.skipped[what]}, first on {first}."
         for what, first in body.first_skipped.items()
     ]
-
-
-def _devices(body: Body, layout: Layout, stamps: st.Stamps) -> tuple[list[str], Ints]:
-    """The transmitters that share the table, and each row's. A column tells them apart if it is
-    headed so, or if it separates rows that have the same time."""
-    device_of_row, names = np.zeros(len(stamps.style), np.int64), [""]
-    if not body.labels:
-        return names, device_of_row
-    moments = pd.factorize((stamps.date.astype(np.int64) @ [10**13, 10**9, 10**5]) + stamps.second)[0]
-    for at, blocks in sorted(
-        body.labels.items(), key=lambda item: not DEVICE_HEADER.fullmatch(layout.headers[0][item[0]])
-    ):
-        labels = pd.api.types.union_categoricals([block for block in blocks if len(block)])
-        split, pairs = pd.factorize(device_of_row * len(labels.categories) + labels.codes)
-        before, after = (len(pd.unique(moments * len(moments) + device)) for device in (device_of_row, split))
-        counts_rows = len(pairs) == len(split) > 1 and after == before
-        if after > 1.2 * before or (DEVICE_HEADER.fullmatch(layout.headers[0][at]) and not counts_rows):
-            if len(pairs) > MOST_COLUMNS:
-                raise UnreadableError(f"it holds over {MOST_COLUMNS} transmitters. Export fewer to a file.")
-            names = [
-                tidy(
-                    f"{names[pair // len(labels.categories)]} "
-                    f"{labels.categories[pair % len(labels.categories)]}"
-                )
-                for pair in pairs
-            ]
-            device_of_row = split
-    return names, device_of_row
 
 
 def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, export: Export) -> Ints:

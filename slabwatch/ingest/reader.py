@@ -12,7 +12,7 @@ from slabwatch.ingest.table import read_table
 from slabwatch.ingest.text import decode, find_encoding
 
 # Raise this when a change makes files read differently: stores then read their kept files again.
-READER_VERSION = 1
+READER_VERSION = 2
 _DOCUMENTS: list[tuple[str, Callable[[str], Export]]] = [
     (r"\s*<", replies.read_fmi_xml),
     (r"\s*\{", replies.read_open_meteo),

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.text import decode, folded, tidy
 from slabwatch.ingest.timing import TimeColumns
 
+SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 MOST_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
@@ -26,6 +29,7 @@ _RANGES = {
     **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
     **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},
 }
+UNKNOWN_DATE = datetime(2200, 1, 1)
 _ALIASES = {"depth": "depth_mm", "temp": "temperature", "notes": "note", "relative_humidity": "rh"}
 
 
@@ -40,12 +44,23 @@ class SpotReading:
     edge_distance_m: float | None = None
     pipe_distance_mm: float | None = None
     uncertainty_rh: float | None = None
-    place: str = ""  # a newer reading with the same place and depth replaces an older one
+    place: str = ""
     note: str = ""
+    arrived: datetime = datetime.max  # when a run first saw the row
+    flag: str = ""
 
 
-def read_spots(path: Path, zones: Collection[str], clock: tzinfo) -> tuple[list[SpotReading], list[str]]:
-    """The readings, and what is wrong with each row that was left out."""
+@dataclass(frozen=True)
+class RefusedRow:
+    text: str  # its line, and what is wrong
+    zone: str  # empty if that is not clear
+    guess: SpotReading | None  # what it may have meant, if its RH can be read
+
+
+def read_spots(
+    path: Path, zones: Collection[str], clock: tzinfo
+) -> tuple[list[SpotReading], list[RefusedRow]]:
+    """Return the readings, and the rows that were left out."""
     refuse_if_over(path.stat().st_size, MOST_BYTES)
     content = path.read_bytes()
     text = (
@@ -65,7 +80,9 @@ def read_spots(path: Path, zones: Collection[str], clock: tzinfo) -> tuple[list[
                 raise ValueError("it has more cells than the header. Put text with commas in quotes")
             readings.append(_reading(named, order, zones, clock))
         except ValueError as error:
-            faults.append(f"line {line}: {error}".rstrip(".") + ("" if str(error).endswith("?") else "."))
+            fault = f"line {line}: {error}".rstrip(".") + ("" if str(error).endswith("?") else ".")
+            zone = _chosen(named.get("zone", ""), zones)
+            faults.append(RefusedRow(fault, zone, _guess(named, zone, order, clock)))
     return readings, faults
 
 
@@ -113,6 +130,7 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
     return names, rows
 
 
+@lru_cache(maxsize=10_000)  # every kept version of a file repeats its dates
 def _stamp(text: str) -> st.Stamps:
     return st.split_stamps(TimeColumns("number", (0,)).stamp_texts([np.array([text], dtype=object)]))
 
@@ -147,6 +165,21 @@ def _time(text: str, order: str | None, clock: tzinfo) -> datetime:
     return to_utc(np.array([local_s]), np.array([True]), clock, []).astype("datetime64[s]")[0].item()
 
 
+def _chosen(given: str, choices: Collection[str]) -> str:
+    return next((choice for choice in choices if folded(choice) == folded(given)), "")
+
+
+def _guess(cells: dict[str, str], zone: str, order: str | None, clock: tzinfo) -> SpotReading | None:
+    """Return what can be read of a refused row, so that deleting it cannot hide a wet place."""
+    rh, depth_mm = (parse_number(cells.get(name, "")) or 0.0 for name in ("rh", "depth_mm"))
+    rh, time = 100 * rh if rh <= 1.2 else rh, UNKNOWN_DATE
+    with suppress(ValueError):
+        time = _time(cells.get("date", ""), order, clock)
+    depth_mm = depth_mm if depth_mm > 0 else 0.0  # a blank is NaN
+    guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=cells.get("place", ""))
+    return guess if 10 <= rh <= 120 else None
+
+
 def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], clock: tzinfo) -> SpotReading:
     numbers = {}
     for name, (lowest, highest) in _RANGES.items():
@@ -159,7 +192,7 @@ def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], c
     chosen = {}
     for name, choices in (("zone", zones), ("method", ("borehole", "sample"))):
         given = cells.get(name, "")
-        chosen[name] = next((choice for choice in choices if folded(choice) == folded(given)), "")
+        chosen[name] = _chosen(given, choices)
         if not chosen[name]:
             raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
     texts = {name: cells.get(name, "") for name in ("place", "note")}

@@ -8,8 +8,9 @@ from slabwatch.errors import UnreadableError
 from slabwatch.ingest import stamps as st
 from slabwatch.ingest.body import read_body
 from slabwatch.ingest.clock import parse_zone, zone_named_in
+from slabwatch.ingest.devices import DEVICE_HEADER
 from slabwatch.ingest.export import MOST_LINE_CHARACTERS, Export, ReadOptions
-from slabwatch.ingest.gathering import DEVICE_HEADER, gather
+from slabwatch.ingest.gathering import gather
 from slabwatch.ingest.headers import Heading, read_headings
 from slabwatch.ingest.layout import SEPARATORS, Layout, find_layout
 from slabwatch.ingest.numbers import is_number

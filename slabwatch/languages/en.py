@@ -2,45 +2,78 @@
 
 TEXTS = {
     # Reasons. A key is a code, or a code and a variant.
-    "too_wet": "{who} reads {rh:.1f} % at {depth} mm. With its uncertainty of {uncertainty} points that is "
-    "over the limit of {limit} %. Keep the room warm and the air dry.",
-    "too_wet/errs_low": "{who} reads {rh:.1f} %, over the limit of {limit} %, at a place that is drier than "
-    "the one that decides. Keep the room warm and the air dry.",
+    "too_wet": "{who} reads {rh} at {depth} mm. With its uncertainty of {uncertainty} points that is over "
+    "the limit of {limit} %. Keep the room warm and the air dry.",
+    "too_wet/errs_low": "{who} reads {rh}, over the limit of {limit} %, and can only err on the dry side. "
+    "Keep the room warm and the air dry.",
+    "too_wet/dew": "{who} is wet with dew. Look for water there. If there is none, take a borehole reading "
+    "beside it: {there}.",
     "wrong_depth/shallow": "{who} is {depth} mm deep and reads too dry, since the surface dries first. "
     "Measure at {wanted} mm.",
     "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted} mm.",
-    "near_pipe": "{who} is {distance} mm from a heating pipe and reads too dry. Measure midway between two "
+    "near_pipe": "{who} is {pipe} mm from a heating pipe and reads too dry. Measure midway between two "
     "pipes.",
-    "near_pipe/modelled": "{who} is {distance} mm from a heating pipe and reads too dry: by the model, about"
-    " {effect:.1f} points under the slab midway. Measure midway between two pipes.",
+    "near_pipe/modelled": "{who} is {pipe} mm from a heating pipe and reads too dry: by the model, about "
+    "{effect:.1f} points under the slab midway. Measure midway between two pipes.",
     "near_pipe/unknown": "{who} may be beside a heating pipe, where the slab reads too dry. Give its "
     "pipe_distance_mm, or measure midway between two pipes.",
-    "near_edge": "{who} is {distance} m from an outer wall, where the slab dries faster. Measure at least "
-    "2 m in.",
+    "near_edge": "{who} is {edge} m from an outer wall, where the slab dries faster. Measure at least 2 m "
+    "in.",
     "temperature": "{who} is at {temperature:.1f} °C, and the floor will be used at {service} °C. Humidity "
-    "in concrete moves with temperature. Bring the slab within 5 degrees of that, and let it settle for a "
-    "week.",
-    "temperature/unknown": "{who} has no temperature to go with it. Measure the slab's temperature too.",
-    "unsettled": "{who} has changed temperature by {swing:.1f} degrees in the last week, which upsets the "
-    "reading. Hold the temperature steady for a week.",
-    "stale": "{who} has given nothing for {days:.0f} days. Download the logger, and check its battery.",
-    "stale/spot": "{who} is {days:.0f} days old. Take a new one.",
-    "stale/never": "{who} has no readings since the slab was cast. Check its file and its column.",
-    "faulty_sensor": "{who} has given mostly faulty readings for three days ({flag}). Check that it is dry "
-    "and sealed in its hole. After seeing to it, add a calibration or an exclusion with that date.",
-    "too_new": "{who} has readings from fewer than three days. Let it settle in its hole.",
-    "last_seen_wet": "{who} does not count, but read {rh:.1f} % within the last two weeks, too wet for the "
-    "limit of {limit} %. Get a reading that counts at that place.",
-    "no_reading": "No reading that counts has been taken at {wanted} mm, where the limit is {limit} %. Put a"
-    " probe there, or take a borehole reading.",
-    "unread_input": "{what} could not be read, and might show a wet place. Mend that and run again.",
+    "in concrete moves with temperature. Bring the slab within 5 degrees of that, hold it there for a week, "
+    "and measure again.",
+    "temperature/unknown": "{who} has no temperature to go with it. Give the slab's temperature column, or "
+    "take a borehole reading beside it: {there}.",
+    "unsettled": "{who}: the slab's temperature changed in the week before, which upsets the reading. Hold "
+    "it steady for a week, and measure again.",
+    "stale": "{who} has given nothing for {days:.0f} days. Download the logger. If it has died, take a "
+    "borehole reading beside it: {there}.",
+    "stale/spot": "{who} is {days:.0f} days old. Take a new one: {there}.",
+    "stale/vanished": "{who} is missing from the latest exports. Export its column again, or take a "
+    "borehole reading beside it: {there}.",
+    "faulty_sensor": "{who} has given mostly faulty readings for three days ({flag}). Take a borehole "
+    "reading beside it: {there}.",
+    "not_in_concrete": "{who} seems to measure air: it may be out of its hole, or its seal may leak. Seal "
+    "it in again and wait three days, or take a borehole reading beside it: {there}.",
+    "rising": "{who}: the slab there is getting wetter. Look for water or new screed, and wait until the "
+    "probes have been level for three days.",
+    "misdated": "{who} is dated before the casting or in the future. Correct its date.",
+    "too_new": "{who} lacks sound readings from the whole of its last three days. Let it settle in its hole "
+    "for three days, and download it again.",
+    "last_seen_wet": "{who} read {rh:.1f} % on {day}, too wet for the limit of {limit} %, and no reading "
+    "that counts has shown that place dry since. Take a borehole reading beside it: {there}. {close}",
+    "last_seen_wet/working": "{who} read {rh:.1f} % on {day}, too wet for the limit of {limit} %. Leave it "
+    "in place until it has shown three settled days under the limit, and download it again.",
+    "last_seen_wet/clock": "{who} read {rh:.1f} %, too wet for the limit of {limit} %, at a time that "
+    "cannot be right. Set its logger's clock, and correct the past with clock_corrections in site.toml.",
+    "last_seen_wet/spot": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and no reading that "
+    "counts has shown that place dry since. Measure there again: {there}. {close}",
+    "last_seen_wet/withdrawn": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and its row has "
+    "since been changed or removed. Measure there again: {there}. {close}",
+    "last_seen_wet/misdated": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and its date "
+    "cannot be right. Correct the date.",
+    "no_reading": "No reading that counts has been taken at {wanted} mm, where the limit is {limit} %. Take "
+    "a borehole reading, or put in a probe: {where}.",
+    "unread_input": "{file} could not be read in full, and might show a wet place. Mend what the run's "
+    "message names, and run again.",
+    "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
+    "its export, or correct its columns in site.toml.",
+    "unread_input/probe": 'Probe "{point}" has never given a usable reading, so its place may be wet. Take '
+    'a borehole reading beside it, and enter its place as "{point}".',
+    "unread_input/disputed": '{file} shows probe "{point}" wetter than another file does. If they come from '
+    "two loggers, give each its own source in site.toml. If it is wrong, list it under the source's ignore.",
+    "unread_input/failure": "This zone could not be judged. Mend what the run's message names, and run "
+    "again.",
     "not_cast": "The slab has not been cast yet.",
-    "dry": "The wettest reading that counts is {rh:.1f} % at {depth} mm. With its uncertainty of "
-    "{uncertainty} points it is within the limit of {limit} %.",
+    "dry": "The wettest reading that counts is {rh} at {depth} mm. With its uncertainty of {uncertainty} "
+    "points it is within the limit of {limit} %.",
     "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
     "measurement now: {where}.",
     "unconfirmed/later": "Book a borehole or sample measurement for about {day}: {where}.",
     "coated": "The covering was laid on {day}.",
+    "excluded/closed": "{who} is closed, and its place is not judged. Reason given: {reason}",
+    "excluded/period": "{who}: left out from {start} until {until}. Reason given: {reason}",
+    "excluded/until": "{who}: left out before {until}. Reason given: {reason}",
     # Warnings.
     "early_heating": "The heating came on {days:.0f} days after casting. Concrete should harden for three "
     "weeks first; look for cracks.",
@@ -57,17 +90,23 @@ TEXTS = {
     "over the limit of {limit} % for {days} days. A drier slab or a more open covering lowers the peak.",
     "rewetted": "The slab got wetter around {day}, more than the room explains. Look for a leak or a spill.",
     "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
+    "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
+    'is judged as drying upward, at {depth} mm. Set drying = "up".',
     # Parts of those.
     "who/probe": 'Probe "{name}"',
     "who/borehole": "The borehole reading of {day}{place}",
     "who/sample": "The sample reading of {day}{place}",
-    "what/column": 'The column of point "{name}"',
-    "what/file": "Part of {name}",
-    "what/zone": "This zone",
+    "who/spots": "Spot readings{place}",
+    "rh/measured": "{rh:.1f} %",
+    "rh/corrected": "{measured:.1f} % ({rh:.1f} % once at {service} °C)",
+    "close": "If that reading was a mistake, close the place in site.toml with an exclusion: {keys}, and "
+    "your reason.",
     "where/depth": "{depth} mm deep",
     "where/depths": "{deep} and {shallow} mm deep",
     "where/edge": "at least 2 m from the outer walls",
     "where/pipe": "midway between two pipes",
+    "where/named": 'and enter its place as "{name}"',
+    "where/unnamed": "and enter it with the same distances and no place",
     "case/unheated": "unheated",
     "case/heated": "with the planned heating",
     "case/summer": "with the heating off in summer",
@@ -100,10 +139,14 @@ TEXTS = {
     "days_sooner": "{days} days sooner",
     # The page and the record.
     "simulated": "Simulated data",
+    "replay": "Replay",
+    "replay/explained": "This is a replay of that moment, made from the files as they are now. It may "
+    "differ from what was told then.",
     "as_of": "As of {time}",
     "outdated": "This page is over three days old. Do not coat by it: run slabwatch again.",
     "do_now": "What to do now",
     "why": "More on the readings",
+    "exclusions": "Closed places and readings left out",
     "warning": "Warning",
     "curve": "Drying curve",
     "curve/limit": "Limit {rh} %",
@@ -113,10 +156,10 @@ TEXTS = {
     "rh": "RH, %",
     "sooner": "What would make it sooner",
     "after": "Under the covering, by the model",
-    "after/within": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, within the limit of "
-    "{limit} %.",
-    "after/over": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, and {days} days over the limit"
-    " of {limit} %.",
+    "after/within": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, within the limit of {limit} "
+    "%.",
+    "after/over": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, and {days} days over the "
+    "limit of {limit} %.",
     "at_least": "at least {days}",
     "no_slab": "No zone here has a concrete slab, so there is no verdict.",
     "research": "All measurements and models",
@@ -142,9 +185,12 @@ TEXTS = {
     "record/rules": "Rules applied",
     "record/limit": "at most {rh} % at {depth} mm",
     "record/rule": "Limits, uncertainty included: {limits}. A probe's figure is the highest of its last "
-    "three daily means, and the wettest place decides. A reading counts if it is at most 5 mm above or 10 mm"
-    " under that depth, away from heated pipes and outer walls, within 5 K of {service} °C, settled to 3 K "
-    "over a week, sound, and at most 3 days old (14 for a spot reading). A model never makes a slab ready.",
+    "three daily means and its latest level. In a slab under {service} °C, each figure is raised to what it "
+    "will be at that temperature. A reading counts if it is at most 5 mm above or 10 mm under that depth, "
+    "away from heated pipes and outer walls, within 5 K of {service} °C, settled to 3 K over a week, not "
+    "rising, from a sound probe sealed in the concrete, and at most 3 days old (14 for a spot reading). A "
+    "place once seen wet stays open until a later reading there passes, or a person closes it with a "
+    "reason. The wettest place decides, and a model never makes a slab ready.",
     "record/files": "Input files, with SHA-256",
     "record/sign": "Place and date|Name|Signature",
 }

@@ -1,52 +1,84 @@
 """Finnish."""
 
 TEXTS = {
-    "too_wet": "{who} näyttää {rh:.1f} % syvyydellä {depth} mm. Epävarmuuden ({uncertainty} %-yks.) kanssa "
-    "se ylittää raja-arvon {limit} %. Pidä tila lämpimänä ja ilma kuivana.",
-    "too_wet/errs_low": "{who} näyttää {rh:.1f} %, yli raja-arvon {limit} %, vaikka kohta on ratkaisevaa "
-    "kohtaa kuivempi. Pidä tila lämpimänä ja ilma kuivana.",
+    "too_wet": "{who} näyttää {rh} syvyydellä {depth} mm. Epävarmuuden ({uncertainty} %-yks.) kanssa se "
+    "ylittää raja-arvon {limit} %. Pidä tila lämpimänä ja ilma kuivana.",
+    "too_wet/errs_low": "{who} näyttää {rh}, yli raja-arvon {limit} %, ja voi erehtyä vain kuivaan "
+    "suuntaan. Pidä tila lämpimänä ja ilma kuivana.",
+    "too_wet/dew": "{who} on märkä kondenssista. Etsi kohdasta vettä. Jos sitä ei ole, tee porareikämittaus "
+    "anturin vierestä: {there}.",
     "wrong_depth/shallow": "{who} on syvyydellä {depth} mm ja näyttää liian kuivaa, koska pinta kuivuu "
     "ensin. Mittaa syvyydeltä {wanted} mm.",
     "wrong_depth/deep": "{who} on syvyydellä {depth} mm, arviointisyvyyttä syvemmällä. Mittaa syvyydeltä "
     "{wanted} mm.",
-    "near_pipe": "{who} on {distance} mm:n päässä lämmitysputkesta ja näyttää liian kuivaa. Mittaa kahden "
+    "near_pipe": "{who} on {pipe} mm:n päässä lämmitysputkesta ja näyttää liian kuivaa. Mittaa kahden "
     "putken puolivälistä.",
-    "near_pipe/modelled": "{who} on {distance} mm:n päässä lämmitysputkesta ja näyttää liian kuivaa: mallin "
+    "near_pipe/modelled": "{who} on {pipe} mm:n päässä lämmitysputkesta ja näyttää liian kuivaa: mallin "
     "mukaan noin {effect:.1f} %-yks. vähemmän kuin putkien välissä. Mittaa kahden putken puolivälistä.",
     "near_pipe/unknown": "{who} voi olla lämmitysputken vieressä, jossa laatta näyttää liian kuivalta. "
     "Ilmoita pipe_distance_mm tai mittaa kahden putken puolivälistä.",
-    "near_edge": "{who} on {distance} m:n päässä ulkoseinästä, jossa laatta kuivuu nopeammin. Mittaa "
-    "vähintään 2 m:n päästä seinästä.",
-    "temperature": "{who}: lämpötila on {temperature:.1f} °C, mutta käyttölämpötila on {service} °C. Betonin"
-    " kosteus muuttuu lämpötilan mukana. Tuo laatta 5 asteen päähän käyttölämpötilasta ja anna tasaantua "
-    "viikon.",
-    "temperature/unknown": "{who}: lämpötila puuttuu. Mittaa myös laatan lämpötila.",
-    "unsettled": "{who}: lämpötila on muuttunut viikossa {swing:.1f} astetta, mikä vääristää lukemaa. Pidä "
-    "lämpötila tasaisena viikon.",
-    "stale": "{who} ei ole antanut lukemia {days:.0f} päivään. Pura loggeri ja tarkista sen paristo.",
-    "stale/spot": "{who} on {days:.0f} päivää vanha. Tee uusi mittaus.",
-    "stale/never": "{who} ei ole antanut lukemia valun jälkeen. Tarkista tiedosto ja sarake.",
-    "faulty_sensor": "{who} on antanut kolme päivää enimmäkseen virheellisiä lukemia ({flag}). Tarkista, "
-    "että se on kuiva ja tiiviisti reiässään. Kirjaa korjauksen jälkeen kalibrointi tai poisrajaus sille "
-    "päivälle.",
-    "too_new": "{who} on mitannut alle kolme päivää. Anna sen tasaantua reiässään.",
-    "last_seen_wet": "{who} ei kelpaa arvioon, mutta näytti kahden viime viikon aikana {rh:.1f} %, liikaa "
-    "raja-arvolle {limit} %. Tee samasta kohdasta kelvollinen mittaus.",
-    "no_reading": "Syvyydeltä {wanted} mm, jossa raja-arvo on {limit} %, ei ole kelvollista lukemaa. Asenna "
-    "sinne anturi tai tee porareikämittaus.",
-    "unread_input": "Lukeminen epäonnistui: {what}. Se voi kertoa märästä kohdasta. Korjaa vika ja aja "
-    "uudelleen.",
+    "near_edge": "{who} on {edge} m:n päässä ulkoseinästä, jossa laatta kuivuu nopeammin. Mittaa vähintään "
+    "2 m:n päästä seinästä.",
+    "temperature": "{who}: lämpötila on {temperature:.1f} °C, mutta käyttölämpötila on {service} °C. "
+    "Betonin kosteus muuttuu lämpötilan mukana. Tuo laatta 5 asteen päähän käyttölämpötilasta, pidä se "
+    "siinä viikon ja mittaa uudelleen.",
+    "temperature/unknown": "{who}: lämpötila puuttuu. Ilmoita laatan lämpötilasarake tai tee "
+    "porareikämittaus anturin vierestä: {there}.",
+    "unsettled": "{who}: laatan lämpötila muuttui edeltävällä viikolla, mikä vääristää lukemaa. Pidä "
+    "lämpötila tasaisena viikon ja mittaa uudelleen.",
+    "stale": "{who} ei ole antanut lukemia {days:.0f} päivään. Pura loggeri. Jos se on pysähtynyt, tee "
+    "porareikämittaus anturin vierestä: {there}.",
+    "stale/spot": "{who} on {days:.0f} päivää vanha. Tee uusi mittaus: {there}.",
+    "stale/vanished": "{who} puuttuu uusimmista tiedostoista. Pura sen sarake uudelleen tai tee "
+    "porareikämittaus anturin vierestä: {there}.",
+    "faulty_sensor": "{who} on antanut kolme päivää enimmäkseen virheellisiä lukemia ({flag}). Tee "
+    "porareikämittaus anturin vierestä: {there}.",
+    "not_in_concrete": "{who} näyttää mittaavan ilmaa: se voi olla poissa reiästään tai tiiviste voi "
+    "vuotaa. Tiivistä se takaisin ja odota kolme päivää, tai tee porareikämittaus sen vierestä: {there}.",
+    "rising": "{who}: laatta kostuu tässä kohdassa. Etsi vettä tai uutta tasoitetta ja odota, kunnes "
+    "anturit ovat pysyneet tasaisina kolme päivää.",
+    "misdated": "{who} on päivätty ennen valua tai tulevaisuuteen. Korjaa päivämäärä.",
+    "too_new": "{who}: kelvollisia lukemia ei ole kaikilta kolmelta viime päivältä. Anna sen tasaantua "
+    "reiässään kolme päivää ja pura se uudelleen.",
+    "last_seen_wet": "{who} näytti {day} {rh:.1f} %, liikaa raja-arvolle {limit} %, eikä kelvollinen lukema "
+    "ole sen jälkeen osoittanut kohtaa kuivaksi. Tee porareikämittaus anturin vierestä: {there}. {close}",
+    "last_seen_wet/working": "{who} näytti {day} {rh:.1f} %, liikaa raja-arvolle {limit} %. Pidä se "
+    "paikallaan, kunnes se on näyttänyt kolme tasaista päivää alle raja-arvon, ja pura se uudelleen.",
+    "last_seen_wet/clock": "{who} näytti {rh:.1f} %, liikaa raja-arvolle {limit} %, hetkellä, joka ei voi "
+    "pitää paikkaansa. Aseta loggerin kello ja korjaa vanhat ajat site.toml-tiedoston avaimella "
+    "clock_corrections.",
+    "last_seen_wet/spot": "{who} oli {rh:.1f} %, liikaa raja-arvolle {limit} %, eikä kelvollinen lukema ole "
+    "sen jälkeen osoittanut kohtaa kuivaksi. Mittaa sama kohta uudelleen: {there}. {close}",
+    "last_seen_wet/withdrawn": "{who} oli {rh:.1f} %, liikaa raja-arvolle {limit} %, ja sen riviä on "
+    "myöhemmin muutettu tai se on poistettu. Mittaa sama kohta uudelleen: {there}. {close}",
+    "last_seen_wet/misdated": "{who} oli {rh:.1f} %, liikaa raja-arvolle {limit} %, eikä sen päivämäärä voi "
+    "pitää paikkaansa. Korjaa päivämäärä.",
+    "no_reading": "Syvyydeltä {wanted} mm, jossa raja-arvo on {limit} %, ei ole kelvollista lukemaa. Tee "
+    "porareikämittaus tai asenna anturi: {where}.",
+    "unread_input": "Tiedostoa {file} ei voitu lukea kokonaan, ja se voi kertoa märästä kohdasta. Korjaa "
+    "ajon ilmoittama vika ja aja uudelleen.",
+    "unread_input/column": 'Pisteen "{point}" lukemia ei löytynyt, ja ne voivat kertoa märästä kohdasta. '
+    "Lisää sen tiedosto tai korjaa sen sarakkeet site.toml-tiedostoon.",
+    "unread_input/probe": 'Anturi "{point}" ei ole antanut yhtään käyttökelpoista lukemaa, joten kohta voi '
+    'olla märkä. Tee porareikämittaus sen vierestä ja kirjaa paikaksi "{point}".',
+    "unread_input/disputed": 'Tiedoston {file} mukaan anturi "{point}" on kosteampi kuin toisen tiedoston '
+    "mukaan. Jos ne ovat eri loggereista, anna kummallekin oma lähde site.toml-tiedostossa. Jos tiedosto on "
+    "väärä, lisää se lähteen ignore-luetteloon.",
+    "unread_input/failure": "Tätä aluetta ei voitu arvioida. Korjaa ajon ilmoittama vika ja aja uudelleen.",
     "not_cast": "Laattaa ei ole vielä valettu.",
-    "dry": "Kostein kelvollinen lukema on {rh:.1f} % syvyydellä {depth} mm. Epävarmuuden "
-    "({uncertainty} %-yks.) kanssakaan se ei ylitä raja-arvoa {limit} %.",
+    "dry": "Kostein kelvollinen lukema on {rh} syvyydellä {depth} mm. Epävarmuuden ({uncertainty} %-yks.) "
+    "kanssakaan se ei ylitä raja-arvoa {limit} %.",
     "unconfirmed": "Loggerit näyttävät vain suunnan. Tilaa nyt ennen päällystämistä porareikä- tai "
     "näytepalamittaus: {where}.",
     "unconfirmed/later": "Varaa porareikä- tai näytepalamittaus noin päivälle {day}: {where}.",
     "coated": "Päällyste asennettiin {day}.",
+    "excluded/closed": "{who} on suljettu, eikä sen kohtaa arvioida. Perustelu: {reason}",
+    "excluded/period": "{who}: jätetty pois {start}–{until}. Perustelu: {reason}",
+    "excluded/until": "{who}: jätetty pois ennen päivää {until}. Perustelu: {reason}",
     "early_heating": "Lämmitys kytkettiin {days:.0f} päivää valun jälkeen. Betonin pitäisi ensin kovettua "
     "kolme viikkoa; tarkista, onko halkeamia.",
-    "fast_ramp": "Laatta lämpeni {day} vuorokaudessa {rise:.1f} astetta. Nosta lämpötilaa enintään 5 astetta"
-    " päivässä.",
+    "fast_ramp": "Laatta lämpeni {day} vuorokaudessa {rise:.1f} astetta. Nosta lämpötilaa enintään 5 "
+    "astetta päivässä.",
     "hot_surface": "Lattian pinta oli {day} noin {temperature:.1f} °C, yli päällysteen rajan {limit} °C. "
     "Pienennä lämmitystä.",
     "warm_after_coating": "Laatta oli {day} {temperature:.1f} °C, pian tiiviin päällysteen asennuksen "
@@ -61,16 +93,21 @@ TEXTS = {
     "rewetted": "Laatta kostui noin {day} enemmän kuin huoneilma selittää. Etsi vuoto tai vesivahinko.",
     "too_few_places": "ASTM F2170 vaatii {area} m²:lle {wanted} mittauskohtaa, ja kelvollisia on {found}. "
     "Lisää kohtia.",
+    "dries_one_way": "Laatan on ilmoitettu kuivuvan molempiin suuntiin, mutta sen alla on tiivis tai märkä "
+    'kerros. Se arvioidaan ylöspäin kuivuvana syvyydeltä {depth} mm. Aseta drying = "up".',
     "who/probe": 'Anturi "{name}"',
     "who/borehole": "Porareikämittaus {day}{place}",
     "who/sample": "Näytepalamittaus {day}{place}",
-    "what/column": 'pisteen "{name}" sarake',
-    "what/file": "osa tiedostosta {name}",
-    "what/zone": "tämä alue",
+    "who/spots": "Tarkistusmittaukset{place}",
+    "rh/measured": "{rh:.1f} %",
+    "rh/corrected": "{measured:.1f} % ({rh:.1f} % lämpötilassa {service} °C)",
+    "close": "Jos lukema oli virhe, sulje kohta site.toml-tiedoston poisrajauksella: {keys} ja perustelu.",
     "where/depth": "syvyydeltä {depth} mm",
     "where/depths": "syvyyksiltä {deep} ja {shallow} mm",
     "where/edge": "vähintään 2 m:n päästä ulkoseinistä",
     "where/pipe": "kahden putken puolivälistä",
+    "where/named": 'ja kirjaa paikaksi "{name}"',
+    "where/unnamed": "ja kirjaa se samoilla etäisyyksillä ilman paikan nimeä",
     "case/unheated": "ilman lattialämmitystä",
     "case/heated": "suunnitellulla lämmityksellä",
     "case/summer": "lämmitys pois päältä kesällä",
@@ -85,8 +122,8 @@ TEXTS = {
     "forecast/planning": "Suunnitteluarvio ilman mittauksia: valmis noin",
     "forecast/range": "Todennäköisimmin {p10}–{p90}, jos tilassa on edelleen {room}.",
     "forecast/open": "Tuskin ennen {p10} ja ehkä vuosia myöhemmin, jos tilassa on edelleen {room}.",
-    "forecast/never": "Kun tilassa on {room}, laatta ei koskaan kuivu riittävästi. Ilman on oltava kuivempaa"
-    " tai laatan lämpimämpi.",
+    "forecast/never": "Kun tilassa on {room}, laatta ei koskaan kuivu riittävästi. Ilman on oltava "
+    "kuivempaa tai laatan lämpimämpi.",
     "forecast/years": "Kun tilassa on {room}, kuivuminen kestää yli kolme vuotta. Ilman on oltava kuivempaa "
     "tai laatan lämpimämpi.",
     "forecast/room": "{temperature:.0f} °C ja {rh:.0f} % RH",
@@ -102,11 +139,15 @@ TEXTS = {
     "change/covering": "päällysteeksi {value}",
     "days_sooner": "{days} päivää aiemmin",
     "simulated": "Simuloitua dataa",
+    "replay": "Toisto",
+    "replay/explained": "Tämä on kyseisen hetken toisto, joka on tehty nykyisistä tiedostoista. Se voi "
+    "poiketa siitä, mitä silloin kerrottiin.",
     "as_of": "Tilanne {time}",
     "outdated": "Tämä sivu on yli kolme päivää vanha. Älä päällystä sen perusteella, vaan aja slabwatch "
     "uudelleen.",
     "do_now": "Mitä nyt",
     "why": "Lisää lukemista",
+    "exclusions": "Suljetut kohdat ja pois jätetyt lukemat",
     "warning": "Varoitus",
     "curve": "Kuivumiskäyrä",
     "curve/limit": "Raja-arvo {rh} %",
@@ -117,8 +158,8 @@ TEXTS = {
     "sooner": "Näin laatta kuivuu nopeammin",
     "after": "Päällysteen alla, mallin mukaan",
     "after/within": "Asennus {coated}, {case}: enintään {rh:.1f} % noin {day}, ei yli raja-arvon {limit} %.",
-    "after/over": "Asennus {coated}, {case}: enintään {rh:.1f} % noin {day}, ja {days} päivää yli raja-arvon"
-    " {limit} %.",
+    "after/over": "Asennus {coated}, {case}: enintään {rh:.1f} % noin {day}, ja {days} päivää yli "
+    "raja-arvon {limit} %.",
     "at_least": "vähintään {days}",
     "no_slab": "Millään alueella ei ole betonilaattaa, joten arviota ei ole.",
     "research": "Kaikki mittaukset ja mallit (englanniksi)",
@@ -143,11 +184,14 @@ TEXTS = {
     "record/more": "Lisäksi {count} muuta, jotka ovat koko raportissa.",
     "record/rules": "Käytetyt säännöt",
     "record/limit": "enintään {rh} % syvyydellä {depth} mm",
-    "record/rule": "Raja-arvot epävarmuus mukaan lukien: {limits}. Anturin lukema on kolmesta viimeisestä "
-    "vuorokausikeskiarvosta suurin, ja kostein kohta ratkaisee. Lukema kelpaa, jos se on enintään 5 mm "
-    "arviointisyvyyden yläpuolelta tai 10 mm sen alapuolelta, etäältä lämmitetyistä putkista ja "
-    "ulkoseinistä, enintään 5 K:n päässä lämpötilasta {service} °C, tasaantunut viikon ajalta 3 K:n sisään, "
-    "virheetön ja enintään 3 päivää vanha (tarkistusmittaus 14). Malli ei koskaan tee laatasta valmista.",
+    "record/rule": "Raja-arvot epävarmuus mukaan lukien: {limits}. Anturin lukema on suurin kolmesta "
+    "viimeisestä vuorokausikeskiarvosta ja tuoreimmasta tasosta. Jos laatta on alle {service} °C, lukema "
+    "korotetaan tätä lämpötilaa vastaavaksi. Lukema kelpaa, jos se on enintään 5 mm arviointisyvyyden "
+    "yläpuolelta tai 10 mm sen alapuolelta, etäältä lämmitetyistä putkista ja ulkoseinistä, enintään 5 K:n "
+    "päässä lämpötilasta {service} °C, tasaantunut viikon ajalta 3 K:n sisään, ei nouseva, ehjästä ja "
+    "betoniin tiivistetystä anturista ja enintään 3 päivää vanha (tarkistusmittaus 14). Kerran märäksi "
+    "todettu kohta pysyy avoimena, kunnes myöhempi lukema siitä alittaa raja-arvon tai kohta suljetaan "
+    "perustellusti. Kostein kohta ratkaisee, eikä malli koskaan tee laatasta valmista.",
     "record/files": "Lähtötiedostot ja SHA-256",
     "record/sign": "Paikka ja aika|Nimi|Allekirjoitus",
 }

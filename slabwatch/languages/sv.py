@@ -1,71 +1,106 @@
 """Swedish."""
 
 TEXTS = {
-    "too_wet": "{who} visar {rh:.1f} % på {depth} mm djup. Med osäkerheten {uncertainty} procentenheter är "
-    "det över gränsen {limit} %. Håll rummet varmt och luften torr.",
-    "too_wet/errs_low": "{who} visar {rh:.1f} %, över gränsen {limit} %, på ett ställe som är torrare än det"
-    " avgörande. Håll rummet varmt och luften torr.",
-    "wrong_depth/shallow": "{who} sitter på {depth} mm djup och visar för torrt, eftersom ytan torkar först."
-    " Mät på {wanted} mm djup.",
+    "too_wet": "{who} visar {rh} på {depth} mm djup. Med osäkerheten {uncertainty} procentenheter är det "
+    "över gränsen {limit} %. Håll rummet varmt och luften torr.",
+    "too_wet/errs_low": "{who} visar {rh}, över gränsen {limit} %, och kan bara visa för torrt. Håll rummet "
+    "varmt och luften torr.",
+    "too_wet/dew": "{who} är våt av kondens. Leta efter vatten där. Finns inget, gör en borrhålsmätning "
+    "intill: {there}.",
+    "wrong_depth/shallow": "{who} sitter på {depth} mm djup och visar för torrt, eftersom ytan torkar "
+    "först. Mät på {wanted} mm djup.",
     "wrong_depth/deep": "{who} sitter på {depth} mm djup, under det avgörande djupet. Mät på {wanted} mm "
     "djup.",
-    "near_pipe": "{who} sitter {distance} mm från ett värmerör och visar för torrt. Mät mitt emellan två "
-    "rör.",
-    "near_pipe/modelled": "{who} sitter {distance} mm från ett värmerör och visar för torrt: enligt modellen"
-    " cirka {effect:.1f} procentenheter lägre än mellan rören. Mät mitt emellan två rör.",
+    "near_pipe": "{who} sitter {pipe} mm från ett värmerör och visar för torrt. Mät mitt emellan två rör.",
+    "near_pipe/modelled": "{who} sitter {pipe} mm från ett värmerör och visar för torrt: enligt modellen "
+    "cirka {effect:.1f} procentenheter lägre än mellan rören. Mät mitt emellan två rör.",
     "near_pipe/unknown": "{who} kan sitta intill ett värmerör, där plattan visar för torrt. Ange "
     "pipe_distance_mm eller mät mitt emellan två rör.",
-    "near_edge": "{who} sitter {distance} m från en yttervägg, där plattan torkar snabbare. Mät minst 2 m "
-    "in.",
+    "near_edge": "{who} sitter {edge} m från en yttervägg, där plattan torkar snabbare. Mät minst 2 m in.",
     "temperature": "{who} håller {temperature:.1f} °C, men golvet ska användas vid {service} °C. Betongens "
-    "fuktighet följer temperaturen. Låt plattan hålla sig inom 5 grader från det i en vecka.",
-    "temperature/unknown": "{who} saknar temperatur. Mät även plattans temperatur.",
-    "unsettled": "{who} har ändrat temperatur med {swing:.1f} grader den senaste veckan, vilket stör "
-    "mätvärdet. Håll temperaturen jämn i en vecka.",
-    "stale": "{who} har inte gett något värde på {days:.0f} dagar. Töm loggern och kontrollera batteriet.",
-    "stale/spot": "{who} är {days:.0f} dagar gammal. Gör en ny mätning.",
-    "stale/never": "{who} har inga värden efter gjutningen. Kontrollera filen och kolumnen.",
-    "faulty_sensor": "{who} har gett mest felaktiga värden i tre dagar ({flag}). Kontrollera att den är torr"
-    " och sitter tätt i hålet. Lägg efter åtgärden till en kalibrering eller ett undantag med det datumet.",
-    "too_new": "{who} har mätt i färre än tre dagar. Låt den komma i jämvikt i hålet.",
-    "last_seen_wet": "{who} räknas inte, men visade {rh:.1f} % under de senaste två veckorna, för fuktigt "
-    "för gränsen {limit} %. Gör en giltig mätning på samma ställe.",
-    "no_reading": "Det finns inget giltigt värde från {wanted} mm djup, där gränsen är {limit} %. Sätt en "
-    "givare där eller gör en borrhålsmätning.",
-    "unread_input": "{what} kunde inte läsas och kan visa ett fuktigt ställe. Rätta felet och kör igen.",
+    "fuktighet följer temperaturen. Håll plattan inom 5 grader från det i en vecka och mät igen.",
+    "temperature/unknown": "{who} saknar temperatur. Ange kolumnen med plattans temperatur eller gör en "
+    "borrhålsmätning intill: {there}.",
+    "unsettled": "{who}: plattans temperatur ändrades veckan innan, vilket stör mätvärdet. Håll den jämn i "
+    "en vecka och mät igen.",
+    "stale": "{who} har inte gett något värde på {days:.0f} dagar. Töm loggern. Har den stannat, gör en "
+    "borrhålsmätning intill: {there}.",
+    "stale/spot": "{who} är {days:.0f} dagar gammal. Gör en ny mätning: {there}.",
+    "stale/vanished": "{who} saknas i de senaste filerna. Exportera dess kolumn igen eller gör en "
+    "borrhålsmätning intill: {there}.",
+    "faulty_sensor": "{who} har gett mest felaktiga värden i tre dagar ({flag}). Gör en borrhålsmätning "
+    "intill: {there}.",
+    "not_in_concrete": "{who} tycks mäta luft: den kan ha lossnat ur hålet, eller så läcker tätningen. Täta "
+    "den på nytt och vänta tre dagar, eller gör en borrhålsmätning intill: {there}.",
+    "rising": "{who}: plattan blir fuktigare där. Leta efter vatten eller ny avjämning och vänta tills "
+    "givarna har legat stilla i tre dagar.",
+    "misdated": "{who} är daterad före gjutningen eller i framtiden. Rätta datumet.",
+    "too_new": "{who} saknar felfria värden för hela de tre senaste dagarna. Låt den komma i jämvikt i "
+    "hålet i tre dagar och töm den igen.",
+    "last_seen_wet": "{who} visade {rh:.1f} % {day}, för fuktigt för gränsen {limit} %, och inget giltigt "
+    "värde har sedan visat att stället är torrt. Gör en borrhålsmätning intill: {there}. {close}",
+    "last_seen_wet/working": "{who} visade {rh:.1f} % {day}, för fuktigt för gränsen {limit} %. Låt den "
+    "sitta tills den har visat tre stabila dagar under gränsen, och töm den igen.",
+    "last_seen_wet/clock": "{who} visade {rh:.1f} %, för fuktigt för gränsen {limit} %, vid en tid som inte "
+    "kan stämma. Ställ loggerns klocka och rätta de gamla tiderna med clock_corrections i site.toml.",
+    "last_seen_wet/spot": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och inget giltigt värde "
+    "har sedan visat att stället är torrt. Mät där igen: {there}. {close}",
+    "last_seen_wet/withdrawn": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och raden har "
+    "sedan ändrats eller tagits bort. Mät där igen: {there}. {close}",
+    "last_seen_wet/misdated": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och datumet kan "
+    "inte stämma. Rätta datumet.",
+    "no_reading": "Det finns inget giltigt värde från {wanted} mm djup, där gränsen är {limit} %. Gör en "
+    "borrhålsmätning eller sätt en givare: {where}.",
+    "unread_input": "{file} kunde inte läsas i sin helhet och kan visa ett fuktigt ställe. Rätta det som "
+    "körningen anger och kör igen.",
+    "unread_input/column": 'Värdena för punkt "{point}" hittades inte och kan visa ett fuktigt ställe. Lägg '
+    "till dess fil eller rätta kolumnerna i site.toml.",
+    "unread_input/probe": 'Givare "{point}" har aldrig gett ett användbart värde, så stället kan vara '
+    'fuktigt. Gör en borrhålsmätning intill och ange platsen som "{point}".',
+    "unread_input/disputed": '{file} visar givare "{point}" fuktigare än en annan fil gör. Kommer de från '
+    "två loggrar, ge var och en sin egen källa i site.toml. Är filen fel, lista den under källans ignore.",
+    "unread_input/failure": "Denna zon kunde inte bedömas. Rätta det som körningen anger och kör igen.",
     "not_cast": "Plattan är inte gjuten ännu.",
-    "dry": "Det fuktigaste giltiga värdet är {rh:.1f} % på {depth} mm djup. Med osäkerheten {uncertainty} "
+    "dry": "Det fuktigaste giltiga värdet är {rh} på {depth} mm djup. Med osäkerheten {uncertainty} "
     "procentenheter ligger det inom gränsen {limit} %.",
     "unconfirmed": "Loggrar visar bara trenden. Beställ nu, innan golvet läggs, en borrhålsmätning eller "
     "mätning på uttaget prov: {where}.",
     "unconfirmed/later": "Boka en borrhålsmätning eller mätning på uttaget prov till omkring {day}: {where}.",
     "coated": "Golvbeläggningen lades {day}.",
+    "excluded/closed": "{who} är stängd, och dess ställe bedöms inte. Angivet skäl: {reason}",
+    "excluded/period": "{who}: undantag från {start} till {until}. Angivet skäl: {reason}",
+    "excluded/until": "{who}: undantag före {until}. Angivet skäl: {reason}",
     "early_heating": "Värmen sattes på {days:.0f} dagar efter gjutningen. Betongen bör härda i tre veckor "
     "först; leta efter sprickor.",
     "fast_ramp": "Plattan värmdes {rise:.1f} grader på ett dygn {day}. Höj med högst 5 grader per dygn.",
     "hot_surface": "Golvytan nådde cirka {temperature:.1f} °C {day}, över beläggningens {limit} °C. Sänk "
     "värmen.",
-    "warm_after_coating": "Plattan höll {temperature:.1f} °C {day}, strax efter att en tät beläggning lagts."
-    " Det driver upp fukt till limmet. Håll den under 25 °C de första två månaderna.",
+    "warm_after_coating": "Plattan höll {temperature:.1f} °C {day}, strax efter att en tät beläggning "
+    "lagts. Det driver upp fukt till limmet. Håll den under 25 °C de första två månaderna.",
     "heating_not_dated": "Plattan är varmare än rummet, så värmen antas vara på. Ange heating.started.",
     "over_limit_coated": "{who} visar {rh:.1f} % under beläggningen, över gränsen {limit} %. Låt undersöka "
     "golvet.",
     "peak_over_limit": "Under beläggningen når modellen {rh:.1f} % omkring {day} ({case}) och ligger över "
     "gränsen {limit} % i {days} dagar. En torrare platta eller öppnare beläggning sänker toppen.",
-    "rewetted": "Plattan blev fuktigare omkring {day}, mer än rumsluften förklarar. Leta efter läckage eller"
-    " spill.",
+    "rewetted": "Plattan blev fuktigare omkring {day}, mer än rumsluften förklarar. Leta efter läckage "
+    "eller spill.",
     "too_few_places": "ASTM F2170 kräver {wanted} mätställen på {area} m², och {found} räknas. Lägg till "
     "fler.",
+    "dries_one_way": "Plattan anges torka åt båda håll, men underlaget är tätt eller fuktigt. Den bedöms "
+    'som uppåt torkande, på {depth} mm djup. Ange drying = "up".',
     "who/probe": 'Givare "{name}"',
     "who/borehole": "Borrhålsmätningen {day}{place}",
     "who/sample": "Provmätningen {day}{place}",
-    "what/column": 'Kolumnen för punkt "{name}"',
-    "what/file": "En del av {name}",
-    "what/zone": "Denna zon",
+    "who/spots": "Kontrollmätningar{place}",
+    "rh/measured": "{rh:.1f} %",
+    "rh/corrected": "{measured:.1f} % ({rh:.1f} % vid {service} °C)",
+    "close": "Var värdet ett misstag, stäng stället med ett undantag i site.toml: {keys} och ditt skäl.",
     "where/depth": "på {depth} mm djup",
     "where/depths": "på {deep} och {shallow} mm djup",
     "where/edge": "minst 2 m från ytterväggarna",
     "where/pipe": "mitt emellan två rör",
+    "where/named": 'och ange platsen som "{name}"',
+    "where/unnamed": "och ange samma avstånd utan platsnamn",
     "case/unheated": "utan golvvärme",
     "case/heated": "med planerad värme",
     "case/summer": "med värmen avstängd på sommaren",
@@ -97,10 +132,14 @@ TEXTS = {
     "change/covering": "{value} som beläggning",
     "days_sooner": "{days} dagar tidigare",
     "simulated": "Simulerade data",
+    "replay": "Repris",
+    "replay/explained": "Detta är en repris av den tidpunkten, gjord av filerna som de är nu. Den kan "
+    "skilja sig från vad som sades då.",
     "as_of": "Läget {time}",
     "outdated": "Sidan är över tre dagar gammal. Belägg inte utifrån den, utan kör slabwatch igen.",
     "do_now": "Att göra nu",
     "why": "Mer om mätvärdena",
+    "exclusions": "Stängda ställen och undantagna värden",
     "warning": "Varning",
     "curve": "Uttorkningskurva",
     "curve/limit": "Gräns {rh} %",
@@ -137,11 +176,14 @@ TEXTS = {
     "record/more": "Ytterligare {count} finns i den fullständiga rapporten.",
     "record/rules": "Tillämpade regler",
     "record/limit": "högst {rh} % på {depth} mm djup",
-    "record/rule": "Gränser, inklusive osäkerhet: {limits}. En givares värde är det högsta av de tre senaste"
-    " dygnsmedelvärdena, och det fuktigaste stället avgör. Ett värde räknas om det är taget högst 5 mm över "
-    "eller 10 mm under det djupet, på avstånd från varma rör och ytterväggar, inom 5 K från {service} °C, "
-    "stabilt inom 3 K under en vecka, felfritt och högst 3 dagar gammalt (14 för en kontrollmätning). En "
-    "modell gör aldrig en platta klar.",
+    "record/rule": "Gränser, inklusive osäkerhet: {limits}. En givares värde är det högsta av de tre "
+    "senaste dygnsmedelvärdena och den senaste nivån. I en platta under {service} °C höjs varje värde till "
+    "vad det blir vid den temperaturen. Ett värde räknas om det är taget högst 5 mm över eller 10 mm under "
+    "det djupet, på avstånd från varma rör och ytterväggar, inom 5 K från {service} °C, stabilt inom 3 K "
+    "under en vecka, inte stigande, från en felfri givare som sitter tätt i betongen och högst 3 dagar "
+    "gammalt (14 för en kontrollmätning). Ett ställe som en gång har visat sig fuktigt är öppet tills ett "
+    "senare värde där godkänns, eller tills någon stänger det med ett skäl. Det fuktigaste stället avgör, "
+    "och en modell gör aldrig en platta klar.",
     "record/files": "Indatafiler med SHA-256",
     "record/sign": "Ort och datum|Namn|Underskrift",
 }

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from slabwatch.dashboards.findings import Findings
 from slabwatch.errors import EXIT_STATUS, Note
-from slabwatch.models.advice import forecast_sentence, headline
+from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder
 

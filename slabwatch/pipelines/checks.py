@@ -8,6 +8,7 @@ from slabwatch.analysis.verdicts import Verdicts
 from slabwatch.dashboards.findings import Findings
 from slabwatch.errors import EXIT_STATUS
 from slabwatch.notices.events import silent_sources
+from slabwatch.sensors.flags import SET_ASIDE, Flag
 from slabwatch.tables import runs
 
 MOST_FLAGGED = 0.1  # of a sensor's readings
@@ -19,7 +20,7 @@ def every_file_was_read(intake: Intake) -> list[str]:
 
 
 def sensors_are_mostly_sound(readings: Readings) -> list[str]:
-    faulty = ~readings.table.flag.isin(["", "later", "excluded"]).to_numpy()
+    faulty = ~readings.table.flag.isin([Flag.SOUND, *SET_ASIDE]).to_numpy()
     sensors = runs(readings.table, "point", "quantity").items()
     return [" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MOST_FLAGGED]
 

@@ -33,6 +33,7 @@ class SiteRun:
     folder: SiteFolder
     now: datetime
     as_of: datetime
+    is_replay: bool  # the moment was given, and is not the real clock's
     notify: bool
     saver: Saver
     _results: dict[str, Any] = field(default_factory=dict)
@@ -78,5 +79,5 @@ def running(folder: SiteFolder, as_of: datetime | None = None, notify: bool = Tr
     # The matrices are small: more threads would only wait for each other.
     with holding(folder), threadpool_limits(1), closing(Saver(folder)) as saver:
         now = datetime.now(UTC).replace(tzinfo=None)
-        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), notify, saver)
+        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), as_of is not None, notify, saver)
         saver.wait()

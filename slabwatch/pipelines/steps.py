@@ -12,6 +12,7 @@ from slabwatch.analysis.forecasts import Forecasts, derive_forecasts
 from slabwatch.analysis.ground import GroundModels, model_ground
 from slabwatch.analysis.intake import Intake, take_in
 from slabwatch.analysis.pipes import PipeModels, model_pipes
+from slabwatch.analysis.raw_readings import look_up
 from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
 from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
@@ -36,7 +37,7 @@ def intake(run: SiteRun, description: Site) -> Intake:
 
 def readings(run: SiteRun, intake: Intake) -> Readings:
     """Each point's readings: clock-corrected, calibrated and flagged."""
-    return derive_readings(run.folder, run.site, intake.files, run.as_of)
+    return derive_readings(run.site, look_up(run.folder, run.site, intake, run.as_of), run.as_of, run.now)
 
 
 def fluxes(run: SiteRun, readings: Readings) -> Fluxes:
@@ -77,12 +78,12 @@ def forecasts(run: SiteRun, readings: Readings, ground: GroundModels) -> Forecas
 
 def track_record(run: SiteRun, forecasts: Forecasts) -> TrackRecord:
     """Every day's forecast, kept."""
-    return keep_forecasts(run.folder, run.site, forecasts, run.as_of)
+    return keep_forecasts(run.folder, run.site, forecasts, run.as_of, run.is_replay)
 
 
 def verdicts(run: SiteRun, readings: Readings, pipes: PipeModels, forecasts: Forecasts) -> Verdicts:
     """Whether each slab may be coated."""
-    return derive_verdicts(run.site, readings, pipes.effects, forecasts)
+    return derive_verdicts(run.site, readings, pipes.effects, forecasts, run.is_replay)
 
 
 def findings(
@@ -107,7 +108,7 @@ def findings(
 def report(run: SiteRun, findings: Findings) -> Report:
     """The pages and the measurement records, and their dated copies."""
     run.saver.wait()  # no page may tell of results that the store lacks
-    return write_report(run.folder, findings)
+    return write_report(run.folder, findings, run.is_replay)
 
 
 def notices(run: SiteRun, findings: Findings, report: Report) -> Notices:

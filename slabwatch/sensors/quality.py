@@ -1,14 +1,12 @@
 """Quality tests. Each marks readings and changes none. Times are in seconds and ascend."""
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats
 
 SATURATED_RH = 99.9
-STEP_RH = 5.0  # points that concrete cannot lose between two readings
-STEP_K = 15.0  # nor can a slab warm or cool so much in an hour
+STEP_K = 15.0  # a slab cannot warm or cool so much in an hour
 _AIR = ("indoor", "outdoor", "crawl_space", "unplaced")
 
 
@@ -68,47 +66,10 @@ def _days_allowed(changes: Floats, quantity: str, setting: str) -> float:
     return 30.0 if drying else np.inf
 
 
-def impossible_drop(times_s: Floats, rh: Floats, excused: Bools, restarts_s: Floats) -> Bools:
-    """Readings of a probe in concrete from a sudden fall on, as when it has come out of its hole.
-
-    The mark stays until the probe is back at its old level, or until the next of `restarts_s`, when
-    it was calibrated or seen to. A fall at an `excused` reading, or any rise, is taken as real.
-    """
-    flagged = np.zeros(len(rh), bool)
-    if len(rh) < 2:
-        return flagged
-    # The fall may be spread over a few readings, so each is held against the one six hours before.
-    earlier = (np.searchsorted(times_s, times_s - 6 * HOUR_S, side="right") - 1).clip(0)
-    allowed = STEP_RH + (times_s - times_s[earlier]) / DAY_S
-    for at in np.flatnonzero((rh[earlier] - rh > allowed) & ~excused):
-        before = earlier[at]
-        level = rh[np.searchsorted(times_s, times_s[before] - 3 * DAY_S) : before + 1].min()
-        restart_s = restarts_s[restarts_s > times_s[before] - DAY_S].min(initial=np.inf)
-        dew_cleared = level >= 99 and rh[at] >= 90
-        if flagged[at] or level - rh[at] <= allowed[at] or restart_s <= times_s[at] + DAY_S or dew_cleared:
-            continue
-        back = (rh[at:] > level - STEP_RH / 2) | (times_s[at:] >= restart_s)
-        flagged[at : at + back.argmax() if back.any() else len(rh)] = True
-    return flagged
-
-
 def impossible_jump(times_s: Floats, temperature: Floats) -> Bools:
     """The reading at which a slab's temperature jumps."""
     jumped = np.abs(np.diff(temperature)) > STEP_K * np.maximum(np.diff(times_s) / HOUR_S, 1)
     return np.append(False, jumped)[: len(temperature)]
-
-
-def warming_fast(temperature: pd.Series, times: pd.DatetimeIndex) -> Bools:
-    """Times within a day of a rise of over 3 K: heat-up makes a real fall in RH beside a pipe."""
-    if temperature.empty:
-        return np.zeros(len(times), bool)
-    rise = temperature - temperature.rolling("1D").min()
-    near = (
-        rise.rolling("2D", center=True)
-        .max()
-        .reindex(times, method="nearest", tolerance=pd.Timedelta(hours=12))
-    )
-    return (near > 3).to_numpy()
 
 
 def condensation(raw: Floats, rh: Floats, setting: str) -> Bools:

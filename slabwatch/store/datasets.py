@@ -9,6 +9,7 @@ import xarray as xr
 
 from slabwatch import __version__
 from slabwatch.errors import UsageError
+from slabwatch.sensors.flags import FLAGS
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.summary import read_summary
 from slabwatch.store.tables import UNITS, open_table
@@ -82,11 +83,11 @@ def _numbers(column: pd.Series, dataset: xr.Dataset) -> tuple[Any, dict[str, Any
     """Text becomes numbers: flags as CF has them, and the rest as places in a list that joins the dataset."""
     if column.dtype.kind == "f":
         return column.to_numpy(), {}
-    codes, texts = pd.factorize(column, sort=True)
     if column.name == "flag":
-        meanings = " ".join(text or "sound" for text in texts)
-        attributes = {"flag_values": np.arange(len(texts), dtype=np.float32), "flag_meanings": meanings}
+        codes, meanings = pd.Index(FLAGS).get_indexer(column), " ".join(flag or "sound" for flag in FLAGS)
+        attributes = {"flag_values": np.arange(len(FLAGS), dtype=np.float32), "flag_meanings": meanings}
     else:
+        codes, texts = pd.factorize(column, sort=True)
         listed = f"{column.name}_list"
         dataset[listed] = (
             f"{column.name}_number",

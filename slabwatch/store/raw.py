@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -211,6 +212,31 @@ def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
         return {name: column[rows] for name, column in found.items()}
 
     return {channel: part(channel) for channel in channels}
+
+
+def vanished(db: Connection, as_of: datetime) -> dict[int, datetime]:
+    """Return the last time of each channel that later files lack, although they go on with its neighbours."""
+    query = """
+        WITH spans AS (
+            SELECT channel, device, file, max(time) AS last, epoch(max(time) - min(time)) / count(*) AS step_s
+            FROM raw_values JOIN channels ON id = channel WHERE time <= ? GROUP BY ALL),
+        ends AS (
+            SELECT channel, device, max(last) AS last, arg_max(file, last) AS file, max(step_s) AS step_s
+            FROM spans GROUP BY ALL)
+        SELECT DISTINCT gone.channel, gone.last FROM ends gone
+        JOIN spans beside USING (file, device) JOIN ends going ON going.channel = beside.channel
+        WHERE going.file != gone.file AND epoch(going.last - gone.last) > greatest(3 * gone.step_s, 3600)
+    """
+    return dict(db.execute(query, [as_of]).fetchall())
+
+
+def wetter_overruled(db: Connection) -> dict[int, str]:
+    """Return, by channel, a file whose RH readings a later file replaced with clearly drier ones."""
+    query = """
+        SELECT channel, min(name) FROM overruled_values lost JOIN raw_values used USING (channel, time)
+        JOIN files ON files.id = lost.file WHERE lost.value > used.value + 1 GROUP BY ALL HAVING count(*) >= 3
+    """
+    return dict(db.execute(query).fetchall())
 
 
 def disagreements(db: Connection) -> pd.DataFrame:

@@ -63,13 +63,13 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
                 parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
             elif hint == dict[str, xr.Dataset]:
                 parts[field] = load_datasets(folder, name, field)
-            else:
+            elif field in plain:  # an older release wrote fewer
                 parts[field] = adapter(hint).validate_python(plain[field])
-    except (FileNotFoundError, KeyError, ValueError, duckdb.Error, BadZipFile):
+        return kind(**parts)
+    except (FileNotFoundError, KeyError, TypeError, ValueError, duckdb.Error, BadZipFile):
         raise UsageError(
             f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."
         ) from None
-    return kind(**parts)
 
 
 def load_datasets(folder: SiteFolder, name: str, field: str) -> dict[str, xr.Dataset]:

@@ -7,11 +7,10 @@ from datetime import UTC, datetime
 
 from filelock import FileLock
 
-from slabwatch.analysis.readings import SPOTS_FILES
 from slabwatch.description.site import Site
 from slabwatch.errors import UsageError
 from slabwatch.files import replacing
-from slabwatch.ingest.spots import OPTIONAL, REQUIRED, read_spots
+from slabwatch.ingest.spots import OPTIONAL, REQUIRED, SPOTS_FILES, read_spots
 from slabwatch.store.folder import SiteFolder
 
 COLUMNS = (*REQUIRED, *OPTIONAL)
@@ -34,7 +33,9 @@ def add_spot(folder: SiteFolder, site: Site, typed: Mapping[str, str]) -> None:
                     partial.write_bytes((HEADER + row.getvalue()).encode())
                     spots, faults = read_spots(partial, site.zones, site.zone_info)
                     if not spots:
-                        raise UsageError(faults[0].split(": ", 1)[-1] if faults else "fill in the reading.")
+                        raise UsageError(
+                            faults[0].text.split(": ", 1)[-1] if faults else "fill in the reading."
+                        )
                     if spots[0].time > datetime.now(UTC).replace(tzinfo=None):
                         raise UsageError("that date is in the future.")
                     partial.write_bytes(before.rstrip(b"\n") + b"\n" + row.getvalue().encode())

@@ -45,7 +45,7 @@ def test_each_calibration_holds_from_its_date(tmp_path):
         .table.query("point == 'probe' and quantity == 'rh'")
         .set_index("time")
     )
-    assert list((table.value - table.raw)[[day(19), day(20)]]) == pytest.approx([-1, 0.5], abs=0.04)
+    assert list((table.value - table.raw)[[day(19), day(20)]]) == pytest.approx([-1, -0.5], abs=0.04)
 
 
 def test_a_drifting_clock_is_corrected_in_proportion(tmp_path):

@@ -74,7 +74,8 @@ def test_the_verdict_has_the_fixed_keys(site, cli):
         "depth_mm": 32,
     }
     assert {key: zone[key] for key in fixed} == fixed
-    assert zone["rh"] == pytest.approx((90.40 + 90.26 + 90.31 + 90.17) / 4, abs=0.006)  # 8 February's
+    # The third day back, raised by 0.34 points a kelvin from 19.7 to 20 °C.
+    assert zone["rh"] == pytest.approx((90.43 + 90.49 + 90.35 + 90.40) / 4 + 0.3 * 0.34, abs=0.015)
     assert "2025-02-10" < zone["forecast"]["p10"] < zone["forecast"]["p50"] < zone["forecast"]["p90"]
 
 

@@ -25,5 +25,5 @@ def test_a_bad_row_is_named_and_spoils_no_other(tmp_path):
     (tmp_path / "spots.csv").write_text("date,zone,depth_mm,rh,temperature,method\n" + rows)
     spots, (fault,) = read_spots(tmp_path / "spots.csv", ["floor"], UTC)
     assert [spot.rh for spot in spots] == [83]
-    assert "line 2" in fault
-    assert '"floor"' in fault
+    assert "line 2" in fault.text
+    assert '"floor"' in fault.text

@@ -10,6 +10,7 @@ import pytest
 
 from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.intake import take_in
+from slabwatch.analysis.raw_readings import look_up
 from slabwatch.description.site import load_site
 from slabwatch.ingest import fetching
 from slabwatch.store.access import holding
@@ -34,7 +35,8 @@ def fetched(path, service, url, now=NOW):
     folder, site = SiteFolder(path), load_site(path)
     with holding(folder):
         intake = take_in(folder, site, now, now)
-    return derive_readings(folder, site, intake.files, now).rows("out", "temperature").value, intake.notes
+    readings = derive_readings(site, look_up(folder, site, intake, now), now, now)
+    return readings.rows("out", "temperature").value, intake.notes
 
 
 def query(path):

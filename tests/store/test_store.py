@@ -95,7 +95,7 @@ def test_a_corrected_clock_and_calibration_correct_the_history_without_the_expor
         13.05,
         "exports/logger.csv",
     )
-    assert first.calibration == "1: gain 1, offset 1"
+    assert first.calibration == "1: offset 1"
 
 
 def test_a_kill_at_any_moment_loses_nothing(tmp_path):
@@ -168,5 +168,7 @@ def test_a_migration_is_backed_up_and_repeated_if_it_is_cut_short(tmp_path, monk
     assert (tmp_path / "store" / "before-format-2.backup").exists()
 
 
-def test_every_older_format_has_a_migration():
-    assert sorted(access.MIGRATIONS) == list(range(1, folder.FORMAT))
+def test_migrations_lead_from_the_first_format_to_the_present_one(tmp_path):
+    intake_of(write_site(tmp_path))
+    written = int((tmp_path / "store" / "format").read_text())
+    assert [1, *(old + 1 for old in sorted(access.MIGRATIONS))] == list(range(1, written + 1))

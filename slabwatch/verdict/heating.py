@@ -7,7 +7,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from slabwatch.models.advice import Reason, say
+from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.surfaces import SURFACE_RESISTANCE
 
 HARDENING_DAYS = 21

@@ -1,0 +1,118 @@
+"""A reading as the verdict sees it: a figure at a place, held against a limit, with its doubts."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum
+
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.flags import MISDATED, Flag
+from slabwatch.verdict.rules import ROUNDING, Limit, Position, Rules
+
+
+class Doubt(Enum):
+    """Why a reading does not count, the most telling first. Each value is the key of its text."""
+
+    MISDATED = "misdated"
+    WITHDRAWN = "withdrawn"
+    VANISHED = "stale/vanished"
+    STALE = "stale"
+    STALE_SPOT = "stale/spot"
+    NOT_IN_CONCRETE = "not_in_concrete"
+    FAULTY = "faulty_sensor"
+    TOO_SHALLOW = "wrong_depth/shallow"
+    TOO_DEEP = "wrong_depth/deep"
+    NEAR_PIPE = "near_pipe"
+    NEAR_EDGE = "near_edge"
+    NO_TEMPERATURE = "temperature/unknown"
+    TEMPERATURE = "temperature"
+    UNSETTLED = "unsettled"
+    RISING = "rising"
+    TOO_NEW = "too_new"
+
+    @property
+    def code(self) -> str:
+        return self.value.partition("/")[0]
+
+
+WRONG_DEPTH = frozenset({Doubt.TOO_SHALLOW, Doubt.TOO_DEEP})
+PLACEMENT = WRONG_DEPTH | {Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
+BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FAULTY})
+# No other measurement helps while the slab is in one of these states.
+SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING})
+_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.TOO_NEW}
+
+
+@dataclass(frozen=True)
+class Place:
+    probe: str = ""  # the probe that sits there, if any
+    name: str = ""  # as spot readings give it, folded; never a probe's
+    distances: tuple[float | None, float | None] = (None, None)  # from the edge and from a pipe
+
+    def is_same(self, other: "Place") -> bool:
+        if self.name and other.name:
+            return self.name == other.name
+        if self.probe or other.probe:
+            return self.probe == other.probe
+        return self == other
+
+
+@dataclass(frozen=True)
+class Reading:
+    place: Place
+    position: Position
+    limit: Limit
+    time: datetime
+    rh: float | None  # at the service temperature; None if a probe has no sound reading
+    uncertainty_rh: float
+    doubts: frozenset[Doubt]
+    spot: SpotReading | None = None  # None for a probe
+    temperature: float | None = None
+    cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
+    fault: str = ""  # the commonest flag of a faulty probe
+
+    @property
+    def counts(self) -> bool:
+        return not self.doubts
+
+    @property
+    def excess(self) -> float:
+        """The points by which it is over the limit, uncertainty included."""
+        return (self.rh or 0.0) + self.uncertainty_rh - self.limit.rh
+
+    def is_over(self, limit: Limit) -> bool:
+        return self.rh is not None and self.rh > highest_dry(self.position, self.uncertainty_rh, limit)
+
+    @property
+    def proves_wet(self) -> bool:
+        """It counts and is too wet, or can only err low and is itself over the limit."""
+        if self.counts:
+            return self.is_over(self.limit)
+        # Dew on a probe is a fault, but no doubt about wetness.
+        doubts = self.doubts - {Doubt.FAULTY} if self.fault == Flag.CONDENSATION else self.doubts
+        return doubts <= _ERRS_LOW and (self.rh or 0.0) > self.limit.rh + ROUNDING
+
+
+def highest_dry(position: Position, uncertainty_rh: float, limit: Limit) -> float:
+    """Return the RH over which a place is seen wet. Uncertainty counts only at the depth being judged."""
+    return limit.rh - uncertainty_rh * limit.is_at(position.depth_mm) + ROUNDING
+
+
+def placement_doubts(position: Position, limit: Limit, rules: Rules, heated: bool) -> frozenset[Doubt]:
+    misplaced = not limit.is_at(position.depth_mm)
+    return applying(
+        {
+            Doubt.TOO_SHALLOW: misplaced and position.depth_mm < limit.depth_mm,
+            Doubt.TOO_DEEP: misplaced and position.depth_mm > limit.depth_mm,
+            Doubt.NEAR_PIPE: heated and rules.near_pipe(position.pipe_distance_mm),
+            Doubt.NEAR_EDGE: rules.near_edge(position.edge_distance_m),
+        }
+    )
+
+
+def applying(tests: dict[Doubt, bool]) -> frozenset[Doubt]:
+    return frozenset(doubt for doubt, applies in tests.items() if applies)
+
+
+def flag_doubts(flag: str) -> frozenset[Doubt]:
+    """Return what the flag of a single reading says against it."""
+    return applying({Doubt.MISDATED: flag in MISDATED, Doubt.WITHDRAWN: flag == Flag.WITHDRAWN})

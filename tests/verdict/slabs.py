@@ -1,0 +1,105 @@
+"""Made-up slabs, judged without a store.
+
+The usual one is 80 mm thick, so it is judged at 32 mm. Its limit is 85 % and each reading's uncertainty 2
+points, so 83 % is the most that passes. Times are days before the verdict.
+"""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.calibrating import derive_readings
+from slabwatch.analysis.forecasts import Forecasts
+from slabwatch.analysis.raw_readings import RawReadings
+from slabwatch.analysis.readings import InputDoubts
+from slabwatch.analysis.verdicts import derive_verdicts
+from slabwatch.description.site import parse_site
+from slabwatch.ingest.spots import SpotReading
+
+END, NOW = datetime(2025, 6, 1), datetime(2025, 6, 1, 1)
+LAYERS = [{"material": "concrete", "thickness_mm": 80}, {"material": "eps", "thickness_mm": 150}]
+GLUED = {"covering": {"limit_rh": 85, "shallow_limit_rh": 75}}
+
+
+def ago(days):
+    return END - timedelta(days=days)
+
+
+def heating(started=100, spacing=300, **keys):
+    dated = {} if started is None else {"started": ago(started)}
+    return {"heating": {"pipe_depth_mm": 45, "pipe_spacing_mm": spacing, **dated, **keys}}
+
+
+def line(first, last=None, days=30, until=0, hours=3, ripple=0.05):
+    """A straight line, with a ripple that shows the sensor to be alive and cancels in each day's mean."""
+    times = pd.date_range(ago(days), ago(until), freq=f"{hours}h", unit="s")
+    values = np.linspace(first, first if last is None else last, len(times))
+    return pd.Series(values + ripple * np.resize([0, 1, 0, -1], len(times))[::-1], times)
+
+
+def changed(series, since, by, over=0.0):
+    """The series with `by` added from `since` days ago, gradually over some days."""
+    days = (series.index - ago(since)) / timedelta(days=1)
+    return series + by * (np.clip(days / over, 0, 1) if over else days >= 0)
+
+
+def swinging(mean, amplitude=4.0, **span):
+    series = line(mean, **span)
+    return series + amplitude * np.sin(2 * np.pi * series.index.hour / 24)
+
+
+def probe(rh, temperature=20.0, **keys):
+    if isinstance(temperature, float | int):
+        temperature = temperature + 0.05 * pd.Series(np.resize([0, 1, 0, -1], len(rh))[::-1], rh.index)
+    return {"rh": rh, "temperature": temperature, "keys": keys}
+
+
+def spot(days, rh, place="", depth_mm=32, temperature=20.0, **keys):
+    keys = {"uncertainty_rh": 2.0, "arrived": NOW, "zone": "floor", "method": "borehole"} | keys
+    return SpotReading(ago(days), depth_mm=depth_mm, rh=rh, temperature=temperature, place=place, **keys)
+
+
+def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None, arrived=NOW):
+    points, series = {}, {}
+    for name, given in {**({"room": room} if room else {}), **(probes or {})}.items():
+        place = (
+            {"air": "indoor"} if name == "room" else {"zone": "floor", "depth_mm": 32, "uncertainty_rh": 2}
+        )
+        own = {key: given[key] for key in ("temperature", "rh") if given[key] is not None}
+        points[name] = {"source": "logger", **place, **dict.fromkeys(own, name), **given["keys"]}
+        for quantity, values in own.items():
+            values = values.sort_index()
+            rows = {"time": values.index.to_numpy("datetime64[s]"), "raw": values.to_numpy(float)}
+            series[name, quantity] = rows | {"file": np.ones(len(values), np.int32)}
+    description = {
+        "name": "Made up",
+        "timezone": "UTC",
+        "sources": {"logger": {"files": "*.csv"}, "other": {"files": "*.dat"}},
+        "zones": {"floor": {"layers": LAYERS, "cast": ago(150), **(zone or {})}},
+        "points": points,
+    }
+    site = parse_site(description | (top or {}), Path("site.toml"))
+    files = pd.DataFrame({"id": [1], "name": ["a.csv"], "sha256": ["0"], "arrived": [arrived]})
+    raw = RawReadings(files, list(spots), InputDoubts(**doubts or {}), series, dict.fromkeys(series, ""))
+    return site, derive_readings(site, raw, END, NOW)
+
+
+def judge(effects=None, **slab):
+    found = derive_verdicts(*readings(**slab), {"floor": effects or {}}, Forecasts(pd.DataFrame()))
+    assert found.notes == []
+    return found.zones[0]
+
+
+def codes(verdict):
+    return {reason.code for reason in verdict.reasons} - {"dry", "unconfirmed", "no_reading"}
+
+
+def steps(verdict):
+    return [step.text for step in verdict.next_steps]
+
+
+DRY, WET = probe(line(80, 78)), probe(line(92, 90))
+DIED_WET = probe(line(92, 91, until=20))
+ROOM = probe(swinging(45), swinging(20, 1))

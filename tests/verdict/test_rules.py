@@ -1,0 +1,361 @@
+"""Each rule on both sides of its threshold. The expected figures are worked by hand."""
+
+import pandas as pd
+import pytest
+
+from slabwatch.verdict.rules import astm_test_places, points_per_kelvin
+from tests.verdict.slabs import (
+    DRY,
+    GLUED,
+    LAYERS,
+    ROOM,
+    WET,
+    ago,
+    changed,
+    codes,
+    heating,
+    judge,
+    line,
+    probe,
+    spot,
+    swinging,
+)
+
+RH, T = DRY["rh"], DRY["temperature"]
+CONCRETE, FOIL = {"material": "concrete", "thickness_mm": 160}, {"material": "pe-foil", "thickness_mm": 0.2}
+NO_RH = {"rh": None, "keys": {}}
+
+
+def one(rh=RH, temperature=20.0, zone=None, room=None, top=None, **keys):
+    return {"probes": {"a": probe(rh, temperature, **keys)}, "zone": zone, "room": room, "top": top}
+
+
+def gap(series, since, until):
+    return series[(series.index <= ago(since)) | (series.index >= ago(until))]
+
+
+def flicker(series, since):
+    frozen = series[ago(since) :]
+    return series.mask(series.index >= ago(since), line(frozen.iloc[0], ripple=0.01))
+
+
+READY = {
+    "at the limit": one(line(83, ripple=0)[-33:] - 0.001 * (line(0, 1, ripple=0)[-33:] * 900 - 780)),
+    "5 mm above": one(depth_mm=27),
+    "10 mm under": one(depth_mm=42),
+    "both ways, at 0.2": one(zone={"layers": [CONCRETE], "drying": "both"}, edge_distance_m=1),
+    "a depth of its own": one(zone={"assessment_depth_mm": 60}, depth_mm=60),
+    "under a board": one(zone={"layers": [LAYERS[1], LAYERS[0]]}, depth_mm=182),
+    "just over a third of the spacing": one(zone=heating(), pipe_distance_mm=101),
+    "just over 50 mm": one(zone=heating(spacing=120), pipe_distance_mm=51),
+    "midway between close pipes": one(zone=heating(spacing=100), pipe_distance_mm=45),
+    "clear of the pipes": one(zone=heating(), pipe_distance_mm=320),
+    "heating yet to come": one(zone=heating(started=-5), room=ROOM),
+    "heating seen to be off": one(zone=heating(None) | {"cast": ago(37)}, room=ROOM),
+    "2 m in": one(edge_distance_m=2),
+    "a narrow house": one(edge_distance_m=1, top={"building": {"length_m": 9, "width_m": 3.9}}),
+    "over a crawl space": one(
+        edge_distance_m=1, top={"foundation": {"soil": "till", "crawl_space": {"height_mm": 800}}}
+    ),
+    "nearly 5 K cold": one(temperature=15.1),
+    "nearly 5 K warm": one(temperature=24.9),
+    "a warm floor in service": one(temperature=27, zone={"service_temperature": 24}),
+    "moved nearly 3 K": one(temperature=changed(T, 4, 2.9)),
+    "moved over a week ago": one(temperature=changed(T, 7, 4)),
+    "the room moved, but not the slab": one(room=probe(line(50), changed(T, 4, 5))),
+    "three days old": one(line(80, 78, until=3)),
+    "72 hours of readings": one(line(80, 79.8, days=3)),
+    "a day's gap": one(gap(RH, 2, 1)),
+    "a reading a day": one(line(80, 78, hours=24)),
+    "a reading every two days": one(line(80, 78, hours=48)),
+    "two spikes": one(RH.mask(RH.index == ago(1), 100).mask(RH.index == ago(2), 0)),
+    "a last reading that is low": one(RH.mask(RH.index == ago(0), 40)),
+    "a small rise": one(changed(RH, 3.5, 2.8, over=3)),
+    "a rise that warming explains": one(changed(RH, 3, 3.5, 2), changed(T, 3, 2.9, 2)),
+    "a fall that heating explains": one(changed(line(88, 86), 20, -7), changed(T, 20, 4.5), heating(20), pipe_distance_mm=150),
+    "a fall that a calibration explains": one(
+        line(86, 85), top={"calibrations": [{"point": "a", "quantity": "rh", "from": ago(9), "offset": -6}]}
+    ),
+    "back on its old trend": one(changed(changed(line(85, 79), 20, -30), 5, 30)),
+    "an old slab near the room's mean": one(line(46), swinging(20, 0.3), zone={"cast": ago(500)}, room=ROOM),
+}  # fmt: skip
+DOUBTED = {
+    "over 5 mm above": (one(depth_mm=26.9), "wrong_depth"),
+    "over 10 mm under": (one(depth_mm=42.1), "wrong_depth"),
+    "both ways, but on foil": (one(zone={"layers": [CONCRETE, FOIL], "drying": "both"}), "wrong_depth"),
+    "a third of the spacing": (one(zone=heating(), pipe_distance_mm=100), "near_pipe"),
+    "50 mm": (one(zone=heating(spacing=120), pipe_distance_mm=50), "near_pipe"),
+    "near the next pipe": (one(zone=heating(), pipe_distance_mm=200), "near_pipe"),
+    "on the next pipe": (one(zone=heating(), pipe_distance_mm=300), "near_pipe"),
+    "pipe distance not given": (one(zone=heating()), "near_pipe"),
+    "heated from this moment": (one(zone=heating(started=0)), "near_pipe"),
+    "heating not dated": (one(zone=heating(None), room=ROOM), "near_pipe"),
+    "heating not seen at first": (one(zone=heating(None) | {"cast": ago(42)}, room=ROOM), "near_pipe"),
+    "heating perhaps on": (one(temperature=21.2, zone=heating(None) | {"cast": ago(37)}, room=ROOM), "near_pipe"),
+    "heating on before its date": (one(temperature=22.5, zone=heating(-5), room=ROOM), "near_pipe"),
+    "under 2 m in": (one(edge_distance_m=1.9), "near_edge"),
+    "a house just wide enough": (one(edge_distance_m=1, top={"building": {"length_m": 4, "width_m": 4}}), "near_edge"),
+    "over 5 K cold": (one(temperature=14.9), "temperature"),
+    "over 5 K warm": (one(temperature=25.1), "temperature"),
+    "too warm until two days ago": (one(temperature=changed(T + 5.5, 2, -2)), "temperature"),
+    "too cold until two days ago": (one(temperature=changed(T - 5.5, 2, 2)), "temperature"),
+    "no temperature": (one(temperature=None, room=ROOM), "temperature"),
+    "a dead thermometer": (one(temperature=T[: ago(1.2)]), "temperature"),
+    "moved over 3 K": (one(temperature=changed(T, 5.9, 3.1)), "unsettled"),
+    "the room moved before the probe came": (
+        one(line(80, 79.8, days=4), room=probe(line(50), changed(T, 5, 3.5))), "unsettled",
+    ),
+    "over three days old": (one(line(80, 78, until=3.125)), "stale"),
+    "69 hours of readings": (one(line(80, 79.8, days=2.875)), "too_new"),
+    "over a day's gap": (one(gap(RH, 2, 0.875)), "too_new"),
+    "a gap across the third day": (one(gap(RH, 3.5, 2.25)), "too_new"),
+    "no sound reading for a day": (one(RH.mask(RH.index > ago(1.2), 0)), "too_new"),
+    "a reading every three days": (one(line(80, 78, hours=72)), "too_new"),
+    "mostly flagged": (one(RH.mask(RH.index > ago(1.6), 0)), "faulty_sensor"),
+    "stuck": (one(RH.clip(lower=79).round(2)), "faulty_sensor"),
+    "flickering": (one(flicker(RH, 9), flicker(T, 9), room=ROOM), "faulty_sensor"),
+    "flickering with no room sensor": (one(flicker(RH, 9), flicker(T, 9)), "faulty_sensor"),
+    "just pulled out": (one(changed(RH, 0.2, -20)), "not_in_concrete"),
+    "rising for days": (one(changed(RH - 3, 3.5, 3.6, over=3)), "rising"),
+    "rising for two days": (one(changed(RH - 3, 2, 2.6, over=1)), "rising"),
+    "rising today": (one(changed(RH - 3, 0.2, 3.3)), "rising"),
+    "rising as it cools": (one(changed(RH - 3, 3.5, 3.6, over=3), changed(T, 2, -2)), "rising"),
+}  # fmt: skip
+IN_AIR = {
+    "pulled out": one(changed(line(90, 89), 10, -12)),
+    "pulled out at heat-up": one(changed(line(90, 89), 20, -25), changed(T, 20, 4.5)),
+    "a small calibration on the day": one(
+        changed(line(90, 89), 9, -12),
+        top={"calibrations": [{"point": "a", "quantity": "rh", "from": ago(9), "offset": -1}]},
+    ),
+    "leaking": one(changed(line(90, 89), 14, -20, over=10)),
+    "lower after a long silence": one(gap(changed(line(92, 91), 10, -13), 27, 5)),
+    "swinging, in a room that does not": one(swinging(70, 1.5), room=probe(line(50))),
+    "level with a steady room": one(line(61), room=probe(line(60))),
+    "following the weather": one(line(70) + 3 * (RH.index.day % 3), room=probe(line(50) + 4 * (RH.index.day % 3))),
+    "too dry for its age": one(line(50, days=8), zone={"cast": ago(11)}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", READY)
+def test_a_slab_that_an_inspector_would_pass_is_ready(name):
+    found = judge(**READY[name])
+    assert (found.status, found.confirmed, codes(found)) == ("ready", False, set())
+
+
+@pytest.mark.parametrize("name", DOUBTED)
+def test_a_reading_in_doubt_does_not_count(name):
+    slab, code = DOUBTED[name]
+    found = judge(**slab)
+    assert (found.status, codes(found), found.readings[0].objections) == ("unknown", {code}, [code])
+
+
+@pytest.mark.parametrize("name", IN_AIR)
+def test_a_probe_that_measures_air_does_not_count(name):
+    found = judge(**IN_AIR[name])
+    assert found.status == "unknown"
+    assert "not_in_concrete" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("slab", "status"),
+    [
+        (one(line(84, 83.1)), "not_ready"),
+        (one(line(83, 82.1), uncertainty_rh=None), "not_ready"),
+        (one(line(87, 86), depth_mm=20), "not_ready"),
+        (one(line(85, 84.5), depth_mm=20), "unknown"),
+        (one(line(87, 86), edge_distance_m=1), "not_ready"),
+        (one(line(85, 84.5), edge_distance_m=1), "unknown"),
+        (one(line(87, 86), zone=heating()), "not_ready"),
+        (one(line(87, 86, days=1)), "not_ready"),
+        (one(changed(RH, 0.3, 9)), "not_ready"),
+        (one(line(100.3)), "not_ready"),
+        (one(line(87, 86), depth_mm=45), "unknown"),
+        (one(line(87, 86), temperature=26), "unknown"),
+        (one(line(87, 86, until=4)), "unknown"),
+        (one(line(92, 80).clip(lower=88).round(2)), "unknown"),
+    ],
+)
+def test_only_a_reading_that_counts_or_errs_low_proves_a_slab_wet(slab, status):
+    assert judge(**slab).status == status
+
+
+@pytest.mark.parametrize(
+    ("rh", "figure"),
+    [
+        (line(90, 81), 81 + 0.3 * (2 + 3.5 / 8)),  # the mean of the third day back, at 0.3 points a day
+        (changed(line(78), 0.3, 2), 80),  # the last three readings
+        (changed(line(78), 0.1, 2), 78.25),  # but not the last alone
+        (line(100.5), 100),
+    ],
+)
+def test_the_figure_is_the_highest_of_three_days_and_the_latest_level(rh, figure):
+    assert judge(**one(rh, temperature=21)).readings[0].rh == pytest.approx(figure, abs=0.06)
+
+
+@pytest.mark.parametrize(("temperature", "added"), [(16, 4 * 0.48), (24, 0)])
+def test_a_cold_figure_is_raised_and_a_warm_one_is_not_lowered(temperature, added):
+    """At 80 %, K is 1.35 × 0.8 × 0.2 / 0.45 = 0.48."""
+    found = judge(**one(line(80), temperature), spots=[spot(1, 80, temperature=temperature)])
+    shown = [(used.rh, used.cold_correction, used.temperature) for used in found.readings]
+    assert shown == [pytest.approx((80 + added, added, temperature), abs=0.02)] * 2
+    assert points_per_kelvin(85.0) == pytest.approx(0.43, abs=0.001)
+
+
+def test_a_probe_with_no_thermometer_takes_the_nearest_on_its_line():
+    others = {
+        "a far": (21, {"edge_distance_m": 9}),
+        "b by a pipe": (22, {"pipe_distance_mm": 20}),
+        "c deep": (23, {"depth_mm": 70}),
+        "d shallow": (18, {"depth_mm": 5, "edge_distance_m": 4}),
+        "e as near": (19, {"depth_mm": 59}),
+    }
+    probes = {name: NO_RH | {"temperature": line(t), "keys": keys} for name, (t, keys) in others.items()}
+    probes["z"] = probe(RH, None, edge_distance_m=4, pipe_distance_mm=150)
+    assert judge(probes=probes).readings[0].temperature == 18
+    probes |= {"y": NO_RH | {"temperature": line(17)}, "z": probe(RH, 24)}
+    assert judge(probes=probes).readings[0].temperature == 24
+
+
+@pytest.mark.parametrize("wet_name", ["a", "z"])
+def test_the_wettest_place_decides(wet_name):
+    found = judge(probes={wet_name: WET, "m": DRY, "n": probe(line(86))})
+    assert (found.status, found.rh, found.test_places) == ("not_ready", pytest.approx(90.16, abs=0.02), 3)
+    assert [round(used.rh) for used in found.readings] == [90, 86, 78]
+    assert judge(probes={wet_name: probe(line(82)), "m": DRY}).rh == pytest.approx(82, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("shallow", "status", "limit"),
+    [(None, "unknown", (85, 32)), (72, "ready", (75, 12.8)), (74, "not_ready", (75, 12.8))],
+)
+def test_a_glued_covering_has_a_shallow_limit_too(shallow, status, limit):
+    probes = {"deep": DRY} | ({"shallow": probe(line(shallow), depth_mm=13)} if shallow else {})
+    found = judge(probes=probes, zone=GLUED)
+    assert (found.status, (found.limit_rh, found.depth_mm), found.test_places) == (status, limit, 1)
+
+
+@pytest.mark.parametrize(("depth_mm", "limit"), [(152, 75), (175, 85), (210, 85), (163, 75)])
+def test_a_misplaced_reading_is_held_against_the_limit_under_it(depth_mm, limit):
+    """The slab starts at 150 mm, so the limits lie at 162.8 and 182 mm."""
+    found = judge(spots=[spot(1, 70, depth_mm=depth_mm)], zone=GLUED | {"layers": LAYERS[::-1]})
+    assert [used.limit_rh for used in found.readings] == [limit]
+
+
+def test_a_rise_casts_doubt_on_its_line_and_keeps_the_zone_waiting():
+    rising = probe(changed(line(60), 2, 6, over=2), depth_mm=15, edge_distance_m=4)
+    found = judge(
+        probes={"top": rising, "under": probe(RH, edge_distance_m=4), "far": probe(RH, edge_distance_m=6)}
+    )
+    assert found.status == "unknown"
+    assert {used.name["en"]: "rising" in used.objections for used in found.readings} == {
+        'Probe "top"': True,
+        'Probe "under"': True,
+        'Probe "far"': False,
+    }
+
+
+@pytest.mark.parametrize(
+    ("slab", "objections"),
+    [
+        ({"spots": [spot(14, 80)]}, []),
+        ({"spots": [spot(14.1, 80)]}, ["stale"]),
+        ({"spots": [spot(2, 75, temperature=15)]}, []),
+        ({"spots": [spot(2, 75, temperature=14.9)]}, ["temperature"]),
+        ({"spots": [spot(2, 80, edge_distance_m=1)]}, ["near_edge"]),
+        ({"spots": [spot(2, 80)], "zone": heating(None)}, ["near_pipe"]),
+        ({"spots": [spot(2, 80)], "zone": heating(1)}, []),
+        ({"spots": [spot(2, 80)], "zone": heating(1.5)}, ["near_pipe", "unsettled"]),
+        ({"spots": [spot(0, 80)], "zone": heating(-0.25)}, []),
+        ({"spots": [spot(2, 80, pipe_distance_mm=150)], "zone": heating(8.4)}, ["unsettled"]),
+        ({"spots": [spot(2, 80, pipe_distance_mm=150)], "zone": heating(8.5)}, []),
+        ({"spots": [spot(2, 80, pipe_distance_mm=150)], "zone": heating(stopped=ago(4))}, ["unsettled"]),
+        ({"spots": [spot(2, 80)], "room": probe(line(50), changed(T, 5, 3.5))}, ["unsettled"]),
+        ({"spots": [spot(2, 80)], "room": probe(line(50), changed(T, 1, 3.5))}, []),
+        (
+            {"spots": [spot(2, 80)], "probes": {"t": NO_RH | {"temperature": changed(T, 5, 3.5)}}},
+            ["unsettled"],
+        ),
+        ({"spots": [spot(200, 80)]}, ["misdated"]),
+        ({"spots": [spot(-200, 80)]}, ["misdated"]),
+    ],
+)
+def test_spot_readings_alone(slab, objections):
+    found = judge(**slab)
+    assert found.readings[0].objections == objections
+    assert (found.status, found.confirmed) == (("unknown", False) if objections else ("ready", True))
+
+
+@pytest.mark.parametrize(
+    ("taken", "status", "confirmed"),
+    [
+        (spot(2, 83), "ready", True),
+        (spot(2, 83.1), "not_ready", False),
+        (spot(2, 82, uncertainty_rh=None), "ready", True),
+        (spot(2, 82.1, uncertainty_rh=None), "not_ready", False),
+        (spot(20, 80), "ready", False),
+        (spot(2, 85, depth_mm=20), "ready", False),
+        (spot(2, 85.1, depth_mm=20), "not_ready", False),
+        (spot(-0.02, 90), "ready", False),  # after the moment that is judged
+        (spot(2, 90, zone="other"), "ready", False),
+    ],
+)
+def test_a_spot_reading_confirms_or_overrules_the_probes(taken, status, confirmed):
+    zones = {"floor": {"layers": LAYERS}, "other": {"layers": LAYERS}}
+    found = judge(probes={"a": DRY}, spots=[taken], top={"zones": zones})
+    assert (found.status, found.confirmed) == (status, confirmed)
+
+
+def test_a_shallow_spot_reading_does_not_confirm():
+    found = judge(probes={"a": DRY}, spots=[spot(1, 70, depth_mm=13)], zone=GLUED)
+    assert (found.status, found.confirmed) == ("ready", False)
+
+
+@pytest.mark.parametrize(
+    ("doubts", "status"),
+    [
+        ({"refused_files": [("a.csv", "logger")]}, "unknown"),
+        ({"refused_files": [("weather.dat", "other")]}, "ready"),
+        ({"refused_spots": [("spot-readings.csv", "floor")]}, "unknown"),
+        ({"refused_spots": [("spot-readings.csv", "")]}, "unknown"),
+        ({"refused_spots": [("spot-readings.csv", "other")]}, "ready"),
+        ({"disputed": {"a": "a.csv"}}, "unknown"),
+        ({"disputed": {"room": "a.csv"}}, "ready"),
+        ({"unmapped": ["a"]}, "unknown"),
+        ({"unmapped": ["room"]}, "ready"),
+    ],
+)
+def test_unread_input_keeps_its_own_zone_waiting(doubts, status):
+    found = judge(probes={"a": DRY}, room=ROOM, doubts=doubts)
+    assert (found.status, codes(found)) == (status, {"unread_input"} if status == "unknown" else set())
+
+
+def test_a_probe_under_the_slab_or_outside_is_no_part_of_it():
+    probes = {"a": DRY, "eps": probe(RH * 0, depth_mm=120), "out": probe(line(99), edge_distance_m=-1)}
+    assert [used.name["en"] for used in judge(probes=probes).readings] == ['Probe "a"']
+
+
+def test_a_probe_that_names_no_column_is_judged_too():
+    slab = {"probes": {"a": DRY, "b": WET | {"keys": {"rh": None, "temperature": None}}}}
+    assert judge(**slab).status == "not_ready"
+
+
+def test_a_slab_that_is_not_cast_or_is_coated():
+    assert codes(judge(probes={"a": DRY}, zone={"cast": ago(-3)})) == {"not_cast"}
+    found = judge(probes={"a": WET}, zone={"coated": ago(5)})
+    assert (found.status, [warning.code for warning in found.warnings]) == ("coated", ["over_limit_coated"])
+
+
+def test_a_crash_never_means_ready(monkeypatch):
+    from slabwatch.analysis import verdicts
+    from tests.verdict.slabs import readings
+
+    monkeypatch.setattr(verdicts, "assess", lambda evidence: 1 / 0)
+    found = verdicts.derive_verdicts(*readings({"a": DRY}), {}, verdicts.Forecasts(pd.DataFrame()))
+    assert (found.zones[0].status, found.notes[0].level) == ("unknown", "refused")
+
+
+def test_astm_asks_for_more_places_on_a_larger_floor():
+    assert [astm_test_places(area) for area in (20, 100, 101, 300)] == [3, 3, 4, 5]
+    found = judge(probes={"a": DRY}, zone={"test_places": "ASTM F2170", "area_m2": 90})
+    assert found.warnings[0].text.startswith("ASTM F2170 asks for 3 test places on 90 m², and 1 count.")
