@@ -115,11 +115,10 @@ def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
     def wetness(own: list[SpotReading]) -> float:
         return max(spot.rh for spot in own if spot.time == own[-1].time)
 
-    # A place that was measured once, long ago, says little beside those that are followed.
-    followed = [own for own in places.values() if spots[-1].time - own[-1].time <= LATELY]
-    earlier = [spot for own in places.values() if own not in followed for spot in own]
-    ranked = sorted(followed, key=wetness, reverse=True)[:MOST_PLACES]
-    return [own if len(own) > 1 else earlier + own for own in ranked] or [[]]
+    ranked = sorted(places.values(), key=wetness, reverse=True)
+    followed = [own for own in ranked if spots[-1].time - own[-1].time <= LATELY]
+    left = [own for own in ranked if own not in followed]  # wetter only because they were not measured again
+    return followed[: MOST_PLACES // 2] + left[: MOST_PLACES // 2] or [[]]
 
 
 def _well_placed(site: Site, line: Line, heated: bool) -> bool:

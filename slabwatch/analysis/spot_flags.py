@@ -65,7 +65,7 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
         here = (
             entry.zone and spot.zone in ("", entry.zone) and folded(entry.place or "") == folded(spot.place)
         )
-        if here and entry.covers(time):
+        if here and entry.covers(time) and entry.rh in (None, spot.rh):
             return Flag.EXCLUDED
     return Flag(spot.flag) or misdating
 

@@ -9,7 +9,7 @@ from slabwatch.analysis.readings import Readings
 from slabwatch.description.instruments import Exclusion
 from slabwatch.description.site import Site
 from slabwatch.errors import Note, isolated
-from slabwatch.languages import Words, words
+from slabwatch.languages import Words, joined, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.materials import between, thermal_resistance
 from slabwatch.verdict import heating as heating_rules
@@ -122,6 +122,8 @@ def _exclusion(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
         if entry.point
         else words("who/spots", place=(entry.place and f" ({entry.place})") or "")
     )
+    if entry.rh:
+        who = joined([who, words("rh/measured", rh=entry.rh)])
     return say(
         "excluded/period" if start else "excluded/until",
         who=who,

@@ -14,6 +14,7 @@ from slabwatch.files import write_text
 from slabwatch.ingest.clock import parse_zone
 from slabwatch.ingest.export import ReadOptions
 from slabwatch.ingest.reader import read_named
+from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
 
 
 def main(args: Namespace) -> int:
@@ -33,12 +34,16 @@ def main(args: Namespace) -> int:
             exports[_copied(path, args.folder / "exports")] = export
             notes += [Note("warning", f"{path}: {warning}") for warning in export.warnings]
     status = tell(notes)
-    if not exports:
+    if args.files and not exports:
         return status
     options = {key: value for key in ("clock", "date_order") if (value := getattr(args, key))}
     write_text(description, draft(args.folder.resolve().name, timezone, exports, options))
     print(f"Drafted {description}, in the time zone {timezone}. In it:")
-    print("  1. Give the slab's layers, covering and date of casting.\n  2. Say where each sensor is.")
+    print("  1. Give the slab's layers, covering and date of casting.")
+    spots = args.folder / SPOTS_FILES[0]
+    if not exports and not spots.exists():
+        write_text(spots, SPOTS_HEADER)
+    print("  2. Say where each sensor is." if exports else f"  2. Type any borehole readings into {spots}.")
     print(f"Then: slabwatch run {args.folder}")
     return min(status, 1)
 

@@ -79,9 +79,9 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("case", type=Path, metavar="CASE")
     simulate.add_argument("--draw", type=Path, metavar="FILE.html", help="draw a section with its isotherms")
 
-    init = command("init", "start a site from logger files, and draft its site.toml")
+    init = command("init", "start a site, from logger files if there are any, and draft its site.toml")
     init.add_argument("folder", type=Path, metavar="DIR")
-    init.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    init.add_argument("files", nargs="*", type=Path, metavar="FILE")
     init.add_argument("--timezone", metavar="ZONE", help="of the site; default: this computer's")
     reading_options(init, "the site's")
 

@@ -154,20 +154,9 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
 def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
     pdf.heading("record/readings")
     pdf.set_font(pdf.face, "", 8)
-    numbers = ("depth_mm", "edge_distance_m", "pipe_distance_mm", "rh", "uncertainty_rh", "temperature")
-    rows = [
-        [
-            pdf.printable(reading["name"][pdf.language])[:42],
-            *(
-                shown(reading[key], pdf.language, ".1f" if key in ("rh", "temperature") else "")
-                for key in numbers
-            ),
-            pdf.say("no" if reading["objections"] else "yes"),
-        ]
-        for reading in verdict["readings"]
-    ]
+    rows = [_row(pdf, reading) for reading in verdict["readings"]]
     table = [pdf.say("record/columns").split("|"), *rows[:MOST_READINGS]]
-    widths = (58, 19, 21, 22, 11, 20, 10, 13)
+    widths = (56, 17, 19, 21, 10, 12, 18, 9, 12)
     for number, row in enumerate(table):
         pdf.set_font(pdf.face, "" if number else "B", 8)
         for width_mm, cell in zip(widths, row, strict=True):
@@ -175,6 +164,20 @@ def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
         pdf.ln()
     if len(rows) > MOST_READINGS:
         pdf.para(pdf.say("record/more", count=len(rows) - MOST_READINGS), 8)
+
+
+def _row(pdf: Record, reading: Mapping[str, Any]) -> list[str]:
+    """Return a reading's cells, with its RH as measured and its correction for cold apart."""
+    added = reading["cold_correction"]
+    return [
+        pdf.printable(reading["name"][pdf.language])[:42],
+        *(shown(reading[key], pdf.language) for key in ("depth_mm", "edge_distance_m", "pipe_distance_mm")),
+        shown(reading["rh"] and reading["rh"] - added, pdf.language, ".1f"),
+        shown(added, pdf.language, "+.1f"),
+        shown(reading["uncertainty_rh"], pdf.language),
+        shown(reading["temperature"], pdf.language, ".1f"),
+        pdf.say("no" if reading["objections"] else "yes"),
+    ]
 
 
 def _curve(pdf: Record, curve: plot.Curve) -> None:

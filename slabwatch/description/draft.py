@@ -28,8 +28,8 @@ layers = [  # from the top
 covering = "vinyl"  # glued-vinyl, parquet, laminate, tile; or { vapour_resistance = 1500e3, limit_rh = 85 }
 # cast = 2026-01-31
 # drying = "both"  # for a floor between two storeys
-# heating = { pipe_depth_mm = 45, pipe_spacing_mm = 300, started = 2026-03-01 }
-
+# heating = { pipe_depth_mm = 45, pipe_spacing_mm = 300, started = 2026-03-01 }"""
+_SENSORS = """
 # For each probe in the slab, remove the # before zone and depth_mm, and give its depth.
 # For the sensor in the room, remove the # before air."""
 _PLACE = """\
@@ -79,7 +79,7 @@ def draft(name: str, timezone: str, exports: Mapping[str, Export], options: Mapp
             "clock" not in options
         )
         points += _points(source, export, point_keys)
-    return "\n".join([*lines, _ZONE, *points, ""])
+    return "\n".join([*lines, _ZONE, *[_SENSORS] * bool(points), *points, ""])
 
 
 def _rivals(one: Export, other: Export) -> bool:

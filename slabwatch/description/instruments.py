@@ -188,11 +188,12 @@ class Exclusion(Period):
     quantity: Quantity | None = None  # both, if left out
     zone: str | None = None
     place: str | None = None  # if left out, the spot readings that name none
+    rh: Number | None = None  # only the spot readings with this value
     reason: Annotated[str, Field(min_length=1)]
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
-        if bool(self.point) == bool(self.zone or self.place):
+        if bool(self.point) == bool(self.zone or self.place or self.rh):
             raise ValueError("give either a point, or the zone and place of spot readings")
         if not self.point and not (self.zone and self.until):
             raise ValueError(

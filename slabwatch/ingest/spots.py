@@ -25,6 +25,7 @@ SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second i
 MOST_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
+SPOTS_HEADER = ",".join((*REQUIRED, *OPTIONAL)) + "\n"
 _RANGES = {
     **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
     **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},

@@ -176,7 +176,7 @@ TEXTS = {
     "record/room": "Room in the last two weeks: {room}.",
     "record/places": "Test places that count: {found}. ASTM F2170 asks for {wanted}.",
     "record/readings": "Probes and spot readings",
-    "record/columns": "Reading|Depth, mm|From wall, m|From pipe, mm|RH, %|Uncertainty|°C|Counts",
+    "record/columns": "Reading|Depth, mm|From wall, m|From pipe, mm|RH, %|If cold|Uncertainty|°C|Counts",
     "yes": "yes",
     "no": "no",
     "record/calibrations": "Calibrations: reading -> reference",

@@ -176,7 +176,7 @@ TEXTS = {
     "record/room": "Tila kahden viime viikon aikana: {room}.",
     "record/places": "Kelvollisia mittauskohtia: {found}. ASTM F2170 vaatii {wanted}.",
     "record/readings": "Anturit ja tarkistusmittaukset",
-    "record/columns": "Lukema|Syvyys, mm|Seinästä, m|Putkesta, mm|RH, %|Epävarmuus|°C|Kelpaa",
+    "record/columns": "Lukema|Syvyys, mm|Seinästä, m|Putkesta, mm|RH, %|Korjaus|Epävarmuus|°C|Kelpaa",
     "yes": "kyllä",
     "no": "ei",
     "record/calibrations": "Kalibroinnit: lukema -> vertailuarvo",

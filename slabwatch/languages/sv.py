@@ -168,7 +168,7 @@ TEXTS = {
     "record/room": "Rummet de senaste två veckorna: {room}.",
     "record/places": "Giltiga mätställen: {found}. ASTM F2170 kräver {wanted}.",
     "record/readings": "Givare och kontrollmätningar",
-    "record/columns": "Mätning|Djup, mm|Från vägg, m|Från rör, mm|RF, %|Osäkerhet|°C|Räknas",
+    "record/columns": "Mätning|Djup, mm|Från vägg, m|Från rör, mm|RF, %|Tillägg|Osäkerhet|°C|Räknas",
     "yes": "ja",
     "no": "nej",
     "record/calibrations": "Kalibreringar: avläst -> referens",

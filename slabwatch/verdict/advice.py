@@ -91,10 +91,17 @@ class Adviser:
         return joined([*parts, words("where/named", name=name) if name else words("where/unnamed")])
 
     def _open(self, wet: Reading, found: Assessment) -> Reason:
-        values = {"who": self.who(wet), "rh": wet.rh, "limit": wet.limit.rh, "there": self._there(wet)}
+        values = {
+            "who": self.who(wet),
+            "rh": wet.spot.rh if wet.spot else wet.rh,
+            "limit": wet.limit.rh,
+            "there": self._there(wet),
+        }
         if wet.spot:
             place = f"place = {_quoted(wet.spot.place)}, " * bool(wet.spot.place)
-            keys = f"zone = {_quoted(self.zone)}, {place}until = {self.day(wet.time + DAY)}"
+            # The row that replaced a withdrawn one should still count.
+            only = f"rh = {wet.spot.rh}, " * (Doubt.WITHDRAWN in wet.doubts)
+            keys = f"zone = {_quoted(self.zone)}, {place}{only}until = {self.day(wet.time + DAY)}"
             doubt = _first(wet.doubts & {Doubt.MISDATED, Doubt.WITHDRAWN})
             return say(
                 f"last_seen_wet/{doubt.value if doubt else 'spot'}", close=words("close", keys=keys), **values

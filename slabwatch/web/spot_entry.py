@@ -10,11 +10,10 @@ from filelock import FileLock
 from slabwatch.description.site import Site
 from slabwatch.errors import UsageError
 from slabwatch.files import replacing
-from slabwatch.ingest.spots import OPTIONAL, REQUIRED, SPOTS_FILES, read_spots
+from slabwatch.ingest.spots import OPTIONAL, REQUIRED, SPOTS_FILES, SPOTS_HEADER, read_spots
 from slabwatch.store.folder import SiteFolder
 
 COLUMNS = (*REQUIRED, *OPTIONAL)
-HEADER = ",".join(COLUMNS) + "\n"
 
 
 def add_spot(folder: SiteFolder, site: Site, typed: Mapping[str, str]) -> None:
@@ -27,10 +26,10 @@ def add_spot(folder: SiteFolder, site: Site, typed: Mapping[str, str]) -> None:
     folder.inside("store").mkdir(exist_ok=True)
     with FileLock(folder.inside("store/spots.lock"), timeout=30):
         for path in map(folder.inside, SPOTS_FILES):
-            before = path.read_bytes() if path.exists() else HEADER.encode()
-            if before.startswith(HEADER.encode()):
+            before = path.read_bytes() if path.exists() else SPOTS_HEADER.encode()
+            if before.startswith(SPOTS_HEADER.encode()):
                 with replacing(path) as partial:
-                    partial.write_bytes((HEADER + row.getvalue()).encode())
+                    partial.write_bytes((SPOTS_HEADER + row.getvalue()).encode())
                     spots, faults = read_spots(partial, site.zones, site.zone_info)
                     if not spots:
                         raise UsageError(

@@ -122,6 +122,7 @@ CLOSED = {
     "a retest after the future's row came": beside(None, spot(-300, 90, "hall", arrived=ago(9)), spot(2, 80, "hall")),
     "a retest of a withdrawn row": beside(None, spot(9, 90, "hall", flag="withdrawn"), spot(2, 80, "hall")),
     "a withdrawn row that was dry": beside(None, spot(2, 80, "hall", flag="withdrawn")),
+    "a person's word on a slip of typing": {"spots": [spot(2, 95, flag="withdrawn"), spot(2, 75)], "top": excluding(zone="floor", rh=95, until=ago(1))},
     "a person's word on a borehole": beside(None, spot(2, 90, "hall"), top=excluding(zone="floor", place="Hall", until=ago(1))),
 }  # fmt: skip
 
