@@ -30,8 +30,8 @@ def write(path: Path, rows: int) -> None:
 
 def load(how: str, path: Path) -> None:
     """Writes the seconds that it took, without the imports."""
-    from slabwatch.analysis.intake import take_in
-    from slabwatch.description.site import load_site
+    from slabwatch.config.site import load_site
+    from slabwatch.ingest.intake import take_in
     from slabwatch.store.access import holding
     from slabwatch.store.folder import SiteFolder
 

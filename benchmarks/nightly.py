@@ -49,7 +49,7 @@ def _as_command(peaks_mb: list[float], site: Path) -> float:
 
 def _in_worker(site: Path) -> float:
     """What each site costs in `slabwatch run SITES`, with or without --jobs and --cluster."""
-    from slabwatch.pipelines.fleet import Job, run_job
+    from slabwatch.engine.fleet import Job, run_job
 
     started = time.perf_counter()
     if run_job(Job(site, notify=False)).verdicts is None:

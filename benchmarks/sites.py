@@ -32,9 +32,9 @@ def _write(folder: Path, channels: int, years: int) -> None:
     import numpy as np
     import pandas as pd
 
+    from slabwatch.config.site import load_site
     from slabwatch.demo.recipe import Recipe
     from slabwatch.demo.truth import simulate_site
-    from slabwatch.description.site import load_site
 
     text, count = DESCRIPTION, 4
     for line, depth_mm in ((line, depth_mm) for line in range(channels) for depth_mm in DEPTHS_MM):

@@ -14,16 +14,16 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
 from benchmarks import Result, best_s
-from slabwatch.analysis.drying import fit_zone
-from slabwatch.analysis.ground_setup import footing
-from slabwatch.analysis.scenarios import Change, Scenarios
+from slabwatch.analysis.ground.setup import footing
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
-from slabwatch.description.site import load_site
+from slabwatch.config.site import load_site
 from slabwatch.files import DATA
-from slabwatch.models.column import Column, Drive
-from slabwatch.models.conduction.reduced import Course, follow
+from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.models.column import Column, Forcing
+from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.ground import GroundSection
-from slabwatch.models.materials import Curve, Layer, Material
+from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
 from validation.forecasts import taken_in, write_slab
 
@@ -99,11 +99,11 @@ def _sampled(material: Any) -> Material:
 
 def _ours(layers: list[Layer]) -> Floats:
     """Meshing included."""
-    column, drive = (
+    column, forcing = (
         Column(layers),
-        Drive(np.array([0, 60 * DAY_S]), Boundary(0, 80, 0.04, 43.2), Boundary(20, 60, 0.125, 125.7)),
+        Forcing(np.array([0, 60 * DAY_S]), Boundary(0, 80, 0.04, 43.2), Boundary(20, 60, 0.125, 125.7)),
     )
-    return column.sample(column.solve(drive, column.uniform(25, 60)).rh, np.array(list(ANSWERS)) / 1000)[-1]
+    return column.sample(column.solve(forcing, column.uniform(25, 60)).rh, np.array(list(ANSWERS)) / 1000)[-1]
 
 
 def _forecast_s(scratch: Path) -> float:
@@ -125,19 +125,19 @@ def _ground() -> Iterator[Result]:
     days = np.arange(2 * 365 * 3 + 1) / 3
     outdoors = 5 - 11 * np.sin(2 * np.pi * days / 365) + 4 * np.sin(2 * np.pi * days / 9)
     system, start = section.system({}), np.full(section.grid.size, 5.0)
-    course = Course(np.column_stack([21 - 16 * np.exp(-days / 5), outdoors]), step_s, start)
+    forcing = AirForcing(np.column_stack([21 - 16 * np.exp(-days / 5), outdoors]), step_s, start)
     watch = section.grid.sampler([(x, -depth) for x in (0.3, 1, 2, 3.4) for depth in (0.28, 0.6, 1)])
 
     def stepped() -> Floats:
         solve = splu((system.conductance + sp.diags_array(1.5 * system.capacity / step_s)).tocsc()).solve
         now, before, rows = start, start, [watch @ start]
-        for airs in course.airs[1:]:
+        for airs in forcing.airs[1:]:
             now, before = solve(system.capacity / step_s * (2 * now - before / 2) + system.ties @ airs), now
             rows.append(watch @ now)
         return np.array(rows)
 
     def reduced() -> Floats:
-        return follow(section.system({}), course, watch.toarray()).watched
+        return follow(section.system({}), forcing, watch.toarray()).watched
 
     theirs_s, ours_s = best_s(stepped), best_s(reduced)
     yield Result(

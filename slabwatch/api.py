@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from slabwatch.description.base import parse_moment
-from slabwatch.description.site import load_site
+from slabwatch.config.base import parse_moment
+from slabwatch.config.instruments import DateOrder
+from slabwatch.config.site import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
-from slabwatch.ingest.export import DateOrder, ReadOptions
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
+from slabwatch.outputs.datasets import as_dataset, as_frame
 from slabwatch.store import results
-from slabwatch.store.datasets import as_dataset, as_frame
 from slabwatch.store.folder import one_site
 from slabwatch.store.summary import read_summary
 
@@ -83,19 +84,19 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
 
 def read_export(file: Location, clock: str = "UTC", date_order: DateOrder | None = None) -> xr.Dataset:
     """A logger or weather file, with a variable for each channel."""
-    export = read_named(Path(file), ReadOptions(clock, date_order))
+    logger_file = read_named(Path(file), ReadOptions(clock, date_order))
     channels = {
         c.name: xr.DataArray(
             c.values, {"time": c.times}, "time", attrs={"quantity": c.quantity, "units": c.unit}
         )
-        for c in export.channels
+        for c in logger_file.channels
     }
     aligned = dict(zip(channels, xr.align(*channels.values(), join="outer"), strict=True))
-    return xr.Dataset(aligned, attrs={"format": export.format, "warnings": export.warnings})
+    return xr.Dataset(aligned, attrs={"format": logger_file.format, "warnings": logger_file.warnings})
 
 
 def simulate(case: Location) -> xr.Dataset:
     """Solve a case file: a column by day and depth, or a section with its field, heat flows and probes."""
-    from slabwatch.analysis.cases import solve_case
+    from slabwatch.calculations.cases import solve_case
 
     return solve_case(Path(case))

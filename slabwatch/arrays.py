@@ -25,14 +25,14 @@ def to_times(seconds: Any) -> Times:
     return np.round(seconds).astype(np.int64).astype("datetime64[s]")
 
 
-def doubling_stride(count: float, most: int) -> int:
+def doubling_stride(count: float, limit: int) -> int:
     """The least power of two that leaves at most `most` of `count` rows."""
-    return 2 ** int(np.ceil(np.log2(max(count / most, 1))))
+    return 2 ** int(np.ceil(np.log2(max(count / limit, 1))))
 
 
-def spread_rows(count: int, most: int) -> Ints:
+def spread_rows(count: int, limit: int) -> Ints:
     """Evenly spaced rows that end with the last."""
-    return np.unique(np.linspace(count - 1, 0, min(max(most, 1), count)).round().astype(np.int64))
+    return np.unique(np.linspace(count - 1, 0, min(max(limit, 1), count)).round().astype(np.int64))
 
 
 def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:

@@ -12,10 +12,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.calibrating import derive_readings
-from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.raw_readings import look_up
-from slabwatch.description.site import load_site
+from slabwatch.config.site import load_site
+from slabwatch.ingest.intake import take_in
+from slabwatch.ingest.raw_readings import look_up
+from slabwatch.sensors.calibrating import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 

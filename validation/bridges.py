@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from slabwatch.analysis.junctions import solve_junction
-from slabwatch.models.calculations import bridges, hollow_core, u_values
+from slabwatch.calculations import bridges, u_values
+from slabwatch.calculations.junctions import solve_junction
+from slabwatch.models.materials import hollow_core
 from validation import Figure
 from validation.standards import section
 

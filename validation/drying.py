@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats
-from slabwatch.description.library import library_materials
-from slabwatch.models.column import ORDINARY, Column, Drive
-from slabwatch.models.concrete import for_water_cement_ratio
-from slabwatch.models.drying.coating import covered
-from slabwatch.models.materials import Layer
+from slabwatch.config.library import library_materials
+from slabwatch.forecast.coating import covered
+from slabwatch.models.column import ORDINARY, Column, Forcing
+from slabwatch.models.materials.concrete import for_water_cement_ratio
+from slabwatch.models.materials.layers import Layer
 from slabwatch.models.pipe import Pipe, PipeSection
 from slabwatch.models.transport.solver import SEALED, Boundary
 from validation import Figure
@@ -21,8 +21,8 @@ LAYERS = [Layer(CONCRETE, 0.08), Layer(EPS, 0.15)]
 VINYL = 1500e3
 
 
-def climate(days: Floats, room: float, rh: float, ground: float, heating: Boundary = SEALED) -> Drive:
-    return Drive(DAY_S * days, Boundary(room, rh, 0.13, 360), Boundary(ground, 100, 0, 0), heating, 0.0)
+def climate(days: Floats, room: float, rh: float, ground: float, heating: Boundary = SEALED) -> Forcing:
+    return Forcing(DAY_S * days, Boundary(room, rh, 0.13, 360), Boundary(ground, 100, 0, 0), heating, 0.0)
 
 
 def day_at(rh: Floats, level: float) -> float:
@@ -67,11 +67,11 @@ def laboratory_slabs() -> Iterator[Figure]:
         ("Unheated", SEALED, (85, 60, 79.8, 74.4)),
         ("Heated", heating, (79.5, 46, 73.1, 62.8)),
     ):
-        drive = climate(days, 20, 50, 10, own)
-        rh = column.sample(column.solve(drive, column.uniform(20, 98)).rh, [0.03])[:, 0]
+        forcing = climate(days, 20, 50, 10, own)
+        rh = column.sample(column.solve(forcing, column.uniform(20, 98)).rh, [0.03])[:, 0]
         yield Figure(f"{name}: % at 30 mm on day 60", published[0], rh[60])
         yield Figure(f"{name}: days to 86 %", published[1], day_at(rh, 86))
-        start = column.solve(drive.rows(slice(61)), column.uniform(20, 98)).end
+        start = column.solve(forcing.rows(slice(61)), column.uniform(20, 98)).end
         for covering, resistances, peak in (
             ("vinyl", (0.0, 416e3), published[2]),
             ("parquet", (0.169, 197e3), published[3]),
@@ -100,16 +100,18 @@ def pipes() -> Iterator[Figure]:
     forecast from a probe near a pipe does, and may be early.
     """
     around, column = PipeSection(LAYERS, Pipe(0.04, 0.3, 0.016)), Column(LAYERS, None, ORDINARY)
-    drive = climate(np.arange(200.0), 20, 50, 19, Boundary(30.0, thermal_resistance=0.0))
+    forcing = climate(np.arange(200.0), 20, 50, 19, Boundary(30.0, thermal_resistance=0.0))
     start = around.like(column, column.uniform(20, 98))
-    field = around.solve(drive, start).rh
+    field = around.solve(forcing, start).rh
     near, midway = (around.sample(field, x_m, 0.032) for x_m in (0.05, 0.15))
     early, late = day_at(near, 85), day_at(midway, 85)
     yield Figure("% midway when 85 % at 50 mm", 90, float(np.interp(early, np.arange(200), midway)))
     yield Figure("Days until midway follows", 50, late - early)
     for by, day, peaks in (("midway", late, {0.15: 83.7, 0.05: 86.4}), ("near", early, {0.15: 92.9})):
-        laid = around.solve(drive.rows(slice(round(day) + 1)), start).end
-        later = covered(replace(drive, times_s=DAY_S * (round(day) + np.geomspace(1, 700, 50) - 1)), 0, VINYL)
+        laid = around.solve(forcing.rows(slice(round(day) + 1)), start).end
+        later = covered(
+            replace(forcing, times_s=DAY_S * (round(day) + np.geomspace(1, 700, 50) - 1)), 0, VINYL
+        )
         rh = around.solve(later, laid).rh
         for x_m, peak in peaks.items():
             yield Figure(

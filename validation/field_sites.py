@@ -3,9 +3,9 @@
 import tomllib
 from collections.abc import Iterator
 
+from slabwatch.config.site import load_site
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import Signals, simulate_site
-from slabwatch.description.site import load_site
 from slabwatch.files import DATA
 from validation import Figure
 

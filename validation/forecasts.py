@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.calibrating import derive_readings
-from slabwatch.analysis.drying import fit_zone
-from slabwatch.analysis.ground import GroundModels, model_ground
-from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.raw_readings import look_up
-from slabwatch.analysis.readings import Readings
-from slabwatch.analysis.scenarios import Change, Scenarios
+from slabwatch.analysis.ground.model import GroundModels, model_ground
 from slabwatch.arrays import DAY_S
-from slabwatch.description.library import library_materials
-from slabwatch.description.site import Site, load_site
-from slabwatch.models.column import ORDINARY, Column, Drive
-from slabwatch.models.materials import Curve, Layer, Material
+from slabwatch.config.library import library_materials
+from slabwatch.config.site import Site, load_site
+from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.ingest.intake import take_in
+from slabwatch.ingest.raw_readings import look_up
+from slabwatch.models.column import ORDINARY, Column, Forcing
+from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
+from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.memory import NO_MEMORY
@@ -76,13 +76,13 @@ def write_slab(folder: Path, seed: int) -> tuple[datetime, date] | None:
     column = Column(
         [Layer(random_concrete(random), mm / 1000), Layer(library_materials()["eps"], 0.15)], None, ORDINARY
     )
-    drive = Drive(
+    forcing = Forcing(
         days * DAY_S,
         Boundary(warmth, damp, 0.13, random.uniform(250, 700)),
         Boundary(fill, 100, 0, 0),
         cast_s=0.0,
     )
-    solution = column.solve(drive, column.uniform(12, random.uniform(96.5, 99)))
+    solution = column.solve(forcing, column.uniform(12, random.uniform(96.5, 99)))
     table = pd.DataFrame(
         {"room_T": warmth, "room_RH": damp, "fill_T": fill}, CAST + pd.to_timedelta(days, "D")
     )

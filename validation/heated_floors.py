@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from slabwatch.description.library import library_materials
-from slabwatch.models.calculations import heat_cushion, heat_loss, mould
+from slabwatch.calculations import heat_cushion, heat_loss
+from slabwatch.config.library import library_materials
+from slabwatch.models.materials import mould
 from validation import Figure
 
 cushion = partial(heat_cushion.heat_cushion, library_materials()["concrete"])

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from slabwatch.analysis.cases import solve_section
 from slabwatch.arrays import DAY_S, HOUR_S
-from slabwatch.description.cases import Case
-from slabwatch.models.column import Column, Drive
-from slabwatch.models.materials import Curve, Layer, Material
+from slabwatch.calculations.cases import solve_section
+from slabwatch.config.cases import Case
+from slabwatch.models.column import Column, Forcing
+from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import SEALED, Boundary
 from validation import Figure
 
@@ -54,7 +54,7 @@ def en_15026() -> Iterator[Figure]:
     )
     column, days = Column([Layer(material, 30.0)]), [0, 7, 30, 365]
     solution = column.solve(
-        Drive(DAY_S * np.array(days), Boundary(30, 95, 0, 0), SEALED), column.uniform(20, 50)
+        Forcing(DAY_S * np.array(days), Boundary(30, 95, 0, 0), SEALED), column.uniform(20, 50)
     )
     moisture = {7: {10: 52.35, 20: 43.45}, 30: {10: 83.15, 20: 53.2, 30: 45.75}}
     moisture[365] = {10: 119.65, 20: 106.55, 30: 90.85, 40: 75.75, 60: 57.85, 100: 46.25}
@@ -84,8 +84,11 @@ def hamstad_2() -> Iterator[Figure]:
 
     material = Material("layer", 0.15, 4.2e5, "other", 0.0, curve(water(RH)), None, curve(6e-10))
     column, hours, n = Column([Layer(material, 0.2)]), [0, 100, 300, 1000], np.arange(1, 200)
-    drive = Drive(HOUR_S * np.array(hours), Boundary(20, 45, 0, 0), Boundary(20, 65, 0, 0))
-    solution, (start, near, far) = column.solve(drive, column.uniform(20, 95)), water(np.array([95, 45, 65]))
+    forcing = Forcing(HOUR_S * np.array(hours), Boundary(20, 45, 0, 0), Boundary(20, 65, 0, 0))
+    solution, (start, near, far) = (
+        column.solve(forcing, column.uniform(20, 95)),
+        water(np.array([95, 45, 65])),
+    )
     for row, hour in enumerate(hours[1:], 1):
         for x in (0.02, 0.1, 0.18):
             waves = (

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
-from slabwatch.models.column import Drive
-from slabwatch.models.conduction.reduced import Course, Reduced, Trace, reduce
+from slabwatch.models.column import Forcing
+from slabwatch.models.conduction.reduced import AirForcing, Reduced, Trace, reduce
 from slabwatch.models.conduction.stepped import Stepper
 from slabwatch.models.fitting import Values
 from slabwatch.models.ground import GroundSection
@@ -18,7 +18,7 @@ from slabwatch.store.memory import Arrays, Memory, fingerprint
 
 # Long blocks keep the files few, and short ones at the end keep a night's work small.
 BLOCK_STEPS = [2**power for power in range(12, 3, -1)]
-Solve = Callable[[Drive, State], Solution]
+Solve = Callable[[Forcing, State], Solution]
 
 
 def _blocks(count: int) -> list[slice]:
@@ -52,7 +52,7 @@ def _new_rows(rows: slice) -> Ints:
 
 def transport_extract(
     solve: Solve,
-    drive: Drive,
+    forcing: Forcing,
     start: State,
     extract: Callable[[Solution, Ints], Arrays],
     about: object,
@@ -65,7 +65,7 @@ def transport_extract(
 
     def solve_block(rows: slice, state: Floats) -> Arrays:
         solution, new = (
-            solve(drive.rows(rows), State.unpacked(state) if rows.start else start),
+            solve(forcing.rows(rows), State.unpacked(state) if rows.start else start),
             _new_rows(rows),
         )
         stretch = replace(solution, values=solution.values[new - rows.start])
@@ -73,12 +73,12 @@ def transport_extract(
 
     about = fingerprint(about, start)
     found = _in_blocks(
-        len(drive.times_s), start.values, lambda rows: (about, drive.rows(rows)), solve_block, memory
+        len(forcing.times_s), start.values, lambda rows: (about, forcing.rows(rows)), solve_block, memory
     )
     return found, State.unpacked(found["end"])
 
 
-def transport(solve: Solve, drive: Drive, start: State, about: object, memory: Memory) -> Solution:
+def transport(solve: Solve, forcing: Forcing, start: State, about: object, memory: Memory) -> Solution:
     """The whole of a heat and moisture solution. `about` is all that `solve` depends on."""
 
     def whole(solution: Solution, _: Ints) -> Arrays:
@@ -87,33 +87,37 @@ def transport(solve: Solve, drive: Drive, start: State, about: object, memory: M
             "inflow": np.stack([solution.energy_inflow, solution.water_inflow], 1),
         }
 
-    found, end = transport_extract(solve, drive, start, whole, about, memory)
+    found, end = transport_extract(solve, forcing, start, whole, about, memory)
     return Solution(found["values"], found["inflow"][:, 0], found["inflow"][:, 1], end)
 
 
-def reduced(section: GroundSection, course: Course, values: Values, memory: Memory) -> Reduced:
+def reduced(section: GroundSection, forcing: AirForcing, values: Values, memory: Memory) -> Reduced:
     """A linear section needs no blocks: its few modes are replayed sooner than those could be loaded."""
-    inputs = (section.footing, section.grid.x_m, values, course.step_s, course.start)
-    return Reduced(**memory.recall(inputs, lambda: vars(reduce(section.system(values), course))))
+    inputs = (section.footing, section.grid.x_m, values, forcing.step_s, forcing.start)
+    return Reduced(**memory.recall(inputs, lambda: vars(reduce(section.system(values), forcing))))
 
 
 def conduction(
-    stepper: Stepper, course: Course, watch: Floats, keep: Ints, about: object, memory: Memory
+    stepper: Stepper, forcing: AirForcing, watch: Floats, keep: Ints, about: object, memory: Memory
 ) -> Trace:
     """As `stepper.follow`. `about` is all that the stepper's systems depend on."""
-    about, start = fingerprint(about, watch), course.start
+    about, start = fingerprint(about, watch), forcing.start
 
     def inputs(rows: slice) -> object:
-        return about, course.airs[rows], stepper.which[rows], np.intersect1d(keep, _new_rows(rows))
+        return about, forcing.airs[rows], stepper.which[rows], np.intersect1d(keep, _new_rows(rows))
 
     def solve_block(rows: slice, state: Floats) -> Arrays:
-        own, new = replace(course, airs=course.airs[rows], start=state), _new_rows(rows)
+        own, new = replace(forcing, airs=forcing.airs[rows], start=state), _new_rows(rows)
         wanted = np.append(np.intersect1d(keep, new), new[-1])
         trace = replace(stepper, which=stepper.which[rows]).follow(own, watch, wanted - rows.start)
         return {"watched": trace.watched[new - rows.start], "kept": trace.kept[:-1], "end": trace.kept[-1]}
 
     if start is None:
-        year = (about, course.airs[: course.steps_per_year + 1], stepper.which[: course.steps_per_year + 1])
-        start = memory.recall(year, lambda: {"start": stepper.periodic_state(course)})["start"]
-    found = _in_blocks(len(course.airs), start, inputs, solve_block, memory)
+        year = (
+            about,
+            forcing.airs[: forcing.steps_per_year + 1],
+            stepper.which[: forcing.steps_per_year + 1],
+        )
+        start = memory.recall(year, lambda: {"start": stepper.periodic_state(forcing)})["start"]
+    found = _in_blocks(len(forcing.airs), start, inputs, solve_block, memory)
     return Trace(found["watched"], found["kept"])

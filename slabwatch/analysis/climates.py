@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import on_steps
 from slabwatch.arrays import HOUR_S, Floats, to_seconds, to_times
-from slabwatch.description.base import lookup
-from slabwatch.description.site import Site, load_site
+from slabwatch.config.base import lookup
+from slabwatch.config.site import Site, load_site
 from slabwatch.errors import Note, UsageError, isolated
-from slabwatch.ingest.export import ReadOptions
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
-from slabwatch.models.calculations import Share
-from slabwatch.models.calculations.mould import Sensitivity, mould_index
-from slabwatch.models.vapour import vapour_content
+from slabwatch.models.air.vapour import vapour_content
+from slabwatch.models.materials.mould import Sensitivity, mould_index
+from slabwatch.models.quantities import Share
+from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.folder import one_site
 from slabwatch.tables import Part, stacked
@@ -32,7 +32,7 @@ Air = tuple[pd.Series, pd.Series]  # temperature and RH
 
 
 @dataclass(frozen=True)
-class Climate:
+class PointClimate:
     point: str
     sensitivity: Sensitivity
     hours_measured: int
@@ -47,7 +47,7 @@ class Climate:
 @dataclass
 class Climates:
     table: pd.DataFrame  # daily
-    points: list[Climate]
+    points: list[PointClimate]
     notes: list[Note]
 
 
@@ -80,7 +80,7 @@ def assess_climate(
     sensitivity: Sensitivity,
     limit_rh: float,
     decline: float | None = None,
-) -> tuple[Climate, Part]:
+) -> tuple[PointClimate, Part]:
     first_s, last_s = to_seconds(air[1].index[[0, -1]])
     hours_s = np.arange(first_s, last_s + 1, HOUR_S)
     temperature, rh = (on_steps(series, hours_s) for series in air)
@@ -94,7 +94,7 @@ def assess_climate(
     warmth, vapour = (None if np.isnan(mean) else float(mean) for mean in table.mean().iloc[1:])
     index, measured = hourly["mould_index"], int((~np.isnan(temperature + rh)).sum())
     over = int((rh > limit_rh).sum())
-    summary = Climate(
+    summary = PointClimate(
         name, sensitivity, measured, limit_rh, over, float(index.max()), float(index[-1]), warmth, vapour
     )
     daily = table.resample("D").mean().round(3)
@@ -107,7 +107,7 @@ def point_climate(
     sensitivity: Sensitivity = "very-sensitive",
     limit_rh: Annotated[float, Field(ge=0, le=100)] = DAMP_RH,
     decline: Share | None = None,
-) -> Climate:
+) -> PointClimate:
     """Damp hours, mould index and excess over outdoors, at a point of a site that has been run.
 
     The path may also be a logger or weather file with one temperature and one RH.

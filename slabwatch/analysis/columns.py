@@ -8,23 +8,23 @@ import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis import scoring
-from slabwatch.analysis.drive import LineSetup, Side, line_setup, lower_side, measured_side
-from slabwatch.analysis.ground import GroundModels
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.line_solving import CAST, SURFACES, Solved, at_probes, posed, solve_line
 from slabwatch.analysis.lines import Line, floor_lines
-from slabwatch.analysis.readings import Readings
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
 from slabwatch.arrays import Floats, to_seconds, to_times
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
+from slabwatch.models.air.surfaces import SURFACE_RESISTANCE
 from slabwatch.models.column import CAST_RH, COARSE
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
-from slabwatch.models.properties import layer_parameters, layers_with, u_value
-from slabwatch.models.surfaces import SURFACE_RESISTANCE
+from slabwatch.models.materials.properties import layer_parameters, layers_with, u_value
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.memory import Memory
 from slabwatch.tables import Part, stacked
 
-MOST_STEPS = 40_000
+MAX_STEPS = 40_000
 FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
 
 
@@ -95,9 +95,9 @@ def _gap_days(setup: LineSetup) -> float:
 def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: set[Key]) -> dict[Key, Part]:
     keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
     fitted = _fit(setup, keys, memory)
-    drive = setup.drive(setup.even_times_s(MOST_STEPS))
-    described = solve_line(setup, drive, {}, keys, memory)
-    best = solve_line(setup, drive, fitted.posterior.values(), keys, memory) if fitted else described
+    forcing = setup.forcing(setup.even_times_s(MAX_STEPS))
+    described = solve_line(setup, forcing, {}, keys, memory)
+    best = solve_line(setup, forcing, fitted.posterior.values(), keys, memory) if fitted else described
     result.fields[setup.line.name] = _field(setup, best).assign_attrs(
         points=json.dumps(setup.line.points),
         zone=setup.line.zone,
@@ -112,7 +112,7 @@ def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: se
         measured = setup.probes[key][setup.measured_at(to_seconds(setup.probes[key].index))]
         if len(measured):
             tables[key] = scoring.compared(
-                key, "1d", measured, drive.times_s, modelled[key], refitted[key] if fitted else None
+                key, "1d", measured, forcing.times_s, modelled[key], refitted[key] if fitted else None
             )
             result.scores.append(scoring.score(tables[key], fitted))
     return tables
@@ -120,7 +120,7 @@ def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: se
 
 def _fit(setup: LineSetup, keys: list[Key], memory: Memory) -> Fitted | None:
     even_s = setup.even_times_s(FIT_STEPS, scoring.fitted_until_s(*setup.span_s))
-    drive, moist = setup.drive(even_s), any(quantity == "rh" for _, quantity in keys)
+    forcing, moist = setup.forcing(even_s), any(quantity == "rh" for _, quantity in keys)
     parameters = layer_parameters(setup.layers, moisture=moist)
     parameters += [
         Parameter(name, 1.0, 0.3, "× standard")
@@ -132,13 +132,13 @@ def _fit(setup: LineSetup, keys: list[Key], memory: Memory) -> Fitted | None:
         key: np.where(setup.measured_at(even_s), scoring.on_steps(setup.probes[key], even_s), np.nan)
         for key in keys
     }
-    rows = np.searchsorted(drive.times_s, even_s)
+    rows = np.searchsorted(forcing.times_s, even_s)
 
     def predict(values: Values) -> dict[Key, Floats]:
-        column, own, start = posed(setup, drive, values, COARSE)
+        column, own, start = posed(setup, forcing, values, COARSE)
         return dict(zip(keys, at_probes(setup, column, column.solve(own, start), keys)[:, rows], strict=True))
 
-    inputs = (setup.layers, setup.heating_depth_m, setup.depths_m, posed(setup, drive, {}, COARSE)[1:])
+    inputs = (setup.layers, setup.heating_depth_m, setup.depths_m, posed(setup, forcing, {}, COARSE)[1:])
     return scoring.fit_to_sensors(parameters, predict, measured, even_s, memory, inputs)
 
 

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground import EDGE_STRIP_M, GroundModels
-from slabwatch.analysis.ground_setup import footing
-from slabwatch.description.site import Site
+from slabwatch.analysis.ground.model import EDGE_STRIP_M, GroundModels
+from slabwatch.analysis.ground.setup import footing
+from slabwatch.calculations import bridges, u_values
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
-from slabwatch.models.calculations import bridges, u_values
+from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
 from slabwatch.models.ground import Footing, GroundSection
-from slabwatch.models.materials import faces_m
-from slabwatch.models.properties import u_value
-from slabwatch.models.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
+from slabwatch.models.materials.layers import faces_m
+from slabwatch.models.materials.properties import u_value
 from slabwatch.store.memory import NO_MEMORY, Memory
 
 KWH_PER_WATT_DAY = 0.024

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.analysis.readings import Readings
 from slabwatch.arrays import Floats, to_seconds, to_times, within
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.models import fluxes as physics
-from slabwatch.models.materials import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
-from slabwatch.models.surfaces import surface_resistances
-from slabwatch.models.vapour import equivalent_rh
+from slabwatch.models.air.surfaces import surface_resistances
+from slabwatch.models.air.vapour import equivalent_rh
+from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
+from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import at_times, usual_step_s
 from slabwatch.tables import Part, stacked
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from slabwatch.analysis.carrying_on import transport_extract
-from slabwatch.analysis.drive import LineSetup
+from slabwatch.analysis.line_setup import LineSetup
 from slabwatch.analysis.scoring import Key
 from slabwatch.arrays import Floats, Ints, doubling_stride
-from slabwatch.models.column import CAST_RH, ORDINARY, Column, Drive, Resolution
+from slabwatch.models.column import CAST_RH, ORDINARY, Column, Forcing, Resolution
 from slabwatch.models.fitting import Values
-from slabwatch.models.properties import layers_with
+from slabwatch.models.materials.properties import layers_with
 from slabwatch.models.transport.solver import Solution, State
 from slabwatch.store.memory import Arrays, Memory
 
@@ -29,11 +29,11 @@ class Solved:
 
 
 def posed(
-    setup: LineSetup, drive: Drive, values: Values, resolution: Resolution
-) -> tuple[Column, Drive, State]:
+    setup: LineSetup, forcing: Forcing, values: Values, resolution: Resolution
+) -> tuple[Column, Forcing, State]:
     column = Column(layers_with(setup.layers, values), setup.heating_depth_m, resolution)
     factors = [values.get(name, 1.0) for name in SURFACES]
-    return column, drive.with_surfaces(*factors), setup.start(column, drive, values.get(CAST, CAST_RH))
+    return column, forcing.with_surfaces(*factors), setup.start(column, forcing, values.get(CAST, CAST_RH))
 
 
 def at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[Key]) -> Floats:
@@ -43,17 +43,17 @@ def at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[K
     return np.reshape(rows, (len(keys), len(solution.values)))
 
 
-def solve_line(setup: LineSetup, drive: Drive, values: Values, keys: list[Key], memory: Memory) -> Solved:
-    column, drive, start = posed(setup, drive, values, ORDINARY)
-    stride = doubling_stride(len(drive.times_s), FIELD_TIMES)
+def solve_line(setup: LineSetup, forcing: Forcing, values: Values, keys: list[Key], memory: Memory) -> Solved:
+    column, forcing, start = posed(setup, forcing, values, ORDINARY)
+    stride = doubling_stride(len(forcing.times_s), FIELD_TIMES)
 
     def extract(solution: Solution, rows: Ints) -> Arrays:
         shown = solution.values[rows % stride == 0].astype(np.float32)
         return {"probes": at_probes(setup, column, solution, keys).T, "field": shown}
 
     about = (column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
-    found, end = transport_extract(column.solve, drive, start, extract, about, memory)
-    times_s = np.union1d(drive.times_s[::stride], drive.times_s[-1:])
+    found, end = transport_extract(column.solve, forcing, start, extract, about, memory)
+    times_s = np.union1d(forcing.times_s[::stride], forcing.times_s[-1:])
     field = np.vstack([found["field"], end.values], dtype=np.float32)[: len(times_s)]
     probes = dict(zip(keys, found["probes"].T, strict=True))
     return Solved(probes, column.depths_m, times_s, field[:, 0::2], 100 * np.minimum(field[:, 1::2], 1))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 
 
 @dataclass(frozen=True)

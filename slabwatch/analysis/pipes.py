@@ -6,26 +6,26 @@ import numpy as np
 import xarray as xr
 
 from slabwatch.analysis.carrying_on import transport
-from slabwatch.analysis.drive import LineSetup, line_setup
-from slabwatch.analysis.ground import GroundModels
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.analysis.line_setup import LineSetup, line_setup
 from slabwatch.analysis.lines import floor_lines
-from slabwatch.analysis.readings import Readings
-from slabwatch.analysis.sections import section_dataset
 from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import spread_rows, to_times
-from slabwatch.description.instruments import Point
-from slabwatch.description.site import Site
+from slabwatch.config.instruments import Point
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.models.column import COARSE, Column, Drive
+from slabwatch.models.column import COARSE, Column, Forcing
+from slabwatch.models.conduction.sections import section_dataset
 from slabwatch.models.fitting import Values
+from slabwatch.models.materials.properties import layers_with
 from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
-from slabwatch.models.properties import layers_with
 from slabwatch.models.transport.solver import Solution
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.memory import NO_MEMORY, Memory
 from slabwatch.verdict.zones import zone_rules
 
-MOST_STEPS = 200
+MAX_STEPS = 200
 SNAPSHOTS = 12
 
 
@@ -53,7 +53,7 @@ def model_pipes(site: Site, readings: Readings, ground: GroundModels, memory: Me
 
 
 def solve_around_pipe(
-    setup: LineSetup, drive: Drive, values: Values, memory: Memory = NO_MEMORY
+    setup: LineSetup, forcing: Forcing, values: Values, memory: Memory = NO_MEMORY
 ) -> tuple[PipeSection, Solution]:
     """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
     heating, depth_m = setup.keys.heating, setup.heating_depth_m
@@ -63,8 +63,8 @@ def solve_around_pipe(
     )
     layers = layers_with(setup.layers, values)
     section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
-    driven = section.driven_by_slab(drive, *setup.slab_place)
-    start = section.like(column, setup.start(column, drive))
+    driven = section.driven_by_slab(forcing, *setup.slab_place)
+    start = section.like(column, setup.start(column, forcing))
     return section, transport(section.solve, driven, start, (layers, pipe), memory)
 
 
@@ -80,8 +80,8 @@ def _model_zone(
             Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability.")
         )
         return
-    drive = setup.drive(setup.even_times_s(MOST_STEPS))
-    section, solution = solve_around_pipe(setup, drive, {}, memory)
+    forcing = setup.forcing(setup.even_times_s(MAX_STEPS))
+    section, solution = solve_around_pipe(setup, forcing, {}, memory)
     depth_m = zone_rules(site, zone).limits[0].depth_mm / 1000 - above.depth_m
     points = {
         name: p
@@ -105,12 +105,12 @@ def _model_zone(
         for name, point in points.items()
         if point.pipe_distance_mm is not None
     }
-    since = np.flatnonzero(drive.times_s >= setup.span_s[0])
+    since = np.flatnonzero(forcing.times_s >= setup.span_s[0])
     rows = since[spread_rows(len(since), SNAPSHOTS)]
     names = {fill: material.name for fill, material in section.materials.items()}
     fields = {"temperature": solution.temperature[rows], "rh": solution.rh[rows]}
     whole = section_dataset(section.grid, fields, marks, ["time"], names).assign_coords(
-        time=to_times(drive.times_s[rows])
+        time=to_times(forcing.times_s[rows])
     )
     slab = site.slab(zone)
     result.fields[zone] = whole.sel(y=slice(above.depth_m - (slab.bottom_m if slab else 0) - 1e-9, 0))

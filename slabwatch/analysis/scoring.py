@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, YEAR_S, Floats, to_seconds
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
@@ -86,17 +86,22 @@ def fit_to_sensors(
     seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
     steps_per_independent = INDEPENDENT_DAYS * DAY_S / float(np.median(np.diff(times_s)))
 
-    def misses(values: Values, rows: np.ndarray) -> dict[Key, Floats]:
+    def errors(values: Values, rows: np.ndarray) -> dict[Key, Floats]:
         predicted = predict(values)
         return {key: (predicted[key] - series)[rows & ~np.isnan(series)] for key, series in measured.items()}
 
     def fit_rows(rows: np.ndarray, scatter: dict[Key, float], start: Floats | None) -> Posterior:
         def residuals(values: Values) -> Floats:
-            parts = misses(values, rows).items()
+            parts = errors(values, rows).items()
             return np.concatenate(
                 [
-                    weighted(miss, OFFSET_SD[key[1]], scatter[key], max(len(miss) / steps_per_independent, 4))
-                    for key, miss in parts
+                    weighted(
+                        residual,
+                        OFFSET_SD[key[1]],
+                        scatter[key],
+                        max(len(residual) / steps_per_independent, 4),
+                    )
+                    for key, residual in parts
                 ]
             )
 
@@ -104,11 +109,13 @@ def fit_to_sensors(
 
     def fit_twice() -> Arrays:
         first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
-        unseen = [_rms(miss) if len(miss) else np.nan for miss in misses(first.values(), ~seen).values()]
+        unseen = [
+            _rms(residual) if len(residual) else np.nan for residual in errors(first.values(), ~seen).values()
+        ]
         # A sensor that the model follows badly weighs less, and widens the intervals.
         scatter = {
-            key: max(SCATTER_SD[key[1]], float(miss.std()) if len(miss) else 0)
-            for key, miss in misses(first.values(), present).items()
+            key: max(SCATTER_SD[key[1]], float(residual.std()) if len(residual) else 0)
+            for key, residual in errors(first.values(), present).items()
         }
         whole = fit_rows(present, scatter, first.best)
         return {"best": whole.best, "covariance": whole.covariance, "unseen": np.array(unseen)}
@@ -118,8 +125,8 @@ def fit_to_sensors(
     return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
 
 
-def _rms(misses: Floats) -> float:
-    return float(np.sqrt(np.mean(misses**2)))
+def _rms(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
 
 
 def compared(
@@ -138,13 +145,13 @@ def compared(
 
 
 def score(part: Part, fitted: Fitted | None) -> Score:
-    key, misses = (part["point"], part["quantity"]), part["modelled"] - part["measured"]
+    key, errors = (part["point"], part["quantity"]), part["modelled"] - part["measured"]
     return Score(
         *key,
         part["model"],
-        len(misses),
-        float(np.mean(misses)),
-        _rms(misses),
+        len(errors),
+        float(np.mean(errors)),
+        _rms(errors),
         _rms(part["fitted"] - part["measured"]) if fitted else None,
         fitted.unseen_rmse.get(key) if fitted else None,
     )
@@ -152,15 +159,15 @@ def score(part: Part, fitted: Fitted | None) -> Score:
 
 def _move(part: Part) -> float | None:
     """How far the miss has moved from the record's first third to its last eighth. None if it is too soon."""
-    miss, times_s = part["measured"] - part["fitted"], to_seconds(part["time"])
-    if np.ptp(times_s) <= 28 * DAY_S or np.isnan(miss).any():
+    residual, times_s = part["measured"] - part["fitted"], to_seconds(part["time"])
+    if np.ptp(times_s) <= 28 * DAY_S or np.isnan(residual).any():
         return None
     share = (times_s - times_s[0]) / np.ptp(times_s)
-    move = float(np.median(miss[share >= 7 / 8]) - np.median(miss[share <= 1 / 3]))
+    move = float(np.median(residual[share >= 7 / 8]) - np.median(residual[share <= 1 / 3]))
     if abs(move) <= 0.2:
         return move
     # A miss that merely swings with the seasons has been there before.
-    swing = pd.Series(miss, part["time"])[share <= 1 / 2].resample("7D").median().std()
+    swing = pd.Series(residual, part["time"])[share <= 1 / 2].resample("7D").median().std()
     return move if abs(move) > 3 * swing else 0.0
 
 

@@ -5,13 +5,13 @@ from datetime import timedelta
 
 import pandas as pd
 
-from slabwatch.analysis.drive import Side, ground_top_m, lower_side, measured_side
+from slabwatch.analysis.line_setup import Side, ground_top_m, lower_side, measured_side
 from slabwatch.analysis.lines import Line
-from slabwatch.analysis.readings import Readings
-from slabwatch.description.site import Site
-from slabwatch.description.structure import Climate
+from slabwatch.config.site import Site
+from slabwatch.config.structure import Climate
 from slabwatch.languages import Words, words
-from slabwatch.models.materials import faces_m
+from slabwatch.models.materials.layers import faces_m
+from slabwatch.sensors.readings import Readings
 
 USUAL_GROUND = 12.0  # °C under a drying slab (Leivo & Rantala 2005, section 3.3.2)
 

@@ -127,7 +127,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     status = 0
     try:
         with isolated(notes, ""):
-            module = importlib.import_module(f"slabwatch.cli.{args.command.replace('-', '_')}")
+            module = importlib.import_module(f"slabwatch.cli.commands.{args.command.replace('-', '_')}")
             status = module.main(args)
             sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has had enough

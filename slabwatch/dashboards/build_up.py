@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.dashboards.findings import Findings
-from slabwatch.models.materials import faces_m
+from slabwatch.findings import Findings
+from slabwatch.models.materials.layers import faces_m
 
 FILLS = {"concrete": "#c9ccd1", "insulation": "#f6eec2", "ground": "#d9c7ac", "other": "#dbe7ee"}
 TOP, FIRST_X, LAST_X = 10, 190, 400

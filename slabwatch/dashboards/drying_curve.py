@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
-from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.plotting import thinned
+from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
@@ -18,7 +18,7 @@ Points = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Curve:
+class DryingCurve:
     """In the drawing's own units, with y downward."""
 
     lines: list[tuple[str, str, Points]]  # name, colour
@@ -31,7 +31,7 @@ class Curve:
     levels: list[tuple[int, float]]
 
 
-def drying_curve(found: Findings, zone: str) -> Curve | None:
+def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     site, readings, forecast = found.site, found.readings, found.forecasts.of(zone)
     cast = site.zones[zone].cast
     means = {
@@ -64,7 +64,7 @@ def drying_curve(found: Findings, zone: str) -> Curve | None:
     ticks = pd.to_datetime(first_s + (last_s - first_s) * np.array([0.12, 0.37, 0.62, 0.87]), unit="s").ceil(
         "D"
     )
-    return Curve(
+    return DryingCurve(
         lines=[
             (f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name], points(s))
             for name, s in means.items()

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from slabwatch.arrays import spread_rows
-from slabwatch.dashboards.findings import Findings
+from slabwatch.config.instruments import QUANTITIES
 from slabwatch.dashboards.plotting import (
     AXES,
     SCALES,
@@ -19,12 +19,12 @@ from slabwatch.dashboards.plotting import (
     packed,
     time_layout,
 )
-from slabwatch.description.instruments import QUANTITIES
+from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
 
 # Values of all fields together, which keep the page under 10 MB.
 MAP_VALUES, SECTION_VALUES = 70_000, 110_000
-MOST_LINES = 12
+MAX_LINES = 12
 PROFILE_COLOURS = ("#c6d4e6", "#93aed0", "#5f87b8", "#36609b", "#10264f")
 UNITS = {"temperature": "°C", "rh": "% RH"}
 NAMES = {"temperature": "temperature", "rh": "RH"}
@@ -32,7 +32,7 @@ NAMES = {"temperature": "temperature", "rh": "RH"}
 
 def line_figures(found: Findings) -> list[Figure]:
     """Profiles and a depth-time map for each of the first measuring lines."""
-    figures, lines = [], dict(list(found.columns.fields.items())[:MOST_LINES])
+    figures, lines = [], dict(list(found.columns.fields.items())[:MAX_LINES])
     for name, field in lines.items():
         about = f"Modelled, with the materials as {field.materials}."
         for quantity in (quantity for quantity in reversed(QUANTITIES) if quantity in field):

@@ -12,7 +12,7 @@ import pandas as pd
 from numba import njit
 
 from slabwatch.arrays import DAY_S, Floats, Ints, to_seconds, to_times
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.sensors.series import longest_bridge_s
 
 AXES = {"temperature": "Temperature, °C", "rh": "RH, %"}
@@ -20,7 +20,7 @@ SCALES = {
     "temperature": [[0, "#2c5aa0"], [0.3, "#8fc1dd"], [0.5, "#f4f1e4"], [0.75, "#f4a863"], [1, "#b8322a"]],
     "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],
 }
-MOST_POINTS = 3000  # of one line
+MAX_POINTS = 3000  # of one line
 
 
 @dataclass
@@ -51,11 +51,11 @@ def clock_ms(site: Site, times: Any) -> dict[str, str]:
 
 
 @njit(cache=True)
-def thinned(times_s: Floats, values: Floats, most: int) -> Ints:
+def thinned(times_s: Floats, values: Floats, limit: int) -> Ints:
     """The rows to draw: the ends, and the lowest and highest of each stretch of time."""
-    if len(values) <= most:
+    if len(values) <= limit:
         return np.arange(len(values))
-    edges = np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], most // 2))
+    edges = np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], limit // 2))
     drawn = np.zeros(len(values), np.bool_)
     drawn[0] = drawn[-1] = True
     for first, end in zip(edges[:-1], edges[1:]):  # noqa: B905, RUF007
@@ -64,13 +64,13 @@ def thinned(times_s: Floats, values: Floats, most: int) -> Ints:
     return np.flatnonzero(drawn)
 
 
-def line(site: Site, series: pd.Series, name: str, colour: str, most: int, **style: Any) -> dict[str, Any]:
+def line(site: Site, series: pd.Series, name: str, colour: str, limit: int, **style: Any) -> dict[str, Any]:
     """A gap in the series is a gap in the line, unless it is too short to see."""
-    times_s, values, most = to_seconds(series.index), series.to_numpy(), min(max(most, 20), MOST_POINTS)
+    times_s, values, limit = to_seconds(series.index), series.to_numpy(), min(max(limit, 20), MAX_POINTS)
     if (absent := np.isnan(values)).any():
         times_s, values = times_s[~absent], values[~absent]
-    rows = thinned(times_s, values, most)
-    shortest_s = max(longest_bridge_s(times_s), 2 * (times_s[-1] - times_s[0]) / most if len(rows) else 0)
+    rows = thinned(times_s, values, limit)
+    shortest_s = max(longest_bridge_s(times_s), 2 * (times_s[-1] - times_s[0]) / limit if len(rows) else 0)
     x_s, y = times_s[rows], values[rows]
     if len(before_gap := np.flatnonzero(np.diff(times_s) > shortest_s)):
         rows = np.union1d(rows, [before_gap, before_gap + 1])

@@ -11,11 +11,11 @@ from fpdf import FPDF
 from fpdf.fonts import TTFFont
 
 from slabwatch import __version__
-from slabwatch.analysis.spot_history import SPOTS_SOURCE
 from slabwatch.dashboards import drying_curve as plot
-from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.pages import in_language
 from slabwatch.files import write_bytes
+from slabwatch.findings import Findings
+from slabwatch.ingest.spot_history import SPOTS_SOURCE
 from slabwatch.languages import joined, shown, text, words
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.sensors.series import since
@@ -23,7 +23,7 @@ from slabwatch.verdict.advice import where_to_measure
 from slabwatch.verdict.rules import astm_test_places
 from slabwatch.verdict.zones import slab_points, zone_rules
 
-MOST_REASONS, MOST_READINGS, MOST_CALIBRATIONS, MOST_FILES = 6, 14, 6, 8  # so that two pages suffice
+MAX_REASONS, MAX_READINGS, MAX_CALIBRATIONS, MAX_FILES = 6, 14, 6, 8  # so that two pages suffice
 LINE_MM, CURVE_SCALE = 4.2, 0.29
 
 
@@ -65,11 +65,11 @@ class Record(FPDF):
         self.ln(2.5)
         self.para(self.say(key), 10.5, "B")
 
-    def listing(self, lines: Sequence[str], most: int, size: float = 9) -> None:
-        for line in lines[:most] or [self.say("record/none")]:
+    def listing(self, lines: Sequence[str], limit: int, size: float = 9) -> None:
+        for line in lines[:limit] or [self.say("record/none")]:
             self.para(line, size, space_mm=0.4)
-        if len(lines) > most:
-            self.para(self.say("record/more", count=len(lines) - most), size)
+        if len(lines) > limit:
+            self.para(self.say("record/more", count=len(lines) - limit), size)
 
     def footer(self) -> None:
         self.set_y(-13)
@@ -119,7 +119,7 @@ def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     warnings = [f"{pdf.say('warning')}: {in_language(one, pdf.language)}" for one in verdict["warnings"]]
     reasons = [in_language(reason, pdf.language) for reason in verdict["reasons"] if reason not in booking]
     steps = max(len(verdict["next_steps"]), 1)
-    pdf.listing([*reasons[:steps], *warnings, *reasons[steps:]], max(MOST_REASONS, steps))
+    pdf.listing([*reasons[:steps], *warnings, *reasons[steps:]], max(MAX_REASONS, steps))
     if verdict["status"] != "coated":
         when = pdf.say("record/when", where=where_to_measure(zone_rules(found.site, verdict["zone"])))
         unconfirmed = (
@@ -155,15 +155,15 @@ def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
     pdf.heading("record/readings")
     pdf.set_font(pdf.face, "", 8)
     rows = [_row(pdf, reading) for reading in verdict["readings"]]
-    table = [pdf.say("record/columns").split("|"), *rows[:MOST_READINGS]]
+    table = [pdf.say("record/columns").split("|"), *rows[:MAX_READINGS]]
     widths = (56, 17, 19, 21, 10, 12, 18, 9, 12)
     for number, row in enumerate(table):
         pdf.set_font(pdf.face, "" if number else "B", 8)
         for width_mm, cell in zip(widths, row, strict=True):
             pdf.cell(width_mm, LINE_MM + 0.4, cell, border="B")
         pdf.ln()
-    if len(rows) > MOST_READINGS:
-        pdf.para(pdf.say("record/more", count=len(rows) - MOST_READINGS), 8)
+    if len(rows) > MAX_READINGS:
+        pdf.para(pdf.say("record/more", count=len(rows) - MAX_READINGS), 8)
 
 
 def _row(pdf: Record, reading: Mapping[str, Any]) -> list[str]:
@@ -180,7 +180,7 @@ def _row(pdf: Record, reading: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _curve(pdf: Record, curve: plot.Curve) -> None:
+def _curve(pdf: Record, curve: plot.DryingCurve) -> None:
     if pdf.will_page_break(plot.HEIGHT * CURVE_SCALE + 10):
         pdf.add_page()
     pdf.heading("curve")
@@ -232,7 +232,7 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
         for entry in reversed(site.calibrations)
         if entry.point in points
     ]
-    pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MOST_CALIBRATIONS, 8)
+    pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
     pdf.heading("record/rules")
     limits = joined(words("record/limit", rh=limit.rh, depth=limit.depth_mm) for limit in rules.limits)
     pdf.para(pdf.say("record/rule", limits=limits, service=rules.service_temperature), 8)
@@ -244,7 +244,7 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     hashes |= {
         file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
     }
-    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items()], MOST_FILES, 7.5)
+    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
 
 
 def _signature(pdf: Record) -> None:

@@ -12,17 +12,17 @@ import pandas as pd
 from slabwatch.dashboards import field_figures, series_figures
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
-from slabwatch.dashboards.findings import Findings
 from slabwatch.dashboards.pages import URGENCY, plotly_js, render, with_plotly
 from slabwatch.dashboards.record import write_record
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
-from slabwatch.ingest.services import CREDITS
+from slabwatch.findings import Findings
+from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import TEXTS, joined
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.tables import PARTS
 
-MOST_ROWS = 200  # of a table in the page; the exports have them all
+MAX_ROWS = 200  # of a table in the page; the exports have them all
 
 
 @dataclass
@@ -109,8 +109,8 @@ def _tables(found: Findings) -> dict[str, Any]:
     services = sorted({source.service for source in found.site.sources.values() if source.service})
     return {
         "build_ups": [build_up(found, zone) for zone in found.site.zones],
-        "flags": series_figures.flag_counts(found).head(MOST_ROWS),
-        "files": found.intake.files.drop_duplicates("name", keep="last").tail(MOST_ROWS),
+        "flags": series_figures.flag_counts(found).head(MAX_ROWS),
+        "files": found.intake.files.drop_duplicates("name", keep="last").tail(MAX_ROWS),
         "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:10],
         "credits": [CREDITS[service] for service in services],
         "tables": list(PARTS),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, to_seconds, to_times
-from slabwatch.dashboards.findings import Findings
+from slabwatch.config.instruments import QUANTITIES
 from slabwatch.dashboards.plotting import (
     AXES,
     Figure,
@@ -15,7 +15,7 @@ from slabwatch.dashboards.plotting import (
     packed,
     time_layout,
 )
-from slabwatch.description.instruments import QUANTITIES
+from slabwatch.findings import Findings
 from slabwatch.sensors.series import means_by_day, since
 from slabwatch.tables import runs
 
@@ -50,9 +50,9 @@ def reading_figures(found: Findings) -> list[Figure]:
         }
         series = {name: values for name, values in series.items() if len(values)}
         if series:
-            most = READING_POINTS // len(every)
+            limit = READING_POINTS // len(every)
             data = [
-                line(found.site, values, name, found.colours[name], most) for name, values in series.items()
+                line(found.site, values, name, found.colours[name], limit) for name, values in series.items()
             ]
             events = events_since(found.events(), min(values.index[0] for values in series.values()))
             title = "Temperature" if quantity == "temperature" else "Relative humidity"
@@ -91,17 +91,17 @@ def comparison_figures(found: Findings) -> list[Figure]:
 
 def _compared(found: Findings, model: str, quantity: str, tables: dict[str, pd.DataFrame]) -> list[Figure]:
     site, series, residuals = found.site, [], []
-    most = COMPARISON_POINTS // 4 // (len(found.columns.scores) + len(found.ground.scores))
+    limit = COMPARISON_POINTS // 4 // (len(found.columns.scores) + len(found.ground.scores))
     for point, own in tables.items():
         colour, best = found.colours[point], own.modelled if np.isnan(own.fitted.iloc[0]) else own.fitted
         drawn = [
-            line(site, own.measured, point, colour, most),
-            line(site, own.modelled, f"{point}, modelled", colour, most, dash="dot"),
+            line(site, own.measured, point, colour, limit),
+            line(site, own.modelled, f"{point}, modelled", colour, limit, dash="dot"),
         ]
         if best.name == "fitted":
-            drawn.append(line(site, best, f"{point}, fitted", colour, most, dash="dash"))
+            drawn.append(line(site, best, f"{point}, fitted", colour, limit, dash="dash"))
         series += [one | {"legendgroup": label(point), "showlegend": one is drawn[0]} for one in drawn]
-        residuals.append(line(site, best - own.measured, point, colour, most))
+        residuals.append(line(site, best - own.measured, point, colour, limit))
     name, unit = ("temperature", "K") if quantity == "temperature" else ("RH", "points")
     events = events_since(found.events(), min(own.index[0] for own in tables.values()))
     return [
@@ -122,7 +122,7 @@ def _compared(found: Findings, model: str, quantity: str, tables: dict[str, pd.D
 
 def loss_figures(found: Findings) -> list[Figure]:
     site, figures = found.site, []
-    most = FLUX_POINTS // 4 // max(len(found.ground.fields), 1)
+    limit = FLUX_POINTS // 4 // max(len(found.ground.fields), 1)
     for zone, rows in found.ground.heat_loss.groupby("zone", observed=True, sort=False):
         daily = rows.set_index("time")
         parts = {
@@ -130,14 +130,14 @@ def loss_figures(found: Findings) -> list[Figure]:
             "mean_loss": ("whole floor", "#444"),
             "middle_loss": ("middle", "#2c5aa0"),
         }
-        data = [line(site, daily[column], name, colour, most) for column, (name, colour) in parts.items()]
+        data = [line(site, daily[column], name, colour, limit) for column, (name, colour) in parts.items()]
         figures.append(
             Figure(f"{zone}: heat loss through the floor", data, time_layout(site, "Daily mean, W/m²"))
         )
         if daily.frost_depth.max() > 0:
             freezing = site.foundation and site.foundation.freezing
             caption = "Modelled." if freezing else "Modelled without latent heat, and so too deep."
-            frost = [line(site, daily.frost_depth, "0 °C", "#2c5aa0", most)]
+            frost = [line(site, daily.frost_depth, "0 °C", "#2c5aa0", limit)]
             layout = time_layout(site, "Depth under the ground, m", autorange="reversed")
             figures.append(Figure(f"{zone}: frost beside the foundation", frost, layout, caption))
     return figures

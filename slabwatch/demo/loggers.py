@@ -9,10 +9,10 @@ import pandas as pd
 import xlsxwriter
 
 from slabwatch.arrays import Floats, within
+from slabwatch.config.instruments import QUANTITIES, Calibration
+from slabwatch.config.site import Site
 from slabwatch.demo.recipe import Logger, Recipe
 from slabwatch.demo.truth import Signals
-from slabwatch.description.instruments import QUANTITIES, Calibration
-from slabwatch.description.site import Site
 from slabwatch.sensors import calibration
 
 NOISE = {"temperature": 0.04, "rh": 0.15}

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from slabwatch.description.base import Moment, Table
+from slabwatch.config.base import Moment, Table
 
 
 class Logger(Table):

@@ -5,11 +5,11 @@ import tomllib
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
+from slabwatch.config.base import validate
+from slabwatch.config.site import load_site
 from slabwatch.demo.loggers import write_exports
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import simulate_site
-from slabwatch.description.base import validate
-from slabwatch.description.site import load_site
 from slabwatch.files import DATA, write_text
 
 

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.cosimulation import couple, modelled_side, underside
-from slabwatch.analysis.drive import Side, line_setup, measured_side
-from slabwatch.analysis.ground_setup import ground_setup
+from slabwatch.analysis.ground.cosimulation import couple, modelled_side, underside
+from slabwatch.analysis.ground.setup import ground_setup
+from slabwatch.analysis.line_setup import Side, line_setup, measured_side
 from slabwatch.analysis.line_solving import posed
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
-from slabwatch.analysis.readings import Readings
 from slabwatch.arrays import Floats, to_seconds
+from slabwatch.config.site import Site
 from slabwatch.demo.recipe import Recipe
-from slabwatch.description.site import Site
-from slabwatch.models.climate import AnnualWave
+from slabwatch.models.air.climate import AnnualWave
+from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.column import COARSE
-from slabwatch.models.vapour import vapour_content
+from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.zones import slab_points
 
 Signals = dict[tuple[str, str], pd.Series]
@@ -84,8 +84,8 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
     points, lines = site.points_in(zone), floor_lines(site, zone)
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]
     watch = setup.section.grid.sampler([*places, *(underside(setup, line) for line in lines)]).toarray()
-    course = setup.course(couple(site, readings, zone, setup).room, recipe.truth)
-    ground = setup.section.follow(course, recipe.truth, watch).watched.T
+    forcing = setup.forcing(couple(site, readings, zone, setup).room, recipe.truth)
+    ground = setup.section.follow(forcing, recipe.truth, watch).watched.T
     hours = setup.above.temperature.index
 
     def hourly(times_s: Floats, values: Floats) -> pd.Series:
@@ -123,22 +123,22 @@ def _line(
     setup = line_setup(site, readings, line, above, below)
     if not setup.depths_m:
         return {}
-    column, drive, start = posed(setup, setup.drive(setup.even_times_s(4000)), recipe.truth, COARSE)
-    solution, found = column.solve(drive, start), {}
-    effects = dict.fromkeys(setup.depths_m, np.zeros(len(drive.times_s)))
+    column, forcing, start = posed(setup, setup.forcing(setup.even_times_s(4000)), recipe.truth, COARSE)
+    solution, found = column.solve(forcing, start), {}
+    effects = dict.fromkeys(setup.depths_m, np.zeros(len(forcing.times_s)))
     if setup.keys.heating and setup.keys.heating.started and line.pipe_distance_mm is not None:
-        _, slow, _ = posed(setup, setup.drive(setup.even_times_s(60)), recipe.truth, COARSE)
+        _, slow, _ = posed(setup, setup.forcing(setup.even_times_s(60)), recipe.truth, COARSE)
         (section, around), flat = solve_around_pipe(setup, slow, recipe.truth), column.solve(slow, start)
         for name, depth_m in setup.depths_m.items():
             effect = (
                 section.sample(around.rh, line.pipe_distance_mm / 1000, depth_m)
                 - column.sample(flat.rh, [depth_m])[:, 0]
             )
-            effects[name] = np.interp(drive.times_s, slow.times_s, effect)
+            effects[name] = np.interp(forcing.times_s, slow.times_s, effect)
     for name, depth_m in setup.depths_m.items():
-        found[name, "temperature"] = drive.times_s, column.sample(solution.temperature, [depth_m])[:, 0]
+        found[name, "temperature"] = forcing.times_s, column.sample(solution.temperature, [depth_m])[:, 0]
         found[name, "rh"] = (
-            drive.times_s,
+            forcing.times_s,
             np.minimum(column.sample(solution.rh, [depth_m])[:, 0] + effects[name], 100),
         )
     return found

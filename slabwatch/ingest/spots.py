@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.errors import UnreadableError, near_match, suggestion
-from slabwatch.ingest import stamps as st
-from slabwatch.ingest import workbook
-from slabwatch.ingest.clock import to_utc
-from slabwatch.ingest.layout import split_line
-from slabwatch.ingest.numbers import parse_number
 from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.text import decode, folded, tidy
-from slabwatch.ingest.timing import TimeColumns
+from slabwatch.ingest.tables import workbook
+from slabwatch.ingest.tables.layout import split_line
+from slabwatch.ingest.times import stamps as st
+from slabwatch.ingest.times.clock import to_utc
+from slabwatch.ingest.times.timing import TimeColumns
+from slabwatch.text.encoding import decode, folded, tidy
+from slabwatch.text.numbers import parse_number
 
 SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
-MOST_BYTES = 2_000_000
+MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
 SPOTS_HEADER = ",".join((*REQUIRED, *OPTIONAL)) + "\n"
@@ -48,6 +48,7 @@ class SpotReading:
     place: str = ""
     note: str = ""
     arrived: datetime = datetime.max  # when a run first saw the row
+    withdrawn: bool = False  # its row has since been changed or removed
     flag: str = ""
 
 
@@ -62,7 +63,7 @@ def read_spots(
     path: Path, zones: Collection[str], clock: tzinfo
 ) -> tuple[list[SpotReading], list[RefusedRow]]:
     """Return the readings, and the rows that were left out."""
-    refuse_if_over(path.stat().st_size, MOST_BYTES)
+    refuse_if_over(path.stat().st_size, MAX_BYTES)
     content = path.read_bytes()
     text = (
         next(iter(workbook.sheets_as_text(path).values()), "")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
-from slabwatch.models.materials import Layer, faces_m
+from slabwatch.models.materials.layers import Layer, faces_m
 from slabwatch.models.mesh import mesh_lines
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.solver import (
@@ -36,7 +36,7 @@ COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits and ensembles, which run on da
 
 
 @dataclass(frozen=True)
-class Drive:
+class Forcing:
     """The boundaries at each time. `heating` acts on the plane of the pipes."""
 
     times_s: Floats
@@ -49,15 +49,15 @@ class Drive:
     def boundaries(self) -> list[Boundary]:
         return [self.above, self.below, self.heating, SATURATED_GROUND]
 
-    def rows(self, rows: slice) -> "Drive":
+    def rows(self, rows: slice) -> "Forcing":
         """The same, for some of its times."""
         sides = (
             Boundary(*(value[rows] if np.ndim(value) else value for value in vars(side).values()))
             for side in (self.above, self.below, self.heating)
         )
-        return Drive(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
+        return Forcing(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
 
-    def with_surfaces(self, above_factor: float, below_factor: float) -> "Drive":
+    def with_surfaces(self, above_factor: float, below_factor: float) -> "Forcing":
         """The same, with the two sides' thermal resistances scaled."""
         above = replace(self.above, thermal_resistance=self.above.thermal_resistance * above_factor)
         below = replace(self.below, thermal_resistance=self.below.thermal_resistance * below_factor)
@@ -86,14 +86,14 @@ class Column:
     def uniform(self, temperature: float, rh: float) -> State:
         return State.of(np.full(len(self.depths_m), temperature), np.full(len(self.depths_m), rh))
 
-    def solve(self, drive: Drive, start: State) -> Solution:
+    def solve(self, forcing: Forcing, start: State) -> Solution:
         return solve(
             self.network,
             self.tables,
-            drive.boundaries,
-            drive.times_s,
+            forcing.boundaries,
+            forcing.times_s,
             start,
-            drive.cast_s,
+            forcing.cast_s,
             self.resolution.tolerance_k,
         )
 

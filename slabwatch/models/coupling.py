@@ -14,7 +14,7 @@ from slabwatch.models.column import ABOVE, HEATING, Column
 from slabwatch.models.transport.solver import Solution
 
 AGREED_K = 0.01
-MOST_ROUNDS = 10
+MAX_ROUNDS = 10
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def equivalent_room(
 def cosimulate(ground: Callable[[Floats], Floats], slab: Callable[[Floats], Floats], room: Floats) -> Coupled:
     """Exchange whole series until they agree. `ground` maps room to underside, and `slab` the reverse."""
     under, rounds, change_k = ground(room), 0, np.inf
-    while change_k > AGREED_K and rounds < MOST_ROUNDS:
+    while change_k > AGREED_K and rounds < MAX_ROUNDS:
         room = slab(under)
         under, before = ground(room), under
         rounds, change_k = rounds + 1, float(np.abs(under - before).max())

@@ -110,24 +110,24 @@ def values_at(parameters: Sequence[Parameter], deviations: Floats) -> dict[str, 
     return {parameter.name: parameter.at(z) for parameter, z in zip(parameters, deviations, strict=True)}
 
 
-def weighted(misses: Floats, offset_sd: float, scatter_sd: float, independent: float) -> Floats:
+def weighted(errors: Floats, offset_sd: float, scatter_sd: float, independent: float) -> Floats:
     """One sensor's misses as independent standard normal residuals.
 
     The sensor has one unknown offset. Around it, the misses scatter so slowly that the whole series
     is worth only `independent` readings.
     """
-    if not len(misses):
-        return misses
-    independent = min(max(independent, 1.0), len(misses))
-    offset = misses.mean() / np.sqrt(offset_sd**2 + scatter_sd**2 / independent)
-    return np.append((misses - misses.mean()) * np.sqrt(independent / len(misses)) / scatter_sd, offset)
+    if not len(errors):
+        return errors
+    independent = min(max(independent, 1.0), len(errors))
+    offset = errors.mean() / np.sqrt(offset_sd**2 + scatter_sd**2 / independent)
+    return np.append((errors - errors.mean()) * np.sqrt(independent / len(errors)) / scatter_sd, offset)
 
 
 def fit(
     parameters: Sequence[Parameter],
     residuals: Callable[[Values], Floats],
     start: Floats | None = None,
-    most_steps: int = 12,
+    max_steps: int = 12,
 ) -> Posterior:
     """Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
 
@@ -140,7 +140,7 @@ def fit(
         return residuals(values_at(parameters, deviations))
 
     current = evaluate(best)
-    for _ in range(most_steps):
+    for _ in range(max_steps):
         slopes = np.column_stack([(evaluate(best + _PROBE * unit) - current) / _PROBE for unit in identity])
         curvature = slopes.T @ slopes + identity
         step = -np.linalg.solve(curvature, slopes.T @ current + best)

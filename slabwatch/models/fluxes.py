@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from slabwatch.arrays import Floats
-from slabwatch.models.materials import Curve, Layer
-from slabwatch.models.vapour import saturation_slope, vapour_content
+from slabwatch.models.air.vapour import saturation_slope, vapour_content
+from slabwatch.models.materials.layers import Curve, Layer
 
 
 @dataclass(frozen=True)

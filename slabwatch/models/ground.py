@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats
-from slabwatch.models.calculations.soil import penetration_depth_m
-from slabwatch.models.conduction.grid import Box, Grid, Place
-from slabwatch.models.conduction.reduced import NO_STEPS, Course, Trace, follow
+from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE
+from slabwatch.models.conduction.grid import Box, Coordinates, Grid
+from slabwatch.models.conduction.reduced import NO_STEPS, AirForcing, Trace, follow
 from slabwatch.models.conduction.stepped import FUSION_HEAT, Stepper
 from slabwatch.models.conduction.system import Surface, System, assemble
 from slabwatch.models.fitting import Parameter, Values
-from slabwatch.models.materials import Layer, Material, faces_m, spans
-from slabwatch.models.properties import labels, layer_parameters, thermal_parameters, with_values
-from slabwatch.models.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE
+from slabwatch.models.materials.layers import Layer, Material, faces_m, spans
+from slabwatch.models.materials.properties import labels, layer_parameters, thermal_parameters, with_values
+from slabwatch.models.materials.soil import penetration_depth_m
 
 ROOM, OUTDOORS = "room air", "outdoor air"
 WALL_M = 0.3  # where no plinth is described
@@ -35,7 +35,7 @@ CRAWL_FILM = Material("crawl space's surfaces", FILM_M / FLOOR_RESISTANCE, AIR_C
 
 
 @dataclass(frozen=True)
-class Part:
+class FoundationPart:
     """A plinth, or frost insulation. Depths are under the ground outside."""
 
     material: Material
@@ -50,8 +50,8 @@ class Footing:
     soil: Material
     characteristic_width_m: float
     floor_above_ground_m: float
-    plinth: Part | None = None
-    frost_insulation: Part | None = None
+    plinth: FoundationPart | None = None
+    frost_insulation: FoundationPart | None = None
     crawl_height_m: float = 0.0
     air_changes_per_hour: float = 0.0
     snow_m: float = 0.0
@@ -79,7 +79,7 @@ class GroundSection:
         boxes, self.materials = _drawn(footing, reach_m)
         self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True)
 
-    def place(self, edge_distance_m: float | None, depth_m: float) -> Place:
+    def place(self, edge_distance_m: float | None, depth_m: float) -> Coordinates:
         """A point farther in than the middle cut, or with no distance, lies on that cut."""
         middle_m = self.footing.middle_m
         return (middle_m if edge_distance_m is None else min(edge_distance_m, middle_m), -depth_m)
@@ -105,16 +105,21 @@ class GroundSection:
         return system
 
     def follow(
-        self, course: Course, values: Values, watch: Floats, keep: np.ndarray = NO_STEPS, linear: bool = False
+        self,
+        forcing: AirForcing,
+        values: Values,
+        watch: Floats,
+        keep: np.ndarray = NO_STEPS,
+        linear: bool = False,
     ) -> Trace:
         """With `linear`, snow and freezing are left out."""
         if linear or self.footing.is_linear:
-            return follow(self.system(values), warmed(course, values), watch, keep)
-        return self.stepper(course, values).follow(warmed(course, values), watch, keep)
+            return follow(self.system(values), warmed(forcing, values), watch, keep)
+        return self.stepper(forcing, values).follow(warmed(forcing, values), watch, keep)
 
-    def stepper(self, course: Course, values: Values) -> Stepper:
+    def stepper(self, forcing: AirForcing, values: Values) -> Stepper:
         """Snow lies while the past week's mean is under 0 °C."""
-        week = pd.Series(course.airs[:, 1]).rolling(round(7 * DAY_S / course.step_s), min_periods=1).mean()
+        week = pd.Series(forcing.airs[:, 1]).rolling(round(7 * DAY_S / forcing.step_s), min_periods=1).mean()
         water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
         systems = [self.system(values), self.system(values, self.footing.snow_m)]
         return Stepper(
@@ -133,8 +138,8 @@ class GroundSection:
         return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
 
 
-def warmed(course: Course, values: Values) -> Course:
-    return replace(course, airs=course.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
+def warmed(forcing: AirForcing, values: Values) -> AirForcing:
+    return replace(forcing, airs=forcing.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
 
 
 def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from slabwatch.arrays import Floats
-from slabwatch.models.materials import SAME_DEPTH_M
+from slabwatch.models.materials.layers import SAME_DEPTH_M
 
 
 @lru_cache(maxsize=256)  # a fit meshes the same layers hundreds of times

@@ -7,10 +7,10 @@ import numpy as np
 
 from slabwatch.arrays import Floats
 from slabwatch.errors import UsageError
-from slabwatch.models.column import ABOVE, BELOW, GROUND, HEATING, Column, Drive
+from slabwatch.models.column import ABOVE, BELOW, GROUND, HEATING, Column, Forcing
 from slabwatch.models.conduction.grid import Box, Grid
 from slabwatch.models.conduction.system import Surface, assemble
-from slabwatch.models.materials import Layer, faces_m, spans
+from slabwatch.models.materials.layers import Layer, faces_m, spans
 from slabwatch.models.mesh import graded, mesh_lines
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.solver import Solution, State, solve
@@ -76,13 +76,15 @@ class PipeSection:
         )
         return State.of(temperature, 100 * moisture)
 
-    def solve(self, drive: Drive, start: State) -> Solution:
+    def solve(self, forcing: Forcing, start: State) -> Solution:
         """The drive's heating is the pipe's own temperature."""
         pipe = replace(
-            drive.heating, thermal_resistance=drive.heating.thermal_resistance + self.pipe.resistance
+            forcing.heating, thermal_resistance=forcing.heating.thermal_resistance + self.pipe.resistance
         )
-        boundaries = replace(drive, heating=pipe).boundaries
-        return solve(self.network, self.tables, boundaries, drive.times_s, start, drive.cast_s, TOLERANCE_K)
+        boundaries = replace(forcing, heating=pipe).boundaries
+        return solve(
+            self.network, self.tables, boundaries, forcing.times_s, start, forcing.cast_s, TOLERANCE_K
+        )
 
     def place(self, distance_m: float, depth_m: float) -> tuple[float, float]:
         """Past midway the next pipe is nearer. A place in the pipe moves to its side."""
@@ -94,16 +96,18 @@ class PipeSection:
         """A field of [time, node] at one place."""
         return (self.grid.sampler([self.place(distance_m, depth_m)]) @ field.T)[0]
 
-    def driven_by_slab(self, drive: Drive, distance_m: float, depth_m: float) -> Drive:
+    def driven_by_slab(self, forcing: Forcing, distance_m: float, depth_m: float) -> Forcing:
         """Take the drive's heating as the slab's temperature at a place, and find the pipe's behind it.
 
         The steady state gives the relation, so it holds for daily means.
         """
-        above, below = (float(np.ravel(side.thermal_resistance)[-1]) for side in (drive.above, drive.below))
+        above, below = (
+            float(np.ravel(side.thermal_resistance)[-1]) for side in (forcing.above, forcing.below)
+        )
         resistances = (above, below, self.pipe.resistance)
         surfaces = {air: Surface(value, value) for air, value in zip(_AIRS, resistances, strict=True)}
         fields = assemble(self.grid, self.materials, surfaces).steady(np.eye(3))
         from_above, from_below, from_pipe = self.sample(fields.T, distance_m, depth_m)
-        others = from_above * drive.above.temperature + from_below * drive.below.temperature
-        temperature = np.clip((drive.heating.temperature - others) / from_pipe, 0, 70)
-        return replace(drive, heating=replace(drive.heating, temperature=temperature))
+        others = from_above * forcing.above.temperature + from_below * forcing.below.temperature
+        temperature = np.clip((forcing.heating.temperature - others) / from_pipe, 0, 70)
+        return replace(forcing, heating=replace(forcing.heating, temperature=temperature))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 
-from slabwatch.dashboards.findings import Findings
 from slabwatch.errors import EXIT_STATUS, Note
+from slabwatch.findings import Findings
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder

@@ -1,18 +1,18 @@
 """What the assets' checks ask. Each names those that fail it."""
 
 from slabwatch.analysis.columns import ColumnModels
-from slabwatch.analysis.ground import GroundModels
-from slabwatch.analysis.intake import Intake
-from slabwatch.analysis.readings import Readings
-from slabwatch.analysis.verdicts import Verdicts
-from slabwatch.dashboards.findings import Findings
+from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.errors import EXIT_STATUS
+from slabwatch.findings import Findings
+from slabwatch.ingest.intake import Intake
 from slabwatch.notices.events import silent_sources
 from slabwatch.sensors.flags import SET_ASIDE, Flag
+from slabwatch.sensors.readings import Readings
 from slabwatch.tables import runs
+from slabwatch.verdict.verdicts import Verdicts
 
-MOST_FLAGGED = 0.1  # of a sensor's readings
-MOST_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
+MAX_FLAGGED = 0.1  # of a sensor's readings
+MAX_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
 
 
 def every_file_was_read(intake: Intake) -> list[str]:
@@ -22,11 +22,11 @@ def every_file_was_read(intake: Intake) -> list[str]:
 def sensors_are_mostly_sound(readings: Readings) -> list[str]:
     faulty = ~readings.table.flag.isin([Flag.SOUND, *SET_ASIDE]).to_numpy()
     sensors = runs(readings.table, "point", "quantity").items()
-    return [" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MOST_FLAGGED]
+    return [" ".join(sensor) for sensor, rows in sensors if faulty[rows].mean() > MAX_FLAGGED]
 
 
 def model_follows_sensors(models: GroundModels | ColumnModels) -> list[str]:
-    poor = [one for one in models.scores if (one.fitted_rmse or one.rmse) > MOST_RMSE[one.quantity]]
+    poor = [one for one in models.scores if (one.fitted_rmse or one.rmse) > MAX_RMSE[one.quantity]]
     return [f"{score.point} {score.quantity}" for score in poor]
 
 

@@ -9,10 +9,10 @@ from typing import Any, get_type_hints
 
 from threadpoolctl import threadpool_limits
 
-from slabwatch.analysis.readings import Readings
-from slabwatch.dashboards.findings import Findings
-from slabwatch.description.site import Site, load_site
+from slabwatch.config.site import Site, load_site
 from slabwatch.errors import EXIT_STATUS
+from slabwatch.findings import Findings
+from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder

@@ -3,26 +3,26 @@
 from datetime import datetime
 from functools import partial
 
-from slabwatch.analysis.calibrating import derive_readings
 from slabwatch.analysis.climates import Climates, derive_climates
 from slabwatch.analysis.columns import ColumnModels, model_columns
 from slabwatch.analysis.energy import Energy, derive_energy
 from slabwatch.analysis.fluxes import Fluxes, derive_fluxes
-from slabwatch.analysis.forecasts import Forecasts, derive_forecasts
-from slabwatch.analysis.ground import GroundModels, model_ground
-from slabwatch.analysis.intake import Intake, take_in
+from slabwatch.analysis.ground.model import GroundModels, model_ground
 from slabwatch.analysis.pipes import PipeModels, model_pipes
-from slabwatch.analysis.raw_readings import look_up
-from slabwatch.analysis.readings import Readings
-from slabwatch.analysis.track_record import TrackRecord, keep_forecasts
-from slabwatch.analysis.verdicts import Verdicts, derive_verdicts
-from slabwatch.dashboards.findings import Findings
+from slabwatch.config.site import Site
 from slabwatch.dashboards.report import Report, write_report
-from slabwatch.description.site import Site
 from slabwatch.errors import Note, log
+from slabwatch.findings import Findings
+from slabwatch.forecast.forecasts import Forecasts, derive_forecasts
+from slabwatch.forecast.track_record import TrackRecord, keep_forecasts
+from slabwatch.ingest.intake import Intake, take_in
+from slabwatch.ingest.raw_readings import look_up
 from slabwatch.notices.events import Notices, raise_notices
 from slabwatch.pipelines.site_run import SiteRun, Step, running
+from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.verdicts import Verdicts, derive_verdicts
 
 
 def description(run: SiteRun) -> Site:

@@ -7,12 +7,12 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from slabwatch.ingest.export import Channel, Export
-from slabwatch.ingest.text import folded
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
+from slabwatch.store.logger_file import Channel, LoggerFile
 from slabwatch.store.memory import fingerprint
 from slabwatch.tables import Part
+from slabwatch.text.encoding import folded
 
 BATCH_VALUES = 2_000_000
 _OVERLAPS = "SELECT last, fingerprint FROM files WHERE source = ? AND first <= ? AND last >= ? ORDER BY ALL"
@@ -66,11 +66,11 @@ def record_file(
     entry: KeptFile,
     source: str,
     options: str,
-    export: Export | None = None,
+    logger_file: LoggerFile | None = None,
     refusal: str | None = None,
 ) -> None:
     """Note that a source has dealt with a kept file, and store the values that are new."""
-    filled = [channel.times for channel in export.channels if len(channel.times)] if export else []
+    filled = [channel.times for channel in logger_file.channels if len(channel.times)] if logger_file else []
     first, last = (
         (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
     )
@@ -79,12 +79,12 @@ def record_file(
     db.execute(
         "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [file, source, entry.number, entry.name, entry.sha256, entry.priority, entry.arrived, options,
-         export and export.format, first, last, export.warnings if export else [], refusal,
-         export and fingerprint(export.channels)],
+         logger_file and logger_file.format, first, last, logger_file.warnings if logger_file else [], refusal,
+         logger_file and fingerprint(logger_file.channels)],
     )  # fmt: skip
-    if not export or not filled:
+    if not logger_file or not filled:
         return
-    channels = export.channels
+    channels = logger_file.channels
     # Where no files have disagreed, all of an earlier file's values are in use, and need no second look.
     if overlaps and not db.execute(_DISPUTES, [source]).fetchall():
         until, held = overlaps[-1]
@@ -94,7 +94,9 @@ def record_file(
     _store_values(db, file, source, channels, overlaps=bool(overlaps))
 
 
-def restore_precedence(db: Connection, source: str, first_new: int, read: Callable[[int], Export]) -> None:
+def restore_precedence(
+    db: Connection, source: str, first_new: int, read: Callable[[int], LoggerFile]
+) -> None:
     """A value that several files agree on names only the first of them. So a file from `first_new` on
     may have overruled it against a later one, which is then read and joined again."""
     for file, kept in db.execute(_OUTRANKING, [source, first_new]).fetchall():

@@ -8,7 +8,7 @@ from datetime import datetime
 import pandas as pd
 
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.models.surfaces import SURFACE_RESISTANCE
+from slabwatch.models.air.surfaces import SURFACE_RESISTANCE
 
 HARDENING_DAYS = 21
 RAMP_K = 5.0

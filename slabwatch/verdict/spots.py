@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from slabwatch.analysis.spot_flags import latest_true_time
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.ingest.text import folded
+from slabwatch.sensors.spot_flags import latest_true_time
+from slabwatch.text.encoding import folded
 from slabwatch.verdict.conditions import cold_correction, slab_temperature, state_doubts
 from slabwatch.verdict.evidence import DAY, Evidence, Probe
 from slabwatch.verdict.readings import Doubt, Place, Reading, flag_doubts, placement_doubts

@@ -4,10 +4,10 @@ from datetime import datetime
 
 import pandas as pd
 
-from slabwatch.analysis.readings import Readings
-from slabwatch.description.library import Covering
-from slabwatch.description.site import Site
+from slabwatch.config.library import Covering
+from slabwatch.config.site import Site
 from slabwatch.sensors.flags import SET_ASIDE
+from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import means_by_day, since
 from slabwatch.verdict.evidence import DAY, Evidence, Gap, Probe, Thermometer, Unread
 from slabwatch.verdict.rules import EDGE_M, Position, Rules, limits_for

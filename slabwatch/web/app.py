@@ -19,17 +19,17 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from slabwatch.analysis.questions import Question, ask
+from slabwatch.config.library import shipped
+from slabwatch.config.site import load_site
 from slabwatch.dashboards.overview import overview_page, standing
 from slabwatch.dashboards.pages import render
-from slabwatch.description.library import shipped
-from slabwatch.description.site import load_site
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated
-from slabwatch.ingest.numbers import parse_number
-from slabwatch.store import exporting
+from slabwatch.forecast.questions import Question, ask
+from slabwatch.outputs import writers as exporting
 from slabwatch.store.folder import SiteFolder, find_sites
+from slabwatch.text.numbers import parse_number
 from slabwatch.web import uploads
-from slabwatch.web.guard import MOST_UPLOAD_BYTES, Guard
+from slabwatch.web.guard import MAX_UPLOAD_BYTES, Guard
 from slabwatch.web.runs import Runs
 from slabwatch.web.spot_entry import add_spot
 
@@ -96,7 +96,7 @@ class Pages:
         }
         known = {"site": site, "standing": standing(folder), "run": self.runs.latest.get(folder.path)}
         return HTMLResponse(
-            render("tools.html", **blank | values, **known, most_mb=MOST_UPLOAD_BYTES // 10**6), status
+            render("tools.html", **blank | values, **known, max_mb=MAX_UPLOAD_BYTES // 10**6), status
         )
 
     def form(self, action: Action) -> Callable[[Request], Awaitable[Response]]:

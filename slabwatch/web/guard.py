@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp
 
-MOST_UPLOAD_BYTES, MOST_FORM_BYTES = 100_000_000, 20_000
+MAX_UPLOAD_BYTES, MAX_FORM_BYTES = 100_000_000, 20_000
 COOKIE = "slabwatch_token"
 HEADERS = {
     "Content-Security-Policy": "frame-ancestors 'none'",  # each page carries the rest of its policy
@@ -61,10 +61,10 @@ class Guard(BaseHTTPMiddleware):
         length = request.headers.get("content-length", "")
         if not length.isdecimal() or "transfer-encoding" in request.headers:
             return PlainTextResponse("The request must state its length.", 411)
-        most = MOST_UPLOAD_BYTES if request.url.path.endswith("/upload") else MOST_FORM_BYTES
-        if int(length) > most:
+        limit = MAX_UPLOAD_BYTES if request.url.path.endswith("/upload") else MAX_FORM_BYTES
+        if int(length) > limit:
             return PlainTextResponse(
-                f"That is over {most / 1e6:g} MB. Copy a larger file into exports/ instead.", 413
+                f"That is over {limit / 1e6:g} MB. Copy a larger file into exports/ instead.", 413
             )
         return None
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from filelock import FileLock
 
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.errors import UsageError
 from slabwatch.files import replacing
 from slabwatch.ingest.spots import OPTIONAL, REQUIRED, SPOTS_FILES, SPOTS_HEADER, read_spots

@@ -7,32 +7,35 @@ import time
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
-from slabwatch.analysis.intake import matches
-from slabwatch.description.site import Site
+from slabwatch.config.site import Site
 from slabwatch.errors import UnreadableError, UsageError
 from slabwatch.files import sha256_of
-from slabwatch.ingest.export import Export
+from slabwatch.ingest.intake import matches
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
+from slabwatch.store.logger_file import LoggerFile
 
-MOST_WAITING, WAIT_S = 10, 86400
+MAX_WAITING, WAIT_S = 10, 86400
 
 
-def stage(folder: SiteFolder, site: Site, source: str, name: str, content: BinaryIO) -> tuple[str, Export]:
+def stage(
+    folder: SiteFolder, site: Site, source: str, name: str, content: BinaryIO
+) -> tuple[str, LoggerFile]:
     """Returns the upload's ticket, and the file as the source would read it."""
     target_for(folder, site, source, name)
     folder.stored_format()
     waiting = folder.inside("store/uploads")
     waiting.mkdir(parents=True, exist_ok=True)
     for number, old in enumerate(sorted(waiting.iterdir(), key=lambda path: -path.stat().st_mtime), 1):
-        if number >= MOST_WAITING or old.stat().st_mtime < time.time() - WAIT_S:
+        if number >= MAX_WAITING or old.stat().st_mtime < time.time() - WAIT_S:
             old.unlink(missing_ok=True)
     path = waiting / secrets.token_hex(16)
     with path.open("xb") as file:
         shutil.copyfileobj(content, file)
     try:
-        return path.name, read_file(path, site.read_options(source))
+        return path.name, read_file(path, ReadOptions.of(site.sources[source], site.timezone))
     except UnreadableError as error:
         path.unlink()
         raise UnreadableError(f"{name} cannot be read: {error}") from None

@@ -4,9 +4,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from slabwatch.analysis.drying import fit_zone
-from slabwatch.analysis.forecasts import derive_forecasts
-from slabwatch.analysis.scenarios import Change, Scenarios
+from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.forecasts import derive_forecasts
+from slabwatch.forecast.scenarios import Change, Scenarios
 from tests.helpers import day, logger_table, write_site
 from validation.forecasts import taken_in, write_slab
 

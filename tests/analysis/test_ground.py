@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slabwatch.analysis.cosimulation import couple, modelled_side
-from slabwatch.analysis.drive import line_setup, measured_side
 from slabwatch.analysis.energy import derive_energy
-from slabwatch.analysis.ground import model_ground
-from slabwatch.analysis.ground_setup import ground_setup
+from slabwatch.analysis.ground.cosimulation import couple, modelled_side
+from slabwatch.analysis.ground.model import model_ground
+from slabwatch.analysis.ground.setup import ground_setup
+from slabwatch.analysis.line_setup import line_setup, measured_side
 from slabwatch.analysis.lines import Line
 from slabwatch.arrays import YEAR_S
 from slabwatch.models.column import BELOW, Column
@@ -80,12 +80,12 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
     setup = ground_setup(site, "floor", above, outdoors)
     coupled, line = couple(site, readings, "floor", setup), Line("floor", None, None, ())
     watch = setup.section.grid.sampler([(5, -0.09), (5, -0.18)]).toarray()
-    upper, under = setup.section.follow(setup.course(coupled.room, {}), {}, watch).watched.T
+    upper, under = setup.section.follow(setup.forcing(coupled.room, {}), {}, watch).watched.T
     into_ground = (0.037 / 0.09 * (upper - under))[setup.first :].mean()
     own = line_setup(site, readings, line, above, modelled_side(setup, line, under))
-    column, drive = Column(own.layers, own.heating_depth_m), own.drive(setup.times_s[setup.first :])
-    out_of_slab = -column.solve(drive, own.start(column, drive)).energy_inflow[:, BELOW].sum() / np.ptp(
-        drive.times_s
+    column, forcing = Column(own.layers, own.heating_depth_m), own.forcing(setup.times_s[setup.first :])
+    out_of_slab = -column.solve(forcing, own.start(column, forcing)).energy_inflow[:, BELOW].sum() / np.ptp(
+        forcing.times_s
     )
     assert coupled.change_k < 0.01
     assert out_of_slab == pytest.approx(into_ground, rel=0.02)

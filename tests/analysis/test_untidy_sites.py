@@ -9,8 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 import slabwatch
-from slabwatch.analysis.forecasts import Forecasts
-from slabwatch.analysis.verdicts import derive_verdicts
+from slabwatch.forecast.forecasts import Forecasts
+from slabwatch.verdict.verdicts import derive_verdicts
 from tests.helpers import day, intake_of, logger_table, readings_of, write_site, write_table
 
 DRY, WET = logger_table(first_rh=84, last_rh=78), logger_table()

@@ -15,8 +15,8 @@ import pytest
 import xarray as xr
 
 import slabwatch
-from slabwatch.cli.calc import CALCULATIONS
-from slabwatch.description.site import load_site
+from slabwatch.cli.commands.calc import CALCULATIONS
+from slabwatch.config.site import load_site
 from tests.helpers import day, logger_table, write_site
 
 DOCS = Path(__file__).parents[2] / "docs"

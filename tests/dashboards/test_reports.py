@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import slabwatch
+from slabwatch.config.site import load_site
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.demo.sites import write_example
-from slabwatch.description.site import load_site
 from tests.helpers import day, readings_of
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>Ж"
@@ -96,10 +96,10 @@ def test_seasons_can_be_compared(site, cli):
 
 
 @given(st.integers(0, 9999), st.integers(1, 5000), st.integers(20, 300))
-def test_thinning_keeps_the_peaks(seed, count, most):
+def test_thinning_keeps_the_peaks(seed, count, limit):
     values = np.random.default_rng(seed).standard_normal(count)
-    rows = thinned(np.arange(float(count)), values, most)
-    assert len(rows) <= most + 2
+    rows = thinned(np.arange(float(count)), values, limit)
+    assert len(rows) <= limit + 2
     assert {0, count - 1, values.argmin(), values.argmax()} <= set(rows)
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from slabwatch.description.site import load_site
+from slabwatch.config.site import load_site
 from slabwatch.errors import UsageError
-from slabwatch.models.materials import thermal_resistance
+from slabwatch.models.materials.layers import thermal_resistance
 from tests.helpers import write_site
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slabwatch.ingest.export import ReadOptions
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
 
 TIMES = pd.date_range("2025-03-01", periods=240, freq="h")

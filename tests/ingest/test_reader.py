@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.export import ReadOptions
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
 
 FIRST = datetime(2024, 3, 11, 9)
@@ -182,7 +182,7 @@ def test_input_past_a_limit_is_refused(read, tmp_path, monkeypatch):
         sparse.truncate(1_000_000_001)
     with pytest.raises(UnreadableError, match="1000 MB"):
         read_file(tmp_path / "huge.csv", ReadOptions())
-    monkeypatch.setattr("slabwatch.ingest.workbook.MOST_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("slabwatch.ingest.workbook.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/workbook.xml", " " * 2_000_000)
     with pytest.raises(UnreadableError, match="1 MB"):

@@ -8,11 +8,11 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from slabwatch.analysis.calibrating import derive_readings
-from slabwatch.analysis.intake import take_in
-from slabwatch.analysis.raw_readings import look_up
-from slabwatch.description.site import load_site
-from slabwatch.ingest import fetching
+from slabwatch.config.site import load_site
+from slabwatch.ingest.intake import take_in
+from slabwatch.ingest.raw_readings import look_up
+from slabwatch.ingest.weather import fetching
+from slabwatch.sensors.calibrating import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from tests.helpers import http_server

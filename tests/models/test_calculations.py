@@ -3,8 +3,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-from slabwatch.description.library import library_materials
-from slabwatch.models.calculations import bridges, heat_cushion, heat_loss, hot_box, mould, soil, u_values
+from slabwatch.calculations import bridges, heat_cushion, heat_loss, hot_box, u_values
+from slabwatch.config.library import library_materials
+from slabwatch.models.materials import mould, soil
 
 cushion = partial(heat_cushion.heat_cushion, library_materials()["concrete"])
 

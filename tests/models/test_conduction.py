@@ -9,11 +9,11 @@ from scipy.special import erf, erfc
 
 from slabwatch.arrays import DAY_S, YEAR_S
 from slabwatch.models.conduction.grid import Box, Grid
-from slabwatch.models.conduction.reduced import Course, follow
+from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.conduction.stepped import Stepper
 from slabwatch.models.conduction.system import Surface, assemble
 from slabwatch.models.ground import Footing, GroundSection, frost_depth_m
-from slabwatch.models.materials import Layer, Material
+from slabwatch.models.materials.layers import Layer, Material
 
 SOIL, NONE = Material("soil", 2.0, 2e6, "ground"), np.zeros(0, int)
 FOOTING = Footing(
@@ -48,8 +48,8 @@ def test_what_flows_in_flows_out(blocks):
 
 def test_the_modes_follow_a_step_at_the_surface():
     grid, system = half_space()
-    course = Course(np.full((366, 1), 10.0), DAY_S, np.zeros(grid.size))
-    found = follow(system, course, grid.sampler([(0, -0.5), (0, -3)]).toarray(), NONE).watched
+    forcing = AirForcing(np.full((366, 1), 10.0), DAY_S, np.zeros(grid.size))
+    found = follow(system, forcing, grid.sampler([(0, -0.5), (0, -3)]).toarray(), NONE).watched
     for day in (3, 30, 365):
         assert found[day] == pytest.approx(
             10 * erfc(np.array([0.5, 3]) / np.sqrt(4e-6 * day * DAY_S)), abs=0.02
@@ -60,7 +60,7 @@ def test_a_periodic_start_is_the_analytic_wave():
     grid, system = half_space()
     angle, reach_m = 2 * np.pi * np.arange(366) / 365, np.sqrt(1e-6 * YEAR_S / np.pi)
     found = follow(
-        system, Course(5 + 10 * np.cos(angle)[:, None], DAY_S), grid.sampler([(0, -2)]).toarray(), NONE
+        system, AirForcing(5 + 10 * np.cos(angle)[:, None], DAY_S), grid.sampler([(0, -2)]).toarray(), NONE
     ).watched
     assert found[:, 0] == pytest.approx(5 + 10 * np.exp(-2 / reach_m) * np.cos(angle - 2 / reach_m), abs=0.02)
 
@@ -68,9 +68,9 @@ def test_a_periodic_start_is_the_analytic_wave():
 def test_the_frost_line_follows_neumanns_solution():
     (grid, system), latent = half_space(0.01, 1.05), 1e8
     stepper = Stepper([system], np.zeros(401, int), grid.integral([latent]))
-    last = list(stepper.states(Course(np.full((401, 1), -10.0), DAY_S / 4), np.full(grid.size, 1e-3), 400))[
-        -1
-    ]
+    last = list(
+        stepper.states(AirForcing(np.full((401, 1), -10.0), DAY_S / 4), np.full(grid.size, 1e-3), 400)
+    )[-1]
     front = brentq(lambda x: x * np.exp(x**2) * erf(x) - 2e6 * 10 / latent / np.sqrt(np.pi), 0.01, 2)
     # The water freezes over half a kelvin, so the middle of that range stands for the front.
     found = frost_depth_m(-grid.y_m[-2::-1], grid.as_image(last)[None, -2::-1, 0] + 0.25)
@@ -84,7 +84,7 @@ def test_freezing_conserves_energy():
         8 * np.sin(np.arange(61) / 5)[:, None],
     )
     system.ties[:] = system.ties.clip(max=0.1)
-    states = list(stepper.states(Course(airs, DAY_S), np.full(grid.size, 1.0), 60))
+    states = list(stepper.states(AirForcing(airs, DAY_S), np.full(grid.size, 1.0), 60))
     supplied = sum(
         DAY_S * system.heat_flows(state, air)[0] for state, air in zip(states[1:], airs[1:], strict=True)
     )
@@ -98,11 +98,11 @@ def test_snow_and_freezing_each_keep_the_winter_ground_warmer():
     airs, coldest = np.column_stack([np.full(150, 20.0), 3 - 15 * np.sin(np.pi * day / 150)]), []
     for options in ({}, {"snow_m": 0.3}, {"freezing": True, "soil": replace(SOIL, freezing_water=200)}):
         section = GroundSection(replace(FOOTING, **options))
-        course, watch = (
-            Course(airs, DAY_S, np.full(section.grid.size, 5.0)),
+        forcing, watch = (
+            AirForcing(airs, DAY_S, np.full(section.grid.size, 5.0)),
             section.grid.sampler([(-3, -1.2)]).toarray(),
         )
-        coldest.append(section.follow(course, {}, watch, NONE).watched.min())
+        coldest.append(section.follow(forcing, {}, watch, NONE).watched.min())
     assert coldest[0] + 2 < min(coldest[1:])
 
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slabwatch.arrays import DAY_S
-from slabwatch.description.library import library_materials
-from slabwatch.models.column import ORDINARY, Column, Drive
-from slabwatch.models.materials import Layer
+from slabwatch.config.library import library_materials
+from slabwatch.models.column import ORDINARY, Column, Forcing
+from slabwatch.models.materials.layers import Layer
 from slabwatch.models.pipe import Pipe, PipeSection
 from slabwatch.models.transport.solver import SEALED, Boundary
 
@@ -39,7 +39,7 @@ def contents(column, values):
 @given(layers, airs, airs, st.floats(40, 99))
 def test_water_and_energy_are_conserved(layers, above, below, rh):
     column = Column(layers)
-    solution = column.solve(Drive(DAY_S * np.array([0, 3, 30]), above, below), column.uniform(20, rh))
+    solution = column.solve(Forcing(DAY_S * np.array([0, 3, 30]), above, below), column.uniform(20, rh))
     energy, water = contents(column, solution.values[-1]) - contents(column, solution.values[0])
     assert water == pytest.approx(solution.water_inflow.sum(), abs=2e-3)
     assert energy == pytest.approx(solution.energy_inflow.sum(), rel=1e-3, abs=500)
@@ -47,29 +47,31 @@ def test_water_and_energy_are_conserved(layers, above, below, rh):
 
 def test_steady_heat_flow_is_the_difference_over_the_resistance():
     column = Column(FLOOR)
-    drive = Drive(
+    forcing = Forcing(
         DAY_S * np.array([0, 3000, 3001]),
         Boundary(20, thermal_resistance=0.13),
         Boundary(10, thermal_resistance=0),
     )
-    flow = column.solve(drive, column.uniform(15, 50)).energy_inflow[-1, 0] / DAY_S
+    flow = column.solve(forcing, column.uniform(15, 50)).energy_inflow[-1, 0] / DAY_S
     assert flow == pytest.approx(10 / (0.13 + 0.08 / 1.7 + 0.15 / 0.037), rel=2e-3)
 
 
 def test_vapour_condenses_in_the_insulation_under_a_warm_wet_slab():
     column = Column(FLOOR)
-    drive = Drive(DAY_S * np.array([0, 30]), Boundary(35, thermal_resistance=0), Boundary(5, 100, 0, 0))
-    solution = column.solve(drive, column.uniform(20, 98))
+    forcing = Forcing(DAY_S * np.array([0, 30]), Boundary(35, thermal_resistance=0), Boundary(5, 100, 0, 0))
+    solution = column.solve(forcing, column.uniform(20, 98))
     assert column.sample(solution.rh, [0.17])[-1, 0] == pytest.approx(100)
     assert column.water(solution, [0.17])[-1, 0] > 0.6  # what the insulation holds at saturation
 
 
 def test_the_section_without_a_pipe_is_the_column():
     column, section = Column(FLOOR, None, ORDINARY), PipeSection(FLOOR, Pipe(0.04, 0.3, 0.0))
-    drive = Drive(DAY_S * np.array([0, 10, 60]), Boundary(25, 50, 0.13, 360), Boundary(12, 100, 0, 0), SEALED)
+    forcing = Forcing(
+        DAY_S * np.array([0, 10, 60]), Boundary(25, 50, 0.13, 360), Boundary(12, 100, 0, 0), SEALED
+    )
     flat, around = (
-        column.solve(drive, column.uniform(20, 98)),
-        section.solve(drive, section.like(column, column.uniform(20, 98))),
+        column.solve(forcing, column.uniform(20, 98)),
+        section.solve(forcing, section.like(column, column.uniform(20, 98))),
     )
     for x_m in (0.0, 0.15):
         assert section.sample(around.rh, x_m, 0.032) == pytest.approx(
@@ -82,13 +84,13 @@ def test_the_section_without_a_pipe_is_the_column():
 
 def test_the_pipe_is_driven_so_that_the_slab_has_its_measured_temperature():
     column, section = Column(FLOOR), PipeSection(FLOOR, Pipe(0.04, 0.3, 0.016))
-    drive = Drive(
+    forcing = Forcing(
         DAY_S * np.array([0, 5]),
         Boundary(20, 50, 0.13),
         Boundary(12, 100, 0),
         Boundary(26, thermal_resistance=0),
     )
     solution = section.solve(
-        section.driven_by_slab(drive, 0.1, 0.032), section.like(column, column.uniform(20, 50))
+        section.driven_by_slab(forcing, 0.1, 0.032), section.like(column, column.uniform(20, 50))
     )
     assert section.sample(solution.temperature, 0.1, 0.032)[-1] == pytest.approx(26, abs=0.05)

@@ -32,9 +32,9 @@ def assert_as_from_scratch(site, scratch, as_of):
 def count_steps(monkeypatch, model, method, steps_of):
     counts, original = [], getattr(model, method)
 
-    def counted(self, drive, *rest):
-        counts.append(steps_of(drive))
-        return original(self, drive, *rest)
+    def counted(self, forcing, *rest):
+        counts.append(steps_of(forcing))
+        return original(self, forcing, *rest)
 
     monkeypatch.setattr(model, method, counted)
     return counts
@@ -42,9 +42,9 @@ def count_steps(monkeypatch, model, method, steps_of):
 
 def test_a_new_day_carries_every_model_on(tmp_path, monkeypatch):
     solved = [
-        count_steps(monkeypatch, Column, "solve", lambda drive: len(drive.times_s)),
-        count_steps(monkeypatch, PipeSection, "solve", lambda drive: len(drive.times_s)),
-        count_steps(monkeypatch, Stepper, "follow", lambda course: len(course.airs)),
+        count_steps(monkeypatch, Column, "solve", lambda forcing: len(forcing.times_s)),
+        count_steps(monkeypatch, PipeSection, "solve", lambda forcing: len(forcing.times_s)),
+        count_steps(monkeypatch, Stepper, "follow", lambda forcing: len(forcing.airs)),
     ]
     top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
     site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOORS, top)

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slabwatch.models.air.salts import salt_rh
 from slabwatch.sensors.calibration import piecewise, polynomial, thermocouple
-from slabwatch.sensors.salts import salt_rh
 
 # NIST's ITS-90 tables: mV at 20 and at 100 °C.
 TABLES = {"T": (0.790, 4.279), "K": (0.798, 4.096), "J": (1.019, 5.269), "E": (1.192, 6.319)}

@@ -10,13 +10,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.calibrating import derive_readings
-from slabwatch.analysis.forecasts import Forecasts
-from slabwatch.analysis.raw_readings import RawReadings
-from slabwatch.analysis.readings import InputDoubts
-from slabwatch.analysis.verdicts import derive_verdicts
-from slabwatch.description.site import parse_site
+from slabwatch.config.site import parse_site
+from slabwatch.forecast.forecasts import Forecasts
+from slabwatch.ingest.raw_readings import InputDoubts, RawReadings
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.verdict.verdicts import derive_verdicts
 
 END, NOW = datetime(2025, 6, 1), datetime(2025, 6, 1, 1)
 LAYERS = [{"material": "concrete", "thickness_mm": 80}, {"material": "eps", "thickness_mm": 150}]

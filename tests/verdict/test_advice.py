@@ -65,7 +65,7 @@ SAID = [
     ({"probes": {"a": probe(line(70), 26), "b": DIED_WET}}, ['Probe "b" read', 'Probe "a" is at 26.0 °C']),
     (beside(probe(pd.concat([WET_2010, line(80, until=20)]))), ['Probe "b" read 92.0 %, too wet for the limit of 85 %, at a time that cannot be right.']),
     (beside(None, spot(20, 90, 'hall "Ä"', 116)), ['The borehole reading of 12 May 2025 (hall "Ä") was 90.0 %, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Measure there again: 116 mm deep, and enter its place as "hall "Ä"". If that reading was a mistake, close the place in site.toml with an exclusion: zone = "floor", place = "hall \\"Ä\\"", until = 2025-05-13, and your reason.']),
-    (beside(None, spot(2, 90, flag="withdrawn")), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place in site.toml with an exclusion: zone = "floor", rh = 90, until = 2025-05-31,']),
+    (beside(None, spot(2, 90, withdrawn=True)), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place in site.toml with an exclusion: zone = "floor", rh = 90, until = 2025-05-31,']),
     (beside(None, spot(367, 90)), ["of 30 May 2024 was 90.0 %, too wet for the limit of 85 %, and its date cannot be right."]),
     (beside(probe(changed(line(70), 2, 8, over=2), edge_distance_m=4)), ['Probe "b": the slab there is getting wetter.']),
     (beside(probe(changed(line(70, until=9), 11, 8, over=2))), ['Probe "b" has given nothing for 9 days.']),

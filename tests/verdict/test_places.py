@@ -67,7 +67,7 @@ OPEN = {
     "an old spot reading at a dry probe": beside(None, spot(20, 84, "a")),
     "a spot reading deeper than the slab": beside(None, spot(2, 90, depth_mm=116)),
     "a retest that is too shallow": beside(None, spot(20, 90, "wall", 116), spot(2, 80, "wall", 110)),
-    "a retest that is unsettled": beside(None, spot(20, 90, "wall", 116), spot(2, 80, "wall", 116, flag="withdrawn")),
+    "a retest that is unsettled": beside(None, spot(20, 90, "wall", 116), spot(2, 80, "wall", 116, withdrawn=True)),
     "a retest that is too deep and by the wall": beside(None, spot(20, 90, "x", edge_distance_m=1), spot(2, 80, "x", 50)),
     "a retest of the same visit": beside(None, spot(20, 90, "hall"), spot(19.5, 80, "hall")),
     "a retest under another name": beside(
@@ -78,8 +78,8 @@ OPEN = {
     "a retest that passes only the deep limit": beside(None, spot(20, 80, "x", 13), spot(2, 80, "x"), spot(2, 70, "y", 13), zone=GLUED),
     "a spot reading with last year's date": beside(None, spot(365 + 2, 90, "hall"), spot(9, 80, "hall")),
     "a spot reading in the future": beside(None, spot(-300, 90, "hall"), spot(1, 80, "hall")),
-    "a withdrawn spot reading": beside(None, spot(2, 90, "hall", flag="withdrawn")),
-    "a withdrawn row of no known zone": beside(None, spot(2, 90, zone="", flag="withdrawn")),
+    "a withdrawn spot reading": beside(None, spot(2, 90, "hall", withdrawn=True)),
+    "a withdrawn row of no known zone": beside(None, spot(2, 90, zone="", withdrawn=True)),
     "an exclusion of another place": beside(None, spot(20, 90, "hall"), top=excluding(zone="floor", until=ago(0))),
 }  # fmt: skip
 CLOSED = {
@@ -120,9 +120,9 @@ CLOSED = {
     "a retest at a thickening": beside(None, spot(20, 90, "wall", 116), spot(2, 84, "wall", 111)),
     "a retest after last year's date": beside(None, spot(365 + 9, 90, "hall"), spot(2, 80, "hall")),
     "a retest after the future's row came": beside(None, spot(-300, 90, "hall", arrived=ago(9)), spot(2, 80, "hall")),
-    "a retest of a withdrawn row": beside(None, spot(9, 90, "hall", flag="withdrawn"), spot(2, 80, "hall")),
-    "a withdrawn row that was dry": beside(None, spot(2, 80, "hall", flag="withdrawn")),
-    "a person's word on a slip of typing": {"spots": [spot(2, 95, flag="withdrawn"), spot(2, 75)], "top": excluding(zone="floor", rh=95, until=ago(1))},
+    "a retest of a withdrawn row": beside(None, spot(9, 90, "hall", withdrawn=True), spot(2, 80, "hall")),
+    "a withdrawn row that was dry": beside(None, spot(2, 80, "hall", withdrawn=True)),
+    "a person's word on a slip of typing": {"spots": [spot(2, 95, withdrawn=True), spot(2, 75)], "top": excluding(zone="floor", rh=95, until=ago(1))},
     "a person's word on a borehole": beside(None, spot(2, 90, "hall"), top=excluding(zone="floor", place="Hall", until=ago(1))),
 }  # fmt: skip
 
@@ -193,7 +193,7 @@ def test_a_named_place_keeps_its_distance_from_the_wall():
         ([spot(9, 70, "x", 13), spot(2, 72, "x")], [70, 72]),
         ([spot(40, 90, "x"), spot(40, 80, "y"), spot(9, 81, "z"), spot(2, 79, "w")], [90, 81, 79]),
         ([spot(40, 80, "x"), spot(20.5, 81, "y"), spot(20, 79, "z")], [81, 79]),
-        ([spot(2, 90, "x", flag="withdrawn")], []),
+        ([spot(2, 90, "x", withdrawn=True)], []),
     ],
 )
 def test_the_record_lists_the_spot_readings_that_still_matter(spots, shown):

@@ -81,7 +81,7 @@ def test_nothing_that_befalls_a_wet_probe_makes_a_slab_ready(rh, mishaps, data):
 
 @given(st.floats(86, 100), st.integers(-900, 900), st.floats(1, 400), st.floats(5, 35), st.booleans())
 def test_no_slip_in_a_wet_spot_reading_makes_a_slab_ready(rh, days, depth_mm, temperature, withdrawn):
-    wet = replace(spot(days, rh, "hall", depth_mm, temperature), flag="withdrawn" * withdrawn)
+    wet = replace(spot(days, rh, "hall", depth_mm, temperature), withdrawn=withdrawn)
     assert judge(probes={"a": DRY}, spots=[wet]).status != "ready"
 
 

@@ -347,7 +347,7 @@ def test_a_slab_that_is_not_cast_or_is_coated():
 
 
 def test_a_crash_never_means_ready(monkeypatch):
-    from slabwatch.analysis import verdicts
+    from slabwatch.verdict import verdicts
     from tests.verdict.slabs import readings
 
     monkeypatch.setattr(verdicts, "assess", lambda evidence: 1 / 0)

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import slabwatch
-from slabwatch.description.site import load_site
+from slabwatch.config.site import load_site
 from slabwatch.store.access import connect, holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.uploads import target_for

@@ -9,11 +9,11 @@ import scipy.sparse as sp
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.errors import UsageError
-from slabwatch.models.materials import SAME_DEPTH_M
+from slabwatch.models.materials.layers import SAME_DEPTH_M
 from slabwatch.models.mesh import mesh_lines
 
-MOST_NODES = 600_000
-Place = tuple[float, float]
+MAX_NODES = 600_000
+Coordinates = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Grid:
     """Later boxes paint over earlier ones. There is a node at each corner of a solid cell."""
 
     def __init__(self, boxes: Sequence[Box], solids: Collection[str], x_m: Floats, y_m: Floats) -> None:
-        if len(x_m) * len(y_m) > MOST_NODES:
-            raise UsageError(f"the section needs over {MOST_NODES} nodes. Leave out its smallest details.")
+        if len(x_m) * len(y_m) > MAX_NODES:
+            raise UsageError(f"the section needs over {MAX_NODES} nodes. Leave out its smallest details.")
         self.boxes, self.solids, self.x_m, self.y_m = list(boxes), list(solids), x_m, y_m
         self.fills = list(dict.fromkeys([*solids, *(box.fill for box in boxes)]))
         self.cells = np.full((len(y_m) - 1, len(x_m) - 1), -1)
@@ -105,10 +105,10 @@ class Grid:
         filled = self.cells == (self.fills.index(fill) if fill in self.fills else -2)
         return float(np.diff(self.y_m) @ filled @ np.diff(self.x_m))
 
-    def holds(self, place: Place) -> bool:
+    def holds(self, place: Coordinates) -> bool:
         return self._cell_of(place) is not None
 
-    def sampler(self, places: Sequence[Place]) -> sp.csr_array:
+    def sampler(self, places: Sequence[Coordinates]) -> sp.csr_array:
         """The matrix that takes node values to these places, which lie in a solid or on its surface."""
         cells = [self._cell_of(place) for place in places]
         if None in cells:
@@ -125,7 +125,7 @@ class Grid:
             (weights.ravel(), corners.ravel(), 4 * np.arange(len(places) + 1)), (len(places), self.size)
         )
 
-    def _cell_of(self, place: Place) -> tuple[int, int] | None:
+    def _cell_of(self, place: Coordinates) -> tuple[int, int] | None:
         columns, rows = (
             range(bisect_left(lines[1:], at - SAME_DEPTH_M), bisect_right(lines[:-1], at + SAME_DEPTH_M))
             for lines, at in zip((self.x_m, self.y_m), place, strict=True)

@@ -19,7 +19,7 @@ NO_STEPS = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
-class Course:
+class AirForcing:
     """The airs at even steps, linear between them, and how the section starts."""
 
     airs: Floats  # [time, air], °C
@@ -46,25 +46,25 @@ class Reduced:
     gains: Floats  # [air, mode]: what a mode tends to, for each °C
     capacity: Floats  # by node
 
-    def follow(self, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
+    def follow(self, forcing: AirForcing, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
         """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
-        shapes, settled, per_step = self.shapes, course.airs @ self.gains, self.rates * course.step_s
-        if course.start is None:
-            year = course.steps_per_year
+        shapes, settled, per_step = self.shapes, forcing.airs @ self.gains, self.rates * forcing.step_s
+        if forcing.start is None:
+            year = forcing.steps_per_year
             first = _relax(settled[: year + 1], per_step, 0 * per_step)[-1] / -np.expm1(-per_step * year)
         else:
-            first = shapes.T @ (self.capacity * course.start)
+            first = shapes.T @ (self.capacity * forcing.start)
         modes = _relax(settled, per_step, first)
         return Trace(modes @ (watch @ shapes).T, modes[keep] @ shapes.T)
 
 
-def reduce(system: System, course: Course) -> Reduced:
-    rates, shapes = _modes(system, course)
+def reduce(system: System, forcing: AirForcing) -> Reduced:
+    rates, shapes = _modes(system, forcing)
     return Reduced(rates, shapes, system.ties.T @ shapes / rates, system.capacity)
 
 
-def follow(system: System, course: Course, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
-    return reduce(system, course).follow(course, watch, keep)
+def follow(system: System, forcing: AirForcing, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
+    return reduce(system, forcing).follow(forcing, watch, keep)
 
 
 @njit(cache=True)
@@ -81,16 +81,16 @@ def _relax(settled: Floats, per_step: Floats, first: Floats) -> Floats:
     return modes
 
 
-def _modes(system: System, course: Course) -> tuple[Floats, Floats]:
+def _modes(system: System, forcing: AirForcing) -> tuple[Floats, Floats]:
     """Rates of decay in 1/s, and shapes that are orthonormal under the capacities."""
     capacity = system.capacity[:, None]
     loads = (
         system.ties
-        if course.start is None
-        else np.column_stack([system.ties, system.capacity * course.start])
+        if forcing.start is None
+        else np.column_stack([system.ties, system.capacity * forcing.start])
     )
-    responses = [] if course.start is None else [course.start[:, None]]
-    for seconds in [np.inf, *np.geomspace(course.step_s, YEAR_S, TIME_CONSTANTS)]:
+    responses = [] if forcing.start is None else [forcing.start[:, None]]
+    for seconds in [np.inf, *np.geomspace(forcing.step_s, YEAR_S, TIME_CONSTANTS)]:
         solve, load = system.solver(system.capacity / seconds), loads
         for _ in range(MOMENTS):
             responses.append(solve(load))

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
-from slabwatch.models.conduction.reduced import Course, Trace, follow
+from slabwatch.models.conduction.reduced import AirForcing, Trace, follow
 from slabwatch.models.conduction.system import System
 
 FUSION_HEAT = 334e3  # J/kg
 FREEZING_RANGE_K = 0.5  # soil water freezes evenly between 0 °C and this far below
 SPIN_UP_YEARS = 3
-MOST_ITERATIONS = 4
+MAX_ITERATIONS = 4
 
 
 @dataclass
@@ -24,10 +24,10 @@ class Stepper:
     latent: Floats  # J/m at each node
     _factorised: tuple[int, Floats, Callable[[Floats], Floats]] | None = field(default=None, init=False)
 
-    def follow(self, course: Course, watch: Floats, keep: np.ndarray) -> Trace:
-        start = self.periodic_state(course) if course.start is None else course.start
-        watched, kept = np.empty((len(course.airs), len(watch))), np.empty((len(keep), len(start)))
-        for step, temperature in enumerate(self.states(course, start, len(course.airs) - 1)):
+    def follow(self, forcing: AirForcing, watch: Floats, keep: np.ndarray) -> Trace:
+        start = self.periodic_state(forcing) if forcing.start is None else forcing.start
+        watched, kept = np.empty((len(forcing.airs), len(watch))), np.empty((len(keep), len(start)))
+        for step, temperature in enumerate(self.states(forcing, start, len(forcing.airs) - 1)):
             watched[step], kept[keep == step] = watch @ temperature, temperature
         return Trace(watched, kept)
 
@@ -36,7 +36,7 @@ class Stepper:
         frozen = np.clip(-temperature / FREEZING_RANGE_K, 0, 1)
         return self.systems[0].capacity * temperature - self.latent * frozen
 
-    def states(self, course: Course, start: Floats, steps: int) -> Iterator[Floats]:
+    def states(self, forcing: AirForcing, start: Floats, steps: int) -> Iterator[Floats]:
         """Enthalpy moves by what the linearised equations carry, so energy is conserved at any iteration."""
         capacity, temperature = self.systems[0].capacity, start
         freezing_capacity = capacity + self.latent / FREEZING_RANGE_K
@@ -44,12 +44,14 @@ class Stepper:
         yield start
         for step in range(1, steps + 1):
             system, before = self.systems[self.which[step]], held
-            for _ in range(MOST_ITERATIONS):
+            for _ in range(MAX_ITERATIONS):
                 freezing = (temperature < 0) & (temperature > -FREEZING_RANGE_K)
-                slope = np.where(freezing, freezing_capacity, capacity) / course.step_s
-                load = system.ties @ course.airs[step] + slope * temperature - (held - before) / course.step_s
+                slope = np.where(freezing, freezing_capacity, capacity) / forcing.step_s
+                load = (
+                    system.ties @ forcing.airs[step] + slope * temperature - (held - before) / forcing.step_s
+                )
                 linear = self._solver(int(self.which[step]), slope)(load)
-                held = held + slope * course.step_s * (linear - temperature)
+                held = held + slope * forcing.step_s * (linear - temperature)
                 cold = np.minimum(held / freezing_capacity, (held + self.latent) / capacity)
                 temperature = np.maximum(held / capacity, cold)
                 if np.abs(temperature - linear).max() < 0.05:
@@ -62,13 +64,13 @@ class Stepper:
             last = self._factorised = (which, slope, self.systems[which].solver(slope))
         return last[2]
 
-    def periodic_state(self, course: Course) -> Floats:
+    def periodic_state(self, forcing: AirForcing) -> Floats:
         """Deep ground takes decades to settle, so each year's gain of heat is taken to its steady end."""
-        year, size = course.steps_per_year, len(self.latent)
-        start = follow(self.systems[0], course, np.zeros((0, size)), np.array([0])).kept[0]
+        year, size = forcing.steps_per_year, len(self.latent)
+        start = follow(self.systems[0], forcing, np.zeros((0, size)), np.array([0])).kept[0]
         settle = self.systems[0].solver(0.0)
         for _ in range(SPIN_UP_YEARS):
-            for end in self.states(course, start, year):  # noqa: B007
+            for end in self.states(forcing, start, year):  # noqa: B007
                 pass
-            start = end + settle((self.enthalpy(end) - self.enthalpy(start)) / (year * course.step_s))
+            start = end + settle((self.enthalpy(end) - self.enthalpy(start)) / (year * forcing.step_s))
         return start

@@ -14,11 +14,11 @@ from scipy.sparse.linalg import splu
 from slabwatch.arrays import Floats
 from slabwatch.errors import UsageError
 from slabwatch.models.conduction.grid import Grid
-from slabwatch.models.materials import Material
+from slabwatch.models.materials.layers import Material
 
-LEAST_RESISTANCE = 1e-7  # m² K/W; stands for zero
+MIN_RESISTANCE = 1e-7  # m² K/W; stands for zero
 CONVERGED = 0.001  # ISO 10211 asks for 1 % between two meshes
-MOST_REFINED_NODES = 300_000
+MAX_REFINED_NODES = 300_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def assemble(grid: Grid, materials: Mapping[str, Material], surfaces: Mapping[st
     ties = np.zeros((grid.size, len(surfaces)))
     for at, (air, surface) in enumerate(surfaces.items()):
         for length, resistance in zip(grid.exposure(air), (surface.walls, surface.floors), strict=True):
-            ties[:, at] += length / max(resistance, LEAST_RESISTANCE)
+            ties[:, at] += length / max(resistance, MIN_RESISTANCE)
     _, part = connected_components(between, directed=False)
     if not np.bincount(part, ties.sum(axis=1)).all():
         raise UsageError("a solid is joined to no air, so nothing sets its temperature. Check the boxes.")
@@ -98,7 +98,7 @@ def refined(
 
     system = assemble(grid, materials, surfaces)
     flow, change = total_flow(system), np.inf
-    while change == np.inf or (change > CONVERGED and 4 * grid.nodes.size < MOST_REFINED_NODES):
+    while change == np.inf or (change > CONVERGED and 4 * grid.nodes.size < MAX_REFINED_NODES):
         grid = grid.halved()
         system, coarser = assemble(grid, materials, surfaces), flow
         flow = total_flow(system)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from numba import njit
 
 from slabwatch.arrays import Floats
+from slabwatch.models.air.vapour import GAS_CONSTANT, MAGNUS_CELSIUS, MAGNUS_PA, MAGNUS_SLOPE, ZERO_CELSIUS
 from slabwatch.models.transport import network as nw
-from slabwatch.models.vapour import GAS_CONSTANT, MAGNUS_CELSIUS, MAGNUS_PA, MAGNUS_SLOPE, ZERO_CELSIUS
 
 LATENT_HEAT = 2.501e6  # J/kg at 0 °C
 VAPOUR_HEAT = 1860.0  # J/(kg K)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
-from slabwatch.models.materials import Material
+from slabwatch.models.materials.layers import Material
 
 TABLE_STEPS = 1000  # between 0 and 100 % RH
 CONDENSATE = 100.0  # kg/m³ of condensed water for each unit of moisture state over 1

@@ -16,8 +16,8 @@ from slabwatch.models.transport.band import factorise, substitute
 GAMMA = 1 - math.sqrt(0.5)
 KELVIN_PER_MOISTURE = 50.0  # errors are weighed so that 2 points of RH equal 1 K
 SHORTEST_STEP_S = 1e-3
-MOST_ITERATIONS = 12
-MOST_STEPS_PER_INTERVAL = 20_000
+MAX_ITERATIONS = 12
+MAX_STEPS_PER_INTERVAL = 20_000
 
 
 @compiled
@@ -64,7 +64,7 @@ def solve_stage(
 ) -> bool:
     """One implicit Euler step: updates `state` and `held`, and leaves the flows in `work.supplied`."""
     excess = work.residual
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         store(net, tables, state, hydration, work)
         assemble(net, state, held, climate, seconds, work)
         factorise(work.jacobian)
@@ -112,7 +112,7 @@ def integrate(
         span, done, attempts = times_s[k + 1] - times_s[k], 0.0, 0
         while done < span * (1 - 1e-12):
             attempts += 1
-            if step_s < SHORTEST_STEP_S or attempts > MOST_STEPS_PER_INTERVAL:
+            if step_s < SHORTEST_STEP_S or attempts > MAX_STEPS_PER_INTERVAL:
                 return math.nan
             seconds = (span - done) / math.ceil((span - done) / step_s - 1e-9)
             gained[:] = 0.0

@@ -1,0 +1,18 @@
+"""slabwatch export"""
+
+import sys
+from argparse import Namespace
+
+from slabwatch.errors import log
+from slabwatch.outputs import writers as exporting
+from slabwatch.store.folder import one_site
+
+
+def main(args: Namespace) -> int:
+    folder = one_site(args.site)
+    if args.output:
+        exporting.write_file(folder, args.table, args.output)
+        log.info("Wrote %s", args.output)
+    else:
+        exporting.stream_csv(folder, args.table, sys.stdout)
+    return 0

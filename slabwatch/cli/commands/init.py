@@ -1,0 +1,62 @@
+"""slabwatch init"""
+
+import filecmp
+import shutil
+from argparse import Namespace
+from pathlib import Path
+
+from tzlocal import get_localzone_name
+
+from slabwatch.cli.printing import tell
+from slabwatch.errors import Note, UsageError, isolated
+from slabwatch.files import write_text
+from slabwatch.ingest.draft import draft
+from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.reader import read_named
+from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
+from slabwatch.text.zones import parse_zone
+
+
+def main(args: Namespace) -> int:
+    description, timezone = args.folder / "site.toml", args.timezone or get_localzone_name() or "UTC"
+    if description.exists():
+        raise UsageError(
+            f"{description} exists already. Put new exports in {args.folder / 'logger_files'}, "
+            "or name another folder."
+        )
+    for zone in (timezone, args.clock or timezone):
+        parse_zone(zone)
+    notes: list[Note] = []
+    logger_files = {}
+    for path in args.files:
+        with isolated(notes, ""):
+            logger_file = read_named(path, ReadOptions(args.clock or timezone, args.date_order))
+            logger_files[_copied(path, args.folder / "exports")] = logger_file
+            notes += [Note("warning", f"{path}: {warning}") for warning in logger_file.warnings]
+    status = tell(notes)
+    if args.files and not logger_files:
+        return status
+    options = {key: value for key in ("clock", "date_order") if (value := getattr(args, key))}
+    write_text(description, draft(args.folder.resolve().name, timezone, logger_files, options))
+    print(f"Drafted {description}, in the time zone {timezone}. In it:")
+    print("  1. Give the slab's layers, covering and date of casting.")
+    spots = args.folder / SPOTS_FILES[0]
+    if not logger_files and not spots.exists():
+        write_text(spots, SPOTS_HEADER)
+    print(
+        "  2. Say where each sensor is." if logger_files else f"  2. Type any borehole readings into {spots}."
+    )
+    print(f"Then: slabwatch run {args.folder}")
+    return min(status, 1)
+
+
+def _copied(path: Path, folder: Path) -> str:
+    """Its name in the folder. Another file of that name is never overwritten."""
+    folder.mkdir(parents=True, exist_ok=True)
+    target, number = folder / path.name, 1
+    while target.exists() and not filecmp.cmp(path, target, shallow=False):
+        number += 1
+        target = folder / f"{path.stem}-{number}{path.suffix}"
+    if not target.exists():
+        shutil.copyfile(path, target)
+    return target.name

@@ -1,0 +1,205 @@
+"""The tables of site.toml that describe measuring: sources, points, calibrations and exclusions."""
+
+from datetime import datetime
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from slabwatch.config.base import Moment, NotNegative, Number, Positive, Table, lookup
+from slabwatch.errors import UsageError
+from slabwatch.models.air.salts import SALTS, salt_rh
+from slabwatch.text.zones import parse_zone
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Quantity = Literal["temperature", "rh"]
+QUANTITIES: tuple[Quantity, ...] = ("temperature", "rh")
+
+
+def _zone(name: str) -> str:
+    try:
+        parse_zone(name)
+    except UsageError as error:
+        raise ValueError(str(error)) from None
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_zone)]
+Patterns = Annotated[
+    list[
+        Annotated[
+            str, Field(min_length=1), AfterValidator(lambda text: text.replace("\\", "/").removeprefix("./"))
+        ]
+    ],
+    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+]
+
+
+class Period(Table):
+    start: Moment | None = Field(None, alias="from")
+    until: Moment | None = None  # the first moment that is left out
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.start and self.until and self.until <= self.start:
+            raise ValueError("until must come after from. It is the first moment that is no longer meant")
+        return self
+
+
+class ClockCorrection(Period):
+    """The period is in the logger's own, wrong time."""
+
+    add_minutes: Annotated[Number, Field(ge=-1e8, le=1e8)]
+    add_minutes_at_end: Annotated[Number, Field(ge=-1e8, le=1e8)] | None = None  # for a clock that drifted
+
+    @model_validator(mode="after")
+    def _drift_has_ends(self) -> Self:
+        if self.add_minutes_at_end is not None and not (self.start and self.until):
+            raise ValueError("add_minutes_at_end needs both from and until")
+        return self
+
+
+class Source(Table):
+    files: Patterns = []
+    ignore: Patterns = []  # files that were taken in by mistake
+    clock: ZoneName | None = None
+    date_order: DateOrder | None = None
+    clock_corrections: list[ClockCorrection] = []
+    service: Literal["fmi", "smhi", "open-meteo"] | None = None
+    station: Annotated[int, Field(gt=0)] | None = None
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    start: Moment | None = Field(None, alias="from")
+    url: Annotated[str, Field(pattern=r"^https?://[^\s/]+")] | None = None  # a mirror of the service
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if bool(self.files) == bool(self.service):
+            raise ValueError('give either files, such as "exports/*.csv", or a service')
+        if self.service == "open-meteo" and None in (self.latitude, self.longitude):
+            raise ValueError("open-meteo needs latitude and longitude")
+        if self.service in ("fmi", "smhi") and self.station is None:
+            raise ValueError(f"{self.service} needs the number of a station")
+        return self
+
+    @property
+    def place(self) -> str:
+        """A service and its station. The names of its kept replies start with this."""
+        return f"{self.service}:{self.station or f'{self.latitude},{self.longitude}'}"
+
+
+class Point(Table):
+    source: str
+    device: str | None = None  # where the source holds several
+    temperature: str | None = None
+    rh: str | None = None
+    air: Literal["indoor", "outdoor", "crawl_space"] | None = None
+    zone: str | None = None
+    depth_mm: Annotated[NotNegative, Field(le=100_000)] | None = None
+    edge_distance_m: Number | None = None
+    pipe_distance_mm: NotNegative | None = None
+    uncertainty_rh: NotNegative | None = None
+    uncertainty_temperature: NotNegative = 0.3
+    mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.air and self.depth_mm is not None:
+            raise ValueError("a point is either in air or at a depth. Remove air or depth_mm")
+        if not self.air and (self.zone is None) != (self.depth_mm is None):
+            raise ValueError("zone and depth_mm go together. Add the one that is missing")
+        return self
+
+    @property
+    def depth_m(self) -> float:
+        return (self.depth_mm or 0.0) / 1000
+
+
+class Calibration(Table):
+    point: str
+    quantity: Quantity
+    start: Moment | None = Field(None, alias="from")
+    reading: Annotated[list[Number], Field(min_length=1)] | None = None
+    reference: list[Number] | None = None
+    salts: list[Annotated[str, AfterValidator(lambda name: lookup(name, SALTS, "salt"))]] | None = None
+    at_temperature: Annotated[Positive, Field(ge=5, le=35)] = 20.0
+    gain: Number | None = None
+    offset: Number | None = None
+    polynomial: Annotated[list[Number], Field(min_length=1)] | None = None
+    thermocouple: Literal["T", "K", "J", "E"] | None = None
+    cold_junction: str | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        linear = self.gain is not None or self.offset is not None
+        kinds = (self.reading or self.reference or self.salts, linear, self.polynomial, self.thermocouple)
+        if sum(map(bool, kinds)) != 1:
+            raise ValueError(
+                "give just one of: reading with reference or salts; gain and offset; polynomial; thermocouple"
+            )
+        if self.reading or self.reference or self.salts:
+            if bool(self.reference) == bool(self.salts) or len(self.reading or []) != len(
+                self.reference or self.salts or []
+            ):
+                raise ValueError("give one reading for each reference, or for each salt")
+            if any(a[0] == b[0] for a, b in pairwise(self.pairs)):
+                raise ValueError("the same reading is given twice")
+            if len({a[1] < b[1] for a, b in pairwise(self.pairs)}) > 1:
+                raise ValueError("the readings and references are not in the same order")
+        if self.gain == 0:
+            raise ValueError("gain cannot be 0")
+        if bool(self.thermocouple) != bool(self.cold_junction):
+            raise ValueError(
+                "thermocouple and cold_junction, the point that measures the terminals, go together"
+            )
+        if (self.thermocouple and self.quantity == "rh") or (self.salts and self.quantity != "rh"):
+            raise ValueError(f'this kind of calibration is not for quantity = "{self.quantity}"')
+        return self
+
+    @property
+    def corrects(self) -> bool:
+        """Tell whether the entry is an offset alone, which is added to the converted value."""
+        return self.offset is not None and self.gain is None
+
+    @property
+    def pairs(self) -> list[tuple[float, float]]:
+        """(reading, reference), by reading."""
+        references = self.reference or [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
+        return sorted(zip(self.reading or [], references, strict=True))
+
+    @property
+    def summary(self) -> str:
+        if self.thermocouple:
+            return f"type {self.thermocouple} thermocouple, cold junction at {self.cold_junction}"
+        if self.polynomial:
+            return f"polynomial {', '.join(f'{c:g}' for c in self.polynomial)}"
+        if self.reading:
+            over = f" over {', '.join(self.salts)} at {self.at_temperature:g} °C" if self.salts else ""
+            return ", ".join(f"{reading:g} → {reference:.4g}" for reading, reference in self.pairs) + over
+        if self.corrects:
+            return f"offset {self.offset:g}"
+        return f"gain {self.gain or 1:g}, offset {self.offset or 0:g}"
+
+
+class Exclusion(Period):
+    """Readings that a person sets aside: a point's, or the spot readings at one place of a zone."""
+
+    point: str | None = None
+    quantity: Quantity | None = None  # both, if left out
+    zone: str | None = None
+    place: str | None = None  # if left out, the spot readings that name none
+    rh: Number | None = None  # only the spot readings with this value
+    reason: Annotated[str, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if bool(self.point) == bool(self.zone or self.place or self.rh):
+            raise ValueError("give either a point, or the zone and place of spot readings")
+        if not self.point and not (self.zone and self.until):
+            raise ValueError(
+                "to set spot readings aside, give their zone, and until, so that later ones count"
+            )
+        return self
+
+    def covers(self, time: datetime) -> bool:
+        return (self.start or time) <= time < (self.until or datetime.max)

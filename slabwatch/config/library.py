@@ -1,0 +1,189 @@
+"""Materials and coverings: the shipped library, and what a description adds to it or changes."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slabwatch.config.base import Celsius, NotNegative, Percent, Positive, Table, lookup
+from slabwatch.files import DATA
+from slabwatch.models.materials.concrete import for_water_cement_ratio
+from slabwatch.models.materials.layers import Curve, Kind, Layer, Material
+
+_CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
+_NUMBERS = (
+    "kind",
+    "conductivity",
+    "conductivity_per_water",
+    "heat_capacity",
+    "hydration_water",
+    "freezing_water",
+)
+_CONCRETE = re.compile(
+    r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE
+)
+PerHumidity = Annotated[
+    list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
+
+
+class MaterialKeys(Table):
+    kind: Kind | None = None
+    conductivity: Annotated[Positive, Field(le=1000)] | None = None
+    conductivity_per_water: NotNegative | None = None
+    heat_capacity: Positive | None = None
+    rh: list[Percent] | None = None
+    water: list[NotNegative] | None = None
+    vapour_permeability: PerHumidity | None = None
+    liquid_diffusivity: PerHumidity | None = None
+    hydration_water: NotNegative | None = None
+    freezing_water: NotNegative | None = None
+    water_cement_ratio: Annotated[Positive, Field(ge=0.3, le=1.0)] | None = None
+    origin: dict[str, str] = {}
+
+    def over(self, base: Material | None, name: str) -> Material:
+        """The material that these keys make of `base`, or by themselves."""
+        if base is None:
+            if self.conductivity is None:
+                raise ValueError(f'material "{name}" needs a conductivity')
+            base = Material(name, self.conductivity, kind=self._likely_kind(name))
+        if self.water_cement_ratio:
+            base = for_water_cement_ratio(base, self.water_cement_ratio)
+        changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
+        changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
+        return replace(base, **changes)
+
+    def _likely_kind(self, name: str) -> Kind:
+        if _CONCRETE.search(name):
+            return "concrete"
+        if (self.conductivity or 0) < 0.07:
+            return "insulation"
+        moist = self.water or self.vapour_permeability
+        return "ground" if not moist and 0.3 <= (self.conductivity or 0) <= 4 else "other"
+
+    def _curve(self, key: str, base: Material) -> Curve:
+        values = getattr(self, key)
+        if len(values) == 1 and key != "water":
+            return Curve((0.0,), tuple(values))
+        rh = self.rh or (base.water.rh if base.water else ())
+        if len(values) != len(rh) or len(rh) < 2:
+            raise ValueError(f"{key} has {len(values)} values but rh has {len(rh)}. Give one for each rh")
+        if any(a >= b for a, b in pairwise(rh)) or (
+            key == "water" and any(a > b for a, b in pairwise(values))
+        ):
+            raise ValueError("rh and water must both rise from one value to the next")
+        if rh[-1] <= 1:
+            raise ValueError("give rh in per cent, not as fractions")
+        return Curve(tuple(rh), tuple(values))
+
+
+class MaterialChoice(MaterialKeys):
+    """A material by name, with any of its keys changed."""
+
+    material: str | None = None
+
+    def resolve(self, materials: Mapping[str, Material]) -> Material:
+        if self.material is None:
+            return replace(self.over(None, "unnamed"), kind=self.kind or "other")
+        name = lookup(self.material, materials, "material")
+        return self.over(materials[name], name)
+
+
+class LayerKeys(MaterialChoice):
+    thickness_mm: Annotated[Positive, Field(ge=0.001, le=100_000)]
+
+    def layer(self, materials: Mapping[str, Material]) -> Layer:
+        return Layer(self.resolve(materials), self.thickness_mm / 1000)
+
+
+def _with_hollow_cores(layers: Any) -> Any:
+    """O20 to O50 each stand for three layers: two faces, and a core that holds less concrete."""
+    if not isinstance(layers, list):
+        return layers
+    expanded = []
+    for layer in layers:
+        keys = {key.casefold(): value for key, value in layer.items()} if isinstance(layer, dict) else {}
+        size = str(keys.pop("material", "")).upper().strip()
+        if not re.fullmatch(r"O\d\d", size):
+            expanded.append(layer)
+            continue
+        # It brings SciPy, which most sites can wait for.
+        from slabwatch.models.materials import hollow_core
+
+        shape = hollow_core.SHAPES[lookup(size, hollow_core.SHAPES, "hollow-core slab")]
+        if keys not in ({}, {"thickness_mm": 1000 * shape.height_m}):
+            raise ValueError(f"{size} is {1000 * shape.height_m:g} mm thick, and takes no other keys")
+        core = hollow_core.core(shape)
+        face = (hollow_core.FACE_M, hollow_core.CONCRETE, hollow_core.DENSITY)
+        for thickness_m, conductivity, density in (
+            face,
+            (core.thickness_m, core.conductivity, core.density_kg_m3),
+            face,
+        ):
+            share = density / hollow_core.DENSITY
+            dry = hollow_core.DENSITY * hollow_core.SPECIFIC_HEAT - _water_capacity()
+            water = [share * value for value in shipped("materials")["concrete"]["water"]]
+            keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
+            expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
+    return expanded
+
+
+def _water_capacity() -> float:
+    concrete = library_materials()["concrete"]
+    return concrete.heat_capacity_at() - concrete.heat_capacity
+
+
+Layers = Annotated[list[LayerKeys], Field(min_length=1, max_length=30), BeforeValidator(_with_hollow_cores)]
+
+
+class Covering(Table):
+    name: str = ""
+    vapour_resistance: NotNegative = 1500e3  # s/m; a tight covering unless it is given
+    thermal_resistance: NotNegative = 0.0  # m² K/W
+    limit_rh: Annotated[Percent, Field(gt=1)] = 85.0
+    shallow_limit_rh: Annotated[Percent, Field(gt=1)] | None = None
+    limit_temperature: Celsius = 29.0  # of the surface
+    origin: dict[str, str] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_library(cls, given: Any) -> Any:
+        given = {"name": given} if isinstance(given, str) else given
+        if not isinstance(given, dict) or not isinstance(given.get("name"), str):
+            return given
+        name = lookup(given["name"], shipped("coverings"), "covering")
+        return {**shipped("coverings")[name], **given, "name": name}
+
+    @classmethod
+    def named(cls, name: str) -> Self:
+        return cls.model_validate(name)
+
+
+@cache
+def shipped(library: str) -> dict[str, dict[str, Any]]:
+    return tomllib.loads((DATA / f"{library}.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def library_materials() -> dict[str, Material]:
+    return {
+        name: MaterialKeys.model_validate(keys).over(None, name)
+        for name, keys in shipped("materials").items()
+    }
+
+
+def with_library(own: Mapping[str, MaterialKeys]) -> dict[str, Material]:
+    """The library and a description's own materials. One with a library name keeps the keys it leaves out."""
+    materials = dict(library_materials())
+    for name, keys in own.items():
+        known = name.casefold() if name.casefold() in library_materials() else name
+        try:
+            materials[known] = keys.over(materials.get(known), known)
+        except ValueError as error:
+            raise ValueError(f"materials.{name}: {error}") from None
+    return materials

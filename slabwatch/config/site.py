@@ -1,0 +1,267 @@
+"""A site's description, read from site.toml, with every name in it checked."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, tzinfo
+from functools import cached_property
+from itertools import takewhile
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+import pandas as pd
+from pydantic import Field
+
+from slabwatch.config.base import Table, lookup, read_toml, validate
+from slabwatch.config.instruments import Calibration, Exclusion, Point, Source, ZoneName
+from slabwatch.config.library import MaterialKeys, with_library
+from slabwatch.config.structure import Building, Foundation, Zone
+from slabwatch.errors import UsageError
+from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
+from slabwatch.text.zones import parse_zone
+
+Setting = Literal["indoor", "outdoor", "crawl_space", "concrete", "ground", "structure", "unplaced"]
+TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
+
+
+@dataclass(frozen=True)
+class Slab:
+    top_m: float
+    bottom_m: float
+
+    def holds(self, depth_m: float) -> bool:
+        return self.top_m - SAME_DEPTH_M <= depth_m <= self.bottom_m + SAME_DEPTH_M
+
+
+class NoticeKeys(Table):
+    email: list[Annotated[str, Field(pattern=r"^[^\s@,;<>]+@[^\s@,;<>]+$")]] = []
+
+
+class Site(Table):
+    name: Annotated[str, Field(min_length=1)]
+    timezone: ZoneName
+    simulated: bool = False
+    building: Building | None = None
+    foundation: Foundation | None = None
+    sources: dict[str, Source] = {}
+    zones: dict[str, Zone] = {}
+    points: dict[str, Point] = {}
+    calibrations: list[Calibration] = []
+    exclusions: list[Exclusion] = []
+    materials: dict[str, MaterialKeys] = {}
+    notices: NoticeKeys = NoticeKeys()
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or "(simulated)" in self.name.casefold()
+
+    @cached_property
+    def zone_info(self) -> tzinfo:
+        return parse_zone(self.timezone)
+
+    def local(self, time: Any) -> Any:
+        """A UTC time, or an index of them, as the site's wall clock shows it."""
+        times = time if isinstance(time, pd.DatetimeIndex) else pd.Timestamp(time)
+        return times.tz_localize(UTC).tz_convert(self.zone_info).tz_localize(None)
+
+    @cached_property
+    def all_materials(self) -> dict[str, Material]:
+        return with_library(self.materials)
+
+    @cached_property
+    def layers(self) -> dict[str, list[Layer]]:
+        """Each zone's layers. What is cast or to be covered is a slab, whatever its material is called."""
+        layers = {
+            name: [keys.layer(self.all_materials) for keys in zone.layers]
+            for name, zone in self.zones.items()
+        }
+        for name, zone in self.zones.items():
+            top = layers[name][0]
+            meant_as_slab = (
+                zone.cast or "covering" in zone.model_fields_set
+            ) and top.material.conductivity > 0.5
+            if meant_as_slab and all(layer.material.kind != "concrete" for layer in layers[name]):
+                layers[name][0] = replace(top, material=replace(top.material, kind="concrete"))
+        return layers
+
+    def slab(self, zone: str) -> Slab | None:
+        """The uppermost unbroken concrete of a zone."""
+        from_top = list(spans(self.layers[zone]))
+        first = next((at for at, span in enumerate(from_top) if span[0].kind == "concrete"), None)
+        if first is None:
+            return None
+        concrete = list(takewhile(lambda span: span[0].kind == "concrete", from_top[first:]))
+        return Slab(concrete[0][1], concrete[-1][2])
+
+    def points_in(self, zone: str) -> dict[str, Point]:
+        """The points inside a zone, from the top down."""
+        inside = [
+            (name, point) for name, point in self.points.items() if point.zone == zone and not point.air
+        ]
+        return dict(sorted(inside, key=lambda item: item[1].depth_m))
+
+    def air_point(self, kind: str) -> str | None:
+        """The point in that air, if there is just one."""
+        names = [name for name, point in self.points.items() if point.air == kind]
+        return names[0] if len(names) == 1 else None
+
+    def soil(self) -> Material | None:
+        return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
+
+    def is_coated(self, zone: str, at: datetime) -> bool:
+        return (self.zones[zone].coated or datetime.max) <= at
+
+    def above(self, zone: str) -> str | None:
+        return self.zones[zone].above or self.air_point("indoor")
+
+    def area_m2(self, zone: str) -> float | None:
+        """As given, or else the whole building's."""
+        return self.zones[zone].area_m2 or (
+            self.building.length_m * self.building.width_m if self.building else None
+        )
+
+    def over_air(self, zone: str) -> bool:
+        below = self.zones[zone].below
+        return bool(self.points[below].air if below else self.foundation and self.foundation.crawl_space)
+
+    def dries_both_ways(self, zone: str) -> bool:
+        """Tell whether a slab is said to dry both ways, and nothing under it belies that."""
+        keys, slab = self.zones[zone], self.slab(zone)
+        if keys.drying != "both" or slab is None:
+            return keys.drying == "both"
+        under = between(self.layers[zone], slab.bottom_m, inf)
+        on_ground = (keys.below or self.foundation) and not self.over_air(zone)
+        if on_ground or any(layer.material.kind == "ground" for layer in under):
+            return False
+        permeabilities = [(one.thickness_m, one.material.vapour_permeability) for one in under]
+        return (
+            sum(m / curve.logarithmic(90) if curve else inf for m, curve in permeabilities) < TIGHT_UNDERSIDE
+        )
+
+    def excluded(self, point: str, quantity: str) -> list[Exclusion]:
+        return [one for one in self.exclusions if one.point == point and one.quantity in (None, quantity)]
+
+    def setting(self, name: str) -> Setting:
+        """What surrounds a point. A slab's faces count as concrete, and the top of the fill as ground."""
+        point = self.points[name]
+        if point.air or point.zone is None:
+            return point.air or "unplaced"
+        layers = self.layers[point.zone]
+        touching = {m.kind for m, top, bottom in spans(layers) if Slab(top, bottom).holds(point.depth_m)}
+        if (point.edge_distance_m or 0) < 0:
+            return "ground"
+        if "concrete" in touching:
+            return "concrete"
+        under = point.depth_m >= faces_m(layers)[-1] - SAME_DEPTH_M and not (
+            touching and self.over_air(point.zone)
+        )
+        return "ground" if "ground" in touching or under else "structure"
+
+    def uncertainty_rh(self, name: str, at: datetime) -> float:
+        """As given; else 2 points for a probe that is calibrated by then, and 3 for one that is not."""
+        if (given := self.points[name].uncertainty_rh) is not None:
+            return given
+        calibrated = any(
+            c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations
+        )
+        return 2.0 if calibrated else 3.0
+
+
+def load_site(folder: Path) -> Site:
+    return parse_site(read_toml(folder / "site.toml"), folder / "site.toml")
+
+
+def parse_site(given: dict[str, Any], path: Path) -> Site:
+    """Validate the tables of a site.toml. Errors name `path`."""
+    try:
+        zone = parse_zone(str({key.casefold(): value for key, value in given.items()}.get("timezone")))
+    except UsageError:
+        zone = UTC  # validation names the fault
+    site = validate(Site, given, path, {"zone": zone})
+    try:
+        site = _with_exact_names(site)
+        _check_materials(site)
+        _check_places(site)
+        _check_calibrations(site)
+    except ValueError as error:
+        raise UsageError(f"{path}: {error}".rstrip(".") + ("" if str(error).endswith("?") else ".")) from None
+    return site
+
+
+@contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+T = TypeVar("T", bound=Table)
+
+
+def _with_exact_names(site: Site) -> Site:
+    targets = {"source": ("source", site.sources), "zone": ("zone", site.zones)}
+    targets |= dict.fromkeys(("point", "above", "below", "cold_junction"), ("point", site.points))
+
+    def exact(table: T, key: str) -> T:
+        names = {}
+        for field, (what, among) in targets.items():
+            if (name := getattr(table, field, None)) is not None:
+                with _at(f"{key}.{field}"):
+                    names[field] = lookup(name, among, what)
+        return table.model_copy(update=names)
+
+    return site.model_copy(
+        update={
+            "points": {name: exact(point, f"points.{name}") for name, point in site.points.items()},
+            "zones": {name: exact(zone, f"zones.{name}") for name, zone in site.zones.items()},
+            "calibrations": [
+                exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)
+            ],
+            "exclusions": [exact(entry, f"exclusions[{n}]") for n, entry in enumerate(site.exclusions, 1)],
+        }
+    )
+
+
+def _check_materials(site: Site) -> None:
+    materials = site.all_materials
+    for name, zone in site.zones.items():
+        for number, layer in enumerate(zone.layers, 1):
+            with _at(f"zones.{name}.layers[{number}]"):
+                layer.resolve(materials)
+    for key in ("soil", "plinth", "frost_insulation"):
+        if part := getattr(site.foundation, key, None):
+            with _at(f"foundation.{key}"):
+                part.resolve(materials)
+
+
+def _check_places(site: Site) -> None:
+    for name, zone in site.zones.items():
+        ends = [site.points[end] for end in (zone.above, zone.below) if end]
+        if any(not point.air and point.zone != name for point in ends):
+            raise ValueError(f"zones.{name}: above and below must be in air, or inside this zone")
+        if len(ends) == 2 and not ends[1].air and ends[0].depth_m >= ends[1].depth_m:
+            raise ValueError(f"zones.{name}: below must lie deeper than above")
+        if zone.test_places and not site.area_m2(name):
+            raise ValueError(f"zones.{name}.test_places needs area_m2, or [building]")
+        slab = site.slab(name)
+        if slab and zone.assessment_depth_mm and not slab.holds(zone.assessment_depth_mm / 1000):
+            raise ValueError(f"zones.{name}.assessment_depth_mm lies outside the concrete")
+
+
+def _check_calibrations(site: Site) -> None:
+    seen = set()
+    thermocouples = {entry.point for entry in site.calibrations if entry.thermocouple}
+    for number, entry in enumerate(site.calibrations, 1):
+        with _at(f"calibrations[{number}]"):
+            point = site.points[entry.point]
+            if (point.temperature or point.rh) and not getattr(point, entry.quantity):
+                raise ValueError(f'point "{entry.point}" has no {entry.quantity}')
+            if (entry.point, entry.quantity, entry.start) in seen:
+                raise ValueError(
+                    "an earlier calibration has the same point, quantity and from. Give each its own from"
+                )
+            if entry.cold_junction in thermocouples:
+                raise ValueError("a cold junction cannot itself be measured by a thermocouple")
+            seen.add((entry.point, entry.quantity, entry.start))

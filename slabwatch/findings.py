@@ -1,0 +1,71 @@
+"""Everything that a site's pages show."""
+
+import colorsys
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from slabwatch.analysis.climates import Climates
+from slabwatch.analysis.columns import ColumnModels
+from slabwatch.analysis.energy import Energy
+from slabwatch.analysis.fluxes import Fluxes
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.analysis.pipes import PipeModels
+from slabwatch.config.site import Site
+from slabwatch.errors import Note
+from slabwatch.forecast.forecasts import Forecasts
+from slabwatch.forecast.track_record import TrackRecord
+from slabwatch.ingest.intake import Intake
+from slabwatch.sensors.readings import Readings
+from slabwatch.verdict.verdicts import Verdicts
+
+# Okabe and Ito's colours, which stay apart for the colour-blind.
+_FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
+
+
+@dataclass
+class Findings:
+    """Each result is named after the asset that makes it."""
+
+    site: Site
+    intake: Intake
+    readings: Readings
+    fluxes: Fluxes
+    ground: GroundModels
+    columns: ColumnModels
+    pipes: PipeModels
+    forecasts: Forecasts
+    track_record: TrackRecord
+    verdicts: Verdicts
+    climates: Climates
+    energy: Energy
+
+    @property
+    def notes(self) -> list[Note]:
+        return list(
+            dict.fromkeys(note for part in vars(self).values() for note in getattr(part, "notes", []))
+        )
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """A point keeps its colour in every figure."""
+        names = [name for name in self.site.points if name != self.site.air_point("outdoor")]
+        colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, _FIRST_COLOURS, strict=False))
+        for number, name in enumerate(names[len(_FIRST_COLOURS) :]):
+            parts = colorsys.hls_to_rgb((0.75 + 0.382 * number) % 1, (0.32, 0.5)[number % 2], 0.6)
+            colours[name] = "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+        return colours
+
+    def events(self, zone: str | None = None) -> list[tuple[datetime, str]]:
+        """Casting, heating and coating so far, in UTC; of one zone or of all."""
+        found = []
+        for name, keys in self.site.zones.items():
+            heating = (keys.heating.started, keys.heating.stopped) if keys.heating else (None, None)
+            times = {
+                "cast": keys.cast,
+                "heating on": heating[0],
+                "heating off": heating[1],
+                "coated": keys.coated,
+            }
+            found += [(time, event) for event, time in times.items() if time and zone in (None, name)]
+        return sorted({event for event in found if event[0] <= self.readings.as_of})

@@ -1,0 +1,323 @@
+"""A zone's drying model: an ensemble for each place that may decide its verdict."""
+
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
+from slabwatch.analysis.lines import Line, floor_lines
+from slabwatch.analysis.pipes import solve_around_pipe
+from slabwatch.analysis.scoring import fitted_until_s, on_steps
+from slabwatch.analysis.surroundings import slab_sides
+from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
+from slabwatch.config.site import Site
+from slabwatch.forecast.ensemble import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
+from slabwatch.forecast.history import History, Track, fitted, with_surface, with_wettings
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.languages import Words
+from slabwatch.models.column import COARSE, Column
+from slabwatch.models.fitting import Posterior, Values, values_at
+from slabwatch.models.transport.solver import Boundary
+from slabwatch.sensors.readings import Readings
+from slabwatch.sensors.series import since
+from slabwatch.store.memory import NO_MEMORY, Memory
+from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit
+from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
+
+Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
+# Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
+Midway = tuple[Floats, Floats, Floats]
+MAX_STEPS = 150  # over the record; a step is at least a day
+MAX_PLACES = 4
+SETTING_S = 2 * DAY_S  # readings of concrete this fresh are left out
+LATELY = timedelta(days=14)
+COMING_UNCERTAINTY_RH = 2.0  # of a calibrated probe that is yet to be put in
+PIPE_DOUBT = 1.5  # points; a standard deviation of what the pipe model adds
+
+
+@dataclass(frozen=True)
+class FittedPlace:
+    setup: LineSetup
+    ensemble: Ensemble
+    future: Future
+    basis: Basis
+    uncertainties: dict[str, float]  # of the probes here whose place counts
+    spot_uncertainty: float
+    midway: Midway | None = None  # where the probes are near a pipe
+
+    def targets(self, limits: tuple[Limit, ...]) -> list[Target]:
+        targets = []
+        for limit in limits:
+            own = {
+                name: self.setup.depths_m[name]
+                for name in self.uncertainties
+                if limit.is_at(1000 * (self.setup.depths_m[name] + self.setup.above.depth_m))
+            }
+            targets += [
+                Target(depth_m, limit.rh - self.uncertainties[name], name) for name, depth_m in own.items()
+            ]
+            if not own:
+                targets.append(self._unmeasured(limit.depth_mm / 1000, limit.rh - self.spot_uncertainty))
+        return targets
+
+    def _unmeasured(self, depth_m: float, rh: float) -> Target:
+        if self.midway is None:
+            return Target(depth_m, rh, doubt=self.spot_uncertainty / 2)
+        depths_m, *fields = self.midway
+        midway, flat = (np.array([np.interp(depth_m, depths_m, row) for row in one]) for one in fields)
+        at = int(np.abs(midway - rh).argmin())
+        return Target(
+            depth_m, rh, None, float(np.hypot(self.spot_uncertainty / 2, PIPE_DOUBT)), midway[at] - flat[at]
+        )
+
+
+@dataclass
+class ZoneDrying:
+    places: list[FittedPlace] = field(default_factory=list)
+    assumed: list[Words] = field(default_factory=list)
+
+
+def fit_zone(
+    site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory = NO_MEMORY
+) -> ZoneDrying | None:
+    """None if a layer's vapour permeability is not known."""
+    result = ZoneDrying()
+    slab = site.slab(zone)
+    spots = [spot for spot in readings.sound_spots(zone) if slab and slab.holds(spot.depth_mm / 1000)]
+    for line in _deciding_lines(site, readings, zone):
+        above, below, assumed = slab_sides(site, readings, line, ground.side_under(line))
+        setup = line_setup(site, readings, line, above, below)
+        if not setup.models_moisture:
+            return None
+        if setup.keys.heating:
+            heating = setup.keys.heating.model_copy(update={"started": heating_start(site, readings, zone)})
+            setup = replace(setup, keys=setup.keys.model_copy(update={"heating": heating}))
+        probes = [name for name in slab_probes(site, readings, zone) if (name, "rh") in setup.probes]
+        for own in [spots] if probes else _wettest_places(spots):
+            result.places.append(_place(site, readings, setup, probes, own, memory))
+        result.assumed += [part for part in assumed if part not in result.assumed]
+    recent = [spot for spot in spots if spot.time >= readings.as_of - LATELY]
+    if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in result.places)]:
+        result.places.append(_place(site, readings, setup, [], wetter, memory))
+    return result
+
+
+def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
+    """Return the spot readings of each of the places that were wettest when last measured."""
+    places: dict[object, list[SpotReading]] = {}
+    for spot in spots:
+        places.setdefault(spot.place.casefold() or spot.edge_distance_m, []).append(spot)
+
+    def wetness(own: list[SpotReading]) -> float:
+        return max(spot.rh for spot in own if spot.time == own[-1].time)
+
+    ranked = sorted(places.values(), key=wetness, reverse=True)
+    followed = [own for own in ranked if spots[-1].time - own[-1].time <= LATELY]
+    left = [own for own in ranked if own not in followed]  # wetter only because they were not measured again
+    return followed[: MAX_PLACES // 2] + left[: MAX_PLACES // 2] or [[]]
+
+
+def _well_placed(site: Site, line: Line, heated: bool) -> bool:
+    rules = zone_rules(site, line.zone)
+    return not rules.near_edge(line.edge_distance_m) and not (
+        heated and rules.near_pipe(line.pipe_distance_mm)
+    )
+
+
+def _deciding_lines(site: Site, readings: Readings, zone: str) -> list[Line]:
+    """The wettest of those whose probes count; else of those that have probes; else any one."""
+    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
+    sound = {name for name in slab_probes(site, readings, zone) if len(readings.sound(name, "rh"))}
+    probed = [line for line in lines if sound & set(line.points)]
+    started = heating_start(site, readings, zone)
+    deciding = [line for line in probed if _well_placed(site, line, bool(started))] or probed or lines[-1:]
+
+    def wetness(line: Line) -> float:
+        return max(
+            (_lately(readings.sound(name, "rh"), timedelta(days=3)) for name in sound & set(line.points)),
+            default=0,
+        )
+
+    return sorted(deciding, key=wetness, reverse=True)[
+        : 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES
+    ]
+
+
+def _is_wetter(spot: SpotReading, place: FittedPlace) -> bool:
+    """So much wetter than the probes' slab that it must be another place."""
+    history, values = place.ensemble.history, place.ensemble.best.values
+    column, rh, _ = history.run(values)
+    modelled = np.interp(
+        to_seconds(spot.time), history.forcing.times_s, column.sample(rh, [spot.depth_mm / 1000])[:, 0]
+    )
+    return place.basis != "spot_readings" and bool(
+        spot.rh - modelled > (spot.uncertainty_rh or UNCALIBRATED_RH)
+    )
+
+
+def _place(
+    site: Site,
+    readings: Readings,
+    setup: LineSetup,
+    probes: list[str],
+    spots: list[SpotReading],
+    memory: Memory,
+) -> FittedPlace:
+    setup = setup if setup.keys.cast else _with_likely_cast(setup, readings, probes, spots)
+    history = _history(site, readings, setup, probes, spots)
+    probes = [track.name for track in history.tracks if not track.is_spot]
+    future, heating, midway = _future(setup, readings), setup.keys.heating, None
+    basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
+    heated = heating and heating.started and setup.heating_depth_m
+    if heated and probes and zone_rules(site, setup.line.zone).near_pipe(setup.line.pipe_distance_mm):
+        basis = "near_pipe"
+    if site.is_coated(setup.line.zone, readings.as_of):
+        until_s = fitted_until_s(*history.forcing.times_s[[0, -1]])
+        taken = [spot for spot in spots if to_seconds(spot.time) <= until_s]
+        earlier = _history(site, readings, setup, probes, taken, until_s)
+        ensemble = best_only(history, _coated_fit(setup, history, earlier, future, basis, memory))
+    else:
+        history, posterior, midway = _fit(setup, history, future, basis)
+        ensemble = draw_ensemble(history, posterior)
+    counting = {name: site.uncertainty_rh(name, readings.as_of) for name in probes if basis == "probes"}
+    given = [UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh for spot in spots]
+    return FittedPlace(
+        setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway
+    )
+
+
+def _fit(
+    setup: LineSetup, history: History, future: Future, basis: Basis
+) -> tuple[History, Posterior, Midway | None]:
+    history, posterior = fitted(history)
+    if basis != "near_pipe":
+        return history, posterior, None
+    history, midway = _beside_pipe(setup, history, posterior, future)
+    return *fitted(history, posterior.best), midway
+
+
+def _coated_fit(
+    setup: LineSetup, history: History, earlier: History, future: Future, basis: Basis, memory: Memory
+) -> Values:
+    """With no date to follow, the earlier stretch will do, unless a wetting or a reading has come since."""
+    parameters = history.parameters()
+    own = (
+        earlier
+        if (earlier.parameters(), len(earlier.tracks)) == (parameters, len(history.tracks))
+        else history
+    )
+    inputs = (
+        own.layers,
+        own.forcing,
+        own.tracks,
+        own.wettings,
+        setup.keys,
+        setup.line,
+        setup.slab_place,
+        basis,
+    )
+    best = memory.recall(inputs, lambda: {"best": _fit(setup, own, future, basis)[1].best})["best"]
+    return values_at(parameters, best)
+
+
+def _history(
+    site: Site,
+    readings: Readings,
+    setup: LineSetup,
+    probes: list[str],
+    spots: list[SpotReading],
+    until_s: float | None = None,
+) -> History:
+    first_s, last_s = setup.span_s
+    measured = [setup.probes[name, "rh"].index[-1] for name in probes] + [spot.time for spot in spots]
+    last_s = until_s or max([last_s, first_s + 3600, *map(float, map(to_seconds, measured))])
+    first_s = min(first_s, float(to_seconds(setup.keys.cast)))
+    even_s = np.linspace(first_s, last_s, int(np.clip((last_s - first_s) / DAY_S, 1, MAX_STEPS)) + 1)
+    forcing, tracks = setup.forcing(even_s), []
+    for name in probes:
+        means = on_steps(setup.probes[name, "rh"], even_s)
+        used = ~np.isnan(means) & (even_s >= first_s + SETTING_S)
+        if used.any():
+            rows, uncertainty = (
+                np.searchsorted(forcing.times_s, even_s[used]),
+                site.uncertainty_rh(name, readings.as_of),
+            )
+            tracks.append(Track(name, setup.depths_m[name], rows, means[used], uncertainty))
+    for number, spot in enumerate(spots):
+        row = np.array([np.abs(forcing.times_s - to_seconds(spot.time)).argmin()])
+        uncertainty = spot.uncertainty_rh or UNCALIBRATED_RH
+        tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, np.array([spot.rh]), uncertainty, True))
+    return with_wettings(History(setup.layers, setup.heating_depth_m, forcing, setup.start, tracks))
+
+
+def _with_likely_cast(
+    setup: LineSetup, readings: Readings, probes: list[str], spots: list[SpotReading]
+) -> LineSetup:
+    """The date on which the described concrete would have been cast, to give the first deep reading."""
+    series = {setup.depths_m[name]: setup.probes[name, "rh"] for name in probes}
+    firsts = [(depth_m, values.index[0], values.iloc[0]) for depth_m, values in series.items()]
+    cast = readings.as_of - timedelta(hours=2)
+    if firsts := firsts or [(spot.depth_mm / 1000, spot.time, spot.rh) for spot in spots[:1]]:
+        depth_m, time, rh = max(firsts)
+        column = Column(setup.layers, None, COARSE)
+        forcing = replace(_future(setup, readings), heating_s=(np.inf, np.inf)).forcing(DAYS * DAY_S, 0.0)
+        drying = column.sample(column.solve(forcing, column.uniform(20, 98)).rh, [depth_m])[:, 0]
+        cast = time - timedelta(days=min(float(np.interp(-rh, -np.minimum.accumulate(drying), DAYS)), 365))
+    return replace(setup, keys=setup.keys.model_copy(update={"cast": cast}))
+
+
+def _lately(series: pd.Series, span: timedelta = LATELY) -> float:
+    return float(since(series, series.index[-1] - span).mean())
+
+
+def _steady(side: Side) -> Boundary:
+    now_s = to_seconds(side.temperature.index[-2:])
+    rh = _lately(side.rh) if len(side.rh) else 100.0
+    return replace(side.boundary(now_s, now_s), temperature=_lately(side.temperature), rh=rh)
+
+
+def _future(setup: LineSetup, readings: Readings) -> Future:
+    """The room as in the last two weeks, and the heating as in the last three days, or as planned."""
+    future = Future(
+        _steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name
+    )
+    heating = setup.keys.heating
+    if not heating:
+        return future
+    period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
+    heated = since(setup.slab_temperature, (heating.started or readings.as_of) + timedelta(days=1))
+    temperature = (
+        _lately(heated, timedelta(days=3)) if len(heated) and not heating.stopped else heating.temperature
+    )
+    return replace(future, heating_s=(period_s[0], period_s[1]), heating_temperature=temperature)
+
+
+def _beside_pipe(
+    setup: LineSetup, history: History, posterior: Posterior, future: Future
+) -> tuple[History, Midway]:
+    """Take the pipe's effect out of the readings, and find how the slab midway will stand to the 1D model."""
+    values, heating = posterior.values(), setup.keys.heating
+    assert heating is not None
+    plain = replace(history, wettings=())
+    column, flat, end = plain.run(values)
+    forcing = with_surface(history.forcing, values)
+    section, past = solve_around_pipe(setup, forcing, values)
+    distance_m = (setup.line.pipe_distance_mm or heating.pipe_spacing_mm / 6) / 1000
+    tracks = []
+    for track in history.tracks:
+        at_m = section.pipe.spacing_m / 2 if track.is_spot else distance_m
+        effect = section.sample(past.rh, at_m, track.depth_m) - column.sample(flat, [track.depth_m])[:, 0]
+        tracks.append(replace(track, rh=track.rh - effect[track.rows]))
+    coming = with_surface(future.forcing(future.times_s(forcing.times_s[-1]), forcing.cast_s), values)
+    around = section.solve(section.driven_by_slab(coming, *setup.slab_place), past.end).rh
+    midway = np.column_stack([section.sample(around, section.pipe.spacing_m / 2, z) for z in column.depths_m])
+    return replace(history, tracks=tracks), (column.depths_m, midway, column.solve(coming, end).rh)
+
+
+def wetting_times(place: FittedPlace) -> list[np.datetime64]:
+    history = place.ensemble.history
+    return list(to_times(history.forcing.times_s[[wetting.peaked for wetting in history.wettings]]))

@@ -1,0 +1,129 @@
+"""Each slab's forecast: its dates, what would make them sooner, and what follows coating."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.arrays import DAY_S, to_seconds, to_times
+from slabwatch.config.site import Site
+from slabwatch.errors import Note, isolated, log
+from slabwatch.forecast.drying import Basis, FittedPlace, fit_zone, wetting_times
+from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
+from slabwatch.languages import Words
+from slabwatch.sensors.readings import Readings
+from slabwatch.store.memory import NO_MEMORY, Memory
+from slabwatch.tables import Part, stacked
+from slabwatch.verdict.assessment import Assessment, assess
+from slabwatch.verdict.readings import Doubt
+from slabwatch.verdict.zones import gather
+
+CURVE_COLUMNS = {
+    "time": "datetime64[s]",
+    "zone": "category",
+    **dict.fromkeys(["p10", "p50", "p90"], "float64"),
+}
+FOLLOWED = timedelta(days=3 * 365)  # after coating; by then the building's water has evened out
+SETTLING = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    zone: str
+    basis: Basis
+    dates: Dates | None  # None where there is nothing to wait for
+    room_temperature: float
+    room_rh: float
+    target_rh: float  # what the curve must come down to
+    never: bool = False
+    assumed: list[Words] = field(default_factory=list)
+    wetted: list[date] = field(default_factory=list)
+    what_ifs: list[WhatIf] = field(default_factory=list)
+    after_coating: list[AfterCoating] = field(default_factory=list)
+
+    def dates_on(self, today: date) -> Dates | None:
+        """The dates are as of the newest reading. Once they have all passed, only a new one can tell."""
+        if not self.dates or (self.dates.p90 and self.dates.p90 < today):
+            return None
+        return self.dates.not_before(today + timedelta(days=1))
+
+
+@dataclass
+class Forecasts:
+    curves: pd.DataFrame  # the deciding reading's coming RH: low, middle and high
+    zones: list[Forecast] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def of(self, zone: str) -> Forecast | None:
+        return next((forecast for forecast in self.zones if forecast.zone == zone), None)
+
+
+def derive_forecasts(
+    site: Site, readings: Readings, ground: GroundModels, memory: Memory = NO_MEMORY
+) -> Forecasts:
+    result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest
+    for zone in filter(site.slab, site.zones):
+        coated = site.zones[zone].coated
+        if coated and coated < readings.as_of - FOLLOWED:
+            continue
+        with isolated(result.notes, f"The forecast of {zone}"):
+            log.info("  forecast of %s", zone)
+            if drying := fit_zone(site, readings, ground, zone, memory):
+                scenarios = Scenarios(site, zone, drying, readings.as_of)
+                forecast, curve = _forecast(scenarios, assess(gather(site, readings, zone)))
+                result.zones.append(forecast)
+                curves += [curve] if forecast.dates else []
+            else:
+                result.notes.append(
+                    Note("hint", f"A forecast of {zone} needs each layer's vapour_permeability.")
+                )
+    result.curves = stacked(curves, CURVE_COLUMNS)
+    return result
+
+
+def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, Part]:
+    ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.as_of))
+    place = scenarios.drying.places[int(np.median(ready_s, axis=1).argmax())]
+    # A slab that the model calls dry lacks a sound reading, not time.
+    dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
+    waiting = assessment.status == "not_ready" or (assessment.status == "unknown" and not dry)
+    waiting = waiting and not scenarios.site.is_coated(scenarios.zone, scenarios.as_of)
+    dates = _settled(scenarios, scenarios.dates(ready_s), assessment) if waiting else None
+    target_rh, curve = _curve(scenarios, place, dates)
+    coated, middle_s = scenarios.site.zones[scenarios.zone].coated, np.median(ready_s.max(axis=0))
+    coated_s = float(to_seconds(coated)) if coated else max(middle_s, now_s) if waiting else now_s
+    forecast = Forecast(
+        zone=scenarios.zone,
+        basis=place.basis,
+        dates=dates,
+        room_temperature=round(float(place.future.room.temperature), 1),
+        room_rh=round(float(place.future.room.rh), 1),
+        target_rh=target_rh,
+        never=bool(dates and not dates.p50 and scenarios.never(place)),
+        assumed=scenarios.drying.assumed,
+        wetted=[scenarios.site.local(time).date() for time in wetting_times(place)],
+        what_ifs=scenarios.ranked(dates) if dates else [],
+        after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
+    )
+    return forecast, curve
+
+
+def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Dates:
+    """A slab at the wrong temperature needs a week at the right one, however dry it is."""
+    if not any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in assessment.readings):
+        return dates
+    return dates.not_before(scenarios.site.local(scenarios.as_of + SETTLING).date())
+
+
+def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
+    """Of the target that is met last."""
+    targets = place.targets(scenarios.limits(Change()))
+    times_s, read = place.ensemble.readings(place.future, targets)
+    last = int((np.median(read, axis=0) > [target.rh for target in targets]).sum(axis=0).argmax())
+    low, middle, high = np.quantile(read[:, :, last], [0.1, 0.5, 0.9], axis=0).round(2)
+    wait_s = to_seconds(dates.p90) - times_s[0] if dates and dates.p90 else 365 * DAY_S
+    shown = times_s <= times_s[0] + 1.25 * wait_s + 10 * DAY_S
+    curve = {"time": to_times(times_s[shown]), "p10": low[shown], "p50": middle[shown], "p90": high[shown]}
+    return targets[last].rh, curve | {"zone": scenarios.zone}

@@ -1,0 +1,234 @@
+"""Fit the 1D model to a slab's past, and draw an ensemble of slabs that fit it about as well."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from slabwatch.arrays import DAY_S, Floats
+from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
+from slabwatch.models.column import CAST_RH, COARSE, Column, Forcing, layer_at
+from slabwatch.models.fitting import Parameter, Posterior, Values, fit, prior_only
+from slabwatch.models.materials.layers import Layer
+from slabwatch.models.materials.properties import labels, layer_parameters, layers_with
+from slabwatch.models.transport.solver import State
+
+CAST, SURFACE = "RH at casting", "surface: vapour resistance"
+DEPTH_SD_M = 0.002  # of a probe, from where it was meant to be
+# A probe's miss has a fixed part, noise, and a part that wanders with time and with the drying itself.
+NOISE = 0.1  # points, in a daily mean
+WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
+WANDER_AT_WETTING = 1.5**2
+WETTING_POINTS, WETTING_STEPS, MAX_WETTINGS = 2.0, 7, 3
+
+
+@dataclass(frozen=True)
+class Track:
+    """A probe's means at some of the drive's times, or one spot reading."""
+
+    name: str
+    depth_m: float
+    rows: np.ndarray
+    rh: Floats
+    uncertainty: float  # points; taken as two standard deviations
+    is_spot: bool = False
+    roughness: float = 1.0  # how many times worse than usual the model follows it
+
+
+@dataclass(frozen=True)
+class Wetting:
+    """Rows of the drive: the readings began to rise, first peaked, and had all peaked."""
+
+    began: int
+    peaked: int
+    ended: int
+
+
+@dataclass(frozen=True)
+class Member:
+    """One possible slab, at the end of its record."""
+
+    column: Column
+    end: State
+    values: Values
+    offsets: dict[str, float]  # what each probe reads over the model by then
+
+    def depth_m(self, name: str | None, described_m: float) -> float:
+        return self.values.get(f"{name}: depth", described_m)
+
+
+@dataclass(frozen=True)
+class History:
+    layers: Sequence[Layer]
+    heating_depth_m: float | None
+    forcing: Forcing
+    start: Callable[[Column, Forcing, float], State]  # from the RH at casting
+    tracks: Sequence[Track] = ()
+    wettings: Sequence[Wetting] = ()
+
+    def parameters(self) -> list[Parameter]:
+        found = layer_parameters(self.layers, thermal=False)
+        found += [
+            Parameter(CAST, CAST_RH, 1.2, "%", additive=True),
+            Parameter(SURFACE, 1.0, 0.7, "× standard"),
+        ]
+        found += [
+            Parameter(
+                f"{label}: hydration",
+                layer.material.hydration_water + 2,
+                0.9 if self.tracks else 0.4,
+                "kg/m³",
+            )
+            for label, layer in zip(labels(self.layers), self.layers, strict=True)
+            if layer.material.kind == "concrete"
+        ]
+        probes = [track for track in self.tracks if not track.is_spot]
+        found += [Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes]
+        for number in range(len(self.wettings)):
+            found.append(Parameter(f"wetting {number}: share", 0.7, 0.3, additive=True))
+            found.append(Parameter(f"wetting {number}: reach", 0.04, 0.7, "m"))
+        return found
+
+    def run(self, values: Values) -> tuple[Column, Floats, State]:
+        """The column, its RH by time and node, and its last state."""
+        column = Column(layers_with(self.layers, values), self.heating_depth_m, COARSE)
+        forcing = with_surface(self.forcing, values)
+        state = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
+        rh = np.empty((len(forcing.times_s), len(column.depths_m)))
+        for number, (first, last) in enumerate(
+            pairwise([0, *(w.peaked for w in self.wettings), len(rh) - 1])
+        ):
+            if number:
+                share, reach_m = (
+                    values.get(f"wetting {number - 1}: {key}", 1.0) for key in ("share", "reach")
+                )
+                state = _wetted(column, state, share, reach_m)
+            solution = column.solve(forcing.rows(slice(first, last + 1)), state)
+            rh[first : last + 1], state = solution.rh, solution.end
+        return column, rh, state
+
+    def modelled(self, values: Values) -> dict[str, Floats]:
+        """What each probe would read with no error, at every time."""
+        return self._at_tracks(values, *self.run(values)[:2])
+
+    def _at_tracks(self, values: Values, column: Column, rh: Floats) -> dict[str, Floats]:
+        depths_m = [values.get(f"{track.name}: depth", track.depth_m) for track in self.tracks]
+        return dict(zip((track.name for track in self.tracks), column.sample(rh, depths_m).T, strict=True))
+
+    def _lasting(self, track: Track) -> Floats:
+        """The covariance of the misses without their noise."""
+        if track.is_spot:  # a hole of its own, at a place of its own
+            return np.array([[track.uncertainty**2 / 2 + 1]])
+        days = np.diff(self.forcing.times_s[track.rows], prepend=self.forcing.times_s[track.rows[0]]) / DAY_S
+        steps = WANDER_PER_DAY * days + WANDER_PER_POINT * np.abs(np.diff(track.rh, prepend=track.rh[0]))
+        wandered = track.roughness**2 * np.cumsum(steps)
+        wandered += WANDER_AT_WETTING * sum(track.rows >= wetting.peaked for wetting in self.wettings)
+        return max(track.uncertainty / 2, 0.3) ** 2 + np.minimum.outer(wandered, wandered)
+
+    def _covariance(self, track: Track) -> Floats:
+        return self._lasting(track) + (NOISE * track.roughness) ** 2 * np.eye(len(track.rows))
+
+    def residuals(self) -> Callable[[Values], Floats]:
+        """The misses, made independent and standard normal."""
+        factors = [np.linalg.cholesky(self._covariance(track)) for track in self.tracks]
+
+        def whitened(values: Values) -> Floats:
+            modelled = self.modelled(values)
+            parts = [
+                solve_triangular(
+                    factor, modelled[track.name][track.rows] - track.rh, lower=True, check_finite=False
+                )
+                for track, factor in zip(self.tracks, factors, strict=True)
+            ]
+            return np.concatenate([np.empty(0), *parts])
+
+        return whitened
+
+    def members(self, draws: Sequence[Values]) -> list[Member]:
+        filters = [
+            np.linalg.solve(self._covariance(track), self._lasting(track)[-1]) for track in self.tracks
+        ]
+        members = []
+        for values in draws:
+            column, rh, end = self.run(values)
+            modelled = self._at_tracks(values, column, rh)
+            offsets = {
+                track.name: float(weights @ (track.rh - modelled[track.name][track.rows]))
+                for track, weights in zip(self.tracks, filters, strict=True)
+            }
+            members.append(Member(column, end, values, offsets))
+        return members
+
+
+def with_surface(forcing: Forcing, values: Values) -> Forcing:
+    """Laitance, dust and still air add to the surface's vapour resistance; a draught takes from it."""
+    extra = SURFACE_VAPOUR_RESISTANCE * (values.get(SURFACE, 1.0) - 1)
+    return replace(
+        forcing, above=replace(forcing.above, vapour_resistance=forcing.above.vapour_resistance + extra)
+    )
+
+
+def _wetted(column: Column, state: State, share: float, reach_m: float) -> State:
+    """Water from above brings the concrete part of the way back to saturation."""
+    concrete = np.array([layer.material.kind == "concrete" for layer in column.layers])
+    inside = concrete[layer_at(column.layers, column.depths_m - 1e-6)]
+    rh = 100 * state.values[1::2]
+    gain = inside * share * np.maximum(99 - rh, 0) * np.exp(-((column.depths_m / reach_m) ** 2))
+    return State.of(state.values[0::2], np.minimum(rh + gain, np.maximum(rh, 99.9)))
+
+
+def with_wettings(history: History) -> History:
+    """Find where a probe rose by more than the room explains, and leave out the readings of the rise."""
+    modelled = history.modelled({})
+    rises: list[tuple[int, int, str]] = []  # from a row, to a row, at a probe
+    for track in (track for track in history.tracks if not track.is_spot):
+        excess, at = track.rh - modelled[track.name][track.rows], 3
+        while at < len(track.rh):
+            low = max(at - WETTING_STEPS, 2)
+            low += int(track.rh[low:at].argmin())
+            low = max(
+                [
+                    low,
+                    *(int(np.searchsorted(track.rows, end)) for _, end, name in rises if name == track.name),
+                ]
+            )
+            if min(track.rh[at] - track.rh[low], excess[at] - excess[low]) > WETTING_POINTS:
+                while at + 1 < len(track.rh) and track.rh[at + 1] > track.rh[at] + NOISE:
+                    at += 1
+                rises.append((int(track.rows[low]), int(track.rows[at]), track.name))
+            at += 1
+    wettings: list[Wetting] = []
+    for began, peaked, _ in sorted(rises):
+        if wettings and began <= wettings[-1].ended:
+            last = wettings.pop()
+            wettings.append(Wetting(last.began, min(last.peaked, peaked), max(last.ended, peaked)))
+        else:
+            wettings.append(Wetting(began, peaked, peaked))
+    wettings = wettings[-MAX_WETTINGS:]
+    return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
+
+
+def _outside(track: Track, wettings: Sequence[Wetting]) -> Track:
+    kept = np.ones(len(track.rows), bool)
+    for wetting in wettings:
+        kept &= (track.rows <= wetting.began) | (track.rows >= wetting.ended)
+    kept[-1] = True
+    return replace(track, rows=track.rows[kept], rh=track.rh[kept])
+
+
+def fitted(history: History, start: Floats | None = None) -> tuple[History, Posterior]:
+    """A probe that the first fit follows badly weighs less in the second, which widens the range."""
+    if not history.tracks:
+        return history, prior_only(history.parameters())
+    first = fit(history.parameters(), history.residuals(), start)
+    parts = np.split(first.residuals, np.cumsum([len(track.rows) for track in history.tracks])[:-1])
+    rough = [float(np.sqrt(np.mean(part[1:] ** 2))) if len(part) > 3 else 1.0 for part in parts]
+    if max(rough) < 1.2:
+        return history, first
+    tracks = [
+        replace(t, roughness=t.roughness * max(r, 1.0)) for t, r in zip(history.tracks, rough, strict=True)
+    ]
+    history = replace(history, tracks=tracks)
+    return history, fit(history.parameters(), history.residuals(), first.best)

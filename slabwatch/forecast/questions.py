@@ -1,0 +1,134 @@
+"""A user's own what-if, asked of a site's last run."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.arrays import to_seconds
+from slabwatch.config.base import lookup, parse_moment
+from slabwatch.config.library import shipped
+from slabwatch.config.site import load_site
+from slabwatch.errors import UsageError
+from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
+from slabwatch.languages import shown
+from slabwatch.sensors.readings import Readings
+from slabwatch.store import results
+from slabwatch.store.folder import SiteFolder
+
+
+@dataclass(frozen=True)
+class Question:
+    zone: str | None = None
+    temperature: float | None = None
+    rh: float | None = None
+    heating_from: str | None = None
+    covering: str | None = None
+    ready_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    site: str
+    simulated: bool
+    zone: str
+    planning: bool  # nothing is measured in the slab yet
+    unchanged: Dates
+    what_ifs: list[WhatIf]
+    after_coating: list[AfterCoating]
+    ready_by: date | None
+    climates: list[dict[str, float | None]]  # that meet it: a temperature, and the highest RH
+
+    def lines(self) -> list[str]:
+        def when(dates: Dates) -> str:
+            low, middle, high = (
+                shown(day, "en") if day else "over three years" for day in vars(dates).values()
+            )
+            return f"{middle} ({low} to {high})" if dates.p10 else middle
+
+        lines = [
+            f"{'Planning estimate, from no measurement' if self.planning else 'As it is'}: "
+            f"{when(self.unchanged)}."
+        ]
+        for one in self.what_ifs:
+            gain = (
+                ""
+                if one.days_gained is None
+                else f", {abs(one.days_gained)} days {'later' if one.days_gained < 0 else 'sooner'}"
+            )
+            lines.append(f"{one.text['en']}: {when(one.dates)}{gain}.")
+        for climate in self.climates:
+            need = (
+                f"the air must be at most {climate['rh']:g} % RH" if climate["rh"] else "no air is dry enough"
+            )
+            lines.append(
+                f"To be ready by {shown(self.ready_by, 'en')} at {climate['temperature']:g} °C, {need}."
+            )
+        return lines + [f"Under the covering. {case.sentence()}" for case in self.after_coating]
+
+
+def ask(folder: SiteFolder, question: Question) -> list[Answer]:
+    """With no change asked for, the usual measures are ranked."""
+    site, readings = load_site(folder.path), results.load(folder, "readings", Readings)
+    drying = [
+        zone
+        for zone, keys in site.zones.items()
+        if site.slab(zone) and not site.is_coated(zone, readings.as_of)
+    ]
+    if not drying:
+        raise UsageError(f"{folder.path} has no slab that is waiting for its covering.")
+    try:
+        zones = [lookup(question.zone, drying, "drying zone")] if question.zone else drying
+        covering = lookup(question.covering, shipped("coverings"), "covering") if question.covering else None
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    for name, value, low, high in (("temperature", question.temperature, 2, 45), ("RH", question.rh, 5, 99)):
+        if value is not None and not low <= value <= high:
+            raise UsageError(f"give the room's {name} between {low} and {high}.")
+    heating_from, ready_by = (
+        parse_moment(value, name, site.zone_info) if value else None
+        for name, value in (("heating from", question.heating_from), ("ready by", question.ready_by))
+    )
+    if heating_from and (bare := [zone for zone in zones if not site.zones[zone].heating]):
+        raise UsageError(f"{bare[0]} has no `heating` in site.toml. Describe its pipes, or choose a zone.")
+    change, ground = (
+        Change(question.temperature, question.rh, heating_from, covering),
+        results.load(folder, "ground", GroundModels),
+    )
+    answers, readings = [], readings.at_newest
+    for zone in zones:
+        if not (model := fit_zone(site, readings, ground, zone)):
+            raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
+        answers.append(
+            _answer(
+                Scenarios(site, zone, model, readings.as_of), change, ready_by and site.local(ready_by).date()
+            )
+        )
+    return answers
+
+
+def _answer(scenarios: Scenarios, change: Change, ready_by: date | None) -> Answer:
+    plain, changed = scenarios.dates(scenarios.ready_s(Change())), change != Change()
+    coated_s = max(
+        float(np.median(scenarios.ready_s(change).max(axis=0))), float(to_seconds(scenarios.as_of))
+    )
+    climates = scenarios.climates_for(ready_by, replace(change, rh=None)) if ready_by else {}
+    return Answer(
+        site=scenarios.site.name,
+        simulated=scenarios.site.is_simulated,
+        zone=scenarios.zone,
+        planning=scenarios.drying.places[0].basis == "planning",
+        unchanged=plain,
+        what_ifs=[scenarios.what_if(change, plain)]
+        if changed
+        else []
+        if ready_by
+        else scenarios.ranked(plain),
+        after_coating=scenarios.after_coating(coated_s, change)
+        if np.isfinite(coated_s) and not ready_by
+        else [],
+        ready_by=ready_by,
+        climates=[{"temperature": temperature, "rh": rh} for temperature, rh in climates.items()],
+    )

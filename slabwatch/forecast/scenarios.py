@@ -1,0 +1,220 @@
+"""Questions to a zone's drying model: when, what if, what would it take, and what then."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
+from slabwatch.config.library import Covering, shipped
+from slabwatch.config.site import Site
+from slabwatch.forecast import coating
+from slabwatch.forecast.drying import FittedPlace, ZoneDrying
+from slabwatch.forecast.ensemble import Future, has_levelled_off, ready_times_s
+from slabwatch.forecast.history import with_surface
+from slabwatch.languages import Words, joined, text, words
+from slabwatch.verdict.heating import HARDENING_DAYS
+from slabwatch.verdict.rules import SERVICE_K, Limit
+from slabwatch.verdict.zones import zone_rules
+
+DRIER_POINTS, DRIEST_RH = 15.0, 20.0
+WARMER_K = 5.0
+SERVICE_RH = 50.0
+
+
+@dataclass(frozen=True)
+class Change:
+    """What differs from the plain forecast, from now on."""
+
+    temperature: float | None = None
+    rh: float | None = None
+    heating_from: datetime | None = None
+    covering: str | None = None
+
+
+@dataclass(frozen=True)
+class Dates:
+    """None lies past the horizon."""
+
+    p10: date | None
+    p50: date | None
+    p90: date | None
+
+    def not_before(self, soonest: date) -> "Dates":
+        return Dates(*(day and max(day, soonest) for day in (self.p10, self.p50, self.p90)))
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    text: Words
+    dates: Dates
+    days_gained: int | None  # None if either date is past the horizon
+
+
+@dataclass(frozen=True)
+class AfterCoating:
+    case: str  # unheated, heated, or summer: with the heating off then
+    coated: date
+    peak_rh: float
+    peak_day: date
+    limit_rh: float
+    days_over_limit: int
+    still_over: bool
+
+    @property
+    def days(self) -> Words | int:
+        return words("at_least", days=self.days_over_limit) if self.still_over else self.days_over_limit
+
+    def sentence(self, language: str = "en") -> str:
+        key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
+        values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
+        return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    site: Site
+    zone: str
+    drying: ZoneDrying
+    as_of: datetime
+
+    def day(self, time_s: float) -> date:
+        return self.site.local(to_times(time_s)[()]).date()
+
+    def covering(self, change: Change) -> Covering:
+        return Covering.named(change.covering) if change.covering else self.site.zones[self.zone].covering
+
+    def limits(self, change: Change) -> tuple[Limit, ...]:
+        return zone_rules(self.site, self.zone, self.covering(change)).limits
+
+    def future(self, place: FittedPlace, change: Change) -> Future:
+        """Heating that is only tried out stays near enough to the service temperature for a verdict."""
+        room = place.future.room
+        future = place.future.with_room(
+            room.temperature if change.temperature is None else change.temperature,
+            room.rh if change.rh is None else change.rh,
+        )
+        if change.heating_from is None:
+            return future
+        warmest = self.site.zones[self.zone].service_temperature + SERVICE_K
+        period_s = (float(to_seconds(max(change.heating_from, self.as_of))), np.inf)
+        return replace(
+            future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest)
+        )
+
+    def ready_s(self, change: Change) -> Floats:
+        """By place and member."""
+        rows = []
+        for place in self.drying.places:
+            targets = place.targets(self.limits(change))
+            rows.append(ready_times_s(*place.ensemble.readings(self.future(place, change), targets), targets))
+        return np.array([row[: min(map(len, rows))] for row in rows])
+
+    def dates(self, ready_s: Floats) -> Dates:
+        """The slowest place decides, and no date is earlier than tomorrow."""
+        slowest_s = np.maximum(ready_s.max(axis=0), to_seconds(self.as_of) + DAY_S)
+        quantiles = np.quantile(np.minimum(slowest_s, 1e12), [0.1, 0.5, 0.9])
+        latest_s = slowest_s[np.isfinite(slowest_s)].max(initial=0)
+        return Dates(*(self.day(time_s) if time_s <= latest_s else None for time_s in quantiles))
+
+    def never(self, place: FittedPlace) -> bool:
+        targets = place.targets(self.limits(Change()))
+        return has_levelled_off(place.ensemble.readings(place.future, targets)[1], targets)
+
+    def what_if(self, change: Change, plain: Dates) -> WhatIf:
+        dates = self.dates(self.ready_s(change))
+        gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
+        values = vars(change) | {
+            "heating_from": change.heating_from and self.site.local(change.heating_from).date()
+        }
+        said = joined(
+            words(f"change/{key}", value=value) for key, value in values.items() if value is not None
+        )
+        return WhatIf(
+            {language: line[:1].upper() + line[1:] for language, line in said.items()}, dates, gained
+        )
+
+    def ranked(self, plain: Dates) -> list[WhatIf]:
+        """The usual measures that help, the best first."""
+        keys, future = self.site.zones[self.zone], self.drying.places[0].future
+        temperature, rh = float(future.room.temperature), float(future.room.rh)
+        warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
+        drier = max(5.0 * round((rh - DRIER_POINTS) / 5), DRIEST_RH)
+        changes = [Change(rh=drier)] * (drier < rh - 2) + [Change(temperature=warmer)] * (
+            warmer > temperature + 1
+        )
+        changes += [Change(temperature=warmer, rh=drier)] * (len(changes) == 2)
+        hardened = (keys.cast or self.as_of) + timedelta(days=HARDENING_DAYS * bool(keys.cast))
+        soonest = max(self.as_of + timedelta(days=1), hardened)
+        if keys.heating and not future.heating_s[0] <= to_seconds(soonest) < future.heating_s[1]:
+            changes.append(Change(heating_from=soonest))
+        others = {self.limits(Change(covering=name)): name for name in reversed(shipped("coverings"))}
+        changes += [
+            Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())
+        ]
+        tried = [self.what_if(change, plain) for change in changes]
+        helping = [one for one in tried if one.dates.p50 and (one.days_gained is None or one.days_gained > 0)]
+        return sorted(helping, key=lambda one: one.dates.p50 or date.max)
+
+    def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
+        """By room temperature, the highest RH at which p50 meets the day; None if no air is dry enough."""
+        service = self.site.zones[self.zone].service_temperature
+        found: dict[float, float | None] = {}
+        for temperature in (
+            [service - 3, service, service + 4] if change.temperature is None else [change.temperature]
+        ):
+            candidates, found[temperature] = np.arange(DRIEST_RH, 81, 2.5), None
+            while len(candidates):
+                middle = len(candidates) // 2
+                trial = replace(change, temperature=temperature, rh=float(candidates[middle]))
+                if (self.dates(self.ready_s(trial)).p50 or date.max) <= day:
+                    found[temperature], candidates = trial.rh, candidates[middle + 1 :]
+                else:
+                    candidates = candidates[:middle]
+        return found
+
+    def after_coating(self, coated_s: float, change: Change) -> list[AfterCoating]:
+        """At the wettest place, by the best fit. Once coated, the room is at its service temperature."""
+        keys, covering, worst = self.site.zones[self.zone], self.covering(change), dict[str, coating.Peak]()
+        for place in self.drying.places:
+            best, future, cast_s = (
+                place.ensemble.best,
+                self.future(place, change),
+                place.ensemble.history.forcing.cast_s,
+            )
+            waiting_s = future.times_s(place.ensemble.end_s)
+            laid_s = max(coated_s, waiting_s[0] + 1)
+            waiting = future.forcing(np.append(waiting_s[waiting_s < laid_s], laid_s), cast_s)
+            if keys.coated and keys.coated <= self.as_of:
+                waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
+            start = best.column.solve(with_surface(waiting, best.values), best.end).end
+            in_use = future.with_room(keys.service_temperature, SERVICE_RH)
+            if keys.heating and not keys.heating.stopped:
+                in_use = replace(
+                    in_use, heating_s=(future.heating_s[0] if keys.heating.started else laid_s, np.inf)
+                )
+            forcing = in_use.forcing(coating.times_after_s(laid_s), cast_s)
+            forcing = coating.covered(forcing, covering.thermal_resistance, covering.vapour_resistance)
+            cases = {"heated" if keys.heating else "unheated": forcing}
+            if keys.heating:
+                cases["summer"] = coating.off_in_summer(forcing, not place.setup.below.is_air)
+            past_s = place.ensemble.history.forcing.times_s
+            past = place.ensemble.history.run(best.values)[1][past_s >= coated_s, 0]
+            for case, own in cases.items():
+                rh = np.append(past, best.column.solve(own, start).rh[:, 0])
+                peak = coating.peak_of(
+                    np.append(past_s[past_s >= coated_s], own.times_s), rh, covering.limit_rh
+                )
+                worst[case] = max(peak, worst.get(case, peak), key=lambda one: one.rh)
+        return [
+            AfterCoating(
+                case,
+                self.day(coated_s),
+                round(peak.rh, 1),
+                self.day(peak.time_s),
+                covering.limit_rh,
+                round(peak.days_over_limit),
+                peak.still_over,
+            )
+            for case, peak in worst.items()
+        ]

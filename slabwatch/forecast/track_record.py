@@ -1,0 +1,52 @@
+"""Each day's forecast, kept. It cannot be derived again, so it is part of the store's record."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.config.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.files import write_text
+from slabwatch.forecast.forecasts import Forecasts
+from slabwatch.store.folder import SiteFolder
+from slabwatch.tables import stacked
+
+COLUMNS = {
+    "time": "datetime64[s]",
+    "zone": "category",
+    **dict.fromkeys(["p10", "p50", "p90", "basis"], "category"),
+    "replay": "bool",
+}
+
+
+@dataclass
+class TrackRecord:
+    table: pd.DataFrame  # the dates are text, and empty past the horizon
+    notes: list[Note]
+
+
+def keep_forecasts(
+    folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: datetime, is_replay: bool
+) -> TrackRecord:
+    """Keep one file for each day. A later run on that day replaces it, but a replay only fills a gap."""
+    rows = [
+        {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis, "replay": is_replay}
+        | {key: str(day or "") for key, day in vars(dates).items()}
+        for one in forecasts.zones
+        if (dates := one.dates_on(site.local(as_of).date()))
+    ]
+    today = folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json"
+    if rows and not (is_replay and today.exists()):
+        write_text(today, json.dumps(rows))
+    notes: list[Note] = []
+    parts = []
+    for path in sorted(folder.forecasts.glob("[0-9]*.json")):
+        with isolated(notes, str(path)):
+            parts += [
+                {"replay": False} | row | {"time": [np.datetime64(row["time"], "s")]}
+                for row in json.loads(path.read_bytes())
+            ]
+    return TrackRecord(stacked(parts, COLUMNS), notes)

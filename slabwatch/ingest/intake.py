@@ -1,0 +1,252 @@
+"""Take a site's files and weather into its store."""
+
+import glob
+import logging
+import re
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import datetime
+from fnmatch import fnmatchcase
+from functools import cache, partial
+from pathlib import Path
+
+import pandas as pd
+
+from slabwatch.config.site import Site
+from slabwatch.errors import Note, UnreadableError, isolated, log
+from slabwatch.files import sha256_of
+from slabwatch.ingest.options import MAX_FILE_BYTES, ReadOptions
+from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
+from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
+from slabwatch.ingest.spots import SPOTS_FILES, SpotReading
+from slabwatch.store import raw
+from slabwatch.store.access import Connection, connect, transaction
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFile, KeptFiles
+from slabwatch.store.logger_file import LoggerFile
+
+_NOT_EXPORTS = re.compile(
+    r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Intake:
+    files: pd.DataFrame  # id, source, name, sha256, arrived, format, first, last, refusal
+    disagreements: pd.DataFrame
+    description_sha256: str
+    spots: list[SpotReading]
+    refused_spots: list[tuple[str, str]]  # a file, and the zone if it is known
+    refused_files: list[tuple[str, str]]  # a file, and its source
+    notes: list[Note]
+
+
+def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
+    """Files are kept before the database is opened, so nothing is lost if it is locked or the run dies."""
+    notes: list[Note] = []
+    kept = KeptFiles(folder)
+    present, unkept = _keep_exports(folder, site, kept, now, notes)
+    spots = keep_spot_files(folder.path, kept, now)
+    kept.save()
+    read_spot_files(spots, folder.path, kept, list(site.zones), site.zone_info)
+    with isolated(notes, "The new files are kept, but were not read"):
+        _read_kept(folder, site, kept, present)
+        if any(source.service for source in site.sources.values()):
+            from slabwatch.ingest.weather.job import fetch_weather  # its HTTP client is slow to import
+
+            with connect(folder) as db:
+                logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
+            fetch_weather(
+                site, kept, None if pd.isna(logged) else logged.to_pydatetime(), min(as_of, now), now, notes
+            )
+            _read_kept(folder, site, kept, present)
+    with connect(folder) as db:
+        files, disagreements = raw.files(db), raw.disagreements(db)
+    files = files[files.source.isin(list(site.sources))]
+    notes += _file_notes(site, files, disagreements, present)
+    return Intake(
+        _file_table(files, spots.files),
+        disagreements,
+        sha256_of(folder.path / "site.toml"),
+        spots.rows,
+        spots.refused,
+        unkept + _unread(site, kept, files, present),
+        notes + spots.notes,
+    )
+
+
+def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str]) -> list[tuple[str, str]]:
+    """Return each kept file that was refused or not reached, with its source."""
+    read = files[files.refusal.isna()]
+    done = set(zip(read.source, read.kept, strict=True))
+    return [
+        (entry.name, source)
+        for source in site.sources
+        for entry in _belonging(site, source, kept, present)
+        if entry.name in present and kept.latest[entry.name] is entry and (source, entry.number) not in done
+    ]
+
+
+def _file_table(files: pd.DataFrame, spot_files: list[KeptFile]) -> pd.DataFrame:
+    columns = ["id", "source", "name", "sha256", "arrived", "format", "first", "last", "refusal"]
+    typed = [
+        [-1 - one.number, one.source, one.name, one.sha256, one.arrived, "spot readings", None, None, None]
+        for one in spot_files
+    ]
+    table = files[columns].astype({"format": "str", "refusal": "str"})
+    return pd.concat([table, pd.DataFrame(typed, columns=columns).astype(table.dtypes)], ignore_index=True)
+
+
+def matches(name: str, patterns: list[str]) -> bool:
+    name = name.casefold()
+    return any(
+        name == pattern
+        or (
+            fnmatchcase(name, pattern.replace("**/", "*"))
+            and ("**" in pattern or name.count("/") == pattern.count("/"))
+        )
+        for pattern in map(str.casefold, patterns)
+    )
+
+
+def _find(folder: Path, pattern: str) -> list[str]:
+    """Letter case does not matter, as on Windows. A name with brackets also finds itself."""
+    any_case = re.sub(
+        r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
+        lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
+        pattern,
+    )
+    found = glob.glob(any_case, root_dir=folder, recursive=True)  # noqa: PTH207
+    names = {Path(name).as_posix() for name in [pattern, *found]}
+    return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
+
+
+def _keep_exports(
+    folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]
+) -> tuple[set[str], list[tuple[str, str]]]:
+    """Return the names that are in the site folder now, and each that could not be kept, with its source."""
+    found = {
+        name: source
+        for source, keys in site.sources.items()
+        for pattern in keys.files
+        for name in _find(folder.path, pattern)
+    }
+    unkept = dict(found)
+    for name, source in found.items():
+        with isolated(notes, name):
+            refuse_if_over((folder.path / name).stat().st_size, MAX_FILE_BYTES)
+            kept.keep(folder.path / name, name, source, now.isoformat())
+            del unkept[name]
+    earlier = {name for name in kept.latest if ":" not in name and (folder.path / name).exists()}
+    return set(found) | earlier, list(unkept.items())
+
+
+def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
+    """A kept file belongs to the sources whose `files` match it. If none does and the export is
+    gone, it stays with the source that took it in."""
+    keys = site.sources[source]
+    if keys.service:
+        return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]
+    everyone = [pattern for other in site.sources.values() for pattern in other.files]
+    ignored = [*keys.ignore, *(f"**/{pattern}" for pattern in keys.ignore)]
+    return [
+        entry
+        for entry in kept.entries
+        if not entry.covers
+        and entry.name.casefold() not in SPOTS_FILES
+        and not (
+            matches(entry.name, ignored)
+            or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)
+        )
+        and (
+            matches(entry.name, keys.files)
+            or (entry.source == source and entry.name not in present and not matches(entry.name, everyone))
+        )
+    ]
+
+
+def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> None:
+    with connect(folder) as db:
+        files = raw.files(db)
+    with ExitStack() as stack:
+        # Only when there is work, since a writer must wait for every reader.
+        writer = cache(lambda: stack.enter_context(connect(folder, write=True)))
+        for source in site.sources:
+            read_options = ReadOptions.of(site.sources[source], site.timezone)
+            options = f"{read_options.clock} {read_options.date_order} {READER_VERSION}"
+            wanted, done = _belonging(site, source, kept, present), files[files.source == source]
+            numbers = set(done.kept)
+            afresh = (done.options != options).any() or not numbers <= {entry.number for entry in wanted}
+            pending = [entry for entry in wanted if afresh or entry.number not in numbers]
+            if not pending and not afresh:
+                continue
+            # One transaction for the source: until all of it is read again, the old values stand.
+            with transaction(writer()):
+                if afresh:
+                    raw.forget_source(writer(), source)
+                _read_source(writer(), site, source, options, pending, kept)
+
+
+def _read_source(
+    db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles
+) -> None:
+    def read(number: int) -> LoggerFile:
+        return kept.read(
+            kept.entries[number],
+            partial(read_file, options=ReadOptions.of(site.sources[source], site.timezone)),
+        )
+
+    contained: set[int] = set()  # earlier states of files that grew
+    first_new = raw.next_file(db)
+    for entry in reversed(pending):
+        if entry.number in contained:
+            raw.record_file(db, entry, source, options)
+            continue
+        log.log(
+            logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG,
+            "  reading %s",
+            entry.name,
+        )
+        try:
+            logger_file = read(entry.number)
+        except UnreadableError as refusal:
+            raw.record_file(db, entry, source, options, refusal=str(refusal))
+        else:
+            raw.record_file(db, entry, source, options, logger_file)
+            contained.update(earlier.number for earlier in kept.lineage(entry))
+    raw.restore_precedence(db, source, first_new, read)
+
+
+def _file_notes(
+    site: Site, files: pd.DataFrame, disagreements: pd.DataFrame, present: set[str]
+) -> list[Note]:
+    notes = []
+    for file in files.drop_duplicates(["source", "name"], keep="last").itertuples():
+        if pd.notna(file.refusal) and file.name in present:
+            notes.append(Note("refused", f"{file.name} was kept but not read: {file.refusal}"))
+        elif pd.notna(file.refusal):
+            notes.append(
+                Note("hint", f"{file.name} is gone, and its kept copy cannot be read: {file.refusal}")
+            )
+        notes += [Note("warning", f"{file.name}: {warning}") for warning in file.warnings]
+    logged = disagreements[
+        disagreements.source.isin([name for name, keys in site.sources.items() if keys.files])
+    ]
+    for (used, other), rows in logged.groupby(["file", "overruled_file"]):
+        first, against = rows.iloc[0], "its own earlier version" if used == other else other
+        notes.append(
+            Note(
+                "warning",
+                f"{used} disagrees with {against} about {len(rows)} readings, first {first.channel} at "
+                f"{site.local(first.time):%Y-%m-%d %H:%M} ({first.value:g} against "
+                f"{first.overruled_value:g}). "
+                "The later file is used; the table `disagreements` has both.",
+            )
+        )
+    for name, keys in site.sources.items():
+        if keys.files and name not in set(files.source):
+            notes.append(
+                Note("warning", f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet.")
+            )
+    return list(dict.fromkeys(notes))

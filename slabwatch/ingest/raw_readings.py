@@ -1,0 +1,113 @@
+"""Look up each point's raw values in the store, with its logger's clock corrected."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import Floats, to_seconds, to_times, within
+from slabwatch.config.instruments import ClockCorrection
+from slabwatch.config.site import Site
+from slabwatch.errors import Note, isolated
+from slabwatch.ingest.channels import find_channels, measured_quantities, of_device, raw_series
+from slabwatch.ingest.intake import Intake
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.store import raw
+from slabwatch.store.access import connect
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.raw import StoredChannel
+from slabwatch.tables import Part
+
+Key = tuple[str, str]  # point, quantity
+
+
+@dataclass
+class InputDoubts:
+    """What is missing or disputed in the files, and might have shown a wet place."""
+
+    unmapped: list[str] = field(default_factory=list)  # points whose columns were not found
+    vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack
+    disputed: dict[str, str] = field(default_factory=dict)  # by point, a wetter file that was overruled
+    misdated_arrived: dict[str, datetime] = field(default_factory=dict)  # by point, when such readings came
+    refused_spots: list[tuple[str, str]] = field(default_factory=list)  # a file, and the zone if it is known
+    refused_files: list[tuple[str, str]] = field(default_factory=list)  # a file, and its source
+
+
+@dataclass
+class RawReadings:
+    files: pd.DataFrame  # id, name, sha256 and arrived
+    spots: list[SpotReading]
+    doubts: InputDoubts
+    series: dict[Key, Part] = field(default_factory=dict)  # time, raw, and the id of the file
+    units: dict[Key, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> RawReadings:
+    doubts = InputDoubts(refused_spots=intake.refused_spots, refused_files=intake.refused_files)
+    found = RawReadings(intake.files, intake.spots, doubts)
+    with connect(folder) as db:
+        stored = {source: raw.channels(db, source) for source in site.sources}
+        channels, unmapped = _map_points(site, stored, found.notes)
+        values = raw.values(db, {channel.id for own in channels.values() for channel in own})
+        vanished, overruled = raw.vanished(db, as_of), raw.wetter_overruled(db)
+    for (name, quantity), own in channels.items():
+        with isolated(found.notes, f"site.toml: points.{name}.{quantity}"):
+            source = site.sources[site.points[name].source]
+            found.series[name, quantity] = _clock_corrected(raw_series(own, values), source.clock_corrections)
+            found.units[name, quantity] = own[0].unit
+            newest = max(own, key=lambda one: values[one.id]["time"][-1:].tolist())
+            closed = any(entry.covers(as_of) for entry in site.excluded(name, quantity))
+            if newest.id in vanished and source.files and not closed:
+                doubts.vanished += [name] * (quantity == "rh")
+                found.notes.append(_vanished(name, quantity, newest, site.local(vanished[newest.id])))
+            wetter = [overruled[one.id] for one in own if one.id in overruled]
+            if wetter and quantity == "rh":
+                doubts.disputed[name] = wetter[0]
+    doubts.unmapped = sorted(unmapped | {name for name, _ in channels.keys() - found.series.keys()})
+    return found
+
+
+def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime) -> Note:
+    return Note(
+        "warning",
+        f"{point} {quantity}: the exports go on after {last:%Y-%m-%d %H:%M} without its column "
+        f'"{channel.name}". If the column has a new name, give that a point too. Otherwise check the sensor.',
+    )
+
+
+def _map_points(
+    site: Site, stored: dict[str, list[StoredChannel]], notes: list[Note]
+) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
+    channels, unmapped = {}, set()
+    for name, point in site.points.items():
+        quantities, before, own = [], len(notes), []
+        with isolated(notes, f"site.toml: points.{name}"):
+            own = of_device(point, stored[point.source])
+            quantities = measured_quantities(point, own) if own else []
+        for quantity in quantities:
+            with isolated(notes, f"site.toml: points.{name}.{quantity}"):
+                channels[name, quantity] = find_channels(point, quantity, own)
+        if len(notes) > before or not quantities:
+            unmapped.add(name)
+    return channels, unmapped
+
+
+def _clock_corrected(rows: Part, corrections: list[ClockCorrection]) -> Part:
+    if not corrections:
+        return rows
+    times = rows["time"]
+    minutes = np.zeros(len(times))
+    for entry in corrections:
+        added: Floats | float = entry.add_minutes
+        if entry.add_minutes_at_end is not None:
+            added = np.interp(
+                to_seconds(times),
+                to_seconds([entry.start, entry.until]),
+                [entry.add_minutes, entry.add_minutes_at_end],
+            )
+        minutes += within(times, entry.start, entry.until) * added
+    corrected = to_times(to_seconds(times) + 60 * minutes)
+    order = np.argsort(corrected, kind="stable")
+    return {name: column[order] for name, column in (rows | {"time": corrected}).items()}

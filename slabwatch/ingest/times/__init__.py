@@ -1,0 +1,1 @@
+"""Dates and times in files: finding their columns, reading them, and turning them into UTC."""

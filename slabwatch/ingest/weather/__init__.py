@@ -1,0 +1,1 @@
+"""Weather files and services. `job` fetches what a site lacks."""

@@ -1,0 +1,94 @@
+"""Weather files with a layout of their own: FMI test years, EnergyPlus EPW and WUFI WAC."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import Floats, Times
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
+from slabwatch.store.logger_file import LoggerFile
+from slabwatch.text.numbers import blank_markers
+
+_HOUR = np.timedelta64(3600, "s")
+_EPW_COLUMNS = {
+    6: (Heading("Dry bulb temperature", "Dry bulb temperature", "temperature", "°C"), 99.9),
+    7: (Heading("Dew point", "Dew point", "dew_point", "°C"), 99.9),
+    8: (Heading("Relative humidity", "Relative humidity", "rh", "%"), 999),
+}
+_WAC_COLUMNS = {"TA": ("temperature", "°C"), "HREL": ("rh", "1")}
+
+
+def _rows(lines: list[str], separator: str) -> pd.DataFrame:
+    return pd.read_csv(io.StringIO("\n".join(lines)), sep=separator, header=None, dtype=str)
+
+
+def _numbers(cells: pd.Series) -> Floats:
+    return blank_markers(pd.to_numeric(cells, errors="coerce").to_numpy(np.float64, copy=True))
+
+
+def _add(logger_file: LoggerFile, heading: Heading, times: Times, values: Floats) -> None:
+    if (np.diff(times) <= np.timedelta64(0, "s")).any():
+        raise UnreadableError("its hours are out of order. Fetch the file again.")
+    logger_file.channels.append(make_channel(heading, times, values, logger_file))
+
+
+def read_test_year(text: str) -> LoggerFile:
+    """The date turns at UTC midnight but the hours are UTC+2, so only the step counter is trusted."""
+    lines = [line for line in text.splitlines() if line.strip()]
+    first = next(at for at, line in enumerate(lines) if re.match(r"\s*\d+\s+\d{4}\s", line))
+    rows = _rows(lines[first:], r"\s+")
+    times = np.datetime64(rows[1].mode()[0], "s") + (rows[0].astype(int).to_numpy() - 3) * _HOUR
+    logger_file = LoggerFile(
+        "FMI test year", [], recognised={"clock": "UTC+02:00", "time": "the step counter"}
+    )
+    for at, heading in enumerate(read_headings([[name] for name in lines[first - 1].split()[5:]]), 5):
+        _add(logger_file, heading, times, _numbers(rows[at]))
+    return logger_file
+
+
+def read_epw(text: str) -> LoggerFile:
+    """Hour 1 ends at 01:00, standard time. A typical year's months come from several years."""
+    lines = text.splitlines()
+    offset_h = float(lines[0].rstrip(", ").split(",")[-2])
+    rows = _rows([line for line in lines if re.match(r"\d{4},", line)], ",")
+    year, month, day, hour, minute = (rows[at].astype(int) for at in range(5))
+    logger_file = LoggerFile("EPW", [], recognised={"clock": f"UTC{offset_h:+g}"})
+    if not year.diff().fillna(0).eq((month.diff() == -11).astype(int)).all():
+        leap_day = (month == 2) & (day == 29)
+        year[:] = year[leap_day].iloc[0] if leap_day.any() else year[0]
+        logger_file.warnings.append(f"Its months come from several years. All were placed in {year[0]}.")
+    days = pd.to_datetime({"year": year, "month": month, "day": day}).to_numpy("datetime64[s]")
+    minutes = minute.where(minute > 0, 60) if minute.nunique() > 1 else 60
+    times = days + np.asarray(((hour - 1 - offset_h) * 60 + minutes) * 60).astype(np.int64)
+    for at, (heading, missing) in _EPW_COLUMNS.items():
+        values = _numbers(rows[at])
+        _add(logger_file, heading, times, np.where(values >= missing, np.nan, values))
+    return logger_file
+
+
+def read_wac(text: str) -> LoggerFile:
+    """The header gives the zone and the step. It has no dates; the first row ends one step into the year."""
+    lines = text.splitlines()
+    names_at = next(at for at, line in enumerate(lines) if {"TA", "HREL"} <= set(line.split()))
+    offset_h, step_h = (float(lines[names_at - back].split()[0]) for back in (4, 3))
+    named_year = re.search(r"(?<![\d.])(19|20)\d\d(?![\d.])", " ".join(lines[2 : names_at - 7]))
+    year = named_year[0] if named_year else "2001"
+    logger_file = LoggerFile(
+        "WUFI WAC", [], recognised={"clock": f"UTC{offset_h:+g}"}, assumed={"year": year}
+    )
+    logger_file.warnings.append(f"The format has no dates. Its rows were placed in {year}.")
+    rows = _rows(lines[names_at + 1 :], r"\s+")
+    times = np.datetime64(year, "s") + np.round(
+        (np.arange(1, len(rows) + 1) * step_h - offset_h) * 3600
+    ).astype(np.int64)
+    for at, name in enumerate(lines[names_at].split()):
+        _add(
+            logger_file,
+            Heading(name, name, *_WAC_COLUMNS.get(name, ("other", ""))),
+            times,
+            _numbers(rows[at]),
+        )
+    return logger_file

@@ -1,0 +1,77 @@
+"""Replies of weather services that are not tables: FMI's XML and Open-Meteo's JSON."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+from defusedxml import DefusedXmlException, ElementTree
+
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
+from slabwatch.store.logger_file import LoggerFile
+
+_FMI_PARAMETERS = {
+    **dict.fromkeys(["t2m", "temperature", "ta_pt1h_avg"], ("temperature", "°C")),
+    **dict.fromkeys(["rh", "humidity", "rh_pt1h_avg"], ("rh", "%")),
+    **dict.fromkeys(["td", "dewpoint"], ("dew_point", "°C")),
+}
+
+
+def read_fmi_xml(text: str) -> LoggerFile:
+    """A multipoint coverage. A reply with no data gives no channels."""
+    try:
+        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+    except DefusedXmlException:
+        raise UnreadableError(
+            "XML with a document type or entities is not read. Fetch the data again."
+        ) from None
+    except ElementTree.ParseError as error:
+        raise UnreadableError(f"its XML is damaged ({error}). Fetch it again.") from None
+    if root.tag.endswith("ExceptionReport"):
+        reasons = [" ".join(part.text.split()) for part in root.findall(".//{*}ExceptionText") if part.text]
+        raise UnreadableError(f"FMI answered with an error: {' '.join(reasons)[:300]}")
+    coverages = root.findall(".//{*}MultiPointCoverage")
+    if not root.tag.endswith("FeatureCollection") or (len(root) and not coverages):
+        raise UnreadableError("the only XML that is read is FMI's multipointcoverage.")
+    logger_file = LoggerFile("FMI WFS", [], recognised={"clock": "UTC"})
+    for coverage in coverages:
+        names = [part.get("name") for part in coverage.findall(".//{*}field")]
+        places = np.array(coverage.findtext(".//{*}positions").split(), float).reshape(-1, 3)
+        values = np.array(coverage.findtext(".//{*}doubleOrNilReasonTupleList").split(), float).reshape(
+            len(places), len(names)
+        )
+        stations = np.unique(places[:, :2], axis=0)
+        for station in stations:
+            rows = np.flatnonzero((places[:, :2] == station).all(axis=1))
+            seconds, first = np.unique(places[rows, 2].astype(np.int64), return_index=True)
+            for at, name in enumerate(names):
+                heading = Heading(name, name, *_FMI_PARAMETERS.get(name.lower(), ("other", "")))
+                channel = make_channel(
+                    heading, seconds.astype("datetime64[s]"), values[rows[first], at], logger_file
+                )
+                device = f"{station[0]:g} {station[1]:g}"
+                logger_file.channels.append(
+                    replace(channel, name=f"{device} {name}", device=device) if len(stations) > 1 else channel
+                )
+    return logger_file
+
+
+def read_open_meteo(text: str) -> LoggerFile:
+    """Times are local, with the one offset that the reply gives for all of them."""
+    reply = json.loads(text)
+    if reply.get("error"):
+        raise UnreadableError(f"Open-Meteo answered with an error: {reply.get('reason')}")
+    if "hourly" not in reply:
+        raise UnreadableError("the only JSON that is read is Open-Meteo's hourly data.")
+    hourly, units = dict(reply["hourly"]), reply.get("hourly_units", {})
+    times = np.array(hourly.pop("time"), dtype="datetime64[s]")
+    if units.get("time") != "unixtime":
+        times = times - int(reply["utc_offset_seconds"])
+    times, first = np.unique(times, return_index=True)
+    logger_file = LoggerFile("Open-Meteo", [], recognised={"clock": "given in the reply"})
+    for name, values in hourly.items():
+        heading = read_headings([[name, units.get(name, "")]])[0]
+        logger_file.channels.append(
+            make_channel(heading, times, np.array(values, dtype=np.float64)[first], logger_file)
+        )
+    return logger_file

@@ -1,0 +1,1 @@
+"""Materials and the layers that they make."""

@@ -1,0 +1,1 @@
+"""Results as they leave the store: CSV, workbooks, Parquet, xarray and NetCDF."""

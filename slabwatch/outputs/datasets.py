@@ -1,0 +1,107 @@
+"""The tables of time series as xarray datasets, after the CF conventions for time series at stations."""
+
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from slabwatch import __version__
+from slabwatch.errors import UsageError
+from slabwatch.sensors.flags import FLAGS
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.summary import read_summary
+from slabwatch.store.tables import UNITS, open_table
+
+MAX_CELLS = 100_000_000  # series × times
+# The dimension that tells the series apart, and the columns that name one.
+_SERIES = {
+    "readings": ("point", ["point"]),
+    "fluxes": ("path", ["zone", "upper", "lower"]),
+    "comparison": ("sensor", ["point", "model"]),
+    "heat-loss": ("zone", ["zone"]),
+    "climates": ("point", ["point"]),
+}
+_LONG_NAMES = {
+    "temperature": "temperature",
+    "rh": "relative humidity",
+    "heat_flux": "heat flux, positive downward",
+    "moisture_flux": "moisture flux, positive downward",
+}
+
+
+def as_frame(folder: SiteFolder, name: str) -> pd.DataFrame:
+    with duckdb.connect() as db:
+        table = open_table(db, folder, name).df()
+    return table.astype(dict.fromkeys(table.select_dtypes("datetime").columns, "datetime64[s]"))
+
+
+def as_dataset(folder: SiteFolder, name: str) -> xr.Dataset:
+    """Each column is a variable of series and time. Temperatures and humidities get one each."""
+    table = as_frame(folder, name).drop(columns=["unit", "simulated"], errors="ignore")
+    if name not in _SERIES:
+        raise UsageError(f"The table {name} is no time series. Export it as CSV, xlsx or Parquet.")
+    dimension, keys = _SERIES[name]
+    row = table.groupby(keys, sort=False).ngroup().to_numpy()
+    series = table[keys].drop_duplicates()
+    times, column = np.unique(table.time.to_numpy(), return_inverse=True)
+    if len(series) * len(times) > MAX_CELLS:
+        raise UsageError(f"The {name} have too many different times for one grid. Export them as Parquet.")
+    labels = [", ".join(names) for names in series.itertuples(index=False)]
+    dataset = xr.Dataset(coords={key: (dimension, series[key].to_numpy(str)) for key in keys}).assign_coords(
+        {
+            dimension: (
+                dimension,
+                np.array(labels, str),
+                {"cf_role": "timeseries_id", "long_name": dimension},
+            ),
+            "time": ("time", times, {"standard_name": "time", "long_name": "time in UTC", "axis": "T"}),
+        }
+    )
+    groups = table.groupby("quantity").indices if "quantity" in table else {"": np.arange(len(table))}
+    for field in table.columns.difference([*keys, "time", "quantity"], sort=False):
+        values, attributes = _numbers(table[field], dataset)
+        for quantity, rows in groups.items():
+            grid = np.full((len(series), len(times)), np.nan, values.dtype)
+            grid[row[rows], column[rows]] = values[rows]
+            variable = quantity if field == "value" else f"{quantity}_{field}".lstrip("_")
+            unit = UNITS.get(quantity or field) if field != "raw" and not attributes else None
+            described = {"long_name": _LONG_NAMES.get(variable, variable.replace("_", " ")), **attributes}
+            dataset[variable] = ((dimension, "time"), grid, described | ({"units": unit} if unit else {}))
+    summary = read_summary(folder, "readings")
+    return dataset.assign_attrs(
+        Conventions="CF-1.8",
+        featureType="timeSeries",
+        title=f"{summary['site']}: {name}",
+        source="simulated data" if summary["simulated"] else "logger exports",
+        history=f"slabwatch {__version__}, as of {summary['as_of']}Z",
+    )
+
+
+def _numbers(column: pd.Series, dataset: xr.Dataset) -> tuple[Any, dict[str, Any]]:
+    """Text becomes numbers: flags as CF has them, and the rest as places in a list that joins the dataset."""
+    if column.dtype.kind == "f":
+        return column.to_numpy(), {}
+    if column.name == "flag":
+        codes, meanings = pd.Index(FLAGS).get_indexer(column), " ".join(flag or "sound" for flag in FLAGS)
+        attributes = {"flag_values": np.arange(len(FLAGS), dtype=np.float32), "flag_meanings": meanings}
+    else:
+        codes, texts = pd.factorize(column, sort=True)
+        listed = f"{column.name}_list"
+        dataset[listed] = (
+            f"{column.name}_number",
+            np.array(texts, str),
+            {"long_name": f"each {column.name}"},
+        )
+        attributes = {"comment": f"a place in {listed}, from 0"}
+    return codes.astype(np.float32), attributes
+
+
+def to_netcdf(dataset: xr.Dataset) -> bytes:
+    """CF wants coordinate variables to be numbers, so the names of the series get a variable of their own."""
+    (dimension,) = (name for name, labels in dataset.coords.items() if "cf_role" in labels.attrs)
+    dataset = dataset.drop_indexes([dimension]).rename_vars({dimension: f"{dimension}_name"})
+    encoding: dict[Any, Any] = {name: {"zlib": True} for name, grid in dataset.items() if grid.ndim == 2}
+    encoding["time"] = {"units": "seconds since 1970-01-01", "dtype": "float64", "_FillValue": None}
+    return bytes(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))

@@ -1,0 +1,90 @@
+"""A site's readings, as the models and the pages look them up."""
+
+from copy import copy
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import Bools
+from slabwatch.errors import Note
+from slabwatch.ingest.raw_readings import InputDoubts
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.flags import USABLE
+from slabwatch.store.memory import fingerprint
+from slabwatch.tables import runs
+
+_NO_SENSOR = ("", "")
+
+
+@dataclass
+class _Sensor:
+    record: pd.DataFrame
+    rows: pd.DataFrame
+    usable: Bools
+    quantity: str
+
+    @cached_property
+    def sound(self) -> pd.Series:
+        values = self.rows.value.to_numpy()[self.usable]
+        values = np.minimum(values, 100) if self.quantity == "rh" else values
+        return pd.Series(values, self.rows.index[self.usable], name="value", copy=False)
+
+
+@dataclass
+class Readings:
+    table: pd.DataFrame  # time, point, quantity, raw, value, flag, file, sha256, calibration
+    spots: list[SpotReading]  # with their flags
+    as_of: datetime
+    site: str
+    simulated: bool
+    notes: list[Note]
+    doubts: InputDoubts = field(default_factory=InputDoubts)
+
+    @cached_property
+    def _sensors(self) -> dict[tuple[str, str], _Sensor]:
+        table, found = self.table, {}
+        by_time, times = table[["time", "raw", "value", "flag"]].set_index("time"), table.time.to_numpy()
+        usable = table.flag.isin(USABLE).to_numpy()
+        for key, rows in runs(table, "point", "quantity").items():
+            until = rows.start + times[rows].searchsorted(np.datetime64(self.as_of, "s"), "right")
+            used = slice(rows.start, until)
+            found[key] = _Sensor(by_time.iloc[rows], by_time.iloc[used], usable[used], key[1])
+        return found | {_NO_SENSOR: _Sensor(by_time.iloc[:0], by_time.iloc[:0], usable[:0], "")}
+
+    def _sensor(self, point: str | None, quantity: str) -> _Sensor:
+        return self._sensors.get((point or "", quantity), self._sensors[_NO_SENSOR])
+
+    def record(self, point: str, quantity: str) -> pd.DataFrame:
+        """Return every stored reading by time, those dated after `as_of` too."""
+        return self._sensor(point, quantity).record
+
+    def sound_spots(self, zone: str) -> list[SpotReading]:
+        """Return the zone's spot readings that have no flag, oldest first."""
+        return [spot for spot in self.spots if spot.zone == zone and not spot.flag]
+
+    def rows(self, point: str, quantity: str) -> pd.DataFrame:
+        """The value and flag of each reading up to `as_of`, by time."""
+        return self._sensor(point, quantity).rows
+
+    def sound(self, point: str | None, quantity: str) -> pd.Series:
+        """The values that models may use. A wet sensor still tells that the place is saturated."""
+        return self._sensor(point, quantity).sound
+
+    @cached_property
+    def at_newest(self) -> "Readings":
+        """As of the newest reading, so that what follows from them is the same until another comes."""
+        times = [sensor.rows.index[-1] for sensor in self._sensors.values() if len(sensor.rows)]
+        today = datetime.combine(self.as_of.date(), time())
+        earlier = copy(self)  # with the same rows
+        newest = max(times + [spot.time for spot in self.spots if not spot.flag], default=today)
+        earlier.as_of = pd.Timestamp(newest).to_pydatetime()
+        return earlier
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of all that the models use."""
+        sound = [(key, sensor.sound) for key, sensor in self._sensors.items()]
+        return fingerprint(sound, self.spots, self.doubts, self.at_newest.as_of)

@@ -1,0 +1,77 @@
+"""Give each spot reading at most one flag, and tell of those that are misdated or withdrawn."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from slabwatch.config.site import Site
+from slabwatch.errors import Note
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.flags import MISDATED, Flag
+from slabwatch.text.encoding import folded
+
+DAY = timedelta(days=1)
+_TOLD = {
+    Flag.FUTURE: "is dated in the future. Correct its date.",
+    Flag.BEFORE_CASTING: "is dated before the slab was cast. Correct its date, or the zone's cast.",
+    Flag.WITHDRAWN: "has been changed or removed. It is kept, and if it was wet its place stays open.",
+}
+
+
+def flag_spots(
+    site: Site, spots: list[SpotReading], as_of: datetime, now: datetime
+) -> tuple[list[SpotReading], list[Note]]:
+    """Return the spot readings with their flags. `now` is the real clock."""
+    flagged = [replace(spot, flag=_flag(site, spot, as_of, now).value) for spot in spots]
+    # A misdated row whose date has been corrected lives on in the new row.
+    flagged = [
+        spot
+        for spot in flagged
+        if not (spot.flag == Flag.WITHDRAWN and _misdating(site, spot, now) and _redated(spot, flagged))
+    ]
+    notes = [
+        Note(
+            "warning",
+            f"The spot reading of {site.local(spot.time):%Y-%m-%d}, {spot.rh:g} % at "
+            f"{spot.place or spot.zone or 'no known place'}, {_TOLD[Flag(spot.flag)]}",
+        )
+        for spot in flagged
+        if spot.flag in _TOLD and not (spot.zone and site.is_coated(spot.zone, as_of))
+    ]
+    return flagged, notes
+
+
+def latest_true_time(spot: SpotReading, cast: datetime | None, as_of: datetime) -> datetime:
+    """Return when a spot reading was taken or, if its date cannot be true, the latest that is likely."""
+    latest = min(as_of, spot.arrived)
+    if cast and spot.time < cast:  # the usual slip is in the year
+        years = -((spot.time - cast) // (365.25 * DAY))
+        return min(spot.time + round(365.25 * years) * DAY, latest)
+    return spot.time if spot.time <= min(as_of, spot.arrived + DAY) else latest
+
+
+def _misdating(site: Site, spot: SpotReading, now: datetime) -> Flag:
+    if spot.time > min(now, spot.arrived + DAY):
+        return Flag.FUTURE
+    cast = site.zones[spot.zone].cast if spot.zone else None
+    return Flag.BEFORE_CASTING if cast and spot.time < cast else Flag.SOUND
+
+
+def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag:
+    misdating = _misdating(site, spot, now)
+    if spot.time > as_of and misdating not in MISDATED:
+        return Flag.LATER
+    time = latest_true_time(spot, site.zones[spot.zone].cast if spot.zone else None, as_of)
+    for entry in site.exclusions:
+        here = (
+            entry.zone and spot.zone in ("", entry.zone) and folded(entry.place or "") == folded(spot.place)
+        )
+        if here and entry.covers(time) and entry.rh in (None, spot.rh):
+            return Flag.EXCLUDED
+    return Flag.WITHDRAWN if spot.withdrawn else misdating
+
+
+def _redated(old: SpotReading, spots: list[SpotReading]) -> bool:
+    return any(
+        new == replace(old, time=new.time, arrived=new.arrived, note=new.note, withdrawn=False, flag="")
+        for new in spots
+    )

@@ -1,0 +1,60 @@
+"""A logger or weather file as it was read: the shape in which every reader hands one to the store."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from slabwatch.arrays import Floats, Times
+
+
+@dataclass
+class Channel:
+    """One series. Times ascend and do not repeat; a value is NaN where its row has none."""
+
+    name: str
+    header: str  # as the file has it
+    quantity: str
+    unit: str
+    times: Times
+    values: Floats
+    device: str = ""  # the transmitter or sheet, where a file names them
+
+    def split_after(self, time: datetime) -> tuple["Channel", "Channel"]:
+        count = self.times.searchsorted(np.datetime64(time, "s"), "right")
+        return (
+            replace(self, times=self.times[:count], values=self.values[:count]),
+            replace(self, times=self.times[count:], values=self.values[count:]),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        present = ~np.isnan(self.values)
+        times = self.times[present]
+        return {
+            "name": self.name,
+            "header": self.header,
+            "quantity": self.quantity,
+            "unit": self.unit,
+            "count": len(times),
+            "first": f"{times[0]}Z" if len(times) else None,
+            "last": f"{times[-1]}Z" if len(times) else None,
+            "mean": float(self.values[present].mean()) if len(times) else None,
+        }
+
+
+@dataclass
+class LoggerFile:
+    format: str
+    channels: list[Channel]
+    warnings: list[str] = field(default_factory=list)
+    recognised: dict[str, str] = field(default_factory=dict)  # what the file itself showed
+    assumed: dict[str, str] = field(default_factory=dict)  # what it left open
+
+
+def shortest_title(channel: Any, among: Sequence[Any]) -> str:
+    """What tells a channel, as read or as stored, from the others."""
+    if sum(other.name == channel.name for other in among) == 1:
+        return str(channel.name)
+    return f"{channel.device} {channel.name}" if channel.device else channel.header

@@ -1,0 +1,1 @@
+"""Text as people and programs write it: encodings, numbers and time zones."""
