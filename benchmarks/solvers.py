@@ -18,7 +18,7 @@ from slabwatch.analysis.ground.setup import footing
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
 from slabwatch.config.site import load_site
 from slabwatch.files import DATA
-from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.models.column import Column, Forcing
 from slabwatch.models.conduction.reduced import AirForcing, follow
@@ -109,12 +109,12 @@ def _ours(layers: list[Layer]) -> Floats:
 def _forecast_s(scratch: Path) -> float:
     slab = write_slab(scratch / "slab", seed=1)
     assert slab
-    as_of, (site, readings, ground) = slab[0], taken_in(scratch / "slab", slab[0])
+    site, readings, ground = taken_in(scratch / "slab", slab[0])
 
     def forecast() -> None:
-        drying = fit_zone(site, readings, ground, "floor")
+        drying = drying_slab(site, readings, ground, "floor")
         assert drying
-        Scenarios(site, "floor", drying, as_of).ready_s(Change())
+        Scenarios.fitted_to(drying).ready_s(Change())
 
     return best_s(forecast)
 

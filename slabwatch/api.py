@@ -14,67 +14,117 @@ from slabwatch.config.site import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
-from slabwatch.outputs.datasets import as_dataset, as_frame
+from slabwatch.notices.outbox import read_ledger
+from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
 from slabwatch.store.folder import one_site
-from slabwatch.store.summary import read_summary
+from slabwatch.store.queries import document, exported_table, opened, querying, read_document
 
 Location = str | PathLike[str]
 
 
 class Results:
-    """What a site's last run found. Reading it never waits for a run that is going on."""
+    """What a site's last run found. Reading it never waits for a run that is going on.
+
+    Args:
+        site: The site's folder.
+    """
 
     def __init__(self, site: Location) -> None:
         self._folder = one_site(Path(site))
-        read_summary(self._folder, "readings")
+        read_document(self._folder, "run")
+
+    def _dataset(self, table: str) -> xr.Dataset:
+        with opened(self._folder) as db:
+            return as_dataset(db, table)
 
     def readings(self) -> xr.Dataset:
-        """`temperature` and `rh` by point and time, each with `_raw`, `_flag`, `_file` and `_calibration`."""
-        return as_dataset(self._folder, "readings")
+        """Return the calibrated `temperature` in °C and `rh` in %, by point and time.
+
+        Each comes with its `_raw` value, its `_flag` (0 is sound), its `_file` and its `_calibration`.
+        """
+        return self._dataset("readings")
 
     def fluxes(self) -> xr.Dataset:
-        """By path and time, positive downward."""
-        return as_dataset(self._folder, "fluxes")
+        """Return `heat_flux` in W/m² and `moisture_flux` in kg/(m² s), positive downward.
+
+        They are by time and by path, which is a pair of neighbouring points in a vertical line.
+        """
+        return self._dataset("fluxes")
 
     def comparison(self) -> xr.Dataset:
-        """Measured, modelled and fitted values, by sensor and time."""
-        return as_dataset(self._folder, "comparison")
+        """Return the measured, modelled and fitted temperatures in °C and RH in %, by sensor and time."""
+        return self._dataset("comparison")
 
     def fields(self, model: str) -> dict[str, xr.Dataset]:
-        """The fields of the "columns" by measuring line, or of the "ground" or "pipes" by zone."""
+        """Return a model's temperatures in °C and humidities in %, through time and space.
+
+        Args:
+            model: "columns" gives a dataset for each measuring line, and "ground" or "pipes" for each zone.
+        """
         if model not in ("columns", "ground", "pipes"):
             raise SlabwatchError(f'There is no model "{model}". Choose from: columns, ground, pipes.')
-        return results.load_datasets(self._folder, model, "fields")
+        with opened(self._folder) as db:
+            return results.fields(db, model)
 
     def estimates(self) -> pd.DataFrame:
-        """The fitted properties, with their 90 % intervals."""
-        fits = [fit for model in ("ground", "columns") for fit in read_summary(self._folder, model)["fits"]]
+        """Return a row for each fitted property, with its unit and its 90 % interval."""
+        with opened(self._folder) as db:
+            fits = [fit for model in ("ground", "columns") for fit in document(db, model)["fits"]]
         rows = [
             {"fit": fit["name"], "model": fit["model"], **row} for fit in fits for row in fit["estimates"]
         ]
         return pd.DataFrame(rows)
 
     def table(self, name: str) -> pd.DataFrame:
-        """Any table of `slabwatch export`."""
-        return as_frame(self._folder, name)
+        """Return a table as `slabwatch export` gives it.
+
+        Args:
+            name: A table of the data dictionary, such as "readings" or "heat-loss".
+        """
+        with opened(self._folder) as db:
+            return results.as_frame(exported_table(db, name))
+
+    def sql(self, query: str) -> pd.DataFrame:
+        """Return the answer to a query, as `slabwatch sql` gives it. The results cannot be changed.
+
+        Args:
+            query: DuckDB's SQL on the tables of the data dictionary, such as "select * from heat_loss".
+        """
+        with opened(self._folder) as db, querying(db, query) as answer:
+            return answer.df()
 
     def verdicts(self) -> list[dict[str, Any]]:
-        """As `slabwatch verdict --json` prints them."""
-        return list(read_summary(self._folder, "verdicts")["zones"])
+        """Return each slab's verdict, as `slabwatch verdict --json` prints it."""
+        return list(read_document(self._folder, "verdicts")["zones"])
 
     def notes(self) -> list[dict[str, str]]:
-        """What the run had to say: a `level` (hint, warning, refused or mistake) and a `text`."""
-        return list(read_summary(self._folder, "report")["notes"])
+        """Return what the run had to say: each a `level` (hint, warning, refused or mistake) and a `text`."""
+        notes = read_document(self._folder, "run")["notes"]
+        if failure := read_ledger(self._folder).failure:
+            notes.append({"level": "refused", "text": failure})
+        return [{"level": note["level"], "text": note["text"]} for note in notes]
 
 
 def open_site(site: Location) -> Results:
+    """Return the results of a site's last run.
+
+    Args:
+        site: The site's folder.
+    """
     return Results(site)
 
 
 def run(site: Location, as_of: str | datetime | None = None) -> Results:
-    """As `slabwatch run`, for one site. A refused file raises nothing: see `Results.notes`."""
-    from slabwatch.pipelines.steps import run_site
+    """Run one site as `slabwatch run` does, and return its results.
+
+    A refused file raises nothing, and is told of in `Results.notes`.
+
+    Args:
+        site: The site's folder.
+        as_of: A moment to replay, in the site's time zone unless it has its own. The default is now.
+    """
+    from slabwatch.engine.job import run_site
 
     folder = one_site(Path(site))
     zone = load_site(folder.path).zone_info
@@ -83,7 +133,13 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
 
 
 def read_export(file: Location, clock: str = "UTC", date_order: DateOrder | None = None) -> xr.Dataset:
-    """A logger or weather file, with a variable for each channel."""
+    """Return a logger or weather file by UTC time, with a variable for each channel.
+
+    Args:
+        file: The file as it was exported.
+        clock: The zone of its times, such as "UTC+2" or "Europe/Helsinki", unless it names its own.
+        date_order: "dmy", "mdy" or "ymd", for a file whose dates could be read in two ways.
+    """
     logger_file = read_named(Path(file), ReadOptions(clock, date_order))
     channels = {
         c.name: xr.DataArray(
@@ -96,7 +152,11 @@ def read_export(file: Location, clock: str = "UTC", date_order: DateOrder | None
 
 
 def simulate(case: Location) -> xr.Dataset:
-    """Solve a case file: a column by day and depth, or a section with its field, heat flows and probes."""
+    """Solve a case, and return a column by day and depth, or a section with its heat flows in W/m.
+
+    Args:
+        case: A TOML file with a `[column]` or a `[section]`.
+    """
     from slabwatch.calculations.cases import solve_case
 
     return solve_case(Path(case))

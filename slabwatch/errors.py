@@ -4,7 +4,7 @@ import difflib
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 log = logging.getLogger("slabwatch")
@@ -32,6 +32,12 @@ class Note:
 
     level: Level
     text: str
+    crashed: bool = field(default=False, compare=False)  # a job failed, and not for a fault in its input
+
+
+def is_crash(error: BaseException) -> bool:
+    """Return whether trying again could help. It cannot after an interrupt or a fault in the input."""
+    return isinstance(error, Exception) and not isinstance(error, UsageError | UnreadableError)
 
 
 @contextmanager
@@ -41,15 +47,21 @@ def isolated(notes: list[Note], job: str) -> Iterator[None]:
     try:
         yield
     except SlabwatchError as error:
-        notes.append(Note("mistake" if isinstance(error, UsageError) else "refused", f"{about}{error}"))
+        notes.append(
+            Note(
+                "mistake" if isinstance(error, UsageError) else "refused", f"{about}{error}", is_crash(error)
+            )
+        )
     except BrokenPipeError:
         raise
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
-        notes.append(Note("refused", f"{about}{error.strerror or error}{place}. Mend that and run again."))
+        notes.append(
+            Note("refused", f"{about}{error.strerror or error}{place}. Mend that and run again.", True)
+        )
     except Exception as error:
         log.debug("%s failed", job, exc_info=True)
-        notes.append(Note("refused", f"{about}unexpected failure ({error!r}). --debug shows where."))
+        notes.append(Note("refused", f"{about}unexpected failure ({error!r}). --debug shows where.", True))
 
 
 def near_match(word: str, choices: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from slabwatch.analysis.energy import Energy
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
+from slabwatch.config.instruments import QUANTITIES
 from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.forecast.forecasts import Forecasts
@@ -21,6 +22,23 @@ from slabwatch.verdict.verdicts import Verdicts
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
 _FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
+
+
+@dataclass
+class RunSummary:
+    """What the page of all sites needs to know of a run."""
+
+    name: str
+    as_of: str  # UTC
+    newest: str  # the time of the newest reading, by the site's clock
+    simulated: bool
+    notes: list[Note]
+    model_inputs: str | None  # their fingerprint, if the models' results may be used again
+
+
+@dataclass
+class Report:
+    notes: list[Note]  # on the parts of the pages that could not be made
 
 
 @dataclass
@@ -41,10 +59,19 @@ class Findings:
     energy: Energy
 
     @property
-    def notes(self) -> list[Note]:
+    def all_notes(self) -> list[Note]:
         return list(
             dict.fromkeys(note for part in vars(self).values() for note in getattr(part, "notes", []))
         )
+
+    def summary(self, model_inputs: str | None) -> RunSummary:
+        site, readings = self.site, self.readings
+        # The weather goes on without the site's own loggers, so it does not count.
+        own = [name for name, point in site.points.items() if point.air != "outdoor"]
+        times = [time for name in own for q in QUANTITIES for time in readings.rows(name, q).index[-1:]]
+        newest = f"{site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""
+        as_of = f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}"
+        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, model_inputs)
 
     @cached_property
     def colours(self) -> dict[str, str]:

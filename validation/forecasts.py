@@ -13,7 +13,7 @@ from slabwatch.analysis.ground.model import GroundModels, model_ground
 from slabwatch.arrays import DAY_S
 from slabwatch.config.library import library_materials
 from slabwatch.config.site import Site, load_site
-from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
@@ -24,7 +24,6 @@ from slabwatch.sensors.calibrating import derive_readings
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.memory import NO_MEMORY
 from validation import Figure
 
 SLABS, CAST, PER_DAY = 60, datetime(2025, 1, 10), 4
@@ -111,7 +110,7 @@ def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings, GroundModels]
     with holding(folder):
         raw = look_up(folder, site, take_in(folder, site, as_of, as_of), as_of)
     readings = derive_readings(site, raw, as_of, as_of)
-    return site, readings, model_ground(site, readings, NO_MEMORY)
+    return site, readings, model_ground(site, readings)
 
 
 def score() -> Iterator[Figure]:
@@ -128,9 +127,9 @@ def score() -> Iterator[Figure]:
             seed += 1
             if slab := write_slab(Path(scratch, str(seed)), seed):
                 (as_of, ready), (site, readings, ground) = slab, taken_in(Path(scratch, str(seed)), slab[0])
-                drying = fit_zone(site, readings, ground, "floor")
+                drying = drying_slab(site, readings, ground, "floor")
                 assert drying
-                scenarios = Scenarios(site, "floor", drying, as_of)
+                scenarios = Scenarios.fitted_to(drying)
                 low, middle, high = (
                     day or date.max for day in vars(scenarios.dates(scenarios.ready_s(Change()))).values()
                 )

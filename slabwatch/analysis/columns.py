@@ -1,7 +1,7 @@
 """The 1D model of each measuring line, as described and as fitted, beside its sensors."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,21 +10,22 @@ import xarray as xr
 from slabwatch.analysis import scoring
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, lower_side, measured_side
-from slabwatch.analysis.line_solving import CAST, SURFACES, Solved, at_probes, posed, solve_line
+from slabwatch.analysis.line_solving import CAST, SURFACES, LineModel
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.scoring import Fit, Fitted, Key, Score
-from slabwatch.arrays import Floats, to_seconds, to_times
+from slabwatch.arrays import Floats, doubling_stride, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.models.air.surfaces import SURFACE_RESISTANCE
-from slabwatch.models.column import CAST_RH, COARSE
+from slabwatch.models.column import CAST_RH, COARSE, ORDINARY, Column
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.materials.properties import layer_parameters, layers_with, u_value
+from slabwatch.models.transport.solver import Solution
 from slabwatch.sensors.readings import Readings
-from slabwatch.store.memory import Memory
 from slabwatch.tables import Part, stacked
 
 MAX_STEPS = 40_000
+MAX_FIELD_TIMES = 500
 FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
 
 
@@ -37,14 +38,14 @@ class ColumnModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_columns(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> ColumnModels:
+def model_columns(site: Site, readings: Readings, ground: GroundModels) -> ColumnModels:
     result, tables = ColumnModels(pd.DataFrame()), dict[Key, Part]()
     for line in (line for zone in site.zones for line in floor_lines(site, zone)):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
                 log.info("  1D model of %s", line.name)
-                tables |= _model_line(setup, result, memory, skip=set(tables))
-    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), site)))
+                tables |= _model_line(setup, result, skip=set(tables))
+    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), site.points)))
     result.table = stacked(list(tables.values()), scoring.COLUMNS)
     return result
 
@@ -92,13 +93,13 @@ def _gap_days(setup: LineSetup) -> float:
     return float((~setup.measured_at(hours_s)).sum() / 24)
 
 
-def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: set[Key]) -> dict[Key, Part]:
+def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[Key, Part]:
     keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
-    fitted = _fit(setup, keys, memory)
-    forcing = setup.forcing(setup.even_times_s(MAX_STEPS))
-    described = solve_line(setup, forcing, {}, keys, memory)
-    best = solve_line(setup, forcing, fitted.posterior.values(), keys, memory) if fitted else described
-    result.fields[setup.line.name] = _field(setup, best).assign_attrs(
+    fitted, model = _fit(setup, keys), LineModel.of(setup, keys, setup.even_times_s(MAX_STEPS), ORDINARY)
+    described = model.solve({})
+    best = model.solve(fitted.posterior.values()) if fitted else described
+    times_s = model.forcing.times_s
+    result.fields[setup.line.name] = _field(setup, times_s, *best).assign_attrs(
         points=json.dumps(setup.line.points),
         zone=setup.line.zone,
         materials="fitted" if fitted else "described",
@@ -107,20 +108,20 @@ def _model_line(setup: LineSetup, result: ColumnModels, memory: Memory, skip: se
         result.fits.append(
             Fit(setup.line.name, "1d", [*fitted.posterior.estimates(), *_u_value(setup, fitted.posterior)])
         )
-    modelled, refitted, tables = described.at_probes, best.at_probes, {}
+    modelled, refitted, tables = model.at_sensors(*described), model.at_sensors(*best), {}
     for key in (key for key in keys if key not in skip):
         measured = setup.probes[key][setup.measured_at(to_seconds(setup.probes[key].index))]
         if len(measured):
             tables[key] = scoring.compared(
-                key, "1d", measured, forcing.times_s, modelled[key], refitted[key] if fitted else None
+                key, "1d", measured, times_s, modelled[key], refitted[key] if fitted else None
             )
             result.scores.append(scoring.score(tables[key], fitted))
     return tables
 
 
-def _fit(setup: LineSetup, keys: list[Key], memory: Memory) -> Fitted | None:
+def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
     even_s = setup.even_times_s(FIT_STEPS, scoring.fitted_until_s(*setup.span_s))
-    forcing, moist = setup.forcing(even_s), any(quantity == "rh" for _, quantity in keys)
+    moist = any(quantity == "rh" for _, quantity in keys)
     parameters = layer_parameters(setup.layers, moisture=moist)
     parameters += [
         Parameter(name, 1.0, 0.3, "× standard")
@@ -132,14 +133,7 @@ def _fit(setup: LineSetup, keys: list[Key], memory: Memory) -> Fitted | None:
         key: np.where(setup.measured_at(even_s), scoring.on_steps(setup.probes[key], even_s), np.nan)
         for key in keys
     }
-    rows = np.searchsorted(forcing.times_s, even_s)
-
-    def predict(values: Values) -> dict[Key, Floats]:
-        column, own, start = posed(setup, forcing, values, COARSE)
-        return dict(zip(keys, at_probes(setup, column, column.solve(own, start), keys)[:, rows], strict=True))
-
-    inputs = (setup.layers, setup.heating_depth_m, setup.depths_m, posed(setup, forcing, {}, COARSE)[1:])
-    return scoring.fit_to_sensors(parameters, predict, measured, even_s, memory, inputs)
+    return scoring.fit_to_sensors(parameters, LineModel.of(setup, keys, even_s, COARSE), measured, even_s)
 
 
 def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
@@ -152,10 +146,13 @@ def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
     return [posterior.derived("U of the layers", "W/(m² K)", of_layers)] if setup.above.is_air else []
 
 
-def _field(setup: LineSetup, solved: Solved) -> xr.Dataset:
-    rows, dimensions = solved.field_times_s >= setup.span_s[0], ("time", "depth_mm")
-    variables = {"temperature": (dimensions, solved.temperature[rows], {"units": "degC"})}
+def _field(setup: LineSetup, times_s: Floats, column: Column, solution: Solution) -> xr.Dataset:
+    count, dimensions = len(times_s), ("time", "depth_mm")
+    rows = np.union1d(np.arange(0, count, doubling_stride(count, MAX_FIELD_TIMES)), [count - 1])
+    rows = rows[times_s[rows] >= setup.span_s[0]]
+    shown = replace(solution, values=solution.values[rows].astype(np.float32))
+    variables = {"temperature": (dimensions, shown.temperature, {"units": "degC"})}
     if setup.models_moisture:
-        variables["rh"] = (dimensions, solved.rh[rows], {"units": "percent"})
-    depths_mm = 1000 * (solved.depths_m + setup.above.depth_m)
-    return xr.Dataset(variables, {"time": to_times(solved.field_times_s[rows]), "depth_mm": depths_mm})
+        variables["rh"] = (dimensions, shown.rh, {"units": "percent"})
+    depths_mm = 1000 * (column.depths_m + setup.above.depth_m)
+    return xr.Dataset(variables, {"time": to_times(times_s[rows]), "depth_mm": depths_mm})

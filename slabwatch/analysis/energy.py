@@ -1,13 +1,13 @@
 """A site's floors in the energy balance: their U and ψ, and what each heating season lost through them."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground.model import EDGE_STRIP_M, GroundModels
+from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.ground.setup import footing
+from slabwatch.analysis.ground.zone import EDGE_STRIP_M
 from slabwatch.calculations import bridges, u_values
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
@@ -15,7 +15,6 @@ from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, 
 from slabwatch.models.ground import Footing, GroundSection
 from slabwatch.models.materials.layers import faces_m
 from slabwatch.models.materials.properties import u_value
-from slabwatch.store.memory import NO_MEMORY, Memory
 
 KWH_PER_WATT_DAY = 0.024
 
@@ -51,7 +50,7 @@ class Energy:
     notes: list[Note] = field(default_factory=list)
 
 
-def derive_energy(site: Site, ground: GroundModels, memory: Memory = NO_MEMORY) -> Energy:
+def derive_energy(site: Site, ground: GroundModels) -> Energy:
     result = Energy()
     for zone in site.zones if site.building and site.foundation else []:
         with isolated(result.notes, f"The heat loss of {zone}"):
@@ -60,8 +59,7 @@ def derive_energy(site: Site, ground: GroundModels, memory: Memory = NO_MEMORY) 
                 result.seasons += _seasons(
                     zone, ground.heat_loss[ground.heat_loss.zone == zone], own, area_m2
                 )
-                floor = partial(_floor, zone, own, area_m2)
-                result.floors.append(memory.recall_value(Floor, floor.args, floor))
+                result.floors.append(_floor(zone, own, area_m2))
     return result
 
 

@@ -63,6 +63,31 @@ def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class InitialState:
+    """How a column starts: from its first readings, by depth in metres; or, with none, as just cast."""
+
+    layers: list[Layer]
+    temperatures: dict[float, float] | None = None
+    humidities: dict[float, float] = field(default_factory=dict)
+
+    def __call__(self, column: Column, forcing: Forcing, cast_rh: float = CAST_RH) -> State:
+        depths_m = column.depths_m
+        if self.temperatures is None:
+            above, below = (float(np.ravel(side.temperature)[0]) for side in (forcing.above, forcing.below))
+            is_wet = np.array([layer.material.kind in ("concrete", "ground") for layer in self.layers])
+            wet = (
+                is_wet[layer_at(self.layers, depths_m - 1e-6)]
+                | is_wet[layer_at(self.layers, depths_m + 1e-6)]
+            )
+            steady = _by_resistance(self.layers, depths_m, {0.0: above, depths_m[-1]: below})
+            return State.of(steady, np.where(wet, cast_rh, DRY_START_RH))
+        buried = {depth: rh for depth, rh in self.humidities.items() if 0 < depth < faces_m(self.layers)[-1]}
+        known = buried or self.humidities or {0.0: DRY_START_RH}
+        rh = np.interp(depths_m, list(known), list(known.values()))
+        return State.of(_by_resistance(self.layers, depths_m, self.temperatures), rh)
+
+
+@dataclass(frozen=True)
 class LineSetup:
     line: Line
     keys: Zone
@@ -136,42 +161,23 @@ class LineSetup:
         temperature = on_grid(self.slab_temperature, times_s, even_s) if measured else heating.temperature
         return Boundary(temperature, thermal_resistance=np.where(on, 0.0, np.inf))
 
-    def start(self, column: Column, forcing: Forcing, cast_rh: float = CAST_RH) -> State:
-        """Fresh concrete between steady temperatures; or, with no date of casting, the first readings."""
-        bottom_m = column.depths_m[-1]
+    @property
+    def start(self) -> InitialState:
         if self.keys.cast:
-            first = [float(np.ravel(side.temperature)[0]) for side in (forcing.above, forcing.below)]
-            known = {0.0: first[0], bottom_m: first[1]}
-            kinds = np.array([layer.material.kind for layer in self.layers])
-            wet = np.any(
-                [
-                    np.isin(kinds[layer_at(self.layers, column.depths_m + side)], ["concrete", "ground"])
-                    for side in (-1e-6, 1e-6)
-                ],
-                axis=0,
-            )
-            return State.of(
-                _by_resistance(self.layers, column.depths_m, known), np.where(wet, cast_rh, DRY_START_RH)
-            )
-        temperatures, humidities = (
-            self._first_readings(quantity, forcing.times_s[0], bottom_m) for quantity in ("temperature", "rh")
-        )
-        buried = (
-            {depth: rh for depth, rh in humidities.items() if 0 < depth < bottom_m}
-            or humidities
-            or {0.0: DRY_START_RH}
-        )
-        rh = np.interp(column.depths_m, list(buried), list(buried.values()))
-        return State.of(_by_resistance(self.layers, column.depths_m, temperatures), rh)
+            return InitialState(self.layers)
+        return InitialState(self.layers, self._first_readings("temperature"), self._first_readings("rh"))
 
-    def _first_readings(self, quantity: str, start_s: float, bottom_m: float) -> dict[float, float]:
+    def _first_readings(self, quantity: str) -> dict[float, float]:
         series = {
             self.depths_m[name]: values
             for (name, measured), values in self.probes.items()
             if measured == quantity
         }
-        series |= {0.0: getattr(self.above, quantity), bottom_m: getattr(self.below, quantity)}
-        day_before = to_times(start_s - DAY_S)[()]
+        series |= {
+            0.0: getattr(self.above, quantity),
+            faces_m(self.layers)[-1]: getattr(self.below, quantity),
+        }
+        day_before = to_times(self.span_s[0] - DAY_S)[()]
         early = {depth: since(values, day_before) for depth, values in sorted(series.items())}
         return {depth: float(values.iloc[0]) for depth, values in early.items() if len(values)}
 

@@ -1,59 +1,59 @@
-"""Solve a line's 1D model, and keep what its sensors and its figures need."""
+"""A measuring line's 1D model, as a function of the properties that a fit may change."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from slabwatch.analysis.carrying_on import transport_extract
-from slabwatch.analysis.line_setup import LineSetup
+from slabwatch.analysis.line_setup import InitialState, LineSetup
 from slabwatch.analysis.scoring import Key
-from slabwatch.arrays import Floats, Ints, doubling_stride
-from slabwatch.models.column import CAST_RH, ORDINARY, Column, Forcing, Resolution
+from slabwatch.arrays import Floats
+from slabwatch.models.column import CAST_RH, Column, Forcing, Resolution
 from slabwatch.models.fitting import Values
+from slabwatch.models.materials.layers import Layer
 from slabwatch.models.materials.properties import layers_with
 from slabwatch.models.transport.solver import Solution, State
-from slabwatch.store.memory import Arrays, Memory
 
 SURFACES = ("upper surface: resistance", "lower surface: resistance")
 CAST = "RH at casting"
-FIELD_TIMES = 500  # at most
 
 
 @dataclass(frozen=True)
-class Solved:
-    at_probes: dict[Key, Floats]  # at every time of the drive
-    depths_m: Floats
-    field_times_s: Floats
-    temperature: Floats  # [field time, node]
-    rh: Floats
+class LineModel:
+    layers: list[Layer]
+    heating_depth_m: float | None
+    depths_m: dict[Key, float]  # of the sensors that are modelled
+    start: InitialState
+    forcing: Forcing
+    resolution: Resolution
+    compared_s: Floats  # the times at which a fit compares it
 
+    @classmethod
+    def of(cls, setup: LineSetup, keys: list[Key], even_s: Floats, resolution: Resolution) -> "LineModel":
+        depths_m = {key: setup.depths_m[key[0]] for key in keys}
+        return cls(
+            setup.layers,
+            setup.heating_depth_m,
+            depths_m,
+            setup.start,
+            setup.forcing(even_s),
+            resolution,
+            even_s,
+        )
 
-def posed(
-    setup: LineSetup, forcing: Forcing, values: Values, resolution: Resolution
-) -> tuple[Column, Forcing, State]:
-    column = Column(layers_with(setup.layers, values), setup.heating_depth_m, resolution)
-    factors = [values.get(name, 1.0) for name in SURFACES]
-    return column, forcing.with_surfaces(*factors), setup.start(column, forcing, values.get(CAST, CAST_RH))
+    def posed(self, values: Values) -> tuple[Column, Forcing, State]:
+        column = Column(layers_with(self.layers, values), self.heating_depth_m, self.resolution)
+        forcing = self.forcing.with_surfaces(*(values.get(name, 1.0) for name in SURFACES))
+        return column, forcing, self.start(column, self.forcing, values.get(CAST, CAST_RH))
 
+    def solve(self, values: Values) -> tuple[Column, Solution]:
+        column, forcing, start = self.posed(values)
+        return column, column.solve(forcing, start)
 
-def at_probes(setup: LineSetup, column: Column, solution: Solution, keys: list[Key]) -> Floats:
-    """[key, time]"""
-    fields = {"temperature": solution.temperature, "rh": solution.rh}
-    rows = [column.sample(fields[quantity], [setup.depths_m[point]])[:, 0] for point, quantity in keys]
-    return np.reshape(rows, (len(keys), len(solution.values)))
+    def at_sensors(self, column: Column, solution: Solution) -> dict[Key, Floats]:
+        """Return what each sensor would read, at every time of the forcing."""
+        fields = {"temperature": solution.temperature, "rh": solution.rh}
+        return {key: column.sample(fields[key[1]], [depth_m])[:, 0] for key, depth_m in self.depths_m.items()}
 
-
-def solve_line(setup: LineSetup, forcing: Forcing, values: Values, keys: list[Key], memory: Memory) -> Solved:
-    column, forcing, start = posed(setup, forcing, values, ORDINARY)
-    stride = doubling_stride(len(forcing.times_s), FIELD_TIMES)
-
-    def extract(solution: Solution, rows: Ints) -> Arrays:
-        shown = solution.values[rows % stride == 0].astype(np.float32)
-        return {"probes": at_probes(setup, column, solution, keys).T, "field": shown}
-
-    about = (column.layers, setup.heating_depth_m, keys, setup.depths_m, stride)
-    found, end = transport_extract(column.solve, forcing, start, extract, about, memory)
-    times_s = np.union1d(forcing.times_s[::stride], forcing.times_s[-1:])
-    field = np.vstack([found["field"], end.values], dtype=np.float32)[: len(times_s)]
-    probes = dict(zip(keys, found["probes"].T, strict=True))
-    return Solved(probes, column.depths_m, times_s, field[:, 0::2], 100 * np.minimum(field[:, 1::2], 1))
+    def __call__(self, values: Values) -> dict[Key, Floats]:
+        rows = np.searchsorted(self.forcing.times_s, self.compared_s)
+        return {key: series[rows] for key, series in self.at_sensors(*self.solve(values)).items()}

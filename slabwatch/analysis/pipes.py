@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from slabwatch.analysis.carrying_on import transport
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.line_setup import LineSetup, line_setup
 from slabwatch.analysis.lines import floor_lines
@@ -22,7 +21,6 @@ from slabwatch.models.materials.properties import layers_with
 from slabwatch.models.pipe import DUCT_RESISTANCE, Pipe, PipeSection
 from slabwatch.models.transport.solver import Solution
 from slabwatch.sensors.readings import Readings
-from slabwatch.store.memory import NO_MEMORY, Memory
 from slabwatch.verdict.zones import zone_rules
 
 MAX_STEPS = 200
@@ -37,7 +35,7 @@ class PipeModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_pipes(site: Site, readings: Readings, ground: GroundModels, memory: Memory) -> PipeModels:
+def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
     result, readings = PipeModels(), readings.at_newest
     for zone, keys in site.zones.items():
         if (
@@ -48,13 +46,11 @@ def model_pipes(site: Site, readings: Readings, ground: GroundModels, memory: Me
         ):
             with isolated(result.notes, f"The pipe model of {zone}"):
                 log.info("  2D model of the heating in %s", zone)
-                _model_zone(site, readings, ground, zone, memory, result)
+                _model_zone(site, readings, ground, zone, result)
     return result
 
 
-def solve_around_pipe(
-    setup: LineSetup, forcing: Forcing, values: Values, memory: Memory = NO_MEMORY
-) -> tuple[PipeSection, Solution]:
+def solve_around_pipe(setup: LineSetup, forcing: Forcing, values: Values) -> tuple[PipeSection, Solution]:
     """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
     heating, depth_m = setup.keys.heating, setup.heating_depth_m
     assert heating is not None and depth_m is not None  # noqa: PT018
@@ -65,12 +61,10 @@ def solve_around_pipe(
     section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
     driven = section.driven_by_slab(forcing, *setup.slab_place)
     start = section.like(column, setup.start(column, forcing))
-    return section, transport(section.solve, driven, start, (layers, pipe), memory)
+    return section, section.solve(driven, start)
 
 
-def _model_zone(
-    site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory, result: PipeModels
-) -> None:
+def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str, result: PipeModels) -> None:
     lines = floor_lines(site, zone)
     line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
     above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
@@ -81,7 +75,7 @@ def _model_zone(
         )
         return
     forcing = setup.forcing(setup.even_times_s(MAX_STEPS))
-    section, solution = solve_around_pipe(setup, forcing, {}, memory)
+    section, solution = solve_around_pipe(setup, forcing, {})
     depth_m = zone_rules(site, zone).limits[0].depth_mm / 1000 - above.depth_m
     points = {
         name: p

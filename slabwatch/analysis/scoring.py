@@ -6,22 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import DAY_S, YEAR_S, Floats, to_seconds
-from slabwatch.config.site import Site
+from slabwatch.arrays import DAY_S, YEAR_S, Bools, Floats, to_seconds
+from slabwatch.config.instruments import Point
 from slabwatch.errors import Note
 from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
-from slabwatch.store.memory import Arrays, Memory
+from slabwatch.store.cache import Arrays, cached
 from slabwatch.tables import Part
 
 Key = tuple[str, str]  # point, quantity
+Model = Callable[[Values], Mapping[Key, Floats]]
 COLUMNS = {
     **{"time": "datetime64[s]", "point": "category", "quantity": "category", "model": "category"},
     **dict.fromkeys(["measured", "modelled", "fitted"], "float64"),
 }
 OFFSET_SD = {"temperature": 0.15, "rh": 1.5}  # of a sensor, in K and points
-SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least that a model is expected to miss by
-INDEPENDENT_DAYS = 30.0  # misses that are closer in time than this tell the same thing
+SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least error that a model is expected to make
+INDEPENDENT_DAYS = 30.0  # residuals that are closer in time than this tell the same thing
 SEEN_SHARE = 0.75  # of the record; the rest tests the fit
 DRIFT = {"temperature": 0.8, "rh": 4.0}
 
@@ -67,62 +68,60 @@ def fitted_until_s(first_s: float, last_s: float) -> float:
 
 
 def fit_to_sensors(
-    parameters: Sequence[Parameter],
-    predict: Callable[[Values], Mapping[Key, Floats]],
-    measured: Mapping[Key, Floats],
-    times_s: Floats,
-    memory: Memory,
-    inputs: object,
+    parameters: Sequence[Parameter], model: Model, measured: Mapping[Key, Floats], times_s: Floats
 ) -> Fitted | None:
-    """Fit the first three quarters, score that on the last, then fit the whole. None if there is too little.
+    """Fit a model to its sensors, or return None if they have measured too little.
 
-    `inputs` is everything that `predict` depends on.
+    Args:
+        parameters: What may change, with its prior.
+        model: Gives each sensor's values at `times_s`. The cache's key is made from its data.
+        measured: Each sensor's means at `times_s`, with NaN where it has none.
+        times_s: Evenly spaced times, in seconds since 1970.
     """
-    present = (
-        np.any([~np.isnan(values) for values in measured.values()], axis=0) if measured else np.zeros(0, bool)
-    )
+    present = np.any([np.zeros(len(times_s), bool), *(~np.isnan(own) for own in measured.values())], axis=0)
     if present.sum() < 12 or np.ptp(times_s[present]) < 3 * DAY_S:
         return None
+    found = _fit_twice(parameters, model, measured, times_s, present)
+    unseen = {key: float(rmse) for key, rmse in zip(measured, found["unseen"], strict=True) if rmse >= 0}
+    return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
+
+
+@cached
+def _fit_twice(
+    parameters: Sequence[Parameter],
+    model: Model,
+    measured: Mapping[Key, Floats],
+    times_s: Floats,
+    present: Bools,
+) -> Arrays:
+    """Fit the first three quarters of the record, score that on the last, and then fit the whole."""
     seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
     steps_per_independent = INDEPENDENT_DAYS * DAY_S / float(np.median(np.diff(times_s)))
 
-    def errors(values: Values, rows: np.ndarray) -> dict[Key, Floats]:
-        predicted = predict(values)
+    def errors(values: Values, rows: Bools) -> dict[Key, Floats]:
+        predicted = model(values)
         return {key: (predicted[key] - series)[rows & ~np.isnan(series)] for key, series in measured.items()}
 
-    def fit_rows(rows: np.ndarray, scatter: dict[Key, float], start: Floats | None) -> Posterior:
+    def fit_rows(rows: Bools, scatter: dict[Key, float], start: Floats | None) -> Posterior:
         def residuals(values: Values) -> Floats:
-            parts = errors(values, rows).items()
             return np.concatenate(
                 [
-                    weighted(
-                        residual,
-                        OFFSET_SD[key[1]],
-                        scatter[key],
-                        max(len(residual) / steps_per_independent, 4),
-                    )
-                    for key, residual in parts
+                    weighted(own, OFFSET_SD[key[1]], scatter[key], max(len(own) / steps_per_independent, 4))
+                    for key, own in errors(values, rows).items()
                 ]
             )
 
         return fit(parameters, residuals, start)
 
-    def fit_twice() -> Arrays:
-        first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
-        unseen = [
-            _rms(residual) if len(residual) else np.nan for residual in errors(first.values(), ~seen).values()
-        ]
-        # A sensor that the model follows badly weighs less, and widens the intervals.
-        scatter = {
-            key: max(SCATTER_SD[key[1]], float(residual.std()) if len(residual) else 0)
-            for key, residual in errors(first.values(), present).items()
-        }
-        whole = fit_rows(present, scatter, first.best)
-        return {"best": whole.best, "covariance": whole.covariance, "unseen": np.array(unseen)}
-
-    found = memory.recall((inputs, parameters, measured, times_s), fit_twice)
-    unseen = {key: float(rmse) for key, rmse in zip(measured, found["unseen"], strict=True) if rmse >= 0}
-    return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
+    first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
+    unseen = [_rms(own) if len(own) else np.nan for own in errors(first.values(), ~seen).values()]
+    # A sensor that the model follows badly weighs less, and widens the intervals.
+    scatter = {
+        key: max(SCATTER_SD[key[1]], float(own.std()) if len(own) else 0)
+        for key, own in errors(first.values(), present).items()
+    }
+    whole = fit_rows(present, scatter, first.best)
+    return {"best": whole.best, "covariance": whole.covariance, "unseen": np.array(unseen)}
 
 
 def _rms(errors: Floats) -> float:
@@ -166,21 +165,21 @@ def _move(part: Part) -> float | None:
     move = float(np.median(residual[share >= 7 / 8]) - np.median(residual[share <= 1 / 3]))
     if abs(move) <= 0.2:
         return move
-    # A miss that merely swings with the seasons has been there before.
+    # A residual that merely swings with the seasons has been there before.
     swing = pd.Series(residual, part["time"])[share <= 1 / 2].resample("7D").median().std()
     return move if abs(move) > 3 * swing else 0.0
 
 
-def drifting(parts: Sequence[Part], site: Site) -> list[Note]:
+def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> list[Note]:
     """A sensor drifts if its miss has moved, and its neighbours' have not."""
     moves: dict[Key, float] = {
         (part["point"], part["quantity"]): move for part in parts if (move := _move(part)) is not None
     }
     notes = []
-    places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in site.points.items()}
+    places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in points.items()}
     for (point, quantity), move in moves.items():
         others = [name for name, other in moves if other == quantity and name != point]
-        others = [name for name in others if site.points[name].zone == site.points[point].zone]
+        others = [name for name in others if points[name].zone == points[point].zone]
         nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]
         if (
             nearest

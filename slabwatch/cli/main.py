@@ -12,8 +12,8 @@ from pathlib import Path
 from slabwatch import __version__
 from slabwatch.cli.printing import tell
 from slabwatch.errors import Note, isolated, log
+from slabwatch.store.dictionary import EXPORTED
 
-TABLES = ("readings", "fluxes", "comparison", "heat-loss", "climates", "forecasts", "files", "disagreements")
 EXAMPLES = ("drying-today", "site-a", "site-b", "site-c", "site-d")
 
 
@@ -61,8 +61,18 @@ def build_parser() -> argparse.ArgumentParser:
 
     export = command("export", "write a table as CSV, or in the format of FILE's suffix")
     export.add_argument("site", type=Path, metavar="SITE")
-    export.add_argument("table", choices=TABLES, metavar="TABLE", help=", ".join(TABLES))
+    export.add_argument(
+        "table",
+        type=lambda name: name.replace("_", "-"),
+        choices=EXPORTED,
+        metavar="TABLE",
+        help=", ".join(EXPORTED),
+    )
     export.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv, .xlsx, .parquet or .nc")
+
+    sql = command("sql", "query the last run's results, and print the answer as CSV")
+    sql.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
+    sql.add_argument("query", metavar="QUERY", help='in DuckDB\'s SQL, such as "show tables"')
 
     restore = command("restore", "write out a kept export, exactly as it was taken in")
     restore.add_argument("site", type=Path, metavar="SITE")
@@ -122,7 +132,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     args = _parse(sys.argv[1:] if arguments is None else arguments)
-    _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command == "export")
+    _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command in ("export", "sql"))
     notes: list[Note] = []
     status = 0
     try:

@@ -11,7 +11,7 @@ from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
-from slabwatch.store.summary import read_summary
+from slabwatch.store.queries import document, opened
 
 OLD = timedelta(days=3)
 
@@ -49,8 +49,9 @@ def standing(folder: SiteFolder) -> Standing:
     found = Standing(folder.path.resolve().name if folder.path.name in ("", "..") else folder.path.name, "")
     try:
         found.errors += filter(None, [read_ledger(folder).failure])
-        report, found.verdicts = read_summary(folder, "report"), read_summary(folder, "verdicts")["zones"]
-        found.seasons = read_summary(folder, "energy")["seasons"]
+        with opened(folder) as db:
+            report, found.verdicts = document(db, "run"), document(db, "verdicts")["zones"]
+            found.seasons = document(db, "energy")["seasons"]
     except (SlabwatchError, OSError) as error:
         found.name, found.errors = found.folder, found.errors or [str(error)]
         return found

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
@@ -70,7 +70,6 @@ def svg_points(points: Iterable[tuple[float, float]]) -> str:
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("slabwatch.dashboards"),
-        bytecode_cache=FileSystemBytecodeCache(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

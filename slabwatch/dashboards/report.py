@@ -3,7 +3,7 @@
 import re
 import shutil
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,24 +19,17 @@ from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
 from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import TEXTS, joined
+from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.tables import PARTS
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 
 
-@dataclass
-class Report:
-    name: str
-    as_of: str  # UTC
-    newest: str  # reading, by the site's clock
-    simulated: bool
-    notes: list[Note]
-
-
-def write_report(folder: SiteFolder, found: Findings, is_replay: bool) -> Report:
+def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
+    """Write the pages. Return a note on each part that could not be made."""
     log.info("  report")
-    site, notes, reports = found.site, found.notes, folder.report.parent
+    site, reports, is_replay = found.site, folder.report.parent, found.readings.is_replay
+    notes: list[Note] = []
     slabs = [_slab(found, number, asdict(verdict)) for number, verdict in enumerate(found.verdicts.zones, 1)]
     slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
     shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of, "replay": is_replay}
@@ -50,16 +43,16 @@ def write_report(folder: SiteFolder, found: Findings, is_replay: bool) -> Report
             with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
                 write_record(reports / f"{slab['record']}.{language}.pdf", found, slab, language)
     figures = _figures(found, notes)
-    page = render("report.html", **shared, **_tables(found), found=found, notes=notes, figures=figures)
+    page = render(
+        "report.html", **shared, **_tables(found), found=found, notes=found.all_notes + notes, figures=figures
+    )
     write_bytes(folder.report, with_plotly(page))
     day = f"{site.local(found.readings.as_of):%Y-%m-%d}"
     # What was told on a day is a record.
     if not (is_replay and (reports / "history" / day).exists()):
         with isolated(notes, "The dated copy"):
             _keep_dated(reports, day, page)
-    return Report(
-        site.name, f"{found.readings.as_of:%Y-%m-%dT%H:%M:%SZ}", _newest(found), site.is_simulated, notes
-    )
+    return notes
 
 
 def _keep_dated(reports: Path, day: str, page: str) -> None:
@@ -113,15 +106,6 @@ def _tables(found: Findings) -> dict[str, Any]:
         "files": found.intake.files.drop_duplicates("name", keep="last").tail(MAX_ROWS),
         "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:10],
         "credits": [CREDITS[service] for service in services],
-        "tables": list(PARTS),
+        "tables": EXPORTED,
         "missing": pd.isna,
     }
-
-
-def _newest(found: Findings) -> str:
-    """Of the site's own loggers; the weather goes on without them."""
-    own = [
-        sensor for sensor in series_figures.sensors(found) if found.site.points[sensor[0]].air != "outdoor"
-    ]
-    times = [found.readings.rows(*sensor).index[-1] for sensor in own]
-    return f"{found.site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""

@@ -8,7 +8,7 @@ import pandas as pd
 from slabwatch.analysis.ground.cosimulation import couple, modelled_side, underside
 from slabwatch.analysis.ground.setup import ground_setup
 from slabwatch.analysis.line_setup import Side, line_setup, measured_side
-from slabwatch.analysis.line_solving import posed
+from slabwatch.analysis.line_solving import LineModel
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.arrays import Floats, to_seconds
@@ -84,7 +84,7 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
     points, lines = site.points_in(zone), floor_lines(site, zone)
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]
     watch = setup.section.grid.sampler([*places, *(underside(setup, line) for line in lines)]).toarray()
-    forcing = setup.forcing(couple(site, readings, zone, setup).room, recipe.truth)
+    forcing = setup.forcing(couple(site, readings, zone, setup).room).on(setup.section, recipe.truth)
     ground = setup.section.follow(forcing, recipe.truth, watch).watched.T
     hours = setup.above.temperature.index
 
@@ -123,11 +123,11 @@ def _line(
     setup = line_setup(site, readings, line, above, below)
     if not setup.depths_m:
         return {}
-    column, forcing, start = posed(setup, setup.forcing(setup.even_times_s(4000)), recipe.truth, COARSE)
+    column, forcing, start = LineModel.of(setup, [], setup.even_times_s(4000), COARSE).posed(recipe.truth)
     solution, found = column.solve(forcing, start), {}
     effects = dict.fromkeys(setup.depths_m, np.zeros(len(forcing.times_s)))
     if setup.keys.heating and setup.keys.heating.started and line.pipe_distance_mm is not None:
-        _, slow, _ = posed(setup, setup.forcing(setup.even_times_s(60)), recipe.truth, COARSE)
+        _, slow, _ = LineModel.of(setup, [], setup.even_times_s(60), COARSE).posed(recipe.truth)
         (section, around), flat = solve_around_pipe(setup, slow, recipe.truth), column.solve(slow, start)
         for name, depth_m in setup.depths_m.items():
             effect = (

@@ -19,7 +19,7 @@ from slabwatch.config.site import load_site
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, log
 from slabwatch.notices.outbox import record_failure
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.summary import read_summary
+from slabwatch.store.queries import read_document
 
 ATTEMPTS = 2  # of a site whose process dies
 
@@ -29,6 +29,7 @@ class Job:
     path: Path
     as_of: str | None = None
     notify: bool = True
+    in_history: bool = True  # of the daemon, whose SQLite files only one machine may write
 
 
 @dataclass
@@ -39,10 +40,10 @@ class Outcome:
 
 
 @cache
-def _runner() -> Callable[[SiteFolder, datetime | None, bool], list[Note]]:
+def _runner() -> Callable[[SiteFolder, datetime | None, bool, bool], list[Note]]:
     """Imported late, since that takes a second. The collector need not search the libraries' objects."""
     gc.set_threshold(200_000)
-    from slabwatch.pipelines.steps import run_site
+    from slabwatch.engine.job import run_site
 
     gc.freeze()
     atexit.register(gc.freeze)
@@ -57,8 +58,8 @@ def run_job(job: Job) -> Outcome:
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
         run_site = _runner()
         gc.collect()  # the last site's results are held in cycles
-        outcome.notes += run_site(folder, moment, job.notify)
-        outcome.verdicts = read_summary(folder, "verdicts")["zones"]
+        outcome.notes += run_site(folder, moment, job.notify, job.in_history)
+        outcome.verdicts = read_document(folder, "verdicts")["zones"]
     return outcome if outcome.verdicts is not None else _failed(job, outcome.notes[-1])
 
 
@@ -124,7 +125,7 @@ def _on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
             raise SlabwatchError(
                 f"the scheduler at {address} has no workers. Start one with `dask worker`."
             ) from None
-        shared = [replace(job, path=job.path.absolute()) for job in jobs]
+        shared = [replace(job, path=job.path.absolute(), in_history=False) for job in jobs]
         futures = client.map(run_job, shared, pure=False)
         by_key = {future.key: job for future, job in zip(futures, jobs, strict=True)}
         for future in distributed.as_completed(futures, loop=client.loop):

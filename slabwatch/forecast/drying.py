@@ -1,38 +1,31 @@
 """A zone's drying model: an ensemble for each place that may decide its verdict."""
 
-from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
-from slabwatch.analysis.ground.model import GroundModels
-from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
-from slabwatch.analysis.lines import Line, floor_lines
+from slabwatch.analysis.line_setup import LineSetup, Side
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.analysis.scoring import fitted_until_s, on_steps
-from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
-from slabwatch.config.site import Site
 from slabwatch.forecast.ensemble import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
-from slabwatch.forecast.history import History, Track, fitted, with_surface, with_wettings
+from slabwatch.forecast.history import History, Track, fitted, with_surface
+from slabwatch.forecast.inputs import MAX_PLACES, DryingSlab
+from slabwatch.forecast.wettings import with_wettings
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.languages import Words
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
-from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import since
-from slabwatch.store.memory import NO_MEMORY, Memory
+from slabwatch.sensors.series import mean_of_last, since
+from slabwatch.store.cache import Arrays, cached
 from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit
-from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
 # Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
 Midway = tuple[Floats, Floats, Floats]
 MAX_STEPS = 150  # over the record; a step is at least a day
-MAX_PLACES = 4
 SETTING_S = 2 * DAY_S  # readings of concrete this fresh are left out
 LATELY = timedelta(days=14)
 COMING_UNCERTAINTY_RH = 2.0  # of a calibrated probe that is yet to be put in
@@ -75,35 +68,17 @@ class FittedPlace:
         )
 
 
-@dataclass
-class ZoneDrying:
-    places: list[FittedPlace] = field(default_factory=list)
-    assumed: list[Words] = field(default_factory=list)
-
-
-def fit_zone(
-    site: Site, readings: Readings, ground: GroundModels, zone: str, memory: Memory = NO_MEMORY
-) -> ZoneDrying | None:
-    """None if a layer's vapour permeability is not known."""
-    result = ZoneDrying()
-    slab = site.slab(zone)
-    spots = [spot for spot in readings.sound_spots(zone) if slab and slab.holds(spot.depth_mm / 1000)]
-    for line in _deciding_lines(site, readings, zone):
-        above, below, assumed = slab_sides(site, readings, line, ground.side_under(line))
-        setup = line_setup(site, readings, line, above, below)
-        if not setup.models_moisture:
-            return None
-        if setup.keys.heating:
-            heating = setup.keys.heating.model_copy(update={"started": heating_start(site, readings, zone)})
-            setup = replace(setup, keys=setup.keys.model_copy(update={"heating": heating}))
-        probes = [name for name in slab_probes(site, readings, zone) if (name, "rh") in setup.probes]
-        for own in [spots] if probes else _wettest_places(spots):
-            result.places.append(_place(site, readings, setup, probes, own, memory))
-        result.assumed += [part for part in assumed if part not in result.assumed]
-    recent = [spot for spot in spots if spot.time >= readings.as_of - LATELY]
-    if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in result.places)]:
-        result.places.append(_place(site, readings, setup, [], wetter, memory))
-    return result
+def fit_places(slab: DryingSlab) -> list[FittedPlace]:
+    """Fit each of a slab's lines, and each place at which only spot readings tell how wet it is."""
+    places = []
+    for setup in slab.lines:
+        probes = [name for name in slab.uncertainties_rh if (name, "rh") in setup.probes]
+        for spots in [slab.spots] if probes else _wettest_places(slab.spots):
+            places.append(_place(slab, setup, probes, spots))
+    recent = [spot for spot in slab.spots if spot.time >= slab.as_of - LATELY]
+    if wetter := [spot for spot in recent if all(_is_wetter(spot, place) for place in places)]:
+        places.append(_place(slab, slab.lines[-1], [], wetter))
+    return places
 
 
 def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
@@ -121,32 +96,6 @@ def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
     return followed[: MAX_PLACES // 2] + left[: MAX_PLACES // 2] or [[]]
 
 
-def _well_placed(site: Site, line: Line, heated: bool) -> bool:
-    rules = zone_rules(site, line.zone)
-    return not rules.near_edge(line.edge_distance_m) and not (
-        heated and rules.near_pipe(line.pipe_distance_mm)
-    )
-
-
-def _deciding_lines(site: Site, readings: Readings, zone: str) -> list[Line]:
-    """The wettest of those whose probes count; else of those that have probes; else any one."""
-    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
-    sound = {name for name in slab_probes(site, readings, zone) if len(readings.sound(name, "rh"))}
-    probed = [line for line in lines if sound & set(line.points)]
-    started = heating_start(site, readings, zone)
-    deciding = [line for line in probed if _well_placed(site, line, bool(started))] or probed or lines[-1:]
-
-    def wetness(line: Line) -> float:
-        return max(
-            (_lately(readings.sound(name, "rh"), timedelta(days=3)) for name in sound & set(line.points)),
-            default=0,
-        )
-
-    return sorted(deciding, key=wetness, reverse=True)[
-        : 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES
-    ]
-
-
 def _is_wetter(spot: SpotReading, place: FittedPlace) -> bool:
     """So much wetter than the probes' slab that it must be another place."""
     history, values = place.ensemble.history, place.ensemble.best.values
@@ -160,30 +109,28 @@ def _is_wetter(spot: SpotReading, place: FittedPlace) -> bool:
 
 
 def _place(
-    site: Site,
-    readings: Readings,
+    slab: DryingSlab,
     setup: LineSetup,
     probes: list[str],
     spots: list[SpotReading],
-    memory: Memory,
 ) -> FittedPlace:
-    setup = setup if setup.keys.cast else _with_likely_cast(setup, readings, probes, spots)
-    history = _history(site, readings, setup, probes, spots)
+    setup = setup if setup.keys.cast else _with_likely_cast(setup, slab.as_of, probes, spots)
+    history = _history(slab, setup, probes, spots)
     probes = [track.name for track in history.tracks if not track.is_spot]
-    future, heating, midway = _future(setup, readings), setup.keys.heating, None
+    future, heating, midway = _future(setup, slab.as_of), setup.keys.heating, None
     basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
     heated = heating and heating.started and setup.heating_depth_m
-    if heated and probes and zone_rules(site, setup.line.zone).near_pipe(setup.line.pipe_distance_mm):
+    if heated and probes and slab.rules.near_pipe(setup.line.pipe_distance_mm):
         basis = "near_pipe"
-    if site.is_coated(setup.line.zone, readings.as_of):
+    if slab.is_coated:
         until_s = fitted_until_s(*history.forcing.times_s[[0, -1]])
         taken = [spot for spot in spots if to_seconds(spot.time) <= until_s]
-        earlier = _history(site, readings, setup, probes, taken, until_s)
-        ensemble = best_only(history, _coated_fit(setup, history, earlier, future, basis, memory))
+        earlier = _history(slab, setup, probes, taken, until_s)
+        ensemble = best_only(history, _coated_fit(setup, history, earlier, future, basis))
     else:
         history, posterior, midway = _fit(setup, history, future, basis)
         ensemble = draw_ensemble(history, posterior)
-    counting = {name: site.uncertainty_rh(name, readings.as_of) for name in probes if basis == "probes"}
+    counting = {name: slab.uncertainties_rh[name] for name in probes if basis == "probes"}
     given = [UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh for spot in spots]
     return FittedPlace(
         setup, ensemble, future, basis, counting, given[-1] if given else COMING_UNCERTAINTY_RH, midway
@@ -200,9 +147,7 @@ def _fit(
     return *fitted(history, posterior.best), midway
 
 
-def _coated_fit(
-    setup: LineSetup, history: History, earlier: History, future: Future, basis: Basis, memory: Memory
-) -> Values:
+def _coated_fit(setup: LineSetup, history: History, earlier: History, future: Future, basis: Basis) -> Values:
     """With no date to follow, the earlier stretch will do, unless a wetting or a reading has come since."""
     parameters = history.parameters()
     own = (
@@ -210,23 +155,17 @@ def _coated_fit(
         if (earlier.parameters(), len(earlier.tracks)) == (parameters, len(history.tracks))
         else history
     )
-    inputs = (
-        own.layers,
-        own.forcing,
-        own.tracks,
-        own.wettings,
-        setup.keys,
-        setup.line,
-        setup.slab_place,
-        basis,
-    )
-    best = memory.recall(inputs, lambda: {"best": _fit(setup, own, future, basis)[1].best})["best"]
+    best = _fit(setup, own, future, basis)[1].best if basis == "near_pipe" else _best_fit(own)["best"]
     return values_at(parameters, best)
 
 
+@cached
+def _best_fit(history: History) -> Arrays:
+    return {"best": fitted(history)[1].best}
+
+
 def _history(
-    site: Site,
-    readings: Readings,
+    slab: DryingSlab,
     setup: LineSetup,
     probes: list[str],
     spots: list[SpotReading],
@@ -244,7 +183,7 @@ def _history(
         if used.any():
             rows, uncertainty = (
                 np.searchsorted(forcing.times_s, even_s[used]),
-                site.uncertainty_rh(name, readings.as_of),
+                slab.uncertainties_rh[name],
             )
             tracks.append(Track(name, setup.depths_m[name], rows, means[used], uncertainty))
     for number, spot in enumerate(spots):
@@ -255,32 +194,28 @@ def _history(
 
 
 def _with_likely_cast(
-    setup: LineSetup, readings: Readings, probes: list[str], spots: list[SpotReading]
+    setup: LineSetup, as_of: datetime, probes: list[str], spots: list[SpotReading]
 ) -> LineSetup:
     """The date on which the described concrete would have been cast, to give the first deep reading."""
     series = {setup.depths_m[name]: setup.probes[name, "rh"] for name in probes}
     firsts = [(depth_m, values.index[0], values.iloc[0]) for depth_m, values in series.items()]
-    cast = readings.as_of - timedelta(hours=2)
+    cast = as_of - timedelta(hours=2)
     if firsts := firsts or [(spot.depth_mm / 1000, spot.time, spot.rh) for spot in spots[:1]]:
         depth_m, time, rh = max(firsts)
         column = Column(setup.layers, None, COARSE)
-        forcing = replace(_future(setup, readings), heating_s=(np.inf, np.inf)).forcing(DAYS * DAY_S, 0.0)
+        forcing = replace(_future(setup, as_of), heating_s=(np.inf, np.inf)).forcing(DAYS * DAY_S, 0.0)
         drying = column.sample(column.solve(forcing, column.uniform(20, 98)).rh, [depth_m])[:, 0]
         cast = time - timedelta(days=min(float(np.interp(-rh, -np.minimum.accumulate(drying), DAYS)), 365))
     return replace(setup, keys=setup.keys.model_copy(update={"cast": cast}))
 
 
-def _lately(series: pd.Series, span: timedelta = LATELY) -> float:
-    return float(since(series, series.index[-1] - span).mean())
-
-
 def _steady(side: Side) -> Boundary:
     now_s = to_seconds(side.temperature.index[-2:])
-    rh = _lately(side.rh) if len(side.rh) else 100.0
-    return replace(side.boundary(now_s, now_s), temperature=_lately(side.temperature), rh=rh)
+    rh = mean_of_last(side.rh, LATELY) if len(side.rh) else 100.0
+    return replace(side.boundary(now_s, now_s), temperature=mean_of_last(side.temperature, LATELY), rh=rh)
 
 
-def _future(setup: LineSetup, readings: Readings) -> Future:
+def _future(setup: LineSetup, as_of: datetime) -> Future:
     """The room as in the last two weeks, and the heating as in the last three days, or as planned."""
     future = Future(
         _steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name
@@ -289,9 +224,11 @@ def _future(setup: LineSetup, readings: Readings) -> Future:
     if not heating:
         return future
     period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
-    heated = since(setup.slab_temperature, (heating.started or readings.as_of) + timedelta(days=1))
+    heated = since(setup.slab_temperature, (heating.started or as_of) + timedelta(days=1))
     temperature = (
-        _lately(heated, timedelta(days=3)) if len(heated) and not heating.stopped else heating.temperature
+        mean_of_last(heated, timedelta(days=3))
+        if len(heated) and not heating.stopped
+        else heating.temperature
     )
     return replace(future, heating_s=(period_s[0], period_s[1]), heating_temperature=temperature)
 

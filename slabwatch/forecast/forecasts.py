@@ -10,11 +10,11 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
-from slabwatch.forecast.drying import Basis, FittedPlace, fit_zone, wetting_times
+from slabwatch.forecast.drying import Basis, FittedPlace, wetting_times
+from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.languages import Words
 from slabwatch.sensors.readings import Readings
-from slabwatch.store.memory import NO_MEMORY, Memory
 from slabwatch.tables import Part, stacked
 from slabwatch.verdict.assessment import Assessment, assess
 from slabwatch.verdict.readings import Doubt
@@ -60,9 +60,7 @@ class Forecasts:
         return next((forecast for forecast in self.zones if forecast.zone == zone), None)
 
 
-def derive_forecasts(
-    site: Site, readings: Readings, ground: GroundModels, memory: Memory = NO_MEMORY
-) -> Forecasts:
+def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Forecasts:
     result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest
     for zone in filter(site.slab, site.zones):
         coated = site.zones[zone].coated
@@ -70,8 +68,8 @@ def derive_forecasts(
             continue
         with isolated(result.notes, f"The forecast of {zone}"):
             log.info("  forecast of %s", zone)
-            if drying := fit_zone(site, readings, ground, zone, memory):
-                scenarios = Scenarios(site, zone, drying, readings.as_of)
+            if slab := drying_slab(site, readings, ground, zone):
+                scenarios = Scenarios.fitted_to(slab)
                 forecast, curve = _forecast(scenarios, assess(gather(site, readings, zone)))
                 result.zones.append(forecast)
                 curves += [curve] if forecast.dates else []
@@ -84,26 +82,26 @@ def derive_forecasts(
 
 
 def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, Part]:
-    ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.as_of))
-    place = scenarios.drying.places[int(np.median(ready_s, axis=1).argmax())]
+    ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.slab.as_of))
+    place = scenarios.places[int(np.median(ready_s, axis=1).argmax())]
     # A slab that the model calls dry lacks a sound reading, not time.
     dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
     waiting = assessment.status == "not_ready" or (assessment.status == "unknown" and not dry)
-    waiting = waiting and not scenarios.site.is_coated(scenarios.zone, scenarios.as_of)
+    waiting = waiting and not scenarios.slab.is_coated
     dates = _settled(scenarios, scenarios.dates(ready_s), assessment) if waiting else None
     target_rh, curve = _curve(scenarios, place, dates)
-    coated, middle_s = scenarios.site.zones[scenarios.zone].coated, np.median(ready_s.max(axis=0))
+    coated, middle_s = scenarios.slab.keys.coated, np.median(ready_s.max(axis=0))
     coated_s = float(to_seconds(coated)) if coated else max(middle_s, now_s) if waiting else now_s
     forecast = Forecast(
-        zone=scenarios.zone,
+        zone=scenarios.slab.zone,
         basis=place.basis,
         dates=dates,
         room_temperature=round(float(place.future.room.temperature), 1),
         room_rh=round(float(place.future.room.rh), 1),
         target_rh=target_rh,
         never=bool(dates and not dates.p50 and scenarios.never(place)),
-        assumed=scenarios.drying.assumed,
-        wetted=[scenarios.site.local(time).date() for time in wetting_times(place)],
+        assumed=scenarios.slab.assumed,
+        wetted=[scenarios.slab.day(time) for time in wetting_times(place)],
         what_ifs=scenarios.ranked(dates) if dates else [],
         after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
     )
@@ -114,7 +112,7 @@ def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Date
     """A slab at the wrong temperature needs a week at the right one, however dry it is."""
     if not any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in assessment.readings):
         return dates
-    return dates.not_before(scenarios.site.local(scenarios.as_of + SETTLING).date())
+    return dates.not_before(scenarios.slab.day(scenarios.slab.as_of + SETTLING))
 
 
 def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
@@ -126,4 +124,4 @@ def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tup
     wait_s = to_seconds(dates.p90) - times_s[0] if dates and dates.p90 else 365 * DAY_S
     shown = times_s <= times_s[0] + 1.25 * wait_s + 10 * DAY_S
     curve = {"time": to_times(times_s[shown]), "p10": low[shown], "p50": middle[shown], "p90": high[shown]}
-    return targets[last].rh, curve | {"zone": scenarios.zone}
+    return targets[last].rh, curve | {"zone": scenarios.slab.zone}

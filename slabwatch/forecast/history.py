@@ -17,11 +17,10 @@ from slabwatch.models.transport.solver import State
 
 CAST, SURFACE = "RH at casting", "surface: vapour resistance"
 DEPTH_SD_M = 0.002  # of a probe, from where it was meant to be
-# A probe's miss has a fixed part, noise, and a part that wanders with time and with the drying itself.
+# A probe's residual has a fixed part, noise, and a part that wanders with time and with the drying itself.
 NOISE = 0.1  # points, in a daily mean
 WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
-WETTING_POINTS, WETTING_STEPS, MAX_WETTINGS = 2.0, 7, 3
 
 
 @dataclass(frozen=True)
@@ -177,45 +176,6 @@ def _wetted(column: Column, state: State, share: float, reach_m: float) -> State
     rh = 100 * state.values[1::2]
     gain = inside * share * np.maximum(99 - rh, 0) * np.exp(-((column.depths_m / reach_m) ** 2))
     return State.of(state.values[0::2], np.minimum(rh + gain, np.maximum(rh, 99.9)))
-
-
-def with_wettings(history: History) -> History:
-    """Find where a probe rose by more than the room explains, and leave out the readings of the rise."""
-    modelled = history.modelled({})
-    rises: list[tuple[int, int, str]] = []  # from a row, to a row, at a probe
-    for track in (track for track in history.tracks if not track.is_spot):
-        excess, at = track.rh - modelled[track.name][track.rows], 3
-        while at < len(track.rh):
-            low = max(at - WETTING_STEPS, 2)
-            low += int(track.rh[low:at].argmin())
-            low = max(
-                [
-                    low,
-                    *(int(np.searchsorted(track.rows, end)) for _, end, name in rises if name == track.name),
-                ]
-            )
-            if min(track.rh[at] - track.rh[low], excess[at] - excess[low]) > WETTING_POINTS:
-                while at + 1 < len(track.rh) and track.rh[at + 1] > track.rh[at] + NOISE:
-                    at += 1
-                rises.append((int(track.rows[low]), int(track.rows[at]), track.name))
-            at += 1
-    wettings: list[Wetting] = []
-    for began, peaked, _ in sorted(rises):
-        if wettings and began <= wettings[-1].ended:
-            last = wettings.pop()
-            wettings.append(Wetting(last.began, min(last.peaked, peaked), max(last.ended, peaked)))
-        else:
-            wettings.append(Wetting(began, peaked, peaked))
-    wettings = wettings[-MAX_WETTINGS:]
-    return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
-
-
-def _outside(track: Track, wettings: Sequence[Wetting]) -> Track:
-    kept = np.ones(len(track.rows), bool)
-    for wetting in wettings:
-        kept &= (track.rows <= wetting.began) | (track.rows >= wetting.ended)
-    kept[-1] = True
-    return replace(track, rows=track.rows[kept], rh=track.rh[kept])
 
 
 def fitted(history: History, start: Floats | None = None) -> tuple[History, Posterior]:

@@ -11,7 +11,7 @@ from slabwatch.config.base import lookup, parse_moment
 from slabwatch.config.library import shipped
 from slabwatch.config.site import load_site
 from slabwatch.errors import UsageError
-from slabwatch.forecast.drying import fit_zone
+from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.languages import shown
 from slabwatch.sensors.readings import Readings
@@ -97,29 +97,27 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         Change(question.temperature, question.rh, heating_from, covering),
         results.load(folder, "ground", GroundModels),
     )
-    answers, readings = [], readings.at_newest
+    answers, wanted = [], ready_by and site.local(ready_by).date()
     for zone in zones:
-        if not (model := fit_zone(site, readings, ground, zone)):
+        if not (slab := drying_slab(site, readings, ground, zone)):
             raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
-        answers.append(
-            _answer(
-                Scenarios(site, zone, model, readings.as_of), change, ready_by and site.local(ready_by).date()
-            )
-        )
+        answers.append(_answer(site.name, site.is_simulated, Scenarios.fitted_to(slab), change, wanted))
     return answers
 
 
-def _answer(scenarios: Scenarios, change: Change, ready_by: date | None) -> Answer:
+def _answer(
+    site: str, simulated: bool, scenarios: Scenarios, change: Change, ready_by: date | None
+) -> Answer:
     plain, changed = scenarios.dates(scenarios.ready_s(Change())), change != Change()
     coated_s = max(
-        float(np.median(scenarios.ready_s(change).max(axis=0))), float(to_seconds(scenarios.as_of))
+        float(np.median(scenarios.ready_s(change).max(axis=0))), float(to_seconds(scenarios.slab.as_of))
     )
     climates = scenarios.climates_for(ready_by, replace(change, rh=None)) if ready_by else {}
     return Answer(
-        site=scenarios.site.name,
-        simulated=scenarios.site.is_simulated,
-        zone=scenarios.zone,
-        planning=scenarios.drying.places[0].basis == "planning",
+        site=site,
+        simulated=simulated,
+        zone=scenarios.slab.zone,
+        planning=scenarios.places[0].basis == "planning",
         unchanged=plain,
         what_ifs=[scenarios.what_if(change, plain)]
         if changed

@@ -5,17 +5,16 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
+from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.library import Covering, shipped
-from slabwatch.config.site import Site
 from slabwatch.forecast import coating
-from slabwatch.forecast.drying import FittedPlace, ZoneDrying
+from slabwatch.forecast.drying import FittedPlace, fit_places
 from slabwatch.forecast.ensemble import Future, has_levelled_off, ready_times_s
 from slabwatch.forecast.history import with_surface
+from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.languages import Words, joined, text, words
 from slabwatch.verdict.heating import HARDENING_DAYS
 from slabwatch.verdict.rules import SERVICE_K, Limit
-from slabwatch.verdict.zones import zone_rules
 
 DRIER_POINTS, DRIEST_RH = 15.0, 20.0
 WARMER_K = 5.0
@@ -73,19 +72,21 @@ class AfterCoating:
 
 @dataclass(frozen=True)
 class Scenarios:
-    site: Site
-    zone: str
-    drying: ZoneDrying
-    as_of: datetime
+    slab: DryingSlab
+    places: list[FittedPlace]
+
+    @classmethod
+    def fitted_to(cls, slab: DryingSlab) -> "Scenarios":
+        return cls(slab, fit_places(slab))
 
     def day(self, time_s: float) -> date:
-        return self.site.local(to_times(time_s)[()]).date()
+        return self.slab.day(np.datetime64(round(time_s), "s"))
 
     def covering(self, change: Change) -> Covering:
-        return Covering.named(change.covering) if change.covering else self.site.zones[self.zone].covering
+        return Covering.named(change.covering) if change.covering else self.slab.keys.covering
 
     def limits(self, change: Change) -> tuple[Limit, ...]:
-        return zone_rules(self.site, self.zone, self.covering(change)).limits
+        return self.slab.limits(self.covering(change))
 
     def future(self, place: FittedPlace, change: Change) -> Future:
         """Heating that is only tried out stays near enough to the service temperature for a verdict."""
@@ -96,8 +97,8 @@ class Scenarios:
         )
         if change.heating_from is None:
             return future
-        warmest = self.site.zones[self.zone].service_temperature + SERVICE_K
-        period_s = (float(to_seconds(max(change.heating_from, self.as_of))), np.inf)
+        warmest = self.slab.keys.service_temperature + SERVICE_K
+        period_s = (float(to_seconds(max(change.heating_from, self.slab.as_of))), np.inf)
         return replace(
             future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest)
         )
@@ -105,14 +106,14 @@ class Scenarios:
     def ready_s(self, change: Change) -> Floats:
         """By place and member."""
         rows = []
-        for place in self.drying.places:
+        for place in self.places:
             targets = place.targets(self.limits(change))
             rows.append(ready_times_s(*place.ensemble.readings(self.future(place, change), targets), targets))
         return np.array([row[: min(map(len, rows))] for row in rows])
 
     def dates(self, ready_s: Floats) -> Dates:
         """The slowest place decides, and no date is earlier than tomorrow."""
-        slowest_s = np.maximum(ready_s.max(axis=0), to_seconds(self.as_of) + DAY_S)
+        slowest_s = np.maximum(ready_s.max(axis=0), to_seconds(self.slab.as_of) + DAY_S)
         quantiles = np.quantile(np.minimum(slowest_s, 1e12), [0.1, 0.5, 0.9])
         latest_s = slowest_s[np.isfinite(slowest_s)].max(initial=0)
         return Dates(*(self.day(time_s) if time_s <= latest_s else None for time_s in quantiles))
@@ -124,9 +125,7 @@ class Scenarios:
     def what_if(self, change: Change, plain: Dates) -> WhatIf:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
-        values = vars(change) | {
-            "heating_from": change.heating_from and self.site.local(change.heating_from).date()
-        }
+        values = vars(change) | {"heating_from": change.heating_from and self.slab.day(change.heating_from)}
         said = joined(
             words(f"change/{key}", value=value) for key, value in values.items() if value is not None
         )
@@ -136,7 +135,7 @@ class Scenarios:
 
     def ranked(self, plain: Dates) -> list[WhatIf]:
         """The usual measures that help, the best first."""
-        keys, future = self.site.zones[self.zone], self.drying.places[0].future
+        keys, future = self.slab.keys, self.places[0].future
         temperature, rh = float(future.room.temperature), float(future.room.rh)
         warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
         drier = max(5.0 * round((rh - DRIER_POINTS) / 5), DRIEST_RH)
@@ -144,8 +143,8 @@ class Scenarios:
             warmer > temperature + 1
         )
         changes += [Change(temperature=warmer, rh=drier)] * (len(changes) == 2)
-        hardened = (keys.cast or self.as_of) + timedelta(days=HARDENING_DAYS * bool(keys.cast))
-        soonest = max(self.as_of + timedelta(days=1), hardened)
+        hardened = (keys.cast or self.slab.as_of) + timedelta(days=HARDENING_DAYS * bool(keys.cast))
+        soonest = max(self.slab.as_of + timedelta(days=1), hardened)
         if keys.heating and not future.heating_s[0] <= to_seconds(soonest) < future.heating_s[1]:
             changes.append(Change(heating_from=soonest))
         others = {self.limits(Change(covering=name)): name for name in reversed(shipped("coverings"))}
@@ -158,7 +157,7 @@ class Scenarios:
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
         """By room temperature, the highest RH at which p50 meets the day; None if no air is dry enough."""
-        service = self.site.zones[self.zone].service_temperature
+        service = self.slab.keys.service_temperature
         found: dict[float, float | None] = {}
         for temperature in (
             [service - 3, service, service + 4] if change.temperature is None else [change.temperature]
@@ -175,8 +174,8 @@ class Scenarios:
 
     def after_coating(self, coated_s: float, change: Change) -> list[AfterCoating]:
         """At the wettest place, by the best fit. Once coated, the room is at its service temperature."""
-        keys, covering, worst = self.site.zones[self.zone], self.covering(change), dict[str, coating.Peak]()
-        for place in self.drying.places:
+        keys, covering, worst = self.slab.keys, self.covering(change), dict[str, coating.Peak]()
+        for place in self.places:
             best, future, cast_s = (
                 place.ensemble.best,
                 self.future(place, change),
@@ -185,7 +184,7 @@ class Scenarios:
             waiting_s = future.times_s(place.ensemble.end_s)
             laid_s = max(coated_s, waiting_s[0] + 1)
             waiting = future.forcing(np.append(waiting_s[waiting_s < laid_s], laid_s), cast_s)
-            if keys.coated and keys.coated <= self.as_of:
+            if keys.coated and keys.coated <= self.slab.as_of:
                 waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
             start = best.column.solve(with_surface(waiting, best.values), best.end).end
             in_use = future.with_room(keys.service_temperature, SERVICE_RH)

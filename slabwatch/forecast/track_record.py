@@ -2,12 +2,11 @@
 
 import json
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.files import write_text
 from slabwatch.forecast.forecasts import Forecasts
@@ -29,18 +28,18 @@ class TrackRecord:
 
 
 def keep_forecasts(
-    folder: SiteFolder, site: Site, forecasts: Forecasts, as_of: datetime, is_replay: bool
+    folder: SiteFolder, forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool
 ) -> TrackRecord:
     """Keep one file for each day. A later run on that day replaces it, but a replay only fills a gap."""
     rows = [
         {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis, "replay": is_replay}
         | {key: str(day or "") for key, day in vars(dates).items()}
         for one in forecasts.zones
-        if (dates := one.dates_on(site.local(as_of).date()))
+        if (dates := one.dates_on(today))
     ]
-    today = folder.forecasts / f"{site.local(as_of):%Y-%m-%d}.json"
-    if rows and not (is_replay and today.exists()):
-        write_text(today, json.dumps(rows))
+    kept = folder.forecasts / f"{today}.json"
+    if rows and not (is_replay and kept.exists()):
+        write_text(kept, json.dumps(rows))
     notes: list[Note] = []
     parts = []
     for path in sorted(folder.forecasts.glob("[0-9]*.json")):

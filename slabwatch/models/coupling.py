@@ -23,6 +23,10 @@ class Coupled:
     rounds: int
     change_k: float  # of the temperature under the slab, in the last round
 
+    @property
+    def converged(self) -> bool:
+        return self.change_k <= AGREED_K
+
 
 def equivalent_room(
     column: Column, solution: Solution, times_s: Floats, depth_m: float, resistance: float

@@ -71,7 +71,7 @@ class Footing:
 
 
 class GroundSection:
-    """The airs of a course are the room's and the outdoors', in that order."""
+    """The airs of its forcing are the room's and the outdoors', in that order."""
 
     def __init__(self, footing: Footing, reach_m: float = 0.0) -> None:
         """The soil goes at least `reach_m` outside and below the floor, for the farthest sensor."""
@@ -136,6 +136,20 @@ class GroundSection:
         """The row that takes node values to their mean over a stretch of the floor's surface."""
         x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
         return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
+
+
+@dataclass(frozen=True)
+class GroundForcing:
+    """The room and the outdoors at even steps, in °C, and how the ground starts."""
+
+    room: Floats
+    outdoor: Floats
+    step_s: float
+    undisturbed: tuple[float, complex] | None  # the air's annual mean and wave; None for a periodic start
+
+    def on(self, section: GroundSection, values: Values) -> AirForcing:
+        start = section.undisturbed(values, *self.undisturbed) if self.undisturbed else None
+        return AirForcing(np.column_stack([self.room, self.outdoor]), self.step_s, start)
 
 
 def warmed(forcing: AirForcing, values: Values) -> AirForcing:

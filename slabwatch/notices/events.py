@@ -23,11 +23,12 @@ class Notices:
     notes: list[Note]
 
 
-def raise_notices(folder: SiteFolder, found: Findings, notes: list[Note], notify: bool) -> Notices:
-    """A replay of an earlier moment raises none."""
+def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], notify: bool) -> Notices:
+    """Announce each condition that has just begun. A replay of an earlier moment raises none."""
+    notes = found.all_notes + page_notes
     result, as_of = Notices([], []), found.readings.as_of.isoformat()
     with updating(folder, found.site.name, found.site.notices.email, notify, result.notes) as ledger:
-        ledger.failure = ""
+        ledger.failure = " ".join(note.text for note in page_notes)
         if as_of >= ledger.as_of:
             refused = [Condition("failed", note.text, note.text) for note in notes if EXIT_STATUS[note.level]]
             conditions = [

@@ -26,7 +26,7 @@ class Condition:
 @dataclass
 class Ledger:
     as_of: str = ""
-    failure: str = ""  # why the last run gave no report
+    failure: str = ""  # why the last run gave no report, or not the whole of it
     name: str = ""  # of the site, and its recipients, for when site.toml cannot be read
     email: list[str] = field(default_factory=list)
     active: list[str] = field(default_factory=list)

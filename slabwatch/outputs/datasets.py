@@ -2,17 +2,17 @@
 
 from typing import Any
 
-import duckdb
 import numpy as np
 import pandas as pd
 import xarray as xr
+from duckdb import DuckDBPyConnection
 
 from slabwatch import __version__
 from slabwatch.errors import UsageError
 from slabwatch.sensors.flags import FLAGS
-from slabwatch.store.folder import SiteFolder
-from slabwatch.store.summary import read_summary
-from slabwatch.store.tables import UNITS, open_table
+from slabwatch.store.dictionary import QUANTITY_UNITS, units_of
+from slabwatch.store.queries import document, exported_table
+from slabwatch.store.results import as_frame
 
 MAX_CELLS = 100_000_000  # series × times
 # The dimension that tells the series apart, and the columns that name one.
@@ -31,15 +31,9 @@ _LONG_NAMES = {
 }
 
 
-def as_frame(folder: SiteFolder, name: str) -> pd.DataFrame:
-    with duckdb.connect() as db:
-        table = open_table(db, folder, name).df()
-    return table.astype(dict.fromkeys(table.select_dtypes("datetime").columns, "datetime64[s]"))
-
-
-def as_dataset(folder: SiteFolder, name: str) -> xr.Dataset:
+def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
     """Each column is a variable of series and time. Temperatures and humidities get one each."""
-    table = as_frame(folder, name).drop(columns=["unit", "simulated"], errors="ignore")
+    table = as_frame(exported_table(db, name)).drop(columns=["unit", "simulated"], errors="ignore")
     if name not in _SERIES:
         raise UsageError(f"The table {name} is no time series. Export it as CSV, xlsx or Parquet.")
     dimension, keys = _SERIES[name]
@@ -66,10 +60,14 @@ def as_dataset(folder: SiteFolder, name: str) -> xr.Dataset:
             grid = np.full((len(series), len(times)), np.nan, values.dtype)
             grid[row[rows], column[rows]] = values[rows]
             variable = quantity if field == "value" else f"{quantity}_{field}".lstrip("_")
-            unit = UNITS.get(quantity or field) if field != "raw" and not attributes else None
+            unit = (
+                (QUANTITY_UNITS | units_of(name)).get(quantity or field)
+                if field != "raw" and not attributes
+                else None
+            )
             described = {"long_name": _LONG_NAMES.get(variable, variable.replace("_", " ")), **attributes}
             dataset[variable] = ((dimension, "time"), grid, described | ({"units": unit} if unit else {}))
-    summary = read_summary(folder, "readings")
+    summary = document(db, "readings")
     return dataset.assign_attrs(
         Conventions="CF-1.8",
         featureType="timeSeries",

@@ -2,75 +2,79 @@
 
 import json
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import TextIO
 
 import duckdb
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.files import replacing
+from slabwatch.store.dictionary import units_of
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.tables import UNITS, open_table
+from slabwatch.store.queries import exported_table, opened, scratch_folder
+from slabwatch.store.sql_text import identifier, literal
 
 SHEET_ROWS = 1_048_575  # under the header; a longer table goes on in further sheets
 
 
 def stream_csv(folder: SiteFolder, name: str, stream: TextIO) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        write_file(folder, name, path := Path(scratch) / "table.csv")
-        with path.open(encoding="utf-8") as written:
-            shutil.copyfileobj(written, stream)
+    with opened(folder) as db:
+        stream_rows(db, exported_table(db, name), stream)
+
+
+def stream_rows(db: DuckDBPyConnection, rows: DuckDBPyRelation, stream: TextIO) -> None:
+    """Print rows as CSV. Nothing is printed unless all of them could be worked out."""
+    _write_csv(rows, path := scratch_folder(db) / "table.csv")
+    with path.open(encoding="utf-8") as written:
+        shutil.copyfileobj(written, stream)
 
 
 def write_file(folder: SiteFolder, name: str, path: Path) -> None:
     write = _WRITERS.get(path.suffix.lower())
     if not write:
         raise UsageError(f"{path} must end in one of {', '.join(_WRITERS)}.")
-    with replacing(path) as partial, duckdb.connect() as db:
+    with opened(folder) as db, replacing(path) as partial:
         try:
-            write(db, folder, name, partial.absolute())
+            write(db, name, partial.absolute())
         except duckdb.IOException as error:
             raise SlabwatchError(f"{path} cannot be written ({error}).") from None
 
 
-def _csv(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Path) -> None:
+def _csv(db: DuckDBPyConnection, name: str, path: Path) -> None:
+    _write_csv(exported_table(db, name), path)
+
+
+def _write_csv(rows: DuckDBPyRelation, path: Path) -> None:
     """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
-    table = open_table(db, folder, name)
+    guarded = r"""nullif(regexp_replace(#{}, '^(\s*[-=+@]|[\t\r])', '''\1'), '')"""
+    # Columns go by their number, since a query may give two of them one name.
     columns = [
-        rf"""nullif(regexp_replace("{column}", '^(\s*[-=+@]|[\t\r])', '''\1'), '') AS "{column}" """
-        if kind == "VARCHAR"
-        else f'"{column}"'
-        for column, kind in zip(table.columns, table.types, strict=True)
+        f"{(guarded if kind == 'VARCHAR' else '#{}').format(number)} AS {identifier(name)}"
+        for number, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
     ]
-    table.select(", ".join(columns)).write_csv(str(path), timestamp_format="%Y-%m-%dT%H:%M:%SZ")
+    rows.select(", ".join(columns)).write_csv(str(path), timestamp_format="%Y-%m-%dT%H:%M:%SZ")
 
 
-def _parquet(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Path) -> None:
-    table = open_table(db, folder, name)
+def _parquet(db: DuckDBPyConnection, name: str, path: Path) -> None:
+    table = exported_table(db, name)
     db.execute("SET TimeZone = 'UTC'")
     columns = [
-        f'"{column}"::TIMESTAMPTZ AS "{column}"' if str(kind).startswith("TIMESTAMP") else f'"{column}"'
+        f'"{column}"::TIMESTAMPTZ AS "{column}"' if kind == "TIMESTAMP" else f'"{column}"'
         for column, kind in zip(table.columns, table.types, strict=True)
     ]
-    table.select(", ".join(columns)).create_view("exported")
-    options = f"FORMAT parquet, COMPRESSION zstd, KV_METADATA {{units: '{json.dumps(_units(table))}'}}"
-    db.execute(f"COPY exported TO ? ({options})", [str(path)])
+    options = (
+        f"FORMAT parquet, COMPRESSION zstd, KV_METADATA {{units: {literal(json.dumps(units_of(name)))}}}"
+    )
+    db.execute(f"COPY ({table.select(', '.join(columns)).sql_query()}) TO ? ({options})", [str(path)])
 
 
-def _units(table: duckdb.DuckDBPyRelation) -> dict[str, str]:
-    known = UNITS | {"time": "UTC", "raw": "as in the file, with °F and K turned into °C"}
-    if "unit" in table.columns:
-        known |= dict.fromkeys(["value", "measured", "modelled", "fitted"], "see the column unit")
-    return {column: known[column] for column in table.columns if column in known}
-
-
-def _xlsx(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Path) -> None:
+def _xlsx(db: DuckDBPyConnection, name: str, path: Path) -> None:
     import xlsxwriter
 
-    table = open_table(db, folder, name)
+    table = exported_table(db, name)
     as_text = dict.fromkeys(["strings_to_formulas", "strings_to_urls"], False)
     options = {**as_text, "constant_memory": True, "nan_inf_to_errors": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, options) as workbook:
@@ -83,29 +87,29 @@ def _xlsx(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Pa
                 sheet.set_column(0, len(table.columns) - 1, 19)
                 sheet.freeze_panes(1, 0)
             for column, cell in enumerate(row):
-                if isinstance(cell, str):  # write() would make "{=1+1}" a formula whatever the options
-                    sheet.write_string(at + 1, column, cell)
+                if isinstance(cell, str | list):  # write() would make "{=1+1}" a formula whatever the options
+                    sheet.write_string(at + 1, column, cell if isinstance(cell, str) else " ".join(cell))
                 else:
                     sheet.write(at + 1, column, cell, as_time if isinstance(cell, date) else None)
         units = workbook.add_worksheet("units")
-        for at, pair in enumerate([("column", "unit"), *_units(table).items()]):
+        for at, pair in enumerate([("column", "unit"), *units_of(name).items()]):
             units.write_row(at, 0, pair)
 
 
-def _rows(result: duckdb.DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
+def _rows(result: DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
     """At least one, so that an empty table gets its header."""
     yield result.fetchone() or ()
     while batch := result.fetchmany(10_000):
         yield from batch
 
 
-def _netcdf(db: duckdb.DuckDBPyConnection, folder: SiteFolder, name: str, path: Path) -> None:
+def _netcdf(db: DuckDBPyConnection, name: str, path: Path) -> None:
     from slabwatch.outputs.datasets import as_dataset, to_netcdf
 
-    path.write_bytes(to_netcdf(as_dataset(folder, name)))
+    path.write_bytes(to_netcdf(as_dataset(db, name)))
 
 
-_WRITERS: dict[str, Callable[[duckdb.DuckDBPyConnection, SiteFolder, str, Path], None]] = {
+_WRITERS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {
     ".csv": _csv,
     ".xlsx": _xlsx,
     ".parquet": _parquet,

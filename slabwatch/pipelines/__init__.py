@@ -1,1 +1,4 @@
-"""The steps of a run, and the ways to run them. They only load, call and save; `analysis` does the work."""
+"""The Dagster assets, in a file for each stage. They call the stage's functions and describe the results.
+
+Each site is a partition. An asset's parameters name the assets whose results it takes.
+"""

@@ -1,83 +1,85 @@
-"""One run of a site: its folder with the lock, the moment, and the results of its steps."""
+"""One run of a site holds its folder with the lock, the moment, and what the assets have made so far."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, get_type_hints
 
+import dagster as dg
 from threadpoolctl import threadpool_limits
 
 from slabwatch.config.site import Site, load_site
-from slabwatch.errors import EXIT_STATUS
+from slabwatch.errors import SlabwatchError
 from slabwatch.findings import Findings
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.access import holding
+from slabwatch.store.cache import caching, fingerprint
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.memory import Memory, fingerprint
+from slabwatch.store.queries import read_document
 from slabwatch.store.results import Result
-from slabwatch.store.saver import Saver
-
-Step = Callable[..., Any]
 
 
-def needs(step: Step) -> dict[str, type]:
-    """The earlier steps whose results it takes: its parameters after the run, with their types."""
-    return {name: kind for name, kind in get_type_hints(step).items() if name not in ("run", "return")}
+@dataclass
+class SiteRun(dg.IOManager):
+    """The assets' resource, which also hands each one's result to the next."""
 
-
-@dataclass(frozen=True)
-class SiteRun:
     folder: SiteFolder
     now: datetime
     as_of: datetime
     is_replay: bool  # the moment was given, and is not the real clock's
     notify: bool
-    saver: Saver
-    _results: dict[str, Any] = field(default_factory=dict)
+    made: dict[str, Any] = field(default_factory=dict)
+    is_whole: bool = True  # no asset has taken an earlier run's result as its input
+    failure: BaseException | None = None  # what kept an asset from giving any result
 
     @cached_property
     def site(self) -> Site:
         return load_site(self.folder.path)
 
-    def perform(self, step: Callable[..., Result]) -> Result:
-        """Do a step and save its result. One that it needs, and that this run has not made, is loaded."""
-        result = step(self, **{name: self._result(name, kind) for name, kind in needs(step).items()})
-        if step.__name__ not in self._results and not isinstance(result, Site | Findings):
-            self.saver.save(step.__name__, result)
-        self._results[step.__name__] = result
-        return result
+    def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
+        self.made[context.asset_key.path[-1]] = obj
 
-    def _result(self, name: str, kind: type) -> Any:
-        if name in self._results:
-            return self._results[name]
+    def load_input(self, context: dg.InputContext) -> Any:
+        """Return an asset's result. That of an asset that this run leaves out is taken from the store."""
+        name = context.asset_key.path[-1]
+        if name not in self.made:
+            self.is_whole, self.made[name] = False, self._stored(name, context.dagster_type.typing_type)
+        return self.made[name]
+
+    def _stored(self, name: str, kind: type) -> Any:
         if kind is Findings:
-            parts = get_type_hints(Findings).items()
-            return Findings(**{part: self._result(part, own) for part, own in parts})
+            return Findings(**{part: self._stored(part, own) for part, own in get_type_hints(kind).items()})
         return self.site if kind is Site else results.load(self.folder, name, kind)
 
+    def model_inputs(self, readings: Readings) -> str:
+        """Return a fingerprint of the code, the description and the readings that the models use."""
+        return fingerprint(self.site.model_dump_json(), self.site.layers, readings.fingerprint)
+
     def modelled(
-        self, name: str, kind: type[Result], readings: Readings, work: Callable[[Memory], Result]
+        self, name: str, kind: type[Result], readings: Readings, model: Callable[[], Result]
     ) -> Result:
-        """The saved result if the description and the sound readings are as they were, or else a new one."""
-        inputs = fingerprint(self.site.model_dump_json(), self.site.layers, readings.fingerprint)
-        if (result := results.load_if_made_from(self.folder, name, kind, inputs)) is None:
-            memory = Memory(self.folder.memory / name)
-            result = work(memory)
-            memory.forget_unused()
-            failed = any(EXIT_STATUS[note.level] for note in getattr(result, "notes", []))
-            self.saver.save(name, result, None if failed else inputs)  # a failure is tried again
-        self._results[name] = result
-        return result
+        """Run a model with the cache of fits. If the site is unchanged, return the stored result instead."""
+        with suppress(SlabwatchError):
+            if self._stored_inputs == self.model_inputs(readings):
+                return results.load(self.folder, name, kind)
+        with caching(self.folder.cache / name):
+            return model()
+
+    @cached_property
+    def _stored_inputs(self) -> str | None:
+        return read_document(self.folder, "run").get("model_inputs")
+
+
+Run = dg.ResourceParam[SiteRun]
 
 
 @contextmanager
 def running(folder: SiteFolder, as_of: datetime | None = None, notify: bool = True) -> Iterator[SiteRun]:
-    """`as_of` is UTC, and now by default."""
-    # The matrices are small: more threads would only wait for each other.
-    with holding(folder), threadpool_limits(1), closing(Saver(folder)) as saver:
+    """Hold the site's lock for one run. `as_of` is in UTC, and is now by default."""
+    # The matrices are small, so more threads would only wait for each other.
+    with holding(folder), threadpool_limits(1):
         now = datetime.now(UTC).replace(tzinfo=None)
-        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), as_of is not None, notify, saver)
-        saver.wait()
+        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), as_of is not None, notify)

@@ -13,7 +13,7 @@ from slabwatch.errors import Note
 from slabwatch.ingest.raw_readings import InputDoubts
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import USABLE
-from slabwatch.store.memory import fingerprint
+from slabwatch.store.cache import fingerprint
 from slabwatch.tables import runs
 
 _NO_SENSOR = ("", "")
@@ -42,6 +42,7 @@ class Readings:
     simulated: bool
     notes: list[Note]
     doubts: InputDoubts = field(default_factory=InputDoubts)
+    is_replay: bool = False  # `as_of` was given, and is not the real clock's time
 
     @cached_property
     def _sensors(self) -> dict[tuple[str, str], _Sensor]:

@@ -1,5 +1,6 @@
 """Series with gaps: how far a reading may be carried, and means over even steps."""
 
+from datetime import timedelta
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,6 +17,11 @@ def since(rows: Timed, start: Any, end: Any = None) -> Timed:
     first = None if start is None else times.searchsorted(np.datetime64(start, "s"))
     after = None if end is None else times.searchsorted(np.datetime64(end, "s"), "right")
     return rows.iloc[first:after]
+
+
+def mean_of_last(series: pd.Series, span: timedelta) -> float:
+    """Return the mean over the last `span` of a series' own record."""
+    return float(since(series, series.index[-1] - span).mean())
 
 
 def usual_step_s(times_s: Floats) -> float:

@@ -1,5 +1,5 @@
 """A site's store/ folder.
 
-The kept files are the record. The DuckDB file holds their raw values and can be rebuilt from them.
-Results are derived from both, and are plain files so that reading them never waits for a lock.
+The kept files and the kept forecasts are the record. The raw values in slabwatch.duckdb can be rebuilt from
+the files, and results.duckdb from those. A run replaces results.duckdb whole, so readers never wait.
 """

@@ -1,10 +1,9 @@
 """Getting at a store safely: one run at a time, brief connections, and upgrades of older formats."""
 
 import os
-import shutil
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cache
 
 import duckdb
@@ -14,13 +13,14 @@ from slabwatch.errors import SlabwatchError, log
 from slabwatch.files import replacing, write_text
 from slabwatch.store import folder as layout
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.migrations import MIGRATIONS
 
 Connection = duckdb.DuckDBPyConnection
 SCHEMA = """
 CREATE TABLE files (  -- one row for each kept file and source that has read it
     id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER,
     arrived TIMESTAMP, options VARCHAR, format VARCHAR, first TIMESTAMP, last TIMESTAMP, warnings VARCHAR[],
-    refusal VARCHAR, fingerprint VARCHAR);
+    refusal VARCHAR);
 CREATE TABLE channels (
     id INTEGER, source VARCHAR, key VARCHAR, name VARCHAR, header VARCHAR, device VARCHAR, quantity VARCHAR,
     unit VARCHAR);
@@ -28,8 +28,6 @@ CREATE TABLE channels (
 CREATE TABLE raw_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
 CREATE TABLE overruled_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
 """
-# MIGRATIONS[n] turns format n into n + 1. A kill can interrupt it, so it must be safe to repeat.
-MIGRATIONS: dict[int, Callable[[SiteFolder], None]] = {}
 
 
 def lock_wait_s() -> float:
@@ -39,6 +37,15 @@ def lock_wait_s() -> float:
 @cache
 def _run_lock(path: str) -> FileLock:
     return FileLock(path)  # one object for each path, so that a holder may take it again
+
+
+def is_held(folder: SiteFolder) -> bool:
+    """Return whether a run of the site is going on."""
+    try:
+        with FileLock(path, timeout=0) if (path := folder.store / "run.lock").exists() else nullcontext():
+            return False
+    except Timeout:
+        return True
 
 
 @contextmanager
@@ -64,17 +71,18 @@ def holding(folder: SiteFolder) -> Iterator[None]:
         lock.release()
 
 
+def upgrade(folder: SiteFolder) -> None:
+    """Bring a store of an older format up to date, so that it can be read."""
+    if (folder.stored_format() or layout.FORMAT) < layout.FORMAT:
+        with holding(folder):
+            log.info("%s: the store is now of format %d", folder.path, layout.FORMAT)
+
+
 def _prepare(folder: SiteFolder) -> None:
     stored = folder.stored_format()
     if stored is None:
         write_text(folder.format_file, f"{layout.FORMAT}\n")
     for old in range(stored or layout.FORMAT, layout.FORMAT):
-        backup = folder.store / f"before-format-{old + 1}.backup"
-        if folder.database.exists() and not backup.exists():
-            with connect(folder, write=True):
-                pass  # closing folds the write-ahead log into the file
-            with replacing(backup) as partial:
-                shutil.copyfile(folder.database, partial)
         MIGRATIONS[old](folder)
         write_text(folder.format_file, f"{old + 1}\n")
     if not folder.database.exists():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,11 @@ class SiteFolder:
 
     @property
     def results(self) -> Path:
-        return self.store / "results"
+        return self.store / "results.duckdb"
 
     @property
-    def memory(self) -> Path:
-        return self.store / "memory"
+    def cache(self) -> Path:
+        return self.store / "cache"
 
     @property
     def ledger(self) -> Path:

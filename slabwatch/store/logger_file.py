@@ -1,8 +1,7 @@
 """A logger or weather file as it was read: the shape in which every reader hands one to the store."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,13 +20,6 @@ class Channel:
     times: Times
     values: Floats
     device: str = ""  # the transmitter or sheet, where a file names them
-
-    def split_after(self, time: datetime) -> tuple["Channel", "Channel"]:
-        count = self.times.searchsorted(np.datetime64(time, "s"), "right")
-        return (
-            replace(self, times=self.times[:count], values=self.values[:count]),
-            replace(self, times=self.times[count:], values=self.values[count:]),
-        )
 
     def summary(self) -> dict[str, Any]:
         present = ~np.isnan(self.values)

@@ -10,13 +10,11 @@ import pandas as pd
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
 from slabwatch.store.logger_file import Channel, LoggerFile
-from slabwatch.store.memory import fingerprint
 from slabwatch.tables import Part
 from slabwatch.text.encoding import folded
 
 BATCH_VALUES = 2_000_000
-_OVERLAPS = "SELECT last, fingerprint FROM files WHERE source = ? AND first <= ? AND last >= ? ORDER BY ALL"
-_DISPUTES = "SELECT 1 FROM overruled_values JOIN files ON id = file WHERE source = ? LIMIT 1"
+_OVERLAPS = "SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ? LIMIT 1"
 _MERGE = """
 CREATE OR REPLACE TEMP TABLE changed AS
 SELECT incoming.*, held.value AS held_value, held.file AS held_file,
@@ -75,23 +73,18 @@ def record_file(
         (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
     )
     file = next_file(db)
-    overlaps = db.execute(_OVERLAPS, [source, last, first]).fetchall()
+    overlaps = bool(db.execute(_OVERLAPS, [source, last, first]).fetchall())
+    row = {
+        **{"id": file, "source": source, "kept": entry.number, "name": entry.name, "sha256": entry.sha256},
+        **{"priority": entry.priority, "arrived": entry.arrived, "options": options, "refusal": refusal},
+        **{"format": logger_file and logger_file.format, "first": first, "last": last},
+        "warnings": logger_file.warnings if logger_file else [],
+    }
     db.execute(
-        "INSERT INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [file, source, entry.number, entry.name, entry.sha256, entry.priority, entry.arrived, options,
-         logger_file and logger_file.format, first, last, logger_file.warnings if logger_file else [], refusal,
-         logger_file and fingerprint(logger_file.channels)],
-    )  # fmt: skip
-    if not logger_file or not filled:
-        return
-    channels = logger_file.channels
-    # Where no files have disagreed, all of an earlier file's values are in use, and need no second look.
-    if overlaps and not db.execute(_DISPUTES, [source]).fetchall():
-        until, held = overlaps[-1]
-        earlier, later = zip(*(channel.split_after(until) for channel in channels), strict=True)
-        if fingerprint(list(earlier)) == held:
-            channels = list(later)
-    _store_values(db, file, source, channels, overlaps=bool(overlaps))
+        f"INSERT INTO files ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", list(row.values())
+    )
+    if logger_file and filled:
+        _store_values(db, file, source, logger_file.channels, overlaps)
 
 
 def restore_precedence(

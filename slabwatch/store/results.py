@@ -1,112 +1,106 @@
-"""Results on disk. A result is a dataclass: its tables become Parquet, its fields NPZ, the rest JSON."""
+"""Put results into the store and take them out again.
 
+A result is a dataclass. Its DataFrames go to tables, its xarray fields to NPZ, and the rest to a document.
+"""
+
+import io
 import json
-from dataclasses import fields
+from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
-from zipfile import BadZipFile
 
-import duckdb
 import numpy as np
 import pandas as pd
 import xarray as xr
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from pydantic import TypeAdapter
 
-from slabwatch.errors import SlabwatchError, UsageError
-from slabwatch.files import replacing, write_text
+from slabwatch.errors import UsageError
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.memory import adapter
-from slabwatch.store.summary import literal_path, read_summary, result_file
+from slabwatch.store.queries import document, opened
+from slabwatch.store.results_file import Contents, write_results
 
 Result = TypeVar("Result")
-# Measured values seldom repeat, so a dictionary of them costs time and saves no space.
-_PARQUET = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 0"
+Fields = dict[str, xr.Dataset]
+_TABLES = {
+    "intake": {"files": "files", "disagreements": "disagreements"},
+    "readings": {"table": "readings"},
+    "fluxes": {"table": "fluxes"},
+    "columns": {"table": "comparison"},
+    "ground": {"table": "comparison", "heat_loss": "heat_loss", "sides": "ground_sides"},
+    "climates": {"table": "climates"},
+    "forecasts": {"curves": "forecast_curves"},
+    "track_record": {"table": "forecasts"},
+}
+_COMPARED = {"columns": "1d", "ground": "2d"}  # the two share a table
+_adapter = cache(TypeAdapter)
 
 
-@cache
-def _engine() -> duckdb.DuckDBPyConnection:
-    """For Parquet only. Starting one takes longer than most tables, and more threads would slow the run."""
-    return duckdb.connect(config={"threads": 1})
-
-
-def save(folder: SiteFolder, name: str, result: Any, inputs: str | None = None) -> None:
-    """`inputs` is a fingerprint of what it was made from. It stands only beside a whole result."""
-    result_file(folder, name, "inputs").unlink(missing_ok=True)
-    plain = {}
-    for field in fields(result):
-        value, hint = getattr(result, field.name), get_type_hints(type(result))[field.name]
-        if hint is pd.DataFrame:
-            write_parquet(value, result_file(folder, name, f"{field.name}.parquet"))
-        elif hint == dict[str, xr.Dataset]:
-            plain[field.name] = list(value)
-            for number, dataset in enumerate(value.values()):
-                _write_dataset(dataset, result_file(folder, name, f"{field.name}-{number}.npz"))
-        else:
-            plain[field.name] = adapter(hint).dump_python(value, mode="json")
-    write_text(result_file(folder, name), json.dumps(plain, ensure_ascii=False))
-    if inputs:
-        write_text(result_file(folder, name, "inputs"), inputs)
-
-
-def load_if_made_from(folder: SiteFolder, name: str, kind: type[Result], inputs: str) -> Result | None:
-    try:
-        return load(folder, name, kind) if result_file(folder, name, "inputs").read_text() == inputs else None
-    except (OSError, SlabwatchError):
-        return None
+def save(folder: SiteFolder, results: Mapping[str, Any]) -> None:
+    """Replace the stored results with these, which are named after the assets that made them."""
+    contents = Contents()
+    for name, result in results.items():
+        plain = contents.documents[name] = {}
+        for part, kind in get_type_hints(type(result)).items():
+            value = getattr(result, part)
+            if kind == Fields:
+                contents.fields += [(name, key, _packed(dataset)) for key, dataset in value.items()]
+            elif kind is not pd.DataFrame:
+                plain[part] = _adapter(kind).dump_python(value, mode="json")
+    for name, tables in _TABLES.items():
+        contents.rows += [(table, getattr(results[name], part)) for part, table in tables.items()]
+    write_results(folder.results, contents)
 
 
 def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
-    plain, parts = read_summary(folder, name), {}
-    try:
-        for field, hint in get_type_hints(kind).items():
-            if hint is pd.DataFrame:
-                parts[field] = read_parquet(result_file(folder, name, f"{field}.parquet"))
-            elif hint == dict[str, xr.Dataset]:
-                parts[field] = load_datasets(folder, name, field)
-            elif field in plain:  # an older release wrote fewer
-                parts[field] = adapter(hint).validate_python(plain[field])
-        return kind(**parts)
-    except (FileNotFoundError, KeyError, TypeError, ValueError, duckdb.Error, BadZipFile):
-        raise UsageError(
-            f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."
-        ) from None
+    """Return a result of the last run."""
+    parts: dict[str, Any] = {}
+    with opened(folder) as db:
+        plain = document(db, name)
+        try:
+            for part, own in get_type_hints(kind).items():
+                if own is pd.DataFrame:
+                    parts[part] = _rows(db, name, _TABLES[name][part])
+                elif own == Fields:
+                    parts[part] = fields(db, name)
+                elif part in plain:  # an older release wrote fewer
+                    parts[part] = _adapter(own).validate_python(plain[part])
+            return kind(**parts)
+        except (TypeError, ValueError):
+            raise UsageError(
+                f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."
+            ) from None
 
 
-def load_datasets(folder: SiteFolder, name: str, field: str) -> dict[str, xr.Dataset]:
-    return {
-        key: _read_dataset(result_file(folder, name, f"{field}-{number}.npz"))
-        for number, key in enumerate(read_summary(folder, name)[field])
-    }
+def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:
+    rows = db.table(table).select("COLUMNS(name -> name NOT IN ('unit', 'simulated'))")
+    return as_frame(rows.filter(f"model = '{_COMPARED[name]}'") if table == "comparison" else rows)
 
 
-def _write_dataset(dataset: xr.Dataset, path: Path) -> None:
-    """Not as NetCDF, whose writer takes cluster-wide locks when it finds itself in a Dask worker."""
+def as_frame(rows: DuckDBPyRelation) -> pd.DataFrame:
+    """Return the rows with their times in whole seconds, as all of the readings' are."""
+    table = rows.df()
+    return table.astype(dict.fromkeys(table.select_dtypes("datetime").columns, "datetime64[s]"))
+
+
+def fields(db: DuckDBPyConnection, model: str) -> Fields:
+    """Return a model's fields, by measuring line or by zone."""
+    found = db.execute("SELECT key, npz FROM internal.fields WHERE model = ?", [model]).fetchall()
+    return {key: _unpacked(npz) for key, npz in found}
+
+
+def _packed(dataset: xr.Dataset) -> bytes:
+    """NetCDF would do, but its writer takes cluster-wide locks when it finds itself in a Dask worker."""
     arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
-    with replacing(path) as partial, partial.open("wb") as file:
-        np.savez(file, allow_pickle=False, _layout=json.dumps(dataset.to_dict(data=False)), **arrays)
+    np.savez(
+        file := io.BytesIO(), allow_pickle=False, _layout=json.dumps(dataset.to_dict(data=False)), **arrays
+    )
+    return file.getvalue()
 
 
-def _read_dataset(path: Path) -> xr.Dataset:
-    with np.load(path) as arrays:
+def _unpacked(npz: bytes) -> xr.Dataset:
+    with np.load(io.BytesIO(npz)) as arrays:
         layout = json.loads(str(arrays["_layout"]))
         for name, variable in (layout["coords"] | layout["data_vars"]).items():
             variable["data"] = arrays[name]
     return xr.Dataset.from_dict(layout)
-
-
-def write_parquet(table: pd.DataFrame, path: Path) -> None:
-    with replacing(path) as partial, _engine().cursor() as db:
-        try:
-            db.register("result", table)
-            db.execute(f"COPY result TO ? ({_PARQUET})", [str(partial.absolute())])
-        except duckdb.IOException as error:
-            raise SlabwatchError(
-                f"{path} cannot be written ({error}). Free some disk space if it is full."
-            ) from None
-
-
-def read_parquet(path: Path) -> pd.DataFrame:
-    with _engine().cursor() as db:
-        table = db.read_parquet(literal_path(path), hive_partitioning=False).df()
-    times = table.select_dtypes("datetime").columns
-    return table.astype(dict.fromkeys(times, "datetime64[s]"))

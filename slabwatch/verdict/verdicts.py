@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from slabwatch.config.instruments import Exclusion
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
-from slabwatch.forecast.forecasts import Forecast, Forecasts
 from slabwatch.languages import Words, joined, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.materials.layers import between, thermal_resistance
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict import heating as heating_rules
-from slabwatch.verdict.advice import Adviser, where_to_measure
+from slabwatch.verdict.advice import Adviser
 from slabwatch.verdict.assessment import Assessment, Status, assess
 from slabwatch.verdict.evidence import Gap
 from slabwatch.verdict.readings import BROKEN, Doubt, Reading
@@ -70,24 +69,21 @@ class Verdicts:
 
 
 def derive_verdicts(
-    site: Site,
-    readings: Readings,
-    pipe_effects: Mapping[str, dict[float, float]],
-    forecasts: Forecasts,
-    is_replay: bool = False,
+    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]
 ) -> Verdicts:
+    """Judge each zone that has a concrete slab. A zone whose judging fails is "unknown"."""
     result = Verdicts([], [])
     for zone in filter(site.slab, site.zones):
         # A failure must replace the last run's verdict, never leave it standing.
-        verdict = _undecided(site, zone, readings.as_of, is_replay, say(Gap.FAILURE.value))
+        verdict = _undecided(site, zone, readings, say(Gap.FAILURE.value))
         with isolated(result.notes, f"The verdict of {zone}"):
             verdict = _judged(site, readings, verdict, pipe_effects.get(zone, {}))
-        forecast = forecasts.of(zone)
-        result.zones.append(_with_forecast(site, verdict, forecast, readings.as_of) if forecast else verdict)
+        result.zones.append(verdict)
     return result
 
 
-def _undecided(site: Site, zone: str, as_of: datetime, is_replay: bool, reason: Reason) -> Verdict:
+def _undecided(site: Site, zone: str, readings: Readings, reason: Reason) -> Verdict:
+    as_of = readings.as_of
     limit, points = zone_rules(site, zone).limits[0], slab_points(site, zone)
     own = [
         one
@@ -107,7 +103,7 @@ def _undecided(site: Site, zone: str, as_of: datetime, is_replay: bool, reason: 
         as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
         as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
         simulated=site.is_simulated,
-        replay=is_replay,
+        replay=readings.is_replay,
         next_steps=[reason],
         exclusions=[_exclusion(site, one, as_of) for one in own if (one.start or as_of) <= as_of],
     )
@@ -161,38 +157,6 @@ def _judged(site: Site, readings: Readings, blank: Verdict, pipe_effects: dict[f
         coated = [say("coated", day=site.local(keys.coated).date())]
         return replace(verdict, status="coated", confirmed=False, reasons=coated, next_steps=coated)
     return verdict
-
-
-def _with_forecast(site: Site, verdict: Verdict, forecast: Forecast, as_of: datetime) -> Verdict:
-    """A forecast adds dates and warnings. It never changes the status."""
-    over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
-    warnings = [
-        say(
-            "peak_over_limit",
-            rh=c.peak_rh,
-            day=c.peak_day,
-            case=words(f"case/{c.case}"),
-            limit=c.limit_rh,
-            days=c.days,
-        )
-        for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
-    ]
-    today = site.local(as_of).date()
-    days = forecast.dates_on(today)
-    overdue = verdict.status == "unknown" and forecast.dates and (forecast.dates.p50 or date.max) <= today
-    if days is None or overdue or verdict.status in ("ready", "coated"):
-        return replace(verdict, warnings=verdict.warnings + warnings)
-    warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
-    where = where_to_measure(zone_rules(site, verdict.zone))
-    booking = [say("unconfirmed/later", day=days.p50, where=where)] if days.p50 else []
-    dates = {key: day and day.isoformat() for key, day in vars(days).items()}
-    about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
-    return replace(
-        verdict,
-        forecast=dates | about,
-        reasons=verdict.reasons + booking,
-        warnings=verdict.warnings + warnings,
-    )
 
 
 def _warnings(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:

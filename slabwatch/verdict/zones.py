@@ -4,7 +4,6 @@ from datetime import datetime
 
 import pandas as pd
 
-from slabwatch.config.library import Covering
 from slabwatch.config.site import Site
 from slabwatch.sensors.flags import SET_ASIDE
 from slabwatch.sensors.readings import Readings
@@ -16,13 +15,13 @@ HYDRATION_HEAT = 7 * DAY  # so long after casting, a slab is warm without any he
 HEATED_K, UNHEATED_K = 2.0, 1.0  # by which the slab is warmer than the room
 
 
-def zone_rules(site: Site, zone: str, covering: Covering | None = None) -> Rules:
-    """Return the rules for the zone's own covering, unless another is given.
+def zone_rules(site: Site, zone: str) -> Rules:
+    """Return the rules for a zone's slab and covering.
 
     The assessment depth is 0.4 of the slab's thickness, or 0.2 where it dries both ways
     (Leivo & Rantala 2005, section 3.1.4).
     """
-    keys, slab, covering = site.zones[zone], site.slab(zone), covering or site.zones[zone].covering
+    keys, slab, covering = site.zones[zone], site.slab(zone), site.zones[zone].covering
     assert slab is not None
     top_mm, thickness_mm = 1000 * slab.top_m, 1000 * (slab.bottom_m - slab.top_m)
     both_ways = site.dries_both_ways(zone)

@@ -4,8 +4,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from slabwatch.forecast.drying import fit_zone
 from slabwatch.forecast.forecasts import derive_forecasts
+from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import Change, Scenarios
 from tests.helpers import day, logger_table, write_site
 from validation.forecasts import taken_in, write_slab
@@ -38,7 +38,7 @@ def test_it_is_seeded_and_its_what_ifs_are_ranked(tmp_path):
 
 def test_the_climate_found_for_a_date_meets_it(tmp_path):
     site, readings, ground = taken_in(write_site(tmp_path), day(40))
-    scenarios = Scenarios(site, "floor", fit_zone(site, readings, ground, "floor"), day(40))
+    scenarios = Scenarios.fitted_to(drying_slab(site, readings, ground, "floor"))
     wanted = scenarios.dates(scenarios.ready_s(Change())).p50 - timedelta(days=10)
     just_enough = Change(24, scenarios.climates_for(wanted, Change(temperature=24))[24])
     assert scenarios.dates(scenarios.ready_s(just_enough)).p50 <= wanted

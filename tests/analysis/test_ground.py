@@ -10,7 +10,6 @@ from slabwatch.analysis.line_setup import line_setup, measured_side
 from slabwatch.analysis.lines import Line
 from slabwatch.arrays import YEAR_S
 from slabwatch.models.column import BELOW, Column
-from slabwatch.store.memory import Memory
 from tests.helpers import day, readings_of, write_table
 
 SITE = """
@@ -50,7 +49,7 @@ def far_outside(path, zone="", drift_k=0.0):
 
 def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
     site, readings = far_outside(tmp_path)
-    ground = model_ground(site, readings, Memory())
+    ground = model_ground(site, readings)
     found = {estimate.name: estimate for estimate in ground.fits[0].estimates}
     assert found["soil: conductivity"].value / found["soil: heat capacity"].value == pytest.approx(
         TRUE_DIFFUSIVITY, rel=0.05
@@ -68,7 +67,7 @@ def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
 
 
 def test_a_drifting_sensor_is_named(tmp_path):
-    (note,) = model_ground(*far_outside(tmp_path, drift_k=2.0), Memory()).notes
+    (note,) = model_ground(*far_outside(tmp_path, drift_k=2.0)).notes
     assert note.text.startswith("g1 temperature has drifted by +1.")
 
 
@@ -98,6 +97,6 @@ def test_a_heated_slab_with_no_insulation_settles_too(tmp_path):
     far_outside(tmp_path, "heating = { pipe_depth_mm = 70, pipe_spacing_mm = 300, started = 2025-03-01 }")
     description = tmp_path / "site.toml"
     description.write_text(description.read_text().replace(', { material = "eps", thickness_mm = 100 }', ""))
-    ground = model_ground(*readings_of(tmp_path, day(500)), Memory())
+    ground = model_ground(*readings_of(tmp_path, day(500)))
     assert ground.notes == []
     assert ground.fields["floor"].coupling_change_k < 0.01

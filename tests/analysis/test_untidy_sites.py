@@ -9,7 +9,6 @@ import pytest
 from pypdf import PdfReader
 
 import slabwatch
-from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.helpers import day, intake_of, logger_table, readings_of, write_site, write_table
 
@@ -29,7 +28,7 @@ def judged(path, rows=None):
     if rows is not None:
         (path / "spot-readings.csv").write_text(rows and HEADER + rows)
     site, readings = readings_of(path)
-    verdict = derive_verdicts(site, readings, {}, Forecasts(pd.DataFrame())).zones[0]
+    verdict = derive_verdicts(site, readings, {}).zones[0]
     return verdict.status, " ".join(note.text for note in readings.notes)
 
 
@@ -103,7 +102,7 @@ def test_the_order_of_files_and_rows_changes_nothing(tmp_path):
         for name, part in zip("za", parts[1:], strict=True):
             intake_of(site)
             write_table(site, part, f"{name}.csv")
-        verdict = derive_verdicts(*readings_of(site), {}, Forecasts(pd.DataFrame())).zones[0]
+        verdict = derive_verdicts(*readings_of(site), {}).zones[0]
         found.add((verdict.status, verdict.rh, *verdict.reasons))
     assert len(found) == 1
 

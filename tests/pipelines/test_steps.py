@@ -2,9 +2,9 @@ import shutil
 
 import dagster as dg
 import pandas as pd
+from slabwatch.pipelines.assets import ASSETS, site_run
 
 import slabwatch
-from slabwatch.pipelines.assets import ASSETS, site_run
 from tests.helpers import logger_table, write_site, write_table
 
 COATED = "coated = 2020-01-01"  # which spares the forecast

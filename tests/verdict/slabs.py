@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.config.site import parse_site
-from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.ingest.raw_readings import InputDoubts, RawReadings
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.calibrating import derive_readings
@@ -86,7 +85,7 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
 
 
 def judge(effects=None, **slab):
-    found = derive_verdicts(*readings(**slab), {"floor": effects or {}}, Forecasts(pd.DataFrame()))
+    found = derive_verdicts(*readings(**slab), {"floor": effects or {}})
     assert found.notes == []
     return found.zones[0]
 

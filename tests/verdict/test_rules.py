@@ -1,6 +1,5 @@
 """Each rule on both sides of its threshold. The expected figures are worked by hand."""
 
-import pandas as pd
 import pytest
 
 from slabwatch.verdict.rules import astm_test_places, points_per_kelvin
@@ -351,7 +350,7 @@ def test_a_crash_never_means_ready(monkeypatch):
     from tests.verdict.slabs import readings
 
     monkeypatch.setattr(verdicts, "assess", lambda evidence: 1 / 0)
-    found = verdicts.derive_verdicts(*readings({"a": DRY}), {}, verdicts.Forecasts(pd.DataFrame()))
+    found = verdicts.derive_verdicts(*readings({"a": DRY}), {})
     assert (found.zones[0].status, found.notes[0].level) == ("unknown", "refused")
 
 

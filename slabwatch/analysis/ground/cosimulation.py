@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.carrying_on import reduced, transport
 from slabwatch.analysis.ground.setup import GroundSetup
 from slabwatch.analysis.line_setup import Side, ground_top_m, line_setup
 from slabwatch.analysis.lines import Line, floor_lines
@@ -13,12 +12,12 @@ from slabwatch.models.air.surfaces import FLOOR_RESISTANCE
 from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.column import COARSE, Column
 from slabwatch.models.conduction.grid import Coordinates
+from slabwatch.models.conduction.reduced import reduce
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
 from slabwatch.models.ground import FILM_M
 from slabwatch.models.materials.layers import Layer, between, faces_m, thermal_resistance
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import averaged
-from slabwatch.store.memory import NO_MEMORY, Memory
 
 # m² K/W down to the lower boundary. Under a bare slab it lies in the soil, or the exchange would not settle.
 MIN_RESISTANCE = 0.7
@@ -48,9 +47,7 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
 
 
-def couple(
-    site: Site, readings: Readings, zone: str, setup: GroundSetup, memory: Memory = NO_MEMORY
-) -> Coupled:
+def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
     """Along the innermost line, where heat flows straight down. The whole floor is heated alike."""
     lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
@@ -62,18 +59,16 @@ def couple(
     resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
     if setup.above.depth_m >= -underside(setup, line)[1]:
         return Coupled(setup.room, 0, 0.0)
-    modes = reduced(setup.section, setup.forcing(setup.room, {}), {}, memory)
+    modes = reduce(setup.section.system({}), setup.forcing(setup.room).on(setup.section, {}))
 
     def ground(room: Floats) -> Floats:
-        return modes.follow(setup.forcing(room, {}), watch).watched[:, 0]
+        return modes.follow(setup.forcing(room).on(setup.section, {}), watch).watched[:, 0]
 
     def floor(under: Floats) -> Floats:
         own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))
         even_s = setup.times_s[setup.first :]
         column, forcing = Column(own.layers, own.heating_depth_m, COARSE), own.forcing(even_s)
-        solution = transport(
-            column.solve, forcing, own.start(column, forcing), (own.layers, own.heating_depth_m), memory
-        )
+        solution = column.solve(forcing, own.start(column, forcing))
         room = equivalent_room(column, solution, forcing.times_s, depth_m - setup.above.depth_m, resistance)
         return _with_past(setup, np.interp(setup.times_s, forcing.times_s, room))
 

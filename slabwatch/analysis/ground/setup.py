@@ -10,9 +10,7 @@ from slabwatch.analysis.scoring import fitted_until_s
 from slabwatch.arrays import DAY_S, HOUR_S, YEAR_S, Bools, Floats, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.models.air.climate import AnnualWave, from_other_years, outdoor_wave
-from slabwatch.models.conduction.reduced import AirForcing
-from slabwatch.models.fitting import Values
-from slabwatch.models.ground import Footing, FoundationPart, GroundSection
+from slabwatch.models.ground import Footing, FoundationPart, GroundForcing, GroundSection
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s, since
 
@@ -39,11 +37,10 @@ class GroundSetup:
     def step_s(self) -> float:
         return float(self.times_s[1] - self.times_s[0])
 
-    def forcing(self, room: Floats, values: Values) -> AirForcing:
-        """For as many steps as `room` has."""
-        phasor = self.wave.phasor(self.times_s[0])
-        start = self.section.undisturbed(values, self.wave.mean, phasor) if self.undisturbed else None
-        return AirForcing(np.column_stack([room, self.outdoor[: len(room)]]), self.step_s, start)
+    def forcing(self, room: Floats) -> GroundForcing:
+        """Return the forcing for as many steps as `room` has."""
+        wave = (self.wave.mean, self.wave.phasor(self.times_s[0])) if self.undisturbed else None
+        return GroundForcing(room, self.outdoor[: len(room)], self.step_s, wave)
 
 
 def footing(site: Site, zone: str) -> Footing:

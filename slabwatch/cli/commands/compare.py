@@ -5,7 +5,7 @@ from argparse import Namespace
 from slabwatch.cli.printing import print_json, print_table, tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.store.folder import find_sites
-from slabwatch.store.summary import read_summary
+from slabwatch.store.queries import document, opened
 
 _NUMBERS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge", "middle_kwh_m2": "middle"}
 
@@ -14,8 +14,8 @@ def main(args: Namespace) -> int:
     notes: list[Note] = []
     rows = []
     for folder in (folder for path in args.paths for folder in find_sites(path)):
-        with isolated(notes, ""):
-            report, energy = read_summary(folder, "report"), read_summary(folder, "energy")
+        with isolated(notes, ""), opened(folder) as db:
+            report, energy = document(db, "run"), document(db, "energy")
             rows += [
                 {"site": report["name"], "simulated": report["simulated"], **season}
                 for season in energy["seasons"]

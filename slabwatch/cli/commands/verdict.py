@@ -9,7 +9,7 @@ from slabwatch.cli.printing import plain, print_json, print_wrapped, tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.store.folder import SiteFolder, find_sites
-from slabwatch.store.summary import read_summary, result_file
+from slabwatch.store.queries import read_document
 
 OLD = timedelta(days=3)
 
@@ -19,7 +19,7 @@ def main(args: Namespace) -> int:
     verdicts, folders = [], find_sites(args.path)
     for folder in folders:
         with isolated(notes, ""):
-            zones = read_summary(folder, "verdicts")["zones"]
+            zones = read_document(folder, "verdicts")["zones"]
             verdicts += zones
             notes += _outdated(folder, zones)
             if not zones:
@@ -33,7 +33,7 @@ def main(args: Namespace) -> int:
 
 
 def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
-    made_ns = result_file(folder, "verdicts").stat().st_mtime_ns
+    made_ns = folder.results.stat().st_mtime_ns
     inputs = [
         folder.path / "site.toml",
         *folder.path.glob("spot-readings*.csv"),

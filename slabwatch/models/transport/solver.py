@@ -47,16 +47,6 @@ class State:
     def of(cls, temperature: Floats, rh: Floats) -> "State":
         return cls(np.column_stack([temperature, np.minimum(rh, 100) / 100]).ravel())
 
-    def packed(self) -> Floats:
-        """The end of a solution as one array."""
-        assert self.held is not None
-        return np.concatenate([[self.step_s], self.values, self.held])
-
-    @classmethod
-    def unpacked(cls, array: Floats) -> "State":
-        values, held = np.split(array[1:], 2)
-        return cls(values, held, float(array[0]))
-
 
 @dataclass(frozen=True)
 class Solution:

@@ -1,0 +1,112 @@
+"""Read the last run's results. This needs no lock, and none of the imports that a run takes."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, suggestion
+from slabwatch.store.access import upgrade
+from slabwatch.store.dictionary import EXPORTED, TABLES
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.results_file import Document
+from slabwatch.store.sql_text import literal
+
+
+@contextmanager
+def scratch_database() -> Iterator[DuckDBPyConnection]:
+    """Yield an empty database. Files attached to it are read afresh, unlike those that DuckDB connects to."""
+    settings = {"python_enable_replacements": False, "autoinstall_known_extensions": False}
+    with TemporaryDirectory() as spill, duckdb.connect(config={**settings, "temp_directory": spill}) as db:
+        db.execute("SET enable_progress_bar = false")
+        yield db
+
+
+def scratch_folder(db: DuckDBPyConnection) -> Path:
+    """Return a folder that lasts as long as a scratch database."""
+    return Path(db.execute("SELECT current_setting('temp_directory')").fetchall()[0][0])
+
+
+def attach(db: DuckDBPyConnection, folder: SiteFolder, alias: str = "results") -> None:
+    """Attach a site's results for reading. A store of an older format is upgraded first."""
+    upgrade(folder)
+    if not folder.results.exists():
+        raise UsageError(f"{folder.path} has no results yet. Run `slabwatch run {folder.path}` first.")
+    try:
+        db.execute(f"ATTACH {literal(folder.results.absolute())} AS {alias} (TYPE duckdb, READ_ONLY)")
+    except duckdb.Error as error:
+        raise _unreadable(folder, error) from None
+
+
+def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
+    return SlabwatchError(
+        f"{folder.results} cannot be read ({str(error).splitlines()[0]}). If another program has it open "
+        f"for writing, close it there. `slabwatch run {folder.path}` writes it anew."
+    )
+
+
+@contextmanager
+def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
+    """Yield one run's results. They stay the same even if another run ends meanwhile."""
+    with scratch_database() as db:
+        attach(db, folder)
+        db.execute("USE results")
+        try:
+            yield db
+        except (duckdb.IOException, duckdb.SerializationException, duckdb.CatalogException) as error:
+            raise _unreadable(folder, error) from None
+
+
+def document(db: DuckDBPyConnection, name: str) -> Document:
+    """Return the part of a result that is neither a table nor a field."""
+    if not (row := db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchone()):
+        raise UsageError(f"The site's last run left no {name}. Run it again.")
+    return dict(json.loads(row[0]))
+
+
+def read_document(folder: SiteFolder, name: str) -> Document:
+    with opened(folder) as db:
+        return document(db, name)
+
+
+def exported_table(db: DuckDBPyConnection, name: str) -> DuckDBPyRelation:
+    """Return a table as it is exported. Only a simulated site's has the column that says so."""
+    if (stored := name.replace("-", "_")) not in TABLES:
+        raise UsageError(f'There is no table "{name}". {suggestion(name, EXPORTED)}')
+    table = db.table(stored)
+    return table if document(db, "run")["simulated"] else table.select("* EXCLUDE simulated")
+
+
+def attach_all(db: DuckDBPyConnection, folders: Sequence[SiteFolder]) -> list[Note]:
+    """Make each table span the sites, with a first column `site`. Return a note on each that is left out."""
+    notes: list[Note] = []
+    names = {}
+    for number, folder in enumerate(folders):
+        with isolated(notes, "Left out"):
+            attach(db, folder, alias := f"site_{number}")
+            names[alias] = folder.path.name
+    if not names:
+        raise UsageError(f"No site in {folders[0].path.parent} has results. {notes[0].text}")
+    for table in TABLES:
+        parts = [f"SELECT {literal(name)} AS site, * FROM {alias}.{table}" for alias, name in names.items()]
+        db.execute(f"CREATE VIEW {table} AS {' UNION ALL '.join(parts)}")
+    return notes
+
+
+@contextmanager
+def querying(db: DuckDBPyConnection, query: str) -> Iterator[DuckDBPyRelation]:
+    """Yield the answer to a user's query. It can reach the attached results, and no other file."""
+    db.execute(f"SET TimeZone = 'UTC'; SET allowed_directories = [{literal(scratch_folder(db))}]")
+    db.execute("SET enable_external_access = false; SET lock_configuration = true")
+    try:
+        if (answer := db.sql(query)) is None:
+            raise UsageError(
+                "That gives no table. The results can only be read, with a query such as SELECT."
+            )
+        yield answer
+    except duckdb.Error as error:
+        raise UsageError(f"The query failed. {error}\nThe tables are {', '.join(TABLES)}.") from None

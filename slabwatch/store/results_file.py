@@ -1,0 +1,101 @@
+"""Write store/results.duckdb, whole, and rename it into place.
+
+The tables of the data dictionary are for anyone. The schema `internal` holds what is no table: a JSON
+document for each result, and the models' fields.
+"""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from slabwatch.errors import SlabwatchError
+from slabwatch.files import replacing
+from slabwatch.store.dictionary import QUANTITY_UNITS, TABLES
+from slabwatch.store.sql_text import literal, literal_pattern
+
+Document = dict[str, Any]
+_INTERNAL = """
+CREATE SCHEMA internal;
+CREATE TABLE internal.documents (name VARCHAR, body VARCHAR);
+CREATE TABLE internal.fields (model VARCHAR, key VARCHAR, npz BLOB);
+"""
+_BLOCK_BYTES = 16_384  # with DuckDB's usual blocks, the smallest site's file would take megabytes
+
+
+@dataclass
+class Contents:
+    documents: dict[str, Document] = field(default_factory=dict)
+    rows: list[tuple[str, Any]] = field(default_factory=list)  # a table, and a DataFrame or a Parquet path
+    fields: list[tuple[str, str, bytes]] = field(default_factory=list)  # a model, a key and the arrays
+
+
+def write_results(path: Path, contents: Contents) -> None:
+    """Replace the file. If that fails, the last one stands."""
+    try:
+        with replacing(path) as partial, duckdb.connect() as db:
+            for leftover in path.parent.glob(f"{partial.name}*"):
+                leftover.unlink()
+            db.execute("SET enable_progress_bar = false")
+            db.execute(f"ATTACH {literal(partial.absolute())} AS results (BLOCK_SIZE {_BLOCK_BYTES})")
+            db.execute("USE results; BEGIN")
+            _fill(db, contents)
+            db.execute("COMMIT; CHECKPOINT results")
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise SlabwatchError(
+            f"{path} cannot be written ({error}). Free some disk space if it is full."
+        ) from None
+
+
+def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
+    db.execute(_INTERNAL + "".join(map(_definition, TABLES)))
+    documents, simulated = contents.documents, contents.documents["run"]["simulated"]
+    for name, rows in contents.rows:
+        if isinstance(rows, Path):
+            _insert(db, name, db.read_parquet(literal_pattern(rows), hive_partitioning=False), simulated)
+        elif len(rows):
+            _insert(db, name, db.from_df(rows), simulated)
+    verdicts = [_verdict_row(verdict) for verdict in documents.get("verdicts", {}).get("zones", [])]
+    spots = [{"withdrawn": False, "flag": ""} | one for one in documents.get("readings", {}).get("spots", [])]
+    for name, records in (("verdicts", verdicts), ("spot_readings", spots)):
+        types = json.dumps([{column.name: column.type for column in TABLES[name].columns}])
+        db.execute(
+            f"INSERT INTO {name} SELECT unnest(from_json(?, {literal(types)}), recursive := true)",
+            [json.dumps([record | {"simulated": simulated} for record in records])],
+        )
+    bodies = [json.dumps(body, ensure_ascii=False) for body in documents.values()]
+    db.execute("INSERT INTO internal.documents SELECT unnest(?), unnest(?)", [list(documents), bodies])
+    for row in contents.fields:
+        db.execute("INSERT INTO internal.fields VALUES (?, ?, ?)", row)
+
+
+def _definition(name: str) -> str:
+    table = TABLES[name]
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    statements = [f"CREATE TABLE {name} ({columns})", f"COMMENT ON TABLE {name} IS {literal(table.about)}"]
+    for column in table.columns:
+        comment = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
+        statements.append(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(comment)}')
+    return ";\n".join([*statements, ""])
+
+
+def _insert(db: duckdb.DuckDBPyConnection, name: str, rows: duckdb.DuckDBPyRelation, simulated: bool) -> None:
+    added = f"{simulated} AS simulated"
+    if "quantity" in rows.columns:
+        cases = " ".join(f"WHEN '{quantity}' THEN '{unit}'" for quantity, unit in QUANTITY_UNITS.items())
+        added += f", CASE quantity {cases} END AS unit"
+    db.register("new_rows", rows)
+    db.execute(f"INSERT INTO {name} BY NAME SELECT *, {added} FROM new_rows")
+
+
+def _verdict_row(verdict: Document) -> Document:
+    return {
+        **verdict,
+        **(verdict["forecast"] or {}),
+        "time": verdict["as_of"],
+        "site_name": verdict["site"],
+        "reasons": [reason["code"] for reason in verdict["reasons"]],
+        "explanation": " ".join(reason["text"] for reason in verdict["reasons"]),
+    }
