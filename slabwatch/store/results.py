@@ -73,7 +73,7 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
 
 
 def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:
-    rows = db.table(table).select("COLUMNS(name -> name NOT IN ('unit', 'simulated'))")
+    rows = db.table(table).select("COLUMNS(lambda name: name NOT IN ('unit', 'simulated'))")
     return as_frame(rows.filter(f"model = '{_COMPARED[name]}'") if table == "comparison" else rows)
 
 

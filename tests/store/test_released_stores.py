@@ -9,6 +9,8 @@ import json
 import tarfile
 from pathlib import Path
 
+import duckdb
+import pandas as pd
 import pytest
 
 import slabwatch
@@ -37,3 +39,40 @@ def test_a_store_of_the_first_release_opens_whole(site, cli, run_first):
     assert cli("restore", site, EXPORT_SHA256, "-o", site / "back").status == 0
     assert hashlib.sha256((site / "back").read_bytes()).hexdigest() == EXPORT_SHA256
     assert cli("what-if", site, "--rh", 30).status == 0
+
+
+def test_the_migration_carries_every_row_and_keeps_the_old_results(site):
+    old = site / "store" / "results"
+    files = {"readings": "readings.table", "fluxes": "fluxes.table", "comparison": "columns.table"}
+    before = {name: duckdb.read_parquet(f"{old / file}.parquet").df() for name, file in files.items()}
+    verdicts, names = json.loads((old / "verdicts.json").read_bytes()), {path.name for path in old.iterdir()}
+    results = slabwatch.open_site(site)
+    for name, rows in before.items():
+        pd.testing.assert_frame_equal(
+            results.table(name)[rows.columns], rows, check_dtype=False, check_exact=True
+        )
+    assert results.verdicts() == verdicts["zones"]
+    assert results.sql("select status, p50::varchar from verdicts").values.tolist() == [
+        ["not_ready", "2025-04-15"]
+    ]
+    assert {path.name for path in site.glob("store/results-before-format-2.backup/*")} == names
+    assert (site / "store" / "format").read_text() == "2\n"
+
+
+@pytest.mark.parametrize("step", ["write_results", "shutil.rmtree", "write_text"])
+def test_a_migration_that_is_cut_short_is_done_again(site, monkeypatch, step):
+    def killed(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(f"slabwatch.store.{'access' if step == 'write_text' else 'migrations'}.{step}", killed)
+        with pytest.raises(KeyboardInterrupt):
+            slabwatch.open_site(site)
+    assert len(slabwatch.open_site(site).table("forecasts")) == 2
+
+
+def test_damaged_results_of_the_first_release_do_not_stop_a_run(site, cli):
+    for name in ("fluxes.table.parquet", "verdicts.json", "columns.fields-0.npz", "report.json"):
+        (site / "store" / "results" / name).write_text("")
+    assert cli("run", site, "--as-of", "2025-02-10").status == 0
+    assert slabwatch.open_site(site).verdicts()[0]["rh"] == 92

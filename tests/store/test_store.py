@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from slabwatch.errors import SlabwatchError
 from slabwatch.store import access, folder
+from slabwatch.store.migrations import MIGRATIONS
 from tests.helpers import day, intake_of, logger_table, readings_of, start, wait_for, write_site, write_table
 
 RUN = ("--as-of", "2025-02-10")
@@ -151,24 +151,7 @@ def test_a_newer_store_is_refused_untouched(tmp_path, cli):
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
-def test_a_migration_is_backed_up_and_repeated_if_it_is_cut_short(tmp_path, monkeypatch):
-    clean, attempts = stored(write_site(tmp_path)), []
-
-    def migrate(site):
-        attempts.append(site)
-        if len(attempts) == 1:
-            raise SlabwatchError("cut short")
-
-    monkeypatch.setattr(folder, "FORMAT", 2)
-    monkeypatch.setitem(access.MIGRATIONS, 1, migrate)
-    with pytest.raises(SlabwatchError):
-        intake_of(tmp_path)
-    assert stored(tmp_path) == clean
-    assert (len(attempts), (tmp_path / "store" / "format").read_text()) == (2, "2\n")
-    assert (tmp_path / "store" / "before-format-2.backup").exists()
-
-
 def test_migrations_lead_from_the_first_format_to_the_present_one(tmp_path):
     intake_of(write_site(tmp_path))
     written = int((tmp_path / "store" / "format").read_text())
-    assert [1, *(old + 1 for old in sorted(access.MIGRATIONS))] == list(range(1, written + 1))
+    assert [1, *(old + 1 for old in sorted(MIGRATIONS))] == list(range(1, written + 1))

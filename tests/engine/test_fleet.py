@@ -58,7 +58,7 @@ def test_a_cluster_outlives_a_killed_worker(tmp_path, free_port):
     try:
         run = start("run", tmp_path, *RUN, "--cluster", address)
         wait_for(
-            lambda: any(site.joinpath("store", "results").exists() for site in sites), "a site to be halfway"
+            lambda: any(site.joinpath("store", "files").exists() for site in sites), "a site to be halfway"
         )
         wait_for(lambda: holders(psutil.Process(one.pid) for one in cluster[1:]), "a busy worker")[0].kill()
         assert run.wait(240) == 1

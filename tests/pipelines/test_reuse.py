@@ -5,9 +5,7 @@ import pytest
 
 import slabwatch
 from slabwatch.models.column import Column
-from slabwatch.models.conduction.stepped import Stepper
 from slabwatch.models.conduction.system import System
-from slabwatch.models.pipe import PipeSection
 from tests.helpers import day, logger_table, write_site, write_table
 
 GROUND = 'building = { length_m = 8, width_m = 6 }\nfoundation = { soil = "till"%s }'
@@ -29,48 +27,30 @@ def assert_as_from_scratch(site, scratch, as_of):
         assert all(field.identical(fresh.fields(model)[key]) for key, field in ours.fields(model).items())
 
 
-def count_steps(monkeypatch, model, method, steps_of):
-    counts, original = [], getattr(model, method)
+def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
+    def fits():
+        return {path: path.stat().st_mtime_ns for path in site.glob("store/cache/*/*.npz")}
 
-    def counted(self, forcing, *rest):
-        counts.append(steps_of(forcing))
-        return original(self, forcing, *rest)
-
-    monkeypatch.setattr(model, method, counted)
-    return counts
-
-
-def test_a_new_day_carries_every_model_on(tmp_path, monkeypatch):
-    solved = [
-        count_steps(monkeypatch, Column, "solve", lambda forcing: len(forcing.times_s)),
-        count_steps(monkeypatch, PipeSection, "solve", lambda forcing: len(forcing.times_s)),
-        count_steps(monkeypatch, Stepper, "follow", lambda forcing: len(forcing.airs)),
-    ]
     top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
     site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOORS, top)
     slabwatch.run(site, day(129))
-    at_first = [sum(counts) for counts in solved]
+    before = fits()
     write_table(site, TABLE)
     slabwatch.run(site, day(130))
-    for counts, first in zip(solved, at_first, strict=True):
-        assert 0 < sum(counts) - first < first / 10
+    assert before.items() & fits().items()
     assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
 
-def test_a_correction_rewinds_and_an_unchanged_site_runs_no_model(tmp_path, monkeypatch):
-    def blocks():
-        return set(site.glob("store/memory/columns/*.npz"))
-
+def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_path, monkeypatch):
     site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTDOORS)
     slabwatch.run(site, day(129))
-    before = blocks()
-    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(100))))
+    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(20))))
     slabwatch.run(site, day(130))
-    assert 0 < len(blocks() & before) < len(before) / 2  # the first block ends on day 85
     assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
     for model, method in ((Column, "solve"), (System, "solver"), (System, "steady")):
         monkeypatch.setattr(model, method, lambda *_: pytest.fail("an unchanged site ran a model"))
-    later = slabwatch.run(site, day(135))
+    before, later = slabwatch.open_site(site).table("comparison"), slabwatch.run(site, day(135))
     assert "stale" in [reason["code"] for reason in later.verdicts()[0]["reasons"]]
     assert len(later.table("forecasts")) == 3
+    pd.testing.assert_frame_equal(later.table("comparison"), before, check_exact=True)

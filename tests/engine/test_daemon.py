@@ -7,14 +7,16 @@ from zoneinfo import ZoneInfo
 import httpx
 import psutil
 
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.queries import read_document
 from tests.helpers import logger_table, start, wait_for, write_site, write_table
 
 RUNS = "{ runsOrError { ... on Runs { results { status tags { key value } } } } }"
 BACKFILL = """mutation { launchPartitionBackfill(backfillParams: {
-  assetSelection: [{path: ["findings"]}, {path: ["report"]}], partitionNames: ["house"]}) { __typename } }"""
+  assetSelection: [{path: ["results"]}, {path: ["report"]}], partitionNames: ["house"]}) { __typename } }"""
 
 
-def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_port):
+def test_the_daemon_finds_runs_schedules_backfills_and_clears_killed_runs(tmp_path, free_port):
     def ask(query):
         try:
             return httpx.post(
@@ -49,16 +51,19 @@ def test_the_daemon_finds_runs_retries_schedules_and_backfills(tmp_path, free_po
         write_table(house, logger_table(days=4))
         assert ask(BACKFILL)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
         wait_for(
-            lambda: summary("house", "results/report.json")["newest"] == "2025-01-05 00:00",
+            lambda: read_document(SiteFolder(house), "run")["newest"] == "2025-01-05 00:00",
             "the changed file",
         )
         assert "site.toml" in wait_for(
             lambda: summary("broken", "notices.json").get("failure"), "the failure"
         )
-        assert runs(None, "dagster/retry_number", "broken")
         (tmp_path / "broken" / "site.toml").unlink()
         wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule", every_s=2)
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)
+        with start("run", house) as command:
+            wait_for(lambda: runs("STARTED", "slabwatch/by_command"), "the command's run", every_s=0.05)
+            command.kill()
+        wait_for(lambda: runs("FAILURE", "slabwatch/by_command"), "the killed run to be failed", every_s=2)
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
     finally:
         family = psutil.Process(daemon.pid).children(recursive=True)

@@ -1,0 +1,117 @@
+import shutil
+
+import dagster as dg
+import pandas as pd
+import pytest
+
+import slabwatch
+from slabwatch.cli.main import main
+from slabwatch.engine.job import site_job
+from slabwatch.forecast import forecasts
+from slabwatch.pipelines import measurements
+from tests.helpers import logger_table, write_site, write_table
+
+COATED = "coated = 2020-01-01"  # which spares the forecast
+SECOND_ZONE = '[zones.store]\nlayers = [{ material = "concrete", thickness_mm = 100 }]'
+
+
+@pytest.fixture
+def history(tmp_path):
+    """The daemon's instance in a folder of sites."""
+    (tmp_path / ".dagster").mkdir()
+    (tmp_path / ".dagster" / "dagster.yaml").write_text("telemetry: {enabled: false}")
+    with dg.DagsterInstance.local_temp(str(tmp_path / ".dagster")) as instance:
+        yield instance
+
+
+def last_run(history):
+    run = history.get_runs()[0]
+    return run, {step.step_key: step for step in history.get_run_step_stats(run.run_id)}
+
+
+def test_a_command_shows_in_the_history_and_one_asset_can_run_alone(tmp_path, history, monkeypatch):
+    site = write_site(tmp_path / "a", zone=COATED)
+    slabwatch.run(site)
+    run, steps = last_run(history)
+    assert (run.is_success, run.tags["dagster/partition"]) == (True, "a")
+    assert {"readings", "fluxes", "verdicts", "results", "report"} <= set(steps)
+    assert history.get_materialized_partitions(dg.AssetKey("verdicts")) == {"a"}
+    events = history.all_logs(run.run_id, of_type=dg.DagsterEventType.ASSET_CHECK_EVALUATION)
+    checks = [event.dagster_event.event_specific_data for event in events]
+    passed = {check.check_name: check.passed for check in checks}
+    assert passed["every_file_was_read"]
+    assert not passed["readings_are_fresh"]  # they end in February 2025
+
+    report = site / "reports" / "index.html"
+    page = report.read_bytes()
+    report.unlink()
+    monkeypatch.setenv("SLABWATCH_SITES", str(tmp_path))
+    site_job().execute_in_process(
+        instance=history, partition_key="a", asset_selection=[dg.AssetKey("report")]
+    )
+    assert report.read_bytes() == page
+
+
+@pytest.mark.parametrize("crashes", [1, 2])
+def test_a_crash_in_one_zone_is_retried_then_fails_and_stops_no_other(
+    tmp_path, history, monkeypatch, crashes
+):
+    attempts, drying_slab = [], forecasts.drying_slab
+
+    def crashing(site, readings, ground, zone):
+        attempts.append(zone)
+        if zone == "floor" and attempts.count(zone) <= crashes:
+            raise ZeroDivisionError
+        return drying_slab(site, readings, ground, zone)
+
+    monkeypatch.setattr(forecasts, "drying_slab", crashing)
+    site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)
+    assert main(["run", str(site), "--as-of", "2025-01-06"]) == crashes - 1
+    run, steps = last_run(history)
+    assert (steps["forecasts"].attempts, run.is_success) == (2, crashes == 1)
+    assert steps["forecasts"].status.value == ("SUCCESS" if crashes == 1 else "FAILURE")
+    assert steps["report"].status.value == "SUCCESS"
+    floor, store = slabwatch.open_site(site).verdicts()
+    assert (floor["status"], bool(floor["forecast"]), bool(store["forecast"])) == (
+        "not_ready",
+        crashes == 1,
+        True,
+    )
+    assert slabwatch.run(site, "2025-01-06").verdicts()[0]["forecast"]  # though the site is unchanged
+
+
+def test_a_mistake_is_not_retried_and_is_raised_as_it_is(tmp_path, history, monkeypatch):
+    def mistaken(*_):
+        raise slabwatch.errors.UsageError("no such column")
+
+    monkeypatch.setattr(measurements, "look_up", mistaken)
+    with pytest.raises(slabwatch.SlabwatchError, match=r"^no such column$"):
+        slabwatch.run(write_site(tmp_path / "a", logger_table(days=3)))
+    run, steps = last_run(history)
+    assert (run.is_failure, steps["readings"].attempts) == (True, 1)
+
+
+def test_a_broken_history_costs_only_a_warning(tmp_path, cli):
+    (tmp_path / ".dagster").mkdir()
+    (tmp_path / ".dagster" / "dagster.yaml").write_text("no: [such")
+    done = cli("run", write_site(tmp_path / "a", logger_table(days=3), zone=COATED))
+    assert (done.status, "not in the daemon's history" in done.err) == (0, True)
+
+
+def test_after_results_that_cannot_be_saved_nothing_newer_is_told(tmp_path, cli):
+    site = write_site(tmp_path / "a", logger_table(days=3), zone=COATED)
+    assert cli("run", site, "--as-of", "2025-01-04").status == 0
+    told = [site / "reports" / "index.html", site / "store" / "results.duckdb"]
+    before = [path.read_bytes() for path in told]
+    (in_the_way := site / "store" / ".results.duckdb.partial").mkdir()
+    write_table(site, logger_table(days=4))
+
+    failed = cli("run", site, "--as-of", "2025-01-05")
+    assert (failed.status, "results.duckdb" in failed.err) == (1, True)
+    assert [path.read_bytes() for path in told] == before
+
+    in_the_way.rmdir()
+    assert cli("run", site, "--as-of", "2025-01-05").status == 0
+    fresh = shutil.copytree(site, tmp_path / "b", ignore=shutil.ignore_patterns("store"))
+    ours, theirs = slabwatch.open_site(site), slabwatch.run(fresh, "2025-01-05")
+    pd.testing.assert_frame_equal(ours.table("fluxes"), theirs.table("fluxes"), check_exact=True)
