@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants benchmarks validation
+.PHONY: demo test lint mutants benchmarks validation dictionary browser
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -14,6 +14,7 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 mutants: .venv/installed
 	$(BIN)/mutmut run
@@ -28,9 +29,11 @@ benchmarks: .venv/installed
 validation: .venv/installed
 	$(BIN)/python -m validation
 
-.PHONY: browser
+dictionary: .venv/installed
+	$(BIN)/python docs/tables.py
+
 browser: .venv/installed
-	@command -v chromium >/dev/null || $(BIN)/playwright install chromium
+	@sh tests/get-browser.sh $(BIN)
 
 .venv/installed: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME...]"""
+"""`python -m benchmarks [NAME...]` prints a row of the manual's table for each result."""
 
 import subprocess
 import sys

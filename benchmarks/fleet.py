@@ -1,4 +1,4 @@
-"""A hundred drying slabs, on one worker and on two."""
+"""Run a hundred drying slabs on one worker, on two, and with the first release."""
 
 import shutil
 import subprocess
@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import Result, slabwatch
+from benchmarks import Result, first_release, slabwatch
 
 SITES, FEW = 100, 10
 WRITE = f"""
@@ -22,15 +22,20 @@ while len(list(folder.glob("*"))) < {SITES}:
 
 def measure(scratch: Path) -> Iterator[Result]:
     subprocess.run([sys.executable, "-c", WRITE, scratch / "one"], check=True)
-    shutil.copytree(scratch / "one", scratch / "two")
+    for copy in ("two", "first"):
+        shutil.copytree(scratch / "one", scratch / copy)
     for site in sorted((scratch / "one").iterdir())[:FEW]:
         shutil.copytree(site, scratch / "few" / site.name)
+    first_s = slabwatch("run", scratch / "first", source=first_release(scratch))[0]
     few_mb = slabwatch("run", scratch / "few")[1]
     (one_s, many_mb), two_s = (
         slabwatch("run", scratch / "one"),
         slabwatch("run", scratch / "two", "--jobs", "2")[0],
     )
     megabytes = sum(path.stat().st_size for path in (scratch / "one").rglob("*")) / SITES / 1e6
+    yield Result(
+        f"{SITES} sites, over the first release", one_s / first_s, "≤ 1.7", f"{one_s:.0f} s, {first_s:.0f} s"
+    )
     detail = f"{two_s:.0f} s, {one_s:.0f} s; {megabytes:.0f} MB of disk for each"
     yield Result(f"{SITES} sites: two workers' speed over one's", one_s / two_s, "≥ 1.7", detail)
     yield Result(

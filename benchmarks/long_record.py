@@ -1,4 +1,4 @@
-"""The report of ten years of hourly data from 100 channels."""
+"""Weigh the report of ten years of hourly data from 100 channels."""
 
 from collections.abc import Iterator
 from pathlib import Path

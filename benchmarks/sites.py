@@ -1,4 +1,4 @@
-"""A large simulated site: lines of two slab probes and five ground sensors, read hourly."""
+"""Write a large simulated site: lines of two slab probes and five ground sensors, read hourly."""
 
 import subprocess
 import sys
@@ -24,7 +24,7 @@ DEPTHS_MM = (20, 40, 250, 400, 550, 700, 1000)
 
 
 def write_site(folder: Path, channels: int, years: int) -> None:
-    """In a process of its own, so that its memory does not count."""
+    """Write it in a process of its own, so that its memory does not count."""
     subprocess.run([sys.executable, "-m", "benchmarks.sites", folder, str(channels), str(years)], check=True)
 
 

@@ -11,7 +11,7 @@ __all__ = ["Results", "SlabwatchError", "open_site", "read_export", "run", "simu
 
 
 def __getattr__(name: str) -> Any:
-    """The API loads on first use, so that the light commands start quickly."""
+    """Load the API on first use, so that the light commands start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'slabwatch' has no attribute {name!r}")
     import slabwatch.api

@@ -1,4 +1,4 @@
-"""The Python API. Times are UTC, temperatures °C and humidities %."""
+"""This is the Python API. Times are in UTC, temperatures in °C and humidities in %."""
 
 from datetime import datetime
 from os import PathLike
@@ -24,7 +24,7 @@ Location = str | PathLike[str]
 
 
 class Results:
-    """What a site's last run found. Reading it never waits for a run that is going on.
+    """This holds what a site's last run found. Reading it never waits for a run that is going on.
 
     Args:
         site: The site's folder.

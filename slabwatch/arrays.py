@@ -1,4 +1,4 @@
-"""Array types. All times inside slabwatch are UTC, without a zone attached."""
+"""These are the array types and their helpers. All times inside slabwatch are UTC, with no zone attached."""
 
 from datetime import datetime
 from typing import Any
@@ -17,7 +17,7 @@ YEAR_S = 365 * DAY_S
 
 
 def to_seconds(times: Any) -> Floats:
-    """Seconds since 1970, from a time or an array of them."""
+    """Return the seconds since 1970 of a time, or of an array of them."""
     return np.asarray(times, dtype="datetime64[s]").view(np.int64).astype(np.float64)
 
 
@@ -26,17 +26,17 @@ def to_times(seconds: Any) -> Times:
 
 
 def doubling_stride(count: float, limit: int) -> int:
-    """The least power of two that leaves at most `most` of `count` rows."""
+    """Return the least power of two that leaves at most `limit` of `count` rows."""
     return 2 ** int(np.ceil(np.log2(max(count / limit, 1))))
 
 
 def spread_rows(count: int, limit: int) -> Ints:
-    """Evenly spaced rows that end with the last."""
+    """Return evenly spaced rows that end with the last."""
     return np.unique(np.linspace(count - 1, 0, min(max(limit, 1), count)).round().astype(np.int64))
 
 
 def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:
-    """From `start` up to, but not at, `until`. Either may be open."""
+    """Mark the times from `start` up to, but not at, `until`. Either may be open."""
     return (times >= np.datetime64(start or datetime.min, "s")) & (
         times < np.datetime64(until or datetime.max, "s")
     )

@@ -1,4 +1,4 @@
-"""What can go wrong, as exceptions that stop one job and notes that do not."""
+"""What goes wrong is either an exception, which stops one job, or a note, which does not."""
 
 import difflib
 import logging
@@ -11,7 +11,7 @@ log = logging.getLogger("slabwatch")
 
 
 class SlabwatchError(Exception):
-    """A fault that the user can mend. The message names the place and the cure."""
+    """This is a fault that the user can mend. The message names the place and the cure."""
 
 
 class UsageError(SlabwatchError):
@@ -28,7 +28,7 @@ EXIT_STATUS: dict[Level, int] = {"hint": 0, "warning": 0, "refused": 1, "mistake
 
 @dataclass(frozen=True)
 class Note:
-    """Something to tell the user. A hint says what more the description would make possible."""
+    """This is something to tell the user. A hint says what more the description would make possible."""
 
     level: Level
     text: str
@@ -65,14 +65,14 @@ def isolated(notes: list[Note], job: str) -> Iterator[None]:
 
 
 def near_match(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers it, or an empty string."""
+    """Return a sentence that offers it, or an empty string."""
     by_folded = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     return f'Did you mean "{by_folded[near[0]]}"?' if near else ""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the near match, or else lists the choices."""
+    """Return a sentence that offers the near match, or else lists the choices."""
     if not (listed := list(choices)):
         return "None is defined."
     return near_match(word, listed) or f"Choose from: {', '.join(listed[:40])}."

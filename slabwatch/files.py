@@ -1,4 +1,4 @@
-"""Where the shipped data lies, and how a file is written whole or not at all."""
+"""Find the shipped data, and write a file whole or not at all."""
 
 import hashlib
 import os

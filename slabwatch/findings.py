@@ -1,4 +1,4 @@
-"""Everything that a site's pages show."""
+"""Gather everything that a site's pages show."""
 
 import colorsys
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e
 
 @dataclass
 class RunSummary:
-    """What the page of all sites needs to know of a run."""
+    """The page of all sites needs to know this much of a run."""
 
     name: str
     as_of: str  # UTC
@@ -75,7 +75,7 @@ class Findings:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """A point keeps its colour in every figure."""
+        """Give each point a colour, which it keeps in every figure."""
         names = [name for name in self.site.points if name != self.site.air_point("outdoor")]
         colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, _FIRST_COLOURS, strict=False))
         for number, name in enumerate(names[len(_FIRST_COLOURS) :]):
@@ -84,7 +84,7 @@ class Findings:
         return colours
 
     def events(self, zone: str | None = None) -> list[tuple[datetime, str]]:
-        """Casting, heating and coating so far, in UTC; of one zone or of all."""
+        """Return the castings, heatings and coatings so far, in UTC, of one zone or of all."""
         found = []
         for name, keys in self.site.zones.items():
             heating = (keys.heating.started, keys.heating.stopped) if keys.heating else (None, None)

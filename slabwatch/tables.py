@@ -1,4 +1,4 @@
-"""Joining the parts of a result's table, and finding them again."""
+"""Join the parts of a result's table, and find them again."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -13,7 +13,7 @@ Part = dict[str, Any]
 
 
 def stacked(parts: Sequence[Part], columns: Mapping[str, str]) -> pd.DataFrame:
-    """The parts one under another, with these columns and types even if there are none."""
+    """Return the parts one under another, with these columns and types even if there are none."""
     filled = [part for part in parts if len(part["time"])]
     sizes = [len(part["time"]) for part in filled]
 
@@ -29,12 +29,12 @@ def stacked(parts: Sequence[Part], columns: Mapping[str, str]) -> pd.DataFrame:
 
 
 def as_category(texts: Sequence[str]) -> pd.Categorical:
-    """To be repeated or picked from, at a byte or two for each row. The categories keep the texts' order."""
+    """Return categories in the texts' order, to be repeated or picked from at a byte or two for each row."""
     return pd.Categorical.from_codes(*pd.factorize(pd.Index(texts, dtype="str")))
 
 
 def runs(table: pd.DataFrame, *labels: str) -> dict[Any, slice]:
-    """The rows of each part of a stacked table, by its texts in some columns."""
+    """Return the rows of each part of a stacked table, by its texts in some columns."""
     codes = [table[name].astype("category").cat.codes.to_numpy() for name in labels]
     changes = np.any([np.diff(own) != 0 for own in codes], axis=0)
     starts = np.flatnonzero(np.append(True, changes))[: len(table)]

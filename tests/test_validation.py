@@ -1,10 +1,11 @@
 import pytest
 
-from validation import bridges, drying, heated_floors, standards
+from validation import bridges, drying, heated_floors, hot_box, standards
 
 ASSERTED = [
     *standards.TABLES,
     *bridges.TABLES,
+    hot_box.board,
     *[drying.drying_times, drying.pipe_temperatures],
     *[heated_floors.floor_heating, heated_floors.equivalent_rh, heated_floors.mould_growth],
 ]

@@ -1,4 +1,4 @@
-"""python -m validation"""
+"""`python -m validation` writes docs/validation.md."""
 
 import inspect
 import sys
@@ -6,7 +6,17 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from validation import Figure, Table, bridges, drying, field_sites, forecasts, heated_floors, standards
+from validation import (
+    Figure,
+    Table,
+    bridges,
+    drying,
+    field_sites,
+    forecasts,
+    heated_floors,
+    hot_box,
+    standards,
+)
 
 CHAPTERS: dict[str, list[Table]] = {
     "Standards": standards.TABLES,
@@ -14,8 +24,10 @@ CHAPTERS: dict[str, list[Table]] = {
     "Forecast": [forecasts.score],
     "Heat loss, ground vapour and mould": heated_floors.TABLES,
     "Thermal bridges and hollow cores": bridges.TABLES,
+    "Hot box (Vinha 1997)": [hot_box.board],
     "Sites A-D (Leivo & Rantala 2005)": [field_sites.measured_ranges],
 }
+REFERENCES: dict[Table, str] = {forecasts.score: "Aim", hot_box.board: "By hand"}
 OPENING = """# Validation
 
 Each standard case and each source figure beside slabwatch's. `make validation` (or `python -m validation`)
@@ -48,9 +60,7 @@ def main() -> int:
             with threadpool_limits(1):
                 figures = list(table())
             missed += sum(not figure.holds for figure in figures)
-            header = (
-                f"| | {'Aim' if table is forecasts.score else 'Published'} | Ours | Difference | Tolerance |"
-            )
+            header = f"| | {REFERENCES.get(table, 'Published')} | Ours | Difference | Tolerance |"
             lines += [
                 f"### {title.rstrip('.')}\n",
                 *[f"{text}\n"] * bool(text),

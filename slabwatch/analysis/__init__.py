@@ -1,1 +1,1 @@
-"""Applies the readers, sensors and models to one site. Each module makes one result of the pipeline."""
+"""Apply the models to one site. Each module makes one result of the pipeline."""

@@ -1,4 +1,4 @@
-"""The climate at each RH/T point: its warmth and vapour over the outdoors', damp hours, and mould."""
+"""Describe the climate at each RH/T point: its excess over the outdoors, its damp hours, and mould."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,7 +52,10 @@ class Climates:
 
 
 def derive_climates(site: Site, readings: Readings) -> Climates:
-    """Young concrete is alkaline, and the ground always wet, so those need a `mould_class` to count."""
+    """Describe the climate at each point.
+
+    Young concrete is alkaline, and the ground always wet, so those need a `mould_class` to count.
+    """
     result, parts = Climates(pd.DataFrame(), [], []), []
     for name, point in site.points.items():
         own = _air(readings, name)
@@ -108,7 +111,7 @@ def point_climate(
     limit_rh: Annotated[float, Field(ge=0, le=100)] = DAMP_RH,
     decline: Share | None = None,
 ) -> PointClimate:
-    """Damp hours, mould index and excess over outdoors, at a point of a site that has been run.
+    """Work out the damp hours, mould index and excess over outdoors at a point of a site that has been run.
 
     The path may also be a logger or weather file with one temperature and one RH.
     """

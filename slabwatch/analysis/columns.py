@@ -1,4 +1,4 @@
-"""The 1D model of each measuring line, as described and as fitted, beside its sensors."""
+"""Model each measuring line in 1D, as described and as fitted, and compare it with its sensors."""
 
 import json
 from dataclasses import dataclass, field, replace
@@ -137,7 +137,7 @@ def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:
 
 
 def _u_value(setup: LineSetup, posterior: Posterior) -> list[Estimate]:
-    """Of the floor's own layers, where the column holds them from the room down."""
+    """Return the U of the floor's own layers, where the column holds them from the room down."""
     surfaces = SURFACE_RESISTANCE * (setup.above.is_air + setup.below.is_air)
 
     def of_layers(values: Values) -> float:

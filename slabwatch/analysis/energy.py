@@ -1,4 +1,4 @@
-"""A site's floors in the energy balance: their U and ψ, and what each heating season lost through them."""
+"""Work out each floor's U and ψ, and what each heating season lost through it."""
 
 from dataclasses import dataclass, field
 
@@ -31,7 +31,7 @@ class Floor:
 
 @dataclass(frozen=True)
 class Season:
-    """From 1 July to 30 June."""
+    """A heating season runs from 1 July to 30 June."""
 
     zone: str
     name: str
@@ -64,7 +64,7 @@ def derive_energy(site: Site, ground: GroundModels) -> Energy:
 
 
 def standard_u(own: Footing) -> float:
-    """The fill counts as soil, as in ISO 13370."""
+    """Return the floor's U in W/(m² K) by ISO 13370, in which the fill counts as soil."""
     soil, plinth, frost = own.soil.conductivity, own.plinth, own.frost_insulation
     plinth_resistance = own.wall_m / (plinth.material.conductivity if plinth else soil)
     if own.crawl_height_m:

@@ -1,4 +1,4 @@
-"""Heat and moisture fluxes between neighbouring points of each measuring line."""
+"""Derive the heat and moisture fluxes between neighbouring points of each measuring line."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -31,7 +31,7 @@ WET_SLAB = pd.Timedelta(days=2 * 365)
 
 @dataclass(frozen=True)
 class UpwardPeriod:
-    """Days on which vapour rose from the ground or crawl space into the floor."""
+    """These are the days on which vapour rose from the ground or crawl space into the floor."""
 
     zone: str
     upper: str
@@ -89,7 +89,7 @@ def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, s
 
 
 def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
-    """The layers between two depths, with the soil under the last. Without one, the last goes on."""
+    """Return the layers between two depths, with the soil under the last. Without one, the last goes on."""
     layers = site.layers[zone]
     soil = site.soil() or layers[-1].material
     if outside:
@@ -144,7 +144,7 @@ def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> phy
 
 
 def _upward_periods(site: Site, part: Part) -> list[UpwardPeriod]:
-    """From daily means, since the formula assumes a steady state."""
+    """Find the periods of upward flow from daily means, since the formula assumes a steady state."""
     zone, upper, lower = part["zone"], part["upper"], part["lower"]
     names = ("moisture_flux", "moisture_flux_uncertainty", "equivalent_rh")
     table = pd.DataFrame({name: part[name] for name in names}, pd.DatetimeIndex(part["time"]))

@@ -1,4 +1,4 @@
-"""What drives a measuring line's 1D model: its measured boundaries, and the events in the slab's life."""
+"""Gather a measuring line's forcing: its measured boundaries, and the events in the slab's life."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ def _no_series() -> pd.Series:
 
 @dataclass(frozen=True)
 class Side:
-    """One end of the column. Without RH it is sealed to moisture, unless it is in the ground."""
+    """This is one end of the column. Without RH it is sealed to moisture, unless it is in the ground."""
 
     name: str
     setting: str
@@ -54,7 +54,10 @@ class Side:
 
 
 def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
-    """Means over the even steps. Before the record, the mean of its first two weeks holds."""
+    """Return a series' means over the even steps.
+
+    Before the record, the mean of its first two weeks holds.
+    """
     values = np.interp(times_s, even_s, averaged(series, even_s))
     first = series.index.values[0]
     if (earlier := times_s < to_seconds(first) - DAY_S).any():
@@ -64,7 +67,7 @@ def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class InitialState:
-    """How a column starts: from its first readings, by depth in metres; or, with none, as just cast."""
+    """A column starts from its first readings, by depth in metres. With none, it starts as just cast."""
 
     layers: list[Layer]
     temperatures: dict[float, float] | None = None
@@ -113,13 +116,15 @@ class LineSetup:
 
     @property
     def span_s(self) -> tuple[float, float]:
-        """While both sides are measured, and not before casting."""
+        """Return the period in which both sides are measured, which starts no earlier than casting."""
         starts = [side.temperature.index[0] for side in (self.above, self.below)]
         end = min(side.temperature.index[-1] for side in (self.above, self.below))
         return float(to_seconds(max([*starts, self.keys.cast or starts[0]]))), float(to_seconds(end))
 
     def even_times_s(self, max_steps: int, until_s: float | None = None) -> Floats:
-        """From the start, so that a longer record has the same early times. The last step is uneven.
+        """Return times that count from the start, so that a longer record has the same early ones.
+
+        The last step is uneven.
 
         A record that is still growing gets a step that doubles when it must, and so seldom changes.
         """
@@ -132,7 +137,10 @@ class LineSetup:
         return np.append(start_s + step_s * np.arange(max(round((end_s - start_s) / step_s), 1)), end_s)
 
     def forcing(self, even_s: Floats) -> Forcing:
-        """From casting, or else from the first of the even times. Each event gets a time of its own."""
+        """Return the forcing from casting, or else from the first of the even times.
+
+        Each event gets a time of its own.
+        """
         keys, heating = self.keys, self.keys.heating
         cast_s = float(to_seconds(keys.cast)) if keys.cast else None
         first_s = even_s[0] if cast_s is None else min(cast_s, even_s[0])
@@ -182,7 +190,7 @@ class LineSetup:
         return {depth: float(values.iloc[0]) for depth, values in early.items() if len(values)}
 
     def measured_at(self, times_s: Floats) -> Bools:
-        """Whether both sides were measured at those times."""
+        """Return whether both sides were measured at those times."""
         known = [to_seconds(side.temperature.index) for side in (self.above, self.below)]
         inside = (times_s >= self.span_s[0]) & (times_s <= self.span_s[1])
         return inside & np.all(
@@ -211,7 +219,7 @@ def measured_side(site: Site, readings: Readings, zone: str, name: str | None, o
 
 
 def own_lower_point(site: Site, line: Line) -> str | None:
-    """The zone's `below` if it lies on this line, or else this line's point at the same depth."""
+    """Return the zone's `below` if it lies on this line, or else this line's point at the same depth."""
     below = site.zones[line.zone].below
     if below is None:
         return site.above(line.zone) if site.dries_both_ways(line.zone) and not site.foundation else None
@@ -223,12 +231,12 @@ def own_lower_point(site: Site, line: Line) -> str | None:
 
 
 def ground_top_m(layers: Sequence[Layer]) -> float:
-    """Where the floor's own layers end and the fill begins."""
+    """Return the depth at which the floor's own layers end and the fill begins."""
     return max((bottom for material, _, bottom in spans(layers) if material.kind != "ground"), default=0.0)
 
 
 def lower_side(site: Site, readings: Readings, line: Line, modelled: Side | None = None) -> Side | None:
-    """The line's own measurement, else the ground model's, else the nearest measurement there is."""
+    """Return the line's own measurement, else the ground model's, else the nearest measurement there is."""
     in_ground = [name for name in line.points if site.setting(name) == "ground"]
     candidates = [own_lower_point(site, line), site.zones[line.zone].below, *in_ground[:1]]
     own, *others = (measured_side(site, readings, line.zone, name, on_top=False) for name in candidates)

@@ -1,4 +1,4 @@
-"""A measuring line's 1D model, as a function of the properties that a fit may change."""
+"""Solve a measuring line's 1D model as a function of the properties that a fit may change."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Measuring lines: the points of a zone that lie one above another."""
+"""A measuring line is those points of a zone that lie one above another."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,10 @@ class Line:
 
 
 def measuring_lines(site: Site, zone: str) -> list[Line]:
-    """A distance that a point leaves out fits every line. A zone with no points has one empty line."""
+    """Group a zone's points into lines.
+
+    A distance that a point leaves out fits every line. A zone with no points has one empty line.
+    """
     places = {
         name: (point.edge_distance_m, point.pipe_distance_mm) for name, point in site.points_in(zone).items()
     }
@@ -46,5 +49,5 @@ def measuring_lines(site: Site, zone: str) -> list[Line]:
 
 
 def floor_lines(site: Site, zone: str) -> list[Line]:
-    """Those inside the walls."""
+    """Return the measuring lines that lie inside the walls."""
     return [line for line in measuring_lines(site, zone) if not line.outside]

@@ -1,4 +1,4 @@
-"""Heat and moisture around each heated zone's pipes."""
+"""Model the heat and moisture around each heated zone's pipes."""
 
 from dataclasses import dataclass, field
 
@@ -51,7 +51,10 @@ def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeMod
 
 
 def solve_around_pipe(setup: LineSetup, forcing: Forcing, values: Values) -> tuple[PipeSection, Solution]:
-    """The drive's heating is the slab's temperature where it is measured, or else between the pipes."""
+    """Solve half a pipe spacing.
+
+    The forcing's heating is the slab's temperature where it is measured, or else between the pipes.
+    """
     heating, depth_m = setup.keys.heating, setup.heating_depth_m
     assert heating is not None and depth_m is not None  # noqa: PT018
     pipe = Pipe(

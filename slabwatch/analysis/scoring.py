@@ -53,13 +53,16 @@ class Fitted:
 
 
 def on_steps(series: pd.Series, times_s: Floats) -> Floats:
-    """A sensor's means over even steps; NaN where it did not measure."""
+    """Return a sensor's means over even steps, with NaN where it did not measure."""
     known_s = to_seconds(series.index)
     return np.where(covered(known_s, times_s, longest_bridge_s(known_s)), averaged(series, times_s), np.nan)
 
 
 def fitted_until_s(first_s: float, last_s: float) -> float:
-    """A long record is fitted up to a whole week or four, so that most nights need no new fit."""
+    """Return where a fit ends.
+
+    A long record is fitted up to a whole week or four, so most nights need no new fit.
+    """
     span_s = last_s - first_s
     if span_s < 60 * DAY_S:
         return last_s
@@ -157,7 +160,10 @@ def score(part: Part, fitted: Fitted | None) -> Score:
 
 
 def _move(part: Part) -> float | None:
-    """How far the miss has moved from the record's first third to its last eighth. None if it is too soon."""
+    """Return how far the residual has moved from the record's first third to its last eighth.
+
+    It is None if that is too soon to tell.
+    """
     residual, times_s = part["measured"] - part["fitted"], to_seconds(part["time"])
     if np.ptp(times_s) <= 28 * DAY_S or np.isnan(residual).any():
         return None
@@ -171,7 +177,7 @@ def _move(part: Part) -> float | None:
 
 
 def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> list[Note]:
-    """A sensor drifts if its miss has moved, and its neighbours' have not."""
+    """Find the sensors that drift: their residuals have moved, and their neighbours' have not."""
     moves: dict[Key, float] = {
         (part["point"], part["quantity"]): move for part in parts if (move := _move(part)) is not None
     }

@@ -1,4 +1,4 @@
-"""What surrounds a slab, for the models that must answer even where it is not measured."""
+"""Find what surrounds a slab, for the models that must answer even where it is not measured."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -19,7 +19,7 @@ USUAL_GROUND = 12.0  # °C under a drying slab (Leivo & Rantala 2005, section 3.
 def slab_sides(
     site: Site, readings: Readings, line: Line, modelled: Side | None
 ) -> tuple[Side, Side, list[Words]]:
-    """The air above and whatever is below, and what had to be assumed about them."""
+    """Return the air above and whatever is below, and what had to be assumed about them."""
     keys, layers, slab = site.zones[line.zone], site.layers[line.zone], site.slab(line.zone)
     assert slab is not None
     planned, assumed = keys.planned_climate or Climate(), []

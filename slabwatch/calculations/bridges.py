@@ -1,4 +1,4 @@
-"""Thermal bridges, after ISO 10211 and the Finnish guide to linear thermal transmittances (2012)."""
+"""Work out thermal bridges by ISO 10211 and the Finnish guide to linear thermal transmittances (2012)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -46,7 +46,10 @@ class Envelope:
 
 
 def psi(coupling: Positive, flank: list[tuple[Positive, Positive]]) -> float:
-    """ψ of a junction from its L2D. Each flank is a U-value and the length in metres that it counts for."""
+    """Work out the ψ of a junction from its L2D.
+
+    Each flank is a U-value and the length in metres that it counts for.
+    """
     return coupling - sum(u * length_m for u, length_m in flank)
 
 
@@ -57,7 +60,7 @@ def crawl_space_coupling(
     crawl_area_m2: NotNegative = 3.2,
     air_changes_per_hour: NotNegative = 0.5,
 ) -> CrawlCoupling:
-    """L2D over a crawl space, by the three-case method.
+    """Work out the L2D over a crawl space, by the three-case method.
 
     L1, L2 and L3 are the heat flows with 1 K inside, outside and in the crawl space in turn.
     The area is the crawl space's in the section.
@@ -72,7 +75,7 @@ def crawl_space_coupling(
 
 
 def default_psi(wall: Wall) -> dict[str, float]:
-    """The default ψ of each junction with an outer wall of this kind."""
+    """Give the default ψ of each junction with an outer wall of this kind."""
     row = {junction: values[_WALLS.index(wall)] for junction, values in DEFAULT_PSI.items()}
     return {junction: value for junction, value in row.items() if value is not None}
 
@@ -82,6 +85,9 @@ def envelope(
     junction: list[tuple[float, Positive]] | None = None,
     point: list[tuple[float, Positive]] | None = None,
 ) -> Envelope:
-    """A building's total H. A surface is U and m², a junction ψ and m, and a point χ in W/K and a count."""
+    """Work out a building's total H.
+
+    A surface is U and m², a junction ψ and m, and a point χ in W/K and a count.
+    """
     parts = [sum(value * size for value, size in kind or []) for kind in (surface, junction, point)]
     return Envelope(sum(parts), *parts)

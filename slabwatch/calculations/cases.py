@@ -48,7 +48,7 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
 
 
 def meshed(case: Case, keys: SectionKeys) -> tuple[Grid, System, dict[str, Material], float]:
-    """A converged mesh, and the share by which its last doubling moved the heat flow."""
+    """Return a converged mesh, and the share by which its last doubling moved the heat flow."""
     boxes, materials = _boxes(case, keys)
     if not materials:
         raise UsageError("section.boxes has no material.")
@@ -97,7 +97,7 @@ def _boxes(case: Case, keys: SectionKeys) -> tuple[list[Box], dict[str, Material
 
 
 def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionKeys) -> Grid:
-    """Fine enough for the thinner boxes, and for how far a wave or the first reported day reaches."""
+    """Return a mesh fine enough for the thinner boxes, and for how far a wave or the first day reaches."""
     sides = [ends[1] - ends[0] for box in boxes if box.fill in materials for ends in (box.x_m, box.y_m)]
     first_m = max(min(min(sides) / 2, max(sides) / 100), max(sides) / 3000)
     days = [*filter(None, [keys.period_days]), *(keys.transient.days if keys.transient else [])]
@@ -115,7 +115,10 @@ def _history(
     amplitudes: Floats,
     period_days: float | None,
 ) -> Floats:
-    """[day, probe]. The wave is solved as such, and the start fades towards it and the steady state."""
+    """Return °C by day and probe.
+
+    The wave is solved as such, and the start fades towards it and the steady state.
+    """
     period_s = (period_days or np.inf) * DAY_S
     wave, steady = system.periodic(amplitudes * bool(period_days), period_s), system.steady(means)
     excess = keys.start_temperature - steady - wave.real

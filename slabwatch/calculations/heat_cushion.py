@@ -1,4 +1,4 @@
-"""The warm ground under a heated slab, and the vapour that it sends up (Nilsson & Andersson 1981).
+"""Model the warm ground under a heated slab, and the vapour that it sends up (Nilsson & Andersson 1981).
 
 The materials, the Malmö climate and the slab temperatures are the report's. Its drawing is lost, so
 the depths of the edge beam and the drainage layer are assumed.
@@ -49,7 +49,10 @@ class Cushion:
 
 
 def equilibrium(slab: Celsius, ground: Celsius) -> Equilibrium:
-    """The RH that a tightly covered slab tends to over saturated ground. Over 100, vapour condenses."""
+    """Work out the RH that a tightly covered slab tends to over saturated ground.
+
+    Over 100, vapour condenses.
+    """
     return Equilibrium(
         equivalent_rh(ground, slab), 1000 * vapour_content(slab), 1000 * vapour_content(ground)
     )
@@ -72,10 +75,20 @@ def heat_cushion(
     soil_conductivity: Positive = 1.4,
     soil_heat_capacity: Positive = 2.4e6,
 ) -> Cushion:
-    """Whether a long building's heated slab needs a vapour barrier, in use and if its heating stops for good.
+    """Tell whether a long building's heated slab needs a vapour barrier, in use and if its heating stops.
 
-    The heated share lies at the far side. The distance is from the near wall's inner face; by
-    default it is where the ground comes closest to the slab's temperature.
+    The method and the defaults are those of Nilsson & Andersson 1981.
+
+    Args:
+        width_m: The building's.
+        insulation_mm, edge_insulation_mm, insulation: What lies under the slab, and along its edge.
+        heated_share: The share of the width that is heated. It lies at the far side.
+        off_in_summer: Whether the heating is turned off each summer.
+        distance_m: From the near wall. By default it is where the ground is nearest the slab's temperature.
+        limit_rh: The covering's limit in %.
+        heated, unheated: The slab's temperatures in °C.
+        outdoor_mean, outdoor_amplitude_k: The outdoor air's annual mean in °C, and half of its swing.
+        soil_conductivity, soil_heat_capacity: In W/(m K) and J/(m³ K).
     """
     floor_m = width_m - 2 * BEAM_M
     soil = Material("soil", soil_conductivity, soil_heat_capacity)
@@ -141,7 +154,7 @@ def _section(
 def _slab_rh(
     concrete: Material, vapour_resistance: float, slab: Floats, ground: Floats, start_rh: float
 ) -> Floats:
-    """The slab's mean RH on each day, with 50 % over its covering."""
+    """Return the slab's mean RH on each day, with 50 % over its covering."""
     board = Material(
         "insulation", 0.042, 35e3, vapour_permeability=Curve((0.0,), (0.08 / vapour_resistance,))
     )

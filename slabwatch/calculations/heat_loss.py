@@ -1,4 +1,4 @@
-"""What a floor loses to the ground, and what floor heating adds (Leivo & Rantala 2005, chapter 4)."""
+"""Work out a floor's loss to the ground, and what floor heating adds (Leivo & Rantala 2005, chapter 4)."""
 
 from dataclasses import dataclass
 from math import exp, log, sqrt
@@ -52,9 +52,17 @@ def ground_loss(
     plinth_resistance: NotNegative = 1.35,
     insulation_conductivity: Positive = 0.037,
 ) -> GroundLoss:
-    """A slab's loss to the ground with and without floor heating, by ISO 13370's monthly method.
+    """Work out a slab's loss to the ground with and without floor heating, by ISO 13370's monthly method.
 
-    The temperatures are the slab's, and the heated one is warmest in the coldest month.
+    Args:
+        length_m, width_m: The floor's.
+        floor_resistance: That of the layers under the slab, in m² K/W.
+        outdoor_mean, outdoor_amplitude_k: The outdoor air's annual mean in °C, and half of its swing.
+        heated_mean, heated_amplitude_k: Likewise for the heated slab, which is warmest in the coldest month.
+        unheated: The slab's temperature without floor heating, in °C.
+        soil_conductivity, soil_heat_capacity: In W/(m K) and J/(m³ K).
+        plinth_depth_m, plinth_resistance: The plinth's insulation under the ground.
+        insulation_conductivity: That of the insulation that would make up for the heating.
     """
     area_m2, perimeter_m, soil = length_m * width_m, 2 * (length_m + width_m), soil_conductivity
     reach_m = penetration_depth_m(soil, soil_heat_capacity)
@@ -107,9 +115,16 @@ def heat_demand(
     outdoor_amplitude_k: NotNegative = 12.5,
     time_constant_h: Positive = 60.0,
 ) -> HeatDemand:
-    """A year's heat demand: monthly losses less the gains that can be used (ISO 13790).
+    """Work out a year's heat demand: monthly losses less the gains that can be used (ISO 13790).
 
-    Transmission leaves out the floor, whose year is `ground_kwh`. Gains and floor are even over the year.
+    Args:
+        transmission_w_k: The envelope's H, without the floor.
+        ventilation_w_k: The H of ventilation and leaks.
+        ground_kwh: The floor's loss in a year. It is spread evenly over the months.
+        gains_w: The mean heat from people, appliances and the sun.
+        indoor: The room's temperature in °C.
+        outdoor_mean, outdoor_amplitude_k: The outdoor air's annual mean in °C, and half of its swing.
+        time_constant_h: The building's heat capacity over its H.
     """
     air_w = (transmission_w_k + ventilation_w_k) * (indoor - outdoor_mean + outdoor_amplitude_k * _WINTER)
     losses_w = np.maximum(air_w + ground_kwh / 12 / MONTH_KWH_PER_W, 1e-9)

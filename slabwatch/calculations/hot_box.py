@@ -1,4 +1,4 @@
-"""The calibrated hot box (Vinha 1997, after ISO 8990). Powers are in W."""
+"""Evaluate a calibrated hot box (Vinha 1997, after ISO 8990). Powers are in W."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ STEADY_SPREAD, STEADY_TREND, LEAST_BLOCKS = 0.01, 0.003, 3
 
 @dataclass(frozen=True)
 class Chamber:
-    """Temperatures on one side of the specimen."""
+    """These are the temperatures on one side of the specimen."""
 
     air: float
     surface: float
@@ -44,12 +44,15 @@ class BoxMeans:
 
 
 def panel_power(area_m2: float, thickness_m: float, conductivity: float, difference_k: float) -> float:
-    """Through a calibration panel (equation 4). The rest of the power is the box's own loss."""
+    """Return the power through a calibration panel (equation 4). The rest is the box's own loss."""
     return area_m2 * difference_k * conductivity / thickness_m
 
 
 def environmental_temperature(side: Chamber, flux_w_m2: float, emissivity: float) -> float:
-    """Equations 11 to 14. The flux counts into the specimen, so it is negative on the cold side."""
+    """Return °C by equations 11 to 14.
+
+    The flux counts into the specimen, so it is negative on the cold side.
+    """
     mean_k = (side.surface + side.baffle) / 2 + ZERO_CELSIUS
     radiation = 4 * STEFAN_BOLTZMANN * mean_k**3 / (1 / emissivity + 1 / BAFFLE_EMISSIVITY - 1)
     weight = radiation * (side.air - side.baffle)
@@ -57,7 +60,7 @@ def environmental_temperature(side: Chamber, flux_w_m2: float, emissivity: float
 
 
 def evaluate(specimen: Specimen, power: float, warm: Chamber, cold: Chamber) -> BoxMeans:
-    """Equations 16 to 22, from the power through the specimen."""
+    """Work out U and R from the power through the specimen, by equations 16 to 22."""
     flux = power / specimen.area_m2
     if flux <= 0 or warm.surface <= cold.surface:
         raise UsageError(
@@ -80,7 +83,7 @@ def evaluate(specimen: Specimen, power: float, warm: Chamber, cold: Chamber) -> 
 
 
 def steady_periods(series: Sequence[Floats]) -> list[slice]:
-    """Runs of block means in which every series stays within 1 % and does not creep one way (ISO 8990).
+    """Find the runs of block means in which every series stays within 1 % and does not creep (ISO 8990).
 
     A run is sought backward from its end, since a test settles towards it.
     """

@@ -1,4 +1,4 @@
-"""From a hot box's logger export to its steady periods and a material."""
+"""Find the steady periods in a hot box's logger export, and the material that they show."""
 
 import json
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class HotBoxResult:
 
 
 def hot_box(test: Path) -> HotBoxResult:
-    """U, R and λ from a calibrated hot box. The test is a TOML file: see docs/calculations.md."""
+    """Work out U, R and λ from a calibrated hot box. The test is a TOML file: see docs/calculations.md."""
     keys = validate(HotBoxTest, read_toml(test), test)
     blocks = _block_means(keys, test)
     found = box.steady_periods(
@@ -83,7 +83,10 @@ def _block_means(keys: HotBoxTest, test: Path) -> pd.DataFrame:
 
 
 def _period(keys: HotBoxTest, blocks: pd.DataFrame, test: Path) -> SteadyPeriod:
-    """The box's loss depends on the specimen's thickness, and is taken to grow with the airs' difference."""
+    """Evaluate one steady period.
+
+    The box's loss depends on the specimen's thickness, and is taken to grow with the airs' difference.
+    """
     panels, mean, doubt = (
         sorted(keys.panels, key=lambda panel: panel.thickness_mm),
         blocks.mean(),

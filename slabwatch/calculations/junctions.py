@@ -1,4 +1,4 @@
-"""ψ and the coldest inner surface of a junction that is drawn as a section."""
+"""Work out ψ and the coldest inner surface of a junction that is drawn as a section."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +29,7 @@ def junction(
     crawl_space: str | None = None,
     air_changes_per_hour: NotNegative = 0.5,
 ) -> Junction:
-    """L2D, ψ and the lowest inner surface temperature of a [section].
+    """Work out L2D, ψ and the lowest inner surface temperature of a [section].
 
     Each flank is a U-value and the length in metres that it counts for. The warmer air is inside.
     A third air must be named as the crawl space; its temperature is then found, not read.

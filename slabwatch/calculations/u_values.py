@@ -1,4 +1,4 @@
-"""U-values of layers (ISO 6946) and of floors with the ground under them (ISO 13370)."""
+"""Work out the U-values of layers (ISO 6946) and of floors with the ground under them (ISO 13370)."""
 
 from dataclasses import dataclass
 from math import log, pi
@@ -36,13 +36,16 @@ def layered_u(
     inside: NotNegative = SURFACE_RESISTANCE,
     outside: NotNegative = OUTDOOR_RESISTANCE,
 ) -> Layered:
-    """U of plane layers (ISO 6946). Each layer is its thickness in mm and its conductivity."""
+    """Work out the U of plane layers (ISO 6946). Each layer is its thickness in mm and its conductivity."""
     resistance = inside + outside + sum(mm / 1000 / conductivity for mm, conductivity in layer)
     return Layered(1 / resistance, resistance)
 
 
 def edge_psi(conductivity: float, equivalent_m: float, reach_m: float, added_m: float) -> float:
-    """`reach_m` is the width of horizontal insulation, or twice the depth of vertical."""
+    """Return the ψ of edge insulation.
+
+    `reach_m` is its width if horizontal, or twice its depth if vertical.
+    """
     return (
         -conductivity / pi * (log(reach_m / equivalent_m + 1) - log(reach_m / (equivalent_m + added_m) + 1))
     )
@@ -65,10 +68,18 @@ def ground_floor_u(
     frost_thickness_m: NotNegative = 0.0,
     finnish_guide: bool = False,
 ) -> GroundFloor:
-    """U of a slab on the ground (ISO 13370). Its characteristic width is twice the area over the perimeter.
+    """Work out the U of a slab on the ground (ISO 13370).
 
-    Of plinth and frost insulation, the one that saves more counts. ISO adds 2ψ/B′ for it;
-    the Finnish guide of 2012 adds ψ/B′.
+    Of plinth and frost insulation, the one that saves more counts.
+
+    Args:
+        characteristic_width_m: B′, which is twice the floor's area over its perimeter.
+        floor_resistance: That of the floor's layers in m² K/W, without the surfaces.
+        wall_thickness_m: That of the outer wall.
+        soil_conductivity: In W/(m K).
+        plinth_depth_m, plinth_resistance, plinth_thickness_m: The plinth's insulation under the ground.
+        frost_width_m, frost_resistance, frost_thickness_m: The horizontal insulation along the edge.
+        finnish_guide: Add ψ/B′ for the edge, as the Finnish guide of 2012 does, and not ISO's 2ψ/B′.
     """
     soil, width_m = soil_conductivity, characteristic_width_m
     equivalent_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + floor_resistance + OUTDOOR_RESISTANCE)
@@ -103,10 +114,18 @@ def suspended_floor_u(
     bottom_depth_m: NotNegative = 0.0,
     ground_u: Positive | None = None,
 ) -> SuspendedFloor:
-    """U of a floor over a crawl space (ISO 13370).
+    """Work out the U of a floor over a crawl space (ISO 13370).
 
-    The plinth's height is above the ground outside, and the bottom's depth under it. `ground_u`
-    replaces the calculated U of the crawl space's ground.
+    Args:
+        characteristic_width_m: B′, which is twice the floor's area over its perimeter.
+        floor_u, plinth_u: Those of the floor and of the crawl space's walls, in W/(m² K).
+        plinth_height_m: The walls' height above the ground outside.
+        crawl_height_m, air_changes_per_hour: The crawl space's height and its ventilation.
+        wall_thickness_m: That of the outer wall.
+        soil_conductivity: In W/(m K).
+        bottom_resistance: That of any insulation on the crawl space's ground, in m² K/W.
+        bottom_depth_m: How far that ground lies under the ground outside.
+        ground_u: Replaces the calculated U of that ground.
     """
     soil, width_m, depth_m = soil_conductivity, characteristic_width_m, bottom_depth_m
     bottom_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + bottom_resistance + OUTDOOR_RESISTANCE)

@@ -1,1 +1,1 @@
-"""The command line. Each command imports only what it needs, so that the light ones start quickly."""
+"""This is the command line. Each command imports only what it needs, so that the light ones start quickly."""

@@ -1,4 +1,4 @@
-"""The commands and their options."""
+"""Define the commands and their options."""
 
 import argparse
 import importlib
@@ -121,7 +121,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
-    """The calculations have a parser of their own, which is slow to build."""
+    """Parse the command line. The calculations have a parser of their own, which is slow to build."""
     if arguments and arguments[0] == "calc":
         own = [argument for argument in arguments[1:] if argument != "--debug"]
         return argparse.Namespace(

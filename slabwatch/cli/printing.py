@@ -1,4 +1,4 @@
-"""Results on standard output, for people and for programs; notes on standard error."""
+"""Print results on standard output, for people and for programs, and notes on standard error."""
 
 import json
 import re
@@ -15,7 +15,7 @@ def print_json(value: Any) -> None:
 
 
 def plain(text: object) -> str:
-    """Users' text must not steer the terminal."""
+    """Remove control signs, since users' text must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
 
 

@@ -1,1 +1,1 @@
-"""What users describe in TOML: sites, cases and materials."""
+"""Read and validate what users describe in TOML: sites, cases and materials."""

@@ -1,4 +1,4 @@
-"""Reading TOML as people type it, and telling them which key is wrong."""
+"""Read TOML as people type it, and tell them which key is wrong."""
 
 import re
 import tomllib
@@ -43,7 +43,7 @@ def _number(value: Any) -> Any:
 
 
 def to_utc_moment(value: Any, zone: tzinfo) -> datetime:
-    """A date or time, as UTC. It is in `zone` unless it names its own."""
+    """Return a date or time as UTC. It is in `zone` unless it names its own."""
     if isinstance(value, str):
         text = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4})", lambda m: f"{m[3]}-{m[2]:0>2}-{m[1]:0>2}", value.strip())
         try:
@@ -86,7 +86,7 @@ def _plain(word: str) -> str:
 
 
 class Table(BaseModel):
-    """A TOML table. Letter case does not matter in keys or in a key's fixed choices."""
+    """This is a TOML table. Letter case does not matter in keys or in a key's fixed choices."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
 
@@ -112,7 +112,7 @@ class Table(BaseModel):
 
 
 def lookup(name: str, among: Any, what: str) -> str:
-    """The spelling that `among` has for a name."""
+    """Return the spelling that `among` has for a name."""
     found = [known for known in among if known == name] or [
         k for k in among if _plain(tidy(k)) == _plain(tidy(name))
     ]

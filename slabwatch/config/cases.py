@@ -1,4 +1,4 @@
-"""A case file: a 1D column or a 2D section, with its own materials."""
+"""A case file describes a 1D column or a 2D section, with its own materials."""
 
 from functools import cached_property
 from pathlib import Path
@@ -80,7 +80,7 @@ class BoxKeys(MaterialChoice):
 
 
 class Transient(Table):
-    """From one temperature throughout. Any wave of the airs is at its peak on day 0."""
+    """A transient starts from one temperature throughout. Any wave of the airs is at its peak on day 0."""
 
     start_temperature: Celsius
     days: Annotated[list[Annotated[Positive, Field(le=100_000)]], Field(min_length=1, max_length=20)]

@@ -1,4 +1,4 @@
-"""A hot box test: its logger file, its specimen, and the panels that calibrated the box."""
+"""A hot box test names its logger file, its specimen, and the panels that calibrated the box."""
 
 from typing import Annotated
 
@@ -21,7 +21,7 @@ class ChamberColumns(Table):
 
 
 class Panel(Table):
-    """A steady run with a panel of known conductivity in the specimen's place."""
+    """This is a steady run with a panel of known conductivity in the specimen's place."""
 
     thickness_mm: Positive
     conductivity: Positive
@@ -36,7 +36,7 @@ class Linear(Table):
 
 
 class Uncertainties(Table):
-    """Each at about 95 %."""
+    """Each of these is at about 95 %."""
 
     temperature: NotNegative = 0.05  # K, of the mean of a surface
     power: NotNegative = 0.1  # W

@@ -1,4 +1,4 @@
-"""The tables of site.toml that describe measuring: sources, points, calibrations and exclusions."""
+"""These tables of site.toml describe measuring: sources, points, calibrations and exclusions."""
 
 from datetime import datetime
 from itertools import pairwise
@@ -84,7 +84,7 @@ class Source(Table):
 
     @property
     def place(self) -> str:
-        """A service and its station. The names of its kept replies start with this."""
+        """Return a service and its station. The names of its kept replies start with this."""
         return f"{self.service}:{self.station or f'{self.latitude},{self.longitude}'}"
 
 
@@ -163,7 +163,7 @@ class Calibration(Table):
 
     @property
     def pairs(self) -> list[tuple[float, float]]:
-        """(reading, reference), by reading."""
+        """Return the pairs of reading and reference, in order of reading."""
         references = self.reference or [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
         return sorted(zip(self.reading or [], references, strict=True))
 
@@ -182,7 +182,7 @@ class Calibration(Table):
 
 
 class Exclusion(Period):
-    """Readings that a person sets aside: a point's, or the spot readings at one place of a zone."""
+    """A person sets these readings aside: a point's, or the spot readings at one place of a zone."""
 
     point: str | None = None
     quantity: Quantity | None = None  # both, if left out

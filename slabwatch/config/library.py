@@ -1,4 +1,4 @@
-"""Materials and coverings: the shipped library, and what a description adds to it or changes."""
+"""Materials and coverings come from the shipped library, which a description may add to or change."""
 
 import re
 import tomllib
@@ -47,7 +47,7 @@ class MaterialKeys(Table):
     origin: dict[str, str] = {}
 
     def over(self, base: Material | None, name: str) -> Material:
-        """The material that these keys make of `base`, or by themselves."""
+        """Return the material that these keys make of `base`, or by themselves."""
         if base is None:
             if self.conductivity is None:
                 raise ValueError(f'material "{name}" needs a conductivity')
@@ -83,7 +83,7 @@ class MaterialKeys(Table):
 
 
 class MaterialChoice(MaterialKeys):
-    """A material by name, with any of its keys changed."""
+    """This is a material by name, with any of its keys changed."""
 
     material: str | None = None
 
@@ -102,7 +102,7 @@ class LayerKeys(MaterialChoice):
 
 
 def _with_hollow_cores(layers: Any) -> Any:
-    """O20 to O50 each stand for three layers: two faces, and a core that holds less concrete."""
+    """Replace each of O20 to O50 with three layers: two faces, and a core that holds less concrete."""
     if not isinstance(layers, list):
         return layers
     expanded = []
@@ -178,7 +178,10 @@ def library_materials() -> dict[str, Material]:
 
 
 def with_library(own: Mapping[str, MaterialKeys]) -> dict[str, Material]:
-    """The library and a description's own materials. One with a library name keeps the keys it leaves out."""
+    """Return the library and a description's own materials.
+
+    One with a library name keeps the keys it leaves out.
+    """
     materials = dict(library_materials())
     for name, keys in own.items():
         known = name.casefold() if name.casefold() in library_materials() else name

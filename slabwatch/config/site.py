@@ -1,4 +1,4 @@
-"""A site's description, read from site.toml, with every name in it checked."""
+"""Read a site's description from site.toml, and check every name in it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -61,7 +61,7 @@ class Site(Table):
         return parse_zone(self.timezone)
 
     def local(self, time: Any) -> Any:
-        """A UTC time, or an index of them, as the site's wall clock shows it."""
+        """Return a UTC time, or an index of them, as the site's wall clock shows it."""
         times = time if isinstance(time, pd.DatetimeIndex) else pd.Timestamp(time)
         return times.tz_localize(UTC).tz_convert(self.zone_info).tz_localize(None)
 
@@ -71,7 +71,10 @@ class Site(Table):
 
     @cached_property
     def layers(self) -> dict[str, list[Layer]]:
-        """Each zone's layers. What is cast or to be covered is a slab, whatever its material is called."""
+        """Return each zone's layers.
+
+        What is cast or to be covered is a slab, whatever its material is called.
+        """
         layers = {
             name: [keys.layer(self.all_materials) for keys in zone.layers]
             for name, zone in self.zones.items()
@@ -86,7 +89,7 @@ class Site(Table):
         return layers
 
     def slab(self, zone: str) -> Slab | None:
-        """The uppermost unbroken concrete of a zone."""
+        """Return the uppermost unbroken concrete of a zone."""
         from_top = list(spans(self.layers[zone]))
         first = next((at for at, span in enumerate(from_top) if span[0].kind == "concrete"), None)
         if first is None:
@@ -95,14 +98,14 @@ class Site(Table):
         return Slab(concrete[0][1], concrete[-1][2])
 
     def points_in(self, zone: str) -> dict[str, Point]:
-        """The points inside a zone, from the top down."""
+        """Return the points inside a zone, from the top down."""
         inside = [
             (name, point) for name, point in self.points.items() if point.zone == zone and not point.air
         ]
         return dict(sorted(inside, key=lambda item: item[1].depth_m))
 
     def air_point(self, kind: str) -> str | None:
-        """The point in that air, if there is just one."""
+        """Return the point in that air, if there is just one."""
         names = [name for name, point in self.points.items() if point.air == kind]
         return names[0] if len(names) == 1 else None
 
@@ -116,7 +119,7 @@ class Site(Table):
         return self.zones[zone].above or self.air_point("indoor")
 
     def area_m2(self, zone: str) -> float | None:
-        """As given, or else the whole building's."""
+        """Return the zone's area as given, or else the whole building's."""
         return self.zones[zone].area_m2 or (
             self.building.length_m * self.building.width_m if self.building else None
         )
@@ -143,7 +146,10 @@ class Site(Table):
         return [one for one in self.exclusions if one.point == point and one.quantity in (None, quantity)]
 
     def setting(self, name: str) -> Setting:
-        """What surrounds a point. A slab's faces count as concrete, and the top of the fill as ground."""
+        """Return what surrounds a point.
+
+        A slab's faces count as concrete, and the top of the fill as ground.
+        """
         point = self.points[name]
         if point.air or point.zone is None:
             return point.air or "unplaced"
@@ -159,7 +165,7 @@ class Site(Table):
         return "ground" if "ground" in touching or under else "structure"
 
     def uncertainty_rh(self, name: str, at: datetime) -> float:
-        """As given; else 2 points for a probe that is calibrated by then, and 3 for one that is not."""
+        """Return the uncertainty as given; else 2 points for a probe calibrated by then, and 3 if not."""
         if (given := self.points[name].uncertainty_rh) is not None:
             return given
         calibrated = any(

@@ -1,4 +1,4 @@
-"""The tables of site.toml that describe the building: its size, foundation and zones."""
+"""These tables of site.toml describe the building: its size, foundation and zones."""
 
 from typing import Annotated, Literal, Self
 
@@ -17,7 +17,7 @@ class Building(Table):
 
     @property
     def characteristic_width_m(self) -> float:
-        """B′ of ISO 13370: twice the area over the perimeter."""
+        """Return B′ of ISO 13370, which is twice the area over the perimeter."""
         return self.length_m * self.width_m / (self.length_m + self.width_m)
 
 

@@ -1,1 +1,1 @@
-"""Results in, figures and pages out. Nothing here computes physics."""
+"""Turn results into figures and pages. Nothing here computes physics."""

@@ -1,4 +1,4 @@
-"""A zone's layers and sensors as plain geometry. Thin layers are drawn thicker than they are."""
+"""Lay out a zone's layers and sensors as plain geometry. Thin layers are drawn thicker than they are."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The drying curve as plain geometry, which the page draws as SVG and the record into its PDF."""
+"""Lay out the drying curve as plain geometry, which the page draws as SVG and the record into its PDF."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -19,7 +19,7 @@ Points = list[tuple[float, float]]
 
 @dataclass(frozen=True)
 class DryingCurve:
-    """In the drawing's own units, with y downward."""
+    """The lengths are in the drawing's own units, with y downward."""
 
     lines: list[tuple[str, str, Points]]  # name, colour
     spots: Points

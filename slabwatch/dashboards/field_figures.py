@@ -1,4 +1,4 @@
-"""Figures of the models' fields: profiles, depth-time maps and 2D sections."""
+"""Draw the models' fields as profiles, depth-time maps and 2D sections."""
 
 import json
 from collections.abc import Mapping
@@ -31,7 +31,7 @@ NAMES = {"temperature": "temperature", "rh": "RH"}
 
 
 def line_figures(found: Findings) -> list[Figure]:
-    """Profiles and a depth-time map for each of the first measuring lines."""
+    """Draw profiles and a depth-time map for each of the first measuring lines."""
     figures, lines = [], dict(list(found.columns.fields.items())[:MAX_LINES])
     for name, field in lines.items():
         about = f"Modelled, with the materials as {field.materials}."
@@ -125,7 +125,10 @@ def section_figures(found: Findings) -> list[Figure]:
 def section_figure(
     title: str, field: xr.DataArray, attrs: Mapping[str, Any], quantity: str, colours: Mapping[str, str]
 ) -> Figure:
-    """Isolines over the boxes' outlines, with the sensors. A field with times gets its z from the frames."""
+    """Draw isolines over the boxes' outlines, with the sensors.
+
+    A field with times gets its z from the frames.
+    """
     low, high = float(field.min()), float(field.max())
     size = next((size for size in (0.1, 0.2, 0.5, 1, 2) if (high - low) / size <= 22), 5)
     place = {"type": "contour", "x": packed(field.x), "y": packed(field.y), "connectgaps": False}

@@ -1,4 +1,4 @@
-"""All sites on one page, with whatever needs attention first. It reads only the saved summaries."""
+"""Show all sites on one page, with whatever needs attention first. It reads only the saved summaries."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -32,7 +32,7 @@ class Standing:
 
     @property
     def rank(self) -> tuple[Any, ...]:
-        """Failures; then sites that are being followed, by their warnings, status and date."""
+        """Sort failures first, and then the sites being followed, by their warnings, status and date."""
         status = min((URGENCY[verdict["status"]] for verdict in self.verdicts), default=len(URGENCY))
         day = min(((verdict["forecast"] or {}).get("p50") or "9" for verdict in self.verdicts), default="9")
         return (
@@ -72,7 +72,7 @@ def standing(folder: SiteFolder) -> Standing:
 
 
 def overview_page(sites: list[Standing], link: str, served: bool = False) -> str:
-    """`link` leads to a site's reports, with {} for its folder."""
+    """Return the page. `link` leads to a site's reports, with {} for its folder."""
     ranked = [
         (site, link.format(quote(site.folder, safe=""))) for site in sorted(sites, key=lambda site: site.rank)
     ]

@@ -1,4 +1,4 @@
-"""The templates, and what all pages share. Everything is escaped unless a template says otherwise."""
+"""Fill the templates with what all pages share. Everything is escaped unless a template says otherwise."""
 
 import base64
 import hashlib
@@ -28,13 +28,13 @@ def script(name: str) -> Markup:
 
 @cache
 def plotly_js() -> bytes:
-    """From the installed package, so no page loads anything."""
+    """Return plotly.js from the installed package, so that no page loads anything."""
     source = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
     return source.replace(b"\r\n", b"\n").replace(b"</script", rb"<\/script")
 
 
 def with_plotly(page: str, link: str | None = None) -> bytes:
-    """A page with plotly.js in it, or else with a link to that. Its megabytes bypass the templates."""
+    """Return a page with plotly.js in it, or else with a link to that. Its megabytes bypass the templates."""
     if link is None:
         return page.encode().replace(b"<!--plotly-->", b"<script>%b</script>" % plotly_js(), 1)
     linked = page.replace("script-src ", "script-src 'self' ", 1)
@@ -43,7 +43,7 @@ def with_plotly(page: str, link: str | None = None) -> bytes:
 
 @cache
 def content_policy() -> str:
-    """Only our own scripts run, and only the page's own server is ever asked."""
+    """Return a policy by which only our own scripts run, and only the page's own server is ever asked."""
     sources = [*(script(name).encode() for name in SCRIPTS), plotly_js()]
     digests = (base64.b64encode(hashlib.sha256(source).digest()).decode() for source in sources)
     hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
@@ -58,7 +58,7 @@ def in_language(reason: Mapping[str, Any], language: str) -> str:
 
 
 def unbroken(sentence: str) -> str:
-    """Keeps each number on one line with its unit."""
+    """Keep each number on one line with its unit."""
     return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 

@@ -1,4 +1,4 @@
-"""Plotly figures as plain data. Arrays travel as bytes, and long series are thinned."""
+"""Build Plotly figures as plain data. Arrays travel as bytes, and long series are thinned."""
 
 import base64
 import html
@@ -35,7 +35,7 @@ class Figure:
 
 
 def label(text: object) -> str:
-    """Plotly reads tags in its labels, and decodes these three entities."""
+    """Escape a text, since Plotly reads tags in its labels and decodes these three entities."""
     return html.escape(str(text), quote=False)
 
 
@@ -46,13 +46,13 @@ def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
 
 
 def clock_ms(site: Site, times: Any) -> dict[str, str]:
-    """Plotly knows no zones, so it gets the site's wall clock."""
+    """Return the times by the site's wall clock, since Plotly knows no zones."""
     return packed(1000 * to_seconds(site.local(pd.DatetimeIndex(times))), "f8")
 
 
 @njit(cache=True)
 def thinned(times_s: Floats, values: Floats, limit: int) -> Ints:
-    """The rows to draw: the ends, and the lowest and highest of each stretch of time."""
+    """Return the rows to draw: the ends, and the lowest and highest of each stretch of time."""
     if len(values) <= limit:
         return np.arange(len(values))
     edges = np.searchsorted(times_s, np.linspace(times_s[0], times_s[-1], limit // 2))
@@ -65,7 +65,7 @@ def thinned(times_s: Floats, values: Floats, limit: int) -> Ints:
 
 
 def line(site: Site, series: pd.Series, name: str, colour: str, limit: int, **style: Any) -> dict[str, Any]:
-    """A gap in the series is a gap in the line, unless it is too short to see."""
+    """Return a trace. A gap in the series is a gap in the line, unless it is too short to see."""
     times_s, values, limit = to_seconds(series.index), series.to_numpy(), min(max(limit, 20), MAX_POINTS)
     if (absent := np.isnan(values)).any():
         times_s, values = times_s[~absent], values[~absent]
@@ -111,5 +111,5 @@ def time_layout(
 
 
 def events_since(events: Sequence[tuple[datetime, str]], first: Any) -> list[tuple[datetime, str]]:
-    """An event long before the record would squeeze the record out of sight."""
+    """Drop the events long before the record, which would squeeze it out of sight."""
     return [event for event in events if to_seconds(event[0]) >= to_seconds(first) - 30 * DAY_S]

@@ -1,4 +1,4 @@
-"""The measurement record: a PDF of one or two pages, to sign and file with the building's documents."""
+"""Write the measurement record, a PDF to sign and file with the building's documents."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -56,7 +56,7 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
 
 
 def _keep_dated(reports: Path, day: str, page: str) -> None:
-    """The copies share one plotly.js, which is most of a report's size."""
+    """Keep the day's copy. The copies share one plotly.js, which is most of a report's size."""
     history, shared = reports / "history", f"plotly-{zlib.crc32(plotly_js()):08x}.js"
     if not (history / shared).exists():
         write_bytes(history / shared, plotly_js())
@@ -79,7 +79,7 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
 
 
 def _figures(found: Findings, notes: list[Note]) -> dict[str, list[Any]]:
-    """A figure that fails must not cost the verdict its page."""
+    """Draw the figures. A figure that fails must not cost the verdict its page."""
     makers = {
         "track_record": series_figures.track_record_figures,
         "readings": series_figures.reading_figures,

@@ -1,4 +1,4 @@
-"""Figures of what runs through time: readings, fluxes, comparisons, losses and forecasts."""
+"""Draw what runs through time: readings, fluxes, comparisons, losses and forecasts."""
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,7 @@ def sensors(found: Findings) -> list[tuple[str, str]]:
 
 
 def _record_start(found: Findings) -> pd.Timestamp | None:
-    """Of the site's own sensors, if it has any: the weather may begin a year earlier."""
+    """Return when the site's own sensors began, if it has any. The weather may begin a year earlier."""
     own = [sensor for sensor in sensors(found) if found.site.points[sensor[0]].air != "outdoor"]
     return min((found.readings.rows(*sensor).index[0] for sensor in own or sensors(found)), default=None)
 

@@ -1,1 +1,1 @@
-"""Simulated exports for the example sites, whose real measurements are lost."""
+"""Simulate exports for the example sites, whose real measurements are lost."""

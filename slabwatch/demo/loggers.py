@@ -54,7 +54,7 @@ def _felt(
 
 
 def _raw(site: Site, name: str, quantity: str, felt: pd.Series, signals: Signals) -> tuple[pd.Series, str]:
-    """What the site's own calibrations turn back into the felt values."""
+    """Return what the site's own calibrations turn back into the felt values."""
     raw, unit = felt.copy(), "%" if quantity == "rh" else "°C"
     own = [entry for entry in site.calibrations if (entry.point, entry.quantity) == (name, quantity)]
     for entry in sorted(own, key=lambda entry: entry.start or datetime.min):

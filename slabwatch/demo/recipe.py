@@ -1,4 +1,4 @@
-"""simulation.toml: what an example site went through, and how its loggers behaved."""
+"""An example's simulation.toml tells what the site went through, and how its loggers behaved."""
 
 from typing import Literal
 

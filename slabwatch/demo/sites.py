@@ -14,7 +14,7 @@ from slabwatch.files import DATA, write_text
 
 
 def write_example(name: str, folder: Path, now: datetime | None = None) -> datetime:
-    """Returns the time of its last reading."""
+    """Write an example site, and return the time of its last reading."""
     source = DATA / "sites" / name
     texts = [(source / file).read_text(encoding="utf-8") for file in ("site.toml", "simulation.toml")]
     given, now = tomllib.loads(texts[1]), now or datetime.now(UTC).replace(tzinfo=None)

@@ -1,4 +1,4 @@
-"""What an example site's sensors would feel: made-up weather and rooms, and our own models under them."""
+"""Simulate what an example's sensors would feel, from made-up weather and rooms and our own models."""
 
 from dataclasses import replace
 
@@ -40,7 +40,7 @@ def weather(times: pd.DatetimeIndex, random: np.random.Generator) -> tuple[pd.Se
 
 
 def simulate_site(site: Site, recipe: Recipe) -> Signals:
-    """Hourly, without any sensor's errors. The weather begins a year before the rest."""
+    """Return hourly signals without any sensor's errors. The weather begins a year before the rest."""
     hours = pd.date_range(recipe.first - pd.Timedelta(days=366), recipe.last, freq="h", unit="s")
     outdoor = weather(hours, np.random.default_rng(recipe.seed))
     outside, vapour = (
@@ -119,7 +119,7 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
 def _line(
     site: Site, recipe: Recipe, readings: Readings, line: Line, above: Side, below: Side
 ) -> dict[tuple[str, str], tuple[Floats, Floats]]:
-    """The 1D model at the line's points, with the pipe model's effect on RH where it is heated."""
+    """Solve the 1D model at the line's points, with the pipe model's effect on RH where it is heated."""
     setup = line_setup(site, readings, line, above, below)
     if not setup.depths_m:
         return {}

@@ -1,1 +1,1 @@
-"""Runs of the pipeline: for one site, for many, and under the daemon."""
+"""Run the pipeline for one site, for many, and under the daemon."""

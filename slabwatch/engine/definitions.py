@@ -1,4 +1,4 @@
-"""What Dagster's daemon and UI load. `slabwatch daemon` sets the environment that this reads."""
+"""Dagster's daemon and UI load this module. `slabwatch daemon` sets the environment that it reads."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ from pathlib import Path
 import dagster as dg
 
 from slabwatch.dashboards.overview import write_digest
-from slabwatch.engine.job import BY_COMMAND, JOB, PIPELINE
+from slabwatch.engine import job
 from slabwatch.notices.outbox import record_failure
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
 from slabwatch.store.access import is_held
@@ -43,7 +43,7 @@ def signature(folder: Path) -> str:
     return digest.hexdigest()[:12]
 
 
-@dg.sensor(job_name=JOB, minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
+@dg.sensor(job_name=job.JOB, minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
 def changed_sites(context: dg.SensorEvaluationContext) -> dg.SensorResult:
     """Make each new site folder a partition, and run a site when its files change."""
     before, now = (
@@ -62,7 +62,7 @@ def changed_sites(context: dg.SensorEvaluationContext) -> dg.SensorResult:
 
 
 @dg.schedule(
-    job_name=JOB,
+    job_name=job.JOB,
     cron_schedule=os.environ.get("SLABWATCH_CRON", "0 2 * * *"),
     execution_timezone=os.environ.get("SLABWATCH_TIMEZONE", "UTC"),
     default_status=dg.DefaultScheduleStatus.RUNNING,
@@ -78,7 +78,7 @@ def failed_runs(context: dg.RunFailureSensorContext) -> None:
     """Announce a run that gave no report, once its retries are used up. Any other has sent its notices."""
     run = context.dagster_run
     steps = context.instance.get_run_step_stats(run.run_id, ["notices"])
-    has_told = any(step.materialization_events for step in steps) or BY_COMMAND in run.tags
+    has_told = any(step.materialization_events for step in steps) or job.BY_COMMAND in run.tags
     if not context.partition_key or has_told or run.tags.get("dagster/will_retry") == "true":
         return
     errors = [event.step_failure_data.error for event in context.get_step_failure_events()]
@@ -113,6 +113,6 @@ def digest(context: dg.SensorEvaluationContext) -> dg.SkipReason:
 
 
 definitions = dg.Definitions.merge(
-    PIPELINE,
+    job.PIPELINE,
     dg.Definitions(schedules=[nightly], sensors=[changed_sites, failed_runs, abandoned_runs, digest]),
 )

@@ -41,7 +41,10 @@ class Outcome:
 
 @cache
 def _runner() -> Callable[[SiteFolder, datetime | None, bool, bool], list[Note]]:
-    """Imported late, since that takes a second. The collector need not search the libraries' objects."""
+    """Import the engine late, since that takes a second.
+
+    The collector need not search the libraries' objects.
+    """
     gc.set_threshold(200_000)
     from slabwatch.engine.job import run_site
 
@@ -51,7 +54,7 @@ def _runner() -> Callable[[SiteFolder, datetime | None, bool, bool], list[Note]]
 
 
 def run_job(job: Job) -> Outcome:
-    """Never raises for a site's own faults."""
+    """Run one site. Its own faults become notes, and are never raised."""
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
     with isolated(outcome.notes, ""):
         site = load_site(job.path)
@@ -68,14 +71,14 @@ def _failed(job: Job, cause: Note) -> Outcome:
 
 
 def run_all(jobs: Sequence[Job], processes: int = 1, cluster: str | None = None) -> Iterator[Outcome]:
-    """In the order in which they finish."""
+    """Run the sites, and yield their outcomes in the order in which they finish."""
     if cluster:
         return _on_cluster(jobs, cluster)
     return _in_processes(jobs, processes) if min(processes, len(jobs)) > 1 else map(run_job, jobs)
 
 
 def _in_processes(jobs: Sequence[Job], count: int) -> Iterator[Outcome]:
-    """Each thread minds a pool of one process, so that a process that dies takes no other site with it."""
+    """Give each thread a pool of one process, so that a process that dies takes no other site with it."""
     own, pools = threading.local(), []
 
     def run(job: Job) -> Outcome:
@@ -102,14 +105,17 @@ def _in_processes(jobs: Sequence[Job], count: int) -> Iterator[Outcome]:
 
 
 def _prepare_worker(level: int) -> None:
-    """Several sites' steps would be hard to tell apart, so only --debug shows them."""
+    """Show a worker's steps only with --debug, since several sites' would be hard to tell apart."""
     if level == logging.DEBUG:
         log.addHandler(logging.StreamHandler())
         log.setLevel(level)
 
 
 def _on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
-    """The scheduler gives a dead worker's site to another. The store's lock makes that safe."""
+    """Run the sites on Dask.
+
+    The scheduler gives a dead worker's site to another. The store's lock makes that safe.
+    """
     try:
         import distributed
     except ImportError:

@@ -1,4 +1,4 @@
-"""The one job. `slabwatch run`, the server and the daemon all materialise its assets."""
+"""Define the one job. `slabwatch run`, the server and the daemon all materialise its assets."""
 
 import os
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""When a slab will be ready: a fit to its past, an ensemble into its future, and what would change that."""
+"""Forecast when a slab will be ready: fit its past, send an ensemble into its future, and try changes."""

@@ -1,4 +1,4 @@
-"""What happens under a covering: the moisture that is left evens out, and the top gets wet again."""
+"""Under a covering the moisture that is left evens out, and the top gets wet again."""
 
 from dataclasses import dataclass, replace
 
@@ -32,7 +32,10 @@ def covered(forcing: Forcing, thermal_resistance: float, vapour_resistance: floa
 
 
 def off_in_summer(forcing: Forcing, on_ground: bool) -> Forcing:
-    """The slab cools to the room at once, and the ground under it stays as warm as the heating made it."""
+    """Turn the heating off each summer.
+
+    The slab cools to the room at once, and the ground under it stays as warm as the heating made it.
+    """
     month = to_times(forcing.times_s).astype("datetime64[M]").astype(np.int64) % 12 + 1
     summer = np.isin(month, SUMMER_MONTHS)
     heating = replace(
@@ -43,6 +46,6 @@ def off_in_summer(forcing: Forcing, on_ground: bool) -> Forcing:
 
 
 def peak_of(times_s: Floats, rh: Floats, limit_rh: float) -> Peak:
-    """From the RH just under the covering."""
+    """Find the peak of the RH just under the covering."""
     over = int((np.interp(np.arange(times_s[0], times_s[-1], DAY_S), times_s, rh) > limit_rh).sum())
     return Peak(float(rh.max()), float(times_s[rh.argmax()]), over, bool(rh[-1] > limit_rh))

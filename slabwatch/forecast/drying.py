@@ -1,4 +1,4 @@
-"""A zone's drying model: an ensemble for each place that may decide its verdict."""
+"""Build a zone's drying model, with an ensemble for each place that may decide its verdict."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -97,7 +97,7 @@ def _wettest_places(spots: list[SpotReading]) -> list[list[SpotReading]]:
 
 
 def _is_wetter(spot: SpotReading, place: FittedPlace) -> bool:
-    """So much wetter than the probes' slab that it must be another place."""
+    """Return whether a reading is so much wetter than the probes' slab that it must be another place."""
     history, values = place.ensemble.history, place.ensemble.best.values
     column, rh, _ = history.run(values)
     modelled = np.interp(
@@ -148,7 +148,10 @@ def _fit(
 
 
 def _coated_fit(setup: LineSetup, history: History, earlier: History, future: Future, basis: Basis) -> Values:
-    """With no date to follow, the earlier stretch will do, unless a wetting or a reading has come since."""
+    """Fit a coated slab.
+
+    It has no date to follow, so the earlier stretch will do unless it was wetted or read since.
+    """
     parameters = history.parameters()
     own = (
         earlier
@@ -196,7 +199,7 @@ def _history(
 def _with_likely_cast(
     setup: LineSetup, as_of: datetime, probes: list[str], spots: list[SpotReading]
 ) -> LineSetup:
-    """The date on which the described concrete would have been cast, to give the first deep reading."""
+    """Assume the casting date from which the described concrete would give the first deep reading."""
     series = {setup.depths_m[name]: setup.probes[name, "rh"] for name in probes}
     firsts = [(depth_m, values.index[0], values.iloc[0]) for depth_m, values in series.items()]
     cast = as_of - timedelta(hours=2)
@@ -216,7 +219,7 @@ def _steady(side: Side) -> Boundary:
 
 
 def _future(setup: LineSetup, as_of: datetime) -> Future:
-    """The room as in the last two weeks, and the heating as in the last three days, or as planned."""
+    """Assume the room of the last two weeks, and the heating of the last three days or as planned."""
     future = Future(
         _steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name
     )

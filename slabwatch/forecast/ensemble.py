@@ -21,7 +21,7 @@ LAST_STEPS = 3  # of DAYS, over which a slab that is not ready shows whether it 
 
 @dataclass(frozen=True)
 class Future:
-    """Steady surroundings. The heating holds the slab at a temperature for a period."""
+    """The surroundings are steady. The heating holds the slab at a temperature for a period."""
 
     room: Boundary
     below: Boundary
@@ -48,7 +48,7 @@ class Future:
 
 @dataclass(frozen=True)
 class Target:
-    """A reading that must come down to `rh`: a probe's, or else one that is yet to be taken."""
+    """This reading must come down to `rh`. It is a probe's, or else one that is yet to be taken."""
 
     depth_m: float
     rh: float
@@ -69,7 +69,7 @@ class Ensemble:
         return float(self.history.forcing.times_s[-1])
 
     def readings(self, future: Future, targets: Sequence[Target]) -> tuple[Floats, Floats]:
-        """Times, and what would be read at [member, time, target]."""
+        """Return the times, and what would be read by member, time and target."""
         times_s = future.times_s(self.end_s)
         wander = np.sqrt(WANDER_PER_DAY * (times_s - times_s[0]) / DAY_S)
         read = np.empty((len(self.members), len(times_s), len(targets)))
@@ -89,7 +89,7 @@ class Ensemble:
 
 
 def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
-    """The numbers are seeded, come in opposite pairs, and have exactly unit covariance."""
+    """Draw the members. The numbers are seeded, come in opposite pairs, and have exactly unit covariance."""
     size = len(posterior.best) + 3
     half = np.random.default_rng(SEED).standard_normal((max(MEMBERS // 2, size), size))
     half = np.sqrt(len(half)) * np.linalg.qr(half)[0]
@@ -100,13 +100,13 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
 
 
 def best_only(history: History, values: Values) -> Ensemble:
-    """For a coated slab, which has no date to give a range."""
+    """Return the best fit alone, for a coated slab, which has no date to give a range."""
     (best,) = history.members([values])
     return Ensemble(history, best, [best], np.zeros((1, 3)))
 
 
 def ready_times_s(times_s: Floats, read: Floats, targets: Sequence[Target]) -> Floats:
-    """For each member, when every target is met. Infinite past the horizon, and -inf if met already."""
+    """Return when each member meets every target: infinity past the horizon, and -inf if met already."""
     excess = (read - [target.rh for target in targets]).max(axis=2)
     lag_s = LAG_DAYS * DAY_S * any(target.probe for target in targets)
     ready_s = np.full(len(excess), np.inf)
@@ -120,7 +120,7 @@ def ready_times_s(times_s: Floats, read: Floats, targets: Sequence[Target]) -> F
 
 
 def has_levelled_off(read: Floats, targets: Sequence[Target]) -> bool:
-    """Whether the median slab would stay over a target even if its last pace held for another horizon."""
+    """Return whether the median slab would stay over a target after another horizon at its last pace."""
     excess = np.median((read - [target.rh for target in targets]).max(axis=2), axis=0)
     pace = (excess[-LAST_STEPS] - excess[-1]) / (DAYS[-1] - DAYS[-LAST_STEPS])
     return bool(excess[-1] > pace * HORIZON_DAYS)

@@ -1,4 +1,4 @@
-"""Each slab's forecast: its dates, what would make them sooner, and what follows coating."""
+"""Forecast each slab's dates, what would make them sooner, and what follows coating."""
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -44,7 +44,7 @@ class Forecast:
     after_coating: list[AfterCoating] = field(default_factory=list)
 
     def dates_on(self, today: date) -> Dates | None:
-        """The dates are as of the newest reading. Once they have all passed, only a new one can tell."""
+        """Return the dates as of the newest reading. Once they have all passed, only a new one can tell."""
         if not self.dates or (self.dates.p90 and self.dates.p90 < today):
             return None
         return self.dates.not_before(today + timedelta(days=1))
@@ -109,14 +109,14 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, P
 
 
 def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Dates:
-    """A slab at the wrong temperature needs a week at the right one, however dry it is."""
+    """Delay the dates of a slab at the wrong temperature, which needs a week at the right one."""
     if not any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in assessment.readings):
         return dates
     return dates.not_before(scenarios.slab.day(scenarios.slab.as_of + SETTLING))
 
 
 def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
-    """Of the target that is met last."""
+    """Return the curve of the target that is met last."""
     targets = place.targets(scenarios.limits(Change()))
     times_s, read = place.ensemble.readings(place.future, targets)
     last = int((np.median(read, axis=0) > [target.rh for target in targets]).sum(axis=0).argmax())

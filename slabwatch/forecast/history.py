@@ -25,7 +25,7 @@ WANDER_AT_WETTING = 1.5**2
 
 @dataclass(frozen=True)
 class Track:
-    """A probe's means at some of the drive's times, or one spot reading."""
+    """This holds a probe's means at some of the forcing's times, or one spot reading."""
 
     name: str
     depth_m: float
@@ -38,7 +38,7 @@ class Track:
 
 @dataclass(frozen=True)
 class Wetting:
-    """Rows of the drive: the readings began to rise, first peaked, and had all peaked."""
+    """At these rows of the forcing the readings began to rise, first peaked, and had all peaked."""
 
     began: int
     peaked: int
@@ -47,7 +47,7 @@ class Wetting:
 
 @dataclass(frozen=True)
 class Member:
-    """One possible slab, at the end of its record."""
+    """This is one possible slab, at the end of its record."""
 
     column: Column
     end: State
@@ -91,7 +91,7 @@ class History:
         return found
 
     def run(self, values: Values) -> tuple[Column, Floats, State]:
-        """The column, its RH by time and node, and its last state."""
+        """Return the column, its RH by time and node, and its last state."""
         column = Column(layers_with(self.layers, values), self.heating_depth_m, COARSE)
         forcing = with_surface(self.forcing, values)
         state = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
@@ -109,7 +109,7 @@ class History:
         return column, rh, state
 
     def modelled(self, values: Values) -> dict[str, Floats]:
-        """What each probe would read with no error, at every time."""
+        """Return what each probe would read with no error, at every time."""
         return self._at_tracks(values, *self.run(values)[:2])
 
     def _at_tracks(self, values: Values, column: Column, rh: Floats) -> dict[str, Floats]:
@@ -117,7 +117,7 @@ class History:
         return dict(zip((track.name for track in self.tracks), column.sample(rh, depths_m).T, strict=True))
 
     def _lasting(self, track: Track) -> Floats:
-        """The covariance of the misses without their noise."""
+        """Return the covariance of the residuals without their noise."""
         if track.is_spot:  # a hole of its own, at a place of its own
             return np.array([[track.uncertainty**2 / 2 + 1]])
         days = np.diff(self.forcing.times_s[track.rows], prepend=self.forcing.times_s[track.rows[0]]) / DAY_S
@@ -130,7 +130,7 @@ class History:
         return self._lasting(track) + (NOISE * track.roughness) ** 2 * np.eye(len(track.rows))
 
     def residuals(self) -> Callable[[Values], Floats]:
-        """The misses, made independent and standard normal."""
+        """Return a function that gives the residuals, made independent and standard normal."""
         factors = [np.linalg.cholesky(self._covariance(track)) for track in self.tracks]
 
         def whitened(values: Values) -> Floats:
@@ -162,7 +162,10 @@ class History:
 
 
 def with_surface(forcing: Forcing, values: Values) -> Forcing:
-    """Laitance, dust and still air add to the surface's vapour resistance; a draught takes from it."""
+    """Scale the surface's resistance.
+
+    Laitance, dust and still air add to the surface's vapour resistance; a draught takes from it.
+    """
     extra = SURFACE_VAPOUR_RESISTANCE * (values.get(SURFACE, 1.0) - 1)
     return replace(
         forcing, above=replace(forcing.above, vapour_resistance=forcing.above.vapour_resistance + extra)
@@ -170,7 +173,7 @@ def with_surface(forcing: Forcing, values: Values) -> Forcing:
 
 
 def _wetted(column: Column, state: State, share: float, reach_m: float) -> State:
-    """Water from above brings the concrete part of the way back to saturation."""
+    """Wet the concrete from above, which brings it part of the way back to saturation."""
     concrete = np.array([layer.material.kind == "concrete" for layer in column.layers])
     inside = concrete[layer_at(column.layers, column.depths_m - 1e-6)]
     rh = 100 * state.values[1::2]
@@ -179,7 +182,10 @@ def _wetted(column: Column, state: State, share: float, reach_m: float) -> State
 
 
 def fitted(history: History, start: Floats | None = None) -> tuple[History, Posterior]:
-    """A probe that the first fit follows badly weighs less in the second, which widens the range."""
+    """Fit twice.
+
+    A probe that the first fit follows badly weighs less in the second, which widens the range.
+    """
     if not history.tracks:
         return history, prior_only(history.parameters())
     first = fit(history.parameters(), history.residuals(), start)

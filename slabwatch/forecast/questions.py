@@ -1,4 +1,4 @@
-"""A user's own what-if, asked of a site's last run."""
+"""Answer a user's own what-if from a site's last run."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -70,7 +70,7 @@ class Answer:
 
 
 def ask(folder: SiteFolder, question: Question) -> list[Answer]:
-    """With no change asked for, the usual measures are ranked."""
+    """Answer the question. With no change asked for, the usual measures are ranked."""
     site, readings = load_site(folder.path), results.load(folder, "readings", Readings)
     drying = [
         zone

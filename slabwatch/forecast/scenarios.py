@@ -1,4 +1,4 @@
-"""Questions to a zone's drying model: when, what if, what would it take, and what then."""
+"""Ask a zone's drying model when, what if, what it would take, and what then."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -23,7 +23,7 @@ SERVICE_RH = 50.0
 
 @dataclass(frozen=True)
 class Change:
-    """What differs from the plain forecast, from now on."""
+    """This differs from the plain forecast, from now on."""
 
     temperature: float | None = None
     rh: float | None = None
@@ -33,7 +33,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Dates:
-    """None lies past the horizon."""
+    """A date that is None lies past the horizon."""
 
     p10: date | None
     p50: date | None
@@ -89,7 +89,10 @@ class Scenarios:
         return self.slab.limits(self.covering(change))
 
     def future(self, place: FittedPlace, change: Change) -> Future:
-        """Heating that is only tried out stays near enough to the service temperature for a verdict."""
+        """Return the changed future.
+
+        Heating that is only tried out stays near enough to the service temperature for a verdict.
+        """
         room = place.future.room
         future = place.future.with_room(
             room.temperature if change.temperature is None else change.temperature,
@@ -104,7 +107,7 @@ class Scenarios:
         )
 
     def ready_s(self, change: Change) -> Floats:
-        """By place and member."""
+        """Return the times of readiness by place and member."""
         rows = []
         for place in self.places:
             targets = place.targets(self.limits(change))
@@ -112,7 +115,7 @@ class Scenarios:
         return np.array([row[: min(map(len, rows))] for row in rows])
 
     def dates(self, ready_s: Floats) -> Dates:
-        """The slowest place decides, and no date is earlier than tomorrow."""
+        """Return the percentiles. The slowest place decides, and no date is earlier than tomorrow."""
         slowest_s = np.maximum(ready_s.max(axis=0), to_seconds(self.slab.as_of) + DAY_S)
         quantiles = np.quantile(np.minimum(slowest_s, 1e12), [0.1, 0.5, 0.9])
         latest_s = slowest_s[np.isfinite(slowest_s)].max(initial=0)
@@ -134,7 +137,7 @@ class Scenarios:
         )
 
     def ranked(self, plain: Dates) -> list[WhatIf]:
-        """The usual measures that help, the best first."""
+        """Return the usual measures that help, the best first."""
         keys, future = self.slab.keys, self.places[0].future
         temperature, rh = float(future.room.temperature), float(future.room.rh)
         warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
@@ -156,7 +159,7 @@ class Scenarios:
         return sorted(helping, key=lambda one: one.dates.p50 or date.max)
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
-        """By room temperature, the highest RH at which p50 meets the day; None if no air is dry enough."""
+        """Return the highest RH at which p50 meets the day, by room temperature, or None if none does."""
         service = self.slab.keys.service_temperature
         found: dict[float, float | None] = {}
         for temperature in (
@@ -173,7 +176,7 @@ class Scenarios:
         return found
 
     def after_coating(self, coated_s: float, change: Change) -> list[AfterCoating]:
-        """At the wettest place, by the best fit. Once coated, the room is at its service temperature."""
+        """Follow the wettest place by the best fit. Once coated, the room is at its service temperature."""
         keys, covering, worst = self.slab.keys, self.covering(change), dict[str, coating.Peak]()
         for place in self.places:
             best, future, cast_s = (

@@ -1,4 +1,4 @@
-"""Each day's forecast, kept. It cannot be derived again, so it is part of the store's record."""
+"""Keep each day's forecast. It cannot be derived again, so it is part of the store's record."""
 
 import json
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""Bytes and service replies in, channels of raw values out. Knows no physics."""
+"""Turn bytes and services' replies into channels of raw values. This knows no physics."""

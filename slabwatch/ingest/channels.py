@@ -28,7 +28,7 @@ def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel
 
 
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
-    """Those that a point names; or, if it names neither, those that its source has."""
+    """Return the quantities that a point names. If it names neither, return those that its source has."""
     named = [quantity for quantity in QUANTITIES if getattr(point, quantity)]
     found = [quantity for quantity in QUANTITIES if any(channel.quantity == quantity for channel in channels)]
     if not named and not found:
@@ -37,7 +37,7 @@ def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str
 
 
 def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) -> list[StoredChannel]:
-    """More than one where a logger was replaced, or its header changed between exports."""
+    """Return a point's channels. It has several where a logger was replaced, or its header changed."""
     column = getattr(point, quantity)
     if column is None:
         found = [channel for channel in channels if channel.quantity == quantity]
@@ -78,7 +78,10 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
 
 
 def raw_series(channels: list[StoredChannel], values: dict[int, Part]) -> Part:
-    """time, raw and file. Channels that ran side by side and differ are two sensors, and are refused."""
+    """Join the channels' time, raw and file.
+
+    Those that ran side by side and differ are two sensors, and are refused.
+    """
     if len(channels) == 1:
         only = values[channels[0].id]
         if np.count_nonzero(np.diff(only["file"])) > 4 and alternates(only["raw"], only["file"]):

@@ -57,7 +57,7 @@ def _key(text: str, taken: set[str], fallback: str) -> str:
 def draft(
     name: str, timezone: str, logger_files: Mapping[str, LoggerFile], options: Mapping[str, str]
 ) -> str:
-    """`exports` is by file name; `options` has the `clock` and `date_order` that they were read with."""
+    """Draft site.toml. `logger_files` is by file name, and `options` has what they were read with."""
     groups: dict[object, list[str]] = {}
     for file, logger_file in logger_files.items():
         # Files of one logger follow each other. Alike files that ran side by side are different loggers.
@@ -92,7 +92,7 @@ def draft(
 
 
 def _rivals(one: LoggerFile, other: LoggerFile) -> bool:
-    """They cover much the same time with different values."""
+    """Return whether two channels cover much the same time with different values."""
     a, b = one.channels[0], other.channels[0]
     shared = min(a.times[-1], b.times[-1]) - max(a.times[0], b.times[0])
     values = dict(zip(a.times.tolist(), a.values.tolist(), strict=True))
@@ -104,7 +104,7 @@ def _rivals(one: LoggerFile, other: LoggerFile) -> bool:
 
 
 def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
-    """One that will also find the logger's next export, if it finds no other logger's."""
+    """Return a pattern that will also find the logger's next export, if it finds no other logger's."""
     letters = zip(*(PurePath(file).stem for file in files), strict=False)
     shared = "".join(alike[0] for alike in takewhile(lambda column: len(set(column)) == 1, letters))
     start = re.sub(r"[\W\d_]*$", "", shared)
@@ -135,7 +135,7 @@ def _points(source: str, logger_file: LoggerFile, taken: set[str]) -> list[str]:
 
 
 def _pairs(channels: Sequence[Channel]) -> list[dict[str, Channel]]:
-    """A temperature and an RH are one probe if their names are otherwise alike, or they are alone."""
+    """Pair a temperature and an RH as one probe if their names are otherwise alike, or they are alone."""
     wanted = [
         c
         for c in channels

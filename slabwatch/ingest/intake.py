@@ -43,7 +43,10 @@ class Intake:
 
 
 def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
-    """Files are kept before the database is opened, so nothing is lost if it is locked or the run dies."""
+    """Take in what is new.
+
+    Files are kept before the database is opened, so nothing is lost if it is locked or the run dies.
+    """
     notes: list[Note] = []
     kept = KeptFiles(folder)
     present, unkept = _keep_exports(folder, site, kept, now, notes)
@@ -111,7 +114,10 @@ def matches(name: str, patterns: list[str]) -> bool:
 
 
 def _find(folder: Path, pattern: str) -> list[str]:
-    """Letter case does not matter, as on Windows. A name with brackets also finds itself."""
+    """Find the files that match, in any letter case, as on Windows.
+
+    A name with brackets also finds itself.
+    """
     any_case = re.sub(
         r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
         lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
@@ -143,8 +149,11 @@ def _keep_exports(
 
 
 def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
-    """A kept file belongs to the sources whose `files` match it. If none does and the export is
-    gone, it stays with the source that took it in."""
+    """Return a source's kept files.
+
+    A kept file belongs to the sources whose `files` match it. If none does and the export is gone, it stays
+    with the source that took it in.
+    """
     keys = site.sources[source]
     if keys.service:
         return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]

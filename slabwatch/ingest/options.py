@@ -1,4 +1,4 @@
-"""The options that a file is read with, and the limits that every reader keeps."""
+"""This module holds the options that a file is read with, and the limits that every reader keeps."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -24,7 +24,7 @@ Key = tuple[str, str]  # point, quantity
 
 @dataclass
 class InputDoubts:
-    """What is missing or disputed in the files, and might have shown a wet place."""
+    """These parts of the files are missing or disputed, and might have shown a wet place."""
 
     unmapped: list[str] = field(default_factory=list)  # points whose columns were not found
     vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack

@@ -26,7 +26,7 @@ _DOCUMENTS: list[tuple[str, Callable[[str], LoggerFile]]] = [
 
 
 def read_named(path: Path, options: ReadOptions) -> LoggerFile:
-    """For a file that a user has pointed at: the errors name it."""
+    """Read a file that a user has pointed at, and name it in any error."""
     parse_zone(options.clock)
     if not path.is_file():
         raise UsageError(f"{path} is not a file.")
@@ -37,7 +37,7 @@ def read_named(path: Path, options: ReadOptions) -> LoggerFile:
 
 
 def read_file(path: Path, options: ReadOptions) -> LoggerFile:
-    """Raises UnreadableError with the cause; the caller names the file."""
+    """Read a file, or raise UnreadableError with the cause. The caller names the file."""
     size = path.stat().st_size
     refuse_if_over(size, MAX_FILE_BYTES)
     with path.open("rb") as file:

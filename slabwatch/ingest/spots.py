@@ -1,4 +1,4 @@
-"""spot-readings.csv: hand-held measurements, typed by people."""
+"""Read spot-readings.csv, which holds hand-held measurements that people have typed."""
 
 import re
 from collections.abc import Collection
@@ -94,7 +94,7 @@ def _column_name(cell: str) -> str:
 
 
 def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
-    """The columns' names, and the rows by line. A quoted note may span lines."""
+    """Return the columns' names, and the rows by line. A quoted note may span lines."""
     lines = text.split("\n")
     tried = [
         (at, mark, [_column_name(c) for c in split_line(line, mark)])
@@ -138,7 +138,10 @@ def _stamp(text: str) -> st.Stamps:
 
 
 def _date_order(texts: list[str]) -> str | None:
-    """Spot readings are too few for their rhythm to tell the order; only an impossible month does."""
+    """Find the dates' order.
+
+    Spot readings are too few for their rhythm to tell; only an impossible month does.
+    """
     dates = [stamp.date[0] for stamp in map(_stamp, texts) if stamp.style[0] == st.YEAR_LAST]
     orders = {"dmy" if date[0] > 12 else "mdy" for date in dates if max(date[:2]) > 12}
     return orders.pop() if len(orders) == 1 else None

@@ -1,4 +1,4 @@
-"""What a contractor reads, in English, Finnish and Swedish. Each module has the same keys."""
+"""This holds what a contractor reads, in English, Finnish and Swedish. Each module has the same keys."""
 
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -14,7 +14,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 
 def shown(value: Any, language: str, spec: str = "") -> str:
-    """A number, date or `Words` as that language writes it. Users' own text is left as it is."""
+    """Return a number, date or `Words` as that language writes it. Users' own text is left as it is."""
     if isinstance(value, dict):
         return str(value[language])
     if isinstance(value, date):

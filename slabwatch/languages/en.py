@@ -1,4 +1,4 @@
-"""English."""
+"""These are the texts in English."""
 
 TEXTS = {
     # Reasons. A key is a code, or a code and a variant.

@@ -1,4 +1,4 @@
-"""Finnish."""
+"""These are the texts in Finnish."""
 
 TEXTS = {
     "too_wet": "{who} näyttää {rh} syvyydellä {depth} mm. Epävarmuuden ({uncertainty} %-yks.) kanssa se "

@@ -1,4 +1,4 @@
-"""What a verdict says, in a builder's words. Programs rely on the code; the wording may change."""
+"""Put a verdict in a builder's words. Programs rely on the code; the wording may change."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ class Reason:
 
 
 def say(key: str, **values: object) -> Reason:
-    """A key is a code, or a code and a variant, as in `stale/spot`."""
+    """Return a reason in every language. A key is a code, or a code and a variant, as in `stale/spot`."""
     said = words(key, **values)
     return Reason(key.split("/")[0], said.pop("en"), said)
 
@@ -27,7 +27,7 @@ def headline(verdict: Mapping[str, Any], language: str = "en") -> str:
 
 
 def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[str, str, str]:
-    """From a verdict's `forecast`: what leads up to the date, the date, and the sentence after it."""
+    """Return what leads up to a verdict's date, the date, and the sentence after it."""
     room = words("forecast/room", temperature=forecast["room_temperature"], rh=forecast["room_rh"])
     p10, p50, p90 = (forecast[key] and date.fromisoformat(forecast[key]) for key in ("p10", "p50", "p90"))
     if not p50:

@@ -1,4 +1,4 @@
-"""Swedish."""
+"""These are the texts in Swedish."""
 
 TEXTS = {
     "too_wet": "{who} visar {rh} på {depth} mm djup. Med osäkerheten {uncertainty} procentenheter är det "

@@ -1,1 +1,1 @@
-"""Physics and rules: pure functions on numbers. No files, DuckDB or Dagster."""
+"""The physics is pure functions on numbers. It knows no site, file, language or Dagster."""

@@ -1,4 +1,4 @@
-"""Heat and moisture through the layers of a floor, in one dimension (EN 15026)."""
+"""Model heat and moisture through the layers of a floor, in one dimension (EN 15026)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits and ensembles, which run on da
 
 @dataclass(frozen=True)
 class Forcing:
-    """The boundaries at each time. `heating` acts on the plane of the pipes."""
+    """This holds the boundaries at each time. `heating` acts on the plane of the pipes."""
 
     times_s: Floats
     above: Boundary
@@ -50,7 +50,7 @@ class Forcing:
         return [self.above, self.below, self.heating, SATURATED_GROUND]
 
     def rows(self, rows: slice) -> "Forcing":
-        """The same, for some of its times."""
+        """Return the same forcing for some of its times."""
         sides = (
             Boundary(*(value[rows] if np.ndim(value) else value for value in vars(side).values()))
             for side in (self.above, self.below, self.heating)
@@ -58,14 +58,20 @@ class Forcing:
         return Forcing(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
 
     def with_surfaces(self, above_factor: float, below_factor: float) -> "Forcing":
-        """The same, with the two sides' thermal resistances scaled."""
+        """Return the same forcing with the two sides' thermal resistances scaled."""
         above = replace(self.above, thermal_resistance=self.above.thermal_resistance * above_factor)
         below = replace(self.below, thermal_resistance=self.below.thermal_resistance * below_factor)
         return replace(self, above=above, below=below)
 
 
 class Column:
-    """A meshed build-up. Depths are in metres from its top."""
+    """This is a meshed build-up. Depths are in metres from its top.
+
+    Args:
+        layers: The layers from the top down.
+        heating_depth_m: The depth of the plane that floor heating holds at a temperature, if any.
+        resolution: How fine the mesh and the time steps are.
+    """
 
     def __init__(
         self, layers: Sequence[Layer], heating_depth_m: float | None = None, resolution: Resolution = FINE
@@ -87,6 +93,7 @@ class Column:
         return State.of(np.full(len(self.depths_m), temperature), np.full(len(self.depths_m), rh))
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
+        """Return the temperatures in °C and the RH in % by time and node, from a state at the first time."""
         return solve(
             self.network,
             self.tables,
@@ -98,13 +105,13 @@ class Column:
         )
 
     def sample(self, field: Floats, depths_m: Sequence[float] | Floats) -> Floats:
-        """A field of [time, node] at other depths: [time, depth]."""
+        """Interpolate a field by time and node to other depths."""
         position = np.interp(depths_m, self.depths_m, np.arange(len(self.depths_m)))
         upper = np.minimum(position.astype(np.int64), len(self.depths_m) - 2)
         return field[:, upper] + (position - upper) * (field[:, upper + 1] - field[:, upper])
 
     def water(self, solution: Solution, depths_m: Sequence[float] | Floats) -> Floats:
-        """kg/m³ at [time, depth], condensate included. On a face it is that of the layer below."""
+        """Return kg/m³ by time and depth, condensate included. On a face it is that of the layer below."""
         moisture = self.sample(solution.values[:, 1::2], depths_m)
         water = nw.CONDENSATE * np.maximum(moisture - 1, 0)
         for at, index in enumerate(layer_at(self.layers, np.asarray(depths_m))):
@@ -114,11 +121,12 @@ class Column:
 
 
 def depth_lines(layers: Sequence[Layer], also_m: Sequence[float], resolution: Resolution) -> Floats:
-    """Node depths. Ground takes no part in moisture transport, so it needs no fine spacing."""
+    """Return the nodes' depths. Ground takes no part in moisture transport, so it needs no fine spacing."""
     only_ground = all(layer.material.kind == "ground" for layer in layers)
     first_m = 0.02 if only_ground else resolution.first_m
     return mesh_lines([*faces_m(layers), *also_m], first_m, resolution.growth)
 
 
 def layer_at(layers: Sequence[Layer], depths_m: Floats) -> Ints:
+    """Return the number of the layer at each depth. A face belongs to the layer under it."""
     return np.searchsorted(faces_m(layers)[1:-1], depths_m + 1e-12, side="right")

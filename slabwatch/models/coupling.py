@@ -1,4 +1,4 @@
-"""Co-simulation of the 1D slab and the 2D ground.
+"""Co-simulate the 1D slab and the 2D ground.
 
 The ground gives the slab the temperature under it. The slab knows of evaporation, heating and its
 covering, and hands them back as the room temperature that would send the same heat into a bare floor.
@@ -31,7 +31,7 @@ class Coupled:
 def equivalent_room(
     column: Column, solution: Solution, times_s: Floats, depth_m: float, resistance: float
 ) -> Floats:
-    """°C, from the temperature at a depth under any pipes, and the `resistance` from there to the room."""
+    """Return the room's °C from that at a depth under any pipes, and the `resistance` up from there."""
     heat = solution.energy_inflow[:, [ABOVE, HEATING]].sum(axis=1) / np.diff(times_s)
     flow = np.interp(times_s, (times_s[1:] + times_s[:-1]) / 2, heat)
     return column.sample(solution.temperature, [depth_m])[:, 0] + resistance * flow

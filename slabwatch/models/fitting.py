@@ -41,7 +41,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Posterior:
-    """In units of each prior's standard deviation, counted from its middle."""
+    """The values are in units of each prior's standard deviation, counted from its middle."""
 
     parameters: Sequence[Parameter]
     best: Floats
@@ -67,7 +67,7 @@ class Posterior:
         ]
 
     def draws(self, normal: Floats, residuals: Callable[[Values], Floats] | None) -> list[dict[str, float]]:
-        """One for each row of standard normal numbers.
+        """Return a set of values for each row of standard normal numbers.
 
         The good fits lie along a curved valley, which a Gaussian leaves. One step leads each draw back.
         """
@@ -80,7 +80,7 @@ class Posterior:
         return draws
 
     def derived(self, name: str, unit: str, function: Callable[[Values], float]) -> Estimate:
-        """A positive quantity that follows from the parameters."""
+        """Estimate a positive quantity that follows from the parameters."""
         centre = function(self.values())
         slopes = (
             np.log(
@@ -111,9 +111,9 @@ def values_at(parameters: Sequence[Parameter], deviations: Floats) -> dict[str, 
 
 
 def weighted(errors: Floats, offset_sd: float, scatter_sd: float, independent: float) -> Floats:
-    """One sensor's misses as independent standard normal residuals.
+    """Return one sensor's errors as independent standard normal residuals.
 
-    The sensor has one unknown offset. Around it, the misses scatter so slowly that the whole series
+    The sensor has one unknown offset. Around it, the errors scatter so slowly that the whole series
     is worth only `independent` readings.
     """
     if not len(errors):
@@ -129,7 +129,7 @@ def fit(
     start: Floats | None = None,
     max_steps: int = 12,
 ) -> Posterior:
-    """Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
+    """Fit by Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
 
     It stops when a step would gain less than the data can tell, which a general optimiser cannot know.
     """

@@ -1,4 +1,4 @@
-"""Steady heat and vapour flow between two measured states. Positive is downward."""
+"""Work out steady heat and vapour flow between two measured states. Positive is downward."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +30,12 @@ class Measured:
 
 
 def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
-    """q = ΔT/R in W/m², and its uncertainty from two independent sensors."""
+    """Return the steady downward heat flux in W/m², by q = ΔT/R, and its uncertainty.
+
+    Args:
+        upper, lower: The states on the two sides, from independent sensors.
+        resistance: R of the layers between them, in m² K/W.
+    """
     spread = np.full(
         len(upper.temperature), np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature)
     )
@@ -38,16 +43,25 @@ def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats
 
 
 def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
-    """g = Δv/Zv in kg/(m² s), and its uncertainty from four independent sensors."""
+    """Return the steady downward vapour flux in kg/(m² s), by g = Δv/Zv, and its uncertainty.
+
+    Args:
+        upper, lower: The states on the two sides, from independent sensors.
+        resistance: Zv of the layers between them, in s/m.
+    """
     spread = np.sqrt(upper.uncertainty_vapour**2 + lower.uncertainty_vapour**2)
     return (upper.vapour - lower.vapour) / resistance, spread / resistance
 
 
 def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Floats) -> Floats:
-    """Zv = Σ d/δv in s/m; NaN if a layer has no permeability.
+    """Return Zv = Σ d/δv in s/m, or NaN if a layer has no permeability.
 
     One material spans the two humidities, and takes its mean over them. Of several, the outer two
     take the humidity measured beside them and the rest take the mean.
+
+    Args:
+        layers: The layers from the top down.
+        upper_rh, lower_rh: The relative humidities on the two sides at each time, in %.
     """
     total = np.zeros(len(upper_rh))
     for at, layer in enumerate(layers):
@@ -63,7 +77,7 @@ def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Float
 
 
 def _mean_permeability(curve: Curve, one_rh: Floats, other_rh: Floats) -> Floats:
-    """The difference of the curve's integral, over that of the humidities."""
+    """Return the difference of the curve's integral, over that of the humidities."""
     rh = np.linspace(0, 100, 401)
     integral = np.append(0, np.cumsum(np.diff(rh) * curve.logarithmic((rh[1:] + rh[:-1]) / 2)))
     low, high = np.minimum(one_rh, other_rh) - 1e-3, np.maximum(one_rh, other_rh)

@@ -1,4 +1,4 @@
-"""The ground under a building: a section from far outside to the middle of the floor.
+"""Model the ground under a building as a section from far outside to the middle of the floor.
 
 x is 0 at the outer wall's inner face and grows inward; y is 0 at the top of the floor.
 The cuts are adiabatic, 2.5 B′ outside and below (ISO 10211). The wall is left out.
@@ -36,7 +36,7 @@ CRAWL_FILM = Material("crawl space's surfaces", FILM_M / FLOOR_RESISTANCE, AIR_C
 
 @dataclass(frozen=True)
 class FoundationPart:
-    """A plinth, or frost insulation. Depths are under the ground outside."""
+    """This is a plinth, or frost insulation. Depths are under the ground outside."""
 
     material: Material
     width_m: float
@@ -74,13 +74,16 @@ class GroundSection:
     """The airs of its forcing are the room's and the outdoors', in that order."""
 
     def __init__(self, footing: Footing, reach_m: float = 0.0) -> None:
-        """The soil goes at least `reach_m` outside and below the floor, for the farthest sensor."""
+        """Mesh the section.
+
+        The soil goes at least `reach_m` outside and below the floor, for the farthest sensor.
+        """
         self.footing = footing
         boxes, self.materials = _drawn(footing, reach_m)
         self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True)
 
     def place(self, edge_distance_m: float | None, depth_m: float) -> Coordinates:
-        """A point farther in than the middle cut, or with no distance, lies on that cut."""
+        """Return x and y. A point farther in than the middle cut, or with no distance, lies on that cut."""
         middle_m = self.footing.middle_m
         return (middle_m if edge_distance_m is None else min(edge_distance_m, middle_m), -depth_m)
 
@@ -112,13 +115,13 @@ class GroundSection:
         keep: np.ndarray = NO_STEPS,
         linear: bool = False,
     ) -> Trace:
-        """With `linear`, snow and freezing are left out."""
+        """Follow the forcing. With `linear`, snow and freezing are left out."""
         if linear or self.footing.is_linear:
             return follow(self.system(values), warmed(forcing, values), watch, keep)
         return self.stepper(forcing, values).follow(warmed(forcing, values), watch, keep)
 
     def stepper(self, forcing: AirForcing, values: Values) -> Stepper:
-        """Snow lies while the past week's mean is under 0 °C."""
+        """Return the model with snow and freezing. Snow lies while the past week's mean is under 0 °C."""
         week = pd.Series(forcing.airs[:, 1]).rolling(round(7 * DAY_S / forcing.step_s), min_periods=1).mean()
         water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
         systems = [self.system(values), self.system(values, self.footing.snow_m)]
@@ -127,20 +130,20 @@ class GroundSection:
         )
 
     def undisturbed(self, values: Values, mean: float, wave: complex) -> Floats:
-        """The ground before building, when the air's annual wave stands at `wave`."""
+        """Return °C in the ground before building, when the air's annual wave stands at `wave`."""
         depth_m = np.maximum(-self.grid.y_m - self.footing.floor_above_ground_m, 0)
         temperature = undisturbed_ground(depth_m, self.materials_with(values)["soil"], mean, wave)
         return self.grid.at_nodes(temperature[:, None] + values.get(SURFACE_WARMTH, 0.0))
 
     def floor_weights(self, from_m: float, to_m: float) -> Floats:
-        """The row that takes node values to their mean over a stretch of the floor's surface."""
+        """Return the row that takes node values to their mean over a stretch of the floor's surface."""
         x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
         return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
 
 
 @dataclass(frozen=True)
 class GroundForcing:
-    """The room and the outdoors at even steps, in °C, and how the ground starts."""
+    """This holds the room and the outdoors at even steps, in °C, and how the ground starts."""
 
     room: Floats
     outdoor: Floats
@@ -157,13 +160,13 @@ def warmed(forcing: AirForcing, values: Values) -> AirForcing:
 
 
 def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:
-    """°C under a surface at mean + Re(wave) (Leivo & Rantala 2005, equations 2.7 to 2.9)."""
+    """Return °C under a surface at mean + Re(wave) (Leivo & Rantala 2005, equations 2.7 to 2.9)."""
     penetration_m = penetration_depth_m(soil.conductivity, soil.heat_capacity)
     return mean + np.real(wave * np.exp(-(1 + 1j) * depth_m / penetration_m))
 
 
 def frost_depth_m(depths_m: Floats, temperatures: Floats) -> Floats:
-    """The deepest crossing of 0 °C in each row of [time, depth]; 0 where nothing is frozen."""
+    """Return the deepest crossing of 0 °C in each row of [time, depth], or 0 where nothing is frozen."""
     frozen = temperatures[:, :-1] < 0
     last = frozen.shape[1] - 1 - frozen[:, ::-1].argmax(axis=1)
     cold, warm = (temperatures[np.arange(len(last)), last + down] for down in (0, 1))
@@ -210,5 +213,5 @@ def _drawn(footing: Footing, reach_m: float) -> tuple[list[Box], Mapping[str, Ma
 
 
 def _typical_capacity(material: Material) -> float:
-    """J/(m³ K): what conducts well is heavy."""
+    """Guess a heat capacity in J/(m³ K), since what conducts well is heavy."""
     return float(np.interp(material.conductivity, [0.04, 0.1, 1.0], [3e4, 5e5, 2e6]))

@@ -1,4 +1,4 @@
-"""Graded mesh lines: close together at material faces, where gradients are steep."""
+"""Grade the mesh lines, so that they are close together at material faces, where gradients are steep."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -12,7 +12,7 @@ from slabwatch.models.materials.layers import SAME_DEPTH_M
 
 @lru_cache(maxsize=256)  # a fit meshes the same layers hundreds of times
 def graded(start: float, end: float, first_at_start: float, first_at_end: float, growth: float) -> Floats:
-    """Lines from `start` to `end` whose spacing grows by `growth` from each end's first spacing."""
+    """Return lines from `start` to `end` whose spacing grows by `growth` from each end's first spacing."""
     length, rate = end - start, np.log(growth)
     # The spacing is first + rate × distance. The two ends' spacings are equal at `meeting`.
     meeting = float(np.clip((length + (first_at_end - first_at_start) / rate) / 2, 0, length))
@@ -28,7 +28,7 @@ def graded(start: float, end: float, first_at_start: float, first_at_end: float,
 
 
 def mesh_lines(faces: Iterable[float], first: float, growth: float, open_ends: bool = False) -> Floats:
-    """Graded lines through every face. With `open_ends`, the outermost two get no refinement."""
+    """Return graded lines through every face. With `open_ends`, the outermost two get no refinement."""
     ordered = np.sort(list(faces))
     distinct = ordered[np.append(True, np.diff(ordered) > SAME_DEPTH_M)]
     spacing = np.full(len(distinct), first)

@@ -1,4 +1,4 @@
-"""Heat and moisture in half a pipe spacing. x runs from the pipe's centre to midway."""
+"""Model heat and moisture in half a pipe spacing. x runs from the pipe's centre to midway."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ _AIRS = {"above": ABOVE, "below": BELOW, "pipe": HEATING}
 
 @dataclass(frozen=True)
 class Pipe:
-    """A water pipe, a cable or an air duct. It lets no moisture through."""
+    """This is a water pipe, a cable or an air duct. It lets no moisture through."""
 
     depth_m: float
     spacing_m: float
@@ -58,7 +58,7 @@ class PipeSection:
         self.tables = nw.tabulate(list(self.materials.values()))
 
     def _network(self, width_m: float) -> nw.Network:
-        """Per m² of floor, as the column's is."""
+        """Return the network per m² of floor, as the column's is."""
         pairs, solid, shape, volume = self.grid.links()
         ties = []
         for air, boundary in _AIRS.items():
@@ -69,7 +69,7 @@ class PipeSection:
         return nw.connect(pairs, solid, shape / width_m, volume / width_m, ties)
 
     def like(self, column: Column, state: State) -> State:
-        """A column's state, at every distance from the pipe."""
+        """Return a column's state, at every distance from the pipe."""
         temperature, moisture = (
             self.grid.at_nodes(column.sample(state.values[None, kind::2], -self.grid.y_m).T)
             for kind in (0, 1)
@@ -77,7 +77,7 @@ class PipeSection:
         return State.of(temperature, 100 * moisture)
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
-        """The drive's heating is the pipe's own temperature."""
+        """Solve the section. The forcing's heating is the pipe's own temperature."""
         pipe = replace(
             forcing.heating, thermal_resistance=forcing.heating.thermal_resistance + self.pipe.resistance
         )
@@ -87,17 +87,17 @@ class PipeSection:
         )
 
     def place(self, distance_m: float, depth_m: float) -> tuple[float, float]:
-        """Past midway the next pipe is nearer. A place in the pipe moves to its side."""
+        """Return x and depth. Past midway the next pipe is nearer. A place in the pipe moves to its side."""
         depth_m = min(max(depth_m, 0.0), self.bottom_m)
         x_m = self.pipe.spacing_m / 2 - abs(distance_m % self.pipe.spacing_m - self.pipe.spacing_m / 2)
         return (x_m if self.grid.holds((x_m, -depth_m)) else float(self.grid.x_m[1]), -depth_m)
 
     def sample(self, field: Floats, distance_m: float, depth_m: float) -> Floats:
-        """A field of [time, node] at one place."""
+        """Return a field by time and node at one place."""
         return (self.grid.sampler([self.place(distance_m, depth_m)]) @ field.T)[0]
 
     def driven_by_slab(self, forcing: Forcing, distance_m: float, depth_m: float) -> Forcing:
-        """Take the drive's heating as the slab's temperature at a place, and find the pipe's behind it.
+        """Take the forcing's heating as the slab's temperature at a place, and find the pipe's behind it.
 
         The steady state gives the relation, so it holds for daily means.
         """

@@ -1,4 +1,4 @@
-"""The ranges of the calculations' arguments, against which `slabwatch calc` checks its options."""
+"""These are the ranges of the calculations' arguments, against which `slabwatch calc` checks its options."""
 
 from typing import Annotated
 

@@ -1,1 +1,1 @@
-"""Speaking up, once each: `events` finds what changed, `outbox` remembers it, and `delivery` sends it."""
+"""Speak up once about each change: `events` finds it, `outbox` remembers it, and `delivery` sends it."""

@@ -1,4 +1,4 @@
-"""E-mail and webhooks. Their addresses and secrets come from the environment, and are never shown."""
+"""Send e-mail and webhooks. Their addresses and secrets come from the environment, and are never shown."""
 
 import os
 import smtplib
@@ -27,7 +27,7 @@ SUBJECTS = {
 
 
 def channels(site_recipients: Sequence[str]) -> list[str]:
-    """Each address is a channel, so that one which bounces neither holds up nor repeats the rest."""
+    """Make each address a channel, so that one which bounces neither holds up nor repeats the rest."""
     everyone = [*site_recipients, *os.environ.get(RECIPIENTS, "").replace(",", " ").split()]
     return [*dict.fromkeys(everyone), *["webhook"] * bool(os.environ.get(WEBHOOK))]
 

@@ -1,4 +1,4 @@
-"""The conditions that are worth a notice when they begin."""
+"""Find the conditions that are worth a notice when they begin."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass

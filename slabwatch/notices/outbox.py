@@ -1,4 +1,4 @@
-"""What a site has announced, and what is still to be sent."""
+"""Remember what a site has announced, and what is still to be sent."""
 
 import json
 import uuid
@@ -58,7 +58,10 @@ def read_ledger(folder: SiteFolder) -> Ledger:
 def updating(
     folder: SiteFolder, name: str | None, email: Sequence[str] | None, notify: bool, notes: list[Note]
 ) -> Iterator[Ledger]:
-    """A notice is on disk before it is sent, and stays there until each of its channels has taken it."""
+    """Yield the ledger, and then send.
+
+    A notice is on disk before it is sent, and stays there until each of its channels has taken it.
+    """
     with FileLock(folder.store / "notices.lock", timeout=120):
         ledger = read_ledger(folder)
         ledger.name, ledger.email = (
@@ -87,7 +90,7 @@ def _save(folder: SiteFolder, ledger: Ledger) -> None:
 
 
 def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[Note]:
-    """For a run that gave no report. A store from a newer slabwatch is left untouched."""
+    """Record a run that gave no report. A store from a newer slabwatch is left untouched."""
     notes: list[Note] = []
     with isolated(notes, "The notice of the failure"), suppress(SlabwatchError):
         folder.stored_format()

@@ -1,1 +1,1 @@
-"""Results as they leave the store: CSV, workbooks, Parquet, xarray and NetCDF."""
+"""Write the results out as CSV, workbooks, Parquet, xarray and NetCDF."""

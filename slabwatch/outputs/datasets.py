@@ -1,4 +1,4 @@
-"""The tables of time series as xarray datasets, after the CF conventions for time series at stations."""
+"""Turn the tables of time series into xarray datasets, after the CF conventions for stations."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ _LONG_NAMES = {
 
 
 def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
-    """Each column is a variable of series and time. Temperatures and humidities get one each."""
+    """Make each column a variable of series and time. Temperatures and humidities get one each."""
     table = as_frame(exported_table(db, name)).drop(columns=["unit", "simulated"], errors="ignore")
     if name not in _SERIES:
         raise UsageError(f"The table {name} is no time series. Export it as CSV, xlsx or Parquet.")
@@ -78,7 +78,7 @@ def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
 
 
 def _numbers(column: pd.Series, dataset: xr.Dataset) -> tuple[Any, dict[str, Any]]:
-    """Text becomes numbers: flags as CF has them, and the rest as places in a list that joins the dataset."""
+    """Turn text into numbers: flags as CF has them, and the rest as places in a list in the dataset."""
     if column.dtype.kind == "f":
         return column.to_numpy(), {}
     if column.name == "flag":
@@ -97,7 +97,10 @@ def _numbers(column: pd.Series, dataset: xr.Dataset) -> tuple[Any, dict[str, Any
 
 
 def to_netcdf(dataset: xr.Dataset) -> bytes:
-    """CF wants coordinate variables to be numbers, so the names of the series get a variable of their own."""
+    """Return the file.
+
+    CF wants coordinate variables to be numbers, so the names of the series get a variable of their own.
+    """
     (dimension,) = (name for name, labels in dataset.coords.items() if "cf_role" in labels.attrs)
     dataset = dataset.drop_indexes([dimension]).rename_vars({dimension: f"{dimension}_name"})
     encoding: dict[Any, Any] = {name: {"zlib": True} for name, grid in dataset.items() if grid.ndim == 2}

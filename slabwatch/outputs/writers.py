@@ -48,7 +48,7 @@ def _csv(db: DuckDBPyConnection, name: str, path: Path) -> None:
 
 
 def _write_csv(rows: DuckDBPyRelation, path: Path) -> None:
-    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    """Write the rows. Text that a spreadsheet would take for a formula gets an apostrophe in front."""
     guarded = r"""nullif(regexp_replace(#{}, '^(\s*[-=+@]|[\t\r])', '''\1'), '')"""
     # Columns go by their number, since a query may give two of them one name.
     columns = [
@@ -97,7 +97,7 @@ def _xlsx(db: DuckDBPyConnection, name: str, path: Path) -> None:
 
 
 def _rows(result: DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
-    """At least one, so that an empty table gets its header."""
+    """Yield at least one row, so that an empty table gets its header."""
     yield result.fetchone() or ()
     while batch := result.fetchmany(10_000):
         yield from batch

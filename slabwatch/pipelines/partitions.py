@@ -1,4 +1,4 @@
-"""One partition for each site, named after its folder."""
+"""Each site is a partition, named after its folder."""
 
 import re
 from urllib.parse import unquote
@@ -9,7 +9,7 @@ SITES = dg.DynamicPartitionsDefinition(name="sites")
 
 
 def partition_key(folder_name: str) -> str:
-    """Dagster refuses a few signs in a key, so those are written as in a URL."""
+    """Write the few signs that Dagster refuses in a key as they are in a URL."""
     return re.sub(r"[%|\x00-\x1f]|\.(?=\.\.)", lambda sign: f"%{ord(sign[0]):02X}", folder_name)
 
 

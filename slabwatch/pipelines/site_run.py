@@ -24,7 +24,7 @@ from slabwatch.store.results import Result
 
 @dataclass
 class SiteRun(dg.IOManager):
-    """The assets' resource, which also hands each one's result to the next."""
+    """This is the assets' resource, which also hands each one's result to the next."""
 
     folder: SiteFolder
     now: datetime

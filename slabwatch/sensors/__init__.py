@@ -1,1 +1,1 @@
-"""Raw values in, calibrated and flagged readings out."""
+"""Turn raw values into calibrated and flagged readings."""

@@ -32,7 +32,7 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
     by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
 
     def turn(key: Key) -> tuple[bool, bool, bool]:
-        """Cold junctions come before their thermocouples, and all that helps to judge a probe before it."""
+        """Sort cold junctions before their thermocouples, and all that helps to judge a probe before it."""
         return key[1] == "rh", key[0] in by_junction, site.setting(key[0]) == "concrete"
 
     for key in sorted(series, key=turn):
@@ -134,7 +134,7 @@ def _notes(site: Site, point: str, quantity: str, rows: Part, unit: str) -> list
 
 
 def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:
-    """Texts are categories, since a site may have ten million readings."""
+    """Stack the series. Texts are categories, since a site may have ten million readings."""
     points = sorted(site.points)
     keys = [(point, quantity) for point in points for quantity in QUANTITIES if (point, quantity) in series]
     sizes = [len(series[key]["time"]) for key in keys]

@@ -18,7 +18,7 @@ SURFACE_MM = 10.0  # so near the surface, RH follows the room quickly
 
 @dataclass(frozen=True)
 class Sensor:
-    """One quantity of one point, with what its readings are judged against."""
+    """This is one quantity of one point, with what its readings are judged against."""
 
     quantity: str
     setting: str
@@ -97,7 +97,10 @@ def _test_probe(sensor: Sensor, left: _Flagging) -> None:
 
 
 def _fallen(sensor: Sensor, rh: pd.Series) -> Bools:
-    """The end of an exclusion starts the record afresh, since a person has seen to the probe."""
+    """Mark where a probe's RH has fallen.
+
+    The end of an exclusion starts the record afresh, since a person has seen to the probe.
+    """
     explained = in_concrete.explained_by_temperature(
         pd.DatetimeIndex(rh.index), sensor.temperature, sensor.heated
     )

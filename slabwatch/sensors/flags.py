@@ -1,4 +1,4 @@
-"""The one list of flags. A reading has at most one."""
+"""This is the one list of flags. A reading has at most one."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Tests that an RH probe is alive and sealed in the concrete. Each marks readings and changes none.
+"""Test that an RH probe is alive and sealed in the concrete. Each test marks readings and changes none.
 
 Every series has an ascending index of times, with RH in % and temperatures in °C.
 """

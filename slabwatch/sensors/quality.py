@@ -1,4 +1,4 @@
-"""Quality tests. Each marks readings and changes none. Times are in seconds and ascend."""
+"""Each quality test marks readings and changes none. Times are in seconds and ascend."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +18,7 @@ def out_of_range(values: Floats, quantity: str, setting: str) -> Bools:
 
 
 def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> Bools:
-    """A reading far from both neighbours while they agree, by the standard of the steps around it."""
+    """Mark a reading far from both neighbours while they agree, by the standard of the steps around it."""
     spike = np.zeros(len(values), bool)
     if len(values) < 4:
         return spike
@@ -39,7 +39,7 @@ def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> 
 
 
 def stuck(times_s: Floats, raw: Floats, values: Floats, quantity: str, setting: str) -> Bools:
-    """The same raw value for longer than the sensor's resolution explains."""
+    """Mark a raw value that stays the same for longer than the sensor's resolution explains."""
     flagged = np.zeros(len(raw), bool)
     first = np.flatnonzero(np.append(True, np.diff(raw) != 0))[: len(raw)]
     last = np.append(first[1:], len(raw))[: len(first)] - 1
@@ -67,12 +67,12 @@ def _days_allowed(changes: Floats, quantity: str, setting: str) -> float:
 
 
 def impossible_jump(times_s: Floats, temperature: Floats) -> Bools:
-    """The reading at which a slab's temperature jumps."""
+    """Mark the reading at which a slab's temperature jumps."""
     jumped = np.abs(np.diff(temperature)) > STEP_K * np.maximum(np.diff(times_s) / HOUR_S, 1)
     return np.append(False, jumped)[: len(temperature)]
 
 
 def condensation(raw: Floats, rh: Floats, setting: str) -> Bools:
-    """A wet sensor. Saturation is normal in the ground, outdoors and in a crawl space."""
+    """Mark a wet sensor. Saturation is normal in the ground, outdoors and in a crawl space."""
     at_ceiling = (raw >= SATURATED_RH) & (raw <= 105) & (rh >= 90)
     return ((rh >= SATURATED_RH) | at_ceiling) & (setting in ("concrete", "structure", "indoor"))

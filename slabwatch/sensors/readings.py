@@ -1,4 +1,4 @@
-"""A site's readings, as the models and the pages look them up."""
+"""Hold a site's readings, as the models and the pages look them up."""
 
 from copy import copy
 from dataclasses import dataclass, field
@@ -67,16 +67,16 @@ class Readings:
         return [spot for spot in self.spots if spot.zone == zone and not spot.flag]
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
-        """The value and flag of each reading up to `as_of`, by time."""
+        """Return the value and flag of each reading up to `as_of`, by time."""
         return self._sensor(point, quantity).rows
 
     def sound(self, point: str | None, quantity: str) -> pd.Series:
-        """The values that models may use. A wet sensor still tells that the place is saturated."""
+        """Return the values that models may use. A wet sensor still tells that the place is saturated."""
         return self._sensor(point, quantity).sound
 
     @cached_property
     def at_newest(self) -> "Readings":
-        """As of the newest reading, so that what follows from them is the same until another comes."""
+        """Return these as of the newest reading, so that what follows from them holds until another comes."""
         times = [sensor.rows.index[-1] for sensor in self._sensors.values() if len(sensor.rows)]
         today = datetime.combine(self.as_of.date(), time())
         earlier = copy(self)  # with the same rows
@@ -86,6 +86,6 @@ class Readings:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of all that the models use."""
+        """Return a fingerprint of all that the models use."""
         sound = [(key, sensor.sound) for key, sensor in self._sensors.items()]
         return fingerprint(sound, self.spots, self.doubts, self.at_newest.as_of)

@@ -1,4 +1,4 @@
-"""Series with gaps: how far a reading may be carried, and means over even steps."""
+"""Handle series with gaps: how far a reading may be carried, and means over even steps."""
 
 from datetime import timedelta
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ Timed = TypeVar("Timed", pd.Series, pd.DataFrame)
 
 
 def since(rows: Timed, start: Any, end: Any = None) -> Timed:
-    """As `rows.loc[start:end]`, which would first look through the whole index for disorder."""
+    """Return `rows.loc[start:end]`, without first looking through the whole index for disorder."""
     times = rows.index.values
     first = None if start is None else times.searchsorted(np.datetime64(start, "s"))
     after = None if end is None else times.searchsorted(np.datetime64(end, "s"), "right")
@@ -25,7 +25,7 @@ def mean_of_last(series: pd.Series, span: timedelta) -> float:
 
 
 def usual_step_s(times_s: Floats) -> float:
-    """The median. A step that most of them share is that, and is found without sorting."""
+    """Return the median step. One that most of them share is that, and is found without sorting."""
     if len(times_s) < 2:
         return HOUR_S
     steps_s = np.diff(times_s)
@@ -34,7 +34,7 @@ def usual_step_s(times_s: Floats) -> float:
 
 
 def covered(known_s: Floats, wanted_s: Floats, longest_gap_s: float) -> Bools:
-    """Which wanted times lie on a known one, or between two that are close enough together."""
+    """Mark the wanted times that lie on a known one, or between two that are close enough together."""
     if not len(known_s):
         return np.zeros(len(wanted_s), bool)
     inside = (wanted_s >= known_s[0]) & (wanted_s <= known_s[-1])
@@ -46,12 +46,12 @@ def covered(known_s: Floats, wanted_s: Floats, longest_gap_s: float) -> Bools:
 
 
 def longest_bridge_s(times_s: Floats, at_least_s: float = 2 * HOUR_S) -> float:
-    """A gap of up to three steps is no gap: it is what leaving out a spike or two makes."""
+    """Return the longest gap to bridge. One of up to three steps is what leaving out a spike or two makes."""
     return max(3.1 * usual_step_s(times_s), at_least_s)
 
 
 def at_times(series: pd.Series, wanted_s: Floats) -> Floats:
-    """A series at other times: linear across short gaps, and NaN in long ones and past its ends."""
+    """Return a series at other times: linear across short gaps, and NaN in long ones and past its ends."""
     known_s = to_seconds(series.index)
     if not len(known_s):
         return np.full(len(wanted_s), np.nan)
@@ -62,7 +62,7 @@ def at_times(series: pd.Series, wanted_s: Floats) -> Floats:
 
 
 def averaged(series: pd.Series, times_s: Floats) -> Floats:
-    """The mean of a series around each of some even times, with gaps bridged by a straight line.
+    """Return the mean of a series around each of some even times, with gaps bridged by a straight line.
 
     Past its ends the nearest value holds.
     """
@@ -80,7 +80,7 @@ def averaged(series: pd.Series, times_s: Floats) -> Floats:
 
 
 def means_by_day(times: Times, values: Floats) -> pd.Series:
-    """Of the days that have any values."""
+    """Return the mean of each day that has any values."""
     known = ~np.isnan(values)
     days = np.asarray(times, "datetime64[s]").view(np.int64)[known] // int(DAY_S)
     first = days.min() if len(days) else 0

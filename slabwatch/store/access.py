@@ -1,4 +1,4 @@
-"""Getting at a store safely: one run at a time, brief connections, and upgrades of older formats."""
+"""Reach a store safely: one run at a time, brief connections, and upgrades of older formats."""
 
 import os
 import time
@@ -113,7 +113,7 @@ def _explained(folder: SiteFolder) -> Iterator[None]:
 
 @contextmanager
 def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
-    """A connection, once no other program is in the way."""
+    """Yield a connection, once no other program is in the way."""
     deadline, told = time.monotonic() + lock_wait_s(), False
     with _explained(folder):
         while True:

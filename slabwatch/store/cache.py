@@ -1,4 +1,4 @@
-"""The one cache. It holds the fits, under a fingerprint of their arguments and of the code.
+"""This is the one cache. It holds the fits, under a fingerprint of their arguments and of the code.
 
 So a run that finds a fit there equals one from scratch, and losing the cache costs only time.
 """

@@ -1,4 +1,4 @@
-"""Where things lie in a site folder, and which format its store has."""
+"""Know where things lie in a site folder, and which format its store has."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,14 +49,14 @@ class SiteFolder:
         return self.path / "reports" / "index.html"
 
     def inside(self, relative: str) -> Path:
-        """A path in the site's folder, which no link on the way leads out of."""
+        """Return a path in the site's folder, which no link on the way leads out of."""
         path = self.path / relative
         if not path.resolve().is_relative_to(self.path.resolve()):
             raise UsageError(f"{relative} leads outside the site's folder.")
         return path
 
     def stored_format(self) -> int | None:
-        """None if there is no store yet. A newer one is refused, and left untouched."""
+        """Return the format, or None if there is no store yet. A newer one is refused, and left untouched."""
         if not self.format_file.exists():
             return None
         text = self.format_file.read_text(encoding="utf-8", errors="replace").strip()
@@ -71,7 +71,7 @@ class SiteFolder:
 
 
 def find_sites(path: Path) -> list[SiteFolder]:
-    """The site at `path`, or those in the folders directly under it."""
+    """Return the site at `path`, or those in the folders directly under it."""
     path = path.parent if path.name == "site.toml" else path
     if (path / "site.toml").is_file():
         return [SiteFolder(path)]

@@ -1,4 +1,4 @@
-"""Every file taken in, compressed under its hash. Of a file that only grew, only the new end is kept."""
+"""Keep every file taken in, compressed under its hash. Of a file that only grew, only the new end is kept."""
 
 import hashlib
 import json
@@ -80,7 +80,10 @@ class KeptFiles:
         priority: int = 0,
         covers: tuple[str, str] | None = None,
     ) -> None:
-        """The bytes are hashed as they are copied, so a logger that writes meanwhile does no harm."""
+        """Keep a file.
+
+        The bytes are hashed as they are copied, so a logger that writes meanwhile does no harm.
+        """
         earlier, digest = self.latest.get(name), hashlib.sha256()
         if earlier:
             for start in range(0, earlier.size, _CHUNK):
@@ -115,7 +118,7 @@ class KeptFiles:
         return self._folder / f"{entry.sha256}.zst"
 
     def lineage(self, entry: KeptFile) -> list[KeptFile]:
-        """The file and the shorter ones that it grew from, oldest first."""
+        """Return the file and the shorter ones that it grew from, oldest first."""
         line = [entry]
         while line[-1].grew_from is not None:
             line.append(self.entries[line[-1].grew_from])
@@ -139,7 +142,7 @@ class KeptFiles:
             )
 
     def read(self, entry: KeptFile, reader: Callable[[Path], Read]) -> Read:
-        """From the export itself if it stays as it was kept, which saves unpacking it; else from the copy."""
+        """Read the export itself if it stays as it was kept, which saves unpacking it, and else the copy."""
         original, scratch = self._site / entry.name, self._folder / ".restored"
         if self.latest[entry.name] is entry and entry.name in self._seen:
             with suppress(OSError, UnreadableError):

@@ -1,4 +1,4 @@
-"""A logger or weather file as it was read: the shape in which every reader hands one to the store."""
+"""Every reader hands a logger or weather file to the store in this shape."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from slabwatch.arrays import Floats, Times
 
 @dataclass
 class Channel:
-    """One series. Times ascend and do not repeat; a value is NaN where its row has none."""
+    """A channel is one series. Times ascend and do not repeat; a value is NaN where its row has none."""
 
     name: str
     header: str  # as the file has it
@@ -46,7 +46,7 @@ class LoggerFile:
 
 
 def shortest_title(channel: Any, among: Sequence[Any]) -> str:
-    """What tells a channel, as read or as stored, from the others."""
+    """Return what tells a channel, as read or as stored, from the others."""
     if sum(other.name == channel.name for other in among) == 1:
         return str(channel.name)
     return f"{channel.device} {channel.name}" if channel.device else channel.header

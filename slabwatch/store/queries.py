@@ -63,9 +63,9 @@ def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
 
 def document(db: DuckDBPyConnection, name: str) -> Document:
     """Return the part of a result that is neither a table nor a field."""
-    if not (row := db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchone()):
+    if not (rows := db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchall()):
         raise UsageError(f"The site's last run left no {name}. Run it again.")
-    return dict(json.loads(row[0]))
+    return dict(json.loads(rows[0][0]))
 
 
 def read_document(folder: SiteFolder, name: str) -> Document:

@@ -1,4 +1,4 @@
-"""Raw values in the DuckDB file: each stored once, with the file that it came from."""
+"""Store each raw value once in the DuckDB file, with the file that it came from."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -90,8 +90,11 @@ def record_file(
 def restore_precedence(
     db: Connection, source: str, first_new: int, read: Callable[[int], LoggerFile]
 ) -> None:
-    """A value that several files agree on names only the first of them. So a file from `first_new` on
-    may have overruled it against a later one, which is then read and joined again."""
+    """Let the later file win again.
+
+    A value that several files agree on names only the first of them. So a file from `first_new` on may have
+    overruled it against a later one, which is then read and joined again.
+    """
     for file, kept in db.execute(_OUTRANKING, [source, first_new]).fetchall():
         _store_values(db, file, source, read(kept).channels, overlaps=True)
 
@@ -119,7 +122,7 @@ def _next_id(db: Connection, table: str) -> int:
 
 
 def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[int]:
-    """A channel is the same in two files if its device and header are."""
+    """Return the channels' numbers. A channel is the same in two files if its device and header are."""
     known = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
     keys = [folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header}") for c in channels]
     if len(set(keys)) < len(keys):
@@ -150,7 +153,10 @@ def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[i
 
 
 def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.DataFrame]:
-    """All batches share one set of arrays, since DuckDB holds on to each until the transaction ends."""
+    """Yield the values in batches.
+
+    All batches share one set of arrays, since DuckDB holds on to each until the transaction ends.
+    """
     size, filled = min(BATCH_VALUES, sum(len(channel.values) for channel in channels)), 0
     kinds = {"channel": "int32", "time": "datetime64[s]", "value": "float64"}
     arrays = {name: np.empty(size, kind) for name, kind in kinds.items()} | {
@@ -194,7 +200,7 @@ def channels(db: Connection, source: str) -> list[StoredChannel]:
 
 
 def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
-    """Each channel's time, raw and file, in order of time."""
+    """Return each channel's time, raw and file, in order of time."""
     query = "SELECT channel, time, value AS raw, file FROM raw_values WHERE channel IN (SELECT unnest(?))"
     found = db.execute(query, [list(channels)]).fetchnumpy()
     # Stable sorts are quick on what is nearly in order.
@@ -235,7 +241,10 @@ def wetter_overruled(db: Connection) -> dict[int, str]:
 
 
 def disagreements(db: Connection) -> pd.DataFrame:
-    """Each value that a later file overruled, beside the one in use. A file joined twice can lose twice."""
+    """Return each value that a later file overruled, beside the one in use.
+
+    A file joined twice can lose twice.
+    """
     return db.execute("""
         SELECT DISTINCT time, channels.source, channels.name AS channel, used.value, winner.name AS file,
                lost.value AS overruled_value, loser.name AS overruled_file

@@ -90,7 +90,10 @@ def fields(db: DuckDBPyConnection, model: str) -> Fields:
 
 
 def _packed(dataset: xr.Dataset) -> bytes:
-    """NetCDF would do, but its writer takes cluster-wide locks when it finds itself in a Dask worker."""
+    """Return NPZ.
+
+    NetCDF would do, but its writer takes cluster-wide locks when it finds itself in a Dask worker.
+    """
     arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
     np.savez(
         file := io.BytesIO(), allow_pickle=False, _layout=json.dumps(dataset.to_dict(data=False)), **arrays

@@ -1,1 +1,1 @@
-"""Text as people and programs write it: encodings, numbers and time zones."""
+"""Read text as people and programs write it: encodings, numbers and time zones."""

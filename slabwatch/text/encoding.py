@@ -24,7 +24,7 @@ _DEGREE = re.compile(
 
 
 def find_encoding(head: bytes) -> str:
-    """The encoding of a file that starts with `head`."""
+    """Return the encoding of a file that starts with `head`."""
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None) or _unmarked(head)
     text = head[:20_000].decode(encoding, errors="replace")
     if len(_CONTROL.findall(text)) > 2 + len(text) / 100:
@@ -47,13 +47,13 @@ def _unmarked(head: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    """A whole small file as text, with one kind of line end."""
+    """Return a whole small file as text, with one kind of line end."""
     text = content.decode(find_encoding(content), errors="replace")
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def tidy(cell: str) -> str:
-    """A header or name with single spaces, composed letters and a proper degree sign."""
+    """Return a header or name with single spaces, composed letters and a proper degree sign."""
     try:
         cell = cell.encode("cp1252").decode("utf-8")  # UTF-8 that was once opened as Windows text
     except UnicodeError:
@@ -64,5 +64,5 @@ def tidy(cell: str) -> str:
 
 @lru_cache(maxsize=10_000)
 def folded(name: str) -> str:
-    """A name as it is compared: the same however the file was saved."""
+    """Return a name as it is compared: the same however the file was saved."""
     return tidy(name).casefold()

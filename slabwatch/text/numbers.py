@@ -1,4 +1,4 @@
-"""Numbers as loggers and spreadsheets write them."""
+"""Read numbers as loggers and spreadsheets write them."""
 
 import math
 import re
@@ -24,7 +24,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?"
 
 
 def parse_number(cell: str, decimal: str = ".", small: bool = True) -> float | None:
-    """The number in a cell, NaN if it says that there is none, or None if it holds something else.
+    """Return the number in a cell, NaN if it says that there is none, or None if it holds something else.
 
     A `small` quantity never reaches thousands, so a lone comma or point in it is the decimal mark.
     """
@@ -51,7 +51,7 @@ def is_number(cell: str) -> bool:
 
 
 def find_decimal_mark(cells: Iterable[str]) -> str:
-    """The mark that most numbers use, going by those that cannot be grouped thousands if there are any."""
+    """Return the mark that most numbers use, trusting first those that cannot be grouped thousands."""
     votes = {".": 0.0, ",": 0.0}
     for cell in cells:
         if match := re.fullmatch(r"[^\w.,]*[\d., ]*([.,])(\d+)\D*", cell):

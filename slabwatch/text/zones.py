@@ -1,4 +1,4 @@
-"""Time zones as people and loggers write them."""
+"""Read time zones as people and loggers write them."""
 
 import re
 from datetime import timedelta, timezone, tzinfo
@@ -58,7 +58,7 @@ def _fixed(match: re.Match[str] | None) -> tzinfo | None:
 
 @cache
 def parse_zone(name: str) -> tzinfo:
-    """An IANA zone, or a fixed offset such as UTC+2."""
+    """Return an IANA zone, or a fixed offset such as UTC+2."""
     name = name.strip()
     if fixed := _fixed(_OFFSET.fullmatch(name) or _OFFSET.fullmatch("UTC" + name)):
         return fixed
@@ -69,7 +69,7 @@ def parse_zone(name: str) -> tzinfo:
 
 
 def zone_named_in(text: str, clock: tzinfo) -> tzinfo | None:
-    """The zone that a header names. `clock` settles an abbreviation with two meanings."""
+    """Return the zone that a header names. `clock` settles an abbreviation with two meanings."""
     if match := _OFFSET.search(text):
         return _fixed(match)
     for name in re.findall(r"[a-z]+/[a-z_]+", text.casefold()):

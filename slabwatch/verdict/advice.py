@@ -1,4 +1,4 @@
-"""An assessment in a builder's words: what to do next, and all that stands against each reading."""
+"""Put an assessment in a builder's words: what to do next, and all that stands against each reading."""
 
 import json
 from collections.abc import Callable, Mapping

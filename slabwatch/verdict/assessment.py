@@ -1,4 +1,4 @@
-"""The status of a slab. The wettest place decides, and whatever is in doubt keeps it from being ready."""
+"""Decide a slab's status. The wettest place decides, and whatever is in doubt keeps it from being ready."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -38,7 +38,7 @@ class Assessment:
 
     @property
     def test_places(self) -> list[Reading]:
-        """The readings that count at the assessment depth."""
+        """Return the readings that count at the assessment depth."""
         return [reading for reading in self.counting if reading.limit == self.limit]
 
     @property

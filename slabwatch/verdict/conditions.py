@@ -1,4 +1,4 @@
-"""The slab around a reading: its temperature, whether that has settled, and whether it is getting wetter."""
+"""Describe the slab around a reading: its temperature, whether that has settled, and whether RH is rising."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""All that is known of one zone's slab. Times are UTC, and every series ascends in time."""
+"""This holds all that is known of one zone's slab. Times are UTC, and every series ascends in time."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -25,7 +25,7 @@ class Probe:
 
     @cached_property
     def dated(self) -> pd.DataFrame:
-        """The readings whose dates can be true."""
+        """Return the readings whose dates can be true."""
         return self.record[~self.record.flag.isin(MISDATED)]
 
     @cached_property
@@ -41,7 +41,7 @@ class Thermometer:
 
 
 class Gap(Enum):
-    """Why some input is unread. Each value is the key of its text."""
+    """A gap tells why some input is unread. Each value is the key of its text."""
 
     FILE = "unread_input"
     COLUMN = "unread_input/column"
@@ -52,7 +52,7 @@ class Gap(Enum):
 
 @dataclass(frozen=True)
 class Unread:
-    """Input that might have shown a wet place."""
+    """This input might have shown a wet place."""
 
     gap: Gap
     file: str = ""

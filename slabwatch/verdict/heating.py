@@ -1,4 +1,4 @@
-"""Warnings about how floor heating is run (Leivo & Rantala 2005, sections 1.2.4, 1.2.5 and 7.3).
+"""Warn about how floor heating is run (Leivo & Rantala 2005, sections 1.2.4, 1.2.5 and 7.3).
 
 Temperatures are daily means in °C, indexed by the day.
 """
@@ -28,7 +28,7 @@ def fast_ramp(slab: pd.Series) -> list[Reason]:
 
 
 def hot_surface(slab: pd.Series, room: pd.Series, resistance_over_probe: float, limit: float) -> list[Reason]:
-    """The surface lies between the probe and the room, as the resistances divide them."""
+    """Warn of a hot surface. It lies between the probe and the room, as the resistances divide them."""
     share = resistance_over_probe / (resistance_over_probe + SURFACE_RESISTANCE)
     surface = slab + share * (room.reindex(slab.index) - slab).fillna(0)
     return (

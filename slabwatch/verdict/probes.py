@@ -1,4 +1,4 @@
-"""What a probe shows at a moment, and when it last showed its place wet."""
+"""Tell what a probe shows at a moment, and when it last showed its place wet."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A reading as the verdict sees it: a figure at a place, held against a limit, with its doubts."""
+"""To the verdict, a reading is a figure at a place, held against a limit, with its doubts."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +10,10 @@ from slabwatch.verdict.rules import ROUNDING, Limit, Position, Rules
 
 
 class Doubt(Enum):
-    """Why a reading does not count, the most telling first. Each value is the key of its text."""
+    """A doubt tells why a reading does not count.
+
+    The most telling come first; each value is its text's key.
+    """
 
     MISDATED = "misdated"
     WITHDRAWN = "withdrawn"
@@ -76,7 +79,7 @@ class Reading:
 
     @property
     def excess(self) -> float:
-        """The points by which it is over the limit, uncertainty included."""
+        """Return the points by which it is over the limit, uncertainty included."""
         return (self.rh or 0.0) + self.uncertainty_rh - self.limit.rh
 
     def is_over(self, limit: Limit) -> bool:
@@ -84,7 +87,7 @@ class Reading:
 
     @property
     def proves_wet(self) -> bool:
-        """It counts and is too wet, or can only err low and is itself over the limit."""
+        """Return whether it counts and is too wet, or can only err low and is itself over the limit."""
         if self.counts:
             return self.is_over(self.limit)
         # Dew on a probe is a fault, but no doubt about wetness.

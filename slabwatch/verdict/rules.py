@@ -1,4 +1,4 @@
-"""The limits that a slab must meet, and where in it a reading must be taken."""
+"""These are the limits that a slab must meet, and where in it a reading must be taken."""
 
 from dataclasses import dataclass
 from math import ceil

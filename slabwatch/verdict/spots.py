@@ -1,4 +1,4 @@
-"""What a spot reading shows, and at which place."""
+"""Tell what a spot reading shows, and at which place."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -62,7 +62,10 @@ def place_of(spot: SpotReading, probes: list[Probe]) -> Place:
 
 
 def _fits(spot: SpotReading, position: Position) -> bool:
-    """A distance from a pipe can only rule a probe out, since every pipe has such a place."""
+    """Return whether a reading may be at a probe.
+
+    A distance from a pipe can only rule one out, since every pipe has such a place.
+    """
     if spot.edge_distance_m is None or position.edge_distance_m is None:
         return False
     pipes = {spot.pipe_distance_mm, position.pipe_distance_mm} - {None}

@@ -1,4 +1,4 @@
-"""The coating verdict of each zone that has a concrete slab."""
+"""Give the coating verdict of each zone that has a concrete slab."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -39,7 +39,7 @@ class ReadingUsed:
 
 @dataclass(frozen=True)
 class Verdict:
-    """One entry of `slabwatch verdict --json`."""
+    """This is one entry of `slabwatch verdict --json`."""
 
     site: str
     zone: str

@@ -128,7 +128,10 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
 
 
 def _heated_from(site: Site, readings: Readings, zone: str) -> datetime:
-    """Heating with no date may always have been on, unless the whole record shows that it has not."""
+    """Return when the heating began.
+
+    Heating with no date may always have been on, unless the whole record shows that it has not.
+    """
     keys = site.zones[zone]
     if keys.heating and keys.heating.started:
         return heating_start(site, readings, zone) or keys.heating.started

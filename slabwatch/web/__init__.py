@@ -1,1 +1,1 @@
-"""`slabwatch serve`. It reads results from files, never from DuckDB, so a run does not hold it up."""
+"""This is what `slabwatch serve` serves. It reads only finished results, so a run does not hold it up."""

@@ -1,4 +1,4 @@
-"""The routes. A site is looked up among the folders that exist, never joined from a request's text."""
+"""These are the routes. A site is looked up among the folders that exist, never joined from a request."""
 
 import re
 import shutil
@@ -53,7 +53,7 @@ class Pages:
         )
 
     def report(self, request: Request) -> Response:
-        """The files that a run wrote, with the links shown that only a server can follow."""
+        """Serve the files that a run wrote, with the links shown that only a server can follow."""
         folder, name = self.folder(request), request.path_params.get("name", "floor.en.html")
         if not _REPORT_FILE.fullmatch(name) or not (path := folder.inside(f"reports/{name}")).is_file():
             raise HTTPException(404, "There is no such page. If the site is new, run it first.")
@@ -100,7 +100,7 @@ class Pages:
         )
 
     def form(self, action: Action) -> Callable[[Request], Awaitable[Response]]:
-        """A refused form comes back with its cause, and with what was typed."""
+        """Make a form's route. A refused form comes back with its cause, and with what was typed."""
 
         async def handle(request: Request) -> Response:
             folder, notes = self.folder(request), list[Note]()

@@ -1,4 +1,4 @@
-"""Who may ask what. Every request passes here first."""
+"""Decide who may ask what. Every request passes here first."""
 
 import ipaddress
 import secrets
@@ -69,7 +69,10 @@ class Guard(BaseHTTPMiddleware):
         return None
 
     def _known(self, host: str) -> bool:
-        """A page elsewhere can point a name of its own at this machine, but not a bare address."""
+        """Return whether the host is ours.
+
+        A page elsewhere can point a name of its own at this machine, but not a bare address.
+        """
         try:
             name = urlsplit(f"//{host}").hostname or ""
         except ValueError:

@@ -1,4 +1,4 @@
-"""Runs that the pages start. Each is `slabwatch run` in a process of its own."""
+"""Start runs for the pages. Each is `slabwatch run` in a process of its own."""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""A spot reading that was typed into the page."""
+"""Keep a spot reading that was typed into the page."""
 
 import csv
 import io
@@ -17,7 +17,10 @@ COLUMNS = (*REQUIRED, *OPTIONAL)
 
 
 def add_spot(folder: SiteFolder, site: Site, typed: Mapping[str, str]) -> None:
-    """A file that someone keeps in a spelling of their own is left alone, and the second name is used."""
+    """Add a row.
+
+    A file that someone keeps in a spelling of their own is left alone, and the second name is used.
+    """
     cells = {column: " ".join(typed.get(column, "").split()) for column in COLUMNS}
     cells |= {
         key: f"'{cells[key]}" for key in ("place", "note") if cells[key].startswith(("=", "+", "-", "@"))

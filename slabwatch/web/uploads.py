@@ -23,7 +23,7 @@ MAX_WAITING, WAIT_S = 10, 86400
 def stage(
     folder: SiteFolder, site: Site, source: str, name: str, content: BinaryIO
 ) -> tuple[str, LoggerFile]:
-    """Returns the upload's ticket, and the file as the source would read it."""
+    """Return the upload's ticket, and the file as the source would read it."""
     target_for(folder, site, source, name)
     folder.stored_format()
     waiting = folder.inside("store/uploads")
@@ -53,7 +53,10 @@ def take_in(folder: SiteFolder, site: Site, source: str, name: str, ticket: str)
 
 
 def target_for(folder: SiteFolder, site: Site, source: str, name: str) -> Path:
-    """A path in exports/ that this source alone reads. A file is replaced only once the store has kept it."""
+    """Return a path in exports/ that this source alone reads.
+
+    A file is replaced only once the store has kept it.
+    """
     if source not in site.sources or not site.sources[source].files:
         raise UsageError("choose one of the site's loggers.")
     given = PurePosixPath(

@@ -24,7 +24,7 @@ MIN_RESISTANCE = 0.7
 
 
 def underside(setup: GroundSetup, line: Line) -> Coordinates:
-    """The place of a line's lower boundary: the top of the fill, or the crawl space's air."""
+    """Return the place of a line's lower boundary: the top of the fill, or the crawl space's air."""
     footing = setup.section.footing
     if footing.crawl_height_m:
         return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
@@ -35,7 +35,10 @@ def underside(setup: GroundSetup, line: Line) -> Coordinates:
 
 
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
-    """A crawl space is given the outdoor air's vapour, and none from its ground."""
+    """Return the lower boundary that the ground model gives a line.
+
+    A crawl space is given the outdoor air's vapour, and none from its ground.
+    """
     times_s, footing = setup.times_s[setup.first :], setup.section.footing
     series = pd.Series(temperature[setup.first :].round(4), pd.DatetimeIndex(to_times(times_s)))
     if not footing.crawl_height_m:
@@ -48,7 +51,10 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
 
 
 def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
-    """Along the innermost line, where heat flows straight down. The whole floor is heated alike."""
+    """Co-simulate along the innermost line, where heat flows straight down.
+
+    The whole floor is heated alike.
+    """
     lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
     line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
     watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
@@ -76,7 +82,10 @@ def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Cou
 
 
 def _with_past(setup: GroundSetup, room: Floats) -> Floats:
-    """Before the record, a building long in use was heated as in the record's first year."""
+    """Extend the room's temperatures into the past.
+
+    Before the record, a building long in use was heated as in the record's first year.
+    """
     if setup.undisturbed:
         return room
     excess = (room - setup.room)[setup.times_s <= setup.fitted_until_s][setup.first : 2 * setup.first]
@@ -85,6 +94,6 @@ def _with_past(setup: GroundSetup, room: Floats) -> Floats:
 
 
 def on_record(setup: GroundSetup, series: pd.Series) -> pd.Series:
-    """The readings that were taken while both the room and the weather were measured."""
+    """Return the readings that were taken while both the room and the weather were measured."""
     known = np.interp(to_seconds(series.index), setup.times_s, setup.measured, left=0, right=0)
     return series[known > 0.999]

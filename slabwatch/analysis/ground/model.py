@@ -1,4 +1,4 @@
-"""The 2D ground under each zone, as described and as fitted, beside its sensors."""
+"""Model the 2D ground under each zone, as described and as fitted, and compare it with its sensors."""
 
 from dataclasses import dataclass, field
 

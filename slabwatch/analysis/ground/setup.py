@@ -1,4 +1,4 @@
-"""What a zone's 2D ground model is made of, and the temperatures that drive it."""
+"""Gather what a zone's 2D ground model is made of, and the temperatures that force it."""
 
 from dataclasses import dataclass
 
@@ -73,14 +73,14 @@ def footing(site: Site, zone: str) -> Footing:
 
 
 def outdoor_side(site: Site, readings: Readings, zone: str) -> Side | None:
-    """Of several outdoor points, the one with the longest record."""
+    """Return the outdoor air. Of several outdoor points, the one with the longest record is used."""
     names = [name for name, point in site.points.items() if point.air == "outdoor"]
     sides = filter(None, (measured_side(site, readings, zone, name, on_top=True) for name in names))
     return max(sides, key=lambda side: side.temperature.index[-1] - side.temperature.index[0], default=None)
 
 
 def ground_setup(site: Site, zone: str, above: Side, outdoors: Side) -> GroundSetup | None:
-    """None if the room has not been measured for two steps since casting."""
+    """Return a zone's setup, or None if the room has not been measured for two steps since casting."""
     assert site.foundation is not None
     reach = [max(point.depth_m, -(point.edge_distance_m or 0)) for point in site.points_in(zone).values()]
     section = GroundSection(footing(site, zone), max(reach, default=0.0))
@@ -109,7 +109,7 @@ def ground_setup(site: Site, zone: str, above: Side, outdoors: Side) -> GroundSe
 
 
 def _up_to(series: pd.Series, until_s: float) -> pd.Series:
-    """All of it, if it only begins later."""
+    """Return a series up to a time, or all of it if it only begins later."""
     earlier = since(series, None, to_times(until_s)[()])
     return earlier if len(earlier) > 1 else series
 

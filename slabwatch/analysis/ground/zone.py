@@ -1,4 +1,4 @@
-"""One zone's 2D ground: solved as described, fitted to its buried sensors, and solved again."""
+"""Solve one zone's 2D ground as described, fit it to its buried sensors, and solve it again."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -28,7 +28,7 @@ SHOWN_M = 4.0  # of soil outside and below, in the saved field
 
 
 class Solved(NamedTuple):
-    """Temperatures in °C. Each array has a row for every step, but `snapshots` only for a few."""
+    """These are temperatures in °C. Each array has a row for every step, but `snapshots` only for a few."""
 
     sensors: Floats
     undersides: Floats  # of each measuring line
@@ -39,7 +39,7 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class SensorModel:
-    """The daily means that the linear model gives at the buried sensors."""
+    """The linear model gives daily means at the buried sensors."""
 
     section: GroundSection
     forcing: GroundForcing
@@ -157,7 +157,7 @@ class ZoneGround:
 
     @property
     def _frost_depths_m(self) -> Floats:
-        """The mesh's depths under the ground outside, down to 6 m."""
+        """Return the mesh's depths under the ground outside, down to 6 m."""
         section = self.setup.section
         depths_m = -section.footing.floor_above_ground_m - section.grid.y_m[::-1]
         return depths_m[(depths_m > -1e-9) & (depths_m < 6)]

@@ -1,7 +1,8 @@
-"""slabwatch calc: each calculation's options are its function's arguments."""
+"""`slabwatch calc` offers each calculation, with its function's arguments as options."""
 
 import argparse
 import inspect
+import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, is_dataclass
 from functools import partial
@@ -79,7 +80,12 @@ def _parser() -> argparse.ArgumentParser:
     for name, function in CALCULATIONS.items():
         about = inspect.getdoc(_source(function)) or ""
         command = commands.add_parser(
-            name, help=about.splitlines()[0], description=about, epilog=UNITS, allow_abbrev=False
+            name,
+            help=about.splitlines()[0].replace("%", "%%"),
+            description=about,
+            epilog=textwrap.fill(UNITS, 100),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
         command.add_argument("--json", action="store_true", help="print JSON, for programs")
         hints = get_type_hints(_source(function))

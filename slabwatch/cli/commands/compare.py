@@ -1,4 +1,4 @@
-"""slabwatch compare"""
+"""`slabwatch compare` sets several sites side by side."""
 
 from argparse import Namespace
 

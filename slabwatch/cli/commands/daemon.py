@@ -1,4 +1,4 @@
-"""slabwatch daemon"""
+"""`slabwatch daemon` starts Dagster's daemon and UI on a folder of sites."""
 
 import importlib.util
 import os

@@ -1,4 +1,4 @@
-"""slabwatch demo"""
+"""`slabwatch demo` writes the simulated example sites, and runs them."""
 
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""slabwatch export"""
+"""`slabwatch export` writes out a table of the last run."""
 
 import sys
 from argparse import Namespace

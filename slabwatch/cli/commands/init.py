@@ -1,4 +1,4 @@
-"""slabwatch init"""
+"""`slabwatch init` drafts a site folder."""
 
 import filecmp
 import shutil
@@ -51,7 +51,10 @@ def main(args: Namespace) -> int:
 
 
 def _copied(path: Path, folder: Path) -> str:
-    """Its name in the folder. Another file of that name is never overwritten."""
+    """Copy a file into the folder, and return its name there.
+
+    Another file of that name is never overwritten.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     target, number = folder / path.name, 1
     while target.exists() and not filecmp.cmp(path, target, shallow=False):

@@ -1,4 +1,4 @@
-"""slabwatch inspect"""
+"""`slabwatch inspect` shows what a file holds, and how it was read."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""slabwatch restore"""
+"""`slabwatch restore` writes out the files that a store has kept."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""slabwatch run"""
+"""`slabwatch run` is the main job."""
 
 from argparse import Namespace
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""slabwatch serve"""
+"""`slabwatch serve` serves the pages of a folder of sites."""
 
 import os
 import re

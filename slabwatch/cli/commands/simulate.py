@@ -1,4 +1,4 @@
-"""slabwatch simulate"""
+"""`slabwatch simulate` solves a 1D or a 2D case."""
 
 from argparse import Namespace
 

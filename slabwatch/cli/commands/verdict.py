@@ -1,4 +1,4 @@
-"""slabwatch verdict"""
+"""`slabwatch verdict` prints the last run's verdicts."""
 
 import json
 from argparse import Namespace

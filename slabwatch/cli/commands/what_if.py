@@ -1,4 +1,4 @@
-"""slabwatch what-if"""
+"""`slabwatch what-if` tells how a change would move a slab's date."""
 
 from argparse import Namespace
 from dataclasses import asdict, fields

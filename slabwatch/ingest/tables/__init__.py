@@ -1,1 +1,1 @@
-"""The tolerant reader of tables, in text files and workbooks. `table` is the way in."""
+"""Read tables in text files and workbooks, however they were saved. `table` is the way in."""

@@ -30,7 +30,7 @@ _USUAL_BLANKS = ["", "NAN", "NaN", "nan", "-", "NA"]
 
 @dataclass
 class Body:
-    """The rows that have a stamp, in blocks."""
+    """This holds the rows that have a stamp, in blocks."""
 
     stamps: list[Stamps] = field(default_factory=list)
     values: dict[int, bytearray] = field(default_factory=dict)  # of floats; it grows in place, with no copy
@@ -46,7 +46,10 @@ class Body:
 def read_body(
     stream: TextIO, layout: Layout, small: dict[int, bool], labels: list[int], zone: int | None
 ) -> Body:
-    """`small` has the columns of numbers, and whether each stays under a thousand."""
+    """Read the rows under the header.
+
+    `small` has the columns of numbers, and whether each stays under a thousand.
+    """
     body = Body(values={at: bytearray() for at in small}, labels={at: [] for at in labels})
     for _ in range(layout.first_line):
         stream.readline()
@@ -74,7 +77,7 @@ def read_body(
 def _parsed_blocks(
     stream: TextIO, layout: Layout, as_text: list[int], body: Body
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A few blocks ahead of their use, since pandas parses without holding Python's lock."""
+    """Parse a few blocks ahead of their use, since pandas parses without holding Python's lock."""
     waiting: deque[tuple[str, Future[pd.DataFrame]]] = deque()
     line = layout.first_line + 1
     with warnings.catch_warnings(), ThreadPoolExecutor(PARSERS) as pool:
@@ -100,7 +103,7 @@ def _blocks(stream: TextIO) -> Iterator[str]:
 
 
 def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str:
-    """A last line with no line end may be half written. Drop its last cell if that looks cut."""
+    """Drop the last cell of a line with no line end if it looks cut, since it may be half written."""
     *earlier, last = block.rsplit("\n", 51)[-51:]
     cells = split_line(last, layout.separator)
     if not cells or (len(cells) - 1 in layout.time.columns and len(cells) == layout.width):
@@ -126,7 +129,7 @@ def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str
 
 
 def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
-    """One row for each line, and one column more than the header, for what lies beyond it."""
+    """Return one row for each line, and one column more than the header, for what lies beyond it."""
     expected = block.count("\n") + (not block.endswith("\n"))
     options = {
         "sep": r"\s+" if layout.separator == " " else layout.separator,
@@ -152,7 +155,7 @@ def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
 
 
 def _judge_undated(block: str, rows: Any, layout: Layout, columns: list[int], body: Body, line: int) -> None:
-    """Notes and repeats of the header are passed over. Values without a time, or a new header, are not."""
+    """Pass over notes and repeats of the header, but not values without a time, or a new header."""
     lines = block.split("\n")
     known = [[folded(cell) for cell in row] for row in layout.headers]
     for row in rows:
@@ -185,7 +188,7 @@ def _judge_undated(block: str, rows: Any, layout: Layout, columns: list[int], bo
 
 
 def _shifted(beyond: pd.Series, wide: Any, body: Body, line: int) -> Any:
-    """Rows with a number past the last column: their values may stand under the wrong names."""
+    """Mark the rows with a number past the last column, whose values may stand under the wrong names."""
     shifted = wide & beyond.astype(str).map(is_number, na_action="ignore").fillna(False).to_numpy(bool)
     if shifted.any():
         body.skip(

@@ -29,7 +29,7 @@ def gather(
     options: ReadOptions,
     logger_file: LoggerFile,
 ) -> None:
-    """Adds them to `export`."""
+    """Gather the blocks into channels, and add those to `logger_file`."""
     stamps = st.Stamps.joined(body.stamps)
     body.stamps.clear()
     columns = {at: np.frombuffer(body.values.pop(at)) for at in headings}
@@ -131,7 +131,7 @@ def _add_channels(
 
 
 def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, logger_file: LoggerFile) -> Any:
-    """One value for each time: the last that was written."""
+    """Keep one value for each time, which is the last that was written."""
     groups = pd.Series(values).groupby(utc_s)
     differing = groups.max() > groups.min()
     if differing.any() and heading.quantity != "other":

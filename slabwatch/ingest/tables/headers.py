@@ -1,4 +1,4 @@
-"""What a column's header cells say: its name, quantity and unit."""
+"""Read a column's name, quantity and unit from its header cells."""
 
 import re
 from collections import Counter
@@ -51,7 +51,7 @@ class Heading:
 
 
 def known_unit(text: str) -> str:
-    """The usual spelling of a unit, or an empty string if `text` is none."""
+    """Return the usual spelling of a unit, or an empty string if `text` is none."""
     text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip()).strip()
     for unit, spellings in _UNITS.items():
         if re.fullmatch(spellings, text, re.IGNORECASE):
@@ -60,7 +60,7 @@ def known_unit(text: str) -> str:
 
 
 def read_headings(columns: list[list[str]]) -> list[Heading]:
-    """A heading for each column, from its cells in the header rows."""
+    """Return a heading for each column, from its cells in the header rows."""
     # In "T_A" to "T_F" the letters name places, not units.
     letters_are_units = not any(re.search(r"[ _][ABDE]$", cells[0]) for cells in columns)
     headings = [_heading(cells, letters_are_units) for cells in columns]
@@ -125,7 +125,10 @@ def _quantity(words: str, unit: str) -> str:
 
 
 def make_channel(heading: Heading, times: Times, values: Floats, logger_file: LoggerFile) -> Channel:
-    """A channel in °C or %, where it is a temperature or a humidity. Notes in `export` what was done."""
+    """Return a channel, in °C or % if it is a temperature or a humidity.
+
+    Note in `logger_file` what was done.
+    """
     unit, name = heading.unit, heading.name
     highest = np.fmax.reduce(values, initial=-np.inf)
     if unit == "°F":

@@ -1,4 +1,4 @@
-"""The tolerant table reader: any delimited text with a time and some values."""
+"""Read any delimited text that has a time and some values."""
 
 import re
 from datetime import tzinfo

@@ -1,4 +1,4 @@
-"""Workbooks: each sheet is written out as text and goes to the table reader."""
+"""Write each sheet of a workbook out as text, for the table reader."""
 
 import csv
 import io
@@ -45,7 +45,7 @@ def read_workbook(path: Path, options: ReadOptions) -> LoggerFile:
 
 
 def sheets_as_text(path: Path) -> dict[str, str]:
-    """Each sheet as tab-separated text."""
+    """Return each sheet as tab-separated text."""
     try:
         if zipfile.is_zipfile(path):
             _refuse_if_huge(path)
@@ -83,7 +83,10 @@ def _cell_text(cell: object) -> str:
 
 
 def _refuse_if_huge(path: Path) -> None:
-    """A sheet is held as a full grid, so one far-off cell costs as much as all those before it."""
+    """Refuse a huge sheet.
+
+    A sheet is held as a full grid, so one far-off cell costs as much as all those before it.
+    """
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise UnreadableError(f"it unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. {_TOO_LARGE}")

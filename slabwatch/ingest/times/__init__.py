@@ -1,1 +1,1 @@
-"""Dates and times in files: finding their columns, reading them, and turning them into UTC."""
+"""Find the columns of dates and times in files, read them, and turn them into UTC."""

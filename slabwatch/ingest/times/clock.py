@@ -9,7 +9,10 @@ from slabwatch.arrays import Bools, Ints
 
 
 def to_utc(local_s: Ints, starts: Bools, zone: tzinfo, warnings: list[str]) -> Ints:
-    """UTC seconds from wall-clock ones in the order of measuring. `starts` marks each device's first row."""
+    """Return UTC seconds from wall-clock ones in the order of measuring.
+
+    `starts` marks each device's first row.
+    """
     if (offset := zone.utcoffset(None)) is not None:
         return local_s - int(offset.total_seconds())
     wall = pd.DatetimeIndex(local_s.astype("datetime64[s]"))
@@ -37,7 +40,7 @@ def to_utc(local_s: Ints, starts: Bools, zone: tzinfo, warnings: list[str]) -> I
 
 
 def _second_pass(local_s: Ints, utc_s: Ints, rows: Ints, zone: tzinfo, warnings: list[str]) -> int:
-    """How many of the `rows` in autumn's repeated hour came before the clock went back."""
+    """Return how many of the `rows` in autumn's repeated hour came before the clock went back."""
     steps = np.diff(local_s[rows])
     for turned in (steps < 0, steps == 0):
         if turned.any():

@@ -27,7 +27,7 @@ _ALL_ORDERS = ["ymd", "ydm", "dmy", "mdy", "myd", "dym"]
 
 @dataclass
 class _Reading:
-    """One way to read the dates, judged at the rows where the date changes."""
+    """This is one way to read the dates, judged at the rows where the date changes."""
 
     orders: tuple[str, ...]
     days: Ints  # since 1970, for each run of rows with one date
@@ -47,7 +47,7 @@ class _Reading:
 
 
 class _Calendar:
-    """A file's rows, reduced to runs that share a date."""
+    """This holds a file's rows, reduced to runs that share a date."""
 
     def __init__(self, stamps: st.Stamps, starts: Bools) -> None:
         changed = (np.diff(stamps.date, axis=0) != 0).any(axis=1) | (np.diff(stamps.style) != 0)
@@ -97,7 +97,10 @@ def _days(date: Ints, order: str) -> Ints:
 def resolve_dates(
     stamps: st.Stamps, starts: Bools, date_order: DateOrder | None, logger_file: LoggerFile
 ) -> tuple[Ints, Bools]:
-    """Wall-clock seconds since 1970, and which rows have a date. `starts` marks each device's first row."""
+    """Return wall-clock seconds since 1970, and which rows have a date.
+
+    `starts` marks each device's first row.
+    """
     calendar = _Calendar(stamps, starts)
     styles = list(np.unique(calendar.style))
     groups = [calendar.style == style for style in styles]
@@ -162,7 +165,7 @@ def _refuse_if_open(calendar: _Calendar, readings: list[_Reading]) -> None:
 
 
 def _repair(calendar: _Calendar, best: _Reading, date_order: DateOrder | None) -> _Reading | None:
-    """A spreadsheet rewrites only the dates that it can misread. Try those in every other order."""
+    """Try every other order on the dates that a spreadsheet could misread, since it rewrites only those."""
     styles = np.unique(calendar.style)
     small = (calendar.date % 100 <= 12) & (calendar.date < 100)
     swappable = (small.sum(axis=1) >= 2) & ~np.isin(calendar.style, (st.NAMED_MONTH, st.NAMED_SHORT_YEAR))

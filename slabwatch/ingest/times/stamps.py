@@ -58,7 +58,7 @@ _TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")
 
 @dataclass
 class Stamps:
-    """For each row: its date's three numbers as written, and its time of day."""
+    """This holds each row's time of day, and its date's three numbers as written."""
 
     style: Any
     date: Any  # [row, 3]
@@ -87,7 +87,7 @@ def _match(shape: str) -> re.Match[str] | None:
 
 
 def kind_of_cell(cell: str) -> str:
-    """One of "stamp" (a date with a time), "date", "time", or an empty string."""
+    """Return "stamp" for a date with a time, "date", "time", or an empty string."""
     shape = cell.lower().translate(_TO_SHAPE)
     if len(shape) > LONGEST_STAMP or "0" not in shape:
         return ""
@@ -101,7 +101,7 @@ def is_half_of_day(cell: str) -> bool:
 
 
 def split_stamps(texts: Any) -> Stamps:
-    """The fields of each text. One that is no stamp gets the style UNREAD."""
+    """Return the fields of each text. One that is no stamp gets the style UNREAD."""
     count = len(texts)
     stamps = Stamps(
         np.zeros(count, np.int8),
@@ -129,7 +129,10 @@ def split_stamps(texts: Any) -> Stamps:
 
 
 def _character_codes(texts: Any) -> Any:
-    """[row, position]. A text that is too long keeps one character too many, and so stays unread."""
+    """Return the codes by row and position.
+
+    A text that is too long keeps one too many, and so stays unread.
+    """
     try:
         codes = np.asarray(texts, dtype=f"S{LONGEST_STAMP + 1}").view(np.uint8)
     except UnicodeEncodeError:

@@ -38,7 +38,7 @@ class TimeColumns:
     columns: tuple[int, ...]  # text: date, time, AM or PM; parts: year, month, day, hour and on
 
     def stamp_texts(self, cells: list[Any]) -> Any:
-        """One text for each row, from arrays of the cells in `columns`."""
+        """Return one text for each row, from arrays of the cells in `columns`."""
         if self.kind == "number":
             return _from_numbers(cells[0])
         if self.kind == "text" and len(cells) == 1:
@@ -77,7 +77,7 @@ def _from_numbers(cells: Any) -> Any:
 
 
 def written_time(row: list[str]) -> TimeColumns | None:
-    """The columns in which a row spells out its time."""
+    """Return the columns in which a row spells out its time."""
     kinds = [kind_of_cell(cell) for cell in row[:12]] + [kind_of_cell(cell) for cell in row[12:][-3:]]
     places = [*range(min(len(row), 12)), *range(max(12, len(row) - 3), len(row))]
     dated = [place for place, kind in zip(places, kinds, strict=True) if kind in ("stamp", "date")]
@@ -107,7 +107,7 @@ def with_named_hour(time: TimeColumns, header: list[str], rows: list[list[str]])
 
 
 def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
-    """The time columns of a table whose rows hold only numbers, going by its header."""
+    """Return the time columns of a table whose rows hold only numbers, going by its header."""
     columns: list[int] = []
     for part in _PARTS:
         found = [

@@ -1,1 +1,1 @@
-"""Weather files and services. `job` fetches what a site lacks."""
+"""Read weather files, and ask weather services. `job` fetches what a site lacks."""

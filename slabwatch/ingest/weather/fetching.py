@@ -30,7 +30,7 @@ class _PassingError(ServiceError):
 
 
 def fetch(request: Request) -> bytes | None:
-    """The reply, or None where the station has no such data."""
+    """Return the reply, or None where the station has no such data."""
     retrying = tenacity.Retrying(
         retry=tenacity.retry_if_exception_type(_PassingError),
         stop=tenacity.stop_after_attempt(ATTEMPTS),

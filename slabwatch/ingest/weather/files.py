@@ -1,4 +1,4 @@
-"""Weather files with a layout of their own: FMI test years, EnergyPlus EPW and WUFI WAC."""
+"""Read the weather files with a layout of their own: FMI test years, EnergyPlus EPW and WUFI WAC."""
 
 import io
 import re
@@ -36,7 +36,10 @@ def _add(logger_file: LoggerFile, heading: Heading, times: Times, values: Floats
 
 
 def read_test_year(text: str) -> LoggerFile:
-    """The date turns at UTC midnight but the hours are UTC+2, so only the step counter is trusted."""
+    """Read an FMI test year.
+
+    The date turns at UTC midnight but the hours are UTC+2, so only the step counter is trusted.
+    """
     lines = [line for line in text.splitlines() if line.strip()]
     first = next(at for at, line in enumerate(lines) if re.match(r"\s*\d+\s+\d{4}\s", line))
     rows = _rows(lines[first:], r"\s+")
@@ -50,7 +53,10 @@ def read_test_year(text: str) -> LoggerFile:
 
 
 def read_epw(text: str) -> LoggerFile:
-    """Hour 1 ends at 01:00, standard time. A typical year's months come from several years."""
+    """Read an EPW file.
+
+    Hour 1 ends at 01:00, standard time. A typical year's months come from several years.
+    """
     lines = text.splitlines()
     offset_h = float(lines[0].rstrip(", ").split(",")[-2])
     rows = _rows([line for line in lines if re.match(r"\d{4},", line)], ",")
@@ -70,7 +76,10 @@ def read_epw(text: str) -> LoggerFile:
 
 
 def read_wac(text: str) -> LoggerFile:
-    """The header gives the zone and the step. It has no dates; the first row ends one step into the year."""
+    """Read a WAC file.
+
+    The header gives the zone and the step. It has no dates; the first row ends one step into the year.
+    """
     lines = text.splitlines()
     names_at = next(at for at, line in enumerate(lines) if {"TA", "HREL"} <= set(line.split()))
     offset_h, step_h = (float(lines[names_at - back].split()[0]) for back in (4, 3))

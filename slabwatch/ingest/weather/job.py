@@ -28,7 +28,7 @@ def fetch_weather(
     now: datetime,
     notes: list[Note],
 ) -> None:
-    """From the first logged reading on, and a year before it where the ground is modelled."""
+    """Fetch from the first logged reading on, and a year before it where the ground is modelled."""
     usual_start = (first_logged or end - timedelta(days=30)) - timedelta(days=366 if site.foundation else 1)
     for name, source in site.sources.items():
         if not source.service:
@@ -75,7 +75,7 @@ def _whole_hour(time: datetime) -> datetime:
 
 
 def _answered_until(reply: bytes, request: Request, now: datetime) -> datetime:
-    """Also refuses a reply that is an error in disguise, so that it is not kept."""
+    """Return how far a reply reaches. Refuse one that is an error in disguise, so that it is not kept."""
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch) / "reply").write_bytes(reply)
         channels = read_file(path, ReadOptions()).channels

@@ -1,4 +1,4 @@
-"""Replies of weather services that are not tables: FMI's XML and Open-Meteo's JSON."""
+"""Read the services' replies that are not tables: FMI's XML and Open-Meteo's JSON."""
 
 import json
 from dataclasses import replace
@@ -18,7 +18,7 @@ _FMI_PARAMETERS = {
 
 
 def read_fmi_xml(text: str) -> LoggerFile:
-    """A multipoint coverage. A reply with no data gives no channels."""
+    """Read a multipoint coverage. A reply with no data gives no channels."""
     try:
         root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
@@ -57,7 +57,7 @@ def read_fmi_xml(text: str) -> LoggerFile:
 
 
 def read_open_meteo(text: str) -> LoggerFile:
-    """Times are local, with the one offset that the reply gives for all of them."""
+    """Read the JSON. Its times are local, with the one offset that the reply gives for all of them."""
     reply = json.loads(text)
     if reply.get("error"):
         raise UnreadableError(f"Open-Meteo answered with an error: {reply.get('reason')}")

@@ -1,4 +1,4 @@
-"""Weather services: which requests would fetch what the store lacks. Times are UTC."""
+"""Work out which requests to a weather service would fetch what the store lacks. Times are UTC."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ class Wish:
 
 
 def gaps(wanted: Span, held: Sequence[Span]) -> list[Span]:
-    """The parts of `wanted`, an hour or longer, that nothing in `held` covers."""
+    """Return the parts of `wanted`, an hour or longer, that nothing in `held` covers."""
     start, end, found = *wanted, []
     for held_start, held_end in [*sorted(held), (end, end)]:
         if min(held_start, end) - start >= HOUR:
@@ -69,7 +69,7 @@ def fmi(wish: Wish) -> Iterator[Request]:
 
 
 def smhi(wish: Wish) -> Iterator[Request]:
-    """Both periods come whole. The archive is fetched again once 90 days' corrections have gathered."""
+    """Ask for both periods, which come whole. The archive is fetched again after 90 days' corrections."""
     host, (start, end) = wish.url or "https://opendata-download-metobs.smhi.se", wish.span
     split = wish.now - SMHI_LATEST
     for parameter in (1, 6):

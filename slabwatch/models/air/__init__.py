@@ -1,1 +1,1 @@
-"""Moist air, its surface resistances, the usual year, and the air over saturated salts."""
+"""This describes moist air, its surface resistances, the usual year, and the air over saturated salts."""

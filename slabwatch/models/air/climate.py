@@ -25,7 +25,10 @@ class AnnualWave:
 
 
 def outdoor_wave(times_s: Floats, temperatures: Floats) -> AnnualWave:
-    """Least squares. What a record of under a year cannot tell is taken from a Nordic year."""
+    """Fit an annual wave by least squares.
+
+    What a record of under a year cannot tell is taken from a Nordic year.
+    """
     angle = 2 * np.pi * times_s / CALENDAR_YEAR_S
     terms = np.column_stack([np.ones(len(angle)), np.cos(angle), np.sin(angle)])
     weight = (np.ptp(times_s) / (7 * DAY_S) + 1) / len(angle) / WEEKLY_SCATTER_K**2

@@ -1,4 +1,4 @@
-"""The relative humidity over saturated salt solutions (Greenspan 1977)."""
+"""Give the relative humidity over saturated salt solutions (Greenspan 1977)."""
 
 from functools import lru_cache
 
@@ -18,5 +18,5 @@ SALTS = {
 
 @lru_cache
 def salt_rh(salt: str, temperature: float) -> float:
-    """%, on the parabola through the values at 10, 20 and 30 °C."""
+    """Return the RH in % at a temperature in °C, on the parabola through the values at 10, 20 and 30 °C."""
     return round(float(np.polyval(np.polyfit(_TEMPERATURES, SALTS[salt], 2), temperature)), 3)

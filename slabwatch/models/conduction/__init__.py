@@ -1,4 +1,4 @@
-"""Heat conduction in a section of rectangles, by finite volumes around the mesh's crossings.
+"""Solve heat conduction in a section of rectangles, by finite volumes around the mesh's crossings.
 
 `grid` meshes the boxes, `system` assembles and solves steady and periodic states, `reduced` follows a
 linear section through time, and `stepped` one with snow or freezing. All is per metre of length.

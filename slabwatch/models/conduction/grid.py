@@ -1,4 +1,4 @@
-"""A graded mesh over boxes. x runs to the right and y upward, in metres."""
+"""Lay a graded mesh over boxes. x runs to the right and y upward, in metres."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
@@ -62,12 +62,12 @@ class Grid:
         )
 
     def halved(self) -> "Grid":
-        """With twice the subdivisions each way."""
+        """Return the same mesh with twice the subdivisions each way."""
         x_m, y_m = (np.sort(np.append(at, (at[1:] + at[:-1]) / 2)) for at in (self.x_m, self.y_m))
         return Grid(self.boxes, self.solids, x_m, y_m)
 
     def links(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """The four edges of each cell: their pairs of nodes, solid, area over length, and share of area."""
+        """Return each cell's four edges: their nodes, solid, area over length, and share of area."""
         low_left, low_right, high_left, high_right = self._corners
         ends = [
             (low_left, low_right),
@@ -84,12 +84,12 @@ class Grid:
         )
 
     def integral(self, per_solid: Sequence[float]) -> Floats:
-        """What each node has of something that the solids have per m³."""
+        """Return what each node has of something that the solids have per m³."""
         quarter = np.asarray(per_solid)[self._fill] * self._width * self._height / 4
         return np.bincount(np.concatenate(self._corners), np.tile(quarter, 4), self.size).astype(np.float64)
 
     def exposure(self, air: str) -> tuple[Floats, Floats]:
-        """Each node's length of vertical and of horizontal surface towards an air."""
+        """Return each node's length of vertical and of horizontal surface towards an air."""
         aired = self.cells == (self.fills.index(air) if air in self.fills else -2)
         lengths = []
         for solid, open_, nodes, lines in (
@@ -109,7 +109,7 @@ class Grid:
         return self._cell_of(place) is not None
 
     def sampler(self, places: Sequence[Coordinates]) -> sp.csr_array:
-        """The matrix that takes node values to these places, which lie in a solid or on its surface."""
+        """Return the matrix that takes node values to these places, which lie in or on a solid."""
         cells = [self._cell_of(place) for place in places]
         if None in cells:
             x, y = places[cells.index(None)]
@@ -133,11 +133,11 @@ class Grid:
         return next(((row, column) for row in rows for column in columns if self.solid[row, column]), None)
 
     def as_image(self, values: Floats) -> Floats:
-        """[..., node] as [..., y, x], with NaN where there is no solid."""
+        """Return values by node as values by y and x, with NaN where there is no solid."""
         return np.where(self.nodes >= 0, values[..., self.nodes], np.nan)
 
     def at_nodes(self, image: Floats) -> Floats:
-        """Anything that broadcasts to [y, x], by node."""
+        """Return anything that broadcasts to [y, x] by node."""
         values = np.empty(self.size)
         values[self.nodes[self.nodes >= 0]] = np.broadcast_to(image, self.nodes.shape)[self.nodes >= 0]
         return values

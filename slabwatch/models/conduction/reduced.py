@@ -1,4 +1,4 @@
-"""A linear section through time, as a few dozen modes that are each integrated exactly.
+"""Follow a linear section through time as a few dozen modes, each of which is integrated exactly.
 
 The modes span the section's responses at time constants from a step to infinity (rational Krylov
 projection), so the steady state is exact.
@@ -20,7 +20,7 @@ NO_STEPS = np.zeros(0, np.int64)
 
 @dataclass(frozen=True)
 class AirForcing:
-    """The airs at even steps, linear between them, and how the section starts."""
+    """This holds the airs at even steps, linear between them, and how the section starts."""
 
     airs: Floats  # [time, air], °C
     step_s: float
@@ -39,7 +39,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Reduced:
-    """It serves any course with the step and the start that it was made for."""
+    """A reduced section serves any forcing with the step and the start that it was made for."""
 
     rates: Floats  # of decay, 1/s
     shapes: Floats  # [node, mode]
@@ -47,7 +47,10 @@ class Reduced:
     capacity: Floats  # by node
 
     def follow(self, forcing: AirForcing, watch: Floats, keep: np.ndarray = NO_STEPS) -> Trace:
-        """`watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted."""
+        """Follow the forcing.
+
+        `watch` is a matrix over the nodes, and `keep` lists the steps at which all nodes are wanted.
+        """
         shapes, settled, per_step = self.shapes, forcing.airs @ self.gains, self.rates * forcing.step_s
         if forcing.start is None:
             year = forcing.steps_per_year
@@ -69,7 +72,7 @@ def follow(system: System, forcing: AirForcing, watch: Floats, keep: np.ndarray 
 
 @njit(cache=True)
 def _relax(settled: Floats, per_step: Floats, first: Floats) -> Floats:
-    """[time, mode]: exact for targets that are linear within a step."""
+    """Return the modes by time. This is exact for targets that are linear within a step."""
     decay, mean_decay = np.exp(-per_step), -np.expm1(-per_step) / per_step
     modes = np.empty_like(settled)
     modes[0] = first
@@ -82,7 +85,7 @@ def _relax(settled: Floats, per_step: Floats, first: Floats) -> Floats:
 
 
 def _modes(system: System, forcing: AirForcing) -> tuple[Floats, Floats]:
-    """Rates of decay in 1/s, and shapes that are orthonormal under the capacities."""
+    """Return the rates of decay in 1/s, and shapes that are orthonormal under the capacities."""
     capacity = system.capacity[:, None]
     loads = (
         system.ties

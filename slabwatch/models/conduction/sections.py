@@ -1,4 +1,4 @@
-"""A section's field as a dataset that carries its own drawing."""
+"""Turn a section's field into a dataset that carries its own drawing."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,10 @@ def section_dataset(
     leading: Sequence[str] = (),
     names: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
-    """Each field is by `leading` and node. The attributes `boxes` and `marks` are JSON, in metres."""
+    """Return the dataset.
+
+    Each field is by `leading` and node. The attributes `boxes` and `marks` are JSON, in metres.
+    """
     boxes = [
         {
             "x": box.x_m,

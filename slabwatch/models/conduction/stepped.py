@@ -1,4 +1,4 @@
-"""A section with snow on it, or water that freezes in it, stepped implicitly in enthalpy."""
+"""Step a section with snow on it, or with water that freezes in it, implicitly in enthalpy."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -32,12 +32,15 @@ class Stepper:
         return Trace(watched, kept)
 
     def enthalpy(self, temperature: Floats) -> Floats:
-        """J/m, counted from thawed ground at 0 °C."""
+        """Return each node's enthalpy in J/m, counted from thawed ground at 0 °C."""
         frozen = np.clip(-temperature / FREEZING_RANGE_K, 0, 1)
         return self.systems[0].capacity * temperature - self.latent * frozen
 
     def states(self, forcing: AirForcing, start: Floats, steps: int) -> Iterator[Floats]:
-        """Enthalpy moves by what the linearised equations carry, so energy is conserved at any iteration."""
+        """Yield each step's state.
+
+        Enthalpy moves by what the linearised equations carry, so energy is conserved at any iteration.
+        """
         capacity, temperature = self.systems[0].capacity, start
         freezing_capacity = capacity + self.latent / FREEZING_RANGE_K
         held = self.enthalpy(start)
@@ -65,7 +68,10 @@ class Stepper:
         return last[2]
 
     def periodic_state(self, forcing: AirForcing) -> Floats:
-        """Deep ground takes decades to settle, so each year's gain of heat is taken to its steady end."""
+        """Find the yearly cycle.
+
+        Deep ground takes decades to settle, so each year's gain is taken to its steady end.
+        """
         year, size = forcing.steps_per_year, len(self.latent)
         start = follow(self.systems[0], forcing, np.zeros((0, size)), np.array([0])).kept[0]
         settle = self.systems[0].solver(0.0)

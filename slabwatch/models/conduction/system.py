@@ -1,4 +1,4 @@
-"""The equations of a meshed section, C·dT/dt + K·T = ties·airs, and their steady and periodic solutions."""
+"""Solve a meshed section's equations, C·dT/dt + K·T = ties·airs, as steady or as periodic."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ MAX_REFINED_NODES = 300_000
 
 @dataclass(frozen=True)
 class Surface:
-    """An air's resistances, m² K/W."""
+    """These are an air's resistances in m² K/W."""
 
     walls: float
     floors: float
@@ -37,7 +37,7 @@ class System:
 
     @cached_property
     def conductance(self) -> sp.csr_array:
-        """K: conduction and ties together."""
+        """Return K, which is the conduction and the ties together."""
         return (self.conduction + sp.diags_array(self.ties.sum(axis=1))).tocsr()
 
     @cached_property
@@ -48,23 +48,26 @@ class System:
         return band
 
     def solver(self, added: Floats | float) -> Callable[[Floats], Floats]:
-        """Solves with `added` on K's diagonal. On a site's mesh, a band is far quicker than sparse LU."""
+        """Return a solver with `added` on K's diagonal.
+
+        On a site's mesh, a band is far quicker than sparse LU.
+        """
         band = self._band.copy(order="F")
         band[0] += added
         factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
         return partial(cho_solve_banded, (factor, True), check_finite=False)
 
     def steady(self, airs: Floats) -> Floats:
-        """Node temperatures. Given a matrix, one column for each of its columns."""
+        """Return the nodes' temperatures in °C. A matrix of airs gives a column for each of its own."""
         return splu(self.conductance.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(self.ties @ airs)
 
     def periodic(self, amplitudes: Floats, period_s: float) -> NDArray[np.complex128]:
-        """Complex amplitudes, under airs that follow amplitude × cos(2πt/period)."""
+        """Return the complex amplitudes, under airs that follow amplitude × cos(2πt/period)."""
         matrix = self.conductance + sp.diags_array(2j * np.pi / period_s * self.capacity)
         return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(self.ties @ amplitudes + 0j)
 
     def heat_flows(self, temperatures: Floats, airs: Floats) -> Floats:
-        """W/m from each air into the section."""
+        """Return the heat flow in W/m from each air into the section."""
         return self.ties.sum(axis=0) * airs - temperatures @ self.ties
 
 
@@ -88,7 +91,7 @@ def assemble(grid: Grid, materials: Mapping[str, Material], surfaces: Mapping[st
 def refined(
     grid: Grid, materials: Mapping[str, Material], surfaces: Mapping[str, Surface], airs: Floats
 ) -> tuple[Grid, System, float]:
-    """Doubles the subdivisions until the sum of the heat flows settles (ISO 10211, annex A.2).
+    """Double the subdivisions until the sum of the heat flows settles (ISO 10211, annex A.2).
 
     Returns also the share by which the sum changed at the last doubling.
     """

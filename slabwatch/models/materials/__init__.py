@@ -1,1 +1,1 @@
-"""Materials and the layers that they make."""
+"""This describes materials and the layers that they make."""

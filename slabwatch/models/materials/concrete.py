@@ -1,4 +1,4 @@
-"""How a concrete's drying follows from its mix, where nothing has been measured yet."""
+"""Estimate a concrete's drying from its mix, where nothing has been measured yet."""
 
 from dataclasses import replace
 
@@ -10,7 +10,9 @@ LATE_HYDRATION = 0.3  # the share of the cement that hydrates after casting's fi
 
 
 def for_water_cement_ratio(concrete: Material, ratio: float) -> Material:
-    """A richer mix binds more of its own water, and lets the rest out more slowly.
+    """Adjust a concrete to its ratio.
+
+    A richer mix binds more of its own water, and lets the rest out more slowly.
 
     Cement binds a quarter of its weight (Leivo & Rantala 2005, equation 3.6). The library's curve
     already allows for that at the reference ratio, so only the excess is added. Permeability in

@@ -1,4 +1,4 @@
-"""Hollow-core slabs (Jokelainen & Laukkarinen 2022). The resistances leave out the surfaces."""
+"""Describe hollow-core slabs (Jokelainen & Laukkarinen 2022). The resistances leave out the surfaces."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -16,7 +16,10 @@ STRIPS = 30  # that draw half of a void's outline
 
 
 class Shape(NamedTuple):
-    """From the report's tables 3 and 6. Its drawings are lost, so the number of voids is the usual one."""
+    """A shape follows the report's tables 3 and 6.
+
+    Its drawings are lost, so it has the usual number of voids.
+    """
 
     height_m: float
     void_share: float
@@ -37,7 +40,7 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Core:
-    """The middle one of three layers, between two 40 mm faces of concrete."""
+    """This is the middle one of three layers, between two 40 mm faces of concrete."""
 
     thickness_m: float
     density_kg_m3: float
@@ -60,7 +63,7 @@ def en_1168_resistance(height_m: float) -> float:
 
 
 def bounds_resistance(shape: Shape) -> float:
-    """The mean of ISO 6946's upper and lower bounds, for rectangular voids of the true height and area."""
+    """Return the mean of ISO 6946's two bounds, for rectangular voids of the true height and area."""
     across = shape.void_share * shape.height_m / shape.void_height_m
     faces = 2 * SURFACE + (shape.height_m - shape.void_height_m) / CONCRETE
     web = shape.void_height_m / CONCRETE
@@ -70,7 +73,10 @@ def bounds_resistance(shape: Shape) -> float:
 
 
 def section_resistance(shape: Shape) -> float:
-    """Half a void's pitch in 2D. The void is an upright slot with round ends, of the true height and area."""
+    """Solve half a void's pitch in 2D.
+
+    The void is an upright slot with round ends, of the true height and area.
+    """
     pitch_m, tall_m, height_m = WIDTH_M / shape.voids, shape.void_height_m, shape.height_m
     corners, area_m2 = 1 - np.pi / 4, shape.void_share * height_m * pitch_m
     radius_m = min((tall_m - np.sqrt(tall_m**2 - 4 * corners * area_m2)) / (4 * corners), tall_m / 2)
@@ -105,7 +111,7 @@ def core(shape: Shape) -> Core:
 
 
 def hollow_core(size: Size) -> HollowCore:
-    """A hollow-core slab's resistance by four methods, and its three-layer equivalent."""
+    """Work out a hollow-core slab's resistance by four methods, and its three-layer equivalent."""
     shape, middle = SHAPES[size], core(SHAPES[size])
     return HollowCore(
         en_1168_resistance(shape.height_m),

@@ -1,4 +1,4 @@
-"""Materials, and the layers that a floor is built of."""
+"""Describe materials, and the layers that a floor is built of."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ SAME_DEPTH_M = 1e-7
 
 @dataclass(frozen=True)
 class Curve:
-    """A property at each relative humidity, %. Past the ends the last value holds."""
+    """A curve gives a property at each relative humidity in %. Past the ends the last value holds."""
 
     rh: tuple[float, ...]
     values: tuple[float, ...]
@@ -55,22 +55,22 @@ class Layer:
 
 
 def faces_m(layers: Sequence[Layer]) -> list[float]:
-    """The depth of each layer's top, and last that of the lowest one's underside."""
+    """Return the depth of each layer's top, and last that of the lowest one's underside."""
     return [0.0, *accumulate(layer.thickness_m for layer in layers)]
 
 
 def spans(layers: Sequence[Layer]) -> Iterator[tuple[Material, float, float]]:
-    """Each layer's material, top and underside."""
+    """Yield each layer's material, top and underside."""
     faces = faces_m(layers)
     return zip((layer.material for layer in layers), faces, faces[1:], strict=False)
 
 
 def between(layers: Sequence[Layer], top_m: float, bottom_m: float) -> list[Layer]:
-    """The layers, cut to what lies between two depths."""
+    """Return the layers, cut to what lies between two depths."""
     cut = [Layer(material, min(b, bottom_m) - max(a, top_m)) for material, a, b in spans(layers)]
     return [layer for layer in cut if layer.thickness_m > SAME_DEPTH_M]
 
 
 def thermal_resistance(layers: Sequence[Layer]) -> float:
-    """m² K/W, without surfaces."""
+    """Return R = Σ d/λ in m² K/W, without the surfaces."""
     return sum(layer.thickness_m / layer.material.conductivity_at() for layer in layers)

@@ -1,4 +1,4 @@
-"""The Finnish mould index M, from 0 (no growth) through 1 (microscopic) and 3 (visible) to 6."""
+"""The Finnish mould index M goes from 0 (no growth) through 1 (microscopic) and 3 (visible) to 6."""
 
 import math
 from dataclasses import dataclass
@@ -32,7 +32,13 @@ class SteadyMould:
 def mould_index(
     temperature: Floats, rh: Floats, sensitivity: Sensitivity, decline: float | None = None
 ) -> Floats:
-    """After each hour. Through an hour that is NaN, M stays as it is."""
+    """Return M after each hour, by the Finnish mould growth model.
+
+    Args:
+        temperature, rh: Hourly means in °C and %. Through an hour that is NaN, M stays as it is.
+        sensitivity: The material's class.
+        decline: The factor by which M falls in dry air. The default is the class's own.
+    """
     *growth, usual_decline = CLASSES[sensitivity]
     return _grow(temperature, rh, np.array(growth), usual_decline if decline is None else decline)
 
@@ -62,7 +68,7 @@ def steady_mould(
     rh: Annotated[float, Field(ge=0, le=100)],
     sensitivity: Sensitivity = "very-sensitive",
 ) -> SteadyMould:
-    """How soon mould grows in a steady climate, and how far within twenty years."""
+    """Work out how soon mould grows in a steady climate, and how far within twenty years."""
     hours = np.ones(STEADY_YEARS * 8760)
     index = mould_index(temperature * hours, rh * hours, sensitivity)
     start, visible = (

@@ -1,4 +1,4 @@
-"""Which properties of a build-up are uncertain, by how much, and how trial values enter its materials."""
+"""Tell how uncertain the properties of a build-up are, and how trial values enter its materials."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,7 +52,7 @@ def labels(layers: Sequence[Layer]) -> list[str]:
 
 
 def layer_parameters(layers: Sequence[Layer], thermal: bool = True, moisture: bool = True) -> list[Parameter]:
-    """Layers too thin or light to matter are left as described."""
+    """Return the uncertain properties. Layers too thin or light to matter are left as described."""
     found = []
     for label, layer in zip(labels(layers), layers, strict=True):
         if thermal and thermal_resistance([layer]) > 0.005 * thermal_resistance(layers):
@@ -98,7 +98,7 @@ def layers_with(layers: Sequence[Layer], values: Values) -> list[Layer]:
 
 
 def u_value(layers: Sequence[Layer], surface_resistance: float) -> float:
-    """W/(m² K) of the layers that are not ground."""
+    """Return U in W/(m² K) of the layers that are not ground."""
     return 1 / (
         surface_resistance + thermal_resistance([one for one in layers if one.material.kind != "ground"])
     )

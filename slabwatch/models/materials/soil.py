@@ -1,4 +1,4 @@
-"""Soil and its undisturbed temperatures (Leivo & Rantala 2005, sections 2.1.2 and 2.2.1)."""
+"""Describe soil and its undisturbed temperatures (Leivo & Rantala 2005, sections 2.1.2 and 2.2.1)."""
 
 from dataclasses import dataclass
 from math import exp, log, log10, pi, sqrt
@@ -30,7 +30,7 @@ class Soil:
 
 
 def penetration_depth_m(conductivity: float, heat_capacity: float) -> float:
-    """Where the annual wave has fallen to 1/e."""
+    """Return the depth at which the annual wave has fallen to 1/e, from W/(m K) and J/(m³ K)."""
     return sqrt(conductivity / heat_capacity * YEAR_S / pi)
 
 
@@ -41,7 +41,15 @@ def ground_wave(
     conductivity: Positive = 2.0,
     heat_capacity: Positive = 2e6,
 ) -> GroundWave:
-    """The annual temperature wave at a depth in undisturbed ground (equations 2.7 to 2.9)."""
+    """Work out the annual temperature wave at a depth in undisturbed ground.
+
+    The source is Leivo & Rantala 2005, equations 2.7 to 2.9.
+
+    Args:
+        depth_m: The depth under the surface.
+        mean, amplitude_k: The surface's annual mean in °C, and half of its swing.
+        conductivity, heat_capacity: The soil's, in W/(m K) and J/(m³ K).
+    """
     reach_m = penetration_depth_m(conductivity, heat_capacity)
     left = amplitude_k * exp(-depth_m / reach_m)
     frost_m = reach_m * log(max(amplitude_k / mean, 1)) if mean > 0 else None
@@ -49,7 +57,14 @@ def ground_wave(
 
 
 def soil_conductivity(porosity: Share, saturation: Share, quartz: Share = 0.3, fine: bool = False) -> Soil:
-    """Unfrozen soil by Johansen's method. The shares are 0 to 1; `fine` is for silt and clay."""
+    """Work out unfrozen soil's conductivity by Johansen's method.
+
+    Args:
+        porosity: The share of the volume that is pores, from 0 to 1.
+        saturation: The share of the pores that water fills.
+        quartz: The share of the grains that is quartz.
+        fine: Whether it is silt or clay.
+    """
     grains = 2 ** (1 - quartz) * 7.7**quartz
     density = GRAIN_DENSITY * (1 - porosity)
     dry = (0.135 * density + 64.7) / (GRAIN_DENSITY - 0.947 * density)

@@ -1,4 +1,4 @@
-"""The energy and water balance of each node, and its derivatives.
+"""Work out the energy and water balance of each node, and its derivatives.
 
 A state holds each node's temperature (°C) at an even index and its moisture state at the next.
 The moisture state is the relative humidity as a fraction; over 1 it counts condensed water.
@@ -8,6 +8,7 @@ Energy and water are indexed alike. The Jacobian is banded, as in `band.py`.
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numba import njit
 
 from slabwatch.arrays import Floats
@@ -18,18 +19,35 @@ LATENT_HEAT = 2.501e6  # J/kg at 0 °C
 VAPOUR_HEAT = 1860.0  # J/(kg K)
 WATER_HEAT = 4180.0  # J/(kg K)
 
+# The columns of the arrays in `Work`. Compiled code reads plain arrays fastest.
+ENERGY, WATER = range(2)
+VALUE, BY_T, BY_MOISTURE = range(3)  # a quantity, and its derivatives to a node's two unknowns
+CONDUCTIVITY, PERMEABILITY, PERMEABILITY_SLOPE, POTENTIAL, POTENTIAL_SLOPE = range(5)
+
 compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp", "nsz"})
 
 
 class Work(NamedTuple):
-    """Scratch space. In `stored` and `supplied`, a value is followed by its slopes to T and moisture."""
+    """This is the solver's scratch space. A slope is a derivative to the moisture state."""
 
     residual: Floats
     jacobian: Floats
-    stored: Floats  # [energy or water of a node, 3]
-    supplied: Floats  # [tie, energy or water, 3], per second
-    pressure: Floats  # [node, 3]
-    cell: Floats  # [cell, (conductivity, permeability, its slope, liquid potential, its slope)]
+    stored: Floats  # [energy or water of a node, VALUE or a derivative], J/m² and kg/m²
+    supplied: Floats  # [tie, ENERGY or WATER, VALUE or a derivative], W/m² and kg/(m² s)
+    pressure: Floats  # [node, VALUE or a derivative] of the vapour, Pa
+    cell: Floats  # [cell, CONDUCTIVITY to POTENTIAL_SLOPE]
+
+    @classmethod
+    def of(cls, net: nw.Network, size: int) -> "Work":
+        """Make the space for a network whose state holds `size` numbers."""
+        return cls(
+            residual=np.empty(size),
+            jacobian=np.empty((size, 4 * net.bandwidth + 3)),
+            stored=np.empty((size, BY_MOISTURE + 1)),
+            supplied=np.empty((len(net.tie_node), WATER + 1, BY_MOISTURE + 1)),
+            pressure=np.empty((size // 2, BY_MOISTURE + 1)),
+            cell=np.empty((len(net.cell_node), POTENTIAL_SLOPE + 1)),
+        )
 
 
 @compiled
@@ -41,11 +59,11 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, w
     for node in range(len(pressure)):
         celsius, moisture = state[2 * node], state[2 * node + 1]
         saturation = MAGNUS_PA * math.exp(MAGNUS_SLOPE * celsius / (MAGNUS_CELSIUS + celsius))
-        pressure[node, 0] = saturation * min(moisture, 1.0)
-        pressure[node, 1] = (
-            pressure[node, 0] * MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + celsius) ** 2
+        pressure[node, VALUE] = saturation * min(moisture, 1.0)
+        pressure[node, BY_T] = (
+            pressure[node, VALUE] * MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + celsius) ** 2
         )
-        pressure[node, 2] = saturation if moisture <= 1.0 else 0.0
+        pressure[node, BY_MOISTURE] = saturation if moisture <= 1.0 else 0.0
     for c in range(len(cell)):
         row, m, volume = 2 * net.cell_node[c], net.cell_material[c], net.cell_volume[c]
         celsius, position = state[row], state[row + 1] * nw.TABLE_STEPS
@@ -55,16 +73,21 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, w
         water = curves[m, step, nw.WATER] + past * rise
         held = water + hydration * constants[m, nw.HYDRATION_WATER]
         capacity = constants[m, nw.HEAT_CAPACITY] + WATER_HEAT * held
-        stored[row, 0] += volume * capacity * celsius
-        stored[row, 1] += volume * capacity
-        stored[row, 2] += volume * WATER_HEAT * celsius * rise * nw.TABLE_STEPS
-        stored[row + 1, 0] += volume * held
-        stored[row + 1, 2] += volume * rise * nw.TABLE_STEPS
-        cell[c, 0] = constants[m, nw.CONDUCTIVITY] + constants[m, nw.CONDUCTIVITY_PER_WATER] * water
-        for column, at in ((nw.PERMEABILITY, 1), (nw.LIQUID_POTENTIAL, 3)):
+        stored[row, VALUE] += volume * capacity * celsius
+        stored[row, BY_T] += volume * capacity
+        stored[row, BY_MOISTURE] += volume * WATER_HEAT * celsius * rise * nw.TABLE_STEPS
+        stored[row + 1, VALUE] += volume * held
+        stored[row + 1, BY_MOISTURE] += volume * rise * nw.TABLE_STEPS
+        cell[c, CONDUCTIVITY] = (
+            constants[m, nw.CONDUCTIVITY] + constants[m, nw.CONDUCTIVITY_PER_WATER] * water
+        )
+        for column, value, slope in (
+            (nw.PERMEABILITY, PERMEABILITY, PERMEABILITY_SLOPE),
+            (nw.LIQUID_POTENTIAL, POTENTIAL, POTENTIAL_SLOPE),
+        ):
             rise = curves[m, step + 1, column] - curves[m, step, column]
-            cell[c, at] = curves[m, step, column] + past * rise
-            cell[c, at + 1] = rise * nw.TABLE_STEPS
+            cell[c, value] = curves[m, step, column] + past * rise
+            cell[c, slope] = rise * nw.TABLE_STEPS
 
 
 @compiled
@@ -76,11 +99,11 @@ def conduct(net: nw.Network, state: Floats, seconds: float, work: Work) -> None:
         cell_a, cell_b = net.link_cells[link, 0], net.link_cells[link, 1]
         a, b = net.cell_node[cell_a], net.cell_node[cell_b]
         shape, celsius = seconds * net.link_shape[link], (state[2 * a] + state[2 * b]) / 2
-        conductance = shape * (cell[cell_a, 0] + cell[cell_b, 0]) / 2
+        conductance = shape * (cell[cell_a, CONDUCTIVITY] + cell[cell_b, CONDUCTIVITY]) / 2
         per_pascal = shape / (GAS_CONSTANT * (celsius + ZERO_CELSIUS))
-        permeance = per_pascal * (cell[cell_a, 1] + cell[cell_b, 1]) / 2
-        drop = pressure[a, 0] - pressure[b, 0]
-        vapour, liquid = permeance * drop, shape * (cell[cell_a, 3] - cell[cell_b, 3])
+        permeance = per_pascal * (cell[cell_a, PERMEABILITY] + cell[cell_b, PERMEABILITY]) / 2
+        drop = pressure[a, VALUE] - pressure[b, VALUE]
+        vapour, liquid = permeance * drop, shape * (cell[cell_a, POTENTIAL] - cell[cell_b, POTENTIAL])
         in_vapour, in_liquid = LATENT_HEAT + VAPOUR_HEAT * celsius, WATER_HEAT * celsius
         energy = conductance * (state[2 * a] - state[2 * b]) + in_vapour * vapour + in_liquid * liquid
         residual[2 * a] += energy
@@ -88,9 +111,12 @@ def conduct(net: nw.Network, state: Floats, seconds: float, work: Work) -> None:
         residual[2 * a + 1] += vapour + liquid
         residual[2 * b + 1] -= vapour + liquid
         for node, c, sign in ((a, cell_a, 1.0), (b, cell_b, -1.0)):
-            vapour_by_t = sign * permeance * pressure[node, 1]
-            vapour_by_m = sign * permeance * pressure[node, 2] + per_pascal * drop * cell[c, 2] / 2
-            liquid_by_m = sign * shape * cell[c, 4]
+            vapour_by_t = sign * permeance * pressure[node, BY_T]
+            vapour_by_m = (
+                sign * permeance * pressure[node, BY_MOISTURE]
+                + per_pascal * drop * cell[c, PERMEABILITY_SLOPE] / 2
+            )
+            liquid_by_m = sign * shape * cell[c, POTENTIAL_SLOPE]
             energy_by_t = sign * conductance + in_vapour * vapour_by_t
             energy_by_m = in_vapour * vapour_by_m + in_liquid * liquid_by_m
             for row, leaving in ((2 * a, 1.0), (2 * b, -1.0)):
@@ -115,32 +141,37 @@ def supply(net: nw.Network, state: Floats, climate: Floats, seconds: float, work
             area * climate[side, nw.LIQUID_TRANSFER],
         )
         permeance = area * climate[side, nw.VAPOUR_TRANSFER] / (GAS_CONSTANT * (celsius + ZERO_CELSIUS))
-        vapour, liquid = permeance * (outside - pressure[node, 0]), wetting * (humidity - state[2 * node + 1])
+        vapour, liquid = (
+            permeance * (outside - pressure[node, VALUE]),
+            wetting * (humidity - state[2 * node + 1]),
+        )
         in_vapour, in_liquid = LATENT_HEAT + VAPOUR_HEAT * celsius, WATER_HEAT * celsius
-        supplied[tie, 0, 0] = (
+        supplied[tie, ENERGY, VALUE] = (
             conductance * (celsius - state[2 * node]) + in_vapour * vapour + in_liquid * liquid
         )
-        supplied[tie, 0, 1] = -conductance - in_vapour * permeance * pressure[node, 1]
-        supplied[tie, 0, 2] = -in_vapour * permeance * pressure[node, 2] - in_liquid * wetting
-        supplied[tie, 1, 0] = vapour + liquid
-        supplied[tie, 1, 1] = -permeance * pressure[node, 1]
-        supplied[tie, 1, 2] = -permeance * pressure[node, 2] - wetting
+        supplied[tie, ENERGY, BY_T] = -conductance - in_vapour * permeance * pressure[node, BY_T]
+        supplied[tie, ENERGY, BY_MOISTURE] = (
+            -in_vapour * permeance * pressure[node, BY_MOISTURE] - in_liquid * wetting
+        )
+        supplied[tie, WATER, VALUE] = vapour + liquid
+        supplied[tie, WATER, BY_T] = -permeance * pressure[node, BY_T]
+        supplied[tie, WATER, BY_MOISTURE] = -permeance * pressure[node, BY_MOISTURE] - wetting
         for kind in range(2):
-            work.residual[2 * node + kind] -= seconds * supplied[tie, kind, 0]
-            work.jacobian[2 * node + kind, half - kind] -= seconds * supplied[tie, kind, 1]
-            work.jacobian[2 * node + kind, half - kind + 1] -= seconds * supplied[tie, kind, 2]
+            work.residual[2 * node + kind] -= seconds * supplied[tie, kind, VALUE]
+            work.jacobian[2 * node + kind, half - kind] -= seconds * supplied[tie, kind, BY_T]
+            work.jacobian[2 * node + kind, half - kind + 1] -= seconds * supplied[tie, kind, BY_MOISTURE]
 
 
 @compiled
 def assemble(
     net: nw.Network, state: Floats, target: Floats, climate: Floats, seconds: float, work: Work
 ) -> None:
-    """The residual, stored - target - inflow over `seconds`, and its Jacobian. Call `store` first."""
+    """Work out the residual, stored - target - inflow, and its Jacobian. Call `store` first."""
     half = 2 * net.bandwidth + 1
     work.jacobian[:] = 0.0
     for row in range(len(state)):
-        work.residual[row] = work.stored[row, 0] - target[row]
-        work.jacobian[row, half - row % 2] = work.stored[row, 1]
-        work.jacobian[row, half - row % 2 + 1] = work.stored[row, 2]
+        work.residual[row] = work.stored[row, VALUE] - target[row]
+        work.jacobian[row, half - row % 2] = work.stored[row, BY_T]
+        work.jacobian[row, half - row % 2 + 1] = work.stored[row, BY_MOISTURE]
     conduct(net, state, seconds, work)
     supply(net, state, climate, seconds, work)

@@ -1,4 +1,4 @@
-"""LU factors of a banded matrix. Row r, column c is at [r, c - r + half].
+"""Factorise a banded matrix into L and U. Row r, column c is at [r, c - r + half].
 
 Indices are unsigned, so that the compiled loops need not look out for negative ones.
 """
@@ -14,7 +14,10 @@ LINE_HALF = 3  # of every 1D mesh. Told so, the compiler unrolls the loops.
 
 @compiled
 def factorise(band: Floats) -> None:
-    """In place. The diagonal blocks dominate, so no pivoting is needed. Pivots are left inverted."""
+    """Factorise in place.
+
+    The diagonal blocks dominate, so no pivoting is needed. Pivots are left inverted.
+    """
     if band.shape[1] // 2 == LINE_HALF:
         _eliminate(band, LINE_HALF)
     else:

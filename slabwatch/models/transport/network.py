@@ -1,4 +1,4 @@
-"""The arrays that describe a mesh and its materials to the compiled kernel."""
+"""These arrays describe a mesh and its materials to the compiled kernel."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -45,7 +45,7 @@ def connect(
     link_volume: Floats,
     ties: Sequence[tuple[int, int, float]],
 ) -> Network:
-    """A network from its links, each of which gives half of its volume to either end.
+    """Make a network from its links, each of which gives half of its volume to either end.
 
     A tie is (node, boundary, area).
     """

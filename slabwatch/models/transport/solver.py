@@ -8,7 +8,7 @@ import numpy as np
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.errors import SlabwatchError
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.balance import Work, store
+from slabwatch.models.transport.balance import ENERGY, VALUE, WATER, Work, store
 from slabwatch.models.transport.stepping import integrate
 
 # A zero resistance becomes a transfer so strong that the surface follows to within about 1e-4.
@@ -20,7 +20,7 @@ TOLERANCE_K = 0.1
 
 @dataclass(frozen=True)
 class Boundary:
-    """Air, or a measured state, behind two resistances. Each is a number or one for each time.
+    """A boundary is air, or a measured state, behind two resistances. Each is a number or one for each time.
 
     A resistance holds until the next time. Zero fixes the surface's state, and infinity seals it.
     """
@@ -37,7 +37,7 @@ SATURATED_GROUND = Boundary(temperature=10.0, rh=100.0, vapour_resistance=0.0)
 
 @dataclass(frozen=True)
 class State:
-    """Where a solution stands. One that goes on from here equals one that never stopped."""
+    """This is where a solution stands. A restart from here equals a solution that never stopped."""
 
     values: Floats  # temperature and moisture state of each node, in turn
     held: Floats | None = None  # energy and water of each node, in turn
@@ -73,27 +73,27 @@ def solve(
     cast_s: float | None = None,
     tolerance_k: float = TOLERANCE_K,
 ) -> Solution:
-    """The state at each time. Hydration counts from `cast_s`, and is over if that is not given.
+    """Solve the heat and moisture equations of EN 15026, and return the state at each time.
 
-    `tolerance_k` bounds the error estimate of one step, in kelvin or in twice as many points of RH.
+    Args:
+        net: The mesh.
+        tables: Its materials.
+        boundaries: One for each number that the network's ties use.
+        times_s: Ascending times in seconds. A boundary's temperature and RH are linear between them.
+        start: The state at the first time.
+        cast_s: When the concrete was cast. Without it, hydration is over.
+        tolerance_k: The most that one step may err, in kelvin or in twice as many points of RH.
     """
     times_s = np.ascontiguousarray(times_s, dtype=np.float64)
     hydration = np.zeros(len(times_s))
     if cast_s is not None:
         hydration = -np.expm1(-np.maximum(times_s - cast_s, 0) / (HYDRATION_DAYS * DAY_S))
     size = len(start.values)
-    work = Work(
-        residual=np.empty(size),
-        jacobian=np.empty((size, 4 * net.bandwidth + 3)),
-        stored=np.empty((size, 3)),
-        supplied=np.empty((len(net.tie_node), 2, 3)),
-        pressure=np.empty((size // 2, 3)),
-        cell=np.empty((len(net.cell_node), 5)),
-    )
+    work = Work.of(net, size)
     states, inflow = np.empty((len(times_s), size)), np.zeros((len(times_s) - 1, len(boundaries), 2))
     states[0] = start.values
     store(net, tables, states[0], hydration[0], work)
-    held = (work.stored[:, 0] if start.held is None else start.held).copy()
+    held = (work.stored[:, VALUE] if start.held is None else start.held).copy()
     climates = _climates(boundaries, len(times_s))
     step_s = integrate(
         net, tables, times_s, climates, hydration, tolerance_k, start.step_s, held, states, inflow, work
@@ -102,11 +102,11 @@ def solve(
         raise SlabwatchError(
             "the heat and moisture model found no solution. Check the materials' values and units."
         )
-    return Solution(states, inflow[..., 0], inflow[..., 1], State(states[-1].copy(), held, step_s))
+    return Solution(states, inflow[..., ENERGY], inflow[..., WATER], State(states[-1].copy(), held, step_s))
 
 
 def _climates(boundaries: Sequence[Boundary], count: int) -> Floats:
-    climates = np.empty((count, len(boundaries), 5))
+    climates = np.empty((count, len(boundaries), nw.LIQUID_TRANSFER + 1))
     for side, boundary in enumerate(boundaries):
         fixed = np.equal(boundary.vapour_resistance, 0)
         climate = climates[:, side]

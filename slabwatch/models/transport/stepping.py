@@ -1,4 +1,4 @@
-"""Time integration: a two-stage, L-stable Runge-Kutta method (Alexander 1977) with Newton's iteration.
+"""Step through time by a two-stage, L-stable Runge-Kutta method (Alexander 1977) with Newton's iteration.
 
 What the nodes hold is carried from step to step beside the state, and changes only by what the
 linearised equations move. So energy and water are conserved however early the iteration stops.
@@ -10,7 +10,7 @@ import numpy as np
 
 from slabwatch.arrays import Floats
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.balance import Work, assemble, compiled, store
+from slabwatch.models.transport.balance import BY_MOISTURE, BY_T, VALUE, Work, assemble, compiled, store
 from slabwatch.models.transport.band import factorise, substitute
 
 GAMMA = 1 - math.sqrt(0.5)
@@ -22,7 +22,7 @@ MAX_STEPS_PER_INTERVAL = 20_000
 
 @compiled
 def magnitude(change: Floats) -> float:
-    """The largest change, in kelvin or its equal in moisture."""
+    """Return the largest change, in kelvin or its equal in moisture."""
     largest = 0.0
     for row in range(0, len(change), 2):
         size = abs(change[row]) + KELVIN_PER_MOISTURE * abs(change[row + 1])
@@ -62,7 +62,10 @@ def solve_stage(
     tolerance: float,
     work: Work,
 ) -> bool:
-    """One implicit Euler step: updates `state` and `held`, and leaves the flows in `work.supplied`."""
+    """Take one implicit Euler step.
+
+    It updates `state` and `held`, and leaves the flows in `work.supplied`.
+    """
     excess = work.residual
     for _ in range(MAX_ITERATIONS):
         store(net, tables, state, hydration, work)
@@ -75,12 +78,16 @@ def solve_stage(
         if advance(state, excess) and size < tolerance:
             for row in range(len(held)):
                 by_t, by_m = excess[row - row % 2], excess[row - row % 2 + 1]
-                held[row] = work.stored[row, 0] - work.stored[row, 1] * by_t - work.stored[row, 2] * by_m
+                held[row] = (
+                    work.stored[row, VALUE]
+                    - work.stored[row, BY_T] * by_t
+                    - work.stored[row, BY_MOISTURE] * by_m
+                )
             for tie in range(len(net.tie_node)):
                 by_t, by_m = excess[2 * net.tie_node[tie]], excess[2 * net.tie_node[tie] + 1]
                 for kind in range(2):
-                    work.supplied[tie, kind, 0] -= (
-                        work.supplied[tie, kind, 1] * by_t + work.supplied[tie, kind, 2] * by_m
+                    work.supplied[tie, kind, VALUE] -= (
+                        work.supplied[tie, kind, BY_T] * by_t + work.supplied[tie, kind, BY_MOISTURE] * by_m
                     )
             return True
     return False
@@ -136,7 +143,7 @@ def integrate(
                 weight = seconds * (GAMMA if stage else 1 - GAMMA)
                 for tie in range(len(net.tie_node)):
                     for kind in range(2):
-                        gained[net.tie_boundary[tie], kind] += weight * work.supplied[tie, kind, 0]
+                        gained[net.tie_boundary[tie], kind] += weight * work.supplied[tie, kind, VALUE]
                 if stage == 0:
                     for row in range(size):
                         first_held[row] = trial_held[row]
