@@ -10,7 +10,7 @@ from pathlib import Path
 import dagster as dg
 
 from slabwatch.dashboards.report import write_report
-from slabwatch.errors import Note, SlabwatchError, isolated, log
+from slabwatch.errors import Note, SlabwatchError, log
 from slabwatch.pipelines import coating, measurements, modelling, publishing
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
 from slabwatch.pipelines.site_run import SiteRun, running
@@ -92,10 +92,11 @@ def _instance(folder: SiteFolder, in_history: bool, notes: list[Note]) -> Iterat
         "class": "NoOpComputeLogManager",
     }
     if in_history and (home / "dagster.yaml").exists():
-        failures: list[Note] = []
-        with isolated(failures, f"This run is not in the daemon's history in {home}"):
+        try:
             instance = dg.DagsterInstance.local_temp(str(home), overrides={"compute_logs": no_capture})
-        notes += [Note("warning", failure.text) for failure in failures]
+        except Exception as error:
+            cause = " ".join(str(error).split())[:200]
+            notes.append(Note("warning", f"This run is not in the daemon's history. Check {home}: {cause}"))
     with instance or dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as opened:
         yield opened
 

@@ -79,7 +79,9 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
     setup = ground_setup(site, "floor", above, outdoors)
     coupled, line = couple(site, readings, "floor", setup), Line("floor", None, None, ())
     watch = setup.section.grid.sampler([(5, -0.09), (5, -0.18)]).toarray()
-    upper, under = setup.section.follow(setup.forcing(coupled.room, {}), {}, watch).watched.T
+    upper, under = setup.section.follow(
+        setup.forcing(coupled.room).on(setup.section, {}), {}, watch
+    ).watched.T
     into_ground = (0.037 / 0.09 * (upper - under))[setup.first :].mean()
     own = line_setup(site, readings, line, above, modelled_side(setup, line, under))
     column, forcing = Column(own.layers, own.heating_depth_m), own.forcing(setup.times_s[setup.first :])
@@ -93,10 +95,13 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
     )  # the heating has reached the 2D slab
 
 
-def test_a_heated_slab_with_no_insulation_settles_too(tmp_path):
+def test_a_heated_slab_with_no_insulation_settles_too_or_says_that_it_did_not(tmp_path, monkeypatch):
     far_outside(tmp_path, "heating = { pipe_depth_mm = 70, pipe_spacing_mm = 300, started = 2025-03-01 }")
     description = tmp_path / "site.toml"
     description.write_text(description.read_text().replace(', { material = "eps", thickness_mm = 100 }', ""))
     ground = model_ground(*readings_of(tmp_path, day(500)))
     assert ground.notes == []
     assert ground.fields["floor"].coupling_change_k < 0.01
+    monkeypatch.setattr("slabwatch.models.coupling.MAX_ROUNDS", 2)
+    (note,) = model_ground(*readings_of(tmp_path, day(500))).notes
+    assert (note.level, "did not agree in 2 rounds" in note.text) == ("warning", True)

@@ -95,9 +95,9 @@ def test_every_export_holds_the_readings_and_no_formula(site, cli, tmp_path):
     assert float(dataset.set_xindex("point_name").rh.sel(point_name="probe")[0]) == 97.05
 
 
-def test_the_everyday_commands_do_not_load_dagster(site, tmp_path):
+def test_the_everyday_commands_do_not_load_dagster(site):
     calls = [
-        ["run", str(write_site(tmp_path, logger_table(days=3), zone="coated = 2020-01-01"))],
+        ["sql", str(site), "select count(*) from readings"],
         ["verdict", str(site)],
         ["export", str(site), "fluxes"],
         ["inspect", str(site / "exports" / "logger.csv")],

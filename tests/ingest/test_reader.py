@@ -132,7 +132,7 @@ def test_a_half_written_last_value_is_left_out(read):
 
 
 def test_a_file_of_many_blocks_keeps_its_order_and_its_line_numbers(read, monkeypatch):
-    monkeypatch.setattr("slabwatch.ingest.body.BLOCK_CHARACTERS", 300)
+    monkeypatch.setattr("slabwatch.ingest.tables.body.BLOCK_CHARACTERS", 300)
     rows = [f"{FIRST + timedelta(hours=row)},{10 + row / 10:.1f}" for row in range(300)]
     rows[200] += ",1,2"
     export = read("time,T\n" + "\n".join(rows)[:-3])
@@ -182,7 +182,7 @@ def test_input_past_a_limit_is_refused(read, tmp_path, monkeypatch):
         sparse.truncate(1_000_000_001)
     with pytest.raises(UnreadableError, match="1000 MB"):
         read_file(tmp_path / "huge.csv", ReadOptions())
-    monkeypatch.setattr("slabwatch.ingest.workbook.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("slabwatch.ingest.tables.workbook.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/workbook.xml", " " * 2_000_000)
     with pytest.raises(UnreadableError, match="1 MB"):

@@ -1,4 +1,6 @@
 import shutil
+import signal
+import subprocess
 
 import dagster as dg
 import pandas as pd
@@ -9,10 +11,10 @@ from slabwatch.cli.main import main
 from slabwatch.engine.job import site_job
 from slabwatch.forecast import forecasts
 from slabwatch.pipelines import measurements
-from tests.helpers import logger_table, write_site, write_table
+from tests.helpers import logger_table, start, write_site, write_table
 
 COATED = "coated = 2020-01-01"  # which spares the forecast
-SECOND_ZONE = '[zones.store]\nlayers = [{ material = "concrete", thickness_mm = 100 }]'
+SECOND_ZONE = '[zones.store]\ncast = 2025-01-01\nlayers = [{ material = "concrete", thickness_mm = 100 }]'
 
 
 @pytest.fixture
@@ -96,6 +98,15 @@ def test_a_broken_history_costs_only_a_warning(tmp_path, cli):
     (tmp_path / ".dagster" / "dagster.yaml").write_text("no: [such")
     done = cli("run", write_site(tmp_path / "a", logger_table(days=3), zone=COATED))
     assert (done.status, "not in the daemon's history" in done.err) == (0, True)
+
+
+def test_an_interrupt_stops_the_run_with_no_traceback_and_no_retry(tmp_path):
+    with start("run", write_site(tmp_path), stderr=subprocess.PIPE, text=True) as command:
+        next(line for line in command.stderr if "orecast" in line)
+        command.send_signal(signal.SIGINT)
+        told = command.stderr.read()
+    assert (command.returncode, told.strip()) == (130, "Stopped. Nothing is lost; run it again to go on.")
+    assert not (tmp_path / "reports").exists()
 
 
 def test_after_results_that_cannot_be_saved_nothing_newer_is_told(tmp_path, cli):

@@ -36,7 +36,7 @@ def test_the_command_the_api_and_a_plain_client_give_the_calibrated_readings(sit
     assert (header, [float(cell) for cell in answer]) == (["n", "top"], expected)
     assert list(slabwatch.open_site(sites / "a").sql(query).iloc[0]) == expected
     with duckdb.connect(sites / "a" / "store" / "results.duckdb", read_only=True) as db:
-        assert list(db.sql(query).fetchone()) == expected
+        assert list(db.sql(query).fetchall()[0]) == expected
         comments = db.sql(
             "select column_name, comment from duckdb_columns where schema_name = 'main'"
         ).fetchall()
