@@ -108,11 +108,14 @@ class LineSetup:
         return depth_m - self.above.depth_m if self.above.depth_m < depth_m < self.below.depth_m else None
 
     @property
-    def models_moisture(self) -> bool:
-        permeable = all(
+    def is_permeable(self) -> bool:
+        return all(
             layer.material.vapour_permeability or layer.material.kind == "ground" for layer in self.layers
         )
-        return permeable and self.above.knows_moisture and self.below.knows_moisture
+
+    @property
+    def models_moisture(self) -> bool:
+        return self.is_permeable and self.above.knows_moisture and self.below.knows_moisture
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -124,9 +127,7 @@ class LineSetup:
     def even_times_s(self, max_steps: int, until_s: float | None = None) -> Floats:
         """Return times that count from the start, so that a longer record has the same early ones.
 
-        The last step is uneven.
-
-        A record that is still growing gets a step that doubles when it must, and so seldom changes.
+        The last step is uneven. A record that is still growing gets a step that doubles when it must.
         """
         start_s, end_s = self.span_s[0], until_s or self.span_s[1]
         step_s = max(

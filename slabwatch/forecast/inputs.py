@@ -68,7 +68,7 @@ def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str)
         above, below, unmeasured = slab_sides(site, readings, line, ground.side_under(line))
         setups.append(replace(line_setup(site, readings, line, above, below), keys=heated))
         assumed += [part for part in unmeasured if part not in assumed]
-    if not all(setup.models_moisture for setup in setups):
+    if not all(setup.is_permeable for setup in setups):
         return None
     return DryingSlab(
         zone,
