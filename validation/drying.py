@@ -9,7 +9,7 @@ from slabwatch.arrays import DAY_S, Floats
 from slabwatch.config.library import library_materials
 from slabwatch.forecast.coating import covered
 from slabwatch.models.column import ORDINARY, Column, Forcing
-from slabwatch.models.materials.concrete import for_water_cement_ratio
+from slabwatch.models.materials.concrete import of_mix
 from slabwatch.models.materials.layers import Layer
 from slabwatch.models.pipe import Pipe, PipeSection
 from slabwatch.models.transport.solver import SEALED, Boundary
@@ -60,7 +60,7 @@ def laboratory_slabs() -> Iterator[Figure]:
     day 36, and all are coated on day 60. Ours are not fitted to anything: they are what the planning
     estimate would say. They dry more slowly, and so peak higher.
     """
-    column = Column([Layer(for_water_cement_ratio(CONCRETE, 0.79), 0.08), Layer(EPS, 0.1)], 0.04, ORDINARY)
+    column = Column([Layer(of_mix(CONCRETE, 0.79), 0.08), Layer(EPS, 0.1)], 0.04, ORDINARY)
     days = np.arange(200.0)
     heating = Boundary(np.where(days < 41, 25.0, 30.0), thermal_resistance=np.where(days < 36, np.inf, 0.0))
     for name, own, published in (

@@ -1,141 +1,154 @@
-"""Score the forecast on simulated slabs whose concrete, probes and rooms it is not told about."""
+"""Score the forecast on simulated slabs, and on the one real beam that we have figures for."""
 
 import tempfile
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, datetime, timedelta
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground.model import GroundModels, model_ground
-from slabwatch.arrays import DAY_S
-from slabwatch.config.library import library_materials
-from slabwatch.config.site import Site, load_site
-from slabwatch.forecast.inputs import drying_slab
-from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.analysis.ground.model import model_ground
+from slabwatch.config.site import load_site
+from slabwatch.forecast.inputs import DryingSlab, drying_slab
+from slabwatch.forecast.scenarios import Change, Dates, Scenarios
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
-from slabwatch.models.column import ORDINARY, Column, Forcing
-from slabwatch.models.materials.layers import Curve, Layer, Material
-from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.calibrating import derive_readings
-from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
-from validation import Figure
+from validation import Figure, slabs
 
-SLABS, CAST, PER_DAY = 60, datetime(2025, 1, 10), 4
-DESCRIPTION = """
-name = "Slab (simulated)"
-timezone = "UTC"
-sources.logger.files = "exports/*.csv"
-
-[zones.floor]
-below = "fill"
-cast = 2025-01-10
-layers = [{{ material = "concrete", thickness_mm = {mm} }}, {{ material = "eps", thickness_mm = 150 }}]
-
-[points]
-room = {{ source = "logger", air = "indoor", temperature = "room_T", rh = "room_RH" }}
-fill = {{ source = "logger", zone = "floor", depth_mm = {fill}, temperature = "fill_T" }}
-slab = {{ source = "logger", zone = "floor", depth_mm = {deep}, temperature = "slab_T" }}
-deep = {{ source = "logger", zone = "floor", depth_mm = {deep}, rh = "deep_RH", uncertainty_rh = 2 }}
-shallow = {{ source = "logger", zone = "floor", depth_mm = {shallow}, rh = "shallow_RH", uncertainty_rh = 2 }}
-"""
+SLABS = 40
+FRESH_SEED = 10_000  # the forecast's priors were chosen on seeds under this
+STAGES = {"a quarter": 0.25, "half": 0.5, "three quarters": 0.75}
 
 
-def random_concrete(random: np.random.Generator) -> Material:
-    """Its curves come from formulas that the fit's parameters cannot reproduce exactly."""
-    rh = np.linspace(0, 1, 51)
-    water = random.uniform(45, 70) * rh**0.7 + random.uniform(40, 100) * rh ** random.uniform(4, 12)
-    rise = random.uniform(10, 80) * rh ** random.uniform(10, 28)
-    permeability = random.uniform(0.35e-6, 1.0e-6) * (1 + rise)
-    curves = {
-        "water": Curve(tuple(100 * rh), tuple(water)),
-        "vapour_permeability": Curve(tuple(100 * rh), tuple(permeability)),
-    }
-    return replace(library_materials()["concrete"], hydration_water=random.uniform(0, 8), **curves)  # type: ignore[arg-type]
+class Trial(NamedTuple):
+    slab: slabs.Slab
+    as_of: datetime
+    ready: date
 
 
-def write_slab(folder: Path, seed: int) -> tuple[datetime, date] | None:
-    """Returns when its record ends, and the day when it is truly ready. None if that takes over a year."""
-    random, days = np.random.default_rng(seed), np.arange(0, 400, 1 / PER_DAY)
-    mm, closed_in = int(random.choice([70, 80, 100, 120, 140])), random.uniform(5, 25)
-
-    def room(before: float, after: float, wander: float) -> np.ndarray:
-        noise = pd.Series(random.standard_normal(len(days))).ewm(span=10 * PER_DAY).mean() * np.sqrt(
-            10 * PER_DAY
-        )
-        return np.where(days < closed_in, before, after) + wander * noise.clip(-2.5, 2.5).to_numpy()
-
-    warmth, damp = room(12, random.uniform(17, 24), 0.7), room(78, random.uniform(30, 55), 4)
-    fill = random.uniform(8, 12) + 2 * days / 200
-    column = Column(
-        [Layer(random_concrete(random), mm / 1000), Layer(library_materials()["eps"], 0.15)], None, ORDINARY
-    )
-    forcing = Forcing(
-        days * DAY_S,
-        Boundary(warmth, damp, 0.13, random.uniform(250, 700)),
-        Boundary(fill, 100, 0, 0),
-        cast_s=0.0,
-    )
-    solution = column.solve(forcing, column.uniform(12, random.uniform(96.5, 99)))
-    table = pd.DataFrame(
-        {"room_T": warmth, "room_RH": damp, "fill_T": fill}, CAST + pd.to_timedelta(days, "D")
-    )
-    table["slab_T"] = column.sample(solution.temperature, [0.4 * mm / 1000])
-    for name, share in (("deep", 0.4), ("shallow", 0.16)):
-        true = column.sample(solution.rh, [(share * mm + random.normal(0, 1.5)) / 1000])[:, 0]
-        error = (
-            random.normal(0, 0.7) + random.normal(0, 0.02) * (true - 85) + random.normal(0, 0.15, len(days))
-        )
-        table[f"{name}_RH"] = np.minimum(true + error, 99.5)
-    figure = table.deep_RH.resample("D").mean().rolling(3).max()
-    if not (figure[:365] <= 83).any():
-        return None
-    ready = figure.index[(figure <= 83).argmax()].to_pydatetime()
-    as_of = CAST + timedelta(days=round(max(random.uniform(0.35, 0.7) * (ready - CAST).days, closed_in + 15)))
-    (folder / "exports").mkdir(parents=True)
-    table.loc[:as_of].round(2).to_csv(folder / "exports" / "logger.csv", index_label="time")
-    (folder / "site.toml").write_text(
-        DESCRIPTION.format(mm=mm, fill=mm + 150, deep=0.4 * mm, shallow=0.16 * mm)
-    )
-    return (as_of, ready.date()) if ready - as_of > timedelta(days=14) else None
+def trials(first_seed: int, seasonal: bool, by_probes: bool, stage: float) -> Iterator[Trial]:
+    """Yield slabs a share of the way into their drying. Each has been heated for ten days, and has ten left."""
+    for seed in count(first_seed):
+        slab = slabs.simulate(seed, seasonal)
+        if ready := slab.ready(by_probes):
+            days = round(stage * (total := (ready - slab.cast.date()).days))
+            if max(slab.closed_days + 10, 15) <= days <= total - 10:
+                yield Trial(slab, slab.cast + timedelta(days=days), ready)
 
 
-def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings, GroundModels]:
+def taken_in(path: Path, as_of: datetime) -> DryingSlab:
     folder, site = SiteFolder(path), load_site(path)
     with holding(folder):
         raw = look_up(folder, site, take_in(folder, site, as_of, as_of), as_of)
     readings = derive_readings(site, raw, as_of, as_of)
-    return site, readings, model_ground(site, readings)
+    slab = drying_slab(site, readings, model_ground(site, readings), "floor")
+    assert slab
+    return slab
 
 
-def score() -> Iterator[Figure]:
-    """The forecast on simulated slabs.
+def forecast(slab: DryingSlab) -> Dates:
+    scenarios = Scenarios.fitted_to(slab)
+    return scenarios.dates(scenarios.ready_s(Change()))
 
-    The forecast has so far been scored only on simulated slabs, never on a real one. These are 70 to 140 mm
-    thick, each with its own sorption and permeability curves, misplaced and miscalibrated probes, and a room
-    that wanders. They are made with our own solver, so they cannot show what its physics leaves out, such as
-    hysteresis. The errors are shares of the true wait.
+
+def scored(dates: Dates, as_of: datetime, ready: date) -> tuple[float, float, bool]:
+    """Return the error of p50 and the range's width as shares of the true wait, and whether the range held."""
+    low, middle, high = (day or date.max for day in vars(dates).values())
+    wait = ready - as_of.date()
+    return (middle - ready) / wait, (high - low) / wait, low <= ready <= high
+
+
+def _table(seasonal: bool, by_probes: bool) -> Iterator[Figure]:
+    for name, stage in STAGES.items():
+        scores = []
+        for _, trial in zip(range(SLABS), trials(FRESH_SEED, seasonal, by_probes, stage), strict=False):
+            with tempfile.TemporaryDirectory() as folder:
+                slabs.write_site(Path(folder), trial.slab, trial.as_of, by_probes)
+                scores.append(scored(forecast(taken_in(Path(folder), trial.as_of)), trial.as_of, trial.ready))
+        errors, widths, inside = 100 * np.transpose(scores)
+        yield Figure(f"At {name}: median error, %", 5, float(np.median(np.abs(errors))))
+        yield Figure(f"At {name}: bias, %", 0, float(np.median(errors)))
+        yield Figure(f"At {name}: width of the range, %", 40, float(np.median(widths)))
+        yield Figure(f"At {name}: slabs inside the range, %", 80, float(inside.mean()))
+
+
+def probes_in_seasons() -> Iterator[Figure]:
+    """Probes, in rooms that follow the seasons (simulated).
+
+    Each row is of 40 slabs, 70 to 150 mm thick, forecast a quarter, half or three quarters of the way from
+    casting to ready. Errors and widths are shares of the wait that was left, and a negative bias is early. The
+    range is p10 to p90. With 40 slabs, a range that is right 80 % of the time scores between 70 and 90.
+
+    The slabs come from a separate solver with other sorption, permeability, hydration and ageing laws. Their
+    mixes are not described, and their probes are misplaced and miscalibrated. The forecast's priors were chosen
+    on other seeds. These slabs cannot show what both models leave out, such as cracks or carbonation.
     """
-    scores, seed = list[tuple[float, float, bool]](), 0
-    with tempfile.TemporaryDirectory() as scratch:
-        while len(scores) < SLABS:
-            seed += 1
-            if slab := write_slab(Path(scratch, str(seed)), seed):
-                (as_of, ready), (site, readings, ground) = slab, taken_in(Path(scratch, str(seed)), slab[0])
-                drying = drying_slab(site, readings, ground, "floor")
-                assert drying
-                scenarios = Scenarios.fitted_to(drying)
-                low, middle, high = (
-                    day or date.max for day in vars(scenarios.dates(scenarios.ready_s(Change()))).values()
-                )
-                wait = ready - as_of.date()
-                scores.append((abs(middle - ready) / wait, (high - low) / wait, low <= ready <= high))
-    errors, widths, inside = 100 * np.transpose(scores)
-    yield Figure(f"Median error of p50 on {SLABS} slabs, %", 5, float(np.median(errors)))
-    yield Figure("Median width of p10 to p90, % (at most 50)", 50, float(np.median(widths)))
-    yield Figure("Share of slabs inside that range, %", 80, float(inside.mean()))
+    return _table(seasonal=True, by_probes=True)
+
+
+def probes_in_steady_rooms() -> Iterator[Figure]:
+    """Probes, in steady rooms (simulated).
+
+    The outdoor air is not measured. This concrete neither ages nor answers to temperature, so the forecast
+    must learn that from the readings.
+    """
+    return _table(seasonal=False, by_probes=True)
+
+
+def boreholes_in_seasons() -> Iterator[Figure]:
+    """Boreholes alone, in rooms that follow the seasons (simulated).
+
+    A borehole is read every three weeks, with an error of about 1 point. The room is not measured, and its
+    last two weeks are given as `planned_climate`. The true day is when the slab itself passes.
+    """
+    return _table(seasonal=True, by_probes=False)
+
+
+BEAM = """
+name = "Beam"
+timezone = "UTC"
+
+[zones.floor]
+cast = 2025-01-01
+drying = "both"
+assessment_depth_mm = 38
+service_temperature = 23
+planned_climate = { temperature = 23, rh = 50 }
+covering = { limit_rh = 86.2 }
+layers = [{ material = "concrete", thickness_mm = 152 }]
+"""
+BEAM_DAYS = (0.5, 10.5, 14.5, 20.5, 30.5, 36.5, 40.5)
+BEAM_RH = {38: (91.9, 91.2, 89.8, 88.1, 86.0, 84.9, 84.2), 13: (95.7, 82.3, 78.7, 75.7, 72.6, 71.3, 70.6)}
+
+
+def beam() -> Iterator[Figure]:
+    """A real beam (Castaneda 2016).
+
+    It is 152 mm thick, with a water-cement ratio of 0.30, and is drying again at 23 °C and 50 %. Its RH at 13
+    and 38 mm was read from a figure, on seven days. At 38 mm it passes 85.2 % on day 35. Each row gives the
+    forecast only the readings up to that day, as spot readings with an uncertainty of 1 point. The beam was
+    rewetted and not newly cast, so its mix is not told. One beam is an example, and no score.
+    """
+    start = datetime(2025, 1, 1)
+    rows = pd.DataFrame(
+        {"date": start + timedelta(days=day), "depth_mm": depth_mm, "rh": rh}
+        for depth_mm, series in BEAM_RH.items()
+        for day, rh in zip(BEAM_DAYS, series, strict=True)
+    ).assign(zone="floor", temperature=23, method="borehole", uncertainty_rh=1)
+    for day in BEAM_DAYS[2:5]:
+        as_of = start + timedelta(days=day)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "site.toml").write_text(BEAM, encoding="utf-8")
+            rows[rows.date <= as_of].to_csv(Path(folder, "spot-readings.csv"), index=False)
+            dates = forecast(taken_in(Path(folder), as_of))
+        for key, found in vars(dates).items():
+            yield Figure(f"From day {day:.0f}: {key}, day", 35, ((found or date.max) - start.date()).days)
+
+
+SIMULATED = [probes_in_seasons, probes_in_steady_rooms, boreholes_in_seasons]

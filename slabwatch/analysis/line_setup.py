@@ -1,14 +1,16 @@
 """Gather a measuring line's forcing: its measured boundaries, and the events in the slab's life."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.fluxes import path_between
 from slabwatch.analysis.lines import Line
+from slabwatch.analysis.plan import event_times_s, planned_air, under_screeds
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, doubling_stride, to_seconds, to_times, within
+from slabwatch.config.events import Event
 from slabwatch.config.site import Site
 from slabwatch.config.structure import Zone
 from slabwatch.models.air.surfaces import surface_resistances
@@ -36,6 +38,7 @@ class Side:
     temperature: pd.Series
     rh: pd.Series = field(default_factory=_no_series)
     modelled: bool = False
+    planned: bool = False  # nothing measures it
 
     @property
     def is_air(self) -> bool:
@@ -101,6 +104,7 @@ class LineSetup:
     depths_m: dict[str, float]  # of those points, from the column's top
     slab_temperature: pd.Series  # nearest the pipes
     slab_place: tuple[float, float]  # of that sensor: metres from a pipe, and from the column's top
+    events: tuple[Event, ...]
 
     @property
     def heating_depth_m(self) -> float | None:
@@ -145,13 +149,13 @@ class LineSetup:
         keys, heating = self.keys, self.keys.heating
         cast_s = float(to_seconds(keys.cast)) if keys.cast else None
         first_s = even_s[0] if cast_s is None else min(cast_s, even_s[0])
-        events = [keys.coated, *((heating.started, heating.stopped) if heating else ())]
+        changes = [keys.coated, *((heating.started, heating.stopped) if heating else ())]
         lead_in_s = [first_s + DAY_S * np.append(0, np.geomspace(1, 200, 15)), [even_s[0] - 2 * DAY_S]]
-        extra_s = np.concatenate(
-            [np.minimum(np.concatenate(lead_in_s), even_s[0]), to_seconds([time for time in events if time])]
-        )
+        changes_s = [to_seconds([time for time in changes if time]), event_times_s(self.events)]
+        extra_s = np.concatenate([np.minimum(np.concatenate(lead_in_s), even_s[0]), *changes_s])
         times_s = np.union1d(even_s, extra_s[(extra_s >= first_s) & (extra_s < even_s[-1])])
-        above, below = (side.boundary(times_s, even_s) for side in (self.above, self.below))
+        above, below = (self._boundary(side, times_s, even_s) for side in (self.above, self.below))
+        above = under_screeds(above, times_s, self.events) if self.above.is_air else above
         if keys.coated and self.above.is_air:
             laid = within(to_times(times_s), keys.coated, None)
             resistances = (
@@ -160,6 +164,16 @@ class LineSetup:
             )
             above = Boundary(above.temperature, above.rh, *resistances)
         return Forcing(times_s, above, below, self._heating(times_s, even_s), cast_s)
+
+    def _boundary(self, side: Side, times_s: Floats, even_s: Floats) -> Boundary:
+        """Return a side as measured. Where the room is not, the events tell what it was like."""
+        found = side.boundary(times_s, even_s)
+        if not self.events or not side.is_air or side.name != self.above.name:
+            return found
+        planned = planned_air(found, times_s, self.events)
+        unmeasured = side.planned | (times_s < to_seconds(side.temperature.index[0]))
+        temperature = np.where(unmeasured, planned.temperature, found.temperature)
+        return replace(found, temperature=temperature, rh=np.where(unmeasured, planned.rh, found.rh))
 
     def _heating(self, times_s: Floats, even_s: Floats) -> Boundary:
         heating = self.keys.heating
@@ -282,4 +296,5 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
         depths_m={name: site.points[name].depth_m - above.depth_m for name in inside},
         slab_temperature=readings.sound(nearest, "temperature"),
         slab_place=(from_pipe_mm / 1000, (sensor.depth_m if sensor else pipe_mm / 1000) - above.depth_m),
+        events=site.events_in(line.zone),
     )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from slabwatch.analysis.line_setup import Side, ground_top_m, lower_side, measured_side
 from slabwatch.analysis.lines import Line
+from slabwatch.analysis.plan import UNHEATED
 from slabwatch.config.site import Site
 from slabwatch.config.structure import Climate
 from slabwatch.languages import Words, words
@@ -22,6 +23,7 @@ def slab_sides(
     """Return the air above and whatever is below, and what had to be assumed about them."""
     keys, layers, slab = site.zones[line.zone], site.layers[line.zone], site.slab(line.zone)
     assert slab is not None
+    to_be_heated = any(event.kind == "heating" for event in site.events_in(line.zone))
     planned, assumed = keys.planned_climate or Climate(), []
     first = min(readings.table.time.min(), keys.cast or readings.as_of) if len(readings.table) else keys.cast
     end = max(readings.as_of, (keys.cast or readings.as_of) + timedelta(hours=2))
@@ -37,7 +39,9 @@ def slab_sides(
     sides = (measured_side(site, readings, line.zone, name, on_top=True) for name in names)
     above = next((side for side in sides if side and side.is_air and usable(side)), None)
     if above is None:
-        above = Side("the planned room", "indoor", 0.0, steady(planned.temperature), steady(planned.rh))
+        planned = UNHEATED if to_be_heated and not keys.planned_climate else planned
+        air = (steady(planned.temperature), steady(planned.rh))
+        above = Side("the planned room", "indoor", 0.0, *air, planned=True)
         assumed.append(words("assumed/room", temperature=planned.temperature, rh=planned.rh))
     elif above.rh.empty:
         above = replace(above, rh=steady(planned.rh))

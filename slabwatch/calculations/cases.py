@@ -33,8 +33,12 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
     column = Column([layer.layer(case.all_materials) for layer in keys.layers])
     above, below = (Boundary(**side.model_dump()) if side else SEALED for side in (keys.above, keys.below))
     days, depths_m = np.union1d([0.0, 1e-6], keys.report.days), np.array(keys.report.depths_mm) / 1000
+    if any(
+        layer.material.scanning_slope < 1 for layer in column.layers
+    ):  # the water depends on the way there
+        days = np.union1d(days, np.geomspace(0.01, max(days[-1], 0.01), 300))
     start = column.uniform(keys.start.temperature, keys.start.rh)
-    solution = column.solve(Forcing(days * DAY_S, above, below), start)
+    solution = column.solve(Forcing(days * DAY_S, above, below, cast_s=-DAY_S * keys.start.age_days), start)
     profiles = {
         "temperature": column.sample(solution.temperature, depths_m),
         "rh": column.sample(solution.rh, depths_m),

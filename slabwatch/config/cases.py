@@ -38,12 +38,16 @@ Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]
 Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_extent)]
 
 
-class Start(Table):
+class Air(Table):
     temperature: Celsius
     rh: Percent
 
 
-class SideAir(Start):
+class Start(Air):
+    age_days: NotNegative = 0.0  # of the concrete
+
+
+class SideAir(Air):
     thermal_resistance: NotNegative = SURFACE_RESISTANCE
     vapour_resistance: NotNegative = SURFACE_VAPOUR_RESISTANCE
 

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from slabwatch.config.base import Celsius, NotNegative, Percent, Positive, Table, lookup
 from slabwatch.files import DATA
-from slabwatch.models.materials.concrete import for_water_cement_ratio
+from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
 from slabwatch.models.materials.layers import Curve, Kind, Layer, Material
 
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
@@ -22,6 +22,11 @@ _NUMBERS = (
     "conductivity_per_water",
     "heat_capacity",
     "hydration_water",
+    "hydration_days",
+    "young_permeability",
+    "ageing_days",
+    "temperature_effect",
+    "scanning_slope",
     "freezing_water",
 )
 _CONCRETE = re.compile(
@@ -30,6 +35,26 @@ _CONCRETE = re.compile(
 PerHumidity = Annotated[
     list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 ]
+
+
+def _cube_mpa(strength_class: Any) -> float:
+    """Return the cube strength of a class such as C30/37, or of the older K35."""
+    found = re.fullmatch(r"(?:C?\s*\d+\s*/|K)\s*(\d+)(?:-[123])?", str(strength_class).strip(), re.IGNORECASE)
+    if not found or not 15 <= int(found[1]) <= 95:
+        raise ValueError('give a class from "C12/15" to "C80/95", or one such as "K35"')
+    return float(found[1])
+
+
+def _cement(name: Any) -> str:
+    """Sort a cement of EN 197, such as "CEM II/B-M (S-LL) 42,5 N", by how much of it reacts late."""
+    text = re.sub(r"\s", "", str(name)).upper()
+    if re.match(r"CEM(III|IV|V)|SLAG$", text):
+        return "slag"
+    if re.match(r"CEMII/[AB]-L|CEMI(?![IV])|PORTLAND$", text):  # limestone is only a filler
+        return "portland"
+    if re.match(r"CEMII|BLENDED$|FLY-?ASH$", text):
+        return "blended"
+    raise ValueError('give its type, such as "CEM I" or "CEM II/B-M", or one of portland, blended and slag')
 
 
 class MaterialKeys(Table):
@@ -42,8 +67,15 @@ class MaterialKeys(Table):
     vapour_permeability: PerHumidity | None = None
     liquid_diffusivity: PerHumidity | None = None
     hydration_water: NotNegative | None = None
+    hydration_days: Annotated[Positive, Field(ge=0.1)] | None = None
+    young_permeability: Annotated[Positive, Field(ge=1, le=100)] | None = None
+    ageing_days: Annotated[Positive, Field(ge=0.1)] | None = None
+    temperature_effect: Annotated[NotNegative, Field(le=2)] | None = None
+    scanning_slope: Annotated[Positive, Field(ge=0.05, le=1)] | None = None
     freezing_water: NotNegative | None = None
     water_cement_ratio: Annotated[Positive, Field(ge=0.3, le=1.0)] | None = None
+    strength_class: Annotated[float, BeforeValidator(_cube_mpa)] | None = None
+    cement: Annotated[str, BeforeValidator(_cement)] | None = None
     origin: dict[str, str] = {}
 
     def over(self, base: Material | None, name: str) -> Material:
@@ -52,11 +84,19 @@ class MaterialKeys(Table):
             if self.conductivity is None:
                 raise ValueError(f'material "{name}" needs a conductivity')
             base = Material(name, self.conductivity, kind=self._likely_kind(name))
-        if self.water_cement_ratio:
-            base = for_water_cement_ratio(base, self.water_cement_ratio)
+        if self.water_cement_ratio or self.strength_class or self.cement:
+            base = self._mixed(base)
         changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
         changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
         return replace(base, **changes)
+
+    def _mixed(self, base: Material) -> Material:
+        ratio, cement = base.mix or (REFERENCE_RATIO, "portland")
+        ratio = ratio_for_strength(self.strength_class) if self.strength_class else ratio
+        mixed = of_mix(base, self.water_cement_ratio or ratio, self.cement or cement)
+        # A curve that the user has given is worth more than an estimate.
+        usual = of_mix(base, *base.mix) if base.mix else library_materials()["concrete"]
+        return mixed if base.water in (None, usual.water) else replace(mixed, water=base.water)
 
     def _likely_kind(self, name: str) -> Kind:
         if _CONCRETE.search(name):

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 import pandas as pd
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from slabwatch.config.base import Table, lookup, read_toml, validate
+from slabwatch.config.events import Event
 from slabwatch.config.instruments import Calibration, Exclusion, Point, Source, ZoneName
-from slabwatch.config.library import MaterialKeys, with_library
+from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.structure import Building, Foundation, Zone
 from slabwatch.errors import UsageError
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
@@ -49,6 +50,10 @@ class Site(Table):
     points: dict[str, Point] = {}
     calibrations: list[Calibration] = []
     exclusions: list[Exclusion] = []
+    events: list[Event] = []
+    usual_year: (
+        Annotated[str, AfterValidator(lambda name: lookup(name, shipped("usual-years"), "usual year"))] | None
+    ) = None
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
 
@@ -108,6 +113,20 @@ class Site(Table):
         """Return the point in that air, if there is just one."""
         names = [name for name, point in self.points.items() if point.air == kind]
         return names[0] if len(names) == 1 else None
+
+    def events_in(self, zone: str) -> tuple[Event, ...]:
+        """Return a zone's events in order of date. Water before its casting never reached its slab."""
+        cast = self.zones[zone].cast or datetime.min
+        own = [one for one in self.events if one.zone in (None, zone) and not (one.wets and one.date < cast)]
+        return tuple(sorted(own, key=lambda one: one.date))
+
+    @property
+    def normals(self) -> str | None:
+        """Return the name of its usual year: as given, or else the one that goes with its time zone."""
+        years = shipped("usual-years").items()
+        return self.usual_year or next(
+            (name for name, year in years if self.timezone in year.get("timezones", ())), None
+        )
 
     def soil(self) -> Material | None:
         return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
@@ -225,6 +244,7 @@ def _with_exact_names(site: Site) -> Site:
             "calibrations": [
                 exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)
             ],
+            "events": [exact(entry, f"events[{n}]") for n, entry in enumerate(site.events, 1)],
             "exclusions": [exact(entry, f"exclusions[{n}]") for n, entry in enumerate(site.exclusions, 1)],
         }
     )

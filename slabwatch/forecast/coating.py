@@ -1,11 +1,14 @@
 """Under a covering the moisture that is left evens out, and the top gets wet again."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_times
 from slabwatch.models.column import Forcing
+from slabwatch.models.materials.concrete import SCANNING_SLOPE
+from slabwatch.models.materials.layers import Layer
 from slabwatch.models.transport.solver import Boundary
 
 YEARS, STEP_DAYS = 3, 5
@@ -29,6 +32,16 @@ def covered(forcing: Forcing, thermal_resistance: float, vapour_resistance: floa
     room = forcing.above
     resistances = (room.thermal_resistance + thermal_resistance, room.vapour_resistance + vapour_resistance)
     return replace(forcing, above=Boundary(room.temperature, room.rh, *resistances))
+
+
+def rewetting(layers: Sequence[Layer]) -> list[Layer]:
+    """Give each concrete a scanning curve. Without one, the peak under a covering comes out too low."""
+    return [
+        replace(layer, material=replace(layer.material, scanning_slope=SCANNING_SLOPE))
+        if layer.material.kind == "concrete" and layer.material.scanning_slope == 1
+        else layer
+        for layer in layers
+    ]
 
 
 def off_in_summer(forcing: Forcing, on_ground: bool) -> Forcing:

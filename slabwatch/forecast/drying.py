@@ -8,9 +8,12 @@ import numpy as np
 
 from slabwatch.analysis.line_setup import LineSetup, Side
 from slabwatch.analysis.pipes import solve_around_pipe
+from slabwatch.analysis.plan import event_times_s
 from slabwatch.analysis.scoring import fitted_until_s, on_steps
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
-from slabwatch.forecast.ensemble import DAYS, Ensemble, Future, Target, best_only, draw_ensemble
+from slabwatch.forecast.climate import Room, learn_room
+from slabwatch.forecast.ensemble import Ensemble, Target, best_only, draw_ensemble
+from slabwatch.forecast.future import DAYS, Future
 from slabwatch.forecast.history import History, Track, fitted, with_surface
 from slabwatch.forecast.inputs import MAX_PLACES, DryingSlab
 from slabwatch.forecast.wettings import with_wettings
@@ -20,7 +23,7 @@ from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.series import mean_of_last, since
 from slabwatch.store.cache import Arrays, cached
-from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit
+from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit, points_per_kelvin
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
 # Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
@@ -114,10 +117,10 @@ def _place(
     probes: list[str],
     spots: list[SpotReading],
 ) -> FittedPlace:
-    setup = setup if setup.keys.cast else _with_likely_cast(setup, slab.as_of, probes, spots)
+    future, heating, midway = _future(slab, setup), setup.keys.heating, None
+    setup = setup if setup.keys.cast else _with_likely_cast(setup, future, slab.as_of, probes, spots)
     history = _history(slab, setup, probes, spots)
     probes = [track.name for track in history.tracks if not track.is_spot]
-    future, heating, midway = _future(setup, slab.as_of), setup.keys.heating, None
     basis: Basis = "probes" if probes else "spot_readings" if history.tracks else "planning"
     heated = heating and heating.started and setup.heating_depth_m
     if heated and probes and slab.rules.near_pipe(setup.line.pipe_distance_mm):
@@ -192,12 +195,21 @@ def _history(
     for number, spot in enumerate(spots):
         row = np.array([np.abs(forcing.times_s - to_seconds(spot.time)).argmin()])
         uncertainty = spot.uncertainty_rh or UNCALIBRATED_RH
-        tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, np.array([spot.rh]), uncertainty, True))
-    return with_wettings(History(setup.layers, setup.heating_depth_m, forcing, setup.start, tracks))
+        rh = np.array([spot.rh])
+        if (
+            setup.above.planned
+        ):  # the model's slab is then at the assumed temperature, and the real one was not
+            rh += points_per_kelvin(np.minimum(rh, 100)) * np.clip(
+                forcing.above.temperature[row] - spot.temperature, 0, None
+            )
+        tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, rh, uncertainty, True))
+    return with_wettings(
+        History(setup.layers, setup.heating_depth_m, forcing, setup.start, tracks), setup.events
+    )
 
 
 def _with_likely_cast(
-    setup: LineSetup, as_of: datetime, probes: list[str], spots: list[SpotReading]
+    setup: LineSetup, future: Future, as_of: datetime, probes: list[str], spots: list[SpotReading]
 ) -> LineSetup:
     """Assume the casting date from which the described concrete would give the first deep reading."""
     series = {setup.depths_m[name]: setup.probes[name, "rh"] for name in probes}
@@ -206,7 +218,10 @@ def _with_likely_cast(
     if firsts := firsts or [(spot.depth_mm / 1000, spot.time, spot.rh) for spot in spots[:1]]:
         depth_m, time, rh = max(firsts)
         column = Column(setup.layers, None, COARSE)
-        forcing = replace(_future(setup, as_of), heating_s=(np.inf, np.inf)).forcing(DAYS * DAY_S, 0.0)
+        steady = Room.steady(*(float(one[0]) for one in future.room.at(to_seconds([as_of]))))
+        forcing = Future(steady, future.surface, future.below, room_below=future.room_below).forcing(
+            DAYS * DAY_S, 0.0
+        )
         drying = column.sample(column.solve(forcing, column.uniform(20, 98)).rh, [depth_m])[:, 0]
         cast = time - timedelta(days=min(float(np.interp(-rh, -np.minimum.accumulate(drying), DAYS)), 365))
     return replace(setup, keys=setup.keys.model_copy(update={"cast": cast}))
@@ -218,12 +233,17 @@ def _steady(side: Side) -> Boundary:
     return replace(side.boundary(now_s, now_s), temperature=mean_of_last(side.temperature, LATELY), rh=rh)
 
 
-def _future(setup: LineSetup, as_of: datetime) -> Future:
-    """Assume the room of the last two weeks, and the heating of the last three days or as planned."""
-    future = Future(
-        _steady(setup.above), _steady(setup.below), room_below=setup.below.name == setup.above.name
-    )
-    heating = setup.keys.heating
+def _future(slab: DryingSlab, setup: LineSetup) -> Future:
+    """Assume the room as its record shows it, and the floor heating of the last three days or as planned."""
+    above, as_of, heating = setup.above, slab.as_of, setup.keys.heating
+    # An event of the record's last day has hardly shown in it yet.
+    known_s = -np.inf if above.planned else float(to_seconds(above.temperature.index[-1])) - DAY_S
+    changes_s = event_times_s([event for event in setup.events if not event.wets])
+    outdoors = [] if above.planned or slab.is_coated else slab.outdoors
+    changed_s = changes_s[changes_s < known_s].max(initial=-np.inf)
+    room = learn_room(above, outdoors, slab.usual_year, changed_s, setup.keys.service_temperature)
+    sides = (_steady(above), _steady(setup.below))
+    future = Future(room, *sides, setup.events, known_s, room_below=setup.below.name == above.name)
     if not heating:
         return future
     period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
@@ -259,5 +279,8 @@ def _beside_pipe(
 
 
 def wetting_times(place: FittedPlace) -> list[np.datetime64]:
+    """Return the times of the wettings that the site's plan does not explain."""
     history = place.ensemble.history
-    return list(to_times(history.forcing.times_s[[wetting.peaked for wetting in history.wettings]]))
+    return list(
+        to_times(history.forcing.times_s[[one.peaked for one in history.wettings if not one.is_told]])
+    )

@@ -10,10 +10,11 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
+from slabwatch.forecast.climate import Weather
 from slabwatch.forecast.drying import Basis, FittedPlace, wetting_times
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
-from slabwatch.languages import Words
+from slabwatch.languages import Words, words
 from slabwatch.sensors.readings import Readings
 from slabwatch.tables import Part, stacked
 from slabwatch.verdict.assessment import Assessment, assess
@@ -27,6 +28,7 @@ CURVE_COLUMNS = {
 }
 FOLLOWED = timedelta(days=3 * 365)  # after coating; by then the building's water has evened out
 SETTLING = timedelta(days=7)
+FOLLOWS = 0.3  # of the outdoor vapour; a room that gets less is told of as steady
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,10 @@ class Forecast:
     wetted: list[date] = field(default_factory=list)
     what_ifs: list[WhatIf] = field(default_factory=list)
     after_coating: list[AfterCoating] = field(default_factory=list)
+    weather: Weather = "none"  # where the coming weather is from
+    follows_outdoors: bool = False  # the room's vapour does
+    plan: list[Words] = field(default_factory=list)  # the coming events
+    tempered: bool = False  # the dates include bringing the slab to its service temperature
 
     def dates_on(self, today: date) -> Dates | None:
         """Return the dates as of the newest reading. Once they have all passed, only a new one can tell."""
@@ -96,14 +102,22 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, P
         zone=scenarios.slab.zone,
         basis=place.basis,
         dates=dates,
-        room_temperature=round(float(place.future.room.temperature), 1),
-        room_rh=round(float(place.future.room.rh), 1),
+        room_temperature=round(scenarios.room_now()[0], 1),
+        room_rh=round(scenarios.room_now()[1], 1),
         target_rh=target_rh,
         never=bool(dates and not dates.p50 and scenarios.never(place)),
         assumed=scenarios.slab.assumed,
         wetted=[scenarios.slab.day(time) for time in wetting_times(place)],
         what_ifs=scenarios.ranked(dates) if dates else [],
         after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
+        weather=place.future.room.weather,
+        follows_outdoors=place.future.room.share >= FOLLOWS,
+        plan=[
+            words(f"event/{one.kind}", day=scenarios.slab.day(one.date))
+            for one in place.future.events
+            if one.date > scenarios.slab.as_of
+        ],
+        tempered=bool(dates and scenarios.readiness(place, Change()).tempered.mean() >= 0.5),
     )
     return forecast, curve
 
@@ -118,7 +132,7 @@ def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Date
 def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
     """Return the curve of the target that is met last."""
     targets = place.targets(scenarios.limits(Change()))
-    times_s, read = place.ensemble.readings(place.future, targets)
+    times_s, read, _ = scenarios.coming(place, Change())
     last = int((np.median(read, axis=0) > [target.rh for target in targets]).sum(axis=0).argmax())
     low, middle, high = np.quantile(read[:, :, last], [0.1, 0.5, 0.9], axis=0).round(2)
     wait_s = to_seconds(dates.p90) - times_s[0] if dates and dates.p90 else 365 * DAY_S

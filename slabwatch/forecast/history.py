@@ -11,7 +11,7 @@ from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.column import CAST_RH, COARSE, Column, Forcing, layer_at
 from slabwatch.models.fitting import Parameter, Posterior, Values, fit, prior_only
-from slabwatch.models.materials.layers import Layer
+from slabwatch.models.materials.layers import Layer, Material
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with
 from slabwatch.models.transport.solver import State
 
@@ -21,6 +21,10 @@ DEPTH_SD_M = 0.002  # of a probe, from where it was meant to be
 NOISE = 0.1  # points, in a daily mean
 WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
+WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
+# Where the mix is not described, the fit starts from these.
+YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.6, 0.7, 3.0
+YOUNG_SPREAD, AGEING_SPREAD, EFFECT_SPREAD = 0.7, 0.6, 0.4
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Wetting:
     began: int
     peaked: int
     ended: int
+    reach_m: float = 0.04  # how deep it is expected to go
+    is_told: bool = False  # the site's plan has it
 
 
 @dataclass(frozen=True)
@@ -73,40 +79,31 @@ class History:
             Parameter(CAST, CAST_RH, 1.2, "%", additive=True),
             Parameter(SURFACE, 1.0, 0.7, "× standard"),
         ]
-        found += [
-            Parameter(
-                f"{label}: hydration",
-                layer.material.hydration_water + 2,
-                0.9 if self.tracks else 0.4,
-                "kg/m³",
-            )
-            for label, layer in zip(labels(self.layers), self.layers, strict=True)
-            if layer.material.kind == "concrete"
-        ]
+        for label, layer in zip(labels(self.layers), self.layers, strict=True):
+            if layer.material.kind == "concrete":
+                found += _young_parameters(label, layer.material, bool(self.tracks))
         probes = [track for track in self.tracks if not track.is_spot]
         found += [Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes]
-        for number in range(len(self.wettings)):
-            found.append(Parameter(f"wetting {number}: share", 0.7, 0.3, additive=True))
-            found.append(Parameter(f"wetting {number}: reach", 0.04, 0.7, "m"))
+        for number, wetting in enumerate(self.wettings):
+            found.append(Parameter(f"wetting {number}: share", WET_SHARE, 0.3, additive=True))
+            found.append(Parameter(f"wetting {number}: reach", wetting.reach_m, REACH_SPREAD, "m"))
         return found
 
     def run(self, values: Values) -> tuple[Column, Floats, State]:
         """Return the column, its RH by time and node, and its last state."""
         column = Column(layers_with(self.layers, values), self.heating_depth_m, COARSE)
         forcing = with_surface(self.forcing, values)
-        state = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
-        rh = np.empty((len(forcing.times_s), len(column.depths_m)))
-        for number, (first, last) in enumerate(
-            pairwise([0, *(w.peaked for w in self.wettings), len(rh) - 1])
-        ):
-            if number:
-                share, reach_m = (
-                    values.get(f"wetting {number - 1}: {key}", 1.0) for key in ("share", "reach")
-                )
-                state = _wetted(column, state, share, reach_m)
-            solution = column.solve(forcing.rows(slice(first, last + 1)), state)
-            rh[first : last + 1], state = solution.rh, solution.end
-        return column, rh, state
+        start = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
+        wettings = [
+            (
+                one.peaked,
+                values.get(f"wetting {n}: share", WET_SHARE),
+                values.get(f"wetting {n}: reach", one.reach_m),
+            )
+            for n, one in enumerate(self.wettings)
+        ]
+        _, rh, end = solve_wetted(column, forcing, start, wettings)
+        return column, rh, end
 
     def modelled(self, values: Values) -> dict[str, Floats]:
         """Return what each probe would read with no error, at every time."""
@@ -172,13 +169,50 @@ def with_surface(forcing: Forcing, values: Values) -> Forcing:
     )
 
 
+def _young_parameters(label: str, concrete: Material, is_measured: bool) -> list[Parameter]:
+    """Return how a concrete may hydrate, age and answer to temperature, around what its description says."""
+    told = concrete.mix is not None
+    young = concrete.young_permeability if concrete.young_permeability > 1 else YOUNG_PERMEABILITY
+    effect = concrete.temperature_effect or TEMPERATURE_EFFECT
+    hydration_spread = 0.25 if told else 0.9 if is_measured else 0.4
+    return [
+        Parameter(
+            f"{label}: hydration", concrete.hydration_water or HYDRATION_WATER, hydration_spread, "kg/m³"
+        ),
+        Parameter(f"{label}: young permeability", young, YOUNG_SPREAD, "× old"),
+        Parameter(f"{label}: ageing", concrete.ageing_days, AGEING_SPREAD, "days"),
+        Parameter(f"{label}: temperature effect", effect, EFFECT_SPREAD, "× Model Code", additive=True),
+    ]
+
+
+def solve_wetted(
+    column: Column, forcing: Forcing, state: State, wettings: Sequence[tuple[int, float, float]]
+) -> tuple[Floats, Floats, State]:
+    """Return °C and RH by time and node, and the last state.
+
+    Args:
+        column, forcing, state: The slab, its surroundings, and how it starts.
+        wettings: The row of each, the share of the way back to saturation that it brings the top, and
+            its reach in metres.
+    """
+    celsius, rh = np.empty((2, len(forcing.times_s), len(column.depths_m)))
+    for number, (first, last) in enumerate(pairwise([0, *(one[0] for one in wettings), len(rh) - 1])):
+        state = _wetted(column, state, *wettings[number - 1][1:]) if number else state
+        solution = column.solve(forcing.rows(slice(first, last + 1)), state)
+        celsius[first : last + 1], rh[first : last + 1], state = (
+            solution.temperature,
+            solution.rh,
+            solution.end,
+        )
+    return celsius, rh, state
+
+
 def _wetted(column: Column, state: State, share: float, reach_m: float) -> State:
-    """Wet the concrete from above, which brings it part of the way back to saturation."""
     concrete = np.array([layer.material.kind == "concrete" for layer in column.layers])
     inside = concrete[layer_at(column.layers, column.depths_m - 1e-6)]
     rh = 100 * state.values[1::2]
     gain = inside * share * np.maximum(99 - rh, 0) * np.exp(-((column.depths_m / reach_m) ** 2))
-    return State.of(state.values[0::2], np.minimum(rh + gain, np.maximum(rh, 99.9)))
+    return state.wetted(np.minimum(rh + gain, np.maximum(rh, 99.9)))
 
 
 def fitted(history: History, start: Floats | None = None) -> tuple[History, Posterior]:

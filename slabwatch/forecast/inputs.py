@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.ground.model import GroundModels
-from slabwatch.analysis.line_setup import LineSetup, line_setup
+from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, measured_side
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.config.library import Covering
@@ -35,6 +35,8 @@ class DryingSlab:
     uncertainties_rh: dict[str, float]  # of each probe
     spots: list[SpotReading]  # the sound ones in the slab, oldest first
     assumed: list[Words]  # about surroundings that are not measured
+    outdoors: list[Side]
+    usual_year: str | None
 
     @property
     def is_coated(self) -> bool:
@@ -70,6 +72,7 @@ def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str)
         assumed += [part for part in unmeasured if part not in assumed]
     if not all(setup.is_permeable for setup in setups):
         return None
+    outdoor = [name for name, point in site.points.items() if point.air == "outdoor"]
     return DryingSlab(
         zone,
         keys,
@@ -81,6 +84,8 @@ def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str)
         {name: site.uncertainty_rh(name, readings.as_of) for name in probes},
         [spot for spot in readings.sound_spots(zone) if concrete.holds(spot.depth_mm / 1000)],
         assumed,
+        [side for name in outdoor if (side := measured_side(site, readings, zone, name, on_top=True))],
+        site.normals,
     )
 
 

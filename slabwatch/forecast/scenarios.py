@@ -1,18 +1,23 @@
 """Ask a zone's drying model when, what if, what it would take, and what then."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.config.events import Event
 from slabwatch.config.library import Covering, shipped
 from slabwatch.forecast import coating
+from slabwatch.forecast.climate import Room
 from slabwatch.forecast.drying import FittedPlace, fit_places
-from slabwatch.forecast.ensemble import Future, has_levelled_off, ready_times_s
-from slabwatch.forecast.history import with_surface
+from slabwatch.forecast.ensemble import Coming, coming_wettings
+from slabwatch.forecast.future import Future
+from slabwatch.forecast.history import solve_wetted, with_surface
 from slabwatch.forecast.inputs import DryingSlab
+from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
 from slabwatch.languages import Words, joined, text, words
+from slabwatch.models.column import COARSE, Column
 from slabwatch.verdict.heating import HARDENING_DAYS
 from slabwatch.verdict.rules import SERVICE_K, Limit
 
@@ -29,6 +34,7 @@ class Change:
     rh: float | None = None
     heating_from: datetime | None = None
     covering: str | None = None
+    events: tuple[Event, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,7 @@ class AfterCoating:
 class Scenarios:
     slab: DryingSlab
     places: list[FittedPlace]
+    _plain: dict[int, Coming] = field(default_factory=dict)
 
     @classmethod
     def fitted_to(cls, slab: DryingSlab) -> "Scenarios":
@@ -93,11 +100,10 @@ class Scenarios:
 
         Heating that is only tried out stays near enough to the service temperature for a verdict.
         """
-        room = place.future.room
-        future = place.future.with_room(
-            room.temperature if change.temperature is None else change.temperature,
-            room.rh if change.rh is None else change.rh,
-        )
+        future = place.future.with_event(*change.events)
+        if change.temperature or change.rh:
+            keys = {"temperature": change.temperature, "rh": change.rh}
+            future = future.with_event(Event.model_construct(kind="climate", date=self.slab.as_of, **keys))
         if change.heating_from is None:
             return future
         warmest = self.slab.keys.service_temperature + SERVICE_K
@@ -108,11 +114,24 @@ class Scenarios:
 
     def ready_s(self, change: Change) -> Floats:
         """Return the times of readiness by place and member."""
-        rows = []
-        for place in self.places:
-            targets = place.targets(self.limits(change))
-            rows.append(ready_times_s(*place.ensemble.readings(self.future(place, change), targets), targets))
+        rows = [self.readiness(place, change).times_s for place in self.places]
         return np.array([row[: min(map(len, rows))] for row in rows])
+
+    def readiness(self, place: FittedPlace, change: Change) -> Readiness:
+        targets, future = place.targets(self.limits(change)), self.future(place, change)
+        return readiness(self.coming(place, change), targets, self.slab.rules, future)
+
+    def coming(self, place: FittedPlace, change: Change) -> Coming:
+        """Return what a place's ensemble would read. The plain forecast is asked for several times."""
+        if change == Change() and id(place) in self._plain:
+            return self._plain[id(place)]
+        coming = place.ensemble.readings(self.future(place, change), place.targets(self.limits(change)))
+        return self._plain.setdefault(id(place), coming) if change == Change() else coming
+
+    def room_now(self) -> tuple[float, float]:
+        """Return the room's temperature and RH over the coming two weeks."""
+        air = self.places[0].future.air(to_seconds(self.slab.as_of) + DAY_S * np.arange(1.0, 15))
+        return float(np.mean(air.temperature)), float(np.mean(air.rh))
 
     def dates(self, ready_s: Floats) -> Dates:
         """Return the percentiles. The slowest place decides, and no date is earlier than tomorrow."""
@@ -123,14 +142,15 @@ class Scenarios:
 
     def never(self, place: FittedPlace) -> bool:
         targets = place.targets(self.limits(Change()))
-        return has_levelled_off(place.ensemble.readings(place.future, targets)[1], targets)
+        return has_levelled_off(daily_excess(self.coming(place, Change()), targets, self.slab.rules))
 
     def what_if(self, change: Change, plain: Dates) -> WhatIf:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
         values = vars(change) | {"heating_from": change.heating_from and self.slab.day(change.heating_from)}
+        events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in values.pop("events")]
         said = joined(
-            words(f"change/{key}", value=value) for key, value in values.items() if value is not None
+            [*(words(f"change/{key}", value=value) for key, value in values.items() if value), *events]
         )
         return WhatIf(
             {language: line[:1].upper() + line[1:] for language, line in said.items()}, dates, gained
@@ -139,7 +159,7 @@ class Scenarios:
     def ranked(self, plain: Dates) -> list[WhatIf]:
         """Return the usual measures that help, the best first."""
         keys, future = self.slab.keys, self.places[0].future
-        temperature, rh = float(future.room.temperature), float(future.room.rh)
+        temperature, rh = self.room_now()
         warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
         drier = max(5.0 * round((rh - DRIER_POINTS) / 5), DRIEST_RH)
         changes = [Change(rh=drier)] * (drier < rh - 2) + [Change(temperature=warmer)] * (
@@ -189,8 +209,11 @@ class Scenarios:
             waiting = future.forcing(np.append(waiting_s[waiting_s < laid_s], laid_s), cast_s)
             if keys.coated and keys.coated <= self.slab.as_of:
                 waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
-            start = best.column.solve(with_surface(waiting, best.values), best.end).end
-            in_use = future.with_room(keys.service_temperature, SERVICE_RH)
+            wettings = coming_wettings(future, waiting.times_s)
+            start = solve_wetted(best.column, with_surface(waiting, best.values), best.end, wettings)[2]
+            column = Column(coating.rewetting(best.column.layers), place.setup.heating_depth_m, COARSE)
+            screeds = tuple(event for event in future.events if event.wets)
+            in_use = replace(future, room=Room.steady(keys.service_temperature, SERVICE_RH), events=screeds)
             if keys.heating and not keys.heating.stopped:
                 in_use = replace(
                     in_use, heating_s=(future.heating_s[0] if keys.heating.started else laid_s, np.inf)
@@ -203,7 +226,7 @@ class Scenarios:
             past_s = place.ensemble.history.forcing.times_s
             past = place.ensemble.history.run(best.values)[1][past_s >= coated_s, 0]
             for case, own in cases.items():
-                rh = np.append(past, best.column.solve(own, start).rh[:, 0])
+                rh = np.append(past, column.solve(own, start).rh[:, 0])
                 peak = coating.peak_of(
                     np.append(past_s[past_s >= coated_s], own.times_s), rh, covering.limit_rh
                 )

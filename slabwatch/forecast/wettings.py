@@ -5,21 +5,43 @@ from dataclasses import replace
 
 import numpy as np
 
-from slabwatch.arrays import Floats
+from slabwatch.analysis.plan import SCREED_MM
+from slabwatch.arrays import DAY_S, Floats, to_seconds
+from slabwatch.config.events import Event
 from slabwatch.forecast.history import NOISE, History, Track, Wetting
+from slabwatch.models.fitting import prior_only
 
 RISE_RH = 2.0  # points, both in the readings and over the model
 LOOK_BACK = 7  # steps in which that rise must come
 SETTLING = 2  # a probe's first steps, which are never the foot of a rise
 MAX_WETTINGS = 3
+SAME_S = 5 * DAY_S  # a rise that begins this soon after a spill or a screed is its doing
+SPILL_REACH_M = 0.02
 
 
-def with_wettings(history: History) -> History:
-    """Return the history with its last few wettings, and without the readings taken during them."""
-    modelled = history.modelled({})
+def expected_reach_m(event: Event) -> float:
+    """Return how deep a spill or a screed's water is taken to go, until the readings show better."""
+    return SPILL_REACH_M if event.kind == "water" else 0.015 + (event.thickness_mm or SCREED_MM) / 1000
+
+
+def with_wettings(history: History, events: Sequence[Event]) -> History:
+    """Return the history with its wettings, and without the readings taken during those that probes saw.
+
+    They are the last few that the probes saw, and those that the site's plan tells of.
+    """
+    modelled = history.modelled(prior_only(history.parameters()).values())
     probes = [track for track in history.tracks if not track.is_spot]
     rises = [rise for track in probes for rise in _rises(track, modelled[track.name][track.rows])]
-    wettings = _merged(rises)[-MAX_WETTINGS:]
+    wettings, times_s = _merged(rises)[-MAX_WETTINGS:], history.forcing.times_s
+    for event in events:
+        if event.wets and times_s[0] < (time_s := to_seconds(event.date)) <= times_s[-1]:
+            row = int(times_s.searchsorted(time_s))
+            seen = [
+                one for one in wettings if times_s[one.began] - SAME_S <= time_s <= times_s[one.ended] + DAY_S
+            ]
+            told = seen[0] if seen else Wetting(row, row, row, expected_reach_m(event))
+            wettings = [one for one in wettings if one is not told] + [replace(told, is_told=True)]
+    wettings.sort(key=lambda one: one.peaked)
     return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
 
 

@@ -10,6 +10,7 @@ from slabwatch.arrays import Floats, Ints
 from slabwatch.models.materials.layers import Layer, faces_m
 from slabwatch.models.mesh import mesh_lines
 from slabwatch.models.transport import network as nw
+from slabwatch.models.transport.balance import desorbed
 from slabwatch.models.transport.solver import (
     SATURATED_GROUND,
     SEALED,
@@ -111,12 +112,21 @@ class Column:
         return field[:, upper] + (position - upper) * (field[:, upper + 1] - field[:, upper])
 
     def water(self, solution: Solution, depths_m: Sequence[float] | Floats) -> Floats:
-        """Return kg/m³ by time and depth, condensate included. On a face it is that of the layer below."""
-        moisture = self.sample(solution.values[:, 1::2], depths_m)
+        """Return kg/m³ by time and depth, with condensate and without what hydration has bound.
+
+        On a face it is that of the layer below. A scanning curve starts from the driest of the given times.
+        """
+        moisture, celsius = (self.sample(solution.values[:, kind::2], depths_m) for kind in (1, 0))
         water = nw.CONDENSATE * np.maximum(moisture - 1, 0)
         for at, index in enumerate(layer_at(self.layers, np.asarray(depths_m))):
-            if curve := self.layers[index].material.water:
-                water[:, at] += curve.linear(100 * moisture[:, at])
+            material = self.layers[index].material
+            if material.temperature_effect or material.scanning_slope < 1:
+                states = zip(celsius[:, at], moisture[:, at], strict=True)
+                dried = np.array([desorbed(self.tables, index, *state)[0] for state in states])
+                driest = np.minimum.accumulate(dried)
+                water[:, at] = driest + material.scanning_slope * (dried - driest)
+            elif material.water:
+                water[:, at] += material.water.linear(100 * moisture[:, at])
         return water
 
 

@@ -12,6 +12,7 @@ from slabwatch.verdict.readings import Doubt, applying
 from slabwatch.verdict.rules import SERVICE_K, Position, Rules, points_per_kelvin
 
 SETTLING_DAYS, SETTLED_K = 7, 3.0
+WETTED_DAYS = 7  # that water from above takes to show at a reading's depth
 RISING_RH = 1.0  # points a day
 
 

@@ -1,26 +1,90 @@
-"""Estimate a concrete's drying from its mix, where nothing has been measured yet."""
+"""Estimate a concrete's moisture properties from what its delivery note says."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
+
+from slabwatch.arrays import Floats
+from slabwatch.models.air.vapour import GAS_CONSTANT, ZERO_CELSIUS
 from slabwatch.models.materials.layers import Curve, Material
 
-REFERENCE_RATIO = 0.7  # the water-cement ratio that the library's concrete stands for
+REFERENCE_RATIO = 0.7  # the water-cement ratio that the library's permeability stands for
 MIXING_WATER = 185.0  # kg/m³
-LATE_HYDRATION = 0.3  # the share of the cement that hydrates after casting's first days
+CHEMICAL_SHRINKAGE = 0.064  # kg of pore water that a kilogram of hydrated cement leaves empty (Powers)
+SCANNING_SLOPE = 0.25
+YOUNG_PERMEABILITY = 2.5
+# These two are chosen to meet Hedenblad's drying times.
+PERMEABILITY_AT_REFERENCE, PERMEABILITY_POWER = 1.0, 1.0
+_RH = np.array([0, 10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 82.5, 85, 87.5, 90, 92, 94, 96, 98, 99, 100.0])
 
 
-def for_water_cement_ratio(concrete: Material, ratio: float) -> Material:
-    """Adjust a concrete to its ratio.
+class Binder(NamedTuple):
+    hydration_days: float
+    permeability: float  # over that with Portland cement
 
-    A richer mix binds more of its own water, and lets the rest out more slowly.
 
-    Cement binds a quarter of its weight (Leivo & Rantala 2005, equation 3.6). The library's curve
-    already allows for that at the reference ratio, so only the excess is added. Permeability in
-    proportion to the ratio is an assumption, which the planning estimate's wide range allows for.
+# Fly ash and slag react later and leave finer pores. The sizes of both effects are assumed.
+BINDERS = {"portland": Binder(7, 1.0), "blended": Binder(12, 0.75), "slag": Binder(20, 0.5)}
+
+
+def ratio_for_strength(cube_mpa: float) -> float:
+    """Return a likely water-cement ratio, by Bolomey's f = 38·(c/w - 0.5) with a margin of 8 MPa.
+
+    Args:
+        cube_mpa: The class's cube strength, such as 37 for C30/37.
     """
-    more_cement = MIXING_WATER * (1 / ratio - 1 / REFERENCE_RATIO)
+    return 1 / ((cube_mpa + 8) / 38 + 0.5)
+
+
+def desorption(ratio: float, rh: Floats) -> Floats:
+    """Return the water in kg/m³ that drying concrete holds at 20 °C (Baroghel-Bouny et al. 1999).
+
+    The curve is pc = a·(S^-b - 1)^(1 - 1/b). Its porosity, ln a and b are taken as linear in the ratio,
+    through the source's two concretes of 0.48 and 0.26.
+
+    Args:
+        ratio: The water-cement ratio.
+        rh: Relative humidities in %.
+    """
+    beyond = (ratio - 0.48) / (0.48 - 0.26)
+    porosity, b = 0.122 + beyond * (0.122 - 0.082), 2.275 + beyond * (2.275 - 2.060)
+    a_pa = 18.62e6 * (18.62 / 46.94) ** beyond
+    suction_pa = 1000 * GAS_CONSTANT * (20 + ZERO_CELSIUS) * np.log(100 / np.maximum(rh, 1e-9))
+    return np.where(rh > 0, 1000 * porosity * (1 + (suction_pa / a_pa) ** (b / (b - 1))) ** (-1 / b), 0.0)
+
+
+def self_desiccation(ratio: float) -> float:
+    """Return the kg/m³ by which hydration finally empties the pores, with Mills's (1966) final degree."""
+    return CHEMICAL_SHRINKAGE * MIXING_WATER / ratio * 1.031 * ratio / (0.194 + ratio)
+
+
+def _permeability(ratio: float, cement: str) -> float:
+    """Return a mix's permeability at 28 days, over that of the library's concrete."""
+    by_ratio = PERMEABILITY_AT_REFERENCE * (ratio / REFERENCE_RATIO) ** PERMEABILITY_POWER
+    return BINDERS[cement].permeability * by_ratio
+
+
+def of_mix(concrete: Material, ratio: float, cement: str = "portland") -> Material:
+    """Return a young concrete of this mix.
+
+    A richer mix binds more of its own water and holds less over 85 %, so it dries sooner though it is tighter.
+
+    Args:
+        concrete: Gives the thermal properties, and the shape of the permeability curve.
+        ratio: The water-cement ratio.
+        cement: One of portland, blended and slag.
+    """
     curve = concrete.vapour_permeability
-    scaled = curve and Curve(curve.rh, tuple(value * ratio / REFERENCE_RATIO for value in curve.values))
+    factor = _permeability(ratio, cement) / (_permeability(*concrete.mix) if concrete.mix else 1.0)
     return replace(
-        concrete, hydration_water=max(0.25 * LATE_HYDRATION * more_cement, 0.0), vapour_permeability=scaled
+        concrete,
+        water=Curve(tuple(_RH.tolist()), tuple(desorption(ratio, _RH).tolist())),
+        vapour_permeability=curve and Curve(curve.rh, tuple(factor * value for value in curve.values)),
+        hydration_water=self_desiccation(ratio),
+        hydration_days=BINDERS[cement].hydration_days,
+        mix=(ratio, cement),
+        young_permeability=YOUNG_PERMEABILITY,
+        temperature_effect=1.0,
+        scanning_slope=SCANNING_SLOPE,
     )

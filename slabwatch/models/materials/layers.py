@@ -38,6 +38,12 @@ class Material:
     vapour_permeability: Curve | None = None  # m²/s
     liquid_diffusivity: Curve | None = None  # m²/s
     hydration_water: float = 0.0  # kg/m³ that the cement still binds after casting
+    hydration_days: float = 10.0  # of maturity, by which it has bound half of that
+    young_permeability: float = 1.0  # when cast, over that when old
+    ageing_days: float = 28.0  # by which half of that is gone, in the logarithm
+    temperature_effect: float = 0.0  # on RH at a fixed water content, as a share of the Model Code's
+    scanning_slope: float = 1.0  # of the curve on wetting again, as a share of the drying curve's
+    mix: tuple[float, str] | None = None  # the water-cement ratio and the cement, where they are described
     freezing_water: float = 0.0  # kg/m³ that freeze in ground
 
     def conductivity_at(self, rh: float = 80.0) -> float:

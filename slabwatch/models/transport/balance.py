@@ -14,6 +14,7 @@ from numba import njit
 from slabwatch.arrays import Floats
 from slabwatch.models.air.vapour import GAS_CONSTANT, MAGNUS_CELSIUS, MAGNUS_PA, MAGNUS_SLOPE, ZERO_CELSIUS
 from slabwatch.models.transport import network as nw
+from slabwatch.models.transport import young
 
 LATENT_HEAT = 2.501e6  # J/kg at 0 °C
 VAPOUR_HEAT = 1860.0  # J/(kg K)
@@ -23,6 +24,8 @@ WATER_HEAT = 4180.0  # J/(kg K)
 ENERGY, WATER = range(2)
 VALUE, BY_T, BY_MOISTURE = range(3)  # a quantity, and its derivatives to a node's two unknowns
 CONDUCTIVITY, PERMEABILITY, PERMEABILITY_SLOPE, POTENTIAL, POTENTIAL_SLOPE = range(5)
+BOUND, PACE = range(5, 7)  # kg/m³ that hydration has bound, and the days of maturity gained in a day
+MATURITY, DRIEST = range(2)  # days, and the least water held so far in kg/m³
 
 compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp", "nsz"})
 
@@ -35,10 +38,12 @@ class Work(NamedTuple):
     stored: Floats  # [energy or water of a node, VALUE or a derivative], J/m² and kg/m²
     supplied: Floats  # [tie, ENERGY or WATER, VALUE or a derivative], W/m² and kg/(m² s)
     pressure: Floats  # [node, VALUE or a derivative] of the vapour, Pa
-    cell: Floats  # [cell, CONDUCTIVITY to POTENTIAL_SLOPE]
+    cell: Floats  # [cell, CONDUCTIVITY to PACE]
+    past: Floats  # [cell, MATURITY or DRIEST]
+    ageing: Floats  # each material's permeability over the described one
 
     @classmethod
-    def of(cls, net: nw.Network, size: int) -> "Work":
+    def of(cls, net: nw.Network, tables: nw.Tables, size: int, past: Floats) -> "Work":
         """Make the space for a network whose state holds `size` numbers."""
         return cls(
             residual=np.empty(size),
@@ -46,14 +51,49 @@ class Work(NamedTuple):
             stored=np.empty((size, BY_MOISTURE + 1)),
             supplied=np.empty((len(net.tie_node), WATER + 1, BY_MOISTURE + 1)),
             pressure=np.empty((size // 2, BY_MOISTURE + 1)),
-            cell=np.empty((len(net.cell_node), POTENTIAL_SLOPE + 1)),
+            cell=np.zeros((len(net.cell_node), PACE + 1)),
+            past=past.copy(),
+            ageing=np.ones(len(tables.constants)),
         )
 
 
+@young.inlined
+def _locate(position: float) -> tuple[int, float]:
+    """Return a humidity step of the tables, and how far past it a position lies."""
+    step = int(min(max(position - 1e-9, 0.0), nw.TABLE_STEPS))
+    return step, position - step
+
+
+@young.inlined
+def desorbed(tables: nw.Tables, m: int, celsius: float, moisture: float) -> tuple[float, float, float]:
+    """Return the water in kg/m³ on a material's drying curve, and its derivatives to T and moisture."""
+    position, effect = moisture * nw.TABLE_STEPS, tables.constants[m, nw.TEMPERATURE_EFFECT]
+    by_t, by_moisture = 0.0, 1.0  # of the RH at the reference temperature
+    if effect != 0.0:
+        step, past = _locate(position)
+        warmer_k = effect * (celsius - young.REFERENCE_CELSIUS)
+        at = (
+            min(max(warmer_k, -young.MAX_SHIFT_K), young.MAX_SHIFT_K - 1e-6) + young.MAX_SHIFT_K
+        ) / young.SHIFT_STEP_K
+        table, row = tables.rh_at_reference, int(at)
+        cool_rise, warm_rise = (
+            table[row, step + 1] - table[row, step],
+            table[row + 1, step + 1] - table[row + 1, step],
+        )
+        cool, warm = table[row, step] + past * cool_rise, table[row + 1, step] + past * warm_rise
+        position = nw.TABLE_STEPS * (cool + (at - row) * (warm - cool))
+        by_t = (warm - cool) * effect / young.SHIFT_STEP_K
+        by_moisture = nw.TABLE_STEPS * (cool_rise + (at - row) * (warm_rise - cool_rise))
+    step, past = _locate(position)
+    rise = tables.curves[m, step + 1, nw.WATER] - tables.curves[m, step, nw.WATER]
+    slope = rise * nw.TABLE_STEPS
+    return tables.curves[m, step, nw.WATER] + past * rise, slope * by_t, slope * by_moisture
+
+
 @compiled
-def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, work: Work) -> None:
+def store(net: nw.Network, tables: nw.Tables, state: Floats, work: Work) -> None:
     """Evaluate the materials at a state: what each node holds, and how each cell conducts."""
-    stored, pressure, cell = work.stored, work.pressure, work.cell
+    stored, pressure, cell, past_of = work.stored, work.pressure, work.cell, work.past
     curves, constants = tables.curves, tables.constants
     stored[:] = 0.0
     for node in range(len(pressure)):
@@ -66,28 +106,61 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, hydration: float, w
         pressure[node, BY_MOISTURE] = saturation if moisture <= 1.0 else 0.0
     for c in range(len(cell)):
         row, m, volume = 2 * net.cell_node[c], net.cell_material[c], net.cell_volume[c]
-        celsius, position = state[row], state[row + 1] * nw.TABLE_STEPS
-        step = int(min(max(position - 1e-9, 0.0), nw.TABLE_STEPS))
-        past = position - step
-        rise = curves[m, step + 1, nw.WATER] - curves[m, step, nw.WATER]
-        water = curves[m, step, nw.WATER] + past * rise
-        held = water + hydration * constants[m, nw.HYDRATION_WATER]
+        celsius, moisture = state[row], state[row + 1]
+        water, by_t, by_moisture = desorbed(tables, m, celsius, moisture)
+        if water > past_of[c, DRIEST] + 1e-9:
+            slope = constants[m, nw.SCANNING]
+            water = young.on_scanning_curve(water, past_of[c, DRIEST], slope)
+            by_t, by_moisture = slope * by_t, slope * by_moisture
+        held = water + cell[c, BOUND]
         capacity = constants[m, nw.HEAT_CAPACITY] + WATER_HEAT * held
         stored[row, VALUE] += volume * capacity * celsius
-        stored[row, BY_T] += volume * capacity
-        stored[row, BY_MOISTURE] += volume * WATER_HEAT * celsius * rise * nw.TABLE_STEPS
+        stored[row, BY_T] += volume * (capacity + WATER_HEAT * celsius * by_t)
+        stored[row, BY_MOISTURE] += volume * WATER_HEAT * celsius * by_moisture
         stored[row + 1, VALUE] += volume * held
-        stored[row + 1, BY_MOISTURE] += volume * rise * nw.TABLE_STEPS
+        stored[row + 1, BY_T] += volume * by_t
+        stored[row + 1, BY_MOISTURE] += volume * by_moisture
         cell[c, CONDUCTIVITY] = (
             constants[m, nw.CONDUCTIVITY] + constants[m, nw.CONDUCTIVITY_PER_WATER] * water
         )
-        for column, value, slope in (
+        step, past = _locate(moisture * nw.TABLE_STEPS)
+        for column, value, derivative in (
             (nw.PERMEABILITY, PERMEABILITY, PERMEABILITY_SLOPE),
             (nw.LIQUID_POTENTIAL, POTENTIAL, POTENTIAL_SLOPE),
         ):
             rise = curves[m, step + 1, column] - curves[m, step, column]
-            cell[c, value] = curves[m, step, column] + past * rise
-            cell[c, slope] = rise * nw.TABLE_STEPS
+            cell[c, value] = work.ageing[m] * (curves[m, step, column] + past * rise)
+            cell[c, derivative] = work.ageing[m] * rise * nw.TABLE_STEPS
+
+
+@compiled
+def remember(net: nw.Network, tables: nw.Tables, state: Floats, days: float, work: Work) -> None:
+    """Bring each cell's past up to a state that it has reached in `days`, and set its pace from there."""
+    for c in range(len(work.cell)):
+        row, m = 2 * net.cell_node[c], net.cell_material[c]
+        if tables.constants[m, nw.HYDRATION_WATER] > 0.0:
+            work.past[c, MATURITY] += days * work.cell[c, PACE]
+            work.cell[c, PACE] = young.hydration_pace(state[row], state[row + 1])
+        if tables.constants[m, nw.SCANNING] < 1.0:
+            water = desorbed(tables, m, state[row], state[row + 1])[0]
+            work.past[c, DRIEST] = min(work.past[c, DRIEST], water)
+
+
+@compiled
+def grow_older(net: nw.Network, tables: nw.Tables, age_days: float, days: float, work: Work) -> None:
+    """Set the bound water and the ageing as they will be `days` after what `remember` last saw."""
+    constants = tables.constants
+    for m in range(len(constants)):
+        if constants[m, nw.YOUNG_PERMEABILITY] != 1.0:
+            work.ageing[m] = young.ageing_factor(
+                age_days + days, constants[m, nw.YOUNG_PERMEABILITY], constants[m, nw.AGEING_DAYS]
+            )
+    for c in range(len(work.cell)):
+        m = net.cell_material[c]
+        if constants[m, nw.HYDRATION_WATER] > 0.0:
+            maturity = work.past[c, MATURITY] + days * work.cell[c, PACE]
+            share = young.hydrated_share(maturity, constants[m, nw.HYDRATION_DAYS])
+            work.cell[c, BOUND] = share * constants[m, nw.HYDRATION_WATER]
 
 
 @compiled

@@ -7,6 +7,7 @@ import numpy as np
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.models.materials.layers import Material
+from slabwatch.models.transport.young import rh_at_reference
 
 TABLE_STEPS = 1000  # between 0 and 100 % RH
 CONDENSATE = 100.0  # kg/m³ of condensed water for each unit of moisture state over 1
@@ -14,7 +15,8 @@ PORE_AIR = 0.02  # kg/m³ at saturation; keeps the moisture capacity above zero
 
 # Columns of Tables.curves and Tables.constants.
 WATER, PERMEABILITY, LIQUID_POTENTIAL = range(3)
-CONDUCTIVITY, CONDUCTIVITY_PER_WATER, HEAT_CAPACITY, HYDRATION_WATER = range(4)
+CONDUCTIVITY, CONDUCTIVITY_PER_WATER, HEAT_CAPACITY = range(3)
+HYDRATION_WATER, HYDRATION_DAYS, YOUNG_PERMEABILITY, AGEING_DAYS, TEMPERATURE_EFFECT, SCANNING = range(3, 9)
 # Columns of a boundary's climate. The transfer coefficients are W/(m² K), m/s and kg/(m² s).
 TEMPERATURE, HUMIDITY, HEAT_TRANSFER, VAPOUR_TRANSFER, LIQUID_TRANSFER = range(5)
 
@@ -36,6 +38,7 @@ class Network(NamedTuple):
 class Tables(NamedTuple):
     curves: Floats  # [material, humidity step, column]; the last step lies past saturation
     constants: Floats  # [material, column]
+    rh_at_reference: Floats  # [temperature step, humidity step]
 
 
 def connect(
@@ -76,10 +79,21 @@ def tabulate(materials: Sequence[Material]) -> Tables:
         table[:, WATER] = PORE_AIR * rh / 100
         if material.kind != "ground":
             _fill_moisture_curves(table, material, rh)
-    constants = [
-        (m.conductivity, m.conductivity_per_water, m.heat_capacity, m.hydration_water) for m in materials
-    ]
-    return Tables(curves, np.array(constants, dtype=np.float64))
+    return Tables(curves, np.array([*map(_constants, materials)], np.float64), rh_at_reference(TABLE_STEPS))
+
+
+def _constants(material: Material) -> tuple[float, ...]:
+    return (
+        material.conductivity,
+        material.conductivity_per_water,
+        material.heat_capacity,
+        material.hydration_water,
+        material.hydration_days,
+        material.young_permeability,
+        material.ageing_days,
+        material.temperature_effect,
+        material.scanning_slope,
+    )
 
 
 def _fill_moisture_curves(table: Floats, material: Material, rh: Floats) -> None:

@@ -1,20 +1,20 @@
 """Solve a heat and moisture network under given boundaries."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.errors import SlabwatchError
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.balance import ENERGY, VALUE, WATER, Work, store
+from slabwatch.models.transport.balance import ENERGY, VALUE, WATER, Work, grow_older, remember, store
 from slabwatch.models.transport.stepping import integrate
 
 # A zero resistance becomes a transfer so strong that the surface follows to within about 1e-4.
 FIXED_HEAT_TRANSFER = 1e6  # W/(m² K)
 FIXED_LIQUID_TRANSFER = 1.0  # kg/(m² s)
-HYDRATION_DAYS = 20.0  # the time constant with which young concrete binds its `hydration_water`
+OLD_DAYS = 1e5  # the age of concrete whose casting is not given
 TOLERANCE_K = 0.1
 
 
@@ -42,6 +42,14 @@ class State:
     values: Floats  # temperature and moisture state of each node, in turn
     held: Floats | None = None  # energy and water of each node, in turn
     step_s: float = 60.0
+    past: Floats | None = (
+        None  # each cell's maturity and least water. Without it, it has only dried, at 20 °C
+    )
+
+    def wetted(self, rh: Floats) -> "State":
+        """Return this with each node's RH in % raised by water from outside. The maturity stays."""
+        past = None if self.past is None else self.past + np.array([0.0, np.inf])
+        return replace(State.of(self.values[0::2], rh), past=past)
 
     @classmethod
     def of(cls, temperature: Floats, rh: Floats) -> "State":
@@ -81,28 +89,31 @@ def solve(
         boundaries: One for each number that the network's ties use.
         times_s: Ascending times in seconds. A boundary's temperature and RH are linear between them.
         start: The state at the first time.
-        cast_s: When the concrete was cast. Without it, hydration is over.
+        cast_s: When the concrete was cast. Without it, the concrete is old.
         tolerance_k: The most that one step may err, in kelvin or in twice as many points of RH.
     """
     times_s = np.ascontiguousarray(times_s, dtype=np.float64)
-    hydration = np.zeros(len(times_s))
-    if cast_s is not None:
-        hydration = -np.expm1(-np.maximum(times_s - cast_s, 0) / (HYDRATION_DAYS * DAY_S))
-    size = len(start.values)
-    work = Work.of(net, size)
+    cast_s = float(times_s[0] - OLD_DAYS * DAY_S if cast_s is None else cast_s)
+    age_days, size = max(times_s[0] - cast_s, 0.0) / DAY_S, len(start.values)
+    past = np.tile([age_days, np.inf], (len(net.cell_node), 1)) if start.past is None else start.past
+    work = Work.of(net, tables, size, past)
     states, inflow = np.empty((len(times_s), size)), np.zeros((len(times_s) - 1, len(boundaries), 2))
     states[0] = start.values
-    store(net, tables, states[0], hydration[0], work)
+    remember(net, tables, states[0], 0.0, work)
+    grow_older(net, tables, age_days, 0.0, work)
+    store(net, tables, states[0], work)
     held = (work.stored[:, VALUE] if start.held is None else start.held).copy()
     climates = _climates(boundaries, len(times_s))
     step_s = integrate(
-        net, tables, times_s, climates, hydration, tolerance_k, start.step_s, held, states, inflow, work
+        net, tables, times_s, climates, cast_s, tolerance_k, start.step_s, held, states, inflow, work
     )
     if np.isnan(step_s):
         raise SlabwatchError(
             "the heat and moisture model found no solution. Check the materials' values and units."
         )
-    return Solution(states, inflow[..., ENERGY], inflow[..., WATER], State(states[-1].copy(), held, step_s))
+    return Solution(
+        states, inflow[..., ENERGY], inflow[..., WATER], State(states[-1].copy(), held, step_s, work.past)
+    )
 
 
 def _climates(boundaries: Sequence[Boundary], count: int) -> Floats:

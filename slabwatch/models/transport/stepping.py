@@ -8,9 +8,19 @@ import math
 
 import numpy as np
 
-from slabwatch.arrays import Floats
+from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.balance import BY_MOISTURE, BY_T, VALUE, Work, assemble, compiled, store
+from slabwatch.models.transport.balance import (
+    BY_MOISTURE,
+    BY_T,
+    VALUE,
+    Work,
+    assemble,
+    compiled,
+    grow_older,
+    remember,
+    store,
+)
 from slabwatch.models.transport.band import factorise, substitute
 
 GAMMA = 1 - math.sqrt(0.5)
@@ -57,7 +67,6 @@ def solve_stage(
     state: Floats,
     held: Floats,
     climate: Floats,
-    hydration: float,
     seconds: float,
     tolerance: float,
     work: Work,
@@ -68,7 +77,7 @@ def solve_stage(
     """
     excess = work.residual
     for _ in range(MAX_ITERATIONS):
-        store(net, tables, state, hydration, work)
+        store(net, tables, state, work)
         assemble(net, state, held, climate, seconds, work)
         factorise(work.jacobian)
         substitute(work.jacobian, excess)
@@ -99,7 +108,7 @@ def integrate(
     tables: nw.Tables,
     times_s: Floats,
     climates: Floats,
-    hydration: Floats,
+    cast_s: float,
     tolerance: float,
     step_s: float,
     held: Floats,
@@ -134,9 +143,10 @@ def integrate(
                         climate[side, column] = climates[k, side, column] + (
                             share * rise if column <= nw.HUMIDITY else 0.0
                         )
-                bound = hydration[k] + share * (hydration[k + 1] - hydration[k])
+                age_days = max(times_s[k] + done - cast_s, 0.0) / DAY_S
+                grow_older(net, tables, age_days, (share * span - done) / DAY_S, work)
                 solved = solve_stage(
-                    net, tables, trial, trial_held, climate, bound, GAMMA * seconds, tolerance / 2, work
+                    net, tables, trial, trial_held, climate, GAMMA * seconds, tolerance / 2, work
                 )
                 if not solved:
                     break
@@ -167,6 +177,7 @@ def integrate(
             done += seconds
             for row in range(size):
                 state[row], held[row] = trial[row], trial_held[row]
+            remember(net, tables, state, seconds / DAY_S, work)
             for side in range(len(gained)):
                 for kind in range(2):
                     inflow[k, side, kind] += gained[side, kind]

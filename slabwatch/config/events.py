@@ -1,0 +1,43 @@
+"""The site's plan is a list of dated events. Past ones explain the record, and coming ones move the date."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from slabwatch.config.base import Moment, Number, Table
+
+Kind = Literal["closed", "heating", "dehumidifier", "climate", "screed", "water"]
+_OWN_KEYS: dict[Kind, set[str]] = {
+    "closed": set(),
+    "heating": {"temperature", "until"},
+    "dehumidifier": {"rh", "until"},
+    "climate": {"temperature", "rh", "until"},
+    "screed": {"thickness_mm"},
+    "water": set(),
+}
+
+
+class Event(Table):
+    kind: Kind
+    date: Moment
+    until: Moment | None = None
+    zone: str | None = None  # every zone, if left out
+    temperature: Annotated[Number, Field(ge=2, le=45)] | None = None  # of the room
+    rh: Annotated[Number, Field(ge=5, le=99)] | None = None
+    thickness_mm: Annotated[Number, Field(ge=0.5, le=100)] | None = None
+    note: str = ""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = {key for key in ("temperature", "rh", "thickness_mm", "until") if getattr(self, key)}
+        if others := sorted(given - _OWN_KEYS[self.kind]):
+            raise ValueError(f'an event of the kind "{self.kind}" takes no {others[0]}. Leave it out')
+        if self.kind == "climate" and not given - {"until"}:
+            raise ValueError("give the room's temperature, its rh, or both")
+        if self.until and self.until <= self.date:
+            raise ValueError("until must come after date")
+        return self
+
+    @property
+    def wets(self) -> bool:
+        return self.kind in ("screed", "water")
