@@ -49,6 +49,7 @@ class Concrete(NamedTuple):
     wet_factor: float  # by which that is greater at saturation
     half_rh: float  # at which half of that rise is reached
     steepness: float
+    by_rh: float  # 1 if the permeability follows the RH, and 0 if the water content
     bound: float  # kg/m³ that hydration finally binds
     young_factor: float  # of the permeability at casting
     ageing_days: float
@@ -95,7 +96,8 @@ def _dry(c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground:
             rh = np.exp(-suction * warm)
             age = maturity.mean() / c.ageing_days
             young = c.power_law * (1 + age) ** -0.7 + (1 - c.power_law) * np.exp(-age)
-            wet = 1 + (c.wet_factor - 1) / (1 + (np.maximum(1 - rh, 0.0) / (1 - c.half_rh)) ** c.steepness)
+            open_share = np.maximum(1 - np.exp(-suction * warm**c.by_rh), 0.0) / (1 - c.half_rh)
+            wet = 1 + (c.wet_factor - 1) / (1 + open_share**c.steepness)
             permeability = c.dry_permeability * wet * (1 + (c.young_factor - 1) * young)
             capacity = water / (c.n * (c.a + suction) * rh * warm)
             step_s = min(left_s, 0.3 * dx**2 * (capacity / permeability).min() / saturation[k])
@@ -123,6 +125,7 @@ def _concrete(random: np.random.Generator, is_young: bool) -> Concrete:
         wet_factor=spread(12, 70),
         half_rh=random.uniform(0.93, 0.975),
         steepness=random.uniform(2, 4),
+        by_rh=random.uniform(0, 0.6),
         bound=random.uniform(1, 14) if is_young else random.uniform(0, 4),
         young_factor=spread(1.3, 6) if is_young else 1.0,
         ageing_days=spread(10, 70),

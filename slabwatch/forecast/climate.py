@@ -172,9 +172,14 @@ def _thermostat(
     doubt = ((held - service_celsius) / HELD_SD_K) ** 2 + ((warmth - WARMTH_K) / WARMTH_SD_K) ** 2
     known = trailing[0].celsius.notna()
     room = inside.celsius[known].to_numpy()[::-1][:56]
+    room = room[: np.append(room < room[:21].min() - 1, True).argmax()]  # colder days came before the heating
     squares = [
         np.cumsum(
-            (np.maximum(held, one.celsius[known].to_numpy()[::-1][:56, None] + warmth) - room[:, None]) ** 2,
+            (
+                np.maximum(held, one.celsius[known].to_numpy()[::-1][: len(room), None] + warmth)
+                - room[:, None]
+            )
+            ** 2,
             0,
         )
         for one in trailing

@@ -23,8 +23,9 @@ WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
 WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
 # Where the mix is not described, the fit starts from these.
-YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.6, 0.7, 3.0
-YOUNG_SPREAD, AGEING_SPREAD, EFFECT_SPREAD = 0.7, 0.6, 0.4
+YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.25, 0.7, 3.0
+HYDRATION_SPREAD, HYDRATION_TIME_SPREAD = 0.6, 0.6
+YOUNG_SPREAD, AGEING_SPREAD, EFFECT_SPREAD = 0.5, 0.6, 0.4
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,14 @@ class History:
 
     def run(self, values: Values) -> tuple[Column, Floats, State]:
         """Return the column, its RH by time and node, and its last state."""
+        column, _, rh, end = self._solved(values)
+        return column, rh, end
+
+    def temperatures(self, values: Values) -> dict[str, Floats]:
+        """Return the slab's temperature in °C at each probe, at every time."""
+        return self._at_tracks(values, *self._solved(values)[:2])
+
+    def _solved(self, values: Values) -> tuple[Column, Floats, Floats, State]:
         column = Column(layers_with(self.layers, values), self.heating_depth_m, COARSE)
         forcing = with_surface(self.forcing, values)
         start = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
@@ -102,8 +111,7 @@ class History:
             )
             for n, one in enumerate(self.wettings)
         ]
-        _, rh, end = solve_wetted(column, forcing, start, wettings)
-        return column, rh, end
+        return column, *solve_wetted(column, forcing, start, wettings)
 
     def modelled(self, values: Values) -> dict[str, Floats]:
         """Return what each probe would read with no error, at every time."""
@@ -174,11 +182,12 @@ def _young_parameters(label: str, concrete: Material, is_measured: bool) -> list
     told = concrete.mix is not None
     young = concrete.young_permeability if concrete.young_permeability > 1 else YOUNG_PERMEABILITY
     effect = concrete.temperature_effect or TEMPERATURE_EFFECT
-    hydration_spread = 0.25 if told else 0.9 if is_measured else 0.4
+    hydration_spread = 0.25 if told else HYDRATION_SPREAD if is_measured else 0.4
     return [
         Parameter(
             f"{label}: hydration", concrete.hydration_water or HYDRATION_WATER, hydration_spread, "kg/m³"
         ),
+        Parameter(f"{label}: hydration time", concrete.hydration_days, HYDRATION_TIME_SPREAD, "days"),
         Parameter(f"{label}: young permeability", young, YOUNG_SPREAD, "× old"),
         Parameter(f"{label}: ageing", concrete.ageing_days, AGEING_SPREAD, "days"),
         Parameter(f"{label}: temperature effect", effect, EFFECT_SPREAD, "× Model Code", additive=True),

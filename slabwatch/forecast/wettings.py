@@ -10,8 +10,9 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.history import NOISE, History, Track, Wetting
 from slabwatch.models.fitting import prior_only
+from slabwatch.verdict.rules import points_per_kelvin
 
-RISE_RH = 2.0  # points, both in the readings and over the model
+RISE_RH = 2.0  # points, both over the model and over what warming explains
 LOOK_BACK = 7  # steps in which that rise must come
 SETTLING = 2  # a probe's first steps, which are never the foot of a rise
 MAX_WETTINGS = 3
@@ -29,9 +30,10 @@ def with_wettings(history: History, events: Sequence[Event]) -> History:
 
     They are the last few that the probes saw, and those that the site's plan tells of.
     """
-    modelled = history.modelled(prior_only(history.parameters()).values())
+    expected = prior_only(history.parameters()).values()
+    modelled, celsius = history.modelled(expected), history.temperatures(expected)
     probes = [track for track in history.tracks if not track.is_spot]
-    rises = [rise for track in probes for rise in _rises(track, modelled[track.name][track.rows])]
+    rises = [rise for track in probes for rise in _rises(track, modelled[track.name], celsius[track.name])]
     wettings, times_s = _merged(rises)[-MAX_WETTINGS:], history.forcing.times_s
     for event in events:
         if event.wets and times_s[0] < (time_s := to_seconds(event.date)) <= times_s[-1]:
@@ -45,14 +47,15 @@ def with_wettings(history: History, events: Sequence[Event]) -> History:
     return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
 
 
-def _rises(track: Track, modelled: Floats) -> Iterator[tuple[int, int]]:
+def _rises(track: Track, modelled: Floats, celsius: Floats) -> Iterator[tuple[int, int]]:
     """Yield the forcing's rows at the foot and at the peak of each rise of one probe."""
-    rh, excess = track.rh, track.rh - modelled
+    rh, excess, celsius = track.rh, track.rh - modelled[track.rows], celsius[track.rows]
     at, last_peak = SETTLING + 1, 0
     while at < len(rh):
         earliest = max(at - LOOK_BACK, SETTLING)
         foot = max(earliest + int(rh[earliest:at].argmin()), last_peak)
-        if min(rh[at] - rh[foot], excess[at] - excess[foot]) > RISE_RH:
+        by_warming = points_per_kelvin(rh[foot]) * max(celsius[at] - celsius[foot], 0)
+        if min(rh[at] - rh[foot] - by_warming, excess[at] - excess[foot]) > RISE_RH:
             while at + 1 < len(rh) and rh[at + 1] > rh[at] + NOISE:
                 at += 1
             yield int(track.rows[foot]), int(track.rows[at])

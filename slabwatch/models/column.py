@@ -122,7 +122,7 @@ class Column:
             material = self.layers[index].material
             if material.temperature_effect or material.scanning_slope < 1:
                 states = zip(celsius[:, at], moisture[:, at], strict=True)
-                dried = np.array([desorbed(self.tables, index, *state)[0] for state in states])
+                dried = np.array([desorbed(self.tables, index, *state) for state in states])
                 driest = np.minimum.accumulate(dried)
                 water[:, at] = driest + material.scanning_slope * (dried - driest)
             elif material.water:

@@ -85,6 +85,7 @@ def with_values(label: str, material: Material, values: Values) -> Material:
         conductivity=get("conductivity", material.conductivity),
         heat_capacity=get("heat capacity", material.heat_capacity),
         hydration_water=max(get("hydration", material.hydration_water), 0.0),
+        hydration_days=get("hydration time", material.hydration_days),
         young_permeability=get("young permeability", material.young_permeability),
         ageing_days=get("ageing", material.ageing_days),
         temperature_effect=get("temperature effect", material.temperature_effect),

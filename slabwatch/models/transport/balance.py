@@ -58,43 +58,53 @@ class Work(NamedTuple):
 
 
 @young.inlined
-def _locate(position: float) -> tuple[int, float]:
-    """Return a humidity step of the tables, and how far past it a position lies."""
+def _locate(moisture: float) -> tuple[int, float]:
+    """Return a humidity step of the tables, and how far past it a moisture state lies."""
+    position = moisture * nw.TABLE_STEPS
     step = int(min(max(position - 1e-9, 0.0), nw.TABLE_STEPS))
     return step, position - step
 
 
 @young.inlined
-def desorbed(tables: nw.Tables, m: int, celsius: float, moisture: float) -> tuple[float, float, float]:
-    """Return the water in kg/m³ on a material's drying curve, and its derivatives to T and moisture."""
-    position, effect = moisture * nw.TABLE_STEPS, tables.constants[m, nw.TEMPERATURE_EFFECT]
-    by_t, by_moisture = 0.0, 1.0  # of the RH at the reference temperature
-    if effect != 0.0:
-        step, past = _locate(position)
-        warmer_k = effect * (celsius - young.REFERENCE_CELSIUS)
-        at = (
-            min(max(warmer_k, -young.MAX_SHIFT_K), young.MAX_SHIFT_K - 1e-6) + young.MAX_SHIFT_K
-        ) / young.SHIFT_STEP_K
-        table, row = tables.rh_at_reference, int(at)
-        cool_rise, warm_rise = (
-            table[row, step + 1] - table[row, step],
-            table[row + 1, step + 1] - table[row + 1, step],
-        )
-        cool, warm = table[row, step] + past * cool_rise, table[row + 1, step] + past * warm_rise
-        position = nw.TABLE_STEPS * (cool + (at - row) * (warm - cool))
-        by_t = (warm - cool) * effect / young.SHIFT_STEP_K
-        by_moisture = nw.TABLE_STEPS * (cool_rise + (at - row) * (warm_rise - cool_rise))
-    step, past = _locate(position)
-    rise = tables.curves[m, step + 1, nw.WATER] - tables.curves[m, step, nw.WATER]
-    slope = rise * nw.TABLE_STEPS
-    return tables.curves[m, step, nw.WATER] + past * rise, slope * by_t, slope * by_moisture
+def _at_reference(tables: nw.Tables, m: int, celsius: float, moisture: float) -> tuple[float, float, float]:
+    """Return the moisture state with the same water at 20 °C, and its derivatives to T and moisture."""
+    effect = tables.constants[m, nw.TEMPERATURE_EFFECT]
+    if effect == 0.0:
+        return moisture, 0.0, 1.0
+    step, past = _locate(moisture)
+    warmer_k = min(
+        max(effect * (celsius - young.REFERENCE_CELSIUS), -young.MAX_SHIFT_K), young.MAX_SHIFT_K - 1e-6
+    )
+    at = (warmer_k + young.MAX_SHIFT_K) / young.SHIFT_STEP_K
+    table, row = tables.rh_at_reference, int(at)
+    cool_rise = table[row, step + 1] - table[row, step]
+    warm_rise = table[row + 1, step + 1] - table[row + 1, step]
+    cool, warm = table[row, step] + past * cool_rise, table[row + 1, step] + past * warm_rise
+    return (
+        cool + (at - row) * (warm - cool),
+        (warm - cool) * effect / young.SHIFT_STEP_K,
+        nw.TABLE_STEPS * (cool_rise + (at - row) * (warm_rise - cool_rise)),
+    )
+
+
+@young.inlined
+def _look_up(tables: nw.Tables, m: int, column: int, moisture: float) -> tuple[float, float]:
+    """Return the value of one of a material's curves, and its slope."""
+    step, past = _locate(moisture)
+    rise = tables.curves[m, step + 1, column] - tables.curves[m, step, column]
+    return tables.curves[m, step, column] + past * rise, rise * nw.TABLE_STEPS
+
+
+@young.inlined
+def desorbed(tables: nw.Tables, m: int, celsius: float, moisture: float) -> float:
+    """Return the water in kg/m³ on a material's drying curve."""
+    return _look_up(tables, m, nw.WATER, _at_reference(tables, m, celsius, moisture)[0])[0]
 
 
 @compiled
 def store(net: nw.Network, tables: nw.Tables, state: Floats, work: Work) -> None:
     """Evaluate the materials at a state: what each node holds, and how each cell conducts."""
-    stored, pressure, cell, past_of = work.stored, work.pressure, work.cell, work.past
-    curves, constants = tables.curves, tables.constants
+    stored, pressure, cell, constants = work.stored, work.pressure, work.cell, tables.constants
     stored[:] = 0.0
     for node in range(len(pressure)):
         celsius, moisture = state[2 * node], state[2 * node + 1]
@@ -106,12 +116,13 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, work: Work) -> None
         pressure[node, BY_MOISTURE] = saturation if moisture <= 1.0 else 0.0
     for c in range(len(cell)):
         row, m, volume = 2 * net.cell_node[c], net.cell_material[c], net.cell_volume[c]
-        celsius, moisture = state[row], state[row + 1]
-        water, by_t, by_moisture = desorbed(tables, m, celsius, moisture)
-        if water > past_of[c, DRIEST] + 1e-9:
-            slope = constants[m, nw.SCANNING]
-            water = young.on_scanning_curve(water, past_of[c, DRIEST], slope)
-            by_t, by_moisture = slope * by_t, slope * by_moisture
+        celsius = state[row]
+        filled, filled_by_t, filled_by_moisture = _at_reference(tables, m, celsius, state[row + 1])
+        water, slope = _look_up(tables, m, nw.WATER, filled)
+        if water > work.past[c, DRIEST] + 1e-9:
+            water = young.on_scanning_curve(water, work.past[c, DRIEST], constants[m, nw.SCANNING])
+            slope *= constants[m, nw.SCANNING]
+        by_t, by_moisture = slope * filled_by_t, slope * filled_by_moisture
         held = water + cell[c, BOUND]
         capacity = constants[m, nw.HEAT_CAPACITY] + WATER_HEAT * held
         stored[row, VALUE] += volume * capacity * celsius
@@ -123,14 +134,13 @@ def store(net: nw.Network, tables: nw.Tables, state: Floats, work: Work) -> None
         cell[c, CONDUCTIVITY] = (
             constants[m, nw.CONDUCTIVITY] + constants[m, nw.CONDUCTIVITY_PER_WATER] * water
         )
-        step, past = _locate(moisture * nw.TABLE_STEPS)
-        for column, value, derivative in (
-            (nw.PERMEABILITY, PERMEABILITY, PERMEABILITY_SLOPE),
-            (nw.LIQUID_POTENTIAL, POTENTIAL, POTENTIAL_SLOPE),
-        ):
-            rise = curves[m, step + 1, column] - curves[m, step, column]
-            cell[c, value] = work.ageing[m] * (curves[m, step, column] + past * rise)
-            cell[c, derivative] = work.ageing[m] * rise * nw.TABLE_STEPS
+        # Water is carried by the pores that are filled, so transport follows the water and not the RH.
+        permeability, slope = _look_up(tables, m, nw.PERMEABILITY, filled)
+        cell[c, PERMEABILITY] = work.ageing[m] * permeability
+        cell[c, PERMEABILITY_SLOPE] = work.ageing[m] * slope * filled_by_moisture
+        potential, slope = _look_up(tables, m, nw.LIQUID_POTENTIAL, filled)
+        cell[c, POTENTIAL] = work.ageing[m] * potential
+        cell[c, POTENTIAL_SLOPE] = work.ageing[m] * slope * filled_by_moisture
 
 
 @compiled
@@ -142,7 +152,7 @@ def remember(net: nw.Network, tables: nw.Tables, state: Floats, days: float, wor
             work.past[c, MATURITY] += days * work.cell[c, PACE]
             work.cell[c, PACE] = young.hydration_pace(state[row], state[row + 1])
         if tables.constants[m, nw.SCANNING] < 1.0:
-            water = desorbed(tables, m, state[row], state[row + 1])[0]
+            water = desorbed(tables, m, state[row], state[row + 1])
             work.past[c, DRIEST] = min(work.past[c, DRIEST], water)
 
 
