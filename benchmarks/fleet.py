@@ -12,11 +12,10 @@ SITES, FEW = 100, 10
 WRITE = f"""
 import sys
 from pathlib import Path
-from validation.forecasts import write_slab
-folder, seed = Path(sys.argv[1]), 0
-while len(list(folder.glob("*"))) < {SITES}:
-    seed += 1
-    write_slab(folder / f"slab-{{seed:03}}", seed)
+from validation.forecasts import trials
+from validation.slabs import write_site
+for number, trial in zip(range({SITES}), trials(1, seasonal=False, by_probes=True, stage=0.5)):
+    write_site(Path(sys.argv[1], f"slab-{{number:03}}"), trial.slab, trial.as_of, by_probes=True)
 """
 
 

@@ -18,14 +18,13 @@ from slabwatch.analysis.ground.setup import footing
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
 from slabwatch.config.site import load_site
 from slabwatch.files import DATA
-from slabwatch.forecast.inputs import drying_slab
-from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.models.column import Column, Forcing
 from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.ground import GroundSection
 from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
-from validation.forecasts import taken_in, write_slab
+from validation.forecasts import forecast, taken_in, trials
+from validation.slabs import write_site
 
 WALL = {hamstad.BM5_brick: 0.365, hamstad.BM5_mortar: 0.015, hamstad.BM5_insulation: 0.04}
 # HAMSTAD 5 on day 60: RH by depth in mm, to within 1 point.
@@ -54,7 +53,7 @@ def measure(scratch: Path) -> Iterator[Result]:
         yield Result("HAMSTAD 5: worst miss, points of RH", miss, "≤ 1")
         forecast_s = _forecast_s(scratch)
         yield Result(
-            "A zone's fit and ensemble over hamopy's run", forecast_s / theirs_s, "≤ 3", f"{forecast_s:.2f} s"
+            "A zone's fit and ensemble over hamopy's run", forecast_s / theirs_s, "≤ 2", f"{forecast_s:.2f} s"
         )
         yield from _ground()
 
@@ -107,16 +106,10 @@ def _ours(layers: list[Layer]) -> Floats:
 
 
 def _forecast_s(scratch: Path) -> float:
-    slab = write_slab(scratch / "slab", seed=1)
-    assert slab
-    site, readings, ground = taken_in(scratch / "slab", slab[0])
-
-    def forecast() -> None:
-        drying = drying_slab(site, readings, ground, "floor")
-        assert drying
-        Scenarios.fitted_to(drying).ready_s(Change())
-
-    return best_s(forecast)
+    trial = next(trials(1, seasonal=True, by_probes=True, stage=0.5))
+    write_site(scratch / "slab", trial.slab, trial.as_of, by_probes=True)
+    slab = taken_in(scratch / "slab", trial.as_of)
+    return best_s(lambda: forecast(slab))
 
 
 def _ground() -> Iterator[Result]:

@@ -84,7 +84,7 @@ class Findings:
         return colours
 
     def events(self, zone: str | None = None) -> list[tuple[datetime, str]]:
-        """Return the castings, heatings and coatings so far, in UTC, of one zone or of all."""
+        """Return the castings, heatings, coatings and other events so far, of one zone or of all."""
         found = []
         for name, keys in self.site.zones.items():
             heating = (keys.heating.started, keys.heating.stopped) if keys.heating else (None, None)
@@ -95,4 +95,5 @@ class Findings:
                 "coated": keys.coated,
             }
             found += [(time, event) for event, time in times.items() if time and zone in (None, name)]
+            found += [(one.date, one.kind) for one in self.site.events_in(name) if zone in (None, name)]
         return sorted({event for event in found if event[0] <= self.readings.as_of})

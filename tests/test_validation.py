@@ -6,7 +6,7 @@ ASSERTED = [
     *standards.TABLES,
     *bridges.TABLES,
     hot_box.board,
-    *[drying.drying_times, drying.pipe_temperatures],
+    *[drying.drying_times, drying.mixes, drying.pipe_temperatures],
     *[heated_floors.floor_heating, heated_floors.equivalent_rh, heated_floors.mould_growth],
 ]
 

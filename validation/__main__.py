@@ -10,6 +10,7 @@ from validation import (
     Figure,
     Table,
     bridges,
+    covered,
     drying,
     field_sites,
     forecasts,
@@ -21,17 +22,18 @@ from validation import (
 CHAPTERS: dict[str, list[Table]] = {
     "Standards": standards.TABLES,
     "Drying and pipes (Leivo & Rantala 2005)": drying.TABLES,
-    "Forecast": [forecasts.score],
+    "Under the covering": [covered.long_run],
+    "Forecast": [*forecasts.SIMULATED, forecasts.beam],
     "Heat loss, ground vapour and mould": heated_floors.TABLES,
     "Thermal bridges and hollow cores": bridges.TABLES,
     "Hot box (Vinha 1997)": [hot_box.board],
     "Sites A-D (Leivo & Rantala 2005)": [field_sites.measured_ranges],
 }
-REFERENCES: dict[Table, str] = {forecasts.score: "Aim", hot_box.board: "By hand"}
+REFERENCES: dict[Table, str] = {**dict.fromkeys(forecasts.SIMULATED, "Aim"), hot_box.board: "By hand"}
 OPENING = """# Validation
 
 Each standard case and each source figure beside slabwatch's. `make validation` (or `python -m validation`)
-rebuilds this page in a few minutes. The tests assert every row that has a tolerance, except the
+rebuilds this page in about ten minutes. The tests assert every row that has a tolerance, except the
 forecast's. A row without one is shown only, and the text above it gives the reason for the difference.
 The sources are listed in [calculations](calculations.md#sources).
 """

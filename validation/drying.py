@@ -90,16 +90,23 @@ def laboratory_slabs() -> Iterator[Figure]:
             )
 
 
-def pipes() -> Iterator[Figure]:
-    """16 mm pipes at 30 °C and 300 mm centres, in the same slab.
+def mixes() -> Iterator[Figure]:
+    """Hedenblad's normal case: days to 85 % after four weeks' curing.
 
-    The difference between the two places is close to the report's, and so is the harm in coating by the
-    near reading. Our slab catches up midway sooner. Under the covering ours stays drier over the pipe: its
-    vapour moves by pressure, away from the warm place, where the report's peak is highest. The report's
-    material data are lost, so the cause cannot be settled. The verdict does not rest on this model, but a
-    forecast from a probe near a pipe does, and may be early.
+    The slab is 180 mm thick, and dries both ways at 18 °C and 60 %. The four figures are quoted from memory,
+    and hold for Portland cement. Each mix's permeability was chosen to meet them, so these rows are no test.
     """
-    around, column = PipeSection(LAYERS, Pipe(0.04, 0.3, 0.016)), Column(LAYERS, None, ORDINARY)
+    days = np.arange(400.0)
+    air = Boundary(18, 60, 0.13, np.where(days < 28, np.inf, 360))
+    for ratio, published in ((0.4, 50), (0.5, 90), (0.6, 135), (0.7, 180)):
+        column = Column([Layer(of_mix(CONCRETE, ratio), 0.18)], None, ORDINARY)
+        rh = column.solve(Forcing(DAY_S * days, air, air, cast_s=0.0), column.uniform(18, 98)).rh
+        ours = day_at(column.sample(rh, [0.036])[:, 0], 85) - 28
+        yield Figure(f"Water-cement ratio {ratio}", published, ours, 0.1 * published)
+
+
+def around_pipes(layers: list[Layer]) -> Iterator[Figure]:
+    around, column = PipeSection(layers, Pipe(0.04, 0.3, 0.016)), Column(layers, None, ORDINARY)
     forcing = climate(np.arange(200.0), 20, 50, 19, Boundary(30.0, thermal_resistance=0.0))
     start = around.like(column, column.uniform(20, 98))
     field = around.solve(forcing, start).rh
@@ -109,16 +116,23 @@ def pipes() -> Iterator[Figure]:
     yield Figure("Days until midway follows", 50, late - early)
     for by, day, peaks in (("midway", late, {0.15: 83.7, 0.05: 86.4}), ("near", early, {0.15: 92.9})):
         laid = around.solve(forcing.rows(slice(round(day) + 1)), start).end
-        later = covered(
-            replace(forcing, times_s=DAY_S * (round(day) + np.geomspace(1, 700, 50) - 1)), 0, VINYL
-        )
-        rh = around.solve(later, laid).rh
+        times_s = DAY_S * (round(day) + np.geomspace(1, 700, 50) - 1)
+        rh = around.solve(covered(replace(forcing, times_s=times_s), 0, VINYL), laid).rh
         for x_m, peak in peaks.items():
-            yield Figure(
-                f"Coated by the {by} reading: highest % at {1000 * x_m:g} mm",
-                peak,
-                around.sample(rh, x_m, 0).max(),
-            )
+            name = f"Coated by the {by} reading: highest % at {1000 * x_m:g} mm"
+            yield Figure(name, peak, around.sample(rh, x_m, 0).max())
+
+
+def pipes() -> Iterator[Figure]:
+    """16 mm pipes at 30 °C and 300 mm centres, in the same slab.
+
+    The difference between the two places is close to the report's, and so is the harm in coating by the
+    near reading. Our slab catches up midway sooner. Under the covering ours stays drier over the pipe: its
+    vapour moves by pressure, away from the warm place, where the report's peak is highest. The report's
+    material data are lost, so the cause cannot be settled. The verdict does not rest on this model, but a
+    forecast from a probe near a pipe does, and may be early.
+    """
+    return around_pipes(LAYERS)
 
 
 def pipe_temperatures() -> Iterator[Figure]:
@@ -142,4 +156,4 @@ def pipe_temperatures() -> Iterator[Figure]:
     yield Figure("°C over the cool pipe", 28.4, top[-1], 0.5)
 
 
-TABLES = [drying_times, laboratory_slabs, pipes, pipe_temperatures]
+TABLES = [drying_times, mixes, laboratory_slabs, pipes, pipe_temperatures]

@@ -3,17 +3,21 @@
 import tomllib
 from collections.abc import Iterator
 
-from slabwatch.config.site import load_site
+from slabwatch.config.base import read_toml
+from slabwatch.config.site import parse_site
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import Signals, simulate_site
 from slabwatch.files import DATA
 from validation import Figure
 
 
-def simulated(name: str) -> Signals:
+def simulated(name: str, materials: dict[str, dict[str, float]] | None = None) -> Signals:
     folder = DATA / "sites" / name
+    keys = read_toml(path := folder / "site.toml")
     recipe = Recipe.model_validate(tomllib.loads((folder / "simulation.toml").read_text(encoding="utf-8")))
-    return simulate_site(load_site(folder), recipe)
+    return simulate_site(
+        parse_site(keys | {"materials": materials or keys.get("materials", {})}, path), recipe
+    )
 
 
 def measured_ranges() -> Iterator[Figure]:

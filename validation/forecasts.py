@@ -33,7 +33,7 @@ class Trial(NamedTuple):
 
 
 def trials(first_seed: int, seasonal: bool, by_probes: bool, stage: float) -> Iterator[Trial]:
-    """Yield slabs a share of the way into their drying. Each has been heated for ten days, and has ten left."""
+    """Yield slabs a share of the way into their drying. Each is ten days past heating and from ready."""
     for seed in count(first_seed):
         slab = slabs.simulate(seed, seasonal)
         if ready := slab.ready(by_probes):
@@ -58,7 +58,7 @@ def forecast(slab: DryingSlab) -> Dates:
 
 
 def scored(dates: Dates, as_of: datetime, ready: date) -> tuple[float, float, bool]:
-    """Return the error of p50 and the range's width as shares of the true wait, and whether the range held."""
+    """Return the error of p50 and the range's width as shares of the true wait, and if the range held."""
     low, middle, high = (day or date.max for day in vars(dates).values())
     wait = ready - as_of.date()
     return (middle - ready) / wait, (high - low) / wait, low <= ready <= high
@@ -82,12 +82,12 @@ def probes_in_seasons() -> Iterator[Figure]:
     """Probes, in rooms that follow the seasons (simulated).
 
     Each row is of 40 slabs, 70 to 150 mm thick, forecast a quarter, half or three quarters of the way from
-    casting to ready. Errors and widths are shares of the wait that was left, and a negative bias is early. The
-    range is p10 to p90. With 40 slabs, a range that is right 80 % of the time scores between 70 and 90.
+    casting to ready. Errors and widths are shares of the wait that was left, and a negative bias is early.
+    The range is p10 to p90. With 40 slabs, a range that is right 80 % of the time scores between 70 and 90.
 
     The slabs come from a separate solver with other sorption, permeability, hydration and ageing laws. Their
-    mixes are not described, and their probes are misplaced and miscalibrated. The forecast's priors were chosen
-    on other seeds. These slabs cannot show what both models leave out, such as cracks or carbonation.
+    mixes are not described, and their probes are misplaced and miscalibrated. The forecast's priors were
+    chosen on other slabs. These cannot show what both models leave out, such as cracks or carbonation.
     """
     return _table(seasonal=True, by_probes=True)
 

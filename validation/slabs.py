@@ -85,7 +85,7 @@ def _saturation(celsius: Floats) -> Floats:
 
 @njit(cache=True)
 def _dry(c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground: Floats) -> Floats:
-    """Return the RH as a fraction by time and cell, from the slab's temperature and the vapour on each side."""
+    """Return the RH as a fraction by time and cell, from the slab's °C and the vapour on each side."""
     dx, saturation = thickness_m / CELLS, _saturation(celsius)
     water = np.full(CELLS, c.saturated * (1 - np.log(c.cast_rh) / c.a) ** (-1 / c.n))
     maturity, found = np.full(CELLS, 0.3), np.empty((len(celsius), CELLS))
@@ -184,7 +184,7 @@ def simulate(seed: int, seasonal: bool) -> Slab:
 
 
 def write_site(folder: Path, slab: Slab, as_of: datetime, by_probes: bool) -> None:
-    """Write what is known of a slab by a moment: its loggers' export, or else a borehole every three weeks."""
+    """Write what is known of a slab by a moment: its loggers' export, or a borehole every three weeks."""
     (folder / "exports").mkdir(parents=True)
     mm, known = slab.thickness_mm, slab.table[:as_of]
     text = DESCRIPTION.format(cast=f"{slab.cast:%Y-%m-%dT%H:%M:%SZ}", mm=mm)

@@ -56,6 +56,13 @@ def build_parser() -> argparse.ArgumentParser:
     what_if.add_argument("--temperature", type=float, metavar="C", help="of the room, from now on")
     what_if.add_argument("--rh", type=float, metavar="PERCENT", help="of the room, from now on")
     what_if.add_argument("--heating-from", metavar="DATE", help="turn the floor heating on")
+    what_if.add_argument(
+        "--event",
+        nargs=2,
+        action="append",
+        metavar=("KIND", "DATE"),
+        help="add to the plan: closed, heating, dehumidifier, screed or water; repeats",
+    )
     what_if.add_argument("--covering", metavar="NAME", help="from the library")
     what_if.add_argument("--ready-by", metavar="DATE", help="find the room climates that meet this date")
 

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
+
 from slabwatch.dashboards.pages import URGENCY, render
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
+from slabwatch.forecast.scores import Summary, summarised
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
@@ -29,6 +32,7 @@ class Standing:
     warnings: list[str] = field(default_factory=list)
     verdicts: list[dict[str, Any]] = field(default_factory=list)
     seasons: list[dict[str, Any]] = field(default_factory=list)
+    scores: pd.DataFrame | None = None  # of its forecasts, if it has any
 
     @property
     def rank(self) -> tuple[Any, ...]:
@@ -52,6 +56,8 @@ def standing(folder: SiteFolder) -> Standing:
         with opened(folder) as db:
             report, found.verdicts = document(db, "run"), document(db, "verdicts")["zones"]
             found.seasons = document(db, "energy")["seasons"]
+            if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
+                found.scores = db.table("forecast_scores").df()
     except (SlabwatchError, OSError) as error:
         found.name, found.errors = found.folder, found.errors or [str(error)]
         return found
@@ -76,7 +82,19 @@ def overview_page(sites: list[Standing], link: str, served: bool = False) -> str
     ranked = [
         (site, link.format(quote(site.folder, safe=""))) for site in sorted(sites, key=lambda site: site.rank)
     ]
-    return render("overview.html", sites=ranked, served=served, now=datetime.now(UTC))
+    return render("overview.html", sites=ranked, scores=_scores(sites), served=served, now=datetime.now(UTC))
+
+
+def _scores(sites: list[Standing]) -> list[tuple[str, Summary]]:
+    """Sum up the forecasts of each slab that has turned ready, and of all the real ones together."""
+    rows, real = [], []
+    for site in sites:
+        if site.scores is not None:
+            label = site.name + " (simulated)" * (site.simulated and "simulated" not in site.name.casefold())
+            rows += [(f"{label}, {zone}", summarised(own)) for zone, own in site.scores.groupby("zone")]
+            real += [site.scores] * (not site.simulated)
+    rows += [("All real slabs", summarised(pd.concat(real)))] if real else []
+    return [(name, summary) for name, summary in rows if summary]
 
 
 def write_digest(parent: Path) -> Path:

@@ -4,6 +4,7 @@ import re
 import shutil
 import zlib
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from slabwatch.dashboards.record import write_record
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
+from slabwatch.forecast.scores import summarised
 from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import TEXTS, joined
 from slabwatch.store.dictionary import EXPORTED
@@ -67,12 +69,16 @@ def _keep_dated(reports: Path, day: str, page: str) -> None:
 
 def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, Any]:
     zone = verdict["zone"]
-    forecast = found.forecasts.of(zone)
+    forecast, scores = found.forecasts.of(zone), found.track_record.scores
+    scores = scores[scores.zone == zone]
     plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
     return {
         "verdict": verdict,
         "forecast": forecast,
         "assumed": joined(forecast.assumed) if forecast and forecast.assumed and forecast.dates else None,
+        "plan": joined(forecast.plan) if forecast and forecast.plan else None,
+        "score": summarised(scores),
+        "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
         "curve": drying_curve(found, zone),
         "record": f"record-{number}-{plain}".rstrip("-"),
     }

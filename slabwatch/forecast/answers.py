@@ -46,7 +46,8 @@ def with_forecast(verdict: Verdict, forecast: Forecast, where: Words, today: dat
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
     booking = [say("unconfirmed/later", day=days.p50, where=where)] if days.p50 else []
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
-    about = {key: getattr(forecast, key) for key in ("basis", "never", "room_temperature", "room_rh")}
+    keys = ("basis", "never", "room_temperature", "room_rh", "climate", "tempered")
+    about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
     return replace(
         verdict,
         forecast=dates | about,

@@ -13,8 +13,9 @@ from slabwatch.models.air.climate import CALENDAR_YEAR_S
 from slabwatch.models.air.vapour import vapour_content
 from slabwatch.sensors.series import means_by_day
 
-# Where the coming weather is from: the site's own record, a table of normals, or nowhere.
-Weather = Literal["history", "normals", "none"]
+# The room stays as it is, or follows a usual year from the site's own weather or from a table of normals.
+Climate = Literal["steady", "history", "normals"]
+FOLLOWS = 0.3  # of the outdoor vapour; a room that gets less is told of as steady
 LATELY_DAYS, MIN_DAYS = 14, 10  # that give the room's level; that it must share with the outdoors
 FULL_YEAR_DAYS = 330  # of the calendar, that a record must cover to stand for the usual year
 SPELL_DAYS = 5.0  # in which the present weather fades into the usual
@@ -29,7 +30,7 @@ WARMTH_K, WARMTH_SD_K, HELD_SD_K = 3.0, 3.0, 3.0
 class Outdoors:
     """This is the outdoor air from `now_s` on. Each array is for °C and then for vapour in kg/m³."""
 
-    source: Weather
+    source: Climate
     waves: Floats  # [quantity, term] of the usual year
     spell: Floats  # by which the present weather differs from it
     now_s: float
@@ -54,8 +55,8 @@ class Room:
         return cls(temperature, float(vapour_content(temperature, rh)))
 
     @property
-    def weather(self) -> Weather:
-        return self.outdoors.source if self.outdoors else "none"
+    def climate(self) -> Climate:
+        return self.outdoors.source if self.outdoors and self.share >= FOLLOWS else "steady"
 
     def at(self, times_s: Floats) -> tuple[Floats, Floats]:
         """Return its temperature in °C and its RH in %."""
@@ -80,7 +81,9 @@ def learn_room(
         service_celsius: What it is heated to, unless the record shows otherwise.
     """
     inside = _daily(room)
-    inside = inside[to_seconds(inside.index) >= min(changed_s, to_seconds(inside.index[-1]))].iloc[-120:]
+    inside = inside[to_seconds(inside.index) >= min(changed_s, float(to_seconds(inside.index[-1])))].iloc[
+        -120:
+    ]
     lately = inside[inside.index > inside.index[-1] - pd.Timedelta(days=LATELY_DAYS)].mean()
     steady = Room.steady(lately.celsius, lately.rh)
     records = [_daily(side) for side in outdoors if len(side.rh)]
@@ -126,7 +129,7 @@ def _coming_weather(
     """Return the usual year, from a record that covers one or else from the normals, with today's weather."""
     fullest = max(records, key=lambda record: record.index.dayofyear.nunique())
     times_s, measured = to_seconds(beside.index), beside[["celsius", "vapour"]].to_numpy()
-    source: Weather = "history" if fullest.index.dayofyear.nunique() >= FULL_YEAR_DAYS else "normals"
+    source: Climate = "history" if fullest.index.dayofyear.nunique() >= FULL_YEAR_DAYS else "normals"
     if source == "history":
         waves = _waves(to_seconds(fullest.index), fullest[["celsius", "vapour"]].to_numpy())
     elif usual_year:

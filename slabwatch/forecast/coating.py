@@ -14,6 +14,8 @@ from slabwatch.models.transport.solver import Boundary
 YEARS, STEP_DAYS = 3, 5
 SUMMER_MONTHS = (6, 7, 8)
 HEATED_GROUND = 19.0  # °C that heating leaves in the fill (Leivo & Rantala 2005, section 3.3.2)
+# Points by which the model is drier than the sources' heated slabs: at site B, and over a pipe.
+TOO_DRY_ON_GROUND, TOO_DRY_OVER_PIPE = 16.0, 7.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,11 @@ def off_in_summer(forcing: Forcing, on_ground: bool) -> Forcing:
     )
     ground = np.maximum(forcing.below.temperature, np.where(summer & on_ground, HEATED_GROUND, -np.inf))
     return replace(forcing, heating=heating, below=replace(forcing.below, temperature=ground))
+
+
+def highest_rh(peak_rh: float, on_ground: bool) -> float:
+    """Return a heated slab's peak in %, were the model as far out as it is on the sources' slabs."""
+    return min(round(peak_rh + (TOO_DRY_ON_GROUND if on_ground else TOO_DRY_OVER_PIPE)), 100)
 
 
 def peak_of(times_s: Floats, rh: Floats, limit_rh: float) -> Peak:

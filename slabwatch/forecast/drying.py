@@ -200,7 +200,7 @@ def _history(
             setup.above.planned
         ):  # the model's slab is then at the assumed temperature, and the real one was not
             rh += points_per_kelvin(np.minimum(rh, 100)) * np.clip(
-                forcing.above.temperature[row] - spot.temperature, 0, None
+                np.asarray(forcing.above.temperature)[row] - spot.temperature, 0, None
             )
         tracks.append(Track(f"\0{number}", spot.depth_mm / 1000, row, rh, uncertainty, True))
     return with_wettings(

@@ -21,7 +21,7 @@ from slabwatch.forecast.wettings import expected_reach_m
 from slabwatch.models.fitting import Posterior, Values
 
 MEMBERS, SEED = 64, 15026
-ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.05  # of the coming months' temperature and RH, around the assumed ones
+ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
 PERTURBED = 4  # the room's temperature, its RH, the reading, and the reach of coming wettings
 
 

@@ -10,7 +10,7 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
-from slabwatch.forecast.climate import Weather
+from slabwatch.forecast.climate import Climate
 from slabwatch.forecast.drying import Basis, FittedPlace, wetting_times
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
@@ -28,7 +28,6 @@ CURVE_COLUMNS = {
 }
 FOLLOWED = timedelta(days=3 * 365)  # after coating; by then the building's water has evened out
 SETTLING = timedelta(days=7)
-FOLLOWS = 0.3  # of the outdoor vapour; a room that gets less is told of as steady
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ class Forecast:
     wetted: list[date] = field(default_factory=list)
     what_ifs: list[WhatIf] = field(default_factory=list)
     after_coating: list[AfterCoating] = field(default_factory=list)
-    weather: Weather = "none"  # where the coming weather is from
-    follows_outdoors: bool = False  # the room's vapour does
+    climate: Climate = "steady"
     plan: list[Words] = field(default_factory=list)  # the coming events
     tempered: bool = False  # the dates include bringing the slab to its service temperature
 
@@ -110,8 +108,7 @@ def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, P
         wetted=[scenarios.slab.day(time) for time in wetting_times(place)],
         what_ifs=scenarios.ranked(dates) if dates else [],
         after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
-        weather=place.future.room.weather,
-        follows_outdoors=place.future.room.share >= FOLLOWS,
+        climate=place.future.room.climate,
         plan=[
             words(f"event/{one.kind}", day=scenarios.slab.day(one.date))
             for one in place.future.events

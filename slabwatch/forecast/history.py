@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
-from slabwatch.models.column import CAST_RH, COARSE, Column, Forcing, layer_at
+from slabwatch.models.column import CAST_RH, FORECAST, Column, Forcing, layer_at
 from slabwatch.models.fitting import Parameter, Posterior, Values, fit, prior_only
 from slabwatch.models.materials.layers import Layer, Material
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with
@@ -22,10 +22,8 @@ NOISE = 0.1  # points, in a daily mean
 WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
 WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
-# Where the mix is not described, the fit starts from these.
-YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.25, 0.7, 3.0
-HYDRATION_SPREAD, HYDRATION_TIME_SPREAD = 0.6, 0.6
-YOUNG_SPREAD, AGEING_SPREAD, EFFECT_SPREAD = 0.5, 0.6, 0.4
+# Where the mix is not described, the fit starts from these. They were chosen on simulated slabs.
+YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.3, 0.7, 3.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +80,7 @@ class History:
         ]
         for label, layer in zip(labels(self.layers), self.layers, strict=True):
             if layer.material.kind == "concrete":
-                found += _young_parameters(label, layer.material, bool(self.tracks))
+                found += _young_parameters(label, layer.material)
         probes = [track for track in self.tracks if not track.is_spot]
         found += [Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes]
         for number, wetting in enumerate(self.wettings):
@@ -100,7 +98,7 @@ class History:
         return self._at_tracks(values, *self._solved(values)[:2])
 
     def _solved(self, values: Values) -> tuple[Column, Floats, Floats, State]:
-        column = Column(layers_with(self.layers, values), self.heating_depth_m, COARSE)
+        column = Column(layers_with(self.layers, values), self.heating_depth_m, FORECAST)
         forcing = with_surface(self.forcing, values)
         start = self.start(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
         wettings = [
@@ -177,20 +175,19 @@ def with_surface(forcing: Forcing, values: Values) -> Forcing:
     )
 
 
-def _young_parameters(label: str, concrete: Material, is_measured: bool) -> list[Parameter]:
+def _young_parameters(label: str, concrete: Material) -> list[Parameter]:
     """Return how a concrete may hydrate, age and answer to temperature, around what its description says."""
-    told = concrete.mix is not None
     young = concrete.young_permeability if concrete.young_permeability > 1 else YOUNG_PERMEABILITY
-    effect = concrete.temperature_effect or TEMPERATURE_EFFECT
-    hydration_spread = 0.25 if told else HYDRATION_SPREAD if is_measured else 0.4
+    effect, bound = (
+        concrete.temperature_effect or TEMPERATURE_EFFECT,
+        concrete.hydration_water or HYDRATION_WATER,
+    )
     return [
-        Parameter(
-            f"{label}: hydration", concrete.hydration_water or HYDRATION_WATER, hydration_spread, "kg/m³"
-        ),
-        Parameter(f"{label}: hydration time", concrete.hydration_days, HYDRATION_TIME_SPREAD, "days"),
-        Parameter(f"{label}: young permeability", young, YOUNG_SPREAD, "× old"),
-        Parameter(f"{label}: ageing", concrete.ageing_days, AGEING_SPREAD, "days"),
-        Parameter(f"{label}: temperature effect", effect, EFFECT_SPREAD, "× Model Code", additive=True),
+        Parameter(f"{label}: hydration", bound, 0.25 if concrete.hydration_water else 0.6, "kg/m³"),
+        Parameter(f"{label}: hydration time", concrete.hydration_days, 0.6, "days"),
+        Parameter(f"{label}: young permeability", young, 0.35, "× old"),
+        Parameter(f"{label}: ageing", concrete.ageing_days, 0.6, "days"),
+        Parameter(f"{label}: temperature effect", effect, 0.4, "× Model Code", additive=True),
     ]
 
 

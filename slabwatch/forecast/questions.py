@@ -1,16 +1,19 @@
 """Answer a user's own what-if from a site's last run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime, timedelta
+from typing import cast, get_args
 
 import numpy as np
 
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.arrays import to_seconds
 from slabwatch.config.base import lookup, parse_moment
+from slabwatch.config.events import Event, Kind
 from slabwatch.config.library import shipped
-from slabwatch.config.site import load_site
-from slabwatch.errors import UsageError
+from slabwatch.config.site import Site, load_site
+from slabwatch.errors import UsageError, suggestion
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.languages import shown
@@ -27,6 +30,7 @@ class Question:
     heating_from: str | None = None
     covering: str | None = None
     ready_by: str | None = None
+    event: Sequence[Sequence[str]] | None = None  # each a kind and a date
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,9 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
     if heating_from and (bare := [zone for zone in zones if not site.zones[zone].heating]):
         raise UsageError(f"{bare[0]} has no `heating` in site.toml. Describe its pipes, or choose a zone.")
     change, ground = (
-        Change(question.temperature, question.rh, heating_from, covering),
+        Change(
+            question.temperature, question.rh, heating_from, covering, _events(question, site, readings.as_of)
+        ),
         results.load(folder, "ground", GroundModels),
     )
     answers, wanted = [], ready_by and site.local(ready_by).date()
@@ -103,6 +109,24 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
             raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
         answers.append(_answer(site.name, site.is_simulated, Scenarios.fitted_to(slab), change, wanted))
     return answers
+
+
+def _events(question: Question, site: Site, as_of: datetime) -> tuple[Event, ...]:
+    events = []
+    for kind, day in question.event or ():
+        if kind not in (kinds := [one for one in get_args(Kind) if one != "climate"]):
+            raise UsageError(f'--event has no kind "{kind}". {suggestion(kind, kinds)}')
+        if (
+            site.local(moment := parse_moment(day, "--event", site.zone_info)).date()
+            < site.local(as_of).date()
+        ):
+            raise UsageError(
+                "--event is for what is yet to come. Put a past one in site.toml, under [[events]]."
+            )
+        events.append(
+            Event.model_construct(kind=cast(Kind, kind), date=max(moment, as_of + timedelta(hours=1)))
+        )
+    return tuple(sorted(events, key=lambda event: event.date))
 
 
 def _answer(

@@ -62,7 +62,7 @@ def readiness(coming: Coming, targets: Sequence[Target], rules: Rules, future: F
 
 
 def _dry_day(excess: Floats, wetted: int) -> float:
-    """Return the day on which the excess is gone, or -inf if it is already. `wetted` is the last wetting's."""
+    """Return the day on which the excess is gone after the last wetting's day, or -inf if it is already."""
     if wetted >= HORIZON_DAYS:
         return np.inf
     first = max(wetted + WETTED_DAYS, 0)

@@ -17,7 +17,7 @@ from slabwatch.forecast.history import solve_wetted, with_surface
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
 from slabwatch.languages import Words, joined, text, words
-from slabwatch.models.column import COARSE, Column
+from slabwatch.models.column import FORECAST, Column
 from slabwatch.verdict.heating import HARDENING_DAYS
 from slabwatch.verdict.rules import SERVICE_K, Limit
 
@@ -65,6 +65,7 @@ class AfterCoating:
     limit_rh: float
     days_over_limit: int
     still_over: bool
+    highest_rh: float | None = None  # that the sources' heated slabs would give, where the model runs dry
 
     @property
     def days(self) -> Words | int:
@@ -73,7 +74,10 @@ class AfterCoating:
     def sentence(self, language: str = "en") -> str:
         key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
         values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
-        return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
+        said = text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
+        if self.highest_rh is None:
+            return said
+        return f"{said} {text('after/range', language, rh=self.peak_rh, highest=self.highest_rh)}"
 
 
 @dataclass(frozen=True)
@@ -102,8 +106,10 @@ class Scenarios:
         """
         future = place.future.with_event(*change.events)
         if change.temperature or change.rh:
-            keys = {"temperature": change.temperature, "rh": change.rh}
-            future = future.with_event(Event.model_construct(kind="climate", date=self.slab.as_of, **keys))
+            held = Event.model_construct(
+                kind="climate", date=self.slab.as_of, temperature=change.temperature, rh=change.rh
+            )
+            future = future.with_event(held)
         if change.heating_from is None:
             return future
         warmest = self.slab.keys.service_temperature + SERVICE_K
@@ -129,8 +135,10 @@ class Scenarios:
         return self._plain.setdefault(id(place), coming) if change == Change() else coming
 
     def room_now(self) -> tuple[float, float]:
-        """Return the room's temperature and RH over the coming two weeks."""
-        air = self.places[0].future.air(to_seconds(self.slab.as_of) + DAY_S * np.arange(1.0, 15))
+        """Return the room's temperature and RH over the coming two weeks, were nothing more to be done."""
+        future = self.places[0].future
+        past = tuple(event for event in future.events if event.date <= self.slab.as_of)
+        air = replace(future, events=past).air(to_seconds(self.slab.as_of) + DAY_S * np.arange(1.0, 15))
         return float(np.mean(air.temperature)), float(np.mean(air.rh))
 
     def dates(self, ready_s: Floats) -> Dates:
@@ -148,9 +156,16 @@ class Scenarios:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
         values = vars(change) | {"heating_from": change.heating_from and self.slab.day(change.heating_from)}
-        events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in values.pop("events")]
+        events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in change.events]
         said = joined(
-            [*(words(f"change/{key}", value=value) for key, value in values.items() if value), *events]
+            [
+                *(
+                    words(f"change/{key}", value=value)
+                    for key, value in values.items()
+                    if value and key != "events"
+                ),
+                *events,
+            ]
         )
         return WhatIf(
             {language: line[:1].upper() + line[1:] for language, line in said.items()}, dates, gained
@@ -211,7 +226,7 @@ class Scenarios:
                 waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
             wettings = coming_wettings(future, waiting.times_s)
             start = solve_wetted(best.column, with_surface(waiting, best.values), best.end, wettings)[2]
-            column = Column(coating.rewetting(best.column.layers), place.setup.heating_depth_m, COARSE)
+            column = Column(coating.rewetting(best.column.layers), place.setup.heating_depth_m, FORECAST)
             screeds = tuple(event for event in future.events if event.wets)
             in_use = replace(future, room=Room.steady(keys.service_temperature, SERVICE_RH), events=screeds)
             if keys.heating and not keys.heating.stopped:
@@ -231,6 +246,7 @@ class Scenarios:
                     np.append(past_s[past_s >= coated_s], own.times_s), rh, covering.limit_rh
                 )
                 worst[case] = max(peak, worst.get(case, peak), key=lambda one: one.rh)
+        on_ground = not self.places[0].setup.below.is_air
         return [
             AfterCoating(
                 case,
@@ -240,6 +256,7 @@ class Scenarios:
                 covering.limit_rh,
                 round(peak.days_over_limit),
                 peak.still_over,
+                coating.highest_rh(peak.rh, on_ground) if keys.heating else None,
             )
             for case, peak in worst.items()
         ]

@@ -7,9 +7,12 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.files import write_text
 from slabwatch.forecast.forecasts import Forecasts
+from slabwatch.forecast.scores import score_forecasts
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
 from slabwatch.tables import stacked
 
@@ -24,12 +27,23 @@ COLUMNS = {
 @dataclass
 class TrackRecord:
     table: pd.DataFrame  # the dates are text, and empty past the horizon
+    scores: pd.DataFrame  # of the slabs that have turned ready
     notes: list[Note]
 
 
-def keep_forecasts(
-    folder: SiteFolder, forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool
-) -> TrackRecord:
+def track_forecasts(folder: SiteFolder, site: Site, readings: Readings, forecasts: Forecasts) -> TrackRecord:
+    """Keep the day's forecasts, and score the earlier ones of each slab that has turned ready."""
+    notes: list[Note] = []
+    as_of, today = readings.as_of, site.local(readings.as_of).date()
+    _keep(folder, forecasts, as_of, today, readings.is_replay)
+    table = _kept(folder, notes)
+    scores = score_forecasts(site, readings, table[:0])
+    with isolated(notes, "The scoring of the forecasts"):
+        scores = score_forecasts(site, readings, table)
+    return TrackRecord(table, scores, notes)
+
+
+def _keep(folder: SiteFolder, forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool) -> None:
     """Keep one file for each day. A later run on that day replaces it, but a replay only fills a gap."""
     rows = [
         {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis, "replay": is_replay}
@@ -40,7 +54,9 @@ def keep_forecasts(
     kept = folder.forecasts / f"{today}.json"
     if rows and not (is_replay and kept.exists()):
         write_text(kept, json.dumps(rows))
-    notes: list[Note] = []
+
+
+def _kept(folder: SiteFolder, notes: list[Note]) -> pd.DataFrame:
     parts = []
     for path in sorted(folder.forecasts.glob("[0-9]*.json")):
         with isolated(notes, str(path)):
@@ -48,4 +64,4 @@ def keep_forecasts(
                 {"replay": False} | row | {"time": [np.datetime64(row["time"], "s")]}
                 for row in json.loads(path.read_bytes())
             ]
-    return TrackRecord(stacked(parts, COLUMNS), notes)
+    return stacked(parts, COLUMNS)

@@ -37,6 +37,8 @@ TEXTS = {
     "it in again and wait three days, or take a borehole reading beside it: {there}.",
     "rising": "{who}: the slab there is getting wetter. Look for water or new screed, and wait until the "
     "probes have been level for three days.",
+    "wetted": "{who} dates from before water or screed went on the slab, or from the week after. Let that "
+    "week pass, and measure again.",
     "misdated": "{who} is dated before the casting or in the future. Correct its date.",
     "too_new": "{who} lacks sound readings from the whole of its last three days. Let it settle in its hole "
     "for three days, and download it again.",
@@ -89,6 +91,8 @@ TEXTS = {
     "peak_over_limit": "Under the covering the model reaches {rh:.1f} % around {day} ({case}), and stays "
     "over the limit of {limit} % for {days} days. A drier slab or a more open covering lowers the peak.",
     "rewetted": "The slab got wetter around {day}, more than the room explains. Look for a leak or a spill.",
+    "wetting_planned": "The plan has {event}. That wets the slab again, so measure anew a week or more after"
+    " it.",
     "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
     "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
     'is judged as drying upward, at {depth} mm. Set drying = "up".',
@@ -120,11 +124,24 @@ TEXTS = {
     "forecast/near_pipe": "By the pipe model, ready midway around",
     "forecast/spot_readings": "From spot readings alone, ready around",
     "forecast/planning": "Planning estimate, from no measurement: ready around",
-    "forecast/range": "Most likely between {p10} and {p90}, if the room stays at {room}.",
-    "forecast/open": "Hardly before {p10}, and perhaps years later, if the room stays at {room}.",
+    "forecast/range": "Most likely between {p10} and {p90}, {assumed}.",
+    "forecast/open": "Hardly before {p10}, and perhaps years later, {assumed}.",
     "forecast/never": "At {room} the slab will never get dry enough. The air must be drier or the slab "
     "warmer.",
     "forecast/years": "At {room} the slab needs over three years. The air must be drier or the slab warmer.",
+    "forecast/tempered": "That includes 10 days for bringing the slab to its service temperature.",
+    "climate/steady": "if the room stays at {room}",
+    "climate/normals": "if the room goes on following the outdoor air, in a usual Nordic year",
+    "climate/history": "if the room goes on following the outdoor air, in a usual year by the site's own "
+    "weather",
+    "climate/planned": "{assumed}, apart from what the site's plan changes",
+    "plan": "In the plan: {events}.",
+    "event/closed": "building closed on {day}",
+    "event/heating": "room heating from {day}",
+    "event/dehumidifier": "a dehumidifier from {day}",
+    "event/climate": "a new room climate from {day}",
+    "event/screed": "levelling screed on {day}",
+    "event/water": "water on the slab on {day}",
     "forecast/room": "{temperature:.0f} °C and {rh:.0f} % RH",
     "assumed": "Not measured, so assumed: {what}.",
     "assumed/room": "a room at {temperature} °C and {rh} %",
@@ -156,10 +173,15 @@ TEXTS = {
     "rh": "RH, %",
     "sooner": "What would make it sooner",
     "after": "Under the covering, by the model",
-    "after/within": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, within the limit of {limit} "
-    "%.",
-    "after/over": "Laid on {coated}, {case}: at most {rh:.1f} % around {day}, and {days} days over the "
+    "after/within": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, within the limit of "
+    "{limit} %.",
+    "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} days over the "
     "limit of {limit} %.",
+    "after/range": "The model has run too dry on published heated slabs, so take the peak as {rh:.0f} to "
+    "{highest:.0f} %.",
+    "score": "How the forecasts did",
+    "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
+    "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",
     "at_least": "at least {days}",
     "no_slab": "No zone here has a concrete slab, so there is no verdict.",
     "research": "All measurements and models",

@@ -37,6 +37,8 @@ TEXTS = {
     "vuotaa. Tiivistä se takaisin ja odota kolme päivää, tai tee porareikämittaus sen vierestä: {there}.",
     "rising": "{who}: laatta kostuu tässä kohdassa. Etsi vettä tai uutta tasoitetta ja odota, kunnes "
     "anturit ovat pysyneet tasaisina kolme päivää.",
+    "wetted": "{who} on ajalta ennen kuin laatalle tuli vettä tai tasoitetta, tai sitä seuraavalta viikolta."
+    " Odota viikon loppuun ja mittaa uudelleen.",
     "misdated": "{who} on päivätty ennen valua tai tulevaisuuteen. Korjaa päivämäärä.",
     "too_new": "{who}: kelvollisia lukemia ei ole kaikilta kolmelta viime päivältä. Anna sen tasaantua "
     "reiässään kolme päivää ja pura se uudelleen.",
@@ -91,6 +93,8 @@ TEXTS = {
     "ja pysyy raja-arvon {limit} % yllä {days} päivää. Kuivempi laatta tai läpäisevämpi päällyste laskee "
     "huippua.",
     "rewetted": "Laatta kostui noin {day} enemmän kuin huoneilma selittää. Etsi vuoto tai vesivahinko.",
+    "wetting_planned": "Suunnitelmassa on {event}. Se kastelee laatan, joten mittaa uudelleen aikaisintaan "
+    "viikon kuluttua siitä.",
     "too_few_places": "ASTM F2170 vaatii {area} m²:lle {wanted} mittauskohtaa, ja kelvollisia on {found}. "
     "Lisää kohtia.",
     "dries_one_way": "Laatan on ilmoitettu kuivuvan molempiin suuntiin, mutta sen alla on tiivis tai märkä "
@@ -120,12 +124,24 @@ TEXTS = {
     "forecast/near_pipe": "Putkimallin mukaan putkien välistä valmis noin",
     "forecast/spot_readings": "Pelkkien tarkistusmittausten mukaan valmis noin",
     "forecast/planning": "Suunnitteluarvio ilman mittauksia: valmis noin",
-    "forecast/range": "Todennäköisimmin {p10}–{p90}, jos tilassa on edelleen {room}.",
-    "forecast/open": "Tuskin ennen {p10} ja ehkä vuosia myöhemmin, jos tilassa on edelleen {room}.",
+    "forecast/range": "Todennäköisimmin {p10}–{p90}, {assumed}.",
+    "forecast/open": "Tuskin ennen {p10} ja ehkä vuosia myöhemmin, {assumed}.",
     "forecast/never": "Kun tilassa on {room}, laatta ei koskaan kuivu riittävästi. Ilman on oltava "
     "kuivempaa tai laatan lämpimämpi.",
     "forecast/years": "Kun tilassa on {room}, kuivuminen kestää yli kolme vuotta. Ilman on oltava kuivempaa "
     "tai laatan lämpimämpi.",
+    "forecast/tempered": "Aikaan sisältyy 10 päivää laatan saattamiseen käyttölämpötilaan.",
+    "climate/steady": "jos tilassa on edelleen {room}",
+    "climate/normals": "jos tila seuraa edelleen ulkoilmaa ja vuosi on Pohjolassa tavanomainen",
+    "climate/history": "jos tila seuraa edelleen ulkoilmaa ja vuosi on kohteen omien säätietojen mukainen",
+    "climate/planned": "{assumed}, lukuun ottamatta työmaan suunnitelman muutoksia",
+    "plan": "Suunnitelmassa: {events}.",
+    "event/closed": "rakennus umpeen {day}",
+    "event/heating": "huoneen lämmitys {day} alkaen",
+    "event/dehumidifier": "kuivain {day} alkaen",
+    "event/climate": "uudet olosuhteet {day} alkaen",
+    "event/screed": "tasoite {day}",
+    "event/water": "vettä laatalle {day}",
     "forecast/room": "{temperature:.0f} °C ja {rh:.0f} % RH",
     "assumed": "Ei mitattu, joten oletettu: {what}.",
     "assumed/room": "huoneessa {temperature} °C ja {rh} %",
@@ -157,9 +173,15 @@ TEXTS = {
     "rh": "RH, %",
     "sooner": "Näin laatta kuivuu nopeammin",
     "after": "Päällysteen alla, mallin mukaan",
-    "after/within": "Asennus {coated}, {case}: enintään {rh:.1f} % noin {day}, ei yli raja-arvon {limit} %.",
-    "after/over": "Asennus {coated}, {case}: enintään {rh:.1f} % noin {day}, ja {days} päivää yli "
+    "after/within": "Asennus {coated}, {case}: huippu {rh:.1f} % noin {day}, ei yli raja-arvon {limit} %.",
+    "after/over": "Asennus {coated}, {case}: huippu {rh:.1f} % noin {day}, ja {days} päivää yli "
     "raja-arvon {limit} %.",
+    "after/range": "Malli on antanut julkaistuille lämmitetyille laatoille liian kuivia arvoja, joten pidä "
+    "huippuna {rh:.0f}–{highest:.0f} %.",
+    "score": "Miten ennusteet osuivat",
+    "score/summary": "Laatta oli päällystettävissä {ready}. Ennusteiden tyypillinen virhe oli "
+    "{error_days:.0f} päivää eli {error_percent:.0f} % odotusajasta. Päivä osui vaihteluvälille "
+    "{in_range}/{forecasts} ennusteessa.",
     "at_least": "vähintään {days}",
     "no_slab": "Millään alueella ei ole betonilaattaa, joten arviota ei ole.",
     "research": "Kaikki mittaukset ja mallit (englanniksi)",

@@ -32,7 +32,10 @@ def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[s
     p10, p50, p90 = (forecast[key] and date.fromisoformat(forecast[key]) for key in ("p10", "p50", "p90"))
     if not p50:
         return "", "", text("forecast/never" if forecast["never"] else "forecast/years", language, room=room)
-    after = text("forecast/range" if p90 else "forecast/open", language, p10=p10, p90=p90, room=room)
+    assumed = words(f"climate/{forecast.get('climate', 'steady')}", room=room)
+    assumed = words("climate/planned", assumed=assumed) if forecast.get("planned") else assumed
+    after = text("forecast/range" if p90 else "forecast/open", language, p10=p10, p90=p90, assumed=assumed)
+    after += f" {text('forecast/tempered', language)}" if forecast.get("tempered") else ""
     return text(f"forecast/{forecast['basis']}", language), shown(p50, language), after
 
 

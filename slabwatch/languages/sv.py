@@ -34,6 +34,8 @@ TEXTS = {
     "den på nytt och vänta tre dagar, eller gör en borrhålsmätning intill: {there}.",
     "rising": "{who}: plattan blir fuktigare där. Leta efter vatten eller ny avjämning och vänta tills "
     "givarna har legat stilla i tre dagar.",
+    "wetted": "{who} är från tiden innan vatten eller avjämningsmassa kom på plattan, eller från veckan "
+    "därefter. Låt den veckan gå och mät igen.",
     "misdated": "{who} är daterad före gjutningen eller i framtiden. Rätta datumet.",
     "too_new": "{who} saknar felfria värden för hela de tre senaste dagarna. Låt den komma i jämvikt i "
     "hålet i tre dagar och töm den igen.",
@@ -84,6 +86,8 @@ TEXTS = {
     "gränsen {limit} % i {days} dagar. En torrare platta eller öppnare beläggning sänker toppen.",
     "rewetted": "Plattan blev fuktigare omkring {day}, mer än rumsluften förklarar. Leta efter läckage "
     "eller spill.",
+    "wetting_planned": "Planen har {event}. Det fuktar plattan igen, så mät på nytt tidigast en vecka "
+    "därefter.",
     "too_few_places": "ASTM F2170 kräver {wanted} mätställen på {area} m², och {found} räknas. Lägg till "
     "fler.",
     "dries_one_way": "Plattan anges torka åt båda håll, men underlaget är tätt eller fuktigt. Den bedöms "
@@ -113,12 +117,25 @@ TEXTS = {
     "forecast/near_pipe": "Enligt rörmodellen klar mellan rören omkring",
     "forecast/spot_readings": "Enbart enligt kontrollmätningar klar omkring",
     "forecast/planning": "Planeringsbedömning utan mätning: klar omkring",
-    "forecast/range": "Troligast mellan {p10} och {p90}, om rummet håller {room}.",
-    "forecast/open": "Knappast före {p10}, kanske år senare, om rummet håller {room}.",
+    "forecast/range": "Troligast mellan {p10} och {p90}, {assumed}.",
+    "forecast/open": "Knappast före {p10}, kanske år senare, {assumed}.",
     "forecast/never": "Vid {room} blir plattan aldrig tillräckligt torr. Luften måste vara torrare eller "
     "plattan varmare.",
     "forecast/years": "Vid {room} behöver plattan över tre år. Luften måste vara torrare eller plattan "
     "varmare.",
+    "forecast/tempered": "I det ingår 10 dagar för att få plattan till brukstemperatur.",
+    "climate/steady": "om rummet håller {room}",
+    "climate/normals": "om rummet fortsätter att följa uteluften under ett vanligt nordiskt år",
+    "climate/history": "om rummet fortsätter att följa uteluften under ett vanligt år enligt platsens eget "
+    "väder",
+    "climate/planned": "{assumed}, bortsett från det som byggets plan ändrar",
+    "plan": "I planen: {events}.",
+    "event/closed": "tätt hus {day}",
+    "event/heating": "rumsvärme från {day}",
+    "event/dehumidifier": "avfuktare från {day}",
+    "event/climate": "nytt rumsklimat från {day}",
+    "event/screed": "avjämningsmassa {day}",
+    "event/water": "vatten på plattan {day}",
     "forecast/room": "{temperature:.0f} °C och {rh:.0f} % RF",
     "assumed": "Inte mätt, därför antaget: {what}.",
     "assumed/room": "ett rum med {temperature} °C och {rh} %",
@@ -149,9 +166,14 @@ TEXTS = {
     "rh": "RF, %",
     "sooner": "Så torkar det snabbare",
     "after": "Under beläggningen, enligt modellen",
-    "after/within": "Lagd {coated}, {case}: högst {rh:.1f} % omkring {day}, inom gränsen {limit} %.",
-    "after/over": "Lagd {coated}, {case}: högst {rh:.1f} % omkring {day}, och {days} dagar över gränsen "
+    "after/within": "Lagd {coated}, {case}: topp {rh:.1f} % omkring {day}, inom gränsen {limit} %.",
+    "after/over": "Lagd {coated}, {case}: topp {rh:.1f} % omkring {day}, och {days} dagar över gränsen "
     "{limit} %.",
+    "after/range": "Modellen har gett för torra värden för publicerade uppvärmda plattor, så räkna med en "
+    "topp på {rh:.0f}–{highest:.0f} %.",
+    "score": "Hur prognoserna slog in",
+    "score/summary": "Plattan blev klar {ready}. Prognoserna slog typiskt fel med {error_days:.0f} dagar, "
+    "eller {error_percent:.0f} % av väntetiden. Intervallet höll i {in_range} av {forecasts}.",
     "at_least": "minst {days}",
     "no_slab": "Ingen zon har en betongplatta, så det finns ingen bedömning.",
     "research": "Alla mätningar och modeller (på engelska)",

@@ -33,7 +33,8 @@ class Resolution(NamedTuple):
 
 FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
 ORDINARY = Resolution(0.001, 1.22, 0.3)  # for sites, whose sensors err by far more than this mesh
-COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits and ensembles, which run on daily means
+COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits, which run on daily means
+FORECAST = COARSE._replace(tolerance_k=0.7)  # whose steps grow to weeks
 
 
 @dataclass(frozen=True)

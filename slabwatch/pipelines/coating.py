@@ -6,7 +6,7 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
 from slabwatch.forecast.answers import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecasts
-from slabwatch.forecast.track_record import TrackRecord, keep_forecasts
+from slabwatch.forecast.track_record import TrackRecord, track_forecasts
 from slabwatch.pipelines.outcomes import none_of, retried
 from slabwatch.pipelines.partitions import SITES
 from slabwatch.pipelines.site_run import Run
@@ -27,10 +27,10 @@ def forecasts(run: Run, readings: Readings, ground: GroundModels) -> dg.Material
 
 @dg.asset(group_name="coating", partitions_def=SITES)
 @retried
-def track_record(run: Run, forecasts: Forecasts) -> dg.MaterializeResult[TrackRecord]:
-    """Keep the day's forecast with those of the earlier days."""
-    made = keep_forecasts(run.folder, forecasts, run.as_of, run.site.local(run.as_of).date(), run.is_replay)
-    return dg.MaterializeResult(value=made, metadata={"rows": len(made.table)})
+def track_record(run: Run, readings: Readings, forecasts: Forecasts) -> dg.MaterializeResult[TrackRecord]:
+    """Keep the day's forecast with those of the earlier days, and score them once the slab is ready."""
+    made = track_forecasts(run.folder, run.site, readings, forecasts)
+    return dg.MaterializeResult(value=made, metadata={"rows": len(made.table), "scored": len(made.scores)})
 
 
 @dg.asset(

@@ -1,7 +1,7 @@
 """Hold a site's readings, as the models and the pages look them up."""
 
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from slabwatch.arrays import Bools
 from slabwatch.errors import Note
 from slabwatch.ingest.raw_readings import InputDoubts
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.sensors.flags import USABLE
+from slabwatch.sensors.flags import MISDATED, USABLE
 from slabwatch.store.cache import fingerprint
 from slabwatch.tables import runs
 
@@ -73,6 +73,12 @@ class Readings:
     def sound(self, point: str | None, quantity: str) -> pd.Series:
         """Return the values that models may use. A wet sensor still tells that the place is saturated."""
         return self._sensor(point, quantity).sound
+
+    def until(self, moment: datetime) -> "Readings":
+        """Return these as they stood at an earlier moment, with the flags that they have now."""
+        later = (self.table.time > moment) & ~self.table.flag.isin(MISDATED)
+        spots = [spot for spot in self.spots if spot.time <= moment or spot.flag in MISDATED]
+        return replace(self, table=self.table[~later], spots=spots, as_of=moment)
 
     @cached_property
     def at_newest(self) -> "Readings":

@@ -30,7 +30,7 @@ _TABLES = {
     "ground": {"table": "comparison", "heat_loss": "heat_loss", "sides": "ground_sides"},
     "climates": {"table": "climates"},
     "forecasts": {"curves": "forecast_curves"},
-    "track_record": {"table": "forecasts"},
+    "track_record": {"table": "forecasts", "scores": "forecast_scores"},
 }
 _COMPARED = {"columns": "1d", "ground": "2d"}  # the two share a table
 _adapter = cache(TypeAdapter)

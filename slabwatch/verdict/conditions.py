@@ -71,8 +71,14 @@ def state_doubts(
         Doubt.TEMPERATURE: off_k > SERVICE_K,
         Doubt.UNSETTLED: swing_k > SETTLED_K or switched,
         Doubt.RISING: any(is_rising(evidence, probe, end) for probe in line),
+        Doubt.WETTED: any(end - WETTED_DAYS * DAY < time <= end for time in evidence.wetted),
     }
     return applying(tests)
+
+
+def is_wetted_since(evidence: Evidence, time: datetime) -> bool:
+    """Tell whether water or screed has gone on the slab after a reading."""
+    return any(time < wetted for wetted in evidence.wetted)
 
 
 def is_rising(evidence: Evidence, probe: Probe, end: datetime) -> bool:

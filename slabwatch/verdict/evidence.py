@@ -70,4 +70,5 @@ class Evidence:
     room_temperature: pd.Series
     heated_from: datetime  # the floor heating has, or may have, been on since then
     heating_switched: list[datetime]
+    wetted: list[datetime]  # when water or screed has gone on, by the site's plan
     unread: list[Unread]

@@ -10,7 +10,13 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 from slabwatch.sensors.flags import MISDATED, OUT_OF_CONCRETE, Flag
 from slabwatch.sensors.series import since, usual_step_s
-from slabwatch.verdict.conditions import cold_correction, daily_means, slab_temperature, state_doubts
+from slabwatch.verdict.conditions import (
+    cold_correction,
+    daily_means,
+    is_wetted_since,
+    slab_temperature,
+    state_doubts,
+)
 from slabwatch.verdict.evidence import DAY, Evidence, Probe
 from slabwatch.verdict.readings import (
     Doubt,
@@ -32,7 +38,11 @@ LEAK_UNSEEN = 7 * DAY  # a seal may have leaked for so long before that shows
 def current_reading(evidence: Evidence, probe: Probe, limit: Limit) -> Reading:
     """Return the reading at the end of the probe's record, which must hold a well-dated reading."""
     reading = reading_at(evidence, probe, limit, probe.dated.index[-1])
-    late = {Doubt.STALE: evidence.as_of - reading.time > DAYS * DAY, Doubt.VANISHED: probe.vanished}
+    late = {
+        Doubt.STALE: evidence.as_of - reading.time > DAYS * DAY,
+        Doubt.VANISHED: probe.vanished,
+        Doubt.WETTED: is_wetted_since(evidence, reading.time),
+    }
     return replace(reading, doubts=reading.doubts | applying(late))
 
 

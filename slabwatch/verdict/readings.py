@@ -30,6 +30,7 @@ class Doubt(Enum):
     TEMPERATURE = "temperature"
     UNSETTLED = "unsettled"
     RISING = "rising"
+    WETTED = "wetted"
     TOO_NEW = "too_new"
 
     @property
@@ -41,8 +42,8 @@ WRONG_DEPTH = frozenset({Doubt.TOO_SHALLOW, Doubt.TOO_DEEP})
 PLACEMENT = WRONG_DEPTH | {Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
 BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FAULTY})
 # No other measurement helps while the slab is in one of these states.
-SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING})
-_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.TOO_NEW}
+SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
+_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW}
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.spot_flags import latest_true_time
 from slabwatch.text.encoding import folded
-from slabwatch.verdict.conditions import cold_correction, slab_temperature, state_doubts
+from slabwatch.verdict.conditions import cold_correction, is_wetted_since, slab_temperature, state_doubts
 from slabwatch.verdict.evidence import DAY, Evidence, Probe
-from slabwatch.verdict.readings import Doubt, Place, Reading, flag_doubts, placement_doubts
+from slabwatch.verdict.readings import Doubt, Place, Reading, applying, flag_doubts, placement_doubts
 from slabwatch.verdict.rules import UNCALIBRATED_RH, Position
 
 FRESH = 14 * DAY
@@ -48,8 +48,11 @@ def spot_readings(evidence: Evidence, spot: SpotReading) -> list[Reading]:
 
 def aged(evidence: Evidence, reading: Reading) -> Reading:
     """Return a spot reading as it stands now."""
-    stale = evidence.as_of - reading.time > FRESH
-    return replace(reading, doubts=reading.doubts | {Doubt.STALE_SPOT}) if stale else reading
+    late = {
+        Doubt.STALE_SPOT: evidence.as_of - reading.time > FRESH,
+        Doubt.WETTED: is_wetted_since(evidence, reading.time),
+    }
+    return replace(reading, doubts=reading.doubts | applying(late))
 
 
 def place_of(spot: SpotReading, probes: list[Probe]) -> Place:

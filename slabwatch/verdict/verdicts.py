@@ -164,6 +164,10 @@ def _warnings(site: Site, readings: Readings, found: Assessment, adviser: Advise
     warnings = _heating_warnings(site, readings, zone)
     if keys.drying == "both" and not site.dries_both_ways(zone):
         warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
+    coming = [one for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
+    if coming and found.status == "ready":
+        event = words(f"event/{coming[-1].kind}", day=adviser.day(coming[-1].date))
+        warnings.append(say("wetting_planned", event=event))
     if site.is_coated(zone, readings.as_of):
         unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
         sound = [one for one in found.readings if not one.doubts & unsound]

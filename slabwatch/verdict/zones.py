@@ -76,6 +76,7 @@ def gather(site: Site, readings: Readings, zone: str) -> Evidence:
         room_temperature=readings.sound(site.above(zone), "temperature"),
         heated_from=_heated_from(site, readings, zone),
         heating_switched=[time for time in switched if time],
+        wetted=[one.date for one in site.events_in(zone) if one.wets and one.date <= readings.as_of],
         unread=_unread(site, readings, zone),
     )
 

@@ -4,13 +4,21 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from slabwatch.analysis.ground.model import model_ground
 from slabwatch.forecast.forecasts import derive_forecasts
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import Change, Scenarios
-from tests.helpers import day, logger_table, write_site
-from validation.forecasts import taken_in, write_slab
+from tests.helpers import day, logger_table, readings_of, write_site
+from validation import slabs
+from validation.forecasts import forecast as dates_of
+from validation.forecasts import scored, trials
 
 HEATING = "cast = 2025-01-01\nheating = { pipe_depth_mm = 40, pipe_spacing_mm = 300%s }"
+
+
+def taken_in(path, as_of):
+    site, readings = readings_of(path, as_of)
+    return site, readings, model_ground(site, readings)
 
 
 def forecast(path, as_of=None):
@@ -19,12 +27,16 @@ def forecast(path, as_of=None):
     return result.zones[0]
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_range_holds_the_day_on_which_a_simulated_slab_got_ready(tmp_path, seed):
-    as_of, ready = write_slab(tmp_path, seed)
-    dates = forecast(tmp_path, as_of).dates
-    assert dates.p10 <= ready <= dates.p90
-    assert dates.p90 - dates.p10 < 0.6 * (ready - as_of.date())
+@pytest.mark.parametrize("seasonal", [False, True])
+def test_simulated_slabs_get_ready_near_their_dates(tmp_path, seasonal):
+    scores = []
+    for number, (slab, as_of, ready) in zip(range(7), trials(1, seasonal, True, 0.5), strict=False):
+        slabs.write_site(tmp_path / str(number), slab, as_of, by_probes=True)
+        scores.append(
+            scored(dates_of(drying_slab(*taken_in(tmp_path / str(number), as_of), "floor")), as_of, ready)
+        )
+    errors, widths, inside = np.transpose(scores)
+    assert (np.median(np.abs(errors)) < 0.16, np.median(widths) < 0.5, inside.sum() >= 4) == (True,) * 3
 
 
 def test_it_is_seeded_and_its_what_ifs_are_ranked(tmp_path):

@@ -358,3 +358,42 @@ def test_astm_asks_for_more_places_on_a_larger_floor():
     assert [astm_test_places(area) for area in (20, 100, 101, 300)] == [3, 3, 4, 5]
     found = judge(probes={"a": DRY}, zone={"test_places": "ASTM F2170", "area_m2": 90})
     assert found.warnings[0].text.startswith("ASTM F2170 asks for 3 test places on 90 m², and 1 count.")
+
+
+def planned(kind, days):
+    return {"events": [{"kind": kind, "date": ago(days)}]}
+
+
+@pytest.mark.parametrize(
+    "slab", [{"probes": {"a": DRY}}, {"spots": [spot(3, 78)]}], ids=["probe", "borehole"]
+)
+@pytest.mark.parametrize("kind", ["water", "screed"])
+def test_no_reading_counts_before_a_wetting_or_in_the_week_after(slab, kind):
+    for days in (0, 2, 6.9):
+        found = judge(**slab, top=planned(kind, days))
+        assert (found.status, codes(found)) == ("unknown", {"wetted"})
+    assert "from before water or screed went on the slab" in found.next_steps[0].text
+    assert judge(**slab, top=planned(kind, 7 if "probes" in slab else 9.5)).status == "ready"
+    assert judge(**slab, top=planned("dehumidifier", 2)).status == "ready"
+
+
+def test_a_wetting_after_a_probes_last_reading_or_on_a_wet_slab():
+    assert codes(judge(probes={"a": probe(line(78, until=2))}, top=planned("water", 1))) == {"wetted"}
+    assert judge(spots=[spot(3, 90)], top=planned("water", 1)).status == "not_ready"
+
+
+def test_a_ready_slab_is_warned_of_a_coming_screed():
+    found = judge(
+        spots=[spot(3, 78)],
+        top={
+            "events": [
+                *planned("water", -1)["events"],
+                *planned("screed", -5)["events"],
+                *planned("heating", -9)["events"],
+            ]
+        },
+    )
+    assert (found.status, [one.code for one in found.warnings]) == ("ready", ["wetting_planned"])
+    assert "levelling screed on 6 Jun 2025" in found.warnings[0].text
+    assert judge(spots=[spot(3, 90)], top=planned("screed", -5)).warnings == []
+    assert judge(spots=[spot(3, 78)], top=planned("screed", 20)).warnings == []

@@ -9,13 +9,13 @@ from slabwatch.arrays import Floats
 from slabwatch.models.air.vapour import GAS_CONSTANT, ZERO_CELSIUS
 from slabwatch.models.materials.layers import Curve, Material
 
-REFERENCE_RATIO = 0.7  # the water-cement ratio that the library's permeability stands for
+REFERENCE_RATIO = 0.7  # the water-cement ratio of a mix that gives only its cement
 MIXING_WATER = 185.0  # kg/m³
 CHEMICAL_SHRINKAGE = 0.064  # kg of pore water that a kilogram of hydrated cement leaves empty (Powers)
-SCANNING_SLOPE = 0.25
-YOUNG_PERMEABILITY = 2.5
-# These two are chosen to meet Hedenblad's drying times.
-PERMEABILITY_AT_REFERENCE, PERMEABILITY_POWER = 1.0, 1.0
+SCANNING_SLOPE, YOUNG_PERMEABILITY = 0.25, 2.5  # both assumed
+# The permeability at 28 days over the library concrete's, by ratio. The middle four are chosen to give
+# Hedenblad's drying times, and the ends carry their trend on.
+PERMEABILITY_BY_RATIO = {0.3: 0.2, 0.4: 0.53, 0.5: 1.34, 0.6: 1.68, 0.7: 1.77, 1.0: 2.0}
 _RH = np.array([0, 10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 82.5, 85, 87.5, 90, 92, 94, 96, 98, 99, 100.0])
 
 
@@ -61,14 +61,14 @@ def self_desiccation(ratio: float) -> float:
 
 def _permeability(ratio: float, cement: str) -> float:
     """Return a mix's permeability at 28 days, over that of the library's concrete."""
-    by_ratio = PERMEABILITY_AT_REFERENCE * (ratio / REFERENCE_RATIO) ** PERMEABILITY_POWER
+    by_ratio = float(np.interp(ratio, list(PERMEABILITY_BY_RATIO), list(PERMEABILITY_BY_RATIO.values())))
     return BINDERS[cement].permeability * by_ratio
 
 
 def of_mix(concrete: Material, ratio: float, cement: str = "portland") -> Material:
     """Return a young concrete of this mix.
 
-    A richer mix binds more of its own water and holds less over 85 %, so it dries sooner though it is tighter.
+    A richer mix is tighter. It still dries sooner, since it binds more water and holds less over 85 %.
 
     Args:
         concrete: Gives the thermal properties, and the shape of the permeability curve.

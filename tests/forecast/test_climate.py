@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from slabwatch.analysis.line_setup import Side
+from slabwatch.arrays import to_seconds
+from slabwatch.forecast.climate import learn_room
+from slabwatch.models.air.vapour import vapour_content
+
+JULY = to_seconds(pd.DatetimeIndex(["2026-07-22"]))
+
+
+def weather(days=60, mean=6.0, end="2026-02-01"):
+    """Southern Finland's usual year, with spells of a week or two."""
+    times = pd.date_range(end=end, periods=4 * days, freq="6h")
+    day = times.dayofyear + times.hour / 24
+    celsius = mean + 11.5 * np.cos(2 * np.pi * (day - 203) / 365) + 4 * np.sin(2 * np.pi * day / 12)
+    rh = 79 + 11 * np.cos(2 * np.pi * (day - 339) / 365)
+    return Side("out", "outdoor", 0, pd.Series(np.array(celsius), times), pd.Series(np.array(rh), times))
+
+
+def room(outdoors, share=1.0, own=0.002, held=21.0):
+    celsius = np.maximum(outdoors.temperature + 3, held)
+    vapour = share * vapour_content(outdoors.temperature, outdoors.rh) + own
+    return Side("room", "indoor", 0, celsius, 100 * vapour / vapour_content(celsius))
+
+
+def learnt(inside, outdoors, year="southern-finland", changed_s=-np.inf):
+    return learn_room(inside, outdoors, year, changed_s, 20.0)
+
+
+def test_a_ventilated_room_gets_damp_in_summer():
+    """On 22 July the outdoor air is at 17.5 °C and 71.3 %, or 10.6 g/m³. With 2 more, that is 69 % at 21 °C."""
+    found = learnt(room(weather()), [weather()])
+    assert (found.climate, found.share) == ("normals", pytest.approx(1, abs=0.03))
+    assert np.ravel(found.at(JULY)) == pytest.approx([21, 69], abs=1.5)
+
+
+def test_a_dehumidified_room_stays_dry():
+    found = learnt(room(weather(), share=0, own=0.0064), [weather()])
+    assert (found.climate, found.at(JULY)[1]) == ("steady", pytest.approx(35, abs=2))
+
+
+@pytest.mark.parametrize(
+    ("outdoors", "year"),
+    [
+        ([], "lapland"),
+        ([weather()], None),
+        ([weather(mean=22)], "lapland"),
+        ([weather(end="2025-06-01")], "lapland"),
+    ],
+    ids=["no outdoor air", "no normals", "another climate", "another time"],
+)
+def test_without_a_usual_year_to_follow_the_room_stays_as_it_is(outdoors, year):
+    inside = room(weather())
+    found = learnt(inside, outdoors, year)
+    assert found.climate == "steady"
+    assert np.ravel(found.at(JULY)) == pytest.approx([21, inside.rh[-53:].mean()], abs=0.5)
+
+
+def test_the_sites_own_year_or_a_test_year_comes_before_the_normals():
+    """Its July is at 23.5 °C, and the room is 3 K warmer."""
+    year, lately = weather(365, mean=12), weather(mean=12)
+    for outdoors in ([year], [weather(365, mean=12, end="2008-01-01"), lately]):
+        found = learnt(room(lately), outdoors, None)
+        assert (found.climate, found.at(JULY)[0]) == ("history", pytest.approx(26.5, abs=0.6))
+
+
+def test_heating_that_came_on_lately_is_taken_to_stay_on():
+    outdoors = weather()
+    held = np.where(outdoors.temperature.index > "2026-01-23", 21.0, 8.0)
+    assert learnt(room(outdoors, held=held), [outdoors]).held == pytest.approx(21, abs=0.3)
+    since_s = float(to_seconds(pd.Timestamp("2026-01-23 06:00")))
+    assert learnt(room(outdoors, held=held), [], changed_s=since_s).held == pytest.approx(21)

@@ -1,0 +1,136 @@
+import json
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+import slabwatch
+from slabwatch.analysis.plan import planned_air
+from slabwatch.arrays import to_seconds
+from slabwatch.config.events import Event
+from slabwatch.config.site import load_site
+from slabwatch.models.transport.solver import Boundary
+from tests.forecast.test_forecasts import HEATING, forecast
+from tests.helpers import day, logger_table, write_site, write_table
+
+WEEK = timedelta(days=7)
+
+
+def event(kind, days, keys=""):
+    return f'[[events]]\nkind = "{kind}"\ndate = {day(days):%Y-%m-%d}\n{keys}\n'
+
+
+@pytest.mark.parametrize(
+    ("keys", "since", "celsius", "rh"),
+    [
+        ({"kind": "closed"}, 0, [10, 10, 10], [95, 80, 80]),
+        # Saturated air holds 9.39 g/m³ at 10 °C, and 17.27 at 20 °C.
+        ({"kind": "heating", "until": day(20)}, 0, [10, 20, 10], [80, 43.5, 80]),
+        ({"kind": "heating", "temperature": 5}, 0, [10, 10, 10], [80, 80, 80]),
+        ({"kind": "heating"}, 12, [10, 10, 10], [80, 80, 80]),
+        ({"kind": "dehumidifier", "rh": 30}, 0, [10, 10, 10], [80, 30, 30]),
+        ({"kind": "climate", "temperature": 18, "rh": 90}, 0, [10, 18, 18], [80, 90, 90]),
+    ],
+)
+def test_what_each_event_does_to_the_air(keys, since, celsius, rh):
+    times_s = to_seconds([day(5), day(15), day(25)])
+    air = planned_air(Boundary(10, 80), times_s, [Event(date=day(10), **keys)], to_seconds(day(since)))
+    assert np.array([air.temperature, air.rh]) == pytest.approx(np.array([celsius, rh]), abs=0.1)
+
+
+def test_the_air_gets_damp_again_when_a_running_dehumidifier_stops():
+    running = Event(kind="dehumidifier", date=day(1), until=day(20))
+    air = planned_air(Boundary(20, 35), to_seconds([day(15), day(25)]), [running], to_seconds(day(10)))
+    assert list(air.rh) == [35, 65]
+
+
+def test_coming_events_move_the_date(tmp_path):
+    def dates(rest):
+        return forecast(write_site(tmp_path, rest=rest)).dates
+
+    plain = dates("")
+    assert dates(event("dehumidifier", 45, "rh = 25")).p50 < plain.p50 - WEEK
+    assert dates(event("screed", 50)).p50 > plain.p50 + WEEK
+    assert dates(event("closed", 70)).p50 > plain.p50 + 2 * WEEK
+    assert dates(event("water", 200)).p10 >= day(207).date()
+    assert dates(event("water", -5)) == plain  # before casting
+
+
+def test_a_told_spill_explains_the_rise(tmp_path):
+    table = logger_table(last_rh=86)
+    table["probe_RH"] += np.interp(np.arange(161), [116, 124], [0, 7]).round(2)
+    assert forecast(write_site(tmp_path, table)).wetted
+    assert forecast(write_site(tmp_path, table, rest=event("water", 29))).wetted == []
+
+
+def test_a_cold_slab_must_first_be_warmed(tmp_path):
+    table = logger_table(last_rh=74)
+    cold = table.assign(room_T=table.room_T - 10, probe_T=table.probe_T - 10)
+    found = forecast(write_site(tmp_path, cold))
+    assert (found.tempered, found.dates.p50) == (True, day(50).date())
+    planned = forecast(write_site(tmp_path, cold, rest=event("heating", 60)))
+    assert (planned.tempered, day(67).date() <= planned.dates.p50 <= day(70).date()) == (False, True)
+
+
+def test_a_richer_mix_is_planned_to_dry_sooner_and_slag_later(tmp_path):
+    def planned(keys):
+        (tmp_path / "site.toml").write_text(
+            'name = "Plan"\ntimezone = "UTC"\n[zones.floor]\ncast = 2025-01-01\n'
+            f'layers = [{{ material = "concrete", thickness_mm = 80, {keys} }}]'
+        )
+        return forecast(tmp_path, day(1)).dates.p50
+
+    days = [planned(f"water_cement_ratio = {ratio}") for ratio in (0.4, 0.5, 0.7)]
+    assert days[0] + WEEK < days[1] < days[2] - WEEK
+    assert planned('water_cement_ratio = 0.7, cement = "CEM III/A"') > days[2] + WEEK
+
+
+def test_a_heated_slabs_peak_is_a_range_that_says_why(tmp_path):
+    heated = forecast(write_site(tmp_path, zone=HEATING % "")).after_coating[0]
+    assert heated.highest_rh == pytest.approx(min(heated.peak_rh + 16, 100), abs=0.6)
+    assert (
+        f"too dry on published heated slabs, so take the peak as {heated.peak_rh:.0f} to" in heated.sentence()
+    )
+
+
+@pytest.mark.parametrize(
+    ("rest", "told"),
+    [
+        (event("heatng", 3), 'Did you mean "heating"'),
+        (event("water", 3, "rh = 40"), "takes no rh"),
+        (event("climate", 3), "temperature, its rh"),
+        (event("heating", 3, "until = 2025-01-02"), "until must come after"),
+        (event("screed", 3, 'zone = "flor"'), "events[1].zone"),
+    ],
+)
+def test_a_mistyped_event_is_refused_with_its_cure(tmp_path, rest, told):
+    with pytest.raises(slabwatch.SlabwatchError) as refusal:
+        load_site(write_site(tmp_path, rest=rest))
+    assert told in str(refusal.value)
+
+
+def test_a_what_if_gives_the_same_date_as_that_event_in_the_plan(tmp_path, cli):
+    slabwatch.run(write_site(tmp_path), day(40))
+    (answer,) = json.loads(cli("what-if", tmp_path, "--event", "screed", "2025-02-20", "--json").out)
+    (verdict,) = slabwatch.run(write_site(tmp_path, rest=event("screed", 50)), day(40)).verdicts()
+    assert answer["what_ifs"][0]["dates"]["p50"] == verdict["forecast"]["p50"]
+    assert "In the plan: levelling screed on 20 Feb 2025." in (tmp_path / "reports/floor.en.html").read_text()
+    assert cli("what-if", tmp_path, "--event", "screed", "2025-01-20").status == 2
+
+
+def test_kept_forecasts_are_scored_by_the_day_the_slab_turned_ready_though_no_run_was_made_then(
+    tmp_path, cli
+):
+    """The probe falls 0.175 points a day from 97 %. The mean of the third day back passes 82 % on day 88.2."""
+    site = write_site(tmp_path / "a", table := logger_table(days=120, last_rh=76))
+    write_table(site, table)
+    told = [
+        date.fromisoformat(slabwatch.run(site, day(n)).verdicts()[0]["forecast"]["p50"]) for n in (40, 70)
+    ]
+    assert slabwatch.open_site(site).table("forecast-scores").empty
+    assert cli("run", tmp_path, "--as-of", day(110).isoformat()).status == 0
+    scores = slabwatch.open_site(site).table("forecast-scores")
+    assert (set(scores.ready), list(scores.wait_days)) == ({"2025-03-31"}, [49, 19])
+    assert list(scores.error_days) == [(one - day(89).date()).days for one in told]
+    assert "The slab turned ready on 31 Mar 2025." in (site / "reports/floor.en.html").read_text()
+    assert "All real slabs" in (tmp_path / "reports/index.html").read_text()
