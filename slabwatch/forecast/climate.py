@@ -127,9 +127,9 @@ def _coming_weather(
     beside: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None
 ) -> Outdoors | None:
     """Return the usual year, from a record that covers one or else from the normals, with today's weather."""
-    fullest = max(records, key=lambda record: record.index.dayofyear.nunique())
+    fullest = max(records, key=lambda record: record.index.day_of_year.nunique())
     times_s, measured = to_seconds(beside.index), beside[["celsius", "vapour"]].to_numpy()
-    source: Climate = "history" if fullest.index.dayofyear.nunique() >= FULL_YEAR_DAYS else "normals"
+    source: Climate = "history" if fullest.index.day_of_year.nunique() >= FULL_YEAR_DAYS else "normals"
     if source == "history":
         waves = _waves(to_seconds(fullest.index), fullest[["celsius", "vapour"]].to_numpy())
     elif usual_year:

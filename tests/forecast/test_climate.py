@@ -13,7 +13,7 @@ JULY = to_seconds(pd.DatetimeIndex(["2026-07-22"]))
 def weather(days=60, mean=6.0, end="2026-02-01"):
     """Southern Finland's usual year, with spells of a week or two."""
     times = pd.date_range(end=end, periods=4 * days, freq="6h")
-    day = times.dayofyear + times.hour / 24
+    day = times.day_of_year + times.hour / 24
     celsius = mean + 11.5 * np.cos(2 * np.pi * (day - 203) / 365) + 4 * np.sin(2 * np.pi * day / 12)
     rh = 79 + 11 * np.cos(2 * np.pi * (day - 339) / 365)
     return Side("out", "outdoor", 0, pd.Series(np.array(celsius), times), pd.Series(np.array(rh), times))
@@ -30,7 +30,7 @@ def learnt(inside, outdoors, year="southern-finland", changed_s=-np.inf):
 
 
 def test_a_ventilated_room_gets_damp_in_summer():
-    """On 22 July the outdoor air is at 17.5 °C and 71.3 %, or 10.6 g/m³. With 2 more, that is 69 % at 21 °C."""
+    """On 22 July the outdoor air is at 17.5 °C and 71.3 %, or 10.6 g/m³. 2 more is 69 % at 21 °C."""
     found = learnt(room(weather()), [weather()])
     assert (found.climate, found.share) == ("normals", pytest.approx(1, abs=0.03))
     assert np.ravel(found.at(JULY)) == pytest.approx([21, 69], abs=1.5)

@@ -118,10 +118,8 @@ def test_a_what_if_gives_the_same_date_as_that_event_in_the_plan(tmp_path, cli):
     assert cli("what-if", tmp_path, "--event", "screed", "2025-01-20").status == 2
 
 
-def test_kept_forecasts_are_scored_by_the_day_the_slab_turned_ready_though_no_run_was_made_then(
-    tmp_path, cli
-):
-    """The probe falls 0.175 points a day from 97 %. The mean of the third day back passes 82 % on day 88.2."""
+def test_kept_forecasts_are_scored_by_the_day_of_readiness_though_no_run_was_made_then(tmp_path, cli):
+    """The probe falls 0.175 points a day from 97 %. Its third day back passes 82 % on day 88.2."""
     site = write_site(tmp_path / "a", table := logger_table(days=120, last_rh=76))
     write_table(site, table)
     told = [

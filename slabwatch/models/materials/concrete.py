@@ -12,10 +12,11 @@ from slabwatch.models.materials.layers import Curve, Material
 REFERENCE_RATIO = 0.7  # the water-cement ratio of a mix that gives only its cement
 MIXING_WATER = 185.0  # kg/m³
 CHEMICAL_SHRINKAGE = 0.064  # kg of pore water that a kilogram of hydrated cement leaves empty (Powers)
+LATE_SHARE = 0.8  # of that, assumed to come after the concrete has set
 SCANNING_SLOPE, YOUNG_PERMEABILITY = 0.25, 2.5  # both assumed
 # The permeability at 28 days over the library concrete's, by ratio. The middle four are chosen to give
-# Hedenblad's drying times, and the ends carry their trend on.
-PERMEABILITY_BY_RATIO = {0.3: 0.2, 0.4: 0.53, 0.5: 1.34, 0.6: 1.68, 0.7: 1.77, 1.0: 2.0}
+# Hedenblad's drying times, and the ends so that a lower ratio is always sooner.
+PERMEABILITY_BY_RATIO = {0.3: 0.45, 0.4: 0.86, 0.5: 1.48, 0.6: 1.75, 0.7: 1.8, 1.0: 1.6}
 _RH = np.array([0, 10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 82.5, 85, 87.5, 90, 92, 94, 96, 98, 99, 100.0])
 
 
@@ -56,7 +57,7 @@ def desorption(ratio: float, rh: Floats) -> Floats:
 
 def self_desiccation(ratio: float) -> float:
     """Return the kg/m³ by which hydration finally empties the pores, with Mills's (1966) final degree."""
-    return CHEMICAL_SHRINKAGE * MIXING_WATER / ratio * 1.031 * ratio / (0.194 + ratio)
+    return LATE_SHARE * CHEMICAL_SHRINKAGE * MIXING_WATER / ratio * 1.031 * ratio / (0.194 + ratio)
 
 
 def _permeability(ratio: float, cement: str) -> float:
