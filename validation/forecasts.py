@@ -106,6 +106,10 @@ def boreholes_in_seasons() -> Iterator[Figure]:
 
     A borehole is read every three weeks, with an error of about 1 point. The room is not measured, and its
     last two weeks are given as `planned_climate`. The true day is when the slab itself passes.
+
+    These dates are far worse than a probe's, and mostly late. A few readings barely move the fit from the
+    library's concrete, which dries more slowly than most of these slabs. And a damp autumn room is taken to
+    stay damp.
     """
     return _table(seasonal=True, by_probes=False)
 

@@ -1,8 +1,10 @@
 import csv
 import io
+import runpy
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -97,3 +99,8 @@ def test_the_light_commands_do_not_import_dagster(sites):
 failed = any(main(call) for call in {[list(map(str, call)) for call in calls]})
 sys.exit(failed or "dagster" in sys.modules)"""
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
+def test_the_manuals_dictionary_is_that_of_the_database():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "tables.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "Run `make dictionary`."
