@@ -156,7 +156,7 @@ def _readings(pdf: Record, verdict: Mapping[str, Any]) -> None:
     pdf.set_font(pdf.face, "", 8)
     rows = [_row(pdf, reading) for reading in verdict["readings"]]
     table = [pdf.say("record/columns").split("|"), *rows[:MAX_READINGS]]
-    widths = (56, 17, 19, 21, 10, 12, 18, 9, 12)
+    widths = (52, 17, 20, 23, 11, 12, 18, 9, 12)
     for number, row in enumerate(table):
         pdf.set_font(pdf.face, "" if number else "B", 8)
         for width_mm, cell in zip(widths, row, strict=True):

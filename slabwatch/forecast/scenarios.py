@@ -74,10 +74,9 @@ class AfterCoating:
     def sentence(self, language: str = "en") -> str:
         key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
         values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
-        said = text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
-        if self.highest_rh is None:
-            return said
-        return f"{said} {text('after/range', language, rh=self.peak_rh, highest=self.highest_rh)}"
+        if self.highest_rh is not None:
+            key, values = "after/range", values | {"highest": self.highest_rh}
+        return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ COLUMNS = {
     **dict.fromkeys(["wait_days", "error_days"], "float64"),
     **dict.fromkeys(["in_range", "replay"], "bool"),
 }
-SEARCHED_DAYS = 90  # after the last forecast. A longer silence says little of when the slab got ready
+SEARCHED = timedelta(days=365)  # after the last forecast
 
 
 class Summary(NamedTuple):
@@ -41,7 +41,7 @@ def score_forecasts(site: Site, readings: Readings, kept: pd.DataFrame) -> pd.Da
 
 def ready_day(site: Site, readings: Readings, zone: str, since: datetime) -> date | None:
     """Return the first day after a moment on which the verdict was ready, even if no run was made then."""
-    end = min(readings.as_of, site.zones[zone].coated or datetime.max, since + timedelta(days=SEARCHED_DAYS))
+    end = min(readings.at_newest.as_of, site.zones[zone].coated or datetime.max, since + SEARCHED)
     for moment in [*pd.date_range(since, end, freq="D")[1:].to_pydatetime(), end]:
         if moment >= since and assess(gather(site, readings.until(moment), zone)).status == "ready":
             return site.local(moment).date()

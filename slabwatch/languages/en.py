@@ -177,8 +177,8 @@ TEXTS = {
     "{limit} %.",
     "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} days over the "
     "limit of {limit} %.",
-    "after/range": "The model has run too dry on published heated slabs, so take the peak as {rh:.0f} to "
-    "{highest:.0f} %.",
+    "after/range": "Laid on {coated}, {case}: a peak of {rh:.0f} to {highest:.0f} % around {day}, where the "
+    "limit is {limit} %. The lower figure is the model's, which has run too dry on published heated slabs.",
     "score": "How the forecasts did",
     "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
     "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",

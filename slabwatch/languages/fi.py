@@ -176,8 +176,9 @@ TEXTS = {
     "after/within": "Asennus {coated}, {case}: huippu {rh:.1f} % noin {day}, ei yli raja-arvon {limit} %.",
     "after/over": "Asennus {coated}, {case}: huippu {rh:.1f} % noin {day}, ja {days} päivää yli "
     "raja-arvon {limit} %.",
-    "after/range": "Malli on antanut julkaistuille lämmitetyille laatoille liian kuivia arvoja, joten pidä "
-    "huippuna {rh:.0f}–{highest:.0f} %.",
+    "after/range": "Asennus {coated}, {case}: huippu {rh:.0f}–{highest:.0f} % noin {day}, kun raja-arvo on "
+    "{limit} %. Pienempi luku on mallin, joka on antanut julkaistuille lämmitetyille laatoille liian kuivia "
+    "arvoja.",
     "score": "Miten ennusteet osuivat",
     "score/summary": "Laatta oli päällystettävissä {ready}. Ennusteiden tyypillinen virhe oli "
     "{error_days:.0f} päivää eli {error_percent:.0f} % odotusajasta. Päivä osui vaihteluvälille "

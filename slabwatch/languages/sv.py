@@ -169,8 +169,9 @@ TEXTS = {
     "after/within": "Lagd {coated}, {case}: topp {rh:.1f} % omkring {day}, inom gränsen {limit} %.",
     "after/over": "Lagd {coated}, {case}: topp {rh:.1f} % omkring {day}, och {days} dagar över gränsen "
     "{limit} %.",
-    "after/range": "Modellen har gett för torra värden för publicerade uppvärmda plattor, så räkna med en "
-    "topp på {rh:.0f}–{highest:.0f} %.",
+    "after/range": "Lagd {coated}, {case}: topp {rh:.0f}–{highest:.0f} % omkring {day}, där gränsen är "
+    "{limit} %. Det lägre talet är modellens, som har gett för torra värden för publicerade uppvärmda "
+    "plattor.",
     "score": "Hur prognoserna slog in",
     "score/summary": "Plattan blev klar {ready}. Prognoserna slog typiskt fel med {error_days:.0f} dagar, "
     "eller {error_percent:.0f} % av väntetiden. Intervallet höll i {in_range} av {forecasts}.",

@@ -88,9 +88,7 @@ def test_a_richer_mix_is_planned_to_dry_sooner_and_slag_later(tmp_path):
 def test_a_heated_slabs_peak_is_a_range_that_says_why(tmp_path):
     heated = forecast(write_site(tmp_path, zone=HEATING % "")).after_coating[0]
     assert heated.highest_rh == pytest.approx(min(heated.peak_rh + 16, 100), abs=0.6)
-    assert (
-        f"too dry on published heated slabs, so take the peak as {heated.peak_rh:.0f} to" in heated.sentence()
-    )
+    assert f"a peak of {heated.peak_rh:.0f} to {heated.highest_rh:.0f} %" in heated.sentence()
 
 
 @pytest.mark.parametrize(
