@@ -134,8 +134,11 @@ def test_the_api_gives_xarray(site):
 
 
 def test_what_if(site, cli):
-    (answer,) = json.loads(cli("what-if", site, "--temperature", 12, "--json").out)
+    (answer,) = json.loads(cli("what-if", site, "--temperature", 12, "--rh", 50, "--json").out)
     assert answer["what_ifs"][0]["days_gained"] < 0
+    # The room keeps its vapour, so air of 12 °C is too damp to dry the slab.
+    (answer,) = json.loads(cli("what-if", site, "--temperature", 12, "--json").out)
+    assert answer["what_ifs"][0]["days_gained"] is None
     assert "no air is dry enough" in cli("what-if", site, "--ready-by", "2025-02-12").out
     assert "heating" in cli("what-if", site, "--heating-from", "2025-03-01").err
 
