@@ -12,6 +12,7 @@ from slabwatch.config.base import parse_moment
 from slabwatch.config.instruments import DateOrder
 from slabwatch.config.site import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
+from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
 from slabwatch.notices.outbox import read_ledger
@@ -132,15 +133,28 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
     return Results(folder.path)
 
 
-def read_export(file: Location, clock: str = "UTC", date_order: DateOrder | None = None) -> xr.Dataset:
+def read_export(
+    file: Location,
+    clock: str = "UTC",
+    date_order: DateOrder | None = None,
+    *,
+    time_column: str | None = None,
+    unit: dict[str, str] | None = None,
+    quantity: dict[str, str] | None = None,
+) -> xr.Dataset:
     """Return a logger or weather file by UTC time, with a variable for each channel.
+
+    A channel that cannot be true has the quantity "refused", and the cause is in the `warnings`.
 
     Args:
         file: The file as it was exported.
         clock: The zone of its times, such as "UTC+2" or "Europe/Helsinki", unless it names its own.
         date_order: "dmy", "mdy" or "ymd", for a file whose dates could be read in two ways.
+        time_column: The header of the time, for a file that has several.
+        unit, quantity: By column, what overrides the file, such as `{"Temp": "°F"}` or `{"Ch1": "rh"}`.
     """
-    logger_file = read_named(Path(file), ReadOptions(clock, date_order))
+    options = ReadOptions.given(clock, date_order, time_column, unit or {}, quantity or {})
+    logger_file = looked_over(read_named(Path(file), options), options)
     channels = {
         c.name: xr.DataArray(
             c.values, {"time": c.times}, "time", attrs={"quantity": c.quantity, "units": c.unit}

@@ -22,6 +22,10 @@ class UnreadableError(SlabwatchError):
     """A file was refused, because it cannot be read or could be read in two ways."""
 
 
+class NoReadingsError(UnreadableError):
+    """Nothing in a file looks like readings. Such a sheet or member of an archive is passed over."""
+
+
 Level = Literal["hint", "warning", "refused", "mistake"]
 EXIT_STATUS: dict[Level, int] = {"hint": 0, "warning": 0, "refused": 1, "mistake": 2}
 

@@ -37,6 +37,12 @@ def build_parser() -> argparse.ArgumentParser:
     def reading_options(added: argparse.ArgumentParser, default: str) -> None:
         added.add_argument("--clock", metavar="ZONE", help=f"where a file names no zone; default {default}")
         added.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open")
+        added.add_argument("--time-column", metavar="COLUMN", help="where a file has several times")
+        for option, example in (("unit", "Temp=F"), ("quantity", "Ch1=rh")):
+            metavar = f"COLUMN={option.upper()}"
+            added.add_argument(
+                f"--{option}", action="append", metavar=metavar, help=f"such as {example}; repeats"
+            )
 
     run = command("run", "take in new exports; write the verdict, forecast and report")
     run.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")

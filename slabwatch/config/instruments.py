@@ -2,18 +2,21 @@
 
 from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slabwatch.config.base import Moment, NotNegative, Number, Positive, Table, lookup
 from slabwatch.errors import UsageError
 from slabwatch.models.air.salts import SALTS, salt_rh
+from slabwatch.text.encoding import tidy
+from slabwatch.text.units import known_unit
 from slabwatch.text.zones import parse_zone
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-Quantity = Literal["temperature", "rh"]
-QUANTITIES: tuple[Quantity, ...] = ("temperature", "rh")
+Quantity = Literal["temperature", "rh", "heat_flux", "precipitation", "solar_radiation", "snow_depth"]
+QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
+STATES = QUANTITIES[:2]  # what the models work out, and what a point measures unless it says more
 
 
 def _zone(name: str) -> str:
@@ -24,7 +27,17 @@ def _zone(name: str) -> str:
     return name
 
 
+def parse_unit(text: str) -> str:
+    if unit := known_unit(tidy(text)):
+        return unit
+    raise ValueError(
+        f'"{text}" is no known unit. Write it like "°C", "°F", "K", "%", "fraction", "mV" or "cm"'
+    )
+
+
 ZoneName = Annotated[str, AfterValidator(_zone)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Patterns = Annotated[
     list[
         Annotated[
@@ -64,11 +77,14 @@ class Source(Table):
     ignore: Patterns = []  # files that were taken in by mistake
     clock: ZoneName | None = None
     date_order: DateOrder | None = None
+    time_column: Annotated[str, Field(min_length=1)] | None = None
+    unit: dict[str, Annotated[str, AfterValidator(parse_unit)]] = {}  # by column
+    quantity: dict[str, Quantity] = {}
     clock_corrections: list[ClockCorrection] = []
     service: Literal["fmi", "smhi", "open-meteo"] | None = None
     station: Annotated[int, Field(gt=0)] | None = None
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
     start: Moment | None = Field(None, alias="from")
     url: Annotated[str, Field(pattern=r"^https?://[^\s/]+")] | None = None  # a mirror of the service
 
@@ -93,6 +109,10 @@ class Point(Table):
     device: str | None = None  # where the source holds several
     temperature: str | None = None
     rh: str | None = None
+    heat_flux: str | None = None
+    precipitation: str | None = None
+    solar_radiation: str | None = None
+    snow_depth: str | None = None
     air: Literal["indoor", "outdoor", "crawl_space"] | None = None
     zone: str | None = None
     depth_mm: Annotated[NotNegative, Field(le=100_000)] | None = None
@@ -109,6 +129,16 @@ class Point(Table):
         if not self.air and (self.zone is None) != (self.depth_mm is None):
             raise ValueError("zone and depth_mm go together. Add the one that is missing")
         return self
+
+    @property
+    def named(self) -> list[Quantity]:
+        """Return the quantities for which it names a column."""
+        return [quantity for quantity in QUANTITIES if getattr(self, quantity)]
+
+    @property
+    def finds_columns(self) -> bool:
+        """Tell whether it takes its source's own temperature and RH. A lone plate takes neither."""
+        return not (self.temperature or self.rh) and bool(self.air or not self.named)
 
     @property
     def depth_m(self) -> float:
@@ -152,7 +182,7 @@ class Calibration(Table):
             raise ValueError(
                 "thermocouple and cold_junction, the point that measures the terminals, go together"
             )
-        if (self.thermocouple and self.quantity == "rh") or (self.salts and self.quantity != "rh"):
+        if (self.thermocouple and self.quantity != "temperature") or (self.salts and self.quantity != "rh"):
             raise ValueError(f'this kind of calibration is not for quantity = "{self.quantity}"')
         return self
 
@@ -185,7 +215,7 @@ class Exclusion(Period):
     """A person sets these readings aside: a point's, or the spot readings at one place of a zone."""
 
     point: str | None = None
-    quantity: Quantity | None = None  # both, if left out
+    quantity: Quantity | None = None  # all, if left out
     zone: str | None = None
     place: str | None = None  # if left out, the spot readings that name none
     rh: Number | None = None  # only the spot readings with this value

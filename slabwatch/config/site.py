@@ -15,7 +15,16 @@ from pydantic import AfterValidator, Field
 
 from slabwatch.config.base import Table, lookup, read_toml, validate
 from slabwatch.config.events import Event
-from slabwatch.config.instruments import Calibration, Exclusion, Point, Source, ZoneName
+from slabwatch.config.instruments import (
+    STATES,
+    Calibration,
+    Exclusion,
+    Latitude,
+    Longitude,
+    Point,
+    Source,
+    ZoneName,
+)
 from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.structure import Building, Foundation, Zone
 from slabwatch.errors import UsageError
@@ -43,6 +52,8 @@ class Site(Table):
     name: Annotated[str, Field(min_length=1)]
     timezone: ZoneName
     simulated: bool = False
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
     building: Building | None = None
     foundation: Foundation | None = None
     sources: dict[str, Source] = {}
@@ -56,6 +67,13 @@ class Site(Table):
     ) = None
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
+
+    @property
+    def coordinates(self) -> tuple[float, float] | None:
+        """Return its latitude and longitude: as given, or else those that its weather is fetched for."""
+        places = [(self.latitude, self.longitude)]
+        places += [(source.latitude, source.longitude) for source in self.sources.values()]
+        return next(((north, east) for north, east in places if north is not None and east is not None), None)
 
     @property
     def is_simulated(self) -> bool:
@@ -282,7 +300,7 @@ def _check_calibrations(site: Site) -> None:
     for number, entry in enumerate(site.calibrations, 1):
         with _at(f"calibrations[{number}]"):
             point = site.points[entry.point]
-            if (point.temperature or point.rh) and not getattr(point, entry.quantity):
+            if entry.quantity not in point.named and not (point.finds_columns and entry.quantity in STATES):
                 raise ValueError(f'point "{entry.point}" has no {entry.quantity}')
             if (entry.point, entry.quantity, entry.start) in seen:
                 raise ValueError(

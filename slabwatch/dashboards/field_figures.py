@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from slabwatch.arrays import spread_rows
-from slabwatch.config.instruments import QUANTITIES
+from slabwatch.config.instruments import STATES
 from slabwatch.dashboards.plotting import (
     AXES,
     SCALES,
@@ -35,7 +35,7 @@ def line_figures(found: Findings) -> list[Figure]:
     figures, lines = [], dict(list(found.columns.fields.items())[:MAX_LINES])
     for name, field in lines.items():
         about = f"Modelled, with the materials as {field.materials}."
-        for quantity in (quantity for quantity in reversed(QUANTITIES) if quantity in field):
+        for quantity in (quantity for quantity in reversed(STATES) if quantity in field):
             title = f"{name}: {NAMES[quantity]}"
             figures.append(
                 Figure(f"{title} profiles", *_profiles(found, field, quantity), f"{about} Dots are measured.")
@@ -101,7 +101,7 @@ def section_figures(found: Findings) -> list[Figure]:
     fields += [
         (f"{zone}: {NAMES[quantity]} around a pipe", quantity, "From the pipe's centre, m", field)
         for zone, field in found.pipes.fields.items()
-        for quantity in reversed(QUANTITIES)
+        for quantity in reversed(STATES)
     ]
     figures, total = [], sum(field[quantity].size for _, quantity, _, field in fields)
     for title, quantity, x_title, field in fields:

@@ -15,7 +15,14 @@ from slabwatch.arrays import DAY_S, Floats, Ints, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.sensors.series import longest_bridge_s
 
-AXES = {"temperature": "Temperature, °C", "rh": "RH, %"}
+AXES = {
+    "temperature": "Temperature, °C",
+    "rh": "RH, %",
+    "heat_flux": "Heat flux downward, W/m²",
+    "precipitation": "Since the reading before, mm",
+    "solar_radiation": "Radiation, W/m²",
+    "snow_depth": "Depth, mm",
+}
 SCALES = {
     "temperature": [[0, "#2c5aa0"], [0.3, "#8fc1dd"], [0.5, "#f4f1e4"], [0.75, "#f4a863"], [1, "#b8322a"]],
     "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],

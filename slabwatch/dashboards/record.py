@@ -11,6 +11,7 @@ from fpdf import FPDF
 from fpdf.fonts import TTFFont
 
 from slabwatch import __version__
+from slabwatch.config.instruments import STATES
 from slabwatch.dashboards import drying_curve as plot
 from slabwatch.dashboards.pages import in_language
 from slabwatch.files import write_bytes
@@ -230,7 +231,7 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
         + (f", {shown(site.local(entry.start).date(), pdf.language)}" if entry.start else "")
         + f": {entry.summary}"
         for entry in reversed(site.calibrations)
-        if entry.point in points
+        if entry.point in points and entry.quantity in STATES
     ]
     pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
     pdf.heading("record/rules")

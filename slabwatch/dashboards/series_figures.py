@@ -23,6 +23,8 @@ from slabwatch.tables import runs
 READING_POINTS, FLUX_POINTS, COMPARISON_POINTS = 70_000, 20_000, 50_000
 CLIMATE_POINTS = 12_000
 CALENDAR_CELLS = 60_000
+TITLES = {"rh": "Relative humidity", "heat_flux": "Heat flux plates"}
+SIGNS = {"temperature": "°C", "rh": "RH"}
 STATES = {"no readings": "#ffffff", "some missing": "#c9d6df", "complete": "#5b8fb0", "flagged": "#d55e00"}
 
 
@@ -55,7 +57,7 @@ def reading_figures(found: Findings) -> list[Figure]:
                 line(found.site, values, name, found.colours[name], limit) for name, values in series.items()
             ]
             events = events_since(found.events(), min(values.index[0] for values in series.values()))
-            title = "Temperature" if quantity == "temperature" else "Relative humidity"
+            title = TITLES.get(quantity) or quantity.replace("_", " ").capitalize()
             figures.append(Figure(title, data, time_layout(found.site, AXES[quantity], events)))
     return figures
 
@@ -205,7 +207,7 @@ def calendar_figures(found: Findings) -> list[Figure]:
     heatmap = {
         "type": "heatmap",
         "x": clock_ms(found.site, to_times(first_s + days * DAY_S * (np.arange(count) + 0.5))),
-        "y": [label(f"{name} {'RH' if quantity == 'rh' else '°C'}") for name, quantity in every],
+        "y": [label(f"{name} {SIGNS.get(quantity, quantity.replace('_', ' '))}") for name, quantity in every],
         "z": packed(states, "u1"),
         **{"zmin": -0.5, "zmax": 3.5, "colorscale": steps, "ygap": 1, "showscale": False, "hoverinfo": "x+y"},
     }

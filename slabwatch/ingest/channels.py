@@ -5,35 +5,62 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.instruments import QUANTITIES, Point
+from slabwatch.config.instruments import STATES, Point
 from slabwatch.errors import UsageError, near_match, suggestion
 from slabwatch.ingest.tables.devices import alternates
 from slabwatch.store.logger_file import shortest_title
 from slabwatch.store.raw import StoredChannel
 from slabwatch.tables import Part
 from slabwatch.text.encoding import folded
+from slabwatch.text.units import VOLTAGES
 
 
 def _listed(channels: list[StoredChannel]) -> str:
     return ", ".join(f'"{shortest_title(channel, channels)}"' for channel in channels[:60])
 
 
+def _words(*texts: str) -> list[str]:
+    return sorted(folded(" ".join(texts)).split())
+
+
+def _value_header(channel: StoredChannel) -> str:
+    """Return the header without the field, which it starts with in a long table."""
+    return channel.header.removeprefix(f"{channel.name} ")
+
+
 def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel]:
     """Return the channels of the point's `device`, or all of them if it names none."""
-    found = [one for one in channels if point.device is None or folded(one.device) == folded(point.device)]
+    if point.device is None:
+        return channels
+    found = [one for one in channels if folded(one.device) == folded(point.device)]
+    # One field of a long table can also be named as a device.
+    found = found or [one for one in channels if _words(point.device) == _words(one.device, one.name)]
     if channels and not found:
         devices = dict.fromkeys(one.device for one in channels if one.device)
-        raise UsageError(f'there is no device "{point.device}". {suggestion(point.device or "", devices)}')
+        raise UsageError(f'there is no device "{point.device}". {suggestion(point.device, devices)}')
     return found
 
 
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
-    """Return the quantities that a point names. If it names neither, return those that its source has."""
-    named = [quantity for quantity in QUANTITIES if getattr(point, quantity)]
-    found = [quantity for quantity in QUANTITIES if any(channel.quantity == quantity for channel in channels)]
-    if not named and not found:
+    """Return the quantities that a point names, and any temperature and RH that it leaves to its source."""
+    found = [q for q in STATES if point.finds_columns and any(channel.quantity == q for channel in channels)]
+    if not point.named and not found:
         raise UsageError(f"name its columns with temperature and rh. The source has: {_listed(channels)}.")
-    return list(named or found)
+    return [*found, *point.named]
+
+
+def _named(column: str, channels: list[StoredChannel]) -> list[StoredChannel]:
+    """Return the channels with a name or header. Failing that, try the other names of a long table's."""
+
+    def names(one: StoredChannel) -> set[str]:
+        return {folded(f"{device} {text}") for device in ("", one.device) for text in (one.header, one.name)}
+
+    def other_names(one: StoredChannel) -> list[list[str]]:
+        texts = (f"{one.device} {one.header}", f"{one.device} {one.name}", one.device, _value_header(one))
+        return [_words(text) for text in (*texts, one.name.rpartition(".")[2])]
+
+    found = [one for one in channels if folded(column) in names(one)]
+    return found or [one for one in channels if _words(column) in other_names(one)]
 
 
 def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) -> list[StoredChannel]:
@@ -44,29 +71,17 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
         if len({folded(channel.name) for channel in found}) > 1:
             raise UsageError(f"the source has several such columns. Choose one of: {_listed(found)}.")
         return found
-    found = [
-        channel
-        for channel in channels
-        if folded(column)
-        in {
-            folded(f"{device} {text}")
-            for device in ("", channel.device)
-            for text in (channel.header, channel.name)
-        }
-    ]
-    if not found:
+    if not (named := _named(column, channels)):
         near = near_match(column, [shortest_title(channel, channels) for channel in channels])
         raise UsageError(
             f'there is no column "{column}". {near and near + " "}The files have: {_listed(channels)}.'
         )
-    if (
-        {channel.quantity for channel in found} == set(QUANTITIES) - {quantity}
-        and found[0].unit
-        and found[0].quantity != quantity
-    ):
+    # One name may stand for several quantities, as "Value" does.
+    channels = [one for one in channels if one.quantity == quantity or one.quantity not in STATES]
+    if not (found := [one for one in named if one in channels]):
         raise UsageError(
-            f'the column "{column}" holds {found[0].quantity}, not {quantity}. The files have: '
-            f"{_listed(channels)}."
+            f'the column "{column}" holds {named[0].quantity}, not {quantity}. Name another column, or set '
+            f'quantity."{named[0].name}" = "{quantity}" for its source.'
         )
     # A header names one spelling of a column; the same name in other exports continues it.
     alike = {(folded(channel.name), channel.device) for channel in found}
@@ -75,6 +90,15 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
         for c in channels
         if c not in found and (folded(c.name), c.device) in alike and "S/N" not in c.header + column
     ]
+
+
+def common_unit(quantity: str, channels: list[StoredChannel]) -> str:
+    """Return the unit that the files of a point's channels gave. A signal needs a calibration throughout."""
+    units = list(dict.fromkeys(one.unit for one in channels if one.unit))
+    unconverted = [unit for unit in units if unit in VOLTAGES or quantity not in STATES]
+    if len(unconverted) > 1:
+        raise UsageError(f"its files are in {' and '.join(unconverted)}. Give each kind a source of its own.")
+    return [*unconverted, *units, ""][0]
 
 
 def raw_series(channels: list[StoredChannel], values: dict[int, Part]) -> Part:

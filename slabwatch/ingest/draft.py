@@ -2,22 +2,25 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import takewhile, zip_longest
 from pathlib import PurePath
 
 from slabwatch.store.logger_file import Channel, LoggerFile, shortest_title
+from slabwatch.text.units import FACTORS
 
 _QUANTITY_WORDS = re.compile(
-    r"(?<![^\W\d_])(t|te|tc|temp\w*|rh|rf|hum\w*|relative|lämpötila|suhteellinen|kosteus|\w*fukt\w*|avg)(?![^\W\d_])|[\W_]"
+    r"(?<![^\W\d_])(t|te|tc|temp[a-z]*|rh|rf|hum[a-z]*|relative|lämpötila|suhteellinen|kosteus|[a-z]*fukt[a-z]*|avg|value|state)(?![^\W\d_])|[\W_]"
 )
 _AIRS = {
     "outdoor": r"outdoor|outside|weather|\bulko|\bute\b|utomhus|väder|\bsää",
     "crawl_space": r"crawl|ryömin|kryp",
     "indoor": r"room|indoor|ambient|huone|sisä|sisailma|\brum\b|inne|inomhus",
 }
-_WEATHER_FORMATS = re.compile(r"FMI|SMHI|EPW|WUFI|Open-Meteo", re.IGNORECASE)
+_WEATHER = ("precipitation", "solar_radiation", "snow_depth")
+_WEATHER_FORMATS = re.compile(r"FMI|SMHI|EPW|WUFI|Open-Meteo|DWD|NOAA|Meteostat", re.IGNORECASE)
 _ZONE = """
 # CHECK every line of this zone: the depth that decides follows from the slab's thickness.
 [zones.floor]
@@ -55,7 +58,10 @@ def _key(text: str, taken: set[str], fallback: str) -> str:
 
 
 def draft(
-    name: str, timezone: str, logger_files: Mapping[str, LoggerFile], options: Mapping[str, str]
+    name: str,
+    timezone: str,
+    logger_files: Mapping[str, LoggerFile],
+    options: Mapping[str, str | Mapping[str, str]],
 ) -> str:
     """Draft site.toml. `logger_files` is by file name, and `options` has what they were read with."""
     groups: dict[object, list[str]] = {}
@@ -83,7 +89,13 @@ def draft(
             f"[sources.{source}]  # {logger_file.format}",
             f"files = {_pattern(files, list(logger_files))}",
         ]
-        lines += [f"{key} = {_quoted(value)}" for key, value in options.items()]
+        for key, value in options.items():
+            entries = (
+                {key: value}
+                if isinstance(value, str)
+                else {f"{key}.{_quoted(k)}": v for k, v in value.items()}
+            )
+            lines += [f"{path} = {_quoted(text)}" for path, text in entries.items()]
         lines += ['# clock = "UTC+2"  # for a logger that does not follow summer time'] * (
             "clock" not in options
         )
@@ -118,39 +130,50 @@ def _points(source: str, logger_file: LoggerFile, taken: set[str]) -> list[str]:
     pairs, lines = _pairs(logger_file.channels), []
     for pair in pairs:
         first = next(iter(pair.values()))
-        own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.name}".casefold()).strip()
+        own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
         title = source if len(pairs) == 1 else own if re.search("[a-z]", own) else f"{source} {own}"
         sign = f"{title} {own} {'weather' * bool(_WEATHER_FORMATS.search(logger_file.format))}".replace(
             "-", " "
         )
         air = next((air for air, words in _AIRS.items() if re.search(words, sign)), None)
+        if air == "outdoor":
+            own_channels = [channel for channel in logger_file.channels if channel.device == first.device]
+            pair |= {
+                c.quantity: c
+                for c in reversed(own_channels)
+                if c.quantity in _WEATHER and c.unit in FACTORS[c.quantity]
+            }
         lines += ["", f"[points.{_key(title, taken, 'point')}]", f'source = "{source}"']
-        lines += [
-            f"{quantity} = {_quoted(shortest_title(channel, logger_file.channels))}"
-            for quantity, channel in pair.items()
-        ]
+        devices = {channel.device for channel in pair.values()}
+        picks_device = len(devices) == 1 and any(c.device != first.device for c in logger_file.channels)
+        lines += [f"device = {_quoted(first.device)}"] * picks_device
+        for quantity, channel in pair.items():
+            column = channel.own_name if picks_device else shortest_title(channel, logger_file.channels)
+            lines.append(f"{quantity} = {_quoted(column)}")
         lines += [f"# It is in {first.unit}: add a [[calibrations]] entry for it."] * first.unit.endswith("V")
         lines.append(f'air = "{air}"  # CHECK: guessed from its name' if air else _PLACE)
     return lines
 
 
 def _pairs(channels: Sequence[Channel]) -> list[dict[str, Channel]]:
-    """Pair a temperature and an RH as one probe if their names are otherwise alike, or they are alone."""
+    """Pair a temperature and an RH if their names are otherwise alike, or their device has no more."""
     wanted = [
         c
         for c in channels
         if c.quantity in ("temperature", "rh") or (c.unit in ("mV", "µV") and "bat" not in c.name.casefold())
     ]
-    alone = sorted(channel.quantity for channel in wanted) == ["rh", "temperature"]
+    kinds = Counter((channel.device, channel.quantity) for channel in wanted)
     places: dict[str, list[Channel]] = {}
-    for channel in wanted or channels[:1]:
-        places.setdefault(
-            "" if alone else _QUANTITY_WORDS.sub("", f"{channel.device} {channel.name}".casefold()), []
-        ).append(channel)
-    return [
+    for channel in wanted:
+        alone = [kinds[channel.device, kind] for kind in ("temperature", "rh", "voltage")] == [1, 1, 0]
+        words = _QUANTITY_WORDS.sub("", f"{channel.device} {channel.own_name}".casefold())
+        places.setdefault(f"| {channel.device}" if alone else words, []).append(channel)
+    pairs = [
         {quantity: channel for quantity, channel in zip(("temperature", "rh"), pair, strict=True) if channel}
         for own in places.values()
         for pair in zip_longest(
             [c for c in own if c.quantity != "rh"], [c for c in own if c.quantity == "rh"]
         )
     ]
+    pairs += [{"heat_flux": channel} for channel in channels if channel.quantity == "heat_flux"]
+    return pairs or [{c.quantity if c.quantity in _WEATHER else "temperature": c} for c in channels[:1]]

@@ -1,29 +1,25 @@
 """Take a site's files and weather into its store."""
 
 import glob
-import logging
 import re
-from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
-from fnmatch import fnmatchcase
-from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 
 from slabwatch.config.site import Site
-from slabwatch.errors import Note, UnreadableError, isolated, log
+from slabwatch.errors import Note, isolated
 from slabwatch.files import sha256_of
-from slabwatch.ingest.options import MAX_FILE_BYTES, ReadOptions
-from slabwatch.ingest.reader import READER_VERSION, read_file, refuse_if_over
+from slabwatch.ingest.options import MAX_FILE_BYTES
+from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
-from slabwatch.ingest.spots import SPOTS_FILES, SpotReading
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.ingest.storing import belonging, read_kept
 from slabwatch.store import raw
-from slabwatch.store.access import Connection, connect, transaction
+from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
-from slabwatch.store.logger_file import LoggerFile
 
 _NOT_EXPORTS = re.compile(
     r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
@@ -54,16 +50,13 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     kept.save()
     read_spot_files(spots, folder.path, kept, list(site.zones), site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
-        _read_kept(folder, site, kept, present)
+        notes += read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):
-            from slabwatch.ingest.weather.job import fetch_weather  # its HTTP client is slow to import
+            from slabwatch.ingest.weather import job  # its HTTP client is slow to import
 
-            with connect(folder) as db:
-                logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
-            fetch_weather(
-                site, kept, None if pd.isna(logged) else logged.to_pydatetime(), min(as_of, now), now, notes
-            )
-            _read_kept(folder, site, kept, present)
+            notes += job.fetch_weather(folder, site, kept, min(as_of, now), now)
+            notes += read_kept(folder, site, kept, present)
+            notes += job.hole_notes(folder, site, kept, min(as_of, now))
     with connect(folder) as db:
         files, disagreements = raw.files(db), raw.disagreements(db)
     files = files[files.source.isin(list(site.sources))]
@@ -86,7 +79,7 @@ def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str])
     return [
         (entry.name, source)
         for source in site.sources
-        for entry in _belonging(site, source, kept, present)
+        for entry in belonging(site, source, kept, present)
         if entry.name in present and kept.latest[entry.name] is entry and (source, entry.number) not in done
     ]
 
@@ -99,18 +92,6 @@ def _file_table(files: pd.DataFrame, spot_files: list[KeptFile]) -> pd.DataFrame
     ]
     table = files[columns].astype({"format": "str", "refusal": "str"})
     return pd.concat([table, pd.DataFrame(typed, columns=columns).astype(table.dtypes)], ignore_index=True)
-
-
-def matches(name: str, patterns: list[str]) -> bool:
-    name = name.casefold()
-    return any(
-        name == pattern
-        or (
-            fnmatchcase(name, pattern.replace("**/", "*"))
-            and ("**" in pattern or name.count("/") == pattern.count("/"))
-        )
-        for pattern in map(str.casefold, patterns)
-    )
 
 
 def _find(folder: Path, pattern: str) -> list[str]:
@@ -146,85 +127,6 @@ def _keep_exports(
             del unkept[name]
     earlier = {name for name in kept.latest if ":" not in name and (folder.path / name).exists()}
     return set(found) | earlier, list(unkept.items())
-
-
-def _belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
-    """Return a source's kept files.
-
-    A kept file belongs to the sources whose `files` match it. If none does and the export is gone, it stays
-    with the source that took it in.
-    """
-    keys = site.sources[source]
-    if keys.service:
-        return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]
-    everyone = [pattern for other in site.sources.values() for pattern in other.files]
-    ignored = [*keys.ignore, *(f"**/{pattern}" for pattern in keys.ignore)]
-    return [
-        entry
-        for entry in kept.entries
-        if not entry.covers
-        and entry.name.casefold() not in SPOTS_FILES
-        and not (
-            matches(entry.name, ignored)
-            or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)
-        )
-        and (
-            matches(entry.name, keys.files)
-            or (entry.source == source and entry.name not in present and not matches(entry.name, everyone))
-        )
-    ]
-
-
-def _read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> None:
-    with connect(folder) as db:
-        files = raw.files(db)
-    with ExitStack() as stack:
-        # Only when there is work, since a writer must wait for every reader.
-        writer = cache(lambda: stack.enter_context(connect(folder, write=True)))
-        for source in site.sources:
-            read_options = ReadOptions.of(site.sources[source], site.timezone)
-            options = f"{read_options.clock} {read_options.date_order} {READER_VERSION}"
-            wanted, done = _belonging(site, source, kept, present), files[files.source == source]
-            numbers = set(done.kept)
-            afresh = (done.options != options).any() or not numbers <= {entry.number for entry in wanted}
-            pending = [entry for entry in wanted if afresh or entry.number not in numbers]
-            if not pending and not afresh:
-                continue
-            # One transaction for the source: until all of it is read again, the old values stand.
-            with transaction(writer()):
-                if afresh:
-                    raw.forget_source(writer(), source)
-                _read_source(writer(), site, source, options, pending, kept)
-
-
-def _read_source(
-    db: Connection, site: Site, source: str, options: str, pending: list[KeptFile], kept: KeptFiles
-) -> None:
-    def read(number: int) -> LoggerFile:
-        return kept.read(
-            kept.entries[number],
-            partial(read_file, options=ReadOptions.of(site.sources[source], site.timezone)),
-        )
-
-    contained: set[int] = set()  # earlier states of files that grew
-    first_new = raw.next_file(db)
-    for entry in reversed(pending):
-        if entry.number in contained:
-            raw.record_file(db, entry, source, options)
-            continue
-        log.log(
-            logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG,
-            "  reading %s",
-            entry.name,
-        )
-        try:
-            logger_file = read(entry.number)
-        except UnreadableError as refusal:
-            raw.record_file(db, entry, source, options, refusal=str(refusal))
-        else:
-            raw.record_file(db, entry, source, options, logger_file)
-            contained.update(earlier.number for earlier in kept.lineage(entry))
-    raw.restore_precedence(db, source, first_new, read)
 
 
 def _file_notes(

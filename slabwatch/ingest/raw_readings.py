@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from slabwatch.arrays import Floats, to_seconds, to_times, within
 from slabwatch.config.instruments import ClockCorrection
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
-from slabwatch.ingest.channels import find_channels, measured_quantities, of_device, raw_series
+from slabwatch.ingest.channels import common_unit, find_channels, measured_quantities, of_device, raw_series
 from slabwatch.ingest.intake import Intake
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.store import raw
 from slabwatch.store.access import connect
@@ -22,11 +24,18 @@ from slabwatch.tables import Part
 Key = tuple[str, str]  # point, quantity
 
 
+class Column(NamedTuple):
+    name: str
+    unit: str  # that the files gave; empty if they gave none
+    unit_is_given: bool  # in site.toml
+
+
 @dataclass
 class InputDoubts:
     """These parts of the files are missing or disputed, and might have shown a wet place."""
 
     unmapped: list[str] = field(default_factory=list)  # points whose columns were not found
+    refused: list[str] = field(default_factory=list)  # points with RH readings that cannot be true
     vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack
     disputed: dict[str, str] = field(default_factory=dict)  # by point, a wetter file that was overruled
     misdated_arrived: dict[str, datetime] = field(default_factory=dict)  # by point, when such readings came
@@ -40,7 +49,7 @@ class RawReadings:
     spots: list[SpotReading]
     doubts: InputDoubts
     series: dict[Key, Part] = field(default_factory=dict)  # time, raw, and the id of the file
-    units: dict[Key, str] = field(default_factory=dict)
+    columns: dict[Key, Column] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
 
@@ -55,8 +64,9 @@ def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> 
     for (name, quantity), own in channels.items():
         with isolated(found.notes, f"site.toml: points.{name}.{quantity}"):
             source = site.sources[site.points[name].source]
+            is_given = bool(ReadOptions.of(source, site.timezone).unit_of(own[0]))
+            found.columns[name, quantity] = Column(own[0].name, common_unit(quantity, own), is_given)
             found.series[name, quantity] = _clock_corrected(raw_series(own, values), source.clock_corrections)
-            found.units[name, quantity] = own[0].unit
             newest = max(own, key=lambda one: values[one.id]["time"][-1:].tolist())
             closed = any(entry.covers(as_of) for entry in site.excluded(name, quantity))
             if newest.id in vanished and source.files and not closed:

@@ -1,12 +1,16 @@
 """Read any logger or weather file. The content decides how, never the file's name."""
 
+import io
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from slabwatch.errors import UnreadableError, UsageError, log
+from slabwatch.errors import NoReadingsError, UnreadableError, UsageError, log
 from slabwatch.ingest.options import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, ReadOptions
-from slabwatch.ingest.tables import workbook
+from slabwatch.ingest.shapes import archives, workbook
+from slabwatch.ingest.shapes.json_rows import as_table
+from slabwatch.ingest.shapes.json_text import parse_json
 from slabwatch.ingest.tables.table import read_table
 from slabwatch.ingest.weather import files as weather_files
 from slabwatch.ingest.weather import replies
@@ -15,14 +19,14 @@ from slabwatch.text.encoding import decode, find_encoding
 from slabwatch.text.zones import parse_zone
 
 # Raise this when a change makes files read differently: stores then read their kept files again.
-READER_VERSION = 2
+READER_VERSION = 3
 _DOCUMENTS: list[tuple[str, Callable[[str], LoggerFile]]] = [
-    (r"\s*<", replies.read_fmi_xml),
-    (r"\s*\{", replies.read_open_meteo),
+    (r"\s*<([?!]|[\w:]*(FeatureCollection|ExceptionReport|html))", replies.read_fmi_xml),
     (r"LOCATION,.*[\r\n]+DESIGN CONDITIONS", weather_files.read_epw),
     (r"WUFI.{0,3}_WAC", weather_files.read_wac),
     (r"(?s).{0,1500}(Aika-askel +Vuosi|Timestep +Year +Month)", weather_files.read_test_year),
 ]
+_JSON = re.compile(r'\s*(\{\s*["}]|\[[\s\[]*(\{|\]|\[\s*["\d]))')
 
 
 def read_named(path: Path, options: ReadOptions) -> LoggerFile:
@@ -36,16 +40,16 @@ def read_named(path: Path, options: ReadOptions) -> LoggerFile:
         raise UnreadableError(f"{path} cannot be read: {error}") from None
 
 
-def read_file(path: Path, options: ReadOptions) -> LoggerFile:
+def read_file(path: Path, options: ReadOptions, was_packed: bool = False) -> LoggerFile:
     """Read a file, or raise UnreadableError with the cause. The caller names the file."""
     size = path.stat().st_size
     refuse_if_over(size, MAX_FILE_BYTES)
     with path.open("rb") as file:
         head = file.read(1_000_000)
     if not head.strip():
-        raise UnreadableError("it is empty.")
+        raise NoReadingsError("it is empty.")
     try:
-        return _read(path, head, size, options)
+        return _read(path, head, size, options, was_packed)
     except (
         ValueError,
         LookupError,
@@ -64,17 +68,35 @@ def refuse_if_over(size: int, limit: int) -> None:
         raise UnreadableError(f"it is over the limit of {limit // 10**6} MB. Export shorter periods.")
 
 
-def _read(path: Path, head: bytes, size: int, options: ReadOptions) -> LoggerFile:
-    if head.startswith(workbook.SIGNATURES):
+def _read(path: Path, head: bytes, size: int, options: ReadOptions, was_packed: bool) -> LoggerFile:
+    is_zip, is_gzip = head.startswith(archives.ZIP), head.startswith(archives.GZIP)
+    if is_zip or head.startswith(workbook.SIGNATURES):
         refuse_if_over(size, MAX_DOCUMENT_BYTES)
-        return workbook.read_workbook(path, options)
+        if not is_zip or workbook.is_workbook(path):
+            return workbook.read_workbook(path, options)
+    if head[257:262] == b"ustar" or (was_packed and (is_zip or is_gzip)):
+        raise UnreadableError("it is a tar file, or an archive in an archive. Unpack it first.")
+    if is_zip or is_gzip:
+        unpack = archives.read_zip if is_zip else archives.read_gzip
+        return unpack(path, partial(read_file, options=options, was_packed=True))
     encoding = find_encoding(head)
-    start = head[:8000].decode(encoding, errors="replace")
-    if read_document := next((reader for sign, reader in _DOCUMENTS if re.match(sign, start)), None):
+    start = head[:8000].decode(encoding, errors="replace").lstrip("\ufeff")
+    read_document = next((reader for sign, reader in _DOCUMENTS if re.match(sign, start)), None)
+    if read_document or _JSON.match(start):
         refuse_if_over(size, MAX_DOCUMENT_BYTES)
-        logger_file = read_document(decode(path.read_bytes()))
+        logger_file = (read_document or partial(_read_json, options=options))(decode(path.read_bytes()))
     else:
         with path.open(encoding=encoding, errors="replace") as stream:
             logger_file = read_table(stream, options)
     logger_file.recognised = {"encoding": encoding, **logger_file.recognised}
+    return logger_file
+
+
+def _read_json(text: str, options: ReadOptions) -> LoggerFile:
+    warnings: list[str] = []
+    documents = parse_json(text, warnings)
+    if replies.is_open_meteo(documents[0]):
+        return replies.read_open_meteo(documents)
+    logger_file = read_table(io.StringIO(as_table(documents)), options, "JSON")
+    logger_file.warnings += warnings
     return logger_file

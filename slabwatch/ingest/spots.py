@@ -13,10 +13,11 @@ import pandas as pd
 
 from slabwatch.errors import UnreadableError, near_match, suggestion
 from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.tables import workbook
+from slabwatch.ingest.shapes import workbook
 from slabwatch.ingest.tables.layout import split_line
 from slabwatch.ingest.times import stamps as st
 from slabwatch.ingest.times.clock import to_utc
+from slabwatch.ingest.times.counts import as_numbers, find_scale
 from slabwatch.ingest.times.timing import TimeColumns
 from slabwatch.text.encoding import decode, folded, tidy
 from slabwatch.text.numbers import parse_number
@@ -134,7 +135,9 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
 
 @lru_cache(maxsize=10_000)  # every kept version of a file repeats its dates
 def _stamp(text: str) -> st.Stamps:
-    return st.split_stamps(TimeColumns("number", (0,)).stamp_texts([np.array([text], dtype=object)]))
+    cells = np.array([text.strip()], dtype=object)
+    scale = find_scale(as_numbers(cells), is_named=True)
+    return TimeColumns("number" if scale else "text", (0,), scale).stamps([cells])
 
 
 def _date_order(texts: list[str]) -> str | None:

@@ -60,6 +60,8 @@ TEXTS = {
     "message names, and run again.",
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
     "its export, or correct its columns in site.toml.",
+    "unread_input/refused": 'Some readings of point "{point}" cannot be true as they were read, and might '
+    "show a wet place. Mend what the run's error names, in site.toml or in the export.",
     "unread_input/probe": 'Probe "{point}" has never given a usable reading, so its place may be wet. Take '
     'a borehole reading beside it, and enter its place as "{point}".',
     "unread_input/disputed": '{file} shows probe "{point}" wetter than another file does. If they come from '

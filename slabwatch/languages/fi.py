@@ -61,6 +61,8 @@ TEXTS = {
     "ajon ilmoittama vika ja aja uudelleen.",
     "unread_input/column": 'Pisteen "{point}" lukemia ei löytynyt, ja ne voivat kertoa märästä kohdasta. '
     "Lisää sen tiedosto tai korjaa sen sarakkeet site.toml-tiedostoon.",
+    "unread_input/refused": 'Osa pisteen "{point}" lukemista ei voi pitää paikkaansa, ja ne voivat kertoa '
+    "märästä kohdasta. Korjaa ajon virheilmoituksen kertoma vika site.toml-tiedostoon tai mittaustiedostoon.",
     "unread_input/probe": 'Anturi "{point}" ei ole antanut yhtään käyttökelpoista lukemaa, joten kohta voi '
     'olla märkä. Tee porareikämittaus sen vierestä ja kirjaa paikaksi "{point}".',
     "unread_input/disputed": 'Tiedoston {file} mukaan anturi "{point}" on kosteampi kuin toisen tiedoston '

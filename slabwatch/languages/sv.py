@@ -57,6 +57,8 @@ TEXTS = {
     "körningen anger och kör igen.",
     "unread_input/column": 'Värdena för punkt "{point}" hittades inte och kan visa ett fuktigt ställe. Lägg '
     "till dess fil eller rätta kolumnerna i site.toml.",
+    "unread_input/refused": 'En del värden för punkt "{point}" kan inte stämma så som de lästes, och kan '
+    "visa ett fuktigt ställe. Rätta det som körningens felmeddelande nämner, i site.toml eller i mätfilen.",
     "unread_input/probe": 'Givare "{point}" har aldrig gett ett användbart värde, så stället kan vara '
     'fuktigt. Gör en borrhålsmätning intill och ange platsen som "{point}".',
     "unread_input/disputed": '{file} visar givare "{point}" fuktigare än en annan fil gör. Kommer de från '

@@ -23,16 +23,18 @@ _SERIES = {
     "heat-loss": ("zone", ["zone"]),
     "climates": ("point", ["point"]),
 }
+_AXES = [("latitude", "degrees_north"), ("longitude", "degrees_east")]
 _LONG_NAMES = {
     "temperature": "temperature",
     "rh": "relative humidity",
     "heat_flux": "heat flux, positive downward",
     "moisture_flux": "moisture flux, positive downward",
+    "precipitation": "precipitation since the reading before",
 }
 
 
 def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
-    """Make each column a variable of series and time. Temperatures and humidities get one each."""
+    """Make each column a variable of series and time. Each quantity gets its own."""
     table = as_frame(exported_table(db, name)).drop(columns=["unit", "simulated"], errors="ignore")
     if name not in _SERIES:
         raise UsageError(f"The table {name} is no time series. Export it as CSV, xlsx or Parquet.")
@@ -68,6 +70,9 @@ def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
             described = {"long_name": _LONG_NAMES.get(variable, variable.replace("_", " ")), **attributes}
             dataset[variable] = ((dimension, "time"), grid, described | ({"units": unit} if unit else {}))
     summary = document(db, "readings")
+    for (axis, unit), degrees in zip(_AXES, summary.get("coordinates") or [], strict=False):
+        attributes = {"standard_name": axis, "long_name": f"the site's {axis}", "units": unit}
+        dataset.coords[axis] = (dimension, np.full(len(series), degrees), attributes)
     return dataset.assign_attrs(
         Conventions="CF-1.8",
         featureType="timeSeries",

@@ -1,7 +1,9 @@
 """Make each point's readings from its raw values: clock-corrected, calibrated and flagged."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from statistics import mode
 
 import numpy as np
@@ -16,19 +18,22 @@ from slabwatch.sensors import calibration
 from slabwatch.sensors.flagging import Sensor, flag_readings
 from slabwatch.sensors.flags import FLAGS, MISDATED, SET_ASIDE, USABLE, Flag
 from slabwatch.sensors.readings import Readings
+from slabwatch.sensors.refusing import refused_rows
 from slabwatch.sensors.series import at_times, since
 from slabwatch.sensors.spot_flags import flag_spots
 from slabwatch.tables import Part, as_category
+from slabwatch.text.units import CONVERTED, FACTORS, VOLTAGES, as_written
 
 Series = dict[Key, Part]
 _NO_VALUES = pd.Series(index=pd.DatetimeIndex([]), dtype=float)
-_NO_FAULT = (*USABLE, *SET_ASIDE, *MISDATED, Flag.UNCALIBRATED)  # the last three have notes of their own
+_NO_FAULT = (*USABLE, *SET_ASIDE, *MISDATED, Flag.UNCALIBRATED, Flag.REFUSED)  # these have their own notes
 CLOCK_AHEAD = np.timedelta64(1, "D")  # a reading dated so long after its file came never becomes true
 
 
 def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime) -> Readings:
     """Return the readings as of a moment. `now` is the real clock, past which no reading can be true."""
     series, (spots, notes), misdated_arrived = dict(raw.series), flag_spots(site, raw.spots, as_of, now), {}
+    refused: list[str] = []
     by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
 
     def turn(key: Key) -> tuple[bool, bool, bool]:
@@ -36,16 +41,29 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
         return key[1] == "rh", key[0] in by_junction, site.setting(key[0]) == "concrete"
 
     for key in sorted(series, key=turn):
-        rows = series[key] = _calibrated(site, *key, series, raw.units[key])
+        rows = series[key] = _calibrated(site, *key, series, raw.columns[key].unit)
+        rows["refused"], refusals = refused_rows(site, key, rows, raw.columns[key], raw.files)
+        rows["value"][rows["refused"]] = np.nan
         arrived = raw.files.arrived.to_numpy()[pd.Index(raw.files.id).get_indexer(rows["file"])]
         rows["future"] = rows["time"] > np.minimum(arrived + CLOCK_AHEAD, np.datetime64(now))
         rows["flag"] = flag_readings(_sensor(site, *key, series, as_of), rows, as_of)
         misdated = np.isin(rows["flag"], [flag.number for flag in MISDATED])
         if key[1] == "rh" and misdated.any():
             misdated_arrived[key[0]] = arrived[misdated].max().astype("datetime64[s]").item()
-        notes += _notes(site, *key, rows, raw.units[key])
-    table, doubts = _table(site, series, raw.files), replace(raw.doubts, misdated_arrived=misdated_arrived)
-    return Readings(table, spots, as_of, site.name, site.is_simulated, raw.notes + notes, doubts)
+        refused += [key[0]] * (key[1] == "rh" and Flag.REFUSED.number in rows["flag"])
+        notes += refusals + _notes(site, *key, rows, raw.columns[key].unit)
+    table = _table(site, series, raw.files)
+    doubts = replace(raw.doubts, misdated_arrived=misdated_arrived, refused=refused)
+    return Readings(
+        table,
+        spots,
+        as_of,
+        site.name,
+        site.is_simulated,
+        raw.notes + notes,
+        doubts,
+        coordinates=site.coordinates,
+    )
 
 
 def _sensor(site: Site, name: str, quantity: str, series: Series, as_of: datetime) -> Sensor:
@@ -77,7 +95,9 @@ def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str
     rows = series[point, quantity]
     times, raws = rows["time"], rows["raw"]
     # A voltage is no temperature until a calibration makes it one.
-    converted = np.full(len(times), np.nan) if unit in ("V", "mV", "µV") else raws.copy()
+    converted = (
+        np.full(len(times), np.nan) if unit in VOLTAGES else raws * FACTORS.get(quantity, {}).get(unit, 1.0)
+    )
     values, numbers, lowered = converted.copy(), np.zeros(len(times), np.int16), np.zeros(len(times))
     own = [
         (n, entry)
@@ -90,11 +110,23 @@ def _calibrated(site: Site, point: str, quantity: str, series: Series, unit: str
             junction = (
                 _good(series.get((entry.cold_junction, "temperature"))) if entry.cold_junction else None
             )
-            converted[span] = _apply(entry, raws[span], times[span], junction, unit)
-        new = converted[span] + (entry.offset or 0.0) * entry.corrects
+            convert = partial(_apply, entry, times=times[span], junction=junction, unit=unit)
+            converted[span] = _converted_once(convert, raws[span], unit)
+        new = _converted_once(partial(np.add, (entry.offset or 0.0) * entry.corrects), converted[span], unit)
         lowered[span] += np.fmax(values[span][:1] - new[:1], 0).sum()
         values[span], numbers[span] = new, number
     return rows | {"value": np.round(values, 6), "calibration": numbers, "lowered": lowered}
+
+
+def _converted_once(calibrate: Callable[[Floats], Floats], values: Floats, unit: str) -> Floats:
+    """Calibrate values that the reader may have converted from `unit`.
+
+    A calibration that does the same conversion itself is given the file's own numbers.
+    """
+    plain = calibrate(values)
+    if unit not in CONVERTED or np.isnan(plain).all():
+        return plain
+    return min(plain, calibrate(as_written(values, unit)), key=lambda new: np.nanmedian(abs(new - values)))
 
 
 def _apply(entry: Calibration, raws: Floats, times: Times, junction: pd.Series | None, unit: str) -> Floats:

@@ -60,8 +60,8 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
 
     Args:
         sensor: What was measured, and where.
-        rows: Each reading's `time`, `raw` and `value`; whether it is dated in the `future`; and the
-            points by which calibrations have `lowered` the values up to it.
+        rows: Each reading's `time`, `raw` and `value`; whether it is `refused`, or dated in the `future`;
+            and the points by which calibrations have `lowered` the values up to it.
         as_of: The moment after which readings are not used.
     """
     left, quantity, setting = _Flagging(rows), sensor.quantity, sensor.setting
@@ -69,6 +69,7 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
     left.mark(Flag.LATER, (left["time"] > np.datetime64(as_of, "s")) & ~(left["future"] & in_slab))
     for entry in sensor.exclusions:
         left.mark(Flag.EXCLUDED, within(left["time"], entry.start, entry.until))
+    left.mark(Flag.REFUSED, left["refused"])
     left.mark(Flag.UNCALIBRATED, np.isnan(left["value"]))
     if in_slab:
         left.mark(Flag.FUTURE, left["future"])
@@ -79,7 +80,7 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
     left.mark(Flag.STUCK, quality.stuck(left.seconds, left["raw"], left["value"], quantity, setting))
     if in_slab and quantity == "temperature":
         left.mark(Flag.STEP, quality.impossible_jump(left.seconds, left["value"]))
-    elif in_slab:
+    elif in_slab and quantity == "rh":
         _test_probe(sensor, left)
     if quantity == "rh":
         left.mark(Flag.CONDENSATION, quality.condensation(left["raw"], left["value"], setting))

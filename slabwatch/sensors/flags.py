@@ -20,6 +20,7 @@ class Flag(StrEnum):
     BEFORE_CASTING = "before_casting"
     IN_AIR = "in_air"
     WITHDRAWN = "withdrawn"
+    REFUSED = "refused"
 
     @property
     def number(self) -> int:

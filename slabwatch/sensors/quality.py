@@ -8,11 +8,25 @@ from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats
 SATURATED_RH = 99.9
 STEP_K = 15.0  # a slab cannot warm or cool so much in an hour
 _AIR = ("indoor", "outdoor", "crawl_space", "unplaced")
+_RANGES = {
+    "temperature": (-60, 90),
+    "heat_flux": (-1000, 1000),
+    "precipitation": (0, 500),
+    "solar_radiation": (-30, 1600),  # a pyranometer reads a little under zero at night
+    "snow_depth": (-50, 10_000),
+}
+# The least spike, in a structure and in air. Showers and sunny spells are spikes by nature.
+_SPIKES = {
+    "temperature": (3.0, 8.0),
+    "rh": (3.0, 25.0),
+    "heat_flux": (50.0, 200.0),
+    "snow_depth": (300.0, 300.0),
+}
 
 
 def out_of_range(values: Floats, quantity: str, setting: str) -> Bools:
-    if quantity == "temperature":
-        return (values < -60) | (values > 90)
+    if quantity in _RANGES:
+        return (values < _RANGES[quantity][0]) | (values > _RANGES[quantity][1])
     # A dead probe reads near zero, and concrete in a building never gets there.
     return (values <= (10 if setting == "concrete" else 1)) | (values > 105)
 
@@ -20,9 +34,9 @@ def out_of_range(values: Floats, quantity: str, setting: str) -> Bools:
 def lone_spike(times_s: Floats, values: Floats, quantity: str, setting: str) -> Bools:
     """Mark a reading far from both neighbours while they agree, by the standard of the steps around it."""
     spike = np.zeros(len(values), bool)
-    if len(values) < 4:
+    if len(values) < 4 or quantity not in _SPIKES:
         return spike
-    floor = {"temperature": (3.0, 8.0), "rh": (3.0, 25.0)}[quantity][setting in _AIR]
+    floor = _SPIKES[quantity][setting in _AIR]
     steps = np.diff(values)
     rise, fall = steps[:-1], -steps[1:]
     height = np.minimum(np.abs(rise), np.abs(fall))
@@ -48,8 +62,9 @@ def stuck(times_s: Floats, raw: Floats, values: Floats, quantity: str, setting: 
         level = values[first[run]]
         saturated = quantity == "rh" and max(level, raw[first[run]]) >= 99
         freezing = quantity == "temperature" and setting == "ground" and -1 <= level <= 0.5
+        idle = quantity == "snow_depth" or (quantity in ("precipitation", "solar_radiation") and level <= 0)
         nearby = np.abs(np.diff(values[first[max(run - 200, 0) : run + 200]]))
-        if not saturated and not freezing and held_days[run] >= _days_allowed(nearby, quantity, setting):
+        if not (saturated or freezing or idle) and held_days[run] >= _days_allowed(nearby, quantity, setting):
             flagged[first[run] : last[run] + 1] = True
     return flagged
 

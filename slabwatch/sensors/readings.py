@@ -43,6 +43,7 @@ class Readings:
     notes: list[Note]
     doubts: InputDoubts = field(default_factory=InputDoubts)
     is_replay: bool = False  # `as_of` was given, and is not the real clock's time
+    coordinates: tuple[float, float] | None = None  # latitude and longitude
 
     @cached_property
     def _sensors(self) -> dict[tuple[str, str], _Sensor]:

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from slabwatch.files import DATA
 
-QUANTITY_UNITS = {"temperature": "degC", "rh": "percent"}
+QUANTITY_UNITS = {
+    "temperature": "degC",
+    "rh": "percent",
+    "heat_flux": "W m-2",
+    "precipitation": "mm",
+    "solar_radiation": "W m-2",
+    "snow_depth": "mm",
+}
 
 
 class Column(NamedTuple):

@@ -20,6 +20,12 @@ class Channel:
     times: Times
     values: Floats
     device: str = ""  # the transmitter or sheet, where a file names them
+    unit_in_file: str = ""  # what the values were converted from; empty if the unit was assumed
+
+    @property
+    def own_name(self) -> str:
+        """Return the name without the device, which it starts with where a file holds several."""
+        return self.name.removeprefix(f"{self.device} ") if self.device else self.name
 
     def summary(self) -> dict[str, Any]:
         present = ~np.isnan(self.values)
@@ -43,6 +49,11 @@ class LoggerFile:
     warnings: list[str] = field(default_factory=list)
     recognised: dict[str, str] = field(default_factory=dict)  # what the file itself showed
     assumed: dict[str, str] = field(default_factory=dict)  # what it left open
+
+    @property
+    def has_quantities(self) -> bool:
+        """Tell whether any channel is known for what it measures, or is a sensor's signal."""
+        return any(channel.quantity != "other" for channel in self.channels)
 
 
 def shortest_title(channel: Any, among: Sequence[Any]) -> str:

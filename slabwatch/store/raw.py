@@ -1,12 +1,14 @@
 """Store each raw value once in the DuckDB file, with the file that it came from."""
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
+from slabwatch.arrays import Times
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
 from slabwatch.store.logger_file import Channel, LoggerFile
@@ -56,7 +58,7 @@ class StoredChannel:
     header: str
     device: str
     quantity: str
-    unit: str
+    unit: str  # that the first file gave, though values in °F, K or fractions are stored in °C or %
 
 
 def record_file(
@@ -122,9 +124,12 @@ def _next_id(db: Connection, table: str) -> int:
 
 
 def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[int]:
-    """Return the channels' numbers. A channel is the same in two files if its device and header are."""
+    """Return the channels' numbers. A channel is the same in two files if its device, header and kind are."""
     known = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
-    keys = [folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header}") for c in channels]
+    keys = [
+        folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header} | {c.quantity} {c.unit}")
+        for c in channels
+    ]
     if len(set(keys)) < len(keys):
         keys = [
             key if keys.count(key) == 1 else f"{key} | {folded(c.name)}"
@@ -134,19 +139,8 @@ def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[i
     for key, channel in zip(keys, channels, strict=True):
         if key not in known:
             known[key] = free + len(rows)
-            name = channel.name.removeprefix(f"{channel.device} ") if channel.device else channel.name
-            rows.append(
-                (
-                    known[key],
-                    source,
-                    key,
-                    name,
-                    channel.header,
-                    channel.device,
-                    channel.quantity,
-                    channel.unit,
-                )
-            )
+            described = (channel.header, channel.device, channel.quantity, channel.unit_in_file)
+            rows.append((known[key], source, key, channel.own_name, *described))
     if rows:
         db.from_df(pd.DataFrame(rows, dtype=object)).insert_into("channels")
     return [known[key] for key in keys]
@@ -188,6 +182,29 @@ def forget_source(db: Connection, source: str) -> None:
         )
     for table in ("channels", "files"):
         db.execute(f"DELETE FROM {table} WHERE source = ?", [source])
+
+
+@contextmanager
+def comparing(db: Connection, source: str) -> Iterator[list[str]]:
+    """Yield a list that, after the block, names the files whose readings the block changed."""
+    readings = """
+        SELECT hash(time, round(value, 6), quantity) AS reading, files.name FROM raw_values
+        JOIN channels ON channels.id = channel JOIN files ON files.id = file WHERE files.source = $1"""
+    db.execute(f"CREATE OR REPLACE TEMP TABLE earlier AS {readings}", [source])
+    yield (names := list[str]())
+    differing = f"""
+        WITH later AS ({readings})
+        SELECT name FROM earlier ANTI JOIN later USING (reading)
+        UNION SELECT name FROM later ANTI JOIN earlier USING (reading) ORDER BY name"""
+    names += [name for (name,) in db.execute(differing, [source]).fetchall()]
+    db.execute("DROP TABLE earlier")
+
+
+def times_of(db: Connection, source: str, quantity: str) -> Times:
+    """Return the times at which a source has a value of a quantity, in order."""
+    query = """SELECT DISTINCT time FROM raw_values JOIN channels ON id = channel
+               WHERE source = ? AND quantity = ? ORDER BY time"""
+    return np.asarray(db.execute(query, [source, quantity]).fetchnumpy()["time"], "datetime64[s]")
 
 
 def files(db: Connection) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from slabwatch.errors import UnreadableError
+from slabwatch.errors import NoReadingsError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +28,7 @@ def find_encoding(head: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None) or _unmarked(head)
     text = head[:20_000].decode(encoding, errors="replace")
     if len(_CONTROL.findall(text)) > 2 + len(text) / 100:
-        raise UnreadableError(
+        raise NoReadingsError(
             "it is neither text nor a workbook. Export it from the logger's program as CSV."
         )
     return encoding

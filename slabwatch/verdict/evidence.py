@@ -45,6 +45,7 @@ class Gap(Enum):
 
     FILE = "unread_input"
     COLUMN = "unread_input/column"
+    REFUSED = "unread_input/refused"
     NEVER_USABLE = "unread_input/probe"
     DISPUTED = "unread_input/disputed"
     FAILURE = "unread_input/failure"

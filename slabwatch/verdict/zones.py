@@ -111,6 +111,7 @@ def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
             if name in points
         ),
         *(Unread(Gap.COLUMN, point=name) for name in readings.doubts.unmapped if name in points),
+        *(Unread(Gap.REFUSED, point=name) for name in readings.doubts.refused if name in points),
     ]
 
 

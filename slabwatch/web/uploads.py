@@ -10,9 +10,10 @@ from typing import BinaryIO
 from slabwatch.config.site import Site
 from slabwatch.errors import UnreadableError, UsageError
 from slabwatch.files import sha256_of
-from slabwatch.ingest.intake import matches
+from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
+from slabwatch.ingest.storing import matches
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.logger_file import LoggerFile
@@ -35,7 +36,8 @@ def stage(
     with path.open("xb") as file:
         shutil.copyfileobj(content, file)
     try:
-        return path.name, read_file(path, ReadOptions.of(site.sources[source], site.timezone))
+        options = ReadOptions.of(site.sources[source], site.timezone)
+        return path.name, looked_over(read_file(path, options), options)
     except UnreadableError as error:
         path.unlink()
         raise UnreadableError(f"{name} cannot be read: {error}") from None

@@ -11,27 +11,9 @@ from hypothesis import strategies as st
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
+from tests.ingest.records import series
 
 FIRST = datetime(2024, 3, 11, 9)
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("reader") / "export"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_file(path, ReadOptions(**options))
-
-    return read
-
-
-def series(channel):
-    return [
-        (str(time)[:16], round(value, 3))
-        for time, value in zip(channel.times, channel.values, strict=True)
-        if value == value
-    ]
 
 
 @given(
@@ -182,7 +164,7 @@ def test_input_past_a_limit_is_refused(read, tmp_path, monkeypatch):
         sparse.truncate(1_000_000_001)
     with pytest.raises(UnreadableError, match="1000 MB"):
         read_file(tmp_path / "huge.csv", ReadOptions())
-    monkeypatch.setattr("slabwatch.ingest.tables.workbook.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("slabwatch.ingest.shapes.archives.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/workbook.xml", " " * 2_000_000)
     with pytest.raises(UnreadableError, match="1 MB"):

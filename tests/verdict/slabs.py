@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.config.site import parse_site
-from slabwatch.ingest.raw_readings import InputDoubts, RawReadings
+from slabwatch.ingest.raw_readings import Column, InputDoubts, RawReadings
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.calibrating import derive_readings
 from slabwatch.verdict.verdicts import derive_verdicts
@@ -80,7 +80,13 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
     }
     site = parse_site(description | (top or {}), Path("site.toml"))
     files = pd.DataFrame({"id": [1], "name": ["a.csv"], "sha256": ["0"], "arrived": [arrived]})
-    raw = RawReadings(files, list(spots), InputDoubts(**doubts or {}), series, dict.fromkeys(series, ""))
+    raw = RawReadings(
+        files,
+        list(spots),
+        InputDoubts(**doubts or {}),
+        series,
+        {key: Column(key[0], "", False) for key in series},
+    )
     return site, derive_readings(site, raw, END, NOW)
 
 

@@ -71,6 +71,7 @@ SAID = [
     (beside(probe(changed(line(70, until=9), 11, 8, over=2))), ['Probe "b" has given nothing for 9 days.']),
     (beside(probe(RH * 0)), ['Probe "b" has never given a usable reading']),
     (beside(probe(RH * 0), doubts={"unmapped": ["b"]}), ['The readings of point "b" were not found']),
+    (beside(probe(RH / 100)), ['Some readings of point "b" cannot be true']),
     (beside(doubts={"disputed": {"a": "old.csv"}}), ['old.csv shows probe "a" wetter']),
     (beside(doubts={"refused_files": [("z.csv", "logger")], "refused_spots": [("s.csv", "")]}), ["s.csv could not be read", "z.csv could not be read"]),
 ]  # fmt: skip

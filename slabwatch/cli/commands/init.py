@@ -8,10 +8,11 @@ from pathlib import Path
 from tzlocal import get_localzone_name
 
 from slabwatch.cli.printing import tell
+from slabwatch.cli.reading import read_options
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import write_text
 from slabwatch.ingest.draft import draft
-from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.reader import read_named
 from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
 from slabwatch.text.zones import parse_zone
@@ -21,23 +22,27 @@ def main(args: Namespace) -> int:
     description, timezone = args.folder / "site.toml", args.timezone or get_localzone_name() or "UTC"
     if description.exists():
         raise UsageError(
-            f"{description} exists already. Put new exports in {args.folder / 'logger_files'}, "
+            f"{description} exists already. Put new exports in {args.folder / 'exports'}, "
             "or name another folder."
         )
     for zone in (timezone, args.clock or timezone):
         parse_zone(zone)
     notes: list[Note] = []
-    logger_files = {}
+    logger_files, options = {}, read_options(args, timezone)
     for path in args.files:
         with isolated(notes, ""):
-            logger_file = read_named(path, ReadOptions(args.clock or timezone, args.date_order))
+            logger_file = read_named(path, options)
             logger_files[_copied(path, args.folder / "exports")] = logger_file
-            notes += [Note("warning", f"{path}: {warning}") for warning in logger_file.warnings]
+            notes += [
+                Note("warning", f"{path}: {warning}")
+                for warning in looked_over(logger_file, options).warnings
+            ]
     status = tell(notes)
     if args.files and not logger_files:
         return status
-    options = {key: value for key in ("clock", "date_order") if (value := getattr(args, key))}
-    write_text(description, draft(args.folder.resolve().name, timezone, logger_files, options))
+    keys = {key: value for key in ("clock", "date_order", "time_column") if (value := getattr(args, key))}
+    keys |= {"unit": options.units, "quantity": options.quantities}
+    write_text(description, draft(args.folder.resolve().name, timezone, logger_files, keys))
     print(f"Drafted {description}, in the time zone {timezone}. In it:")
     print("  1. Give the slab's layers, covering and date of casting.")
     spots = args.folder / SPOTS_FILES[0]

@@ -3,17 +3,32 @@
 from argparse import Namespace
 
 from slabwatch.cli.printing import plain, print_json, print_table, print_wrapped
-from slabwatch.ingest.options import ReadOptions
+from slabwatch.cli.reading import read_options
+from slabwatch.config.instruments import QUANTITIES
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.last_look import REFUSED, looked_over
 from slabwatch.ingest.reader import read_named
+from slabwatch.store.logger_file import LoggerFile
 
 
 def main(args: Namespace) -> int:
-    logger_file = read_named(args.file, ReadOptions(args.clock or "UTC", args.date_order))
+    options = read_options(args, "UTC")
+    logger_file = looked_over(read_named(args.file, options), options)
+    _show(args, logger_file)
+    quantities = {channel.quantity for channel in logger_file.channels}
+    if REFUSED in quantities and not quantities & set(QUANTITIES):
+        raise UnreadableError(
+            f"{args.file} has no channel that can be used. {' '.join(logger_file.warnings)}"
+        )
+    return 0
+
+
+def _show(args: Namespace, logger_file: LoggerFile) -> None:
     channels = [channel.summary() for channel in logger_file.channels]
     if args.json:
         parts = ("format", "warnings", "recognised", "assumed")
         print_json({part: getattr(logger_file, part) for part in parts} | {"channels": channels})
-        return 0
+        return
     print(plain(f"{args.file}: {logger_file.format}"))
     for title, facts in (("Recognised", logger_file.recognised), ("Assumed", logger_file.assumed)):
         if facts:
@@ -26,4 +41,3 @@ def main(args: Namespace) -> int:
     print_table([*keys, "mean"], rows)
     for warning in logger_file.warnings:
         print_wrapped(warning, "Warning: ")
-    return 0

@@ -14,14 +14,19 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Floats
+from slabwatch.arrays import Bools, Floats
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_LINE_CHARACTERS
+from slabwatch.ingest.tables.cells import GrowingLabels, read_cell
+from slabwatch.ingest.tables.columns import Columns
+from slabwatch.ingest.tables.header_rows import is_header
+from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading
 from slabwatch.ingest.tables.layout import Layout, split_line
-from slabwatch.ingest.times.stamps import UNREAD, Stamps, split_stamps
+from slabwatch.ingest.times.stamps import UNREAD, Stamps
 from slabwatch.ingest.times.timing import TIME_WORD
-from slabwatch.text.encoding import folded
+from slabwatch.text.encoding import folded, tidy
 from slabwatch.text.numbers import blank_markers, is_number, parse_number
+from slabwatch.text.units import row_unit
 
 BLOCK_CHARACTERS = 4_000_000
 PARSERS = 2
@@ -34,48 +39,74 @@ class Body:
 
     stamps: list[Stamps] = field(default_factory=list)
     values: dict[int, bytearray] = field(default_factory=dict)  # of floats; it grows in place, with no copy
-    labels: dict[int, list[Any]] = field(default_factory=dict)  # categoricals
-    skipped: Counter[str] = field(default_factory=Counter)
-    first_skipped: dict[str, str] = field(default_factory=dict)
+    labels: dict[int, GrowingLabels] = field(default_factory=dict)
+    units: dict[int, GrowingLabels] = field(default_factory=dict)  # by their column of numbers
+    rows: int = 0
+    noted: Counter[str] = field(default_factory=Counter)
+    first_noted: dict[str, str] = field(default_factory=dict)
+
+    def note(self, what: str, count: int, line: int, text: str) -> None:
+        self.noted[what] += count
+        self.first_noted.setdefault(what, f'line {line}: "{text[:60]}"')
 
     def skip(self, what: str, count: int, line: int, text: str) -> None:
-        self.skipped[what] += count
-        self.first_skipped.setdefault(what, f'line {line}: "{text[:60]}"')
+        self.note(f"Left out {what}", count, line, text)
 
 
-def read_body(
-    stream: TextIO, layout: Layout, small: dict[int, bool], labels: list[int], zone: int | None
-) -> Body:
-    """Read the rows under the header.
-
-    `small` has the columns of numbers, and whether each stays under a thousand.
-    """
-    body = Body(values={at: bytearray() for at in small}, labels={at: [] for at in labels})
+def read_body(stream: TextIO, layout: Layout, columns: Columns) -> Body:
+    """Read the rows under the header."""
+    names = layout.headers[0]
+    body = Body(
+        values={at: bytearray() for at in columns.numbers},
+        labels={at: GrowingLabels(names[at]) for at in columns.labels},
+        units={at: GrowingLabels(names[own] or "unit") for at, own in columns.units.items()},
+    )
     for _ in range(layout.first_line):
         stream.readline()
     line = layout.first_line + 1
-    as_text = [*layout.time.columns, *labels, *([] if zone is None else [zone])]
-    for block, frame in _parsed_blocks(stream, layout, as_text, body):
-        texts = layout.time.stamp_texts([frame[at].fillna("").to_numpy() for at in layout.time.columns])
-        stamps = split_stamps(texts if zone is None else texts + " " + frame[zone].fillna("").to_numpy())
+    for block, frame in _parsed_blocks(stream, layout, _text_types(layout, columns), body):
+        stamps = _stamps(frame, layout, columns.zone)
         dated = stamps.style != UNREAD
         if not dated.all():
-            _judge_undated(block, np.flatnonzero(~dated), layout, list(small), body, line)
+            _judge_undated(block, dated, layout, list(columns.numbers), body, line)
         if (wide := dated & frame[layout.width].notna().to_numpy()).any():
             dated = dated & ~_shifted(frame[layout.width], wide, body, line)
         rows = slice(None) if dated.all() else dated
         body.stamps.append(stamps[rows])
-        for at in small:
-            values = _numbers(frame[at], dated, layout, small[at], body, line)
+        for at, heading in columns.numbers.items():
+            values = _numbers(frame[at], at, heading, dated, layout.decimal, body, line)
             body.values[at] += blank_markers(values[rows]).tobytes()
-        for at in labels:
-            body.labels[at].append(pd.Categorical(frame[at].fillna("").astype(str)[rows]))
+        for at, labels in body.labels.items():
+            codes, texts = pd.factorize(frame[at])
+            labels.add(body.rows, codes[rows], texts)
+        for at, own in columns.units.items():
+            codes, texts = pd.factorize(frame[own])
+            body.units[at].add(body.rows, codes[rows], (row_unit(tidy(text)) or text for text in texts))
+        body.rows += int(dated.sum())
         line += len(frame)
     return body
 
 
+def _text_types(layout: Layout, columns: Columns) -> dict[int, str]:
+    """Return how to parse the columns of text. Categories are quick where the cells repeat."""
+    first = layout.cells(layout.time.columns[0])
+    repeats = len(layout.time.columns) == 1 and columns.zone is None and 2 * len(set(first)) <= len(first)
+    types = dict.fromkeys([*columns.labels, *columns.units.values()], "category")
+    types |= {} if columns.zone is None else {columns.zone: "object"}
+    types |= dict.fromkeys(layout.time.columns, "category" if repeats else "object")
+    return {at: "object" if all(map(is_number, layout.cells(at))) else kind for at, kind in types.items()}
+
+
+def _stamps(frame: pd.DataFrame, layout: Layout, zone: int | None) -> Stamps:
+    if isinstance((first := frame[layout.time.columns[0]]).dtype, pd.CategoricalDtype):
+        texts = np.append(first.cat.categories.to_numpy(object), "")
+        return layout.time.stamps([texts])[first.cat.codes.to_numpy()]
+    cells = [frame[at].fillna("").to_numpy() for at in layout.time.columns]
+    return layout.time.stamps(cells, None if zone is None else frame[zone].fillna("").to_numpy())
+
+
 def _parsed_blocks(
-    stream: TextIO, layout: Layout, as_text: list[int], body: Body
+    stream: TextIO, layout: Layout, as_text: dict[int, str], body: Body
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Parse a few blocks ahead of their use, since pandas parses without holding Python's lock."""
     waiting: deque[tuple[str, Future[pd.DataFrame]]] = deque()
@@ -128,13 +159,13 @@ def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str
     return block[: len(block) - len(last)] + last.rpartition(layout.separator)[0] + "\n"
 
 
-def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
+def _parse(block: str, layout: Layout, texts: dict[int, str]) -> pd.DataFrame:
     """Return one row for each line, and one column more than the header, for what lies beyond it."""
     expected = block.count("\n") + (not block.endswith("\n"))
     options = {
         "sep": r"\s+" if layout.separator == " " else layout.separator,
         "names": range(layout.width + 1),
-        "dtype": dict.fromkeys(texts, object),
+        "dtype": texts,
         "decimal": "." if layout.decimal == layout.separator else layout.decimal,
         "na_values": _USUAL_BLANKS,
         **dict.fromkeys(["keep_default_na", "skip_blank_lines", "low_memory", "index_col"], False),
@@ -142,6 +173,10 @@ def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
     }
     with suppress(pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError, OverflowError):
         frame = pd.read_csv(io.BytesIO(block.encode(errors="replace")), **options)
+        # pandas makes numbers of categories that look so, and sensor 1.10 would become sensor 1.1.
+        read = {at: frame[at].cat.categories for at, kind in texts.items() if kind == "category"}
+        if numeric := [at for at, own in read.items() if len(own) and own.inferred_type != "string"]:
+            return _parse(block, layout, texts | dict.fromkeys(numeric, "object"))
         if len(frame) == expected:
             return frame
     # A stray quote or a long row: split each line by itself, so that it spoils no other.
@@ -154,11 +189,13 @@ def _parse(block: str, layout: Layout, texts: list[int]) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(even.getvalue()), **{**options, "sep": "\t", "dtype": object})
 
 
-def _judge_undated(block: str, rows: Any, layout: Layout, columns: list[int], body: Body, line: int) -> None:
+def _judge_undated(
+    block: str, dated: Bools, layout: Layout, columns: list[int], body: Body, line: int
+) -> None:
     """Pass over notes and repeats of the header, but not values without a time, or a new header."""
     lines = block.split("\n")
     known = [[folded(cell) for cell in row] for row in layout.headers]
-    for row in rows:
+    for row in np.flatnonzero(~dated).tolist():
         cells = (split_line(lines[row], layout.separator) + [""] * layout.width)[: layout.width]
         if (
             not any(cells)
@@ -167,24 +204,34 @@ def _judge_undated(block: str, rows: Any, layout: Layout, columns: list[int], bo
         ):
             continue
         first = layout.time.columns[0]
-        if (
-            names[first] == known[0][first]
-            and TIME_WORD.search(names[first])
-            and any(names[at] for at in columns)
-        ):
+        is_same_time = names[first] == known[0][first] and TIME_WORD.search(names[first])
+        has_names = any(names[at] for at in columns) and not any(is_number(cells[at]) for at in columns)
+        heads_rows = (
+            has_names and is_header(cells, layout.time) and _holds_values(lines, dated, row, layout, columns)
+        )
+        if (is_same_time and any(names[at] for at in columns)) or heads_rows:
             if all(known[0][at].endswith(names[at]) for at in columns):
                 continue
             raise UnreadableError(
                 f"line {line + row} starts a table with other columns. Save each table to a file of its own."
             )
         if any(is_number(cells[at]) for at in columns):
-            dated = any(re.search(r"\d", cells[at]) for at in layout.time.columns)
+            has_digits = any(re.search(r"\d", cells[at]) for at in layout.time.columns)
             body.skip(
-                "rows whose time cannot be read" if dated else "rows without a time",
+                "rows whose time cannot be read" if has_digits else "rows without a time",
                 1,
                 line + row,
                 lines[row],
             )
+
+
+def _holds_values(lines: list[str], dated: Bools, header: int, layout: Layout, columns: list[int]) -> bool:
+    """Tell whether the rows just under a line would be taken as readings."""
+    rows = [
+        split_line(lines[row], layout.separator)
+        for row in header + np.flatnonzero(dated[header : header + 4])
+    ]
+    return any(is_number(row[at]) for row in rows for at in columns if at < len(row))
 
 
 def _shifted(beyond: pd.Series, wide: Any, body: Body, line: int) -> Any:
@@ -200,17 +247,32 @@ def _shifted(beyond: pd.Series, wide: Any, body: Body, line: int) -> Any:
     return shifted
 
 
-def _numbers(cells: pd.Series, dated: Any, layout: Layout, small: bool, body: Body, line: int) -> Floats:
-    if cells.dtype.kind in "fiu":
-        return cells.to_numpy(np.float64, copy=True)
-    codes, distinct = pd.factorize(cells)
-    parsed = [parse_number(str(text), layout.decimal, small) for text in distinct]
-    unread = dated & np.array([value is None for value in parsed] + [False])[codes]
+def _numbers(
+    column: pd.Series, at: int, heading: Heading, dated: Bools, decimal: str, body: Body, line: int
+) -> Floats:
+    """Return a block's numbers in one column, and note any units and marks in its cells."""
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(np.float64, copy=True)
+    small = heading.quantity in ("temperature", "rh")
+    codes, texts = pd.factorize(column)
+    cells = [read_cell(str(text), decimal, small) for text in texts]
+    unread = dated & np.array([cell.value is None for cell in cells] + [False])[codes]
+    marked = dated & np.array([cell.is_marked and cell.value is not None for cell in cells] + [False])[codes]
     if unread.any() and (small or unread.sum() < 0.5 * (dated & (codes >= 0)).sum()):
         body.skip(
             "cells that are not numbers",
             int(unread.sum()),
             line + unread.argmax(),
-            str(cells[unread.argmax()]),
+            str(column[unread.argmax()]),
         )
-    return np.array([*parsed, None], dtype=np.float64)[codes]
+    if marked.any() and (heading.quantity != "other" or VALUE_HEADER.fullmatch(heading.name)):
+        body.note(
+            "Took the numbers of marked cells",
+            int(marked.sum()),
+            line + marked.argmax(),
+            str(column[marked.argmax()]),
+        )
+    # A column of units beside the numbers has a header, and wins.
+    if any(cell.unit for cell in cells) and not body.units.setdefault(at, GrowingLabels("")).header:
+        body.units[at].add(body.rows, codes[dated], (cell.unit for cell in cells))
+    return np.array([*(cell.value for cell in cells), None], dtype=np.float64)[codes]

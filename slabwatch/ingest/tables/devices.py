@@ -1,7 +1,9 @@
 """Tell apart the sensors that share one table, whatever the column that names them is called."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,75 +11,169 @@ import pandas as pd
 from slabwatch.arrays import Floats, Ints
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_COLUMNS
-from slabwatch.ingest.tables.headers import Heading
+from slabwatch.ingest.tables.cells import Labels
+from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading
+from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times.stamps import Stamps
 from slabwatch.text.encoding import tidy
+from slabwatch.text.units import usual_unit
 
+# Such a column is always a part of the device's name.
 DEVICE_HEADER = re.compile(
     r"((sensor|transmitter|device|station|logger|probe|channel|node|location|point)[ _]?"
     r"(id|name|no\.?|number)?|id|name|serial([ _]?(number|no\.?))?|s/n|tag|anturi|laite|lähetin|"
     r"havaintoasema|givare|observation ?station|observationsstation)",
     re.IGNORECASE,
 )
+# Such a column is a part of it if nothing else names the device, or if it tells more devices apart.
+ADDRESS_HEADER = re.compile(
+    rf".+\.{DEVICE_HEADER.pattern}|(.+\.)?((dev(ice)?|entity|stations|statistic)[ _]?(eui|id)|eui|"
+    r"mac([ _]?address)?|address|topic|host|series|group|room)",
+    re.IGNORECASE,
+)
+FIELD_HEADER = re.compile(
+    r"(.+[ _.])?_?(field|param(eter)?|variable|quantity|metric|measurement|measurand|property|key|suure)"
+    r"([ _]?(name|id|type))?",
+    re.IGNORECASE,
+)
 MAX_NUMBERED_DEVICES = 64
 
 
-def find_devices(
+class Series(NamedTuple):
+    """These labels are shared by the rows of one series."""
+
+    device: str = ""
+    field: str = ""  # what the rows of a long table measure
+
+
+class _Parting:
+    """This holds a table's rows as they are parted by one column after another."""
+
+    def __init__(self, rows: int) -> None:
+        self.series, self.of_row = [Series()], np.zeros(rows, np.int64)
+
+    def tried(self, labels: Labels) -> tuple[Ints, Ints]:
+        """Return each row's series were it parted by a column, and each one's old series and label in one."""
+        return pd.factorize(self.of_row * len(labels.texts) + labels.codes)
+
+    def part(self, labels: Labels, role: str | None, tried: tuple[Ints, Ints] | None = None) -> None:
+        """Part the rows by a column, and add its texts to their "device", their "field" or neither."""
+        self.of_row, pairs = tried or self.tried(labels)
+        if len(pairs) > MAX_COLUMNS:
+            raise UnreadableError(f"it holds over {MAX_COLUMNS} series of readings. Export fewer to a file.")
+        parts = [
+            (self.series[pair // len(labels.texts)], labels.texts[pair % len(labels.texts)]) for pair in pairs
+        ]
+        self.series = [
+            old._replace(**{role: tidy(f"{getattr(old, role)} {text}")}) if role else old
+            for old, text in parts
+        ]
+
+
+def find_series(
     stamps: Stamps,
-    labels: list[tuple[str, pd.Categorical]],
+    labels: Sequence[Labels],
+    units: Sequence[Labels],
     headings: Mapping[int, Heading],
     columns: Mapping[int, Floats],
-) -> tuple[list[str], Ints]:
-    """Return the names of the devices in a table, and the number of each row's device.
+) -> tuple[list[Series], Ints]:
+    """Return the series in a table, and the number of each row's series.
 
     Args:
         stamps: Each row's date and time, as written.
-        labels: The header and the cells of each column of text.
+        labels: The columns of text.
+        units: Each row's unit, for the columns of numbers that have one in each row.
         headings, columns: The heading and the values of each column of numbers, by its place.
     """
-    device_of_row, names = np.zeros(len(stamps.style), np.int64), [""]
-    candidates = sorted(labels, key=lambda column: not DEVICE_HEADER.fullmatch(column[0]))
-    candidates += _numbered(headings, columns)
-    if not candidates:
-        return names, device_of_row
+    rows, values = _Parting(len(stamps.style)), [at for at in headings if is_value(at, headings)]
+    field = _field(labels) if values else None
+    if field:
+        rows.part(field, "field")
+    for own in units:
+        kinds, distinct = pd.factorize(np.array([usual_unit(unit) for unit in own.texts], object))
+        if sum(map(bool, distinct)) > 1:
+            rows.part(Labels(own.header, list(distinct), kinds[own.codes]), None)
     # The order of day and month is not known yet, so the days are numbered as they come.
-    moments = 86400 * pd.factorize(stamps.date.astype(np.int64) @ [10**8, 10**4, 1])[0] + stamps.second
-    measured = [columns[at] for at, heading in headings.items() if heading.quantity != "other"]
-    for number, (header, cells) in enumerate(candidates):
-        split, pairs = pd.factorize(device_of_row * len(cells.categories) + cells.codes)
-        is_text = number < len(labels)
-        if (is_text and _parts_by_name_or_time(header, moments, device_of_row, split)) or (
-            len(pairs) > len(names) and _parts_by_level(moments, device_of_row, split, measured)
-        ):
-            if len(pairs) > MAX_COLUMNS:
-                raise UnreadableError(f"it holds over {MAX_COLUMNS} transmitters. Export fewer to a file.")
-            parts = (divmod(pair, len(cells.categories)) for pair in pairs)
-            names = [tidy(f"{names[device]} {cells.categories[label]}") for device, label in parts]
-            device_of_row = split
-    return names, device_of_row
+    days = cache(lambda: pd.factorize(stamps.date.astype(np.int64) @ [10**8, 10**4, 1])[0])
+    measured = [columns[at] for at, one in headings.items() if one.quantity != "other" or at in values]
+    texts = sorted((one for one in labels if one is not field), key=_certainty, reverse=True)
+    numbered = _numbered(
+        [
+            (one.header, columns[at])
+            for at, one in headings.items()
+            if at not in values and one.quantity == "other"
+        ]
+    )
+    for number, column in enumerate([*texts, *numbered]):
+        certainty, is_text = _certainty(column), number < len(texts)
+        if _counts_rows(column, rows.of_row, days, stamps) or (len(column.texts) == 1 and not certainty):
+            continue
+        tried = rows.tried(column)
+        parts = len(tried[1]) > len(rows.series)
+        names = certainty == 2 or (certainty == 1 and not any(one.device for one in rows.series))
+        if is_text and (names or (parts and (certainty or FIELD_HEADER.fullmatch(column.header)))):
+            rows.part(column, "device", tried)
+        elif parts:
+            moments = 86400 * days() + stamps.second
+            by_time = is_text and _parts_by_time(moments, rows.of_row, tried[0])
+            if by_time or _parts_by_level(moments, rows.of_row, tried[0], measured):
+                rows.part(column, "device", tried)
+    return rows.series, rows.of_row
 
 
-def _numbered(
-    headings: Mapping[int, Heading], columns: Mapping[int, Floats]
-) -> Iterator[tuple[str, pd.Categorical]]:
+def is_value(at: int, headings: Mapping[int, Heading]) -> bool:
+    """Tell whether a column's header leaves it to each row to say what is measured."""
+    return headings[at].quantity == "other" and bool(VALUE_HEADER.fullmatch(headings[at].name))
+
+
+def _certainty(labels: Labels) -> int:
+    return (
+        2 if DEVICE_HEADER.fullmatch(labels.header) else 1 if ADDRESS_HEADER.fullmatch(labels.header) else 0
+    )
+
+
+def _field(labels: Sequence[Labels]) -> Labels | None:
+    """Return the column of a long table that says what each row measures, unless its sensor's name does."""
+    naming = [one for one in labels if any(quantity_of([text], "") != "other" for text in one.texts[:200])]
+    headed = [one for one in labels if FIELD_HEADER.fullmatch(one.header) and len(one.texts) > 1]
+    # The names of fields are shorter than those of sensors that also name a quantity.
+    naming.sort(
+        key=lambda one: (not FIELD_HEADER.fullmatch(one.header), _certainty(one), max(map(len, one.texts)))
+    )
+    field = next(iter(naming + headed), None)
+    has_device = any(_certainty(one) for one in labels if one is not field)
+    return field if field and (has_device or not _certainty(field)) else None
+
+
+def _counts_rows(labels: Labels, series: Ints, days: Callable[[], Ints], stamps: Stamps) -> bool:
+    """Tell whether a column has a new text in most rows, as the numbers of rows or messages have."""
+    count = len(labels.texts)
+    if count <= max(len(series) / 2, 1):
+        return False
+    if count > 20 and (not _certainty(labels) or labels.header.lower() == "id"):
+        return True
+    return count == len(series) == len(pd.unique((86400 * days() + stamps.second) * len(series) + series))
+
+
+def _numbered(columns: Sequence[tuple[str, Floats]]) -> Iterator[Labels]:
     """Yield the columns of a few whole numbers, which may be addresses."""
-    for at, heading in headings.items():
-        values = columns[at]
-        if heading.quantity == "other" and not (values[:100] % 1).any() and not (values % 1).any():
+    for header, values in columns:
+        if not (values[:100] % 1).any() and not (values % 1).any():
             codes, numbers = pd.factorize(values)
             if 1 < len(numbers) <= MAX_NUMBERED_DEVICES:
-                yield heading.header, pd.Categorical.from_codes(codes, [f"{n:.0f}" for n in numbers])
+                yield Labels(header, [f"{number:.0f}" for number in numbers], codes)
 
 
-def _parts_by_name_or_time(header: str, moments: Ints, devices: Ints, split: Ints) -> bool:
-    """Tell whether a column is headed as a device's, parts rows of the same time, or names turns."""
+def _parts_by_time(moments: Ints, devices: Ints, split: Ints) -> bool:
+    """Tell whether a column parts rows of the same time, starts the time over, or names turns."""
     before, after = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
-    counts_rows = split.max() + 1 == len(split) > 1 and after == before
-    if after > 1.2 * before or (DEVICE_HEADER.fullmatch(header) and not counts_rows):
+    changes = np.diff(split) != 0
+    starts_over = changes.sum() == split.max() and (np.diff(moments // 86400)[changes] < 0).all()
+    if after > 1.2 * before or starts_over:
         return True
     # A state, such as the wind's direction, holds for a while. Devices take turns, each at its own pace.
     order = np.lexsort((moments, devices))
-    if split.max() == devices.max() or np.mean(np.diff(split[order]) != 0) < 0.6:
+    if np.mean(np.diff(split[order]) != 0) < 0.6:
         return False
     ordered = pd.Series(moments[order]).groupby(split[order])
     steps = ordered.diff()

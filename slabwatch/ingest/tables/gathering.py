@@ -1,6 +1,7 @@
 """Turn a table's rows into channels: dated, in UTC, and one for each column and device."""
 
-import re
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import tzinfo
 from typing import Any
@@ -8,49 +9,81 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Bools, Ints
-from slabwatch.errors import UnreadableError
+from slabwatch.arrays import Bools, Floats, Ints
+from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.body import Body
-from slabwatch.ingest.tables.devices import find_devices
+from slabwatch.ingest.tables.cells import Labels
+from slabwatch.ingest.tables.devices import Series, find_series, is_value
 from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
-from slabwatch.ingest.tables.layout import Layout
+from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times import stamps as st
 from slabwatch.ingest.times.clock import to_utc
 from slabwatch.ingest.times.dates import resolve_dates
-from slabwatch.store.logger_file import LoggerFile
+from slabwatch.store.logger_file import Channel, LoggerFile
+from slabwatch.text.units import CONVERTED, converted, usual_unit
+
+_UNREAD_TIMES = "Left out rows whose time cannot be read"
 
 
 def gather(
-    body: Body,
-    layout: Layout,
-    headings: dict[int, Heading],
-    zone: tzinfo,
-    options: ReadOptions,
-    logger_file: LoggerFile,
+    body: Body, headings: dict[int, Heading], zone: tzinfo, options: ReadOptions, logger_file: LoggerFile
 ) -> None:
     """Gather the blocks into channels, and add those to `logger_file`."""
     stamps = st.Stamps.joined(body.stamps)
     body.stamps.clear()
-    columns = {at: np.frombuffer(body.values.pop(at)) for at in headings}
-    valued = np.zeros(len(stamps.style), bool)
+    columns: dict[int, Floats] = {at: np.frombuffer(body.values.pop(at)) for at in headings}
+    valued = np.zeros(body.rows, bool)
     for values in columns.values():
         valued |= ~np.isnan(values)
-    if body.skipped["rows whose time cannot be read"] > max(valued.sum() / 10, 2):
+    if body.noted[_UNREAD_TIMES] > max(valued.sum() / 10, 2):
         raise UnreadableError(
-            f"many times cannot be read, first on {body.first_skipped['rows whose time cannot be read']}. "
+            f"many times cannot be read, first on {body.first_noted[_UNREAD_TIMES]}. "
             "Write them like 2024-12-31 23:00."
         )
     if not valued.any():
-        raise UnreadableError("it holds no readings.")
-    labels = [
-        (layout.headers[0][at], pd.api.types.union_categoricals([block for block in blocks if len(block)]))
-        for at, blocks in body.labels.items()
+        raise NoReadingsError("it holds no readings.")
+    labels = [whole for one in body.labels.values() if (whole := one.whole(body.rows))]
+    units = {at: whole for at, one in body.units.items() if (whole := one.whole(body.rows))}
+    every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns)
+    del labels
+    body.labels.clear()
+    for number, rows, utc_s in _timed(stamps, valued, series_of_row, zone, options, logger_file):
+        series, distinct = every[number], np.append(np.diff(utc_s) != 0, True)
+        times, as_written = utc_s[distinct].astype("datetime64[s]"), bool((np.diff(rows) == 1).all())
+        for at in headings:
+            values = columns[at] if len(every) > 1 else columns.pop(at)
+            values = values if as_written and len(rows) == len(values) else values[rows]
+            if (len(every) > 1 or headings[at].quantity == "other") and np.isnan(values).all():
+                continue
+            unit, values = _in_one_unit(units[at], rows, values) if at in units else ("", values)
+            # Where only their units part a sensor's rows, those in % beside those in °C are its RH.
+            unit = "%RH" if unit == "%" and every.count(series) > 1 else unit
+            heading = _described(headings[at], is_value(at, headings), series, unit, options)
+            if not distinct.all():
+                values = _merge_repeats(values, utc_s, heading, logger_file)
+            logger_file.channels.append(
+                replace(make_channel(heading, times, values, logger_file), device=series.device)
+            )
+    _name_apart(logger_file.channels, len({series.device for series in every}) > 1)
+    logger_file.warnings += [
+        f"{what}: {body.noted[what]}, first on {first}." for what, first in body.first_noted.items()
     ]
-    devices, device_of_row = find_devices(stamps, labels, headings, columns)
+
+
+def _timed(
+    stamps: st.Stamps,
+    valued: Bools,
+    series_of_row: Ints,
+    zone: tzinfo,
+    options: ReadOptions,
+    logger_file: LoggerFile,
+) -> Iterator[tuple[int, Ints, Ints]]:
+    """Yield each series' number, its rows in order of time, and their seconds since 1970 in UTC."""
+    series_of_row = series_of_row.astype(np.int16)  # these sort in linear time
     rows = np.flatnonzero(valued)
-    rows = rows[np.argsort(device_of_row[rows], kind="stable")]
-    starts = np.append(True, np.diff(device_of_row[rows]) != 0)
+    rows = rows[np.argsort(series_of_row[rows], kind="stable")]
+    starts = np.append(True, np.diff(series_of_row[rows]) != 0)
     local_s, real = resolve_dates(stamps[rows], starts, options.date_order, logger_file)
     if not real.all():
         logger_file.warnings.append(
@@ -60,22 +93,18 @@ def gather(
     steps = np.diff(local_s[real])
     forward = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
     rows, local_s = rows[real][forward], local_s[real][forward]
-    starts = np.append(True, np.diff(device_of_row[rows]) != 0)
+    starts = np.append(True, np.diff(series_of_row[rows]) != 0)
     utc_s = _utc(local_s, stamps.offset_s[rows], starts, zone, logger_file)
-    for part in np.split(np.arange(len(rows)), np.flatnonzero(starts)[1:]):
-        _add_channels(
-            logger_file,
-            headings,
-            columns,
-            rows[part],
-            utc_s[part],
-            devices[device_of_row[rows[part[0]]]],
-            len(devices) > 1,
-        )
-    logger_file.warnings += [
-        f"Left out {what}: {body.skipped[what]}, first on {first}."
-        for what, first in body.first_skipped.items()
-    ]
+    ends = np.flatnonzero(starts)[1:]
+    for own, own_s in list(zip(np.split(rows, ends), np.split(utc_s, ends), strict=True))[forward]:
+        if (steps := np.diff(own_s)).min(initial=0) < 0:
+            at = own_s[steps.argmin()].astype("datetime64[s]")
+            logger_file.warnings.append(
+                f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
+                "summer, check `clock`."
+            )
+        order = np.argsort(own_s, kind="stable") if steps.min(initial=0) < 0 else slice(None)
+        yield series_of_row[own[0]], own[order], own_s[order]
 
 
 def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file: LoggerFile) -> Ints:
@@ -89,45 +118,47 @@ def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file:
     return utc_s
 
 
-def _add_channels(
-    logger_file: LoggerFile,
-    headings: dict[int, Heading],
-    columns: dict[int, Any],
-    rows: Ints,
-    utc_s: Ints,
-    device: str,
-    shared: bool,
-) -> None:
-    steps = np.diff(utc_s)
-    if (steps < 0).any():
-        at = utc_s[steps.argmin()].astype("datetime64[s]")
-        logger_file.warnings.append(
-            f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
-            "summer, check `clock`."
-        )
-        order = np.argsort(utc_s, kind="stable")
-        rows, utc_s = rows[order], utc_s[order]
-    distinct = np.append(np.diff(utc_s) != 0, True)
-    times = utc_s[distinct].astype("datetime64[s]")
-    as_written = bool((np.diff(rows) == 1).all())
-    for at, heading in headings.items():
-        values = columns[at] if shared else columns.pop(at)
-        values = values if as_written and len(rows) == len(values) else values[rows]
-        if not distinct.all():
-            values = _merge_repeats(values, utc_s, heading, logger_file)
-        if np.isnan(values).all() and (shared or heading.quantity == "other"):
-            continue
-        if (
-            heading.quantity == "other"
-            and device
-            and re.fullmatch("value|reading|arvo|värde", heading.name, re.IGNORECASE)
-        ):
-            described = read_headings([[device]])[0]
-            heading = replace(heading, quantity=described.quantity, unit=heading.unit or described.unit)
-        channel = make_channel(heading, times, values, logger_file)
-        logger_file.channels.append(
-            replace(channel, device=device, name=f"{device} {channel.name}" if shared else channel.name)
-        )
+def _in_one_unit(units: Labels, rows: Ints, values: Floats) -> tuple[str, Floats]:
+    """Return the unit of some rows' values. Where a logger was switched between °C and °F, convert them."""
+    codes = units.codes[rows]
+    found = {code: units.texts[code] for code in np.flatnonzero(np.bincount(codes)) if units.texts[code]}
+    if len(found) <= 1:
+        return "".join(found.values()), values
+    for code, unit in found.items():
+        if unit in CONVERTED:
+            values = np.where(codes == code, converted(values, unit), values)
+    return usual_unit(unit), values
+
+
+def _described(heading: Heading, is_long: bool, series: Series, unit: str, options: ReadOptions) -> Heading:
+    """Return a column's heading for one series, with what its rows and the user say of it."""
+    labels = [text for text in (series.field, series.device) if text] if is_long else []
+    said = [read_headings([[text]])[0] for text in labels]
+    name = series.field if is_long and series.field else f"{series.field} {heading.name}".strip()
+    header, quantity = f"{series.field} {heading.header}".strip(), heading.quantity
+    column = Channel(name, header, quantity, "", np.empty(0, "datetime64[s]"), np.empty(0), series.device)
+    says_rh, unit = ["RH"] * (unit == "%RH"), unit.removesuffix("RH")
+    unit = options.unit_of(column) or unit or heading.unit or next((one.unit for one in said[:1]), "")
+    if is_long:
+        # Beside a field, a sensor's name is no evidence: "RH probe" also has a battery.
+        quantity = quantity_of([*labels[:1], *says_rh] or ["value"], unit)
+    elif (says_rh or unit != heading.unit) and (
+        by_unit := quantity_of([heading.name, *says_rh], unit)
+    ) != "other":
+        quantity = by_unit
+    if quantity == "other" and options.unit_of(column) == "1":
+        quantity = "rh"
+    return Heading(name, header, options.quantity_of(column) or quantity, unit)
+
+
+def _name_apart(channels: list[Channel], several_devices: bool) -> None:
+    """Give each channel a name of its own, by its device, and else by its unit or a number."""
+    counts, seen = Counter((one.device, one.name) for one in channels), Counter[str]()
+    for channel in channels:
+        unit = channel.unit_in_file if counts[channel.device, channel.name] > 1 else ""
+        name = " ".join(filter(None, [channel.device * several_devices, channel.name, unit]))
+        seen[name] += 1
+        channel.name = name if seen[name] == 1 else f"{name} ({seen[name]})"
 
 
 def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, logger_file: LoggerFile) -> Any:
@@ -139,8 +170,8 @@ def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, logger_file: Logg
         if differing.sum() > max(len(differing) / 5, 2):
             raise UnreadableError(
                 f'its times repeat with different values of "{heading.name}", first at {first} UTC. '
-                "Export it with "
-                "seconds, with 24-hour times, or with a column that names each transmitter."
+                "Export it with seconds, with 24-hour times, or with a column that names each sensor. "
+                "If another column holds its time, name that with time_column."
             )
         logger_file.warnings.append(
             f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. '

@@ -3,10 +3,10 @@
 import re
 
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.tables.headers import known_unit
 from slabwatch.ingest.times.timing import TIME_WORD, ZONE_WORD, TimeColumns, written_time
 from slabwatch.text.encoding import tidy
 from slabwatch.text.numbers import is_number
+from slabwatch.text.units import known_unit
 
 Row = list[str]
 MAX_HEADER_ROWS = 8
@@ -26,6 +26,8 @@ def is_header(row: Row, time: TimeColumns) -> bool:
     if time.kind == "parts":
         return len(names) == len(time.columns) and all(re.search(r"[^\W\d]", name) for name in names)
     names_a_time = any(TIME_WORD.search(name) and not ZONE_WORD.search(name) for name in names)
+    if time.header:
+        names_a_time = names_a_time or names == [time.header]
     names_more = any(cell.strip() for at, cell in enumerate(row) if at not in time.columns)
     return names_a_time and names_more and not written_time(row)
 

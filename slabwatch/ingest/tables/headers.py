@@ -7,37 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slabwatch.arrays import Floats, Times
+from slabwatch.ingest.tables.quantities import BOTH, HUMIDITY, TEMPERATURE, quantity_of
 from slabwatch.store.logger_file import Channel, LoggerFile
+from slabwatch.text.units import FACTORS, converted, known_unit
 
-_UNITS = {
-    "°C": r"°c|c|degc|celsius|celcius|grad ?c",
-    "°F": r"°f|f|degf|fahrenheit",
-    "K": r"°?k|kelvin",
-    "%": r"% ?(r\.?[hf]\.?)?|r[hf] ?%|rh ?\(%\)|rh|percent|pct|procent|prosenttia?",
-    "1": r"-|fraction|0-1",
-    "mV": r"mv(dc)?|millivolts?",
-    "V": r"v(dc)?|volts?",
-    "µV": r"[µμu]v",
-}
-_OTHER_UNIT = (
-    r"[hkm]?pa|m?bar|[mck]?m(/[sh])?|m?[wa](/c?m[2²])?h?|lxh?|deg(rees)?|°|ppm|g/(m[3³]|kg)|ohm|[kt]?wh|m?s"
+# The header of a long table's numbers, where each row says what it measures.
+VALUE_HEADER = re.compile(
+    r"(.+\.)?_?((raw|num(eric)?|sensor|measure(d|ment)|last)[ _]?)?"
+    r"(value|val|v|state|reading|result|measurement|data|mean|arvo|mittaus(arvo)?|(mät)?värde|(mess)?wert)"
+    r"([ _]?(num|double|float))?",
+    re.IGNORECASE,
 )
-_BY_UNIT = {
-    "°C": "temperature",
-    "°F": "temperature",
-    "K": "temperature",
-    "mV": "voltage",
-    "V": "voltage",
-    "µV": "voltage",
-}
-_TEMPERATURE = r"temp|lämpö|lampo|celsius|fahrenheit|(?<![a-zäöå])(t|tc|ta|t2m|tair)(?![a-zäöå])"
-_HUMIDITY = r"humid|kosteus|fukt|feucht|(?<![a-zäöå])(rh|rf|hum|hrel|relhum)(?![a-zäöå])"
-_NEITHER = {
-    "dew_point": r"dew|kaste|dagg|taupunkt|frost ?point|(?<![a-z])(td|dp)(?![a-z])",
-    "wet_bulb": r"wet.?bulb",
-    "vapour_content": r"absolu|specific hum|mixing",
-    "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|(?<![a-z])(std|sd|delta)(?![a-z])",
-}
 _SERIAL = re.compile(r"\(?\b(LGR|SEN) S/N:.*|,? +#\d{6,}$", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 
@@ -48,15 +28,6 @@ class Heading:
     header: str
     quantity: str
     unit: str  # as in the file; empty if it gives none
-
-
-def known_unit(text: str) -> str:
-    """Return the usual spelling of a unit, or an empty string if `text` is none."""
-    text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip()).strip()
-    for unit, spellings in _UNITS.items():
-        if re.fullmatch(spellings, text, re.IGNORECASE):
-            return unit
-    return text if re.fullmatch(_OTHER_UNIT, text, re.IGNORECASE) else ""
 
 
 def read_headings(columns: list[list[str]]) -> list[Heading]:
@@ -88,9 +59,14 @@ def _heading(cells: list[str], letters_are_units: bool) -> Heading:
     if words and not re.search(r"[^\W\d]", name):
         name, described_unit = _split_unit(words[-1], letters_are_units)
         unit = unit or described_unit
-    quantity = _quantity(" ".join([name, *words]), unit)
-    if quantity == "other" and unit == "%" and re.search(_HUMIDITY, " ".join(cells), re.IGNORECASE):
-        quantity = "other" if re.search(_NEITHER["other"], name, re.IGNORECASE) else "rh"
+    # The end of a path in JSON says more than its start, as in "humidity_probe.temperature".
+    leaf = re.sub(r"^\w[\w.]*\.(?=[^\W\d]{3})", "", name)
+    quantity = quantity_of([leaf, name, *words], unit)
+    if quantity == "other" and unit == "%" and re.search(HUMIDITY, " ".join(cells), re.IGNORECASE):
+        quantity = quantity_of([name, "RH"], unit)
+    if quantity in FACTORS and not unit:
+        suffix = re.search(r"[ _(\[]([cm]?m|in|k?w[_/]m2)[)\]]?$", name, re.IGNORECASE)
+        unit = (known_unit(suffix[1]) or "inch") if suffix else ""
     return Heading(name or header, header, quantity, unit)
 
 
@@ -98,6 +74,8 @@ def _split_unit(text: str, letters_are_units: bool) -> tuple[str, str]:
     for pair in reversed(list(_BRACKETED.finditer(text))):
         if unit := known_unit(pair[1] or pair[2] or ""):
             return " ".join((text[: pair.start()] + " " + text[pair.end() :]).split()).strip(" ,"), unit
+    if (both := BOTH.search(text)) and both.end() == len(text):
+        return text, ""
     if match := re.fullmatch(
         r"(.*?)[ ,/_]*(°[CF]|% ?(?:r[hf])?|(?<=[ ,_/])(?:m?V|deg_?[CF]|celsius|fahrenheit|kelvin))",
         text,
@@ -105,23 +83,15 @@ def _split_unit(text: str, letters_are_units: bool) -> tuple[str, str]:
     ):
         return match[1], known_unit(match[2].replace("_", ""))
     match = re.fullmatch(r"(.+?)[ ,/_]+([CFK])", text, re.IGNORECASE)
-    if match and letters_are_units and re.search(_TEMPERATURE, match[1], re.IGNORECASE):
+    if match and letters_are_units and re.search(TEMPERATURE, match[1], re.IGNORECASE):
         return text, known_unit(match[2])
+    if (
+        match := re.search(r"(?i)temp(?:erature)?(?:_|in)?([CF])(?![a-z])", text)
+        if letters_are_units
+        else None
+    ):
+        return text, known_unit(match[1])
     return text, known_unit(text) if text.lower() in ("celsius", "fahrenheit", "kelvin") else ""
-
-
-def _quantity(words: str, unit: str) -> str:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words).lower()
-    for quantity, pattern in _NEITHER.items():
-        if re.search(pattern, words):
-            return quantity
-    if unit in _BY_UNIT:
-        return _BY_UNIT[unit]
-    if unit in ("", "%", "1") and re.search(_HUMIDITY, words):
-        return "rh"
-    if unit == "%" and re.fullmatch(r"(?:(?:no|ch|channel|value)\b|ch(?=\d)|[\W\d])*", words):
-        return "rh"
-    return "temperature" if unit in ("", "deg", "°") and re.search(_TEMPERATURE, words) else "other"
 
 
 def make_channel(heading: Heading, times: Times, values: Floats, logger_file: LoggerFile) -> Channel:
@@ -129,26 +99,19 @@ def make_channel(heading: Heading, times: Times, values: Floats, logger_file: Lo
 
     Note in `logger_file` what was done.
     """
-    unit, name = heading.unit, heading.name
+    written, quantity, key = heading.unit, heading.quantity, f"unit of {heading.name}"
     highest = np.fmax.reduce(values, initial=-np.inf)
-    if unit == "°F":
-        values, unit = (values - 32) / 1.8, "°C"
-        logger_file.recognised[f"unit of {name}"] = "°F, converted to °C"
-    elif unit == "K" and highest > 150:
-        values, unit = values - 273.15, "°C"
-        logger_file.recognised[f"unit of {name}"] = "K, converted to °C"
-    elif heading.quantity == "temperature" and unit != "°C":
-        unit = logger_file.assumed[f"unit of {name}"] = "°C"
-    elif heading.quantity == "rh":
-        # A spreadsheet holds a cell that shows 81 % as 0.81.
-        if 0 < highest <= 1.05 and (unit == "1" or logger_file.format == "workbook"):
-            values = values * 100
-            logger_file.recognised[f"unit of {name}"] = "a fraction, converted to %"
-        elif 0 < highest <= 1.05:
-            logger_file.warnings.append(
-                f'"{name}" never exceeds 1 %. If it is a fraction, calibrate it with gain = 100.'
-            )
-        elif not unit:
-            logger_file.assumed[f"unit of {name}"] = "%"
-        unit = "%"
-    return Channel(name, heading.header, heading.quantity, unit, times, values)
+    # A spreadsheet holds a cell that shows 81 % as 0.81. A dash under a header may also mean nothing.
+    if quantity == "rh" and (written == "1" or logger_file.format == "workbook"):
+        written = "1" if 0 < highest <= 1.05 else "%" * (written == "%")
+    elif quantity == "temperature" and written not in ("°C", "°F") and not (written == "K" and highest > 150):
+        written = ""
+    unit = {"temperature": "°C", "rh": "%"}.get(quantity, written)
+    if written == "°F" or (written == "K" and highest > 150) or (written == "1" and quantity == "rh"):
+        values, unit = converted(values, written), "%" if written == "1" else "°C"
+        logger_file.recognised[key] = f"{'a fraction' if written == '1' else written}, converted to {unit}"
+    elif unit and not written:
+        logger_file.assumed[key] = unit
+    if quantity in ("precipitation", "snow_depth") and logger_file.format.startswith("FMI"):
+        values = np.where(values == -1, 0, values)  # FMI's mark for none at all
+    return Channel(heading.name, heading.header, quantity, unit, times, values, unit_in_file=written)

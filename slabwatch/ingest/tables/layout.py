@@ -2,12 +2,16 @@
 
 import csv
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from slabwatch.errors import UnreadableError
-from slabwatch.ingest.options import MAX_COLUMNS
+from slabwatch.errors import NoReadingsError, UnreadableError
+from slabwatch.ingest.options import MAX_COLUMNS, ReadOptions
 from slabwatch.ingest.tables.header_rows import Row, find_headers, is_header, is_units, padded
+from slabwatch.ingest.tables.quantities import quantity_of
+from slabwatch.ingest.times.choice import choose_time
+from slabwatch.ingest.times.numbered import numbered_time
 from slabwatch.ingest.times.timing import (
     TimeColumns,
     named_time,
@@ -17,10 +21,6 @@ from slabwatch.ingest.times.timing import (
 from slabwatch.text.numbers import find_decimal_mark, is_number, parse_number
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "spaces"}
-
-
-class NoTableError(UnreadableError):
-    """Nothing in the text looks like readings."""
 
 
 @dataclass(frozen=True)
@@ -63,46 +63,57 @@ class _Split:
     dated: list[int]  # the rows that have a time
 
 
-def find_layout(lines: list[str]) -> Layout:
+def find_layout(lines: list[str], options: ReadOptions) -> Layout:
     """Return how the table that starts in these lines is laid out."""
-    split = _best_split(lines)
+    split = _best_split(lines, options.time_column)
     separator, rows, time = split.separator, split.rows, split.time
     if max(map(len, rows)) > MAX_COLUMNS:
         raise UnreadableError(f"it has over {MAX_COLUMNS} columns. Export fewer channels to a file.")
     dated = _after_preamble(rows, time, split.dated)
     start, headers = find_headers(rows[: dated[0]], time, [rows[at] for at in dated], separator)
     sample = [padded(rows[at], len(headers[0])) for at in dated]
-    if time.kind == "text":
-        time = with_named_hour(time, headers[0], sample)
+    time = choose_time(with_named_hour(time, headers[0], sample), headers[0], sample, options)
     values = (cell for row in sample[:100] for at, cell in enumerate(row) if at not in time.columns)
     return Layout(separator, find_decimal_mark(values), dated[0], time, headers, lines[:start], sample)
 
 
-def _best_split(lines: list[str]) -> _Split:
+def _best_split(lines: list[str], time_column: str | None) -> _Split:
     """Choose the separator that gives the most rows with both a time and a value."""
     best, most = None, 0
     for separator in SEPARATORS:
         if not any(separator in line for line in lines):
             continue
         rows = [split_line(line, separator) for line in lines]
-        if not (found := _time_columns(rows)):
-            continue
-        time, dated = found
-        readings = sum(_has_value(rows[at], time) for at in dated)
-        # Spaces split nearly anything into something, so they must do much better than the rest.
-        if readings > (2 * most if separator == " " else most):
-            best, most = _Split(separator, rows, time, dated), readings
+        for time, dated in _times(rows, time_column):
+            readings = sum(_has_value(rows[at], time) for at in dated)
+            # Spaces split nearly anything into something, so they must do much better than the rest.
+            if readings > (2 * most if separator == " " and best and best.separator != " " else most):
+                best, most = _Split(separator, rows, time, dated), readings
     if not best:
-        raise NoTableError(
-            "no table with a date, a time and a value was found in its first lines. "
-            "Export it with the date and time of each reading, not the time elapsed."
+        raise NoReadingsError(
+            "no table with a date, a time and a value was found in its first lines. Export it with the "
+            "date and time of each reading, or name the column that has them with time_column."
         )
     return best
+
+
+def _times(rows: list[Row], time_column: str | None) -> Iterator[tuple[TimeColumns, list[int]]]:
+    """Yield where the rows may have their time, and the rows that have it there."""
+    if written := _time_columns(rows):
+        yield written
+    # A few dates may be those of the preamble.
+    dated = sum(_has_value(rows[at], written[0]) for at in written[1]) if written else 0
+    numbered = numbered_time(rows, time_column) if dated < len(rows) / 2 else None
+    if numbered and len(numbered[1]) > 2 * dated:
+        yield numbered
 
 
 def _time_columns(rows: list[Row]) -> tuple[TimeColumns, list[int]] | None:
     """Return the commonest place of a time, and the rows that have it there."""
     times = _time_of_each(rows)
+    # SMHI lists the station's places above its readings, and there may be more of those.
+    aside = next((at for at, row in enumerate(rows[:200]) if "Kvalitet" in row), 0)
+    times[:aside] = [None] * aside
     counts = Counter(time for time in reversed(times) if time)  # in a tie, the later rows win
     if not counts:
         return None
@@ -143,7 +154,14 @@ def _after_preamble(rows: list[Row], time: TimeColumns, dated: list[int]) -> lis
     runs = [list(run) for _, run in groupby(dated, key=lambda at: sum(header < at for header in headers))]
     while len(runs) > 1:
         above = [rows[max(header for header in [0, *headers] if header <= run[0])] for run in runs[:2]]
-        if above[0] == above[1] or (len(runs[0]) > 2 and any(_has_value(rows[at], time) for at in runs[0])):
+        has_values = len(runs[0]) > 2 and any(_has_value(rows[at], time) for at in runs[0])
+        # A table of the station's places, or of events, names no quantity where the readings' header does.
+        is_aside = not _names_quantity(above[0]) and _names_quantity(above[1])
+        if above[0] == above[1] or (has_values and not is_aside):
             break
         runs.pop(0)
     return [at for run in runs for at in run]
+
+
+def _names_quantity(row: Row) -> bool:
+    return any(quantity_of([cell], "") != "other" for cell in row)

@@ -1,67 +1,65 @@
 """Read any delimited text that has a time and some values."""
 
-import re
+from dataclasses import replace
 from datetime import tzinfo
 from typing import TextIO
 
-from slabwatch.errors import UnreadableError
+from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import MAX_LINE_CHARACTERS, ReadOptions
 from slabwatch.ingest.tables.body import read_body
-from slabwatch.ingest.tables.devices import DEVICE_HEADER
+from slabwatch.ingest.tables.columns import Columns, sort_columns
+from slabwatch.ingest.tables.devices import is_value
 from slabwatch.ingest.tables.gathering import gather
-from slabwatch.ingest.tables.headers import Heading, read_headings
 from slabwatch.ingest.tables.layout import SEPARATORS, Layout, find_layout
-from slabwatch.ingest.times import stamps as st
-from slabwatch.ingest.times.timing import TIME_WORD, ZONE_WORD
+from slabwatch.ingest.tables.makers import Maker, find_maker
+from slabwatch.ingest.times.elapsed import elapsed_scale, unit_s
+from slabwatch.ingest.times.timing import ZONE_WORD
 from slabwatch.store.logger_file import LoggerFile
-from slabwatch.text.numbers import is_number
 from slabwatch.text.zones import parse_zone, zone_named_in
 
 HEAD_LINES = (120, 3000)  # the second is tried where the first finds no table
-_COUNTER = re.compile(r"#|no\.?|nr\.?|record|index|row|scan|number|serial.*|s/n|ms", re.IGNORECASE)
-_MAKERS = {
-    "Campbell TOA5": r'^"?TOA5',
-    "Onset HOBO": r"Plot Title|LGR S/N|Host Connect",
-    "Rotronic": r"\[#[IH]\]",
-    "SMHI": r"Stationsn(amn|ummer)|Klimatnummer",
-    "FMI download": r"Havaintoasema|Aikavyöhyke|Observation ?s?station",
-    "Tinytag": r"\nProperty\W+(Temperature|Humidity)",
-    "Hanwell": r"Database Valid",
-    "Lascar": r"Celsius\(.*Serial Number",
-}
 
 
 def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = None) -> LoggerFile:
-    layout, head = _layout(stream)
-    maker = next((name for name, sign in _MAKERS.items() if re.search(sign, head)), "table")
-    logger_file = LoggerFile(format_name or maker, [])
-    logger_file.recognised |= {
-        "separator": SEPARATORS[layout.separator],
-        "decimal mark": "comma" if layout.decimal == "," else "point",
-        "first reading": f"line {layout.first_line + 1}",
-        "time": " + ".join(layout.headers[0][at] or f"column {at + 1}" for at in layout.time.columns),
-    }
-    names = layout.headers[0]
-    zone_column = next(
-        (at for at, name in enumerate(names) if ZONE_WORD.search(name) and _is_zone(layout.cells(at)[0])),
-        None,
-    )
-    others = [at for at in range(layout.width) if at not in layout.time.columns and at != zone_column]
-    labels = [at for at in others if _may_name_devices(names[at], layout.cells(at))]
-    headings = _headings(layout, [at for at in others if at not in labels])
-    stream.seek(0)
-    body = read_body(
-        stream,
-        layout,
-        {at: h.quantity in ("temperature", "rh") for at, h in headings.items()},
-        labels,
-        zone_column,
-    )
-    gather(body, layout, headings, _zone(layout, options, logger_file), options, logger_file)
+    """Read a table. `format_name` is given for one that was made from another shape of file."""
+    layout, head = _layout(stream, options)
+    maker = find_maker(head)
+    logger_file = LoggerFile(format_name or maker.name, [])
+    if not format_name:
+        logger_file.recognised |= {
+            "separator": SEPARATORS[layout.separator],
+            "decimal mark": "comma" if layout.decimal == "," else "point",
+        }
+    names = " + ".join(layout.headers[0][at] or f"column {at + 1}" for at in layout.time.columns)
+    logger_file.recognised["first reading"] = f"line {layout.first_line + 1}"
+    logger_file.recognised["time"] = f"{names}, as {layout.time.scale.name}" if layout.time.scale else names
+    columns, zone = sort_columns(layout, maker), _zone(layout, maker, options, logger_file)
+    try:
+        if layout.time.kind == "elapsed":
+            layout = _from_start(layout, zone, options, logger_file)
+        stream.seek(0)
+        gather(read_body(stream, layout, columns), columns.numbers, zone, options, logger_file)
+    except UnreadableError as error:
+        raise error if _names_readings(columns) else NoReadingsError(str(error)) from None
     return logger_file
 
 
-def _layout(stream: TextIO) -> tuple[Layout, str]:
+def _names_readings(columns: Columns) -> bool:
+    """Tell a table of readings from one of events or details."""
+    return any(
+        one.quantity != "other" or is_value(at, columns.numbers) for at, one in columns.numbers.items()
+    )
+
+
+def _from_start(layout: Layout, zone: tzinfo, options: ReadOptions, logger_file: LoggerFile) -> Layout:
+    (at,) = layout.time.columns
+    header = " ".join(filter(None, (row[at] for row in layout.headers)))
+    size_s = 1.0 if ":" in layout.cells(at)[0] else unit_s(header)
+    scale = elapsed_scale(header, size_s, layout.preamble, zone, options.date_order, logger_file)
+    return replace(layout, time=replace(layout.time, scale=scale))
+
+
+def _layout(stream: TextIO, options: ReadOptions) -> tuple[Layout, str]:
     lines: list[str] = []
     for limit in HEAD_LINES:
         while (
@@ -77,7 +75,7 @@ def _layout(stream: TextIO) -> tuple[Layout, str]:
             lines.append(line.rstrip("\n").lstrip("\ufeff"))
         more = len(lines) == limit != HEAD_LINES[-1]
         try:
-            layout = find_layout(lines)
+            layout = find_layout(lines, options)
         except UnreadableError:
             if not more:
                 raise
@@ -87,48 +85,11 @@ def _layout(stream: TextIO) -> tuple[Layout, str]:
     return layout, "\n".join(lines[: layout.first_line])
 
 
-def _is_zone(cell: str) -> bool:
-    return st.kind_of_cell(f"2000-01-01 00:00 {cell.strip()}") == "stamp" and bool(cell.strip())
-
-
-def _may_name_devices(name: str, cells: list[str]) -> bool:
-    cells = [cell.strip() for cell in cells]
-    if not all(cells):
-        return False
-    if DEVICE_HEADER.fullmatch(name):
-        return not any(is_number(cell) and re.search("[.,]", cell) for cell in cells)
-    words = all(
-        re.search(r"[^\W\d]", cell) and not is_number(cell) and not st.kind_of_cell(cell) for cell in cells
-    )
-    return (
-        words
-        and len(set(cells)) <= max(len(cells) // 2, 1)
-        and read_headings([[name]])[0].quantity == "other"
-        and not {cell.lower() for cell in cells} & {"nan", "burnout", "na", "null"}
-    )
-
-
-def _headings(layout: Layout, columns: list[int]) -> dict[int, Heading]:
-    cells = {at: [row[at] for row in layout.headers] for at in columns}
-    cells = {
-        at: [column[0] or f"Column {at + 1}", *column[1:]]
-        for at, column in cells.items()
-        if any(column) or at > layout.time.columns[0]
-    }
-    headings = dict(zip(cells, read_headings(list(cells.values())), strict=True))
-    return {
-        at: heading
-        for at, heading in headings.items()
-        if heading.quantity != "other"
-        or not (_COUNTER.fullmatch(heading.header) or TIME_WORD.search(heading.header))
-    }
-
-
-def _zone(layout: Layout, options: ReadOptions, logger_file: LoggerFile) -> tzinfo:
+def _zone(layout: Layout, maker: Maker, options: ReadOptions, logger_file: LoggerFile) -> tzinfo:
     clock = parse_zone(options.clock)
     places = [row[at] for row in layout.headers for at in layout.time.columns]
     places += [line[match.end() :] for line in layout.preamble if (match := ZONE_WORD.search(line))]
-    for text in places:
+    for text in [*places, maker.clock]:
         if zone := zone_named_in(text, clock):
             logger_file.recognised["clock"] = str(zone)
             return zone

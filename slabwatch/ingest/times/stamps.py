@@ -23,7 +23,23 @@ _MONTHS = [
     *["jan|tammi", "feb|helmi", "mar|mär|mrz|maalis", "apr|huhti", "may|maj|mai|touko", "jun|kesä"],
     *["jul|heinä", "aug|elo", "sep|syys", "oct|okt|loka", "nov|marras", "dec|dez|joulu"],
 ]
-_AM, _PM = r"a\.? ?m\.?|ap\.?|fm|vorm\.|上午|午前|오전", r"p\.? ?m\.?|ip\.?|em|nachm\.|下午|午後|오후"
+_HALVES = [
+    *[
+        (r"a\.? ?m\.?", r"p\.? ?m\.?"),
+        (r"ap\.?", r"ip\.?"),
+        (r"f\.?m\.?", r"e\.?m\.?"),
+        (r"f\.h\.", r"e\.h\."),
+    ],
+    *[
+        (r"vorm\.?", r"nachm\.?"),
+        (r"v\.?m\.?", r"n\.?m\.?"),
+        (r"dop\.?", r"odp\.?|pop\.?"),
+        (r"de\.", r"du\."),
+    ],
+    *[(r"π\.?μ\.?", r"μ\.?μ\.?"), ("öö", "ös"), ("дп", "пп"), ("ص", "م"), ("sa", "ch"), ("pg", "ptg")],
+    *[("上午", "下午"), ("午前", "午後"), ("오전", "오후")],
+]
+_AM, _PM = ("|".join(marks) for marks in zip(*_HALVES, strict=True))
 _NAME = r"(?:{})[a-zäöå]*\.?".format("|".join(_MONTHS))
 _WEEKDAY = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|ma|ti|ke|to|pe|la|su|mån|tis|ons|tors?|fre|lör|sön)\.?,? "
@@ -44,12 +60,13 @@ _ZONE = (
 )
 _STAMPS = [
     *(
-        re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:t|_|,? +(?:klo |kl\.? |at |- )?|,){_TIME}{_ZONE})?")
+        re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:[t_/@,-]|,? +(?:klo |kl\.? |at |[-/@] )?){_TIME}{_ZONE})?")
         for date in _DATES
     ),
     *(re.compile(rf"{_TIME},? +{date}") for date in _DATES),
     re.compile(
-        rf"(?P<a>0000)(?P<b>00)(?P<c>00)[t _](?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"
+        rf"(?P<a>0000)(?P<b>00)(?P<c>00)(?:[t _-]|(?=00:))"
+        rf"(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"
     ),
 ]
 _TIME_ALONE = re.compile(_TIME + _ZONE)
@@ -67,6 +84,20 @@ class Stamps:
 
     def __getitem__(self, rows: Any) -> "Stamps":
         return Stamps(*(getattr(self, part.name)[rows] for part in fields(self)))
+
+    @classmethod
+    def of_seconds(cls, seconds: Any, is_utc: bool) -> "Stamps":
+        """Return the stamps of seconds since 1970. NaN is unread."""
+        known = ~np.isnan(seconds)
+        days, second = np.divmod(np.round(np.where(known, seconds, 0)).astype(np.int64), 86400)
+        months = days.astype("datetime64[D]").astype("datetime64[M]")
+        year, month = np.divmod(months.astype(np.int64), 12)
+        date = np.column_stack(
+            [year + 1970, month + 1, days - months.astype("datetime64[D]").astype(np.int64) + 1]
+        )
+        offset_s = np.full(len(days), 0 if is_utc else NO_OFFSET, np.int32)
+        style = np.where(known, YEAR_FIRST, UNREAD).astype(np.int8)
+        return cls(style, date.astype(np.int16), second.astype(np.int32), offset_s)
 
     @classmethod
     def joined(cls, parts: list["Stamps"]) -> "Stamps":

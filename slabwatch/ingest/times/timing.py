@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from slabwatch.ingest.times.stamps import is_half_of_day, kind_of_cell
-from slabwatch.text.numbers import parse_number
+from slabwatch.arrays import Floats
+from slabwatch.ingest.times.counts import COMPACT_DAY, Scale, as_numbers
+from slabwatch.ingest.times.stamps import Stamps, is_half_of_day, kind_of_cell, split_stamps
 
 TIME_WORD = re.compile(
     r"(?<![a-zäöå])(date|time|date.?time|time.?stamp|aika(leima)?|pvm|päivä(määrä|ys)?|klo|kello(naika)?|datum|"
@@ -24,23 +25,30 @@ _PARTS = {
     "minute": "minute|min|mi|mm|minuutti|minut",
     "second": "second|sec|ss|sekunti|sekund",
 }
-# Numbers that stand for a time: (lowest, highest, seconds in one, zero).
-_SERIALS = [
-    (20_000, 80_000, 86400.0, "1899-12-30"),
-    (3e8, 4e9, 1.0, "1970-01-01"),
-    (3e11, 4e12, 1e-3, "1970-01-01"),
-]
+_DURATION = re.compile(r"^\s*(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*$")
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    kind: Literal["text", "parts", "number"]
+    kind: Literal["text", "parts", "number", "elapsed"]
     columns: tuple[int, ...]  # text: date, time, AM or PM; parts: year, month, day, hour and on
+    scale: Scale | None = None  # of a number; that of elapsed time is known once its start is
+    header: str = ""  # of a number, which need not call it a time
+
+    def stamps(self, cells: list[Any], zones: Any = None) -> Stamps:
+        """Return each row's stamp, from arrays of the cells in `columns` and of any column of zones."""
+        if self.scale:
+            numbers = as_seconds(cells[0]) if self.kind == "elapsed" else as_numbers(cells[0])
+            with np.errstate(invalid="ignore", over="ignore"):
+                stamps = Stamps.of_seconds(self.scale.seconds(numbers), self.scale.is_utc)
+            if zones is not None and not self.scale.is_utc:
+                stamps.offset_s = split_stamps("2000-01-01 00:00 " + zones).offset_s
+            return stamps
+        texts = self.stamp_texts(cells)
+        return split_stamps(texts if zones is None else texts + " " + zones)
 
     def stamp_texts(self, cells: list[Any]) -> Any:
         """Return one text for each row, from arrays of the cells in `columns`."""
-        if self.kind == "number":
-            return _from_numbers(cells[0])
         if self.kind == "text" and len(cells) == 1:
             return cells[0]
         parts = [pd.Series(column, dtype=object).str.strip() for column in cells]
@@ -52,28 +60,25 @@ class TimeColumns:
         else:
             # A spreadsheet gives a date cell a midnight of its own.
             date, clock = parts[0].str.replace(r"[ T]0?0:00(:00)?$", "", regex=True), parts[1:]
+            date = date.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
         if not clock:
             return date.to_numpy()
-        time = clock[0]
+        time = clock[0].str.replace(r"^(\d\d)(\d\d)(\d\d)?$", _with_colons, regex=True)
         for part in clock[1:]:
             time = time + (":" + part.str.zfill(2) if self.kind == "parts" else " " + part)
         return (date + " " + time.str.replace(r"^(\d\d?)$", r"\1:00", regex=True)).to_numpy()
 
 
-def _from_numbers(cells: Any) -> Any:
-    texts = pd.Series(cells, dtype=object).str.strip()
-    numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").to_numpy(np.float64)
-    stamps = texts.str.replace(
-        r"^((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?$", r"\1\2\3 \4\5\6", regex=True
-    )
-    stamps = stamps.str.replace(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", regex=True).to_numpy(
-        object, copy=True
-    )
-    for lowest, highest, seconds, zero in _SERIALS:
-        within = (numbers >= lowest) & (numbers <= highest)
-        times = np.datetime64(zero, "s") + np.round(numbers[within] * seconds).astype(np.int64)
-        stamps[within] = np.char.add(np.datetime_as_string(times), "Z" if zero.startswith("1970") else "")
-    return stamps
+def _with_colons(match: re.Match[str]) -> str:
+    return ":".join(filter(None, match.groups()))
+
+
+def as_seconds(cells: Any) -> Floats:
+    """Return each cell's plain number, or its seconds if it is like 26:30:00."""
+    if not any(":" in cell for cell in cells[:50]):
+        return as_numbers(cells)
+    parts = pd.Series(cells, dtype=object).str.extract(_DURATION).fillna("")
+    return np.column_stack([as_numbers(parts[at].to_numpy()) for at in range(3)]) @ [3600, 60, 1]
 
 
 def written_time(row: list[str]) -> TimeColumns | None:
@@ -100,6 +105,8 @@ def written_time(row: list[str]) -> TimeColumns | None:
 def with_named_hour(time: TimeColumns, header: list[str], rows: list[list[str]]) -> TimeColumns:
     """Add a column of plain hours, or of times such as 3.00, to a column of bare dates."""
     date = time.columns[0]
+    if time.kind != "text" and time.scale is not COMPACT_DAY:
+        return time
     if len(time.columns) > 1 or any(kind_of_cell(row[date]) == "stamp" for row in rows if date < len(row)):
         return time
     hours = [at for at, cell in enumerate(header) if at != date and _is_part("hour", cell)]
@@ -107,7 +114,7 @@ def with_named_hour(time: TimeColumns, header: list[str], rows: list[list[str]])
 
 
 def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
-    """Return the time columns of a table whose rows hold only numbers, going by its header."""
+    """Return the columns of year, month, day and so on, going by the header."""
     columns: list[int] = []
     for part in _PARTS:
         found = [
@@ -118,9 +125,6 @@ def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
         columns.append(found[0])
     if len(columns) >= 3 and all(row[at].strip().isdigit() for at in columns[:3]):
         return TimeColumns("parts", tuple(columns))
-    for at, (cell, value) in enumerate(zip(header, row, strict=False)):
-        if TIME_WORD.search(cell) and parse_number(value) and kind_of_cell(_from_numbers([value])[0]):
-            return TimeColumns("number", (at,))
     return None
 
 

@@ -7,13 +7,13 @@ from collections import deque
 import httpx
 import tenacity
 
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import SlabwatchError, log
 from slabwatch.ingest.options import MAX_DOCUMENT_BYTES
 from slabwatch.ingest.weather.services import Request
 
 ATTEMPTS = 4
 FIRST_WAIT_S = 1.0
-LONGEST_WAIT_S = 60.0
+LONGEST_WAIT_S = 120.0
 TIMEOUT_S = 30.0  # of silence; a whole reply may take ten times this
 PACE = (500, 300.0)  # requests in so many seconds; FMI allows 600
 _sent: deque[float] = deque(maxlen=PACE[0])
@@ -42,7 +42,10 @@ def fetch(request: Request) -> bytes | None:
 
 def _wait_s(state: tenacity.RetryCallState) -> float:
     asked_s = getattr(state.outcome and state.outcome.exception(), "retry_after_s", 0.0)
-    return min(max(FIRST_WAIT_S * 2 ** (state.attempt_number - 1), asked_s), LONGEST_WAIT_S)
+    wait_s = min(max(FIRST_WAIT_S * 2 ** (state.attempt_number - 1), asked_s), LONGEST_WAIT_S)
+    if wait_s > 10 and state.attempt_number < ATTEMPTS:
+        log.info("  the service is busy; waiting %.0f s", wait_s)
+    return wait_s
 
 
 def _attempt(request: Request) -> bytes | None:
@@ -59,17 +62,31 @@ def _attempt(request: Request) -> bytes | None:
                 if len(content) > MAX_DOCUMENT_BYTES or time.monotonic() > deadline:
                     raise ServiceError("its reply does not end")
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise _PassingError(f"it cannot be reached ({error or type(error).__name__})") from None
+        raise _PassingError(
+            f"it cannot be reached ({_hidden(str(error), request) or type(error).__name__})"
+        ) from None
     if reply.status_code == 404 and request.may_be_absent:
         return None
-    if reply.status_code == 429 or reply.status_code >= 500:
-        asked = reply.headers.get("retry-after", "")
-        raise _PassingError(
-            f"it answered with status {reply.status_code}", float(asked) if asked.isdecimal() else 0.0
-        )
     if reply.is_error:
-        words = " ".join(re.sub(r"<[^>]*>", " ", content[:5000].decode(errors="replace")).split())
-        raise ServiceError(f"it answered with status {reply.status_code}: {words[:200]}")
+        text = f"it answered with status {reply.status_code}: {_reason(content, request)}".rstrip(": ")
+        asked, is_busy = reply.headers.get("retry-after", ""), reply.status_code == 429
+        # No wait here outlasts a limit for the hour or the day.
+        if reply.status_code < 500 and not (is_busy and not re.search("(?i)hourly|daily|monthly", text)):
+            raise ServiceError(text)
+        raise _PassingError(text, float(asked) if asked.isdecimal() else request.busy_wait_s * is_busy)
     if not content.strip():
         raise _PassingError("its reply was empty")
     return bytes(content)
+
+
+def _reason(content: bytearray, request: Request) -> str:
+    text = _hidden(content[:5000].decode(errors="replace"), request)
+    if reason := re.search(r'"reason"\s*:\s*"((?:[^"\\]|\\.)*)', text):
+        text = reason[1]
+    return " ".join(re.sub(r"<[^>]*>", " ", text).split())[:200]
+
+
+def _hidden(text: str, request: Request) -> str:
+    """Keep the key out of warnings, which go into pages and mail."""
+    key = request.parameters.get("apikey")
+    return text.replace(key, "***") if key else text

@@ -1,7 +1,7 @@
 """Read the services' replies that are not tables: FMI's XML and Open-Meteo's JSON."""
 
-import json
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
@@ -56,13 +56,22 @@ def read_fmi_xml(text: str) -> LoggerFile:
     return logger_file
 
 
-def read_open_meteo(text: str) -> LoggerFile:
+def is_open_meteo(document: Any) -> bool:
+    first = document[0] if isinstance(document, list) and document else document
+    return isinstance(first, dict) and ("utc_offset_seconds" in first or {"error", "reason"} <= first.keys())
+
+
+def read_open_meteo(documents: list[Any]) -> LoggerFile:
     """Read the JSON. Its times are local, with the one offset that the reply gives for all of them."""
-    reply = json.loads(text)
+    reply = documents[0]
+    if len(documents) > 1 or isinstance(reply, list):
+        raise UnreadableError(
+            "it holds several of Open-Meteo's replies. Fetch each place to a file of its own."
+        )
     if reply.get("error"):
         raise UnreadableError(f"Open-Meteo answered with an error: {reply.get('reason')}")
     if "hourly" not in reply:
-        raise UnreadableError("the only JSON that is read is Open-Meteo's hourly data.")
+        raise UnreadableError("it holds none of Open-Meteo's hourly data. Fetch it again with hourly values.")
     hourly, units = dict(reply["hourly"]), reply.get("hourly_units", {})
     times = np.array(hourly.pop("time"), dtype="datetime64[s]")
     if units.get("time") != "unixtime":

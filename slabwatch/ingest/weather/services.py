@@ -1,5 +1,6 @@
 """Work out which requests to a weather service would fetch what the store lacks. Times are UTC."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -9,6 +10,8 @@ HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 FMI_WINDOW = timedelta(hours=744)  # the most that the hourly query takes
 SMHI_LATEST = timedelta(days=90)  # `latest-months` reaches at least this far back
 OPEN_METEO_DELAY = timedelta(days=6)  # before a day is in the archive
+OPEN_METEO_BUSY_S = 65.0  # its limit is counted by the minute
+OPEN_METEO_KEY = "SLABWATCH_OPEN_METEO_KEY"
 CREDITS = {
     "fmi": "Weather: Finnish Meteorological Institute, CC BY 4.0.",
     "smhi": "Weather: SMHI, CC BY 4.0.",
@@ -24,6 +27,7 @@ class Request:
     parameters: dict[str, str] = field(default_factory=dict)
     priority: int = 0  # checked data wins over the latest
     may_be_absent: bool = False  # status 404 then means that the station has no such data
+    busy_wait_s: float = 0.0  # after status 429, where the service does not say how long
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,11 @@ class Wish:
     url: str | None  # replaces the service's scheme and host
     span: Span
     now: datetime
-    held: dict[str, list[Span]]  # by series
+    held: dict[str, list[Span]]  # by series, what has been asked for
+    whole: list[Span] | None = None  # instead, to ask again for holes: what has none
 
     def lacking(self, series: str, span: Span | None = None) -> list[Span]:
-        return gaps(span or self.span, self.held.get(series, []))
+        return gaps(span or self.span, self.held.get(series, []) if self.whole is None else self.whole)
 
 
 def gaps(wanted: Span, held: Sequence[Span]) -> list[Span]:
@@ -77,7 +82,8 @@ def smhi(wish: Wish) -> Iterator[Request]:
         archive, latest = f"{parameter}-corrected-archive", f"{parameter}-latest-months"
         lacking = wish.lacking(archive, (start, min(end, split)))
         in_neither = gaps((start, min(end, split)), wish.held.get(archive, []) + wish.held.get(latest, []))
-        if in_neither or any(b - a > SMHI_LATEST for a, b in lacking):
+        # The archive is large and seldom changes, so its holes wait for its next turn.
+        if wish.whole is None and (in_neither or any(b - a > SMHI_LATEST for a, b in lacking)):
             yield Request(
                 archive, url.format("corrected-archive"), (start, split), priority=1, may_be_absent=True
             )
@@ -89,23 +95,21 @@ def open_meteo(wish: Wish) -> Iterator[Request]:
     (start, end), split = wish.span, (wish.now - OPEN_METEO_DELAY).replace(hour=23, minute=0, second=0)
     place = {"latitude": str(wish.latitude), "longitude": str(wish.longitude), "timezone": "GMT"}
     place["hourly"] = "temperature_2m,relative_humidity_2m"
+    if key := os.environ.get(OPEN_METEO_KEY, "").strip():
+        place["apikey"] = key
+    archive, latest = (
+        wish.url or f"https://{'customer-' * bool(key)}{host}.open-meteo.com"
+        for host in ("archive-api", "api")
+    )
     for first, last in _windows(wish.lacking("archive", (start, min(end, split))), 366 * DAY):
         days = {"start_date": f"{first:%Y-%m-%d}", "end_date": f"{last:%Y-%m-%d}"}
         yield Request(
-            "archive",
-            f"{wish.url or 'https://archive-api.open-meteo.com'}/v1/archive",
-            (first, last),
-            place | days,
-            1,
+            "archive", f"{archive}/v1/archive", (first, last), place | days, 1, busy_wait_s=OPEN_METEO_BUSY_S
         )
     if lacking := wish.lacking("latest", (max(start, split), end)):
         days = {"past_days": str((wish.now.date() - lacking[0][0].date()).days), "forecast_days": "1"}
-        yield Request(
-            "latest",
-            f"{wish.url or 'https://api.open-meteo.com'}/v1/forecast",
-            (lacking[0][0], wish.now),
-            place | days,
-        )
+        span = (lacking[0][0], wish.now)
+        yield Request("latest", f"{latest}/v1/forecast", span, place | days, busy_wait_s=OPEN_METEO_BUSY_S)
 
 
 PLANNERS: dict[str, Callable[[Wish], Iterator[Request]]] = {

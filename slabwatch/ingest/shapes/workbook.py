@@ -4,44 +4,32 @@ import csv
 import io
 import re
 import zipfile
-from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook
 
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.options import MAX_CELLS, MAX_UNPACKED_BYTES, ReadOptions
-from slabwatch.ingest.tables.layout import NoTableError
+from slabwatch.ingest.options import MAX_CELLS, ReadOptions
+from slabwatch.ingest.shapes.archives import open_zip
+from slabwatch.ingest.shapes.parts import joined, read_parts
 from slabwatch.ingest.tables.table import read_table
 from slabwatch.store.logger_file import LoggerFile
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_TOO_LARGE = "Save the readings as CSV instead."
+
+
+def is_workbook(path: Path) -> bool:
+    """Tell a workbook from other zip files."""
+    with open_zip(path) as archive:
+        return any(re.match(r"xl/workbook\.|mimetype$", name) for name in archive.namelist())
 
 
 def read_workbook(path: Path, options: ReadOptions) -> LoggerFile:
-    sheets: dict[str, LoggerFile] = {}
-    for name, text in sheets_as_text(path).items():
-        try:
-            sheets[name] = read_table(io.StringIO(text), options, "workbook")
-        except NoTableError:
-            continue
-        except UnreadableError as error:
-            raise UnreadableError(f'sheet "{name}": {error}') from None
-    if not sheets:
-        raise UnreadableError("no sheet has a table with a date, a time and a value.")
-    logger_file = LoggerFile("workbook", [], recognised={"sheets": ", ".join(sheets)})
-    for name, sheet in sheets.items():
-        for channel in sheet.channels:
-            named = replace(channel, name=f"{name} {channel.name}", device=f"{name} {channel.device}".strip())
-            logger_file.channels.append(named if len(sheets) > 1 else channel)
-        logger_file.warnings += [f'Sheet "{name}": {warning}' for warning in sheet.warnings]
-        logger_file.recognised |= {
-            k: v for k, v in sheet.recognised.items() if k not in ("separator", "decimal mark")
-        }
-        logger_file.assumed |= sheet.assumed
-    return logger_file
+    sheets = sheets_as_text(path).items()
+    readers = ((name, partial(read_table, io.StringIO(text), options, "workbook")) for name, text in sheets)
+    return joined("workbook", "sheet", read_parts("sheet", readers))
 
 
 def sheets_as_text(path: Path) -> dict[str, str]:
@@ -87,9 +75,7 @@ def _refuse_if_huge(path: Path) -> None:
 
     A sheet is held as a full grid, so one far-off cell costs as much as all those before it.
     """
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise UnreadableError(f"it unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. {_TOO_LARGE}")
+    with open_zip(path) as archive:
         for member in archive.namelist():
             if re.search(r"worksheets/[^/]+\.xml$", member):
                 content = archive.read(member)
@@ -105,5 +91,5 @@ def _refuse_if_huge(path: Path) -> None:
                     > MAX_CELLS
                 ):
                     raise UnreadableError(
-                        f"a sheet spans over {MAX_CELLS // 10**6} million cells. {_TOO_LARGE}"
+                        f"a sheet spans over {MAX_CELLS // 10**6} million cells. Save it as CSV instead."
                     )

@@ -1,0 +1,1 @@
+"""Turn archives, workbooks and JSON into plain tables, so that one reader does the rest."""
