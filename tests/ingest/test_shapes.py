@@ -65,6 +65,31 @@ def test_a_field_does_not_take_the_quantity_of_its_sensors_name(read):
     }
 
 
+def test_a_long_table_under_any_headers(read):
+    levels = {
+        (17, "temperature"): 20,
+        (17, "humidity"): 80.5,
+        (18, "temperature"): 20,
+        (18, "humidity"): 80.6,
+    }
+    rows = [[hour, *key, level] for hour in HOURS for key, level in levels.items()]
+    found = {
+        (c.device, c.quantity): c.values[0] for c in read(table(["t", "who", "what", "y"], rows)).channels
+    }
+    assert [found[device, quantity] for device in ("17", "18") for quantity in ("temperature", "rh")] == [
+        *levels.values()
+    ]
+
+
+def test_influxdbs_annotations_are_no_header(read):
+    def part(kind, field, value):
+        head = f"#datatype,dateTime:RFC3339,dateTime:RFC3339,{kind},string\n,_start,_time,_value,_field\n"
+        return head + "".join(f",2025-03-01T00:00:00Z,{hour}:00Z,{value},{field}\n" for hour in HOURS) + "\n"
+
+    found = values(read(part("double", "temp", 19.5) + part("long", "hum", 80)))
+    assert found == {"temp": ("temperature", [19.5] * 3), "hum": ("rh", [80] * 3)}
+
+
 def test_each_column_of_numbers_has_its_own_column_of_units(read):
     rows = [[hour, 68, "F", 80, "%RH"] for hour in HOURS[:2]] + [[HOURS[2], 21, "C", 81, "%RH"]]
     found = values(read(table(["Time", "Ch1", "Unit", "Ch2", "Unit"], rows)))
@@ -81,6 +106,11 @@ def test_a_marked_cell_is_read_and_told(read):
     "document",
     [
         {"temperature": [{"ts": 1741888800000 + 3600000 * n, "value": str(19 + n)} for n in range(3)]},
+        [{"time": hour, "payload": json.dumps({"temp": 19 + n})} for n, hour in enumerate(HOURS)],
+        {
+            "channel": {"field1": "Temp"},
+            "feeds": [{"created_at": hour, "field1": 19 + n} for n, hour in enumerate(HOURS)],
+        },
         {hour: {"temp": 19 + n} for n, hour in enumerate(HOURS)},
         {"columns": ["time", "temp"], "values": [[hour, 19 + n] for n, hour in enumerate(HOURS)]},
         {"temperature": [[hour, 19 + n] for n, hour in enumerate(HOURS)]},

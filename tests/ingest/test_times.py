@@ -64,6 +64,11 @@ def test_elapsed_time_runs_on_through_the_change_to_summer_time(read, header, ce
     ]
 
 
+def test_a_start_in_cells_of_its_own(read):
+    text = "Start Date,2018-09-15\nStart Time,00:00:00\nSample,Time,T\n,min,°C\n1,0,20\n2,60,20\n3,120,20\n"
+    assert times(read(text)) == HOURS
+
+
 def test_labview_counts_from_the_start_of_its_readings(read):
     head = "LabVIEW Measurement\t\nDate\t2018/09/14\nTime\t09:00:00.5\n\nDate\t2018/09/15\t2018/09/15\n"
     head += "Time\t00:00:00.0000000000000000000\t00:00:00\nY_Unit_Label\tDeg F\n***End_of_Header***\n"

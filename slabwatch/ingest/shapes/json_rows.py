@@ -6,8 +6,10 @@ has the fields that stand around the list.
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 from typing import Any
@@ -101,6 +103,9 @@ def _as_list(record: Row) -> Row:
         return rest | {
             "rows": [{"time": at} | dict(zip(map(str, names), row, strict=True)) for at, row in rows]
         }
+    if isinstance(titles := record.get("channel"), dict) and "feeds" in record:  # ThingSpeak
+        named = {key: title for key, title in titles.items() if key.startswith("field")}
+        return {"": [{named.get(key, key): value for key, value in feed.items()} for feed in record["feeds"]]}
     if record and all(_is_time("", key) for key in record):
         timed = record.items()
         return {"": [{"time": at} | (one if isinstance(one, dict) else {"value": one}) for at, one in timed]}
@@ -111,8 +116,9 @@ def _flattened(record: Row, prefix: str = "") -> tuple[Row, dict[str, list[Any]]
     """Return a record's fields and its lists, by path."""
     fields: Row = {}
     lists: dict[str, list[Any]] = {}
-    for key, value in record.items():
+    for key, written in record.items():
         name = _text(f"{prefix}{key}".rstrip("."))
+        value = _unquoted(written)
         if isinstance(value, dict):
             if value.keys() & {"unit", "units"} and isinstance(value.get("value"), int | float):
                 unit = str(value.get("unit") or value.get("units"))
@@ -128,6 +134,14 @@ def _flattened(record: Row, prefix: str = "") -> tuple[Row, dict[str, list[Any]]
         if len(fields) + len(lists) > MAX_COLUMNS:
             raise UnreadableError(f"a record has over {MAX_COLUMNS} fields. Export fewer channels to a file.")
     return fields, lists
+
+
+def _unquoted(value: Any) -> Any:
+    """Return the object in a text that is itself JSON, as a logged message's payload is."""
+    if isinstance(value, str) and value.startswith('{"'):
+        with suppress(ValueError):
+            return json.loads(value)
+    return value
 
 
 def _by_columns(lists: dict[str, list[Any]]) -> dict[str, list[Any]]:

@@ -20,8 +20,8 @@ from slabwatch.ingest.options import MAX_LINE_CHARACTERS
 from slabwatch.ingest.tables.cells import GrowingLabels, read_cell
 from slabwatch.ingest.tables.columns import Columns
 from slabwatch.ingest.tables.header_rows import is_header
-from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading
-from slabwatch.ingest.tables.layout import Layout, split_line
+from slabwatch.ingest.tables.headers import Heading
+from slabwatch.ingest.tables.layout import ANNOTATION, Layout, split_line
 from slabwatch.ingest.times.stamps import UNREAD, Stamps
 from slabwatch.ingest.times.timing import TIME_WORD
 from slabwatch.text.encoding import folded, tidy
@@ -201,6 +201,7 @@ def _judge_undated(
             not any(cells)
             or (names := [folded(cell) for cell in cells]) in known
             or lines[row] in layout.preamble
+            or ANNOTATION.match(lines[row])
         ):
             continue
         first = layout.time.columns[0]
@@ -265,7 +266,7 @@ def _numbers(
             line + unread.argmax(),
             str(column[unread.argmax()]),
         )
-    if marked.any() and (heading.quantity != "other" or VALUE_HEADER.fullmatch(heading.name)):
+    if marked.any() and (heading.quantity != "other" or heading.is_value):
         body.note(
             "Took the numbers of marked cells",
             int(marked.sum()),

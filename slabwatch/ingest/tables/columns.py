@@ -20,6 +20,7 @@ _COUNTER = re.compile(
 _UNIT_HEADER = re.compile(
     r"(.*[ _.])?(units?(.?of.?measure(ment)?)?|uom|u|(mitta)?yksikkö|enhet|einheit)[ _]?\d*", re.IGNORECASE
 )
+_ABOUT_A_VALUE = re.compile(r"(?!data_)\w+_(source|flag|quality|qc)", re.IGNORECASE)
 _MODEL_ROW = re.compile(r"(logger |device |sensor )?(model|product)( name)?:?", re.IGNORECASE)
 
 
@@ -62,7 +63,7 @@ def _holds_units(name: str, cells: list[str]) -> bool:
 
 def _paired(units: list[int], numbers: dict[int, Heading], layout: Layout) -> dict[int, int]:
     """Give each column of units to the values of a long table, or else to the nearest numbers on its left."""
-    values = [at for at, heading in numbers.items() if VALUE_HEADER.fullmatch(heading.name)]
+    values = [at for at, heading in numbers.items() if heading.is_value]
     if len(units) == len(values) == 1:
         return {values[0]: units[0]}
     filled = [at for at in numbers if any(map(is_number, layout.cells(at)))]
@@ -74,7 +75,9 @@ def _may_name_sensors(name: str, cells: list[str]) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     if len(filled) < 0.8 * len(cells) or (VALUE_HEADER.fullmatch(name) and not FIELD_HEADER.fullmatch(name)):
         return False
-    if any(is_number(cell) and re.search(r"\d[.,]\d", cell) for cell in filled):
+    if _ABOUT_A_VALUE.fullmatch(name) or any(
+        is_number(cell) and re.search(r"\d[.,]\d", cell) for cell in filled
+    ):
         return False
     if DEVICE_HEADER.fullmatch(name) or ADDRESS_HEADER.fullmatch(name):
         return True

@@ -12,7 +12,7 @@ from slabwatch.arrays import Floats, Ints
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_COLUMNS
 from slabwatch.ingest.tables.cells import Labels
-from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading
+from slabwatch.ingest.tables.headers import Heading
 from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times.stamps import Stamps
 from slabwatch.text.encoding import tidy
@@ -76,6 +76,7 @@ def find_series(
     units: Sequence[Labels],
     headings: Mapping[int, Heading],
     columns: Mapping[int, Floats],
+    values: Sequence[int],
 ) -> tuple[list[Series], Ints]:
     """Return the series in a table, and the number of each row's series.
 
@@ -84,8 +85,9 @@ def find_series(
         labels: The columns of text.
         units: Each row's unit, for the columns of numbers that have one in each row.
         headings, columns: The heading and the values of each column of numbers, by its place.
+        values: The places of the columns that `value_columns` returns.
     """
-    rows, values = _Parting(len(stamps.style)), [at for at in headings if is_value(at, headings)]
+    rows = _Parting(len(stamps.style))
     field = _field(labels) if values else None
     if field:
         rows.part(field, "field")
@@ -115,15 +117,30 @@ def find_series(
             rows.part(column, "device", tried)
         elif parts:
             moments = 86400 * days() + stamps.second
-            by_time = is_text and _parts_by_time(moments, rows.of_row, tried[0])
+            by_time = (_parts_by_time if is_text else _parts_each_time)(moments, rows.of_row, tried[0])
             if by_time or _parts_by_level(moments, rows.of_row, tried[0], measured):
                 rows.part(column, "device", tried)
     return rows.series, rows.of_row
 
 
-def is_value(at: int, headings: Mapping[int, Heading]) -> bool:
-    """Tell whether a column's header leaves it to each row to say what is measured."""
-    return headings[at].quantity == "other" and bool(VALUE_HEADER.fullmatch(headings[at].name))
+def value_columns(
+    headings: Mapping[int, Heading], columns: Mapping[int, Floats], labels: Sequence[Labels], has_units: bool
+) -> list[int]:
+    """Return the columns of a long table, where each row says what its number measures."""
+    if headed := [at for at, heading in headings.items() if heading.is_value]:
+        return headed
+    if any(heading.quantity != "other" for heading in headings.values()):
+        return []
+    filled = [at for at in headings if not np.isnan(columns[at]).all()]
+    filled = filled if len(filled) == 1 else [at for at in filled if np.nansum(columns[at] % 1)]
+    says_what = has_units or any(
+        len(_quantities(one)) > 1 - bool(FIELD_HEADER.fullmatch(one.header)) for one in labels
+    )
+    return filled if len(filled) == 1 and says_what else []
+
+
+def _quantities(labels: Labels) -> set[str]:
+    return {quantity_of([text], "") for text in labels.texts[:200]} - {"other"}
 
 
 def _certainty(labels: Labels) -> int:
@@ -134,7 +151,7 @@ def _certainty(labels: Labels) -> int:
 
 def _field(labels: Sequence[Labels]) -> Labels | None:
     """Return the column of a long table that says what each row measures, unless its sensor's name does."""
-    naming = [one for one in labels if any(quantity_of([text], "") != "other" for text in one.texts[:200])]
+    naming = [one for one in labels if _quantities(one)]
     headed = [one for one in labels if FIELD_HEADER.fullmatch(one.header) and len(one.texts) > 1]
     # The names of fields are shorter than those of sensors that also name a quantity.
     naming.sort(
@@ -162,6 +179,14 @@ def _numbered(columns: Sequence[tuple[str, Floats]]) -> Iterator[Labels]:
             codes, numbers = pd.factorize(values)
             if 1 < len(numbers) <= MAX_NUMBERED_DEVICES:
                 yield Labels(header, [f"{number:.0f}" for number in numbers], codes)
+
+
+def _parts_each_time(moments: Ints, devices: Ints, split: Ints) -> bool:
+    """Tell whether most times have one row for each label. Turns prove nothing, since counters take them."""
+    times, pairs = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
+    return bool(
+        times > 2 and min(pairs / len(moments), pairs / times * (devices.max() + 1) / (split.max() + 1)) > 0.8
+    )
 
 
 def _parts_by_time(moments: Ints, devices: Ints, split: Ints) -> bool:

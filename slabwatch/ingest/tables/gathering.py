@@ -14,7 +14,7 @@ from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.body import Body
 from slabwatch.ingest.tables.cells import Labels
-from slabwatch.ingest.tables.devices import Series, find_series, is_value
+from slabwatch.ingest.tables.devices import Series, find_series, value_columns
 from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
 from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times import stamps as st
@@ -45,7 +45,8 @@ def gather(
         raise NoReadingsError("it holds no readings.")
     labels = [whole for one in body.labels.values() if (whole := one.whole(body.rows))]
     units = {at: whole for at, one in body.units.items() if (whole := one.whole(body.rows))}
-    every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns)
+    long = value_columns(headings, columns, labels, bool(units))
+    every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns, long)
     del labels
     body.labels.clear()
     for number, rows, utc_s in _timed(stamps, valued, series_of_row, zone, options, logger_file):
@@ -59,7 +60,7 @@ def gather(
             unit, values = _in_one_unit(units[at], rows, values) if at in units else ("", values)
             # Where only their units part a sensor's rows, those in % beside those in °C are its RH.
             unit = "%RH" if unit == "%" and every.count(series) > 1 else unit
-            heading = _described(headings[at], is_value(at, headings), series, unit, options)
+            heading = _described(headings[at], at in long, series, unit, options)
             if not distinct.all():
                 values = _merge_repeats(values, utc_s, heading, logger_file)
             logger_file.channels.append(

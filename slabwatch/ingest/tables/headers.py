@@ -29,6 +29,11 @@ class Heading:
     quantity: str
     unit: str  # as in the file; empty if it gives none
 
+    @property
+    def is_value(self) -> bool:
+        """Tell whether it leaves it to each row to say what is measured."""
+        return self.quantity == "other" and bool(VALUE_HEADER.fullmatch(self.name))
+
 
 def read_headings(columns: list[list[str]]) -> list[Heading]:
     """Return a heading for each column, from its cells in the header rows."""

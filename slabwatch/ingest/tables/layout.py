@@ -1,6 +1,7 @@
 """Find a table in the first lines of a file: its separator, header rows and time columns."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from slabwatch.ingest.times.timing import (
 from slabwatch.text.numbers import find_decimal_mark, is_number, parse_number
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "spaces"}
+ANNOTATION = re.compile(r"\W?#(group|datatype|default)\b")  # InfluxDB's rows above each header
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def _best_split(lines: list[str], time_column: str | None) -> _Split:
     for separator in SEPARATORS:
         if not any(separator in line for line in lines):
             continue
-        rows = [split_line(line, separator) for line in lines]
+        rows = [[] if ANNOTATION.match(line) else split_line(line, separator) for line in lines]
         for time, dated in _times(rows, time_column):
             readings = sum(_has_value(rows[at], time) for at in dated)
             # Spaces split nearly anything into something, so they must do much better than the rest.

@@ -56,6 +56,8 @@ def settled(heading: Heading, maker: Maker, layout: Layout) -> Heading:
     for pattern, (quantity, unit) in maker.columns.items():
         if re.fullmatch(pattern, heading.header, re.IGNORECASE):
             return replace(heading, quantity=quantity, unit=heading.unit or unit)
+    if maker is LCD and not heading.header.startswith("Hourly") and heading.quantity in ("temperature", "rh"):
+        return replace(heading, quantity="other")  # summaries of days and months
     if maker is LCD and not heading.unit and (imperial := _lcd_is_imperial(layout)) is not None:
         if heading.quantity in ("temperature", "dew_point", "wet_bulb"):
             return replace(heading, unit="°F" if imperial else "°C")

@@ -12,10 +12,11 @@ _TEMPERATURE_SIGN = r"celsius|fahrenheit|(?<![a-zäöå])(?:t|tc|ta|t2m|tair)(?!
 TEMPERATURE = f"{_TEMPERATURE_WORD}|{_TEMPERATURE_SIGN}"
 HUMIDITY = r"(?:humid|kosteus|fukt|feucht)[a-z]*|(?<![a-zäöå])(?:rh|rf|hum|hrel|relhum|rhum)(?![a-zäöå])"
 _NEITHER = {
-    "dew_point": r"dew|dwpt|kaste|dagg|taupunkt|frost ?point|(?<![a-z])(td|dp)(?![a-z])",
+    "dew_point": r"dew|dwpt|kaste|dagg|taupunkt|frost ?point|(?<![a-z])(td|dpt?)(?![a-z])",
     "wet_bulb": r"wet.?bulb",
     "vapour_content": r"absolu|specific hum|mixing",
-    "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|(?<![a-z])(std|sd|delta)(?![a-z])|"
+    "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|heat.?index|feels.?like|wind.?chill|"
+    r"(?<![a-z])(std|sd|delta)(?![a-z])|"
     r"[ _.](source|status|flag|quality|qc)$",
 }
 _FURTHER = {

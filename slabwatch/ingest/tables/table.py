@@ -8,7 +8,6 @@ from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import MAX_LINE_CHARACTERS, ReadOptions
 from slabwatch.ingest.tables.body import read_body
 from slabwatch.ingest.tables.columns import Columns, sort_columns
-from slabwatch.ingest.tables.devices import is_value
 from slabwatch.ingest.tables.gathering import gather
 from slabwatch.ingest.tables.layout import SEPARATORS, Layout, find_layout
 from slabwatch.ingest.tables.makers import Maker, find_maker
@@ -46,9 +45,7 @@ def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = N
 
 def _names_readings(columns: Columns) -> bool:
     """Tell a table of readings from one of events or details."""
-    return any(
-        one.quantity != "other" or is_value(at, columns.numbers) for at, one in columns.numbers.items()
-    )
+    return any(one.quantity != "other" or one.is_value for one in columns.numbers.values())
 
 
 def _from_start(layout: Layout, zone: tzinfo, options: ReadOptions, logger_file: LoggerFile) -> Layout:

@@ -17,6 +17,9 @@ _ROUNDED = re.compile(r"\d[.,]\d{1,5}e\+?(09|1\d)", re.IGNORECASE)
 _UNIT_ALONE = re.compile(
     r"x_value|t ?[(\[/_] ?(m?s|min|h)[)\]]?|sec(ond)?s|minutes|hours|millis", re.IGNORECASE
 )
+_UNIT_CELL = re.compile(
+    r"[(\[]?(-|[mµun]?s|sec(onds)?|min(utes)?|h(ours)?|d(ays)?|utc|ts)[)\]]?", re.IGNORECASE
+)
 Found = tuple[TimeColumns, list[int]]  # and the rows that have it
 
 
@@ -38,17 +41,17 @@ def _time_in(at: int, cells: list[str], time_column: str | None) -> Found | None
     if not runs:
         return None
     lines, longest = [line for run in runs for line in run], max(reversed(runs), key=len)
-    above = [cells[line] for line in filled if longest[0] - 3 <= line < longest[0]]
+    above = [cells[line] for line in filled if longest[0] - 2 <= line < longest[0]]
     # The cell over the numbers may be their unit.
-    header = next((cell for cell in reversed(above) if TIME_WORD.search(cell)), "".join(above[-1:]))
-    is_chosen = time_column is not None and folded(time_column) in map(folded, above)
+    above = above if above and _UNIT_CELL.fullmatch(above[-1]) else above[-1:]
+    header, title = "".join(above[:1]), " ".join(above)
+    is_chosen = time_column is not None and folded(time_column) == folded(header)
     is_named, own = is_chosen or bool(TIME_WORD.search(header)), [cells[line] for line in longest]
     if is_named and len(own) > 2 and all(map(_ROUNDED.fullmatch, own)):
         raise UnreadableError(
             f"a spreadsheet has rounded its times, as in {own[0]} on line {longest[0] + 1}. Export the file "
             "again without saving it in a spreadsheet."
         )
-    title = " ".join(above[above.index(header) :]) if header else ""
     is_elapsed = bool(ELAPSED_WORD.search(header) or _UNIT_ALONE.fullmatch(header))
     with np.errstate(invalid="ignore", over="ignore"):
         scale = find_scale(as_numbers(own), is_named and not is_elapsed) if len(own[-1]) >= 5 else None
