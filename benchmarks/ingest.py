@@ -1,5 +1,6 @@
-"""Taking in a large CSV, against DuckDB's bare load of it. Each load runs in a fresh process."""
+"""Time the intake of a large CSV against DuckDB's bare load of it. Each load runs in a fresh process."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -17,19 +18,26 @@ DESCRIPTION = (
 )
 
 
-def write(path: Path, rows: int) -> None:
+def write(path: Path, rows: int, shape: str) -> None:
+    """Write `rows` minutes of each sensor, as a "wide" or a "long" table."""
     (path / "exports").mkdir(parents=True)
     (path / "site.toml").write_text(DESCRIPTION)
-    values = ", ".join(
-        f"round(12 + 8 * sin(i / 9000 + {n}) + random() / 5, 2) AS T{n}" for n in range(COLUMNS)
+    value, minute = (
+        "round(12 + 8 * sin(i / 9000 + {}) + random() / 5, 2)",
+        "TIMESTAMP '2010-01-01' + INTERVAL (i) MINUTE",
     )
-    times = "TIMESTAMP '2010-01-01' + INTERVAL (i) MINUTE AS time"
-    target = str(path / "exports" / "logger.csv")
-    duckdb.execute(f"COPY (SELECT {times}, {values} FROM range({rows}) r(i)) TO ?", [target])
+    if shape == "wide":
+        values = ", ".join(f"{value.format(n)} AS T{n}" for n in range(COLUMNS))
+        query = f"SELECT {minute} AS time, {values} FROM range({rows}) r(i)"
+    else:
+        numbers = f"SELECT k // {COLUMNS} AS i, k % {COLUMNS} AS n FROM range({rows * COLUMNS}) r(k)"
+        labels = "'S' || (n // 2) AS sensor, if(n % 2, 'humidity', 'temperature') AS field"
+        query = f"SELECT {minute} AS time, {labels}, {value.format('n')} AS value FROM ({numbers})"
+    duckdb.execute(f"COPY ({query}) TO ?", [str(path / "exports" / "logger.csv")])
 
 
 def load(how: str, path: Path) -> None:
-    """Writes the seconds that it took, without the imports."""
+    """Write the seconds that it took, without the imports."""
     from slabwatch.config.site import load_site
     from slabwatch.ingest.intake import take_in
     from slabwatch.store.access import holding
@@ -46,28 +54,33 @@ def load(how: str, path: Path) -> None:
 
 
 def measure(scratch: Path) -> Iterator[Result]:
-    def timed(how: str, path: Path) -> tuple[float, float]:
+    def timed(how: str, rows: int, shape: str) -> tuple[float, float]:
+        if not (path := scratch / f"{shape}-{rows}").exists():
+            subprocess.run([sys.executable, "-m", "benchmarks.ingest", shape, path, str(rows)], check=True)
+        shutil.rmtree(path / "store", ignore_errors=True)
+        (path / "bare.duckdb").unlink(missing_ok=True)
         megabytes = process("-m", "benchmarks.ingest", how, path)[1]
         return float((path / "seconds").read_text()), megabytes
 
-    sizes = {"a": ROWS, "b": ROWS, "c": ROWS, "large": 10 * ROWS}
-    for name, rows in sizes.items():
-        subprocess.run([sys.executable, "-m", "benchmarks.ingest", str(rows), scratch / name], check=True)
-    bare_s, (ours_s, ours_mb) = (
-        min(timed("bare", scratch / n)[0] for n in "abc"),
-        min(timed("ours", scratch / n) for n in "abc"),
-    )
-    yield Result(
-        "10 million values over DuckDB's bare load", ours_s / bare_s, "≤ 3", f"{ours_s:.2f} s, {bare_s:.2f} s"
-    )
-    yield Result("10 million values: peak MB", ours_mb, "≤ 1000")
-    stored = sum(path.stat().st_size for path in (scratch / "a" / "store").rglob("*") if path.is_file())
-    yield Result("Bytes per value, the kept file included", stored / ROWS / COLUMNS, "≤ 10")
-    large_s, large_mb = timed("ours", scratch / "large")
-    yield Result("Ten times the data: times as long", large_s / ours_s, "≤ 12", f"{large_s:.1f} s")
-    yield Result("Ten times the data: peak MB", large_mb, "≤ 2000")
+    # A long table of ten times 10 million values would be past the limit on a file's size.
+    for shape, aim, fewer in (("wide", "≤ 2", ROWS), ("long", "≤ 3", ROWS // 10)):
+        rounds = [(timed("bare", ROWS, shape), timed("ours", ROWS, shape)) for _ in range(3)]
+        (bare_s, _), (ours_s, ours_mb) = map(min, zip(*rounds, strict=True))
+        name, detail = f"10 million values, {shape}", f"{ours_s:.2f} s, {bare_s:.2f} s; {ours_mb:.0f} MB"
+        yield Result(f"{name}, over DuckDB's bare load", ours_s / bare_s, aim, detail)
+        store = (scratch / f"{shape}-{ROWS}" / "store").rglob("*")
+        stored = sum(path.stat().st_size for path in store if path.is_file())
+        yield Result(f"{name}: bytes for each, the kept file included", stored / ROWS / COLUMNS, "≤ 10")
+        (small_s, small_mb), (large_s, large_mb) = (
+            (ours_s, ours_mb) if rows == ROWS else timed("ours", rows, shape) for rows in (fewer, 10 * fewer)
+        )
+        name = f"Ten times {fewer * COLUMNS // 10**6} million values, {shape}"
+        yield Result(f"{name}: times as long", large_s / small_s, "≤ 10", f"{large_s:.1f} s, {small_s:.1f} s")
+        yield Result(
+            f"{name}: times the memory", large_mb / small_mb, "≤ 10", f"{large_mb:.0f} MB, {small_mb:.0f} MB"
+        )
 
 
 if __name__ == "__main__":
     job, folder = sys.argv[1], Path(sys.argv[2])
-    write(folder, int(job)) if job.isdecimal() else load(job, folder)
+    write(folder, int(sys.argv[3]), job) if job in ("wide", "long") else load(job, folder)

@@ -10,7 +10,7 @@ from slabwatch.errors import NoReadingsError, UnreadableError, UsageError, log
 from slabwatch.ingest.options import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, ReadOptions
 from slabwatch.ingest.shapes import archives, workbook
 from slabwatch.ingest.shapes.json_rows import as_table
-from slabwatch.ingest.shapes.json_text import parse_json
+from slabwatch.ingest.shapes.json_text import COMMENT, parse_json
 from slabwatch.ingest.tables.table import read_table
 from slabwatch.ingest.weather import files as weather_files
 from slabwatch.ingest.weather import replies
@@ -82,7 +82,7 @@ def _read(path: Path, head: bytes, size: int, options: ReadOptions, was_packed: 
     encoding = find_encoding(head)
     start = head[:8000].decode(encoding, errors="replace").lstrip("\ufeff")
     read_document = next((reader for sign, reader in _DOCUMENTS if re.match(sign, start)), None)
-    if read_document or _JSON.match(start):
+    if read_document or _JSON.match(COMMENT.sub("", start)):
         refuse_if_over(size, MAX_DOCUMENT_BYTES)
         logger_file = (read_document or partial(_read_json, options=options))(decode(path.read_bytes()))
     else:

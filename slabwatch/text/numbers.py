@@ -21,7 +21,12 @@ _NUMBER = re.compile(
     r"""['=]?"?([+-]?) ?(\d[\d., ']*|[.,]\d+)(e[+-]?\d+)?"?"""
     r"(?: ?(?:(?:â?[°º]|\ufffd|deg ?)?[cf]|[℃℉]|(?<= )°?k|% ?(?:r\.?[hf]\.?)?|m?v|[cm]?m|w/m[2²]|hpa))?"
 )
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS: dict[int, str | int] = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
+_SIGNS |= {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}  # the full-width signs of East Asian keyboards
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 
 

@@ -96,6 +96,13 @@ def test_each_column_of_numbers_has_its_own_column_of_units(read):
     assert found == {"Ch1": ("temperature", [20, 20, 21]), "Ch2": ("rh", [80, 80, 81])}
 
 
+def test_a_label_or_a_number_is_the_same_however_it_was_typed(read):
+    rows = zip(
+        HOURS, ["Kellari ä", "KELLARI Ä.", "kellari a\u0308"], ["80", "\uff18\uff11", "82"], strict=True
+    )
+    assert values(read(table(["time", "sensor", "RH"], rows))) == {"RH": ("rh", [80, 81, 82])}
+
+
 def test_a_marked_cell_is_read_and_told(read):
     export = read(table(["Time", "Temp"], zip(HOURS, ["19.5", "19.6*", "20s"], strict=True)))
     assert values(export) == {"Temp": ("temperature", [19.5, 19.6, 20])}
@@ -138,8 +145,8 @@ def test_other_layouts_of_json(read, document):
 
 def test_a_half_written_json_line_is_told_and_a_cut_document_refused(read):
     lines = [json.dumps({"time": hour, "rh": 80}) for hour in HOURS]
-    export = read("\n".join(lines)[:-2])
-    assert (len(export.channels[0].times), "line 3" in export.warnings[0]) == (2, True)
+    export = read("\n".join(["# exported", *lines])[:-2])
+    assert (len(export.channels[0].times), "line 4" in export.warnings[0]) == (2, True)
     with pytest.raises(UnreadableError, match="cut short on line 1"):
         read(f"[{','.join(lines)}")
 

@@ -11,11 +11,13 @@ from slabwatch.ingest.options import MAX_JSON_DEPTH, MAX_JSON_VALUES
 
 _STRING = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _BETWEEN = re.compile(r"[\s,]*")
 
 
 def parse_json(text: str, warnings: list[str]) -> list[Any]:
     """Return each document in a text. Of JSON Lines, a damaged line is left out with a warning."""
+    text = COMMENT.sub("", text)
     _refuse_if_huge(text)
     decoder, documents, damaged, at = json.JSONDecoder(), [], [], 0
     if not _is_lines(text):

@@ -1,6 +1,7 @@
 """Read a block's cells of one column: numbers with any units or marks, or texts that repeat."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slabwatch.arrays import Ints
-from slabwatch.text.encoding import tidy
+from slabwatch.text.encoding import folded, tidy
 from slabwatch.text.numbers import parse_number
 from slabwatch.text.units import row_unit
 
@@ -45,14 +46,23 @@ class Labels(NamedTuple):
 class GrowingLabels:
     header: str
     _numbers: dict[str, int] = field(default_factory=lambda: {"": 0})
+    _texts: list[str] = field(default_factory=lambda: [""])
     _codes: bytearray = field(default_factory=bytearray)
 
     def add(self, first_row: int, codes: Ints, texts: Iterable[str]) -> None:
         """Add a block's rows. A code of -1 is an empty cell, and so is each row that was passed over."""
         if len(self._numbers) <= MAX_TEXTS:
-            numbers = [self._numbers.setdefault(text.strip(), len(self._numbers)) for text in texts]
+            numbers = [self._number(text) for text in texts]
             self._codes += bytes(4 * first_row - len(self._codes))
             self._codes += np.array([*numbers, 0], np.int32)[codes].tobytes()
+
+    def _number(self, text: str) -> int:
+        """Return a text's number. It is the same however the text was typed, and keeps its first spelling."""
+        key = folded(unicodedata.normalize("NFKC", text)).rstrip(".?")
+        if key not in self._numbers:
+            self._numbers[key] = len(self._texts)
+            self._texts.append(text.strip())
+        return self._numbers[key]
 
     def whole(self, rows: int) -> Labels | None:
         """Return the column, unless it has too many different texts to tell sensors apart."""
@@ -61,5 +71,5 @@ class GrowingLabels:
         self._codes += bytes(4 * rows - len(self._codes))
         codes = np.frombuffer(self._codes, np.int32)
         used = np.bincount(codes, minlength=len(self._numbers)) > 0
-        texts = [text for text, is_used in zip(self._numbers, used, strict=True) if is_used]
+        texts = [text for text, is_used in zip(self._texts, used, strict=True) if is_used]
         return Labels(self.header, texts, (np.cumsum(used, dtype=np.int32) - 1)[codes])
