@@ -14,11 +14,13 @@ from slabwatch.config.site import parse_site
 from slabwatch.ingest.raw_readings import Column, InputDoubts, RawReadings
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.store.cache import fingerprint
 from slabwatch.verdict.verdicts import derive_verdicts
 
 END, NOW = datetime(2025, 6, 1), datetime(2025, 6, 1, 1)
 LAYERS = [{"material": "concrete", "thickness_mm": 80}, {"material": "eps", "thickness_mm": 150}]
 GLUED = {"covering": {"limit_rh": 85, "shallow_limit_rh": 75}}
+_FLAGGED = {}
 
 
 def ago(days):
@@ -91,7 +93,10 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
 
 
 def judge(effects=None, **slab):
-    found = derive_verdicts(*readings(**slab), {"floor": effects or {}})
+    # Mutation testing judges each slab thousands of times, and flagging it takes half of the time.
+    if (key := fingerprint(slab)) not in _FLAGGED:
+        _FLAGGED[key] = readings(**slab)
+    found = derive_verdicts(*_FLAGGED[key], {"floor": effects or {}})
     assert found.notes == []
     return found.zones[0]
 

@@ -14,7 +14,7 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Bools, Floats
+from slabwatch.arrays import Bools, Floats, Ints
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_LINE_CHARACTERS
 from slabwatch.ingest.tables.cells import GrowingLabels, read_cell
@@ -77,10 +77,10 @@ def read_body(stream: TextIO, layout: Layout, columns: Columns) -> Body:
             values = _numbers(frame[at], at, heading, dated, layout.decimal, body, line)
             body.values[at] += blank_markers(values[rows]).tobytes()
         for at, labels in body.labels.items():
-            codes, texts = pd.factorize(frame[at])
+            codes, texts = _coded(frame[at])
             labels.add(body.rows, codes[rows], texts)
         for at, own in columns.units.items():
-            codes, texts = pd.factorize(frame[own])
+            codes, texts = _coded(frame[own])
             body.units[at].add(body.rows, codes[rows], (row_unit(tidy(text)) or text for text in texts))
         body.rows += int(dated.sum())
         line += len(frame)
@@ -95,6 +95,12 @@ def _text_types(layout: Layout, columns: Columns) -> dict[int, str]:
     types |= {} if columns.zone is None else {columns.zone: "object"}
     types |= dict.fromkeys(layout.time.columns, "category" if repeats else "object")
     return {at: "object" if all(map(is_number, layout.cells(at))) else kind for at, kind in types.items()}
+
+
+def _coded(column: pd.Series) -> tuple[Ints, list[str]]:
+    """Return the number of each cell's text, or -1 for an empty one, and the texts."""
+    coded = pd.Categorical(column)
+    return coded.codes, coded.categories.tolist()
 
 
 def _stamps(frame: pd.DataFrame, layout: Layout, zone: int | None) -> Stamps:

@@ -83,7 +83,10 @@ class Stamps:
     offset_s: Any  # from UTC, or NO_OFFSET
 
     def __getitem__(self, rows: Any) -> "Stamps":
-        return Stamps(*(getattr(self, part.name)[rows] for part in fields(self)))
+        parts = (getattr(self, part.name) for part in fields(self))
+        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # `take` is several times quicker
+            return Stamps(*(part.take(rows, axis=0) for part in parts))
+        return Stamps(*(part[rows] for part in parts))
 
     @classmethod
     def of_seconds(cls, seconds: Any, is_utc: bool) -> "Stamps":
