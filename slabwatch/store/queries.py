@@ -33,13 +33,17 @@ def scratch_folder(db: DuckDBPyConnection) -> Path:
 
 def attach(db: DuckDBPyConnection, folder: SiteFolder, alias: str = "results") -> None:
     """Attach a site's results for reading. A store of an older format is upgraded first."""
+    try:
+        db.execute(f"ATTACH {literal(_results_path(folder))} AS {alias} (TYPE duckdb, READ_ONLY)")
+    except duckdb.Error as error:
+        raise _unreadable(folder, error) from None
+
+
+def _results_path(folder: SiteFolder) -> Path:
     upgrade(folder)
     if not folder.results.exists():
         raise UsageError(f"{folder.path} has no results yet. Run `slabwatch run {folder.path}` first.")
-    try:
-        db.execute(f"ATTACH {literal(folder.results.absolute())} AS {alias} (TYPE duckdb, READ_ONLY)")
-    except duckdb.Error as error:
-        raise _unreadable(folder, error) from None
+    return folder.results.absolute()
 
 
 def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
@@ -52,6 +56,7 @@ def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
 @contextmanager
 def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
     """Yield one run's results. They stay the same even if another run ends meanwhile."""
+    _results_path(folder)  # a new site's run asks often, and a database is slow to start
     with scratch_database() as db:
         attach(db, folder)
         db.execute("USE results")
