@@ -8,6 +8,7 @@ import pandas as pd
 from slabwatch.config.instruments import STATES, Point
 from slabwatch.errors import UsageError, near_match, suggestion
 from slabwatch.ingest.tables.devices import alternates
+from slabwatch.ingest.tables.quantities import names_both
 from slabwatch.store.logger_file import shortest_title
 from slabwatch.store.raw import StoredChannel
 from slabwatch.tables import Part
@@ -44,7 +45,9 @@ def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
     """Return the quantities that a point names, and any temperature and RH that it leaves to its source."""
     found = [q for q in STATES if point.finds_columns and any(channel.quantity == q for channel in channels)]
-    if not point.named and not found:
+    # A column whose label left it open may be the RH, which must not drop out unseen.
+    is_open = any(one.quantity == "other" and names_both(one.name) for one in channels)
+    if (not point.named and not found) or (point.finds_columns and is_open and "rh" not in found):
         raise UsageError(f"name its columns with temperature and rh. The source has: {_listed(channels)}.")
     return [*found, *point.named]
 

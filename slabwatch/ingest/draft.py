@@ -47,6 +47,12 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", " ")
 
 
+def _split(file: str) -> tuple[str, str]:
+    """Return a file name's stem and its suffix, which may be a double one such as .csv.gz."""
+    stem = PurePath(re.sub(r"(\.[a-z]+)\.gz$", r"\1", file, flags=re.IGNORECASE)).stem
+    return stem, file[len(stem) :]
+
+
 def _key(text: str, taken: set[str], fallback: str) -> str:
     base = (
         re.sub(r"[^a-z0-9]+", "-", text.casefold().translate(str.maketrans("äöå", "aoa"))).strip("-")[:30]
@@ -68,7 +74,7 @@ def draft(
     for file, logger_file in logger_files.items():
         # Files of one logger follow each other. Alike files that ran side by side are different loggers.
         alike = (
-            PurePath(file).suffix,
+            _split(file)[1],
             *((channel.header, channel.device) for channel in logger_file.channels),
         )
         number = next(
@@ -81,7 +87,7 @@ def draft(
     points, source_keys, point_keys = [], set[str](), set[str]()
     for files in groups.values():
         source, logger_file = (
-            _key(re.sub(r"[\W\d_]+$", "", PurePath(files[0]).stem), source_keys, "logger"),
+            _key(re.sub(r"[\W\d_]+$", "", _split(files[0])[0]), source_keys, "logger"),
             logger_files[files[0]],
         )
         lines += [
@@ -117,10 +123,10 @@ def _rivals(one: LoggerFile, other: LoggerFile) -> bool:
 
 def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
     """Return a pattern that will also find the logger's next export, if it finds no other logger's."""
-    letters = zip(*(PurePath(file).stem for file in files), strict=False)
+    letters = zip(*(_split(file)[0] for file in files), strict=False)
     shared = "".join(alike[0] for alike in takewhile(lambda column: len(set(column)) == 1, letters))
     start = re.sub(r"[\W\d_]*$", "", shared)
-    pattern = f"{start}*{PurePath(files[0]).suffix}"
+    pattern = f"{start}*{_split(files[0])[1]}"
     if {file for file in everyone if fnmatchcase(file.casefold(), pattern.casefold())} == set(files):
         return _quoted(f"exports/{pattern}")
     return f"[{', '.join(_quoted(f'exports/{file}') for file in files)}]  # add each new export, or use a *"
@@ -131,6 +137,8 @@ def _points(source: str, logger_file: LoggerFile, taken: set[str]) -> list[str]:
     for pair in pairs:
         first = next(iter(pair.values()))
         own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
+        is_whole_device = sum(one.device == first.device for other in pairs for one in other.values()) == 2
+        own = first.device.casefold() if first.device and is_whole_device else own
         title = source if len(pairs) == 1 else own if re.search("[a-z]", own) else f"{source} {own}"
         sign = f"{title} {own} {'weather' * bool(_WEATHER_FORMATS.search(logger_file.format))}".replace(
             "-", " "

@@ -56,7 +56,7 @@ def unit_doubt(name: str, quantity: str, unit: str, values: Floats, setting: str
         level = np.quantile(values, 0.5 if unit or setting == "concrete" else 0.9)
         if WARMEST_C < level < 125 or 230 < level < 330:
             other = "°F" if level < 125 else "K"
-            return _with_units(name, f"would be {level:.0f} °C, so it looks like {other}", other, "°C")
+            return _with_units(name, f"would be about {level:.0f} °C, so it looks like {other}", other, "°C")
     return None
 
 

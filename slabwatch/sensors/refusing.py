@@ -40,6 +40,8 @@ def refused_rows(
         doubt = None if is_calibrated else level_doubt(column.name, quantity, times[own], values[own])
         if not doubt and (not column.unit_is_given or quantity in FACTORS):
             doubt = unit_doubt(column.name, quantity, column.unit, values[own], site.setting(point))
+            if doubt and not suspect.all() and len(groups) > 1:
+                doubt += " That holds for all of its files. For a period alone, add a calibration with from."
         if doubt and is_calibrated:
             notes.append(Note("warning", f"{point} {quantity}: in {names[file]}, once calibrated, {doubt}"))
         elif doubt:

@@ -228,3 +228,18 @@ def test_hot_box_from_export_to_material(tmp_path, cli):
     assert tomllib.loads(found["material"])["materials"]["board"]["conductivity"] == pytest.approx(
         0.1 / 1.83, rel=2e-3
     )
+
+
+def test_a_plate_in_a_dry_slab_reaches_netcdf_with_the_sites_place(tmp_path, cli):
+    plate = '[points.plate]\nsource = "logger"\nzone = "floor"\ndepth_mm = 80\nheat_flux = "HFP"'
+    table = logger_table(first_rh=80, last_rh=76, start=day(100))
+    table["HFP"] = table.fill_T - 10
+    site = write_site(tmp_path, table, rest=plate, top="latitude = 61.5\nlongitude = 23.8")
+    assert slabwatch.run(site, day(140)).verdicts()[0]["status"] == "ready"
+    assert cli("export", site, "readings", "-o", tmp_path / "a.nc").status == 0
+    with xr.open_dataset(tmp_path / "a.nc") as readings:
+        assert (float(readings.heat_flux.mean()), readings.heat_flux.units) == (
+            pytest.approx(2, 0.01),
+            "W m-2",
+        )
+        assert (float(readings.latitude[0]), readings.longitude.units) == (61.5, "degrees_east")

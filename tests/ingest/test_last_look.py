@@ -116,7 +116,11 @@ def test_only_the_file_that_cannot_be_true_is_refused(tmp_path):
         "b.csv": export(HOURS + pd.Timedelta(days=1), Temp=68 + RIPPLE),
     }
     readings, (note,) = taken_in(tmp_path, files, 'air = "indoor"')
-    assert (mean(readings, "temperature"), "b.csv" in note.text) == (20.1, True)
+    assert (mean(readings, "temperature"), "b.csv" in note.text, "a period" in note.text) == (
+        20.1,
+        True,
+        True,
+    )
     aside = '[[exclusions]]\npoint = "p"\nfrom = 2025-03-14\nreason = "In °F"'
     assert taken_in(tmp_path, {}, 'air = "indoor"', rest=aside)[1] == []
 
@@ -163,6 +167,13 @@ def test_two_quantities_under_one_name_in_two_files(tmp_path):
     files = {"t.csv": export(Unit="C", Value=20 + RIPPLE), "h.csv": export(Unit="%RH", Value=80 + RIPPLE)}
     readings, notes = taken_in(tmp_path, files, 'temperature = "Value"\nrh = "Value"')
     assert (mean(readings, "temperature"), mean(readings, "rh"), notes) == (20.1, 80.1, [])
+
+
+def test_a_label_that_names_both_makes_its_point_name_its_columns(tmp_path):
+    readings, (note,) = taken_in(
+        tmp_path, {"a.csv": export(**{"Temp": 20 + RIPPLE, "Temp/RH 2": 95 + RIPPLE})}
+    )
+    assert ("name its columns" in note.text, readings.doubts.unmapped) == (True, ["p"])
 
 
 def test_a_wrong_label_is_overridden_by_quantity(tmp_path):

@@ -65,6 +65,10 @@ def quantity_of(labels: Sequence[str], unit: str) -> str:
     return found[0] if len(found) == 1 and not named else "other"
 
 
+def names_both(label: str) -> bool:
+    return all(re.search(words, label, re.IGNORECASE) for words in (_TEMPERATURE_WORD, HUMIDITY))
+
+
 def _named(label: str) -> set[str]:
     """Return the one of temperature and RH that a label names, or neither."""
     label = BOTH.sub(" ", label, count=1)
