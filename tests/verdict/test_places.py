@@ -30,6 +30,14 @@ WET_2010, DRY_LATELY = shifted(line(92, days=10), -5500), line(80, 79, days=10)
 DROWNED = probe(changed(RH, 5, 30))
 OPEN = {
     "a dead probe": beside(DIED_WET),
+    "a dead probe after one in the lower half": {"probes": {"a": ELSEWHERE, "b": died_wet(depth_mm=60), "c": DIED_WET}},
+    "dead after one reading within its uncertainty": beside(probe(line(84, days=20, until=20))),
+    "two marginal readings among dry ones at its end": beside(probe(RH.mask(RH.index >= ago(20.125), line(83.6))[: ago(20)].clip(lower=line(81)[: ago(20)]))),
+    "marginal, and cold only by a thermometer that came late": {"probes": {"a": ELSEWHERE | {"keys": {"edge_distance_m": 9}, "temperature": line(20)}, "b": probe(line(82, until=10), line(16, days=15, until=10))}},
+    "cold at its end, and marginal": beside(probe(line(82, until=10), changed(line(20, until=10), 15, -4))),
+    "two low readings just after passing": beside(probe(changed(line(86, 82, until=10), 10.2, -30))),
+    "a borehole with a pipe distance alone": {"probes": {"b": DIED_WET}, "spots": [spot(2, 80, pipe_distance_mm=150)]},
+    "a borehole too deep, beside a reading that is too deep": beside(None, spot(20, 90, "x", 50), spot(2, 80, "x", 32)),
     "dead within its uncertainty": beside(probe(line(83.5, 83.2, until=20))),
     "dead when cold and marginal": beside(probe(line(82, until=20), 16)),
     "dead two days after passing": beside(probe(line(86, 82.7, until=10))),
@@ -83,6 +91,10 @@ OPEN = {
     "an exclusion of another place": beside(None, spot(20, 90, "hall"), top=excluding(zone="floor", until=ago(0))),
 }  # fmt: skip
 CLOSED = {
+    "a fraction just within the limit": beside(probe(RH.mask(RH.index > ago(5), line(0.828, ripple=0.001)))),
+    "a last reading at the limit itself": beside(probe(RH.mask(RH.index == ago(20), 85)[: ago(20)], 20.5)),
+    "marginal, and warm by its end": beside(probe(line(82.9, 81.6, until=10), changed(line(16, until=10), 25, 4))),
+    "a borehole named after it, with other distances": beside(died_wet(edge_distance_m=4), spot(2, 80, "b", edge_distance_m=5)),
     "died dry": beside(probe(line(80, 79, until=20))),
     "died after passing": beside(probe(line(86, 80, until=10))),
     "pulled out well after passing": beside(probe(changed(line(84, 78), 5, -20))),
@@ -198,3 +210,19 @@ def test_a_named_place_keeps_its_distance_from_the_wall():
 )
 def test_the_record_lists_the_spot_readings_that_still_matter(spots, shown):
     assert [used.rh for used in judge(spots=spots, zone=GLUED).readings] == shown
+
+
+@pytest.mark.parametrize(
+    ("raw", "gain", "wet"), [(0.84, 1, True), (0.9, 80, False), (1.15, 9, False), (1, 10, True)]
+)
+def test_a_fraction_is_wet_unless_a_calibration_has_made_it_a_percentage(raw, gain, wet):
+    top = {"calibrations": [{"point": "b", "quantity": "rh", "from": ago(20), "gain": gain}]}
+    rh = pd.concat([line(74, until=20.125), pd.Series(raw, line(0, days=20, until=19.75).index)])
+    assert ("last_seen_wet" in codes(judge(**beside(probe(rh), top=top)))) == wet
+
+
+@pytest.mark.parametrize(("days", "status"), [(2.125, "ready"), (2, "unknown")])
+def test_misdated_readings_came_first_if_they_do_not_fit_after_the_others(days, status):
+    """Two days of them fit into the day since the last well-dated reading, with the day's allowance."""
+    early = shifted(line(92, days=days), -5500)
+    assert judge(**beside(probe(pd.concat([early, line(80, 79, until=1)])))).status == status

@@ -69,6 +69,7 @@ READY = {
     "a reading every two days": one(line(80, 78, hours=48)),
     "two spikes": one(RH.mask(RH.index == ago(1), 100).mask(RH.index == ago(2), 0)),
     "a last reading that is low": one(RH.mask(RH.index == ago(0), 40)),
+    "half of three days flagged": one(RH.mask((RH.index > ago(3)) & (RH.index.hour % 6 == 3), 0)),
     "a small rise": one(changed(RH, 3.5, 2.8, over=3)),
     "a rise that warming explains": one(changed(RH, 3, 3.5, 2), changed(T, 3, 2.9, 2)),
     "a fall that heating explains": one(changed(line(88, 86), 20, -7), changed(T, 20, 4.5), heating(20), pipe_distance_mm=150),
@@ -118,6 +119,8 @@ DOUBTED = {
     "rising for days": (one(changed(RH - 3, 3.5, 3.6, over=3)), "rising"),
     "rising for two days": (one(changed(RH - 3, 2, 2.6, over=1)), "rising"),
     "rising today": (one(changed(RH - 3, 0.2, 3.3)), "rising"),
+    "rising slowly for three days": (one(changed(RH - 3, 4, 5.2, over=4)), "rising"),
+    "a gap of over two usual steps": (one(gap(line(80, 78, hours=18, days=30), 2.25, 0.75)), "too_new"),
     "rising as it cools": (one(changed(RH - 3, 3.5, 3.6, over=3), changed(T, 2, -2)), "rising"),
 }  # fmt: skip
 IN_AIR = {
@@ -397,3 +400,59 @@ def test_a_ready_slab_is_warned_of_a_coming_screed():
     assert "levelling screed on 6 Jun 2025" in found.warnings[0].text
     assert judge(spots=[spot(3, 90)], top=planned("screed", -5)).warnings == []
     assert judge(spots=[spot(3, 78)], top=planned("screed", 20)).warnings == []
+
+
+def test_a_cold_figure_is_raised_by_each_readings_own_temperature():
+    """The slab was 4 K cold until 1.5 days ago, so the third day back has 80.16 + 4 × 0.48."""
+    found = judge(**one(line(82, 80), changed(line(16), 1.5, 4)))
+    assert found.readings[0].rh == pytest.approx(82.08, abs=0.03)
+
+
+def test_a_probe_with_no_sound_reading_has_no_figure_and_no_correction():
+    (used,) = judge(**one(RH * 0, 16)).readings
+    assert (used.rh, used.cold_correction) == (None, 0)
+
+
+def test_the_figure_is_the_median_of_three_readings_and_not_of_four():
+    assert judge(**one(changed(line(78), 0.125, 2), 21)).readings[0].rh == pytest.approx(80, abs=0.06)
+
+
+def test_a_rise_shows_across_a_gap():
+    assert "rising" in judge(**one(gap(changed(RH - 3, 1.5, 4), 2, 0.9))).readings[0].objections
+
+
+def test_the_nearest_thermometer_may_lie_deeper():
+    probes = {
+        f"t{mm}": NO_RH | {"temperature": line(t), "keys": {"depth_mm": mm}} for mm, t in ((10, 22), (40, 23))
+    }
+    assert judge(probes=probes | {"z": probe(RH, None)}).readings[0].temperature == 23
+
+
+def test_a_rise_is_explained_only_by_the_probes_own_warming():
+    warming = NO_RH | {"temperature": changed(T, 3, 2.9, 2)}
+    found = judge(probes={"a": warming, "z": probe(changed(RH, 3, 3.5, 2))})
+    assert "rising" in found.readings[0].objections
+
+
+@pytest.mark.parametrize(("top_mm", "thickness_mm", "depth_mm"), [(0, 83, 33.2), (150, 80.04, 182.02)])
+def test_the_depth_is_given_to_a_hundredth(top_mm, thickness_mm, depth_mm):
+    layers = [{"material": "eps", "thickness_mm": 150}] * bool(top_mm) + [
+        CONCRETE | {"thickness_mm": thickness_mm}
+    ]
+    assert judge(zone={"layers": layers}).depth_mm == depth_mm
+
+
+@pytest.mark.parametrize(("depth_mm", "status"), [(151.2, "unknown"), (151.3, "ready")])
+def test_the_lower_half_begins_half_a_millimetre_under_the_middle(depth_mm, status):
+    zone = {"layers": [CONCRETE | {"thickness_mm": 301.5}], "assessment_depth_mm": 32}
+    probes = {"a": DRY, "b": probe(line(92, until=20), depth_mm=depth_mm)}
+    assert judge(probes=probes, zone=zone).status == status
+
+
+def test_a_reading_between_two_limits_is_held_against_the_one_under_it():
+    assert [used.limit_rh for used in judge(spots=[spot(1, 70, depth_mm=25)], zone=GLUED).readings] == [85]
+
+
+def test_heating_that_is_yet_to_come_is_no_heating():
+    found = judge(**one(zone=heating(-5) | {"cast": ago(10)}, room=ROOM))
+    assert "heating_not_dated" not in [one.code for one in found.warnings]
