@@ -7,8 +7,8 @@ import pandas as pd
 
 from slabwatch.config.instruments import STATES, Point
 from slabwatch.errors import UsageError, near_match, suggestion
-from slabwatch.ingest.tables.devices import alternates
 from slabwatch.ingest.tables.quantities import names_both
+from slabwatch.ingest.tables.turns import alternates
 from slabwatch.store.logger_file import shortest_title
 from slabwatch.store.raw import StoredChannel
 from slabwatch.tables import Part

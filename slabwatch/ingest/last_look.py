@@ -9,7 +9,7 @@ import pandas as pd
 
 from slabwatch.arrays import Bools, Floats, Times
 from slabwatch.ingest.options import ReadOptions
-from slabwatch.ingest.tables.devices import alternates
+from slabwatch.ingest.tables.turns import alternates
 from slabwatch.store.logger_file import Channel, LoggerFile
 from slabwatch.text.units import FACTORS, VOLTAGES
 

@@ -21,12 +21,10 @@ _NUMBER = re.compile(
     r"""['=]?"?([+-]?) ?(\d[\d., ']*|[.,]\d+)(e[+-]?\d+)?"?"""
     r"(?: ?(?:(?:â?[°º]|\ufffd|deg ?)?[cf]|[℃℉]|(?<= )°?k|% ?(?:r\.?[hf]\.?)?|m?v|[cm]?m|w/m[2²]|hpa))?"
 )
-_SIGNS: dict[int, str | int] = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # as East Asian keyboards type
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | _FULL_WIDTH
 )
-_SIGNS |= {
-    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
-}  # the full-width signs of East Asian keyboards
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 
 

@@ -103,6 +103,11 @@ def test_a_label_or_a_number_is_the_same_however_it_was_typed(read):
     assert values(read(table(["time", "sensor", "RH"], rows))) == {"RH": ("rh", [80, 81, 82])}
 
 
+def test_two_unlabelled_sensors_at_the_same_times_are_refused(read):
+    with pytest.raises(UnreadableError, match='different values of "Ch1"'):
+        read(table(["time", "Ch1"], [[hour, value] for hour in HOURS for value in (91.5, 72.5)]))
+
+
 def test_a_marked_cell_is_read_and_told(read):
     export = read(table(["Time", "Temp"], zip(HOURS, ["19.5", "19.6*", "20s"], strict=True)))
     assert values(export) == {"Temp": ("temperature", [19.5, 19.6, 20])}

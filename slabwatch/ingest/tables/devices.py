@@ -14,6 +14,7 @@ from slabwatch.ingest.options import MAX_COLUMNS
 from slabwatch.ingest.tables.cells import Labels
 from slabwatch.ingest.tables.headers import Heading
 from slabwatch.ingest.tables.quantities import quantity_of
+from slabwatch.ingest.tables.turns import parts_by_level, parts_by_time, parts_each_time
 from slabwatch.ingest.times.stamps import Stamps
 from slabwatch.text.encoding import tidy
 from slabwatch.text.units import usual_unit
@@ -37,6 +38,7 @@ FIELD_HEADER = re.compile(
     re.IGNORECASE,
 )
 MAX_NUMBERED_DEVICES = 64
+_MAY_NAME, _NAMES = 1, 2
 
 
 class Series(NamedTuple):
@@ -112,13 +114,13 @@ def find_series(
             continue
         tried = rows.tried(column)
         parts = len(tried[1]) > len(rows.series)
-        names = certainty == 2 or (certainty == 1 and not any(one.device for one in rows.series))
+        names = certainty == _NAMES or (certainty == _MAY_NAME and not any(one.device for one in rows.series))
         if is_text and (names or (parts and (certainty or FIELD_HEADER.fullmatch(column.header)))):
             rows.part(column, "device", tried)
         elif parts:
             moments = 86400 * days() + stamps.second
-            by_time = (_parts_by_time if is_text else _parts_each_time)(moments, rows.of_row, tried[0])
-            if by_time or _parts_by_level(moments, rows.of_row, tried[0], measured):
+            by_time = (parts_by_time if is_text else parts_each_time)(moments, rows.of_row, tried[0])
+            if by_time or parts_by_level(moments, rows.of_row, tried[0], measured):
                 rows.part(column, "device", tried)
     return rows.series, rows.of_row
 
@@ -133,9 +135,8 @@ def value_columns(
         return []
     filled = [at for at in headings if not np.isnan(columns[at]).all()]
     filled = filled if len(filled) == 1 else [at for at in filled if np.nansum(columns[at] % 1)]
-    says_what = has_units or any(
-        len(_quantities(one)) > 1 - bool(FIELD_HEADER.fullmatch(one.header)) for one in labels
-    )
+    named = ((_quantities(one), FIELD_HEADER.fullmatch(one.header)) for one in labels)
+    says_what = has_units or any(len(found) > 1 or (found and is_field) for found, is_field in named)
     return filled if len(filled) == 1 and says_what else []
 
 
@@ -144,9 +145,10 @@ def _quantities(labels: Labels) -> set[str]:
 
 
 def _certainty(labels: Labels) -> int:
-    return (
-        2 if DEVICE_HEADER.fullmatch(labels.header) else 1 if ADDRESS_HEADER.fullmatch(labels.header) else 0
-    )
+    """Return how surely a column's header says that it names devices."""
+    if DEVICE_HEADER.fullmatch(labels.header):
+        return _NAMES
+    return _MAY_NAME if ADDRESS_HEADER.fullmatch(labels.header) else 0
 
 
 def _field(labels: Sequence[Labels]) -> Labels | None:
@@ -179,45 +181,3 @@ def _numbered(columns: Sequence[tuple[str, Floats]]) -> Iterator[Labels]:
             codes, numbers = pd.factorize(values)
             if 1 < len(numbers) <= MAX_NUMBERED_DEVICES:
                 yield Labels(header, [f"{number:.0f}" for number in numbers], codes)
-
-
-def _parts_each_time(moments: Ints, devices: Ints, split: Ints) -> bool:
-    """Tell whether most times have one row for each label. Turns prove nothing, since counters take them."""
-    times, pairs = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
-    return bool(
-        times > 2 and min(pairs / len(moments), pairs / times * (devices.max() + 1) / (split.max() + 1)) > 0.8
-    )
-
-
-def _parts_by_time(moments: Ints, devices: Ints, split: Ints) -> bool:
-    """Tell whether a column parts rows of the same time, starts the time over, or names turns."""
-    before, after = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
-    changes = np.diff(split) != 0
-    starts_over = changes.sum() == split.max() and (np.diff(moments // 86400)[changes] < 0).all()
-    if after > 1.2 * before or starts_over:
-        return True
-    # A state, such as the wind's direction, holds for a while. Devices take turns, each at its own pace.
-    order = np.lexsort((moments, devices))
-    if np.mean(np.diff(split[order]) != 0) < 0.6:
-        return False
-    ordered = pd.Series(moments[order]).groupby(split[order])
-    steps = ordered.diff()
-    usual = steps.groupby(split[order]).transform("median")
-    return bool(ordered.size().min() >= 3 and (abs(steps - usual) <= usual / 10).sum() > 0.8 * steps.count())
-
-
-def _parts_by_level(moments: Ints, devices: Ints, split: Ints, measured: list[Floats]) -> bool:
-    """Tell whether some quantity jumps wherever the label changes, and runs smoothly under each label."""
-    order = np.lexsort((moments, devices))
-    return any(alternates(values[order], split[order]) for values in measured)
-
-
-def alternates(values: Floats, owners: Ints) -> bool:
-    """Tell whether a series, in order of time, is really those of its owners shuffled together."""
-    known = ~np.isnan(values)
-    values, owners = values[known], owners[known]
-    resumed = pd.Series(values).groupby(owners).diff().abs().to_numpy()[1:]
-    turns = (np.diff(owners) != 0) & ~np.isnan(resumed)
-    if turns.sum() < 4:
-        return False
-    return bool(np.median(np.abs(np.diff(values))[turns]) > max(5 * np.median(resumed[turns]), 0.5))

@@ -1,6 +1,5 @@
 """Turn a table's rows into channels: dated, in UTC, and one for each column and device."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import tzinfo
@@ -13,15 +12,13 @@ from slabwatch.arrays import Bools, Floats, Ints
 from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.body import Body
-from slabwatch.ingest.tables.cells import Labels
-from slabwatch.ingest.tables.devices import Series, find_series, value_columns
-from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
-from slabwatch.ingest.tables.quantities import quantity_of
+from slabwatch.ingest.tables.devices import find_series, value_columns
+from slabwatch.ingest.tables.headers import Heading, make_channel
+from slabwatch.ingest.tables.naming import described, in_one_unit, name_apart
 from slabwatch.ingest.times import stamps as st
 from slabwatch.ingest.times.clock import to_utc
 from slabwatch.ingest.times.dates import resolve_dates
-from slabwatch.store.logger_file import Channel, LoggerFile
-from slabwatch.text.units import CONVERTED, converted, usual_unit
+from slabwatch.store.logger_file import LoggerFile
 
 _UNREAD_TIMES = "Left out rows whose time cannot be read"
 
@@ -47,6 +44,7 @@ def gather(
     units = {at: whole for at, one in body.units.items() if (whole := one.whole(body.rows))}
     long = value_columns(headings, columns, labels, bool(units))
     every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns, long)
+    is_unlabelled = all(heading.quantity == "other" for heading in headings.values())
     del labels
     body.labels.clear()
     for number, rows, utc_s in _timed(stamps, valued, series_of_row, zone, options, logger_file):
@@ -57,16 +55,18 @@ def gather(
             values = values if as_written and len(rows) == len(values) else values[rows]
             if (len(every) > 1 or headings[at].quantity == "other") and np.isnan(values).all():
                 continue
-            unit, values = _in_one_unit(units[at], rows, values) if at in units else ("", values)
+            unit, values = in_one_unit(units[at], rows, values) if at in units else ("", values)
             # Where only their units part a sensor's rows, those in % beside those in °C are its RH.
             unit = "%RH" if unit == "%" and every.count(series) > 1 else unit
-            heading = _described(headings[at], at in long, series, unit, options)
+            heading = described(headings[at], at in long, series, unit, options)
             if not distinct.all():
-                values = _merge_repeats(values, utc_s, heading, logger_file)
+                # Where no column is known, any that is no count may be named by a point.
+                matters = heading.quantity != "other" or (is_unlabelled and np.nansum(values % 1) > 0)
+                values = _merge_repeats(values, utc_s, heading.name if matters else "", logger_file)
             logger_file.channels.append(
                 replace(make_channel(heading, times, values, logger_file), device=series.device)
             )
-    _name_apart(logger_file.channels, len({series.device for series in every}) > 1)
+    name_apart(logger_file.channels, len({series.device for series in every}) > 1)
     logger_file.warnings += [
         f"{what}: {body.noted[what]}, first on {first}." for what, first in body.first_noted.items()
     ]
@@ -119,63 +119,20 @@ def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file:
     return utc_s
 
 
-def _in_one_unit(units: Labels, rows: Ints, values: Floats) -> tuple[str, Floats]:
-    """Return the unit of some rows' values. Where a logger was switched between °C and °F, convert them."""
-    codes = units.codes[rows]
-    found = {code: units.texts[code] for code in np.flatnonzero(np.bincount(codes)) if units.texts[code]}
-    if len(found) <= 1:
-        return "".join(found.values()), values
-    for code, unit in found.items():
-        if unit in CONVERTED:
-            values = np.where(codes == code, converted(values, unit), values)
-    return usual_unit(unit), values
-
-
-def _described(heading: Heading, is_long: bool, series: Series, unit: str, options: ReadOptions) -> Heading:
-    """Return a column's heading for one series, with what its rows and the user say of it."""
-    labels = [text for text in (series.field, series.device) if text] if is_long else []
-    said = [read_headings([[text]])[0] for text in labels]
-    name = series.field if is_long and series.field else f"{series.field} {heading.name}".strip()
-    header, quantity = f"{series.field} {heading.header}".strip(), heading.quantity
-    column = Channel(name, header, quantity, "", np.empty(0, "datetime64[s]"), np.empty(0), series.device)
-    says_rh, unit = ["RH"] * (unit == "%RH"), unit.removesuffix("RH")
-    unit = options.unit_of(column) or unit or heading.unit or next((one.unit for one in said[:1]), "")
-    if is_long:
-        # Beside a field, a sensor's name is no evidence: "RH probe" also has a battery.
-        quantity = quantity_of([*labels[:1], *says_rh] or ["value"], unit)
-    elif (says_rh or unit != heading.unit) and (
-        by_unit := quantity_of([heading.name, *says_rh], unit)
-    ) != "other":
-        quantity = by_unit
-    if quantity == "other" and options.unit_of(column) == "1":
-        quantity = "rh"
-    return Heading(name, header, options.quantity_of(column) or quantity, unit)
-
-
-def _name_apart(channels: list[Channel], several_devices: bool) -> None:
-    """Give each channel a name of its own, by its device, and else by its unit or a number."""
-    counts, seen = Counter((one.device, one.name) for one in channels), Counter[str]()
-    for channel in channels:
-        unit = channel.unit_in_file if counts[channel.device, channel.name] > 1 else ""
-        name = " ".join(filter(None, [channel.device * several_devices, channel.name, unit]))
-        seen[name] += 1
-        channel.name = name if seen[name] == 1 else f"{name} ({seen[name]})"
-
-
-def _merge_repeats(values: Any, utc_s: Ints, heading: Heading, logger_file: LoggerFile) -> Any:
-    """Keep one value for each time, which is the last that was written."""
+def _merge_repeats(values: Any, utc_s: Ints, name: str, logger_file: LoggerFile) -> Any:
+    """Keep one value for each time, which is the last that was written. Only a named column is told of."""
     groups = pd.Series(values).groupby(utc_s)
     differing = groups.max() > groups.min()
-    if differing.any() and heading.quantity != "other":
+    if differing.any() and name:
         first = np.datetime64(int(differing.idxmax()), "s")
         if differing.sum() > max(len(differing) / 5, 2):
             raise UnreadableError(
-                f'its times repeat with different values of "{heading.name}", first at {first} UTC. '
+                f'its times repeat with different values of "{name}", first at {first} UTC. '
                 "Export it with seconds, with 24-hour times, or with a column that names each sensor. "
                 "If another column holds its time, name that with time_column."
             )
         logger_file.warnings.append(
-            f'"{heading.name}" has two values for {differing.sum()} times, first {first} UTC. '
+            f'"{name}" has two values for {differing.sum()} times, first {first} UTC. '
             "The later row is used; check `clock`."
         )
     return groups.last().to_numpy(np.float64, copy=True)

@@ -9,7 +9,7 @@ import numpy as np
 from slabwatch.arrays import Floats, Times
 from slabwatch.ingest.tables.quantities import BOTH, HUMIDITY, TEMPERATURE, quantity_of
 from slabwatch.store.logger_file import Channel, LoggerFile
-from slabwatch.text.units import FACTORS, converted, known_unit
+from slabwatch.text.units import CONVERTED, FACTORS, converted, known_unit
 
 # The header of a long table's numbers, where each row says what it measures.
 VALUE_HEADER = re.compile(
@@ -109,7 +109,9 @@ def make_channel(heading: Heading, times: Times, values: Floats, logger_file: Lo
     # A spreadsheet holds a cell that shows 81 % as 0.81. A dash under a header may also mean nothing.
     if quantity == "rh" and (written == "1" or logger_file.format == "workbook"):
         written = "1" if 0 < highest <= 1.05 else "%" * (written == "%")
-    elif quantity == "temperature" and written not in ("°C", "°F") and not (written == "K" and highest > 150):
+    elif (quantity == "rh" and written in CONVERTED) or (
+        quantity == "temperature" and written not in ("°C", "°F") and not (written == "K" and highest > 150)
+    ):  # the user has overridden the label
         written = ""
     unit = {"temperature": "°C", "rh": "%"}.get(quantity, written)
     if written == "°F" or (written == "K" and highest > 150) or (written == "1" and quantity == "rh"):
