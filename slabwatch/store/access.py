@@ -71,13 +71,6 @@ def holding(folder: SiteFolder) -> Iterator[None]:
         lock.release()
 
 
-def upgrade(folder: SiteFolder) -> None:
-    """Bring a store of an older format up to date, so that it can be read."""
-    if (folder.stored_format() or layout.FORMAT) < layout.FORMAT:
-        with holding(folder):
-            log.info("%s: the store is now of format %d", folder.path, layout.FORMAT)
-
-
 def _prepare(folder: SiteFolder) -> None:
     stored = folder.stored_format()
     if stored is None:
@@ -85,6 +78,7 @@ def _prepare(folder: SiteFolder) -> None:
     for old in range(stored or layout.FORMAT, layout.FORMAT):
         MIGRATIONS[old](folder)
         write_text(folder.format_file, f"{old + 1}\n")
+        log.info("%s: the store is now of format %d", folder.path, old + 1)
     if not folder.database.exists():
         folder.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         with replacing(folder.database) as partial, _explained(folder):

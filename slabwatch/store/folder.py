@@ -29,6 +29,10 @@ class SiteFolder:
         return self.store / "results.duckdb"
 
     @property
+    def format_1_results(self) -> Path:
+        return self.store / "results"
+
+    @property
     def cache(self) -> Path:
         return self.store / "cache"
 
@@ -47,6 +51,11 @@ class SiteFolder:
     @property
     def report(self) -> Path:
         return self.path / "reports" / "index.html"
+
+    def results_made_ns(self) -> int:
+        """Return when the last run wrote its results, as a file's time of change."""
+        old = self.format_1_results / "verdicts.json"
+        return (old if old.exists() else self.results).stat().st_mtime_ns
 
     def inside(self, relative: str) -> Path:
         """Return a path in the site's folder, which no link on the way leads out of."""

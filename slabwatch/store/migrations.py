@@ -29,31 +29,38 @@ _FORMAT_1_TABLES = {
 
 
 def results_into_duckdb(folder: SiteFolder) -> None:
-    """Gather format 1's folder of JSON, Parquet and NPZ files into results.duckdb, and keep it as a backup.
-
-    A run that was killed may have left only some of the files. The next run makes the rest.
-    """
-    old, contents = folder.store / "results", Contents()
-    for path in old.glob("[a-z]*.json"):
-        with suppress(ValueError):
-            contents.documents[path.stem] = json.loads(path.read_bytes())
-    if readings := contents.documents.get("readings"):
-        run = {"name": readings["site"], "as_of": f"{readings['as_of']}Z", "newest": "", "notes": []}
-        contents.documents["run"] = run | {"simulated": readings["simulated"]}
-        contents.documents["run"] |= contents.documents.pop("report", {})
-        for name, plain in contents.documents.items():
-            for number, key in enumerate(plain.pop("fields", [])):
-                with suppress(FileNotFoundError):
-                    contents.fields.append((name, key, (old / f"{name}.fields-{number}.npz").read_bytes()))
-        parts = [(table, old / f"{part}.parquet") for part, table in _FORMAT_1_TABLES.items()]
-        contents.rows = [(table, path) for table, path in parts if _is_parquet(path)]
-        write_results(folder.results, contents)
-        with suppress(FileNotFoundError):  # `slabwatch verdict` warns of files that are newer than this
-            os.utime(folder.results, ns=((old / "verdicts.json").stat().st_mtime_ns,) * 2)
-    if old.exists():
+    """Gather format 1's results into results.duckdb, and keep their folder as a backup."""
+    if (old := folder.format_1_results).exists():
+        if gather_format_1(old, folder.results):
+            # `slabwatch verdict` warns of files that are newer than this.
+            os.utime(folder.results, ns=(folder.results_made_ns(),) * 2)
         shutil.rmtree(backup := folder.store / "results-before-format-2.backup", ignore_errors=True)
         old.rename(backup)
     shutil.rmtree(folder.store / "memory", ignore_errors=True)
+
+
+def gather_format_1(old: Path, target: Path) -> bool:
+    """Write a folder of JSON, Parquet and NPZ files as one results file. Return whether it held results.
+
+    A run that was killed may have left only some of the files. The next run makes the rest.
+    """
+    contents = Contents()
+    for path in old.glob("[a-z]*.json"):
+        with suppress(ValueError, FileNotFoundError):
+            contents.documents[path.stem] = json.loads(path.read_bytes())
+    if not (readings := contents.documents.get("readings")):
+        return False
+    run = {"name": readings["site"], "as_of": f"{readings['as_of']}Z", "newest": "", "notes": []}
+    contents.documents["run"] = run | {"simulated": readings["simulated"]}
+    contents.documents["run"] |= contents.documents.pop("report", {})
+    for name, plain in contents.documents.items():
+        for number, key in enumerate(plain.pop("fields", [])):
+            with suppress(FileNotFoundError):
+                contents.fields.append((name, key, (old / f"{name}.fields-{number}.npz").read_bytes()))
+    parts = [(table, old / f"{part}.parquet") for part, table in _FORMAT_1_TABLES.items()]
+    contents.rows = [(table, path) for table, path in parts if _is_parquet(path)]
+    write_results(target, contents)
+    return True
 
 
 def _is_parquet(path: Path) -> bool:

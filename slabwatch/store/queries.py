@@ -10,9 +10,9 @@ import duckdb
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, suggestion
-from slabwatch.store.access import upgrade
 from slabwatch.store.dictionary import EXPORTED, TABLES
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.migrations import gather_format_1
 from slabwatch.store.results_file import Document
 from slabwatch.store.sql_text import literal
 
@@ -32,18 +32,24 @@ def scratch_folder(db: DuckDBPyConnection) -> Path:
 
 
 def attach(db: DuckDBPyConnection, folder: SiteFolder, alias: str = "results") -> None:
-    """Attach a site's results for reading. A store of an older format is upgraded first."""
+    """Attach a site's results for reading.
+
+    Only a run upgrades a store, so those of format 1 are read through a copy in the present format.
+    """
+    path, old, copy = folder.results, folder.format_1_results, scratch_folder(db) / f"{alias}.duckdb"
+    # The folder is looked for last, since a run may have moved it while it was being copied.
+    if folder.stored_format() == 1 and gather_format_1(old, copy) and old.exists():
+        path = copy
+    elif not path.exists():
+        raise _no_results(folder)
     try:
-        db.execute(f"ATTACH {literal(_results_path(folder))} AS {alias} (TYPE duckdb, READ_ONLY)")
+        db.execute(f"ATTACH {literal(path.absolute())} AS {alias} (TYPE duckdb, READ_ONLY)")
     except duckdb.Error as error:
         raise _unreadable(folder, error) from None
 
 
-def _results_path(folder: SiteFolder) -> Path:
-    upgrade(folder)
-    if not folder.results.exists():
-        raise UsageError(f"{folder.path} has no results yet. Run `slabwatch run {folder.path}` first.")
-    return folder.results.absolute()
+def _no_results(folder: SiteFolder) -> UsageError:
+    return UsageError(f"{folder.path} has no results yet. Run `slabwatch run {folder.path}` first.")
 
 
 def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
@@ -56,7 +62,9 @@ def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
 @contextmanager
 def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
     """Yield one run's results. They stay the same even if another run ends meanwhile."""
-    _results_path(folder)  # a new site's run asks often, and a database is slow to start
+    # A new site's run asks often, and a database is slow to start.
+    if folder.stored_format() != 1 and not folder.results.exists():
+        raise _no_results(folder)
     with scratch_database() as db:
         attach(db, folder)
         db.execute("USE results")

@@ -14,6 +14,8 @@ import pandas as pd
 import pytest
 
 import slabwatch
+from slabwatch.store.access import holding
+from slabwatch.store.folder import SiteFolder
 from tests.helpers import logger_table
 
 EXPORT_SHA256 = "b44facedecd1201d467b4efa3981c9acf3af520f82768b72877adc93142a3c0e"
@@ -24,6 +26,23 @@ def site(tmp_path):
     with tarfile.open(Path(__file__).parent / "released" / "format-1.tar.xz") as archive:
         archive.extractall(tmp_path / "site", filter="data")
     return tmp_path / "site"
+
+
+def migrate(site):
+    with holding(SiteFolder(site)):
+        pass
+
+
+def test_reading_leaves_an_older_store_as_its_release_wrote_it(site, cli):
+    def contents():
+        return {path: path.read_bytes() for path in (site / "store").rglob("*") if path.is_file()}
+
+    before = contents()
+    assert json.loads(cli("verdict", site, "--json").out)[0]["rh"] == 92
+    assert cli("export", site, "readings").status == 0
+    assert "not_ready" in cli("sql", site, "select status from verdicts").out
+    assert len(slabwatch.open_site(site).table("forecasts")) == 2
+    assert contents() == before
 
 
 @pytest.mark.parametrize("run_first", [False, True], ids=["when opened", "after a run"])
@@ -46,6 +65,7 @@ def test_the_migration_carries_every_row_and_keeps_the_old_results(site):
     files = {"readings": "readings.table", "fluxes": "fluxes.table", "comparison": "columns.table"}
     before = {name: duckdb.read_parquet(f"{old / file}.parquet").df() for name, file in files.items()}
     verdicts, names = json.loads((old / "verdicts.json").read_bytes()), {path.name for path in old.iterdir()}
+    migrate(site)
     results = slabwatch.open_site(site)
     for name, rows in before.items():
         pd.testing.assert_frame_equal(
@@ -67,8 +87,11 @@ def test_a_migration_that_is_cut_short_is_done_again(site, monkeypatch, step):
     with monkeypatch.context() as patch:
         patch.setattr(f"slabwatch.store.{'access' if step == 'write_text' else 'migrations'}.{step}", killed)
         with pytest.raises(KeyboardInterrupt):
-            slabwatch.open_site(site)
+            migrate(site)
     assert len(slabwatch.open_site(site).table("forecasts")) == 2
+    migrate(site)
+    assert len(slabwatch.open_site(site).table("forecasts")) == 2
+    assert (site / "store" / "format").read_text() == "2\n"
 
 
 def test_damaged_results_of_the_first_release_do_not_stop_a_run(site, cli):

@@ -33,7 +33,7 @@ def main(args: Namespace) -> int:
 
 
 def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
-    made_ns = folder.results.stat().st_mtime_ns
+    made_ns = folder.results_made_ns()
     inputs = [
         folder.path / "site.toml",
         *folder.path.glob("spot-readings*.csv"),
