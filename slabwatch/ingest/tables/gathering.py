@@ -60,9 +60,11 @@ def gather(
             unit = "%RH" if unit == "%" and every.count(series) > 1 else unit
             heading = described(headings[at], at in long, series, unit, options)
             if not distinct.all():
+                by_time = pd.Series(values).groupby(utc_s)
                 # Where no column is known, any that is no count may be named by a point.
-                matters = heading.quantity != "other" or (is_unlabelled and np.nansum(values % 1) > 0)
-                values = _merge_repeats(values, utc_s, heading.name if matters else "", logger_file)
+                if heading.quantity != "other" or (is_unlabelled and np.nansum(values % 1) > 0):
+                    _check_repeats(by_time.max() > by_time.min(), heading.name, logger_file)
+                values = by_time.last().to_numpy(np.float64, copy=True)
             logger_file.channels.append(
                 replace(make_channel(heading, times, values, logger_file), device=series.device)
             )
@@ -119,20 +121,18 @@ def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file:
     return utc_s
 
 
-def _merge_repeats(values: Any, utc_s: Ints, name: str, logger_file: LoggerFile) -> Any:
-    """Keep one value for each time, which is the last that was written. Only a named column is told of."""
-    groups = pd.Series(values).groupby(utc_s)
-    differing = groups.max() > groups.min()
-    if differing.any() and name:
-        first = np.datetime64(int(differing.idxmax()), "s")
-        if differing.sum() > max(len(differing) / 5, 2):
-            raise UnreadableError(
-                f'its times repeat with different values of "{name}", first at {first} UTC. '
-                "Export it with seconds, with 24-hour times, or with a column that names each sensor. "
-                "If another column holds its time, name that with time_column."
-            )
-        logger_file.warnings.append(
-            f'"{name}" has two values for {differing.sum()} times, first {first} UTC. '
-            "The later row is used; check `clock`."
+def _check_repeats(differing: pd.Series, name: str, logger_file: LoggerFile) -> None:
+    """Warn of a few times whose values differ, and refuse many. `differing` is indexed by seconds in UTC."""
+    if not differing.any():
+        return
+    first = np.datetime64(int(differing.idxmax()), "s")
+    if differing.sum() > max(len(differing) / 5, 2):
+        raise UnreadableError(
+            f'its times repeat with different values of "{name}", first at {first} UTC. '
+            "Export it with seconds, with 24-hour times, or with a column that names each sensor. "
+            "If another column holds its time, name that with time_column."
         )
-    return groups.last().to_numpy(np.float64, copy=True)
+    logger_file.warnings.append(
+        f'"{name}" has two values for {differing.sum()} times, first {first} UTC. '
+        "The later row is used; check `clock`."
+    )

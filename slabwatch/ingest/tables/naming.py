@@ -34,13 +34,14 @@ def described(heading: Heading, is_long: bool, series: Series, unit: str, option
     # Beside a field, a sensor's name is no evidence: "RH probe" also has a battery.
     label = (series.field or series.device or "value") if is_long else heading.name
     labels = [label, "RH"] if unit == "%RH" else [label]
-    unit = options.unit_of(column) or unit.removesuffix("RH") or heading.unit
+    given_unit = options.unit_of(column)
+    unit = given_unit or unit.removesuffix("RH") or heading.unit
     if is_long:
         unit = unit or read_headings([[label]])[0].unit
         quantity = quantity_of(labels, unit)
-    elif (len(labels) > 1 or unit != heading.unit) and quantity_of(labels, unit) != "other":
-        quantity = quantity_of(labels, unit)
-    if quantity == "other" and options.unit_of(column) == "1":
+    elif (len(labels) > 1 or unit != heading.unit) and (by_unit := quantity_of(labels, unit)) != "other":
+        quantity = by_unit
+    if quantity == "other" and given_unit == "1":
         quantity = "rh"
     return Heading(name, header, options.quantity_of(column) or quantity, unit)
 

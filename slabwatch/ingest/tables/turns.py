@@ -10,9 +10,14 @@ import pandas as pd
 from slabwatch.arrays import Floats, Ints
 
 
+def _count_times(moments: Ints, series: Ints) -> int:
+    """Return the number of distinct times in each series, summed."""
+    return len(pd.unique(moments * len(moments) + series))
+
+
 def parts_each_time(moments: Ints, devices: Ints, split: Ints) -> bool:
     """Tell whether most times have one row for each label. Turns prove nothing, since counters take them."""
-    times, pairs = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
+    times, pairs = _count_times(moments, devices), _count_times(moments, split)
     return bool(
         times > 2 and min(pairs / len(moments), pairs / times * (devices.max() + 1) / (split.max() + 1)) > 0.8
     )
@@ -20,7 +25,7 @@ def parts_each_time(moments: Ints, devices: Ints, split: Ints) -> bool:
 
 def parts_by_time(moments: Ints, devices: Ints, split: Ints) -> bool:
     """Tell whether a column parts rows of the same time, starts the time over, or names turns."""
-    before, after = (len(pd.unique(moments * len(moments) + own)) for own in (devices, split))
+    before, after = _count_times(moments, devices), _count_times(moments, split)
     changes = np.diff(split) != 0
     starts_over = changes.sum() == split.max() and (np.diff(moments // 86400)[changes] < 0).all()
     if after > 1.2 * before or starts_over:
