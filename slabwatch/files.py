@@ -1,10 +1,12 @@
 """Find the shipped data, and write a file whole or not at all."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the data inside the package; a checkout has it beside.
@@ -33,6 +35,31 @@ def write_bytes(target: Path, content: bytes) -> None:
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def append_lines(target: Path, lines: bytes) -> None:
+    """Add whole lines, and return once they are on disk. A line that a crash cut short stays by itself."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with target.open("a+b") as file:
+        if file.tell():
+            file.seek(-1, os.SEEK_END)
+            lines = b"\n" * (file.read(1) != b"\n") + lines
+        file.write(lines)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def append_json(target: Path, *entries: Any) -> None:
+    append_lines(target, "".join(json.dumps(entry, default=str) + "\n" for entry in entries).encode())
+
+
+def json_lines(path: Path) -> list[Any]:
+    """Return what `append_json` wrote, without any line that a crash cut short."""
+    entries = []
+    for line in path.read_bytes().splitlines() if path.exists() else []:
+        with suppress(ValueError):
+            entries.append(json.loads(line))
+    return entries
 
 
 def sha256_of(path: Path) -> str:

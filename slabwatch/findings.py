@@ -69,6 +69,7 @@ class Findings:
         # The weather goes on without the site's own loggers, so it does not count.
         own = [name for name, point in site.points.items() if point.air != "outdoor"]
         times = [time for name in own for q in QUANTITIES for time in readings.rows(name, q).index[-1:]]
+        times += [spot.time for spot in readings.spots if not spot.flag]
         newest = f"{site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""
         as_of = f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}"
         return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, model_inputs)

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from slabwatch.cli.main import main
 from slabwatch.errors import log
+from tests.helpers import watched_page
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -61,22 +62,5 @@ def browser():
 
 @pytest.fixture(params=[(375, 667), (1280, 800)], ids=["phone", "desktop"])
 def page(browser, request):
-    """Fails its test on a console error, on a request that leaves the machine, or on sideways scrolling."""
-    page = browser.new_page(viewport=dict(zip(("width", "height"), request.param, strict=True)))
-    page.set_default_timeout(120_000)
-    faults = []
-    # The browser logs a refused form's own status.
-    page.on(
-        "console",
-        lambda line: line.type == "error" and "status of 422" not in line.text and faults.append(line.text),
-    )
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.route(
-        lambda url: url.startswith("http") and "//127.0.0.1:" not in url,
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
-    yield page
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    page.close()
-    assert faults == []
+    with watched_page(browser, *request.param) as page:
+        yield page

@@ -132,3 +132,37 @@ def http_server(answer):
             yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+@contextmanager
+def serving(root, *options, port=0, **environment):
+    """Yields the server's address."""
+    arguments = ("serve", root, "--port", port, *options)
+    with start(*arguments, environment=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().split()[2].split("?")[0].rstrip("/")
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def watched_page(browser, width, height, **options):
+    """Fails its test on a console error, on a request that leaves the machine, or on sideways scrolling."""
+    page = browser.new_page(viewport={"width": width, "height": height}, **options)
+    page.set_default_timeout(120_000)
+    faults = []
+    # The browser logs a refused form's own status.
+    page.on(
+        "console",
+        lambda line: line.type == "error" and "status of 422" not in line.text and faults.append(line.text),
+    )
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.route(
+        lambda url: url.startswith("http") and "//127.0.0.1:" not in url,
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.close()
+    assert faults == []

@@ -106,15 +106,33 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("folder", type=Path, metavar="DIR")
     init.add_argument("files", nargs="*", type=Path, metavar="FILE")
     init.add_argument("--timezone", metavar="ZONE", help="of the site; default: this computer's")
+    init.add_argument("--no-questions", action="store_true", help="ask nothing, even in a terminal")
     reading_options(init, "the site's")
 
     demo = command("demo", "write simulated sites, the first of them drying today, and run them")
     demo.add_argument("folder", nargs="?", type=Path, default=Path("slabwatch-demo"), metavar="DIR")
     demo.add_argument("--only", choices=EXAMPLES, help="just one of the sites")
 
-    serve = command("serve", "serve the pages, with uploads, spot readings, what-ifs and runs")
-    serve.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
-    serve.add_argument("--host", default="127.0.0.1", help="any other than loopback needs SLABWATCH_TOKEN")
+    share = command("share", "make, list or revoke the tokens that open one site")
+    share.add_argument("site", type=Path, metavar="SITE")
+    does = share.add_mutually_exclusive_group()
+    does.add_argument("--role", choices=["read", "write", "feed"], help="make a token, and print it")
+    does.add_argument("--revoke", metavar="NAME", help="end the token of that name")
+    does.add_argument("--list", action="store_true", help="show the tokens; the default")
+    share.add_argument("--name", default="", help="of the new token, as the log of changes will show it")
+    share.add_argument("--url", metavar="ADDRESS", help="of the server, to get a link and a QR code too")
+
+    record = command("record", "check a measurement record's number against the stored data")
+    record.add_argument("site", type=Path, metavar="SITE")
+    record.add_argument("number", metavar="NUMBER", help="as the record prints it")
+
+    serve = command("serve", "serve the pages, where sites are made, measured and signed")
+    serve.add_argument(
+        "path", type=Path, metavar="PATH", help="a site, or a folder of sites, which may be new"
+    )
+    serve.add_argument("--phone", action="store_true", help="serve the local network, and show a QR code")
+    serve.add_argument("--host", help="default: loopback. Any other needs SLABWATCH_TOKEN")
+    serve.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
     serve.add_argument("--port", type=int, default=8000)
     serve.add_argument(
         "--allow-host", action="append", default=[], metavar="NAME", help="a name that it is reached by"

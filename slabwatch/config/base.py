@@ -81,7 +81,7 @@ def _choices(annotation: Any) -> list[str]:
     return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
-def _plain(word: str) -> str:
+def plain_key(word: str) -> str:
     return re.sub("[- ]", "_", word.strip().casefold())
 
 
@@ -98,15 +98,15 @@ class Table(BaseModel):
         known = {field.alias or name: field for name, field in cls.model_fields.items()}
         spelled = {}
         for key, value in given.items():
-            if _plain(key) not in known:
+            if plain_key(key) not in known:
                 raise ValueError(f'"{key}" is not a key here. {suggestion(key, known)}')
-            if _plain(key) in spelled:
+            if plain_key(key) in spelled:
                 raise ValueError(f'"{key}" is given twice')
-            choices = {_plain(choice): choice for choice in _choices(known[_plain(key)].annotation)}
-            if isinstance(value, str) and choices and _plain(value) not in choices:
+            choices = {plain_key(choice): choice for choice in _choices(known[plain_key(key)].annotation)}
+            if isinstance(value, str) and choices and plain_key(value) not in choices:
                 raise ValueError(f'{key} cannot be "{value}". {suggestion(value, choices.values())}')
-            spelled[_plain(key)] = (
-                choices.get(_plain(value), value.strip()) if isinstance(value, str) else value
+            spelled[plain_key(key)] = (
+                choices.get(plain_key(value), value.strip()) if isinstance(value, str) else value
             )
         return spelled
 
@@ -114,7 +114,7 @@ class Table(BaseModel):
 def lookup(name: str, among: Any, what: str) -> str:
     """Return the spelling that `among` has for a name."""
     found = [known for known in among if known == name] or [
-        k for k in among if _plain(tidy(k)) == _plain(tidy(name))
+        k for k in among if plain_key(tidy(k)) == plain_key(tidy(name))
     ]
     if len(found) != 1:
         raise ValueError(f'there is no {what} "{name}". {suggestion(name, among)}')
@@ -122,6 +122,11 @@ def lookup(name: str, among: Any, what: str) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return toml_text(path)[1]
+
+
+def toml_text(path: Path) -> tuple[str, dict[str, Any]]:
+    """Return a file as valid TOML, and its tables."""
     try:
         if path.stat().st_size > MAX_TOML_BYTES:
             raise UsageError(f"{path} is over the limit of {MAX_TOML_BYTES // 10**6} MB.")
@@ -136,7 +141,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     # A word processor curls the quotes. That is undone only if the file does not read as it stands.
     for attempt in (text, text.translate(str.maketrans("“”„‘’\xa0−", '"""\'\' -', "\ufeff\u200b"))):
         try:
-            return tomllib.loads(attempt)
+            return attempt, tomllib.loads(attempt)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             fault = str(error)
     place = re.search(r"line (\d+)", fault)

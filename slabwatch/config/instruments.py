@@ -8,8 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slabwatch.config.base import Moment, NotNegative, Number, Positive, Table, lookup
 from slabwatch.errors import UsageError
+from slabwatch.languages import shown, text
 from slabwatch.models.air.salts import SALTS, salt_rh
 from slabwatch.text.encoding import tidy
+from slabwatch.text.formulas import unguarded
 from slabwatch.text.units import known_unit
 from slabwatch.text.zones import parse_zone
 
@@ -119,6 +121,7 @@ class Point(Table):
     edge_distance_m: Number | None = None
     pipe_distance_mm: NotNegative | None = None
     uncertainty_rh: NotNegative | None = None
+    instrument: str = ""  # its make, model and serial number, for the record
     uncertainty_temperature: NotNegative = 0.3
     mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
 
@@ -197,18 +200,19 @@ class Calibration(Table):
         references = self.reference or [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
         return sorted(zip(self.reading or [], references, strict=True))
 
-    @property
-    def summary(self) -> str:
+    def summary(self, language: str = "en") -> str:
+        mark = ", " if language == "en" else "; "
         if self.thermocouple:
-            return f"type {self.thermocouple} thermocouple, cold junction at {self.cold_junction}"
+            return text("calibration/thermocouple", language, kind=self.thermocouple, at=self.cold_junction)
         if self.polynomial:
-            return f"polynomial {', '.join(f'{c:g}' for c in self.polynomial)}"
+            terms = mark.join(shown(term, language) for term in self.polynomial)
+            return text("calibration/polynomial", language, terms=terms)
         if self.reading:
-            over = f" over {', '.join(self.salts)} at {self.at_temperature:g} °C" if self.salts else ""
-            return ", ".join(f"{reading:g} → {reference:.4g}" for reading, reference in self.pairs) + over
-        if self.corrects:
-            return f"offset {self.offset:g}"
-        return f"gain {self.gain or 1:g}, offset {self.offset or 0:g}"
+            pairs = mark.join(f"{shown(a, language)} → {shown(b, language, '.4g')}" for a, b in self.pairs)
+            salts = {"pairs": pairs, "salts": ", ".join(self.salts or []), "temperature": self.at_temperature}
+            return text("calibration/salts", language, **salts) if self.salts else pairs
+        key = "calibration/offset" if self.corrects else "calibration/gain"
+        return text(key, language, gain=self.gain or 1, offset=self.offset or 0)
 
 
 class Exclusion(Period):
@@ -217,15 +221,18 @@ class Exclusion(Period):
     point: str | None = None
     quantity: Quantity | None = None  # all, if left out
     zone: str | None = None
-    place: str | None = None  # if left out, the spot readings that name none
+    place: Annotated[str, AfterValidator(unguarded)] | None = (
+        None  # if left out, the spot readings that name none
+    )
     rh: Number | None = None  # only the spot readings with this value
+    row: str | None = None  # only the spot reading with this id, whatever its date
     reason: Annotated[str, Field(min_length=1)]
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
-        if bool(self.point) == bool(self.zone or self.place or self.rh):
+        if bool(self.point) == bool(self.zone or self.place or self.rh or self.row):
             raise ValueError("give either a point, or the zone and place of spot readings")
-        if not self.point and not (self.zone and self.until):
+        if not self.point and not (self.zone and (self.until or self.row)):
             raise ValueError(
                 "to set spot readings aside, give their zone, and until, so that later ones count"
             )

@@ -87,6 +87,8 @@ class Zone(Table):
     planned_climate: Climate | None = None  # for a forecast, where the room is not measured yet
     area_m2: Positive | None = None
     test_places: Literal["ASTM F2170"] | None = None
+    plan: str | None = None  # a picture in the site's folder
+    pins: dict[str, tuple[Percent, Percent]] = {}  # by place: from the plan's left, and from its top
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

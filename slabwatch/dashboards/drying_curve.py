@@ -10,10 +10,12 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
+from slabwatch.verdict.rules import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
 WIDTH, HEIGHT = 420, 240
 LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
+LIMIT_COLOURS = ("#a3261d", "#b36b00")  # at the assessment depth, and the shallow one
 Points = list[tuple[float, float]]
 
 
@@ -23,9 +25,10 @@ class DryingCurve:
 
     lines: list[tuple[str, str, Points]]  # name, colour
     spots: Points
+    shallow_spots: Points  # those that are held against the shallow limit
     fan: Points
     middle: Points
-    limit: tuple[float, float]  # RH, y
+    limits: list[tuple[Limit, float, str]]  # each with its y and its colour
     target: tuple[float, float] | None
     days: list[tuple[date, float]]
     levels: list[tuple[int, float]]
@@ -45,7 +48,9 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     parts = [part for part in (*means.values(), spots, coming.p10, coming.p90) if len(part)]
     if not parts:
         return None
-    limit = zone_rules(site, zone).limits[0].rh
+    rules = zone_rules(site, zone)
+    is_shallow = [rules.limits[0] not in rules.limits_at(spot.depth_mm) for spot in taken]
+    limit = min(one.rh for one in rules.limits)
     target = forecast.target_rh if forecast and len(coming) else None
     first_s = min(to_seconds(part.index.min()) for part in parts)
     last_s = max(first_s + 8 * DAY_S, *(to_seconds(part.index.max()) for part in parts))
@@ -64,15 +69,17 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     ticks = pd.to_datetime(first_s + (last_s - first_s) * np.array([0.12, 0.37, 0.62, 0.87]), unit="s").ceil(
         "D"
     )
+    dots = list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True))
     return DryingCurve(
         lines=[
             (f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name], points(s))
             for name, s in means.items()
         ],
-        spots=list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True)),
+        spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if not shallow],
+        shallow_spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if shallow],
         fan=points(coming.p10) + points(coming.p90)[::-1],
         middle=points(coming.p50),
-        limit=(limit, float(y(limit))),
+        limits=[(one, float(y(one.rh)), LIMIT_COLOURS[n]) for n, one in enumerate(rules.limits)],
         target=(target, float(y(target))) if target else None,
         days=list(zip(ticks.date, x(ticks).tolist(), strict=True)),
         levels=[(rh, float(y(rh))) for rh in range(100, low - 1, -5 if low >= 65 else -10)],

@@ -1,7 +1,7 @@
 """Show all sites on one page, with whatever needs attention first. It reads only the saved summaries."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,6 +12,7 @@ from slabwatch.dashboards.pages import URGENCY, render
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
 from slabwatch.forecast.scores import Summary, summarised
+from slabwatch.ingest.typed_files import is_behind
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
@@ -25,11 +26,12 @@ class Standing:
     name: str
     has_report: bool = False
     simulated: bool = False
-    newest: str = ""
-    as_of: str = ""
+    newest: datetime | None = None  # the time of its newest reading, by its own clock
+    as_of: date | None = None
     outdated: bool = False
+    is_behind: bool = False  # what was typed has changed since the run
     errors: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[dict[str, Any]] = field(default_factory=list)
     verdicts: list[dict[str, Any]] = field(default_factory=list)
     seasons: list[dict[str, Any]] = field(default_factory=list)
     scores: pd.DataFrame | None = None  # of its forecasts, if it has any
@@ -55,45 +57,43 @@ def standing(folder: SiteFolder) -> Standing:
         found.errors += filter(None, [read_ledger(folder).failure])
         with opened(folder) as db:
             report, found.verdicts = document(db, "run"), document(db, "verdicts")["zones"]
+            found.is_behind = is_behind(folder, db)
             found.seasons = document(db, "energy")["seasons"]
             if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
                 found.scores = db.table("forecast_scores").df()
     except (SlabwatchError, OSError) as error:
         found.name, found.errors = found.folder, found.errors or [str(error)]
         return found
-    found.name, found.simulated, found.newest, found.has_report = (
-        report["name"],
-        report["simulated"],
-        report["newest"],
-        True,
-    )
-    found.as_of, found.outdated = (
-        report["as_of"][:10],
-        datetime.now(UTC) - datetime.fromisoformat(report["as_of"]) > OLD,
-    )
+    found.name, found.simulated, found.has_report = report["name"], report["simulated"], True
+    found.newest = datetime.fromisoformat(report["newest"]) if report["newest"] else None
+    as_of = datetime.fromisoformat(report["as_of"])
+    found.as_of, found.outdated = as_of.date(), datetime.now(UTC) - as_of > OLD
     found.errors += [note["text"] for note in report["notes"] if EXIT_STATUS[note["level"]]]
-    found.warnings = [warning["text"] for verdict in found.verdicts for warning in verdict["warnings"]]
-    found.warnings += [note["text"] for note in report["notes"] if note["level"] == "warning"]
+    found.warnings = [warning for verdict in found.verdicts for warning in verdict["warnings"]]
+    found.warnings += [note | {"translations": {}} for note in report["notes"] if note["level"] == "warning"]
     return found
 
 
-def overview_page(sites: list[Standing], link: str, served: bool = False) -> str:
+def overview_page(
+    sites: list[Standing], link: str, language: str = "en", served: bool = False, may_add: bool = False
+) -> str:
     """Return the page. `link` leads to a site's reports, with {} for its folder."""
     ranked = [
         (site, link.format(quote(site.folder, safe=""))) for site in sorted(sites, key=lambda site: site.rank)
     ]
-    return render("overview.html", sites=ranked, scores=_scores(sites), served=served, now=datetime.now(UTC))
+    shown = {"sites": ranked, "scores": _scores(sites), "now": datetime.now(UTC)}
+    return render("overview.html", language, **shown, served=served, may_add=may_add)
 
 
 def _scores(sites: list[Standing]) -> list[tuple[str, Summary]]:
-    """Sum up the forecasts of each slab that has turned ready, and of all the real ones together."""
+    """Sum up the forecasts of each slab that has turned ready, and, with no name, of all the real ones."""
     rows, real = [], []
     for site in sites:
         if site.scores is not None:
             label = site.name + " (simulated)" * (site.simulated and "simulated" not in site.name.casefold())
             rows += [(f"{label}, {zone}", summarised(own)) for zone, own in site.scores.groupby("zone")]
             real += [site.scores] * (not site.simulated)
-    rows += [("All real slabs", summarised(pd.concat(real)))] if real else []
+    rows += [("", summarised(pd.concat(real)))] if real else []
     return [(name, summary) for name, summary in rows if summary]
 
 

@@ -48,7 +48,7 @@ def content_policy() -> str:
     digests = (base64.b64encode(hashlib.sha256(source).digest()).decode() for source in sources)
     hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
     return (
-        f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data: blob:; "
+        f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src 'self' data: blob:; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'"
     )
 
@@ -67,15 +67,15 @@ def svg_points(points: Iterable[tuple[float, float]]) -> str:
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=PackageLoader("slabwatch.dashboards"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
+    made.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
     shared = (
         script,
         content_policy,
@@ -84,16 +84,18 @@ def _environment() -> Environment:
         in_language,
         unbroken,
         svg_points,
+        languages.named,
         languages.text,
         languages.shown,
     )
-    environment.globals |= {function.__name__: function for function in shared}
-    environment.globals |= {"version": __version__, "LANGUAGES": languages.NAMES}
-    return environment
+    made.globals |= {function.__name__: function for function in shared}
+    made.filters["shown"] = languages.shown
+    made.globals |= {"version": __version__, "LANGUAGES": languages.NAMES}
+    return made
 
 
 def render(template: str, language: str = "en", /, **values: Any) -> str:
-    return _environment().get_template(template).render(language=language, **values)
+    return environment().get_template(template).render(language=language, **values)
 
 
 def write_drawing(path: Path, title: str, solved: xr.Dataset) -> None:

@@ -14,7 +14,7 @@ from slabwatch.dashboards import field_figures, series_figures
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.pages import URGENCY, plotly_js, render, with_plotly
-from slabwatch.dashboards.record import write_record
+from slabwatch.dashboards.record.writing import record_name, write_record
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
@@ -23,6 +23,8 @@ from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import TEXTS, joined
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.advice import where_to_measure
+from slabwatch.verdict.zones import zone_rules
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 
@@ -43,7 +45,7 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
         write_text(reports / f"floor.{language}.html", render("floor.html", language, **shared))
         for slab in slabs:
             with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
-                write_record(reports / f"{slab['record']}.{language}.pdf", found, slab, language)
+                write_record(reports / f"{slab['record']}.{language}.pdf", folder, found, slab, language)
     figures = _figures(found, notes)
     page = render(
         "report.html", **shared, **_tables(found), found=found, notes=found.all_notes + notes, figures=figures
@@ -71,7 +73,7 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     zone = verdict["zone"]
     forecast, scores = found.forecasts.of(zone), found.track_record.scores
     scores = scores[scores.zone == zone]
-    plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
+    is_unmeasured = not verdict["readings"] and verdict["status"] != "coated"
     return {
         "verdict": verdict,
         "forecast": forecast,
@@ -80,7 +82,8 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
         "score": summarised(scores),
         "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
         "curve": drying_curve(found, zone),
-        "record": f"record-{number}-{plain}".rstrip("-"),
+        "record": record_name(number, zone),
+        "where": where_to_measure(zone_rules(found.site, zone)) if is_unmeasured else None,
     }
 
 

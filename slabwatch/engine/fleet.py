@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -40,7 +39,7 @@ class Outcome:
 
 
 @cache
-def _runner() -> Callable[[SiteFolder, datetime | None, bool, bool], list[Note]]:
+def _runner() -> Callable[..., list[Note]]:
     """Import the engine late, since that takes a second.
 
     The collector need not search the libraries' objects.
@@ -53,7 +52,7 @@ def _runner() -> Callable[[SiteFolder, datetime | None, bool, bool], list[Note]]
     return run_site
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: Job, on_readings: Callable[..., None] | None = None) -> Outcome:
     """Run one site. Its own faults become notes, and are never raised."""
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
     with isolated(outcome.notes, ""):
@@ -61,12 +60,12 @@ def run_job(job: Job) -> Outcome:
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
         run_site = _runner()
         gc.collect()  # the last site's results are held in cycles
-        outcome.notes += run_site(folder, moment, job.notify, job.in_history)
+        outcome.notes += run_site(folder, moment, job.notify, job.in_history, on_readings)
         outcome.verdicts = read_document(folder, "verdicts")["zones"]
-    return outcome if outcome.verdicts is not None else _failed(job, outcome.notes[-1])
+    return outcome if outcome.verdicts is not None else failed(job, outcome.notes[-1])
 
 
-def _failed(job: Job, cause: Note) -> Outcome:
+def failed(job: Job, cause: Note) -> Outcome:
     return Outcome(job.path, [cause, *record_failure(SiteFolder(job.path), cause.text, job.notify)])
 
 
@@ -92,7 +91,7 @@ def _in_processes(jobs: Sequence[Job], count: int) -> Iterator[Outcome]:
                 return own.pool.submit(run_job, job).result()
             except BrokenProcessPool:
                 own.pool = None
-        return _failed(job, Note("refused", "its process died twice. The machine may be short of memory."))
+        return failed(job, Note("refused", "its process died twice. The machine may be short of memory."))
 
     threads = ThreadPoolExecutor(count)
     try:
@@ -139,4 +138,4 @@ def _on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
             try:
                 yield replace(future.result(), path=job.path)
             except Exception as error:
-                yield _failed(job, Note("refused", f"the cluster could not run it ({error!r:.200})."))
+                yield failed(job, Note("refused", f"the cluster could not run it ({error!r:.200})."))

@@ -13,7 +13,7 @@ from slabwatch.dashboards.report import write_report
 from slabwatch.errors import Note, SlabwatchError, log
 from slabwatch.pipelines import coating, measurements, modelling, publishing
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
-from slabwatch.pipelines.site_run import SiteRun, running
+from slabwatch.pipelines.site_run import Listener, SiteRun, running
 from slabwatch.store.folder import SiteFolder
 
 JOB = "run_site"
@@ -55,7 +55,11 @@ def site_job() -> dg.JobDefinition:
 
 
 def run_site(
-    folder: SiteFolder, as_of: datetime | None = None, notify: bool = True, in_history: bool = True
+    folder: SiteFolder,
+    as_of: datetime | None = None,
+    notify: bool = True,
+    in_history: bool = True,
+    on_readings: Listener | None = None,
 ) -> list[Note]:
     """Materialise every asset of a site, and return all that the run has to say.
 
@@ -67,7 +71,7 @@ def run_site(
     key = partition_key(folder.path.resolve().name)
     with running(folder, as_of, notify) as run, _instance(folder, in_history, notes) as instance:
         instance.add_dynamic_partitions(str(SITES.name), [key])
-        token = _STARTED.set(run)
+        run.on_readings, token = on_readings, _STARTED.set(run)
         try:
             result = dg.execute_job(
                 dg.reconstructable(site_job),

@@ -16,9 +16,11 @@ from slabwatch.config.site import Site, load_site
 from slabwatch.errors import UsageError, suggestion
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
-from slabwatch.languages import shown
+from slabwatch.languages import shown, text, words
+from slabwatch.languages.reasons import Refusal
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
+from slabwatch.store.cache import caching
 from slabwatch.store.folder import SiteFolder
 
 
@@ -45,32 +47,23 @@ class Answer:
     ready_by: date | None
     climates: list[dict[str, float | None]]  # that meet it: a temperature, and the highest RH
 
-    def lines(self) -> list[str]:
+    def lines(self, language: str = "en") -> list[str]:
         def when(dates: Dates) -> str:
-            low, middle, high = (
-                shown(day, "en") if day else "over three years" for day in vars(dates).values()
-            )
-            return f"{middle} ({low} to {high})" if dates.p10 else middle
+            low, middle, high = (day or words("answer/years") for day in vars(dates).values())
+            spread = text("answer/range", language, p10=low, p50=middle, p90=high)
+            return spread if dates.p10 else shown(middle, language)
 
-        lines = [
-            f"{'Planning estimate, from no measurement' if self.planning else 'As it is'}: "
-            f"{when(self.unchanged)}."
-        ]
+        key = "answer/planning" if self.planning else "answer/unchanged"
+        lines = [text(key, language, when=when(self.unchanged))]
         for one in self.what_ifs:
-            gain = (
-                ""
-                if one.days_gained is None
-                else f", {abs(one.days_gained)} days {'later' if one.days_gained < 0 else 'sooner'}"
-            )
-            lines.append(f"{one.text['en']}: {when(one.dates)}{gain}.")
+            key = "days_later" if (one.days_gained or 0) < 0 else "days_sooner"
+            gain = "" if one.days_gained is None else f", {text(key, language, days=abs(one.days_gained))}"
+            lines.append(f"{one.text[language]}: {when(one.dates)}{gain}.")
         for climate in self.climates:
-            need = (
-                f"the air must be at most {climate['rh']:g} % RH" if climate["rh"] else "no air is dry enough"
-            )
-            lines.append(
-                f"To be ready by {shown(self.ready_by, 'en')} at {climate['temperature']:g} °C, {need}."
-            )
-        return lines + [f"Under the covering. {case.sentence()}" for case in self.after_coating]
+            key = "answer/climate" if climate["rh"] else "answer/no_climate"
+            lines.append(text(key, language, day=self.ready_by, **climate))
+        after = (case.sentence(language) for case in self.after_coating)
+        return lines + [text("answer/after", language, case=case) for case in after]
 
 
 def ask(folder: SiteFolder, question: Question) -> list[Answer]:
@@ -82,7 +75,7 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         if site.slab(zone) and not site.is_coated(zone, readings.as_of)
     ]
     if not drying:
-        raise UsageError(f"{folder.path} has no slab that is waiting for its covering.")
+        raise Refusal("none_drying", site=site.name)
     try:
         zones = [lookup(question.zone, drying, "drying zone")] if question.zone else drying
         covering = lookup(question.covering, shipped("coverings"), "covering") if question.covering else None
@@ -96,7 +89,7 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         for name, value in (("heating from", question.heating_from), ("ready by", question.ready_by))
     )
     if heating_from and (bare := [zone for zone in zones if not site.zones[zone].heating]):
-        raise UsageError(f"{bare[0]} has no `heating` in site.toml. Describe its pipes, or choose a zone.")
+        raise Refusal("no_heating", "heating_from", zone=bare[0])
     change, ground = (
         Change(
             question.temperature, question.rh, heating_from, covering, _events(question, site, readings.as_of)
@@ -107,7 +100,9 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
     for zone in zones:
         if not (slab := drying_slab(site, readings, ground, zone)):
             raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
-        answers.append(_answer(site.name, site.is_simulated, Scenarios.fitted_to(slab), change, wanted))
+        with caching(folder.cache / "forecasts", tidy=False):  # the last run has made the fit
+            scenarios = Scenarios.fitted_to(slab)
+        answers.append(_answer(site.name, site.is_simulated, scenarios, change, wanted))
     return answers
 
 

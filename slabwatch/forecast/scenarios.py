@@ -16,7 +16,7 @@ from slabwatch.forecast.future import Future
 from slabwatch.forecast.history import solve_wetted, with_surface
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
-from slabwatch.languages import Words, joined, text, words
+from slabwatch.languages import Words, joined, named, text, words
 from slabwatch.models.column import FORECAST, Column
 from slabwatch.verdict.heating import HARDENING_DAYS
 from slabwatch.verdict.rules import SERVICE_K, Limit
@@ -155,6 +155,7 @@ class Scenarios:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
         values = vars(change) | {"heating_from": change.heating_from and self.slab.day(change.heating_from)}
+        values["covering"] = change.covering and named("covering", change.covering)
         events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in change.events]
         said = joined(
             [

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import takewhile, zip_longest
 from pathlib import PurePath
@@ -21,15 +22,15 @@ _AIRS = {
 }
 _WEATHER = ("precipitation", "solar_radiation", "snow_depth")
 _WEATHER_FORMATS = re.compile(r"FMI|SMHI|EPW|WUFI|Open-Meteo|DWD|NOAA|Meteostat", re.IGNORECASE)
-_ZONE = """
-# CHECK every line of this zone: the depth that decides follows from the slab's thickness.
-[zones.floor]
-layers = [  # from the top
-  { material = "concrete", thickness_mm = 100 },
-  { material = "eps", thickness_mm = 150 },
-]
-covering = "vinyl"  # glued-vinyl, parquet, laminate, tile; or { vapour_resistance = 1500e3, limit_rh = 85 }
+UNKNOWN_ZONE = """
+# There is no verdict until the floor is described. Remove each # below, and give your own figures:
+# the depth that decides follows from the slab's thickness.
+# [zones.floor]
 # cast = 2026-01-31
+# covering = "vinyl"  # glued-vinyl, parquet, laminate, tile; or { vapour_resistance = 1500e3, limit_rh = 85 }
+# layers = [{ material = "concrete", thickness_mm = 0 }, { material = "eps", thickness_mm = 0 }]  # top first
+#
+# Also, where they apply:
 # drying = "both"  # for a floor between two storeys
 # heating = { pipe_depth_mm = 45, pipe_spacing_mm = 300, started = 2026-03-01 }"""
 _SENSORS = """
@@ -63,33 +64,52 @@ def _key(text: str, taken: set[str], fallback: str) -> str:
     return key
 
 
-def draft(
-    name: str,
-    timezone: str,
-    logger_files: Mapping[str, LoggerFile],
-    options: Mapping[str, str | Mapping[str, str]],
-) -> str:
-    """Draft site.toml. `logger_files` is by file name, and `options` has what they were read with."""
-    groups: dict[object, list[str]] = {}
+@dataclass(frozen=True)
+class Sensor:
+    """This is what a logger file suggests for one point."""
+
+    name: str
+    channels: dict[str, Channel]  # by quantity
+    keys: dict[str, str]  # the point's device and columns
+    air: str | None  # guessed from its name
+
+
+def by_logger(logger_files: Mapping[str, LoggerFile]) -> list[list[str]]:
+    """Group the files' names. One logger's follow each other, while those of two run side by side."""
+    groups: list[list[str]] = []
     for file, logger_file in logger_files.items():
-        # Files of one logger follow each other. Alike files that ran side by side are different loggers.
-        alike = (
-            _split(file)[1],
-            *((channel.header, channel.device) for channel in logger_file.channels),
+        alike = (group for group in groups if _split(group[0])[1] == _split(file)[1])
+        own = next(
+            (group for group in alike if all(continues(logger_file, logger_files[o]) for o in group)), []
         )
-        number = next(
-            n
-            for n in range(len(logger_files))
-            if not any(_rivals(logger_file, logger_files[o]) for o in groups.get((alike, n), []))
-        )
-        groups.setdefault((alike, number), []).append(file)
-    lines = [f"name = {_quoted(name)}", f"timezone = {_quoted(timezone)}"]
-    points, source_keys, point_keys = [], set[str](), set[str]()
-    for files in groups.values():
-        source, logger_file = (
-            _key(re.sub(r"[\W\d_]+$", "", _split(files[0])[0]), source_keys, "logger"),
-            logger_files[files[0]],
-        )
+        groups += [own] * (not own)
+        own.append(file)
+    return groups
+
+
+def continues(one: LoggerFile, other: LoggerFile) -> bool:
+    """Tell whether two files may come from the same logger."""
+    headers = [[(channel.header, channel.device) for channel in file.channels] for file in (one, other)]
+    return headers[0] == headers[1] and not _rivals(one, other)
+
+
+def source_name(file: str, taken: set[str]) -> str:
+    return _key(re.sub(r"[\W\d_]+$", "", _split(file)[0]), taken, "logger")
+
+
+def draft(
+    head: str, logger_files: Mapping[str, LoggerFile], options: Mapping[str, str | Mapping[str, str]]
+) -> str:
+    """Draft site.toml.
+
+    Args:
+        head: Its first lines, with the name and the time zone.
+        logger_files: By file name.
+        options: What they were read with.
+    """
+    lines, points, source_keys, point_keys = [head], [], set[str](), set[str]()
+    for files in by_logger(logger_files):
+        source, logger_file = source_name(files[0], source_keys), logger_files[files[0]]
         lines += [
             "",
             f"[sources.{source}]  # {logger_file.format}",
@@ -105,8 +125,8 @@ def draft(
         lines += ['# clock = "UTC+2"  # for a logger that does not follow summer time'] * (
             "clock" not in options
         )
-        points += _points(source, logger_file, point_keys)
-    return "\n".join([*lines, _ZONE, *[_SENSORS] * bool(points), *points, ""])
+        points += [line for one in sensors(source, logger_file, point_keys) for line in _point(source, one)]
+    return "\n".join([*lines, *[_SENSORS] * bool(points), *points, ""])
 
 
 def _rivals(one: LoggerFile, other: LoggerFile) -> bool:
@@ -132,8 +152,20 @@ def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
     return f"[{', '.join(_quoted(f'exports/{file}') for file in files)}]  # add each new export, or use a *"
 
 
-def _points(source: str, logger_file: LoggerFile, taken: set[str]) -> list[str]:
-    pairs, lines = _pairs(logger_file.channels), []
+def _point(source: str, sensor: Sensor) -> list[str]:
+    unit = next(iter(sensor.channels.values())).unit
+    return [
+        "",
+        f"[points.{sensor.name}]",
+        *(f"{key} = {_quoted(text)}" for key, text in {"source": source, **sensor.keys}.items()),
+        *[f"# It is in {unit}: add a [[calibrations]] entry for it."] * unit.endswith("V"),
+        f'air = "{sensor.air}"  # CHECK: guessed from its name' if sensor.air else _PLACE,
+    ]
+
+
+def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Sensor]:
+    """Return a file's sensors, under names that are not `taken`. Their names are added to that."""
+    pairs, found = _pairs(logger_file.channels), []
     for pair in pairs:
         first = next(iter(pair.values()))
         own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
@@ -151,16 +183,15 @@ def _points(source: str, logger_file: LoggerFile, taken: set[str]) -> list[str]:
                 for c in reversed(own_channels)
                 if c.quantity in _WEATHER and c.unit in FACTORS[c.quantity]
             }
-        lines += ["", f"[points.{_key(title, taken, 'point')}]", f'source = "{source}"']
         devices = {channel.device for channel in pair.values()}
         picks_device = len(devices) == 1 and any(c.device != first.device for c in logger_file.channels)
-        lines += [f"device = {_quoted(first.device)}"] * picks_device
+        keys = {"device": first.device} if picks_device else {}
         for quantity, channel in pair.items():
-            column = channel.own_name if picks_device else shortest_title(channel, logger_file.channels)
-            lines.append(f"{quantity} = {_quoted(column)}")
-        lines += [f"# It is in {first.unit}: add a [[calibrations]] entry for it."] * first.unit.endswith("V")
-        lines.append(f'air = "{air}"  # CHECK: guessed from its name' if air else _PLACE)
-    return lines
+            keys[quantity] = (
+                channel.own_name if picks_device else shortest_title(channel, logger_file.channels)
+            )
+        found.append(Sensor(_key(title, taken, "point"), pair, keys, air))
+    return found
 
 
 def _pairs(channels: Sequence[Channel]) -> list[dict[str, Channel]]:

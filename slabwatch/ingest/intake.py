@@ -2,20 +2,20 @@
 
 import glob
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 
-from slabwatch.config.site import Site
+from slabwatch.config.site import Site, load_site
 from slabwatch.errors import Note, isolated
-from slabwatch.files import sha256_of
 from slabwatch.ingest.options import MAX_FILE_BYTES
 from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.ingest.storing import belonging, read_kept
+from slabwatch.ingest.storing import DESCRIPTION, belonging, read_kept
+from slabwatch.ingest.typed_files import typed_hashes
 from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
@@ -36,6 +36,7 @@ class Intake:
     refused_spots: list[tuple[str, str]]  # a file, and the zone if it is known
     refused_files: list[tuple[str, str]]  # a file, and its source
     notes: list[Note]
+    typed_sha256: dict[str, str] = field(default_factory=dict)  # of site.toml and the spot readings
 
 
 def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
@@ -44,9 +45,12 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     Files are kept before the database is opened, so nothing is lost if it is locked or the run dies.
     """
     notes: list[Note] = []
-    kept = KeptFiles(folder)
+    kept, typed = KeptFiles(folder), typed_hashes(folder)
+    if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
+        typed = {}
     present, unkept = _keep_exports(folder, site, kept, now, notes)
     spots = keep_spot_files(folder.path, kept, now)
+    kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
     kept.save()
     read_spot_files(spots, folder.path, kept, list(site.zones), site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
@@ -64,11 +68,12 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     return Intake(
         _file_table(files, spots.files),
         disagreements,
-        sha256_of(folder.path / "site.toml"),
+        kept.latest[DESCRIPTION].sha256,
         spots.rows,
         spots.refused,
         unkept + _unread(site, kept, files, present),
         notes + spots.notes,
+        typed,
     )
 
 
@@ -94,7 +99,7 @@ def _file_table(files: pd.DataFrame, spot_files: list[KeptFile]) -> pd.DataFrame
     return pd.concat([table, pd.DataFrame(typed, columns=columns).astype(table.dtypes)], ignore_index=True)
 
 
-def _find(folder: Path, pattern: str) -> list[str]:
+def find_files(folder: Path, pattern: str) -> list[str]:
     """Find the files that match, in any letter case, as on Windows.
 
     A name with brackets also finds itself.
@@ -117,7 +122,7 @@ def _keep_exports(
         name: source
         for source, keys in site.sources.items()
         for pattern in keys.files
-        for name in _find(folder.path, pattern)
+        for name in find_files(folder.path, pattern)
     }
     unkept = dict(found)
     for name, source in found.items():

@@ -75,11 +75,11 @@ def read_spot_files(
 
 
 def _completes(new: SpotReading, old: SpotReading) -> bool:
-    """Tell whether a row differs from an older one only in its note, or by saying more of where it is."""
-    blanks = [
-        key for key in ("place", "edge_distance_m", "pipe_distance_mm") if getattr(old, key) in ("", None)
-    ]
-    return new == replace(old, note=new.note, **{key: getattr(new, key) for key in blanks})
+    """Tell whether a row differs from an older one only in its remarks, or by filling in its blanks."""
+    optional = ("place", "edge_distance_m", "pipe_distance_mm", "drilled")
+    blanks = [key for key in optional if getattr(old, key) in ("", None)]
+    free = (*blanks, "note", "measurer", "instrument", "calibration_date")
+    return new == replace(old, **{key: getattr(new, key) for key in free})
 
 
 def _mends(new: SpotReading, refused: SpotReading) -> bool:

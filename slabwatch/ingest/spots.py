@@ -1,10 +1,11 @@
 """Read spot-readings.csv, which holds hand-held measurements that people have typed."""
 
+import hashlib
 import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
 from pathlib import Path
 
@@ -20,14 +21,18 @@ from slabwatch.ingest.times.clock import to_utc
 from slabwatch.ingest.times.counts import as_numbers, find_scale
 from slabwatch.ingest.times.timing import TimeColumns
 from slabwatch.text.encoding import decode, folded, tidy
+from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import parse_number
 
 SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
-SPOTS_HEADER = ",".join((*REQUIRED, *OPTIONAL)) + "\n"
-_RANGES = {
+OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
+COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT)
+SPOTS_HEADER = ",".join(COLUMNS) + "\n"
+TEXT_COLUMNS = ("place", "note", "measurer", "instrument", "calibration_date")
+RANGES = {
     **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
     **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},
 }
@@ -51,6 +56,16 @@ class SpotReading:
     arrived: datetime = datetime.max  # when a run first saw the row
     withdrawn: bool = False  # its row has since been changed or removed
     flag: str = ""
+    measurer: str = ""
+    instrument: str = ""
+    calibration_date: str = ""  # the instrument's, as typed
+    drilled: datetime | None = None  # UTC
+
+    def row_id(self, clock: tzinfo) -> str:
+        """Return the name by which an exclusion withdraws this very row. Its note is no part of it."""
+        times = [t and f"{t.replace(tzinfo=UTC).astimezone(clock):%F %T}" for t in (self.time, self.drilled)]
+        cells = [getattr(self, name) for name in COLUMNS if name not in ("date", "drilled", "note")]
+        return hashlib.sha256(repr([*times, *cells]).encode()).hexdigest()[:10]
 
 
 @dataclass(frozen=True)
@@ -71,6 +86,12 @@ def read_spots(
         if content.startswith(workbook.SIGNATURES)
         else decode(content)
     )
+    return parse_spots(text, zones, clock)
+
+
+def parse_spots(
+    text: str, zones: Collection[str], clock: tzinfo
+) -> tuple[list[SpotReading], list[RefusedRow]]:
     if not text.strip():
         return [], []
     names, rows = _table(text)
@@ -110,7 +131,7 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
     for name in filter(None, names):
         if names.count(name) > 1:
             raise UnreadableError(f'line {start + 1} has the column "{name}" twice. Remove one.')
-        if name not in REQUIRED + OPTIONAL and (near := near_match(name, set(OPTIONAL) - set(names))):
+        if name not in COLUMNS and (near := near_match(name, set(OPTIONAL) - set(names))):
             raise UnreadableError(f'line {start + 1} has a column "{name}". {near}')
     rows, at = {}, start + 1
     while at < len(lines):
@@ -184,13 +205,13 @@ def _guess(cells: dict[str, str], zone: str, order: str | None, clock: tzinfo) -
     with suppress(ValueError):
         time = _time(cells.get("date", ""), order, clock)
     depth_mm = depth_mm if depth_mm > 0 else 0.0  # a blank is NaN
-    guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=cells.get("place", ""))
+    guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=unguarded(cells.get("place", "")))
     return guess if 10 <= rh <= 120 else None
 
 
 def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], clock: tzinfo) -> SpotReading:
     numbers = {}
-    for name, (lowest, highest) in _RANGES.items():
+    for name, (lowest, highest) in RANGES.items():
         value = parse_number(cells.get(name, ""))
         if value is not None and np.isnan(value) and name in OPTIONAL:
             continue
@@ -200,8 +221,10 @@ def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], c
     chosen = {}
     for name, choices in (("zone", zones), ("method", ("borehole", "sample"))):
         given = cells.get(name, "")
-        chosen[name] = _chosen(given, choices)
+        chosen[name] = _chosen(given, choices) or _chosen(unguarded(given), choices)
         if not chosen[name]:
             raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
-    texts = {name: cells.get(name, "") for name in ("place", "note")}
-    return SpotReading(time=_time(cells.get("date", ""), order, clock), **chosen, **numbers, **texts)  # type: ignore[arg-type]
+    texts = {name: unguarded(cells.get(name, "")) for name in TEXT_COLUMNS}
+    times = {"time": _time(cells.get("date", ""), order, clock)}
+    times |= {"drilled": _time(cells["drilled"], order, clock)} if cells.get("drilled") else {}
+    return SpotReading(**times, **chosen, **numbers, **texts)  # type: ignore[arg-type]

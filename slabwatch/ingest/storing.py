@@ -21,6 +21,7 @@ from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.logger_file import LoggerFile
 
 MAX_NAMED_FILES = 5
+DESCRIPTION = "site.toml"  # is kept like an export, so that a record can name it
 
 
 def matches(name: str, patterns: list[str]) -> bool:
@@ -50,7 +51,7 @@ def belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> li
         entry
         for entry in kept.entries
         if not entry.covers
-        and entry.name.casefold() not in SPOTS_FILES
+        and entry.name.casefold() not in (*SPOTS_FILES, DESCRIPTION)
         and not (
             matches(entry.name, ignored)
             or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)

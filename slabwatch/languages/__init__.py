@@ -6,8 +6,11 @@ from string import Formatter
 from typing import Any
 
 from slabwatch.languages import en, fi, sv
+from slabwatch.languages.forms import en as forms_en
+from slabwatch.languages.forms import fi as forms_fi
+from slabwatch.languages.forms import sv as forms_sv
 
-TEXTS = {"en": en.TEXTS, "fi": fi.TEXTS, "sv": sv.TEXTS}
+TEXTS = {"en": en.TEXTS | forms_en.TEXTS, "fi": fi.TEXTS | forms_fi.TEXTS, "sv": sv.TEXTS | forms_sv.TEXTS}
 NAMES = {"en": "English", "fi": "Suomi", "sv": "Svenska"}
 Words = dict[str, str]  # one text, by language
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -39,6 +42,11 @@ def text(key: str, language: str = "en", /, **values: Any) -> str:
 
 def words(key: str, /, **values: Any) -> Words:
     return {language: text(key, language, **values) for language in TEXTS}
+
+
+def named(kind: str, name: str) -> Words:
+    """Return what a material, covering or flag is called. A name of the user's own stays as it is."""
+    return {language: texts.get(f"{kind}/{name}", name) for language, texts in TEXTS.items()}
 
 
 def joined(parts: Iterable[Words]) -> Words:

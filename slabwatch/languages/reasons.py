@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from slabwatch.errors import UsageError
 from slabwatch.languages import Words, shown, text, words
 
 
@@ -13,6 +14,20 @@ class Reason:
     code: str
     text: str
     translations: Words = field(default_factory=dict, compare=False)
+
+
+class Refusal(UsageError):
+    """This is a user's mistake, told in every language.
+
+    Args:
+        key, values: The text, and what fills its blanks.
+        at: The form's field that is at fault, if any.
+        detail: More on the cause, in English only.
+    """
+
+    def __init__(self, key: str, at: str = "", detail: str = "", **values: object) -> None:
+        self.words, self.at, self.detail = words(f"refused/{key}", **values), at, detail
+        super().__init__(f"{self.words['en']} {detail}".strip())
 
 
 def say(key: str, **values: object) -> Reason:

@@ -7,8 +7,10 @@ from slabwatch.analysis.pipes import PipeModels
 from slabwatch.forecast.answers import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecasts
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
+from slabwatch.ingest.intake import Intake
 from slabwatch.pipelines.outcomes import none_of, retried
 from slabwatch.pipelines.partitions import SITES
+from slabwatch.pipelines.records import numbered
 from slabwatch.pipelines.site_run import Run
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.verdicts import Verdicts, derive_verdicts
@@ -40,11 +42,12 @@ def track_record(run: Run, readings: Readings, forecasts: Forecasts) -> dg.Mater
 )
 @retried
 def verdicts(
-    run: Run, readings: Readings, pipes: PipeModels, forecasts: Forecasts
+    run: Run, intake: Intake, readings: Readings, pipes: PipeModels, forecasts: Forecasts
 ) -> dg.MaterializeResult[Verdicts]:
     """Judge each slab by its readings. The models add dates and advice, and never change a status."""
     judged = derive_verdicts(run.site, readings, pipes.effects)
     made = with_forecasts(run.site, judged, forecasts, run.site.local(readings.as_of).date())
+    made = numbered(run.folder, run.site, intake, made)
     return dg.MaterializeResult(
         value=made,
         metadata={"status": {verdict.zone: verdict.status for verdict in made.zones}},

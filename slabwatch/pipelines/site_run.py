@@ -21,6 +21,8 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
 from slabwatch.store.results import Result
 
+Listener = Callable[[Site, Readings], None]
+
 
 @dataclass
 class SiteRun(dg.IOManager):
@@ -31,6 +33,7 @@ class SiteRun(dg.IOManager):
     as_of: datetime
     is_replay: bool  # the moment was given, and is not the real clock's
     notify: bool
+    on_readings: Listener | None = None  # lets a waiting page show the verdict before the models have run
     made: dict[str, Any] = field(default_factory=dict)
     is_whole: bool = True  # no asset has taken an earlier run's result as its input
     failure: BaseException | None = None  # what kept an asset from giving any result
@@ -41,6 +44,8 @@ class SiteRun(dg.IOManager):
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         self.made[context.asset_key.path[-1]] = obj
+        if self.on_readings and isinstance(obj, Readings):
+            self.on_readings(self.site, obj)
 
     def load_input(self, context: dg.InputContext) -> Any:
         """Return an asset's result. That of an asset that this run leaves out is taken from the store."""

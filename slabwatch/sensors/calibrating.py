@@ -175,7 +175,10 @@ def _table(site: Site, series: Series, files: pd.DataFrame) -> pd.DataFrame:
         return np.concatenate([np.empty(0, dtype), *(series[key][column] for key in keys)], dtype=dtype)
 
     file_rows = pd.Index(files.id).get_indexer(joined("file", "int32"))
-    calibrations = ["", *(f"{number}: {entry.summary}" for number, entry in enumerate(site.calibrations, 1))]
+    calibrations = [
+        "",
+        *(f"{number}: {entry.summary()}" for number, entry in enumerate(site.calibrations, 1)),
+    ]
     columns = {
         "time": joined("time", "datetime64[s]"),
         "point": as_category(points)[[points.index(point) for point, _ in keys]].repeat(sizes),

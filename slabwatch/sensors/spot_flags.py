@@ -60,12 +60,14 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
     misdating = _misdating(site, spot, now)
     if spot.time > as_of and misdating not in MISDATED:
         return Flag.LATER
+    if spot.row_id(site.zone_info) in {entry.row for entry in site.exclusions}:
+        return Flag.EXCLUDED
     time = latest_true_time(spot, site.zones[spot.zone].cast if spot.zone else None, as_of)
     for entry in site.exclusions:
         here = (
             entry.zone and spot.zone in ("", entry.zone) and folded(entry.place or "") == folded(spot.place)
         )
-        if here and entry.covers(time) and entry.rh in (None, spot.rh):
+        if here and not entry.row and entry.covers(time) and entry.rh in (None, spot.rh):
             return Flag.EXCLUDED
     return Flag.WITHDRAWN if spot.withdrawn else misdating
 

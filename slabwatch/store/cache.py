@@ -5,7 +5,7 @@ So a run that finds a fit there equals one from scratch, and losing the cache co
 
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import cache, wraps
@@ -59,16 +59,16 @@ def fingerprint(*parts: Any) -> str:
 
 
 @contextmanager
-def caching(folder: Path) -> Iterator[None]:
-    """Let the `cached` functions use a folder, and afterwards remove what they did not need."""
+def caching(folder: Path, tidy: bool = True) -> Iterator[None]:
+    """Let the `cached` functions use a folder. With `tidy`, afterwards remove what they did not need."""
     used: set[Path] = set()
     token = _IN_USE.set((folder, used))
     try:
         yield
     finally:
         _IN_USE.reset(token)
-    for path in set(folder.glob("*.npz")) - used:
-        path.unlink()
+    for path in set(folder.glob("*.npz")) - used if tidy else ():
+        path.unlink(missing_ok=True)
 
 
 def cached(fit: Callable[Arguments, Arrays]) -> Callable[Arguments, Arrays]:
@@ -85,8 +85,9 @@ def cached(fit: Callable[Arguments, Arrays]) -> Callable[Arguments, Arrays]:
                 arrays: Arrays = dict(saved)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):  # a half-written one fails its checksum
             arrays = fit(*args, **keys)
-            folder.mkdir(parents=True, exist_ok=True)
-            np.savez(path, allow_pickle=False, **arrays)
+            with suppress(OSError):  # a read-only store still answers what-ifs
+                folder.mkdir(parents=True, exist_ok=True)
+                np.savez(path, allow_pickle=False, **arrays)
         return arrays
 
     return looked_up

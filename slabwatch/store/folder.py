@@ -45,6 +45,18 @@ class SiteFolder:
         return self.store / "forecasts"
 
     @property
+    def changes(self) -> Path:
+        return self.store / "changes.jsonl"
+
+    @property
+    def tokens(self) -> Path:
+        return self.store / "tokens.json"
+
+    @property
+    def records(self) -> Path:
+        return self.store / "records"
+
+    @property
     def format_file(self) -> Path:
         return self.store / "format"
 
@@ -86,9 +98,13 @@ def find_sites(path: Path) -> list[SiteFolder]:
         return [SiteFolder(path)]
     if not path.is_dir():
         raise UsageError(f"{path} is not a folder. Give a site's folder, or a folder of them.")
-    if sites := [SiteFolder(found.parent) for found in sorted(path.glob("*/site.toml"))]:
+    if sites := sites_under(path):
         return sites
     raise UsageError(f"{path} has no site.toml, nor has any folder in it. `slabwatch init` drafts one.")
+
+
+def sites_under(path: Path) -> list[SiteFolder]:
+    return [SiteFolder(found.parent) for found in sorted(path.glob("*/site.toml"))]
 
 
 def one_site(path: Path) -> SiteFolder:

@@ -48,6 +48,11 @@ def _zone_names() -> dict[str, str]:
     return {name.casefold(): name for name in available_timezones()}
 
 
+def zone_names() -> list[str]:
+    """Return the zones that are named for a place."""
+    return sorted(name for name in _zone_names().values() if "/" in name and not name.startswith("Etc/"))
+
+
 def _fixed(match: re.Match[str] | None) -> tzinfo | None:
     if not match or int(match[2]) > 14 or int(match[3] or 0) > 59:
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from slabwatch.languages import Words, joined, words
+from slabwatch.languages import Words, joined, named, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.verdict.assessment import Assessment
 from slabwatch.verdict.evidence import DAY
@@ -137,7 +137,7 @@ class Adviser:
             temperature=reading.temperature,
             service=self.rules.service_temperature,
             days=(self.as_of - reading.time) / DAY,
-            flag=reading.fault.replace("_", " "),
+            flag=named("flag", reading.fault),
         )
 
     def _no_reading(self, limit: Limit) -> Reason:

@@ -32,6 +32,7 @@ class Doubt(Enum):
     RISING = "rising"
     WETTED = "wetted"
     TOO_NEW = "too_new"
+    FRESH_HOLE = "too_new/hole"
 
     @property
     def code(self) -> str:
@@ -43,7 +44,7 @@ PLACEMENT = WRONG_DEPTH | {Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
 BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FAULTY})
 # No other measurement helps while the slab is in one of these states.
 SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
-_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW}
+_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW, Doubt.FRESH_HOLE}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from slabwatch.verdict.rules import UNCALIBRATED_RH, Position
 
 FRESH = 14 * DAY
 SAME_VISIT = timedelta(hours=12)
+HOLE_SETTLES = timedelta(hours=24)  # the least that ASTM F2170 allows
 SAME_DISTANCE_M = 0.05
 
 
@@ -26,6 +27,8 @@ def spot_readings(evidence: Evidence, spot: SpotReading) -> list[Reading]:
     end = min(time + SAME_VISIT, evidence.as_of)
     slab = slab_temperature(evidence, position, end)
     doubts = state_doubts(evidence, position, end, spot.temperature, slab)
+    is_fresh = spot.method == "borehole" and spot.drilled and spot.time - spot.drilled < HOLE_SETTLES
+    doubts |= applying({Doubt.FRESH_HOLE: bool(is_fresh)})
     correction = float(cold_correction(np.array(spot.rh), np.array(spot.temperature), rules))
     return [
         Reading(

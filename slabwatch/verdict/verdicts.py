@@ -35,6 +35,8 @@ class ReadingUsed:
     limit_rh: float
     objections: list[str]  # codes; none if it counts
     cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
+    place: str = ""  # the probe's name, or the spot reading's place
+    row: str | None = None  # a spot reading's id
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Verdict:
     replay: bool = False  # made with --as-of
     next_steps: list[Reason] = field(default_factory=list)
     exclusions: list[Reason] = field(default_factory=list)  # what a person has set aside, and why
+    record: str = ""  # the number of its measurement record
 
 
 @dataclass
@@ -105,11 +108,11 @@ def _undecided(site: Site, zone: str, readings: Readings, reason: Reason) -> Ver
         simulated=site.is_simulated,
         replay=readings.is_replay,
         next_steps=[reason],
-        exclusions=[_exclusion(site, one, as_of) for one in own if (one.start or as_of) <= as_of],
+        exclusions=[exclusion_reason(site, one, as_of) for one in own if (one.start or as_of) <= as_of],
     )
 
 
-def _exclusion(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
+def exclusion_reason(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
     start, until = (time and site.local(time).date() for time in (entry.start, entry.until))
     if entry.point and entry.covers(as_of):
         return say("excluded/closed", who=words("who/probe", name=entry.point), reason=entry.reason)
@@ -120,6 +123,8 @@ def _exclusion(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
     )
     if entry.rh:
         who = joined([who, words("rh/measured", rh=entry.rh)])
+    if entry.row:
+        return say("excluded/row", who=who, reason=entry.reason)
     return say(
         "excluded/period" if start else "excluded/until",
         who=who,
@@ -145,11 +150,11 @@ def _judged(site: Site, readings: Readings, blank: Verdict, pipe_effects: dict[f
         reasons=adviser.reasons(found),
         next_steps=adviser.next_steps(found),
         warnings=_warnings(site, readings, found, adviser),
-        readings=[_used(reading, adviser) for reading in found.readings],
+        readings=[_used(site, reading, adviser) for reading in found.readings],
         test_places=len(found.test_places),
     )
     if deciding := found.deciding:
-        rh, limit = _used(deciding, adviser).rh, deciding.limit
+        rh, limit = _used(site, deciding, adviser).rh, deciding.limit
         verdict = replace(
             verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
         )
@@ -207,7 +212,7 @@ def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]
     return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
 
 
-def _used(reading: Reading, adviser: Adviser) -> ReadingUsed:
+def _used(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
     rh, temperature = (
         None if value is None else round(value, 2) for value in (reading.rh, reading.temperature)
     )
@@ -223,4 +228,6 @@ def _used(reading: Reading, adviser: Adviser) -> ReadingUsed:
         reading.limit.rh,
         list(dict.fromkeys(doubt.code for doubt in Doubt if doubt in reading.doubts)),
         round(reading.cold_correction, 2),
+        reading.spot.place if reading.spot else reading.place.probe,
+        reading.spot.row_id(site.zone_info) if reading.spot else None,
     )

@@ -1,1 +1,1 @@
-"""This is what `slabwatch serve` serves. It reads only finished results, so a run does not hold it up."""
+"""This is what `slabwatch serve` serves. `app` lists the routes, and `pages/` has their code."""

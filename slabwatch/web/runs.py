@@ -1,49 +1,97 @@
-"""Start runs for the pages. Each is `slabwatch run` in a process of its own."""
+"""Queue the server's runs for its warm workers. One that someone waits for goes first."""
 
 import os
-import subprocess
-import sys
 import threading
 from collections import deque
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+from slabwatch.engine.fleet import Job, Outcome
+from slabwatch.engine.worker import Worker
+from slabwatch.errors import isolated
+from slabwatch.ingest.typed_files import typed_hashes
+from slabwatch.store.folder import SiteFolder
 
 
 @dataclass
 class Run:
-    lines: deque[str] = field(default_factory=lambda: deque(["Starting"], maxlen=200))
-    running: bool = True
-    again: bool = False  # something arrived while it ran
-    status: int | None = None
+    folder: SiteFolder
+    is_awaited: bool  # it follows a change, so the last run's pages no longer hold
+    lines: deque[str] = field(default_factory=lambda: deque(maxlen=200))
+    typed: dict[str, str] = field(default_factory=dict)  # the hashes of what was typed when it began
+    verdicts: list[dict[str, Any]] | None = None  # without their dates, which take longer
+    outcome: Outcome | None = None
+
+    @property
+    def stage(self) -> str:
+        return "done" if self.outcome else "reading" if self.verdicts is None else "judged"
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.outcome and self.outcome.verdicts is None)
 
     @property
     def log(self) -> str:
-        return "\n".join(list(self.lines))
+        notes = self.outcome.notes if self.outcome else []
+        text = "\n".join([*list(self.lines), *(f"{note.level}: {note.text}" for note in notes)])
+        return text.replace(f"{self.folder.path.parent}{os.sep}", "")
+
+    def report(self, kind: str, value: Any) -> None:
+        if kind == "verdicts":
+            self.verdicts = value
+        else:
+            self.lines.append(value)
 
 
 class Runs:
     def __init__(self) -> None:
         self.latest: dict[Path, Run] = {}
-        self._lock, self._slots = threading.Lock(), threading.Semaphore(os.cpu_count() or 1)
+        self._waiting: list[Run] = []
+        self._running: set[Path] = set()
+        self._changed = threading.Condition()
+        self._workers: list[Worker] = []
 
-    def start(self, path: Path) -> None:
-        with self._lock:
-            if (run := self.latest.get(path)) and run.running:
-                run.again = True
-                return
-            run = self.latest[path] = Run()
-        threading.Thread(target=self._follow, args=(path, run), daemon=True).start()
+    def open(self, jobs: int) -> None:
+        self._workers = [Worker() for _ in range(jobs)]
+        for worker in self._workers:
+            threading.Thread(target=self._work, args=(worker,), daemon=True).start()
 
-    def _follow(self, path: Path, run: Run) -> None:
-        command = [sys.executable, "-P", "-u", "-X", "utf8", "-m", "slabwatch", "run", str(path.absolute())]
-        while run.running:
-            with (
-                self._slots,
-                subprocess.Popen(
-                    command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
-                ) as process,
-            ):
-                for line in process.stdout or []:
-                    run.lines.append(line.rstrip().replace(f"{path.absolute().parent}{os.sep}", ""))
-            with self._lock:
-                run.status, run.running, run.again = process.returncode, run.again, False
+    def close(self) -> None:
+        with self._changed:
+            self._waiting.clear()
+        for worker in self._workers:
+            worker.close()
+
+    def start(self, folder: SiteFolder, is_awaited: bool = True) -> Run:
+        """Queue a run, unless one of the site is yet to begin."""
+        with self._changed:
+            run = self.latest.get(folder.path)
+            is_awaited |= bool(run and run.is_awaited and not run.outcome)
+            if run is None or not any(run is one for one in self._waiting):
+                self._waiting.append(run := Run(folder, is_awaited))
+                self.latest[folder.path] = run
+            run.is_awaited = is_awaited
+            self._changed.notify_all()
+            return run
+
+    def _next(self) -> Run | None:
+        free = [run for run in self._waiting if run.folder.path not in self._running]
+        return min(free, key=lambda run: not run.is_awaited, default=None)
+
+    def _work(self, worker: Worker) -> None:
+        while True:
+            with self._changed:
+                run = self._changed.wait_for(self._next)
+                assert run is not None
+                self._waiting = [one for one in self._waiting if one is not run]
+                self._running.add(path := run.folder.path)
+            outcome = Outcome(path)
+            with isolated(outcome.notes, ""):
+                run.typed = typed_hashes(run.folder)
+                outcome = worker.run(Job(path), partial(Run.report, run))
+            with self._changed:
+                run.outcome = outcome
+                self._running.remove(path)
+                self._changed.notify_all()

@@ -1,32 +1,17 @@
-import shutil
-import subprocess
-from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 import httpx
 import pytest
-from playwright.sync_api import expect
 
 import slabwatch
 from slabwatch.config.site import load_site
+from slabwatch.editing.uploads import target_for
 from slabwatch.store.access import connect, holding
 from slabwatch.store.folder import SiteFolder
-from slabwatch.web.uploads import target_for
-from tests.helpers import logger_table, start, write_site
+from tests.helpers import logger_table, serving, write_site
 
 FIRST = datetime.combine(date.today() - timedelta(days=41), time())
 TABLE, TOKEN = logger_table(start=FIRST), "a-token-for-this-test"
-
-
-@contextmanager
-def serving(root, **environment):
-    with start(
-        "serve", root, "--port", 0, environment=environment, stdout=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            yield server.stdout.readline().split()[2].split("?")[0].rstrip("/")
-        finally:
-            server.terminate()
 
 
 @pytest.fixture(scope="module")
@@ -44,52 +29,6 @@ def url(root):
 
 def own(url):
     return httpx.Client(base_url=f"{url}/sites/house/", headers={"Origin": url}, timeout=60)
-
-
-def test_upload_run_spot_reading_and_what_if(root, url, page, request):
-    site = shutil.copytree(root / "house", root / f"copy {request.node.callspec.id}")
-    page.goto(url)
-    page.click(f"a[href='/sites/{site.name.replace(' ', '%20')}/tools']")
-
-    def upload(content):
-        page.set_input_files("[name=file]", {"name": "new.csv", "mimeType": "text/csv", "buffer": content})
-        page.click("text=Show how it reads")
-
-    upload(bytes(range(256)))
-    expect(page.get_by_role("alert")).to_contain_text("new.csv cannot be read")
-    upload(TABLE.to_csv(index_label="time").encode())
-    expect(page.locator("#preview")).to_contain_text("probe_RH")
-    assert not (site / "exports" / "new.csv").exists()
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    page.click("text=Take it in")
-    expect(page.locator("[data-progress]")).to_contain_text("Running", timeout=120_000)
-
-    page.goto(f"{url}/sites/{site.name}/floor.en.html")  # while the run goes on
-    page.click("text=Add data")
-    page.wait_for_selector("text=The run is done.")
-    assert len(slabwatch.open_site(site).table("readings")) == 5 * len(TABLE)
-
-    page.fill("#what-if [name=room_rh]", "25")
-    page.click("text=Work it out")
-    expect(page.locator("#answer")).to_contain_text("days sooner", timeout=120_000)
-
-    typed = {
-        "date": str(date.today() - timedelta(days=1)),
-        "depth_mm": "32",
-        "rh": "190",
-        "temperature": "20,5",
-        "place": "<i>Hall",
-    }
-    for name, value in typed.items():
-        page.fill(f"#spot [name={name}]", value)
-    page.click("text=Save it and run")
-    expect(page.get_by_role("alert")).to_contain_text("rh")
-    page.fill("#spot [name=rh]", "93")
-    page.click("text=Save it and run")
-    page.wait_for_selector("[data-progress]")
-    page.wait_for_selector("text=The run is done.")
-    page.click("text=Contractor's page")
-    expect(page.locator(".now")).to_contain_text("(<i>Hall) reads 93.0")
 
 
 def test_pages_and_downloads_work_while_the_store_is_held(root, url):
@@ -141,7 +80,7 @@ def test_nothing_outside_the_sites_is_read_or_written(root, url):
 def test_an_uploads_name_cannot_leave_the_exports(root):
     for name in ("../../out.csv", "..\\..\\out.csv", "/out.csv", "out.txt"):
         assert (
-            target_for(SiteFolder(root / "house"), load_site(root / "house"), "logger", name)
+            target_for(SiteFolder(root / "house"), load_site(root / "house").sources, "logger", name)
             == root / "house/exports/out.csv"
         )
 

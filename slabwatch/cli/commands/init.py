@@ -2,33 +2,46 @@
 
 import filecmp
 import shutil
+import sys
 from argparse import Namespace
 from pathlib import Path
 
+import tomlkit
 from tzlocal import get_localzone_name
 
+from slabwatch.cli.interview import interview
 from slabwatch.cli.printing import tell
 from slabwatch.cli.reading import read_options
+from slabwatch.editing.description import editing
+from slabwatch.editing.floors import time_zone, zone_tables
+from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import write_text
-from slabwatch.ingest.draft import draft
+from slabwatch.ingest.draft import UNKNOWN_ZONE, draft
 from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.reader import read_named
 from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
+from slabwatch.store.folder import SiteFolder
 from slabwatch.text.zones import parse_zone
+
+_NO_TIME_ZONE = "The site's time zone is not known, so UTC stands in for it. Give it in site.toml."
 
 
 def main(args: Namespace) -> int:
-    description, timezone = args.folder / "site.toml", args.timezone or get_localzone_name() or "UTC"
+    description, name = args.folder / "site.toml", args.folder.resolve().name
     if description.exists():
         raise UsageError(
             f"{description} exists already. Put new exports in {args.folder / 'exports'}, "
             "or name another folder."
         )
-    for zone in (timezone, args.clock or timezone):
+    for zone in filter(None, (args.timezone, args.clock)):
         parse_zone(zone)
-    notes: list[Note] = []
-    logger_files, options = {}, read_options(args, timezone)
+    timezone, answers = args.timezone or _computers_zone(), None
+    if sys.stdin and sys.stdin.isatty() and not args.no_questions:
+        answers = interview({"name": name, "timezone": timezone})
+        name, timezone = answers.text("name"), time_zone(answers)
+    notes = [Note("warning", _NO_TIME_ZONE)] * (not timezone)
+    logger_files, options = {}, read_options(args, timezone or "UTC")
     for path in args.files:
         with isolated(notes, ""):
             logger_file = read_named(path, options)
@@ -42,17 +55,28 @@ def main(args: Namespace) -> int:
         return status
     keys = {key: value for key in ("clock", "date_order", "time_column") if (value := getattr(args, key))}
     keys |= {"unit": options.units, "quantity": options.quantities}
-    write_text(description, draft(args.folder.resolve().name, timezone, logger_files, keys))
-    print(f"Drafted {description}, in the time zone {timezone}. In it:")
-    print("  1. Give the slab's layers, covering and date of casting.")
+    head = tomlkit.dumps({"name": name, "timezone": timezone or "UTC"}).strip()
+    head += '  # CHECK: not known. Write it like "Europe/Helsinki"' * (not timezone)
+    write_text(description, draft(head if answers else f"{head}\n{UNKNOWN_ZONE}", logger_files, keys))
+    if answers:
+        with editing(SiteFolder(args.folder), OWNER) as edit:
+            edit.set(["zones", "floor"], zone_tables(answers))
     spots = args.folder / SPOTS_FILES[0]
     if not logger_files and not spots.exists():
         write_text(spots, SPOTS_HEADER)
-    print(
-        "  2. Say where each sensor is." if logger_files else f"  2. Type any borehole readings into {spots}."
-    )
+    print(f"Drafted {description}.")
+    if not answers:
+        print("  - In it, give the slab's layers, covering and date of casting.")
+    print("  - In it, say where each sensor is." if logger_files else f"  - Type any boreholes into {spots}.")
     print(f"Then: slabwatch run {args.folder}")
+    print(f"Or do all of that in a browser: slabwatch serve {args.folder}")
     return min(status, 1)
+
+
+def _computers_zone() -> str:
+    """Return this computer's time zone. One that keeps UTC tells nothing of where the site is."""
+    zone = get_localzone_name() or ""
+    return "" if "/" not in zone or zone.startswith("Etc/") else zone
 
 
 def _copied(path: Path, folder: Path) -> str:

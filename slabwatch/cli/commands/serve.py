@@ -1,40 +1,79 @@
 """`slabwatch serve` serves the pages of a folder of sites."""
 
+import ipaddress
 import os
 import re
+import secrets
+import signal
 import socket
+import sys
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import closing, suppress
+from pathlib import Path
 
+import psutil
+import segno
 import uvicorn
 
-from slabwatch.errors import UsageError
-from slabwatch.store.folder import find_sites
+from slabwatch.errors import UsageError, log
 from slabwatch.web.app import create_app
+from slabwatch.web.calls import Server
 from slabwatch.web.guard import is_loopback
 
 
 def main(args: Namespace) -> int:
-    find_sites(args.path)
-    token = os.environ.get("SLABWATCH_TOKEN", "")
-    if (token or args.allow_host or not is_loopback(args.host)) and not re.fullmatch(
+    host = args.host or (_local_address() if args.phone else "127.0.0.1")
+    token = os.environ.get("SLABWATCH_TOKEN", "") or secrets.token_urlsafe(18) * args.phone
+    if (token or args.allow_host or not is_loopback(host)) and not re.fullmatch(
         r"[\w-]{16,}", token, re.ASCII
     ):
         raise UsageError(
             "to be reached from elsewhere, set SLABWATCH_TOKEN to at least 16 letters and digits. "
             'This makes one: python -c "import secrets; print(secrets.token_urlsafe())"'
         )
+    if args.jobs < 1:
+        raise UsageError("give --jobs 1 or more.")
     try:
         listener = socket.create_server(
-            (args.host, args.port), family=socket.AF_INET6 if ":" in args.host else socket.AF_INET
+            (host, args.port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except (OSError, OverflowError) as error:
         raise UsageError(
-            f"cannot listen on {args.host}, port {args.port} ({error}). Try another --port."
+            f"cannot listen on {host}, port {args.port} ({error}). Try another --port."
         ) from None
-    host, ending = f"[{args.host}]" if ":" in args.host else args.host, "?token=YOUR-TOKEN" if token else ""
-    print(f"Serving on http://{host}:{listener.getsockname()[1]}/{ending}  Stop with Ctrl-C.", flush=True)
-    app = create_app(args.path, token, [args.host, *args.allow_host])
-    with listener, suppress(KeyboardInterrupt):
-        uvicorn.Server(uvicorn.Config(app, log_level="warning", server_header=False)).run([listener])
+    # Python's event loop does this only for the sockets that it makes itself.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    with listener, closing((server := Server(_root(args.path), token)).runs), suppress(KeyboardInterrupt):
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        url += f"?token={token if args.phone else 'YOUR-TOKEN'}" * bool(token)
+        print(f"Serving on {url}  Stop with Ctrl-C.", flush=True)
+        if args.phone:
+            log.info("Scan this with a phone on the same network. Whoever has it can change every site.")
+            segno.make(url).terminal(sys.stderr, compact=True)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are ended too
+        server.runs.open(args.jobs)
+        app = create_app(server, [host, *args.allow_host])
+        config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=10)
+        uvicorn.Server(config).run([listener])
     return 0
+
+
+def _root(path: Path) -> Path:
+    path = path.parent if path.name == "site.toml" else path
+    if not path.exists() and path.parent.is_dir():
+        path.mkdir()
+        log.info("Made the folder %s for the sites.", path)
+    if not path.is_dir():
+        raise UsageError(f"{path} is not a folder. Give a site's folder, or a folder of them.")
+    return path.resolve()
+
+
+def _local_address() -> str:
+    """Return this computer's address on the local network, that of a home or site router first."""
+    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
+    own = [one for name, found in psutil.net_if_addrs().items() if name in up for one in found]
+    addresses = [ipaddress.ip_address(one.address) for one in own if one.family == socket.AF_INET]
+    local = [str(one) for one in addresses if one.is_private and not (one.is_loopback or one.is_link_local)]
+    if not local:
+        raise UsageError("this computer is on no local network. Join the phone's, or give --host.")
+    return min(local, key=lambda address: not address.startswith("192.168."))

@@ -9,12 +9,36 @@ if (progress) {
   const timer = setInterval(async () => {
     const state = await fetch(progress.dataset.progress).then((reply) => reply.json()).catch(() => null);
     if (!state) return;
-    progress.textContent = state.log;
-    if (!state.running) {
+    if (state.stage !== progress.dataset.stage) {
       clearInterval(timer);
       location.reload();
     }
-  }, 700);
+  }, 150);
+}
+
+// A new site is most likely where the browser is.
+for (const field of document.querySelectorAll("[data-browser-zone]")) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (!field.value && /\//.test(zone) && !zone.startsWith("Etc/")) field.value = zone;
+}
+
+// A tap on the plan fills in the two fields that a keyboard would.
+for (const plan of document.querySelectorAll("[data-pinning]")) {
+  const { left, top } = plan.closest("form").elements, pin = plan.querySelector(".pin.new");
+  const show = () => {
+    pin.hidden = !(left.value && top.value);
+    pin.style.left = left.value.replace(",", ".") + "%";
+    pin.style.top = top.value.replace(",", ".") + "%";
+  };
+  plan.addEventListener("click", (tap) => {
+    const box = plan.getBoundingClientRect(), language = document.documentElement.lang;
+    const percent = (share) => (100 * Math.min(Math.max(share, 0), 1)).toLocaleString(language, { maximumFractionDigits: 1 });
+    left.value = percent((tap.clientX - box.left) / box.width);
+    top.value = percent((tap.clientY - box.top) / box.height);
+    show();
+  });
+  for (const field of [left, top]) field.addEventListener("input", show);
+  show();
 }
 
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));

@@ -1,0 +1,33 @@
+"""`slabwatch share` makes, lists and revokes the tokens of one site."""
+
+import sys
+from argparse import Namespace
+from urllib.parse import quote
+
+import segno
+
+from slabwatch.cli.printing import plain
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.tokens import OWNER, make_token, read_tokens, revoke_token
+from slabwatch.errors import log
+from slabwatch.store.folder import one_site
+
+
+def main(args: Namespace) -> int:
+    folder = one_site(args.site)
+    if args.revoke:
+        revoke_token(folder, args.revoke, OWNER)
+        log.info("That token no longer opens the site.")
+    elif args.role:
+        secret = make_token(folder, args.role, Answers({"token_name": args.name}).text("token_name"), OWNER)
+        print(secret)
+        if args.url and args.role != "feed":
+            link = (
+                f"{args.url.rstrip('/')}/sites/{quote(folder.path.resolve().name, safe='')}/?token={secret}"
+            )
+            log.info("%s", link)
+            segno.make(link).terminal(sys.stderr, compact=True)
+    else:
+        for token in read_tokens(folder):
+            print(f"{token.role:<6}{token.made}  {plain(token.name)}")
+    return 0

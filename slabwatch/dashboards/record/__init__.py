@@ -1,0 +1,1 @@
+"""The measurement record is a PDF to sign and file with the building's documents."""

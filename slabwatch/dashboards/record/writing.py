@@ -1,0 +1,186 @@
+"""Write a zone's measurement record."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, timedelta
+from pathlib import Path
+from typing import Any
+
+from slabwatch import __version__
+from slabwatch.config.instruments import STATES
+from slabwatch.dashboards.pages import in_language
+from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
+from slabwatch.dashboards.record.readings import list_readings
+from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.signatures import ROLES
+from slabwatch.errors import UsageError
+from slabwatch.files import write_bytes
+from slabwatch.findings import Findings
+from slabwatch.ingest.spot_history import SPOTS_SOURCE
+from slabwatch.languages import joined, named, shown, text, words
+from slabwatch.languages.changes import told
+from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.sensors.series import since
+from slabwatch.store.changes import Change, read_changes
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.plans import read_plan
+from slabwatch.verdict.advice import where_to_measure
+from slabwatch.verdict.rules import astm_test_places
+from slabwatch.verdict.zones import slab_points, zone_rules
+
+MAX_REASONS, MAX_CALIBRATIONS, MAX_FILES = 6, 6, 8
+
+
+def record_name(number: int, zone: str) -> str:
+    """Return the start of the file's name, for a zone with that place among the verdicts."""
+    plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
+    return f"record-{number}-{plain}".rstrip("-")
+
+
+def write_record(
+    path: Path, folder: SiteFolder, found: Findings, slab: Mapping[str, Any], language: str
+) -> None:
+    site, verdict, zone = found.site, slab["verdict"], slab["verdict"]["zone"]
+    label = f" · {text('simulated', language)}" * site.is_simulated
+    label += f" · {text('replay', language)}" * verdict["replay"]
+    as_of = text("as_of", language, time=site.local(found.readings.as_of))
+    number, corrections = (
+        text("record/number", language, number=verdict["record"]),
+        _corrections(folder, found, zone),
+    )
+    names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
+    names += [point.instrument for point in site.points.values()]
+    names += map(repr, [*found.readings.spots, *site.exclusions, *corrections])
+    footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
+    pdf = Record(language, footnote, "".join(names))
+    pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
+    pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
+    pdf.set_subject(verdict["record"])
+    pdf.para(pdf.say("record") + label, 16, "B")
+    pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", 10, space_mm=3)
+    if verdict["replay"]:
+        pdf.para(pdf.say("replay/explained"), space_mm=2)
+    _verdict(pdf, found, verdict)
+    _conditions(pdf, found, verdict)
+    list_readings(pdf, found, verdict)
+    # These two are never cut short, since the verdict rests on them.
+    if verdict["exclusions"]:
+        pdf.heading("exclusions")
+        for entry in verdict["exclusions"]:
+            pdf.para(in_language(entry, language))
+    if corrections:
+        pdf.heading("record/corrections")
+        for change in corrections:
+            what = told(change.key, change.old, change.new, language)
+            pdf.para(
+                f"{shown(site.local(change.moment), language)}, {named('who', change.who)[language]}: {what}",
+                8,
+            )
+    if plan := site.zones[zone].plan:
+        try:
+            draw_plan(pdf, read_plan(folder.inside(plan)), site.zones[zone].pins)
+        except UsageError:
+            pdf.para(pdf.say("record/no_plan", file=plan), style="B")
+    if slab["curve"]:
+        draw_curve(pdf, slab["curve"])
+    _traces(pdf, found, zone)
+    _signature_lines(pdf)
+    write_bytes(path, bytes(pdf.output()))
+
+
+def _corrections(folder: SiteFolder, found: Findings, zone: str) -> list[Change]:
+    """Return what the pages have changed in the zone's description, its probes and its events."""
+    changes = [one for one in read_changes(folder) if one.file == "site.toml"]
+    points = {*found.site.points_in(zone)}
+    points |= {one.key[1] for one in changes if one.key[::2] == ["points", "zone"] and one.old == zone}
+    own = [["zones", zone], *(["points", name] for name in points)]
+    return [
+        one
+        for one in changes
+        if one.old is not None
+        and (one.key[:2] in own or one.key[0] == "events")
+        and one.key[2:3] not in (["pins"], ["plan"])
+    ]
+
+
+def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
+    pdf.para(headline(verdict, pdf.language), 13, "B")
+    if verdict["forecast"]:
+        pdf.para(forecast_sentence(verdict["forecast"], pdf.language))
+    booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
+    warnings = [f"{pdf.say('warning')}: {in_language(one, pdf.language)}" for one in verdict["warnings"]]
+    reasons = [in_language(reason, pdf.language) for reason in verdict["reasons"] if reason not in booking]
+    steps = max(len(verdict["next_steps"]), 1)
+    pdf.listing([*reasons[:steps], *warnings, *reasons[steps:]], max(MAX_REASONS, steps))
+    if verdict["status"] != "coated":
+        when = pdf.say("record/when", where=where_to_measure(zone_rules(found.site, verdict["zone"])))
+        unconfirmed = (
+            f"{pdf.say('record/unconfirmed')} {in_language(booking[0], pdf.language) if booking else when}"
+        )
+        probed = any(not reading["is_spot"] for reading in verdict["readings"])
+        unconfirmed = unconfirmed if probed else pdf.say("record/unconfirmed")
+        pdf.para(pdf.say("record/confirmed") if verdict["confirmed"] else unconfirmed, style="B")
+
+
+def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
+    site, zone = found.site, verdict["zone"]
+    keys, language = site.zones[zone], pdf.language
+    layers = (
+        f"{named('material', one.material.name)[language]} {shown(1000 * one.thickness_m, language)} mm"
+        for one in site.layers[zone]
+    )
+    facts = [pdf.say("record/layers", layers=", ".join(layers))]
+    for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
+        facts += [pdf.say(key, day=site.local(time).date())] if time else []
+    facts += [pdf.say("record/covering", name=named("covering", keys.covering.name))] * bool(
+        keys.covering.name
+    )
+    start = found.readings.as_of - timedelta(days=14)
+    temperature, rh = (since(found.readings.sound(site.above(zone), q), start) for q in ("temperature", "rh"))
+    if len(temperature) and len(rh):
+        facts.append(
+            pdf.say("record/room", room=words("forecast/room", temperature=temperature.mean(), rh=rh.mean()))
+        )
+    if keys.test_places and (area_m2 := site.area_m2(zone)):
+        facts.append(pdf.say("record/places", found=verdict["test_places"], wanted=astm_test_places(area_m2)))
+    pdf.heading("record/slab")
+    pdf.para(" ".join(facts))
+
+
+def _traces(pdf: Record, found: Findings, zone: str) -> None:
+    site, rules = found.site, zone_rules(found.site, zone)
+    points = {*slab_points(site, zone), site.above(zone)}
+    pdf.heading("record/calibrations")
+    calibrations = [
+        f"{entry.point} {'RH' if entry.quantity == 'rh' else '°C'}"
+        + (f", {shown(site.local(entry.start).date(), pdf.language)}" if entry.start else "")
+        + f": {entry.summary(pdf.language)}"
+        for entry in reversed(site.calibrations)
+        if entry.point in points and entry.quantity in STATES
+    ]
+    pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
+    pdf.heading("record/rules")
+    limits = joined(words("record/limit", rh=limit.rh, depth=limit.depth_mm) for limit in rules.limits)
+    pdf.para(pdf.say("record/rule", limits=limits, service=rules.service_temperature), 8)
+    pdf.heading("record/files")
+    own = found.intake.files[
+        found.intake.files.source.isin([SPOTS_SOURCE, *(site.points[name].source for name in points if name)])
+    ]
+    hashes = {"site.toml": found.intake.description_sha256}
+    hashes |= {
+        file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
+    }
+    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
+
+
+def _signature_lines(pdf: Record) -> None:
+    if pdf.will_page_break(14 * len(ROLES) + 10):
+        pdf.add_page()
+    pdf.heading("record/signatures")
+    pdf.set_font(pdf.face, "", 8)
+    for role in ROLES:
+        pdf.ln(8)
+        for caption in (pdf.say(f"signer/{role}"), *pdf.say("record/sign").split("|")):
+            pdf.cell(54, 5, caption, border="T")
+            pdf.cell(4, 5)
+        pdf.ln()

@@ -1,0 +1,158 @@
+"""Edit a site's files under a lock: all of an edit or none, with comments kept and a line in the log."""
+
+import shutil
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from filelock import FileLock
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Array, InlineTable
+
+from slabwatch.config.base import plain_key, toml_text
+from slabwatch.config.site import parse_site
+from slabwatch.errors import UsageError
+from slabwatch.files import write_bytes
+from slabwatch.languages.reasons import Refusal
+from slabwatch.store.changes import Change, log_changes
+from slabwatch.store.folder import SiteFolder
+
+Keys = Sequence[str | int]
+
+
+class Edit:
+    """This is an edit under way. Nothing is written until it is whole and valid."""
+
+    def __init__(self, folder: SiteFolder, who: str) -> None:
+        self.folder, self.who, self._path = folder, who, folder.inside("site.toml")
+        text, self._tables = toml_text(self._path)
+        self.site = parse_site(self._tables, self._path)  # as it was before the edit
+        self.now: datetime = self.site.local(datetime.now(UTC).replace(tzinfo=None)).to_pydatetime()
+        self._document = tomlkit.parse(text)
+        self._changes: list[Change] = []
+        self._files: dict[Path, bytes] = {}
+        self._moves: dict[Path, Path] = {}
+
+    def get(self, *keys: str | int) -> Any:
+        """Return a value as site.toml has it, or None."""
+        value: Any = self._tables
+        for key in keys:
+            if isinstance(value, list) and isinstance(key, int):
+                value = value[key]
+            else:
+                value = value.get(_spelled(value, key)) if isinstance(value, dict) else None
+        return value
+
+    def set(self, keys: Keys, value: Any) -> None:
+        """Set a value, or remove it with None. The tables that lead to it are made if need be."""
+        value, old = _without_blanks(value), deepcopy(self.get(*keys))
+        if value == old:
+            return
+        self._changes.append(Change(self.who, "site.toml", [str(key) for key in keys], old, value))
+        while len(keys) > 1 and self.get(*keys[:-1]) is None:
+            keys, value = keys[:-1], {keys[-1]: value}
+        for root in (self._tables, self._document):
+            parent: Any = root
+            for key in keys[:-1]:
+                parent = parent[_spelled(parent, key)]
+            if value is None:
+                del parent[_spelled(parent, keys[-1])]
+            else:
+                item = deepcopy(value) if root is self._tables else _item(value, parent, len(keys))
+                parent[_spelled(parent, keys[-1])] = item
+
+    def append(self, key: str, entry: Mapping[str, Any]) -> None:
+        """Add an entry to a list such as [[events]], unless it is there already."""
+        entry, key = _without_blanks(entry), str(_spelled(self._tables, key))
+        if entry in self._tables.setdefault(key, []):
+            return
+        self._changes.append(Change(self.who, "site.toml", [key], None, entry))
+        self._tables[key].append(entry)
+        if key not in self._document:
+            self._document[key] = tomlkit.aot()
+        entries: Any = self._document[key]
+        entries.append(_item(entry, entries, 2))
+
+    def write(self, path: Path, content: bytes) -> None:
+        self._files[path] = content
+
+    def move(self, path: Path, target: Path) -> None:
+        self._moves[target] = path
+
+    def log(self, file: str, key: list[str], old: Any, new: Any) -> None:
+        self._changes.append(Change(self.who, file, key, old, new))
+
+    def save(self) -> None:
+        if any(change.file == "site.toml" for change in self._changes):
+            self.write(self._path, self._checked_text().encode())
+        if self._changes:
+            log_changes(self.folder, *self._changes)
+        for target, path in self._moves.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(path, target)
+        # site.toml is last. If the power fails before it, a removed wet row still keeps its place open.
+        for path, content in self._files.items():
+            write_bytes(path, content)
+
+    def _checked_text(self) -> str:
+        try:
+            parse_site(self._tables, Path("site.toml"))
+        except UsageError as error:
+            raise Refusal("inconsistent", detail=str(error)) from None
+        text = tomlkit.dumps(self._document)
+        if _without_blanks(tomllib.loads(text)) != _without_blanks(self._tables):
+            raise Refusal("layout")
+        return text.replace("\n", "\r\n") if b"\r\n" in self._path.read_bytes() else text
+
+
+@contextmanager
+def locked(folder: SiteFolder) -> Iterator[None]:
+    """Be the only one who edits a site. A run never waits for this, nor this for a run."""
+    folder.stored_format()
+    folder.inside("store").mkdir(exist_ok=True)
+    with FileLock(folder.inside("store/edit.lock"), timeout=60):
+        yield
+
+
+@contextmanager
+def editing(folder: SiteFolder, who: str) -> Iterator[Edit]:
+    with locked(folder):
+        try:
+            yield (edit := Edit(folder, who))
+            edit.save()
+        except (TOMLKitError, tomllib.TOMLDecodeError) as error:
+            raise Refusal("layout", detail=str(error)) from None
+
+
+def _spelled(table: Any, key: str | int) -> str | int:
+    """Return a key as the user has spelled it."""
+    if isinstance(key, int) or key in table:
+        return key
+    return next((str(own) for own in table if plain_key(own) == plain_key(key)), key)
+
+
+def _without_blanks(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return None if value == "" else value
+    kept = {key: _without_blanks(part) for key, part in value.items()}
+    return {key: part for key, part in kept.items() if part not in (None, [], {})} or None
+
+
+def _item(value: Any, parent: Any, depth: int) -> Any:
+    """Return a value as a person would lay it out: [zones.hall] as a table, and all in it inline."""
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(_item(part, array, depth + 1) for part in value)
+        return array.multiline(any(isinstance(part, dict) for part in value))
+    if not isinstance(value, dict):
+        return value
+    is_inline = depth > 2 or (isinstance(parent, InlineTable | Array) and not isinstance(parent, AoT))
+    table = tomlkit.inline_table() if is_inline else tomlkit.table()
+    for key, part in value.items():
+        table[key] = _item(part, table, depth + 1)
+    return table

@@ -1,0 +1,100 @@
+"""Say where each sensor is. A depth is never guessed, unless the sensor's own name states it."""
+
+import hashlib
+import re
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from slabwatch.config.site import Site
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.description import Edit
+from slabwatch.ingest.draft import Sensor
+from slabwatch.text.encoding import folded
+
+AIRS = ("indoor", "outdoor", "crawl_space")
+UNUSED, IN_ZONE = "unused", "zone:"
+DRIEST_CONCRETE_RH = 70.0  # a drying slab is wetter than this, and a heated room is not
+_DISTANCES = {"depth_mm": (0, 5000), "edge_distance_m": (-100, 1000), "pipe_distance_mm": (0, 5000)}
+
+
+def guesses(site: Site, sensors: Sequence[Sensor]) -> list[dict[str, Any]]:
+    """Return the fields of each sensor, as far as its name and its readings suggest them."""
+    slabs, found = list(filter(site.slab, site.zones)), list[dict[str, Any]]()
+    for sensor in sensors:
+        rh = sensor.channels["rh"].values if "rh" in sensor.channels else np.array([])
+        rh = rh[~np.isnan(rh)]
+        names = " ".join([sensor.name, *sensor.keys.values()])
+        depths = set(re.findall(r"(?<![\d.,])(\d{1,3})[ _-]?mm", names, re.IGNORECASE))
+        position = sensor.air or UNUSED
+        if not sensor.air and (depths or (len(rh) and np.median(rh) >= DRIEST_CONCRETE_RH)):
+            position = IN_ZONE + slabs[0] if len(slabs) == 1 else ""
+        elif not sensor.air and len(rh):
+            has_room = site.air_point("indoor") or any(one.air == "indoor" for one in sensors)
+            position = "" if has_room or any(one["position"] == "indoor" for one in found) else "indoor"
+        depth_mm = int(depths.pop()) if len(depths) == 1 else None
+        found.append({"sensor_name": sensor.name, "position": position, "depth_mm": depth_mm})
+    return found
+
+
+def place_keys(site: Site, answers: Answers) -> dict[str, Any]:
+    """Return the keys that say where a point is. Those that it must not have are None."""
+    position = answers.choice("position", [*AIRS, UNUSED, *(IN_ZONE + zone for zone in site.zones)])
+    keys: dict[str, Any] = dict.fromkeys(["air", "zone", *_DISTANCES])
+    if position in AIRS:
+        keys["air"] = position
+    elif position != UNUSED:
+        keys["zone"] = position.removeprefix(IN_ZONE)
+        keys |= {name: answers.number(name, *span, name == "depth_mm") for name, span in _DISTANCES.items()}
+    return keys | {
+        "instrument": answers.text("instrument"),
+        "uncertainty_rh": answers.number("uncertainty_rh", 0, 20),
+    }
+
+
+def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None:
+    name = answers.text("sensor_name", required=True)
+    if folded(name) in map(folded, edit.get("points") or {}):
+        raise answers.refusal("taken", "sensor_name")
+    keys = place_keys(edit.site, answers)
+    edit.set(["points", name], {"source": source, **sensor.keys, **keys})
+    if keys["air"] == "indoor":
+        _lead_zones_to(edit, name)
+
+
+def _lead_zones_to(edit: Edit, room: str) -> None:
+    """Name each zone's room, since a site with several indoor sensors cannot tell which is whose."""
+    for zone in edit.site.zones:
+        if not edit.get("zones", zone, "above"):
+            edit.set(["zones", zone, "above"], edit.site.air_point("indoor") or room)
+
+
+def row_of(point: str) -> str:
+    """Return the start of the names of a point's fields."""
+    return hashlib.sha256(point.encode()).hexdigest()[:8]
+
+
+def point_fields(site: Site) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, point in site.points.items():
+        own = {key: getattr(point, key) for key in (*_DISTANCES, "instrument", "uncertainty_rh")}
+        own["position"] = point.air or (IN_ZONE + point.zone if point.zone else UNUSED)
+        fields |= {f"{row_of(name)}.{key}": value for key, value in own.items()}
+    return fields
+
+
+def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> None:
+    """Write the fields of `point_fields` that were changed. A new position brings its distances along."""
+    for name in edit.site.points:
+        own = {field.partition(".")[2] for field in changed if field.startswith(row_of(name))}
+        keys = place_keys(edit.site, answers.in_row(row_of(name))) if own else {}
+        for key in (
+            key for key in keys if key in own or ("position" in own and key in ("air", "zone", *_DISTANCES))
+        ):
+            edit.set(["points", name, key], keys[key])
+        for zone, described in edit.site.zones.items() if "position" in own else ():
+            for side in (side for side in ("above", "below") if getattr(described, side) == name):
+                edit.set(["zones", zone, side], None)
+        if "position" in own and keys["air"] == "indoor":
+            _lead_zones_to(edit, name)

@@ -1,0 +1,216 @@
+"""An uploaded export waits in the store until its sender has seen how it was read."""
+
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO
+
+from slabwatch.config.instruments import Source
+from slabwatch.config.site import Site
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.description import Edit
+from slabwatch.editing.sensors import add_point
+from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
+from slabwatch.files import sha256_of
+from slabwatch.ingest.draft import Sensor, by_logger, continues, sensors, source_name
+from slabwatch.ingest.intake import find_files
+from slabwatch.ingest.last_look import REFUSED, looked_over
+from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.reader import read_file
+from slabwatch.ingest.storing import matches
+from slabwatch.languages.reasons import Refusal
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.logger_file import LoggerFile
+from slabwatch.text.zones import parse_zone
+
+MAX_WAITING, WAIT_S = 60, 86400
+MAX_SENSORS = 100  # of one logger, to be placed on one page
+NEW = "+"  # as a source, a logger that the site does not have yet
+# The reader's own words are English, so its causes are sorted by their cure.
+_CAUSES = {"date_order": "file/dates", "over ": "file/large", "damaged": "file/damaged"}
+
+
+@dataclass(frozen=True)
+class Upload:
+    ticket: str
+    name: str
+
+    def path(self, folder: SiteFolder) -> Path:
+        return folder.inside(f"store/uploads/{self.ticket}")
+
+    def is_waiting(self, folder: SiteFolder) -> bool:
+        return bool(re.fullmatch("[0-9a-f]{32}", self.ticket)) and self.path(folder).exists()
+
+
+@dataclass(frozen=True)
+class Logger:
+    """These are the waiting files of one logger."""
+
+    uploads: list[Upload]
+    read: LoggerFile  # the first of them
+    warnings: list[str]
+    has_refused: bool  # a channel cannot be true as it was read
+    source: str  # the one that they seem to go on from, or NEW. It is empty if several fit
+    new_name: str
+    new_keys: dict[str, Any]
+    sensors: list[Sensor]
+
+
+def stage(folder: SiteFolder, name: str, content: BinaryIO) -> Upload:
+    folder.stored_format()
+    waiting = folder.inside("store/uploads")
+    waiting.mkdir(parents=True, exist_ok=True)
+    for number, old in enumerate(sorted(waiting.iterdir(), key=lambda path: -path.stat().st_mtime), 1):
+        if number >= MAX_WAITING or old.stat().st_mtime < time.time() - WAIT_S:
+            old.unlink(missing_ok=True)
+    upload = Upload(secrets.token_hex(16), name)
+    with upload.path(folder).open("xb") as file:
+        shutil.copyfileobj(content, file)
+    return upload
+
+
+def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers: Answers) -> list[Logger]:
+    """Read the waiting files, and group them by logger. `answers` may say how a new logger's files read."""
+    by_key = {f"{upload.ticket}/{_safe_name(upload.name)}": upload for upload in waiting}
+    latest = _latest_files(folder, site) if waiting else {}
+    read = {key: _read(folder, site, upload, latest, answers) for key, upload in by_key.items()}
+    source_names, point_names, loggers = {*site.sources}, {*site.points}, []
+    for keys in by_logger({key: logger_file for key, (logger_file, _, _) in read.items()}):
+        logger_file, options, fitting = read[keys[0]]
+        name = source_name(_safe_name(by_key[keys[0]].name), source_names)
+        looked = [looked_over(*read[key][:2]) for key in keys]
+        given = {"clock": options.clock * (options.clock != site.timezone), "date_order": options.date_order}
+        loggers.append(
+            Logger(
+                uploads=[by_key[key] for key in keys],
+                read=logger_file,
+                warnings=list(dict.fromkeys(warning for one in looked for warning in one.warnings)),
+                has_refused=any(channel.quantity == REFUSED for one in looked for channel in one.channels),
+                source=fitting[0] if len(fitting) == 1 else "" if fitting else NEW,
+                new_name=name,
+                new_keys={"files": f"exports/{name}/*", **given, "unit": options.units},
+                sensors=sensors(name, logger_file, point_names),
+            )
+        )
+        if len(loggers[-1].sensors) > MAX_SENSORS and not fitting:
+            raise Refusal("file/sensors", "file", name=by_key[keys[0]].name, limit=MAX_SENSORS)
+    return loggers
+
+
+def _latest_files(folder: SiteFolder, site: Site) -> dict[str, LoggerFile]:
+    """Return the newest export of each source."""
+    latest = {}
+    for source, keys in site.sources.items():
+        paths = [folder.path / name for pattern in keys.files for name in find_files(folder.path, pattern)]
+        with suppress(UnreadableError, ValueError):
+            newest = max(paths, key=lambda path: path.stat().st_mtime)
+            latest[source] = read_file(newest, ReadOptions.of(keys, site.timezone))
+    return latest
+
+
+def _read(
+    folder: SiteFolder, site: Site, upload: Upload, latest: dict[str, LoggerFile], answers: Answers
+) -> tuple[LoggerFile, ReadOptions, list[str]]:
+    """Return a file, the options that it was read with, and the sources that it may belong to."""
+    path, named, fitting = upload.path(folder), answers.typed.get("source"), {}
+    for source in [named] if named in site.sources and "ticket" not in answers.typed else latest:
+        options = ReadOptions.of(site.sources[source], site.timezone)
+        with suppress(UnreadableError):
+            logger_file = read_file(path, options)
+            if source == named or continues(logger_file, latest[source]):
+                fitting[source] = (logger_file, options)
+    if fitting:
+        return (*next(iter(fitting.values())), list(fitting))
+    try:
+        logger_file = read_file(path, options := _options(site, answers, {}))
+        if unit := answers.choice("unit", ("°C", "°F"), required=False):
+            units = {
+                channel.name: unit for channel in logger_file.channels if channel.quantity == "temperature"
+            }
+            logger_file = read_file(path, options := _options(site, answers, units))
+    except UnreadableError as error:
+        key = next((key for sign, key in _CAUSES.items() if sign in str(error)), "file/other")
+        key = "file/empty" if isinstance(error, NoReadingsError) else key
+        raise Refusal(
+            key, "date_order" if key == "file/dates" else "file", str(error), name=upload.name
+        ) from None
+    return logger_file, options, []
+
+
+def _options(site: Site, answers: Answers, units: dict[str, str]) -> ReadOptions:
+    try:
+        parse_zone(clock := answers.text("clock") or site.timezone)
+    except UsageError:
+        raise answers.refusal("timezone", "clock") from None
+    order: Any = answers.choice("date_order", ("dmy", "mdy", "ymd"), required=False) or None
+    return ReadOptions(clock, order, units=units)
+
+
+def take_in(edit: Edit, waiting: Sequence[Upload], sources: Sequence[str], answers: Answers) -> None:
+    """Move each logger's files to its source. A new logger gets one, and a point for each sensor."""
+    if not waiting or not all(upload.is_waiting(edit.folder) for upload in waiting):
+        raise Refusal("file/gone")
+    loggers, known, targets = (
+        sort_out(edit.folder, edit.site, waiting, answers),
+        dict(edit.site.sources),
+        set[Path](),
+    )
+    choices = [NEW, *(name for name, keys in known.items() if keys.files)]
+    if len(sources) != len(loggers) or not set(sources) <= set(choices):
+        raise answers.refusal("choice", "source")
+    for number, (logger, source) in enumerate(zip(loggers, sources, strict=True)):
+        if source == NEW:
+            source = logger.new_name
+            edit.set(["sources", source], logger.new_keys)
+            known[source] = Source(files=[logger.new_keys["files"]])
+            for at, sensor in enumerate(logger.sensors):
+                add_point(edit, source, sensor, answers.in_row(number).in_row(at))
+        for upload in logger.uploads:
+            targets.add(target := target_for(edit.folder, known, source, upload.name, targets))
+            edit.move(upload.path(edit.folder), target)
+            edit.log(target.relative_to(edit.folder.path).as_posix(), ["file"], None, upload.name)
+
+
+def _safe_name(name: str) -> str:
+    return re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-100:].strip(". ") or "upload"
+
+
+def target_for(
+    folder: SiteFolder, sources: dict[str, Source], source: str, name: str, taken: Collection[Path] = ()
+) -> Path:
+    """Return a path in exports/ that this source alone reads.
+
+    A file is replaced only once the store has kept it.
+    """
+    given = PurePosixPath(_safe_name(name))
+    others = [pattern for key, keys in sources.items() if key != source for pattern in keys.files]
+    kept, stamp = {entry.sha256 for entry in KeptFiles(folder).entries}, time.strftime("%Y%m%d-%H%M%S")
+    for pattern in sources[source].files:
+        shape = PurePosixPath(pattern.replace("**/", ""))
+        names = [
+            given.name,
+            *(
+                shape.name.replace("*", part, 1).replace("*", "")
+                for part in (
+                    given.name if shape.name == "*" else given.stem,
+                    f"{given.stem}-{stamp}-{len(taken)}{given.suffix * (shape.name == '*')}",
+                )
+            ),
+        ]
+        for relative in (str(shape.parent / one) for one in names):
+            if (
+                re.fullmatch(r"exports/[^*?\[]+", relative)
+                and ".." not in relative.split("/")
+                and matches(relative, [pattern])
+            ):
+                path = folder.inside(relative)
+                is_free = path not in taken and (not path.exists() or sha256_of(path) in kept)
+                if is_free and not matches(relative, others):
+                    return path
+    raise Refusal("file/no_name", source=source)

@@ -1,0 +1,175 @@
+"""A call is one request as a page's code sees it: the site, who asks, their language and what they typed."""
+
+import json
+import os
+import re
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader
+from starlette.datastructures import FormData
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from slabwatch.config.site import Site, load_site
+from slabwatch.dashboards.pages import environment
+from slabwatch.editing.answers import Answers, as_typed, changed
+from slabwatch.editing.description import Edit, editing
+from slabwatch.errors import SlabwatchError
+from slabwatch.languages import TEXTS, text
+from slabwatch.languages.reasons import Refusal
+from slabwatch.store.folder import SiteFolder, sites_under
+from slabwatch.store.queries import read_document
+from slabwatch.web.access import Grant
+from slabwatch.web.runs import Runs
+
+LANGUAGE_COOKIE = "slabwatch_language"
+
+
+@dataclass
+class Server:
+    root: Path  # a site, or a folder of them
+    token: str  # the owner's
+    runs: Runs = field(default_factory=Runs)
+
+    @property
+    def is_one_site(self) -> bool:
+        return (self.root / "site.toml").is_file()
+
+    def sites(self) -> list[SiteFolder]:
+        return [SiteFolder(self.root)] if self.is_one_site else sites_under(self.root)
+
+    def site(self, name: str) -> SiteFolder | None:
+        """Look a site up among the folders that exist. A path is never joined from a request."""
+        if self.is_one_site:
+            return SiteFolder(self.root) if name == self.root.name else None
+        is_site = name in os.listdir(self.root) and (self.root / name / "site.toml").is_file()  # noqa: PTH208
+        return SiteFolder(self.root / name) if is_site else None
+
+
+def chosen_language(request: Request) -> str | None:
+    """Return the language that a link asks for by name."""
+    page = re.search(r"/floor\.(\w\w)\.html$", request.url.path)
+    return next(
+        (one for one in (request.query_params.get("language"), page and page[1]) if one in TEXTS), None
+    )
+
+
+def language_of(request: Request) -> str:
+    """Return the language last chosen, or else the browser's favourite among ours."""
+    accepted = re.findall(
+        r"(?:^|,)\s*([a-z]+)[\w-]*(?:\s*;\s*q=(\d(?:\.\d+)?))?",
+        request.headers.get("accept-language", "").lower(),
+    )
+    ranked = [code for code, _ in sorted(accepted, key=lambda one: -float(one[1] or 1))]
+    wanted = (chosen_language(request), request.cookies.get(LANGUAGE_COOKIE), *ranked)
+    return next((code for code in wanted if code and code in TEXTS), "en")
+
+
+@cache
+def _environment() -> Environment:
+    loaders = [PackageLoader("slabwatch.web"), PackageLoader("slabwatch.dashboards")]
+    return environment().overlay(loader=ChoiceLoader(loaders), cache_size=400)
+
+
+@dataclass
+class Call:
+    server: Server
+    request: Request
+    found: SiteFolder | None = None
+    grant: Grant | None = None
+    form: FormData = field(default_factory=FormData)
+    refusal: Refusal | None = None
+
+    @property
+    def folder(self) -> SiteFolder:
+        assert self.found is not None
+        return self.found
+
+    @property
+    def who(self) -> str:
+        assert self.grant is not None
+        return self.grant.who
+
+    @cached_property
+    def language(self) -> str:
+        return language_of(self.request)
+
+    @cached_property
+    def site(self) -> Site:
+        return load_site(self.folder.path)
+
+    @cached_property
+    def name(self) -> str:
+        with suppress(SlabwatchError):  # the page tells what is wrong with site.toml
+            return self.site.name
+        return self.folder.path.name
+
+    @cached_property
+    def is_simulated(self) -> bool:
+        with suppress(SlabwatchError):
+            return self.site.is_simulated
+        return False
+
+    @cached_property
+    def answers(self) -> Answers:
+        return Answers({key: value for key, value in self.form.items() if isinstance(value, str)})
+
+    @property
+    def home(self) -> str:
+        return f"/sites/{quote(self.folder.path.name, safe='')}/"
+
+    def may(self, right: str) -> bool:
+        return bool(self.grant and self.grant.may(right))
+
+    def asked(self, name: str, among: Collection[str]) -> str:
+        """Return what the address names, which must still be there."""
+        if (value := self.request.query_params.get(name, next(iter(among), ""))) not in among:
+            raise Refusal("gone")
+        return value
+
+    def result(self, name: str) -> dict[str, Any]:
+        """Return a part of the last run's results, which is empty before the first."""
+        with suppress(SlabwatchError):
+            return read_document(self.folder, name)
+        return {}
+
+    def editing(self) -> AbstractContextManager[Edit]:
+        return editing(self.folder, self.who)
+
+    def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
+        return {name: as_typed(value, self.language) for name, value in fields.items()}
+
+    @cached_property
+    def before(self) -> dict[str, str]:
+        """Return a form's fields as they were when it was opened."""
+        with suppress(ValueError, TypeError):
+            return dict(json.loads(self.answers.typed.get("before", "{}")))
+        return {}
+
+    def changed(self, fields: Mapping[str, Any]) -> set[str]:
+        return changed(self.answers, self.before, self.as_typed(fields))
+
+    def saved(self, page: str = "") -> Response:
+        """Start the run that a change needs, and go on to the verdict or to another page."""
+        self.server.runs.start(self.folder)
+        return RedirectResponse(self.home + page, 303)
+
+    def render(self, template: str, fields: Mapping[str, Any] | None = None, /, **values: Any) -> str:
+        """Fill a template. Its form shows `fields`, apart from what the user has typed over them."""
+        now = self.as_typed(fields or {})
+        typed = {name: own for name, own in self.answers.typed.items() if self.before.get(name) != own}
+        shared = {"call": self, "language": self.language, "typed": now | typed, "before": json.dumps(now)}
+
+        def say(key: str, /, **blanks: Any) -> str:
+            return text(key, self.language, **blanks)
+
+        return _environment().get_template(template).render(**shared, say=say, **values)
+
+    def page(self, template: str, fields: Mapping[str, Any] | None = None, /, **values: Any) -> Response:
+        return HTMLResponse(self.render(template, fields, **values), 422 if self.refusal else 200)

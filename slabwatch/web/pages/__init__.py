@@ -1,0 +1,1 @@
+"""Each module has a few pages, and what their forms do."""

@@ -1,0 +1,82 @@
+"""These pages make a site and its zones, correct them, and mark a zone coated."""
+
+from typing import Any
+
+from starlette.responses import Response
+
+from slabwatch.config.library import shipped
+from slabwatch.editing import floors
+from slabwatch.editing.description import Edit
+from slabwatch.languages import text
+from slabwatch.text.zones import zone_names
+from slabwatch.web.calls import Call
+from slabwatch.web.doors import Denied
+
+_CHOICES = {"floors": floors, "coverings": list(shipped("coverings"))}
+
+
+def new_site(call: Call) -> Response:
+    if call.server.is_one_site:
+        raise Denied(404, "one_site")
+    fields = {"zone_name": text("new/zone_name", call.language)}
+    return call.page("new.html", fields, time_zones=zone_names(), **_CHOICES)
+
+
+def create(call: Call) -> Response:
+    if call.server.is_one_site:
+        raise Denied(404, "one_site")
+    call.found = floors.create_site(call.server.root, call.answers, call.who)
+    return call.saved()
+
+
+def new_zone(call: Call) -> Response:
+    return call.page("new.html", **_CHOICES)
+
+
+def add(call: Call) -> Response:
+    with call.editing() as edit:
+        floors.add_zone(edit, call.answers)
+    return call.saved()
+
+
+def _site_fields(edit: Edit) -> dict[str, Any]:
+    return {"name": edit.site.name, "timezone": edit.site.timezone}
+
+
+def site(call: Call) -> Response:
+    return call.page("site.html", _site_fields(Edit(call.folder, call.who)), time_zones=zone_names())
+
+
+def correct_site(call: Call) -> Response:
+    with call.editing() as edit:
+        for name in call.changed(_site_fields(edit)):
+            edit.set(
+                [name], call.answers.text(name, True) if name == "name" else floors.time_zone(call.answers)
+            )
+    return call.saved()
+
+
+def zone(call: Call) -> Response:
+    edit = Edit(call.folder, call.who)
+    fields = floors.zone_fields(edit, name := call.asked("zone", edit.site.zones))
+    count = len(edit.get("zones", name, "layers"))
+    materials = [edit.get("zones", name, "layers", number, "material") or "" for number in range(count)]
+    return call.page("zone.html", fields, zone=name, materials=materials, **_CHOICES)
+
+
+def correct(call: Call) -> Response:
+    with call.editing() as edit:
+        name = call.asked("zone", edit.site.zones)
+        floors.correct_zone(edit, name, call.answers, call.changed(floors.zone_fields(edit, name)))
+    return call.saved()
+
+
+def coated(call: Call) -> Response:
+    today = Edit(call.folder, call.who).now.date()
+    return call.page("coated.html", {"coated": today}, verdicts=call.result("verdicts").get("zones", []))
+
+
+def coat(call: Call) -> Response:
+    with call.editing() as edit:
+        floors.mark_coated(edit, call.answers)
+    return call.saved()

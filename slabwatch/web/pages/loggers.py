@@ -1,0 +1,107 @@
+"""These pages take logger files, show each channel, and ask where each sensor is."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from slabwatch.arrays import to_seconds
+from slabwatch.config.site import Site
+from slabwatch.dashboards.pages import svg_points
+from slabwatch.dashboards.plotting import thinned
+from slabwatch.editing import sensors as placing
+from slabwatch.editing import uploads
+from slabwatch.editing.description import Edit
+from slabwatch.languages.reasons import Refusal
+from slabwatch.store.logger_file import Channel
+from slabwatch.verdict.zones import zone_rules
+from slabwatch.web.calls import Call
+
+MAX_UPLOAD_BYTES = 100_000_000
+PLOT_WIDTH, PLOT_HEIGHT = 300, 44
+
+
+@dataclass(frozen=True)
+class Plot:
+    points: str
+    low: float
+    high: float
+    first: Any
+    last: Any
+
+
+def _plot(site: Site, channel: Channel) -> Plot | None:
+    known = ~np.isnan(channel.values)
+    if not known.any():
+        return None
+    times, values = channel.times[known], channel.values[known]
+    times_s, low, high = to_seconds(times), float(values.min()), float(values.max())
+    rows = thinned(times_s, values, PLOT_WIDTH)
+    x = PLOT_WIDTH * (times_s[rows] - times_s[0]) / max(times_s[-1] - times_s[0], 1)
+    # A span of at least 2 keeps a steady sensor's noise from filling the plot.
+    y = PLOT_HEIGHT * (0.5 - 0.9 * (values[rows] - (low + high) / 2) / max(high - low, 2))
+    points = svg_points(zip(x.round(1).tolist(), y.round(1).tolist(), strict=True))
+    return Plot(points, low, high, site.local(times[0]), site.local(times[-1]))
+
+
+def _shared(site: Site) -> dict[str, Any]:
+    depths = {
+        zone: [one.depth_mm for one in zone_rules(site, zone).limits]
+        for zone in filter(site.slab, site.zones)
+    }
+    return {"depths": depths, "has_pipes": any(keys.heating for keys in site.zones.values())}
+
+
+def _waiting(call: Call) -> list[uploads.Upload]:
+    pairs = zip(call.form.getlist("ticket"), call.form.getlist("name"), strict=False)
+    return [uploads.Upload(str(ticket), str(name)) for ticket, name in pairs]
+
+
+def show(call: Call, waiting: list[uploads.Upload] | None = None) -> Response:
+    """Show the form for files, or those that wait with a guess at where each sensor is."""
+    waiting = [one for one in waiting or _waiting(call) if one.is_waiting(call.folder)]
+    loggers, fields = list[uploads.Logger](), dict[str, Any]()
+    try:
+        loggers = uploads.sort_out(call.folder, call.site, waiting, call.answers)
+    except Refusal as refusal:
+        call.refusal = refusal
+    for number, logger in enumerate(loggers):
+        guesses = placing.guesses(call.site, logger.sensors)
+        fields |= {
+            f"{number}.{at}.{key}": value for at, guess in enumerate(guesses) for key, value in guess.items()
+        }
+    sources = [name for name, keys in call.site.sources.items() if keys.files]
+    shown = {"waiting": waiting, "loggers": loggers, "sources": sources, "max_mb": MAX_UPLOAD_BYTES / 1e6}
+    return call.page(
+        "upload.html", fields, plot=lambda one: _plot(call.site, one), **shown, **_shared(call.site)
+    )
+
+
+def upload(call: Call) -> Response:
+    files = [one for one in call.form.getlist("file") if isinstance(one, UploadFile) and one.filename]
+    waiting = _waiting(call) + [uploads.stage(call.folder, one.filename or "", one.file) for one in files]
+    if not waiting:
+        raise Refusal("no_file", "file")
+    return show(call, waiting)
+
+
+def take_in(call: Call) -> Response:
+    sources = list(map(str, call.form.getlist("source")))
+    with call.editing() as edit:
+        uploads.take_in(edit, _waiting(call), sources, call.answers)
+    return call.saved()
+
+
+def sensors(call: Call) -> Response:
+    edit = Edit(call.folder, call.who)
+    return call.page(
+        "sensors.html", placing.point_fields(edit.site), row=placing.row_of, **_shared(edit.site)
+    )
+
+
+def place(call: Call) -> Response:
+    with call.editing() as edit:
+        placing.correct_points(edit, call.answers, call.changed(placing.point_fields(edit.site)))
+    return call.saved()

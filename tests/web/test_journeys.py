@@ -1,0 +1,207 @@
+"""From an empty folder to a signed record on a phone. Set SCREENSHOTS to a folder to see every step."""
+
+import io
+import os
+import re
+from datetime import date, datetime, time, timedelta
+from itertools import count
+
+import pytest
+from PIL import Image, ImageDraw
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from tests.helpers import logger_table, serving, watched_page
+
+TODAY = date.today()
+expect.set_options(timeout=120_000)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    root = tmp_path_factory.mktemp("journeys")
+    with serving(root) as url:
+        yield root, url
+
+
+class Phone:
+    def __init__(self, page, name):
+        self.page, self.name, self.steps = page, name, count(1)
+
+    def look(self):
+        """Every page fits the screen, and every field has a label for a screen reader."""
+        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        fields = "[...document.querySelectorAll('input:not([type=hidden]), select')]"
+        assert self.page.evaluate(f"{fields}.every(field => field.labels[0]?.textContent.trim())")
+        if folder := os.environ.get("SCREENSHOTS"):
+            self.page.screenshot(path=f"{folder}/{self.name}-{next(self.steps):02}.png", full_page=True)
+
+    def fill(self, fields):
+        for name, value in fields.items():
+            field = self.page.locator(f"[name='{name}']").first
+            is_choice = field.evaluate("field => field.tagName") == "SELECT"
+            (field.select_option if is_choice else field.fill)(str(value))
+
+    def press(self, label):
+        self.look()
+        self.page.locator(f"a:text-is('{label}'), button:text-is('{label}')").first.click()
+        self.page.wait_for_load_state()
+
+    def send(self, field, name, content):
+        self.page.set_input_files(f"[name={field}]", {"name": name, "mimeType": "", "buffer": content})
+
+    def verdict(self):
+        self.page.wait_for_selector("nav.actions")
+        return self.page.inner_text(".answer")
+
+    def signed_pdf(self):
+        self.look()
+        link = self.page.locator("#signed a").first.evaluate("link => link.href")
+        content = self.page.request.get(link, headers={"Accept-Language": self.name}).body()
+        if folder := os.environ.get("SCREENSHOTS"):
+            with open(f"{folder}/{self.name}.pdf", "wb") as file:  # noqa: PTH123
+                file.write(content)
+        pages = PdfReader(io.BytesIO(content)).pages
+        return " ".join(" ".join(page.extract_text() for page in pages).split()), pages
+
+
+def ago(days):
+    return f"{TODAY - timedelta(days=days)}T09:00"
+
+
+def plan_picture():
+    picture = Image.new("RGB", (800, 500), "white")
+    ImageDraw.Draw(picture).rectangle((40, 40, 760, 460), outline="black", width=8)
+    picture.save(content := io.BytesIO(), "PNG")
+    return content.getvalue()
+
+
+def test_boreholes_alone_in_finnish(server, browser, cli):
+    root, url = server
+    with watched_page(browser, 375, 667, locale="fi-FI", timezone_id="Europe/Helsinki") as page:
+        phone = Phone(page, "fi")
+        page.goto(url)
+        assert page.input_value("[name=timezone]") == "Europe/Helsinki"
+        page.check("[value=ground]")
+        phone.fill({"name": "Mäkelän talo", "thickness_mm": 8000, "insulation_mm": 200})
+        phone.fill({"cast": TODAY - timedelta(days=90), "water_cement_ratio": "0,6", "covering": "vinyl"})
+        page.click("main button")
+        expect(page.get_by_role("alert")).to_contain_text("2000")
+        assert (page.input_value("[name=name]"), list(root.iterdir())) == ("Mäkelän talo", [])
+        phone.look()
+        phone.fill({"thickness_mm": 80})
+        page.click("main button")
+        page.wait_for_selector("[data-progress]")
+        planned = phone.verdict()
+        assert "32" in planned  # 0.4 of 80 mm
+        assert re.search(r"\d+\.\d+\.20\d\d", planned)
+
+        phone.look()
+        page.click("a[href=visit]")
+        phone.fill({"measurer": "=Mittaaja", "instrument": "Mittari 17", "uncertainty_rh": 2})
+        phone.fill({"calibration_date": TODAY - timedelta(days=60), "drilled": ago(4), "date": ago(1)})
+        for row, (depth, rh) in enumerate([(32, "97,5"), (13, "70,5")]):
+            hole = {"place": "-Eteinen", "depth_mm": depth, "rh": rh, "temperature": "20,1"}
+            phone.fill({f"{row}.{name}": value for name, value in hole.items()})
+        phone.look()
+        page.click("main button")
+        wet = phone.verdict()
+        assert "(-Eteinen)" in wet
+        assert "97,5" in wet
+        assert page.locator(".answer.not_ready").count() == 1
+
+        phone.look()
+        page.click("a[href=tools]")
+        phone.look()
+        page.click("a[href^=plan]")
+        phone.send("plan", "pohja.png", plan_picture())
+        page.click("main button")
+        page.click("[data-pinning]", position={"x": 80, "y": 60})
+        page.click("form:has([data-pinning]) button")
+        expect(page.locator(".listed")).to_contain_text("1. -Eteinen")
+        phone.look()
+        page.click("a[href$=tools]")
+        page.click("a[href=spots]")
+        phone.look()
+        page.click(".listed:has-text('97,5') a")
+        phone.fill({"rh": "79,5", "reason": "Numerot vaihtoivat paikkaa"})
+        phone.look()
+        page.click("main button")
+        phone.verdict()
+        assert page.locator(".answer.ready").count() == 1
+
+        phone.look()
+        page.click("a[href=sign]")
+        phone.fill({"signer_name": "Testi Mittaaja", "signer": "measurer"})
+        phone.look()
+        page.click("main button")
+        text, pages = phone.signed_pdf()
+        for part in ("79,5", "=Mittaaja", "Mittari 17", "Numerot vaihtoivat paikkaa", "Testi Mittaaja"):
+            assert part in text
+        assert not re.search("'[-=]", text)
+        assert any(page.images for page in pages)
+        number = re.search(r"signed/(.*)\.pdf", page.get_attribute("#signed a", "href"))[1]
+        assert number in text
+        assert "ready, confirmed" in cli("record", root / "makelan-talo", number).out
+        page.click("a[href$=tools]")
+        page.click("a[href=changes]")
+        expect(page.locator("main")).to_contain_text("97,5")
+        phone.look()
+
+
+def test_a_logger_file_and_a_borehole_beside_it(server, browser):
+    url = server[1]
+    first = datetime.combine(TODAY - timedelta(days=100), time())
+    table = logger_table(days=99, first_rh=97, last_rh=79, start=first).drop(columns="fill_T")
+    with watched_page(browser, 375, 667, locale="en-GB", timezone_id="Europe/London") as page:
+        phone = Phone(page, "en")
+        page.goto(f"{url}/new")
+        page.check("[value=ground]")
+        phone.fill({"name": "<i>School", "thickness_mm": 80, "insulation_mm": 150})
+        phone.fill({"cast": first.date(), "covering": "parquet"})
+        phone.press("Show when it will be dry")
+        phone.verdict()
+        phone.press("Add logger files")
+        phone.send("file", "photo.csv", bytes(range(256)))
+        phone.press("Show the readings")
+        expect(page.get_by_role("alert")).to_contain_text("photo.csv")
+        phone.press("Choose other files")
+        phone.send("file", "logger.csv", table.to_csv(index_label="time").encode())
+        phone.press("Show the readings")
+        assert page.locator(".spark").count() == 4
+        assert [page.input_value(f"[name='0.{n}.position']") for n in (0, 1)] == ["indoor", "zone:floor"]
+        phone.press("Take them in")
+        expect(page.get_by_role("alert")).to_contain_text("Depth")  # a depth is never guessed
+        phone.fill({"0.1.depth_mm": 32, "0.1.uncertainty_rh": 2, "0.1.instrument": "Probe 5"})
+        phone.press("Take them in")
+        phone.verdict()
+        assert page.locator(".answer.ready").count() == 0
+
+        phone.press("Enter boreholes")
+        phone.fill({"measurer": "Test measurer", "drilled": ago(4), "date": ago(1)})
+        for row, (depth, rh) in enumerate([(32, 79), (13, 68)]):
+            hole = {"place": "Hall", "depth_mm": depth, "rh": rh, "temperature": 20}
+            phone.fill({f"{row}.{name}": value for name, value in hole.items()})
+        phone.press("Save")
+        phone.verdict()
+        assert page.locator(".answer.ready").count() == 1
+        phone.press("Sign the record")
+        phone.fill({"signer_name": "Test measurer", "signer": "measurer"})
+        phone.press("Sign")
+        text, _ = phone.signed_pdf()
+        for part in ("<i>School", "Probe 5", "Hall", "confirmed", "Test measurer"):
+            assert part in text
+
+        phone.press("Verdict")
+        phone.press("Mark as coated")
+        phone.press("Mark as coated")
+        phone.verdict()
+        assert page.locator(".answer.coated").count() == 1
+        for tool in ("sensors", "close", "events", "site", "zone", "share"):
+            page.click("a[href$=tools]")
+            page.click(f"a[href^={tool}]")
+            phone.look()
+        phone.fill({"token_name": "Inspector"})
+        phone.press("Make the link")
+        expect(page.locator("#made img")).to_be_visible()
+        phone.look()
