@@ -5,7 +5,8 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -64,3 +65,15 @@ def first_release(scratch: Path) -> Path:
         slabwatch("demo", scratch / "warm-up", "--only", "site-b", source=release)
         shutil.rmtree(scratch / "warm-up")
     return source
+
+
+@contextmanager
+def listening(*arguments: str | Path) -> Iterator[tuple[subprocess.Popen[str], str]]:
+    """Start Python as a server, and yield it with the address that is the third word it prints."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout is not None
+            yield server, server.stdout.readline().split()[2].split("?")[0].rstrip("/")
+        finally:
+            server.terminate()

@@ -66,9 +66,8 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
         rows = thinned(to_seconds(series.index), series.to_numpy(), 300)
         return list(zip(x(series.index[rows]).tolist(), y(series.to_numpy()[rows]).tolist(), strict=True))
 
-    ticks = pd.to_datetime(first_s + (last_s - first_s) * np.array([0.12, 0.37, 0.62, 0.87]), unit="s").ceil(
-        "D"
-    )
+    ticks_s = first_s + (last_s - first_s) * np.array([0.1, 0.35, 0.6, 0.85])
+    ticks = pd.to_datetime(ticks_s, unit="s").round("D")
     dots = list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True))
     return DryingCurve(
         lines=[

@@ -297,4 +297,6 @@ TEXTS = {
     "flag/withdrawn": "withdrawn",
     "flag/refused": "refused",
     "who/owner": "owner",
+    "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
+    "dry.",
 }

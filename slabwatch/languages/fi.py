@@ -303,4 +303,5 @@ TEXTS = {
     "flag/withdrawn": "peruttu",
     "flag/refused": "hylätty",
     "who/owner": "omistaja",
+    "time_to_measure": "Mallin mukaan on aika mitata. Vain mittaus kertoo, onko laatta kuiva.",
 }

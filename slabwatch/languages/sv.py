@@ -294,4 +294,5 @@ TEXTS = {
     "flag/withdrawn": "återkallat",
     "flag/refused": "avvisat",
     "who/owner": "ägare",
+    "time_to_measure": "Enligt modellen är det dags att mäta. Bara en mätning kan visa om plattan är torr.",
 }

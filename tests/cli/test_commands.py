@@ -114,14 +114,24 @@ def test_init_drafts_a_site_that_runs_and_is_never_ready_by_a_guess(tmp_path, cl
     assert cli("init", tmp_path / "new", *tmp_path.glob("*.csv"), "--timezone", "UTC").status == 0
     drafted = load_site(tmp_path / "new")
     assert (drafted.sources["slab"].files, drafted.points["room"].air) == (["exports/slab*.csv"], "indoor")
-    assert slabwatch.run(tmp_path / "new", day(40)).verdicts()[0]["status"] == "unknown"
+    assert slabwatch.run(tmp_path / "new", day(40)).verdicts() == []
     description = tmp_path / "new" / "site.toml"
     before, probe = description.read_text().split("[points.probe]")
-    description.write_text(
-        f"{before}[points.probe]" + probe.replace("# zone", "zone").replace("# depth_mm", "depth_mm")
-    )
+    floor = "[zones.floor]\nlayers = [{ material = 'concrete', thickness_mm = 80 }]\n"
+    probe = probe.replace("# zone", "zone").replace("# depth_mm", "depth_mm = 32 #")
+    description.write_text(f"{before}{floor}[points.probe]{probe}")
     assert slabwatch.run(tmp_path / "new", day(40)).verdicts()[0]["status"] == "ready"
     assert cli("init", tmp_path / "new", tmp_path / "slab-1.csv").status == 2
+
+
+def test_init_asks_in_a_terminal_and_again_after_a_slip(tmp_path, cli, monkeypatch):
+    typed = io.StringIO("School\nEurope/Oslo\n3\n6000\n2\n\n0,55\n\n2025-01-01\n1\n\n60\n")
+    typed.isatty = lambda: True
+    monkeypatch.setattr("sys.stdin", typed)
+    assert "from 20 to 2000" in cli("init", tmp_path / "new").err
+    site = load_site(tmp_path / "new")
+    assert (site.name, site.timezone, site.zones["floor"].drying) == ("School", "Europe/Oslo", "both")
+    assert site.layers["floor"][0].thickness_m == 0.06
 
 
 def test_the_api_gives_xarray(site):

@@ -1,5 +1,7 @@
 """What opens a place, and what closes it. A second, dry probe is always there to take over."""
 
+from datetime import UTC
+
 import pandas as pd
 import pytest
 
@@ -226,3 +228,18 @@ def test_misdated_readings_came_first_if_they_do_not_fit_after_the_others(days, 
     """Two days of them fit into the day since the last well-dated reading, with the day's allowance."""
     early = shifted(line(92, days=days), -5500)
     assert judge(**beside(probe(pd.concat([early, line(80, 79, until=1)])))).status == status
+
+
+def test_a_hole_that_was_read_too_soon_can_only_show_a_slab_wet():
+    assert judge(spots=[spot(1, 80, drilled=ago(2))]).status == "ready"
+    fresh = judge(spots=[spot(1, 80, drilled=ago(1.9))])
+    assert (fresh.status, codes(fresh)) == ("unknown", {"too_new"})
+    assert judge(spots=[spot(1, 80, drilled=ago(1), method="sample")]).status == "ready"
+    assert judge(spots=[spot(1, 80, "hall"), spot(1, 95, "bath", drilled=ago(1.5))]).status != "ready"
+
+
+def test_withdrawing_a_row_withdraws_no_other():
+    slip, wet, dry = spot(1, 97, "hall"), spot(2, 97, "hall"), spot(1, 79, "bath")
+    top = excluding(zone="floor", place="hall", rh=97, row=slip.row_id(UTC))
+    assert judge(spots=[slip, dry], top=top).status == "ready"
+    assert judge(spots=[wet, slip, dry], top=top).status == "not_ready"

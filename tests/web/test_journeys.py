@@ -5,6 +5,7 @@ import os
 import re
 from datetime import date, datetime, time, timedelta
 from itertools import count
+from pathlib import Path
 
 import pytest
 from PIL import Image, ImageDraw
@@ -14,7 +15,7 @@ from pypdf import PdfReader
 from tests.helpers import logger_table, serving, watched_page
 
 TODAY = date.today()
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +60,7 @@ class Phone:
         link = self.page.locator("#signed a").first.evaluate("link => link.href")
         content = self.page.request.get(link, headers={"Accept-Language": self.name}).body()
         if folder := os.environ.get("SCREENSHOTS"):
-            with open(f"{folder}/{self.name}.pdf", "wb") as file:  # noqa: PTH123
-                file.write(content)
+            Path(folder, f"{self.name}.pdf").write_bytes(content)
         pages = PdfReader(io.BytesIO(content)).pages
         return " ".join(" ".join(page.extract_text() for page in pages).split()), pages
 
@@ -84,7 +84,9 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         assert page.input_value("[name=timezone]") == "Europe/Helsinki"
         page.check("[value=ground]")
         phone.fill({"name": "Mäkelän talo", "thickness_mm": 8000, "insulation_mm": 200})
-        phone.fill({"cast": TODAY - timedelta(days=90), "water_cement_ratio": "0,6", "covering": "vinyl"})
+        phone.fill(
+            {"cast": TODAY - timedelta(days=45), "water_cement_ratio": "0,6", "covering": "glued-vinyl"}
+        )
         page.click("main button")
         expect(page.get_by_role("alert")).to_contain_text("2000")
         assert (page.input_value("[name=name]"), list(root.iterdir())) == ("Mäkelän talo", [])
@@ -138,6 +140,8 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         text, pages = phone.signed_pdf()
         for part in ("79,5", "=Mittaaja", "Mittari 17", "Numerot vaihtoivat paikkaa", "Testi Mittaaja"):
             assert part in text
+        assert "Raja-arvo 85 %, 32 mm" in text
+        assert "Raja-arvo 75 %, 13 mm" in text
         assert not re.search("'[-=]", text)
         assert any(page.images for page in pages)
         number = re.search(r"signed/(.*)\.pdf", page.get_attribute("#signed a", "href"))[1]
@@ -179,9 +183,7 @@ def test_a_logger_file_and_a_borehole_beside_it(server, browser):
 
         phone.press("Enter boreholes")
         phone.fill({"measurer": "Test measurer", "drilled": ago(4), "date": ago(1)})
-        for row, (depth, rh) in enumerate([(32, 79), (13, 68)]):
-            hole = {"place": "Hall", "depth_mm": depth, "rh": rh, "temperature": 20}
-            phone.fill({f"{row}.{name}": value for name, value in hole.items()})
+        phone.fill({"0.place": "Hall", "0.depth_mm": 32, "0.rh": 79, "0.temperature": 20})
         phone.press("Save")
         phone.verdict()
         assert page.locator(".answer.ready").count() == 1
