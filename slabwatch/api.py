@@ -1,9 +1,10 @@
 """This is the Python API. Times are in UTC, temperatures in °C and humidities in %."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
@@ -12,14 +13,20 @@ from slabwatch.config.base import parse_moment
 from slabwatch.config.instruments import DateOrder
 from slabwatch.config.site import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
+from slabwatch.errors import suggestion
 from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
-from slabwatch.store.folder import one_site
+from slabwatch.store.folder import find_sites, one_site
 from slabwatch.store.queries import document, exported_table, opened, querying, read_document
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+    from slabwatch.dashboards.plotting import Entry
 
 Location = str | PathLike[str]
 
@@ -33,6 +40,7 @@ class Results:
 
     def __init__(self, site: Location) -> None:
         self._folder = one_site(Path(site))
+        self._listed: tuple[int, bool, list[Entry]] | None = None  # the figures, and the run that they are of
         read_document(self._folder, "run")
 
     def _dataset(self, table: str) -> xr.Dataset:
@@ -67,6 +75,32 @@ class Results:
             raise SlabwatchError(f'There is no model "{model}". Choose from: columns, ground, pipes.')
         with opened(self._folder) as db:
             return results.fields(db, model)
+
+    def figure_names(self) -> list[str]:
+        """Return the titles of the report's figures."""
+        return [entry.title for entry in self._figures()[1]]
+
+    def figure(self, name: str) -> "go.Figure":
+        """Return one of the report's figures, with every reading in it. Its times are by the site's clock.
+
+        Args:
+            name: Its title, as `figure_names` and the report give it.
+        """
+        from slabwatch.dashboards.as_plotly import as_plotly
+
+        is_simulated, entries = self._figures()
+        if not (entry := next((one for one in entries if one.title == name), None)):
+            raise SlabwatchError(f'There is no figure "{name}". {suggestion(name, self.figure_names())}')
+        return as_plotly(name + " (simulated)" * is_simulated, entry.make())
+
+    def _figures(self) -> "tuple[bool, list[Entry]]":
+        from slabwatch.dashboards.figures.catalogue import catalogue
+        from slabwatch.findings import Findings
+
+        if self._listed is None or self._listed[0] != self._folder.results_made_ns():
+            made_ns, found = self._folder.results_made_ns(), Findings.stored(self._folder)
+            self._listed = (made_ns, found.site.is_simulated, catalogue(found, [], is_thinned=False))
+        return self._listed[1:]
 
     def estimates(self) -> pd.DataFrame:
         """Return a row for each fitted property, with its unit and its 90 % interval."""
@@ -131,6 +165,24 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
     zone = load_site(folder.path).zone_info
     run_site(folder, parse_moment(as_of, "as_of", zone) if as_of else None)
     return Results(folder.path)
+
+
+def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figure":
+    """Return a figure of several sites' fluxes through the insulation, at the edge and in the middle.
+
+    Args:
+        sites: Folders of sites that have been run, or folders of those.
+        quantity: "heat_flux" or "moisture_flux".
+    """
+    from slabwatch.dashboards.as_plotly import as_plotly
+    from slabwatch.dashboards.figures.fluxes import KINDS, across_sites
+    from slabwatch.findings import Findings
+
+    if quantity not in KINDS:
+        raise SlabwatchError(f'There is no flux "{quantity}". {suggestion(quantity, KINDS)}')
+    paths = [sites] if isinstance(sites, str | PathLike) else sites
+    found = (Findings.stored(folder) for path in paths for folder in find_sites(Path(path)))
+    return as_plotly(KINDS[quantity].name.capitalize(), across_sites(found)[quantity])
 
 
 def read_export(

@@ -4,10 +4,14 @@ import colorsys
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import get_type_hints
+
+import pandas as pd
 
 from slabwatch.analysis.climates import Climates
 from slabwatch.analysis.columns import ColumnModels
 from slabwatch.analysis.energy import Energy
+from slabwatch.analysis.flux_comparison import FluxComparison
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
@@ -16,12 +20,14 @@ from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.forecast.track_record import TrackRecord
-from slabwatch.ingest.intake import Intake
+from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.sensors.readings import Readings
+from slabwatch.store import results
+from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.verdicts import Verdicts
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
-_FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
+FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
 
 
 @dataclass
@@ -57,6 +63,14 @@ class Findings:
     verdicts: Verdicts
     climates: Climates
     energy: Energy
+    flux_comparison: FluxComparison
+
+    @classmethod
+    def stored(cls, folder: SiteFolder) -> "Findings":
+        """Return the last run's findings, with the description that it had."""
+        parts = {name: kind for name, kind in get_type_hints(cls).items() if kind is not Site}
+        loaded = {name: results.load(folder, name, kind) for name, kind in parts.items()}
+        return cls(site=described_as(folder, loaded["intake"].description_sha256), **loaded)
 
     @property
     def all_notes(self) -> list[Note]:
@@ -75,11 +89,25 @@ class Findings:
         return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, model_inputs)
 
     @cached_property
+    def sensors(self) -> list[tuple[str, str]]:
+        """Return each point and quantity that has readings."""
+        pairs = ((name, quantity) for name in self.site.points for quantity in QUANTITIES)
+        return [pair for pair in pairs if len(self.readings.rows(*pair))]
+
+    @cached_property
+    def span(self) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+        """Return the period of the site's own sensors. The weather may begin a year earlier."""
+        times = {sensor: self.readings.rows(*sensor).index for sensor in self.sensors}
+        own = [index for (name, _), index in times.items() if self.site.points[name].air != "outdoor"]
+        first = min((index[0] for index in own or times.values()), default=None)
+        return first and (first, max(index[-1] for index in times.values()))
+
+    @cached_property
     def colours(self) -> dict[str, str]:
         """Give each point a colour, which it keeps in every figure."""
         names = [name for name in self.site.points if name != self.site.air_point("outdoor")]
-        colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, _FIRST_COLOURS, strict=False))
-        for number, name in enumerate(names[len(_FIRST_COLOURS) :]):
+        colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, FIRST_COLOURS, strict=False))
+        for number, name in enumerate(names[len(FIRST_COLOURS) :]):
             parts = colorsys.hls_to_rgb((0.75 + 0.382 * number) % 1, (0.32, 0.5)[number % 2], 0.6)
             colours[name] = "#" + "".join(f"{round(255 * part):02x}" for part in parts)
         return colours

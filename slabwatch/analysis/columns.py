@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from slabwatch.analysis import scoring
+from slabwatch.analysis import meters, scoring
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.line_solving import CAST, SURFACES, LineModel
@@ -32,21 +32,30 @@ FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
 @dataclass
 class ColumnModels:
     table: pd.DataFrame
+    fluxes: pd.DataFrame  # daily, at the meters
     fields: dict[str, xr.Dataset] = field(default_factory=dict)  # of each line, by time and depth
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
+    drifted: list[str] = field(default_factory=list)  # points
     notes: list[Note] = field(default_factory=list)
 
 
 def model_columns(site: Site, readings: Readings, ground: GroundModels) -> ColumnModels:
-    result, tables = ColumnModels(pd.DataFrame()), dict[Key, Part]()
+    result, tables = ColumnModels(pd.DataFrame(), pd.DataFrame()), dict[Key, Part]()
+    fluxes: list[Part] = []
     for line in (line for zone in site.zones for line in floor_lines(site, zone)):
         with isolated(result.notes, f"The 1D model of {line.name}"):
             if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
                 log.info("  1D model of %s", line.name)
-                tables |= _model_line(setup, result, skip=set(tables))
-    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(list(tables.values()), site.points)))
+                compared, metered = _model_line(
+                    setup, meters.meters_of(site, readings, line), result, set(tables)
+                )
+                tables, fluxes = tables | compared, fluxes + metered
+    drifting = scoring.drifting(list(tables.values()), site.points)
+    result.drifted = [point for point, _ in drifting]
+    result.notes = list(dict.fromkeys([*result.notes, *drifting.values()]))
     result.table = stacked(list(tables.values()), scoring.COLUMNS)
+    result.fluxes = stacked(fluxes, meters.COLUMNS)
     return result
 
 
@@ -93,7 +102,10 @@ def _gap_days(setup: LineSetup) -> float:
     return float((~setup.measured_at(hours_s)).sum() / 24)
 
 
-def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[Key, Part]:
+def _model_line(
+    setup: LineSetup, own_meters: list[meters.Meter], result: ColumnModels, skip: set[Key]
+) -> tuple[dict[Key, Part], list[Part]]:
+    """Return the comparison with each sensor that is not in `skip`, and the fluxes at the meters."""
     keys = [key for key in setup.probes if key[1] == "temperature" or setup.models_moisture]
     fitted, model = _fit(setup, keys), LineModel.of(setup, keys, setup.even_times_s(MAX_STEPS), ORDINARY)
     described = model.solve({})
@@ -116,7 +128,14 @@ def _model_line(setup: LineSetup, result: ColumnModels, skip: set[Key]) -> dict[
                 key, "1d", measured, times_s, modelled[key], refitted[key] if fitted else None
             )
             result.scores.append(scoring.score(tables[key], fitted))
-    return tables
+    fluxes, known = [], setup.measured_at(times_s)
+    for meter in own_meters:
+        top_m, bottom_m = meter.top_m - setup.above.depth_m, meter.bottom_m - setup.above.depth_m
+        of_vapour = meter.quantity == "moisture_flux"
+        if top_m > -1e-6 and bottom_m < best[0].depths_m[-1] + 1e-6 and setup.models_moisture >= of_vapour:
+            plain, refit = (column.flux(own, top_m, bottom_m, of_vapour) for column, own in (described, best))
+            fluxes.append(meter.daily("1d", times_s, known, plain, refit if fitted else None))
+    return tables, fluxes
 
 
 def _fit(setup: LineSetup, keys: list[Key]) -> Fitted | None:

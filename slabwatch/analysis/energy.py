@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.ground.model import GroundModels
@@ -95,24 +94,17 @@ def standard_u(own: Footing) -> float:
 
 
 def _floor(zone: str, own: Footing, area_m2: float) -> Floor:
-    section = GroundSection(own)
-    section.grid = section.grid.halved()
-    system, airs = section.system({}), np.array([1.0, 0.0])
-    temperatures, u = system.steady(airs), standard_u(own)
-    coupling = float(system.heat_flows(temperatures, airs)[0])
-    coldest = float(temperatures[system.ties[:, 0] > 0].min())
+    strip, u = GroundSection(own.as_strip()), standard_u(own)
+    strip.grid = strip.grid.halved()
+    (coupling, coldest), half_m = strip.steady({}), own.characteristic_width_m / 2
     return Floor(
-        zone,
-        u,
-        coupling,
-        bridges.psi(coupling, [(u, own.middle_m)]),
-        coldest,
-        coupling * area_m2 / own.middle_m,
+        zone, u, coupling, bridges.psi(coupling, [(u, half_m)]), coldest, coupling * area_m2 / half_m
     )
 
 
 def _seasons(zone: str, daily: pd.DataFrame, own: Footing, area_m2: float) -> list[Season]:
-    seasons, edge_m2 = [], area_m2 * min(EDGE_STRIP_M / own.middle_m, 1)
+    inner = [max(1 - 2 * EDGE_STRIP_M / side_m, 0) for side_m in (own.length_m, own.width_m)]
+    seasons, edge_m2 = [], area_m2 * (1 - inner[0] * inner[1])
     for year, rows in daily.groupby(daily.time.dt.year - (daily.time.dt.month < 7)):
         mean, edge, middle = KWH_PER_WATT_DAY * rows[["mean_loss", "edge_loss", "middle_loss"]].sum()
         seasons.append(

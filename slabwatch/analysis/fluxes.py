@@ -27,6 +27,7 @@ COLUMNS = {
     ),
 }
 WET_SLAB = pd.Timedelta(days=2 * 365)
+SETTLING = pd.Timedelta(days=14)  # after casting, in which the slab and the fill even out their temperatures
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
     parts, upward = [], []
     for zone in site.zones:
         pairs = {
-            pair: line for line in measuring_lines(site, zone) for pair in _neighbours(site, readings, line)
+            pair: line for line in measuring_lines(site, zone) for pair in neighbours(site, readings, line)
         }
         if not pairs:
             notes.append(
@@ -73,7 +74,8 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
     return Fluxes(stacked(parts, COLUMNS), upward, notes)
 
 
-def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
+def neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
+    """Return each pair of points with temperatures that lie next to each other on a line, upper first."""
     ends = (None, None) if line.outside else (site.above(line.zone), site.zones[line.zone].below)
     above, below = (
         [end] if end and site.points[end].air and len(readings.sound(end, "temperature")) else []
@@ -85,7 +87,29 @@ def _neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, s
     floor_m = faces_m(site.layers[line.zone])[-1] + SAME_DEPTH_M if site.over_air(line.zone) else np.inf
     in_floor = [level for level in levels if site.points[level[0]].depth_m <= floor_m]
     chains = (filter(None, [above, *in_floor, below]), levels[len(in_floor) :])
-    return [pair for chain in chains for upper, lower in pairwise(chain) for pair in product(upper, lower)]
+    pairs = [pair for chain in chains for upper, lower in pairwise(chain) for pair in product(upper, lower)]
+    return pairs + [
+        pair for pair in _from_heated_slab(site, readings, line, measured[:1]) if pair not in pairs
+    ]
+
+
+def _from_heated_slab(site: Site, readings: Readings, line: Line, top: list[str]) -> list[tuple[str, str]]:
+    """Pair a line that begins under a heated slab with the slab's nearest sensor, not only the room."""
+    slab = site.slab(line.zone)
+    if (
+        not (top and slab and site.zones[line.zone].heating)
+        or line.outside
+        or site.points[top[0]].depth_m <= slab.bottom_m
+    ):
+        return []
+    in_slab = {
+        name: (abs((point.edge_distance_m or 1e3) - (line.edge_distance_m or 1e3)), -point.depth_m)
+        for name, point in site.points_in(line.zone).items()
+        if site.setting(name) == "concrete" and len(readings.sound(name, "temperature"))
+    }
+    return (
+        [(min(in_slab, key=in_slab.__getitem__), top[0])] if in_slab and not site.over_air(line.zone) else []
+    )
 
 
 def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
@@ -101,6 +125,12 @@ def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: 
     )
 
 
+def layers_between(site: Site, zone: str, upper: str, lower: str) -> list[Layer]:
+    top, bottom = site.points[upper], site.points[lower]
+    bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
+    return path_between(site, zone, top.depth_m, bottom_m, (bottom.edge_distance_m or 0) < 0)
+
+
 def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> Part:
     top, bottom, keys = site.points[upper], site.points[lower], site.zones[zone]
     # The times are those of the buried sensor, or of the one that is read less often.
@@ -111,8 +141,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
     ]
     times_s = max(candidates or [to_seconds(readings.sound(upper, "temperature").index)], key=usual_step_s)
     above, below = (_measured(site, readings, name, times_s) for name in (upper, lower))
-    bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
-    layers = path_between(site, zone, top.depth_m, bottom_m, (bottom.edge_distance_m or 0) < 0)
+    layers = layers_between(site, zone, upper, lower)
     heat = np.full(len(times_s), thermal_resistance(layers), float)
     vapour = physics.vapour_resistance(layers, above.rh, below.rh)
     for air in filter(None, (top.air, bottom.air)):
@@ -149,8 +178,8 @@ def _upward_periods(site: Site, part: Part) -> list[UpwardPeriod]:
     names = ("moisture_flux", "moisture_flux_uncertainty", "equivalent_rh")
     table = pd.DataFrame({name: part[name] for name in names}, pd.DatetimeIndex(part["time"]))
     # From the room's air, nothing can be told about the ground while a slab between them is still wet.
-    if (cast := site.zones[zone].cast) and site.points[upper].air:
-        table = table[table.index > cast + WET_SLAB]
+    if cast := site.zones[zone].cast:
+        table = table[table.index > cast + (WET_SLAB if site.points[upper].air else SETTLING)]
     daily = table.groupby(site.local(table.index).normalize()).mean()
     rising = daily[daily.moisture_flux < 0]
     return [

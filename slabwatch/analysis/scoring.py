@@ -24,6 +24,7 @@ OFFSET_SD = {"temperature": 0.15, "rh": 1.5}  # of a sensor, in K and points
 SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least error that a model is expected to make
 INDEPENDENT_DAYS = 30.0  # residuals that are closer in time than this tell the same thing
 SEEN_SHARE = 0.75  # of the record; the rest tests the fit
+MAX_RMSE = {"temperature": 1.0, "rh": 5.0}  # of a model that follows its sensor
 DRIFT = {"temperature": 0.8, "rh": 4.0}
 
 
@@ -176,12 +177,12 @@ def _move(part: Part) -> float | None:
     return move if abs(move) > 3 * swing else 0.0
 
 
-def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> list[Note]:
+def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> dict[Key, Note]:
     """Find the sensors that drift: their residuals have moved, and their neighbours' have not."""
     moves: dict[Key, float] = {
         (part["point"], part["quantity"]): move for part in parts if (move := _move(part)) is not None
     }
-    notes = []
+    notes = {}
     places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in points.items()}
     for (point, quantity), move in moves.items():
         others = [name for name, other in moves if other == quantity and name != point]
@@ -193,11 +194,9 @@ def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> list[Note]:
             and np.median([abs(moves[name, quantity]) for name in nearest]) < abs(move) / 3
         ):
             unit = "K" if quantity == "temperature" else "points"
-            notes.append(
-                Note(
-                    "warning",
-                    f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its "
-                    f"neighbours ({', '.join(nearest)}). Calibrate it.",
-                )
+            notes[point, quantity] = Note(
+                "warning",
+                f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its "
+                f"neighbours ({', '.join(nearest)}). Calibrate it.",
             )
     return notes

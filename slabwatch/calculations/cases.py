@@ -78,10 +78,14 @@ def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
     result["heat_flow"] = ("air", system.heat_flows(steady, means), {"units": "W m-1"})
     result["temperature"] = ("probe", at_probes @ steady, {"units": "degC"})
     if keys.period_days:
-        wave = at_probes @ system.periodic(amplitudes, keys.period_days * DAY_S)
-        result["amplitude"] = ("probe", np.abs(wave), {"units": "K"})
-        lag = np.round(-np.angle(wave) / (2 * np.pi), 9) % 1
-        result["lag_days"] = ("probe", lag * keys.period_days, {"units": "d"})
+        waves = system.periodic(amplitudes, keys.period_days * DAY_S)
+        for prefix, dimension, wave, unit in (
+            ("", "probe", at_probes @ waves, "K"),
+            ("heat_flow_", "air", system.heat_flows(waves, amplitudes), "W m-1"),
+        ):
+            lag = np.round(-np.angle(wave) / (2 * np.pi), 9) % 1
+            result[f"{prefix}amplitude"] = (dimension, np.abs(wave), {"units": unit})
+            result[f"{prefix}lag_days"] = (dimension, lag * keys.period_days, {"units": "d"})
     if keys.transient:
         history = _history(system, at_probes.toarray(), keys.transient, means, amplitudes, keys.period_days)
         result = result.assign_coords(day=keys.transient.days).assign(history=(("day", "probe"), history))

@@ -144,7 +144,8 @@ def build_parser() -> argparse.ArgumentParser:
     daemon.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
     daemon.add_argument("--port", type=int, default=3000)
 
-    compare = command("compare", "set the sites' seasonal heat losses side by side", json=True)
+    compare = command("compare", "set the sites' heat losses and fluxes side by side", json=True)
+    compare.add_argument("--draw", type=Path, metavar="FILE.html", help="draw their heat and moisture fluxes")
     compare.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
 
     command("calc", "U-values, ψ, heat loss, mould, hollow cores, hot box; see `slabwatch calc --help`")

@@ -15,11 +15,6 @@ class Building(Table):
     length_m: Metres
     width_m: Metres
 
-    @property
-    def characteristic_width_m(self) -> float:
-        """Return B′ of ISO 13370, which is twice the area over the perimeter."""
-        return self.length_m * self.width_m / (self.length_m + self.width_m)
-
 
 class Plinth(MaterialChoice):
     thickness_mm: Millimetres
@@ -37,6 +32,11 @@ class CrawlSpace(Table):
     air_changes_per_hour: NotNegative = 1.0
 
 
+class Groundwater(Table):
+    depth_mm: Annotated[Positive, Field(ge=500, le=100_000)]  # under the ground outside
+    temperature: Celsius | None = None  # by default, the yearly mean at the ground's surface
+
+
 class Foundation(Table):
     floor_above_ground_mm: Annotated[NotNegative, Field(le=5000)] = 200.0
     soil: Annotated[MaterialChoice, BeforeValidator(lambda v: {"material": v} if isinstance(v, str) else v)]
@@ -44,7 +44,8 @@ class Foundation(Table):
     frost_insulation: FrostInsulation | None = None
     crawl_space: CrawlSpace | None = None
     start: Literal["periodic", "undisturbed"] | None = None  # by default, as the slab's age suggests
-    snow_mm: NotNegative = 0.0  # lies outside while the last week has been below freezing
+    groundwater: Groundwater | None = None
+    snow_mm: NotNegative | None = None  # by default it follows from the weather. 0 is bare, shaded ground
     freezing: bool = False
 
 

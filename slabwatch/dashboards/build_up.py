@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from slabwatch.analysis.lines import Line, measuring_lines
+from slabwatch.dashboards.figures.sensors import line_pick
 from slabwatch.findings import Findings
 from slabwatch.models.materials.layers import faces_m
 
 FILLS = {"concrete": "#c9ccd1", "insulation": "#f6eec2", "ground": "#d9c7ac", "other": "#dbe7ee"}
-TOP, FIRST_X, LAST_X = 10, 190, 400
+TOP, FIRST_X, LAST_X = 36, 115, 425
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class BuildUp:
     zone: str
     height: float
     bands: list[tuple[str, str, float, float]]  # name, fill, top, height
-    sensors: list[tuple[str, str, float, float]]  # name with its place, colour, x, y
+    lines: list[tuple[str, str, float]]  # name, heading, x
+    sensors: list[tuple[str, str, float, float]]  # name, name with its place, x, y
     pipe_y: float | None
 
 
@@ -33,29 +35,33 @@ def build_up(found: Findings, zone: str) -> BuildUp:
     if deepest_m > faces[-1]:
         faces, bands = [*faces, 1.1 * deepest_m], [*bands, ("soil", FILLS["ground"])]
     share = np.sqrt(np.diff(faces))
-    drawn = TOP + np.append(0, np.cumsum(np.maximum(200 * share / share.sum(), 16)))
+    drawn = TOP + np.append(0, np.cumsum(np.maximum(170 * share / share.sum(), 16)))
     lines = sorted(
-        measuring_lines(site, zone), key=lambda line: (line.edge_distance_m or 0, line.pipe_distance_mm or 0)
+        measuring_lines(site, zone),
+        key=lambda line: (
+            np.inf if line.edge_distance_m is None else line.edge_distance_m,
+            line.pipe_distance_mm or 0,
+        ),
     )
-    sensors = {}
-    for line, x in zip(lines, np.linspace(FIRST_X, LAST_X, len(lines) + 2)[1:-1], strict=True):
+    airs = [name for name, point in site.points.items() if point.air][:4]
+    sensors, marks = {name: (name, name, 8.0 + 105 * at, 7.0) for at, name in enumerate(airs)}, []
+    for line, x in zip(lines, np.linspace(FIRST_X, LAST_X, len(lines) + 2)[1:-1].tolist(), strict=True):
+        marks.append(
+            (line_pick(line.name), "" if line.edge_distance_m is None else f"{line.edge_distance_m:g}", x)
+        )
         for name in line.points:
             own = Line("", points[name].edge_distance_m, points[name].pipe_distance_mm, ())
-            place = f"{name}: {points[name].depth_mm:g} mm deep{own.name}"
-            sensors[name] = (
-                place,
-                found.colours[name],
-                float(x),
-                float(np.interp(points[name].depth_m, faces, drawn)),
-            )
+            about = f"{name}: {points[name].depth_mm:g} mm deep{own.name}"
+            sensors[name] = (name, about, x, float(np.interp(points[name].depth_m, faces, drawn)))
     heating = site.zones[zone].heating
     return BuildUp(
         zone,
-        float(drawn[-1] + TOP),
+        float(drawn[-1] + 8),
         [
             (*band, float(top), float(height))
             for band, top, height in zip(bands, drawn, np.diff(drawn), strict=False)
         ],
+        marks,
         list(sensors.values()),
         float(np.interp(heating.pipe_depth_mm / 1000, faces, drawn)) if heating else None,
     )

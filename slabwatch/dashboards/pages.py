@@ -4,18 +4,16 @@ import base64
 import hashlib
 import json
 import re
+import zlib
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
-from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import forecast_parts, headline
 
 SCRIPTS = ("page.js", "figures.js")
@@ -62,6 +60,11 @@ def unbroken(sentence: str) -> str:
     return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 
+def anchor(name: str) -> str:
+    """Return what stands for a name in an address."""
+    return f"{zlib.crc32(name.encode()):08x}"
+
+
 def svg_points(points: Iterable[tuple[float, float]]) -> str:
     return " ".join(f"{x},{y}" for x, y in points)
 
@@ -84,6 +87,7 @@ def environment() -> Environment:
         in_language,
         unbroken,
         svg_points,
+        anchor,
         languages.named,
         languages.text,
         languages.shown,
@@ -96,15 +100,3 @@ def environment() -> Environment:
 
 def render(template: str, language: str = "en", /, **values: Any) -> str:
     return environment().get_template(template).render(language=language, **values)
-
-
-def write_drawing(path: Path, title: str, solved: xr.Dataset) -> None:
-    from slabwatch.dashboards.field_figures import section_figure
-
-    field = solved.field.isel(
-        x=slice(None, None, solved.x.size // 400 + 1), y=slice(None, None, solved.y.size // 400 + 1)
-    )
-    figure = section_figure("Steady temperatures", field, solved.attrs, "temperature", {})
-    figure.layout["height"] = 640
-    page = render("drawing.html", title=title, figure=figure, flows=solved.heat_flow.to_series())
-    write_bytes(path, with_plotly(page))

@@ -1,17 +1,16 @@
-"""Build Plotly figures as plain data. Arrays travel as bytes, and long series are thinned."""
+"""Build Plotly figures as plain data. Long series are thinned."""
 
-import base64
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numba import njit
 
-from slabwatch.arrays import DAY_S, Floats, Ints, to_seconds, to_times
+from slabwatch.arrays import DAY_S, Floats, Ints, Times, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.sensors.series import longest_bridge_s
 
@@ -27,18 +26,24 @@ SCALES = {
     "temperature": [[0, "#2c5aa0"], [0.3, "#8fc1dd"], [0.5, "#f4f1e4"], [0.75, "#f4a863"], [1, "#b8322a"]],
     "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],
 }
-MAX_POINTS = 3000  # of one line
+NAMES = {quantity: quantity.replace("_", " ") for quantity in AXES} | {"rh": "RH"}
+MAX_POINTS = 4000  # of one line, unless it is given a limit of its own
 
 
 @dataclass
 class Figure:
-    title: str
     data: list[dict[str, Any]]
     layout: dict[str, Any]
     caption: str = ""
-    frames: list[dict[str, Any]] = field(
-        default_factory=list
-    )  # a label and the first trace's z, for a slider
+    frames: list[dict[str, Any]] = field(default_factory=list)  # a label and the contours' z, for a slider
+    follows_range: bool = True  # its time axis is the one that all share
+
+
+class Entry(NamedTuple):
+    view: str  # of the report
+    pick: str  # the figures of one pick are shown together
+    title: str
+    make: Callable[[], Figure]
 
 
 def label(text: object) -> str:
@@ -46,15 +51,9 @@ def label(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
-def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
-    array = np.ascontiguousarray(values, dtype=f"<{dtype}")
-    shape = ", ".join(map(str, array.shape))
-    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": shape}
-
-
-def clock_ms(site: Site, times: Any) -> dict[str, str]:
+def local_times(site: Site, times: Any) -> Times:
     """Return the times by the site's wall clock, since Plotly knows no zones."""
-    return packed(1000 * to_seconds(site.local(pd.DatetimeIndex(times))), "f8")
+    return site.local(pd.DatetimeIndex(times)).to_numpy()
 
 
 @njit(cache=True)
@@ -71,13 +70,17 @@ def thinned(times_s: Floats, values: Floats, limit: int) -> Ints:
     return np.flatnonzero(drawn)
 
 
-def line(site: Site, series: pd.Series, name: str, colour: str, limit: int, **style: Any) -> dict[str, Any]:
+def line(
+    site: Site, series: pd.Series, name: str, colour: str, limit: int | None = MAX_POINTS, **style: Any
+) -> dict[str, Any]:
     """Return a trace. A gap in the series is a gap in the line, unless it is too short to see."""
-    times_s, values, limit = to_seconds(series.index), series.to_numpy(), min(max(limit, 20), MAX_POINTS)
+    times_s, values = to_seconds(series.index), series.to_numpy()
+    limit = max(len(values) if limit is None else limit, 20)
     if (absent := np.isnan(values)).any():
         times_s, values = times_s[~absent], values[~absent]
     rows = thinned(times_s, values, limit)
-    shortest_s = max(longest_bridge_s(times_s), 2 * (times_s[-1] - times_s[0]) / limit if len(rows) else 0)
+    unseen_s = 2 * np.ptp(times_s) / limit if len(rows) < len(values) else 0
+    shortest_s = max(longest_bridge_s(times_s), unseen_s)
     x_s, y = times_s[rows], values[rows]
     if len(before_gap := np.flatnonzero(np.diff(times_s) > shortest_s)):
         rows = np.union1d(rows, [before_gap, before_gap + 1])
@@ -87,8 +90,8 @@ def line(site: Site, series: pd.Series, name: str, colour: str, limit: int, **st
         "type": "scatter",
         "mode": "lines" if len(rows) > 1 else "markers",
         "name": label(name),
-        "x": clock_ms(site, to_times(x_s)),
-        "y": packed(y),
+        "x": local_times(site, to_times(x_s)),
+        "y": y,
         "line": {"color": colour, "width": 1.4, **style},
     }
 

@@ -10,17 +10,22 @@ from typing import Any
 
 import pandas as pd
 
-from slabwatch.dashboards import field_figures, series_figures
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
+from slabwatch.dashboards.figures.catalogue import catalogue
+from slabwatch.dashboards.figures.fluxes import KINDS
+from slabwatch.dashboards.figures.quality import flag_counts
+from slabwatch.dashboards.gallery import Gallery
 from slabwatch.dashboards.pages import URGENCY, plotly_js, render, with_plotly
 from slabwatch.dashboards.record.writing import record_name, write_record
+from slabwatch.dashboards.summary import answers
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
 from slabwatch.forecast.scores import summarised
 from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import TEXTS, joined
+from slabwatch.outputs.datasets import TIME_SERIES
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.advice import where_to_measure
@@ -46,10 +51,10 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
         for slab in slabs:
             with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
                 write_record(reports / f"{slab['record']}.{language}.pdf", folder, found, slab, language)
-    figures = _figures(found, notes)
-    page = render(
-        "report.html", **shared, **_tables(found), found=found, notes=found.all_notes + notes, figures=figures
-    )
+    shared |= _tables(found) | {"gallery": _gallery(found, notes), "answers": []}
+    with isolated(notes, "The report's first screen"):
+        shared["answers"] = answers(found)
+    page = render("report.html", **shared, found=found, notes=found.all_notes + notes)
     write_bytes(folder.report, with_plotly(page))
     day = f"{site.local(found.readings.as_of):%Y-%m-%d}"
     # What was told on a day is a record.
@@ -87,34 +92,26 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     }
 
 
-def _figures(found: Findings, notes: list[Note]) -> dict[str, list[Any]]:
+def _gallery(found: Findings, notes: list[Note]) -> Gallery:
     """Draw the figures. A figure that fails must not cost the verdict its page."""
-    makers = {
-        "track_record": series_figures.track_record_figures,
-        "readings": series_figures.reading_figures,
-        "fluxes": series_figures.flux_figures,
-        "comparison": series_figures.comparison_figures,
-        "losses": series_figures.loss_figures,
-        "climates": series_figures.climate_figures,
-        "calendar": series_figures.calendar_figures,
-        "lines": field_figures.line_figures,
-        "sections": field_figures.section_figures,
-    }
-    figures: dict[str, list[Any]] = {name: [] for name in makers}
-    for name, maker in makers.items():
-        with isolated(notes, f"The figures of {name}"):
-            figures[name] = maker(found)
-    return figures
+    gallery = Gallery(found.site.is_simulated)
+    for entry in catalogue(found, notes, is_thinned=True):
+        with isolated(notes, f'The figure "{entry.title}"'):
+            gallery.add(entry.view, entry.pick, entry.title, entry.make())
+    return gallery
 
 
 def _tables(found: Findings) -> dict[str, Any]:
     services = sorted({source.service for source in found.site.sources.values() if source.service})
     return {
         "build_ups": [build_up(found, zone) for zone in found.site.zones],
-        "flags": series_figures.flag_counts(found).head(MAX_ROWS),
+        "flags": flag_counts(found).head(MAX_ROWS),
         "files": found.intake.files.drop_duplicates("name", keep="last").tail(MAX_ROWS),
         "upward": sorted(found.fluxes.upward, key=lambda period: -period.water_g_m2)[:10],
         "credits": [CREDITS[service] for service in services],
         "tables": EXPORTED,
+        "time_series": TIME_SERIES,
+        "kinds": KINDS,
+        "span": found.span,
         "missing": pd.isna,
     }

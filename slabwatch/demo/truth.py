@@ -79,7 +79,7 @@ def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
     above, outdoors = (
         measured_side(site, readings, zone, site.air_point(air), True) for air in ("indoor", "outdoor")
     )
-    setup = ground_setup(site, zone, above, outdoors) if above and outdoors else None
+    setup = ground_setup(site, readings, zone, above, outdoors) if above and outdoors else None
     assert setup is not None
     points, lines = site.points_in(zone), floor_lines(site, zone)
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]

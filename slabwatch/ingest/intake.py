@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -75,6 +76,16 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         notes + spots.notes,
         typed,
     )
+
+
+def described_as(folder: SiteFolder, sha256: str) -> Site:
+    """Return a kept version of the site's description, or the present one if that was never kept."""
+    kept = KeptFiles(folder)
+    if not (entry := next((one for one in kept.entries if one.sha256 == sha256), None)):
+        return load_site(folder.path)
+    with TemporaryDirectory() as scratch:
+        kept.write_out(entry, Path(scratch, DESCRIPTION))
+        return load_site(Path(scratch))
 
 
 def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str]) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
+from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.materials.layers import Layer, faces_m
 from slabwatch.models.mesh import mesh_lines
 from slabwatch.models.transport import network as nw
@@ -111,6 +112,23 @@ class Column:
         position = np.interp(depths_m, self.depths_m, np.arange(len(self.depths_m)))
         upper = np.minimum(position.astype(np.int64), len(self.depths_m) - 2)
         return field[:, upper] + (position - upper) * (field[:, upper + 1] - field[:, upper])
+
+    def flux(self, solution: Solution, top_m: float, bottom_m: float, of_vapour: bool) -> Floats:
+        """Return the downward flux across a stretch of one layer: heat in W/m², or vapour in kg/(m² s)."""
+        material = self.layers[layer_at(self.layers, np.array([(top_m + bottom_m) / 2]))[0]].material
+        inside = self.depths_m[(self.depths_m > top_m + 1e-6) & (self.depths_m < bottom_m - 1e-6)]
+        depths_m = np.concatenate([[top_m], inside, [bottom_m]])
+        celsius, rh = (self.sample(field, depths_m) for field in (solution.temperature, solution.rh))
+        between_rh = (rh[:, 1:] + rh[:, :-1]) / 2
+        if not of_vapour:
+            water = material.water.linear(between_rh) if material.water else 0.0
+            drops = (material.conductivity + material.conductivity_per_water * water) * -np.diff(celsius)
+        else:
+            assert material.vapour_permeability is not None
+            kelvin = celsius + 273.15  # the drop in vapour pressure drives it, here over Rv·T
+            driving = -np.diff(vapour_content(celsius, rh) * kelvin) * 2 / (kelvin[:, 1:] + kelvin[:, :-1])
+            drops = material.vapour_permeability.logarithmic(between_rh) * driving
+        return drops.sum(axis=1) / (bottom_m - top_m)
 
     def water(self, solution: Solution, depths_m: Sequence[float] | Floats) -> Floats:
         """Return kg/m³ by time and depth, with condensate and without what hydration has bound.

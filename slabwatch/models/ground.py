@@ -2,15 +2,16 @@
 
 x is 0 at the outer wall's inner face and grows inward; y is 0 at the top of the floor.
 The cuts are adiabatic, 2.5 B′ outside and below (ISO 10211). The wall is left out.
+
+The section is a wedge, which narrows toward the middle as much as the building's ends matter.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from slabwatch.arrays import DAY_S, Floats
+from slabwatch.arrays import Floats
 from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE
 from slabwatch.models.conduction.grid import Box, Coordinates, Grid
 from slabwatch.models.conduction.reduced import NO_STEPS, AirForcing, Trace, follow
@@ -21,12 +22,12 @@ from slabwatch.models.materials.layers import Layer, Material, faces_m, spans
 from slabwatch.models.materials.properties import labels, layer_parameters, thermal_parameters, with_values
 from slabwatch.models.materials.soil import penetration_depth_m
 
-ROOM, OUTDOORS = "room air", "outdoor air"
+ROOM, OUTDOORS, GROUNDWATER = "room air", "outdoor air", "groundwater"
 WALL_M = 0.3  # where no plinth is described
-SNOW_CONDUCTIVITY = 0.2  # W/(m K), of settled snow
+BASE_RESISTANCE = 1e-3  # m² K/W, which is next to none
 AIR_CAPACITY = 1200.0  # J/(m³ K)
 FIRST_M, GROWTH = 0.03, 1.35
-SURFACE_WARMTH = "ground surface: warmth over the air"
+SURFACE_WARMTH = "ground surface: warmth over the modelled"
 # A crawl space is a solid that conducts so well that it is mixed, inside a film that is its surface
 # resistance.
 FILM_M = 0.02
@@ -48,13 +49,14 @@ class FoundationPart:
 class Footing:
     layers: Sequence[Layer]
     soil: Material
-    characteristic_width_m: float
+    length_m: float  # of the floor. It may be infinite
+    width_m: float
     floor_above_ground_m: float
     plinth: FoundationPart | None = None
     frost_insulation: FoundationPart | None = None
     crawl_height_m: float = 0.0
     air_changes_per_hour: float = 0.0
-    snow_m: float = 0.0
+    groundwater_m: float | None = None  # under the ground outside
     freezing: bool = False
 
     @property
@@ -62,25 +64,47 @@ class Footing:
         return self.plinth.width_m if self.plinth else WALL_M
 
     @property
-    def middle_m(self) -> float:
-        return self.characteristic_width_m / 2
+    def characteristic_width_m(self) -> float:
+        """Return B′ of ISO 13370, which is twice the area over the perimeter."""
+        return 1 / (1 / self.length_m + 1 / self.width_m)
 
     @property
-    def is_linear(self) -> bool:
-        return not self.snow_m and not self.freezing
+    def middle_m(self) -> float:
+        return min(self.length_m, self.width_m) / 2
+
+    @property
+    def cut_taper(self) -> float:
+        """Return the taper in 1/m that gives the temperatures on a cut from the long wall's middle.
+
+        Its two constants were fitted to 3D solutions. A square gets nearly a round section, and a long
+        building a plane one.
+        """
+        return 0.8 * (2 * self.middle_m / max(self.length_m, self.width_m)) ** 1.5 / self.middle_m
+
+    @property
+    def ring_taper(self) -> float:
+        """Return the taper in 1/m that gives the whole floor's loss, corners included.
+
+        Each x is then a ring round the building, which is 8 m shorter for each metre inward.
+        """
+        return 4 / (self.length_m + self.width_m)
+
+    def as_strip(self) -> "Footing":
+        """Return the endless floor of width B′ by which ISO 10211 defines ψ."""
+        return replace(self, length_m=np.inf, width_m=self.characteristic_width_m, groundwater_m=None)
 
 
 class GroundSection:
-    """The airs of its forcing are the room's and the outdoors', in that order."""
+    """Its airs are the room's, the outdoors', that which the ground's surface feels, and the groundwater."""
 
-    def __init__(self, footing: Footing, reach_m: float = 0.0) -> None:
-        """Mesh the section.
+    def __init__(self, footing: Footing, reach_m: float = 0.0, is_whole: bool = False) -> None:
+        """Mesh the section, as a cut from the long wall or as the whole floor.
 
         The soil goes at least `reach_m` outside and below the floor, for the farthest sensor.
         """
-        self.footing = footing
+        self.footing, taper = footing, footing.ring_taper if is_whole else footing.cut_taper
         boxes, self.materials = _drawn(footing, reach_m)
-        self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True)
+        self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True, taper=taper)
 
     def place(self, edge_distance_m: float | None, depth_m: float) -> Coordinates:
         """Return x and y. A point farther in than the middle cut, or with no distance, lies on that cut."""
@@ -97,15 +121,28 @@ class GroundSection:
     def materials_with(self, values: Values) -> dict[str, Material]:
         return {name: with_values(name, material, values) for name, material in self.materials.items()}
 
-    def system(self, values: Values, snow_m: float = 0.0) -> System:
-        outside = Surface(OUTDOOR_RESISTANCE, OUTDOOR_RESISTANCE + snow_m / SNOW_CONDUCTIVITY)
-        surfaces = {ROOM: Surface(FLOOR_RESISTANCE, FLOOR_RESISTANCE), OUTDOORS: outside}
+    def system(self, values: Values) -> System:
+        surfaces = {
+            ROOM: Surface(FLOOR_RESISTANCE, FLOOR_RESISTANCE),
+            OUTDOORS: Surface(OUTDOOR_RESISTANCE, np.inf),
+        }
+        if self.footing.groundwater_m:
+            surfaces[GROUNDWATER] = Surface(BASE_RESISTANCE, BASE_RESISTANCE)
         system = assemble(self.grid, self.materials_with(values), surfaces)
         venting = AIR_CAPACITY * self.footing.air_changes_per_hour / 3600
         system.ties[:, 1] += self.grid.integral(
             [venting * (m in (CRAWL_AIR, CRAWL_FILM)) for m in self.materials.values()]
         )
-        return system
+        open_ground = self.grid.exposure(OUTDOORS)[1] / OUTDOOR_RESISTANCE
+        return replace(system, ties=np.insert(system.ties, 2, open_ground, axis=1))
+
+    def steady(self, values: Values) -> tuple[float, float]:
+        """Return the loss in W/(m K) for each metre of wall, and the floor's lowest temperature factor."""
+        system = self.system(values)
+        airs = np.eye(system.ties.shape[1])[0]
+        temperatures = system.solver(0.0)(system.ties @ airs)
+        coldest = temperatures[system.ties[:, 0] > 0].min()
+        return float(system.heat_flows(temperatures, airs)[0]), float(coldest)
 
     def follow(
         self,
@@ -115,48 +152,54 @@ class GroundSection:
         keep: np.ndarray = NO_STEPS,
         linear: bool = False,
     ) -> Trace:
-        """Follow the forcing. With `linear`, snow and freezing are left out."""
-        if linear or self.footing.is_linear:
-            return follow(self.system(values), warmed(forcing, values), watch, keep)
-        return self.stepper(forcing, values).follow(warmed(forcing, values), watch, keep)
-
-    def stepper(self, forcing: AirForcing, values: Values) -> Stepper:
-        """Return the model with snow and freezing. Snow lies while the past week's mean is under 0 °C."""
-        week = pd.Series(forcing.airs[:, 1]).rolling(round(7 * DAY_S / forcing.step_s), min_periods=1).mean()
-        water = [self.footing.freezing * material.freezing_water for material in self.materials.values()]
-        systems = [self.system(values), self.system(values, self.footing.snow_m)]
-        return Stepper(
-            systems, (week.to_numpy() < 0).astype(np.int64), FUSION_HEAT * self.grid.integral(water)
+        """Follow the forcing. With `linear`, freezing is left out."""
+        if linear or not self.footing.freezing:
+            return follow(self.system(values), forcing, watch, keep)
+        water = [material.freezing_water for material in self.materials.values()]
+        return Stepper(self.system(values), FUSION_HEAT * self.grid.integral(water)).follow(
+            forcing, watch, keep
         )
 
-    def undisturbed(self, values: Values, mean: float, wave: complex) -> Floats:
-        """Return °C in the ground before building, when the air's annual wave stands at `wave`."""
-        depth_m = np.maximum(-self.grid.y_m - self.footing.floor_above_ground_m, 0)
-        temperature = undisturbed_ground(depth_m, self.materials_with(values)["soil"], mean, wave)
-        return self.grid.at_nodes(temperature[:, None] + values.get(SURFACE_WARMTH, 0.0))
+    def flux_weights(
+        self, edge_distance_m: float | None, top_m: float, bottom_m: float, values: Values
+    ) -> Floats:
+        """Return the row that takes °C at the nodes to the downward flux in W/m² across one material."""
+        top, middle, bottom = (
+            self.place(edge_distance_m, m) for m in (top_m, (top_m + bottom_m) / 2, bottom_m)
+        )
+        conductivity = self.materials_with(values)[self.grid.fill_at(middle)].conductivity_at()
+        return np.array([1, -1]) @ self.grid.sampler([top, bottom]) * conductivity / (bottom_m - top_m)
 
     def floor_weights(self, from_m: float, to_m: float) -> Floats:
         """Return the row that takes node values to their mean over a stretch of the floor's surface."""
         x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
-        return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
+        breadths = self.grid.breadth(x_m) + 1e-9  # a square's innermost ring is a point
+        return np.asarray(breadths @ self.grid.sampler([(x, 0.0) for x in x_m]) / breadths.sum())
 
 
 @dataclass(frozen=True)
 class GroundForcing:
-    """This holds the room and the outdoors at even steps, in °C, and how the ground starts."""
+    """This holds the airs at even steps, in °C, and how the ground starts."""
 
     room: Floats
     outdoor: Floats
+    surface: Floats  # the air that would warm bare ground as the weather warms it through its snow
+    groundwater: float
     step_s: float
-    undisturbed: tuple[float, complex] | None  # the air's annual mean and wave; None for a periodic start
+    undisturbed: tuple[float, complex] | None  # the surface's annual mean and wave; None for a periodic start
 
     def on(self, section: GroundSection, values: Values) -> AirForcing:
-        start = section.undisturbed(values, *self.undisturbed) if self.undisturbed else None
-        return AirForcing(np.column_stack([self.room, self.outdoor]), self.step_s, start)
-
-
-def warmed(forcing: AirForcing, values: Values) -> AirForcing:
-    return replace(forcing, airs=forcing.airs + np.array([0.0, values.get(SURFACE_WARMTH, 0.0)]))
+        footing, warmth = section.footing, values.get(SURFACE_WARMTH, 0.0)
+        airs = [self.room, self.outdoor, self.surface + warmth]
+        airs += [np.full(len(self.room), self.groundwater)] * bool(footing.groundwater_m)
+        if not self.undisturbed:
+            return AirForcing(np.column_stack(airs), self.step_s)
+        depth_m = np.maximum(-section.grid.y_m - footing.floor_above_ground_m, 0)
+        mean, wave = self.undisturbed
+        start = undisturbed_ground(depth_m, section.materials_with(values)["soil"], mean + warmth, wave)
+        if footing.groundwater_m:
+            start += (self.groundwater - start) * np.minimum(depth_m / footing.groundwater_m, 1)
+        return AirForcing(np.column_stack(airs), self.step_s, section.grid.at_nodes(start[:, None]))
 
 
 def undisturbed_ground(depth_m: Floats, soil: Material, mean: float, wave: complex) -> Floats:
@@ -180,10 +223,10 @@ def _drawn(footing: Footing, reach_m: float) -> tuple[list[Box], Mapping[str, Ma
     parts = [part for part in (footing.plinth, footing.frost_insulation) if part]
     sizes = [reach_m, footing.crawl_height_m - underside, *(max(p.width_m, p.bottom_m) for p in parts)]
     far = max(2.5 * footing.characteristic_width_m, max(sizes) + 2)
-    materials = {"soil": footing.soil}
+    materials, base = {"soil": footing.soil}, ground - (footing.groundwater_m or far)
     boxes = [
-        Box((wall - far, floor[1]), (ground - far, ground), "soil"),
-        Box(floor, (ground - far, 0.0), "soil"),
+        Box((wall - far, floor[1]), (base, ground), "soil"),
+        Box(floor, (base, 0.0), "soil"),
         Box((wall - far, wall), (ground, 0.1), OUTDOORS),
         Box(floor, (0.0, 0.1), ROOM),
     ]
@@ -203,6 +246,9 @@ def _drawn(footing: Footing, reach_m: float) -> tuple[list[Box], Mapping[str, Ma
     if part := footing.frost_insulation:
         x_m = (wall - part.width_m, wall)
         draw("frost insulation", part.material, x_m, (ground - part.bottom_m, ground - part.top_m))
+    if footing.groundwater_m:
+        deepest = min(box.y_m[0] for box in boxes)
+        boxes.append(Box((wall - far, floor[1]), (deepest - 0.1, base), GROUNDWATER))
     # A missing heat capacity would leave nodes with no inertia, which the modes cannot have.
     return boxes, {
         name: material

@@ -16,10 +16,11 @@ from slabwatch.store.results import as_frame
 
 MAX_CELLS = 100_000_000  # series × times
 # The dimension that tells the series apart, and the columns that name one.
-_SERIES = {
+TIME_SERIES = {
     "readings": ("point", ["point"]),
     "fluxes": ("path", ["zone", "upper", "lower"]),
     "comparison": ("sensor", ["point", "model"]),
+    "flux-comparison": ("path", ["zone", "upper", "lower", "model"]),
     "heat-loss": ("zone", ["zone"]),
     "climates": ("point", ["point"]),
 }
@@ -36,9 +37,9 @@ _LONG_NAMES = {
 def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
     """Make each column a variable of series and time. Each quantity gets its own."""
     table = as_frame(exported_table(db, name)).drop(columns=["unit", "simulated"], errors="ignore")
-    if name not in _SERIES:
+    if name not in TIME_SERIES:
         raise UsageError(f"The table {name} is no time series. Export it as CSV, xlsx or Parquet.")
-    dimension, keys = _SERIES[name]
+    dimension, keys = TIME_SERIES[name]
     row = table.groupby(keys, sort=False).ngroup().to_numpy()
     series = table[keys].drop_duplicates()
     times, column = np.unique(table.time.to_numpy(), return_inverse=True)

@@ -5,15 +5,15 @@ import dagster as dg
 from slabwatch.analysis.climates import Climates, derive_climates
 from slabwatch.analysis.columns import ColumnModels, model_columns
 from slabwatch.analysis.energy import Energy, derive_energy
+from slabwatch.analysis.flux_comparison import FluxComparison, compare_fluxes
+from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels, model_ground
 from slabwatch.analysis.pipes import PipeModels, model_pipes
-from slabwatch.analysis.scoring import Score
+from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.pipelines.outcomes import none_of, retried
 from slabwatch.pipelines.partitions import SITES
 from slabwatch.pipelines.site_run import Run
 from slabwatch.sensors.readings import Readings
-
-MAX_RMSE = {"temperature": 1.0, "rh": 5.0}  # K and points
 
 
 def _poorly_followed(scores: list[Score]) -> list[str]:
@@ -49,6 +49,16 @@ def columns(run: Run, readings: Readings, ground: GroundModels) -> dg.Materializ
     return dg.MaterializeResult(
         value=made, metadata={"lines": len(made.fields)}, check_results=none_of(_poorly_followed(made.scores))
     )
+
+
+@dg.asset(group_name="models", partitions_def=SITES)
+@retried
+def flux_comparison(
+    run: Run, readings: Readings, fluxes: Fluxes, columns: ColumnModels, ground: GroundModels
+) -> dg.MaterializeResult[FluxComparison]:
+    """Set each day's measured fluxes beside those of the 1D and 2D models."""
+    made = compare_fluxes(run.site, readings, fluxes, columns, ground)
+    return dg.MaterializeResult(value=made, metadata={"rows": len(made.table)})
 
 
 @dg.asset(group_name="models", partitions_def=SITES)

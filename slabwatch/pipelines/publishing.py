@@ -8,6 +8,7 @@ import dagster as dg
 from slabwatch.analysis.climates import Climates
 from slabwatch.analysis.columns import ColumnModels
 from slabwatch.analysis.energy import Energy
+from slabwatch.analysis.flux_comparison import FluxComparison
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
@@ -48,10 +49,22 @@ def results(
     verdicts: Verdicts,
     climates: Climates,
     energy: Energy,
+    flux_comparison: FluxComparison,
 ) -> dg.MaterializeResult[Findings]:
     """Write all of the results to store/results.duckdb."""
     modelled = (ground, columns, pipes, forecasts)
-    found = Findings(run.site, intake, readings, fluxes, *modelled, track_record, verdicts, climates, energy)
+    found = Findings(
+        run.site,
+        intake,
+        readings,
+        fluxes,
+        *modelled,
+        track_record,
+        verdicts,
+        climates,
+        energy,
+        flux_comparison,
+    )
     # A model that failed is tried again by the next run, even if nothing has changed.
     failed = any(EXIT_STATUS[note.level] for made in (*modelled, climates, energy) for note in made.notes)
     summary = found.summary(run.model_inputs(readings) if run.is_whole and not failed else None)

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, get_type_hints
+from typing import Any
 
 import dagster as dg
 from threadpoolctl import threadpool_limits
@@ -56,7 +56,7 @@ class SiteRun(dg.IOManager):
 
     def _stored(self, name: str, kind: type) -> Any:
         if kind is Findings:
-            return Findings(**{part: self._stored(part, own) for part, own in get_type_hints(kind).items()})
+            return Findings.stored(self.folder)
         return self.site if kind is Site else results.load(self.folder, name, kind)
 
     def model_inputs(self, readings: Readings) -> str:

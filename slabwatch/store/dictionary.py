@@ -10,6 +10,7 @@ QUANTITY_UNITS = {
     "temperature": "degC",
     "rh": "percent",
     "heat_flux": "W m-2",
+    "moisture_flux": "kg m-2 s-1",
     "precipitation": "mm",
     "solar_radiation": "W m-2",
     "snow_depth": "mm",

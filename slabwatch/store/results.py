@@ -26,13 +26,19 @@ _TABLES = {
     "intake": {"files": "files", "disagreements": "disagreements"},
     "readings": {"table": "readings"},
     "fluxes": {"table": "fluxes"},
-    "columns": {"table": "comparison"},
-    "ground": {"table": "comparison", "heat_loss": "heat_loss", "sides": "ground_sides"},
+    "columns": {"table": "comparison", "fluxes": "model_fluxes"},
+    "ground": {
+        "table": "comparison",
+        "heat_loss": "heat_loss",
+        "sides": "ground_sides",
+        "fluxes": "model_fluxes",
+    },
+    "flux_comparison": {"table": "flux_comparison"},
     "climates": {"table": "climates"},
     "forecasts": {"curves": "forecast_curves"},
     "track_record": {"table": "forecasts", "scores": "forecast_scores"},
 }
-_COMPARED = {"columns": "1d", "ground": "2d"}  # the two share a table
+_COMPARED = {"columns": "1d", "ground": "2d"}  # the two share two tables
 _adapter = cache(TypeAdapter)
 
 
@@ -74,7 +80,9 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
 
 def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:
     rows = db.table(table).select("COLUMNS(lambda name: name NOT IN ('unit', 'simulated'))")
-    return as_frame(rows.filter(f"model = '{_COMPARED[name]}'") if table == "comparison" else rows)
+    return as_frame(
+        rows.filter(f"model = '{_COMPARED[name]}'") if name in _COMPARED and "model" in rows.columns else rows
+    )
 
 
 def as_frame(rows: DuckDBPyRelation) -> pd.DataFrame:

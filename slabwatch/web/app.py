@@ -12,7 +12,18 @@ from slabwatch.store.plans import MAX_PLAN_BYTES
 from slabwatch.web.calls import Server
 from slabwatch.web.doors import Door, not_found
 from slabwatch.web.guard import Guard
-from slabwatch.web.pages import entries, floors, loggers, plans, reports, sharing, signing, visits, what_if
+from slabwatch.web.pages import (
+    entries,
+    floors,
+    loggers,
+    plans,
+    reports,
+    series,
+    sharing,
+    signing,
+    visits,
+    what_if,
+)
 
 AT = "/sites/{site}/"
 DOORS = [
@@ -22,6 +33,7 @@ DOORS = [
     Door(AT + "tools", "read", reports.tools),
     Door(AT + "progress", "read", reports.progress),
     Door(AT + "export/{name}", "read", reports.download),
+    Door(AT + "series", "read", series.series),
     Door(AT + "plan.jpg", "read", plans.picture),
     Door(AT + "signed/{number}.pdf", "read", signing.download),
     Door(AT + "what-if", "read", what_if.show, what_if.answer),

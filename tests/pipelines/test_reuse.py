@@ -21,7 +21,10 @@ def assert_as_from_scratch(site, scratch, as_of):
     ours, fresh = slabwatch.open_site(site), slabwatch.run(scratch, as_of)
     for name in ("comparison", "fluxes", "heat-loss"):
         pd.testing.assert_frame_equal(ours.table(name), fresh.table(name), check_exact=True)
-    assert ours.verdicts() == fresh.verdicts()
+    # A record's number also rests on the files' earlier versions.
+    assert [one | {"record": ""} for one in ours.verdicts()] == [
+        one | {"record": ""} for one in fresh.verdicts()
+    ]
     assert ours.estimates().equals(fresh.estimates())
     for model in ("columns", "ground", "pipes"):
         assert all(field.identical(fresh.fields(model)[key]) for key, field in ours.fields(model).items())

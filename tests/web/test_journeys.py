@@ -141,7 +141,7 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         for part in ("79,5", "=Mittaaja", "Mittari 17", "Numerot vaihtoivat paikkaa", "Testi Mittaaja"):
             assert part in text
         assert "Raja-arvo 85 %, 32 mm" in text
-        assert "Raja-arvo 75 %, 13 mm" in text
+        assert "Raja-arvo 75 %, 12,8 mm" in text
         assert not re.search("'[-=]", text)
         assert any(page.images for page in pages)
         number = re.search(r"signed/(.*)\.pdf", page.get_attribute("#signed a", "href"))[1]

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from slabwatch.analysis import scoring
+from slabwatch.analysis import meters, scoring
 from slabwatch.analysis.ground.cosimulation import couple, on_record
 from slabwatch.analysis.ground.setup import GroundSetup, ground_setup, outdoor_side
 from slabwatch.analysis.ground.zone import ZoneGround
 from slabwatch.analysis.line_setup import Side, measured_side
-from slabwatch.analysis.lines import Line, floor_lines
+from slabwatch.analysis.lines import Line, floor_lines, measuring_lines
 from slabwatch.analysis.scoring import Fit, Score
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
@@ -37,9 +37,11 @@ class GroundModels:
     table: pd.DataFrame
     heat_loss: pd.DataFrame  # daily, W/m², and the frost's depth beside the foundation
     sides: pd.DataFrame  # what lies under each measuring line
+    fluxes: pd.DataFrame  # daily, at the meters
     fields: dict[str, xr.Dataset] = field(default_factory=dict)
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
+    drifted: list[str] = field(default_factory=list)  # points
     notes: list[Note] = field(default_factory=list)
 
     def side_under(self, line: Line) -> Side | None:
@@ -55,18 +57,22 @@ class _Parts:
     tables: list[Part] = field(default_factory=list)
     losses: list[Part] = field(default_factory=list)
     sides: list[Part] = field(default_factory=list)
+    fluxes: list[Part] = field(default_factory=list)
 
 
 def model_ground(site: Site, readings: Readings) -> GroundModels:
-    result, parts = GroundModels(pd.DataFrame(), pd.DataFrame(), pd.DataFrame()), _Parts()
+    result, parts = GroundModels(pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), pd.DataFrame()), _Parts()
     for zone in site.zones:
         with isolated(result.notes, f"The 2D ground under {zone}"):
             if setup := _setup(site, readings, zone, result.notes):
                 log.info("  2D ground under %s", zone)
                 _model_zone(site, readings, zone, setup, result, parts)
-    result.notes = list(dict.fromkeys(result.notes + scoring.drifting(parts.tables, site.points)))
+    drifting = scoring.drifting(parts.tables, site.points)
+    result.drifted = [point for point, _ in drifting]
+    result.notes = list(dict.fromkeys([*result.notes, *drifting.values()]))
     result.table = stacked(parts.tables, scoring.COLUMNS)
     result.heat_loss, result.sides = stacked(parts.losses, LOSS_COLUMNS), stacked(parts.sides, SIDE_COLUMNS)
+    result.fluxes = stacked(parts.fluxes, meters.COLUMNS)
     return result
 
 
@@ -90,7 +96,7 @@ def _setup(site: Site, readings: Readings, zone: str, notes: list[Note]) -> Grou
     if outdoors.temperature.index[-1] - outdoors.temperature.index[0] < pd.Timedelta(days=300):
         text = "The weather covers under a year, so the ground's past leans on a Nordic one. Add more."
         notes.append(Note("hint", text))
-    return ground_setup(site, zone, above, outdoors)
+    return ground_setup(site, readings, zone, above, outdoors)
 
 
 def _sensors(site: Site, zone: str, setup: GroundSetup, notes: list[Note]) -> dict[str, Coordinates]:
@@ -98,11 +104,9 @@ def _sensors(site: Site, zone: str, setup: GroundSetup, notes: list[Note]) -> di
     for name, point in site.points_in(zone).items():
         place = section.place(point.edge_distance_m, point.depth_m)
         if not section.grid.holds(place):
-            notes.append(
-                Note(
-                    "warning", f"{name} lies above the ground outside. depth_mm counts from the floor's top."
-                )
-            )
+            is_deep = point.depth_m > section.footing.floor_above_ground_m
+            where = "in the groundwater" if is_deep else "above the ground outside"
+            notes.append(Note("warning", f"{name} lies {where}. depth_mm counts from the floor's top."))
         elif name != setup.above.name:
             places[name] = place
     below = site.zones[zone].below
@@ -111,13 +115,30 @@ def _sensors(site: Site, zone: str, setup: GroundSetup, notes: list[Note]) -> di
     return places
 
 
+def _meters(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> list[meters.Meter]:
+    """Return the meters of heat that the section can answer for. Its heating is in the room, not the slab."""
+    section, heating = setup.section, site.zones[zone].heating
+    highest_m = heating.pipe_depth_mm / 1000 if heating else 0.0
+    return [
+        meter
+        for line in measuring_lines(site, zone)
+        for meter in meters.meters_of(site, readings, line)
+        if meter.quantity == "heat_flux"
+        and meter.top_m >= highest_m
+        and all(
+            section.grid.holds(section.place(line.edge_distance_m, m)) for m in (meter.top_m, meter.bottom_m)
+        )
+    ]
+
+
 def _model_zone(
     site: Site, readings: Readings, zone: str, setup: GroundSetup, result: GroundModels, parts: _Parts
 ) -> None:
     coupled = couple(site, readings, zone, setup)
     if not coupled.converged:
         result.notes.append(_not_converged(zone, coupled))
-    model = ZoneGround(setup, coupled, floor_lines(site, zone), _sensors(site, zone, setup, result.notes))
+    sensors = _sensors(site, zone, setup, result.notes)
+    model = ZoneGround(setup, coupled, floor_lines(site, zone), sensors, _meters(site, readings, zone, setup))
     measured = {name: on_record(setup, readings.sound(name, "temperature")) for name in model.sensors}
     # The slab has a model of its own, so its sensors take no part in the fit.
     buried = {
@@ -125,7 +146,8 @@ def _model_zone(
     }
     described = model.solve({})
     fitted = model.fit(buried, described)
-    best = model.solve(fitted.posterior.values()) if fitted else described
+    values = fitted.posterior.values() if fitted else {}
+    best = model.solve(values) if fitted else described
     for at, (name, series) in enumerate(measured.items()):
         if len(series):
             modelled, refitted = described.sensors[:, at], best.sensors[:, at] if fitted else None
@@ -136,7 +158,11 @@ def _model_zone(
         result.fits.append(
             Fit(zone, "2d", [*fitted.posterior.estimates(), *model.u_values(fitted.posterior)])
         )
-    daily = model.daily_losses(best)
+    for meter, plain, refit in zip(model.meters, described.fluxes.T, best.fluxes.T, strict=True):
+        parts.fluxes.append(
+            meter.daily("2d", setup.times_s, setup.measured, plain, refit if fitted else None)
+        )
+    daily = model.daily_losses(best, values)
     parts.losses.append({"time": daily.index, "zone": zone, **daily})
     parts.sides += [_side_table(line, side) for line, side in model.sides(best)]
     result.fields[zone] = model.field(best).assign_attrs(materials="fitted" if fitted else "described")

@@ -1,6 +1,7 @@
 """Solve one zone's 2D ground as described, fit it to its buried sensors, and solve it again."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from slabwatch.analysis.ground.cosimulation import modelled_side, underside
 from slabwatch.analysis.ground.setup import GroundSetup
 from slabwatch.analysis.line_setup import Side
 from slabwatch.analysis.lines import Line
+from slabwatch.analysis.meters import Meter
 from slabwatch.analysis.scoring import Fitted, Key
 from slabwatch.arrays import DAY_S, Floats, Ints, doubling_stride, to_times
 from slabwatch.models.air.surfaces import FLOOR_RESISTANCE
@@ -28,11 +30,12 @@ SHOWN_M = 4.0  # of soil outside and below, in the saved field
 
 
 class Solved(NamedTuple):
-    """These are temperatures in °C. Each array has a row for every step, but `snapshots` only for a few."""
+    """The temperatures are in °C. Each array has a row for every step, but `snapshots` only for a few."""
 
     sensors: Floats
     undersides: Floats  # of each measuring line
-    floor: Floats  # the surface's means over the edge strip, at the middle, and over all of it
+    middle: Floats  # of the floor's surface
+    fluxes: Floats  # W/m² downward, at the meters
     frost_line: Floats  # down the soil just outside the wall
     snapshots: Floats  # of every node
 
@@ -44,7 +47,7 @@ class SensorModel:
     section: GroundSection
     forcing: GroundForcing
     watch: Floats  # takes the nodes' temperatures to the sensors'
-    added: Floats | float  # by snow and freezing, with the described materials
+    added: Floats | float  # by freezing, with the described materials
     days: slice  # of the steps
     names: list[str]
 
@@ -65,28 +68,28 @@ class ZoneGround:
     coupled: Coupled
     lines: list[Line]
     sensors: dict[str, Coordinates]
+    meters: list[Meter]
 
     def solve(self, values: Values) -> Solved:
         """Solve the section with some of its properties changed. With no values it is as described."""
         section = self.setup.section
-        middle_m, sample = section.footing.middle_m, section.grid.sampler
-        strips = [(0.0, min(EDGE_STRIP_M, middle_m)), (middle_m, middle_m), (0.0, middle_m)]
+        sample = section.grid.sampler
+        spans = [(one.line.edge_distance_m, one.top_m, one.bottom_m) for one in self.meters]
         outside_m, ground_m = -section.footing.wall_m - 0.05, section.footing.floor_above_ground_m
         watched = [
             sample(list(self.sensors.values())).toarray(),
             sample([underside(self.setup, line) for line in self.lines]).toarray(),
-            np.array([section.floor_weights(*strip) for strip in strips]),
+            sample([section.place(None, 0.0)]).toarray(),
+            np.reshape([section.flux_weights(*span, values) for span in spans], (-1, section.grid.size)),
             sample([(outside_m, -ground_m - depth) for depth in self._frost_depths_m]).toarray(),
         ]
         forcing = self.setup.forcing(self.coupled.room).on(section, values)
         trace = section.follow(forcing, values, np.vstack(watched), self._snapshot_steps)
-        sensors, undersides, floor, frost_line = np.split(
-            trace.watched, np.cumsum([*map(len, watched)])[:-1], 1
-        )
-        return Solved(sensors, undersides, floor, frost_line, trace.kept)
+        parts = np.split(trace.watched, np.cumsum([*map(len, watched)])[:-1], 1)
+        return Solved._make([*parts, trace.kept])
 
     def fit(self, buried: dict[str, pd.Series], described: Solved) -> Fitted | None:
-        """Fit the linear model to some sensors. The effect of snow and freezing stays as described."""
+        """Fit the linear model to some sensors. The effect of freezing stays as described."""
         if not buried:
             return None
         setup, section = self.setup, self.setup.section
@@ -94,7 +97,7 @@ class ZoneGround:
         days = slice(setup.first, len(room), round(DAY_S / setup.step_s))
         watch = section.grid.sampler([self.sensors[name] for name in buried]).toarray()
         model = SensorModel(section, setup.forcing(room), watch, 0.0, days, list(buried))
-        if not section.footing.is_linear:
+        if section.footing.freezing:
             columns = [list(self.sensors).index(name) for name in buried]
             model = replace(
                 model, added=(described.sensors[: len(room), columns] - model.linear({})).round(4)
@@ -106,16 +109,13 @@ class ZoneGround:
         return scoring.fit_to_sensors(section.parameters(), model, measured, times_s)
 
     def u_values(self, posterior: Posterior) -> list[Estimate]:
-        section = self.setup.section
+        section = self._whole
 
         def of_layers(values: Values) -> float:
             return u_value(layers_with(section.footing.layers, values), FLOOR_RESISTANCE)
 
         def with_ground(values: Values) -> float:
-            system, airs = section.system(values), np.array([1.0, 0.0])
-            return float(
-                system.heat_flows(system.solver(0.0)(system.ties @ airs), airs)[0] / section.footing.middle_m
-            )
+            return section.steady(values)[0] / (section.footing.characteristic_width_m / 2)
 
         return [
             posterior.derived("U of the layers", "W/(m² K)", of_layers),
@@ -129,9 +129,18 @@ class ZoneGround:
             for at, line in enumerate(self.lines)
         ]
 
-    def daily_losses(self, solved: Solved) -> pd.DataFrame:
+    def daily_losses(self, solved: Solved, values: Values) -> pd.DataFrame:
         """Return each day's heat losses in W/m², and the frost's depth in metres."""
-        losses = (self.coupled.room[:, None] - solved.floor) / FLOOR_RESISTANCE
+        whole, middle_m = self._whole, self._whole.footing.middle_m
+        strips = np.array(
+            [whole.floor_weights(0.0, to_m) for to_m in (min(EDGE_STRIP_M, middle_m), middle_m)]
+        )
+        edge, mean = whole.follow(
+            self.setup.forcing(self.coupled.room).on(whole, values), values, strips
+        ).watched.T
+        losses = (
+            self.coupled.room[:, None] - np.column_stack([edge, solved.middle, mean])
+        ) / FLOOR_RESISTANCE
         table = pd.DataFrame(losses, to_times(self.setup.times_s), ["edge_loss", "middle_loss", "mean_loss"])
         table["frost_depth"] = frost_depth_m(self._frost_depths_m, solved.frost_line)
         return table.iloc[self.setup.first :].resample("D").mean().round(4)
@@ -147,6 +156,10 @@ class ZoneGround:
             coupling_rounds=self.coupled.rounds,
             coupling_change_k=self.coupled.change_k,
         )
+
+    @cached_property
+    def _whole(self) -> GroundSection:
+        return GroundSection(self.setup.section.footing, is_whole=True)
 
     @property
     def _snapshot_steps(self) -> Ints:

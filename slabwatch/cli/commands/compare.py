@@ -1,10 +1,12 @@
 """`slabwatch compare` sets several sites side by side."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
 
 from slabwatch.cli.printing import print_json, print_table, tell
 from slabwatch.errors import Note, isolated, log
-from slabwatch.store.folder import find_sites
+from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
 
 _NUMBERS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge", "middle_kwh_m2": "middle"}
@@ -13,7 +15,8 @@ _NUMBERS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge",
 def main(args: Namespace) -> int:
     notes: list[Note] = []
     rows = []
-    for folder in (folder for path in args.paths for folder in find_sites(path)):
+    folders = [folder for path in args.paths for folder in find_sites(path)]
+    for folder in folders:
         with isolated(notes, ""), opened(folder) as db:
             report, energy = document(db, "run"), document(db, "energy")
             rows += [
@@ -30,4 +33,24 @@ def main(args: Namespace) -> int:
             for row in rows
         ]
         print_table(["site", "zone", "season", "days", *_NUMBERS.values()], lines)
-    return tell(notes)
+    if args.draw:
+        _draw(args.draw, folders, notes)
+    return tell(list(dict.fromkeys(notes)))
+
+
+def _draw(path: Path, folders: list[SiteFolder], notes: list[Note]) -> None:
+    from slabwatch.dashboards.figures.fluxes import KINDS, across_sites
+    from slabwatch.dashboards.gallery import write_figures
+    from slabwatch.findings import Findings
+
+    def each() -> Iterator[Findings]:
+        for folder in folders:
+            with isolated(notes, ""):
+                yield Findings.stored(folder)
+
+    figures = {KINDS[quantity].name.capitalize(): one for quantity, one in across_sites(each()).items()}
+    is_simulated = any(
+        "simulated" in trace["name"].casefold() for one in figures.values() for trace in one.data
+    )
+    write_figures(path, "Sites side by side", figures, is_simulated, {})
+    log.info("Wrote %s", path)

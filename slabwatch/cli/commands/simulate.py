@@ -10,6 +10,11 @@ from slabwatch.errors import UsageError, log
 
 ISO_CHANGE = 0.01
 _HEADINGS = {"temperature": "°C", "amplitude": "amplitude, K", "lag_days": "lag, days"}
+_FLOWS = {
+    "heat_flow": "W/m into the section",
+    "heat_flow_amplitude": "amplitude, W/m",
+    "heat_flow_lag_days": "lag, days",
+}
 
 
 def main(args: Namespace) -> int:
@@ -25,9 +30,11 @@ def main(args: Namespace) -> int:
         )
     _print_section(result, args.json)
     if args.draw:
-        from slabwatch.dashboards.pages import write_drawing
+        from slabwatch.dashboards.figures.fields import case_figure
+        from slabwatch.dashboards.gallery import write_figures
 
-        write_drawing(args.draw, args.case.name, result)
+        figures, flows = {"Steady temperatures": case_figure(result)}, result.heat_flow.to_series().to_dict()
+        write_figures(args.draw, args.case.name, figures, True, flows)
         log.info("Wrote %s", args.draw)
     return 0
 
@@ -45,9 +52,10 @@ def _print_column(result: xr.Dataset, as_json: bool) -> None:
 
 def _print_section(result: xr.Dataset, as_json: bool) -> None:
     at_probes = [name for name in _HEADINGS if name in result]
+    at_airs = [name for name in _FLOWS if name in result]
     days = result.day.values if "history" in result else []
     if as_json:
-        parts = {name: result[name].to_series().round(6).to_dict() for name in ["heat_flow", *at_probes]}
+        parts = {name: result[name].to_series().round(6).to_dict() for name in [*at_airs, *at_probes]}
         history = [
             {"day": day, "temperature": result.history[at].to_series().to_dict()}
             for at, day in enumerate(days)
@@ -55,9 +63,10 @@ def _print_section(result: xr.Dataset, as_json: bool) -> None:
         mesh = {"nodes": int(result.nodes), "last_change": float(result.last_change)}
         print_json(parts | ({"history": history} if history else {}) | mesh)
         return
+    flows = result[at_airs].to_dataframe().itertuples()
     print_table(
-        ["air", "W/m into the section"],
-        [[air, f"{flow:.4f}"] for air, flow in result.heat_flow.to_series().items()],
+        ["air", *map(_FLOWS.__getitem__, at_airs)],
+        [[air, *(f"{one:.4f}" for one in row)] for air, *row in flows],
     )
     if result.probe.size:
         columns = [result[name].values for name in at_probes] + [

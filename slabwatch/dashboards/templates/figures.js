@@ -1,46 +1,129 @@
-// Each figure is drawn when it comes into view, and all of them before printing.
+// The report shows one view at a time, and in it one pick of figures. The address keeps both.
 const PRINT_WIDTH = 660;
-const drawn = new Set();
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const figures = all("figure:has(.plot)"), views = all("[data-view]"), bounds = all("[data-bound]");
+const pool = JSON.parse(document.querySelector("#arrays").textContent);
+const whole = bounds.map((field) => field.defaultValue);
+const isServed = "served" in document.body.dataset;
+let range = null; // of time, which the figures share
+
+function unpacked(_, value) {
+  if (value?.array === undefined) return value;
+  const { bytes, kind, rows } = pool[value.array];
+  const buffer = Uint8Array.from(atob(bytes), (one) => one.charCodeAt(0)).buffer;
+  const numbers = [...new { f4: Float32Array, f8: Float64Array, u1: Uint8Array }[kind](buffer)];
+  const width = numbers.length / rows;
+  return rows ? Array.from({ length: rows }, (_, row) => numbers.slice(row * width, (row + 1) * width)) : numbers;
+}
+
+// A served page fetches a thinned line's readings in the chosen range.
+async function inFull(trace) {
+  if (!trace.meta) return trace;
+  const query = new URLSearchParams({ ...trace.meta, first: range[0], last: range[1] });
+  return fetch(`series?${query}`).then((reply) => reply.json()).then((full) => ({ ...trace, ...full }), () => trace);
+}
 
 function draw(figure, width) {
-  const { data, layout, frames } = JSON.parse(figure.querySelector("script").textContent);
-  const plot = figure.querySelector(".plot"), slider = figure.querySelector("input");
+  const { data, layout, frames, follows } = (figure.spec ??= JSON.parse(figure.querySelector("script").textContent, unpacked));
+  const plot = figure.querySelector(".plot"), slider = figure.querySelector("input"), frame = slider && frames[slider.value];
   const grid = { gridcolor: "#e9ecf0", automargin: true };
-  const legendRows = Math.min(data.filter((trace) => trace.name && trace.showlegend !== false).length / 3, 6);
+  const shared = range ?? (bounds.length && [whole[0], `${whole[1]} 23:59`]);
+  width ??= plot.clientWidth;
+  const legendRows = Math.min(data.filter((trace) => trace.name && trace.showlegend !== false).length / (width < 500 ? 2 : 3), 6);
   const look = {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1b2430" },
     margin: { l: 10, r: 10, t: 28, b: 10 },
     legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", maxheight: 130 },
     showlegend: true,
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    ...layout,
-    height: (layout.height ?? 340) + 20 * Math.ceil(legendRows),
-    width: width ?? plot.clientWidth,
-    xaxis: { ...grid, ...layout.xaxis },
+    ...structuredClone(layout),
+    height: (layout.height ?? 300) + 20 * Math.ceil(legendRows),
+    width,
+    xaxis: { ...grid, ...layout.xaxis, ...(follows && shared && { range: [...shared] }) },
     yaxis: { ...grid, ...layout.yaxis },
   };
-  const show = () => {
-    const frame = slider && frames[slider.value];
-    if (frame) figure.querySelector("output").textContent = frame.label;
-    const traces = data.map((trace) => (frame && trace.type === "contour" ? { ...trace, z: frame.z } : trace));
-    Plotly.react(plot, traces, look, { displaylogo: false, showSendToCloud: false });
-  };
-  if (slider) slider.oninput = show;
-  drawn.add(figure);
-  show();
+  if (frame) figure.querySelector("output").textContent = frame.label;
+  const show = (traces) => Plotly.react(plot, traces, look, { displaylogo: false, showSendToCloud: false, doubleClick: "autosize" });
+  const isNew = !plot.data, turn = (figure.turn = Symbol());
+  show(data.map((trace) => (frame && trace.type === "contour" ? { ...trace, z: frame.z } : trace)));
+  if (isNew && follows) plot.on("plotly_relayout", zoomed);
+  if (isServed && range && data.some((trace) => trace.meta)) {
+    Promise.all(data.map(inFull)).then((traces) => figure.turn === turn && show(traces));
+  }
 }
 
-const figures = [...document.querySelectorAll("figure:has(.plot)")];
-const watcher = new IntersectionObserver(
-  (entries) => entries.forEach(({ isIntersecting, target }) => isIntersecting && !drawn.has(target) && draw(target)),
-  { rootMargin: "400px" },
-);
-figures.forEach((figure) => watcher.observe(figure));
-addEventListener("beforeprint", () => figures.forEach((figure) => draw(figure, PRINT_WIDTH)));
-addEventListener("afterprint", () => figures.forEach((figure) => draw(figure)));
+const drawShown = () => figures.filter((figure) => figure.offsetParent).forEach((figure) => draw(figure));
 
+function setRange(chosen) {
+  range = chosen;
+  bounds.forEach((field, end) => (field.value = (range ?? whole)[end].slice(0, 10)));
+  drawShown();
+}
+
+function zoomed(change) {
+  if (change["xaxis.range[0]"]) setRange([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
+  else if (change["xaxis.autorange"]) setRange(null);
+}
+
+function follow() {
+  const [name, pick] = location.hash.slice(1).split("/");
+  const current = views.find((view) => view.dataset.view === name) ?? views[0];
+  for (const view of views) {
+    view.classList.toggle("away", view !== current);
+    const picks = all("[data-pick]", view), chooser = view.querySelector("select");
+    if (!chooser) continue;
+    if (view === current && picks.some((one) => one.dataset.pick === pick)) chooser.value = pick;
+    picks.forEach((one) => one.classList.toggle("away", one.dataset.pick !== chooser.value));
+    all("svg a", view).forEach((mark) => mark.classList.toggle("chosen", mark.getAttribute("href").endsWith(`/${chooser.value}`)));
+  }
+  all(".views a").forEach((tab) => (tab.ariaCurrent = tab.hash === `#${current.dataset.view}` ? "page" : null));
+  drawShown();
+}
+
+function save(name, address) {
+  Object.assign(document.createElement("a"), { href: address, download: name }).click();
+}
+
+function asCsv(plot, isSimulated) {
+  const plain = (label) => new DOMParser().parseFromString(label ?? "", "text/html").body.textContent;
+  const text = (label) => `"${plain(label).replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
+  const cell = (value) => (typeof value === "string" ? text(value) : Number.isFinite(value) ? +value.toPrecision(7) : "");
+  const isTimed = plot.layout.xaxis.type === "date";
+  const across = (x) => (isTimed && Number.isFinite(x) ? new Date(x).toISOString().slice(0, 19).replace("T", " ") : cell(x));
+  const titles = ["xaxis", "yaxis"].map((name) => text(plot.layout[name].title?.text));
+  const rows = [["series", ...titles, "value", "simulated"]];
+  for (const { name, x, y, z } of plot.data) {
+    const cells = z ? y.flatMap((at, row) => x.map((own, n) => [own, at, z[row][n]])) : x.map((own, n) => [own, y[n]]);
+    for (const [own, at, value] of cells) if (own !== null) rows.push([text(name), across(own), cell(at), cell(value), isSimulated]);
+  }
+  return URL.createObjectURL(new Blob(["\ufeff", rows.join("\n")], { type: "text/csv" }));
+}
+
+for (const figure of figures) {
+  const plot = figure.querySelector(".plot"), isSimulated = "simulated" in figure.dataset;
+  const title = figure.querySelector("b").textContent + (isSimulated ? " (simulated)" : "");
+  figure.querySelector("input")?.addEventListener("input", () => draw(figure));
+  figure.querySelector("[value=csv]").onclick = () => save(`${title}.csv`, asCsv(plot, isSimulated));
+  figure.querySelector("[value=svg]").onclick = async () => {
+    const heading = { title: { text: title.replaceAll("&", "&amp;").replaceAll("<", "&lt;") }, margin: { t: 50 } };
+    const picture = { data: plot.data, layout: { ...plot.layout, ...heading } };
+    save(`${title}.svg`, await Plotly.toImage(picture, { format: "svg", width: 900, height: plot.layout.height + 80 }));
+  };
+}
+for (const view of views) {
+  view.querySelector("select")?.addEventListener("change", ({ target }) => (location.hash = `${view.dataset.view}/${target.value}`));
+}
+for (const field of bounds) {
+  field.onchange = () => bounds[0].value && bounds[0].value <= bounds[1].value && setRange([bounds[0].value, `${bounds[1].value} 23:59`]);
+}
+document.querySelector("#whole")?.addEventListener("click", () => setRange(null));
+addEventListener("hashchange", follow);
+// On paper there is every view, but of the sensors only the chosen one.
+addEventListener("beforeprint", () => figures.filter((one) => !one.closest("[data-view=sensors] .away")).forEach((one) => draw(one, PRINT_WIDTH)));
+addEventListener("afterprint", drawShown);
 let lastWidth = innerWidth;
 addEventListener("resize", () => {
-  if (innerWidth !== lastWidth && !matchMedia("print").matches) drawn.forEach((figure) => draw(figure));
+  if (innerWidth !== lastWidth && !matchMedia("print").matches) drawShown();
   lastWidth = innerWidth;
 });
+follow();

@@ -1,5 +1,5 @@
 """Solve heat conduction in a section of rectangles, by finite volumes around the mesh's crossings.
 
 `grid` meshes the boxes, `system` assembles and solves steady and periodic states, `reduced` follows a
-linear section through time, and `stepped` one with snow or freezing. All is per metre of length.
+linear section through time, and `stepped` one that freezes. All is per metre of length.
 """

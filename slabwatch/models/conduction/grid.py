@@ -24,12 +24,18 @@ class Box:
 
 
 class Grid:
-    """Later boxes paint over earlier ones. There is a node at each corner of a solid cell."""
+    """Later boxes paint over earlier ones. There is a node at each corner of a solid cell.
 
-    def __init__(self, boxes: Sequence[Box], solids: Collection[str], x_m: Floats, y_m: Floats) -> None:
+    With `taper` in 1/m, the section is a wedge: its breadth is 1 m at x = 0, and 1 − taper·x elsewhere.
+    """
+
+    def __init__(
+        self, boxes: Sequence[Box], solids: Collection[str], x_m: Floats, y_m: Floats, taper: float = 0.0
+    ) -> None:
         if len(x_m) * len(y_m) > MAX_NODES:
             raise UsageError(f"the section needs over {MAX_NODES} nodes. Leave out its smallest details.")
         self.boxes, self.solids, self.x_m, self.y_m = list(boxes), list(solids), x_m, y_m
+        self.taper = taper
         self.fills = list(dict.fromkeys([*solids, *(box.fill for box in boxes)]))
         self.cells = np.full((len(y_m) - 1, len(x_m) - 1), -1)
         for box in boxes:
@@ -45,6 +51,7 @@ class Grid:
         rows, columns = np.nonzero(self.solid)
         self._fill = self.cells[rows, columns]
         self._width, self._height = np.diff(x_m)[columns], np.diff(y_m)[rows]
+        self._left, self._right = (self.breadth(x_m[columns] + share * self._width) for share in (0.25, 0.75))
         self._corners = [self.nodes[rows + up, columns + right] for up in (0, 1) for right in (0, 1)]
 
     @classmethod
@@ -55,16 +62,19 @@ class Grid:
         first_m: float,
         growth: float,
         open_ends: bool = False,
+        taper: float = 0.0,
     ) -> "Grid":
         x_m = mesh_lines([x for box in boxes for x in box.x_m], first_m, growth, open_ends)
-        return cls(
-            boxes, solids, x_m, mesh_lines([y for b in boxes for y in b.y_m], first_m, growth, open_ends)
-        )
+        y_m = mesh_lines([y for box in boxes for y in box.y_m], first_m, growth, open_ends)
+        return cls(boxes, solids, x_m, y_m, taper)
+
+    def breadth(self, x_m: Floats) -> Floats:
+        return 1 - self.taper * x_m
 
     def halved(self) -> "Grid":
         """Return the same mesh with twice the subdivisions each way."""
         x_m, y_m = (np.sort(np.append(at, (at[1:] + at[:-1]) / 2)) for at in (self.x_m, self.y_m))
-        return Grid(self.boxes, self.solids, x_m, y_m)
+        return Grid(self.boxes, self.solids, x_m, y_m, self.taper)
 
     def links(self) -> tuple[Ints, Ints, Floats, Floats]:
         """Return each cell's four edges: their nodes, solid, area over length, and share of area."""
@@ -76,20 +86,23 @@ class Grid:
             (low_right, high_right),
         ]
         across, along = self._height / self._width / 2, self._width / self._height / 2
+        middle = (self._left + self._right) / 2
+        breadths = np.concatenate([middle, middle, self._left, self._right])
         return (
             np.concatenate([np.column_stack(pair) for pair in ends]),
             np.tile(self._fill, 4),
-            np.concatenate([across, across, along, along]),
-            np.tile(self._width * self._height / 4, 4),
+            np.concatenate([across, across, along, along]) * breadths,
+            np.tile(self._width * self._height / 4, 4) * breadths,
         )
 
     def integral(self, per_solid: Sequence[float]) -> Floats:
         """Return what each node has of something that the solids have per m³."""
         quarter = np.asarray(per_solid)[self._fill] * self._width * self._height / 4
-        return np.bincount(np.concatenate(self._corners), np.tile(quarter, 4), self.size).astype(np.float64)
+        shares = np.tile(np.append(quarter * self._left, quarter * self._right), 2)
+        return np.bincount(np.concatenate(self._corners), shares, self.size).astype(np.float64)
 
     def exposure(self, air: str) -> tuple[Floats, Floats]:
-        """Return each node's length of vertical and of horizontal surface towards an air."""
+        """Return each node's area of vertical and of horizontal surface towards an air."""
         aired = self.cells == (self.fills.index(air) if air in self.fills else -2)
         lengths = []
         for solid, open_, nodes, lines in (
@@ -99,7 +112,10 @@ class Grid:
             rows, columns = np.nonzero((solid[:, :-1] & open_[:, 1:]) | (open_[:, :-1] & solid[:, 1:]))
             ends = np.append(nodes[rows, columns + 1], nodes[rows + 1, columns + 1])
             lengths.append(np.bincount(ends, np.tile(np.diff(lines)[rows] / 2, 2), self.size))
-        return lengths[0].astype(np.float64), lengths[1].astype(np.float64)
+        padded = np.pad(self.x_m, 1, "edge")
+        centres_m = (padded[:-2] + 2 * self.x_m + padded[2:]) / 4  # of the stretches around the nodes
+        breadths = self.at_nodes(self.breadth(centres_m))
+        return lengths[0] * breadths, lengths[1] * breadths
 
     def area_m2(self, fill: str) -> float:
         filled = self.cells == (self.fills.index(fill) if fill in self.fills else -2)
@@ -107,6 +123,10 @@ class Grid:
 
     def holds(self, place: Coordinates) -> bool:
         return self._cell_of(place) is not None
+
+    def fill_at(self, place: Coordinates) -> str:
+        """Return the name of the solid at a place."""
+        return self.fills[self.cells[self._cell_of(place)]]
 
     def sampler(self, places: Sequence[Coordinates]) -> sp.csr_array:
         """Return the matrix that takes node values to these places, which lie in or on a solid."""

@@ -1,11 +1,11 @@
-"""Step a section with snow on it, or with water that freezes in it, implicitly in enthalpy."""
+"""Step a section with water that freezes in it, implicitly in enthalpy."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from slabwatch.arrays import Floats, Ints
+from slabwatch.arrays import Floats
 from slabwatch.models.conduction.reduced import AirForcing, Trace, follow
 from slabwatch.models.conduction.system import System
 
@@ -17,12 +17,9 @@ MAX_ITERATIONS = 4
 
 @dataclass
 class Stepper:
-    """`systems` differ only in their ties; `which` says which of them holds at each step."""
-
-    systems: Sequence[System]
-    which: Ints
+    system: System
     latent: Floats  # J/m at each node
-    _factorised: tuple[int, Floats, Callable[[Floats], Floats]] | None = field(default=None, init=False)
+    _factorised: tuple[Floats, Callable[[Floats], Floats]] | None = field(default=None, init=False)
 
     def follow(self, forcing: AirForcing, watch: Floats, keep: np.ndarray) -> Trace:
         start = self.periodic_state(forcing) if forcing.start is None else forcing.start
@@ -34,26 +31,26 @@ class Stepper:
     def enthalpy(self, temperature: Floats) -> Floats:
         """Return each node's enthalpy in J/m, counted from thawed ground at 0 °C."""
         frozen = np.clip(-temperature / FREEZING_RANGE_K, 0, 1)
-        return self.systems[0].capacity * temperature - self.latent * frozen
+        return self.system.capacity * temperature - self.latent * frozen
 
     def states(self, forcing: AirForcing, start: Floats, steps: int) -> Iterator[Floats]:
         """Yield each step's state.
 
         Enthalpy moves by what the linearised equations carry, so energy is conserved at any iteration.
         """
-        capacity, temperature = self.systems[0].capacity, start
+        capacity, temperature = self.system.capacity, start
         freezing_capacity = capacity + self.latent / FREEZING_RANGE_K
         held = self.enthalpy(start)
         yield start
         for step in range(1, steps + 1):
-            system, before = self.systems[self.which[step]], held
+            system, before = self.system, held
             for _ in range(MAX_ITERATIONS):
                 freezing = (temperature < 0) & (temperature > -FREEZING_RANGE_K)
                 slope = np.where(freezing, freezing_capacity, capacity) / forcing.step_s
                 load = (
                     system.ties @ forcing.airs[step] + slope * temperature - (held - before) / forcing.step_s
                 )
-                linear = self._solver(int(self.which[step]), slope)(load)
+                linear = self._solver(slope)(load)
                 held = held + slope * forcing.step_s * (linear - temperature)
                 cold = np.minimum(held / freezing_capacity, (held + self.latent) / capacity)
                 temperature = np.maximum(held / capacity, cold)
@@ -61,11 +58,10 @@ class Stepper:
                     break
             yield temperature
 
-    def _solver(self, which: int, slope: Floats) -> Callable[[Floats], Floats]:
-        last = self._factorised
-        if last is None or last[0] != which or not np.array_equal(last[1], slope):
-            last = self._factorised = (which, slope, self.systems[which].solver(slope))
-        return last[2]
+    def _solver(self, slope: Floats) -> Callable[[Floats], Floats]:
+        if self._factorised is None or not np.array_equal(self._factorised[0], slope):
+            self._factorised = (slope, self.system.solver(slope))
+        return self._factorised[1]
 
     def periodic_state(self, forcing: AirForcing) -> Floats:
         """Find the yearly cycle.
@@ -73,8 +69,8 @@ class Stepper:
         Deep ground takes decades to settle, so each year's gain is taken to its steady end.
         """
         year, size = forcing.steps_per_year, len(self.latent)
-        start = follow(self.systems[0], forcing, np.zeros((0, size)), np.array([0])).kept[0]
-        settle = self.systems[0].solver(0.0)
+        start = follow(self.system, forcing, np.zeros((0, size)), np.array([0])).kept[0]
+        settle = self.system.solver(0.0)
         for _ in range(SPIN_UP_YEARS):
             for end in self.states(forcing, start, year):  # noqa: B007
                 pass

@@ -66,8 +66,8 @@ class System:
         matrix = self.conductance + sp.diags_array(2j * np.pi / period_s * self.capacity)
         return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(self.ties @ amplitudes + 0j)
 
-    def heat_flows(self, temperatures: Floats, airs: Floats) -> Floats:
-        """Return the heat flow in W/m from each air into the section."""
+    def heat_flows(self, temperatures: NDArray, airs: Floats) -> NDArray:
+        """Return the heat flow in W/m from each air into the section, steady or as a complex amplitude."""
         return self.ties.sum(axis=0) * airs - temperatures @ self.ties
 
 

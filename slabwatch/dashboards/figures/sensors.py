@@ -1,0 +1,79 @@
+"""Draw each sensor beside its models, and the sensors of each measuring line together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from slabwatch.analysis.lines import measuring_lines
+from slabwatch.config.instruments import STATES
+from slabwatch.dashboards.figures.fluxes import MODELS
+from slabwatch.dashboards.plotting import AXES, NAMES, Entry, Figure, events_since, line, time_layout
+from slabwatch.findings import Findings
+from slabwatch.tables import runs
+
+# Points of all lines together, which keep the page under 10 MB.
+READING_POINTS, MODEL_POINTS, MAX_POINTS = 70_000, 50_000, 3000
+
+
+@dataclass(frozen=True)
+class _Traces:
+    """Each trace names its rows in the results, so that a served page can fetch them all."""
+
+    found: Findings
+    compared: dict[tuple[str, str, str], pd.DataFrame]  # by point, quantity and model
+    reading_limit: int | None
+    model_limit: int | None
+
+    def measured(self, point: str, quantity: str, colour: str) -> dict[str, Any]:
+        trace = line(
+            self.found.site, self.found.readings.sound(point, quantity), point, colour, self.reading_limit
+        )
+        return trace | {"meta": {"point": point, "quantity": quantity, "column": "value"}}
+
+    def modelled(self, point: str, quantity: str) -> Iterator[dict[str, Any]]:
+        for model, colour in MODELS.items():
+            rows = self.compared.get((point, quantity, model))
+            for column, how, dash in (("modelled", "as described", "dot"), ("fitted", "fitted", "solid")):
+                if rows is not None and pd.notna(rows[column].iloc[0]):
+                    name, style = f"{model.upper()}, {how}", {"dash": dash, "width": 1.1}
+                    trace = line(self.found.site, rows[column], name, colour, self.model_limit, **style)
+                    yield trace | {
+                        "meta": {"point": point, "quantity": quantity, "column": column, "model": model}
+                    }
+
+    def figure(self, points: list[str], quantity: str, is_line: bool) -> Figure:
+        found = self.found
+        if is_line:
+            data = [self.measured(point, quantity, found.colours[point]) for point in points]
+        else:
+            data = [self.measured(points[0], quantity, "#1b2430"), *self.modelled(points[0], quantity)]
+        first = min(found.readings.sound(point, quantity).index[0] for point in points)
+        events = events_since(found.events(found.site.points[points[-1]].zone), first)
+        return Figure(data, time_layout(found.site, AXES[quantity], events))
+
+
+def entries(found: Findings, is_thinned: bool) -> Iterator[Entry]:
+    sound = [sensor for sensor in found.sensors if len(found.readings.sound(*sensor))]
+    compared = {
+        key: table.iloc[rows].set_index("time")
+        for table in (found.columns.table, found.ground.table)
+        for key, rows in runs(table, "point", "quantity", "model").items()
+    }
+    limits = (READING_POINTS // max(len(sound), 1), MODEL_POINTS // 2 // max(len(compared), 1))
+    traces = _Traces(found, compared, *(min(limit, MAX_POINTS) if is_thinned else None for limit in limits))
+    for one in (one for zone in found.site.zones for one in measuring_lines(found.site, zone)):
+        for quantity in STATES:
+            if points := [point for point in one.points if (point, quantity) in sound]:
+                make = partial(traces.figure, points, quantity, True)
+                yield Entry("sensors", line_pick(one.name), f"{line_pick(one.name)}: {NAMES[quantity]}", make)
+    for point, measured in sound:
+        yield Entry(
+            "sensors", point, f"{point}: {NAMES[measured]}", partial(traces.figure, [point], measured, False)
+        )
+
+
+def line_pick(name: str) -> str:
+    return f"Line in {name}"
