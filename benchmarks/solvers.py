@@ -21,6 +21,7 @@ from slabwatch.files import DATA
 from slabwatch.models.column import Column, Forcing
 from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.ground import GroundSection
+from slabwatch.models.ground_surface import Weather, felt_air
 from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
 from validation.forecasts import forecast, taken_in, trials
@@ -118,7 +119,13 @@ def _ground() -> Iterator[Result]:
     days = np.arange(2 * 365 * 3 + 1) / 3
     outdoors = 5 - 11 * np.sin(2 * np.pi * days / 365) + 4 * np.sin(2 * np.pi * days / 9)
     system, start = section.system({}), np.full(section.grid.size, 5.0)
-    forcing = AirForcing(np.column_stack([21 - 16 * np.exp(-days / 5), outdoors]), step_s, start)
+    weather = Weather(outdoors, 1.5 + 0 * days, 10 * np.maximum(outdoors + 6, 0), np.nan * days, step_s)
+
+    def forced() -> AirForcing:
+        airs = [21 - 16 * np.exp(-days / 5), outdoors, felt_air(weather, section.footing.soil)]
+        return AirForcing(np.column_stack(airs), step_s, start)
+
+    forcing = forced()
     watch = section.grid.sampler([(x, -depth) for x in (0.3, 1, 2, 3.4) for depth in (0.28, 0.6, 1)])
 
     def stepped() -> Floats:
@@ -130,7 +137,7 @@ def _ground() -> Iterator[Result]:
         return np.array(rows)
 
     def reduced() -> Floats:
-        return follow(section.system({}), forcing, watch.toarray()).watched
+        return follow(section.system({}), forced(), watch.toarray()).watched
 
     theirs_s, ours_s = best_s(stepped), best_s(reduced)
     yield Result(

@@ -1,11 +1,11 @@
 import pytest
 
-from validation import bridges, drying, heated_floors, hot_box, standards
+from validation import bridges, drying, ground, heated_floors, hot_box, standards
 
 ASSERTED = [
     *standards.TABLES,
     *bridges.TABLES,
-    hot_box.board,
+    *[ground.bestest, ground.in_three_dimensions, hot_box.board],
     *[drying.drying_times, drying.mixes, drying.pipe_temperatures],
     *[heated_floors.floor_heating, heated_floors.equivalent_rh, heated_floors.mould_growth],
 ]

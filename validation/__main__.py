@@ -14,6 +14,7 @@ from validation import (
     drying,
     field_sites,
     forecasts,
+    ground,
     heated_floors,
     hot_box,
     standards,
@@ -21,6 +22,7 @@ from validation import (
 
 CHAPTERS: dict[str, list[Table]] = {
     "Standards": standards.TABLES,
+    "The ground": [ground.bestest, ground.in_three_dimensions],
     "Drying and pipes (Leivo & Rantala 2005)": drying.TABLES,
     "Under the covering": [covered.long_run],
     "Forecast": [*forecasts.SIMULATED, forecasts.beam],
@@ -30,6 +32,7 @@ CHAPTERS: dict[str, list[Table]] = {
     "Sites A-D (Leivo & Rantala 2005)": [field_sites.measured_ranges],
 }
 REFERENCES: dict[Table, str] = {**dict.fromkeys(forecasts.SIMULATED, "Aim"), hot_box.board: "By hand"}
+REFERENCES[ground.in_three_dimensions] = "In 3D"
 OPENING = """# Validation
 
 Each standard case and each source figure beside slabwatch's. `make validation` (or `python -m validation`)

@@ -137,11 +137,13 @@ def _score(path: Path, model: str, days: pd.DataFrame) -> FluxScore:
 
 
 def _dry_days(site: Site, readings: Readings, zone: str, comparison: pd.DataFrame) -> list[DryDay]:
-    """Return the days of each probe at the assessment depth."""
+    """Return the days of the probes that lie nearest the assessment depth."""
     rules, keys, found = zone_rules(site, zone), site.zones[zone], []
     parts = runs(comparison, "point", "quantity")
-    for name in slab_points(site, zone):
-        if (name, "rh") in parts and rules.limits[0] in rules.limits_at(site.points[name].depth_mm or 0):
+    probes = [name for name in slab_points(site, zone) if (name, "rh") in parts]
+    off_mm = {name: abs(1000 * site.points[name].depth_m - rules.limits[0].depth_mm) for name in probes}
+    for name in probes:
+        if off_mm[name] <= min(off_mm.values()) + 5:
             rows = since(comparison.iloc[parts[name, "rh"]].set_index("time"), None, keys.coated)
             target_rh = rules.limits[0].rh - site.uncertainty_rh(name, readings.as_of)
             daily = (

@@ -17,15 +17,18 @@ from slabwatch.files import write_bytes
 @dataclass
 class Gallery:
     is_simulated: bool
-    views: dict[str, dict[str, list[dict[str, Any]]]] = field(default_factory=dict)  # by view and pick
+    views: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     arrays: list[dict[str, Any]] = field(default_factory=list)
     _numbers: dict[tuple[Any, ...], int] = field(default_factory=dict)
 
-    def add(self, view: str, pick: str, title: str, figure: Figure) -> None:
+    def add(self, view: str, picks: list[str], title: str, figure: Figure) -> None:
         follows = figure.follows_range and figure.layout["xaxis"].get("type") == "date"
         spec = {"data": figure.data, "layout": figure.layout, "frames": figure.frames, "follows": follows}
-        shown = {"title": title, "caption": figure.caption, "is_simulated": self.is_simulated}
-        self.views.setdefault(view, {}).setdefault(pick, []).append(shown | {"spec": self._packed(spec)})
+        shown = {"title": title, "picks": picks, "caption": figure.caption, "is_simulated": self.is_simulated}
+        self.views.setdefault(view, []).append(shown | {"spec": self._packed(spec)})
+
+    def picks(self, view: str) -> list[str]:
+        return list(dict.fromkeys(figure["picks"][0] for figure in self.views.get(view, [])))
 
     def _packed(self, value: Any) -> Any:
         if isinstance(value, dict):
@@ -49,6 +52,6 @@ def write_figures(
     """Write a page of figures, with any heat flows in W/m under them."""
     gallery = Gallery(is_simulated)
     for name, figure in figures.items():
-        gallery.add("", "", name, figure)
+        gallery.add("", [], name, figure)
     page = render("drawing.html", title=title, gallery=gallery, is_simulated=is_simulated, flows=flows)
     write_bytes(path, with_plotly(page))

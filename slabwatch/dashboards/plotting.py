@@ -44,6 +44,7 @@ class Entry(NamedTuple):
     pick: str  # the figures of one pick are shown together
     title: str
     make: Callable[[], Figure]
+    also: tuple[str, ...] = ()  # other picks that show it
 
 
 def label(text: object) -> str:

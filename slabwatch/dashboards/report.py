@@ -97,7 +97,7 @@ def _gallery(found: Findings, notes: list[Note]) -> Gallery:
     gallery = Gallery(found.site.is_simulated)
     for entry in catalogue(found, notes, is_thinned=True):
         with isolated(notes, f'The figure "{entry.title}"'):
-            gallery.add(entry.view, entry.pick, entry.title, entry.make())
+            gallery.add(entry.view, [entry.pick, *entry.also], entry.title, entry.make())
     return gallery
 
 

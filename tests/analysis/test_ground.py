@@ -16,8 +16,11 @@ SITE = """
 name = "Ground"
 timezone = "UTC"
 building = { length_m = 20, width_m = 20 }
-foundation = { soil = { material = "till", conductivity = 1.6, heat_capacity = 2e6 }, start = "periodic" }
 sources.logger.files = "exports/*.csv"
+[foundation]
+soil = { material = "till", conductivity = 1.6, heat_capacity = 2e6 }
+start = "periodic"
+snow_mm = 0
 [zones.floor]
 layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thickness_mm = 100 }]
 %s
@@ -76,9 +79,9 @@ def test_the_heat_that_leaves_the_slab_enters_the_ground(tmp_path):
         tmp_path, "heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-03-01 }"
     )
     above, outdoors = (measured_side(site, readings, "floor", name, True) for name in ("room", "out"))
-    setup = ground_setup(site, "floor", above, outdoors)
+    setup = ground_setup(site, readings, "floor", above, outdoors)
     coupled, line = couple(site, readings, "floor", setup), Line("floor", None, None, ())
-    watch = setup.section.grid.sampler([(5, -0.09), (5, -0.18)]).toarray()
+    watch = setup.section.grid.sampler([(10, -0.09), (10, -0.18)]).toarray()
     upper, under = setup.section.follow(
         setup.forcing(coupled.room).on(setup.section, {}), {}, watch
     ).watched.T
@@ -105,3 +108,18 @@ def test_a_heated_slab_with_no_insulation_settles_too_or_says_that_it_did_not(tm
     monkeypatch.setattr("slabwatch.models.coupling.MAX_ROUNDS", 2)
     (note,) = model_ground(*readings_of(tmp_path, day(500))).notes
     assert (note.level, "did not agree in 2 rounds" in note.text) == ("warning", True)
+
+
+def test_snow_warms_the_winter_ground_and_groundwater_holds_the_deep(tmp_path):
+    far_outside(tmp_path)
+    description = tmp_path / "site.toml"
+    bare = description.read_text().split("g1 =")[0]
+
+    def coldest(keys):
+        description.write_text(bare.replace("snow_mm = 0", keys))
+        return model_ground(*readings_of(tmp_path, day(500))).table.modelled.min()
+
+    assert coldest("snow_mm = 0") + 1 < coldest("") < coldest("snow_mm = 1000")
+    # The sensor is 1 m deep, so 10 mm over the groundwater.
+    held = coldest("groundwater = { depth_mm = 1010, temperature = 9 }")
+    assert held == pytest.approx(9, abs=0.2)

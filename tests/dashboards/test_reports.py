@@ -1,17 +1,20 @@
 import hashlib
 import json
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import slabwatch
 from slabwatch.config.site import load_site
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.demo.sites import write_example
-from tests.helpers import day, readings_of
+from tests.helpers import day, readings_of, serving, watched_page
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>Ж"
 
@@ -45,29 +48,87 @@ def test_the_first_screen_answers_the_contractor(site, page, language, answer):
         assert box["y"] + box["height"] < page.viewport_size["height"]
 
 
-@pytest.mark.parametrize("report", ["index.html", "history/2025-04-11/index.html"])
-def test_the_report_draws_its_figures_from_a_file(site, page, report):
-    page.goto((site / "reports" / report).as_uri())
-    figures = page.locator("figure").all()
-    assert len(figures) > 15
-    for figure in figures if report == "index.html" else figures[:1]:
-        figure.scroll_into_view_if_needed()
-        figure.locator(".xtitle").first.wait_for()
-    assert MARKUP in page.locator("figure .legendtext").all_text_contents()
+def test_the_report_answers_first_and_no_view_is_long(site, page):
+    page.goto((site / "reports" / "index.html").as_uri())
+    assert page.locator(".answers dt").all_inner_texts() == [
+        "Coating",
+        "Heat",
+        "Moisture",
+        "Models",
+        "Sensors",
+    ]
+    assert "Expected ready around" in page.inner_text(".answers")
+    for tab in page.locator(".views a").all()[1:]:
+        tab.click()
+        page.wait_for_selector(f"{tab.get_attribute('href').replace('#', '[data-view=')}]:not(.away)")
+        assert page.locator("figure:visible").count() == page.locator(".js-plotly-plot:visible").count()
+        assert page.evaluate("document.body.scrollHeight < 3.2 * innerHeight")
     assert page.locator("img").count() == 0
 
 
-def test_the_slider_moves_the_section_and_printing_draws_everything(site, page):
-    page.goto((site / "reports" / "index.html").as_uri())
-    ground = page.locator("figure", has_text="the ground").first
-    ground.scroll_into_view_if_needed()
-    last = ground.locator(".contourfill").first.inner_html()
-    ground.locator("input").fill("0")
-    assert ground.locator("output").inner_text() == "2025-01-31"
-    assert ground.locator(".contourfill").first.inner_html() != last
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(".js-plotly-plot").count() == page.locator("figure").count()
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
+def test_the_map_picks_and_one_time_range_holds_and_figures_can_be_saved(site, page):
+    page.goto((site / "reports" / "history/2025-04-11/index.html").as_uri() + "#sensors")
+    page.locator(".map a", has_text=f"{MARKUP}:").locator("circle").click()
+    figure = page.locator("figure:visible").first
+    expect(figure.locator("b")).to_have_text(f"{MARKUP}: temperature")
+    assert figure.locator(".legendtext").all_text_contents()[:2] == [MARKUP, "2D, as described"]
+    page.locator("[data-bound]").first.fill("2025-03-01")
+    page.click(".views a[href='#heat']")
+    page.wait_for_selector("[data-view=heat] .js-plotly-plot")
+    figure = page.locator("figure:visible").first
+    assert figure.locator(".plot").evaluate("plot => plot.layout.xaxis.range[0]") == "2025-03-01"
+    saved = {}
+    for kind in ("csv", "svg"):
+        with page.expect_download() as download:
+            figure.locator(f"[value={kind}]").click()
+        saved[kind] = download.value.path()
+    assert "living-room: heat flux (simulated)" in saved["svg"].read_text()
+    rows, trace = (
+        pd.read_csv(saved["csv"]),
+        slabwatch.open_site(site).figure("living-room: heat flux").data[0],
+    )
+    assert rows[rows.series == trace.name].iloc[:, 2].tolist() == pytest.approx(trace.y, 1e-5, nan_ok=True)
+    assert rows.simulated.all()
+
+
+def test_the_slider_moves_the_section_and_printing_draws_every_view(site, browser):
+    with watched_page(browser, 1280, 800) as page:
+        page.goto((site / "reports" / "index.html").as_uri() + "#sections")
+        ground = page.locator("figure:visible", has_text="the ground")
+        last = ground.locator(".contourfill").first.inner_html()
+        ground.locator("input").fill("0")
+        assert ground.locator("output").inner_text() == "2025-01-31"
+        assert ground.locator(".contourfill").first.inner_html() != last
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.emulate_media(media="print")
+        assert page.locator("[data-view]:visible").count() == 8
+        assert page.locator("figure:visible").count() == page.locator(".js-plotly-plot:visible").count() > 15
+
+
+def test_a_served_zoom_fetches_every_reading(site, browser):
+    with serving(site) as url, watched_page(browser, 1280, 800) as page:
+        page.goto(f"{url}/sites/{site.name}/index.html#sensors")
+        page.select_option("[data-view=sensors] select", label="room")
+        with page.expect_response(
+            lambda reply: "series?" in reply.url and "quantity=rh" in reply.url
+        ) as reply:
+            page.locator("[data-bound]").first.fill("2025-04-01")
+        table = slabwatch.open_site(site).table("readings")
+        wanted = table.query("point == 'room' and quantity == 'rh' and flag == '' and time >= '2025-03-31'")
+        assert reply.value.json()["y"] == wanted.value.tolist()
+
+
+def test_every_figure_comes_from_the_api_and_the_notebook_runs(site):
+    results = slabwatch.open_site(site)
+    names = results.figure_names()
+    assert len(set(names)) == len(names) == (site / "reports" / "index.html").read_text().count("<figure ")
+    assert all(len(results.figure(name).data[0].x) for name in names)
+    with pytest.raises(slabwatch.SlabwatchError, match="Did you mean"):
+        results.figure("living room: heat flux")
+    notebook, made = json.loads((Path(__file__).parents[2] / "docs" / "figures.ipynb").read_text()), {}
+    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
+        exec("".join(cell["source"]).replace('"slabwatch-demo/drying-today"', repr(str(site))), made)
+    assert made["figure"].layout.title.text == "living-room: heat flux (simulated)"
 
 
 @pytest.mark.parametrize(
@@ -81,7 +142,7 @@ def test_the_slider_moves_the_section_and_printing_draws_everything(site, page):
 def test_the_record(site, language, words):
     pages = PdfReader(site / "reports" / f"record-1-living-room.{language}.pdf").pages
     text, export = " ".join(page.extract_text() for page in pages), site / "exports" / "simulated-slab-2.dat"
-    assert len(pages) <= 2
+    assert len(pages) <= 3
     assert [
         word
         for word in [*words, "Ж", "NaCl", hashlib.sha256(export.read_bytes()).hexdigest()]
@@ -89,8 +150,9 @@ def test_the_record(site, language, words):
     ] == []
 
 
-def test_seasons_can_be_compared(site, cli):
-    (season,) = json.loads(cli("compare", site, "--json").out)
+def test_sites_can_be_compared(site, cli, tmp_path):
+    (season,) = json.loads(cli("compare", site, "--json", "--draw", tmp_path / "all.html").out)
+    assert "living-room: middle" in (tmp_path / "all.html").read_text()
     assert (season["name"], season["days"], season["simulated"]) == ("2024–2025", 71, True)
     assert season["total_kwh"] == pytest.approx(150 * season["mean_kwh_m2"])
 

@@ -13,11 +13,12 @@ from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.conduction.stepped import Stepper
 from slabwatch.models.conduction.system import Surface, assemble
 from slabwatch.models.ground import Footing, GroundSection, frost_depth_m
+from slabwatch.models.ground_surface import Weather, felt_air, snow_depth_m
 from slabwatch.models.materials.layers import Layer, Material
 
 SOIL, NONE = Material("soil", 2.0, 2e6, "ground"), np.zeros(0, int)
 FOOTING = Footing(
-    [Layer(Material("slab", 1.7, 2e6), 0.1), Layer(Material("foam", 0.04, 2e4), 0.1)], SOIL, 6.0, 0.2
+    [Layer(Material("slab", 1.7, 2e6), 0.1), Layer(Material("foam", 0.04, 2e4), 0.1)], SOIL, np.inf, 6.0, 0.2
 )
 
 
@@ -67,7 +68,7 @@ def test_a_periodic_start_is_the_analytic_wave():
 
 def test_the_frost_line_follows_neumanns_solution():
     (grid, system), latent = half_space(0.01, 1.05), 1e8
-    stepper = Stepper([system], np.zeros(401, int), grid.integral([latent]))
+    stepper = Stepper(system, grid.integral([latent]))
     last = list(
         stepper.states(AirForcing(np.full((401, 1), -10.0), DAY_S / 4), np.full(grid.size, 1e-3), 400)
     )[-1]
@@ -80,7 +81,7 @@ def test_the_frost_line_follows_neumanns_solution():
 def test_freezing_conserves_energy():
     grid, system = half_space(0.02, 1.3)
     stepper, airs = (
-        Stepper([system], np.zeros(61, int), grid.integral([1e8])),
+        Stepper(system, grid.integral([1e8])),
         8 * np.sin(np.arange(61) / 5)[:, None],
     )
     system.ties[:] = system.ties.clip(max=0.1)
@@ -93,20 +94,51 @@ def test_freezing_conserves_energy():
     )
 
 
-def test_snow_and_freezing_each_keep_the_winter_ground_warmer():
-    day = np.arange(150)
-    airs, coldest = np.column_stack([np.full(150, 20.0), 3 - 15 * np.sin(np.pi * day / 150)]), []
-    for options in ({}, {"snow_m": 0.3}, {"freezing": True, "soil": replace(SOIL, freezing_water=200)}):
+def test_a_round_section_conducts_as_a_cylinder_does():
+    boxes = [Box((-3, 0), (0, 1), "soil"), Box((-4, -3), (0, 1), "out"), Box((0, 0.5), (0, 1), "in")]
+    grid = Grid.graded(boxes, ["soil"], 0.02, 1.1, taper=1.0)  # the radius is 1 m at x = 0, and 4 m outside
+    system, airs = assemble(grid, {"soil": SOIL}, {"in": Surface(0, 0), "out": Surface(0.1, 0)}), np.eye(2)[0]
+    flow = system.heat_flows(system.steady(airs), airs)[0]
+    assert flow == pytest.approx(1 / (np.log(4) / 2.0 + 0.1 / 4), rel=0.005)
+    assert system.capacity.sum() == pytest.approx(2e6 * (4**2 - 1) / 2)
+
+
+def test_snow_piles_up_in_the_cold_and_melts_by_degree_days():
+    air = np.repeat([5.0, -5.0, 2.0], [10, 25, 20])
+    depths_m = snow_depth_m(air, np.full(55, 2.0), DAY_S)
+    # 50 mm of water is 0.2 m of snow, and each day at 2 °C melts 7 mm.
+    assert depths_m[[9, 34, 39, 42]] == pytest.approx([0, 0.2, 0.06, 0])
+
+
+def test_the_surface_feels_the_sun_when_bare_and_neither_frost_nor_thaw_under_deep_snow():
+    air, day = 4 - 12 * np.cos(2 * np.pi * np.arange(365) / 365), np.ones(365)
+    soil = replace(SOIL, freezing_water=200)
+    sunny = felt_air(Weather(air, 0 * day, 200 * day, 0 * day, DAY_S), soil)
+    assert sunny == pytest.approx(air + 0.4 * (0.77 * 200 - 50) / 20, abs=0.01)
+    snowy = felt_air(Weather(air, 0 * day, 65 * day, np.where(air < 0, 2.0, 0), DAY_S), soil)
+    assert -1.5 < snowy[air < -4].min() < snowy[air < -4].max() <= 0
+
+
+def test_freezing_keeps_the_winter_ground_warmer():
+    outdoors, coldest = 3 - 15 * np.sin(np.pi * np.arange(150) / 150), []
+    airs = np.column_stack([np.full(150, 20.0), outdoors, outdoors])
+    for options in ({}, {"freezing": True, "soil": replace(SOIL, freezing_water=200)}):
         section = GroundSection(replace(FOOTING, **options))
-        forcing, watch = (
-            AirForcing(airs, DAY_S, np.full(section.grid.size, 5.0)),
-            section.grid.sampler([(-3, -1.2)]).toarray(),
+        forcing = AirForcing(airs, DAY_S, np.full(section.grid.size, 5.0))
+        coldest.append(
+            section.follow(forcing, {}, section.grid.sampler([(-3, -1.2)]).toarray()).watched.min()
         )
-        coldest.append(section.follow(forcing, {}, watch, NONE).watched.min())
-    assert coldest[0] + 2 < min(coldest[1:])
+    assert coldest[0] + 2 < coldest[1]
+
+
+def test_a_half_spaces_periodic_heat_flow():
+    """Its amplitude is √(λCω) for each kelvin, an eighth of a period ahead."""
+    wave = half_space()[1].periodic(np.ones(1), YEAR_S)
+    flow = half_space()[1].heat_flows(wave, np.ones(1))[0] / 0.02
+    assert flow == pytest.approx(np.sqrt(2.0 * 2e6 * 2j * np.pi / YEAR_S), rel=0.01)
 
 
 def test_a_well_ventilated_crawl_space_leaves_only_the_floors_own_resistance():
     section = GroundSection(replace(FOOTING, crawl_height_m=0.8, air_changes_per_hour=1e4))
-    middle = section.system({}).steady(np.array([1.0, 0.0])) @ section.floor_weights(3, 3)
+    middle = section.system({}).steady(np.array([1.0, 0.0, 0.0])) @ section.floor_weights(3, 3)
     assert (1 - middle) / 0.17 == pytest.approx(1 / (0.17 + 0.1 / 1.7 + 0.1 / 0.04), rel=0.02)

@@ -41,7 +41,11 @@ def of_lines(found: Findings, is_thinned: bool) -> Iterator[Entry]:
                 field.isel(time=spread_rows(field.time.size, count)),
             )
             yield Entry(
-                "sensors", line_pick(name), f"{title} profiles", partial(_profiles, found, field, quantity)
+                "sensors",
+                line_pick(name),
+                f"{title} profiles",
+                partial(_profiles, found, field, quantity),
+                tuple(json.loads(field.points)),
             )
             pick = f"{name}: by depth and time"
             yield Entry("sections", pick, f"{title} by depth and time", partial(_map, found, shown, quantity))

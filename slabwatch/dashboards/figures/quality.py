@@ -51,8 +51,8 @@ def _calendar(found: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figur
         | {"marker": {"symbol": "square", "size": 12, "color": colour, "line": {"width": 1, "color": "#777"}}}
         for name, colour in STATES.items()
     ]
-    layout = time_layout(found.site, "", type="category", autorange="reversed") | {
-        "height": 150 + min(14 * len(every), 1100)
+    layout = time_layout(found.site, "", type="category", autorange="reversed", tickfont={"size": 9}) | {
+        "height": 150 + min(14 * len(every), 1200)
     }
     return Figure([heatmap, *keys], layout, f"Each cell is {days} day{'s' * (days > 1)}.")
 

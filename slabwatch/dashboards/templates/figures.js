@@ -70,10 +70,10 @@ function follow() {
   const current = views.find((view) => view.dataset.view === name) ?? views[0];
   for (const view of views) {
     view.classList.toggle("away", view !== current);
-    const picks = all("[data-pick]", view), chooser = view.querySelector("select");
+    const chooser = view.querySelector("select");
     if (!chooser) continue;
-    if (view === current && picks.some((one) => one.dataset.pick === pick)) chooser.value = pick;
-    picks.forEach((one) => one.classList.toggle("away", one.dataset.pick !== chooser.value));
+    if (view === current && [...chooser.options].some((one) => one.value === pick)) chooser.value = pick;
+    all("figure", view).forEach((one) => one.classList.toggle("away", !one.dataset.picks.includes(chooser.value)));
     all("svg a", view).forEach((mark) => mark.classList.toggle("chosen", mark.getAttribute("href").endsWith(`/${chooser.value}`)));
   }
   all(".views a").forEach((tab) => (tab.ariaCurrent = tab.hash === `#${current.dataset.view}` ? "page" : null));
