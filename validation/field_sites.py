@@ -24,11 +24,11 @@ def measured_ranges() -> Iterator[Figure]:
     """Measured ranges against the simulated example sites.
 
     Only these ranges survive. Our weather is made up, and the rooms' climates, the buildings' sizes and the
-    sensors' exact places are assumed, so none of this is a test. Our ground is mostly colder: its surface
-    follows the air, where real ground lies under snow in winter and in the sun in summer. That also dries
-    our slabs downward faster, most of all at B, whose real fill was nearly as warm as its slab. The fills'
-    ranges are from 2004 on. Site D has no surviving figures, except that its edge lost more than its
-    middle.
+    sensors' exact places are assumed, so none of this is a test. The snow and the sun are those that
+    follow from the air alone. B's real fill swung twice as much as ours and was nearly as warm as its slab in
+    winter, so our slab there dries downward much faster. Our crawl space at C is too warm in winter, and its
+    ventilation is a guess. The fills' ranges are from 2004 on. Site D has no surviving figures, except that
+    its edge lost more than its middle.
     """
     a, b, c, d = (simulated(f"site-{letter}") for letter in "abcd")
     for name, signals, point, low, high in (

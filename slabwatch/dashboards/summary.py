@@ -71,11 +71,9 @@ def _moisture(found: Findings) -> Iterator[str]:
                 for period in found.fluxes.upward
                 if (period.zone, period.upper, period.lower) == one.path[:3]
             ]
-            way, where = (
-                "downward" if one.mean > 0 else "upward",
-                " through the insulation" * one.through_insulation,
-            )
-            said = f"{zone}: Vapour moves {way}{where}, {abs(one.mean) * 1000 * DAY_S:.2g} g/m² a day on average."
+            way = "downward" if one.mean > 0 else "upward"
+            way += " through the insulation" * one.through_insulation
+            said = f"{zone}: Vapour moves {way}, {abs(one.mean) * 1000 * DAY_S:.2g} g/m² a day on average."
             if rising:
                 days = sum((period.last - period.first).days + 1 for period in rising)
                 said += f" It rose on {days} days, last on {shown(rising[-1].last, 'en')}."

@@ -64,6 +64,11 @@ class Footing:
         return self.plinth.width_m if self.plinth else WALL_M
 
     @property
+    def base_m(self) -> float:
+        """Return how far under the ground outside the soil can be modelled."""
+        return self.groundwater_m or np.inf
+
+    @property
     def characteristic_width_m(self) -> float:
         """Return B′ of ISO 13370, which is twice the area over the perimeter."""
         return 1 / (1 / self.length_m + 1 / self.width_m)

@@ -1,4 +1,5 @@
 import hashlib
+import html
 import json
 from pathlib import Path
 
@@ -87,7 +88,9 @@ def test_the_map_picks_and_one_time_range_holds_and_figures_can_be_saved(site, p
         pd.read_csv(saved["csv"]),
         slabwatch.open_site(site).figure("living-room: heat flux").data[0],
     )
-    assert rows[rows.series == trace.name].iloc[:, 2].tolist() == pytest.approx(trace.y, 1e-5, nan_ok=True)
+    assert rows[rows.series == html.unescape(trace.name)].iloc[:, 2].tolist() == pytest.approx(
+        trace.y, 1e-5, nan_ok=True
+    )
     assert rows.simulated.all()
 
 
@@ -135,7 +138,7 @@ def test_every_figure_comes_from_the_api_and_the_notebook_runs(site):
     ("language", "words"),
     [
         ("en", ["No spot reading", "Signature", "Simulated"]),
-        ("fi", ["Allekirjoitus"]),
+        ("fi", ["Allekirjoitukset"]),
         ("sv", ["Underskrift"]),
     ],
 )

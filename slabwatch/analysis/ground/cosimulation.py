@@ -31,7 +31,10 @@ def underside(setup: GroundSetup, line: Line) -> Coordinates:
     layers = [*footing.layers, Layer(footing.soil, 100.0)]
     resistances = np.cumsum([0, *(thermal_resistance([layer]) for layer in layers)])
     deep_enough_m = float(np.interp(MIN_RESISTANCE, resistances, faces_m(layers)))
-    return setup.section.place(line.edge_distance_m, max(ground_top_m(footing.layers), deep_enough_m))
+    depth_m = max(ground_top_m(footing.layers), deep_enough_m)
+    return setup.section.place(
+        line.edge_distance_m, min(depth_m, footing.floor_above_ground_m + footing.base_m - FILM_M)
+    )
 
 
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:

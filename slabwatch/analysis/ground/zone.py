@@ -170,7 +170,7 @@ class ZoneGround:
 
     @property
     def _frost_depths_m(self) -> Floats:
-        """Return the mesh's depths under the ground outside, down to 6 m."""
+        """Return the mesh's depths under the ground outside, down to 6 m or to the groundwater."""
         section = self.setup.section
         depths_m = -section.footing.floor_above_ground_m - section.grid.y_m[::-1]
-        return depths_m[(depths_m > -1e-9) & (depths_m < 6)]
+        return depths_m[(depths_m > -1e-9) & (depths_m < min(6, section.footing.base_m + 1e-9))]
