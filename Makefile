@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants fuzz benchmarks validation dictionary browser
+.PHONY: demo test lint mutants fuzz benchmarks validation dictionary programs
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
 
-test: .venv/installed browser
+test: .venv/installed programs
 	$(BIN)/python -m compileall -q slabwatch
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
@@ -26,7 +26,7 @@ mutants: .venv/installed
 fuzz: .venv/installed
 	$(BIN)/python -m tests.ingest.fuzz
 
-benchmarks: .venv/installed
+benchmarks: .venv/installed programs
 	$(BIN)/python -m benchmarks
 
 validation: .venv/installed
@@ -35,8 +35,8 @@ validation: .venv/installed
 dictionary: .venv/installed
 	$(BIN)/python docs/tables.py
 
-browser: .venv/installed
-	@sh tests/get-browser.sh $(BIN)
+programs: .venv/installed
+	@sh tests/get-programs.sh $(BIN)
 
 .venv/installed: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv

@@ -39,7 +39,8 @@ def write_text(target: Path, text: str) -> None:
 
 def append_lines(target: Path, lines: bytes) -> None:
     """Add whole lines, and return once they are on disk. A line that a crash cut short stays by itself."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    if is_new := not target.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("a+b") as file:
         if file.tell():
             file.seek(-1, os.SEEK_END)
@@ -47,6 +48,18 @@ def append_lines(target: Path, lines: bytes) -> None:
         file.write(lines)
         file.flush()
         os.fsync(file.fileno())
+    for folder in target.parents[:2] if is_new else ():
+        sync_folder(folder)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder survive a power cut, where the system has a way to."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def append_json(target: Path, *entries: Any) -> None:

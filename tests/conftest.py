@@ -27,7 +27,9 @@ os.environ |= {
 
 def pytest_collection_modifyitems(items):
     """The slow ones first, so that the workers finish together."""
-    items.sort(key=lambda item: item.path.parent.name not in ("engine", "pipelines", "web", "notices"))
+    items.sort(
+        key=lambda item: item.path.parent.name not in ("engine", "pipelines", "web", "notices", "hosting")
+    )
 
 
 @pytest.fixture

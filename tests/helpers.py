@@ -73,6 +73,30 @@ def write_site(path, table=None, zone="cast = 2025-01-01", probe="depth_mm = 32"
     return path
 
 
+LIVE_SITE = """
+name = "Live house"
+timezone = "Europe/Helsinki"
+zones.floor = {{ cast = 2025-01-01, layers = [{{ material = "concrete", thickness_mm = 80 }}] }}
+points.room = {{ source = "gateway", device = "room-1", air = "indoor" }}
+points.probe = {{ source = "gateway", device = "probe-1", zone = "floor", depth_mm = 32 }}
+[sources.gateway]
+live = true
+{source}
+"""
+
+
+def write_live_site(path, source=""):
+    path.mkdir(exist_ok=True)
+    (path / "site.toml").write_text(LIVE_SITE.format(source=source), encoding="utf-8")
+    return path
+
+
+def message(hour, rh, device="probe-1"):
+    """A plain message, some hours after day 100."""
+    time = f"{day(100) + timedelta(hours=hour):%Y-%m-%dT%H:%M:%SZ}"
+    return {"device": device, "time": time, "temperature": 20 + 0.05 * (-1) ** hour, "humidity": rh}
+
+
 def write_table(path, table, name="logger.csv"):
     table.to_csv(path / "exports" / name, index_label="time")
 
@@ -108,7 +132,7 @@ def wait_for(condition, what, seconds=240, every_s=0.05):
 
 
 @contextmanager
-def http_server(answer):
+def http_server(answer, tls=None):
     """On loopback. `answer` takes the path and the body, and returns a status and a text."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -127,6 +151,8 @@ def http_server(answer):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}"
@@ -135,9 +161,9 @@ def http_server(answer):
 
 
 @contextmanager
-def serving(root, *options, port=0, **environment):
+def serving(root, *options, port=0, command="serve", **environment):
     """Yields the server's address."""
-    arguments = ("serve", root, "--port", port, *options)
+    arguments = (command, root, "--port", port, *options)
     with start(*arguments, environment=environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             yield server.stdout.readline().split()[2].split("?")[0].rstrip("/")

@@ -51,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--cluster", metavar="ADDRESS", help="of a Dask scheduler whose workers see the same paths"
     )
-    run.add_argument("--no-notices", action="store_true", help="send no e-mail and call no webhook")
+    run.add_argument("--no-notices", action="store_true", help="send no notice of any kind")
 
     verdict = command("verdict", "show the last run's verdict for each slab", json=True)
     verdict.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
@@ -127,22 +127,33 @@ def build_parser() -> argparse.ArgumentParser:
     record.add_argument("number", metavar="NUMBER", help="as the record prints it")
 
     serve = command("serve", "serve the pages, where sites are made, measured and signed")
-    serve.add_argument(
-        "path", type=Path, metavar="PATH", help="a site, or a folder of sites, which may be new"
-    )
-    serve.add_argument("--phone", action="store_true", help="serve the local network, and show a QR code")
-    serve.add_argument("--host", help="default: loopback. Any other needs SLABWATCH_TOKEN")
-    serve.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
-    serve.add_argument("--port", type=int, default=8000)
-    serve.add_argument(
-        "--allow-host", action="append", default=[], metavar="NAME", help="a name that it is reached by"
-    )
+    host = command("host", "serve, and also run every site each night and when it changes")
+    for added in (serve, host):
+        added.add_argument("path", type=Path, metavar="PATH", help="a folder of sites, new or not, or a site")
+        added.add_argument("--phone", action="store_true", help="serve the local network, and show a QR code")
+        added.add_argument("--host", help="default: loopback. Any other needs SLABWATCH_TOKEN")
+        added.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
+        added.add_argument("--port", type=int, default=8000)
+        added.add_argument(
+            "--allow-host", action="append", default=[], metavar="NAME", help="a name that it is reached by"
+        )
+        least = "the least time between the runs that pushed readings start; default 60"
+        added.add_argument("--interval", type=float, default=60, metavar="MINUTES", help=least)
 
     daemon = command("daemon", "run every site each night and when it changes, with Dagster's UI")
     daemon.add_argument("sites", type=Path, metavar="SITES", help="a folder of sites")
-    daemon.add_argument("--at", default="02:00", metavar="HH:MM", help="the nightly run; default 02:00")
-    daemon.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
     daemon.add_argument("--port", type=int, default=3000)
+    for added in (host, daemon):
+        added.add_argument("--at", default="02:00", metavar="HH:MM", help="the nightly run; default 02:00")
+        added.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
+
+    doctor = command("doctor", "check the sites, the disk, the weather and the brokers; send a test notice")
+    doctor.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
+    doctor.add_argument("--no-notices", action="store_true", help="send no test notice")
+
+    backup = command("backup", "write sites into a zip file, during a run too")
+    backup.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
+    backup.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
 
     compare = command("compare", "set the sites' heat losses and fluxes side by side", json=True)
     compare.add_argument("--draw", type=Path, metavar="FILE.html", help="draw their heat and moisture fluxes")

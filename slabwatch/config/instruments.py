@@ -1,5 +1,6 @@
 """These tables of site.toml describe measuring: sources, points, calibrations and exclusions."""
 
+import re
 from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
@@ -74,8 +75,27 @@ class ClockCorrection(Period):
         return self
 
 
+def _broker_url(url: str) -> str:
+    if (
+        not (parts := re.fullmatch(r"mqtts?://([\w.-]+|\[[\w:]+\])(?::(\d+))?/?", url))
+        or int(parts[2] or 0) > 65535
+    ):
+        raise ValueError('write it like "mqtts://host:8883". A login comes from the environment: see login')
+    return url
+
+
+class Broker(Table):
+    url: Annotated[str, AfterValidator(_broker_url)]
+    topic: Annotated[str, Field(min_length=1)]
+    login: Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")] | None = None  # names the variables that hold it
+    ca_file: str | None = None  # for a broker whose certificate the system does not trust
+    client_id: str | None = None
+
+
 class Source(Table):
     files: Patterns = []
+    live: bool = False  # its readings are pushed
+    mqtt: Broker | None = None
     ignore: Patterns = []  # files that were taken in by mistake
     clock: ZoneName | None = None
     date_order: DateOrder | None = None
@@ -92,8 +112,10 @@ class Source(Table):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if bool(self.files) == bool(self.service):
-            raise ValueError('give either files, such as "exports/*.csv", or a service')
+        if self.mqtt and not self.live:
+            raise ValueError("mqtt needs live = true")
+        if bool(self.files or self.live) == bool(self.service):
+            raise ValueError('give either files, such as "exports/*.csv", or live = true, or a service')
         if self.service == "open-meteo" and None in (self.latitude, self.longitude):
             raise ValueError("open-meteo needs latitude and longitude")
         if self.service in ("fmi", "smhi") and self.station is None:

@@ -26,6 +26,7 @@ from slabwatch.config.instruments import (
     ZoneName,
 )
 from slabwatch.config.library import MaterialKeys, shipped, with_library
+from slabwatch.config.notices import NoticeKeys
 from slabwatch.config.structure import Building, Foundation, Zone
 from slabwatch.errors import UsageError
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
@@ -42,10 +43,6 @@ class Slab:
 
     def holds(self, depth_m: float) -> bool:
         return self.top_m - SAME_DEPTH_M <= depth_m <= self.bottom_m + SAME_DEPTH_M
-
-
-class NoticeKeys(Table):
-    email: list[Annotated[str, Field(pattern=r"^[^\s@,;<>]+@[^\s@,;<>]+$")]] = []
 
 
 class Site(Table):
@@ -67,6 +64,7 @@ class Site(Table):
     ) = None
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
+    keep_history: bool = False  # no dated copy is thinned out
 
     @property
     def coordinates(self) -> tuple[float, float] | None:
@@ -74,6 +72,10 @@ class Site(Table):
         places = [(self.latitude, self.longitude)]
         places += [(source.latitude, source.longitude) for source in self.sources.values()]
         return next(((north, east) for north, east in places if north is not None and east is not None), None)
+
+    @property
+    def live_sources(self) -> dict[str, Source]:
+        return {name: keys for name, keys in self.sources.items() if keys.live}
 
     @property
     def is_simulated(self) -> bool:

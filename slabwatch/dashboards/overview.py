@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
+from slabwatch.dashboards.history import keep_digest
 from slabwatch.dashboards.pages import URGENCY, render
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
@@ -99,8 +100,6 @@ def _scores(sites: list[Standing]) -> list[tuple[str, Summary]]:
 
 def write_digest(parent: Path) -> Path:
     sites, reports = [standing(folder) for folder in find_sites(parent)], parent / "reports"
-    write_text(
-        reports / "history" / f"{datetime.now():%Y-%m-%d}.html", overview_page(sites, "../../{}/reports/")
-    )
+    keep_digest(reports / "history", overview_page(sites, "../../{}/reports/"), date.today())
     write_text(reports / "index.html", overview_page(sites, "../{}/reports/"))
     return reports / "index.html"

@@ -31,12 +31,9 @@ def plotly_js() -> bytes:
     return source.replace(b"\r\n", b"\n").replace(b"</script", rb"<\/script")
 
 
-def with_plotly(page: str, link: str | None = None) -> bytes:
-    """Return a page with plotly.js in it, or else with a link to that. Its megabytes bypass the templates."""
-    if link is None:
-        return page.encode().replace(b"<!--plotly-->", b"<script>%b</script>" % plotly_js(), 1)
-    linked = page.replace("script-src ", "script-src 'self' ", 1)
-    return linked.replace("<!--plotly-->", f'<script src="{link}"></script>', 1).encode()
+def with_plotly(page: str) -> bytes:
+    """Return a page with plotly.js in it. Its megabytes bypass the templates."""
+    return page.encode().replace(b"<!--plotly-->", b"<script>%b</script>" % plotly_js(), 1)
 
 
 @cache

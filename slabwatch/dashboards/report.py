@@ -1,22 +1,20 @@
 """Write a site's reports folder: the full report, the contractor's pages and the measurement records."""
 
 import re
-import shutil
-import zlib
 from dataclasses import asdict
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from slabwatch.dashboards import history
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.figures.catalogue import catalogue
 from slabwatch.dashboards.figures.fluxes import KINDS
 from slabwatch.dashboards.figures.quality import flag_counts
 from slabwatch.dashboards.gallery import Gallery
-from slabwatch.dashboards.pages import URGENCY, plotly_js, render, with_plotly
+from slabwatch.dashboards.pages import URGENCY, render, with_plotly
 from slabwatch.dashboards.record.writing import record_name, write_record
 from slabwatch.dashboards.summary import answers
 from slabwatch.errors import Note, isolated, log
@@ -56,22 +54,12 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
         shared["answers"] = answers(found)
     page = render("report.html", **shared, found=found, notes=found.all_notes + notes)
     write_bytes(folder.report, with_plotly(page))
-    day = f"{site.local(found.readings.as_of):%Y-%m-%d}"
-    # What was told on a day is a record.
-    if not (is_replay and (reports / "history" / day).exists()):
-        with isolated(notes, "The dated copy"):
-            _keep_dated(reports, day, page)
+    with isolated(notes, "The dated copy"):
+        told = {one.zone: [one.status, one.confirmed] for one in found.verdicts.zones}
+        history.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
+        if not (site.keep_history or history.keeps_all()):
+            history.thin_copies(reports, date.today())
     return notes
-
-
-def _keep_dated(reports: Path, day: str, page: str) -> None:
-    """Keep the day's copy. The copies share one plotly.js, which is most of a report's size."""
-    history, shared = reports / "history", f"plotly-{zlib.crc32(plotly_js()):08x}.js"
-    if not (history / shared).exists():
-        write_bytes(history / shared, plotly_js())
-    write_bytes(history / day / "index.html", with_plotly(page, f"../{shared}"))
-    for path in [*reports.glob("floor.*.html"), *reports.glob("record-*.pdf")]:
-        shutil.copyfile(path, history / day / path.name)
 
 
 def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, Any]:

@@ -152,6 +152,8 @@ def _item(value: Any, parent: Any, depth: int) -> Any:
     if not isinstance(value, dict):
         return value
     is_inline = depth > 2 or (isinstance(parent, InlineTable | Array) and not isinstance(parent, AoT))
+    # Beside `points.a = { ... }`, a header would take in the keys that follow it.
+    is_inline |= depth == 2 and isinstance(parent, Mapping) and InlineTable in map(type, parent.values())
     table = tomlkit.inline_table() if is_inline else tomlkit.table()
     for key, part in value.items():
         table[key] = _item(part, table, depth + 1)

@@ -1,16 +1,19 @@
 """Dagster's daemon and UI load this module. `slabwatch daemon` sets the environment that it reads."""
 
-import hashlib
 import json
 import os
+import shutil
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import dagster as dg
 
+from slabwatch.dashboards.history import keeps_all
 from slabwatch.dashboards.overview import write_digest
 from slabwatch.engine import job
+from slabwatch.engine.fleet import over_limit, run_limit_s
 from slabwatch.notices.outbox import record_failure
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
 from slabwatch.store.access import is_held
@@ -18,11 +21,15 @@ from slabwatch.store.folder import SiteFolder
 
 ROOT = Path(os.environ["SLABWATCH_SITES"])
 POLL_S = int(os.environ.get("SLABWATCH_POLL_S", "60"))
+STARTED_S = float(os.environ.get("SLABWATCH_STARTED_S", "0"))  # when this daemon was started
+START_LIMIT_S = 900  # for a run to get from the queue to its first asset
+AGES_OUT, KEPT_FOR = "slabwatch/ages_out", timedelta(days=30)
 # For a run whose process died. An asset that crashes has its own retry.
-RETRIES = {
+TAGS = {
     "dagster/max_retries": "2",
     "dagster/retry_strategy": "ALL_STEPS",
     "dagster/retry_on_asset_or_op_failure": "false",
+    AGES_OUT: "true",
 }
 
 
@@ -30,31 +37,18 @@ def site_folders() -> dict[str, Path]:
     return {partition_key(found.parent.name): found.parent for found in sorted(ROOT.glob("*/site.toml"))}
 
 
-def signature(folder: Path) -> str:
-    """Return a text that changes whenever a file of the user's does."""
-    digest = hashlib.sha256()
-    for parent, folders, files in os.walk(folder):
-        own = ("store", "reports") if parent == str(folder) else ()
-        folders[:] = sorted(name for name in folders if name not in own and not name.startswith("."))
-        for name in sorted(files):
-            with suppress(OSError):
-                status = Path(parent, name).stat()
-                digest.update(repr((parent, name, status.st_size, status.st_mtime_ns)).encode())
-    return digest.hexdigest()[:12]
-
-
 @dg.sensor(job_name=job.JOB, minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
 def changed_sites(context: dg.SensorEvaluationContext) -> dg.SensorResult:
     """Make each new site folder a partition, and run a site when its files change."""
     before, now = (
         json.loads(context.cursor or "{}"),
-        {key: signature(path) for key, path in site_folders().items()},
+        {key: SiteFolder(path).signature() for key, path in site_folders().items()},
     )
     known = set(context.instance.get_dynamic_partitions(str(SITES.name)))
     added, gone = sorted(set(now) - known), sorted(known - set(now))
     return dg.SensorResult(
         run_requests=[
-            dg.RunRequest(partition_key=key, tags=RETRIES) for key in now if now[key] != before.get(key)
+            dg.RunRequest(partition_key=key, tags=TAGS) for key in now if now[key] != before.get(key)
         ],
         dynamic_partitions_requests=[SITES.build_add_request(added), SITES.build_delete_request(gone)],
         cursor=json.dumps(now),
@@ -70,7 +64,7 @@ def changed_sites(context: dg.SensorEvaluationContext) -> dg.SensorResult:
 def nightly(context: dg.ScheduleEvaluationContext) -> Iterator[dg.RunRequest]:
     """Run every site, changed or not: the weather moves on, and a silent logger changes no file."""
     for key in sorted(set(context.instance.get_dynamic_partitions(str(SITES.name))) & set(site_folders())):
-        yield dg.RunRequest(run_key=key, partition_key=key, tags=RETRIES)
+        yield dg.RunRequest(run_key=key, partition_key=key, tags=TAGS)
 
 
 @dg.run_failure_sensor(minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
@@ -89,16 +83,44 @@ def failed_runs(context: dg.RunFailureSensorContext) -> None:
 
 @dg.sensor(minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
 def abandoned_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-    """Fail each run that was killed, since its site's next runs would queue behind it for ever."""
-    instance = context.instance
-    for listed in instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])):
-        key = listed.tags.get("dagster/partition")
-        # A living run holds its site's lock until it has told of its end, so the order of these matters.
-        if key and not is_held(SiteFolder(ROOT / folder_name(key))):
-            run = instance.get_run_by_id(listed.run_id)
-            if run and not run.is_finished:
-                instance.report_run_failed(run, "The run's process was killed.")
+    """Fail each run that was killed or hangs, since its site's next runs would queue behind it for ever.
+
+    Dagster then tries the daemon's own runs again.
+    """
+    instance, status = context.instance, dg.DagsterRunStatus
+    unfinished = [status.NOT_STARTED, status.STARTING, status.STARTED, status.CANCELING]
+    for record in instance.get_run_records(dg.RunsFilter(statuses=unfinished)):
+        if cause := _why_abandoned(record):
+            run = instance.get_run_by_id(record.dagster_run.run_id)
+            if run and run.status == record.dagster_run.status:
+                instance.report_run_failed(run, cause)
     return dg.SkipReason("This sensor starts no runs.")
+
+
+def _why_abandoned(record: dg.RunRecord) -> str | None:
+    """A living run holds its site's lock from before it has started until it has told of its end."""
+    key, now_s = record.dagster_run.tags.get("dagster/partition"), time.time()
+    if not key:
+        return None
+    is_alive = is_held(SiteFolder(ROOT / folder_name(key)))
+    if not record.start_time:
+        waiting_s = record.update_timestamp.timestamp()
+        is_lost = now_s - waiting_s > START_LIMIT_S or (waiting_s < STARTED_S and not is_alive)
+        return "its process never started." if is_lost else None
+    if now_s - record.start_time > run_limit_s() * (2 if is_alive else 0.99):
+        return over_limit()
+    return None if is_alive else "its process was killed."
+
+
+@dg.sensor(minimum_interval_seconds=3600, default_status=dg.DefaultSensorStatus.RUNNING)
+def old_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+    """Remove the daemon's own runs from its history after a month."""
+    old = dg.RunsFilter(tags={AGES_OUT: "true"}, updated_before=datetime.now(UTC) - KEPT_FOR)
+    runs = [] if keeps_all() else context.instance.get_runs(old, limit=200)
+    for run in runs:
+        context.instance.delete_run(run.run_id)
+        shutil.rmtree(Path(context.instance.storage_directory()) / run.run_id, ignore_errors=True)
+    return dg.SkipReason(f"Removed {len(runs)} runs.")
 
 
 @dg.sensor(minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
@@ -114,5 +136,7 @@ def digest(context: dg.SensorEvaluationContext) -> dg.SkipReason:
 
 definitions = dg.Definitions.merge(
     job.PIPELINE,
-    dg.Definitions(schedules=[nightly], sensors=[changed_sites, failed_runs, abandoned_runs, digest]),
+    dg.Definitions(
+        schedules=[nightly], sensors=[changed_sites, failed_runs, abandoned_runs, old_runs, digest]
+    ),
 )

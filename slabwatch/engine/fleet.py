@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import multiprocessing
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
@@ -36,6 +37,14 @@ class Outcome:
     path: Path
     notes: list[Note] = field(default_factory=list)
     verdicts: list[dict[str, Any]] | None = None  # None if there is no new report
+
+
+def run_limit_s() -> float:
+    return float(os.environ.get("SLABWATCH_RUN_LIMIT_S", "3600"))
+
+
+def over_limit() -> str:
+    return f"it took over {run_limit_s():g} s. SLABWATCH_RUN_LIMIT_S sets that limit."
 
 
 @cache

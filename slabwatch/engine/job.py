@@ -1,5 +1,6 @@
 """Define the one job. `slabwatch run`, the server and the daemon all materialise its assets."""
 
+import faulthandler
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from pathlib import Path
 import dagster as dg
 
 from slabwatch.dashboards.report import write_report
+from slabwatch.engine.fleet import run_limit_s
 from slabwatch.errors import Note, SlabwatchError, log
 from slabwatch.pipelines import coating, measurements, modelling, publishing
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
@@ -30,7 +32,12 @@ def site_run(context: dg.InitResourceContext) -> Iterator[SiteRun]:
     assert context.run is not None
     name = folder_name(context.run.tags["dagster/partition"])
     with running(SiteFolder(Path(os.environ["SLABWATCH_SITES"]) / name)) as run:
-        yield run
+        # This ends the process even where it hangs in a library, and so frees the site.
+        faulthandler.dump_traceback_later(run_limit_s(), exit=True, file=2)
+        try:
+            yield run
+        finally:
+            faulthandler.cancel_dump_traceback_later()
 
 
 @dg.io_manager(required_resource_keys={"run"})

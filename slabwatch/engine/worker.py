@@ -2,7 +2,6 @@
 
 import logging
 import multiprocessing
-import os
 import signal
 import time
 from collections.abc import Callable
@@ -14,7 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from slabwatch.config.site import Site
-from slabwatch.engine.fleet import ATTEMPTS, Job, Outcome, failed, run_job
+from slabwatch.engine.fleet import ATTEMPTS, Job, Outcome, failed, over_limit, run_job, run_limit_s
 from slabwatch.errors import Note, log
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.verdicts import derive_verdicts
@@ -26,10 +25,6 @@ timezone = "UTC"
 zones.floor.layers = [{ material = "concrete", thickness_mm = 40 }]
 """
 Report = Callable[[str, Any], None]  # gets each "line" of progress, and the early "verdicts"
-
-
-def run_limit_s() -> float:
-    return float(os.environ.get("SLABWATCH_RUN_LIMIT_S", "3600"))
 
 
 class Worker:
@@ -60,7 +55,7 @@ class Worker:
             try:
                 outcome = self._attempt(job, report)
             except TimeoutError:
-                cause = f"it took over {run_limit_s():g} s. SLABWATCH_RUN_LIMIT_S sets that limit."
+                cause = over_limit()
             except (EOFError, OSError):
                 pass
             if self._is_closed:

@@ -22,7 +22,6 @@ from slabwatch.models.column import COARSE, Column
 from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.series import mean_of_last, since
-from slabwatch.store.cache import Arrays, cached
 from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit, points_per_kelvin
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
@@ -161,13 +160,7 @@ def _coated_fit(setup: LineSetup, history: History, earlier: History, future: Fu
         if (earlier.parameters(), len(earlier.tracks)) == (parameters, len(history.tracks))
         else history
     )
-    best = _fit(setup, own, future, basis)[1].best if basis == "near_pipe" else _best_fit(own)["best"]
-    return values_at(parameters, best)
-
-
-@cached
-def _best_fit(history: History) -> Arrays:
-    return {"best": fitted(history)[1].best}
+    return values_at(parameters, _fit(setup, own, future, basis)[1].best)
 
 
 def _history(

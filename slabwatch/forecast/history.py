@@ -14,6 +14,7 @@ from slabwatch.models.fitting import Parameter, Posterior, Values, fit, prior_on
 from slabwatch.models.materials.layers import Layer, Material
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with
 from slabwatch.models.transport.solver import State
+from slabwatch.store.cache import Arrays, cached
 
 CAST, SURFACE = "RH at casting", "surface: vapour resistance"
 DEPTH_SD_M = 0.002  # of a probe, from where it was meant to be
@@ -228,13 +229,22 @@ def fitted(history: History, start: Floats | None = None) -> tuple[History, Post
     """
     if not history.tracks:
         return history, prior_only(history.parameters())
-    first = fit(history.parameters(), history.residuals(), start)
-    parts = np.split(first.residuals, np.cumsum([len(track.rows) for track in history.tracks])[:-1])
-    rough = [float(np.sqrt(np.mean(part[1:] ** 2))) if len(part) > 3 else 1.0 for part in parts]
-    if max(rough) < 1.2:
-        return history, first
-    tracks = [
-        replace(t, roughness=t.roughness * max(r, 1.0)) for t, r in zip(history.tracks, rough, strict=True)
-    ]
-    history = replace(history, tracks=tracks)
-    return history, fit(history.parameters(), history.residuals(), first.best)
+    arrays = dict(_fit_twice(history, start))
+    return _roughened(history, arrays.pop("rough")), Posterior(history.parameters(), **arrays)
+
+
+@cached
+def _fit_twice(history: History, start: Floats | None) -> Arrays:
+    found = fit(history.parameters(), history.residuals(), start)
+    parts = np.split(found.residuals, np.cumsum([len(track.rows) for track in history.tracks])[:-1])
+    rough = np.array([np.sqrt(np.mean(part[1:] ** 2)) if len(part) > 3 else 1.0 for part in parts])
+    rough = np.maximum(rough, 1.0) if rough.max() >= 1.2 else np.ones(len(rough))
+    if rough.max() > 1:
+        found = fit(history.parameters(), _roughened(history, rough).residuals(), found.best)
+    arrays = {name: getattr(found, name) for name in ("best", "covariance", "residuals", "slopes")}
+    return arrays | {"rough": rough}
+
+
+def _roughened(history: History, rough: Floats) -> History:
+    pairs = zip(history.tracks, rough.tolist(), strict=True)
+    return replace(history, tracks=[replace(one, roughness=one.roughness * times) for one, times in pairs])

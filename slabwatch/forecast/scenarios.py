@@ -83,7 +83,7 @@ class AfterCoating:
 class Scenarios:
     slab: DryingSlab
     places: list[FittedPlace]
-    _plain: dict[int, Coming] = field(default_factory=dict)
+    _coming: dict[tuple[int, str], Coming] = field(default_factory=dict)
 
     @classmethod
     def fitted_to(cls, slab: DryingSlab) -> "Scenarios":
@@ -127,11 +127,11 @@ class Scenarios:
         return readiness(self.coming(place, change), targets, self.slab.rules, future)
 
     def coming(self, place: FittedPlace, change: Change) -> Coming:
-        """Return what a place's ensemble would read. The plain forecast is asked for several times."""
-        if change == Change() and id(place) in self._plain:
-            return self._plain[id(place)]
-        coming = place.ensemble.readings(self.future(place, change), place.targets(self.limits(change)))
-        return self._plain.setdefault(id(place), coming) if change == Change() else coming
+        """Return what a place's ensemble would read. Most changes are asked about several times."""
+        if (key := (id(place), repr(change))) not in self._coming:
+            targets = place.targets(self.limits(change))
+            self._coming[key] = place.ensemble.readings(self.future(place, change), targets)
+        return self._coming[key]
 
     def room_now(self) -> tuple[float, float]:
         """Return the room's temperature and RH over the coming two weeks, were nothing more to be done."""

@@ -1,11 +1,13 @@
 """Find the stored channels that a point's `temperature` and `rh` mean."""
 
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.instruments import STATES, Point
+from slabwatch.config.instruments import QUANTITIES, STATES, Point
+from slabwatch.config.site import Site
 from slabwatch.errors import UsageError, near_match, suggestion
 from slabwatch.ingest.tables.quantities import names_both
 from slabwatch.ingest.tables.turns import alternates
@@ -39,6 +41,19 @@ def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel
     if channels and not found:
         devices = dict.fromkeys(one.device for one in channels if one.device)
         raise UsageError(f'there is no device "{point.device}". {suggestion(point.device, devices)}')
+    return found
+
+
+def unnamed_devices(site: Site, stored: Mapping[str, list[StoredChannel]]) -> list[tuple[str, str]]:
+    """Return the live devices that measure something of ours and have no point, each with its source."""
+    found = []
+    for source in site.live_sources:
+        devices = dict.fromkeys(one.device for one in stored[source] if one.quantity in QUANTITIES)
+        named = {
+            point.device and folded(point.device) for point in site.points.values() if point.source == source
+        }
+        if None not in named or len(devices) > 1:
+            found += [(source, device) for device in devices if device and folded(device) not in named]
     return found
 
 

@@ -11,13 +11,15 @@ import pandas as pd
 
 from slabwatch.config.site import Site, load_site
 from slabwatch.errors import Note, isolated
+from slabwatch.ingest.channels import unnamed_devices
+from slabwatch.ingest.live.reading import doubted, is_past
 from slabwatch.ingest.options import MAX_FILE_BYTES
 from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.ingest.storing import DESCRIPTION, belonging, read_kept
 from slabwatch.ingest.typed_files import typed_hashes
-from slabwatch.store import raw
+from slabwatch.store import journal, raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
@@ -38,6 +40,7 @@ class Intake:
     refused_files: list[tuple[str, str]]  # a file, and its source
     notes: list[Note]
     typed_sha256: dict[str, str] = field(default_factory=dict)  # of site.toml and the spot readings
+    unnamed_devices: list[str] = field(default_factory=list)  # that send readings, and have no point
 
 
 def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
@@ -50,6 +53,8 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
         typed = {}
     present, unkept = _keep_exports(folder, site, kept, now, notes)
+    with isolated(notes, "The pushed messages"):
+        journal.keep_journals(folder, kept, now)
     spots = keep_spot_files(folder.path, kept, now)
     kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
     kept.save()
@@ -64,17 +69,21 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
             notes += job.hole_notes(folder, site, kept, min(as_of, now))
     with connect(folder) as db:
         files, disagreements = raw.files(db), raw.disagreements(db)
+        devices = unnamed_devices(site, {source: raw.channels(db, source) for source in site.live_sources})
     files = files[files.source.isin(list(site.sources))]
-    notes += _file_notes(site, files, disagreements, present)
+    current = files[~is_past(files.name, as_of)]
+    notes += _file_notes(site, current, disagreements[~is_past(disagreements.file, as_of)], present)
+    notes += _source_notes(folder, site, files, devices)
     return Intake(
         _file_table(files, spots.files),
         disagreements,
         kept.latest[DESCRIPTION].sha256,
         spots.rows,
         spots.refused,
-        unkept + _unread(site, kept, files, present),
+        [*unkept, *_unread(site, kept, files, present), *doubted(site, current)],
         notes + spots.notes,
         typed,
+        [device for _, device in devices],
     )
 
 
@@ -96,7 +105,9 @@ def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str])
         (entry.name, source)
         for source in site.sources
         for entry in belonging(site, source, kept, present)
-        if entry.name in present and kept.latest[entry.name] is entry and (source, entry.number) not in done
+        if (entry.name in present or entry.name.startswith(journal.PREFIX))
+        and kept.latest[entry.name] is entry
+        and (source, entry.number) not in done
     ]
 
 
@@ -158,7 +169,7 @@ def _file_notes(
             )
         notes += [Note("warning", f"{file.name}: {warning}") for warning in file.warnings]
     logged = disagreements[
-        disagreements.source.isin([name for name, keys in site.sources.items() if keys.files])
+        disagreements.source.isin([name for name, keys in site.sources.items() if not keys.service])
     ]
     for (used, other), rows in logged.groupby(["file", "overruled_file"]):
         first, against = rows.iloc[0], "its own earlier version" if used == other else other
@@ -171,9 +182,20 @@ def _file_notes(
                 "The later file is used; the table `disagreements` has both.",
             )
         )
-    for name, keys in site.sources.items():
-        if keys.files and name not in set(files.source):
-            notes.append(
-                Note("warning", f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet.")
-            )
     return list(dict.fromkeys(notes))
+
+
+def _source_notes(
+    folder: SiteFolder, site: Site, files: pd.DataFrame, devices: list[tuple[str, str]]
+) -> list[Note]:
+    texts, giving = [], set(files.source)
+    for name, keys in site.sources.items():
+        if keys.files and name not in giving:
+            texts.append(f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet.")
+        elif keys.live and name not in giving:
+            texts.append(f"sources.{name} has had no message yet.")
+    for name in sorted({source for _, source, _ in journal.journals(folder)} - set(site.sources)):
+        texts.append(f"The messages of sources.{name} are kept but not used, since site.toml lacks it.")
+    named = ", ".join(f'"{device}"' for _, device in devices[:20])
+    hints = [f"No point names these devices, whose readings are kept: {named}."] * bool(devices)
+    return [Note("warning", text) for text in texts] + [Note("hint", text) for text in hints]

@@ -96,6 +96,8 @@ def _map_points(
         with isolated(notes, f"site.toml: points.{name}"):
             own = of_device(point, stored[point.source])
             quantities = measured_quantities(point, own) if own else []
+        if not own and len(notes) > before and site.sources[point.source].live:  # it may be yet to send
+            notes[-1] = Note("warning", notes[-1].text.replace("there is no", "nothing has come from the"))
         for quantity in quantities:
             with isolated(notes, f"site.toml: points.{name}.{quantity}"):
                 channels[name, quantity] = find_channels(point, quantity, own)

@@ -2,9 +2,11 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from slabwatch.errors import NoReadingsError, UnreadableError, UsageError, log
 from slabwatch.ingest.options import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, ReadOptions
@@ -48,8 +50,20 @@ def read_file(path: Path, options: ReadOptions, was_packed: bool = False) -> Log
         head = file.read(1_000_000)
     if not head.strip():
         raise NoReadingsError("it is empty.")
-    try:
+    with _as_refusal():
         return _read(path, head, size, options, was_packed)
+
+
+def read_records(records: list[Any], options: ReadOptions) -> LoggerFile:
+    """Read the documents of a JSON file."""
+    with _as_refusal():
+        return read_table(io.StringIO(as_table(records)), options, "JSON")
+
+
+@contextmanager
+def _as_refusal() -> Iterator[None]:
+    try:
+        yield
     except (
         ValueError,
         LookupError,
@@ -59,7 +73,7 @@ def read_file(path: Path, options: ReadOptions, was_packed: bool = False) -> Log
         StopIteration,
         RecursionError,
     ) as error:
-        log.debug("Reading %s failed", path, exc_info=True)
+        log.debug("Reading failed", exc_info=True)
         raise UnreadableError(f"it is damaged or cut short ({error!r:.120}). Export it again.") from None
 
 
@@ -97,6 +111,6 @@ def _read_json(text: str, options: ReadOptions) -> LoggerFile:
     documents = parse_json(text, warnings)
     if replies.is_open_meteo(documents[0]):
         return replies.read_open_meteo(documents)
-    logger_file = read_table(io.StringIO(as_table(documents)), options, "JSON")
+    logger_file = read_records(documents, options)
     logger_file.warnings += warnings
     return logger_file

@@ -11,10 +11,11 @@ import numpy as np
 
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, log
+from slabwatch.ingest.live.reading import read_journal
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import READER_VERSION, read_file
 from slabwatch.ingest.spots import SPOTS_FILES
-from slabwatch.store import raw
+from slabwatch.store import journal, raw
 from slabwatch.store.access import Connection, connect, transaction
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
@@ -112,11 +113,12 @@ def _read_again(source: str, names: list[str]) -> Note:
 
 
 def _read_source(db: Connection, site: Site, source: str, pending: list[KeptFile], kept: KeptFiles) -> None:
-    reader = partial(read_file, options=ReadOptions.of(site.sources[source], site.timezone))
+    read_options = ReadOptions.of(site.sources[source], site.timezone)
     options, first = _options_text(site, source), _first_wanted(site, source)
 
     def read(number: int) -> LoggerFile:
-        logger_file = kept.read(kept.entries[number], reader)
+        reader = read_journal if kept.entries[number].name.startswith(journal.PREFIX) else read_file
+        logger_file = kept.read(kept.entries[number], partial(reader, options=read_options))
         for at, channel in enumerate(logger_file.channels if first else []):
             wanted = channel.times >= np.datetime64(first)
             logger_file.channels[at] = replace(

@@ -299,4 +299,23 @@ TEXTS = {
     "who/owner": "owner",
     "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
     "dry.",
+    "subject/ready": "a slab is ready",
+    "subject/slipped": "the date has slipped",
+    "subject/wet_again": "a slab is wet again",
+    "subject/silent": "a logger is silent",
+    "subject/upward": "vapour flows upward",
+    "subject/mould": "the mould risk has risen",
+    "subject/failed": "the run needs attention",
+    "subject/test": "a test notice",
+    "notice/ready": "{zone}: {status}. {reasons}",
+    "notice/wet_again": "{zone} has got wet again. {cause}",
+    "notice/slipped": "{zone}: the date has slipped from {told}. {now}",
+    "notice/silent": '"{name}" has given nothing since {since}.',
+    "notice/upward": "{zone}: vapour has flowed upward from {lower} since {since}.{tends}",
+    "notice/tends": " The slab tends to {rh} % RH.",
+    "notice/mould": "The mould index at {point} has reached {level}: 1 is the start of growth, and 3 is "
+    "visible.",
+    "notice/refused": "Part of the run failed: {cause}",
+    "notice/failed": "The run failed: {cause}",
+    "notice/test": "This is a test. The sites' notices will come to you this way.",
 }

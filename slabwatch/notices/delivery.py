@@ -1,47 +1,83 @@
-"""Send e-mail and webhooks. Their addresses and secrets come from the environment, and are never shown."""
+"""Send a notice by e-mail, webhook, chat or push. Secrets come from the environment, and are never shown."""
 
+import hashlib
+import logging
 import os
-import smtplib
-import ssl
+import re
 from collections.abc import Mapping, Sequence
-from email.message import EmailMessage
-from email.utils import formatdate
+from dataclasses import dataclass
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote
 
+from slabwatch.config.notices import recipients
 from slabwatch.errors import SlabwatchError
+from slabwatch.languages import TEXTS, text
+from slabwatch.notices.mail import SMTP, TIMEOUT_S, send_mail
+from slabwatch.store.folder import SiteFolder
 
-SMTP, SENDER, RECIPIENTS, WEBHOOK = (
-    f"SLABWATCH_{name}" for name in ("SMTP_URL", "MAIL_FROM", "MAIL_TO", "WEBHOOK_URL")
+RECIPIENTS, WEBHOOK, SERVICES, LANGUAGE, ADDRESS = (
+    f"SLABWATCH_{name}" for name in ("MAIL_TO", "WEBHOOK_URL", "NOTIFY_URLS", "LANGUAGE", "URL")
 )
-TIMEOUT_S = 20
-SUBJECTS = {
-    "ready": "a slab is ready",
-    "slipped": "the date has slipped",
-    "wet_again": "a slab is wet again",
-    "silent": "a logger is silent",
-    "upward": "vapour flows upward",
-    "mould": "the mould risk has risen",
-    "failed": "the run needs attention",
-}
 
 
-def channels(site_recipients: Sequence[str]) -> list[str]:
-    """Make each address a channel, so that one which bounces neither holds up nor repeats the rest."""
-    everyone = [*site_recipients, *os.environ.get(RECIPIENTS, "").replace(",", " ").split()]
-    return [*dict.fromkeys(everyone), *["webhook"] * bool(os.environ.get(WEBHOOK))]
+@dataclass(frozen=True)
+class Sender:
+    """This is the site that a notice is from."""
+
+    name: str
+    folder: SiteFolder | None = None
+
+    def link(self, language: str) -> str:
+        """Return its page's address, without a token. With no server's address, it is the file's."""
+        served = os.environ.get(ADDRESS, "").strip().rstrip("/")
+        if not self.folder:
+            return served
+        path, page = self.folder.path.resolve(), f"floor.{language}.html"
+        return (
+            f"{served}/sites/{quote(path.name, safe='')}/{page}"
+            if served
+            else (path / "reports" / page).as_uri()
+        )
 
 
-def send(channel: str, site: str, notice: Mapping[str, Any]) -> None:
+def is_set_up() -> bool:
+    return any(os.environ.get(name) for name in (SMTP, RECIPIENTS, WEBHOOK, SERVICES))
+
+
+def channels(site_recipients: Sequence[str], site_language: str | None = None) -> dict[str, str]:
+    """Return the channels with their languages.
+
+    Each address is one, so that one which bounces neither holds up nor repeats the rest.
+    """
+    usual = site_language or os.environ.get(LANGUAGE, "").strip()[:2].lower()
+    found = recipients(";".join([os.environ.get(RECIPIENTS, ""), *site_recipients]))
+    found |= dict.fromkeys([*["webhook"] * bool(os.environ.get(WEBHOOK)), *_services()], "")
+    return {channel: own or (usual if usual in TEXTS else "en") for channel, own in found.items()}
+
+
+def _services() -> dict[str, str]:
+    """Return the chat and push addresses, each under a name that does not give it away."""
+    urls = [url.strip(",;") for url in os.environ.get(SERVICES, "").split()]
+    return {f"service {hashlib.sha256(url.encode()).hexdigest()[:6]}": url for url in urls if url}
+
+
+def send(channel: str, language: str, sender: Sender, notice: Mapping[str, Any]) -> str | None:
+    """Send a notice, and return any warning about how it went."""
+    subject = f"{sender.name}: {text('subject/' + notice['kind'], language)}"
+    said, link = notice.get("words", {}).get(language, notice["text"]), sender.link(language)
     if channel == "webhook":
-        _post({"id": notice["id"], "site": site, "kind": notice["kind"], "text": f"{site}: {notice['text']}"})
-        return
-    try:
-        _mail(channel, site, notice)
-    except (OSError, ValueError) as error:
-        raise SlabwatchError(
-            f"mail to {channel} failed ({type(error).__name__}). Check {SMTP} and the address."
-        ) from None
+        about = {"id": notice["id"], "site": sender.name, "kind": notice["kind"]}
+        _post(about | {"text": f"{sender.name}: {said}", "link": link})
+    elif url := _services().get(channel):
+        _push(url, _inert(subject), _inert(said) + f"\n\n{link}" * link.startswith("http"))
+    else:
+        return send_mail(channel, subject, f"{said}\n\n{link}".strip(), notice["id"])
+    return None
+
+
+def _inert(said: str) -> str:
+    """Keep a user's names from being taken for a chat's mentions or links."""
+    return said.replace("<", "‹").replace(">", "›").replace("](", "] (")
 
 
 def _post(body: Mapping[str, str]) -> None:
@@ -52,28 +88,25 @@ def _post(body: Mapping[str, str]) -> None:
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise SlabwatchError(f"the webhook failed ({type(error).__name__}). Check {WEBHOOK}.") from None
     if not reply.is_success:
-        raise SlabwatchError(f"the webhook answered {reply.status_code}. Check {WEBHOOK}.")
+        reason = _without_secrets(re.sub(r"<[^>]*>", " ", reply.text[:2000]), os.environ[WEBHOOK])
+        raise SlabwatchError(f'the webhook answered "{reply.status_code} {reason}". Check {WEBHOOK}.')
 
 
-def _mail(recipient: str, site: str, notice: Mapping[str, Any]) -> None:
-    url = urlsplit(os.environ.get(SMTP, ""))
-    if url.scheme not in ("smtp", "smtps") or not url.hostname:
-        raise SlabwatchError(f"set {SMTP}, as in smtp://user:password@host:587.")
-    message = EmailMessage()
-    message["Subject"] = " ".join(f"{site}: {SUBJECTS[notice['kind']]}".split())
-    message["From"], message["To"] = os.environ.get(SENDER, "slabwatch@localhost"), recipient
-    message["Date"], message["Message-ID"] = formatdate(), f"<{notice['id']}@slabwatch.invalid>"
-    message.set_content(notice["text"])
-    secure = ssl.create_default_context()
-    if url.scheme == "smtps":
-        server: smtplib.SMTP = smtplib.SMTP_SSL(
-            url.hostname, url.port or 465, timeout=TIMEOUT_S, context=secure
-        )
-    else:
-        server = smtplib.SMTP(url.hostname, url.port or 587, timeout=TIMEOUT_S)
-    with server:
-        if url.username:
-            if url.scheme == "smtp":  # a password never travels in the clear
-                server.starttls(context=secure)
-            server.login(unquote(url.username), unquote(url.password or ""))
-        server.send_message(message)
+def _push(url: str, title: str, body: str) -> None:
+    import apprise
+
+    place = f"address {list(_services().values()).index(url) + 1} of {SERVICES}"
+    services = apprise.Apprise(
+        asset=apprise.AppriseAsset(app_id="slabwatch", async_mode=False, image_url_mask="")
+    )
+    with apprise.LogCapture(level=logging.WARNING, fmt="%(message)s") as captured:
+        if not services.add(url):
+            raise SlabwatchError(f"{place} is of no known service. The manual has their forms.")
+        if not services.notify(body, title, body_format=apprise.NotifyFormat.TEXT):
+            raise SlabwatchError(f"{place} failed: {_without_secrets(captured.getvalue(), url)}")
+
+
+def _without_secrets(said: str, url: str) -> str:
+    for part in re.findall(r"[\w.~%-]{6,}", url.partition("//")[2]):
+        said = said.replace(part, "***")
+    return " ".join(said.split())[:200]

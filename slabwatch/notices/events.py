@@ -1,12 +1,14 @@
 """Find the conditions that are worth a notice when they begin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 
+from slabwatch.config.instruments import STATES
 from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.findings import Findings
-from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.languages import TEXTS, Words, words
+from slabwatch.languages.reasons import Reason, forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder
 
@@ -27,10 +29,14 @@ def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], n
     """Announce each condition that has just begun. A replay of an earlier moment raises none."""
     notes = found.all_notes + page_notes
     result, as_of = Notices([], []), found.readings.as_of.isoformat()
-    with updating(folder, found.site.name, found.site.notices.email, notify, result.notes) as ledger:
+    with updating(folder, found.site, notify, result.notes) as ledger:
         ledger.failure = " ".join(note.text for note in page_notes)
         if as_of >= ledger.as_of:
-            refused = [Condition("failed", note.text, note.text) for note in notes if EXIT_STATUS[note.level]]
+            refused = [
+                Condition("failed", note.text, words("notice/refused", cause=note.text))
+                for note in notes
+                if EXIT_STATUS[note.level]
+            ]
             conditions = [
                 *_slabs(found, ledger),
                 *silent_sources(found),
@@ -46,15 +52,16 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
     today = found.site.local(found.readings.as_of).date()
     for verdict in found.verdicts.zones:
         zone, forecast = verdict.zone, found.forecasts.of(verdict.zone)
-        warnings = {warning.code: warning.text for warning in verdict.warnings}
+        warnings = {warning.code: warning for warning in verdict.warnings}
         relapsed = verdict.status == "not_ready" and ledger.was_ready.get(zone, False)
         wetted = bool(forecast and forecast.wetted and today - forecast.wetted[-1] <= WET_AGAIN)
         if verdict.status == "ready":
-            reasons = " ".join(reason.text for reason in verdict.reasons[:2])
-            yield Condition("ready", zone, f"{zone}: {headline(asdict(verdict))}. {reasons}")
+            status = {language: headline(asdict(verdict), language) for language in TEXTS}
+            said = words("notice/ready", zone=zone, status=status, reasons=_in_words(verdict.reasons[:2]))
+            yield Condition("ready", zone, said)
         if relapsed or wetted or "over_limit_coated" in warnings:
-            cause = warnings.get("over_limit_coated") or verdict.reasons[0].text
-            yield Condition("wet_again", zone, f"{zone} has got wet again. {cause}")
+            cause = _in_words([warnings.get("over_limit_coated") or verdict.reasons[0]])
+            yield Condition("wet_again", zone, words("notice/wet_again", zone=zone, cause=cause))
         ledger.was_ready[zone] = verdict.status == "ready" or (
             ledger.was_ready.get(zone, False) and verdict.status != "coated"
         )
@@ -64,32 +71,44 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
             slipped = (day - told).days > max(SLIP_DAYS, SLIP_SHARE * (told - today).days)
             ledger.dates[zone] = (day if slipped else min(day, told)).isoformat()
             if slipped and not (relapsed or wetted):
-                text = f"{zone}: the date has slipped from {told}. {forecast_sentence(verdict.forecast)}"
-                yield Condition("slipped", f"{zone} {day}", text)
+                now = {language: forecast_sentence(verdict.forecast, language) for language in TEXTS}
+                said = words("notice/slipped", zone=zone, told=told, now=now)
+                yield Condition("slipped", f"{zone} {day}", said)
+
+
+def _in_words(reasons: Sequence[Reason]) -> Words:
+    return {own: " ".join(one.translations.get(own, one.text) for one in reasons) for own in TEXTS}
 
 
 def silent_sources(found: Findings) -> Iterator[Condition]:
+    """Yield each silent source. A live one's points count one by one, since each has its own battery."""
     site, readings = found.site, found.readings
-    for source in site.sources:
+    for source, keys in site.sources.items():
         own = [name for name, point in site.points.items() if point.source == source]
-        last = [
-            time for name in own for q in ("temperature", "rh") for time in readings.rows(name, q).index[-1:]
-        ]
-        if last and readings.as_of - max(last) > SILENT:
-            yield Condition(
-                "silent",
-                source,
-                f'The source "{source}" has given nothing since {site.local(max(last)):%Y-%m-%d %H:%M}.',
-            )
+        last = {
+            name: max(times)
+            for name in own
+            if (times := [time for quantity in STATES for time in readings.rows(name, quantity).index[-1:]])
+        }
+        silent = {name: time for name, time in last.items() if readings.as_of - time > SILENT}
+        if last and silent == last:
+            silent = {source: max(last.values())}
+        elif not keys.live:
+            continue
+        for name, time in silent.items():
+            if name == source or not any(one.covers(readings.as_of) for one in site.excluded(name, "rh")):
+                yield Condition("silent", name, words("notice/silent", name=name, since=site.local(time)))
 
 
 def _upward(found: Findings) -> Iterator[Condition]:
     since = found.site.local(found.readings.as_of - UPWARD_PAUSE).date()
     for period in found.fluxes.upward:
         if period.last >= since and (period.last - period.first).days + 1 >= UPWARD_DAYS:
-            tends = f" The slab tends to {period.equivalent_rh:.0f} % RH." if period.equivalent_rh else ""
-            text = f"{period.zone}: vapour has flowed upward from {period.lower} since {period.first}.{tends}"
-            yield Condition("upward", period.zone, text)
+            tends = words("notice/tends", rh=round(period.equivalent_rh)) if period.equivalent_rh else ""
+            said = words(
+                "notice/upward", zone=period.zone, lower=period.lower, since=period.first, tends=tends
+            )
+            yield Condition("upward", period.zone, said)
 
 
 def _mould(found: Findings) -> Iterator[Condition]:
@@ -101,7 +120,5 @@ def _mould(found: Findings) -> Iterator[Condition]:
     )
     for point, index in lately.items():
         for level in range(1, int(index) + 1) if found.site.points[point].air != "outdoor" else ():
-            text = (
-                f"The mould index at {point} has reached {level}: 1 is the start of growth, and 3 is visible."
-            )
-            yield Condition("mould", f"{point} {level}", text, quiet=level < int(index))
+            said = words("notice/mould", point=point, level=level)
+            yield Condition("mould", f"{point} {level}", said, quiet=level < int(index))

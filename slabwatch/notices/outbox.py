@@ -1,34 +1,46 @@
 """Remember what a site has announced, and what is still to be sent."""
 
 import json
+import time
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from filelock import FileLock
 
+from slabwatch.arrays import DAY_S
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.files import write_text
+from slabwatch.languages import Words, words
 from slabwatch.notices import delivery
 from slabwatch.store.folder import SiteFolder
+
+WAITS = "A notice waits for the next run"
+UNKNOWN_CHANNEL_S = 14 * DAY_S  # so long a notice waits for a run whose environment has its channel
 
 
 @dataclass(frozen=True)
 class Condition:
     kind: str
     subject: str
-    text: str
+    words: Words
     quiet: bool = False  # remembered, but another notice says more
+
+    @property
+    def text(self) -> str:
+        return self.words["en"]
 
 
 @dataclass
 class Ledger:
     as_of: str = ""
     failure: str = ""  # why the last run gave no report, or not the whole of it
-    name: str = ""  # of the site, and its recipients, for when site.toml cannot be read
+    name: str = ""  # of the site, with its recipients and their language, for when site.toml cannot be read
     email: list[str] = field(default_factory=list)
+    language: str | None = None
     active: list[str] = field(default_factory=list)
     was_ready: dict[str, bool] = field(default_factory=dict)
     dates: dict[str, str] = field(default_factory=dict)  # the forecast that a slip is counted from
@@ -40,11 +52,13 @@ class Ledger:
         now = {f"{one.kind}: {one.subject}": one for one in conditions}
         begun = [one for key, one in now.items() if key not in self.active and not one.quiet]
         self.active = sorted({*now, *(self.active if keep_others else [])})
-        self.unsent += [
-            {"id": uuid.uuid4().hex, "kind": one.kind, "text": one.text, "channels": list(self.channels)}
-            for one in begun
-        ]
+        self.unsent += [as_notice(one) | {"channels": list(self.channels)} for one in begun]
         return [one.text for one in begun]
+
+
+def as_notice(condition: Condition) -> dict[str, Any]:
+    said = {"kind": condition.kind, "text": condition.text, "words": condition.words}
+    return {"id": uuid.uuid4().hex, **said, "raised_s": time.time()}
 
 
 def read_ledger(folder: SiteFolder) -> Ledger:
@@ -54,34 +68,55 @@ def read_ledger(folder: SiteFolder) -> Ledger:
         return Ledger()
 
 
+def has_deliverable(folder: SiteFolder) -> bool:
+    """Tell whether a notice waits for a channel that this process knows."""
+    ledger = read_ledger(folder)
+    known = delivery.channels(ledger.email) if delivery.is_set_up() else {}
+    return any(channel in known for notice in ledger.unsent for channel in notice["channels"])
+
+
 @contextmanager
-def updating(
-    folder: SiteFolder, name: str | None, email: Sequence[str] | None, notify: bool, notes: list[Note]
-) -> Iterator[Ledger]:
+def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[Note]) -> Iterator[Ledger]:
     """Yield the ledger, and then send.
 
     A notice is on disk before it is sent, and stays there until each of its channels has taken it.
     """
     with FileLock(folder.store / "notices.lock", timeout=120):
         ledger = read_ledger(folder)
-        ledger.name, ledger.email = (
-            name or ledger.name or folder.path.resolve().name,
-            list(ledger.email if email is None else email),
-        )
-        ledger.channels = delivery.channels(ledger.email) if notify else []
+        gone = set(delivery.channels(ledger.email))
+        if site:
+            ledger.name, ledger.email, ledger.language = site.name, site.notices.email, site.notices.language
+        known = delivery.channels(ledger.email, ledger.language)
+        # A run by hand may lack the service's variables. What it finds is then left for the service to send.
+        others = [] if delivery.is_set_up() else [one for one in ledger.channels if one not in gone]
+        lasting = [*known, *(one for one in others if one not in known)]
+        ledger.channels = lasting if notify else []
         yield ledger
+        ledger.channels = lasting
         _save(folder, ledger)
-        down = set() if notify else {channel for notice in ledger.unsent for channel in notice["channels"]}
-        for notice in list(ledger.unsent):
-            for channel in [channel for channel in notice["channels"] if channel not in down]:
-                try:
-                    if channel in ledger.channels:
-                        delivery.send(channel, ledger.name, notice)
+        if notify:
+            _send(folder, ledger, known, notes)
+
+
+def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list[Note]) -> None:
+    sender, down = delivery.Sender(ledger.name or folder.path.resolve().name, folder), set()
+    for notice in list(ledger.unsent):
+        is_fresh = time.time() - notice.get("raised_s", 0) < UNKNOWN_CHANNEL_S
+        for channel in [one for one in notice["channels"] if one not in down]:
+            try:
+                if channel in known:
+                    warning = delivery.send(channel, known[channel], sender, notice)
+                    notes += (
+                        [Note("warning", warning)]
+                        if warning and Note("warning", warning) not in notes
+                        else []
+                    )
+                if channel in known or not is_fresh:
                     notice["channels"].remove(channel)
                     _save(folder, ledger)
-                except SlabwatchError as error:
-                    down.add(channel)
-                    notes.append(Note("warning", f"A notice waits for the next run: {error}"))
+            except SlabwatchError as error:
+                down.add(channel)
+                notes.append(Note("warning", f"{WAITS}: {error}"))
 
 
 def _save(folder: SiteFolder, ledger: Ledger) -> None:
@@ -95,7 +130,8 @@ def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[
     with isolated(notes, "The notice of the failure"), suppress(SlabwatchError):
         folder.stored_format()
         folder.store.mkdir(exist_ok=True)
-        with updating(folder, None, None, notify, notes) as ledger:
+        with updating(folder, None, notify, notes) as ledger:
             ledger.failure = cause
-            ledger.observe([Condition("failed", "the run", f"The run failed: {cause}")], keep_others=True)
+            failure = Condition("failed", "the run", words("notice/failed", cause=cause))
+            ledger.observe([failure], keep_others=True)
     return notes

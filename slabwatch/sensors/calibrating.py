@@ -146,7 +146,9 @@ def _notes(site: Site, point: str, quantity: str, rows: Part, unit: str) -> list
             "a calibration, and any cold junction, must cover them."
         )
     misdated = {
-        "in the future": rows["future"] & (flags != Flag.EXCLUDED.number) & bool(site.sources[source].files),
+        "in the future": rows["future"]
+        & (flags != Flag.EXCLUDED.number)
+        & (not site.sources[source].service),
         "before the slab was cast": flags == Flag.BEFORE_CASTING.number,
     }
     for when, marked in misdated.items():

@@ -24,7 +24,7 @@ def refused_rows(
     (point, quantity), times, values = key, rows["time"], rows["value"]
     refused, judged = np.zeros(len(times), bool), ~np.isnan(values)
     suspect = suspects(quantity, column.unit, values)
-    if not suspect.any() or not site.sources[site.points[point].source].files:
+    if not suspect.any() or site.sources[site.points[point].source].service:
         return refused, []
     for entry in site.excluded(*key):
         judged &= ~within(times, entry.start, entry.until)

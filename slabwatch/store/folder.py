@@ -1,5 +1,8 @@
 """Know where things lie in a site folder, and which format its store has."""
 
+import hashlib
+import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -57,6 +60,14 @@ class SiteFolder:
         return self.store / "records"
 
     @property
+    def journals(self) -> Path:
+        return self.store / "live"
+
+    @property
+    def last_served(self) -> Path:
+        return self.store / "last-served.json"
+
+    @property
     def format_file(self) -> Path:
         return self.store / "format"
 
@@ -68,6 +79,18 @@ class SiteFolder:
         """Return when the last run wrote its results, as a file's time of change."""
         old = self.format_1_results / "verdicts.json"
         return (old if old.exists() else self.results).stat().st_mtime_ns
+
+    def signature(self) -> str:
+        """Return a text that changes whenever a file of the user's does."""
+        digest = hashlib.sha256()
+        for parent, folders, files in os.walk(self.path):
+            own = ("store", "reports") if parent == str(self.path) else ()
+            folders[:] = sorted(name for name in folders if name not in own and not name.startswith("."))
+            for name in sorted(files):
+                with suppress(OSError):
+                    status = Path(parent, name).stat()
+                    digest.update(repr((parent, name, status.st_size, status.st_mtime_ns)).encode())
+        return digest.hexdigest()[:12]
 
     def inside(self, relative: str) -> Path:
         """Return a path in the site's folder, which no link on the way leads out of."""

@@ -141,6 +141,12 @@ class KeptFiles:
                 f"the kept copy of {entry.name}, {self._blob(entry)}, is damaged. Restore it from a backup."
             )
 
+    def verify(self) -> None:
+        """Raise if any kept file cannot be written out as it was taken in."""
+        grown = {entry.grew_from for entry in self.entries}
+        for entry in (one for one in self.entries if one.number not in grown):
+            self.write_out(entry, Path(os.devnull))
+
     def read(self, entry: KeptFile, reader: Callable[[Path], Read]) -> Read:
         """Read the export itself if it stays as it was kept, which saves unpacking it, and else the copy."""
         original, scratch = self._site / entry.name, self._folder / ".restored"

@@ -8,11 +8,14 @@ from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 
 from slabwatch.editing.tokens import OWNER
+from slabwatch.ingest.live.messages import MAX_BODY_BYTES
 from slabwatch.store.plans import MAX_PLAN_BYTES
+from slabwatch.web import feeds
 from slabwatch.web.calls import Server
 from slabwatch.web.doors import Door, not_found
 from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
+    devices,
     entries,
     floors,
     loggers,
@@ -29,6 +32,8 @@ AT = "/sites/{site}/"
 DOORS = [
     Door("/", "any", reports.overview),
     Door("/new", OWNER, floors.new_site, floors.create),
+    Door("/health", "none", feeds.health),
+    Door(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
     Door(AT, "read", reports.report),
     Door(AT + "tools", "read", reports.tools),
     Door(AT + "progress", "read", reports.progress),
@@ -45,6 +50,7 @@ DOORS = [
     Door(AT + "upload", "write", loggers.show, loggers.upload, loggers.MAX_UPLOAD_BYTES),
     Door(AT + "take-in", "write", loggers.show, loggers.take_in, 500_000),
     Door(AT + "sensors", "write", loggers.sensors, loggers.place, 500_000),
+    Door(AT + "devices", "write", devices.show, devices.place, 500_000),
     Door(AT + "visit", "write", visits.visit, visits.add_visit),
     Door(AT + "spot", "write", visits.spot, visits.add_spot),
     Door(AT + "spots", "write", visits.listing),

@@ -1,13 +1,11 @@
 """A call is one request as a page's code sees it: the site, who asks, their language and what they typed."""
 
 import json
-import os
 import re
 from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -21,35 +19,30 @@ from slabwatch.dashboards.pages import environment
 from slabwatch.editing.answers import Answers, as_typed, changed
 from slabwatch.editing.description import Edit, editing
 from slabwatch.errors import SlabwatchError
+from slabwatch.hosting.keeper import Keeper
+from slabwatch.hosting.runs import Runs
+from slabwatch.hosting.sites import Sites
 from slabwatch.languages import TEXTS, text
 from slabwatch.languages.reasons import Refusal
-from slabwatch.store.folder import SiteFolder, sites_under
+from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
 from slabwatch.web.access import Grant
-from slabwatch.web.runs import Runs
 
 LANGUAGE_COOKIE = "slabwatch_language"
 
 
 @dataclass
 class Server:
-    root: Path  # a site, or a folder of them
+    keeper: Keeper
     token: str  # the owner's
-    runs: Runs = field(default_factory=Runs)
 
     @property
-    def is_one_site(self) -> bool:
-        return (self.root / "site.toml").is_file()
+    def sites(self) -> Sites:
+        return self.keeper.sites
 
-    def sites(self) -> list[SiteFolder]:
-        return [SiteFolder(self.root)] if self.is_one_site else sites_under(self.root)
-
-    def site(self, name: str) -> SiteFolder | None:
-        """Look a site up among the folders that exist. A path is never joined from a request."""
-        if self.is_one_site:
-            return SiteFolder(self.root) if name == self.root.name else None
-        is_site = name in os.listdir(self.root) and (self.root / name / "site.toml").is_file()  # noqa: PTH208
-        return SiteFolder(self.root / name) if is_site else None
+    @property
+    def runs(self) -> Runs:
+        return self.keeper.runs
 
 
 def chosen_language(request: Request) -> str | None:
@@ -84,6 +77,7 @@ class Call:
     found: SiteFolder | None = None
     grant: Grant | None = None
     form: FormData = field(default_factory=FormData)
+    body: bytes = b""  # of a request that is no form
     refusal: Refusal | None = None
 
     @property

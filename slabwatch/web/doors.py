@@ -7,7 +7,7 @@ from functools import partial
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
@@ -29,7 +29,7 @@ class Denied(Refusal):
 @dataclass(frozen=True)
 class Door:
     path: str
-    right: str  # "any" lets in whoever may read some site
+    right: str  # "any" lets in whoever may read some site, and "none" everyone
     show: Handler | None  # the page. It is shown again, with the cause, if its form is refused
     act: Handler | None = None  # what a POST does
     max_bytes: int = MAX_FORM_BYTES
@@ -45,12 +45,17 @@ async def _enter(door: Door, server: Server, request: Request) -> Response:
         _admit(door, call)
         if request.method == "POST":
             _check_form(door, call)
+            if door.right == "feed":
+                call.body = await request.body()
+                return await run_in_threadpool(_answer, call, door.act, None)
             async with request.form(max_files=MAX_FILES, max_fields=5000) as call.form:
                 return await run_in_threadpool(_answer, call, door.act, door.show)
     except Denied as denied:
         return _denial(call, denied)
     except HTTPException:
         return _denial(call, Denied(400, "form", files=MAX_FILES))
+    except ClientDisconnect:
+        return Response(status_code=400)
     token = request.query_params.get("token")
     linked = [grant for grant in access.grants(request, server.token, call.found) if grant.secret == token]
     if linked and _is_browser(request):  # so that the token does not stay in the address bar
@@ -69,8 +74,12 @@ async def _enter(door: Door, server: Server, request: Request) -> Response:
 
 def _admit(door: Door, call: Call) -> None:
     server, request = call.server, call.request
+    if door.right == "none":
+        return
     name = request.path_params.get("site")
-    places = [server.site(name)] if name else [None, *(server.sites() if door.right == "any" else [])]
+    places = (
+        [server.sites.named(name)] if name else [None, *(server.sites.all() if door.right == "any" else [])]
+    )
     held = [(grant, place) for place in places for grant in access.grants(request, server.token, place)]
     right = "read" if door.right == "any" else door.right
     if not held:
@@ -105,7 +114,9 @@ def _answer(call: Call, handler: Handler | None, show_again: Handler | None) -> 
         except Refusal as refusal:
             call.refusal = refusal
     if notes:
-        call.refusal = Refusal("failed", detail=notes[0].text.replace(f"{call.server.root}{os.sep}", ""))
+        call.refusal = Refusal(
+            "failed", detail=notes[0].text.replace(f"{call.server.sites.root}{os.sep}", "")
+        )
     assert call.refusal is not None
     return _answer(call, show_again, None) if show_again else _denial(call, call.refusal)
 

@@ -1,12 +1,15 @@
 """The real daemon and web server, on loopback."""
 
 import json
+import signal
+from contextlib import suppress
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import httpx
 import psutil
 
+from slabwatch.store.access import is_held
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
 from tests.helpers import logger_table, start, wait_for, write_site, write_table
@@ -16,7 +19,18 @@ BACKFILL = """mutation { launchPartitionBackfill(backfillParams: {
   assetSelection: [{path: ["results"]}, {path: ["report"]}], partitionNames: ["house"]}) { __typename } }"""
 
 
-def test_the_daemon_finds_runs_schedules_backfills_and_clears_killed_runs(tmp_path, free_port):
+def kill(daemon):
+    """As a power cut would."""
+    with suppress(psutil.NoSuchProcess):
+        family = [psutil.Process(daemon.pid), *psutil.Process(daemon.pid).children(recursive=True)]
+        for stop in (psutil.Process.suspend, psutil.Process.kill):
+            for process in family:
+                with suppress(psutil.NoSuchProcess):
+                    stop(process)
+    daemon.wait()
+
+
+def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_path, free_port):
     def ask(query):
         try:
             return httpx.post(
@@ -39,15 +53,30 @@ def test_the_daemon_finds_runs_schedules_backfills_and_clears_killed_runs(tmp_pa
         return json.loads(path.read_bytes()) if path.exists() else {}
 
     house = write_site(tmp_path / "house", logger_table(days=3), zone="coated = 2020-01-01")
-    (tmp_path / "broken").mkdir()
-    (tmp_path / "broken" / "site.toml").write_text("name = ")
-    hour = datetime.now(ZoneInfo("Europe/Helsinki")).hour  # every minute of these hours, which are not UTC's
-    quick = {"SLABWATCH_POLL_S": "4", "SLABWATCH_CRON": f"* {hour},{(hour + 1) % 24} * * *"}
-    daemon = start(
-        "daemon", tmp_path, "--port", free_port, "--timezone", "Europe/Helsinki", environment=quick
-    )
+    quick = {"SLABWATCH_POLL_S": "4", "SLABWATCH_CRON": "0 0 29 2 *"}
+    arguments = ("daemon", tmp_path, "--port", free_port, "--timezone", "Europe/Helsinki")
+    daemon = start(*arguments, environment=quick)
     try:
-        wait_for(lambda: summary("house", "notices.json"), "the new site's first run")
+        wait_for(
+            lambda: is_held(SiteFolder(house)) and (house / "store/files").exists(),
+            "the first run",
+            every_s=0.01,
+        )
+        kill(daemon)
+        assert not summary("house", "notices.json")
+        hour = datetime.now(
+            ZoneInfo("Europe/Helsinki")
+        ).hour  # every minute of these hours, which are not UTC's
+        quick["SLABWATCH_CRON"] = f"* {hour},{(hour + 1) % 24} * * *"
+        (tmp_path / "broken").mkdir()
+        (tmp_path / "broken" / "site.toml").write_text("name = ")
+        # A script's background job ignores SIGINT.
+        daemon = start(
+            *arguments, environment=quick, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)
+        )
+        wait_for(lambda: runs("SUCCESS", "dagster/retry_number"), "the killed run to be run again", every_s=2)
+        assert runs("FAILURE", "dagster/will_retry")
+        assert (house / "reports" / "index.html").exists()
         write_table(house, logger_table(days=4))
         assert ask(BACKFILL)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
         wait_for(
@@ -60,14 +89,11 @@ def test_the_daemon_finds_runs_schedules_backfills_and_clears_killed_runs(tmp_pa
         (tmp_path / "broken" / "site.toml").unlink()
         wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule", every_s=2)
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)
-        with start("run", house) as command:
-            wait_for(lambda: runs("STARTED", "slabwatch/by_command"), "the command's run", every_s=0.05)
-            command.kill()
-        wait_for(lambda: runs("FAILURE", "slabwatch/by_command"), "the killed run to be failed", every_s=2)
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
-    finally:
         family = psutil.Process(daemon.pid).children(recursive=True)
         daemon.terminate()
-        for process in psutil.wait_procs(family, timeout=5)[1]:
+        assert daemon.wait(90) == 0
+        for process in psutil.wait_procs(family, timeout=1)[1]:  # runs that were under way
             process.kill()
-        daemon.wait()
+    finally:
+        kill(daemon)

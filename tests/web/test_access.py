@@ -2,6 +2,7 @@ import pytest
 from starlette.testclient import TestClient
 
 from slabwatch.editing.tokens import make_token
+from slabwatch.hosting.keeper import Keeper
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import DOORS, create_app
 from slabwatch.web.calls import Server
@@ -21,7 +22,7 @@ def root(tmp_path):
 
 def client_of(root, **options):
     """No worker is started, so the runs only queue."""
-    return TestClient(create_app(Server(root, OWNERS)), URL, follow_redirects=False, **options)
+    return TestClient(create_app(Server(Keeper(root), OWNERS)), URL, follow_redirects=False, **options)
 
 
 def allowed(path):
@@ -29,6 +30,10 @@ def allowed(path):
     page = path.removeprefix("/sites/{site}/")
     if path == "/":
         return {"owner", "write", "read", "other"}
+    if path == "/health":
+        return {"owner", "write", "read", "feed", "other", "revoked", "none", "wrong"}
+    if page == "readings/{source}":
+        return {"owner", "feed"}
     if page in ("/new", "share"):
         return {"owner"}
     return {"owner", "write", "read"} if page in READ else {"owner", "write"}

@@ -2,16 +2,14 @@
 
 import importlib.util
 import os
-import re
 import signal
 import socket
 import subprocess
 import sys
+import time
 from argparse import Namespace
-from zoneinfo import ZoneInfo
 
-from tzlocal import get_localzone_name
-
+from slabwatch.cli.nights import night_of
 from slabwatch.errors import UsageError, log
 from slabwatch.files import write_text
 
@@ -41,13 +39,7 @@ def main(args: Namespace) -> int:
         raise UsageError('the daemon needs Dagster\'s web server: pip install "slabwatch[daemon]".')
     if not args.sites.is_dir() or (args.sites / "site.toml").exists():
         raise UsageError(f"{args.sites} must be a folder that holds site folders.")
-    if not (at := re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d)", args.at)):
-        raise UsageError(f'--at takes a time such as 02:00, not "{args.at}".')
-    zone, home = args.timezone or get_localzone_name() or "UTC", args.sites.resolve() / ".dagster"
-    try:
-        ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        raise UsageError(f'--timezone takes a name such as Europe/Helsinki, not "{zone}".') from None
+    (at, zone), home = night_of(args), args.sites.resolve() / ".dagster"
     try:
         socket.create_server(("127.0.0.1", args.port)).close()
     except (OSError, OverflowError):
@@ -55,33 +47,23 @@ def main(args: Namespace) -> int:
     if not (home / "dagster.yaml").exists():
         write_text(home / "dagster.yaml", INSTANCE.format(jobs=os.cpu_count() or 1))
     environment = {
-        "SLABWATCH_CRON": f"{int(at[2])} {int(at[1])} * * *",
+        "SLABWATCH_CRON": f"{at.minute} {at.hour} * * *",
         "OPENBLAS_NUM_THREADS": "1",
         **os.environ,
-        **{"DAGSTER_HOME": str(home), "SLABWATCH_SITES": str(home.parent), "SLABWATCH_TIMEZONE": zone},
+        **{"DAGSTER_HOME": str(home), "SLABWATCH_SITES": str(home.parent), "SLABWATCH_TIMEZONE": zone.key},
+        "SLABWATCH_STARTED_S": str(time.time()),
     }
-    log.info(
-        "Dagster's UI starts on http://127.0.0.1:%d. Sites run at %s %s and when they change.",
-        args.port,
-        args.at,
-        zone,
-    )
-    command = [
-        sys.executable,
-        "-W",
-        "ignore",
-        "-m",
-        "dagster",
-        "dev",
-        "-m",
-        "slabwatch.engine.definitions",
-    ]
+    log.info("Dagster's UI starts on http://127.0.0.1:%d.", args.port)
+    log.info("Sites run at %s %s, and when they change.", f"{at:%H:%M}", zone)
+    command = [sys.executable, "-W", "ignore", "-m", "dagster", "dev", "-m", "slabwatch.engine.definitions"]
     command += ["--host", "127.0.0.1", "--port", str(args.port)]
     command += ["--log-level", "info" if args.debug else "warning"]
+    # A script's background job ignores SIGINT. Dagster would inherit that, and treat SIGTERM alike.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, env=environment, cwd=home) as dagster:
         signal.signal(signal.SIGTERM, lambda *_: dagster.terminate())
         try:
-            return min(abs(dagster.wait()), 1)
+            return int(dagster.wait() not in (0, -signal.SIGTERM))
         except KeyboardInterrupt:  # Dagster has had it too
             dagster.wait()
             return 0

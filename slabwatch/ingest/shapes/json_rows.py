@@ -29,7 +29,7 @@ def as_table(documents: list[Any]) -> str:
     """Return the documents' records as tab-separated text."""
     rows: list[Row] = []
     first: Row = {}  # each column's first value
-    for row in _rows(documents, {}):
+    for row in rows_of(documents):
         rows.append(row)
         if not row.keys() <= first.keys():
             first = first | {name: value for name, value in row.items() if name not in first}
@@ -46,6 +46,10 @@ def as_table(documents: list[Any]) -> str:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def rows_of(document: Any) -> Iterator[Row]:
+    return _rows(document, {})
 
 
 def _uplink(message: Row) -> Row:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import Times
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import STATES, Source
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.options import ReadOptions
@@ -20,7 +20,7 @@ from slabwatch.ingest.reader import read_file
 from slabwatch.ingest.weather.fetching import ServiceError, fetch
 from slabwatch.ingest.weather.holes import holes_in, merged
 from slabwatch.ingest.weather.services import FMI_WINDOW, PLANNERS, Request, Span, Wish, gaps
-from slabwatch.store import raw
+from slabwatch.store import journal, raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
@@ -38,7 +38,7 @@ def fetch_weather(
     notes = []
     for name, span in _wanted(folder, site, end).items():
         source, asked = site.sources[name], _asked(site, name, kept)
-        url, plan = source.url and source.url.rstrip("/"), PLANNERS[source.service or ""]
+        url, plan = _mirror(source), PLANNERS[source.service or ""]
         wish = Wish(source.station, source.latitude, source.longitude, url, span, _whole_hour(now), asked)
         holes = _holes(folder, site, name, kept, span)
         whole = gaps(span, merged((hole for own in holes.values() for hole in own), FMI_WINDOW))
@@ -64,6 +64,20 @@ def fetch_weather(
         finally:
             kept.save()
     return list(dict.fromkeys(notes))
+
+
+def try_service(source: Source, now: datetime) -> None:
+    """Ask a service for the last days, and raise if it gives no temperature. Nothing is kept."""
+    span = (_whole_hour(now - timedelta(days=3)), _whole_hour(now))
+    wish = Wish(source.station, source.latitude, source.longitude, _mirror(source), span, span[1], {})
+    replies = filter(None, map(fetch, PLANNERS[source.service or ""](wish)))
+    temperatures = (_times_in(reply).get("temperature", np.array([], "datetime64[s]")) for reply in replies)
+    if not any((times >= np.datetime64(span[0])).any() for times in temperatures):
+        raise ServiceError("it has no temperature for the last three days. Check the station.")
+
+
+def _mirror(source: Source) -> str | None:
+    return source.url and source.url.rstrip("/")
 
 
 def hole_notes(folder: SiteFolder, site: Site, kept: KeptFiles, end: datetime) -> list[Note]:
@@ -92,7 +106,8 @@ def _note(source: str, text: str) -> Note:
 def _wanted(folder: SiteFolder, site: Site, end: datetime) -> dict[str, Span]:
     """Return each service's period: from the first logged reading, or a year before for a ground model."""
     with connect(folder) as db:
-        logged = raw.files(db).query("~name.str.contains(':')")["first"].min()
+        files = raw.files(db)
+    logged = files["first"][~files.name.str.contains(":") | files.name.str.startswith(journal.PREFIX)].min()
     first = end - timedelta(days=30) if pd.isna(logged) else logged.to_pydatetime()
     usual_start = first - timedelta(days=366 if site.foundation else 1)
     return {

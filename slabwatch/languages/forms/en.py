@@ -191,7 +191,6 @@ TEXTS = {
     "share/local": "Only this computer can reach the server. To share, start it with --phone.",
     "share/once": "Pass this on now. It cannot be shown again.",
     "share/code": "The link as a QR code",
-    "share/feed": "Have the gateway send it as a Bearer token, to {address} followed by the source's name.",
     "sign/explained": "Read the record first. Signing keeps this very PDF for good, and adds your name and "
     "the time.",
     "sign/signed": "Signed records",
@@ -263,4 +262,10 @@ TEXTS = {
     "refused/foreign": "This form was not sent from one of the server's own pages.",
     "refused/no_length": "The request must state its length.",
     "refused/form": "The form could not be read. Send at most {files} files at a time.",
+    "title/devices": "New wireless sensors",
+    "devices/offered": "New sensors are sending: {names}. Say where they are.",
+    "devices/explained": "Their readings are kept. They count once you have said where the sensor is.",
+    "devices/missing": "A sensor shows here after the first run that follows its first message.",
+    "blank/later": "Decide later",
+    "share/feed": "Have the gateway send it as a Bearer token, with its readings, to this address:",
 }

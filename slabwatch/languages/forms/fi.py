@@ -192,8 +192,6 @@ TEXTS = {
     "--phone.",
     "share/once": "Välitä tämä nyt. Sitä ei voi näyttää uudelleen.",
     "share/code": "Linkki QR-koodina",
-    "share/feed": "Tukiasema lähettää sen Bearer-tunnuksena osoitteeseen {address}, jonka perään tulee "
-    "lähteen nimi.",
     "sign/explained": "Lue pöytäkirja ensin. Allekirjoitus tallentaa juuri tämän PDF:n pysyvästi ja lisää "
     "nimesi ja ajan.",
     "sign/signed": "Allekirjoitetut pöytäkirjat",
@@ -265,4 +263,10 @@ TEXTS = {
     "refused/foreign": "Lomaketta ei lähetetty palvelimen omalta sivulta.",
     "refused/no_length": "Pyynnön on ilmoitettava pituutensa.",
     "refused/form": "Lomaketta ei voitu lukea. Lähetä enintään {files} tiedostoa kerralla.",
+    "title/devices": "Uudet langattomat anturit",
+    "devices/offered": "Uusia antureita lähettää: {names}. Kerro, missä ne ovat.",
+    "devices/explained": "Niiden lukemat ovat tallessa. Ne otetaan huomioon, kun kerrot anturin paikan.",
+    "devices/missing": "Anturi näkyy tässä, kun sen ensimmäisen viestin jälkeen on tehty ajo.",
+    "blank/later": "Päätä myöhemmin",
+    "share/feed": "Aseta yhdyskäytävä lähettämään se Bearer-tunnisteena lukemien mukana tähän osoitteeseen:",
 }

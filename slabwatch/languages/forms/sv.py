@@ -190,7 +190,6 @@ TEXTS = {
     "share/local": "Bara den här datorn når servern. Starta den med --phone för att dela.",
     "share/once": "Skicka vidare detta nu. Det kan inte visas igen.",
     "share/code": "Länken som QR-kod",
-    "share/feed": "Låt gatewayen skicka den som Bearer-token till {address} följt av källans namn.",
     "sign/explained": "Läs protokollet först. Underskriften sparar just denna PDF för gott och lägger till "
     "ditt namn och tiden.",
     "sign/signed": "Undertecknade protokoll",
@@ -260,4 +259,10 @@ TEXTS = {
     "refused/foreign": "Formuläret skickades inte från serverns egna sidor.",
     "refused/no_length": "Begäran måste ange sin längd.",
     "refused/form": "Formuläret kunde inte läsas. Skicka högst {files} filer åt gången.",
+    "title/devices": "Nya trådlösa givare",
+    "devices/offered": "Nya givare sänder: {names}. Ange var de sitter.",
+    "devices/explained": "Deras mätvärden sparas. De räknas när du har angett var givaren sitter.",
+    "devices/missing": "En givare syns här efter den första körningen som följer på dess första meddelande.",
+    "blank/later": "Bestäm senare",
+    "share/feed": "Låt gatewayen skicka den som Bearer-token, med sina mätvärden, till den här adressen:",
 }

@@ -16,16 +16,16 @@ _CHOICES = {"floors": floors, "coverings": list(shipped("coverings"))}
 
 
 def new_site(call: Call) -> Response:
-    if call.server.is_one_site:
+    if call.server.sites.is_one_site:
         raise Denied(404, "one_site")
     fields = {"zone_name": text("new/zone_name", call.language)}
     return call.page("new.html", fields, time_zones=zone_names(), **_CHOICES)
 
 
 def create(call: Call) -> Response:
-    if call.server.is_one_site:
+    if call.server.sites.is_one_site:
         raise Denied(404, "one_site")
-    call.found = floors.create_site(call.server.root, call.answers, call.who)
+    call.found = floors.create_site(call.server.sites.root, call.answers, call.who)
     return call.saved()
 
 

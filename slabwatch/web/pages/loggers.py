@@ -1,6 +1,7 @@
 """These pages take logger files, show each channel, and ask where each sensor is."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,12 +47,14 @@ def _plot(site: Site, channel: Channel) -> Plot | None:
     return Plot(points, low, high, site.local(times[0]), site.local(times[-1]))
 
 
-def _shared(site: Site) -> dict[str, Any]:
+def placing_aids(site: Site) -> dict[str, Any]:
+    """Return what a page needs to ask where sensors are."""
     depths = {
         zone: [one.depth_mm for one in zone_rules(site, zone).limits]
         for zone in filter(site.slab, site.zones)
     }
-    return {"depths": depths, "has_pipes": any(keys.heating for keys in site.zones.values())}
+    has_pipes = any(keys.heating for keys in site.zones.values())
+    return {"depths": depths, "has_pipes": has_pipes, "plot": partial(_plot, site)}
 
 
 def _waiting(call: Call) -> list[uploads.Upload]:
@@ -74,9 +77,7 @@ def show(call: Call, waiting: list[uploads.Upload] | None = None) -> Response:
         }
     sources = [name for name, keys in call.site.sources.items() if keys.files]
     shown = {"waiting": waiting, "loggers": loggers, "sources": sources, "max_mb": MAX_UPLOAD_BYTES / 1e6}
-    return call.page(
-        "upload.html", fields, plot=lambda one: _plot(call.site, one), **shown, **_shared(call.site)
-    )
+    return call.page("upload.html", fields, **shown, **placing_aids(call.site))
 
 
 def upload(call: Call) -> Response:
@@ -97,7 +98,7 @@ def take_in(call: Call) -> Response:
 def sensors(call: Call) -> Response:
     edit = Edit(call.folder, call.who)
     return call.page(
-        "sensors.html", placing.point_fields(edit.site), row=placing.row_of, **_shared(edit.site)
+        "sensors.html", placing.point_fields(edit.site), row=placing.row_of, **placing_aids(edit.site)
     )
 
 

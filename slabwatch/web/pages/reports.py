@@ -13,13 +13,13 @@ from slabwatch.dashboards.overview import overview_page, standing
 from slabwatch.dashboards.record.signatures import signatures
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
+from slabwatch.hosting.runs import Run
 from slabwatch.ingest.typed_files import is_behind, typed_hashes
 from slabwatch.outputs import writers
 from slabwatch.store.queries import opened
 from slabwatch.web.access import grants
 from slabwatch.web.calls import Call
 from slabwatch.web.doors import Denied
-from slabwatch.web.runs import Run
 
 _REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\w\.pdf")
 
@@ -27,9 +27,11 @@ _REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\
 def overview(call: Call) -> Response:
     server = call.server
     sites = [
-        one for one in server.sites() if any(g.may("read") for g in grants(call.request, server.token, one))
+        one
+        for one in server.sites.all()
+        if any(g.may("read") for g in grants(call.request, server.token, one))
     ]
-    may_add = call.may(OWNER) and not server.is_one_site
+    may_add = call.may(OWNER) and not server.sites.is_one_site
     if may_add and not sites:
         return RedirectResponse("/new", 303)
     return HTMLResponse(overview_page(list(map(standing, sites)), "/sites/{}/", call.language, True, may_add))
@@ -61,9 +63,9 @@ def report(call: Call) -> Response:
         return Response(path.read_bytes(), media_type="application/pdf")
     page = path.read_bytes().replace(b"<body ", b"<body data-served ", 1)
     if name.startswith("floor"):
-        page = page.replace(
-            b"<!--actions-->", call.render("actions.html", standing=standing(call.folder)).encode(), 1
-        )
+        devices = call.result("intake").get("unnamed_devices", [])
+        actions = call.render("actions.html", standing=standing(call.folder), devices=devices)
+        page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
 
 

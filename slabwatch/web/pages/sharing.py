@@ -5,6 +5,7 @@ from datetime import datetime
 import segno
 from starlette.responses import RedirectResponse, Response
 
+from slabwatch.editing.devices import ensure_live_source
 from slabwatch.editing.tokens import ROLES, make_token, read_tokens, revoke_token
 from slabwatch.web.calls import Call
 
@@ -19,6 +20,9 @@ def change(call: Call) -> Response:
         revoke_token(call.folder, name, call.who)
         return RedirectResponse(call.home + "share", 303)
     name, role = call.answers.text("token_name", required=True), call.answers.choice("role", ROLES)
+    if role == "feed":
+        with call.editing() as edit:
+            ensure_live_source(edit)
     secret = make_token(call.folder, role, name, call.who)
     # Behind a TLS proxy, only the form's origin tells the scheme that people use.
     origin = call.request.headers.get("origin") or str(call.request.base_url).rstrip("/")

@@ -10,8 +10,10 @@ from typing import Any
 
 from slabwatch.engine.fleet import Job, Outcome
 from slabwatch.engine.worker import Worker
-from slabwatch.errors import isolated
+from slabwatch.errors import EXIT_STATUS, isolated, log
+from slabwatch.hosting.schedule import Inputs
 from slabwatch.ingest.typed_files import typed_hashes
+from slabwatch.notices.outbox import WAITS
 from slabwatch.store.folder import SiteFolder
 
 
@@ -52,6 +54,8 @@ class Runs:
         self._running: set[Path] = set()
         self._changed = threading.Condition()
         self._workers: list[Worker] = []
+        self._inputs: dict[Path, Inputs] = {}  # also here, since a full disk must not make the runs repeat
+        self._is_closed = False
 
     def open(self, jobs: int) -> None:
         self._workers = [Worker() for _ in range(jobs)]
@@ -60,6 +64,7 @@ class Runs:
 
     def close(self) -> None:
         with self._changed:
+            self._is_closed = True
             self._waiting.clear()
         for worker in self._workers:
             worker.close()
@@ -76,6 +81,13 @@ class Runs:
             self._changed.notify_all()
             return run
 
+    def is_busy(self, folder: SiteFolder) -> bool:
+        return bool((run := self.latest.get(folder.path)) and not run.outcome)
+
+    def last_inputs(self, folder: SiteFolder) -> Inputs:
+        """Return how the site stood before the last run that came to an end, well or badly."""
+        return self._inputs.get(folder.path) or Inputs.of_last_run(folder)
+
     def _next(self) -> Run | None:
         free = [run for run in self._waiting if run.folder.path not in self._running]
         return min(free, key=lambda run: not run.is_awaited, default=None)
@@ -89,8 +101,15 @@ class Runs:
                 self._running.add(path := run.folder.path)
             outcome = Outcome(path)
             with isolated(outcome.notes, ""):
+                inputs = self._inputs[path] = Inputs.now(run.folder)
                 run.typed = typed_hashes(run.folder)
                 outcome = worker.run(Job(path), partial(Run.report, run))
+                with isolated(outcome.notes, "The time of the run"):
+                    if not self._is_closed:
+                        inputs.save(run.folder)
+            for note in outcome.notes:
+                if EXIT_STATUS[note.level] or note.text.startswith(WAITS):
+                    log.warning("%s: %s", path.name, note.text)
             with self._changed:
                 run.outcome = outcome
                 self._running.remove(path)

@@ -1,0 +1,61 @@
+"""Decide when a site is to run. What it last ran with is on disk, so a restart misses and repeats nothing."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime, time, timedelta, tzinfo
+
+from slabwatch.files import write_text
+from slabwatch.notices.outbox import has_deliverable
+from slabwatch.store import journal
+from slabwatch.store.folder import SiteFolder
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """This is how a site stood when a run began."""
+
+    time_s: float = 0.0
+    files: str = ""
+    messages: str = ""
+
+    @classmethod
+    def now(cls, folder: SiteFolder) -> "Inputs":
+        return cls(datetime.now(UTC).timestamp(), folder.signature(), journal.newest_state(folder))
+
+    @classmethod
+    def of_last_run(cls, folder: SiteFolder) -> "Inputs":
+        try:
+            return cls(**json.loads(folder.last_served.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return cls()
+
+    def save(self, folder: SiteFolder) -> None:
+        folder.stored_format()
+        write_text(folder.last_served, json.dumps(asdict(self)))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    interval: timedelta = timedelta(hours=1)  # the least between the runs that messages start
+    night: tuple[time, tzinfo] | None = None  # with this, sites also run nightly and when their files change
+
+    def last_night(self, now: datetime) -> datetime:
+        assert self.night is not None
+        at, zone = self.night
+        today = now.astimezone(zone).date()
+        nights = (datetime.combine(today - timedelta(days), at, zone).astimezone(UTC) for days in (0, 1))
+        return max(night for night in nights if night <= now)
+
+    def is_due(self, folder: SiteFolder, last: Inputs, now: datetime, looks_at_files: bool) -> bool:
+        # A clock that was set back must not stop the runs until it has caught up.
+        since_s = now.timestamp() - last.time_s
+        is_rested = not 0 <= since_s < self.interval.total_seconds()
+        if is_rested and journal.newest_state(folder) not in ("", last.messages):
+            return True
+        if not self.night:
+            return False
+        if not 0 <= since_s <= (now - self.last_night(now)).total_seconds():
+            return True
+        return looks_at_files and (
+            folder.signature() != last.files or (is_rested and has_deliverable(folder))
+        )

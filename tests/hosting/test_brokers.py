@@ -1,0 +1,81 @@
+"""A real Mosquitto on loopback, with TLS and a login."""
+
+import json
+import subprocess
+
+import pytest
+import trustme
+from paho.mqtt import publish
+
+from benchmarks.mosquitto import Mosquitto
+from slabwatch.config.site import load_site
+from slabwatch.errors import SlabwatchError
+from slabwatch.files import json_lines
+from slabwatch.hosting.brokers import Subscription, try_broker
+from slabwatch.store import journal
+from slabwatch.store.folder import SiteFolder
+from tests.helpers import day, intake_of, message, readings_of, wait_for, write_live_site
+
+PASSWORD = "p@ss:/ #ä"
+
+
+@pytest.fixture
+def broker(tmp_path, monkeypatch):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
+        own := tmp_path / "own.pem"
+    )
+    subprocess.run(["mosquitto_passwd", "-b", "-c", tmp_path / "users", "site", PASSWORD], check=True)
+    monkeypatch.setenv("SLABWATCH_MQTT_YARD_USER", "site")
+    monkeypatch.setenv("SLABWATCH_MQTT_YARD_PASSWORD", PASSWORD)
+    started = Mosquitto(tmp_path, f"certfile {own}\nkeyfile {own}\npassword_file {tmp_path / 'users'}")
+    keys = f'url = "mqtts://127.0.0.1:{started.port}", topic = "yard/#", login = "yard", ca_file = "ca.pem"'
+    write_live_site(tmp_path, f"mqtt = {{ {keys} }}")
+    yield started
+    started.stop()
+
+
+def test_nothing_is_missed_through_a_restart_an_absence_and_a_full_disk(tmp_path, broker, monkeypatch):
+    folder, keys = SiteFolder(tmp_path), load_site(tmp_path).sources["gateway"].mqtt
+
+    def send(*payloads):
+        login = {"auth": {"username": "site", "password": PASSWORD}, "tls": {"ca_certs": tmp_path / "ca.pem"}}
+        publish.multiple([("yard/a", one, 1) for one in payloads], "127.0.0.1", broker.port, **login)
+
+    def hours(first, last):
+        return [json.dumps(message(hour, 90 - hour / 10)) for hour in range(first, last)]
+
+    def kept():
+        return {json.dumps(one) for _, _, path in journal.journals(folder) for one in json_lines(path)}
+
+    subscription = Subscription(folder, "gateway", keys)
+    wait_for(lambda: send(*hours(0, 1)) or kept(), "the subscription", 30)
+    send(*hours(1, 20))
+    broker.stop()
+    wait_for(lambda: subscription.trouble, "the loss to be noticed", 30)
+    broker.start()
+    send(*hours(20, 40))
+    wait_for(lambda: len(kept()) == 40 and not subscription.trouble, "the reconnection", 30)
+    with monkeypatch.context() as full:
+        full.setattr(journal, "MAX_DAY_BYTES", 0)
+        send(*hours(40, 50))
+        wait_for(lambda: "limit" in str(subscription.trouble), "the full journal", 30)
+        subscription.close()
+    send(*hours(50, 60), "21.5")
+    subscription = Subscription(folder, "gateway", keys)
+    wait_for(lambda: len(kept()) == 61, "what came meanwhile", 30)
+    subscription.close()
+    rh = readings_of(tmp_path, day(110))[1].rows("probe", "rh").raw
+    assert list(rh) == pytest.approx([90 - hour / 10 for hour in range(60)])
+    assert any('Left out messages of "yard/a"' in note.text for note in intake_of(tmp_path).notes)
+
+
+def test_a_wrong_login_or_certificate_is_told(tmp_path, broker, monkeypatch):
+    folder, keys = SiteFolder(tmp_path), load_site(tmp_path).sources["gateway"].mqtt
+    try_broker(folder, keys)
+    with pytest.raises(SlabwatchError, match="certificate verify failed"):
+        try_broker(folder, keys.model_copy(update={"ca_file": None}))
+    monkeypatch.setenv("SLABWATCH_MQTT_YARD_PASSWORD", "wrong")
+    with pytest.raises(SlabwatchError, match="Not authorized"):
+        try_broker(folder, keys)
