@@ -39,16 +39,19 @@ def write_text(target: Path, text: str) -> None:
 
 def append_lines(target: Path, lines: bytes) -> None:
     """Add whole lines, and return once they are on disk. A line that a crash cut short stays by itself."""
-    if is_new := not target.exists():
+    try:
+        file = target.open("a+b", buffering=0)
+    except FileNotFoundError:
         target.parent.mkdir(parents=True, exist_ok=True)
-    with target.open("a+b") as file:
-        if file.tell():
+        file = target.open("a+b", buffering=0)
+    with file:
+        if size := file.tell():
             file.seek(-1, os.SEEK_END)
             lines = b"\n" * (file.read(1) != b"\n") + lines
-        file.write(lines)
-        file.flush()
+        while lines:  # only a full disk takes less than all, and the next write then raises
+            lines = lines[file.write(lines) :]
         os.fsync(file.fileno())
-    for folder in target.parents[:2] if is_new else ():
+    for folder in () if size else target.parents[:2]:
         sync_folder(folder)
 
 

@@ -34,7 +34,8 @@ def hashed(secret: str) -> str:
 
 def read_tokens(folder: SiteFolder) -> list[Token]:
     try:
-        return [Token(**entry) for entry in json.loads(folder.tokens.read_bytes())]
+        with folder.tokens.open("rb", buffering=0) as file:  # each request reads it
+            return [Token(**entry) for entry in json.loads(file.read())]
     except FileNotFoundError:
         return []
     except (ValueError, TypeError):

@@ -1,6 +1,5 @@
 """Know a served folder's sites, and their live sources, without reading site.toml for each message."""
 
-import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ from slabwatch.store.folder import SiteFolder, sites_under
 @dataclass
 class Sites:
     root: Path  # a site, or a folder of them
+    _named: dict[str, SiteFolder] = field(default_factory=dict)
     _live: dict[Path, tuple[object, dict[str, Source] | None]] = field(default_factory=dict)
 
     @property
@@ -25,16 +25,15 @@ class Sites:
 
     def named(self, name: str) -> SiteFolder | None:
         """Look a site up among the folders that exist. A path is never joined from a request."""
-        if self.is_one_site:
-            return SiteFolder(self.root) if name == self.root.name else None
-        is_site = name in os.listdir(self.root) and (self.root / name / "site.toml").is_file()  # noqa: PTH208
-        return SiteFolder(self.root / name) if is_site else None
+        if not (name in self._named and self._named[name].description.is_file()):
+            self._named = {folder.path.name: folder for folder in self.all()}
+        return self._named.get(name)
 
     def live_sources(self, folder: SiteFolder) -> dict[str, Source] | None:
         """Return them as site.toml last gave them without a fault, or None if it never has."""
         seen, sources = self._live.get(folder.path, (None, None))
         with suppress(OSError):
-            status = (folder.path / "site.toml").stat()
+            status = folder.description.stat()
             if (stamp := (status.st_size, status.st_mtime_ns)) != seen:
                 with suppress(SlabwatchError):  # the run tells of it
                     sources = load_site(folder.path).live_sources

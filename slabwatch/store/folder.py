@@ -4,6 +4,7 @@ import hashlib
 import os
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
@@ -15,7 +16,11 @@ FORMAT = 2
 class SiteFolder:
     path: Path
 
-    @property
+    @cached_property
+    def description(self) -> Path:
+        return self.path / "site.toml"
+
+    @cached_property
     def store(self) -> Path:
         return self.path / "store"
 
@@ -51,7 +56,7 @@ class SiteFolder:
     def changes(self) -> Path:
         return self.store / "changes.jsonl"
 
-    @property
+    @cached_property
     def tokens(self) -> Path:
         return self.store / "tokens.json"
 
@@ -59,7 +64,7 @@ class SiteFolder:
     def records(self) -> Path:
         return self.store / "records"
 
-    @property
+    @cached_property
     def journals(self) -> Path:
         return self.store / "live"
 

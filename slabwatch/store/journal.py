@@ -22,11 +22,14 @@ class JournalFullError(SlabwatchError):
 
 def append(folder: SiteFolder, source: str, lines: bytes) -> None:
     """Return once the lines are on disk. No lock is needed, since each write is added whole."""
-    folder.stored_format()
     path = folder.journals / f"{datetime.now(UTC):%Y-%m-%d}.{quote(source, safe='')}.jsonl"
-    with suppress(FileNotFoundError):
-        if path.stat().st_size + len(lines) > MAX_DAY_BYTES:
-            raise JournalFullError(f"{source} has sent its limit of {MAX_DAY_BYTES // 10**6} MB for today.")
+    try:
+        size = path.stat().st_size
+    except FileNotFoundError:
+        size = 0
+        folder.stored_format()
+    if size + len(lines) > MAX_DAY_BYTES:
+        raise JournalFullError(f"{source} has sent its limit of {MAX_DAY_BYTES // 10**6} MB for today.")
     append_lines(path, lines)
 
 

@@ -68,7 +68,7 @@ def _reading(row: Row) -> Reading:
     # An "id" or a "name" may be the message's own, so any that says whose it is comes first.
     naming = sorted(filter(_names_device, row), key=lambda name: (name != "device", not _OWN.search(name)))
     timing: list[str] = [name for name in ("received_at", "time", "ts") if name in row]
-    timing += [name for name in row if TIME_WORD.search(name) or name.endswith("_at")]
+    timing += filter(_names_time, row)
     time = next(filter(None, (_time(row[name]) for name in timing)), "")
     fields = {
         name: value for name, value in row.items() if name not in (*naming, *timing) and _is_data(name, value)
@@ -81,10 +81,16 @@ def _names_device(name: str) -> bool:
     return name not in ("series", "group") and any(p.fullmatch(name) for p in (DEVICE_HEADER, ADDRESS_HEADER))
 
 
+@lru_cache(maxsize=4096)
+def _names_time(name: str) -> bool:
+    return name.endswith("_at") or bool(TIME_WORD.search(name))
+
+
 def _is_data(name: str, value: Any) -> bool:
     """Leave out texts such as a status, which would part one sensor's readings into several."""
-    is_label = name == "series" or name.endswith("unit") or FIELD_HEADER.fullmatch(name)
-    return not isinstance(value, str) or bool(is_label or _NUMBER.fullmatch(value))
+    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+        return True
+    return name == "series" or name.endswith("unit") or bool(FIELD_HEADER.fullmatch(name))
 
 
 def _time(value: Any) -> str:

@@ -55,6 +55,8 @@ def _refuse_if_huge(text: str) -> None:
         )
     if text.count('"') > 4 * MAX_JSON_VALUES:
         raise UnreadableError("its JSON is damaged. Export it again.")
+    if text.count("[") + text.count("{") <= MAX_JSON_DEPTH:
+        return
     brackets = np.frombuffer(
         _STRING.sub(b"", text.encode(errors="replace")).translate(None, _NOT_BRACKETS)[: 2 * MAX_JSON_VALUES],
         np.uint8,
