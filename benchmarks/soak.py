@@ -1,6 +1,7 @@
 """Host some sites through simulated nights of pushed readings, and kill things at seeded moments."""
 
 import json
+import logging
 import os
 import random
 import subprocess
@@ -181,6 +182,7 @@ def _wait_for(condition: Callable[[], bool]) -> None:
 
 
 def measure(scratch: Path) -> Iterator[Result]:
+    logging.getLogger("paho").setLevel(logging.CRITICAL)  # its one-off publisher warns of each disconnection
     started, soak, chance, sizes = time.monotonic(), Soak(scratch), random.Random(18), []
     try:
         soak.wait_for_runs(CAST)
