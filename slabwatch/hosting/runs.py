@@ -103,7 +103,7 @@ class Runs:
             with isolated(outcome.notes, ""):
                 inputs = self._inputs[path] = Inputs.now(run.folder)
                 run.typed = typed_hashes(run.folder)
-                outcome = worker.run(Job(path), partial(Run.report, run))
+                outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
                 with isolated(outcome.notes, "The time of the run"):
                     if not self._is_closed:
                         inputs.save(run.folder)

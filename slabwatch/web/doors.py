@@ -44,10 +44,11 @@ async def _enter(door: Door, server: Server, request: Request) -> Response:
     try:
         _admit(door, call)
         if request.method == "POST":
-            _check_form(door, call)
+            _check_origin(call)
             if door.right == "feed":
-                call.body = await request.body()
+                call.body = await _body(door, request)
                 return await run_in_threadpool(_answer, call, door.act, None)
+            _check_length(door, request)
             async with request.form(max_files=MAX_FILES, max_fields=5000) as call.form:
                 return await run_in_threadpool(_answer, call, door.act, door.show)
     except Denied as denied:
@@ -93,16 +94,29 @@ def _admit(door: Door, call: Call) -> None:
         raise Denied(404, "no_page")
 
 
-def _check_form(door: Door, call: Call) -> None:
+def _check_origin(call: Call) -> None:
     headers = call.request.headers
     is_own = headers.get("origin") in [f"{scheme}://{headers.get('host')}" for scheme in ("http", "https")]
     if not is_own and not (call.grant and call.grant.secret in access.stated(call.request)):
         raise Denied(403, "foreign")
-    length = headers.get("content-length", "")
-    if not length.isdecimal() or "transfer-encoding" in headers:
+
+
+def _check_length(door: Door, request: Request) -> None:
+    length = request.headers.get("content-length", "")
+    if not length.isdecimal() or "transfer-encoding" in request.headers:
         raise Denied(411, "no_length")
     if int(length) > door.max_bytes:
         raise Denied(413, "large", limit=door.max_bytes / 1e6)
+
+
+async def _body(door: Door, request: Request) -> bytes:
+    """Read a program's request, which may come in chunks of no stated length."""
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > door.max_bytes:
+            raise Denied(413, "large", limit=door.max_bytes / 1e6)
+    return bytes(body)
 
 
 def _answer(call: Call, handler: Handler | None, show_again: Handler | None) -> Response:

@@ -108,7 +108,9 @@ def test_a_bad_message_is_refused_with_its_cause_and_the_rest_are_kept(site, mon
     assert push(site, {"end_device_ids": {"device_id": "probe-1"}, "join_accept": {}}).status_code == 200
     odd = json.dumps(message(0, 1e999, "\ud800<b>")).encode()
     assert client.post("readings/gateway", content=odd).status_code == 200
-    assert rh_of(site) == {0: 90}
+    in_chunks = iter([json.dumps(message(3, "95.5 %")).encode()])
+    assert client.post("readings/gateway", content=in_chunks).status_code == 200
+    assert rh_of(site) == {0: 90, 3: 95.5}
     monkeypatch.setattr(journal, "MAX_DAY_BYTES", 100)
     assert "limit" in push(site, message(2, 90)).text
     monkeypatch.setattr(feeds, "MAX_REQUESTS_A_MINUTE", 0)

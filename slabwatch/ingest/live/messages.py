@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.shapes.json_rows import Row, rows_of
+from slabwatch.ingest.shapes.json_rows import Row, is_measured, rows_of
 from slabwatch.ingest.shapes.json_text import parse_json
 from slabwatch.ingest.tables.devices import ADDRESS_HEADER, DEVICE_HEADER, FIELD_HEADER
 from slabwatch.ingest.times.timing import TIME_WORD
@@ -88,7 +88,7 @@ def _names_time(name: str) -> bool:
 
 def _is_data(name: str, value: Any) -> bool:
     """Leave out texts such as a status, which would part one sensor's readings into several."""
-    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+    if not isinstance(value, str) or _NUMBER.fullmatch(value) or is_measured(name):
         return True
     return name == "series" or name.endswith("unit") or bool(FIELD_HEADER.fullmatch(name))
 

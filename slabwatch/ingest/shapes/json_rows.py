@@ -85,12 +85,12 @@ def _record_rows(record: Row, around: Row) -> Iterator[Row]:
         record = inner
     fields, lists = _flattened(_as_list(_uplink(record)))
     own = _within(fields, around) if fields else around
-    has_readings, found = any(map(_is_measured, fields)), False
+    has_readings, found = any(map(is_measured, fields)), False
     for path, items in _by_columns(lists).items():
         group, _, series = path.rpartition(".")
         for row in _rows(items, _within({"series": series} | ({"group": group} if group else {}), own)):
             # Beside a record's own readings, a list may hold only its gateways or the like.
-            if not has_readings or any(_is_measured(name) for name in row.keys() - own.keys()):
+            if not has_readings or any(is_measured(name) for name in row.keys() - own.keys()):
                 found = True
                 yield row
     if fields and not found:
@@ -155,7 +155,7 @@ def _by_columns(lists: dict[str, list[Any]]) -> dict[str, list[Any]]:
     nested = {name: own for name, own in lists.items() if name not in plain}
     if times is None:
         return nested
-    columns = {name: own for name, own in plain.items() if len(own) == len(times) or _is_measured(name)}
+    columns = {name: own for name, own in plain.items() if len(own) == len(times) or is_measured(name)}
     if any(len(own) != len(times) for own in columns.values()):
         raise UnreadableError("its lists of times and values differ in length. Export it again.")
     return nested | {
@@ -182,7 +182,7 @@ def _is_time(name: str, value: Any) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _is_measured(name: str) -> bool:
+def is_measured(name: str) -> bool:
     return quantity_of([name], "") != "other" or bool(VALUE_HEADER.fullmatch(name))
 
 
