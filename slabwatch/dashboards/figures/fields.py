@@ -35,7 +35,8 @@ def of_lines(found: Findings, is_thinned: bool) -> Iterator[Entry]:
     lines = found.columns.fields
     for name, field in lines.items():
         count = MAP_VALUES // len(lines) // 2 // field.depth_mm.size if is_thinned else field.time.size
-        for quantity in (quantity for quantity in STATES if quantity in field):
+        # Ground that is saturated throughout has no RH to show.
+        for quantity in (one for one in STATES if one in field and np.ptp(field[one].values) > 0.1):
             title, shown = (
                 f"{line_pick(name)}: {NAMES[quantity]}",
                 field.isel(time=spread_rows(field.time.size, count)),

@@ -72,7 +72,7 @@ def _measured(found: Findings, lead: dict[str, Metered], series: dict[str, pd.Se
         data.append(line(site, daily, f"slab's temperature, {name}", "#777", width=1) | {"yaxis": "y2"})
         layout["yaxis2"] = axis(
             "Slab, °C", overlaying="y", side="right", showgrid=False, automargin=True, tickmode="auto"
-        )
+        ) | {"zeroline": False}
     if kind.view == "moisture" and (shades := _upward(found, lead.values())):
         layout["shapes"] += shades
         caption += " Vapour flowed upward in the shaded periods."
