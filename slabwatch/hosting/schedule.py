@@ -29,6 +29,9 @@ class Inputs:
         except (OSError, ValueError, TypeError):
             return cls()
 
+    def lacks_messages(self, folder: SiteFolder) -> bool:
+        return journal.newest_state(folder) not in ("", self.messages)
+
     def save(self, folder: SiteFolder) -> None:
         folder.stored_format()
         write_text(folder.last_served, json.dumps(asdict(self)))
@@ -50,7 +53,7 @@ class Schedule:
         # A clock that was set back must not stop the runs until it has caught up.
         since_s = now.timestamp() - last.time_s
         is_rested = not 0 <= since_s < self.interval.total_seconds()
-        if is_rested and journal.newest_state(folder) not in ("", last.messages):
+        if is_rested and last.lacks_messages(folder):
             return True
         if not self.night:
             return False

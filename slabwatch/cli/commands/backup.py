@@ -20,5 +20,5 @@ def main(args: Namespace) -> int:
         for folder in folders:
             add_site(archive, folder, notes)
     size_mb = args.output.stat().st_size / 1e6
-    log.info("Wrote %s: %d sites, %.1f MB. To restore them, unpack it.", args.output, len(folders), size_mb)
+    log.info("Wrote %s, of %.1f MB. To restore it, unpack it.", args.output, size_mb)
     return tell(notes)

@@ -268,4 +268,5 @@ TEXTS = {
     "devices/missing": "A sensor shows here after the first run that follows its first message.",
     "blank/later": "Decide later",
     "share/feed": "Have the gateway send it as a Bearer token, with its readings, to this address:",
+    "devices/waiting": "Newer readings have come, and are not in this verdict yet.",
 }

@@ -268,5 +268,6 @@ TEXTS = {
     "devices/explained": "Niiden lukemat ovat tallessa. Ne otetaan huomioon, kun kerrot anturin paikan.",
     "devices/missing": "Anturi näkyy tässä, kun sen ensimmäisen viestin jälkeen on tehty ajo.",
     "blank/later": "Päätä myöhemmin",
-    "share/feed": "Aseta yhdyskäytävä lähettämään se Bearer-tunnisteena lukemien mukana tähän osoitteeseen:",
+    "share/feed": "Aseta tukiasema lähettämään se Bearer-tunnisteena lukemien mukana tähän osoitteeseen:",
+    "devices/waiting": "Uudempia lukemia on tullut, eivätkä ne ole vielä mukana tässä arviossa.",
 }

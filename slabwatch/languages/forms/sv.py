@@ -265,4 +265,5 @@ TEXTS = {
     "devices/missing": "En givare syns här efter den första körningen som följer på dess första meddelande.",
     "blank/later": "Bestäm senare",
     "share/feed": "Låt gatewayen skicka den som Bearer-token, med sina mätvärden, till den här adressen:",
+    "devices/waiting": "Nyare mätvärden har kommit och ingår ännu inte i bedömningen.",
 }

@@ -64,7 +64,9 @@ def report(call: Call) -> Response:
     page = path.read_bytes().replace(b"<body ", b"<body data-served ", 1)
     if name.startswith("floor"):
         devices = call.result("intake").get("unnamed_devices", [])
-        actions = call.render("actions.html", standing=standing(call.folder), devices=devices)
+        has_newer = call.server.runs.last_inputs(call.folder).lacks_messages(call.folder)
+        shown = {"standing": standing(call.folder), "devices": devices, "has_newer": has_newer}
+        actions = call.render("actions.html", **shown)
         page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
 
