@@ -13,7 +13,7 @@ from slabwatch.sensors.series import since
 from slabwatch.verdict.rules import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
-WIDTH, HEIGHT = 420, 240
+HEIGHT = 240
 LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
 LIMIT_COLOURS = ("#a3261d", "#b36b00")  # at the assessment depth, and the shallow one
 Points = list[tuple[float, float]]

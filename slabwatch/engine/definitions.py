@@ -78,6 +78,9 @@ def failed_runs(context: dg.RunFailureSensorContext) -> None:
     errors = [event.step_failure_data.error for event in context.get_step_failure_events()]
     causes = [(error.cause or error).message for error in errors if error]
     cause = str(causes[0] if causes else context.failure_event.message).split("Error: ", 1)[-1].strip()
+    if "from outside the execution context" in cause:  # Dagster's words for a process that ended
+        stats = context.instance.get_run_stats(run.run_id)
+        cause = _why_ended((stats.end_time or 0) - (stats.start_time or 0))
     record_failure(SiteFolder(ROOT / folder_name(context.partition_key)), cause)
 
 
@@ -98,7 +101,7 @@ def abandoned_runs(context: dg.SensorEvaluationContext) -> dg.SkipReason:
 
 
 def _why_abandoned(record: dg.RunRecord) -> str | None:
-    """A living run holds its site's lock from before it has started until it has told of its end."""
+    """Return why a run will never end. A living one holds its site's lock until it has told of its end."""
     key, now_s = record.dagster_run.tags.get("dagster/partition"), time.time()
     if not key:
         return None
@@ -107,9 +110,12 @@ def _why_abandoned(record: dg.RunRecord) -> str | None:
         waiting_s = record.update_timestamp.timestamp()
         is_lost = now_s - waiting_s > START_LIMIT_S or (waiting_s < STARTED_S and not is_alive)
         return "its process never started." if is_lost else None
-    if now_s - record.start_time > run_limit_s() * (2 if is_alive else 0.99):
-        return over_limit()
-    return None if is_alive else "its process was killed."
+    lasted_s = now_s - record.start_time
+    return None if is_alive and lasted_s < 2 * run_limit_s() else _why_ended(lasted_s)
+
+
+def _why_ended(lasted_s: float) -> str:
+    return over_limit() if lasted_s > 0.9 * run_limit_s() else "its process was killed."
 
 
 @dg.sensor(minimum_interval_seconds=3600, default_status=dg.DefaultSensorStatus.RUNNING)
