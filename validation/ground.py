@@ -22,9 +22,8 @@ def bestest() -> Iterator[Figure]:
     """BESTEST's slabs on the ground (Neymark & Judkoff 2008).
 
     A bare floor lies flush with the ground, with the room at 30 °C and the air and the base at a mean of
-    10 °C. The published figure is the mean of three 3D programs. Ours is the section that stands for the
-    whole floor, and it loses too much in every case. The tolerance is the 4.5 % within which Kiva's 2D model
-    comes. GC30b misses that, at 4.55 %. It has next to no surface resistance, and is shown only.
+    10 °C. The published figure is the mean of three 3D programs. Ours is the strip of width B′ that gives a
+    site's losses. The tolerance is the 4.5 % within which Kiva's 2D model comes.
     """
     for name, length_m, width_m, inside, outside, base_m, published in (
         ("GC30b, W", 12, 12, 100, 100, 15, 2536),
@@ -34,7 +33,7 @@ def bestest() -> Iterator[Figure]:
         ("GC50b, kWh a year", 80, 80, 100, 100, 15, 279110),
         ("GC55b, kWh a year", 12, 12, 100, 100, 2, 35148),
     ):
-        footing = Footing([], Material("soil", 1.9), length_m, width_m, 0.0)
+        footing = Footing([], Material("soil", 1.9), length_m, width_m, 0.0).as_strip()
         whole, floor = (-15.24, footing.middle_m), (0.0, footing.middle_m)
         boxes = [Box(whole, (-base_m, 0), "soil"), Box(whole, (-base_m - 1, -base_m), "base")]
         boxes += [Box(floor, (0, 0.1), "room"), Box((-15.24, -0.24), (0, 0.1), "air")]
@@ -43,11 +42,10 @@ def bestest() -> Iterator[Figure]:
             {air: Surface(own, own) for air, own in resistances.items()},
             np.array([30.0, 10, 10]),
         )
-        grid = Grid.graded(boxes, ["soil"], 0.01, 1.4, taper=footing.ring_taper)
+        grid = Grid.graded(boxes, ["soil"], 0.01, 1.4)
         system = refined(grid, {"soil": footing.soil}, surfaces, airs)[1]
         watts = system.heat_flows(system.steady(airs), airs)[0] * 2 * (length_m + width_m)
-        tolerance = None if name.startswith("GC30b") else round(0.045 * published)
-        yield Figure(name, published, watts * (KWH_A_YEAR if "kWh" in name else 1), tolerance)
+        yield Figure(name, published, watts * (KWH_A_YEAR if "kWh" in name else 1), round(0.045 * published))
 
 
 def in_three_dimensions() -> Iterator[Figure]:

@@ -1,6 +1,6 @@
 """Work out each floor's U and ψ, and what each heating season lost through it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -94,7 +94,7 @@ def standard_u(own: Footing) -> float:
 
 
 def _floor(zone: str, own: Footing, area_m2: float) -> Floor:
-    strip, u = GroundSection(own.as_strip()), standard_u(own)
+    strip, u = GroundSection(replace(own.as_strip(), groundwater_m=None)), standard_u(own)
     strip.grid = strip.grid.halved()
     (coupling, coldest), half_m = strip.steady({}), own.characteristic_width_m / 2
     return Floor(

@@ -78,7 +78,7 @@ class Footing:
         return min(self.length_m, self.width_m) / 2
 
     @property
-    def cut_taper(self) -> float:
+    def taper(self) -> float:
         """Return the taper in 1/m that gives the temperatures on a cut from the long wall's middle.
 
         Its two constants were fitted to 3D solutions. A square gets nearly a round section, and a long
@@ -86,30 +86,19 @@ class Footing:
         """
         return 0.8 * (2 * self.middle_m / max(self.length_m, self.width_m)) ** 1.5 / self.middle_m
 
-    @property
-    def ring_taper(self) -> float:
-        """Return the taper in 1/m that gives the whole floor's loss, corners included.
-
-        Each x is then a ring round the building, which is 8 m shorter for each metre inward.
-        """
-        return 4 / (self.length_m + self.width_m)
-
     def as_strip(self) -> "Footing":
-        """Return the endless floor of width B′ by which ISO 10211 defines ψ."""
-        return replace(self, length_m=np.inf, width_m=self.characteristic_width_m, groundwater_m=None)
+        """Return the endless floor of width B′, which loses as much for each m² (ISO 13370, ISO 10211)."""
+        return replace(self, length_m=np.inf, width_m=self.characteristic_width_m)
 
 
 class GroundSection:
     """Its airs are the room's, the outdoors', that which the ground's surface feels, and the groundwater."""
 
-    def __init__(self, footing: Footing, reach_m: float = 0.0, is_whole: bool = False) -> None:
-        """Mesh the section, as a cut from the long wall or as the whole floor.
-
-        The soil goes at least `reach_m` outside and below the floor, for the farthest sensor.
-        """
-        self.footing, taper = footing, footing.ring_taper if is_whole else footing.cut_taper
+    def __init__(self, footing: Footing, reach_m: float = 0.0) -> None:
+        """Mesh it. The soil goes at least `reach_m` outside and below the floor, for the farthest sensor."""
+        self.footing = footing
         boxes, self.materials = _drawn(footing, reach_m)
-        self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True, taper=taper)
+        self.grid = Grid.graded(boxes, self.materials, FIRST_M, GROWTH, open_ends=True, taper=footing.taper)
 
     def place(self, edge_distance_m: float | None, depth_m: float) -> Coordinates:
         """Return x and y. A point farther in than the middle cut, or with no distance, lies on that cut."""
@@ -178,8 +167,7 @@ class GroundSection:
     def floor_weights(self, from_m: float, to_m: float) -> Floats:
         """Return the row that takes node values to their mean over a stretch of the floor's surface."""
         x_m = from_m + (to_m - from_m) * (np.arange(200) + 0.5) / 200
-        breadths = self.grid.breadth(x_m) + 1e-9  # a square's innermost ring is a point
-        return np.asarray(breadths @ self.grid.sampler([(x, 0.0) for x in x_m]) / breadths.sum())
+        return np.asarray(self.grid.sampler([(x, 0.0) for x in x_m]).mean(axis=0))
 
 
 @dataclass(frozen=True)

@@ -159,7 +159,7 @@ class ZoneGround:
 
     @cached_property
     def _whole(self) -> GroundSection:
-        return GroundSection(self.setup.section.footing, is_whole=True)
+        return GroundSection(self.setup.section.footing.as_strip())
 
     @property
     def _snapshot_steps(self) -> Ints:
