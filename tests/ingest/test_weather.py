@@ -116,7 +116,8 @@ def test_a_day_without_rh_is_asked_for_until_it_comes(tmp_path):
         for _ in range(2):
             _, (note,) = fetched(tmp_path, "fmi", url)
             assert "no RH from 2025-02-09 23:00 to 2025-02-11 00:00" in note.text
-    assert (asked[5:], len(KeptFiles(SiteFolder(tmp_path)).entries)) == (["2025-02-09T23:00:00Z"], 5)
+    replies = [entry for entry in KeptFiles(SiteFolder(tmp_path)).entries if entry.covers]
+    assert (asked[5:], len(replies)) == (["2025-02-09T23:00:00Z"], 5)
     with http_server(fmi) as url:
         assert fetched(tmp_path, "fmi", url)[1] == []
 

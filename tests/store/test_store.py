@@ -76,8 +76,8 @@ def test_a_file_that_grew_costs_only_its_end_and_comes_back_whole(tmp_path, cli)
     intake_of(write_site(tmp_path, table[:-4]))
     write_table(tmp_path, table)
     sha256 = intake_of(tmp_path).files.sha256.iloc[-1]
-    end, whole = sorted(path.stat().st_size for path in tmp_path.glob("store/files/*.zst"))
-    assert end < whole / 20
+    *small, whole = sorted(path.stat().st_size for path in tmp_path.glob("store/files/*.zst"))
+    assert (len(small), max(small) < whole / 20) == (2, True)  # the end, and site.toml
     assert cli("restore", tmp_path, sha256[:10], "-o", tmp_path / "back").status == 0
     assert (tmp_path / "back").read_bytes() == (tmp_path / "exports" / "logger.csv").read_bytes()
 

@@ -56,7 +56,7 @@ SAID = [
     ({"spots": [spot(9, 70, "x", temperature=12), spot(2, 70, "y", 20)]}, ["(x) is at 12.0 °C"]),
     ({"probes": {"a": probe(RH, depth_mm=20), "b": probe(line(70, until=9))}}, ['Probe "b" has given nothing']),
     ({"probes": {"a": probe(line(79, until=9), 26), "b": probe(line(70, until=8))}}, ['Probe "b" has given nothing']),
-    ({"probes": {"a": DIED_WET}}, [f'Probe "a" read 91.0 % on 12 May 2025, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Take a borehole reading {THERE} If that reading was a mistake, close the place in site.toml with an exclusion: point = "a", and your reason.']),
+    ({"probes": {"a": DIED_WET}}, [f'Probe "a" read 91.0 % on 12 May 2025, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Take a borehole reading {THERE} If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (point = "a").']),
     ({"probes": {"a": DIED_WET}, "zone": GLUED}, ["beside it: 32 mm deep", "taken at 12.8 mm"]),
     ({"probes": {"a": DIED_WET | {"keys": {"edge_distance_m": 1}}}}, ["read 91.0 %", "has given nothing"]),
     (one(line(88), 26) , ["is at 26.0 °C", 'Probe "a" read 88.0 % on 1 Jun 2025, too wet for the limit of 85 %. Leave it in place']),
@@ -64,8 +64,8 @@ SAID = [
     (beside(probe(line(84), edge_distance_m=1), spot(30, 80, "b")), ["Leave it in place"]),
     ({"probes": {"a": probe(line(70), 26), "b": DIED_WET}}, ['Probe "b" read', 'Probe "a" is at 26.0 °C']),
     (beside(probe(pd.concat([WET_2010, line(80, until=20)]))), ['Probe "b" read 92.0 %, too wet for the limit of 85 %, at a time that cannot be right.']),
-    (beside(None, spot(20, 90, 'hall "Ä"', 116)), ['The borehole reading of 12 May 2025 (hall "Ä") was 90.0 %, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Measure there again: 116 mm deep, and enter its place as "hall "Ä"". If that reading was a mistake, close the place in site.toml with an exclusion: zone = "floor", place = "hall \\"Ä\\"", until = 2025-05-13, and your reason.']),
-    (beside(None, spot(2, 90, withdrawn=True)), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place in site.toml with an exclusion: zone = "floor", rh = 90, until = 2025-05-31,']),
+    (beside(None, spot(20, 90, 'hall "Ä"', 116)), ['The borehole reading of 12 May 2025 (hall "Ä") was 90.0 %, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Measure there again: 116 mm deep, and enter its place as "hall "Ä"". If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (zone = "floor", place = "hall \\"Ä\\"", until = 2025-05-13).']),
+    (beside(None, spot(2, 90, withdrawn=True)), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (zone = "floor", rh = 90, until = 2025-05-31).']),
     (beside(None, spot(367, 90)), ["of 30 May 2024 was 90.0 %, too wet for the limit of 85 %, and its date cannot be right."]),
     (beside(probe(changed(line(70), 2, 8, over=2), edge_distance_m=4)), ['Probe "b": the slab there is getting wetter.']),
     (beside(probe(changed(line(70, until=9), 11, 8, over=2))), ['Probe "b" has given nothing for 9 days.']),
@@ -121,7 +121,7 @@ def test_doing_what_is_advised_settles_the_doubt(name):
     holes = [spot(0, 70, match[2] or "", float(match[1]), **where) for match in asked]
     assert judge(**slab | {"spots": [*slab.get("spots", ()), *holes]}).status == "ready"
     if slab.get("spots") is not None and (
-        keys := re.search("an exclusion: (.*), and your", steps(found)[-1])
+        keys := re.search(r"an exclusion \((.*)\)\.", steps(found)[-1])
     ):
         entry = tomllib.loads(f'entry = {{ {keys[1]}, reason = "Checked on site" }}')["entry"]
         closed = judge(**slab | {"top": {"exclusions": [entry]}})
@@ -152,10 +152,10 @@ def warnings(temperature, zone, room=ROOM):
         (changed(T + 6, 8, -2), {"coated": ago(9)}, "warm_after_coating", "on 23 May 2025"),
         (26.0, {"coated": ago(9), "covering": {"vapour_resistance": 99e3}}, "warm_after_coating", None),
         (26.0, {"coated": ago(9), "covering": {"vapour_resistance": 100e3}}, "warm_after_coating", "26.0 °C"),
-        (changed(T, 9, 2.1), heating(None), "heating_not_dated", "Give heating.started"),
+        (changed(T, 9, 2.1), heating(None), "heating_not_dated", "(heating.started)"),
         (changed(T, 9, 1.9), heating(None), "heating_not_dated", None),
         (changed(T, 1, 3), heating(None), "heating_not_dated", None),
-        (changed(T, 2, 3), heating(None), "heating_not_dated", "Give heating.started"),
+        (changed(T, 2, 3), heating(None), "heating_not_dated", "(heating.started)"),
         (changed(T + 3, 24, -3), heating(None) | {"cast": ago(30)}, "heating_not_dated", None),
         (changed(T, 9, 3), heating(None) | {"cast": ago(30)}, "early_heating", "came on 20 days after"),
         (20.0, {"drying": "both"}, "dries_one_way", "judged as drying upward, at 32 mm"),
