@@ -11,6 +11,7 @@ from slabwatch.analysis import meters
 from slabwatch.analysis.columns import ColumnModels
 from slabwatch.analysis.fluxes import Fluxes, layers_between
 from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.arrays import Floats
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.models.materials.layers import thermal_resistance
@@ -105,10 +106,13 @@ def compare_fluxes(
     for table in (columns.fluxes, ground.fluxes):
         for (*key, model), rows in runs(table, *Path._fields, "model").items():
             if (path := Path(*key)) in measured:
-                own = table.iloc[rows].drop_duplicates("time").set_index("time")[["modelled", "fitted"]]
-                if len(both := own.join(measured[path], how="inner")):
-                    parts.append({"time": both.index.to_numpy(), **path._asdict(), "model": model, **both})
-                    result.scores.append(_score(path, model, both))
+                days = measured[path]
+                times, own, at = np.intersect1d(table.time.to_numpy()[rows], days.index, return_indices=True)
+                both = {name: table[name].to_numpy()[rows][own] for name in ("modelled", "fitted")}
+                both |= {name: days[name].to_numpy()[at] for name in days}
+                if len(times):
+                    parts.append({"time": times, **path._asdict(), "model": model, **both})
+                    result.scores.append(_score(path, model, **both))
     result.table = stacked(parts, COLUMNS)
     for zone in filter(site.slab, site.zones):
         with isolated(result.notes, f"The modelled day of readiness of {zone}"):
@@ -122,18 +126,20 @@ def _metered(site: Site, path: Path, days: pd.DataFrame) -> Metered:
     is_through = thermal_resistance(insulation) > thermal_resistance(layers) / 2
     heating, top_mm = site.zones[path.zone].heating, site.points[path.upper].depth_mm
     crosses = bool(heating and heating.started and top_mm is None and site.setting(path.lower) != "concrete")
-    mean, is_swamped = float(days.measured.mean()), spread > _rms(days.measured)
+    mean, is_swamped = float(days.measured.mean()), spread > _rms(days.measured.to_numpy())
     return Metered(path, len(days), mean, spread, is_swamped, is_through, crosses)
 
 
-def _rms(values: pd.Series) -> float:
-    return float(np.sqrt((values**2).mean()))
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.nanmean(values**2)))
 
 
-def _score(path: Path, model: str, days: pd.DataFrame) -> FluxScore:
-    plain, refit = days.modelled - days.measured, days.fitted - days.measured
-    fitted = (float(refit.mean()), _rms(refit)) if refit.notna().any() else (None, None)
-    return FluxScore(path, model, len(days), float(plain.mean()), _rms(plain), *fitted)
+def _score(
+    path: Path, model: str, measured: Floats, modelled: Floats, fitted: Floats, **_: Floats
+) -> FluxScore:
+    plain, refit = modelled - measured, fitted - measured
+    refitted = (None, None) if np.isnan(refit).all() else (float(np.nanmean(refit)), _rms(refit))
+    return FluxScore(path, model, len(plain), float(np.nanmean(plain)), _rms(plain), *refitted)
 
 
 def _dry_days(site: Site, readings: Readings, zone: str, comparison: pd.DataFrame) -> list[DryDay]:

@@ -116,12 +116,18 @@ class Column:
     def flux(self, solution: Solution, top_m: float, bottom_m: float, of_vapour: bool) -> Floats:
         """Return the downward flux across a stretch of one layer: heat in W/m², or vapour in kg/(m² s)."""
         material = self.layers[layer_at(self.layers, np.array([(top_m + bottom_m) / 2]))[0]].material
-        inside = self.depths_m[(self.depths_m > top_m + 1e-6) & (self.depths_m < bottom_m - 1e-6)]
-        depths_m = np.concatenate([[top_m], inside, [bottom_m]])
-        celsius, rh = (self.sample(field, depths_m) for field in (solution.temperature, solution.rh))
+        if not of_vapour and not (material.water and material.conductivity_per_water):
+            top, bottom = self.sample(solution.temperature, [top_m, bottom_m]).T
+            return material.conductivity * (top - bottom) / (bottom_m - top_m)
+        inside = slice(*self.depths_m.searchsorted([top_m + 1e-6, bottom_m - 1e-6]))
+        celsius, rh = (
+            np.column_stack([self.sample(field, [top_m]), field[:, inside], self.sample(field, [bottom_m])])
+            for field in (solution.temperature, solution.rh)
+        )
         between_rh = (rh[:, 1:] + rh[:, :-1]) / 2
         if not of_vapour:
-            water = material.water.linear(between_rh) if material.water else 0.0
+            assert material.water is not None
+            water = material.water.linear(between_rh)
             drops = (material.conductivity + material.conductivity_per_water * water) * -np.diff(celsius)
         else:
             assert material.vapour_permeability is not None

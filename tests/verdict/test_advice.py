@@ -120,9 +120,7 @@ def test_doing_what_is_advised_settles_the_doubt(name):
     where |= {"pipe_distance_mm": 150} if "midway" in asked[0][0] else {}
     holes = [spot(0, 70, match[2] or "", float(match[1]), **where) for match in asked]
     assert judge(**slab | {"spots": [*slab.get("spots", ()), *holes]}).status == "ready"
-    if slab.get("spots") is not None and (
-        keys := re.search(r"an exclusion \((.*)\)\.", steps(found)[-1])
-    ):
+    if slab.get("spots") is not None and (keys := re.search(r"an exclusion \((.*)\)\.", steps(found)[-1])):
         entry = tomllib.loads(f'entry = {{ {keys[1]}, reason = "Checked on site" }}')["entry"]
         closed = judge(**slab | {"top": {"exclusions": [entry]}})
         assert closed.status == "ready" or len(found.next_steps) > 1
