@@ -53,8 +53,10 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
         typed = {}
     present, unkept = _keep_exports(folder, site, kept, now, notes)
+    unkept_journals = [("store/live", source) for source in site.live_sources]
     with isolated(notes, "The pushed messages"):
         journal.keep_journals(folder, kept, now)
+        unkept_journals = []
     spots = keep_spot_files(folder.path, kept, now)
     kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
     kept.save()
@@ -80,7 +82,7 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         kept.latest[DESCRIPTION].sha256,
         spots.rows,
         spots.refused,
-        [*unkept, *_unread(site, kept, files, present), *doubted(site, current)],
+        [*unkept, *unkept_journals, *_unread(site, kept, files, present), *doubted(site, current)],
         notes + spots.notes,
         typed,
         [device for _, device in devices],

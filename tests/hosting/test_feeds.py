@@ -138,6 +138,9 @@ def test_a_probes_unreadable_messages_hold_back_ready_and_a_strangers_do_not(sit
     path.rename(path.with_name("2025-04-20.gateway.jsonl"))
     push(site, clash("stranger"))
     assert status() == "ready"
+    (unreadable := site / "store" / "live" / "2025-04-21.gateway.jsonl").mkdir()
+    assert status() == "unknown"
+    unreadable.rmdir()
     push(site, clash("probe-1"))
     assert status() == "unknown"
     assert any('Left out messages of "probe-1"' in note.text for note in intake_of(site, LATER).notes)
