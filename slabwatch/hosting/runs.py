@@ -101,9 +101,12 @@ class Runs:
                 self._running.add(path := run.folder.path)
             outcome = Outcome(path)
             with isolated(outcome.notes, ""):
-                inputs = self._inputs[path] = Inputs.now(run.folder)
-                run.typed = typed_hashes(run.folder)
-                outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
+                inputs = Inputs.now(run.folder)
+                try:
+                    run.typed = typed_hashes(run.folder)
+                    outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
+                finally:
+                    self._inputs[path] = inputs
                 with isolated(outcome.notes, "The time of the run"):
                     if not self._is_closed:
                         inputs.save(run.folder)

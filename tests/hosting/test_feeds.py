@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, time, timedelta
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -10,7 +11,9 @@ from hypothesis import strategies as st
 from starlette.testclient import TestClient
 
 from slabwatch.config.site import load_site
+from slabwatch.engine.fleet import Outcome
 from slabwatch.hosting.keeper import Keeper
+from slabwatch.hosting.runs import Runs
 from slabwatch.hosting.schedule import Inputs, Schedule
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
@@ -18,7 +21,7 @@ from slabwatch.verdict.verdicts import derive_verdicts
 from slabwatch.web import feeds
 from slabwatch.web.app import create_app
 from slabwatch.web.calls import Server
-from tests.helpers import day, intake_of, message, readings_of, write_live_site
+from tests.helpers import day, intake_of, message, readings_of, wait_for, write_live_site
 
 URL, LATER = "http://127.0.0.1", day(110)
 
@@ -153,6 +156,21 @@ def test_a_ready_page_tells_of_newer_readings(site, cli):
     assert "Newer readings" not in client_of(site).get("").text
     push(site, message(241, 95))
     assert "Newer readings" in client_of(site).get("").text
+
+
+def test_messages_count_as_taken_in_only_once_their_run_has_ended(site, monkeypatch):
+    folder, runs, during = SiteFolder(site), Runs(), []
+
+    def run(job, _):
+        during.append(runs.last_inputs(folder).lacks_messages(folder))
+        return Outcome(job.path)
+
+    monkeypatch.setattr("slabwatch.hosting.runs.Worker", lambda: SimpleNamespace(run=run))
+    push(site, message(0, 90))
+    runs.open(1)
+    started = runs.start(folder)
+    wait_for(lambda: started.outcome, "the run", 10)
+    assert (during, runs.last_inputs(folder).lacks_messages(folder)) == ([True], False)
 
 
 def test_a_device_that_no_point_names_is_offered_and_brings_its_past(site):
