@@ -89,6 +89,10 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
         (tmp_path / "broken" / "site.toml").unlink()
         wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule", every_s=2)
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)
+        with start("run", house) as command:
+            wait_for(lambda: runs("STARTED", "slabwatch/by_command"), "the command's run", every_s=0.05)
+            command.kill()
+        wait_for(lambda: runs("FAILURE", "slabwatch/by_command"), "the killed run to be failed", every_s=2)
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
         family = psutil.Process(daemon.pid).children(recursive=True)
         daemon.terminate()
