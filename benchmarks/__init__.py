@@ -68,12 +68,12 @@ def first_release(scratch: Path) -> Path:
 
 
 @contextmanager
-def listening(*arguments: str | Path) -> Iterator[tuple[subprocess.Popen[str], str]]:
-    """Start Python as a server, and yield it with the address that is the third word it prints."""
+def listening(*arguments: str | Path) -> Iterator[str]:
+    """Start Python as a server, and yield its address, which is the third word it prints."""
     command = [sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             assert server.stdout is not None
-            yield server, server.stdout.readline().split()[2].split("?")[0].rstrip("/")
+            yield server.stdout.readline().split()[2].split("?")[0].rstrip("/")
         finally:
             server.terminate()

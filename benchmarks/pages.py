@@ -19,7 +19,7 @@ def measure(scratch: Path) -> Iterator[Result]:
     served = scratch / "served" / "drying-today"
     cold, rounds = shutil.copytree(served, scratch / "cold"), []
     with (
-        listening("-m", "slabwatch", "serve", served, "--port", "0") as (_, url),
+        listening("-m", "slabwatch", "serve", served, "--port", "0") as url,
         httpx.Client(base_url=f"{url}/sites/drying-today/", headers={"Origin": url}, timeout=120) as client,
     ):
         for number in range(ROUNDS + 1):

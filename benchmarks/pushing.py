@@ -33,8 +33,8 @@ def measure(scratch: Path) -> Iterator[Result]:
         (folder.path / "site.toml").write_text(SITE)
     tokens = {folder.path.name: make_token(folder, "feed", "", "owner") for folder in folders[:SENDERS]}
     with (
-        listening("-m", "slabwatch", "serve", scratch / "sites", "--port", "0") as (_, ours),
-        listening("-m", "benchmarks.pushing", scratch / "bare.jsonl") as (_, bare),
+        listening("-m", "slabwatch", "serve", scratch / "sites", "--port", "0") as ours,
+        listening("-m", "benchmarks.pushing", scratch / "bare.jsonl") as bare,
     ):
         _rate(ours, tokens)
         while not all(folder.last_served.exists() for folder in folders[:SENDERS]):  # the runs that it starts

@@ -1,6 +1,5 @@
 import os
 import shutil
-import socket
 from types import SimpleNamespace
 
 import pytest
@@ -8,6 +7,7 @@ from hypothesis import settings
 from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
+from benchmarks import mosquitto
 from slabwatch.cli.main import main
 from slabwatch.errors import log
 from tests.helpers import watched_page
@@ -50,8 +50,7 @@ def cli(capsys):
 
 @pytest.fixture
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    return mosquitto.free_port()
 
 
 @pytest.fixture(scope="module")

@@ -39,13 +39,13 @@ class Meter:
         times = to_times(times_s[known])
         means = means_by_day(times, modelled[known])
         return {
-            **{
-                "time": means.index.to_numpy(),
-                "zone": self.line.zone,
-                "upper": self.upper,
-                "lower": self.lower,
-            },
-            **{"quantity": self.quantity, "model": model, "modelled": means.to_numpy()},
+            "time": means.index.to_numpy(),
+            "zone": self.line.zone,
+            "upper": self.upper,
+            "lower": self.lower,
+            "quantity": self.quantity,
+            "model": model,
+            "modelled": means.to_numpy(),
             "fitted": np.nan if fitted is None else means_by_day(times, fitted[known]).to_numpy(),
         }
 

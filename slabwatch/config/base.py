@@ -68,6 +68,7 @@ def _moment(value: Any, info: ValidationInfo) -> datetime:
 
 
 Number = Annotated[float, BeforeValidator(_number)]
+ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)  # a text, or a list
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Percent = Annotated[Number, Field(ge=0, le=100)]

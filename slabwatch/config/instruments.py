@@ -5,9 +5,9 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from slabwatch.config.base import Moment, NotNegative, Number, Positive, Table, lookup
+from slabwatch.config.base import ONE_OR_MORE, Moment, NotNegative, Number, Positive, Table, lookup
 from slabwatch.errors import UsageError
 from slabwatch.languages import shown, text
 from slabwatch.models.air.salts import SALTS, salt_rh
@@ -47,7 +47,7 @@ Patterns = Annotated[
             str, Field(min_length=1), AfterValidator(lambda text: text.replace("\\", "/").removeprefix("./"))
         ]
     ],
-    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+    ONE_OR_MORE,
 ]
 
 

@@ -3,9 +3,9 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator
 
-from slabwatch.config.base import Table
+from slabwatch.config.base import ONE_OR_MORE, Table
 
 _RECIPIENT = re.compile(r"([^\s@,;<>]+@[^\s@,;<>()]+)>?(?:\s*\((?i:(en|fi|sv))\))?")
 
@@ -27,8 +27,5 @@ def _checked(text: str) -> str:
 
 
 class NoticeKeys(Table):
-    email: Annotated[
-        list[Annotated[str, AfterValidator(_checked)]],
-        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
-    ] = []
+    email: Annotated[list[Annotated[str, AfterValidator(_checked)]], ONE_OR_MORE] = []
     language: Literal["en", "fi", "sv"] | None = None  # of whoever names none

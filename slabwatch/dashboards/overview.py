@@ -9,7 +9,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from slabwatch.dashboards.history import keep_digest
-from slabwatch.dashboards.pages import URGENCY, render
+from slabwatch.dashboards.pages import URGENCY, render, site_label
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
 from slabwatch.forecast.scores import Summary, summarised
@@ -91,7 +91,7 @@ def _scores(sites: list[Standing]) -> list[tuple[str, Summary]]:
     rows, real = [], []
     for site in sites:
         if site.scores is not None:
-            label = site.name + " (simulated)" * (site.simulated and "simulated" not in site.name.casefold())
+            label = site_label(site.name, site.simulated)
             rows += [(f"{label}, {zone}", summarised(own)) for zone, own in site.scores.groupby("zone")]
             real += [site.scores] * (not site.simulated)
     rows += [("", summarised(pd.concat(real)))] if real else []

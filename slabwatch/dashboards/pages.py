@@ -57,6 +57,11 @@ def unbroken(sentence: str) -> str:
     return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 
+def site_label(name: str, is_simulated: bool) -> str:
+    """Return a site's name for a list of sites, where a simulated one must say so."""
+    return name + " (simulated)" * (is_simulated and "simulated" not in name.casefold())
+
+
 def anchor(name: str) -> str:
     """Return what stands for a name in an address."""
     return f"{zlib.crc32(name.encode()):08x}"

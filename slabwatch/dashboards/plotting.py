@@ -27,6 +27,7 @@ SCALES = {
     "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],
 }
 NAMES = {quantity: quantity.replace("_", " ") for quantity in AXES} | {"rh": "RH"}
+MODELS = {"1d": "#e69f00", "2d": "#009e73"}
 MAX_POINTS = 4000  # of one line, unless it is given a limit of its own
 
 
@@ -94,6 +95,19 @@ def line(
         "x": local_times(site, to_times(x_s)),
         "y": y,
         "line": {"color": colour, "width": 1.4, **style},
+    }
+
+
+def model_lines(
+    site: Site, model: str, rows: pd.DataFrame, limit: int | None = MAX_POINTS
+) -> dict[str, dict[str, Any]]:
+    """Return a model's traces by their columns: as described, and as fitted if it was."""
+    return {
+        column: line(
+            site, rows[column], f"{model.upper()}, {how}", MODELS[model], limit, dash=dash, width=1.1
+        )
+        for column, how, dash in (("modelled", "as described", "dot"), ("fitted", "fitted", "solid"))
+        if rows[column].notna().any()
     }
 
 

@@ -11,11 +11,12 @@ from slabwatch.dashboards.plotting import NAMES
 from slabwatch.findings import Findings
 from slabwatch.languages import shown
 from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.notices.events import SILENT
 from slabwatch.sensors.flags import SET_ASIDE, USABLE
 from slabwatch.sensors.series import since
 
 MAX_NAMED = 4
-SILENT, LATELY = timedelta(days=3), timedelta(days=7)
+LATELY = timedelta(days=7)
 
 
 def answers(found: Findings) -> list[tuple[str, str, list[str]]]:

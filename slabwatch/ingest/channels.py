@@ -8,7 +8,7 @@ import pandas as pd
 
 from slabwatch.config.instruments import QUANTITIES, STATES, Point
 from slabwatch.config.site import Site
-from slabwatch.errors import UsageError, near_match, suggestion
+from slabwatch.errors import UsageError, near_match
 from slabwatch.ingest.tables.quantities import names_both
 from slabwatch.ingest.tables.turns import alternates
 from slabwatch.store.logger_file import shortest_title
@@ -37,11 +37,7 @@ def of_device(point: Point, channels: list[StoredChannel]) -> list[StoredChannel
         return channels
     found = [one for one in channels if folded(one.device) == folded(point.device)]
     # One field of a long table can also be named as a device.
-    found = found or [one for one in channels if _words(point.device) == _words(one.device, one.name)]
-    if channels and not found:
-        devices = dict.fromkeys(one.device for one in channels if one.device)
-        raise UsageError(f'there is no device "{point.device}". {suggestion(point.device, devices)}')
-    return found
+    return found or [one for one in channels if _words(point.device) == _words(one.device, one.name)]
 
 
 def unnamed_devices(site: Site, stored: Mapping[str, list[StoredChannel]]) -> list[tuple[str, str]]:

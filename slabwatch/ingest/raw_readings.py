@@ -10,7 +10,7 @@ import pandas as pd
 from slabwatch.arrays import Floats, to_seconds, to_times, within
 from slabwatch.config.instruments import ClockCorrection
 from slabwatch.config.site import Site
-from slabwatch.errors import Note, isolated
+from slabwatch.errors import Note, isolated, suggestion
 from slabwatch.ingest.channels import common_unit, find_channels, measured_quantities, of_device, raw_series
 from slabwatch.ingest.intake import Intake
 from slabwatch.ingest.options import ReadOptions
@@ -87,17 +87,31 @@ def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime)
     )
 
 
+def _no_device(site: Site, name: str, channels: list[StoredChannel]) -> Note:
+    """A live device may be yet to send, so its absence is no mistake."""
+    point = site.points[name]
+    is_live, devices = (
+        site.sources[point.source].live,
+        dict.fromkeys(one.device for one in channels if one.device),
+    )
+    lack, cure = (
+        "nothing has come from the" if is_live else "there is no",
+        suggestion(point.device or "", devices),
+    )
+    text = f'site.toml: points.{name}: {lack} device "{point.device}". {cure}'
+    return Note("warning" if is_live else "mistake", text)
+
+
 def _map_points(
     site: Site, stored: dict[str, list[StoredChannel]], notes: list[Note]
 ) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
     channels, unmapped = {}, set()
     for name, point in site.points.items():
-        quantities, before, own = [], len(notes), []
+        quantities, before, own = [], len(notes), of_device(point, stored[point.source])
+        if stored[point.source] and not own:
+            notes.append(_no_device(site, name, stored[point.source]))
         with isolated(notes, f"site.toml: points.{name}"):
-            own = of_device(point, stored[point.source])
             quantities = measured_quantities(point, own) if own else []
-        if not own and len(notes) > before and site.sources[point.source].live:  # it may be yet to send
-            notes[-1] = Note("warning", notes[-1].text.replace("there is no", "nothing has come from the"))
         for quantity in quantities:
             with isolated(notes, f"site.toml: points.{name}.{quantity}"):
                 channels[name, quantity] = find_channels(point, quantity, own)

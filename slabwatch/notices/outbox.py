@@ -83,13 +83,13 @@ def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[No
     """
     with FileLock(folder.store / "notices.lock", timeout=120):
         ledger = read_ledger(folder)
-        gone = set(delivery.channels(ledger.email))
+        # A run by hand may lack the service's variables. What it finds is then left for the service to send.
+        own = delivery.channels(ledger.email)
+        of_service = [] if delivery.is_set_up() else [one for one in ledger.channels if one not in own]
         if site:
             ledger.name, ledger.email, ledger.language = site.name, site.notices.email, site.notices.language
         known = delivery.channels(ledger.email, ledger.language)
-        # A run by hand may lack the service's variables. What it finds is then left for the service to send.
-        others = [] if delivery.is_set_up() else [one for one in ledger.channels if one not in gone]
-        lasting = [*known, *(one for one in others if one not in known)]
+        lasting = list(dict.fromkeys([*known, *of_service]))
         ledger.channels = lasting if notify else []
         yield ledger
         ledger.channels = lasting
@@ -104,19 +104,16 @@ def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list
         is_fresh = time.time() - notice.get("raised_s", 0) < UNKNOWN_CHANNEL_S
         for channel in [one for one in notice["channels"] if one not in down]:
             try:
-                if channel in known:
-                    warning = delivery.send(channel, known[channel], sender, notice)
-                    notes += (
-                        [Note("warning", warning)]
-                        if warning and Note("warning", warning) not in notes
-                        else []
-                    )
-                if channel in known or not is_fresh:
-                    notice["channels"].remove(channel)
-                    _save(folder, ledger)
+                warning = delivery.send(channel, known[channel], sender, notice) if channel in known else None
             except SlabwatchError as error:
                 down.add(channel)
                 notes.append(Note("warning", f"{WAITS}: {error}"))
+                continue
+            if warning and (note := Note("warning", warning)) not in notes:
+                notes.append(note)
+            if channel in known or not is_fresh:
+                notice["channels"].remove(channel)
+                _save(folder, ledger)
 
 
 def _save(folder: SiteFolder, ledger: Ledger) -> None:

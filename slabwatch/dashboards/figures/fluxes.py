@@ -10,7 +10,8 @@ import pandas as pd
 from slabwatch.analysis.flux_comparison import Metered, measured_days
 from slabwatch.arrays import DAY_S
 from slabwatch.dashboards.leading import leading
-from slabwatch.dashboards.plotting import Entry, Figure, axis, events_since, line, time_layout
+from slabwatch.dashboards.pages import site_label
+from slabwatch.dashboards.plotting import Entry, Figure, axis, events_since, line, model_lines, time_layout
 from slabwatch.findings import FIRST_COLOURS, Findings
 from slabwatch.sensors.series import means_by_day
 from slabwatch.verdict.zones import slab_points
@@ -28,7 +29,6 @@ KINDS = {
     "moisture_flux": Kind("moisture", "moisture flux", "g/(m² d)", 1000 * DAY_S),
 }
 PLACES = {"edge": "#b8322a", "middle": "#2c5aa0"}
-MODELS = {"1d": "#e69f00", "2d": "#009e73"}
 MAX_SHADED = 40
 
 
@@ -97,10 +97,7 @@ def _against_models(found: Findings, one: Metered) -> Figure:
     measured = rows.measured[~rows.index.duplicated()].sort_index()
     data = [line(site, kind.factor * measured, "measured", "#1b2430", width=1.8)]
     for model, own in rows.groupby("model", observed=True):
-        for column, how, dash in (("modelled", "as described", "dot"), ("fitted", "fitted", "solid")):
-            if own[column].notna().any():
-                name = f"{model.upper()}, {how}"
-                data.append(line(site, kind.factor * own[column], name, MODELS[model], dash=dash, width=1.1))
+        data += model_lines(site, model, kind.factor * own[["modelled", "fitted"]]).values()
     layout = time_layout(
         site, f"Downward, {kind.unit}", events_since(found.events(one.path.zone), rows.index[0])
     )
@@ -112,7 +109,7 @@ def across_sites(sites: Iterable[Findings]) -> dict[str, Figure]:
     traces, colours = {quantity: list[dict[str, Any]]() for quantity in KINDS}, cycle(FIRST_COLOURS)
     for found in sites:
         site, days = found.site, measured_days(found.site, found.readings, found.fluxes)
-        name = site.name + " (simulated)" * (site.is_simulated and "simulated" not in site.name.casefold())
+        name = site_label(site.name, site.is_simulated)
         for zone, colour in zip(site.zones, colours, strict=False):
             for quantity, kind in KINDS.items():
                 for place, one in leading(found, zone, quantity).items():

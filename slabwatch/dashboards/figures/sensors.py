@@ -9,8 +9,17 @@ import pandas as pd
 
 from slabwatch.analysis.lines import measuring_lines
 from slabwatch.config.instruments import STATES
-from slabwatch.dashboards.figures.fluxes import MODELS
-from slabwatch.dashboards.plotting import AXES, NAMES, Entry, Figure, events_since, line, time_layout
+from slabwatch.dashboards.plotting import (
+    AXES,
+    MODELS,
+    NAMES,
+    Entry,
+    Figure,
+    events_since,
+    line,
+    model_lines,
+    time_layout,
+)
 from slabwatch.findings import Findings
 from slabwatch.tables import runs
 
@@ -34,15 +43,10 @@ class _Traces:
         return trace | {"meta": {"point": point, "quantity": quantity, "column": "value"}}
 
     def modelled(self, point: str, quantity: str) -> Iterator[dict[str, Any]]:
-        for model, colour in MODELS.items():
-            rows = self.compared.get((point, quantity, model))
-            for column, how, dash in (("modelled", "as described", "dot"), ("fitted", "fitted", "solid")):
-                if rows is not None and pd.notna(rows[column].iloc[0]):
-                    name, style = f"{model.upper()}, {how}", {"dash": dash, "width": 1.1}
-                    trace = line(self.found.site, rows[column], name, colour, self.model_limit, **style)
-                    yield trace | {
-                        "meta": {"point": point, "quantity": quantity, "column": column, "model": model}
-                    }
+        for model in (model for model in MODELS if (point, quantity, model) in self.compared):
+            rows, meta = self.compared[point, quantity, model], {"point": point, "quantity": quantity}
+            for column, trace in model_lines(self.found.site, model, rows, self.model_limit).items():
+                yield trace | {"meta": meta | {"column": column, "model": model}}
 
     def figure(self, points: list[str], quantity: str, is_line: bool) -> Figure:
         found = self.found
