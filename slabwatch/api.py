@@ -22,6 +22,7 @@ from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
 from slabwatch.store.folder import find_sites, one_site
 from slabwatch.store.queries import document, exported_table, opened, querying, read_document
+from slabwatch.verdict.currency import current_verdicts
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -131,7 +132,7 @@ class Results:
 
     def verdicts(self) -> list[dict[str, Any]]:
         """Return each slab's verdict, as `slabwatch verdict --json` prints it."""
-        return list(read_document(self._folder, "verdicts")["zones"])
+        return current_verdicts(self._folder).verdicts
 
     def notes(self) -> list[dict[str, str]]:
         """Return what the run had to say: each a `level` (hint, warning, refused or mistake) and a `text`."""
@@ -159,11 +160,17 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
         site: The site's folder.
         as_of: A moment to replay, in the site's time zone unless it has its own. The default is now.
     """
+    from slabwatch.engine.fleet import withdraw_verdicts
     from slabwatch.engine.job import run_site
 
     folder = one_site(Path(site))
     zone = load_site(folder.path).zone_info
-    run_site(folder, parse_moment(as_of, "as_of", zone) if as_of else None)
+    moment, made_ns = parse_moment(as_of, "as_of", zone) if as_of else None, folder.results_made_ns()
+    try:
+        run_site(folder, moment)
+    except Exception:
+        withdraw_verdicts(folder, made_ns)
+        raise
     return Results(folder.path)
 
 

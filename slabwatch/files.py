@@ -69,13 +69,18 @@ def append_json(target: Path, *entries: Any) -> None:
     append_lines(target, "".join(json.dumps(entry, default=str) + "\n" for entry in entries).encode())
 
 
-def json_lines(path: Path) -> list[Any]:
-    """Return what `append_json` wrote, without any line that a crash cut short."""
+def json_lines(path: Path, start: int = 0) -> list[Any]:
+    """Return what `append_json` wrote from some byte on, without any line that a crash cut short."""
     entries = []
-    for line in path.read_bytes().splitlines() if path.exists() else []:
+    for line in path.read_bytes()[start:].splitlines() if path.exists() else []:
         with suppress(ValueError):
             entries.append(json.loads(line))
     return entries
+
+
+def short_hash(*parts: object) -> str:
+    """Return an id for some plain values, which is the same in every run."""
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:10]
 
 
 def sha256_of(path: Path) -> str:

@@ -15,7 +15,7 @@ from slabwatch.models.transport.solver import Boundary
 OPEN_RH = 95.0  # over a slab that rain can reach
 UNHEATED = Climate(temperature=10, rh=80)
 HEATED_CELSIUS, DEHUMIDIFIED_RH, UNDRIED_RH = 20.0, 40.0, 65.0
-SCREED_MM, SCREED_PERMEABILITY = 10.0, 2.5e-6  # m²/s
+SCREED_PERMEABILITY = 2.5e-6  # m²/s
 SWITCH_S = 3600.0  # that the air takes to follow an event
 
 
@@ -75,7 +75,7 @@ def under_screeds(air: Boundary, times_s: Floats, events: Sequence[Event]) -> Bo
     for event in events:
         if event.kind == "screed":
             laid = times_s >= to_seconds(event.date)
-            resistance = resistance + laid * (event.thickness_mm or SCREED_MM) / 1000 / SCREED_PERMEABILITY
+            resistance = resistance + laid * event.screed_mm / 1000 / SCREED_PERMEABILITY
     return replace(air, vapour_resistance=resistance)
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from slabwatch.config.base import Moment, Number, Table
 
 Kind = Literal["closed", "heating", "dehumidifier", "climate", "screed", "water"]
+SCREED_MM = 10.0  # where no thickness is given
 _OWN_KEYS: dict[Kind, set[str]] = {
     "closed": set(),
     "heating": {"temperature", "until"},
@@ -37,6 +38,10 @@ class Event(Table):
         if self.until and self.until <= self.date:
             raise ValueError("until must come after date")
         return self
+
+    @property
+    def screed_mm(self) -> float:
+        return (self.thickness_mm or SCREED_MM) if self.kind == "screed" else 0.0
 
     @property
     def wets(self) -> bool:

@@ -238,7 +238,7 @@ class Calibration(Table):
 
 
 class Exclusion(Period):
-    """A person sets these readings aside: a point's, or the spot readings at one place of a zone."""
+    """A person sets something aside: a point's readings, a place's spot readings, or kept evidence."""
 
     point: str | None = None
     quantity: Quantity | None = None  # all, if left out
@@ -248,13 +248,16 @@ class Exclusion(Period):
     )
     rh: Number | None = None  # only the spot readings with this value
     row: str | None = None  # only the spot reading with this id, whatever its date
-    reason: Annotated[str, Field(min_length=1)]
+    evidence: Annotated[list[str], ONE_OR_MORE] = []  # the ids that a verdict's reasons give
+    reason: Annotated[str, Field(pattern=r"\S")]
+    given: Moment | None = None  # if left out, when a run first saw it
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
-        if bool(self.point) == bool(self.zone or self.place or self.rh or self.row):
-            raise ValueError("give either a point, or the zone and place of spot readings")
-        if not self.point and not (self.zone and (self.until or self.row)):
+        spots = self.zone or self.place or self.rh or self.row
+        if sum(map(bool, (self.point, spots, self.evidence))) != 1:
+            raise ValueError("give either a point, or the zone and place of spot readings, or evidence")
+        if spots and not (self.zone and (self.until or self.row or self.given)):
             raise ValueError(
                 "to set spot readings aside, give their zone, and until, so that later ones count"
             )
@@ -262,3 +265,7 @@ class Exclusion(Period):
 
     def covers(self, time: datetime) -> bool:
         return (self.start or time) <= time < (self.until or datetime.max)
+
+    def knew_of(self, stored: datetime) -> bool:
+        """Tell whether something was in the store when the reason was given. It covers nothing later."""
+        return stored <= (self.given or datetime.max)

@@ -6,18 +6,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import Celsius, NotNegative, Percent, Positive, Table, lookup
+from slabwatch.config.base import Celsius, Moment, NotNegative, Percent, Positive, Table, lookup
 from slabwatch.files import DATA
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
 from slabwatch.models.materials.layers import Curve, Kind, Layer, Material
 
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
 _NUMBERS = (
-    "kind",
     "conductivity",
     "conductivity_per_water",
     "heat_capacity",
@@ -32,6 +31,7 @@ _NUMBERS = (
 _CONCRETE = re.compile(
     r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE
 )
+_SCREED = re.compile(r"screed|levell?ing|anhydri|tasoit|avjämn|spackel|estrich", re.IGNORECASE)
 PerHumidity = Annotated[
     list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 ]
@@ -58,7 +58,7 @@ def _cement(name: Any) -> str:
 
 
 class MaterialKeys(Table):
-    kind: Kind | None = None
+    kind: Kind | Literal["screed"] | None = None
     conductivity: Annotated[Positive, Field(le=1000)] | None = None
     conductivity_per_water: NotNegative | None = None
     heat_capacity: Positive | None = None
@@ -83,7 +83,13 @@ class MaterialKeys(Table):
         if base is None:
             if self.conductivity is None:
                 raise ValueError(f'material "{name}" needs a conductivity')
-            base = Material(name, self.conductivity, kind=self._likely_kind(name))
+            kind = self._likely_kind(name)
+            is_screed = kind == "concrete" and bool(_SCREED.search(name))
+            base = Material(name, self.conductivity, kind=kind, is_screed=is_screed, is_guessed=True)
+        if self.kind:
+            kind = "concrete" if self.kind == "screed" else self.kind
+            is_screed = self.kind == "screed" or (kind == "concrete" and base.is_screed)
+            base = replace(base, kind=kind, is_screed=is_screed, is_guessed=False)
         if self.water_cement_ratio or self.strength_class or self.cement:
             base = self._mixed(base)
         changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
@@ -129,13 +135,16 @@ class MaterialChoice(MaterialKeys):
 
     def resolve(self, materials: Mapping[str, Material]) -> Material:
         if self.material is None:
-            return replace(self.over(None, "unnamed"), kind=self.kind or "other")
+            unnamed = self.over(None, "unnamed")
+            return unnamed if self.kind else replace(unnamed, kind="other")
         name = lookup(self.material, materials, "material")
         return self.over(materials[name], name)
 
 
 class LayerKeys(MaterialChoice):
     thickness_mm: Annotated[Positive, Field(ge=0.001, le=100_000)]
+    cast: Moment | None = None  # where it differs from its zone's
+    hollow_core: bool = False  # it is a part of a hollow-core slab
 
     def layer(self, materials: Mapping[str, Material]) -> Layer:
         return Layer(self.resolve(materials), self.thickness_mm / 1000)
@@ -169,6 +178,7 @@ def _with_hollow_cores(layers: Any) -> Any:
             dry = hollow_core.DENSITY * hollow_core.SPECIFIC_HEAT - _water_capacity()
             water = [share * value for value in shipped("materials")["concrete"]["water"]]
             keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
+            keys["hollow_core"] = True
             expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
     return expanded
 

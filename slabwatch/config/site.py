@@ -1,11 +1,9 @@
 """Read a site's description from site.toml, and check every name in it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
-from itertools import takewhile
 from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -27,22 +25,14 @@ from slabwatch.config.instruments import (
 )
 from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.notices import NoticeKeys
+from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, Span, find_slab, vapour_resistance, with_cast_layers
 from slabwatch.config.structure import Building, Foundation, Zone
 from slabwatch.errors import UsageError
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
 from slabwatch.text.zones import parse_zone
 
 Setting = Literal["indoor", "outdoor", "crawl_space", "concrete", "ground", "structure", "unplaced"]
-TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
-
-
-@dataclass(frozen=True)
-class Slab:
-    top_m: float
-    bottom_m: float
-
-    def holds(self, depth_m: float) -> bool:
-        return self.top_m - SAME_DEPTH_M <= depth_m <= self.bottom_m + SAME_DEPTH_M
+LEAST_UNCERTAINTY_RH = 1.0
 
 
 class Site(Table):
@@ -96,31 +86,30 @@ class Site(Table):
 
     @cached_property
     def layers(self) -> dict[str, list[Layer]]:
-        """Return each zone's layers.
-
-        What is cast or to be covered is a slab, whatever its material is called.
-        """
-        layers = {
-            name: [keys.layer(self.all_materials) for keys in zone.layers]
+        return {
+            name: with_cast_layers(
+                zone,
+                [keys.layer(self.all_materials) for keys in zone.layers],
+                [point.depth_m for point in self.points_in(name).values() if point.rh or point.finds_columns],
+            )
             for name, zone in self.zones.items()
         }
-        for name, zone in self.zones.items():
-            top = layers[name][0]
-            meant_as_slab = (
-                zone.cast or "covering" in zone.model_fields_set
-            ) and top.material.conductivity > 0.5
-            if meant_as_slab and all(layer.material.kind != "concrete" for layer in layers[name]):
-                layers[name][0] = replace(top, material=replace(top.material, kind="concrete"))
-        return layers
+
+    @cached_property
+    def slabs(self) -> dict[str, Slab]:
+        """Return the slab of each zone that has one."""
+        found = {name: find_slab(zone, self.layers[name]) for name, zone in self.zones.items()}
+        return {name: slab for name, slab in found.items() if slab}
 
     def slab(self, zone: str) -> Slab | None:
-        """Return the uppermost unbroken concrete of a zone."""
-        from_top = list(spans(self.layers[zone]))
-        first = next((at for at, span in enumerate(from_top) if span[0].kind == "concrete"), None)
-        if first is None:
-            return None
-        concrete = list(takewhile(lambda span: span[0].kind == "concrete", from_top[first:]))
-        return Slab(concrete[0][1], concrete[-1][2])
+        return self.slabs.get(zone)
+
+    @cached_property
+    def zone_names(self) -> dict[str, str]:
+        """Return the zone that each name means. One that was removed with a reason still means itself."""
+        removed = {one.zone: one.zone for one in self.exclusions if one.zone}
+        former = {old: name for name, zone in self.zones.items() for old in zone.formerly}
+        return removed | former | {name: name for name in self.zones}
 
     def points_in(self, zone: str) -> dict[str, Point]:
         """Return the points inside a zone, from the top down."""
@@ -176,10 +165,7 @@ class Site(Table):
         on_ground = (keys.below or self.foundation) and not self.over_air(zone)
         if on_ground or any(layer.material.kind == "ground" for layer in under):
             return False
-        permeabilities = [(one.thickness_m, one.material.vapour_permeability) for one in under]
-        return (
-            sum(m / curve.logarithmic(90) if curve else inf for m, curve in permeabilities) < TIGHT_UNDERSIDE
-        )
+        return vapour_resistance(under) < TIGHT_UNDERSIDE
 
     def excluded(self, point: str, quantity: str) -> list[Exclusion]:
         return [one for one in self.exclusions if one.point == point and one.quantity in (None, quantity)]
@@ -193,7 +179,7 @@ class Site(Table):
         if point.air or point.zone is None:
             return point.air or "unplaced"
         layers = self.layers[point.zone]
-        touching = {m.kind for m, top, bottom in spans(layers) if Slab(top, bottom).holds(point.depth_m)}
+        touching = {m.kind for m, top, bottom in spans(layers) if Span(top, bottom).holds(point.depth_m)}
         if (point.edge_distance_m or 0) < 0:
             return "ground"
         if "concrete" in touching:
@@ -206,7 +192,7 @@ class Site(Table):
     def uncertainty_rh(self, name: str, at: datetime) -> float:
         """Return the uncertainty as given; else 2 points for a probe calibrated by then, and 3 if not."""
         if (given := self.points[name].uncertainty_rh) is not None:
-            return given
+            return max(given, LEAST_UNCERTAINTY_RH)
         calibrated = any(
             c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations
         )
@@ -246,14 +232,22 @@ T = TypeVar("T", bound=Table)
 
 
 def _with_exact_names(site: Site) -> Site:
-    targets = {"source": ("source", site.sources), "zone": ("zone", site.zones)}
+    targets: dict[str, tuple[str, Collection[str]]] = {
+        "source": ("source", site.sources),
+        "zone": ("zone", site.zones),
+    }
     targets |= dict.fromkeys(("point", "above", "below", "cold_junction"), ("point", site.points))
+
+    former = {old: name for name, zone in site.zones.items() for old in zone.formerly}
 
     def exact(table: T, key: str) -> T:
         names = {}
         for field, (what, among) in targets.items():
             if (name := getattr(table, field, None)) is not None:
-                with _at(f"{key}.{field}"):
+                # An exclusion may name what is no longer described.
+                is_free = isinstance(table, Exclusion)
+                name = former.get(name, name) if field == "zone" and name not in among else name
+                with _at(f"{key}.{field}"), suppress(*[ValueError] * is_free):
                     names[field] = lookup(name, among, what)
         return table.model_copy(update=names)
 

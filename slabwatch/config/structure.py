@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import Celsius, Moment, NotNegative, Percent, Positive, Table
+from slabwatch.config.base import ONE_OR_MORE, Celsius, Moment, NotNegative, Percent, Positive, Table
 from slabwatch.config.library import Covering, Layers, MaterialChoice
 
 Metres = Annotated[Positive, Field(ge=1, le=2000)]
@@ -76,6 +76,7 @@ class Climate(Table):
 
 class Zone(Table):
     layers: Layers
+    formerly: Annotated[list[str], ONE_OR_MORE] = []  # names that its spot readings may still have
     above: str | None = None
     below: str | None = None
     cast: Moment | None = None

@@ -49,7 +49,7 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     if not parts:
         return None
     rules = zone_rules(site, zone)
-    is_shallow = [rules.limits[0] not in rules.limits_at(spot.depth_mm) for spot in taken]
+    is_shallow = [all(one.is_shallow for one in rules.limits_at(spot.depth_mm)) for spot in taken]
     limit = min(one.rh for one in rules.limits)
     target = forecast.target_rh if forecast and len(coming) else None
     first_s = min(to_seconds(part.index.min()) for part in parts)
@@ -78,7 +78,7 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
         shallow_spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if shallow],
         fan=points(coming.p10) + points(coming.p90)[::-1],
         middle=points(coming.p50),
-        limits=[(one, float(y(one.rh)), LIMIT_COLOURS[n]) for n, one in enumerate(rules.limits)],
+        limits=[(one, float(y(one.rh)), LIMIT_COLOURS[one.is_shallow]) for one in rules.limits],
         target=(target, float(y(target))) if target else None,
         days=list(zip(ticks.date, x(ticks).tolist(), strict=True)),
         levels=[(rh, float(y(rh))) for rh in range(100, low - 1, -5 if low >= 65 else -10)],

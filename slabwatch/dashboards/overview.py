@@ -13,10 +13,11 @@ from slabwatch.dashboards.pages import URGENCY, render, site_label
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
 from slabwatch.forecast.scores import Summary, summarised
-from slabwatch.ingest.typed_files import is_behind
+from slabwatch.languages.reasons import Reason
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
+from slabwatch.verdict.currency import current_verdicts
 
 OLD = timedelta(days=3)
 
@@ -29,8 +30,8 @@ class Standing:
     simulated: bool = False
     newest: datetime | None = None  # the time of its newest reading, by its own clock
     as_of: date | None = None
-    outdated: bool = False
-    is_behind: bool = False  # what was typed has changed since the run
+    is_old: bool = False
+    cause: Reason | None = None  # why its verdicts are not current
     errors: list[str] = field(default_factory=list)
     warnings: list[dict[str, Any]] = field(default_factory=list)
     verdicts: list[dict[str, Any]] = field(default_factory=list)
@@ -44,7 +45,7 @@ class Standing:
         day = min(((verdict["forecast"] or {}).get("p50") or "9" for verdict in self.verdicts), default="9")
         return (
             not self.errors,
-            self.outdated,
+            self.is_old,
             not self.warnings and status > URGENCY["ready"],
             status,
             day,
@@ -57,18 +58,19 @@ def standing(folder: SiteFolder) -> Standing:
     try:
         found.errors += filter(None, [read_ledger(folder).failure])
         with opened(folder) as db:
-            report, found.verdicts = document(db, "run"), document(db, "verdicts")["zones"]
-            found.is_behind = is_behind(folder, db)
+            report = document(db, "run")
             found.seasons = document(db, "energy")["seasons"]
             if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
                 found.scores = db.table("forecast_scores").df()
+        judged = current_verdicts(folder)
     except (SlabwatchError, OSError) as error:
         found.name, found.errors = found.folder, found.errors or [str(error)]
         return found
     found.name, found.simulated, found.has_report = report["name"], report["simulated"], True
     found.newest = datetime.fromisoformat(report["newest"]) if report["newest"] else None
     as_of = datetime.fromisoformat(report["as_of"])
-    found.as_of, found.outdated = as_of.date(), datetime.now(UTC) - as_of > OLD
+    found.verdicts, found.cause = judged.verdicts, judged.cause
+    found.as_of, found.is_old = as_of.date(), datetime.now(UTC) - as_of > OLD
     found.errors += [note["text"] for note in report["notes"] if EXIT_STATUS[note["level"]]]
     found.warnings = [warning for verdict in found.verdicts for warning in verdict["warnings"]]
     found.warnings += [note | {"translations": {}} for note in report["notes"] if note["level"] == "warning"]

@@ -6,6 +6,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -14,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
-from slabwatch.languages.reasons import forecast_parts, headline
+from slabwatch.languages.reasons import forecast_parts, headline, tone
 
 SCRIPTS = ("page.js", "figures.js")
 URGENCY = {"unknown": 0, "ready": 1, "not_ready": 2, "coated": 3}
@@ -57,6 +58,10 @@ def unbroken(sentence: str) -> str:
     return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
 
 
+def moment(local: str) -> datetime:
+    return datetime.fromisoformat(local)
+
+
 def site_label(name: str, is_simulated: bool) -> str:
     """Return a site's name for a list of sites, where a simulated one must say so."""
     return name + " (simulated)" * (is_simulated and "simulated" not in name.casefold())
@@ -85,10 +90,12 @@ def environment() -> Environment:
         script,
         content_policy,
         headline,
+        tone,
         forecast_parts,
         in_language,
         unbroken,
         svg_points,
+        moment,
         anchor,
         languages.named,
         languages.text,

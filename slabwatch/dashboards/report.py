@@ -26,8 +26,6 @@ from slabwatch.languages import TEXTS, joined
 from slabwatch.outputs.datasets import TIME_SERIES
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.advice import where_to_measure
-from slabwatch.verdict.zones import zone_rules
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 
@@ -46,7 +44,7 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
                 old.unlink()
     for language in TEXTS:
         write_text(reports / f"floor.{language}.html", render("floor.html", language, **shared))
-        for slab in slabs:
+        for slab in (one for one in slabs if one["record"]):
             with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
                 write_record(reports / f"{slab['record']}.{language}.pdf", folder, found, slab, language)
     shared |= _tables(found) | {"gallery": _gallery(found, notes), "answers": []}
@@ -54,6 +52,7 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
         shared["answers"] = answers(found)
     page = render("report.html", **shared, found=found, notes=found.all_notes + notes)
     write_bytes(folder.report, with_plotly(page))
+    write_text(folder.report_stamp, found.verdicts.run)
     with isolated(notes, "The dated copy"):
         told = {one.zone: [one.status, one.confirmed] for one in found.verdicts.zones}
         history.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
@@ -66,7 +65,8 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     zone = verdict["zone"]
     forecast, scores = found.forecasts.of(zone), found.track_record.scores
     scores = scores[scores.zone == zone]
-    is_unmeasured = not verdict["readings"] and verdict["status"] != "coated"
+    is_described = zone in found.site.slabs
+    is_unmeasured = is_described and not verdict["readings"] and verdict["status"] != "coated"
     return {
         "verdict": verdict,
         "forecast": forecast,
@@ -74,9 +74,9 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
         "plan": joined(forecast.plan) if forecast and forecast.plan else None,
         "score": summarised(scores),
         "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
-        "curve": drying_curve(found, zone),
-        "record": record_name(number, zone),
-        "where": where_to_measure(zone_rules(found.site, zone)) if is_unmeasured else None,
+        "curve": drying_curve(found, zone) if is_described else None,
+        "record": record_name(number, zone) if is_described else None,
+        "where": verdict["where"] if is_unmeasured else None,
     }
 
 

@@ -5,22 +5,27 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import tomlkit
-from filelock import FileLock
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
 from slabwatch.config.base import plain_key, toml_text
-from slabwatch.config.site import parse_site
+from slabwatch.config.site import Site, parse_site
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.history import bring_log_up_to, locked
+from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.memory import Memory, read_memory
 
 Keys = Sequence[str | int]
 
@@ -32,11 +37,18 @@ class Edit:
         self.folder, self.who, self._path = folder, who, folder.inside("site.toml")
         text, self._tables = toml_text(self._path)
         self.site = parse_site(self._tables, self._path)  # as it was before the edit
-        self.now: datetime = self.site.local(datetime.now(UTC).replace(tzinfo=None)).to_pydatetime()
+        self.utc = datetime.now(UTC).replace(tzinfo=None)
+        self.now: datetime = self.site.local(self.utc).to_pydatetime()
+        self.review, self.reason = Review(), ""
+        self._before = deepcopy(self._tables)
         self._document = tomlkit.parse(text)
         self._changes: list[Change] = []
         self._files: dict[Path, bytes] = {}
         self._moves: dict[Path, Path] = {}
+
+    @cached_property
+    def memory(self) -> Memory:
+        return read_memory(self.folder) or Memory()
 
     def get(self, *keys: str | int) -> Any:
         """Return a value as site.toml has it, or None."""
@@ -50,7 +62,7 @@ class Edit:
 
     def set(self, keys: Keys, value: Any) -> None:
         """Set a value, or remove it with None. The tables that lead to it are made if need be."""
-        value, old = _without_blanks(value), deepcopy(self.get(*keys))
+        value, old = without_blanks(value), deepcopy(self.get(*keys))
         if value == old:
             return
         self._changes.append(Change(self.who, "site.toml", [str(key) for key in keys], old, value))
@@ -68,7 +80,7 @@ class Edit:
 
     def append(self, key: str, entry: Mapping[str, Any]) -> None:
         """Add an entry to a list such as [[events]], unless it is there already."""
-        entry, key = _without_blanks(entry), str(_spelled(self._tables, key))
+        entry, key = without_blanks(entry), str(_spelled(self._tables, key))
         if entry in self._tables.setdefault(key, []):
             return
         self._changes.append(Change(self.who, "site.toml", [key], None, entry))
@@ -77,6 +89,16 @@ class Edit:
             self._document[key] = tomlkit.aot()
         entries: Any = self._document[key]
         entries.append(_item(entry, entries, 2))
+
+    def rename(self, table: str, old: str, new: str, **more: Any) -> None:
+        count, value = len(self._changes), deepcopy(self.get(table, old))
+        self.set([table, old], None)
+        self.set([table, new], value | more)
+        self._changes[count:] = [Change(self.who, "site.toml", [table, new, "name"], old, new)]
+
+    def exclude(self, reason: str, **keys: Any) -> None:
+        """Add an exclusion, which covers only what is in the store by now."""
+        self.append("exclusions", keys | {"reason": reason, "given": self.utc.replace(tzinfo=UTC)})
 
     def write(self, path: Path, content: bytes) -> None:
         self._files[path] = content
@@ -87,43 +109,50 @@ class Edit:
     def log(self, file: str, key: list[str], old: Any, new: Any) -> None:
         self._changes.append(Change(self.who, file, key, old, new))
 
+    def ask(self, answers: Answers) -> None:
+        """Have the user confirm what is in doubt, and give a reason for what the edit sets aside."""
+        review_description(self.review, self.site, self._checked_site(), self.memory, self.utc)
+        self.reason = self.review.settle(answers) or self.reason
+        if self.review.evidence:
+            self.exclude(self.reason, evidence=self.review.evidence)
+
     def save(self) -> None:
         if any(change.file == "site.toml" for change in self._changes):
             self.write(self._path, self._checked_text().encode())
         if self._changes:
-            log_changes(self.folder, *self._changes)
+            bring_log_up_to(self.folder, self._before)
+            log_changes(self.folder, *(replace(one, reason=self.reason) for one in self._changes))
         for target, path in self._moves.items():
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(path, target)
         # site.toml is last. If the power fails before it, a removed wet row still keeps its place open.
         for path, content in self._files.items():
             write_bytes(path, content)
+        if self._path in self._files:
+            bring_log_up_to(self.folder, tomllib.loads(self._files[self._path].decode()), is_logged=True)
 
-    def _checked_text(self) -> str:
+    def _checked_site(self) -> Site:
         try:
-            parse_site(self._tables, Path("site.toml"))
+            return parse_site(self._tables, Path("site.toml"))
         except UsageError as error:
             raise Refusal("inconsistent", detail=str(error)) from None
+
+    def _checked_text(self) -> str:
+        self._checked_site()
         text = tomlkit.dumps(self._document)
-        if _without_blanks(tomllib.loads(text)) != _without_blanks(self._tables):
+        if without_blanks(tomllib.loads(text)) != without_blanks(self._tables):
             raise Refusal("layout")
         return text.replace("\n", "\r\n") if b"\r\n" in self._path.read_bytes() else text
 
 
 @contextmanager
-def locked(folder: SiteFolder) -> Iterator[None]:
-    """Be the only one who edits a site. A run never waits for this, nor this for a run."""
-    folder.stored_format()
-    folder.inside("store").mkdir(exist_ok=True)
-    with FileLock(folder.inside("store/edit.lock"), timeout=60):
-        yield
-
-
-@contextmanager
-def editing(folder: SiteFolder, who: str) -> Iterator[Edit]:
+def editing(folder: SiteFolder, who: str, answers: Answers | None = None) -> Iterator[Edit]:
+    """Yield an edit, and save it. With a form's `answers`, it is first questioned."""
     with locked(folder):
         try:
             yield (edit := Edit(folder, who))
+            if answers:
+                edit.ask(answers)
             edit.save()
         except (TOMLKitError, tomllib.TOMLDecodeError) as error:
             raise Refusal("layout", detail=str(error)) from None
@@ -136,10 +165,10 @@ def _spelled(table: Any, key: str | int) -> str | int:
     return next((str(own) for own in table if plain_key(own) == plain_key(key)), key)
 
 
-def _without_blanks(value: Any) -> Any:
+def without_blanks(value: Any) -> Any:
     if not isinstance(value, Mapping):
         return None if value == "" else value
-    kept = {key: _without_blanks(part) for key, part in value.items()}
+    kept = {key: without_blanks(part) for key, part in value.items()}
     return {key: part for key, part in kept.items() if part not in (None, [], {})} or None
 
 

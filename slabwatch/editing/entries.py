@@ -1,7 +1,6 @@
 """Add and remove the entries of site.toml's lists: closed places, and events."""
 
 import hashlib
-from datetime import timedelta
 from typing import get_args
 
 from slabwatch.config.base import Table
@@ -39,7 +38,7 @@ def add_event(edit: Edit, answers: Answers) -> None:
     if day and until and until <= day:
         raise answers.refusal("before_start", "until")
     numbers = {
-        key: answers.number(name, low, high)
+        key: answers.number(name, low, high, required=kind == "screed")
         for name, (key, low, high, kinds) in _EVENT_NUMBERS.items()
         if kind in kinds
     }
@@ -47,6 +46,14 @@ def add_event(edit: Edit, answers: Answers) -> None:
         raise answers.refusal("blank", "room_temperature")
     zone = answers.choice("zone", edit.site.zones, required=False)
     edit.append("events", {"kind": kind, "date": day, "until": until, "zone": zone, **numbers})
+    # A wetting that is entered again is no longer covered by the reason for removing it.
+    again = {
+        one.id for one in edit.memory.wettings if (one.kind, edit.site.local(one.date).date()) == (kind, day)
+    }
+    for number, entry in reversed(list(enumerate(edit.site.exclusions))):
+        if again & {*entry.evidence}:
+            rest = [one for one in entry.evidence if one not in again]
+            edit.set(["exclusions", number, *["evidence"] * bool(rest)], rest or None)
 
 
 def places(edit: Edit, also: list[tuple[str, str]]) -> dict[str, tuple[str, str, bool]]:
@@ -67,6 +74,4 @@ def close_place(edit: Edit, answers: Answers, also: list[tuple[str, str]]) -> No
     """Set aside a probe, or the spot readings that a place has had so far."""
     known = places(edit, also)
     (zone, name, is_probe), reason = known[answers.choice("place", known)], answers.text("reason", True)
-    until = edit.now.replace(microsecond=0) + timedelta(seconds=1)
-    target = {"point": name} if is_probe else {"zone": zone, "place": name, "until": until}
-    edit.append("exclusions", target | {"reason": reason})
+    edit.exclude(reason, **({"point": name} if is_probe else {"zone": zone, "place": name}))

@@ -5,34 +5,28 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import numpy as np
-
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
-from slabwatch.ingest.draft import Sensor
+from slabwatch.ingest.draft import DRIEST_CONCRETE_RH, Sensor
+from slabwatch.ingest.rh_channels import channel_id
+from slabwatch.languages import words
 from slabwatch.text.encoding import folded
 
 AIRS = ("indoor", "outdoor", "crawl_space")
 UNUSED, IN_ZONE = "unused", "zone:"
-DRIEST_CONCRETE_RH = 70.0  # a drying slab is wetter than this, and a heated room is not
 _DISTANCES = {"depth_mm": (0, 5000), "edge_distance_m": (-100, 1000), "pipe_distance_mm": (0, 5000)}
 
 
 def guesses(site: Site, sensors: Sequence[Sensor]) -> list[dict[str, Any]]:
-    """Return the fields of each sensor, as far as its name and its readings suggest them."""
-    slabs, found = list(filter(site.slab, site.zones)), list[dict[str, Any]]()
+    """Return the fields of each sensor. A position is left to be asked for, unless its readings show it."""
+    found = []
     for sensor in sensors:
-        rh = sensor.channels["rh"].values if "rh" in sensor.channels else np.array([])
-        rh = rh[~np.isnan(rh)]
         names = " ".join([sensor.name, *sensor.keys.values()])
         depths = set(re.findall(r"(?<![\d.,])(\d{1,3})[ _-]?mm", names, re.IGNORECASE))
-        position = sensor.air or UNUSED
-        if not sensor.air and (depths or (len(rh) and np.median(rh) >= DRIEST_CONCRETE_RH)):
-            position = IN_ZONE + slabs[0] if len(slabs) == 1 else ""
-        elif not sensor.air and len(rh):
-            has_room = site.air_point("indoor") or any(one.air == "indoor" for one in sensors)
-            position = "" if has_room or any(one["position"] == "indoor" for one in found) else "indoor"
+        position = sensor.air or ("" if "rh" in sensor.channels else UNUSED)
+        if not sensor.air and (depths or sensor.concrete_rh):
+            position = IN_ZONE + next(iter(site.slabs)) if len(site.slabs) == 1 else ""
         depth_mm = int(depths.pop()) if len(depths) == 1 else None
         found.append({"sensor_name": sensor.name, "position": position, "depth_mm": depth_mm})
     return found
@@ -61,6 +55,13 @@ def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None
     edit.set(["points", name], {"source": source, **sensor.keys, **keys})
     if keys["air"] == "indoor":
         _lead_zones_to(edit, name)
+    if (rh := sensor.concrete_rh) and not keys["zone"]:
+        doubt, channel = words("ask/concrete", name=name, rh=rh), sensor.channels["rh"]
+        if any(rh > edit.site.zones[zone].covering.limit_rh for zone in edit.site.slabs):
+            device = sensor.keys.get("device", channel.device)
+            edit.review.set_aside(doubt, channel_id(source, device, channel.own_name))
+        else:
+            edit.review.doubts.append(doubt)
 
 
 def _lead_zones_to(edit: Edit, room: str) -> None:
@@ -96,5 +97,8 @@ def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> No
         for zone, described in edit.site.zones.items() if "position" in own else ():
             for side in (side for side in ("above", "below") if getattr(described, side) == name):
                 edit.set(["zones", zone, side], None)
+        for channel in edit.memory.unplaced if "position" in own and not keys["zone"] else ():
+            if channel.point == name and (channel.steady_rh or 0) >= DRIEST_CONCRETE_RH:
+                edit.review.set_aside(words("ask/concrete", name=name, rh=channel.steady_rh), channel.id)
         if "position" in own and keys["air"] == "indoor":
             _lead_zones_to(edit, name)

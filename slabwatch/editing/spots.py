@@ -14,6 +14,7 @@ from slabwatch.errors import UnreadableError
 from slabwatch.ingest.spots import (
     COLUMNS,
     MAX_BYTES,
+    OF_THE_VISIT,
     OPTIONAL,
     RANGES,
     REQUIRED,
@@ -22,14 +23,16 @@ from slabwatch.ingest.spots import (
     parse_spots,
     read_spots,
 )
+from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.text.formulas import guarded
 
 METHODS = ("borehole", "sample")
 OF_A_HOLE = ("place", "depth_mm", "rh", "temperature", "edge_distance_m", "pipe_distance_mm")
+LAYERS = ("", "screed")
 CLOCK_SLACK = timedelta(minutes=10)  # a phone's clock may be ahead of the server's
-_OWN_HEADERS = (list(COLUMNS), [*REQUIRED, *OPTIONAL])
+_OWN_HEADERS = (list(COLUMNS), [*REQUIRED, *OPTIONAL, *OF_THE_VISIT], [*REQUIRED, *OPTIONAL])
 Row = dict[str, Any]  # by column, with its times by the site's clock
 
 
@@ -39,8 +42,14 @@ def typed_row(edit: Edit, visit: Answers, hole: Answers) -> Row:
     row |= {name: visit.text(name) for name in ("measurer", "instrument", "note")}
     row |= {"calibration_date": visit.day("calibration_date"), "drilled": visit.moment("drilled")}
     row |= {"date": visit.moment("date", required=True), "place": hole.text("place")}
+    row["layer"] = hole.choice("layer", LAYERS)
+    if is_through := bool(row["layer"]) and not hole.text("depth_mm"):
+        row["method"] = "sample"
     for name, (low, high) in RANGES.items():
-        row[name] = (hole if name in OF_A_HOLE else visit).number(name, low, high, name in REQUIRED)
+        is_required = name in REQUIRED and not (is_through and name == "depth_mm")
+        row[name] = (hole if name in OF_A_HOLE else visit).number(name, low, high, is_required)
+    if (slab := edit.site.slab(row["zone"])) and (row["depth_mm"] or 0) > 1000 * slab.bottom_m:
+        edit.review.doubts.append(words("ask/hole", depth=row["depth_mm"], bottom=1000 * slab.bottom_m))
     cast = edit.site.zones[row["zone"]].cast
     if row["date"] > edit.now + CLOCK_SLACK:
         raise visit.refusal("future", "date")
@@ -60,6 +69,7 @@ def _as_time(day: date) -> datetime:
 def row_of(site: Site, spot: SpotReading) -> Row:
     times = {"date": spot.time, "drilled": spot.drilled}
     row = {name: getattr(spot, name) for name in COLUMNS if name not in times}
+    row["depth_mm"] = spot.depth_mm or None
     return row | {name: own and site.local(own).to_pydatetime() for name, own in times.items()}
 
 
@@ -69,11 +79,11 @@ def present_spots(folder: SiteFolder, site: Site) -> dict[str, SpotReading]:
     for path in sorted(folder.path.iterdir()):
         if path.name.casefold() in SPOTS_FILES:
             try:
-                spots = read_spots(path, site.zones, site.zone_info)[0]
+                spots = read_spots(path, site.zone_names, site.zone_info)[0]
             except UnreadableError:  # the run tells of it, and keeps the slab from being ready
                 continue
             found |= {spot.row_id(site.zone_info): spot for spot in spots}
-    return {key: spot for key, spot in found.items() if key not in withdrawn}
+    return {key: spot for key, spot in found.items() if key not in withdrawn and spot.zone in site.zones}
 
 
 def change_spots(
@@ -100,6 +110,7 @@ def change_spots(
     for row in [row for row in added if _id(site, _cells(row)) not in present] or [{}] * bool(old):
         edit.log(path.name, ["spot"], old, _filled(row) or None)
     if withdrawn:
+        edit.reason = reason
         where = {"zone": withdrawn.zone, "place": withdrawn.place, "rh": withdrawn.rh}
         edit.append("exclusions", where | {"row": old_id, "reason": reason})
 
@@ -121,7 +132,7 @@ def _filled(row: Row) -> Row:
 
 def _id(site: Site, line: list[str]) -> str | None:
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows([COLUMNS, line])
-    spots = parse_spots(text.getvalue(), site.zones, site.zone_info)[0]
+    spots = parse_spots(text.getvalue(), site.zone_names, site.zone_info)[0]
     return spots[0].row_id(site.zone_info) if spots else None
 
 

@@ -1,5 +1,6 @@
 """An uploaded export waits in the store until its sender has seen how it was read."""
 
+import os
 import re
 import secrets
 import shutil
@@ -17,12 +18,14 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.sensors import add_point
 from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
 from slabwatch.files import sha256_of
-from slabwatch.ingest.draft import Sensor, by_logger, continues, sensors, source_name
-from slabwatch.ingest.intake import find_files
+from slabwatch.ingest.draft import Sensor, sensors, source_name
+from slabwatch.ingest.input_files import find_files
 from slabwatch.ingest.last_look import REFUSED, looked_over
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
-from slabwatch.ingest.storing import matches
+from slabwatch.ingest.same_logger import Kinship, by_logger, kinship
+from slabwatch.ingest.storing import is_ignored, matches
+from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
@@ -31,6 +34,8 @@ from slabwatch.text.zones import parse_zone
 
 MAX_WAITING, WAIT_S = 60, 86400
 MAX_SENSORS = 100  # of one logger, to be placed on one page
+COMPARED_FILES = 3  # of each source
+_TELLING = (Kinship.SAME, Kinship.RIVALS, Kinship.POSSIBLE, Kinship.STRANGERS)  # the most telling first
 NEW = "+"  # as a source, a logger that the site does not have yet
 # The reader's own words are English, so its causes are sorted by their cure.
 _CAUSES = {"date_order": "file/dates", "over ": "file/large", "damaged": "file/damaged"}
@@ -56,10 +61,25 @@ class Logger:
     read: LoggerFile  # the first of them
     warnings: list[str]
     has_refused: bool  # a channel cannot be true as it was read
-    source: str  # the one that they seem to go on from, or NEW. It is empty if several fit
+    source: str  # the one that the files prove, NEW if none fits, and empty if that must be asked
+    rivals: list[str]  # the sources that had other values at the same time
+    earlier: dict[str, str]  # the new loggers of this batch that it may continue, by what to choose
     new_name: str
     new_keys: dict[str, Any]
     sensors: list[Sensor]
+
+
+@dataclass(frozen=True)
+class Batch:
+    loggers: list[Logger]
+    refusals: list[Refusal]  # of the files that are left out
+
+
+@dataclass(frozen=True)
+class _Read:
+    logger_file: LoggerFile
+    options: ReadOptions
+    kin: dict[str, Kinship]  # with each source
 
 
 def stage(folder: SiteFolder, name: str, content: BinaryIO) -> Upload:
@@ -75,58 +95,85 @@ def stage(folder: SiteFolder, name: str, content: BinaryIO) -> Upload:
     return upload
 
 
-def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers: Answers) -> list[Logger]:
+def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers: Answers) -> Batch:
     """Read the waiting files, and group them by logger. `answers` may say how a new logger's files read."""
     by_key = {f"{upload.ticket}/{_safe_name(upload.name)}": upload for upload in waiting}
-    latest = _latest_files(folder, site) if waiting else {}
-    read = {key: _read(folder, site, upload, latest, answers) for key, upload in by_key.items()}
-    source_names, point_names, loggers = {*site.sources}, {*site.points}, []
-    for keys in by_logger({key: logger_file for key, (logger_file, _, _) in read.items()}):
-        logger_file, options, fitting = read[keys[0]]
+    latest, read, batch = _latest_files(folder, site) if waiting else {}, {}, Batch([], [])
+    for key, upload in by_key.items():
+        try:
+            read[key] = _read(folder, site, upload, latest, answers)
+        except Refusal as refusal:
+            if refusal.at not in ("file", "date_order"):
+                raise
+            batch.refusals.append(refusal)
+    # The files of a logger that was removed are still kept, and must not join a new one.
+    source_names = {*site.sources, *(entry.source for entry in KeptFiles(folder).entries)}
+    point_names = {*site.points}
+    for keys in by_logger({key: one.logger_file for key, one in read.items()}):
+        first, options = read[keys[0]].logger_file, read[keys[0]].options
         name = source_name(_safe_name(by_key[keys[0]].name), source_names)
-        looked = [looked_over(*read[key][:2]) for key in keys]
+        looked = [looked_over(read[key].logger_file, read[key].options) for key in keys]
         given = {"clock": options.clock * (options.clock != site.timezone), "date_order": options.date_order}
-        loggers.append(
-            Logger(
-                uploads=[by_key[key] for key in keys],
-                read=logger_file,
-                warnings=list(dict.fromkeys(warning for one in looked for warning in one.warnings)),
-                has_refused=any(channel.quantity == REFUSED for one in looked for channel in one.channels),
-                source=fitting[0] if len(fitting) == 1 else "" if fitting else NEW,
-                new_name=name,
-                new_keys={"files": f"exports/{name}/*", **given, "unit": options.units},
-                sensors=sensors(name, logger_file, point_names),
-            )
+        kin = {
+            own: [source for source in latest if own in (read[key].kin[source] for key in keys)]
+            for own in Kinship
+        }
+        earlier = {
+            f"{NEW}{number}": one.uploads[0].name
+            for number, one in enumerate(batch.loggers)
+            if one.source in ("", NEW) and kinship(first, one.read) in (Kinship.SAME, Kinship.POSSIBLE)
+        }
+        proved, is_open = kin[Kinship.SAME], bool(kin[Kinship.SAME] or kin[Kinship.POSSIBLE] or earlier)
+        logger = Logger(
+            uploads=[by_key[key] for key in keys],
+            read=first,
+            warnings=list(dict.fromkeys(warning for one in looked for warning in one.warnings)),
+            has_refused=any(channel.quantity == REFUSED for one in looked for channel in one.channels),
+            source=proved[0] if len(proved) == 1 else "" if is_open else NEW,
+            rivals=kin[Kinship.RIVALS],
+            earlier=earlier,
+            new_name=name,
+            new_keys={"files": f"exports/{name}/*", **given, "unit": options.units},
+            sensors=sensors(name, first, point_names),
         )
-        if len(loggers[-1].sensors) > MAX_SENSORS and not fitting:
-            raise Refusal("file/sensors", "file", name=by_key[keys[0]].name, limit=MAX_SENSORS)
-    return loggers
+        if len(logger.sensors) > MAX_SENSORS and not is_open:
+            batch.refusals.append(
+                Refusal("file/sensors", "file", name=logger.uploads[0].name, limit=MAX_SENSORS)
+            )
+        else:
+            batch.loggers.append(logger)
+    return batch
 
 
-def _latest_files(folder: SiteFolder, site: Site) -> dict[str, LoggerFile]:
-    """Return the newest export of each source."""
-    latest = {}
-    for source, keys in site.sources.items():
+def _latest_files(folder: SiteFolder, site: Site) -> dict[str, list[LoggerFile]]:
+    """Return the newest few exports of each source that has files."""
+    latest: dict[str, list[LoggerFile]] = {source: [] for source, keys in site.sources.items() if keys.files}
+    for source, files in latest.items():
+        keys = site.sources[source]
         paths = [folder.path / name for pattern in keys.files for name in find_files(folder.path, pattern)]
-        with suppress(UnreadableError, ValueError):
-            newest = max(paths, key=lambda path: path.stat().st_mtime)
-            latest[source] = read_file(newest, ReadOptions.of(keys, site.timezone))
+        for path in sorted(paths, key=lambda path: path.stat().st_mtime)[-COMPARED_FILES:]:
+            with suppress(UnreadableError):
+                if not is_ignored(os.path.relpath(path, folder.path), sha256_of(path), keys.ignore):
+                    files.append(read_file(path, ReadOptions.of(keys, site.timezone)))
     return latest
 
 
 def _read(
-    folder: SiteFolder, site: Site, upload: Upload, latest: dict[str, LoggerFile], answers: Answers
-) -> tuple[LoggerFile, ReadOptions, list[str]]:
-    """Return a file, the options that it was read with, and the sources that it may belong to."""
-    path, named, fitting = upload.path(folder), answers.typed.get("source"), {}
-    for source in [named] if named in site.sources and "ticket" not in answers.typed else latest:
+    folder: SiteFolder, site: Site, upload: Upload, latest: dict[str, list[LoggerFile]], answers: Answers
+) -> _Read:
+    """Read a file as the source that it fits best would, or else as the form says."""
+    path, kin, fitting = upload.path(folder), dict.fromkeys(latest, Kinship.STRANGERS), dict[Kinship, Any]()
+    named = answers.typed.get("source") if "ticket" not in answers.typed else None
+    for source, files in latest.items():
         options = ReadOptions.of(site.sources[source], site.timezone)
         with suppress(UnreadableError):
             logger_file = read_file(path, options)
-            if source == named or continues(logger_file, latest[source]):
-                fitting[source] = (logger_file, options)
-    if fitting:
-        return (*next(iter(fitting.values())), list(fitting))
+            found = {kinship(logger_file, one) for one in files} or {Kinship.POSSIBLE}  # its exports are gone
+            kin[source] = Kinship.SAME if source == named else next(one for one in _TELLING if one in found)
+            if files and kin[source] in (Kinship.SAME, Kinship.POSSIBLE):
+                fitting.setdefault(kin[source], (logger_file, options))
+    if best := fitting.get(Kinship.SAME) or fitting.get(Kinship.POSSIBLE):
+        return _Read(best[0], best[1], kin)
     try:
         logger_file = read_file(path, options := _options(site, answers, {}))
         if unit := answers.choice("unit", ("°C", "°F"), required=False):
@@ -140,37 +187,49 @@ def _read(
         raise Refusal(
             key, "date_order" if key == "file/dates" else "file", str(error), name=upload.name
         ) from None
-    return logger_file, options, []
+    if not logger_file.has_quantities:
+        raise Refusal("file/no_sensors", "file", name=upload.name)
+    return _Read(logger_file, options, kin)
 
 
-def _options(site: Site, answers: Answers, units: dict[str, str]) -> ReadOptions:
+def clock_of(site: Site, answers: Answers) -> str:
     try:
         parse_zone(clock := answers.text("clock") or site.timezone)
     except UsageError:
         raise answers.refusal("timezone", "clock") from None
+    return clock
+
+
+def _options(site: Site, answers: Answers, units: dict[str, str]) -> ReadOptions:
     order: Any = answers.choice("date_order", ("dmy", "mdy", "ymd"), required=False) or None
-    return ReadOptions(clock, order, units=units)
+    return ReadOptions(clock_of(site, answers), order, units=units)
 
 
 def take_in(edit: Edit, waiting: Sequence[Upload], sources: Sequence[str], answers: Answers) -> None:
     """Move each logger's files to its source. A new logger gets one, and a point for each sensor."""
     if not waiting or not all(upload.is_waiting(edit.folder) for upload in waiting):
         raise Refusal("file/gone")
-    loggers, known, targets = (
-        sort_out(edit.folder, edit.site, waiting, answers),
-        dict(edit.site.sources),
-        set[Path](),
-    )
-    choices = [NEW, *(name for name, keys in known.items() if keys.files)]
-    if len(sources) != len(loggers) or not set(sources) <= set(choices):
+    loggers = sort_out(edit.folder, edit.site, waiting, answers).loggers
+    known, targets, chosen = dict(edit.site.sources), set[Path](), dict[str, str]()
+    if not loggers or len(sources) != len(loggers):
         raise answers.refusal("choice", "source")
     for number, (logger, source) in enumerate(zip(loggers, sources, strict=True)):
+        if source not in (
+            NEW,
+            *logger.earlier,
+            *(name for name, keys in edit.site.sources.items() if keys.files),
+        ):
+            raise answers.refusal("choice", "source")
+        source = chosen.get(source, source)
+        if source in logger.rivals:
+            edit.review.doubts.append(words("ask/rival", name=logger.uploads[0].name, source=source))
         if source == NEW:
             source = logger.new_name
             edit.set(["sources", source], logger.new_keys)
             known[source] = Source(files=[logger.new_keys["files"]])
             for at, sensor in enumerate(logger.sensors):
                 add_point(edit, source, sensor, answers.in_row(number).in_row(at))
+        chosen[f"{NEW}{number}"] = source
         for upload in logger.uploads:
             targets.add(target := target_for(edit.folder, known, source, upload.name, targets))
             edit.move(upload.path(edit.folder), target)

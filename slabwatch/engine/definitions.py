@@ -13,8 +13,8 @@ import dagster as dg
 from slabwatch.dashboards.history import keeps_all
 from slabwatch.dashboards.overview import write_digest
 from slabwatch.engine import job
-from slabwatch.engine.fleet import over_limit, run_limit_s
-from slabwatch.notices.outbox import record_failure
+from slabwatch.engine.fleet import Job, failed, over_limit, run_limit_s
+from slabwatch.errors import Note
 from slabwatch.pipelines.partitions import SITES, folder_name, partition_key
 from slabwatch.store.access import is_held
 from slabwatch.store.folder import SiteFolder
@@ -81,7 +81,7 @@ def failed_runs(context: dg.RunFailureSensorContext) -> None:
     if "from outside the execution context" in cause:  # Dagster's words for a process that ended
         stats = context.instance.get_run_stats(run.run_id)
         cause = _why_ended((stats.end_time or 0) - (stats.start_time or 0))
-    record_failure(SiteFolder(ROOT / folder_name(context.partition_key)), cause)
+    failed(Job(ROOT / folder_name(context.partition_key)), Note("refused", cause))
 
 
 @dg.sensor(minimum_interval_seconds=POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -17,9 +18,10 @@ from typing import Any
 from slabwatch.config.base import parse_moment
 from slabwatch.config.site import load_site
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, log
+from slabwatch.files import write_bytes
 from slabwatch.notices.outbox import record_failure
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.queries import read_document
+from slabwatch.verdict.currency import current_verdicts, mark_failed
 
 ATTEMPTS = 2  # of a site whose process dies
 
@@ -61,21 +63,34 @@ def _runner() -> Callable[..., list[Note]]:
     return run_site
 
 
-def run_job(job: Job, on_readings: Callable[..., None] | None = None) -> Outcome:
+def run_job(job: Job, on_evidence: Callable[..., None] | None = None) -> Outcome:
     """Run one site. Its own faults become notes, and are never raised."""
     folder, outcome = SiteFolder(job.path), Outcome(job.path)
+    made_ns = folder.results_made_ns()
     with isolated(outcome.notes, ""):
         site = load_site(job.path)
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
         run_site = _runner()
         gc.collect()  # the last site's results are held in cycles
-        outcome.notes += run_site(folder, moment, job.notify, job.in_history, on_readings)
-        outcome.verdicts = read_document(folder, "verdicts")["zones"]
-    return outcome if outcome.verdicts is not None else failed(job, outcome.notes[-1])
+        outcome.notes += run_site(folder, moment, job.notify, job.in_history, on_evidence)
+        outcome.verdicts = current_verdicts(folder).verdicts
+    return outcome if outcome.verdicts is not None else failed(job, outcome.notes[-1], made_ns)
 
 
-def failed(job: Job, cause: Note) -> Outcome:
-    return Outcome(job.path, [cause, *record_failure(SiteFolder(job.path), cause.text, job.notify)])
+def failed(job: Job, cause: Note, made_ns: int | None = None) -> Outcome:
+    """Record a failed run. The results that stood when it began, by default the present ones, lapse."""
+    folder = SiteFolder(job.path)
+    withdraw_verdicts(folder, folder.results_made_ns() if made_ns is None else made_ns)
+    return Outcome(job.path, [cause, *record_failure(folder, cause.text, job.notify)])
+
+
+def withdraw_verdicts(folder: SiteFolder, made_ns: int) -> None:
+    """Outdate the results that were made at `made_ns`, and say so on the pages that lie on disk."""
+    mark_failed(folder, made_ns)
+    for path in (folder.report, *folder.report.parent.glob("floor.*.html")):
+        with suppress(OSError):
+            if b" data-ready " in (page := path.read_bytes()) and b"<body data-outdated" not in page:
+                write_bytes(path, page.replace(b"<body ", b"<body data-outdated ", 1))
 
 
 def run_all(jobs: Sequence[Job], processes: int = 1, cluster: str | None = None) -> Iterator[Outcome]:

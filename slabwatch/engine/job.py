@@ -66,7 +66,7 @@ def run_site(
     as_of: datetime | None = None,
     notify: bool = True,
     in_history: bool = True,
-    on_readings: Listener | None = None,
+    on_evidence: Listener | None = None,
 ) -> list[Note]:
     """Materialise every asset of a site, and return all that the run has to say.
 
@@ -78,7 +78,7 @@ def run_site(
     key = partition_key(folder.path.resolve().name)
     with running(folder, as_of, notify) as run, _instance(folder, in_history, notes) as instance:
         instance.add_dynamic_partitions(str(SITES.name), [key])
-        run.on_readings, token = on_readings, _STARTED.set(run)
+        run.on_evidence, token = on_evidence, _STARTED.set(run)
         try:
             result = dg.execute_job(
                 dg.reconstructable(site_job),

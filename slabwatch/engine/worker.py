@@ -16,6 +16,7 @@ from slabwatch.config.site import Site
 from slabwatch.engine.fleet import ATTEMPTS, Job, Outcome, failed, over_limit, run_job, run_limit_s
 from slabwatch.errors import Note, log
 from slabwatch.sensors.readings import Readings
+from slabwatch.verdict.memory import Memory
 from slabwatch.verdict.verdicts import derive_verdicts
 
 RUNS_OF_A_PROCESS = 200  # a fresh one then gives back whatever memory the libraries have kept
@@ -91,9 +92,9 @@ class _Sender(logging.Handler):
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides when this ends
 
-    def send_verdicts(site: Site, readings: Readings) -> None:
+    def send_verdicts(site: Site, readings: Readings, memory: Memory) -> None:
         with suppress(OSError):
-            pipe.send(("verdicts", [asdict(one) for one in derive_verdicts(site, readings, {}).zones]))
+            pipe.send(("verdicts", asdict(derive_verdicts(site, readings, {}, memory))))
 
     with TemporaryDirectory() as scratch:
         # Much is loaded only on first use, so one small site is run unless real work waits.

@@ -3,30 +3,41 @@
 from dataclasses import replace
 from datetime import date
 
+from slabwatch.analysis.plan import UNHEATED
 from slabwatch.config.site import Site
 from slabwatch.errors import isolated
 from slabwatch.forecast.forecasts import Forecast, Forecasts
-from slabwatch.languages import Words, words
+from slabwatch.languages import words
 from slabwatch.languages.reasons import say
-from slabwatch.verdict.advice import where_to_measure
 from slabwatch.verdict.verdicts import Verdict, Verdicts
-from slabwatch.verdict.zones import zone_rules
 
 
 def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: date) -> Verdicts:
     """Return the verdicts, each with its zone's forecast if there is one."""
-    result = Verdicts([], list(verdicts.notes))
+    result = replace(verdicts, zones=[], notes=list(verdicts.notes))
     for verdict in verdicts.zones:
         with isolated(result.notes, f"The dates of {verdict.zone}"):
             if forecast := forecasts.of(verdict.zone):
-                where = where_to_measure(zone_rules(site, verdict.zone))
-                verdict = with_forecast(verdict, forecast, where, today)
+                verdict = with_forecast(verdict, forecast, today)
+                verdict = _with_ends(site, verdict)
         result.zones.append(verdict)
     return result
 
 
-def with_forecast(verdict: Verdict, forecast: Forecast, where: Words, today: date) -> Verdict:
-    """Return the verdict with dates, warnings, and when to book a spot reading at `where`."""
+def _with_ends(site: Site, verdict: Verdict) -> Verdict:
+    """Explain a date that comes late, or never, because the plan turns the room's heating off."""
+    heating = [one for one in site.events_in(verdict.zone) if one.kind == "heating"]
+    if not (verdict.forecast and heating and all(one.until for one in heating)):
+        return verdict
+    day = site.local(max(filter(None, (one.until for one in heating)))).date()
+    if str(verdict.forecast["p90"] or "9") <= str(day):
+        return verdict
+    warning = say("heating_ends", day=day, temperature=UNHEATED.temperature, rh=UNHEATED.rh)
+    return replace(verdict, warnings=[*verdict.warnings, warning])
+
+
+def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
+    """Return the verdict with dates, warnings, and when to book a spot reading."""
     over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
     warnings = [
         say(
@@ -44,7 +55,9 @@ def with_forecast(verdict: Verdict, forecast: Forecast, where: Words, today: dat
     if days is None or overdue or verdict.status in ("ready", "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
-    booking = [say("unconfirmed/later", day=days.p50, where=where)] if days.p50 else []
+    booking = (
+        [say("unconfirmed/later", day=days.p50, where=verdict.where)] if days.p50 and verdict.where else []
+    )
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
     keys = ("basis", "never", "room_temperature", "room_rh", "climate", "tempered")
     about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
@@ -52,5 +65,6 @@ def with_forecast(verdict: Verdict, forecast: Forecast, where: Words, today: dat
         verdict,
         forecast=dates | about,
         reasons=verdict.reasons + booking,
+        remarks=verdict.remarks + booking,
         warnings=verdict.warnings + warnings,
     )

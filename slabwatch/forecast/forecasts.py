@@ -18,8 +18,8 @@ from slabwatch.languages import Words, words
 from slabwatch.sensors.readings import Readings
 from slabwatch.tables import Part, stacked
 from slabwatch.verdict.assessment import Assessment, assess
+from slabwatch.verdict.gathering import gather
 from slabwatch.verdict.readings import Doubt
-from slabwatch.verdict.zones import gather
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",

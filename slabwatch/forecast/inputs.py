@@ -17,7 +17,7 @@ from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
-from slabwatch.verdict.rules import Limit, Rules, limits_for
+from slabwatch.verdict.rules import Limit, Rules
 from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
 
 MAX_PLACES = 4
@@ -28,7 +28,6 @@ class DryingSlab:
     zone: str
     keys: Zone
     rules: Rules
-    top_mm: float  # of the concrete
     clock: tzinfo
     as_of: datetime
     lines: list[LineSetup]  # those that may decide the verdict, the wettest first
@@ -47,8 +46,7 @@ class DryingSlab:
         return pd.Timestamp(time).tz_localize(UTC).tz_convert(self.clock).date()
 
     def limits(self, covering: Covering) -> tuple[Limit, ...]:
-        depth_mm = self.rules.limits[0].depth_mm
-        return limits_for(self.top_mm, depth_mm, covering.limit_rh, covering.shallow_limit_rh)
+        return self.rules.limits_for(covering.limit_rh, covering.shallow_limit_rh)
 
 
 def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str) -> DryingSlab | None:
@@ -77,7 +75,6 @@ def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str)
         zone,
         keys,
         rules,
-        1000 * concrete.top_m,
         site.zone_info,
         readings.as_of,
         setups,

@@ -9,7 +9,7 @@ import pandas as pd
 from slabwatch.config.site import Site
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.assessment import assess
-from slabwatch.verdict.zones import gather
+from slabwatch.verdict.gathering import gather
 
 COLUMNS = {
     "time": "datetime64[s]",

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from slabwatch.analysis.plan import SCREED_MM
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.history import NOISE, History, Track, Wetting
@@ -22,7 +21,7 @@ SPILL_REACH_M = 0.02
 
 def expected_reach_m(event: Event) -> float:
     """Return how deep a spill or a screed's water is taken to go, until the readings show better."""
-    return SPILL_REACH_M if event.kind == "water" else 0.015 + (event.thickness_mm or SCREED_MM) / 1000
+    return SPILL_REACH_M if event.kind == "water" else 0.015 + event.screed_mm / 1000
 
 
 def with_wettings(history: History, events: Sequence[Event]) -> History:

@@ -80,6 +80,8 @@ class Keeper:
                 lasts.append(last := self.runs.last_inputs(folder))
                 if not is_busy and self.schedule.is_due(folder, last, datetime.now(UTC), looks_at_files):
                     self.runs.start(folder, is_awaited=False)
+                elif not is_busy and looks_at_files and folder.results_made_ns():
+                    self.runs.bring_up_to_date(folder)
         for key, subscription in list(self._subscriptions.items()):
             if wanted.get(key) != (subscription.folder, subscription.broker):
                 self._subscriptions.pop(key).close()

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -10,11 +11,15 @@ from typing import Any
 
 from slabwatch.engine.fleet import Job, Outcome
 from slabwatch.engine.worker import Worker
-from slabwatch.errors import EXIT_STATUS, isolated, log
+from slabwatch.errors import EXIT_STATUS, SlabwatchError, isolated, log
 from slabwatch.hosting.schedule import Inputs
-from slabwatch.ingest.typed_files import typed_hashes
 from slabwatch.notices.outbox import WAITS
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.results_file import Document
+from slabwatch.verdict.currency import Judged, current_verdicts
+
+WAIT_S = 45
+RETRY_S = 3600  # after a run that failed, if nothing has changed
 
 
 @dataclass
@@ -22,8 +27,8 @@ class Run:
     folder: SiteFolder
     is_awaited: bool  # it follows a change, so the last run's pages no longer hold
     lines: deque[str] = field(default_factory=lambda: deque(maxlen=200))
-    typed: dict[str, str] = field(default_factory=dict)  # the hashes of what was typed when it began
-    verdicts: list[dict[str, Any]] | None = None  # without their dates, which take longer
+    inputs: Inputs | None = None  # once it has begun
+    verdicts: Document | None = None  # without their dates, which take longer
     outcome: Outcome | None = None
 
     @property
@@ -81,6 +86,29 @@ class Runs:
             self._changed.notify_all()
             return run
 
+    def bring_up_to_date(self, folder: SiteFolder) -> tuple[Judged | None, Run | None]:
+        """Return the site's verdicts, and the run that its pages wait for or that failed to give them.
+
+        A run is started unless both the verdicts and the pages are current.
+        """
+        run, judged = self.latest.get(folder.path), None
+        is_over = bool(run and run.outcome)  # first, since a run that ends changes the verdicts
+        with suppress(SlabwatchError):
+            judged = current_verdicts(folder)
+        is_current = judged and not judged.cause and judged.run == run_of_pages(folder)
+        if run and not is_over:
+            return judged, None if is_current and not run.is_awaited else run
+        if is_current:
+            return judged, None
+        if run and run.has_failed and run.inputs and run.inputs.is_as_now(folder, RETRY_S):
+            return judged, run
+        return judged, self.start(folder)
+
+    def wait_for(self, folder: SiteFolder) -> None:
+        """Give a site's run a little time to end."""
+        with self._changed:
+            self._changed.wait_for(lambda: not (self._workers and self.is_busy(folder)), WAIT_S)
+
     def is_busy(self, folder: SiteFolder) -> bool:
         return bool((run := self.latest.get(folder.path)) and not run.outcome)
 
@@ -101,9 +129,8 @@ class Runs:
                 self._running.add(path := run.folder.path)
             outcome = Outcome(path)
             with isolated(outcome.notes, ""):
-                inputs = Inputs.now(run.folder)
+                run.inputs = inputs = Inputs.now(run.folder)
                 try:
-                    run.typed = typed_hashes(run.folder)
                     outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
                 finally:
                     self._inputs[path] = inputs
@@ -117,3 +144,10 @@ class Runs:
                 run.outcome = outcome
                 self._running.remove(path)
                 self._changed.notify_all()
+
+
+def run_of_pages(folder: SiteFolder) -> str:
+    """Return the run that wrote the pages in reports/. An older release's has no name."""
+    with suppress(OSError):
+        return folder.report_stamp.read_text(encoding="utf-8")
+    return ""

@@ -29,6 +29,12 @@ class Inputs:
         except (OSError, ValueError, TypeError):
             return cls()
 
+    def is_as_now(self, folder: SiteFolder, within_s: float) -> bool:
+        """Tell whether it is recent, and no file has changed since."""
+        return (
+            0 <= datetime.now(UTC).timestamp() - self.time_s < within_s and self.files == folder.signature()
+        )
+
     def lacks_messages(self, folder: SiteFolder) -> bool:
         return journal.newest_state(folder) not in ("", self.messages)
 

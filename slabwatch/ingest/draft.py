@@ -9,6 +9,8 @@ from fnmatch import fnmatchcase
 from itertools import takewhile, zip_longest
 from pathlib import PurePath
 
+from slabwatch.ingest.rh_channels import steady_level
+from slabwatch.ingest.same_logger import by_logger
 from slabwatch.store.logger_file import Channel, LoggerFile, shortest_title
 from slabwatch.text.units import FACTORS
 
@@ -18,8 +20,9 @@ _QUANTITY_WORDS = re.compile(
 _AIRS = {
     "outdoor": r"outdoor|outside|weather|\bulko|\bute\b|utomhus|väder|\bsää",
     "crawl_space": r"crawl|ryömin|kryp",
-    "indoor": r"room|indoor|ambient|huone|sisä|sisailma|\brum\b|inne|inomhus",
+    "indoor": r"\broom|indoor|ambient|\bhuone|sisä|sisailma|\brum\b|\binne|inomhus",
 }
+DRIEST_CONCRETE_RH = 70.0  # a drying slab is wetter than this, and a heated room is not
 _WEATHER = ("precipitation", "solar_radiation", "snow_depth")
 _WEATHER_FORMATS = re.compile(r"FMI|SMHI|EPW|WUFI|Open-Meteo|DWD|NOAA|Meteostat", re.IGNORECASE)
 UNKNOWN_ZONE = """
@@ -54,7 +57,7 @@ def _split(file: str) -> tuple[str, str]:
     return stem, file[len(stem) :]
 
 
-def _key(text: str, taken: set[str], fallback: str) -> str:
+def free_key(text: str, taken: set[str], fallback: str = "point") -> str:
     base = (
         re.sub(r"[^a-z0-9]+", "-", text.casefold().translate(str.maketrans("äöå", "aoa"))).strip("-")[:30]
         or fallback
@@ -71,30 +74,17 @@ class Sensor:
     name: str
     channels: dict[str, Channel]  # by quantity
     keys: dict[str, str]  # the point's device and columns
-    air: str | None  # guessed from its name
+    air: str | None  # guessed from its name, where its readings agree
+    concrete_rh: float | None  # its last level, if it reads as a probe in drying concrete does
 
 
-def by_logger(logger_files: Mapping[str, LoggerFile]) -> list[list[str]]:
-    """Group the files' names. One logger's follow each other, while those of two run side by side."""
-    groups: list[list[str]] = []
-    for file, logger_file in logger_files.items():
-        alike = (group for group in groups if _split(group[0])[1] == _split(file)[1])
-        own = next(
-            (group for group in alike if all(continues(logger_file, logger_files[o]) for o in group)), []
-        )
-        groups += [own] * (not own)
-        own.append(file)
-    return groups
-
-
-def continues(one: LoggerFile, other: LoggerFile) -> bool:
-    """Tell whether two files may come from the same logger."""
-    headers = [[(channel.header, channel.device) for channel in file.channels] for file in (one, other)]
-    return headers[0] == headers[1] and not _rivals(one, other)
+def _is_named_alike(file: str, other: str) -> bool:
+    """Tell whether two names differ only in the number or the date at their end."""
+    return (source_name(file, set()), _split(file)[1]) == (source_name(other, set()), _split(other)[1])
 
 
 def source_name(file: str, taken: set[str]) -> str:
-    return _key(re.sub(r"[\W\d_]+$", "", _split(file)[0]), taken, "logger")
+    return free_key(re.sub(r"[\W\d_]+$", "", _split(file)[0]), taken, "logger")
 
 
 def draft(
@@ -108,7 +98,7 @@ def draft(
         options: What they were read with.
     """
     lines, points, source_keys, point_keys = [head], [], set[str](), set[str]()
-    for files in by_logger(logger_files):
+    for files in by_logger(logger_files, _is_named_alike):
         source, logger_file = source_name(files[0], source_keys), logger_files[files[0]]
         lines += [
             "",
@@ -127,18 +117,6 @@ def draft(
         )
         points += [line for one in sensors(source, logger_file, point_keys) for line in _point(source, one)]
     return "\n".join([*lines, *[_SENSORS] * bool(points), *points, ""])
-
-
-def _rivals(one: LoggerFile, other: LoggerFile) -> bool:
-    """Return whether two channels cover much the same time with different values."""
-    a, b = one.channels[0], other.channels[0]
-    shared = min(a.times[-1], b.times[-1]) - max(a.times[0], b.times[0])
-    values = dict(zip(a.times.tolist(), a.values.tolist(), strict=True))
-    same = sum(
-        values.get(time) == value for time, value in zip(b.times.tolist(), b.values.tolist(), strict=True)
-    )
-    overlapping = ((b.times >= a.times[0]) & (b.times <= a.times[-1])).sum()
-    return bool(shared > (a.times[-1] - a.times[0]) / 10 and same < overlapping / 2)
 
 
 def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
@@ -166,16 +144,19 @@ def _point(source: str, sensor: Sensor) -> list[str]:
 def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Sensor]:
     """Return a file's sensors, under names that are not `taken`. Their names are added to that."""
     pairs, found = _pairs(logger_file.channels), []
+    is_weather = bool(_WEATHER_FORMATS.search(logger_file.format))
     for pair in pairs:
         first = next(iter(pair.values()))
         own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
         is_whole_device = sum(one.device == first.device for other in pairs for one in other.values()) == 2
         own = first.device.casefold() if first.device and is_whole_device else own
         title = source if len(pairs) == 1 else own if re.search("[a-z]", own) else f"{source} {own}"
-        sign = f"{title} {own} {'weather' * bool(_WEATHER_FORMATS.search(logger_file.format))}".replace(
-            "-", " "
-        )
+        sign = f"{title} {own} {'weather' * is_weather}".replace("-", " ")
         air = next((air for air, words in _AIRS.items() if re.search(words, sign)), None)
+        rh = pair.get("rh")
+        level = steady_level(rh.times, rh.values) if rh and not is_weather else None
+        concrete_rh = level if level and level >= DRIEST_CONCRETE_RH else None
+        air = None if concrete_rh else air
         if air == "outdoor":
             own_channels = [channel for channel in logger_file.channels if channel.device == first.device]
             pair |= {
@@ -190,7 +171,7 @@ def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Senso
             keys[quantity] = (
                 channel.own_name if picks_device else shortest_title(channel, logger_file.channels)
             )
-        found.append(Sensor(_key(title, taken, "point"), pair, keys, air))
+        found.append(Sensor(free_key(title, taken), pair, keys, air, concrete_rh))
     return found
 
 

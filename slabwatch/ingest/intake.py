@@ -1,7 +1,5 @@
 """Take a site's files and weather into its store."""
 
-import glob
-import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -12,22 +10,20 @@ import pandas as pd
 from slabwatch.config.site import Site, load_site
 from slabwatch.errors import Note, isolated
 from slabwatch.ingest.channels import unnamed_devices
+from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files
 from slabwatch.ingest.live.reading import doubted, is_past
 from slabwatch.ingest.options import MAX_FILE_BYTES
 from slabwatch.ingest.reader import refuse_if_over
+from slabwatch.ingest.rh_channels import RhChannel, stray_channels
 from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.ingest.storing import DESCRIPTION, belonging, read_kept
-from slabwatch.ingest.typed_files import typed_hashes
 from slabwatch.store import journal, raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 
-_NOT_EXPORTS = re.compile(
-    r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
-    re.IGNORECASE,
-)
+_RESTORED = "{} was lost or damaged, and has been restored from its spare copy. Check the disk."
 
 
 @dataclass
@@ -39,8 +35,9 @@ class Intake:
     refused_spots: list[tuple[str, str]]  # a file, and the zone if it is known
     refused_files: list[tuple[str, str]]  # a file, and its source
     notes: list[Note]
-    typed_sha256: dict[str, str] = field(default_factory=dict)  # of site.toml and the spot readings
     unnamed_devices: list[str] = field(default_factory=list)  # that send readings, and have no point
+    strays: list[RhChannel] = field(default_factory=list)  # in exports that no source reads
+    inputs: InputState = field(default_factory=InputState)
 
 
 def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> Intake:
@@ -49,9 +46,12 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     Files are kept before the database is opened, so nothing is lost if it is locked or the run dies.
     """
     notes: list[Note] = []
-    kept, typed = KeptFiles(folder), typed_hashes(folder)
+    kept, patterns = KeptFiles(folder), _patterns(site)
+    notes += [Note("warning", _RESTORED.format(folder.indexes[0]))] * kept.is_from_spare
+    # These come first, so that whatever changes during the run outdates its verdicts.
+    states = file_states(folder.path, patterns, kept)
     if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
-        typed = {}
+        del states[DESCRIPTION]
     present, unkept = _keep_exports(folder, site, kept, now, notes)
     unkept_journals = [("store/live", source) for source in site.live_sources]
     with isolated(notes, "The pushed messages"):
@@ -60,7 +60,7 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     spots = keep_spot_files(folder.path, kept, now)
     kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
     kept.save()
-    read_spot_files(spots, folder.path, kept, list(site.zones), site.zone_info)
+    read_spot_files(spots, folder.path, kept, site.zone_names, site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
         notes += read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):
@@ -76,6 +76,14 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     current = files[~is_past(files.name, as_of)]
     notes += _file_notes(site, current, disagreements[~is_past(disagreements.file, as_of)], present)
     notes += _source_notes(folder, site, files, devices)
+    strays = stray_channels(folder, site, kept, set(files.sha256), as_of, notes)
+    states |= {
+        name: (own[0], kept.latest[name].sha256)
+        for name, own in states.items()
+        if own[0] == kept.seen.get(name)
+    }
+    names = (journal.kept_name(day, source) for day, source, _ in journal.journals(folder))
+    journals = {name: kept.latest[name].size for name in names if name in kept.latest}
     return Intake(
         _file_table(files, spots.files),
         disagreements,
@@ -84,9 +92,15 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         spots.refused,
         [*unkept, *unkept_journals, *_unread(site, kept, files, present), *doubted(site, current)],
         notes + spots.notes,
-        typed,
         [device for _, device in devices],
+        strays,
+        InputState(patterns, states, journals, len(kept.entries)),
     )
+
+
+def _patterns(site: Site) -> list[str]:
+    own = [pattern for keys in site.sources.values() for pattern in keys.files]
+    return list(dict.fromkeys([ALL_EXPORTS, *own, *(zone.plan for zone in site.zones.values() if zone.plan)]))
 
 
 def described_as(folder: SiteFolder, sha256: str) -> Site:
@@ -121,21 +135,6 @@ def _file_table(files: pd.DataFrame, spot_files: list[KeptFile]) -> pd.DataFrame
     ]
     table = files[columns].astype({"format": "str", "refusal": "str"})
     return pd.concat([table, pd.DataFrame(typed, columns=columns).astype(table.dtypes)], ignore_index=True)
-
-
-def find_files(folder: Path, pattern: str) -> list[str]:
-    """Find the files that match, in any letter case, as on Windows.
-
-    A name with brackets also finds itself.
-    """
-    any_case = re.sub(
-        r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
-        lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
-        pattern,
-    )
-    found = glob.glob(any_case, root_dir=folder, recursive=True)  # noqa: PTH207
-    names = {Path(name).as_posix() for name in [pattern, *found]}
-    return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
 
 
 def _keep_exports(

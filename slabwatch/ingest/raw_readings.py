@@ -1,5 +1,6 @@
 """Look up each point's raw values in the store, with its logger's clock corrected."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from slabwatch.errors import Note, isolated, suggestion
 from slabwatch.ingest.channels import common_unit, find_channels, measured_quantities, of_device, raw_series
 from slabwatch.ingest.intake import Intake
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.rh_channels import RhChannel, steady_level
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.store import raw
 from slabwatch.store.access import connect
@@ -39,6 +41,8 @@ class InputDoubts:
     vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack
     disputed: dict[str, str] = field(default_factory=dict)  # by point, a wetter file that was overruled
     misdated_arrived: dict[str, datetime] = field(default_factory=dict)  # by point, when such readings came
+    # By point, the periods of excluded RH readings that came after the reason for that.
+    unexcused: dict[str, list[tuple[datetime, datetime]]] = field(default_factory=dict)
     refused_spots: list[tuple[str, str]] = field(default_factory=list)  # a file, and the zone if it is known
     refused_files: list[tuple[str, str]] = field(default_factory=list)  # a file, and its source
 
@@ -51,6 +55,7 @@ class RawReadings:
     series: dict[Key, Part] = field(default_factory=dict)  # time, raw, and the id of the file
     columns: dict[Key, Column] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    rh_channels: list[RhChannel] = field(default_factory=list)
 
 
 def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> RawReadings:
@@ -59,7 +64,14 @@ def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> 
     with connect(folder) as db:
         stored = {source: raw.channels(db, source) for source in site.sources}
         channels, unmapped = _map_points(site, stored, found.notes)
-        values = raw.values(db, {channel.id for own in channels.values() for channel in own})
+        named = {channel.id for own in channels.values() for channel in own}
+        unnamed = [
+            (source, one)
+            for source, own in stored.items()
+            for one in own
+            if one.quantity == "rh" and one.id not in named and not site.sources[source].service
+        ]
+        values = raw.values(db, named | {one.id for _, one in unnamed})
         vanished, overruled = raw.vanished(db, as_of), raw.wetter_overruled(db)
     for (name, quantity), own in channels.items():
         with isolated(found.notes, f"site.toml: points.{name}.{quantity}"):
@@ -76,7 +88,33 @@ def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> 
             if wetter and quantity == "rh":
                 doubts.disputed[name] = wetter[0]
     doubts.unmapped = sorted(unmapped | {name for name, _ in channels.keys() - found.series.keys()})
+    found.rh_channels = [*_rh_channels(site, channels, unnamed, values, as_of), *intake.strays]
     return found
+
+
+def _rh_channels(
+    site: Site,
+    channels: dict[Key, list[StoredChannel]],
+    unnamed: list[tuple[str, StoredChannel]],
+    values: dict[int, Part],
+    as_of: datetime,
+) -> Iterator[RhChannel]:
+    def level(own: list[StoredChannel]) -> float | None:
+        newest = max((values[one.id] for one in own), key=lambda rows: rows["time"][-1:].tolist())
+        return steady_level(newest["time"], newest["raw"], as_of)
+
+    def ending(one: StoredChannel) -> tuple[object, ...]:
+        return one.name, *values[one.id]["time"][-1:], *values[one.id]["raw"][-20:]
+
+    named = {point: own for (point, quantity), own in channels.items() if quantity == "rh"}
+    for point, own in named.items():
+        steady_rh = level(own) if site.setting(point) in ("indoor", "unplaced") else None
+        yield from (RhChannel(site.points[point].source, c.device, c.name, point, steady_rh) for c in own)
+    # Two sources may read one file, each for its own points.
+    endings = {ending(one) for own in named.values() for one in own}
+    for source, one in unnamed:
+        if ending(one) not in endings:
+            yield RhChannel(source, one.device, one.name, "", level([one]))
 
 
 def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime) -> Note:

@@ -1,5 +1,6 @@
 """Typed spot readings are kept like any export, so a row that is changed or removed is not forgotten."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from functools import partial
@@ -37,7 +38,7 @@ def keep_spot_files(folder: Path, kept: KeptFiles, now: datetime) -> SpotHistory
 
 
 def read_spot_files(
-    history: SpotHistory, folder: Path, kept: KeptFiles, zones: list[str], clock: tzinfo
+    history: SpotHistory, folder: Path, kept: KeptFiles, zones: Mapping[str, str], clock: tzinfo
 ) -> None:
     """Add the rows of every kept version to `history`."""
     history.files = [entry for entry in kept.entries if entry.name.casefold() in SPOTS_FILES]
@@ -78,7 +79,7 @@ def _completes(new: SpotReading, old: SpotReading) -> bool:
     """Tell whether a row differs from an older one only in its remarks, or by filling in its blanks."""
     optional = ("place", "edge_distance_m", "pipe_distance_mm", "drilled")
     blanks = [key for key in optional if getattr(old, key) in ("", None)]
-    free = (*blanks, "note", "measurer", "instrument", "calibration_date")
+    free = (*blanks, "note", "measurer", "instrument", "calibration_date", "typed_zone")
     return new == replace(old, **{key: getattr(new, key) for key in free})
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
@@ -29,13 +29,15 @@ MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
 OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
-COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT)
+COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer")
 SPOTS_HEADER = ",".join(COLUMNS) + "\n"
 TEXT_COLUMNS = ("place", "note", "measurer", "instrument", "calibration_date")
 RANGES = {
     **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
     **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},
 }
+# Any layer but the screed is told by its depth.
+LAYERS = {"": "", "screed": "screed", "slab": "", "concrete": "", "topping": ""}
 UNKNOWN_DATE = datetime(2200, 1, 1)
 _ALIASES = {"depth": "depth_mm", "temp": "temperature", "notes": "note", "relative_humidity": "rh"}
 
@@ -44,7 +46,7 @@ _ALIASES = {"depth": "depth_mm", "temp": "temperature", "notes": "note", "relati
 class SpotReading:
     time: datetime  # UTC
     zone: str
-    depth_mm: float
+    depth_mm: float  # 0 for a sample through a screed
     rh: float
     temperature: float
     method: str
@@ -60,11 +62,19 @@ class SpotReading:
     instrument: str = ""
     calibration_date: str = ""  # the instrument's, as typed
     drilled: datetime | None = None  # UTC
+    layer: str = ""  # "screed", or empty
+    typed_zone: str = ""  # where its row has one of the zone's former names
+
+    @property
+    def is_through(self) -> bool:
+        return bool(self.layer) and not self.depth_mm
 
     def row_id(self, clock: tzinfo) -> str:
         """Return the name by which an exclusion withdraws this very row. Its note is no part of it."""
         times = [t and f"{t.replace(tzinfo=UTC).astimezone(clock):%F %T}" for t in (self.time, self.drilled)]
-        cells = [getattr(self, name) for name in COLUMNS if name not in ("date", "drilled", "note")]
+        cells = [self.typed_zone or self.zone]
+        cells += [getattr(self, name) for name in COLUMNS[2:] if name not in ("drilled", "note", "layer")]
+        cells += [self.layer] * bool(self.layer)
         return hashlib.sha256(repr([*times, *cells]).encode()).hexdigest()[:10]
 
 
@@ -76,9 +86,9 @@ class RefusedRow:
 
 
 def read_spots(
-    path: Path, zones: Collection[str], clock: tzinfo
+    path: Path, zones: Mapping[str, str], clock: tzinfo
 ) -> tuple[list[SpotReading], list[RefusedRow]]:
-    """Return the readings, and the rows that were left out."""
+    """Return the readings, and the rows that were left out. `zones` has the zone that each name means."""
     refuse_if_over(path.stat().st_size, MAX_BYTES)
     content = path.read_bytes()
     text = (
@@ -90,7 +100,7 @@ def read_spots(
 
 
 def parse_spots(
-    text: str, zones: Collection[str], clock: tzinfo
+    text: str, zones: Mapping[str, str], clock: tzinfo
 ) -> tuple[list[SpotReading], list[RefusedRow]]:
     if not text.strip():
         return [], []
@@ -105,7 +115,7 @@ def parse_spots(
             readings.append(_reading(named, order, zones, clock))
         except ValueError as error:
             fault = f"line {line}: {error}".rstrip(".") + ("" if str(error).endswith("?") else ".")
-            zone = _chosen(named.get("zone", ""), zones)
+            zone = zones.get(_chosen(named.get("zone", ""), zones), "")
             faults.append(RefusedRow(fault, zone, _guess(named, zone, order, clock)))
     return readings, faults
 
@@ -131,7 +141,7 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
     for name in filter(None, names):
         if names.count(name) > 1:
             raise UnreadableError(f'line {start + 1} has the column "{name}" twice. Remove one.')
-        if name not in COLUMNS and (near := near_match(name, set(OPTIONAL) - set(names))):
+        if name not in COLUMNS and (near := near_match(name, {*OPTIONAL, "layer"} - set(names))):
             raise UnreadableError(f'line {start + 1} has a column "{name}". {near}')
     rows, at = {}, start + 1
     while at < len(lines):
@@ -205,25 +215,39 @@ def _guess(cells: dict[str, str], zone: str, order: str | None, clock: tzinfo) -
     with suppress(ValueError):
         time = _time(cells.get("date", ""), order, clock)
     depth_mm = depth_mm if depth_mm > 0 else 0.0  # a blank is NaN
-    guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=unguarded(cells.get("place", "")))
+    place, layer = unguarded(cells.get("place", "")), LAYERS.get(folded(cells.get("layer", "")), "")
+    guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=place, layer=layer)
     return guess if 10 <= rh <= 120 else None
 
 
-def _reading(cells: dict[str, str], order: str | None, zones: Collection[str], clock: tzinfo) -> SpotReading:
+def _reading(
+    cells: dict[str, str], order: str | None, zones: Mapping[str, str], clock: tzinfo
+) -> SpotReading:
+    if (layer := LAYERS.get(folded(cells.get("layer", "")))) is None:
+        raise ValueError(f'there is no layer "{cells["layer"]}". Write "screed", or leave it empty')
     numbers = {}
     for name, (lowest, highest) in RANGES.items():
         value = parse_number(cells.get(name, ""))
         if value is not None and np.isnan(value) and name in OPTIONAL:
             continue
+        if (
+            name == "depth_mm"
+            and layer
+            and not cells.get(name)
+            and folded(cells.get("method", "")) == "sample"
+        ):
+            value, lowest = 0.0, 0
         if value is None or not lowest <= value <= highest:
             raise ValueError(f'{name} is "{cells.get(name, "")}". Give a number from {lowest} to {highest}')
         numbers[name] = value
-    chosen = {}
+    chosen = {"layer": layer}
     for name, choices in (("zone", zones), ("method", ("borehole", "sample"))):
         given = cells.get(name, "")
         chosen[name] = _chosen(given, choices) or _chosen(unguarded(given), choices)
         if not chosen[name]:
             raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
+    typed, chosen["zone"] = chosen["zone"], zones[chosen["zone"]]
+    chosen["typed_zone"] = typed * (typed != chosen["zone"])
     texts = {name: unguarded(cells.get(name, "")) for name in TEXT_COLUMNS}
     times = {"time": _time(cells.get("date", ""), order, clock)}
     times |= {"drilled": _time(cells["drilled"], order, clock)} if cells.get("drilled") else {}

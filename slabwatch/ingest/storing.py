@@ -37,6 +37,12 @@ def matches(name: str, patterns: list[str]) -> bool:
     )
 
 
+def is_ignored(name: str, sha256: str, ignore: list[str]) -> bool:
+    """Tell whether a source's `ignore` has a file, by a pattern or by the start of its hash."""
+    by_hash = any(len(start) >= 8 and sha256.startswith(start) for start in ignore)
+    return by_hash or matches(name, [*ignore, *(f"**/{pattern}" for pattern in ignore)])
+
+
 def belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
     """Return a source's kept files.
 
@@ -47,16 +53,12 @@ def belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> li
     if keys.service:
         return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]
     everyone = [pattern for other in site.sources.values() for pattern in other.files]
-    ignored = [*keys.ignore, *(f"**/{pattern}" for pattern in keys.ignore)]
     return [
         entry
         for entry in kept.entries
         if not entry.covers
         and entry.name.casefold() not in (*SPOTS_FILES, DESCRIPTION)
-        and not (
-            matches(entry.name, ignored)
-            or any(len(start) >= 8 and entry.sha256.startswith(start) for start in keys.ignore)
-        )
+        and not is_ignored(entry.name, entry.sha256, keys.ignore)
         and (
             matches(entry.name, keys.files)
             or (entry.source == source and entry.name not in present and not matches(entry.name, everyone))
@@ -75,7 +77,8 @@ def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]
         for source in site.sources:
             wanted, done = belonging(site, source, kept, present), files[files.source == source]
             numbers, is_outdated = set(done.kept), (done.options != _options_text(site, source)).any()
-            afresh = is_outdated or not numbers <= {entry.number for entry in wanted}
+            held = {(entry.number, entry.sha256) for entry in wanted}
+            afresh = is_outdated or not set(zip(done.kept, done.sha256, strict=True)) <= held
             pending = [entry for entry in wanted if afresh or entry.number not in numbers]
             if not pending and not afresh:
                 continue

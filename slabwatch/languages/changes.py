@@ -8,8 +8,8 @@ from typing import Any
 from slabwatch.languages import TEXTS, shown
 
 
-def told(key: Sequence[str], old: Any, new: Any, language: str) -> str:
-    """Return what was changed, from what and to what. The keys are named as the forms name them."""
+def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = "") -> str:
+    """Return what was changed, from what, to what and why. The keys are named as the forms name them."""
     parts = [str(int(part) + 1) if part.isdecimal() and at != 1 else part for at, part in enumerate(key)]
     what = ", ".join(_label(part, language) if at != 1 else part for at, part in enumerate(parts))
     if isinstance(old, dict) and isinstance(new, dict):
@@ -17,7 +17,8 @@ def told(key: Sequence[str], old: Any, new: Any, language: str) -> str:
         old, new = ({name: part for name, part in one.items() if name not in same} for one in (old, new))
     last = key[-1] if key else ""
     before = "" if old is None else f"{_value(last, old, language)} → "
-    return f"{what}: {before}{_value(last, new, language)}".lstrip(": ")
+    why = f". {_label('reason', language)}: {reason}" * bool(reason)
+    return f"{what}: {before}{_value(last, new, language)}{why}".lstrip(": ")
 
 
 def _label(key: str, language: str) -> str:
@@ -26,7 +27,7 @@ def _label(key: str, language: str) -> str:
 
 def _value(key: str, value: Any, language: str) -> str:
     if isinstance(value, dict):
-        parts = ((own, part) for own, part in value.items() if own != "row")
+        parts = ((own, part) for own, part in value.items() if own not in ("row", "evidence", "given"))
         return "; ".join(f"{_label(own, language)}: {_value(own, part, language)}" for own, part in parts)
     if isinstance(value, list):
         return " / ".join(_value(key, part, language) for part in value)

@@ -2,12 +2,14 @@
 
 TEXTS = {
     # Reasons. A key is a code, or a code and a variant.
-    "too_wet": "{who} reads {rh} at {depth} mm. With its uncertainty of {uncertainty} points that is over "
+    "too_wet": "{who} reads {rh} {at}. With its uncertainty of {uncertainty} points that is over "
     "the limit of {limit} %. Keep the room warm and the air dry.",
     "too_wet/errs_low": "{who} reads {rh}, over the limit of {limit} %, and can only err on the dry side. "
     "Keep the room warm and the air dry.",
     "too_wet/dew": "{who} is wet with dew. Look for water there. If there is none, take a borehole reading "
     "beside it: {there}.",
+    "too_wet/also": "{who} is too wet as well: {rh} {at}.",
+    "too_wet/retested": "{who} was {rh:.1f} %, too wet for the limit of {limit} %. {cure}",
     "wrong_depth/shallow": "{who} is {depth} mm deep and reads too dry, since the surface dries first. "
     "Measure at {wanted} mm.",
     "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted} mm.",
@@ -16,7 +18,7 @@ TEXTS = {
     "near_pipe/modelled": "{who} is {pipe} mm from a heating pipe and reads too dry: by the model, about "
     "{effect:.1f} points under the slab midway. Measure midway between two pipes.",
     "near_pipe/unknown": "{who} may be beside a heating pipe, where the slab reads too dry. Give its "
-    "distance from a pipe (pipe_distance_mm), or measure midway between two pipes.",
+    "distance from a pipe, or measure midway between two pipes.",
     "near_edge": "{who} is {edge} m from an outer wall, where the slab dries faster. Measure at least 2 m "
     "in.",
     "temperature": "{who} is at {temperature:.1f} °C, and the floor will be used at {service} °C. Humidity "
@@ -39,6 +41,8 @@ TEXTS = {
     "probes have been level for three days.",
     "wetted": "{who} dates from before water or screed went on the slab, or from the week after. Let that "
     "week pass, and measure again.",
+    "wetted/removed": "The description no longer has {what}. It still counts, until you set it aside and "
+    "give your reason.",
     "misdated": "{who} is dated before the casting or in the future. Correct its date.",
     "too_new": "{who} lacks sound readings from the whole of its last three days. Let it settle in its hole "
     "for three days, and download it again.",
@@ -47,29 +51,52 @@ TEXTS = {
     "last_seen_wet/working": "{who} read {rh:.1f} % on {day}, too wet for the limit of {limit} %. Leave it "
     "in place until it has shown three settled days under the limit, and download it again.",
     "last_seen_wet/clock": "{who} read {rh:.1f} %, too wet for the limit of {limit} %, at a time that "
-    "cannot be right. Set its logger's clock, and correct the past with clock_corrections in site.toml.",
+    "cannot be right. Set its logger's clock, and correct the past times of that logger.",
     "last_seen_wet/spot": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and no reading that "
     "counts has shown that place dry since. Measure there again: {there}. {close}",
     "last_seen_wet/withdrawn": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and its row has "
     "since been changed or removed. Measure there again: {there}. {close}",
     "last_seen_wet/misdated": "{who} was {rh:.1f} %, too wet for the limit of {limit} %, and its date "
     "cannot be right. Correct the date.",
+    "last_seen_wet/waiting": "That place was last seen at {rh:.1f} %, too wet for the limit of {limit} %. "
+    "{cure}",
+    "last_seen_wet/holes": "{who} was {rh:.1f} %, too wet for the limit of {limit} %. That visit had "
+    "{count} holes that cannot be told apart. Measure all of them again in one visit: {there}. {close}",
+    "last_seen_wet/redescribed": "{who} read {rh:.1f} %, too wet for the limit of {limit} %. The "
+    "description has changed since, but that does not dry the floor. Measure there again: {there}. {close}",
+    "last_seen_wet/unexcused": "{who} was set aside, but has since given {rh:.1f} %, too wet for the limit "
+    "of {limit} %. The earlier reason does not cover that. Take a borehole reading beside it: {there}. If "
+    "the sensor is not in this floor, say where it is.",
+    "last_seen_wet/zone": "This area is no longer described, but it was last seen wet: {what}. Describe it "
+    "again, or close the place and give your reason.",
     "no_reading": "No reading that counts has been taken at {wanted} mm, where the limit is {limit} %. Take "
     "a borehole reading, or put in a probe: {where}.",
-    "unread_input": "{file} could not be read in full, and might show a wet place. Mend what the run's "
-    "message names, and run again.",
+    "no_reading/screed": "The screed has no reading that counts, and its limit is {limit} %. A week or more "
+    "after it was laid, measure it: {where}.",
+    "unread_input": "{file} could not be read in full, and might show a wet place. Mend the file, or leave "
+    "it out.",
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
-    "its export, or correct its columns in site.toml.",
+    "its logger's file. If there is no such sensor, mark it as not used.",
     "unread_input/refused": 'Some readings of point "{point}" cannot be true as they were read, and might '
-    "show a wet place. Mend what the run's error names, in site.toml or in the export.",
+    "show a wet place. Check its logger's units, or leave the faulty file out.",
     "unread_input/probe": 'Probe "{point}" has never given a usable reading, so its place may be wet. Take '
     'a borehole reading beside it, and enter its place as "{point}".',
-    "unread_input/disputed": '{file} shows probe "{point}" wetter than another file does. If they come from '
-    "two loggers, give each its own source in site.toml. If it is wrong, list it under the source's ignore.",
+    "unread_input/disputed": '{file} shows probe "{point}" wetter than another file does. Leave the wrong '
+    "file out. If it comes from another logger, add it again as a new logger.",
     "unread_input/failure": "This zone could not be judged. Mend what the run's message names, and run "
     "again.",
+    "unread_input/unplaced": 'Sensor "{point}" stays at {rh:.1f} %, as wet concrete does, and nobody has '
+    "said where it is. Place it, or set it aside and give your reason.",
+    "unread_input/room": 'Sensor "{point}" is said to be in the room\'s air, but stays at {rh:.1f} %, as '
+    "wet concrete does. Correct where it is, or set it aside and give your reason.",
+    "unread_input/stray": 'A file that belongs to no logger has "{point}" at {rh:.1f} %, as in wet concrete '
+    "({file}). Add it as a logger file, or set it aside and give your reason.",
+    "unread_input/wetting": "Water or a screed is dated {day}, before any slab here was cast. Correct that "
+    "date, or the day of casting.",
+    "unread_input/lost": "The site has lost part of its stored data ({file}), which might have shown a wet "
+    "place. Restore a backup. If there is none, check the floor, and set the loss aside with your reason.",
     "not_cast": "The slab has not been cast yet.",
-    "dry": "The wettest reading that counts is {rh} at {depth} mm. With its uncertainty of {uncertainty} "
+    "dry": "The wettest reading that counts is {rh} {at}. With its uncertainty of {uncertainty} "
     "points it is within the limit of {limit} %.",
     "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
     "measurement now: {where}.",
@@ -87,7 +114,7 @@ TEXTS = {
     "warm_after_coating": "The slab was at {temperature:.1f} °C on {day}, soon after a tight covering was "
     "laid. That drives moisture up to the glue. Keep it under 25 °C for the first two months.",
     "heating_not_dated": "The slab is warmer than the room, so its heating is taken to be on. Give the day "
-    "it started (heating.started).",
+    "it started.",
     "over_limit_coated": "{who} reads {rh:.1f} % under the covering, over its limit of {limit} %. Have the "
     "floor looked at.",
     "peak_over_limit": "Under the covering the model reaches {rh:.1f} % around {day} ({case}), and stays "
@@ -97,7 +124,7 @@ TEXTS = {
     " it.",
     "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
     "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
-    'is judged as drying upward, at {depth} mm. Set drying = "up".',
+    "is judged as drying upward, at {depth} mm. Correct the type of floor.",
     # Parts of those.
     "who/probe": 'Probe "{name}"',
     "who/borehole": "The borehole reading of {day}{place}",
@@ -105,8 +132,7 @@ TEXTS = {
     "who/spots": "Spot readings{place}",
     "rh/measured": "{rh:.1f} %",
     "rh/corrected": "{measured:.1f} % ({rh:.1f} % once at {service} °C)",
-    "close": "If that reading was a mistake, close the place with your reason: on the served pages, or in "
-    "site.toml with an exclusion ({keys}).",
+    "close": "If that reading was a mistake, close the place and give your reason.",
     "where/depth": "{depth} mm deep",
     "where/depths": "{deep} and {shallow} mm deep",
     "where/edge": "at least 2 m from the outer walls",
@@ -122,6 +148,8 @@ TEXTS = {
     "status/not_ready": "Not ready: do not coat",
     "status/unknown": "Cannot tell: do not coat",
     "status/coated": "Coated",
+    "status/coated_wet": "Coated while wet",
+    "status/outdated": "Out of date: do not coat",
     "forecast/probes": "Expected ready around",
     "forecast/near_pipe": "By the pipe model, ready midway around",
     "forecast/spot_readings": "From spot readings alone, ready around",
@@ -144,6 +172,7 @@ TEXTS = {
     "event/climate": "a new room climate from {day}",
     "event/screed": "levelling screed on {day}",
     "event/water": "water on the slab on {day}",
+    "event/floor_heating": "floor heating from {day}",
     "forecast/room": "{temperature:.0f} °C and {rh:.0f} % RH",
     "assumed": "Not measured, so assumed: {what}.",
     "assumed/room": "a room at {temperature} °C and {rh} %",
@@ -162,7 +191,7 @@ TEXTS = {
     "replay/explained": "This is a replay of that moment, made from the files as they are now. It may "
     "differ from what was told then.",
     "as_of": "As of {time}",
-    "outdated": "This page is over three days old. Do not coat by it: run slabwatch again.",
+    "old_page": "This page is over three days old. Do not coat by it: run slabwatch again.",
     "do_now": "What to do now",
     "why": "More on the readings",
     "exclusions": "Closed places and readings left out",
@@ -207,7 +236,7 @@ TEXTS = {
     "record/none": "None.",
     "record/more": "And {count} more, listed in the full report.",
     "record/rules": "Rules applied",
-    "record/limit": "at most {rh} % at {depth} mm",
+    "record/limit": "at most {rh} % {at}",
     "record/rule": "Limits, uncertainty included: {limits}. A probe's figure is the highest of its last "
     "three daily means and its latest level. In a slab under {service} °C, each figure is raised to what it "
     "will be at that temperature. A reading counts if it is at most 5 mm above or 10 mm under that depth, "
@@ -225,12 +254,14 @@ TEXTS = {
     "record/sample": "Sample. Taken: {drilled}; read: {read}; by: {measurer}; instrument: {instrument}; "
     "calibrated: {calibrated}",
     "record/probe": "Logged probe. Last read: {read}; instrument: {instrument}; calibrated: {calibrated}",
-    "record/corrections": "Corrections to the description",
+    "record/corrections": "Corrections",
     "record/no_plan": "The floor plan {file} cannot be read.",
     "record/signatures": "Signatures",
     "record/signed_how": "Record no. {number}, on the pages before this one, was signed on the site's own "
     "pages by typing a name.",
     "record/signed": "{time}, with the access of: {who}",
+    "record/letters": "This record's font lacks some letters. Each is printed as its Unicode number, such "
+    "as [U+4E2D].",
     "signer/measurer": "Measurer",
     "signer/manager": "Site manager",
     "signer/inspector": "Inspector",
@@ -242,8 +273,14 @@ TEXTS = {
     "too_new/hole": "{who} was read under a day after its hole was drilled, before it had settled. Keep the "
     "hole sealed, and read it again three days after drilling.",
     "excluded/row": "{who}: this reading was withdrawn or corrected. Reason given: {reason}",
+    "excluded/given": "{who}: left out as they stood on {until}. Reason given: {reason}",
+    "excluded/evidence": "Set aside, or judged anew after a change: {what}. Reason given: {reason}",
+    "excluded/zone": 'The area "{zone}" was removed. Reason given: {reason}',
     "where": "Where to measure",
     "where/measure": "Measure {where}.",
+    "where/through": "with a sample through the screed",
+    "where/at": "{edge} m from the outer wall",
+    "where/namesake": 'and enter it as "{name}" with the same distances',
     "curve/shallow_spot": "Shallow spot reading",
     "error": "Error",
     # What-ifs.
@@ -257,7 +294,6 @@ TEXTS = {
     "answer/after": "Under the covering. {case}",
     # The page of all sites.
     "sites/order": "What needs attention comes first.",
-    "sites/behind": "It has been changed since its last verdict. Open it for the new one.",
     "sites/newest": "Newest reading: {time}.",
     "sites/old": "Not current: as of {day}.",
     "sites/scores": "Slab|Forecasts|Median error, days|% of the wait|Days late, median|Inside the range",
@@ -283,6 +319,8 @@ TEXTS = {
     "material/sand": "sand",
     "material/till": "till",
     "material/clay": "clay",
+    "material/screed": "screed",
+    "material/calcium-sulphate-screed": "calcium sulphate screed",
     "flag/excluded": "left out",
     "flag/uncalibrated": "uncalibrated",
     "flag/duplicate": "duplicate",
@@ -297,6 +335,7 @@ TEXTS = {
     "flag/withdrawn": "withdrawn",
     "flag/refused": "refused",
     "who/owner": "owner",
+    "who/editor": "text editor",
     "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
     "dry.",
     "subject/ready": "a slab is ready",
@@ -318,4 +357,50 @@ TEXTS = {
     "notice/refused": "Part of the run failed: {cause}",
     "notice/failed": "The run failed: {cause}",
     "notice/test": "This is a test. The sites' notices will come to you this way.",
+    "notice/doubted": "{zone} is no longer ready. {cause}",
+    "at/depth": "at {depth} mm",
+    "at/screed": "in the screed",
+    "too_dry": "{who} is so far under the last reading there that concrete cannot have dried that much. "
+    "Check that it was typed right and that the hole was sealed, or measure there again: {there}.",
+    "too_dry/young": "{who} is drier than concrete under four weeks old can be. Check the reading and the "
+    "day of casting, or measure again once the slab is four weeks old.",
+    "uncounted": "{who} does not count: {cause}.",
+    "doubt/misdated": "its date cannot be right",
+    "doubt/stale": "it is too old",
+    "doubt/not_in_concrete": "it seems to measure air",
+    "doubt/faulty_sensor": "its readings are faulty",
+    "doubt/wrong_depth": "it is not at the depth that decides",
+    "doubt/near_pipe": "it is, or may be, near a heating pipe",
+    "doubt/near_edge": "it is near an outer wall",
+    "doubt/temperature": "the slab was not known to be near its service temperature",
+    "doubt/unsettled": "the slab's temperature had just changed",
+    "doubt/rising": "the slab there is getting wetter",
+    "doubt/wetted": "water or screed went on after it, or in the week before",
+    "doubt/too_new": "it had not settled",
+    "doubt/too_dry": "it is drier than the concrete can be by then",
+    "coated_wet": "The covering was laid on {day}, while the floor was still wet. {who} had read {rh:.1f} ± "
+    "{uncertainty} %, and the limit is {limit} %.",
+    "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
+    "outdated/failed": "The last run failed, so the verdict before it no longer holds.",
+    "outdated/lapsed": "The last verdict has lapsed: its readings have grown too old, or a planned day has "
+    "come. A new run gives a new one.",
+    "outdated/pushed": "A sensor has sent a reading that may be too wet. A new run gives a new verdict.",
+    "outdated/store": "Part of the site's stored data is missing or cannot be read. A new run tells more.",
+    "outdated/release": "The last verdict was made by an older slabwatch. A new run gives a new one.",
+    "lapses": "This holds until {time}, unless the floor gets wet or a new reading shows otherwise.",
+    "lapses/short": "Holds until {time}",
+    "lapses/past": "This page's verdict no longer holds. Get a new page before you lay anything.",
+    "evidence/probe": 'Probe "{name}" at {rh:.1f} % on {day}',
+    "evidence/water": "water on the slab on {day}",
+    "evidence/screed": "{thickness} mm of screed laid on {day}",
+    "evidence/layer": "a screed of {thickness} mm",
+    "evidence/channel": 'the sensor "{name}"',
+    "evidence/loss": "the loss of {file}",
+    "evidence/other": "a sensor that is not in this floor",
+    "under_the_slab": 'Probe "{name}" reads over the limit, but is not judged, since at {depth} mm it lies '
+    "under the slab. Check its depth.",
+    "screed_assumed": "The screed of {day} has no thickness, so it is taken to be 10 mm. A thicker one must "
+    "be measured by itself.",
+    "heating_ends": "The plan ends the room's heating on {day}. After that the date assumes an unheated "
+    "room, at {temperature} °C and {rh} %. If the heating goes on, enter it with no end.",
 }

@@ -14,6 +14,12 @@ class Reason:
     code: str
     text: str
     translations: Words = field(default_factory=dict, compare=False)
+    # The keys of the exclusion by which a person can set this aside, where one can.
+    exclusion: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def words(self) -> Words:
+        return {"en": self.text, **self.translations}
 
 
 class Refusal(UsageError):
@@ -30,15 +36,22 @@ class Refusal(UsageError):
         super().__init__(f"{self.words['en']} {detail}".strip())
 
 
-def say(key: str, **values: object) -> Reason:
+def say(key: str, exclusion: dict[str, Any] | None = None, **values: object) -> Reason:
     """Return a reason in every language. A key is a code, or a code and a variant, as in `stale/spot`."""
     said = words(key, **values)
-    return Reason(key.split("/")[0], said.pop("en"), said)
+    return Reason(key.split("/")[0], said.pop("en"), said, exclusion or {})
 
 
 def headline(verdict: Mapping[str, Any], language: str = "en") -> str:
-    unconfirmed = verdict["status"] == "ready" and not verdict["confirmed"]
-    return text(f"status/{'unconfirmed' if unconfirmed else verdict['status']}", language)
+    return text(f"status/{tone(verdict)}", language)
+
+
+def tone(verdict: Mapping[str, Any]) -> str:
+    """Return the status, or the variant of it that has a headline and a colour of its own."""
+    if verdict["status"] == "ready" and not verdict["confirmed"]:
+        return "unconfirmed"
+    codes = [reason["code"] for reason in verdict["reasons"]]
+    return next((code for code in ("coated_wet", "outdated") if code in codes), verdict["status"])
 
 
 def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[str, str, str]:

@@ -1,12 +1,14 @@
 """These are the texts in Swedish."""
 
 TEXTS = {
-    "too_wet": "{who} visar {rh} på {depth} mm djup. Med osäkerheten {uncertainty} procentenheter är det "
+    "too_wet": "{who} visar {rh} {at}. Med osäkerheten {uncertainty} procentenheter är det "
     "över gränsen {limit} %. Håll rummet varmt och luften torr.",
     "too_wet/errs_low": "{who} visar {rh}, över gränsen {limit} %, och kan bara visa för torrt. Håll rummet "
     "varmt och luften torr.",
     "too_wet/dew": "{who} är våt av kondens. Leta efter vatten där. Finns inget, gör en borrhålsmätning "
     "intill: {there}.",
+    "too_wet/also": "{who} är också för fuktig: {rh} {at}.",
+    "too_wet/retested": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %. {cure}",
     "wrong_depth/shallow": "{who} sitter på {depth} mm djup och visar för torrt, eftersom ytan torkar "
     "först. Mät på {wanted} mm djup.",
     "wrong_depth/deep": "{who} sitter på {depth} mm djup, under det avgörande djupet. Mät på {wanted} mm "
@@ -15,7 +17,7 @@ TEXTS = {
     "near_pipe/modelled": "{who} sitter {pipe} mm från ett värmerör och visar för torrt: enligt modellen "
     "cirka {effect:.1f} procentenheter lägre än mellan rören. Mät mitt emellan två rör.",
     "near_pipe/unknown": "{who} kan sitta intill ett värmerör, där plattan visar för torrt. Ange avståndet "
-    "från röret (pipe_distance_mm) eller mät mitt emellan två rör.",
+    "från röret eller mät mitt emellan två rör.",
     "near_edge": "{who} sitter {edge} m från en yttervägg, där plattan torkar snabbare. Mät minst 2 m in.",
     "temperature": "{who} håller {temperature:.1f} °C, men golvet ska användas vid {service} °C. Betongens "
     "fuktighet följer temperaturen. Håll plattan inom 5 grader från det i en vecka och mät igen.",
@@ -36,6 +38,8 @@ TEXTS = {
     "givarna har legat stilla i tre dagar.",
     "wetted": "{who} är från tiden innan vatten eller avjämningsmassa kom på plattan, eller från veckan "
     "därefter. Låt den veckan gå och mät igen.",
+    "wetted/removed": "Uppgifterna har inte längre {what}. Det räknas ändå, tills du utelämnar det och "
+    "anger skälet.",
     "misdated": "{who} är daterad före gjutningen eller i framtiden. Rätta datumet.",
     "too_new": "{who} saknar felfria värden för hela de tre senaste dagarna. Låt den komma i jämvikt i "
     "hålet i tre dagar och töm den igen.",
@@ -44,28 +48,51 @@ TEXTS = {
     "last_seen_wet/working": "{who} visade {rh:.1f} % {day}, för fuktigt för gränsen {limit} %. Låt den "
     "sitta tills den har visat tre stabila dagar under gränsen, och töm den igen.",
     "last_seen_wet/clock": "{who} visade {rh:.1f} %, för fuktigt för gränsen {limit} %, vid en tid som inte "
-    "kan stämma. Ställ loggerns klocka och rätta de gamla tiderna med clock_corrections i site.toml.",
+    "kan stämma. Ställ loggerns klocka och rätta loggerns gamla tider.",
     "last_seen_wet/spot": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och inget giltigt värde "
     "har sedan visat att stället är torrt. Mät där igen: {there}. {close}",
     "last_seen_wet/withdrawn": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och raden har "
     "sedan ändrats eller tagits bort. Mät där igen: {there}. {close}",
     "last_seen_wet/misdated": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %, och datumet kan "
     "inte stämma. Rätta datumet.",
+    "last_seen_wet/waiting": "Stället visade senast {rh:.1f} %, för fuktigt för gränsen {limit} %. {cure}",
+    "last_seen_wet/holes": "{who} var {rh:.1f} %, för fuktigt för gränsen {limit} %. Det besöket hade "
+    "{count} hål som inte går att skilja åt. Mät alla igen vid ett och samma besök: {there}. {close}",
+    "last_seen_wet/redescribed": "{who} visade {rh:.1f} %, för fuktigt för gränsen {limit} %. Uppgifterna "
+    "har ändrats sedan dess, men det torkar inte golvet. Mät där igen: {there}. {close}",
+    "last_seen_wet/unexcused": "{who} var utelämnad men har sedan visat {rh:.1f} %, för fuktigt för gränsen "
+    "{limit} %. Det tidigare skälet gäller inte det värdet. Gör en borrhålsmätning intill: {there}. Sitter "
+    "givaren inte i detta golv, ange var den är.",
+    "last_seen_wet/zone": "Det här området finns inte längre i uppgifterna, men var senast fuktigt: {what}. "
+    "Lägg till det igen, eller stäng stället och ange skälet.",
     "no_reading": "Det finns inget giltigt värde från {wanted} mm djup, där gränsen är {limit} %. Gör en "
     "borrhålsmätning eller sätt en givare: {where}.",
-    "unread_input": "{file} kunde inte läsas i sin helhet och kan visa ett fuktigt ställe. Rätta det som "
-    "körningen anger och kör igen.",
+    "no_reading/screed": "Avjämningen saknar ett giltigt värde, och dess gräns är {limit} %. Mät den "
+    "tidigast en vecka efter läggningen: {where}.",
+    "unread_input": "{file} kunde inte läsas i sin helhet och kan visa ett fuktigt ställe. Rätta filen "
+    "eller utelämna den.",
     "unread_input/column": 'Värdena för punkt "{point}" hittades inte och kan visa ett fuktigt ställe. Lägg '
-    "till dess fil eller rätta kolumnerna i site.toml.",
+    "till loggerns fil. Finns ingen sådan givare, markera den som oanvänd.",
     "unread_input/refused": 'En del värden för punkt "{point}" kan inte stämma så som de lästes, och kan '
-    "visa ett fuktigt ställe. Rätta det som körningens felmeddelande nämner, i site.toml eller i mätfilen.",
+    "visa ett fuktigt ställe. Kontrollera loggerns enheter eller utelämna den felaktiga filen.",
     "unread_input/probe": 'Givare "{point}" har aldrig gett ett användbart värde, så stället kan vara '
     'fuktigt. Gör en borrhålsmätning intill och ange platsen som "{point}".',
-    "unread_input/disputed": '{file} visar givare "{point}" fuktigare än en annan fil gör. Kommer de från '
-    "två loggrar, ge var och en sin egen källa i site.toml. Är filen fel, lista den under källans ignore.",
+    "unread_input/disputed": '{file} visar givare "{point}" fuktigare än en annan fil gör. Utelämna den '
+    "felaktiga filen. Kommer den från en annan logger, lägg till den igen som en ny logger.",
     "unread_input/failure": "Denna zon kunde inte bedömas. Rätta det som körningen anger och kör igen.",
+    "unread_input/unplaced": 'Givare "{point}" ligger stilla på {rh:.1f} %, som fuktig betong, och ingen '
+    "har angett var den är. Ange platsen, eller utelämna den och ange skälet.",
+    "unread_input/room": 'Givare "{point}" anges sitta i rumsluften men ligger stilla på {rh:.1f} %, som '
+    "fuktig betong. Rätta platsen, eller utelämna den och ange skälet.",
+    "unread_input/stray": 'En fil som inte hör till någon logger har "{point}" på {rh:.1f} %, som i fuktig '
+    "betong ({file}). Lägg till den som loggerfil, eller utelämna den och ange skälet.",
+    "unread_input/wetting": "Vatten eller avjämning är daterad {day}, innan någon platta här gjöts. Rätta "
+    "det datumet eller gjutdagen.",
+    "unread_input/lost": "En del av objektets lagrade data har gått förlorad ({file}) och kan ha visat ett "
+    "fuktigt ställe. Återställ en säkerhetskopia. Finns ingen, kontrollera golvet och kvittera förlusten "
+    "med ett skäl.",
     "not_cast": "Plattan är inte gjuten ännu.",
-    "dry": "Det fuktigaste giltiga värdet är {rh} på {depth} mm djup. Med osäkerheten {uncertainty} "
+    "dry": "Det fuktigaste giltiga värdet är {rh} {at}. Med osäkerheten {uncertainty} "
     "procentenheter ligger det inom gränsen {limit} %.",
     "unconfirmed": "Loggrar visar bara trenden. Beställ nu, innan golvet läggs, en borrhålsmätning eller "
     "mätning på uttaget prov: {where}.",
@@ -93,16 +120,15 @@ TEXTS = {
     "därefter.",
     "too_few_places": "ASTM F2170 kräver {wanted} mätställen på {area} m², och {found} räknas. Lägg till "
     "fler.",
-    "dries_one_way": "Plattan anges torka åt båda håll, men underlaget är tätt eller fuktigt. Den bedöms "
-    'som uppåt torkande, på {depth} mm djup. Ange drying = "up".',
+    "dries_one_way": "Plattan anges torka åt båda hållen, men det som ligger under den är tätt eller vått. "
+    "Den bedöms som uppåt torkande, på {depth} mm djup. Rätta golvtypen.",
     "who/probe": 'Givare "{name}"',
     "who/borehole": "Borrhålsmätningen {day}{place}",
     "who/sample": "Provmätningen {day}{place}",
     "who/spots": "Kontrollmätningar{place}",
     "rh/measured": "{rh:.1f} %",
     "rh/corrected": "{measured:.1f} % ({rh:.1f} % vid {service} °C)",
-    "close": "Var värdet ett misstag, stäng stället och ange skälet: på sidorna, eller med ett undantag i "
-    "site.toml ({keys}).",
+    "close": "Om värdet var ett misstag, stäng stället och ange skälet.",
     "where/depth": "på {depth} mm djup",
     "where/depths": "på {deep} och {shallow} mm djup",
     "where/edge": "minst 2 m från ytterväggarna",
@@ -117,6 +143,8 @@ TEXTS = {
     "status/not_ready": "Inte klar: belägg inte",
     "status/unknown": "Går inte att avgöra: belägg inte",
     "status/coated": "Belagd",
+    "status/coated_wet": "Belagd medan den var fuktig",
+    "status/outdated": "Inaktuell: belägg inte",
     "forecast/probes": "Väntas klar omkring",
     "forecast/near_pipe": "Enligt rörmodellen klar mellan rören omkring",
     "forecast/spot_readings": "Enbart enligt kontrollmätningar klar omkring",
@@ -140,6 +168,7 @@ TEXTS = {
     "event/climate": "nytt rumsklimat från {day}",
     "event/screed": "avjämningsmassa {day}",
     "event/water": "vatten på plattan {day}",
+    "event/floor_heating": "golvvärme från {day}",
     "forecast/room": "{temperature:.0f} °C och {rh:.0f} % RF",
     "assumed": "Inte mätt, därför antaget: {what}.",
     "assumed/room": "ett rum med {temperature} °C och {rh} %",
@@ -157,7 +186,7 @@ TEXTS = {
     "replay/explained": "Detta är en repris av den tidpunkten, gjord av filerna som de är nu. Den kan "
     "skilja sig från vad som sades då.",
     "as_of": "Läget {time}",
-    "outdated": "Sidan är över tre dagar gammal. Belägg inte utifrån den, utan kör slabwatch igen.",
+    "old_page": "Sidan är över tre dagar gammal. Belägg inte utifrån den, utan kör slabwatch igen.",
     "do_now": "Att göra nu",
     "why": "Mer om mätvärdena",
     "exclusions": "Stängda ställen och undantagna värden",
@@ -202,7 +231,7 @@ TEXTS = {
     "record/none": "Inga.",
     "record/more": "Ytterligare {count} finns i den fullständiga rapporten.",
     "record/rules": "Tillämpade regler",
-    "record/limit": "högst {rh} % på {depth} mm djup",
+    "record/limit": "högst {rh} % {at}",
     "record/rule": "Gränser, inklusive osäkerhet: {limits}. En givares värde är det högsta av de tre "
     "senaste dygnsmedelvärdena och den senaste nivån. I en platta under {service} °C höjs varje värde till "
     "vad det blir vid den temperaturen. Ett värde räknas om det är taget högst 5 mm över eller 10 mm under "
@@ -222,12 +251,14 @@ TEXTS = {
     "{instrument}; kalibrerat: {calibrated}",
     "record/probe": "Loggande givare. Senast avläst: {read}; instrument: {instrument}; kalibrerat: "
     "{calibrated}",
-    "record/corrections": "Rättelser i beskrivningen",
+    "record/corrections": "Rättelser",
     "record/no_plan": "Planritningen {file} kan inte läsas.",
     "record/signatures": "Underskrifter",
     "record/signed_how": "Protokoll nr {number}, på sidorna före denna, har undertecknats på objektets "
     "sidor genom att ett namn skrevs in.",
     "record/signed": "{time}, med behörighet: {who}",
+    "record/letters": "Protokollets typsnitt saknar några tecken. De skrivs som sina Unicode-nummer, till "
+    "exempel [U+4E2D].",
     "signer/measurer": "Fuktkontrollant",
     "signer/manager": "Platschef",
     "signer/inspector": "Besiktningsman",
@@ -239,8 +270,14 @@ TEXTS = {
     "too_new/hole": "{who} lästes av mindre än ett dygn efter borrningen, innan hålet var i jämvikt. Håll "
     "hålet tätat och läs av igen tre dagar efter borrningen.",
     "excluded/row": "{who}: värdet har återkallats eller rättats. Angivet skäl: {reason}",
+    "excluded/given": "{who}: utelämnade så som de förelåg {until}. Skäl: {reason}",
+    "excluded/evidence": "Utelämnat, eller bedömt på nytt efter en ändring: {what}. Skäl: {reason}",
+    "excluded/zone": 'Området "{zone}" togs bort. Skäl: {reason}',
     "where": "Var du ska mäta",
     "where/measure": "Mät {where}.",
+    "where/through": "med ett prov genom hela avjämningen",
+    "where/at": "{edge} m från ytterväggen",
+    "where/namesake": 'och ange den som "{name}" med samma avstånd',
     "curve/shallow_spot": "Ytnära kontrollmätning",
     "error": "Fel",
     # What-ifs.
@@ -254,7 +291,6 @@ TEXTS = {
     "answer/after": "Under beläggningen. {case}",
     # The page of all sites.
     "sites/order": "Det som kräver åtgärd står först.",
-    "sites/behind": "Objektet har ändrats sedan senaste bedömningen. Öppna det för att få en ny.",
     "sites/newest": "Senaste mätvärde: {time}.",
     "sites/old": "Inte aktuell: läget {day}.",
     "sites/scores": "Platta|Prognoser|Medianfel, dagar|% av väntetiden|Dagar för sent|Inom intervallet",
@@ -280,6 +316,8 @@ TEXTS = {
     "material/sand": "sand",
     "material/till": "morän",
     "material/clay": "lera",
+    "material/screed": "avjämning",
+    "material/calcium-sulphate-screed": "gipsavjämning",
     "flag/excluded": "undantaget",
     "flag/uncalibrated": "okalibrerat",
     "flag/duplicate": "dubblett",
@@ -294,6 +332,7 @@ TEXTS = {
     "flag/withdrawn": "återkallat",
     "flag/refused": "avvisat",
     "who/owner": "ägare",
+    "who/editor": "textredigerare",
     "time_to_measure": "Enligt modellen är det dags att mäta. Bara en mätning kan visa om plattan är torr.",
     "subject/ready": "en platta är klar",
     "subject/slipped": "datumet har skjutits fram",
@@ -313,4 +352,52 @@ TEXTS = {
     "notice/refused": "En del av körningen misslyckades. Orsaken på engelska: {cause}",
     "notice/failed": "Körningen misslyckades. Orsaken på engelska: {cause}",
     "notice/test": "Det här är ett test. Meddelanden om objekten kommer till dig den här vägen.",
+    "notice/doubted": "{zone} är inte längre klar. {cause}",
+    "at/depth": "på {depth} mm djup",
+    "at/screed": "i avjämningen",
+    "too_dry": "{who} ligger så långt under det förra värdet där att betong inte kan ha torkat så mycket. "
+    "Kontrollera att det är rätt inskrivet och att hålet var tätat, eller mät där igen: {there}.",
+    "too_dry/young": "{who} är torrare än betong under fyra veckor kan vara. Kontrollera värdet och "
+    "gjutdagen, eller mät igen när plattan är fyra veckor gammal.",
+    "uncounted": "{who} räknas inte: {cause}.",
+    "doubt/misdated": "datumet kan inte stämma",
+    "doubt/stale": "värdet är för gammalt",
+    "doubt/not_in_concrete": "den tycks mäta luft",
+    "doubt/faulty_sensor": "värdena är felaktiga",
+    "doubt/wrong_depth": "den sitter inte på det avgörande djupet",
+    "doubt/near_pipe": "den sitter, eller kan sitta, nära ett värmerör",
+    "doubt/near_edge": "den sitter nära en yttervägg",
+    "doubt/temperature": "plattan var inte säkert nära brukstemperaturen",
+    "doubt/unsettled": "plattans temperatur hade just ändrats",
+    "doubt/rising": "plattan blir fuktigare där",
+    "doubt/wetted": "vatten eller avjämning kom på efteråt eller veckan innan",
+    "doubt/too_new": "den hade inte kommit i jämvikt",
+    "doubt/too_dry": "det är torrare än betongen kan vara då",
+    "coated_wet": "Beläggningen lades {day}, medan golvet ännu var fuktigt. {who} hade visat {rh:.1f} ± "
+    "{uncertainty} %, och gränsen är {limit} %.",
+    "outdated/file": "{file} har ändrats sedan den senaste bedömningen. En ny körning ger en ny.",
+    "outdated/failed": "Den senaste körningen misslyckades, så bedömningen före den gäller inte längre.",
+    "outdated/lapsed": "Den senaste bedömningen har gått ut: värdena är för gamla eller en planerad dag har "
+    "kommit. En ny körning ger en ny.",
+    "outdated/pushed": "En givare har skickat ett värde som kan vara för fuktigt. En ny körning ger en ny "
+    "bedömning.",
+    "outdated/store": "En del av objektets lagrade data saknas eller går inte att läsa. En ny körning "
+    "berättar mer.",
+    "outdated/release": "Den senaste bedömningen gjordes av ett äldre slabwatch. En ny körning ger en ny.",
+    "lapses": "Detta gäller till {time}, om inte golvet blir vått eller ett nytt värde visar annat.",
+    "lapses/short": "Gäller till {time}",
+    "lapses/past": "Sidans bedömning gäller inte längre. Hämta en ny sida innan du lägger något.",
+    "evidence/probe": 'Givare "{name}", {rh:.1f} % {day}',
+    "evidence/water": "vatten på plattan {day}",
+    "evidence/screed": "{thickness} mm avjämning lagd {day}",
+    "evidence/layer": "en avjämning på {thickness} mm",
+    "evidence/channel": 'givaren "{name}"',
+    "evidence/loss": "förlusten av {file}",
+    "evidence/other": "en givare som inte sitter i detta golv",
+    "under_the_slab": 'Givare "{name}" visar över gränsen men bedöms inte, eftersom den på {depth} mm djup '
+    "ligger under plattan. Kontrollera djupet.",
+    "screed_assumed": "Avjämningen från {day} saknar tjocklek och antas vara 10 mm. En tjockare måste mätas "
+    "för sig.",
+    "heating_ends": "Enligt planen slutar rummets uppvärmning {day}. Därefter antar prognosen ett ouppvärmt "
+    "rum, {temperature} °C och {rh} %. Fortsätter värmen, ange den utan slutdag.",
 }

@@ -16,6 +16,7 @@ SILENT = timedelta(days=3)
 WET_AGAIN = timedelta(days=21)  # a wetting stays one event for this long
 UPWARD_DAYS, UPWARD_PAUSE = 3, timedelta(days=14)
 MOULD_MEMORY = timedelta(days=180)  # a level is announced again only after so long under it
+MAY_BE_WET = {"last_seen_wet", "wetted", "rising", "unread_input"}
 SLIP_DAYS, SLIP_SHARE = 3, 0.15  # of the wait
 
 
@@ -53,7 +54,9 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
     for verdict in found.verdicts.zones:
         zone, forecast = verdict.zone, found.forecasts.of(verdict.zone)
         warnings = {warning.code: warning for warning in verdict.warnings}
-        relapsed = verdict.status == "not_ready" and ledger.was_ready.get(zone, False)
+        codes = {reason.code for reason in verdict.reasons}
+        is_wet = verdict.status == "not_ready" or (verdict.status == "unknown" and codes & MAY_BE_WET)
+        relapsed = bool(is_wet) and ledger.was_ready.get(zone, False)
         wetted = bool(forecast and forecast.wetted and today - forecast.wetted[-1] <= WET_AGAIN)
         if verdict.status == "ready":
             status = {language: headline(asdict(verdict), language) for language in TEXTS}
@@ -61,7 +64,8 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
             yield Condition("ready", zone, said)
         if relapsed or wetted or "over_limit_coated" in warnings:
             cause = _in_words([warnings.get("over_limit_coated") or verdict.reasons[0]])
-            yield Condition("wet_again", zone, words("notice/wet_again", zone=zone, cause=cause))
+            key = "notice/doubted" if relapsed and verdict.status == "unknown" else "notice/wet_again"
+            yield Condition("wet_again", zone, words(key, zone=zone, cause=cause))
         ledger.was_ready[zone] = verdict.status == "ready" or (
             ledger.was_ready.get(zone, False) and verdict.status != "coated"
         )

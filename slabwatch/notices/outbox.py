@@ -17,6 +17,7 @@ from slabwatch.files import write_text
 from slabwatch.languages import Words, words
 from slabwatch.notices import delivery
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.currency import current_verdicts
 
 WAITS = "A notice waits for the next run"
 UNKNOWN_CHANNEL_S = 14 * DAY_S  # so long a notice waits for a run whose environment has its channel
@@ -28,6 +29,10 @@ class Condition:
     subject: str
     words: Words
     quiet: bool = False  # remembered, but another notice says more
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}: {self.subject}"
 
     @property
     def text(self) -> str:
@@ -49,10 +54,11 @@ class Ledger:
 
     def observe(self, conditions: Iterable[Condition], keep_others: bool = False) -> list[str]:
         """Queue the conditions that have just begun, and return their texts."""
-        now = {f"{one.kind}: {one.subject}": one for one in conditions}
+        now = {one.key: one for one in conditions}
         begun = [one for key, one in now.items() if key not in self.active and not one.quiet]
         self.active = sorted({*now, *(self.active if keep_others else [])})
-        self.unsent += [as_notice(one) | {"channels": list(self.channels)} for one in begun]
+        self.unsent = [one for one in self.unsent if one["kind"] != "ready" or one.get("key") in self.active]
+        self.unsent += [as_notice(one) | {"channels": list(self.channels), "key": one.key} for one in begun]
         return [one.text for one in begun]
 
 
@@ -101,6 +107,8 @@ def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[No
 def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list[Note]) -> None:
     sender, down = delivery.Sender(ledger.name or folder.path.resolve().name, folder), set()
     for notice in list(ledger.unsent):
+        if notice["kind"] == "ready" and not _is_still_ready(folder, notice):
+            continue  # the next run sends it or drops it
         is_fresh = time.time() - notice.get("raised_s", 0) < UNKNOWN_CHANNEL_S
         for channel in [one for one in notice["channels"] if one not in down]:
             try:
@@ -114,6 +122,12 @@ def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list
             if channel in known or not is_fresh:
                 notice["channels"].remove(channel)
                 _save(folder, ledger)
+
+
+def _is_still_ready(folder: SiteFolder, notice: dict[str, Any]) -> bool:
+    with suppress(SlabwatchError):
+        return notice.get("key", "").removeprefix("ready: ") in current_verdicts(folder).ready
+    return False
 
 
 def _save(folder: SiteFolder, ledger: Ledger) -> None:

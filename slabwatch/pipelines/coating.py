@@ -1,5 +1,7 @@
 """These assets tell whether each slab may be coated, and if not, when."""
 
+from dataclasses import replace
+
 import dagster as dg
 
 from slabwatch.analysis.ground.model import GroundModels
@@ -13,7 +15,17 @@ from slabwatch.pipelines.partitions import SITES
 from slabwatch.pipelines.records import numbered
 from slabwatch.pipelines.site_run import Run
 from slabwatch.sensors.readings import Readings
+from slabwatch.verdict.memory import Memory
+from slabwatch.verdict.remembering import keep_evidence
 from slabwatch.verdict.verdicts import Verdicts, derive_verdicts
+
+
+@dg.asset(group_name="coating", partitions_def=SITES)
+@retried
+def evidence(run: Run, readings: Readings) -> dg.MaterializeResult[Memory]:
+    """Keep what has been seen wet, and every wetting, so that no later edit can hide them."""
+    made = keep_evidence(run.folder, run.memory, run.site, readings, run.now)
+    return dg.MaterializeResult(value=made, metadata={"open": sum(one.is_open for one in made.places)})
 
 
 @dg.asset(group_name="coating", partitions_def=SITES)
@@ -42,12 +54,12 @@ def track_record(run: Run, readings: Readings, forecasts: Forecasts) -> dg.Mater
 )
 @retried
 def verdicts(
-    run: Run, intake: Intake, readings: Readings, pipes: PipeModels, forecasts: Forecasts
+    run: Run, intake: Intake, readings: Readings, evidence: Memory, pipes: PipeModels, forecasts: Forecasts
 ) -> dg.MaterializeResult[Verdicts]:
     """Judge each slab by its readings. The models add dates and advice, and never change a status."""
-    judged = derive_verdicts(run.site, readings, pipes.effects)
+    judged = replace(derive_verdicts(run.site, readings, pipes.effects, evidence), run=run.now.isoformat())
     made = with_forecasts(run.site, judged, forecasts, run.site.local(readings.as_of).date())
-    made = numbered(run.folder, run.site, intake, made)
+    made = numbered(run.folder, run.site, intake, readings, made)
     return dg.MaterializeResult(
         value=made,
         metadata={"status": {verdict.zone: verdict.status for verdict in made.zones}},

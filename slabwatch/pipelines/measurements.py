@@ -55,7 +55,8 @@ def intake(run: Run, description: Site) -> dg.MaterializeResult[Intake]:
 def readings(run: Run, intake: Intake) -> dg.MaterializeResult[Readings]:
     """Correct the clocks, calibrate each point's readings, and flag those in doubt."""
     raw = look_up(run.folder, run.site, intake, run.as_of)
-    made = replace(derive_readings(run.site, raw, run.as_of, run.now), is_replay=run.is_replay)
+    made = derive_readings(run.memory.dated(run.site, run.now), raw, run.as_of, run.now)
+    made = replace(made, is_replay=run.is_replay, inputs=intake.inputs)
     faulty = ~made.table.flag.isin([Flag.SOUND, *SET_ASIDE]).to_numpy()
     sensors = runs(made.table, "point", "quantity").items()
     return dg.MaterializeResult(

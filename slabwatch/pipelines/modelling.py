@@ -25,6 +25,7 @@ def _poorly_followed(scores: list[Score]) -> list[str]:
     group_name="models",
     partitions_def=SITES,
     check_specs=[dg.AssetCheckSpec("model_follows_sensors", asset="ground")],
+    deps=["evidence"],  # which must be safe in the store before anything slow begins
 )
 @retried
 def ground(run: Run, readings: Readings) -> dg.MaterializeResult[GroundModels]:

@@ -11,6 +11,7 @@ import dagster as dg
 from threadpoolctl import threadpool_limits
 
 from slabwatch.config.site import Site, load_site
+from slabwatch.editing.history import log_hand_edits
 from slabwatch.errors import SlabwatchError
 from slabwatch.findings import Findings
 from slabwatch.sensors.readings import Readings
@@ -20,8 +21,10 @@ from slabwatch.store.cache import caching, fingerprint
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
 from slabwatch.store.results import Result
+from slabwatch.verdict.memory import Memory
+from slabwatch.verdict.remembering import opened_memory
 
-Listener = Callable[[Site, Readings], None]
+Listener = Callable[[Site, Readings, Memory], None]
 
 
 @dataclass
@@ -33,7 +36,8 @@ class SiteRun(dg.IOManager):
     as_of: datetime
     is_replay: bool  # the moment was given, and is not the real clock's
     notify: bool
-    on_readings: Listener | None = None  # lets a waiting page show the verdict before the models have run
+    memory: Memory  # the store's evidence, as the run found it
+    on_evidence: Listener | None = None  # lets a waiting page show the verdict before the models have run
     made: dict[str, Any] = field(default_factory=dict)
     is_whole: bool = True  # no asset has taken an earlier run's result as its input
     failure: BaseException | None = None  # what kept an asset from giving any result
@@ -44,8 +48,8 @@ class SiteRun(dg.IOManager):
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         self.made[context.asset_key.path[-1]] = obj
-        if self.on_readings and isinstance(obj, Readings):
-            self.on_readings(self.site, obj)
+        if self.on_evidence and isinstance(obj, Memory):
+            self.on_evidence(self.site, self.made["readings"], obj)
 
     def load_input(self, context: dg.InputContext) -> Any:
         """Return an asset's result. That of an asset that this run leaves out is taken from the store."""
@@ -57,6 +61,8 @@ class SiteRun(dg.IOManager):
     def _stored(self, name: str, kind: type) -> Any:
         if kind is Findings:
             return Findings.stored(self.folder)
+        if kind is Memory:
+            return self.memory
         return self.site if kind is Site else results.load(self.folder, name, kind)
 
     def model_inputs(self, readings: Readings) -> str:
@@ -87,4 +93,6 @@ def running(folder: SiteFolder, as_of: datetime | None = None, notify: bool = Tr
     # The matrices are small, so more threads would only wait for each other.
     with holding(folder), threadpool_limits(1):
         now = datetime.now(UTC).replace(tzinfo=None)
-        yield SiteRun(folder, now, (as_of or now).replace(microsecond=0), as_of is not None, notify)
+        log_hand_edits(folder)
+        moment = (as_of or now).replace(microsecond=0)
+        yield SiteRun(folder, now, moment, as_of is not None, notify, opened_memory(folder, now))

@@ -34,6 +34,7 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
     """Return the readings as of a moment. `now` is the real clock, past which no reading can be true."""
     series, (spots, notes), misdated_arrived = dict(raw.series), flag_spots(site, raw.spots, as_of, now), {}
     refused: list[str] = []
+    unexcused = {}
     by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
 
     def turn(key: Key) -> tuple[bool, bool, bool]:
@@ -50,10 +51,12 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
         misdated = np.isin(rows["flag"], [flag.number for flag in MISDATED])
         if key[1] == "rh" and misdated.any():
             misdated_arrived[key[0]] = arrived[misdated].max().astype("datetime64[s]").item()
+        if key[1] == "rh" and (periods := _unexcused(site, key[0], rows, arrived, as_of)):
+            unexcused[key[0]] = periods
         refused += [key[0]] * (key[1] == "rh" and Flag.REFUSED.number in rows["flag"])
         notes += refusals + _notes(site, *key, rows, raw.columns[key].unit)
     table = _table(site, series, raw.files)
-    doubts = replace(raw.doubts, misdated_arrived=misdated_arrived, refused=refused)
+    doubts = replace(raw.doubts, misdated_arrived=misdated_arrived, refused=refused, unexcused=unexcused)
     return Readings(
         table,
         spots,
@@ -63,7 +66,24 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
         raw.notes + notes,
         doubts,
         coordinates=site.coordinates,
+        rh_channels=raw.rh_channels,
     )
+
+
+def _unexcused(
+    site: Site, point: str, rows: Part, arrived: Times, as_of: datetime
+) -> list[tuple[datetime, datetime]]:
+    """Return the periods of a probe's readings that are set aside, but came after every reason for that."""
+    times = rows["time"]
+    aside, excused = np.zeros((2, len(times)), bool)
+    for entry in site.excluded(point, "rh"):
+        meant = within(times, entry.start, entry.until) | entry.covers(as_of)
+        aside |= meant
+        excused |= meant & (arrived <= np.datetime64(entry.given) if entry.given else True)
+    late = aside & ~excused & (rows["flag"] != Flag.LATER.number)
+    edges = np.flatnonzero(np.diff(late, prepend=False, append=False)).reshape(-1, 2)
+    seconds = times.astype("datetime64[s]")
+    return [(seconds[first].item(), seconds[end - 1].item()) for first, end in edges]
 
 
 def _sensor(site: Site, name: str, quantity: str, series: Series, as_of: datetime) -> Sensor:

@@ -73,6 +73,7 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
     left.mark(Flag.UNCALIBRATED, np.isnan(left["value"]))
     if in_slab:
         left.mark(Flag.FUTURE, left["future"])
+        before_casting = left.series[~within(left["time"], sensor.cast, None)]
         left.mark(Flag.BEFORE_CASTING, ~within(left["time"], sensor.cast, None))
     left.mark(Flag.DUPLICATE, np.diff(left.seconds, append=np.inf) == 0)  # a clock correction can make these
     left.mark(Flag.OUT_OF_RANGE, quality.out_of_range(left["value"], quantity, setting))
@@ -81,15 +82,16 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
     if in_slab and quantity == "temperature":
         left.mark(Flag.STEP, quality.impossible_jump(left.seconds, left["value"]))
     elif in_slab and quantity == "rh":
-        _test_probe(sensor, left)
+        _test_probe(sensor, left, before_casting)
     if quantity == "rh":
         left.mark(Flag.CONDENSATION, quality.condensation(left["raw"], left["value"], setting))
     return left.flags
 
 
-def _test_probe(sensor: Sensor, left: _Flagging) -> None:
+def _test_probe(sensor: Sensor, left: _Flagging, before_casting: pd.Series) -> None:
     """Flag an RH probe in concrete where it is dead or measures air."""
     left.mark(Flag.STUCK, in_concrete.flickering(left.series, sensor.temperature, sensor.room_temperature))
+    left.mark(Flag.IN_AIR, in_concrete.as_before_casting(left.series, before_casting))
     if sensor.depth_mm < SURFACE_MM:
         return
     left.mark(Flag.STEP, _fallen(sensor, left.series + left["lowered"]))

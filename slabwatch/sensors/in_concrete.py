@@ -16,6 +16,7 @@ SETTLING_RH = 3.0  # and more in a record's first three days, while the hole set
 FALL_PER_KELVIN, HEATED_FALL_PER_KELVIN = 0.7, 1.5  # points that a change of temperature explains
 SWING_RH, SWING_PER_KELVIN = 0.5, 0.6  # the daily amplitude that sealed concrete can show
 YOUNG_DAYS, SELF_DRYING = 14, 1.5  # hydration dries young concrete by up to so many points a day
+FRESH_RH = 95.0  # new concrete reads at least this
 MAX_TREND_RH = 10.0  # drying slows down, so a trend is carried on no further
 
 
@@ -135,6 +136,16 @@ def too_dry_for_its_age(rh: pd.Series, depth_mm: float, cast: datetime | None) -
     """Mark readings that no concrete reaches so soon. Even the richest mix dries itself only to 75 %."""
     age_days = (to_seconds(rh.index) - to_seconds(cast or datetime.min)) / DAY_S
     return rh.to_numpy() < 75 - fastest_drying(depth_mm) * age_days
+
+
+def as_before_casting(rh: pd.Series, before: pd.Series) -> Bools:
+    """Mark a probe that reads after the casting as it did before, until it rises as in a new slab."""
+    if rh.empty or before.empty:
+        return np.zeros(len(rh), bool)
+    days = pd.Timedelta(days=3)
+    level = since(before, before.index[-1] - days).median()
+    is_same = level < FRESH_RH and abs(since(rh, None, rh.index[0] + days).median() - level) <= SETTLING_RH
+    return is_same & ~np.logical_or.accumulate(rh.to_numpy() > level + 2 * STEP_RH)
 
 
 def flickering(rh: pd.Series, temperature: pd.Series, room_temperature: pd.Series) -> Bools:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from slabwatch.arrays import Bools
 from slabwatch.errors import Note
+from slabwatch.ingest.input_files import InputState
 from slabwatch.ingest.raw_readings import InputDoubts
+from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, USABLE
 from slabwatch.store.cache import fingerprint
@@ -44,6 +46,8 @@ class Readings:
     doubts: InputDoubts = field(default_factory=InputDoubts)
     is_replay: bool = False  # `as_of` was given, and is not the real clock's time
     coordinates: tuple[float, float] | None = None  # latitude and longitude
+    rh_channels: list[RhChannel] = field(default_factory=list)
+    inputs: InputState = field(default_factory=InputState)
 
     @cached_property
     def _sensors(self) -> dict[tuple[str, str], _Sensor]:
@@ -64,8 +68,8 @@ class Readings:
         return self._sensor(point, quantity).record
 
     def sound_spots(self, zone: str) -> list[SpotReading]:
-        """Return the zone's spot readings that have no flag, oldest first."""
-        return [spot for spot in self.spots if spot.zone == zone and not spot.flag]
+        """Return the zone's spot readings that have no flag and are not of a screed, oldest first."""
+        return [spot for spot in self.spots if spot.zone == zone and not (spot.flag or spot.layer)]
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """Return the value and flag of each reading up to `as_of`, by time."""

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.sensors.flags import MISDATED, Flag
+from slabwatch.sensors.flags import MISDATED, SET_ASIDE, Flag
 from slabwatch.text.encoding import folded
 
 DAY = timedelta(days=1)
@@ -22,6 +22,13 @@ def flag_spots(
 ) -> tuple[list[SpotReading], list[Note]]:
     """Return the spot readings with their flags. `now` is the real clock."""
     flagged = [replace(spot, flag=_flag(site, spot, as_of, now).value) for spot in spots]
+    # A reading of a zone that is gone may be of any other.
+    flagged = [
+        replace(spot, zone="", flag=Flag.WITHDRAWN.value)
+        if spot.zone not in site.zones and spot.flag not in SET_ASIDE
+        else spot
+        for spot in flagged
+    ]
     # A misdated row whose date has been corrected lives on in the new row.
     flagged = [
         spot
@@ -52,8 +59,11 @@ def latest_true_time(spot: SpotReading, cast: datetime | None, as_of: datetime) 
 def _misdating(site: Site, spot: SpotReading, now: datetime) -> Flag:
     if spot.time > min(now, spot.arrived + DAY):
         return Flag.FUTURE
-    cast = site.zones[spot.zone].cast if spot.zone else None
-    return Flag.BEFORE_CASTING if cast and spot.time < cast else Flag.SOUND
+    return Flag.BEFORE_CASTING if spot.time < (_cast(site, spot) or spot.time) else Flag.SOUND
+
+
+def _cast(site: Site, spot: SpotReading) -> datetime | None:
+    return site.zones[spot.zone].cast if spot.zone in site.zones else None
 
 
 def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag:
@@ -62,12 +72,18 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
         return Flag.LATER
     if spot.row_id(site.zone_info) in {entry.row for entry in site.exclusions}:
         return Flag.EXCLUDED
-    time = latest_true_time(spot, site.zones[spot.zone].cast if spot.zone else None, as_of)
+    time = latest_true_time(spot, _cast(site, spot), as_of)
     for entry in site.exclusions:
-        here = (
-            entry.zone and spot.zone in ("", entry.zone) and folded(entry.place or "") == folded(spot.place)
-        )
-        if here and not entry.row and entry.covers(time) and entry.rh in (None, spot.rh):
+        if (
+            not entry.zone
+            or entry.row
+            or spot.zone not in ("", entry.zone)
+            or not entry.knew_of(spot.arrived)
+        ):
+            continue
+        is_whole_zone = spot.zone == entry.zone and entry.zone not in site.zones and not entry.place
+        is_here = folded(entry.place or "") == folded(spot.place)
+        if is_whole_zone or (is_here and entry.covers(time) and entry.rh in (None, spot.rh)):
             return Flag.EXCLUDED
     return Flag.WITHDRAWN if spot.withdrawn else misdating
 

@@ -13,7 +13,7 @@ from slabwatch.errors import SlabwatchError, log
 from slabwatch.files import replacing, write_text
 from slabwatch.store import folder as layout
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.migrations import MIGRATIONS
+from slabwatch.store.migrations import MIGRATIONS, begin_evidence
 
 Connection = duckdb.DuckDBPyConnection
 SCHEMA = """
@@ -74,6 +74,7 @@ def holding(folder: SiteFolder) -> Iterator[None]:
 def _prepare(folder: SiteFolder) -> None:
     stored = folder.stored_format()
     if stored is None:
+        begin_evidence(folder)
         write_text(folder.format_file, f"{layout.FORMAT}\n")
     for old in range(stored or layout.FORMAT, layout.FORMAT):
         MIGRATIONS[old](folder)

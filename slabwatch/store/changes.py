@@ -1,11 +1,14 @@
-"""Log every change that is made through the pages or the commands. The log is only ever added to."""
+"""Log every change that is made in the pages, by a command or in an editor. The log is only added to."""
 
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from slabwatch.config.site import Site
 from slabwatch.files import append_json, json_lines
 from slabwatch.store.folder import SiteFolder
+
+SIGNATURES = "signatures"  # what the log files them under
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Change:
     old: Any  # None for what is new
     new: Any  # None for what was removed
     time: str = field(default_factory=lambda: f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")
+    reason: str = ""
 
     @property
     def moment(self) -> datetime:
@@ -28,3 +32,30 @@ def log_changes(folder: SiteFolder, *changes: Change) -> None:
 
 def read_changes(folder: SiteFolder) -> list[Change]:
     return [Change(**entry) for entry in json_lines(folder.changes)]
+
+
+def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
+    """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings."""
+    names = {name for name, own in site.zone_names.items() if own == zone}
+    points = {*site.points_in(zone)}
+    for one in (one for one in changes if one.key[:1] == ["points"]):
+        was_in = one.old.get("zone") if isinstance(one.old, dict) else one.key[2:] == ["zone"] and one.old
+        points |= set(one.key[1:2] if was_in in names else ())
+    sources = {site.points[name].source for name in points if name in site.points}
+    own = {"zones": names, "points": points, "sources": sources}
+
+    def is_own(change: Change) -> bool:
+        kind, entries = change.key[0], [one for one in (change.old, change.new) if isinstance(one, dict)]
+        if kind in own:
+            is_new = change.old is None and len(change.key) < 3
+            return not (is_new or change.key[2:3] in (["pins"], ["plan"])) and {*change.key[1:2]} <= own[kind]
+        if kind == "calibrations":
+            return any(one.get("point") in points for one in entries)
+        if kind in ("events", "spot", "exclusions"):
+            is_here = any(
+                one.get("zone", zone) in names and one.get("point", "") in {*points, ""} for one in entries
+            )
+            return change.old is not None and is_here
+        return kind in ("timezone", "materials") and change.old is not None
+
+    return [one for one in changes if one.key and one.file not in ("tokens", SIGNATURES) and is_own(one)]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
 
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,23 @@ class SiteFolder:
         return self.store / "notices.json"
 
     @property
+    def evidence(self) -> Path:
+        return self.store / "evidence.json"
+
+    @property
+    def indexes(self) -> tuple[Path, Path]:
+        """Return the list of the kept files, and its spare copy."""
+        return self.kept / "index.json", self.store / "files-index.json"
+
+    @property
+    def described(self) -> Path:
+        return self.store / "described.json"
+
+    @property
+    def failure(self) -> Path:
+        return self.store / "failed-over"
+
+    @property
     def forecasts(self) -> Path:
         return self.store / "forecasts"
 
@@ -80,10 +97,17 @@ class SiteFolder:
     def report(self) -> Path:
         return self.path / "reports" / "index.html"
 
+    @property
+    def report_stamp(self) -> Path:
+        """Return the file that names the run whose pages are in reports/."""
+        return self.path / "reports" / ".run"
+
     def results_made_ns(self) -> int:
-        """Return when the last run wrote its results, as a file's time of change."""
-        old = self.format_1_results / "verdicts.json"
-        return (old if old.exists() else self.results).stat().st_mtime_ns
+        """Return when the last run wrote its results, as a file's time of change, or 0 if none has."""
+        for path in (self.format_1_results / "verdicts.json", self.results):
+            with suppress(OSError):
+                return path.stat().st_mtime_ns
+        return 0
 
     def signature(self) -> str:
         """Return a text that changes whenever a file of the user's does."""

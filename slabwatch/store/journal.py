@@ -39,6 +39,10 @@ def journals(folder: SiteFolder) -> list[tuple[str, str, Path]]:
     return [(name[1], unquote(name[2]), path) for name, path in named if name]
 
 
+def kept_name(day: str, source: str) -> str:
+    return f"{PREFIX}{source}/{day}.jsonl"
+
+
 def newest_state(folder: SiteFolder) -> str:
     """Return a text that changes with each message."""
     found = journals(folder)
@@ -51,7 +55,7 @@ def keep_journals(folder: SiteFolder, kept: KeptFiles, now: datetime) -> None:
     """Keep what is new in the journals, and remove those that nothing can be writing to any more."""
     found = journals(folder)
     for day, source, path in found:
-        kept.keep(path, f"{PREFIX}{source}/{day}.jsonl", source, now.isoformat())
+        kept.keep(path, kept_name(day, source), source, now.isoformat())
     kept.save()
     yesterday = f"{now - timedelta(days=1):%Y-%m-%d}"
     for path in (path for day, _, path in found if day < yesterday):

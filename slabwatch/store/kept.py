@@ -33,30 +33,37 @@ class KeptFile:
     covers: tuple[str, str] | None = None  # the period that a service need not be asked for again
 
 
-def _stamp(status: os.stat_result) -> list[int]:
+def stamp_of(status: os.stat_result) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def _read_index(path: Path) -> tuple[list[KeptFile], dict[str, list[int]]] | None:
+    try:
+        index = json.loads(path.read_bytes())
+        return [KeptFile(**entry) for entry in index["files"]], index["seen"]
+    except (FileNotFoundError, ValueError, LookupError, TypeError):
+        return None
 
 
 class KeptFiles:
     def __init__(self, folder: SiteFolder) -> None:
-        self._site, self._folder, self._index = folder.path, folder.kept, folder.kept / "index.json"
-        try:
-            index = (
-                json.loads(self._index.read_bytes()) if self._index.exists() else {"files": [], "seen": {}}
-            )
-        except ValueError:
-            raise SlabwatchError(f"{self._index} is damaged. Restore it from a backup.") from None
-        self.entries = [KeptFile(**entry) for entry in index["files"]]
-        self._seen: dict[str, list[int]] = index["seen"]  # size and times, to pass over unchanged files
-        self._saved = (len(self.entries), dict(self._seen))
+        self._site, self._folder, self._indexes = folder.path, folder.kept, folder.indexes
+        # The spare is written last and read first, so it is never ahead of an index that is whole.
+        spare, own = (_read_index(path) for path in reversed(self._indexes))
+        if not (own or spare) and self._indexes[0].exists():
+            raise SlabwatchError(f"{self._indexes[0]} is damaged. Restore it from a backup.")
+        self.is_from_spare = bool(spare and len(spare[0]) > len(own[0] if own else []))
+        # `seen` has each file's size and times, to pass over those that are unchanged.
+        self.entries, self.seen = (spare if self.is_from_spare else own) or ([], {})
+        self._saved = (len(self.entries), dict(self.seen)) if own == spare else None
         self.latest = {entry.name: entry for entry in self.entries}
 
     def keep(self, path: Path, name: str, source: str, arrived: str) -> None:
         with path.open("rb") as file:
-            stamp = _stamp(os.fstat(file.fileno()))
-            if self._seen.get(name) != stamp:
+            stamp = stamp_of(os.fstat(file.fileno()))
+            if self.seen.get(name) != stamp:
                 self._add(file, name, source=source, arrived=arrived)
-                self._seen[name] = stamp
+                self.seen[name] = stamp
 
     def keep_reply(
         self, content: bytes, name: str, source: str, arrived: str, priority: int, covers: tuple[str, str]
@@ -64,12 +71,16 @@ class KeptFiles:
         self._add(BytesIO(content), name, source, arrived, priority, covers)
 
     def save(self) -> None:
-        if self._saved != (len(self.entries), self._seen):
-            write_text(
-                self._index,
-                json.dumps({"files": [asdict(entry) for entry in self.entries], "seen": self._seen}),
-            )
-            self._saved = (len(self.entries), dict(self._seen))
+        if self._saved != (len(self.entries), self.seen):
+            index = json.dumps({"files": [asdict(entry) for entry in self.entries], "seen": self.seen})
+            for path in self._indexes:
+                write_text(path, index)
+            self._saved = (len(self.entries), dict(self.seen))
+
+    def missing(self) -> list[KeptFile]:
+        """Return the files whose copies are gone."""
+        names = {path.name for path in self._folder.glob("*.zst")}
+        return [entry for entry in self.entries if self._blob(entry).name not in names]
 
     def _add(
         self,
@@ -143,6 +154,8 @@ class KeptFiles:
 
     def verify(self) -> None:
         """Raise if any kept file cannot be written out as it was taken in."""
+        if self.is_from_spare:
+            raise SlabwatchError(f"{self._indexes[0]} is lost or damaged. The next run restores it.")
         grown = {entry.grew_from for entry in self.entries}
         for entry in (one for one in self.entries if one.number not in grown):
             self.write_out(entry, Path(os.devnull))
@@ -150,11 +163,11 @@ class KeptFiles:
     def read(self, entry: KeptFile, reader: Callable[[Path], Read]) -> Read:
         """Read the export itself if it stays as it was kept, which saves unpacking it, and else the copy."""
         original, scratch = self._site / entry.name, self._folder / ".restored"
-        if self.latest[entry.name] is entry and entry.name in self._seen:
+        if self.latest[entry.name] is entry and entry.name in self.seen:
             with suppress(OSError, UnreadableError):
-                if _stamp(original.stat()) == self._seen[entry.name]:
+                if stamp_of(original.stat()) == self.seen[entry.name]:
                     result = reader(original)
-                    if _stamp(original.stat()) == self._seen[entry.name]:
+                    if stamp_of(original.stat()) == self.seen[entry.name]:
                         return result
         try:
             self.write_out(entry, scratch)

@@ -1,7 +1,6 @@
 """Upgrade a store from each format to the next. A kill can interrupt one, so each is safe to repeat."""
 
 import json
-import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from slabwatch.files import write_text
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.results_file import Contents, write_results
 from slabwatch.store.sql_text import literal_pattern
@@ -31,9 +31,7 @@ _FORMAT_1_TABLES = {
 def results_into_duckdb(folder: SiteFolder) -> None:
     """Gather format 1's results into results.duckdb, and keep their folder as a backup."""
     if (old := folder.format_1_results).exists():
-        if gather_format_1(old, folder.results):
-            # `slabwatch verdict` warns of files that are newer than this.
-            os.utime(folder.results, ns=(folder.results_made_ns(),) * 2)
+        gather_format_1(old, folder.results)
         shutil.rmtree(backup := folder.store / "results-before-format-2.backup", ignore_errors=True)
         old.rename(backup)
     shutil.rmtree(folder.store / "memory", ignore_errors=True)
@@ -72,5 +70,11 @@ def _is_parquet(path: Path) -> bool:
     return True
 
 
+def begin_evidence(folder: SiteFolder) -> None:
+    """Leave evidence that is yet to be gathered. The next run takes it from the last run's results."""
+    if not folder.evidence.exists():
+        write_text(folder.evidence, "{}")
+
+
 # MIGRATIONS[n] turns format n into n + 1.
-MIGRATIONS: dict[int, Callable[[SiteFolder], None]] = {1: results_into_duckdb}
+MIGRATIONS: dict[int, Callable[[SiteFolder], None]] = {1: results_into_duckdb, 2: begin_evidence}

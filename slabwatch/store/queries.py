@@ -106,7 +106,7 @@ def attach_all(db: DuckDBPyConnection, folders: Sequence[SiteFolder]) -> list[No
         raise UsageError(f"No site in {folders[0].path.parent} has results. {notes[0].text}")
     for table in TABLES:
         parts = [f"SELECT {literal(name)} AS site, * FROM {alias}.{table}" for alias, name in names.items()]
-        db.execute(f"CREATE VIEW {table} AS {' UNION ALL '.join(parts)}")
+        db.execute(f"CREATE VIEW {table} AS {' UNION ALL BY NAME '.join(parts)}")
     return notes
 
 

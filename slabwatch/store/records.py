@@ -13,7 +13,7 @@ from slabwatch.store.kept import KeptFile
 
 @dataclass(frozen=True)
 class Basis:
-    """A record's number is a hash of these. Kept files never change, so their count tells which are meant."""
+    """A record rests on these. Kept files never change, so their count tells which are meant."""
 
     zone: str
     day: str
@@ -24,10 +24,16 @@ class Basis:
     plan_sha256: str
     file_count: int
     files_sha256: str
+    zone_sha256: str = ""  # of all that bears on this zone. Older records have none
 
     @property
     def number(self) -> str:
-        digest = hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest().upper()
+        """Return a number that only a change in the zone's own record changes."""
+        of_site = (
+            ("description_sha256", "file_count", "files_sha256") if self.zone_sha256 else ("zone_sha256",)
+        )
+        own = {key: value for key, value in asdict(self).items() if key not in of_site}
+        digest = hashlib.sha256(json.dumps(own, sort_keys=True).encode()).hexdigest().upper()
         return "-".join(digest[at : at + 4] for at in range(0, 16, 4))
 
 
@@ -43,7 +49,8 @@ def register(folder: SiteFolder, basis: Basis) -> str:
     return basis.number
 
 
-def look_up(folder: SiteFolder, number: str) -> Basis | None:
+def look_up(folder: SiteFolder, number: str) -> list[Basis]:
+    """Return the bases of a record. It has several if other zones' files changed on its day."""
     wanted = re.sub(r"\W", "", number).upper()
     listed = (Basis(**entry) for path in folder.records.glob("*.jsonl") for entry in json_lines(path))
-    return next((basis for basis in listed if basis.number.replace("-", "") == wanted), None)
+    return [basis for basis in listed if basis.number.replace("-", "") == wanted]

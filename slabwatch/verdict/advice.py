@@ -1,16 +1,17 @@
 """Put an assessment in a builder's words: what to do next, and all that stands against each reading."""
 
-import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
-from slabwatch.languages import Words, joined, named, words
+from slabwatch.languages import TEXTS, Words, joined, named, shown, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.verdict.assessment import Assessment
-from slabwatch.verdict.evidence import DAY
-from slabwatch.verdict.readings import BROKEN, PLACEMENT, SLAB_STATE, Doubt, Reading
-from slabwatch.verdict.rules import Limit, Rules
+from slabwatch.verdict.evidence import DAY, Unread
+from slabwatch.verdict.places import hole_count
+from slabwatch.verdict.readings import BROKEN, PLACEMENT, SLAB_STATE, Doubt, Place, Reading
+from slabwatch.verdict.rules import NOWHERE, SCREED, Limit, Rules
 
 NOTABLE_RH = 0.1  # a smaller effect is not worth a sentence
 
@@ -23,100 +24,135 @@ class Adviser:
     day: Callable[[datetime], date]  # by the site's calendar
     pipe_effects: Mapping[float, float]  # modelled points of RH, by the distance from a pipe; only quoted
 
-    def next_steps(self, found: Assessment) -> list[Reason]:
-        """Return what stands between the slab and its covering, each with what settles it."""
-        if found.status == "not_ready":
-            return [self._too_wet(found.too_wet[0])]
-        if found.status == "ready":
-            return [
-                self._dry(found)
-                if found.confirmed
-                else say("unconfirmed", where=where_to_measure(self.rules))
-            ]
-        return self._obstacles(found)
+    def advice(self, found: Assessment) -> tuple[list[Reason], list[Reason]]:
+        """Return what to do next, and what else is worth knowing. No place has over one line in the two."""
+        unread, remarks = list(map(self._unread, found.unread)), []
+        if found.status == "unknown":
+            lines, general = self._obstacles(found)
+            steps = [*unread, *lines.values(), *general]
+        elif found.status == "not_ready":
+            lines = {found.too_wet[0].place: self._wettest(found)}
+            steps, remarks = list(lines.values()), unread
+        else:
+            lines, dry = {}, self._dry(found)
+            booking = say("unconfirmed", where=where_to_measure(self.rules))
+            steps, remarks = ([dry], []) if found.confirmed else ([booking], [dry])
+        others: dict[Place, Reason] = {}
+        for reading in found.too_wet:
+            others.setdefault(reading.place, self._figure("too_wet/also", reading))
+        for wet in found.open_places:
+            others.setdefault(wet.place, self._open(wet, found))
+        for reading in found.readings:
+            if doubt := _first(reading.doubts):
+                cause = words(f"doubt/{doubt.code}")
+                others.setdefault(reading.place, say("uncounted", who=self.who(reading), cause=cause))
+        return steps, remarks + [line for place, line in others.items() if place not in lines]
 
     def reasons(self, found: Assessment) -> list[Reason]:
         """Return every reason, the deciding one first."""
-        told = [self._dry(found), *self.next_steps(found)] if found.status == "ready" else []
-        told += [self._too_wet(reading) for reading in found.too_wet]
-        if found.status == "unknown":
-            told += self._obstacles(found)
+        told = [self._dry(found)] if found.status == "ready" else []
+        told += self.advice(found)[0] + [self._too_wet(reading) for reading in found.too_wet]
         told += [self._doubt(one, doubt) for one in found.readings for doubt in Doubt if doubt in one.doubts]
         wet = [reading.place for reading in found.too_wet]
-        told += [self._open(one, found) for one in found.open_places if not any(map(one.place.is_same, wet))]
-        told += [say(one.gap.value, file=one.file, point=one.point) for one in found.unread]
+        told += [self._open(one, found) for one in found.open_places if one.place not in wet]
+        told += map(self._unread, found.unread)
         if found.status == "unknown":
             told += [self._no_reading(limit) for limit in found.unmeasured]
         return list(dict.fromkeys(told))
 
-    def _obstacles(self, found: Assessment) -> list[Reason]:
-        steps = [say(one.gap.value, file=one.file, point=one.point) for one in found.unread]
+    def _obstacles(self, found: Assessment) -> tuple[dict[Place, Reason], list[Reason]]:
+        """Return a line for each place that keeps the slab waiting, and one for each depth that lacks one."""
+        lines, general = dict[Place, Reason](), []
         for wet in found.open_places:
-            there = [one for one in found.readings if one.place.is_same(wet.place)]
-            steps += [*self._slab_state(there), self._open(wet, found)]
+            lines.setdefault(wet.place, self._open(wet, found))
         for reading in found.rising:
-            steps.append(self._doubt(reading, _first(reading.doubts & BROKEN) or Doubt.RISING))
+            lines.setdefault(
+                reading.place, self._doubt(reading, _first(reading.doubts & BROKEN) or Doubt.RISING)
+            )
         for limit in found.unmeasured:
             held = [one for one in found.readings if one.limit == limit]
             best = min(held, key=lambda one: (len(one.doubts & PLACEMENT), len(one.doubts)), default=None)
-            steps += (state := self._slab_state(held))
+            if state := self._slab_state(held):
+                lines.setdefault(*state)
             if any(wet.limit == limit and not wet.doubts & PLACEMENT for wet in found.open_places):
                 continue  # the reading that closes that place will count here too
-            if best is None:
-                steps.append(self._no_reading(limit))
-            elif doubt := _first(best.doubts - SLAB_STATE if state else best.doubts):
-                steps.append(self._doubt(best, doubt))
-        return list(dict.fromkeys(steps))
+            doubt = best and _first(best.doubts - SLAB_STATE if state else best.doubts)
+            if best and doubt and best.place not in lines:
+                lines[best.place] = self._doubt(best, doubt)
+            elif doubt or not best:
+                general.append(self._no_reading(limit))
+        return lines, general
 
-    def _slab_state(self, readings: list[Reading]) -> list[Reason]:
+    def _slab_state(self, readings: list[Reading]) -> tuple[Place, Reason] | None:
         """Return what the newest reading has against the slab's state, which no measurement gets round."""
         live = [one for one in readings if not one.doubts & {Doubt.STALE, Doubt.STALE_SPOT}]
         newest = max(live, key=lambda one: one.time, default=None)
         doubt = newest and _first(newest.doubts & SLAB_STATE)
-        return [self._doubt(newest, doubt)] if newest and doubt else []
+        return (newest.place, self._doubt(newest, doubt)) if newest and doubt else None
+
+    def _unread(self, one: Unread) -> Reason:
+        day, exclusion = one.time and self.day(one.time), {"evidence": [one.evidence]} if one.evidence else {}
+        return say(one.gap.value, exclusion, file=one.file, point=one.point, rh=one.rh, day=day)
 
     def who(self, reading: Reading) -> Words:
         if not (spot := reading.spot):
             return words("who/probe", name=reading.place.probe)
         return words(f"who/{spot.method}", day=self.day(spot.time), place=spot.place and f" ({spot.place})")
 
-    def _there(self, reading: Reading) -> Words:
-        """Return how to take, and how to enter, a spot reading that stands for this one."""
-        depth_mm = reading.position.depth_mm if Doubt.TOO_DEEP in reading.doubts else reading.limit.depth_mm
-        name = reading.spot.place if reading.spot else reading.place.probe
-        parts = [
-            words("where/depth", depth=depth_mm),
-            *[words("where/pipe")] * bool(self.rules.pipe_spacing_mm),
-        ]
-        return joined([*parts, words("where/named", name=name) if name else words("where/unnamed")])
+    def _there(self, *readings: Reading) -> Words:
+        """Return how to take, and how to enter, the spot readings that stand for those of one place."""
+        first = readings[0]
+        deep = [one for one in readings if Doubt.TOO_DEEP in one.doubts]
+        limits = [Limit(one.position.depth_mm, 0) if one in deep else one.limit for one in readings]
+        name = first.spot.place if first.spot else first.place.probe
+        parts = [*_depths(limits), *[words("where/pipe")] * bool(self.rules.pipe_spacing_mm)]
+        if name and (edge_m := first.place.distances[0]) is not None:
+            parts.append(words("where/at", edge=edge_m))
+        key = "where/namesake" if name and any(first.place.distances) else "where/named"
+        return joined([*parts, words(key, name=name) if name else words("where/unnamed")])
 
     def _open(self, wet: Reading, found: Assessment) -> Reason:
-        values = {
+        """Return the one line of an open place, from its wettest reading."""
+        there = [one for one in found.open_places if one.place == wet.place]
+        wet, now = there[0], [one for one in found.readings if one.place == wet.place]
+        values: dict[str, Any] = {
             "who": self.who(wet),
             "rh": wet.spot.rh if wet.spot else wet.rh,
             "limit": wet.limit.rh,
-            "there": self._there(wet),
+            "there": self._there(*there),
+            "day": self.day(wet.time),
+            "close": words("close"),
         }
-        if wet.spot:
-            place = f"place = {_quoted(wet.spot.place)}, " * bool(wet.spot.place)
-            # The row that replaced a withdrawn one should still count.
-            only = f"rh = {wet.spot.rh}, " * (Doubt.WITHDRAWN in wet.doubts)
-            keys = f"zone = {_quoted(self.zone)}, {place}{only}until = {self.day(wet.time + DAY)}"
-            doubt = _first(wet.doubts & {Doubt.MISDATED, Doubt.WITHDRAWN})
-            return say(
-                f"last_seen_wet/{doubt.value if doubt else 'spot'}", close=words("close", keys=keys), **values
-            )
-        close = words("close", keys=f"point = {_quoted(wet.place.probe)}")
-        if Doubt.MISDATED in wet.doubts:
-            return say("last_seen_wet/clock", **values)
-        own = (one for one in found.readings if not one.spot and one.place == wet.place)
-        working = not any(one.doubts & (BROKEN | {Doubt.NO_TEMPERATURE}) for one in own)
-        return say(
-            "last_seen_wet/working" if working else "last_seen_wet",
-            close=close,
-            day=self.day(wet.time),
-            **values,
-        )
+        exclusion, state = self._closing(there), self._slab_state(now)
+        doubt = _first(wet.doubts & {Doubt.MISDATED, Doubt.WITHDRAWN, Doubt.UNEXCUSED})
+        too_dry = _too_dry_retest(wet, found)
+        if wet.kept:
+            variant = "/redescribed"
+        elif doubt:
+            variant = "/clock" if doubt is Doubt.MISDATED and not wet.spot else f"/{doubt.value}"
+        elif state or too_dry:
+            cure = state[1] if state else self._doubt(too_dry or wet, Doubt.TOO_DRY)
+            variant, values = "/waiting", values | {"cure": cure.words}
+        elif wet.spot:
+            values["count"] = hole_count(wet, found.taken)
+            variant = "/spot" if values["count"] == 1 else "/holes"
+        else:
+            is_broken = any(one.doubts & (BROKEN | {Doubt.NO_TEMPERATURE}) for one in now if not one.spot)
+            variant = "" if is_broken else "/working"
+        return say(f"last_seen_wet{variant}", exclusion, **values)
+
+    def _closing(self, there: list[Reading]) -> dict[str, Any]:
+        """Return the keys of the exclusion that closes a place's readings."""
+        wet, kept = there[0], [one.kept for one in there if one.kept]
+        if wet.kept:
+            channels = [channel for one in kept if one.trace for channel in one.trace.channels]
+            return {"evidence": list(dict.fromkeys([*(one.id for one in kept), *channels]))}
+        if not wet.spot:
+            return {"point": wet.place.probe}
+        # The row that replaced a withdrawn one should still count.
+        only = {"rh": wet.spot.rh} if Doubt.WITHDRAWN in wet.doubts else {}
+        place = {"place": wet.spot.place} if wet.spot.place else {}
+        return {"zone": self.zone, **place, **only, "until": str(self.day(wet.time + DAY))}
 
     def _doubt(self, reading: Reading, doubt: Doubt) -> Reason:
         key, position = doubt.value, reading.position
@@ -141,12 +177,19 @@ class Adviser:
         )
 
     def _no_reading(self, limit: Limit) -> Reason:
-        return say(
-            "no_reading", wanted=limit.depth_mm, limit=limit.rh, where=where_to_measure(self.rules, limit)
-        )
+        key = "no_reading/screed" if limit.span_mm == NOWHERE else "no_reading"
+        return say(key, wanted=limit.depth_mm, limit=limit.rh, where=where_to_measure(self.rules, limit))
 
     def _dry(self, found: Assessment) -> Reason:
         return self._figure("dry", found.counting[0])
+
+    def _wettest(self, found: Assessment) -> Reason:
+        """Tell of the wettest place, and why a dry retest there has not closed it."""
+        wet = found.too_wet[0]
+        if not (retest := _too_dry_retest(wet, found)):
+            return self._too_wet(wet)
+        cure = self._doubt(retest, Doubt.TOO_DRY).words
+        return say("too_wet/retested", who=self.who(wet), rh=wet.rh, limit=wet.limit.rh, cure=cure)
 
     def _too_wet(self, reading: Reading) -> Reason:
         if Doubt.FAULTY in reading.doubts:
@@ -155,6 +198,7 @@ class Adviser:
 
     def _figure(self, key: str, reading: Reading) -> Reason:
         rh: Words = words("rh/measured", rh=reading.rh)
+        in_screed = bool(reading.spot and reading.spot.layer == SCREED)
         if reading.rh is not None and reading.cold_correction >= NOTABLE_RH:
             measured, service = reading.rh - reading.cold_correction, self.rules.service_temperature
             rh = words("rh/corrected", rh=reading.rh, measured=measured, service=service)
@@ -162,7 +206,7 @@ class Adviser:
             key,
             who=self.who(reading),
             rh=rh,
-            depth=reading.position.depth_mm,
+            at=_at(reading.position.depth_mm, in_screed),
             uncertainty=reading.uncertainty_rh,
             limit=reading.limit.rh,
         )
@@ -170,21 +214,37 @@ class Adviser:
 
 def where_to_measure(rules: Rules, *limits: Limit) -> Words:
     """Return where a reading counts, for some of the limits or for all."""
-    deep, *shallow = (limit.depth_mm for limit in limits or rules.limits)
-    depths = (
-        words("where/depths", deep=deep, shallow=shallow[0]) if shallow else words("where/depth", depth=deep)
-    )
     edge, pipe = (
         [words("where/edge")] * rules.edge_matters,
         [words("where/pipe")] * bool(rules.pipe_spacing_mm),
     )
-    return joined([depths, *edge, *pipe])
+    return joined([*_depths(limits or rules.limits), *edge, *pipe])
+
+
+def limits_of(rules: Rules) -> Words:
+    return joined(
+        words("record/limit", rh=limit.rh, at=_at(limit.depth_mm, limit.span_mm == NOWHERE))
+        for limit in rules.limits
+    )
+
+
+def _at(depth_mm: float, in_screed: bool) -> Words:
+    return words("at/screed") if in_screed else words("at/depth", depth=depth_mm)
+
+
+def _depths(limits: Sequence[Limit]) -> list[Words]:
+    depths = list(dict.fromkeys(limit.depth_mm for limit in limits if limit.span_mm != NOWHERE))
+    through = [words("where/through")] * any(limit.span_mm == NOWHERE for limit in limits)
+    if len(depths) < 2:
+        return [*(words("where/depth", depth=depth) for depth in depths), *through]
+    first = {language: "; ".join(shown(depth, language) for depth in depths[:-1]) for language in TEXTS}
+    return [words("where/depths", deep=first, shallow=depths[-1]), *through]
+
+
+def _too_dry_retest(wet: Reading, found: Assessment) -> Reading | None:
+    doubted = (one for one in found.readings if one.place == wet.place and Doubt.TOO_DRY in one.doubts)
+    return next((one for one in doubted if not one.is_over(wet.limit)), None)
 
 
 def _first(doubts: frozenset[Doubt]) -> Doubt | None:
     return next((doubt for doubt in Doubt if doubt in doubts), None)
-
-
-def _quoted(name: str) -> str:
-    """Return a name as site.toml would have it."""
-    return json.dumps(name, ensure_ascii=False)

@@ -5,11 +5,12 @@ from typing import Literal
 
 from slabwatch.verdict.conditions import is_rising
 from slabwatch.verdict.evidence import Evidence, Gap, Unread
-from slabwatch.verdict.places import closes, follows, is_always_wetter, open_places
+from slabwatch.verdict.places import closes, is_always_wetter, open_places
 from slabwatch.verdict.probes import current_reading
 from slabwatch.verdict.readings import Doubt, Reading
+from slabwatch.verdict.recall import Recalled, recall
 from slabwatch.verdict.rules import Limit
-from slabwatch.verdict.spots import SAME_VISIT, aged, spot_readings
+from slabwatch.verdict.spots import SAME_VISIT, aged, follows, spot_readings
 
 Status = Literal["ready", "not_ready", "unknown", "coated"]
 
@@ -25,6 +26,8 @@ class Assessment:
     unmeasured: list[Limit]
     unread: list[Unread]
     limit: Limit  # at the assessment depth
+    taken: list[Reading]  # every spot reading, as it was when taken
+    recalled: list[Recalled]  # what has become of the wet places that the store has kept
 
     @property
     def status(self) -> Status:
@@ -56,8 +59,10 @@ class Assessment:
 def assess(evidence: Evidence) -> Assessment:
     """Judge a slab that has been cast."""
     rules = evidence.rules
-    taken = [reading for spot in evidence.spots for reading in spot_readings(evidence, spot)]
-    opened = _wettest_first(open_places(evidence, taken))
+    taken = spot_readings(evidence)
+    opened = open_places(evidence, taken)
+    recalled = recall(evidence, taken, opened)
+    opened = _wettest_first(opened + [one.reading for one in recalled if one.reading])
     probes = [
         current_reading(evidence, probe, limit)
         for probe in evidence.probes
@@ -68,7 +73,12 @@ def assess(evidence: Evidence) -> Assessment:
     never = [Unread(Gap.NEVER_USABLE, point=one.name) for one in evidence.probes if one.sound.empty]
     # A spot reading beside a probe tells what the probe could not.
     beside = {one.place.probe for one in readings if one.spot and one.counts} - {""}
-    unread = {(one.point or one.file): one for one in never + evidence.unread if one.point not in beside}
+    told = {channel for one in opened if one.kept and one.kept.trace for channel in one.kept.trace.channels}
+    unread = {
+        one.evidence or one.point or one.file: one
+        for one in never + evidence.unread
+        if (one.evidence not in told if one.evidence else one.point not in beside)
+    }
     return Assessment(
         readings,
         [one for one in readings if one.proves_wet and not _is_outranked(one, opened)],
@@ -77,6 +87,8 @@ def assess(evidence: Evidence) -> Assessment:
         [limit for limit in rules.limits if not any(one.counts and one.limit == limit for one in readings)],
         [unread[name] for name in sorted(unread)],
         rules.limits[0],
+        taken,
+        recalled,
     )
 
 

@@ -1,6 +1,6 @@
 """This holds all that is known of one zone's slab. Times are UTC, and every series ascends in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum
 from functools import cached_property
@@ -9,6 +9,7 @@ import pandas as pd
 
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, USABLE
+from slabwatch.verdict.memory import WetPlace, Wetting
 from slabwatch.verdict.rules import Position, Rules
 
 DAY = timedelta(days=1)
@@ -22,6 +23,10 @@ class Probe:
     record: pd.DataFrame  # raw, value and flag, without the readings that are excluded or yet to come
     vanished: bool  # later exports lack its column
     misdated_arrived: datetime  # its misdated readings were taken by then at the latest
+    unexcused: pd.DataFrame  # readings that are set aside, but came after the reason. They only open a place
+    channels: tuple[str, ...]  # their ids
+    calibration: str  # what its calibrations say
+    is_calibrated: bool  # and has its lower uncertainty only for that
 
     @cached_property
     def dated(self) -> pd.DataFrame:
@@ -49,6 +54,11 @@ class Gap(Enum):
     NEVER_USABLE = "unread_input/probe"
     DISPUTED = "unread_input/disputed"
     FAILURE = "unread_input/failure"
+    UNPLACED = "unread_input/unplaced"
+    IN_ROOM = "unread_input/room"
+    STRAY = "unread_input/stray"
+    EARLY_WETTING = "unread_input/wetting"
+    LOST = "unread_input/lost"
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,9 @@ class Unread:
     gap: Gap
     file: str = ""
     point: str = ""
+    rh: float | None = None
+    time: datetime | None = None
+    evidence: str = ""  # the id by which a person can set it aside
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,5 +84,26 @@ class Evidence:
     room_temperature: pd.Series
     heated_from: datetime  # the floor heating has, or may have, been on since then
     heating_switched: list[datetime]
-    wetted: list[datetime]  # when water or screed has gone on, by the site's plan
+    wetted: list[datetime]  # when water or screed has gone on
     unread: list[Unread]
+    closed_probes: list[Probe]  # that a person has closed
+    remembered: list[WetPlace]  # without those that a person has closed
+    lost_wettings: list[Wetting]  # that the description no longer has
+
+    @property
+    def probe_names(self) -> list[str]:
+        """Return the names by which a spot reading can be beside a probe, which may be gone by now."""
+        gone = [one.trace.point for one in self.remembered if one.trace]
+        return [*(one.name for one in self.probes + self.closed_probes), *gone]
+
+    def until(self, moment: datetime) -> "Evidence":
+        """Return it as it stood at an earlier moment."""
+        return replace(
+            self,
+            as_of=moment,
+            probes=[replace(one, record=one.record[one.record.index <= moment]) for one in self.probes],
+            spots=[one for one in self.spots if one.time <= moment],
+            wetted=[time for time in self.wetted if time <= moment],
+            closed_probes=[],
+            remembered=[one for one in self.remembered if one.time <= moment],
+        )

@@ -5,19 +5,38 @@ from collections.abc import Iterator
 from slabwatch.verdict import probes
 from slabwatch.verdict.evidence import Evidence
 from slabwatch.verdict.readings import PLACEMENT, WRONG_DEPTH, Doubt, Reading
-from slabwatch.verdict.rules import ABOVE_MM, Position, Rules
-from slabwatch.verdict.spots import SAME_VISIT
+from slabwatch.verdict.rules import Position, Rules
+from slabwatch.verdict.spots import SAME_VISIT, follows, is_alike
 
 
 def open_places(evidence: Evidence, spots: list[Reading]) -> list[Reading]:
     """Return the wet readings that nothing has closed. `spots` are as they were when taken."""
     wet = [*_by_probes(evidence), *(spot for spot in spots if spot.is_over(spot.limit))]
-    return [one for one in wet if not any(closes(spot, one) for spot in spots)]
+    return [one for one in wet if not is_retested(one, spots)]
+
+
+def is_retested(wet: Reading, spots: list[Reading]) -> bool:
+    """Tell whether spot readings have closed a place.
+
+    Where one visit had holes that cannot be told apart, one later visit must have as many.
+    """
+    times, wanted = [spot.time for spot in spots if closes(spot, wet)], hole_count(wet, spots)
+    return any(sum(time <= other <= time + SAME_VISIT for other in times) >= wanted for time in times)
+
+
+def hole_count(wet: Reading, spots: list[Reading]) -> int:
+    """Return how many holes of a reading's visit have its place and its depth."""
+    if not wet.spot or Doubt.WITHDRAWN in wet.doubts:
+        return 1
+    visit = (
+        one for one in spots if abs(one.time - wet.time) <= SAME_VISIT and Doubt.WITHDRAWN not in one.doubts
+    )
+    return max(sum(is_alike(one, wet) for one in visit), 1)
 
 
 def _by_probes(evidence: Evidence) -> Iterator[Reading]:
     """Yield what the probes have opened and not closed. A probe closes no other reading's place."""
-    for probe in evidence.probes:
+    for probe in evidence.probes + evidence.closed_probes:
         if is_always_wetter(probe.position, evidence.rules):
             continue
         for limit in evidence.rules.limits_at(probe.position.depth_mm):
@@ -29,7 +48,8 @@ def _by_probes(evidence: Evidence) -> Iterator[Reading]:
 
 
 def is_always_wetter(position: Position, rules: Rules) -> bool:
-    return position.depth_mm >= rules.lower_half_mm and not rules.limits[0].is_at(position.depth_mm)
+    is_judged = any(limit.is_at(position.depth_mm) for limit in rules.limits_at(position.depth_mm))
+    return position.depth_mm >= rules.lower_half_mm and not is_judged
 
 
 def closes(later: Reading, wet: Reading) -> bool:
@@ -40,14 +60,3 @@ def closes(later: Reading, wet: Reading) -> bool:
     misplaced = wet.doubts & PLACEMENT
     excused = misplaced | {Doubt.TEMPERATURE, Doubt.NO_TEMPERATURE} if misplaced else misplaced
     return later.doubts <= (excused | WRONG_DEPTH if misplaced & WRONG_DEPTH else excused)
-
-
-def follows(later: Reading, earlier: Reading) -> bool:
-    """Tell whether a reading was taken later at the same place, and as deep within the tolerance."""
-    depth_mm, earlier_mm = later.position.depth_mm, earlier.position.depth_mm
-    both_judged = earlier.limit.is_at(depth_mm) and earlier.limit.is_at(earlier_mm)
-    # Two holes of one visit are two places, whatever they are called.
-    is_later = later.time > (earlier.time + SAME_VISIT if earlier.spot else earlier.time)
-    return (
-        is_later and later.place.is_same(earlier.place) and (both_judged or depth_mm >= earlier_mm - ABOVE_MM)
-    )

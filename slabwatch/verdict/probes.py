@@ -109,12 +109,12 @@ def readings_after(evidence: Evidence, probe: Probe, limit: Limit, time: datetim
 
 
 def seen_wet(evidence: Evidence, probe: Probe, limit: Limit) -> Iterator[Reading]:
-    """Yield the last well-dated reading that was wet, and the last of each kind that was misdated."""
+    """Yield the last wet reading of each kind: well dated, misdated in either way, and unexcused."""
     placement = placement_doubts(
         probe.position, limit, evidence.rules, evidence.heated_from <= evidence.as_of
     )
     kinds = [probe.dated, *(probe.record[probe.record.flag == flag] for flag in MISDATED)]
-    for rows in filter(len, kinds):
+    for rows in filter(len, [*kinds, probe.unexcused]):
         rh = _whatever_is_wrong(evidence, probe, rows)
         # A lone wet reading is a spike, unless no later one shows that.
         level = np.minimum(rh, pd.Series(rh).rolling(3, min_periods=1).median().to_numpy())
@@ -123,11 +123,11 @@ def seen_wet(evidence: Evidence, probe: Probe, limit: Limit) -> Iterator[Reading
         if wet.any():
             last = np.flatnonzero(wet)[-1]
             flag = str(rows.flag.iloc[last])
-            time = _latest_true_time(evidence, probe, rows) if flag in MISDATED else _news(rows, wet, last)
-            doubts = placement | flag_doubts(flag)
-            yield Reading(
-                Place(probe.name), probe.position, limit, time, float(rh[last]), probe.uncertainty_rh, doubts
-            )
+            row = rows.index[last] if flag in MISDATED else _news(rows, wet, last)
+            time = _latest_true_time(evidence, probe, rows) if flag in MISDATED else row
+            doubts = placement | flag_doubts(flag) | applying({Doubt.UNEXCUSED: rows is probe.unexcused})
+            place, figure = Place(probe.name), float(rh[last])
+            yield Reading(place, probe.position, limit, time, figure, probe.uncertainty_rh, doubts, row=row)
 
 
 def _whatever_is_wrong(evidence: Evidence, probe: Probe, rows: pd.DataFrame) -> Floats:

@@ -6,6 +6,7 @@ from enum import Enum
 
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, Flag
+from slabwatch.verdict.memory import WetPlace
 from slabwatch.verdict.rules import ROUNDING, Limit, Position, Rules
 
 
@@ -17,6 +18,7 @@ class Doubt(Enum):
 
     MISDATED = "misdated"
     WITHDRAWN = "withdrawn"
+    UNEXCUSED = "unexcused"
     VANISHED = "stale/vanished"
     STALE = "stale"
     STALE_SPOT = "stale/spot"
@@ -33,6 +35,8 @@ class Doubt(Enum):
     WETTED = "wetted"
     TOO_NEW = "too_new"
     FRESH_HOLE = "too_new/hole"
+    TOO_DRY = "too_dry"
+    TOO_DRY_YOUNG = "too_dry/young"
 
     @property
     def code(self) -> str:
@@ -45,20 +49,16 @@ BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FA
 # No other measurement helps while the slab is in one of these states.
 SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
 _ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW, Doubt.FRESH_HOLE}
+_ERRS_LOW |= {Doubt.TOO_DRY, Doubt.TOO_DRY_YOUNG}
 
 
 @dataclass(frozen=True)
 class Place:
-    probe: str = ""  # the probe that sits there, if any
-    name: str = ""  # as spot readings give it, folded; never a probe's
-    distances: tuple[float | None, float | None] = (None, None)  # from the edge and from a pipe
+    """A place is a probe's, or has a name, or has distances. Holes that share a name have both of those."""
 
-    def is_same(self, other: "Place") -> bool:
-        if self.name and other.name:
-            return self.name == other.name
-        if self.probe or other.probe:
-            return self.probe == other.probe
-        return self == other
+    probe: str = ""
+    name: str = ""  # as spot readings give it, folded
+    distances: tuple[float | None, float | None] = (None, None)  # from the edge and from a pipe
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ class Reading:
     temperature: float | None = None
     cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
     fault: str = ""  # the commonest flag of a faulty probe
+    kept: WetPlace | None = None  # where only the store's evidence shows it wet
+    row: datetime | None = None  # the time that a probe's wet reading has in its record
 
     @property
     def counts(self) -> bool:
@@ -98,8 +100,9 @@ class Reading:
 
 
 def highest_dry(position: Position, uncertainty_rh: float, limit: Limit) -> float:
-    """Return the RH over which a place is seen wet. Uncertainty counts only at the depth being judged."""
-    return limit.rh - uncertainty_rh * limit.is_at(position.depth_mm) + ROUNDING
+    """Return the RH over which a place is seen wet. Uncertainty counts down to the depth being judged."""
+    is_under = position.depth_mm > limit.depth_mm and not limit.is_at(position.depth_mm)
+    return limit.rh - uncertainty_rh * (not is_under) + ROUNDING
 
 
 def placement_doubts(position: Position, limit: Limit, rules: Rules, heated: bool) -> frozenset[Doubt]:

@@ -1,25 +1,28 @@
-"""Give the coating verdict of each zone that has a concrete slab."""
+"""Give the coating verdict of each zone that has a slab or a screed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from slabwatch.config.instruments import Exclusion
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
-from slabwatch.languages import Words, joined, words
+from slabwatch.ingest.input_files import InputState
+from slabwatch.languages import Words, joined
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.models.materials.layers import between, thermal_resistance
 from slabwatch.sensors.readings import Readings
-from slabwatch.verdict import heating as heating_rules
-from slabwatch.verdict.advice import Adviser
+from slabwatch.verdict.advice import Adviser, limits_of, where_to_measure
 from slabwatch.verdict.assessment import Assessment, Status, assess
-from slabwatch.verdict.evidence import Gap
-from slabwatch.verdict.readings import BROKEN, Doubt, Reading
-from slabwatch.verdict.rules import astm_test_places
-from slabwatch.verdict.zones import daily_means, gather, heating_start, slab_points, zone_rules
-
-RECENT = timedelta(days=30)  # warnings about the heating look this far back
+from slabwatch.verdict.evidence import DAY, Evidence, Gap
+from slabwatch.verdict.exclusions import exclusions_of, wet_place_words, wetting_words
+from slabwatch.verdict.gathering import gather, present_rules, stands
+from slabwatch.verdict.memory import Memory, WetPlace
+from slabwatch.verdict.probes import DAYS
+from slabwatch.verdict.pushed import ceilings_rh
+from slabwatch.verdict.readings import Doubt, Reading
+from slabwatch.verdict.rules import Limit
+from slabwatch.verdict.spots import FRESH
+from slabwatch.verdict.warnings import warnings_of
+from slabwatch.verdict.zones import zone_rules
 
 
 @dataclass(frozen=True)
@@ -63,36 +66,51 @@ class Verdict:
     next_steps: list[Reason] = field(default_factory=list)
     exclusions: list[Reason] = field(default_factory=list)  # what a person has set aside, and why
     record: str = ""  # the number of its measurement record
+    remarks: list[Reason] = field(default_factory=list)  # a line for each place that has no next step
+    where: Words = field(default_factory=dict)  # a reading counts
+    limits: Words = field(default_factory=dict)
+    lapses: str | None = None  # when it stops being current, even if no input changes
+    lapses_local: str | None = None
 
 
 @dataclass
 class Verdicts:
     zones: list[Verdict]
     notes: list[Note]
+    # The rest tells whether they are still current.
+    run: str = ""
+    inputs: InputState | None = None
+    ceilings_rh: dict[str, float | None] = field(default_factory=dict)
 
 
 def derive_verdicts(
-    site: Site, readings: Readings, pipe_effects: Mapping[str, dict[float, float]]
+    site: Site,
+    readings: Readings,
+    pipe_effects: Mapping[str, dict[float, float]],
+    memory: Memory | None = None,
 ) -> Verdicts:
-    """Judge each zone that has a concrete slab. A zone whose judging fails is "unknown"."""
-    result = Verdicts([], [])
-    for zone in filter(site.slab, site.zones):
+    """Judge each zone that has a slab, or vanished with an open place. If that fails, it is "unknown"."""
+    result, memory = Verdicts([], [], inputs=readings.inputs), memory or Memory()
+    for zone in site.slabs:
         # A failure must replace the last run's verdict, never leave it standing.
-        verdict = _undecided(site, zone, readings, say(Gap.FAILURE.value))
+        verdict = _undecided(site, zone, readings, zone_rules(site, zone).limits[0], say(Gap.FAILURE.value))
         with isolated(result.notes, f"The verdict of {zone}"):
-            verdict = _judged(site, readings, verdict, pipe_effects.get(zone, {}))
+            rules = present_rules(site, memory, zone, readings.as_of)
+            exclusions = exclusions_of(site, memory, zone, readings.as_of)
+            verdict = replace(
+                verdict, exclusions=exclusions, where=where_to_measure(rules), limits=limits_of(rules)
+            )
+            verdict = _judged(site, readings, memory, verdict, pipe_effects.get(zone, {}))
         result.zones.append(verdict)
+    still_open = [one for one in memory.places if one.is_open and stands(site, readings, memory, one)]
+    for zone in dict.fromkeys(zone for one in still_open for zone in one.zones if zone not in site.slabs):
+        result.zones.append(_vanished(site, zone, readings, [one for one in still_open if zone in one.zones]))
+    ready = [one.zone for one in result.zones if one.status == "ready"]
+    result.ceilings_rh = ceilings_rh(site, readings, memory, ready)
     return result
 
 
-def _undecided(site: Site, zone: str, readings: Readings, reason: Reason) -> Verdict:
-    as_of = readings.as_of
-    limit, points = zone_rules(site, zone).limits[0], slab_points(site, zone)
-    own = [
-        one
-        for one in site.exclusions
-        if one.zone == zone or (one.point in points and one.quantity != "temperature")
-    ]
+def _undecided(site: Site, zone: str, readings: Readings, limit: Limit, reason: Reason) -> Verdict:
     return Verdict(
         site=site.name,
         zone=zone,
@@ -103,53 +121,46 @@ def _undecided(site: Site, zone: str, readings: Readings, reason: Reason) -> Ver
         limit_rh=limit.rh,
         depth_mm=limit.depth_mm,
         reasons=[reason],
-        as_of=f"{as_of:%Y-%m-%dT%H:%M:%SZ}",
-        as_of_local=f"{site.local(as_of):%Y-%m-%d %H:%M}",
+        as_of=f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}",
+        as_of_local=f"{site.local(readings.as_of):%Y-%m-%d %H:%M}",
         simulated=site.is_simulated,
         replay=readings.is_replay,
         next_steps=[reason],
-        exclusions=[exclusion_reason(site, one, as_of) for one in own if (one.start or as_of) <= as_of],
     )
 
 
-def exclusion_reason(site: Site, entry: Exclusion, as_of: datetime) -> Reason:
-    start, until = (time and site.local(time).date() for time in (entry.start, entry.until))
-    if entry.point and entry.covers(as_of):
-        return say("excluded/closed", who=words("who/probe", name=entry.point), reason=entry.reason)
-    who = (
-        words("who/probe", name=entry.point)
-        if entry.point
-        else words("who/spots", place=(entry.place and f" ({entry.place})") or "")
-    )
-    if entry.rh:
-        who = joined([who, words("rh/measured", rh=entry.rh)])
-    if entry.row:
-        return say("excluded/row", who=who, reason=entry.reason)
-    return say(
-        "excluded/period" if start else "excluded/until",
-        who=who,
-        start=start,
-        until=until,
-        reason=entry.reason,
-    )
+def _vanished(site: Site, zone: str, readings: Readings, places: list[WetPlace]) -> Verdict:
+    what = joined(wet_place_words(site, one) for one in places)
+    reason = say("last_seen_wet/zone", {"evidence": [one.id for one in places]}, what=what)
+    return _undecided(site, zone, readings, Limit(places[0].limit_depth_mm, places[0].limit_rh), reason)
 
 
-def _judged(site: Site, readings: Readings, blank: Verdict, pipe_effects: dict[float, float]) -> Verdict:
+def _judged(
+    site: Site, readings: Readings, memory: Memory, blank: Verdict, pipe_effects: dict[float, float]
+) -> Verdict:
     zone, keys = blank.zone, site.zones[blank.zone]
     if keys.cast and keys.cast > readings.as_of:
-        return replace(blank, reasons=[say("not_cast")], next_steps=[say("not_cast")])
-    evidence = gather(site, readings, zone)
+        return _lapsing(
+            site, replace(blank, reasons=[say("not_cast")], next_steps=[say("not_cast")]), keys.cast
+        )
+    evidence = gather(site, readings, zone, memory)
     found = assess(evidence)
     adviser = Adviser(
         zone, evidence.rules, readings.as_of, lambda time: site.local(time).date(), pipe_effects
     )
+    steps, remarks = adviser.advice(found)
+    removed = [
+        say("wetted/removed", {"evidence": [one.id]}, what=wetting_words(site, one))
+        for one in evidence.lost_wettings
+    ]
     verdict = replace(
         blank,
         status=found.status,
         confirmed=found.confirmed,
-        reasons=adviser.reasons(found),
-        next_steps=adviser.next_steps(found),
-        warnings=_warnings(site, readings, found, adviser),
+        reasons=adviser.reasons(found) + removed * (found.status != "ready"),
+        next_steps=steps,
+        remarks=remarks + removed,
+        warnings=warnings_of(site, readings, found, adviser),
         readings=[_used(site, reading, adviser) for reading in found.readings],
         test_places=len(found.test_places),
     )
@@ -159,57 +170,51 @@ def _judged(site: Site, readings: Readings, blank: Verdict, pipe_effects: dict[f
             verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
         )
     if keys.coated and keys.coated <= readings.as_of:
-        coated = [say("coated", day=site.local(keys.coated).date())]
-        return replace(verdict, status="coated", confirmed=False, reasons=coated, next_steps=coated)
-    return verdict
+        coated = [_coating(evidence, keys.coated, adviser)]
+        reasons = list(dict.fromkeys([say("coated", day=adviser.day(keys.coated)), *coated]))
+        return replace(
+            verdict, status="coated", confirmed=False, reasons=reasons, next_steps=coated, remarks=[]
+        )
+    planned = [one.date for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
+    return _lapsing(site, verdict, *planned, keys.coated, _goes_stale(evidence, found))
 
 
-def _warnings(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
-    zone, keys = adviser.zone, site.zones[adviser.zone]
-    warnings = _heating_warnings(site, readings, zone)
-    if keys.drying == "both" and not site.dries_both_ways(zone):
-        warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
-    coming = [one for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
-    if coming and found.status == "ready":
-        event = words(f"event/{coming[-1].kind}", day=adviser.day(coming[-1].date))
-        warnings.append(say("wetting_planned", event=event))
-    if site.is_coated(zone, readings.as_of):
-        unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
-        sound = [one for one in found.readings if not one.doubts & unsound]
-        measured = [((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound]
-        rh, who = max(measured, key=lambda pair: pair[0], default=(0, {}))
-        if rh > keys.covering.limit_rh:
-            warnings.append(say("over_limit_coated", who=who, rh=rh, limit=keys.covering.limit_rh))
-    elif keys.test_places and (area_m2 := site.area_m2(zone)):
-        places, wanted = len(found.test_places), astm_test_places(area_m2)
-        if places < wanted:
-            warnings.append(say("too_few_places", wanted=wanted, area=area_m2, found=places))
-    return warnings
+def _coating(evidence: Evidence, coated: datetime, adviser: Adviser) -> Reason:
+    """Tell of the coating, and of any place that was still wet by the end of that day."""
+    then = assess(evidence.until(min(coated + DAY, evidence.as_of)))
+    if not (wet := next(iter(then.too_wet + then.open_places), None)):
+        return say("coated", day=adviser.day(coated))
+    figure = {"rh": wet.rh, "limit": wet.limit.rh, "uncertainty": wet.uncertainty_rh}
+    return say("coated_wet", None, day=adviser.day(coated), who=adviser.who(wet), **figure)
 
 
-def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
-    keys, started, found = site.zones[zone], heating_start(site, readings, zone), []
-    coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-    if started and keys.heating and keys.heating.started != started:
-        found.append(say("heating_not_dated"))
-    if started and keys.cast and not coated:
-        found += heating_rules.early_heating(keys.cast, started)
-    room = daily_means(site, readings.sound(site.above(zone), "temperature"))
-    for name in slab_points(site, zone):
-        slab = daily_means(site, readings.sound(name, "temperature"))
-        over_probe = thermal_resistance(between(site.layers[zone], 0, site.points[name].depth_m))
-        lately = slab[slab.index >= readings.as_of - RECENT]
-        if started:
-            heated = slab[slab.index >= started - timedelta(days=2)]
-            found += heating_rules.fast_ramp(lately if coated else heated)
-        if keys.heating or coated:
-            over_probe += keys.covering.thermal_resistance * bool(coated)
-            found += heating_rules.hot_surface(lately, room, over_probe, keys.covering.limit_temperature)
-        if coated:
-            found += heating_rules.warm_after_coating(
-                slab, site.local(coated), keys.covering.vapour_resistance
-            )
-    return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
+def _goes_stale(evidence: Evidence, found: Assessment) -> datetime | None:
+    """Return when the readings that the status rests on will be too old."""
+
+    def last(readings: list[Reading]) -> datetime:
+        return max(one.time + (FRESH if one.spot else DAYS * DAY) for one in readings)
+
+    if found.status != "ready":
+        return last(found.too_wet) if found.too_wet else None
+    needed = [[one for one in found.counting if one.limit == limit] for limit in evidence.rules.limits]
+    needed.append([one for one in found.test_places if one.spot])
+    # A spot reading may stand in for a probe that has given nothing usable.
+    doubted = {one.point for one in evidence.unread} | {
+        one.name for one in evidence.probes if one.sound.empty
+    }
+    needed += [
+        [one for one in found.counting if one.spot and one.place.probe == name] for name in doubted - {""}
+    ]
+    return min(map(last, filter(None, needed)))
+
+
+def _lapsing(site: Site, verdict: Verdict, *times: datetime | None) -> Verdict:
+    """Return a verdict that lapses at the first of some times. A replay does not age."""
+    if verdict.replay or not (time := min(filter(None, times), default=None)):
+        return verdict
+    return replace(
+        verdict, lapses=f"{time:%Y-%m-%dT%H:%M:%SZ}", lapses_local=f"{site.local(time):%Y-%m-%d %H:%M}"
+    )
 
 
 def _used(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:

@@ -1,41 +1,76 @@
-"""Gather a zone's rules and evidence from its site's description and readings."""
+"""Find a zone's rules, its probes and its heating in its site's description and readings."""
 
+from bisect import bisect
+from dataclasses import replace
 from datetime import datetime
+from math import inf
 
 import pandas as pd
 
 from slabwatch.config.site import Site
-from slabwatch.sensors.flags import SET_ASIDE
+from slabwatch.config.slab import THIN_SCREED_MM, Slab, Span
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import means_by_day, since
-from slabwatch.verdict.evidence import DAY, Evidence, Gap, Probe, Thermometer, Unread
-from slabwatch.verdict.rules import EDGE_M, Position, Rules, limits_for
+from slabwatch.verdict.evidence import DAY
+from slabwatch.verdict.rules import EDGE_M, NOWHERE, SCREED, SLAB, TOPPING, Limit, Rules
 
+INTO_UNIT_MM = 20.0  # how deep a hollow-core slab is judged under its topping
 HYDRATION_HEAT = 7 * DAY  # so long after casting, a slab is warm without any heating
 HEATED_K, UNHEATED_K = 2.0, 1.0  # by which the slab is warmer than the room
 
 
-def zone_rules(site: Site, zone: str) -> Rules:
-    """Return the rules for a zone's slab and covering.
+def zone_rules(site: Site, zone: str, screed_mm: float = 0.0) -> Rules:
+    """Return the rules for a zone's layers and covering, with `screed_mm` of screed laid on those.
 
     The assessment depth is 0.4 of the slab's thickness, or 0.2 where it dries both ways
     (Leivo & Rantala 2005, section 3.1.4).
     """
-    keys, slab, covering = site.zones[zone], site.slab(zone), site.zones[zone].covering
-    assert slab is not None
-    top_mm, thickness_mm = 1000 * slab.top_m, 1000 * (slab.bottom_m - slab.top_m)
-    both_ways = site.dries_both_ways(zone)
-    depth_mm = keys.assessment_depth_mm or top_mm + (0.2 if both_ways else 0.4) * thickness_mm
+    keys, slab, both_ways = site.zones[zone], site.slabs[zone], site.dries_both_ways(zone)
+    body = slab.concrete or slab
+    judged = _judged_depths(slab, 0.2 if both_ways else 0.4)
+    if given_mm := keys.assessment_depth_mm:
+        holder = next((layer for layer, (span, _) in judged.items() if span.holds(given_mm / 1000)), None)
+        holder = holder or next(iter(judged))
+        judged[holder] = judged[holder][0], given_mm
+    # Every depth belongs to one layer: the uppermost reaches the surface, and the lowest has no end.
+    faces_mm = [*sorted(round(1000 * span.top_m, 6) for span, _ in judged.values())[1:], inf]
+    limits = []
+    for layer, (span, depth_mm) in judged.items():
+        at = bisect(faces_mm, round(1000 * span.top_m, 6))
+        span_mm = ([-inf, *faces_mm][at], faces_mm[at])
+        limits.append(Limit(round(depth_mm, 2), keys.covering.limit_rh, layer, span_mm=span_mm))
+    screed_mm += slab.screed.thickness_mm if slab.screed and SCREED not in judged else 0.0
+    if screed_mm > THIN_SCREED_MM:
+        limits.append(Limit(round(0.4 * screed_mm, 2), keys.covering.limit_rh, SCREED, span_mm=NOWHERE))
     # The very middle is the wettest place of a slab that dries both ways. In others it may still tell.
-    lower_half_mm = max(round(top_mm + thickness_mm / 2, 2) + (0.0 if both_ways else 0.5), depth_mm)
+    middle_mm = round(1000 * body.top_m + body.thickness_mm / 2, 2) + (0.0 if both_ways else 0.5)
     wide = not site.building or min(site.building.length_m, site.building.width_m) / 2 >= EDGE_M
-    return Rules(
-        limits_for(top_mm, depth_mm, covering.limit_rh, covering.shallow_limit_rh),
-        lower_half_mm,
+    rules = Rules(
+        tuple(limits),
+        1000 * body.top_m,
+        max(middle_mm, *(depth_mm for _, depth_mm in judged.values())),
         keys.service_temperature,
         keys.heating.pipe_spacing_mm if keys.heating else None,
         wide and not both_ways and not site.over_air(zone),
     )
+    return replace(rules, limits=rules.limits_for(keys.covering.limit_rh, keys.covering.shallow_limit_rh))
+
+
+def _judged_depths(slab: Slab, share: float) -> dict[str, tuple[Span, float]]:
+    """Return each layer that is judged, with its depth in mm. The concrete's come first."""
+
+    def at(span: Span, share: float) -> tuple[Span, float]:
+        return span, 1000 * span.top_m + share * span.thickness_mm
+
+    judged = {}
+    if slab.topping:
+        unit = Span(slab.topping.bottom_m, slab.bottom_m)
+        judged = {TOPPING: at(slab.topping, 0.4), SLAB: (unit, 1000 * unit.top_m + INTO_UNIT_MM)}
+    elif slab.concrete:
+        judged = {SLAB: at(slab.concrete, share)}
+    if slab.screed and (slab.screed.thickness_mm > THIN_SCREED_MM or not judged):
+        judged[SCREED] = at(slab.screed, 0.4)
+    return judged
 
 
 def slab_points(site: Site, zone: str) -> list[str]:
@@ -52,67 +87,12 @@ def slab_probes(site: Site, readings: Readings, zone: str) -> list[str]:
     return [
         name
         for name in slab_points(site, zone)
-        if (site.points[name].rh or len(readings.record(name, "rh"))) and not _is_closed(site, readings, name)
+        if (site.points[name].rh or len(readings.record(name, "rh"))) and not is_closed(site, readings, name)
     ]
 
 
-def _is_closed(site: Site, readings: Readings, point: str) -> bool:
+def is_closed(site: Site, readings: Readings, point: str) -> bool:
     return any(entry.covers(readings.as_of) for entry in site.excluded(point, "rh"))
-
-
-def gather(site: Site, readings: Readings, zone: str) -> Evidence:
-    keys = site.zones[zone]
-    switched = [heating_start(site, readings, zone), keys.heating and keys.heating.stopped]
-    return Evidence(
-        rules=zone_rules(site, zone),
-        as_of=readings.as_of,
-        cast=keys.cast,
-        probes=[_probe(site, readings, name) for name in sorted(slab_probes(site, readings, zone))],
-        spots=[spot for spot in readings.spots if spot.zone in (zone, "") and spot.flag not in SET_ASIDE],
-        thermometers=[
-            Thermometer(name, _position(site, name), readings.sound(name, "temperature"))
-            for name in slab_points(site, zone)
-        ],
-        room_temperature=readings.sound(site.above(zone), "temperature"),
-        heated_from=_heated_from(site, readings, zone),
-        heating_switched=[time for time in switched if time],
-        wetted=[one.date for one in site.events_in(zone) if one.wets and one.date <= readings.as_of],
-        unread=_unread(site, readings, zone),
-    )
-
-
-def _position(site: Site, name: str) -> Position:
-    point = site.points[name]
-    assert point.depth_mm is not None
-    return Position(point.depth_mm, point.edge_distance_m, point.pipe_distance_mm)
-
-
-def _probe(site: Site, readings: Readings, name: str) -> Probe:
-    record = readings.record(name, "rh")
-    return Probe(
-        name,
-        _position(site, name),
-        site.uncertainty_rh(name, readings.as_of),
-        record[~record.flag.isin(SET_ASIDE)],
-        name in readings.doubts.vanished,
-        readings.doubts.misdated_arrived.get(name, readings.as_of),
-    )
-
-
-def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
-    points = [name for name in slab_points(site, zone) if not _is_closed(site, readings, name)]
-    sources = {site.points[name].source for name in points}
-    return [
-        *(Unread(Gap.FILE, file) for file, source in readings.doubts.refused_files if source in sources),
-        *(Unread(Gap.FILE, file) for file, own in readings.doubts.refused_spots if own in (zone, "")),
-        *(
-            Unread(Gap.DISPUTED, file, name)
-            for name, file in readings.doubts.disputed.items()
-            if name in points
-        ),
-        *(Unread(Gap.COLUMN, point=name) for name in readings.doubts.unmapped if name in points),
-        *(Unread(Gap.REFUSED, point=name) for name in readings.doubts.refused if name in points),
-    ]
 
 
 def daily_means(site: Site, series: pd.Series) -> pd.Series:
@@ -129,7 +109,7 @@ def heating_start(site: Site, readings: Readings, zone: str) -> datetime | None:
     return min(warmth.index[warmth > HEATED_K] - 3 * DAY, default=heating.started)
 
 
-def _heated_from(site: Site, readings: Readings, zone: str) -> datetime:
+def heated_from(site: Site, readings: Readings, zone: str) -> datetime:
     """Return when the heating began.
 
     Heating with no date may always have been on, unless the whole record shows that it has not.

@@ -26,6 +26,7 @@ from slabwatch.languages import TEXTS, text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
+from slabwatch.verdict.currency import current_verdicts
 from slabwatch.web.access import Grant
 
 LANGUAGE_COOKIE = "slabwatch_language"
@@ -133,8 +134,15 @@ class Call:
             return read_document(self.folder, name)
         return {}
 
+    @property
+    def verdicts(self) -> list[dict[str, Any]]:
+        """Return the verdicts as they stand now, which are none before the first run."""
+        with suppress(SlabwatchError):
+            return current_verdicts(self.folder).verdicts
+        return []
+
     def editing(self) -> AbstractContextManager[Edit]:
-        return editing(self.folder, self.who)
+        return editing(self.folder, self.who, self.answers)
 
     def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
         return {name: as_typed(value, self.language) for name, value in fields.items()}

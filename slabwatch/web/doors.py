@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
+from slabwatch.editing.review import Question
 from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
 from slabwatch.web import access
@@ -50,6 +51,8 @@ async def _enter(door: Door, server: Server, request: Request) -> Response:
                 return await run_in_threadpool(_answer, call, door.act, None)
             _check_length(door, request)
             async with request.form(max_files=MAX_FILES, max_fields=5000) as call.form:
+                if "back" in call.form and door.show:  # from a question to its form, as it was filled in
+                    return await run_in_threadpool(_answer, call, door.show, None)
                 return await run_in_threadpool(_answer, call, door.act, door.show)
     except Denied as denied:
         return _denial(call, denied)
@@ -125,6 +128,8 @@ def _answer(call: Call, handler: Handler | None, show_again: Handler | None) -> 
     with isolated(notes, ""):
         try:
             return handler(call)
+        except Question as question:
+            return HTMLResponse(call.render("question.html", review=question.review), 422)
         except Refusal as refusal:
             call.refusal = refusal
     if notes:

@@ -76,7 +76,7 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
     description = {
         "name": "Made up",
         "timezone": "UTC",
-        "sources": {"logger": {"files": "*.csv"}, "other": {"files": "*.dat"}},
+        "sources": {"logger": {"files": "*.csv"}, "other": {"files": "*.dat"}, "unused": {"files": "*.txt"}},
         "zones": {"floor": {"layers": LAYERS, "cast": ago(150), **(zone or {})}},
         "points": points,
     }

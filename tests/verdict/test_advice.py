@@ -1,7 +1,6 @@
 """Each `unknown` names the place, the doubt and the cure, and the cure works."""
 
 import re
-import tomllib
 
 import pandas as pd
 import pytest
@@ -26,7 +25,7 @@ from tests.verdict.test_rules import DOUBTED, IN_AIR, RH, T, one
 
 THERE = 'beside it: 32 mm deep, and enter its place as "a".'
 UNKNOWN = OPEN | IN_AIR | {name: slab for name, (slab, _) in DOUBTED.items()}
-BOREHOLE = re.compile(r'(?:beside it|again|one): ([\d.]+) mm deep.*?(?:place as "(.*?)"|no place)')
+BOREHOLE = re.compile(r'(?:beside it|again|one): ([\d.]+) mm deep.*?(?:(?:place|it) as "(.*?)"|no place)')
 SAID = [
     ({}, ["taken at 32 mm, where the limit is 85 %. Take a borehole reading, or put in a probe: 32 mm deep, at least 2 m from the outer walls."]),
     ({"probes": {"a": DRY}, "zone": GLUED}, ["taken at 12.8 mm, where the limit is 75 %. Take a borehole reading, or put in a probe: 12.8 mm deep, at"]),
@@ -56,16 +55,18 @@ SAID = [
     ({"spots": [spot(9, 70, "x", temperature=12), spot(2, 70, "y", 20)]}, ["(x) is at 12.0 °C"]),
     ({"probes": {"a": probe(RH, depth_mm=20), "b": probe(line(70, until=9))}}, ['Probe "b" has given nothing']),
     ({"probes": {"a": probe(line(79, until=9), 26), "b": probe(line(70, until=8))}}, ['Probe "b" has given nothing']),
-    ({"probes": {"a": DIED_WET}}, [f'Probe "a" read 91.0 % on 12 May 2025, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Take a borehole reading {THERE} If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (point = "a").']),
+    ({"probes": {"a": DIED_WET}}, [f'Probe "a" read 91.0 % on 12 May 2025, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Take a borehole reading {THERE} If that reading was a mistake, close the place and give your reason.']),
     ({"probes": {"a": DIED_WET}, "zone": GLUED}, ["beside it: 32 mm deep", "taken at 12.8 mm"]),
-    ({"probes": {"a": DIED_WET | {"keys": {"edge_distance_m": 1}}}}, ["read 91.0 %", "has given nothing"]),
-    (one(line(88), 26) , ["is at 26.0 °C", 'Probe "a" read 88.0 % on 1 Jun 2025, too wet for the limit of 85 %. Leave it in place']),
+    ({"probes": {"a": DIED_WET | {"keys": {"edge_distance_m": 1}}}}, ["read 91.0 %", "at least 2 m from the outer walls"]),
+    (one(line(88), 26) , ['last seen at 88.0 %, too wet for the limit of 85 %. Probe "a" is at 26.0 °C']),
+    ({"spots": [spot(9, 97, "x"), spot(2, 79, "x")]}, ["(x) was 97.0 %, too wet for the limit of 85 %. The borehole reading of 30 May 2025 (x) is so far under"]),
+    ({"spots": [spot(20, 90, "x"), spot(20, 80, "x", 13)], "zone": GLUED}, ["there again: 32 and 12.8 mm deep"]),
     (one(line(88), None), [f"Take a borehole reading {THERE}"]),
     (beside(probe(line(84), edge_distance_m=1), spot(30, 80, "b")), ["Leave it in place"]),
     ({"probes": {"a": probe(line(70), 26), "b": DIED_WET}}, ['Probe "b" read', 'Probe "a" is at 26.0 °C']),
     (beside(probe(pd.concat([WET_2010, line(80, until=20)]))), ['Probe "b" read 92.0 %, too wet for the limit of 85 %, at a time that cannot be right.']),
-    (beside(None, spot(20, 90, 'hall "Ä"', 116)), ['The borehole reading of 12 May 2025 (hall "Ä") was 90.0 %, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Measure there again: 116 mm deep, and enter its place as "hall "Ä"". If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (zone = "floor", place = "hall \\"Ä\\"", until = 2025-05-13).']),
-    (beside(None, spot(2, 90, withdrawn=True)), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place with your reason: on the served pages, or in site.toml with an exclusion (zone = "floor", rh = 90, until = 2025-05-31).']),
+    (beside(None, spot(20, 90, 'hall "Ä"', 116)), ['The borehole reading of 12 May 2025 (hall "Ä") was 90.0 %, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Measure there again: 116 mm deep, and enter its place as "hall "Ä"". If that reading was a mistake, close the place and give your reason.']),
+    (beside(None, spot(2, 90, withdrawn=True)), ['changed or removed. Measure there again: 32 mm deep, and enter it with the same distances and no place. If that reading was a mistake, close the place and give your reason.']),
     (beside(None, spot(367, 90)), ["of 30 May 2024 was 90.0 %, too wet for the limit of 85 %, and its date cannot be right."]),
     (beside(probe(changed(line(70), 2, 8, over=2), edge_distance_m=4)), ['Probe "b": the slab there is getting wetter.']),
     (beside(probe(changed(line(70, until=9), 11, 8, over=2))), ['Probe "b" has given nothing for 9 days.']),
@@ -118,13 +119,37 @@ def test_doing_what_is_advised_settles_the_doubt(name):
     earlier = [one for one in slab.get("spots", ()) if one.rh > 83 and not one.place]
     where = {"edge_distance_m": earlier[0].edge_distance_m} if earlier else {}
     where |= {"pipe_distance_mm": 150} if "midway" in asked[0][0] else {}
-    holes = [spot(0, 70, match[2] or "", float(match[1]), **where) for match in asked]
+    where |= (
+        {"edge_distance_m": float(at[1])}
+        if (at := re.search(r"([\d.]+) m from the outer wall,", asked[0][0]))
+        else {}
+    )
+    # A second visit agrees with the first, however far that lies under the wet reading.
+    holes = [
+        spot(days, 70, match[2] or "", float(match[1]), **where) for match in asked for days in (0, 0.51)
+    ]
+    holes *= 2 if "cannot be told apart" in steps(found)[0] else 1
     assert judge(**slab | {"spots": [*slab.get("spots", ()), *holes]}).status == "ready"
-    if slab.get("spots") is not None and (keys := re.search(r"an exclusion \((.*)\)\.", steps(found)[-1])):
-        entry = tomllib.loads(f'entry = {{ {keys[1]}, reason = "Checked on site" }}')["entry"]
+    if slab.get("spots") is not None and (keys := found.next_steps[-1].exclusion):
+        entry = keys | {"reason": "Checked on site"}
         closed = judge(**slab | {"top": {"exclusions": [entry]}})
         assert closed.status == "ready" or len(found.next_steps) > 1
         assert closed.exclusions[0].text.endswith("Reason given: Checked on site")
+
+
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_a_probe_has_at_most_one_line_and_none_cites_the_description_file(name):
+    found = judge(**UNKNOWN[name])
+    lines = [one.text for one in found.next_steps + found.remarks if one.code != "unread_input"]
+    assert all(sum(f'Probe "{probe}"' in line for line in lines) <= 1 for probe in "abc")
+    assert not any("site.toml" in text for one in found.reasons for text in one.words.values())
+
+
+def test_a_ready_slab_is_not_told_to_measure_a_place_that_does_not_count():
+    found = judge(**beside(probe(RH, depth_mm=20, edge_distance_m=1), spot(1, 80)))
+    assert [one.text for one in found.remarks] == [
+        'Probe "b" does not count: it is not at the depth that decides.'
+    ]
 
 
 def warnings(temperature, zone, room=ROOM):
@@ -150,10 +175,10 @@ def warnings(temperature, zone, room=ROOM):
         (changed(T + 6, 8, -2), {"coated": ago(9)}, "warm_after_coating", "on 23 May 2025"),
         (26.0, {"coated": ago(9), "covering": {"vapour_resistance": 99e3}}, "warm_after_coating", None),
         (26.0, {"coated": ago(9), "covering": {"vapour_resistance": 100e3}}, "warm_after_coating", "26.0 °C"),
-        (changed(T, 9, 2.1), heating(None), "heating_not_dated", "Give the day it started (heating.started)"),
+        (changed(T, 9, 2.1), heating(None), "heating_not_dated", "Give the day it started"),
         (changed(T, 9, 1.9), heating(None), "heating_not_dated", None),
         (changed(T, 1, 3), heating(None), "heating_not_dated", None),
-        (changed(T, 2, 3), heating(None), "heating_not_dated", "Give the day it started (heating.started)"),
+        (changed(T, 2, 3), heating(None), "heating_not_dated", "Give the day it started"),
         (changed(T + 3, 24, -3), heating(None) | {"cast": ago(30)}, "heating_not_dated", None),
         (changed(T, 9, 3), heating(None) | {"cast": ago(30)}, "early_heating", "came on 20 days after"),
         (20.0, {"drying": "both"}, "dries_one_way", "judged as drying upward, at 32 mm"),

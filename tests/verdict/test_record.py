@@ -178,7 +178,7 @@ def test_a_wet_spot_is_quoted_as_typed_and_retested_at_the_depth_that_decides():
 
 def test_a_working_probe_is_left_in_place_whatever_befalls_another():
     probes = {
-        "a": probe(line(88), T + 6, edge_distance_m=4),
+        "a": probe(line(84), T, edge_distance_m=1),
         "b": probe(line(70, until=9), edge_distance_m=9),
     }
     assert any("Leave it in place" in step for step in steps(judge(probes=probes)))

@@ -135,6 +135,7 @@ IN_AIR = {
     "swinging, in a room that does not": one(swinging(70, 1.5), room=probe(line(50))),
     "level with a steady room": one(line(61), room=probe(line(60))),
     "following the weather": one(line(70) + 3 * (RH.index.day % 3), room=probe(line(50) + 4 * (RH.index.day % 3))),
+    "as dry before the casting": one(line(81, 80), zone={"cast": ago(6)}),
     "too dry for its age": one(line(50, days=8), zone={"cast": ago(11)}),
 }  # fmt: skip
 
@@ -296,7 +297,10 @@ def test_spot_readings_alone(slab, objections):
         (spot(2, 82, uncertainty_rh=None), "ready", True),
         (spot(2, 82.1, uncertainty_rh=None), "not_ready", False),
         (spot(20, 80), "ready", False),
-        (spot(2, 85, depth_mm=20), "ready", False),
+        (spot(2, 83, depth_mm=20), "ready", False),
+        (spot(2, 83.1, depth_mm=20), "unknown", False),
+        (spot(2, 84, uncertainty_rh=0), "ready", True),
+        (spot(2, 84.1, uncertainty_rh=0), "not_ready", False),
         (spot(2, 85.1, depth_mm=20), "not_ready", False),
         (spot(-0.02, 90), "ready", False),  # after the moment that is judged
         (spot(2, 90, zone="other"), "ready", False),
@@ -317,7 +321,8 @@ def test_a_shallow_spot_reading_does_not_confirm():
     ("doubts", "status"),
     [
         ({"refused_files": [("a.csv", "logger")]}, "unknown"),
-        ({"refused_files": [("weather.dat", "other")]}, "ready"),
+        ({"refused_files": [("room.dat", "other")]}, "ready"),
+        ({"refused_files": [("first.txt", "unused")]}, "unknown"),
         ({"refused_spots": [("spot-readings.csv", "floor")]}, "unknown"),
         ({"refused_spots": [("spot-readings.csv", "")]}, "unknown"),
         ({"refused_spots": [("spot-readings.csv", "other")]}, "ready"),
@@ -328,7 +333,7 @@ def test_a_shallow_spot_reading_does_not_confirm():
     ],
 )
 def test_unread_input_keeps_its_own_zone_waiting(doubts, status):
-    found = judge(probes={"a": DRY}, room=ROOM, doubts=doubts)
+    found = judge(probes={"a": DRY}, room=ROOM | {"keys": {"source": "other"}}, doubts=doubts)
     assert (found.status, codes(found)) == (status, {"unread_input"} if status == "unknown" else set())
 
 
@@ -364,7 +369,7 @@ def test_astm_asks_for_more_places_on_a_larger_floor():
 
 
 def planned(kind, days):
-    return {"events": [{"kind": kind, "date": ago(days)}]}
+    return {"events": [{"kind": kind, "date": ago(days)} | ({"thickness_mm": 5} if kind == "screed" else {})]}
 
 
 @pytest.mark.parametrize(
@@ -456,3 +461,27 @@ def test_a_reading_between_two_limits_is_held_against_the_one_under_it():
 def test_heating_that_is_yet_to_come_is_no_heating():
     found = judge(**one(zone=heating(-5) | {"cast": ago(10)}, room=ROOM))
     assert "heating_not_dated" not in [one.code for one in found.warnings]
+
+
+@pytest.mark.parametrize(
+    ("spots", "zone", "is_doubted"),
+    [
+        ([spot(12, 89, "x"), spot(2, 80, "x")], None, False),  # 4 points, and 5 in ten days
+        ([spot(12, 89.1, "x"), spot(2, 80, "x")], None, True),
+        ([spot(12, 90.9, "x", temperature=24), spot(2, 80, "x")], None, False),  # and 4 K at 0.48
+        ([spot(12, 97, "y"), spot(2, 80, "x")], None, False),
+        ([spot(12, 97, "x", 60), spot(2, 80, "x")], None, False),
+        ([spot(2, 74.9, "x")], {"cast": ago(29.9)}, True),
+        ([spot(2, 75, "x")], {"cast": ago(29.9)}, False),
+        ([spot(2, 74.9, "x")], {"cast": ago(30)}, False),
+        ([spot(2, 70, "x", 13)], {"cast": ago(20)} | GLUED, False),
+    ],
+)
+def test_a_reading_that_is_drier_than_concrete_gets_does_not_count(spots, zone, is_doubted):
+    assert ("too_dry" in codes(judge(spots=spots, zone=zone))) == is_doubted
+
+
+def test_a_wetting_before_the_first_casting_is_a_slip_that_must_be_mended():
+    assert codes(judge(probes={"a": DRY}, top=planned("water", 150.1))) == {"unread_input"}
+    zones = {"floor": {"layers": LAYERS, "cast": ago(150)}, "older": {"layers": LAYERS, "cast": ago(200)}}
+    assert judge(probes={"a": DRY}, top=planned("water", 150.1) | {"zones": zones}).status == "ready"

@@ -22,6 +22,7 @@ from slabwatch.notices import delivery
 from slabwatch.notices.outbox import Condition, as_notice, read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.kept import KeptFiles
+from slabwatch.verdict.memory import cited, read_memory
 
 Check = tuple[str, Callable[[], str | None]]  # it raises at a fault, and may return a warning
 
@@ -75,7 +76,13 @@ def _load(folder: SiteFolder, sites: list[Site]) -> None:
 
 def _store(folder: SiteFolder) -> None:
     folder.stored_format()
-    KeptFiles(folder).verify()
+    (kept := KeptFiles(folder)).verify()
+    if (memory := read_memory(folder)) is None:
+        raise SlabwatchError(f"{folder.evidence} is lost or damaged. Restore it from a backup.")
+    if not memory.has_files(kept):
+        raise SlabwatchError(f"{folder.indexes[0]} has lost files. Restore the store from a backup.")
+    if lost := [one.what for one in memory.losses if one.id not in cited(load_site(folder.path))]:
+        raise SlabwatchError(f"it has lost {lost[0]}. Restore the store from a backup.")
     tempfile.TemporaryFile(dir=folder.store if folder.store.is_dir() else folder.path).close()
 
 
@@ -85,7 +92,7 @@ def _last_run(folder: SiteFolder) -> str | None:
         return "it has not run yet."
     if (found := standing(folder)).errors:
         raise SlabwatchError(found.errors[0])
-    warnings = [f"it was for {found.as_of}."] * found.outdated
+    warnings = [f"it was for {found.as_of}."] * found.is_old + ([found.cause.text] if found.cause else [])
     warnings += [f"{one[8:]} is silent." for one in ledger.active if one.startswith("silent: ")]
     warnings += [f"{len(ledger.unsent)} notices wait to be sent."] * bool(ledger.unsent)
     return " ".join(warnings)

@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 
+from slabwatch.cli.commands.verdict import warn_if_outdated
 from slabwatch.errors import log
 from slabwatch.outputs import writers as exporting
 from slabwatch.store.folder import one_site
@@ -15,4 +16,5 @@ def main(args: Namespace) -> int:
         log.info("Wrote %s", args.output)
     else:
         exporting.stream_csv(folder, args.table, sys.stdout)
+    warn_if_outdated([folder] * (args.table == "verdicts"))
     return 0

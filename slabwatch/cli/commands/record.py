@@ -7,22 +7,24 @@ from tempfile import TemporaryDirectory
 from slabwatch.cli.printing import plain
 from slabwatch.errors import SlabwatchError
 from slabwatch.store.folder import one_site
-from slabwatch.store.kept import KeptFiles
+from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.records import digest_of, look_up
 
 
 def main(args: Namespace) -> int:
     folder = one_site(args.site)
     folder.stored_format()
-    if not (basis := look_up(folder, args.number)):
+    if not (bases := look_up(folder, args.number)):
         raise SlabwatchError(
             f"{folder.path} has made no record {args.number}. Check the number and the site."
         )
-    kept = KeptFiles(folder)
-    files = kept.entries[: basis.file_count]
-    if digest_of(files) != basis.files_sha256:
-        raise SlabwatchError(f"the files of record {basis.number} have been changed. Restore a backup.")
-    newest = list({file.name: file for file in files}.values())
+    kept, versions = KeptFiles(folder), set[KeptFile]()
+    for basis in bases:
+        files = kept.entries[: basis.file_count]
+        if digest_of(files) != basis.files_sha256:
+            raise SlabwatchError(f"the files of record {basis.number} have been changed. Restore a backup.")
+        versions |= set({file.name: file for file in files}.values())
+    newest = sorted(versions, key=lambda file: file.number)
     with TemporaryDirectory() as scratch:
         for file in newest:
             kept.write_out(file, Path(scratch, "file"))

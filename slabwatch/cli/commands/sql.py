@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 
+from slabwatch.cli.commands.verdict import warn_if_outdated
 from slabwatch.cli.printing import tell
 from slabwatch.outputs.writers import stream_rows
 from slabwatch.store.folder import find_sites
@@ -20,4 +21,5 @@ def main(args: Namespace) -> int:
         status = min(tell(notes), 1)
         with querying(db, args.query) as answer:
             stream_rows(db, answer, sys.stdout)
+    warn_if_outdated(folders if "verdicts" in args.query.casefold() else [])
     return status

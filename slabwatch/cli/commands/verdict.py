@@ -2,16 +2,16 @@
 
 import json
 from argparse import Namespace
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from slabwatch.cli.printing import plain, print_json, print_wrapped, tell
-from slabwatch.errors import Note, isolated, log
+from slabwatch.errors import Note, SlabwatchError, isolated, log
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import read_document
-
-OLD = timedelta(days=3)
+from slabwatch.verdict.currency import current_verdicts
 
 
 def main(args: Namespace) -> int:
@@ -19,10 +19,10 @@ def main(args: Namespace) -> int:
     verdicts, folders = [], find_sites(args.path)
     for folder in folders:
         with isolated(notes, ""):
-            zones = read_document(folder, "verdicts")["zones"]
-            verdicts += zones
-            notes += _outdated(folder, zones)
-            if not zones:
+            judged = current_verdicts(folder)
+            verdicts += judged.verdicts
+            notes += [Note("warning", f"{folder.path}: {judged.cause.text}")] if judged.cause else []
+            if not judged.verdicts:
                 log.info("%s has no zone with a concrete slab.", folder.path)
     if args.json:
         print_json(verdicts)
@@ -32,21 +32,15 @@ def main(args: Namespace) -> int:
     return min(tell(notes), 1 if verdicts else 2)
 
 
-def _outdated(folder: SiteFolder, zones: list[dict[str, Any]]) -> list[Note]:
-    made_ns = folder.results_made_ns()
-    inputs = [
-        folder.path / "site.toml",
-        *folder.path.glob("spot-readings*.csv"),
-        *folder.path.glob("exports/*"),
-    ]
-    changed = [path.name for path in inputs if path.exists() and path.stat().st_mtime_ns > made_ns]
-    causes = [f"{changed[0]} has changed since the verdict was made"] if changed else []
-    causes += ["the last run failed"] * bool(
-        folder.ledger.exists() and json.loads(folder.ledger.read_bytes())["failure"]
-    )
-    if zones and datetime.now(UTC) - datetime.fromisoformat(zones[0]["as_of"]) > OLD:
-        causes.append(f"the verdict is as of {zones[0]['as_of_local']}")
-    return [Note("warning", f"{folder.path}: {cause}. Run slabwatch again.") for cause in causes]
+def warn_if_outdated(folders: Sequence[SiteFolder]) -> None:
+    """Warn of each site whose stored table of verdicts has a "ready" that no longer holds."""
+    for folder in folders:
+        with suppress(SlabwatchError):
+            stored, judged = read_document(folder, "verdicts")["zones"], current_verdicts(folder)
+            if judged.cause and {one["zone"] for one in stored if one["status"] == "ready"} - judged.ready:
+                log.warning(
+                    "warning: %s: its verdicts are the last run's. %s", folder.path, judged.cause.text
+                )
 
 
 def print_verdict(verdict: dict[str, Any], brief: bool = False) -> None:
@@ -59,5 +53,12 @@ def print_verdict(verdict: dict[str, Any], brief: bool = False) -> None:
     steps = verdict["next_steps"] if brief and verdict["status"] == "unknown" else []
     for reason in (steps or verdict["reasons"][: 1 if brief else None]) + verdict.get("exclusions", []):
         print_wrapped(reason["text"], "  - ")
+        if verdict["status"] == "unknown" and (keys := reason.get("exclusion")):
+            entry = ", ".join(f"{key} = {json.dumps(own, ensure_ascii=False)}" for key, own in keys.items())
+            print_wrapped(
+                f"To set it aside in site.toml, add to [[exclusions]]: {entry}, and a reason.", "    "
+            )
+    if verdict["status"] == "ready" and verdict.get("lapses"):
+        print_wrapped(f"This holds until {verdict['lapses_local']}, unless something changes.", "  - ")
     for warning in verdict["warnings"]:
         print_wrapped(warning["text"], "  ! ")

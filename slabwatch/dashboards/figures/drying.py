@@ -47,11 +47,11 @@ def _drying(found: Findings, zone: str) -> Figure:
     layout["shapes"] += [
         {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": limit.rh, "y1": limit.rh}
         | {
-            "line": {"color": colour, "width": 1.5},
+            "line": {"color": LIMIT_COLOURS[limit.is_shallow], "width": 1.5},
             "name": f"limit at {limit.depth_mm:g} mm",
             "showlegend": True,
         }
-        for limit, colour in zip(zone_rules(site, zone).limits, LIMIT_COLOURS, strict=False)
+        for limit in zone_rules(site, zone).limits
     ]
     return Figure(data, layout, "The probes' daily means.", follows_range=False)
 

@@ -51,13 +51,21 @@ def draw_curve(pdf: Record, curve: plot.DryingCurve) -> None:
         stroke(points, colour, 0.4, dash_mm)
         if (y := plot.TOP + 15 * number) < plot.BOTTOM:
             stroke([(plot.RIGHT + 12, y), (plot.RIGHT + 32, y)], colour, 0.4, dash_mm)
-            pdf.text(*at(plot.RIGHT + 38, y + 3), pdf.printable(name)[:36])
+            pdf.text(*at(plot.RIGHT + 38, y + 3), _fitted(pdf, name))
+            pdf.set_font_size(7.5)
     kinds = [("curve/spot", curve.spots, "F"), ("curve/shallow_spot", curve.shallow_spots, "D")]
     for number, (key, spots, style) in enumerate([kind for kind in kinds if kind[1]], min(len(drawn), 13)):
         for spot in (*spots, (plot.RIGHT + 22, plot.TOP + 15 * number)):
             pdf.circle(*at(*spot), 0.9, style)
         pdf.text(*at(plot.RIGHT + 38, plot.TOP + 15 * number + 3), pdf.say(key))
     pdf.set_y(top + plot.HEIGHT * CURVE_SCALE)
+
+
+def _fitted(pdf: Record, name: str) -> str:
+    """Return a name in full, and make the type so small that it fits beside the curve."""
+    room_mm, name = pdf.epw + 10 - CURVE_SCALE * (plot.RIGHT + 38), pdf.printable(name)
+    pdf.set_font_size(7.5 * min(1, room_mm / pdf.get_string_width(name)))
+    return name
 
 
 def draw_plan(pdf: Record, plan: Image.Image, pins: Mapping[str, tuple[float, float]]) -> None:

@@ -23,6 +23,7 @@ def list_readings(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> N
     for reading in verdict["readings"]:
         spot = spots.get(reading["row"])
         how = _of_spot(pdf, found, spot) if spot else _of_probe(pdf, found, reading["place"])
+        reading = reading | ({"depth_mm": spot.depth_mm} if spot else {})
         pdf.row(_WIDTHS_MM, _cells(pdf, reading, not reading["objections"]), under=how)
     weighed = {reading["row"] for reading in verdict["readings"]}
     if others := [spot for key, spot in spots.items() if key not in weighed]:
@@ -36,8 +37,9 @@ def _cells(pdf: Record, reading: Mapping[str, Any], counts: bool) -> list[str]:
     """Return a reading's cells, with its RH as measured and its correction for temperature apart."""
     added, language = reading.get("cold_correction"), pdf.language
     return [
-        reading["place"][:26] or "–",
-        *(shown(reading[key], language) for key in ("depth_mm", "edge_distance_m", "pipe_distance_mm")),
+        reading["place"] or "–",
+        shown(reading["depth_mm"] or None, language),
+        *(shown(reading[key], language) for key in ("edge_distance_m", "pipe_distance_mm")),
         shown(reading["rh"] and reading["rh"] - (added or 0), language, ".1f"),
         shown(reading["temperature"], language, ".1f"),
         shown(added, language, "+.1f"),
@@ -53,7 +55,9 @@ def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
     drilled, read = (time and found.site.local(time) for time in (spot.drilled, spot.time))
     drilled, read = (time.date() if time and time == time.normalize() else time for time in (drilled, read))
     people = {"measurer": spot.measurer or None, "instrument": spot.instrument or None}
-    return pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
+    how = pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
+    layer, note = f"{pdf.say('layer/screed')}. " * bool(spot.layer), f". {pdf.say('field/note')}: {spot.note}"
+    return layer + how + note * bool(spot.note)
 
 
 def _of_probe(pdf: Record, found: Findings, name: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
+from unicodedata import normalize
 
 from fpdf import FPDF
 from fpdf.fonts import TTFFont
@@ -18,6 +19,7 @@ class Record(FPDF):
         super().__init__(format="A4")
         self.language, self.footnote, self.face = language, footnote, "Helvetica"
         self.pages_before = 0  # of the record that this is added to
+        self.lacks_letters = False
         self.core_fonts_encoding = "windows-1252"
         if "?" in users_text.replace("?", "").encode("cp1252", "replace").decode("cp1252"):
             self.face = "Roboto"  # slower, but it has Greek, Cyrillic and all of Europe's Latin letters
@@ -30,10 +32,25 @@ class Record(FPDF):
         self.add_page()
 
     def printable(self, line: str) -> str:
-        line = re.sub(r"[\x00-\x20]+", " ", line.replace("→", "->"))[:900]
-        if not isinstance(self.current_font, TTFFont):
-            return line.encode("cp1252", "replace").decode("cp1252")
-        return "".join(sign if ord(sign) in self.current_font.cmap else "?" for sign in line)
+        """Return a line with each letter that the font lacks as its Unicode number."""
+        line, font = (
+            re.sub(r"[\x00-\x20]+", " ", normalize("NFC", line).replace("→", "->")),
+            self.current_font,
+        )
+
+        def spelled(sign: re.Match[str]) -> str:
+            if ord(sign[0]) in font.cmap if isinstance(font, TTFFont) else sign[0].encode("cp1252", "ignore"):
+                return sign[0]
+            self.lacks_letters = True
+            return f"[U+{ord(sign[0]):04X}]"
+
+        return re.sub(r"[^ -~]", spelled, line)
+
+    def finished(self) -> bytes:
+        if self.lacks_letters:
+            self.ln(3)
+            self.para(self.say("record/letters"), 8)
+        return bytes(self.output())
 
     def say(self, key: str, **values: Any) -> str:
         return text(key, self.language, **values)
@@ -59,10 +76,13 @@ class Record(FPDF):
             self.para(self.say("record/more", count=len(lines) - limit), size)
 
     def row(self, widths_mm: Sequence[float], cells: Sequence[str], style: str = "", under: str = "") -> None:
-        """Write a table's row, with a line of small print `under` it."""
+        """Write a table's row, with a line of small print `under` it. A long name gets its own line."""
         if self.will_page_break(3 * LINE_MM):
             self.add_page()
         self.set_font(self.face, style, 8)
+        if self.get_string_width(name := self.printable(cells[0])) > widths_mm[0] - 2 * self.c_margin:
+            self.multi_cell(0, LINE_MM + 0.4, name, align="L", new_x="LMARGIN", new_y="NEXT")
+            cells = ["", *cells[1:]]
         for width_mm, cell in zip(widths_mm, cells, strict=True):
             self.cell(width_mm, LINE_MM + 0.4, self.printable(cell))
         self.ln()

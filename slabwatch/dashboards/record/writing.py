@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +17,19 @@ from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
 from slabwatch.findings import Findings
 from slabwatch.ingest.spot_history import SPOTS_SOURCE
-from slabwatch.languages import joined, named, shown, text, words
+from slabwatch.languages import named, shown, text, words
 from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.sensors.series import since
-from slabwatch.store.changes import Change, read_changes
+from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.plans import read_plan
-from slabwatch.verdict.advice import where_to_measure
+from slabwatch.verdict.exclusions import wetting_words
+from slabwatch.verdict.memory import described_wettings
 from slabwatch.verdict.rules import astm_test_places
-from slabwatch.verdict.zones import slab_points, zone_rules
+from slabwatch.verdict.zones import slab_points
 
-MAX_REASONS, MAX_CALIBRATIONS, MAX_FILES = 6, 6, 8
+MAX_CALIBRATIONS, MAX_FILES = 6, 8
 
 
 def record_name(number: int, zone: str) -> str:
@@ -44,13 +45,11 @@ def write_record(
     label = f" · {text('simulated', language)}" * site.is_simulated
     label += f" · {text('replay', language)}" * verdict["replay"]
     as_of = text("as_of", language, time=site.local(found.readings.as_of))
-    number, corrections = (
-        text("record/number", language, number=verdict["record"]),
-        _corrections(folder, found, zone),
-    )
+    number = text("record/number", language, number=verdict["record"])
+    corrected = corrections(read_changes(folder), site, zone)
     names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
     names += [point.instrument for point in site.points.values()]
-    names += map(repr, [*found.readings.spots, *site.exclusions, *corrections])
+    names += map(repr, [*found.readings.spots, *site.exclusions, *corrected, verdict["reasons"]])
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
     pdf = Record(language, footnote, "".join(names))
     pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
@@ -68,10 +67,10 @@ def write_record(
         pdf.heading("exclusions")
         for entry in verdict["exclusions"]:
             pdf.para(in_language(entry, language))
-    if corrections:
+    if corrected:
         pdf.heading("record/corrections")
-        for change in corrections:
-            what = told(change.key, change.old, change.new, language)
+        for change in corrected:
+            what = told(change.key, change.old, change.new, language, change.reason)
             pdf.para(
                 f"{shown(site.local(change.moment), language)}, {named('who', change.who)[language]}: {what}",
                 8,
@@ -83,24 +82,9 @@ def write_record(
             pdf.para(pdf.say("record/no_plan", file=plan), style="B")
     if slab["curve"]:
         draw_curve(pdf, slab["curve"])
-    _traces(pdf, found, zone)
+    _traces(pdf, found, verdict)
     _signature_lines(pdf)
-    write_bytes(path, bytes(pdf.output()))
-
-
-def _corrections(folder: SiteFolder, found: Findings, zone: str) -> list[Change]:
-    """Return what the pages have changed in the zone's description, its probes and its events."""
-    changes = [one for one in read_changes(folder) if one.file == "site.toml"]
-    points = {*found.site.points_in(zone)}
-    points |= {one.key[1] for one in changes if one.key[::2] == ["points", "zone"] and one.old == zone}
-    own = [["zones", zone], *(["points", name] for name in points)]
-    return [
-        one
-        for one in changes
-        if one.old is not None
-        and (one.key[:2] in own or one.key[0] == "events")
-        and one.key[2:3] not in (["pins"], ["plan"])
-    ]
+    write_bytes(path, pdf.finished())
 
 
 def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
@@ -109,11 +93,16 @@ def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
         pdf.para(forecast_sentence(verdict["forecast"], pdf.language))
     booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
     warnings = [f"{pdf.say('warning')}: {in_language(one, pdf.language)}" for one in verdict["warnings"]]
-    reasons = [in_language(reason, pdf.language) for reason in verdict["reasons"] if reason not in booking]
-    steps = max(len(verdict["next_steps"]), 1)
-    pdf.listing([*reasons[:steps], *warnings, *reasons[steps:]], max(MAX_REASONS, steps))
+    steps, remarks = (
+        [in_language(one, pdf.language) for one in verdict[part] if one not in booking]
+        for part in ("next_steps", "remarks")
+    )
+    for line in (*steps, *warnings, *remarks):
+        pdf.para(line, space_mm=0.4)
+    if verdict["status"] == "ready" and verdict["lapses"]:
+        pdf.para(pdf.say("lapses", time=datetime.fromisoformat(verdict["lapses_local"])))
     if verdict["status"] != "coated":
-        when = pdf.say("record/when", where=where_to_measure(zone_rules(found.site, verdict["zone"])))
+        when = pdf.say("record/when", where=verdict["where"] or None)
         unconfirmed = (
             f"{pdf.say('record/unconfirmed')} {in_language(booking[0], pdf.language) if booking else when}"
         )
@@ -132,6 +121,9 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
     facts = [pdf.say("record/layers", layers=", ".join(layers))]
     for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
         facts += [pdf.say(key, day=site.local(time).date())] if time else []
+    happened = (one for one in described_wettings(site, zone) if one.date <= found.readings.as_of)
+    wettings = [wetting_words(site, one)[language] for one in happened if one.kind != "layer"]
+    facts += [f"{wetting[:1].upper()}{wetting[1:]}." for wetting in wettings]
     facts += [pdf.say("record/covering", name=named("covering", keys.covering.name))] * bool(
         keys.covering.name
     )
@@ -147,8 +139,8 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
     pdf.para(" ".join(facts))
 
 
-def _traces(pdf: Record, found: Findings, zone: str) -> None:
-    site, rules = found.site, zone_rules(found.site, zone)
+def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
+    site, zone = found.site, verdict["zone"]
     points = {*slab_points(site, zone), site.above(zone)}
     pdf.heading("record/calibrations")
     calibrations = [
@@ -160,8 +152,8 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     ]
     pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
     pdf.heading("record/rules")
-    limits = joined(words("record/limit", rh=limit.rh, depth=limit.depth_mm) for limit in rules.limits)
-    pdf.para(pdf.say("record/rule", limits=limits, service=rules.service_temperature), 8)
+    service = site.zones[zone].service_temperature
+    pdf.para(pdf.say("record/rule", limits=verdict["limits"] or None, service=service), 8)
     pdf.heading("record/files")
     own = found.intake.files[
         found.intake.files.source.isin([SPOTS_SOURCE, *(site.points[name].source for name in points if name)])
@@ -170,7 +162,7 @@ def _traces(pdf: Record, found: Findings, zone: str) -> None:
     hashes |= {
         file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
     }
-    pdf.listing([f"{sha256} {name[-50:]}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
+    pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
 
 
 def _signature_lines(pdf: Record) -> None:

@@ -1,7 +1,34 @@
-// A saved page must not go on saying "ready" unquestioned.
-for (const note of document.querySelectorAll("[data-as-of]")) {
-  note.hidden = Date.now() - Date.parse(note.dataset.asOf) < 3 * 86400e3;
+// A page that is saved, or left open, must not go on saying "ready".
+const age = () => {
+  for (const part of document.querySelectorAll("[data-lapses]")) {
+    if (Date.now() >= Date.parse(part.dataset.lapses)) part.classList.add("lapsed");
+  }
+  for (const note of document.querySelectorAll("[data-as-of]")) {
+    note.hidden = "served" in document.body.dataset || Date.now() - Date.parse(note.dataset.asOf) < 3 * 86400e3;
+  }
+};
+const watched = document.querySelector("[data-watch]");
+const look = async () => {
+  age();
+  if (!watched || document.hidden) return;
+  const state = await fetch(watched.dataset.watch).then((reply) => reply.json()).catch(() => null);
+  if (state && state.current !== watched.dataset.run) location.reload();
+};
+age();
+setInterval(look, 20e3);
+addEventListener("visibilitychange", look);
+addEventListener("pageshow", (shown) => shown.persisted && look());
+
+for (const mark of document.querySelectorAll("[data-refresh]")) {
+  const reload = () => document.hidden || location.reload();
+  setInterval(reload, 1000 * mark.dataset.refresh);
+  addEventListener("visibilitychange", reload);
 }
+
+// A second tap on a slow connection must not send a form again.
+let sent = 0;
+addEventListener("submit", (event) => (Date.now() - sent < 5000 ? event.preventDefault() : (sent = Date.now())));
+addEventListener("pageshow", () => (sent = 0));
 
 // While a run goes on, the served page follows it.
 const progress = document.querySelector("[data-progress]");

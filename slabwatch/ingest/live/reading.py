@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -26,8 +27,11 @@ _TOO_MANY = f"Left out all but the first {MAX_DEVICES} devices. Divide them betw
 
 def read_journal(path: Path, options: ReadOptions) -> LoggerFile:
     """Read a journal. A line that a crash cut short was never acknowledged, and is passed over."""
+    return read_messages(json_lines(path), options)
+
+
+def read_messages(messages: list[Any], options: ReadOptions) -> LoggerFile:
     by_device: dict[str, dict[str, Reading]] = defaultdict(dict)
-    messages = json_lines(path)
     for reading in (one for message in messages for one in readings_in(message)):
         by_device[reading.device][json.dumps(reading, sort_keys=True)] = reading
     whole = LoggerFile("live messages", [], [_TOO_MANY] * (len(by_device) > MAX_DEVICES))
@@ -68,6 +72,11 @@ def doubted(site: Site, files: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """Yield each journal, with its source, in which a point's messages were left out. They may be wet."""
     for file in files[files.name.str.startswith(PREFIX)].drop_duplicates("name", keep="last").itertuples():
         devices = [point.device for point in site.points.values() if point.source == file.source]
-        signs = [_TOO_MANY, *("Left out messages" if one is None else _left_out(one) for one in devices)]
-        if any(folded(warning).startswith(tuple(map(folded, signs))) for warning in file.warnings):
+        if leaves_out(file.warnings, devices):
             yield file.name, file.source
+
+
+def leaves_out(warnings: list[str], devices: list[str | None]) -> bool:
+    """Tell whether a journal's warnings are of lost messages of some devices. None stands for any."""
+    signs = [_TOO_MANY, *("Left out messages" if one is None else _left_out(one) for one in devices)]
+    return any(folded(warning).startswith(tuple(map(folded, signs))) for warning in warnings)

@@ -44,6 +44,14 @@ TEXTS = {
     "do/take_in": "Take them in",
     "do/leave_out": "Choose other files",
     "do/run": "Run now",
+    "do/sure": "Save it so",
+    "do/back": "Go back",
+    "do/rename": "Rename",
+    "do/restore": "Bring back",
+    "do/leave_file": "Leave out",
+    "do/take_back": "Take back",
+    "do/remove_logger": "Remove the logger",
+    "do/set_aside": "Set it aside",
     # Fields, and their choices.
     "field/name": "Name of the site",
     "field/timezone": "Time zone",
@@ -102,6 +110,10 @@ TEXTS = {
     "field/date_order": "Order of dates",
     "field/unit": "Temperatures in",
     "field/clock": "The logger's clock, such as UTC+2",
+    "field/why": "Your reason",
+    "field/layer": "Layer",
+    "field/shown_time": "A time that the logger showed",
+    "field/true_time": "The true time then",
     "blank/choose": "Choose",
     "blank/open": "Choose",
     "blank/unknown": "Not known",
@@ -112,6 +124,8 @@ TEXTS = {
     "floor/heated": "On the ground, heated",
     "floor/hollow_core": "Hollow core with topping",
     "floor/intermediate": "Intermediate floor",
+    "floor/explained": "This replaces the layers and the floor heating. The mix, the dates and the covering "
+    "stay.",
     "hollow_core/O20": "O20, 200 mm",
     "hollow_core/O27": "O27, 265 mm",
     "hollow_core/O32": "O32, 320 mm",
@@ -160,6 +174,11 @@ TEXTS = {
     "key/name": "name",
     "key/date": "time",
     "key/role": "role",
+    "key/calibrations": "Calibration",
+    "key/ignore": "files left out",
+    "key/clock_corrections": "clock",
+    "key/add_minutes": "minutes added",
+    "key/drying": "dries",
     # Explanations.
     "not_done": "Not done",
     "none_yet": "None yet.",
@@ -169,6 +188,7 @@ TEXTS = {
     "new/concrete": "The concrete",
     "new/mix": "The mix is on the delivery note. Leave blank what you do not know.",
     "new/limit": "The limit is 85 % RH unless you give the maker's own.",
+    "new/removed": "Removed sites",
     "coated/unconfirmed": "This slab has not been confirmed ready. Mark it only if the covering is already "
     "laid.",
     "visit/visit": "The visit",
@@ -178,10 +198,12 @@ TEXTS = {
     "visit/places": "Name each place, and use that name again for a retest. Beside a probe, use the probe's "
     "name.",
     "visit/more": "More holes",
+    "visit/screed": "For a sample through the screed, choose that layer and leave the depth empty.",
     "spots/one": "{place}: {rh} % at {depth} mm, {temperature} °C",
-    "close/explained": "The readings of a closed place are no longer judged, however wet. Close one only if "
-    "they were wrong. Your reason is printed in the record.",
+    "close/explained": "The readings that a place has given so far are no longer judged, however wet. Later "
+    "ones still count. Close a place only if its readings were wrong. Your reason is printed in the record.",
     "events/explained": "Past events explain the readings, and coming ones move the date.",
+    "events/until": "until {day}",
     "changes/more": "{count} older changes are in store/changes.jsonl.",
     "plan/explained": "Choose a place, and tap the plan where it is.",
     "plan/at": "{left} % from the left, {top} % from the top",
@@ -206,10 +228,15 @@ TEXTS = {
     "right.",
     "upload/refused": "Some readings cannot be true as they were read. Check the unit and the order of "
     "dates below.",
+    "upload/same": 'The same logger as "{name}"',
+    "upload/which": "The file does not show which logger it comes from. Two loggers of one model have the "
+    "same columns.",
+    "upload/left_out": "Left out",
     "waiting/reading": "Working out the verdict. This page follows it.",
     "waiting/judged": "The date and the record follow in a moment.",
     "waiting/failed": "There is no verdict, because the run failed. Do not coat.",
     "waiting/errors": "Some of the input could not be used.",
+    "waiting/unwritten": "The verdict is current, but its page and its record could not be written.",
     # Refusals.
     "refused/blank": '"{field}" is empty. Fill it in.',
     "refused/long": '"{field}" takes at most {limit} characters.',
@@ -241,7 +268,7 @@ TEXTS = {
     "refused/record_changed": "The record has changed since this page was opened. Read the new one, and "
     "sign that.",
     "refused/none_drying": "{site} has no slab that is waiting for its covering.",
-    "refused/no_heating": "{zone} has no `heating` in site.toml. Describe its pipes, or choose a zone.",
+    "refused/no_heating": "{zone} has no floor heating. Change its type of floor, or choose another area.",
     "refused/no_file": "Choose a file.",
     "refused/file/dates": "The dates in {name} can be read in more than one way. Choose their order below.",
     "refused/file/large": "{name} is too large to read. Export a shorter period, or fewer channels.",
@@ -251,22 +278,77 @@ TEXTS = {
     "of each reading.",
     "refused/file/sensors": "{name} has over {limit} sensors. Export fewer, or use slabwatch init.",
     "refused/file/gone": "That upload is no longer waiting. Send the file again.",
-    "refused/file/no_name": "No free name in exports/ fits sources.{source}.files in site.toml. Give each "
-    "source a pattern of its own, with a * in it.",
+    "refused/file/no_name": 'The logger "{source}" takes no more files of that name. Add this one as a new '
+    "logger.",
     "refused/failed": "Something is wrong with the site's files or the server.",
     "refused/no_page": "There is no such page.",
-    "refused/one_site": "This server has one site. To make more, serve a folder of sites.",
+    "refused/one_site": "This server has one site. To add or remove sites, serve a folder of them.",
     "refused/no_token_given": "Open this with the link that you were given. If it no longer works, ask for "
     "a new one.",
     "refused/forbidden": "Your link does not allow that. Ask the site's owner for one that does.",
     "refused/foreign": "This form was not sent from one of the server's own pages.",
     "refused/no_length": "The request must state its length.",
     "refused/form": "The form could not be read. Send at most {files} files at a time.",
-    "title/devices": "New wireless sensors",
-    "devices/offered": "New sensors are sending: {names}. Say where they are.",
+    "refused/question": "That needs to be confirmed.",
+    "refused/file/no_sensors": "{name} has no column of temperature or humidity, so it does not seem to be "
+    "a logger's file. If it is, export it with the units in its headers.",
+    "title/devices": "New sensors",
+    "title/question": "Check before saving",
+    "title/floor": "Change the type of floor: {zone}",
+    "title/area": "Rename or remove: {zone}",
+    "title/remove": "Remove the site",
+    "title/logger": "Files, clock and unit: {source}",
+    "devices/offered": "These sensors are new: {names}. Say where they are.",
     "devices/explained": "Their readings are kept. They count once you have said where the sensor is.",
-    "devices/missing": "A sensor shows here after the first run that follows its first message.",
+    "devices/missing": "A sensor shows here after the first run that follows its first reading.",
     "blank/later": "Decide later",
     "share/feed": "Have the gateway send it as a Bearer token, with its readings, to this address:",
-    "devices/waiting": "Newer readings have come, and are not in this verdict yet.",
+    "layer/slab": "Concrete",
+    "layer/screed": "Screed",
+    "drying/both": "both ways",
+    "file/left_out": "left out",
+    "file/taken_back": "taken back",
+    "ask/unsaved": "Nothing has been saved yet.",
+    "ask/printed": "Your reason is printed on the page and in the record.",
+    "ask/thickness": "The concrete would be {thickness} mm thick, which is unusual. The depth that decides "
+    "follows from it.",
+    "ask/pipe": "The pipes would lie {depth} mm deep, but the concrete ends at {bottom} mm.",
+    "ask/limit": "A limit of {limit} % lets almost any wet floor pass. Makers usually give 75 to 95 %.",
+    "ask/cast": "The day of casting, {day}, is over two years away.",
+    "ask/probe": 'Sensor "{name}" would lie {depth} mm deep, outside the concrete, which ends at {bottom} '
+    "mm. It would not be judged, however wet.",
+    "ask/hole": "The hole would be {depth} mm deep, but the concrete ends at {bottom} mm.",
+    "ask/before_casting": "The slab was cast on {cast}, and this comes before that: {what}.",
+    "ask/concrete": 'Sensor "{name}" stays at {rh:.1f} %, as a probe in concrete does. Unless it is placed '
+    "in a floor, it is not judged.",
+    "ask/rival": '{name} has other readings than "{source}" at the same times, so it seems to come from '
+    "another logger.",
+    "ask/place": "This changes how a wet reading is judged, and may let the floor pass: {what}.",
+    "ask/wetting": "This takes away something that has wetted the floor: {what}.",
+    "ask/zone": '"{zone}" would no longer be judged, whatever has been measured there.',
+    "ask/file": "The readings of {name} would no longer be judged.",
+    "ask/logger": 'The sensors and readings of "{source}" would no longer be judged.',
+    "area/explained": "The readings of a removed area are kept. To get its boreholes back, add an area with "
+    "the same name.",
+    "remove/explained": "The site leaves the list, and its links and runs stop. Nothing is deleted: you can "
+    'bring it back under "New site".',
+    "zone/limit": "A new covering starts from its usual limit, unless you also change the maker's limit.",
+    "logger/reading": "How its files are read",
+    "logger/clock": "If its clock was wrong",
+    "logger/explained": "All of its readings move by the difference. If that is over two months, only the "
+    "readings with such wrong dates move.",
+    "logger/shift": "Its times are moved by {hours:+.1f} hours.",
+    "logger/remove": "If the whole logger was added by mistake, remove it with its sensors. Its files are "
+    "kept.",
+    "assumes/closed": "Before that day, rain is taken to keep the air over the slab at {open} %.",
+    "assumes/heating": "With no temperature, the room is taken to be at {warm} °C. Give an end only if the "
+    "heating really stops: an unheated room is taken to be at {cold} °C and {damp} %, where a floor hardly "
+    "dries.",
+    "assumes/dehumidifier": "With no RH, the air is taken to be at most {dry} %. After its end, the air is "
+    "taken to be at least {undried} %.",
+    "assumes/climate": "Give the temperature, the RH or both. Where the room is measured, its readings hold "
+    "instead.",
+    "assumes/screed": "Readings count again a week after it. A screed over 10 mm must also be measured "
+    "itself.",
+    "assumes/water": "Readings count again a week after it.",
 }

@@ -44,6 +44,14 @@ TEXTS = {
     "do/take_in": "Ota käyttöön",
     "do/leave_out": "Valitse muut tiedostot",
     "do/run": "Päivitä nyt",
+    "do/sure": "Tallenna näin",
+    "do/back": "Palaa takaisin",
+    "do/rename": "Nimeä uudelleen",
+    "do/restore": "Palauta",
+    "do/leave_file": "Jätä pois",
+    "do/take_back": "Ota takaisin",
+    "do/remove_logger": "Poista loggeri",
+    "do/set_aside": "Jätä pois",
     # Fields, and their choices.
     "field/name": "Kohteen nimi",
     "field/timezone": "Aikavyöhyke",
@@ -102,6 +110,10 @@ TEXTS = {
     "field/date_order": "Päiväyksen järjestys",
     "field/unit": "Lämpötilan yksikkö",
     "field/clock": "Loggerin kello, esimerkiksi UTC+2",
+    "field/why": "Perustelusi",
+    "field/layer": "Kerros",
+    "field/shown_time": "Aika, jota loggeri näytti",
+    "field/true_time": "Oikea aika silloin",
     "blank/choose": "Valitse",
     "blank/open": "Valitse",
     "blank/unknown": "Ei tiedossa",
@@ -112,6 +124,8 @@ TEXTS = {
     "floor/heated": "Maanvarainen, lattialämmitys",
     "floor/hollow_core": "Ontelolaatta ja pintavalu",
     "floor/intermediate": "Välipohja",
+    "floor/explained": "Tämä korvaa kerrokset ja lattialämmityksen. Betonin tiedot, päivämäärät ja "
+    "päällyste säilyvät.",
     "hollow_core/O20": "O20, 200 mm",
     "hollow_core/O27": "O27, 265 mm",
     "hollow_core/O32": "O32, 320 mm",
@@ -160,6 +174,11 @@ TEXTS = {
     "key/name": "nimi",
     "key/date": "aika",
     "key/role": "rooli",
+    "key/calibrations": "Kalibrointi",
+    "key/ignore": "pois jätetyt tiedostot",
+    "key/clock_corrections": "kello",
+    "key/add_minutes": "lisätyt minuutit",
+    "key/drying": "kuivumissuunta",
     # Explanations.
     "not_done": "Ei tehty",
     "none_yet": "Ei vielä mitään.",
@@ -169,6 +188,7 @@ TEXTS = {
     "new/concrete": "Betoni",
     "new/mix": "Betonin tiedot ovat kuormakirjassa. Jätä tyhjäksi, mitä et tiedä.",
     "new/limit": "Raja-arvo on 85 % RH, ellet anna valmistajan omaa.",
+    "new/removed": "Poistetut kohteet",
     "coated/unconfirmed": "Laattaa ei ole vahvistettu päällystyskelpoiseksi. Merkitse se vain, jos "
     "päällyste on jo asennettu.",
     "visit/visit": "Mittauskäynti",
@@ -178,10 +198,14 @@ TEXTS = {
     "visit/places": "Nimeä jokainen kohta ja käytä samaa nimeä uusintamittauksessa. Anturin vieressä käytä "
     "anturin nimeä.",
     "visit/more": "Lisää reikiä",
+    "visit/screed": "Kun näytepala on koko tasoitteen läpi, valitse kerrokseksi tasoite ja jätä syvyys "
+    "tyhjäksi.",
     "spots/one": "{place}: {rh} %, syvyys {depth} mm, {temperature} °C",
-    "close/explained": "Suljetun kohdan lukemia ei enää arvioida, olivat ne kuinka märkiä tahansa. Sulje "
-    "kohta vain, jos lukemat olivat vääriä. Perustelu tulostuu pöytäkirjaan.",
+    "close/explained": "Kohdan tähänastisia lukemia ei enää arvioida, olivatpa ne miten märkiä tahansa. "
+    "Myöhemmät otetaan huomioon. Sulje kohta vain, jos lukemat olivat virheellisiä. Perustelu tulostuu "
+    "pöytäkirjaan.",
     "events/explained": "Menneet tapahtumat selittävät lukemia, ja tulevat siirtävät päivämäärää.",
+    "events/until": "{day} asti",
     "changes/more": "{count} vanhempaa muutosta on tiedostossa store/changes.jsonl.",
     "plan/explained": "Valitse mittauskohta ja napauta sen paikkaa kuvassa.",
     "plan/at": "{left} % vasemmalta, {top} % ylhäältä",
@@ -207,10 +231,15 @@ TEXTS = {
     "näyttävät oikeilta.",
     "upload/refused": "Osa lukemista ei voi olla oikein näin luettuna. Tarkista yksikkö ja päiväyksen "
     "järjestys alta.",
+    "upload/same": 'Sama loggeri kuin "{name}"',
+    "upload/which": "Tiedostosta ei näy, mistä loggerista se on. Kahdella saman mallin loggerilla on samat "
+    "sarakkeet.",
+    "upload/left_out": "Jätetty pois",
     "waiting/reading": "Arviota lasketaan. Sivu päivittyy itsestään.",
     "waiting/judged": "Päivämäärä ja pöytäkirja valmistuvat hetken kuluttua.",
     "waiting/failed": "Arviota ei ole, koska ajo epäonnistui. Älä päällystä.",
     "waiting/errors": "Osaa tiedoista ei voitu käyttää.",
+    "waiting/unwritten": "Arvio on ajan tasalla, mutta sen sivua ja pöytäkirjaa ei voitu kirjoittaa.",
     # Refusals.
     "refused/blank": "Kenttä ”{field}” on tyhjä. Täytä se.",
     "refused/long": "Kenttään ”{field}” mahtuu enintään {limit} merkkiä.",
@@ -240,7 +269,8 @@ TEXTS = {
     "refused/no_token": "Kohteella ei ole tunnusta ”{name}”.",
     "refused/record_changed": "Pöytäkirja on muuttunut sivun avaamisen jälkeen. Lue uusi ja allekirjoita se.",
     "refused/none_drying": "Kohteessa {site} ei ole päällystämistä odottavaa laattaa.",
-    "refused/no_heating": "Alueella {zone} ei ole lattialämmitystä. Valitse toinen alue.",
+    "refused/no_heating": "Alueella {zone} ei ole lattialämmitystä. Vaihda lattian tyyppi tai valitse "
+    "toinen alue.",
     "refused/no_file": "Valitse tiedosto.",
     "refused/file/dates": "Tiedoston {name} päiväykset voi lukea monella tavalla. Valitse niiden järjestys "
     "alta.",
@@ -252,22 +282,78 @@ TEXTS = {
     "refused/file/sensors": "Tiedostossa {name} on yli {limit} anturia. Vie vähemmän tai käytä komentoa "
     "slabwatch init.",
     "refused/file/gone": "Tiedosto ei enää odota palvelimella. Lähetä se uudelleen.",
-    "refused/file/no_name": "Mikään vapaa nimi ei sovi site.toml-tiedoston kohtaan sources.{source}.files. "
-    "Anna joka lähteelle oma malli, jossa on *.",
+    "refused/file/no_name": 'Loggeri "{source}" ei ota enempää tämän nimisiä tiedostoja. Lisää tämä uutena '
+    "loggerina.",
     "refused/failed": "Kohteen tiedostoissa tai palvelimessa on vikaa.",
     "refused/no_page": "Sivua ei ole.",
-    "refused/one_site": "Tällä palvelimella on yksi kohde. Jos haluat lisää, käynnistä se kohteiden "
-    "kansiolle.",
+    "refused/one_site": "Tällä palvelimella on yksi kohde. Jos haluat lisätä tai poistaa kohteita, "
+    "käynnistä se kohteiden kansiolle.",
     "refused/no_token_given": "Avaa sivu saamallasi linkillä. Jos se ei enää toimi, pyydä uusi.",
     "refused/forbidden": "Linkkisi ei salli tätä. Pyydä kohteen omistajalta laajempi.",
     "refused/foreign": "Lomaketta ei lähetetty palvelimen omalta sivulta.",
     "refused/no_length": "Pyynnön on ilmoitettava pituutensa.",
     "refused/form": "Lomaketta ei voitu lukea. Lähetä enintään {files} tiedostoa kerralla.",
-    "title/devices": "Uudet langattomat anturit",
-    "devices/offered": "Uusia antureita lähettää: {names}. Kerro, missä ne ovat.",
+    "refused/question": "Tämä on vahvistettava.",
+    "refused/file/no_sensors": "Tiedostossa {name} ei ole lämpötila- eikä kosteussaraketta, joten se ei "
+    "näytä loggerin tiedostolta. Jos se on, vie se niin, että yksiköt ovat otsikoissa.",
+    "title/devices": "Uudet anturit",
+    "title/question": "Tarkista ennen tallennusta",
+    "title/floor": "Vaihda lattian tyyppi: {zone}",
+    "title/area": "Nimeä uudelleen tai poista: {zone}",
+    "title/remove": "Poista kohde",
+    "title/logger": "Tiedostot, kello ja yksikkö: {source}",
+    "devices/offered": "Nämä anturit ovat uusia: {names}. Ilmoita niiden paikat.",
     "devices/explained": "Niiden lukemat ovat tallessa. Ne otetaan huomioon, kun kerrot anturin paikan.",
-    "devices/missing": "Anturi näkyy tässä, kun sen ensimmäisen viestin jälkeen on tehty ajo.",
+    "devices/missing": "Anturi näkyy tässä sen ensimmäistä lukemaa seuraavan ajon jälkeen.",
     "blank/later": "Päätä myöhemmin",
     "share/feed": "Aseta tukiasema lähettämään se Bearer-tunnisteena lukemien mukana tähän osoitteeseen:",
-    "devices/waiting": "Uudempia lukemia on tullut, eivätkä ne ole vielä mukana tässä arviossa.",
+    "layer/slab": "Betoni",
+    "layer/screed": "Tasoite",
+    "drying/both": "molempiin suuntiin",
+    "file/left_out": "jätetty pois",
+    "file/taken_back": "otettu takaisin",
+    "ask/unsaved": "Mitään ei ole vielä tallennettu.",
+    "ask/printed": "Perustelu tulostuu sivulle ja pöytäkirjaan.",
+    "ask/thickness": "Betonin paksuudeksi tulisi {thickness} mm, mikä on epätavallista. Arviointisyvyys "
+    "määräytyy siitä.",
+    "ask/pipe": "Putket olisivat syvyydellä {depth} mm, mutta betoni päättyy syvyydessä {bottom} mm.",
+    "ask/limit": "Raja-arvo {limit} % hyväksyy lähes minkä tahansa märän lattian. Valmistajien rajat ovat "
+    "yleensä 75–95 %.",
+    "ask/cast": "Valupäivä {day} on yli kahden vuoden päässä.",
+    "ask/probe": 'Anturi "{name}" olisi syvyydellä {depth} mm betonin ulkopuolella; betoni päättyy '
+    "syvyydessä {bottom} mm. Sitä ei arvioitaisi, olipa se miten märkä tahansa.",
+    "ask/hole": "Reikä olisi {depth} mm syvä, mutta betoni päättyy syvyydessä {bottom} mm.",
+    "ask/before_casting": "Laatta valettiin {cast}, ja tämä on sitä ennen: {what}.",
+    "ask/concrete": 'Anturi "{name}" pysyy lukemassa {rh:.1f} % kuten betonissa oleva anturi. Jos sitä ei '
+    "sijoiteta lattiaan, sitä ei arvioida.",
+    "ask/rival": 'Tiedostossa {name} on samoilta ajoilta eri lukemat kuin loggerissa "{source}", joten se '
+    "näyttää olevan toisesta loggerista.",
+    "ask/place": "Tämä muuttaa märän lukeman arviointia, ja lattia voi sen vuoksi kelvata: {what}.",
+    "ask/wetting": "Tämä poistaa tiedon lattian kastumisesta: {what}.",
+    "ask/zone": 'Aluetta "{zone}" ei enää arvioitaisi, mitattiinpa siellä mitä tahansa.',
+    "ask/file": "Tiedoston {name} lukemia ei enää arvioitaisi.",
+    "ask/logger": 'Loggerin "{source}" antureita ja lukemia ei enää arvioitaisi.',
+    "area/explained": "Poistetun alueen lukemat säilyvät. Saat sen porareiät takaisin lisäämällä "
+    "samannimisen alueen.",
+    "remove/explained": "Kohde poistuu luettelosta, ja sen linkit ja ajot lakkaavat. Mitään ei hävitetä: "
+    'voit palauttaa sen sivulta "Uusi kohde".',
+    "zone/limit": "Uusi päällyste saa tavanomaisen raja-arvonsa, ellet muuta myös valmistajan raja-arvoa.",
+    "logger/reading": "Miten tiedostot luetaan",
+    "logger/clock": "Jos kello oli väärässä",
+    "logger/explained": "Kaikki lukemat siirtyvät erotuksen verran. Jos erotus on yli kaksi kuukautta, vain "
+    "väärin päivätyt lukemat siirtyvät.",
+    "logger/shift": "Aikoja on siirretty {hours:+.1f} tuntia.",
+    "logger/remove": "Jos koko loggeri lisättiin vahingossa, poista se antureineen. Tiedostot säilyvät.",
+    "assumes/closed": "Ennen tätä päivää sateen oletetaan pitävän laatan yläpuolisen ilman kosteuden {open} "
+    "%:ssa.",
+    "assumes/heating": "Ilman lämpötilaa huoneen oletetaan olevan {warm} °C. Anna loppupäivä vain, jos "
+    "lämmitys todella loppuu: lämmittämättömän huoneen oletetaan olevan {cold} °C ja {damp} %, jolloin "
+    "lattia tuskin kuivuu.",
+    "assumes/dehumidifier": "Ilman kosteusarvoa ilman oletetaan olevan enintään {dry} %. Loppupäivän "
+    "jälkeen sen oletetaan olevan vähintään {undried} %.",
+    "assumes/climate": "Anna lämpötila, kosteus tai molemmat. Jos huonetta mitataan, käytetään mitattuja "
+    "arvoja.",
+    "assumes/screed": "Lukemat kelpaavat taas viikon kuluttua. Yli 10 mm:n tasoite on myös mitattava "
+    "erikseen.",
+    "assumes/water": "Lukemat kelpaavat taas viikon kuluttua.",
 }

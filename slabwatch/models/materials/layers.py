@@ -45,6 +45,8 @@ class Material:
     scanning_slope: float = 1.0  # of the curve on wetting again, as a share of the drying curve's
     mix: tuple[float, str] | None = None  # the water-cement ratio and the cement, where they are described
     freezing_water: float = 0.0  # kg/m³ that freeze in ground
+    is_screed: bool = False  # the models treat it as concrete, and the verdict as a layer of its own
+    is_guessed: bool = False  # nobody has said what kind it is
 
     def conductivity_at(self, rh: float = 80.0) -> float:
         water = float(self.water.linear(rh)) if self.water else 0.0

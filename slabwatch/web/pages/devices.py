@@ -1,11 +1,21 @@
-"""This page offers the live devices that no point names, and asks where each is."""
+"""This page offers the sensors that no point names, and asks where each is."""
 
 from starlette.responses import Response
 
 from slabwatch.editing import sensors as placing
 from slabwatch.editing.devices import Offer, offers
+from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.web.calls import Call
 from slabwatch.web.pages.loggers import placing_aids
+
+
+def unnamed_channels(call: Call) -> list[RhChannel]:
+    listed = (RhChannel(**one) for one in call.result("readings").get("rh_channels", []))
+    return [one for one in listed if not (one.point or one.is_stray)]
+
+
+def _offers(call: Call) -> list[Offer]:
+    return offers(call.folder, call.site, {one.id for one in unnamed_channels(call)})
 
 
 def _row(offer: Offer) -> str:
@@ -13,7 +23,7 @@ def _row(offer: Offer) -> str:
 
 
 def show(call: Call) -> Response:
-    offered = {_row(one): one.sensor for one in offers(call.folder, call.site)}
+    offered = {_row(one): one.sensor for one in _offers(call)}
     guesses = zip(offered, placing.guesses(call.site, list(offered.values())), strict=True)
     # One gateway may hear other sites' probes too, so no position is filled in.
     fields = {f"{row}.{key}": guess[key] for row, guess in guesses for key in ("sensor_name", "depth_mm")}
@@ -21,7 +31,7 @@ def show(call: Call) -> Response:
 
 
 def place(call: Call) -> Response:
-    offered = offers(call.folder, call.site)
+    offered = _offers(call)
     with call.editing() as edit:
         for offer in offered:
             if (answers := call.answers.in_row(_row(offer))).text("position"):

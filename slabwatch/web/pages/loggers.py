@@ -12,6 +12,7 @@ from slabwatch.arrays import to_seconds
 from slabwatch.config.site import Site
 from slabwatch.dashboards.pages import svg_points
 from slabwatch.dashboards.plotting import thinned
+from slabwatch.editing import loggers as undoing
 from slabwatch.editing import sensors as placing
 from slabwatch.editing import uploads
 from slabwatch.editing.description import Edit
@@ -21,6 +22,7 @@ from slabwatch.verdict.zones import zone_rules
 from slabwatch.web.calls import Call
 
 MAX_UPLOAD_BYTES = 100_000_000
+MAX_LISTED_FILES = 200
 PLOT_WIDTH, PLOT_HEIGHT = 300, 44
 
 
@@ -65,18 +67,22 @@ def _waiting(call: Call) -> list[uploads.Upload]:
 def show(call: Call, waiting: list[uploads.Upload] | None = None) -> Response:
     """Show the form for files, or those that wait with a guess at where each sensor is."""
     waiting = [one for one in waiting or _waiting(call) if one.is_waiting(call.folder)]
-    loggers, fields = list[uploads.Logger](), dict[str, Any]()
+    batch, fields = uploads.Batch([], []), dict[str, Any]()
     try:
-        loggers = uploads.sort_out(call.folder, call.site, waiting, call.answers)
+        batch = uploads.sort_out(call.folder, call.site, waiting, call.answers)
     except Refusal as refusal:
         call.refusal = refusal
+    loggers, left_out = batch.loggers, batch.refusals
+    if left_out and not loggers:
+        call.refusal, *left_out = left_out
     for number, logger in enumerate(loggers):
         guesses = placing.guesses(call.site, logger.sensors)
         fields |= {
             f"{number}.{at}.{key}": value for at, guess in enumerate(guesses) for key, value in guess.items()
         }
     sources = [name for name, keys in call.site.sources.items() if keys.files]
-    shown = {"waiting": waiting, "loggers": loggers, "sources": sources, "max_mb": MAX_UPLOAD_BYTES / 1e6}
+    shown: dict[str, Any] = {"waiting": waiting, "loggers": loggers, "sources": sources, "left_out": left_out}
+    shown["max_mb"] = MAX_UPLOAD_BYTES / 1e6
     return call.page("upload.html", fields, **shown, **placing_aids(call.site))
 
 
@@ -92,6 +98,34 @@ def take_in(call: Call) -> Response:
     sources = list(map(str, call.form.getlist("source")))
     with call.editing() as edit:
         uploads.take_in(edit, _waiting(call), sources, call.answers)
+    return call.saved()
+
+
+def _source(call: Call, site: Site) -> str:
+    return call.asked("source", [name for name, keys in site.sources.items() if keys.files])
+
+
+def logger(call: Call) -> Response:
+    edit = Edit(call.folder, call.who)
+    source = _source(call, edit.site)
+    shown = {"source": source, "files": undoing.logger_files(edit, source), "limit": MAX_LISTED_FILES}
+    choices = {"units": undoing.UNITS, "orders": undoing.DATE_ORDERS}
+    return call.page("logger.html", undoing.logger_fields(edit.site.sources[source]), **shown, **choices)
+
+
+def correct(call: Call) -> Response:
+    with call.editing() as edit:
+        source, removed = _source(call, edit.site), call.answers.text("remove")
+        if removed == "logger":
+            undoing.remove_logger(edit, source)
+        elif removed == "clock":
+            at = ["sources", source, "clock_corrections"]
+            edit.set(at, (edit.get(*at) or [])[:-1] or None)
+        elif removed:
+            undoing.switch_file(edit, source, removed)
+        else:
+            changed = call.changed(undoing.logger_fields(edit.site.sources[source]))
+            undoing.correct_logger(edit, source, call.answers, changed)
     return call.saved()
 
 

@@ -4,6 +4,7 @@ import re
 import shutil
 import tempfile
 from contextlib import suppress
+from html import escape
 from pathlib import Path
 
 from starlette.background import BackgroundTask
@@ -13,13 +14,13 @@ from slabwatch.dashboards.overview import overview_page, standing
 from slabwatch.dashboards.record.signatures import signatures
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
-from slabwatch.hosting.runs import Run
-from slabwatch.ingest.typed_files import is_behind, typed_hashes
+from slabwatch.hosting.runs import run_of_pages
 from slabwatch.outputs import writers
-from slabwatch.store.queries import opened
+from slabwatch.verdict.currency import current_verdicts
 from slabwatch.web.access import grants
 from slabwatch.web.calls import Call
 from slabwatch.web.doors import Denied
+from slabwatch.web.pages.devices import unnamed_channels
 
 _REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\w\.pdf")
 
@@ -34,20 +35,23 @@ def overview(call: Call) -> Response:
     may_add = call.may(OWNER) and not server.sites.is_one_site
     if may_add and not sites:
         return RedirectResponse("/new", 303)
-    return HTMLResponse(overview_page(list(map(standing, sites)), "/sites/{}/", call.language, True, may_add))
+    standings = list(map(standing, sites))
+    for folder in (folder for folder, found in zip(sites, standings, strict=True) if found.cause):
+        server.runs.bring_up_to_date(folder)
+    return HTMLResponse(overview_page(standings, "/sites/{}/", call.language, True, may_add))
 
 
-def outstanding_run(call: Call) -> Run | None:
-    """Return the run that the site's pages wait for, or that failed. A hand edit starts one."""
-    run = call.server.runs.latest.get(call.folder.path)
-    if run and run.is_awaited and not run.outcome:
-        return run
-    with suppress(SlabwatchError), opened(call.folder) as db:
-        if not is_behind(call.folder, db) and not (run and run.is_awaited and run.has_failed):
-            return None
-    if run and run.outcome and run.typed == typed_hashes(call.folder) and run.has_failed:
-        return run
-    return call.server.runs.start(call.folder)
+def waiting_page(call: Call) -> Response | None:
+    """Return what stands in for the site's pages while those are not current, and start the run they need."""
+    judged, run = call.server.runs.bring_up_to_date(call.folder)
+    if not run:
+        return None
+    stage, verdicts = run.stage, []  # first, since the run goes on meanwhile
+    if stage == "judged":
+        verdicts = current_verdicts(call.folder, run.verdicts).verdicts
+    elif run.has_failed and judged and not judged.cause:  # only the pages could not be written
+        verdicts = judged.verdicts
+    return call.page("waiting.html", run=run, stage=stage, verdicts=verdicts)
 
 
 def report(call: Call) -> Response:
@@ -55,18 +59,18 @@ def report(call: Call) -> Response:
     name = call.request.path_params.get("name", f"floor.{call.language}.html")
     if not _REPORT_FILE.fullmatch(name):
         raise Denied(404, "no_page")
-    if run := outstanding_run(call):
-        return call.page("waiting.html", run=run, stage=run.stage)
+    if waiting := waiting_page(call):
+        return waiting
     if not (path := call.folder.inside(f"reports/{name}")).is_file():
         raise Denied(404, "no_page")
     if name.endswith(".pdf"):
         return Response(path.read_bytes(), media_type="application/pdf")
-    page = path.read_bytes().replace(b"<body ", b"<body data-served ", 1)
+    watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(call.folder))}" '
+    page = path.read_bytes().replace(b"<body ", watch.encode(), 1)
     if name.startswith("floor"):
         devices = call.result("intake").get("unnamed_devices", [])
-        has_newer = call.server.runs.last_inputs(call.folder).lacks_messages(call.folder)
-        shown = {"standing": standing(call.folder), "devices": devices, "has_newer": has_newer}
-        actions = call.render("actions.html", **shown)
+        devices += [one.title for one in unnamed_channels(call) if one.device not in devices]
+        actions = call.render("actions.html", standing=standing(call.folder), devices=devices)
         page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
 
@@ -87,16 +91,33 @@ def download(call: Call) -> Response:
 def progress(call: Call) -> Response:
     run = call.server.runs.latest.get(call.folder.path)
     stage = run.stage if run else "done"
-    return JSONResponse({"running": stage != "done", "stage": stage, "log": run.log if run else ""})
+    state: dict[str, object] = {
+        "running": stage != "done",
+        "stage": stage,
+        "log": run.log if run else "",
+        "current": None,
+    }
+    if "current" in call.request.query_params:  # an open page asks which run's verdicts hold
+        with suppress(SlabwatchError):
+            judged = current_verdicts(call.folder)
+            state["current"] = None if judged.cause else judged.run
+    return JSONResponse(state)
 
 
 def tools(call: Call) -> Response:
-    zones: list[str] = []
+    zones, loggers = list[str](), list[str]()
     with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
-        zones = list(call.site.zones)
+        zones, loggers = (
+            list(call.site.zones),
+            [name for name, keys in call.site.sources.items() if keys.files],
+        )
     signed = {one.key[0]: one for one in signatures(call.folder)}
     return call.page(
-        "tools.html", zones=zones, signed=signed, run=call.server.runs.latest.get(call.folder.path)
+        "tools.html",
+        zones=zones,
+        loggers=loggers,
+        signed=signed,
+        run=call.server.runs.latest.get(call.folder.path),
     )
 
 

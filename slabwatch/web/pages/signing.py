@@ -4,41 +4,44 @@ from starlette.responses import RedirectResponse, Response
 
 from slabwatch.dashboards.record import signatures
 from slabwatch.dashboards.record.writing import record_name
-from slabwatch.editing.description import locked
+from slabwatch.editing.history import locked
 from slabwatch.languages.reasons import Refusal
 from slabwatch.web.calls import Call
 from slabwatch.web.doors import Denied
-from slabwatch.web.pages.reports import outstanding_run
+from slabwatch.web.pages.reports import waiting_page
 
 
 def _records(call: Call) -> dict[str, tuple[str, dict[str, object]]]:
     """Return each zone's present record by its number: the start of its files' names, and its verdict."""
-    verdicts = enumerate(call.result("verdicts").get("zones", []), 1)
+    verdicts = enumerate(call.verdicts, 1)
     return {one["record"]: (record_name(n, one["zone"]), one) for n, one in verdicts if one.get("record")}
 
 
 def show(call: Call) -> Response:
-    if not call.refusal and (run := outstanding_run(call)):
-        return call.page("waiting.html", run=run, stage=run.stage)
-    signed = signatures.signatures(call.folder)[::-1]
+    if waiting := waiting_page(call):
+        return waiting
+    signed = signatures.numbered(call.folder)[::-1]
     return call.page("sign.html", records=_records(call), roles=signatures.ROLES, signed=signed)
 
 
 def sign(call: Call) -> Response:
-    number, records = call.answers.text("record"), _records(call)
-    if number not in records or outstanding_run(call):
-        raise Refusal("record_changed")
+    runs, number = call.server.runs, call.answers.text("record")
     signer = {
         "name": call.answers.text("signer_name", True),
         "role": call.answers.choice("signer", signatures.ROLES),
     }
+    if runs.bring_up_to_date(call.folder)[1]:  # the change may be of another zone
+        runs.wait_for(call.folder)
     with locked(call.folder):
-        signatures.sign(call.folder, records[number][0], number, signer, call.who)
+        if runs.bring_up_to_date(call.folder)[1] or number not in (records := _records(call)):
+            raise Refusal("record_changed")
+        signatures.sign(call.folder, call.site, records[number][0], number, signer, call.who)
     return RedirectResponse(call.home + "sign", 303)
 
 
 def download(call: Call) -> Response:
-    number = call.request.path_params["number"]
-    if not (content := signatures.signed_record(call.folder, call.site, number, call.language)):
+    number, asked = call.request.path_params["number"], call.request.query_params.get("signatures", "")
+    count = int(asked[:9]) if asked.isascii() and asked.isdecimal() else None
+    if not (content := signatures.signed_record(call.folder, number, call.language, count)):
         raise Denied(404, "no_page")
     return Response(content, media_type="application/pdf")

@@ -8,7 +8,9 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.spots import METHODS, OF_A_HOLE, change_spots, present_spots, row_of, typed_row
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.advice import where_to_measure
-from slabwatch.verdict.zones import slab_points, zone_rules
+from slabwatch.verdict.gathering import present_rules
+from slabwatch.verdict.memory import described_wettings
+from slabwatch.verdict.zones import slab_points
 from slabwatch.web.calls import Call
 
 MAX_HOLES = 24
@@ -18,8 +20,12 @@ def _shared(edit: Edit) -> dict[str, Any]:
     site, zones = edit.site, list(filter(edit.site.slab, edit.site.zones))
     places = [name for zone in zones for name in slab_points(site, zone)]
     places += [spot.place for spot in present_spots(edit.folder, site).values() if spot.place]
+    memory = edit.memory.renamed(site)
+    places += [one.name for one in memory.places if one.is_open and one.name]
+    wettings = [*memory.wettings, *(one for zone in zones for one in described_wettings(site, zone))]
     return {
-        "where": {zone: where_to_measure(zone_rules(site, zone)) for zone in zones},
+        "has_screed": any(one.thickness_mm for one in wettings),
+        "where": {zone: where_to_measure(present_rules(site, memory, zone, edit.utc)) for zone in zones},
         "places": list(dict.fromkeys(places)),
         "methods": METHODS,
         "has_pipes": any(keys.heating for keys in site.zones.values()),

@@ -1,0 +1,88 @@
+"""Find the files that a site's verdict rests on, and tell whether they have changed since a run."""
+
+import glob
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from slabwatch.files import sha256_of
+from slabwatch.store import journal
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFiles, stamp_of
+
+ALL_EXPORTS = "exports/**/*"
+MAX_HASHED_BYTES = 20_000_000  # a larger file is hashed only as it is kept
+_TYPED = re.compile(r"site\.toml|spot-readings(-entered)?\.csv", re.IGNORECASE)
+_NOT_EXPORTS = re.compile(
+    r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class InputState:
+    """This is how a site's inputs stood when a run took them in."""
+
+    patterns: list[str] = field(default_factory=list)  # that find its exports and plans
+    files: dict[str, tuple[list[int], str]] = field(default_factory=dict)  # each one's stamp and SHA-256
+    journals: dict[str, int] = field(default_factory=dict)  # the bytes of each that were taken in
+    kept_count: int = 0
+
+    def changed_file(self, folder: SiteFolder) -> str | None:
+        """Return a file that has been added, changed or removed. One that was only copied is the same."""
+        present = input_files(folder.path, self.patterns)
+        for name in sorted({*present, *self.files}):
+            if name not in present or name not in self.files:
+                return name
+            (stamp, sha256), path = self.files[name], folder.path / name
+            with suppress(OSError):
+                now = stamp_of(path.stat())
+                if now == stamp or (now[0] == stamp[0] and sha256 and sha256_of(path) == sha256):
+                    continue
+            return name
+        # A run that was killed may have kept a file that has since been removed.
+        pushed = {journal.kept_name(day, source) for day, source, _ in journal.journals(folder)}
+        later = [one for one in KeptFiles(folder).entries[self.kept_count :] if not one.covers]
+        return next((one.name for one in later if one.name not in {*pushed, *present, *self.journals}), None)
+
+    def lacks_messages(self, folder: SiteFolder) -> bool:
+        """Tell whether any message has been pushed since."""
+        return any(
+            path.stat().st_size > self.journals.get(journal.kept_name(day, source), 0)
+            for day, source, path in journal.journals(folder)
+        )
+
+
+def input_files(folder: Path, patterns: Iterable[str]) -> set[str]:
+    typed = (path.name for path in folder.iterdir() if _TYPED.fullmatch(path.name))
+    return {*typed, *(name for pattern in patterns for name in find_files(folder, pattern))}
+
+
+def file_states(folder: Path, patterns: Iterable[str], kept: KeptFiles) -> dict[str, tuple[list[int], str]]:
+    """Return each input's stamp and hash. Only a file that the store does not know as it is now is read."""
+    states = {}
+    for name in input_files(folder, patterns):
+        with suppress(OSError):
+            states[name] = (stamp := stamp_of((folder / name).stat())), ""
+            if stamp == kept.seen.get(name):
+                states[name] = stamp, kept.latest[name].sha256
+            elif stamp[0] <= MAX_HASHED_BYTES:
+                states[name] = stamp, sha256_of(folder / name)
+    return states
+
+
+def find_files(folder: Path, pattern: str) -> list[str]:
+    """Find the files that match, in any letter case, as on Windows.
+
+    A name with brackets also finds itself.
+    """
+    any_case = re.sub(
+        r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
+        lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
+        pattern,
+    )
+    found = glob.glob(any_case, root_dir=folder, recursive=True)  # noqa: PTH207
+    names = {Path(name).as_posix() for name in [pattern, *found]}
+    return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))

@@ -1,0 +1,86 @@
+"""Tell whether a stored verdict is current. Every page, list, notice, command and signature asks here."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from slabwatch.errors import SlabwatchError
+from slabwatch.files import sha256_of, write_text
+from slabwatch.ingest.input_files import InputState
+from slabwatch.languages.reasons import Reason, say
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.queries import document, opened
+from slabwatch.store.results_file import Document
+
+
+@dataclass(frozen=True)
+class Judged:
+    """These are a run's verdicts as they stand now."""
+
+    verdicts: list[dict[str, Any]]  # each that is no longer current is "unknown"
+    cause: Reason | None  # why the site needs another run
+    run: str = ""
+
+    @property
+    def ready(self) -> set[str]:
+        return {one["zone"] for one in self.verdicts if one["status"] == "ready"}
+
+
+def current_verdicts(folder: SiteFolder, stored: Document | None = None) -> Judged:
+    """Return the last run's verdicts, or those given, with none that is outdated left standing."""
+    if stored is None:
+        with opened(folder) as db:
+            stored = document(db, "verdicts")
+            stored |= {} if "inputs" in stored else {"intake": document(db, "intake")}
+    try:
+        changed = _change(folder, stored)
+    except (OSError, SlabwatchError):
+        changed = say("outdated/store")
+    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    causes = [
+        changed or (say("outdated/lapsed") if (one.get("lapses") or "9") <= now else None)
+        for one in stored["zones"]
+    ]
+    verdicts = [
+        _outdated(one, cause) if cause else one for one, cause in zip(stored["zones"], causes, strict=True)
+    ]
+    return Judged(verdicts, next(filter(None, [changed, *causes]), None), stored.get("run", ""))
+
+
+def _change(folder: SiteFolder, stored: Document) -> Reason | None:
+    """Return what has happened to the site since the verdicts were made, if anything has."""
+    with suppress(FileNotFoundError):
+        if folder.failure.read_text(encoding="utf-8") == str(folder.results_made_ns()):
+            return say("outdated/failed")
+    if not stored.get("inputs"):  # an older release kept too little to vouch for a slab
+        if sha256_of(folder.description) != stored.get("intake", {}).get("description_sha256"):
+            return say("outdated/file", file=folder.description.name)
+        return say("outdated/release") if any(one["status"] == "ready" for one in stored["zones"]) else None
+    if not (folder.evidence.exists() and folder.indexes[0].exists()):
+        return say("outdated/store")
+    inputs = InputState(**stored["inputs"])
+    if name := inputs.changed_file(folder):
+        return say("outdated/file", file=name)
+    if stored["ceilings_rh"] and inputs.lacks_messages(folder):
+        # The readers are slow to import.
+        from slabwatch.config.site import load_site
+        from slabwatch.verdict.pushed import has_wet_messages
+
+        if has_wet_messages(folder, load_site(folder.path), inputs.journals, stored["ceilings_rh"]):
+            return say("outdated/pushed")
+    return None
+
+
+def _outdated(verdict: dict[str, Any], cause: Reason) -> dict[str, Any]:
+    if verdict["status"] == "coated":
+        return verdict
+    said = {"reasons": [asdict(cause)], "next_steps": [asdict(cause)], "remarks": [], "warnings": []}
+    return verdict | said | {"status": "unknown", "confirmed": False, "forecast": None, "lapses": None}
+
+
+def mark_failed(folder: SiteFolder, made_ns: int) -> None:
+    """Record that a run has failed, and left the results standing that were made at `made_ns`."""
+    with suppress(OSError, SlabwatchError):
+        if made_ns and folder.stored_format():
+            write_text(folder.failure, str(made_ns))

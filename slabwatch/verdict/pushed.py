@@ -1,0 +1,67 @@
+"""Judge pushed readings as they come. A dry one leaves a verdict current, and any other outdates it."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from slabwatch.config.site import Site
+from slabwatch.files import json_lines
+from slabwatch.ingest.live.reading import leaves_out, read_messages
+from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.rh_channels import as_percent, channel_id
+from slabwatch.sensors.readings import Readings
+from slabwatch.store import journal
+from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.gathering import DAMPEST_ROOM_RH, gather
+from slabwatch.verdict.memory import Memory
+from slabwatch.verdict.places import is_always_wetter
+from slabwatch.verdict.probes import current_reading
+from slabwatch.verdict.readings import highest_dry
+
+RISE_RH = 2.0  # a smaller one cannot make a probe `rising` by itself
+UNKNOWN = ""  # stands for any channel that the last run had not met
+
+
+def ceilings_rh(
+    site: Site, readings: Readings, memory: Memory, ready: Collection[str]
+) -> dict[str, float | None]:
+    """Return, by channel, the raw RH up to which the ready zones stay so. None means that any will do."""
+    if not (ready and site.live_sources):
+        return {}
+    lowest_rh = min(site.zones[zone].covering.limit_rh for zone in ready)
+    ceilings: dict[str, float | None] = {UNKNOWN: lowest_rh}
+    for one in readings.rh_channels:
+        is_room = bool(one.point and site.points[one.point].air)
+        is_watched = one.steady_rh and not memory.is_set_aside(site, one)
+        ceilings[one.id] = max(lowest_rh, DAMPEST_ROOM_RH * is_room) if is_watched else None
+    for evidence in (gather(site, readings, zone, memory) for zone in ready):
+        for probe in evidence.probes + evidence.closed_probes:
+            if is_always_wetter(probe.position, evidence.rules):
+                continue
+            limit = min(evidence.rules.limits_at(probe.position.depth_mm), key=lambda one: one.rh)
+            ceiling = highest_dry(probe.position, probe.uncertainty_rh, limit)
+            if len(probe.sound):
+                last = probe.record.loc[probe.sound.index[-1:]].iloc[-1]
+                ceiling -= current_reading(evidence, probe, limit).cold_correction
+                ceiling = min(ceiling, last.value + RISE_RH) * float(as_percent(last.raw)) / last.value
+            ceilings |= dict.fromkeys(probe.channels, float(ceiling))
+    return ceilings
+
+
+def has_wet_messages(
+    folder: SiteFolder, site: Site, taken_in: Mapping[str, int], ceilings: Mapping[str, float | None]
+) -> bool:
+    """Tell whether a message after the bytes that were taken in is over its ceiling, or cannot be read."""
+    for day, source, path in journal.journals(folder):
+        messages = json_lines(path, taken_in.get(journal.kept_name(day, source), 0))
+        if not messages or source not in site.sources:
+            continue
+        read = read_messages(messages, ReadOptions.of(site.sources[source], site.timezone))
+        if leaves_out(read.warnings, [one.device for one in site.points.values() if one.source == source]):
+            return True
+        for channel in read.channels:
+            unknown = ceilings[UNKNOWN] if channel.quantity == "rh" else None
+            ceiling = ceilings.get(channel_id(source, channel.device, channel.own_name), unknown)
+            if ceiling is not None and np.any(as_percent(channel.values) > ceiling):
+                return True
+    return False

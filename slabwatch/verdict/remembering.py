@@ -1,0 +1,181 @@
+"""Add what a run has seen to the evidence that the store keeps."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+
+from slabwatch.config.events import Event
+from slabwatch.config.site import Site
+from slabwatch.errors import SlabwatchError
+from slabwatch.ingest.intake import Intake, described_as
+from slabwatch.ingest.storing import DESCRIPTION
+from slabwatch.sensors.readings import Readings
+from slabwatch.store import results
+from slabwatch.store.changes import Change, read_changes
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.records import digest_of
+from slabwatch.verdict.assessment import assess
+from slabwatch.verdict.gathering import gather, unplaced_channels
+from slabwatch.verdict.memory import (
+    Loss,
+    Memory,
+    WetPlace,
+    Wetting,
+    cited,
+    described_wettings,
+    read_memory,
+    reason_id,
+    save_memory,
+)
+from slabwatch.verdict.readings import Doubt
+from slabwatch.verdict.recall import remember
+
+LOST_EVIDENCE, LOST_INDEX = "store/evidence.json", "store/files/index.json"
+LOWEST_LIMIT_RH = 60.0  # a drier channel is not worth keeping
+
+
+def opened_memory(folder: SiteFolder, now: datetime) -> Memory:
+    """Return the evidence at the start of a run, with whatever the store has lost since the last."""
+    memory, kept = read_memory(folder), KeptFiles(folder)
+    before = memory
+    if memory is None or memory.as_of is None:
+        memory = _from_last_run(folder, kept, memory or Memory(losses=(Loss(LOST_EVIDENCE, now),)), now)
+    if not memory.has_files(kept):
+        memory = replace(memory, losses=(*memory.losses, Loss(LOST_INDEX, now)), kept_count=0)
+    # A copy that is put back is no longer lost.
+    missing = {f"store/files/{one.sha256}.zst ({one.name})" for one in kept.missing()}
+    losses = [one for one in memory.losses if one.what in (LOST_EVIDENCE, LOST_INDEX, *missing)]
+    losses += [Loss(what, now) for what in sorted(missing - {one.what for one in losses})]
+    if (memory := replace(memory, losses=tuple(losses))) != before:
+        save_memory(folder, memory)
+    return memory
+
+
+def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: Memory, now: datetime) -> Memory:
+    """Gather the evidence from the last run's results, as for a store that an older release wrote."""
+    try:
+        intake, readings = results.load(folder, "intake", Intake), results.load(folder, "readings", Readings)
+        site = described_as(folder, intake.description_sha256)
+    except SlabwatchError:
+        return memory
+    reasons: dict[str, datetime] = {}
+    for version in (one for one in kept.entries if one.name == DESCRIPTION and site.exclusions):
+        with suppress(SlabwatchError):
+            for entry in described_as(folder, version.sha256).exclusions:
+                reasons.setdefault(reason_id(entry), datetime.fromisoformat(version.arrived))
+    is_whole = set(intake.files.sha256) <= {one.sha256 for one in kept.entries}
+    losses = (*memory.losses, *[Loss(LOST_INDEX, now)] * (not is_whole))
+    ran = max(intake.files.arrived.tolist(), default=now)
+    memory = replace(memory, reasons=reasons, losses=losses, change_count=len(read_changes(folder)))
+    return with_run(memory, site, readings, [], min(datetime.fromisoformat(str(ran)), now))
+
+
+def keep_evidence(
+    folder: SiteFolder, memory: Memory, site: Site, readings: Readings, now: datetime
+) -> Memory:
+    """Store the evidence with what this run has seen, and return it. A replay of the past adds no place."""
+    changes, kept = read_changes(folder), KeptFiles(folder).entries
+    found = with_run(memory, site, readings, changes[memory.change_count :], now)
+    found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept), change_count=len(changes))
+    is_past = readings.is_replay and readings.as_of < (memory.as_of or datetime.min)
+    save_memory(folder, replace(memory, reasons=found.reasons) if is_past else found)
+    return found
+
+
+def with_run(memory: Memory, site: Site, readings: Readings, changes: list[Change], now: datetime) -> Memory:
+    as_of, memory = min(readings.as_of, now), _inherited(memory.renamed(site), site)
+    channels: dict[str, tuple[str, ...]] = {}
+    for one in readings.rh_channels:
+        channels[one.point] = (*channels.get(one.point, ()), one.id)
+    unplaced = [one for one in unplaced_channels(readings, memory) if (one.steady_rh or 0) > LOWEST_LIMIT_RH]
+    memory = replace(
+        memory,
+        wettings=_wettings(site, [*memory.wettings, *_logged(site, changes, as_of)], as_of),
+        unplaced=tuple(one for one in unplaced if not one.is_stray),
+        channels=memory.channels | {point: own for point, own in channels.items() if point},
+        reasons={reason_id(one): now for one in site.exclusions if not one.given} | memory.reasons,
+    )
+    return replace(memory, as_of=as_of, zones=tuple(site.slabs), places=_places(memory, site, readings, now))
+
+
+def _inherited(memory: Memory, site: Site) -> Memory:
+    """Hand the evidence of the zones that have just vanished to those that have just appeared."""
+    gone = set(memory.zones) - set(site.slabs)
+    heirs = [zone for zone in site.slabs if zone not in memory.zones]
+    places = [
+        replace(one, zones=tuple(dict.fromkeys([*one.zones, *heirs])))
+        if one.is_open and gone & {*one.zones}
+        else one
+        for one in memory.places
+    ]
+    wettings = [
+        one.in_zone(heir)
+        for one in memory.wettings
+        for heir in heirs
+        if one.zone in gone and one.date >= (site.zones[heir].cast or datetime.min)
+    ]
+    return replace(memory, places=tuple(places), wettings=(*memory.wettings, *wettings))
+
+
+def _logged(site: Site, changes: Iterable[Change], as_of: datetime) -> list[Wetting]:
+    """Return the wettings that have been entered since the last run. They may be gone again already."""
+    found = []
+    for change in (one for one in changes if one.key == ["events"] and one.new):
+        with suppress(ValueError):
+            event = Event.model_validate(change.new, context={"zone": site.zone_info})
+            named = event.zone and site.zone_names.get(event.zone, event.zone)
+            found += [
+                Wetting(zone, event.kind, event.date, event.screed_mm, not named, event.date > as_of)
+                for zone in site.slabs
+                if event.wets
+                and named in (None, zone)
+                and event.date >= (site.zones[zone].cast or event.date)
+            ]
+    return found
+
+
+def _wettings(site: Site, earlier: list[Wetting], as_of: datetime) -> tuple[Wetting, ...]:
+    """Return the described wettings, and the others unless they left the plan before their day."""
+    described = [one for zone in site.slabs for one in described_wettings(site, zone)]
+    others = [
+        one for one in earlier if not one.is_among(described) and (one.date <= as_of or not one.is_planned)
+    ]
+    happened = [replace(one, is_planned=False) for one in others]
+    return tuple(
+        dict.fromkeys([*(replace(one, is_planned=one.date > as_of) for one in described), *happened])
+    )
+
+
+def _places(memory: Memory, site: Site, readings: Readings, now: datetime) -> tuple[WetPlace, ...]:
+    """Return the wet places.
+
+    One that a spot reading, a reason or a higher limit has closed is kept, since those can be taken back.
+    """
+    opened, dropped, new = set[WetPlace](), set[WetPlace](), list[WetPlace]()
+    for zone in site.slabs:
+        evidence = gather(site, readings, zone, memory)
+        found = assess(evidence)
+        is_drying = not site.is_coated(zone, readings.as_of)
+        opened |= {one.kept for one in found.recalled if (one.reading or one.seen_as) and is_drying}
+        dropped |= {one.kept for one in found.recalled if one.is_outlived}
+        # A row that could not be read, or has been withdrawn, stays in the kept files as it is.
+        for wet in (one for one in found.open_places if not one.kept and Doubt.WITHDRAWN not in one.doubts):
+            same = [one for one in found.recalled if one.seen_as == wet]
+            lowered_rh = max((one.lowered_rh for one in same), default=0.0)
+            kept = replace(remember(evidence, zone, wet, lowered_rh, now), is_open=is_drying)
+            if not any(wet.spot or _is_unchanged(one.kept, kept) for one in same):
+                zones = [*(own for one in same for own in one.kept.zones), zone]
+                new.append(replace(kept, zones=tuple(dict.fromkeys(zones))))
+                dropped |= {one.kept for one in same}
+
+    def is_open(one: WetPlace) -> bool:
+        return one in opened if {*one.zones} & {*site.slabs} else one.is_open
+
+    kept_on = (one for one in memory.places if one not in dropped or one.id in cited(site))
+    return *(replace(one, is_open=is_open(one)) for one in kept_on), *new
+
+
+def _is_unchanged(old: WetPlace, new: WetPlace) -> bool:
+    return replace(old, zones=new.zones, stored=new.stored, is_open=new.is_open) == new
