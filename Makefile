@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants fuzz benchmarks validation dictionary programs
+.PHONY: demo test lint mutants faults fuzz benchmarks validation dictionary programs
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -22,6 +22,9 @@ mutants: .venv/installed
 	$(BIN)/mutmut export-cicd-stats
 	$(BIN)/python -c 'import json; n = json.load(open("mutants/mutmut-cicd-stats.json")); \
 	  share = n["killed"] / n["total"]; print(f"{share:.1%} of the mutants were killed"); exit(share < 0.95)'
+
+faults: .venv/installed
+	$(BIN)/python -m pytest -q -n 2 tests/web/faults.py
 
 fuzz: .venv/installed
 	$(BIN)/python -m tests.ingest.fuzz

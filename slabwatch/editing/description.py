@@ -1,6 +1,7 @@
 """Edit a site's files under a lock: all of an edit or none, with comments kept and a line in the log."""
 
 import shutil
+import time
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ from slabwatch.editing.history import bring_log_up_to, locked
 from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
+from slabwatch.ingest.input_files import TYPED
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
@@ -127,6 +129,8 @@ class Edit:
             shutil.move(path, target)
         # site.toml is last. If the power fails before it, a removed wet row still keeps its place open.
         for path, content in self._files.items():
+            if TYPED.fullmatch(path.name):  # an editor may save an older one over it before any run
+                write_bytes(self.folder.typed / f"{time.time_ns():020}-{path.name}", content)
             write_bytes(path, content)
         if self._path in self._files:
             bring_log_up_to(self.folder, tomllib.loads(self._files[self._path].decode()), is_logged=True)

@@ -122,28 +122,32 @@ class Runs:
 
     def _work(self, worker: Worker) -> None:
         while True:
-            with self._changed:
-                run = self._changed.wait_for(self._next)
-                assert run is not None
-                self._waiting = [one for one in self._waiting if one is not run]
-                self._running.add(path := run.folder.path)
-            outcome = Outcome(path)
-            with isolated(outcome.notes, ""):
-                run.inputs = inputs = Inputs.now(run.folder)
-                try:
-                    outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
-                finally:
-                    self._inputs[path] = inputs
-                with isolated(outcome.notes, "The time of the run"):
-                    if not self._is_closed:
-                        inputs.save(run.folder)
-            for note in outcome.notes:
-                if EXIT_STATUS[note.level] or note.text.startswith(WAITS):
-                    log.warning("%s: %s", path.name, note.text)
-            with self._changed:
-                run.outcome = outcome
-                self._running.remove(path)
-                self._changed.notify_all()
+            self.run_next(worker)
+
+    def run_next(self, worker: Worker) -> None:
+        """Wait for a run that may begin, and make it."""
+        with self._changed:
+            run = self._changed.wait_for(self._next)
+            assert run is not None
+            self._waiting = [one for one in self._waiting if one is not run]
+            self._running.add(path := run.folder.path)
+        outcome = Outcome(path)
+        with isolated(outcome.notes, ""):
+            run.inputs = inputs = Inputs.now(run.folder)
+            try:
+                outcome = worker.run(Job(path, in_history=run.is_awaited), partial(Run.report, run))
+            finally:
+                self._inputs[path] = inputs
+            with isolated(outcome.notes, "The time of the run"):
+                if not self._is_closed:
+                    inputs.save(run.folder)
+        for note in outcome.notes:
+            if EXIT_STATUS[note.level] or note.text.startswith(WAITS):
+                log.warning("%s: %s", path.name, note.text)
+        with self._changed:
+            run.outcome = outcome
+            self._running.remove(path)
+            self._changed.notify_all()
 
 
 def run_of_pages(folder: SiteFolder) -> str:

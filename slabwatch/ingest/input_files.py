@@ -14,7 +14,7 @@ from slabwatch.store.kept import KeptFiles, stamp_of
 
 ALL_EXPORTS = "exports/**/*"
 MAX_HASHED_BYTES = 20_000_000  # a larger file is hashed only as it is kept
-_TYPED = re.compile(r"site\.toml|spot-readings(-entered)?\.csv", re.IGNORECASE)
+TYPED = re.compile(r"site\.toml|spot-readings(-entered)?\.csv", re.IGNORECASE)
 _NOT_EXPORTS = re.compile(
     r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
@@ -42,10 +42,11 @@ class InputState:
                 if now == stamp or (now[0] == stamp[0] and sha256 and sha256_of(path) == sha256):
                     continue
             return name
-        # A run that was killed may have kept a file that has since been removed.
+        # A file may have been changed and changed back, with a run that was killed or none in between.
+        later = [one.name for one in KeptFiles(folder).entries[self.kept_count :] if not one.covers]
         pushed = {journal.kept_name(day, source) for day, source, _ in journal.journals(folder)}
-        later = [one for one in KeptFiles(folder).entries[self.kept_count :] if not one.covers]
-        return next((one.name for one in later if one.name not in {*pushed, *present, *self.journals}), None)
+        later = [name for name in later if name not in {*pushed, *self.journals}]
+        return next(iter([*typed_copies(folder).values(), *later]), None)
 
     def lacks_messages(self, folder: SiteFolder) -> bool:
         """Tell whether any message has been pushed since."""
@@ -55,8 +56,13 @@ class InputState:
         )
 
 
+def typed_copies(folder: SiteFolder) -> dict[Path, str]:
+    """Return what the pages have written since the last run, oldest first, each with its file's name."""
+    return {path: path.name.partition("-")[2] for path in sorted(folder.typed.glob("[0-9]*"))}
+
+
 def input_files(folder: Path, patterns: Iterable[str]) -> set[str]:
-    typed = (path.name for path in folder.iterdir() if _TYPED.fullmatch(path.name))
+    typed = (path.name for path in folder.iterdir() if TYPED.fullmatch(path.name))
     return {*typed, *(name for pattern in patterns for name in find_files(folder, pattern))}
 
 

@@ -10,12 +10,12 @@ import pandas as pd
 from slabwatch.config.site import Site, load_site
 from slabwatch.errors import Note, isolated
 from slabwatch.ingest.channels import unnamed_devices
-from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files
+from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files, typed_copies
 from slabwatch.ingest.live.reading import doubted, is_past
 from slabwatch.ingest.options import MAX_FILE_BYTES
 from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.rh_channels import RhChannel, stray_channels
-from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
+from slabwatch.ingest.spot_history import SPOTS_SOURCE, keep_spot_files, read_spot_files
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.ingest.storing import DESCRIPTION, belonging, read_kept
 from slabwatch.store import journal, raw
@@ -49,6 +49,7 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     kept, patterns = KeptFiles(folder), _patterns(site)
     notes += [Note("warning", _RESTORED.format(folder.indexes[0]))] * kept.is_from_spare
     # These come first, so that whatever changes during the run outdates its verdicts.
+    copies = typed_copies(folder)
     states = file_states(folder.path, patterns, kept)
     if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
         del states[DESCRIPTION]
@@ -57,9 +58,13 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     with isolated(notes, "The pushed messages"):
         journal.keep_journals(folder, kept, now)
         unkept_journals = []
+    for path, name in copies.items():
+        kept.keep(path, name, "description" if name == DESCRIPTION else SPOTS_SOURCE, now.isoformat())
     spots = keep_spot_files(folder.path, kept, now)
     kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
     kept.save()
+    for path in copies:
+        path.unlink()
     read_spot_files(spots, folder.path, kept, site.zone_names, site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
         notes += read_kept(folder, site, kept, present)

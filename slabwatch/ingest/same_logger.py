@@ -24,9 +24,10 @@ def kinship(one: LoggerFile, other: LoggerFile) -> Kinship:
     pairs = [(own, theirs[key]) for own in one.channels if (key := (own.header, own.device)) in theirs]
     if not pairs:
         return Kinship.STRANGERS
-    equal, overlapping = np.sum([_agreement(*pair) for pair in pairs], axis=0)
-    if equal < overlapping / 2 and overlapping > PROVING_VALUES:
+    counts = [_agreement(*pair) for pair in pairs]
+    if any(equal < overlapping / 2 and overlapping > PROVING_VALUES for equal, overlapping in counts):
         return Kinship.RIVALS
+    equal, overlapping = np.sum(counts, axis=0)
     has_serial = all(_SERIAL.search(own.header) or re.search(r"\d{4}", own.device) for own, _ in pairs)
     is_proved = equal >= max(PROVING_VALUES, 0.95 * overlapping)
     return Kinship.SAME if is_proved or has_serial else Kinship.POSSIBLE

@@ -20,7 +20,7 @@ from slabwatch.ingest.times import stamps as st
 from slabwatch.ingest.times.clock import to_utc
 from slabwatch.ingest.times.counts import as_numbers, find_scale
 from slabwatch.ingest.times.timing import TimeColumns
-from slabwatch.text.encoding import decode, folded, tidy
+from slabwatch.text.encoding import decode, folded, tidy, tidy_words
 from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import parse_number
 
@@ -74,6 +74,8 @@ class SpotReading:
         times = [t and f"{t.replace(tzinfo=UTC).astimezone(clock):%F %T}" for t in (self.time, self.drilled)]
         cells = [self.typed_zone or self.zone]
         cells += [getattr(self, name) for name in COLUMNS[2:] if name not in ("drilled", "note", "layer")]
+        # Older releases tidied these so, and their ids must hold.
+        cells = [tidy(cell) if at and isinstance(cell, str) else cell for at, cell in enumerate(cells)]
         cells += [self.layer] * bool(self.layer)
         return hashlib.sha256(repr([*times, *cells]).encode()).hexdigest()[:10]
 
@@ -105,7 +107,13 @@ def parse_spots(
     if not text.strip():
         return [], []
     names, rows = _table(text)
-    cells = [dict(zip(names, map(tidy, row), strict=False)) for row in rows.values()]
+    cells = [
+        {
+            name: (tidy_words if name in TEXT_COLUMNS else tidy)(cell)
+            for name, cell in zip(names, row, strict=False)
+        }
+        for row in rows.values()
+    ]
     order = _date_order([row.get("date", "") for row in cells])
     readings, faults = [], []
     for (line, row), named in zip(rows.items(), cells, strict=True):

@@ -10,6 +10,7 @@ from slabwatch.languages import TEXTS, shown
 
 def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = "") -> str:
     """Return what was changed, from what, to what and why. The keys are named as the forms name them."""
+    key = key[:1] if key and key[0] in ("events", "exclusions", "calibrations") else key  # without its number
     parts = [str(int(part) + 1) if part.isdecimal() and at != 1 else part for at, part in enumerate(key)]
     what = ", ".join(_label(part, language) if at != 1 else part for at, part in enumerate(parts))
     if isinstance(old, dict) and isinstance(new, dict):

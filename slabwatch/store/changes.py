@@ -55,7 +55,7 @@ def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
             is_here = any(
                 one.get("zone", zone) in names and one.get("point", "") in {*points, ""} for one in entries
             )
-            return change.old is not None and is_here
+            return change.old is not None and is_here and not any("row" in one for one in entries)
         return kind in ("timezone", "materials") and change.old is not None
 
     return [one for one in changes if one.key and one.file not in ("tokens", SIGNATURES) and is_own(one)]

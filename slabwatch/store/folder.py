@@ -62,6 +62,11 @@ class SiteFolder:
         return self.store / "described.json"
 
     @property
+    def typed(self) -> Path:
+        """Return where a copy of each file that the pages write waits, until a run has kept it."""
+        return self.store / "typed"
+
+    @property
     def failure(self) -> Path:
         return self.store / "failed-over"
 

@@ -53,13 +53,18 @@ def decode(content: bytes) -> str:
 
 
 def tidy(cell: str) -> str:
-    """Return a header or name with single spaces, composed letters and a proper degree sign."""
+    """Return a header or name as `tidy_words` does, with a proper degree sign."""
+    return _DEGREE.sub(lambda match: "°" + match[1].upper(), tidy_words(cell))
+
+
+def tidy_words(cell: str) -> str:
+    """Return a person's own words with single spaces and composed letters. An "of" in them is no °F."""
     try:
         cell = cell.encode("cp1252").decode("utf-8")  # UTF-8 that was once opened as Windows text
     except UnicodeError:
         cell = unicodedata.normalize("NFC", cell)
     cell = re.sub("[\ufeff\u200b-\u200f\x00-\x08\x1a\x1b]", "", cell).replace("℃", "°C").replace("℉", "°F")
-    return _DEGREE.sub(lambda match: "°" + match[1].upper(), " ".join(cell.split()))
+    return " ".join(cell.split())
 
 
 @lru_cache(maxsize=10_000)

@@ -112,7 +112,6 @@ class Memory:
     reasons: dict[str, datetime] = field(default_factory=dict)  # when a run first saw each exclusion
     kept_count: int = 0  # of the kept files, with the digest of their names and hashes
     kept_sha256: str = ""
-    change_count: int = 0  # the lines of the log of changes that have been looked through
 
     def has_files(self, kept: KeptFiles) -> bool:
         """Tell whether the store's index still has every file that it had at the last run."""

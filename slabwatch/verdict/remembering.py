@@ -5,16 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
-from slabwatch.config.events import Event
 from slabwatch.config.site import Site
 from slabwatch.errors import SlabwatchError
 from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.ingest.storing import DESCRIPTION
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
-from slabwatch.store.changes import Change, read_changes
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.kept import KeptFiles
+from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.records import digest_of
 from slabwatch.verdict.assessment import assess
 from slabwatch.verdict.gathering import gather, unplaced_channels
@@ -61,30 +59,52 @@ def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: Memory, now: dat
     except SlabwatchError:
         return memory
     reasons: dict[str, datetime] = {}
-    for version in (one for one in kept.entries if one.name == DESCRIPTION and site.exclusions):
-        with suppress(SlabwatchError):
-            for entry in described_as(folder, version.sha256).exclusions:
-                reasons.setdefault(reason_id(entry), datetime.fromisoformat(version.arrived))
+    versions = [one for one in kept.entries if one.name == DESCRIPTION and site.exclusions]
+    for version, described in _descriptions(folder, versions).items():
+        for entry in described.exclusions:
+            reasons.setdefault(reason_id(entry), datetime.fromisoformat(version.arrived))
     is_whole = set(intake.files.sha256) <= {one.sha256 for one in kept.entries}
     losses = (*memory.losses, *[Loss(LOST_INDEX, now)] * (not is_whole))
     ran = max(intake.files.arrived.tolist(), default=now)
-    memory = replace(memory, reasons=reasons, losses=losses, change_count=len(read_changes(folder)))
-    return with_run(memory, site, readings, [], min(datetime.fromisoformat(str(ran)), now))
+    memory = replace(
+        memory,
+        reasons=reasons,
+        losses=losses,
+        kept_count=len(kept.entries),
+        kept_sha256=digest_of(kept.entries),
+    )
+    return with_run(memory, site, readings, min(datetime.fromisoformat(str(ran)), now))
+
+
+def _descriptions(folder: SiteFolder, versions: list[KeptFile]) -> dict[KeptFile, Site]:
+    found = {}
+    for version in versions:
+        with suppress(SlabwatchError):  # its copy is lost, or it had a fault
+            found[version] = described_as(folder, version.sha256)
+    return found
 
 
 def keep_evidence(
     folder: SiteFolder, memory: Memory, site: Site, readings: Readings, now: datetime
 ) -> Memory:
     """Store the evidence with what this run has seen, and return it. A replay of the past adds no place."""
-    changes, kept = read_changes(folder), KeptFiles(folder).entries
-    found = with_run(memory, site, readings, changes[memory.change_count :], now)
-    found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept), change_count=len(changes))
+    kept = KeptFiles(folder).entries
+    # The pages may have entered a wetting that an editor has taken away again.
+    versions = [one for one in kept[memory.kept_count :] if one.name == DESCRIPTION]
+    entered = [
+        replace(one, is_planned=one.date > min(readings.as_of, now))
+        for version in _descriptions(folder, versions[:-1]).values()
+        for zone in version.slabs
+        for one in described_wettings(version, zone)
+    ]
+    found = with_run(replace(memory, wettings=(*memory.wettings, *entered)), site, readings, now)
+    found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept))
     is_past = readings.is_replay and readings.as_of < (memory.as_of or datetime.min)
     save_memory(folder, replace(memory, reasons=found.reasons) if is_past else found)
     return found
 
 
-def with_run(memory: Memory, site: Site, readings: Readings, changes: list[Change], now: datetime) -> Memory:
+def with_run(memory: Memory, site: Site, readings: Readings, now: datetime) -> Memory:
     as_of, memory = min(readings.as_of, now), _inherited(memory.renamed(site), site)
     channels: dict[str, tuple[str, ...]] = {}
     for one in readings.rh_channels:
@@ -92,7 +112,7 @@ def with_run(memory: Memory, site: Site, readings: Readings, changes: list[Chang
     unplaced = [one for one in unplaced_channels(readings, memory) if (one.steady_rh or 0) > LOWEST_LIMIT_RH]
     memory = replace(
         memory,
-        wettings=_wettings(site, [*memory.wettings, *_logged(site, changes, as_of)], as_of),
+        wettings=_wettings(site, memory.wettings, as_of),
         unplaced=tuple(one for one in unplaced if not one.is_stray),
         channels=memory.channels | {point: own for point, own in channels.items() if point},
         reasons={reason_id(one): now for one in site.exclusions if not one.given} | memory.reasons,
@@ -119,24 +139,7 @@ def _inherited(memory: Memory, site: Site) -> Memory:
     return replace(memory, places=tuple(places), wettings=(*memory.wettings, *wettings))
 
 
-def _logged(site: Site, changes: Iterable[Change], as_of: datetime) -> list[Wetting]:
-    """Return the wettings that have been entered since the last run. They may be gone again already."""
-    found = []
-    for change in (one for one in changes if one.key == ["events"] and one.new):
-        with suppress(ValueError):
-            event = Event.model_validate(change.new, context={"zone": site.zone_info})
-            named = event.zone and site.zone_names.get(event.zone, event.zone)
-            found += [
-                Wetting(zone, event.kind, event.date, event.screed_mm, not named, event.date > as_of)
-                for zone in site.slabs
-                if event.wets
-                and named in (None, zone)
-                and event.date >= (site.zones[zone].cast or event.date)
-            ]
-    return found
-
-
-def _wettings(site: Site, earlier: list[Wetting], as_of: datetime) -> tuple[Wetting, ...]:
+def _wettings(site: Site, earlier: Iterable[Wetting], as_of: datetime) -> tuple[Wetting, ...]:
     """Return the described wettings, and the others unless they left the plan before their day."""
     described = [one for zone in site.slabs for one in described_wettings(site, zone)]
     others = [

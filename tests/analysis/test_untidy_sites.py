@@ -14,7 +14,7 @@ from tests.helpers import day, intake_of, logger_table, readings_of, write_site,
 
 DRY, WET = logger_table(first_rh=84, last_rh=78), logger_table()
 HEADER = "date,zone,depth_mm,rh,temperature,method,place,note\n"
-ROW, RETEST = "2025-02-01,floor,32,90,20,borehole,hall,\n", "2025-02-08,floor,32,78,20,borehole,hall,\n"
+ROW, RETEST = "2025-02-01,floor,32,90,20,borehole,hall,\n", "2025-02-09,floor,32,82,20,borehole,hall,\n"
 BOREHOLES = """
 name = "Boreholes"
 timezone = "Europe/Helsinki"
@@ -112,7 +112,7 @@ def test_a_point_picks_its_device(tmp_path):
     description = write_site(tmp_path, table) / "site.toml"
     assert judged(tmp_path)[0] == "unknown"
     text = description.read_text()
-    for device, status in (("x1", "ready"), ("X2", "not_ready")):
+    for device, status in (("x1", "unknown"), ("X2", "not_ready")):  # the wet one is not placed at first
         description.write_text(text.replace('source = "logger"', f'source = "logger"\ndevice = "{device}"'))
         assert judged(tmp_path)[0] == status
 

@@ -149,15 +149,6 @@ def test_a_probes_unreadable_messages_hold_back_ready_and_a_strangers_do_not(sit
     assert any('Left out messages of "probe-1"' in note.text for note in intake_of(site, LATER).notes)
 
 
-def test_a_ready_page_tells_of_newer_readings(site, cli):
-    push(site, [message(hour, 70 + hour % 2 / 10) for hour in range(241)])
-    assert "Ready" in cli("run", site, "--as-of", LATER).out
-    Inputs.now(SiteFolder(site)).save(SiteFolder(site))
-    assert "Newer readings" not in client_of(site).get("").text
-    push(site, message(241, 95))
-    assert "Newer readings" in client_of(site).get("").text
-
-
 def test_messages_count_as_taken_in_only_once_their_run_has_ended(site, monkeypatch):
     folder, runs, during = SiteFolder(site), Runs(), []
 

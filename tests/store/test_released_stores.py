@@ -76,7 +76,7 @@ def test_the_migration_carries_every_row_and_keeps_the_old_results(site):
         ["not_ready", "2025-04-15"]
     ]
     assert {path.name for path in site.glob("store/results-before-format-2.backup/*")} == names
-    assert (site / "store" / "format").read_text() == "2\n"
+    assert (site / "store" / "format").read_text() == "3\n"
 
 
 @pytest.mark.parametrize("step", ["write_results", "shutil.rmtree", "write_text"])
@@ -91,7 +91,7 @@ def test_a_migration_that_is_cut_short_is_done_again(site, monkeypatch, step):
     assert len(slabwatch.open_site(site).table("forecasts")) == 2
     migrate(site)
     assert len(slabwatch.open_site(site).table("forecasts")) == 2
-    assert (site / "store" / "format").read_text() == "2\n"
+    assert (site / "store" / "format").read_text() == "3\n"
 
 
 def test_damaged_results_of_the_first_release_do_not_stop_a_run(site, cli):

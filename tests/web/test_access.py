@@ -34,7 +34,7 @@ def allowed(path):
         return {"owner", "write", "read", "feed", "other", "revoked", "none", "wrong"}
     if page == "readings/{source}":
         return {"owner", "feed"}
-    if page in ("/new", "share"):
+    if page in ("/new", "share", "remove"):
         return {"owner"}
     return {"owner", "write", "read"} if page in READ else {"owner", "write"}
 

@@ -1,0 +1,215 @@
+"""A building job as people work it: the real routes, the site's folder and a clock that can be moved.
+
+The runs are made when a test asks for them. They call the real assets, without Dagster and the forecast.
+"""
+
+import html
+import json
+import re
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+from inspect import signature, unwrap
+from io import BytesIO
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import time_machine
+from pypdf import PdfReader
+from starlette.testclient import TestClient
+
+import slabwatch
+from slabwatch.dashboards.report import write_report
+from slabwatch.engine.fleet import run_job
+from slabwatch.engine.job import PIPELINE
+from slabwatch.hosting.keeper import Keeper
+from slabwatch.pipelines.site_run import running
+from slabwatch.store.folder import SiteFolder
+from slabwatch.web.app import create_app
+from slabwatch.web.calls import Server
+
+START, URL = datetime(2025, 6, 1, 12), "http://127.0.0.1"
+HEAD = """name = "Test house"
+timezone = "UTC"
+sources.logger = { files = "exports/logger*.csv" }
+sources.gateway = { live = true }
+
+[zones.floor]
+cast = 2025-01-01
+covering = "vinyl"
+layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thickness_mm = 150 }]
+"""
+PROBE = """
+[points.a]
+source = "logger"
+temperature = "a_T"
+rh = "a_RH"
+zone = "floor"
+depth_mm = 32
+uncertainty_rh = 2
+"""
+ASSETS = {one.key.path[-1]: unwrap(one.op.compute_fn.decorated_fn) for one in PIPELINE.assets}
+
+
+def run_assets(folder, as_of, notify, *_):
+    with running(folder, as_of, notify) as run:
+        made = {"run": run, "write_pages": write_report}
+
+        def result(name):
+            if name not in made:
+                made[name] = ASSETS[name](
+                    **{own: result(own) for own in signature(ASSETS[name]).parameters}
+                ).value
+            return made[name]
+
+        result("notices")
+    return made["results"].all_notes
+
+
+def fields_of(page):
+    return {
+        html.unescape(name): html.unescape(value)
+        for name, value in re.findall(r'name="(.*?)" value="(.*?)"', page)
+    }
+
+
+def text_of(page):
+    return " ".join(
+        html.unescape(re.sub(r"(?s)<style.*?</style>|<.*?>", " ", page.partition("<footer>")[0])).split()
+    )
+
+
+def pdf_text(content):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages).split())
+
+
+class Job(ExitStack):
+    def __init__(self, root, description=HEAD + PROBE):
+        super().__init__()
+        self.clock = self.enter_context(time_machine.travel(START.replace(tzinfo=UTC)))
+        self.enter_context(patch("slabwatch.engine.fleet._runner", lambda: run_assets))
+        self.enter_context(patch("slabwatch.engine.fleet.gc"))
+        self.enter_context(patch("slabwatch.forecast.forecasts.drying_slab", lambda *_: None))
+        self.path, self.keeper = root / "house", Keeper(root)
+        self.folder, self.exported = SiteFolder(self.path), 0
+        (self.path / "exports").mkdir(parents=True)
+        self.describe(description)
+        app = create_app(Server(self.keeper, ""))
+        headers = {"Origin": URL, "Accept": "text/html"}
+        self.client = TestClient(app, f"{URL}/sites/house/", headers=headers, follow_redirects=False)
+
+    @property
+    def now(self):
+        return datetime.now(UTC).replace(tzinfo=None)
+
+    @property
+    def description(self):
+        return self.folder.description.read_text()
+
+    def describe(self, text):
+        self.folder.description.write_text(text)
+
+    def wait(self, **span):
+        self.clock.shift(timedelta(**span))
+
+    def work(self):
+        """Make the runs that are queued."""
+        while self.keeper.runs.is_busy(self.folder):
+            self.keeper.runs.run_next(SimpleNamespace(run=lambda job, _: run_job(job)))
+            assert "unexpected failure" not in (log := self.keeper.runs.latest[self.path].log), log
+
+    def run(self):
+        """Open the site's page, and return its verdicts once the server has brought them up to date."""
+        self.client.get("")
+        self.work()
+        return self.verdicts
+
+    @property
+    def verdicts(self):
+        return slabwatch.open_site(self.path).verdicts()
+
+    @property
+    def status(self):
+        return self.run()[0]["status"]
+
+    def table(self, days=10, **levels):
+        """A logger's last days, with a probe at each level. Its values are the same in every export."""
+        times = pd.date_range(end=pd.Timestamp(self.now).floor("3h"), periods=8 * days + 1, freq="3h")
+        ripple = 0.05 * np.array([0, 1, 0, -1])[times.hour // 3 % 4]
+        columns = {
+            f"{name}_{kind}": level + ripple
+            for name, rh in levels.items()
+            for kind, level in (("T", 20), ("RH", rh))
+        }
+        return pd.DataFrame(columns, times).round(2).to_csv(index_label="time")
+
+    def export(self, days=10, **levels):
+        self.exported += 1
+        (path := self.path / "exports" / f"logger-{self.exported}.csv").write_text(self.table(days, **levels))
+        return path
+
+    def post(self, page, reason=None, **form):
+        """Send a form. With a reason, also answer any question that it raises."""
+        reply = self.client.post(page, data=form)
+        if reason is not None and 'id="question"' in reply.text:
+            reply = self.client.post(page, data=form | {"sure": fields_of(reply.text)["sure"], "why": reason})
+        return reply
+
+    def change(self, page, reason=None, **fields):
+        """Open a form that corrects something, and send it with some fields changed."""
+        before = fields_of(self.client.get(page).text)["before"]
+        return self.post(page, reason, before=before, **json.loads(before) | fields)
+
+    def preview(self, **files):
+        sent = [("file", (f"{name}.csv", content)) for name, content in files.items()]
+        return self.client.post("upload", files=sent).text
+
+    def take_in(self, page, reason=None, **answers):
+        """Send a preview back with its presets, apart from the answers given."""
+        form = {}
+        for name, value in re.findall(r'<input (?:type="hidden" )?name="(.*?)" value="(.*?)"', page):
+            form.setdefault(name, []).append(html.unescape(value))
+        for name, options in re.findall(r'(?s)<select name="(.*?)"(.*?)</select>', page):
+            form.setdefault(name, []).append("".join(re.findall(r'value="([^"]*)" selected', options)))
+        return self.post("take-in", reason, **form | answers)
+
+    def hole(self, rh, place, hours_ago=0.0, reason=None, **more):
+        visit = {"zone": "floor", "method": "borehole", "uncertainty_rh": 2}
+        visit["date"] = f"{self.now - timedelta(hours=hours_ago):%Y-%m-%dT%H:%M}"
+        return self.post(
+            "spot", reason, **visit | {"place": place, "depth_mm": 32, "rh": rh, "temperature": 20} | more
+        )
+
+    def close_place(self, name, reason="It was the wrong flat"):
+        options = re.findall(r'<option value="(\w+)">(.*?)</option>', self.client.get("close").text)
+        key = next(
+            (key for key, label in options if re.search(rf'["(]{name}[")]', html.unescape(label))), None
+        )
+        return key and self.client.post("close", data={"place": key, "reason": reason})
+
+    def set_aside(self, words, reason="It is in the garage"):
+        """Give a reason for the kept evidence that the page tells of in these words."""
+        forms = re.findall(r'(?s)name="evidence" value="(\w+)"><p>(.*?)</p>', self.client.get("close").text)
+        keys = [key for key, told in forms if words in html.unescape(told)]
+        return [self.client.post("close", data={"evidence": key, "reason": reason}) for key in keys]
+
+    def push(self, rh, device="p", hours_ago=0):
+        time = f"{self.now - timedelta(hours=hours_ago):%Y-%m-%dT%H:%M:%SZ}"
+        body = {"device": device, "time": time, "temperature": 20 + hours_ago % 2 / 10, "humidity": rh}
+        assert self.client.post("readings/gateway", json=body).status_code == 200
+
+    def sign(self, number, name="Test signer"):
+        return self.post("sign", record=number, signer_name=name, signer="manager")
+
+    def record(self, zone="floor"):
+        self.run()
+        return pdf_text(next(self.path.glob(f"reports/record-*-{zone}.en.pdf")).read_bytes())
+
+    def shows_ready(self):
+        """Return the places where a user would read that the floor is ready."""
+        pages = {name: self.client.get(name) for name in (f"{URL}/", "", "index.html", "sign")}
+        shown = [name for name, reply in pages.items() if re.search("Ready(,| to)", text_of(reply.text))]
+        if (record := self.client.get("record-1-floor.en.pdf")).headers["content-type"] == "application/pdf":
+            shown += ["the record"] * bool(re.search("Ready(,| to)", pdf_text(record.content)))
+        return shown + ["verdict"] * any(one["status"] == "ready" for one in self.verdicts)

@@ -1,0 +1,317 @@
+"""What was seen wet outlives the description, and a verdict belongs to its inputs and its day."""
+
+import json
+import shutil
+
+import pytest
+
+from slabwatch.editing.sensors import row_of
+from slabwatch.notices.outbox import read_ledger
+from tests.web.job import HEAD, PROBE, Job, fields_of, pdf_text, text_of
+
+CALIBRATION = '[[calibrations]]\npoint = "a"\nquantity = "rh"\noffset = {}\n'
+SPILL = '[[events]]\nkind = "water"\ndate = {}\n'
+
+
+@pytest.fixture
+def job(tmp_path):
+    with Job(tmp_path) as job:
+        yield job
+
+
+def seen(job, rh):
+    """A dry borehole, and a probe at some level that a run has seen."""
+    job.export(a=rh)
+    job.hole(79, "bedroom")
+    return job.run()[0]
+
+
+def codes(job):
+    return [reason["code"] for reason in job.run()[0]["reasons"]]
+
+
+@pytest.mark.parametrize(
+    ("rh", "text", "status"),
+    [
+        (84, HEAD, "unknown"),
+        (79, HEAD, "ready"),
+        (84, HEAD + PROBE.replace("= 32", "= 60"), "unknown"),
+        (
+            83.5,
+            HEAD + PROBE.replace("uncertainty_rh = 2", "uncertainty_rh = 1").replace("a]", "b]"),
+            "unknown",
+        ),
+        (84, HEAD.replace('*.csv"', '*.csv", ignore = "*"') + PROBE, "unknown"),
+        (85.5, HEAD + PROBE + CALIBRATION.format(-3), "ready"),
+        (85.5, HEAD + PROBE + CALIBRATION.format(-3.1), "unknown"),
+        (87, HEAD.replace('"vinyl"', "{ limit_rh = 90 }") + PROBE, "ready"),
+        (94, HEAD + '[[exclusions]]\npoint = "a"\nreason = "In the garage"', "ready"),
+    ],
+    ids=["deleted", "dry", "deeper", "surer", "ignored", "small", "large", "covering", "excused"],
+)
+def test_only_a_small_calibration_a_covering_or_a_reason_closes_a_place(job, rh, text, status):
+    seen(job, rh)
+    job.describe(text)
+    assert job.status == status
+    if status == "ready" and rh > 83:
+        assert any(
+            part in job.record()
+            for part in ("offset: -3", "vinyl -> Maker's limit, % RH: 90", "In the garage")
+        )
+
+
+def test_small_calibrations_add_up_and_an_eased_probe_must_pass_on_its_old_terms(job):
+    seen(job, 87)
+    for offset, status in ((-2.5, "not_ready"), (-5, "unknown")):
+        job.describe(HEAD + PROBE + CALIBRATION.format(offset))
+        assert job.status == status
+    for rh, status in ((85, "unknown"), (82.5, "ready")):
+        job.wait(days=6)
+        job.export(days=5, a=rh)
+        assert job.status == status
+
+
+def test_a_probe_that_is_renamed_and_has_its_clock_corrected_still_closes_its_own_place(job):
+    seen(job, 85)
+    job.describe(HEAD.replace('*.csv"', '*.csv", clock = "UTC+2"') + PROBE.replace("a]", "hall]"))
+    assert job.status == "not_ready"
+    job.wait(days=6)
+    job.export(days=5, a=82)
+    assert job.status == "ready"
+    job.describe(HEAD)
+    assert job.status == "ready"
+
+
+def test_a_retest_closes_a_deleted_probes_place_until_it_is_withdrawn(job):
+    seen(job, 84)
+    job.describe(HEAD)
+    job.wait(days=1)
+    job.hole(80, "a")
+    assert job.status == "ready"
+    row = next(one["row"] for one in job.verdicts[0]["readings"] if one["place"] == "a")
+    job.client.post(f"correct?row={row}", data={"withdraw": "yes", "reason": "Another flat"})
+    assert "last_seen_wet" in codes(job)
+
+
+def test_a_wet_row_outlives_an_older_file_that_is_saved_before_any_run(job):
+    seen(job, 79)
+    older = (job.path / "spot-readings.csv").read_bytes()
+    job.hole(95, "hall")
+    (job.path / "spot-readings.csv").write_bytes(older)
+    assert (job.shows_ready(), codes(job)[0]) == ([], "last_seen_wet")
+
+
+def test_a_marginal_borehole_stays_wet_in_a_thinner_slab(job):
+    job.describe(HEAD)
+    job.hole(84, "hall")
+    job.hole(70, "bedroom", depth_mm=16)
+    job.run()
+    job.describe(HEAD.replace("= 80", "= 40"))
+    assert codes(job)[0] == "last_seen_wet"
+
+
+def test_a_vanished_zone_stays_listed_and_its_successor_inherits(job):
+    job.export(a=84)
+    job.run()
+    job.describe(HEAD.replace("zones.floor", "zones.hall").replace("logger*", "other*"))
+    (job.path / "exports" / "logger-1.csv").unlink()
+    job.hole(79, "bedroom", zone="hall")
+    assert [(one["zone"], one["reasons"][0]["code"]) for one in job.run()] == [
+        ("hall", "last_seen_wet"),
+        ("floor", "last_seen_wet"),
+    ]
+    assert "This area is no longer described" in job.client.get("").text
+    job.wait(days=1)
+    job.hole(80, "a", zone="hall")
+    assert [(one["zone"], one["status"]) for one in job.run()] == [("hall", "ready")]
+
+
+@pytest.mark.parametrize(("day", "status"), [("2025-05-31", "unknown"), ("2025-06-09", "ready")])
+def test_a_wetting_that_has_happened_outlives_its_entry_and_a_planned_one_does_not(job, day, status):
+    job.describe(HEAD + PROBE + SPILL.format(day))
+    seen(job, 79)
+    job.describe(HEAD + PROBE)
+    assert job.status == status
+    if status == "unknown":
+        job.set_aside("water on the slab", "That was the flat below")
+        assert (job.status, "That was the flat below" in job.record()) == ("ready", True)
+
+
+def test_a_screed_that_is_made_thinner_must_still_be_measured(job):
+    job.post("events", kind="screed", day="2025-05-01", screed_mm=60)
+    assert seen(job, 79)["status"] == "unknown"
+    job.describe(job.description.replace("thickness_mm = 60", "thickness_mm = 6"))
+    assert "sample through the screed" in job.run()[0]["next_steps"][0]["text"]
+    job.hole(75, "hall", depth_mm="", layer="screed")
+    assert job.status == "ready"
+
+
+def test_a_reason_does_not_cover_what_comes_after_it(job):
+    seen(job, 94)
+    job.close_place("a")
+    assert job.status == "ready"
+    job.wait(days=1)
+    job.export(days=1, a=94)
+    assert "earlier reason does not cover" in job.run()[0]["next_steps"][0]["text"]
+
+
+def test_a_reason_typed_into_the_file_does_not_cover_a_later_row(job):
+    job.describe(HEAD + '[[exclusions]]\nzone = "floor"\nplace = "hall"\nuntil = 2025-06-02\nreason = "Rain"')
+    job.hole(95, "hall", 3)
+    job.hole(79, "bedroom")
+    assert job.status == "ready"
+    job.hole(93, "hall", 2)
+    assert job.status == "not_ready"
+
+
+def test_a_wet_file_that_no_source_reads_holds_the_floor(job):
+    seen(job, 79)
+    (job.path / "exports" / "photo.jpg").write_bytes(bytes(range(256)))
+    assert job.status == "ready"
+    (job.path / "exports" / "bathroom.csv").write_text(job.table(b=94))
+    assert "bathroom.csv" in job.run()[0]["next_steps"][0]["text"]
+
+
+def test_a_lost_index_is_told_and_restored_and_loses_no_reading(job, cli):
+    seen(job, 79)
+    (job.path / "exports" / "logger-1.csv").unlink()
+    job.run()
+    job.folder.indexes[0].unlink()
+    assert (job.shows_ready(), "index.json is lost" in cli("doctor", job.path, "--no-notices").out) == (
+        [],
+        True,
+    )
+    assert [one["is_spot"] for one in job.run()[0]["readings"]] == [False, True]
+
+
+@pytest.mark.parametrize("lost", ["store/evidence.json", "store/files/*.zst", "store/**/*index.json"])
+def test_a_store_that_has_lost_part_of_itself_gives_no_ready_until_a_person_answers(job, cli, lost):
+    seen(job, 79)
+    first = next(
+        one for one in json.loads(job.folder.indexes[0].read_bytes())["files"] if "logger" in one["name"]
+    )
+    job.wait(days=1)
+    job.hole(79, "hall")
+    job.run()
+    for path in job.path.glob(lost.replace("*.zst", f"{first['sha256']}.zst")):
+        path.unlink()
+    assert cli("doctor", job.path, "--no-notices").status == 1
+    job.post("run")
+    assert codes(job)[0] == "unread_input"
+    job.set_aside("lost part")
+    assert job.status == "ready"
+
+
+def test_a_verdict_lapses_with_its_readings_or_a_planned_wetting_and_the_server_renews_it(job):
+    assert seen(job, 79)["lapses"] == "2025-06-15T12:00:00Z"
+    job.post("events", kind="water", day="2025-06-20")
+    job.hole(79, "bedroom", -0.1)
+    job.wait(days=13.9)
+    assert job.status == "ready"
+    job.wait(days=0.2)
+    assert (job.verdicts[0]["status"], job.verdicts[0]["reasons"][0]["code"]) == ("unknown", "outdated")
+    job.keeper.look_after(True, [])
+    job.work()
+    assert job.verdicts[0]["reasons"][0]["code"] == "stale"
+    job.hole(79, "bedroom")
+    assert job.run()[0]["lapses"] == "2025-06-20T00:00:00Z"
+
+
+def test_a_copy_of_the_folder_and_a_file_that_is_only_touched_stay_current(job, tmp_path, cli):
+    seen(job, 79)
+    job.describe(job.description)
+    (job.path / "notes.txt").write_text("Call the layer")
+    copy = shutil.copytree(job.path, tmp_path / "elsewhere" / "copy", copy_function=shutil.copyfile)
+    assert json.loads(cli("verdict", copy, "--json").out)[0]["status"] == "ready"
+    job.export(a=79)
+    assert "its verdicts are the last run's" in cli("export", job.path, "verdicts").err
+
+
+def test_a_failed_run_withdraws_the_verdict_on_disk_too(job):
+    seen(job, 79)
+    (job.folder.store / ".results.duckdb.partial").mkdir()
+    job.post("run")
+    job.work()
+    assert (job.shows_ready(), job.keeper.runs.is_busy(job.folder)) == ([], False)
+    assert "<body data-outdated" in (job.path / "reports" / "floor.en.html").read_text()
+
+
+def test_pages_that_cannot_be_written_give_way_to_the_stored_verdict(job):
+    seen(job, 79)
+    (job.path / "reports" / ".floor.en.html.partial").mkdir()
+    job.hole(95, "hall")
+    assert (job.status, job.shows_ready()) == ("not_ready", [])
+    assert "Not ready" in text_of(job.client.get("").text)
+
+
+@pytest.mark.parametrize("device", ["p", "stranger"])
+def test_dry_pushed_readings_leave_a_verdict_current_and_a_wet_one_does_not(job, device):
+    job.describe(HEAD + '[points.p]\nsource = "gateway"\ndevice = "p"\nzone = "floor"\ndepth_mm = 32')
+    for hours in range(1, 100, 3):
+        job.push(79 + hours % 2 / 10, hours_ago=hours)
+    assert job.status == "ready"
+    job.push(79.2)
+    job.push(45, "room")
+    assert "/" in "".join(job.shows_ready())
+    job.wait(minutes=10)
+    job.push(97, device)
+    assert (job.shows_ready(), job.status) == ([], "unknown")
+
+
+def test_a_ready_notice_that_waits_is_dropped_once_the_floor_is_wet(job, monkeypatch, free_port):
+    monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", f"http://127.0.0.1:{free_port}/")
+    seen(job, 79)
+    assert [one["kind"] for one in read_ledger(job.folder).unsent] == ["ready"]
+    job.post("events", kind="water", day="2025-06-01")
+    job.run()
+    assert [one["kind"] for one in read_ledger(job.folder).unsent] == ["wet_again"]
+
+
+def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
+    job.describe(job.description + '[zones.hall]\nlayers = [{ material = "concrete", thickness_mm = 80 }]')
+    number = seen(job, 79)["record"]
+    job.hole(91, "door", zone="hall")
+    job.run()
+    assert job.sign(number).status_code == 303
+    first = job.client.get(f"signed/{number}.pdf").content
+    job.sign(number, "Second signer")
+    job.change("site", timezone="Asia/Tokyo")
+    assert job.client.get(f"signed/{number}.pdf?signatures=1").content == first
+    both = pdf_text(job.client.get(f"signed/{number}.pdf").content)
+    assert (both.count("1 Jun 2025 12:00 (UTC), with the access"), "Second signer" in both) == (2, True)
+
+
+def test_the_record_prints_every_correction_each_note_and_whole_names(job):
+    name = "The north-east corner of the big bedroom, hole "
+    job.hole(79, name + "1", note="Rain came in")
+    job.hole(79, name + "2 中")
+    job.hole(97, "hall")
+    for old, new, reason in ((97, 87, "First slip"), (87, 97, "Second slip"), (97, 78, "Third slip")):
+        row = next(one["row"] for one in job.run()[0]["readings"] if one["rh"] == old)
+        form = {"zone": "floor", "method": "borehole", "date": "2025-06-01T12:00", "uncertainty_rh": 2}
+        form |= {"place": "hall", "depth_mm": 32, "temperature": 20, "rh": new, "reason": reason}
+        assert job.client.post(f"correct?row={row}", data=form).status_code == 303
+    record = job.record()
+    for part in (
+        "97; Place: hall -> RH, %: 87; Place: hall. Reason: First slip",
+        "97; Place: hall. Reason: Second slip",
+        "78; Place: hall. Reason: Third slip",
+        "Rain came in",
+    ):
+        assert part in record
+    assert all(part in record for part in (name + "1", name + "2 [U+4E2D]", "font lacks some letters"))
+
+
+def test_the_pages_ask_for_a_reason_at_the_change_and_print_it(job):
+    seen(job, 94)
+    form, before = {f"{row_of('a')}.position": "outdoor"}, job.description
+    asked = job.change("sensors", "", **form)
+    assert (asked.status_code, job.description, 'Probe "a" at 94' in text_of(asked.text)) == (
+        422,
+        before,
+        True,
+    )
+    back = job.client.post("sensors", data=fields_of(asked.text) | {"back": "yes"})
+    assert ('value="outdoor" selected' in back.text, job.description) == (True, before)
+    job.change("sensors", "It hangs on the balcony", **form)
+    assert (job.status, "It hangs on the balcony" in job.record()) == ("ready", True)
