@@ -96,6 +96,8 @@ class Runs:
         with suppress(SlabwatchError):
             judged = current_verdicts(folder)
         is_current = judged and not judged.cause and judged.run == run_of_pages(folder)
+        if judged and judged.is_past and judged.ready:  # a phone on the site must not get the past's "ready"
+            is_current = False
         if run and not is_over:
             return judged, None if is_current and not run.is_awaited else run
         if is_current:

@@ -39,7 +39,9 @@ class RhChannel:
 
     @property
     def title(self) -> str:
-        return self.point or f"{self.device} {self.name}".strip()
+        if self.point or self.device or self.is_stray:
+            return self.point or f"{self.device} {self.name}".strip()
+        return f"{self.name} ({self.source})"
 
 
 def channel_id(source: str, device: str, name: str) -> str:

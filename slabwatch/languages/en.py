@@ -281,6 +281,7 @@ TEXTS = {
     "where/through": "with a sample through the screed",
     "where/at": "{edge} m from the outer wall",
     "where/namesake": 'and enter it as "{name}" with the same distances',
+    "where/also_through": "and also with a sample through the screed",
     "curve/shallow_spot": "Shallow spot reading",
     "error": "Error",
     # What-ifs.

@@ -285,6 +285,7 @@ TEXTS = {
     "where/through": "näytepalalla koko tasoitteen läpi",
     "where/at": "{edge} m:n päästä ulkoseinästä",
     "where/namesake": 'ja kirjaa se nimellä "{name}" samoilla etäisyyksillä',
+    "where/also_through": "ja lisäksi näytepalalla koko tasoitteen läpi",
     "curve/shallow_spot": "Pintaosan tarkistusmittaus",
     "error": "Virhe",
     # What-ifs.

@@ -278,6 +278,7 @@ TEXTS = {
     "where/through": "med ett prov genom hela avjämningen",
     "where/at": "{edge} m från ytterväggen",
     "where/namesake": 'och ange den som "{name}" med samma avstånd',
+    "where/also_through": "och dessutom med ett prov genom hela avjämningen",
     "curve/shallow_spot": "Ytnära kontrollmätning",
     "error": "Fel",
     # What-ifs.

@@ -57,7 +57,11 @@ def verdicts(
     run: Run, intake: Intake, readings: Readings, evidence: Memory, pipes: PipeModels, forecasts: Forecasts
 ) -> dg.MaterializeResult[Verdicts]:
     """Judge each slab by its readings. The models add dates and advice, and never change a status."""
-    judged = replace(derive_verdicts(run.site, readings, pipes.effects, evidence), run=run.now.isoformat())
+    judged = replace(
+        derive_verdicts(run.site, readings, pipes.effects, evidence),
+        run=run.now.isoformat(),
+        is_past=run.memory.is_past(readings),
+    )
     made = with_forecasts(run.site, judged, forecasts, run.site.local(readings.as_of).date())
     made = numbered(run.folder, run.site, intake, readings, made)
     return dg.MaterializeResult(

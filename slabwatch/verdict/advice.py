@@ -234,7 +234,9 @@ def _at(depth_mm: float, in_screed: bool) -> Words:
 
 def _depths(limits: Sequence[Limit]) -> list[Words]:
     depths = list(dict.fromkeys(limit.depth_mm for limit in limits if limit.span_mm != NOWHERE))
-    through = [words("where/through")] * any(limit.span_mm == NOWHERE for limit in limits)
+    through = [words("where/also_through" if depths else "where/through")] * any(
+        limit.span_mm == NOWHERE for limit in limits
+    )
     if len(depths) < 2:
         return [*(words("where/depth", depth=depth) for depth in depths), *through]
     first = {language: "; ".join(shown(depth, language) for depth in depths[:-1]) for language in TEXTS}

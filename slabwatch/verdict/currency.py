@@ -20,7 +20,8 @@ class Judged:
 
     verdicts: list[dict[str, Any]]  # each that is no longer current is "unknown"
     cause: Reason | None  # why the site needs another run
-    run: str = ""
+    run: str
+    is_past: bool  # they replay a moment before one that has been judged
 
     @property
     def ready(self) -> set[str]:
@@ -45,7 +46,12 @@ def current_verdicts(folder: SiteFolder, stored: Document | None = None) -> Judg
     verdicts = [
         _outdated(one, cause) if cause else one for one, cause in zip(stored["zones"], causes, strict=True)
     ]
-    return Judged(verdicts, next(filter(None, [changed, *causes]), None), stored.get("run", ""))
+    return Judged(
+        verdicts,
+        next(filter(None, [changed, *causes]), None),
+        stored.get("run", ""),
+        stored.get("is_past", False),
+    )
 
 
 def _change(folder: SiteFolder, stored: Document) -> Reason | None:

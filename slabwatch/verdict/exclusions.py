@@ -49,9 +49,11 @@ def _evidence(site: Site, memory: Memory, entry: Exclusion, zone: str | None = N
     named -= {channel for one in places if one.trace for channel in one.trace.channels}
     found = [wet_place_words(site, one) for one in places if zone is None or zone in one.zones]
     found += [wetting_words(site, one) for one in wettings.values()]
-    found += [words("evidence/channel", name=one.title) for one in memory.unplaced if one.id in named]
+    titles = {one: point for point, own in memory.channels.items() for one in own}
+    titles |= {one.id: one.title for one in memory.unplaced}
+    found += [words("evidence/channel", name=title) for one, title in titles.items() if one in named]
     found += [words("evidence/loss", file=one.what) for one in memory.losses if one.id in named]
-    named -= {one.id for one in memory.unplaced} | {one.id for one in memory.losses}
+    named -= {*titles, *(one.id for one in memory.losses)}
     return found + [words("evidence/other")] * bool(named)
 
 

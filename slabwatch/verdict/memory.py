@@ -14,6 +14,7 @@ from slabwatch.config.site import Site
 from slabwatch.files import short_hash, write_bytes
 from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.records import digest_of
@@ -112,6 +113,10 @@ class Memory:
     reasons: dict[str, datetime] = field(default_factory=dict)  # when a run first saw each exclusion
     kept_count: int = 0  # of the kept files, with the digest of their names and hashes
     kept_sha256: str = ""
+
+    def is_past(self, readings: Readings) -> bool:
+        """Tell whether some readings replay a moment before the last that was judged."""
+        return readings.is_replay and readings.as_of < (self.as_of or datetime.min)
 
     def has_files(self, kept: KeptFiles) -> bool:
         """Tell whether the store's index still has every file that it had at the last run."""

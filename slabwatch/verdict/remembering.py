@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from slabwatch.config.site import Site
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import SlabwatchError, isolated
 from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.ingest.storing import DESCRIPTION
 from slabwatch.sensors.readings import Readings
@@ -99,8 +99,7 @@ def keep_evidence(
     ]
     found = with_run(replace(memory, wettings=(*memory.wettings, *entered)), site, readings, now)
     found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept))
-    is_past = readings.is_replay and readings.as_of < (memory.as_of or datetime.min)
-    save_memory(folder, replace(memory, reasons=found.reasons) if is_past else found)
+    save_memory(folder, replace(memory, reasons=found.reasons) if memory.is_past(readings) else found)
     return found
 
 
@@ -158,8 +157,12 @@ def _places(memory: Memory, site: Site, readings: Readings, now: datetime) -> tu
     """
     opened, dropped, new = set[WetPlace](), set[WetPlace](), list[WetPlace]()
     for zone in site.slabs:
-        evidence = gather(site, readings, zone, memory)
-        found = assess(evidence)
+        found = None
+        with isolated([], ""):  # the zone's verdict tells of the failure
+            found = assess(evidence := gather(site, readings, zone, memory))
+        if not found:
+            opened |= {one for one in memory.places if one.is_open and zone in one.zones}
+            continue
         is_drying = not site.is_coated(zone, readings.as_of)
         opened |= {one.kept for one in found.recalled if (one.reading or one.seen_as) and is_drying}
         dropped |= {one.kept for one in found.recalled if one.is_outlived}

@@ -79,6 +79,7 @@ class Verdicts:
     notes: list[Note]
     # The rest tells whether they are still current.
     run: str = ""
+    is_past: bool = False  # they replay a moment before one that has been judged
     inputs: InputState | None = None
     ceilings_rh: dict[str, float | None] = field(default_factory=dict)
 

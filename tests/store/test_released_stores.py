@@ -1,7 +1,8 @@
 """Stores as releases wrote them. The archives in `released/` never change.
 
 `format-1` is the simulated test house, run at 0e0f061 as of 31 January and 10 February 2025. Its export
-grew between the two runs, and has been deleted.
+grew between the two runs, and has been deleted. `format-2` is the same house, with its probe at 90 %, run at
+82823c7 as of 10 February 2025.
 """
 
 import hashlib
@@ -21,11 +22,15 @@ from tests.helpers import logger_table
 EXPORT_SHA256 = "b44facedecd1201d467b4efa3981c9acf3af520f82768b72877adc93142a3c0e"
 
 
+def unpacked(name, target):
+    with tarfile.open(Path(__file__).parent / "released" / f"{name}.tar.xz") as archive:
+        archive.extractall(target, filter="data")
+    return target
+
+
 @pytest.fixture
 def site(tmp_path):
-    with tarfile.open(Path(__file__).parent / "released" / "format-1.tar.xz") as archive:
-        archive.extractall(tmp_path / "site", filter="data")
-    return tmp_path / "site"
+    return unpacked("format-1", tmp_path / "site")
 
 
 def migrate(site):
@@ -99,3 +104,21 @@ def test_damaged_results_of_the_first_release_do_not_stop_a_run(site, cli):
         (site / "store" / "results" / name).write_text("")
     assert cli("run", site, "--as-of", "2025-02-10").status == 0
     assert slabwatch.open_site(site).verdicts()[0]["rh"] == 92
+
+
+@pytest.mark.parametrize("name", ["format-1", "format-2"])
+def test_an_older_store_gains_its_evidence_at_its_next_run(tmp_path, cli, name):
+    site = unpacked(name, tmp_path / "site")
+    assert list(slabwatch.open_site(site).readings().rh_raw.sel(point="probe")) == list(
+        logger_table().probe_RH
+    )
+    if name == "format-1":  # It kept no copy of the description, so an edit must wait for that run.
+        assert cli("run", site, "--as-of", "2025-02-10").status == 0
+    description = site / "site.toml"
+    description.write_text(description.read_text().replace("depth_mm = 32", "depth_mm = 320"))
+    (site / "spot-readings.csv").write_text(
+        "date,zone,depth_mm,rh,temperature,method\n2025-02-09,floor,32,79,20,borehole"
+    )
+    assert cli("run", site, "--as-of", "2025-02-10").status == 0
+    (verdict,) = slabwatch.open_site(site).verdicts()
+    assert (verdict["status"], verdict["reasons"][0]["code"]) == ("unknown", "last_seen_wet")

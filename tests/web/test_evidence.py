@@ -7,6 +7,7 @@ import pytest
 
 from slabwatch.editing.sensors import row_of
 from slabwatch.notices.outbox import read_ledger
+from tests.helpers import watched_page
 from tests.web.job import HEAD, PROBE, Job, fields_of, pdf_text, text_of
 
 CALIBRATION = '[[calibrations]]\npoint = "a"\nquantity = "rh"\noffset = {}\n'
@@ -227,6 +228,31 @@ def test_a_copy_of_the_folder_and_a_file_that_is_only_touched_stay_current(job, 
     assert "its verdicts are the last run's" in cli("export", job.path, "verdicts").err
 
 
+def test_a_replay_of_a_dry_past_forgets_nothing_and_is_not_served(job, cli):
+    seen(job, 79)
+    job.wait(days=1)
+    job.export(days=0, a=94)
+    job.run()
+    job.describe(HEAD.replace('*.csv"', '*.csv", ignore = "*-2.csv"') + PROBE)
+    assert "Ready to coat" in cli("run", job.path, "--as-of", "2025-06-01T13:00").out
+    assert "Ready" not in text_of(job.client.get("").text)
+    assert codes(job)[0] == "last_seen_wet"
+
+
+def test_an_open_page_hides_a_ready_that_has_lapsed(job, browser):
+    seen(job, 79)
+    job.close()
+    with watched_page(browser, 375, 667) as page:
+        page.clock.install(time="2025-06-15T11:59:00Z")
+        page.goto((job.path / "reports" / "floor.en.html").as_uri())
+        assert "Ready to coat" in page.inner_text("main")
+        page.clock.fast_forward("02:00")
+        assert ["Ready to coat" in page.inner_text("main"), "Out of date" in page.inner_text("main")] == [
+            False,
+            True,
+        ]
+
+
 def test_a_failed_run_withdraws_the_verdict_on_disk_too(job):
     seen(job, 79)
     (job.folder.store / ".results.duckdb.partial").mkdir()
@@ -278,6 +304,9 @@ def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
     job.change("site", timezone="Asia/Tokyo")
     assert job.client.get(f"signed/{number}.pdf?signatures=1").content == first
     both = pdf_text(job.client.get(f"signed/{number}.pdf").content)
+    for path in job.folder.records.glob("*.signed-*"):  # an older release did not keep these
+        path.unlink()
+    assert pdf_text(job.client.get(f"signed/{number}.pdf").content) == both
     assert (both.count("1 Jun 2025 12:00 (UTC), with the access"), "Second signer" in both) == (2, True)
 
 

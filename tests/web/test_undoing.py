@@ -72,7 +72,7 @@ def test_a_channel_that_a_known_logger_gains_is_offered(job):
     job.export(a=79)
     job.take_in(job.preview(logger=job.table(a=79, b=94)))
     assert job.status == "unknown"
-    assert "These sensors are new: b_RH" in text_of(job.client.get("").text)
+    assert "These sensors are new: b_RH (logger)" in text_of(job.client.get("").text)
     row = re.search(r'name="(\w+)\.position"', job.client.get("devices").text)[1]
     job.post("devices", **{f"{row}.position": "zone:floor", f"{row}.depth_mm": 32, f"{row}.sensor_name": "b"})
     assert job.status == "not_ready"

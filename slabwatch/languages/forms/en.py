@@ -44,7 +44,7 @@ TEXTS = {
     "do/take_in": "Take them in",
     "do/leave_out": "Choose other files",
     "do/run": "Run now",
-    "do/sure": "Save it so",
+    "do/sure": "Save anyway",
     "do/back": "Go back",
     "do/rename": "Rename",
     "do/restore": "Bring back",

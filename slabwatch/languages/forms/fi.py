@@ -44,7 +44,7 @@ TEXTS = {
     "do/take_in": "Ota käyttöön",
     "do/leave_out": "Valitse muut tiedostot",
     "do/run": "Päivitä nyt",
-    "do/sure": "Tallenna näin",
+    "do/sure": "Tallenna silti",
     "do/back": "Palaa takaisin",
     "do/rename": "Nimeä uudelleen",
     "do/restore": "Palauta",

@@ -44,7 +44,7 @@ TEXTS = {
     "do/take_in": "Ta in dem",
     "do/leave_out": "Välj andra filer",
     "do/run": "Kör nu",
-    "do/sure": "Spara så",
+    "do/sure": "Spara ändå",
     "do/back": "Gå tillbaka",
     "do/rename": "Byt namn",
     "do/restore": "Återställ",

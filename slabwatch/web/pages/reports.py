@@ -17,6 +17,7 @@ from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.runs import run_of_pages
 from slabwatch.outputs import writers
 from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.memory import cited
 from slabwatch.web.access import grants
 from slabwatch.web.calls import Call
 from slabwatch.web.doors import Denied
@@ -36,7 +37,11 @@ def overview(call: Call) -> Response:
     if may_add and not sites:
         return RedirectResponse("/new", 303)
     standings = list(map(standing, sites))
-    for folder in (folder for folder, found in zip(sites, standings, strict=True) if found.cause):
+    for folder in (
+        folder
+        for folder, found in zip(sites, standings, strict=True)
+        if found.cause or any(one.get("replay") for one in found.verdicts)
+    ):
         server.runs.bring_up_to_date(folder)
     return HTMLResponse(overview_page(standings, "/sites/{}/", call.language, True, may_add))
 
@@ -69,7 +74,11 @@ def report(call: Call) -> Response:
     page = path.read_bytes().replace(b"<body ", watch.encode(), 1)
     if name.startswith("floor"):
         devices = call.result("intake").get("unnamed_devices", [])
-        devices += [one.title for one in unnamed_channels(call) if one.device not in devices]
+        devices += [
+            one.title
+            for one in unnamed_channels(call)
+            if one.device not in devices and one.id not in cited(call.site)
+        ]
         actions = call.render("actions.html", standing=standing(call.folder), devices=devices)
         page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
