@@ -6,7 +6,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("solvers", "ingest", "long_record", "nightly", "fleet", "pages", "pushing", "soak")
+NAMES = ("solvers", "ingest", "long_record", "nightly", "fleet", "block", "pages", "pushing", "soak")
 
 
 def main(names: list[str]) -> int:

@@ -23,7 +23,7 @@ def measure(scratch: Path) -> Iterator[Result]:
         httpx.Client(base_url=f"{url}/sites/drying-today/", headers={"Origin": url}, timeout=120) as client,
     ):
         for number in range(ROUNDS + 1):
-            verdict_s, date_s = _type_a_reading(client, number)
+            verdict_s, date_s = type_a_reading(client, "living-room", number)
             started = time.perf_counter()
             assert 'id="answer"' in client.post("what-if", data={"room_temperature": 22 + number}).text
             what_if_s = time.perf_counter() - started
@@ -36,10 +36,10 @@ def measure(scratch: Path) -> Iterator[Result]:
     yield Result("A what-if, over a cold run", what_if_s / cold_s, "≤ 0.2", f"{what_if_s:.2f} s")
 
 
-def _type_a_reading(client: httpx.Client, number: int) -> tuple[float, float]:
+def type_a_reading(client: httpx.Client, zone: str, number: int) -> tuple[float, float]:
     """Return the seconds until the page shows the verdict, and until it shows the date."""
     day, rh = datetime.now().date() - timedelta(days=2), f"{96 + number / 10:.1f}"
-    form = {"zone": "living-room", "method": "borehole", "date": day, "0.place": f"Hole {number}"}
+    form = {"zone": zone, "method": "borehole", "date": day, "0.place": f"Hole {number}"}
     form |= {"0.depth_mm": 40, "0.rh": rh, "0.temperature": 20}
     started, times_s = time.perf_counter(), []
     assert client.post("visit", data=form).status_code == 303

@@ -24,7 +24,7 @@ from paho.mqtt import publish
 from benchmarks import Result
 from benchmarks.mosquitto import Mosquitto, free_port
 from slabwatch.files import write_text
-from slabwatch.hosting.schedule import Inputs
+from slabwatch.pipelines.schedule import Inputs
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import opened
 
@@ -106,7 +106,7 @@ class Soak:
         self.server = psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL)
 
     def workers(self) -> list[psutil.Process]:
-        return [one for one in self.server.children() if "spawn_main" in " ".join(one.cmdline())]
+        return self.server.children()
 
     def kill(self, what: str) -> None:
         """Kill the server with its workers, a worker, or the broker. The first and last are started again."""

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from slabwatch.api import Results, compare, open_site, read_export, run, simulate
+    from slabwatch.api import Results, asset, compare, open_site, read_export, run, simulate
     from slabwatch.errors import SlabwatchError
 
 __version__ = "0.1.0"
-__all__ = ["Results", "SlabwatchError", "compare", "open_site", "read_export", "run", "simulate"]
+__all__ = ["Results", "SlabwatchError", "asset", "compare", "open_site", "read_export", "run", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

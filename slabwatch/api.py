@@ -1,6 +1,6 @@
 """This is the Python API. Times are in UTC, temperatures in °C and humidities in %."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -20,11 +20,14 @@ from slabwatch.ingest.reader import read_named
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
+from slabwatch.store.dictionary import TABLES
 from slabwatch.store.folder import find_sites, one_site
+from slabwatch.store.packing import read_packed
 from slabwatch.store.queries import document, exported_table, opened, querying, read_document
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.currency import current_verdicts, lapsing_on_failure
 
 if TYPE_CHECKING:
+    import dagster as dg
     import plotly.graph_objects as go
 
     from slabwatch.dashboards.plotting import Entry
@@ -116,10 +119,19 @@ class Results:
         """Return a table as `slabwatch export` gives it.
 
         Args:
-            name: A table of the data dictionary, such as "readings" or "heat-loss".
+            name: A table of the data dictionary, such as "readings" or "heat-loss", or the name of an
+                asset of your own.
         """
+        if name.isidentifier() and name not in TABLES and (own := self._own_table(name)):
+            return own.table
         with opened(self._folder) as db:
             return results.as_frame(exported_table(db, name))
+
+    def _own_table(self, name: str) -> results.OwnTable | None:
+        found = read_packed(self._folder.own_tables / f"{name}.zst", results.OwnTable)
+        if found and found.notes:
+            raise SlabwatchError(found.notes[0].text)
+        return found
 
     def sql(self, query: str) -> pd.DataFrame:
         """Return the answer to a query, as `slabwatch sql` gives it. The results cannot be changed.
@@ -160,18 +172,28 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
         site: The site's folder.
         as_of: A moment to replay, in the site's time zone unless it has its own. The default is now.
     """
-    from slabwatch.engine.fleet import withdraw_verdicts
-    from slabwatch.engine.job import run_site
+    from slabwatch.pipelines.definitions import run_site
+    from slabwatch.pipelines.workers import usable_cores
 
     folder = one_site(Path(site))
     zone = load_site(folder.path).zone_info
-    moment, made_ns = parse_moment(as_of, "as_of", zone) if as_of else None, folder.results_made_ns()
-    try:
-        run_site(folder, moment)
-    except Exception:
-        withdraw_verdicts(folder, made_ns)
-        raise
+    moment = parse_moment(as_of, "as_of", zone) if as_of else None
+    with lapsing_on_failure(folder):
+        run_site(folder, moment, cores=usable_cores())
     return Results(folder.path)
+
+
+def asset(derive: Callable[[Results], pd.DataFrame]) -> "dg.AssetsDefinition":
+    """Make a function an asset of every site. Name its file in the environment variable SLABWATCH_ASSETS.
+
+    Each run then calls it, and stores its table. `Results.table` gives that under the function's name.
+
+    Args:
+        derive: A function that takes a site's `Results`, and returns a DataFrame.
+    """
+    from slabwatch.pipelines.assets.own import own_asset
+
+    return own_asset(derive.__name__, derive.__doc__, lambda folder: derive(Results(folder.path)))
 
 
 def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figure":

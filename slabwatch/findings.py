@@ -39,7 +39,6 @@ class RunSummary:
     newest: str  # the time of the newest reading, by the site's clock
     simulated: bool
     notes: list[Note]
-    model_inputs: str | None  # their fingerprint, if the models' results may be used again
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Report:
 
 @dataclass
 class Findings:
-    """Each result is named after the asset that makes it."""
+    """Each result is named after the asset that makes it. The verdicts are those with dates."""
 
     site: Site
     intake: Intake
@@ -78,7 +77,7 @@ class Findings:
             dict.fromkeys(note for part in vars(self).values() for note in getattr(part, "notes", []))
         )
 
-    def summary(self, model_inputs: str | None) -> RunSummary:
+    def summary(self) -> RunSummary:
         site, readings = self.site, self.readings
         # The weather goes on without the site's own loggers, so it does not count.
         own = [name for name, point in site.points.items() if point.air != "outdoor"]
@@ -86,7 +85,7 @@ class Findings:
         times += [spot.time for spot in readings.spots if not spot.flag]
         newest = f"{site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""
         as_of = f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}"
-        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, model_inputs)
+        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes)
 
     @cached_property
     def sensors(self) -> list[tuple[str, str]]:

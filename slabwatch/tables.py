@@ -1,6 +1,8 @@
 """Join the parts of a result's table, and find them again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import field
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -14,18 +16,43 @@ Part = dict[str, Any]
 
 def stacked(parts: Sequence[Part], columns: Mapping[str, str]) -> pd.DataFrame:
     """Return the parts one under another, with these columns and types even if there are none."""
-    filled = [part for part in parts if len(part["time"])]
+    if not (filled := [part for part in parts if len(part["time"])]):
+        return _empty(*columns.items()).copy(deep=False)
     sizes = [len(part["time"]) for part in filled]
 
     def joined(name: str, kind: str) -> Any:
         own = [part[name] for part in filled]
-        if not filled:
-            return pd.Series(dtype="string" if kind == "category" else kind)
         if kind == "category":
             return as_category(own).repeat(sizes)
         return np.concatenate(list(map(np.broadcast_to, own, sizes)), dtype=kind)
 
     return pd.DataFrame({name: joined(name, kind) for name, kind in columns.items()}, copy=False)
+
+
+@cache
+def _empty(*columns: tuple[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=kind.replace("category", "string")) for name, kind in columns})
+
+
+def no_rows(columns: Mapping[str, str]) -> Any:
+    """Return a dataclass's field whose default is an empty table with these columns and types."""
+    return field(default_factory=lambda: stacked([], columns))
+
+
+def concatenated(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Return tables of the same columns one under another. A column of categories stays one."""
+    first, *others = [table for table in tables if len(table)] or tables[:1]
+    if not others:
+        return first
+    return pd.DataFrame(
+        {
+            name: pd.api.types.union_categoricals(own)
+            if own[0].dtype == "category"
+            else pd.concat(own, ignore_index=True)
+            for name in first
+            for own in [[table[name] for table in (first, *others)]]
+        }
+    )
 
 
 def as_category(texts: Sequence[str]) -> pd.Categorical:

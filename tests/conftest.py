@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import mosquitto
 from slabwatch.cli.main import main
 from slabwatch.errors import log
-from tests.helpers import watched_page
+from tests.helpers import ThisProcess, watched_page
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -27,9 +27,17 @@ os.environ |= {
 
 def pytest_collection_modifyitems(items):
     """The slow ones first, so that the workers finish together."""
-    items.sort(
-        key=lambda item: item.path.parent.name not in ("engine", "pipelines", "web", "notices", "hosting")
-    )
+    items.sort(key=lambda item: item.path.parent.name not in ("pipelines", "web", "notices", "hosting"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def runs_in_this_process():
+    """A worker takes seconds to start, and would not see a test's patches. `start` gives the real ones."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("slabwatch.pipelines.runner.Worker", ThisProcess)
+        for module in ("cli.commands.run", "cli.commands.demo", "pipelines.workers"):
+            patch.setattr(f"slabwatch.{module}.usable_cores", lambda: 1)
+        yield
 
 
 @pytest.fixture

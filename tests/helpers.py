@@ -5,12 +5,13 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock, Timeout
 
 from slabwatch.config.site import load_site
 from slabwatch.ingest.intake import take_in
@@ -117,10 +118,29 @@ def readings_of(path, as_of=None):
     return site, derive_readings(site, raw, as_of, datetime.now())
 
 
+class ThisProcess:
+    """This stands in for a worker."""
+
+    def call(self, function, listener=None):
+        return function()
+
+    def close(self):
+        pass
+
+
 def start(*arguments, module="slabwatch", environment=None, **options):
     command = [sys.executable, "-m", module, *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     return subprocess.Popen(command, env=os.environ | (environment or {}), **quiet | options)
+
+
+def is_held(folder):
+    """Tell whether a run of the site is going on."""
+    try:
+        with FileLock(path, timeout=0) if (path := folder.store / "run.lock").exists() else nullcontext():
+            return False
+    except Timeout:
+        return True
 
 
 def wait_for(condition, what, seconds=240, every_s=0.05):

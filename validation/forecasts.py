@@ -47,7 +47,7 @@ def taken_in(path: Path, as_of: datetime) -> DryingSlab:
     with holding(folder):
         raw = look_up(folder, site, take_in(folder, site, as_of, as_of), as_of)
     readings = derive_readings(site, raw, as_of, as_of)
-    slab = drying_slab(site, readings, model_ground(site, readings), "floor")
+    slab = drying_slab(site, readings, "floor", model_ground(site, readings, "floor").under(site, "floor"))
     assert slab
     return slab
 

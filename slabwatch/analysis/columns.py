@@ -8,7 +8,6 @@ import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis import meters, scoring
-from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, lower_side, measured_side
 from slabwatch.analysis.line_solving import CAST, SURFACES, LineModel
 from slabwatch.analysis.lines import Line, floor_lines
@@ -22,7 +21,7 @@ from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values
 from slabwatch.models.materials.properties import layer_parameters, layers_with, u_value
 from slabwatch.models.transport.solver import Solution
 from slabwatch.sensors.readings import Readings
-from slabwatch.tables import Part, stacked
+from slabwatch.tables import Part, no_rows, stacked
 
 MAX_STEPS = 40_000
 MAX_FIELD_TIMES = 500
@@ -31,8 +30,8 @@ FIT_STEPS = 400  # the fit runs the model some hundred times, on longer means
 
 @dataclass
 class ColumnModels:
-    table: pd.DataFrame
-    fluxes: pd.DataFrame  # daily, at the meters
+    table: pd.DataFrame = no_rows(scoring.COLUMNS)
+    fluxes: pd.DataFrame = no_rows(meters.COLUMNS)  # daily, at the meters
     fields: dict[str, xr.Dataset] = field(default_factory=dict)  # of each line, by time and depth
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
@@ -40,12 +39,12 @@ class ColumnModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_columns(site: Site, readings: Readings, ground: GroundModels) -> ColumnModels:
-    result, tables = ColumnModels(pd.DataFrame(), pd.DataFrame()), dict[Key, Part]()
+def model_columns(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> ColumnModels:
+    result, tables = ColumnModels(), dict[Key, Part]()
     fluxes: list[Part] = []
-    for line in (line for zone in site.zones for line in floor_lines(site, zone)):
+    for line in floor_lines(site, zone):
         with isolated(result.notes, f"The 1D model of {line.name}"):
-            if setup := _setup(site, readings, line, ground.side_under(line), result.notes):
+            if setup := _setup(site, readings, line, ground.get(line.name), result.notes):
                 log.info("  1D model of %s", line.name)
                 compared, metered = _model_line(
                     setup, meters.meters_of(site, readings, line), result, set(tables)

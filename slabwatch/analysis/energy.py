@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.ground.setup import footing
 from slabwatch.analysis.ground.zone import EDGE_STRIP_M
 from slabwatch.calculations import bridges, u_values
@@ -49,15 +48,14 @@ class Energy:
     notes: list[Note] = field(default_factory=list)
 
 
-def derive_energy(site: Site, ground: GroundModels) -> Energy:
+def derive_energy(site: Site, zone: str, heat_loss: pd.DataFrame) -> Energy:
+    """Return a zone's U, ψ and seasons. `heat_loss` has its daily losses by the 2D model."""
     result = Energy()
-    for zone in site.zones if site.building and site.foundation else []:
+    if site.building and site.foundation:
         with isolated(result.notes, f"The heat loss of {zone}"):
             own, area_m2 = footing(site, zone), site.area_m2(zone) or 0.0
             if own.crawl_height_m or not site.over_air(zone):
-                result.seasons += _seasons(
-                    zone, ground.heat_loss[ground.heat_loss.zone == zone], own, area_m2
-                )
+                result.seasons += _seasons(zone, heat_loss, own, area_m2)
                 result.floors.append(_floor(zone, own, area_m2))
     return result
 

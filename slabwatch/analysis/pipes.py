@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from slabwatch.analysis.ground.model import GroundModels
-from slabwatch.analysis.line_setup import LineSetup, line_setup
+from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
 from slabwatch.analysis.lines import floor_lines
 from slabwatch.analysis.surroundings import slab_sides
 from slabwatch.arrays import spread_rows, to_times
@@ -35,18 +34,12 @@ class PipeModels:
     notes: list[Note] = field(default_factory=list)
 
 
-def model_pipes(site: Site, readings: Readings, ground: GroundModels) -> PipeModels:
-    result, readings = PipeModels(), readings.at_newest
-    for zone, keys in site.zones.items():
-        if (
-            keys.heating
-            and keys.heating.started
-            and keys.heating.started < readings.as_of
-            and site.slab(zone)
-        ):
-            with isolated(result.notes, f"The pipe model of {zone}"):
-                log.info("  2D model of the heating in %s", zone)
-                _model_zone(site, readings, ground, zone, result)
+def model_pipes(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> PipeModels:
+    result, readings, heating = PipeModels(), readings.at_newest, site.zones[zone].heating
+    if heating and heating.started and heating.started < readings.as_of and site.slab(zone):
+        with isolated(result.notes, f"The pipe model of {zone}"):
+            log.info("  2D model of the heating in %s", zone)
+            _model_zone(site, readings, ground, zone, result)
     return result
 
 
@@ -67,10 +60,12 @@ def solve_around_pipe(setup: LineSetup, forcing: Forcing, values: Values) -> tup
     return section, section.solve(driven, start)
 
 
-def _model_zone(site: Site, readings: Readings, ground: GroundModels, zone: str, result: PipeModels) -> None:
+def _model_zone(
+    site: Site, readings: Readings, ground: dict[str, Side], zone: str, result: PipeModels
+) -> None:
     lines = floor_lines(site, zone)
     line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
-    above, below, _ = slab_sides(site, readings, line, ground.side_under(line))
+    above, below, _ = slab_sides(site, readings, line, ground.get(line.name))
     setup = line_setup(site, readings, line, above, below)
     if not setup.models_moisture or setup.heating_depth_m is None or setup.span_s[1] <= setup.span_s[0]:
         result.notes.append(

@@ -47,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
     run = command("run", "take in new exports; write the verdict, forecast and report")
     run.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
     run.add_argument("--as-of", metavar="TIME", help="replay a moment; in the site's zone unless it has one")
-    run.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
+    run.add_argument("--jobs", type=int, metavar="N", help="cores to use; default: all")
     run.add_argument(
         "--cluster", metavar="ADDRESS", help="of a Dask scheduler whose workers see the same paths"
     )

@@ -1,7 +1,9 @@
 """Read a site's description from site.toml, and check every name in it."""
 
+import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
 from math import inf
@@ -11,7 +13,7 @@ from typing import Annotated, Any, Literal, TypeVar
 import pandas as pd
 from pydantic import AfterValidator, Field
 
-from slabwatch.config.base import Table, lookup, read_toml, validate
+from slabwatch.config.base import Table, lookup, toml_text, validate
 from slabwatch.config.events import Event
 from slabwatch.config.instruments import (
     STATES,
@@ -111,6 +113,25 @@ class Site(Table):
         former = {old: name for name, zone in self.zones.items() for old in zone.formerly}
         return removed | former | {name: name for name in self.zones}
 
+    def of_zone(self, zone: str) -> "Site":
+        """Return the description without the other zones, and without all that belongs only to them."""
+        points = {name: one for name, one in self.points.items() if one.air or one.zone == zone}
+        elsewhere = {one.source for one in self.points.values()} - {one.source for one in points.values()}
+        keys: dict[str, Any] = {name: getattr(self, name) for name in Site.model_fields} | {
+            "zones": {zone: self.zones[zone]},
+            "points": points,
+            "sources": {name: one for name, one in self.sources.items() if name not in elsewhere},
+            "calibrations": [one for one in self.calibrations if one.point in points],
+            "exclusions": [one for one in self.exclusions if one.point in points or one.zone == zone],
+            "events": list(self.events_in(zone)),
+            "notices": NoticeKeys(),
+        }
+        return Site.model_construct(**keys)
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.model_dump_json()} {self.layers}"
+
     def points_in(self, zone: str) -> dict[str, Point]:
         """Return the points inside a zone, from the top down."""
         inside = [
@@ -199,8 +220,26 @@ class Site(Table):
         return 2.0 if calibrated else 3.0
 
 
+@dataclass
+class Description:
+    """This is site.toml as a run read it."""
+
+    text: str
+
+    @cached_property
+    def site(self) -> Site:
+        return parse_site(tomllib.loads(self.text), Path("site.toml"))
+
+
+def read_description(folder: Path) -> Description:
+    text, tables = toml_text(folder / "site.toml")
+    description = Description(text)
+    description.site = parse_site(tables, folder / "site.toml")
+    return description
+
+
 def load_site(folder: Path) -> Site:
-    return parse_site(read_toml(folder / "site.toml"), folder / "site.toml")
+    return read_description(folder).site
 
 
 def parse_site(given: dict[str, Any], path: Path) -> Site:

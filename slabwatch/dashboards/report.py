@@ -1,8 +1,11 @@
 """Write a site's reports folder: the full report, the contractor's pages and the measurement records."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date
+from functools import partial
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -28,9 +31,11 @@ from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
+RECORDS_AT_ONCE = 12  # zones, for which it is worth sending the findings to another process
+InParallel = Callable[[Sequence[Callable[[], list[Note]]], str], list[list[Note]]]
 
 
-def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
+def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -> list[Note]:
     """Write the pages. Return a note on each part that could not be made."""
     log.info("  report")
     site, reports, is_replay = found.site, folder.report.parent, found.readings.is_replay
@@ -44,9 +49,10 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
                 old.unlink()
     for language in TEXTS:
         write_text(reports / f"floor.{language}.html", render("floor.html", language, **shared))
-        for slab in (one for one in slabs if one["record"]):
-            with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
-                write_record(reports / f"{slab['record']}.{language}.pdf", folder, found, slab, language)
+    recorded = [one for one in slabs if one["record"]]
+    batches = (recorded[at : at + RECORDS_AT_ONCE] for at in range(0, len(recorded), RECORDS_AT_ONCE))
+    for own in in_parallel([partial(_write_records, folder, found, batch) for batch in batches], "records"):
+        notes += own
     shared |= _tables(found) | {"gallery": _gallery(found, notes), "answers": []}
     with isolated(notes, "The report's first screen"):
         shared["answers"] = answers(found)
@@ -58,6 +64,16 @@ def write_report(folder: SiteFolder, found: Findings) -> list[Note]:
         history.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
         if not (site.keep_history or history.keeps_all()):
             history.thin_copies(reports, date.today())
+    return notes
+
+
+def _write_records(folder: SiteFolder, found: Findings, slabs: list[dict[str, Any]]) -> list[Note]:
+    notes: list[Note] = []
+    for slab, language in product(slabs, TEXTS):
+        with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
+            write_record(
+                folder.report.parent / f"{slab['record']}.{language}.pdf", folder, found, slab, language
+            )
     return notes
 
 

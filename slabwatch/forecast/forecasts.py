@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.analysis.line_setup import Side
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
@@ -16,7 +16,7 @@ from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.languages import Words, words
 from slabwatch.sensors.readings import Readings
-from slabwatch.tables import Part, stacked
+from slabwatch.tables import Part, no_rows, stacked
 from slabwatch.verdict.assessment import Assessment, assess
 from slabwatch.verdict.gathering import gather
 from slabwatch.verdict.readings import Doubt
@@ -56,7 +56,7 @@ class Forecast:
 
 @dataclass
 class Forecasts:
-    curves: pd.DataFrame  # the deciding reading's coming RH: low, middle and high
+    curves: pd.DataFrame = no_rows(CURVE_COLUMNS)  # the deciding reading's coming RH: low, middle and high
     zones: list[Forecast] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
@@ -64,17 +64,14 @@ class Forecasts:
         return next((forecast for forecast in self.zones if forecast.zone == zone), None)
 
 
-def derive_forecasts(site: Site, readings: Readings, ground: GroundModels) -> Forecasts:
-    result, curves, readings = Forecasts(pd.DataFrame()), [], readings.at_newest
-    for zone in filter(site.slab, site.zones):
-        coated = site.zones[zone].coated
-        if coated and coated < readings.as_of - FOLLOWED:
-            continue
+def derive_forecast(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> Forecasts:
+    result, curves, readings = Forecasts(), [], readings.at_newest
+    coated = site.zones[zone].coated
+    if site.slab(zone) and not (coated and coated < readings.as_of - FOLLOWED):
         with isolated(result.notes, f"The forecast of {zone}"):
             log.info("  forecast of %s", zone)
-            if slab := drying_slab(site, readings, ground, zone):
-                scenarios = Scenarios.fitted_to(slab)
-                forecast, curve = _forecast(scenarios, assess(gather(site, readings, zone)))
+            if slab := drying_slab(site, readings, zone, ground):
+                forecast, curve = _forecast(Scenarios.fitted_to(slab), assess(gather(site, readings, zone)))
                 result.zones.append(forecast)
                 curves += [curve] if forecast.dates else []
             else:

@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime, timedelta, tzinfo
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, measured_side
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.surroundings import slab_sides
@@ -49,7 +48,7 @@ class DryingSlab:
         return self.rules.limits_for(covering.limit_rh, covering.shallow_limit_rh)
 
 
-def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str) -> DryingSlab | None:
+def drying_slab(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> DryingSlab | None:
     """Return a zone's slab as of its newest reading, or None if a layer lacks its vapour permeability."""
     readings, concrete, keys = readings.at_newest, site.slab(zone), site.zones[zone]
     assert concrete is not None
@@ -65,7 +64,7 @@ def drying_slab(site: Site, readings: Readings, ground: GroundModels, zone: str)
     lines = _deciding(floor_lines(site, zone) or [Line(zone, None, None, ())], rh, rules, bool(started))
     setups, assumed = [], list[Words]()
     for line in lines[: 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES]:
-        above, below, unmeasured = slab_sides(site, readings, line, ground.side_under(line))
+        above, below, unmeasured = slab_sides(site, readings, line, ground.get(line.name))
         setups.append(replace(line_setup(site, readings, line, above, below), keys=heated))
         assumed += [part for part in unmeasured if part not in assumed]
     if not all(setup.is_permeable for setup in setups):

@@ -20,7 +20,7 @@ from slabwatch.languages import shown, text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
-from slabwatch.store.cache import caching
+from slabwatch.store.cache import cache_folder, caching
 from slabwatch.store.folder import SiteFolder
 
 
@@ -98,9 +98,10 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
     )
     answers, wanted = [], ready_by and site.local(ready_by).date()
     for zone in zones:
-        if not (slab := drying_slab(site, readings, ground, zone)):
+        own = site.of_zone(zone), readings.of_zone(site, zone)
+        if not (slab := drying_slab(*own, zone, ground.under(site, zone))):
             raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
-        with caching(folder.cache / "forecasts", tidy=False):  # the last run has made the fit
+        with caching(cache_folder(folder, "forecasts", zone), tidy=False):  # the last run has made the fit
             scenarios = Scenarios.fitted_to(slab)
         answers.append(_answer(site.name, site.is_simulated, scenarios, change, wanted))
     return answers

@@ -1,7 +1,7 @@
 """Look up each point's raw values in the store, with its logger's clock corrected."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -45,6 +45,17 @@ class InputDoubts:
     unexcused: dict[str, list[tuple[datetime, datetime]]] = field(default_factory=dict)
     refused_spots: list[tuple[str, str]] = field(default_factory=list)  # a file, and the zone if it is known
     refused_files: list[tuple[str, str]] = field(default_factory=list)  # a file, and its source
+
+    def of_points(self, names: Collection[str]) -> "InputDoubts":
+        return replace(
+            self,
+            unmapped=[name for name in self.unmapped if name in names],
+            refused=[name for name in self.refused if name in names],
+            vanished=[name for name in self.vanished if name in names],
+            disputed={name: own for name, own in self.disputed.items() if name in names},
+            misdated_arrived={name: own for name, own in self.misdated_arrived.items() if name in names},
+            unexcused={name: own for name, own in self.unexcused.items() if name in names},
+        )
 
 
 @dataclass

@@ -1,4 +1,1 @@
-"""The Dagster assets are in a file for each stage. They call its functions and describe the results.
-
-Each site is a partition. An asset's parameters name the assets whose results it takes.
-"""
+"""Run the sites: the Dagster assets, the one job, and the runner that every command uses."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import Bools
+from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.ingest.input_files import InputState
 from slabwatch.ingest.raw_readings import InputDoubts
@@ -85,12 +86,34 @@ class Readings:
         spots = [spot for spot in self.spots if spot.time <= moment or spot.flag in MISDATED]
         return replace(self, table=self.table[~later], spots=spots, as_of=moment)
 
+    def of_zone(self, site: Site, zone: str) -> "Readings":
+        """Return those that a zone's models use: its own, and those of the air around it."""
+        if zone not in self._zones:
+            names = {name for name, one in site.points.items() if one.zone == zone or one.air == "outdoor"}
+            names |= set(filter(None, (site.above(zone), site.zones[zone].below, site.air_point("indoor"))))
+            is_own = self.table.point.isin(names)
+            self._zones[zone] = replace(
+                self,
+                table=self.table if is_own.all() else self.table[is_own],
+                spots=[spot for spot in self.spots if spot.zone in (zone, "")],
+                doubts=self.doubts.of_points(names),
+                notes=[],
+                rh_channels=[],
+                inputs=InputState(),
+            )
+        return self._zones[zone]
+
+    @cached_property
+    def _zones(self) -> dict[str, "Readings"]:
+        return {}
+
     @cached_property
     def at_newest(self) -> "Readings":
         """Return these as of the newest reading, so that what follows from them holds until another comes."""
         times = [sensor.rows.index[-1] for sensor in self._sensors.values() if len(sensor.rows)]
         today = datetime.combine(self.as_of.date(), time())
         earlier = copy(self)  # with the same rows
+        earlier._zones = {}
         newest = max(times + [spot.time for spot in self.spots if not spot.flag], default=today)
         earlier.as_of = pd.Timestamp(newest).to_pydatetime()
         return earlier
@@ -99,4 +122,4 @@ class Readings:
     def fingerprint(self) -> str:
         """Return a fingerprint of all that the models use."""
         sound = [(key, sensor.sound) for key, sensor in self._sensors.items()]
-        return fingerprint(sound, self.spots, self.doubts, self.at_newest.as_of)
+        return fingerprint(sound, self.spots, self.doubts, self.table.time.min(), self.at_newest.as_of)

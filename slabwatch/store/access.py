@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 
 import duckdb
@@ -37,15 +37,6 @@ def lock_wait_s() -> float:
 @cache
 def _run_lock(path: str) -> FileLock:
     return FileLock(path)  # one object for each path, so that a holder may take it again
-
-
-def is_held(folder: SiteFolder) -> bool:
-    """Return whether a run of the site is going on."""
-    try:
-        with FileLock(path, timeout=0) if (path := folder.store / "run.lock").exists() else nullcontext():
-            return False
-    except Timeout:
-        return True
 
 
 @contextmanager

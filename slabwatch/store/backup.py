@@ -18,7 +18,13 @@ from slabwatch.store.folder import SiteFolder
 
 # The next run makes these again, or they are of work under way.
 _LEFT_OUT = ["store/cache", "store/slabwatch.duckdb*", "store/last-served.json", "store/*.lock", "*.partial*"]
-_LEFT_OUT += ["store/download-*", "store/failed-over", "store/files/incoming.zst", "store/files/.restored"]
+_LEFT_OUT += [
+    "store/assets",
+    "store/download-*",
+    "store/failed-over",
+    "store/files/incoming.zst",
+    "store/files/.restored",
+]
 _KEPT = "store/files"
 
 
@@ -41,6 +47,7 @@ def add_site(archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
                 shutil.copyfileobj(file, stack.enter_context(archive.open(entry, "w", force_zip64=True)))
 
     add("store/format")  # first, since a migration may be repeated but not skipped
+    add("store/verdicts.json")
     add("store/results.duckdb")
     add("store/evidence.json")
     with ExitStack() as editing:

@@ -45,6 +45,18 @@ class SiteFolder:
         return self.store / "cache"
 
     @property
+    def assets(self) -> Path:
+        return self.store / "assets"
+
+    @property
+    def own_tables(self) -> Path:
+        return self.assets / "own"
+
+    @property
+    def verdicts(self) -> Path:
+        return self.store / "verdicts.json"
+
+    @property
     def ledger(self) -> Path:
         return self.store / "notices.json"
 

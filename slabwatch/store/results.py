@@ -1,27 +1,21 @@
-"""Put results into the store and take them out again.
+"""Put a whole run's results into store/results.duckdb, and take them out again.
 
 A result is a dataclass. Its DataFrames go to tables, its xarray fields to NPZ, and the rest to a document.
 """
 
-import io
-import json
 from collections.abc import Mapping
-from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
-import xarray as xr
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
-from pydantic import TypeAdapter
 
-from slabwatch.errors import UsageError
+from slabwatch.errors import Note, UsageError
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.packing import Fields, Result, adapter, as_npz, from_npz, parts_of
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Contents, write_results
 
-Result = TypeVar("Result")
-Fields = dict[str, xr.Dataset]
 _TABLES = {
     "intake": {"files": "files", "disagreements": "disagreements"},
     "readings": {"table": "readings"},
@@ -39,7 +33,14 @@ _TABLES = {
     "track_record": {"table": "forecasts", "scores": "forecast_scores"},
 }
 _COMPARED = {"columns": "1d", "ground": "2d"}  # the two share two tables
-_adapter = cache(TypeAdapter)
+
+
+@dataclass
+class OwnTable:
+    """This is the result of an asset that a researcher has written. It stays in store/assets/."""
+
+    table: pd.DataFrame
+    notes: list[Note]
 
 
 def save(folder: SiteFolder, results: Mapping[str, Any]) -> None:
@@ -47,12 +48,12 @@ def save(folder: SiteFolder, results: Mapping[str, Any]) -> None:
     contents = Contents()
     for name, result in results.items():
         plain = contents.documents[name] = {}
-        for part, kind in get_type_hints(type(result)).items():
+        for part, kind in parts_of(type(result)).items():
             value = getattr(result, part)
             if kind == Fields:
-                contents.fields += [(name, key, _packed(dataset)) for key, dataset in value.items()]
+                contents.fields += [(name, key, as_npz(dataset)) for key, dataset in value.items()]
             elif kind is not pd.DataFrame:
-                plain[part] = _adapter(kind).dump_python(value, mode="json")
+                plain[part] = adapter(kind).dump_python(value, mode="json")
     for name, tables in _TABLES.items():
         contents.rows += [(table, getattr(results[name], part)) for part, table in tables.items()]
     write_results(folder.results, contents)
@@ -64,13 +65,13 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
     with opened(folder) as db:
         plain = document(db, name)
         try:
-            for part, own in get_type_hints(kind).items():
+            for part, own in parts_of(kind).items():
                 if own is pd.DataFrame:
                     parts[part] = _rows(db, name, _TABLES[name][part])
                 elif own == Fields:
                     parts[part] = fields(db, name)
                 elif part in plain:  # an older release wrote fewer
-                    parts[part] = _adapter(own).validate_python(plain[part])
+                    parts[part] = adapter(own).validate_python(plain[part])
             return kind(**parts)
         except (TypeError, ValueError):
             raise UsageError(
@@ -94,24 +95,4 @@ def as_frame(rows: DuckDBPyRelation) -> pd.DataFrame:
 def fields(db: DuckDBPyConnection, model: str) -> Fields:
     """Return a model's fields, by measuring line or by zone."""
     found = db.execute("SELECT key, npz FROM internal.fields WHERE model = ?", [model]).fetchall()
-    return {key: _unpacked(npz) for key, npz in found}
-
-
-def _packed(dataset: xr.Dataset) -> bytes:
-    """Return NPZ.
-
-    NetCDF would do, but its writer takes cluster-wide locks when it finds itself in a Dask worker.
-    """
-    arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
-    np.savez(
-        file := io.BytesIO(), allow_pickle=False, _layout=json.dumps(dataset.to_dict(data=False)), **arrays
-    )
-    return file.getvalue()
-
-
-def _unpacked(npz: bytes) -> xr.Dataset:
-    with np.load(io.BytesIO(npz)) as arrays:
-        layout = json.loads(str(arrays["_layout"]))
-        for name, variable in (layout["coords"] | layout["data_vars"]).items():
-            variable["data"] = arrays[name]
-    return xr.Dataset.from_dict(layout)
+    return {key: from_npz(npz) for key, npz in found}

@@ -1,12 +1,14 @@
 """Tell whether a stored verdict is current. Every page, list, notice, command and signature asks here."""
 
-from contextlib import suppress
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
 
 from slabwatch.errors import SlabwatchError
-from slabwatch.files import sha256_of, write_text
+from slabwatch.files import sha256_of, write_bytes, write_text
 from slabwatch.ingest.input_files import InputState
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.store.folder import SiteFolder
@@ -28,12 +30,24 @@ class Judged:
         return {one["zone"] for one in self.verdicts if one["status"] == "ready"}
 
 
-def current_verdicts(folder: SiteFolder, stored: Document | None = None) -> Judged:
-    """Return the last run's verdicts, or those given, with none that is outdated left standing."""
-    if stored is None:
-        with opened(folder) as db:
-            stored = document(db, "verdicts")
-            stored |= {} if "inputs" in stored else {"intake": document(db, "intake")}
+def publish(folder: SiteFolder, verdicts: Document) -> None:
+    """Make these the site's verdicts. Nobody has to wait for the models to read them."""
+    write_text(folder.verdicts, json.dumps(verdicts, ensure_ascii=False))
+
+
+def published(folder: SiteFolder) -> Document:
+    """Return the verdicts as they were last made. An older release kept them only with its results."""
+    folder.stored_format()
+    with suppress(OSError, ValueError):
+        return dict(json.loads(folder.verdicts.read_bytes()))
+    with opened(folder) as db:
+        stored = document(db, "verdicts")
+        return stored if "inputs" in stored else stored | {"intake": document(db, "intake")}
+
+
+def current_verdicts(folder: SiteFolder) -> Judged:
+    """Return the site's verdicts, with none that is outdated left standing."""
+    stored = published(folder)
     try:
         changed = _change(folder, stored)
     except (OSError, SlabwatchError):
@@ -57,7 +71,7 @@ def current_verdicts(folder: SiteFolder, stored: Document | None = None) -> Judg
 def _change(folder: SiteFolder, stored: Document) -> Reason | None:
     """Return what has happened to the site since the verdicts were made, if anything has."""
     with suppress(FileNotFoundError):
-        if folder.failure.read_text(encoding="utf-8") == str(folder.results_made_ns()):
+        if folder.failure.read_text(encoding="utf-8") == stored.get("run", ""):
             return say("outdated/failed")
     if not stored.get("inputs"):  # an older release kept too little to vouch for a slab
         if sha256_of(folder.description) != stored.get("intake", {}).get("description_sha256"):
@@ -85,8 +99,25 @@ def _outdated(verdict: dict[str, Any], cause: Reason) -> dict[str, Any]:
     return verdict | said | {"status": "unknown", "confirmed": False, "forecast": None, "lapses": None}
 
 
-def mark_failed(folder: SiteFolder, made_ns: int) -> None:
-    """Record that a run has failed, and left the results standing that were made at `made_ns`."""
-    with suppress(OSError, SlabwatchError):
-        if made_ns and folder.stored_format():
-            write_text(folder.failure, str(made_ns))
+@contextmanager
+def lapsing_on_failure(folder: SiteFolder) -> Iterator[None]:
+    """Outdate the present verdicts if the run inside fails. Any that it has published itself still hold."""
+    standing = None
+    with suppress(SlabwatchError):
+        standing = published(folder).get("run", "")
+    try:
+        yield
+    except Exception:
+        with suppress(OSError):
+            if standing is not None:
+                write_text(folder.failure, standing)
+        withdraw_pages(folder)
+        raise
+
+
+def withdraw_pages(folder: SiteFolder) -> None:
+    """Mark each page in reports/ that shows a "ready" as outdated, until a run writes it anew."""
+    for path in (folder.report, *folder.report.parent.glob("floor.*.html")):
+        with suppress(OSError):
+            if b" data-ready " in (page := path.read_bytes()) and b"<body data-outdated" not in page:
+                write_bytes(path, page.replace(b"<body ", b"<body data-outdated ", 1))

@@ -19,8 +19,7 @@ from slabwatch.dashboards.pages import environment
 from slabwatch.editing.answers import Answers, as_typed, changed
 from slabwatch.editing.description import Edit, editing
 from slabwatch.errors import SlabwatchError
-from slabwatch.hosting.keeper import Keeper
-from slabwatch.hosting.runs import Runs
+from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
 from slabwatch.languages import TEXTS, text
 from slabwatch.languages.reasons import Refusal
@@ -34,16 +33,12 @@ LANGUAGE_COOKIE = "slabwatch_language"
 
 @dataclass
 class Server:
-    keeper: Keeper
+    scheduler: Scheduler
     token: str  # the owner's
 
     @property
     def sites(self) -> Sites:
-        return self.keeper.sites
-
-    @property
-    def runs(self) -> Runs:
-        return self.keeper.runs
+        return self.scheduler.sites
 
 
 def chosen_language(request: Request) -> str | None:
@@ -159,7 +154,7 @@ class Call:
 
     def saved(self, page: str = "") -> Response:
         """Start the run that a change needs, and go on to the verdict or to another page."""
-        self.server.runs.start(self.folder)
+        self.server.scheduler.start(self.folder)
         return RedirectResponse(self.home + page, 303)
 
     def render(self, template: str, fields: Mapping[str, Any] | None = None, /, **values: Any) -> str:

@@ -67,5 +67,5 @@ def _refusal(status: int, error: str, kept: int = 0) -> Response:
 
 
 def health(call: Call) -> Response:
-    problems = call.server.keeper.problems()
+    problems = call.server.scheduler.problems()
     return JSONResponse({"ok": not problems, "problems": problems}, 503 if problems else 200)

@@ -17,9 +17,13 @@ def compared(tmp_path_factory):
     table = logger_table(first_rh=92.1, last_rh=72.1)
     table["plate (W/m²)"] = table.room_T - 18
     site, readings = readings_of(write_site(tmp_path_factory.mktemp("site"), table, rest=PLATE))
-    ground = model_ground(site, readings)
+    ground = model_ground(site, readings, "floor")
     return compare_fluxes(
-        site, readings, derive_fluxes(site, readings), model_columns(site, readings, ground), ground
+        site,
+        readings,
+        derive_fluxes(site, readings),
+        model_columns(site, readings, "floor", ground.under(site, "floor")),
+        ground,
     )
 
 

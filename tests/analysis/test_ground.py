@@ -52,7 +52,7 @@ def far_outside(path, zone="", drift_k=0.0):
 
 def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
     site, readings = far_outside(tmp_path)
-    ground = model_ground(site, readings)
+    ground = model_ground(site, readings, "floor")
     found = {estimate.name: estimate for estimate in ground.fits[0].estimates}
     assert found["soil: conductivity"].value / found["soil: heat capacity"].value == pytest.approx(
         TRUE_DIFFUSIVITY, rel=0.05
@@ -61,7 +61,7 @@ def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
     assert all(score.rmse > 0.3 and score.unseen_rmse < 0.15 for score in ground.scores)
     assert ground.notes == []
     # ISO 13370 by hand: 3.2 / (10π + 5.036) × ln(10π / 5.036 + 1), over 400 m² and 14 K.
-    energy = derive_energy(site, ground)
+    energy = derive_energy(site, "floor", ground.heat_loss)
     assert energy.floors[0].u == pytest.approx(0.1738, abs=2e-4)
     assert 0.024 * 400 * ground.heat_loss.mean_loss[:365].sum() == pytest.approx(
         0.1738 * 400 * 14 * 8.76, rel=0.2
@@ -70,7 +70,7 @@ def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
 
 
 def test_a_drifting_sensor_is_named(tmp_path):
-    (note,) = model_ground(*far_outside(tmp_path, drift_k=2.0)).notes
+    (note,) = model_ground(*far_outside(tmp_path, drift_k=2.0), "floor").notes
     assert note.text.startswith("g1 temperature has drifted by +1.")
 
 
@@ -102,11 +102,11 @@ def test_a_heated_slab_with_no_insulation_settles_too_or_says_that_it_did_not(tm
     far_outside(tmp_path, "heating = { pipe_depth_mm = 70, pipe_spacing_mm = 300, started = 2025-03-01 }")
     description = tmp_path / "site.toml"
     description.write_text(description.read_text().replace(', { material = "eps", thickness_mm = 100 }', ""))
-    ground = model_ground(*readings_of(tmp_path, day(500)))
+    ground = model_ground(*readings_of(tmp_path, day(500)), "floor")
     assert ground.notes == []
     assert ground.fields["floor"].coupling_change_k < 0.01
     monkeypatch.setattr("slabwatch.models.coupling.MAX_ROUNDS", 2)
-    (note,) = model_ground(*readings_of(tmp_path, day(500))).notes
+    (note,) = model_ground(*readings_of(tmp_path, day(500)), "floor").notes
     assert (note.level, "did not agree in 2 rounds" in note.text) == ("warning", True)
 
 
@@ -117,7 +117,7 @@ def test_snow_warms_the_winter_ground_and_groundwater_holds_the_deep(tmp_path):
 
     def coldest(keys):
         description.write_text(bare.replace("snow_mm = 0", keys))
-        return model_ground(*readings_of(tmp_path, day(500))).table.modelled.min()
+        return model_ground(*readings_of(tmp_path, day(500)), "floor").table.modelled.min()
 
     assert coldest("snow_mm = 0") + 1 < coldest("") < coldest("snow_mm = 1000")
     # The sensor is 1 m deep, so 10 mm over the groundwater.

@@ -1,7 +1,7 @@
 """Pushed readings, from the route to the verdict. No worker is started, so the runs only queue."""
 
 import json
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
@@ -11,23 +11,21 @@ from hypothesis import strategies as st
 from starlette.testclient import TestClient
 
 from slabwatch.config.site import load_site
-from slabwatch.engine.fleet import Outcome
-from slabwatch.hosting.keeper import Keeper
-from slabwatch.hosting.runs import Runs
-from slabwatch.hosting.schedule import Inputs, Schedule
+from slabwatch.hosting.scheduler import Scheduler
+from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.verdicts import derive_verdicts
 from slabwatch.web import feeds
 from slabwatch.web.app import create_app
 from slabwatch.web.calls import Server
-from tests.helpers import day, intake_of, message, readings_of, wait_for, write_live_site
+from tests.helpers import day, intake_of, message, readings_of, write_live_site
 
 URL, LATER = "http://127.0.0.1", day(110)
 
 
 def client_of(site):
-    app = create_app(Server(Keeper(site), ""))
+    app = create_app(Server(Scheduler(site), ""))
     return TestClient(app, f"{URL}/sites/{site.name}/", headers={"Origin": URL}, follow_redirects=False)
 
 
@@ -149,19 +147,17 @@ def test_a_probes_unreadable_messages_hold_back_ready_and_a_strangers_do_not(sit
     assert any('Left out messages of "probe-1"' in note.text for note in intake_of(site, LATER).notes)
 
 
-def test_messages_count_as_taken_in_only_once_their_run_has_ended(site, monkeypatch):
-    folder, runs, during = SiteFolder(site), Runs(), []
+def test_messages_count_as_taken_in_only_once_their_run_has_ended(site):
+    folder, scheduler, during = SiteFolder(site), Scheduler(site), []
 
-    def run(job, _):
-        during.append(runs.last_inputs(folder).lacks_messages(folder))
-        return Outcome(job.path)
+    def call(*_):
+        during.append(scheduler.last_inputs(folder).lacks_messages(folder))
+        return []
 
-    monkeypatch.setattr("slabwatch.hosting.runs.Worker", lambda: SimpleNamespace(run=run))
     push(site, message(0, 90))
-    runs.open(1)
-    started = runs.start(folder)
-    wait_for(lambda: started.outcome, "the run", 10)
-    assert (during, runs.last_inputs(folder).lacks_messages(folder)) == ([True], False)
+    scheduler.start(folder)
+    scheduler.runner.run_next(SimpleNamespace(call=call))
+    assert (during, Scheduler(site).last_inputs(folder).lacks_messages(folder)) == ([True], False)
 
 
 def test_a_device_that_no_point_names_is_offered_and_brings_its_past(site):
@@ -180,14 +176,14 @@ def test_a_device_that_no_point_names_is_offered_and_brings_its_past(site):
 
 def test_messages_start_one_run_in_an_interval_and_a_missed_night_is_made_up(site):
     folder, now = SiteFolder(site), datetime(2025, 3, 30, 12, tzinfo=UTC)  # summer time began that night
-    hosted = Schedule(timedelta(hours=1), (time(3, 30), ZoneInfo("Europe/Helsinki")))
+    hosted = Schedule(timedelta(hours=1), ("30 3 * * *", ZoneInfo("Europe/Helsinki")))
 
     def is_due(schedule, hours_ago, looks_at_files=False):
         last = Inputs(now.timestamp() - 3600 * hours_ago, state.files, state.messages)
         return schedule.is_due(folder, last, now, looks_at_files)
 
     state = Inputs.now(folder)
-    assert [is_due(hosted, hours) for hours in (10, 11, 500, -5)] == [False, True, True, True]
+    assert [is_due(hosted, hours) for hours in (10.9, 11.1, 500, -5)] == [False, True, True, True]
     assert not is_due(Schedule(), 500)
     push(site, message(0, 90))
     assert [is_due(Schedule(), hours) for hours in (0.9, 1.1)] == [False, True]

@@ -8,8 +8,8 @@ from zipfile import ZipFile
 import httpx
 import pytest
 
-from slabwatch.hosting.schedule import Inputs
-from slabwatch.store.access import holding, is_held
+from slabwatch.pipelines.schedule import Inputs
+from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.queries import read_document
@@ -17,6 +17,7 @@ from tests.helpers import (
     day,
     http_server,
     intake_of,
+    is_held,
     message,
     readings_of,
     serving,

@@ -1,6 +1,8 @@
+import os
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import dagster as dg
 import pandas as pd
@@ -8,9 +10,11 @@ import pytest
 
 import slabwatch
 from slabwatch.cli.main import main
-from slabwatch.engine.job import site_job
 from slabwatch.forecast import forecasts
-from slabwatch.pipelines import measurements
+from slabwatch.pipelines.assets import measurements, modelling
+from slabwatch.pipelines.definitions import ASSETS, site_job
+from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.currency import current_verdicts
 from tests.helpers import logger_table, start, write_site, write_table
 
 COATED = "coated = 2020-01-01"  # which spares the forecast
@@ -31,7 +35,7 @@ def last_run(history):
     return run, {step.step_key: step for step in history.get_run_step_stats(run.run_id)}
 
 
-def test_a_command_shows_in_the_history_and_one_asset_can_run_alone(tmp_path, history, monkeypatch):
+def test_a_command_shows_in_the_history(tmp_path, history):
     site = write_site(tmp_path / "a", zone=COATED)
     slabwatch.run(site)
     run, steps = last_run(history)
@@ -44,14 +48,78 @@ def test_a_command_shows_in_the_history_and_one_asset_can_run_alone(tmp_path, hi
     assert passed["every_file_was_read"]
     assert not passed["readings_are_fresh"]  # they end in February 2025
 
-    report = site / "reports" / "index.html"
-    page = report.read_bytes()
-    report.unlink()
-    monkeypatch.setenv("SLABWATCH_SITES", str(tmp_path))
-    site_job().execute_in_process(
-        instance=history, partition_key="a", asset_selection=[dg.AssetKey("report")]
-    )
-    assert report.read_bytes() == page
+
+def materialise(name, history, monkeypatch):
+    """As a click in Dagster's UI does."""
+    monkeypatch.setenv("SLABWATCH_SITES", str(Path(history.root_directory).parent))
+    history.add_dynamic_partitions("sites", ["a"])
+    site_job().execute_in_process(instance=history, partition_key="a", asset_selection=[dg.AssetKey(name)])
+
+
+def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tmp_path, history, monkeypatch):
+    site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)
+    whole = slabwatch.run(shutil.copytree(site, tmp_path / "b"))
+    with pytest.raises(dg.DagsterError) as refusal:
+        materialise("intake", history, monkeypatch)
+    assert 'has no "description"' in str(refusal.value.__cause__)
+    order = [one.key.path[-1] for one in ASSETS]
+    order.insert(order.index("forecasts"), order.pop(order.index("ground")))
+    order.insert(order.index("forecasts"), order.pop(order.index("pipes")))
+    for name in order:
+        materialise(name, history, monkeypatch)
+    alone = slabwatch.open_site(site)
+    for name in ("readings", "fluxes", "comparison", "forecast-curves"):
+        pd.testing.assert_frame_equal(alone.table(name), whole.table(name), check_exact=True)
+    assert [one["reasons"] for one in alone.verdicts()] == [one["reasons"] for one in whole.verdicts()]
+    assert (site / "reports" / "index.html").exists()
+
+    (site / "site.toml").write_text((site / "site.toml").read_text().replace("= 32", "= 33"))
+    materialise("description", history, monkeypatch)
+    with pytest.raises(dg.DagsterError) as refusal:
+        materialise("verdicts", history, monkeypatch)
+    assert "Materialise that asset first" in str(refusal.value.__cause__)
+
+
+def test_the_verdict_is_published_before_any_model_runs(tmp_path, cli, monkeypatch):
+    site, told, by_zone = write_site(tmp_path / "a", logger_table(days=5)), [], modelling.by_zone
+
+    def asking(*arguments):
+        told.extend(current_verdicts(SiteFolder(site)).verdicts)
+        return by_zone(*arguments)
+
+    monkeypatch.setattr(modelling, "by_zone", asking)
+    (dated,) = slabwatch.run(site, "2025-01-06").verdicts()
+    assert (told[0]["status"], told[0]["forecast"]) == ("not_ready", None)
+    assert dated["forecast"]["p50"]
+
+
+OWN_ASSETS = """
+import slabwatch
+
+@slabwatch.asset
+def wettest(results):
+    return results.table("readings").query("quantity == 'rh'").groupby("point").value.max().to_frame()
+
+@slabwatch.asset
+def broken(results):
+    return 1 / 0
+"""
+
+
+def test_a_researchers_asset_is_run_and_its_faults_stop_nothing(tmp_path, monkeypatch, capsys):
+    site = write_site(tmp_path / "a", logger_table(days=3), zone=COATED)
+    (tmp_path / "own.py").write_text(OWN_ASSETS)
+    (tmp_path / "clash.py").write_text(OWN_ASSETS.replace("wettest", "fluxes"))
+    files = (str(tmp_path / name) for name in ("own.py", "clash.py", "missing.py"))
+    monkeypatch.setenv("SLABWATCH_ASSETS", os.pathsep.join(files))
+    assert main(["run", str(site)]) == 2
+    told = capsys.readouterr().err
+    assert all(part in told for part in ("broken: unexpected failure", '"fluxes" is already', "missing.py"))
+    results = slabwatch.open_site(site)
+    assert results.table("wettest").values.tolist() == [["probe", 97.05], ["room", 50.05]]
+    assert results.verdicts()[0]["status"] == "coated"
+    with pytest.raises(slabwatch.SlabwatchError, match="ZeroDivisionError"):
+        results.table("broken")
 
 
 @pytest.mark.parametrize("crashes", [1, 2])
@@ -60,11 +128,11 @@ def test_a_crash_in_one_zone_is_retried_then_fails_and_stops_no_other(
 ):
     attempts, drying_slab = [], forecasts.drying_slab
 
-    def crashing(site, readings, ground, zone):
+    def crashing(site, readings, zone, ground):
         attempts.append(zone)
         if zone == "floor" and attempts.count(zone) <= crashes:
             raise ZeroDivisionError
-        return drying_slab(site, readings, ground, zone)
+        return drying_slab(site, readings, zone, ground)
 
     monkeypatch.setattr(forecasts, "drying_slab", crashing)
     site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)

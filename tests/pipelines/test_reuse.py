@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import slabwatch
+from slabwatch.forecast import forecasts
 from slabwatch.models.column import Column
 from slabwatch.models.conduction.system import System
 from tests.helpers import day, logger_table, write_site, write_table
@@ -32,7 +33,7 @@ def assert_as_from_scratch(site, scratch, as_of):
 
 def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
     def fits():
-        return {path: path.stat().st_mtime_ns for path in site.glob("store/cache/*/*.npz")}
+        return {path: path.stat().st_mtime_ns for path in site.glob("store/cache/*/*/*.zst")}
 
     top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
     site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOORS, top)
@@ -57,3 +58,28 @@ def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_pa
     assert "stale" in [reason["code"] for reason in later.verdicts()[0]["reasons"]]
     assert len(later.table("forecasts")) == 3
     pd.testing.assert_frame_equal(later.table("comparison"), before, check_exact=True)
+
+
+def test_a_change_in_one_zone_redoes_only_that_zones_models(tmp_path, monkeypatch):
+    zone = '{ cast = 2025-01-01, layers = [{ material = "concrete", thickness_mm = 80 }] }'
+    description = f'name = "Block"\ntimezone = "UTC"\nzones.a = {zone}\nzones.b = {zone}\n'
+    rows = "date,zone,depth_mm,rh,temperature,method\n"
+    rows += "2025-02-01,a,32,93,20,borehole\n2025-02-01,b,32,94,20,borehole\n"
+    (site := tmp_path / "site").mkdir()
+    modelled, drying_slab = [], forecasts.drying_slab
+    monkeypatch.setattr(
+        forecasts, "drying_slab", lambda *given: modelled.append(given[2]) or drying_slab(*given)
+    )
+
+    def redone(description, rows):
+        (site / "site.toml").write_text(description)
+        (site / "spot-readings.csv").write_text(rows)
+        modelled.clear()
+        slabwatch.run(site, "2025-02-20")
+        return list(modelled)
+
+    assert redone(description, rows) == ["a", "b"]
+    rows += "2025-02-19,b,32,92,20,borehole\n"
+    assert redone(description, rows) == ["b"]
+    assert redone(description + 'events = [{ kind = "water", date = 2025-02-10, zone = "a" }]', rows) == ["a"]
+    assert_as_from_scratch(site, tmp_path / "scratch", "2025-02-20")

@@ -11,7 +11,10 @@ FAULTS = {
         "slabwatch.ingest.intake._patterns",
         lambda site: [],
     ),
-    "the verdict trusts the description": ("slabwatch.pipelines.coating.keep_evidence", lambda *_: Memory()),
+    "the verdict trusts the description": (
+        "slabwatch.pipelines.assets.coating.keep_evidence",
+        lambda *_: Memory(),
+    ),
     "a channel that no point names is dropped": (
         "slabwatch.verdict.gathering.unplaced_channels",
         lambda *_: [],

@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from inspect import signature, unwrap
 from io import BytesIO
-from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
@@ -20,14 +19,13 @@ from pypdf import PdfReader
 from starlette.testclient import TestClient
 
 import slabwatch
-from slabwatch.dashboards.report import write_report
-from slabwatch.engine.fleet import run_job
-from slabwatch.engine.job import PIPELINE
-from slabwatch.hosting.keeper import Keeper
-from slabwatch.pipelines.site_run import running
+from slabwatch.hosting.scheduler import Scheduler
+from slabwatch.pipelines import definitions
+from slabwatch.pipelines.resources import running
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import create_app
 from slabwatch.web.calls import Server
+from tests.helpers import ThisProcess
 
 START, URL = datetime(2025, 6, 1, 12), "http://127.0.0.1"
 HEAD = """name = "Test house"
@@ -49,12 +47,12 @@ zone = "floor"
 depth_mm = 32
 uncertainty_rh = 2
 """
-ASSETS = {one.key.path[-1]: unwrap(one.op.compute_fn.decorated_fn) for one in PIPELINE.assets}
+ASSETS = {one.key.path[-1]: unwrap(one.op.compute_fn.decorated_fn) for one in definitions.ASSETS}
 
 
 def run_assets(folder, as_of, notify, *_):
     with running(folder, as_of, notify) as run:
-        made = {"run": run, "write_pages": write_report}
+        made = {"run": run}
 
         def result(name):
             if name not in made:
@@ -88,14 +86,14 @@ class Job(ExitStack):
     def __init__(self, root, description=HEAD + PROBE):
         super().__init__()
         self.clock = self.enter_context(time_machine.travel(START.replace(tzinfo=UTC)))
-        self.enter_context(patch("slabwatch.engine.fleet._runner", lambda: run_assets))
-        self.enter_context(patch("slabwatch.engine.fleet.gc"))
+        self.enter_context(patch("slabwatch.pipelines.runner._engine", lambda: run_assets))
+        self.enter_context(patch("slabwatch.pipelines.runner.gc"))
         self.enter_context(patch("slabwatch.forecast.forecasts.drying_slab", lambda *_: None))
-        self.path, self.keeper = root / "house", Keeper(root)
+        self.path, self.scheduler = root / "house", Scheduler(root)
         self.folder, self.exported = SiteFolder(self.path), 0
         (self.path / "exports").mkdir(parents=True)
         self.describe(description)
-        app = create_app(Server(self.keeper, ""))
+        app = create_app(Server(self.scheduler, ""))
         headers = {"Origin": URL, "Accept": "text/html"}
         self.client = TestClient(app, f"{URL}/sites/house/", headers=headers, follow_redirects=False)
 
@@ -115,9 +113,9 @@ class Job(ExitStack):
 
     def work(self):
         """Make the runs that are queued."""
-        while self.keeper.runs.is_busy(self.folder):
-            self.keeper.runs.run_next(SimpleNamespace(run=lambda job, _: run_job(job)))
-            assert "unexpected failure" not in (log := self.keeper.runs.latest[self.path].log), log
+        while self.scheduler.runner.is_busy(self.folder):
+            self.scheduler.runner.run_next(ThisProcess())
+            assert "unexpected failure" not in (log := self.scheduler.runner.latest[self.path].log), log
 
     def run(self):
         """Open the site's page, and return its verdicts once the server has brought them up to date."""

@@ -2,7 +2,7 @@ import pytest
 from starlette.testclient import TestClient
 
 from slabwatch.editing.tokens import make_token
-from slabwatch.hosting.keeper import Keeper
+from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import DOORS, create_app
 from slabwatch.web.calls import Server
@@ -22,7 +22,7 @@ def root(tmp_path):
 
 def client_of(root, **options):
     """No worker is started, so the runs only queue."""
-    return TestClient(create_app(Server(Keeper(root), OWNERS)), URL, follow_redirects=False, **options)
+    return TestClient(create_app(Server(Scheduler(root), OWNERS)), URL, follow_redirects=False, **options)
 
 
 def allowed(path):

@@ -211,7 +211,7 @@ def test_a_verdict_lapses_with_its_readings_or_a_planned_wetting_and_the_server_
     assert job.status == "ready"
     job.wait(days=0.2)
     assert (job.verdicts[0]["status"], job.verdicts[0]["reasons"][0]["code"]) == ("unknown", "outdated")
-    job.keeper.look_after(True, [])
+    job.scheduler.look_after(True, [])
     job.work()
     assert job.verdicts[0]["reasons"][0]["code"] == "stale"
     job.hole(79, "bedroom")
@@ -258,7 +258,7 @@ def test_a_failed_run_withdraws_the_verdict_on_disk_too(job):
     (job.folder.store / ".results.duckdb.partial").mkdir()
     job.post("run")
     job.work()
-    assert (job.shows_ready(), job.keeper.runs.is_busy(job.folder)) == ([], False)
+    assert (job.shows_ready(), job.scheduler.runner.is_busy(job.folder)) == ([], False)
     assert "<body data-outdated" in (job.path / "reports" / "floor.en.html").read_text()
 
 

@@ -11,7 +11,7 @@ from starlette.testclient import TestClient
 from slabwatch.config.site import load_site
 from slabwatch.editing.spots import present_spots
 from slabwatch.editing.tokens import make_token
-from slabwatch.hosting.keeper import Keeper
+from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.store.changes import read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import create_app
@@ -31,7 +31,7 @@ def site(tmp_path):
 @pytest.fixture
 def client(site):
     headers = {"Authorization": f"Bearer {make_token(SiteFolder(site), 'write', 'Foreman', 'owner')}"}
-    app = create_app(Server(Keeper(site.parent), "the-owners-own-token"))
+    app = create_app(Server(Scheduler(site.parent), "the-owners-own-token"))
     return TestClient(app, "http://127.0.0.1/sites/house/", follow_redirects=False, headers=headers)
 
 

@@ -20,7 +20,7 @@ from slabwatch.models.coupling import Coupled
 from slabwatch.models.ground import FILM_M
 from slabwatch.models.materials.layers import faces_m
 from slabwatch.sensors.readings import Readings
-from slabwatch.tables import Part, stacked
+from slabwatch.tables import Part, no_rows, stacked
 
 LOSS_COLUMNS = {
     **{"time": "datetime64[s]", "zone": "category"},
@@ -34,22 +34,26 @@ SIDE_COLUMNS = {
 
 @dataclass
 class GroundModels:
-    table: pd.DataFrame
-    heat_loss: pd.DataFrame  # daily, W/m², and the frost's depth beside the foundation
-    sides: pd.DataFrame  # what lies under each measuring line
-    fluxes: pd.DataFrame  # daily, at the meters
+    table: pd.DataFrame = no_rows(scoring.COLUMNS)
+    heat_loss: pd.DataFrame = no_rows(LOSS_COLUMNS)  # daily, W/m², and the depth of frost
+    sides: pd.DataFrame = no_rows(SIDE_COLUMNS)  # what lies under each measuring line
+    fluxes: pd.DataFrame = no_rows(meters.COLUMNS)  # daily, at the meters
     fields: dict[str, xr.Dataset] = field(default_factory=dict)
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
     drifted: list[str] = field(default_factory=list)  # points
     notes: list[Note] = field(default_factory=list)
 
-    def side_under(self, line: Line) -> Side | None:
-        rows = self.sides[self.sides.line == line.name].set_index("time")
-        if rows.empty:
-            return None
-        first = rows.iloc[0]
-        return Side("the 2D model", first.setting, first.depth_m, rows.temperature, rows.rh.dropna(), True)
+    def under(self, site: Site, zone: str) -> dict[str, Side]:
+        """Return the modelled ground under each of a zone's measuring lines, by the line's name."""
+        found = {}
+        for line in floor_lines(site, zone) if zone in self.fields else ():
+            if len(rows := self.sides[self.sides.line == line.name].set_index("time")):
+                first, rh = rows.iloc[0], rows.rh.dropna()
+                found[line.name] = Side(
+                    "the 2D model", first.setting, first.depth_m, rows.temperature, rh, True
+                )
+        return found
 
 
 @dataclass
@@ -60,13 +64,12 @@ class _Parts:
     fluxes: list[Part] = field(default_factory=list)
 
 
-def model_ground(site: Site, readings: Readings) -> GroundModels:
-    result, parts = GroundModels(pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), pd.DataFrame()), _Parts()
-    for zone in site.zones:
-        with isolated(result.notes, f"The 2D ground under {zone}"):
-            if setup := _setup(site, readings, zone, result.notes):
-                log.info("  2D ground under %s", zone)
-                _model_zone(site, readings, zone, setup, result, parts)
+def model_ground(site: Site, readings: Readings, zone: str) -> GroundModels:
+    result, parts = GroundModels(), _Parts()
+    with isolated(result.notes, f"The 2D ground under {zone}"):
+        if setup := _setup(site, readings, zone, result.notes):
+            log.info("  2D ground under %s", zone)
+            _model_zone(site, readings, zone, setup, result, parts)
     drifting = scoring.drifting(parts.tables, site.points)
     result.drifted = [point for point, _ in drifting]
     result.notes = list(dict.fromkeys([*result.notes, *drifting.values()]))

@@ -1,6 +1,5 @@
 """`slabwatch demo` writes the simulated example sites, and runs them."""
 
-import os
 import shutil
 from argparse import Namespace
 from datetime import timedelta
@@ -8,9 +7,10 @@ from datetime import timedelta
 from slabwatch.cli.commands.run import finish
 from slabwatch.cli.main import EXAMPLES
 from slabwatch.demo.sites import write_example
-from slabwatch.engine.fleet import Job, run_all
 from slabwatch.errors import UsageError, log
 from slabwatch.files import write_text
+from slabwatch.pipelines.runner import Job, run_all
+from slabwatch.pipelines.workers import usable_cores
 
 MARK = ".written-by-slabwatch-demo"
 REPLAYED_DAYS = (28, 14)  # before today, so that the forecast has a track record
@@ -27,8 +27,8 @@ def main(args: Namespace) -> int:
         last = write_example(folder.name, folder)
         today = folder.name == EXAMPLES[0]
         for days in REPLAYED_DAYS if today else ():
-            list(run_all([Job(folder, f"{last - timedelta(days=days)}Z", notify=False)]))
+            list(run_all([Job(folder, f"{last - timedelta(days=days)}Z", notify=False)], 1))
         jobs.append(Job(folder, None if today else f"{last}Z", notify=False))
-    status = finish(run_all(jobs, min(os.cpu_count() or 1, 4)), [args.folder] * (len(jobs) > 1), len(jobs))
+    status = finish(run_all(jobs, usable_cores()), [args.folder] * (len(jobs) > 1), len(jobs))
     print(f"\nAll of it is simulated. Start with: {(folders[0] / 'reports' / 'index.html').absolute()}")
     return status

@@ -15,7 +15,7 @@ from slabwatch.config.site import Site, load_site
 from slabwatch.dashboards.overview import standing
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.hosting.brokers import try_broker
-from slabwatch.hosting.keeper import LOW_DISK_BYTES
+from slabwatch.hosting.scheduler import LOW_DISK_BYTES
 from slabwatch.ingest.weather.job import try_service
 from slabwatch.languages import words
 from slabwatch.notices import delivery

@@ -4,10 +4,7 @@ from argparse import Namespace
 
 from slabwatch.cli.commands.serve import serve
 from slabwatch.cli.nights import night_of
-from slabwatch.errors import log
 
 
 def main(args: Namespace) -> int:
-    at, zone = night_of(args)
-    log.info("Sites run at %s %s, and when they change.", f"{at:%H:%M}", zone)
-    return serve(args, (at, zone))
+    return serve(args, night_of(args))

@@ -9,7 +9,7 @@ import socket
 import sys
 from argparse import Namespace
 from contextlib import closing, suppress
-from datetime import time, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 from pathlib import Path
 
 import psutil
@@ -17,8 +17,8 @@ import segno
 import uvicorn
 
 from slabwatch.errors import UsageError, log
-from slabwatch.hosting.keeper import Keeper
-from slabwatch.hosting.schedule import Schedule
+from slabwatch.hosting.scheduler import Scheduler
+from slabwatch.pipelines.schedule import Schedule
 from slabwatch.web.app import create_app
 from slabwatch.web.calls import Server
 from slabwatch.web.guard import is_loopback
@@ -28,7 +28,7 @@ def main(args: Namespace) -> int:
     return serve(args, None)
 
 
-def serve(args: Namespace, night: tuple[time, tzinfo] | None) -> int:
+def serve(args: Namespace, night: tuple[str, tzinfo] | None) -> int:
     """Serve until stopped. With a `night`, the sites also run by themselves."""
     host = args.host or (_local_address() if args.phone else "127.0.0.1")
     token = os.environ.get("SLABWATCH_TOKEN", "") or secrets.token_urlsafe(18) * args.phone
@@ -43,7 +43,7 @@ def serve(args: Namespace, night: tuple[time, tzinfo] | None) -> int:
         raise UsageError("give --jobs 1 or more.")
     if not 0 <= args.interval <= 1e6:
         raise UsageError("give --interval in minutes, such as 60.")
-    keeper = Keeper(_root(args.path), Schedule(timedelta(minutes=args.interval), night))
+    scheduler = Scheduler(_root(args.path), Schedule(timedelta(minutes=args.interval), night))
     try:
         listener = socket.create_server(
             (host, args.port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -54,7 +54,7 @@ def serve(args: Namespace, night: tuple[time, tzinfo] | None) -> int:
         ) from None
     # Python's event loop does this only for the sockets that it makes itself.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    with listener, closing(keeper), suppress(KeyboardInterrupt):
+    with listener, closing(scheduler), suppress(KeyboardInterrupt):
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         url += f"?token={token if args.phone else 'YOUR-TOKEN'}" * bool(token)
         print(f"Serving on {url}  Stop with Ctrl-C.", flush=True)
@@ -62,8 +62,8 @@ def serve(args: Namespace, night: tuple[time, tzinfo] | None) -> int:
             log.info("Scan this with a phone on the same network. Whoever has it can change every site.")
             segno.make(url).terminal(sys.stderr, compact=True)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are ended too
-        keeper.open(args.jobs)
-        app = create_app(Server(keeper, token), [host, *args.allow_host])
+        scheduler.open(args.jobs)
+        app = create_app(Server(scheduler, token), [host, *args.allow_host])
         config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=10)
         uvicorn.Server(config).run([listener])
     return 0

@@ -37,9 +37,11 @@ def warn_if_outdated(folders: Sequence[SiteFolder]) -> None:
     for folder in folders:
         with suppress(SlabwatchError):
             stored, judged = read_document(folder, "verdicts")["zones"], current_verdicts(folder)
-            if judged.cause and {one["zone"] for one in stored if one["status"] == "ready"} - judged.ready:
+            if {one["zone"] for one in stored if one["status"] == "ready"} - judged.ready:
                 log.warning(
-                    "warning: %s: its verdicts are the last run's. %s", folder.path, judged.cause.text
+                    'warning: %s: the table has a "ready" that no longer holds. %s',
+                    folder.path,
+                    judged.cause.text if judged.cause else "`slabwatch verdict` has the newer verdicts.",
                 )
 
 

@@ -56,7 +56,7 @@ def remove_site(call: Call) -> Response:
         raise Denied(404, "one_site")
     if call.answers.text("site") != call.folder.path.name:
         raise Refusal("gone")
-    call.server.runs.wait_for(call.folder)
+    call.server.scheduler.wait_for(call.folder)
     with locked(call.folder):
         call.folder.description.rename(call.folder.path / REMOVED)
     return RedirectResponse("/", 303)

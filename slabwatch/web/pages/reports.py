@@ -14,9 +14,9 @@ from slabwatch.dashboards.overview import overview_page, standing
 from slabwatch.dashboards.record.signatures import signatures
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
-from slabwatch.hosting.runs import run_of_pages
+from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.currency import Judged, current_verdicts
 from slabwatch.verdict.memory import cited
 from slabwatch.web.access import grants
 from slabwatch.web.calls import Call
@@ -42,21 +42,23 @@ def overview(call: Call) -> Response:
         for folder, found in zip(sites, standings, strict=True)
         if found.cause or any(one.get("replay") for one in found.verdicts)
     ):
-        server.runs.bring_up_to_date(folder)
+        server.scheduler.bring_up_to_date(folder)
     return HTMLResponse(overview_page(standings, "/sites/{}/", call.language, True, may_add))
 
 
 def waiting_page(call: Call) -> Response | None:
     """Return what stands in for the site's pages while those are not current, and start the run they need."""
-    judged, run = call.server.runs.bring_up_to_date(call.folder)
+    judged, run = call.server.scheduler.bring_up_to_date(call.folder)
     if not run:
         return None
-    stage, verdicts = run.stage, []  # first, since the run goes on meanwhile
-    if stage == "judged":
-        verdicts = current_verdicts(call.folder, run.verdicts).verdicts
-    elif run.has_failed and judged and not judged.cause:  # only the pages could not be written
-        verdicts = judged.verdicts
+    verdicts = judged.verdicts if judged and _is_shown(judged) else []
+    stage = "done" if run.is_over else "judged" if _is_shown(judged) else "reading"
     return call.page("waiting.html", run=run, stage=stage, verdicts=verdicts)
+
+
+def _is_shown(judged: Judged | None) -> bool:
+    """Tell whether verdicts may be shown while their pages are being made, or could not be."""
+    return bool(judged and not judged.cause and not judged.is_past)
 
 
 def report(call: Call) -> Response:
@@ -98,18 +100,17 @@ def download(call: Call) -> Response:
 
 
 def progress(call: Call) -> Response:
-    run = call.server.runs.latest.get(call.folder.path)
-    stage = run.stage if run else "done"
-    state: dict[str, object] = {
-        "running": stage != "done",
-        "stage": stage,
-        "log": run.log if run else "",
-        "current": None,
-    }
-    if "current" in call.request.query_params:  # an open page asks which run's verdicts hold
-        with suppress(SlabwatchError):
+    run = call.server.scheduler.runner.latest.get(call.folder.path)
+    is_running, judged = bool(run and not run.is_over), None
+    with suppress(SlabwatchError):
+        if is_running or "current" in call.request.query_params:  # an open page asks which verdicts hold
             judged = current_verdicts(call.folder)
-            state["current"] = None if judged.cause else judged.run
+    state = {
+        "running": is_running,
+        "stage": "done" if not is_running else "judged" if _is_shown(judged) else "reading",
+        "log": run.log if run else "",
+        "current": judged.run if judged and not judged.cause else None,
+    }
     return JSONResponse(state)
 
 
@@ -126,7 +127,7 @@ def tools(call: Call) -> Response:
         zones=zones,
         loggers=loggers,
         signed=signed,
-        run=call.server.runs.latest.get(call.folder.path),
+        run=call.server.scheduler.runner.latest.get(call.folder.path),
     )
 
 

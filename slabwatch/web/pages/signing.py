@@ -25,15 +25,15 @@ def show(call: Call) -> Response:
 
 
 def sign(call: Call) -> Response:
-    runs, number = call.server.runs, call.answers.text("record")
+    scheduler, number = call.server.scheduler, call.answers.text("record")
     signer = {
         "name": call.answers.text("signer_name", True),
         "role": call.answers.choice("signer", signatures.ROLES),
     }
-    if runs.bring_up_to_date(call.folder)[1]:  # the change may be of another zone
-        runs.wait_for(call.folder)
+    if scheduler.bring_up_to_date(call.folder)[1]:  # the change may be of another zone
+        scheduler.wait_for(call.folder)
     with locked(call.folder):
-        if runs.bring_up_to_date(call.folder)[1] or number not in (records := _records(call)):
+        if scheduler.bring_up_to_date(call.folder)[1] or number not in (records := _records(call)):
             raise Refusal("record_changed")
         signatures.sign(call.folder, call.site, records[number][0], number, signer, call.who)
     return RedirectResponse(call.home + "sign", 303)

@@ -2,7 +2,9 @@
 
 import json
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from cronsim import CronSim
 
 from slabwatch.files import write_text
 from slabwatch.notices.outbox import has_deliverable
@@ -46,14 +48,15 @@ class Inputs:
 @dataclass(frozen=True)
 class Schedule:
     interval: timedelta = timedelta(hours=1)  # the least between the runs that messages start
-    night: tuple[time, tzinfo] | None = None  # with this, sites also run nightly and when their files change
+    # A cron expression and its time zone. With these, sites also run nightly and when their files change.
+    night: tuple[str, tzinfo] | None = None
 
     def last_night(self, now: datetime) -> datetime:
         assert self.night is not None
-        at, zone = self.night
-        today = now.astimezone(zone).date()
-        nights = (datetime.combine(today - timedelta(days), at, zone).astimezone(UTC) for days in (0, 1))
-        return max(night for night in nights if night <= now)
+        cron, zone = self.night
+        return next(CronSim(cron, (now + timedelta(seconds=1)).astimezone(zone), reverse=True)).astimezone(
+            UTC
+        )
 
     def is_due(self, folder: SiteFolder, last: Inputs, now: datetime, looks_at_files: bool) -> bool:
         # A clock that was set back must not stop the runs until it has caught up.

@@ -9,10 +9,9 @@ from zoneinfo import ZoneInfo
 import httpx
 import psutil
 
-from slabwatch.store.access import is_held
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
-from tests.helpers import logger_table, start, wait_for, write_site, write_table
+from tests.helpers import is_held, logger_table, start, wait_for, write_site, write_table
 
 RUNS = "{ runsOrError { ... on Runs { results { status tags { key value } } } } }"
 BACKFILL = """mutation { launchPartitionBackfill(backfillParams: {
@@ -74,8 +73,7 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
         daemon = start(
             *arguments, environment=quick, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)
         )
-        wait_for(lambda: runs("SUCCESS", "dagster/retry_number"), "the killed run to be run again", every_s=2)
-        assert runs("FAILURE", "dagster/will_retry")
+        wait_for(lambda: runs("SUCCESS", "slabwatch/ages_out"), "the killed run to be run again", every_s=1)
         assert (house / "reports" / "index.html").exists()
         write_table(house, logger_table(days=4))
         assert ask(BACKFILL)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
@@ -87,12 +85,10 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
             lambda: summary("broken", "notices.json").get("failure"), "the failure"
         )
         (tmp_path / "broken" / "site.toml").unlink()
-        wait_for(lambda: runs("SUCCESS", "dagster/schedule_name"), "the schedule", every_s=2)
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)
-        with start("run", house) as command:
-            wait_for(lambda: runs("STARTED", "slabwatch/by_command"), "the command's run", every_s=0.05)
-            command.kill()
-        wait_for(lambda: runs("FAILURE", "slabwatch/by_command"), "the killed run to be failed", every_s=2)
+        ran = len(runs(None, "slabwatch/ages_out"))
+        wait_for(lambda: len(runs("SUCCESS", "slabwatch/ages_out")) > ran, "the schedule", every_s=1)
+        wait_for(lambda: not runs("STARTED", "slabwatch/ages_out"), "no killed run to be left", 30, every_s=1)
         assert "Test house" in (tmp_path / "reports" / "index.html").read_text(encoding="utf-8")
         family = psutil.Process(daemon.pid).children(recursive=True)
         daemon.terminate()

@@ -1,6 +1,5 @@
 """These assets store the results, and then tell of them in pages and notices."""
 
-from collections.abc import Callable
 from datetime import timedelta
 
 import dagster as dg
@@ -12,32 +11,28 @@ from slabwatch.analysis.flux_comparison import FluxComparison
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
-from slabwatch.errors import EXIT_STATUS, Note
+from slabwatch.config.site import Description
+from slabwatch.dashboards.report import write_report
 from slabwatch.findings import Findings, Report
 from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.forecast.track_record import TrackRecord
 from slabwatch.ingest.intake import Intake
 from slabwatch.notices.events import Notices, raise_notices, silent_sources
-from slabwatch.pipelines.outcomes import none_of, retried
-from slabwatch.pipelines.partitions import SITES
-from slabwatch.pipelines.site_run import Run
+from slabwatch.pipelines.assets.declaring import none_of, site_asset
+from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.packing import adapter
 from slabwatch.store.results import save
+from slabwatch.verdict.currency import publish
 from slabwatch.verdict.verdicts import Verdicts
 
 NIGHTLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(hours=50), warn_window=timedelta(hours=26))
-PageWriter = dg.ResourceParam[Callable[[SiteFolder, Findings], list[Note]]]
 
 
-@dg.asset(
-    group_name="publishing",
-    partitions_def=SITES,
-    check_specs=[dg.AssetCheckSpec("readings_are_fresh", asset="results")],
-)
-@retried
+@site_asset("publishing", check="readings_are_fresh")
 def results(
     run: Run,
+    description: Description,
     intake: Intake,
     readings: Readings,
     fluxes: Fluxes,
@@ -46,29 +41,30 @@ def results(
     pipes: PipeModels,
     forecasts: Forecasts,
     track_record: TrackRecord,
-    verdicts: Verdicts,
+    dated_verdicts: Verdicts,
     climates: Climates,
     energy: Energy,
     flux_comparison: FluxComparison,
 ) -> dg.MaterializeResult[Findings]:
     """Write all of the results to store/results.duckdb."""
-    modelled = (ground, columns, pipes, forecasts)
     found = Findings(
-        run.site,
+        description.site,
         intake,
         readings,
         fluxes,
-        *modelled,
+        ground,
+        columns,
+        pipes,
+        forecasts,
         track_record,
-        verdicts,
+        dated_verdicts,
         climates,
         energy,
         flux_comparison,
     )
-    # A model that failed is tried again by the next run, even if nothing has changed.
-    failed = any(EXIT_STATUS[note.level] for made in (*modelled, climates, energy) for note in made.notes)
-    summary = found.summary(run.model_inputs(readings) if run.is_whole and not failed else None)
-    save(run.folder, {name: made for name, made in vars(found).items() if name != "site"} | {"run": summary})
+    parts = {name: made for name, made in vars(found).items() if name != "site"}
+    save(run.folder, parts | {"run": found.summary()})
+    publish(run.folder, adapter(Verdicts).dump_python(dated_verdicts, mode="json"))
     return dg.MaterializeResult(
         value=found,
         metadata={"path": dg.MetadataValue.path(run.folder.results)},
@@ -76,16 +72,14 @@ def results(
     )
 
 
-@dg.asset(group_name="publishing", partitions_def=SITES, freshness_policy=NIGHTLY)
-@retried
-def report(run: Run, write_pages: PageWriter, results: Findings) -> dg.MaterializeResult[Report]:
+@site_asset("publishing", freshness_policy=NIGHTLY)
+def report(run: Run, results: Findings) -> dg.MaterializeResult[Report]:
     """Write the pages and the measurement records, and their dated copies."""
-    made = Report(write_pages(run.folder, results))
+    made = Report(write_report(run.folder, results, run.helpers.in_parallel))
     return dg.MaterializeResult(value=made, metadata={"path": dg.MetadataValue.path(run.folder.report)})
 
 
-@dg.asset(group_name="publishing", partitions_def=SITES)
-@retried
+@site_asset("publishing")
 def notices(run: Run, results: Findings, report: Report) -> dg.MaterializeResult[Notices]:
     """Send what has changed by e-mail or to a webhook."""
     made = raise_notices(run.folder, results, report.notes, run.notify)

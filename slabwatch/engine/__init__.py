@@ -1,1 +1,0 @@
-"""Run the pipeline for one site, for many, and under the daemon."""

@@ -1,0 +1,59 @@
+"""Lend the runner the workers of a Dask cluster. Dask gives the site of a machine that dies to another."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from slabwatch.errors import SlabwatchError, UsageError
+from slabwatch.pipelines.workers import Listener, T, Worker, WorkerLostError
+
+MAX_SUBMITTED = 512  # sites at once
+_THREAD = threading.local()
+
+
+class ClusterWorker:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def call(self, function: Callable[[], T], listener: Listener) -> T:
+        try:
+            is_raised, answer = self._client.submit(_call_there, function, pure=False).result()
+        except Exception as error:
+            raise WorkerLostError(f"the cluster could not run it ({error!r:.200}).") from None
+        if is_raised:
+            raise answer
+        return answer
+
+    def close(self) -> None:
+        pass
+
+
+def _call_there(function: Callable[[], Any]) -> tuple[bool, Any]:
+    """Call in a process of this Dask thread's own, under the same time limit as on one machine."""
+    if not hasattr(_THREAD, "worker"):
+        _THREAD.worker = Worker()
+    try:
+        return False, _THREAD.worker.call(function)
+    except Exception as error:
+        return True, error
+
+
+@contextmanager
+def cluster_workers(address: str, site_count: int) -> Iterator[list[ClusterWorker]]:
+    try:
+        import distributed
+    except ImportError:
+        raise UsageError('--cluster needs Dask: pip install "slabwatch[cluster]".') from None
+    try:
+        client = distributed.Client(address, timeout=20, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UsageError(f"no Dask scheduler answers at {address} ({error}).") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=120)
+        except TimeoutError:
+            raise SlabwatchError(
+                f"the scheduler at {address} has no workers. Start one with `dask worker`."
+            ) from None
+        yield [ClusterWorker(client)] * min(site_count, MAX_SUBMITTED)
