@@ -14,8 +14,8 @@ from slabwatch.config.instruments import DateOrder
 from slabwatch.config.site import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
 from slabwatch.errors import suggestion
-from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_named
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.outputs.datasets import as_dataset
@@ -24,7 +24,7 @@ from slabwatch.store.dictionary import TABLES
 from slabwatch.store.folder import find_sites, one_site
 from slabwatch.store.packing import read_packed
 from slabwatch.store.queries import document, exported_table, opened, querying, read_document
-from slabwatch.verdict.currency import current_verdicts, lapsing_on_failure
+from slabwatch.verdict.freshness import current_verdicts, lapsing_on_failure
 
 if TYPE_CHECKING:
     import dagster as dg
@@ -235,7 +235,7 @@ def read_export(
         unit, quantity: By column, what overrides the file, such as `{"Temp": "°F"}` or `{"Ch1": "rh"}`.
     """
     options = ReadOptions.given(clock, date_order, time_column, unit or {}, quantity or {})
-    logger_file = looked_over(read_named(Path(file), options), options)
+    logger_file = refuse_implausible(read_named(Path(file), options), options)
     channels = {
         c.name: xr.DataArray(
             c.values, {"time": c.times}, "time", attrs={"quantity": c.quantity, "units": c.unit}

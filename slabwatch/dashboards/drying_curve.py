@@ -10,7 +10,7 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
-from slabwatch.verdict.rules import Limit
+from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
 HEIGHT = 240

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from slabwatch.dashboards.history import keep_digest
+from slabwatch.dashboards.dated_copies import keep_digest
 from slabwatch.dashboards.pages import URGENCY, render, site_label
 from slabwatch.errors import EXIT_STATUS, SlabwatchError
 from slabwatch.files import write_text
@@ -17,7 +17,7 @@ from slabwatch.languages.reasons import Reason
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 
 OLD = timedelta(days=3)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from slabwatch.dashboards import history
+from slabwatch.dashboards import dated_copies
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.figures.catalogue import catalogue
@@ -61,9 +61,9 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
     write_text(folder.report_stamp, found.verdicts.run)
     with isolated(notes, "The dated copy"):
         told = {one.zone: [one.status, one.confirmed] for one in found.verdicts.zones}
-        history.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
-        if not (site.keep_history or history.keeps_all()):
-            history.thin_copies(reports, date.today())
+        dated_copies.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
+        if not (site.keep_history or dated_copies.keeps_all()):
+            dated_copies.thin_copies(reports, date.today())
     return notes
 
 

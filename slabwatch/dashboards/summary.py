@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.arrays import DAY_S
-from slabwatch.dashboards.leading import leading
+from slabwatch.dashboards.key_fluxes import key_fluxes
 from slabwatch.dashboards.plotting import NAMES
 from slabwatch.findings import Findings
 from slabwatch.languages import shown
@@ -48,7 +48,7 @@ def _coating(found: Findings) -> Iterator[str]:
 
 
 def _heat(found: Findings, zone: str) -> Iterator[str]:
-    if lead := leading(found, zone, "heat_flux"):
+    if lead := key_fluxes(found, zone, "heat_flux"):
         means = " and ".join(f"{one.mean:.1f} W/m² ({place})" for place, one in lead.items())
         yield f"The measured flux downward averages {means}."
     if seasons := [one for one in found.energy.seasons if one.zone == zone]:
@@ -65,7 +65,7 @@ def _heat(found: Findings, zone: str) -> Iterator[str]:
 
 def _moisture(found: Findings) -> Iterator[str]:
     for zone in found.site.zones:
-        if lead := leading(found, zone, "moisture_flux"):
+        if lead := key_fluxes(found, zone, "moisture_flux"):
             one = list(lead.values())[-1]
             rising = [
                 period

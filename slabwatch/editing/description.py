@@ -19,7 +19,7 @@ from tomlkit.items import AoT, Array, InlineTable
 from slabwatch.config.base import plain_key, toml_text
 from slabwatch.config.site import Site, parse_site
 from slabwatch.editing.answers import Answers
-from slabwatch.editing.history import bring_log_up_to, locked
+from slabwatch.editing.hand_edits import bring_log_up_to, locked
 from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
@@ -27,7 +27,7 @@ from slabwatch.ingest.input_files import TYPED
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.memory import Memory, read_memory
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
 
 Keys = Sequence[str | int]
 
@@ -49,8 +49,8 @@ class Edit:
         self._moves: dict[Path, Path] = {}
 
     @cached_property
-    def memory(self) -> Memory:
-        return read_memory(self.folder) or Memory()
+    def memory(self) -> KeptEvidence:
+        return read_evidence(self.folder) or KeptEvidence()
 
     def get(self, *keys: str | int) -> Any:
         """Return a value as site.toml has it, or None."""

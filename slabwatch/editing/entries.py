@@ -7,7 +7,7 @@ from slabwatch.config.base import Table
 from slabwatch.config.events import Kind
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
-from slabwatch.editing.spots import present_spots
+from slabwatch.editing.spot_entry import present_spots
 from slabwatch.languages.reasons import Refusal
 from slabwatch.text.encoding import folded
 from slabwatch.verdict.zones import slab_points

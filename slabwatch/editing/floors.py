@@ -26,7 +26,7 @@ from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder, sites_under
 from slabwatch.text.encoding import folded
 from slabwatch.text.zones import parse_zone
-from slabwatch.verdict.memory import Memory
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 
 FLOORS = ("ground", "heated", "hollow_core", "intermediate")
 HOLLOW_CORES = ("O20", "O27", "O32", "O37", "O40", "O50")
@@ -65,7 +65,7 @@ def create_site(root: Path, answers: Answers, who: str) -> SiteFolder:
     keys = {"name": answers.text("name", required=True), "timezone": time_zone(answers)}
     zone, tables = answers.text("zone_name", required=True), zone_tables(answers)
     site = parse_site(keys | {"zones": {zone: without_blanks(tables)}}, Path("site.toml"))
-    review_description(review := Review(), None, site, Memory(), datetime.now(UTC).replace(tzinfo=None))
+    review_description(review := Review(), None, site, KeptEvidence(), datetime.now(UTC).replace(tzinfo=None))
     review.settle(answers)
     with _CREATING:
         for folder in sites_under(root):

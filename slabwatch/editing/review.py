@@ -10,7 +10,7 @@ from slabwatch.files import short_hash
 from slabwatch.languages import Words, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.exclusions import wet_place_words, wetting_words
-from slabwatch.verdict.memory import Memory, WetPlace, cited, described_wettings
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, cited, described_wettings
 from slabwatch.verdict.zones import slab_points, zone_rules
 
 USUAL_SLAB_MM, THINNEST_TOPPING_MM = (40, 600), 15
@@ -48,7 +48,9 @@ class Question(Refusal):
         self.review = review
 
 
-def review_description(review: Review, old: Site | None, new: Site, memory: Memory, now: datetime) -> None:
+def review_description(
+    review: Review, old: Site | None, new: Site, memory: KeptEvidence, now: datetime
+) -> None:
     """Add the doubts that are new, and the evidence that the new description would judge otherwise."""
     known = list(_doubts(old, now)) if old else []
     review.doubts += [doubt for doubt in _doubts(new, now) if doubt not in known]

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from itertools import count
 
-from slabwatch.editing.history import locked
+from slabwatch.editing.hand_edits import locked
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import write_text
 from slabwatch.languages.reasons import Refusal

@@ -20,8 +20,8 @@ from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
 from slabwatch.files import sha256_of
 from slabwatch.ingest.draft import Sensor, sensors, source_name
 from slabwatch.ingest.input_files import find_files
-from slabwatch.ingest.last_look import REFUSED, looked_over
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.plausibility import REFUSED, refuse_implausible
 from slabwatch.ingest.reader import read_file
 from slabwatch.ingest.same_logger import Kinship, by_logger, kinship
 from slabwatch.ingest.storing import is_ignored, matches
@@ -112,7 +112,7 @@ def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers:
     for keys in by_logger({key: one.logger_file for key, one in read.items()}):
         first, options = read[keys[0]].logger_file, read[keys[0]].options
         name = source_name(_safe_name(by_key[keys[0]].name), source_names)
-        looked = [looked_over(read[key].logger_file, read[key].options) for key in keys]
+        looked = [refuse_implausible(read[key].logger_file, read[key].options) for key in keys]
         given = {"clock": options.clock * (options.clock != site.timezone), "date_order": options.date_order}
         kin = {
             own: [source for source in latest if own in (read[key].kin[source] for key in keys)]

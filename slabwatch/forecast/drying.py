@@ -22,7 +22,7 @@ from slabwatch.models.column import COARSE, Column
 from slabwatch.models.fitting import Posterior, Values, values_at
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.series import mean_of_last, since
-from slabwatch.verdict.rules import UNCALIBRATED_RH, Limit, points_per_kelvin
+from slabwatch.verdict.rules.limits import UNCALIBRATED_RH, Limit, points_per_kelvin
 
 Basis = Literal["probes", "near_pipe", "spot_readings", "planning"]
 # Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.

@@ -17,9 +17,9 @@ from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios,
 from slabwatch.languages import Words, words
 from slabwatch.sensors.readings import Readings
 from slabwatch.tables import Part, no_rows, stacked
-from slabwatch.verdict.assessment import Assessment, assess
 from slabwatch.verdict.gathering import gather
-from slabwatch.verdict.readings import Doubt
+from slabwatch.verdict.rules.assessment import Assessment, assess
+from slabwatch.verdict.rules.doubts import Doubt
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",

@@ -16,7 +16,7 @@ from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
-from slabwatch.verdict.rules import Limit, Rules
+from slabwatch.verdict.rules.limits import Limit, Rules
 from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
 
 MAX_PLACES = 4

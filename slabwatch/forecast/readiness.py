@@ -8,8 +8,8 @@ import numpy as np
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 from slabwatch.forecast.ensemble import Coming, Target
 from slabwatch.forecast.future import HORIZON_DAYS, Future
-from slabwatch.verdict.conditions import SETTLED_K, SETTLING_DAYS, WETTED_DAYS, cold_correction
-from slabwatch.verdict.rules import SERVICE_K, Rules
+from slabwatch.verdict.rules.conditions import SETTLED_K, SETTLING_DAYS, WETTED_DAYS, cold_correction
+from slabwatch.verdict.rules.limits import SERVICE_K, Rules
 
 LAG_DAYS = 2.5  # a probe's figure is the highest of three daily means
 TEMPERING_DAYS = 10  # to bring a slab to its service temperature, and hold it there for a week

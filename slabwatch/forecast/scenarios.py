@@ -18,8 +18,8 @@ from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
 from slabwatch.languages import Words, joined, named, text, words
 from slabwatch.models.column import FORECAST, Column
-from slabwatch.verdict.heating import HARDENING_DAYS
-from slabwatch.verdict.rules import SERVICE_K, Limit
+from slabwatch.verdict.rules.heating import HARDENING_DAYS
+from slabwatch.verdict.rules.limits import SERVICE_K, Limit
 
 DRIER_POINTS, DRIEST_RH = 15.0, 20.0
 WARMER_K = 5.0

@@ -8,8 +8,8 @@ import pandas as pd
 
 from slabwatch.config.site import Site
 from slabwatch.sensors.readings import Readings
-from slabwatch.verdict.assessment import assess
 from slabwatch.verdict.gathering import gather
+from slabwatch.verdict.rules.assessment import assess
 
 COLUMNS = {
     "time": "datetime64[s]",

@@ -9,7 +9,7 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.history import NOISE, History, Track, Wetting
 from slabwatch.models.fitting import prior_only
-from slabwatch.verdict.rules import points_per_kelvin
+from slabwatch.verdict.rules.limits import points_per_kelvin
 
 RISE_RH = 2.0  # points, both over the model and over what warming explains
 LOOK_BACK = 7  # steps in which that rise must come

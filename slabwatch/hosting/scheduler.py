@@ -20,7 +20,7 @@ from slabwatch.pipelines.runner import Job, Run, Runner
 from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.currency import Judged, current_verdicts
+from slabwatch.verdict.freshness import Judged, current_verdicts
 
 HEARTBEAT, HEARTBEAT_S = "SLABWATCH_HEARTBEAT_URL", 300
 ROUND_S, STALLED_S = 2.0, 600

@@ -9,8 +9,8 @@ import pandas as pd
 from slabwatch.config.instruments import QUANTITIES, STATES, Point
 from slabwatch.config.site import Site
 from slabwatch.errors import UsageError, near_match
+from slabwatch.ingest.tables.interleaving import alternates
 from slabwatch.ingest.tables.quantities import names_both
-from slabwatch.ingest.tables.turns import alternates
 from slabwatch.store.logger_file import shortest_title
 from slabwatch.store.raw import StoredChannel
 from slabwatch.tables import Part

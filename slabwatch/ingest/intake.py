@@ -69,11 +69,11 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     with isolated(notes, "The new files are kept, but were not read"):
         notes += read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):
-            from slabwatch.ingest.weather import job  # its HTTP client is slow to import
+            from slabwatch.ingest.weather import updating  # its HTTP client is slow to import
 
-            notes += job.fetch_weather(folder, site, kept, min(as_of, now), now)
+            notes += updating.fetch_weather(folder, site, kept, min(as_of, now), now)
             notes += read_kept(folder, site, kept, present)
-            notes += job.hole_notes(folder, site, kept, min(as_of, now))
+            notes += updating.hole_notes(folder, site, kept, min(as_of, now))
     with connect(folder) as db:
         files, disagreements = raw.files(db), raw.disagreements(db)
         devices = unnamed_devices(site, {source: raw.channels(db, source) for source in site.live_sources})

@@ -17,7 +17,7 @@ from slabwatch.files import write_text
 from slabwatch.languages import Words, words
 from slabwatch.notices import delivery
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 
 WAITS = "A notice waits for the next run"
 UNKNOWN_CHANNEL_S = 14 * DAY_S  # so long a notice waits for a run whose environment has its channel

@@ -13,8 +13,8 @@ import dagster as dg
 
 from slabwatch.errors import Note, SlabwatchError, log
 from slabwatch.pipelines.assets import coating, measurements, modelling, own, publishing
-from slabwatch.pipelines.history import SITE_TAG, run_history, run_tags
 from slabwatch.pipelines.resources import AssetStore, SiteRun, partition_key, running
+from slabwatch.pipelines.run_history import SITE_TAG, run_history, run_tags
 from slabwatch.pipelines.workers import Origin, run_limit_s
 from slabwatch.store.dictionary import TABLES
 from slabwatch.store.folder import SiteFolder

@@ -11,7 +11,7 @@ import dagster as dg
 from threadpoolctl import threadpool_limits
 
 from slabwatch.config.site import Description
-from slabwatch.editing.history import log_hand_edits
+from slabwatch.editing.hand_edits import log_hand_edits
 from slabwatch.errors import UsageError
 from slabwatch.findings import Findings
 from slabwatch.pipelines.workers import Helpers
@@ -20,8 +20,8 @@ from slabwatch.store.cache import fingerprint
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import read_packed, write_packed
 from slabwatch.store.results import OwnTable
-from slabwatch.verdict.memory import Memory
-from slabwatch.verdict.remembering import opened_memory
+from slabwatch.verdict.evidence_updates import open_evidence
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
 
@@ -81,7 +81,7 @@ class SiteRun:
     as_of: datetime
     is_replay: bool  # the moment was given, and is not the real clock's
     notify: bool
-    memory: Memory  # the store's evidence, as the run found it
+    memory: KeptEvidence  # the store's evidence, as the run found it
     helpers: Helpers
     store: AssetStore = field(init=False)
 
@@ -102,4 +102,4 @@ def running(
         now = datetime.now(UTC).replace(tzinfo=None)
         log_hand_edits(folder)
         moment = (as_of or now).replace(microsecond=0)
-        yield SiteRun(folder, now, moment, as_of is not None, notify, opened_memory(folder, now), helpers)
+        yield SiteRun(folder, now, moment, as_of is not None, notify, open_evidence(folder, now), helpers)

@@ -21,7 +21,7 @@ from slabwatch.notices.outbox import record_failure
 from slabwatch.pipelines.schedule import Inputs
 from slabwatch.pipelines.workers import ATTEMPTS, Listener, Origin, T, Worker, WorkerLostError
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.currency import lapsing_on_failure
+from slabwatch.verdict.freshness import lapsing_on_failure
 
 WARM_UP = """
 name = "Warm-up"

@@ -6,7 +6,7 @@ import pandas as pd
 from slabwatch.arrays import Bools, within
 from slabwatch.config.site import Site
 from slabwatch.errors import Note
-from slabwatch.ingest.last_look import level_doubt, suspects, unit_doubt
+from slabwatch.ingest.plausibility import level_doubt, suspects, unit_doubt
 from slabwatch.ingest.raw_readings import Column, Key
 from slabwatch.tables import Part
 from slabwatch.text.units import FACTORS

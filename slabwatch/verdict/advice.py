@@ -7,11 +7,11 @@ from typing import Any
 
 from slabwatch.languages import TEXTS, Words, joined, named, shown, words
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.verdict.assessment import Assessment
-from slabwatch.verdict.evidence import DAY, Unread
-from slabwatch.verdict.places import hole_count
-from slabwatch.verdict.readings import BROKEN, PLACEMENT, SLAB_STATE, Doubt, Place, Reading
-from slabwatch.verdict.rules import NOWHERE, SCREED, Limit, Rules
+from slabwatch.verdict.rules.assessment import Assessment
+from slabwatch.verdict.rules.doubts import BROKEN, PLACEMENT, SLAB_STATE, Doubt, Place, Reading
+from slabwatch.verdict.rules.evidence import DAY, Unread
+from slabwatch.verdict.rules.limits import NOWHERE, SCREED, Limit, Rules
+from slabwatch.verdict.rules.places import hole_count
 
 NOTABLE_RH = 0.1  # a smaller effect is not worth a sentence
 

@@ -6,11 +6,11 @@ from slabwatch.config.instruments import Exclusion
 from slabwatch.config.site import Site
 from slabwatch.languages import Words, joined, words
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.verdict.memory import Memory, WetPlace, Wetting
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, Wetting
 from slabwatch.verdict.zones import slab_points
 
 
-def exclusions_of(site: Site, memory: Memory, zone: str, as_of: datetime) -> list[Reason]:
+def exclusions_of(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> list[Reason]:
     """Return each reason that bears on a zone's verdict."""
     places = [one for one in memory.places if zone in one.zones]
     points = {*slab_points(site, zone), *(one.trace.point for one in places if one.trace)}
@@ -40,7 +40,7 @@ def wetting_words(site: Site, wetting: Wetting) -> Words:
     return words(f"evidence/{wetting.kind}", day=day, thickness=wetting.thickness_mm)
 
 
-def _evidence(site: Site, memory: Memory, entry: Exclusion, zone: str | None = None) -> list[Words]:
+def _evidence(site: Site, memory: KeptEvidence, entry: Exclusion, zone: str | None = None) -> list[Words]:
     """Return the evidence that an exclusion names, of one zone or of all."""
     named = set(entry.evidence)
     places = [one for one in memory.places if one.id in named]
@@ -57,7 +57,7 @@ def _evidence(site: Site, memory: Memory, entry: Exclusion, zone: str | None = N
     return found + [words("evidence/other")] * bool(named)
 
 
-def exclusion_reason(site: Site, memory: Memory, entry: Exclusion, as_of: datetime) -> Reason:
+def exclusion_reason(site: Site, memory: KeptEvidence, entry: Exclusion, as_of: datetime) -> Reason:
     start, until = (time and site.local(time).date() for time in (entry.start, entry.until))
     if entry.evidence:
         return say("excluded/evidence", what=joined(_evidence(site, memory, entry)), reason=entry.reason)

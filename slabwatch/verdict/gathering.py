@@ -11,10 +11,10 @@ from slabwatch.files import short_hash
 from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.sensors.flags import SET_ASIDE, Flag
 from slabwatch.sensors.readings import Readings
-from slabwatch.verdict.evidence import Evidence, Gap, Probe, Thermometer, Unread
-from slabwatch.verdict.memory import Memory, WetPlace, Wetting, cited, described_wettings
-from slabwatch.verdict.recall import twin_of
-from slabwatch.verdict.rules import Position, Rules
+from slabwatch.verdict.rules.evidence import Evidence, Gap, Probe, Thermometer, Unread
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, Wetting, cited, described_wettings
+from slabwatch.verdict.rules.limits import Position, Rules
+from slabwatch.verdict.rules.recall import twin_of
 from slabwatch.verdict.zones import (
     heated_from,
     heating_start,
@@ -27,8 +27,8 @@ from slabwatch.verdict.zones import (
 DAMPEST_ROOM_RH = 85.0  # a sensor that stays over this is in concrete, or in a room where nothing dries
 
 
-def gather(site: Site, readings: Readings, zone: str, memory: Memory | None = None) -> Evidence:
-    keys, as_of, memory = site.zones[zone], readings.as_of, memory or Memory()
+def gather(site: Site, readings: Readings, zone: str, memory: KeptEvidence | None = None) -> Evidence:
+    keys, as_of, memory = site.zones[zone], readings.as_of, memory or KeptEvidence()
     switched = [heating_start(site, readings, zone), keys.heating and keys.heating.stopped]
     lost = _lost_wettings(site, memory, zone, as_of)
     # A screed among the layers is judged, so the slab waits for it even if it is yet to be laid.
@@ -57,7 +57,7 @@ def gather(site: Site, readings: Readings, zone: str, memory: Memory | None = No
     )
 
 
-def stands(site: Site, readings: Readings, memory: Memory, wet: WetPlace) -> bool:
+def stands(site: Site, readings: Readings, memory: KeptEvidence, wet: WetPlace) -> bool:
     """Tell whether a kept place had been seen by then, and nobody has closed it with a reason."""
     spots = [one for one in readings.spots if one.zone in (*wet.zones, "")]
     twin = wet.spot and twin_of(wet.spot, spots)
@@ -65,14 +65,14 @@ def stands(site: Site, readings: Readings, memory: Memory, wet: WetPlace) -> boo
     return wet.time <= readings.as_of and not is_excluded and not memory.answers(site, wet, readings.as_of)
 
 
-def _lost_wettings(site: Site, memory: Memory, zone: str, as_of: datetime) -> list[Wetting]:
+def _lost_wettings(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> list[Wetting]:
     """Return the wettings that have happened, and have left the description with no reason."""
     described, answered = described_wettings(site, zone), cited(site)
     own = (one for one in memory.wettings if one.zone == zone and one.date <= as_of)
     return [one for one in own if not one.is_among(described) and one.id not in answered]
 
 
-def present_rules(site: Site, memory: Memory, zone: str, as_of: datetime) -> Rules:
+def present_rules(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> Rules:
     """Return a zone's rules, with the screed that has been laid on its described layers by then."""
     lost = _lost_wettings(site, memory, zone, as_of)
     laid = [one for one in described_wettings(site, zone) if one.kind != "layer" and one.date <= as_of]
@@ -127,7 +127,7 @@ def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
     ]
 
 
-def _unanswered(site: Site, readings: Readings, zone: str, memory: Memory) -> Iterator[Unread]:
+def _unanswered(site: Site, readings: Readings, zone: str, memory: KeptEvidence) -> Iterator[Unread]:
     """Yield what may hide a wet place in any zone, until a person has placed it or given a reason."""
     limit_rh = site.zones[zone].covering.limit_rh
     for one in unplaced_channels(readings, memory):
@@ -141,7 +141,7 @@ def _unanswered(site: Site, readings: Readings, zone: str, memory: Memory) -> It
     )
 
 
-def unplaced_channels(readings: Readings, memory: Memory) -> list[RhChannel]:
+def unplaced_channels(readings: Readings, memory: KeptEvidence) -> list[RhChannel]:
     """Return the steady channels that are in no zone, with those that were so when they were last read."""
     present = {one.id for one in readings.rh_channels}
     steady = [one for one in readings.rh_channels if one.steady_rh]

@@ -13,17 +13,17 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.gathering import DAMPEST_ROOM_RH, gather
-from slabwatch.verdict.memory import Memory
-from slabwatch.verdict.places import is_always_wetter
-from slabwatch.verdict.probes import current_reading
-from slabwatch.verdict.readings import highest_dry
+from slabwatch.verdict.rules.doubts import highest_dry
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
+from slabwatch.verdict.rules.places import is_always_wetter
+from slabwatch.verdict.rules.probes import current_reading
 
 RISE_RH = 2.0  # a smaller one cannot make a probe `rising` by itself
 UNKNOWN = ""  # stands for any channel that the last run had not met
 
 
 def ceilings_rh(
-    site: Site, readings: Readings, memory: Memory, ready: Collection[str]
+    site: Site, readings: Readings, memory: KeptEvidence, ready: Collection[str]
 ) -> dict[str, float | None]:
     """Return, by channel, the raw RH up to which the ready zones stay so. None means that any will do."""
     if not (ready and site.live_sources):

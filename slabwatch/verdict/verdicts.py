@@ -11,16 +11,16 @@ from slabwatch.languages import Words, joined
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.advice import Adviser, limits_of, where_to_measure
-from slabwatch.verdict.assessment import Assessment, Status, assess
-from slabwatch.verdict.evidence import DAY, Evidence, Gap
 from slabwatch.verdict.exclusions import exclusions_of, wet_place_words, wetting_words
 from slabwatch.verdict.gathering import gather, present_rules, stands
-from slabwatch.verdict.memory import Memory, WetPlace
-from slabwatch.verdict.probes import DAYS
 from slabwatch.verdict.pushed import ceilings_rh
-from slabwatch.verdict.readings import Doubt, Reading
-from slabwatch.verdict.rules import Limit
-from slabwatch.verdict.spots import FRESH
+from slabwatch.verdict.rules.assessment import Assessment, Status, assess
+from slabwatch.verdict.rules.boreholes import FRESH
+from slabwatch.verdict.rules.doubts import Doubt, Reading
+from slabwatch.verdict.rules.evidence import DAY, Evidence, Gap
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace
+from slabwatch.verdict.rules.limits import Limit
+from slabwatch.verdict.rules.probes import DAYS
 from slabwatch.verdict.warnings import warnings_of
 from slabwatch.verdict.zones import zone_rules
 
@@ -88,10 +88,10 @@ def derive_verdicts(
     site: Site,
     readings: Readings,
     pipe_effects: Mapping[str, dict[float, float]],
-    memory: Memory | None = None,
+    memory: KeptEvidence | None = None,
 ) -> Verdicts:
     """Judge each zone that has a slab, or vanished with an open place. If that fails, it is "unknown"."""
-    result, memory = Verdicts([], [], inputs=readings.inputs), memory or Memory()
+    result, memory = Verdicts([], [], inputs=readings.inputs), memory or KeptEvidence()
     for zone in site.slabs:
         # A failure must replace the last run's verdict, never leave it standing.
         verdict = _undecided(site, zone, readings, zone_rules(site, zone).limits[0], say(Gap.FAILURE.value))
@@ -137,7 +137,7 @@ def _vanished(site: Site, zone: str, readings: Readings, places: list[WetPlace])
 
 
 def _judged(
-    site: Site, readings: Readings, memory: Memory, blank: Verdict, pipe_effects: dict[float, float]
+    site: Site, readings: Readings, memory: KeptEvidence, blank: Verdict, pipe_effects: dict[float, float]
 ) -> Verdict:
     zone, keys = blank.zone, site.zones[blank.zone]
     if keys.cast and keys.cast > readings.as_of:

@@ -8,11 +8,11 @@ from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.materials.layers import SAME_DEPTH_M, between, thermal_resistance
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
-from slabwatch.verdict import heating as heating_rules
 from slabwatch.verdict.advice import Adviser
-from slabwatch.verdict.assessment import Assessment
-from slabwatch.verdict.readings import BROKEN, Doubt
-from slabwatch.verdict.rules import astm_test_places
+from slabwatch.verdict.rules import heating as heating_rules
+from slabwatch.verdict.rules.assessment import Assessment
+from slabwatch.verdict.rules.doubts import BROKEN, Doubt
+from slabwatch.verdict.rules.limits import astm_test_places
 from slabwatch.verdict.zones import daily_means, heating_start, slab_points
 
 RECENT = timedelta(days=30)  # warnings about the heating look this far back

@@ -11,8 +11,8 @@ from slabwatch.config.site import Site
 from slabwatch.config.slab import THIN_SCREED_MM, Slab, Span
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import means_by_day, since
-from slabwatch.verdict.evidence import DAY
-from slabwatch.verdict.rules import EDGE_M, NOWHERE, SCREED, SLAB, TOPPING, Limit, Rules
+from slabwatch.verdict.rules.evidence import DAY
+from slabwatch.verdict.rules.limits import EDGE_M, NOWHERE, SCREED, SLAB, TOPPING, Limit, Rules
 
 INTO_UNIT_MM = 20.0  # how deep a hollow-core slab is judged under its topping
 HYDRATION_HEAT = 7 * DAY  # so long after casting, a slab is warm without any heating

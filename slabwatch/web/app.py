@@ -11,14 +11,13 @@ from slabwatch.editing.tokens import OWNER
 from slabwatch.ingest.live.messages import MAX_BODY_BYTES
 from slabwatch.store.plans import MAX_PLAN_BYTES
 from slabwatch.web import feeds
-from slabwatch.web.calls import Server
-from slabwatch.web.doors import Door, not_found
+from slabwatch.web.endpoints import Endpoint, not_found
 from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
-    devices,
     entries,
     floors,
     loggers,
+    new_sensors,
     plans,
     reports,
     series,
@@ -27,51 +26,52 @@ from slabwatch.web.pages import (
     visits,
     what_if,
 )
+from slabwatch.web.request_context import Server
 
 AT = "/sites/{site}/"
 DOORS = [
-    Door("/", "any", reports.overview),
-    Door("/new", OWNER, floors.new_site, floors.create),
-    Door("/health", "none", feeds.health),
-    Door(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
-    Door(AT, "read", reports.report),
-    Door(AT + "tools", "read", reports.tools),
-    Door(AT + "progress", "read", reports.progress),
-    Door(AT + "export/{name}", "read", reports.download),
-    Door(AT + "series", "read", series.series),
-    Door(AT + "plan.jpg", "read", plans.picture),
-    Door(AT + "signed/{number}.pdf", "read", signing.download),
-    Door(AT + "what-if", "read", what_if.show, what_if.answer),
-    Door(AT + "run", "write", None, reports.run),
-    Door(AT + "site", "write", floors.site, floors.correct_site),
-    Door(AT + "new-zone", "write", floors.new_zone, floors.add),
-    Door(AT + "zone", "write", floors.zone, floors.correct),
-    Door(AT + "floor", "write", floors.floor, floors.change_floor),
-    Door(AT + "area", "write", floors.area, floors.change_area),
-    Door(AT + "remove", OWNER, floors.removal, floors.remove_site),
-    Door(AT + "logger", "write", loggers.logger, loggers.correct),
-    Door(AT + "coated", "write", floors.coated, floors.coat),
-    Door(AT + "upload", "write", loggers.show, loggers.upload, loggers.MAX_UPLOAD_BYTES),
-    Door(AT + "take-in", "write", loggers.show, loggers.take_in, 500_000),
-    Door(AT + "sensors", "write", loggers.sensors, loggers.place, 500_000),
-    Door(AT + "devices", "write", devices.show, devices.place, 500_000),
-    Door(AT + "visit", "write", visits.visit, visits.add_visit),
-    Door(AT + "spot", "write", visits.spot, visits.add_spot),
-    Door(AT + "spots", "write", visits.listing),
-    Door(AT + "correct", "write", visits.correction, visits.correct),
-    Door(AT + "close", "write", entries.closed, entries.close),
-    Door(AT + "events", "write", entries.events, entries.add),
-    Door(AT + "plan", "write", plans.show, plans.change, MAX_PLAN_BYTES),
-    Door(AT + "sign", "write", signing.show, signing.sign),
-    Door(AT + "changes", "write", entries.changes),
-    Door(AT + "share", OWNER, sharing.show, sharing.change),
-    Door(AT + "{name}", "read", reports.report),
+    Endpoint("/", "any", reports.overview),
+    Endpoint("/new", OWNER, floors.new_site, floors.create),
+    Endpoint("/health", "none", feeds.health),
+    Endpoint(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
+    Endpoint(AT, "read", reports.report),
+    Endpoint(AT + "tools", "read", reports.tools),
+    Endpoint(AT + "progress", "read", reports.progress),
+    Endpoint(AT + "export/{name}", "read", reports.download),
+    Endpoint(AT + "series", "read", series.series),
+    Endpoint(AT + "plan.jpg", "read", plans.picture),
+    Endpoint(AT + "signed/{number}.pdf", "read", signing.download),
+    Endpoint(AT + "what-if", "read", what_if.show, what_if.answer),
+    Endpoint(AT + "run", "write", None, reports.run),
+    Endpoint(AT + "site", "write", floors.site, floors.correct_site),
+    Endpoint(AT + "new-zone", "write", floors.new_zone, floors.add),
+    Endpoint(AT + "zone", "write", floors.zone, floors.correct),
+    Endpoint(AT + "floor", "write", floors.floor, floors.change_floor),
+    Endpoint(AT + "area", "write", floors.area, floors.change_area),
+    Endpoint(AT + "remove", OWNER, floors.removal, floors.remove_site),
+    Endpoint(AT + "logger", "write", loggers.logger, loggers.correct),
+    Endpoint(AT + "coated", "write", floors.coated, floors.coat),
+    Endpoint(AT + "upload", "write", loggers.show, loggers.upload, loggers.MAX_UPLOAD_BYTES),
+    Endpoint(AT + "take-in", "write", loggers.show, loggers.take_in, 500_000),
+    Endpoint(AT + "sensors", "write", loggers.sensors, loggers.place, 500_000),
+    Endpoint(AT + "devices", "write", new_sensors.show, new_sensors.place, 500_000),
+    Endpoint(AT + "visit", "write", visits.visit, visits.add_visit),
+    Endpoint(AT + "spot", "write", visits.spot, visits.add_spot),
+    Endpoint(AT + "spots", "write", visits.listing),
+    Endpoint(AT + "correct", "write", visits.correction, visits.correct),
+    Endpoint(AT + "close", "write", entries.closed, entries.close),
+    Endpoint(AT + "events", "write", entries.events, entries.add),
+    Endpoint(AT + "plan", "write", plans.show, plans.change, MAX_PLAN_BYTES),
+    Endpoint(AT + "sign", "write", signing.show, signing.sign),
+    Endpoint(AT + "changes", "write", entries.changes),
+    Endpoint(AT + "share", OWNER, sharing.show, sharing.change),
+    Endpoint(AT + "{name}", "read", reports.report),
 ]
 
 
 def create_app(server: Server, hosts: Collection[str] = ()) -> Starlette:
     return Starlette(
-        routes=[door.route(server) for door in DOORS],
+        routes=[endpoint.route(server) for endpoint in DOORS],
         middleware=[Middleware(Guard, bool(server.token), hosts)],
         exception_handlers={HTTPException: partial(not_found, server)},
     )

@@ -10,7 +10,7 @@ from starlette.responses import JSONResponse, Response
 from slabwatch.errors import SlabwatchError, UnreadableError, log
 from slabwatch.ingest.live.messages import as_lines, fault_of, parse_body
 from slabwatch.store import journal
-from slabwatch.web.calls import Call
+from slabwatch.web.request_context import RequestContext
 
 MAX_REQUESTS_A_MINUTE = 6000  # to one source
 
@@ -32,27 +32,27 @@ class _Rate:
 _RATE = _Rate()
 
 
-def take(call: Call) -> Response:
+def take(ctx: RequestContext) -> Response:
     """Answer with 2xx only once every message is on disk."""
-    source, sources = call.request.path_params["source"], call.server.sites.live_sources(call.folder)
+    source, sources = ctx.request.path_params["source"], ctx.server.sites.live_sources(ctx.folder)
     # A slip in site.toml must not lose the readings of a source that has been sending.
-    if source not in ([own for _, own, _ in journal.journals(call.folder)] if sources is None else sources):
+    if source not in ([own for _, own, _ in journal.journals(ctx.folder)] if sources is None else sources):
         if sources is None:
             return _refusal(503, "The site's site.toml has a fault. Its page tells which.")
         return _refusal(404, "The site has no live source of that name. Give it one, with live = true.")
-    if not _RATE.allows(call.folder.path, source):
+    if not _RATE.allows(ctx.folder.path, source):
         return _refusal(429, f"The limit is {MAX_REQUESTS_A_MINUTE} requests a minute. Send lists.")
     try:
-        messages = parse_body(call.body)
+        messages = parse_body(ctx.body)
         faults = {at: fault for at, one in enumerate(messages) if (fault := fault_of(one))}
         if sound := [one for at, one in enumerate(messages) if at not in faults]:
-            journal.append(call.folder, source, as_lines(sound))
+            journal.append(ctx.folder, source, as_lines(sound))
     except UnreadableError as error:
         return _refusal(400, f"The body cannot be read: {error}")
     except journal.JournalFullError as error:
         return _refusal(429, str(error))
     except (SlabwatchError, OSError) as error:
-        log.warning("error: %s: a message could not be stored: %s", call.folder.path.name, error)
+        log.warning("error: %s: a message could not be stored: %s", ctx.folder.path.name, error)
         return _refusal(503, "It could not be stored. The server's log tells why. Send it again later.")
     if faults:
         first = min(faults)
@@ -66,6 +66,6 @@ def _refusal(status: int, error: str, kept: int = 0) -> Response:
     )
 
 
-def health(call: Call) -> Response:
-    problems = call.server.scheduler.problems()
+def health(ctx: RequestContext) -> Response:
+    problems = ctx.server.scheduler.problems()
     return JSONResponse({"ok": not problems, "problems": problems}, 503 if problems else 200)

@@ -18,7 +18,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.verdicts import derive_verdicts
 from slabwatch.web import feeds
 from slabwatch.web.app import create_app
-from slabwatch.web.calls import Server
+from slabwatch.web.request_context import Server
 from tests.helpers import day, intake_of, message, readings_of, write_live_site
 
 URL, LATER = "http://127.0.0.1", day(110)

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_file
 from tests.ingest.records import SHAPES, TIMES, packed, record_of
 
@@ -44,7 +44,7 @@ def damaged(content, dice):
 def fault_in(path):
     signal.alarm(LONGEST_S)
     try:
-        channels = looked_over(read_file(path, ReadOptions("Europe/Helsinki")), ReadOptions()).channels
+        channels = refuse_implausible(read_file(path, ReadOptions("Europe/Helsinki")), ReadOptions()).channels
     except UnreadableError:
         return None
     except Exception as error:

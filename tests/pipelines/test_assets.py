@@ -14,7 +14,7 @@ from slabwatch.forecast import forecasts
 from slabwatch.pipelines.assets import measurements, modelling
 from slabwatch.pipelines.definitions import ASSETS, site_job
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 from tests.helpers import logger_table, start, write_site, write_table
 
 COATED = "coated = 2020-01-01"  # which spares the forecast

@@ -2,7 +2,7 @@
 
 import pytest
 
-from slabwatch.verdict.rules import astm_test_places, points_per_kelvin
+from slabwatch.verdict.rules.limits import astm_test_places, points_per_kelvin
 from tests.verdict.slabs import (
     DRY,
     GLUED,

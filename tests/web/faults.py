@@ -3,7 +3,7 @@
 import pytest
 from hypothesis.stateful import run_state_machine_as_test
 
-from slabwatch.verdict.memory import Memory
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 from tests.web.test_no_false_ready import SETTINGS, Site
 
 FAULTS = {
@@ -13,7 +13,7 @@ FAULTS = {
     ),
     "the verdict trusts the description": (
         "slabwatch.pipelines.assets.coating.keep_evidence",
-        lambda *_: Memory(),
+        lambda *_: KeptEvidence(),
     ),
     "a channel that no point names is dropped": (
         "slabwatch.verdict.gathering.unplaced_channels",

@@ -24,7 +24,7 @@ from slabwatch.pipelines import definitions
 from slabwatch.pipelines.resources import running
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import create_app
-from slabwatch.web.calls import Server
+from slabwatch.web.request_context import Server
 from tests.helpers import ThisProcess
 
 START, URL = datetime(2025, 6, 1, 12), "http://127.0.0.1"

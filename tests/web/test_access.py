@@ -5,7 +5,7 @@ from slabwatch.editing.tokens import make_token
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import DOORS, create_app
-from slabwatch.web.calls import Server
+from slabwatch.web.request_context import Server
 from tests.helpers import write_site
 
 OWNERS, URL = "the-owners-own-token", "http://127.0.0.1"

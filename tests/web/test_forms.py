@@ -9,13 +9,13 @@ from PIL import Image
 from starlette.testclient import TestClient
 
 from slabwatch.config.site import load_site
-from slabwatch.editing.spots import present_spots
+from slabwatch.editing.spot_entry import present_spots
 from slabwatch.editing.tokens import make_token
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.store.changes import read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import create_app
-from slabwatch.web.calls import Server
+from slabwatch.web.request_context import Server
 from tests.helpers import write_site
 
 HOLE = {"zone": "floor", "method": "borehole", "date": "2025-02-01T10:00", "0.place": "Hall"}

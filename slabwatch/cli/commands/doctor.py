@@ -16,13 +16,13 @@ from slabwatch.dashboards.overview import standing
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.hosting.brokers import try_broker
 from slabwatch.hosting.scheduler import LOW_DISK_BYTES
-from slabwatch.ingest.weather.job import try_service
+from slabwatch.ingest.weather.updating import try_service
 from slabwatch.languages import words
 from slabwatch.notices import delivery
 from slabwatch.notices.outbox import Condition, as_notice, read_ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.kept import KeptFiles
-from slabwatch.verdict.memory import cited, read_memory
+from slabwatch.verdict.rules.kept_evidence import cited, read_evidence
 
 Check = tuple[str, Callable[[], str | None]]  # it raises at a fault, and may return a warning
 
@@ -77,7 +77,7 @@ def _load(folder: SiteFolder, sites: list[Site]) -> None:
 def _store(folder: SiteFolder) -> None:
     folder.stored_format()
     (kept := KeptFiles(folder)).verify()
-    if (memory := read_memory(folder)) is None:
+    if (memory := read_evidence(folder)) is None:
         raise SlabwatchError(f"{folder.evidence} is lost or damaged. Restore it from a backup.")
     if not memory.has_files(kept):
         raise SlabwatchError(f"{folder.indexes[0]} has lost files. Restore the store from a backup.")

@@ -18,7 +18,7 @@ from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import write_text
 from slabwatch.ingest.draft import UNKNOWN_ZONE, draft
-from slabwatch.ingest.last_look import looked_over
+from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_named
 from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
 from slabwatch.store.folder import SiteFolder
@@ -48,7 +48,7 @@ def main(args: Namespace) -> int:
             logger_files[_copied(path, args.folder / "exports")] = logger_file
             notes += [
                 Note("warning", f"{path}: {warning}")
-                for warning in looked_over(logger_file, options).warnings
+                for warning in refuse_implausible(logger_file, options).warnings
             ]
     status = tell(notes)
     if args.files and not logger_files:

@@ -6,14 +6,14 @@ from slabwatch.cli.printing import plain, print_json, print_table, print_wrapped
 from slabwatch.cli.reading import read_options
 from slabwatch.config.instruments import QUANTITIES
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.last_look import REFUSED, looked_over
+from slabwatch.ingest.plausibility import REFUSED, refuse_implausible
 from slabwatch.ingest.reader import read_named
 from slabwatch.store.logger_file import LoggerFile
 
 
 def main(args: Namespace) -> int:
     options = read_options(args, "UTC")
-    logger_file = looked_over(read_named(args.file, options), options)
+    logger_file = refuse_implausible(read_named(args.file, options), options)
     _show(args, logger_file)
     quantities = {channel.quantity for channel in logger_file.channels}
     if REFUSED in quantities and not quantities & set(QUANTITIES):

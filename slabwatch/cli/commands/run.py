@@ -14,7 +14,7 @@ from slabwatch.pipelines.cluster import cluster_workers
 from slabwatch.pipelines.runner import Job, Run, run_all
 from slabwatch.pipelines.workers import usable_cores
 from slabwatch.store.folder import find_sites
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 
 
 def main(args: Namespace) -> int:

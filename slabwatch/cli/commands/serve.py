@@ -20,8 +20,8 @@ from slabwatch.errors import UsageError, log
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.pipelines.schedule import Schedule
 from slabwatch.web.app import create_app
-from slabwatch.web.calls import Server
 from slabwatch.web.guard import is_loopback
+from slabwatch.web.request_context import Server
 
 
 def main(args: Namespace) -> int:

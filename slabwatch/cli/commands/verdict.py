@@ -11,7 +11,7 @@ from slabwatch.errors import Note, SlabwatchError, isolated, log
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import read_document
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 
 
 def main(args: Namespace) -> int:

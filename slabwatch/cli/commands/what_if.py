@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict, fields
 
 from slabwatch.cli.printing import plain, print_json, print_wrapped
-from slabwatch.forecast.questions import Question, ask
+from slabwatch.forecast.what_if import Question, ask
 from slabwatch.store.folder import one_site
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from slabwatch.analysis.flux_comparison import Metered, measured_days
 from slabwatch.arrays import DAY_S
-from slabwatch.dashboards.leading import leading
+from slabwatch.dashboards.key_fluxes import key_fluxes
 from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.plotting import Entry, Figure, axis, events_since, line, model_lines, time_layout
 from slabwatch.findings import FIRST_COLOURS, Findings
@@ -37,7 +37,7 @@ def entries(found: Findings) -> Iterator[Entry]:
     compared = {score.path for score in found.flux_comparison.scores}
     for zone in found.site.zones:
         for quantity, kind in KINDS.items():
-            if not (lead := leading(found, zone, quantity)):
+            if not (lead := key_fluxes(found, zone, quantity)):
                 continue
             title = f"{zone}: {kind.name}"
             series = {place: days[one.path].measured for place, one in lead.items()}
@@ -112,7 +112,7 @@ def across_sites(sites: Iterable[Findings]) -> dict[str, Figure]:
         name = site_label(site.name, site.is_simulated)
         for zone, colour in zip(site.zones, colours, strict=False):
             for quantity, kind in KINDS.items():
-                for place, one in leading(found, zone, quantity).items():
+                for place, one in key_fluxes(found, zone, quantity).items():
                     style: dict[str, Any] = {"dash": "dot", "width": 1} if place == "edge" else {}
                     series = kind.factor * days[one.path].measured
                     traces[quantity].append(line(site, series, f"{name}, {zone}: {place}", colour, **style))

@@ -10,7 +10,7 @@ from slabwatch import __version__
 from slabwatch.config.instruments import STATES
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
-from slabwatch.dashboards.record.readings import list_readings
+from slabwatch.dashboards.record.readings_table import list_readings
 from slabwatch.dashboards.record.sheet import Record
 from slabwatch.dashboards.record.signatures import ROLES
 from slabwatch.errors import UsageError
@@ -25,8 +25,8 @@ from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.plans import read_plan
 from slabwatch.verdict.exclusions import wetting_words
-from slabwatch.verdict.memory import described_wettings
-from slabwatch.verdict.rules import astm_test_places
+from slabwatch.verdict.rules.kept_evidence import described_wettings
+from slabwatch.verdict.rules.limits import astm_test_places
 from slabwatch.verdict.zones import slab_points
 
 MAX_CALIBRATIONS, MAX_FILES = 6, 8

@@ -13,8 +13,8 @@ from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_COLUMNS
 from slabwatch.ingest.tables.cells import Labels
 from slabwatch.ingest.tables.headers import Heading
+from slabwatch.ingest.tables.interleaving import parts_by_level, parts_by_time, parts_each_time
 from slabwatch.ingest.tables.quantities import quantity_of
-from slabwatch.ingest.tables.turns import parts_by_level, parts_by_time, parts_each_time
 from slabwatch.ingest.times.stamps import Stamps
 from slabwatch.text.encoding import tidy
 from slabwatch.text.units import usual_unit

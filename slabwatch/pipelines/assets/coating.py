@@ -9,7 +9,7 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.site import Description
 from slabwatch.errors import SlabwatchError
-from slabwatch.forecast.answers import with_forecasts
+from slabwatch.forecast.dated_verdicts import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecast
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
 from slabwatch.ingest.intake import Intake
@@ -20,14 +20,14 @@ from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import adapter
-from slabwatch.verdict.currency import current_verdicts, publish, withdraw_pages
-from slabwatch.verdict.memory import Memory
-from slabwatch.verdict.remembering import keep_evidence
+from slabwatch.verdict.evidence_updates import keep_evidence
+from slabwatch.verdict.freshness import current_verdicts, publish, withdraw_pages
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 from slabwatch.verdict.verdicts import Verdicts, derive_verdicts
 
 
 @site_asset("coating")
-def evidence(run: Run, description: Description, readings: Readings) -> dg.MaterializeResult[Memory]:
+def evidence(run: Run, description: Description, readings: Readings) -> dg.MaterializeResult[KeptEvidence]:
     """Keep what has been seen wet, and every wetting, so that no later edit can hide them."""
     made = keep_evidence(run.folder, run.memory, description.site, readings, run.now)
     return dg.MaterializeResult(value=made, metadata={"open": sum(one.is_open for one in made.places)})
@@ -35,7 +35,7 @@ def evidence(run: Run, description: Description, readings: Readings) -> dg.Mater
 
 @site_asset("coating", check="every_zone_can_be_judged")
 def verdicts(
-    run: Run, description: Description, readings: Readings, evidence: Memory
+    run: Run, description: Description, readings: Readings, evidence: KeptEvidence
 ) -> dg.MaterializeResult[Verdicts]:
     """Judge each slab by its readings, and publish that before any model runs."""
     made = derive_verdicts(description.site, readings, {}, evidence)
@@ -86,7 +86,7 @@ def dated_verdicts(
     description: Description,
     intake: Intake,
     readings: Readings,
-    evidence: Memory,
+    evidence: KeptEvidence,
     verdicts: Verdicts,
     pipes: PipeModels,
     forecasts: Forecasts,

@@ -23,7 +23,7 @@ from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.packing import adapter
 from slabwatch.store.results import save
-from slabwatch.verdict.currency import publish
+from slabwatch.verdict.freshness import publish
 from slabwatch.verdict.verdicts import Verdicts
 
 NIGHTLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(hours=50), warn_window=timedelta(hours=26))

@@ -12,29 +12,29 @@ from slabwatch.languages import changes as logged
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import read_changes
 from slabwatch.verdict.exclusions import exclusion_reason
-from slabwatch.web.calls import Call
+from slabwatch.web.request_context import RequestContext
 
 MAX_CHANGES = 500
 _ASSUMED = {"warm": HEATED_CELSIUS, "dry": DEHUMIDIFIED_RH, "undried": UNDRIED_RH, "open": OPEN_RH}
 _ASSUMED |= {"cold": UNHEATED.temperature, "damp": UNHEATED.rh}
 
 
-def _judged_places(call: Call) -> list[tuple[str, str]]:
-    return [(spot["zone"], spot["place"]) for spot in call.result("readings").get("spots", [])]
+def _judged_places(ctx: RequestContext) -> list[tuple[str, str]]:
+    return [(spot["zone"], spot["place"]) for spot in ctx.result("readings").get("spots", [])]
 
 
-def _standing_evidence(call: Call) -> dict[str, dict[str, Any]]:
+def _standing_evidence(ctx: RequestContext) -> dict[str, dict[str, Any]]:
     """Return the last verdicts' reasons that name kept evidence, under keys that a form can send."""
     told = [
         one
-        for own in call.result("verdicts").get("zones", [])
+        for own in ctx.result("verdicts").get("zones", [])
         for one in own["reasons"] + own.get("remarks", [])
     ]
     return {short_hash(ids): one for one in told if (ids := one.get("exclusion", {}).get("evidence"))}
 
 
-def closed(call: Call) -> Response:
-    edit = Edit(call.folder, call.who)
+def closed(ctx: RequestContext) -> Response:
+    edit = Edit(ctx.folder, ctx.who)
     listed = {
         entries.entry_id(one): vars(exclusion_reason(edit.site, edit.memory, one, edit.utc))
         for one in edit.site.exclusions
@@ -44,43 +44,43 @@ def closed(call: Call) -> Response:
         for one in edit.site.exclusions
         if not one.row and one.zone in (None, *edit.site.zones)
     }
-    places = entries.places(edit, _judged_places(call))
-    return call.page(
-        "close.html", places=places, closed=listed, undoable=undoable, evidence=_standing_evidence(call)
+    places = entries.places(edit, _judged_places(ctx))
+    return ctx.page(
+        "close.html", places=places, closed=listed, undoable=undoable, evidence=_standing_evidence(ctx)
     )
 
 
-def close(call: Call) -> Response:
-    with call.editing() as edit:
-        if wanted := call.answers.text("remove"):
+def close(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        if wanted := ctx.answers.text("remove"):
             entries.remove_entry(edit, "exclusions", wanted)
-        elif key := call.answers.text("evidence"):
-            if not (told := _standing_evidence(call).get(key)):
+        elif key := ctx.answers.text("evidence"):
+            if not (told := _standing_evidence(ctx).get(key)):
                 raise Refusal("gone")
-            edit.exclude(call.answers.text("reason", required=True), **told["exclusion"])
+            edit.exclude(ctx.answers.text("reason", required=True), **told["exclusion"])
         else:
-            entries.close_place(edit, call.answers, _judged_places(call))
-    return call.saved()
+            entries.close_place(edit, ctx.answers, _judged_places(ctx))
+    return ctx.saved()
 
 
-def events(call: Call) -> Response:
-    listed = {entries.entry_id(one): one for one in sorted(call.site.events, key=lambda one: one.date)}
-    return call.page("events.html", events=listed, kinds=entries.EVENTS, assumed=_ASSUMED)
+def events(ctx: RequestContext) -> Response:
+    listed = {entries.entry_id(one): one for one in sorted(ctx.site.events, key=lambda one: one.date)}
+    return ctx.page("events.html", events=listed, kinds=entries.EVENTS, assumed=_ASSUMED)
 
 
-def add(call: Call) -> Response:
-    with call.editing() as edit:
-        if wanted := call.answers.text("remove"):
+def add(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        if wanted := ctx.answers.text("remove"):
             entries.remove_entry(edit, "events", wanted)
         else:
-            entries.add_event(edit, call.answers)
-    return call.saved()
+            entries.add_event(edit, ctx.answers)
+    return ctx.saved()
 
 
-def changes(call: Call) -> Response:
-    log = read_changes(call.folder)
+def changes(ctx: RequestContext) -> Response:
+    log = read_changes(ctx.folder)
     shown = [
-        (one, logged.told(one.key, one.old, one.new, call.language, one.reason))
+        (one, logged.told(one.key, one.old, one.new, ctx.language, one.reason))
         for one in log[::-1][:MAX_CHANGES]
     ]
-    return call.page("changes.html", changes=shown, more=len(log) - len(shown))
+    return ctx.page("changes.html", changes=shown, more=len(log) - len(shown))

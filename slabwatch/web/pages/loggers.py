@@ -19,7 +19,7 @@ from slabwatch.editing.description import Edit
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.logger_file import Channel
 from slabwatch.verdict.zones import zone_rules
-from slabwatch.web.calls import Call
+from slabwatch.web.request_context import RequestContext
 
 MAX_UPLOAD_BYTES = 100_000_000
 MAX_LISTED_FILES = 200
@@ -59,63 +59,63 @@ def placing_aids(site: Site) -> dict[str, Any]:
     return {"depths": depths, "has_pipes": has_pipes, "plot": partial(_plot, site)}
 
 
-def _waiting(call: Call) -> list[uploads.Upload]:
-    pairs = zip(call.form.getlist("ticket"), call.form.getlist("name"), strict=False)
+def _waiting(ctx: RequestContext) -> list[uploads.Upload]:
+    pairs = zip(ctx.form.getlist("ticket"), ctx.form.getlist("name"), strict=False)
     return [uploads.Upload(str(ticket), str(name)) for ticket, name in pairs]
 
 
-def show(call: Call, waiting: list[uploads.Upload] | None = None) -> Response:
+def show(ctx: RequestContext, waiting: list[uploads.Upload] | None = None) -> Response:
     """Show the form for files, or those that wait with a guess at where each sensor is."""
-    waiting = [one for one in waiting or _waiting(call) if one.is_waiting(call.folder)]
+    waiting = [one for one in waiting or _waiting(ctx) if one.is_waiting(ctx.folder)]
     batch, fields = uploads.Batch([], []), dict[str, Any]()
     try:
-        batch = uploads.sort_out(call.folder, call.site, waiting, call.answers)
+        batch = uploads.sort_out(ctx.folder, ctx.site, waiting, ctx.answers)
     except Refusal as refusal:
-        call.refusal = refusal
+        ctx.refusal = refusal
     loggers, left_out = batch.loggers, batch.refusals
     if left_out and not loggers:
-        call.refusal, *left_out = left_out
+        ctx.refusal, *left_out = left_out
     for number, logger in enumerate(loggers):
-        guesses = placing.guesses(call.site, logger.sensors)
+        guesses = placing.guesses(ctx.site, logger.sensors)
         fields |= {
             f"{number}.{at}.{key}": value for at, guess in enumerate(guesses) for key, value in guess.items()
         }
-    sources = [name for name, keys in call.site.sources.items() if keys.files]
+    sources = [name for name, keys in ctx.site.sources.items() if keys.files]
     shown: dict[str, Any] = {"waiting": waiting, "loggers": loggers, "sources": sources, "left_out": left_out}
     shown["max_mb"] = MAX_UPLOAD_BYTES / 1e6
-    return call.page("upload.html", fields, **shown, **placing_aids(call.site))
+    return ctx.page("upload.html", fields, **shown, **placing_aids(ctx.site))
 
 
-def upload(call: Call) -> Response:
-    files = [one for one in call.form.getlist("file") if isinstance(one, UploadFile) and one.filename]
-    waiting = _waiting(call) + [uploads.stage(call.folder, one.filename or "", one.file) for one in files]
+def upload(ctx: RequestContext) -> Response:
+    files = [one for one in ctx.form.getlist("file") if isinstance(one, UploadFile) and one.filename]
+    waiting = _waiting(ctx) + [uploads.stage(ctx.folder, one.filename or "", one.file) for one in files]
     if not waiting:
         raise Refusal("no_file", "file")
-    return show(call, waiting)
+    return show(ctx, waiting)
 
 
-def take_in(call: Call) -> Response:
-    sources = list(map(str, call.form.getlist("source")))
-    with call.editing() as edit:
-        uploads.take_in(edit, _waiting(call), sources, call.answers)
-    return call.saved()
+def take_in(ctx: RequestContext) -> Response:
+    sources = list(map(str, ctx.form.getlist("source")))
+    with ctx.editing() as edit:
+        uploads.take_in(edit, _waiting(ctx), sources, ctx.answers)
+    return ctx.saved()
 
 
-def _source(call: Call, site: Site) -> str:
-    return call.asked("source", [name for name, keys in site.sources.items() if keys.files])
+def _source(ctx: RequestContext, site: Site) -> str:
+    return ctx.asked("source", [name for name, keys in site.sources.items() if keys.files])
 
 
-def logger(call: Call) -> Response:
-    edit = Edit(call.folder, call.who)
-    source = _source(call, edit.site)
+def logger(ctx: RequestContext) -> Response:
+    edit = Edit(ctx.folder, ctx.who)
+    source = _source(ctx, edit.site)
     shown = {"source": source, "files": undoing.logger_files(edit, source), "limit": MAX_LISTED_FILES}
     choices = {"units": undoing.UNITS, "orders": undoing.DATE_ORDERS}
-    return call.page("logger.html", undoing.logger_fields(edit.site.sources[source]), **shown, **choices)
+    return ctx.page("logger.html", undoing.logger_fields(edit.site.sources[source]), **shown, **choices)
 
 
-def correct(call: Call) -> Response:
-    with call.editing() as edit:
-        source, removed = _source(call, edit.site), call.answers.text("remove")
+def correct(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        source, removed = _source(ctx, edit.site), ctx.answers.text("remove")
         if removed == "logger":
             undoing.remove_logger(edit, source)
         elif removed == "clock":
@@ -124,19 +124,19 @@ def correct(call: Call) -> Response:
         elif removed:
             undoing.switch_file(edit, source, removed)
         else:
-            changed = call.changed(undoing.logger_fields(edit.site.sources[source]))
-            undoing.correct_logger(edit, source, call.answers, changed)
-    return call.saved()
+            changed = ctx.changed(undoing.logger_fields(edit.site.sources[source]))
+            undoing.correct_logger(edit, source, ctx.answers, changed)
+    return ctx.saved()
 
 
-def sensors(call: Call) -> Response:
-    edit = Edit(call.folder, call.who)
-    return call.page(
+def sensors(ctx: RequestContext) -> Response:
+    edit = Edit(ctx.folder, ctx.who)
+    return ctx.page(
         "sensors.html", placing.point_fields(edit.site), row=placing.row_of, **placing_aids(edit.site)
     )
 
 
-def place(call: Call) -> Response:
-    with call.editing() as edit:
-        placing.correct_points(edit, call.answers, call.changed(placing.point_fields(edit.site)))
-    return call.saved()
+def place(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        placing.correct_points(edit, ctx.answers, ctx.changed(placing.point_fields(edit.site)))
+    return ctx.saved()

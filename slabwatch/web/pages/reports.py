@@ -16,24 +16,24 @@ from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
-from slabwatch.verdict.currency import Judged, current_verdicts
-from slabwatch.verdict.memory import cited
+from slabwatch.verdict.freshness import Judged, current_verdicts
+from slabwatch.verdict.rules.kept_evidence import cited
 from slabwatch.web.access import grants
-from slabwatch.web.calls import Call
-from slabwatch.web.doors import Denied
-from slabwatch.web.pages.devices import unnamed_channels
+from slabwatch.web.endpoints import Denied
+from slabwatch.web.pages.new_sensors import unnamed_channels
+from slabwatch.web.request_context import RequestContext
 
 _REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\w\.pdf")
 
 
-def overview(call: Call) -> Response:
-    server = call.server
+def overview(ctx: RequestContext) -> Response:
+    server = ctx.server
     sites = [
         one
         for one in server.sites.all()
-        if any(g.may("read") for g in grants(call.request, server.token, one))
+        if any(g.may("read") for g in grants(ctx.request, server.token, one))
     ]
-    may_add = call.may(OWNER) and not server.sites.is_one_site
+    may_add = ctx.may(OWNER) and not server.sites.is_one_site
     if may_add and not sites:
         return RedirectResponse("/new", 303)
     standings = list(map(standing, sites))
@@ -43,17 +43,17 @@ def overview(call: Call) -> Response:
         if found.cause or any(one.get("replay") for one in found.verdicts)
     ):
         server.scheduler.bring_up_to_date(folder)
-    return HTMLResponse(overview_page(standings, "/sites/{}/", call.language, True, may_add))
+    return HTMLResponse(overview_page(standings, "/sites/{}/", ctx.language, True, may_add))
 
 
-def waiting_page(call: Call) -> Response | None:
+def waiting_page(ctx: RequestContext) -> Response | None:
     """Return what stands in for the site's pages while those are not current, and start the run they need."""
-    judged, run = call.server.scheduler.bring_up_to_date(call.folder)
+    judged, run = ctx.server.scheduler.bring_up_to_date(ctx.folder)
     if not run:
         return None
     verdicts = judged.verdicts if judged and _is_shown(judged) else []
     stage = "done" if run.is_over else "judged" if _is_shown(judged) else "reading"
-    return call.page("waiting.html", run=run, stage=stage, verdicts=verdicts)
+    return ctx.page("waiting.html", run=run, stage=stage, verdicts=verdicts)
 
 
 def _is_shown(judged: Judged | None) -> bool:
@@ -61,33 +61,33 @@ def _is_shown(judged: Judged | None) -> bool:
     return bool(judged and not judged.cause and not judged.is_past)
 
 
-def report(call: Call) -> Response:
+def report(ctx: RequestContext) -> Response:
     """Serve the files that a run wrote, with the links that only a server can follow."""
-    name = call.request.path_params.get("name", f"floor.{call.language}.html")
+    name = ctx.request.path_params.get("name", f"floor.{ctx.language}.html")
     if not _REPORT_FILE.fullmatch(name):
         raise Denied(404, "no_page")
-    if waiting := waiting_page(call):
+    if waiting := waiting_page(ctx):
         return waiting
-    if not (path := call.folder.inside(f"reports/{name}")).is_file():
+    if not (path := ctx.folder.inside(f"reports/{name}")).is_file():
         raise Denied(404, "no_page")
     if name.endswith(".pdf"):
         return Response(path.read_bytes(), media_type="application/pdf")
-    watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(call.folder))}" '
+    watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(ctx.folder))}" '
     page = path.read_bytes().replace(b"<body ", watch.encode(), 1)
     if name.startswith("floor"):
-        devices = call.result("intake").get("unnamed_devices", [])
+        devices = ctx.result("intake").get("unnamed_devices", [])
         devices += [
             one.title
-            for one in unnamed_channels(call)
-            if one.device not in devices and one.id not in cited(call.site)
+            for one in unnamed_channels(ctx)
+            if one.device not in devices and one.id not in cited(ctx.site)
         ]
-        actions = call.render("actions.html", standing=standing(call.folder), devices=devices)
+        actions = ctx.render("actions.html", standing=standing(ctx.folder), devices=devices)
         page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
 
 
-def download(call: Call) -> Response:
-    folder, name = call.folder, call.request.path_params["name"]
+def download(ctx: RequestContext) -> Response:
+    folder, name = ctx.folder, ctx.request.path_params["name"]
     if not (parts := re.fullmatch(r"([a-z-]+)\.(csv|xlsx|parquet|nc)", name)) or not folder.store.is_dir():
         raise Denied(404, "no_page")
     scratch = Path(tempfile.mkdtemp(prefix="download-", dir=folder.inside("store")))
@@ -99,12 +99,12 @@ def download(call: Call) -> Response:
     return FileResponse(scratch / name, filename=name, background=BackgroundTask(shutil.rmtree, scratch))
 
 
-def progress(call: Call) -> Response:
-    run = call.server.scheduler.runner.latest.get(call.folder.path)
+def progress(ctx: RequestContext) -> Response:
+    run = ctx.server.scheduler.runner.latest.get(ctx.folder.path)
     is_running, judged = bool(run and not run.is_over), None
     with suppress(SlabwatchError):
-        if is_running or "current" in call.request.query_params:  # an open page asks which verdicts hold
-            judged = current_verdicts(call.folder)
+        if is_running or "current" in ctx.request.query_params:  # an open page asks which verdicts hold
+            judged = current_verdicts(ctx.folder)
     state = {
         "running": is_running,
         "stage": "done" if not is_running else "judged" if _is_shown(judged) else "reading",
@@ -114,22 +114,22 @@ def progress(call: Call) -> Response:
     return JSONResponse(state)
 
 
-def tools(call: Call) -> Response:
+def tools(ctx: RequestContext) -> Response:
     zones, loggers = list[str](), list[str]()
     with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
         zones, loggers = (
-            list(call.site.zones),
-            [name for name, keys in call.site.sources.items() if keys.files],
+            list(ctx.site.zones),
+            [name for name, keys in ctx.site.sources.items() if keys.files],
         )
-    signed = {one.key[0]: one for one in signatures(call.folder)}
-    return call.page(
+    signed = {one.key[0]: one for one in signatures(ctx.folder)}
+    return ctx.page(
         "tools.html",
         zones=zones,
         loggers=loggers,
         signed=signed,
-        run=call.server.scheduler.runner.latest.get(call.folder.path),
+        run=ctx.server.scheduler.runner.latest.get(ctx.folder.path),
     )
 
 
-def run(call: Call) -> Response:
-    return call.saved()
+def run(ctx: RequestContext) -> Response:
+    return ctx.saved()

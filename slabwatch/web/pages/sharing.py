@@ -5,29 +5,29 @@ from datetime import datetime
 import segno
 from starlette.responses import RedirectResponse, Response
 
-from slabwatch.editing.devices import ensure_live_source
 from slabwatch.editing.tokens import ROLES, make_token, read_tokens, revoke_token
-from slabwatch.web.calls import Call
+from slabwatch.editing.unplaced_sensors import ensure_live_source
+from slabwatch.web.request_context import RequestContext
 
 
-def show(call: Call, made: dict[str, str] | None = None) -> Response:
-    tokens = [(one, datetime.fromisoformat(one.made).date()) for one in read_tokens(call.folder)]
-    return call.page("share.html", tokens=tokens, roles=ROLES, made=made)
+def show(ctx: RequestContext, made: dict[str, str] | None = None) -> Response:
+    tokens = [(one, datetime.fromisoformat(one.made).date()) for one in read_tokens(ctx.folder)]
+    return ctx.page("share.html", tokens=tokens, roles=ROLES, made=made)
 
 
-def change(call: Call) -> Response:
-    if name := call.answers.text("remove"):
-        revoke_token(call.folder, name, call.who)
-        return RedirectResponse(call.home + "share", 303)
-    name, role = call.answers.text("token_name", required=True), call.answers.choice("role", ROLES)
+def change(ctx: RequestContext) -> Response:
+    if name := ctx.answers.text("remove"):
+        revoke_token(ctx.folder, name, ctx.who)
+        return RedirectResponse(ctx.home + "share", 303)
+    name, role = ctx.answers.text("token_name", required=True), ctx.answers.choice("role", ROLES)
     if role == "feed":
-        with call.editing() as edit:
+        with ctx.editing() as edit:
             ensure_live_source(edit)
-    secret = make_token(call.folder, role, name, call.who)
+    secret = make_token(ctx.folder, role, name, ctx.who)
     # Behind a TLS proxy, only the form's origin tells the scheme that people use.
-    origin = call.request.headers.get("origin") or str(call.request.base_url).rstrip("/")
-    link = f"{origin}{call.home}?token={secret}"
+    origin = ctx.request.headers.get("origin") or str(ctx.request.base_url).rstrip("/")
+    link = f"{origin}{ctx.home}?token={secret}"
     code = segno.make(link).svg_data_uri(scale=6, light="white")
     return show(
-        call, {"name": name, "role": role, "secret": secret, "link": link, "code": code, "origin": origin}
+        ctx, {"name": name, "role": role, "secret": secret, "link": link, "code": code, "origin": origin}
     )

@@ -5,13 +5,13 @@ from typing import Any
 from starlette.responses import Response
 
 from slabwatch.editing.description import Edit
-from slabwatch.editing.spots import METHODS, OF_A_HOLE, change_spots, present_spots, row_of, typed_row
+from slabwatch.editing.spot_entry import METHODS, OF_A_HOLE, change_spots, present_spots, row_of, typed_row
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.advice import where_to_measure
 from slabwatch.verdict.gathering import present_rules
-from slabwatch.verdict.memory import described_wettings
+from slabwatch.verdict.rules.kept_evidence import described_wettings
 from slabwatch.verdict.zones import slab_points
-from slabwatch.web.calls import Call
+from slabwatch.web.request_context import RequestContext
 
 MAX_HOLES = 24
 
@@ -32,55 +32,55 @@ def _shared(edit: Edit) -> dict[str, Any]:
     }
 
 
-def visit(call: Call) -> Response:
+def visit(ctx: RequestContext) -> Response:
     """Show the form, with the measurer and the instrument of the last visit filled in."""
-    edit = Edit(call.folder, call.who)
-    last = max(present_spots(call.folder, edit.site).values(), key=lambda spot: spot.time, default=None)
+    edit = Edit(ctx.folder, ctx.who)
+    last = max(present_spots(ctx.folder, edit.site).values(), key=lambda spot: spot.time, default=None)
     same = ("method", "measurer", "instrument", "calibration_date", "uncertainty_rh")
     fields = {name: getattr(last, name) for name in same} if last else {"method": METHODS[0]}
-    return call.page("visit.html", fields | {"date": edit.now}, holes=MAX_HOLES, **_shared(edit))
+    return ctx.page("visit.html", fields | {"date": edit.now}, holes=MAX_HOLES, **_shared(edit))
 
 
-def add_visit(call: Call) -> Response:
-    holes = [call.answers.in_row(number) for number in range(MAX_HOLES)]
+def add_visit(ctx: RequestContext) -> Response:
+    holes = [ctx.answers.in_row(number) for number in range(MAX_HOLES)]
     filled = [hole for hole in holes if any(map(hole.text, OF_A_HOLE))] or holes[:1]
-    with call.editing() as edit:
+    with ctx.editing() as edit:
         for hole in filled:
             hole.text("place", required=True)
-        change_spots(edit, [typed_row(edit, call.answers, hole) for hole in filled])
-    return call.saved()
+        change_spots(edit, [typed_row(edit, ctx.answers, hole) for hole in filled])
+    return ctx.saved()
 
 
-def spot(call: Call) -> Response:
-    return call.page("spot.html", row=None, **_shared(Edit(call.folder, call.who)))
+def spot(ctx: RequestContext) -> Response:
+    return ctx.page("spot.html", row=None, **_shared(Edit(ctx.folder, ctx.who)))
 
 
-def add_spot(call: Call) -> Response:
-    with call.editing() as edit:
-        change_spots(edit, [typed_row(edit, call.answers, call.answers)])
-    return call.saved()
+def add_spot(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        change_spots(edit, [typed_row(edit, ctx.answers, ctx.answers)])
+    return ctx.saved()
 
 
-def listing(call: Call) -> Response:
-    spots = present_spots(call.folder, call.site)
-    return call.page("spots.html", spots=sorted(spots.items(), key=lambda one: one[1].time, reverse=True))
+def listing(ctx: RequestContext) -> Response:
+    spots = present_spots(ctx.folder, ctx.site)
+    return ctx.page("spots.html", spots=sorted(spots.items(), key=lambda one: one[1].time, reverse=True))
 
 
-def correction(call: Call) -> Response:
-    edit = Edit(call.folder, call.who)
-    spots = present_spots(call.folder, edit.site)
-    row = call.request.query_params.get("row", "")
-    if row not in spots and not call.refusal:
+def correction(ctx: RequestContext) -> Response:
+    edit = Edit(ctx.folder, ctx.who)
+    spots = present_spots(ctx.folder, edit.site)
+    row = ctx.request.query_params.get("row", "")
+    if row not in spots and not ctx.refusal:
         raise Refusal("gone")
-    return call.page(
+    return ctx.page(
         "spot.html", row_of(edit.site, spots[row]) if row in spots else {}, row=row, **_shared(edit)
     )
 
 
-def correct(call: Call) -> Response:
-    with call.editing() as edit:
-        spots = present_spots(call.folder, edit.site)
-        old = spots[call.asked("row", spots)]
-        new = [] if "withdraw" in call.form else [typed_row(edit, call.answers, call.answers)]
-        change_spots(edit, new, old, call.answers.text("reason", required=True))
-    return call.saved()
+def correct(ctx: RequestContext) -> Response:
+    with ctx.editing() as edit:
+        spots = present_spots(ctx.folder, edit.site)
+        old = spots[ctx.asked("row", spots)]
+        new = [] if "withdraw" in ctx.form else [typed_row(edit, ctx.answers, ctx.answers)]
+        change_spots(edit, new, old, ctx.answers.text("reason", required=True))
+    return ctx.saved()

@@ -5,22 +5,20 @@ from collections.abc import Sequence
 from starlette.responses import Response
 
 from slabwatch.config.library import shipped
-from slabwatch.forecast.questions import Answer, Question, ask
-from slabwatch.web.calls import Call
+from slabwatch.forecast.what_if import Answer, Question, ask
+from slabwatch.web.request_context import RequestContext
 
 
-def _drying(call: Call) -> list[str]:
-    return [one["zone"] for one in call.result("verdicts").get("zones", []) if one["status"] != "coated"]
+def _drying(ctx: RequestContext) -> list[str]:
+    return [one["zone"] for one in ctx.result("verdicts").get("zones", []) if one["status"] != "coated"]
 
 
-def show(call: Call, answers: Sequence[Answer] = ()) -> Response:
-    return call.page(
-        "what_if.html", zones=_drying(call), coverings=list(shipped("coverings")), answers=answers
-    )
+def show(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Response:
+    return ctx.page("what_if.html", zones=_drying(ctx), coverings=list(shipped("coverings")), answers=answers)
 
 
-def answer(call: Call) -> Response:
-    typed = call.answers
+def answer(ctx: RequestContext) -> Response:
+    typed = ctx.answers
     heating_from, ready_by = (
         str(day) if day else None for day in map(typed.day, ("heating_from", "ready_by"))
     )
@@ -32,4 +30,4 @@ def answer(call: Call) -> Response:
         covering=typed.text("covering") or None,
         ready_by=ready_by,
     )
-    return show(call, ask(call.folder, question))
+    return show(ctx, ask(ctx.folder, question))

@@ -14,13 +14,13 @@ from slabwatch.ingest.rh_channels import as_percent
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED
 from slabwatch.text.encoding import folded
-from slabwatch.verdict.evidence import Evidence, Probe
-from slabwatch.verdict.memory import Trace, WetPlace
-from slabwatch.verdict.places import closes, is_always_wetter, is_retested
-from slabwatch.verdict.probes import readings_after
-from slabwatch.verdict.readings import PLACEMENT, Doubt, Place, Reading, placement_doubts
-from slabwatch.verdict.rules import ROUNDING, UNCALIBRATED_RH, points_per_kelvin
-from slabwatch.verdict.spots import place_of
+from slabwatch.verdict.rules.boreholes import place_of
+from slabwatch.verdict.rules.doubts import PLACEMENT, Doubt, Place, Reading, placement_doubts
+from slabwatch.verdict.rules.evidence import Evidence, Probe
+from slabwatch.verdict.rules.kept_evidence import Trace, WetPlace
+from slabwatch.verdict.rules.limits import ROUNDING, UNCALIBRATED_RH, points_per_kelvin
+from slabwatch.verdict.rules.places import closes, is_always_wetter, is_retested
+from slabwatch.verdict.rules.probes import readings_after
 
 SMALL_CALIBRATION_RH = 3.0
 TRACE_ROWS = 6

@@ -1,4 +1,4 @@
-"""A call is one request as a page's code sees it: the site, who asks, their language and what they typed."""
+"""Give a page what it needs of its request: the site, who asks, their language and what they typed."""
 
 import json
 import re
@@ -25,7 +25,7 @@ from slabwatch.languages import TEXTS, text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
-from slabwatch.verdict.currency import current_verdicts
+from slabwatch.verdict.freshness import current_verdicts
 from slabwatch.web.access import Grant
 
 LANGUAGE_COOKIE = "slabwatch_language"
@@ -67,7 +67,7 @@ def _environment() -> Environment:
 
 
 @dataclass
-class Call:
+class RequestContext:
     server: Server
     request: Request
     found: SiteFolder | None = None
@@ -161,7 +161,7 @@ class Call:
         """Fill a template. Its form shows `fields`, apart from what the user has typed over them."""
         now = self.as_typed(fields or {})
         typed = {name: own for name, own in self.answers.typed.items() if self.before.get(name) != own}
-        shared = {"call": self, "language": self.language, "typed": now | typed, "before": json.dumps(now)}
+        shared = {"ctx": self, "language": self.language, "typed": now | typed, "before": json.dumps(now)}
 
         def say(key: str, /, **blanks: Any) -> str:
             return text(key, self.language, **blanks)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from slabwatch.arrays import Bools, Floats, Times
 from slabwatch.ingest.options import ReadOptions
-from slabwatch.ingest.tables.turns import alternates
+from slabwatch.ingest.tables.interleaving import alternates
 from slabwatch.store.logger_file import Channel, LoggerFile
 from slabwatch.text.units import FACTORS, VOLTAGES
 
@@ -86,7 +86,7 @@ def level_doubt(name: str, quantity: str, times: Times, values: Floats) -> str |
     )
 
 
-def looked_over(logger_file: LoggerFile, options: ReadOptions) -> LoggerFile:
+def refuse_implausible(logger_file: LoggerFile, options: ReadOptions) -> LoggerFile:
     """Return a file for showing by itself. A channel that cannot be true has the quantity "refused"."""
     channels, warnings = [], list(logger_file.warnings)
     is_logged = logger_file.format not in _MAY_LIE_AHEAD

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from slabwatch.verdict import probes
-from slabwatch.verdict.evidence import Evidence
-from slabwatch.verdict.readings import PLACEMENT, WRONG_DEPTH, Doubt, Reading
-from slabwatch.verdict.rules import Position, Rules
-from slabwatch.verdict.spots import SAME_VISIT, follows, is_alike
+from slabwatch.verdict.rules import probes
+from slabwatch.verdict.rules.boreholes import SAME_VISIT, follows, is_alike
+from slabwatch.verdict.rules.doubts import PLACEMENT, WRONG_DEPTH, Doubt, Reading
+from slabwatch.verdict.rules.evidence import Evidence
+from slabwatch.verdict.rules.limits import Position, Rules
 
 
 def open_places(evidence: Evidence, spots: list[Reading]) -> list[Reading]:

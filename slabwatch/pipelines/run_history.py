@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 import dagster as dg
 
-from slabwatch.dashboards.history import keeps_all
+from slabwatch.dashboards.dated_copies import keeps_all
 from slabwatch.errors import Note
 from slabwatch.pipelines.resources import SITES
 from slabwatch.pipelines.workers import Origin, run_limit_s

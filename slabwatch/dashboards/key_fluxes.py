@@ -8,7 +8,7 @@ from slabwatch.findings import Findings
 MAX_PLATES = 2
 
 
-def leading(found: Findings, zone: str, quantity: str) -> dict[str, Metered]:
+def key_fluxes(found: Findings, zone: str, quantity: str) -> dict[str, Metered]:
     """Return a zone's leading fluxes by what they are called. One that its uncertainty swamps never leads."""
     paths = [
         one for one in found.flux_comparison.paths if (one.path.zone, one.path.quantity) == (zone, quantity)

@@ -14,32 +14,32 @@ from slabwatch.store import results
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.records import digest_of
-from slabwatch.verdict.assessment import assess
 from slabwatch.verdict.gathering import gather, unplaced_channels
-from slabwatch.verdict.memory import (
+from slabwatch.verdict.rules.assessment import assess
+from slabwatch.verdict.rules.doubts import Doubt
+from slabwatch.verdict.rules.kept_evidence import (
+    KeptEvidence,
     Loss,
-    Memory,
     WetPlace,
     Wetting,
     cited,
     described_wettings,
-    read_memory,
+    read_evidence,
     reason_id,
-    save_memory,
+    save_evidence,
 )
-from slabwatch.verdict.readings import Doubt
-from slabwatch.verdict.recall import remember
+from slabwatch.verdict.rules.recall import remember
 
 LOST_EVIDENCE, LOST_INDEX = "store/evidence.json", "store/files/index.json"
 LOWEST_LIMIT_RH = 60.0  # a drier channel is not worth keeping
 
 
-def opened_memory(folder: SiteFolder, now: datetime) -> Memory:
+def open_evidence(folder: SiteFolder, now: datetime) -> KeptEvidence:
     """Return the evidence at the start of a run, with whatever the store has lost since the last."""
-    memory, kept = read_memory(folder), KeptFiles(folder)
+    memory, kept = read_evidence(folder), KeptFiles(folder)
     before = memory
     if memory is None or memory.as_of is None:
-        memory = _from_last_run(folder, kept, memory or Memory(losses=(Loss(LOST_EVIDENCE, now),)), now)
+        memory = _from_last_run(folder, kept, memory or KeptEvidence(losses=(Loss(LOST_EVIDENCE, now),)), now)
     if not memory.has_files(kept):
         memory = replace(memory, losses=(*memory.losses, Loss(LOST_INDEX, now)), kept_count=0)
     # A copy that is put back is no longer lost.
@@ -47,11 +47,11 @@ def opened_memory(folder: SiteFolder, now: datetime) -> Memory:
     losses = [one for one in memory.losses if one.what in (LOST_EVIDENCE, LOST_INDEX, *missing)]
     losses += [Loss(what, now) for what in sorted(missing - {one.what for one in losses})]
     if (memory := replace(memory, losses=tuple(losses))) != before:
-        save_memory(folder, memory)
+        save_evidence(folder, memory)
     return memory
 
 
-def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: Memory, now: datetime) -> Memory:
+def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: KeptEvidence, now: datetime) -> KeptEvidence:
     """Gather the evidence from the last run's results, as for a store that an older release wrote."""
     try:
         intake, readings = results.load(folder, "intake", Intake), results.load(folder, "readings", Readings)
@@ -85,8 +85,8 @@ def _descriptions(folder: SiteFolder, versions: list[KeptFile]) -> dict[KeptFile
 
 
 def keep_evidence(
-    folder: SiteFolder, memory: Memory, site: Site, readings: Readings, now: datetime
-) -> Memory:
+    folder: SiteFolder, memory: KeptEvidence, site: Site, readings: Readings, now: datetime
+) -> KeptEvidence:
     """Store the evidence with what this run has seen, and return it. A replay of the past adds no place."""
     kept = KeptFiles(folder).entries
     # The pages may have entered a wetting that an editor has taken away again.
@@ -99,11 +99,11 @@ def keep_evidence(
     ]
     found = with_run(replace(memory, wettings=(*memory.wettings, *entered)), site, readings, now)
     found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept))
-    save_memory(folder, replace(memory, reasons=found.reasons) if memory.is_past(readings) else found)
+    save_evidence(folder, replace(memory, reasons=found.reasons) if memory.is_past(readings) else found)
     return found
 
 
-def with_run(memory: Memory, site: Site, readings: Readings, now: datetime) -> Memory:
+def with_run(memory: KeptEvidence, site: Site, readings: Readings, now: datetime) -> KeptEvidence:
     as_of, memory = min(readings.as_of, now), _inherited(memory.renamed(site), site)
     channels: dict[str, tuple[str, ...]] = {}
     for one in readings.rh_channels:
@@ -119,7 +119,7 @@ def with_run(memory: Memory, site: Site, readings: Readings, now: datetime) -> M
     return replace(memory, as_of=as_of, zones=tuple(site.slabs), places=_places(memory, site, readings, now))
 
 
-def _inherited(memory: Memory, site: Site) -> Memory:
+def _inherited(memory: KeptEvidence, site: Site) -> KeptEvidence:
     """Hand the evidence of the zones that have just vanished to those that have just appeared."""
     gone = set(memory.zones) - set(site.slabs)
     heirs = [zone for zone in site.slabs if zone not in memory.zones]
@@ -150,7 +150,7 @@ def _wettings(site: Site, earlier: Iterable[Wetting], as_of: datetime) -> tuple[
     )
 
 
-def _places(memory: Memory, site: Site, readings: Readings, now: datetime) -> tuple[WetPlace, ...]:
+def _places(memory: KeptEvidence, site: Site, readings: Readings, now: datetime) -> tuple[WetPlace, ...]:
     """Return the wet places.
 
     One that a spot reading, a reason or a higher limit has closed is kept, since those can be taken back.

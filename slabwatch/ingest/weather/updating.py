@@ -18,7 +18,7 @@ from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
 from slabwatch.ingest.weather.fetching import ServiceError, fetch
-from slabwatch.ingest.weather.holes import holes_in, merged
+from slabwatch.ingest.weather.gaps import holes_in, merged
 from slabwatch.ingest.weather.services import FMI_WINDOW, PLANNERS, Request, Span, Wish, gaps
 from slabwatch.store import journal, raw
 from slabwatch.store.access import connect

@@ -1,6 +1,6 @@
 from datetime import date, timedelta
 
-from slabwatch.dashboards.history import keep_copy, keep_digest, thin_copies
+from slabwatch.dashboards.dated_copies import keep_copy, keep_digest, thin_copies
 from slabwatch.dashboards.pages import script
 
 FIRST = date(2024, 1, 10)

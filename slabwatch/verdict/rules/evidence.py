@@ -9,8 +9,8 @@ import pandas as pd
 
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, USABLE
-from slabwatch.verdict.memory import WetPlace, Wetting
-from slabwatch.verdict.rules import Position, Rules
+from slabwatch.verdict.rules.kept_evidence import WetPlace, Wetting
+from slabwatch.verdict.rules.limits import Position, Rules
 
 DAY = timedelta(days=1)
 

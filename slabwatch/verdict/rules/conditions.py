@@ -7,9 +7,9 @@ import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.sensors.series import since
-from slabwatch.verdict.evidence import DAY, Evidence, Probe
-from slabwatch.verdict.readings import Doubt, applying
-from slabwatch.verdict.rules import SERVICE_K, Position, Rules, points_per_kelvin
+from slabwatch.verdict.rules.doubts import Doubt, applying
+from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe
+from slabwatch.verdict.rules.limits import SERVICE_K, Position, Rules, points_per_kelvin
 
 SETTLING_DAYS, SETTLED_K = 7, 3.0
 WETTED_DAYS = 7  # that water from above takes to show at a reading's depth

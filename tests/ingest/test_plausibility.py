@@ -7,8 +7,8 @@ import pytest
 
 from slabwatch.config.site import load_site
 from slabwatch.ingest.intake import take_in
-from slabwatch.ingest.last_look import looked_over
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.tables.headers import read_headings
 from slabwatch.sensors.calibrating import derive_readings
@@ -244,7 +244,7 @@ def test_snow_with_no_unit_is_refused_and_a_plate_takes_no_temperature(tmp_path)
     ],
 )
 def test_a_file_is_looked_over_by_itself(read, text, quantities, key):
-    looked = looked_over(read(text), ReadOptions())
+    looked = refuse_implausible(read(text), ReadOptions())
     assert ([channel.quantity for channel in looked.channels], key in looked.warnings[0]) == (
         quantities,
         True,

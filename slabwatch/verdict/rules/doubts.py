@@ -6,8 +6,8 @@ from enum import Enum
 
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, Flag
-from slabwatch.verdict.memory import WetPlace
-from slabwatch.verdict.rules import ROUNDING, Limit, Position, Rules
+from slabwatch.verdict.rules.kept_evidence import WetPlace
+from slabwatch.verdict.rules.limits import ROUNDING, Limit, Position, Rules
 
 
 class Doubt(Enum):

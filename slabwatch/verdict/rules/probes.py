@@ -10,15 +10,14 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 from slabwatch.sensors.flags import MISDATED, OUT_OF_CONCRETE, Flag
 from slabwatch.sensors.series import since, usual_step_s
-from slabwatch.verdict.conditions import (
+from slabwatch.verdict.rules.conditions import (
     cold_correction,
     daily_means,
     is_wetted_since,
     slab_temperature,
     state_doubts,
 )
-from slabwatch.verdict.evidence import DAY, Evidence, Probe
-from slabwatch.verdict.readings import (
+from slabwatch.verdict.rules.doubts import (
     Doubt,
     Place,
     Reading,
@@ -27,7 +26,8 @@ from slabwatch.verdict.readings import (
     highest_dry,
     placement_doubts,
 )
-from slabwatch.verdict.rules import Limit
+from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe
+from slabwatch.verdict.rules.limits import Limit
 
 DAYS = 3  # that a probe's figure spans, that it takes to settle, and that it stays fresh
 SATURATED_RH = 120.0  # a probe in water reads up to about 112 %; anything higher is an error code

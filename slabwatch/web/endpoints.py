@@ -1,4 +1,4 @@
-"""Every route is a door that needs one right. This lets a request through it, or tells why not."""
+"""Each route has an endpoint that needs one right. It admits a request, or tells why not."""
 
 import os
 from collections.abc import Callable
@@ -15,10 +15,10 @@ from slabwatch.editing.review import Question
 from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
 from slabwatch.web import access
-from slabwatch.web.calls import LANGUAGE_COOKIE, Call, Server, chosen_language
+from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language
 
 MAX_FORM_BYTES, MAX_FILES = 20_000, 20
-Handler = Callable[[Call], Response]
+Handler = Callable[[RequestContext], Response]
 
 
 class Denied(Refusal):
@@ -28,7 +28,7 @@ class Denied(Refusal):
 
 
 @dataclass(frozen=True)
-class Door:
+class Endpoint:
     path: str
     right: str  # "any" lets in whoever may read some site, and "none" everyone
     show: Handler | None  # the page. It is shown again, with the cause, if its form is refused
@@ -40,113 +40,113 @@ class Door:
         return Route(self.path, partial(_enter, self, server), methods=methods, name=self.path)
 
 
-async def _enter(door: Door, server: Server, request: Request) -> Response:
-    call = Call(server, request)
+async def _enter(endpoint: Endpoint, server: Server, request: Request) -> Response:
+    ctx = RequestContext(server, request)
     try:
-        _admit(door, call)
+        _admit(endpoint, ctx)
         if request.method == "POST":
-            _check_origin(call)
-            if door.right == "feed":
-                call.body = await _body(door, request)
-                return await run_in_threadpool(_answer, call, door.act, None)
-            _check_length(door, request)
-            async with request.form(max_files=MAX_FILES, max_fields=5000) as call.form:
-                if "back" in call.form and door.show:  # from a question to its form, as it was filled in
-                    return await run_in_threadpool(_answer, call, door.show, None)
-                return await run_in_threadpool(_answer, call, door.act, door.show)
+            _check_origin(ctx)
+            if endpoint.right == "feed":
+                ctx.body = await _body(endpoint, request)
+                return await run_in_threadpool(_answer, ctx, endpoint.act, None)
+            _check_length(endpoint, request)
+            async with request.form(max_files=MAX_FILES, max_fields=5000) as ctx.form:
+                if "back" in ctx.form and endpoint.show:  # from a question to its form, as it was filled in
+                    return await run_in_threadpool(_answer, ctx, endpoint.show, None)
+                return await run_in_threadpool(_answer, ctx, endpoint.act, endpoint.show)
     except Denied as denied:
-        return _denial(call, denied)
+        return _denial(ctx, denied)
     except HTTPException:
-        return _denial(call, Denied(400, "form", files=MAX_FILES))
+        return _denial(ctx, Denied(400, "form", files=MAX_FILES))
     except ClientDisconnect:
         return Response(status_code=400)
     token = request.query_params.get("token")
-    linked = [grant for grant in access.grants(request, server.token, call.found) if grant.secret == token]
+    linked = [grant for grant in access.grants(request, server.token, ctx.found) if grant.secret == token]
     if linked and _is_browser(request):  # so that the token does not stay in the address bar
         rest = request.url.remove_query_params("token").query
         response: Response = RedirectResponse(
             request.scope["raw_path"].decode() + f"?{rest}" * bool(rest), 303
         )
     else:
-        response = await run_in_threadpool(_answer, call, door.show, None)
+        response = await run_in_threadpool(_answer, ctx, endpoint.show, None)
     if linked:
-        access.remember(request, response, linked[0], call.found)
+        access.remember(request, response, linked[0], ctx.found)
     if language := chosen_language(request):
         response.set_cookie(LANGUAGE_COOKIE, language, access.COOKIE_S)
     return response
 
 
-def _admit(door: Door, call: Call) -> None:
-    server, request = call.server, call.request
-    if door.right == "none":
+def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
+    server, request = ctx.server, ctx.request
+    if endpoint.right == "none":
         return
     name = request.path_params.get("site")
     places = (
-        [server.sites.named(name)] if name else [None, *(server.sites.all() if door.right == "any" else [])]
+        [server.sites.named(name)]
+        if name
+        else [None, *(server.sites.all() if endpoint.right == "any" else [])]
     )
     held = [(grant, place) for place in places for grant in access.grants(request, server.token, place)]
-    right = "read" if door.right == "any" else door.right
+    right = "read" if endpoint.right == "any" else endpoint.right
     if not held:
         raise Denied(401, "no_token_given")
     if not (fitting := [one for one in held if one[0].may(right)]):
         raise Denied(403, "forbidden")
     # On the front page, a site's token in the address is remembered for that site.
     linked = [one for one in fitting if one[0].secret == request.query_params.get("token") and not name]
-    call.grant, call.found = (linked or fitting)[0]
-    if name and not call.found:
+    ctx.grant, ctx.found = (linked or fitting)[0]
+    if name and not ctx.found:
         raise Denied(404, "no_page")
 
 
-def _check_origin(call: Call) -> None:
-    headers = call.request.headers
+def _check_origin(ctx: RequestContext) -> None:
+    headers = ctx.request.headers
     is_own = headers.get("origin") in [f"{scheme}://{headers.get('host')}" for scheme in ("http", "https")]
-    if not is_own and not (call.grant and call.grant.secret in access.stated(call.request)):
+    if not is_own and not (ctx.grant and ctx.grant.secret in access.stated(ctx.request)):
         raise Denied(403, "foreign")
 
 
-def _check_length(door: Door, request: Request) -> None:
+def _check_length(endpoint: Endpoint, request: Request) -> None:
     length = request.headers.get("content-length", "")
     if not length.isdecimal() or "transfer-encoding" in request.headers:
         raise Denied(411, "no_length")
-    if int(length) > door.max_bytes:
-        raise Denied(413, "large", limit=door.max_bytes / 1e6)
+    if int(length) > endpoint.max_bytes:
+        raise Denied(413, "large", limit=endpoint.max_bytes / 1e6)
 
 
-async def _body(door: Door, request: Request) -> bytes:
+async def _body(endpoint: Endpoint, request: Request) -> bytes:
     """Read a program's request, which may come in chunks of no stated length."""
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > door.max_bytes:
-            raise Denied(413, "large", limit=door.max_bytes / 1e6)
+        if len(body) > endpoint.max_bytes:
+            raise Denied(413, "large", limit=endpoint.max_bytes / 1e6)
     return bytes(body)
 
 
-def _answer(call: Call, handler: Handler | None, show_again: Handler | None) -> Response:
+def _answer(ctx: RequestContext, handler: Handler | None, show_again: Handler | None) -> Response:
     assert handler is not None
     notes: list[Note] = []
     with isolated(notes, ""):
         try:
-            return handler(call)
+            return handler(ctx)
         except Question as question:
-            return HTMLResponse(call.render("question.html", review=question.review), 422)
+            return HTMLResponse(ctx.render("question.html", review=question.review), 422)
         except Refusal as refusal:
-            call.refusal = refusal
+            ctx.refusal = refusal
     if notes:
-        call.refusal = Refusal(
-            "failed", detail=notes[0].text.replace(f"{call.server.sites.root}{os.sep}", "")
-        )
-    assert call.refusal is not None
-    return _answer(call, show_again, None) if show_again else _denial(call, call.refusal)
+        ctx.refusal = Refusal("failed", detail=notes[0].text.replace(f"{ctx.server.sites.root}{os.sep}", ""))
+    assert ctx.refusal is not None
+    return _answer(ctx, show_again, None) if show_again else _denial(ctx, ctx.refusal)
 
 
-def _denial(call: Call, refusal: Refusal) -> Response:
-    call.refusal, status = refusal, refusal.status if isinstance(refusal, Denied) else 422
-    if not call.may("read"):
-        call.found = None  # not even its name is told
-    if not _is_browser(call.request):
-        return PlainTextResponse(f"{refusal.words[call.language]} {refusal.detail}".strip(), status)
-    return HTMLResponse(call.render("refusal.html"), status)
+def _denial(ctx: RequestContext, refusal: Refusal) -> Response:
+    ctx.refusal, status = refusal, refusal.status if isinstance(refusal, Denied) else 422
+    if not ctx.may("read"):
+        ctx.found = None  # not even its name is told
+    if not _is_browser(ctx.request):
+        return PlainTextResponse(f"{refusal.words[ctx.language]} {refusal.detail}".strip(), status)
+    return HTMLResponse(ctx.render("refusal.html"), status)
 
 
 def _is_browser(request: Request) -> bool:
@@ -154,4 +154,4 @@ def _is_browser(request: Request) -> bool:
 
 
 def not_found(server: Server, request: Request, error: Exception) -> Response:
-    return _denial(Call(server, request), Denied(getattr(error, "status_code", 404), "no_page"))
+    return _denial(RequestContext(server, request), Denied(getattr(error, "status_code", 404), "no_page"))

@@ -10,10 +10,15 @@ from slabwatch.config.site import LEAST_UNCERTAINTY_RH
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.spot_flags import latest_true_time
 from slabwatch.text.encoding import folded
-from slabwatch.verdict.conditions import cold_correction, is_wetted_since, slab_temperature, state_doubts
-from slabwatch.verdict.evidence import DAY, Evidence
-from slabwatch.verdict.readings import Doubt, Place, Reading, applying, flag_doubts, placement_doubts
-from slabwatch.verdict.rules import ABOVE_MM, SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
+from slabwatch.verdict.rules.conditions import (
+    cold_correction,
+    is_wetted_since,
+    slab_temperature,
+    state_doubts,
+)
+from slabwatch.verdict.rules.doubts import Doubt, Place, Reading, applying, flag_doubts, placement_doubts
+from slabwatch.verdict.rules.evidence import DAY, Evidence
+from slabwatch.verdict.rules.limits import ABOVE_MM, SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
 
 FRESH = 14 * DAY
 SAME_VISIT = timedelta(hours=12)

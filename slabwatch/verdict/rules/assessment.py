@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from slabwatch.verdict.conditions import is_rising
-from slabwatch.verdict.evidence import Evidence, Gap, Unread
-from slabwatch.verdict.places import closes, is_always_wetter, open_places
-from slabwatch.verdict.probes import current_reading
-from slabwatch.verdict.readings import Doubt, Reading
-from slabwatch.verdict.recall import Recalled, recall
-from slabwatch.verdict.rules import Limit
-from slabwatch.verdict.spots import SAME_VISIT, aged, follows, spot_readings
+from slabwatch.verdict.rules.boreholes import SAME_VISIT, aged, follows, spot_readings
+from slabwatch.verdict.rules.conditions import is_rising
+from slabwatch.verdict.rules.doubts import Doubt, Reading
+from slabwatch.verdict.rules.evidence import Evidence, Gap, Unread
+from slabwatch.verdict.rules.limits import Limit
+from slabwatch.verdict.rules.places import closes, is_always_wetter, open_places
+from slabwatch.verdict.rules.probes import current_reading
+from slabwatch.verdict.rules.recall import Recalled, recall
 
 Status = Literal["ready", "not_ready", "unknown", "coated"]
 

@@ -18,7 +18,7 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.records import digest_of
-from slabwatch.verdict.rules import Position
+from slabwatch.verdict.rules.limits import Position
 
 SAME_DAY = timedelta(hours=14)  # by which a new time zone can move a date
 
@@ -102,7 +102,7 @@ class Loss:
 
 
 @dataclass(frozen=True)
-class Memory:
+class KeptEvidence:
     as_of: datetime | None = None  # of the last run that added to it; None until one has
     zones: tuple[str, ...] = ()  # that had a slab then
     places: tuple[WetPlace, ...] = ()
@@ -130,7 +130,7 @@ class Memory:
         ]
         return site.model_copy(update={"exclusions": entries})
 
-    def renamed(self, site: Site) -> "Memory":
+    def renamed(self, site: Site) -> "KeptEvidence":
         """Return it under the zones' present names."""
 
         def now(zone: str) -> str:
@@ -192,18 +192,18 @@ def described_wettings(site: Site, zone: str) -> list[Wetting]:
     return found
 
 
-_adapter = cache(lambda: TypeAdapter(Memory))
+_adapter = cache(lambda: TypeAdapter(KeptEvidence))
 
 
-def read_memory(folder: SiteFolder) -> Memory | None:
+def read_evidence(folder: SiteFolder) -> KeptEvidence | None:
     """Return the store's evidence, or None if that is lost. An older store has none yet."""
     try:
         return _adapter().validate_json(folder.evidence.read_bytes())
     except FileNotFoundError:
-        return None if (folder.stored_format() or 0) >= 3 else Memory()
+        return None if (folder.stored_format() or 0) >= 3 else KeptEvidence()
     except ValueError:
         return None
 
 
-def save_memory(folder: SiteFolder, memory: Memory) -> None:
+def save_evidence(folder: SiteFolder, memory: KeptEvidence) -> None:
     write_bytes(folder.evidence, _adapter().dump_json(memory))

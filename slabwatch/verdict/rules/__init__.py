@@ -1,0 +1,1 @@
+"""These rules lead from one zone's evidence to its open places and its status."""
