@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants faults fuzz benchmarks validation dictionary programs
+.PHONY: demo test lint mutants faults fuzz benchmarks validation dictionary catalogues manual screenshots programs
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -36,7 +36,16 @@ validation: .venv/installed
 	$(BIN)/python -m validation
 
 dictionary: .venv/installed
-	$(BIN)/python docs/tables.py
+	$(BIN)/python tools/dictionary.py
+
+catalogues: .venv/installed
+	$(BIN)/python tools/catalogues.py
+
+manual: .venv/installed
+	$(BIN)/mkdocs build --strict --quiet
+
+screenshots: .venv/installed programs
+	$(BIN)/python tools/screenshots.py
 
 programs: .venv/installed
 	@sh tests/get-programs.sh $(BIN)

@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from slabwatch.api import Results, asset, compare, open_site, read_export, run, simulate
     from slabwatch.errors import SlabwatchError
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = ["Results", "SlabwatchError", "asset", "compare", "open_site", "read_export", "run", "simulate"]
 
 

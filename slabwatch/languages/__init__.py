@@ -1,19 +1,27 @@
-"""This holds what a contractor reads, in English, Finnish and Swedish. Each module has the same keys."""
+"""This holds what a contractor reads. The English is here, and its translations are gettext catalogues."""
 
+import gettext
 from collections.abc import Iterable
 from datetime import date, datetime
+from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from slabwatch.languages import en, fi, sv
-from slabwatch.languages.forms import en as forms_en
-from slabwatch.languages.forms import fi as forms_fi
-from slabwatch.languages.forms import sv as forms_sv
+from slabwatch.languages import form_texts, verdict_texts
 
-TEXTS = {"en": en.TEXTS | forms_en.TEXTS, "fi": fi.TEXTS | forms_fi.TEXTS, "sv": sv.TEXTS | forms_sv.TEXTS}
+LOCALE, DOMAIN = Path(__file__).parents[1] / "locale", "slabwatch"
+ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS  # a text's key is its context in the catalogues
 NAMES = {"en": "English", "fi": "Suomi", "sv": "Svenska"}
 Words = dict[str, str]  # one text, by language
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def _translated(language: str) -> dict[str, str]:
+    catalogue = gettext.translation(DOMAIN, LOCALE, [language], fallback=True)
+    return {key: catalogue.pgettext(key, english) for key, english in ENGLISH.items()}
+
+
+TEXTS = {language: _translated(language) for language in NAMES}
 
 
 def shown(value: Any, language: str, spec: str = "") -> str:

@@ -3,7 +3,8 @@ from string import Formatter
 
 import pytest
 
-from slabwatch.languages import TEXTS, shown
+from slabwatch.languages import DOMAIN, LOCALE, TEXTS, shown
+from tools.catalogues import updated
 
 
 @pytest.mark.parametrize("language", ["fi", "sv"])
@@ -15,6 +16,13 @@ def test_each_text_is_there_with_the_same_blanks(language):
         }
 
     assert blanks(TEXTS[language]) == blanks(TEXTS["en"])
+
+
+@pytest.mark.parametrize("language", ["fi", "sv"])
+def test_each_text_is_translated_and_compiled(language):
+    catalogue = updated(LOCALE / language / "LC_MESSAGES" / f"{DOMAIN}.po")
+    translations = {one.context: one.string for one in catalogue if one.id and not one.fuzzy}
+    assert translations == TEXTS[language], "Translate what is empty or fuzzy, and run `make catalogues`."
 
 
 def test_numbers_and_dates_are_written_the_local_way():

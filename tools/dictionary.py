@@ -7,7 +7,7 @@ import duckdb
 
 from slabwatch.store.results_file import Contents, write_results
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "tables.md"
 OPENING = """# Data dictionary
 
 These are the tables of `store/results.duckdb`, which `slabwatch sql` queries. `slabwatch export` gives the

@@ -1,4 +1,4 @@
-"""These are the texts in English."""
+"""These are the English texts of the verdicts, their pages and their records."""
 
 TEXTS = {
     # Reasons. A key is a code, or a code and a variant.

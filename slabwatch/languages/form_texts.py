@@ -1,4 +1,4 @@
-"""These are the forms' texts in English."""
+"""These are the English texts of the served forms."""
 
 TEXTS = {
     # Titles and buttons.

@@ -1,1 +1,0 @@
-"""These are the texts of the served forms. Each module has the same keys."""
