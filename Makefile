@@ -36,16 +36,16 @@ validation: .venv/installed
 	$(BIN)/python -m validation
 
 dictionary: .venv/installed
-	$(BIN)/python tools/dictionary.py
+	$(BIN)/python -m tools.dictionary
 
 catalogues: .venv/installed
-	$(BIN)/python tools/catalogues.py
+	$(BIN)/python -m tools.catalogues
 
 manual: .venv/installed
 	$(BIN)/mkdocs build --strict --quiet
 
 screenshots: .venv/installed programs
-	$(BIN)/python tools/screenshots.py
+	$(BIN)/python -m tools.screenshots
 
 programs: .venv/installed
 	@sh tests/get-programs.sh $(BIN)

@@ -1,4 +1,4 @@
-"""Run a hundred drying slabs on one worker, on two, and with the first release."""
+"""Run a hundred drying slabs on one core and on two, beside ten of them."""
 
 import shutil
 import subprocess
@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import Result, first_release, slabwatch
+from benchmarks import Result, slabwatch
 
 SITES, FEW = 100, 10
 WRITE = f"""
@@ -21,20 +21,16 @@ for number, trial in zip(range({SITES}), trials(1, seasonal=False, by_probes=Tru
 
 def measure(scratch: Path) -> Iterator[Result]:
     subprocess.run([sys.executable, "-c", WRITE, scratch / "one"], check=True)
-    for copy in ("two", "first"):
-        shutil.copytree(scratch / "one", scratch / copy)
+    shutil.copytree(scratch / "one", scratch / "two")
     for site in sorted((scratch / "one").iterdir())[:FEW]:
         shutil.copytree(site, scratch / "few" / site.name)
-    first_s = slabwatch("run", scratch / "first", source=first_release(scratch))[0]
-    few_mb = slabwatch("run", scratch / "few")[1]
+    few_s, few_mb = slabwatch("run", scratch / "few", "--jobs", "1")
     (one_s, many_mb), two_s = (
-        slabwatch("run", scratch / "one"),
+        slabwatch("run", scratch / "one", "--jobs", "1"),
         slabwatch("run", scratch / "two", "--jobs", "2")[0],
     )
     megabytes = sum(path.stat().st_size for path in (scratch / "one").rglob("*")) / SITES / 1e6
-    yield Result(
-        f"{SITES} sites, over the first release", one_s / first_s, "≤ 1.7", f"{one_s:.0f} s, {first_s:.0f} s"
-    )
+    yield Result(f"{SITES} sites, over {FEW}", one_s / few_s, "≤ 11", f"{one_s:.0f} s, {few_s:.0f} s")
     detail = f"{two_s:.0f} s, {one_s:.0f} s; {megabytes:.0f} MB of disk for each"
     yield Result(f"{SITES} sites: two workers' speed over one's", one_s / two_s, "≥ 1.7", detail)
     yield Result(

@@ -1,4 +1,4 @@
-"""Time a two-year site from scratch and with one new day, beside the first release."""
+"""Time a two-year site with one new day and unchanged, beside a run from scratch."""
 
 import shutil
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks import Result, best_s, first_release, process, slabwatch
+from benchmarks import Result, best_s, process, slabwatch
 
 WRITE_A = (
     "import sys, pathlib, slabwatch.demo.sites as s; s.write_example('site-a', pathlib.Path(sys.argv[1]))"
@@ -23,18 +23,14 @@ class Round(NamedTuple):
 
 
 def measure(scratch: Path) -> Iterator[Result]:
-    site, source = scratch / "a", first_release(scratch)
-    process("-c", WRITE_A, site)
-    rounds = [(_round(site, source), _round(site, None)) for _ in range(ROUNDS)]
-    first, ours = (Round(*map(median, zip(*own, strict=True))) for own in zip(*rounds, strict=True))
-    for name, ours_s, first_s, aim in (
-        ("Site A from scratch", ours.scratch_s, first.scratch_s, "≤ 1.3"),
-        ("Site A with one new day", ours.new_day_s, first.new_day_s, "≤ 3"),
-        ("Site A unchanged", ours.unchanged_s, first.unchanged_s, "≤ 3"),
+    process("-c", WRITE_A, site := scratch / "a")
+    ours = Round(*map(median, zip(*(_round(site) for _ in range(ROUNDS)), strict=True)))
+    for name, own_s, aim in (
+        ("with one new day", ours.new_day_s, "≤ 0.7"),
+        ("unchanged", ours.unchanged_s, "≤ 0.5"),
     ):
-        yield Result(
-            f"{name}, over the first release", ours_s / first_s, aim, f"{ours_s:.1f} s, {first_s:.1f} s"
-        )
+        detail = f"{own_s:.1f} s, {ours.scratch_s:.1f} s"
+        yield Result(f"Site A {name}, over a run from scratch", own_s / ours.scratch_s, aim, detail)
     yield Result("Site A: peak MB, fits included", ours.peak_mb, "≤ 1000")
     verdict_s = best_s(lambda: slabwatch("verdict", site), 7)
     duckdb_s = best_s(lambda: process("-c", "import duckdb"), 7)
@@ -43,14 +39,14 @@ def measure(scratch: Path) -> Iterator[Result]:
     )
 
 
-def _round(site: Path, source: Path | None) -> Round:
+def _round(site: Path) -> Round:
     whole = {site / "exports" / name: (site / "exports" / name).read_bytes() for name in ROWS_OF_A_DAY}
     for folder in ("store", "reports"):
         shutil.rmtree(site / folder, ignore_errors=True)
     for path, content in whole.items():
         path.write_bytes(b"".join(content.splitlines(keepends=True)[: -ROWS_OF_A_DAY[path.name]]))
-    scratch_s, peak_mb = slabwatch("run", site, source=source)
+    scratch_s, peak_mb = slabwatch("run", site)
     for path, content in whole.items():
         path.write_bytes(content)
-    new_day_s, unchanged_s = (slabwatch("run", site, source=source)[0] for _ in range(2))
+    new_day_s, unchanged_s = (slabwatch("run", site)[0] for _ in range(2))
     return Round(scratch_s, new_day_s, unchanged_s, peak_mb)

@@ -1,4 +1,4 @@
-"""`python -m validation` writes docs/validation.md."""
+"""`python -m validation` writes docs/explanation/validation.md."""
 
 import inspect
 import sys
@@ -38,7 +38,7 @@ OPENING = """# Validation
 Each standard case and each source figure beside slabwatch's. `make validation` (or `python -m validation`)
 rebuilds this page in about ten minutes. The tests assert every row that has a tolerance, except the
 forecast's. A row without one is shown only, and the text above it gives the reason for the difference.
-The sources are listed in [calculations](calculations.md#sources).
+The sources are listed in [calculations](../reference/calculations.md#sources).
 """
 
 
@@ -73,7 +73,9 @@ def main() -> int:
                 "|---|--:|--:|--:|---|",
             ]
             lines += [*map(_row, figures), ""]
-    (Path(__file__).parents[1] / "docs" / "validation.md").write_text("\n".join(lines), encoding="utf-8")
+    (Path(__file__).parents[1] / "docs/explanation/validation.md").write_text(
+        "\n".join(lines), encoding="utf-8"
+    )
     return min(missed, 1)
 
 

@@ -24,7 +24,7 @@ BEAM_M, BEAM_DEPTH_M, DRAINAGE_M, EDGE_STRIP_M = 0.25, 0.4, 0.15, 1.0
 SUMMER_DAYS = (135, 258)  # 16 May to 15 September
 VAPOUR_RESISTANCES = {"cellular-plastic": 100e3, "mineral-wool": 10e3}  # s/m
 COVERING_RESISTANCE, SLAB_M = 1000e3, 0.06
-MARGIN_RH = 8.0  # the report's slabs are wetter than ours; see docs/validation.md
+MARGIN_RH = 8.0  # the report's slabs are wetter than ours; see docs/explanation/validation.md
 YEARS_IN_USE, YEARS_STOPPED = 3, 2
 Metres = Annotated[float, Field(ge=3, le=200)]
 Millimetres = Annotated[float, Field(ge=5, le=350)]

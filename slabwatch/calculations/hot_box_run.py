@@ -35,7 +35,7 @@ class HotBoxResult:
 
 
 def hot_box(test: Path) -> HotBoxResult:
-    """Work out U, R and λ from a calibrated hot box. The test is a TOML file: see docs/calculations.md."""
+    """Work out U, R and λ from a calibrated hot box. The manual's Calculations has the test's TOML file."""
     keys = validate(HotBoxTest, read_toml(test), test)
     blocks = _block_means(keys, test)
     found = box.steady_periods(

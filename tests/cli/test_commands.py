@@ -19,7 +19,7 @@ from slabwatch.cli.commands.calc import CALCULATIONS
 from slabwatch.config.site import load_site
 from tests.helpers import day, logger_table, write_site
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 FORMULA = '[points."=1+1"]\nsource = "logger"\ntemperature = "fill_T"'
 
 

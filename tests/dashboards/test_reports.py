@@ -128,7 +128,7 @@ def test_every_figure_comes_from_the_api_and_the_notebook_runs(site):
     assert all(len(results.figure(name).data[0].x) for name in names)
     with pytest.raises(slabwatch.SlabwatchError, match="Did you mean"):
         results.figure("living room: heat flux")
-    notebook, made = json.loads((Path(__file__).parents[2] / "docs" / "figures.ipynb").read_text()), {}
+    notebook, made = json.loads((Path(__file__).parents[2] / "docs/tutorials/figures.ipynb").read_text()), {}
     for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
         exec("".join(cell["source"]).replace('"slabwatch-demo/drying-today"', repr(str(site))), made)
     assert made["figure"].layout.title.text == "living-room: heat flux (simulated)"

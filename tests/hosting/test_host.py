@@ -83,7 +83,7 @@ def test_a_backup_misses_no_message_whenever_a_run_takes_the_journal_away(tmp_pa
 
 @pytest.mark.skipif(sys.platform != "linux", reason="systemd is Linux's")
 def test_the_manuals_unit_passes_systemd_analyze(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "operations.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/how-to/host.md").read_text(encoding="utf-8")
     unit = re.search(r"```ini\n(.*?)```", manual, re.DOTALL)[1]
     (tmp_path / "slabwatch.service").write_text(
         unit.replace("/opt/slabwatch/bin", str(Path(sys.executable).parent))

@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import dagster as dg
@@ -59,9 +60,8 @@ def materialise(name, history, monkeypatch):
 def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tmp_path, history, monkeypatch):
     site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)
     whole = slabwatch.run(shutil.copytree(site, tmp_path / "b"))
-    with pytest.raises(dg.DagsterError) as refusal:
+    with pytest.raises(slabwatch.SlabwatchError, match='has no "description"'):
         materialise("intake", history, monkeypatch)
-    assert 'has no "description"' in str(refusal.value.__cause__)
     order = [one.key.path[-1] for one in ASSETS]
     order.insert(order.index("forecasts"), order.pop(order.index("ground")))
     order.insert(order.index("forecasts"), order.pop(order.index("pipes")))
@@ -75,9 +75,8 @@ def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tm
 
     (site / "site.toml").write_text((site / "site.toml").read_text().replace("= 32", "= 33"))
     materialise("description", history, monkeypatch)
-    with pytest.raises(dg.DagsterError) as refusal:
+    with pytest.raises(slabwatch.SlabwatchError, match="Materialise that asset first"):
         materialise("verdicts", history, monkeypatch)
-    assert "Materialise that asset first" in str(refusal.value.__cause__)
 
 
 def test_the_verdict_is_published_before_any_model_runs(tmp_path, cli, monkeypatch):
@@ -169,7 +168,9 @@ def test_a_broken_history_costs_only_a_warning(tmp_path, cli):
 
 
 def test_an_interrupt_stops_the_run_with_no_traceback_and_no_retry(tmp_path):
-    with start("run", write_site(tmp_path), stderr=subprocess.PIPE, text=True) as command:
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.default_int_handler)
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    with start("run", write_site(tmp_path), **options) as command:
         next(line for line in command.stderr if "orecast" in line)
         command.send_signal(signal.SIGINT)
         told = command.stderr.read()

@@ -102,5 +102,5 @@ sys.exit(failed or "dagster" in sys.modules)"""
 
 
 def test_the_manuals_dictionary_is_that_of_the_database():
-    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "tables.py"))
+    script = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "dictionary.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "Run `make dictionary`."
