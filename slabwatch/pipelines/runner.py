@@ -1,4 +1,7 @@
-"""This is the one runner. Commands, servers and clusters queue their sites here, and its workers run them."""
+"""This is the one runner. Commands, servers and clusters queue their sites here, and its workers run them.
+
+Only the workers import the pipeline, so that a command's first run need not wait for two sets of imports.
+"""
 
 import gc
 import logging
@@ -14,10 +17,7 @@ from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import Protocol
 
-from slabwatch.config.base import parse_moment
-from slabwatch.config.site import load_site
 from slabwatch.errors import Note, SlabwatchError, isolated, log
-from slabwatch.notices.outbox import record_failure
 from slabwatch.pipelines.schedule import Inputs
 from slabwatch.pipelines.workers import ATTEMPTS, Listener, Origin, T, Worker, WorkerLostError
 from slabwatch.store.folder import SiteFolder
@@ -161,6 +161,8 @@ class Runner:
             with lapsing_on_failure(run.folder):
                 run.notes, run.has_failed = self._attempts(run, worker, job), False
         except _FailedError as failure:
+            from slabwatch.notices.outbox import record_failure
+
             (cause,) = failure.args
             run.notes = [cause, *record_failure(run.folder, cause.text, job.notify)]
         with suppress(OSError, SlabwatchError):  # the run has told of a store that cannot be written
@@ -200,6 +202,9 @@ def run_all(jobs: Sequence[Job], cores: int, workers: Sequence[Caller] = ()) -> 
 
 def run_job(job: Job) -> list[Note]:
     """Run one site in this process, and return its notes."""
+    from slabwatch.config.base import parse_moment
+    from slabwatch.config.site import load_site
+
     faults: list[Note] = []
     with isolated(faults, ""):
         site = load_site(job.path)

@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from cronsim import CronSim
 
 from slabwatch.files import write_text
-from slabwatch.notices.outbox import has_deliverable
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 
@@ -68,6 +67,8 @@ class Schedule:
             return False
         if not 0 <= since_s <= (now - self.last_night(now)).total_seconds():
             return True
+        from slabwatch.notices.outbox import has_deliverable  # a command that only runs sites is spared it
+
         return looks_at_files and (
             folder.signature() != last.files or (is_rested and has_deliverable(folder))
         )

@@ -156,7 +156,8 @@ def test_what_if(site, cli):
 def test_the_guides_python_example(site, monkeypatch):
     monkeypatch.chdir(site.parent)
     names = {}
-    exec(example("researcher.md", "python", "open_site"), names)
+    code = example("../tutorials/researcher.md", "python", "open_site")
+    exec(code.replace("slabwatch-demo/site-a", site.name), names)
     assert float(names["weekly"].sel(point="probe")[-1]) == pytest.approx(90.5, abs=0.5)
     assert names["rmse"].size == 1
 

@@ -225,7 +225,7 @@ def test_a_copy_of_the_folder_and_a_file_that_is_only_touched_stay_current(job, 
     copy = shutil.copytree(job.path, tmp_path / "elsewhere" / "copy", copy_function=shutil.copyfile)
     assert json.loads(cli("verdict", copy, "--json").out)[0]["status"] == "ready"
     job.export(a=79)
-    assert "its verdicts are the last run's" in cli("export", job.path, "verdicts").err
+    assert "that no longer holds" in cli("export", job.path, "verdicts").err
 
 
 def test_a_replay_of_a_dry_past_forgets_nothing_and_is_not_served(job, cli):

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from slabwatch.cli.commands.verdict import print_verdict
 from slabwatch.cli.printing import tell
-from slabwatch.config.base import parse_moment
 from slabwatch.errors import Note, UsageError, isolated, log
 from slabwatch.pipelines.cluster import cluster_workers
 from slabwatch.pipelines.runner import Job, Run, run_all
@@ -19,6 +18,8 @@ from slabwatch.verdict.freshness import current_verdicts
 
 def main(args: Namespace) -> int:
     if args.as_of is not None:
+        from slabwatch.config.base import parse_moment
+
         parse_moment(args.as_of, "--as-of")
     if args.jobs is not None and (args.jobs < 1 or (args.cluster and args.jobs > 1)):
         raise UsageError("give either --jobs, with 1 or more, or --cluster.")
