@@ -89,7 +89,8 @@ def run_site(
     It raises only if there is no new report.
     """
     log.info("Running %s", folder.path)
-    own_files, key = os.environ.get(own.VARIABLE, ""), partition_key(folder.path.resolve().name)
+    own_files = "" if origin == "warm-up" else os.environ.get(own.VARIABLE, "")  # they may write anywhere
+    key = partition_key(folder.path.resolve().name)
     notes = list(_pipeline(own_files)[1])
     with running(folder, as_of, notify, cores) as run, run_history(folder, key, origin, notes) as instance:
         token = _STARTED.set(run)

@@ -230,4 +230,4 @@ def _warm_up() -> None:
     with TemporaryDirectory() as scratch:
         Path(scratch, "site").mkdir()
         Path(scratch, "site", "site.toml").write_text(WARM_UP, encoding="utf-8")
-        run_job(Job(Path(scratch, "site"), notify=False))
+        run_job(Job(Path(scratch, "site"), notify=False, origin="warm-up"))

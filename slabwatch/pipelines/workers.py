@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 from slabwatch.errors import SlabwatchError, log
 
 T = TypeVar("T")
-Origin = Literal["command", "schedule", "cluster"]  # of a run
+Origin = Literal["command", "schedule", "cluster", "warm-up"]  # of a run
 Listener = Callable[[int, str], None]  # gets the level and the text of each line that is logged
 ATTEMPTS = 2  # of whatever crashes, dies or takes too long
 COMMAND = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
