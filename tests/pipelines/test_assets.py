@@ -73,6 +73,12 @@ def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tm
     assert [one["reasons"] for one in alone.verdicts()] == [one["reasons"] for one in whole.verdicts()]
     assert (site / "reports" / "index.html").exists()
 
+    write_table(site, logger_table(days=6))
+    for name in ("intake", "readings"):
+        materialise(name, history, monkeypatch)
+    with pytest.raises(slabwatch.SlabwatchError, match="has not seen the newest files"):
+        materialise("verdicts", history, monkeypatch)
+
     (site / "site.toml").write_text((site / "site.toml").read_text().replace("= 32", "= 33"))
     materialise("description", history, monkeypatch)
     with pytest.raises(slabwatch.SlabwatchError, match="Materialise that asset first"):

@@ -13,7 +13,7 @@ FAULTS = {
     ),
     "the verdict trusts the description": (
         "slabwatch.pipelines.assets.coating.keep_evidence",
-        lambda *_: KeptEvidence(),
+        lambda *_: KeptEvidence(kept_count=10**6),
     ),
     "a channel that no point names is dropped": (
         "slabwatch.verdict.gathering.unplaced_channels",

@@ -8,7 +8,7 @@ import dagster as dg
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.site import Description
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.forecast.dated_verdicts import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecast
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
@@ -38,6 +38,8 @@ def verdicts(
     run: Run, description: Description, readings: Readings, evidence: KeptEvidence
 ) -> dg.MaterializeResult[Verdicts]:
     """Judge each slab by its readings, and publish that before any model runs."""
+    if evidence.kept_count < readings.inputs.kept_count:
+        raise UsageError('the asset "evidence" has not seen the newest files. Materialise that first.')
     made = derive_verdicts(description.site, readings, {}, evidence)
     made = replace(made, run=run.now.isoformat(), is_past=run.memory.is_past(readings))
     if not _repeats_published(run.folder, made):
