@@ -98,30 +98,22 @@ def test_the_verdict_is_published_before_any_model_runs(tmp_path, cli, monkeypat
     assert dated["forecast"]["p50"]
 
 
-OWN_ASSETS = """
-import slabwatch
-
-@slabwatch.asset
-def wettest(results):
-    return results.table("readings").query("quantity == 'rh'").groupby("point").value.max().to_frame()
-
-@slabwatch.asset
-def broken(results):
-    return 1 / 0
-"""
+GUIDE = (Path(__file__).parents[2] / "docs/how-to/own-asset.md").read_text(encoding="utf-8")
+OWN_ASSETS = GUIDE.split("```python")[1].split("```")[0] + "@slabwatch.asset\ndef broken(results): 1 / 0"
 
 
 def test_a_researchers_asset_is_run_and_its_faults_stop_nothing(tmp_path, monkeypatch, capsys):
-    site = write_site(tmp_path / "a", logger_table(days=3), zone=COATED)
+    site = write_site(tmp_path / "a", logger_table(days=3, last_rh=96), zone=COATED)
     (tmp_path / "own.py").write_text(OWN_ASSETS)
-    (tmp_path / "clash.py").write_text(OWN_ASSETS.replace("wettest", "fluxes"))
+    (tmp_path / "clash.py").write_text(OWN_ASSETS.replace("weekly_rh", "fluxes"))
     files = (str(tmp_path / name) for name in ("own.py", "clash.py", "missing.py"))
     monkeypatch.setenv("SLABWATCH_ASSETS", os.pathsep.join(files))
     assert main(["run", str(site)]) == 2
     told = capsys.readouterr().err
     assert all(part in told for part in ("broken: unexpected failure", '"fluxes" is already', "missing.py"))
     results = slabwatch.open_site(site)
-    assert results.table("wettest").values.tolist() == [["probe", 97.05], ["room", 50.05]]
+    weekly = results.table("weekly_rh")  # Three days of one week, in which the probe falls from 97 to 96 %.
+    assert weekly.set_index("point").value.to_dict() == pytest.approx({"probe": 96.5, "room": 50}, abs=0.01)
     assert results.verdicts()[0]["status"] == "coated"
     with pytest.raises(slabwatch.SlabwatchError, match="ZeroDivisionError"):
         results.table("broken")
