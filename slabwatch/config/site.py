@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -228,14 +228,18 @@ class Description:
 
     @cached_property
     def site(self) -> Site:
-        return parse_site(tomllib.loads(self.text), Path("site.toml"))
+        return _parsed(self.text, Path("site.toml"))
 
 
 def read_description(folder: Path) -> Description:
-    text, tables = toml_text(folder / "site.toml")
-    description = Description(text)
-    description.site = parse_site(tables, folder / "site.toml")
+    description = Description(toml_text(folder / "site.toml")[0])
+    description.site = _parsed(description.text, folder / "site.toml")
     return description
+
+
+@lru_cache(maxsize=4)  # a run and a page each ask several times, and a large block takes a while
+def _parsed(text: str, path: Path) -> Site:
+    return parse_site(tomllib.loads(text), path)
 
 
 def load_site(folder: Path) -> Site:

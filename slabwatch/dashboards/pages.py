@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
+from slabwatch.languages.messages import translated
 from slabwatch.languages.reasons import forecast_parts, headline, tone
 
 SCRIPTS = ("page.js", "figures.js")
@@ -50,7 +51,7 @@ def content_policy() -> str:
 
 
 def in_language(reason: Mapping[str, Any], language: str) -> str:
-    return unbroken(reason["translations"].get(language, reason["text"]))
+    return unbroken(reason["translations"].get(language) or translated(reason["text"], language))
 
 
 def unbroken(sentence: str) -> str:
@@ -100,6 +101,7 @@ def environment() -> Environment:
         languages.named,
         languages.text,
         languages.shown,
+        translated,
     )
     made.globals |= {function.__name__: function for function in shared}
     made.filters["shown"] = languages.shown

@@ -19,6 +19,7 @@ from slabwatch.forecast.history import (
 )
 from slabwatch.forecast.wettings import expected_reach_m
 from slabwatch.models.fitting import Posterior, Values
+from slabwatch.store.cache import Arrays, cached
 
 MEMBERS, SEED = 64, 15026
 ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
@@ -92,9 +93,15 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
     half = np.random.default_rng(SEED).standard_normal((max(MEMBERS // 2, size), size))
     half = np.sqrt(len(half)) * np.linalg.qr(half)[0]
     normal = np.vstack([half, -half])
-    draws = posterior.draws(normal[:, PERTURBED:], history.residuals() if history.tracks else None)
-    best, *members = history.members([posterior.values(), *draws])
+    draws = normal[:, PERTURBED:]  # with no readings, the posterior is the prior
+    draws = _draws(history, posterior, draws)["deviations"] if history.tracks else draws
+    best, *members = history.members([posterior.values(), *map(posterior.values, draws)])
     return Ensemble(history, best, members, normal[:, :PERTURBED])
+
+
+@cached
+def _draws(history: History, posterior: Posterior, normal: Floats) -> Arrays:
+    return {"deviations": posterior.draws(normal, history.residuals())}
 
 
 def best_only(history: History, values: Values) -> Ensemble:

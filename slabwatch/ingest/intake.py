@@ -23,8 +23,6 @@ from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 
-_RESTORED = "{} was lost or damaged, and has been restored from its spare copy. Check the disk."
-
 
 @dataclass
 class Intake:
@@ -47,11 +45,13 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     """
     notes: list[Note] = []
     kept, patterns = KeptFiles(folder), _patterns(site)
-    notes += [Note("warning", _RESTORED.format(folder.indexes[0]))] * kept.is_from_spare
+    if kept.is_from_spare:
+        index = folder.indexes[0]
+        notes.append(Note("warning", f"{index} was lost or damaged. Its spare copy is used. Check the disk."))
     # These come first, so that whatever changes during the run outdates its verdicts.
     copies = typed_copies(folder)
     states = file_states(folder.path, patterns, kept)
-    if load_site(folder.path).model_dump() != site.model_dump():  # it was saved just as the run began
+    if load_site(folder.path) != site:  # it was saved just as the run began
         del states[DESCRIPTION]
     present, unkept = _keep_exports(folder, site, kept, now, notes)
     unkept_journals = [("store/live", source) for source in site.live_sources]

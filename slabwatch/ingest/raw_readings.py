@@ -139,16 +139,12 @@ def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime)
 def _no_device(site: Site, name: str, channels: list[StoredChannel]) -> Note:
     """A live device may be yet to send, so its absence is no mistake."""
     point = site.points[name]
-    is_live, devices = (
-        site.sources[point.source].live,
-        dict.fromkeys(one.device for one in channels if one.device),
-    )
-    lack, cure = (
-        "nothing has come from the" if is_live else "there is no",
-        suggestion(point.device or "", devices),
-    )
-    text = f'site.toml: points.{name}: {lack} device "{point.device}". {cure}'
-    return Note("warning" if is_live else "mistake", text)
+    cure = suggestion(point.device or "", dict.fromkeys(one.device for one in channels if one.device))
+    if site.sources[point.source].live:
+        return Note(
+            "warning", f'site.toml: points.{name}: nothing has come from the device "{point.device}". {cure}'
+        )
+    return Note("mistake", f'site.toml: points.{name}: there is no device "{point.device}". {cure}')
 
 
 def _map_points(

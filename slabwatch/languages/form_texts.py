@@ -237,6 +237,7 @@ TEXTS = {
     "waiting/failed": "There is no verdict, because the run failed. Do not coat.",
     "waiting/errors": "Some of the input could not be used.",
     "waiting/unwritten": "The verdict is current, but its page and its record could not be written.",
+    "waiting/count": "{done} of {all} areas have their date.",
     # Refusals.
     "refused/blank": '"{field}" is empty. Fill it in.',
     "refused/long": '"{field}" takes at most {limit} characters.',

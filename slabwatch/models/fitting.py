@@ -66,18 +66,17 @@ class Posterior:
             for p, z, sd in zip(self.parameters, self.best, np.sqrt(np.diag(self.covariance)), strict=True)
         ]
 
-    def draws(self, normal: Floats, residuals: Callable[[Values], Floats] | None) -> list[dict[str, float]]:
-        """Return a set of values for each row of standard normal numbers.
+    def draws(self, normal: Floats, residuals: Callable[[Values], Floats]) -> Floats:
+        """Return the deviations for each row of standard normal numbers.
 
         The good fits lie along a curved valley, which a Gaussian leaves. One step leads each draw back.
         """
         draws = []
         for step in normal @ np.linalg.cholesky(self.covariance).T:
-            found = residuals(self.values(self.best + step)) if residuals else self.residuals
-            bend = found - self.residuals - self.slopes @ step
+            bend = residuals(self.values(self.best + step)) - self.residuals - self.slopes @ step
             back = self.covariance @ self.slopes.T @ bend
-            draws.append(self.values(self.best + step - back / max(np.abs(back).max(), 1.0)))
-        return draws
+            draws.append(self.best + step - back / max(np.abs(back).max(), 1.0))
+        return np.array(draws)
 
     def derived(self, name: str, unit: str, function: Callable[[Values], float]) -> Estimate:
         """Estimate a positive quantity that follows from the parameters."""

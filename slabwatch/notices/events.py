@@ -8,6 +8,7 @@ from slabwatch.config.instruments import STATES
 from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.findings import Findings
 from slabwatch.languages import TEXTS, Words, words
+from slabwatch.languages.messages import in_all_languages
 from slabwatch.languages.reasons import Reason, forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder
@@ -34,7 +35,7 @@ def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], n
         ledger.failure = " ".join(note.text for note in page_notes)
         if as_of >= ledger.as_of:
             refused = [
-                Condition("failed", note.text, words("notice/refused", cause=note.text))
+                Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))
                 for note in notes
                 if EXIT_STATUS[note.level]
             ]

@@ -15,6 +15,7 @@ from slabwatch.config.site import Site
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.files import write_text
 from slabwatch.languages import Words, words
+from slabwatch.languages.messages import in_all_languages
 from slabwatch.notices import delivery
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.freshness import current_verdicts
@@ -143,6 +144,6 @@ def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[
         folder.store.mkdir(exist_ok=True)
         with updating(folder, None, notify, notes) as ledger:
             ledger.failure = cause
-            failure = Condition("failed", "the run", words("notice/failed", cause=cause))
+            failure = Condition("failed", "the run", words("notice/failed", cause=in_all_languages(cause)))
             ledger.observe([failure], keep_others=True)
     return notes

@@ -6,6 +6,7 @@ Only the workers import the pipeline, so that a command's first run need not wai
 import gc
 import logging
 import os
+import re
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,7 @@ from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from typing import Protocol
 
-from slabwatch.errors import Note, SlabwatchError, isolated, log
+from slabwatch.errors import EXIT_STATUS, Note, SlabwatchError, isolated, log
 from slabwatch.pipelines.schedule import Inputs
 from slabwatch.pipelines.workers import ATTEMPTS, Listener, Origin, T, Worker, WorkerLostError
 from slabwatch.store.folder import SiteFolder
@@ -60,6 +61,19 @@ class Run:
     @property
     def log(self) -> str:
         text = "\n".join([*list(self.lines), *(f"{note.level}: {note.text}" for note in self.notes)])
+        return self._without_root(text)
+
+    @property
+    def faults(self) -> list[str]:
+        return [self._without_root(note.text) for note in self.notes if EXIT_STATUS[note.level]]
+
+    @property
+    def count(self) -> tuple[str, ...] | None:
+        """Return how many zones of how many have their date, while the forecasts are being made."""
+        counts = re.findall(r"(\w+): (\d+) of (\d+) done", "\n".join(list(self.lines)))
+        return counts[-1][1:] if counts and counts[-1][0] == "forecasts" else None
+
+    def _without_root(self, text: str) -> str:
         return text.replace(f"{self.job.path.parent}{os.sep}", "")
 
 
@@ -209,9 +223,7 @@ def run_job(job: Job) -> list[Note]:
     with isolated(faults, ""):
         site = load_site(job.path)
         moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
-        run_site = _engine()
-        gc.collect()  # the last site's results are held in cycles
-        return run_site(SiteFolder(job.path), moment, job.notify, job.cores, job.origin)
+        return _engine()(SiteFolder(job.path), moment, job.notify, job.cores, job.origin)
     raise _FailedError(faults[0])
 
 

@@ -1,5 +1,6 @@
 """Call functions in other processes. A worker runs a site, and its helpers share that site's zones."""
 
+import gc
 import logging
 import os
 import pickle
@@ -184,3 +185,5 @@ def serve() -> None:
             send("returned", function())
         except Exception as error:
             send("raised", error)
+        if gc.get_freeze_count():  # a run's results are held in cycles, and now nobody waits
+            gc.collect()

@@ -4,7 +4,6 @@ import hashlib
 import os
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
@@ -12,112 +11,49 @@ from slabwatch.errors import SlabwatchError, UsageError
 FORMAT = 3
 
 
+class _Inside:
+    """This is the path of something in a site's folder."""
+
+    def __init__(self, relative: str) -> None:
+        self._relative = relative
+
+    def __get__(self, folder: "SiteFolder", _: type) -> Path:
+        return folder.path / self._relative
+
+
 @dataclass(frozen=True)
 class SiteFolder:
     path: Path
 
-    @cached_property
-    def description(self) -> Path:
-        return self.path / "site.toml"
-
-    @cached_property
-    def store(self) -> Path:
-        return self.path / "store"
-
-    @property
-    def database(self) -> Path:
-        return self.store / "slabwatch.duckdb"
-
-    @property
-    def kept(self) -> Path:
-        return self.store / "files"
-
-    @property
-    def results(self) -> Path:
-        return self.store / "results.duckdb"
-
-    @property
-    def format_1_results(self) -> Path:
-        return self.store / "results"
-
-    @property
-    def cache(self) -> Path:
-        return self.store / "cache"
-
-    @property
-    def assets(self) -> Path:
-        return self.store / "assets"
-
-    @property
-    def own_tables(self) -> Path:
-        return self.assets / "own"
-
-    @property
-    def verdicts(self) -> Path:
-        return self.store / "verdicts.json"
-
-    @property
-    def ledger(self) -> Path:
-        return self.store / "notices.json"
-
-    @property
-    def evidence(self) -> Path:
-        return self.store / "evidence.json"
+    description = _Inside("site.toml")
+    report = _Inside("reports/index.html")
+    report_stamp = _Inside("reports/.run")  # names the run whose pages are in reports/
+    store = _Inside("store")
+    format_file = _Inside("store/format")
+    kept = _Inside("store/files")
+    journals = _Inside("store/live")
+    typed = _Inside("store/typed")  # copies of what the pages have written, until a run has kept them
+    database = _Inside("store/slabwatch.duckdb")
+    evidence = _Inside("store/evidence.json")
+    assets = _Inside("store/assets")
+    own_tables = _Inside("store/assets/own")
+    cache = _Inside("store/cache")
+    verdicts = _Inside("store/verdicts.json")
+    failure = _Inside("store/failed-over")
+    results = _Inside("store/results.duckdb")
+    format_1_results = _Inside("store/results")
+    forecasts = _Inside("store/forecasts")
+    records = _Inside("store/records")
+    ledger = _Inside("store/notices.json")
+    changes = _Inside("store/changes.jsonl")
+    described = _Inside("store/described.json")
+    tokens = _Inside("store/tokens.json")
+    last_served = _Inside("store/last-served.json")
 
     @property
     def indexes(self) -> tuple[Path, Path]:
         """Return the list of the kept files, and its spare copy."""
         return self.kept / "index.json", self.store / "files-index.json"
-
-    @property
-    def described(self) -> Path:
-        return self.store / "described.json"
-
-    @property
-    def typed(self) -> Path:
-        """Return where a copy of each file that the pages write waits, until a run has kept it."""
-        return self.store / "typed"
-
-    @property
-    def failure(self) -> Path:
-        return self.store / "failed-over"
-
-    @property
-    def forecasts(self) -> Path:
-        return self.store / "forecasts"
-
-    @property
-    def changes(self) -> Path:
-        return self.store / "changes.jsonl"
-
-    @cached_property
-    def tokens(self) -> Path:
-        return self.store / "tokens.json"
-
-    @property
-    def records(self) -> Path:
-        return self.store / "records"
-
-    @cached_property
-    def journals(self) -> Path:
-        return self.store / "live"
-
-    @property
-    def last_served(self) -> Path:
-        return self.store / "last-served.json"
-
-    @property
-    def format_file(self) -> Path:
-        return self.store / "format"
-
-    @property
-    def report(self) -> Path:
-        return self.path / "reports" / "index.html"
-
-    @property
-    def report_stamp(self) -> Path:
-        """Return the file that names the run whose pages are in reports/."""
-        return self.path / "reports" / ".run"
 
     def results_made_ns(self) -> int:
         """Return when the last run wrote its results, as a file's time of change, or 0 if none has."""

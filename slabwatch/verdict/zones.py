@@ -115,7 +115,9 @@ def heated_from(site: Site, readings: Readings, zone: str) -> datetime:
     Heating with no date may always have been on, unless the whole record shows that it has not.
     """
     keys = site.zones[zone]
-    if keys.heating and keys.heating.started:
+    if not keys.heating:
+        return datetime.max
+    if keys.heating.started:
         return heating_start(site, readings, zone) or keys.heating.started
     unheated_days = (_warmth_over_room(site, readings, zone) < UNHEATED_K).sum()
     seen_off = keys.cast and unheated_days * DAY >= readings.as_of - keys.cast - HYDRATION_HEAT - 2 * DAY

@@ -36,6 +36,8 @@ if (progress) {
   const timer = setInterval(async () => {
     const state = await fetch(progress.dataset.progress).then((reply) => reply.json()).catch(() => null);
     if (!state) return;
+    const count = progress.querySelector("[data-count]");
+    count.textContent = state.count ? count.dataset.count.replace(/#/g, () => state.count.shift()) : "";
     if (state.stage !== progress.dataset.stage) {
       clearInterval(timer);
       location.reload();

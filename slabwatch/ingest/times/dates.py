@@ -120,14 +120,10 @@ def resolve_dates(
     else:
         _refuse_if_open(calendar, readings)
     if best.invalid > len(best.days) // 10 or (best.backward and (len(styles) > 1 or best.leaps > 2)):
+        hint = f' Or correct date_order = "{date_order}".' * bool(date_order)
         raise UnreadableError(
-            "its dates are impossible or jump about"
-            + (
-                f' when read with date_order = "{date_order}". Correct that, or export'
-                if date_order
-                else ". Export"
-            )
-            + " the file again without saving it in a spreadsheet."
+            "its dates are impossible or jump about. Export it again without saving it in a spreadsheet."
+            + hint
         )
     logger_file.recognised["date order"] = ", ".join(dict.fromkeys(best.orders))
     days = np.repeat(best.days, np.diff(np.append(calendar.first, len(starts))))

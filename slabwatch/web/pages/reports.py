@@ -16,6 +16,7 @@ from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
+from slabwatch.pipelines.runner import Run
 from slabwatch.verdict.freshness import Judged, current_verdicts
 from slabwatch.verdict.rules.kept_evidence import cited
 from slabwatch.web.access import grants
@@ -52,8 +53,11 @@ def waiting_page(ctx: RequestContext) -> Response | None:
     if not run:
         return None
     verdicts = judged.verdicts if judged and _is_shown(judged) else []
-    stage = "done" if run.is_over else "judged" if _is_shown(judged) else "reading"
-    return ctx.page("waiting.html", run=run, stage=stage, verdicts=verdicts)
+    return ctx.page("waiting.html", run=run, stage=_stage(run, judged), verdicts=verdicts)
+
+
+def _stage(run: Run | None, judged: Judged | None) -> str:
+    return "done" if not run or run.is_over else "judged" if _is_shown(judged) else "reading"
 
 
 def _is_shown(judged: Judged | None) -> bool:
@@ -107,8 +111,9 @@ def progress(ctx: RequestContext) -> Response:
             judged = current_verdicts(ctx.folder)
     state = {
         "running": is_running,
-        "stage": "done" if not is_running else "judged" if _is_shown(judged) else "reading",
+        "stage": _stage(run, judged) if is_running else "done",
         "log": run.log if run else "",
+        "count": run and run.count,
         "current": judged.run if judged and not judged.cause else None,
     }
     return JSONResponse(state)
