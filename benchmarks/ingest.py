@@ -38,7 +38,7 @@ def write(path: Path, rows: int, shape: str) -> None:
 
 def load(how: str, path: Path) -> None:
     """Write the seconds that it took, without the imports."""
-    from slabwatch.config.site import load_site
+    from slabwatch.config.reading import load_site
     from slabwatch.ingest.intake import take_in
     from slabwatch.store.access import holding
     from slabwatch.store.folder import SiteFolder

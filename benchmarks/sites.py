@@ -32,7 +32,7 @@ def _write(folder: Path, channels: int, years: int) -> None:
     import numpy as np
     import pandas as pd
 
-    from slabwatch.config.site import load_site
+    from slabwatch.config.reading import load_site
     from slabwatch.demo.recipe import Recipe
     from slabwatch.demo.truth import simulate_site
 

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import Result, best_s
 from slabwatch.analysis.ground.setup import footing
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.files import DATA
 from slabwatch.models.column import Column, Forcing
 from slabwatch.models.conduction.reduced import AirForcing, follow

@@ -11,7 +11,7 @@ import xarray as xr
 
 from slabwatch.config.base import parse_moment
 from slabwatch.config.instruments import DateOrder
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError as SlabwatchError
 from slabwatch.errors import suggestion
 from slabwatch.ingest.options import ReadOptions

@@ -24,7 +24,7 @@ from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.verdicts import Verdicts
+from slabwatch.verdict.result import Verdicts
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
 FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.sensors.calibrating import derive_readings

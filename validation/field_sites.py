@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterator
 
 from slabwatch.config.base import read_toml
-from slabwatch.config.site import parse_site
+from slabwatch.config.reading import parse_site
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import Signals, simulate_site
 from slabwatch.files import DATA

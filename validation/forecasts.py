@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.ground.model import model_ground
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.forecast.inputs import DryingSlab, drying_slab
 from slabwatch.forecast.scenarios import Change, Dates, Scenarios
 from slabwatch.ingest.intake import take_in

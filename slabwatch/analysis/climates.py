@@ -11,7 +11,8 @@ from pydantic import Field
 from slabwatch.analysis.scoring import on_steps
 from slabwatch.arrays import HOUR_S, Floats, to_seconds, to_times
 from slabwatch.config.base import lookup
-from slabwatch.config.site import Site, load_site
+from slabwatch.config.reading import load_site
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named

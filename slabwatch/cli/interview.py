@@ -4,17 +4,12 @@ import sys
 from collections.abc import Collection, Mapping
 
 from slabwatch.config.library import shipped
-from slabwatch.editing import floors
+from slabwatch.editing import build_ups, floors
 from slabwatch.editing.answers import Answers
 from slabwatch.errors import UsageError
 from slabwatch.languages import named, text
 from slabwatch.languages.reasons import Refusal
 
-_OF_FLOOR = {
-    "ground": ["insulation_mm"],
-    "heated": ["insulation_mm", "pipe_spacing_mm", "pipe_depth_mm", "heating_from"],
-    "hollow_core": ["hollow_core"],
-}
 _OF_ALL = ["strength_class", "water_cement_ratio", "cement", "cast", "covering", "limit_rh"]
 _OPTIONAL = ("heating_from", "strength_class", "water_cement_ratio", "cement", "limit_rh")
 
@@ -23,8 +18,8 @@ def interview(defaults: Mapping[str, str]) -> Answers:
     """Return answers that are valid. One that is not is asked for again."""
     typed = {name: _ask(name, defaults.get(name, "")) for name in ("name", "timezone", "floor")}
     while True:
-        if typed["floor"] in floors.FLOORS:
-            wanted = ["thickness_mm", *_OF_FLOOR.get(typed["floor"], []), *_OF_ALL]
+        if typed["floor"] in build_ups.FLOORS:
+            wanted = ["thickness_mm", *build_ups.FLOORS[typed["floor"]], *_OF_ALL]
             typed |= {name: _ask(name) for name in wanted if name not in typed}
         try:
             Answers(typed).text("name", required=True)
@@ -39,10 +34,11 @@ def interview(defaults: Mapping[str, str]) -> Answers:
 
 def _ask(name: str, default: str = "") -> str:
     choices: Mapping[str, Collection[str]] = {
-        "floor": floors.FLOORS,
-        "hollow_core": floors.HOLLOW_CORES,
-        "strength_class": floors.STRENGTH_CLASSES,
-        "cement": floors.CEMENTS,
+        "floor": build_ups.FLOORS,
+        "hollow_core": build_ups.HOLLOW_CORES,
+        "strength_class": build_ups.STRENGTH_CLASSES,
+        "screed": build_ups.SCREEDS,
+        "cement": build_ups.CEMENTS,
         "covering": shipped("coverings"),
     }
     options = {str(number): option for number, option in enumerate(choices.get(name, ()), 1)}

@@ -14,7 +14,7 @@ from slabwatch.cli.printing import tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.store.dictionary import EXPORTED
 
-EXAMPLES = ("drying-today", "site-a", "site-b", "site-c", "site-d")
+EXAMPLES = ("drying-today", "block-of-flats", "site-a", "site-b", "site-c", "site-d")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -125,6 +125,12 @@ def build_parser() -> argparse.ArgumentParser:
     record = command("record", "check a measurement record's number against the stored data")
     record.add_argument("site", type=Path, metavar="SITE")
     record.add_argument("number", metavar="NUMBER", help="as the record prints it")
+
+    handover = command("handover", "write a building's records as one PDF or workbook, with a summary first")
+    handover.add_argument("site", type=Path, metavar="SITE")
+    handover.add_argument("--group", help="such as a storey; default: the whole building")
+    handover.add_argument("--language", choices=["en", "fi", "sv"], default="en")
+    handover.add_argument("-o", "--output", type=Path, metavar="FILE", required=True, help=".pdf or .xlsx")
 
     serve = command("serve", "serve the pages, where sites are made, measured and signed")
     host = command("host", "serve, and also run every site each night and when it changes")

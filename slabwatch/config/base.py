@@ -21,6 +21,7 @@ from slabwatch.text.encoding import decode, find_encoding, tidy
 from slabwatch.text.numbers import parse_number
 
 MAX_TOML_BYTES = 2_000_000
+Key = TypeVar("Key", bound=str | int)
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[^\x00-\x7fÀ-ÿŠšŽž°²³µ–’“”\xa0]")
 _HINTS = [
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
@@ -86,6 +87,13 @@ def plain_key(word: str) -> str:
     return re.sub("[- ]", "_", word.strip().casefold())
 
 
+def spelled(table: Any, key: Key) -> Key | str:
+    """Return a key as the user has spelled it in a table."""
+    if isinstance(key, int) or key in table:
+        return key
+    return next((str(own) for own in table if plain_key(own) == plain_key(key)), key)
+
+
 class Table(BaseModel):
     """This is a TOML table. Letter case does not matter in keys or in a key's fixed choices."""
 
@@ -97,26 +105,24 @@ class Table(BaseModel):
         if not isinstance(given, dict):
             return given
         known = {field.alias or name: field for name, field in cls.model_fields.items()}
-        spelled = {}
+        plain = {}
         for key, value in given.items():
             if plain_key(key) not in known:
                 raise ValueError(f'"{key}" is not a key here. {suggestion(key, known)}')
-            if plain_key(key) in spelled:
+            if plain_key(key) in plain:
                 raise ValueError(f'"{key}" is given twice')
             choices = {plain_key(choice): choice for choice in _choices(known[plain_key(key)].annotation)}
             if isinstance(value, str) and choices and plain_key(value) not in choices:
                 raise ValueError(f'{key} cannot be "{value}". {suggestion(value, choices.values())}')
-            spelled[plain_key(key)] = (
+            plain[plain_key(key)] = (
                 choices.get(plain_key(value), value.strip()) if isinstance(value, str) else value
             )
-        return spelled
+        return plain
 
 
 def lookup(name: str, among: Any, what: str) -> str:
     """Return the spelling that `among` has for a name."""
-    found = [known for known in among if known == name] or [
-        k for k in among if plain_key(tidy(k)) == plain_key(tidy(name))
-    ]
+    found = [name] if name in among else [k for k in among if plain_key(tidy(k)) == plain_key(tidy(name))]
     if len(found) != 1:
         raise ValueError(f'there is no {what} "{name}". {suggestion(name, among)}')
     return str(found[0])

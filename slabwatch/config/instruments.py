@@ -223,7 +223,7 @@ class Calibration(Table):
         return sorted(zip(self.reading or [], references, strict=True))
 
     def summary(self, language: str = "en") -> str:
-        mark = ", " if language == "en" else "; "
+        mark = ", " if language.startswith("en") else "; "
         if self.thermocouple:
             return text("calibration/thermocouple", language, kind=self.thermocouple, at=self.cold_junction)
         if self.polynomial:

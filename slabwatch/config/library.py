@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import Celsius, Moment, NotNegative, Percent, Positive, Table, lookup
+from slabwatch.config.base import Celsius, Moment, NotNegative, Percent, Positive, Table, lookup, plain_key
 from slabwatch.files import DATA
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
 from slabwatch.models.materials.layers import Curve, Kind, Layer, Material
@@ -35,6 +35,13 @@ _SCREED = re.compile(r"screed|levell?ing|anhydri|tasoit|avjämn|spackel|estrich"
 PerHumidity = Annotated[
     list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 ]
+
+
+def binder_of(name: str) -> Literal["cement", "calcium_sulphate"] | None:
+    """Return what binds a screed, if its name tells."""
+    if re.search(r"anhydri|[ck]al[cs]ium|gyps|gips|kipsi", name, re.IGNORECASE):
+        return "calcium_sulphate"
+    return "cement" if re.search(r"^screed$|[csz]ement|concrete|beton", name, re.IGNORECASE) else None
 
 
 def _cube_mpa(strength_class: Any) -> float:
@@ -95,6 +102,16 @@ class MaterialKeys(Table):
         changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
         changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
         return replace(base, **changes)
+
+    def library_base(self, name: str) -> Material | None:
+        """Return the library's concrete or screed under a new name, if these keys only describe a mix."""
+        is_mix = bool(self.water_cement_ratio or self.strength_class or self.cement)
+        is_cast = self.kind in ("concrete", "screed") or (is_mix and not self.kind)
+        if not is_cast or (self.conductivity and (self.vapour_permeability or not is_mix)):
+            return None
+        is_screed = self.kind == "screed" or bool(_SCREED.search(name))
+        base = "calcium-sulphate-screed" if binder_of(name) == "calcium_sulphate" else "screed"
+        return replace(library_materials()[base if is_screed else "concrete"], name=name)
 
     def _mixed(self, base: Material) -> Material:
         ratio, cement = base.mix or (REFERENCE_RATIO, "portland")
@@ -207,7 +224,14 @@ class Covering(Table):
         if not isinstance(given, dict) or not isinstance(given.get("name"), str):
             return given
         name = lookup(given["name"], shipped("coverings"), "covering")
-        return {**shipped("coverings")[name], **given, "name": name}
+        usual, own = shipped("coverings")[name], set(map(plain_key, given))
+        origin = {key: source for key, source in usual["origin"].items() if key not in own}
+        return {**usual, "origin": origin, **given, "name": name}
+
+    @property
+    def has_own_limit(self) -> bool:
+        """Tell whether its limit is the maker's, and not a usual one from the library."""
+        return "limit_rh" in self.model_fields_set and "limit_rh" not in self.origin
 
     @classmethod
     def named(cls, name: str) -> Self:
@@ -215,7 +239,7 @@ class Covering(Table):
 
 
 @cache
-def shipped(library: str) -> dict[str, dict[str, Any]]:
+def shipped(library: str) -> dict[str, Any]:
     return tomllib.loads((DATA / f"{library}.toml").read_text(encoding="utf-8"))
 
 
@@ -236,7 +260,7 @@ def with_library(own: Mapping[str, MaterialKeys]) -> dict[str, Material]:
     for name, keys in own.items():
         known = name.casefold() if name.casefold() in library_materials() else name
         try:
-            materials[known] = keys.over(materials.get(known), known)
+            materials[known] = keys.over(materials.get(known) or keys.library_base(known), known)
         except ValueError as error:
             raise ValueError(f"materials.{name}: {error}") from None
     return materials

@@ -1,22 +1,16 @@
-"""Read a site's description from site.toml, and check every name in it."""
+"""This is a site's description, with all that follows from it."""
 
-import tomllib
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import inf
-from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from pydantic import AfterValidator, Field
 
-from slabwatch.config.base import Table, lookup, toml_text, validate
-from slabwatch.config.events import Event
+from slabwatch.config.base import Table, lookup
+from slabwatch.config.events import Event, Release
 from slabwatch.config.instruments import (
-    STATES,
     Calibration,
     Exclusion,
     Latitude,
@@ -27,9 +21,11 @@ from slabwatch.config.instruments import (
 )
 from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.notices import NoticeKeys
+from slabwatch.config.practices import NO_PRACTICE, Practice, library_practices
 from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, Span, find_slab, vapour_resistance, with_cast_layers
-from slabwatch.config.structure import Building, Foundation, Zone
-from slabwatch.errors import UsageError
+from slabwatch.config.structure import Building, FloorType, Foundation, Zone
+from slabwatch.languages import NAMES
+from slabwatch.languages.us_units import US
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
 from slabwatch.text.zones import parse_zone
 
@@ -46,11 +42,16 @@ class Site(Table):
     building: Building | None = None
     foundation: Foundation | None = None
     sources: dict[str, Source] = {}
+    practice: str | None = None
+    practices: dict[str, Practice] = {}  # the user's own
+    units: Literal["metric", "us"] = "metric"  # of the English pages and records
+    floors: dict[str, FloorType] = {}
     zones: dict[str, Zone] = {}
     points: dict[str, Point] = {}
     calibrations: list[Calibration] = []
     exclusions: list[Exclusion] = []
     events: list[Event] = []
+    releases: list[Release] = []
     usual_year: (
         Annotated[str, AfterValidator(lambda name: lookup(name, shipped("usual-years"), "usual year"))] | None
     ) = None
@@ -72,6 +73,14 @@ class Site(Table):
     @property
     def is_simulated(self) -> bool:
         return self.simulated or "(simulated)" in self.name.casefold()
+
+    def language(self, code: str) -> str:
+        """Return the variant of a language that its pages use."""
+        return US if (code, self.units) == ("en", "us") else code
+
+    @property
+    def languages(self) -> list[str]:
+        return list(map(self.language, NAMES))
 
     @cached_property
     def zone_info(self) -> tzinfo:
@@ -107,6 +116,41 @@ class Site(Table):
         return self.slabs.get(zone)
 
     @cached_property
+    def groups(self) -> dict[str, list[str]]:
+        """Return each group's zones."""
+        found: dict[str, list[str]] = {}
+        for name, zone in self.zones.items():
+            for group in zone.groups:
+                found.setdefault(group, []).append(name)
+        return found
+
+    @cached_property
+    def pours(self) -> dict[str, tuple[str, ...]]:
+        """Return each slab's pour: the zones with the same layers that were cast on the same day."""
+        alike: dict[object, list[str]] = {}
+        for name in self.slabs:
+            cast = self.zones[name].cast
+            key = (tuple(self.layers[name]), self.local(cast).date()) if cast else name
+            alike.setdefault(key, []).append(name)
+        pour_of = {name: pour for pour in map(tuple, alike.values()) for name in pour}
+        return {name: pour_of[name] for name in self.slabs}
+
+    @cached_property
+    def first_cast(self) -> datetime:
+        return min((zone.cast for zone in self.zones.values() if zone.cast), default=datetime.min)
+
+    @property
+    def all_practices(self) -> dict[str, Practice]:
+        own = {
+            name: one.model_copy(update={"title": one.title or name}) for name, one in self.practices.items()
+        }
+        return library_practices() | own
+
+    def practice_of(self, zone: str) -> Practice:
+        name = self.zones[zone].practice or self.practice
+        return self.all_practices[name] if name else NO_PRACTICE
+
+    @cached_property
     def zone_names(self) -> dict[str, str]:
         """Return the zone that each name means. One that was removed with a reason still means itself."""
         removed = {one.zone: one.zone for one in self.exclusions if one.zone}
@@ -118,12 +162,14 @@ class Site(Table):
         points = {name: one for name, one in self.points.items() if one.air or one.zone == zone}
         elsewhere = {one.source for one in self.points.values()} - {one.source for one in points.values()}
         keys: dict[str, Any] = {name: getattr(self, name) for name in Site.model_fields} | {
-            "zones": {zone: self.zones[zone]},
+            "zones": {zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
+            "floors": {},
+            "releases": [],
             "points": points,
             "sources": {name: one for name, one in self.sources.items() if name not in elsewhere},
             "calibrations": [one for one in self.calibrations if one.point in points],
             "exclusions": [one for one in self.exclusions if one.point in points or one.zone == zone],
-            "events": list(self.events_in(zone)),
+            "events": [one.model_copy(update={"zones": None}) for one in self.events_in(zone)],
             "notices": NoticeKeys(),
         }
         return Site.model_construct(**keys)
@@ -147,8 +193,16 @@ class Site(Table):
     def events_in(self, zone: str) -> tuple[Event, ...]:
         """Return a zone's events in order of date. Water before its casting never reached its slab."""
         cast = self.zones[zone].cast or datetime.min
-        own = [one for one in self.events if one.zone in (None, zone) and not (one.wets and one.date < cast)]
-        return tuple(sorted(own, key=lambda one: one.date))
+        return tuple(one for one in self.events_naming[zone] if not (one.wets and one.date < cast))
+
+    @cached_property
+    def events_naming(self) -> dict[str, list[Event]]:
+        """Return the events that apply to each zone, in order of date."""
+        found: dict[str, list[Event]] = {zone: [] for zone in self.zones}
+        for event in sorted(self.events, key=lambda one: one.date):
+            for zone in event.zones or self.zones:
+                found[zone].append(event)
+        return found
 
     @property
     def normals(self) -> str | None:
@@ -218,133 +272,3 @@ class Site(Table):
             c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations
         )
         return 2.0 if calibrated else 3.0
-
-
-@dataclass
-class Description:
-    """This is site.toml as a run read it."""
-
-    text: str
-
-    @cached_property
-    def site(self) -> Site:
-        return _parsed(self.text, Path("site.toml"))
-
-
-def read_description(folder: Path) -> Description:
-    description = Description(toml_text(folder / "site.toml")[0])
-    description.site = _parsed(description.text, folder / "site.toml")
-    return description
-
-
-@lru_cache(maxsize=4)  # a run and a page each ask several times, and a large block takes a while
-def _parsed(text: str, path: Path) -> Site:
-    return parse_site(tomllib.loads(text), path)
-
-
-def load_site(folder: Path) -> Site:
-    return read_description(folder).site
-
-
-def parse_site(given: dict[str, Any], path: Path) -> Site:
-    """Validate the tables of a site.toml. Errors name `path`."""
-    try:
-        zone = parse_zone(str({key.casefold(): value for key, value in given.items()}.get("timezone")))
-    except UsageError:
-        zone = UTC  # validation names the fault
-    site = validate(Site, given, path, {"zone": zone})
-    try:
-        site = _with_exact_names(site)
-        _check_materials(site)
-        _check_places(site)
-        _check_calibrations(site)
-    except ValueError as error:
-        raise UsageError(f"{path}: {error}".rstrip(".") + ("" if str(error).endswith("?") else ".")) from None
-    return site
-
-
-@contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
-
-
-T = TypeVar("T", bound=Table)
-
-
-def _with_exact_names(site: Site) -> Site:
-    targets: dict[str, tuple[str, Collection[str]]] = {
-        "source": ("source", site.sources),
-        "zone": ("zone", site.zones),
-    }
-    targets |= dict.fromkeys(("point", "above", "below", "cold_junction"), ("point", site.points))
-
-    former = {old: name for name, zone in site.zones.items() for old in zone.formerly}
-
-    def exact(table: T, key: str) -> T:
-        names = {}
-        for field, (what, among) in targets.items():
-            if (name := getattr(table, field, None)) is not None:
-                # An exclusion may name what is no longer described.
-                is_free = isinstance(table, Exclusion)
-                name = former.get(name, name) if field == "zone" and name not in among else name
-                with _at(f"{key}.{field}"), suppress(*[ValueError] * is_free):
-                    names[field] = lookup(name, among, what)
-        return table.model_copy(update=names)
-
-    return site.model_copy(
-        update={
-            "points": {name: exact(point, f"points.{name}") for name, point in site.points.items()},
-            "zones": {name: exact(zone, f"zones.{name}") for name, zone in site.zones.items()},
-            "calibrations": [
-                exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)
-            ],
-            "events": [exact(entry, f"events[{n}]") for n, entry in enumerate(site.events, 1)],
-            "exclusions": [exact(entry, f"exclusions[{n}]") for n, entry in enumerate(site.exclusions, 1)],
-        }
-    )
-
-
-def _check_materials(site: Site) -> None:
-    materials = site.all_materials
-    for name, zone in site.zones.items():
-        for number, layer in enumerate(zone.layers, 1):
-            with _at(f"zones.{name}.layers[{number}]"):
-                layer.resolve(materials)
-    for key in ("soil", "plinth", "frost_insulation"):
-        if part := getattr(site.foundation, key, None):
-            with _at(f"foundation.{key}"):
-                part.resolve(materials)
-
-
-def _check_places(site: Site) -> None:
-    for name, zone in site.zones.items():
-        ends = [site.points[end] for end in (zone.above, zone.below) if end]
-        if any(not point.air and point.zone != name for point in ends):
-            raise ValueError(f"zones.{name}: above and below must be in air, or inside this zone")
-        if len(ends) == 2 and not ends[1].air and ends[0].depth_m >= ends[1].depth_m:
-            raise ValueError(f"zones.{name}: below must lie deeper than above")
-        if zone.test_places and not site.area_m2(name):
-            raise ValueError(f"zones.{name}.test_places needs area_m2, or [building]")
-        slab = site.slab(name)
-        if slab and zone.assessment_depth_mm and not slab.holds(zone.assessment_depth_mm / 1000):
-            raise ValueError(f"zones.{name}.assessment_depth_mm lies outside the concrete")
-
-
-def _check_calibrations(site: Site) -> None:
-    seen = set()
-    thermocouples = {entry.point for entry in site.calibrations if entry.thermocouple}
-    for number, entry in enumerate(site.calibrations, 1):
-        with _at(f"calibrations[{number}]"):
-            point = site.points[entry.point]
-            if entry.quantity not in point.named and not (point.finds_columns and entry.quantity in STATES):
-                raise ValueError(f'point "{entry.point}" has no {entry.quantity}')
-            if (entry.point, entry.quantity, entry.start) in seen:
-                raise ValueError(
-                    "an earlier calibration has the same point, quantity and from. Give each its own from"
-                )
-            if entry.cold_junction in thermocouples:
-                raise ValueError("a cold junction cannot itself be measured by a thermocouple")
-            seen.add((entry.point, entry.quantity, entry.start))

@@ -1,5 +1,6 @@
 """Find the layers of a zone that are cast, and that the verdict must therefore judge."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,6 +13,7 @@ from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, faces_m
 THIN_SCREED_MM = 10.0  # up to this, a screed is not judged by itself
 LIGHTEST_SCREED = 0.2  # W/(m K); wood and boards conduct less
 TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
+_FILIGREE = re.compile("filigr|plattbärlag|kuorilaat", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Slab(Span):
     screed_laid: datetime | None  # where it has a date of its own
     concrete: Span | None  # None under a floating screed
     topping: Span | None  # the part of the concrete that lies on hollow cores
+    is_filigree: bool  # the concrete was cast on a precast plank
 
 
 def vapour_resistance(layers: Sequence[Layer]) -> float:
@@ -88,6 +91,7 @@ def find_slab(zone: Zone, layers: list[Layer]) -> Slab | None:
         laid,
         span(concrete),
         span(topping) if topping != concrete else None,
+        any(_FILIGREE.search(layers[at].material.name) for at in concrete),
     )
 
 

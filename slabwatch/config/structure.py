@@ -74,8 +74,13 @@ class Climate(Table):
     rh: Percent = 50.0
 
 
-class Zone(Table):
-    layers: Layers
+class FloorType(Table):
+    """These are a zone's keys. A floor type gives some of them to each zone that names it."""
+
+    layers: Layers = []
+    practice: str | None = None
+    groups: Annotated[list[Annotated[str, Field(pattern=r"\S")]], ONE_OR_MORE] = []
+    deadline: Moment | None = None  # when its covering is to be laid
     formerly: Annotated[list[str], ONE_OR_MORE] = []  # names that its spot readings may still have
     above: str | None = None
     below: str | None = None
@@ -91,6 +96,11 @@ class Zone(Table):
     test_places: Literal["ASTM F2170"] | None = None
     plan: str | None = None  # a picture in the site's folder
     pins: dict[str, tuple[Percent, Percent]] = {}  # by place: from the plan's left, and from its top
+
+
+class Zone(FloorType):
+    layers: Layers
+    floor: str | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -9,6 +9,7 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.findings import Findings
+from slabwatch.languages import Words, words
 from slabwatch.sensors.series import since
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
@@ -23,7 +24,7 @@ Points = list[tuple[float, float]]
 class DryingCurve:
     """The lengths are in the drawing's own units, with y downward."""
 
-    lines: list[tuple[str, str, Points]]  # name, colour
+    lines: list[tuple[Words, str, Points]]  # name, colour
     spots: Points
     shallow_spots: Points  # those that are held against the shallow limit
     fan: Points
@@ -44,7 +45,7 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     means = {name: series.shift(12, "h") for name, series in means.items() if len(series)}
     taken = readings.sound_spots(zone)
     spots = pd.Series([spot.rh for spot in taken], [spot.time for spot in taken], float)
-    coming = found.forecasts.curves[found.forecasts.curves.zone == zone].set_index("time")
+    coming = found.forecasts.curve_of(zone)
     parts = [part for part in (*means.values(), spots, coming.p10, coming.p90) if len(part)]
     if not parts:
         return None
@@ -71,7 +72,11 @@ def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
     dots = list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True))
     return DryingCurve(
         lines=[
-            (f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name], points(s))
+            (
+                words("curve/probe", name=name, depth=site.points[name].depth_mm),
+                found.colours[name],
+                points(s),
+            )
             for name, s in means.items()
         ],
         spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if not shallow],

@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -15,11 +15,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from slabwatch import __version__, languages
+from slabwatch.dashboards.board import board, cell_tone, has_board
+from slabwatch.languages.groups import group_order, group_words
 from slabwatch.languages.messages import translated
-from slabwatch.languages.reasons import forecast_parts, headline, tone
+from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, tone
 
 SCRIPTS = ("page.js", "figures.js")
-URGENCY = {"unknown": 0, "ready": 1, "not_ready": 2, "coated": 3}
+URGENCY = {"unknown": 0, "ready": 1, "released": 1, "not_ready": 2, "coated": 3}
 
 
 def script(name: str) -> Markup:
@@ -102,10 +104,15 @@ def environment() -> Environment:
         languages.text,
         languages.shown,
         translated,
+        board,
+        cell_tone,
+        has_board,
+        group_words,
+        languages.us_unit,
     )
     made.globals |= {function.__name__: function for function in shared}
-    made.filters["shown"] = languages.shown
-    made.globals |= {"version": __version__, "LANGUAGES": languages.NAMES}
+    made.filters |= {"ordered_groups": partial(sorted, key=group_order), "tone": tone}
+    made.globals |= {"version": __version__, "LANGUAGES": languages.NAMES, "MAY_COAT": MAY_COAT}
     return made
 
 

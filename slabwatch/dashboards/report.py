@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date
 from functools import partial
-from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -16,6 +15,7 @@ from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.figures.catalogue import catalogue
 from slabwatch.dashboards.figures.fluxes import KINDS
 from slabwatch.dashboards.figures.quality import flag_counts
+from slabwatch.dashboards.floor_section import floor_section
 from slabwatch.dashboards.gallery import Gallery
 from slabwatch.dashboards.pages import URGENCY, render, with_plotly
 from slabwatch.dashboards.record.writing import record_name, write_record
@@ -25,13 +25,15 @@ from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
 from slabwatch.forecast.scores import summarised
 from slabwatch.ingest.weather.services import CREDITS
-from slabwatch.languages import TEXTS, joined
+from slabwatch.languages import joined
 from slabwatch.outputs.datasets import TIME_SERIES
+from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 RECORDS_AT_ONCE = 12  # zones, for which it is worth sending the findings to another process
+MOST_BATCHES = 8
 InParallel = Callable[[Sequence[Callable[[], list[Note]]], str], list[list[Note]]]
 
 
@@ -47,10 +49,11 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
         if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
             with isolated(notes, "The last measurement record"):
                 old.unlink()
-    for language in TEXTS:
-        write_text(reports / f"floor.{language}.html", render("floor.html", language, **shared))
+    for language in site.languages:
+        write_text(reports / f"floor.{language[:2]}.html", render("floor.html", language, **shared))
     recorded = [one for one in slabs if one["record"]]
-    batches = (recorded[at : at + RECORDS_AT_ONCE] for at in range(0, len(recorded), RECORDS_AT_ONCE))
+    size = max(RECORDS_AT_ONCE, len(recorded) // MOST_BATCHES)
+    batches = (recorded[at : at + size] for at in range(0, len(recorded), size))
     for own in in_parallel([partial(_write_records, folder, found, batch) for batch in batches], "records"):
         notes += own
     shared |= _tables(found) | {"gallery": _gallery(found, notes), "answers": []}
@@ -68,19 +71,20 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
 
 
 def _write_records(folder: SiteFolder, found: Findings, slabs: list[dict[str, Any]]) -> list[Note]:
-    notes: list[Note] = []
-    for slab, language in product(slabs, TEXTS):
+    notes, changes = list[Note](), read_changes(folder)
+    for slab in slabs:
         with isolated(notes, f"The measurement record of {slab['verdict']['zone']}"):
-            write_record(
-                folder.report.parent / f"{slab['record']}.{language}.pdf", folder, found, slab, language
-            )
+            corrected = corrections(changes, found.site, slab["verdict"]["zone"])
+            for language in found.site.languages:
+                path = folder.report.parent / f"{slab['record']}.{language[:2]}.pdf"
+                write_record(path, folder, found, slab, corrected, language)
     return notes
 
 
 def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, Any]:
     zone = verdict["zone"]
     forecast, scores = found.forecasts.of(zone), found.track_record.scores
-    scores = scores[scores.zone == zone]
+    scores = scores[scores.zone == zone] if len(scores) else scores
     is_described = zone in found.site.slabs
     is_unmeasured = is_described and not verdict["readings"] and verdict["status"] != "coated"
     return {
@@ -91,6 +95,7 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
         "score": summarised(scores),
         "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
         "curve": drying_curve(found, zone) if is_described else None,
+        "section": floor_section(found.site, zone, found.readings.as_of) if is_described else None,
         "record": record_name(number, zone) if is_described else None,
         "where": verdict["where"] if is_unmeasured else None,
     }

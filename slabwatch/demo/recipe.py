@@ -26,9 +26,10 @@ class Recipe(Table):
     seed: int
     room: list[
         tuple[Moment, float, float]
-    ]  # from a date: the set point in °C, and g/m³ of vapour over outdoors
+    ] = []  # from a date: the set point in °C, and g/m³ of vapour over outdoors
     dried_to_rh: float = 97.0  # the most that a drier lets the room have, from the last of those dates
     slab_lift_k: float = 0.0  # of a heated slab over the room, in the coldest weather
     truth: dict[str, float] = {}  # where the simulated materials differ from the described ones
-    loggers: dict[str, Logger]  # by source
+    loggers: dict[str, Logger] = {}  # by source
+    visits: list[Moment] = []  # on which a measurer reads boreholes
     faults: list[Fault] = []

@@ -6,11 +6,13 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from slabwatch.config.base import validate
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
+from slabwatch.demo.boreholes import simulate_visits
 from slabwatch.demo.loggers import write_exports
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import simulate_site
 from slabwatch.files import DATA, write_text
+from slabwatch.ingest.spots import SPOTS_FILES
 
 
 def write_example(name: str, folder: Path, now: datetime | None = None) -> datetime:
@@ -27,5 +29,8 @@ def write_example(name: str, folder: Path, now: datetime | None = None) -> datet
     site, recipe = load_site(folder), validate(Recipe, tomllib.loads(plan), source / "simulation.toml")
     if recipe.ends_today:
         recipe = recipe.model_copy(update={"last": now.replace(minute=0, second=0, microsecond=0)})
-    write_exports(folder, site, recipe, simulate_site(site, recipe))
+    if recipe.loggers:
+        write_exports(folder, site, recipe, simulate_site(site, recipe))
+    if recipe.visits:
+        write_text(folder / SPOTS_FILES[0], simulate_visits(site, recipe))
     return recipe.last

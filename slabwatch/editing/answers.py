@@ -1,14 +1,17 @@
 """Read what someone has typed into a form or a terminal, and refuse a slip in their language."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
 from slabwatch.config.base import to_utc_moment
-from slabwatch.languages import Words, shown, words
+from slabwatch.errors import UnreadableError
+from slabwatch.languages import Words, shown, us_unit, words
 from slabwatch.languages.reasons import Refusal
+from slabwatch.languages.us_units import CONVERSIONS
 from slabwatch.text.numbers import parse_number
 
 MAX_CHARACTERS = 300
@@ -42,8 +45,13 @@ class Answers:
         if not (text := self.text(name, required)):
             return None
         value = parse_number(text)
+        # A field in US units says so itself, so that a form is never read in other units than it showed.
+        us = CONVERSIONS.get(self.typed.get(f"{self.row}{name}@unit", ""))
+        value = us.to_si(value) if us and value is not None else value
         if value is None or not low <= value <= high:
-            raise self.refusal("number", name, low=low, high=high)
+            raise self.refusal(
+                "number", name, low=us.of(low) if us else low, high=us.of(high) if us else high
+            )
         return int(value) if value.is_integer() else value
 
     def choice(self, name: str, options: Collection[str], required: bool = True) -> str:
@@ -68,11 +76,19 @@ class Answers:
         return moment.date() if moment else None
 
 
-def as_typed(value: object, language: str) -> str:
+@contextmanager
+def refusing_table() -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        raise Refusal("table", "table", str(error)) from None
+
+
+def as_typed(field: str, value: object, language: str) -> str:
     """Return a value as a form's field holds it."""
     if isinstance(value, date):
         return value.isoformat(timespec="minutes") if isinstance(value, datetime) else value.isoformat()
-    return "" if value is None else shown(value, language, ".10g")
+    return "" if value is None else shown(value, language, us_unit(field, language) or ".10g")
 
 
 def changed(answers: Answers, before: Mapping[str, str], now: Mapping[str, str]) -> set[str]:

@@ -16,8 +16,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
-from slabwatch.config.base import plain_key, toml_text
-from slabwatch.config.site import Site, parse_site
+from slabwatch.config.base import spelled, toml_text
+from slabwatch.config.reading import parse_site
+from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.hand_edits import bring_log_up_to, locked
 from slabwatch.editing.review import Review, review_description
@@ -53,13 +54,25 @@ class Edit:
         return read_evidence(self.folder) or KeptEvidence()
 
     def get(self, *keys: str | int) -> Any:
-        """Return a value as site.toml has it, or None."""
+        """Return a value as site.toml has it, or None. A zone's may come from its floor type."""
+        if floor := self._giver(keys):
+            keys = ("floors", floor, *keys[2:])
+        return self._own(keys)
+
+    def _giver(self, keys: Keys) -> str | None:
+        """Return the floor type from which a zone has a key."""
+        if len(keys) < 3 or keys[0] != "zones" or self._own(keys[:3]) is not None:
+            return None
+        floor = self._own([*keys[:2], "floor"])
+        return floor if floor and self._own(["floors", floor, keys[2]]) is not None else None
+
+    def _own(self, keys: Keys) -> Any:
         value: Any = self._tables
         for key in keys:
             if isinstance(value, list) and isinstance(key, int):
                 value = value[key]
             else:
-                value = value.get(_spelled(value, key)) if isinstance(value, dict) else None
+                value = value.get(spelled(value, key)) if isinstance(value, dict) else None
         return value
 
     def set(self, keys: Keys, value: Any) -> None:
@@ -68,21 +81,39 @@ class Edit:
         if value == old:
             return
         self._changes.append(Change(self.who, "site.toml", [str(key) for key in keys], old, value))
-        while len(keys) > 1 and self.get(*keys[:-1]) is None:
+        floor = self._own([*keys[:2], "floor"]) if len(keys) > 2 and keys[0] == "zones" else None
+        shared = deepcopy(self._own(["floors", floor])) if floor else {}
+        if len(keys) == 3 and value is None and spelled(shared, keys[2]) in shared:
+            # A zone cannot unsay its floor type's key, so it takes the others and leaves the type.
+            for key in (key for key in shared if self._own([*keys[:2], key]) is None):
+                self._put([*keys[:2], key], shared[key])
+            self._put([*keys[:2], "floor"], None)
+        elif len(keys) > 3 and self._giver(keys):
+            self._put(keys[:3], shared[spelled(shared, keys[2])])
+        self._put(keys, value)
+
+    def inherit(self, zone: str, key: str) -> None:
+        """Remove a zone's own key, so that its floor type's applies."""
+        if (old := self._own(keys := ["zones", zone, key])) is not None:
+            self._changes.append(Change(self.who, "site.toml", keys, deepcopy(old), None))
+            self._put(keys, None)
+
+    def _put(self, keys: Keys, value: Any) -> None:
+        while len(keys) > 1 and self._own(keys[:-1]) is None:
             keys, value = keys[:-1], {keys[-1]: value}
         for root in (self._tables, self._document):
             parent: Any = root
             for key in keys[:-1]:
-                parent = parent[_spelled(parent, key)]
+                parent = parent[spelled(parent, key)]
             if value is None:
-                del parent[_spelled(parent, keys[-1])]
+                del parent[spelled(parent, keys[-1])]
             else:
                 item = deepcopy(value) if root is self._tables else _item(value, parent, len(keys))
-                parent[_spelled(parent, keys[-1])] = item
+                parent[spelled(parent, keys[-1])] = item
 
     def append(self, key: str, entry: Mapping[str, Any]) -> None:
         """Add an entry to a list such as [[events]], unless it is there already."""
-        entry, key = without_blanks(entry), str(_spelled(self._tables, key))
+        entry, key = without_blanks(entry), str(spelled(self._tables, key))
         if entry in self._tables.setdefault(key, []):
             return
         self._changes.append(Change(self.who, "site.toml", [key], None, entry))
@@ -162,13 +193,6 @@ def editing(folder: SiteFolder, who: str, answers: Answers | None = None) -> Ite
             raise Refusal("layout", detail=str(error)) from None
 
 
-def _spelled(table: Any, key: str | int) -> str | int:
-    """Return a key as the user has spelled it."""
-    if isinstance(key, int) or key in table:
-        return key
-    return next((str(own) for own in table if plain_key(own) == plain_key(key)), key)
-
-
 def without_blanks(value: Any) -> Any:
     if not isinstance(value, Mapping):
         return None if value == "" else value
@@ -186,7 +210,9 @@ def _item(value: Any, parent: Any, depth: int) -> Any:
         return value
     is_inline = depth > 2 or (isinstance(parent, InlineTable | Array) and not isinstance(parent, AoT))
     # Beside `points.a = { ... }`, a header would take in the keys that follow it.
-    is_inline |= depth == 2 and isinstance(parent, Mapping) and InlineTable in map(type, parent.values())
+    is_inline |= depth == 2 and (
+        "floor" in value or (isinstance(parent, Mapping) and InlineTable in map(type, parent.values()))
+    )
     table = tomlkit.inline_table() if is_inline else tomlkit.table()
     for key, part in value.items():
         table[key] = _item(part, table, depth + 1)

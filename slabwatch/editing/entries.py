@@ -1,11 +1,12 @@
-"""Add and remove the entries of site.toml's lists: closed places, and events."""
+"""Add and remove the entries of site.toml's lists: closed places, events and releases."""
 
 import hashlib
-from typing import get_args
+from typing import Any, get_args
 
 from slabwatch.config.base import Table
 from slabwatch.config.events import Kind
 from slabwatch.editing.answers import Answers
+from slabwatch.editing.build_ups import SCREEDS
 from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.languages.reasons import Refusal
@@ -32,7 +33,13 @@ def remove_entry(edit: Edit, key: str, wanted: str) -> None:
     edit.set([key, ids.index(wanted)], None)
 
 
-def add_event(edit: Edit, answers: Answers) -> None:
+def add_release(edit: Edit, zones: list[str], answers: Answers) -> None:
+    signed = {"by": answers.text("signer_name", True), "reason": answers.text("reason", True)}
+    edit.append("releases", {"zones": zones, "date": edit.now.date(), **signed})
+
+
+def add_event(edit: Edit, answers: Answers, target: dict[str, Any]) -> None:
+    """Add an event. `target` has the key that says which zones it applies to, unless that is all."""
     kind, day = answers.choice("kind", EVENTS), answers.day("day", required=True)
     until = answers.day("until") if kind in ("heating", "dehumidifier", "climate") else None
     if day and until and until <= day:
@@ -44,8 +51,10 @@ def add_event(edit: Edit, answers: Answers) -> None:
     }
     if kind == "climate" and not any(numbers.values()):
         raise answers.refusal("blank", "room_temperature")
-    zone = answers.choice("zone", edit.site.zones, required=False)
-    edit.append("events", {"kind": kind, "date": day, "until": until, "zone": zone, **numbers})
+    material = answers.choice("screed", SCREEDS, required=False) if kind == "screed" else None
+    edit.append(
+        "events", {"kind": kind, "date": day, "until": until, **target, **numbers, "material": material}
+    )
     # A wetting that is entered again is no longer covered by the reason for removing it.
     again = {
         one.id for one in edit.memory.wettings if (one.kind, edit.site.local(one.date).date()) == (kind, day)

@@ -8,12 +8,12 @@ from slabwatch.editing.description import Edit
 from slabwatch.store.plans import as_jpeg, read_plan
 
 
-def set_plan(edit: Edit, zone: str, upload: BinaryIO) -> None:
+def set_plan(edit: Edit, zones: list[str], upload: BinaryIO, page: int) -> None:
     """Keep a picture under its hash. The pins of an earlier plan would not fit it, so they go."""
-    content = as_jpeg(read_plan(upload))
+    content = as_jpeg(read_plan(upload, page))
     name = f"plans/{hashlib.sha256(content).hexdigest()[:12]}.jpg"
     edit.write(edit.folder.inside(name), content)
-    if name != edit.site.zones[zone].plan:
+    for zone in (zone for zone in zones if name != edit.site.zones[zone].plan):
         edit.set(["zones", zone, "pins"], None)
         edit.set(["zones", zone, "plan"], name)
 

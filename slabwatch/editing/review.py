@@ -23,6 +23,9 @@ class Review:
     doubts: list[Words] = field(default_factory=list)  # that the user must confirm
     weighty: list[Words] = field(default_factory=list)  # that the user must give a reason for
     evidence: list[str] = field(default_factory=list)  # the ids that the reason then covers
+    rows: list[tuple[Words, Words | None]] = field(
+        default_factory=list
+    )  # as a table was read, with their faults
 
     def set_aside(self, what: Words, *ids: str) -> None:
         self.weighty += [what] * (what not in self.weighty)
@@ -31,13 +34,13 @@ class Review:
     @property
     def token(self) -> str:
         """Return what the answer sends back, so that it holds for these questions alone."""
-        return short_hash(self.doubts, self.weighty, self.evidence)
+        return short_hash(self.doubts, self.weighty, self.evidence, self.rows)
 
     def settle(self, answers: Answers) -> str:
         """Return the user's reason, if one is needed. Raise a `Question` until they have answered."""
         reason = answers.text("why") if self.weighty else ""
         is_answered = answers.typed.get("sure") == self.token and (reason or not self.weighty)
-        if (self.doubts or self.weighty) and not is_answered:
+        if (self.doubts or self.weighty or self.rows) and not is_answered:
             raise Question(self)
         return reason
 
@@ -52,14 +55,14 @@ def review_description(
     review: Review, old: Site | None, new: Site, memory: KeptEvidence, now: datetime
 ) -> None:
     """Add the doubts that are new, and the evidence that the new description would judge otherwise."""
-    known = list(_doubts(old, now)) if old else []
-    review.doubts += [doubt for doubt in _doubts(new, now) if doubt not in known]
+    known = {doubt["en"] for doubt in _doubts(old, now)} if old else set()
+    review.doubts += {doubt["en"]: doubt for doubt in _doubts(new, now) if doubt["en"] not in known}.values()
     if not old:
         return
     for wet in memory.renamed(old).places:
         if wet.is_open and not memory.answers(old, wet, now) and _terms(old, wet) != _terms(new, wet):
-            in_slabs = {name for zone in new.slabs for name in slab_points(new, zone)}
-            channels = wet.trace.channels if wet.trace and wet.trace.point not in in_slabs else ()
+            is_judged = wet.trace and any(wet.trace.point in slab_points(new, zone) for zone in new.slabs)
+            channels = wet.trace.channels if wet.trace and not is_judged else ()
             review.set_aside(words("ask/place", what=wet_place_words(old, wet)), wet.id, *channels)
     for zone in (one for one in old.slabs if new.zone_names.get(one) in new.slabs):
         renamed = new.zone_names[zone]
@@ -75,6 +78,7 @@ def _terms(site: Site, wet: WetPlace) -> list[object]:
     zones = [own for zone in wet.zones if (own := site.zone_names.get(zone)) in site.slabs]
     for rules in (zone_rules(site, zone) for zone in zones):
         terms += [rules.limits_for(0, None), rules.lower_half_mm, rules.service_temperature]
+        terms += [rules.practice, wet.spot and wet.spot.cm_percent and rules.cm_limit]
     if wet.trace and (point := site.points.get(wet.trace.point)):
         terms += [
             point.model_dump(exclude={"instrument", "zone"}),
@@ -100,9 +104,7 @@ def _doubts(site: Site, now: datetime) -> Iterator[Words]:
         for name, point in site.points_in(zone).items():
             if (point.rh or point.finds_columns) and not slab.holds(point.depth_m):
                 yield words("ask/probe", name=name, depth=point.depth_mm, bottom=bottom_mm)
-        dates = [
-            (one.date, f"event/{one.kind}") for one in site.events if one.wets and one.zone in (None, zone)
-        ]
+        dates = [(one.date, f"event/{one.kind}") for one in site.events_naming[zone] if one.wets]
         dates += (
             [(keys.heating.started, "event/floor_heating")] if keys.heating and keys.heating.started else []
         )

@@ -8,8 +8,8 @@ from slabwatch.config.site import Site
 from slabwatch.errors import isolated
 from slabwatch.forecast.forecasts import Forecast, Forecasts
 from slabwatch.languages import words
-from slabwatch.languages.reasons import say
-from slabwatch.verdict.verdicts import Verdict, Verdicts
+from slabwatch.languages.reasons import MAY_COAT, say
+from slabwatch.verdict.result import Verdict, Verdicts
 
 
 def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: date) -> Verdicts:
@@ -52,7 +52,7 @@ def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
     ]
     days = forecast.dates_on(today)
     overdue = verdict.status == "unknown" and forecast.dates and (forecast.dates.p50 or date.max) <= today
-    if days is None or overdue or verdict.status in ("ready", "coated"):
+    if days is None or overdue or verdict.status in (*MAY_COAT, "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
     booking = (

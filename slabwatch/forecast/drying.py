@@ -53,10 +53,13 @@ class FittedPlace:
                 if limit.is_at(1000 * (self.setup.depths_m[name] + self.setup.above.depth_m))
             }
             targets += [
-                Target(depth_m, limit.rh - self.uncertainties[name], name) for name, depth_m in own.items()
+                Target(depth_m, limit.rh - limit.margin(self.uncertainties[name]), name)
+                for name, depth_m in own.items()
             ]
             if not own:
-                targets.append(self._unmeasured(limit.depth_mm / 1000, limit.rh - self.spot_uncertainty))
+                targets.append(
+                    self._unmeasured(limit.depth_mm / 1000, limit.rh - limit.margin(self.spot_uncertainty))
+                )
         return targets
 
     def _unmeasured(self, depth_m: float, rh: float) -> Target:

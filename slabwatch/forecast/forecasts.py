@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,11 @@ from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.languages import Words, words
 from slabwatch.sensors.readings import Readings
-from slabwatch.tables import Part, no_rows, stacked
+from slabwatch.tables import Part, no_rows, runs, stacked
 from slabwatch.verdict.gathering import gather
 from slabwatch.verdict.rules.assessment import Assessment, assess
 from slabwatch.verdict.rules.doubts import Doubt
+from slabwatch.verdict.zones import zone_rules
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",
@@ -61,13 +63,27 @@ class Forecasts:
     notes: list[Note] = field(default_factory=list)
 
     def of(self, zone: str) -> Forecast | None:
-        return next((forecast for forecast in self.zones if forecast.zone == zone), None)
+        return self._by_zone.get(zone)
+
+    def curve_of(self, zone: str) -> pd.DataFrame:
+        """Return a zone's rows of the curves, by time."""
+        return self.curves.iloc[self._rows.get((zone,), slice(0))].set_index("time")
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str], slice]:
+        return runs(self.curves, "zone")
+
+    @cached_property
+    def _by_zone(self) -> dict[str, Forecast]:
+        return {forecast.zone: forecast for forecast in self.zones}
 
 
 def derive_forecast(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> Forecasts:
     result, curves, readings = Forecasts(), [], readings.at_newest
     coated = site.zones[zone].coated
-    if site.slab(zone) and not (coated and coated < readings.as_of - FOLLOWED):
+    if site.slab(zone) and zone_rules(site, zone).required[0].is_cm:
+        result.notes.append(Note("hint", "A screed that is judged by the CM test gets no forecast."))
+    elif site.slab(zone) and not (coated and coated < readings.as_of - FOLLOWED):
         with isolated(result.notes, f"The forecast of {zone}"):
             log.info("  forecast of %s", zone)
             if slab := drying_slab(site, readings, zone, ground):

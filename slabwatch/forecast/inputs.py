@@ -45,6 +45,7 @@ class DryingSlab:
         return pd.Timestamp(time).tz_localize(UTC).tz_convert(self.clock).date()
 
     def limits(self, covering: Covering) -> tuple[Limit, ...]:
+        covering = self.rules.practice.limiting(covering)
         return self.rules.limits_for(covering.limit_rh, covering.shallow_limit_rh)
 
 

@@ -185,7 +185,11 @@ class Scenarios:
         soonest = max(self.slab.as_of + timedelta(days=1), hardened)
         if keys.heating and not future.heating_s[0] <= to_seconds(soonest) < future.heating_s[1]:
             changes.append(Change(heating_from=soonest))
-        others = {self.limits(Change(covering=name)): name for name in reversed(shipped("coverings"))}
+        # The other limits belong to coverings of another kind, which nobody would swap this one for.
+        usual = [
+            name for name, keys in shipped("coverings").items() if keys["limit_rh"] == Covering().limit_rh
+        ]
+        others = {self.limits(Change(covering=name)): name for name in reversed(usual)}
         changes += [
             Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())
         ]

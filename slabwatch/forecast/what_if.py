@@ -12,7 +12,8 @@ from slabwatch.arrays import to_seconds
 from slabwatch.config.base import lookup, parse_moment
 from slabwatch.config.events import Event, Kind
 from slabwatch.config.library import shipped
-from slabwatch.config.site import Site, load_site
+from slabwatch.config.reading import load_site
+from slabwatch.config.site import Site
 from slabwatch.errors import UsageError, suggestion
 from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf

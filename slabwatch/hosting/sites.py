@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from slabwatch.config.instruments import Source
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError
 from slabwatch.store.folder import SiteFolder, sites_under
 

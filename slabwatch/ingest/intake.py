@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from slabwatch.config.site import Site, load_site
+from slabwatch.config.reading import load_site
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.ingest.channels import unnamed_devices
 from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files, typed_copies

@@ -79,10 +79,11 @@ def _completes(new: SpotReading, old: SpotReading) -> bool:
     """Tell whether a row differs from an older one only in its remarks, or by filling in its blanks."""
     optional = ("place", "edge_distance_m", "pipe_distance_mm", "drilled")
     blanks = [key for key in optional if getattr(old, key) in ("", None)]
-    free = (*blanks, "note", "measurer", "instrument", "calibration_date", "typed_zone")
+    free = (*blanks, "note", "measurer", "instrument", "calibration_date", "calibrated", "typed_zone")
+    free += ("air_temperature", "air_rh")
     return new == replace(old, **{key: getattr(new, key) for key in free})
 
 
 def _mends(new: SpotReading, refused: SpotReading) -> bool:
     """Tell whether a row is what a refused one was meant to be."""
-    return abs(new.rh - refused.rh) < 0.01 and new.arrived > refused.arrived
+    return abs(new.figure - refused.figure) < 0.01 and new.arrived > refused.arrived

@@ -4,8 +4,8 @@ import hashlib
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, tzinfo
 from functools import lru_cache
 from pathlib import Path
 
@@ -22,32 +22,41 @@ from slabwatch.ingest.times.counts import as_numbers, find_scale
 from slabwatch.ingest.times.timing import TimeColumns
 from slabwatch.text.encoding import decode, folded, tidy, tidy_words
 from slabwatch.text.formulas import unguarded
-from slabwatch.text.numbers import parse_number
+from slabwatch.text.numbers import is_number, parse_number
 
 SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
 OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
-COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer")
+COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", "air_temperature", "air_rh")
+METHODS = ("borehole", "sample", "hood", "cm")
 SPOTS_HEADER = ",".join(COLUMNS) + "\n"
 TEXT_COLUMNS = ("place", "note", "measurer", "instrument", "calibration_date")
 RANGES = {
     **{"depth_mm": (1, 5000), "rh": (10, 100), "temperature": (-30, 55)},
     **{"edge_distance_m": (0, 1000), "pipe_distance_mm": (0, 5000), "uncertainty_rh": (0, 20)},
+    **{"cm_percent": (0.05, 20), "air_temperature": (-40, 55), "air_rh": (2, 100)},
 }
 # Any layer but the screed is told by its depth.
 LAYERS = {"": "", "screed": "screed", "slab": "", "concrete": "", "topping": ""}
+_NOT_OF_CM = ("depth_mm", "rh")
 UNKNOWN_DATE = datetime(2200, 1, 1)
-_ALIASES = {"depth": "depth_mm", "temp": "temperature", "notes": "note", "relative_humidity": "rh"}
+_ALIASES = {
+    "depth": "depth_mm",
+    "temp": "temperature",
+    "notes": "note",
+    "relative_humidity": "rh",
+    "cm": "cm_percent",
+}
 
 
 @dataclass(frozen=True)
 class SpotReading:
     time: datetime  # UTC
     zone: str
-    depth_mm: float  # 0 for a sample through a screed
-    rh: float
+    depth_mm: float  # 0 for a hood, and for a sample or a CM test through a screed
+    rh: float  # 0 for a CM test
     temperature: float
     method: str
     edge_distance_m: float | None = None
@@ -64,41 +73,58 @@ class SpotReading:
     drilled: datetime | None = None  # UTC
     layer: str = ""  # "screed", or empty
     typed_zone: str = ""  # where its row has one of the zone's former names
+    cm_percent: float | None = None
+    air_temperature: float | None = None  # of the room
+    air_rh: float | None = None
+    calibrated: datetime | None = None  # UTC, if `calibration_date` is a clear date
+
+    @property
+    def figure(self) -> float:
+        """Return what it read: RH in %, or CM-% for a CM test."""
+        return self.cm_percent or self.rh
 
     @property
     def is_through(self) -> bool:
-        return bool(self.layer) and not self.depth_mm
+        """Tell whether it stands for a whole layer, and has no depth of its own."""
+        return self.method in ("hood", "cm") or (bool(self.layer) and not self.depth_mm)
 
     def row_id(self, clock: tzinfo) -> str:
         """Return the name by which an exclusion withdraws this very row. Its note is no part of it."""
         times = [t and f"{t.replace(tzinfo=UTC).astimezone(clock):%F %T}" for t in (self.time, self.drilled)]
         cells = [self.typed_zone or self.zone]
-        cells += [getattr(self, name) for name in COLUMNS[2:] if name not in ("drilled", "note", "layer")]
+        cells += [getattr(self, name) for name in (*REQUIRED[2:], *OPTIONAL[:-1], *OF_THE_VISIT[:-1])]
         # Older releases tidied these so, and their ids must hold.
         cells = [tidy(cell) if at and isinstance(cell, str) else cell for at, cell in enumerate(cells)]
-        cells += [self.layer] * bool(self.layer)
+        cells += [str(one) for one in (self.layer, self.cm_percent) if one]
         return hashlib.sha256(repr([*times, *cells]).encode()).hexdigest()[:10]
 
 
 @dataclass(frozen=True)
 class RefusedRow:
-    text: str  # its line, and what is wrong
+    line: int
+    cause: str
     zone: str  # empty if that is not clear
-    guess: SpotReading | None  # what it may have meant, if its RH can be read
+    guess: SpotReading | None  # what it may have meant, if its figure can be read
+    cells: dict[str, str]
+
+    @property
+    def text(self) -> str:
+        return f"line {self.line}: {self.cause}"
 
 
 def read_spots(
     path: Path, zones: Mapping[str, str], clock: tzinfo
 ) -> tuple[list[SpotReading], list[RefusedRow]]:
     """Return the readings, and the rows that were left out. `zones` has the zone that each name means."""
+    return parse_spots(table_text(path), zones, clock)
+
+
+def table_text(path: Path) -> str:
+    """Return a text file, or a workbook's first sheet."""
     refuse_if_over(path.stat().st_size, MAX_BYTES)
-    content = path.read_bytes()
-    text = (
-        next(iter(workbook.sheets_as_text(path).values()), "")
-        if content.startswith(workbook.SIGNATURES)
-        else decode(content)
-    )
-    return parse_spots(text, zones, clock)
+    if (content := path.read_bytes()).startswith(workbook.SIGNATURES):
+        return next(iter(workbook.sheets_as_text(path).values()), "")
+    return decode(content)
 
 
 def parse_spots(
@@ -114,18 +140,37 @@ def parse_spots(
         }
         for row in rows.values()
     ]
-    order = _date_order([row.get("date", "") for row in cells])
-    readings, faults = [], []
-    for (line, row), named in zip(rows.items(), cells, strict=True):
+    too_long = {line for line, row in rows.items() if any(row[len(names) :])}
+    read = parse_rows(list(zip(rows, cells, strict=True)), zones, clock, too_long)
+    return [one for one in read if isinstance(one, SpotReading)], [
+        one for one in read if isinstance(one, RefusedRow)
+    ]
+
+
+def parse_rows(
+    rows: list[tuple[int, dict[str, str]]],
+    zones: Mapping[str, str],
+    clock: tzinfo,
+    too_long: Collection[int] = (),
+) -> list[SpotReading | RefusedRow]:
+    """Read rows, each of which is its line and its cells by column."""
+    order = _date_order([cells.get(name, "") for _, cells in rows for name in ("date", "drilled")])
+    read: list[SpotReading | RefusedRow] = []
+    for line, cells in rows:
         try:
-            if any(row[len(names) :]):
+            if line in too_long:
                 raise ValueError("it has more cells than the header. Put text with commas in quotes")
-            readings.append(_reading(named, order, zones, clock))
+            read.append(_reading(cells, order, zones, clock))
         except ValueError as error:
-            fault = f"line {line}: {error}".rstrip(".") + ("" if str(error).endswith("?") else ".")
-            zone = zones.get(_chosen(named.get("zone", ""), zones), "")
-            faults.append(RefusedRow(fault, zone, _guess(named, zone, order, clock)))
-    return readings, faults
+            cause = str(error).rstrip(".") + ("" if str(error).endswith("?") else ".")
+            zone = zones.get(_chosen(cells.get("zone", ""), zones), "")
+            read.append(RefusedRow(line, cause, zone, _guess(cells, zone, order, clock), cells))
+    return read
+
+
+def parse_day(text: str, others: list[str]) -> date:
+    """Return a date as it was typed. The `others` of its table may tell the order of day and month."""
+    return _time(text, _date_order(others), UTC).date()
 
 
 def _column_name(cell: str) -> str:
@@ -142,7 +187,9 @@ def _table(text: str) -> tuple[list[str], dict[int, list[str]]]:
         for mark in ";\t,|"
     ]
     start, mark, names = max(tried, key=lambda header: len(set(header[2]) & set(REQUIRED)))
-    if missing := [name for name in REQUIRED if name not in names]:
+    if missing := [
+        name for name in REQUIRED if name not in names and not ("cm_percent" in names and name in _NOT_OF_CM)
+    ]:
         raise UnreadableError(
             f"line {start + 1} lacks the column {', '.join(missing)}. It has: {', '.join(names)}."
         )
@@ -213,6 +260,8 @@ def _time(text: str, order: str | None, clock: tzinfo) -> datetime:
 
 
 def _chosen(given: str, choices: Collection[str]) -> str:
+    if given in choices:
+        return given
     return next((choice for choice in choices if folded(choice) == folded(given)), "")
 
 
@@ -225,7 +274,12 @@ def _guess(cells: dict[str, str], zone: str, order: str | None, clock: tzinfo) -
     depth_mm = depth_mm if depth_mm > 0 else 0.0  # a blank is NaN
     place, layer = unguarded(cells.get("place", "")), LAYERS.get(folded(cells.get("layer", "")), "")
     guess = SpotReading(time, zone, depth_mm, rh, 20.0, "borehole", place=place, layer=layer)
-    return guess if 10 <= rh <= 120 else None
+    if 10 <= rh <= 120:
+        return guess
+    cm_percent = parse_number(cells.get("cm_percent", "")) or 0.0
+    return (
+        replace(guess, rh=0.0, method="cm", layer="screed", cm_percent=cm_percent) if cm_percent > 0 else None
+    )
 
 
 def _reading(
@@ -233,30 +287,49 @@ def _reading(
 ) -> SpotReading:
     if (layer := LAYERS.get(folded(cells.get("layer", "")))) is None:
         raise ValueError(f'there is no layer "{cells["layer"]}". Write "screed", or leave it empty')
-    numbers = {}
-    for name, (lowest, highest) in RANGES.items():
-        value = parse_number(cells.get(name, ""))
-        if value is not None and np.isnan(value) and name in OPTIONAL:
-            continue
-        if (
-            name == "depth_mm"
-            and layer
-            and not cells.get(name)
-            and folded(cells.get("method", "")) == "sample"
-        ):
-            value, lowest = 0.0, 0
-        if value is None or not lowest <= value <= highest:
-            raise ValueError(f'{name} is "{cells.get(name, "")}". Give a number from {lowest} to {highest}')
-        numbers[name] = value
-    chosen = {"layer": layer}
-    for name, choices in (("zone", zones), ("method", ("borehole", "sample"))):
+    chosen = {}
+    for name, choices in (("zone", zones), ("method", METHODS)):
         given = cells.get(name, "")
         chosen[name] = _chosen(given, choices) or _chosen(unguarded(given), choices)
         if not chosen[name]:
             raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
+    chosen["layer"] = "screed" if chosen["method"] == "cm" else layer
     typed, chosen["zone"] = chosen["zone"], zones[chosen["zone"]]
     chosen["typed_zone"] = typed * (typed != chosen["zone"])
     texts = {name: unguarded(cells.get(name, "")) for name in TEXT_COLUMNS}
     times = {"time": _time(cells.get("date", ""), order, clock)}
     times |= {"drilled": _time(cells["drilled"], order, clock)} if cells.get("drilled") else {}
+    with suppress(ValueError):  # older files have such texts as "spring 2025"
+        times |= (
+            {"calibrated": _time(texts["calibration_date"], order, clock)}
+            if texts["calibration_date"]
+            else {}
+        )
+    numbers = _numbers(cells, chosen["method"], layer)
     return SpotReading(**times, **chosen, **numbers, **texts)  # type: ignore[arg-type]
+
+
+def _numbers(cells: dict[str, str], method: str, layer: str) -> dict[str, float]:
+    """Return a row's numbers. Its method tells which it must have, and which it cannot."""
+    figure, other = ("cm_percent", "rh") if method == "cm" else ("rh", "cm_percent")
+    if is_number(cells.get(other, "")):
+        raise ValueError(f'the method "{method}" gives no {other}. Correct the method, or leave that empty')
+    if method == "hood" and (parse_number(cells.get("depth_mm", "")) or 0) > 0:
+        raise ValueError("a hood lies on the surface. Leave its depth empty, or correct the method")
+    has_depth = method == "borehole" or (method == "sample" and not (layer and not cells.get("depth_mm")))
+    numbers, needed = {"depth_mm": 0.0, "rh": 0.0}, [figure, "temperature", *["depth_mm"] * has_depth]
+    for name, (lowest, highest) in RANGES.items():
+        value = parse_number(cell := cells.get(name, ""))
+        is_blank = np.isnan(value) if value is not None else name.startswith("air_")
+        if name not in needed and (is_blank or name in (other, "depth_mm")):
+            continue
+        if value is None or not lowest <= value <= highest or _has_other_unit(name, cell):
+            raise ValueError(f'{name} is "{cell}". Give a number from {lowest} to {highest}')
+        numbers[name] = value
+    return numbers
+
+
+def _has_other_unit(name: str, cell: str) -> bool:
+    """Tell whether a cell names a unit that is not its column's, as "4 cm" does under depth_mm."""
+    unit = re.search(r"[\d °]([cm]?m|f)$|(℉)$", cell.casefold())
+    return bool(unit and not name.endswith(f"_{unit[1]}"))

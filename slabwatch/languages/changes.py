@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from slabwatch.languages import TEXTS, shown
+from slabwatch.languages import TEXTS, shown, us_unit
 
 
 def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = "") -> str:
     """Return what was changed, from what, to what and why. The keys are named as the forms name them."""
-    key = key[:1] if key and key[0] in ("events", "exclusions", "calibrations") else key  # without its number
+    key = (
+        key[:1] if key and key[0] in ("events", "releases", "exclusions", "calibrations") else key
+    )  # without its number
     parts = [str(int(part) + 1) if part.isdecimal() and at != 1 else part for at, part in enumerate(key)]
     what = ", ".join(_label(part, language) if at != 1 else part for at, part in enumerate(parts))
     if isinstance(old, dict) and isinstance(new, dict):
@@ -35,4 +37,4 @@ def _value(key: str, value: Any, language: str) -> str:
     if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d( [\d:]+)?", value):
         return shown(date.fromisoformat(value[:10]), language) + value[10:16]
     kind = {"role": "signer", "tokens": "role", "air": "position"}.get(key, key)
-    return TEXTS[language].get(f"{kind}/{value}") or shown(value, language)
+    return TEXTS[language].get(f"{kind}/{value}") or shown(value, language, us_unit(key, language))

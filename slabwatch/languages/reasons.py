@@ -8,6 +8,8 @@ from typing import Any
 from slabwatch.errors import UsageError
 from slabwatch.languages import Words, shown, text, words
 
+MAY_COAT = ("ready", "released")  # the statuses that must never be shown once they are out of date
+
 
 @dataclass(frozen=True)
 class Reason:

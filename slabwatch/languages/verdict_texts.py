@@ -10,6 +10,9 @@ TEXTS = {
     "beside it: {there}.",
     "too_wet/also": "{who} is too wet as well: {rh} {at}.",
     "too_wet/retested": "{who} was {rh:.1f} %, too wet for the limit of {limit} %. {cure}",
+    "too_wet/bare": "{who} reads {rh} {at}, over the limit of {limit} %. Keep the room warm and the air dry.",
+    "too_wet/corrected": "{who} reads {rh} {at}. With a correction of {correction} and an uncertainty of "
+    "{uncertainty} points that is over the limit of {limit} %. Keep the room warm and the air dry.",
     "wrong_depth/shallow": "{who} is {depth} mm deep and reads too dry, since the surface dries first. "
     "Measure at {wanted} mm.",
     "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted} mm.",
@@ -26,8 +29,14 @@ TEXTS = {
     "and measure again.",
     "temperature/unknown": "{who} has no temperature to go with it. Give the slab's temperature column, or "
     "take a borehole reading beside it: {there}.",
+    "temperature/practice": "{who} was at {temperature:.1f} °C, and {practice} asks for {low} °C to {high} "
+    "°C. Bring the slab to that, hold it there for a week, and measure again.",
     "unsettled": "{who}: the slab's temperature changed in the week before, which upsets the reading. Hold "
     "it steady for a week, and measure again.",
+    "unsettled/service": "{who}: {practice} asks for the room to be as it will be in use for {in_service} "
+    "hours before. Hold it at {service} °C for that long, and measure again.",
+    "unsettled/drying": "{who}: {practice} asks for heating and dryers to be off for {off} hours before. "
+    "Turn them off, enter the day that they stopped, and measure again.",
     "stale": "{who} has given nothing for {days:.0f} days. Download the logger. If it has died, take a "
     "borehole reading beside it: {there}.",
     "stale/spot": "{who} is {days:.0f} days old. Take a new one: {there}.",
@@ -73,6 +82,8 @@ TEXTS = {
     "a borehole reading, or put in a probe: {where}.",
     "no_reading/screed": "The screed has no reading that counts, and its limit is {limit} %. A week or more "
     "after it was laid, measure it: {where}.",
+    "no_reading/practice": "No reading that counts has been taken {at}, where the limit is {limit} %. "
+    "{practice} asks for {methods}. Measure {where}.",
     "unread_input": "{file} could not be read in full, and might show a wet place. Mend the file, or leave "
     "it out.",
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
@@ -98,6 +109,9 @@ TEXTS = {
     "not_cast": "The slab has not been cast yet.",
     "dry": "The wettest reading that counts is {rh} {at}. With its uncertainty of {uncertainty} "
     "points it is within the limit of {limit} %.",
+    "dry/bare": "The wettest reading that counts is {rh} {at}, within the limit of {limit} %.",
+    "dry/corrected": "The wettest reading that counts is {rh} {at}. With a correction of {correction} and "
+    "an uncertainty of {uncertainty} points it is within the limit of {limit} %.",
     "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
     "measurement now: {where}.",
     "unconfirmed/later": "Book a borehole or sample measurement for about {day}: {where}.",
@@ -108,7 +122,8 @@ TEXTS = {
     # Warnings.
     "early_heating": "The heating came on {days:.0f} days after casting. Concrete should harden for three "
     "weeks first; look for cracks.",
-    "fast_ramp": "The slab warmed by {rise:.1f} degrees in a day on {day}. Raise it by at most 5 a day.",
+    "fast_ramp": "The slab warmed by {rise:.1f} degrees in a day on {day}. Raise it by at most 5 degrees a "
+    "day.",
     "hot_surface": "The floor's surface reached about {temperature:.1f} °C on {day}, over the covering's "
     "{limit} °C. Turn the heating down.",
     "warm_after_coating": "The slab was at {temperature:.1f} °C on {day}, soon after a tight covering was "
@@ -123,6 +138,10 @@ TEXTS = {
     "wetting_planned": "The plan has {event}. That wets the slab again, so measure anew a week or more after"
     " it.",
     "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
+    "too_few_places/needed": "{practice} asks for {wanted} places on this area, and {found} count. Measure "
+    "more, and give each its own name: {where}.",
+    "too_few_places/area": "The number of places that {practice} asks for follows from the floor's area. "
+    "Give the area.",
     "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
     "is judged as drying upward, at {depth} mm. Correct the type of floor.",
     # Parts of those.
@@ -133,8 +152,7 @@ TEXTS = {
     "rh/measured": "{rh:.1f} %",
     "rh/corrected": "{measured:.1f} % ({rh:.1f} % once at {service} °C)",
     "close": "If that reading was a mistake, close the place and give your reason.",
-    "where/depth": "{depth} mm deep",
-    "where/depths": "{deep} and {shallow} mm deep",
+    "where/depth": "{depths} deep",
     "where/edge": "at least 2 m from the outer walls",
     "where/pipe": "midway between two pipes",
     "where/named": 'and enter its place as "{name}"',
@@ -150,6 +168,7 @@ TEXTS = {
     "status/coated": "Coated",
     "status/coated_wet": "Coated while wet",
     "status/outdated": "Out of date: do not coat",
+    "status/released": "Released without drilling",
     "forecast/probes": "Expected ready around",
     "forecast/near_pipe": "By the pipe model, ready midway around",
     "forecast/spot_readings": "From spot readings alone, ready around",
@@ -237,13 +256,13 @@ TEXTS = {
     "record/more": "And {count} more, listed in the full report.",
     "record/rules": "Rules applied",
     "record/limit": "at most {rh} % {at}",
-    "record/rule": "Limits, uncertainty included: {limits}. A probe's figure is the highest of its last "
-    "three daily means and its latest level. In a slab under {service} °C, each figure is raised to what it "
-    "will be at that temperature. A reading counts if it is at most 5 mm above or 10 mm under that depth, "
-    "away from heated pipes and outer walls, within 5 K of {service} °C, settled to 3 K over a week, not "
-    "rising, from a sound probe sealed in the concrete, and at most 3 days old (14 for a spot reading). A "
-    "place once seen wet stays open until a later reading there passes, or a person closes it with a "
-    "reason. The wettest place decides, and a model never makes a slab ready.",
+    "record/rule": "A probe's figure is the highest of its last three daily means and its latest level. In "
+    "a slab under {service} °C, each figure is raised to what it will be at that temperature. A reading "
+    "counts if it is at most 5 mm above or 10 mm under that depth, away from heated pipes and outer walls, "
+    "within 5 K of {service} °C, settled to 3 K over a week, not rising, from a sound probe sealed in the "
+    "concrete, and at most 3 days old (14 for a spot reading). A place once seen wet stays open until a "
+    "later reading there passes, or a person closes it with a reason. The wettest place decides, and a "
+    "model never makes a slab ready.",
     "record/files": "Input files, with SHA-256",
     "record/sign": "Place and date|Name in capitals",
     "record/number": "Record no. {number}",
@@ -262,6 +281,17 @@ TEXTS = {
     "record/signed": "{time}, with the access of: {who}",
     "record/letters": "This record's font lacks some letters. Each is printed as its Unicode number, such "
     "as [U+4E2D].",
+    "record/limits": "Limits: {limits}. A reading's uncertainty is added to it, unless the practice says "
+    "otherwise.",
+    "record/hood": "Hood. Put on: {drilled}; read: {read}; by: {measurer}; instrument: {instrument}; "
+    "calibrated: {calibrated}",
+    "record/cm": "CM test. Taken: {drilled}; read: {read}; by: {measurer}; instrument: {instrument}; "
+    "calibrated: {calibrated}",
+    "record/area": "Area: {area} m².",
+    "record/sampling": "A pour is the areas with the same layers that were cast on the same day. An area "
+    "that nobody has measured can be released while at least two areas, and a fifth of its pour, have "
+    "passed by a spot reading. They must meet its limits too, no area of the pour may have a wet place, and "
+    "it must have had no water or screed that they have not.",
     "signer/measurer": "Measurer",
     "signer/manager": "Site manager",
     "signer/inspector": "Inspector",
@@ -270,8 +300,10 @@ TEXTS = {
     "calibration/salts": "{pairs} over {salts} at {temperature} °C",
     "calibration/offset": "offset {offset}",
     "calibration/gain": "gain {gain}, offset {offset}",
-    "too_new/hole": "{who} was read under a day after its hole was drilled, before it had settled. Keep the "
-    "hole sealed, and read it again three days after drilling.",
+    "too_new/hole": "{who} was read under {settles} hours after its hole was drilled or its hood was put "
+    "on, before it had settled. Keep it sealed, and read it again three days after that.",
+    "too_new/undated": "{who} does not say when its hole was drilled or its hood put on, and {practice} "
+    "asks for {settles} hours to settle. Correct the reading, and add that day.",
     "excluded/row": "{who}: this reading was withdrawn or corrected. Reason given: {reason}",
     "excluded/given": "{who}: left out as they stood on {until}. Reason given: {reason}",
     "excluded/evidence": "Set aside, or judged anew after a change: {what}. Reason given: {reason}",
@@ -281,8 +313,14 @@ TEXTS = {
     "where/through": "with a sample through the screed",
     "where/at": "{edge} m from the outer wall",
     "where/namesake": 'and enter it as "{name}" with the same distances',
-    "where/also_through": "and also with a sample through the screed",
+    "where/also": "and also {how}",
+    "where/cm": "with a CM test of the screed",
+    "where/screed": "{depth} mm deep in the screed",
+    "where/hood": "or with a hood on the surface",
+    "where/also_edge": "with a place within 1 m of each outer wall",
+    "where/under_screed": "counted from under the screed of {thickness} mm",
     "curve/shallow_spot": "Shallow spot reading",
+    "curve/probe": "{name}, {depth} mm",
     "error": "Error",
     # What-ifs.
     "days_later": "{days} days later",
@@ -307,6 +345,14 @@ TEXTS = {
     "covering/parquet": "parquet",
     "covering/laminate": "laminate",
     "covering/tile": "tile",
+    "covering/waterproofing": "waterproofing",
+    "covering/membrane": "membrane (Swedish limit)",
+    "covering/tile-without-membrane": "tile with no membrane",
+    "covering/linoleum": "linoleum",
+    "covering/filled-vinyl": "filled vinyl",
+    "covering/rubber": "rubber",
+    "covering/parquet-on-foil": "parquet on foil",
+    "covering/glued-parquet": "glued parquet",
     "material/concrete": "concrete",
     "material/eps": "EPS",
     "material/xps": "XPS",
@@ -322,6 +368,8 @@ TEXTS = {
     "material/clay": "clay",
     "material/screed": "screed",
     "material/calcium-sulphate-screed": "calcium sulphate screed",
+    "material/filigree": "filigree plank",
+    "material/steel-deck": "steel deck",
     "flag/excluded": "left out",
     "flag/uncalibrated": "uncalibrated",
     "flag/duplicate": "duplicate",
@@ -337,6 +385,8 @@ TEXTS = {
     "flag/refused": "refused",
     "who/owner": "owner",
     "who/editor": "text editor",
+    "who/hood": "The hood reading of {day}{place}",
+    "who/cm": "The CM test of {day}{place}",
     "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
     "dry.",
     "subject/ready": "a slab is ready",
@@ -361,6 +411,7 @@ TEXTS = {
     "notice/doubted": "{zone} is no longer ready. {cause}",
     "at/depth": "at {depth} mm",
     "at/screed": "in the screed",
+    "at/surface": "under its hood",
     "too_dry": "{who} is so far under the last reading there that concrete cannot have dried that much. "
     "Check that it was typed right and that the hole was sealed, or measure there again: {there}.",
     "too_dry/young": "{who} is drier than concrete under four weeks old can be. Check the reading and the "
@@ -374,11 +425,14 @@ TEXTS = {
     "doubt/near_pipe": "it is, or may be, near a heating pipe",
     "doubt/near_edge": "it is near an outer wall",
     "doubt/temperature": "the slab was not known to be near its service temperature",
-    "doubt/unsettled": "the slab's temperature had just changed",
+    "doubt/unsettled": "the temperature or the room's climate had just changed",
     "doubt/rising": "the slab there is getting wetter",
     "doubt/wetted": "water or screed went on after it, or in the week before",
     "doubt/too_new": "it had not settled",
     "doubt/too_dry": "it is drier than the concrete can be by then",
+    "doubt/method": "it was not taken by the method that is asked for",
+    "doubt/instrument": "its probe is not known to be accurate enough",
+    "doubt/unrepeated": "no second reading agrees with it",
     "coated_wet": "The covering was laid on {day}, while the floor was still wet. {who} had read {rh:.1f} ± "
     "{uncertainty} %, and the limit is {limit} %.",
     "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
@@ -404,4 +458,98 @@ TEXTS = {
     "be measured by itself.",
     "heating_ends": "The plan ends the room's heating on {day}. After that the date assumes an unheated "
     "room, at {temperature} °C and {rh} %. If the heating goes on, enter it with no end.",
+    "and": "and",
+    "or": "or",
+    "length": "{mm} mm",
+    "by/borehole": "a borehole",
+    "by/sample": "a sample",
+    "by/through": "a sample through the screed",
+    "by/hood": "a hood",
+    "by/cm": "a CM test",
+    "practice/usual": "the usual rule",
+    "method": "{who} does not count, since {practice} asks for {methods} here. Measure again that way: "
+    "{there}.",
+    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before. If it "
+    "was, add that day to the reading. If not, check the probe and measure again.",
+    "instrument/uncertain": "{who} is uncertain by more than the {highest} points that {practice} allows. "
+    "Measure again with a calibrated probe.",
+    "unrepeated": "{who} has not been shown to have settled. {practice} asks for two readings there, "
+    "{apart} hours or more apart, that differ by at most {within} %. Read it again.",
+    "one_depth": "{who} has only one of the two depths that {practice} asks for at every place. Measure "
+    "there too: {there}.",
+    "within_uncertainty": "{who} passes by less than its uncertainty of {uncertainty} points, so the floor "
+    "may really be over the limit of {limit} %.",
+    "no_edge_place": "{practice} asks for a place within 1 m of each outer wall, and no reading says that "
+    "it is at one.",
+    "binder_unknown": "A screed here does not say whether it is of cement or of calcium sulphate, so the "
+    "stricter limit of {limit} % applies. Give its material.",
+    "released": "Nobody has measured this area. {by} released it on {day}, on the strength of its pour of "
+    "{pour} areas, of which these passed: {zones}. Reason given: {reason}",
+    "released/coated": "Nobody measured this area. {by} released it on {day}. Reason given: {reason}",
+    "releasable": "Enough areas of the same pour have passed ({zones}), so this one can be released without "
+    "drilling.",
+    "release_void": "{by} released this area on {day}, but that does not hold now. {cause}",
+    "release_void/measured": "{by} released this area, but it has a reading or a probe of its own. That "
+    "decides instead.",
+    "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
+    "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
+    "areas that must vouch for it, {found} do.",
+    "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} areas that "
+    "must vouch for it, {found} do.",
+    "sampling/few": "{needed} areas of its pour must have passed by a spot reading, and {found} have.",
+    "judged_by": "Judged by the practice {practice}, as far as slabwatch knows it. This is no claim of "
+    "compliance.",
+    "rule/methods": "Concrete is measured with {concrete}, and a screed with {screed}.",
+    "rule/probes_suffice": "Logged probes alone do not suffice.",
+    "rule/settles_hours": "A hole or a hood settles for {settles_hours} hours.",
+    "rule/adds_uncertainty": "No uncertainty is added.",
+    "rule/correction_rh": "A correction of {correction_rh} points is added.",
+    "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} points.",
+    "rule/temperature": "The concrete is at {low} °C to {high} °C.",
+    "rule/both_depths": "Every place is measured at two depths.",
+    "rule/deepest_mm": "The depth that decides is at most {deepest_mm} mm.",
+    "rule/places": "The first {per_m2} m² have {first} places, and each further {per_m2} m² one more.",
+    "rule/edge_counts": "Places near outer walls count.",
+    "rule/calibrated_within_days": "The probe was checked in the {calibrated_within_days} days before.",
+    "rule/in_service_hours": "Nothing shows that the room was off its service conditions in the "
+    "{in_service_hours} hours before.",
+    "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} hours before.",
+    "rule/repeat": "Two readings, {hours} hours or more apart, differ by at most {within_rh} %.",
+    "celsius": "{temperature} °C",
+    "short/ready": "Ready",
+    "short/unconfirmed": "To confirm",
+    "short/released": "Released",
+    "short/not_ready": "Too wet",
+    "short/unknown": "Cannot tell",
+    "short/unmeasured": "Not measured",
+    "short/outdated": "Out of date",
+    "short/coated": "Coated",
+    "short/coated_wet": "Coated wet",
+    "group/storey": "Storey {name}",
+    "group/stair": "Stair {name}",
+    "board/explained": "Coat only what is ready or released. A ready area was measured. A released one was "
+    "not, and rests on its pour. Pick an area to see why.",
+    "board/released": "Areas released by {by}: {count}.",
+    "board/dates": "Dates and deadlines",
+    "board/late": "{late} of {count} late",
+    "board/waiting": "{count} waiting",
+    "board/slowest": "Last is {zone}, around {day}.",
+    "board/planning": "That is an estimate from no measurement.",
+    "board/measure": "There is no date to wait for. Measure or release them.",
+    "board/deadline": "Deadline: {day}.",
+    "board/key": "The dot is the expected day, and the band its likely range. The thick line is the "
+    "deadline, and the dotted one today.",
+    "board/back": "The whole building",
+    "handover": "Hand-over record",
+    "handover/building": "the whole building",
+    "handover/explained": "Only an area that is ready or released may be coated. Each area has its own "
+    "record, under the number given here.",
+    "handover/measured": "Measured",
+    "handover/released": "Released, not measured",
+    "handover/by": "Released by {by}",
+    "handover/released_by": "Released by",
+    "handover/summary": "Summary",
+    "handover/readings": "Readings",
+    "handover/workbook": "The same as a workbook",
+    "handover/columns": "Area|Verdict|Reading, %|Limit, %|Basis|Record no.",
 }

@@ -9,7 +9,7 @@ from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.findings import Findings
 from slabwatch.languages import TEXTS, Words, words
 from slabwatch.languages.messages import in_all_languages
-from slabwatch.languages.reasons import Reason, forecast_sentence, headline
+from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder
 
@@ -57,6 +57,7 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
         warnings = {warning.code: warning for warning in verdict.warnings}
         codes = {reason.code for reason in verdict.reasons}
         is_wet = verdict.status == "not_ready" or (verdict.status == "unknown" and codes & MAY_BE_WET)
+        is_wet = is_wet or "release_void" in codes
         relapsed = bool(is_wet) and ledger.was_ready.get(zone, False)
         wetted = bool(forecast and forecast.wetted and today - forecast.wetted[-1] <= WET_AGAIN)
         if verdict.status == "ready":
@@ -64,10 +65,11 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
             said = words("notice/ready", zone=zone, status=status, reasons=_in_words(verdict.reasons[:2]))
             yield Condition("ready", zone, said)
         if relapsed or wetted or "over_limit_coated" in warnings:
-            cause = _in_words([warnings.get("over_limit_coated") or verdict.reasons[0]])
+            void = [reason for reason in verdict.next_steps if reason.code == "release_void"]
+            cause = _in_words(void or [warnings.get("over_limit_coated") or verdict.reasons[0]])
             key = "notice/doubted" if relapsed and verdict.status == "unknown" else "notice/wet_again"
             yield Condition("wet_again", zone, words(key, zone=zone, cause=cause))
-        ledger.was_ready[zone] = verdict.status == "ready" or (
+        ledger.was_ready[zone] = verdict.status in MAY_COAT or (
             ledger.was_ready.get(zone, False) and verdict.status != "coated"
         )
         if verdict.forecast and verdict.forecast["basis"] != "planning":

@@ -10,7 +10,7 @@ from typing import Any
 import dagster as dg
 from threadpoolctl import threadpool_limits
 
-from slabwatch.config.site import Description
+from slabwatch.config.reading import Description
 from slabwatch.editing.hand_edits import log_hand_edits
 from slabwatch.errors import UsageError
 from slabwatch.findings import Findings

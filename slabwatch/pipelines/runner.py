@@ -217,7 +217,7 @@ def run_all(jobs: Sequence[Job], cores: int, workers: Sequence[Caller] = ()) -> 
 def run_job(job: Job) -> list[Note]:
     """Run one site in this process, and return its notes."""
     from slabwatch.config.base import parse_moment
-    from slabwatch.config.site import load_site
+    from slabwatch.config.reading import load_site
 
     faults: list[Note] = []
     with isolated(faults, ""):

@@ -69,8 +69,20 @@ class Readings:
         return self._sensor(point, quantity).record
 
     def sound_spots(self, zone: str) -> list[SpotReading]:
-        """Return the zone's spot readings that have no flag and are not of a screed, oldest first."""
-        return [spot for spot in self.spots if spot.zone == zone and not (spot.flag or spot.layer)]
+        """Return the zone's unflagged spot readings from inside its concrete, oldest first."""
+        own = self.spots_in(zone)
+        return [spot for spot in own if spot.zone and not (spot.flag or spot.layer or spot.is_through)]
+
+    def spots_in(self, zone: str) -> list[SpotReading]:
+        """Return a zone's spot readings, oldest first, and then those that may be of any zone."""
+        return self._spots_by_zone.get(zone, []) + self._spots_by_zone.get("", [])
+
+    @cached_property
+    def _spots_by_zone(self) -> dict[str, list[SpotReading]]:
+        found: dict[str, list[SpotReading]] = {}
+        for spot in self.spots:
+            found.setdefault(spot.zone, []).append(spot)
+        return found
 
     def rows(self, point: str, quantity: str) -> pd.DataFrame:
         """Return the value and flag of each reading up to `as_of`, by time."""
@@ -95,7 +107,7 @@ class Readings:
             self._zones[zone] = replace(
                 self,
                 table=self.table if is_own.all() else self.table[is_own],
-                spots=[spot for spot in self.spots if spot.zone in (zone, "")],
+                spots=self.spots_in(zone),
                 doubts=self.doubts.of_points(names),
                 notes=[],
                 rh_channels=[],

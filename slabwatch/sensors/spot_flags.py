@@ -38,7 +38,7 @@ def flag_spots(
     notes = [
         Note(
             "warning",
-            f"The spot reading of {site.local(spot.time):%Y-%m-%d}, {spot.rh:g} % at "
+            f"The spot reading of {site.local(spot.time):%Y-%m-%d}, {spot.figure:g} % at "
             f"{spot.place or spot.zone or 'no known place'}, {_TOLD[Flag(spot.flag)]}",
         )
         for spot in flagged
@@ -70,7 +70,7 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
     misdating = _misdating(site, spot, now)
     if spot.time > as_of and misdating not in MISDATED:
         return Flag.LATER
-    if spot.row_id(site.zone_info) in {entry.row for entry in site.exclusions}:
+    if site.exclusions and spot.row_id(site.zone_info) in {entry.row for entry in site.exclusions}:
         return Flag.EXCLUDED
     time = latest_true_time(spot, _cast(site, spot), as_of)
     for entry in site.exclusions:
@@ -83,7 +83,7 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
             continue
         is_whole_zone = spot.zone == entry.zone and entry.zone not in site.zones and not entry.place
         is_here = folded(entry.place or "") == folded(spot.place)
-        if is_whole_zone or (is_here and entry.covers(time) and entry.rh in (None, spot.rh)):
+        if is_whole_zone or (is_here and entry.covers(time) and entry.rh in (None, spot.figure)):
             return Flag.EXCLUDED
     return Flag.WITHDRAWN if spot.withdrawn else misdating
 

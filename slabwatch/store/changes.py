@@ -36,26 +36,39 @@ def read_changes(folder: SiteFolder) -> list[Change]:
 
 def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
     """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings."""
-    names = {name for name, own in site.zone_names.items() if own == zone}
+    names = {zone, *site.zones[zone].formerly}
     points = {*site.points_in(zone)}
     for one in (one for one in changes if one.key[:1] == ["points"]):
         was_in = one.old.get("zone") if isinstance(one.old, dict) else one.key[2:] == ["zone"] and one.old
         points |= set(one.key[1:2] if was_in in names else ())
     sources = {site.points[name].source for name in points if name in site.points}
-    own = {"zones": names, "points": points, "sources": sources}
+    keys = site.zones[zone]
+    own = {"floors": {keys.floor or ""}, "zones": names, "points": points, "sources": sources}
+
+    def applies(entry: dict[str, Any]) -> bool:
+        zones = entry.get("zones") or entry.get("zone", zone)
+        is_named = not names.isdisjoint([zones] if isinstance(zones, str) else zones)
+        return (
+            is_named
+            and entry.get("group") in (None, *keys.groups)
+            and entry.get("point", "") in {*points, ""}
+        )
 
     def is_own(change: Change) -> bool:
         kind, entries = change.key[0], [one for one in (change.old, change.new) if isinstance(one, dict)]
         if kind in own:
             is_new = change.old is None and len(change.key) < 3
-            return not (is_new or change.key[2:3] in (["pins"], ["plan"])) and {*change.key[1:2]} <= own[kind]
+            return (
+                not (is_new or change.key[2:3] in (["pins"], ["plan"], ["deadline"]))
+                and {*change.key[1:2]} <= own[kind]
+            )
         if kind == "calibrations":
             return any(one.get("point") in points for one in entries)
-        if kind in ("events", "spot", "exclusions"):
-            is_here = any(
-                one.get("zone", zone) in names and one.get("point", "") in {*points, ""} for one in entries
-            )
+        if kind in ("events", "releases", "spot", "exclusions"):
+            is_here = any(map(applies, entries))
             return change.old is not None and is_here and not any("row" in one for one in entries)
-        return kind in ("timezone", "materials") and change.old is not None
+        return kind == "practice" or (
+            kind in ("timezone", "materials", "practices") and change.old is not None
+        )
 
     return [one for one in changes if one.key and one.file not in ("tokens", SIGNATURES) and is_own(one)]

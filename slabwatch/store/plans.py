@@ -1,7 +1,9 @@
 """Read a floor plan. It is always drawn anew, so that nothing but its pixels is kept, served or printed."""
 
 import io
+import threading
 import warnings
+from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,13 +13,18 @@ from slabwatch.languages.reasons import Refusal
 
 MAX_PLAN_BYTES, MAX_PLAN_PIXELS = 20_000_000, 60_000_000
 LONGEST_SIDE = 2000  # pixels
+_DRAWING = threading.Lock()  # PDFium allows only one thread at a time
 
 
-def read_plan(file: Path | BinaryIO) -> Image.Image:
+def read_plan(file: Path | BinaryIO, page: int = 1) -> Image.Image:
+    """Return a picture, or a page of a PDF."""
     try:
+        content = file.read_bytes() if isinstance(file, Path) else file.read()
+        if b"%PDF-" in content[:1024]:
+            return _drawn_page(content, page)
         with (
             warnings.catch_warnings(action="ignore"),
-            Image.open(file, formats=("PNG", "JPEG", "WEBP")) as given,
+            Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as given,
         ):
             if given.width * given.height > MAX_PLAN_PIXELS:
                 raise Image.DecompressionBombError
@@ -30,6 +37,19 @@ def read_plan(file: Path | BinaryIO) -> Image.Image:
     plan = Image.new("RGB", upright.size, "white")
     plan.paste(upright, mask=upright)
     return plan
+
+
+def _drawn_page(content: bytes, number: int) -> Image.Image:
+    import pypdfium2
+
+    try:
+        with _DRAWING, closing(pypdfium2.PdfDocument(content)) as document:
+            if not 1 <= number <= len(document):
+                raise Refusal("no_pdf_page", "page", pages=len(document))
+            page = document[number - 1]
+            return page.render(LONGEST_SIDE / max(page.get_size())).to_pil().convert("RGB")
+    except (pypdfium2.PdfiumError, ZeroDivisionError):
+        raise Refusal("no_picture", "plan") from None
 
 
 def as_jpeg(plan: Image.Image) -> bytes:

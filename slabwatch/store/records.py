@@ -41,12 +41,12 @@ def digest_of(files: Iterable[KeptFile]) -> str:
     return hashlib.sha256(json.dumps([(file.name, file.sha256) for file in files]).encode()).hexdigest()
 
 
-def register(folder: SiteFolder, basis: Basis) -> str:
-    """Keep a basis unless it is kept already, and return its number."""
-    listing = folder.records / f"{basis.day[:7]}.jsonl"
-    if asdict(basis) not in json_lines(listing):
-        append_json(listing, asdict(basis))
-    return basis.number
+def register(folder: SiteFolder, *bases: Basis) -> None:
+    """Keep the bases of one day that are not kept already."""
+    for listing in (folder.records / f"{basis.day[:7]}.jsonl" for basis in bases[:1]):
+        known = {Basis(**entry) for entry in json_lines(listing)}
+        if new := [asdict(basis) for basis in bases if basis not in known]:
+            append_json(listing, *new)
 
 
 def look_up(folder: SiteFolder, number: str) -> list[Basis]:

@@ -59,7 +59,9 @@ def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
             _insert(db, name, db.from_df(rows), simulated)
     verdicts = [_verdict_row(verdict) for verdict in documents.get("verdicts", {}).get("zones", [])]
     blanks = {"withdrawn": False, "flag": "", "layer": ""}
-    spots = [blanks | one for one in documents.get("readings", {}).get("spots", [])]
+    spots = [
+        blanks | one | {"rh": one["rh"] or None} for one in documents.get("readings", {}).get("spots", [])
+    ]
     for name, records in (("verdicts", verdicts), ("spot_readings", spots)):
         types = json.dumps([{column.name: column.type for column in TABLES[name].columns}])
         db.execute(

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from slabwatch.languages import TEXTS, Words, joined, named, shown, words
+from slabwatch.languages import Words, joined, named, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.doubts import BROKEN, PLACEMENT, SLAB_STATE, Doubt, Place, Reading
 from slabwatch.verdict.rules.evidence import DAY, Unread
 from slabwatch.verdict.rules.limits import NOWHERE, SCREED, Limit, Rules
 from slabwatch.verdict.rules.places import hole_count
+from slabwatch.verdict.rules.practice_rules import Shortfall, settling_hours
 
 NOTABLE_RH = 0.1  # a smaller effect is not worth a sentence
 
@@ -56,6 +57,7 @@ class Adviser:
         wet = [reading.place for reading in found.too_wet]
         told += [self._open(one, found) for one in found.open_places if one.place not in wet]
         told += map(self._unread, found.unread)
+        told += map(self._shortfall, found.shortfalls)
         if found.status == "unknown":
             told += [self._no_reading(limit) for limit in found.unmeasured]
         return list(dict.fromkeys(told))
@@ -70,7 +72,7 @@ class Adviser:
                 reading.place, self._doubt(reading, _first(reading.doubts & BROKEN) or Doubt.RISING)
             )
         for limit in found.unmeasured:
-            held = [one for one in found.readings if one.limit == limit]
+            held = [one for one in found.readings if one.limit == limit and not one.counts]
             best = min(held, key=lambda one: (len(one.doubts & PLACEMENT), len(one.doubts)), default=None)
             if state := self._slab_state(held):
                 lines.setdefault(*state)
@@ -81,7 +83,16 @@ class Adviser:
                 lines[best.place] = self._doubt(best, doubt)
             elif doubt or not best:
                 general.append(self._no_reading(limit))
-        return lines, general
+        return lines, general + [
+            self._shortfall(one) for one in found.shortfalls if not one.lone or one.lone.place not in lines
+        ]
+
+    def _shortfall(self, one: Shortfall) -> Reason:
+        place = one.lone and {"who": self.who(one.lone), "there": self._there(one.lone)}
+        where, title = where_to_measure(self.rules), self.rules.practice.title
+        return say(
+            one.key, None, practice=title, wanted=one.wanted, found=one.found, where=where, **place or {}
+        )
 
     def _slab_state(self, readings: list[Reading]) -> tuple[Place, Reason] | None:
         """Return what the newest reading has against the slab's state, which no measurement gets round."""
@@ -105,7 +116,7 @@ class Adviser:
         deep = [one for one in readings if Doubt.TOO_DEEP in one.doubts]
         limits = [Limit(one.position.depth_mm, 0) if one in deep else one.limit for one in readings]
         name = first.spot.place if first.spot else first.place.probe
-        parts = [*_depths(limits), *[words("where/pipe")] * bool(self.rules.pipe_spacing_mm)]
+        parts = [*_depths(self.rules, limits), *[words("where/pipe")] * bool(self.rules.pipe_spacing_mm)]
         if name and (edge_m := first.place.distances[0]) is not None:
             parts.append(words("where/at", edge=edge_m))
         key = "where/namesake" if name and any(first.place.distances) else "where/named"
@@ -117,7 +128,7 @@ class Adviser:
         wet, now = there[0], [one for one in found.readings if one.place == wet.place]
         values: dict[str, Any] = {
             "who": self.who(wet),
-            "rh": wet.spot.rh if wet.spot else wet.rh,
+            "rh": wet.spot.figure if wet.spot else wet.rh,
             "limit": wet.limit.rh,
             "there": self._there(*there),
             "day": self.day(wet.time),
@@ -150,7 +161,7 @@ class Adviser:
         if not wet.spot:
             return {"point": wet.place.probe}
         # The row that replaced a withdrawn one should still count.
-        only = {"rh": wet.spot.rh} if Doubt.WITHDRAWN in wet.doubts else {}
+        only = {"rh": wet.spot.figure} if Doubt.WITHDRAWN in wet.doubts else {}
         place = {"place": wet.spot.place} if wet.spot.place else {}
         return {"zone": self.zone, **place, **only, "until": str(self.day(wet.time + DAY))}
 
@@ -174,11 +185,38 @@ class Adviser:
             service=self.rules.service_temperature,
             days=(self.as_of - reading.time) / DAY,
             flag=named("flag", reading.fault),
+            **self._practice_terms(reading.limit),
         )
+
+    def _practice_terms(self, limit: Limit) -> dict[str, Any]:
+        practice = self.rules.practice
+        low, high = practice.temperature or (None, None)
+        return {
+            "practice": practice.title or words("practice/usual"),
+            "methods": methods_for(self.rules, limit),
+            "settles": settling_hours(self.rules),
+            "low": low,
+            "high": high,
+            "highest": practice.highest_uncertainty_rh,
+            "checked": practice.calibrated_within_days,
+            "in_service": practice.in_service_hours,
+            "off": practice.drying_off_hours,
+            "apart": practice.repeat and practice.repeat.hours,
+            "within": practice.repeat and practice.repeat.within_rh,
+        }
 
     def _no_reading(self, limit: Limit) -> Reason:
         key = "no_reading/screed" if limit.span_mm == NOWHERE else "no_reading"
-        return say(key, wanted=limit.depth_mm, limit=limit.rh, where=where_to_measure(self.rules, limit))
+        key = key if self.rules.practice.probes_suffice else "no_reading/practice"
+        values = {"at": _at(limit.depth_mm, limit.span_mm == NOWHERE), **self._practice_terms(limit)}
+        return say(
+            key,
+            None,
+            wanted=limit.depth_mm,
+            limit=limit.rh,
+            where=where_to_measure(self.rules, limit),
+            **values,
+        )
 
     def _dry(self, found: Assessment) -> Reason:
         return self._figure("dry", found.counting[0])
@@ -202,11 +240,19 @@ class Adviser:
         if reading.rh is not None and reading.cold_correction >= NOTABLE_RH:
             measured, service = reading.rh - reading.cold_correction, self.rules.service_temperature
             rh = words("rh/corrected", rh=reading.rh, measured=measured, service=service)
+        is_hood = bool(reading.spot and reading.spot.method == "hood")
+        if key in ("dry", "too_wet"):
+            key += (
+                "/bare"
+                if not reading.limit.adds_uncertainty
+                else "/corrected" * bool(reading.limit.correction_rh)
+            )
         return say(
             key,
             who=self.who(reading),
             rh=rh,
-            at=_at(reading.position.depth_mm, in_screed),
+            at=words("at/surface") if is_hood else _at(reading.position.depth_mm, in_screed),
+            correction=reading.limit.correction_rh,
             uncertainty=reading.uncertainty_rh,
             limit=reading.limit.rh,
         )
@@ -218,13 +264,20 @@ def where_to_measure(rules: Rules, *limits: Limit) -> Words:
         [words("where/edge")] * rules.edge_matters,
         [words("where/pipe")] * bool(rules.pipe_spacing_mm),
     )
-    return joined([*_depths(limits or rules.limits), *edge, *pipe])
+    limits = limits or rules.required
+    edge += [words("where/also_edge")] * (rules.practice.edge_counts and len(limits) == len(rules.required))
+    return joined([*_depths(rules, limits), *edge, *pipe])
+
+
+def methods_for(rules: Rules, limit: Limit) -> Words:
+    own = rules.practice.screed_methods if limit.layer == SCREED else rules.practice.methods
+    return joined((words(f"by/{method}") for method in own), words("or"))
 
 
 def limits_of(rules: Rules) -> Words:
     return joined(
         words("record/limit", rh=limit.rh, at=_at(limit.depth_mm, limit.span_mm == NOWHERE))
-        for limit in rules.limits
+        for limit in rules.required
     )
 
 
@@ -232,15 +285,27 @@ def _at(depth_mm: float, in_screed: bool) -> Words:
     return words("at/screed") if in_screed else words("at/depth", depth=depth_mm)
 
 
-def _depths(limits: Sequence[Limit]) -> list[Words]:
-    depths = list(dict.fromkeys(limit.depth_mm for limit in limits if limit.span_mm != NOWHERE))
-    through = [words("where/also_through" if depths else "where/through")] * any(
-        limit.span_mm == NOWHERE for limit in limits
+def is_whole(rules: Rules, limit: Limit) -> bool:
+    """Tell whether a limit is best met by a test through the screed, which has no depth."""
+    methods = {*rules.practice.screed_methods}
+    may_be_whole = (
+        limit.layer == SCREED and not limit.is_shallow and bool(methods & {"sample", "through", "cm"})
     )
-    if len(depths) < 2:
-        return [*(words("where/depth", depth=depth) for depth in depths), *through]
-    first = {language: "; ".join(shown(depth, language) for depth in depths[:-1]) for language in TEXTS}
-    return [words("where/depths", deep=first, shallow=depths[-1]), *through]
+    return may_be_whole and (limit.span_mm == NOWHERE or "borehole" not in methods)
+
+
+def _depths(rules: Rules, limits: Sequence[Limit]) -> list[Words]:
+    """Return how deep to measure. A screed may be measured through its whole thickness instead."""
+    whole = [one for one in limits if is_whole(rules, one) or one.span_mm == NOWHERE]
+    depths = list(dict.fromkeys(limit.depth_mm for limit in limits if limit not in whole))
+    parts = [words("where/depth", depths=joined((words("length", mm=mm) for mm in depths), words("and")))]
+    parts += [words("where/under_screed", thickness=rules.laid_screed_mm)] * bool(rules.laid_screed_mm)
+    parts = parts * bool(depths)
+    parts += [words("where/hood")] * ("hood" in rules.practice.methods and bool(depths))
+    if whole:
+        how = "cm" if whole[0].is_cm else "through" if is_whole(rules, whole[0]) else "screed"
+        parts.append(words(f"where/{how}", depth=whole[0].depth_mm))
+    return [*parts[:-1], words("where/also", how=parts[-1])] if whole and depths else parts
 
 
 def _too_dry_retest(wet: Reading, found: Assessment) -> Reading | None:

@@ -1,12 +1,13 @@
 """Add what a run has seen to the evidence that the store keeps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
 from slabwatch.config.site import Site
 from slabwatch.errors import SlabwatchError, isolated
+from slabwatch.files import short_hash
 from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.ingest.storing import DESCRIPTION
 from slabwatch.sensors.readings import Readings
@@ -116,13 +117,20 @@ def with_run(memory: KeptEvidence, site: Site, readings: Readings, now: datetime
         channels=memory.channels | {point: own for point, own in channels.items() if point},
         reasons={reason_id(one): now for one in site.exclusions if not one.given} | memory.reasons,
     )
-    return replace(memory, as_of=as_of, zones=tuple(site.slabs), places=_places(memory, site, readings, now))
+    keys = {pour: short_hash(sorted(pour)) for pour in set(site.pours.values())}
+    places = _places(memory, site, readings, now, {zone: key for pour, key in keys.items() for zone in pour})
+    pours, used = (
+        {key: pour for pour, key in keys.items()} | memory.pours,
+        {key for one in places for key in one.pours},
+    )
+    pours = {key: pours[key] for key in sorted(used)}
+    return replace(memory, as_of=as_of, zones=tuple(site.slabs), places=places, pours=pours)
 
 
 def _inherited(memory: KeptEvidence, site: Site) -> KeptEvidence:
     """Hand the evidence of the zones that have just vanished to those that have just appeared."""
     gone = set(memory.zones) - set(site.slabs)
-    heirs = [zone for zone in site.slabs if zone not in memory.zones]
+    heirs = sorted(set(site.slabs) - set(memory.zones)) if gone else []
     places = [
         replace(one, zones=tuple(dict.fromkeys([*one.zones, *heirs])))
         if one.is_open and gone & {*one.zones}
@@ -140,17 +148,19 @@ def _inherited(memory: KeptEvidence, site: Site) -> KeptEvidence:
 
 def _wettings(site: Site, earlier: Iterable[Wetting], as_of: datetime) -> tuple[Wetting, ...]:
     """Return the described wettings, and the others unless they left the plan before their day."""
-    described = [one for zone in site.slabs for one in described_wettings(site, zone)]
-    others = [
-        one for one in earlier if not one.is_among(described) and (one.date <= as_of or not one.is_planned)
-    ]
+    by_zone = {zone: described_wettings(site, zone) for zone in site.slabs}
+    described = [one for own in by_zone.values() for one in own]
+    others = [one for one in earlier if not one.is_among(by_zone.get(one.zone, []))]
+    others = [one for one in others if one.date <= as_of or not one.is_planned]
     happened = [replace(one, is_planned=False) for one in others]
     return tuple(
         dict.fromkeys([*(replace(one, is_planned=one.date > as_of) for one in described), *happened])
     )
 
 
-def _places(memory: KeptEvidence, site: Site, readings: Readings, now: datetime) -> tuple[WetPlace, ...]:
+def _places(
+    memory: KeptEvidence, site: Site, readings: Readings, now: datetime, pour_of: Mapping[str, str]
+) -> tuple[WetPlace, ...]:
     """Return the wet places.
 
     One that a spot reading, a reason or a higher limit has closed is kept, since those can be taken back.
@@ -161,7 +171,7 @@ def _places(memory: KeptEvidence, site: Site, readings: Readings, now: datetime)
         with isolated([], ""):  # the zone's verdict tells of the failure
             found = assess(evidence := gather(site, readings, zone, memory))
         if not found:
-            opened |= {one for one in memory.places if one.is_open and zone in one.zones}
+            opened |= {one for one in memory.places_in(zone) if one.is_open}
             continue
         is_drying = not site.is_coated(zone, readings.as_of)
         opened |= {one.kept for one in found.recalled if (one.reading or one.seen_as) and is_drying}
@@ -173,15 +183,19 @@ def _places(memory: KeptEvidence, site: Site, readings: Readings, now: datetime)
             kept = replace(remember(evidence, zone, wet, lowered_rh, now), is_open=is_drying)
             if not any(wet.spot or _is_unchanged(one.kept, kept) for one in same):
                 zones = [*(own for one in same for own in one.kept.zones), zone]
-                new.append(replace(kept, zones=tuple(dict.fromkeys(zones))))
+                pours = [*(own for one in same for own in one.kept.pours), pour_of[zone]]
+                new.append(
+                    replace(kept, zones=tuple(dict.fromkeys(zones)), pours=tuple(dict.fromkeys(pours)))
+                )
                 dropped |= {one.kept for one in same}
 
     def is_open(one: WetPlace) -> bool:
-        return one in opened if {*one.zones} & {*site.slabs} else one.is_open
+        return one in opened if any(zone in site.slabs for zone in one.zones) else one.is_open
 
-    kept_on = (one for one in memory.places if one not in dropped or one.id in cited(site))
+    answered = cited(site)
+    kept_on = (one for one in memory.places if one not in dropped or one.id in answered)
     return *(replace(one, is_open=is_open(one)) for one in kept_on), *new
 
 
 def _is_unchanged(old: WetPlace, new: WetPlace) -> bool:
-    return replace(old, zones=new.zones, stored=new.stored, is_open=new.is_open) == new
+    return replace(old, zones=new.zones, stored=new.stored, is_open=new.is_open, pours=new.pours) == new

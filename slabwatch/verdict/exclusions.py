@@ -12,7 +12,7 @@ from slabwatch.verdict.zones import slab_points
 
 def exclusions_of(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> list[Reason]:
     """Return each reason that bears on a zone's verdict."""
-    places = [one for one in memory.places if zone in one.zones]
+    places = memory.places_in(zone)
     points = {*slab_points(site, zone), *(one.trace.point for one in places if one.trace)}
     points |= {one.point for one in memory.unplaced}
     answers = [entry for one in places for entry in memory.answers(site, one, as_of)]
@@ -32,7 +32,7 @@ def wet_place_words(site: Site, wet: WetPlace) -> Words:
     if not (spot := wet.spot):
         return words("evidence/probe", name=wet.name, rh=wet.rh, day=day)
     who = words(f"who/{spot.method}", day=day, place=spot.place and f" ({spot.place})")
-    return joined([who, words("rh/measured", rh=spot.rh)])
+    return joined([who, words("rh/measured", rh=spot.figure)])
 
 
 def wetting_words(site: Site, wetting: Wetting) -> Words:

@@ -10,10 +10,12 @@ from typing import Any
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import sha256_of, write_bytes, write_text
 from slabwatch.ingest.input_files import InputState
-from slabwatch.languages.reasons import Reason, say
+from slabwatch.languages.reasons import MAY_COAT, Reason, say
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Document
+
+_UNRELEASED: Document = {"released_by": None, "witnesses": [], "may_be_released": False}
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Judged:
 
     @property
     def ready(self) -> set[str]:
-        return {one["zone"] for one in self.verdicts if one["status"] == "ready"}
+        return {one["zone"] for one in self.verdicts if one["status"] in MAY_COAT}
 
 
 def publish(folder: SiteFolder, verdicts: Document) -> None:
@@ -84,7 +86,7 @@ def _change(folder: SiteFolder, stored: Document) -> Reason | None:
         return say("outdated/file", file=name)
     if stored["ceilings_rh"] and inputs.lacks_messages(folder):
         # The readers are slow to import.
-        from slabwatch.config.site import load_site
+        from slabwatch.config.reading import load_site
         from slabwatch.verdict.pushed import has_wet_messages
 
         if has_wet_messages(folder, load_site(folder.path), inputs.journals, stored["ceilings_rh"]):
@@ -96,7 +98,12 @@ def _outdated(verdict: dict[str, Any], cause: Reason) -> dict[str, Any]:
     if verdict["status"] == "coated":
         return verdict
     said = {"reasons": [asdict(cause)], "next_steps": [asdict(cause)], "remarks": [], "warnings": []}
-    return verdict | said | {"status": "unknown", "confirmed": False, "forecast": None, "lapses": None}
+    return (
+        verdict
+        | said
+        | {"status": "unknown", "confirmed": False, "forecast": None, "lapses": None}
+        | _UNRELEASED
+    )
 
 
 @contextmanager

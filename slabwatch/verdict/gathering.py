@@ -34,32 +34,41 @@ def gather(site: Site, readings: Readings, zone: str, memory: KeptEvidence | Non
     # A screed among the layers is judged, so the slab waits for it even if it is yet to be laid.
     wettings = [one for one in described_wettings(site, zone) if one.date <= as_of or one.kind == "layer"]
     closed = [name for name in slab_points(site, zone) if is_closed(site, readings, name)]
+    heated, climates = (
+        heated_from(site, readings, zone),
+        [one for one in site.events_in(zone) if not one.wets],
+    )
+    aids = [
+        (one.date, one.until or datetime.max) for one in climates if one.kind in ("heating", "dehumidifier")
+    ]
+    aids += [(heated, keys.heating.stopped or datetime.max)] if keys.heating else []
     return Evidence(
         rules=present_rules(site, memory, zone, as_of),
         as_of=as_of,
         cast=keys.cast,
+        area_m2=site.area_m2(zone),
         probes=[_probe(site, readings, name) for name in sorted(slab_probes(site, readings, zone))],
-        spots=[spot for spot in readings.spots if spot.zone in (zone, "") and spot.flag not in SET_ASIDE],
+        spots=[spot for spot in readings.spots_in(zone) if spot.flag not in SET_ASIDE],
         thermometers=[
             Thermometer(name, _position(site, name), readings.sound(name, "temperature"))
             for name in slab_points(site, zone)
         ],
         room_temperature=readings.sound(site.above(zone), "temperature"),
-        heated_from=heated_from(site, readings, zone),
+        heated_from=heated,
         heating_switched=[time for time in switched if time],
-        wetted=[one.date for one in wettings + lost],
+        room_changes=[time for one in climates for time in (one.date, one.until) if time],
+        drying_aids=aids,
+        wettings=wettings + lost,
         unread=[*_unread(site, readings, zone), *_unanswered(site, readings, zone, memory)],
         closed_probes=[_probe(site, readings, name) for name in sorted(closed)],
-        remembered=[
-            one for one in memory.places if zone in one.zones and stands(site, readings, memory, one)
-        ],
+        remembered=[one for one in memory.places_in(zone) if stands(site, readings, memory, one)],
         lost_wettings=lost,
     )
 
 
 def stands(site: Site, readings: Readings, memory: KeptEvidence, wet: WetPlace) -> bool:
     """Tell whether a kept place had been seen by then, and nobody has closed it with a reason."""
-    spots = [one for one in readings.spots if one.zone in (*wet.zones, "")]
+    spots = [one for zone in wet.zones for one in readings.spots_in(zone)]
     twin = wet.spot and twin_of(wet.spot, spots)
     is_excluded = bool(twin and twin.flag == Flag.EXCLUDED)
     return wet.time <= readings.as_of and not is_excluded and not memory.answers(site, wet, readings.as_of)
@@ -68,7 +77,7 @@ def stands(site: Site, readings: Readings, memory: KeptEvidence, wet: WetPlace) 
 def _lost_wettings(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> list[Wetting]:
     """Return the wettings that have happened, and have left the description with no reason."""
     described, answered = described_wettings(site, zone), cited(site)
-    own = (one for one in memory.wettings if one.zone == zone and one.date <= as_of)
+    own = (one for one in memory.wettings_in(zone) if one.date <= as_of)
     return [one for one in own if not one.is_among(described) and one.id not in answered]
 
 
@@ -114,8 +123,7 @@ def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
     sources |= {name for name, keys in site.sources.items() if not keys.service} - {
         point.source for point in site.points.values()
     }
-    first_cast = min((keys.cast for keys in site.zones.values() if keys.cast), default=datetime.min)
-    early = [one for one in site.events if one.wets and one.zone in (None, zone) and one.date < first_cast]
+    early = [one for one in site.events_naming[zone] if one.wets and one.date < site.first_cast]
     doubts = readings.doubts
     return [
         *(Unread(Gap.FILE, file) for file, source in doubts.refused_files if source in sources),

@@ -1,87 +1,31 @@
 """Give the coating verdict of each zone that has a slab or a screed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import datetime
 
 from slabwatch.config.site import Site
-from slabwatch.errors import Note, isolated
-from slabwatch.ingest.input_files import InputState
-from slabwatch.languages import Words, joined
+from slabwatch.errors import isolated
+from slabwatch.languages import joined
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.advice import Adviser, limits_of, where_to_measure
+from slabwatch.verdict.drilling import holes_needed
 from slabwatch.verdict.exclusions import exclusions_of, wet_place_words, wetting_words
 from slabwatch.verdict.gathering import gather, present_rules, stands
 from slabwatch.verdict.pushed import ceilings_rh
-from slabwatch.verdict.rules.assessment import Assessment, Status, assess
+from slabwatch.verdict.releases import with_releases
+from slabwatch.verdict.result import ReadingUsed, Verdict, Verdicts
+from slabwatch.verdict.rules.assessment import Assessment, assess
 from slabwatch.verdict.rules.boreholes import FRESH
 from slabwatch.verdict.rules.doubts import Doubt, Reading
 from slabwatch.verdict.rules.evidence import DAY, Evidence, Gap
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.rules.probes import DAYS
+from slabwatch.verdict.rules.sampling import JudgedZone
 from slabwatch.verdict.warnings import warnings_of
 from slabwatch.verdict.zones import zone_rules
-
-
-@dataclass(frozen=True)
-class ReadingUsed:
-    name: Words
-    is_spot: bool
-    depth_mm: float
-    edge_distance_m: float | None
-    pipe_distance_mm: float | None
-    rh: float | None
-    uncertainty_rh: float
-    temperature: float | None
-    limit_rh: float
-    objections: list[str]  # codes; none if it counts
-    cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
-    place: str = ""  # the probe's name, or the spot reading's place
-    row: str | None = None  # a spot reading's id
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """This is one entry of `slabwatch verdict --json`."""
-
-    site: str
-    zone: str
-    status: Status
-    confirmed: bool
-    rh: float | None
-    uncertainty_rh: float | None
-    limit_rh: float
-    depth_mm: float
-    reasons: list[Reason]
-    forecast: dict[str, str | float | bool | None] | None = None
-    warnings: list[Reason] = field(default_factory=list)
-    readings: list[ReadingUsed] = field(default_factory=list)
-    test_places: int = 0  # readings that count at the assessment depth
-    as_of: str = ""
-    as_of_local: str = ""
-    simulated: bool = False
-    replay: bool = False  # made with --as-of
-    next_steps: list[Reason] = field(default_factory=list)
-    exclusions: list[Reason] = field(default_factory=list)  # what a person has set aside, and why
-    record: str = ""  # the number of its measurement record
-    remarks: list[Reason] = field(default_factory=list)  # a line for each place that has no next step
-    where: Words = field(default_factory=dict)  # a reading counts
-    limits: Words = field(default_factory=dict)
-    lapses: str | None = None  # when it stops being current, even if no input changes
-    lapses_local: str | None = None
-
-
-@dataclass
-class Verdicts:
-    zones: list[Verdict]
-    notes: list[Note]
-    # The rest tells whether they are still current.
-    run: str = ""
-    is_past: bool = False  # they replay a moment before one that has been judged
-    inputs: InputState | None = None
-    ceilings_rh: dict[str, float | None] = field(default_factory=dict)
 
 
 def derive_verdicts(
@@ -92,23 +36,51 @@ def derive_verdicts(
 ) -> Verdicts:
     """Judge each zone that has a slab, or vanished with an open place. If that fails, it is "unknown"."""
     result, memory = Verdicts([], [], inputs=readings.inputs), memory or KeptEvidence()
+    verdicts, judged = dict[str, Verdict](), dict[str, JudgedZone]()
     for zone in site.slabs:
         # A failure must replace the last run's verdict, never leave it standing.
-        verdict = _undecided(site, zone, readings, zone_rules(site, zone).limits[0], say(Gap.FAILURE.value))
+        limit = zone_rules(site, zone).limits[0]
+        verdict = _undecided(site, zone, readings, limit, say(Gap.FAILURE.value))
         with isolated(result.notes, f"The verdict of {zone}"):
-            rules = present_rules(site, memory, zone, readings.as_of)
-            exclusions = exclusions_of(site, memory, zone, readings.as_of)
-            verdict = replace(
-                verdict, exclusions=exclusions, where=where_to_measure(rules), limits=limits_of(rules)
-            )
-            verdict = _judged(site, readings, memory, verdict, pipe_effects.get(zone, {}))
-        result.zones.append(verdict)
-    still_open = [one for one in memory.places if one.is_open and stands(site, readings, memory, one)]
-    for zone in dict.fromkeys(zone for one in still_open for zone in one.zones if zone not in site.slabs):
-        result.zones.append(_vanished(site, zone, readings, [one for one in still_open if zone in one.zones]))
-    ready = [one.zone for one in result.zones if one.status == "ready"]
-    result.ceilings_rh = ceilings_rh(site, readings, memory, ready)
+            verdict, keys = _described(site, readings, memory, verdict), site.zones[zone]
+            if keys.cast and keys.cast > readings.as_of:
+                verdict = replace(verdict, reasons=[say("not_cast")], next_steps=[say("not_cast")])
+                verdict = verdict.lapsing(site, keys.cast)
+            else:
+                evidence = gather(site, readings, zone, memory)
+                coated = keys.coated if site.is_coated(zone, readings.as_of) else None
+                own = JudgedZone(zone, evidence, assess(evidence), coated)
+                verdict, judged[zone] = _judged(site, readings, own, verdict, pipe_effects.get(zone, {})), own
+        verdicts[zone] = verdict
+    orphans = [
+        one for one in memory.places if one.is_open and any(own not in site.slabs for own in one.zones)
+    ]
+    orphans = [one for one in orphans if stands(site, readings, memory, one)]
+    with isolated(result.notes, "The releases"):
+        verdicts = with_releases(site, verdicts, judged, memory, orphans)
+    result.zones = list(verdicts.values())
+    for zone in dict.fromkeys(zone for one in orphans for zone in one.zones if zone not in site.slabs):
+        result.zones.append(_vanished(site, zone, readings, [one for one in orphans if zone in one.zones]))
+    # A wet reading anywhere in a pour ends its releases.
+    pours = {site.pours[one.zone] for one in result.zones if one.status == "released"}
+    watched = {one.zone for one in result.zones if one.status == "ready"}.union(*pours)
+    result.ceilings_rh = ceilings_rh(site, readings, memory, sorted(watched))
     return result
+
+
+def _described(site: Site, readings: Readings, memory: KeptEvidence, blank: Verdict) -> Verdict:
+    """Add what the description alone tells of a zone."""
+    keys, rules = site.zones[blank.zone], present_rules(site, memory, blank.zone, readings.as_of)
+    return replace(
+        blank,
+        exclusions=exclusions_of(site, memory, blank.zone, readings.as_of),
+        where=where_to_measure(rules),
+        limits=limits_of(rules),
+        limit_cm_percent=rules.cm_limit.rh if rules.cm_limit in rules.required else None,
+        practice=rules.practice.title,
+        groups=keys.groups,
+        deadline=str(site.local(keys.deadline).date()) if keys.deadline else None,
+    )
 
 
 def _undecided(site: Site, zone: str, readings: Readings, limit: Limit, reason: Reason) -> Verdict:
@@ -137,15 +109,9 @@ def _vanished(site: Site, zone: str, readings: Readings, places: list[WetPlace])
 
 
 def _judged(
-    site: Site, readings: Readings, memory: KeptEvidence, blank: Verdict, pipe_effects: dict[float, float]
+    site: Site, readings: Readings, own: JudgedZone, blank: Verdict, pipe_effects: dict[float, float]
 ) -> Verdict:
-    zone, keys = blank.zone, site.zones[blank.zone]
-    if keys.cast and keys.cast > readings.as_of:
-        return _lapsing(
-            site, replace(blank, reasons=[say("not_cast")], next_steps=[say("not_cast")]), keys.cast
-        )
-    evidence = gather(site, readings, zone, memory)
-    found = assess(evidence)
+    zone, keys, evidence, found = own.name, site.zones[own.name], own.evidence, own.found
     adviser = Adviser(
         zone, evidence.rules, readings.as_of, lambda time: site.local(time).date(), pipe_effects
     )
@@ -164,25 +130,28 @@ def _judged(
         warnings=warnings_of(site, readings, found, adviser),
         readings=[_used(site, reading, adviser) for reading in found.readings],
         test_places=len(found.test_places),
+        holes=holes_needed(evidence, found),
+        is_measured=not own.is_undrilled,
     )
-    if deciding := found.deciding:
+    if (deciding := found.deciding) and deciding.limit.is_cm:
+        verdict = replace(verdict, cm_percent=deciding.rh, limit_cm_percent=deciding.limit.rh)
+    elif deciding:
         rh, limit = _used(site, deciding, adviser).rh, deciding.limit
         verdict = replace(
             verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
         )
-    if keys.coated and keys.coated <= readings.as_of:
-        coated = [_coating(evidence, keys.coated, adviser)]
-        reasons = list(dict.fromkeys([say("coated", day=adviser.day(keys.coated)), *coated]))
+    if own.coated:
+        coated = [_coating(own.as_coated.found, own.coated, adviser)]
+        reasons = list(dict.fromkeys([say("coated", day=adviser.day(own.coated)), *coated]))
         return replace(
             verdict, status="coated", confirmed=False, reasons=reasons, next_steps=coated, remarks=[]
         )
     planned = [one.date for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
-    return _lapsing(site, verdict, *planned, keys.coated, _goes_stale(evidence, found))
+    return verdict.lapsing(site, *planned, keys.coated, _goes_stale(evidence, found))
 
 
-def _coating(evidence: Evidence, coated: datetime, adviser: Adviser) -> Reason:
+def _coating(then: Assessment, coated: datetime, adviser: Adviser) -> Reason:
     """Tell of the coating, and of any place that was still wet by the end of that day."""
-    then = assess(evidence.until(min(coated + DAY, evidence.as_of)))
     if not (wet := next(iter(then.too_wet + then.open_places), None)):
         return say("coated", day=adviser.day(coated))
     figure = {"rh": wet.rh, "limit": wet.limit.rh, "uncertainty": wet.uncertainty_rh}
@@ -197,8 +166,10 @@ def _goes_stale(evidence: Evidence, found: Assessment) -> datetime | None:
 
     if found.status != "ready":
         return last(found.too_wet) if found.too_wet else None
-    needed = [[one for one in found.counting if one.limit == limit] for limit in evidence.rules.limits]
+    needed = [[one for one in found.counting if one.limit == limit] for limit in evidence.rules.required]
     needed.append([one for one in found.test_places if one.spot])
+    if not evidence.rules.practice.probes_suffice or evidence.rules.practice.places:  # any may be needed
+        needed += [[one] for one in found.counting if one.spot]
     # A spot reading may stand in for a probe that has given nothing usable.
     doubted = {one.point for one in evidence.unread} | {
         one.name for one in evidence.probes if one.sound.empty
@@ -207,15 +178,6 @@ def _goes_stale(evidence: Evidence, found: Assessment) -> datetime | None:
         [one for one in found.counting if one.spot and one.place.probe == name] for name in doubted - {""}
     ]
     return min(map(last, filter(None, needed)))
-
-
-def _lapsing(site: Site, verdict: Verdict, *times: datetime | None) -> Verdict:
-    """Return a verdict that lapses at the first of some times. A replay does not age."""
-    if verdict.replay or not (time := min(filter(None, times), default=None)):
-        return verdict
-    return replace(
-        verdict, lapses=f"{time:%Y-%m-%dT%H:%M:%SZ}", lapses_local=f"{site.local(time):%Y-%m-%d %H:%M}"
-    )
 
 
 def _used(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
@@ -236,4 +198,5 @@ def _used(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
         round(reading.cold_correction, 2),
         reading.spot.place if reading.spot else reading.place.probe,
         reading.spot.row_id(site.zone_info) if reading.spot else None,
+        reading.limit.is_cm,
     )

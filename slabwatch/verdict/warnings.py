@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from slabwatch.config.practices import library_practices
 from slabwatch.config.site import Site
 from slabwatch.languages import words
 from slabwatch.languages.reasons import Reason, say
@@ -12,9 +13,10 @@ from slabwatch.verdict.advice import Adviser
 from slabwatch.verdict.rules import heating as heating_rules
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.doubts import BROKEN, Doubt
-from slabwatch.verdict.rules.limits import astm_test_places
-from slabwatch.verdict.zones import daily_means, heating_start, slab_points
+from slabwatch.verdict.rules.limits import ROUNDING
+from slabwatch.verdict.zones import daily_means, heating_start, screed_binders, slab_points
 
+BESIDE_WALL_M = 1.0
 RECENT = timedelta(days=30)  # warnings about the heating look this far back
 
 
@@ -29,14 +31,19 @@ def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Advi
         warnings.append(say("wetting_planned", event=event))
     if found.status == "ready" and not site.is_coated(zone, readings.as_of):
         warnings += _under_the_slab(site, readings, zone)
+        warnings += _of_practice(found, adviser)
         screeds = [one for one in site.events_in(zone) if one.kind == "screed" and one not in coming]
         warnings += [
             say("screed_assumed", day=adviser.day(one.date)) for one in screeds if not one.thickness_mm
         ]
+    if any(limit.is_cm for limit in adviser.rules.required) and None in screed_binders(site, zone):
+        warnings.append(say("binder_unknown", limit=adviser.rules.cm_limit.rh))
     if site.is_coated(zone, readings.as_of):
         unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
         sound = [one for one in found.readings if not one.doubts & unsound]
-        measured = [((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound]
+        measured = [
+            ((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound if not one.limit.is_cm
+        ]
         rh, who = max(measured, key=lambda pair: pair[0], default=(0, {}))
         if rh > keys.covering.limit_rh:
             warnings.append(say("over_limit_coated", who=who, rh=rh, limit=keys.covering.limit_rh))
@@ -44,6 +51,28 @@ def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Advi
         places, wanted = len(found.test_places), astm_test_places(area_m2)
         if places < wanted:
             warnings.append(say("too_few_places", wanted=wanted, area=area_m2, found=places))
+    return warnings
+
+
+def astm_test_places(area_m2: float) -> int:
+    places = library_practices()["astm-f2170"].places
+    assert places is not None
+    return places.on(area_m2)
+
+
+def _of_practice(found: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn of a pass that lies within its uncertainty, and of outer walls that the practice asks about."""
+    counting = [one for one in found.counting if not one.limit.is_cm]
+    close = [one for one in counting if (one.rh or 0) + one.uncertainty_rh > one.limit.rh + ROUNDING]
+    warnings = [
+        say("within_uncertainty", who=adviser.who(one), uncertainty=one.uncertainty_rh, limit=one.limit.rh)
+        for one in close[:1]
+    ]
+    edges_m = [one.position.edge_distance_m for one in counting]
+    if adviser.rules.practice.edge_counts and not any(
+        one is not None and one <= BESIDE_WALL_M for one in edges_m
+    ):
+        warnings.append(say("no_edge_place", practice=adviser.rules.practice.title))
     return warnings
 
 

@@ -7,8 +7,11 @@ from math import inf
 
 import pandas as pd
 
+from slabwatch.config.library import binder_of
+from slabwatch.config.practices import library_practices
 from slabwatch.config.site import Site
 from slabwatch.config.slab import THIN_SCREED_MM, Slab, Span
+from slabwatch.models.materials.layers import between
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import means_by_day, since
 from slabwatch.verdict.rules.evidence import DAY
@@ -26,8 +29,15 @@ def zone_rules(site: Site, zone: str, screed_mm: float = 0.0) -> Rules:
     (Leivo & Rantala 2005, section 3.1.4).
     """
     keys, slab, both_ways = site.zones[zone], site.slabs[zone], site.dries_both_ways(zone)
-    body = slab.concrete or slab
-    judged = _judged_depths(slab, 0.2 if both_ways else 0.4)
+    body, practice = slab.concrete or slab, site.practice_of(zone)
+    share = (slab.is_filigree and practice.filigree_share) or 0.2
+    judged = _judged_depths(slab, share if both_ways else 0.4, practice.deepest_mm or inf)
+    limit = Limit(
+        0,
+        keys.covering.limit_rh,
+        adds_uncertainty=practice.adds_uncertainty,
+        correction_rh=practice.correction_rh,
+    )
     if given_mm := keys.assessment_depth_mm:
         holder = next((layer for layer, (span, _) in judged.items() if span.holds(given_mm / 1000)), None)
         holder = holder or next(iter(judged))
@@ -38,10 +48,12 @@ def zone_rules(site: Site, zone: str, screed_mm: float = 0.0) -> Rules:
     for layer, (span, depth_mm) in judged.items():
         at = bisect(faces_mm, round(1000 * span.top_m, 6))
         span_mm = ([-inf, *faces_mm][at], faces_mm[at])
-        limits.append(Limit(round(depth_mm, 2), keys.covering.limit_rh, layer, span_mm=span_mm))
+        limits.append(replace(limit, depth_mm=round(depth_mm, 2), layer=layer, span_mm=span_mm))
+    laid_mm = screed_mm
     screed_mm += slab.screed.thickness_mm if slab.screed and SCREED not in judged else 0.0
     if screed_mm > THIN_SCREED_MM:
-        limits.append(Limit(round(0.4 * screed_mm, 2), keys.covering.limit_rh, SCREED, span_mm=NOWHERE))
+        limits.append(replace(limit, depth_mm=round(0.4 * screed_mm, 2), layer=SCREED, span_mm=NOWHERE))
+    screed = next((one for one in limits if one.layer == SCREED), limit)
     # The very middle is the wettest place of a slab that dries both ways. In others it may still tell.
     middle_mm = round(1000 * body.top_m + body.thickness_mm / 2, 2) + (0.0 if both_ways else 0.5)
     wide = not site.building or min(site.building.length_m, site.building.width_m) / 2 >= EDGE_M
@@ -51,16 +63,44 @@ def zone_rules(site: Site, zone: str, screed_mm: float = 0.0) -> Rules:
         max(middle_mm, *(depth_mm for _, depth_mm in judged.values())),
         keys.service_temperature,
         keys.heating.pipe_spacing_mm if keys.heating else None,
-        wide and not both_ways and not site.over_air(zone),
+        wide and not both_ways and not site.over_air(zone) and not practice.edge_counts,
+        Limit(
+            screed.depth_mm,
+            _cm_limit(site, zone),
+            SCREED,
+            span_mm=NOWHERE,
+            adds_uncertainty=False,
+            is_cm=True,
+        ),
+        practice,
+        laid_mm,
     )
     return replace(rules, limits=rules.limits_for(keys.covering.limit_rh, keys.covering.shallow_limit_rh))
 
 
-def _judged_depths(slab: Slab, share: float) -> dict[str, tuple[Span, float]]:
+def screed_binders(site: Site, zone: str) -> set[str | None]:
+    """Return what binds each of a zone's screeds. None stands for one that does not say."""
+    span = site.slabs[zone].screed
+    layers = between(site.layers[zone], span.top_m, span.bottom_m) if span else []
+    laid = [one.material or "" for one in site.events_in(zone) if one.kind == "screed"]
+    return {
+        *map(binder_of, laid),
+        *("cement" if one.material.mix else binder_of(one.material.name) for one in layers),
+    }
+
+
+def _cm_limit(site: Site, zone: str) -> float:
+    """Return the CM-% that a zone's screed may have. One of no known kind gets the stricter limit."""
+    limits = site.practice_of(zone).cm_limits or library_practices()["germany-cm"].cm_limits
+    binder = "cement" if screed_binders(site, zone) <= {"cement"} else "calcium_sulphate"
+    return float(getattr(limits, binder + "_heated" * bool(site.zones[zone].heating)))
+
+
+def _judged_depths(slab: Slab, share: float, deepest_mm: float) -> dict[str, tuple[Span, float]]:
     """Return each layer that is judged, with its depth in mm. The concrete's come first."""
 
     def at(span: Span, share: float) -> tuple[Span, float]:
-        return span, 1000 * span.top_m + share * span.thickness_mm
+        return span, 1000 * span.top_m + min(share * span.thickness_mm, deepest_mm)
 
     judged = {}
     if slab.topping:

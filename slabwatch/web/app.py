@@ -14,6 +14,7 @@ from slabwatch.web import feeds
 from slabwatch.web.endpoints import Endpoint, not_found
 from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
+    buildings,
     entries,
     floors,
     loggers,
@@ -29,9 +30,10 @@ from slabwatch.web.pages import (
 from slabwatch.web.request_context import Server
 
 AT = "/sites/{site}/"
-DOORS = [
+MAX_TABLE_BYTES = 1_000_000
+ENDPOINTS = [
     Endpoint("/", "any", reports.overview),
-    Endpoint("/new", OWNER, floors.new_site, floors.create),
+    Endpoint("/new", OWNER, floors.new_site, floors.create, MAX_TABLE_BYTES),
     Endpoint("/health", "none", feeds.health),
     Endpoint(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
     Endpoint(AT, "read", reports.report),
@@ -44,7 +46,11 @@ DOORS = [
     Endpoint(AT + "what-if", "read", what_if.show, what_if.answer),
     Endpoint(AT + "run", "write", None, reports.run),
     Endpoint(AT + "site", "write", floors.site, floors.correct_site),
-    Endpoint(AT + "new-zone", "write", floors.new_zone, floors.add),
+    Endpoint(AT + "new-zone", "write", floors.new_zone, floors.add, MAX_TABLE_BYTES),
+    Endpoint(AT + "areas", "write", buildings.areas, buildings.change, 500_000),
+    Endpoint(AT + "release", "write", buildings.releases, buildings.release, 500_000),
+    Endpoint(AT + "drill", "read", buildings.drill),
+    Endpoint(AT + "handover.{kind}", "read", signing.handover),
     Endpoint(AT + "zone", "write", floors.zone, floors.correct),
     Endpoint(AT + "floor", "write", floors.floor, floors.change_floor),
     Endpoint(AT + "area", "write", floors.area, floors.change_area),
@@ -55,12 +61,12 @@ DOORS = [
     Endpoint(AT + "take-in", "write", loggers.show, loggers.take_in, 500_000),
     Endpoint(AT + "sensors", "write", loggers.sensors, loggers.place, 500_000),
     Endpoint(AT + "devices", "write", new_sensors.show, new_sensors.place, 500_000),
-    Endpoint(AT + "visit", "write", visits.visit, visits.add_visit),
+    Endpoint(AT + "visit", "write", visits.visit, visits.add_visit, MAX_TABLE_BYTES),
     Endpoint(AT + "spot", "write", visits.spot, visits.add_spot),
     Endpoint(AT + "spots", "write", visits.listing),
     Endpoint(AT + "correct", "write", visits.correction, visits.correct),
     Endpoint(AT + "close", "write", entries.closed, entries.close),
-    Endpoint(AT + "events", "write", entries.events, entries.add),
+    Endpoint(AT + "events", "write", entries.events, entries.add, 500_000),
     Endpoint(AT + "plan", "write", plans.show, plans.change, MAX_PLAN_BYTES),
     Endpoint(AT + "sign", "write", signing.show, signing.sign),
     Endpoint(AT + "changes", "write", entries.changes),
@@ -71,7 +77,7 @@ DOORS = [
 
 def create_app(server: Server, hosts: Collection[str] = ()) -> Starlette:
     return Starlette(
-        routes=[endpoint.route(server) for endpoint in DOORS],
+        routes=[endpoint.route(server) for endpoint in ENDPOINTS],
         middleware=[Middleware(Guard, bool(server.token), hosts)],
         exception_handlers={HTTPException: partial(not_found, server)},
     )

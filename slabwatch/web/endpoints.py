@@ -50,7 +50,7 @@ async def _enter(endpoint: Endpoint, server: Server, request: Request) -> Respon
                 ctx.body = await _body(endpoint, request)
                 return await run_in_threadpool(_answer, ctx, endpoint.act, None)
             _check_length(endpoint, request)
-            async with request.form(max_files=MAX_FILES, max_fields=5000) as ctx.form:
+            async with request.form(max_files=MAX_FILES, max_fields=10_000) as ctx.form:
                 if "back" in ctx.form and endpoint.show:  # from a question to its form, as it was filled in
                     return await run_in_threadpool(_answer, ctx, endpoint.show, None)
                 return await run_in_threadpool(_answer, ctx, endpoint.act, endpoint.show)

@@ -6,22 +6,26 @@ from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import quote
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
-from starlette.datastructures import FormData
+from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from slabwatch.config.site import Site, load_site
+from slabwatch.config.reading import load_site
+from slabwatch.config.site import Site
 from slabwatch.dashboards.pages import environment
-from slabwatch.editing.answers import Answers, as_typed, changed
+from slabwatch.editing.answers import Answers, as_typed, changed, refusing_table
 from slabwatch.editing.description import Edit, editing
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
-from slabwatch.languages import TEXTS, text
+from slabwatch.ingest.spots import table_text
+from slabwatch.languages import NAMES, text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
@@ -45,7 +49,7 @@ def chosen_language(request: Request) -> str | None:
     """Return the language that a link asks for by name."""
     page = re.search(r"/floor\.(\w\w)\.html$", request.url.path)
     return next(
-        (one for one in (request.query_params.get("language"), page and page[1]) if one in TEXTS), None
+        (one for one in (request.query_params.get("language"), page and page[1]) if one in NAMES), None
     )
 
 
@@ -57,7 +61,7 @@ def language_of(request: Request) -> str:
     )
     ranked = [code for code, _ in sorted(accepted, key=lambda one: -float(one[1] or 1))]
     wanted = (chosen_language(request), request.cookies.get(LANGUAGE_COOKIE), *ranked)
-    return next((code for code in wanted if code and code in TEXTS), "en")
+    return next((code for code in wanted if code and code in NAMES), "en")
 
 
 @cache
@@ -88,6 +92,8 @@ class RequestContext:
 
     @cached_property
     def language(self) -> str:
+        with suppress(SlabwatchError):
+            return self.site.language(language_of(self.request)) if self.found else language_of(self.request)
         return language_of(self.request)
 
     @cached_property
@@ -136,11 +142,35 @@ class RequestContext:
             return current_verdicts(self.folder).verdicts
         return []
 
+    def chosen_zones(self, site: Site) -> list[str]:
+        """Return the zones that a form has ticked, singly or by their groups."""
+        zones, groups = (set(map(str, self.form.getlist(name))) for name in ("zones", "groups"))
+        if not (zones <= site.zones.keys() and groups <= site.groups.keys()):
+            raise Refusal("gone")
+        if not (
+            chosen := [name for name, keys in site.zones.items() if name in zones or groups & {*keys.groups}]
+        ):
+            raise Refusal("no_areas")
+        return chosen
+
+    def take_table(self) -> None:
+        """Put an uploaded table into the form as text, so that it is treated like a pasted one."""
+        sent, fields = (
+            self.form.get("file"),
+            [one for one in self.form.multi_items() if isinstance(one[1], str)],
+        )
+        if isinstance(sent, UploadFile) and sent.filename:
+            with TemporaryDirectory() as scratch, refusing_table():
+                (path := Path(scratch, "table")).write_bytes(sent.file.read())
+                fields = [*(one for one in fields if one[0] != "table"), ("table", table_text(path))]
+        self.form = FormData([one for one in fields if one[0] != "file"])
+        vars(self).pop("answers", None)
+
     def editing(self) -> AbstractContextManager[Edit]:
         return editing(self.folder, self.who, self.answers)
 
     def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
-        return {name: as_typed(value, self.language) for name, value in fields.items()}
+        return {name: as_typed(name, value, self.language) for name, value in fields.items()}
 
     @cached_property
     def before(self) -> dict[str, str]:

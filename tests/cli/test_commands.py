@@ -16,7 +16,7 @@ import xarray as xr
 
 import slabwatch
 from slabwatch.cli.commands.calc import CALCULATIONS
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from tests.helpers import day, logger_table, write_site
 
 DOCS = Path(__file__).parents[2] / "docs" / "reference"

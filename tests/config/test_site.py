@@ -1,6 +1,6 @@
 import pytest
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.errors import UsageError
 from slabwatch.models.materials.layers import thermal_resistance
 from tests.helpers import write_site

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import slabwatch
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.demo.sites import write_example
 from tests.helpers import day, readings_of, serving, watched_page

@@ -8,7 +8,7 @@ import slabwatch
 from slabwatch.analysis.plan import planned_air
 from slabwatch.arrays import to_seconds
 from slabwatch.config.events import Event
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.models.transport.solver import Boundary
 from tests.forecast.test_forecasts import HEATING, forecast
 from tests.helpers import day, logger_table, write_site, write_table

@@ -8,7 +8,7 @@ import trustme
 from paho.mqtt import publish
 
 from benchmarks.mosquitto import Mosquitto
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import json_lines
 from slabwatch.hosting.brokers import Subscription, try_broker

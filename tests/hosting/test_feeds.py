@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from starlette.testclient import TestClient
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.store import journal

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import refuse_implausible

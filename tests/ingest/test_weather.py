@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.weather import fetching, services

@@ -13,7 +13,7 @@ GROUND = 'building = { length_m = 8, width_m = 6 }\nfoundation = { soil = "till"
 HEATED = """cast = 2025-01-01
 coated = 2025-03-01
 heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-02-01 }"""
-OUTDOORS = '[points.out]\nair = "outdoor"\nsource = "logger"\ntemperature = "out_T"'
+OUTENDPOINTS = '[points.out]\nair = "outdoor"\nsource = "logger"\ntemperature = "out_T"'
 TABLE = logger_table(days=130, last_rh=88, hours=2).assign(out_T=lambda table: table.probe_RH - 93)
 
 
@@ -36,7 +36,7 @@ def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
         return {path: path.stat().st_mtime_ns for path in site.glob("store/cache/*/*/*.zst")}
 
     top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
-    site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOORS, top)
+    site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTENDPOINTS, top)
     slabwatch.run(site, day(129))
     before = fits()
     write_table(site, TABLE)
@@ -46,7 +46,7 @@ def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
 
 
 def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_path, monkeypatch):
-    site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTDOORS)
+    site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTENDPOINTS)
     slabwatch.run(site, day(129))
     write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(20))))
     slabwatch.run(site, day(130))

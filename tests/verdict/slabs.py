@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.site import parse_site
+from slabwatch.config.reading import parse_site
 from slabwatch.ingest.raw_readings import Column, InputDoubts, RawReadings
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.calibrating import derive_readings

@@ -31,7 +31,7 @@ SAID = [
     ({"probes": {"a": DRY}, "zone": GLUED}, ["taken at 12.8 mm, where the limit is 75 %. Take a borehole reading, or put in a probe: 12.8 mm deep, at"]),
     (one(), ["book a borehole or sample measurement now: 32 mm deep, at least 2 m from the outer walls."]),
     ({"probes": {"a": probe(RH, pipe_distance_mm=150), "b": probe(line(70), depth_mm=13, pipe_distance_mm=150)}, "zone": GLUED | heating()},
-     ["now: 32 and 12.8 mm deep, at least 2 m from the outer walls, midway between two pipes."]),
+     ["now: 32 mm and 12.8 mm deep, at least 2 m from the outer walls, midway between two pipes."]),
     ({"spots": [spot(1, 80), spot(1, 70)]}, ["The wettest reading that counts is 80.0 % at 32 mm. With its uncertainty of 2 points it is within the limit of 85 %."]),
     ({"probes": {"a": WET, "b": probe(line(86))}}, ['Probe "a" reads 90.2 % at 32 mm. With its uncertainty of 2 points that is over the limit of 85 %.']),
     ({"spots": [spot(1, 82, "hall", temperature=16, method="sample")]}, ["The sample reading of 31 May 2025 (hall) reads 82.0 % (83.9 % once at 20 °C) at 32 mm."]),
@@ -60,7 +60,7 @@ SAID = [
     ({"probes": {"a": DIED_WET | {"keys": {"edge_distance_m": 1}}}}, ["read 91.0 %", "at least 2 m from the outer walls"]),
     (one(line(88), 26) , ['last seen at 88.0 %, too wet for the limit of 85 %. Probe "a" is at 26.0 °C']),
     ({"spots": [spot(9, 97, "x"), spot(2, 79, "x")]}, ["(x) was 97.0 %, too wet for the limit of 85 %. The borehole reading of 30 May 2025 (x) is so far under"]),
-    ({"spots": [spot(20, 90, "x"), spot(20, 80, "x", 13)], "zone": GLUED}, ["there again: 32 and 12.8 mm deep"]),
+    ({"spots": [spot(20, 90, "x"), spot(20, 80, "x", 13)], "zone": GLUED}, ["there again: 32 mm and 12.8 mm deep"]),
     (one(line(88), None), [f"Take a borehole reading {THERE}"]),
     (beside(probe(line(84), edge_distance_m=1), spot(30, 80, "b")), ["Leave it in place"]),
     ({"probes": {"a": probe(line(70), 26), "b": DIED_WET}}, ['Probe "b" read', 'Probe "a" is at 26.0 °C']),
@@ -112,7 +112,7 @@ def test_doing_what_is_advised_settles_the_doubt(name):
     slab = UNKNOWN[name]
     found = judge(**slab)
     assert found.next_steps
-    assert all(set(step.translations) == {"fi", "sv"} for step in found.next_steps)
+    assert all(set(step.translations) == {"fi", "sv", "en-US"} for step in found.next_steps)
     asked = [BOREHOLE.search(step) for step in steps(found)]
     if not all(asked) or name == "a withdrawn row of no known zone":
         return

@@ -2,7 +2,8 @@
 
 import pytest
 
-from slabwatch.verdict.rules.limits import astm_test_places, points_per_kelvin
+from slabwatch.verdict.rules.limits import points_per_kelvin
+from slabwatch.verdict.warnings import astm_test_places
 from tests.verdict.slabs import (
     DRY,
     GLUED,

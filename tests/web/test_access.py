@@ -4,7 +4,7 @@ from starlette.testclient import TestClient
 from slabwatch.editing.tokens import make_token
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.store.folder import SiteFolder
-from slabwatch.web.app import DOORS, create_app
+from slabwatch.web.app import ENDPOINTS, create_app
 from slabwatch.web.request_context import Server
 from tests.helpers import write_site
 
@@ -52,7 +52,7 @@ def test_every_route_with_every_kind_of_token(root, cli):
     assert not any(token.encode() in stored for token in tokens.values() if token)
 
     client = client_of(root)
-    assert len(client.app.routes) == len(DOORS)
+    assert len(client.app.routes) == len(ENDPOINTS)
     for route in client.app.routes:
         path = route.path.format(site="house", name="index.html", number="1", source="logger")
         for method in route.methods - {"HEAD"}:

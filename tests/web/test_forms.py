@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from starlette.testclient import TestClient
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.editing.tokens import make_token
 from slabwatch.hosting.scheduler import Scheduler

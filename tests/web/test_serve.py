@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 import slabwatch
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.editing.uploads import target_for
 from slabwatch.store.access import connect, holding
 from slabwatch.store.folder import SiteFolder

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from slabwatch.config.site import load_site
+from slabwatch.config.reading import load_site
 from slabwatch.editing.sensors import row_of
 from tests.web.job import HEAD, URL, Job, text_of
 

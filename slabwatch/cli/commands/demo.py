@@ -28,7 +28,7 @@ def main(args: Namespace) -> int:
         today = folder.name == EXAMPLES[0]
         for days in REPLAYED_DAYS if today else ():
             list(run_all([Job(folder, f"{last - timedelta(days=days)}Z", notify=False)], 1))
-        jobs.append(Job(folder, None if today else f"{last}Z", notify=False))
+        jobs.append(Job(folder, None if today or folder.name == EXAMPLES[1] else f"{last}Z", notify=False))
     status = finish(run_all(jobs, usable_cores()), [args.folder] * (len(jobs) > 1), len(jobs))
     print(f"\nAll of it is simulated. Start with: {(folders[0] / 'reports' / 'index.html').absolute()}")
     return status

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from slabwatch.cli.printing import plain
 from slabwatch.config.notices import stray_parts
-from slabwatch.config.site import Site, load_site
+from slabwatch.config.reading import load_site
+from slabwatch.config.site import Site
 from slabwatch.dashboards.overview import standing
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.hosting.brokers import try_broker

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from slabwatch.cli.commands.verdict import print_verdict
+from slabwatch.cli.commands.verdict import print_briefly
 from slabwatch.cli.printing import tell
 from slabwatch.errors import Note, UsageError, isolated, log
 from slabwatch.pipelines.cluster import cluster_workers
@@ -49,8 +49,7 @@ def finish(runs: Iterable[Run], parents: Sequence[Path], count: int) -> int:
     for done, run in enumerate(runs, 1):
         if not run.has_failed:
             with isolated(run.notes, ""):
-                for verdict in current_verdicts(run.folder).verdicts:
-                    print_verdict(verdict, brief=True)
+                print_briefly(current_verdicts(run.folder).verdicts)
             print(f"Report: {run.folder.report.absolute()}", flush=True)
         named = count > 1 and not any(note.text.startswith(str(run.job.path)) for note in run.notes)
         statuses.add(tell(run.notes, f"{run.job.path}: " * named))

@@ -39,7 +39,7 @@ def draw_curve(pdf: Record, curve: plot.DryingCurve) -> None:
     for day, x in curve.days:
         pdf.text(*at(x - 24, plot.BOTTOM + 15), shown(day, pdf.language))
     pdf.text(*at(8, plot.TOP - 8), pdf.say("rh"))
-    drawn = [(name, colour, points, 0.0) for name, colour, points in curve.lines]
+    drawn = [(name[pdf.language], colour, points, 0.0) for name, colour, points in curve.lines]
     levels = [
         (pdf.say("curve/limit", rh=one.rh, depth=one.depth_mm), y, c, 0.0) for one, y, c in curve.limits
     ]

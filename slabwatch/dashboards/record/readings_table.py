@@ -9,6 +9,7 @@ from slabwatch.dashboards.record.sheet import Record
 from slabwatch.findings import Findings
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import named, shown
+from slabwatch.languages.us_units import US
 from slabwatch.sensors.flags import Flag
 
 _WIDTHS_MM = (42, 17, 20, 23, 12, 11, 19, 18, 12)
@@ -16,7 +17,7 @@ _WIDTHS_MM = (42, 17, 20, 23, 12, 11, 19, 18, 12)
 
 def list_readings(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     """List those that the verdict weighs, and then the zone's other spot readings."""
-    own = [one for one in found.readings.spots if one.zone == verdict["zone"] and one.flag != Flag.LATER]
+    own = [one for one in found.readings.spots_in(verdict["zone"]) if one.zone and one.flag != Flag.LATER]
     spots = {spot.row_id(found.site.zone_info): spot for spot in own}
     pdf.heading("record/readings")
     pdf.row(_WIDTHS_MM, pdf.say("record/columns").split("|"), "B")
@@ -30,20 +31,26 @@ def list_readings(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> N
         pdf.heading("record/earlier")
         for spot in others:
             flag = f" ({named('flag', spot.flag)[pdf.language]})" * bool(spot.flag)
-            pdf.row(_WIDTHS_MM, _cells(pdf, vars(spot), False), under=_of_spot(pdf, found, spot) + flag)
+            pdf.row(
+                _WIDTHS_MM,
+                _cells(pdf, vars(spot) | {"rh": spot.figure, "is_cm": bool(spot.cm_percent)}, False),
+                under=_of_spot(pdf, found, spot) + flag,
+            )
 
 
 def _cells(pdf: Record, reading: Mapping[str, Any], counts: bool) -> list[str]:
     """Return a reading's cells, with its RH as measured and its correction for temperature apart."""
     added, language = reading.get("cold_correction"), pdf.language
+    uncertainty = None if reading["is_cm"] else reading["uncertainty_rh"]
     return [
         reading["place"] or "–",
-        shown(reading["depth_mm"] or None, language),
-        *(shown(reading[key], language) for key in ("edge_distance_m", "pipe_distance_mm")),
-        shown(reading["rh"] and reading["rh"] - (added or 0), language, ".1f"),
-        shown(reading["temperature"], language, ".1f"),
-        shown(added, language, "+.1f"),
-        "±" * (reading["uncertainty_rh"] is not None) + shown(reading["uncertainty_rh"], language),
+        shown(reading["depth_mm"] or None, language, "mm"),
+        shown(reading["edge_distance_m"], language, "m"),
+        shown(reading["pipe_distance_mm"], language, "mm"),
+        shown(reading["rh"] and reading["rh"] - (added or 0), language, ".1f") + " CM" * reading["is_cm"],
+        shown(reading["temperature"], language, "°C" if language == US else ".1f"),
+        shown(None if reading["is_cm"] else added, language, "+.1f"),
+        "±" * (uncertainty is not None) + shown(uncertainty, language),
         pdf.say("yes" if counts else "no"),
     ]
 
@@ -57,7 +64,8 @@ def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
     people = {"measurer": spot.measurer or None, "instrument": spot.instrument or None}
     how = pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
     layer, note = f"{pdf.say('layer/screed')}. " * bool(spot.layer), f". {pdf.say('field/note')}: {spot.note}"
-    return layer + how + note * bool(spot.note)
+    air = f"; {pdf.say('read/air', temperature=spot.air_temperature, rh=spot.air_rh)}"
+    return layer + how + air * bool(spot.air_temperature or spot.air_rh) + note * bool(spot.note)
 
 
 def _of_probe(pdf: Record, found: Findings, name: str) -> str:

@@ -1,6 +1,7 @@
 """Sign a record from its page. Each signature makes a PDF that is stored whole, and never changes."""
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -11,7 +12,7 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.record.sheet import Record
 from slabwatch.files import write_bytes
 from slabwatch.ingest.intake import described_as
-from slabwatch.languages import TEXTS, named, shown, text
+from slabwatch.languages import named, shown, text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import SIGNATURES, Change, log_changes, read_changes
 from slabwatch.store.folder import SiteFolder
@@ -20,21 +21,33 @@ from slabwatch.store.records import look_up
 ROLES = ("measurer", "manager", "inspector")
 
 
-def sign(folder: SiteFolder, site: Site, name: str, number: str, signer: dict[str, str], who: str) -> None:
-    """Sign the record whose files start with `name`, if it still has the number that the signer saw."""
+def sign(
+    folder: SiteFolder,
+    site: Site,
+    number: str,
+    record: Callable[[str], bytes],
+    signer: dict[str, str],
+    who: str,
+) -> None:
+    """Sign the record that has a number. `record` gives its PDF in a language."""
     earlier = [one for one in signatures(folder) if one.key == [number]]
     if any(one.new == signer for one in earlier):
         return
-    for language in TEXTS if not earlier else ():
-        path = folder.inside(f"reports/{name}.{language}.pdf")
-        content = path.read_bytes() if path.exists() else b""
-        if not content or getattr(PdfReader(BytesIO(content)).metadata, "subject", None) != number:
-            raise Refusal("record_changed")
-        write_bytes(_kept(folder, number, language), content)
+    for language in site.languages if not earlier else ():
+        write_bytes(_kept(folder, number, language), record(language))
     own = [*earlier, Change(who, SIGNATURES, [number], None, signer)]
-    for language in TEXTS:
+    for language in site.languages:
         write_bytes(_kept(folder, number, language, len(own)), _with_signatures(folder, site, own, language))
     log_changes(folder, own[-1])
+
+
+def written_record(folder: SiteFolder, name: str, number: str, language: str) -> bytes:
+    """Return the record whose files start with `name`, if it still has the number that was seen."""
+    path = folder.inside(f"reports/{name}.{language[:2]}.pdf")
+    content = path.read_bytes() if path.exists() else b""
+    if not content or getattr(PdfReader(BytesIO(content)).metadata, "subject", None) != number:
+        raise Refusal("record_changed")
+    return content
 
 
 def signatures(folder: SiteFolder) -> list[Change]:
@@ -81,4 +94,4 @@ def _with_signatures(folder: SiteFolder, site: Site, own: list[Change], language
 
 
 def _kept(folder: SiteFolder, number: str, language: str, count: int = 0) -> Path:
-    return folder.records / f"{number}{f'.signed-{count}' * bool(count)}.{language}.pdf"
+    return folder.records / f"{number}{f'.signed-{count}' * bool(count)}.{language[:2]}.pdf"

@@ -3,8 +3,11 @@
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
+
+from PIL import Image
 
 from slabwatch import __version__
 from slabwatch.config.instruments import STATES
@@ -19,14 +22,15 @@ from slabwatch.findings import Findings
 from slabwatch.ingest.spot_history import SPOTS_SOURCE
 from slabwatch.languages import named, shown, text, words
 from slabwatch.languages.changes import told
-from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.languages.reasons import MAY_COAT, forecast_sentence, headline
 from slabwatch.sensors.series import since
-from slabwatch.store.changes import corrections, read_changes
+from slabwatch.store.changes import Change
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.plans import read_plan
 from slabwatch.verdict.exclusions import wetting_words
+from slabwatch.verdict.practice_words import practice_words
 from slabwatch.verdict.rules.kept_evidence import described_wettings
-from slabwatch.verdict.rules.limits import astm_test_places
+from slabwatch.verdict.warnings import astm_test_places
 from slabwatch.verdict.zones import slab_points
 
 MAX_CALIBRATIONS, MAX_FILES = 6, 8
@@ -39,17 +43,21 @@ def record_name(number: int, zone: str) -> str:
 
 
 def write_record(
-    path: Path, folder: SiteFolder, found: Findings, slab: Mapping[str, Any], language: str
+    path: Path,
+    folder: SiteFolder,
+    found: Findings,
+    slab: Mapping[str, Any],
+    corrected: list[Change],
+    language: str,
 ) -> None:
     site, verdict, zone = found.site, slab["verdict"], slab["verdict"]["zone"]
     label = f" · {text('simulated', language)}" * site.is_simulated
     label += f" · {text('replay', language)}" * verdict["replay"]
     as_of = text("as_of", language, time=site.local(found.readings.as_of))
     number = text("record/number", language, number=verdict["record"])
-    corrected = corrections(read_changes(folder), site, zone)
     names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
     names += [point.instrument for point in site.points.values()]
-    names += map(repr, [*found.readings.spots, *site.exclusions, *corrected, verdict["reasons"]])
+    names += map(repr, [*found.readings.spots_in(zone), *site.exclusions, *corrected, verdict["reasons"]])
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
     pdf = Record(language, footnote, "".join(names))
     pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
@@ -77,14 +85,19 @@ def write_record(
             )
     if plan := site.zones[zone].plan:
         try:
-            draw_plan(pdf, read_plan(folder.inside(plan)), site.zones[zone].pins)
+            draw_plan(pdf, _plan(folder.inside(plan), found.verdicts.run), site.zones[zone].pins)
         except UsageError:
             pdf.para(pdf.say("record/no_plan", file=plan), style="B")
     if slab["curve"]:
         draw_curve(pdf, slab["curve"])
     _traces(pdf, found, verdict)
-    _signature_lines(pdf)
+    signature_lines(pdf)
     write_bytes(path, pdf.finished())
+
+
+@lru_cache(maxsize=1)  # a storey's areas share one plan, which a run need read only once
+def _plan(path: Path, _run: str) -> Image.Image:
+    return read_plan(path)
 
 
 def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
@@ -99,9 +112,9 @@ def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     )
     for line in (*steps, *warnings, *remarks):
         pdf.para(line, space_mm=0.4)
-    if verdict["status"] == "ready" and verdict["lapses"]:
+    if verdict["status"] in MAY_COAT and verdict["lapses"]:
         pdf.para(pdf.say("lapses", time=datetime.fromisoformat(verdict["lapses_local"])))
-    if verdict["status"] != "coated":
+    if verdict["status"] not in ("coated", "released"):
         when = pdf.say("record/when", where=verdict["where"] or None)
         unconfirmed = (
             f"{pdf.say('record/unconfirmed')} {in_language(booking[0], pdf.language) if booking else when}"
@@ -115,7 +128,7 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
     site, zone = found.site, verdict["zone"]
     keys, language = site.zones[zone], pdf.language
     layers = (
-        f"{named('material', one.material.name)[language]} {shown(1000 * one.thickness_m, language)} mm"
+        named("material", one.material.name)[language] + " " + pdf.say("length", mm=1000 * one.thickness_m)
         for one in site.layers[zone]
     )
     facts = [pdf.say("record/layers", layers=", ".join(layers))]
@@ -133,6 +146,7 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
         facts.append(
             pdf.say("record/room", room=words("forecast/room", temperature=temperature.mean(), rh=rh.mean()))
         )
+    facts += [pdf.say("record/area", area=keys.area_m2)] * bool(keys.area_m2)
     if keys.test_places and (area_m2 := site.area_m2(zone)):
         facts.append(pdf.say("record/places", found=verdict["test_places"], wanted=astm_test_places(area_m2)))
     pdf.heading("record/slab")
@@ -153,7 +167,17 @@ def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
     pdf.heading("record/rules")
     service = site.zones[zone].service_temperature
-    pdf.para(pdf.say("record/rule", limits=verdict["limits"] or None, service=service), 8)
+    practice = site.practice_of(zone)
+    pdf.para(
+        pdf.say("record/limits", limits=verdict["limits"] or None)
+        + " "
+        + pdf.say("record/rule", service=service),
+        8,
+    )
+    if practice.title:
+        pdf.para(" ".join(one[pdf.language] for one in practice_words(practice)), 8)
+    if verdict["released_by"]:
+        pdf.para(pdf.say("record/sampling"), 8)
     pdf.heading("record/files")
     own = found.intake.files[
         found.intake.files.source.isin([SPOTS_SOURCE, *(site.points[name].source for name in points if name)])
@@ -165,7 +189,7 @@ def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
 
 
-def _signature_lines(pdf: Record) -> None:
+def signature_lines(pdf: Record) -> None:
     if pdf.will_page_break(14 * len(ROLES) + 10):
         pdf.add_page()
     pdf.heading("record/signatures")

@@ -7,7 +7,7 @@ import dagster as dg
 
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
-from slabwatch.config.site import Description
+from slabwatch.config.reading import Description
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.forecast.dated_verdicts import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecast
@@ -22,8 +22,9 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import adapter
 from slabwatch.verdict.evidence_updates import keep_evidence
 from slabwatch.verdict.freshness import current_verdicts, publish, withdraw_pages
+from slabwatch.verdict.result import Verdicts
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
-from slabwatch.verdict.verdicts import Verdicts, derive_verdicts
+from slabwatch.verdict.verdicts import derive_verdicts
 
 
 @site_asset("coating")

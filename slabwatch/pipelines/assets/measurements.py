@@ -5,7 +5,7 @@ from dataclasses import replace
 import dagster as dg
 
 from slabwatch.analysis.fluxes import Fluxes, derive_fluxes
-from slabwatch.config.site import Description, read_description
+from slabwatch.config.reading import Description, read_description
 from slabwatch.errors import EXIT_STATUS
 from slabwatch.ingest.intake import Intake, take_in
 from slabwatch.ingest.raw_readings import look_up

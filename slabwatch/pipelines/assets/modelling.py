@@ -10,7 +10,7 @@ from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels, model_ground
 from slabwatch.analysis.pipes import PipeModels, model_pipes
 from slabwatch.analysis.scoring import MAX_RMSE, Score
-from slabwatch.config.site import Description
+from slabwatch.config.reading import Description
 from slabwatch.pipelines.assets.by_zone import by_zone, on_ground
 from slabwatch.pipelines.assets.declaring import none_of, site_asset
 from slabwatch.pipelines.resources import Run

@@ -11,7 +11,7 @@ from slabwatch.analysis.flux_comparison import FluxComparison
 from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
-from slabwatch.config.site import Description
+from slabwatch.config.reading import Description
 from slabwatch.dashboards.report import write_report
 from slabwatch.findings import Findings, Report
 from slabwatch.forecast.forecasts import Forecasts
@@ -24,7 +24,7 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.store.packing import adapter
 from slabwatch.store.results import save
 from slabwatch.verdict.freshness import publish
-from slabwatch.verdict.verdicts import Verdicts
+from slabwatch.verdict.result import Verdicts
 
 NIGHTLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(hours=50), warn_window=timedelta(hours=26))
 

@@ -13,7 +13,7 @@ from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.records import Basis, digest_of, register
-from slabwatch.verdict.verdicts import Verdicts
+from slabwatch.verdict.result import Verdicts
 
 
 def numbered(
@@ -21,6 +21,7 @@ def numbered(
 ) -> Verdicts:
     """Return the verdicts with their numbers, and list what each rests on in the store."""
     kept, changes, zones = KeptFiles(folder).entries, read_changes(folder), []
+    files_sha256, bases = digest_of(kept), []
     for one in verdicts.zones:
         if one.zone not in site.slabs:
             zones.append(one)
@@ -33,7 +34,14 @@ def numbered(
             *(site.name, site.timezone, keys, site.layers[one.zone], points, site.events_in(one.zone)),
             [entry for entry in site.calibrations if entry.point in points],
             [readings.rows(name, "rh").index[-1:].tolist() for name in points],
-            [spot for spot in readings.spots if spot.zone == one.zone],
+            readings.spots_in(one.zone),
+            *(
+                site.practice_of(one.zone),
+                site.units,
+                one.released_by,
+                one.witnesses,
+                one.next_steps * bool(one.released_by),
+            ),
             *(one.readings, one.exclusions, [reason.code for reason in one.reasons], plan_sha256),
             corrections(changes, site, one.zone),
         ]
@@ -46,8 +54,10 @@ def numbered(
             description_sha256=intake.description_sha256,
             plan_sha256=plan_sha256,
             file_count=len(kept),
-            files_sha256=digest_of(kept),
+            files_sha256=files_sha256,
             zone_sha256=hashlib.sha256(repr(own).encode()).hexdigest(),
         )
-        zones.append(replace(one, record=register(folder, basis)))
+        bases.append(basis)
+        zones.append(replace(one, record=basis.number))
+    register(folder, *bases)
     return replace(verdicts, zones=zones)

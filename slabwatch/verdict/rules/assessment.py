@@ -9,10 +9,11 @@ from slabwatch.verdict.rules.doubts import Doubt, Reading
 from slabwatch.verdict.rules.evidence import Evidence, Gap, Unread
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.rules.places import closes, is_always_wetter, open_places
+from slabwatch.verdict.rules.practice_rules import Shortfall, shortfalls
 from slabwatch.verdict.rules.probes import current_reading
 from slabwatch.verdict.rules.recall import Recalled, recall
 
-Status = Literal["ready", "not_ready", "unknown", "coated"]
+Status = Literal["ready", "not_ready", "unknown", "released", "coated"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Assessment:
     open_places: list[Reading]  # as they were last seen wet
     rising: list[Reading]
     unmeasured: list[Limit]
+    shortfalls: list[Shortfall]
     unread: list[Unread]
     limit: Limit  # at the assessment depth
     taken: list[Reading]  # every spot reading, as it was when taken
@@ -33,7 +35,12 @@ class Assessment:
     def status(self) -> Status:
         if self.too_wet:
             return "not_ready"
-        return "unknown" if self.open_places or self.rising or self.unmeasured or self.unread else "ready"
+        return "unknown" if self.may_be_wet or self.unmeasured or self.shortfalls else "ready"
+
+    @property
+    def may_be_wet(self) -> bool:
+        """Tell whether something points to a wet place, and not only to a lack of readings."""
+        return bool(self.too_wet or self.open_places or self.rising or self.unread)
 
     @property
     def counting(self) -> list[Reading]:
@@ -79,14 +86,16 @@ def assess(evidence: Evidence) -> Assessment:
         for one in never + evidence.unread
         if (one.evidence not in told if one.evidence else one.point not in beside)
     }
+    proving = [one for one in readings if one.counts and (one.spot or rules.practice.probes_suffice)]
     return Assessment(
         readings,
         [one for one in readings if one.proves_wet and not _is_outranked(one, opened)],
         opened,
         _rising(evidence, _wettest_first(probes), taken),
-        [limit for limit in rules.limits if not any(one.counts and one.limit == limit for one in readings)],
+        [limit for limit in rules.required if all(one.limit != limit for one in proving)],
+        shortfalls(rules, proving, evidence.area_m2) if proving else [],
         [unread[name] for name in sorted(unread)],
-        rules.limits[0],
+        rules.required[0],
         taken,
         recalled,
     )

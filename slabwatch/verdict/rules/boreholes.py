@@ -1,7 +1,7 @@
 """Tell what a spot reading shows, and at which place."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import combinations
 
 import numpy as np
@@ -17,12 +17,11 @@ from slabwatch.verdict.rules.conditions import (
     state_doubts,
 )
 from slabwatch.verdict.rules.doubts import Doubt, Place, Reading, applying, flag_doubts, placement_doubts
-from slabwatch.verdict.rules.evidence import DAY, Evidence
+from slabwatch.verdict.rules.evidence import DAY, FRESH, Evidence
 from slabwatch.verdict.rules.limits import ABOVE_MM, SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
+from slabwatch.verdict.rules.practice_rules import method_doubts, repeat_doubts
 
-FRESH = 14 * DAY
 SAME_VISIT = timedelta(hours=12)
-HOLE_SETTLES = timedelta(hours=24)  # the least that ASTM F2170 allows
 SAME_DISTANCE_M = 0.05
 YOUNG, DRIEST_YOUNG_RH = 28 * DAY, 75.0
 SCATTER_RH, FASTEST_FALL_RH = 4.0, 0.5  # points between two holes, and points a day
@@ -32,7 +31,15 @@ _DISOWNED = {Doubt.WITHDRAWN, Doubt.MISDATED}
 def spot_readings(evidence: Evidence) -> list[Reading]:
     """Return each as it was when taken, once for each limit that it is held against."""
     taken = [reading for spot in evidence.spots for reading in _as_taken(evidence, spot)]
-    return [replace(one, doubts=one.doubts | _dryness_doubts(evidence, one, taken)) for one in taken]
+
+    def compared(reading: Reading) -> Reading:
+        alike = [one for one in taken if is_alike(one, reading)]
+        # A reading from before a wetting repeats nothing that was measured after it.
+        since = max((time for time in evidence.wetted if time <= reading.time), default=datetime.min)
+        doubts = repeat_doubts(evidence.rules, reading, [one for one in alike if one.time > since])
+        return replace(reading, doubts=reading.doubts | doubts | _dryness_doubts(evidence, reading, alike))
+
+    return list(map(compared, taken))
 
 
 def _as_taken(evidence: Evidence, spot: SpotReading) -> list[Reading]:
@@ -42,8 +49,6 @@ def _as_taken(evidence: Evidence, spot: SpotReading) -> list[Reading]:
     end = min(time + SAME_VISIT, evidence.as_of)
     slab = slab_temperature(evidence, position, end)
     doubts = state_doubts(evidence, position, end, spot.temperature, slab) | flag_doubts(spot.flag)
-    is_fresh = spot.method == "borehole" and spot.drilled and spot.time - spot.drilled < HOLE_SETTLES
-    doubts |= applying({Doubt.FRESH_HOLE: bool(is_fresh)})
     correction = float(cold_correction(np.array(spot.rh), np.array(spot.temperature), rules))
     given = spot.uncertainty_rh
     return [
@@ -52,14 +57,16 @@ def _as_taken(evidence: Evidence, spot: SpotReading) -> list[Reading]:
             own,
             limit,
             time,
-            spot.rh + correction,
+            spot.figure + correction,
             UNCALIBRATED_RH if given is None else max(given, LEAST_UNCERTAINTY_RH),
-            doubts | placement_doubts(own, limit, rules, evidence.heated_from <= end),
+            doubts
+            | placement_doubts(own, limit, rules, evidence.heated_from <= end)
+            | method_doubts(evidence, spot, limit, end),
             spot,
             spot.temperature,
             correction,
         )
-        for limit in rules.limits_at(spot.depth_mm, spot.layer)
+        for limit in rules.limits_of(spot)
         for own in [replace(position, depth_mm=limit.depth_mm) if spot.is_through else position]
     ]
 
@@ -73,13 +80,12 @@ def follows(later: Reading, earlier: Reading) -> bool:
     return is_later and is_there and (is_as_deep or _both_judged(earlier, later))
 
 
-def _dryness_doubts(evidence: Evidence, reading: Reading, taken: list[Reading]) -> frozenset[Doubt]:
+def _dryness_doubts(evidence: Evidence, reading: Reading, alike: list[Reading]) -> frozenset[Doubt]:
     """Doubt a reading that is drier than concrete can be by then, as when 97 is typed as 79."""
     assert reading.spot is not None
     limit, cast, depth_mm = reading.limit, evidence.cast, reading.position.depth_mm
     is_assessed = limit == evidence.rules.limits[0] and limit.layer != SCREED and limit.is_at(depth_mm)
     is_young = bool(cast and cast <= reading.time < cast + YOUNG)
-    alike = [one for one in taken if is_alike(one, reading)]
     earlier = [one for one in alike if one.time + SAME_VISIT < reading.time]
     last_visit = max((one.time for one in earlier), default=reading.time) - SAME_VISIT
     # Of several holes at the last visit, it may be the retest of the driest.
@@ -137,12 +143,11 @@ def place_of(spot: SpotReading, evidence: Evidence) -> Place:
 
 def _names_several_holes(spot: SpotReading, evidence: Evidence) -> bool:
     """Tell whether one visit gave this name to holes of this kind at different distances."""
-    limits_at = evidence.rules.limits_at
+    limits_of = evidence.rules.limits_of
     namesakes = [
         one
         for one in evidence.spots
-        if folded(one.place) == folded(spot.place)
-        and limits_at(one.depth_mm, one.layer) == limits_at(spot.depth_mm, spot.layer)
+        if folded(one.place) == folded(spot.place) and limits_of(one) == limits_of(spot)
     ]
     return any(
         abs(one.time - other.time) <= SAME_VISIT and _lie_apart(one, other)

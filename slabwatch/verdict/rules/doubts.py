@@ -24,17 +24,25 @@ class Doubt(Enum):
     STALE_SPOT = "stale/spot"
     NOT_IN_CONCRETE = "not_in_concrete"
     FAULTY = "faulty_sensor"
+    METHOD = "method"
     TOO_SHALLOW = "wrong_depth/shallow"
     TOO_DEEP = "wrong_depth/deep"
     NEAR_PIPE = "near_pipe"
     NEAR_EDGE = "near_edge"
     NO_TEMPERATURE = "temperature/unknown"
     TEMPERATURE = "temperature"
+    PRACTICE_TEMPERATURE = "temperature/practice"
     UNSETTLED = "unsettled"
+    NOT_IN_SERVICE = "unsettled/service"
+    DRYING_ON = "unsettled/drying"
     RISING = "rising"
     WETTED = "wetted"
     TOO_NEW = "too_new"
     FRESH_HOLE = "too_new/hole"
+    UNDATED_HOLE = "too_new/undated"
+    UNCHECKED = "instrument"
+    UNCERTAIN = "instrument/uncertain"
+    UNREPEATED = "unrepeated"
     TOO_DRY = "too_dry"
     TOO_DRY_YOUNG = "too_dry/young"
 
@@ -44,12 +52,15 @@ class Doubt(Enum):
 
 
 WRONG_DEPTH = frozenset({Doubt.TOO_SHALLOW, Doubt.TOO_DEEP})
-PLACEMENT = WRONG_DEPTH | {Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
+PLACEMENT = WRONG_DEPTH | {Doubt.METHOD, Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
 BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FAULTY})
 # No other measurement helps while the slab is in one of these states.
 SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
+SLAB_STATE |= {Doubt.PRACTICE_TEMPERATURE, Doubt.NOT_IN_SERVICE, Doubt.DRYING_ON}
 _ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW, Doubt.FRESH_HOLE}
 _ERRS_LOW |= {Doubt.TOO_DRY, Doubt.TOO_DRY_YOUNG}
+# A formality that is missing does not make a wet reading any less wet.
+_ERRS_LOW |= {Doubt.UNDATED_HOLE, Doubt.UNCHECKED, Doubt.UNCERTAIN, Doubt.UNREPEATED, Doubt.DRYING_ON}
 
 
 @dataclass(frozen=True)
@@ -84,9 +95,10 @@ class Reading:
     @property
     def excess(self) -> float:
         """Return the points by which it is over the limit, uncertainty included."""
-        return (self.rh or 0.0) + self.uncertainty_rh - self.limit.rh
+        return (self.rh or 0.0) + self.limit.margin(self.uncertainty_rh) - self.limit.rh
 
     def is_over(self, limit: Limit) -> bool:
+        limit = limit if limit.is_cm == self.limit.is_cm else self.limit
         return self.rh is not None and self.rh > highest_dry(self.position, self.uncertainty_rh, limit)
 
     @property
@@ -102,7 +114,7 @@ class Reading:
 def highest_dry(position: Position, uncertainty_rh: float, limit: Limit) -> float:
     """Return the RH over which a place is seen wet. Uncertainty counts down to the depth being judged."""
     is_under = position.depth_mm > limit.depth_mm and not limit.is_at(position.depth_mm)
-    return limit.rh - uncertainty_rh * (not is_under) + ROUNDING
+    return limit.rh - limit.margin(uncertainty_rh) * (not is_under) + ROUNDING
 
 
 def placement_doubts(position: Position, limit: Limit, rules: Rules, heated: bool) -> frozenset[Doubt]:

@@ -13,6 +13,7 @@ from slabwatch.verdict.rules.kept_evidence import WetPlace, Wetting
 from slabwatch.verdict.rules.limits import Position, Rules
 
 DAY = timedelta(days=1)
+FRESH = 14 * DAY  # that a spot reading counts for
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,17 +79,25 @@ class Evidence:
     rules: Rules
     as_of: datetime
     cast: datetime | None
+    area_m2: float | None
     probes: list[Probe]
     spots: list[SpotReading]  # without those that are excluded or yet to come
     thermometers: list[Thermometer]  # in the slab
     room_temperature: pd.Series
     heated_from: datetime  # the floor heating has, or may have, been on since then
     heating_switched: list[datetime]
-    wetted: list[datetime]  # when water or screed has gone on
+    room_changes: list[datetime]  # when an event has begun or ended a climate in the room
+    drying_aids: list[tuple[datetime, datetime]]  # while heating or a dehumidifier was on
     unread: list[Unread]
     closed_probes: list[Probe]  # that a person has closed
     remembered: list[WetPlace]  # without those that a person has closed
+    wettings: list[Wetting]  # that have happened, and any screed among the layers
     lost_wettings: list[Wetting]  # that the description no longer has
+
+    @property
+    def wetted(self) -> list[datetime]:
+        """Return when water or screed has gone on."""
+        return [one.date for one in self.wettings]
 
     @property
     def probe_names(self) -> list[str]:
@@ -103,7 +112,7 @@ class Evidence:
             as_of=moment,
             probes=[replace(one, record=one.record[one.record.index <= moment]) for one in self.probes],
             spots=[one for one in self.spots if one.time <= moment],
-            wetted=[time for time in self.wetted if time <= moment],
+            wettings=[one for one in self.wettings if one.date <= moment],
             closed_probes=[],
             remembered=[one for one in self.remembered if one.time <= moment],
         )

@@ -3,13 +3,15 @@
 It is store/evidence.json, whose keys are the names of these fields. Renaming one needs a migration.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, cached_property
 
 from pydantic import TypeAdapter
 
 from slabwatch.config.instruments import Exclusion
+from slabwatch.config.practices import NO_PRACTICE, Practice
 from slabwatch.config.site import Site
 from slabwatch.files import short_hash, write_bytes
 from slabwatch.ingest.rh_channels import RhChannel
@@ -53,6 +55,8 @@ class WetPlace:
     spot: SpotReading | None
     stored: datetime  # when a run first saw it
     is_open: bool = True  # as of the last run
+    practice: Practice = NO_PRACTICE  # that it was judged by
+    pours: tuple[str, ...] = ()  # that its zone has been in while it was wet; see `KeptEvidence.pours`
 
     @property
     def id(self) -> str:
@@ -113,6 +117,23 @@ class KeptEvidence:
     reasons: dict[str, datetime] = field(default_factory=dict)  # when a run first saw each exclusion
     kept_count: int = 0  # of the kept files, with the digest of their names and hashes
     kept_sha256: str = ""
+    pours: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the zones of the wet places' pours
+
+    def places_in(self, zone: str) -> list[WetPlace]:
+        return self._by_zone[0].get(zone, [])
+
+    def wettings_in(self, zone: str) -> list[Wetting]:
+        return self._by_zone[1].get(zone, [])
+
+    @cached_property
+    def _by_zone(self) -> tuple[dict[str, list[WetPlace]], dict[str, list[Wetting]]]:
+        places, wettings = defaultdict(list), defaultdict(list)
+        for place in self.places:
+            for zone in place.zones:
+                places[zone].append(place)
+        for wetting in self.wettings:
+            wettings[wetting.zone].append(wetting)
+        return places, wettings
 
     def is_past(self, readings: Readings) -> bool:
         """Tell whether some readings replay a moment before the last that was judged."""
@@ -141,6 +162,7 @@ class KeptEvidence:
             zones=tuple(map(now, self.zones)),
             places=tuple(replace(one, zones=tuple(map(now, one.zones))) for one in self.places),
             wettings=tuple(one.in_zone(now(one.zone)) for one in self.wettings),
+            pours={key: tuple(map(now, zones)) for key, zones in self.pours.items()},
         )
 
     def answers(self, site: Site, wet: WetPlace, as_of: datetime) -> list[Exclusion]:
@@ -182,7 +204,7 @@ def cited(site: Site) -> set[str]:
 def described_wettings(site: Site, zone: str) -> list[Wetting]:
     """Return a zone's spills and screeds, the planned ones too."""
     found = [
-        Wetting(zone, one.kind, one.date, one.screed_mm, one.zone is None)
+        Wetting(zone, one.kind, one.date, one.screed_mm, one.zones is None)
         for one in site.events_in(zone)
         if one.wets
     ]
@@ -206,4 +228,4 @@ def read_evidence(folder: SiteFolder) -> KeptEvidence | None:
 
 
 def save_evidence(folder: SiteFolder, memory: KeptEvidence) -> None:
-    write_bytes(folder.evidence, _adapter().dump_json(memory))
+    write_bytes(folder.evidence, _adapter().dump_json(memory, exclude_defaults=True))

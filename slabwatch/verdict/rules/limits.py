@@ -1,10 +1,12 @@
 """These are the limits that a slab must meet, and where in it a reading must be taken."""
 
 from dataclasses import dataclass, replace
-from math import ceil, inf
+from math import inf
 from typing import TypeVar
 
 from slabwatch.arrays import Floats
+from slabwatch.config.practices import NO_PRACTICE, Practice
+from slabwatch.ingest.spots import SpotReading
 
 ABOVE_MM, UNDER_MM = 5.0, 10.0  # how far a reading may lie from the depth being judged
 EDGE_M = 2.0
@@ -33,6 +35,13 @@ class Limit:
     is_shallow: bool = False
     # The depths that are in its layer. A screed that is no part of the described layers has none.
     span_mm: tuple[float, float] = (-inf, inf)
+    adds_uncertainty: bool = True
+    correction_rh: float = 0.0
+    is_cm: bool = False  # `rh` is then in CM-%, as are the readings that are held against it
+
+    def margin(self, uncertainty_rh: float) -> float:
+        """Return the points that are added to a reading before it meets this limit."""
+        return uncertainty_rh * self.adds_uncertainty + self.correction_rh
 
     def is_at(self, depth_mm: float) -> bool:
         return -ABOVE_MM <= round(depth_mm - self.depth_mm, 6) <= UNDER_MM
@@ -49,6 +58,25 @@ class Rules:
     service_temperature: float
     pipe_spacing_mm: float | None  # None without floor heating
     edge_matters: bool
+    cm_limit: Limit  # of the screed. Only a practice can ask for a CM test, but a wet one always tells
+    practice: Practice = NO_PRACTICE
+    laid_screed_mm: float = 0.0  # on top of the described layers, from whose top the depths are measured
+
+    @property
+    def required(self) -> tuple[Limit, ...]:
+        """Return the limits that each need a reading that counts."""
+        if "cm" not in self.practice.screed_methods:
+            return self.limits
+        return tuple(dict.fromkeys(self.cm_limit if one.layer == SCREED else one for one in self.limits))
+
+    def limits_of(self, spot: SpotReading) -> list[Limit]:
+        """Return the limits that a spot reading is held against. A hood tells of the uppermost layer."""
+        if spot.method == "cm":
+            return [self.cm_limit]
+        if spot.method == "hood":
+            screed = [limit for limit in self.limits if limit.layer == SCREED]
+            return screed or [limit for limit in self.limits if limit.holds(0)]
+        return self.limits_at(spot.depth_mm, spot.layer)
 
     def limits_at(self, depth_mm: float, layer: str = "") -> list[Limit]:
         """Return a layer's limits at a depth; else its nearest one under that; else its deepest.
@@ -60,7 +88,7 @@ class Rules:
         if layer == SCREED:
             own = [limit for limit in self.limits if limit.layer == SCREED]
             if not own:  # a screed that is thin, or that nobody has described, can still be wet
-                return [Limit(depth_mm, self.limits[0].rh, SCREED, span_mm=NOWHERE)]
+                return [replace(self.limits[0], depth_mm=depth_mm, layer=SCREED, span_mm=NOWHERE)]
             if not depth_mm:
                 return [limit for limit in own if not limit.is_shallow]
         under = [limit for limit in own if limit.depth_mm > depth_mm]
@@ -91,8 +119,3 @@ def points_per_kelvin(rh: Values) -> Values:
     """Return how much the RH (%) of concrete rises as it warms, by the fib Model Code 2020."""
     h = rh / 100
     return 1.35 * h * (1 - h) / (1.25 - h)
-
-
-def astm_test_places(area_m2: float) -> int:
-    """Return what ASTM F2170 asks: three for the first 100 m², and one for each further 100 m² begun."""
-    return 3 + max(ceil(area_m2 / 100) - 1, 0)

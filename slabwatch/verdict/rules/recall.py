@@ -68,6 +68,7 @@ def remember(evidence: Evidence, zone: str, wet: Reading, lowered_rh: float, now
         trace=trace,
         spot=wet.spot,
         stored=now,
+        practice=evidence.rules.practice,
     )
 
 
@@ -75,7 +76,7 @@ def twin_of(kept: SpotReading, spots: list[SpotReading]) -> SpotReading | None:
     """Return the row that a kept spot reading is today. Its date or its blanks may have been mended."""
 
     def cells(spot: SpotReading) -> tuple[object, ...]:
-        return spot.rh, spot.depth_mm, spot.temperature, spot.method, spot.layer
+        return spot.figure, spot.depth_mm, spot.temperature, spot.method, spot.layer
 
     alike = (
         one for one in spots if cells(one) == cells(kept) and folded(kept.place) in ("", folded(one.place))
@@ -88,11 +89,18 @@ def twin_of(kept: SpotReading, spots: list[SpotReading]) -> SpotReading | None:
 
 
 def _as_reading(evidence: Evidence, kept: WetPlace, place: Place, time: datetime) -> Reading:
-    """Return it against the limit of today's covering."""
-    rules, layer = evidence.rules, kept.spot.layer if kept.spot else ""
-    present = rules.limits_at(kept.position.depth_mm, layer)[0]
+    """Return it against the limit of today's covering, and by the practice that it was seen under."""
+    rules, practice = evidence.rules, kept.practice
+    present = (rules.limits_of(kept.spot) if kept.spot else rules.limits_at(kept.position.depth_mm))[0]
     rh = next((one for one in rules.limits if one.is_shallow == kept.is_shallow), rules.limits[0]).rh
-    limit = replace(present, depth_mm=kept.limit_depth_mm, rh=rh, is_shallow=kept.is_shallow)
+    if present.is_cm:
+        limit = replace(present, depth_mm=kept.limit_depth_mm, rh=min(present.rh, kept.limit_rh))
+    else:
+        rh = rh if practice == rules.practice else min(rh, kept.limit_rh)
+        limit = replace(present, depth_mm=kept.limit_depth_mm, rh=rh, is_shallow=kept.is_shallow)
+        limit = replace(
+            limit, adds_uncertainty=practice.adds_uncertainty, correction_rh=practice.correction_rh
+        )
     doubts = frozenset(map(Doubt, kept.doubts))
     doubts |= placement_doubts(kept.position, present, rules, evidence.heated_from <= evidence.as_of)
     return Reading(
@@ -156,7 +164,8 @@ def _of_same_probe(
     eased_rh = max(wet.uncertainty_rh - probe.uncertainty_rh, 0) + points_per_kelvin(wet.limit.rh) * cooler_k
     eased_rh += lowered_rh * (lowered_rh > SMALL_CALIBRATION_RH + ROUNDING)
     limits = evidence.rules.limits_at(probe.position.depth_mm)
-    if not eased_rh and (probe.position, wet.limit.depth_mm) in [
+    is_judged_alike = not eased_rh and kept.practice == evidence.rules.practice
+    if is_judged_alike and (probe.position, wet.limit.depth_mm) in [
         (kept.position, one.depth_mm) for one in limits
     ]:
         own = (one for one in opened if not one.spot and one.place == wet.place)

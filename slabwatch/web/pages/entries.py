@@ -5,7 +5,9 @@ from typing import Any
 from starlette.responses import Response
 
 from slabwatch.analysis.plan import DEHUMIDIFIED_RH, HEATED_CELSIUS, OPEN_RH, UNDRIED_RH, UNHEATED
+from slabwatch.config.site import Site
 from slabwatch.editing import entries
+from slabwatch.editing.build_ups import SCREEDS
 from slabwatch.editing.description import Edit
 from slabwatch.files import short_hash
 from slabwatch.languages import changes as logged
@@ -65,7 +67,19 @@ def close(ctx: RequestContext) -> Response:
 
 def events(ctx: RequestContext) -> Response:
     listed = {entries.entry_id(one): one for one in sorted(ctx.site.events, key=lambda one: one.date)}
-    return ctx.page("events.html", events=listed, kinds=entries.EVENTS, assumed=_ASSUMED)
+    return ctx.page("events.html", events=listed, kinds=entries.EVENTS, assumed=_ASSUMED, screeds=SCREEDS)
+
+
+def _target(ctx: RequestContext, site: Site) -> dict[str, Any]:
+    """Return the key that says where an event applies. One group stays a group, so that it can grow."""
+    if "zones" not in ctx.form and "groups" not in ctx.form:
+        return {"zone": ctx.answers.choice("zone", site.zones, required=False)}
+    zones, groups = ctx.chosen_zones(site), ctx.form.getlist("groups")
+    return (
+        {"group": groups[0]}
+        if len(groups) == 1 and site.groups[str(groups[0])] == zones
+        else {"zones": zones}
+    )
 
 
 def add(ctx: RequestContext) -> Response:
@@ -73,7 +87,7 @@ def add(ctx: RequestContext) -> Response:
         if wanted := ctx.answers.text("remove"):
             entries.remove_entry(edit, "events", wanted)
         else:
-            entries.add_event(edit, ctx.answers)
+            entries.add_event(edit, ctx.answers, _target(ctx, edit.site))
     return ctx.saved()
 
 

@@ -6,10 +6,16 @@ from typing import Any
 from starlette.responses import RedirectResponse, Response
 
 from slabwatch.config.library import shipped
-from slabwatch.editing import floors
+from slabwatch.config.practices import library_practices
+from slabwatch.config.site import Site
+from slabwatch.dashboards.floor_section import floor_section
+from slabwatch.editing import build_ups, floors
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.buildings import ROOM_KINDS, building_tables
 from slabwatch.editing.description import Edit
 from slabwatch.editing.hand_edits import locked
-from slabwatch.languages import text
+from slabwatch.editing.review import Review
+from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.text.zones import zone_names
@@ -17,25 +23,56 @@ from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
 REMOVED = "site.toml.removed"
-_CHOICES = {"floors": floors, "coverings": list(shipped("coverings"))}
+
+
+def _choices(ctx: RequestContext) -> dict[str, Any]:
+    """Return what the forms on a floor offer."""
+    return {
+        "build_ups": build_ups,
+        "example": lambda floor: floor_section(build_ups.example(floor), "example"),
+        "coverings": list(shipped("coverings")),
+        "practices": ctx.site.all_practices if ctx.found else library_practices(),
+    }
+
+
+def _refuse_one_site(ctx: RequestContext) -> None:
+    if ctx.server.sites.is_one_site:
+        raise Denied(404, "one_site")
+
+
+def _is_building(ctx: RequestContext) -> bool:
+    return "building" in ctx.request.query_params
+
+
+def _new_areas(ctx: RequestContext, fields: dict[str, Any], **shown: Any) -> Response:
+    rooms = {"0.room": text("new/dry_room", ctx.language), "1.room": text("new/bathroom", ctx.language)}
+    fields |= rooms | {"1.covering": "waterproofing", "first_storey": 1, "stairs": 1}
+    return ctx.page(
+        "new.html", fields, is_building=_is_building(ctx), rooms=ROOM_KINDS, **shown, **_choices(ctx)
+    )
 
 
 def new_site(ctx: RequestContext) -> Response:
-    if ctx.server.sites.is_one_site:
-        raise Denied(404, "one_site")
+    _refuse_one_site(ctx)
     fields = {"zone_name": text("new/zone_name", ctx.language)}
-    return ctx.page("new.html", fields, time_zones=zone_names(), removed=_removed(ctx), **_CHOICES)
+    return _new_areas(ctx, fields, time_zones=zone_names(), removed=_removed(ctx))
 
 
 def create(ctx: RequestContext) -> Response:
-    if ctx.server.sites.is_one_site:
-        raise Denied(404, "one_site")
-    if name := ctx.answers.typed.get("remove"):
+    _refuse_one_site(ctx)
+    ctx.take_table()
+    answers, review = ctx.answers, Review()
+    if name := answers.typed.get("remove"):
         if not (path := _removed(ctx).get(name)):
             raise Refusal("gone")
         ctx.found = SiteFolder(path.rename(path.with_name("site.toml")).parent)
+        return ctx.saved()
+    floors.site_keys(answers, library_practices())  # the form's first faults are told first
+    if _is_building(ctx):
+        tables = building_tables(answers, None, review)
     else:
-        ctx.found = floors.create_site(ctx.server.sites.root, ctx.answers, ctx.who)
+        tables = {"zones": {answers.text("zone_name", required=True): floors.zone_tables(answers)}}
+    ctx.found = floors.create_site(ctx.server.sites.root, answers, ctx.who, tables, review)
     return ctx.saved()
 
 
@@ -45,15 +82,13 @@ def _removed(ctx: RequestContext) -> dict[str, Path]:
 
 
 def removal(ctx: RequestContext) -> Response:
-    if ctx.server.sites.is_one_site:
-        raise Denied(404, "one_site")
+    _refuse_one_site(ctx)
     return ctx.page("remove.html")
 
 
 def remove_site(ctx: RequestContext) -> Response:
     """Take a site off the server. Its folder stays whole, so that it can be brought back."""
-    if ctx.server.sites.is_one_site:
-        raise Denied(404, "one_site")
+    _refuse_one_site(ctx)
     if ctx.answers.text("site") != ctx.folder.path.name:
         raise Refusal("gone")
     ctx.server.scheduler.wait_for(ctx.folder)
@@ -63,54 +98,70 @@ def remove_site(ctx: RequestContext) -> Response:
 
 
 def new_zone(ctx: RequestContext) -> Response:
-    return ctx.page("new.html", **_CHOICES)
+    return _new_areas(ctx, {})
 
 
 def add(ctx: RequestContext) -> Response:
+    ctx.take_table()
     with ctx.editing() as edit:
-        floors.add_zone(edit, ctx.answers)
+        if _is_building(ctx):
+            tables = building_tables(ctx.answers, edit.site, edit.review)
+        else:
+            tables = {"zones": {floors.free_zone_name(edit, ctx.answers): floors.zone_tables(ctx.answers)}}
+        for name, keys in tables.get("floors", {}).items():
+            edit.set(["floors", name], keys)
+        floors.add_zones(edit, tables["zones"])
     return ctx.saved()
 
 
-def _site_fields(edit: Edit) -> dict[str, Any]:
-    return {"name": edit.site.name, "timezone": edit.site.timezone}
+def _site_fields(site: Site) -> dict[str, Any]:
+    units = "us" * (site.units == "us")
+    return {"name": site.name, "timezone": site.timezone, "practice": site.practice, "units": units}
 
 
 def site(ctx: RequestContext) -> Response:
-    return ctx.page("site.html", _site_fields(Edit(ctx.folder, ctx.who)), time_zones=zone_names())
+    return ctx.page("site.html", _site_fields(ctx.site), time_zones=zone_names(), **_choices(ctx))
 
 
 def correct_site(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        for name in ctx.changed(_site_fields(edit)):
-            edit.set(
-                [name], ctx.answers.text(name, True) if name == "name" else floors.time_zone(ctx.answers)
-            )
+        now = ctx.as_typed(fields := _site_fields(edit.site))
+        keys = floors.site_keys(Answers({**now, **ctx.answers.typed}), edit.site.all_practices)
+        for name in ctx.changed(fields):
+            edit.set([name], keys[name])
     return ctx.saved()
+
+
+def _asked_floor(ctx: RequestContext, site: Site) -> list[str]:
+    """Return where in site.toml the floor is that the address names: a floor type's, or a zone's."""
+    if "type" in ctx.request.query_params:
+        return ["floors", ctx.asked("type", site.floors)]
+    return ["zones", ctx.asked("zone", site.zones)]
 
 
 def zone(ctx: RequestContext) -> Response:
     edit = Edit(ctx.folder, ctx.who)
-    fields = floors.zone_fields(edit, name := ctx.asked("zone", edit.site.zones))
-    count = len(edit.get("zones", name, "layers"))
-    materials = [edit.get("zones", name, "layers", number, "material") or "" for number in range(count)]
-    return ctx.page("zone.html", fields, zone=name, materials=materials, **_CHOICES)
+    at = _asked_floor(ctx, edit.site)
+    materials = [
+        edit.get(*at, "layers", n, "material") or "" for n in range(len(edit.get(*at, "layers") or []))
+    ]
+    return ctx.page("zone.html", floors.floor_fields(edit, at), at=at, materials=materials, **_choices(ctx))
 
 
 def correct(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        name = ctx.asked("zone", edit.site.zones)
-        floors.correct_zone(edit, name, ctx.answers, ctx.changed(floors.zone_fields(edit, name)))
+        at = _asked_floor(ctx, edit.site)
+        floors.correct_floor(edit, at, ctx.answers, ctx.changed(floors.floor_fields(edit, at)))
     return ctx.saved()
 
 
 def floor(ctx: RequestContext) -> Response:
-    return ctx.page("floor_type.html", zone=ctx.asked("zone", ctx.site.zones), **_CHOICES)
+    return ctx.page("floor_type.html", zone=_asked_floor(ctx, ctx.site)[1], **_choices(ctx))
 
 
 def change_floor(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        floors.change_floor(edit, ctx.asked("zone", edit.site.zones), ctx.answers)
+        floors.change_floor(edit, _asked_floor(ctx, edit.site), ctx.answers)
     return ctx.saved()
 
 
@@ -121,8 +172,11 @@ def area(ctx: RequestContext) -> Response:
 
 def change_area(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        change = floors.remove_zone if "remove" in ctx.form else floors.rename_zone
-        change(edit, ctx.asked("zone", edit.site.zones), ctx.answers)
+        name = ctx.asked("zone", edit.site.zones)
+        if "remove" in ctx.form:
+            floors.remove_zones(edit, [name], ctx.answers)
+        else:
+            floors.rename_zone(edit, name, ctx.answers)
     return ctx.saved()
 
 
@@ -133,5 +187,15 @@ def coated(ctx: RequestContext) -> Response:
 
 def coat(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        floors.mark_coated(edit, ctx.answers)
+        is_one = "zone" in ctx.form
+        for name in [ctx.answers.choice("zone", edit.site.zones)] if is_one else ctx.chosen_zones(edit.site):
+            floors.mark_coated(edit, name, ctx.answers if "remove" not in ctx.form else Answers({}))
+        if not is_one and "remove" not in ctx.form:
+            passed = {
+                one["zone"]
+                for one in ctx.verdicts
+                if one["confirmed"] or one["status"] in ("released", "coated")
+            }
+            if others := [name for name in ctx.chosen_zones(edit.site) if name not in passed]:
+                edit.review.doubts.append(words("ask/coated", zones=", ".join(others)))
     return ctx.saved()

@@ -10,12 +10,14 @@ from starlette.responses import Response
 
 from slabwatch.arrays import to_seconds
 from slabwatch.config.site import Site
+from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.pages import svg_points
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.editing import loggers as undoing
 from slabwatch.editing import sensors as placing
 from slabwatch.editing import uploads
 from slabwatch.editing.description import Edit
+from slabwatch.languages import joined, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.logger_file import Channel
 from slabwatch.verdict.zones import zone_rules
@@ -52,8 +54,10 @@ def _plot(site: Site, channel: Channel) -> Plot | None:
 def placing_aids(site: Site) -> dict[str, Any]:
     """Return what a page needs to ask where sensors are."""
     depths = {
-        zone: [one.depth_mm for one in zone_rules(site, zone).limits]
-        for zone in filter(site.slab, site.zones)
+        zone: joined(
+            (words("length", mm=one.depth_mm) for one in zone_rules(site, zone).limits), words("and")
+        )
+        for zone in ([] if has_board(site.slabs) else site.slabs)
     }
     has_pipes = any(keys.heating for keys in site.zones.values())
     return {"depths": depths, "has_pipes": has_pipes, "plot": partial(_plot, site)}

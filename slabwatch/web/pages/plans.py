@@ -31,7 +31,9 @@ def change(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
         zone = ctx.asked("zone", edit.site.zones)
         if isinstance(upload := ctx.form.get("plan"), UploadFile):
-            plans.set_plan(edit, zone, upload.file)
+            group = ctx.answers.choice("plan_group", edit.site.zones[zone].groups, required=False)
+            page = int(ctx.answers.number("page", 1, 10_000) or 1)
+            plans.set_plan(edit, edit.site.groups[group] if group else [zone], upload.file, page)
         elif place := ctx.answers.typed.get("remove"):
             edit.set(["zones", zone, "pins", place], None)
         else:

@@ -47,10 +47,13 @@ def overview(ctx: RequestContext) -> Response:
     return HTMLResponse(overview_page(standings, "/sites/{}/", ctx.language, True, may_add))
 
 
-def waiting_page(ctx: RequestContext) -> Response | None:
-    """Return what stands in for the site's pages while those are not current, and start the run they need."""
+def waiting_page(ctx: RequestContext, needs_pages: bool = True) -> Response | None:
+    """Return what stands in for the site's pages while those are not current, and start the run they need.
+
+    A page that needs only the verdicts does not wait for the dates and the records.
+    """
     judged, run = ctx.server.scheduler.bring_up_to_date(ctx.folder)
-    if not run:
+    if not run or (_is_shown(judged) and not needs_pages):
         return None
     verdicts = judged.verdicts if judged and _is_shown(judged) else []
     return ctx.page("waiting.html", run=run, stage=_stage(run, judged), verdicts=verdicts)
@@ -67,7 +70,7 @@ def _is_shown(judged: Judged | None) -> bool:
 
 def report(ctx: RequestContext) -> Response:
     """Serve the files that a run wrote, with the links that only a server can follow."""
-    name = ctx.request.path_params.get("name", f"floor.{ctx.language}.html")
+    name = ctx.request.path_params.get("name", f"floor.{ctx.language[:2]}.html")
     if not _REPORT_FILE.fullmatch(name):
         raise Denied(404, "no_page")
     if waiting := waiting_page(ctx):
@@ -77,7 +80,7 @@ def report(ctx: RequestContext) -> Response:
     if name.endswith(".pdf"):
         return Response(path.read_bytes(), media_type="application/pdf")
     watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(ctx.folder))}" '
-    page = path.read_bytes().replace(b"<body ", watch.encode(), 1)
+    page = path.read_bytes().replace(b"<body ", (watch + "data-writer " * ctx.may("write")).encode(), 1)
     if name.startswith("floor"):
         devices = ctx.result("intake").get("unnamed_devices", [])
         devices += [
@@ -120,16 +123,15 @@ def progress(ctx: RequestContext) -> Response:
 
 
 def tools(ctx: RequestContext) -> Response:
-    zones, loggers = list[str](), list[str]()
+    zones, floor_types, loggers = list[str](), list[str](), list[str]()
     with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
-        zones, loggers = (
-            list(ctx.site.zones),
-            [name for name, keys in ctx.site.sources.items() if keys.files],
-        )
+        zones, floor_types = list(ctx.site.zones), list(ctx.site.floors)
+        loggers = [name for name, keys in ctx.site.sources.items() if keys.files]
     signed = {one.key[0]: one for one in signatures(ctx.folder)}
     return ctx.page(
         "tools.html",
         zones=zones,
+        floor_types=floor_types,
         loggers=loggers,
         signed=signed,
         run=ctx.server.scheduler.runner.latest.get(ctx.folder.path),

@@ -4,28 +4,45 @@ from typing import Any
 
 from starlette.responses import Response
 
+from slabwatch.dashboards.board import has_board
 from slabwatch.editing.description import Edit
-from slabwatch.editing.spot_entry import METHODS, OF_A_HOLE, change_spots, present_spots, row_of, typed_row
+from slabwatch.editing.spot_entry import (
+    OF_A_HOLE,
+    change_spots,
+    form_fields,
+    mend_row,
+    present_spots,
+    row_of,
+    row_words,
+    typed_row,
+    unread_rows,
+)
+from slabwatch.editing.visit_tables import table_rows
+from slabwatch.ingest.spots import METHODS
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.advice import where_to_measure
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import described_wettings
 from slabwatch.verdict.zones import slab_points
+from slabwatch.web.pages.buildings import to_drill
 from slabwatch.web.request_context import RequestContext
 
-MAX_HOLES = 24
+MAX_HOLES, SPARE_HOLES = 200, 24
+_FIGURES = ("rh", "cm_percent", "temperature")
 
 
 def _shared(edit: Edit) -> dict[str, Any]:
-    site, zones = edit.site, list(filter(edit.site.slab, edit.site.zones))
+    site, zones = edit.site, list(edit.site.slabs)
     places = [name for zone in zones for name in slab_points(site, zone)]
     places += [spot.place for spot in present_spots(edit.folder, site).values() if spot.place]
     memory = edit.memory.renamed(site)
     places += [one.name for one in memory.places if one.is_open and one.name]
     wettings = [*memory.wettings, *(one for zone in zones for one in described_wettings(site, zone))]
+    practices = {site.practice_of(zone) for zone in zones}
     return {
+        "zones": zones,
         "has_screed": any(one.thickness_mm for one in wettings),
-        "where": {zone: where_to_measure(present_rules(site, memory, zone, edit.utc)) for zone in zones},
+        "has_cm": any("cm" in one.screed_methods for one in practices),
         "places": list(dict.fromkeys(places)),
         "methods": METHODS,
         "has_pipes": any(keys.heating for keys in site.zones.values()),
@@ -33,22 +50,43 @@ def _shared(edit: Edit) -> dict[str, Any]:
 
 
 def visit(ctx: RequestContext) -> Response:
-    """Show the form, with the measurer and the instrument of the last visit filled in."""
-    edit = Edit(ctx.folder, ctx.who)
+    """Show the form, with the last visit's measurer and instrument, and any listed holes, filled in."""
+    edit, asked = Edit(ctx.folder, ctx.who), ctx.request.query_params
     last = max(present_spots(ctx.folder, edit.site).values(), key=lambda spot: spot.time, default=None)
     same = ("method", "measurer", "instrument", "calibration_date", "uncertainty_rh")
-    fields = {name: getattr(last, name) for name in same} if last else {"method": METHODS[0]}
-    return ctx.page("visit.html", fields | {"date": edit.now}, holes=MAX_HOLES, **_shared(edit))
+    fields: dict[str, Any] = {name: getattr(last, name) for name in same} if last else {"method": METHODS[0]}
+    listed = (
+        [(one["zone"], hole) for one in to_drill(ctx) for hole in one["holes"]]
+        if asked.keys() & {"listed", "zone"}
+        else []
+    )
+    for number, (zone, hole) in enumerate(listed := listed[: MAX_HOLES - SPARE_HOLES]):
+        own = {"zone": zone, "place": hole["place"], "depth_mm": hole["depth_mm"], "layer": hole["layer"]}
+        fields |= {f"{number}.{name}": value for name, value in own.items()}
+    memory, zones = edit.memory.renamed(edit.site), [] if has_board(edit.site.slabs) else edit.site.slabs
+    where = {zone: where_to_measure(present_rules(edit.site, memory, zone, edit.utc)) for zone in zones}
+    shown = {"listed": len(listed), "spare": SPARE_HOLES, "where": where}
+    return ctx.page(
+        "visit.html", fields | {"date": edit.now, "zone": asked.get("zone")}, **shown, **_shared(edit)
+    )
 
 
 def add_visit(ctx: RequestContext) -> Response:
-    holes = [ctx.answers.in_row(number) for number in range(MAX_HOLES)]
-    filled = [hole for hole in holes if any(map(hole.text, OF_A_HOLE))] or holes[:1]
+    ctx.take_table()
+    holes, has_table = (
+        list(map(ctx.answers.in_row, range(MAX_HOLES))),
+        ctx.answers.typed.get("table", "").strip(),
+    )
+    # A hole that came from the list, and was not measured after all, has only its place and its depth.
+    filled = [one for one in holes if any(map(one.text, _FIGURES if one.text("zone") else OF_A_HOLE))]
     with ctx.editing() as edit:
-        for hole in filled:
+        for hole in (filled := filled or holes[: not has_table]):
             hole.text("place", required=True)
-        change_spots(edit, [typed_row(edit, ctx.answers, hole) for hole in filled])
-    return ctx.saved()
+        rows = [typed_row(edit, ctx.answers, hole) for hole in filled]
+        if has_table or any(hole.text("zone") for hole in filled):
+            edit.review.rows += [(row_words(row), None) for row in rows]
+        change_spots(edit, rows + (table_rows(edit, ctx.answers) if has_table else []))
+    return ctx.saved("spots" * any(fault for _, fault in edit.review.rows))
 
 
 def spot(ctx: RequestContext) -> Response:
@@ -63,24 +101,30 @@ def add_spot(ctx: RequestContext) -> Response:
 
 def listing(ctx: RequestContext) -> Response:
     spots = present_spots(ctx.folder, ctx.site)
-    return ctx.page("spots.html", spots=sorted(spots.items(), key=lambda one: one[1].time, reverse=True))
+    newest = sorted(spots.items(), key=lambda one: one[1].time, reverse=True)
+    return ctx.page("spots.html", spots=newest, unread=unread_rows(ctx.folder, ctx.site))
 
 
 def correction(ctx: RequestContext) -> Response:
     edit = Edit(ctx.folder, ctx.who)
     spots = present_spots(ctx.folder, edit.site)
-    row = ctx.request.query_params.get("row", "")
-    if row not in spots and not ctx.refusal:
+    row, fields = ctx.request.query_params.get("row", ""), dict[str, Any]()
+    if row in spots:
+        fields = row_of(edit.site, spots[row])
+    elif refused := unread_rows(ctx.folder, edit.site).get(row):
+        fields = form_fields(refused)
+    elif not ctx.refusal:
         raise Refusal("gone")
-    return ctx.page(
-        "spot.html", row_of(edit.site, spots[row]) if row in spots else {}, row=row, **_shared(edit)
-    )
+    return ctx.page("spot.html", fields, row=row, **_shared(edit))
 
 
 def correct(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
         spots = present_spots(ctx.folder, edit.site)
-        old = spots[ctx.asked("row", spots)]
+        row = ctx.asked("row", {*spots, *unread_rows(ctx.folder, edit.site)})
         new = [] if "withdraw" in ctx.form else [typed_row(edit, ctx.answers, ctx.answers)]
-        change_spots(edit, new, old, ctx.answers.text("reason", required=True))
+        if row in spots:
+            change_spots(edit, new, spots[row], ctx.answers.text("reason", required=True))
+        else:
+            mend_row(edit, row, new, ctx.answers.text("reason", required=True))
     return ctx.saved()

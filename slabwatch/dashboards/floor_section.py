@@ -1,0 +1,79 @@
+"""Lay out a small drawing of a floor, with a hole at each depth that decides. It is not to scale."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby
+
+import numpy as np
+
+from slabwatch.config.site import Site
+from slabwatch.languages import Words, named, words
+from slabwatch.verdict.advice import is_whole
+from slabwatch.verdict.rules.limits import NOWHERE
+from slabwatch.verdict.zones import zone_rules
+
+TOP, HEIGHT, THINNEST = 4.0, 62.0, 3.0  # in the drawing's own units
+
+
+@dataclass(frozen=True)
+class Band:
+    look: str  # a kind of material, "screed" or "cores"
+    name: Words
+    thickness_mm: float
+    top: float
+    height: float
+
+
+@dataclass(frozen=True)
+class FloorSection:
+    bands: list[Band]
+    holes: list[tuple[float | None, float]]  # a depth in mm, or None through the screed; and where it ends
+    pipe_y: float | None
+
+
+def floor_section(site: Site, zone: str, as_of: datetime = datetime.max) -> FloorSection:
+    """Return a zone's floor, with the screed that has been laid on it by some time."""
+    laid_screed_mm = sum(one.screed_mm for one in site.events_in(zone) if one.date <= as_of)
+    keys, rules = site.zones[zone], zone_rules(site, zone, laid_screed_mm)
+    parts = [("screed", named("material", "screed"), laid_screed_mm)] * bool(laid_screed_mm)
+    for is_hollow, group in groupby(
+        zip(keys.layers, site.layers[zone], strict=True), lambda pair: pair[0].hollow_core
+    ):
+        layers = [layer for _, layer in group]
+        own = [
+            (
+                "screed" if one.material.is_screed else one.material.kind,
+                named("material", one.material.name),
+                1000 * one.thickness_m,
+            )
+            for one in layers
+        ]
+        parts += [("cores", words("field/hollow_core"), sum(mm for *_, mm in own))] if is_hollow else own
+    thicknesses_mm = np.array([mm for *_, mm in parts])
+    # What is cast gets most of the room.
+    shares = np.sqrt(thicknesses_mm) * [0.35 if look in ("ground", "insulation") else 1 for look, *_ in parts]
+    heights = THINNEST + (HEIGHT - THINNEST * len(parts)) * shares / shares.sum()
+    faces, faces_mm = (
+        TOP + np.append(0, heights.cumsum()),
+        np.append(0, thicknesses_mm.cumsum()) - laid_screed_mm,
+    )
+
+    def y(depth_mm: float) -> float:
+        return round(float(np.interp(depth_mm, faces_mm, faces)), 1)
+
+    screed = site.slabs[zone].screed
+    holes = [
+        (None, y(1000 * screed.bottom_m if screed else 0))
+        if is_whole(rules, limit)
+        else (limit.depth_mm, y(limit.depth_mm - laid_screed_mm * (limit.span_mm == NOWHERE)))
+        for limit in rules.required
+    ]
+    bands = [
+        Band(look, name, round(mm, 1), round(top, 1), round(height, 1))
+        for (look, name, mm), top, height in zip(parts, faces.tolist(), heights.tolist(), strict=False)
+    ]
+    return FloorSection(
+        bands,
+        sorted(holes, key=lambda hole: hole[1]),
+        y(keys.heating.pipe_depth_mm) if keys.heating else None,
+    )
