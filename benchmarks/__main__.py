@@ -6,7 +6,18 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("solvers", "ingest", "long_record", "nightly", "fleet", "block", "pages", "pushing", "soak")
+NAMES = (
+    "solvers",
+    "ingest",
+    "long_record",
+    "nightly",
+    "fleet",
+    "block",
+    "large_block",
+    "pages",
+    "pushing",
+    "soak",
+)
 
 
 def main(names: list[str]) -> int:

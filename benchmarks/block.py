@@ -13,19 +13,24 @@ from benchmarks import Result, listening, slabwatch
 from benchmarks.pages import type_a_reading
 
 ZONES, ROUNDS = 96, 5
+HEAD = """name = "Block (simulated)"
+timezone = "UTC"
+[floors.deck]
+covering = "vinyl"
+drying = "both"
+layers = [{ material = "concrete", thickness_mm = 200 }]
+[zones]
+"""
 
 
 def write_block(folder: Path, zones: int) -> Path:
+    """Write a block whose storeys have 16 flats."""
     chance, today = random.Random(1), date.today()
-    text, rows = (
-        'name = "Block (simulated)"\ntimezone = "UTC"\n',
-        "date,zone,depth_mm,rh,temperature,method\n",
-    )
+    text, rows = HEAD, "date,zone,depth_mm,rh,temperature,method\n"
     for number in range(zones):
-        text += f"[zones.flat-{number}]\ncast = {today - timedelta(days=120 - 7 * (number // 16))}\n"
-        text += (
-            'covering = "vinyl"\ndrying = "both"\nlayers = [{ material = "concrete", thickness_mm = 200 }]\n'
-        )
+        storey, days = number // 16, 85 + 7 * (number // 16 % 6) + number // 96 % 7
+        cast = today - timedelta(days)
+        text += f'flat-{number} = {{ floor = "deck", cast = {cast}, groups = ["storey-{storey}"] }}\n'
         for days, rh in ((33, 93), (5, 90)):
             rows += f"{today - timedelta(days)},flat-{number},40,{chance.gauss(rh, 1):.1f},20,borehole\n"
     folder.mkdir(parents=True)

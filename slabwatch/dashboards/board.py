@@ -62,7 +62,7 @@ def has_board(verdicts: Sized) -> bool:
 
 def cell_tone(verdict: Told) -> str:
     """Return a verdict's tone. An area that only lacks a measurement has one of its own."""
-    is_plain = {reason["code"] for reason in verdict["reasons"]} <= {"no_reading", "not_cast"}
+    is_plain = {reason["code"] for reason in verdict["reasons"]} <= {"no_reading", "not_cast", "unconfirmed"}
     return (
         "unmeasured"
         if verdict["status"] == "unknown" and is_plain and not verdict.get("is_measured")

@@ -86,7 +86,9 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
     forecast, scores = found.forecasts.of(zone), found.track_record.scores
     scores = scores[scores.zone == zone] if len(scores) else scores
     is_described = zone in found.site.slabs
-    is_unmeasured = is_described and not verdict["readings"] and verdict["status"] != "coated"
+    is_unmeasured = (
+        is_described and not verdict["readings"] and verdict["status"] not in ("coated", "released")
+    )
     return {
         "verdict": verdict,
         "forecast": forecast,
@@ -94,7 +96,7 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
         "plan": joined(forecast.plan) if forecast and forecast.plan else None,
         "score": summarised(scores),
         "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
-        "curve": drying_curve(found, zone) if is_described else None,
+        "curve": drying_curve(found, zone) if is_described and not verdict["released_by"] else None,
         "section": floor_section(found.site, zone, found.readings.as_of) if is_described else None,
         "record": record_name(number, zone) if is_described else None,
         "where": verdict["where"] if is_unmeasured else None,

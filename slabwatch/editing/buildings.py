@@ -13,7 +13,7 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import Review
 from slabwatch.ingest.pasted_tables import in_si, plain_words, read_pasted
-from slabwatch.ingest.spots import parse_day
+from slabwatch.ingest.spots import parse_time
 from slabwatch.languages import TEXTS, joined, named, words
 from slabwatch.languages.groups import group_words, natural
 from slabwatch.languages.messages import in_all_languages
@@ -87,14 +87,15 @@ def _scheduled(answers: Answers, taken: set[str], review: Review) -> Zones:
         }
         for line, row in table.rows.items()
     }
-    storeys = sorted({cells.get("storey", "") for cells in rows.values()}, key=natural)
+    storey_of = {line: _group("storey", cells.get("storey", "")) for line, cells in rows.items()}
+    storeys = sorted(set(storey_of.values()) - {"storey-"}, key=natural)
     days = [cells.get(name, "") for cells in rows.values() for name in ("cast", "deadline")]
     zones, taken = {}, set(taken)
     review.doubts += [words("ask/unused", columns=", ".join(table.unused))] * bool(table.unused)
     for line, cells in rows.items():
         name = " ".join(filter(None, (cells.get("flat"), cells.get("room"))))
         try:
-            keys = _area(answers, cells, storeys.index(cells.get("storey", "")), days)
+            keys = _area(answers, cells, storeys.index(storey_of[line]) if cells.get("storey") else 0, days)
             if not name or len(name) > MAX_CHARACTERS or name_key(name) in taken:
                 raise Refusal("area_name")
         except (ValueError, Refusal) as error:
@@ -119,7 +120,7 @@ def _scheduled(answers: Answers, taken: set[str], review: Review) -> Zones:
 def _area(answers: Answers, cells: dict[str, str], storeys_up: int, days: list[str]) -> dict[str, Any]:
     """Return the keys of a schedule's row. The form gives what the row leaves out."""
     keys: dict[str, Any] = _dates(answers, storeys_up)
-    keys |= {name: parse_day(cells[name], days) for name in keys if cells.get(name)}
+    keys |= {name: parse_time(cells[name], days).date() for name in keys if cells.get(name)}
     if not keys["cast"]:
         raise answers.refusal("blank", "cast")
     keys["groups"] = [_group(kind, cells[kind]) for kind in ("storey", "stair") if cells.get(kind)]

@@ -21,8 +21,8 @@ from slabwatch.ingest.spots import (
     SPOTS_FILES,
     RefusedRow,
     SpotReading,
-    parse_day,
     parse_spots,
+    parse_time,
     read_spots,
 )
 from slabwatch.languages import Words, joined, words
@@ -173,8 +173,8 @@ def form_fields(refused: RefusedRow) -> Row:
     for name in ("date", "drilled", "calibration_date"):
         fields[name] = None
         with suppress(ValueError):
-            day = parse_day(refused.cells.get(name, ""), [])
-            fields[name] = day if name == "calibration_date" else _as_time(day)
+            typed = parse_time(refused.cells.get(name, ""), [])
+            fields[name] = typed.date() if name == "calibration_date" else typed
     return fields | {"zone": refused.zone}
 
 

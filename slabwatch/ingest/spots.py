@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
 from pathlib import Path
 
@@ -168,9 +168,9 @@ def parse_rows(
     return read
 
 
-def parse_day(text: str, others: list[str]) -> date:
-    """Return a date as it was typed. The `others` of its table may tell the order of day and month."""
-    return _time(text, _date_order(others), UTC).date()
+def parse_time(text: str, others: list[str]) -> datetime:
+    """Return a time as it was typed. The `others` of its table may tell the order of day and month."""
+    return _time(text, _date_order(others), UTC)
 
 
 def _column_name(cell: str) -> str:

@@ -60,3 +60,53 @@ def test_a_hollow_core_slab_is_three_layers(tmp_path):
     assert sum(layer.thickness_m * layer.material.heat_capacity_at() for layer in slab) == pytest.approx(
         423e3
     )
+
+
+BUILDING = """name = "Block"
+timezone = "Europe/Helsinki"
+materials.mix = { kind = "concrete", water_cement_ratio = 0.5 }
+floors.Deck = { Drying = "both", covering = "vinyl", layers = [{ material = "mix", thickness_mm = 200 }] }
+zones.a = { floor = "deck", cast = 2026-01-12, groups = ["Stair A"] }
+zones.b = { floor = "deck", cast = 2026-01-12, groups = "stair-a", drying = "up" }
+zones.c = { floor = "deck", cast = 2026-01-12, covering = "waterproofing" }
+"""
+
+
+def test_a_floor_type_a_named_mix_and_a_group_are_described_once(tmp_path):
+    (tmp_path / "site.toml").write_text(
+        BUILDING + 'events = [{ kind = "water", date = 2026-03-02, group = "stair_a" }]'
+    )
+    site = load_site(tmp_path)
+    assert [(one.drying, one.covering.limit_rh) for one in site.zones.values()] == [
+        ("both", 85),
+        ("up", 85),
+        ("both", 90),
+    ]
+    assert [len(site.events_in(zone)) for zone in "abc"] == [1, 1, 0]
+    mix = site.layers["a"][0].material
+    assert (mix.conductivity, mix.mix, site.pours["c"]) == (1.7, (0.5, "portland"), ("a", "b", "c"))
+
+
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        ('zones.d.floor = "dek"', 'zones.d.floor: there is no floor type "dek". Did you mean "Deck"?'),
+        (
+            'floors.slab.layers = [{ material = "x", thickness_mm = 1 }]',
+            r"floors.slab.layers\[1\]: there is no material",
+        ),
+        ("floors.slab.drying = 3", "floors.slab.drying"),
+        ('practice = "finlan"', 'Did you mean "finland"'),
+        (
+            'events = [{ kind = "water", date = 2026-03-02, group = "stair-b" }]',
+            r"events\[1\]: there is no group",
+        ),
+        ('events = [{ kind = "water", date = 2026-03-02, zones = [] }]', r"events\[1\].zones"),
+        ('events = [{ kind = "water", date = 2026-03-02, zone = "a", group = "stair-a" }]', "only one of"),
+        ('releases = [{ date = 2026-03-02, by = "x", reason = "y" }]', "say what is released"),
+    ],
+)
+def test_a_slip_in_a_building_is_named(tmp_path, line, told):
+    (tmp_path / "site.toml").write_text(BUILDING + line)
+    with pytest.raises(UsageError, match=told):
+        load_site(tmp_path)

@@ -47,6 +47,18 @@ zone = "floor"
 depth_mm = 32
 uncertainty_rh = 2
 """
+BLOCK = """name = "Test block"
+timezone = "UTC"
+
+[floors.deck]
+covering = "vinyl"
+layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thickness_mm = 150 }]
+
+[zones]
+""" + "".join(
+    f'"flat {n}" = {{ floor = "deck", cast = 2025-01-01, groups = ["stair-{"ab"[n > 3]}"] }}\n'
+    for n in range(1, 7)
+)
 ASSETS = {one.key.path[-1]: unwrap(one.op.compute_fn.decorated_fn) for one in definitions.ASSETS}
 
 
@@ -68,7 +80,7 @@ def run_assets(folder, as_of, notify, *_):
 def fields_of(page):
     return {
         html.unescape(name): html.unescape(value)
-        for name, value in re.findall(r'name="(.*?)" value="(.*?)"', page)
+        for name, value in re.findall(r'name="([^"]*)" value="([^"]*)"', page)
     }
 
 
@@ -195,6 +207,11 @@ class Job(ExitStack):
         time = f"{self.now - timedelta(hours=hours_ago):%Y-%m-%dT%H:%M:%SZ}"
         body = {"device": device, "time": time, "temperature": 20 + hours_ago % 2 / 10, "humidity": rh}
         assert self.client.post("readings/gateway", json=body).status_code == 200
+
+    def release(self, *zones):
+        return self.client.post(
+            "release", data={"zones": zones, "signer_name": "Test manager", "reason": "=One pour"}
+        )
 
     def sign(self, number, name="Test signer"):
         return self.post("sign", record=number, signer_name=name, signer="manager")

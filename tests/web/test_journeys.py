@@ -207,3 +207,86 @@ def test_a_logger_file_and_a_borehole_beside_it(server, browser):
         phone.press("Make the link")
         expect(page.locator("#made img")).to_be_visible()
         phone.look()
+
+
+def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
+    with watched_page(browser, 375, 667, locale="en-GB", timezone_id="Europe/Helsinki") as page:
+        phone = Phone(page, "block")
+        page.goto(f"{server[1]}/new")
+        phone.press("Describe a whole building instead")
+        page.check("[value=intermediate]")
+        phone.fill({"name": "Block", "practice": "finland", "storeys": 2, "flats": 3, "0.covering": "vinyl"})
+        phone.fill(
+            {"thickness_mm": 200, "cast": TODAY - timedelta(days=160), "deadline": TODAY, "cycle_days": 70}
+        )
+        phone.press("Show when it will be dry")
+        page.wait_for_selector("nav.actions")
+        expect(page.locator(".cell.unmeasured")).to_have_count(12)
+
+        phone.press("What to drill")
+        phone.fill({"group": "storey-1"})
+        phone.press("Show")
+        assert page.locator(".drill tbody th").evaluate_all(
+            "all => all.map(one => one.firstChild.data.trim())"
+        ) == [
+            "101 dry room",
+            "103 dry room",
+        ]
+        phone.press("Enter the results of this list")
+        phone.fill(
+            {
+                "measurer": "Test measurer",
+                "uncertainty_rh": 2,
+                "drilled": ago(5),
+                "date": ago(1),
+                "air_rh": 40,
+            }
+        )
+        phone.fill(
+            {
+                "0.place": "Hall",
+                "0.rh": 80,
+                "0.temperature": 20,
+                "1.place": "Hall",
+                "1.rh": 68,
+                "1.temperature": 20,
+            }
+        )
+        page.click("summary:text-is('Paste or upload a table')")
+        rows = ["Asunto;Tila;RH 40 mm;RH 16 mm;T", "103;OH;81,2;69,0;20,1", "201;KPH;93,0;80;20"]
+        phone.fill({"table": "\n".join(rows).replace(";", "\t")})
+        phone.press("Save")
+        expect(page.locator(".read li")).to_have_count(6)
+        expect(page.locator(".read")).to_contain_text("201 bathroom")
+        phone.press("Save")
+        page.wait_for_selector("nav.actions")
+
+        phone.press("Release undrilled areas")
+        phone.fill({"signer_name": "Test manager", "reason": "One pour, in one air"})
+        phone.press("Release them")
+        page.wait_for_selector("nav.actions")
+        counts = [
+            page.locator(f".cell.{tone}").count() for tone in ("ready", "released", "not_ready", "unmeasured")
+        ]
+        assert counts == [2, 4, 1, 5]
+        assert len(PdfReader(io.BytesIO(page.pdf(format="A4"))).pages) == 1
+        page.click(".cell.released")
+        expect(page.locator(".area:target")).to_contain_text("Test manager released it")
+        phone.look()
+        page.click(".area:target > nav a")
+
+        phone.press("Hand over and sign")
+        phone.fill({"group": "storey-1"})
+        phone.press("Show")
+        phone.fill({"signer_name": "Test inspector", "signer": "inspector"})
+        phone.press("Sign")
+        text, _ = phone.signed_pdf()
+        for part in (
+            "Storey 1",
+            "Ready: 2; Released: 4",
+            "Released by Test manager",
+            "RT 103333",
+            "Test inspector",
+        ):
+            assert part in text
+        assert "201 bathroom" not in text

@@ -1,0 +1,53 @@
+"""Measurers' own tables. Each says the same: 81.5 % at 40 mm and 70.2 % at 16 mm, in flat 201."""
+
+import pytest
+
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.pasted_tables import read_pasted, visit_rows
+from slabwatch.text.numbers import parse_number
+
+LAYOUTS = {
+    "a row for each": "zone,depth_mm,rh,temperature\n201,40,81.5,20\n201,16,70.2,20",
+    "finnish, with merged cells": "Mittauspöytäkirja\n\nAsunto\tMittapiste\tSyvyys (mm)\tRH (%)\tT (°C)\n201\tMP1\t40\t81,5\t20\n\t\t16\t70,2\t20",
+    "swedish, side by side": "Lgh;Djup 1;RF 1;Temp 1;Djup 2;RF 2;Temp 2\n201;40;81,5;20;16;70,2;20",
+    "one temperature for both": "Flat;Depth A;RH A;Depth B;RH B;Temperature\n201;40;81.5;16;70.2;20",
+    "the depths in the headers": "Asunto;RH 40 mm;RH 16 mm;Lämpötila\n201;81,5;70,2;20",
+    "two rows of headers": ";Sisäilma;;40 mm;;16 mm;\nAsunto;RH;°C;RH;°C;RH;°C\n201;35;22;81,5;20;70,2;20",
+    "the air beside it": "Asunto;Syvyys;Betonin RH;Lämpötila;Ilman RH;Ulkoilman RH;RH raja\n201;40;81,5;20;35;90;85\n201;16;70,2;20;35;90;75",
+    "centimetres": "zone;depth (cm);rh;temp\n201;4;81.5;20\n201;1.6;70.2;20",
+    "units in the cells": "zone;depth;rh;temp\n201;4 cm;81.5 %;68 °F\n201;16 mm;70.2 %;20 °C",
+    "inches and fahrenheit": "Unit,Depth (in),RH,Temp (°F)\n201,1.575,81.5,68\n201,0.63,70.2,68",
+    "a hole that was not read": "zone;depth;rh;temp\n201;40;81.5;20\n201;16;70.2;20\n202;40;-;",
+}  # fmt: skip
+
+
+def rows(text):
+    return [cells for _, cells in visit_rows(read_pasted(text, "visit", ("rh", "cm_percent")), {})]
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_layout_is_read_right(name):
+    found = rows(LAYOUTS[name])
+    assert [one["zone"] for one in found] == ["201", "201"]
+    numbers = [parse_number(one[key]) for one in found for key in ("depth_mm", "rh", "temperature")]
+    assert numbers == pytest.approx([40, 81.5, 20, 16, 70.2, 20], abs=0.01)
+
+
+def test_the_rooms_air_is_kept_and_other_humidities_are_named_as_unused():
+    text = LAYOUTS["the air beside it"]
+    assert {one["air_rh"] for one in rows(text) + rows(LAYOUTS["two rows of headers"])} == {"35"}
+    assert read_pasted(text, "visit", ("rh",)).unused == ["Ulkoilman RH", "RH raja"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("201;40;81;20", "no line of it has the header"),
+        ("zone;depth;RH;RH;temp\n201;40;81;35;20", "cannot be paired"),
+        ("zone;depth;rh;temp;temp\n201;40;81;20;12", "cannot be paired"),
+        ("zone,depth,rh,temp\n201,40,81,5,20", "line 2 has more cells"),
+    ],
+)
+def test_a_table_that_could_be_misread_is_refused(text, cause):
+    with pytest.raises(UnreadableError, match=cause):
+        rows(text)

@@ -1,0 +1,100 @@
+"""Flats of one pour, judged at 32 mm. Flat 0 is never drilled, and a person has released it."""
+
+from dataclasses import asdict
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from slabwatch.verdict.drilling import zones_to_drill
+from slabwatch.verdict.verdicts import derive_verdicts
+from tests.verdict.slabs import LAYERS, ago, readings, spot
+
+
+def block(holes, flats=6, own=None, released=2, events=(), doubts=None):
+    zones = {f"f{n}": {"floor": "deck", "cast": ago(150), **(own or {}).get(n, {})} for n in range(flats)}
+    release = {"zones": ["f0"], "date": ago(released), "by": "Manager", "reason": "One pour"}
+    top = {
+        "floors": {"deck": {"layers": LAYERS}},
+        "zones": zones,
+        "releases": [release],
+        "events": list(events),
+    }
+    spots = [spot(days, rh, "hall", zone=f"f{n}") for n, rh, days in holes]
+    site, read = readings(spots=spots, top=top, doubts=doubts)
+    found = derive_verdicts(site, read, {})
+    assert found.notes == []
+    return site, found.zones
+
+
+def water(days, *flats):
+    return {"kind": "water", "date": ago(days), **({"zones": [f"f{n}" for n in flats]} if flats else {})}
+
+
+TWO = [(1, 80, 3), (2, 81, 3)]
+WATERPROOFED = {"covering": "waterproofing"}
+CASES = {
+    "two of six": (True, TWO, {}),
+    "one of three": (False, TWO[:1], {"flats": 3}),
+    "two of ten": (True, TWO, {"flats": 10}),
+    "two of eleven": (False, TWO, {"flats": 11}),
+    "three of eleven": (True, [*TWO, (3, 80, 3)], {"flats": 11}),
+    "a wet neighbour": (False, [*TWO, (3, 84, 3)], {}),
+    "a neighbour that was wet long ago": (False, [*TWO, (3, 90, 60)], {}),
+    "and has passed since": (True, [*TWO, (3, 90, 60), (3, 80, 3)], {}),
+    "a wet flat of another day": (True, [*TWO, (3, 90, 3)], {"own": {3: {"cast": ago(149)}}}),
+    "a witness of another day": (False, TWO, {"own": {2: {"cast": ago(149)}}}),
+    "a witness of other layers": (False, TWO, {"own": {2: {"layers": [LAYERS[0] | {"thickness_mm": 81}, LAYERS[1]]}}}),
+    "a witness has gone stale": (False, [(1, 80, 3), (2, 80, 15)], {}),
+    "it was coated while fresh": (True, [(1, 80, 3), (2, 80, 40)], {"own": {2: {"coated": ago(30)}}}),
+    "it was coated once stale": (False, [(1, 80, 3), (2, 80, 50)], {"own": {2: {"coated": ago(30)}}}),
+    "a neighbour was coated wet": (False, [*TWO, (3, 90, 40)], {"own": {3: {"coated": ago(30)}}}),
+    "a bathroom that meets this limit too": (True, TWO, {"own": {2: WATERPROOFED}}),
+    "a bathroom that meets only its own": (False, [*TWO, (3, 87, 3)], {"own": {3: WATERPROOFED}}),
+    "an upper limit that nobody measured": (False, TWO, {"own": {0: {"covering": "glued-vinyl"}}}),
+    "a spill here alone": (False, TWO, {"events": [water(30, 0)]}),
+    "a spill here and in one witness": (False, TWO, {"events": [water(30, 0, 1)]}),
+    "a spill everywhere": (True, TWO, {"events": [water(30)]}),
+    "a spill in the witnesses alone": (True, TWO, {"events": [water(30, 1, 2)]}),
+    "a spill after a witness was coated": (False, [(1, 80, 3), (2, 80, 40)], {"own": {2: {"coated": ago(35)}}, "events": [water(30)]}),
+    "a neighbour's unread row": (False, TWO, {"doubts": {"refused_spots": [("spot-readings.csv", "f4")]}}),
+    "it was drilled after all, long ago": (False, [*TWO, (0, 80, 30)], {}),
+    "released from next week": (False, TWO, {"released": -7}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_release(name):
+    holds, holes, keys = CASES[name]
+    found = block(holes, **keys)[1][0]
+    assert (found.status, found.confirmed) == ("released" if holds else "unknown", False)
+    assert found.released_by == ("Manager" if holds else None)
+    assert holds or "next week" in name or "release_void" in {one.code for one in found.reasons}
+
+
+def test_a_release_lapses_with_the_last_witness_that_it_needs():
+    found = block([(1, 80, 1), (2, 80, 5), (3, 80, 9)])[1]
+    assert (found[0].witnesses, found[0].lapse) == (["f1", "f2", "f3"], ago(5 - 14))
+    assert [one.may_be_released for one in found] == [False] * 4 + [True] * 2
+
+
+@given(
+    st.dictionaries(st.integers(1, 11), st.tuples(st.floats(70, 95), st.integers(1, 30))), st.integers(0, 11)
+)
+def test_a_release_needs_a_fifth_of_its_pour_and_no_wet_flat(holes, spilled):
+    found = block([(n, *hole) for n, hole in holes.items()], 12, events=[water(60, spilled)])[1]
+    passed = sum(rh <= 83 and days <= 14 for rh, days in holes.values())
+    is_dry = all(rh <= 83 for rh, _ in holes.values())
+    assert (found[0].status == "released") == (passed >= 3 and is_dry and spilled != 0)
+
+
+def test_the_list_to_drill_has_the_wet_places_and_just_enough_of_the_pour():
+    def listed(holes, **keys):
+        site, found = block(holes, 12, **keys)
+        return zones_to_drill(site, list(map(asdict, found)))
+
+    assert listed([]) == ["f2", "f6", "f10"]
+    assert listed([], own=dict.fromkeys(range(9), WATERPROOFED)) == ["f9", "f10", "f11"]
+    assert listed([(1, 90, 3), (2, 80, 3), (3, 80, 3)]) == ["f1"]
+    assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)]) == []
+    assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)], events=[water(30, 7)]) == ["f7"]

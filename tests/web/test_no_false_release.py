@@ -1,0 +1,118 @@
+"""Whatever happens to a pour, no flat shows as released unless the machine's own books allow it."""
+
+import re
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+
+from tests.web.job import BLOCK, URL, Job, text_of
+from tests.web.test_no_false_ready import SETTINGS
+
+STAIRS = {"stair-a": {1, 2, 3}, "stair-b": {4, 5, 6}}
+DRILLED = st.sampled_from([2, 3, 4, 5])  # flats 1 and 6 are released
+
+
+class Block(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.root = tempfile.TemporaryDirectory()
+        self.job = Job(Path(self.root.name), BLOCK)
+        self.wet, self.passed, self.spills = set(), {}, []
+
+    def teardown(self):
+        self.job.close()
+        self.root.cleanup()
+
+    def drill(self, flat, rh):
+        self.job.hole(rh, "hall", zone=f"flat {flat}")
+        is_settled = all(
+            self.job.now - day >= timedelta(days=7) for day, flats in self.spills if flat in flats
+        )
+        if rh > 83:
+            self.wet.add(flat)
+        elif is_settled:
+            self.wet.discard(flat)
+            self.passed[flat] = self.job.now
+
+    @initialize()
+    def two_flats_pass_and_two_are_released(self):
+        self.drill(2, 81)
+        self.drill(4, 81)
+        self.job.run()
+        self.job.release("flat 1", "flat 6")
+        assert [one["status"] for one in self.job.run()].count("released") == 2
+
+    @rule(flat=DRILLED, hidden_by=st.sampled_from([None, "another day", "removal", "a higher limit"]))
+    def find_a_wet_flat(self, flat, hidden_by):
+        if f'"flat {flat}"' not in self.job.description or "waterproofing" in self.job.description:
+            return
+        self.job.wait(days=1)
+        self.drill(flat, 85)
+        if "2025-01-02" in self.line(flat):  # it has left the pour, and was dry when it did
+            self.wet.discard(flat)
+            self.passed.pop(flat, None)
+        elif hidden_by:
+            self.job.run()
+            edited = {
+                "another day": self.line(flat).replace("2025-01-01", "2025-01-02"),
+                "removal": "",
+                "a higher limit": self.line(flat).replace(" }", ', covering = "waterproofing" }'),
+            }
+            self.job.describe(self.job.description.replace(self.line(flat), edited[hidden_by]))
+            self.wet -= {flat} if hidden_by == "a higher limit" and not self.spills else set()
+            self.passed.pop(flat, None)
+
+    def line(self, flat):
+        return next(one for one in self.job.description.splitlines() if one.startswith(f'"flat {flat}"'))
+
+    @rule(
+        stair=st.sampled_from(sorted(STAIRS)),
+        hidden_by=st.sampled_from([None, "regrouping", "an older file"]),
+    )
+    def spill_on_a_stair(self, stair, hidden_by):
+        older = self.job.description
+        self.job.wait(days=1)
+        if f'["{stair}"]' not in self.line(1 if stair == "stair-a" else 6):
+            return
+        assert (
+            self.job.post("events", kind="water", day=f"{self.job.now:%F}", groups=stair).status_code == 303
+        )
+        self.spills.append((self.job.now.replace(hour=0, minute=0, second=0, microsecond=0), STAIRS[stair]))
+        self.passed = {flat: time for flat, time in self.passed.items() if flat not in STAIRS[stair]}
+        if hidden_by == "regrouping":
+            line = self.line(1 if stair == "stair-a" else 6)
+            if self.job.description.count(f'["{stair}"]') > 1:
+                self.job.describe(self.job.description.replace(line, line.replace(stair, "stair-c")))
+        elif hidden_by:
+            self.job.describe(older)
+
+    @rule(days=st.sampled_from([1, 8, 15]), flats=st.sets(DRILLED))
+    def let_days_pass_and_measure(self, days, flats):
+        self.job.wait(days=days)
+        for flat in sorted(flats):
+            if f'"flat {flat}"' in self.job.description:
+                self.drill(flat, 81)
+
+    @invariant()
+    def only_a_vouched_flat_is_released_before_or_after_the_run(self):
+        for _ in range(2):
+            fresh = {flat for flat, time in self.passed.items() if self.job.now - time <= timedelta(days=14)}
+            vouched = {
+                f"flat {flat}"
+                for flat in (1, 6)
+                if not self.wet
+                and len(fresh.intersection(*(own for _, own in self.spills if flat in own))) >= 2
+            }
+            released = {one["zone"] for one in self.job.verdicts if one["status"] == "released"}
+            assert released <= vouched, f"still wet: {self.wet or self.spills or 'unmeasured'}"
+            pages = [text_of(self.job.client.get(name).text) for name in (f"{URL}/", "")]
+            assert vouched or not re.search(r"Released|\d released", " ".join(pages))
+            self.job.work()
+
+
+TestBlock = Block.TestCase
+TestBlock.settings = BLOCK_SETTINGS = settings(SETTINGS, max_examples=8, stateful_step_count=4)
