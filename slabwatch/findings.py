@@ -114,7 +114,7 @@ class Findings:
     def events(self, zone: str | None = None) -> list[tuple[datetime, str]]:
         """Return the castings, heatings, coatings and other events so far, of one zone or of all."""
         found = []
-        for name, keys in self.site.zones.items():
+        for name, keys in ({zone: self.site.zones[zone]} if zone else self.site.zones).items():
             heating = (keys.heating.started, keys.heating.stopped) if keys.heating else (None, None)
             times = {
                 "cast": keys.cast,
@@ -122,6 +122,6 @@ class Findings:
                 "heating off": heating[1],
                 "coated": keys.coated,
             }
-            found += [(time, event) for event, time in times.items() if time and zone in (None, name)]
-            found += [(one.date, one.kind) for one in self.site.events_in(name) if zone in (None, name)]
+            found += [(time, event) for event, time in times.items() if time]
+            found += [(one.date, one.kind) for one in self.site.events_in(name)]
         return sorted({event for event in found if event[0] <= self.readings.as_of})

@@ -18,6 +18,7 @@ TONES = (
     "released",
     "not_ready",
     "unknown",
+    "releasable",
     "unmeasured",
     "outdated",
     "coated",
@@ -62,6 +63,8 @@ def has_board(verdicts: Sized) -> bool:
 
 def cell_tone(verdict: Told) -> str:
     """Return a verdict's tone. An area that only lacks a measurement has one of its own."""
+    if verdict.get("may_be_released"):
+        return "releasable"
     is_plain = {reason["code"] for reason in verdict["reasons"]} <= {"no_reading", "not_cast", "unconfirmed"}
     return (
         "unmeasured"

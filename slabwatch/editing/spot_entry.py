@@ -17,6 +17,7 @@ from slabwatch.ingest.spots import (
     COLUMNS,
     MAX_BYTES,
     METHODS,
+    OF_THE_AIR,
     RANGES,
     SPOTS_FILES,
     RefusedRow,
@@ -101,9 +102,9 @@ def row_words(row: Row) -> Words:
     ]
     parts += [words("at/screed")] * bool(row["layer"])
     parts += [words("read/drilled", day=row["drilled"].date())] if row["drilled"] else []
-    if row["air_rh"] or row["air_temperature"]:
-        parts.append(words("read/air", temperature=row["air_temperature"], rh=row["air_rh"]))
-    return joined(parts)
+    return joined(
+        parts + [words(f"read/{name}", value=row[name]) for name in OF_THE_AIR if row[name] is not None]
+    )
 
 
 def _as_time(day: date) -> datetime:

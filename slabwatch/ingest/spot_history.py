@@ -8,7 +8,7 @@ from pathlib import Path
 
 from slabwatch.errors import Note, UnreadableError, isolated, near_match
 from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.spots import MAX_BYTES, SPOTS_FILES, SpotReading, read_spots
+from slabwatch.ingest.spots import MAX_BYTES, OF_THE_AIR, SPOTS_FILES, SpotReading, read_spots
 from slabwatch.store.kept import KeptFile, KeptFiles
 
 SPOTS_SOURCE = "spot readings"
@@ -80,7 +80,7 @@ def _completes(new: SpotReading, old: SpotReading) -> bool:
     optional = ("place", "edge_distance_m", "pipe_distance_mm", "drilled")
     blanks = [key for key in optional if getattr(old, key) in ("", None)]
     free = (*blanks, "note", "measurer", "instrument", "calibration_date", "calibrated", "typed_zone")
-    free += ("air_temperature", "air_rh")
+    free += OF_THE_AIR
     return new == replace(old, **{key: getattr(new, key) for key in free})
 
 

@@ -29,7 +29,8 @@ MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
 OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
-COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", "air_temperature", "air_rh")
+OF_THE_AIR = ("air_temperature", "air_rh")
+COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", *OF_THE_AIR)
 METHODS = ("borehole", "sample", "hood", "cm")
 SPOTS_HEADER = ",".join(COLUMNS) + "\n"
 TEXT_COLUMNS = ("place", "note", "measurer", "instrument", "calibration_date")
@@ -320,7 +321,7 @@ def _numbers(cells: dict[str, str], method: str, layer: str) -> dict[str, float]
     numbers, needed = {"depth_mm": 0.0, "rh": 0.0}, [figure, "temperature", *["depth_mm"] * has_depth]
     for name, (lowest, highest) in RANGES.items():
         value = parse_number(cell := cells.get(name, ""))
-        is_blank = np.isnan(value) if value is not None else name.startswith("air_")
+        is_blank = np.isnan(value) if value is not None else name in OF_THE_AIR
         if name not in needed and (is_blank or name in (other, "depth_mm")):
             continue
         if value is None or not lowest <= value <= highest or _has_other_unit(name, cell):

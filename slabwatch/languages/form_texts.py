@@ -478,10 +478,11 @@ TEXTS = {
     "read/heading": "This is how the rows were read",
     "read/hole": "{zone}, place {place}: {figure} %, {where}, {temperature} °C, on {day}",
     "read/drilled": "drilled on {day}",
-    "read/air": "room's air {temperature} °C and {rh} %",
     "read/line": "Line {line}: {cells}",
     "read/area": "{name} ({groups}): {covering}, {area_m2} m², cast on {cast}, deadline {deadline}",
     "read/kept": "To correct: {fault} If you save now, the row is kept, and holds up its area until you "
     "correct it.",
     "read/left_out": "Left out: {fault}",
+    "read/air_temperature": "room at {value} °C",
+    "read/air_rh": "room's air at {value} %",
 }

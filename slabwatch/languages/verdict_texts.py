@@ -525,6 +525,7 @@ TEXTS = {
     "short/outdated": "Out of date",
     "short/coated": "Coated",
     "short/coated_wet": "Coated wet",
+    "short/releasable": "Can be released",
     "group/storey": "Storey {name}",
     "group/stair": "Stair {name}",
     "board/explained": "Coat only what is ready or released. A ready area was measured. A released one was "

@@ -202,7 +202,7 @@ def test_a_storey_is_handed_over_as_one_signed_pdf_and_a_workbook(job, cli, tmp_
     assert job.sign(number).status_code == 303
     text = pdf_text(job.client.get(f"signed/{number}.pdf").content)
     summary, *records = text.split("Moisture measurement record")
-    assert "Ready: 1; Released: 1; Not measured: 1" in summary
+    assert "Ready: 1; Released: 1; Can be released: 1" in summary
     assert re.search("flat 1 Ready 80.0 85 Measured .* flat 2 Released – 85 Released, not measured", summary)
     assert "Released by Test manager" in summary
     assert [re.search(r"flat \d", one)[0] for one in records] == ["flat 1", "flat 2", "flat 3"]
@@ -215,7 +215,7 @@ def test_a_storey_is_handed_over_as_one_signed_pdf_and_a_workbook(job, cli, tmp_
     assert [row[:3] for row in rows[-3:]] == [
         ["flat 1", "Ready", 80],
         ["flat 2", "Released", ""],
-        ["flat 3", "Not measured", ""],
+        ["flat 3", "Can be released", ""],
     ]
     job.hole(90, "b", zone="flat 6")
     assert cli("handover", job.path, "-o", tmp_path / "b.pdf").status == 1

@@ -89,10 +89,14 @@ class Handover:
                 cells,
                 under=pdf.say("handover/by", by=one["released_by"]) * bool(one["released_by"]),
             )
-        if releases := dict.fromkeys(_evidence(one, language) for one in verdicts if one["released_by"]):
+        releases: dict[str, list[str]] = {}
+        for one in (one for one in verdicts if one["released_by"]):
+            releases.setdefault(_evidence(one, language), []).append(one["zone"])
+        if releases:
             pdf.heading("key/releases")
-            for line in (*releases, pdf.say("record/sampling")):
-                pdf.para(line, 8)
+            for told, zones in releases.items():
+                pdf.para(f"{', '.join(zones)}: {told}", 8)
+            pdf.para(pdf.say("record/sampling"), 8)
         signature_lines(pdf)
         writer = PdfWriter(clone_from=BytesIO(pdf.finished()))
         for name, one in self.records.items():

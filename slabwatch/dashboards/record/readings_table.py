@@ -7,7 +7,7 @@ from typing import Any
 
 from slabwatch.dashboards.record.sheet import Record
 from slabwatch.findings import Findings
-from slabwatch.ingest.spots import SpotReading
+from slabwatch.ingest.spots import OF_THE_AIR, SpotReading
 from slabwatch.languages import named, shown
 from slabwatch.languages.us_units import US
 from slabwatch.sensors.flags import Flag
@@ -64,8 +64,9 @@ def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
     people = {"measurer": spot.measurer or None, "instrument": spot.instrument or None}
     how = pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
     layer, note = f"{pdf.say('layer/screed')}. " * bool(spot.layer), f". {pdf.say('field/note')}: {spot.note}"
-    air = f"; {pdf.say('read/air', temperature=spot.air_temperature, rh=spot.air_rh)}"
-    return layer + how + air * bool(spot.air_temperature or spot.air_rh) + note * bool(spot.note)
+    air = {name: value for name in OF_THE_AIR if (value := getattr(spot, name)) is not None}
+    how += "".join(f"; {pdf.say(f'read/{name}', value=value)}" for name, value in air.items())
+    return layer + how + note * bool(spot.note)
 
 
 def _of_probe(pdf: Record, found: Findings, name: str) -> str:

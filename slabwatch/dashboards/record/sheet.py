@@ -57,10 +57,17 @@ class Record(FPDF):
 
     def para(self, line: str, size: float = 9, style: str = "", space_mm: float = 0.8) -> None:
         self.set_font(self.face, style, size)
-        # Breaking lines is slow, and most need none.
-        line = self.printable(line)
-        write = self.cell if self.get_string_width(line) < self.epw - 2 * self.c_margin else self.multi_cell
-        write(0, LINE_MM * size / 9, line, align="L", new_x="LMARGIN", new_y="NEXT")
+        # The library breaks lines letter by letter, which is slow. It gets only the overlong words.
+        assert self.current_font is not None
+        room_mm, rows, widths_mm = self.epw - 2 * self.c_margin, [""], [0.0]
+        for word in self.printable(line).split(" "):
+            width_mm = self.current_font.get_text_width(f"{word} ", size, None)[1] / self.k
+            if rows[-1] and widths_mm[-1] + width_mm > room_mm:
+                rows, widths_mm = [*rows, ""], [*widths_mm, 0.0]
+            rows[-1], widths_mm[-1] = f"{rows[-1]}{word} ", widths_mm[-1] + width_mm
+        for row, width_mm in zip(rows, widths_mm, strict=True):
+            write = self.cell if width_mm <= room_mm else self.multi_cell
+            write(0, LINE_MM * size / 9, row.rstrip(), align="L", new_x="LMARGIN", new_y="NEXT")
         self.ln(space_mm)
 
     def heading(self, key: str) -> None:
