@@ -12,6 +12,7 @@ nav:
   - Start: index.md
   - Tutorials:
       - tutorials/contractor.md
+      - tutorials/building.md
       - tutorials/researcher.md
       - tutorials/nightly.md
   - How-to guides:
@@ -31,6 +32,7 @@ nav:
       - reference/commands.md
       - reference/site-toml.md
       - reference/formats.md
+      - reference/pasted-tables.md
       - reference/python-api.md
       - reference/tables.md
       - reference/cases.md
@@ -38,6 +40,7 @@ nav:
       - reference/glossary.md
   - Explanation:
       - explanation/verdict.md
+      - explanation/practices.md
       - explanation/forecast.md
       - explanation/methods.md
       - explanation/validation.md

@@ -33,7 +33,7 @@ def side_by_side(pictures: list[Image.Image]) -> Image.Image:
 def main() -> None:
     with TemporaryDirectory() as scratch, sync_playwright() as playwright:
         served, studied = Path(scratch, "served"), Path(scratch, "studied")
-        for folder, example in ((served, "drying-today"), (studied, "site-a")):
+        for folder, example in ((served, "drying-today"), (studied, "block-of-flats"), (studied, "site-a")):
             subprocess.run([sys.executable, "-m", "slabwatch", "demo", folder, "--only", example], check=True)
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(locale="en-GB")
         with listening("-m", "slabwatch", "serve", served, "--port", "0") as url:
@@ -43,6 +43,7 @@ def main() -> None:
                 "verdict": phones[0],
                 "new-site": picture(page, f"{url}/new"),
                 "sites": picture(page, url, (PHONE[0], 420)),
+                "board": picture(page, (studied / "block-of-flats/reports/floor.en.html").as_uri(), DESKTOP),
                 "report": picture(page, (studied / "site-a/reports/index.html").as_uri(), DESKTOP),
             }
     for name, image in pictures.items():
