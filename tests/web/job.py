@@ -74,7 +74,7 @@ def run_assets(folder, as_of, notify, *_):
             return made[name]
 
         result("notices")
-    return made["results"].all_notes
+    return made["results"].all_notes + made["report"].notes
 
 
 def fields_of(page):

@@ -136,7 +136,7 @@ def test_the_type_of_floor_can_be_changed(job):
     job.post("floor?zone=floor", floor="hollow_core", thickness_mm=50, hollow_core="O27")
     zone = load_site(job.path).zones["floor"]
     assert (zone.drying, zone.layers[0].water_cement_ratio) == ("both", 0.5)
-    assert job.run()[0]["where"]["en"] == "20 and 70 mm deep"
+    assert job.run()[0]["where"]["en"] == "20 mm and 70 mm deep"
 
 
 def test_a_wrong_file_can_be_left_out_and_taken_back_and_its_logger_removed(job):

@@ -61,7 +61,9 @@ class Record(FPDF):
         assert self.current_font is not None
         room_mm, rows, widths_mm = self.epw - 2 * self.c_margin, [""], [0.0]
         for word in self.printable(line).split(" "):
-            width_mm = self.current_font.get_text_width(f"{word} ", size, None)[1] / self.k
+            width_mm = (
+                self.current_font.get_text_width(self.normalize_text(f"{word} "), size, None)[1] / self.k
+            )
             if rows[-1] and widths_mm[-1] + width_mm > room_mm:
                 rows, widths_mm = [*rows, ""], [*widths_mm, 0.0]
             rows[-1], widths_mm[-1] = f"{rows[-1]}{word} ", widths_mm[-1] + width_mm
