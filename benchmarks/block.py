@@ -47,7 +47,10 @@ def measure(scratch: Path) -> Iterator[Result]:
     one_s = median(colds)
     many_s, peak_mb = slabwatch("run", write_block(scratch / "many" / "block", ZONES))
     yield Result(
-        f"A cold run of {ZONES} zones, over one", many_s / one_s, "≤ 10", f"{many_s:.1f} s, {one_s:.1f} s"
+        f"A cold run of {ZONES} zones in six pours, over one",
+        many_s / one_s,
+        "≤ 6",
+        f"{many_s:.1f} s, {one_s:.1f} s",
     )
     yield Result(f"{ZONES} zones: the largest process, MB", peak_mb, "≤ 1000")
     (one_s, _), (many_s, date_s) = (_typed_s(scratch / name) for name in ("one", "many"))

@@ -24,7 +24,7 @@ from slabwatch.models.ground import GroundSection
 from slabwatch.models.ground_surface import Weather, felt_air
 from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.transport.solver import Boundary
-from validation.forecasts import forecast, taken_in, trials
+from validation.forecasts import dates_of, taken_in, trials
 from validation.slabs import write_site
 
 WALL = {hamstad.BM5_brick: 0.365, hamstad.BM5_mortar: 0.015, hamstad.BM5_insulation: 0.04}
@@ -109,8 +109,8 @@ def _ours(layers: list[Layer]) -> Floats:
 def _forecast_s(scratch: Path) -> float:
     trial = next(trials(1, seasonal=True, by_probes=True, stage=0.5))
     write_site(scratch / "slab", trial.slab, trial.as_of, by_probes=True)
-    slab = taken_in(scratch / "slab", trial.as_of)
-    return best_s(lambda: forecast(slab))
+    site, readings = taken_in(scratch / "slab", trial.as_of)
+    return best_s(lambda: dates_of(site, readings))
 
 
 def _ground() -> Iterator[Result]:

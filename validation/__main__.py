@@ -18,6 +18,7 @@ from validation import (
     heated_floors,
     hot_box,
     standards,
+    visits,
 )
 
 CHAPTERS: dict[str, list[Table]] = {
@@ -25,7 +26,7 @@ CHAPTERS: dict[str, list[Table]] = {
     "The ground": [ground.bestest, ground.in_three_dimensions],
     "Drying and pipes (Leivo & Rantala 2005)": drying.TABLES,
     "Under the covering": [covered.long_run],
-    "Forecast": [*forecasts.SIMULATED, forecasts.beam],
+    "Forecast": [*forecasts.SIMULATED, visits.proposed_visits, forecasts.beam],
     "Heat loss, ground vapour and mould": heated_floors.TABLES,
     "Thermal bridges and hollow cores": bridges.TABLES,
     "Hot box (Vinha 1997)": [hot_box.board],
@@ -33,10 +34,11 @@ CHAPTERS: dict[str, list[Table]] = {
 }
 REFERENCES: dict[Table, str] = {**dict.fromkeys(forecasts.SIMULATED, "Aim"), hot_box.board: "By hand"}
 REFERENCES[ground.in_three_dimensions] = "In 3D"
+REFERENCES[visits.proposed_visits] = "Every four weeks"
 OPENING = """# Validation
 
 Each standard case and each source figure beside slabwatch's. `make validation` (or `python -m validation`)
-rebuilds this page in about ten minutes. The tests assert every row that has a tolerance, except the
+rebuilds this page in about half an hour. The tests assert every row that has a tolerance, except the
 forecast's. A row without one is shown only, and the text above it gives the reason for the difference.
 The sources are listed in [calculations](../reference/calculations.md#sources).
 """

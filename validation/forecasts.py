@@ -1,8 +1,8 @@
 """Score the forecast on simulated slabs, and on the one real beam that we have figures for."""
 
 import tempfile
-from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.ground.model import model_ground
+from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.reading import load_site
-from slabwatch.forecast.inputs import DryingSlab, drying_slab
+from slabwatch.config.site import Site
 from slabwatch.forecast.scenarios import Change, Dates, Scenarios
+from slabwatch.forecast.site_fit import fit_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
-from validation import Figure, slabs
+from validation import Figure, buildings, slabs
 
 SLABS = 40
 FRESH_SEED = 10_000  # the forecast's priors were chosen on seeds under this
@@ -42,19 +44,20 @@ def trials(first_seed: int, seasonal: bool, by_probes: bool, stage: float) -> It
                 yield Trial(slab, slab.cast + timedelta(days=days), ready)
 
 
-def taken_in(path: Path, as_of: datetime) -> DryingSlab:
+def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings]:
     folder, site = SiteFolder(path), load_site(path)
     with holding(folder):
         raw = look_up(folder, site, take_in(folder, site, as_of, as_of), as_of)
-    readings = derive_readings(site, raw, as_of, as_of)
-    slab = drying_slab(site, readings, "floor", model_ground(site, readings, "floor").under(site, "floor"))
-    assert slab
-    return slab
+    return site, derive_readings(site, raw, as_of, as_of)
 
 
-def forecast(slab: DryingSlab) -> Dates:
-    scenarios = Scenarios.fitted_to(slab)
-    return scenarios.dates(scenarios.ready_s(Change()))
+def dates_of(site: Site, readings: Readings, zones: Sequence[str] = ()) -> dict[str, Dates]:
+    """Return the dates of some zones or of all, whatever their verdicts."""
+    fit = fit_site(site, readings, GroundModels())
+    twins = {zone: fit.twins.get(zone, zone) for zone in zones or site.slabs}
+    scenarios = {zone: Scenarios.of(fit.slabs[zone]) for zone in set(twins.values())}
+    dates = {zone: one.dates(one.ready_s(Change())) for zone, one in scenarios.items()}
+    return {zone: dates[twin] for zone, twin in twins.items()}
 
 
 def scored(dates: Dates, as_of: datetime, ready: date) -> tuple[float, float, bool]:
@@ -70,12 +73,53 @@ def _table(seasonal: bool, by_probes: bool) -> Iterator[Figure]:
         for _, trial in zip(range(SLABS), trials(FRESH_SEED, seasonal, by_probes, stage), strict=False):
             with tempfile.TemporaryDirectory() as folder:
                 slabs.write_site(Path(folder), trial.slab, trial.as_of, by_probes)
-                scores.append(scored(forecast(taken_in(Path(folder), trial.as_of)), trial.as_of, trial.ready))
-        errors, widths, inside = 100 * np.transpose(scores)
-        yield Figure(f"At {name}: median error, %", 5, float(np.median(np.abs(errors))))
-        yield Figure(f"At {name}: bias, %", 0, float(np.median(errors)))
-        yield Figure(f"At {name}: width of the range, %", 40, float(np.median(widths)))
-        yield Figure(f"At {name}: slabs inside the range, %", 80, float(inside.mean()))
+                scores.append(
+                    scored(dates_of(*taken_in(Path(folder), trial.as_of))["floor"], trial.as_of, trial.ready)
+                )
+        yield from _figures(name, scores, 5, 40)
+
+
+def _figures(
+    stage: str, scores: list[tuple[float, float, bool]], error: float, width: float
+) -> Iterator[Figure]:
+    """Yield the scores beside the aims for the error and the width, in %."""
+    errors, widths, inside = 100 * np.transpose(scores)
+    yield Figure(f"At {stage}: median error, %", error, float(np.median(np.abs(errors))))
+    yield Figure(f"At {stage}: bias, %", 0, float(np.median(errors)))
+    yield Figure(f"At {stage}: width of the range, %", width, float(np.median(widths)))
+    yield Figure(f"At {stage}: slabs inside the range, %", 80, float(inside.mean()))
+
+
+def drilled(seed: int, storeys: int, flats_each: int, stage: float) -> tuple[buildings.Building, datetime]:
+    """Return a building that is a share of the way from its last closing to its median flat's day.
+
+    Every four weeks up to then, a measurer has drilled one flat in each pour that had been closed for two.
+    """
+    building = buildings.simulate(seed, storeys, flats_each)
+    closed = max(flat.closed for flat in building.flats.values()) + timedelta(days=14)
+    days = sorted(flat.ready or closed + timedelta(days=500) for flat in building.flats.values())
+    today = closed + stage * max(days[len(days) // 2] - closed, timedelta())
+    for day in (today - timedelta(days=28 * back) for back in range(12, -1, -1)):
+        for pour in building.pours:
+            if building.flats[pour[0]].closed + timedelta(days=14) <= day:
+                building.drill(str(building.random.choice(pour)), day)
+    return building, datetime.combine(today, time(15))
+
+
+def building_scores(
+    seed: int, storeys: int, flats_each: int, stage: float
+) -> list[tuple[float, float, bool]]:
+    """Score each flat that has over two weeks to wait."""
+    building, as_of = drilled(seed, storeys, flats_each, stage)
+    waiting = {
+        name: day
+        for name, flat in building.flats.items()
+        if (day := flat.ready) and (day - as_of.date()).days > 14
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        building.write(Path(folder))
+        dates = dates_of(*taken_in(Path(folder), as_of))
+    return [scored(dates[name], as_of, day) for name, day in waiting.items()]
 
 
 def probes_in_seasons() -> Iterator[Figure]:
@@ -101,17 +145,34 @@ def probes_in_steady_rooms() -> Iterator[Figure]:
     return _table(seasonal=False, by_probes=True)
 
 
-def boreholes_in_seasons() -> Iterator[Figure]:
-    """Boreholes alone, in rooms that follow the seasons (simulated).
+def _buildings_table(count: int, storeys: int, flats_each: int) -> Iterator[Figure]:
+    for name, stage in STAGES.items():
+        seeds = range(FRESH_SEED, FRESH_SEED + count)
+        scores = [one for seed in seeds for one in building_scores(seed, storeys, flats_each, stage)]
+        yield from _figures(name, scores, 15, 80)
 
-    A borehole is read every three weeks, with an error of about 1 point. The room is not measured, and its
-    last two weeks are given as `planned_climate`. The true day is when the slab itself passes.
 
-    These dates are far worse than a probe's, and mostly late. A few readings barely move the fit from the
-    library's concrete, which dries more slowly than most of these slabs. And a damp autumn room is taken to
-    stay damp.
+def houses() -> Iterator[Figure]:
+    """Houses with boreholes alone (simulated).
+
+    Each row is of up to 60 ground slabs that have over two weeks to wait. Every four weeks, a hole is read at
+    two depths, with an error of about 1 point. No logger measures the room, but most measurers note its air.
+    The water-cement ratio is described, and the real pace differs from it by about 30 %. The true day is when
+    the slab itself passes.
+
+    Late in the drying, 1 point of RH is worth ten days or more. So a hole's own error limits these dates.
     """
-    return _table(seasonal=True, by_probes=False)
+    return _buildings_table(60, storeys=1, flats_each=1)
+
+
+def blocks_of_flats() -> Iterator[Figure]:
+    """Blocks of flats with boreholes alone (simulated).
+
+    Each row is of the waiting flats in 20 blocks, each with a ground slab, three decks and two mixes. Every
+    four weeks, one flat of each pour is drilled, so most flats never are. The flats of a block err together,
+    so these rows are no surer than those of the houses.
+    """
+    return _buildings_table(20, storeys=4, flats_each=4)
 
 
 BEAM = """
@@ -150,9 +211,9 @@ def beam() -> Iterator[Figure]:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "site.toml").write_text(BEAM, encoding="utf-8")
             rows[rows.date <= as_of].to_csv(Path(folder, "spot-readings.csv"), index=False)
-            dates = forecast(taken_in(Path(folder), as_of))
+            dates = dates_of(*taken_in(Path(folder), as_of))["floor"]
         for key, found in vars(dates).items():
             yield Figure(f"From day {day:.0f}: {key}, day", 35, ((found or date.max) - start.date()).days)
 
 
-SIMULATED = [probes_in_seasons, probes_in_steady_rooms, boreholes_in_seasons]
+SIMULATED = [probes_in_seasons, probes_in_steady_rooms, houses, blocks_of_flats]

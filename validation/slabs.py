@@ -7,6 +7,7 @@ acts through the heat of sorption. The forecast is told none of this, nor of the
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from numba import njit
 from slabwatch.arrays import Floats
 
 PER_DAY, DAYS, CELLS, TARGET_RH = 6, 420, 24, 83.0
+INSULATION = 132_000.0  # s/m, of 150 mm of EPS
 DESCRIPTION = """
 name = "Slab (simulated)"
 timezone = "Europe/Helsinki"
@@ -79,14 +81,19 @@ class Slab:
 
 
 @njit(cache=True)
-def _saturation(celsius: Floats) -> Floats:
+def saturated_vapour(celsius: Floats) -> Floats:
     return 611.2 * np.exp(17.62 * celsius / (243.12 + celsius)) / (461.4 * (celsius + 273.15))
 
 
 @njit(cache=True)
-def _dry(c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground: Floats) -> Floats:
-    """Return the RH as a fraction by time and cell, from the slab's °C and the vapour on each side."""
-    dx, saturation = thickness_m / CELLS, _saturation(celsius)
+def dry(
+    c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground: Floats, below: float
+) -> Floats:
+    """Return the RH as a fraction by time and cell, from the slab's °C and the vapour on each side.
+
+    `below` is the vapour resistance under it, in s/m.
+    """
+    dx, saturation = thickness_m / CELLS, saturated_vapour(celsius)
     water = np.full(CELLS, c.saturated * (1 - np.log(c.cast_rh) / c.a) ** (-1 / c.n))
     maturity, found = np.full(CELLS, 0.3), np.empty((len(celsius), CELLS))
     for k in range(len(celsius)):
@@ -104,7 +111,7 @@ def _dry(c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground:
             vapour, flow = rh * saturation[k], np.empty(CELLS + 1)
             flow[1:-1] = (permeability[1:] + permeability[:-1]) / 2 * (vapour[:-1] - vapour[1:]) / dx
             flow[0] = (room[k] - vapour[0]) / (c.surface_resistance + dx / 2 / permeability[0])
-            flow[-1] = (vapour[-1] - ground[k]) / 132_000
+            flow[-1] = (vapour[-1] - ground[k]) / below
             gain = step_s / 86400 * 2 ** ((celsius[k] - 20) / 11) / (1 + (5 - 5 * rh) ** 4)
             binding = c.bound * (np.exp(-((5 / (maturity + gain)) ** 0.6)) - np.exp(-((5 / maturity) ** 0.6)))
             water = np.minimum(water + step_s * (flow[:-1] - flow[1:]) / dx - binding, c.saturated)
@@ -113,7 +120,7 @@ def _dry(c: Concrete, thickness_m: float, celsius: Floats, room: Floats, ground:
     return found
 
 
-def _concrete(random: np.random.Generator, is_young: bool) -> Concrete:
+def any_concrete(random: np.random.Generator, is_young: bool) -> Concrete:
     def spread(low: float, high: float) -> float:
         return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
@@ -136,37 +143,52 @@ def _concrete(random: np.random.Generator, is_young: bool) -> Concrete:
     )
 
 
+def smooth(values: Floats, span_days: float) -> Floats:
+    return pd.Series(values).ewm(span=span_days * PER_DAY).mean().to_numpy()
+
+
+def wandering(random: np.random.Generator, size: int, span_days: float) -> Floats:
+    """Return standard normal noise that keeps its level for some days."""
+    return (smooth(random.standard_normal(size + 600), span_days) * np.sqrt(span_days * PER_DAY))[600:]
+
+
+def weather(random: np.random.Generator, days_of_year: Floats) -> tuple[Floats, Floats]:
+    """Return the °C and the RH of a year in southern Finland."""
+    angle, wander = 2 * np.pi * days_of_year / 365, partial(wandering, random, len(days_of_year))
+    celsius = 6 + random.normal(0, 0.8) + random.uniform(10.5, 12.5) * np.cos(angle - 3.5) + 3 * wander(8)
+    return celsius, np.clip(79 + 11 * np.cos(angle - 5.85) + 6 * wander(5), 35, 100)
+
+
 def simulate(seed: int, seasonal: bool) -> Slab:
     """Return a young slab in a room that follows a Finnish year, or else an ageless one in a steady room."""
     random, days = np.random.default_rng([seed, seasonal]), np.arange(0, DAYS, 1 / PER_DAY)
     cast = datetime(2025, 1, 1) + timedelta(days=int(random.integers(365)))
     mm, closed_days = int(random.choice([70, 80, 100, 120, 150])), max(random.uniform(-20, 40), 0)
 
-    def smooth(values: Floats, span_days: float) -> Floats:
-        return pd.Series(values).ewm(span=span_days * PER_DAY).mean().to_numpy()
-
-    def wander(span_days: float) -> Floats:
-        white = random.standard_normal(len(days) + 600)
-        return (smooth(white, span_days) * np.sqrt(span_days * PER_DAY))[600:]
-
-    angle = 2 * np.pi * (days + cast.timetuple().tm_yday) / 365
-    outdoors = 6 + random.normal(0, 0.8) + random.uniform(10.5, 12.5) * np.cos(angle - 3.5) + 3 * wander(8)
-    outdoor_rh = np.clip(79 + 11 * np.cos(angle - 5.85) + 6 * wander(5), 35, 100)
+    wander = partial(wandering, random, len(days))
+    outdoors, outdoor_rh = weather(random, days + cast.timetuple().tm_yday)
     heated = smooth((days >= closed_days) * 1.0, 1.5)
     if seasonal:
         held = 8 + heated * random.uniform(11, 14.5) + 0.3 * wander(6)
         room = np.maximum(held, smooth(outdoors, random.uniform(1, 6)) + random.uniform(1.5, 4))
-        vapour = smooth(outdoor_rh / 100 * _saturation(outdoors), random.uniform(1, 5))
+        vapour = smooth(outdoor_rh / 100 * saturated_vapour(outdoors), random.uniform(1, 5))
         vapour = vapour + 1e-3 * (random.uniform(0.7, 3) + 0.25 * wander(10))
         dried = random.uniform(30, 45) + 2 * wander(4) if random.random() < 0.15 else 95
-        room_rh = np.minimum(100 * vapour / _saturation(room), np.where(heated > 0.5, dried, 95))
+        room_rh = np.minimum(100 * vapour / saturated_vapour(room), np.where(heated > 0.5, dried, 95))
     else:
         room = 12 + heated * random.uniform(6, 11) + 0.7 * wander(10)
         room_rh = 78 + heated * (random.uniform(30, 55) - 78) + 4 * wander(10)
     fill = random.uniform(8, 12) + days / 120
     celsius = smooth(0.96 * room + 0.04 * fill, 0.7)
-    concrete = _concrete(random, seasonal)
-    rh = 100 * _dry(concrete, mm / 1000, celsius, room_rh / 100 * _saturation(room), _saturation(fill))
+    concrete = any_concrete(random, seasonal)
+    rh = 100 * dry(
+        concrete,
+        mm / 1000,
+        celsius,
+        room_rh / 100 * saturated_vapour(room),
+        saturated_vapour(fill),
+        INSULATION,
+    )
 
     def at(depth_mm: float) -> Floats:
         cell = np.clip(depth_mm / mm * CELLS - 0.5, 0, CELLS - 1.001)

@@ -9,7 +9,8 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, YEAR_S, Bools, Floats, to_seconds
 from slabwatch.config.instruments import Point
 from slabwatch.errors import Note
-from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, fit, weighted
+from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, weighted
+from slabwatch.models.gauss_newton import fit
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
 from slabwatch.store.cache import Arrays, cached
 from slabwatch.tables import Part

@@ -70,6 +70,8 @@ def build_parser() -> argparse.ArgumentParser:
         help="add to the plan: closed, heating, dehumidifier, screed or water; repeats",
     )
     what_if.add_argument("--covering", metavar="NAME", help="from the library")
+    what_if.add_argument("--water-cement-ratio", type=float, metavar="RATIO", help="before casting")
+    what_if.add_argument("--thickness", type=float, metavar="MM", help="of the concrete, before casting")
     what_if.add_argument("--ready-by", metavar="DATE", help="find the room climates that meet this date")
 
     export = command("export", "write a table as CSV, or in the format of FILE's suffix")
@@ -125,6 +127,9 @@ def build_parser() -> argparse.ArgumentParser:
     record = command("record", "check a measurement record's number against the stored data")
     record.add_argument("site", type=Path, metavar="SITE")
     record.add_argument("number", metavar="NUMBER", help="as the record prints it")
+
+    learn = command("learn", "print what a site has shown of its mixes, for the next site's site.toml")
+    learn.add_argument("site", type=Path, metavar="SITE")
 
     handover = command("handover", "write a building's records as one PDF or workbook, with a summary first")
     handover.add_argument("site", type=Path, metavar="SITE")

@@ -10,10 +10,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import Celsius, Moment, NotNegative, Percent, Positive, Table, lookup, plain_key
+from slabwatch.config.base import (
+    Celsius,
+    Moment,
+    NotNegative,
+    Number,
+    Percent,
+    Positive,
+    Table,
+    lookup,
+    plain_key,
+)
 from slabwatch.files import DATA
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
-from slabwatch.models.materials.layers import Curve, Kind, Layer, Material
+from slabwatch.models.materials.layers import Curve, Finding, Kind, Layer, Material
 
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
 _NUMBERS = (
@@ -64,6 +74,12 @@ def _cement(name: Any) -> str:
     raise ValueError('give its type, such as "CEM I" or "CEM II/B-M", or one of portland, blended and slag')
 
 
+class FindingKeys(Table):
+    weights: dict[str, Annotated[Number, Field(ge=-1, le=1)]]
+    value: Annotated[Number, Field(ge=-20, le=20)]
+    spread: Annotated[Number, Field(ge=0.1)]
+
+
 class MaterialKeys(Table):
     kind: Kind | Literal["screed"] | None = None
     conductivity: Annotated[Positive, Field(le=1000)] | None = None
@@ -83,6 +99,7 @@ class MaterialKeys(Table):
     water_cement_ratio: Annotated[Positive, Field(ge=0.3, le=1.0)] | None = None
     strength_class: Annotated[float, BeforeValidator(_cube_mpa)] | None = None
     cement: Annotated[str, BeforeValidator(_cement)] | None = None
+    learned: list[FindingKeys] = []  # as `slabwatch learn` writes them
     origin: dict[str, str] = {}
 
     def over(self, base: Material | None, name: str) -> Material:
@@ -101,6 +118,10 @@ class MaterialKeys(Table):
             base = self._mixed(base)
         changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
         changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
+        if self.learned:
+            changes["learned"] = tuple(
+                Finding(tuple(one.weights.items()), one.value, one.spread) for one in self.learned
+            )
         return replace(base, **changes)
 
     def library_base(self, name: str) -> Material | None:

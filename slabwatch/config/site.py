@@ -161,7 +161,7 @@ class Site(Table):
         """Return the description without the other zones, and without all that belongs only to them."""
         points = {name: one for name, one in self.points.items() if one.air or one.zone == zone}
         elsewhere = {one.source for one in self.points.values()} - {one.source for one in points.values()}
-        keys: dict[str, Any] = {name: getattr(self, name) for name in Site.model_fields} | {
+        keys: dict[str, Any] = {
             "zones": {zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
             "floors": {},
             "releases": [],
@@ -172,7 +172,11 @@ class Site(Table):
             "events": [one.model_copy(update={"zones": None}) for one in self.events_in(zone)],
             "notices": NoticeKeys(),
         }
-        return Site.model_construct(**keys)
+        return self.with_keys(**keys)
+
+    def with_keys(self, **keys: Any) -> "Site":
+        """Return it with other keys. Unlike a plain copy, this works out anew all that follows from them."""
+        return Site.model_construct(**{name: getattr(self, name) for name in Site.model_fields} | keys)
 
     @property
     def fingerprint(self) -> str:

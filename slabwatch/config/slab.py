@@ -13,7 +13,6 @@ from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, faces_m
 THIN_SCREED_MM = 10.0  # up to this, a screed is not judged by itself
 LIGHTEST_SCREED = 0.2  # W/(m K); wood and boards conduct less
 TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
-_FILIGREE = re.compile("filigr|plattbärlag|kuorilaat", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -91,8 +90,12 @@ def find_slab(zone: Zone, layers: list[Layer]) -> Slab | None:
         laid,
         span(concrete),
         span(topping) if topping != concrete else None,
-        any(_FILIGREE.search(layers[at].material.name) for at in concrete),
+        any(is_filigree(layers[at]) for at in concrete),
     )
+
+
+def is_filigree(layer: Layer) -> bool:
+    return bool(re.search("filigr|plattbärlag|kuorilaat", layer.material.name, re.IGNORECASE))
 
 
 def _parts(layer: Layer) -> bool:

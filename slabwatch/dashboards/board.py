@@ -37,6 +37,7 @@ class Wait:
     slowest: str
     days: tuple[date | None, date | None, date | None] | None  # p10, p50 and p90, if any area has them
     is_planning: bool  # the date rests on no measurement
+    chance: float | None  # that the slowest makes the deadline
 
     @property
     def days_late(self) -> int | None:
@@ -110,7 +111,8 @@ def _waits(storey: str, verdicts: list[Told], today: date) -> list[Wait]:
         days = forecast and tuple(_day(forecast[key]) for key in ("p10", "p50", "p90"))
         late = sum(expected(one) > (deadline or "9") for one in own)
         is_planning = bool(forecast and forecast["basis"] == "planning")
-        waits.append(Wait(storey, _day(deadline), len(own), late, slowest["zone"], days, is_planning))
+        chance = forecast and forecast.get("chance")
+        waits.append(Wait(storey, _day(deadline), len(own), late, slowest["zone"], days, is_planning, chance))
     return waits
 
 

@@ -18,7 +18,7 @@ from slabwatch import __version__, languages
 from slabwatch.dashboards.board import board, cell_tone, has_board
 from slabwatch.languages.groups import group_order, group_words
 from slabwatch.languages.messages import translated
-from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, tone
+from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, rounded_chance, tone
 
 SCRIPTS = ("page.js", "figures.js")
 URGENCY = {"unknown": 0, "ready": 1, "released": 1, "not_ready": 2, "coated": 3}
@@ -95,6 +95,7 @@ def environment() -> Environment:
         headline,
         tone,
         forecast_parts,
+        rounded_chance,
         in_language,
         unbroken,
         svg_points,

@@ -23,6 +23,7 @@ from slabwatch.dashboards.summary import answers
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
+from slabwatch.forecast.deadline import LIKELY
 from slabwatch.forecast.scores import summarised
 from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import joined
@@ -30,6 +31,7 @@ from slabwatch.outputs.datasets import TIME_SERIES
 from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.drilling import next_visit
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 RECORDS_AT_ONCE = 12  # zones, for which it is worth sending the findings to another process
@@ -45,6 +47,8 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
     slabs = [_slab(found, number, asdict(verdict)) for number, verdict in enumerate(found.verdicts.zones, 1)]
     slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
     shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of, "replay": is_replay}
+    today = site.local(found.readings.as_of).date()
+    shared["visit"] = next_visit(site, [one["verdict"] for one in slabs], today)
     for old in reports.glob("record-*.pdf"):
         if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
             with isolated(notes, "The last measurement record"):
@@ -94,6 +98,8 @@ def _slab(found: Findings, number: int, verdict: dict[str, Any]) -> dict[str, An
         "forecast": forecast,
         "assumed": joined(forecast.assumed) if forecast and forecast.assumed and forecast.dates else None,
         "plan": joined(forecast.plan) if forecast and forecast.plan else None,
+        "deadline": verdict["deadline"] and date.fromisoformat(verdict["deadline"]),
+        "is_unlikely": bool(forecast and forecast.chance is not None and forecast.chance < LIKELY),
         "score": summarised(scores),
         "ready": date.fromisoformat(scores.ready.iloc[0]) if len(scores) else None,
         "curve": drying_curve(found, zone) if is_described and not verdict["released_by"] else None,

@@ -1,7 +1,8 @@
 """Learn from the record how a room follows the outdoor air, and carry that on over the usual year."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,11 @@ LASTING_DAYS = 365.0  # a record of this length would count for half against the
 FOREIGN_K = 8.0  # a record that is this far from the normals is of another climate
 LAGS_DAYS = (0.0, 1.0, 2.0, 4.0)  # by which a room may trail the weather
 SHARE, SHARE_SD = 0.8, 0.4  # of a change in the outdoor vapour that reaches a room, before it is measured
+# A shell's vapour over the outdoors in kg/m³: the usual, its spread, and that of one visit's note.
+EXCESS, EXCESS_SD, NOTE_SD_VAPOUR, USUAL_VAPOUR = 2e-3, 0.9e-3, 1.1e-3, 8e-3
+NOTE_SD_K = 1.0
+SHELL_WARMTH_K = 5.0  # over the usual year's outdoors; the sun and the warm spells add to it
+YEAR_SD = 0.02  # of the logarithm of a season's RH, from one year to the next
 WARMTH_K, WARMTH_SD_K, HELD_SD_K = 3.0, 3.0, 3.0
 
 
@@ -36,7 +42,7 @@ class Outdoors:
     now_s: float
 
     def at(self, times_s: Floats) -> Floats:
-        fading = np.exp(-np.maximum(times_s - self.now_s, 0) / (SPELL_DAYS * DAY_S))
+        fading = np.exp(-np.abs(times_s - self.now_s) / (SPELL_DAYS * DAY_S))
         return self.waves @ _terms(times_s).T + self.spell[:, None] * fading
 
 
@@ -96,6 +102,56 @@ def learn_room(
     share, own = _vapour_balance(inside, trailing)
     held, warmth_k = _thermostat(inside, trailing, service_celsius)
     return Room(held, own, coming, warmth_k, share)
+
+
+class AirNote(NamedTuple):
+    """This is the air that was noted in a room at a visit."""
+
+    time_s: float
+    celsius: float
+    rh: float | None  # None if it was not noted, or a dehumidifier was running
+
+
+def assumed_room(
+    notes: Sequence[AirNote], outdoors: list[Side], usual_year: str | None, celsius: float, rh: float
+) -> tuple[Room, tuple[float, float]]:
+    """Return a heated room that no logger measures, and its spread in K and in the logarithm of RH.
+
+    It has the outdoor vapour and an excess. Where there is no weather to follow, it is steady.
+
+    Args:
+        notes: One for each visit.
+        outdoors, usual_year: As for `learn_room`.
+        celsius, rh: What it is taken to have until the notes show otherwise.
+    """
+    records = [_daily(side) for side in outdoors if len(side.rh)]
+    weather = (
+        _coming_weather(max(records, key=lambda one: one.index[-1]), records, usual_year) if records else None
+    )
+    if usual_year and not weather:
+        weather = Outdoors("normals", _normals(usual_year), np.zeros(2), 0.0)
+    usual = Room(celsius, EXCESS, weather, SHELL_WARMTH_K, 1.0) if weather else Room.steady(celsius, rh)
+    # In summer a room is warmer than its thermostat, and then tells nothing of that.
+    times_s = np.array([note.time_s for note in notes])
+    is_heated = (
+        replace(usual, held=-np.inf).at(times_s)[0] < celsius - 1 if weather else np.ones(len(notes), bool)
+    )
+    held, held_sd = _updated(
+        celsius, HELD_SD_K / 2, np.array([note.celsius for note in notes])[is_heated], NOTE_SD_K
+    )
+    noted = [note for note in notes if note.rh]
+    vapour = np.array([vapour_content(note.celsius, note.rh or 0) for note in noted])
+    vapour -= weather.at(np.array([note.time_s for note in noted]))[1] if weather else 0.0
+    own, own_sd = _updated(usual.own_vapour, EXCESS_SD if weather else 2 * EXCESS_SD, vapour, NOTE_SD_VAPOUR)
+    return replace(usual, held=held, own_vapour=own), (
+        float(np.hypot(held_sd, 0.5)),
+        float(np.hypot(own_sd / USUAL_VAPOUR, YEAR_SD)),
+    )
+
+
+def _updated(prior: float, prior_sd: float, noted: Floats, noted_sd: float) -> tuple[float, float]:
+    precision = 1 / prior_sd**2 + len(noted) / noted_sd**2
+    return float(prior / prior_sd**2 + noted.sum() / noted_sd**2) / precision, precision**-0.5
 
 
 def _daily(side: Side) -> pd.DataFrame:

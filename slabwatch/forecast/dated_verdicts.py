@@ -1,7 +1,7 @@
 """Add a forecast to its verdict. It never changes the status."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from slabwatch.analysis.plan import UNHEATED
 from slabwatch.config.site import Site
@@ -51,16 +51,19 @@ def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
         for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
     ]
     days = forecast.dates_on(today)
+    is_due = verdict.status == "unknown" and days and (days.p50 or date.max) <= today + timedelta(days=1)
     overdue = verdict.status == "unknown" and forecast.dates and (forecast.dates.p50 or date.max) <= today
-    if days is None or overdue or verdict.status in (*MAY_COAT, "coated"):
+    if days is None or (overdue and forecast.is_logged) or verdict.status in (*MAY_COAT, "coated"):
         return replace(verdict, warnings=verdict.warnings + warnings)
     warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
     booking = (
         [say("unconfirmed/later", day=days.p50, where=verdict.where)] if days.p50 and verdict.where else []
     )
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
-    keys = ("basis", "never", "room_temperature", "room_rh", "climate", "tempered")
+    keys = ("basis", "never", "room_temperature", "room_rh", "climate", "tempered", "chance")
     about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
+    about |= {f"{name}_readings": count for name, count in forecast.support._asdict().items()}
+    about["due"] = bool(is_due) and not forecast.is_logged
     return replace(
         verdict,
         forecast=dates | about,

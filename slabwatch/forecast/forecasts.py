@@ -1,34 +1,29 @@
 """Forecast each slab's dates, what would make them sooner, and what follows coating."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.line_setup import Side
 from slabwatch.arrays import DAY_S, to_seconds, to_times
-from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.forecast.climate import Climate
-from slabwatch.forecast.drying import Basis, FittedPlace, wetting_times
-from slabwatch.forecast.inputs import drying_slab
+from slabwatch.forecast.deadline import LIKELY, mildest_change
+from slabwatch.forecast.fit.places import Place, wetting_times
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
+from slabwatch.forecast.site_fit import Basis, FittedSlab, SiteFit, Support
 from slabwatch.languages import Words, words
-from slabwatch.sensors.readings import Readings
-from slabwatch.tables import Part, no_rows, runs, stacked
-from slabwatch.verdict.gathering import gather
-from slabwatch.verdict.rules.assessment import Assessment, assess
-from slabwatch.verdict.rules.doubts import Doubt
-from slabwatch.verdict.zones import zone_rules
+from slabwatch.models.materials.layers import Finding
+from slabwatch.tables import Part, concatenated, no_rows, runs, stacked
 
 CURVE_COLUMNS = {
     "time": "datetime64[s]",
     "zone": "category",
     **dict.fromkeys(["p10", "p50", "p90"], "float64"),
 }
-FOLLOWED = timedelta(days=3 * 365)  # after coating; by then the building's water has evened out
+UNFOLLOWED_RH = 4.0  # points by which a probe is over the model, when it has only just been wetted
 SETTLING = timedelta(days=7)
 
 
@@ -48,12 +43,27 @@ class Forecast:
     climate: Climate = "steady"
     plan: list[Words] = field(default_factory=list)  # the coming events
     tempered: bool = False  # the dates include bringing the slab to its service temperature
+    support: Support = field(default_factory=Support)
+    chance: float | None = None  # of being ready by its deadline
+    remedy: WhatIf | None = None  # the mildest change that makes the deadline likely, where one is needed
+
+    @property
+    def is_logged(self) -> bool:
+        return self.basis in ("probes", "near_pipe")
 
     def dates_on(self, today: date) -> Dates | None:
-        """Return the dates as of the newest reading. Once they have all passed, only a new one can tell."""
-        if not self.dates or (self.dates.p90 and self.dates.p90 < today):
+        """Return the dates from today on. Once a probe's have all passed, only a new download can tell."""
+        if not self.dates or (self.is_logged and (self.dates.p90 or date.max) < today):
             return None
         return self.dates.not_before(today + timedelta(days=1))
+
+
+@dataclass(frozen=True)
+class LearnedMix:
+    name: str
+    mix: tuple[float, str] | None  # its water-cement ratio and its cement, as described
+    is_screed: bool
+    findings: tuple[Finding, ...]
 
 
 @dataclass
@@ -61,6 +71,7 @@ class Forecasts:
     curves: pd.DataFrame = no_rows(CURVE_COLUMNS)  # the deciding reading's coming RH: low, middle and high
     zones: list[Forecast] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    mixes: list[LearnedMix] = field(default_factory=list)
 
     def of(self, zone: str) -> Forecast | None:
         return self._by_zone.get(zone)
@@ -78,70 +89,87 @@ class Forecasts:
         return {forecast.zone: forecast for forecast in self.zones}
 
 
-def derive_forecast(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> Forecasts:
-    result, curves, readings = Forecasts(), [], readings.at_newest
-    coated = site.zones[zone].coated
-    if site.slab(zone) and zone_rules(site, zone).required[0].is_cm:
-        result.notes.append(Note("hint", "A screed that is judged by the CM test gets no forecast."))
-    elif site.slab(zone) and not (coated and coated < readings.as_of - FOLLOWED):
-        with isolated(result.notes, f"The forecast of {zone}"):
-            log.info("  forecast of %s", zone)
-            if slab := drying_slab(site, readings, zone, ground):
-                forecast, curve = _forecast(Scenarios.fitted_to(slab), assess(gather(site, readings, zone)))
-                result.zones.append(forecast)
-                curves += [curve] if forecast.dates else []
-            else:
-                result.notes.append(
-                    Note("hint", f"A forecast of {zone} needs each layer's vapour_permeability.")
-                )
+def derive_forecast(fitted: FittedSlab) -> Forecasts:
+    result, curves = Forecasts(), []
+    with isolated(result.notes, f"The forecast of {fitted.slab.zone}"):
+        log.info("  forecast of %s", fitted.slab.zone)
+        forecast, curve = _forecast(fitted, Scenarios.of(fitted))
+        result.zones.append(forecast)
+        curves += [curve] if forecast.dates else []
     result.curves = stacked(curves, CURVE_COLUMNS)
     return result
 
 
-def _forecast(scenarios: Scenarios, assessment: Assessment) -> tuple[Forecast, Part]:
-    ready_s, now_s = scenarios.ready_s(Change()), float(to_seconds(scenarios.slab.as_of))
-    place = scenarios.places[int(np.median(ready_s, axis=1).argmax())]
-    # A slab that the model calls dry lacks a sound reading, not time.
-    dry = np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
-    waiting = assessment.status == "not_ready" or (assessment.status == "unknown" and not dry)
-    waiting = waiting and not scenarios.slab.is_coated
-    dates = _settled(scenarios, scenarios.dates(ready_s), assessment) if waiting else None
+def completed(forecasts: Forecasts, fit: SiteFit) -> Forecasts:
+    """Return the zones' forecasts with those of their twins, and with what was learned of each mix."""
+    twins = {zone: own for zone, twin in fit.twins.items() if (own := forecasts.of(twin))}
+    curves = [
+        forecasts.curve_of(own.zone).reset_index().to_dict("series") | {"zone": zone}
+        for zone, own in twins.items()
+    ]
+    return Forecasts(
+        concatenated([forecasts.curves, stacked(curves, CURVE_COLUMNS)]),
+        forecasts.zones + [replace(own, zone=zone) for zone, own in twins.items()],
+        list(dict.fromkeys(fit.notes + forecasts.notes)),
+        [
+            LearnedMix(mix.name, mix.mix, mix.is_screed, findings)
+            for mix, findings in fit.findings.items()
+            if findings
+        ],
+    )
+
+
+def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]:
+    slab, ready_s = fitted.slab, scenarios.ready_s(Change())
+    place, now_s = scenarios.places[int(np.median(ready_s, axis=1).argmax())], float(to_seconds(slab.as_of))
+    # A slab whose probes the model calls dry lacks a sound reading, not time.
+    is_dry = place.has_probes and np.quantile(np.maximum(ready_s.max(axis=0), 0).clip(max=1e12), 0.5) < now_s
+    is_waiting = not slab.is_coated and (
+        slab.status == "not_ready" or (slab.status == "unknown" and not is_dry)
+    )
+    modelled_rh = max(
+        np.median(scenarios.coming(one, Change()).rh[:, 0], axis=0).max() for one in scenarios.places
+    )
+    is_unfollowed = is_dry and slab.wettest_probe_rh > modelled_rh + UNFOLLOWED_RH
+    dates = scenarios.dates(ready_s) if is_waiting and not is_unfollowed else None
+    if dates and slab.is_unsettled:
+        dates = dates.not_before(slab.day(slab.as_of + SETTLING))
     target_rh, curve = _curve(scenarios, place, dates)
-    coated, middle_s = scenarios.slab.keys.coated, np.median(ready_s.max(axis=0))
-    coated_s = float(to_seconds(coated)) if coated else max(middle_s, now_s) if waiting else now_s
+    middle_s, chance = np.median(ready_s.max(axis=0)), scenarios.chance(Change()) if dates else None
+    coated_s = (
+        float(to_seconds(slab.keys.coated)) if slab.keys.coated else max(middle_s, now_s) if dates else now_s
+    )
     forecast = Forecast(
-        zone=scenarios.slab.zone,
-        basis=place.basis,
+        zone=slab.zone,
+        basis=fitted.basis(place),
         dates=dates,
         room_temperature=round(scenarios.room_now()[0], 1),
         room_rh=round(scenarios.room_now()[1], 1),
         target_rh=target_rh,
         never=bool(dates and not dates.p50 and scenarios.never(place)),
-        assumed=scenarios.slab.assumed,
-        wetted=[scenarios.slab.day(time) for time in wetting_times(place)],
-        what_ifs=scenarios.ranked(dates) if dates else [],
-        after_coating=scenarios.after_coating(coated_s, Change()) if np.isfinite(coated_s) else [],
+        assumed=slab.assumed,
+        wetted=[slab.day(time) for time in wetting_times(place)],
+        what_ifs=scenarios.ranked(dates) if dates and middle_s > now_s else [],
+        after_coating=scenarios.after_coating(coated_s, Change())
+        if np.isfinite(coated_s) and not is_unfollowed
+        else [],
         climate=place.future.room.climate,
         plan=[
-            words(f"event/{one.kind}", day=scenarios.slab.day(one.date))
+            words(f"event/{one.kind}", day=slab.day(one.date))
             for one in place.future.events
-            if one.date > scenarios.slab.as_of
+            if one.date > slab.as_of
         ],
         tempered=bool(dates and scenarios.readiness(place, Change()).tempered.mean() >= 0.5),
+        support=fitted.support,
+        chance=chance,
+        remedy=mildest_change(scenarios, dates) if dates and chance is not None and chance < LIKELY else None,
     )
     return forecast, curve
 
 
-def _settled(scenarios: Scenarios, dates: Dates, assessment: Assessment) -> Dates:
-    """Delay the dates of a slab at the wrong temperature, which needs a week at the right one."""
-    if not any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in assessment.readings):
-        return dates
-    return dates.not_before(scenarios.slab.day(scenarios.slab.as_of + SETTLING))
-
-
-def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
+def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[float, Part]:
     """Return the curve of the target that is met last."""
-    targets = place.targets(scenarios.limits(Change()))
+    targets = scenarios.targets(place, Change())
     times_s, read, _ = scenarios.coming(place, Change())
     last = int((np.median(read, axis=0) > [target.rh for target in targets]).sum(axis=0).argmax())
     low, middle, high = np.quantile(read[:, :, last], [0.1, 0.5, 0.9], axis=0).round(2)

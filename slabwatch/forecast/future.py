@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slabwatch.analysis.plan import event_times_s, planned_air, under_screeds
+from slabwatch.analysis.plan import event_times_s, planned_air
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.climate import Room
@@ -45,7 +45,7 @@ class Future:
         )
         below = replace(self.below, temperature=air.temperature, rh=air.rh) if self.room_below else self.below
         heating = Boundary(self.heating_temperature, thermal_resistance=np.where(on, 0.0, np.inf))
-        return Forcing(times_s, under_screeds(air, times_s, self.events), below, heating, cast_s)
+        return Forcing(times_s, air, below, heating, cast_s)
 
     def times_s(self, start_s: float) -> Floats:
         """Return the times from a start to the horizon. They are closer together after each change."""

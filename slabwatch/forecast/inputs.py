@@ -2,24 +2,40 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from math import inf
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, measured_side
 from slabwatch.analysis.lines import Line, floor_lines
+from slabwatch.analysis.plan import UNHEATED
 from slabwatch.analysis.surroundings import slab_sides
+from slabwatch.arrays import to_seconds
+from slabwatch.config.events import Event
 from slabwatch.config.library import Covering
 from slabwatch.config.site import Site
-from slabwatch.config.structure import Zone
+from slabwatch.config.slab import is_filigree
+from slabwatch.config.structure import Climate, Zone
+from slabwatch.forecast.climate import AirNote, Room, assumed_room
+from slabwatch.forecast.fit.floor import DescribedScreed
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.languages import Words
+from slabwatch.languages import Words, words
+from slabwatch.languages.groups import storey_of
+from slabwatch.models.materials.layers import between, faces_m
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
-from slabwatch.verdict.rules.limits import Limit, Rules
+from slabwatch.verdict.gathering import gather
+from slabwatch.verdict.rules.assessment import Status, assess
+from slabwatch.verdict.rules.doubts import Doubt
+from slabwatch.verdict.rules.limits import SCREED, Limit, Rules
 from slabwatch.verdict.zones import heating_start, slab_probes, zone_rules
 
 MAX_PLACES = 4
+USUAL_UNCERTAINTY_RH = 2.0  # of a coming reading, until the site's measurer has given one
+PLANNED_SPREAD = (1.0, 0.1)  # of a room's planned climate: in K, and in the logarithm of its RH
+UNHEATED_CELSIUS = 5.0  # the least that a shell is kept at, before it is heated
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,28 @@ class DryingSlab:
     assumed: list[Words]  # about surroundings that are not measured
     outdoors: list[Side]
     usual_year: str | None
+    usual_uncertainty_rh: float
+    later_m: float  # the thickness of the described screed that is laid after the casting
+    precast_m: float  # the depth at which a plank or a hollow-core slab begins, or infinity
+    room: Room | None  # where no logger measures it
+    room_spread: tuple[float, float] | None
+    status: Status
+    is_unsettled: bool  # it needs a week at the right temperature
+    wettest_probe_rh: float  # as the verdict has it
+
+    def depth_m(self, spot: SpotReading) -> float:
+        """Return a spot reading's depth in the zone. A sample through a screed stands for 0.4 of that."""
+        if not spot.layer:
+            return spot.depth_mm / 1000
+        laid_mm = sum(
+            one.screed_mm
+            for one in self.lines[0].events
+            if one.date <= spot.time and not isinstance(one, DescribedScreed)
+        )
+        described_mm = self.rules.top_mm or 2.5 * self.rules.limits[0].depth_mm * (
+            self.rules.limits[0].layer == SCREED
+        )
+        return ((spot.depth_mm or 0.4 * (laid_mm + described_mm)) - laid_mm) / 1000
 
     @property
     def is_coated(self) -> bool:
@@ -49,41 +87,182 @@ class DryingSlab:
         return self.rules.limits_for(covering.limit_rh, covering.shallow_limit_rh)
 
 
-def drying_slab(site: Site, readings: Readings, zone: str, ground: dict[str, Side]) -> DryingSlab | None:
-    """Return a zone's slab as of its newest reading, or None if a layer lacks its vapour permeability."""
-    readings, concrete, keys = readings.at_newest, site.slab(zone), site.zones[zone]
-    assert concrete is not None
-    probes, started, rules = (
-        slab_probes(site, readings, zone),
-        heating_start(site, readings, zone),
-        zone_rules(site, zone),
+@dataclass(frozen=True)
+class Shared:
+    """This is what the whole site tells of a zone that lacks measurements of its own."""
+
+    notes: tuple[AirNote, ...]
+    uncertainty_rh: float
+
+    @classmethod
+    def of(cls, site: Site, readings: Readings) -> "Shared":
+        spots = [spot for spot in readings.spots if not spot.flag]
+        visits: dict[date, list[SpotReading]] = {}
+        for spot in spots:
+            if _tells_of_the_shell(site, spot):
+                visits.setdefault(spot.time.date(), []).append(spot)
+        return cls(
+            tuple(map(_note, visits.values())),
+            next((one.uncertainty_rh for one in reversed(spots) if one.uncertainty_rh), USUAL_UNCERTAINTY_RH),
+        )
+
+
+def _tells_of_the_shell(site: Site, spot: SpotReading) -> bool:
+    """Return whether a reading's room was closed and heated, with nothing else done to its air."""
+    events = [one for one in site.events_in(spot.zone) if not one.wets]
+    is_unheated = any(one.kind in ("heating", "closed") and one.date > spot.time for one in events)
+    is_conditioned = any(
+        one.kind not in ("heating", "closed") and one.date <= spot.time < (one.until or datetime.max)
+        for one in events
     )
+    is_floor_heated = site.zones[spot.zone].heating and spot.air_temperature is None
+    return not (is_unheated or is_conditioned or is_floor_heated)
+
+
+def _note(visit: list[SpotReading]) -> AirNote:
+    """Return a visit's mean air. Where its temperature was not noted, the concrete's stands in."""
+    celsius = fmean(
+        spot.temperature if spot.air_temperature is None else spot.air_temperature for spot in visit
+    )
+    noted = [spot.air_rh for spot in visit if spot.air_rh]
+    return AirNote(float(to_seconds(visit[0].time)), celsius, fmean(noted) if noted else None)
+
+
+def with_borrowed_rooms(site: Site, readings: Readings) -> Site:
+    """Give each zone that names no room the air of another: in its storey, or else the longest record."""
+    rooms = [name for name, point in site.points.items() if point.air == "indoor"]
+    if len(rooms) < 2:
+        return site
+    named = {storey_of(keys.groups): keys.above for keys in site.zones.values() if keys.above in rooms}
+    longest = max(rooms, key=lambda name: len(readings.sound(name, "rh")))
+    zones = {
+        name: keys.model_copy(update={"above": keys.above or named.get(storey_of(keys.groups), longest)})
+        for name, keys in site.zones.items()
+    }
+    return site.with_keys(zones=zones)
+
+
+def drying_slab(
+    site: Site, readings: Readings, zone: str, ground: dict[str, Side], shared: Shared
+) -> DryingSlab | None:
+    """Return a zone's slab as of its newest reading, or None if a layer lacks its vapour permeability."""
+    readings, concrete, keys = readings.at_newest, site.slabs[zone], site.zones[zone]
+    probes, started = slab_probes(site, readings, zone), heating_start(site, readings, zone)
+    rules = zone_rules(site, zone, sum(one.screed_mm for one in site.events_in(zone)))
     heated = keys.model_copy(
         update={"heating": keys.heating and keys.heating.model_copy(update={"started": started})}
     )
     rh = {name: readings.sound(name, "rh") for name in probes}
     lines = _deciding(floor_lines(site, zone) or [Line(zone, None, None, ())], rh, rules, bool(started))
-    setups, assumed = [], list[Words]()
+    outdoor = [name for name, point in site.points.items() if point.air == "outdoor"]
+    outdoors = [side for name in outdoor if (side := measured_side(site, readings, zone, name, on_top=True))]
+    events, later_m = _with_described_screed(site, zone)
+    setups, assumed, room, spread = [], list[Words](), None, None
     for line in lines[: 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES]:
         above, below, unmeasured = slab_sides(site, readings, line, ground.get(line.name))
-        setups.append(replace(line_setup(site, readings, line, above, below), keys=heated))
+        if above.planned:
+            room, spread, events, unmeasured[0] = _assumed_room(
+                site, zone, events, shared.notes, outdoors, unmeasured[0]
+            )
+            above, below = (
+                _following(side, room) if side.name == above.name else side for side in (above, below)
+            )
+        setups.append(replace(line_setup(site, readings, line, above, below), keys=heated, events=events))
         assumed += [part for part in unmeasured if part not in assumed]
     if not all(setup.is_permeable for setup in setups):
         return None
-    outdoor = [name for name, point in site.points.items() if point.air == "outdoor"]
+    found, faces = assess(gather(site, readings, zone)), faces_m(site.layers[zone])
+    is_precast = [
+        one.hollow_core or is_filigree(layer)
+        for one, layer in zip(keys.layers, site.layers[zone], strict=True)
+    ]
+    spots = [
+        one
+        for one in readings.spots_in(zone)
+        if one.zone and not one.flag and one.method in ("borehole", "sample")
+    ]
     return DryingSlab(
-        zone,
-        keys,
-        rules,
-        site.zone_info,
-        readings.as_of,
-        setups,
-        {name: site.uncertainty_rh(name, readings.as_of) for name in probes},
-        [spot for spot in readings.sound_spots(zone) if concrete.holds(spot.depth_mm / 1000)],
-        assumed,
-        [side for name in outdoor if (side := measured_side(site, readings, zone, name, on_top=True))],
-        site.normals,
+        zone=zone,
+        keys=keys,
+        rules=rules,
+        clock=site.zone_info,
+        as_of=readings.as_of,
+        lines=setups,
+        uncertainties_rh={name: site.uncertainty_rh(name, readings.as_of) for name in probes},
+        spots=[
+            spot
+            for spot in spots
+            if (
+                rules.laid_screed_mm or concrete.screed
+                if spot.layer
+                else concrete.holds(spot.depth_mm / 1000)
+            )
+        ],
+        assumed=assumed,
+        outdoors=outdoors,
+        usual_year=site.normals,
+        usual_uncertainty_rh=shared.uncertainty_rh,
+        later_m=later_m,
+        precast_m=faces[is_precast.index(True)] if any(is_precast[1:]) and not is_precast[0] else inf,
+        room=room,
+        room_spread=spread,
+        status=found.status,
+        is_unsettled=any(one.doubts & {Doubt.TEMPERATURE, Doubt.UNSETTLED} for one in found.readings),
+        wettest_probe_rh=max((one.rh or 0 for one in found.too_wet if not one.spot), default=0.0),
     )
+
+
+def _with_described_screed(site: Site, zone: str) -> tuple[tuple[Event, ...], float]:
+    """Return a zone's events with the laying of a screed among its layers, and that screed's thickness."""
+    slab, cast = site.slabs[zone], site.zones[zone].cast
+    if not (slab.concrete and slab.screed_laid and cast and slab.screed_laid > cast):
+        return site.events_in(zone), 0.0
+    layers = tuple(between(site.layers[zone], 0, later_m := slab.concrete.top_m))
+    laying = DescribedScreed.model_construct(
+        kind="screed", date=slab.screed_laid, thickness_mm=1000 * later_m, layers=layers
+    )
+    return tuple(sorted((*site.events_in(zone), laying), key=lambda one: one.date)), later_m
+
+
+def _assumed_room(
+    site: Site,
+    zone: str,
+    events: tuple[Event, ...],
+    notes: tuple[AirNote, ...],
+    outdoors: list[Side],
+    told: Words,
+) -> tuple[Room, tuple[float, float], tuple[Event, ...], Words]:
+    """Return the room before any event, how far it may be out, its events, and what is assumed in words."""
+    keys, is_heated_later = site.zones[zone], any(one.kind == "heating" for one in events)
+    if keys.planned_climate:
+        return (
+            Room.steady(keys.planned_climate.temperature, keys.planned_climate.rh),
+            PLANNED_SPREAD,
+            events,
+            told,
+        )
+    room, spread = assumed_room(notes, outdoors, site.normals, keys.service_temperature, Climate().rh)
+    told = (
+        words("assumed/shell", temperature=round(room.held), excess=1000 * room.own_vapour)
+        if room.outdoors
+        else words("assumed/room", temperature=round(room.held), rh=round(float(room.at(np.zeros(1))[1][0])))
+    )
+    if not is_heated_later:
+        return room, spread, events, told
+    warmth = {"temperature": room.held}
+    events = tuple(
+        one.model_copy(update=warmth) if one.kind == "heating" and not one.temperature else one
+        for one in events
+    )
+    if room.outdoors:
+        return replace(room, held=UNHEATED_CELSIUS), spread, events, told
+    return Room.steady(UNHEATED.temperature, UNHEATED.rh), spread, events, told
+
+
+def _following(side: Side, room: Room) -> Side:
+    times = side.temperature.index
+    celsius, rh = room.at(to_seconds(times))
+    return replace(side, temperature=pd.Series(celsius, times), rh=pd.Series(rh, times))
 
 
 def _deciding(lines: list[Line], rh: dict[str, pd.Series], rules: Rules, heated: bool) -> list[Line]:

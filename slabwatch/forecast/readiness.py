@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
-from slabwatch.forecast.ensemble import Coming, Target
+from slabwatch.forecast.fit.ensemble import Coming, Target
 from slabwatch.forecast.future import HORIZON_DAYS, Future
 from slabwatch.verdict.rules.conditions import SETTLED_K, SETTLING_DAYS, WETTED_DAYS, cold_correction
 from slabwatch.verdict.rules.limits import SERVICE_K, Rules
 
-LAG_DAYS = 2.5  # a probe's figure is the highest of three daily means
+LAG_DAYS = 1.5  # a probe's figure is the highest of three daily means, but a dry spell lets it pass early
 TEMPERING_DAYS = 10  # to bring a slab to its service temperature, and hold it there for a week
 SOAKING_DAYS = 60  # after a wetting, in which the RH further down may still rise
 YEAR_DAYS = 365
@@ -48,7 +48,7 @@ def readiness(coming: Coming, targets: Sequence[Target], rules: Rules, future: F
         future.heating_s[0]
     ]
     heated = max(((time_s - start_s) / DAY_S for time_s in heated_s if np.isfinite(time_s)), default=0.0)
-    lag = LAG_DAYS * any(target.probe for target in targets)
+    lag = LAG_DAYS * any(target.is_probe for target in targets)
     days = np.array([_dry_day(row, wetted) for row in excess]) + lag
     ready = Readiness(np.full(len(days), np.inf), np.zeros(len(days), bool))
     for member in np.flatnonzero(days < HORIZON_DAYS):

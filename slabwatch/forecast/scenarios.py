@@ -10,14 +10,22 @@ from slabwatch.config.events import Event
 from slabwatch.config.library import Covering, shipped
 from slabwatch.forecast import coating
 from slabwatch.forecast.climate import Room
-from slabwatch.forecast.drying import FittedPlace, fit_places
-from slabwatch.forecast.ensemble import Coming, coming_wettings
+from slabwatch.forecast.fit.ensemble import (
+    Coming,
+    Ensemble,
+    Target,
+    best_only,
+    coming_additions,
+    draw_ensemble,
+)
+from slabwatch.forecast.fit.floor import SURFACE_M
+from slabwatch.forecast.fit.history import adjusted
+from slabwatch.forecast.fit.places import Place
 from slabwatch.forecast.future import Future
-from slabwatch.forecast.history import solve_wetted, with_surface
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
+from slabwatch.forecast.site_fit import FittedSlab
 from slabwatch.languages import Words, joined, named, text, words
-from slabwatch.models.column import FORECAST, Column
 from slabwatch.verdict.rules.heating import HARDENING_DAYS
 from slabwatch.verdict.rules.limits import SERVICE_K, Limit
 
@@ -35,6 +43,10 @@ class Change:
     heating_from: datetime | None = None
     covering: str | None = None
     events: tuple[Event, ...] = ()
+    screed_on: datetime | None = None  # instead of the planned screeds' own days
+
+
+NO_CHANGE = Change()
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,7 @@ class WhatIf:
     text: Words
     dates: Dates
     days_gained: int | None  # None if either date is past the horizon
+    chance: float | None = None  # of being ready by the zone's deadline
 
 
 @dataclass(frozen=True)
@@ -74,20 +87,31 @@ class AfterCoating:
     def sentence(self, language: str = "en") -> str:
         key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
         values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
-        if self.highest_rh is not None:
-            key, values = "after/range", values | {"highest": self.highest_rh}
+        if self.peak_rh <= self.limit_rh < (self.highest_rh or 0):
+            key = "after/unsure"
         return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
 
 
 @dataclass(frozen=True)
 class Scenarios:
     slab: DryingSlab
-    places: list[FittedPlace]
+    places: list[Place]
+    ensembles: list[Ensemble]  # of the places
     _coming: dict[tuple[int, str], Coming] = field(default_factory=dict)
 
     @classmethod
-    def fitted_to(cls, slab: DryingSlab) -> "Scenarios":
-        return cls(slab, fit_places(slab))
+    def of(cls, fitted: FittedSlab) -> "Scenarios":
+        drawn = best_only if fitted.slab.is_coated else draw_ensemble
+        pairs = zip(fitted.places, fitted.posteriors, strict=True)
+        return cls(
+            fitted.slab, fitted.places, [drawn(place.history, posterior) for place, posterior in pairs]
+        )
+
+    def ensemble(self, place: Place) -> Ensemble:
+        return next(own for one, own in zip(self.places, self.ensembles, strict=True) if one is place)
+
+    def targets(self, place: Place, change: Change) -> list[Target]:
+        return place.targets(self.limits(change), self.slab.rules.laid_screed_mm)
 
     def day(self, time_s: float) -> date:
         return self.slab.day(np.datetime64(round(time_s), "s"))
@@ -98,12 +122,18 @@ class Scenarios:
     def limits(self, change: Change) -> tuple[Limit, ...]:
         return self.slab.limits(self.covering(change))
 
-    def future(self, place: FittedPlace, change: Change) -> Future:
+    def future(self, place: Place, change: Change) -> Future:
         """Return the changed future.
 
         Heating that is only tried out stays near enough to the service temperature for a verdict.
         """
         future = place.future.with_event(*change.events)
+        if change.screed_on:
+            moved = {"date": change.screed_on}
+            events = (
+                one.model_copy(update=moved) if self.is_coming_screed(one) else one for one in future.events
+            )
+            future = replace(future, events=tuple(events))
         if change.temperature or change.rh:
             held = Event.model_construct(
                 kind="climate", date=self.slab.as_of, temperature=change.temperature, rh=change.rh
@@ -117,25 +147,29 @@ class Scenarios:
             future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest)
         )
 
+    def is_coming_screed(self, event: Event) -> bool:
+        return event.kind == "screed" and event.date > self.slab.as_of
+
     def ready_s(self, change: Change) -> Floats:
         """Return the times of readiness by place and member."""
         rows = [self.readiness(place, change).times_s for place in self.places]
         return np.array([row[: min(map(len, rows))] for row in rows])
 
-    def readiness(self, place: FittedPlace, change: Change) -> Readiness:
-        targets, future = place.targets(self.limits(change)), self.future(place, change)
+    def readiness(self, place: Place, change: Change) -> Readiness:
+        targets, future = self.targets(place, change), self.future(place, change)
         return readiness(self.coming(place, change), targets, self.slab.rules, future)
 
-    def coming(self, place: FittedPlace, change: Change) -> Coming:
+    def coming(self, place: Place, change: Change) -> Coming:
         """Return what a place's ensemble would read. Most changes are asked about several times."""
         if (key := (id(place), repr(change))) not in self._coming:
-            targets = place.targets(self.limits(change))
-            self._coming[key] = place.ensemble.readings(self.future(place, change), targets)
+            self._coming[key] = self.ensemble(place).readings(
+                self.future(place, change), self.targets(place, change)
+            )
         return self._coming[key]
 
-    def room_now(self) -> tuple[float, float]:
-        """Return the room's temperature and RH over the coming two weeks, were nothing more to be done."""
-        future = self.places[0].future
+    def room_now(self, change: Change = NO_CHANGE) -> tuple[float, float]:
+        """Return the room's temperature and RH over the next two weeks, without the coming events."""
+        future = self.future(self.places[0], change)
         past = tuple(event for event in future.events if event.date <= self.slab.as_of)
         air = replace(future, events=past).air(to_seconds(self.slab.as_of) + DAY_S * np.arange(1.0, 15))
         return float(np.mean(air.temperature)), float(np.mean(air.rh))
@@ -147,16 +181,27 @@ class Scenarios:
         latest_s = slowest_s[np.isfinite(slowest_s)].max(initial=0)
         return Dates(*(self.day(time_s) if time_s <= latest_s else None for time_s in quantiles))
 
-    def never(self, place: FittedPlace) -> bool:
-        targets = place.targets(self.limits(Change()))
+    def chance(self, change: Change) -> float | None:
+        """Return the share of the ensemble that is ready by the end of the zone's deadline, if it has one."""
+        if not (deadline := self.slab.keys.deadline):
+            return None
+        slowest_s = np.maximum(self.ready_s(change).max(axis=0), to_seconds(self.slab.as_of))
+        return round(float(np.mean(slowest_s < to_seconds(deadline) + DAY_S)), 2)
+
+    def never(self, place: Place) -> bool:
+        targets = self.targets(place, Change())
         return has_levelled_off(daily_excess(self.coming(place, Change()), targets, self.slab.rules))
 
     def what_if(self, change: Change, plain: Dates) -> WhatIf:
         dates = self.dates(self.ready_s(change))
         gained = (plain.p50 - dates.p50).days if plain.p50 and dates.p50 else None
-        values = vars(change) | {"heating_from": change.heating_from and self.slab.day(change.heating_from)}
+        values = vars(change) | {
+            key: self.slab.day(day) for key in ("heating_from", "screed_on") if (day := getattr(change, key))
+        }
         values["covering"] = change.covering and named("covering", change.covering)
         events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in change.events]
+        if change.temperature and not change.rh:  # the same vapour gives another RH
+            events.insert(0, words("change/same_vapour", rh=self.room_now(change)[1]))
         said = joined(
             [
                 *(
@@ -168,7 +213,10 @@ class Scenarios:
             ]
         )
         return WhatIf(
-            {language: line[:1].upper() + line[1:] for language, line in said.items()}, dates, gained
+            {language: line[:1].upper() + line[1:] for language, line in said.items()},
+            dates,
+            gained,
+            self.chance(change),
         )
 
     def ranked(self, plain: Dates) -> list[WhatIf]:
@@ -218,21 +266,17 @@ class Scenarios:
         """Follow the wettest place by the best fit. Once coated, the room is at its service temperature."""
         keys, covering, worst = self.slab.keys, self.covering(change), dict[str, coating.Peak]()
         for place in self.places:
-            best, future, cast_s = (
-                place.ensemble.best,
-                self.future(place, change),
-                place.ensemble.history.forcing.cast_s,
-            )
-            waiting_s = future.times_s(place.ensemble.end_s)
+            best, future, history = self.ensemble(place).best, self.future(place, change), place.history
+            waiting_s, cast_s = future.times_s(history.forcing.times_s[-1]), history.forcing.cast_s
             laid_s = max(coated_s, waiting_s[0] + 1)
             waiting = future.forcing(np.append(waiting_s[waiting_s < laid_s], laid_s), cast_s)
             if keys.coated and keys.coated <= self.slab.as_of:
                 waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
-            wettings = coming_wettings(future, waiting.times_s)
-            start = solve_wetted(best.column, with_surface(waiting, best.values), best.end, wettings)[2]
-            column = Column(coating.rewetting(best.column.layers), place.setup.heating_depth_m, FORECAST)
-            screeds = tuple(event for event in future.events if event.wets)
-            in_use = replace(future, room=Room.steady(keys.service_temperature, SERVICE_RH), events=screeds)
+            floor = best.floor.follow(
+                adjusted(waiting, best.values), coming_additions(future, waiting.times_s), ()
+            ).end
+            floor = floor.of_layers(coating.rewetting(floor.column.layers))
+            in_use = replace(future, room=Room.steady(keys.service_temperature, SERVICE_RH), events=())
             if keys.heating and not keys.heating.stopped:
                 in_use = replace(
                     in_use, heating_s=(future.heating_s[0] if keys.heating.started else laid_s, np.inf)
@@ -242,10 +286,10 @@ class Scenarios:
             cases = {"heated" if keys.heating else "unheated": forcing}
             if keys.heating:
                 cases["summer"] = coating.off_in_summer(forcing, not place.setup.below.is_air)
-            past_s = place.ensemble.history.forcing.times_s
-            past = place.ensemble.history.run(best.values)[1][past_s >= coated_s, 0]
+            past_s = history.forcing.times_s
+            past = history.follow(best.values, [SURFACE_M]).rh[past_s >= coated_s, 0]
             for case, own in cases.items():
-                rh = np.append(past, column.solve(own, start).rh[:, 0])
+                rh = np.append(past, floor.follow(own, (), [SURFACE_M]).rh[:, 0])
                 peak = coating.peak_of(
                     np.append(past_s[past_s >= coated_s], own.times_s), rh, covering.limit_rh
                 )

@@ -15,10 +15,12 @@ from slabwatch.config.library import shipped
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
 from slabwatch.errors import UsageError, suggestion
-from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
-from slabwatch.languages import shown, text, words
-from slabwatch.languages.reasons import Refusal
+from slabwatch.forecast.site_fit import FittedSlab, fit_site
+from slabwatch.languages import joined, shown, text, words
+from slabwatch.languages.reasons import Refusal, rounded_chance
+from slabwatch.models.materials.concrete import REFERENCE_RATIO
+from slabwatch.models.materials.layers import faces_m
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.cache import cache_folder, caching
@@ -34,6 +36,8 @@ class Question:
     covering: str | None = None
     ready_by: str | None = None
     event: Sequence[Sequence[str]] | None = None  # each a kind and a date
+    water_cement_ratio: float | None = None  # these two are for a floor that is yet to be cast
+    thickness: float | None = None  # mm
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,8 @@ class Answer:
     site: str
     simulated: bool
     zone: str
-    planning: bool  # nothing is measured in the slab yet
+    planning: bool  # no reading tells of the slab yet
+    chance: float | None  # of being ready by the zone's deadline
     unchanged: Dates
     what_ifs: list[WhatIf]
     after_coating: list[AfterCoating]
@@ -54,12 +59,19 @@ class Answer:
             spread = text("answer/range", language, p10=low, p50=middle, p90=high)
             return spread if dates.p10 else shown(middle, language)
 
+        def in_time(chance: float | None) -> str:
+            return (
+                ""
+                if chance is None
+                else " " + text("deadline/chance", language, percent=rounded_chance(chance))
+            )
+
         key = "answer/planning" if self.planning else "answer/unchanged"
-        lines = [text(key, language, when=when(self.unchanged))]
+        lines = [text(key, language, when=when(self.unchanged)) + in_time(self.chance)]
         for one in self.what_ifs:
             key = "days_later" if (one.days_gained or 0) < 0 else "days_sooner"
             gain = "" if one.days_gained is None else f", {text(key, language, days=abs(one.days_gained))}"
-            lines.append(f"{one.text[language]}: {when(one.dates)}{gain}.")
+            lines.append(f"{one.text[language]}: {when(one.dates)}{gain}.{in_time(one.chance)}")
         for climate in self.climates:
             key = "answer/climate" if climate["rh"] else "answer/no_climate"
             lines.append(text(key, language, day=self.ready_by, **climate))
@@ -98,14 +110,78 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         results.load(folder, "ground", GroundModels),
     )
     answers, wanted = [], ready_by and site.local(ready_by).date()
+    with caching(folder.fits, tidy=False):  # the last run has made the fits
+        fit = fit_site(site, readings, ground)
     for zone in zones:
-        own = site.of_zone(zone), readings.of_zone(site, zone)
-        if not (slab := drying_slab(*own, zone, ground.under(site, zone))):
-            raise UsageError(f"a forecast of {zone} needs each layer's vapour_permeability.")
-        with caching(cache_folder(folder, "forecasts", zone), tidy=False):  # the last run has made the fit
-            scenarios = Scenarios.fitted_to(slab)
-        answers.append(_answer(site.name, site.is_simulated, scenarios, change, wanted))
+        if not (fitted := fit.slabs.get(twin := fit.twins.get(zone, zone))):
+            raise UsageError(" ".join([f"{zone} has no forecast.", *(note.text for note in fit.notes[:1])]))
+        with caching(cache_folder(folder, "forecasts", twin), tidy=False):
+            scenarios = Scenarios.of(fitted)
+        recastings = _recastings(question, site, zone, readings.as_of, change == Change() and not wanted)
+        answer = _answer(
+            site,
+            zone,
+            fitted,
+            scenarios,
+            change,
+            wanted,
+            bool(question.water_cement_ratio or question.thickness),
+        )
+        recast = [
+            _recast(site, readings, ground, zone, keys, change, answer.unchanged) for keys in recastings
+        ]
+        answers.append(replace(answer, what_ifs=answer.what_ifs + recast))
     return answers
+
+
+def _recastings(
+    question: Question, site: Site, zone: str, as_of: datetime, is_open: bool
+) -> list[dict[str, float]]:
+    """Return the other mixes and thicknesses to try: that which is asked for, or else the nearest ones."""
+    asked = {"water_cement_ratio": question.water_cement_ratio, "thickness_mm": question.thickness}
+    is_cast, layer = (site.zones[zone].cast or as_of) <= as_of, site.layers[zone][_main_layer(site, zone)]
+    if not (keys := {key: value for key, value in asked.items() if value is not None}):
+        if is_cast or not is_open:
+            return []
+        ratio, thickness_mm = (layer.material.mix or (REFERENCE_RATIO,))[0], round(1000 * layer.thickness_m)
+        richer = [
+            {"water_cement_ratio": round(ratio - less, 2)} for less in (0.1, 0.2) if ratio - less > 0.34
+        ]
+        return [
+            *richer * (not layer.material.is_screed),
+            {"thickness_mm": thickness_mm - 10 * max(round(thickness_mm / 100), 1)},
+        ]
+    if is_cast:
+        raise Refusal("already_cast", "water_cement_ratio", zone=zone)
+    if not (0.3 <= keys.get("water_cement_ratio", 1) <= 1 and 10 <= keys.get("thickness_mm", 10) <= 2000):
+        raise UsageError(
+            "give a water-cement ratio between 0.3 and 1, and a thickness between 10 and 2000 mm."
+        )
+    return [keys]
+
+
+def _main_layer(site: Site, zone: str) -> int:
+    slab = site.slabs[zone]
+    return faces_m(site.layers[zone]).index((slab.concrete or slab).top_m)
+
+
+def _recast(
+    site: Site,
+    readings: Readings,
+    ground: GroundModels,
+    zone: str,
+    keys: dict[str, float],
+    change: Change,
+    plain: Dates,
+) -> WhatIf:
+    """Return the dates of a zone that is cast otherwise. Other pours of the same mix still tell of it."""
+    layers, at = list(site.zones[zone].layers), _main_layer(site, zone)
+    layers[at] = layers[at].model_copy(update=keys)
+    own = site.zones[zone].model_copy(update={"layers": layers, "assessment_depth_mm": None})
+    fit = fit_site(site.with_keys(zones=site.zones | {zone: own}), readings, ground)
+    found = Scenarios.of(fit.slabs[fit.twins.get(zone, zone)]).what_if(change, plain)
+    told = [words(f"change/{key}", value=value) for key, value in keys.items()]
+    return replace(found, text=joined([*told, *[found.text] * (change != Change())]))
 
 
 def _events(question: Question, site: Site, as_of: datetime) -> tuple[Event, ...]:
@@ -127,7 +203,13 @@ def _events(question: Question, site: Site, as_of: datetime) -> tuple[Event, ...
 
 
 def _answer(
-    site: str, simulated: bool, scenarios: Scenarios, change: Change, ready_by: date | None
+    site: Site,
+    zone: str,
+    fitted: FittedSlab,
+    scenarios: Scenarios,
+    change: Change,
+    ready_by: date | None,
+    is_recast: bool,
 ) -> Answer:
     plain, changed = scenarios.dates(scenarios.ready_s(Change())), change != Change()
     coated_s = max(
@@ -135,18 +217,19 @@ def _answer(
     )
     climates = scenarios.climates_for(ready_by, replace(change, rh=None)) if ready_by else {}
     return Answer(
-        site=site,
-        simulated=simulated,
-        zone=scenarios.slab.zone,
-        planning=scenarios.places[0].basis == "planning",
+        site=site.name,
+        simulated=site.is_simulated,
+        zone=zone,
+        planning=fitted.basis(fitted.places[0]) == "planning",
+        chance=scenarios.chance(Change()),
         unchanged=plain,
         what_ifs=[scenarios.what_if(change, plain)]
         if changed
         else []
-        if ready_by
+        if ready_by or is_recast
         else scenarios.ranked(plain),
         after_coating=scenarios.after_coating(coated_s, change)
-        if np.isfinite(coated_s) and not ready_by
+        if np.isfinite(coated_s) and not (ready_by or is_recast)
         else [],
         ready_by=ready_by,
         climates=[{"temperature": temperature, "rh": rh} for temperature, rh in climates.items()],

@@ -371,6 +371,8 @@ TEXTS = {
     "refused/covering": 'There is no covering "{name}". Write one of these: {choices}.',
     "refused/unreleasable": "Their pours do not vouch for these areas now: {zones}. Open the page again to "
     "see why.",
+    "refused/already_cast": "{zone} is cast already, so its mix and its thickness cannot be changed. Leave "
+    "those empty.",
     "title/devices": "New sensors",
     "title/question": "Check before saving",
     "title/floor": "Change the type of floor: {zone}",

@@ -24,7 +24,8 @@ def _patterns(language: str) -> list[tuple[str, re.Pattern[str], str, str]]:
         parts = _BLANK.split(english)
         # A file's name before a colon is no part of the message.
         first = re.escape(parts[0]) + ("(.*?)" if parts[0] else "((?:(?!: ).)*?)") * (len(parts) > 1)
-        pattern = first + "(.*?)".join(map(re.escape, parts[1:])) + (r"(?!\w)" if parts[-1] else "$")
+        end = {"": "$", '"': r"(?! ?\w)"}.get(parts[-1], r"(?!\w)")
+        pattern = first + "(.*?)".join(map(re.escape, parts[1:])) + end
         found.append(
             (max(parts, key=len), re.compile(pattern), english, catalogue.pgettext(CONTEXT, english))
         )

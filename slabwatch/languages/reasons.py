@@ -60,6 +60,8 @@ def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[s
     """Return what leads up to a verdict's date, the date, and the sentence after it."""
     room = words("forecast/room", temperature=forecast["room_temperature"], rh=forecast["room_rh"])
     p10, p50, p90 = (forecast[key] and date.fromisoformat(forecast[key]) for key in ("p10", "p50", "p90"))
+    if forecast.get("due"):
+        return "", "", text("time_to_measure", language)
     if not p50:
         return "", "", text("forecast/never" if forecast["never"] else "forecast/years", language, room=room)
     assumed = words(f"climate/{forecast.get('climate', 'steady')}", room=room)
@@ -67,6 +69,11 @@ def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[s
     after = text("forecast/range" if p90 else "forecast/open", language, p10=p10, p90=p90, assumed=assumed)
     after += f" {text('forecast/tempered', language)}" if forecast.get("tempered") else ""
     return text(f"forecast/{forecast['basis']}", language), shown(p50, language), after
+
+
+def rounded_chance(chance: float) -> int:
+    """Return a chance in per cent, no surer than 64 slabs can make it."""
+    return min(max(5 * round(20 * chance), 5), 95)
 
 
 def forecast_sentence(forecast: Mapping[str, Any], language: str = "en") -> str:

@@ -193,16 +193,27 @@ TEXTS = {
     "event/water": "water on the slab on {day}",
     "event/floor_heating": "floor heating from {day}",
     "forecast/room": "{temperature:.0f} °C and {rh:.0f} % RH",
+    "forecast/pour": "By the readings elsewhere in its pour, ready around",
+    "forecast/mix": "By the readings in other pours of its mix, ready around",
+    "forecast/learned": "By what an earlier job showed of its mix, ready around",
+    "forecast/support": "Readings and probes behind this date: {own} here, {pour} more in its pour, and "
+    "{mix} in other pours of its mix.",
     "assumed": "Not measured, so assumed: {what}.",
     "assumed/room": "a room at {temperature} °C and {rh} %",
     "assumed/rh": "room air at {rh} %",
     "assumed/both": "the same air under the slab",
     "assumed/ground": "ground at {temperature} °C",
     "assumed/tight": "a tight underside",
+    "assumed/shell": "a room at {temperature} °C, whose air has the outdoor vapour and {excess:.1f} g/m³ "
+    "more",
     "change/temperature": "room at {value:.3g} °C",
     "change/rh": "air at {value:.3g} % RH",
     "change/heating_from": "floor heating from {value}",
     "change/covering": "{value} as the covering",
+    "change/same_vapour": "which makes the air about {rh:.0f} % RH",
+    "change/screed_on": "the screed laid on {value}",
+    "change/water_cement_ratio": "A water-cement ratio of {value}",
+    "change/thickness_mm": "{value} mm thick",
     "days_sooner": "{days} days sooner",
     # The page and the record.
     "simulated": "Simulated data",
@@ -227,8 +238,9 @@ TEXTS = {
     "{limit} %.",
     "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} days over the "
     "limit of {limit} %.",
-    "after/range": "Laid on {coated}, {case}: a peak of {rh:.0f} to {highest:.0f} % around {day}, where the "
-    "limit is {limit} %. The lower figure is the model's, which has run too dry on published heated slabs.",
+    "after/unsure": "Laid on {coated}, {case}: the model peaks at {rh:.0f} %, but it has run too dry on "
+    "heated slabs, so the limit of {limit} % may still be passed. To be safer, dry the slab with its "
+    "heating before coating, and keep the heating low but on through the first summer.",
     "score": "How the forecasts did",
     "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
     "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",
@@ -553,4 +565,14 @@ TEXTS = {
     "handover/readings": "Readings",
     "handover/workbook": "The same as a workbook",
     "handover/columns": "Area|Verdict|Reading, %|Limit, %|Basis|Record no.",
+    "deadline/chance": "The chance of making the deadline is about {percent} %.",
+    "deadline/remedy": "The mildest change that makes it likely: {change}. That gives {day}, and a chance "
+    "of about {percent} %.",
+    "deadline/nothing": "No warmth, dry air, earlier screed or other covering makes it likely. Move the "
+    "deadline.",
+    "visit/next": "Next visit: {day}.",
+    "visit/to_release": "These should pass by then: {zones}.",
+    "visit/to_pin_down": "These will still be wet, but their readings make their pours' dates surer: "
+    "{zones}.",
+    "visit/only_these": "List that visit's holes",
 }

@@ -1,4 +1,4 @@
-"""Estimate parameters from measurements under Gaussian priors, with Laplace's approximation."""
+"""These are a fit's parameters with their Gaussian priors, and its result by Laplace's approximation."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slabwatch.arrays import Floats
-from slabwatch.errors import SlabwatchError
 
 Z_90 = 1.645  # half of a 90 % interval, in standard deviations
 DETERMINED = 0.6  # a parameter is determined if the data shrink its spread to this share of the prior's
-_PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
+PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
 Values = Mapping[str, float]
 
 
@@ -83,9 +82,9 @@ class Posterior:
         centre = function(self.values())
         slopes = (
             np.log(
-                [function(self.values(self.best + step)) / centre for step in _PROBE * np.eye(len(self.best))]
+                [function(self.values(self.best + step)) / centre for step in PROBE * np.eye(len(self.best))]
             )
-            / _PROBE
+            / PROBE
         )
         sd = float(np.sqrt(slopes @ self.covariance @ slopes))
         low, high = (centre * float(np.exp(side * Z_90 * sd)) for side in (-1, 1))
@@ -120,41 +119,3 @@ def weighted(errors: Floats, offset_sd: float, scatter_sd: float, independent: f
     independent = min(max(independent, 1.0), len(errors))
     offset = errors.mean() / np.sqrt(offset_sd**2 + scatter_sd**2 / independent)
     return np.append((errors - errors.mean()) * np.sqrt(independent / len(errors)) / scatter_sd, offset)
-
-
-def fit(
-    parameters: Sequence[Parameter],
-    residuals: Callable[[Values], Floats],
-    start: Floats | None = None,
-    max_steps: int = 12,
-) -> Posterior:
-    """Fit by Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
-
-    It stops when a step would gain less than the data can tell, which a general optimiser cannot know.
-    """
-    identity = np.eye(len(parameters))
-    best = np.zeros(len(parameters)) if start is None else start.copy()
-
-    def evaluate(deviations: Floats) -> Floats:
-        return residuals(values_at(parameters, deviations))
-
-    current = evaluate(best)
-    for _ in range(max_steps):
-        slopes = np.column_stack([(evaluate(best + _PROBE * unit) - current) / _PROBE for unit in identity])
-        curvature = slopes.T @ slopes + identity
-        step = -np.linalg.solve(curvature, slopes.T @ current + best)
-        cost, expected_gain = current @ current + best @ best, step @ curvature @ step
-        step *= min(1.0, 2.0 / max(np.abs(step).max(), 1e-12))
-        for share in (1.0, 0.5, 0.25, 0.1, 0.03):
-            try:
-                trial = evaluate(best + share * step)
-            except SlabwatchError:
-                continue
-            if trial @ trial + np.sum((best + share * step) ** 2) < cost:
-                best, current = best + share * step, trial
-                break
-        else:
-            break
-        if expected_gain < max(0.5, 0.01 * cost):
-            break
-    return Posterior(parameters, best, np.linalg.inv(curvature), current, slopes)

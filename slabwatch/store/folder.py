@@ -38,6 +38,7 @@ class SiteFolder:
     assets = _Inside("store/assets")
     own_tables = _Inside("store/assets/own")
     cache = _Inside("store/cache")
+    fits = _Inside("store/cache/mixes")
     verdicts = _Inside("store/verdicts.json")
     failure = _Inside("store/failed-over")
     results = _Inside("store/results.duckdb")

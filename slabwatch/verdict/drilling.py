@@ -1,7 +1,8 @@
-"""List what to drill next: the wet places again, and enough of each pour to vouch for the rest."""
+"""Propose when to come and what to drill: wet places again, and enough of a pour to vouch for the rest."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.verdict.advice import is_whole
@@ -12,6 +13,16 @@ from slabwatch.verdict.rules.limits import SCREED
 from slabwatch.verdict.rules.sampling import witnesses_needed
 
 Told = Mapping[str, Any]  # a verdict, as it is published
+WEEK = timedelta(days=7)
+CAUTION = 0.25  # of the way from p50 to p90; a hole that fails costs a visit
+VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
+LEAD = 3 * WEEK  # a hole that comes sooner than this after today, or earlier than wished, adds little
+
+
+class Visit(NamedTuple):
+    day: date
+    to_release: list[str]  # zones that are expected to pass
+    to_pin_down: list[str]  # zones that are not, but whose readings narrow their pours' dates
 
 
 def holes_needed(evidence: Evidence, found: Assessment) -> list[Hole]:
@@ -47,6 +58,40 @@ def zones_to_drill(site: Site, verdicts: Sequence[Told]) -> list[str]:
             lacking = witnesses_needed(len(pour))
         chosen |= {*again, *_spread(undrilled, lacking)}
     return [zone for zone in site.slabs if zone in chosen]
+
+
+def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | None:
+    """Return the next visit that is worth making. Pours that are due within a week of each other share it."""
+    by_zone, chosen = {one["zone"]: one for one in verdicts}, set(zones_to_drill(site, verdicts))
+    pours = (
+        [by_zone[zone] for zone in pour if zone in chosen] for pour in dict.fromkeys(site.pours.values())
+    )
+    if not (wishes := [wish for own in pours if own and (wish := _wish(own, today))]):
+        return None
+    first = min(one.day for one in wishes)
+    day = max([first, *(one.day for one in wishes if one.to_release and one.day <= first + WEEK)])
+    return Visit(
+        day,
+        [zone for one in wishes if one.day <= day for zone in one.to_release],
+        [zone for one in wishes if one.day <= day + LEAD for zone in one.to_pin_down],
+    )
+
+
+def _wish(pour: list[Told], today: date) -> Visit | None:
+    """Return the visit that suits one pour, or None if it has no date. Its slowest zone decides."""
+    zones, forecasts = [one["zone"] for one in pour], [one["forecast"] for one in pour if one["forecast"]]
+    if not forecasts:
+        is_dry = all(one["status"] != "not_ready" for one in pour)
+        return Visit(today, zones, []) if is_dry else None
+    if not all(one["p50"] for one in forecasts):
+        return None
+    p10, p50, p90 = (
+        max(date.fromisoformat(one[key] or one["p50"]) for one in forecasts) for key in ("p10", "p50", "p90")
+    )
+    if p90 - p10 > VAGUE and p10 - LEAD > today:
+        # A zone that has been drilled must pass by itself, so no new one is opened.
+        return Visit(p10, [], [max(pour, key=lambda one: one["is_measured"])["zone"]])
+    return Visit(max(p50 + CAUTION * (p90 - p50), today), zones, [])
 
 
 def _spread(undrilled: list[Told], count: int) -> list[str]:

@@ -20,5 +20,5 @@ def practice_words(practice: Practice) -> list[Words]:
     told.append(
         words("rule/methods", concrete=methods(practice.methods), screed=methods(practice.screed_methods))
     )
-    changed = [key for key, value in practice if value != getattr(NO_PRACTICE, key)]
+    changed = [key for key, value in practice if key != "methods" and value != getattr(NO_PRACTICE, key)]
     return told + [words(f"rule/{key}", **values) for key in changed if f"rule/{key}" in ENGLISH]

@@ -53,7 +53,7 @@ class Verdict:
     limit_rh: float
     depth_mm: float
     reasons: list[Reason]
-    forecast: dict[str, str | float | bool | None] | None = None
+    forecast: dict[str, str | int | float | bool | None] | None = None
     warnings: list[Reason] = field(default_factory=list)
     readings: list[ReadingUsed] = field(default_factory=list)
     test_places: int = 0  # readings that count at the assessment depth

@@ -125,7 +125,7 @@ def test_init_drafts_a_site_that_runs_and_is_never_ready_by_a_guess(tmp_path, cl
 
 
 def test_init_asks_in_a_terminal_and_again_after_a_slip(tmp_path, cli, monkeypatch):
-    typed = io.StringIO("School\nEurope/Oslo\n3\n6000\n2\n\n0,55\n\n2025-01-01\n1\n\n60\n")
+    typed = io.StringIO("School\nEurope/Oslo\n3\n6000\n\n0,55\n\n2025-01-01\n1\n\n60\n")
     typed.isatty = lambda: True
     monkeypatch.setattr("sys.stdin", typed)
     assert "from 20 to 2000" in cli("init", tmp_path / "new").err

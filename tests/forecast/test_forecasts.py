@@ -6,23 +6,24 @@ import pytest
 
 from slabwatch.analysis.ground.model import model_ground
 from slabwatch.forecast.forecasts import derive_forecast
-from slabwatch.forecast.inputs import drying_slab
 from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.forecast.site_fit import fit_site
 from tests.helpers import day, logger_table, readings_of, write_site
 from validation import slabs
-from validation.forecasts import forecast as dates_of
-from validation.forecasts import scored, trials
+from validation.forecasts import dates_of, scored, trials
 
 HEATING = "cast = 2025-01-01\nheating = { pipe_depth_mm = 40, pipe_spacing_mm = 300%s }"
 
 
-def taken_in(path, as_of):
+def fitted(path, as_of):
     site, readings = readings_of(path, as_of)
-    return site, readings, "floor", model_ground(site, readings, "floor").under(site, "floor")
+    fit = fit_site(site, readings, model_ground(site, readings, "floor"))
+    assert fit.notes == []
+    return fit.slabs["floor"]
 
 
 def forecast(path, as_of=None):
-    result = derive_forecast(*taken_in(path, as_of or day(40)))
+    result = derive_forecast(fitted(path, as_of or day(40)))
     assert result.notes == []
     return result.zones[0]
 
@@ -32,7 +33,7 @@ def test_simulated_slabs_get_ready_near_their_dates(tmp_path, seasonal):
     scores = []
     for number, (slab, as_of, ready) in zip(range(7), trials(1, seasonal, True, 0.5), strict=False):
         slabs.write_site(tmp_path / str(number), slab, as_of, by_probes=True)
-        scores.append(scored(dates_of(drying_slab(*taken_in(tmp_path / str(number), as_of))), as_of, ready))
+        scores.append(scored(dates_of(*readings_of(tmp_path / str(number), as_of))["floor"], as_of, ready))
     errors, widths, inside = np.transpose(scores)
     assert (np.median(np.abs(errors)) < 0.16, np.median(widths) < 0.5, inside.sum() >= 4) == (True,) * 3
 
@@ -47,8 +48,7 @@ def test_it_is_seeded_and_its_what_ifs_are_ranked(tmp_path):
 
 
 def test_the_climate_found_for_a_date_meets_it(tmp_path):
-    site, readings, zone, ground = taken_in(write_site(tmp_path), day(40))
-    scenarios = Scenarios.fitted_to(drying_slab(site, readings, zone, ground))
+    scenarios = Scenarios.of(fitted(write_site(tmp_path), day(40)))
     wanted = scenarios.dates(scenarios.ready_s(Change())).p50 - timedelta(days=10)
     just_enough = Change(24, scenarios.climates_for(wanted, Change(temperature=24))[24])
     assert scenarios.dates(scenarios.ready_s(just_enough)).p50 <= wanted
@@ -73,7 +73,7 @@ def test_in_damp_air_it_says_never(tmp_path):
 def test_with_no_probe_it_is_a_wide_planning_estimate(tmp_path):
     write_site(tmp_path)
     (tmp_path / "exports" / "logger.csv").unlink()
-    found = derive_forecast(*taken_in(tmp_path, day(2))).zones[0]
+    found = forecast(tmp_path, day(2))
     assert (found.basis, len(found.assumed)) == ("planning", 2)
     # The source's slab at 20 °C needs between its 68 and 142 days to reach 85 %.
     assert found.dates.p10 < day(100).date() < found.dates.p90

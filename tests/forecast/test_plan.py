@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -85,10 +86,11 @@ def test_a_richer_mix_is_planned_to_dry_sooner_and_slag_later(tmp_path):
     assert planned('water_cement_ratio = 0.7, cement = "CEM III/A"') > days[2] + WEEK
 
 
-def test_a_heated_slabs_peak_is_a_range_that_says_why(tmp_path):
+def test_a_heated_slabs_peak_that_the_sources_doubt_is_told_in_words(tmp_path):
     heated = forecast(write_site(tmp_path, zone=HEATING % "")).after_coating[0]
     assert heated.highest_rh == pytest.approx(min(heated.peak_rh + 16, 100), abs=0.6)
-    assert f"a peak of {heated.peak_rh:.0f} to {heated.highest_rh:.0f} %" in heated.sentence()
+    assert "may still be passed" in replace(heated, peak_rh=84).sentence()
+    assert "100" not in replace(heated, peak_rh=84).sentence()
 
 
 @pytest.mark.parametrize(

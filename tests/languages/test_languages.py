@@ -34,8 +34,9 @@ def test_numbers_and_dates_are_written_the_local_way():
         "8 Apr 2026",
         "8.4.2026",
         "2026-04-08",
+        "Apr 8, 2026",
     ]
-    assert [shown(84.5, language) for language in TEXTS] == ["84.5", "84,5", "84,5"]
+    assert [shown(84.5, language) for language in TEXTS] == ["84.5", "84,5", "84,5", "84.5"]
 
 
 @pytest.mark.parametrize("language", ["fi", "sv"])

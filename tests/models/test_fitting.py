@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from slabwatch.models.fitting import Parameter, fit
+from slabwatch.models.fitting import Parameter
+from slabwatch.models.gauss_newton import fit
 
 
 def test_a_linear_problem_has_its_textbook_posterior():

@@ -11,7 +11,7 @@ import pytest
 
 import slabwatch
 from slabwatch.cli.main import main
-from slabwatch.forecast import forecasts
+from slabwatch.forecast import site_fit
 from slabwatch.pipelines.assets import measurements, modelling
 from slabwatch.pipelines.definitions import ASSETS, site_job
 from slabwatch.store.folder import SiteFolder
@@ -123,15 +123,15 @@ def test_a_researchers_asset_is_run_and_its_faults_stop_nothing(tmp_path, monkey
 def test_a_crash_in_one_zone_is_retried_then_fails_and_stops_no_other(
     tmp_path, history, monkeypatch, crashes
 ):
-    attempts, drying_slab = [], forecasts.drying_slab
+    attempts, drying_slab = [], site_fit.drying_slab
 
-    def crashing(site, readings, zone, ground):
+    def crashing(site, readings, zone, *rest):
         attempts.append(zone)
         if zone == "floor" and attempts.count(zone) <= crashes:
             raise ZeroDivisionError
-        return drying_slab(site, readings, zone, ground)
+        return drying_slab(site, readings, zone, *rest)
 
-    monkeypatch.setattr(forecasts, "drying_slab", crashing)
+    monkeypatch.setattr(site_fit, "drying_slab", crashing)
     site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)
     assert main(["run", str(site), "--as-of", "2025-01-06"]) == crashes - 1
     run, steps = last_run(history)

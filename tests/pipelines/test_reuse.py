@@ -60,16 +60,15 @@ def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_pa
     pd.testing.assert_frame_equal(later.table("comparison"), before, check_exact=True)
 
 
-def test_a_change_in_one_zone_redoes_only_that_zones_models(tmp_path, monkeypatch):
+def test_a_change_in_one_zone_redoes_only_the_models_of_its_mix(tmp_path, monkeypatch):
     zone = '{ cast = 2025-01-01, layers = [{ material = "concrete", thickness_mm = 80 }] }'
-    description = f'name = "Block"\ntimezone = "UTC"\nzones.a = {zone}\nzones.b = {zone}\n'
+    other = zone.replace("thickness_mm", "water_cement_ratio = 0.6, thickness_mm")
+    description = f'name = "Block"\ntimezone = "UTC"\nzones.a = {zone}\nzones.b = {other}\n'
     rows = "date,zone,depth_mm,rh,temperature,method\n"
     rows += "2025-02-01,a,32,93,20,borehole\n2025-02-01,b,32,94,20,borehole\n"
     (site := tmp_path / "site").mkdir()
-    modelled, drying_slab = [], forecasts.drying_slab
-    monkeypatch.setattr(
-        forecasts, "drying_slab", lambda *given: modelled.append(given[2]) or drying_slab(*given)
-    )
+    modelled, of = [], forecasts.Scenarios.of
+    monkeypatch.setattr(forecasts.Scenarios, "of", lambda one: modelled.append(one.slab.zone) or of(one))
 
     def redone(description, rows):
         (site / "site.toml").write_text(description)

@@ -99,7 +99,7 @@ class Job(ExitStack):
         super().__init__()
         self.clock = self.enter_context(time_machine.travel(START.replace(tzinfo=UTC)))
         self.enter_context(patch("slabwatch.pipelines.runner._engine", lambda: run_assets))
-        self.enter_context(patch("slabwatch.forecast.forecasts.drying_slab", lambda *_: None))
+        self.enter_context(patch("slabwatch.forecast.site_fit.drying_slab", lambda *_: None))
         self.path, self.scheduler = root / "house", Scheduler(root)
         self.folder, self.exported = SiteFolder(self.path), 0
         (self.path / "exports").mkdir(parents=True)

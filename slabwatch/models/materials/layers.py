@@ -26,6 +26,15 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """This is what a weighted sum of a mix's properties was found to be, in prior standard deviations."""
+
+    weights: tuple[tuple[str, float], ...]
+    value: float
+    spread: float
+
+
+@dataclass(frozen=True)
 class Material:
     """Without `vapour_permeability` a material is vapour-tight. Ground is always at 100 % RH."""
 
@@ -45,6 +54,7 @@ class Material:
     scanning_slope: float = 1.0  # of the curve on wetting again, as a share of the drying curve's
     mix: tuple[float, str] | None = None  # the water-cement ratio and the cement, where they are described
     freezing_water: float = 0.0  # kg/m³ that freeze in ground
+    learned: tuple[Finding, ...] = ()  # what an earlier job has shown of this mix
     is_screed: bool = False  # the models treat it as concrete, and the verdict as a layer of its own
     is_guessed: bool = False  # nobody has said what kind it is
 

@@ -1,7 +1,7 @@
 """Run a model for each zone: from the cache where the zone is unchanged, and else on every core."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -20,10 +20,15 @@ def by_zone(
     run: SiteRun, name: str, site: Site, model: Callable[..., Result], inputs: Callable[[str], Sequence[Any]]
 ) -> Result:
     """Return the zones' results as one. The model gets one zone's description, and then its `inputs`."""
-    folders = {zone: cache_folder(run.folder, name, zone) for zone in site.zones}
-    calls = [
-        CachedModel(folder, model, site.of_zone(zone), *inputs(zone)) for zone, folder in folders.items()
-    ]
+    return for_zones(run, name, model, {zone: (site.of_zone(zone), *inputs(zone)) for zone in site.zones})
+
+
+def for_zones(
+    run: SiteRun, name: str, model: Callable[..., Result], arguments: Mapping[str, Sequence[Any]]
+) -> Result:
+    """Call a model with each zone's arguments, and return the results as one."""
+    folders = {zone: cache_folder(run.folder, name, zone) for zone in arguments}
+    calls = [CachedModel(folder, model, *arguments[zone]) for zone, folder in folders.items()]
     stored = [call.stored() for call in calls]
     missing = [call for call, found in zip(calls, stored, strict=True) if found is None]
     made = iter(run.helpers.in_parallel(missing, name))

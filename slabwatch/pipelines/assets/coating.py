@@ -10,14 +10,16 @@ from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.reading import Description
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.forecast.dated_verdicts import with_forecasts
-from slabwatch.forecast.forecasts import Forecasts, derive_forecast
+from slabwatch.forecast.forecasts import Forecasts, completed, derive_forecast
+from slabwatch.forecast.site_fit import fit_site
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
 from slabwatch.ingest.intake import Intake
-from slabwatch.pipelines.assets.by_zone import on_ground
+from slabwatch.pipelines.assets.by_zone import for_zones
 from slabwatch.pipelines.assets.declaring import none_of, site_asset
 from slabwatch.pipelines.assets.records import numbered
 from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
+from slabwatch.store.cache import caching
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import adapter
 from slabwatch.verdict.evidence_updates import keep_evidence
@@ -69,7 +71,10 @@ def forecasts(
     run: Run, description: Description, readings: Readings, ground: GroundModels
 ) -> dg.MaterializeResult[Forecasts]:
     """Forecast when each slab will be ready, what would make it sooner, and what follows coating."""
-    made = on_ground(run, "forecasts", description.site, derive_forecast, readings, ground)
+    with caching(run.folder.fits):
+        fit = fit_site(description.site, readings, ground)
+    arguments = {zone: [fitted] for zone, fitted in fit.slabs.items()}
+    made = completed(for_zones(run, "forecasts", derive_forecast, arguments), fit)
     dates = {one.zone: str(one.dates.p50) for one in made.zones if one.dates}
     return dg.MaterializeResult(value=made, metadata={"p50": dates})
 

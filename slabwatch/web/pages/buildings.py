@@ -11,7 +11,7 @@ from slabwatch.editing.buildings import change_areas
 from slabwatch.editing.entries import add_release, entry_id, remove_entry
 from slabwatch.editing.floors import remove_zones
 from slabwatch.languages.reasons import Refusal
-from slabwatch.verdict.drilling import zones_to_drill
+from slabwatch.verdict.drilling import Visit, next_visit, zones_to_drill
 from slabwatch.verdict.rules.sampling import FEWEST_WITNESSES, witnesses_needed
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
@@ -57,12 +57,18 @@ def release(ctx: RequestContext) -> Response:
     return ctx.saved()
 
 
+def _next_visit(ctx: RequestContext) -> Visit | None:
+    return next_visit(ctx.site, ctx.verdicts, datetime.now(ctx.site.zone_info).date())
+
+
 def to_drill(ctx: RequestContext) -> list[dict[str, Any]]:
-    """Return the verdicts of the zones to drill: those of one zone or one group, if the address names it."""
+    """Return the verdicts of the zones to drill: those of the zone, group or visit that is asked for."""
     asked, verdicts = ctx.request.query_params, [one for one in ctx.verdicts if one.get("holes")]
     if "zone" in asked:
         return [one for one in verdicts if one["zone"] == asked["zone"]]
     chosen = set(ctx.site.slabs if "all" in asked else zones_to_drill(ctx.site, ctx.verdicts))
+    if "next" in asked and (visit := _next_visit(ctx)):
+        chosen = {*visit.to_release, *visit.to_pin_down}
     verdicts = [one for one in verdicts if one["zone"] in chosen and one["status"] != "coated"]
     return [one for one in verdicts if asked.get("group", "") in ("", *one["groups"])]
 
@@ -74,4 +80,10 @@ def drill(ctx: RequestContext) -> Response:
     for verdict in to_drill(ctx):
         by_place.setdefault(verdict["where"][ctx.language], []).append(verdict)
     sections = {where: floor_section(ctx.site, own[0]["zone"], now) for where, own in by_place.items()}
-    return ctx.page("drill.html", dict(ctx.request.query_params), by_place=by_place, sections=sections)
+    return ctx.page(
+        "drill.html",
+        dict(ctx.request.query_params),
+        by_place=by_place,
+        sections=sections,
+        visit=_next_visit(ctx),
+    )

@@ -1,6 +1,7 @@
 """This page tells how a change would move a slab's date."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from starlette.responses import Response
 
@@ -14,7 +15,15 @@ def _drying(ctx: RequestContext) -> list[str]:
 
 
 def show(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Response:
-    return ctx.page("what_if.html", zones=_drying(ctx), coverings=list(shipped("coverings")), answers=answers)
+    now = datetime.now(UTC).replace(tzinfo=None)
+    is_uncast = any((keys.cast or now) > now for keys in ctx.site.zones.values())
+    return ctx.page(
+        "what_if.html",
+        is_uncast=is_uncast,
+        zones=_drying(ctx),
+        coverings=list(shipped("coverings")),
+        answers=answers,
+    )
 
 
 def answer(ctx: RequestContext) -> Response:
@@ -29,5 +38,7 @@ def answer(ctx: RequestContext) -> Response:
         heating_from=heating_from,
         covering=typed.text("covering") or None,
         ready_by=ready_by,
+        water_cement_ratio=typed.number("water_cement_ratio", 0.3, 1),
+        thickness=typed.number("thickness_mm", 10, 2000),
     )
     return show(ctx, ask(ctx.folder, question))

@@ -7,8 +7,10 @@ import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
-from slabwatch.forecast.history import NOISE, History, Track, Wetting
+from slabwatch.forecast.fit.floor import screed_of
+from slabwatch.forecast.fit.history import NOISE, History, Track, Wetting
 from slabwatch.models.fitting import prior_only
+from slabwatch.store.cache import Arrays, cached
 from slabwatch.verdict.rules.limits import points_per_kelvin
 
 RISE_RH = 2.0  # points, both over the model and over what warming explains
@@ -19,20 +21,18 @@ SAME_S = 5 * DAY_S  # a rise that begins this soon after a spill or a screed is 
 SPILL_REACH_M = 0.02
 
 
-def expected_reach_m(event: Event) -> float:
-    """Return how deep a spill or a screed's water is taken to go, until the readings show better."""
-    return SPILL_REACH_M if event.kind == "water" else 0.015 + event.screed_mm / 1000
-
-
 def with_wettings(history: History, events: Sequence[Event]) -> History:
     """Return the history with its wettings, and without the readings taken during those that probes saw.
 
     They are the last few that the probes saw, and those that the site's plan tells of.
     """
-    expected = prior_only(history.parameters()).values()
-    modelled, celsius = history.modelled(expected), history.temperatures(expected)
-    probes = [track for track in history.tracks if not track.is_spot]
-    rises = [rise for track in probes for rise in _rises(track, modelled[track.name], celsius[track.name])]
+    rises = []
+    if not all(track.is_spot for track in history.tracks):
+        expected = _as_described(history)
+        own = zip(history.tracks, expected["rh"].T, expected["celsius"].T, strict=True)
+        rises = [
+            rise for track, rh, celsius in own if not track.is_spot for rise in _rises(track, rh, celsius)
+        ]
     wettings, times_s = _merged(rises)[-MAX_WETTINGS:], history.forcing.times_s
     for event in events:
         if event.wets and times_s[0] < (time_s := to_seconds(event.date)) <= times_s[-1]:
@@ -40,10 +40,18 @@ def with_wettings(history: History, events: Sequence[Event]) -> History:
             seen = [
                 one for one in wettings if times_s[one.began] - SAME_S <= time_s <= times_s[one.ended] + DAY_S
             ]
-            told = seen[0] if seen else Wetting(row, row, row, expected_reach_m(event))
-            wettings = [one for one in wettings if one is not told] + [replace(told, is_told=True)]
+            told = seen[0] if seen else Wetting(row, row, row, SPILL_REACH_M * (event.kind == "water"))
+            wettings = [one for one in wettings if one is not told] + [
+                replace(told, is_told=True, screed=(*screed_of(event), *told.screed))
+            ]
     wettings.sort(key=lambda one: one.peaked)
     return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
+
+
+@cached
+def _as_described(history: History) -> Arrays:
+    course = history.at_tracks(prior_only(history.parameters).values())
+    return {"rh": course.rh, "celsius": course.celsius}
 
 
 def _rises(track: Track, modelled: Floats, celsius: Floats) -> Iterator[tuple[int, int]]:
@@ -76,7 +84,7 @@ def _merged(rises: list[tuple[int, int]]) -> list[Wetting]:
 
 def _outside(track: Track, wettings: Sequence[Wetting]) -> Track:
     kept = np.ones(len(track.rows), bool)
-    for wetting in wettings:
+    for wetting in () if track.is_spot else wettings:
         kept &= (track.rows <= wetting.began) | (track.rows >= wetting.ended)
     kept[-1] = True
     return replace(track, rows=track.rows[kept], rh=track.rh[kept])

@@ -7,22 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
-from slabwatch.forecast.future import Future
-from slabwatch.forecast.history import (
+from slabwatch.forecast.fit.floor import Addition, screed_of
+from slabwatch.forecast.fit.history import (
     REACH_SPREAD,
+    SCREED_SPREAD,
     WANDER_PER_DAY,
     WET_SHARE,
     History,
     Member,
-    solve_wetted,
-    with_surface,
+    adjusted,
+    paced,
 )
-from slabwatch.forecast.wettings import expected_reach_m
-from slabwatch.models.fitting import Posterior, Values
+from slabwatch.forecast.fit.wettings import SPILL_REACH_M
+from slabwatch.forecast.future import Future
+from slabwatch.models.fitting import Posterior
 from slabwatch.store.cache import Arrays, cached
 
 MEMBERS, SEED = 64, 15026
 ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
+WEATHER_RH, WEATHER_DAYS = 0.4, 10.0  # points by which a spell of weather moves a probe; how long one lasts
 PERTURBED = 4  # the room's temperature, its RH, the reading, and the reach of coming wettings
 
 
@@ -38,9 +41,13 @@ class Target:
 
     depth_m: float
     rh: float
-    probe: str | None = None
+    track: str | None = None  # at its place
     doubt: float = 0.0  # standard deviation in points, of a reading that is yet to be taken
     offset: float = 0.0  # points by which the place is wetter than the 1D model, when it matters
+
+    @property
+    def is_probe(self) -> bool:
+        return not self.doubt
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,11 @@ class Ensemble:
 
     def readings(self, future: Future, targets: Sequence[Target]) -> Coming:
         times_s = future.times_s(self.end_s)
-        wander = np.sqrt(WANDER_PER_DAY * (times_s - times_s[0]) / DAY_S)
+        follows_weather = future.room.climate != "steady"
+        days = (times_s - times_s[0]) / DAY_S
+        wander = np.sqrt(
+            WANDER_PER_DAY * days + WEATHER_RH**2 * follows_weather * np.minimum(days / WEATHER_DAYS, 1)
+        )
         coming = Coming(times_s, *np.empty((2, len(self.members), len(times_s), len(targets))))
         for at, (member, (warmer, damper, higher, deeper)) in enumerate(
             zip(self.members, self.perturbations, strict=True)
@@ -64,27 +75,28 @@ class Ensemble:
             forcing = future.forcing(
                 times_s, self.history.forcing.cast_s, ROOM_SD_K * warmer, ROOM_SD_SHARE * damper
             )
-            wettings = coming_wettings(future, times_s, deeper)
-            celsius, rh, _ = solve_wetted(
-                member.column, with_surface(forcing, member.values), member.end, wettings
+            depths_m = [member.depth_m(target.track, target.depth_m) for target in targets]
+            additions = coming_additions(future, times_s, deeper)
+            coming.celsius[at], coming.rh[at], _ = member.floor.follow(
+                adjusted(forcing, member.values), additions, depths_m
             )
-            depths_m = [member.depth_m(target.probe, target.depth_m) for target in targets]
-            coming.rh[at], coming.celsius[at] = (member.column.sample(one, depths_m) for one in (rh, celsius))
             for own, target in zip(coming.rh[at].T, targets, strict=True):
-                own += target.offset
-                own += (
-                    member.offsets[target.probe] + higher * wander if target.probe else higher * target.doubt
-                )
+                own += target.offset + member.offsets.get(target.track or "", 0.0)
+                own += higher * (wander if target.is_probe else target.doubt)
         return coming
 
 
-def coming_wettings(future: Future, times_s: Floats, deeper: float = 0.0) -> list[tuple[int, float, float]]:
-    """Return the plan's wettings within some times. `deeper` is in standard deviations of their reach."""
-    return sorted(
-        (row, WET_SHARE, expected_reach_m(event) * np.exp(REACH_SPREAD * deeper))
-        for event in future.wettings(times_s[0])
+def coming_additions(future: Future, times_s: Floats, worse: float = 0.0) -> list[Addition]:
+    """Return the plan's spills and screeds within some times.
+
+    `worse` is in standard deviations: of a spill's reach, and of how tight a screed is.
+    """
+    reach_m, pace = SPILL_REACH_M * np.exp(REACH_SPREAD * worse), np.exp(-SCREED_SPREAD * worse)
+    return [
+        Addition(row, WET_SHARE * (event.kind == "water"), reach_m, paced(screed_of(event), pace))
+        for event in sorted(future.wettings(times_s[0]), key=lambda one: one.date)
         if (row := int(times_s.searchsorted(to_seconds(event.date)))) < len(times_s)
-    )
+    ]
 
 
 def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
@@ -93,8 +105,10 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
     half = np.random.default_rng(SEED).standard_normal((max(MEMBERS // 2, size), size))
     half = np.sqrt(len(half)) * np.linalg.qr(half)[0]
     normal = np.vstack([half, -half])
-    draws = normal[:, PERTURBED:]  # with no readings, the posterior is the prior
-    draws = _draws(history, posterior, draws)["deviations"] if history.tracks else draws
+    if history.tracks:
+        draws = _draws(history, posterior, normal[:, PERTURBED:])["deviations"]
+    else:
+        draws = posterior.best + normal[:, PERTURBED:] @ np.linalg.cholesky(posterior.covariance).T
     best, *members = history.members([posterior.values(), *map(posterior.values, draws)])
     return Ensemble(history, best, members, normal[:, :PERTURBED])
 
@@ -104,7 +118,7 @@ def _draws(history: History, posterior: Posterior, normal: Floats) -> Arrays:
     return {"deviations": posterior.draws(normal, history.residuals())}
 
 
-def best_only(history: History, values: Values) -> Ensemble:
+def best_only(history: History, posterior: Posterior) -> Ensemble:
     """Return the best fit alone, for a coated slab, which has no date to give a range."""
-    (best,) = history.members([values])
+    (best,) = history.members([posterior.values()])
     return Ensemble(history, best, [best], np.zeros((1, PERTURBED)))

@@ -1,0 +1,248 @@
+"""Describe a place's past as a fit needs it: its uncertain properties, and how its readings err."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from slabwatch.analysis.line_setup import InitialState
+from slabwatch.analysis.plan import OPEN_RH
+from slabwatch.arrays import DAY_S, Floats
+from slabwatch.forecast.fit.floor import Addition, Course, Floor, column_of
+from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
+from slabwatch.models.column import CAST_RH, Forcing
+from slabwatch.models.fitting import Parameter, Values
+from slabwatch.models.materials.layers import Layer, Material, faces_m
+from slabwatch.models.materials.properties import labels, layer_parameters, layers_with, with_values
+from slabwatch.models.transport.solver import Boundary
+
+CAST, SURFACE, SCREED_PACE = "RH at casting", "surface: vapour resistance", "screed: permeability"
+ROOM_RH, ROOM_WARMTH = "room: humidity", "room: temperature"  # of a room that no logger measures
+OPEN_AIR = "room: humidity before it was closed"
+OPEN_AIR_RH, OPEN_AIR_SD = 92.0, 6.0  # rain may or may not have reached the slab
+DEPTH_SD_M = 0.002  # of a probe, from where it was meant to be
+# A probe's residual has a fixed part, noise, and a part that wanders with time and with the drying itself.
+NOISE = 0.1  # points, in a daily mean
+WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
+WANDER_AT_WETTING = 1.5**2
+# A spot reading's has a part that its place keeps, and one of its own hole. A shallow hole errs more.
+PLACE_SD, HOLE_SD, SHALLOW_M, SHALLOW_SD = 0.3, 0.45, 0.025, 1.5
+WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
+SCREED_SPREAD = 0.5
+# Where the mix is not described, the fit starts from these. They were chosen on simulated slabs.
+YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.3, 0.7, 3.0
+# Where it is, its curves keep this share of their spread, and these have a value and a spread of their own.
+NOTED_SHARE = 0.35
+NOTED = {"permeability": (1.0, 0.35), "permeability at 60 %": (0.55, 0.3), "temperature effect": (0.7, 0.25)}
+PRECAST_RH = 88.0  # assumed of a plank or a hollow-core slab, when concrete is cast on it
+
+
+@dataclass(frozen=True)
+class Track:
+    """This holds a probe's means at some of the forcing's times, or a place's readings at one depth."""
+
+    name: str
+    depth_m: float
+    rows: np.ndarray
+    rh: Floats
+    uncertainty: float  # points; taken as two standard deviations
+    is_spot: bool = False
+    roughness: float = 1.0  # how many times worse than usual the model follows it
+
+
+@dataclass(frozen=True)
+class Wetting:
+    """At these rows of the forcing the readings began to rise, first peaked, and had all peaked."""
+
+    began: int
+    peaked: int
+    ended: int
+    reach_m: float = 0.04  # how deep its water is expected to go; 0 if it is only a screed
+    is_told: bool = False  # the site's plan has it
+    screed: tuple[Layer, ...] = ()
+
+
+@dataclass(frozen=True)
+class Member:
+    """This is one possible slab, at the end of its record."""
+
+    floor: Floor
+    values: Values
+    offsets: dict[str, float]  # what each track reads over the model by then
+
+    def depth_m(self, name: str | None, described_m: float) -> float:
+        return self.values.get(f"{name}: depth", described_m)
+
+
+@dataclass(frozen=True)
+class History:
+    layers: Sequence[Layer]  # that were there at the casting
+    top_m: float  # their depth, which is over 0 under a screed that is laid later
+    precast_m: float  # the depth at which older concrete begins, or infinity
+    heating_depth_m: float | None
+    forcing: Forcing
+    room_spread: tuple[float, float] | None  # in K and in the logarithm of RH, where no logger measures it
+    tracks: Sequence[Track] = ()
+    wettings: Sequence[Wetting] = ()
+
+    @property
+    def fresh(self) -> tuple[str, Material]:
+        """Return the label and the material of the layer that decides how the floor dries."""
+        cast = [
+            (layer.thickness_m * (top_m + self.top_m < self.precast_m - 1e-9), label, layer.material)
+            for label, layer, top_m in zip(
+                labels(self.layers), self.layers, faces_m(self.layers), strict=False
+            )
+            if layer.material.kind == "concrete"
+        ]
+        return max(cast, key=lambda one: one[0])[1:]
+
+    @cached_property
+    def parameters(self) -> list[Parameter]:
+        """Return what is uncertain. Of the other layers, that is only the permeability."""
+        label, concrete = self.fresh
+        found = [
+            one
+            for one in layer_parameters(self.layers, thermal=False)
+            if one.name.startswith(f"{label}: ") or one.name.endswith(": permeability")
+        ]
+        if concrete.mix:
+            found = [
+                replace(one, spread=one.spread * NOTED_SHARE) if one.name.startswith(f"{label}: ") else one
+                for one in found
+            ]
+        found += [
+            Parameter(CAST, CAST_RH - 0.5 * bool(concrete.mix), 1.3, "%", additive=True),
+            Parameter(SURFACE, 1.0, 0.7, "× standard"),
+            *_young_parameters(label, concrete),
+        ]
+        noted = {f"{label}: {name}": prior for name, prior in NOTED.items() if concrete.mix}
+        found = [
+            Parameter(one.name, *noted[one.name], one.unit, one.additive) if one.name in noted else one
+            for one in found
+        ]
+        if self.room_spread:
+            found.append(Parameter(ROOM_WARMTH, 0.0, self.room_spread[0], "K", additive=True))
+            found.append(Parameter(ROOM_RH, 1.0, self.room_spread[1], "× assumed"))
+            found.append(Parameter(OPEN_AIR, OPEN_AIR_RH, OPEN_AIR_SD, "%", additive=True))
+        if any(one.screed for one in self.wettings) and all(one.name != SCREED_PACE for one in found):
+            found.append(Parameter(SCREED_PACE, 1.0, SCREED_SPREAD, "× described"))
+        probes = [track for track in self.tracks if not track.is_spot]
+        found += [Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes]
+        for number, wetting in enumerate(self.wettings):
+            if wetting.reach_m:
+                found.append(Parameter(f"wetting {number}: share", WET_SHARE, 0.3, additive=True))
+                found.append(Parameter(f"wetting {number}: reach", wetting.reach_m, REACH_SPREAD, "m"))
+        return found
+
+    def follow(self, values: Values, depths_m: Sequence[float] | Floats) -> Course:
+        layers, forcing = layers_with(self.layers, values), adjusted(self.forcing, values)
+        column = column_of(layers, self.top_m, self.heating_depth_m)
+        state = InitialState(layers)(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
+        if (is_precast := column.depths_m + self.top_m > self.precast_m + 1e-9).any():
+            rh = 100 * state.values[1::2]
+            state = state.wetted(np.where(is_precast, np.minimum(rh, PRECAST_RH), rh))
+        additions = [
+            Addition(
+                one.peaked,
+                values.get(f"wetting {n}: share", 0.0),
+                values.get(f"wetting {n}: reach", 1.0),
+                paced(one.screed, values.get(SCREED_PACE, 1.0)),
+            )
+            for n, one in enumerate(self.wettings)
+        ]
+        return Floor(column, state, self.top_m, self.heating_depth_m).follow(forcing, additions, depths_m)
+
+    def at_tracks(self, values: Values) -> Course:
+        """Return what each track would read with no error, at every time."""
+        return self.follow(values, [values.get(f"{one.name}: depth", one.depth_m) for one in self.tracks])
+
+    def _lasting(self, track: Track) -> Floats:
+        """Return the covariance of the residuals without their noise."""
+        if track.is_spot:
+            return np.full((len(track.rows),) * 2, (PLACE_SD * track.roughness**2) ** 2)
+        days = np.diff(self.forcing.times_s[track.rows], prepend=self.forcing.times_s[track.rows[0]]) / DAY_S
+        steps = WANDER_PER_DAY * days + WANDER_PER_POINT * np.abs(np.diff(track.rh, prepend=track.rh[0]))
+        wandered = track.roughness**2 * np.cumsum(steps)
+        wandered += WANDER_AT_WETTING * sum(track.rows >= wetting.peaked for wetting in self.wettings)
+        return max(track.uncertainty / 2, 0.3) ** 2 + np.minimum.outer(wandered, wandered)
+
+    def _covariance(self, track: Track) -> Floats:
+        hole = np.hypot(HOLE_SD * track.uncertainty, SHALLOW_SD * (track.depth_m < SHALLOW_M))
+        noise = (hole if track.is_spot else NOISE) * track.roughness
+        return self._lasting(track) + noise**2 * np.eye(len(track.rows))
+
+    def residuals(self) -> Callable[[Values], Floats]:
+        """Return a function that gives the residuals, made independent and standard normal."""
+        factors = [np.linalg.cholesky(self._covariance(track)) for track in self.tracks]
+
+        def whitened(values: Values) -> Floats:
+            modelled = self.at_tracks(values).rh.T if self.tracks else ()
+            parts = [
+                solve_triangular(factor, rh[track.rows] - track.rh, lower=True, check_finite=False)
+                for track, rh, factor in zip(self.tracks, modelled, factors, strict=True)
+            ]
+            return np.concatenate([np.empty(0), *parts])
+
+        return whitened
+
+    def members(self, draws: Sequence[Values]) -> list[Member]:
+        filters = [
+            np.linalg.solve(self._covariance(track), self._lasting(track)[-1]) for track in self.tracks
+        ]
+        members = []
+        for values in draws:
+            course = self.at_tracks(values)
+            offsets = {
+                track.name: float(weights @ (track.rh - rh[track.rows]))
+                for track, rh, weights in zip(self.tracks, course.rh.T, filters, strict=True)
+            }
+            members.append(Member(course.end, values, offsets))
+        return members
+
+
+def paced(screed: Sequence[Layer], factor: float) -> tuple[Layer, ...]:
+    values = {"screed: permeability": factor}
+    return tuple(Layer(with_values("screed", one.material, values), one.thickness_m) for one in screed)
+
+
+def adjusted(forcing: Forcing, values: Values) -> Forcing:
+    """Return the forcing with a fit's surface and room.
+
+    Laitance, dust and still air add to the surface's vapour resistance; a draught takes from it.
+    """
+
+    def room(air: Boundary) -> Boundary:
+        if ROOM_RH not in values or not np.all(
+            (air.vapour_resistance > 0) & (air.vapour_resistance < np.inf)
+        ):
+            return air
+        return replace(
+            air,
+            temperature=air.temperature + values[ROOM_WARMTH],
+            rh=np.where(
+                air.rh == OPEN_RH, min(values[OPEN_AIR], 99), np.minimum(air.rh * values[ROOM_RH], 99)
+            ),
+        )
+
+    extra = SURFACE_VAPOUR_RESISTANCE * (values.get(SURFACE, 1.0) - 1)
+    above = replace(room(forcing.above), vapour_resistance=forcing.above.vapour_resistance + extra)
+    return replace(forcing, above=above, below=room(forcing.below))
+
+
+def _young_parameters(label: str, concrete: Material) -> list[Parameter]:
+    """Return how a concrete may hydrate, age and answer to temperature, around what its description says."""
+    young = concrete.young_permeability if concrete.young_permeability > 1 else YOUNG_PERMEABILITY
+    effect, bound = (
+        concrete.temperature_effect or TEMPERATURE_EFFECT,
+        concrete.hydration_water or HYDRATION_WATER,
+    )
+    return [
+        Parameter(f"{label}: hydration", bound, 0.25 if concrete.hydration_water else 0.6, "kg/m³"),
+        Parameter(f"{label}: hydration time", concrete.hydration_days, 0.6, "days"),
+        Parameter(f"{label}: young permeability", young, 0.35, "× old"),
+        Parameter(f"{label}: ageing", concrete.ageing_days, 0.6, "days"),
+        Parameter(f"{label}: temperature effect", effect, 0.4, "× Model Code", additive=True),
+    ]

@@ -1,0 +1,84 @@
+"""Compare the proposed visits with drilling every four weeks, on simulated blocks of flats."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slabwatch.config.site import Site
+from slabwatch.forecast.dated_verdicts import with_forecast
+from slabwatch.forecast.forecasts import Forecast
+from slabwatch.verdict.drilling import next_visit, zones_to_drill
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence
+from slabwatch.verdict.verdicts import derive_verdicts
+from validation import Figure, buildings
+from validation.forecasts import FRESH_SEED, dates_of, taken_in
+
+BLOCKS, FOUR_WEEKS = 10, timedelta(days=28)
+
+
+def _judged(building: buildings.Building, day: date, is_dated: bool) -> tuple[Site, list[dict[str, Any]]]:
+    with tempfile.TemporaryDirectory() as folder:
+        building.write(Path(folder))
+        site, readings = taken_in(Path(folder), datetime.combine(day, time(15)))
+    verdicts = derive_verdicts(site, readings, {}, KeptEvidence()).zones
+    told = {one.zone: asdict(one) for one in verdicts}
+    if is_dated and (zones := zones_to_drill(site, list(told.values()))):
+        dates = dates_of(site, readings, zones)
+        for one in (one for one in verdicts if one.zone in zones):
+            told[one.zone] = asdict(
+                with_forecast(one, Forecast(one.zone, "pour", dates[one.zone], 0, 0, 0), day)
+            )
+    return site, list(told.values())
+
+
+def followed(seed: int, is_proposed: bool) -> tuple[float, float, int]:
+    """Return a block's mean days from dry to released, its holes, and its visits."""
+    building = buildings.simulate(seed, storeys=4, flats_each=8)
+    day, visits = min(flat.closed for flat in building.flats.values()), 0
+    last = day + timedelta(days=buildings.DAYS - 60)
+    while day < last:
+        site, verdicts = _judged(building, day, is_proposed)
+        passed = [one["zone"] for one in verdicts if one["confirmed"] or one["may_be_released"]]
+        building.coated = dict.fromkeys(passed, day + timedelta(days=1)) | building.coated
+        if len(building.coated) == len(building.flats):
+            break
+        if visit := is_proposed and next_visit(site, verdicts, day + timedelta(days=1)):
+            day, zones = visit.day, visit.to_release + visit.to_pin_down
+        else:
+            day += FOUR_WEEKS
+            zones = [
+                one
+                for one in zones_to_drill(site, verdicts)
+                if building.flats[one].closed + FOUR_WEEKS <= day
+            ]
+        visits += 1
+        for zone in zones:
+            building.drill(zone, day)
+    waits = [
+        (building.coated.get(name, last) - (flat.ready or last)).days - 1
+        for name, flat in building.flats.items()
+    ]
+    return float(np.mean(waits)), len(building.holes), visits
+
+
+def proposed_visits() -> Iterator[Figure]:
+    """Following the proposed visits (simulated).
+
+    These are means over 10 blocks, each of four pours with eight flats. One measurer comes every four
+    weeks, starting four weeks after a storey is closed, and drills what each pour needs for its release.
+    The other comes on the proposed day and drills the proposed holes. Both drill at two depths, and the same
+    rules release their floors, which are coated the next day. A flat is dry on the first day on which a hole
+    without error would pass.
+    """
+    regular, proposed = (
+        np.mean([followed(FRESH_SEED + seed, is_proposed) for seed in range(BLOCKS)], axis=0)
+        for is_proposed in (False, True)
+    )
+    names = ("Days from dry to released", "Holes in a block", "Visits to a block")
+    for name, theirs, ours in zip(names, regular, proposed, strict=True):
+        yield Figure(name, round(float(theirs)), float(ours))
