@@ -72,7 +72,7 @@ def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[s
 
 
 def rounded_chance(chance: float) -> int:
-    """Return a chance in per cent, no surer than 64 slabs can make it."""
+    """Return a chance in per cent, no surer than some fifty slabs can make it."""
     return min(max(5 * round(20 * chance), 5), 95)
 
 

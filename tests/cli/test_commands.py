@@ -128,7 +128,7 @@ def test_init_asks_in_a_terminal_and_again_after_a_slip(tmp_path, cli, monkeypat
     typed = io.StringIO("School\nEurope/Oslo\n3\n6000\n\n0,55\n\n2025-01-01\n1\n\n60\n")
     typed.isatty = lambda: True
     monkeypatch.setattr("sys.stdin", typed)
-    assert "from 20 to 2000" in cli("init", tmp_path / "new").err
+    assert "from 10 to 2000" in cli("init", tmp_path / "new").err
     site = load_site(tmp_path / "new")
     assert (site.name, site.timezone, site.zones["floor"].drying) == ("School", "Europe/Oslo", "both")
     assert site.layers["floor"][0].thickness_m == 0.06

@@ -61,7 +61,8 @@ def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_pa
 
 
 def test_a_change_in_one_zone_redoes_only_the_models_of_its_mix(tmp_path, monkeypatch):
-    zone = '{ cast = 2025-01-01, layers = [{ material = "concrete", thickness_mm = 80 }] }'
+    zone = "{ cast = 2025-01-01, planned_climate = { rh = 50 }, "
+    zone += 'layers = [{ material = "concrete", thickness_mm = 80 }] }'
     other = zone.replace("thickness_mm", "water_cement_ratio = 0.6, thickness_mm")
     description = f'name = "Block"\ntimezone = "UTC"\nzones.a = {zone}\nzones.b = {other}\n'
     rows = "date,zone,depth_mm,rh,temperature,method\n"

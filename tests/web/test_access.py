@@ -54,7 +54,7 @@ def test_every_route_with_every_kind_of_token(root, cli):
     client = client_of(root)
     assert len(client.app.routes) == len(ENDPOINTS)
     for route in client.app.routes:
-        path = route.path.format(site="house", name="index.html", number="1", source="logger")
+        path = route.path.format(site="house", name="index.html", number="1", source="logger", kind="pdf")
         for method in route.methods - {"HEAD"}:
             for kind, token in tokens.items():
                 headers = {"Authorization": f"Bearer {token}", "Origin": URL}

@@ -23,7 +23,7 @@ from slabwatch.forecast.future import Future
 from slabwatch.models.fitting import Posterior
 from slabwatch.store.cache import Arrays, cached
 
-MEMBERS, SEED = 64, 15026
+MEMBERS, SEED = 44, 15026  # the members are more where the fit has over 18 parameters
 ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
 WEATHER_RH, WEATHER_DAYS = 0.4, 10.0  # points by which a spell of weather moves a probe; how long one lasts
 PERTURBED = 4  # the room's temperature, its RH, the reading, and the reach of coming wettings
@@ -105,7 +105,7 @@ def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
     half = np.random.default_rng(SEED).standard_normal((max(MEMBERS // 2, size), size))
     half = np.sqrt(len(half)) * np.linalg.qr(half)[0]
     normal = np.vstack([half, -half])
-    if history.tracks:
+    if not all(track.is_spot for track in history.tracks):  # a few holes leave no narrow valley to follow
         draws = _draws(history, posterior, normal[:, PERTURBED:])["deviations"]
     else:
         draws = posterior.best + normal[:, PERTURBED:] @ np.linalg.cholesky(posterior.covariance).T
