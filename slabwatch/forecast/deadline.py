@@ -52,4 +52,5 @@ def _ladder(scenarios: Scenarios) -> Iterator[Change]:
         name for name in ALTERNATIVES if scenarios.limits(Change(covering=name)) != scenarios.limits(Change())
     ]
     for name in (name for name in laxer if Covering.named(name).limit_rh >= own.limit_rh):
+        yield Change(covering=name)
         yield replace(change, covering=name)
