@@ -1,6 +1,6 @@
 """This is the Python API. Times are in UTC, temperatures in °C and humidities in %."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -115,6 +115,48 @@ class Results:
         ]
         return pd.DataFrame(rows)
 
+    def scenario(
+        self,
+        zone: str,
+        *,
+        thickness_mm: Mapping[str, float] | None = None,
+        covering: str | None = None,
+        heating_off_months: Iterable[int] = (),
+        outdoors: xr.DataArray | None = None,
+    ) -> xr.Dataset:
+        """Run a zone's fitted models over its record, as it was and with something changed.
+
+        The result is by day and by `case`, which is "fitted" or "scenario". It has the floor's `mean_loss`,
+        `edge_loss` and `middle_loss` in W/m², and the `frost_depth` in metres. On the innermost line
+        it has the `slab_temperature`, `slab_rh` and `surface_rh`. `measured_flux` is the measured heat flux
+        through the insulation nearest the middle, if there is one.
+
+        Args:
+            zone: One that has a 2D model of its ground.
+            thickness_mm: By material, such as `{"eps": 300}`.
+            covering: From the library. It is laid on the day on which the zone was coated.
+            heating_off_months: In which the floor heating is off, such as `[6, 7, 8]`.
+            outdoors: Another year's outdoor temperatures in °C. The room stays as it was measured.
+        """
+        from slabwatch.analysis.scenario import Scenario, run_scenario
+        from slabwatch.dashboards.key_fluxes import middle_flux
+        from slabwatch.findings import Findings
+
+        found = Findings.stored(self._folder)
+        if zone not in found.site.zones:
+            raise SlabwatchError(f'There is no zone "{zone}". {suggestion(zone, found.site.zones)}')
+        weather = None if outdoors is None else outdoors.to_series()
+        cases = {
+            "fitted": Scenario(),
+            "scenario": Scenario(thickness_mm or {}, covering, tuple(heating_off_months), weather),
+        }
+        fits = found.ground.fits + found.columns.fits
+        runs = [run_scenario(found.site, found.readings, zone, fits, one) for one in cases.values()]
+        both = xr.concat(runs, pd.Index(list(cases), name="case"), join="outer")
+        flux = middle_flux(found, zone).reindex(both.indexes["time"]).to_numpy()
+        source = "simulated data" if found.site.is_simulated else "logger exports"
+        return both.assign(measured_flux=("time", flux, {"units": "W m-2"})).assign_attrs(source=source)
+
     def table(self, name: str) -> pd.DataFrame:
         """Return a table as `slabwatch export` gives it.
 
@@ -197,21 +239,37 @@ def asset(derive: Callable[[Results], pd.DataFrame]) -> "dg.AssetsDefinition":
 
 
 def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figure":
-    """Return a figure of several sites' fluxes through the insulation, at the edge and in the middle.
+    """Return a figure of several sites' daily means. Fluxes are those through the insulation.
 
     Args:
         sites: Folders of sites that have been run, or folders of those.
-        quantity: "heat_flux" or "moisture_flux".
+        quantity: "heat_flux", "moisture_flux", or any other quantity of the readings, such as "rh".
     """
     from slabwatch.dashboards.as_plotly import as_plotly
     from slabwatch.dashboards.figures.fluxes import KINDS, across_sites
+    from slabwatch.dashboards.figures.sensors import readings_across_sites
+    from slabwatch.dashboards.plotting import NAMES
     from slabwatch.findings import Findings
 
-    if quantity not in KINDS:
-        raise SlabwatchError(f'There is no flux "{quantity}". {suggestion(quantity, KINDS)}')
+    if quantity not in (known := [*KINDS, *NAMES]):
+        raise SlabwatchError(f'There is no quantity "{quantity}". {suggestion(quantity, known)}')
     paths = [sites] if isinstance(sites, str | PathLike) else sites
     found = (Findings.stored(folder) for path in paths for folder in find_sites(Path(path)))
+    if quantity not in KINDS:
+        return as_plotly(f"Measured {NAMES[quantity]}", readings_across_sites(found, quantity))
     return as_plotly(KINDS[quantity].name.capitalize(), across_sites(found)[quantity])
+
+
+def save_figure(figure: "go.Figure", file: Location) -> None:
+    """Save a figure's lines and fields for a paper. This needs Matplotlib, and no browser.
+
+    Args:
+        figure: From `Results.figure` or `compare`, or a Plotly figure of lines of your own.
+        file: Its suffix is .svg, .pdf or .png.
+    """
+    from slabwatch.outputs.pictures import save_picture
+
+    save_picture(figure, Path(file))
 
 
 def read_export(

@@ -94,6 +94,11 @@ class Findings:
         return [pair for pair in pairs if len(self.readings.rows(*pair))]
 
     @cached_property
+    def drifting(self) -> set[tuple[str, str]]:
+        """Return each point and quantity that has drifted."""
+        return {*self.ground.drifting, *self.columns.drifting}
+
+    @cached_property
     def span(self) -> tuple[pd.Timestamp, pd.Timestamp] | None:
         """Return the period of the site's own sensors. The weather may begin a year earlier."""
         times = {sensor: self.readings.rows(*sensor).index for sensor in self.sensors}

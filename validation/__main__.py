@@ -30,7 +30,7 @@ CHAPTERS: dict[str, list[Table]] = {
     "Heat loss, ground vapour and mould": heated_floors.TABLES,
     "Thermal bridges and hollow cores": bridges.TABLES,
     "Hot box (Vinha 1997)": [hot_box.board],
-    "Sites A-D (Leivo & Rantala 2005)": [field_sites.measured_ranges],
+    "Sites A-D (Leivo & Rantala 2005)": [field_sites.measured_ranges, field_sites.large_misses],
 }
 REFERENCES: dict[Table, str] = {**dict.fromkeys(forecasts.SIMULATED, "Aim"), hot_box.board: "By hand"}
 REFERENCES[ground.in_three_dimensions] = "In 3D"

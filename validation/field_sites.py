@@ -3,17 +3,27 @@
 import tomllib
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
+from slabwatch.arrays import to_seconds
 from slabwatch.config.base import read_toml
-from slabwatch.config.reading import parse_site
+from slabwatch.config.reading import load_site, parse_site
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import Signals, simulate_site
 from slabwatch.files import DATA
+from slabwatch.models.column import Column, Forcing
+from slabwatch.models.materials.properties import layers_with
+from slabwatch.models.transport.solver import Boundary
 from validation import Figure
 
 
-def simulated(name: str, materials: dict[str, dict[str, float]] | None = None) -> Signals:
+def simulated(
+    name: str, materials: dict[str, dict[str, float]] | None = None, **foundation: object
+) -> Signals:
     folder = DATA / "sites" / name
     keys = read_toml(path := folder / "site.toml")
+    keys["foundation"] |= foundation
     recipe = Recipe.model_validate(tomllib.loads((folder / "simulation.toml").read_text(encoding="utf-8")))
     return simulate_site(
         parse_site(keys | {"materials": materials or keys.get("materials", {})}, path), recipe
@@ -25,9 +35,8 @@ def measured_ranges() -> Iterator[Figure]:
 
     Only these ranges survive. Our weather is made up, and the rooms' climates, the buildings' sizes and the
     sensors' exact places are assumed, so none of this is a test. The snow and the sun are those that
-    follow from the air alone. B's real fill swung twice as much as ours and was nearly as warm as its slab in
-    winter, so our slab there dries downward much faster. Our crawl space at C is too warm in winter, and its
-    ventilation is a guess. The fills' ranges are from 2004 on. Site D has no surviving figures, except that
+    follow from the air alone. B's real fill swung over twice as much as ours. The next table looks into
+    B's slab and C's crawl space. The fills' ranges are from 2004 on. Site D has no surviving figures, except that
     its edge lost more than its middle.
     """
     a, b, c, d = (simulated(f"site-{letter}") for letter in "abcd")
@@ -60,3 +69,47 @@ def measured_ranges() -> Iterator[Figure]:
         (d[f"lower{n}", "temperature"] - d[f"fill{n}_500", "temperature"]).loc[winter].mean() for n in (1, 5)
     )
     yield Figure("D, loss at the edge over that in the middle (over 1)", 1, edge / middle)
+
+
+def large_misses() -> Iterator[Figure]:
+    """What lies behind the two large misses.
+
+    Each row changes one thing, to show what could explain a miss. None of these changes is in the examples,
+    since nothing but the answer speaks for them.
+
+    **Site B** is a 1D column here, over the fill's measured range. Sealing its underside changes little, so
+    the fill is not the cause. The water is gone before the floor is coated: the library's concrete is scaled
+    to the report's own 68 days of drying, and B was heated for 115. To stay at 91 %, the real concrete must
+    have been over ten times tighter, or it got wet again. The report gives neither its mix nor its room's air.
+
+    **Site C's** 7 K were measured beside a vent, in what the report calls the well-ventilated part. Our crawl
+    space is evenly mixed, and both its one air change an hour and its insulating plinth are guesses.
+    """
+    site, times = load_site(DATA / "sites" / "site-b"), pd.date_range("2003-08-11", "2005-03-15")
+    times_s, covering = to_seconds(times), site.zones["flat"].covering
+    wave, is_unheated = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 227) / 365), times < "2003-11-07"
+    celsius = np.where(is_unheated, np.interp(times_s, times_s[[0, 80]], [17, 2]), 22 - wave)
+    surface = 360 + (times >= "2004-03-01") * covering.vapour_resistance
+    room = Boundary(celsius, np.where(is_unheated, 90, 45), 0.13, surface)
+    cases = {
+        "as described": (1.0, 0.0),
+        "sealed underneath": (1.0, np.inf),
+        "with concrete 10 times tighter": (0.1, 0.0),
+    }
+    for name, (openness, under) in cases.items():
+        column = Column(layers_with(site.layers["flat"][:2], {"concrete: permeability": openness}))
+        forcing = Forcing(times_s, room, Boundary(14 + 5 * wave, 100.0, 0.0, under), cast_s=times_s[0])
+        found = column.sample(column.solve(forcing, column.uniform(17, 98)).rh, [0.06])
+        yield Figure(f"B, % a year after coating, {name}", 91, float(found[-1, 0]))
+    winter, plinth = (
+        slice("2005-01", "2005-03"),
+        {"thickness_mm": 300, "depth_mm": 900, "material": "concrete"},
+    )
+    changes: dict[str, dict[str, object]] = {
+        "a plinth of bare concrete": {"plinth": plinth},
+        "5 air changes an hour": {"crawl_space": {"height_mm": 800, "air_changes_per_hour": 5}},
+    }
+    for name, keys in changes.items():
+        c = simulated("site-c", None, **keys)
+        over = c["crawl", "temperature"] - c["outdoors", "temperature"]
+        yield Figure(f"C, K over outdoors in winter, with {name}", 7, over.loc[winter].mean())

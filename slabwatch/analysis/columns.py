@@ -35,7 +35,7 @@ class ColumnModels:
     fields: dict[str, xr.Dataset] = field(default_factory=dict)  # of each line, by time and depth
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
-    drifted: list[str] = field(default_factory=list)  # points
+    drifting: list[scoring.Key] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
 
@@ -51,7 +51,7 @@ def model_columns(site: Site, readings: Readings, zone: str, ground: dict[str, S
                 )
                 tables, fluxes = tables | compared, fluxes + metered
     drifting = scoring.drifting(list(tables.values()), site.points)
-    result.drifted = [point for point, _ in drifting]
+    result.drifting = list(drifting)
     result.notes = list(dict.fromkeys([*result.notes, *drifting.values()]))
     result.table = stacked(list(tables.values()), scoring.COLUMNS)
     result.fluxes = stacked(fluxes, meters.COLUMNS)

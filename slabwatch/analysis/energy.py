@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from slabwatch.analysis.ground.setup import footing
-from slabwatch.analysis.ground.zone import EDGE_STRIP_M
+from slabwatch.analysis.ground.zone import EDGE_STRIP_M, WHOLE_U
+from slabwatch.analysis.scoring import Fit
 from slabwatch.calculations import bridges, u_values
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
@@ -15,6 +16,7 @@ from slabwatch.models.materials.layers import faces_m
 from slabwatch.models.materials.properties import u_value
 
 KWH_PER_WATT_DAY = 0.024
+FEWEST_DAYS = 90  # of a season
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Season:
     mean_kwh_m2: float
     edge_kwh_m2: float
     middle_kwh_m2: float
+    uncertainty_kwh_m2: float | None = None  # of the mean: the half-width of the fitted U's 90 % interval
 
 
 @dataclass
@@ -48,14 +51,19 @@ class Energy:
     notes: list[Note] = field(default_factory=list)
 
 
-def derive_energy(site: Site, zone: str, heat_loss: pd.DataFrame) -> Energy:
-    """Return a zone's U, ψ and seasons. `heat_loss` has its daily losses by the 2D model."""
+def derive_energy(site: Site, zone: str, heat_loss: pd.DataFrame, fits: list[Fit]) -> Energy:
+    """Return a zone's U, ψ and seasons, from the 2D model's daily losses and its fit, if it has one."""
     result = Energy()
     if site.building and site.foundation:
         with isolated(result.notes, f"The heat loss of {zone}"):
             own, area_m2 = footing(site, zone), site.area_m2(zone) or 0.0
             if own.crawl_height_m or not site.over_air(zone):
-                result.seasons += _seasons(zone, heat_loss, own, area_m2)
+                u = next((one for fit in fits for one in fit.estimates if one.name == WHOLE_U), None)
+                share = (u.high - u.low) / 2 / u.value if u else None
+                result.seasons += [
+                    replace(one, uncertainty_kwh_m2=share and share * abs(one.mean_kwh_m2))
+                    for one in _seasons(zone, heat_loss, own, area_m2)
+                ]
                 result.floors.append(_floor(zone, own, area_m2))
     return result
 
@@ -100,12 +108,16 @@ def _floor(zone: str, own: Footing, area_m2: float) -> Floor:
     )
 
 
+def by_season(daily: pd.DataFrame, days: pd.DatetimeIndex) -> list[tuple[str, pd.DataFrame]]:
+    """Return the rows of each season. A short one is left out, unless it is all that there is."""
+    seasons = [(f"{year}–{year + 1}", rows) for year, rows in daily.groupby(days.year - (days.month < 7))]
+    return [one for one in seasons if len(one[1]) >= FEWEST_DAYS] or seasons
+
+
 def _seasons(zone: str, daily: pd.DataFrame, own: Footing, area_m2: float) -> list[Season]:
     inner = [max(1 - 2 * EDGE_STRIP_M / side_m, 0) for side_m in (own.length_m, own.width_m)]
     seasons, edge_m2 = [], area_m2 * (1 - inner[0] * inner[1])
-    for year, rows in daily.groupby(daily.time.dt.year - (daily.time.dt.month < 7)):
+    for name, rows in by_season(daily, pd.DatetimeIndex(daily.time)):
         mean, edge, middle = KWH_PER_WATT_DAY * rows[["mean_loss", "edge_loss", "middle_loss"]].sum()
-        seasons.append(
-            Season(zone, f"{year}–{year + 1}", len(rows), mean * area_m2, edge * edge_m2, mean, edge, middle)
-        )
+        seasons.append(Season(zone, name, len(rows), mean * area_m2, edge * edge_m2, mean, edge, middle))
     return seasons

@@ -9,19 +9,20 @@ import pandas as pd
 
 from slabwatch.analysis import meters
 from slabwatch.analysis.columns import ColumnModels
+from slabwatch.analysis.energy import by_season
 from slabwatch.analysis.fluxes import Fluxes, layers_between
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.arrays import Floats
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.models.materials.layers import thermal_resistance
+from slabwatch.models.resistance import PLATE_UNCERTAINTY
 from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import means_by_day, since
+from slabwatch.sensors.series import means_by_day
 from slabwatch.tables import Part, runs, stacked
 from slabwatch.verdict.zones import slab_points, zone_rules
 
 COLUMNS = meters.COLUMNS | {"measured": "float64", "uncertainty": "float64"}
-PLATE_UNCERTAINTY = 0.05  # of its reading, for the plate itself (ISO 9869-1)
 
 
 class Path(NamedTuple):
@@ -57,7 +58,7 @@ class FluxScore:
 
 @dataclass(frozen=True)
 class DryDay:
-    """This is the day from which a probe's daily mean stayed at or under `target_rh`, until any coating."""
+    """This is the day from which a probe's daily mean has stayed at or under `target_rh`."""
 
     zone: str
     point: str
@@ -67,12 +68,24 @@ class DryDay:
     fitted: date | None
 
 
+@dataclass(frozen=True)
+class MeasuredSeason:
+    """This is a mean flux through the insulation or a plate, from 1 July to 30 June."""
+
+    path: Path
+    name: str
+    days: int
+    mean: float
+    uncertainty: float
+
+
 @dataclass
 class FluxComparison:
     table: pd.DataFrame
     paths: list[Metered] = field(default_factory=list)  # plates first, and then those through insulation
     scores: list[FluxScore] = field(default_factory=list)
     dry_days: list[DryDay] = field(default_factory=list)
+    seasons: list[MeasuredSeason] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
 
@@ -103,6 +116,12 @@ def compare_fluxes(
     result.paths = sorted(
         summaries, key=lambda one: (one.path.upper != one.path.lower, not one.through_insulation)
     )
+    for one in result.paths:
+        if (one.through_insulation or one.path.upper == one.path.lower) and not one.is_swamped:
+            result.seasons += [
+                MeasuredSeason(one.path, name, len(own), own.measured.mean(), own.uncertainty.median())
+                for name, own in by_season(measured[one.path], measured[one.path].index)
+            ]
     for table in (columns.fluxes, ground.fluxes):
         for (*key, model), rows in runs(table, *Path._fields, "model").items():
             if (path := Path(*key)) in measured:
@@ -144,13 +163,13 @@ def _score(
 
 def _dry_days(site: Site, readings: Readings, zone: str, comparison: pd.DataFrame) -> list[DryDay]:
     """Return the days of the probes that lie nearest the assessment depth."""
-    rules, keys, found = zone_rules(site, zone), site.zones[zone], []
+    rules, found = zone_rules(site, zone), []
     parts = runs(comparison, "point", "quantity")
     probes = [name for name in slab_points(site, zone) if (name, "rh") in parts]
     off_mm = {name: abs(1000 * site.points[name].depth_m - rules.limits[0].depth_mm) for name in probes}
     for name in probes:
         if off_mm[name] <= min(off_mm.values()) + 5:
-            rows = since(comparison.iloc[parts[name, "rh"]].set_index("time"), None, keys.coated)
+            rows = comparison.iloc[parts[name, "rh"]].set_index("time")
             target_rh = rules.limits[0].rh - site.uncertainty_rh(name, readings.as_of)
             daily = (
                 rows[["measured", "modelled", "fitted"]].groupby(site.local(rows.index).normalize()).mean()

@@ -1,16 +1,17 @@
 """Derive the heat and moisture fluxes between neighbouring points of each measuring line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby, pairwise, product
 
 import numpy as np
 import pandas as pd
 
+from slabwatch.analysis.elements import InPlace, measure_element
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.arrays import Floats, to_seconds, to_times, within
 from slabwatch.config.site import Site
-from slabwatch.errors import Note, isolated
+from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.models import fluxes as physics
 from slabwatch.models.air.surfaces import surface_resistances
 from slabwatch.models.air.vapour import equivalent_rh
@@ -40,7 +41,7 @@ class UpwardPeriod:
     first: date
     last: date
     water_g_m2: float
-    equivalent_rh: float | None  # the mean that the slab tended to
+    equivalent_rh: float | None  # the mean that the slab tended to; at 100 the vapour condenses
     certain: bool  # the flux exceeded its uncertainty
 
 
@@ -49,6 +50,7 @@ class Fluxes:
     table: pd.DataFrame
     upward: list[UpwardPeriod]
     notes: list[Note]
+    resistances: list[InPlace] = field(default_factory=list)
 
 
 def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
@@ -71,7 +73,13 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
                 parts.append(_between(site, readings, zone, upper, lower))
                 if site.setting(lower) in ("ground", "crawl_space") and site.setting(upper) != "ground":
                     upward += _upward_periods(site, parts[-1])
-    return Fluxes(stacked(parts, COLUMNS), upward, notes)
+    resistances = []
+    for name in site.elements:
+        try:
+            resistances += measure_element(site, readings, name)
+        except UsageError as error:
+            notes.append(Note("warning", f"R of {name} is not known: {error}"))
+    return Fluxes(stacked(parts, COLUMNS), upward, notes, resistances)
 
 
 def neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
@@ -156,7 +164,7 @@ def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) 
     found["heat_flux"], found["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
     found["moisture_flux"], found["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
     if site.setting(lower) == "ground" and site.setting(upper) != "ground":
-        found["equivalent_rh"] = equivalent_rh(below.temperature, above.temperature)
+        found["equivalent_rh"] = np.minimum(equivalent_rh(below.temperature, above.temperature), 100)
     known = ~np.isnan(found["heat_flux"])
     columns = {"equivalent_rh": np.nan} | {name: values[known] for name, values in found.items()}
     return {"time": to_times(times_s[known]), "zone": zone, "upper": upper, "lower": lower, **columns}

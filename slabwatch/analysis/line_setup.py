@@ -105,6 +105,7 @@ class LineSetup:
     slab_temperature: pd.Series  # nearest the pipes
     slab_place: tuple[float, float]  # of that sensor: metres from a pipe, and from the column's top
     events: tuple[Event, ...]
+    heating_off_months: tuple[int, ...] = ()  # in a scenario
 
     @property
     def heating_depth_m(self) -> float | None:
@@ -180,6 +181,7 @@ class LineSetup:
         if not heating or not heating.started:
             return SEALED
         on = within(to_times(times_s), heating.started, heating.stopped)
+        on &= ~np.isin(pd.DatetimeIndex(to_times(times_s)).month, self.heating_off_months)
         measured = not self.slab_temperature.empty
         temperature = on_grid(self.slab_temperature, times_s, even_s) if measured else heating.temperature
         return Boundary(temperature, thermal_resistance=np.where(on, 0.0, np.inf))

@@ -166,6 +166,10 @@ def build_parser() -> argparse.ArgumentParser:
     backup.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
     backup.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
 
+    deposit = command("deposit", "write a site's inputs and tables into a zip file, for a data repository")
+    deposit.add_argument("site", type=Path, metavar="SITE")
+    deposit.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
+
     compare = command("compare", "set the sites' heat losses and fluxes side by side", json=True)
     compare.add_argument("--draw", type=Path, metavar="FILE.html", help="draw their heat and moisture fluxes")
     compare.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")

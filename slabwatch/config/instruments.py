@@ -128,6 +128,15 @@ class Source(Table):
         return f"{self.service}:{self.station or f'{self.latitude},{self.longitude}'}"
 
 
+class Element(Table):
+    """This is a wall or a floor whose R is measured between two points. Each key but `kind` names a point."""
+
+    heat_flux: str
+    inside: str
+    outside: str
+    kind: Literal["wall", "roof", "floor", "ground-floor"] | None = None
+
+
 class Point(Table):
     source: str
     device: str | None = None  # where the source holds several

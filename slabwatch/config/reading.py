@@ -13,6 +13,7 @@ from slabwatch.config.base import Table, lookup, plain_key, spelled, toml_text, 
 from slabwatch.config.events import OfZones
 from slabwatch.config.instruments import (
     STATES,
+    Element,
     Exclusion,
 )
 from slabwatch.config.site import Site
@@ -145,6 +146,13 @@ def _with_exact_names(site: Site) -> Site:
             ]
         return entry.model_copy(update={"group": group, "zones": named and list(dict.fromkeys(named))})
 
+    def with_points(element: Element, key: str) -> Element:
+        names = {}
+        for field in ("heat_flux", "inside", "outside"):
+            with _at(f"{key}.{field}"):
+                names[field] = lookup(getattr(element, field), site.points, "point")
+        return element.model_copy(update=names)
+
     with _at("practice"):
         practice = site.practice and lookup(site.practice, site.all_practices, "practice")
     return site.model_copy(
@@ -152,6 +160,7 @@ def _with_exact_names(site: Site) -> Site:
             "practice": practice,
             "points": {name: exact(point, f"points.{name}") for name, point in site.points.items()},
             "zones": zones,
+            "elements": {name: with_points(one, f"elements.{name}") for name, one in site.elements.items()},
             "calibrations": [
                 exact(entry, f"calibrations[{n}]") for n, entry in enumerate(site.calibrations, 1)
             ],

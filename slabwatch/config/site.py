@@ -12,6 +12,7 @@ from slabwatch.config.base import Table, lookup
 from slabwatch.config.events import Event, Release
 from slabwatch.config.instruments import (
     Calibration,
+    Element,
     Exclusion,
     Latitude,
     Longitude,
@@ -48,6 +49,7 @@ class Site(Table):
     floors: dict[str, FloorType] = {}
     zones: dict[str, Zone] = {}
     points: dict[str, Point] = {}
+    elements: dict[str, Element] = {}
     calibrations: list[Calibration] = []
     exclusions: list[Exclusion] = []
     events: list[Event] = []
@@ -164,6 +166,7 @@ class Site(Table):
         keys: dict[str, Any] = {
             "zones": {zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
             "floors": {},
+            "elements": {},
             "releases": [],
             "points": points,
             "sources": {name: one for name, one in self.sources.items() if name not in elsewhere},

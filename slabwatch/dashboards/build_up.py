@@ -6,11 +6,14 @@ import numpy as np
 
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.dashboards.figures.sensors import line_pick
+from slabwatch.dashboards.key_fluxes import key_fluxes
 from slabwatch.findings import Findings
 from slabwatch.models.materials.layers import faces_m
+from slabwatch.sensors.series import since
 
 FILLS = {"concrete": "#c9ccd1", "insulation": "#f6eec2", "ground": "#d9c7ac", "other": "#dbe7ee"}
 TOP, FIRST_X, LAST_X = 36, 115, 425
+DOT = 11  # the room that a sensor takes
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,8 @@ class BuildUp:
     height: float
     bands: list[tuple[str, str, float, float]]  # name, fill, top, height
     lines: list[tuple[str, str, float]]  # name, heading, x
-    sensors: list[tuple[str, str, float, float]]  # name, name with its place, x, y
+    sensors: list[tuple[str, str, float, float, str]]  # name, name with its place, x, y, mean temperature
+    flows: list[tuple[str, float, float]]  # label, x, y
     pipe_y: float | None
 
 
@@ -35,7 +39,7 @@ def build_up(found: Findings, zone: str) -> BuildUp:
     if deepest_m > faces[-1]:
         faces, bands = [*faces, 1.1 * deepest_m], [*bands, ("soil", FILLS["ground"])]
     share = np.sqrt(np.diff(faces))
-    drawn = TOP + np.append(0, np.cumsum(np.maximum(170 * share / share.sum(), 16)))
+    drawn = TOP + np.append(0, np.cumsum(np.maximum(220 * share / share.sum(), 22)))
     lines = sorted(
         measuring_lines(site, zone),
         key=lambda line: (
@@ -49,19 +53,37 @@ def build_up(found: Findings, zone: str) -> BuildUp:
         marks.append(
             (line_pick(line.name), "" if line.edge_distance_m is None else f"{line.edge_distance_m:g}", x)
         )
+        taken: list[float] = []
         for name in line.points:
             own = Line("", points[name].edge_distance_m, points[name].pipe_distance_mm, ())
             about = f"{name}: {points[name].depth_mm:g} mm deep{own.name}"
-            sensors[name] = (name, about, x, float(np.interp(points[name].depth_m, faces, drawn)))
+            # A sensor that would lie under the last one is drawn just below it.
+            taken.append(
+                max([float(np.interp(points[name].depth_m, faces, drawn)), *(y + DOT for y in taken[-1:])])
+            )
+            sensors[name] = (name, about, x, taken[-1])
+    flows = []
+    for one in key_fluxes(found, zone, "heat_flux").values():
+        if (lower := sensors.get(one.path.lower)) and not site.points[lower[0]].air:
+            upper_y = max(sensors.get(one.path.upper, lower)[3], TOP)
+            label = f"{'↓' if one.mean > 0 else '↑'} {abs(one.mean):.1f} W/m²"
+            flows.append((label, min(lower[2], 380), (upper_y + lower[3]) / 2 + 6))
     heating = site.zones[zone].heating
     return BuildUp(
         zone,
-        float(drawn[-1] + 8),
+        max(float(drawn[-1]), *(one[3] for one in sensors.values()), TOP) + 8,
         [
             (*band, float(top), float(height))
             for band, top, height in zip(bands, drawn, np.diff(drawn), strict=False)
         ],
         marks,
-        list(sensors.values()),
+        [(*one, _mean(found, name)) for name, one in sensors.items()],
+        flows,
         float(np.interp(heating.pipe_depth_mm / 1000, faces, drawn)) if heating else None,
     )
+
+
+def _mean(found: Findings, point: str) -> str:
+    celsius = found.readings.sound(point, "temperature")
+    own = since(celsius, found.span and found.span[0])
+    return f"{own.mean():.1f}" if len(own) else ""

@@ -1,8 +1,9 @@
 """Pick the fluxes that lead: a plate's, and those through the insulation at the edge and middle."""
 
 import numpy as np
+import pandas as pd
 
-from slabwatch.analysis.flux_comparison import Metered
+from slabwatch.analysis.flux_comparison import Metered, measured_days
 from slabwatch.findings import Findings
 
 MAX_PLATES = 2
@@ -25,6 +26,16 @@ def key_fluxes(found: Findings, zone: str, quantity: str) -> dict[str, Metered]:
     if pairs and _inward_m(found, pairs[0]) < _inward_m(found, pairs[-1]):
         return named | {"edge": pairs[0], "middle": pairs[-1]}
     return named | {f"{one.path.upper} → {one.path.lower}": one for one in pairs[-1:]}
+
+
+def middle_flux(found: Findings, zone: str) -> pd.Series:
+    """Return the daily means of a zone's leading heat flux nearest its middle, which may be none."""
+    lead = list(key_fluxes(found, zone, "heat_flux").values())
+    return (
+        measured_days(found.site, found.readings, found.fluxes)[lead[-1].path].measured
+        if lead
+        else pd.Series(dtype=float)
+    )
 
 
 def _inward_m(found: Findings, one: Metered) -> float:

@@ -1,5 +1,6 @@
 """Show all sites on one page, with whatever needs attention first. It reads only the saved summaries."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -7,10 +8,11 @@ from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from slabwatch.dashboards.dated_copies import keep_digest
 from slabwatch.dashboards.pages import URGENCY, render, site_label
-from slabwatch.errors import EXIT_STATUS, SlabwatchError
+from slabwatch.errors import EXIT_STATUS, SlabwatchError, UsageError
 from slabwatch.files import write_text
 from slabwatch.forecast.scores import Summary, summarised
 from slabwatch.languages.reasons import Reason
@@ -36,6 +38,7 @@ class Standing:
     warnings: list[dict[str, Any]] = field(default_factory=list)
     verdicts: list[dict[str, Any]] = field(default_factory=list)
     seasons: list[dict[str, Any]] = field(default_factory=list)
+    fluxes: list[dict[str, Any]] = field(default_factory=list)  # measured, by zone and season
     scores: pd.DataFrame | None = None  # of its forecasts, if it has any
 
     @property
@@ -60,6 +63,7 @@ def standing(folder: SiteFolder) -> Standing:
         with opened(folder) as db:
             report = document(db, "run")
             found.seasons = document(db, "energy")["seasons"]
+            found.fluxes = _by_season(db)
             if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
                 found.scores = db.table("forecast_scores").df()
         judged = current_verdicts(folder)
@@ -75,6 +79,20 @@ def standing(folder: SiteFolder) -> Standing:
     found.warnings = [warning for verdict in found.verdicts for warning in verdict["warnings"]]
     found.warnings += [note | {"translations": {}} for note in report["notes"] if note["level"] == "warning"]
     return found
+
+
+def _by_season(db: DuckDBPyConnection) -> list[dict[str, Any]]:
+    """Return the range of each zone's measured heat fluxes through the insulation, season by season."""
+    seasons: dict[tuple[str, str], list[dict[str, Any]]] = {}
+    with suppress(UsageError):  # the oldest runs have none
+        for one in document(db, "flux_comparison").get("seasons", []):
+            if one["path"][3] == "heat_flux":
+                seasons.setdefault((one["path"][0], one["name"]), []).append(one)
+    return [
+        {"zone": zone, "name": name, "low": min(one["mean"] for one in own)}
+        | {key: max(one[key] for one in own) for key in ("days", "mean", "uncertainty")}
+        for (zone, name), own in seasons.items()
+    ]
 
 
 def overview_page(

@@ -96,6 +96,7 @@ def environment() -> Environment:
         tone,
         forecast_parts,
         rounded_chance,
+        site_label,
         in_language,
         unbroken,
         svg_points,

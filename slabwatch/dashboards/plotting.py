@@ -95,6 +95,7 @@ def line(
         "x": local_times(site, to_times(x_s)),
         "y": y,
         "line": {"color": colour, "width": 1.4, **style},
+        "meta": {"thinned": len(rows) < len(values)},
     }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import timedelta
 
+from slabwatch.analysis.elements import InPlace
 from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.arrays import DAY_S
 from slabwatch.dashboards.key_fluxes import key_fluxes
@@ -11,6 +12,7 @@ from slabwatch.dashboards.plotting import NAMES
 from slabwatch.findings import Findings
 from slabwatch.languages import shown
 from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.models.resistance import DRIFT_K
 from slabwatch.notices.events import SILENT
 from slabwatch.sensors.flags import SET_ASIDE, USABLE
 from slabwatch.sensors.series import since
@@ -23,11 +25,7 @@ def answers(found: Findings) -> list[tuple[str, str, list[str]]]:
     """Return each topic's heading, the view that tells more, and its sentences, if it has any."""
     topics = [
         ("Coating", "drying", _coating(found)),
-        (
-            "Heat",
-            "heat",
-            (f"{zone}: {said}" for zone in found.site.zones if (said := " ".join(_heat(found, zone)))),
-        ),
+        ("Heat", "heat", _heat(found)),
         ("Moisture", "moisture", _moisture(found)),
         ("Models", "models", _models(found)),
         ("Sensors", "data", _visits(found)),
@@ -47,45 +45,75 @@ def _coating(found: Findings) -> Iterator[str]:
         yield f"{verdict.zone}: {headline(asdict(verdict))}.{date}{warnings}"
 
 
-def _heat(found: Findings, zone: str) -> Iterator[str]:
+def _heat(found: Findings) -> Iterator[str]:
+    by_element: dict[str, dict[str, InPlace]] = {one.element: {} for one in found.fluxes.resistances}
+    for one in found.fluxes.resistances:
+        by_element[one.element][one.method] = one
+    for name, methods in by_element.items():
+        yield f"{name}: {_in_place(**methods)}"
+    said = [f"{zone}: {own}" for zone in found.site.zones if (own := " ".join(_losses(found, zone)))]
+    if said and not by_element:
+        has_plate = any(quantity == "heat_flux" for _, quantity in found.sensors)
+        said[0] += " U was not measured: that takes " + (
+            "[elements] in site.toml." if has_plate else "a heat flux plate."
+        )
+    yield from said
+
+
+def _in_place(average: InPlace, dynamic: InPlace) -> str:
+    said = (
+        f"R is {dynamic.resistance:.2f} ± {dynamic.uncertainty:.2f} m² K/W in place, and U is "
+        f"{dynamic.u:.3f} ± {dynamic.u_uncertainty:.3f} W/(m² K), by the dynamic fit. The average method "
+        f"gives R = {average.resistance:.2f} ± {average.uncertainty:.2f}, "
+        f"and has {'' if average.settled else 'not '}settled."
+    )
+    if abs(average.drift) > DRIFT_K:
+        said += f" The mean temperature moved by {average.drift:+.1f} K, so stored heat biases that method."
+    return said
+
+
+def _losses(found: Findings, zone: str) -> Iterator[str]:
     if lead := key_fluxes(found, zone, "heat_flux"):
-        means = " and ".join(f"{one.mean:.1f} W/m² ({place})" for place, one in lead.items())
-        yield f"The measured flux downward averages {means}."
+        means = " and ".join(
+            f"{one.mean:.1f} ± {one.uncertainty:.1f} W/m² ({place})" for place, one in lead.items()
+        )
+        has_plate = all(one.path.upper == one.path.lower for one in lead.values())
+        how = "" if has_plate else ", by the described conductivities"
+        yield f"Over the record, the flux downward averages {means}{how}."
     if seasons := [one for one in found.energy.seasons if one.zone == zone]:
-        season = max(reversed(seasons), key=lambda one: min(one.days, 300))
-        yield f"By the model it lost {season.mean_kwh_m2:.0f} kWh/m² in {season.days} days of {season.name}."
-    lines = {name for name, field in found.columns.fields.items() if field.zone == zone}
-    fits = [fit for fit in found.ground.fits if fit.name == zone]
-    fits += [fit for fit in found.columns.fits if fit.name in lines]
-    estimates = [one for fit in fits for one in fit.estimates if one.name == "U of the layers"]
-    if u := min(estimates, key=lambda one: one.high - one.low, default=None):
-        figures = f"{u.value:.3f} W/(m² K) in place ({u.low:.3f}–{u.high:.3f}), and {u.prior:.3f} by design"
-        yield f"U is {figures}{'' if u.determined else ', but the readings tell little of it'}."
+        season = max(reversed(seasons), key=lambda one: min(one.days, 360))
+        doubt = f" ± {season.uncertainty_kwh_m2:.0f}" if season.uncertainty_kwh_m2 else ""
+        way, how = "lost" if season.mean_kwh_m2 >= 0 else "gained", "fitted" if doubt else "unfitted"
+        amount = f"{abs(season.mean_kwh_m2):.0f}{doubt} kWh/m²"
+        yield f"By the {how} model it {way} {amount} in {season.days} days of {season.name}."
 
 
 def _moisture(found: Findings) -> Iterator[str]:
     for zone in found.site.zones:
         if lead := key_fluxes(found, zone, "moisture_flux"):
             one = list(lead.values())[-1]
-            rising = [
-                period
-                for period in found.fluxes.upward
-                if (period.zone, period.upper, period.lower) == one.path[:3]
-            ]
             way = "downward" if one.mean > 0 else "upward"
             way += " through the insulation" * one.through_insulation
-            said = f"{zone}: Vapour moves {way}, {abs(one.mean) * 1000 * DAY_S:.2g} g/m² a day on average."
-            if rising:
-                days = sum((period.last - period.first).days + 1 for period in rising)
-                said += f" It rose on {days} days, last on {shown(rising[-1].last, 'en')}."
-            yield said
+            mean, doubt = (1000 * DAY_S * abs(value) for value in (one.mean, one.uncertainty))
+            amount = f"{mean:.2f} ± {doubt:.2f} g/m² a day"
+            yield f"{zone}: On average, vapour moves {way}: {amount}.{_rising(found, zone)}"
         elif any(one.path[::3] == (zone, "moisture_flux") for one in found.flux_comparison.paths):
-            yield f"{zone}: The vapour flux is smaller than its sensors' uncertainty."
+            yield f"{zone}: The vapour flux is smaller than its sensors' uncertainty.{_rising(found, zone)}"
     indoors = [one for one in found.climates.points if found.site.points[one.point].air != "outdoor"]
     if (
         worst := max(indoors, key=lambda one: one.highest_mould_index, default=None)
     ) and worst.highest_mould_index >= 1:
         yield f"Mould can grow at {worst.point}, where its index has reached {worst.highest_mould_index:.1f}."
+
+
+def _rising(found: Findings, zone: str) -> str:
+    """Tell of the days on which vapour surely rose into the floor, on any of its paths."""
+    periods = [one for one in found.fluxes.upward if one.zone == zone and one.certain]
+    days = {day for one in periods for day in range(one.first.toordinal(), one.last.toordinal() + 1)}
+    last = max((one.last for one in periods), default=None)
+    return f" It rose into the floor from below on {len(days)} days, last on {shown(last, 'en')}." * bool(
+        days
+    )
 
 
 def _models(found: Findings) -> Iterator[str]:
@@ -117,7 +145,7 @@ def _visits(found: Findings) -> Iterator[str]:
             faults[point] = f"silent since {shown(site.local(rows.index[-1]).date(), 'en')}"
         elif len(faulty) > len(flags) / 2:
             faults[point] = str(faulty.mode().iloc[0]).replace("_", " ")
-    faults = dict.fromkeys(found.ground.drifted + found.columns.drifted, "drifting") | faults
+    faults = {point: "drifting" for point, _ in sorted(found.drifting)} | faults
     faults |= dict.fromkeys(found.readings.doubts.unmapped, "no readings")
     if faults:
         yield f"Visit {', '.join(_cut([f'{point} ({fault})' for point, fault in faults.items()], ''))}."

@@ -349,8 +349,10 @@ TEXTS = {
     "sites/old": "Not current: as of {day}.",
     "sites/scores": "Slab|Forecasts|Median error, days|% of the wait|Days late, median|Inside the range",
     "sites/all_real": "All real slabs",
-    "sites/losses": "Modelled loss through the floors, July to June",
+    "sites/losses": "Modelled loss through the floors, July to June. A negative one is a gain",
     "sites/losses/columns": "Site|Zone|Season|Days|kWh|kWh/m²|Edge, kWh/m²|Middle, kWh/m²",
+    "sites/fluxes": "Measured heat flux down through the insulation, July to June",
+    "sites/fluxes/columns": "Site|Zone|Season|Days|Lowest line, W/m²|Highest line, W/m²|±",
     # Names.
     "covering/vinyl": "vinyl",
     "covering/glued-vinyl": "glued vinyl",

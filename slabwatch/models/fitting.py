@@ -10,6 +10,7 @@ from slabwatch.arrays import Floats
 
 Z_90 = 1.645  # half of a 90 % interval, in standard deviations
 DETERMINED = 0.6  # a parameter is determined if the data shrink its spread to this share of the prior's
+CONFOUNDED = 0.7  # a correlation, from which two parameters trade against each other
 PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
 Values = Mapping[str, float]
 
@@ -36,6 +37,7 @@ class Estimate:
     low: float  # of the 90 % interval
     high: float
     determined: bool
+    confounded_with: str = ""  # a property that the record cannot tell it apart from
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,9 @@ class Posterior:
         return values_at(self.parameters, self.best if deviations is None else deviations)
 
     def estimates(self) -> list[Estimate]:
+        spreads = np.sqrt(np.diag(self.covariance))
+        alike = np.abs(self.covariance / np.outer(spreads, spreads) - np.eye(len(spreads)))
+        others = [self.parameters[row.argmax()].name * bool(row.max() > CONFOUNDED) for row in alike]
         return [
             Estimate(
                 p.name,
@@ -61,8 +66,9 @@ class Posterior:
                 p.at(z - Z_90 * sd),
                 p.at(z + Z_90 * sd),
                 bool(sd < DETERMINED),
+                other,
             )
-            for p, z, sd in zip(self.parameters, self.best, np.sqrt(np.diag(self.covariance)), strict=True)
+            for p, z, sd, other in zip(self.parameters, self.best, spreads, others, strict=True)
         ]
 
     def draws(self, normal: Floats, residuals: Callable[[Values], Floats]) -> Floats:

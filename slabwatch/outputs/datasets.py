@@ -23,6 +23,8 @@ TIME_SERIES = {
     "flux-comparison": ("path", ["zone", "upper", "lower", "model"]),
     "heat-loss": ("zone", ["zone"]),
     "climates": ("point", ["point"]),
+    "hourly-means": ("point", ["point"]),
+    "daily-means": ("point", ["point"]),
 }
 _AXES = [("latitude", "degrees_north"), ("longitude", "degrees_east")]
 _LONG_NAMES = {
@@ -64,12 +66,14 @@ def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
             grid[row[rows], column[rows]] = values[rows]
             variable = quantity if field == "value" else f"{quantity}_{field}".lstrip("_")
             unit = (
-                (QUANTITY_UNITS | units_of(name)).get(quantity or field)
+                (QUANTITY_UNITS | units_of(name)).get(field if field == "coverage" else quantity or field)
                 if field != "raw" and not attributes
                 else None
             )
             described = {"long_name": _LONG_NAMES.get(variable, variable.replace("_", " ")), **attributes}
             dataset[variable] = ((dimension, "time"), grid, described | ({"units": unit} if unit else {}))
+    if "point" in keys:
+        dataset = dataset.assign_coords(_places(db, dimension, series.point))
     summary = document(db, "readings")
     for (axis, unit), degrees in zip(_AXES, summary.get("coordinates") or [], strict=False):
         attributes = {"standard_name": axis, "long_name": f"the site's {axis}", "units": unit}
@@ -81,6 +85,22 @@ def as_dataset(db: DuckDBPyConnection, name: str) -> xr.Dataset:
         source="simulated data" if summary["simulated"] else "logger exports",
         history=f"slabwatch {__version__}, as of {summary['as_of']}Z",
     )
+
+
+def _places(db: DuckDBPyConnection, dimension: str, names: pd.Series) -> dict[str, Any]:
+    """Return the zone, the depth and the distances of each series' point, if the run listed its points."""
+    if not db.sql("SELECT 1 FROM duckdb_tables() WHERE table_name = 'points'").fetchall():
+        return {}
+    points, units = db.table("points").df().set_index("point").reindex(names), units_of("points")
+    places = {
+        key: (
+            dimension,
+            points[key].to_numpy(float),
+            {"long_name": key.rsplit("_", 1)[0].replace("_", " "), "units": units[key]},
+        )
+        for key in ("depth_mm", "edge_distance_m", "pipe_distance_mm")
+    }
+    return places | {"zone": (dimension, points.zone.fillna("").to_numpy(str), {"long_name": "zone"})}
 
 
 def _numbers(column: pd.Series, dataset: xr.Dataset) -> tuple[Any, dict[str, Any]]:

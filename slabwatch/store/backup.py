@@ -5,15 +5,16 @@ Every file is replaced whole or only added to, so it is enough to copy each befo
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from fnmatch import fnmatch
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from filelock import FileLock
 
-from slabwatch.errors import Note, isolated
+from slabwatch.errors import Note, UsageError, isolated
+from slabwatch.files import replacing
 from slabwatch.store.folder import SiteFolder
 
 # The next run makes these again, or they are of work under way.
@@ -25,15 +26,27 @@ _LEFT_OUT += [
     "store/files/incoming.zst",
     "store/files/.restored",
 ]
+PRIVATE = ("store/tokens.json", "store/notices.json", ".*", "*/.*")  # what a copy for others leaves out
 _KEPT = "store/files"
 
 
-def add_site(archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
-    """Add a site's folder under its own name. A file that cannot be read is noted, and the rest go in."""
+@contextmanager
+def new_zip(path: Path, folders: Sequence[SiteFolder]) -> Iterator[ZipFile]:
+    """Yield an archive for some sites. It appears only once it is whole."""
+    if path.exists():
+        raise UsageError(f"{path} exists already. Choose another name, such as one with the date.")
+    if any(path.resolve().is_relative_to(folder.path.resolve()) for folder in folders):
+        raise UsageError(f"{path} lies in a site's folder. Put it elsewhere, best on another disk.")
+    with replacing(path) as partial, ZipFile(partial, "w") as archive:
+        yield archive
+
+
+def add_site(archive: ZipFile, folder: SiteFolder, notes: list[Note], without: Sequence[str] = ()) -> None:
+    """Add a site's folder under its name, but not the paths `without`. An unreadable file is noted."""
     top, added = folder.path.resolve().name, set[str]()
 
     def add(name: str) -> None:
-        if name in added:
+        if name in added or any(fnmatch(name, pattern) for pattern in without):
             return
         added.add(name)
         path = folder.path / name

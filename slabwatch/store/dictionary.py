@@ -28,11 +28,14 @@ class Column(NamedTuple):
 class Table:
     about: str
     columns: list[Column]
+    query: str  # of a view
 
 
 _SIMULATED = Column("simulated", "BOOLEAN", "", "Whether the site's data is simulated.")
 TABLES = {
-    name: Table(keys["about"], [*(Column(*column) for column in keys["columns"]), _SIMULATED])
+    name: Table(
+        keys["about"], [*(Column(*column) for column in keys["columns"]), _SIMULATED], keys.get("query", "")
+    )
     for name, keys in tomllib.loads((DATA / "tables.toml").read_text(encoding="utf-8")).items()
 }
 EXPORTED = [name.replace("_", "-") for name in TABLES]

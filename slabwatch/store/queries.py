@@ -104,9 +104,15 @@ def attach_all(db: DuckDBPyConnection, folders: Sequence[SiteFolder]) -> list[No
             names[alias] = folder.path.name
     if not names:
         raise UsageError(f"No site in {folders[0].path.parent} has results. {notes[0].text}")
+    present = set(db.sql("SELECT table_catalog, table_name FROM information_schema.tables").fetchall())
     for table in TABLES:
-        parts = [f"SELECT {literal(name)} AS site, * FROM {alias}.{table}" for alias, name in names.items()]
-        db.execute(f"CREATE VIEW {table} AS {' UNION ALL BY NAME '.join(parts)}")
+        having = {
+            alias: name for alias, name in names.items() if (alias, table) in present
+        }  # older runs lack some
+        if parts := [
+            f"SELECT {literal(name)} AS site, * FROM {alias}.{table}" for alias, name in having.items()
+        ]:
+            db.execute(f"CREATE VIEW {table} AS {' UNION ALL BY NAME '.join(parts)}")
     return notes
 
 

@@ -1,7 +1,7 @@
 """Write store/results.duckdb, whole, and rename it into place.
 
-The tables of the data dictionary are for anyone. The schema `internal` holds what is no table: a JSON
-document for each result, and the models' fields.
+The tables of the data dictionary are for anyone, with any DuckDB from 1.0 on. The schema `internal` holds
+what is no table: a JSON document for each result, and the models' fields.
 """
 
 import json
@@ -22,7 +22,12 @@ CREATE SCHEMA internal;
 CREATE TABLE internal.documents (name VARCHAR, body VARCHAR);
 CREATE TABLE internal.fields (model VARCHAR, key VARCHAR, npz BLOB);
 """
-_BLOCK_BYTES = 16_384  # with DuckDB's usual blocks, the smallest site's file would take megabytes
+_STEPS = """
+CREATE VIEW internal.steps AS SELECT point, quantity, coalesce(median(step_s), 86400)::DOUBLE AS step_s FROM (
+  SELECT point, quantity, epoch(time - lag(time) OVER (PARTITION BY point, quantity ORDER BY time)) AS step_s
+  FROM main.readings
+) GROUP BY ALL;
+"""
 
 
 @dataclass
@@ -39,7 +44,7 @@ def write_results(path: Path, contents: Contents) -> None:
             for leftover in path.parent.glob(f"{partial.name}*"):
                 leftover.unlink()
             db.execute("SET enable_progress_bar = false")
-            db.execute(f"ATTACH {literal(partial.absolute())} AS results (BLOCK_SIZE {_BLOCK_BYTES})")
+            db.execute(f"ATTACH {literal(partial.absolute())} AS results (STORAGE_VERSION 'v1.0.0')")
             db.execute("USE results; BEGIN")
             _fill(db, contents)
             db.execute("COMMIT; CHECKPOINT results")
@@ -50,7 +55,9 @@ def write_results(path: Path, contents: Contents) -> None:
 
 
 def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
-    db.execute(_INTERNAL + "".join(map(_definition, TABLES)))
+    stored = [name for name, table in TABLES.items() if not table.query]
+    db.execute(_INTERNAL + "".join(map(_definition, stored)) + _STEPS)
+    db.execute("".join(_definition(name) for name in TABLES if name not in stored))
     documents, simulated = contents.documents, contents.documents["run"]["simulated"]
     for name, rows in contents.rows:
         if isinstance(rows, Path):
@@ -62,7 +69,7 @@ def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
     spots = [
         blanks | one | {"rh": one["rh"] or None} for one in documents.get("readings", {}).get("spots", [])
     ]
-    for name, records in (("verdicts", verdicts), ("spot_readings", spots)):
+    for name, records in ({"verdicts": verdicts, "spot_readings": spots} | _listed(documents)).items():
         types = json.dumps([{column.name: column.type for column in TABLES[name].columns}])
         db.execute(
             f"INSERT INTO {name} SELECT unnest(from_json(?, {literal(types)}), recursive := true)",
@@ -74,8 +81,24 @@ def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
         db.execute("INSERT INTO internal.fields VALUES (?, ?, ?)", row)
 
 
+def _listed(documents: dict[str, Document]) -> dict[str, list[Document]]:
+    """Return the tables that are lists in the documents, and have rows."""
+    models = [documents.get(name, {}) for name in ("ground", "columns")]
+    fits = [fit for model in models for fit in model.get("fits", [])]
+    tables = {
+        "resistance": documents.get("fluxes", {}).get("resistances", []),
+        "estimates": [
+            {"fit": fit["name"], "model": fit["model"], **one} for fit in fits for one in fit["estimates"]
+        ],
+        "scores": [one for model in models for one in model.get("scores", [])],
+        **documents.get("methods", {}),
+    }
+    return {name: rows for name, rows in tables.items() if rows}
+
+
 def _definition(name: str) -> str:
-    table = TABLES[name]
+    if (table := TABLES[name]).query:
+        return f"CREATE VIEW {name} AS {table.query}; COMMENT ON VIEW {name} IS {literal(table.about)};"
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
     statements = [f"CREATE TABLE {name} ({columns})", f"COMMENT ON TABLE {name} IS {literal(table.about)}"]
     for column in table.columns:
@@ -98,6 +121,7 @@ def _verdict_row(verdict: Document) -> Document:
         **verdict,
         **(verdict["forecast"] or {}),
         "time": verdict["as_of"],
+        "groups": ", ".join(verdict.get("groups", [])),  # DuckDB 1.0 cannot read a column of empty lists
         "site_name": verdict["site"],
         "reasons": [reason["code"] for reason in verdict["reasons"]],
         "explanation": " ".join(reason["text"] for reason in verdict["reasons"]),

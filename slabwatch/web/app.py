@@ -41,6 +41,7 @@ ENDPOINTS = [
     Endpoint(AT + "progress", "read", reports.progress),
     Endpoint(AT + "export/{name}", "read", reports.download),
     Endpoint(AT + "series", "read", series.series),
+    Endpoint(AT + "reading", "read", series.reading),
     Endpoint(AT + "plan.jpg", "read", plans.picture),
     Endpoint(AT + "signed/{number}.pdf", "read", signing.download),
     Endpoint(AT + "what-if", "read", what_if.show, what_if.answer),

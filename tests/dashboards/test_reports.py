@@ -15,7 +15,7 @@ import slabwatch
 from slabwatch.config.reading import load_site
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.demo.sites import write_example
-from tests.helpers import day, readings_of, serving, watched_page
+from tests.helpers import day, logger_table, readings_of, serving, watched_page, write_site
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>Ж"
 
@@ -69,7 +69,7 @@ def test_the_report_answers_first_and_no_view_is_long(site, page):
 
 def test_the_map_picks_and_one_time_range_holds_and_figures_can_be_saved(site, page):
     page.goto((site / "reports" / "history/2025-04-11/index.html").as_uri() + "#sensors")
-    page.locator(".map a", has_text=f"{MARKUP}:").locator("circle").click()
+    page.locator(".map a:visible", has_text=f"{MARKUP}:").locator("circle").click()
     figure = page.locator("figure:visible").first
     expect(figure.locator("b")).to_have_text(f"{MARKUP}: temperature")
     assert figure.locator(".legendtext").all_text_contents()[:2] == [MARKUP, "2D, as described"]
@@ -88,9 +88,9 @@ def test_the_map_picks_and_one_time_range_holds_and_figures_can_be_saved(site, p
         pd.read_csv(saved["csv"]),
         slabwatch.open_site(site).figure("living-room: heat flux").data[0],
     )
-    assert rows[rows.series == html.unescape(trace.name)].iloc[:, 2].tolist() == pytest.approx(
-        trace.y, 1e-5, nan_ok=True
-    )
+    zoomed = trace.y[(trace.x >= np.datetime64("2025-03-01")) & ~np.isnan(trace.y)]
+    assert rows[rows.series == html.unescape(trace.name)].value.tolist() == pytest.approx(zoomed, 1e-5)
+    assert set(rows[rows.series.str.startswith("slab's")].quantity) == {"Slab, °C"}
     assert rows.simulated.all()
 
 
@@ -102,36 +102,65 @@ def test_the_slider_moves_the_section_and_printing_draws_every_view(site, browse
         ground.locator("input").fill("0")
         assert ground.locator("output").inner_text() == "2025-01-31"
         assert ground.locator(".contourfill").first.inner_html() != last
-        page.evaluate("dispatchEvent(new Event('beforeprint'))")
         page.emulate_media(media="print")
+        assert page.locator("[data-view]:visible").count() == 1
+        page.evaluate("document.body.classList.add('whole'); dispatchEvent(new Event('beforeprint'))")
         assert page.locator("[data-view]:visible").count() == 8
         assert page.locator("figure:visible").count() == page.locator(".js-plotly-plot:visible").count() > 15
 
 
-def test_a_served_zoom_fetches_every_reading(site, browser):
+def test_a_thinned_figure_says_so_until_a_served_zoom_has_every_reading(tmp_path, browser):
+    table = logger_table(days=6).resample("2min").interpolate()
+    site = write_site(
+        tmp_path / "dense", table + np.random.default_rng(1).normal(0, 0.02, table.shape).round(2)
+    )
+    results = slabwatch.run(site, "2025-01-07")
     with serving(site) as url, watched_page(browser, 1280, 800) as page:
         page.goto(f"{url}/sites/{site.name}/index.html#sensors")
         page.select_option("[data-view=sensors] select", label="room")
-        with page.expect_response(
-            lambda reply: "series?" in reply.url and "quantity=rh" in reply.url
-        ) as reply:
-            page.locator("[data-bound]").first.fill("2025-04-01")
-        table = slabwatch.open_site(site).table("readings")
-        wanted = table.query("point == 'room' and quantity == 'rh' and flag == '' and time >= '2025-03-31'")
-        assert reply.value.json()["y"] == wanted.value.tolist()
+        figure = page.locator("figure:visible", has_text="room: RH")
+
+        def saved():
+            with page.expect_download() as download:
+                figure.locator("[value=csv]").click()
+            return pd.read_csv(download.value.path())
+
+        assert saved().thinned.all()
+        expect(figure.locator(".thinned")).to_contain_text("only the highest and lowest")
+        page.locator("[data-bound]").first.fill("2025-01-05")
+        expect(figure.locator(".thinned")).to_be_empty()
+        rows = saved()
+        wanted = results.sql("FROM readings WHERE point = 'room' AND quantity = 'rh' AND flag = ''")
+        assert not rows.thinned.any()
+        assert rows.value.tolist() == pytest.approx(wanted.value[-len(rows) :].tolist())
+        assert 1400 < len(rows) < 1600  # two days of them
+
+        plot, picked = figure.locator(".plot"), "{points: [{data: plot.data[0], x: '2025-01-06'}]}"
+        plot.evaluate(f"plot => plot.emit('plotly_click', {picked})")
+        expect(figure.locator(".traced")).to_contain_text("exports/logger.csv")
+        box = {
+            "xaxis.range[0]": "2025-01-05",
+            "xaxis.range[1]": "2025-01-06",
+            "yaxis.range[0]": 40,
+            "yaxis.range[1]": 41,
+        }
+        plot.evaluate("(plot, box) => Plotly.relayout(plot, box).then(() => 0)", box)
+        assert figure.locator(".plot").evaluate("plot => plot.layout.yaxis.range") == [40, 41]
 
 
-def test_every_figure_comes_from_the_api_and_the_notebook_runs(site):
+def test_every_figure_comes_from_the_api_and_the_notebook_runs(site, tmp_path, monkeypatch):
     results = slabwatch.open_site(site)
     names = results.figure_names()
     assert len(set(names)) == len(names) == (site / "reports" / "index.html").read_text().count("<figure ")
     assert all(len(results.figure(name).data[0].x) for name in names)
     with pytest.raises(slabwatch.SlabwatchError, match="Did you mean"):
         results.figure("living room: heat flux")
+    monkeypatch.chdir(tmp_path)
     notebook, made = json.loads((Path(__file__).parents[2] / "docs/tutorials/figures.ipynb").read_text()), {}
     for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
         exec("".join(cell["source"]).replace('"slabwatch-demo/drying-today"', repr(str(site))), made)
     assert made["figure"].layout.title.text == "living-room: heat flux (simulated)"
+    assert "Simulated" in (tmp_path / "drying.svg").read_text()
 
 
 @pytest.mark.parametrize(

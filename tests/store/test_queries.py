@@ -40,7 +40,8 @@ def test_the_command_the_api_and_a_plain_client_give_the_calibrated_readings(sit
     with duckdb.connect(sites / "a" / "store" / "results.duckdb", read_only=True) as db:
         assert list(db.sql(query).fetchall()[0]) == expected
         comments = db.sql(
-            "select column_name, comment from duckdb_columns where schema_name = 'main'"
+            "select column_name, comment from duckdb_columns where schema_name = 'main' "
+            "and table_name in (select table_name from duckdb_tables)"
         ).fetchall()
     assert all(comment for _, comment in comments)
     assert "W m-2" in dict(comments)["heat_flux"]

@@ -10,7 +10,7 @@ from tests.helpers import write_site
 
 OWNERS, URL = "the-owners-own-token", "http://127.0.0.1"
 READ = {"", "tools", "progress", "export/{name}", "plan.jpg", "signed/{number}.pdf", "what-if", "{name}"}
-READ |= {"series", "drill"}
+READ |= {"series", "reading", "drill"}
 
 
 @pytest.fixture

@@ -1,5 +1,7 @@
 """Couple a zone's 1D slab to its 2D ground."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -53,13 +55,19 @@ def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
 
 
-def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Coupled:
+def innermost(site: Site, zone: str, setup: GroundSetup) -> Line:
+    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
+    return max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
+
+
+def couple(
+    site: Site, readings: Readings, zone: str, setup: GroundSetup, heating_off_months: tuple[int, ...] = ()
+) -> Coupled:
     """Co-simulate along the innermost line, where heat flows straight down.
 
     The whole floor is heated alike.
     """
-    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
-    line = max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
+    line = innermost(site, zone, setup)
     watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
     slab, heating = site.slab(zone), site.zones[zone].heating
     depth_m = max(
@@ -75,6 +83,7 @@ def couple(site: Site, readings: Readings, zone: str, setup: GroundSetup) -> Cou
 
     def floor(under: Floats) -> Floats:
         own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))
+        own = replace(own, heating_off_months=heating_off_months)
         even_s = setup.times_s[setup.first :]
         column, forcing = Column(own.layers, own.heating_depth_m, COARSE), own.forcing(even_s)
         solution = column.solve(forcing, own.start(column, forcing))

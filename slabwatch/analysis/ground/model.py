@@ -41,7 +41,7 @@ class GroundModels:
     fields: dict[str, xr.Dataset] = field(default_factory=dict)
     scores: list[Score] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
-    drifted: list[str] = field(default_factory=list)  # points
+    drifting: list[scoring.Key] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
     def under(self, site: Site, zone: str) -> dict[str, Side]:
@@ -71,7 +71,7 @@ def model_ground(site: Site, readings: Readings, zone: str) -> GroundModels:
             log.info("  2D ground under %s", zone)
             _model_zone(site, readings, zone, setup, result, parts)
     drifting = scoring.drifting(parts.tables, site.points)
-    result.drifted = [point for point, _ in drifting]
+    result.drifting = list(drifting)
     result.notes = list(dict.fromkeys([*result.notes, *drifting.values()]))
     result.table = stacked(parts.tables, scoring.COLUMNS)
     result.heat_loss, result.sides = stacked(parts.losses, LOSS_COLUMNS), stacked(parts.sides, SIDE_COLUMNS)

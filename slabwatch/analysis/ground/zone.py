@@ -25,6 +25,7 @@ from slabwatch.models.ground import GroundForcing, GroundSection, frost_depth_m
 from slabwatch.models.materials.properties import layers_with, u_value
 
 EDGE_STRIP_M = 1.0
+WHOLE_U = "U of the floor, with ground and edge"
 MAX_SNAPSHOTS = 32
 SHOWN_M = 4.0  # of soil outside and below, in the saved field
 
@@ -119,7 +120,7 @@ class ZoneGround:
 
         return [
             posterior.derived("U of the layers", "W/(m² K)", of_layers),
-            posterior.derived("U of the floor, with ground and edge", "W/(m² K)", with_ground),
+            posterior.derived(WHOLE_U, "W/(m² K)", with_ground),
         ]
 
     def sides(self, solved: Solved) -> list[tuple[Line, Side]]:

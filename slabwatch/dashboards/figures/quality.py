@@ -13,6 +13,7 @@ from slabwatch.sensors.series import since
 
 CALENDAR_CELLS = 60_000
 STATES = {"no readings": "#ffffff", "some missing": "#c9d6df", "complete": "#5b8fb0", "flagged": "#d55e00"}
+STATES["drifting"] = "#cc79a7"
 
 
 def entries(found: Findings) -> Iterator[Entry]:
@@ -32,7 +33,9 @@ def _calendar(found: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figur
             np.bincount(cell[rows.flag != ""], minlength=count),
         )
         usual = np.median(taken[taken > 0]) if len(rows) else 1
-        states.append(np.select([flagged > 0, taken >= 0.9 * usual, taken > 0], [3, 2, 1], 0))
+        # A drift is found from the last part of the record, and nothing tells when it began.
+        drifts = (sensor in found.drifting) & (taken > 0)
+        states.append(np.select([flagged > 0, drifts, taken >= 0.9 * usual, taken > 0], [3, 4, 2, 1], 0))
     steps = [
         [(at + side) / len(STATES), colour] for at, colour in enumerate(STATES.values()) for side in (0, 1)
     ]
@@ -43,8 +46,9 @@ def _calendar(found: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figur
             label(f"{name} {'°C' if quantity == 'temperature' else NAMES[quantity]}")
             for name, quantity in every
         ],
+        "meta": {"key": list(STATES)},
         "z": np.array(states, np.uint8),
-        **{"zmin": -0.5, "zmax": 3.5, "colorscale": steps, "ygap": 1, "showscale": False, "hoverinfo": "x+y"},
+        **{"zmin": -0.5, "zmax": 4.5, "colorscale": steps, "ygap": 1, "showscale": False, "hoverinfo": "x+y"},
     }
     keys = [
         {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "name": name}

@@ -1,26 +1,30 @@
 """Draw each sensor beside its models, and the sensors of each measuring line together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
 
 from slabwatch.analysis.lines import measuring_lines
 from slabwatch.config.instruments import STATES
+from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.plotting import (
     AXES,
     MODELS,
     NAMES,
     Entry,
     Figure,
+    axis,
     events_since,
     line,
     model_lines,
     time_layout,
 )
-from slabwatch.findings import Findings
+from slabwatch.findings import FIRST_COLOURS, Findings
+from slabwatch.sensors.series import means_by_day
 from slabwatch.tables import runs
 
 # Points of all lines together, which keep the page under 10 MB.
@@ -40,13 +44,13 @@ class _Traces:
         trace = line(
             self.found.site, self.found.readings.sound(point, quantity), point, colour, self.reading_limit
         )
-        return trace | {"meta": {"point": point, "quantity": quantity, "column": "value"}}
+        return trace | {"meta": trace["meta"] | {"point": point, "quantity": quantity, "column": "value"}}
 
     def modelled(self, point: str, quantity: str) -> Iterator[dict[str, Any]]:
         for model in (model for model in MODELS if (point, quantity, model) in self.compared):
             rows, meta = self.compared[point, quantity, model], {"point": point, "quantity": quantity}
             for column, trace in model_lines(self.found.site, model, rows, self.model_limit).items():
-                yield trace | {"meta": meta | {"column": column, "model": model}}
+                yield trace | {"meta": trace["meta"] | meta | {"column": column, "model": model}}
 
     def figure(self, points: list[str], quantity: str, is_line: bool) -> Figure:
         found = self.found
@@ -56,7 +60,15 @@ class _Traces:
             data = [self.measured(points[0], quantity, "#1b2430"), *self.modelled(points[0], quantity)]
         first = min(found.readings.sound(point, quantity).index[0] for point in points)
         events = events_since(found.events(found.site.points[points[-1]].zone), first)
-        return Figure(data, time_layout(found.site, AXES[quantity], events))
+        drifting = [point for point in points if (point, quantity) in found.drifting]
+        for trace in data:
+            trace["name"] += " (drifting)" * (
+                trace["meta"]["column"] == "value" and trace["meta"]["point"] in drifting
+            )
+        caption = "".join(
+            f"{point} has drifted from the model and from its neighbours. " for point in drifting
+        )
+        return Figure(data, time_layout(found.site, AXES[quantity], events), caption.strip())
 
 
 def entries(found: Findings, is_thinned: bool) -> Iterator[Entry]:
@@ -77,6 +89,23 @@ def entries(found: Findings, is_thinned: bool) -> Iterator[Entry]:
         yield Entry(
             "sensors", point, f"{point}: {NAMES[measured]}", partial(traces.figure, [point], measured, False)
         )
+
+
+def readings_across_sites(sites: Iterable[Findings], quantity: str) -> Figure:
+    data, colours = [], cycle(FIRST_COLOURS)
+    for found in sites:
+        for point in (point for point, own in found.sensors if own == quantity):
+            if len(sound := found.readings.sound(point, quantity)):
+                name = f"{site_label(found.site.name, found.site.is_simulated)}: {point}"
+                data.append(
+                    line(
+                        found.site,
+                        means_by_day(sound.index.to_numpy(), sound.to_numpy()),
+                        name,
+                        next(colours),
+                    )
+                )
+    return Figure(data, {"xaxis": {"type": "date"}, "yaxis": axis(AXES[quantity])}, "Daily means.")
 
 
 def line_pick(name: str) -> str:

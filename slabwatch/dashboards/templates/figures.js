@@ -18,9 +18,21 @@ function unpacked(_, value) {
 
 // A served page fetches a thinned line's readings in the chosen range.
 async function inFull(trace) {
-  if (!trace.meta) return trace;
-  const query = new URLSearchParams({ ...trace.meta, first: range[0], last: range[1] });
+  if (!trace.meta?.point || !trace.meta.thinned) return trace;
+  const [first, last] = range ?? [whole[0], `${whole[1]} 23:59`];
+  const query = new URLSearchParams({ ...trace.meta, first, last });
   return fetch(`series?${query}`).then((reply) => reply.json()).then((full) => ({ ...trace, ...full }), () => trace);
+}
+
+const isThinned = (trace) => trace.meta?.thinned === true;
+const THINNED = "This shows only the highest and lowest value of each stretch. `slabwatch export` gives every reading.";
+
+// A picked reading tells of its file and its calibration.
+async function traced(figure, { data, x }) {
+  if (data.meta?.column !== "value") return;
+  const query = new URLSearchParams({ ...data.meta, time: x });
+  const told = isServed && (await fetch(`reading?${query}`).then((reply) => reply.json()).catch(() => null));
+  figure.querySelector(".traced").textContent = told?.text ?? "To see a reading's file and calibration, open this report with `slabwatch serve`.";
 }
 
 function draw(figure, width) {
@@ -40,14 +52,18 @@ function draw(figure, width) {
     height: (layout.height ?? 300) + 20 * Math.ceil(legendRows),
     width,
     xaxis: { ...grid, ...layout.xaxis, ...(follows && shared && { range: [...shared] }) },
-    yaxis: { ...grid, ...layout.yaxis },
+    yaxis: { ...grid, ...layout.yaxis, ...(figure.heights && { range: [...figure.heights], autorange: false }) },
   };
   if (frame) figure.querySelector("output").textContent = frame.label;
-  const show = (traces) => Plotly.react(plot, traces, look, { displaylogo: false, showSendToCloud: false, doubleClick: "autosize" });
+  const show = (traces) => {
+    figure.querySelector(".thinned").textContent = traces.some(isThinned) ? THINNED : "";
+    Plotly.react(plot, traces, look, { displaylogo: false, showSendToCloud: false, doubleClick: "autosize" });
+  };
   const isNew = !plot.data, turn = (figure.turn = Symbol());
   show(data.map((trace) => (frame && trace.type === "contour" ? { ...trace, z: frame.z } : trace)));
-  if (isNew && follows) plot.on("plotly_relayout", zoomed);
-  if (isServed && range && data.some((trace) => trace.meta)) {
+  if (isNew && follows) plot.on("plotly_relayout", (change) => zoomed(figure, change));
+  if (isNew) plot.on("plotly_click", ({ points }) => traced(figure, points[0]));
+  if (isServed && range && data.some(isThinned)) {
     Promise.all(data.map(inFull)).then((traces) => figure.turn === turn && show(traces));
   }
 }
@@ -56,11 +72,14 @@ const drawShown = () => figures.filter((figure) => figure.offsetParent).forEach(
 
 function setRange(chosen) {
   range = chosen;
+  if (!range) figures.forEach((figure) => (figure.heights = null));
   bounds.forEach((field, end) => (field.value = (range ?? whole)[end].slice(0, 10)));
   drawShown();
 }
 
-function zoomed(change) {
+function zoomed(figure, change) {
+  if ("yaxis.range[0]" in change) figure.heights = [change["yaxis.range[0]"], change["yaxis.range[1]"]];
+  else if (change["yaxis.autorange"]) figure.heights = null;
   if (change["xaxis.range[0]"]) setRange([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
   else if (change["xaxis.autorange"]) setRange(null);
 }
@@ -84,17 +103,27 @@ function save(name, address) {
   Object.assign(document.createElement("a"), { href: address, download: name }).click();
 }
 
-function asCsv(plot, isSimulated) {
+// The rows are those of the figure as it stands: its range of time, its day and its readings.
+function asCsv(figure, isSimulated) {
+  const plot = figure.querySelector(".plot");
   const plain = (label) => new DOMParser().parseFromString(label ?? "", "text/html").body.textContent;
   const text = (label) => `"${plain(label).replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
   const cell = (value) => (typeof value === "string" ? text(value) : Number.isFinite(value) ? +value.toPrecision(7) : "");
   const isTimed = plot.layout.xaxis.type === "date";
   const across = (x) => (isTimed && Number.isFinite(x) ? new Date(x).toISOString().slice(0, 19).replace("T", " ") : cell(x));
-  const titles = ["xaxis", "yaxis"].map((name) => text(plot.layout[name].title?.text));
-  const rows = [["series", ...titles, "value", "simulated"]];
-  for (const { name, x, y, z } of plot.data) {
-    const cells = z ? y.flatMap((at, row) => x.map((own, n) => [own, at, z[row][n]])) : x.map((own, n) => [own, y[n]]);
-    for (const [own, at, value] of cells) if (own !== null) rows.push([text(name), across(own), cell(at), cell(value), isSimulated]);
+  const title = (axis) => plain(plot.layout[axis]?.title?.text);
+  const day = figure.querySelector("output")?.textContent ?? "";
+  const rows = [["series", text(title("xaxis") || "x"), "place", "value", "quantity", "day", "thinned", "simulated"]];
+  const [first, last] = figure.spec.follows && range ? range.map((end) => Date.parse(`${end.replace(" ", "T")}${end.length > 10 ? "" : "T00:00"}Z`)) : [];
+  for (const trace of plot.data) {
+    const { name, x, y, z, meta } = trace;
+    const quantity = z ? (meta?.key ? "state" : plain(trace.colorbar?.title?.text)) : title(trace.yaxis === "y2" ? "yaxis2" : "yaxis");
+    const about = z && title("yaxis") ? `${quantity}; place: ${title("yaxis")}` : quantity;
+    const cells = z ? y.flatMap((at, row) => x.map((own, n) => [own, at, meta?.key?.[z[row][n]] ?? z[row][n]])) : x.map((own, n) => [own, null, y[n]]);
+    for (const [own, at, value] of cells) {
+      if (own === null || own < first || own > last || Number.isNaN(value)) continue;
+      rows.push([text(name), across(own), cell(at), cell(value), text(about), text(day), isThinned(trace), isSimulated]);
+    }
   }
   return URL.createObjectURL(new Blob(["\ufeff", rows.join("\n")], { type: "text/csv" }));
 }
@@ -103,7 +132,7 @@ for (const figure of figures) {
   const plot = figure.querySelector(".plot"), isSimulated = "simulated" in figure.dataset;
   const title = figure.querySelector("b").textContent + (isSimulated ? " (simulated)" : "");
   figure.querySelector("input")?.addEventListener("input", () => draw(figure));
-  figure.querySelector("[value=csv]").onclick = () => save(`${title}.csv`, asCsv(plot, isSimulated));
+  figure.querySelector("[value=csv]").onclick = () => save(`${title}.csv`, asCsv(figure, isSimulated));
   figure.querySelector("[value=svg]").onclick = async () => {
     const heading = { title: { text: title.replaceAll("&", "&amp;").replaceAll("<", "&lt;") }, margin: { t: 50 } };
     const picture = { data: plot.data, layout: { ...plot.layout, ...heading } };
@@ -118,9 +147,19 @@ for (const field of bounds) {
 }
 document.querySelector("#whole")?.addEventListener("click", () => setRange(null));
 addEventListener("hashchange", follow);
-// On paper there is every view, but of the sensors only the chosen one.
-addEventListener("beforeprint", () => figures.filter((one) => !one.closest("[data-view=sensors] .away")).forEach((one) => draw(one, PRINT_WIDTH)));
-addEventListener("afterprint", drawShown);
+// On paper there is the view that is shown. The whole report has every view, but of the sensors only the chosen one.
+document.querySelector("#print-all")?.addEventListener("click", () => {
+  document.body.classList.add("whole");
+  print();
+});
+addEventListener("beforeprint", () => {
+  const hidden = document.body.classList.contains("whole") ? "[data-view=sensors] .away" : ".away";
+  figures.filter((one) => !one.closest(hidden)).forEach((one) => draw(one, PRINT_WIDTH));
+});
+addEventListener("afterprint", () => {
+  document.body.classList.remove("whole");
+  drawShown();
+});
 let lastWidth = innerWidth;
 addEventListener("resize", () => {
   if (innerWidth !== lastWidth && !matchMedia("print").matches) drawShown();

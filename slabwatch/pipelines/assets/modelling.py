@@ -72,10 +72,12 @@ def pipes(
 @site_asset("models")
 def energy(run: Run, description: Description, ground: GroundModels) -> dg.MaterializeResult[Energy]:
     """Work out each floor's U and ψ, and its loss in each heating season."""
-    losses = ground.heat_loss
-    made = by_zone(
-        run, "energy", description.site, derive_energy, lambda zone: (zone, losses[losses.zone == zone])
-    )
+
+    def inputs(zone: str) -> tuple[object, ...]:
+        losses = ground.heat_loss[ground.heat_loss.zone == zone]
+        return zone, losses, [fit for fit in ground.fits if fit.name == zone]
+
+    made = by_zone(run, "energy", description.site, derive_energy, inputs)
     return dg.MaterializeResult(
         value=made, metadata={"psi": {floor.zone: floor.psi for floor in made.floors}}
     )

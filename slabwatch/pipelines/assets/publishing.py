@@ -18,6 +18,7 @@ from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.forecast.track_record import TrackRecord
 from slabwatch.ingest.intake import Intake
 from slabwatch.notices.events import Notices, raise_notices, silent_sources
+from slabwatch.outputs.methods import methods
 from slabwatch.pipelines.assets.declaring import none_of, site_asset
 from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
@@ -63,7 +64,8 @@ def results(
         flux_comparison,
     )
     parts = {name: made for name, made in vars(found).items() if name != "site"}
-    save(run.folder, parts | {"run": found.summary()})
+    parts |= {"run": found.summary(), "methods": methods(found.site, readings, intake.description_sha256)}
+    save(run.folder, parts)
     publish(run.folder, adapter(Verdicts).dump_python(dated_verdicts, mode="json"))
     return dg.MaterializeResult(
         value=found,

@@ -1,4 +1,4 @@
-"""Give a zoomed figure its readings in full."""
+"""Give a zoomed figure its readings in full, and a picked reading its origin."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,10 @@ MARGIN = pd.Timedelta(days=1)  # the range is by the site's clock, and the table
 _READINGS = "SELECT time, value FROM readings WHERE flag IN (SELECT unnest($own)) AND"
 _COMPARED = "SELECT time, {} FROM comparison WHERE model = $own AND"
 _WANTED = "point = $point AND quantity = $quantity AND time BETWEEN $first AND $last ORDER BY time"
+_NEAREST = """SELECT point, time, value, raw, file, sha256[:16], coalesce(nullif(calibration, ''), 'none')
+FROM readings WHERE point = ? AND quantity = ? AND value IS NOT NULL
+ORDER BY abs(epoch(time - ?)) LIMIT 1"""
+_SOURCE = "{} at {:%Y-%m-%d %H:%M} UTC is {:.2f}. It was read as {:g} from {} (SHA-256 {}…). Calibration: {}."
 
 
 def series(ctx: RequestContext) -> Response:
@@ -35,4 +39,20 @@ def series(ctx: RequestContext) -> Response:
         return JSONResponse({"x": [], "y": []})
     trace = line(ctx.site, rows.set_index("time").iloc[:, 0], "", "", MAX_POINTS)
     values = [None if np.isnan(value) else value for value in trace["y"].tolist()]
-    return JSONResponse({"x": (1000 * to_seconds(trace["x"])).tolist(), "y": values})
+    meta = dict(asked) | trace["meta"]
+    return JSONResponse({"x": (1000 * to_seconds(trace["x"])).tolist(), "y": values, "meta": meta})
+
+
+def reading(ctx: RequestContext) -> Response:
+    """Tell where the reading at a time of the site's clock came from."""
+    asked = ctx.request.query_params
+    try:
+        local = pd.Timestamp(asked["time"]).tz_localize(
+            ctx.site.zone_info, ambiguous=True, nonexistent="shift_forward"
+        )
+        wanted = [asked["point"], asked["quantity"], local.tz_convert(None)]
+    except (KeyError, ValueError, TypeError, OverflowError):
+        raise Denied(404, "no_page") from None
+    with opened(ctx.folder) as db:
+        rows = db.execute(_NEAREST, wanted).fetchall()
+    return JSONResponse({"text": _SOURCE.format(*rows[0]) if rows else "It is no longer in the results."})

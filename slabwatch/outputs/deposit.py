@@ -1,0 +1,64 @@
+"""Write a site into one zip file for a data repository: its inputs, its tables, and how to remake them."""
+
+import hashlib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from slabwatch.errors import Note, SlabwatchError
+from slabwatch.outputs.writers import write_file
+from slabwatch.store.backup import PRIVATE, add_site, new_zip
+from slabwatch.store.dictionary import EXPORTED, TABLES
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.queries import document, opened
+
+_README = """# {site}
+
+This is a deposit of {kind}, as of {as_of}.
+
+- `tables/` has the results as Parquet files. Their columns are listed below.
+- `{folder}/` has the site's description, `site.toml`, and every file that was taken in.
+- `{folder}/reports/index.html` is the report. It opens with no network.
+- `SHA256SUMS` has the hash of every other file.
+
+To make the results again, install slabwatch {slabwatch} and run this.
+`tables/provenance.parquet` has the versions of the libraries.
+
+    slabwatch run "{folder}" --as-of {as_of} --no-notices
+
+"""
+
+
+def write_deposit(folder: SiteFolder, path: Path) -> list[Note]:
+    notes: list[Note] = []
+    with opened(folder) as db:
+        made = {one["name"]: one["value"] for one in document(db, "methods")["provenance"]}
+        kind = "simulated data" if document(db, "run")["simulated"] else "measurements"
+    if hashlib.sha256((folder.path / "site.toml").read_bytes()).hexdigest() != made["site.toml"]:
+        raise SlabwatchError(
+            f"site.toml has changed since the last run. Run `slabwatch run {folder.path}` first."
+        )
+    with new_zip(path, [folder]) as archive, TemporaryDirectory() as scratch:
+        add_site(archive, folder, notes, (*PRIVATE, "reports/history/*"))
+        for name in EXPORTED:
+            write_file(folder, name, table := Path(scratch, f"{name}.parquet"))
+            archive.write(table, f"tables/{table.name}")
+        archive.writestr(
+            "README.md", _README.format(**made, kind=kind, folder=folder.path.resolve().name) + _columns()
+        )
+        sums = []
+        for name in archive.namelist():
+            with archive.open(name) as file:
+                digest = hashlib.sha256()
+                while chunk := file.read(1 << 20):
+                    digest.update(chunk)
+            sums.append(f"{digest.hexdigest()}  {name}\n")
+        archive.writestr("SHA256SUMS", "".join(sums))
+    return notes
+
+
+def _columns() -> str:
+    lines = []
+    for name, table in zip(EXPORTED, TABLES.values(), strict=True):
+        lines += [f"## {name}\n\n{table.about}\n\n| Column | Unit | Meaning |\n|---|---|---|"]
+        lines += [*(f"| {one.name} | {one.unit} | {one.meaning} |" for one in table.columns), ""]
+    return "\n".join(lines)
