@@ -17,6 +17,7 @@ nav:
       - tutorials/nightly.md
   - How-to guides:
       - how-to/correct.md
+      - how-to/firm.md
       - how-to/live-sensors.md
       - how-to/share.md
       - how-to/notices.md

@@ -15,6 +15,7 @@ NAMES = (
     "block",
     "large_block",
     "pages",
+    "front_page",
     "pushing",
     "soak",
 )

@@ -218,6 +218,8 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
     from slabwatch.pipelines.workers import usable_cores
 
     folder = one_site(Path(site))
+    if folder.is_archived:
+        raise SlabwatchError(f"{folder.path} is archived. Use open_site, or `slabwatch archive --reopen`.")
     zone = load_site(folder.path).zone_info
     moment = parse_moment(as_of, "as_of", zone) if as_of else None
     with lapsing_on_failure(folder):

@@ -14,6 +14,14 @@ class SlabwatchError(Exception):
     """This is a fault that the user can mend. The message names the place and the cure."""
 
 
+class DeclinedError(SlabwatchError):
+    """A server has answered, and will not take this one message. It may take others."""
+
+    def __init__(self, message: str, for_good: bool) -> None:
+        super().__init__(message)
+        self.for_good = for_good
+
+
 class UsageError(SlabwatchError):
     """The call, a site.toml or a case file is wrong."""
 

@@ -1,10 +1,10 @@
 """Gather everything that a site's pages show."""
 
 import colorsys
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import get_type_hints
+from typing import Any, get_type_hints
 
 import pandas as pd
 
@@ -24,6 +24,7 @@ from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.drilling import Visit, next_visit
 from slabwatch.verdict.result import Verdicts
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
@@ -39,6 +40,8 @@ class RunSummary:
     newest: str  # the time of the newest reading, by the site's clock
     simulated: bool
     notes: list[Note]
+    job: dict[str, str] = field(default_factory=dict)
+    visit: dict[str, Any] | None = None  # the next one's `day` and `zones`
 
 
 @dataclass
@@ -85,7 +88,16 @@ class Findings:
         times += [spot.time for spot in readings.spots if not spot.flag]
         newest = f"{site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""
         as_of = f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}"
-        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes)
+        job = site.job.model_dump(include={"customer", "address", "number"})
+        visit = (
+            {"day": str(one.day), "zones": one.to_release + one.to_pin_down} if (one := self.visit) else None
+        )
+        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, job, visit)
+
+    @cached_property
+    def visit(self) -> Visit | None:
+        today = self.site.local(self.readings.as_of).date()
+        return next_visit(self.site, [asdict(one) for one in self.verdicts.zones], today)
 
     @cached_property
     def sensors(self) -> list[tuple[str, str]]:

@@ -36,8 +36,8 @@ def measured_ranges() -> Iterator[Figure]:
     Only these ranges survive. Our weather is made up, and the rooms' climates, the buildings' sizes and the
     sensors' exact places are assumed, so none of this is a test. The snow and the sun are those that
     follow from the air alone. B's real fill swung over twice as much as ours. The next table looks into
-    B's slab and C's crawl space. The fills' ranges are from 2004 on. Site D has no surviving figures, except that
-    its edge lost more than its middle.
+    B's slab and C's crawl space. The fills' ranges are from 2004 on. Site D has no surviving figures,
+    except that its edge lost more than its middle.
     """
     a, b, c, d = (simulated(f"site-{letter}") for letter in "abcd")
     for name, signals, point, low, high in (
@@ -80,7 +80,7 @@ def large_misses() -> Iterator[Figure]:
     **Site B** is a 1D column here, over the fill's measured range. Sealing its underside changes little, so
     the fill is not the cause. The water is gone before the floor is coated: the library's concrete is scaled
     to the report's own 68 days of drying, and B was heated for 115. To stay at 91 %, the real concrete must
-    have been over ten times tighter, or it got wet again. The report gives neither its mix nor its room's air.
+    have been over ten times tighter, or it got wet again. The report gives neither its mix nor its air.
 
     **Site C's** 7 K were measured beside a vent, in what the report calls the well-ventilated part. Our crawl
     space is evenly mixed, and both its one air change an hour and its insulating plinth are guesses.

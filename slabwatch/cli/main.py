@@ -166,6 +166,23 @@ def build_parser() -> argparse.ArgumentParser:
     backup.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
     backup.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
 
+    copy = command(
+        "copy", "start a job from another's floors and settings, with none of its dates or readings"
+    )
+    copy.add_argument("site", type=Path, metavar="SITE")
+    copy.add_argument("new", type=Path, metavar="NEW", help="a new folder")
+    copy.add_argument("--name", help="of the new site; default: its folder's")
+
+    archive = command(
+        "archive", "close a finished job: it gets no more runs or notices, and its links stay open"
+    )
+    archive.add_argument("site", type=Path, metavar="SITE")
+    does = archive.add_mutually_exclusive_group()
+    does.add_argument(
+        "-o", "--output", type=Path, metavar="FILE.zip", help="for the customer, with no tokens"
+    )
+    does.add_argument("--reopen", action="store_true", help="undo it")
+
     deposit = command("deposit", "write a site's inputs and tables into a zip file, for a data repository")
     deposit.add_argument("site", type=Path, metavar="SITE")
     deposit.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)

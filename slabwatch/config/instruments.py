@@ -1,7 +1,7 @@
 """These tables of site.toml describe measuring: sources, points, calibrations and exclusions."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
@@ -152,7 +152,8 @@ class Point(Table):
     edge_distance_m: Number | None = None
     pipe_distance_mm: NotNegative | None = None
     uncertainty_rh: NotNegative | None = None
-    instrument: str = ""  # its make, model and serial number, for the record
+    instrument: str = ""  # its make and model, for the record
+    serial: str = ""  # by which the firm's register knows it
     uncertainty_temperature: NotNegative = 0.3
     mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
 
@@ -192,6 +193,9 @@ class Calibration(Table):
     polynomial: Annotated[list[Number], Field(min_length=1)] | None = None
     thermocouple: Literal["T", "K", "J", "E"] | None = None
     cold_junction: str | None = None
+    serial: str = ""  # of the probe that it was made for
+    calibrated: date | None = None  # if that was before `from`
+    certificate: str = ""  # its number
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

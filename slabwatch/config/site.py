@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 
 from slabwatch.config.base import Table, lookup
 from slabwatch.config.events import Event, Release
+from slabwatch.config.firm import Firm, JobKeys
 from slabwatch.config.instruments import (
     Calibration,
     Element,
@@ -38,6 +39,8 @@ class Site(Table):
     name: Annotated[str, Field(min_length=1)]
     timezone: ZoneName
     simulated: bool = False
+    firm: Firm = Firm()
+    job: JobKeys = JobKeys()
     latitude: Latitude | None = None
     longitude: Longitude | None = None
     building: Building | None = None
@@ -167,6 +170,8 @@ class Site(Table):
             "zones": {zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
             "floors": {},
             "elements": {},
+            "firm": Firm(),
+            "job": JobKeys(),
             "releases": [],
             "points": points,
             "sources": {name: one for name, one in self.sources.items() if name not in elsewhere},

@@ -23,15 +23,14 @@ from slabwatch.dashboards.summary import answers
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
 from slabwatch.findings import Findings
-from slabwatch.forecast.deadline import LIKELY
 from slabwatch.forecast.scores import summarised
 from slabwatch.ingest.weather.services import CREDITS
 from slabwatch.languages import joined
+from slabwatch.languages.reasons import LIKELY
 from slabwatch.outputs.datasets import TIME_SERIES
 from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.drilling import next_visit
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 RECORDS_AT_ONCE = 12  # zones, for which it is worth sending the findings to another process
@@ -47,8 +46,7 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
     slabs = [_slab(found, number, asdict(verdict)) for number, verdict in enumerate(found.verdicts.zones, 1)]
     slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
     shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of, "replay": is_replay}
-    today = site.local(found.readings.as_of).date()
-    shared["visit"] = next_visit(site, [one["verdict"] for one in slabs], today)
+    shared["visit"] = found.visit
     for old in reports.glob("record-*.pdf"):
         if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
             with isolated(notes, "The last measurement record"):

@@ -33,12 +33,12 @@ class Answers:
     def refusal(self, key: str, name: str, /, **values: Any) -> Refusal:
         return Refusal(key, self.row + name, field=self.label(name), **values)
 
-    def text(self, name: str, required: bool = False) -> str:
+    def text(self, name: str, required: bool = False, limit: int = MAX_CHARACTERS) -> str:
         text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", self.typed.get(self.row + name, "")).split())
         if required and not text:
             raise self.refusal("blank", name)
-        if len(text) > MAX_CHARACTERS:
-            raise self.refusal("long", name, limit=MAX_CHARACTERS)
+        if len(text) > limit:
+            raise self.refusal("long", name, limit=limit)
         return text
 
     def number(self, name: str, low: float, high: float, required: bool = False) -> float | None:

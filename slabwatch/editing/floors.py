@@ -64,6 +64,10 @@ def site_keys(answers: Answers, practices: Collection[str]) -> dict[str, Any]:
     return keys | {"units": answers.choice("units", ("us",), required=False)}
 
 
+def free_folder(root: Path, name: str) -> Path:
+    return root / free_name(name, ["reports", "firm", *(one.name for one in root.iterdir())], "site")
+
+
 def create_site(root: Path, answers: Answers, who: str, tables: dict[str, Any], review: Review) -> SiteFolder:
     """Make a site in a new folder under `root`. A second tap with the same answers gives the same site.
 
@@ -87,8 +91,7 @@ def create_site(root: Path, answers: Answers, who: str, tables: dict[str, Any], 
                 is_new = time() - folder.description.stat().st_mtime < SAME_TAP_S
                 if is_new and load_site(folder.path).model_dump() == site.model_dump():
                     return folder
-        path = root / free_name(keys["name"], ["reports", *(one.name for one in root.iterdir())], "site")
-        path.mkdir()
+        (path := free_folder(root, keys["name"])).mkdir()
         write_text(path / "site.toml", tomlkit.dumps(keys))
         log_changes(SiteFolder(path), Change(who, "site.toml", [], None, keys))
         with editing(SiteFolder(path), who) as edit:

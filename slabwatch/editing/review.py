@@ -81,7 +81,7 @@ def _terms(site: Site, wet: WetPlace) -> list[object]:
         terms += [rules.practice, wet.spot and wet.spot.cm_percent and rules.cm_limit]
     if wet.trace and (point := site.points.get(wet.trace.point)):
         terms += [
-            point.model_dump(exclude={"instrument", "zone"}),
+            point.model_dump(exclude={"instrument", "serial", "zone"}),
             point.zone in zones,
             site.sources[point.source],
         ]

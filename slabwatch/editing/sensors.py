@@ -43,6 +43,7 @@ def place_keys(site: Site, answers: Answers) -> dict[str, Any]:
         keys |= {name: answers.number(name, *span, name == "depth_mm") for name, span in _DISTANCES.items()}
     return keys | {
         "instrument": answers.text("instrument"),
+        "serial": answers.text("serial"),
         "uncertainty_rh": answers.number("uncertainty_rh", 0, 20),
     }
 
@@ -79,7 +80,7 @@ def row_of(point: str) -> str:
 def point_fields(site: Site) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for name, point in site.points.items():
-        own = {key: getattr(point, key) for key in (*_DISTANCES, "instrument", "uncertainty_rh")}
+        own = {key: getattr(point, key) for key in (*_DISTANCES, "instrument", "serial", "uncertainty_rh")}
         own["position"] = point.air or (IN_ZONE + point.zone if point.zone else UNUSED)
         fields |= {f"{row_of(name)}.{key}": value for key, value in own.items()}
     return fields

@@ -25,6 +25,7 @@ class Token:
     role: str
     sha256: str
     made: str  # ISO 8601 in UTC
+    site: str = ""  # the folder that it was made for; an older one gets that when its store is migrated
 
 
 def hashed(secret: str) -> str:
@@ -33,9 +34,11 @@ def hashed(secret: str) -> str:
 
 
 def read_tokens(folder: SiteFolder) -> list[Token]:
+    """Return the site's own tokens. Those that came along with a copied folder open nothing."""
     try:
         with folder.tokens.open("rb", buffering=0) as file:  # each request reads it
-            return [Token(**entry) for entry in json.loads(file.read())]
+            tokens = [Token(**entry) for entry in json.loads(file.read())]
+        return [one for one in tokens if one.site in ("", folder.name)]
     except FileNotFoundError:
         return []
     except (ValueError, TypeError):
@@ -52,7 +55,8 @@ def make_token(folder: SiteFolder, role: str, name: str, who: str) -> str:
         if name.casefold() in taken:
             raise Refusal("token_taken", "token_name", name=name)
         log_changes(folder, Change(who, "tokens", [name], None, role))
-        _save(folder, [*tokens, Token(name, role, hashed(secret), f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")])
+        made = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+        _save(folder, [*tokens, Token(name, role, hashed(secret), made, folder.name)])
     return secret
 
 

@@ -6,10 +6,10 @@ from datetime import timedelta
 
 from slabwatch.config.library import Covering
 from slabwatch.forecast.scenarios import DRIEST_RH, Change, Dates, Scenarios, WhatIf
+from slabwatch.languages.reasons import LIKELY
 from slabwatch.verdict.rules.heating import HARDENING_DAYS
 from slabwatch.verdict.rules.limits import SERVICE_K
 
-LIKELY = 0.75
 DRIER_STEP_RH, WARMER_STEP_K = 10.0, 3.0
 ALTERNATIVES = ("vinyl", "linoleum", "parquet-on-foil")  # coverings for a dry room, by rising limit
 SCREED_NOTICE = timedelta(days=3)  # that it takes to have a screed laid

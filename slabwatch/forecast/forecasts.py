@@ -10,11 +10,12 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.errors import Note, isolated, log
 from slabwatch.forecast.climate import Climate
-from slabwatch.forecast.deadline import LIKELY, mildest_change
+from slabwatch.forecast.deadline import mildest_change
 from slabwatch.forecast.fit.places import Place, wetting_times
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.forecast.site_fit import Basis, FittedSlab, SiteFit, Support
 from slabwatch.languages import Words, words
+from slabwatch.languages.reasons import LIKELY
 from slabwatch.models.materials.layers import Finding
 from slabwatch.tables import Part, concatenated, no_rows, runs, stacked
 

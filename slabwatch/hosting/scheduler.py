@@ -15,12 +15,12 @@ from slabwatch.dashboards.overview import write_digest
 from slabwatch.errors import EXIT_STATUS, Note, SlabwatchError, isolated, log
 from slabwatch.hosting.brokers import Subscription
 from slabwatch.hosting.sites import Sites
-from slabwatch.notices.outbox import WAITS
+from slabwatch.notices.outbox import SET_ASIDE, WAITS
 from slabwatch.pipelines.runner import Job, Run, Runner
 from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.freshness import Judged, current_verdicts
+from slabwatch.verdict.freshness import Judged, current_verdicts, withdraw_pages
 
 HEARTBEAT, HEARTBEAT_S = "SLABWATCH_HEARTBEAT_URL", 300
 ROUND_S, STALLED_S = 2.0, 600
@@ -67,6 +67,10 @@ class Scheduler:
         is_over = bool(run and run.is_over)  # first, since a run that ends changes the verdicts
         with suppress(SlabwatchError):
             judged = current_verdicts(folder)
+        if folder.is_archived:
+            if not judged or judged.cause:
+                withdraw_pages(folder)
+            return judged, None
         is_current = judged and not judged.cause and judged.run == run_of_pages(folder)
         if judged and judged.is_past and judged.ready:  # a phone on the site must not get the past's "ready"
             is_current = False
@@ -111,7 +115,7 @@ class Scheduler:
     def look_after(self, looks_at_files: bool, faults: list[Note]) -> None:
         folders, lasts = self.sites.all(), []
         wanted: dict[tuple[Path, str], tuple[SiteFolder, Broker | None]] = {}
-        for folder in folders:
+        for folder in (one for one in folders if not one.is_archived):
             with isolated(faults, folder.path.name):
                 sources = self.sites.live_sources(folder) or {}
                 wanted |= {(folder.path, name): (folder, keys.mqtt) for name, keys in sources.items()}
@@ -157,5 +161,5 @@ def run_of_pages(folder: SiteFolder) -> str:
 
 def _log_faults(run: Run) -> None:
     for note in run.notes:
-        if EXIT_STATUS[note.level] or note.text.startswith(WAITS):
+        if EXIT_STATUS[note.level] or note.text.startswith((WAITS, SET_ASIDE)):
             log.warning("%s: %s", run.job.path.name, note.text)

@@ -8,6 +8,7 @@ from typing import Any
 from slabwatch.errors import UsageError
 from slabwatch.languages import Words, shown, text, words
 
+LIKELY = 0.75  # a chance from which a deadline is called likely
 MAY_COAT = ("ready", "released")  # the statuses that must never be shown once they are out of date
 
 

@@ -304,6 +304,8 @@ TEXTS = {
     "that nobody has measured can be released while at least two areas, and a fifth of its pour, have "
     "passed by a spot reading. They must meet its limits too, no area of the pour may have a wet place, and "
     "it must have had no water or screed that they have not.",
+    "record/concluded": "Written on {day}. The verdict above follows the readings, and may have changed "
+    "since.",
     "signer/measurer": "Measurer",
     "signer/manager": "Site manager",
     "signer/inspector": "Inspector",
@@ -353,6 +355,14 @@ TEXTS = {
     "sites/losses/columns": "Site|Zone|Season|Days|kWh|kWh/m²|Edge, kWh/m²|Middle, kWh/m²",
     "sites/fluxes": "Measured heat flux down through the insulation, July to June",
     "sites/fluxes/columns": "Site|Zone|Season|Days|Lowest line, W/m²|Highest line, W/m²|±",
+    "sites/today": "To do today",
+    "sites/nothing": "No site needs anything today.",
+    "sites/search": "Search",
+    "sites/customers": "All customers",
+    "sites/calendar": "Calendar of visits",
+    "sites/more": "More sites",
+    "sites/more_work": "Further sites that need something: {count}",
+    "sites/archived": "This job is closed.",
     # Names.
     "covering/vinyl": "vinyl",
     "covering/glued-vinyl": "glued vinyl",
@@ -577,4 +587,17 @@ TEXTS = {
     "visit/to_pin_down": "These will still be wet, but their readings make their pours' dates surer: "
     "{zones}.",
     "visit/only_these": "List that visit's holes",
+    "old_calibration": "{who} comes from an instrument that was last calibrated on {day}, over a year "
+    "before. Have it calibrated.",
+    "calendar/visit": "Measure at {site}",
+    "task/mend": "Mend this: {cause}",
+    "task/wet_again": "Look at {names}, which may be wet again.",
+    "task/sign": "Sign the record of {names}, which has passed.",
+    "task/release": "Release {names}, since enough of the pour has passed.",
+    "task/visit": "Visit, and measure {names}. That has been due since {day}.",
+    "task/later": "Next visit: {day}, for {names}.",
+    "task/silent": "Check {names}, from which nothing has come for three days.",
+    "task/unsent": "Pass this on yourself, since its notice was refused ({cause}): {notice}",
+    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. Areas "
+    "at risk: {count}.",
 }

@@ -6,11 +6,12 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
 from slabwatch.config.notices import recipients
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import DeclinedError, SlabwatchError
 from slabwatch.languages import TEXTS, text
 from slabwatch.notices.mail import SMTP, TIMEOUT_S, send_mail
 from slabwatch.store.folder import SiteFolder
@@ -55,10 +56,36 @@ def channels(site_recipients: Sequence[str], site_language: str | None = None) -
     return {channel: own or (usual if usual in TEXTS else "en") for channel, own in found.items()}
 
 
-def _services() -> dict[str, str]:
-    """Return the chat and push addresses, each under a name that does not give it away."""
-    urls = [url.strip(",;") for url in os.environ.get(SERVICES, "").split()]
-    return {f"service {hashlib.sha256(url.encode()).hexdigest()[:6]}": url for url in urls if url}
+def _services() -> dict[str, tuple[int, str, int]]:
+    """Return each chat and push target under a name that does not give it away.
+
+    Each has its address's number, that address, and its own place among that address's targets.
+    """
+    urls = filter(None, (url.strip(",;") for url in os.environ.get(SERVICES, "").split()))
+    return {
+        f"service {hashlib.sha256(url.encode()).hexdigest()[:6]}" + f"/{at + 1}" * bool(at): (number, url, at)
+        for number, url in enumerate(urls, 1)
+        for at in range(_count_targets(url))
+    }
+
+
+@cache
+def _count_targets(url: str) -> int:
+    return max(len(_targets(_service(url))), 1)
+
+
+def _service(url: str) -> Any:
+    import apprise
+
+    asset = apprise.AppriseAsset(app_id="slabwatch", async_mode=False, image_url_mask="")
+    with apprise.LogCapture():  # its complaint would show the address
+        return apprise.Apprise.instantiate(url, asset)
+
+
+def _targets(service: Any) -> list[Any]:
+    """Return the service's own list of whom it sends to, or an empty one if it has just the address."""
+    lists = (getattr(service, name, None) for name in ("targets", "topics", "channels"))
+    return next((one for one in lists if isinstance(one, list)), [])
 
 
 def send(channel: str, language: str, sender: Sender, notice: Mapping[str, Any]) -> str | None:
@@ -68,8 +95,8 @@ def send(channel: str, language: str, sender: Sender, notice: Mapping[str, Any])
     if channel == "webhook":
         about = {"id": notice["id"], "site": sender.name, "kind": notice["kind"]}
         _post(about | {"text": f"{sender.name}: {said}", "link": link})
-    elif url := _services().get(channel):
-        _push(url, _inert(subject), _inert(said) + f"\n\n{link}" * link.startswith("http"))
+    elif target := _services().get(channel):
+        _push(*target, _inert(subject), _inert(said) + f"\n\n{link}" * link.startswith("http"))
     else:
         return send_mail(channel, subject, f"{said}\n\n{link}".strip(), notice["id"])
     return None
@@ -89,21 +116,30 @@ def _post(body: Mapping[str, str]) -> None:
         raise SlabwatchError(f"the webhook failed ({type(error).__name__}). Check {WEBHOOK}.") from None
     if not reply.is_success:
         reason = _without_secrets(re.sub(r"<[^>]*>", " ", reply.text[:2000]), os.environ[WEBHOOK])
-        raise SlabwatchError(f'the webhook answered "{reply.status_code} {reason}". Check {WEBHOOK}.')
+        said = f'the webhook answered "{reply.status_code} {reason}". Check {WEBHOOK}.'
+        raise DeclinedError(said, _is_final(reply.status_code))
 
 
-def _push(url: str, title: str, body: str) -> None:
+def _is_final(status: int) -> bool:
+    """Tell whether the same request will never do. After a timeout or a rate limit it may."""
+    return 400 <= status < 500 and status not in (408, 425, 429)
+
+
+def _push(number: int, url: str, at: int, title: str, body: str) -> None:
     import apprise
 
-    place = f"address {list(_services().values()).index(url) + 1} of {SERVICES}"
-    services = apprise.Apprise(
-        asset=apprise.AppriseAsset(app_id="slabwatch", async_mode=False, image_url_mask="")
-    )
+    place, services = f"address {number} of {SERVICES}", apprise.Apprise()
+    if (service := _service(url)) is None:
+        raise SlabwatchError(f"{place} is of no known service. The manual has their forms.")
+    targets = _targets(service)
+    targets[:] = targets[at : at + 1]
+    services.add(service)
     with apprise.LogCapture(level=logging.WARNING, fmt="%(message)s") as captured:
-        if not services.add(url):
-            raise SlabwatchError(f"{place} is of no known service. The manual has their forms.")
         if not services.notify(body, title, body_format=apprise.NotifyFormat.TEXT):
-            raise SlabwatchError(f"{place} failed: {_without_secrets(captured.getvalue(), url)}")
+            said = f"{place} failed: {_without_secrets(logged := captured.getvalue(), url)}"
+            # Apprise tells the status only in its log.
+            status = re.search(r"error=(\d{3})", logged)
+            raise DeclinedError(said, _is_final(int(status[1]))) if status else SlabwatchError(said)
 
 
 def _without_secrets(said: str, url: str) -> str:

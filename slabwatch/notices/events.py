@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from slabwatch.config.instruments import STATES
 from slabwatch.errors import EXIT_STATUS, Note
@@ -14,6 +14,7 @@ from slabwatch.notices.outbox import Condition, Ledger, updating
 from slabwatch.store.folder import SiteFolder
 
 SILENT = timedelta(days=3)
+TAKEN_AWAY = timedelta(days=14)  # after coating, within which a logger's end is no news
 WET_AGAIN = timedelta(days=21)  # a wetting stays one event for this long
 UPWARD_DAYS, UPWARD_PAUSE = 3, timedelta(days=14)
 MOULD_MEMORY = timedelta(days=180)  # a level is announced again only after so long under it
@@ -98,6 +99,8 @@ def silent_sources(found: Findings) -> Iterator[Condition]:
             if (times := [time for quantity in STATES for time in readings.rows(name, quantity).index[-1:]])
         }
         silent = {name: time for name, time in last.items() if readings.as_of - time > SILENT}
+        if last and silent == last and _was_taken_away(found, own, max(last.values())):
+            continue
         if last and silent == last:
             silent = {source: max(last.values())}
         elif not keys.live:
@@ -105,6 +108,14 @@ def silent_sources(found: Findings) -> Iterator[Condition]:
         for name, time in silent.items():
             if name == source or not any(one.covers(readings.as_of) for one in site.excluded(name, "rh")):
                 yield Condition("silent", name, words("notice/silent", name=name, since=site.local(time)))
+
+
+def _was_taken_away(found: Findings, points: list[str], last: datetime) -> bool:
+    """Tell whether a source ended when its floors were coated. One that went on was meant to follow them."""
+    site = found.site
+    zones = {zone for name in points if (zone := site.points[name].zone)} or set(site.slabs)
+    coated = [site.zones[zone].coated or datetime.max for zone in zones]
+    return bool(coated) and max(coated) <= found.readings.as_of and last <= max(coated) + TAKEN_AWAY
 
 
 def _upward(found: Findings) -> Iterator[Condition]:

@@ -11,11 +11,12 @@ from email.utils import formatdate
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import DeclinedError, SlabwatchError
 
 SMTP, USER, PASSWORD, SENDER = (
     f"SLABWATCH_{name}" for name in ("SMTP_URL", "SMTP_USER", "SMTP_PASSWORD", "MAIL_FROM")
 )
+NEEDS_LOGIN = 530
 TIMEOUT_S = 20
 # The login runs to the last @, so that it may hold any character.
 _URL = re.compile(r"(smtps?)://(?:([^:]*)(?::(.*))?@)?(?:\[([\w:]+)\]|([\w.-]+))(?::(\d{1,5}))?/?", re.DOTALL)
@@ -59,7 +60,13 @@ def send_mail(recipient: str, subject: str, body: str, message_id: str) -> str |
         return _send_somehow(server, message)
     except (OSError, ValueError) as error:
         reason = _reason(error).replace(server.password or "\0", "***")
-        raise SlabwatchError(f"mail to {recipient} failed: {reason}. Check {SMTP} and the address.") from None
+        said = f"mail to {recipient} failed: {reason}. Check {SMTP} and the address."
+        if isinstance(error, smtplib.SMTPRecipientsRefused):
+            code = next(iter(error.recipients.values()))[0]
+            raise DeclinedError(said, code >= 500 and code != NEEDS_LOGIN) from None
+        if isinstance(error, smtplib.SMTPDataError):
+            raise DeclinedError(said, error.smtp_code >= 500) from None
+        raise SlabwatchError(said) from None
 
 
 def _send_somehow(server: Relay, message: EmailMessage) -> str | None:

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from slabwatch.arrays import DAY_S
 from slabwatch.config.site import Site
-from slabwatch.errors import Note, SlabwatchError, isolated
+from slabwatch.errors import DeclinedError, Note, SlabwatchError, isolated
 from slabwatch.files import write_text
 from slabwatch.languages import Words, words
 from slabwatch.languages.messages import in_all_languages
@@ -21,7 +21,10 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.freshness import current_verdicts
 
 WAITS = "A notice waits for the next run"
-UNKNOWN_CHANNEL_S = 14 * DAY_S  # so long a notice waits for a run whose environment has its channel
+SET_ASIDE = "A notice was refused, and is set aside"
+PATIENCE_S = 14 * DAY_S  # so long a notice waits for a channel that is unknown or keeps declining it
+ANYONE = "anyone"  # stands for the channels of the first run that has any
+MOST_SET_ASIDE = 50
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Ledger:
     dates: dict[str, str] = field(default_factory=dict)  # the forecast that a slip is counted from
     unsent: list[dict[str, Any]] = field(default_factory=list)
     channels: list[str] = field(default_factory=list)  # that new notices go to
+    set_aside: list[dict[str, Any]] = field(default_factory=list)  # each with its `cause`
 
     def observe(self, conditions: Iterable[Condition], keep_others: bool = False) -> list[str]:
         """Queue the conditions that have just begun, and return their texts."""
@@ -79,14 +83,17 @@ def has_deliverable(folder: SiteFolder) -> bool:
     """Tell whether a notice waits for a channel that this process knows."""
     ledger = read_ledger(folder)
     known = delivery.channels(ledger.email) if delivery.is_set_up() else {}
-    return any(channel in known for notice in ledger.unsent for channel in notice["channels"])
+    return bool(known) and any(
+        channel in (*known, ANYONE) for notice in ledger.unsent for channel in notice["channels"]
+    )
 
 
 @contextmanager
 def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[Note]) -> Iterator[Ledger]:
     """Yield the ledger, and then send.
 
-    A notice is on disk before it is sent, and stays there until each of its channels has taken it.
+    A notice is on disk before it is sent, and stays there until each of its channels has taken it or
+    has refused it for good.
     """
     with FileLock(folder.store / "notices.lock", timeout=120):
         ledger = read_ledger(folder)
@@ -96,7 +103,11 @@ def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[No
         if site:
             ledger.name, ledger.email, ledger.language = site.name, site.notices.email, site.notices.language
         known = delivery.channels(ledger.email, ledger.language)
-        lasting = list(dict.fromkeys([*known, *of_service]))
+        lasting = list(dict.fromkeys([*known, *(of_service or [ANYONE] * (not delivery.is_set_up()))]))
+        for notice in ledger.unsent if delivery.is_set_up() else ():
+            if ANYONE in notice["channels"]:
+                notice["channels"] = list(dict.fromkeys([*notice["channels"], *known]))
+                notice["channels"].remove(ANYONE)
         ledger.channels = lasting if notify else []
         yield ledger
         ledger.channels = lasting
@@ -110,10 +121,21 @@ def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list
     for notice in list(ledger.unsent):
         if notice["kind"] == "ready" and not _is_still_ready(folder, notice):
             continue  # the next run sends it or drops it
-        is_fresh = time.time() - notice.get("raised_s", 0) < UNKNOWN_CHANNEL_S
+        is_fresh = time.time() - notice.get("raised_s", 0) < PATIENCE_S
         for channel in [one for one in notice["channels"] if one not in down]:
             try:
                 warning = delivery.send(channel, known[channel], sender, notice) if channel in known else None
+            except DeclinedError as error:
+                if is_fresh and not error.for_good:
+                    notes.append(Note("warning", f"{WAITS}: {error}"))
+                    continue
+                aside = {
+                    "words": notice.get("words", {"en": notice["text"]}),
+                    "cause": str(error),
+                    "refused_s": time.time(),
+                }
+                ledger.set_aside = [*ledger.set_aside, aside][-MOST_SET_ASIDE:]
+                warning = f"{SET_ASIDE}: {error}"
             except SlabwatchError as error:
                 down.add(channel)
                 notes.append(Note("warning", f"{WAITS}: {error}"))

@@ -18,6 +18,7 @@ _PLACE = (
     "pipe_distance_mm",
     "source",
     "instrument",
+    "serial",
     "uncertainty_temperature",
 )
 

@@ -26,7 +26,8 @@ _LEFT_OUT += [
     "store/files/incoming.zst",
     "store/files/.restored",
 ]
-PRIVATE = ("store/tokens.json", "store/notices.json", ".*", "*/.*")  # what a copy for others leaves out
+# A copy for others leaves these out.
+PRIVATE = ("store/tokens.json", "store/notices.json", "store/archived", "firm/*", ".*", "*/.*")
 _KEPT = "store/files"
 
 

@@ -50,6 +50,16 @@ class SiteFolder:
     described = _Inside("store/described.json")
     tokens = _Inside("store/tokens.json")
     last_served = _Inside("store/last-served.json")
+    archived = _Inside("store/archived")  # holds the day on which the job was closed
+
+    @property
+    def name(self) -> str:
+        """Return the folder's name, even if its path is "."."""
+        return self.path.resolve().name if self.path.name in ("", "..") else self.path.name
+
+    @property
+    def is_archived(self) -> bool:
+        return self.archived.exists()
 
     @property
     def indexes(self) -> tuple[Path, Path]:

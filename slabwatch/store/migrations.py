@@ -71,7 +71,10 @@ def _is_parquet(path: Path) -> bool:
 
 
 def begin_evidence(folder: SiteFolder) -> None:
-    """Leave evidence that is yet to be gathered. The next run takes it from the last run's results."""
+    """Tie the tokens to this site, and leave evidence that the next run gathers from the last results."""
+    with suppress(FileNotFoundError, ValueError, TypeError):  # the server tells of a damaged file
+        tokens = [{"site": folder.name} | one for one in json.loads(folder.tokens.read_bytes())]
+        write_text(folder.tokens, json.dumps(tokens, indent=1))
     if not folder.evidence.exists():
         write_text(folder.evidence, "{}")
 

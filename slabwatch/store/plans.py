@@ -11,27 +11,32 @@ from PIL import Image, ImageOps
 
 from slabwatch.languages.reasons import Refusal
 
-MAX_PLAN_BYTES, MAX_PLAN_PIXELS = 20_000_000, 60_000_000
+MAX_PLAN_BYTES = 20_000_000
+# Each takes about 200 MB to decode. A plain JPEG is decoded small, but a progressive one whole, like a PNG.
+MEGAPIXELS = {"JPEG": 60, "PNG": 24, "WEBP": 12}
 LONGEST_SIDE = 2000  # pixels
-_DRAWING = threading.Lock()  # PDFium allows only one thread at a time
+_DRAWING = threading.Lock()  # PDFium allows only one thread at a time, and two pictures take twice the memory
 
 
 def read_plan(file: Path | BinaryIO, page: int = 1) -> Image.Image:
     """Return a picture, or a page of a PDF."""
+    limit = MEGAPIXELS["JPEG"]
     try:
         content = file.read_bytes() if isinstance(file, Path) else file.read()
         if b"%PDF-" in content[:1024]:
             return _drawn_page(content, page)
         with (
+            _DRAWING,
             warnings.catch_warnings(action="ignore"),
             Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as given,
         ):
-            if given.width * given.height > MAX_PLAN_PIXELS:
+            limit = MEGAPIXELS.get("PNG" if given.info.get("progressive") else given.format or "", limit)
+            if given.width * given.height > 1e6 * limit:
                 raise Image.DecompressionBombError
             given.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
             upright = ImageOps.exif_transpose(given).convert("RGBA")
     except Image.DecompressionBombError:
-        raise Refusal("plan_pixels", "plan", limit=MAX_PLAN_PIXELS / 1e6) from None
+        raise Refusal("plan_pixels", "plan", limit=limit) from None
     except (OSError, ValueError, SyntaxError):
         raise Refusal("no_picture", "plan") from None
     plan = Image.new("RGB", upright.size, "white")

@@ -17,12 +17,15 @@ from slabwatch.verdict.rules.limits import ROUNDING
 from slabwatch.verdict.zones import daily_means, heating_start, screed_binders, slab_points
 
 BESIDE_WALL_M = 1.0
+YEAR = timedelta(days=366)
 RECENT = timedelta(days=30)  # warnings about the heating look this far back
 
 
 def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
     zone, keys = adviser.zone, site.zones[adviser.zone]
     warnings = _heating_warnings(site, readings, zone)
+    if not site.is_coated(zone, readings.as_of):
+        warnings += _old_calibrations(site, readings, found, adviser)
     if keys.drying == "both" and not site.dries_both_ways(zone):
         warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
     coming = [one for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
@@ -58,6 +61,24 @@ def astm_test_places(area_m2: float) -> int:
     places = library_practices()["astm-f2170"].places
     assert places is not None
     return places.on(area_m2)
+
+
+def _old_calibrations(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn of a reading that counts, and whose instrument was calibrated over a year before it."""
+    for one in found.counting:
+        if one.spot:
+            read, day = one.spot.time, one.spot.calibrated and adviser.day(one.spot.calibrated)
+        else:
+            own = [
+                c for c in site.calibrations if (c.point, c.quantity) == (one.place.probe, "rh") and c.start
+            ]
+            days = [
+                c.calibrated or adviser.day(c.start) for c in own if c.start and c.start <= readings.as_of
+            ]
+            read, day = readings.as_of, max(days, default=None)
+        if day and adviser.day(read) - day > YEAR:
+            return [say("old_calibration", who=adviser.who(one), day=day)]
+    return []
 
 
 def _of_practice(found: Assessment, adviser: Adviser) -> list[Reason]:

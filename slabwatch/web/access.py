@@ -52,6 +52,6 @@ def grants(request: Request, owners_token: str, folder: SiteFolder | None) -> li
 
 
 def remember(request: Request, response: Response, grant: Grant, folder: SiteFolder | None) -> None:
-    """Move a token to a cookie. Each site has its own, so that one link does not undo another."""
-    name = COOKIE if grant.role == OWNER or not folder else f"{COOKIE}_{hashed(folder.path.name)[:8]}"
+    """Move a token to a cookie. Each site and role has its own, so that one link does not undo another."""
+    name = COOKIE if grant.role == OWNER or not folder else f"{COOKIE}_{hashed(folder.name)[:8]}_{grant.role}"
     response.set_cookie(name, grant.secret, COOKIE_S, httponly=True, secure=request.url.scheme == "https")

@@ -16,7 +16,10 @@ from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
     buildings,
     entries,
+    firm,
     floors,
+    front,
+    jobs,
     loggers,
     new_sensors,
     plans,
@@ -32,8 +35,11 @@ from slabwatch.web.request_context import Server
 AT = "/sites/{site}/"
 MAX_TABLE_BYTES = 1_000_000
 ENDPOINTS = [
-    Endpoint("/", "any", reports.overview),
+    Endpoint("/", "any", front.overview),
     Endpoint("/new", OWNER, floors.new_site, floors.create, MAX_TABLE_BYTES),
+    Endpoint("/firm", OWNER, firm.show, firm.change, MAX_PLAN_BYTES),
+    Endpoint("/firm/{name}", OWNER, firm.certificate),
+    Endpoint("/calendar/{name}", "none", front.calendar),
     Endpoint("/health", "none", feeds.health),
     Endpoint(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
     Endpoint(AT, "read", reports.report),
@@ -56,6 +62,9 @@ ENDPOINTS = [
     Endpoint(AT + "floor", "write", floors.floor, floors.change_floor),
     Endpoint(AT + "area", "write", floors.area, floors.change_area),
     Endpoint(AT + "remove", OWNER, floors.removal, floors.remove_site),
+    Endpoint(AT + "job", "write", jobs.show, jobs.correct),
+    Endpoint(AT + "job.zip", "read", jobs.download),
+    Endpoint(AT + "archive", OWNER, jobs.life, jobs.change),
     Endpoint(AT + "logger", "write", loggers.logger, loggers.correct),
     Endpoint(AT + "coated", "write", floors.coated, floors.coat),
     Endpoint(AT + "upload", "write", loggers.show, loggers.upload, loggers.MAX_UPLOAD_BYTES),

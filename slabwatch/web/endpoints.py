@@ -81,10 +81,11 @@ def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
     if endpoint.right == "none":
         return
     name = request.path_params.get("site")
+    is_owner = not name and "token" not in request.query_params and access.grants(request, server.token, None)
     places = (
         [server.sites.named(name)]
         if name
-        else [None, *(server.sites.all() if endpoint.right == "any" else [])]
+        else [None, *(server.sites.all() if endpoint.right == "any" and not is_owner else [])]
     )
     held = [(grant, place) for place in places for grant in access.grants(request, server.token, place)]
     right = "read" if endpoint.right == "any" else endpoint.right
@@ -97,6 +98,8 @@ def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
     ctx.grant, ctx.found = (linked or fitting)[0]
     if name and not ctx.found:
         raise Denied(404, "no_page")
+    if name and request.method == "POST" and right in ("write", "feed") and ctx.folder.is_archived:
+        raise Denied(410, "archived")
 
 
 def _check_origin(ctx: RequestContext) -> None:

@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -19,8 +19,10 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
 from slabwatch.dashboards.pages import environment
+from slabwatch.dashboards.standing import RecentStandings
 from slabwatch.editing.answers import Answers, as_typed, changed, refusing_table
 from slabwatch.editing.description import Edit, editing
+from slabwatch.editing.register import RegisterFolder, bring_into
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
@@ -39,10 +41,15 @@ LANGUAGE_COOKIE = "slabwatch_language"
 class Server:
     scheduler: Scheduler
     token: str  # the owner's
+    standings: RecentStandings = field(default_factory=RecentStandings)
 
     @property
     def sites(self) -> Sites:
         return self.scheduler.sites
+
+    @property
+    def register(self) -> RegisterFolder:
+        return RegisterFolder(self.sites.root)
 
 
 def chosen_language(request: Request) -> str | None:
@@ -166,8 +173,12 @@ class RequestContext:
         self.form = FormData([one for one in fields if one[0] != "file"])
         vars(self).pop("answers", None)
 
-    def editing(self) -> AbstractContextManager[Edit]:
-        return editing(self.folder, self.who, self.answers)
+    @contextmanager
+    def editing(self) -> Iterator[Edit]:
+        """Yield an edit of the site. It also gets what the firm's register has for it."""
+        with editing(self.folder, self.who, self.answers) as edit:
+            yield edit
+            bring_into(edit, self.server.register, self.server.sites.all())
 
     def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
         return {name: as_typed(name, value, self.language) for name, value in fields.items()}

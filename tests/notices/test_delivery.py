@@ -5,12 +5,14 @@ import ssl
 from contextlib import contextmanager
 from email import message_from_bytes, policy
 
+import apprise
 import pytest
 import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from apprise.plugins.slack import NotifySlack
 
+from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
 from slabwatch.notices.mail import send_mail
 from slabwatch.notices.outbox import has_deliverable, read_ledger, record_failure
@@ -45,6 +47,8 @@ def relay(free_port, monkeypatch):
                 return "550 5.1.1 No such person" if address.startswith("gone") else "250 OK"
 
             async def handle_DATA(self, server, session, envelope):
+                if b"unwelcome" in envelope.content:
+                    return "554 5.7.1 Refused"
                 received.append((message_from_bytes(envelope.content, policy=policy.default), session.ssl))
                 return "250 OK"
 
@@ -163,3 +167,62 @@ def test_the_doctor_names_each_fault_and_sends_a_test(relay, tmp_path, cli, monk
         "slabwatch: a test notice",
         "slabwatch: testi-ilmoitus",
     ]
+
+
+def fail(folder, cause):
+    """Raise a notice, whatever has been raised before."""
+    if folder.ledger.exists():
+        folder.ledger.write_text(json.dumps(vars(read_ledger(folder)) | {"active": []}))
+    return record_failure(folder, cause)
+
+
+@pytest.mark.parametrize(("status", "waits"), [(400, False), (413, False), (429, True), (500, True)])
+def test_a_notice_that_a_webhook_declines_holds_back_no_later_one(tmp_path, monkeypatch, status, waits):
+    folder, taken = SiteFolder(write_site(tmp_path)), []
+    with http_server(lambda _, body: (status if b"first" in body else taken.append(body) or 200, "")) as url:
+        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+        fail(folder, "first")
+        fail(folder, "second")
+    assert (len(taken), has_deliverable(folder)) == (1, waits)
+    shown = [one.words["en"] for one in standing(folder).tasks if one.kind == "unsent"]
+    assert [str(status) in one and "first" in one for one in shown] == [True] * (not waits)
+
+
+def test_a_mail_that_is_refused_for_good_is_set_aside(relay, tmp_path, monkeypatch):
+    folder = SiteFolder(write_site(tmp_path))
+    monkeypatch.setenv("SLABWATCH_MAIL_TO", "a@x.invalid")
+    with relay() as received:
+        assert "554" in fail(folder, "unwelcome")[0].text
+        assert fail(folder, "second") == []
+    assert (len(received), len(read_ledger(folder).set_aside), has_deliverable(folder)) == (1, 1, False)
+
+
+def test_one_failing_target_of_an_address_gives_the_others_no_repeat(tmp_path, monkeypatch):
+    folder, topics = SiteFolder(write_site(tmp_path)), []
+
+    def answer(_, body):
+        topics.append(json.loads(body)["topic"])
+        return 503 if topics[-1] == "bad" and topics.count("bad") < 3 else 200, "{}"
+
+    with http_server(answer) as url:
+        monkeypatch.setenv("SLABWATCH_NOTIFY_URLS", url.replace("http", "ntfy") + "/good/bad")
+        for _ in range(4):
+            record_failure(folder, "cause")
+    assert (topics.count("good"), topics.count("bad")) == (1, 3)
+
+
+def test_a_notice_from_before_any_channel_was_set_goes_to_the_first_that_is(tmp_path, monkeypatch):
+    folder, posted = SiteFolder(write_site(tmp_path)), []
+    record_failure(folder, "first")
+    with http_server(lambda _, body: (posted.append(body) or 200, "")) as url:
+        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+        assert has_deliverable(folder)
+        for _ in range(2):
+            record_failure(folder, "first")
+    assert len(posted) == 1
+
+
+def test_a_teams_address_of_the_present_form_is_known():
+    flow = "powerautomate/automations/direct/workflows/" + "0a" * 16 + "/triggers/manual/paths/invoke"
+    url = f"https://default1.ab.environment.api.powerplatform.com:443/{flow}?api-version=1&sv=1.0&sig=abc_1"
+    assert apprise.Apprise.instantiate(url) is not None  # nothing is sent

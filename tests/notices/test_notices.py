@@ -57,7 +57,7 @@ def test_a_webhook_that_is_down_gets_its_notices_later_and_its_secret_is_not_sho
     table = table.assign(fill_T=table.fill_T + 7, crawl_T=table.room_T, crawl_RH=table.room_RH + 46)
     crawl = '[points.crawl]\nair = "crawl_space"\nsource = "logger"\ntemperature = "crawl_T"\nrh = "crawl_RH"'
     write_site(tmp_path, table, zone="coated = 2020-01-01", rest=crawl)
-    statuses, posted = [500], []
+    statuses, posted = [500, 500], []
     with http_server(
         lambda _, body: (statuses.pop(), "") if statuses else (posted.append(json.loads(body)) or 200, "")
     ) as url:

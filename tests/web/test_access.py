@@ -10,7 +10,7 @@ from tests.helpers import write_site
 
 OWNERS, URL = "the-owners-own-token", "http://127.0.0.1"
 READ = {"", "tools", "progress", "export/{name}", "plan.jpg", "signed/{number}.pdf", "what-if", "{name}"}
-READ |= {"series", "reading", "drill"}
+READ |= {"series", "reading", "drill", "handover.{kind}", "job.zip"}
 
 
 @pytest.fixture
@@ -30,11 +30,11 @@ def allowed(path):
     page = path.removeprefix("/sites/{site}/")
     if path == "/":
         return {"owner", "write", "read", "other"}
-    if path == "/health":
+    if path in ("/health", "/calendar/{name}"):  # the calendar's name is its own secret
         return {"owner", "write", "read", "feed", "other", "revoked", "none", "wrong"}
     if page == "readings/{source}":
         return {"owner", "feed"}
-    if page in ("/new", "share", "remove"):
+    if page in ("/new", "/firm", "/firm/{name}", "share", "remove", "archive"):
         return {"owner"}
     return {"owner", "write", "read"} if page in READ else {"owner", "write"}
 

@@ -12,7 +12,9 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.helpers import logger_table, serving, watched_page
+from slabwatch.config.reading import load_site
+from slabwatch.editing.sensors import row_of
+from tests.helpers import logger_table, serving, watched_page, write_site
 
 TODAY = date.today()
 expect.set_options(timeout=60_000)
@@ -290,3 +292,50 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         ):
             assert part in text
         assert "201 bathroom" not in text
+
+
+def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(server, browser):
+    root, url = server
+    first = datetime.combine(TODAY - timedelta(days=20), time())
+    site = write_site(root / "first-job", logger_table(days=19, start=first), zone=f"cast = {first:%F}")
+    serial = f"{row_of('probe')}.serial"
+    with watched_page(browser, 375, 667, locale="en-GB") as page:
+        phone = Phone(page, "firm")
+
+        def place_the_probe(folder):
+            page.goto(f"{url}/sites/{folder}/sensors")
+            phone.fill({serial: "P-17"})
+            phone.press("Save")
+
+        page.goto(url)
+        phone.press("Instruments and firm")
+        phone.fill({"serial": "P-17", "calibration_date": TODAY - timedelta(days=30), "certificate": "C-5"})
+        phone.fill({"0.reading": "74,4", "0.salt": "NaCl", "1.reading": 84, "1.salt": "KCl"})
+        phone.send("certificate_file", "certificate.png", plan_picture())
+        phone.press("Save the calibration")
+        expect(page.locator(".instrument")).to_contain_text("is due on", timeout=10_000)
+        place_the_probe(site.name)
+        phone.verdict()
+        page.goto(f"{url}/sites/{site.name}/archive")
+        phone.fill({"name": "Next job"})
+        phone.press("Start the new job")
+        place_the_probe("next-job")
+        expect(page.get_by_role("alert")).to_contain_text("P-17 is still at")
+        page.goto(f"{url}/sites/{site.name}/archive")
+        phone.press("Close the job")
+        phone.look()
+        place_the_probe("next-job")
+        phone.verdict()
+        page.goto(f"{url}/firm")
+        expect(page.locator(".instrument")).to_contain_text(
+            re.compile("Now at Next job.*Was at.*C-5", re.DOTALL)
+        )
+        phone.press("All sites")
+        phone.look()
+    (used,) = [one for one in load_site(root / "next-job").calibrations if one.serial]
+    assert (used.point, used.reading, used.salts, used.certificate) == (
+        "probe",
+        [74.4, 84],
+        ["NaCl", "KCl"],
+        "C-5",
+    )

@@ -13,6 +13,8 @@ def main(args: Namespace) -> int:
     with new_zip(args.output, folders) as archive:
         for folder in folders:
             add_site(archive, folder, notes)
+        for path in sorted(args.path.glob("firm/[!.]*")) if folders[0].path != args.path else ():
+            archive.write(path, f"firm/{path.name}")  # the register of instruments
     size_mb = args.output.stat().st_size / 1e6
     log.info("Wrote %s, of %.1f MB. To restore it, unpack it.", args.output, size_mb)
     return tell(notes)

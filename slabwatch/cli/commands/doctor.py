@@ -13,7 +13,7 @@ from slabwatch.cli.printing import plain
 from slabwatch.config.notices import stray_parts
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
-from slabwatch.dashboards.overview import standing
+from slabwatch.dashboards.standing import standing
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.hosting.brokers import try_broker
 from slabwatch.hosting.scheduler import LOW_DISK_BYTES

@@ -28,7 +28,11 @@ def main(args: Namespace) -> int:
     for path in args.paths:
         with isolated(lost, ""):
             found = find_sites(path)
-            for site in (folder.path for folder in found):
+            for folder in (one for one in found if one.is_archived):
+                log.info(
+                    "%s is archived, so it is not run. `slabwatch archive --reopen` opens it.", folder.path
+                )
+            for site in (folder.path for folder in found if not folder.is_archived):
                 job = Job(site, args.as_of, not args.no_notices)
                 jobs[site.resolve()] = (
                     replace(job, path=site.absolute(), origin="cluster") if args.cluster else job

@@ -13,6 +13,7 @@ from pypdf import PdfWriter
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import TONES, cell_tone
 from slabwatch.dashboards.pages import in_language
+from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.sheet import Record
 from slabwatch.dashboards.record.signatures import written_record
 from slabwatch.dashboards.record.writing import record_name, signature_lines
@@ -66,13 +67,20 @@ class Handover:
         title, subtitle, counts = self.heading(language)
         verdicts = list(self.records.values())
         users_text = repr(
-            [subtitle, [(one["zone"], one["reasons"], _evidence(one, language)) for one in verdicts]]
+            [
+                subtitle,
+                self.site.firm,
+                self.site.job,
+                [(one["zone"], one["reasons"], _evidence(one, language)) for one in verdicts],
+            ]
         )
         pdf = Record(
             language, f"{text('record/number', language, number=self.basis.number)} · {title}", users_text
         )
+        letterhead(pdf, self.folder, self.site)
         pdf.para(title, 16, "B")
         pdf.para(subtitle, 10, space_mm=3)
+        job_lines(pdf, self.site)
         pdf.para(counts, 11, "B")
         pdf.para(pdf.say("handover/explained"))
         if lapses := [one["lapses_local"] for one in verdicts if one["status"] in MAY_COAT and one["lapses"]]:
@@ -97,6 +105,7 @@ class Handover:
             for told, zones in releases.items():
                 pdf.para(f"{', '.join(zones)}: {told}", 8)
             pdf.para(pdf.say("record/sampling"), 8)
+        conclusion(pdf, self.site)
         signature_lines(pdf)
         writer = PdfWriter(clone_from=BytesIO(pdf.finished()))
         for name, one in self.records.items():

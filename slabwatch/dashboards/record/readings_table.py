@@ -81,6 +81,7 @@ def _of_probe(pdf: Record, found: Findings, name: str) -> str:
     return pdf.say(
         "record/probe",
         read=site.local(times[-1]) if len(times) else None,
-        instrument=point.instrument or " ".join(filter(None, (point.source, point.device))),
+        instrument=" ".join(filter(None, (point.instrument, point.serial)))
+        or " ".join(filter(None, (point.source, point.device))),
         calibrated=calibrated,
     )

@@ -12,6 +12,7 @@ from PIL import Image
 from slabwatch import __version__
 from slabwatch.config.instruments import STATES
 from slabwatch.dashboards.pages import in_language
+from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
 from slabwatch.dashboards.record.readings_table import list_readings
 from slabwatch.dashboards.record.sheet import Record
@@ -56,18 +57,22 @@ def write_record(
     as_of = text("as_of", language, time=site.local(found.readings.as_of))
     number = text("record/number", language, number=verdict["record"])
     names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
-    names += [point.instrument for point in site.points.values()]
+    names += [point.instrument + point.serial for point in site.points.values()]
+    names += map(repr, [site.firm, site.job, site.calibrations])
     names += map(repr, [*found.readings.spots_in(zone), *site.exclusions, *corrected, verdict["reasons"]])
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
     pdf = Record(language, footnote, "".join(names))
     pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
     pdf.set_subject(verdict["record"])
+    letterhead(pdf, folder, site)
     pdf.para(pdf.say("record") + label, 16, "B")
     pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", 10, space_mm=3)
+    job_lines(pdf, site)
     if verdict["replay"]:
         pdf.para(pdf.say("replay/explained"), space_mm=2)
     _verdict(pdf, found, verdict)
+    conclusion(pdf, site)
     _conditions(pdf, found, verdict)
     list_readings(pdf, found, verdict)
     # These two are never cut short, since the verdict rests on them.
@@ -161,6 +166,8 @@ def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
         f"{entry.point} {'RH' if entry.quantity == 'rh' else '°C'}"
         + (f", {shown(site.local(entry.start).date(), pdf.language)}" if entry.start else "")
         + f": {entry.summary(pdf.language)}"
+        + f". {pdf.say('field/serial')}: {entry.serial}" * bool(entry.serial)
+        + f". {pdf.say('field/certificate')}: {entry.certificate}" * bool(entry.certificate)
         for entry in reversed(site.calibrations)
         if entry.point in points and entry.quantity in STATES
     ]

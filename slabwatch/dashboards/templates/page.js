@@ -20,9 +20,18 @@ addEventListener("visibilitychange", look);
 addEventListener("pageshow", (shown) => shown.persisted && look());
 
 for (const mark of document.querySelectorAll("[data-refresh]")) {
-  const reload = () => document.hidden || location.reload();
+  const reload = () => document.hidden || document.activeElement.matches("input, select") || location.reload();
   setInterval(reload, 1000 * mark.dataset.refresh);
   addEventListener("visibilitychange", reload);
+}
+
+// The digest has no server to search for it.
+for (const field of document.querySelectorAll("[data-filter]")) {
+  field.form.onsubmit = (event) => event.preventDefault();
+  field.oninput = () => {
+    const wanted = field.value.toLowerCase().split(" ");
+    for (const part of document.querySelectorAll("[data-searched]")) part.hidden = !wanted.every((word) => part.dataset.searched.includes(word));
+  };
 }
 
 // A second tap on a slow connection must not send a form again.

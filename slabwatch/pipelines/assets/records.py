@@ -38,6 +38,8 @@ def numbered(
             *(
                 site.practice_of(one.zone),
                 site.units,
+                site.firm,
+                site.job,
                 one.released_by,
                 one.witnesses,
                 one.next_steps * bool(one.released_by),

@@ -12,8 +12,9 @@ from slabwatch.dashboards.floor_section import floor_section
 from slabwatch.editing import build_ups, floors
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.buildings import ROOM_KINDS, building_tables
-from slabwatch.editing.description import Edit
+from slabwatch.editing.description import Edit, editing
 from slabwatch.editing.hand_edits import locked
+from slabwatch.editing.register import bring_into
 from slabwatch.editing.review import Review
 from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
@@ -73,6 +74,8 @@ def create(ctx: RequestContext) -> Response:
     else:
         tables = {"zones": {answers.text("zone_name", required=True): floors.zone_tables(answers)}}
     ctx.found = floors.create_site(ctx.server.sites.root, answers, ctx.who, tables, review)
+    with editing(ctx.folder, ctx.who) as edit:
+        bring_into(edit, ctx.server.register, [])
     return ctx.saved()
 
 

@@ -3,48 +3,27 @@
 import re
 import shutil
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from html import escape
 from pathlib import Path
 
 from starlette.background import BackgroundTask
-from starlette.responses import FileResponse, HTMLResponse, JSONResponse, RedirectResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
-from slabwatch.dashboards.overview import overview_page, standing
 from slabwatch.dashboards.record.signatures import signatures
-from slabwatch.editing.tokens import OWNER
+from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
 from slabwatch.pipelines.runner import Run
 from slabwatch.verdict.freshness import Judged, current_verdicts
 from slabwatch.verdict.rules.kept_evidence import cited
-from slabwatch.web.access import grants
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.pages.new_sensors import unnamed_channels
 from slabwatch.web.request_context import RequestContext
 
 _REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\w\.pdf")
-
-
-def overview(ctx: RequestContext) -> Response:
-    server = ctx.server
-    sites = [
-        one
-        for one in server.sites.all()
-        if any(g.may("read") for g in grants(ctx.request, server.token, one))
-    ]
-    may_add = ctx.may(OWNER) and not server.sites.is_one_site
-    if may_add and not sites:
-        return RedirectResponse("/new", 303)
-    standings = list(map(standing, sites))
-    for folder in (
-        folder
-        for folder, found in zip(sites, standings, strict=True)
-        if found.cause or any(one.get("replay") for one in found.verdicts)
-    ):
-        server.scheduler.bring_up_to_date(folder)
-    return HTMLResponse(overview_page(standings, "/sites/{}/", ctx.language, True, may_add))
 
 
 def waiting_page(ctx: RequestContext, needs_pages: bool = True) -> Response | None:
@@ -80,7 +59,8 @@ def report(ctx: RequestContext) -> Response:
     if name.endswith(".pdf"):
         return Response(path.read_bytes(), media_type="application/pdf")
     watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(ctx.folder))}" '
-    page = path.read_bytes().replace(b"<body ", (watch + "data-writer " * ctx.may("write")).encode(), 1)
+    marks = "<body data-served " if ctx.folder.is_archived else watch + "data-writer " * ctx.may("write")
+    page = path.read_bytes().replace(b"<body ", marks.encode(), 1)
     if name.startswith("floor"):
         devices = ctx.result("intake").get("unnamed_devices", [])
         devices += [
@@ -97,9 +77,16 @@ def download(ctx: RequestContext) -> Response:
     folder, name = ctx.folder, ctx.request.path_params["name"]
     if not (parts := re.fullmatch(r"([a-z-]+)\.(csv|xlsx|parquet|nc)", name)) or not folder.store.is_dir():
         raise Denied(404, "no_page")
-    scratch = Path(tempfile.mkdtemp(prefix="download-", dir=folder.inside("store")))
+    return scratch_download(
+        name, lambda path: writers.write_file(folder, parts[1], path), folder.inside("store")
+    )
+
+
+def scratch_download(name: str, write: Callable[[Path], object], within: Path | None = None) -> Response:
+    """Send a file that is written for this request, and then removed."""
+    scratch = Path(tempfile.mkdtemp(prefix="download-", dir=within))
     try:
-        writers.write_file(folder, parts[1], scratch / name)
+        write(scratch / name)
     except BaseException:
         shutil.rmtree(scratch)
         raise

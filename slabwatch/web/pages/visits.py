@@ -6,6 +6,7 @@ from starlette.responses import Response
 
 from slabwatch.dashboards.board import has_board
 from slabwatch.editing.description import Edit
+from slabwatch.editing.register import last_calibrated
 from slabwatch.editing.spot_entry import (
     OF_A_HOLE,
     change_spots,
@@ -55,6 +56,8 @@ def visit(ctx: RequestContext) -> Response:
     last = max(present_spots(ctx.folder, edit.site).values(), key=lambda spot: spot.time, default=None)
     same = ("method", "measurer", "instrument", "calibration_date", "uncertainty_rh")
     fields: dict[str, Any] = {name: getattr(last, name) for name in same} if last else {"method": METHODS[0]}
+    if last and last_calibrated(ctx.server.register.read_if_sound(), last.instrument, edit.now.date()):
+        fields["calibration_date"] = None  # the register has its newest
     listed = (
         [(one["zone"], hole) for one in to_drill(ctx) for hole in one["holes"]]
         if asked.keys() & {"listed", "zone"}
@@ -82,7 +85,7 @@ def add_visit(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
         for hole in (filled := filled or holes[: not has_table]):
             hole.text("place", required=True)
-        rows = [typed_row(edit, ctx.answers, hole) for hole in filled]
+        rows = [_dated(ctx, typed_row(edit, ctx.answers, hole)) for hole in filled]
         if has_table or any(hole.text("zone") for hole in filled):
             edit.review.rows += [(row_words(row), None) for row in rows]
         change_spots(edit, rows + (table_rows(edit, ctx.answers) if has_table else []))
@@ -95,8 +98,14 @@ def spot(ctx: RequestContext) -> Response:
 
 def add_spot(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        change_spots(edit, [typed_row(edit, ctx.answers, ctx.answers)])
+        change_spots(edit, [_dated(ctx, typed_row(edit, ctx.answers, ctx.answers))])
     return ctx.saved()
+
+
+def _dated(ctx: RequestContext, row: dict[str, Any]) -> dict[str, Any]:
+    """Give a reading its meter's day of calibration from the register, unless one was typed."""
+    known = last_calibrated(ctx.server.register.read_if_sound(), row["instrument"], row["date"].date())
+    return row | {"calibration_date": row["calibration_date"] or known}
 
 
 def listing(ctx: RequestContext) -> Response:

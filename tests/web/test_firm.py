@@ -1,0 +1,183 @@
+import io
+import json
+import re
+import shutil
+from datetime import date
+from zipfile import ZipFile
+
+import pytest
+from icalendar import Calendar
+from PIL import Image
+
+import slabwatch
+from slabwatch.config.reading import load_site
+from slabwatch.editing.sensors import row_of
+from slabwatch.editing.tokens import make_token
+from slabwatch.languages.reasons import Refusal
+from slabwatch.notices.outbox import read_ledger
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.plans import read_plan
+from tests.helpers import day, write_site
+from tests.web.job import HEAD, URL, Job, pdf_text
+from tests.web.test_access import OWNERS, client_of
+
+SALTS = {"0.reading": "74.5", "0.salt": "NaCl", "1.reading": "84", "1.salt": "KCl"}
+
+
+def calibrate(job, serial, day, rows=SALTS):
+    return job.client.post(f"{URL}/firm", data={"serial": serial, "calibration_date": day, **rows})
+
+
+def give_serial(job, serial):
+    return job.change("sensors", **{f"{row_of('a')}.serial": serial})
+
+
+def test_a_calibration_reaches_its_probe_can_be_corrected_and_ends_when_the_probe_is_swapped(tmp_path):
+    with Job(tmp_path) as job:
+        calibrate(job, "P-1", "2025-01-01")
+        give_serial(job, "p 1")
+        calibrate(job, "P-1", "2025-05-01")
+        calibrate(job, "P-1", "2025-05-01", SALTS | {"0.reading": "75"})
+        found = load_site(job.path).calibrations
+        assert [(one.start.date(), one.reading[0]) for one in found] == [
+            (date(2025, 1, 1), 74.5),
+            (date(2025, 5, 1), 75),
+        ]
+        assert "no calibration of P-2" in give_serial(job, "P-2").text
+        calibrate(job, "P-2", "2025-02-01")
+        give_serial(job, "P-2")
+        last = load_site(job.path).calibrations[-1]
+        assert (last.serial, last.start.date(), last.calibrated) == ("P-2", job.now.date(), date(2025, 2, 1))
+        assert "Was at" in job.client.get(f"{URL}/firm").text
+
+
+@pytest.mark.parametrize(
+    ("day", "rows", "told"),
+    [
+        ("2026-01-01", SALTS, "in the future"),
+        ("2025-01-01", SALTS | {"1.salt": ""}, "Salt"),
+        ("2025-01-01", {"0.reading": "7.45", "0.salt": "NaCl"}, "over 15 points"),
+        ("2025-01-01", SALTS | {"0.reading": "85"}, "do not make a calibration"),
+    ],
+)
+def test_a_slip_in_a_calibration_is_refused(tmp_path, day, rows, told):
+    with Job(tmp_path) as job:
+        reply = calibrate(job, "P-1", day, rows)
+        assert (reply.status_code, told in reply.text.split('id="refusal"')[1][:400]) == (422, True)
+        assert not (tmp_path / "firm" / "register.toml").exists()
+
+
+def test_a_meter_is_dated_by_the_register_and_an_old_one_is_warned_of(tmp_path):
+    with Job(tmp_path, HEAD) as job:
+        calibrate(job, "M7", "2019-03-01", {})
+        job.hole(78, "a", instrument="Meter M7")
+        (verdict,) = job.run()
+        assert (verdict["status"], [one["code"] for one in verdict["warnings"]]) == (
+            "ready",
+            ["old_calibration"],
+        )
+        assert "was due on 1 Mar 2020" in job.client.get(f"{URL}/").text
+        (tmp_path / "firm" / "register.toml").write_text("broken")
+        job.hole(95, "b")
+        assert job.status == "not_ready"
+
+
+def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(tmp_path):
+    with Job(tmp_path, HEAD + '[job]\ncustomer = "Customer A"\naddress = "Street 1, Town"\n') as job:
+        write_site(tmp_path / "another")
+        job.run()
+        name = re.search(r'href="(/calendar/[^"]+)"', job.client.get(f"{URL}/").text)[1]
+        (visit,) = Calendar.from_ical(job.client.get(URL + name).content).walk("VEVENT")
+        assert (visit["summary"], visit["location"]) == ("Measure at Test house", "Street 1, Town")
+        assert job.client.get(f"{URL}/calendar/guess.ics").status_code == 404
+        job.hole(78, "a")
+        (verdict,) = job.run()
+        page = job.client.get(f"{URL}/?customer=Customer A").text
+        assert ("Sign the record of floor" in page, "another" in page) == (True, False)
+        assert "Test house</a>" not in job.client.get(f"{URL}/?q=elsewhere").text
+        job.client.post("sign", data={"record": verdict["record"], "signer_name": "A", "signer": "measurer"})
+        job.wait(days=1)
+        job.run()
+        assert "Sign the record of" not in job.client.get(f"{URL}/").text
+
+
+def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
+    rest = '[[events]]\nkind = "water"\ndate = 2025-01-05\n'
+    rest += '[job]\ncustomer = "A"\n[notices]\nemail = "a@x.invalid"\n'
+    zone = "cast = 2025-01-01\ndeadline = 2025-06-01\n"
+    zone += "heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-02-01 }"
+    old = write_site(tmp_path / "old", zone=zone, rest=rest)
+    make_token(SiteFolder(old), "read", "", "owner")
+    assert cli("copy", old, new := tmp_path / "new").status == 0
+    assert load_site(new).layers == load_site(old).layers
+    assert not re.search(r"20\d\d|customer|invalid", (new / "site.toml").read_text())
+    assert not [*new.rglob("*.csv"), *new.rglob("tokens.json")]
+    assert cli("copy", old, new).status == 2
+
+
+def test_a_token_opens_only_its_own_site_and_a_read_link_costs_no_write_link(tmp_path):
+    folder = SiteFolder(write_site(tmp_path / "house"))
+    write, read = (make_token(folder, role, "", "owner") for role in ("write", "read"))
+    shutil.copytree(folder.path, tmp_path / "copy")
+    client = client_of(tmp_path, headers={"Accept": "text/html"})
+    assert client.get(f"/sites/copy/tools?token={write}").status_code == 401
+    for token in (write, read):
+        client.get(f"/sites/house/tools?token={token}")
+    assert client.get("/sites/house/visit").status_code == 200
+    assert client.get(f"/firm?token={OWNERS}").status_code == 303
+
+
+def test_an_archived_job_is_quiet_still_opens_and_gives_one_zip(tmp_path, cli):
+    with Job(tmp_path) as job:
+        job.hole(78, "a")
+        job.run()
+        make_token(job.folder, "read", "", "owner")
+        assert cli("archive", job.path, "-o", tmp_path / "job.zip").status == 0
+        names = ZipFile(tmp_path / "job.zip").namelist()
+        assert "house/spot-readings.csv" in names
+        assert not [name for name in names if "token" in name]
+        job.wait(days=30)
+        assert "is archived" in cli("run", job.path).err
+        assert "This job is closed" in job.client.get("").text
+        job.scheduler.look_after(True, [])
+        assert not job.scheduler.runner.is_busy(job.folder)
+        assert job.client.post("readings/gateway", json={}).status_code == 410
+        assert json.loads(cli("verdict", job.path, "--json").out)[0]["status"] == "unknown"
+        job.client.post("archive", data={"action": "reopen"})
+        assert job.client.post("run").status_code == 303
+
+
+@pytest.mark.parametrize(("coated_days_ago", "is_told"), [(None, True), (0, False), (40, True)])
+def test_a_logger_that_left_with_the_coating_is_not_missed(tmp_path, coated_days_ago, is_told):
+    site = write_site(
+        tmp_path,
+        zone="cast = 2024-12-01\n"
+        + (f"coated = {day(40 - coated_days_ago):%F}" if coated_days_ago is not None else ""),
+    )
+    slabwatch.run(site, day(50))
+    assert ("silent: logger" in read_ledger(SiteFolder(site)).active) == is_told
+
+
+def test_the_firm_the_job_and_a_dated_conclusion_are_on_the_record(tmp_path):
+    with Job(tmp_path, HEAD) as job:
+        Image.new("RGB", (300, 100), "navy").save(logo := io.BytesIO(), "PNG")
+        job.client.post(
+            f"{URL}/firm", data={"firm_name": "Firm Ж"}, files={"logo": ("logo.png", logo.getvalue())}
+        )
+        job.change("job", customer="Customer A", job_number="17", conclusion="Wait two weeks.")
+        job.run()
+        content = job.client.get("record-1-floor.en.pdf").content
+        for part in (
+            "Firm Ж",
+            "Customer: Customer A",
+            "Job number: 17",
+            "Wait two weeks. Written on 1 Jun 2025",
+        ):
+            assert part in pdf_text(content)
+        assert b"/Image" in content
+
+
+def test_a_tiny_file_of_a_huge_picture_is_refused_before_it_is_decoded():
+    Image.new("L", (4000, 4000)).save(picture := io.BytesIO(), "WEBP", lossless=True, method=0)
+    with pytest.raises(Refusal, match="12 million"):
+        read_plan(io.BytesIO(picture.getvalue()))
