@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import duckdb
 
@@ -79,6 +80,19 @@ def measure(scratch: Path) -> Iterator[Result]:
         yield Result(
             f"{name}: times the memory", large_mb / small_mb, "≤ 10", f"{large_mb:.0f} MB, {small_mb:.0f} MB"
         )
+    yield from _zips(scratch)
+
+
+def _zips(scratch: Path) -> Iterator[Result]:
+    for shape, rows in (("wide", 3_400_000), ("long", 560_000)):
+        subprocess.run(
+            [sys.executable, "-m", "benchmarks.ingest", shape, path := scratch / shape, str(rows)], check=True
+        )
+        with ZipFile(packed := path / "logger.zip", "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.write(export := path / "exports" / "logger.csv", export.name)
+        seconds, megabytes = process("-m", "slabwatch", "inspect", packed)
+        detail = f"{export.stat().st_size / 1e6:.0f} MB unpacked; {seconds:.0f} s"
+        yield Result(f"Inspecting a zip of a {shape} table, MB of memory", megabytes, "≤ 800", detail)
 
 
 if __name__ == "__main__":

@@ -7,17 +7,18 @@ import shutil
 import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from slabwatch.config.instruments import Source
+from slabwatch.config.instruments import QUANTITIES, Source
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
 from slabwatch.editing.sensors import add_point
 from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
 from slabwatch.files import sha256_of
+from slabwatch.ingest import first_rows
 from slabwatch.ingest.draft import Sensor, sensors, source_name
 from slabwatch.ingest.input_files import find_files
 from slabwatch.ingest.options import ReadOptions
@@ -73,6 +74,7 @@ class Logger:
 class Batch:
     loggers: list[Logger]
     refusals: list[Refusal]  # of the files that are left out
+    unread: list[Upload] = field(default_factory=list)  # those of them that a choice may settle
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers:
             if refusal.at not in ("file", "date_order"):
                 raise
             batch.refusals.append(refusal)
+            batch.unread.append(upload)
     # The files of a logger that was removed are still kept, and must not join a new one.
     source_names = {*site.sources, *(entry.source for entry in KeptFiles(folder).entries)}
     point_names = {*site.points}
@@ -114,6 +117,7 @@ def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers:
         name = source_name(_safe_name(by_key[keys[0]].name), source_names)
         looked = [refuse_implausible(read[key].logger_file, read[key].options) for key in keys]
         given = {"clock": options.clock * (options.clock != site.timezone), "date_order": options.date_order}
+        given |= {"time_column": options.time_column}
         kin = {
             own: [source for source in latest if own in (read[key].kin[source] for key in keys)]
             for own in Kinship
@@ -133,7 +137,12 @@ def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers:
             rivals=kin[Kinship.RIVALS],
             earlier=earlier,
             new_name=name,
-            new_keys={"files": f"exports/{name}/*", **given, "unit": options.units},
+            new_keys={
+                "files": f"exports/{name}/*",
+                **given,
+                "unit": options.units,
+                "quantity": options.quantities,
+            },
             sensors=sensors(name, first, point_names),
         )
         if len(logger.sensors) > MAX_SENSORS and not is_open:
@@ -175,12 +184,12 @@ def _read(
     if best := fitting.get(Kinship.SAME) or fitting.get(Kinship.POSSIBLE):
         return _Read(best[0], best[1], kin)
     try:
-        logger_file = read_file(path, options := _options(site, answers, {}))
+        logger_file = read_file(path, options := _options(site, answers, {}, upload))
         if unit := answers.choice("unit", ("°C", "°F"), required=False):
             units = {
                 channel.name: unit for channel in logger_file.channels if channel.quantity == "temperature"
             }
-            logger_file = read_file(path, options := _options(site, answers, units))
+            logger_file = read_file(path, options := _options(site, answers, units, upload))
     except UnreadableError as error:
         key = next((key for sign, key in _CAUSES.items() if sign in str(error)), "file/other")
         key = "file/empty" if isinstance(error, NoReadingsError) else key
@@ -200,9 +209,16 @@ def clock_of(site: Site, answers: Answers) -> str:
     return clock
 
 
-def _options(site: Site, answers: Answers, units: dict[str, str]) -> ReadOptions:
+def _options(site: Site, answers: Answers, units: dict[str, str], upload: Upload) -> ReadOptions:
+    """Return the form's choices, with those for this file's own columns."""
     order: Any = answers.choice("date_order", ("dmy", "mdy", "ymd"), required=False) or None
-    return ReadOptions(clock_of(site, answers), order, units=units)
+    rows = (answers.in_row(upload.ticket).in_row(at) for at in range(first_rows.COLUMNS))
+    holds = {
+        row.text("column"): own for row in rows if (own := row.choice("holds", ("time", *QUANTITIES), False))
+    }
+    time_column = next((name for name, own in holds.items() if own == "time"), None)
+    quantities = {name: own for name, own in holds.items() if own != "time"}
+    return ReadOptions(clock_of(site, answers), order, time_column, units, quantities)
 
 
 def take_in(edit: Edit, waiting: Sequence[Upload], sources: Sequence[str], answers: Answers) -> None:

@@ -1,24 +1,63 @@
 """Take a source's messages from an MQTT broker. Each is acknowledged only once it is on disk."""
 
 import hashlib
+import json
 import os
 import ssl
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import urlsplit
 
 from slabwatch.config.instruments import Broker
 from slabwatch.errors import SlabwatchError, UnreadableError, UsageError, log
+from slabwatch.files import short_hash, write_text
 from slabwatch.ingest.live.messages import as_lines, parse_body, readings_in
+from slabwatch.languages import words
+from slabwatch.notices.outbox import Condition, tell_once
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
 
-ANSWER_S, KEEPALIVE_S, LONGEST_WAIT_S = 20, 30, 30
+ANSWER_S, KEEPALIVE_S, LONGEST_WAIT_S, PROVEN_S = 20, 30, 30, 5
+NO_QUEUE = "the broker grants only QoS 0, so whatever is sent while the connection is down is lost."
+
+
+class Session(NamedTuple):
+    """The broker keeps this for a source. It outlives a change of topic, so that its queue is not lost."""
+
+    client_id: str
+    topic: str = ""  # that it was last subscribed to
+
+    @classmethod
+    def of(cls, folder: SiteFolder, source: str, broker: Broker) -> "Session":
+        with suppress(OSError, ValueError, KeyError):
+            last = json.loads(_session_file(folder, source).read_bytes())
+            if last["place"] == _place(folder, broker) and broker.client_id in (None, last["client_id"]):
+                return cls(last["client_id"], last["topic"])
+        name = f"{folder.path.resolve()} {source} {broker.topic}"
+        return cls(broker.client_id or f"slabwatch{hashlib.sha256(name.encode()).hexdigest()[:14]}")
+
+    def keep(self, folder: SiteFolder, source: str, broker: Broker) -> None:
+        kept = {"place": _place(folder, broker), "client_id": self.client_id, "topic": broker.topic}
+        with suppress(OSError):  # a full disk is told of when a message comes
+            write_text(_session_file(folder, source), json.dumps(kept))
+
+
+def _session_file(folder: SiteFolder, source: str) -> Path:
+    return folder.store / "sessions" / f"{short_hash(source)}.json"
+
+
+def _place(folder: SiteFolder, broker: Broker) -> str:
+    """Return what a session belongs to. A copy of the folder must not take it over."""
+    return short_hash(str(folder.path.resolve()), broker.url)
 
 
 class Subscription:
@@ -28,26 +67,47 @@ class Subscription:
         self.folder, self.source, self.broker = folder, source, broker
         self.trouble: str | None = None
         self._wait_s, self._closing = 1, threading.Event()
+        self._subscribed_s, self._is_stuck = 0.0, False  # the last message could not be stored
         threading.Thread(target=self._stay, daemon=True).start()
 
     def close(self) -> None:
         self._closing.set()
 
     def _stay(self) -> None:
-        name = f"{self.folder.path.resolve()} {self.source} {self.broker.topic}"
-        client_id = self.broker.client_id or f"slabwatch{hashlib.sha256(name.encode()).hexdigest()[:14]}"
         while not self._closing.is_set():
             try:
-                _listen(self.folder, self.broker, client_id, self._take, self._goes_on)
+                session = Session.of(self.folder, self.source, self.broker)
+                _listen(
+                    self.folder,
+                    self.broker,
+                    session,
+                    self._take,
+                    partial(self._subscribed, session),
+                    self._goes_on,
+                )
             except Exception as error:  # whatever it is, the broker still has the message
                 if str(error) != self.trouble:
-                    log.warning("warning: %s: sources.%s.mqtt: %s", self.folder.path.name, self.source, error)
+                    self._warn(str(error))
                 self.trouble = str(error)
             self._closing.wait(self._wait_s)
             self._wait_s = min(2 * self._wait_s, LONGEST_WAIT_S)
 
+    def _warn(self, warning: str) -> None:
+        log.warning("warning: %s: sources.%s.mqtt: %s", self.folder.path.name, self.source, warning)
+
+    def _subscribed(self, session: Session, was_kept: bool, qos: int) -> None:
+        self._subscribed_s = time.monotonic()
+        if not qos:
+            self._warn(NO_QUEUE)
+        elif session.topic and not was_kept:
+            self._warn((said := words("notice/session", name=self.source))["en"])
+            tell_once(self.folder, Condition("failed", f"{self.source} {datetime.now(UTC):%F}", said))
+        session.keep(self.folder, self.source, self.broker)
+
     def _goes_on(self) -> bool:
-        self.trouble, self._wait_s = None, 1
+        # A message that could not be stored comes again at once, so a new connection proves nothing yet.
+        if not self._is_stuck or time.monotonic() - self._subscribed_s > PROVEN_S:
+            self.trouble, self._wait_s = None, 1
         return not self._closing.is_set()
 
     def _take(self, topic: str, payload: bytes) -> None:
@@ -61,26 +121,38 @@ class Subscription:
             for one in messages
         ]
         if named:
+            self._is_stuck = True
             journal.append(self.folder, self.source, as_lines(named))
+            self._is_stuck = False
 
 
-def try_broker(folder: SiteFolder, broker: Broker) -> None:
-    """Log in and subscribe, in a session of its own that takes nothing from the server's."""
-    _listen(folder, broker, "", lambda *_: None, lambda: False)
+def try_broker(folder: SiteFolder, broker: Broker) -> str | None:
+    """Subscribe in a session of its own, which takes nothing from the server's. Return any warning."""
+    granted: list[int] = []
+    _listen(folder, broker, Session(""), lambda *_: None, lambda _, qos: granted.append(qos), lambda: False)
+    return None if all(granted) else NO_QUEUE
 
 
 def _listen(
     folder: SiteFolder,
     broker: Broker,
-    client_id: str,
+    session: Session,
     take: Callable[[str, bytes], None],
+    subscribed: Callable[[bool, int], None],
     goes_on: Callable[[], bool],
 ) -> None:
-    """Hand each message to `take` for as long as `goes_on`, which is first asked once subscribed."""
-    client, url, answers = _client(broker, client_id), urlsplit(broker.url), list[Any]()
+    """Hand each message to `take` for as long as `goes_on`, which is first asked once subscribed.
 
-    def connected(_client: Any, _data: Any, _flags: Any, answer: Any, _properties: Any) -> None:
+    `subscribed` is then told whether the broker had kept the session, and which QoS it has granted.
+    """
+    client, url, answers = _client(broker, session.client_id), urlsplit(broker.url), list[Any]()
+    was_kept: list[bool] = []
+
+    def connected(_client: Any, _data: Any, flags: Any, answer: Any, _properties: Any) -> None:
         answers.append(answer)
+        was_kept.append(flags.session_present)
+        if session.topic not in ("", broker.topic):
+            client.unsubscribe(session.topic)
         client.subscribe(broker.topic, qos=1)
 
     client.on_connect = connected
@@ -99,6 +171,8 @@ def _listen(
                 raise SlabwatchError(f'{broker.url} answered "{refused[0]}". Check the login and the topic.')
             if is_lost or (len(answers) < 2 and time.monotonic() > deadline):
                 raise SlabwatchError(f"{broker.url} stopped answering.")
+            if len(answers) > 1 and was_kept:
+                subscribed(was_kept.pop(), answers[1].value)
             if len(answers) > 1 and not goes_on():
                 return
     except OSError as error:

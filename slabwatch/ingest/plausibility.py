@@ -15,13 +15,15 @@ from slabwatch.text.units import FACTORS, VOLTAGES
 
 REFUSED = "refused"
 WARMEST_C = 50.0  # of air, ground or a slab for long; also 10 °C in °F
+POSSIBLE = {"temperature": (-90.0, 150.0), "rh": (5.0, 112.0)}  # °C and %, as a whole file's usual value
 JUMPS = {"temperature": 2.0, "rh": 5.0}  # K and points
 # A logger that is read twice a day steps between day and night.
 LONGEST_JUMP = np.timedelta64(3, "h")
 _HOT = re.compile(
     r"water|pipe|supply|return|flow|boiler|oven|sauna|cpu|vesi|meno|paluu|vatten", re.IGNORECASE
 )
-_MAY_LIE_AHEAD = ("FMI test year", "EPW", "WUFI WAC", "Open-Meteo")
+_AIR = re.compile(r"room|air|ambient|indoor|outdoor|huone|ilma|sisä|ulko|luft|rum|raum", re.IGNORECASE)
+_MAY_LIE_AHEAD = ("TMY3", "FMI test year", "EPW", "WUFI WAC", "Open-Meteo")
 
 
 def suspects(quantity: str, unit: str, values: Floats) -> Bools:
@@ -29,7 +31,8 @@ def suspects(quantity: str, unit: str, values: Floats) -> Bools:
     if quantity in FACTORS:
         return np.full(len(values), unit not in FACTORS[quantity])
     jumps = abs(np.diff(values, prepend=values[:1])) > JUMPS[quantity]
-    return jumps | (values <= 1.05 if quantity == "rh" else values > WARMEST_C)
+    low, high = POSSIBLE[quantity]
+    return jumps | (values < low) | (values > (high if quantity == "rh" else WARMEST_C))
 
 
 def unit_doubt(name: str, quantity: str, unit: str, values: Floats, setting: str) -> str | None:
@@ -57,7 +60,20 @@ def unit_doubt(name: str, quantity: str, unit: str, values: Floats, setting: str
         if WARMEST_C < level < 125 or 230 < level < 330:
             other = "°F" if level < 125 else "K"
             return _with_units(name, f"would be about {level:.0f} °C, so it looks like {other}", other, "°C")
-    return None
+    return _impossible(name, quantity, values) if len(values) > 2 else None
+
+
+def _impossible(name: str, quantity: str, values: Floats) -> str | None:
+    """Return the cause and the cure if values are no temperature or RH in any unit that we know."""
+    low, high = POSSIBLE.get(quantity, (-np.inf, np.inf))
+    if not len(values) or low <= (level := np.median(values)) <= high:
+        return None
+    key, what = json.dumps(name, ensure_ascii=False), "°C" if quantity == "temperature" else "% RH"
+    return (
+        f"{key} would be about {level:.0f} {what}, which it cannot be. If it is in tenths or in raw counts, "
+        "give its point a calibration, such as gain = 0.1. If it measures something else, give no point that "
+        "column."
+    )
 
 
 def _with_units(name: str, cause: str, *units: str) -> str:
@@ -92,7 +108,8 @@ def refuse_implausible(logger_file: LoggerFile, options: ReadOptions) -> LoggerF
     is_logged = logger_file.format not in _MAY_LIE_AHEAD
     tomorrow = np.datetime64("now", "s") + np.timedelta64(1, "D")
     for channel in logger_file.channels:
-        if doubt := _doubt(channel, options):
+        has_rh = any(one.quantity == "rh" and one.device == channel.device for one in logger_file.channels)
+        if doubt := _doubt(channel, options, has_rh):
             warnings.append(f"Refused: {doubt}")
         ahead = channel.times[(channel.times > tomorrow) & is_logged]
         if len(ahead):
@@ -111,12 +128,18 @@ def refuse_implausible(logger_file: LoggerFile, options: ReadOptions) -> LoggerF
     return replace(logger_file, channels=channels, warnings=list(dict.fromkeys(warnings)))
 
 
-def _doubt(channel: Channel, options: ReadOptions) -> str | None:
-    known = ~np.isnan(channel.values)
+def _doubt(channel: Channel, options: ReadOptions, has_rh: bool) -> str | None:
+    name, quantity, known = channel.name, channel.quantity, ~np.isnan(channel.values)
+    if quantity not in JUMPS:
+        return None
     times, values = channel.times[known], channel.values[known]
-    doubt = level_doubt(channel.name, channel.quantity, times, values)
-    if doubt or options.unit_of(channel) or channel.quantity in FACTORS:
-        return doubt
-    # With no point to say where it is, only a name can tell that a sensor is in something hot.
-    setting = "unplaced" if _HOT.search(channel.name) else "indoor"
-    return unit_doubt(channel.name, channel.quantity, channel.unit_in_file, values, setting)
+    if not suspects(quantity, channel.unit_in_file, values).any():
+        return None
+    doubt = level_doubt(name, quantity, times, values)
+    if not (doubt or options.unit_of(channel)):
+        # With no point for it, only its name or an RH beside it can tell that a sensor is in the air.
+        is_in_air = (has_rh or _AIR.search(name)) and not _HOT.search(name)
+        doubt = unit_doubt(
+            name, quantity, channel.unit_in_file, values, "indoor" if is_in_air else "unplaced"
+        )
+    return doubt or (None if channel.unit_in_file in VOLTAGES else _impossible(name, quantity, values))

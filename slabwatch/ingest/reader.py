@@ -21,13 +21,16 @@ from slabwatch.text.encoding import decode, find_encoding
 from slabwatch.text.zones import parse_zone
 
 # Raise this when a change makes files read differently: stores then read their kept files again.
-READER_VERSION = 3
+READER_VERSION = 4
 _DOCUMENTS: list[tuple[str, Callable[[str], LoggerFile]]] = [
     (r"\s*<([?!]|[\w:]*(FeatureCollection|ExceptionReport|html))", replies.read_fmi_xml),
     (r"LOCATION,.*[\r\n]+DESIGN CONDITIONS", weather_files.read_epw),
+    (r"\d{6},[^\r\n]*[\r\n]+Date \(MM/DD/YYYY\),Time \(HH:MM\)", weather_files.read_tmy3),
+    (r"\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6}", weather_files.read_isd),
     (r"WUFI.{0,3}_WAC", weather_files.read_wac),
     (r"(?s).{0,1500}(Aika-askel +Vuosi|Timestep +Year +Month)", weather_files.read_test_year),
 ]
+_HASHED = re.compile(r"# ?(\d{1,4}[-./]\d\d?[-./][^#,;\t\r\n\"]*)#?")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[[\s\[]*(\{|\]|\[\s*["\d]))')
 
 
@@ -99,11 +102,20 @@ def _read(path: Path, head: bytes, size: int, options: ReadOptions, was_packed: 
     if read_document or _JSON.match(COMMENT.sub("", start)):
         refuse_if_over(size, MAX_DOCUMENT_BYTES)
         logger_file = (read_document or partial(_read_json, options=options))(decode(path.read_bytes()))
+    elif _has_hashed_dates(start):
+        refuse_if_over(size, MAX_DOCUMENT_BYTES)
+        logger_file = read_table(io.StringIO(_HASHED.sub(r"\1", decode(path.read_bytes())), None), options)
     else:
         with path.open(encoding=encoding, errors="replace") as stream:
             logger_file = read_table(stream, options)
     logger_file.recognised = {"encoding": encoding, **logger_file.recognised}
     return logger_file
+
+
+def _has_hashed_dates(start: str) -> bool:
+    """Tell whether nearly all rows have a # before their date. Where a few have, those are commented out."""
+    rows = [line for line in start.splitlines()[:-1] if re.search(r"\d[-./]\d+[-./]\d", line)]
+    return len(rows) > 2 and sum(bool(_HASHED.search(row)) for row in rows) > 0.9 * len(rows)
 
 
 def _read_json(text: str, options: ReadOptions) -> LoggerFile:

@@ -160,6 +160,7 @@ TEXTS = {
     "field/address": "Address",
     "field/job_number": "Job number",
     "field/conclusion": "The measurer's conclusion",
+    "field/holds": "It holds",
     "blank/choose": "Choose",
     "blank/open": "Choose",
     "blank/unknown": "Not known",
@@ -316,6 +317,8 @@ TEXTS = {
     "upload/which": "The file does not show which logger it comes from. Two loggers of one model have the "
     "same columns.",
     "upload/left_out": "Left out",
+    "upload/point": "These are its columns, with their first values. Say which is the time and what the "
+    "others measure, and read it again.",
     "waiting/reading": "Working out the verdict. This page follows it.",
     "waiting/judged": "The date and the record follow in a moment.",
     "waiting/failed": "There is no verdict, because the run failed. Do not coat.",
@@ -544,4 +547,8 @@ TEXTS = {
     "archive/next": "Start a job like this one",
     "archive/copy": "It gets the floors and the settings. It gets no dates, readings, events, records or "
     "links.",
+    "holds/time": "The time",
+    "holds/temperature": "Temperature",
+    "holds/rh": "RH",
+    "holds/heat_flux": "Heat flux",
 }

@@ -433,6 +433,8 @@ TEXTS = {
     "notice/failed": "The run failed: {cause}",
     "notice/test": "This is a test. The sites' notices will come to you this way.",
     "notice/doubted": "{zone} is no longer ready. {cause}",
+    "notice/session": "The broker of {name} has lost its session. Whatever was sent while slabwatch was "
+    "away is missing.",
     "at/depth": "at {depth} mm",
     "at/screed": "in the screed",
     "at/surface": "under its hood",

@@ -158,6 +158,12 @@ def _save(folder: SiteFolder, ledger: Ledger) -> None:
     write_text(folder.ledger, json.dumps(asdict(ledger), ensure_ascii=False))
 
 
+def tell_once(folder: SiteFolder, condition: Condition) -> None:
+    """Raise a notice outside a run. The scheduler starts a run for any that waits."""
+    with suppress(OSError, SlabwatchError), updating(folder, None, True, []) as ledger:
+        ledger.observe([condition], keep_others=True)
+
+
 def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[Note]:
     """Record a run that gave no report. A store from a newer slabwatch is left untouched."""
     notes: list[Note] = []

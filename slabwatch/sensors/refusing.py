@@ -1,5 +1,7 @@
 """Refuse a point's readings from each file in which they cannot be true."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from slabwatch.tables import Part
 from slabwatch.text.units import FACTORS
 
 MAX_NAMED_FILES = 3
+SETTING = timedelta(days=7)  # for which fresh concrete may be as hot as its file says
 
 
 def refused_rows(
@@ -39,7 +42,10 @@ def refused_rows(
             continue
         doubt = None if is_calibrated else level_doubt(column.name, quantity, times[own], values[own])
         if not doubt and (not column.unit_is_given or quantity in FACTORS):
-            doubt = unit_doubt(column.name, quantity, column.unit, values[own], site.setting(point))
+            cast = site.setting(point) == "concrete" and site.zones[site.points[point].zone or ""].cast
+            is_setting = cast and within(times[own], cast - SETTING, cast + SETTING).mean() > 0.5
+            setting = "unplaced" if is_setting and column.unit else site.setting(point)
+            doubt = unit_doubt(column.name, quantity, column.unit, values[own], setting)
             if doubt and not suspect.all() and len(groups) > 1:
                 doubt += " That holds for all of its files. For a period alone, add a calibration with from."
         if doubt and is_calibrated:

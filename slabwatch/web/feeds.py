@@ -53,7 +53,7 @@ def take(ctx: RequestContext) -> Response:
         return _refusal(429, str(error))
     except (SlabwatchError, OSError) as error:
         log.warning("error: %s: a message could not be stored: %s", ctx.folder.path.name, error)
-        return _refusal(503, "It could not be stored. The server's log tells why. Send it again later.")
+        return _refusal(503, "It could not be stored. The server's log tells why.")
     if faults:
         first = min(faults)
         return _refusal(422, f"Message {first + 1} {faults[first]} {len(faults)} were left out.", len(sound))

@@ -2,16 +2,19 @@
 
 import json
 import subprocess
+import time
 
 import pytest
 import trustme
 from paho.mqtt import publish
 
 from benchmarks.mosquitto import Mosquitto
+from slabwatch.config.instruments import Broker
 from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import json_lines
-from slabwatch.hosting.brokers import Subscription, try_broker
+from slabwatch.hosting.brokers import Session, Subscription, try_broker
+from slabwatch.notices.outbox import read_ledger
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 from tests.helpers import day, intake_of, message, readings_of, wait_for, write_live_site
@@ -79,3 +82,46 @@ def test_a_wrong_login_or_certificate_is_told(tmp_path, broker, monkeypatch):
     monkeypatch.setenv("SLABWATCH_MQTT_YARD_PASSWORD", "wrong")
     with pytest.raises(SlabwatchError, match="Not authorized"):
         try_broker(folder, keys)
+
+
+def test_a_lost_session_is_told_and_an_old_topic_is_left(tmp_path):
+    server, folder = Mosquitto(tmp_path, "allow_anonymous true"), SiteFolder(write_live_site(tmp_path))
+
+    def follow(topic):
+        subscription = Subscription(
+            folder, "gateway", keys := Broker(url=f"mqtt://127.0.0.1:{server.port}", topic=topic)
+        )
+        wait_for(lambda: Session.of(folder, "gateway", keys).topic == topic, "the subscription", 30)
+        return subscription
+
+    try:
+        follow("old/#").close()
+        time.sleep(1)
+        subscription = follow("new/#")
+        publish.multiple(
+            [(f"{one}/a", json.dumps(message(0, rh)), 1) for one, rh in (("old", 70), ("new", 80))],
+            "127.0.0.1",
+            server.port,
+        )
+        wait_for(lambda: journal.journals(folder), "the message", 30)
+        assert [list(json_lines(path)) for _, _, path in journal.journals(folder)] == [[message(0, 80)]]
+        assert read_ledger(folder).unsent == []
+        server.stop()
+        for path in tmp_path.rglob("mosquitto.db"):
+            path.unlink()
+        server.start()
+        wait_for(lambda: read_ledger(folder).unsent, "the notice", 30)
+        assert "lost its session" in read_ledger(folder).unsent[0]["text"]
+        subscription.close()
+    finally:
+        server.stop()
+
+
+def test_a_grant_of_qos_0_is_warned_of(tmp_path):
+    server = Mosquitto(tmp_path, "max_qos 0\nallow_anonymous true")
+    try:
+        assert "only QoS 0" in try_broker(
+            SiteFolder(tmp_path), Broker(url=f"mqtt://127.0.0.1:{server.port}", topic="a")
+        )
+    finally:
+        server.stop()

@@ -174,3 +174,20 @@ def test_events_show_their_values_and_the_form_its_assumptions(job):
         True,
         True,
     )
+
+
+def test_a_refused_file_is_read_once_its_time_and_values_are_pointed_at(tmp_path):
+    with Job(tmp_path, HEAD) as job:
+        text = "k,x1,x2\n" + "".join(f"{45800 + n / 24:.5f},20.{n},9{n}.5\n" for n in range(8))
+        page = job.client.post("upload", files={"file": ("odd.csv", text)}).text
+        assert "45800.00000 · 45800.04167" in page
+        ticket = re.search(r'name="ticket" value="(\w+)"', page)[1]
+        form = {"ticket": ticket, "name": "odd.csv"}
+        for at, (name, holds) in enumerate({"k": "time", "x1": "temperature", "x2": "rh"}.items()):
+            form |= {f"{ticket}.{at}.column": name, f"{ticket}.{at}.holds": holds}
+        page = job.client.post("upload", data=form).text
+        for row in set(re.findall(r'name="(0\.\d)\.position"', page)):
+            form |= {f"{row}.position": "zone:floor", f"{row}.depth_mm": "32", f"{row}.sensor_name": row}
+        job.post("take-in", None, **form, source="+")
+        source = load_site(job.path).sources["odd"]
+        assert (source.time_column, source.quantity) == ("k", {"x1": "temperature", "x2": "rh"})

@@ -83,7 +83,7 @@ def _names_device(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _names_time(name: str) -> bool:
-    return name.endswith("_at") or bool(TIME_WORD.search(name))
+    return name.endswith(("_at", ".ts")) or name == "last_seen" or bool(TIME_WORD.search(name))
 
 
 def _is_data(name: str, value: Any) -> bool:

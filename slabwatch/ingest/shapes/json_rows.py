@@ -16,12 +16,13 @@ from typing import Any
 
 from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import MAX_CELLS, MAX_COLUMNS
+from slabwatch.ingest.shapes.gateways import Row as Row
+from slabwatch.ingest.shapes.gateways import unwrapped
 from slabwatch.ingest.tables.headers import VALUE_HEADER
 from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times.stamps import kind_of_cell
 from slabwatch.ingest.times.timing import TIME_WORD
 
-Row = dict[str, Any]
 MAX_TEXT = 200  # characters of a field's name or text that are kept
 
 
@@ -52,24 +53,6 @@ def rows_of(document: Any) -> Iterator[Row]:
     return _rows(document, {})
 
 
-def _uplink(message: Row) -> Row:
-    """Return the device, time and readings of a LoRaWAN uplink, without its radio's details."""
-    if isinstance(ids := message.get("end_device_ids"), dict):  # The Things Stack
-        uplink = message.get("uplink_message") or {}
-        device, payload = ids.get("device_id"), uplink.get("decoded_payload")
-        time = message.get("received_at") or uplink.get("received_at")
-    elif isinstance(ids := message.get("deviceInfo"), dict):  # ChirpStack
-        device, payload, time = (
-            ids.get("deviceName") or ids.get("devEui"),
-            message.get("object"),
-            message.get("time"),
-        )
-    else:
-        return message
-    own = {"received_at": time, "device": device}
-    return own | payload | own if isinstance(payload, dict) else {}
-
-
 def _rows(node: Any, around: Row) -> Iterator[Row]:
     if isinstance(node, list):
         if len(node) == 2 and _is_time("", node[0]) and not isinstance(node[1], list | dict):
@@ -81,9 +64,16 @@ def _rows(node: Any, around: Row) -> Iterator[Row]:
 
 
 def _record_rows(record: Row, around: Row) -> Iterator[Row]:
-    if len(record) == 1 and isinstance(inner := record.get("result") or record.get("data"), dict):
+    inner = record.get("result") or record.get("data")
+    if isinstance(inner, dict) and (len(record) == 1 or "gw_mac" in inner):
         record = inner
-    fields, lists = _flattened(_as_list(_uplink(record)))
+    known = unwrapped(record)
+    for own in [record] if known is None else known:
+        yield from _plain_rows(own, around)
+
+
+def _plain_rows(record: Row, around: Row) -> Iterator[Row]:
+    fields, lists = _flattened(_as_list(record))
     own = _within(fields, around) if fields else around
     has_readings, found = any(map(is_measured, fields)), False
     for path, items in _by_columns(lists).items():

@@ -71,6 +71,14 @@ def read_body(stream: TextIO, layout: Layout, columns: Columns) -> Body:
             _judge_undated(block, dated, layout, list(columns.numbers), body, line)
         if (wide := dated & frame[layout.width].notna().to_numpy()).any():
             dated = dated & ~_shifted(frame[layout.width], wide, body, line)
+        if columns.quality and (doubted := dated & frame[columns.quality].isin(["Y", "R"]).to_numpy()).any():
+            code = frame[columns.quality][doubted.argmax()]
+            body.note(
+                "Kept values that are marked as unchecked or suspect",
+                int(doubted.sum()),
+                line + doubted.argmax(),
+                code,
+            )
         rows = slice(None) if dated.all() else dated
         body.stamps.append(stamps[rows])
         for at, heading in columns.numbers.items():

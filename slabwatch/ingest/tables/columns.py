@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from slabwatch.ingest.tables.devices import ADDRESS_HEADER, DEVICE_HEADER, FIELD_HEADER
-from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading, read_headings
+from slabwatch.ingest.tables.headers import VALUE_HEADER, Heading, by_legend, read_headings
 from slabwatch.ingest.tables.layout import Layout, split_line
 from slabwatch.ingest.tables.makers import LCD, Maker, settled
 from slabwatch.ingest.tables.quantities import quantity_of
@@ -21,6 +21,7 @@ _UNIT_HEADER = re.compile(
     r"(.*[ _.])?(units?(.?of.?measure(ment)?)?|uom|u|(mitta)?yksikkö|enhet|einheit)[ _]?\d*", re.IGNORECASE
 )
 _ABOUT_A_VALUE = re.compile(r"(?!data_)\w+_(source|flag|quality|qc)", re.IGNORECASE)
+_LEGEND = re.compile(r"\W*([\w-]{1,12})\s*[:=]\s*(\S.*)")
 _MODEL_ROW = re.compile(r"(logger |device |sensor )?(model|product)( name)?:?", re.IGNORECASE)
 
 
@@ -32,20 +33,22 @@ class Columns:
     units: dict[int, int]  # for a column of numbers, the column that gives each row's unit
     labels: list[int]
     zone: int | None  # the column that gives each row's time zone
+    quality: int | None  # the one that has SMHI's code for each row
 
 
 def sort_columns(layout: Layout, maker: Maker) -> Columns:
     names = layout.headers[0]
     zones = (at for at, name in enumerate(names) if ZONE_WORD.search(name) and _is_zone(layout.cells(at)[0]))
     zone = next(zones, None)
-    others = [at for at in range(layout.width) if at not in layout.time.columns and at != zone]
+    quality = names.index("Kvalitet") if "Kvalitet" in names else None
+    others = [at for at in range(layout.width) if at not in (*layout.time.columns, zone, quality)]
     units = [at for at in others if _holds_units(names[at], layout.cells(at))]
     labels = [at for at in others if at not in units and _may_name_sensors(names[at], layout.cells(at))]
     headings = _headings(layout, [at for at in others if at not in units + labels])
     numbers = {at: settled(heading, maker, layout) for at, heading in headings.items()}
     if maker is LCD:  # its kinds of report take turns as sensors would
         labels = [at for at in labels if DEVICE_HEADER.fullmatch(names[at])]
-    return Columns(numbers, _paired(units, numbers, layout), labels, zone)
+    return Columns(numbers, _paired(units, numbers, layout), labels, zone, quality)
 
 
 def _is_zone(cell: str) -> bool:
@@ -99,6 +102,11 @@ def _headings(layout: Layout, columns: list[int]) -> dict[int, Heading]:
         if any(column) or at > layout.time.columns[0]
     }
     headings = dict(zip(cells, read_headings(list(cells.values())), strict=True))
+    legends = {found[1]: found[2] for line in layout.preamble if (found := _LEGEND.match(line))}
+    headings = {
+        at: by_legend(one, legends[one.header]) if one.header in legends else one
+        for at, one in headings.items()
+    }
     return {
         at: heading
         for at, heading in headings.items()

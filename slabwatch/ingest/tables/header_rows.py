@@ -3,6 +3,7 @@
 import re
 
 from slabwatch.errors import UnreadableError
+from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times.timing import TIME_WORD, ZONE_WORD, TimeColumns, written_time
 from slabwatch.text.encoding import tidy
 from slabwatch.text.numbers import is_number
@@ -63,6 +64,8 @@ def find_headers(
         # The spaces have split the date from the time of day, but the two share one name.
         at, gap = time.columns[0], [""] * (len(time.columns) - 1)
         rows = [row[:at] + gap + row[at:] for row in rows]
+    if len(rows[0]) == width - 1 and _lacks_first_name(rows[0], time):
+        rows = [["", *row] for row in rows]
     _refuse_if_misaligned(len(rows[0]), readings, numeric, separator, start)
     rows = [padded(row, max(width, len(rows[0]))) for row in rows]
     names_repeat = len({rows[0][at].casefold() for at in numeric}) < len(numeric)
@@ -71,10 +74,24 @@ def find_headers(
     return start, rows
 
 
+def _lacks_first_name(names: Row, time: TimeColumns) -> bool:
+    """Tell whether a header that is one name short leaves out the first, as R's does."""
+    at = time.columns[0]
+    if TIME_WORD.search(_cell(names, at)) and len(time.columns) == 1:
+        return False
+    return bool(TIME_WORD.search(_cell(names, at - 1))) if at else quantity_of(names[:1], "") != "other"
+
+
 def _first_line(above: list[Row], candidates: list[int], time: TimeColumns) -> int:
     """Start from the last row that names the time, and go up for as long as the header does."""
     naming_time = [line for line in candidates[-MAX_HEADER_ROWS:] if is_header(above[line], time)]
-    start = (naming_time or candidates)[-1]
+    # Where no row names the time, the names are those over the units.
+    under_names = [
+        line
+        for line in candidates[-MAX_HEADER_ROWS // 2 :]
+        if is_units(above[line]) and line - 1 in candidates
+    ]
+    start = (naming_time or under_names or candidates)[-1]
     while start - 1 in candidates:
         upper, lower, upper_names_time = above[start - 1], above[start], start - 1 in naming_time
         names_over_units = is_units(lower) and not is_units(upper) and len(upper) >= len(lower)

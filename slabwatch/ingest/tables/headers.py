@@ -19,6 +19,12 @@ VALUE_HEADER = re.compile(
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"\(?\b(LGR|SEN) S/N:.*|,? +#\d{6,}$", re.IGNORECASE)
+_TENTHS = re.compile(r"(?<![\d.,])(0[.,]1|1/10|tenths( of)?) ?(?=°|deg|%|[CF]\b)", re.IGNORECASE)
+_STATED_UNIT = re.compile(
+    r"[(\[](?:in )?(0[.,]1 ?|1/10 ?|tenths of )?(?:(?:degrees?|graden) )?([^\s()\[\]\d][^\s()\[\]]*)[)\]]",
+    re.IGNORECASE,
+)
+_NO_READING = re.compile(r"precip|rain|duration|occurrence", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 
 
@@ -28,6 +34,7 @@ class Heading:
     header: str
     quantity: str
     unit: str  # as in the file; empty if it gives none
+    per_unit: int = 1  # 10 where its numbers are tenths of that
 
     @property
     def is_value(self) -> bool:
@@ -41,6 +48,14 @@ def read_headings(columns: list[list[str]]) -> list[Heading]:
     letters_are_units = not any(re.search(r"[ _][ABDE]$", cells[0]) for cells in columns)
     headings = [_heading(cells, letters_are_units) for cells in columns]
     counts = Counter(heading.name.casefold() for heading in headings)
+    for index, heading in enumerate(headings):
+        # Alone an H may be a height or a flux, but beside its T it is the humidity.
+        if (
+            re.fullmatch(r"(?i)h[ _]?\d*", heading.name)
+            and counts[f"t{heading.name[1:]}"]
+            and heading.unit in ("", "%")
+        ):
+            headings[index] = replace(heading, quantity="rh")
     seen: Counter[str] = Counter()
     for index, heading in enumerate(headings):
         name = heading.name
@@ -55,8 +70,9 @@ def read_headings(columns: list[list[str]]) -> list[Heading]:
 
 
 def _heading(cells: list[str], letters_are_units: bool) -> Heading:
-    header, below = cells[0], [cell for cell in cells[1:] if cell]
-    name, unit = _split_unit(_SERIAL.sub("", header).strip(), letters_are_units)
+    per_unit = 10 if any(map(_TENTHS.search, cells)) else 1
+    header, below = cells[0], [_TENTHS.sub("", cell) for cell in cells[1:] if cell]
+    name, unit = _split_unit(_TENTHS.sub("", _SERIAL.sub("", header)).strip(), letters_are_units)
     if label := re.search(r"LBL: ([^,)]+)", header):
         name = f"{name} {label[1]}"
     unit = next(filter(None, map(known_unit, below)), unit)
@@ -72,7 +88,24 @@ def _heading(cells: list[str], letters_are_units: bool) -> Heading:
     if quantity in FACTORS and not unit:
         suffix = re.search(r"[ _(\[]([cm]?m|in|k?w[_/]m2)[)\]]?$", name, re.IGNORECASE)
         unit = (known_unit(suffix[1]) or "inch") if suffix else ""
-    return Heading(name or header, header, quantity, unit)
+    return Heading(name or header, header, quantity, unit, per_unit)
+
+
+def by_legend(heading: Heading, legend: str) -> Heading:
+    """Return a heading as a line above the table explains it. One that tells nothing changes nothing."""
+    stated = _STATED_UNIT.search(legend)
+    unit = known_unit(stated[2].lower().replace("percents", "%").replace("procenten", "%")) if stated else ""
+    quantity = quantity_of([re.sub(r"\(.*?\)", " ", legend)], unit)
+    if quantity == "other" and not (unit or (stated and stated[1]) or _NO_READING.search(legend)):
+        return heading
+    if quantity in FACTORS and (not unit or unit not in FACTORS[quantity]):  # such as a duration of rain
+        quantity = "other"
+    return replace(
+        heading,
+        quantity=quantity,
+        unit=unit or heading.unit,
+        per_unit=10 if stated and stated[1] else heading.per_unit,
+    )
 
 
 def _split_unit(text: str, letters_are_units: bool) -> tuple[str, str]:
@@ -105,6 +138,7 @@ def make_channel(heading: Heading, times: Times, values: Floats, logger_file: Lo
     Note in `logger_file` what was done.
     """
     written, quantity, key = heading.unit, heading.quantity, f"unit of {heading.name}"
+    values = values if heading.per_unit == 1 else values / heading.per_unit
     highest = np.fmax.reduce(values, initial=-np.inf)
     # A spreadsheet holds a cell that shows 81 % as 0.81. A dash under a header may also mean nothing.
     if quantity == "rh" and (written == "1" or logger_file.format == "workbook"):
@@ -119,6 +153,8 @@ def make_channel(heading: Heading, times: Times, values: Floats, logger_file: Lo
         logger_file.recognised[key] = f"{'a fraction' if written == '1' else written}, converted to {unit}"
     elif unit and not written:
         logger_file.assumed[key] = unit
-    if quantity in ("precipitation", "snow_depth") and logger_file.format.startswith("FMI"):
-        values = np.where(values == -1, 0, values)  # FMI's mark for none at all
+    if heading.per_unit != 1:
+        logger_file.recognised[key] = f"tenths of {written or unit}"
+    if quantity in ("precipitation", "snow_depth") and logger_file.format.startswith(("FMI", "KNMI")):
+        values = np.where(values == -1 / heading.per_unit, 0, values)  # their mark for none, or next to none
     return Channel(heading.name, heading.header, quantity, unit, times, values, unit_in_file=written)

@@ -22,6 +22,7 @@ from slabwatch.ingest.times.timing import (
 from slabwatch.text.numbers import find_decimal_mark, is_number, parse_number
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "spaces"}
+_LABELLED = re.compile(r"[^\d]{0,30}\d+[.,]\d+[^\d].{0,60}|[^\d]{1,30}[=:] ?-?\d+([.,]\d+)?.{0,8}")
 ANNOTATION = re.compile(r"\W?#(group|datatype|default)\b")  # InfluxDB's rows above each header
 
 
@@ -92,11 +93,34 @@ def _best_split(lines: list[str], time_column: str | None) -> _Split:
             if readings > (2 * most if separator == " " and best and best.separator != " " else most):
                 best, most = _Split(separator, rows, time, dated), readings
     if not best:
-        raise NoReadingsError(
-            "no table with a date, a time and a value was found in its first lines. Export it with the "
-            "date and time of each reading, or name the column that has them with time_column."
-        )
+        raise _no_table(lines)
     return best
+
+
+def _no_table(lines: list[str]) -> UnreadableError:
+    """Return why the last lines are no readings."""
+    last = [line for line in lines if line.strip()][-20:]
+    tables = [[split_line(line, separator) for line in last] for separator in SEPARATORS if separator != " "]
+    for rows in tables if len(last) > 3 else ():
+        dated = [(row, time) for row in rows if (time := written_time(row))]
+        cells = [cell for row, time in dated for at, cell in enumerate(row) if at not in time.columns]
+        if 2 * len(dated) > len(rows) and len(
+            mixed := [one for one in cells if _LABELLED.fullmatch(one.strip())]
+        ) >= len(dated):
+            return UnreadableError(
+                f'its values have words in their cells, as in "{mixed[0].strip()[:30]}". Export it with '
+                "plain numbers, and with the names and units in the header."
+            )
+        if 2 * sum(len(row) > 1 and all(map(is_number, filter(str.strip, row))) for row in rows) > len(rows):
+            return NoReadingsError(
+                "it has numbers but no dates. If it counts time from a start, head that column like "
+                "Elapsed (s), and put a line like Start: 2025-03-13 18:00 above the table. If a column has "
+                "the time, name it with time_column."
+            )
+    return NoReadingsError(
+        "no table with a date, a time and a value was found in its first lines. Export it with the "
+        "date and time of each reading, or name the column that has them with time_column."
+    )
 
 
 def _times(rows: list[Row], time_column: str | None) -> Iterator[tuple[TimeColumns, list[int]]]:

@@ -38,6 +38,7 @@ _MAKERS = [
             "SHK_TAG|SH_TAG": ("snow_depth", "cm"),
         },
     ),
+    Maker("KNMI", r"STN, *YYYYMMDD", "UTC"),
     Maker("Meteostat", r"^year,month,day,hour,temp,.*rhum", "UTC"),
     Maker("iButton", r"iButton"),
     Maker("InfluxDB", r"_time\W+_value"),

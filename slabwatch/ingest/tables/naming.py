@@ -43,7 +43,7 @@ def described(heading: Heading, is_long: bool, series: Series, unit: str, option
         quantity = by_unit
     if quantity == "other" and given_unit == "1":
         quantity = "rh"
-    return Heading(name, header, options.quantity_of(column) or quantity, unit)
+    return Heading(name, header, options.quantity_of(column) or quantity, unit, heading.per_unit)
 
 
 def name_apart(channels: list[Channel], several_devices: bool) -> None:

@@ -11,13 +11,19 @@ _TEMPERATURE_WORD = r"temp[a-z]*|lämpö(?!virt)[a-z]*|lampo(?!virt)[a-z]*|(?<![
 _TEMPERATURE_SIGN = r"celsius|fahrenheit|(?<![a-zäöå])(?:t|tc|ta|t2m|tair)(?![a-zäöå])"
 TEMPERATURE = f"{_TEMPERATURE_WORD}|{_TEMPERATURE_SIGN}"
 HUMIDITY = r"(?:humid|kosteus|fukt|feucht)[a-z]*|(?<![a-zäöå])(?:rh|rf|hum|hrel|relhum|rhum)(?![a-zäöå])"
+_RADIATION = r"radiat|irradian|solar|säteily|strålning|strahlung|(?<![a-z])(rad|sun|ghi)(?![a-z])"
+_NOT_GLOBAL = r"direct|diffus|tilt|normal|reflect|terrestrial|clear.?sky|long.?wave|haja|suora|"
+_NOT_GLOBAL += r"(?<![a-z])(net|uv|poa|dni|dhi|gti|angle|elevation|azimuth)(?![a-z])"
 _NEITHER = {
     "dew_point": r"dew|dwpt|kaste|dagg|taupunkt|frost ?point|(?<![a-z])(td|dpt?)(?![a-z])",
     "wet_bulb": r"wet.?bulb",
     "vapour_content": r"absolu|specific hum|mixing",
     "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|heat.?index|feels.?like|wind.?chill|"
     r"(?<![a-z])(std|sd|delta)(?![a-z])|"
-    r"[ _.](source|status|flag|quality|qc)$",
+    r"[ _.](source|status|flag|quality|qc)$|"
+    r"water.?equiv|vesiarvo|vatteninnehåll|(?<![a-z])swe(?![a-z])|snow.?(density|cover|melt|albedo)|"
+    r"(precip|rain).*(probab|duration|hours)|"
+    rf"({_NOT_GLOBAL}).*({_RADIATION})|({_RADIATION}).*({_NOT_GLOBAL})",
 }
 _FURTHER = {
     "heat_flux": r"heat.?fl(ux|ow)|lämpövirt|värmeflöde|wärmestrom|(?<![a-z])(hfp|shf)(?![a-z])",

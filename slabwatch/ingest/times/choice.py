@@ -1,9 +1,14 @@
-"""Choose the time of a table that has several."""
+"""Choose the time of a table that has several, and tell where they disagree."""
+
+import re
+from datetime import timedelta
 
 import numpy as np
+import pandas as pd
 
 from slabwatch.errors import UnreadableError, suggestion
 from slabwatch.ingest.options import ReadOptions
+from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.ingest.times import stamps as st
 from slabwatch.ingest.times.counts import as_numbers, find_scale
 from slabwatch.ingest.times.timing import TIME_WORD, TimeColumns, written_time
@@ -11,14 +16,17 @@ from slabwatch.text.encoding import folded
 from slabwatch.text.zones import parse_zone, zone_named_in
 
 Rows = list[list[str]]
+_PERIOD = [
+    re.compile(rf"_?({words})(?![a-zå])", re.IGNORECASE)
+    for words in ("från|from|start|begin", "till|to|end|stop")
+]
 
 
 def choose_time(first: TimeColumns, names: list[str], sample: Rows, options: ReadOptions) -> TimeColumns:
     """Return the time that `time_column` names, or else one that is better than the first in the row."""
     if options.time_column:
         return _named(options.time_column, first, names, sample)
-    others = [_time_in(at, names, sample) for at in range(len(names)) if at not in first.columns]
-    times = {time: _stamps(time, sample) for time in others if time}
+    times = _others(first, names, sample)
     if first.kind == "elapsed":
         return next(iter(times), first)
     own = _stamps(first, sample)
@@ -29,10 +37,79 @@ def choose_time(first: TimeColumns, names: list[str], sample: Rows, options: Rea
         if finer:
             first, own = finer[0], times[finer[0]]
     # A clock correction was written for the first time in the row.
-    if options.clock_is_corrected or _has_zone(first, own, names):
+    if options.clock_is_corrected:
         return first
+    # An amount of rain belongs to the end of its period.
+    ends = [time for time in times if _PERIOD[1].match(names[time.columns[0]])]
+    if (
+        ends
+        and _PERIOD[0].match(names[first.columns[0]])
+        and any(quantity_of([name], "") == "precipitation" for name in names)
+    ):
+        return ends[0]
+    if _has_zone(first, own, names):
+        # Unix time has no zone to get wrong, so it wins where the two are a zone apart.
+        unix = (
+            time
+            for time, its in times.items()
+            if _is_unix(time) and _agree(own, its) and _apart_s(first, time, names, sample)
+        )
+        return first if _is_unix(first) else next(unix, first)
     zoned = (time for time, its in times.items() if _has_zone(time, its, names) and _agree(own, its))
     return next(zoned, first)
+
+
+def clock_doubts(time: TimeColumns, names: list[str], sample: Rows) -> list[str]:
+    """Return a warning for each other column that tells another time than the one that is used."""
+    name, doubts = names[time.columns[0]], []
+    if time.kind == "elapsed" or any(one.match(name) for one in _PERIOD):
+        return []
+    own = _stamps(time, sample)
+    for other, its in _others(time, names, sample).items():
+        # A column that hardly changes tells of a download or a start, and is no clock.
+        if (
+            2 * _count(its) <= _count(own)
+            or not its.second.any()
+            or any(one.match(names[other.columns[0]]) for one in _PERIOD)
+        ):
+            continue
+        both_zoned = _has_zone(time, own, names) and _has_zone(other, its, names)
+        if (apart_s := _apart_s(time, other, names, sample)) and (both_zoned or not _agree(own, its)):
+            doubts.append(
+                f'"{names[other.columns[0]]}" differs from "{name}" by {apart_s / 3600:+.1f} hours. '
+                f'"{name}" is used. If that is the wrong one, name the other with time_column.'
+            )
+    return doubts
+
+
+def _others(first: TimeColumns, names: list[str], sample: Rows) -> dict[TimeColumns, st.Stamps]:
+    others = [_time_in(at, names, sample) for at in range(len(names)) if at not in first.columns]
+    return {time: _stamps(time, sample) for time in others if time}
+
+
+def _is_unix(time: TimeColumns) -> bool:
+    return bool(time.scale and time.scale.is_utc)
+
+
+def _apart_s(one: TimeColumns, other: TimeColumns, names: list[str], sample: Rows) -> float:
+    """Return by how much the other time is usually later, or 0 if that is under ten minutes."""
+    seconds, days = [], []
+    for time in (one, other):
+        stamps, zone = _stamps(time, sample), zone_named_in(names[time.columns[-1]], parse_zone("UTC"))
+        offset_s = zone.utcoffset(None) if zone else timedelta()
+        if offset_s is None:  # it has summer time, which is not known here
+            return 0.0
+        seconds.append(
+            stamps.second
+            - np.where(stamps.offset_s == st.NO_OFFSET, offset_s.total_seconds(), stamps.offset_s)
+        )
+        parts = pd.DataFrame(stamps.date.astype(int), columns=["year", "month", "day"])
+        days.append(pd.to_datetime(parts, errors="coerce").where(stamps.style == st.YEAR_FIRST))
+    apart_s = seconds[1] - seconds[0]
+    whole_s = apart_s + (days[1] - days[0]).dt.total_seconds().to_numpy()
+    # Where the order of a date's parts is not known yet, only the times of day can be compared.
+    usual_s = float(np.median(np.where(np.isnan(whole_s), (apart_s + 43200) % 86400 - 43200, whole_s)))
+    return usual_s * (abs(usual_s) >= 600)
 
 
 def _named(column: str, first: TimeColumns, names: list[str], sample: Rows) -> TimeColumns:

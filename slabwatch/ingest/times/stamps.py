@@ -49,9 +49,10 @@ _DATES = [
     rf"(?P<a>0000|00?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_NAME})[-/, ]*(?P<c>0000|00)",
     rf"(?P<name>{_NAME})[-/ ]*(?P<a>00?)(?:st|nd|rd|th)?[-/, ]+(?P<c>0000|00)",
 ]
+# After a colon a field need not be padded. After a point it must be, or it would be a plain number.
 _TIME = (
     rf"(?:(?P<before>{_AM}|{_PM}) ?)?(?P<hour>00?)"
-    r"(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:[.,:](?P<tenth>0)0*)?)?"
+    r"(?:(?::|[.h](?=00))(?P<minute>00?)(?:(?::|\.(?=00))(?P<second>00?)(?:[.,:](?P<tenth>0)0*)?)?"
     rf"|(?= ?(?:{_AM}|{_PM})))(?: *(?P<after>{_AM}|{_PM}))?"
 )
 _ZONE = (

@@ -1,7 +1,7 @@
 """Find the columns that hold a table's time, and join them into one stamp."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from slabwatch.ingest.times.stamps import Stamps, is_half_of_day, kind_of_cell, 
 
 TIME_WORD = re.compile(
     r"(?<![a-zäöå])(date|time|date.?time|time.?stamp|aika(leima)?|pvm|päivä(määrä|ys)?|klo|kello(naika)?|datum|"
-    r"tid(punkt)?|klockslag|(uhr)?zeit|epoch|unix|utc|gmt)(?![a-zäöå])",
+    r"tid(punkt)?|klockslag|(uhr)?zeit|epoch|unix|utc|gmt|yyyymmdd)(?![a-zäöå])",
     re.IGNORECASE,
 )
 ZONE_WORD = re.compile(r"time.?zone|aikavyöhyke|tidszon|zeitzone|^tz$|^zone$|utc.?offset", re.IGNORECASE)
@@ -21,10 +21,11 @@ _PARTS = {
     "year": "year|yyyy|yr|vuosi|år|jahr",
     "month": "month|mo|mon|m|mm|kk|kuukausi|månad|monat",
     "day": "day|d|dd|pv|päivä|dag|tag",
-    "hour": "hour|hr|h|hh|tunti|timme|stunde|time|klo|aika|tid",
+    "hour": "hour|hr|h|hh|hhmm|hour.?min(ute)?|tunti|timme|stunde|time|klo|aika|tid",
     "minute": "minute|min|mi|mm|minuutti|minut",
     "second": "second|sec|ss|sekunti|sekund",
 }
+_DAY_OF_YEAR = "doy|day.?of.?(the.?)?year|j(ulian)?.?day|jd|yday|year.?day|vuodenpäivä"
 _DURATION = re.compile(r"^\s*(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*$")
 
 
@@ -34,6 +35,8 @@ class TimeColumns:
     columns: tuple[int, ...]  # text: date, time, AM or PM; parts: year, month, day, hour and on
     scale: Scale | None = None  # of a number; that of elapsed time is known once its start is
     header: str = ""  # of a number, which need not call it a time
+    counts_days: bool = False  # of parts: the day of the year stands for the month and the day
+    is_hhmm: bool = False  # the hour's column has the minutes too, so that 30 is half past midnight
 
     def stamps(self, cells: list[Any], zones: Any = None) -> Stamps:
         """Return each row's stamp, from arrays of the cells in `columns` and of any column of zones."""
@@ -52,7 +55,13 @@ class TimeColumns:
         if self.kind == "text" and len(cells) == 1:
             return cells[0]
         parts = [pd.Series(column, dtype=object).str.strip() for column in cells]
-        if self.kind == "parts":
+        if self.counts_days:
+            moments = _of_year_and_day(*parts[:2])
+            date, clock = (
+                moments.dt.strftime("%Y-%m-%d").fillna(""),
+                parts[2:] or [moments.dt.strftime("%H:%M:%S").fillna("")],
+            )
+        elif self.kind == "parts":
             date, clock = (
                 parts[0].where(parts[0].str.len() != 2, "20" + parts[0]) + "-" + parts[1] + "-" + parts[2],
                 parts[3:],
@@ -63,10 +72,18 @@ class TimeColumns:
             date = date.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
         if not clock:
             return date.to_numpy()
-        time = clock[0].str.replace(r"^(\d\d)(\d\d)(\d\d)?$", _with_colons, regex=True)
+        time = clock[0].where(clock[0] == "", clock[0].str.zfill(4)) if self.is_hhmm else clock[0]
+        time = time.str.replace(r"^(\d\d)(\d\d)(\d\d)?$", _with_colons, regex=True)
         for part in clock[1:]:
             time = time + (":" + part.str.zfill(2) if self.kind == "parts" else " " + part)
         return (date + " " + time.str.replace(r"^(\d\d?)$", r"\1:00", regex=True)).to_numpy()
+
+
+def _of_year_and_day(year: pd.Series, day: pd.Series) -> pd.Series:
+    """Return the moments. Day 1 is 1 January, and a fraction is the time of day."""
+    first, days = pd.to_datetime(year, format="%Y", errors="coerce"), as_numbers(day.to_numpy())
+    is_real = (days >= 1) & (days < 366 + first.dt.is_leap_year)
+    return first + pd.to_timedelta(np.where(is_real, np.round((days - 1) * 86400), np.nan), "s")
 
 
 def _with_colons(match: re.Match[str]) -> str:
@@ -103,30 +120,36 @@ def written_time(row: list[str]) -> TimeColumns | None:
 
 
 def with_named_hour(time: TimeColumns, header: list[str], rows: list[list[str]]) -> TimeColumns:
-    """Add a column of plain hours, or of times such as 3.00, to a column of bare dates."""
+    """Add a column of plain hours, or of times such as 3.00 or 930, to a column of bare dates."""
     date = time.columns[0]
-    if time.kind != "text" and time.scale is not COMPACT_DAY:
+    is_bare = (time.kind == "text" or time.scale is COMPACT_DAY) and len(time.columns) == 1
+    if is_bare and not any(kind_of_cell(row[date]) == "stamp" for row in rows if date < len(row)):
+        hours = [at for at, cell in enumerate(header) if at != date and _is_part(_PARTS["hour"], cell)]
+        time = TimeColumns("text", (date, hours[0])) if hours else time
+    if len(time.columns) == 1 or not _is_part(_PARTS["hour"], header[last := time.columns[-1]]):
         return time
-    if len(time.columns) > 1 or any(kind_of_cell(row[date]) == "stamp" for row in rows if date < len(row)):
-        return time
-    hours = [at for at, cell in enumerate(header) if at != date and _is_part("hour", cell)]
-    return TimeColumns("text", (date, hours[0])) if hours else time
+    cells = [row[last].strip() for row in rows]
+    has_minutes = bool(re.match("(?i)hhmm|hour.?min", header[last])) or any(len(cell) > 2 for cell in cells)
+    return replace(time, is_hhmm=has_minutes and all(re.fullmatch(r"\d{0,4}", cell) for cell in cells))
 
 
 def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
     """Return the columns of year, month, day and so on, going by the header."""
-    columns: list[int] = []
-    for part in _PARTS:
-        found = [
-            at for at, cell in enumerate(header[: len(row)]) if at not in columns and _is_part(part, cell)
-        ]
-        if not found:
-            break
-        columns.append(found[0])
-    if len(columns) >= 3 and all(row[at].strip().isdigit() for at in columns[:3]):
-        return TimeColumns("parts", tuple(columns))
+    year, _, _, *clock = _PARTS.values()
+    for parts, dating in ((list(_PARTS.values()), 3), ([year, _DAY_OF_YEAR, *clock], 2)):
+        columns: list[int] = []
+        for part in parts:
+            found = [
+                at for at, cell in enumerate(header[: len(row)]) if at not in columns and _is_part(part, cell)
+            ]
+            if not found:
+                break
+            columns.append(found[0])
+        written = r"\d+" if dating == 3 else r"\d+([.,]\d+)?"
+        if len(columns) >= dating and all(re.fullmatch(written, row[at].strip()) for at in columns[:dating]):
+            return TimeColumns("parts", tuple(columns), counts_days=dating == 2)
     return None
 
 
-def _is_part(part: str, cell: str) -> bool:
-    return bool(re.fullmatch(rf"#? ?({_PARTS[part]})( ?[(\[].*)?", cell.strip(), re.IGNORECASE))
+def _is_part(names: str, cell: str) -> bool:
+    return bool(re.fullmatch(rf"#? ?({names})( ?[(\[].*)?", cell.strip(), re.IGNORECASE))

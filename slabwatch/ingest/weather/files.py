@@ -1,5 +1,6 @@
-"""Read the weather files with a layout of their own: FMI test years, EnergyPlus EPW and WUFI WAC."""
+"""Read the weather files with a layout of their own: FMI test years, EPW, TMY3, NOAA ISD and WUFI WAC."""
 
+import csv
 import io
 import re
 
@@ -9,6 +10,7 @@ import pandas as pd
 from slabwatch.arrays import Floats, Times
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.tables.headers import Heading, make_channel, read_headings
+from slabwatch.models.air.vapour import saturation_pressure
 from slabwatch.store.logger_file import LoggerFile
 from slabwatch.text.numbers import blank_markers
 
@@ -17,6 +19,12 @@ _EPW_COLUMNS = {
     6: (Heading("Dry bulb temperature", "Dry bulb temperature", "temperature", "°C"), 99.9),
     7: (Heading("Dew point", "Dew point", "dew_point", "°C"), 99.9),
     8: (Heading("Relative humidity", "Relative humidity", "rh", "%"), 999),
+}
+_TMY3_COLUMNS = {
+    "Dry-bulb": ("temperature", "°C"),
+    "Dew-point": ("dew_point", "°C"),
+    "RHum": ("rh", "%"),
+    "GHI": ("solar_radiation", "W/m²"),
 }
 _WAC_COLUMNS = {"TA": ("temperature", "°C"), "HREL": ("rh", "1")}
 
@@ -62,16 +70,64 @@ def read_epw(text: str) -> LoggerFile:
     rows = _rows([line for line in lines if re.match(r"\d{4},", line)], ",")
     year, month, day, hour, minute = (rows[at].astype(int) for at in range(5))
     logger_file = LoggerFile("EPW", [], recognised={"clock": f"UTC{offset_h:+g}"})
-    if not year.diff().fillna(0).eq((month.diff() == -11).astype(int)).all():
-        leap_day = (month == 2) & (day == 29)
-        year[:] = year[leap_day].iloc[0] if leap_day.any() else year[0]
-        logger_file.warnings.append(f"Its months come from several years. All were placed in {year[0]}.")
-    days = pd.to_datetime({"year": year, "month": month, "day": day}).to_numpy("datetime64[s]")
+    days = _typical_days(year, month, day, logger_file)
     minutes = minute.where(minute > 0, 60) if minute.nunique() > 1 else 60
     times = days + np.asarray(((hour - 1 - offset_h) * 60 + minutes) * 60).astype(np.int64)
     for at, (heading, missing) in _EPW_COLUMNS.items():
         values = _numbers(rows[at])
         _add(logger_file, heading, times, np.where(values >= missing, np.nan, values))
+    return logger_file
+
+
+def _typical_days(year: pd.Series, month: pd.Series, day: pd.Series, logger_file: LoggerFile) -> Times:
+    """Return the rows' days. A typical year's months come from several years, and are placed in one."""
+    if not year.diff().fillna(0).eq((month.diff() == -11).astype(int)).all():
+        leap_day = (month == 2) & (day == 29)
+        year[:] = year[leap_day].iloc[0] if leap_day.any() else year[0]
+        logger_file.warnings.append(f"Its months come from several years. All were placed in {year[0]}.")
+    return np.asarray(pd.to_datetime({"year": year, "month": month, "day": day}).to_numpy("datetime64[s]"))
+
+
+def read_tmy3(text: str) -> LoggerFile:
+    """Read a TMY3 file. Its hours are 1 to 24 in standard time, and its first line has the offset."""
+    station, names, *lines = text.splitlines()
+    offset_h, rows = float(next(csv.reader([station]))[3]), _rows(lines, ",")
+    logger_file = LoggerFile("TMY3", [], recognised={"clock": f"UTC{offset_h:+g}"})
+    month, day, year = (part for _, part in rows[0].str.split("/", expand=True).astype(int).items())
+    hours = rows[1].str.split(":").str[0].astype(int).to_numpy() - offset_h
+    times = _typical_days(year, month, day, logger_file) + (3600 * hours).astype(np.int64)
+    for at, header in enumerate(names.split(",")):
+        if kind := _TMY3_COLUMNS.get(name := header.partition(" (")[0]):
+            values = _numbers(rows[at])
+            _add(logger_file, Heading(name, header, *kind), times, np.where(values == -9900, np.nan, values))
+    return logger_file
+
+
+def read_isd(text: str) -> LoggerFile:
+    """Read NOAA's fixed-width records. They have no RH, so that is worked out from the dew point."""
+    lines = pd.Series([line for line in text.splitlines() if len(line) >= 99])
+    if lines.str[4:15].nunique() > 1:
+        raise UnreadableError("it holds several stations. Fetch each to a file of its own.")
+    table = pd.DataFrame(index=pd.to_datetime(lines.str[15:27], format="%Y%m%d%H%M"))
+    for name, at in (("celsius", 87), ("dew", 93)):  # in tenths, and then a code of quality
+        is_sound = (lines.str[at : at + 5] != "+9999") & ~lines.str[at + 5].isin(["3", "7"])
+        table[name] = np.where(is_sound, _numbers(lines.str[at : at + 5]) / 10, np.nan)
+    table = table.dropna(subset="celsius").groupby(level=0).first()
+    celsius, dew, times = (
+        table.celsius.to_numpy(),
+        table.dew.to_numpy(),
+        table.index.to_numpy("datetime64[s]"),
+    )
+    logger_file = LoggerFile("NOAA ISD", [], recognised={"clock": "UTC", "RH": "from the dew point"})
+    columns = {
+        ("Temperature", "temperature", "°C"): celsius,
+        ("Dew point", "dew_point", "°C"): dew,
+        ("RH", "rh", "%"): np.minimum(
+            100 * saturation_pressure(dew) / saturation_pressure(celsius), 100
+        ).round(1),
+    }
+    for (name, *kind), values in columns.items():
+        _add(logger_file, Heading(name, name, kind[0], kind[1]), times, values)
     return logger_file
 
 

@@ -14,6 +14,9 @@ _FMI_PARAMETERS = {
     **dict.fromkeys(["t2m", "temperature", "ta_pt1h_avg"], ("temperature", "°C")),
     **dict.fromkeys(["rh", "humidity", "rh_pt1h_avg"], ("rh", "%")),
     **dict.fromkeys(["td", "dewpoint"], ("dew_point", "°C")),
+    **dict.fromkeys(["r_1h", "rrday", "pra_pt1h_acc", "precipitation1h"], ("precipitation", "mm")),
+    **dict.fromkeys(["snow_aws", "snow", "snowdepth"], ("snow_depth", "cm")),
+    **dict.fromkeys(["glob_1min", "glob_pt1h_avg", "radiationglobal"], ("solar_radiation", "W/m²")),
 }
 
 

@@ -9,6 +9,7 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from slabwatch.arrays import to_seconds
+from slabwatch.config.instruments import QUANTITIES
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.pages import svg_points
@@ -17,6 +18,7 @@ from slabwatch.editing import loggers as undoing
 from slabwatch.editing import sensors as placing
 from slabwatch.editing import uploads
 from slabwatch.editing.description import Edit
+from slabwatch.ingest.first_rows import first_rows
 from slabwatch.languages import joined, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.logger_file import Channel
@@ -86,6 +88,12 @@ def show(ctx: RequestContext, waiting: list[uploads.Upload] | None = None) -> Re
         }
     sources = [name for name, keys in ctx.site.sources.items() if keys.files]
     shown: dict[str, Any] = {"waiting": waiting, "loggers": loggers, "sources": sources, "left_out": left_out}
+    # A file that has been pointed at keeps its table, or the choices would be lost.
+    pointed = [
+        one for one in waiting if one in batch.unread or any(key.startswith(one.ticket) for key in ctx.form)
+    ]
+    shown["tables"] = {one: rows for one in pointed if (rows := first_rows(one.path(ctx.folder)))}
+    shown["quantities"] = QUANTITIES[:3]
     shown["max_mb"] = MAX_UPLOAD_BYTES / 1e6
     return ctx.page("upload.html", fields, **shown, **placing_aids(ctx.site))
 
