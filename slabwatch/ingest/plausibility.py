@@ -30,7 +30,8 @@ def suspects(quantity: str, unit: str, values: Floats) -> Bools:
     """Mark the values that could raise a doubt, so that files without any need no closer look."""
     if quantity in FACTORS:
         return np.full(len(values), unit not in FACTORS[quantity])
-    jumps = abs(np.diff(values, prepend=values[:1])) > JUMPS[quantity]
+    jumps = np.zeros(len(values), bool)
+    jumps[1:] = abs(np.diff(values)) > JUMPS[quantity]
     low, high = POSSIBLE[quantity]
     return jumps | (values < low) | (values > (high if quantity == "rh" else WARMEST_C))
 
@@ -132,9 +133,10 @@ def _doubt(channel: Channel, options: ReadOptions, has_rh: bool) -> str | None:
     name, quantity, known = channel.name, channel.quantity, ~np.isnan(channel.values)
     if quantity not in JUMPS:
         return None
-    times, values = channel.times[known], channel.values[known]
+    values = channel.values if known.all() else channel.values[known]
     if not suspects(quantity, channel.unit_in_file, values).any():
         return None
+    times = channel.times[known]
     doubt = level_doubt(name, quantity, times, values)
     if not (doubt or options.unit_of(channel)):
         # With no point for it, only its name or an RH beside it can tell that a sensor is in the air.

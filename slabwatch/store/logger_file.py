@@ -29,7 +29,7 @@ class Channel:
 
     def summary(self) -> dict[str, Any]:
         present = ~np.isnan(self.values)
-        times = self.times[present]
+        times, values = (one if present.all() else one[present] for one in (self.times, self.values))
         return {
             "name": self.name,
             "header": self.header,
@@ -38,7 +38,7 @@ class Channel:
             "count": len(times),
             "first": f"{times[0]}Z" if len(times) else None,
             "last": f"{times[-1]}Z" if len(times) else None,
-            "mean": float(self.values[present].mean()) if len(times) else None,
+            "mean": float(values.mean()) if len(times) else None,
         }
 
 

@@ -47,9 +47,19 @@ def gather(
     is_unlabelled = all(heading.quantity == "other" for heading in headings.values())
     del labels
     body.labels.clear()
-    for number, rows, utc_s in _timed(stamps, valued, series_of_row, zone, options, logger_file):
-        series, distinct = every[number], np.append(np.diff(utc_s) != 0, True)
-        times, as_written = utc_s[distinct].astype("datetime64[s]"), bool((np.diff(rows) == 1).all())
+    # Ten million rows make each array of int64 cost 80 MB, so each goes as soon as it has served.
+    series_of_row = series_of_row.astype(np.int16)  # these also sort in linear time
+    rows: Any = np.flatnonzero(valued).astype(np.int32)
+    if len(every) > 1:
+        rows = rows[np.argsort(series_of_row[rows], kind="stable")]
+    if len(every) > 1 or not valued.all():
+        stamps, series_of_row = stamps[rows], series_of_row[rows]
+    timed = list(_timed(stamps, rows, series_of_row, zone, options, logger_file))
+    del stamps
+    for number, rows, utc_s in timed:
+        series, distinct = every[number], np.append(utc_s[1:] != utc_s[:-1], True)
+        times = (utc_s if distinct.all() else utc_s[distinct]).view("datetime64[s]")
+        as_written = bool((np.diff(rows) == 1).all())
         for at in headings:
             values = columns[at] if len(every) > 1 else columns.pop(at)
             values = values if as_written and len(rows) == len(values) else values[rows]
@@ -75,43 +85,46 @@ def gather(
 
 
 def _timed(
-    stamps: st.Stamps,
-    valued: Bools,
-    series_of_row: Ints,
-    zone: tzinfo,
-    options: ReadOptions,
-    logger_file: LoggerFile,
+    stamps: st.Stamps, rows: Ints, series: Ints, zone: tzinfo, options: ReadOptions, logger_file: LoggerFile
 ) -> Iterator[tuple[int, Ints, Ints]]:
-    """Yield each series' number, its rows in order of time, and their seconds since 1970 in UTC."""
-    series_of_row = series_of_row.astype(np.int16)  # these sort in linear time
-    rows = np.flatnonzero(valued)
-    rows = rows[np.argsort(series_of_row[rows], kind="stable")]
-    starts = np.append(True, np.diff(series_of_row[rows]) != 0)
-    local_s, real = resolve_dates(stamps[rows], starts, options.date_order, logger_file)
+    """Yield each series' number, its rows in order of time, and their seconds since 1970 in UTC.
+
+    The stamps, their rows in the table and their series come with each series' rows together.
+    """
+    seconds, real = resolve_dates(stamps, _starts(series), options.date_order, logger_file)
     if not real.all():
         logger_file.warnings.append(
             f"Left out {(~real).sum()} rows with an impossible date, "
-            f"such as {'/'.join(map(str, stamps.date[rows[real.argmin()]]))}."
+            f"such as {'/'.join(map(str, stamps.date[real.argmin()]))}."
         )
-    steps = np.diff(local_s[real])
-    forward = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
-    rows, local_s = rows[real][forward], local_s[real][forward]
-    starts = np.append(True, np.diff(series_of_row[rows]) != 0)
-    utc_s = _utc(local_s, stamps.offset_s[rows], starts, zone, logger_file)
+        stamps, rows, series, seconds = stamps[real], rows[real], series[real], seconds[real]
+    is_newest_first = (seconds[1:] < seconds[:-1]).sum() > (seconds[1:] > seconds[:-1]).sum()
+    forward = slice(None, None, -1 if is_newest_first else 1)
+    rows, series, starts = rows[forward], series[forward], _starts(series[forward])
+    seconds = _utc(seconds[forward], stamps.offset_s[forward], starts, zone, logger_file)
     ends = np.flatnonzero(starts)[1:]
-    for own, own_s in list(zip(np.split(rows, ends), np.split(utc_s, ends), strict=True))[forward]:
-        if (steps := np.diff(own_s)).min(initial=0) < 0:
-            at = own_s[steps.argmin()].astype("datetime64[s]")
+    parts = zip(series[starts], np.split(rows, ends), np.split(seconds, ends), strict=True)
+    for number, own, own_s in list(parts)[forward]:
+        if (own_s[1:] < own_s[:-1]).any():
+            at = own_s[np.diff(own_s).argmin()].astype("datetime64[s]")
             logger_file.warnings.append(
                 f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
                 "summer, check `clock`."
             )
-        order = np.argsort(own_s, kind="stable") if steps.min(initial=0) < 0 else slice(None)
-        yield series_of_row[own[0]], own[order], own_s[order]
+            order = np.argsort(own_s, kind="stable")
+            own, own_s = own[order], own_s[order]
+        yield number, own, own_s
+
+
+def _starts(series: Ints) -> Bools:
+    """Mark each series' first row."""
+    return np.append(True, series[1:] != series[:-1])
 
 
 def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file: LoggerFile) -> Ints:
     given = offset_s != st.NO_OFFSET
+    if not given.any():
+        return to_utc(local_s, starts, zone, logger_file.warnings)
     utc_s = local_s - offset_s
     if given.all():
         logger_file.assumed.pop("clock", None)

@@ -126,8 +126,8 @@ def resolve_dates(
             + hint
         )
     logger_file.recognised["date order"] = ", ".join(dict.fromkeys(best.orders))
-    days = np.repeat(best.days, np.diff(np.append(calendar.first, len(starts))))
-    return days * _DAY + stamps.second, days != _INVALID
+    runs = np.diff(np.append(calendar.first, len(starts)))
+    return np.repeat(best.days * _DAY, runs) + stamps.second, np.repeat(best.days != _INVALID, runs)
 
 
 def _possible(style: int, date: Ints, date_order: DateOrder | None) -> list[str]:
