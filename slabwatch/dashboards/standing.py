@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from slabwatch.dashboards.work import Task, tasks_of
 from slabwatch.errors import EXIT_STATUS, SlabwatchError, UsageError
-from slabwatch.languages.reasons import Reason
+from slabwatch.languages.reasons import Reason, say
 from slabwatch.notices.outbox import read_ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import document, opened
@@ -66,7 +66,10 @@ def standing(folder: SiteFolder) -> Standing:
     try:
         last, judged = _of_last_run(folder, folder.results_made_ns()), current_verdicts(folder)
     except (SlabwatchError, OSError) as error:
-        found.errors = [ledger.failure or str(error)]
+        if ledger.failure or folder.results_made_ns():
+            found.errors = [ledger.failure or str(error)]
+        else:
+            found.cause = say("outdated/never")
     else:
         warnings = [warning for verdict in judged.verdicts for warning in verdict["warnings"]]
         found = replace(last, is_archived=found.is_archived, verdicts=judged.verdicts, cause=judged.cause)

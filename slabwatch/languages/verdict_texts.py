@@ -468,6 +468,7 @@ TEXTS = {
     "outdated/pushed": "A sensor has sent a reading that may be too wet. A new run gives a new verdict.",
     "outdated/store": "Part of the site's stored data is missing or cannot be read. A new run tells more.",
     "outdated/release": "The last verdict was made by an older slabwatch. A new run gives a new one.",
+    "outdated/never": "It has no verdict yet. Its first run gives one.",
     "lapses": "This holds until {time}, unless the floor gets wet or a new reading shows otherwise.",
     "lapses/short": "Holds until {time}",
     "lapses/past": "This page's verdict no longer holds. Get a new page before you lay anything.",

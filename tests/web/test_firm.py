@@ -11,6 +11,7 @@ from PIL import Image
 
 import slabwatch
 from slabwatch.config.reading import load_site
+from slabwatch.dashboards.overview import write_digest
 from slabwatch.editing.sensors import row_of
 from slabwatch.editing.tokens import make_token
 from slabwatch.languages.reasons import Refusal
@@ -99,6 +100,12 @@ def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(
         job.wait(days=1)
         job.run()
         assert "Sign the record of" not in job.client.get(f"{URL}/").text
+
+
+def test_a_site_that_waits_for_its_first_run_is_no_error(tmp_path):
+    write_site(tmp_path / "new")
+    page = write_digest(tmp_path).read_text()
+    assert ("It has no verdict yet" in page, "Error:" in page) == (True, False)
 
 
 def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
