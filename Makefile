@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants faults fuzz benchmarks validation dictionary catalogues manual screenshots programs
+.PHONY: demo test lowest lint mutants faults fuzz benchmarks validation dictionary catalogues manual screenshots programs
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -9,6 +9,14 @@ demo: .venv/installed
 test: .venv/installed programs
 	$(BIN)/python -m compileall -q slabwatch
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+
+lowest: .venv/installed programs
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear .venv/lowest
+	$(BIN)/uv pip install --quiet -p .venv/lowest --resolution lowest-direct -e ".[mqtt]"
+	$(BIN)/uv pip freeze --quiet -p .venv/lowest --exclude-editable > .venv/lowest/held.txt
+	$(BIN)/uv pip install --quiet -p .venv/lowest -c .venv/lowest/held.txt -e ".[dev]"
+	.venv/lowest/bin/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -64,6 +64,11 @@ def test_nothing_is_missed_through_a_restart_an_absence_and_a_full_disk(tmp_path
         full.setattr(journal, "MAX_DAY_BYTES", 0)
         send(*hours(40, 50))
         wait_for(lambda: "limit" in str(subscription.trouble), "the full journal", 30)
+        troubles = []
+        wait_for(
+            lambda: troubles.append(subscription.trouble) or subscription._wait_s > 2, "a longer wait", 30
+        )
+        assert all(troubles)
         subscription.close()
     send(*hours(50, 60), "21.5")
     subscription = Subscription(folder, "gateway", keys)
