@@ -23,14 +23,7 @@ class FirstRows(NamedTuple):
 
 def first_rows(path: Path) -> FirstRows | None:
     """Return the columns' names and some rows, or None if it is no table at all."""
-    with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
-    text = head.decode(find_encoding(head), errors="replace").lstrip("\ufeff")
-    if head.startswith(workbook.SIGNATURES):
-        text = ""
-        with suppress(UnreadableError):
-            text = max(workbook.sheets_as_text(path).values(), key=len, default="")
-    if not (lines := text.splitlines()[:100]) or "\0" in text:
+    if not (lines := _start(path).splitlines()[:100]):
         return None
     with suppress(UnreadableError, ValueError, LookupError):
         layout = find_layout(lines, ReadOptions())
@@ -44,6 +37,17 @@ def first_rows(path: Path) -> FirstRows | None:
         if width > 1 and len(rows) > 2 and not any(map(is_number, rows[0]))
         else None
     )
+
+
+def _start(path: Path) -> str:
+    """Return the start of a text, or a workbook's longest sheet. Anything else gives an empty text."""
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    with suppress(UnreadableError):
+        if head.startswith(workbook.SIGNATURES):
+            return max(workbook.sheets_as_text(path).values(), key=len, default="")
+        return head.decode(find_encoding(head), errors="replace").lstrip("\ufeff")
+    return ""
 
 
 def _shown(names: list[str], rows: list[list[str]]) -> FirstRows:

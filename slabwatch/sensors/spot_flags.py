@@ -53,11 +53,16 @@ def latest_true_time(spot: SpotReading, cast: datetime | None, as_of: datetime) 
     if cast and spot.time < cast:  # the usual slip is in the year
         years = -((spot.time - cast) // (365.25 * DAY))
         return min(spot.time + round(365.25 * years) * DAY, latest)
-    return spot.time if spot.time <= min(as_of, spot.arrived + DAY) else latest
+    return latest if _is_ahead(spot, as_of) else spot.time
+
+
+def _is_ahead(spot: SpotReading, moment: datetime) -> bool:
+    """Tell whether a reading is dated past a moment, or over a day after a run first saw it."""
+    return spot.time > moment or spot.time - spot.arrived > DAY
 
 
 def _misdating(site: Site, spot: SpotReading, now: datetime) -> Flag:
-    if spot.time > min(now, spot.arrived + DAY):
+    if _is_ahead(spot, now):
         return Flag.FUTURE
     return Flag.BEFORE_CASTING if spot.time < (_cast(site, spot) or spot.time) else Flag.SOUND
 

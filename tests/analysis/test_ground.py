@@ -61,7 +61,7 @@ def test_the_fit_finds_the_soils_diffusivity_and_says_what_it_cannot(tmp_path):
     assert all(score.rmse > 0.3 and score.unseen_rmse < 0.15 for score in ground.scores)
     assert ground.notes == []
     # ISO 13370 by hand: 3.2 / (10π + 5.036) × ln(10π / 5.036 + 1), over 400 m² and 14 K.
-    energy = derive_energy(site, "floor", ground.heat_loss)
+    energy = derive_energy(site, "floor", ground.heat_loss, ground.fits)
     assert energy.floors[0].u == pytest.approx(0.1738, abs=2e-4)
     assert 0.024 * 400 * ground.heat_loss.mean_loss[:365].sum() == pytest.approx(
         0.1738 * 400 * 14 * 8.76, rel=0.2
