@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -61,13 +62,15 @@ def unit_doubt(name: str, quantity: str, unit: str, values: Floats, setting: str
         if WARMEST_C < level < 125 or 230 < level < 330:
             other = "°F" if level < 125 else "K"
             return _with_units(name, f"would be about {level:.0f} °C, so it looks like {other}", other, "°C")
-    return _impossible(name, quantity, values) if len(values) > 2 else None
+    # With no unit to vouch for it, a temperature that no °F explains is one in tenths.
+    highest = WARMEST_C if quantity == "temperature" and not unit else None
+    return _impossible(name, quantity, values, highest) if len(values) > 2 else None
 
 
-def _impossible(name: str, quantity: str, values: Floats) -> str | None:
+def _impossible(name: str, quantity: str, values: Floats, highest: float | None = None) -> str | None:
     """Return the cause and the cure if values are no temperature or RH in any unit that we know."""
     low, high = POSSIBLE.get(quantity, (-np.inf, np.inf))
-    if not len(values) or low <= (level := np.median(values)) <= high:
+    if not len(values) or low <= (level := np.median(values)) <= (highest or high):
         return None
     key, what = json.dumps(name, ensure_ascii=False), "°C" if quantity == "temperature" else "% RH"
     return (
@@ -108,10 +111,14 @@ def refuse_implausible(logger_file: LoggerFile, options: ReadOptions) -> LoggerF
     channels, warnings = [], list(logger_file.warnings)
     is_logged = logger_file.format not in _MAY_LIE_AHEAD
     tomorrow = np.datetime64("now", "s") + np.timedelta64(1, "D")
+    counts = Counter((one.quantity, one.device) for one in logger_file.channels)
     for channel in logger_file.channels:
-        has_rh = any(one.quantity == "rh" and one.device == channel.device for one in logger_file.channels)
+        # Among more temperatures than humidities, any one may be a thermocouple in hot concrete.
+        has_rh = counts["rh", channel.device] >= counts["temperature", channel.device]
         if doubt := _doubt(channel, options, has_rh):
             warnings.append(f"Refused: {doubt}")
+        elif count := _count_impossible(channel):
+            warnings.append(f'"{channel.name}" has impossible values, which a run flags: {count}.')
         ahead = channel.times[(channel.times > tomorrow) & is_logged]
         if len(ahead):
             warnings.append(
@@ -127,6 +134,13 @@ def refuse_implausible(logger_file: LoggerFile, options: ReadOptions) -> LoggerF
             f'source, such as quantity.{key} = "temperature", or give --quantity.'
         )
     return replace(logger_file, channels=channels, warnings=list(dict.fromkeys(warnings)))
+
+
+def _count_impossible(channel: Channel) -> int:
+    if channel.quantity not in POSSIBLE or channel.unit_in_file in VOLTAGES:
+        return 0
+    low, high = POSSIBLE[channel.quantity]
+    return int(np.count_nonzero((channel.values < min(low, 0)) | (channel.values > high)))
 
 
 def _doubt(channel: Channel, options: ReadOptions, has_rh: bool) -> str | None:

@@ -21,12 +21,13 @@ from slabwatch.text.encoding import decode, find_encoding
 from slabwatch.text.zones import parse_zone
 
 # Raise this when a change makes files read differently: stores then read their kept files again.
-READER_VERSION = 4
+READER_VERSION = 5
 _DOCUMENTS: list[tuple[str, Callable[[str], LoggerFile]]] = [
     (r"\s*<([?!]|[\w:]*(FeatureCollection|ExceptionReport|html))", replies.read_fmi_xml),
     (r"LOCATION,.*[\r\n]+DESIGN CONDITIONS", weather_files.read_epw),
     (r"\d{6},[^\r\n]*[\r\n]+Date \(MM/DD/YYYY\),Time \(HH:MM\)", weather_files.read_tmy3),
     (r"\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6}", weather_files.read_isd),
+    (r'"?STATION"?,"?DATE"?,.*\bTMP"?,"?DEW\b', weather_files.read_isd_csv),
     (r"WUFI.{0,3}_WAC", weather_files.read_wac),
     (r"(?s).{0,1500}(Aika-askel +Vuosi|Timestep +Year +Month)", weather_files.read_test_year),
 ]

@@ -19,7 +19,7 @@ NO_VALUE_NUMBERS = [
 ]
 _NUMBER = re.compile(
     r"""['=]?"?([+-]?) ?(\d[\d., ']*|[.,]\d+)(e[+-]?\d+)?"?"""
-    r"(?: ?(?:(?:â?[°º]|\ufffd|deg ?)?[cf]|[℃℉]|(?<= )°?k|% ?(?:r\.?[hf]\.?)?|m?v|[cm]?m|w/m[2²]|hpa))?"
+    r"(?: ?(?:(?:â?[°º*]|\ufffd|deg ?)?[cf]|[℃℉]|(?<= )°?k|% ?(?:r\.?[hf]\.?)?|m?v|[cm]?m|w/m[2²]|hpa))?"
 )
 _FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _SIGNS = str.maketrans(

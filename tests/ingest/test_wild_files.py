@@ -60,6 +60,41 @@ CASES = {
         rows(LEGEND + "# STN,YYYYMMDD,HH,TX,RH,DR,U", "260,20250313,{h},21{n},-1,5,6{n}"),
         {"TX": (T, AT, 21), "RH": ("precipitation", AT, 0), "U": (RH, AT, 60)},
     ),
+    "KNMI with no legend": (
+        rows("STN,YYYYMMDD,HH,T,RH,U", "260,20250313,{h},3{n},1{n},6{n}"),
+        {"T": (T, AT, 3), "RH": ("precipitation", AT, 1), "U": (RH, AT, 60)},
+    ),
+    "KNMI, divided already": (rows("STN,YYYYMMDD,HH,T", "260,20250313,{h},3.{n}"), {"T": (T, AT, 3)}),
+    "tenths that no °F explains": (rows("Time,T", "2025-03-13 {h}:00,14{n}"), {"T": ("refused", AT, 140)}),
+    "hundredths": (rows("Time,Air [0.01 °C]", "2025-03-13 {h}:00,210{n}"), {"Air": (T, AT, 21)}),
+    "R, with the time in the middle": (
+        rows("Temp,when,RH", "{n},2{n}.5,2025-03-13 {h}:00,60"),
+        {"Temp": (T, AT, 20.5), "RH": (RH, AT, 60)},
+    ),
+    "R, with spaces": (
+        rows('"date" "Temp" "RH"', '"{n}" 2025-03-13 {h}:00:00 2{n}.5 60'),
+        {"Temp": (T, AT, 20.5), "RH": (RH, AT, 60)},
+    ),
+    "a plain day of the year": (rows("Year,Day,HHMM,T", "2025,72,{h}00,2{n}.5"), {"T": (T, AT, 20.5)}),
+    "an ordinal date": (rows("Time,T", "2025-072T{h}:00,2{n}.5"), {"T": (T, AT, 20.5)}),
+    "decimal hours": (rows("Year,DoY,Hour,T", "2025,72,{h}.5,2{n}.5"), {"T": (T, "03-13T12:30:00", 20.5)}),
+    "hours and minutes": (
+        rows("Year,DoY,Hour,T", "2025,72,{h}.50,2{n}.5"),
+        {"T": (T, "03-13T12:50:00", 20.5)},
+    ),
+    "H with a place": (
+        rows("time,T_in,H_in", "2025-03-13 {h}:00,2{n}.5,60"),
+        {"T_in": (T, AT, 20.5), "H_in": (RH, AT, 60)},
+    ),
+    "hot beside a room": (
+        rows("Time,A (°C),B (°C),RH", "2025-03-13 {h}:00,7{n}.5,20,60"),
+        {"A": (T, AT, 70.5), "B": (T, AT, 20), "RH": (RH, AT, 60)},
+    ),
+    "a star for a degree": (rows("Time,a", "2025-03-13 {h}:00,2{n}.5 *C"), {"a": (T, AT, 20.5)}),
+    "ISD as CSV": (
+        rows("STATION,DATE,TMP,DEW", '029740,2025-03-13T{h}:00:00,"-005{n},1","-005{n},1"'),
+        {"Temperature": (T, AT, -5), "Dew point": ("dew_point", AT, -5), "RH": (RH, AT, 100)},
+    ),
     "no legend": (
         rows("Time,T,RH", "2025-03-13 {h}:00,21{n},{n}"),
         {"T": ("refused", AT, 210), "RH": ("refused", AT, 0)},
@@ -120,8 +155,25 @@ def test_of_two_clocks_that_disagree_unix_time_wins_with_a_warning(read, order):
         rows(order.format("epoch", "iso") + ",T", order.format("{unix}", "2025-03-13T0{n}:00Z") + ",20.5")
     )
     assert str(found.channels[0].times[0]) == "2025-03-13T12:00:00"
-    assert '"iso" differs from "epoch" by -12.0 hours' in found.warnings[0]
+    assert found.warnings == [
+        '"epoch" is the time, unless time_column names "iso". Rows in which they differ: 6, first on line 2: '
+        '"-12.0 h".'
+    ]
     assert read(rows("epoch,local,T", "{unix},2025-03-13 0{n}:00,20.5")).warnings == []
+
+
+def test_a_clock_that_slips_far_down_a_file_is_told_of(read):
+    times = np.datetime64(NOON, "s") + 60 * np.arange(4000)
+    lines = (f"{time + 3600 * (at >= 3990)}Z,{time.astype(int)},20.5" for at, time in enumerate(times))
+    (warning,) = read("\n".join(["iso,unix,T", *lines, ""])).warnings
+    assert warning.endswith('differ: 10, first on line 3992: "-1.0 h".')
+
+
+def test_a_few_impossible_values_are_told_of(read):
+    found = read(rows("Time,T", "2025-03-13 {h}:00,2{n}.5") + "2025-03-13 18:00,7400\n")
+    assert refuse_implausible(found, ReadOptions()).warnings == [
+        '"T" has impossible values, which a run flags: 1.'
+    ]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +181,7 @@ def test_of_two_clocks_that_disagree_unix_time_wins_with_a_warning(read, order):
     [
         (rows("t_ms,T", "{n}000,20.5"), "Start:"),
         (rows("time,a", "2025-03-13 {h}:00,Temp=20.5"), "words in their cells"),
+        (rows("", "2025-03-13 {h}:00:00 Temp=20.5*C Humidity=60.0%"), "words in their cells"),
     ],
 )
 def test_a_refusal_tells_its_real_cause(read, text, cause):

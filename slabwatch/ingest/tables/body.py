@@ -22,8 +22,9 @@ from slabwatch.ingest.tables.columns import Columns
 from slabwatch.ingest.tables.header_rows import is_header
 from slabwatch.ingest.tables.headers import Heading
 from slabwatch.ingest.tables.layout import ANNOTATION, Layout, split_line
+from slabwatch.ingest.times.choice import APART_S, apart_s
 from slabwatch.ingest.times.stamps import UNREAD, Stamps
-from slabwatch.ingest.times.timing import TIME_WORD
+from slabwatch.ingest.times.timing import TIME_WORD, TimeColumns
 from slabwatch.text.encoding import folded, tidy
 from slabwatch.text.numbers import blank_markers, is_number, parse_number
 from slabwatch.text.units import row_unit
@@ -53,8 +54,8 @@ class Body:
         self.note(f"Left out {what}", count, line, text)
 
 
-def read_body(stream: TextIO, layout: Layout, columns: Columns) -> Body:
-    """Read the rows under the header."""
+def read_body(stream: TextIO, layout: Layout, columns: Columns, clocks: list[TimeColumns]) -> Body:
+    """Read the rows under the header. Those are noted in which one of the other `clocks` disagrees."""
     names = layout.headers[0]
     body = Body(
         values={at: bytearray() for at in columns.numbers},
@@ -64,8 +65,17 @@ def read_body(stream: TextIO, layout: Layout, columns: Columns) -> Body:
     for _ in range(layout.first_line):
         stream.readline()
     line = layout.first_line + 1
-    for block, frame in _parsed_blocks(stream, layout, _text_types(layout, columns), body):
-        stamps = _stamps(frame, layout, columns.zone)
+    texts = {at: "object" for clock in clocks for at in clock.columns} | _text_types(layout, columns)
+    for block, frame in _parsed_blocks(stream, layout, texts, body):
+        stamps = _stamps(frame, layout.time, columns.zone)
+        for clock in clocks:
+            later_s = apart_s(layout.time, stamps, clock, _stamps(frame, clock), names)
+            if (apart := abs(later_s) >= APART_S).any():
+                used, other = names[layout.time.columns[0]], names[clock.columns[0]]
+                what = f'"{used}" is the time, unless time_column names "{other}". Rows in which they differ'
+                body.note(
+                    what, int(apart.sum()), line + apart.argmax(), f"{later_s[apart.argmax()] / 3600:+.1f} h"
+                )
         dated = stamps.style != UNREAD
         if not dated.all():
             _judge_undated(block, dated, layout, list(columns.numbers), body, line)
@@ -111,12 +121,12 @@ def _coded(column: pd.Series) -> tuple[Ints, list[str]]:
     return coded.codes, coded.categories.tolist()
 
 
-def _stamps(frame: pd.DataFrame, layout: Layout, zone: int | None) -> Stamps:
-    if isinstance((first := frame[layout.time.columns[0]]).dtype, pd.CategoricalDtype):
+def _stamps(frame: pd.DataFrame, time: TimeColumns, zone: int | None = None) -> Stamps:
+    if len(time.columns) == 1 and isinstance((first := frame[time.columns[0]]).dtype, pd.CategoricalDtype):
         texts = np.append(first.cat.categories.to_numpy(object), "")
-        return layout.time.stamps([texts])[first.cat.codes.to_numpy()]
-    cells = [frame[at].fillna("").to_numpy() for at in layout.time.columns]
-    return layout.time.stamps(cells, None if zone is None else frame[zone].fillna("").to_numpy())
+        return time.stamps([texts])[first.cat.codes.to_numpy()]
+    cells = [frame[at].astype(object).fillna("").to_numpy() for at in time.columns]
+    return time.stamps(cells, None if zone is None else frame[zone].fillna("").to_numpy())
 
 
 def _parsed_blocks(

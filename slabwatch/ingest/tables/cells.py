@@ -30,7 +30,7 @@ def read_cell(text: str, decimal: str, small: bool) -> Cell:
         text, value, is_marked = marked[1], parse_number(marked[1], decimal, small), True
     if value is None or np.isnan(value):
         return Cell(value)
-    suffix = re.sub(r"^[^a-zà-ÿ°º%℃℉\ufffd]*(e[-+]?\d+)?", "", text, flags=re.IGNORECASE)
+    suffix = re.sub(r"^[^a-zà-ÿ°º*%℃℉\ufffd]*(e[-+]?\d+)?", "", text, flags=re.IGNORECASE)
     return Cell(value, row_unit(tidy(suffix)) if suffix else "", is_marked)
 
 

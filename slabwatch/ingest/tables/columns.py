@@ -45,7 +45,7 @@ def sort_columns(layout: Layout, maker: Maker) -> Columns:
     units = [at for at in others if _holds_units(names[at], layout.cells(at))]
     labels = [at for at in others if at not in units and _may_name_sensors(names[at], layout.cells(at))]
     headings = _headings(layout, [at for at in others if at not in units + labels])
-    numbers = {at: settled(heading, maker, layout) for at, heading in headings.items()}
+    numbers = {at: settled(heading, maker, layout, at) for at, heading in headings.items()}
     if maker is LCD:  # its kinds of report take turns as sensors would
         labels = [at for at in labels if DEVICE_HEADER.fullmatch(names[at])]
     return Columns(numbers, _paired(units, numbers, layout), labels, zone, quality)

@@ -60,12 +60,12 @@ def find_headers(
         return len(above), [[f"Column {at + 1}" for at in range(width)]]
     start = _first_line(above, candidates, time)
     rows = [[tidy(cell) for cell in above[line]] for line in candidates if line >= start]
-    if separator == " " and time.kind == "text" and len(rows[0]) == width - len(time.columns) + 1:
-        # The spaces have split the date from the time of day, but the two share one name.
-        at, gap = time.columns[0], [""] * (len(time.columns) - 1)
-        rows = [row[:at] + gap + row[at:] for row in rows]
-    if len(rows[0]) == width - 1 and _lacks_first_name(rows[0], time):
+    # Spaces split the date from the time of day, but the two share one name.
+    gap = [""] * (len(time.columns) - 1) * (separator == " " and time.kind == "text")
+    if len(rows[0]) in (width - 1, width - 1 - len(gap)) and _lacks_first_name(rows[0], time):
         rows = [["", *row] for row in rows]
+    if len(rows[0]) == width - len(gap):
+        rows = [row[: time.columns[0]] + gap + row[time.columns[0] :] for row in rows]
     _refuse_if_misaligned(len(rows[0]), readings, numeric, separator, start)
     rows = [padded(row, max(width, len(rows[0]))) for row in rows]
     names_repeat = len({rows[0][at].casefold() for at in numeric}) < len(numeric)
@@ -77,9 +77,10 @@ def find_headers(
 def _lacks_first_name(names: Row, time: TimeColumns) -> bool:
     """Tell whether a header that is one name short leaves out the first, as R's does."""
     at = time.columns[0]
-    if TIME_WORD.search(_cell(names, at)) and len(time.columns) == 1:
+    is_time_named_early = bool(at and TIME_WORD.search(_cell(names, at - 1)))
+    if TIME_WORD.search(_cell(names, at)) and not (is_time_named_early and len(time.columns) > 1):
         return False
-    return bool(TIME_WORD.search(_cell(names, at - 1))) if at else quantity_of(names[:1], "") != "other"
+    return is_time_named_early or quantity_of([_cell(names, at)], "") != "other"
 
 
 def _first_line(above: list[Row], candidates: list[int], time: TimeColumns) -> int:

@@ -19,10 +19,10 @@ VALUE_HEADER = re.compile(
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"\(?\b(LGR|SEN) S/N:.*|,? +#\d{6,}$", re.IGNORECASE)
-_TENTHS = re.compile(r"(?<![\d.,])(0[.,]1|1/10|tenths( of)?) ?(?=°|deg|%|[CF]\b)", re.IGNORECASE)
+_PARTS = r"0[.,]0?1|1/100?|tenths(?: of)?|hundredths(?: of)?"  # of a unit
+_IN_PARTS = re.compile(rf"(?<![\d.,])({_PARTS}) ?(?=°|deg|%|[CF]\b)", re.IGNORECASE)
 _STATED_UNIT = re.compile(
-    r"[(\[](?:in )?(0[.,]1 ?|1/10 ?|tenths of )?(?:(?:degrees?|graden) )?([^\s()\[\]\d][^\s()\[\]]*)[)\]]",
-    re.IGNORECASE,
+    rf"[(\[](?:in )?(?:({_PARTS}) ?)?(?:(?:degrees?|graden) )?([^\s()\[\]\d][^\s()\[\]]*)[)\]]", re.IGNORECASE
 )
 _NO_READING = re.compile(r"precip|rain|duration|occurrence", re.IGNORECASE)
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
@@ -51,8 +51,8 @@ def read_headings(columns: list[list[str]]) -> list[Heading]:
     for index, heading in enumerate(headings):
         # Alone an H may be a height or a flux, but beside its T it is the humidity.
         if (
-            re.fullmatch(r"(?i)h[ _]?\d*", heading.name)
-            and counts[f"t{heading.name[1:]}"]
+            re.fullmatch(r"(?i)h(\d*|[ _]\w+)", heading.name)
+            and counts[f"t{heading.name[1:].casefold()}"]
             and heading.unit in ("", "%")
         ):
             headings[index] = replace(heading, quantity="rh")
@@ -70,9 +70,9 @@ def read_headings(columns: list[list[str]]) -> list[Heading]:
 
 
 def _heading(cells: list[str], letters_are_units: bool) -> Heading:
-    per_unit = 10 if any(map(_TENTHS.search, cells)) else 1
-    header, below = cells[0], [_TENTHS.sub("", cell) for cell in cells[1:] if cell]
-    name, unit = _split_unit(_TENTHS.sub("", _SERIAL.sub("", header)).strip(), letters_are_units)
+    per_unit = next((_per_unit(found[1]) for found in map(_IN_PARTS.search, cells) if found), 1)
+    header, below = cells[0], [_IN_PARTS.sub("", cell) for cell in cells[1:] if cell]
+    name, unit = _split_unit(_IN_PARTS.sub("", _SERIAL.sub("", header)).strip(), letters_are_units)
     if label := re.search(r"LBL: ([^,)]+)", header):
         name = f"{name} {label[1]}"
     unit = next(filter(None, map(known_unit, below)), unit)
@@ -91,6 +91,10 @@ def _heading(cells: list[str], letters_are_units: bool) -> Heading:
     return Heading(name or header, header, quantity, unit, per_unit)
 
 
+def _per_unit(parts: str) -> int:
+    return 100 if re.search("(?i)01|100|hundred", parts) else 10
+
+
 def by_legend(heading: Heading, legend: str) -> Heading:
     """Return a heading as a line above the table explains it. One that tells nothing changes nothing."""
     stated = _STATED_UNIT.search(legend)
@@ -104,7 +108,7 @@ def by_legend(heading: Heading, legend: str) -> Heading:
         heading,
         quantity=quantity,
         unit=unit or heading.unit,
-        per_unit=10 if stated and stated[1] else heading.per_unit,
+        per_unit=_per_unit(stated[1]) if stated and stated[1] else heading.per_unit,
     )
 
 
@@ -154,7 +158,7 @@ def make_channel(heading: Heading, times: Times, values: Floats, logger_file: Lo
     elif unit and not written:
         logger_file.assumed[key] = unit
     if heading.per_unit != 1:
-        logger_file.recognised[key] = f"tenths of {written or unit}"
+        logger_file.recognised[key] = f"{1 / heading.per_unit:g} {written or unit}"
     if quantity in ("precipitation", "snow_depth") and logger_file.format.startswith(("FMI", "KNMI")):
         values = np.where(values == -1 / heading.per_unit, 0, values)  # their mark for none, or next to none
     return Channel(heading.name, heading.header, quantity, unit, times, values, unit_in_file=written)

@@ -100,7 +100,7 @@ def _best_split(lines: list[str], time_column: str | None) -> _Split:
 def _no_table(lines: list[str]) -> UnreadableError:
     """Return why the last lines are no readings."""
     last = [line for line in lines if line.strip()][-20:]
-    tables = [[split_line(line, separator) for line in last] for separator in SEPARATORS if separator != " "]
+    tables = [[split_line(line, separator) for line in last] for separator in SEPARATORS]
     for rows in tables if len(last) > 3 else ():
         dated = [(row, time) for row in rows if (time := written_time(row))]
         cells = [cell for row, time in dated for at, cell in enumerate(row) if at not in time.columns]

@@ -14,6 +14,7 @@ class Maker:
     sign: str = ""  # a pattern in the lines above the readings
     clock: str = ""
     columns: dict[str, tuple[str, str]] = field(default_factory=dict)  # by header, the quantity and unit
+    in_tenths: tuple[str, ...] = ()  # the units whose whole numbers are tenths
 
 
 LCD = Maker("NOAA LCD", r"HourlyDryBulbTemperature")
@@ -38,7 +39,19 @@ _MAKERS = [
             "SHK_TAG|SH_TAG": ("snow_depth", "cm"),
         },
     ),
-    Maker("KNMI", r"STN, *YYYYMMDD", "UTC"),
+    Maker(
+        "KNMI",
+        r"STN\W+YYYYMMDD",
+        "UTC",
+        {
+            "T|T[GNX]|T10N": ("temperature", "°C"),
+            "TD": ("dew_point", "°C"),
+            "U|U[GNX]": ("rh", "%"),
+            "RH": ("precipitation", "mm"),
+            "RHX": ("other", "mm"),
+        },
+        ("°C", "mm"),
+    ),
     Maker("Meteostat", r"^year,month,day,hour,temp,.*rhum", "UTC"),
     Maker("iButton", r"iButton"),
     Maker("InfluxDB", r"_time\W+_value"),
@@ -52,10 +65,17 @@ def find_maker(head: str) -> Maker:
     return next((maker for maker in _MAKERS if re.search(maker.sign, head)), Maker("table"))
 
 
-def settled(heading: Heading, maker: Maker, layout: Layout) -> Heading:
-    """Return a heading with the quantity and unit that its maker's format gives it."""
+def settled(heading: Heading, maker: Maker, layout: Layout, at: int) -> Heading:
+    """Return a column's heading with the quantity and unit that its maker's format gives it."""
     for pattern, (quantity, unit) in maker.columns.items():
         if re.fullmatch(pattern, heading.header, re.IGNORECASE):
+            # Decimals show that someone has divided the tenths already.
+            if (
+                unit in maker.in_tenths
+                and not heading.unit
+                and not re.search("[.,]", "".join(layout.cells(at)))
+            ):
+                heading = replace(heading, per_unit=10)
             return replace(heading, quantity=quantity, unit=heading.unit or unit)
     if maker is LCD and not heading.header.startswith("Hourly") and heading.quantity in ("temperature", "rh"):
         return replace(heading, quantity="other")  # summaries of days and months

@@ -18,8 +18,8 @@ _NEITHER = {
     "dew_point": r"dew|dwpt|kaste|dagg|taupunkt|frost ?point|(?<![a-z])(td|dpt?)(?![a-z])",
     "wet_bulb": r"wet.?bulb",
     "vapour_content": r"absolu|specific hum|mixing",
-    "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|heat.?index|feels.?like|wind.?chill|"
-    r"(?<![a-z])(std|sd|delta)(?![a-z])|"
+    "other": r"batt|alarm|threshold|cloud|pilv|signal|valve|heat.?index|feels.?like|apparent|"
+    r"wind.?chill|(?<![a-z])(std|sd|delta)(?![a-z])|"
     r"[ _.](source|status|flag|quality|qc)$|"
     r"water.?equiv|vesiarvo|vatteninnehåll|(?<![a-z])swe(?![a-z])|snow.?(density|cover|melt|albedo)|"
     r"(precip|rain).*(probab|duration|hours)|"
@@ -61,7 +61,7 @@ def quantity_of(labels: Sequence[str], unit: str) -> str:
     first, *further = map(_named, labels)
     named = first or set().union(*further)
     if unit == "%":
-        is_bare = re.fullmatch(r"(?:(?:no|ch|channel|value)\b|ch(?=\d)|[\W\d])*", words)
+        is_bare = re.fullmatch(r"(?:(?:no|ch|channel|column|value)\b|ch(?=\d)|[\W\d])*", words)
         return "rh" if is_bare or (re.search(HUMIDITY, words) and named != {"temperature"}) else "other"
     if named == {"rh"} and unit in ("", "1"):
         return "rh"

@@ -11,7 +11,7 @@ from slabwatch.ingest.tables.columns import Columns, sort_columns
 from slabwatch.ingest.tables.gathering import gather
 from slabwatch.ingest.tables.layout import SEPARATORS, Layout, find_layout
 from slabwatch.ingest.tables.makers import Maker, find_maker
-from slabwatch.ingest.times.choice import clock_doubts
+from slabwatch.ingest.times.choice import other_clocks
 from slabwatch.ingest.times.elapsed import elapsed_scale, unit_s
 from slabwatch.ingest.times.timing import ZONE_WORD
 from slabwatch.store.logger_file import LoggerFile
@@ -33,14 +33,13 @@ def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = N
     names = " + ".join(layout.headers[0][at] or f"column {at + 1}" for at in layout.time.columns)
     logger_file.recognised["first reading"] = f"line {layout.first_line + 1}"
     logger_file.recognised["time"] = f"{names}, as {layout.time.scale.name}" if layout.time.scale else names
-    if not options.time_column:
-        logger_file.warnings += clock_doubts(layout.time, layout.headers[0], layout.sample)
+    clocks = [] if options.time_column else other_clocks(layout.time, layout.headers[0], layout.sample)
     columns, zone = sort_columns(layout, maker), _zone(layout, maker, options, logger_file)
     try:
         if layout.time.kind == "elapsed":
             layout = _from_start(layout, zone, options, logger_file)
         stream.seek(0)
-        gather(read_body(stream, layout, columns), columns.numbers, zone, options, logger_file)
+        gather(read_body(stream, layout, columns, clocks), columns.numbers, zone, options, logger_file)
     except UnreadableError as error:
         raise error if _names_readings(columns) else NoReadingsError(str(error)) from None
     return logger_file

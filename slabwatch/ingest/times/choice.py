@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from slabwatch.arrays import Bools, Floats
 from slabwatch.errors import UnreadableError, suggestion
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.quantities import quantity_of
@@ -16,6 +17,7 @@ from slabwatch.text.encoding import folded
 from slabwatch.text.zones import parse_zone, zone_named_in
 
 Rows = list[list[str]]
+APART_S = 600  # from which two clocks disagree
 _PERIOD = [
     re.compile(rf"_?({words})(?![a-zå])", re.IGNORECASE)
     for words in ("från|from|start|begin", "till|to|end|stop")
@@ -48,38 +50,29 @@ def choose_time(first: TimeColumns, names: list[str], sample: Rows, options: Rea
     ):
         return ends[0]
     if _has_zone(first, own, names):
-        # Unix time has no zone to get wrong, so it wins where the two are a zone apart.
-        unix = (
-            time
-            for time, its in times.items()
-            if _is_unix(time) and _agree(own, its) and _apart_s(first, time, names, sample)
-        )
-        return first if _is_unix(first) else next(unix, first)
+        # Unix time has no zone to get wrong, so it wins where the two are steadily apart.
+        unix = (time for time, its in times.items() if _is_unix(time) and _is_steady(own, its))
+        apart = (time for time in unix if abs(apart_s(first, own, time, times[time], names)).max() >= APART_S)
+        return first if _is_unix(first) else next(apart, first)
     zoned = (time for time, its in times.items() if _has_zone(time, its, names) and _agree(own, its))
     return next(zoned, first)
 
 
-def clock_doubts(time: TimeColumns, names: list[str], sample: Rows) -> list[str]:
-    """Return a warning for each other column that tells another time than the one that is used."""
-    name, doubts = names[time.columns[0]], []
-    if time.kind == "elapsed" or any(one.match(name) for one in _PERIOD):
+def other_clocks(time: TimeColumns, names: list[str], sample: Rows) -> list[TimeColumns]:
+    """Return the other columns that should tell the same time as the one that is used."""
+    if time.kind == "elapsed" or _names_period(time, names):
         return []
-    own = _stamps(time, sample)
-    for other, its in _others(time, names, sample).items():
-        # A column that hardly changes tells of a download or a start, and is no clock.
-        if (
-            2 * _count(its) <= _count(own)
-            or not its.second.any()
-            or any(one.match(names[other.columns[0]]) for one in _PERIOD)
-        ):
-            continue
-        both_zoned = _has_zone(time, own, names) and _has_zone(other, its, names)
-        if (apart_s := _apart_s(time, other, names, sample)) and (both_zoned or not _agree(own, its)):
-            doubts.append(
-                f'"{names[other.columns[0]]}" differs from "{name}" by {apart_s / 3600:+.1f} hours. '
-                f'"{name}" is used. If that is the wrong one, name the other with time_column.'
-            )
-    return doubts
+    count = _count(_stamps(time, sample))
+    # A column that hardly changes tells of a download or a start, and is no clock.
+    return [
+        other
+        for other, its in _others(time, names, sample).items()
+        if 2 * _count(its) > count and its.second.any() and not _names_period(other, names)
+    ]
+
+
+def _names_period(time: TimeColumns, names: list[str]) -> bool:
+    return any(one.match(names[time.columns[0]]) for one in _PERIOD)
 
 
 def _others(first: TimeColumns, names: list[str], sample: Rows) -> dict[TimeColumns, st.Stamps]:
@@ -91,25 +84,25 @@ def _is_unix(time: TimeColumns) -> bool:
     return bool(time.scale and time.scale.is_utc)
 
 
-def _apart_s(one: TimeColumns, other: TimeColumns, names: list[str], sample: Rows) -> float:
-    """Return by how much the other time is usually later, or 0 if that is under ten minutes."""
-    seconds, days = [], []
-    for time in (one, other):
-        stamps, zone = _stamps(time, sample), zone_named_in(names[time.columns[-1]], parse_zone("UTC"))
-        offset_s = zone.utcoffset(None) if zone else timedelta()
-        if offset_s is None:  # it has summer time, which is not known here
-            return 0.0
+def apart_s(one: TimeColumns, own: st.Stamps, other: TimeColumns, its: st.Stamps, names: list[str]) -> Floats:
+    """Return by how much each row's other time is later, or 0 where a zone may explain that."""
+    seconds, days, are_zoned = [], [], True
+    for time, stamps in ((one, own), (other, its)):
+        zone = zone_named_in(names[time.columns[-1]], parse_zone("UTC"))
+        offset = zone and zone.utcoffset(None)  # None too where it has summer time
+        given = stamps.offset_s != st.NO_OFFSET
+        are_zoned = are_zoned & (given | (offset is not None))
         seconds.append(
-            stamps.second
-            - np.where(stamps.offset_s == st.NO_OFFSET, offset_s.total_seconds(), stamps.offset_s)
+            stamps.second - np.where(given, stamps.offset_s, (offset or timedelta()).total_seconds())
         )
         parts = pd.DataFrame(stamps.date.astype(int), columns=["year", "month", "day"])
         days.append(pd.to_datetime(parts, errors="coerce").where(stamps.style == st.YEAR_FIRST))
-    apart_s = seconds[1] - seconds[0]
-    whole_s = apart_s + (days[1] - days[0]).dt.total_seconds().to_numpy()
+    in_day_s = seconds[1] - seconds[0]
+    whole_s = in_day_s + (days[1] - days[0]).dt.total_seconds().to_numpy()
     # Where the order of a date's parts is not known yet, only the times of day can be compared.
-    usual_s = float(np.median(np.where(np.isnan(whole_s), (apart_s + 43200) % 86400 - 43200, whole_s)))
-    return usual_s * (abs(usual_s) >= 600)
+    later_s = np.where(np.isnan(whole_s), (in_day_s + 43200) % 86400 - 43200, whole_s)
+    may_be_zone = _is_zones_apart(later_s) & (abs(later_s) < 15 * 3600) & ~are_zoned
+    return np.where(may_be_zone | (own.style == st.UNREAD) | (its.style == st.UNREAD), 0.0, later_s)
 
 
 def _named(column: str, first: TimeColumns, names: list[str], sample: Rows) -> TimeColumns:
@@ -149,6 +142,13 @@ def _has_zone(time: TimeColumns, stamps: st.Stamps, names: list[str]) -> bool:
 
 def _agree(one: st.Stamps, other: st.Stamps) -> bool:
     """Tell whether two times are the same moments in two zones, and not a reading's and its upload's."""
-    apart_s = (one.second - other.second) % 86400
-    steady = len(np.unique((apart_s + 450) // 900 % 96)) <= 2  # summer time may begin
-    return steady and bool(np.mean(abs((apart_s + 450) % 900 - 450) <= 60) > 0.9)
+    return _is_steady(one, other) and bool(np.mean(_is_zones_apart(one.second - other.second)) > 0.9)
+
+
+def _is_steady(one: st.Stamps, other: st.Stamps) -> bool:
+    """Tell whether two times keep their distance, but for one change such as summer time."""
+    return len(np.unique((one.second - other.second + 450) // 900 % 96)) <= 2
+
+
+def _is_zones_apart(seconds: Floats) -> Bools:
+    return abs((seconds + 450) % 900 - 450) <= 60

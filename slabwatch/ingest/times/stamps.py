@@ -69,6 +69,7 @@ _STAMPS = [
         rf"(?P<a>0000)(?P<b>00)(?P<c>00)(?:[t _-]|(?=00:))"
         rf"(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"
     ),
+    re.compile(rf"(?P<a>0000)[-/ ](?P<c>(?P<day_of_year>000))[t ]{_TIME}{_ZONE}"),
 ]
 _TIME_ALONE = re.compile(_TIME + _ZONE)
 _TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")
@@ -193,6 +194,10 @@ def _fill(stamps: Stamps, rows: Any, match: re.Match[str], digits: Any) -> None:
     stamps.second[rows] = hour * 3600 + minute * 60 + second + (number("tenth") >= 5)
     stamps.date[rows, 0], stamps.date[rows, 2] = number("a"), number("c")
     stamps.date[rows, 1] = _month(found["name"]) if "name" in found else number("b")
+    if "day_of_year" in found:
+        days = (number("a") - 1970).astype("datetime64[Y]").astype("datetime64[D]") + (number("c") - 1)
+        stamps.date[rows] = Stamps.of_seconds(86400.0 * days.astype(np.int64), False).date
+        stamps.style[rows] *= stamps.date[rows, 0] == number("a")
     if "sign" in found:
         stamps.offset_s[rows] = int(found["sign"] + "1") * (
             number("zone_hour") * 3600 + number("zone_minute") * 60

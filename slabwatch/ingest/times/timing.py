@@ -36,7 +36,7 @@ class TimeColumns:
     scale: Scale | None = None  # of a number; that of elapsed time is known once its start is
     header: str = ""  # of a number, which need not call it a time
     counts_days: bool = False  # of parts: the day of the year stands for the month and the day
-    is_hhmm: bool = False  # the hour's column has the minutes too, so that 30 is half past midnight
+    hours: Literal["plain", "hhmm", "decimal"] = "plain"  # half past midnight is 0:30, 30 or 0.5
 
     def stamps(self, cells: list[Any], zones: Any = None) -> Stamps:
         """Return each row's stamp, from arrays of the cells in `columns` and of any column of zones."""
@@ -72,7 +72,9 @@ class TimeColumns:
             date = date.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
         if not clock:
             return date.to_numpy()
-        time = clock[0].where(clock[0] == "", clock[0].str.zfill(4)) if self.is_hhmm else clock[0]
+        time = clock[0].where(clock[0] == "", clock[0].str.zfill(4)) if self.hours == "hhmm" else clock[0]
+        if self.hours == "decimal":
+            time = time.str.replace(r"^(\d\d?)[.,](\d+)$", _with_minutes, regex=True)
         time = time.str.replace(r"^(\d\d)(\d\d)(\d\d)?$", _with_colons, regex=True)
         for part in clock[1:]:
             time = time + (":" + part.str.zfill(2) if self.kind == "parts" else " " + part)
@@ -88,6 +90,10 @@ def _of_year_and_day(year: pd.Series, day: pd.Series) -> pd.Series:
 
 def _with_colons(match: re.Match[str]) -> str:
     return ":".join(filter(None, match.groups()))
+
+
+def _with_minutes(match: re.Match[str]) -> str:
+    return f"{match[1]}:{round(60 * float('0.' + match[2])):02}"
 
 
 def as_seconds(cells: Any) -> Floats:
@@ -130,13 +136,24 @@ def with_named_hour(time: TimeColumns, header: list[str], rows: list[list[str]])
         return time
     cells = [row[last].strip() for row in rows]
     has_minutes = bool(re.match("(?i)hhmm|hour.?min", header[last])) or any(len(cell) > 2 for cell in cells)
-    return replace(time, is_hhmm=has_minutes and all(re.fullmatch(r"\d{0,4}", cell) for cell in cells))
+    if has_minutes and all(re.fullmatch(r"\d{0,4}", cell) for cell in cells):
+        return replace(time, hours="hhmm")
+    # 3.30 is half past three, but 3.5, 3.75 and 3.167 can only be decimal hours.
+    decimals = {re.sub(r"^\d+[.,]?", "", cell) for cell in cells}
+    is_quarters = decimals <= {"", "0", "25", "5", "75"} and decimals != {"25"}
+    is_decimal = is_quarters or any(re.fullmatch(r"[6-9]\d|\d{3,}", one) for one in decimals)
+    return replace(time, hours="decimal") if is_decimal else time
 
 
 def named_time(header: list[str], row: list[str]) -> TimeColumns | None:
     """Return the columns of year, month, day and so on, going by the header."""
-    year, _, _, *clock = _PARTS.values()
-    for parts, dating in ((list(_PARTS.values()), 3), ([year, _DAY_OF_YEAR, *clock], 2)):
+    year, _, day, *clock = _PARTS.values()
+    # A plain "day" counts from the year's start where it stands right between the year and the hour.
+    has_no_month = any(
+        all(map(_is_part, (year, day, clock[0]), header[at : at + 3])) for at in range(len(header) - 2)
+    )
+    counted = f"{_DAY_OF_YEAR}|{day}" if has_no_month else _DAY_OF_YEAR
+    for parts, dating in ((list(_PARTS.values()), 3), ([year, counted, *clock], 2)):
         columns: list[int] = []
         for part in parts:
             found = [

@@ -104,30 +104,37 @@ def read_tmy3(text: str) -> LoggerFile:
 
 
 def read_isd(text: str) -> LoggerFile:
-    """Read NOAA's fixed-width records. They have no RH, so that is worked out from the dew point."""
+    """Read NOAA's fixed-width records."""
     lines = pd.Series([line for line in text.splitlines() if len(line) >= 99])
-    if lines.str[4:15].nunique() > 1:
+    return _isd(lines.str[4:15], lines.str[15:27], lines.str[87:93], lines.str[93:99])
+
+
+def read_isd_csv(text: str) -> LoggerFile:
+    """Read the same records as CSV, where a comma parts each value from its code of quality."""
+    table = pd.read_csv(io.StringIO(text), dtype=str, usecols=["STATION", "DATE", "TMP", "DEW"]).dropna()
+    digits = table.apply(lambda cells: cells.str.replace(r"[,T:]|(?<=\d)-", "", regex=True))
+    return _isd(table.STATION, digits.DATE.str[:12], digits.TMP, digits.DEW)
+
+
+def _isd(stations: pd.Series, stamps: pd.Series, celsius: pd.Series, dew: pd.Series) -> LoggerFile:
+    """Each value is in tenths, and ends in a code of quality. The RH is worked out from the dew point."""
+    if stations.nunique() > 1:
         raise UnreadableError("it holds several stations. Fetch each to a file of its own.")
-    table = pd.DataFrame(index=pd.to_datetime(lines.str[15:27], format="%Y%m%d%H%M"))
-    for name, at in (("celsius", 87), ("dew", 93)):  # in tenths, and then a code of quality
-        is_sound = (lines.str[at : at + 5] != "+9999") & ~lines.str[at + 5].isin(["3", "7"])
-        table[name] = np.where(is_sound, _numbers(lines.str[at : at + 5]) / 10, np.nan)
-    table = table.dropna(subset="celsius").groupby(level=0).first()
-    celsius, dew, times = (
-        table.celsius.to_numpy(),
-        table.dew.to_numpy(),
-        table.index.to_numpy("datetime64[s]"),
-    )
+    table = pd.DataFrame(index=pd.to_datetime(stamps, format="%Y%m%d%H%M"))
+    for name, cells in (("Temperature", celsius), ("Dew point", dew)):
+        is_sound = (cells.str[:5] != "+9999") & ~cells.str[5].isin(["3", "7"])
+        table[name] = np.where(is_sound, _numbers(cells.str[:5]) / 10, np.nan)
+    table = table.dropna(subset="Temperature").groupby(level=0).first()
+    saturated, vapour = (saturation_pressure(table[name].to_numpy()) for name in table)
+    table["RH"] = np.minimum(100 * vapour / saturated, 100).round(1)
     logger_file = LoggerFile("NOAA ISD", [], recognised={"clock": "UTC", "RH": "from the dew point"})
-    columns = {
-        ("Temperature", "temperature", "°C"): celsius,
-        ("Dew point", "dew_point", "°C"): dew,
-        ("RH", "rh", "%"): np.minimum(
-            100 * saturation_pressure(dew) / saturation_pressure(celsius), 100
-        ).round(1),
-    }
-    for (name, *kind), values in columns.items():
-        _add(logger_file, Heading(name, name, kind[0], kind[1]), times, values)
+    for name, kind in zip(table, (("temperature", "°C"), ("dew_point", "°C"), ("rh", "%")), strict=True):
+        _add(
+            logger_file,
+            Heading(name, name, *kind),
+            table.index.to_numpy("datetime64[s]"),
+            table[name].to_numpy(),
+        )
     return logger_file
 
 
