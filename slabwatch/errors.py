@@ -83,8 +83,12 @@ def near_match(word: str, choices: Iterable[str]) -> str:
     return f'Did you mean "{by_folded[near[0]]}"?' if near else ""
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """Return a sentence that offers the near match, or else lists the choices."""
+def suggestion(word: str, choices: Iterable[str], most: int = 40) -> str:
+    """Return a sentence that offers the near match, or else lists the choices or the nearest few of many."""
     if not (listed := list(choices)):
         return "None is defined."
-    return near_match(word, listed) or f"Choose from: {', '.join(listed[:40])}."
+    if near := near_match(word, listed):
+        return near
+    if len(listed) > most:
+        return f"The nearest names are: {', '.join(difflib.get_close_matches(word, listed, 3, cutoff=0))}."
+    return f"Choose from: {', '.join(listed)}."

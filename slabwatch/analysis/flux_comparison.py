@@ -119,7 +119,7 @@ def compare_fluxes(
     for one in result.paths:
         if (one.through_insulation or one.path.upper == one.path.lower) and not one.is_swamped:
             result.seasons += [
-                MeasuredSeason(one.path, name, len(own), own.measured.mean(), own.uncertainty.median())
+                MeasuredSeason(one.path, name, len(own), own.measured.mean(), own.uncertainty.mean())
                 for name, own in by_season(measured[one.path], measured[one.path].index)
             ]
     for table in (columns.fluxes, ground.fluxes):
@@ -140,11 +140,12 @@ def compare_fluxes(
 
 
 def _metered(site: Site, path: Path, days: pd.DataFrame) -> Metered:
-    layers, spread = layers_between(site, *path[:3]), float(days.uncertainty.median())
+    layers, spread = layers_between(site, *path[:3]), float(days.uncertainty.mean())
     insulation = [layer for layer in layers if layer.material.kind == "insulation"]
     is_through = thermal_resistance(insulation) > thermal_resistance(layers) / 2
     heating, top_mm = site.zones[path.zone].heating, site.points[path.upper].depth_mm
-    crosses = bool(heating and heating.started and top_mm is None and site.setting(path.lower) != "concrete")
+    bottom_mm = site.points[path.lower].depth_mm or np.inf
+    crosses = bool(heating and heating.started and top_mm is None and bottom_mm > heating.pipe_depth_mm)
     mean, is_swamped = float(days.measured.mean()), spread > _rms(days.measured.to_numpy())
     return Metered(path, len(days), mean, spread, is_swamped, is_through, crosses)
 

@@ -37,7 +37,7 @@ class Wait:
     slowest: str
     days: tuple[date | None, date | None, date | None] | None  # p10, p50 and p90, if any area has them
     is_planning: bool  # the date rests on no measurement
-    chance: float | None  # that the slowest makes the deadline
+    chance: float | None  # the least that any of them has of making the deadline
 
     @property
     def days_late(self) -> int | None:
@@ -101,17 +101,18 @@ def _waits(storey: str, verdicts: list[Told], today: date) -> list[Wait]:
         if verdict["status"] in ("not_ready", "unknown"):
             by_deadline.setdefault(verdict.get("deadline"), []).append(verdict)
 
-    def expected(verdict: Told) -> str:
-        return verdict["forecast"]["p50"] or "9" if verdict["forecast"] else str(today)
+    def expected(verdict: Told, key: str = "p50") -> str:
+        return verdict["forecast"][key] or "9" if verdict["forecast"] else str(today)
 
     waits = []
     for deadline, own in by_deadline.items():
-        slowest = max(own, key=expected)
+        slowest = max(own, key=lambda one: (expected(one), expected(one, "p90")))
         forecast = slowest["forecast"]
         days = forecast and tuple(_day(forecast[key]) for key in ("p10", "p50", "p90"))
         late = sum(expected(one) > (deadline or "9") for one in own)
         is_planning = bool(forecast and forecast["basis"] == "planning")
-        chance = forecast and forecast.get("chance")
+        chances = [(one["forecast"] or {}).get("chance") for one in own]
+        chance = min((one for one in chances if one is not None), default=None)
         waits.append(Wait(storey, _day(deadline), len(own), late, slowest["zone"], days, is_planning, chance))
     return waits
 

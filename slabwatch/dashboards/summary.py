@@ -82,9 +82,9 @@ def _losses(found: Findings, zone: str) -> Iterator[str]:
         yield f"Over the record, the flux downward averages {means}{how}."
     if seasons := [one for one in found.energy.seasons if one.zone == zone]:
         season = max(reversed(seasons), key=lambda one: min(one.days, 360))
-        doubt = f" ± {season.uncertainty_kwh_m2:.0f}" if season.uncertainty_kwh_m2 else ""
+        doubt = f" ± {season.uncertainty_kwh_m2:.1f}" if season.uncertainty_kwh_m2 else ""
         way, how = "lost" if season.mean_kwh_m2 >= 0 else "gained", "fitted" if doubt else "unfitted"
-        amount = f"{abs(season.mean_kwh_m2):.0f}{doubt} kWh/m²"
+        amount = f"{abs(season.mean_kwh_m2):.1f}{doubt} kWh/m²"
         yield f"By the {how} model it {way} {amount} in {season.days} days of {season.name}."
 
 

@@ -60,11 +60,13 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
     return made
 
 
-def _without(keys: dict[str, Any], dropped: set[str]) -> dict[str, Any]:
-    kept = {key: value for key, value in keys.items() if plain_key(key) not in dropped}
-    return {
-        key: _without(value, dropped) if plain_key(key) == "heating" else value for key, value in kept.items()
-    }
+def _without(keys: Any, dropped: set[str]) -> Any:
+    """Return a table without some keys, at any depth. A layer has a casting day of its own, for one."""
+    if isinstance(keys, list):
+        return [_without(one, dropped) for one in keys]
+    if not isinstance(keys, dict):
+        return keys
+    return {key: _without(value, dropped) for key, value in keys.items() if plain_key(key) not in dropped}
 
 
 def _inside(patterns: str | list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Take a visit's results from the measurer's own table, and show how each row was read."""
 
+import re
 from collections.abc import Set
 from typing import Any
 
@@ -38,6 +39,7 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
     rows = []
     for (line, own), read in zip(cells, parse_rows(cells, site.zone_names, site.zone_info), strict=True):
         fault: Words | None = None
+        key = "read/kept" if read.zone else "read/kept/anywhere"
         if isinstance(read, RefusedRow):
             rows.append(dict[str, Any](own))
             told = words("read/line", line=line, cells=", ".join(filter(None, table.rows[line])))
@@ -49,7 +51,9 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
                 check_row(edit, visit, row)
             except Refusal as refusal:
                 fault = refusal.words
-        review.rows.append((told, fault and words("read/kept", fault=fault)))
+        shown = told, fault and words(key, fault=fault)
+        if not fault or shown not in review.rows[-1:]:  # a line's two depths may have one fault
+            review.rows.append(shown)
     return rows
 
 
@@ -76,7 +80,11 @@ class ZoneFinder:
 
     def __init__(self, site: Site) -> None:
         self._names = {name_key(name): zone for name, zone in site.zone_names.items() if zone in site.zones}
-        self._words = {zone: _words(zone) for zone in site.zones}
+        # A flat is often called by its stair's letter too, as in "A101".
+        self._words = {
+            zone: _words(" ".join([zone, *re.findall(r"(?m)^stair-([^\W\d])$", "\n".join(keys.groups))]))
+            for zone, keys in site.zones.items()
+        }
 
     def find(self, given: str, room: str, place: str) -> tuple[str, bool]:
         """Return the zone, which is empty if it is not clear, and whether the room was needed to tell it."""

@@ -36,15 +36,15 @@ def _ladder(scenarios: Scenarios) -> Iterator[Change]:
                 screed_on=max(soonest, (slab.keys.cast or soonest) + timedelta(days=HARDENING_DAYS))
             )
         )
+    tried = [Change(), change]
     warmest = slab.keys.service_temperature + SERVICE_K - 1
     for step in (1, 2, 4):
         drier = max(5.0 * round((rh - step * DRIER_STEP_RH) / 5), DRIEST_RH)
         warmer = float(round(min(celsius + (step - 1) * WARMER_STEP_K, warmest)))
-        yield (
-            change := replace(
-                change, rh=min(drier, round(rh)), temperature=warmer if warmer > celsius + 1 else None
-            )
+        tried.append(
+            replace(change, rh=min(drier, round(rh)), temperature=warmer if warmer > celsius + 1 else None)
         )
+        yield tried[-1]
     own = slab.keys.covering
     if own.name in ("waterproofing", "membrane"):  # nothing else will do in a wet room
         return
@@ -52,5 +52,4 @@ def _ladder(scenarios: Scenarios) -> Iterator[Change]:
         name for name in ALTERNATIVES if scenarios.limits(Change(covering=name)) != scenarios.limits(Change())
     ]
     for name in (name for name in laxer if Covering.named(name).limit_rh >= own.limit_rh):
-        yield Change(covering=name)
-        yield replace(change, covering=name)
+        yield from (replace(one, covering=name) for one in tried)

@@ -84,11 +84,19 @@ class AfterCoating:
     def days(self) -> Words | int:
         return words("at_least", days=self.days_over_limit) if self.still_over else self.days_over_limit
 
+    @property
+    def is_unsure(self) -> bool:
+        return self.peak_rh <= self.limit_rh < (self.highest_rh or 0)
+
     def sentence(self, language: str = "en") -> str:
-        key = "after/over" if self.peak_rh > self.limit_rh else "after/within"
+        key = (
+            "after/over"
+            if self.peak_rh > self.limit_rh
+            else "after/unsure"
+            if self.is_unsure
+            else "after/within"
+        )
         values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
-        if self.peak_rh <= self.limit_rh < (self.highest_rh or 0):
-            key = "after/unsure"
         return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
 
 

@@ -13,6 +13,7 @@ from slabwatch.forecast.fit.places import Place, places_of
 from slabwatch.forecast.fit.pooling import fit_pooled
 from slabwatch.forecast.inputs import DryingSlab, Shared, drying_slab, with_borrowed_rooms
 from slabwatch.models.fitting import Posterior
+from slabwatch.models.gauss_newton import CallMaker, in_turn
 from slabwatch.models.materials.layers import Finding, Material
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.zones import zone_rules
@@ -52,7 +53,7 @@ class SiteFit:
     notes: list[Note] = field(default_factory=list)
 
 
-def fit_site(site: Site, readings: Readings, ground: GroundModels) -> SiteFit:
+def fit_site(site: Site, readings: Readings, ground: GroundModels, make: CallMaker = in_turn) -> SiteFit:
     result, shared, site = SiteFit(), Shared.of(site, readings), with_borrowed_rooms(site, readings)
     mixes: dict[Material, dict[str, tuple[DryingSlab, list[Place]]]] = {}
     first_alike: dict[object, str] = {}
@@ -81,16 +82,19 @@ def fit_site(site: Site, readings: Readings, ground: GroundModels) -> SiteFit:
                 )
     for mix, zones in mixes.items():
         try:
-            result.findings[mix] = _fit_mix(site, zones, result.slabs)
+            result.findings[mix] = _fit_mix(site, zones, result.slabs, make)
         except SlabwatchError:  # one slab that cannot be modelled must not cost the others their dates
             for zone in zones:
                 with isolated(result.notes, f"The forecast of {zone}"):
-                    _fit_mix(site, {zone: zones[zone]}, result.slabs)
+                    _fit_mix(site, {zone: zones[zone]}, result.slabs, make)
     return result
 
 
 def _fit_mix(
-    site: Site, zones: dict[str, tuple[DryingSlab, list[Place]]], fitted: dict[str, FittedSlab]
+    site: Site,
+    zones: dict[str, tuple[DryingSlab, list[Place]]],
+    fitted: dict[str, FittedSlab],
+    make: CallMaker,
 ) -> tuple[Finding, ...]:
     """Add the zones of one mix to `fitted`, and return what they tell of that mix."""
     pours = {
@@ -98,7 +102,7 @@ def _fit_mix(
     }
     pour_of = {zone: pours[site.pours[zone][0]] for zone in zones}
     listed = [(zone, place) for zone, (_, places) in zones.items() for place in places]
-    pooled = fit_pooled([place.fitted for _, place in listed], [pour_of[zone] for zone, _ in listed])
+    pooled = fit_pooled([place.fitted for _, place in listed], [pour_of[zone] for zone, _ in listed], make)
     own, by_pour = Counter[str](), Counter[int]()
     for zone, place in listed:
         count = sum(len(track.rows) if track.is_spot else 1 for track in place.history.tracks)

@@ -76,7 +76,8 @@ class Answer:
             key = "answer/climate" if climate["rh"] else "answer/no_climate"
             lines.append(text(key, language, day=self.ready_by, **climate))
         after = (case.sentence(language) for case in self.after_coating)
-        return lines + [text("answer/after", language, case=case) for case in after]
+        lines += [text("answer/after", language, case=case) for case in after]
+        return lines + [text("after/safer", language)] * any(case.is_unsure for case in self.after_coating)
 
 
 def ask(folder: SiteFolder, question: Question) -> list[Answer]:

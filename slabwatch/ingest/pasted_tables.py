@@ -139,8 +139,8 @@ def in_si(cell: str, unit: str, column: str) -> str:
     if value is None or isnan(value) or not unit:
         return cell
     if column.endswith("temperature") and unit in ("c", "f"):
-        return f"{(value - 32) / 1.8 if unit == 'f' else value:.2f}"
-    return f"{value * factors[unit]:.2f}" if unit in factors else cell
+        return f"{round((value - 32) / 1.8 if unit == 'f' else value, 2):g}"
+    return f"{round(value * factors[unit], 2):.10g}" if unit in factors else cell
 
 
 def visit_rows(table: PastedTable, usual_units: dict[str, str]) -> Iterator[tuple[int, Cells]]:

@@ -293,7 +293,7 @@ def _reading(
         given = cells.get(name, "")
         chosen[name] = _chosen(given, choices) or _chosen(unguarded(given), choices)
         if not chosen[name]:
-            raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices)}')
+            raise ValueError(f'there is no {name} "{given}". {suggestion(given, choices, 8)}')
     chosen["layer"] = "screed" if chosen["method"] == "cm" else layer
     typed, chosen["zone"] = chosen["zone"], zones[chosen["zone"]]
     chosen["typed_zone"] = typed * (typed != chosen["zone"])

@@ -403,6 +403,8 @@ TEXTS = {
     "refused/far_calibration": "A reading is over {limit} points from its salt or reference. Check the rows.",
     "refused/probe_in_use": "The probe {serial} is still at {site}, as {point}. First mark that floor as "
     "coated, close that job, or remove the serial number there.",
+    "refused/calibration_in_use": "{site} uses that calibration for {point}, so it stays. To correct its "
+    "values, enter it again with the same day.",
     "refused/uncalibrated_probe": "The register has no calibration of {serial}, so the last probe's would "
     "go on. Enter its calibration first.",
     "refused/not_copied": "It is saved in the register, but some sites could not be given it. Mend those, "
@@ -523,6 +525,8 @@ TEXTS = {
     "read/area": "{name} ({groups}): {covering}, {area_m2} m², cast on {cast}, deadline {deadline}",
     "read/kept": "To correct: {fault} If you save now, the row is kept, and holds up its area until you "
     "correct it.",
+    "read/kept/anywhere": "To correct: {fault} If you save now, the row is kept, and holds up every area "
+    "until you correct it.",
     "read/left_out": "Left out: {fault}",
     "read/air_temperature": "room at {value} °C",
     "read/air_rh": "room's air at {value} %",

@@ -239,8 +239,9 @@ TEXTS = {
     "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} days over the "
     "limit of {limit} %.",
     "after/unsure": "Laid on {coated}, {case}: the model peaks at {rh:.0f} %, but it has run too dry on "
-    "heated slabs, so the limit of {limit} % may still be passed. To be safer, dry the slab with its "
-    "heating before coating, and keep the heating low but on through the first summer.",
+    "heated slabs, so the limit of {limit} % may still be passed.",
+    "after/safer": "To be safer, dry the slab with its heating before coating, and keep the heating low but "
+    "on through the first summer.",
     "score": "How the forecasts did",
     "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
     "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",
@@ -559,7 +560,7 @@ TEXTS = {
     "not, and rests on its pour. Pick an area to see why.",
     "board/released": "Areas released by {by}: {count}.",
     "board/dates": "Dates and deadlines",
-    "board/late": "{late} of {count} late",
+    "board/late": "{late} of {count} expected late",
     "board/waiting": "{count} waiting",
     "board/slowest": "Last is {zone}, around {day}.",
     "board/planning": "That is an estimate from no measurement.",
@@ -595,7 +596,7 @@ TEXTS = {
     "calendar/visit": "Measure at {site}",
     "task/mend": "Mend this: {cause}",
     "task/wet_again": "Look at {names}, which may be wet again.",
-    "task/sign": "Sign the record of {names}, which has passed.",
+    "task/sign": "Sign the records of what has passed: {names}.",
     "task/release": "Release {names}, since enough of the pour has passed.",
     "task/visit": "Visit, and measure {names}. That has been due since {day}.",
     "task/later": "Next visit: {day}, for {names}.",

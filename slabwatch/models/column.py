@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -80,16 +82,8 @@ class Column:
         self, layers: Sequence[Layer], heating_depth_m: float | None = None, resolution: Resolution = FINE
     ) -> None:
         self.layers, self.resolution = list(layers), resolution
-        self.depths_m = depth_lines(layers, [] if heating_depth_m is None else [heating_depth_m], resolution)
-        lengths = np.diff(self.depths_m)
-        self.layer_of_link = layer_at(layers, self.depths_m[:-1] + lengths / 2)
-        nodes = np.column_stack([np.arange(len(lengths)), np.arange(len(lengths)) + 1])
-        in_ground = np.array([layer.material.kind == "ground" for layer in layers])[self.layer_of_link]
-        ties = [(0, ABOVE, 1.0), (len(lengths), BELOW, 1.0)]
-        ties += [(int(node), GROUND, 1.0) for node in np.unique(nodes[in_ground])]
-        if heating_depth_m is not None:
-            ties.append((int(np.abs(self.depths_m - heating_depth_m).argmin()), HEATING, 1.0))
-        self.network = nw.connect(nodes, self.layer_of_link, 1 / lengths, lengths, ties)
+        shape = tuple((layer.thickness_m, layer.material.kind == "ground") for layer in layers)
+        self.depths_m, self.layer_of_link, self.network = _meshed(shape, heating_depth_m, resolution)
         self.tables = nw.tabulate([layer.material for layer in layers])
 
     def uniform(self, temperature: float, rh: float) -> State:
@@ -155,11 +149,29 @@ class Column:
         return water
 
 
-def depth_lines(layers: Sequence[Layer], also_m: Sequence[float], resolution: Resolution) -> Floats:
-    """Return the nodes' depths. Ground takes no part in moisture transport, so it needs no fine spacing."""
-    only_ground = all(layer.material.kind == "ground" for layer in layers)
-    first_m = 0.02 if only_ground else resolution.first_m
-    return mesh_lines([*faces_m(layers), *also_m], first_m, resolution.growth)
+@lru_cache(maxsize=64)  # a fit meshes the same layers hundreds of times
+def _meshed(
+    shape: tuple[tuple[float, bool], ...], heating_depth_m: float | None, resolution: Resolution
+) -> tuple[Floats, Ints, nw.Network]:
+    """Return the nodes' depths, each link's layer and the network.
+
+    `shape` has each layer's thickness, and whether it is ground.
+    """
+    faces = [0.0, *accumulate(thickness_m for thickness_m, _ in shape)]
+    is_ground = np.array([own for _, own in shape])
+    # Ground takes no part in moisture transport, so it needs no fine spacing.
+    first_m = 0.02 if is_ground.all() else resolution.first_m
+    depths_m = mesh_lines(
+        faces + ([] if heating_depth_m is None else [heating_depth_m]), first_m, resolution.growth
+    )
+    lengths = np.diff(depths_m)
+    layer_of_link = np.searchsorted(faces[1:-1], depths_m[:-1] + lengths / 2)
+    nodes = np.column_stack([np.arange(len(lengths)), np.arange(len(lengths)) + 1])
+    ties = [(0, ABOVE, 1.0), (len(lengths), BELOW, 1.0)]
+    ties += [(int(node), GROUND, 1.0) for node in np.unique(nodes[is_ground[layer_of_link]])]
+    if heating_depth_m is not None:
+        ties.append((int(np.abs(depths_m - heating_depth_m).argmin()), HEATING, 1.0))
+    return depths_m, layer_of_link, nw.connect(nodes, layer_of_link, 1 / lengths, lengths, ties)
 
 
 def layer_at(layers: Sequence[Layer], depths_m: Floats) -> Ints:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,11 @@ from slabwatch.errors import SlabwatchError
 from slabwatch.models.fitting import PROBE, Parameter, Posterior, Values, values_at
 
 _SAME_SLOPES = 0.1  # prior standard deviations, within which the slopes need not be found again
+CallMaker = Callable[[Sequence[Callable[[], Floats]], str], list[Floats]]  # the text names the calls
+
+
+def in_turn(calls: Sequence[Callable[[], Floats]], _what: str) -> list[Floats]:
+    return [call() for call in calls]
 
 
 class Gaussian(NamedTuple):
@@ -34,7 +39,7 @@ class Problem:
     own: Floats  # its own unknowns
     misfit: Floats = field(init=False)
     slopes: Floats = field(init=False)  # of the misfit, by the deviations
-    _sloped_at: Floats | None = None
+    sloped_at: Floats | None = None
 
     @cached_property
     def own_weights(self) -> Floats:
@@ -46,15 +51,17 @@ class Problem:
     def misfit_at(self, deviations: Floats) -> Floats:
         return self.residuals(values_at(self.parameters, deviations))
 
+    def has_slopes_near(self, deviations: Floats) -> bool:
+        return self.sloped_at is not None and np.abs(deviations - self.sloped_at).max() <= _SAME_SLOPES
+
+    def slopes_at(self, deviations: Floats) -> Floats:
+        if not len(self.misfit):
+            return np.zeros((0, len(deviations)))
+        moved = deviations + PROBE * np.eye(len(deviations))
+        return np.column_stack([(self.misfit_at(one) - self.misfit) / PROBE for one in moved])
+
     def linearised(self, at: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the data's precision and pull on the deviations, and the covariance of its own part."""
-        if self._sloped_at is None or np.abs(at - self._sloped_at).max() > _SAME_SLOPES:
-            units = np.eye(len(at)) if len(self.misfit) else ()
-            columns = [(self.misfit_at(at + PROBE * unit) - self.misfit) / PROBE for unit in units]
-            self.slopes, self._sloped_at = (
-                np.reshape(columns, (len(at), -1)).T if columns else np.zeros((0, len(at))),
-                at,
-            )
         precision, weights = self.slopes.T @ self.slopes, self.own_weights
         within = np.linalg.inv(np.eye(len(at)) + weights[:, None] * precision * weights)
         return (
@@ -80,7 +87,11 @@ def fit(
 
 
 def fit_together(
-    problems: Sequence[Problem], prior: Gaussian, shared: Floats, max_steps: int = 12
+    problems: Sequence[Problem],
+    prior: Gaussian,
+    shared: Floats,
+    max_steps: int = 12,
+    make: CallMaker = in_turn,
 ) -> tuple[list[Posterior], Gaussian]:
     """Fit by Gauss-Newton steps, halved until they gain. The priors keep every step well posed.
 
@@ -91,6 +102,8 @@ def fit_together(
         problems: The fits, each with the `own` unknowns that it starts from.
         prior: That of the shared unknowns.
         shared: Where those start.
+        max_steps: After which it stops in any case.
+        make: This makes the calls that find the slopes, which are most of the work.
 
     Returns:
         Each problem's posterior, and that of the shared unknowns.
@@ -104,6 +117,10 @@ def fit_together(
         one.misfit = one.misfit_at(one.deviations(shared, one.own))
     for _ in range(max_steps):
         now = [one.deviations(shared, one.own) for one in problems]
+        moved = [(one, at) for one, at in zip(problems, now, strict=True) if not one.has_slopes_near(at)]
+        found = make([partial(one.slopes_at, at) for one, at in moved], "fit")
+        for (one, at), slopes in zip(moved, found, strict=True):
+            one.slopes, one.sloped_at = slopes, at
         linear = [one.linearised(at) for one, at in zip(problems, now, strict=True)]
         best, owns = _linear_optimum(problems, linear, prior)
         steps = [

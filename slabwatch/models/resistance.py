@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import least_squares
-from scipy.signal import lfilter
 
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
 from slabwatch.errors import UsageError
@@ -136,6 +135,8 @@ def _fluxes(resistances: Floats, masses: Floats, airs: Floats, step_s: float) ->
 
     The steps are exact for temperatures that change linearly between them.
     """
+    from scipy.signal import lfilter  # which would add half a second to every run
+
     inner, middle, outer = 1 / resistances
     rates, modes = eigh([[inner + middle, -middle], [-middle, middle + outer]], np.diag(masses))
     first_mass, fading = np.zeros(airs.shape[1]), []

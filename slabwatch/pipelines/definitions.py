@@ -26,6 +26,11 @@ ASSETS = [
     for one in vars(module).values()
     if isinstance(one, dg.AssetsDefinition)
 ]
+_ENDINGS = (
+    dg.DagsterEventType.RUN_FAILURE,
+    dg.DagsterEventType.RUN_CANCELED,
+    dg.DagsterEventType.RUN_SUCCESS,
+)
 _STARTED: ContextVar[SiteRun | None] = ContextVar("run", default=None)
 
 
@@ -114,7 +119,7 @@ def _failure(raised: BaseException | None, result: dg.JobExecutionResult) -> Bas
     """Return what stopped a run, as it would have been raised without Dagster."""
     if isinstance(raised, Exception):
         return raised
-    ending = next(event for event in reversed(result.all_events) if event.is_job_event)
+    ending = next(event for event in reversed(result.all_events) if event.event_type in _ENDINGS)
     if raised or "interrupted" in str(ending.message):
         return KeyboardInterrupt()
     return SlabwatchError(f"Dagster could not finish the run. {ending.message}")

@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from math import inf
 from typing import Any, Literal, TypeVar
 
 import psutil
@@ -48,7 +49,8 @@ def usable_cores() -> int:
 class Worker:
     """This is a process that starts at its first call, stays loaded, and ends with its parent."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_calls: float = CALLS_OF_A_PROCESS) -> None:
+        self._most_calls = most_calls
         self._process: subprocess.Popen[bytes] | None = None
         self._calls, self._is_closed, self._in_use = 0, False, threading.Lock()
 
@@ -78,10 +80,14 @@ class Worker:
             raise message[1]
         return message[1]
 
+    @property
+    def is_started(self) -> bool:
+        return self._process is not None
+
     def _started(self) -> subprocess.Popen[bytes]:
         if self._is_closed:
             raise WorkerLostError("slabwatch is stopping.")
-        if self._calls >= CALLS_OF_A_PROCESS or (self._process and self._process.poll() is not None):
+        if self._calls >= self._most_calls or (self._process and self._process.poll() is not None):
             self._stop()
         if not self._process:
             imports = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
@@ -107,7 +113,7 @@ class Helpers:
     """These workers join in when one process has many calls to make."""
 
     def __init__(self, count: int) -> None:
-        self._workers = [Worker() for _ in range(count)]
+        self._workers = [Worker(inf) for _ in range(count)]  # they end with their run
 
     def in_parallel(self, calls: Sequence[Callable[[], T]], what: str) -> list[T]:
         """Return the calls' results in order. This process makes those that no helper takes, or finishes."""
@@ -115,7 +121,7 @@ class Helpers:
         waiting, told_s = deque(zip(calls, futures, strict=True)), time.monotonic()
 
         def assist(worker: Worker) -> None:
-            time.sleep(HEAD_START_S)
+            time.sleep(0 if worker.is_started else HEAD_START_S)
             with suppress(WorkerLostError, IndexError):
                 worker.call(_Imports(waiting[-1][0]))  # so that nobody waits for a helper that is starting
                 while True:

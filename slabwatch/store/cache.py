@@ -83,14 +83,17 @@ def cache_folder(folder: SiteFolder, model: str, zone: str) -> Path:
 
 
 def cached(fit: Callable[Arguments, Arrays]) -> Callable[Arguments, Arrays]:
-    """Keep a function's arrays under its arguments. Outside `caching` the function is simply called."""
+    """Keep a function's arrays under its positional arguments. Outside `caching` it is simply called.
+
+    Its keyword arguments may only say how the work is done, and must not change the result.
+    """
 
     @wraps(fit)
     def looked_up(*args: Arguments.args, **keys: Arguments.kwargs) -> Arrays:
         if (in_use := _IN_USE.get()) is None:
             return fit(*args, **keys)
         folder, used = in_use
-        key = fingerprint(fit.__qualname__, args, keys)
+        key = fingerprint(fit.__qualname__, args)
         used.add(path := folder / f"{key}.zst")
         if (arrays := read_packed(path, dict, key)) is None:
             _keep(path, arrays := dict(fit(*args, **keys)), key)

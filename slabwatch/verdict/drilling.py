@@ -17,6 +17,7 @@ WEEK = timedelta(days=7)
 CAUTION = 0.25  # of the way from p50 to p90; a hole that fails costs a visit
 VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
 LEAD = 3 * WEEK  # a hole that comes sooner than this after today, or earlier than wished, adds little
+READING_TIME = timedelta(days=3)  # from drilling a hole to reading it
 
 
 class Visit(NamedTuple):
@@ -85,13 +86,18 @@ def _wish(pour: list[Told], today: date) -> Visit | None:
         return Visit(today, zones, []) if is_dry else None
     if not all(one["p50"] for one in forecasts):
         return None
+    if all(one.get("due") for one in forecasts):  # their real dates are past, whatever range is left
+        return Visit(today, zones, [])
     p10, p50, p90 = (
         max(date.fromisoformat(one[key] or one["p50"]) for one in forecasts) for key in ("p10", "p50", "p90")
     )
     if p90 - p10 > VAGUE and p10 - LEAD > today:
         # A zone that has been drilled must pass by itself, so no new one is opened.
         return Visit(p10, [], [max(pour, key=lambda one: one["is_measured"])["zone"]])
-    return Visit(max(p50 + CAUTION * (p90 - p50), today), zones, [])
+    # Caution must not itself cost a deadline that the floors may well make.
+    lasts = (date.fromisoformat(one["deadline"]) - READING_TIME for one in pour if one.get("deadline"))
+    day = min([p50 + CAUTION * (p90 - p50), *(last for last in lasts if last >= p50)])
+    return Visit(max(day, today), zones, [])
 
 
 def _spread(undrilled: list[Told], count: int) -> list[str]:

@@ -107,9 +107,9 @@ def test_a_screed_takes_about_a_day_for_each_millimetre_and_wets_what_is_under_i
 @pytest.mark.parametrize(("days", "outcome"), [(400, "likely"), (-15, "remedy"), (-500, "nothing")])
 def test_a_deadline_has_a_chance_and_the_mildest_change_that_meets_it(tmp_path, days, outcome):
     room = "planned_climate = { temperature = 17, rh = 60 }\n"
-    plain = dates(block(tmp_path / "plain", zone("a", keys=room), [("a", 94)]))["a"]
+    plain = dates(block(tmp_path / "plain", zone("a", keys=room), [("a", 96)]))["a"]
     deadline = max(plain.p50 + timedelta(days), date(2025, 3, 5))
-    _, fit = scenarios(block(tmp_path / "due", zone("a", keys=f"{room}deadline = {deadline}"), [("a", 94)]))
+    _, fit = scenarios(block(tmp_path / "due", zone("a", keys=f"{room}deadline = {deadline}"), [("a", 96)]))
     (found,) = completed(derive_forecast(fit.slabs["a"]), fit).zones
     assert (found.chance >= 0.75, bool(found.remedy)) == (outcome == "likely", outcome == "remedy")
     assert not found.remedy or (found.remedy.chance >= 0.75 and found.remedy.dates.p50 <= deadline)
@@ -140,14 +140,15 @@ def test_a_visit_pins_a_vague_date_down_and_releases_the_pours_of_one_week_toget
     casts = {"a": "2025-01-01", "b": "2025-01-02", "c": "2025-01-03"}
     site, _ = readings_of(block(tmp_path, "".join(zone(*one) for one in casts.items())), TODAY)
 
-    def proposed(**ranges):
+    def proposed(deadline=None, due=False, **ranges):
         waiting = {"holes": [1], "status": "not_ready", "is_measured": True, "may_be_released": False}
+        waiting["deadline"] = deadline
         verdicts = [
             waiting
             | {
                 "zone": name,
                 "forecast": dict(
-                    zip(("p10", "p50", "p90"), (f"2025-{one}" for one in own.split()), strict=True)
+                    zip(("p10", "p50", "p90"), (f"2025-{one}" for one in own.split()), strict=True), due=due
                 ),
             }
             for name, own in ranges.items()
@@ -157,3 +158,6 @@ def test_a_visit_pins_a_vague_date_down_and_releases_the_pours_of_one_week_toget
     a, b, c = "04-01 04-10 04-18", "04-05 04-15 04-23", "04-25 06-01 08-01"
     assert proposed(a=a, b=b, c=c) == (date(2025, 4, 17), ["a", "b"], ["c"])
     assert proposed(c=c) == (date(2025, 4, 25), [], ["c"])
+    assert proposed("2025-04-14", a=a) == (date(2025, 4, 11), ["a"], [])
+    assert proposed("2025-04-05", a=a) == (date(2025, 4, 12), ["a"], [])
+    assert proposed(due=True, a="03-02 03-02 06-01") == (TODAY.date(), ["a"], [])

@@ -183,12 +183,15 @@ def test_a_withdrawn_bad_row_leaves_nothing_open(job):
         (("202", "KPH", ""), ""),
         (("0202", "", ""), "202 dry room"),
         (("20", "", ""), ""),
+        (("A201", "KPH", ""), "201 bathroom"),
+        (("B 201", "KPH", ""), ""),
     ],
 )
 def test_a_measurers_name_finds_its_area_only_if_one_fits(tmp_path, given, zone):
     names = ("201 dry room", "201 bathroom", "202 dry room")
     (tmp_path / "site.toml").write_text(
-        BLOCK.partition('"flat 1"')[0] + "".join(f'"{one}".floor = "deck"\n' for one in names)
+        BLOCK.partition('"flat 1"')[0]
+        + "".join(f'"{one}" = {{ floor = "deck", groups = "stair-a" }}\n' for one in names)
     )
     assert ZoneFinder(load_site(tmp_path)).find(*given)[0] == zone
 
@@ -228,7 +231,7 @@ def test_the_board_puts_a_missed_deadline_first(job):
     job.post("areas", groups="stair-b", deadline="2025-05-31")
     job.run()
     told = text_of(job.client.get("").text.partition('id="dates"')[2])
-    assert re.search("Stair B : 3 of 3 late .* Stair A : 3 waiting", told)
+    assert re.search("Stair B : 3 of 3 expected late .* Stair A : 3 waiting", told)
 
 
 def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):

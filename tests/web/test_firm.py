@@ -49,7 +49,19 @@ def test_a_calibration_reaches_its_probe_can_be_corrected_and_ends_when_the_prob
         give_serial(job, "P-2")
         last = load_site(job.path).calibrations[-1]
         assert (last.serial, last.start.date(), last.calibrated) == ("P-2", job.now.date(), date(2025, 2, 1))
+        job.export(a=79)
+        assert re.search("P-2[^.]*calibrated:? 1 Feb 2025", job.record())
         assert "Was at" in job.client.get(f"{URL}/firm").text
+
+
+def test_a_mistyped_calibration_can_be_removed_unless_a_floor_rests_on_it(tmp_path):
+    with Job(tmp_path) as job:
+        for serial in ("P-1", "P-11"):
+            calibrate(job, serial, "2025-01-01")
+        give_serial(job, "P-1")
+        assert "Test house uses that" in job.post(f"{URL}/firm", remove="2025-01-01 P-1").text
+        assert job.post(f"{URL}/firm", remove="2025-01-01 P-11").status_code == 303
+        assert re.findall("<h2>(P-[0-9]+)", job.client.get(f"{URL}/firm").text) == ["P-1"]
 
 
 @pytest.mark.parametrize(
@@ -94,12 +106,12 @@ def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(
         job.hole(78, "a")
         (verdict,) = job.run()
         page = job.client.get(f"{URL}/?customer=Customer A").text
-        assert ("Sign the record of floor" in page, "another" in page) == (True, False)
+        assert ("what has passed: floor" in page, "another" in page) == (True, False)
         assert "Test house</a>" not in job.client.get(f"{URL}/?q=elsewhere").text
         job.client.post("sign", data={"record": verdict["record"], "signer_name": "A", "signer": "measurer"})
         job.wait(days=1)
         job.run()
-        assert "Sign the record of" not in job.client.get(f"{URL}/").text
+        assert "Sign the record" not in job.client.get(f"{URL}/").text
 
 
 def test_a_site_that_waits_for_its_first_run_is_no_error(tmp_path):
@@ -113,6 +125,7 @@ def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
     rest += '[job]\ncustomer = "A"\n[notices]\nemail = "a@x.invalid"\n'
     zone = "cast = 2025-01-01\ndeadline = 2025-06-01\n"
     zone += "heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-02-01 }"
+    rest += '[zones.hall]\nlayers = [{ material = "screed", thickness_mm = 60, cast = 2025-02-01 }]\n'
     old = write_site(tmp_path / "old", zone=zone, rest=rest)
     make_token(SiteFolder(old), "read", "", "owner")
     assert cli("copy", old, new := tmp_path / "new").status == 0

@@ -72,9 +72,9 @@ def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
 def _of_probe(pdf: Record, found: Findings, name: str) -> str:
     site, point = found.site, found.site.points[name]
     own = [one for one in site.calibrations if one.point == name and one.quantity == "rh"]
-    starts = [one.start for one in own if one.start and one.start <= found.readings.as_of]
-    if starts:
-        calibrated = shown(site.local(max(starts)).date(), pdf.language)
+    if begun := {one.start: one for one in own if one.start and one.start <= found.readings.as_of}:
+        # A probe that is swapped in was calibrated before its calibration began to apply.
+        calibrated = shown(begun[max(begun)].calibrated or site.local(max(begun)).date(), pdf.language)
     else:
         calibrated = pdf.say("yes" if any(not one.start for one in own) else "no")
     times = found.readings.rows(name, "rh").index

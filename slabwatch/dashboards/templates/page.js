@@ -42,16 +42,15 @@ addEventListener("pageshow", () => (sent = 0));
 // While a run goes on, the served page follows it.
 const progress = document.querySelector("[data-progress]");
 if (progress) {
-  const timer = setInterval(async () => {
+  // One question at a time, since on a slow connection they would pile up in front of the page itself.
+  const follow = async () => {
     const state = await fetch(progress.dataset.progress).then((reply) => reply.json()).catch(() => null);
-    if (!state) return;
+    if (state && state.stage !== progress.dataset.stage) return location.reload();
     const count = progress.querySelector("[data-count]");
-    count.textContent = state.count ? count.dataset.count.replace(/#/g, () => state.count.shift()) : "";
-    if (state.stage !== progress.dataset.stage) {
-      clearInterval(timer);
-      location.reload();
-    }
-  }, 150);
+    count.textContent = state?.count ? count.dataset.count.replace(/#/g, () => state.count.shift()) : "";
+    setTimeout(follow, state?.stage === "reading" ? 150 : 500);
+  };
+  setTimeout(follow, 150);
 }
 
 // A new site is most likely where the browser is.

@@ -50,10 +50,11 @@ class Floor:
         floor, ends = self, [0, *(one.row for one in additions), len(rh) - 1]
         for addition, (first, last) in zip([None, *additions], pairwise(ends), strict=True):
             floor = floor._with(addition) if addition else floor
-            solution = floor.column.solve(forcing.rows(slice(first, last + 1)), floor.state)
-            celsius[first : last + 1], rh[first : last + 1] = (
-                floor.column.sample(field, np.subtract(depths_m, floor.top_m))
-                for field in (solution.temperature, solution.rh)
+            rows = slice(first, last + 1)
+            solution = floor.column.solve(forcing.rows(rows) if additions else forcing, floor.state)
+            both = np.vstack([solution.temperature, solution.rh])
+            celsius[rows], rh[rows] = floor.column.sample(both, np.subtract(depths_m, floor.top_m)).reshape(
+                2, last + 1 - first, len(depths_m)
             )
             floor = replace(floor, state=solution.end)
         return Course(celsius, rh, floor)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -28,14 +28,19 @@ NOISE = 0.1  # points, in a daily mean
 WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
 # A spot reading's has a part that its place keeps, and one of its own hole. A shallow hole errs more.
-PLACE_SD, HOLE_SD, SHALLOW_M, SHALLOW_SD = 0.3, 0.45, 0.025, 1.5
+PLACE_SD, HOLE_SD, SHALLOW_M, SHALLOW_SD = 0.3, 0.45, 0.025, 1.1
 WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
 SCREED_SPREAD = 0.5
 # Where the mix is not described, the fit starts from these. They were chosen on simulated slabs.
 YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.3, 0.7, 3.0
 # Where it is, its curves keep this share of their spread, and these have a value and a spread of their own.
 NOTED_SHARE = 0.35
-NOTED = {"permeability": (1.0, 0.35), "permeability at 60 %": (0.55, 0.3), "temperature effect": (0.7, 0.25)}
+NOTED = {
+    "permeability": (1.0, 0.35),
+    "permeability at 60 %": (0.55, 0.3),
+    "permeability at 78 %": (0.75, 0.3),
+    "temperature effect": (0.7, 0.25),
+}
 PRECAST_RH = 88.0  # assumed of a plank or a hollow-core slab, when concrete is cast on it
 
 
@@ -176,17 +181,15 @@ class History:
 
     def residuals(self) -> Callable[[Values], Floats]:
         """Return a function that gives the residuals, made independent and standard normal."""
-        factors = [np.linalg.cholesky(self._covariance(track)) for track in self.tracks]
+        return partial(self._whitened, [np.linalg.cholesky(self._covariance(one)) for one in self.tracks])
 
-        def whitened(values: Values) -> Floats:
-            modelled = self.at_tracks(values).rh.T if self.tracks else ()
-            parts = [
-                solve_triangular(factor, rh[track.rows] - track.rh, lower=True, check_finite=False)
-                for track, rh, factor in zip(self.tracks, modelled, factors, strict=True)
-            ]
-            return np.concatenate([np.empty(0), *parts])
-
-        return whitened
+    def _whitened(self, factors: list[Floats], values: Values) -> Floats:
+        modelled = self.at_tracks(values).rh.T if self.tracks else ()
+        parts = [
+            solve_triangular(factor, rh[track.rows] - track.rh, lower=True, check_finite=False)
+            for track, rh, factor in zip(self.tracks, modelled, factors, strict=True)
+        ]
+        return np.concatenate([np.empty(0), *parts])
 
     def members(self, draws: Sequence[Values]) -> list[Member]:
         filters = [

@@ -13,7 +13,7 @@ import numpy as np
 from slabwatch.arrays import Floats
 from slabwatch.forecast.fit.history import CAST, OPEN_AIR, ROOM_RH, ROOM_WARMTH, SCREED_PACE, SURFACE, History
 from slabwatch.models.fitting import Posterior
-from slabwatch.models.gauss_newton import Gaussian, Problem, fit_together
+from slabwatch.models.gauss_newton import CallMaker, Gaussian, Problem, fit_together, in_turn
 from slabwatch.models.materials.layers import Finding
 from slabwatch.store.cache import Arrays, cached
 
@@ -29,9 +29,9 @@ class Pooled(NamedTuple):
     findings: tuple[Finding, ...]  # on the mix
 
 
-def fit_pooled(histories: Sequence[History], pours: Sequence[int]) -> Pooled:
+def fit_pooled(histories: Sequence[History], pours: Sequence[int], make: CallMaker = in_turn) -> Pooled:
     """Fit some places of one mix. `pours` numbers the pour of each."""
-    arrays = _fit_twice(histories, pours)
+    arrays = _fit_twice(histories, pours, make=make)
     posteriors = [
         Posterior(one.parameters, *(arrays[f"{at} {name}"] for name in _PARTS))
         for at, one in enumerate(histories)
@@ -46,22 +46,22 @@ _PARTS = ("best", "covariance", "residuals", "slopes")
 
 
 @cached
-def _fit_twice(histories: Sequence[History], pours: Sequence[int]) -> Arrays:
+def _fit_twice(histories: Sequence[History], pours: Sequence[int], *, make: CallMaker) -> Arrays:
     """Fit, and fit again if some track was followed badly. That also widens its range."""
     names = _of_the_mix(histories[0])
     unknowns: dict[tuple[object, ...], int] = {(name,): at for at, name in enumerate(names)}
     problems = [_problem(history, pour, unknowns) for history, pour in zip(histories, pours, strict=True)]
     prior = _prior(histories[0].fresh[1].learned, names, len(unknowns))
-    posteriors, shared = fit_together(problems, prior, prior.mean)
+    posteriors, shared = fit_together(problems, prior, prior.mean, make=make)
     roughs = [_roughness(one, own.residuals) for one, own in zip(histories, posteriors, strict=True)]
     if any((rough > 1).any() for rough in roughs):
         problems = [
-            replace(problem, residuals=_roughened(history, rough).residuals(), _sloped_at=None)
+            replace(problem, residuals=_roughened(history, rough).residuals(), sloped_at=None)
             if (rough > 1).any()
             else problem
             for problem, history, rough in zip(problems, histories, roughs, strict=True)
         ]
-        posteriors, shared = fit_together(problems, prior, shared.mean)
+        posteriors, shared = fit_together(problems, prior, shared.mean, make=make)
     mix = slice(len(names))
     arrays = {"mean": shared.mean[mix], "covariance": np.linalg.inv(shared.precision)[mix, mix]}
     for at, (posterior, rough) in enumerate(zip(posteriors, roughs, strict=True)):

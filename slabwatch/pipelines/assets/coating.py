@@ -72,7 +72,7 @@ def forecasts(
 ) -> dg.MaterializeResult[Forecasts]:
     """Forecast when each slab will be ready, what would make it sooner, and what follows coating."""
     with caching(run.folder.fits):
-        fit = fit_site(description.site, readings, ground)
+        fit = fit_site(description.site, readings, ground, run.helpers.in_parallel)
     arguments = {zone: [fitted] for zone, fitted in fit.slabs.items()}
     made = completed(for_zones(run, "forecasts", derive_forecast, arguments), fit)
     dates = {one.zone: str(one.dates.p50) for one in made.zones if one.dates}

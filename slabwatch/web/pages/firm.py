@@ -8,6 +8,7 @@ from pathlib import Path
 from starlette.datastructures import UploadFile
 from starlette.responses import RedirectResponse, Response
 
+from slabwatch.config.reading import load_site
 from slabwatch.editing.description import editing, without_blanks
 from slabwatch.editing.register import PAIRS, bring_into, known_as, postings, serial_key, typed_certificate
 from slabwatch.errors import Note, isolated
@@ -36,7 +37,7 @@ def show(ctx: RequestContext) -> Response:
 
 
 def change(ctx: RequestContext) -> Response:
-    (_rename if "firm_name" in ctx.form else _add_calibration)(ctx)
+    (_rename if "firm_name" in ctx.form else _remove if "remove" in ctx.form else _add_calibration)(ctx)
     notes: list[Note] = []
     for folder in (one for one in ctx.server.sites.all() if not one.is_archived):
         with isolated(notes, folder.name):
@@ -92,6 +93,21 @@ def _add_calibration(ctx: RequestContext) -> None:
                 ctx, content if is_pdf else as_jpeg(read_plan(BytesIO(content))), ".pdf" if is_pdf else ".jpg"
             )
         own["calibrations"] = [*(one for one in own.get("calibrations", []) if one["day"] != made.day), entry]
+
+
+def _remove(ctx: RequestContext) -> None:
+    """Take a mistyped calibration out of the register, and with its last one the instrument."""
+    day, _, serial = ctx.answers.text("remove").partition(" ")
+    for one in postings(ctx.server.sites.all()):
+        used = (own.calibrated for own in load_site(one.folder.path).calibrations if own.serial == serial)
+        if one.serial == serial and not one.is_over and day in map(str, used):
+            raise Refusal("calibration_in_use", site=one.site, point=one.point)
+    with ctx.server.register.editing() as tables:
+        if not (own := tables.get("instruments", {}).get(serial)):
+            raise Refusal("gone")
+        own["calibrations"] = [one for one in own.get("calibrations", []) if str(one["day"]) != day]
+        if not own["calibrations"]:
+            del tables["instruments"][serial]
 
 
 def certificate(ctx: RequestContext) -> Response:
