@@ -13,7 +13,7 @@ test: .venv/installed programs
 lowest: .venv/installed programs
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear .venv/lowest
-	$(BIN)/uv pip install --quiet -p .venv/lowest --resolution lowest-direct -e ".[mqtt]"
+	$(BIN)/uv pip install --quiet -p .venv/lowest --resolution lowest-direct -e ".[figures,mqtt]"
 	$(BIN)/uv pip freeze --quiet -p .venv/lowest --exclude-editable > .venv/lowest/held.txt
 	$(BIN)/uv pip install --quiet -p .venv/lowest -c .venv/lowest/held.txt -e ".[dev]"
 	.venv/lowest/bin/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(TESTS)

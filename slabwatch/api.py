@@ -263,7 +263,7 @@ def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figur
 
 
 def save_figure(figure: "go.Figure", file: Location) -> None:
-    """Save a figure's lines and fields for a paper. This needs Matplotlib, and no browser.
+    """Save a figure's lines and fields for a paper. This needs the extra "figures", and no browser.
 
     Args:
         figure: From `Results.figure` or `compare`, or a Plotly figure of lines of your own.

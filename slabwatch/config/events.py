@@ -31,9 +31,6 @@ class OfZones(Table):
             raise ValueError("give only one of zone, zones and group")
         return self
 
-    def applies_to(self, zone: str) -> bool:
-        return self.zones is None or zone in self.zones
-
 
 class Release(OfZones):
     """A person lets undrilled zones be coated, on the strength of their pour."""

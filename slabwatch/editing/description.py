@@ -200,6 +200,14 @@ def without_blanks(value: Any) -> Any:
     return {key: part for key, part in kept.items() if part not in (None, [], {})} or None
 
 
+def as_toml(tables: Mapping[str, Any]) -> str:
+    """Return a whole description, laid out as an edit would leave it."""
+    document = tomlkit.document()
+    for key, value in tables.items():
+        document[key] = _item(value, document, 1)
+    return tomlkit.dumps(document)
+
+
 def _item(value: Any, parent: Any, depth: int) -> Any:
     """Return a value as a person would lay it out: [zones.hall] as a table, and all in it inline."""
     if isinstance(value, list):

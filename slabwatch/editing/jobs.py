@@ -4,14 +4,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import tomlkit
-
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.config.reading import load_site, parse_site
-from slabwatch.editing.description import without_blanks
+from slabwatch.editing.description import as_toml, without_blanks
 from slabwatch.editing.hand_edits import locked
 from slabwatch.errors import Note, UsageError
 from slabwatch.files import write_bytes, write_text
+from slabwatch.languages import NAMES, text
 from slabwatch.store.backup import PRIVATE, add_site, new_zip
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
@@ -52,7 +51,7 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
     }
     tables = {key: value for key, value in tables.items() if without_blanks(value) not in (None, [])}
     parse_site(tables, path / "site.toml")
-    write_text((made := SiteFolder(path)).description, tomlkit.dumps(tables))
+    write_text((made := SiteFolder(path)).description, as_toml(tables))
     if site.firm.logo and (logo := source.inside(site.firm.logo)).is_file():
         write_bytes(made.inside(site.firm.logo), logo.read_bytes())
     with locked(made):
@@ -96,4 +95,6 @@ def write_customers_zip(folder: SiteFolder, path: Path) -> list[Note]:
     notes: list[Note] = []
     with new_zip(path, [folder]) as archive:
         add_site(archive, folder, notes, PRIVATE)
+        guides = (text("archive/guide", one, folder=folder.name, code=one) for one in NAMES)
+        archive.writestr("README.txt", "\n\n".join(guides) + "\n")
     return notes

@@ -547,6 +547,8 @@ TEXTS = {
     "open. You can reopen it.",
     "archive/waiting": "Areas that are not marked as coated: {count}. Nobody will be told if they get wet.",
     "archive/closed": "This job was closed on {day}.",
+    "archive/guide": "Unpack this file, and open {folder}/reports/floor.{code}.html. The signed records are "
+    "in {folder}/store/records. The rest is the readings that they rest on, so keep it all.",
     "archive/zip": "The whole job (zip)",
     "archive/next": "Start a job like this one",
     "archive/copy": "It gets the floors and the settings. It gets no dates, readings, events, records or "

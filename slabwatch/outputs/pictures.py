@@ -16,9 +16,7 @@ def save_picture(figure: Any, path: Path) -> None:
         from matplotlib import dates, rc_context
         from matplotlib.figure import Figure
     except ImportError:
-        raise UsageError(
-            "Saving a figure needs Matplotlib. Install it with: pip install matplotlib"
-        ) from None
+        raise UsageError('Saving a figure needs the extra "figures": pip install ".[figures]".') from None
     if path.suffix.lower() not in (".svg", ".pdf", ".png"):
         raise UsageError(f"{path} must end in .svg, .pdf or .png.")
     with rc_context({"text.parse_math": False, "svg.fonttype": "none", "font.size": 9}):

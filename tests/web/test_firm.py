@@ -154,6 +154,10 @@ def test_an_archived_job_is_quiet_still_opens_and_gives_one_zip(tmp_path, cli):
         make_token(job.folder, "read", "", "owner")
         assert cli("archive", job.path, "-o", tmp_path / "job.zip").status == 0
         names = ZipFile(tmp_path / "job.zip").namelist()
+        assert (
+            re.search(r"open (\S+html)", ZipFile(tmp_path / "job.zip").read("README.txt").decode())[1]
+            in names
+        )
         assert "house/spot-readings.csv" in names
         assert not [name for name in names if "token" in name]
         job.wait(days=30)

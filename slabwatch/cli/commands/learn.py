@@ -3,8 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-import tomlkit
-
+from slabwatch.editing.description import as_toml
 from slabwatch.errors import SlabwatchError
 from slabwatch.store.folder import one_site
 from slabwatch.store.queries import read_document
@@ -29,5 +28,5 @@ def main(args: Namespace) -> int:
             "origin": {"learned": source}
         }
         materials[name]["learned"] = [one | {"weights": dict(one["weights"])} for one in mix["findings"]]
-    print(tomlkit.dumps({"materials": materials}), end="")
+    print(as_toml({"materials": materials}), end="")
     return 0
