@@ -52,7 +52,7 @@ def in_three_dimensions() -> Iterator[Figure]:
     """The top of the fill, against a 3D solution.
 
     The room is at 20 °C, and bare ground outside follows air of 5 ± 11 °C. The places lie on a cut from the
-    long wall's middle. The 3D solver was written for this page. The section's taper was fitted to its
+    long wall's middle. The 3D solver was written for this page. The section's breadth was fitted to its
     solutions of other floors than these.
     """
     for length_m, width_m, resistance, soil in (
@@ -70,8 +70,8 @@ def in_three_dimensions() -> Iterator[Figure]:
         true_means, true_swings = _quarter(length_m, width_m, resistance, soil, places_m)
         for at, place in enumerate(("0.5 m from the wall", "middle")):
             name = f"{length_m} × {width_m} m on {soil.name}, {place}"
-            yield Figure(f"{name}: mean °C", round(true_means[at], 2), means[at], 0.35)
-            yield Figure(f"{name}: amplitude, K", round(true_swings[at], 2), swings[at], 0.4)
+            yield Figure(f"{name}: mean °C", round(true_means[at], 2), means[at], 0.2)
+            yield Figure(f"{name}: amplitude, K", round(true_swings[at], 2), swings[at], 0.2)
 
 
 def _spaced(length_m: float, first_m: float, growth: float) -> Floats:

@@ -3,7 +3,7 @@
 x is 0 at the outer wall's inner face and grows inward; y is 0 at the top of the floor.
 The cuts are adiabatic, 2.5 B′ outside and below (ISO 10211). The wall is left out.
 
-The section is a wedge, which narrows toward the middle as much as the building's ends matter.
+The section narrows toward the middle as much as the building's ends matter.
 """
 
 from collections.abc import Mapping, Sequence
@@ -79,12 +79,12 @@ class Footing:
 
     @property
     def taper(self) -> float:
-        """Return the taper in 1/m that gives the temperatures on a cut from the long wall's middle.
+        """Return the taper in 1/m² that gives the temperatures on a cut from the long wall's middle.
 
-        Its two constants were fitted to 3D solutions. A square gets nearly a round section, and a long
-        building a plane one.
+        The section narrows to nothing under the middle of a square, and not at all under an endless floor.
+        The exponent was fitted to 3D solutions.
         """
-        return 0.8 * (2 * self.middle_m / max(self.length_m, self.width_m)) ** 1.5 / self.middle_m
+        return (2 * self.middle_m / max(self.length_m, self.width_m)) ** 1.4 / self.middle_m**2
 
     def as_strip(self) -> "Footing":
         """Return the endless floor of width B′, which loses as much for each m² (ISO 13370, ISO 10211)."""

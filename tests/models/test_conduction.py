@@ -94,13 +94,13 @@ def test_freezing_conserves_energy():
     )
 
 
-def test_a_round_section_conducts_as_a_cylinder_does():
+def test_a_tapered_section_conducts_and_stores_by_its_breadth():
     boxes = [Box((-3, 0), (0, 1), "soil"), Box((-4, -3), (0, 1), "out"), Box((0, 0.5), (0, 1), "in")]
-    grid = Grid.graded(boxes, ["soil"], 0.02, 1.1, taper=1.0)  # the radius is 1 m at x = 0, and 4 m outside
+    grid = Grid.graded(boxes, ["soil"], 0.02, 1.1, taper=1.0)  # 1 + x² broad, which is 10 m outside
     system, airs = assemble(grid, {"soil": SOIL}, {"in": Surface(0, 0), "out": Surface(0.1, 0)}), np.eye(2)[0]
     flow = system.heat_flows(system.steady(airs), airs)[0]
-    assert flow == pytest.approx(1 / (np.log(4) / 2.0 + 0.1 / 4), rel=0.005)
-    assert system.capacity.sum() == pytest.approx(2e6 * (4**2 - 1) / 2)
+    assert flow == pytest.approx(1 / (np.arctan(3) / 2.0 + 0.1 / 10), rel=0.005)
+    assert system.capacity.sum() == pytest.approx(2e6 * (3 + 3**3 / 3), rel=0.001)
 
 
 def test_snow_piles_up_in_the_cold_and_melts_by_degree_days():

@@ -65,17 +65,16 @@ def read_body(stream: TextIO, layout: Layout, columns: Columns, clocks: list[Tim
     for _ in range(layout.first_line):
         stream.readline()
     line = layout.first_line + 1
-    texts = {at: "object" for clock in clocks for at in clock.columns} | _text_types(layout, columns)
-    for block, frame in _parsed_blocks(stream, layout, texts, body):
+    types = {at: "object" for clock in clocks for at in clock.columns} | _text_types(layout, columns)
+    for block, frame in _parsed_blocks(stream, layout, types, body):
         stamps = _stamps(frame, layout.time, columns.zone)
         for clock in clocks:
             later_s = apart_s(layout.time, stamps, clock, _stamps(frame, clock), names)
             if (apart := abs(later_s) >= APART_S).any():
                 used, other = names[layout.time.columns[0]], names[clock.columns[0]]
                 what = f'"{used}" is the time, unless time_column names "{other}". Rows in which they differ'
-                body.note(
-                    what, int(apart.sum()), line + apart.argmax(), f"{later_s[apart.argmax()] / 3600:+.1f} h"
-                )
+                first = int(apart.argmax())
+                body.note(what, int(apart.sum()), line + first, f"{later_s[first] / 3600:+.1f} h")
         dated = stamps.style != UNREAD
         if not dated.all():
             _judge_undated(block, dated, layout, list(columns.numbers), body, line)

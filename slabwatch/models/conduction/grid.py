@@ -26,7 +26,7 @@ class Box:
 class Grid:
     """Later boxes paint over earlier ones. There is a node at each corner of a solid cell.
 
-    With `taper` in 1/m, the section is a wedge: its breadth is 1 m at x = 0, and 1 − taper·x elsewhere.
+    With `taper` in 1/m², the section narrows to the right: its breadth in metres is 1 − taper·x·|x|.
     """
 
     def __init__(
@@ -69,7 +69,7 @@ class Grid:
         return cls(boxes, solids, x_m, y_m, taper)
 
     def breadth(self, x_m: Floats) -> Floats:
-        return 1 - self.taper * x_m
+        return 1 - self.taper * x_m * np.abs(x_m)
 
     def halved(self) -> "Grid":
         """Return the same mesh with twice the subdivisions each way."""
