@@ -46,4 +46,4 @@ nav:
       - explanation/methods.md
       - explanation/validation.md
       - explanation/benchmarks.md
-      - explanation/architecture.md
+      - architecture.md

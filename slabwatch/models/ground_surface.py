@@ -14,7 +14,7 @@ from slabwatch.models.air.surfaces import OUTDOOR_RESISTANCE
 from slabwatch.models.conduction.stepped import FUSION_HEAT
 from slabwatch.models.materials.layers import Material
 
-SNOW_CONDUCTIVITY, SNOW_DENSITY = 0.15, 250.0  # W/(m K) and kg/m³, of settled snow (Calonne et al. 2011)
+SNOW_CONDUCTIVITY, SNOW_DENSITY = 0.15, 250.0  # W/(m K) and kg/m³, of settled snow
 ALL_RAIN = 2.0  # °C. At 0 °C all that falls is snow
 MELT = 3.5  # mm of water for each degree-day
 USUAL_PRECIPITATION = 1.5  # mm a day
