@@ -19,12 +19,12 @@ DESCRIPTION = (
 )
 
 
-def write(path: Path, rows: int, shape: str) -> None:
+def write(path: Path, rows: int, shape: str, noise: float = 0.2) -> None:
     """Write `rows` minutes of each sensor, as a "wide" or a "long" table."""
     (path / "exports").mkdir(parents=True)
     (path / "site.toml").write_text(DESCRIPTION)
     value, minute = (
-        "round(12 + 8 * sin(i / 9000 + {}) + random() / 5, 2)",
+        f"round(12 + 8 * sin(i / 9000 + {{}}) + {noise} * random(), 2)",
         "TIMESTAMP '2010-01-01' + INTERVAL (i) MINUTE",
     )
     if shape == "wide":
@@ -85,9 +85,8 @@ def measure(scratch: Path) -> Iterator[Result]:
 
 def _zips(scratch: Path) -> Iterator[Result]:
     for shape, rows in (("wide", 3_400_000), ("long", 560_000)):
-        subprocess.run(
-            [sys.executable, "-m", "benchmarks.ingest", shape, path := scratch / shape, str(rows)], check=True
-        )
+        path, noise = scratch / shape, "0"  # a noisy table would pack to over the limit on a zip's size
+        subprocess.run([sys.executable, "-m", "benchmarks.ingest", shape, path, str(rows), noise], check=True)
         with ZipFile(packed := path / "logger.zip", "w", ZIP_DEFLATED, compresslevel=1) as archive:
             archive.write(export := path / "exports" / "logger.csv", export.name)
         seconds, megabytes = process("-m", "slabwatch", "inspect", packed)
@@ -97,4 +96,6 @@ def _zips(scratch: Path) -> Iterator[Result]:
 
 if __name__ == "__main__":
     job, folder = sys.argv[1], Path(sys.argv[2])
-    write(folder, int(sys.argv[3]), job) if job in ("wide", "long") else load(job, folder)
+    write(folder, int(sys.argv[3]), job, *map(float, sys.argv[4:])) if job in ("wide", "long") else load(
+        job, folder
+    )

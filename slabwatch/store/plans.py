@@ -4,6 +4,7 @@ import io
 import threading
 import warnings
 from contextlib import closing
+from math import ceil
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,8 +13,8 @@ from PIL import Image, ImageOps
 from slabwatch.languages.reasons import Refusal
 
 MAX_PLAN_BYTES = 20_000_000
-# Each takes about 200 MB to decode. A plain JPEG is decoded small, but a progressive one whole, like a PNG.
-MEGAPIXELS = {"JPEG": 60, "PNG": 24, "WEBP": 12}
+# Each takes under 200 MB to decode. A plain JPEG is decoded small, but a progressive one whole, like a PNG.
+MEGAPIXELS = {"JPEG": 60, "PNG": 18, "WEBP": 9}
 LONGEST_SIDE = 2000  # pixels
 _DRAWING = threading.Lock()  # PDFium allows only one thread at a time, and two pictures take twice the memory
 
@@ -33,6 +34,8 @@ def read_plan(file: Path | BinaryIO, page: int = 1) -> Image.Image:
             limit = MEGAPIXELS.get("PNG" if given.info.get("progressive") else given.format or "", limit)
             if given.width * given.height > 1e6 * limit:
                 raise Image.DecompressionBombError
+            scale = LONGEST_SIDE / max(given.size)
+            given.draft(None, (ceil(given.width * scale), ceil(given.height * scale)))
             given.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
             upright = ImageOps.exif_transpose(given).convert("RGBA")
     except Image.DecompressionBombError:

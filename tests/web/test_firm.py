@@ -203,5 +203,5 @@ def test_the_firm_the_job_and_a_dated_conclusion_are_on_the_record(tmp_path):
 
 def test_a_tiny_file_of_a_huge_picture_is_refused_before_it_is_decoded():
     Image.new("L", (4000, 4000)).save(picture := io.BytesIO(), "WEBP", lossless=True, method=0)
-    with pytest.raises(Refusal, match="12 million"):
+    with pytest.raises(Refusal, match="9 million"):
         read_plan(io.BytesIO(picture.getvalue()))

@@ -23,7 +23,7 @@ from slabwatch.ingest.tables.header_rows import is_header
 from slabwatch.ingest.tables.headers import Heading
 from slabwatch.ingest.tables.layout import ANNOTATION, Layout, split_line
 from slabwatch.ingest.times.choice import APART_S, apart_s
-from slabwatch.ingest.times.stamps import UNREAD, Stamps
+from slabwatch.ingest.times.stamps import UNREAD, GrowingStamps, Stamps
 from slabwatch.ingest.times.timing import TIME_WORD, TimeColumns
 from slabwatch.text.encoding import folded, tidy
 from slabwatch.text.numbers import blank_markers, is_number, parse_number
@@ -36,9 +36,9 @@ _USUAL_BLANKS = ["", "NAN", "NaN", "nan", "-", "NA"]
 
 @dataclass
 class Body:
-    """This holds the rows that have a stamp, in blocks."""
+    """This holds the rows that have a stamp."""
 
-    stamps: list[Stamps] = field(default_factory=list)
+    stamps: GrowingStamps = field(default_factory=GrowingStamps)
     values: dict[int, bytearray] = field(default_factory=dict)  # of floats; it grows in place, with no copy
     labels: dict[int, GrowingLabels] = field(default_factory=dict)
     units: dict[int, GrowingLabels] = field(default_factory=dict)  # by their column of numbers
@@ -89,7 +89,7 @@ def read_body(stream: TextIO, layout: Layout, columns: Columns, clocks: list[Tim
                 code,
             )
         rows = slice(None) if dated.all() else dated
-        body.stamps.append(stamps[rows])
+        body.stamps.add(stamps[rows])
         for at, heading in columns.numbers.items():
             values = _numbers(frame[at], at, heading, dated, layout.decimal, body, line)
             body.values[at] += blank_markers(values[rows]).tobytes()

@@ -70,6 +70,7 @@ class GrowingLabels:
             return None
         self._codes += bytes(4 * rows - len(self._codes))
         codes = np.frombuffer(self._codes, np.int32)
-        used = np.bincount(codes, minlength=len(self._numbers)) > 0
+        used = np.zeros(len(self._numbers), bool)
+        used[codes] = True
         texts = [text for text, is_used in zip(self._texts, used, strict=True) if is_used]
-        return Labels(self.header, texts, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+        return Labels(self.header, texts, (np.cumsum(used, dtype=np.int16) - 1)[codes])

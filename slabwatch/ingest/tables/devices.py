@@ -52,17 +52,18 @@ class _Parting:
     """This holds a table's rows as they are parted by one column after another."""
 
     def __init__(self, rows: int) -> None:
-        self.series, self.of_row = [Series()], np.zeros(rows, np.int64)
+        self.series, self.of_row = [Series()], np.zeros(rows, np.int16)  # which sort in linear time
 
     def tried(self, labels: Labels) -> tuple[Ints, Ints]:
         """Return each row's series were it parted by a column, and each one's old series and label in one."""
-        return pd.factorize(self.of_row * len(labels.texts) + labels.codes)
+        return pd.factorize(self.of_row * np.int32(len(labels.texts)) + labels.codes)
 
     def part(self, labels: Labels, role: str | None, tried: tuple[Ints, Ints] | None = None) -> None:
         """Part the rows by a column, and add its texts to their "device", their "field" or neither."""
-        self.of_row, pairs = tried or self.tried(labels)
+        of_row, pairs = tried or self.tried(labels)
         if len(pairs) > MAX_COLUMNS:
             raise UnreadableError(f"it holds over {MAX_COLUMNS} series of readings. Export fewer to a file.")
+        self.of_row = of_row.astype(np.int16)
         parts = [
             (self.series[pair // len(labels.texts)], labels.texts[pair % len(labels.texts)]) for pair in pairs
         ]

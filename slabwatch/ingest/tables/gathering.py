@@ -27,8 +27,7 @@ def gather(
     body: Body, headings: dict[int, Heading], zone: tzinfo, options: ReadOptions, logger_file: LoggerFile
 ) -> None:
     """Gather the blocks into channels, and add those to `logger_file`."""
-    stamps = st.Stamps.joined(body.stamps)
-    body.stamps.clear()
+    stamps = body.stamps.taken()
     columns: dict[int, Floats] = {at: np.frombuffer(body.values.pop(at)) for at in headings}
     valued = np.zeros(body.rows, bool)
     for values in columns.values():
@@ -41,14 +40,13 @@ def gather(
     if not valued.any():
         raise NoReadingsError("it holds no readings.")
     labels = [whole for one in body.labels.values() if (whole := one.whole(body.rows))]
+    body.labels.clear()
     units = {at: whole for at, one in body.units.items() if (whole := one.whole(body.rows))}
     long = value_columns(headings, columns, labels, bool(units))
     every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns, long)
     is_unlabelled = all(heading.quantity == "other" for heading in headings.values())
     del labels
-    body.labels.clear()
     # Ten million rows make each array of int64 cost 80 MB, so each goes as soon as it has served.
-    series_of_row = series_of_row.astype(np.int16)  # these also sort in linear time
     rows: Any = np.flatnonzero(valued).astype(np.int32)
     if len(every) > 1:
         rows = rows[np.argsort(series_of_row[rows], kind="stable")]

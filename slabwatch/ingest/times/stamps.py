@@ -104,11 +104,23 @@ class Stamps:
         style = np.where(known, YEAR_FIRST, UNREAD).astype(np.int8)
         return cls(style, date.astype(np.int16), second.astype(np.int32), offset_s)
 
-    @classmethod
-    def joined(cls, parts: list["Stamps"]) -> "Stamps":
-        return cls(
-            *(np.concatenate([getattr(stamps, part.name) for stamps in parts]) for part in fields(cls))
-        )
+
+class GrowingStamps:
+    """These grow in place. Blocks that were joined at the end would take twice the memory."""
+
+    _TYPES = (np.int8, np.int16, np.int32, np.int32)
+
+    def __init__(self) -> None:
+        self._parts = [bytearray() for _ in self._TYPES]
+
+    def add(self, stamps: Stamps) -> None:
+        for part, block, kind in zip(self._parts, vars(stamps).values(), self._TYPES, strict=True):
+            part.extend(block.astype(kind, copy=False).tobytes())
+
+    def taken(self) -> Stamps:
+        """Return them all, and keep none."""
+        style, date, second, offset_s = (np.frombuffer(self._parts.pop(0), kind) for kind in self._TYPES)
+        return Stamps(style, date.reshape(-1, 3), second, offset_s)
 
 
 @lru_cache(maxsize=4096)
