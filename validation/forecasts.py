@@ -14,7 +14,7 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
 from slabwatch.forecast.scenarios import Change, Dates, Scenarios
-from slabwatch.forecast.site_fit import fit_site
+from slabwatch.forecast.site_fit import SiteFit, fit_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.sensors.calibrating import derive_readings
@@ -51,10 +51,13 @@ def taken_in(path: Path, as_of: datetime) -> tuple[Site, Readings]:
     return site, derive_readings(site, raw, as_of, as_of)
 
 
-def dates_of(site: Site, readings: Readings, zones: Sequence[str] = ()) -> dict[str, Dates]:
-    """Return the dates of some zones or of all, whatever their verdicts."""
-    fit = fit_site(site, readings, GroundModels())
-    twins = {zone: fit.twins.get(zone, zone) for zone in zones or site.slabs}
+def dates_of(site: Site, readings: Readings) -> dict[str, Dates]:
+    """Return every zone's dates, whatever its verdict."""
+    return fitted_dates(fit_site(site, readings, GroundModels()), list(site.slabs))
+
+
+def fitted_dates(fit: SiteFit, zones: Sequence[str]) -> dict[str, Dates]:
+    twins = {zone: fit.twins.get(zone, zone) for zone in zones}
     scenarios = {zone: Scenarios.of(fit.slabs[zone]) for zone in set(twins.values())}
     dates = {zone: one.dates(one.ready_s(Change())) for zone, one in scenarios.items()}
     return {zone: dates[twin] for zone, twin in twins.items()}

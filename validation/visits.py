@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.site import Site
 from slabwatch.forecast.dated_verdicts import with_forecast
 from slabwatch.forecast.forecasts import Forecast
+from slabwatch.forecast.site_fit import fit_site
 from slabwatch.verdict.drilling import next_visit, zones_to_drill
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 from slabwatch.verdict.verdicts import derive_verdicts
 from validation import Figure, buildings
-from validation.forecasts import FRESH_SEED, dates_of, taken_in
+from validation.forecasts import FRESH_SEED, fitted_dates, taken_in
 
 BLOCKS, FOUR_WEEKS = 10, timedelta(days=28)
 
@@ -28,11 +30,12 @@ def _judged(building: buildings.Building, day: date, is_dated: bool) -> tuple[Si
     verdicts = derive_verdicts(site, readings, {}, KeptEvidence()).zones
     told = {one.zone: asdict(one) for one in verdicts}
     if is_dated and (zones := zones_to_drill(site, list(told.values()))):
-        dates = dates_of(site, readings, zones)
+        fit = fit_site(site, readings, GroundModels())
+        dates = fitted_dates(fit, zones)
         for one in (one for one in verdicts if one.zone in zones):
-            told[one.zone] = asdict(
-                with_forecast(one, Forecast(one.zone, "pour", dates[one.zone], 0, 0, 0), day)
-            )
+            slab = fit.slabs[fit.twins.get(one.zone, one.zone)]
+            forecast = Forecast(one.zone, slab.basis(slab.places[0]), dates[one.zone], 0, 0, 0)
+            told[one.zone] = asdict(with_forecast(one, forecast, day))
     return site, list(told.values())
 
 

@@ -16,7 +16,8 @@ Told = Mapping[str, Any]  # a verdict, as it is published
 WEEK = timedelta(days=7)
 CAUTION = 0.25  # of the way from p50 to p90; a hole that fails costs a visit
 VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
-LEAD = 3 * WEEK  # a hole that comes sooner than this after today, or earlier than wished, adds little
+LEAD = 3 * WEEK  # a hole that comes sooner than this after another, or earlier than wished, adds little
+FIRST_LOOK = 1 / 3  # of the way from p10 back to casting; an unread mix may be much quicker than described
 READING_TIME = timedelta(days=3)  # from drilling a hole to reading it
 
 
@@ -67,7 +68,7 @@ def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | Non
     pours = (
         [by_zone[zone] for zone in pour if zone in chosen] for pour in dict.fromkeys(site.pours.values())
     )
-    if not (wishes := [wish for own in pours if own and (wish := _wish(own, today))]):
+    if not (wishes := [wish for own in pours if own and (wish := _wish(site, own, today))]):
         return None
     first = min(one.day for one in wishes)
     day = max([first, *(one.day for one in wishes if one.to_release and one.day <= first + WEEK)])
@@ -78,7 +79,7 @@ def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | Non
     )
 
 
-def _wish(pour: list[Told], today: date) -> Visit | None:
+def _wish(site: Site, pour: list[Told], today: date) -> Visit | None:
     """Return the visit that suits one pour, or None if it has no date. Its slowest zone decides."""
     zones, forecasts = [one["zone"] for one in pour], [one["forecast"] for one in pour if one["forecast"]]
     if not forecasts:
@@ -91,13 +92,23 @@ def _wish(pour: list[Told], today: date) -> Visit | None:
     p10, p50, p90 = (
         max(date.fromisoformat(one[key] or one["p50"]) for one in forecasts) for key in ("p10", "p50", "p90")
     )
-    if p90 - p10 > VAGUE and p10 - LEAD > today:
-        # A zone that has been drilled must pass by itself, so no new one is opened.
-        return Visit(p10, [], [max(pour, key=lambda one: one["is_measured"])["zone"]])
     # Caution must not itself cost a deadline that the floors may well make.
     lasts = (date.fromisoformat(one["deadline"]) - READING_TIME for one in pour if one.get("deadline"))
-    day = min([p50 + CAUTION * (p90 - p50), *(last for last in lasts if last >= p50)])
-    return Visit(max(day, today), zones, [])
+    cautious = max(p50 + CAUTION * (p90 - p50), _last_drilled(pour, "not_ready") + WEEK)
+    release = max(min([cautious, *(last for last in lasts if last >= p50)]), today)
+    pin, cast = p10, site.zones[zones[0]].cast
+    if cast and all(one.get("basis") == "planning" for one in forecasts):
+        pin -= FIRST_LOOK * (p10 - cast.date())
+    pin = max(pin, today)
+    if p90 - p10 > VAGUE and _last_drilled(pour, "not_ready", "unknown") + LEAD <= pin <= release - LEAD:
+        # A zone that has been drilled must pass by itself, so no new one is opened.
+        return Visit(pin, [], [max(pour, key=lambda one: one["is_measured"])["zone"]])
+    return Visit(release, zones, [])
+
+
+def _last_drilled(pour: list[Told], *statuses: str) -> date:
+    days = (one.get("last_drilled") for one in pour if one["status"] in statuses)
+    return max(map(date.fromisoformat, filter(None, days)), default=date.min)
 
 
 def _spread(undrilled: list[Told], count: int) -> list[str]:

@@ -76,6 +76,7 @@ class Verdict:
     deadline: str | None = None  # a date
     holes: list[Hole] = field(default_factory=list)
     is_measured: bool = False  # it has a probe or a spot reading of its own
+    last_drilled: str | None = None  # the date of its latest spot reading
     may_be_released: bool = False  # its pour would vouch for it
     unreleasable: Words = field(default_factory=dict)  # why it would not
     released_by: str | None = None

@@ -132,6 +132,7 @@ def _judged(
         test_places=len(found.test_places),
         holes=holes_needed(evidence, found),
         is_measured=not own.is_undrilled,
+        last_drilled=max((str(site.local(one.time).date()) for one in evidence.spots), default=None),
     )
     if (deciding := found.deciding) and deciding.limit.is_cm:
         verdict = replace(verdict, cm_percent=deciding.rh, limit_cm_percent=deciding.limit.rh)

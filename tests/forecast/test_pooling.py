@@ -140,24 +140,32 @@ def test_a_visit_pins_a_vague_date_down_and_releases_the_pours_of_one_week_toget
     casts = {"a": "2025-01-01", "b": "2025-01-02", "c": "2025-01-03"}
     site, _ = readings_of(block(tmp_path, "".join(zone(*one) for one in casts.items())), TODAY)
 
-    def proposed(deadline=None, due=False, **ranges):
+    def proposed(deadline=None, due=False, drilled=None, basis="pour", today=TODAY, **ranges):
         waiting = {"holes": [1], "status": "not_ready", "is_measured": True, "may_be_released": False}
-        waiting["deadline"] = deadline
+        waiting |= {"deadline": deadline, "last_drilled": drilled}
         verdicts = [
             waiting
             | {
                 "zone": name,
                 "forecast": dict(
-                    zip(("p10", "p50", "p90"), (f"2025-{one}" for one in own.split()), strict=True), due=due
+                    zip(("p10", "p50", "p90"), (f"2025-{one}" for one in own.split()), strict=True),
+                    due=due,
+                    basis=basis,
                 ),
             }
             for name, own in ranges.items()
         ]
-        return tuple(next_visit(site, verdicts, TODAY.date()))
+        return tuple(next_visit(site, verdicts, today.date()))
 
     a, b, c = "04-01 04-10 04-18", "04-05 04-15 04-23", "04-25 06-01 08-01"
     assert proposed(a=a, b=b, c=c) == (date(2025, 4, 17), ["a", "b"], ["c"])
     assert proposed(c=c) == (date(2025, 4, 25), [], ["c"])
+    # The hole stays proposed as its day comes near, but does not follow close on another.
+    assert proposed(today=datetime(2025, 4, 24), c=c) == (date(2025, 4, 25), [], ["c"])
+    assert proposed(drilled="2025-04-10", c=c) == (date(2025, 6, 16), ["c"], [])
+    # From casting to p10 is 120 days, and two thirds of that is 80.
+    assert proposed(basis="planning", c="05-03 06-01 08-01") == (date(2025, 3, 24), [], ["c"])
+    assert proposed(drilled="2025-04-09", a=a) == (date(2025, 4, 16), ["a"], [])
     assert proposed("2025-04-14", a=a) == (date(2025, 4, 11), ["a"], [])
     assert proposed("2025-04-05", a=a) == (date(2025, 4, 12), ["a"], [])
     assert proposed(due=True, a="03-02 03-02 06-01") == (TODAY.date(), ["a"], [])

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.errors import UnreadableError
@@ -52,7 +53,8 @@ class _Parting:
     """This holds a table's rows as they are parted by one column after another."""
 
     def __init__(self, rows: int) -> None:
-        self.series, self.of_row = [Series()], np.zeros(rows, np.int16)  # which sort in linear time
+        self.series = [Series()]
+        self.of_row: NDArray[Any] = np.zeros(rows, np.int16)  # which sort in linear time
 
     def tried(self, labels: Labels) -> tuple[Ints, Ints]:
         """Return each row's series were it parted by a column, and each one's old series and label in one."""
