@@ -16,6 +16,7 @@ MAX_JSON_DEPTH = 32
 MAX_JSON_VALUES = 5_000_000
 MAX_CELLS = 20_000_000  # of one sheet, or of the table that JSON makes
 MAX_COLUMNS = 2000
+MAX_HEADER_CHARACTERS = 1000  # of one cell
 MAX_LINE_CHARACTERS = 100_000
 
 

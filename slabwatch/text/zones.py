@@ -77,7 +77,7 @@ def zone_named_in(text: str, clock: tzinfo) -> tzinfo | None:
     """Return the zone that a header names. `clock` settles an abbreviation with two meanings."""
     if match := _OFFSET.search(text):
         return _fixed(match)
-    for name in re.findall(r"[a-z]+/[a-z_]+", text.casefold()):
+    for name in re.findall(r"(?<![a-z])[a-z]+/[a-z_]+", text.casefold()):
         if name in _zone_names():
             return ZoneInfo(_zone_names()[name])
     words = [

@@ -280,3 +280,17 @@ def test_each_gateways_message_gives_its_right_values(name):
     assert list(map(fault_of, messages)) == [None] * len(messages)
     found = read_messages(json.loads(json.dumps(messages)), ReadOptions())
     assert (firsts(found), found.warnings) == (expected, [])
+
+
+@pytest.mark.parametrize("time", ["Invalid date", "--", ""])
+def test_a_first_reading_with_no_time_does_not_become_the_header(read, time):
+    content = rows(f"Time,Temp,Hum\n{time},18.0,91.0", "2025-03-13 {h}:00,19.{n},90.{n}")
+    assert firsts(read(content)) == {
+        "Temp": ("temperature", "03-13T12:00:00", 19.0),
+        "Hum": ("rh", "03-13T12:00:00", 90.0),
+    }
+
+
+def test_a_header_past_its_limit_is_refused(read):
+    with pytest.raises(UnreadableError, match="over 1000 characters"):
+        read(rows("Time,Temp" + "_" * 20_000, "2025-03-13 {h}:00,19.{n}"))

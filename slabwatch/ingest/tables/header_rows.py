@@ -58,7 +58,7 @@ def find_headers(
     candidates = [line for line, row in enumerate(above) if any(_cell(row, at).strip() for at in columns)]
     if not candidates:
         return len(above), [[f"Column {at + 1}" for at in range(width)]]
-    start = _first_line(above, candidates, time)
+    start = _first_line(above, _down_to_names(above, candidates, time, numeric), time)
     rows = [[tidy(cell) for cell in above[line]] for line in candidates if line >= start]
     # Spaces split the date from the time of day, but the two share one name.
     gap = [""] * (len(time.columns) - 1) * (separator == " " and time.kind == "text")
@@ -81,6 +81,15 @@ def _lacks_first_name(names: Row, time: TimeColumns) -> bool:
     if TIME_WORD.search(_cell(names, at)) and not (is_time_named_early and len(time.columns) > 1):
         return False
     return is_time_named_early or quantity_of([_cell(names, at)], "") != "other"
+
+
+def _down_to_names(above: list[Row], lines: list[int], time: TimeColumns, numeric: list[int]) -> list[int]:
+    """Leave out rows of numbers under a whole header. They may be readings with "Invalid date" as a time."""
+    for at, line in reversed(list(enumerate(lines))):
+        cells = [_cell(above[line], column).strip() for column in numeric]
+        if not any(map(is_number, cells)):
+            return lines[: at + 1] if all(cells) and is_header(above[line], time) else lines
+    return lines
 
 
 def _first_line(above: list[Row], candidates: list[int], time: TimeColumns) -> int:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slabwatch.arrays import Floats, Times
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.options import MAX_HEADER_CHARACTERS
 from slabwatch.ingest.tables.quantities import BOTH, HUMIDITY, TEMPERATURE, quantity_of
 from slabwatch.store.logger_file import Channel, LoggerFile
 from slabwatch.text.units import CONVERTED, FACTORS, converted, known_unit
@@ -70,6 +72,10 @@ def read_headings(columns: list[list[str]]) -> list[Heading]:
 
 
 def _heading(cells: list[str], letters_are_units: bool) -> Heading:
+    if len(longest := max(cells, key=len)) > MAX_HEADER_CHARACTERS:
+        raise UnreadableError(
+            f'the header "{longest[:30]}…" is over {MAX_HEADER_CHARACTERS} characters long. Shorten it.'
+        )
     per_unit = next((_per_unit(found[1]) for found in map(_IN_PARTS.search, cells) if found), 1)
     header, below = cells[0], [_IN_PARTS.sub("", cell) for cell in cells[1:] if cell]
     name, unit = _split_unit(_IN_PARTS.sub("", _SERIAL.sub("", header)).strip(), letters_are_units)
