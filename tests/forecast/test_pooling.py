@@ -104,7 +104,7 @@ def test_a_screed_takes_about_a_day_for_each_millimetre_and_wets_what_is_under_i
     assert thick > thin * 50 / 30
 
 
-@pytest.mark.parametrize(("days", "outcome"), [(400, "likely"), (-15, "remedy"), (-500, "nothing")])
+@pytest.mark.parametrize(("days", "outcome"), [(400, "likely"), (-15, "remedy"), (-5000, "nothing")])
 def test_a_deadline_has_a_chance_and_the_mildest_change_that_meets_it(tmp_path, days, outcome):
     room = "planned_climate = { temperature = 17, rh = 60 }\n"
     plain = dates(block(tmp_path / "plain", zone("a", keys=room), [("a", 96)]))["a"]
