@@ -1,7 +1,7 @@
 """Take a visit's results from the measurer's own table, and show how each row was read."""
 
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from typing import Any
 
 from slabwatch.config.site import Site
@@ -75,15 +75,18 @@ def _completed(own: Cells, shared: Cells, finder: "ZoneFinder") -> Cells:
     return cells
 
 
+def _stair_letters(groups: Iterable[str]) -> list[str]:
+    """Return the letters by which a flat may be called too, as in "A101"."""
+    return [group[-1] for group in groups if re.fullmatch(r"stair-[^\W\d]", group)]
+
+
 class ZoneFinder:
     """This finds the zone that a measurer means by "As. 201" and "KPH", if only one fits."""
 
     def __init__(self, site: Site) -> None:
         self._names = {name_key(name): zone for name, zone in site.zone_names.items() if zone in site.zones}
-        # A flat is often called by its stair's letter too, as in "A101".
         self._words = {
-            zone: _words(" ".join([zone, *re.findall(r"(?m)^stair-([^\W\d])$", "\n".join(keys.groups))]))
-            for zone, keys in site.zones.items()
+            zone: _words(" ".join([zone, *_stair_letters(keys.groups)])) for zone, keys in site.zones.items()
         }
 
     def find(self, given: str, room: str, place: str) -> tuple[str, bool]:

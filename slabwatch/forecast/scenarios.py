@@ -89,13 +89,10 @@ class AfterCoating:
         return self.peak_rh <= self.limit_rh < (self.highest_rh or 0)
 
     def sentence(self, language: str = "en") -> str:
-        key = (
-            "after/over"
-            if self.peak_rh > self.limit_rh
-            else "after/unsure"
-            if self.is_unsure
-            else "after/within"
-        )
+        if self.peak_rh > self.limit_rh:
+            key = "after/over"
+        else:
+            key = "after/unsure" if self.is_unsure else "after/within"
         values = {"rh": self.peak_rh, "day": self.peak_day, "limit": self.limit_rh, "days": self.days}
         return text(key, language, coated=self.coated, case=words(f"case/{self.case}"), **values)
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+from slabwatch.config.reading import load_site
+from slabwatch.editing.visit_tables import ZoneFinder
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.pasted_tables import read_pasted, visit_rows
 from slabwatch.text.numbers import parse_number
@@ -51,3 +53,11 @@ def test_the_rooms_air_is_kept_and_other_humidities_are_named_as_unused():
 def test_a_table_that_could_be_misread_is_refused(text, cause):
     with pytest.raises(UnreadableError, match=cause):
         rows(text)
+
+
+def test_a_flat_is_found_with_its_own_stairs_letter_and_with_no_other(tmp_path):
+    layers = '[{ material = "concrete", thickness_mm = 80 }]'
+    floor = f'{{ cast = 2025-01-01, groups = ["stair-a"], layers = {layers} }}'
+    (tmp_path / "site.toml").write_text(f'name = "Block"\ntimezone = "UTC"\nzones.101 = {floor}\n')
+    finder = ZoneFinder(load_site(tmp_path))
+    assert [finder.find(given, "", "")[0] for given in ("A101", "B101")] == ["101", ""]

@@ -71,6 +71,6 @@ class GrowingLabels:
         self._codes += bytes(4 * rows - len(self._codes))
         codes = np.frombuffer(self._codes, np.int32)
         used = np.zeros(len(self._numbers), bool)
-        used[codes] = True
+        used[codes] = True  # `bincount` would copy every code to 64 bits
         texts = [text for text, is_used in zip(self._texts, used, strict=True) if is_used]
         return Labels(self.header, texts, (np.cumsum(used, dtype=np.int16) - 1)[codes])

@@ -128,13 +128,9 @@ def _isd(stations: pd.Series, stamps: pd.Series, celsius: pd.Series, dew: pd.Ser
     saturated, vapour = (saturation_pressure(table[name].to_numpy()) for name in table)
     table["RH"] = np.minimum(100 * vapour / saturated, 100).round(1)
     logger_file = LoggerFile("NOAA ISD", [], recognised={"clock": "UTC", "RH": "from the dew point"})
+    times = table.index.to_numpy("datetime64[s]")
     for name, kind in zip(table, (("temperature", "°C"), ("dew_point", "°C"), ("rh", "%")), strict=True):
-        _add(
-            logger_file,
-            Heading(name, name, *kind),
-            table.index.to_numpy("datetime64[s]"),
-            table[name].to_numpy(),
-        )
+        _add(logger_file, Heading(name, name, *kind), times, table[name].to_numpy())
     return logger_file
 
 

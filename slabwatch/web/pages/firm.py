@@ -99,9 +99,10 @@ def _remove(ctx: RequestContext) -> None:
     """Take a mistyped calibration out of the register, and with its last one the instrument."""
     day, _, serial = ctx.answers.text("remove").partition(" ")
     for one in postings(ctx.server.sites.all()):
-        used = (own.calibrated for own in load_site(one.folder.path).calibrations if own.serial == serial)
-        if one.serial == serial and not one.is_over and day in map(str, used):
-            raise Refusal("calibration_in_use", site=one.site, point=one.point)
+        if one.serial == serial and not one.is_over:
+            used = load_site(one.folder.path).calibrations
+            if any(own.serial == serial and str(own.calibrated) == day for own in used):
+                raise Refusal("calibration_in_use", site=one.site, point=one.point)
     with ctx.server.register.editing() as tables:
         if not (own := tables.get("instruments", {}).get(serial)):
             raise Refusal("gone")

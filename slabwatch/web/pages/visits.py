@@ -85,7 +85,7 @@ def add_visit(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
         for hole in (filled := filled or holes[: not has_table]):
             hole.text("place", required=True)
-        rows = [_dated(ctx, typed_row(edit, ctx.answers, hole)) for hole in filled]
+        rows = _dated(ctx, [typed_row(edit, ctx.answers, hole) for hole in filled])
         if has_table or any(hole.text("zone") for hole in filled):
             edit.review.rows += [(row_words(row), None) for row in rows]
         change_spots(edit, rows + (table_rows(edit, ctx.answers) if has_table else []))
@@ -98,14 +98,18 @@ def spot(ctx: RequestContext) -> Response:
 
 def add_spot(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        change_spots(edit, [_dated(ctx, typed_row(edit, ctx.answers, ctx.answers))])
+        change_spots(edit, _dated(ctx, [typed_row(edit, ctx.answers, ctx.answers)]))
     return ctx.saved()
 
 
-def _dated(ctx: RequestContext, row: dict[str, Any]) -> dict[str, Any]:
-    """Give a reading its meter's day of calibration from the register, unless one was typed."""
-    known = last_calibrated(ctx.server.register.read_if_sound(), row["instrument"], row["date"].date())
-    return row | {"calibration_date": row["calibration_date"] or known}
+def _dated(ctx: RequestContext, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Give each reading its meter's day of calibration from the register, unless one was typed."""
+    register = ctx.server.register.read_if_sound()
+    known = (last_calibrated(register, row["instrument"], row["date"].date()) for row in rows)
+    return [
+        row | {"calibration_date": row["calibration_date"] or day}
+        for row, day in zip(rows, known, strict=True)
+    ]
 
 
 def listing(ctx: RequestContext) -> Response:
