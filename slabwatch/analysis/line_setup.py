@@ -15,7 +15,7 @@ from slabwatch.config.site import Site
 from slabwatch.config.structure import Zone
 from slabwatch.models.air.surfaces import surface_resistances
 from slabwatch.models.column import CAST_RH, Column, Forcing, layer_at
-from slabwatch.models.materials.layers import Layer, between, faces_m, spans, thermal_resistance
+from slabwatch.models.materials.layers import Layer, between, faces_m, ground_top_m, thermal_resistance
 from slabwatch.models.transport.solver import SEALED, Boundary, State
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s, since, usual_step_s
@@ -39,6 +39,8 @@ class Side:
     rh: pd.Series = field(default_factory=_no_series)
     modelled: bool = False
     planned: bool = False  # nothing measures it
+    is_sealed: bool = False  # to vapour
+    soil: Layer | None = None  # that is assumed between it and the floor's last layer
 
     @property
     def is_air(self) -> bool:
@@ -51,9 +53,9 @@ class Side:
     def boundary(self, times_s: Floats, even_s: Floats) -> Boundary:
         heat, vapour = surface_resistances(self.setting)
         rh = 100.0 if self.rh.empty else on_grid(self.rh, times_s, even_s)
-        return Boundary(
-            on_grid(self.temperature, times_s, even_s), rh, heat, vapour if self.knows_moisture else np.inf
-        )
+        if self.is_sealed or not self.knows_moisture:
+            vapour = np.inf
+        return Boundary(on_grid(self.temperature, times_s, even_s), rh, heat, vapour)
 
 
 def on_grid(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats:
@@ -85,8 +87,10 @@ class InitialState:
                 is_wet[layer_at(self.layers, depths_m - 1e-6)]
                 | is_wet[layer_at(self.layers, depths_m + 1e-6)]
             )
-            steady = _by_resistance(self.layers, depths_m, {0.0: above, depths_m[-1]: below})
-            return State.of(steady, np.where(wet, cast_rh, DRY_START_RH))
+            # The new floor has not yet warmed the ground under it.
+            undisturbed_m = ground_top_m(self.layers) or depths_m[-1]
+            celsius = _by_resistance(self.layers, depths_m, {0.0: above, undisturbed_m: below})
+            return State.of(celsius, np.where(wet, cast_rh, DRY_START_RH))
         buried = {depth: rh for depth, rh in self.humidities.items() if 0 < depth < faces_m(self.layers)[-1]}
         known = buried or self.humidities or {0.0: DRY_START_RH}
         rh = np.interp(depths_m, list(known), list(known.values()))
@@ -111,6 +115,11 @@ class LineSetup:
     def heating_depth_m(self) -> float | None:
         depth_m = self.keys.heating.pipe_depth_mm / 1000 if self.keys.heating else -1.0
         return depth_m - self.above.depth_m if self.above.depth_m < depth_m < self.below.depth_m else None
+
+    @property
+    def has_room_below(self) -> bool:
+        """Tell whether the air under the floor is that of the room above it."""
+        return self.below.name == self.above.name
 
     @property
     def is_permeable(self) -> bool:
@@ -239,17 +248,13 @@ def own_lower_point(site: Site, line: Line) -> str | None:
     """Return the zone's `below` if it lies on this line, or else this line's point at the same depth."""
     below = site.zones[line.zone].below
     if below is None:
-        return site.above(line.zone) if site.dries_both_ways(line.zone) and not site.foundation else None
+        is_between_rooms = site.dries_both_ways(line.zone) and site.underneath(line.zone) == "room"
+        return site.above(line.zone) if is_between_rooms and not site.foundation else None
     if site.points[below].air or below in line.points:
         return below
     return next(
         (name for name in line.points if site.points[name].depth_mm == site.points[below].depth_mm), None
     )
-
-
-def ground_top_m(layers: Sequence[Layer]) -> float:
-    """Return the depth at which the floor's own layers end and the fill begins."""
-    return max((bottom for material, _, bottom in spans(layers) if material.kind != "ground"), default=0.0)
 
 
 def lower_side(site: Site, readings: Readings, line: Line, modelled: Side | None = None) -> Side | None:
@@ -288,12 +293,15 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
     from_pipe_mm = sensor.pipe_distance_mm if sensor else None
     if from_pipe_mm is None:  # a quarter of the spacing is at about the slab's mean temperature
         from_pipe_mm = keys.heating.pipe_spacing_mm / 4 if keys.heating else 0.0
+    layers = path_between(site, line.zone, above.depth_m, below.depth_m)
+    if below.soil:
+        layers = [*between(site.layers[line.zone], above.depth_m, np.inf), below.soil]
     return LineSetup(
         line=line,
         keys=keys,
         above=above,
         below=below,
-        layers=path_between(site, line.zone, above.depth_m, below.depth_m),
+        layers=layers,
         probes={key: values for key, values in probes.items() if len(values)},
         depths_m={name: site.points[name].depth_m - above.depth_m for name in inside},
         slab_temperature=readings.sound(nearest, "temperature"),

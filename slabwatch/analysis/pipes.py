@@ -7,7 +7,7 @@ import xarray as xr
 
 from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
 from slabwatch.analysis.lines import floor_lines
-from slabwatch.analysis.surroundings import slab_sides
+from slabwatch.analysis.surroundings import surroundings_of
 from slabwatch.arrays import spread_rows, to_times
 from slabwatch.config.instruments import Point
 from slabwatch.config.site import Site
@@ -65,8 +65,9 @@ def _model_zone(
 ) -> None:
     lines = floor_lines(site, zone)
     line = max(lines, key=lambda line: np.inf if line.edge_distance_m is None else line.edge_distance_m)
-    above, below, _ = slab_sides(site, readings, line, ground.get(line.name))
-    setup = line_setup(site, readings, line, above, below)
+    around = surroundings_of(site, readings, line, ground.get(line.name), for_future=False)
+    above = around.above
+    setup = line_setup(site, readings, line, above, around.below)
     if not setup.models_moisture or setup.heating_depth_m is None or setup.span_s[1] <= setup.span_s[0]:
         result.notes.append(
             Note("hint", f"A model of the pipes in {zone} needs each layer's vapour_permeability.")

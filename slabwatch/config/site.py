@@ -25,7 +25,9 @@ from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.notices import NoticeKeys
 from slabwatch.config.practices import NO_PRACTICE, Practice, library_practices
 from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, Span, find_slab, vapour_resistance, with_cast_layers
-from slabwatch.config.structure import Building, FloorType, Foundation, Zone
+from slabwatch.config.structure import Building, FloorType, Foundation, Underneath, Zone
+from slabwatch.config.underneath import SPACE_OF_AIR, by_layers
+from slabwatch.config.usual_years import city_of, usual_year_at
 from slabwatch.languages import NAMES
 from slabwatch.languages.us_units import US
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
@@ -60,6 +62,7 @@ class Site(Table):
     usual_year: (
         Annotated[str, AfterValidator(lambda name: lookup(name, shipped("usual-years"), "usual year"))] | None
     ) = None
+    air_conditioned: bool | None = None  # by default, where the summers are hot
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
     keep_history: bool = False  # no dated copy is thinned out
@@ -131,11 +134,14 @@ class Site(Table):
 
     @cached_property
     def pours(self) -> dict[str, tuple[str, ...]]:
-        """Return each slab's pour: the zones with the same layers that were cast on the same day."""
+        """Return each slab's pour: the zones with the same layers that were cast on the same day.
+
+        A part of it that lies over something else, such as a cold garage, dries otherwise and is another.
+        """
         alike: dict[object, list[str]] = {}
         for name in self.slabs:
             cast = self.zones[name].cast
-            key = (tuple(self.layers[name]), self.local(cast).date()) if cast else name
+            key = (tuple(self.layers[name]), self.underneath(name), self.local(cast).date()) if cast else name
             alike.setdefault(key, []).append(name)
         pour_of = {name: pour for pour in map(tuple, alike.values()) for name in pour}
         return {name: pour_of[name] for name in self.slabs}
@@ -218,11 +224,9 @@ class Site(Table):
 
     @property
     def normals(self) -> str | None:
-        """Return the name of its usual year: as given, or else the one that goes with its time zone."""
-        years = shipped("usual-years").items()
-        return self.usual_year or next(
-            (name for name, year in years if self.timezone in year.get("timezones", ())), None
-        )
+        """Return the name of its usual year: as given, or else by its coordinates or its time zone's city."""
+        place = self.coordinates or city_of(self.timezone)
+        return self.usual_year or (place and usual_year_at(place))
 
     def soil(self) -> Material | None:
         return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
@@ -239,7 +243,26 @@ class Site(Table):
             self.building.length_m * self.building.width_m if self.building else None
         )
 
+    def underneath(self, zone: str) -> Underneath:
+        """Return what lies under a zone: as it is given, or else as its sensors and its layers suggest."""
+        keys, layers = self.zones[zone], self.layers[zone]
+        if keys.underneath:
+            return keys.underneath
+        if keys.below and (air := self.points[keys.below].air):
+            return SPACE_OF_AIR[air]
+        if self.over_air(zone):
+            return "crawl_space"
+        bottom_m = faces_m(layers)[-1] - SAME_DEPTH_M
+        has_buried_point = any(point.depth_m >= bottom_m for point in self.points_in(zone).values())
+        has_ground = bool(self.foundation or keys.below or has_buried_point)
+        if self.dries_both_ways(zone):
+            return "room"
+        return by_layers(keys, layers, self.slab(zone), has_ground)
+
     def over_air(self, zone: str) -> bool:
+        """Tell whether a zone is known to have air under it. What its layers suggest eases no rule."""
+        if given := self.zones[zone].underneath:
+            return given != "ground"
         below = self.zones[zone].below
         return bool(self.points[below].air if below else self.foundation and self.foundation.crawl_space)
 
@@ -249,7 +272,7 @@ class Site(Table):
         if keys.drying != "both" or slab is None:
             return keys.drying == "both"
         under = between(self.layers[zone], slab.bottom_m, inf)
-        on_ground = (keys.below or self.foundation) and not self.over_air(zone)
+        on_ground = (keys.underneath or keys.below or self.foundation) and not self.over_air(zone)
         if on_ground or any(layer.material.kind == "ground" for layer in under):
             return False
         return vapour_resistance(under) < TIGHT_UNDERSIDE

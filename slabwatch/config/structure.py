@@ -9,6 +9,7 @@ from slabwatch.config.library import Covering, Layers, MaterialChoice
 
 Metres = Annotated[Positive, Field(ge=1, le=2000)]
 Millimetres = Annotated[Positive, Field(le=10_000)]
+Underneath = Literal["room", "crawl_space", "garage", "outdoor", "ground"]
 
 
 class Building(Table):
@@ -84,6 +85,7 @@ class FloorType(Table):
     formerly: Annotated[list[str], ONE_OR_MORE] = []  # names that its spot readings may still have
     above: str | None = None
     below: str | None = None
+    underneath: Underneath | None = None  # what lies under the last layer; by default, as the layers suggest
     cast: Moment | None = None
     coated: Moment | None = None
     drying: Literal["up", "both"] = "up"

@@ -8,6 +8,7 @@ from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.dashboards.figures.sensors import line_pick
 from slabwatch.dashboards.key_fluxes import key_fluxes
 from slabwatch.findings import Findings
+from slabwatch.languages import text
 from slabwatch.models.materials.layers import faces_m
 from slabwatch.sensors.series import since
 
@@ -38,6 +39,10 @@ def build_up(found: Findings, zone: str) -> BuildUp:
         faces, bands = [*faces, faces[-1] + crawl.height_mm / 1000], [*bands, ("crawl space", "white")]
     if deepest_m > faces[-1]:
         faces, bands = [*faces, 1.1 * deepest_m], [*bands, ("soil", FILLS["ground"])]
+    if site.slab(zone) and len(bands) == len(layers) and layers[-1].material.kind != "ground":
+        underneath = site.underneath(zone)
+        fill = FILLS["ground"] if underneath == "ground" else "white"
+        faces, bands = [*faces, faces[-1] + 0.01], [*bands, (text(f"underneath/{underneath}"), fill)]
     share = np.sqrt(np.diff(faces))
     drawn = TOP + np.append(0, np.cumsum(np.maximum(220 * share / share.sum(), 22)))
     lines = sorted(

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from slabwatch.config.site import Site
+from slabwatch.config.structure import Underneath
 from slabwatch.languages import Words, named, words
 from slabwatch.verdict.advice import is_whole
 from slabwatch.verdict.rules.limits import NOWHERE
@@ -29,6 +30,14 @@ class FloorSection:
     bands: list[Band]
     holes: list[tuple[float | None, float]]  # a depth in mm, or None through the screed; and where it ends
     pipe_y: float | None
+    underneath: Underneath
+    underneath_words: Words  # as a sentence
+
+
+def underneath_words(site: Site, zone: str) -> Words:
+    """Return the sentence that says what is under a floor, and whether that is only inferred."""
+    key = "under_floor/given" if site.zones[zone].underneath else "under_floor/inferred"
+    return words(key, what=named("underneath", site.underneath(zone)))
 
 
 def floor_section(site: Site, zone: str, as_of: datetime = datetime.max) -> FloorSection:
@@ -76,4 +85,6 @@ def floor_section(site: Site, zone: str, as_of: datetime = datetime.max) -> Floo
         bands,
         sorted(holes, key=lambda hole: hole[1]),
         y(keys.heating.pipe_depth_mm) if keys.heating else None,
+        site.underneath(zone),
+        underneath_words(site, zone),
     )

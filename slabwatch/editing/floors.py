@@ -22,6 +22,7 @@ from slabwatch.editing.build_ups import (
     CEMENTS,
     MIX,
     STRENGTH_CLASSES,
+    UNDERNEATH,
     build_up_tables,
     covering_table,
     floor_tables,
@@ -61,6 +62,9 @@ def time_zone(answers: Answers) -> str:
 def site_keys(answers: Answers, practices: Collection[str]) -> dict[str, Any]:
     keys = {"name": answers.text("name", required=True), "timezone": time_zone(answers)}
     keys["practice"] = answers.choice("practice", practices, required=False)
+    keys["usual_year"] = answers.choice("usual_year", shipped("usual-years"), required=False)
+    conditioned = answers.choice("air_conditioned", ("True", "False"), required=False)
+    keys["air_conditioned"] = conditioned == "True" if conditioned else None
     return keys | {"units": answers.choice("units", ("us",), required=False)}
 
 
@@ -184,6 +188,9 @@ def floor_fields(edit: Edit, at: Keys) -> dict[str, Any]:
         fields |= {name: _day(edit.site, getattr(keys, name)) for name in ("cast", "deadline")}
         fields |= {"covering": keys.covering.name, "limit_rh": edit.get(*at, "covering", "limit_rh")}
         fields["area_m2"] = keys.area_m2
+    layers_here = edit.site.layers[str(at[1])] if at[0] == "zones" else []
+    if not any(layer.material.kind == "ground" for layer in layers_here):
+        fields["underneath"] = keys.underneath
     if heating := keys.heating:
         fields |= {"pipe_spacing_mm": heating.pipe_spacing_mm, "pipe_depth_mm": heating.pipe_depth_mm}
         fields |= {
@@ -216,6 +223,8 @@ def correct_floor(edit: Edit, at: Keys, answers: Answers, names: Collection[str]
             edit.set([*slab, name], answers.choice(name, choices, required=False))
         elif name in ("water_cement_ratio", "area_m2"):
             edit.set([*(slab if name in MIX else at), name], number(answers, name))
+        elif name == "underneath":
+            edit.set([*at, name], answers.choice(name, UNDERNEATH, required=False))
         elif name in ("cast", "deadline"):
             edit.set([*at, name], answers.day(name, required=name == "cast"))
         elif name.startswith("heating_"):

@@ -1,27 +1,22 @@
 """Learn from the record how a room follows the outdoor air, and carry that on over the usual year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.line_setup import Side
-from slabwatch.arrays import DAY_S, Floats, to_seconds
-from slabwatch.config.library import shipped
-from slabwatch.models.air.climate import CALENDAR_YEAR_S
+from slabwatch.analysis.usual_year import Outdoors, daily_air, following
+from slabwatch.arrays import Floats, to_seconds
+from slabwatch.config.structure import Climate as PlannedRoom
 from slabwatch.models.air.vapour import vapour_content
-from slabwatch.sensors.series import means_by_day
 
 # The room stays as it is, or follows a usual year from the site's own weather or from a table of normals.
 Climate = Literal["steady", "history", "normals"]
 FOLLOWS = 0.3  # of the outdoor vapour; a room that gets less is told of as steady
 LATELY_DAYS, MIN_DAYS = 14, 10  # that give the room's level; that it must share with the outdoors
-FULL_YEAR_DAYS = 330  # of the calendar, that a record must cover to stand for the usual year
-SPELL_DAYS = 5.0  # in which the present weather fades into the usual
-LASTING_DAYS = 365.0  # a record of this length would count for half against the normals
-FOREIGN_K = 8.0  # a record that is this far from the normals is of another climate
 LAGS_DAYS = (0.0, 1.0, 2.0, 4.0)  # by which a room may trail the weather
 SHARE, SHARE_SD = 0.8, 0.4  # of a change in the outdoor vapour that reaches a room, before it is measured
 # A shell's vapour over the outdoors in kg/m³: the usual, its spread, and that of one visit's note.
@@ -30,20 +25,16 @@ NOTE_SD_K = 1.0
 SHELL_WARMTH_K = 5.0  # over the usual year's outdoors; the sun and the warm spells add to it
 YEAR_SD = 0.02  # of the logarithm of a season's RH, from one year to the next
 WARMTH_K, WARMTH_SD_K, HELD_SD_K = 3.0, 3.0, 3.0
+# Where the warmest days' mean is over this many °C, a shell would get too warm for a reading to count, so
+# it is taken to be air-conditioned. That keeps it 3 K over its service temperature, and at 55 %. All ours.
+HOT_SUMMER, COOLED_OVER_SERVICE_K, COOLED_CELSIUS, COOLED_RH = 21.5, 3.0, 23.0, 55.0
 
 
-@dataclass(frozen=True)
-class Outdoors:
-    """This is the outdoor air from `now_s` on. Each array is for °C and then for vapour in kg/m³."""
+class Cooling(NamedTuple):
+    """Air conditioning keeps a room at or under these."""
 
-    source: Climate
-    waves: Floats  # [quantity, term] of the usual year
-    spell: Floats  # by which the present weather differs from it
-    now_s: float
-
-    def at(self, times_s: Floats) -> Floats:
-        fading = np.exp(-np.abs(times_s - self.now_s) / (SPELL_DAYS * DAY_S))
-        return self.waves @ _terms(times_s).T + self.spell[:, None] * fading
+    celsius: float
+    vapour: float  # kg/m³
 
 
 @dataclass(frozen=True)
@@ -55,6 +46,7 @@ class Room:
     outdoors: Outdoors | None = None  # without it the room is steady
     warmth_k: float = 0.0
     share: float = 0.0
+    cooling: Cooling | None = None
 
     @classmethod
     def steady(cls, temperature: float, rh: float) -> "Room":
@@ -69,13 +61,32 @@ class Room:
         celsius, vapour = np.full(len(times_s), self.held), np.full(len(times_s), self.own_vapour)
         if self.outdoors:
             outdoor_celsius, outdoor_vapour = self.outdoors.at(times_s)
-            celsius = np.maximum(celsius, outdoor_celsius + self.warmth_k)
+            unheated_celsius = outdoor_celsius + self.warmth_k
             vapour += self.share * outdoor_vapour
+            if self.cooling:
+                unheated_celsius = np.minimum(unheated_celsius, self.cooling.celsius)
+                vapour = np.minimum(vapour, self.cooling.vapour)
+            celsius = np.maximum(celsius, unheated_celsius)
         return celsius, np.clip(100 * vapour / vapour_content(celsius), 5, 99)
 
 
+def usual_cooling(outdoors: Outdoors, service_celsius: float, is_conditioned: bool | None) -> Cooling | None:
+    """Return a room's air conditioning, if it is said to have some or else if its summers are hot."""
+    if is_conditioned is None:
+        is_conditioned = outdoors.warmest_celsius > HOT_SUMMER
+    if not is_conditioned:
+        return None
+    celsius = float(np.clip(COOLED_CELSIUS, service_celsius, service_celsius + COOLED_OVER_SERVICE_K))
+    return Cooling(celsius, float(vapour_content(celsius, COOLED_RH)))
+
+
 def learn_room(
-    room: Side, outdoors: list[Side], usual_year: str | None, changed_s: float, service_celsius: float
+    room: Side,
+    outdoors: list[Side],
+    usual_year: str | None,
+    changed_s: float,
+    service_celsius: float,
+    is_conditioned: bool | None = None,
 ) -> Room:
     """Return how a room will go on.
 
@@ -85,23 +96,24 @@ def learn_room(
         usual_year: The name of the normals that fit the site, if any do.
         changed_s: When an event last changed the room. What came before tells nothing.
         service_celsius: What it is heated to, unless the record shows otherwise.
+        is_conditioned: Whether it has air conditioning, if that is said.
     """
-    inside = _daily(room)
-    inside = inside[to_seconds(inside.index) >= min(changed_s, float(to_seconds(inside.index[-1])))].iloc[
-        -120:
-    ]
+    inside = daily_air(room)
+    times_s = to_seconds(inside.index)
+    inside = inside[times_s >= min(changed_s, times_s[-1])].iloc[-120:]
     lately = inside[inside.index > inside.index[-1] - pd.Timedelta(days=LATELY_DAYS)].mean()
-    steady = Room.steady(lately.celsius, lately.rh)
-    records = [_daily(side) for side in outdoors if len(side.rh)]
+    records = [daily_air(side) for side in outdoors if len(side.rh)]
     beside = max(records, key=lambda record: record.index.isin(inside.index[-28:]).sum(), default=None)
     if beside is None or beside.index.isin(inside.index[-28:]).sum() < MIN_DAYS:
-        return steady
-    if not (coming := _coming_weather(beside, records, usual_year)):
-        return steady
+        return Room.steady(lately.celsius, lately.rh)
+    coming = following(beside, records, usual_year)
     trailing = [beside.ewm(alpha=1 / (1 + lag)).mean().reindex(inside.index) for lag in LAGS_DAYS]
     share, own = _vapour_balance(inside, trailing)
     held, warmth_k = _thermostat(inside, trailing, service_celsius)
-    return Room(held, own, coming, warmth_k, share)
+    if cooling := usual_cooling(coming, service_celsius, is_conditioned):
+        # No cooling is assumed that the record belies.
+        cooling = Cooling(max(cooling.celsius, lately.celsius), max(cooling.vapour, lately.vapour))
+    return Room(held, own, coming, warmth_k, share, cooling)
 
 
 class AirNote(NamedTuple):
@@ -113,7 +125,7 @@ class AirNote(NamedTuple):
 
 
 def assumed_room(
-    notes: Sequence[AirNote], outdoors: list[Side], usual_year: str | None, celsius: float, rh: float
+    notes: Sequence[AirNote], outdoors: Outdoors | None, planned: PlannedRoom, is_conditioned: bool | None
 ) -> tuple[Room, tuple[float, float]]:
     """Return a heated room that no logger measures, and its spread in K and in the logarithm of RH.
 
@@ -121,85 +133,45 @@ def assumed_room(
 
     Args:
         notes: One for each visit.
-        outdoors, usual_year: As for `learn_room`.
-        celsius, rh: What it is taken to have until the notes show otherwise.
+        outdoors: The outdoor air to expect.
+        planned: What it is taken to have until the notes show otherwise. The RH is for a steady room.
+        is_conditioned: Whether it has air conditioning, if that is said.
     """
-    records = [_daily(side) for side in outdoors if len(side.rh)]
-    weather = (
-        _coming_weather(max(records, key=lambda one: one.index[-1]), records, usual_year) if records else None
-    )
-    if usual_year and not weather:
-        weather = Outdoors("normals", _normals(usual_year), np.zeros(2), 0.0)
-    usual = Room(celsius, EXCESS, weather, SHELL_WARMTH_K, 1.0) if weather else Room.steady(celsius, rh)
-    # In summer a room is warmer than its thermostat, and then tells nothing of that.
     times_s = np.array([note.time_s for note in notes])
-    is_heated = (
-        replace(usual, held=-np.inf).at(times_s)[0] < celsius - 1 if weather else np.ones(len(notes), bool)
-    )
-    held, held_sd = _updated(
-        celsius, HELD_SD_K / 2, np.array([note.celsius for note in notes])[is_heated], NOTE_SD_K
-    )
-    noted = [note for note in notes if note.rh]
-    vapour = np.array([vapour_content(note.celsius, note.rh or 0) for note in noted])
-    vapour -= weather.at(np.array([note.time_s for note in noted]))[1] if weather else 0.0
-    own, own_sd = _updated(usual.own_vapour, EXCESS_SD if weather else 2 * EXCESS_SD, vapour, NOTE_SD_VAPOUR)
-    return replace(usual, held=held, own_vapour=own), (
-        float(np.hypot(held_sd, 0.5)),
-        float(np.hypot(own_sd / USUAL_VAPOUR, YEAR_SD)),
-    )
+    noted_celsius = np.array([note.celsius for note in notes])
+    noted_vapour = vapour_content(noted_celsius, np.array([note.rh or np.nan for note in notes]))
+    has_rh = ~np.isnan(noted_vapour)
+    if outdoors is None:
+        held, held_sd = _updated(planned.temperature, HELD_SD_K / 2, noted_celsius, NOTE_SD_K)
+        usual_vapour = float(vapour_content(planned.temperature, planned.rh))
+        vapour, vapour_sd = _updated(usual_vapour, 2 * EXCESS_SD, noted_vapour[has_rh], NOTE_SD_VAPOUR)
+        return Room(held, vapour), _spread(held_sd, vapour_sd)
+
+    # A note tells only of what ruled the room then: its heating or its cooling, its airing or its drying.
+    outdoor_celsius, outdoor_vapour = outdoors.at(times_s)
+    is_heated = outdoor_celsius + SHELL_WARMTH_K < planned.temperature - 1
+    held, held_sd = _updated(planned.temperature, HELD_SD_K / 2, noted_celsius[is_heated], NOTE_SD_K)
+    is_dried = np.zeros(len(notes), bool)
+    if cooling := usual_cooling(outdoors, planned.temperature, is_conditioned):
+        is_cooled = outdoor_celsius + SHELL_WARMTH_K > cooling.celsius + 1
+        is_dried = outdoor_vapour + EXCESS > cooling.vapour
+        cooling = Cooling(
+            _updated(cooling.celsius, HELD_SD_K, noted_celsius[is_cooled], NOTE_SD_K)[0],
+            _updated(cooling.vapour, 3 * EXCESS_SD, noted_vapour[has_rh & is_dried], NOTE_SD_VAPOUR)[0],
+        )
+    noted_excess = (noted_vapour - outdoor_vapour)[has_rh & ~is_dried]
+    excess, excess_sd = _updated(EXCESS, EXCESS_SD, noted_excess, NOTE_SD_VAPOUR)
+    return Room(held, excess, outdoors, SHELL_WARMTH_K, 1.0, cooling), _spread(held_sd, excess_sd)
+
+
+def _spread(held_sd_k: float, vapour_sd: float) -> tuple[float, float]:
+    """Return how far an assumed room may be out, in K and in the logarithm of RH. Areas and years differ."""
+    return float(np.hypot(held_sd_k, 0.5)), float(np.hypot(vapour_sd / USUAL_VAPOUR, YEAR_SD))
 
 
 def _updated(prior: float, prior_sd: float, noted: Floats, noted_sd: float) -> tuple[float, float]:
     precision = 1 / prior_sd**2 + len(noted) / noted_sd**2
     return float(prior / prior_sd**2 + noted.sum() / noted_sd**2) / precision, precision**-0.5
-
-
-def _daily(side: Side) -> pd.DataFrame:
-    """Return each day's mean temperature, RH and vapour. A day that lacks one has the nearest day's."""
-    celsius, rh = (means_by_day(one.index.to_numpy(), one.to_numpy()) for one in (side.temperature, side.rh))
-    rh = rh.reindex(celsius.index, method="nearest")
-    return pd.DataFrame({"celsius": celsius, "rh": rh, "vapour": vapour_content(celsius, rh)})
-
-
-def _terms(times_s: Floats) -> Floats:
-    angle = 2 * np.pi * times_s / CALENDAR_YEAR_S
-    return np.column_stack([np.ones(len(angle)), *(f(n * angle) for n in (1, 2) for f in (np.cos, np.sin))])
-
-
-def _waves(times_s: Floats, values: Floats) -> Floats:
-    return np.linalg.lstsq(_terms(times_s), values)[0].T
-
-
-def _normals(name: str) -> Floats:
-    days = np.arange(365.0)
-    celsius, rh = (
-        mean + amplitude * np.cos(2 * np.pi * (days + 1 - peak) / 365)
-        for mean, amplitude, peak in (shipped("usual-years")[name][key] for key in ("temperature", "rh"))
-    )
-    return _waves(DAY_S * days, np.column_stack([celsius, vapour_content(celsius, rh)]))
-
-
-def _coming_weather(
-    beside: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None
-) -> Outdoors | None:
-    """Return the usual year, from a record that covers one or else from the normals, with today's weather."""
-    fullest = max(records, key=lambda record: record.index.day_of_year.nunique())
-    times_s, measured = to_seconds(beside.index), beside[["celsius", "vapour"]].to_numpy()
-    source: Climate = "history" if fullest.index.day_of_year.nunique() >= FULL_YEAR_DAYS else "normals"
-    if source == "history":
-        waves = _waves(to_seconds(fullest.index), fullest[["celsius", "vapour"]].to_numpy())
-    elif usual_year:
-        waves = _normals(usual_year)
-    else:
-        return None
-    usual = _terms(times_s) @ waves.T
-    warmer_k, damper = (measured - usual)[:, 0].mean(), measured[:, 1].sum() / usual[:, 1].sum() - 1
-    if abs(warmer_k) > FOREIGN_K:
-        return None
-    trust = len(beside) / (len(beside) + LASTING_DAYS)
-    waves[0, 0] += trust * warmer_k
-    waves[1] *= 1 + trust * damper
-    return Outdoors(source, waves, (measured - _terms(times_s) @ waves.T)[-3:].mean(axis=0), times_s[-1])
 
 
 def _vapour_balance(inside: pd.DataFrame, trailing: list[pd.DataFrame]) -> tuple[float, float]:

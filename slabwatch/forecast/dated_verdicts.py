@@ -9,6 +9,7 @@ from slabwatch.errors import isolated
 from slabwatch.forecast.forecasts import Forecast, Forecasts
 from slabwatch.languages import words
 from slabwatch.languages.reasons import MAY_COAT, say
+from slabwatch.verdict.drilling import visit_for_pour
 from slabwatch.verdict.result import Verdict, Verdicts
 
 
@@ -20,8 +21,19 @@ def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: 
             if forecast := forecasts.of(verdict.zone):
                 verdict = with_forecast(verdict, forecast, today)
                 verdict = _with_ends(site, verdict)
+                verdict = _with_next_reading(site, verdict, today)
         result.zones.append(verdict)
     return result
+
+
+def _with_next_reading(site: Site, verdict: Verdict, today: date) -> Verdict:
+    """Propose when to drill again, where a floor's own holes have left its date vague."""
+    if not verdict.forecast or verdict.forecast["basis"] != "spot_readings":
+        return verdict
+    visit = visit_for_pour(site, [vars(verdict)], today)
+    if not (visit and visit.to_pin_down):
+        return verdict
+    return replace(verdict, forecast=verdict.forecast | {"measure_again": visit.day.isoformat()})
 
 
 def _with_ends(site: Site, verdict: Verdict) -> Verdict:
@@ -60,8 +72,12 @@ def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
         [say("unconfirmed/later", day=days.p50, where=verdict.where)] if days.p50 and verdict.where else []
     )
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
-    keys = ("basis", "never", "room_temperature", "room_rh", "climate", "tempered", "chance")
+    keys = ["basis", "never", "room_temperature", "room_rh", "climate", "tempered", "chance"]
+    keys += ["usual_year", "air_conditioned", "slow_start", "dehumidifier_rh", "dehumidifier_days"]
     about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
+    if never := forecast.why_never:
+        about |= {"never_cause": never.cause, "slab_temperature": never.slab_celsius}
+        about |= {"tends_to_rh": never.tends_to_rh, "needs_rh": never.needs_rh}
     about |= {f"{name}_readings": count for name, count in forecast.support._asdict().items()}
     about["due"] = bool(is_due) and not forecast.is_logged
     return replace(

@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from slabwatch.analysis.plan import DEHUMIDIFIED_RH
 from slabwatch.arrays import DAY_S, to_seconds, to_times
 from slabwatch.errors import Note, isolated, log
 from slabwatch.forecast.climate import Climate
 from slabwatch.forecast.deadline import mildest_change
 from slabwatch.forecast.fit.places import Place, wetting_times
+from slabwatch.forecast.never import Never
 from slabwatch.forecast.scenarios import AfterCoating, Change, Dates, Scenarios, WhatIf
 from slabwatch.forecast.site_fit import Basis, FittedSlab, SiteFit, Support
-from slabwatch.languages import Words, words
+from slabwatch.languages import Words
 from slabwatch.languages.reasons import LIKELY
 from slabwatch.models.materials.layers import Finding
 from slabwatch.tables import Part, concatenated, no_rows, runs, stacked
@@ -47,6 +49,12 @@ class Forecast:
     support: Support = field(default_factory=Support)
     chance: float | None = None  # of being ready by its deadline
     remedy: WhatIf | None = None  # the mildest change that makes the deadline likely, where one is needed
+    why_never: Never | None = None
+    usual_year: str | None = None  # the built-in one that the room follows
+    air_conditioned: bool = False  # the room is taken to be cooled and dried in hot weather
+    slow_start: bool = False  # the readings show a mix that stays wet for long
+    dehumidifier_rh: float | None = None  # that one with no RH given is taken to hold
+    dehumidifier_days: int | None = None  # that it gains from now on; None if there is no date without it
 
     @property
     def is_logged(self) -> bool:
@@ -140,6 +148,9 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
     coated_s = (
         float(to_seconds(slab.keys.coated)) if slab.keys.coated else max(middle_s, now_s) if dates else now_s
     )
+    never = scenarios.never(place) if dates and not dates.p50 else None
+    room = place.future.room
+    follows_seasons = room.climate != "steady"
     forecast = Forecast(
         zone=slab.zone,
         basis=fitted.basis(place),
@@ -147,24 +158,28 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
         room_temperature=round(scenarios.room_now()[0], 1),
         room_rh=round(scenarios.room_now()[1], 1),
         target_rh=target_rh,
-        never=bool(dates and not dates.p50 and scenarios.never(place)),
+        never=bool(never),
+        why_never=never,
         assumed=slab.assumed,
         wetted=[slab.day(time) for time in wetting_times(place)],
         what_ifs=scenarios.ranked(dates) if dates and middle_s > now_s else [],
         after_coating=scenarios.after_coating(coated_s, Change())
         if np.isfinite(coated_s) and not is_unfollowed
         else [],
-        climate=place.future.room.climate,
-        plan=[
-            words(f"event/{one.kind}", day=slab.day(one.date))
-            for one in place.future.events
-            if one.date > slab.as_of
-        ],
+        climate=room.climate,
+        usual_year=room.outdoors.name if room.outdoors and follows_seasons else None,
+        air_conditioned=follows_seasons and bool(room.cooling),
+        slow_start=fitted.fits[0].is_slow,
+        plan=[scenarios.event_words(event) for event in place.future.events if event.date > slab.as_of],
         tempered=bool(dates and scenarios.readiness(place, Change()).tempered.mean() >= 0.5),
         support=fitted.support,
         chance=chance,
         remedy=mildest_change(scenarios, dates) if dates and chance is not None and chance < LIKELY else None,
     )
+    if dates and any(map(scenarios.has_assumed_rh, place.future.events)):
+        forecast = replace(
+            forecast, dehumidifier_rh=DEHUMIDIFIED_RH, dehumidifier_days=scenarios.dehumidifier_days()
+        )
     return forecast, curve
 
 

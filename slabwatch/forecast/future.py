@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slabwatch.analysis.plan import event_times_s, planned_air
+from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.climate import Room
@@ -26,7 +27,8 @@ class Future:
     known_s: float = -np.inf  # `room` already shows what the events did before this
     heating_s: tuple[float, float] = (np.inf, np.inf)  # while the floor heating is on
     heating_temperature: float = 27.0
-    room_below: bool = False  # the slab dries into the same air on both sides
+    room_below: bool = False  # the air under the floor is the room's
+    air_below: UnheatedAir | None = None  # or else it may be this. Without either, `below` stays as it is
 
     def air(self, times_s: Floats, warmer_k: float = 0.0, damper: float = 0.0) -> Boundary:
         """Return the room's air, made warmer by some kelvins and damper by a share of its RH."""
@@ -43,7 +45,12 @@ class Future:
             self.air(times_s, warmer_k, damper),
             (times_s >= self.heating_s[0]) & (times_s < self.heating_s[1]),
         )
-        below = replace(self.below, temperature=air.temperature, rh=air.rh) if self.room_below else self.below
+        below = self.below
+        if self.room_below:
+            below = replace(below, temperature=air.temperature, rh=air.rh)
+        elif self.air_below:
+            celsius, rh = self.air_below.at(times_s)
+            below = replace(below, temperature=celsius, rh=rh)
         heating = Boundary(self.heating_temperature, thermal_resistance=np.where(on, 0.0, np.inf))
         return Forcing(times_s, air, below, heating, cast_s)
 

@@ -8,10 +8,12 @@ from statistics import fmean
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.line_setup import LineSetup, Side, line_setup, measured_side
+from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
 from slabwatch.analysis.lines import Line, floor_lines
-from slabwatch.analysis.plan import UNHEATED
-from slabwatch.analysis.surroundings import slab_sides
+from slabwatch.analysis.plan import DEHUMIDIFIED_RH, UNHEATED
+from slabwatch.analysis.surroundings import outdoor_sides, surroundings_of
+from slabwatch.analysis.unheated_air import UnheatedAir
+from slabwatch.analysis.usual_year import expected_outdoors
 from slabwatch.arrays import to_seconds
 from slabwatch.config.events import Event
 from slabwatch.config.library import Covering
@@ -23,6 +25,7 @@ from slabwatch.forecast.fit.floor import DescribedScreed
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words, words
 from slabwatch.languages.groups import storey_of
+from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.materials.layers import between, faces_m
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
@@ -51,6 +54,8 @@ class DryingSlab:
     assumed: list[Words]  # about surroundings that are not measured
     outdoors: list[Side]
     usual_year: str | None
+    is_air_conditioned: bool | None  # as the site says
+    air_below: UnheatedAir | None  # where there is neither a room nor the ground
     usual_uncertainty_rh: float
     later_m: float  # the thickness of the described screed that is laid after the casting
     precast_m: float  # the depth at which a plank or a hollow-core slab begins, or infinity
@@ -154,21 +159,25 @@ def drying_slab(
     )
     rh = {name: readings.sound(name, "rh") for name in probes}
     lines = _deciding(floor_lines(site, zone) or [Line(zone, None, None, ())], rh, rules, bool(started))
-    outdoor = [name for name, point in site.points.items() if point.air == "outdoor"]
-    outdoors = [side for name in outdoor if (side := measured_side(site, readings, zone, name, on_top=True))]
+    outdoors = outdoor_sides(site, readings, zone)
     events, later_m = _with_described_screed(site, zone)
-    setups, assumed, room, spread = [], list[Words](), None, None
-    for line in lines[: 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES]:
-        above, below, unmeasured = slab_sides(site, readings, line, ground.get(line.name))
-        if above.planned:
-            room, spread, events, unmeasured[0] = _assumed_room(
-                site, zone, events, shared.notes, outdoors, unmeasured[0]
-            )
-            above, below = (
-                _following(side, room) if side.name == above.name else side for side in (above, below)
-            )
-        setups.append(replace(line_setup(site, readings, line, above, below), keys=heated, events=events))
-        assumed += [part for part in unmeasured if part not in assumed]
+    lines = lines[: 1 if site.is_coated(zone, readings.as_of) else MAX_PLACES]
+    arounds = [
+        surroundings_of(site, readings, line, ground.get(line.name), for_future=True) for line in lines
+    ]
+    room, spread, assumed_above = None, None, arounds[0].assumed_above
+    if arounds[0].above.planned:
+        room, spread, events, assumed_above = _assumed_room(site, zone, events, shared.notes, outdoors)
+    setups, assumed = [], [assumed_above]
+    if room and any(event.kind == "dehumidifier" and not event.rh for event in events):
+        assumed.append(words("assumed/dehumidifier", rh=DEHUMIDIFIED_RH))
+    for line, around in zip(lines, arounds, strict=True):
+        setup = line_setup(site, readings, line, around.above, around.below)
+        if room:
+            setup = _following(setup, room)
+        setups.append(replace(setup, keys=heated, events=events))
+        if around.assumed_below not in assumed:
+            assumed.append(around.assumed_below)
     if not all(setup.is_permeable for setup in setups):
         return None
     found, faces = assess(gather(site, readings, zone)), faces_m(site.layers[zone])
@@ -198,9 +207,11 @@ def drying_slab(
                 else concrete.holds(spot.depth_mm / 1000)
             )
         ],
-        assumed=assumed,
+        assumed=[part for part in assumed if part],
         outdoors=outdoors,
         usual_year=site.normals,
+        is_air_conditioned=site.air_conditioned,
+        air_below=arounds[0].air_below,
         usual_uncertainty_rh=shared.uncertainty_rh,
         later_m=later_m,
         precast_m=faces[is_precast.index(True)] if any(is_precast[1:]) and not is_precast[0] else inf,
@@ -230,23 +241,17 @@ def _assumed_room(
     events: tuple[Event, ...],
     notes: tuple[AirNote, ...],
     outdoors: list[Side],
-    told: Words,
 ) -> tuple[Room, tuple[float, float], tuple[Event, ...], Words]:
     """Return the room before any event, how far it may be out, its events, and what is assumed in words."""
     keys, is_heated_later = site.zones[zone], any(one.kind == "heating" for one in events)
-    if keys.planned_climate:
-        return (
-            Room.steady(keys.planned_climate.temperature, keys.planned_climate.rh),
-            PLANNED_SPREAD,
-            events,
-            told,
-        )
-    room, spread = assumed_room(notes, outdoors, site.normals, keys.service_temperature, Climate().rh)
-    told = (
-        words("assumed/shell", temperature=round(room.held), excess=1000 * room.own_vapour)
-        if room.outdoors
-        else words("assumed/room", temperature=round(room.held), rh=round(float(room.at(np.zeros(1))[1][0])))
+    if planned := keys.planned_climate:
+        told = words("assumed/room", temperature=planned.temperature, rh=planned.rh)
+        return Room.steady(planned.temperature, planned.rh), PLANNED_SPREAD, events, told
+    weather = expected_outdoors(outdoors, site.normals)
+    room, spread = assumed_room(
+        notes, weather, Climate(temperature=keys.service_temperature), site.air_conditioned
     )
+    told = _room_words(room)
     if not is_heated_later:
         return room, spread, events, told
     warmth = {"temperature": room.held}
@@ -259,10 +264,25 @@ def _assumed_room(
     return Room.steady(UNHEATED.temperature, UNHEATED.rh), spread, events, told
 
 
-def _following(side: Side, room: Room) -> Side:
-    times = side.temperature.index
-    celsius, rh = room.at(to_seconds(times))
-    return replace(side, temperature=pd.Series(celsius, times), rh=pd.Series(rh, times))
+def _room_words(room: Room) -> Words:
+    held = round(room.held)
+    if not room.outdoors:
+        _, rh = room.at(np.zeros(1))
+        return words("assumed/room", temperature=held, rh=round(rh[0]))
+    shell = words("assumed/shell", temperature=held, excess=1000 * room.own_vapour)
+    if not room.cooling:
+        return shell
+    rh = 100 * room.cooling.vapour / vapour_content(room.cooling.celsius)
+    return words("assumed/cooled", shell=shell, temperature=round(room.cooling.celsius), rh=round(rh))
+
+
+def _following(setup: LineSetup, room: Room) -> LineSetup:
+    """Return a line under an assumed room, and over it too where it lies between two rooms."""
+    times = setup.above.temperature.index
+    celsius, rh = (pd.Series(values, times) for values in room.at(to_seconds(times)))
+    if setup.has_room_below:
+        setup = replace(setup, below=replace(setup.below, temperature=celsius, rh=rh))
+    return replace(setup, above=replace(setup.above, temperature=celsius, rh=rh))
 
 
 def _deciding(lines: list[Line], rh: dict[str, pd.Series], rules: Rules, heated: bool) -> list[Line]:

@@ -28,7 +28,7 @@ def _daily(times_s: Floats, values: Floats) -> Floats:
     return np.array([np.interp(np.arange(HORIZON_DAYS + 1), days, row) for row in values])
 
 
-def daily_excess(coming: Coming, targets: Sequence[Target], rules: Rules) -> Floats:
+def _daily_excess(coming: Coming, targets: Sequence[Target], rules: Rules) -> Floats:
     """Return by member and day how far the worst target is from being met, as the verdict would see it."""
     figures = coming.rh + cold_correction(coming.rh, coming.celsius, rules)
     return _daily(coming.times_s, (figures - [target.rh for target in targets]).max(axis=2))
@@ -36,7 +36,7 @@ def daily_excess(coming: Coming, targets: Sequence[Target], rules: Rules) -> Flo
 
 def readiness(coming: Coming, targets: Sequence[Target], rules: Rules, future: Future) -> Readiness:
     """Return when each member is dry, past its last wetting, and settled at its service temperature."""
-    start_s, excess = coming.times_s[0], daily_excess(coming, targets, rules)
+    start_s, excess = coming.times_s[0], _daily_excess(coming, targets, rules)
     celsius = _daily(coming.times_s, np.median(coming.celsius[:, :, :1], axis=0).T)[0]
     weeks = np.lib.stride_tricks.sliding_window_view(
         np.pad(celsius, (SETTLING_DAYS, 0), "edge"), SETTLING_DAYS + 1
@@ -73,9 +73,3 @@ def _dry_day(excess: Floats, wetted: int) -> float:
     if (day := first + int(dry[0])) == first:
         return first or -np.inf
     return day - excess[day] / (excess[day] - excess[day - 1])
-
-
-def has_levelled_off(excess: Floats) -> bool:
-    """Return whether the median slab would stay too wet after another horizon at its last year's pace."""
-    lowest = np.median(excess, axis=0)[1:].reshape(-1, YEAR_DAYS).min(axis=1)
-    return bool(lowest[-1] > (lowest[-2] - lowest[-1]) * HORIZON_DAYS / YEAR_DAYS)

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from slabwatch.analysis.plan import DEHUMIDIFIED_RH
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.config.library import Covering, shipped
@@ -19,11 +20,11 @@ from slabwatch.forecast.fit.ensemble import (
     draw_ensemble,
 )
 from slabwatch.forecast.fit.floor import SURFACE_M
-from slabwatch.forecast.fit.history import adjusted
 from slabwatch.forecast.fit.places import Place
 from slabwatch.forecast.future import Future
 from slabwatch.forecast.inputs import DryingSlab
-from slabwatch.forecast.readiness import Readiness, daily_excess, has_levelled_off, readiness
+from slabwatch.forecast.never import Never, why_never
+from slabwatch.forecast.readiness import Readiness, readiness
 from slabwatch.forecast.site_fit import FittedSlab
 from slabwatch.languages import Words, joined, named, text, words
 from slabwatch.verdict.rules.heating import HARDENING_DAYS
@@ -44,6 +45,7 @@ class Change:
     covering: str | None = None
     events: tuple[Event, ...] = ()
     screed_on: datetime | None = None  # instead of the planned screeds' own days
+    stops_dehumidifiers: bool = False  # those with no RH given
 
 
 NO_CHANGE = Change()
@@ -107,10 +109,8 @@ class Scenarios:
     @classmethod
     def of(cls, fitted: FittedSlab) -> "Scenarios":
         drawn = best_only if fitted.slab.is_coated else draw_ensemble
-        pairs = zip(fitted.places, fitted.posteriors, strict=True)
-        return cls(
-            fitted.slab, fitted.places, [drawn(place.history, posterior) for place, posterior in pairs]
-        )
+        pairs = zip(fitted.places, fitted.fits, strict=True)
+        return cls(fitted.slab, fitted.places, [drawn(place.history, fit) for place, fit in pairs])
 
     def ensemble(self, place: Place) -> Ensemble:
         return next(own for one, own in zip(self.places, self.ensembles, strict=True) if one is place)
@@ -133,6 +133,9 @@ class Scenarios:
         Heating that is only tried out stays near enough to the service temperature for a verdict.
         """
         future = place.future.with_event(*change.events)
+        if change.stops_dehumidifiers:
+            others = tuple(event for event in future.events if not self.has_assumed_rh(event))
+            future = replace(future, events=others)
         if change.screed_on:
             moved = {"date": change.screed_on}
             events = (
@@ -155,10 +158,25 @@ class Scenarios:
     def is_coming_screed(self, event: Event) -> bool:
         return event.kind == "screed" and event.date > self.slab.as_of
 
+    def has_assumed_rh(self, event: Event) -> bool:
+        """Tell whether an event is a dehumidifier, running or yet to run, whose RH nothing gives."""
+        is_measured = to_seconds(event.date) < self.places[0].future.known_s
+        has_ended = bool(event.until and event.until <= self.slab.as_of)
+        return event.kind == "dehumidifier" and not (event.rh or is_measured or has_ended)
+
+    def dehumidifier_days(self) -> int | None:
+        """Return the days that such dehumidifiers gain from now on, or None if either date is missing."""
+        running = self.dates(self.ready_s(Change())).p50
+        stopped = self.dates(self.ready_s(Change(stops_dehumidifiers=True))).p50
+        return (stopped - running).days if running and stopped else None
+
+    def event_words(self, event: Event) -> Words:
+        kind = "dehumidifier_assumed" if self.has_assumed_rh(event) else event.kind
+        return words(f"event/{kind}", day=self.slab.day(event.date), rh=DEHUMIDIFIED_RH)
+
     def ready_s(self, change: Change) -> Floats:
         """Return the times of readiness by place and member."""
-        rows = [self.readiness(place, change).times_s for place in self.places]
-        return np.array([row[: min(map(len, rows))] for row in rows])
+        return np.array([self.readiness(place, change).times_s for place in self.places])
 
     def readiness(self, place: Place, change: Change) -> Readiness:
         targets, future = self.targets(place, change), self.future(place, change)
@@ -193,9 +211,8 @@ class Scenarios:
         slowest_s = np.maximum(self.ready_s(change).max(axis=0), to_seconds(self.slab.as_of))
         return round(float(np.mean(slowest_s < to_seconds(deadline) + DAY_S)), 2)
 
-    def never(self, place: Place) -> bool:
-        targets = self.targets(place, Change())
-        return has_levelled_off(daily_excess(self.coming(place, Change()), targets, self.slab.rules))
+    def never(self, place: Place) -> Never | None:
+        return why_never(place.history, place.future, self.targets(place, Change()), self.slab.rules)
 
     def what_if(self, change: Change, plain: Dates) -> WhatIf:
         dates = self.dates(self.ready_s(change))
@@ -204,7 +221,7 @@ class Scenarios:
             key: self.slab.day(day) for key in ("heating_from", "screed_on") if (day := getattr(change, key))
         }
         values["covering"] = change.covering and named("covering", change.covering)
-        events = [words(f"event/{one.kind}", day=self.slab.day(one.date)) for one in change.events]
+        events = list(map(self.event_words, change.events))
         if change.temperature and not change.rh:  # the same vapour gives another RH
             events.insert(0, words("change/same_vapour", rh=self.room_now(change)[1]))
         said = joined(
@@ -278,7 +295,7 @@ class Scenarios:
             if keys.coated and keys.coated <= self.slab.as_of:
                 waiting = coating.covered(waiting, covering.thermal_resistance, covering.vapour_resistance)
             floor = best.floor.follow(
-                adjusted(waiting, best.values), coming_additions(future, waiting.times_s), ()
+                history.adjusted(waiting, best.values), coming_additions(future, waiting.times_s), ()
             ).end
             floor = floor.of_layers(coating.rewetting(floor.column.layers))
             in_use = replace(future, room=Room.steady(keys.service_temperature, SERVICE_RH), events=())
@@ -290,7 +307,8 @@ class Scenarios:
             forcing = coating.covered(forcing, covering.thermal_resistance, covering.vapour_resistance)
             cases = {"heated" if keys.heating else "unheated": forcing}
             if keys.heating:
-                cases["summer"] = coating.off_in_summer(forcing, not place.setup.below.is_air)
+                below = place.setup.below  # the model's own soil stays warm by itself
+                cases["summer"] = coating.off_in_summer(forcing, not below.is_air and not below.soil)
             past_s = history.forcing.times_s
             past = history.follow(best.values, [SURFACE_M]).rh[past_s >= coated_s, 0]
             for case, own in cases.items():

@@ -10,9 +10,8 @@ from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.forecast.fit.places import Place, places_of
-from slabwatch.forecast.fit.pooling import fit_pooled
+from slabwatch.forecast.fit.pooling import PlaceFit, fit_pooled
 from slabwatch.forecast.inputs import DryingSlab, Shared, drying_slab, with_borrowed_rooms
-from slabwatch.models.fitting import Posterior
 from slabwatch.models.gauss_newton import CallMaker, in_turn
 from slabwatch.models.materials.layers import Finding, Material
 from slabwatch.sensors.readings import Readings
@@ -34,7 +33,7 @@ class Support(NamedTuple):
 class FittedSlab:
     slab: DryingSlab
     places: list[Place]
-    posteriors: list[Posterior]
+    fits: list[PlaceFit]
     support: Support
 
     def basis(self, place: Place) -> Basis:
@@ -108,15 +107,15 @@ def _fit_mix(
         count = sum(len(track.rows) if track.is_spot else 1 for track in place.history.tracks)
         own[zone] += count
         by_pour[pour_of[zone]] += count
-    results = zip(pooled.histories, pooled.posteriors, strict=True)
+    results = zip(pooled.histories, pooled.fits, strict=True)
     for zone, (slab, places) in zones.items():
-        histories, posteriors = zip(*islice(results, len(places)), strict=True)
+        histories, fits = zip(*islice(results, len(places)), strict=True)
         places = [
             one if slab.is_coated else replace(one, history=history)
             for one, history in zip(places, histories, strict=True)
         ]
         in_pour = by_pour[pour_of[zone]]
         fitted[zone] = FittedSlab(
-            slab, places, list(posteriors), Support(own[zone], in_pour - own[zone], by_pour.total() - in_pour)
+            slab, places, list(fits), Support(own[zone], in_pour - own[zone], by_pour.total() - in_pour)
         )
     return pooled.findings

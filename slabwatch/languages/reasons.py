@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from math import ceil, floor
 from typing import Any
 
 from slabwatch.errors import UsageError
-from slabwatch.languages import Words, shown, text, words
+from slabwatch.languages import Words, named, shown, text, words
 
 LIKELY = 0.75  # a chance from which a deadline is called likely
 MAY_COAT = ("ready", "released")  # the statuses that must never be shown once they are out of date
@@ -58,18 +59,68 @@ def tone(verdict: Mapping[str, Any]) -> str:
 
 
 def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[str, str, str]:
-    """Return what leads up to a verdict's date, the date, and the sentence after it."""
+    """Return what leads up to a verdict's date, the date, and the sentences after it.
+
+    The forecast is as it was published, so one of an older release lacks the newer keys.
+    """
     room = words("forecast/room", temperature=forecast["room_temperature"], rh=forecast["room_rh"])
     p10, p50, p90 = (forecast[key] and date.fromisoformat(forecast[key]) for key in ("p10", "p50", "p90"))
     if forecast.get("due"):
         return "", "", text("time_to_measure", language)
+    if p50:
+        key = "forecast/range" if p90 else "forecast/open"
+        sentences = [text(key, language, p10=p10, p90=p90, assumed=_assumed_climate(forecast, room))]
+    elif forecast["never"]:
+        sentences = _why_never(forecast, room, language)
+    else:
+        sentences = [text("forecast/years", language, room=room)]
+        if p10:
+            sentences.append(text("forecast/soonest", language, p10=p10))
+    if forecast.get("tempered"):
+        sentences.append(text("forecast/tempered", language))
+    if forecast.get("slow_start") and not forecast["never"]:
+        sentences.append(text("forecast/slow", language))
+    if day := forecast.get("measure_again"):
+        sentences.append(text("forecast/measure_again", language, day=date.fromisoformat(day)))
+    if forecast.get("dehumidifier_rh"):
+        sentences += _of_dehumidifier(forecast, language)
     if not p50:
-        return "", "", text("forecast/never" if forecast["never"] else "forecast/years", language, room=room)
-    assumed = words(f"climate/{forecast.get('climate', 'steady')}", room=room)
-    assumed = words("climate/planned", assumed=assumed) if forecast.get("planned") else assumed
-    after = text("forecast/range" if p90 else "forecast/open", language, p10=p10, p90=p90, assumed=assumed)
-    after += f" {text('forecast/tempered', language)}" if forecast.get("tempered") else ""
-    return text(f"forecast/{forecast['basis']}", language), shown(p50, language), after
+        return "", "", " ".join(sentences)
+    return text(f"forecast/{forecast['basis']}", language), shown(p50, language), " ".join(sentences)
+
+
+def _assumed_climate(forecast: Mapping[str, Any], room: Words) -> Words:
+    year = named("usual_year", forecast.get("usual_year") or "nordic")
+    assumed = words(f"climate/{forecast.get('climate', 'steady')}", room=room, year=year)
+    if forecast.get("air_conditioned"):
+        assumed = words("climate/cooled", assumed=assumed)
+    if forecast.get("planned"):
+        assumed = words("climate/planned", assumed=assumed)
+    return assumed
+
+
+def _why_never(forecast: Mapping[str, Any], room: Words, language: str) -> list[str]:
+    if not forecast.get("never_cause"):
+        return [text("forecast/never", language, room=room)]
+    # Rounded apart, so that the two never look the same.
+    tends_to, needs = ceil(forecast["tends_to_rh"]), floor(forecast["needs_rh"])
+    return [
+        text("never/tends", language, tends_to=tends_to, needs=needs),
+        text(f"never/{forecast['never_cause']}", language, celsius=forecast["slab_temperature"]),
+    ]
+
+
+def _of_dehumidifier(forecast: Mapping[str, Any], language: str) -> list[str]:
+    sentences = [text("dehumidifier/assumed", language, rh=forecast["dehumidifier_rh"])]
+    days = forecast["dehumidifier_days"]
+    if not forecast["p50"]:
+        return sentences
+    if days is None:
+        return [*sentences, text("dehumidifier/needed", language)]
+    return [
+        *sentences,
+        text("dehumidifier/sooner" if days > 1 else "dehumidifier/no_gain", language, days=days),
+    ]
 
 
 def rounded_chance(chance: float) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from slabwatch.arrays import Floats, Ints
 from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.materials.layers import Layer, faces_m
-from slabwatch.models.mesh import mesh_lines
+from slabwatch.models.mesh import ground_lines, mesh_lines
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.balance import desorbed
 from slabwatch.models.transport.solver import (
@@ -32,12 +32,13 @@ class Resolution(NamedTuple):
     first_m: float  # the spacing of nodes at a material's face
     growth: float
     tolerance_k: float
+    has_coarse_ground: bool = False
 
 
 FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
 ORDINARY = Resolution(0.001, 1.22, 0.3)  # for sites, whose sensors err by far more than this mesh
 COARSE = Resolution(0.0015, 1.3, 2.0)  # for fits, which run on daily means
-FORECAST = COARSE._replace(tolerance_k=0.7)  # whose steps grow to weeks
+FORECAST = COARSE._replace(tolerance_k=0.7, has_coarse_ground=True)  # whose steps grow to weeks
 
 
 @dataclass(frozen=True)
@@ -161,9 +162,12 @@ def _meshed(
     is_ground = np.array([own for _, own in shape])
     # Ground takes no part in moisture transport, so it needs no fine spacing.
     first_m = 0.02 if is_ground.all() else resolution.first_m
-    depths_m = mesh_lines(
-        faces + ([] if heating_depth_m is None else [heating_depth_m]), first_m, resolution.growth
-    )
+    floor_count = len(shape)
+    if resolution.has_coarse_ground and not is_ground.all():
+        floor_count = int(np.flatnonzero(~is_ground)[-1]) + 1
+    pipes_m = [] if heating_depth_m is None else [min(heating_depth_m, faces[floor_count])]
+    depths_m = mesh_lines(faces[: floor_count + 1] + pipes_m, first_m, resolution.growth)
+    depths_m = np.append(depths_m, ground_lines(faces[floor_count:])[1:])
     lengths = np.diff(depths_m)
     layer_of_link = np.searchsorted(faces[1:-1], depths_m[:-1] + lengths / 2)
     nodes = np.column_stack([np.arange(len(lengths)), np.arange(len(lengths)) + 1])

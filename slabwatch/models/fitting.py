@@ -12,6 +12,7 @@ Z_90 = 1.645  # half of a 90 % interval, in standard deviations
 DETERMINED = 0.6  # a parameter is determined if the data shrink its spread to this share of the prior's
 CONFOUNDED = 0.7  # a correlation, from which two parameters trade against each other
 PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
+LEAST_REACH = 1.5  # of the logarithm: how far a fit may move even a parameter with a narrow spread
 Values = Mapping[str, float]
 
 
@@ -24,8 +25,12 @@ class Parameter:
     additive: bool = False
 
     def at(self, deviations: float) -> float:
-        shift = self.spread * min(max(float(deviations), -6), 6)
-        return self.prior + shift if self.additive else self.prior * math.exp(shift)
+        """Return the value so many spreads from the prior, within bounds that keep a model solvable."""
+        shift, furthest = self.spread * float(deviations), 6 * self.spread
+        if self.additive:
+            return self.prior + min(max(shift, -furthest), furthest)
+        furthest = max(furthest, LEAST_REACH)
+        return self.prior * math.exp(min(max(shift, -furthest), furthest))
 
 
 @dataclass(frozen=True)

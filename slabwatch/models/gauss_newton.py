@@ -159,6 +159,26 @@ def fit_together(
     return posteriors, Gaussian(shared, best.precision)
 
 
+def log_evidence(problems: Sequence[Problem], prior: Gaussian, shared: Gaussian) -> float:
+    """Return the logarithm of how likely a prior makes the data, by Laplace's approximation.
+
+    It is -(misfit² + the prior's penalty)/2, less the logarithm of how much the data narrowed the prior.
+    A constant of the data alone is left out, so it serves only to compare priors.
+
+    Args:
+        problems, shared: As `fit_together` left them.
+        prior: That of the shared unknowns.
+    """
+    away = shared.mean - prior.mean
+    cost = away @ prior.precision @ away
+    narrowing = np.linalg.slogdet(shared.precision)[1] - np.linalg.slogdet(prior.precision)[1]
+    for problem in problems:
+        cost += problem.own @ problem.own + problem.misfit @ problem.misfit
+        own_slopes = problem.slopes * problem.own_weights
+        narrowing += np.linalg.slogdet(np.eye(len(problem.own)) + own_slopes.T @ own_slopes)[1]
+    return float(-(cost + narrowing) / 2)
+
+
 def _linear_optimum(
     problems: Sequence[Problem], linear: Sequence[tuple[Floats, Floats, Floats]], prior: Gaussian
 ) -> tuple[Gaussian, list[Floats]]:

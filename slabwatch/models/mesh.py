@@ -1,6 +1,6 @@
 """Grade the mesh lines, so that they are close together at material faces, where gradients are steep."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from slabwatch.arrays import Floats
 from slabwatch.models.materials.layers import SAME_DEPTH_M
+
+GROUND_FIRST_M, GROUND_GROWTH = 0.04, 1.7
 
 
 @lru_cache(maxsize=256)  # a fit meshes the same layers hundreds of times
@@ -25,6 +27,18 @@ def graded(start: float, end: float, first_at_start: float, first_at_end: float,
     lines[0], lines[-1] = start, end
     lines.flags.writeable = False
     return lines
+
+
+def ground_lines(faces: Sequence[float]) -> Floats:
+    """Return lines through ground under a floor, whose spacing only grows with the depth.
+
+    Ground is saturated, and only slow changes of heat reach it, so a dozen lines do for metres of it.
+    """
+    lines = [faces[0]]
+    for top, bottom in pairwise(faces):
+        first = GROUND_FIRST_M + np.log(GROUND_GROWTH) * (top - faces[0])
+        lines.extend(graded(top, bottom, first, first + bottom - top, GROUND_GROWTH)[1:])
+    return np.array(lines)
 
 
 def mesh_lines(faces: Iterable[float], first: float, growth: float, open_ends: bool = False) -> Floats:

@@ -10,8 +10,8 @@ from slabwatch.errors import UsageError
 from slabwatch.models.column import ABOVE, BELOW, GROUND, HEATING, Column, Forcing
 from slabwatch.models.conduction.grid import Box, Grid
 from slabwatch.models.conduction.system import Surface, assemble
-from slabwatch.models.materials.layers import Layer, faces_m, spans
-from slabwatch.models.mesh import graded, mesh_lines
+from slabwatch.models.materials.layers import Layer, faces_m, ground_top_m, spans
+from slabwatch.models.mesh import graded, ground_lines, mesh_lines
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.solver import Solution, State, solve
 
@@ -47,7 +47,9 @@ class PipeSection:
             Box((0, half), (-pipe.depth_m - half, -pipe.depth_m + half), "pipe"),
         ]
         # Moisture changes fast at the layers' faces, and far more gently around the pipe.
-        layered = mesh_lines([-face for face in faces_m(layers)], FIRST_M, GROWTH)
+        floor_faces = [face for face in faces_m(layers) if face <= ground_top_m(layers)]
+        in_ground = ground_lines(faces_m(layers)[len(floor_faces) - 1 :])
+        layered = -np.append(mesh_lines(floor_faces, FIRST_M, GROWTH), in_ground)
         around = -pipe.depth_m + half * np.array([-1.0, 0.0, 1.0])
         faces = -np.array(faces_m(layers))
         apart = np.abs(layered[:, None] - around).min(axis=1) > FIRST_M

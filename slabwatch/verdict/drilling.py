@@ -18,6 +18,7 @@ CAUTION = 0.25  # of the way from p50 to p90; a hole that fails costs a visit
 VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
 LEAD = 3 * WEEK  # a hole that comes sooner than this after another, or earlier than wished, adds little
 FIRST_LOOK = 1 / 3  # of the way from p10 back to casting; an unread mix may be much quicker than described
+SLOW_INTERVAL = 6 * WEEK  # in which even a slow slab falls by more than a hole's error; ours
 READING_TIME = timedelta(days=3)  # from drilling a hole to reading it
 
 
@@ -68,7 +69,7 @@ def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | Non
     pours = (
         [by_zone[zone] for zone in pour if zone in chosen] for pour in dict.fromkeys(site.pours.values())
     )
-    if not (wishes := [wish for own in pours if own and (wish := _wish(site, own, today))]):
+    if not (wishes := [wish for own in pours if own and (wish := visit_for_pour(site, own, today))]):
         return None
     first = min(one.day for one in wishes)
     day = max([first, *(one.day for one in wishes if one.to_release and one.day <= first + WEEK)])
@@ -79,14 +80,20 @@ def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | Non
     )
 
 
-def _wish(site: Site, pour: list[Told], today: date) -> Visit | None:
-    """Return the visit that suits one pour, or None if it has no date. Its slowest zone decides."""
+def visit_for_pour(site: Site, pour: list[Told], today: date) -> Visit | None:
+    """Return the visit that suits one pour, or None if no reading would help. Its slowest zone decides."""
     zones, forecasts = [one["zone"] for one in pour], [one["forecast"] for one in pour if one["forecast"]]
     if not forecasts:
         is_dry = all(one["status"] != "not_ready" for one in pour)
         return Visit(today, zones, []) if is_dry else None
-    if not all(one["p50"] for one in forecasts):
+    if any(forecast.get("never") for forecast in forecasts):
         return None
+    # A zone that has been drilled must pass by itself, so no new one is opened to pin the date down.
+    pinned = [max(pour, key=lambda verdict: verdict["is_measured"])["zone"]]
+    last_drilled = _last_drilled(pour, "not_ready", "unknown")
+    slow_check = max(last_drilled + SLOW_INTERVAL, today)
+    if not all(forecast["p50"] for forecast in forecasts):
+        return Visit(slow_check, [], pinned)
     if all(one.get("due") for one in forecasts):  # their real dates are past, whatever range is left
         return Visit(today, zones, [])
     p10, p50, p90 = (
@@ -100,9 +107,11 @@ def _wish(site: Site, pour: list[Told], today: date) -> Visit | None:
     if cast and all(one.get("basis") == "planning" for one in forecasts):
         pin -= FIRST_LOOK * (p10 - cast.date())
     pin = max(pin, today)
-    if p90 - p10 > VAGUE and _last_drilled(pour, "not_ready", "unknown") + LEAD <= pin <= release - LEAD:
-        # A zone that has been drilled must pass by itself, so no new one is opened.
-        return Visit(pin, [], [max(pour, key=lambda one: one["is_measured"])["zone"]])
+    is_slow = any(forecast.get("slow_start") or not forecast["p90"] for forecast in forecasts)
+    if is_slow and last_drilled > date.min:
+        pin = min(max(pin, last_drilled + LEAD), slow_check)
+    if (is_slow or p90 - p10 > VAGUE) and last_drilled + LEAD <= pin <= release - LEAD:
+        return Visit(pin, [], pinned)
     return Visit(release, zones, [])
 
 

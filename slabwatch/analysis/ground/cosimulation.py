@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.ground.setup import GroundSetup
-from slabwatch.analysis.line_setup import Side, ground_top_m, line_setup
+from slabwatch.analysis.line_setup import Side, line_setup
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.arrays import Floats, to_seconds, to_times
 from slabwatch.config.site import Site
@@ -17,7 +17,7 @@ from slabwatch.models.conduction.grid import Coordinates
 from slabwatch.models.conduction.reduced import reduce
 from slabwatch.models.coupling import Coupled, cosimulate, equivalent_room
 from slabwatch.models.ground import FILM_M
-from slabwatch.models.materials.layers import Layer, between, faces_m, thermal_resistance
+from slabwatch.models.materials.layers import Layer, between, faces_m, ground_top_m, thermal_resistance
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import averaged
 

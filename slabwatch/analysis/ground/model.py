@@ -82,6 +82,8 @@ def model_ground(site: Site, readings: Readings, zone: str) -> GroundModels:
 def _setup(site: Site, readings: Readings, zone: str, notes: list[Note]) -> GroundSetup | None:
     if not site.slab(zone) and not site.foundation:
         return None
+    if site.slab(zone) and site.underneath(zone) not in ("ground", "crawl_space"):
+        return None
     above = measured_side(site, readings, zone, site.above(zone), on_top=True)
     outdoors = outdoor_side(site, readings, zone)
     needs = {

@@ -11,6 +11,7 @@ from PIL import Image
 
 from slabwatch import __version__
 from slabwatch.config.instruments import STATES
+from slabwatch.dashboards.floor_section import underneath_words
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
@@ -136,7 +137,7 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
         named("material", one.material.name)[language] + " " + pdf.say("length", mm=1000 * one.thickness_m)
         for one in site.layers[zone]
     )
-    facts = [pdf.say("record/layers", layers=", ".join(layers))]
+    facts = [pdf.say("record/layers", layers=", ".join(layers)), underneath_words(site, zone)[language]]
     for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
         facts += [pdf.say(key, day=site.local(time).date())] if time else []
     happened = (one for one in described_wettings(site, zone) if one.date <= found.readings.as_of)

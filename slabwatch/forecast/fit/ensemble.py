@@ -15,15 +15,15 @@ from slabwatch.forecast.fit.history import (
     WET_SHARE,
     History,
     Member,
-    adjusted,
     paced,
 )
+from slabwatch.forecast.fit.pooling import PlaceFit
 from slabwatch.forecast.fit.wettings import SPILL_REACH_M
 from slabwatch.forecast.future import Future
 from slabwatch.models.fitting import Posterior
 from slabwatch.store.cache import Arrays, cached
 
-MEMBERS, SEED = 44, 15026  # the members are more where the fit has over 18 parameters
+PAIRS, SEED = 24, 15026  # of members
 ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
 WEATHER_RH, WEATHER_DAYS = 0.4, 10.0  # points by which a spell of weather moves a probe; how long one lasts
 PERTURBED = 4  # the room's temperature, its RH, the reading, and the reach of coming wettings
@@ -78,7 +78,7 @@ class Ensemble:
             depths_m = [member.depth_m(target.track, target.depth_m) for target in targets]
             additions = coming_additions(future, times_s, deeper)
             coming.celsius[at], coming.rh[at], _ = member.floor.follow(
-                adjusted(forcing, member.values), additions, depths_m
+                self.history.adjusted(forcing, member.values), additions, depths_m
             )
             for own, target in zip(coming.rh[at].T, targets, strict=True):
                 own += target.offset + member.offsets.get(target.track or "", 0.0)
@@ -99,18 +99,33 @@ def coming_additions(future: Future, times_s: Floats, worse: float = 0.0) -> lis
     ]
 
 
-def draw_ensemble(history: History, posterior: Posterior) -> Ensemble:
-    """Draw the members. The numbers are seeded, come in opposite pairs, and have exactly unit covariance."""
-    size = len(posterior.best) + PERTURBED
-    half = np.random.default_rng(SEED).standard_normal((max(MEMBERS // 2, size), size))
-    half = np.sqrt(len(half)) * np.linalg.qr(half)[0]
-    normal = np.vstack([half, -half])
-    if not all(track.is_spot for track in history.tracks):  # a few holes leave no narrow valley to follow
-        draws = _draws(history, posterior, normal[:, PERTURBED:])["deviations"]
-    else:
-        draws = posterior.best + normal[:, PERTURBED:] @ np.linalg.cholesky(posterior.covariance).T
-    best, *members = history.members([posterior.values(), *map(posterior.values, draws)])
+def draw_ensemble(history: History, fit: PlaceFit) -> Ensemble:
+    """Draw the members, each kind of mix as often as it is likely."""
+    normal = _standard_normal(len(history.parameters) + PERTURBED)
+    # The slow starters are spread evenly over the pairs, and are the same pairs at every place.
+    slow_so_far = np.round(fit.slow_chance * np.arange(PAIRS + 1))
+    is_slow = np.repeat(np.diff(slow_so_far) > 0, 2)
+    draws = np.empty((2 * PAIRS, len(history.parameters)))
+    for posterior, chosen in ((fit.usual, ~is_slow), (fit.slow, is_slow)):
+        numbers = normal[chosen, PERTURBED:]
+        if all(track.is_spot for track in history.tracks):  # a few holes leave no narrow valley to follow
+            draws[chosen] = posterior.best + numbers @ np.linalg.cholesky(posterior.covariance).T
+        elif chosen.any():
+            draws[chosen] = _draws(history, posterior, numbers)["deviations"]
+    best, *members = history.members([fit.likelier.values(), *map(fit.likelier.values, draws)])
     return Ensemble(history, best, members, normal[:, :PERTURBED])
+
+
+def _standard_normal(count: int) -> Floats:
+    """Return seeded numbers by member and unknown. The members come in opposite pairs.
+
+    An unknown's numbers do not depend on how many come after it. So a floor with one more layer has the same
+    concretes, and its date differs only by what that layer does. The first 24 are exactly uncorrelated.
+    """
+    half = np.random.default_rng(SEED).standard_normal((max(count, PAIRS), PAIRS)).T
+    half[:, :PAIRS] = np.linalg.qr(half[:, :PAIRS])[0]
+    half = half[:, :count] / np.sqrt(np.mean(half[:, :count] ** 2, axis=0))
+    return np.stack([half, -half], axis=1).reshape(2 * PAIRS, count)
 
 
 @cached
@@ -118,7 +133,7 @@ def _draws(history: History, posterior: Posterior, normal: Floats) -> Arrays:
     return {"deviations": posterior.draws(normal, history.residuals())}
 
 
-def best_only(history: History, posterior: Posterior) -> Ensemble:
+def best_only(history: History, fit: PlaceFit) -> Ensemble:
     """Return the best fit alone, for a coated slab, which has no date to give a range."""
-    (best,) = history.members([posterior.values()])
+    (best,) = history.members([fit.likelier.values()])
     return Ensemble(history, best, [best], np.zeros((1, PERTURBED)))

@@ -17,6 +17,7 @@ from slabwatch.models.fitting import Parameter, Values
 from slabwatch.models.materials.layers import Layer, Material, faces_m
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with, with_values
 from slabwatch.models.transport.solver import Boundary
+from slabwatch.verdict.rules.limits import points_per_kelvin
 
 CAST, SURFACE, SCREED_PACE = "RH at casting", "surface: vapour resistance", "screed: permeability"
 ROOM_RH, ROOM_WARMTH = "room: humidity", "room: temperature"  # of a room that no logger measures
@@ -53,8 +54,22 @@ class Track:
     rows: np.ndarray
     rh: Floats
     uncertainty: float  # points; taken as two standard deviations
-    is_spot: bool = False
+    celsius: Floats | None = None  # of each spot reading. A probe has none, since its slab follows a logger
     roughness: float = 1.0  # how many times worse than usual the model follows it
+
+    @property
+    def is_spot(self) -> bool:
+        return self.celsius is not None
+
+    def misfit(self, modelled_rh: Floats, modelled_celsius: Floats) -> Floats:
+        """Return the points by which a model is over each reading. It gives a value for each of its times.
+
+        A hole may be warmer or colder than the model's slab, so the two are compared at the hole's °C.
+        """
+        rh = modelled_rh[self.rows]
+        if self.celsius is not None:
+            rh = rh + points_per_kelvin(rh) * (self.celsius - modelled_celsius[self.rows])
+        return rh - self.rh
 
 
 @dataclass(frozen=True)
@@ -89,6 +104,7 @@ class History:
     heating_depth_m: float | None
     forcing: Forcing
     room_spread: tuple[float, float] | None  # in K and in the logarithm of RH, where no logger measures it
+    has_room_below: bool
     tracks: Sequence[Track] = ()
     wettings: Sequence[Wetting] = ()
 
@@ -106,18 +122,17 @@ class History:
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        """Return what is uncertain. Of the other layers, that is only the permeability."""
+        """Return what is uncertain. Those that every floor has come first, and in the same order."""
         label, concrete = self.fresh
-        found = [
-            one
-            for one in layer_parameters(self.layers, thermal=False)
-            if one.name.startswith(f"{label}: ") or one.name.endswith(": permeability")
+        of_layers = layer_parameters(self.layers, thermal=False)
+        found = [parameter for parameter in of_layers if parameter.name.startswith(f"{label}: ")]
+        of_other_layers = [
+            parameter
+            for parameter in of_layers
+            if parameter.name.endswith(": permeability") and parameter not in found
         ]
         if concrete.mix:
-            found = [
-                replace(one, spread=one.spread * NOTED_SHARE) if one.name.startswith(f"{label}: ") else one
-                for one in found
-            ]
+            found = [replace(parameter, spread=parameter.spread * NOTED_SHARE) for parameter in found]
         found += [
             Parameter(CAST, CAST_RH - 0.5 * bool(concrete.mix), 1.3, "%", additive=True),
             Parameter(SURFACE, 1.0, 0.7, "× standard"),
@@ -132,6 +147,7 @@ class History:
             found.append(Parameter(ROOM_WARMTH, 0.0, self.room_spread[0], "K", additive=True))
             found.append(Parameter(ROOM_RH, 1.0, self.room_spread[1], "× assumed"))
             found.append(Parameter(OPEN_AIR, OPEN_AIR_RH, OPEN_AIR_SD, "%", additive=True))
+        found += of_other_layers
         if any(one.screed for one in self.wettings) and all(one.name != SCREED_PACE for one in found):
             found.append(Parameter(SCREED_PACE, 1.0, SCREED_SPREAD, "× described"))
         probes = [track for track in self.tracks if not track.is_spot]
@@ -142,8 +158,21 @@ class History:
                 found.append(Parameter(f"wetting {number}: reach", wetting.reach_m, REACH_SPREAD, "m"))
         return found
 
+    def adjusted(self, forcing: Forcing, values: Values) -> Forcing:
+        """Return a forcing with a fit's room and surface.
+
+        Curing, a trowelled skin, dust and still air add to the surface's vapour resistance.
+        """
+        above, below = forcing.above, forcing.below
+        if ROOM_RH in values:
+            above = _as_fitted(above, values)
+            below = _as_fitted(below, values) if self.has_room_below else below
+        extra_s_m = SURFACE_VAPOUR_RESISTANCE * (values.get(SURFACE, 1.0) - 1)
+        above = replace(above, vapour_resistance=above.vapour_resistance + extra_s_m)
+        return replace(forcing, above=above, below=below)
+
     def follow(self, values: Values, depths_m: Sequence[float] | Floats) -> Course:
-        layers, forcing = layers_with(self.layers, values), adjusted(self.forcing, values)
+        layers, forcing = layers_with(self.layers, values), self.adjusted(self.forcing, values)
         column = column_of(layers, self.top_m, self.heating_depth_m)
         state = InitialState(layers)(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
         if (is_precast := column.depths_m + self.top_m > self.precast_m + 1e-9).any():
@@ -184,12 +213,19 @@ class History:
         return partial(self._whitened, [np.linalg.cholesky(self._covariance(one)) for one in self.tracks])
 
     def _whitened(self, factors: list[Floats], values: Values) -> Floats:
-        modelled = self.at_tracks(values).rh.T if self.tracks else ()
+        if not self.tracks:
+            return np.empty(0)
+        misfits = self.misfits(self.at_tracks(values))
         parts = [
-            solve_triangular(factor, rh[track.rows] - track.rh, lower=True, check_finite=False)
-            for track, rh, factor in zip(self.tracks, modelled, factors, strict=True)
+            solve_triangular(factor, misfit, lower=True, check_finite=False)
+            for factor, misfit in zip(factors, misfits, strict=True)
         ]
-        return np.concatenate([np.empty(0), *parts])
+        return np.concatenate(parts)
+
+    def misfits(self, course: Course) -> list[Floats]:
+        """Return the points by which a course is over each track's readings."""
+        modelled = zip(self.tracks, course.rh.T, course.celsius.T, strict=True)
+        return [track.misfit(rh, celsius) for track, rh, celsius in modelled]
 
     def members(self, draws: Sequence[Values]) -> list[Member]:
         filters = [
@@ -199,8 +235,8 @@ class History:
         for values in draws:
             course = self.at_tracks(values)
             offsets = {
-                track.name: float(weights @ (track.rh - rh[track.rows]))
-                for track, rh, weights in zip(self.tracks, course.rh.T, filters, strict=True)
+                track.name: -float(weights @ misfit)
+                for track, misfit, weights in zip(self.tracks, self.misfits(course), filters, strict=True)
             }
             members.append(Member(course.end, values, offsets))
         return members
@@ -211,28 +247,11 @@ def paced(screed: Sequence[Layer], factor: float) -> tuple[Layer, ...]:
     return tuple(Layer(with_values("screed", one.material, values), one.thickness_m) for one in screed)
 
 
-def adjusted(forcing: Forcing, values: Values) -> Forcing:
-    """Return the forcing with a fit's surface and room.
-
-    Laitance, dust and still air add to the surface's vapour resistance; a draught takes from it.
-    """
-
-    def room(air: Boundary) -> Boundary:
-        if ROOM_RH not in values or not np.all(
-            (air.vapour_resistance > 0) & (air.vapour_resistance < np.inf)
-        ):
-            return air
-        return replace(
-            air,
-            temperature=air.temperature + values[ROOM_WARMTH],
-            rh=np.where(
-                air.rh == OPEN_RH, min(values[OPEN_AIR], 99), np.minimum(air.rh * values[ROOM_RH], 99)
-            ),
-        )
-
-    extra = SURFACE_VAPOUR_RESISTANCE * (values.get(SURFACE, 1.0) - 1)
-    above = replace(room(forcing.above), vapour_resistance=forcing.above.vapour_resistance + extra)
-    return replace(forcing, above=above, below=room(forcing.below))
+def _as_fitted(room: Boundary, values: Values) -> Boundary:
+    """Return an assumed room's air, made warmer and damper as a fit has it."""
+    closed_rh = np.minimum(room.rh * values[ROOM_RH], 99)
+    rh = np.where(room.rh == OPEN_RH, min(values[OPEN_AIR], 99), closed_rh)
+    return replace(room, temperature=room.temperature + values[ROOM_WARMTH], rh=rh)
 
 
 def _young_parameters(label: str, concrete: Material) -> list[Parameter]:

@@ -10,22 +10,23 @@ from slabwatch.analysis.line_setup import LineSetup, Side
 from slabwatch.analysis.pipes import solve_around_pipe
 from slabwatch.analysis.plan import event_times_s
 from slabwatch.analysis.scoring import fitted_until_s, on_steps
+from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.config.site import LEAST_UNCERTAINTY_RH
 from slabwatch.forecast.climate import Room, learn_room
 from slabwatch.forecast.fit.ensemble import Target
-from slabwatch.forecast.fit.history import History, Track, adjusted
+from slabwatch.forecast.fit.history import History, Track
 from slabwatch.forecast.fit.pooling import fit_pooled
 from slabwatch.forecast.fit.wettings import RISE_RH, with_wettings
 from slabwatch.forecast.future import DAYS, Future
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.models.column import COARSE, Column, Forcing
+from slabwatch.models.column import FORECAST, Column, Forcing
 from slabwatch.models.materials.layers import between
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.series import mean_of_last, since
 from slabwatch.store.cache import Arrays, cached
-from slabwatch.verdict.rules.limits import NOWHERE, UNCALIBRATED_RH, Limit, points_per_kelvin
+from slabwatch.verdict.rules.limits import NOWHERE, UNCALIBRATED_RH, Limit
 
 # Depths; and by future time and depth, the RH midway between pipes and that in the 1D model.
 Midway = tuple[Floats, Floats, Floats]
@@ -34,7 +35,6 @@ SPOT_STEP_DAYS = 5  # where there is no probe to follow
 SETTING_S = 2 * DAY_S  # readings of concrete this fresh are left out
 LATELY = timedelta(days=14)
 PIPE_DOUBT = 1.5  # points; a standard deviation of what the pipe model adds
-SLAB_LAG_K = 0.5  # by which a drying slab is usually colder than its room
 READING_DOUBT = 0.25  # a coming spot reading's standard deviation, over its uncertainty
 
 
@@ -143,17 +143,22 @@ def _history(
         if (used := ~np.isnan(means) & (even_s >= first_s + SETTING_S)).any():
             rows = np.searchsorted(forcing.times_s, even_s[used])
             tracks.append(Track(name, setup.depths_m[name], rows, means[used], slab.uncertainties_rh[name]))
-    tracks += _spot_tracks(slab, forcing, spots, setup.above.planned)
+    tracks += _spot_tracks(slab, forcing, spots)
     layers = between(setup.layers, slab.later_m, inf)
     history = History(
-        layers, slab.later_m, slab.precast_m, setup.heating_depth_m, forcing, slab.room_spread, tracks
+        layers=layers,
+        top_m=slab.later_m,
+        precast_m=slab.precast_m,
+        heating_depth_m=setup.heating_depth_m,
+        forcing=forcing,
+        room_spread=slab.room_spread,
+        has_room_below=setup.has_room_below,
+        tracks=tracks,
     )
     return with_wettings(history, setup.events)
 
 
-def _spot_tracks(
-    slab: DryingSlab, forcing: Forcing, spots: list[SpotReading], is_assumed: bool
-) -> list[Track]:
+def _spot_tracks(slab: DryingSlab, forcing: Forcing, spots: list[SpotReading]) -> list[Track]:
     """Return a track for each place and depth."""
     by_hole: dict[tuple[object, float], list[SpotReading]] = {}
     for spot in spots:
@@ -164,11 +169,8 @@ def _spot_tracks(
     for number, ((_, depth_m), own) in enumerate(by_hole.items()):
         rows = np.abs(forcing.times_s[:, None] - to_seconds([spot.time for spot in own])).argmin(axis=0)
         rh, celsius = np.array([(spot.rh, spot.temperature) for spot in own]).T
-        if is_assumed:  # the model's slab is then at the assumed temperature, and the real one was not
-            colder_k = np.asarray(forcing.above.temperature)[rows] - celsius - SLAB_LAG_K
-            rh = rh + points_per_kelvin(np.minimum(rh, 100)) * colder_k
         tracks.append(
-            Track(f"\0{number}", depth_m, rows, rh, own[-1].uncertainty_rh or UNCALIBRATED_RH, True)
+            Track(f"\0{number}", depth_m, rows, rh, own[-1].uncertainty_rh or UNCALIBRATED_RH, celsius)
         )
     return tracks
 
@@ -182,7 +184,7 @@ def _with_likely_cast(
     cast = as_of - timedelta(hours=2)
     if firsts := firsts or [(spot.depth_mm / 1000, spot.time, spot.rh) for spot in spots[:1]]:
         depth_m, time, rh = max(firsts)
-        column = Column(setup.layers, None, COARSE)
+        column = Column(setup.layers, None, FORECAST)
         steady = Room.steady(*(float(one[0]) for one in future.room.at(to_seconds([as_of]))))
         forcing = Future(steady, future.surface, future.below, room_below=future.room_below).forcing(
             DAYS * DAY_S, 0.0
@@ -198,6 +200,19 @@ def _steady(side: Side) -> Boundary:
     return replace(side.boundary(now_s, now_s), temperature=mean_of_last(side.temperature, LATELY), rh=rh)
 
 
+def _air_below(slab: DryingSlab, setup: LineSetup) -> UnheatedAir | None:
+    """Return the seasonal air under a floor. Where that is measured, it goes on from its last two weeks."""
+    air, side = slab.air_below, setup.below
+    if air is None or side.planned:
+        return air
+    if air.outdoors is None or not side.is_air:
+        return None
+    if side.setting == "outdoor":  # the usual year starts from this record already
+        return air
+    times_s = to_seconds(side.temperature.index[-1]) - DAY_S * np.arange(LATELY.days)
+    return air.matching(times_s, mean_of_last(side.temperature, LATELY), mean_of_last(side.rh, LATELY))
+
+
 def _future(slab: DryingSlab, setup: LineSetup) -> Future:
     """Assume the room as its record shows it, and the floor heating of the last three days or as planned."""
     above, as_of, heating = setup.above, slab.as_of, setup.keys.heating
@@ -207,10 +222,17 @@ def _future(slab: DryingSlab, setup: LineSetup) -> Future:
     outdoors = [] if above.planned or slab.is_coated else slab.outdoors
     changed_s = changes_s[changes_s < known_s].max(initial=-np.inf)
     room = slab.room or learn_room(
-        above, outdoors, slab.usual_year, changed_s, setup.keys.service_temperature
+        above, outdoors, slab.usual_year, changed_s, setup.keys.service_temperature, slab.is_air_conditioned
     )
     sides = (_steady(above), _steady(setup.below))
-    future = Future(room, *sides, setup.events, known_s, room_below=setup.below.name == above.name)
+    future = Future(
+        room,
+        *sides,
+        setup.events,
+        known_s,
+        room_below=setup.has_room_below,
+        air_below=_air_below(slab, setup),
+    )
     if not heating:
         return future
     period_s = [float(to_seconds(time)) if time else np.inf for time in (heating.started, heating.stopped)]
@@ -234,12 +256,12 @@ def _beside_pipe(setup: LineSetup, history: History, future: Future) -> tuple[Hi
 
 @cached
 def _pipe_effects(setup: LineSetup, history: History, future: Future) -> Arrays:
-    values, heating = fit_pooled([history], [0]).posteriors[0].values(), setup.keys.heating
+    values, heating = fit_pooled([history], [0]).fits[0].likelier.values(), setup.keys.heating
     assert heating is not None
     plain = replace(history, layers=setup.layers, top_m=0.0, precast_m=inf, wettings=())
     flat, forcing = (
         plain.follow(values, [track.depth_m for track in history.tracks]),
-        adjusted(history.forcing, values),
+        history.adjusted(history.forcing, values),
     )
     section, past = solve_around_pipe(setup, forcing, values)
     distance_m = (setup.line.pipe_distance_mm or heating.pipe_spacing_mm / 6) / 1000
@@ -249,7 +271,7 @@ def _pipe_effects(setup: LineSetup, history: History, future: Future) -> Arrays:
         )
         for one in history.tracks
     ]
-    coming = adjusted(future.forcing(future.times_s(forcing.times_s[-1]), forcing.cast_s), values)
+    coming = history.adjusted(future.forcing(future.times_s(forcing.times_s[-1]), forcing.cast_s), values)
     around, depths_m = (
         section.solve(section.driven_by_slab(coming, *setup.slab_place), past.end).rh,
         flat.end.column.depths_m,

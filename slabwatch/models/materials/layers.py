@@ -89,6 +89,11 @@ def between(layers: Sequence[Layer], top_m: float, bottom_m: float) -> list[Laye
     return [layer for layer in cut if layer.thickness_m > SAME_DEPTH_M]
 
 
+def ground_top_m(layers: Sequence[Layer]) -> float:
+    """Return the depth at which the floor's own layers end and the fill begins."""
+    return max((bottom for material, _, bottom in spans(layers) if material.kind != "ground"), default=0.0)
+
+
 def thermal_resistance(layers: Sequence[Layer]) -> float:
     """Return R = Σ d/λ in m² K/W, without the surfaces."""
     return sum(layer.thickness_m / layer.material.conductivity_at() for layer in layers)

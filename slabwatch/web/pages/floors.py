@@ -32,6 +32,7 @@ def _choices(ctx: RequestContext) -> dict[str, Any]:
         "build_ups": build_ups,
         "example": lambda floor: floor_section(build_ups.example(floor), "example"),
         "coverings": list(shipped("coverings")),
+        "usual_years": list(shipped("usual-years")),
         "practices": ctx.site.all_practices if ctx.found else library_practices(),
     }
 
@@ -119,7 +120,9 @@ def add(ctx: RequestContext) -> Response:
 
 def _site_fields(site: Site) -> dict[str, Any]:
     units = "us" * (site.units == "us")
-    return {"name": site.name, "timezone": site.timezone, "practice": site.practice, "units": units}
+    fields = {"name": site.name, "timezone": site.timezone, "practice": site.practice, "units": units}
+    conditioned = "" if site.air_conditioned is None else str(site.air_conditioned)
+    return fields | {"usual_year": site.usual_year, "air_conditioned": conditioned}
 
 
 def site(ctx: RequestContext) -> Response:

@@ -1,0 +1,36 @@
+"""Tell from a floor's layers what lies under it, where the description does not say."""
+
+from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, is_filigree, vapour_resistance
+from slabwatch.config.structure import Underneath, Zone
+from slabwatch.models.materials.layers import Layer
+
+METAL_CONDUCTIVITY = 10.0  # W/(m K); no stone conducts as well, and every metal does
+SPACE_OF_AIR: dict[str, Underneath] = {"indoor": "room", "crawl_space": "crawl_space", "outdoor": "outdoor"}
+
+
+def by_layers(zone: Zone, layers: list[Layer], slab: Slab | None, has_ground: bool) -> Underneath:
+    """Return what most likely lies under a floor.
+
+    Args:
+        zone, layers, slab: The floor.
+        has_ground: Whether the site has a foundation, or the zone a sensor buried under its slab.
+    """
+    lowest = layers[-1]
+    is_insulated = lowest.material.kind == "insulation"
+    if lowest.material.kind == "ground":
+        return "ground"
+    if _spans_freely(zone, layers):
+        return "crawl_space" if is_insulated else "room"  # nobody insulates against a heated room
+    if has_ground:
+        return "ground"
+    if slab and not slab.concrete:  # a floating screed lies on a structural floor
+        return "room"
+    is_foil = lowest.material.kind == "other" and vapour_resistance([lowest]) >= TIGHT_UNDERSIDE
+    is_thin = lowest.thickness_m < 0.01
+    return "ground" if is_insulated or (is_foil and is_thin) else "room"
+
+
+def _spans_freely(zone: Zone, layers: list[Layer]) -> bool:
+    """Tell whether a floor has a steel deck, hollow cores or a filigree plank, which need no ground."""
+    has_deck = any(layer.material.conductivity >= METAL_CONDUCTIVITY for layer in layers)
+    return has_deck or any(keys.hollow_core for keys in zone.layers) or any(map(is_filigree, layers))
