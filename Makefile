@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lowest lint mutants faults fuzz benchmarks validation dictionary catalogues manual screenshots programs
+.PHONY: demo test lowest lint mutants faults sweep fuzz benchmarks validation dictionary catalogues manual screenshots programs
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -33,6 +33,9 @@ mutants: .venv/installed
 
 faults: .venv/installed
 	$(BIN)/python -m pytest -q -n 2 tests/web/faults.py
+
+sweep: .venv/installed
+	$(BIN)/python -m pytest -q -n 2 tests/forecast/sweep.py
 
 fuzz: .venv/installed
 	$(BIN)/python -m tests.ingest.fuzz

@@ -1,7 +1,8 @@
 """Forecast by a plain least-squares fit. It is the baseline that slabwatch's forecast must not lose to.
 
-It shares only the 1D solver and the delivery note's concrete with the forecast. Each mix has four unknowns,
-and each pour a pace of its own. The room is a heated shell in the usual year of southern Finland.
+It shares only the 1D solver and the delivery note's concrete with the forecast. Each mix has five unknowns:
+its pace, its dry end's permeability, its hydration, its RH at casting and its surface. Each pour has a pace
+of its own. The room is a heated shell in the usual year of southern Finland.
 """
 
 from dataclasses import dataclass, replace
@@ -21,8 +22,9 @@ from slabwatch.models.transport.solver import Boundary
 from slabwatch.verdict.zones import zone_rules
 
 # The priors' standard deviations. All but the RH at casting are of a logarithm.
-MIX_PACE_SD, CAST_RH_SD, SURFACE_SD, HYDRATION_SD, POUR_PACE_SD = 0.35, 1.0, 1.0, 0.3, 0.12
-MIX_UNKNOWNS = 4
+MIX_PACE_SD, DRY_END_SD, HYDRATION_SD, CAST_RH_SD, SURFACE_SD = 0.35, 0.5, 0.3, 1.0, 1.0
+MIX_UNKNOWNS, POUR_PACE_SD = 5, 0.12
+DRY_END = 0.6  # the permeability at 60 % and under, over the described one, before the fit
 CAST_RH, SURFACE_S_M = 97.5, 360.0
 HOLE_SD_RH, UNCERTAINTY_RH = 1.0, 2.0
 OPEN_RH, LEAST_CELSIUS, SUMMER_WARMTH_K = 92.0, 5.0, 4.0
@@ -69,10 +71,11 @@ def _shell(holes: list[SpotReading]) -> Shell:
     return Shell(fmean(temperatures), fmean(excesses))
 
 
-def _concrete(described: Material, pace: float, hydration: float) -> Material:
+def _concrete(described: Material, pace: float, dry_end: float, hydration: float) -> Material:
     curve = described.vapour_permeability
     assert curve is not None
-    permeability = Curve(curve.rh, tuple(pace * value for value in curve.values))
+    bend = dry_end ** np.interp(curve.rh, [60, 90], [1, 0])
+    permeability = Curve(curve.rh, tuple(pace * bend * curve.values))
     return replace(
         described, vapour_permeability=permeability, hydration_water=hydration * described.hydration_water
     )
@@ -81,12 +84,14 @@ def _concrete(described: Material, pace: float, hydration: float) -> Material:
 def _drying(pour: Pour, shell: Shell, unknowns: Floats, times_s: Floats) -> tuple[Column, Floats]:
     """Return a pour's column, and its RH in % by time and node.
 
-    The unknowns are in standard deviations: the mix's four, and then the pour's pace.
+    The unknowns are in standard deviations: the mix's five, and then the pour's pace.
     """
-    mix_pace, cast_rh, surface, hydration, pour_pace = unknowns
+    mix_pace, dry_end, hydration, cast_rh, surface, pour_pace = unknowns
     pace = np.exp(MIX_PACE_SD * mix_pace + POUR_PACE_SD * pour_pace)
     slab, *under = pour.layers
-    concrete = _concrete(slab.material, pace, np.exp(HYDRATION_SD * hydration))
+    concrete = _concrete(
+        slab.material, pace, DRY_END * np.exp(DRY_END_SD * dry_end), np.exp(HYDRATION_SD * hydration)
+    )
     column = Column([replace(slab, material=concrete), *under], None, FORECAST)
 
     outdoor_celsius, outdoor_vapour = usual_year(times_s)
@@ -103,7 +108,7 @@ def _drying(pour: Pour, shell: Shell, unknowns: Floats, times_s: Floats) -> tupl
 
 
 def _times_s(pour: Pour, end: datetime) -> Floats:
-    weekly_s = np.arange(to_seconds(pour.cast), to_seconds(end), STEP_DAYS * DAY_S)
+    weekly_s = np.arange(float(to_seconds(pour.cast)), float(to_seconds(end)), STEP_DAYS * DAY_S)
     events = [pour.closed - timedelta(hours=1), pour.closed, end, *(hole.time for hole in pour.holes)]
     return np.union1d(weekly_s, to_seconds(events))
 
@@ -136,6 +141,7 @@ def _ready_day(site: Site, pour: Pour, shell: Shell, unknowns: Floats) -> date:
     limit = zone_rules(site, pour.zones[0]).limits[0]
     times_s = _times_s(pour, pour.cast + timedelta(days=HORIZON_DAYS))
     column, rh = _drying(pour, shell, unknowns, times_s)
+    rh[times_s < to_seconds(pour.closed)] = 100  # a cold slab reads low, but does not count
     lowest_rh = np.minimum.accumulate(column.sample(rh, [limit.depth_mm / 1000])[:, 0])
     ready_s = np.interp(UNCERTAINTY_RH - limit.rh, -lowest_rh, times_s)
     return (pour.cast + timedelta(seconds=ready_s - times_s[0])).date()
@@ -152,12 +158,12 @@ def _pour(site: Site, zones: tuple[str, ...], holes: list[SpotReading]) -> Pour:
 
 
 def plain_dates(site: Site, holes: list[SpotReading], today: date) -> dict[str, date]:
-    """Return each zone's day of readiness. The site has boreholes alone, and a `closed` event for each zone."""
+    """Return each zone's ready day. The site has boreholes alone, and a `closed` event for each zone."""
     shell, by_mix = _shell(holes), dict[Material, list[Pour]]()
     for zones in dict.fromkeys(site.pours.values()):
         pour = _pour(site, zones, holes)
         by_mix.setdefault(pour.layers[0].material, []).append(pour)
-    dates = {}
+    dates: dict[str, date] = {}
     for pours in by_mix.values():
         start = np.zeros(MIX_UNKNOWNS + len(pours))
         best = least_squares(_misfits, start, _slopes, args=(pours, shell), ftol=1e-2, max_nfev=10).x

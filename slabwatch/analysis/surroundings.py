@@ -14,6 +14,7 @@ from slabwatch.analysis.usual_year import Outdoors, expected_outdoors
 from slabwatch.arrays import to_seconds
 from slabwatch.config.library import library_materials
 from slabwatch.config.site import Site
+from slabwatch.config.slab import TIGHT_UNDERSIDE, vapour_resistance
 from slabwatch.config.structure import Climate, Zone
 from slabwatch.languages import Words, words
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
@@ -21,7 +22,7 @@ from slabwatch.sensors.readings import Readings
 
 USUAL_GROUND = 12.0  # °C, where the climate is not known (Leivo & Rantala 2005, section 3.3.2)
 # Undisturbed soil is a little warmer than the year's mean air, and snow keeps it well over 0 °C. Both ours.
-SOIL_WARMTH_K, COLDEST_SOIL = 2.0, 5.0
+SOIL_WARMTH_K, COLDEST_SOIL = 3.0, 5.0
 # In the long run, the soil under the middle of a floor resists as a layer as deep as B′ = 2·area/perimeter
 # would. That is exact for a round floor. This is the B′ of a house of 10 × 15 m.
 USUAL_SOIL_DEPTH_M = 6.0
@@ -84,9 +85,9 @@ def surroundings_of(
     assumed_below = words(f"assumed/{underneath}_below")
     if air_below and not outdoors:
         assumed_below = words("assumed/air_below", temperature=UNHEATED.temperature, rh=UNHEATED.rh)
-    # Layers under a slab resist vapour by themselves. A bare one dries downward only if it is said to.
-    is_bare = not between(layers, site.slabs[zone].bottom_m, inf)
-    if is_bare and not site.dries_both_ways(zone):
+    # Tight layers under a slab resist vapour by themselves. An open underside dries only if it is said to.
+    is_open = vapour_resistance(between(layers, site.slabs[zone].bottom_m, inf)) < TIGHT_UNDERSIDE
+    if is_open and not site.dries_both_ways(zone):
         below = replace(below, is_sealed=True)
         assumed_below = words("assumed/tight", below=assumed_below)
     return Surroundings(above, below, air_below, assumed_above, assumed_below)

@@ -25,6 +25,7 @@ from slabwatch.files import DATA
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
 from slabwatch.models.materials.layers import Curve, Finding, Kind, Layer, Material
 
+STILL_AIR = 25e-6  # m²/s, its vapour permeability at 20 °C
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
 _NUMBERS = (
     "conductivity",
@@ -37,6 +38,7 @@ _NUMBERS = (
     "temperature_effect",
     "scanning_slope",
     "freezing_water",
+    "skin_resistance",
 )
 _CONCRETE = re.compile(
     r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE
@@ -96,6 +98,7 @@ class MaterialKeys(Table):
     temperature_effect: Annotated[NotNegative, Field(le=2)] | None = None
     scanning_slope: Annotated[Positive, Field(ge=0.05, le=1)] | None = None
     freezing_water: NotNegative | None = None
+    skin_resistance: NotNegative | None = None
     water_cement_ratio: Annotated[Positive, Field(ge=0.3, le=1.0)] | None = None
     strength_class: Annotated[float, BeforeValidator(_cube_mpa)] | None = None
     cement: Annotated[str, BeforeValidator(_cement)] | None = None
@@ -216,6 +219,9 @@ def _with_hollow_cores(layers: Any) -> Any:
             dry = hollow_core.DENSITY * hollow_core.SPECIFIC_HEAT - _water_capacity()
             water = [share * value for value in shipped("materials")["concrete"]["water"]]
             keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
+            # Vapour crosses the voids as it does still air.
+            solid = shipped("materials")["concrete"]["vapour_permeability"]
+            keys["vapour_permeability"] = [share * value + (1 - share) * STILL_AIR for value in solid]
             keys["hollow_core"] = True
             expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
     return expanded

@@ -1,10 +1,13 @@
 """Tell from a floor's layers what lies under it, where the description does not say."""
 
+from itertools import takewhile
+
 from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, is_filigree, vapour_resistance
 from slabwatch.config.structure import Underneath, Zone
 from slabwatch.models.materials.layers import Layer
 
 METAL_CONDUCTIVITY = 10.0  # W/(m K); no stone conducts as well, and every metal does
+THICKEST_FOIL_M = 0.01
 SPACE_OF_AIR: dict[str, Underneath] = {"indoor": "room", "crawl_space": "crawl_space", "outdoor": "outdoor"}
 
 
@@ -16,18 +19,22 @@ def by_layers(zone: Zone, layers: list[Layer], slab: Slab | None, has_ground: bo
         has_ground: Whether the site has a foundation, or the zone a sensor buried under its slab.
     """
     lowest = layers[-1]
-    is_insulated = lowest.material.kind == "insulation"
+    under_concrete = takewhile(lambda layer: layer.material.kind != "concrete", reversed(layers))
+    # Nobody insulates against a heated room.
+    is_insulated = any(layer.material.kind == "insulation" for layer in under_concrete)
+    space: Underneath = "crawl_space" if is_insulated else "room"
     if lowest.material.kind == "ground":
         return "ground"
     if _spans_freely(zone, layers):
-        return "crawl_space" if is_insulated else "room"  # nobody insulates against a heated room
+        return space
     if has_ground:
         return "ground"
     if slab and not slab.concrete:  # a floating screed lies on a structural floor
         return "room"
-    is_foil = lowest.material.kind == "other" and vapour_resistance([lowest]) >= TIGHT_UNDERSIDE
-    is_thin = lowest.thickness_m < 0.01
-    return "ground" if is_insulated or (is_foil and is_thin) else "room"
+    is_foil = lowest.thickness_m < THICKEST_FOIL_M and vapour_resistance([lowest]) >= TIGHT_UNDERSIDE
+    if is_foil or lowest.material.kind == "insulation":  # neither would hang in the air by itself
+        return "ground"
+    return space
 
 
 def _spans_freely(zone: Zone, layers: list[Layer]) -> bool:

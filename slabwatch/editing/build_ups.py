@@ -100,7 +100,7 @@ def build_up_tables(answers: Answers) -> dict[str, Any]:
         layers.append({"material": "eps", "thickness_mm": insulation_mm})
     layers += map(dict, _UNDERSIDES.get(floor, []))
     underneath, drying = _underneath(answers, floor), "both" if floor in DRY_BOTH_WAYS else None
-    is_cold_below = underneath not in (None, "room")
+    is_cold_below = underneath not in (None, "", "room")
     if is_cold_below and "soffit_mm" in optional_fields(floor) and (mm := number(answers, "soffit_mm")):
         layers.append({"material": "eps", "thickness_mm": mm})
         drying = None  # the insulation is taken to be a tight one

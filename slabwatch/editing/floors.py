@@ -60,7 +60,7 @@ def time_zone(answers: Answers) -> str:
 
 
 def site_keys(answers: Answers, practices: Collection[str]) -> dict[str, Any]:
-    keys = {"name": answers.text("name", required=True), "timezone": time_zone(answers)}
+    keys: dict[str, Any] = {"name": answers.text("name", required=True), "timezone": time_zone(answers)}
     keys["practice"] = answers.choice("practice", practices, required=False)
     keys["usual_year"] = answers.choice("usual_year", shipped("usual-years"), required=False)
     conditioned = answers.choice("air_conditioned", ("True", "False"), required=False)

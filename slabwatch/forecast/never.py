@@ -47,15 +47,15 @@ def why_never(history: History, future: Future, targets: Sequence[Target], rules
     if excess[month, worst] <= 0:
         return None
 
-    needs_rh, slab_celsius = targets[worst].rh, float(celsius[month, worst])
     room = future.air(times_s[last_year])
-    room_celsius, room_rh = np.asarray(room.temperature)[month], np.asarray(room.rh)[month]
-    by_room_rh = min(room_rh * vapour_content(room_celsius) / vapour_content(slab_celsius), 100.0)
-    cause: Cause = "below"
-    if room_rh > needs_rh:
-        cause = "room"
-    elif by_room_rh + cold_correction(by_room_rh, slab_celsius, rules) > needs_rh:
+    room_rh = np.asarray(room.rh)
+    by_room_rh = room_rh * vapour_content(room.temperature) / vapour_content(celsius[:, worst])
+    by_room_rh += cold_correction(by_room_rh, celsius[:, worst], rules)
+    needs_rh, gets_vapour_below = targets[worst].rh, np.isfinite(future.below.vapour_resistance)
+    cause: Cause = "room"
+    if room_rh[month] <= needs_rh < by_room_rh[month]:
         cause = "cold"
-    elif future.room_below or np.isinf(future.below.vapour_resistance):
-        cause = "room"  # only just: nothing else gives it vapour
-    return Never(cause, round(float(figures[month, worst]), 1), needs_rh, round(slab_celsius, 1))
+    if by_room_rh[month] <= needs_rh and gets_vapour_below and not future.room_below:
+        cause = "below"
+    tends_to_rh, slab_celsius = float(figures[month, worst]), float(celsius[month, worst])
+    return Never(cause, round(min(tends_to_rh, 100), 1), needs_rh, round(slab_celsius, 1))

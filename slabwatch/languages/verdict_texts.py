@@ -182,7 +182,7 @@ TEXTS = {
     "never/room": "The air in the room is too damp. Heat and ventilate the room, or run a dehumidifier.",
     "never/cold": "The slab is too cold, at about {celsius:.0f} °C. Heat the room. If it is cold under the "
     "floor, heat that space or insulate against it.",
-    "never/below": "Moisture comes up from under the floor, and nothing in the layers stops it. If there is "
+    "never/below": "Moisture comes up from under the floor, and its layers do not stop it. If there is "
     "a foil or insulation under the slab, add it to the floor's description. If there is none, the slab "
     "needs a moisture barrier on top, or a covering that lets vapour through.",
     "forecast/years": "It is drying, but so slowly that it may need over three years at {room}. Drier or "
@@ -617,6 +617,7 @@ TEXTS = {
     "board/late": "{late} of {count} expected late",
     "board/waiting": "{count} waiting",
     "board/slowest": "Last is {zone}, around {day}.",
+    "board/no_date": "{zone} has no date. Its page says why.",
     "board/planning": "That is an estimate from no measurement.",
     "board/measure": "There is no date to wait for. Measure or release them.",
     "board/deadline": "Deadline: {day}.",

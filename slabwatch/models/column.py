@@ -92,6 +92,10 @@ class Column:
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
         """Return the temperatures in °C and the RH in % by time and node, from a state at the first time."""
+        if skin_s_m := self.layers[0].material.skin_resistance:
+            surface_s_m = forcing.above.vapour_resistance
+            with_skin = np.where(surface_s_m > 0, surface_s_m + skin_s_m, 0.0)  # a buried sensor has none
+            forcing = replace(forcing, above=replace(forcing.above, vapour_resistance=with_skin))
         return solve(
             self.network,
             self.tables,

@@ -12,7 +12,7 @@ Z_90 = 1.645  # half of a 90 % interval, in standard deviations
 DETERMINED = 0.6  # a parameter is determined if the data shrink its spread to this share of the prior's
 CONFOUNDED = 0.7  # a correlation, from which two parameters trade against each other
 PROBE = 0.05  # for derivatives, in prior standard deviations: large against the solver's own noise
-LEAST_REACH = 1.5  # of the logarithm: how far a fit may move even a parameter with a narrow spread
+LEAST_REACH = 2.5  # of the logarithm: how far a fit may move even a parameter with a narrow spread
 Values = Mapping[str, float]
 
 

@@ -107,11 +107,8 @@ def draw_ensemble(history: History, fit: PlaceFit) -> Ensemble:
     is_slow = np.repeat(np.diff(slow_so_far) > 0, 2)
     draws = np.empty((2 * PAIRS, len(history.parameters)))
     for posterior, chosen in ((fit.usual, ~is_slow), (fit.slow, is_slow)):
-        numbers = normal[chosen, PERTURBED:]
-        if all(track.is_spot for track in history.tracks):  # a few holes leave no narrow valley to follow
-            draws[chosen] = posterior.best + numbers @ np.linalg.cholesky(posterior.covariance).T
-        elif chosen.any():
-            draws[chosen] = _draws(history, posterior, numbers)["deviations"]
+        if chosen.any():
+            draws[chosen] = _draws(history, posterior, normal[chosen, PERTURBED:])["deviations"]
     best, *members = history.members([fit.likelier.values(), *map(fit.likelier.values, draws)])
     return Ensemble(history, best, members, normal[:, :PERTURBED])
 

@@ -10,13 +10,13 @@ from scipy.linalg import solve_triangular
 from slabwatch.analysis.line_setup import InitialState
 from slabwatch.analysis.plan import OPEN_RH
 from slabwatch.arrays import DAY_S, Floats
-from slabwatch.forecast.fit.floor import Addition, Course, Floor, column_of
+from slabwatch.forecast.fit.floor import FRESH_SCREED_RH, Addition, Course, Floor, column_of
 from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
-from slabwatch.models.column import CAST_RH, Forcing
+from slabwatch.models.column import CAST_RH, Column, Forcing, layer_at
 from slabwatch.models.fitting import Parameter, Values
 from slabwatch.models.materials.layers import Layer, Material, faces_m
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with, with_values
-from slabwatch.models.transport.solver import Boundary
+from slabwatch.models.transport.solver import Boundary, State
 from slabwatch.verdict.rules.limits import points_per_kelvin
 
 CAST, SURFACE, SCREED_PACE = "RH at casting", "surface: vapour resistance", "screed: permeability"
@@ -29,7 +29,7 @@ NOISE = 0.1  # points, in a daily mean
 WANDER_PER_DAY, WANDER_PER_POINT = 0.03**2, 0.05**2  # variances
 WANDER_AT_WETTING = 1.5**2
 # A spot reading's has a part that its place keeps, and one of its own hole. A shallow hole errs more.
-PLACE_SD, HOLE_SD, SHALLOW_M, SHALLOW_SD = 0.3, 0.45, 0.025, 1.1
+PLACE_SD, HOLE_SD, SHALLOW_M, SHALLOW_SD = 0.3, 0.45, 0.025, 1.4
 WET_SHARE, REACH_SPREAD = 0.7, 0.7  # of the way back to saturation; of the logarithm of a wetting's depth
 SCREED_SPREAD = 0.5
 # Where the mix is not described, the fit starts from these. They were chosen on simulated slabs.
@@ -171,13 +171,19 @@ class History:
         above = replace(above, vapour_resistance=above.vapour_resistance + extra_s_m)
         return replace(forcing, above=above, below=below)
 
+    def _as_cast(self, column: Column, forcing: Forcing, cast_rh: float) -> State:
+        """Return the floor on its first day. A screed is still full of water, and a precast unit has dried."""
+        state = InitialState(column.layers)(column, forcing, cast_rh)
+        rh = 100 * state.values[1::2]
+        is_screed = np.array([layer.material.is_screed and not layer.material.mix for layer in column.layers])
+        rh[is_screed[layer_at(column.layers, column.depths_m - 1e-6)]] = FRESH_SCREED_RH
+        is_precast = column.depths_m + self.top_m > self.precast_m + 1e-9
+        return state.wetted(np.where(is_precast, np.minimum(rh, PRECAST_RH), rh))
+
     def follow(self, values: Values, depths_m: Sequence[float] | Floats) -> Course:
         layers, forcing = layers_with(self.layers, values), self.adjusted(self.forcing, values)
         column = column_of(layers, self.top_m, self.heating_depth_m)
-        state = InitialState(layers)(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
-        if (is_precast := column.depths_m + self.top_m > self.precast_m + 1e-9).any():
-            rh = 100 * state.values[1::2]
-            state = state.wetted(np.where(is_precast, np.minimum(rh, PRECAST_RH), rh))
+        state = self._as_cast(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
         additions = [
             Addition(
                 one.peaked,

@@ -10,31 +10,52 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from slabwatch.arrays import Floats
+from slabwatch.config.library import library_materials
 from slabwatch.forecast.fit.history import CAST, SURFACE, History
 from slabwatch.models.fitting import Parameter, Values, values_at
 from slabwatch.models.gauss_newton import Gaussian
+from slabwatch.models.materials.concrete import of_mix
 from slabwatch.models.materials.layers import Finding, Material
-from slabwatch.models.materials.properties import with_values
+from slabwatch.models.materials.properties import CURVE_RH, with_values
 from slabwatch.models.normal_drying import normal_drying_days
 
-# How mixes of one water-cement ratio differ, as standard deviations of a logarithm. The ratio tells little of
-# the shape of a mix's curves, so these are wide. They are ours, and were chosen on simulated slabs.
-DESCRIBED_SPREADS = {
-    "permeability": 0.55,
-    "permeability at 60 %": 0.5,
-    "permeability at 78 %": 0.3,
-    "permeability at 86 %": 0.3,
-    "permeability at 92 %": 0.35,
-    "permeability at 98 %": 0.35,
-    "water capacity": 0.1,
-    "water capacity over 85 %": 0.15,
-    "hydration": 0.35,
-    "young permeability": 0.5,
+# How usual mixes of one water-cement ratio differ from the described concrete: the mean and the standard
+# deviation of a logarithm. The ratio tells little of the shape of a mix's curves, so these are wide.
+# They are ours, and were chosen on simulated slabs.
+AROUND_THE_NOTE = {
+    "permeability": (0.0, 0.75),
+    "permeability at 60 %": (0.0, 0.6),
+    "permeability at 78 %": (0.0, 0.25),
+    "permeability at 86 %": (0.0, 0.25),
+    "permeability at 92 %": (0.0, 0.45),
+    "permeability at 98 %": (0.0, 0.35),
+    "water capacity": (0.0, 0.1),
+    "water capacity over 85 %": (0.0, 0.2),
+    "hydration": (-0.25, 0.3),
+    "young permeability": (0.2, 0.6),
+    "ageing": (0.25, 0.8),
 }
+# A screed is made to a recipe, and the trade's drying times hold for most. So it differs less. These are ours.
+AROUND_A_SCREED = {
+    "permeability": (0.0, 0.2),
+    **{f"permeability at {rh:g} %": (0.0, 0.25) for rh in CURVE_RH},
+    "water capacity": (0.0, 0.1),
+    "water capacity over 85 %": (0.0, 0.15),
+    "young permeability": (0.0, 0.2),
+    "hydration": (0.0, 0.3),
+}
+NEIGHBOURS_CORRELATION = 0.45  # of the permeability at two neighbouring humidities, since its curve is smooth
 # The ratio does tell how long the mix takes in Hedenblad's normal case, to about this share.
-NORMAL_TIME_SD = 0.3
+NORMAL_TIME_SD = 0.25
+# The library's concrete with no ratio given is taken to be an ordinary floor mix. His times for the ratios
+# from 0.4 to 0.8 differ by about that share.
+ORDINARY_RATIO, UNDESCRIBED_TIME_SD = 0.6, 0.45
+# The chance that a concrete, or a screed, starts slowly. A mix as rich as the first of the two water-cement
+# ratios binds its own water however it is cured, and has a fifth of that chance. No survey gives these.
+SLOW_CHANCE, SLOW_SCREED_CHANCE, SELF_DRYING_RATIOS = 0.25, 0.02, (0.35, 0.55)
 MOST_FINDINGS = 3  # that are passed on to the next job
 NEXT_JOB_SD = 0.4  # by which that job's mix may differ, in the properties' own standard deviations
 LEAST_NEWS = 0.25  # a finding's precision over the prior's, under which it is not worth passing on
@@ -45,30 +66,31 @@ class MixKind:
     """This is a kind of mix.
 
     Attributes:
-        chance: That a mix is of this kind, before any reading.
         shifts: How its properties differ from the described ones: a logarithm, or points for the RH.
-        keeps_normal_time: Whether a described mix takes about the time that its ratio gives.
+        follows_note: Whether it dries about as its delivery note, or its kind of screed, suggests.
     """
 
-    chance: float
     shifts: Mapping[str, float]
-    keeps_normal_time: bool
+    follows_note: bool
 
 
-USUAL = MixKind(0.75, {}, keeps_normal_time=True)
-# These shifts are rounded from a fit to Parrott's slab (1988). The chance is ours: no survey gives it.
+USUAL = MixKind({}, follows_note=True)
+# These shifts are rounded from a fit to Parrott's slab (1988).
 SLOW_STARTER = MixKind(
-    0.25,
     {
         SURFACE: np.log(25),
         CAST: 2.0,
-        "water capacity over 85 %": np.log(2.5),
         "hydration": np.log(0.3),
-        "permeability at 60 %": np.log(2),
-        "permeability at 78 %": np.log(1.5),
-        "permeability at 92 %": np.log(0.5),
+        "water capacity": np.log(0.7),
+        "water capacity over 85 %": np.log(3),
+        # Its permeability rises less with its wetness, so the inside stays wet while the top dries.
+        "permeability at 60 %": np.log(2.5),
+        "permeability at 78 %": np.log(2),
+        "permeability at 86 %": np.log(0.6),
+        "permeability at 92 %": np.log(0.3),
+        "permeability at 98 %": np.log(0.4),
     },
-    keeps_normal_time=False,
+    follows_note=False,
 )
 
 
@@ -101,19 +123,37 @@ class MixUnknowns:
     def names(self) -> list[str]:
         return [parameter.name for parameter in self.parameters]
 
+    def chance_of(self, kind: MixKind) -> float:
+        """Return the chance that the mix is of some kind, before any reading."""
+        slow_chance = SLOW_CHANCE
+        if self.concrete.is_screed:
+            slow_chance = SLOW_SCREED_CHANCE
+        elif self.concrete.mix:
+            ratio, _ = self.concrete.mix
+            slow_chance *= float(np.interp(ratio, SELF_DRYING_RATIOS, [0.2, 1.0]))
+        return slow_chance if kind is SLOW_STARTER else 1 - slow_chance
+
     def prior(self, kind: MixKind, size: int) -> Gaussian:
         """Return the prior of `size` shared unknowns. Those after the mix's are standard normal."""
-        mean, precision = np.zeros(size), np.eye(size)
-        for at, (name, unit) in enumerate(zip(self.names, self.units, strict=True)):
-            mean[at] = kind.shifts.get(name, 0.0) / unit
-            if self.concrete.mix and name in DESCRIBED_SPREADS:
-                precision[at, at] = (unit / DESCRIBED_SPREADS[name]) ** 2
-        prior = Gaussian(mean, precision)
-        if not (self.concrete.mix and kind.keeps_normal_time):
+        mean = np.array([kind.shifts.get(name, 0.0) for name in self.names])
+        spreads, correlations = self.units.copy(), np.eye(len(mean))
+        if kind.follows_note and (self.concrete.mix or self.concrete.is_screed):
+            around = AROUND_THE_NOTE if self.concrete.mix else AROUND_A_SCREED
+            for at, name in enumerate(self.names):
+                mean[at], spreads[at] = around.get(name, (0.0, spreads[at]))
+            curve = np.flatnonzero([name.startswith("permeability at") for name in self.names])
+            correlations[np.ix_(curve, curve)] = NEIGHBOURS_CORRELATION ** np.abs(curve[:, None] - curve)
+        covariance = correlations * np.outer(spreads / self.units, spreads / self.units)
+        others = size - len(mean)
+        prior = Gaussian(
+            np.pad(mean / self.units, (0, others)), block_diag(np.linalg.inv(covariance), np.eye(others))
+        )
+        if not kind.follows_note or self.concrete.is_screed:
             return prior
+        time_sd = NORMAL_TIME_SD if self.concrete.mix else UNDESCRIBED_TIME_SD
         own = slice(self.own_count)
         centre, slopes = _normal_time(self.concrete, self.parameters[own])
-        return _given(prior, slopes * self.units[own], -centre, NORMAL_TIME_SD)
+        return _given(prior, slopes * self.units[own], -centre, time_sd)
 
     def with_learned(self, prior: Gaussian) -> Gaussian:
         """Return a prior with what earlier jobs have shown of the mix."""
@@ -159,7 +199,10 @@ def _normal_time(concrete: Material, parameters: Sequence[Parameter]) -> tuple[f
     step, spreads = 0.5, np.array([parameter.spread for parameter in parameters])
     centre = log_days(np.zeros(len(parameters)))
     moved = np.array([log_days(nudge) for nudge in step * np.eye(len(parameters))])
-    return centre - float(np.log(normal_drying_days(concrete))), (moved - centre) / (step * spreads)
+    described = concrete
+    if concrete.vapour_permeability == library_materials()["concrete"].vapour_permeability:
+        described = of_mix(concrete, ORDINARY_RATIO)
+    return centre - float(np.log(normal_drying_days(described))), (moved - centre) / (step * spreads)
 
 
 def _given(prior: Gaussian, weights: Floats, value: float, spread: float) -> Gaussian:

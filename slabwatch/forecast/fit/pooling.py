@@ -125,7 +125,7 @@ def _fit_kind(
         for problem, solved in zip(problems, earlier.problems, strict=True):
             problem.own = solved.own
     posteriors, shared = fit_together(problems, prior, start, make=make)
-    log_weight = np.log(kind.chance) + log_evidence(problems, prior, shared)
+    log_weight = np.log(mix.chance_of(kind)) + log_evidence(problems, prior, shared)
     return _KindFit(problems, posteriors, shared, log_weight)
 
 

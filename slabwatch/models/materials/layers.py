@@ -52,6 +52,7 @@ class Material:
     ageing_days: float = 28.0  # by which half of that is gone, in the logarithm
     temperature_effect: float = 0.0  # on RH at a fixed water content, as a share of the Model Code's
     scanning_slope: float = 1.0  # of the curve on wetting again, as a share of the drying curve's
+    skin_resistance: float = 0.0  # s/m to vapour, where it is the top layer
     mix: tuple[float, str] | None = None  # the water-cement ratio and the cement, where they are described
     freezing_water: float = 0.0  # kg/m³ that freeze in ground
     learned: tuple[Finding, ...] = ()  # what an earlier job has shown of this mix

@@ -1,0 +1,161 @@
+"""Floors as the forms make them, their waits, and the relations that hold between those for any concrete."""
+
+import random
+import tempfile
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from math import inf
+from pathlib import Path
+
+from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.config.reading import parse_site
+from slabwatch.editing import build_ups
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.description import as_toml, without_blanks
+from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.forecast.site_fit import fit_site
+from slabwatch.verdict.zones import zone_rules
+from tests.helpers import readings_of
+
+PLACES = [
+    *("Europe/Helsinki", "Europe/London", "America/Chicago", "America/Phoenix"),
+    *("Asia/Singapore", "Australia/Sydney", "Pacific/Auckland", "UTC"),
+]
+COVERINGS = ["vinyl", "glued-vinyl", "linoleum", "waterproofing"]
+DRILLED_DAYS, DRILLED_RH = 35, 94
+HEATED_DAYS = 28
+NOISE_DAYS = 2  # dates are rounded to days, and the model's steps are longer
+
+
+@dataclass(frozen=True)
+class Floor:
+    timezone: str
+    zone: dict  # as site.toml has it
+    is_drilled: bool = False
+    events: tuple = ()
+
+    @property
+    def today(self):
+        return self.zone["cast"] + timedelta(days=DRILLED_DAYS if self.is_drilled else 0)
+
+    @property
+    def tables(self):
+        site = {"name": "Sweep", "timezone": self.timezone, "zones": {"floor": self.zone}}
+        return without_blanks(site | {"events": list(self.events)})
+
+    @property
+    def site(self):
+        return parse_site(self.tables, Path("site.toml"))
+
+    def with_keys(self, **keys):
+        return replace(self, zone=self.zone | keys)
+
+    def with_event(self, kind, days_from_today, **keys):
+        event = {"kind": kind, "date": self.today + timedelta(days=days_from_today), **keys}
+        return replace(self, events=(*self.events, event))
+
+    def thicker(self, by_mm):
+        layers = deepcopy(self.zone["layers"])
+        layers[0]["thickness_mm"] += by_mm
+        return self.with_keys(layers=layers)
+
+    def write(self, folder):
+        folder.mkdir(exist_ok=True)
+        (folder / "site.toml").write_text(as_toml(self.tables), encoding="utf-8")
+        if self.is_drilled:
+            limit = min(zone_rules(self.site, "floor").limits, key=lambda limit: -limit.rh)
+            hole = f"{self.today},floor,{limit.depth_mm},{DRILLED_RH},20,borehole,2"
+            header = "date,zone,depth_mm,rh,temperature,method,uncertainty_rh"
+            (folder / "spot-readings.csv").write_text(f"{header}\n{hole}\n", encoding="utf-8")
+        return folder
+
+    def scenarios(self):
+        with tempfile.TemporaryDirectory() as folder:
+            as_of = datetime.combine(self.today + timedelta(days=1), time(12))
+            site, readings = readings_of(self.write(Path(folder)), as_of)
+        fit = fit_site(site, readings, GroundModels())
+        assert fit.notes == []
+        return Scenarios.of(fit.slabs["floor"])
+
+    def waits(self):
+        """Return the days from casting to p10, p50 and p90."""
+        scenarios = self.scenarios()
+        dates = scenarios.dates(scenarios.ready_s(Change()))
+        return [(day - self.zone["cast"]).days if day else inf for day in vars(dates).values()]
+
+    def wait(self):
+        return self.waits()[1]
+
+
+def from_form(kind, timezone="UTC", cast=date(2026, 3, 2), covering="vinyl", **typed):
+    answers = build_ups.usual_answers(kind) | {name: str(value) for name, value in typed.items()}
+    zone = without_blanks(build_ups.floor_tables(Answers(answers)))
+    return Floor(timezone, zone | {"cast": cast, "covering": covering})
+
+
+def any_floor(kind, seed):
+    """Return an ordinary floor of some kind. Odd seeds give one with a wet borehole."""
+    draw = random.Random(f"{kind} {seed}")
+    cast = date(2026, 1, 1) + timedelta(days=draw.randrange(300))
+    usual_mm = int(build_ups.usual_answers(kind)["thickness_mm"])
+    typed = {"thickness_mm": round(usual_mm * draw.uniform(0.8, 1.3))}
+    typed |= {"screed": draw.choice(build_ups.SCREEDS), "insulation_mm": draw.choice([50, 100, 250])}
+    typed["water_cement_ratio"] = draw.choice(["", 0.45, 0.55, 0.65])
+    typed["foil"] = draw.choice(["", "yes"])
+    typed |= {"underneath": draw.choice(["", "", *build_ups.SPACES]), "soffit_mm": 150}
+    if kind in ("intermediate", "filigree") and typed["underneath"] not in ("", "room"):
+        typed["thickness_mm"] //= 2  # it dries one way, and a whole deck would take years
+    if kind == "heated" or (kind == "floating" and draw.random() < 0.5):
+        typed |= {"pipe_spacing_mm": 200, "pipe_depth_mm": 35}
+        typed["heating_from"] = draw.choice(["", cast + timedelta(days=HEATED_DAYS)])
+    floor = from_form(kind, draw.choice(PLACES), cast, draw.choice(COVERINGS), **typed)
+    return replace(floor, is_drilled=bool(seed % 2))
+
+
+def _with_inert_layer(floor):
+    """Add a hundredth of a millimetre of board under the lowest layer that is not ground."""
+    layers = list(floor.zone["layers"])
+    at = len(layers) - sum(layer["material"] == "gravel" for layer in layers)
+    layers.insert(at, {"material": "gypsum-board", "thickness_mm": 0.01})
+    return floor.with_keys(layers=layers)
+
+
+def _never_sooner(floor):
+    """Yield what cannot bring a date forward: a name, the floor before, and the floor after."""
+    covering = floor.site.zones["floor"].covering
+    stricter = {"name": covering.name, "limit_rh": covering.limit_rh - 2}
+    yield "a stricter limit", floor, floor.with_keys(covering=stricter)
+    yield "a damper room", floor.with_event("climate", 2, rh=40), floor.with_event("climate", 2, rh=55)
+    if floor.is_drilled:  # the rest change the past, and the same hole would then tell of another concrete
+        return
+    yield "a thicker slab", floor, floor.thicker(0.2 * floor.zone["layers"][0]["thickness_mm"])
+    yield "a later start of drying", floor, floor.with_event("closed", 30)
+    if floor.site.dries_both_ways("floor") and floor.site.underneath("floor") == "room":
+        yield "a sealed underside", floor, floor.with_keys(drying="up")
+
+
+def broken_relations(floor):
+    """Return how a floor's dates break the relations, in words."""
+    low, wait, high = floor.waits()
+    if not low <= wait <= high or wait == inf:
+        return [f"an ordinary floor waits {low}, {wait} and {high} days"]
+    broken = []
+    for name, before, after in _never_sooner(floor):
+        days, later_days = wait if before is floor else before.wait(), after.wait()
+        if later_days < days - NOISE_DAYS:
+            broken.append(f"{name} brings the date forward, from {days} to {later_days} days")
+    if abs((days := _with_inert_layer(floor).wait()) - wait) > NOISE_DAYS + 0.02 * wait:
+        broken.append(f"a layer that does nothing moves the date, from {wait} to {days} days")
+
+    steady = floor.with_keys(planned_climate={"temperature": 20, "rh": 45})
+    wait, thickness_mm = steady.wait(), floor.zone["layers"][0]["thickness_mm"]
+    # Diffusion's time goes as the square of the thickness, and a kelvin speeds it by under a tenth.
+    small_changes = {
+        "1 mm": (steady.thicker(1), 3 / thickness_mm),
+        "1 K": (steady.with_event("climate", 2, temperature=21, rh=45), 0.15),
+    }
+    for name, (changed, share) in small_changes.items():
+        if not abs((days := changed.wait()) - wait) <= NOISE_DAYS + (share + 0.01) * wait:
+            broken.append(f"{name} moves the date from {wait} to {days} days")
+    return broken
