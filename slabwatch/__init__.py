@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from slabwatch.errors import SlabwatchError
     from slabwatch.physics import column, fluxes, ground_section, resistance
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Results",
     "SlabwatchError",

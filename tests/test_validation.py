@@ -1,12 +1,13 @@
 import pytest
 
-from validation import bridges, drying, ground, heated_floors, hot_box, standards
+from validation import bridges, drying, floors, ground, heated_floors, hot_box, standards
 
 ASSERTED = [
     *standards.TABLES,
     *bridges.TABLES,
     *[ground.bestest, ground.in_three_dimensions, hot_box.board],
     *[drying.drying_times, drying.mixes, drying.pipe_temperatures],
+    *[floors.screeds, floors.undersides],
     *[heated_floors.floor_heating, heated_floors.equivalent_rh, heated_floors.mould_growth],
 ]
 

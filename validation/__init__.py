@@ -7,13 +7,15 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Figure:
     name: str
-    published: float
+    published: float | None  # None where there is nothing to compare with
     ours: float
     tolerance: float | None = None  # None where we only show the two; the table's text then says why
 
     @property
     def holds(self) -> bool:
-        return self.tolerance is None or abs(self.ours - self.published) <= self.tolerance
+        if self.tolerance is None or self.published is None:
+            return True
+        return abs(self.ours - self.published) <= self.tolerance
 
 
 # A function's docstring is the table's title, and then its text.

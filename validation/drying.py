@@ -10,7 +10,8 @@ from slabwatch.config.library import library_materials
 from slabwatch.forecast.coating import covered
 from slabwatch.models.column import ORDINARY, Column, Forcing
 from slabwatch.models.materials.concrete import of_mix
-from slabwatch.models.materials.layers import Layer
+from slabwatch.models.materials.layers import Curve, Layer, Material
+from slabwatch.models.normal_drying import CURING_DAYS, normal_drying_days
 from slabwatch.models.pipe import Pipe, PipeSection
 from slabwatch.models.transport.solver import SEALED, Boundary
 from validation import Figure
@@ -53,14 +54,31 @@ def drying_times() -> Iterator[Figure]:
 
 
 def laboratory_slabs() -> Iterator[Figure]:
-    """The laboratory slabs: 80 mm at a water-cement ratio of 0.79, on 100 mm of EPS.
+    """The laboratory slabs (Leivo & Rantala 2005), from their mix alone.
 
-    The published values come from the report's model of its test; the measured curves were in lost
-    figures. It does not give the room's climate, so ours is 20 °C and 50 %. Two slabs are heated from
-    day 36, and all are coated on day 60. Ours are not fitted to anything: they are what the planning
-    estimate would say. They dry more slowly, and so peak higher.
+    They are 80 mm at a water-cement ratio of 0.79, on 100 mm of EPS. The published values come from the
+    report's model of its test, which it says follows the measurements fairly well; the measured curves were
+    in lost figures. It does not give the room's climate, so ours is 20 °C and 50 %. Two slabs are heated from
+    day 36, and all are coated on day 60. Ours are not fitted to anything. They dry more slowly, and so peak
+    higher.
     """
-    column = Column([Layer(of_mix(CONCRETE, 0.79), 0.08), Layer(EPS, 0.1)], 0.04, ORDINARY)
+    return _laboratory(of_mix(CONCRETE, 0.79))
+
+
+def laboratory_slabs_as_measured() -> Iterator[Figure]:
+    """The same slabs, with their measured permeability.
+
+    The report measured 2.76, 4.19 and 4.45·10⁻⁶ m²/s at 75, 86 and 97 % in cups. Here that replaces the
+    mix's estimate, and does not age. The sorption curve was not measured, and is still the mix's. The slabs
+    then dry faster than published, so the two tables lie on either side of the report's drying times. The
+    peaks under the coverings stay too high, since our concrete takes little water to get wet again.
+    """
+    measured = Curve((75, 86, 97), (2.76e-6, 4.19e-6, 4.45e-6))
+    return _laboratory(replace(of_mix(CONCRETE, 0.79), vapour_permeability=measured, young_permeability=1.0))
+
+
+def _laboratory(concrete: Material) -> Iterator[Figure]:
+    column = Column([Layer(concrete, 0.08), Layer(EPS, 0.1)], 0.04, ORDINARY)
     days = np.arange(200.0)
     heating = Boundary(np.where(days < 41, 25.0, 30.0), thermal_resistance=np.where(days < 36, np.inf, 0.0))
     for name, own, published in (
@@ -96,12 +114,8 @@ def mixes() -> Iterator[Figure]:
     The slab is 180 mm thick, and dries both ways at 18 °C and 60 %. The four figures are quoted from memory,
     and hold for Portland cement. Each mix's permeability was chosen to meet them, so these rows are no test.
     """
-    days = np.arange(400.0)
-    air = Boundary(18, 60, 0.13, np.where(days < 28, np.inf, 360))
     for ratio, published in ((0.4, 50), (0.5, 90), (0.6, 135), (0.7, 180)):
-        column = Column([Layer(of_mix(CONCRETE, ratio), 0.18)], None, ORDINARY)
-        rh = column.solve(Forcing(DAY_S * days, air, air, cast_s=0.0), column.uniform(18, 98)).rh
-        ours = day_at(column.sample(rh, [0.036])[:, 0], 85) - 28
+        ours = normal_drying_days(of_mix(CONCRETE, ratio), ORDINARY) - CURING_DAYS
         yield Figure(f"Water-cement ratio {ratio}", published, ours, 0.1 * published)
 
 
@@ -156,4 +170,4 @@ def pipe_temperatures() -> Iterator[Figure]:
     yield Figure("°C over the cool pipe", 28.4, top[-1], 0.5)
 
 
-TABLES = [drying_times, mixes, laboratory_slabs, pipes, pipe_temperatures]
+TABLES = [drying_times, mixes, pipes, pipe_temperatures]

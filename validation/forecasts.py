@@ -1,16 +1,16 @@
-"""Score the forecast on simulated slabs, and on the one real beam that we have figures for."""
+"""Score the forecast on simulated slabs."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from itertools import count
+from itertools import count, islice, product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from slabwatch.analysis.ground.model import GroundModels
+from slabwatch.arrays import Floats
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
 from slabwatch.forecast.scenarios import Change, Dates, Scenarios
@@ -22,10 +22,19 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from validation import Figure, buildings, slabs
+from validation.plain_fit import plain_dates
 
 SLABS = 40
-FRESH_SEED = 10_000  # the forecast's priors were chosen on seeds under this
+FRESH_SEED = 20_000  # this was chosen after the forecast's priors were fixed, on seeds under it
 STAGES = {"a quarter": 0.25, "half": 0.5, "three quarters": 0.75}
+
+
+class Score(NamedTuple):
+    """The error of p50 and the width of the range are shares of the true wait. A negative error is early."""
+
+    error: float
+    width: float
+    is_inside: bool
 
 
 class Trial(NamedTuple):
@@ -63,11 +72,10 @@ def fitted_dates(fit: SiteFit, zones: Sequence[str]) -> dict[str, Dates]:
     return {zone: dates[twin] for zone, twin in twins.items()}
 
 
-def scored(dates: Dates, as_of: datetime, ready: date) -> tuple[float, float, bool]:
-    """Return the error of p50 and the range's width as shares of the true wait, and if the range held."""
+def scored(dates: Dates, as_of: datetime, ready: date) -> Score:
     low, middle, high = (day or date.max for day in vars(dates).values())
     wait = ready - as_of.date()
-    return (middle - ready) / wait, (high - low) / wait, low <= ready <= high
+    return Score((middle - ready) / wait, (high - low) / wait, low <= ready <= high)
 
 
 def _table(seasonal: bool, by_probes: bool) -> Iterator[Figure]:
@@ -79,17 +87,14 @@ def _table(seasonal: bool, by_probes: bool) -> Iterator[Figure]:
                 scores.append(
                     scored(dates_of(*taken_in(Path(folder), trial.as_of))["floor"], trial.as_of, trial.ready)
                 )
-        yield from _figures(name, scores, 5, 40)
+        yield from _figures(name, scores)
 
 
-def _figures(
-    stage: str, scores: list[tuple[float, float, bool]], error: float, width: float
-) -> Iterator[Figure]:
-    """Yield the scores beside the aims for the error and the width, in %."""
+def _figures(stage: str, scores: list[Score]) -> Iterator[Figure]:
     errors, widths, inside = 100 * np.transpose(scores)
-    yield Figure(f"At {stage}: median error, %", error, float(np.median(np.abs(errors))))
+    yield Figure(f"At {stage}: median error, %", 5, float(np.median(np.abs(errors))))
     yield Figure(f"At {stage}: bias, %", 0, float(np.median(errors)))
-    yield Figure(f"At {stage}: width of the range, %", width, float(np.median(widths)))
+    yield Figure(f"At {stage}: width of the range, %", 40, float(np.median(widths)))
     yield Figure(f"At {stage}: slabs inside the range, %", 80, float(inside.mean()))
 
 
@@ -109,20 +114,19 @@ def drilled(seed: int, storeys: int, flats_each: int, stage: float) -> tuple[bui
     return building, datetime.combine(today, time(15))
 
 
-def building_scores(
-    seed: int, storeys: int, flats_each: int, stage: float
-) -> list[tuple[float, float, bool]]:
-    """Score each flat that has over two weeks to wait."""
+def building_scores(seed: int, storeys: int, flats_each: int, stage: float) -> list[tuple[Score, Score]]:
+    """Score the forecast and the plain fit on each flat that has over two weeks to wait."""
     building, as_of = drilled(seed, storeys, flats_each, stage)
-    waiting = {
-        name: day
-        for name, flat in building.flats.items()
-        if (day := flat.ready) and (day - as_of.date()).days > 14
-    }
     with tempfile.TemporaryDirectory() as folder:
         building.write(Path(folder))
-        dates = dates_of(*taken_in(Path(folder), as_of))
-    return [scored(dates[name], as_of, day) for name, day in waiting.items()]
+        site, readings = taken_in(Path(folder), as_of)
+    ours, plain = dates_of(site, readings), plain_dates(site, list(readings.spots), as_of.date())
+    scores = []
+    for name, flat in building.flats.items():
+        if flat.ready and (flat.ready - as_of.date()).days > 14:
+            baseline = Dates(plain[name], plain[name], plain[name])
+            scores.append((scored(ours[name], as_of, flat.ready), scored(baseline, as_of, flat.ready)))
+    return scores
 
 
 def probes_in_seasons() -> Iterator[Figure]:
@@ -148,22 +152,42 @@ def probes_in_steady_rooms() -> Iterator[Figure]:
     return _table(seasonal=False, by_probes=True)
 
 
+def _beside_plain_fit(stage: str, pairs: list[tuple[Score, Score]]) -> Iterator[Figure]:
+    (errors, widths, inside), (plain_errors, _, _) = 100 * np.transpose(pairs, (1, 2, 0))
+    statistics: dict[str, Callable[[Floats], Any]] = {
+        "median error": lambda values: np.median(np.abs(values)),
+        "nine in ten are under": lambda values: np.quantile(np.abs(values), 0.9),
+        "bias": np.median,
+    }
+    for name, statistic in statistics.items():
+        yield Figure(f"{stage}: {name}, %", round(float(statistic(plain_errors))), float(statistic(errors)))
+    yield Figure(f"{stage}: width of the range, %", None, float(np.median(widths)))
+    yield Figure(f"{stage}: slabs inside the range, %", None, float(inside.mean()))
+
+
 def _buildings_table(count: int, storeys: int, flats_each: int) -> Iterator[Figure]:
-    for name, stage in STAGES.items():
-        seeds = range(FRESH_SEED, FRESH_SEED + count)
-        scores = [one for seed in seeds for one in building_scores(seed, storeys, flats_each, stage)]
-        yield from _figures(name, scores, 15, 80)
+    by_stage: dict[str, list[tuple[Score, Score]]] = {name: [] for name in STAGES}
+    for seed, (name, stage) in product(range(FRESH_SEED, FRESH_SEED + count), STAGES.items()):
+        by_stage[name] += building_scores(seed, storeys, flats_each, stage)
+    yield from _beside_plain_fit("All stages", [pair for pairs in by_stage.values() for pair in pairs])
+    for name, pairs in by_stage.items():
+        yield from islice(_beside_plain_fit(f"At {name}", pairs), 1)
 
 
 def houses() -> Iterator[Figure]:
     """Houses with boreholes alone (simulated).
 
-    Each row is of up to 60 ground slabs that have over two weeks to wait. Every four weeks, a hole is read at
+    Each stage is of up to 60 ground slabs that have over two weeks to wait. Every four weeks, a hole is read at
     two depths, with an error of about 1 point. No logger measures the room, but most measurers note its air.
     The water-cement ratio is described, and the real pace differs from it by about 30 %. The true day is when
     the slab itself passes.
 
-    Late in the drying, 1 point of RH is worth ten days or more. So a hole's own error limits these dates.
+    The plain fit is by least squares, of five properties of each mix and a pace for each pour, with the
+    delivery note as its prior and the usual year as its weather. It gives no range. Both are scored on the
+    same slabs, whose seeds were chosen after the priors were fixed. The aim for the median error is 15 %.
+
+    These slabs' curves differ far more in shape than two or three visits can show, and late in the drying
+    1 point of RH is worth ten days or more. That limits any forecast of them.
     """
     return _buildings_table(60, storeys=1, flats_each=1)
 
@@ -171,52 +195,8 @@ def houses() -> Iterator[Figure]:
 def blocks_of_flats() -> Iterator[Figure]:
     """Blocks of flats with boreholes alone (simulated).
 
-    Each row is of the waiting flats in 20 blocks, each with a ground slab, three decks and two mixes. Every
+    Each stage is of the waiting flats in 20 blocks, each with a ground slab, three decks and two mixes. Every
     four weeks, one flat of each pour is drilled, so most flats never are. The flats of a block err together,
     so these rows are no surer than those of the houses.
     """
     return _buildings_table(20, storeys=4, flats_each=4)
-
-
-BEAM = """
-name = "Beam"
-timezone = "UTC"
-
-[zones.floor]
-cast = 2025-01-01
-drying = "both"
-assessment_depth_mm = 38
-service_temperature = 23
-planned_climate = { temperature = 23, rh = 50 }
-covering = { limit_rh = 86.2 }
-layers = [{ material = "concrete", thickness_mm = 152 }]
-"""
-BEAM_DAYS = (0.5, 10.5, 14.5, 20.5, 30.5, 36.5, 40.5)
-BEAM_RH = {38: (91.9, 91.2, 89.8, 88.1, 86.0, 84.9, 84.2), 13: (95.7, 82.3, 78.7, 75.7, 72.6, 71.3, 70.6)}
-
-
-def beam() -> Iterator[Figure]:
-    """A real beam (Castaneda 2016).
-
-    It is 152 mm thick, with a water-cement ratio of 0.30, and is drying again at 23 °C and 50 %. Its RH at 13
-    and 38 mm was read from a figure, on seven days. At 38 mm it passes 85.2 % on day 35. Each row gives the
-    forecast only the readings up to that day, as spot readings with an uncertainty of 1 point. The beam was
-    rewetted and not newly cast, so its mix is not told. One beam is an example, and no score.
-    """
-    start = datetime(2025, 1, 1)
-    rows = pd.DataFrame(
-        {"date": start + timedelta(days=day), "depth_mm": depth_mm, "rh": rh}
-        for depth_mm, series in BEAM_RH.items()
-        for day, rh in zip(BEAM_DAYS, series, strict=True)
-    ).assign(zone="floor", temperature=23, method="borehole", uncertainty_rh=1)
-    for day in BEAM_DAYS[2:5]:
-        as_of = start + timedelta(days=day)
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "site.toml").write_text(BEAM, encoding="utf-8")
-            rows[rows.date <= as_of].to_csv(Path(folder, "spot-readings.csv"), index=False)
-            dates = dates_of(*taken_in(Path(folder), as_of))["floor"]
-        for key, found in vars(dates).items():
-            yield Figure(f"From day {day:.0f}: {key}, day", 35, ((found or date.max) - start.date()).days)
-
-
-SIMULATED = [probes_in_seasons, probes_in_steady_rooms, houses, blocks_of_flats]

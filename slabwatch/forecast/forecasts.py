@@ -27,6 +27,7 @@ CURVE_COLUMNS = {
     **dict.fromkeys(["p10", "p50", "p90"], "float64"),
 }
 UNFOLLOWED_RH = 4.0  # points by which a probe is over the model, when it has only just been wetted
+SURELY_SLOW = 0.9  # the chance of a slow start, from which the page tells of one
 SETTLING = timedelta(days=7)
 
 
@@ -169,7 +170,7 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
         climate=room.climate,
         usual_year=room.outdoors.name if room.outdoors and follows_seasons else None,
         air_conditioned=follows_seasons and bool(room.cooling),
-        slow_start=fitted.fits[0].is_slow,
+        slow_start=fitted.fits[0].slow_chance > SURELY_SLOW,
         plan=[scenarios.event_words(event) for event in place.future.events if event.date > slab.as_of],
         tempered=bool(dates and scenarios.readiness(place, Change()).tempered.mean() >= 0.5),
         support=fitted.support,

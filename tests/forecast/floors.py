@@ -23,7 +23,7 @@ PLACES = [
     *("Asia/Singapore", "Australia/Sydney", "Pacific/Auckland", "UTC"),
 ]
 COVERINGS = ["vinyl", "glued-vinyl", "linoleum", "waterproofing"]
-DRILLED_DAYS, DRILLED_RH = 35, 94
+DRILLED_DAYS = 35
 HEATED_DAYS = 28
 NOISE_DAYS = 2  # dates are rounded to days, and the model's steps are longer
 
@@ -32,8 +32,12 @@ NOISE_DAYS = 2  # dates are rounded to days, and the model's steps are longer
 class Floor:
     timezone: str
     zone: dict  # as site.toml has it
-    is_drilled: bool = False
+    hole_rh: float | None = None  # at the assessment depth, five weeks after casting
     events: tuple = ()
+
+    @property
+    def is_drilled(self):
+        return self.hole_rh is not None
 
     @property
     def today(self):
@@ -65,7 +69,7 @@ class Floor:
         (folder / "site.toml").write_text(as_toml(self.tables), encoding="utf-8")
         if self.is_drilled:
             limit = min(zone_rules(self.site, "floor").limits, key=lambda limit: -limit.rh)
-            hole = f"{self.today},floor,{limit.depth_mm},{DRILLED_RH},20,borehole,2"
+            hole = f"{self.today},floor,{limit.depth_mm},{self.hole_rh},20,borehole,2"
             header = "date,zone,depth_mm,rh,temperature,method,uncertainty_rh"
             (folder / "spot-readings.csv").write_text(f"{header}\n{hole}\n", encoding="utf-8")
         return folder
@@ -110,7 +114,7 @@ def any_floor(kind, seed):
         typed |= {"pipe_spacing_mm": 200, "pipe_depth_mm": 35}
         typed["heating_from"] = draw.choice(["", cast + timedelta(days=HEATED_DAYS)])
     floor = from_form(kind, draw.choice(PLACES), cast, draw.choice(COVERINGS), **typed)
-    return replace(floor, is_drilled=bool(seed % 2))
+    return replace(floor, hole_rh=draw.uniform(91, 94) if seed % 2 else None)
 
 
 def _with_inert_layer(floor):
@@ -127,8 +131,9 @@ def _never_sooner(floor):
     stricter = {"name": covering.name, "limit_rh": covering.limit_rh - 2}
     yield "a stricter limit", floor, floor.with_keys(covering=stricter)
     yield "a damper room", floor.with_event("climate", 2, rh=40), floor.with_event("climate", 2, rh=55)
-    if floor.is_drilled:  # the rest change the past, and the same hole would then tell of another concrete
-        return
+    if floor.is_drilled:
+        yield "a wetter hole", floor, replace(floor, hole_rh=floor.hole_rh + 3)
+        return  # the rest change the past, and the same hole would then tell of another concrete
     yield "a thicker slab", floor, floor.thicker(0.2 * floor.zone["layers"][0]["thickness_mm"])
     yield "a later start of drying", floor, floor.with_event("closed", 30)
     if floor.site.dries_both_ways("floor") and floor.site.underneath("floor") == "room":

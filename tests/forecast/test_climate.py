@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 from slabwatch.analysis.line_setup import Side
+from slabwatch.analysis.usual_year import expected_outdoors
 from slabwatch.arrays import to_seconds
-from slabwatch.forecast.climate import learn_room
+from slabwatch.config.structure import Climate
+from slabwatch.forecast.climate import AirNote, assumed_room, learn_room
 from slabwatch.models.air.vapour import vapour_content
 
 JULY = to_seconds(pd.DatetimeIndex(["2026-07-22"]))
@@ -41,28 +43,33 @@ def test_a_dehumidified_room_stays_dry():
     assert (found.climate, found.at(JULY)[1]) == ("steady", pytest.approx(35, abs=2))
 
 
-@pytest.mark.parametrize(
-    ("outdoors", "year"),
-    [
-        ([], "lapland"),
-        ([weather()], None),
-        ([weather(mean=22)], "lapland"),
-        ([weather(end="2025-06-01")], "lapland"),
-    ],
-    ids=["no outdoor air", "no normals", "another climate", "another time"],
-)
-def test_without_a_usual_year_to_follow_the_room_stays_as_it_is(outdoors, year):
+@pytest.mark.parametrize("outdoors", [[], [weather(end="2025-06-01")]], ids=["none", "of another time"])
+def test_without_outdoor_air_beside_it_a_measured_room_stays_as_it_is(outdoors):
     inside = room(weather())
-    found = learnt(inside, outdoors, year)
+    found = learnt(inside, outdoors, "lapland")
     assert found.climate == "steady"
     assert np.ravel(found.at(JULY)) == pytest.approx([21, inside.rh[-53:].mean()], abs=0.5)
+
+
+@pytest.mark.parametrize("year", [None, "tropical"])
+def test_a_sites_own_weather_gives_seasons_where_its_place_gives_none_or_the_wrong_ones(year):
+    july_celsius, _ = expected_outdoors([weather(120)], year).at(JULY)
+    assert july_celsius == pytest.approx(17.5, abs=2)
+
+
+def test_air_that_is_noted_in_a_hot_summer_corrects_the_air_conditioning():
+    notes = [AirNote(float(JULY[0]) + days * 86400, 25.0, 70.0) for days in (0, 7, 14)]
+    found, _ = assumed_room(notes, expected_outdoors([], "humid-subtropical"), Climate(), None)
+    assert np.ravel(found.at(JULY)) == pytest.approx([25, 70], abs=1.5)
+    uncooled, _ = assumed_room([], expected_outdoors([], "humid-subtropical"), Climate(), False)
+    assert uncooled.at(JULY)[0] == pytest.approx(28 + 5, abs=0.2)
 
 
 def test_the_sites_own_year_or_a_test_year_comes_before_the_normals():
     """Its July is at 23.5 °C, and the room is 3 K warmer."""
     year, lately = weather(365, mean=12), weather(mean=12)
     for outdoors in ([year], [weather(365, mean=12, end="2008-01-01"), lately]):
-        found = learnt(room(lately), outdoors, None)
+        found = learn_room(room(lately), outdoors, None, -np.inf, 20.0, is_conditioned=False)
         assert (found.climate, found.at(JULY)[0]) == ("history", pytest.approx(26.5, abs=0.6))
 
 

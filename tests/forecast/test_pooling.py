@@ -3,13 +3,14 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.forecast.forecasts import completed, derive_forecast
 from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.forecast.site_fit import fit_site
 from slabwatch.models.fitting import Parameter
-from slabwatch.models.gauss_newton import Gaussian, Problem, fit_together
+from slabwatch.models.gauss_newton import Gaussian, Problem, fit_together, log_evidence
 from slabwatch.verdict.drilling import next_visit
 from tests.forecast.test_forecasts import forecast
 from tests.helpers import day, logger_table, readings_of, write_site
@@ -60,9 +61,27 @@ def test_the_joint_fit_gives_the_analytic_posterior_of_a_linear_hierarchy():
     assert found == pytest.approx([1, 0.5, 0.64, 1 - 0.64**2 / 2], abs=1e-6)
 
 
+def test_the_evidence_for_a_prior_is_the_normal_density_of_the_reading():
+    def evidence(prior_mean, prior_variance):
+        parameters = [Parameter("x", 0.0, 1.0, additive=True)]
+        problem = Problem(
+            parameters,
+            lambda values: np.array([values["x"] - 2]),
+            np.array([0]),
+            np.array([[0.8]]),
+            np.zeros(1),
+        )
+        prior = Gaussian(np.array([prior_mean]), np.eye(1) / prior_variance)
+        return log_evidence([problem], prior, fit_together([problem], prior, prior.mean)[1])
+
+    # The reading is 0.8 u + 0.6 e + noise, so its variance is 0.64 var(u) + 1.36.
+    expected = norm.logpdf(2, 0.8 * 3, np.sqrt(0.64 * 4 + 1.36)) - norm.logpdf(2, 0, np.sqrt(2))
+    assert evidence(3.0, 4.0) - evidence(0.0, 1.0) == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_reading_moves_its_pour_and_its_mix_and_no_other_mix(tmp_path):
     zones = zone("a") + zone("b") + zone("c", "2025-01-02") + zone("d", mix="other")
-    wet, dry = (dates(block(tmp_path / str(rh), zones, [("a", rh)])) for rh in (95, 89))
+    wet, dry = (dates(block(tmp_path / str(rh), zones, [("a", rh)])) for rh in (92, 87))
     moved = {name: (wet[name].p50 - dry[name].p50).days for name in wet}
     assert min(moved["a"], moved["b"]) >= moved["c"] > 20
     assert abs(moved["d"]) < moved["c"] / 4
@@ -88,7 +107,9 @@ def test_dry_neighbours_give_a_date_and_never_a_verdict(tmp_path, cli):
 
 
 def test_simulated_blocks_get_ready_near_their_dates():
-    errors, _, inside = np.transpose([one for seed in (1, 2, 3) for one in building_scores(seed, 2, 3, 0.4)])
+    errors, _, inside = np.transpose(
+        [ours for seed in (1, 2, 3) for ours, _ in building_scores(seed, 2, 3, 0.4)]
+    )
     assert (np.median(np.abs(errors)) < 0.35, inside.mean() > 0.5) == (True, True)
 
 

@@ -102,9 +102,9 @@ def coming_additions(future: Future, times_s: Floats, worse: float = 0.0) -> lis
 def draw_ensemble(history: History, fit: PlaceFit) -> Ensemble:
     """Draw the members, each kind of mix as often as it is likely."""
     normal = _standard_normal(len(history.parameters) + PERTURBED)
-    # The slow starters are spread evenly over the pairs, and are the same pairs at every place.
-    slow_so_far = np.round(fit.slow_chance * np.arange(PAIRS + 1))
-    is_slow = np.repeat(np.diff(slow_so_far) > 0, 2)
+    # The slow starters come first. So they are the same members at every place, and a chance that changes
+    # a little changes only one pair.
+    is_slow = np.arange(2 * PAIRS) < 2 * round(fit.slow_chance * PAIRS)
     draws = np.empty((2 * PAIRS, len(history.parameters)))
     for posterior, chosen in ((fit.usual, ~is_slow), (fit.slow, is_slow)):
         if chosen.any():

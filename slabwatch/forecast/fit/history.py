@@ -172,7 +172,7 @@ class History:
         return replace(forcing, above=above, below=below)
 
     def _as_cast(self, column: Column, forcing: Forcing, cast_rh: float) -> State:
-        """Return the floor on its first day. A screed is still full of water, and a precast unit has dried."""
+        """Return the floor on its first day. A screed is full of water, and a precast unit has dried."""
         state = InitialState(column.layers)(column, forcing, cast_rh)
         rh = 100 * state.values[1::2]
         is_screed = np.array([layer.material.is_screed and not layer.material.mix for layer in column.layers])

@@ -38,7 +38,7 @@ AROUND_THE_NOTE = {
     "young permeability": (0.2, 0.6),
     "ageing": (0.25, 0.8),
 }
-# A screed is made to a recipe, and the trade's drying times hold for most. So it differs less. These are ours.
+# A screed is made to a recipe, and the trade's times hold for most. So it differs less. These are ours too.
 AROUND_A_SCREED = {
     "permeability": (0.0, 0.2),
     **{f"permeability at {rh:g} %": (0.0, 0.25) for rh in CURVE_RH},
@@ -84,8 +84,8 @@ SLOW_STARTER = MixKind(
         "water capacity": np.log(0.7),
         "water capacity over 85 %": np.log(3),
         # Its permeability rises less with its wetness, so the inside stays wet while the top dries.
-        "permeability at 60 %": np.log(2.5),
-        "permeability at 78 %": np.log(2),
+        "permeability at 60 %": np.log(2.1),
+        "permeability at 78 %": np.log(1.7),
         "permeability at 86 %": np.log(0.6),
         "permeability at 92 %": np.log(0.3),
         "permeability at 98 %": np.log(0.4),
