@@ -12,10 +12,12 @@ class Figure:
     tolerance: float | None = None  # None where we only show the two; the table's text then says why
 
     @property
+    def miss(self) -> float:
+        return 0.0 if self.published is None else abs(self.ours - self.published)
+
+    @property
     def holds(self) -> bool:
-        if self.tolerance is None or self.published is None:
-            return True
-        return abs(self.ours - self.published) <= self.tolerance
+        return self.tolerance is None or self.miss <= self.tolerance
 
 
 # A function's docstring is the table's title, and then its text.

@@ -177,7 +177,7 @@ def _buildings_table(count: int, storeys: int, flats_each: int) -> Iterator[Figu
 def houses() -> Iterator[Figure]:
     """Houses with boreholes alone (simulated).
 
-    Each stage is of up to 60 ground slabs that have over two weeks to wait. Every four weeks, a hole is read at
+    Each stage has up to 60 ground slabs with over two weeks to wait. Every four weeks, a hole is read at
     two depths, with an error of about 1 point. No logger measures the room, but most measurers note its air.
     The water-cement ratio is described, and the real pace differs from it by about 30 %. The true day is when
     the slab itself passes.

@@ -122,9 +122,7 @@ def iso_10211_case_1() -> Iterator[Figure]:
             80 / (n * np.pi) * np.sin(n * np.pi * x / 400) * np.sinh(n * np.pi * y / 400) / np.sinh(n * np.pi)
         )
         figures.append(Figure(f"°C at x {x}, y {y} mm", round(exact, 2), float(ours.sel(probe=name)), 0.1))
-    yield from dict.fromkeys(
-        [*figures[-7:], max(figures, key=lambda figure: abs(figure.ours - figure.published))]
-    )
+    yield from dict.fromkeys([*figures[-7:], max(figures, key=lambda figure: figure.miss)])
 
 
 def iso_10211_case_2() -> Iterator[Figure]:

@@ -14,7 +14,7 @@ from slabwatch.config.events import Event
 from slabwatch.config.site import Site
 from slabwatch.config.structure import Zone
 from slabwatch.models.air.surfaces import surface_resistances
-from slabwatch.models.column import CAST_RH, Column, Forcing, layer_at
+from slabwatch.models.column import CAST_RH, FRESH_SCREED_RH, Column, Forcing, layer_at
 from slabwatch.models.materials.layers import Layer, between, faces_m, ground_top_m, thermal_resistance
 from slabwatch.models.transport.solver import SEALED, Boundary, State
 from slabwatch.sensors.readings import Readings
@@ -40,7 +40,7 @@ class Side:
     modelled: bool = False
     planned: bool = False  # nothing measures it
     is_sealed: bool = False  # to vapour
-    soil: Layer | None = None  # that is assumed between it and the floor's last layer
+    soil: tuple[Layer, ...] = ()  # that is assumed between it and the floor's last layer
 
     @property
     def is_air(self) -> bool:
@@ -90,7 +90,11 @@ class InitialState:
             # The new floor has not yet warmed the ground under it.
             undisturbed_m = ground_top_m(self.layers) or depths_m[-1]
             celsius = _by_resistance(self.layers, depths_m, {0.0: above, undisturbed_m: below})
-            return State.of(celsius, np.where(wet, cast_rh, DRY_START_RH))
+            rh = np.where(wet, cast_rh, DRY_START_RH)
+            materials = [layer.material for layer in self.layers]
+            is_screed = np.array([material.is_screed and not material.mix for material in materials])
+            rh[is_screed[layer_at(self.layers, depths_m - 1e-6)]] = FRESH_SCREED_RH
+            return State.of(celsius, rh)
         buried = {depth: rh for depth, rh in self.humidities.items() if 0 < depth < faces_m(self.layers)[-1]}
         known = buried or self.humidities or {0.0: DRY_START_RH}
         rh = np.interp(depths_m, list(known), list(known.values()))
@@ -295,7 +299,7 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
         from_pipe_mm = keys.heating.pipe_spacing_mm / 4 if keys.heating else 0.0
     layers = path_between(site, line.zone, above.depth_m, below.depth_m)
     if below.soil:
-        layers = [*between(site.layers[line.zone], above.depth_m, np.inf), below.soil]
+        layers = [*between(site.layers[line.zone], above.depth_m, np.inf), *below.soil]
     return LineSetup(
         line=line,
         keys=keys,

@@ -13,7 +13,7 @@ from slabwatch.config.instruments import Point
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, log
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.models.column import COARSE, Column, Forcing
+from slabwatch.models.column import CAST_RH, COARSE, Column, Forcing
 from slabwatch.models.conduction.sections import section_dataset
 from slabwatch.models.fitting import Values
 from slabwatch.models.materials.properties import layers_with
@@ -43,7 +43,9 @@ def model_pipes(site: Site, readings: Readings, zone: str, ground: dict[str, Sid
     return result
 
 
-def solve_around_pipe(setup: LineSetup, forcing: Forcing, values: Values) -> tuple[PipeSection, Solution]:
+def solve_around_pipe(
+    setup: LineSetup, forcing: Forcing, values: Values, cast_rh: float = CAST_RH
+) -> tuple[PipeSection, Solution]:
     """Solve half a pipe spacing.
 
     The forcing's heating is the slab's temperature where it is measured, or else between the pipes.
@@ -56,7 +58,7 @@ def solve_around_pipe(setup: LineSetup, forcing: Forcing, values: Values) -> tup
     layers = layers_with(setup.layers, values)
     section, column = PipeSection(layers, pipe), Column(layers, None, COARSE)
     driven = section.driven_by_slab(forcing, *setup.slab_place)
-    start = section.like(column, setup.start(column, forcing))
+    start = section.like(column, setup.start(column, forcing, cast_rh))
     return section, section.solve(driven, start)
 
 

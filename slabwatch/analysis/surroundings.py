@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from math import inf
 
 import pandas as pd
 
@@ -14,21 +13,19 @@ from slabwatch.analysis.usual_year import Outdoors, expected_outdoors
 from slabwatch.arrays import to_seconds
 from slabwatch.config.library import library_materials
 from slabwatch.config.site import Site
-from slabwatch.config.slab import TIGHT_UNDERSIDE, vapour_resistance
+from slabwatch.config.slab import INSULATING_M2K_W
 from slabwatch.config.structure import Climate, Zone
 from slabwatch.languages import Words, words
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
 from slabwatch.sensors.readings import Readings
 
-USUAL_GROUND = 12.0  # °C, where the climate is not known (Leivo & Rantala 2005, section 3.3.2)
+USUAL_GROUND_CELSIUS = 12.0  # where the climate is not known (Leivo & Rantala 2005, section 3.3.2)
 # Undisturbed soil is a little warmer than the year's mean air, and snow keeps it well over 0 °C. Both ours.
-SOIL_WARMTH_K, COLDEST_SOIL = 3.0, 5.0
+SOIL_WARMTH_K, COLDEST_SOIL_CELSIUS = 3.0, 5.0
 # In the long run, the soil under the middle of a floor resists as a layer as deep as B′ = 2·area/perimeter
 # would. That is exact for a round floor. This is the B′ of a house of 10 × 15 m.
 USUAL_SOIL_DEPTH_M = 6.0
-USUAL_SOIL = "till"
-# With this many m² K/W over it, the ground's slow warming hardly shows in the slab: under 0.1 K for each K.
-INSULATING = 1.0
+USUAL_SOIL, FOIL_M = "till", 0.0002
 
 
 @dataclass(frozen=True)
@@ -74,6 +71,8 @@ def surroundings_of(
     if underneath == "ground":
         below = _undisturbed_soil(site, zone, outdoors, times)
         assumed_below = words("assumed/ground", temperature=round(below.temperature.iloc[0]))
+        if len(below.soil) > 1:
+            assumed_below = words("assumed/foil", below=assumed_below)
         return Surroundings(above, below, None, assumed_above, assumed_below)
 
     layers = site.layers[zone]
@@ -86,8 +85,7 @@ def surroundings_of(
     if air_below and not outdoors:
         assumed_below = words("assumed/air_below", temperature=UNHEATED.temperature, rh=UNHEATED.rh)
     # Tight layers under a slab resist vapour by themselves. An open underside dries only if it is said to.
-    is_open = vapour_resistance(between(layers, site.slabs[zone].bottom_m, inf)) < TIGHT_UNDERSIDE
-    if is_open and not site.dries_both_ways(zone):
+    if site.is_open_below(zone) and not site.dries_both_ways(zone):
         below = replace(below, is_sealed=True)
         assumed_below = words("assumed/tight", below=assumed_below)
     return Surroundings(above, below, air_below, assumed_above, assumed_below)
@@ -137,18 +135,21 @@ def _can_bound(site: Site, zone: str, below: Side, for_future: bool) -> bool:
     if below.depth_m < slab.bottom_m - SAME_DEPTH_M or site.underneath(zone) != "ground":
         return False
     under_slab = between(site.layers[zone], slab.bottom_m, below.depth_m)
-    return not for_future or thermal_resistance(under_slab) >= INSULATING
+    return not for_future or thermal_resistance(under_slab) >= INSULATING_M2K_W
 
 
 def _undisturbed_soil(site: Site, zone: str, outdoors: Outdoors | None, times: pd.DatetimeIndex) -> Side:
     """Return the far side of the soil under a floor. The soil between is a resistance and a mass."""
-    celsius = USUAL_GROUND
+    celsius = USUAL_GROUND_CELSIUS
     if outdoors:
-        celsius = max(outdoors.mean_celsius + SOIL_WARMTH_K, COLDEST_SOIL)
+        celsius = max(outdoors.mean_celsius + SOIL_WARMTH_K, COLDEST_SOIL_CELSIUS)
     depth_m = USUAL_SOIL_DEPTH_M
     if building := site.building:
         depth_m = building.length_m * building.width_m / (building.length_m + building.width_m)
     material = site.soil() or library_materials()[USUAL_SOIL]
-    soil = Layer(replace(material, name="soil", kind="ground"), depth_m)
-    bottom_m = faces_m(site.layers[zone])[-1] + depth_m
+    soil: tuple[Layer, ...] = (Layer(replace(material, name="soil", kind="ground"), depth_m),)
+    # A slab that is only guessed to be on the ground is not also guessed to lack a foil.
+    if site.is_open_below(zone) and not site.lacks_barrier(zone):
+        soil = (Layer(library_materials()["pe-foil"], FOIL_M), *soil)
+    bottom_m = faces_m([*site.layers[zone], *soil])[-1]
     return Side("the ground", "ground", bottom_m, pd.Series(celsius, times), planned=True, soil=soil)

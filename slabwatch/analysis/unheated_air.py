@@ -13,7 +13,7 @@ from slabwatch.models.air.vapour import vapour_content
 # are ours. In southern Finland they make it 8 K warmer than outdoors in winter, where Leivo & Rantala (2005)
 # measured 7 K at their site C, and cooler than outdoors in summer. A garage is taken to be the same.
 OUTDOOR_SHARE, ROOM_SHARE, GROUND_SHARE = 0.6, 0.25, 0.15
-GROUND_VAPOUR = 0.5e-3  # kg/m³ that its ground or its wet cars add to the outdoor air's; ours too
+GROUND_VAPOUR_KG_M3 = 0.5e-3  # that its ground or its wet cars add to the outdoor air's; ours too
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class UnheatedAir:
         if outdoors is None:
             return cls(None)
         base_celsius = ROOM_SHARE * room_celsius + GROUND_SHARE * outdoors.mean_celsius
-        return cls(outdoors, OUTDOOR_SHARE, base_celsius, GROUND_VAPOUR)
+        return cls(outdoors, OUTDOOR_SHARE, base_celsius, GROUND_VAPOUR_KG_M3)
 
     def at(self, times_s: Floats) -> tuple[Floats, Floats]:
         """Return its temperature in °C and its RH in %."""

@@ -14,11 +14,12 @@ from slabwatch.models.air.climate import CALENDAR_YEAR_S
 from slabwatch.models.air.vapour import vapour_content
 from slabwatch.sensors.series import means_by_day
 
-# These four are ours.
+# These are ours.
 FULL_YEAR_DAYS = 330  # of the calendar, that a record must cover to stand for the usual year
 SPELL_DAYS = 5.0  # in which the present weather fades into the usual
 DAILY_VARIANCE_K2 = 365.0  # the mean of n days differs from the usual by √(365/n) K, so a year's by 1 K
-FOREIGN_K = 8.0  # a record that is this far from a usual year is of another climate
+FOREIGN_K = 5.0  # a record that is this far from a usual year, beyond any spell of weather, is of another
+TELLING_DAYS = 28  # that a record needs, to choose a climate where the site has no place
 VAPOUR_PER_K = 0.065  # the share by which saturated air holds more vapour with each kelvin
 
 
@@ -72,8 +73,10 @@ def expected_outdoors(measured: Sequence[Side], usual_year: str | None) -> Outdo
     return None
 
 
-def following(lately: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None) -> Outdoors:
+def following(lately: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None) -> Outdoors | None:
     """Return the usual year, moved toward a record and starting from that record's last weather.
+
+    There is none if the site has no place, and only a short record.
 
     Args:
         lately: That record, as `daily_air` gives it.
@@ -85,6 +88,8 @@ def following(lately: pd.DataFrame, records: list[pd.DataFrame], usual_year: str
     if fullest.index.day_of_year.nunique() >= FULL_YEAR_DAYS:
         name, spread_k = None, 1.0
         waves = _waves(to_seconds(fullest.index), fullest[["celsius", "vapour"]].to_numpy())
+    elif not usual_year and len(lately) < TELLING_DAYS:
+        return None
     else:
         name = _fitting_year(times_s, measured, usual_year)
         waves, spread_k = _normals(name), shipped("usual-years")[name]["spread_k"]
@@ -105,7 +110,8 @@ def _fitting_year(times_s: Floats, measured: Floats, usual_year: str | None) -> 
         damper = np.log(np.maximum(measured[:, 1], 1e-5) / np.maximum(vapour, 1e-4))
         return measured[:, 0] - celsius, damper / VAPOUR_PER_K
 
-    if usual_year and abs(differences_k(usual_year)[0].mean()) <= FOREIGN_K:
+    spell_k = 2 * np.sqrt(DAILY_VARIANCE_K2 / len(times_s))
+    if usual_year and abs(differences_k(usual_year)[0].mean()) <= FOREIGN_K + spell_k:
         return usual_year
     return min(shipped("usual-years"), key=lambda name: float(np.mean(np.square(differences_k(name)))))
 

@@ -25,7 +25,7 @@ from slabwatch.files import DATA
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
 from slabwatch.models.materials.layers import Curve, Finding, Kind, Layer, Material
 
-STILL_AIR = 25e-6  # m²/s, its vapour permeability at 20 °C
+STILL_AIR_M2_S = 25e-6  # its vapour permeability at 20 °C
 _CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
 _NUMBERS = (
     "conductivity",
@@ -121,6 +121,8 @@ class MaterialKeys(Table):
             base = self._mixed(base)
         changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
         changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
+        if self.vapour_permeability and self.skin_resistance is None:
+            changes["skin_resistance"] = 0.0  # the library's was chosen together with its own permeability
         if self.learned:
             changes["learned"] = tuple(
                 Finding(tuple(one.weights.items()), one.value, one.spread) for one in self.learned
@@ -221,7 +223,7 @@ def _with_hollow_cores(layers: Any) -> Any:
             keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
             # Vapour crosses the voids as it does still air.
             solid = shipped("materials")["concrete"]["vapour_permeability"]
-            keys["vapour_permeability"] = [share * value + (1 - share) * STILL_AIR for value in solid]
+            keys["vapour_permeability"] = [share * value + (1 - share) * STILL_AIR_M2_S for value in solid]
             keys["hollow_core"] = True
             expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
     return expanded

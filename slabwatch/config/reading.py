@@ -191,6 +191,14 @@ def _check_places(site: Site) -> None:
             raise ValueError(f"zones.{name}: above and below must be in air, or inside this zone")
         if len(ends) == 2 and not ends[1].air and ends[0].depth_m >= ends[1].depth_m:
             raise ValueError(f"zones.{name}: below must lie deeper than above")
+        # The ground of a crawl space may have sensors too.
+        is_on_fill = site.layers[name][-1].material.kind == "ground"
+        has_air = zone.underneath in ("room", "garage", "outdoor")
+        if (has_air and site.has_ground_in_sight(name)) or (zone.underneath == "crawl_space" and is_on_fill):
+            raise ValueError(
+                f"zones.{name}.underneath is air, but its last layer or a sensor shows that it lies on the "
+                "ground. Leave underneath out, or correct those"
+            )
         if zone.test_places and not site.area_m2(name):
             raise ValueError(f"zones.{name}.test_places needs area_m2, or [building]")
         slab = site.slab(name)

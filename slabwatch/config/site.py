@@ -24,13 +24,30 @@ from slabwatch.config.instruments import (
 from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.notices import NoticeKeys
 from slabwatch.config.practices import NO_PRACTICE, Practice, library_practices
-from slabwatch.config.slab import TIGHT_UNDERSIDE, Slab, Span, find_slab, vapour_resistance, with_cast_layers
+from slabwatch.config.slab import (
+    INSULATING_M2K_W,
+    TIGHT_UNDERSIDE,
+    Slab,
+    Span,
+    find_slab,
+    vapour_resistance,
+    with_cast_layers,
+)
 from slabwatch.config.structure import Building, FloorType, Foundation, Underneath, Zone
 from slabwatch.config.underneath import SPACE_OF_AIR, by_layers
 from slabwatch.config.usual_years import city_of, usual_year_at
 from slabwatch.languages import NAMES
 from slabwatch.languages.us_units import US
-from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, Material, between, faces_m, spans
+from slabwatch.models.materials.layers import (
+    SAME_DEPTH_M,
+    Layer,
+    Material,
+    between,
+    faces_m,
+    ground_top_m,
+    spans,
+    thermal_resistance,
+)
 from slabwatch.text.zones import parse_zone
 
 Setting = Literal["indoor", "outdoor", "crawl_space", "concrete", "ground", "structure", "unplaced"]
@@ -134,14 +151,11 @@ class Site(Table):
 
     @cached_property
     def pours(self) -> dict[str, tuple[str, ...]]:
-        """Return each slab's pour: the zones with the same layers that were cast on the same day.
-
-        A part of it that lies over something else, such as a cold garage, dries otherwise and is another.
-        """
+        """Return each slab's pour: the zones with the same layers that were cast on the same day."""
         alike: dict[object, list[str]] = {}
         for name in self.slabs:
             cast = self.zones[name].cast
-            key = (tuple(self.layers[name]), self.underneath(name), self.local(cast).date()) if cast else name
+            key = (tuple(self.layers[name]), self.local(cast).date()) if cast else name
             alike.setdefault(key, []).append(name)
         pour_of = {name: pour for pour in map(tuple, alike.values()) for name in pour}
         return {name: pour_of[name] for name in self.slabs}
@@ -245,19 +259,37 @@ class Site(Table):
 
     def underneath(self, zone: str) -> Underneath:
         """Return what lies under a zone: as it is given, or else as its sensors and its layers suggest."""
-        keys, layers = self.zones[zone], self.layers[zone]
+        keys = self.zones[zone]
         if keys.underneath:
             return keys.underneath
         if keys.below and (air := self.points[keys.below].air):
             return SPACE_OF_AIR[air]
         if self.over_air(zone):
             return "crawl_space"
-        bottom_m = faces_m(layers)[-1] - SAME_DEPTH_M
-        has_buried_point = any(point.depth_m >= bottom_m for point in self.points_in(zone).values())
-        has_ground = bool(self.foundation or keys.below or has_buried_point)
-        if self.dries_both_ways(zone):
-            return "room"
-        return by_layers(keys, layers, self.slab(zone), has_ground)
+        if self.has_ground_in_sight(zone):
+            return "ground"
+        # A `below` on the underside of insulation is on the fill. One on a bare slab may be on its soffit.
+        is_on_fill = keys.below and self.setting(keys.below) == "ground"
+        return by_layers(keys, self.layers[zone], self.slab(zone), bool(self.foundation or is_on_fill))
+
+    def has_ground_in_sight(self, zone: str) -> bool:
+        """Tell whether a zone's last layer is ground, or it has a sensor in the soil under that layer."""
+        layers = self.layers[zone]
+        bottom_m = faces_m(layers)[-1] + SAME_DEPTH_M
+        has_soil_sensor = any(point.depth_m > bottom_m for point in self.points_in(zone).values())
+        return has_soil_sensor or layers[-1].material.kind == "ground"
+
+    def is_open_below(self, zone: str) -> bool:
+        """Tell whether a slab has next to nothing under it: neither a tight layer nor insulation."""
+        layers = self.layers[zone]
+        under_slab = between(layers, self.slabs[zone].bottom_m, ground_top_m(layers))
+        is_insulated = thermal_resistance(under_slab) >= INSULATING_M2K_W
+        return vapour_resistance(under_slab) < TIGHT_UNDERSIDE and not is_insulated
+
+    def lacks_barrier(self, zone: str) -> bool:
+        """Tell whether a slab is described as lying on the ground with nothing against its moisture."""
+        is_known = self.zones[zone].underneath or self.has_ground_in_sight(zone)
+        return bool(is_known and self.underneath(zone) == "ground" and self.is_open_below(zone))
 
     def over_air(self, zone: str) -> bool:
         """Tell whether a zone is known to have air under it. What its layers suggest eases no rule."""
@@ -272,7 +304,8 @@ class Site(Table):
         if keys.drying != "both" or slab is None:
             return keys.drying == "both"
         under = between(self.layers[zone], slab.bottom_m, inf)
-        on_ground = (keys.underneath or keys.below or self.foundation) and not self.over_air(zone)
+        is_described_below = keys.underneath or keys.below or self.foundation
+        on_ground = is_described_below and not self.over_air(zone)
         if on_ground or any(layer.material.kind == "ground" for layer in under):
             return False
         return vapour_resistance(under) < TIGHT_UNDERSIDE

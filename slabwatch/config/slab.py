@@ -13,6 +13,7 @@ from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, faces_m
 THIN_SCREED_MM = 10.0  # up to this, a screed is not judged by itself
 LIGHTEST_SCREED = 0.2  # W/(m K); wood and boards conduct less
 TIGHT_UNDERSIDE = 50e3  # s/m; about 60 mm of EPS, and as much as the slab's own lower half
+INSULATING_M2K_W = 1.0  # ours; a kelvin under such a layer is about a tenth of a kelvin in the slab
 
 
 @dataclass(frozen=True)

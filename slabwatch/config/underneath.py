@@ -7,27 +7,28 @@ from slabwatch.config.structure import Underneath, Zone
 from slabwatch.models.materials.layers import Layer
 
 METAL_CONDUCTIVITY = 10.0  # W/(m K); no stone conducts as well, and every metal does
-THICKEST_FOIL_M = 0.01
+THICKEST_FOIL_M = 0.01  # ours; two layers of bitumen felt are thinner
 SPACE_OF_AIR: dict[str, Underneath] = {"indoor": "room", "crawl_space": "crawl_space", "outdoor": "outdoor"}
 
 
-def by_layers(zone: Zone, layers: list[Layer], slab: Slab | None, has_ground: bool) -> Underneath:
-    """Return what most likely lies under a floor.
+def by_layers(zone: Zone, layers: list[Layer], slab: Slab | None, hints_at_ground: bool) -> Underneath:
+    """Return what most likely lies under a floor whose last layer is not ground.
 
     Args:
         zone, layers, slab: The floor.
-        has_ground: Whether the site has a foundation, or the zone a sensor buried under its slab.
+        hints_at_ground: Whether the site has a foundation, or the zone a `below` just under its layers.
     """
     lowest = layers[-1]
-    under_concrete = takewhile(lambda layer: layer.material.kind != "concrete", reversed(layers))
-    # Nobody insulates against a heated room.
+    under_concrete = list(takewhile(lambda layer: layer.material.kind != "concrete", reversed(layers)))
     is_insulated = any(layer.material.kind == "insulation" for layer in under_concrete)
+    # Nobody insulates against a heated room.
     space: Underneath = "crawl_space" if is_insulated else "room"
-    if lowest.material.kind == "ground":
-        return "ground"
+    dries_downward = zone.drying == "both" and vapour_resistance(under_concrete) < TIGHT_UNDERSIDE
+    if dries_downward:
+        return "room"
     if _spans_freely(zone, layers):
         return space
-    if has_ground:
+    if hints_at_ground:
         return "ground"
     if slab and not slab.concrete:  # a floating screed lies on a structural floor
         return "room"

@@ -30,8 +30,9 @@ def city_of(timezone: str) -> Coordinates | None:
             cities[match[5].casefold()] = (_degrees(match[1], match[2]), _degrees(match[3], match[4]))
     if timezone.casefold() in cities:
         return cities[timezone.casefold()]
-    # Browsers still give old names, such as Asia/Calcutta.
-    links = re.findall(r"^L (\S+) (\S+)$", (database / "tzdata.zi").read_text(encoding="utf-8"), re.MULTILINE)
+    # Browsers still give old names, such as Asia/Calcutta. A name like EST links only to a like clock.
+    rules = (database / "tzdata.zi").read_text(encoding="utf-8")
+    links = re.findall(r"^L (\S+) (\S+/\S+)$", rules, re.MULTILINE)
     new_names = {old.casefold(): new.casefold() for new, old in links}
     return cities.get(new_names.get(timezone.casefold(), ""))
 

@@ -36,7 +36,8 @@ class FloorSection:
 
 def underneath_words(site: Site, zone: str) -> Words:
     """Return the sentence that says what is under a floor, and whether that is only inferred."""
-    key = "under_floor/given" if site.zones[zone].underneath else "under_floor/inferred"
+    is_given = site.zones[zone].underneath or site.layers[zone][-1].material.kind == "ground"
+    key = "under_floor/given" if is_given else "under_floor/inferred"
     return words(key, what=named("underneath", site.underneath(zone)))
 
 

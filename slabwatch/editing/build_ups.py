@@ -2,11 +2,12 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from slabwatch.config.library import shipped
 from slabwatch.config.reading import parse_site
 from slabwatch.config.site import Site
+from slabwatch.config.structure import Underneath
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import without_blanks
 
@@ -23,9 +24,7 @@ FLOORS = {
     "on_grade": (),
 }
 ON_GROUND = ("ground", "heated", "on_grade")
-# What the other kinds may lie over. Only a floating screed's structural floor can be on the ground.
-SPACES = ("room", "crawl_space", "garage", "outdoor")
-UNDERNEATH = (*SPACES, "ground")
+UNDERNEATH: tuple[str, ...] = get_args(Underneath)
 DRY_BOTH_WAYS = ("intermediate", "filigree", "hollow_core", "hollow_core_screed")
 HOLLOW_CORES = ("O20", "O27", "O32", "O37", "O40", "O50")
 SCREEDS = ("screed", "calcium-sulphate-screed")
@@ -73,15 +72,19 @@ def optional_fields(floor: str) -> tuple[str, ...]:
     if floor in ("ground", "heated"):
         return ("foil",)
     if floor == "floating":
-        return ("underneath", "on_ground")
+        return ("underneath",)
     return () if floor in ON_GROUND else ("underneath", "soffit_mm")
 
 
-def _underneath(answers: Answers, floor: str) -> str | None:
+def _underside(answers: Answers, floor: str) -> tuple[str, float]:
+    """Return what is said to lie under a floor, if anything is, and the mm of insulation against that."""
     optional = optional_fields(floor)
     if "underneath" not in optional:
-        return None
-    return answers.choice("underneath", UNDERNEATH if "on_ground" in optional else SPACES, required=False)
+        return "", 0
+    underneath = answers.choice("underneath", UNDERNEATH, required=False)
+    if underneath in ("", "room") or "soffit_mm" not in optional:
+        return underneath, 0
+    return underneath, number(answers, "soffit_mm") or 0
 
 
 def build_up_tables(answers: Answers) -> dict[str, Any]:
@@ -99,11 +102,12 @@ def build_up_tables(answers: Answers) -> dict[str, Any]:
     if "insulation_mm" in fields and (insulation_mm := number(answers, "insulation_mm", True)):
         layers.append({"material": "eps", "thickness_mm": insulation_mm})
     layers += map(dict, _UNDERSIDES.get(floor, []))
-    underneath, drying = _underneath(answers, floor), "both" if floor in DRY_BOTH_WAYS else None
-    is_cold_below = underneath not in (None, "", "room")
-    if is_cold_below and "soffit_mm" in optional_fields(floor) and (mm := number(answers, "soffit_mm")):
-        layers.append({"material": "eps", "thickness_mm": mm})
-        drying = None  # the insulation is taken to be a tight one
+    underneath, soffit_mm = _underside(answers, floor)
+    if soffit_mm:
+        layers.append({"material": "eps", "thickness_mm": soffit_mm})
+    # The insulation is taken to be a tight one.
+    dries_both_ways = floor in DRY_BOTH_WAYS and not soffit_mm and underneath != "ground"
+    drying = "both" if dries_both_ways else None
     pipes = ("pipe_spacing_mm", "pipe_depth_mm")
     if floor == "heated" or (floor == "floating" and any(map(answers.text, (*pipes, "heating_from")))):
         heating = {name: number(answers, name, True) for name in pipes}

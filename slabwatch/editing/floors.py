@@ -188,8 +188,7 @@ def floor_fields(edit: Edit, at: Keys) -> dict[str, Any]:
         fields |= {name: _day(edit.site, getattr(keys, name)) for name in ("cast", "deadline")}
         fields |= {"covering": keys.covering.name, "limit_rh": edit.get(*at, "covering", "limit_rh")}
         fields["area_m2"] = keys.area_m2
-    layers_here = edit.site.layers[str(at[1])] if at[0] == "zones" else []
-    if not any(layer.material.kind == "ground" for layer in layers_here):
+    if keys.layers and keys.layers[-1].resolve(edit.site.all_materials).kind != "ground":
         fields["underneath"] = keys.underneath
     if heating := keys.heating:
         fields |= {"pipe_spacing_mm": heating.pipe_spacing_mm, "pipe_depth_mm": heating.pipe_depth_mm}

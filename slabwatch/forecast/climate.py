@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.line_setup import Side
+from slabwatch.analysis.plan import UNDRIED_RH
 from slabwatch.analysis.usual_year import Outdoors, daily_air, following
 from slabwatch.arrays import Floats, to_seconds
 from slabwatch.config.structure import Climate as PlannedRoom
@@ -25,9 +26,13 @@ NOTE_SD_K = 1.0
 SHELL_WARMTH_K = 5.0  # over the usual year's outdoors; the sun and the warm spells add to it
 YEAR_SD = 0.02  # of the logarithm of a season's RH, from one year to the next
 WARMTH_K, WARMTH_SD_K, HELD_SD_K = 3.0, 3.0, 3.0
-# Where the warmest days' mean is over this many °C, a shell would get too warm for a reading to count, so
-# it is taken to be air-conditioned. That keeps it 3 K over its service temperature, and at 55 %. All ours.
-HOT_SUMMER, COOLED_OVER_SERVICE_K, COOLED_CELSIUS, COOLED_RH = 21.5, 3.0, 23.0, 55.0
+# These on air conditioning are ours. Where the warmest days' mean is over the first, a shell would get too
+# warm for a reading to count, so it is taken to be cooled.
+HOT_SUMMER_CELSIUS = 21.5
+COOLED_CELSIUS, COOLED_RH = 23.0, 55.0
+COOLED_OVER_SERVICE_K = 3.0  # the most by which a cooled room is over its service temperature
+COOLED_VAPOUR_SD = 2.7e-3  # kg/m³; the cooling may not be running at all
+CLEARLY_K = 1.0  # by which a room must need heating or cooling, for a note to tell of its thermostat
 
 
 class Cooling(NamedTuple):
@@ -35,6 +40,7 @@ class Cooling(NamedTuple):
 
     celsius: float
     vapour: float  # kg/m³
+    since_s: float = -np.inf
 
 
 @dataclass(frozen=True)
@@ -64,8 +70,9 @@ class Room:
             unheated_celsius = outdoor_celsius + self.warmth_k
             vapour += self.share * outdoor_vapour
             if self.cooling:
-                unheated_celsius = np.minimum(unheated_celsius, self.cooling.celsius)
-                vapour = np.minimum(vapour, self.cooling.vapour)
+                is_on = times_s >= self.cooling.since_s
+                unheated_celsius[is_on] = np.minimum(unheated_celsius[is_on], self.cooling.celsius)
+                vapour[is_on] = np.minimum(vapour[is_on], self.cooling.vapour)
             celsius = np.maximum(celsius, unheated_celsius)
         return celsius, np.clip(100 * vapour / vapour_content(celsius), 5, 99)
 
@@ -73,7 +80,7 @@ class Room:
 def usual_cooling(outdoors: Outdoors, service_celsius: float, is_conditioned: bool | None) -> Cooling | None:
     """Return a room's air conditioning, if it is said to have some or else if its summers are hot."""
     if is_conditioned is None:
-        is_conditioned = outdoors.warmest_celsius > HOT_SUMMER
+        is_conditioned = outdoors.warmest_celsius > HOT_SUMMER_CELSIUS
     if not is_conditioned:
         return None
     celsius = float(np.clip(COOLED_CELSIUS, service_celsius, service_celsius + COOLED_OVER_SERVICE_K))
@@ -106,7 +113,8 @@ def learn_room(
     beside = max(records, key=lambda record: record.index.isin(inside.index[-28:]).sum(), default=None)
     if beside is None or beside.index.isin(inside.index[-28:]).sum() < MIN_DAYS:
         return Room.steady(lately.celsius, lately.rh)
-    coming = following(beside, records, usual_year)
+    if not (coming := following(beside, records, usual_year)):
+        return Room.steady(lately.celsius, lately.rh)
     trailing = [beside.ewm(alpha=1 / (1 + lag)).mean().reindex(inside.index) for lag in LAGS_DAYS]
     share, own = _vapour_balance(inside, trailing)
     held, warmth_k = _thermostat(inside, trailing, service_celsius)
@@ -144,20 +152,22 @@ def assumed_room(
     if outdoors is None:
         held, held_sd = _updated(planned.temperature, HELD_SD_K / 2, noted_celsius, NOTE_SD_K)
         usual_vapour = float(vapour_content(planned.temperature, planned.rh))
+        # A room that is noted to be cold is not taken to be nearly saturated for that alone.
+        usual_vapour = min(usual_vapour, float(vapour_content(held, UNDRIED_RH)))
         vapour, vapour_sd = _updated(usual_vapour, 2 * EXCESS_SD, noted_vapour[has_rh], NOTE_SD_VAPOUR)
         return Room(held, vapour), _spread(held_sd, vapour_sd)
 
     # A note tells only of what ruled the room then: its heating or its cooling, its airing or its drying.
     outdoor_celsius, outdoor_vapour = outdoors.at(times_s)
-    is_heated = outdoor_celsius + SHELL_WARMTH_K < planned.temperature - 1
+    is_heated = outdoor_celsius + SHELL_WARMTH_K < planned.temperature - CLEARLY_K
     held, held_sd = _updated(planned.temperature, HELD_SD_K / 2, noted_celsius[is_heated], NOTE_SD_K)
     is_dried = np.zeros(len(notes), bool)
     if cooling := usual_cooling(outdoors, planned.temperature, is_conditioned):
-        is_cooled = outdoor_celsius + SHELL_WARMTH_K > cooling.celsius + 1
+        is_cooled = outdoor_celsius + SHELL_WARMTH_K > cooling.celsius + CLEARLY_K
         is_dried = outdoor_vapour + EXCESS > cooling.vapour
         cooling = Cooling(
             _updated(cooling.celsius, HELD_SD_K, noted_celsius[is_cooled], NOTE_SD_K)[0],
-            _updated(cooling.vapour, 3 * EXCESS_SD, noted_vapour[has_rh & is_dried], NOTE_SD_VAPOUR)[0],
+            _updated(cooling.vapour, COOLED_VAPOUR_SD, noted_vapour[has_rh & is_dried], NOTE_SD_VAPOUR)[0],
         )
     noted_excess = (noted_vapour - outdoor_vapour)[has_rh & ~is_dried]
     excess, excess_sd = _updated(EXCESS, EXCESS_SD, noted_excess, NOTE_SD_VAPOUR)

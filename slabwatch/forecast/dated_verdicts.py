@@ -73,7 +73,8 @@ def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
     )
     dates = {key: day and day.isoformat() for key, day in vars(days).items()}
     keys = ["basis", "never", "room_temperature", "room_rh", "climate", "tempered", "chance"]
-    keys += ["usual_year", "air_conditioned", "slow_start", "dehumidifier_rh", "dehumidifier_days"]
+    keys += ["usual_year", "air_conditioned", "slow_chance", "slow_start"]
+    keys += ["dehumidifier_rh", "dehumidifier_days", "cold_slab"]
     about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
     if never := forecast.why_never:
         about |= {"never_cause": never.cause, "slab_temperature": never.slab_celsius}

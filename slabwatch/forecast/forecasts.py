@@ -27,7 +27,7 @@ CURVE_COLUMNS = {
     **dict.fromkeys(["p10", "p50", "p90"], "float64"),
 }
 UNFOLLOWED_RH = 4.0  # points by which a probe is over the model, when it has only just been wetted
-SURELY_SLOW = 0.9  # the chance of a slow start, from which the page tells of one
+SURELY_SLOW = 0.9  # the chance of a slow start, from which the page tells of one; ours
 SETTLING = timedelta(days=7)
 
 
@@ -53,9 +53,14 @@ class Forecast:
     why_never: Never | None = None
     usual_year: str | None = None  # the built-in one that the room follows
     air_conditioned: bool = False  # the room is taken to be cooled and dried in hot weather
-    slow_start: bool = False  # the readings show a mix that stays wet for long
+    cold_slab: float | None = None  # its °C in the coming months, where that is far under its service's
+    slow_chance: float = 0.0  # that the mix is one that stays wet for long
     dehumidifier_rh: float | None = None  # that one with no RH given is taken to hold
     dehumidifier_days: int | None = None  # that it gains from now on; None if there is no date without it
+
+    @property
+    def slow_start(self) -> bool:
+        return self.slow_chance > SURELY_SLOW
 
     @property
     def is_logged(self) -> bool:
@@ -170,7 +175,8 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
         climate=room.climate,
         usual_year=room.outdoors.name if room.outdoors and follows_seasons else None,
         air_conditioned=follows_seasons and bool(room.cooling),
-        slow_start=fitted.fits[0].slow_chance > SURELY_SLOW,
+        cold_slab=scenarios.cold_celsius(place) if dates else None,
+        slow_chance=round(fitted.fits[0].slow_chance, 2),
         plan=[scenarios.event_words(event) for event in place.future.events if event.date > slab.as_of],
         tempered=bool(dates and scenarios.readiness(place, Change()).tempered.mean() >= 0.5),
         support=fitted.support,

@@ -252,6 +252,11 @@ def _assumed_room(
         notes, weather, Climate(temperature=keys.service_temperature), site.air_conditioned
     )
     told = _room_words(room)
+    # The cooling starts with the building's other services, unless it is said to run.
+    starts = {event.kind: event.date for event in reversed(events)}
+    started = starts.get("heating") or starts.get("closed")
+    if room.cooling and started and not site.air_conditioned:
+        room = replace(room, cooling=room.cooling._replace(since_s=float(to_seconds(started))))
     if not is_heated_later:
         return room, spread, events, told
     warmth = {"temperature": room.held}
@@ -269,7 +274,7 @@ def _room_words(room: Room) -> Words:
     if not room.outdoors:
         _, rh = room.at(np.zeros(1))
         return words("assumed/room", temperature=held, rh=round(rh[0]))
-    shell = words("assumed/shell", temperature=held, excess=1000 * room.own_vapour)
+    shell = words("assumed/shell", temperature=held, warmth=room.warmth_k, excess=1000 * room.own_vapour)
     if not room.cooling:
         return shell
     rh = 100 * room.cooling.vapour / vapour_content(room.cooling.celsius)

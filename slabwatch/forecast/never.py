@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from datetime import datetime, timedelta
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from slabwatch.arrays import DAY_S
+from slabwatch.config.events import Event
 from slabwatch.forecast.fit.ensemble import Target
 from slabwatch.forecast.fit.history import History
 from slabwatch.forecast.future import Future
-from slabwatch.models.air.vapour import vapour_content
+from slabwatch.models.air.climate import CALENDAR_YEAR_S
 from slabwatch.verdict.rules.conditions import cold_correction
-from slabwatch.verdict.rules.limits import Rules
+from slabwatch.verdict.rules.limits import SERVICE_K, Rules
 
 YEARS, STEPS_A_YEAR = 30, 12  # after which even a thick slab only follows the seasons
-# The room's air is too damp; the slab is colder than that air; or vapour comes from under the floor.
+DRIED_RH = 30.0  # that a building dehumidifier can hold; ours
+# The room's air is too damp; the slab is too cold; or vapour comes from under the floor.
 Cause = Literal["room", "cold", "below"]
 
 
@@ -27,13 +30,43 @@ class Never:
     slab_celsius: float  # in that season
 
 
-def why_never(history: History, future: Future, targets: Sequence[Target], rules: Rules) -> Never | None:
-    """Return why a slab tends to an RH that cannot pass, or None if it will pass in the end.
+class _Driest(NamedTuple):
+    """This is the target that is furthest from being met, in the month nearest to passing."""
 
-    The floor as it is described is followed for thirty years, in the coming room and over what is under it.
-    """
+    time_s: float
+    rh: float  # as the verdict would judge it
+    needs_rh: float
+    celsius: float
+
+    @property
+    def passes(self) -> bool:
+        return self.rh <= self.needs_rh
+
+
+def why_never(history: History, future: Future, targets: Sequence[Target], rules: Rules) -> Never | None:
+    """Return why a slab tends to an RH that cannot pass, or None if it will pass in the end."""
+    driest = _in_the_long_run(history, future, targets, rules)
+    if driest.passes:
+        return None
+    room_rh = float(np.ravel(future.air(np.array([driest.time_s])).rh)[0])
+    is_cold = driest.celsius < rules.service_temperature - SERVICE_K
+    end = datetime(1970, 1, 1) + timedelta(seconds=float(history.forcing.times_s[-1]) + DAY_S)
+    dehumidifier = Event.model_construct(kind="dehumidifier", date=end, rh=DRIED_RH)
+    dried = future.with_event(dehumidifier)
+    cause: Cause
+    if is_cold and room_rh <= driest.needs_rh:
+        cause = "cold"
+    elif _in_the_long_run(history, dried, targets, rules).passes:
+        cause = "room"
+    else:
+        cause = "below"
+    return Never(cause, round(min(driest.rh, 100), 1), driest.needs_rh, round(driest.celsius, 1))
+
+
+def _in_the_long_run(history: History, future: Future, targets: Sequence[Target], rules: Rules) -> _Driest:
+    """Follow the floor as it is described for thirty years, and return the best month of the last."""
     start_s = history.forcing.times_s[-1]
-    times_s = start_s + 365.25 * DAY_S * np.arange(YEARS * STEPS_A_YEAR + 1) / STEPS_A_YEAR
+    times_s = start_s + CALENDAR_YEAR_S * np.arange(YEARS * STEPS_A_YEAR + 1) / STEPS_A_YEAR
     forcing = future.forcing(times_s, history.forcing.cast_s)
     floor = history.follow({}, ()).end
     course = floor.follow(forcing, (), [target.depth_m for target in targets])
@@ -44,18 +77,5 @@ def why_never(history: History, future: Future, targets: Sequence[Target], rules
     excess = figures - [target.rh for target in targets]
     month = int(excess.max(axis=1).argmin())
     worst = int(excess[month].argmax())
-    if excess[month, worst] <= 0:
-        return None
-
-    room = future.air(times_s[last_year])
-    room_rh = np.asarray(room.rh)
-    by_room_rh = room_rh * vapour_content(room.temperature) / vapour_content(celsius[:, worst])
-    by_room_rh += cold_correction(by_room_rh, celsius[:, worst], rules)
-    needs_rh, gets_vapour_below = targets[worst].rh, np.isfinite(future.below.vapour_resistance)
-    cause: Cause = "room"
-    if room_rh[month] <= needs_rh < by_room_rh[month]:
-        cause = "cold"
-    if by_room_rh[month] <= needs_rh and gets_vapour_below and not future.room_below:
-        cause = "below"
-    tends_to_rh, slab_celsius = float(figures[month, worst]), float(celsius[month, worst])
-    return Never(cause, round(min(tends_to_rh, 100), 1), needs_rh, round(slab_celsius, 1))
+    time_s, needs_rh = float(times_s[last_year][month]), targets[worst].rh
+    return _Driest(time_s, float(figures[month, worst]), needs_rh, float(celsius[month, worst]))

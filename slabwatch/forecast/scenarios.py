@@ -33,6 +33,7 @@ from slabwatch.verdict.rules.limits import SERVICE_K, Limit
 DRIER_POINTS, DRIEST_RH = 15.0, 20.0
 WARMER_K = 5.0
 SERVICE_RH = 50.0
+COMING_DAYS = 90  # over which a slab is called cold; ours
 
 
 @dataclass(frozen=True)
@@ -211,6 +212,13 @@ class Scenarios:
         slowest_s = np.maximum(self.ready_s(change).max(axis=0), to_seconds(self.slab.as_of))
         return round(float(np.mean(slowest_s < to_seconds(deadline) + DAY_S)), 2)
 
+    def cold_celsius(self, place: Place) -> float | None:
+        """Return the slab's mean °C in the coming months, if that is too cold for a reading to count."""
+        coming = self.coming(place, Change())
+        days_s = max(to_seconds(self.slab.as_of), coming.times_s[0]) + DAY_S * np.arange(COMING_DAYS)
+        celsius = np.interp(days_s, coming.times_s, np.median(coming.celsius[:, :, 0], axis=0)).mean()
+        return round(float(celsius), 1) if celsius < self.slab.keys.service_temperature - SERVICE_K else None
+
     def never(self, place: Place) -> Never | None:
         return why_never(place.history, place.future, self.targets(place, Change()), self.slab.rules)
 
@@ -264,7 +272,7 @@ class Scenarios:
             Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())
         ]
         tried = [self.what_if(change, plain) for change in changes]
-        helping = [one for one in tried if one.dates.p50 and (one.days_gained is None or one.days_gained > 0)]
+        helping = [one for one in tried if one.dates.p50 and (one.days_gained is None or one.days_gained > 1)]
         return sorted(helping, key=lambda one: one.dates.p50 or date.max)
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:

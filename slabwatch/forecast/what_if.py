@@ -52,6 +52,7 @@ class Answer:
     after_coating: list[AfterCoating]
     ready_by: date | None
     climates: list[dict[str, float | None]]  # that meet it: a temperature, and the highest RH
+    never: bool = False  # with no change
 
     def lines(self, language: str = "en") -> list[str]:
         def when(dates: Dates) -> str:
@@ -67,7 +68,8 @@ class Answer:
             )
 
         key = "answer/planning" if self.planning else "answer/unchanged"
-        lines = [text(key, language, when=when(self.unchanged)) + in_time(self.chance)]
+        unchanged = text("answer/never", language) if self.never else when(self.unchanged)
+        lines = [text(key, language, when=unchanged) + in_time(self.chance)]
         for one in self.what_ifs:
             key = "days_later" if (one.days_gained or 0) < 0 else "days_sooner"
             gain = "" if one.days_gained is None else f", {text(key, language, days=abs(one.days_gained))}"
@@ -234,4 +236,5 @@ def _answer(
         else [],
         ready_by=ready_by,
         climates=[{"temperature": temperature, "rh": rh} for temperature, rh in climates.items()],
+        never=not plain.p50 and any(map(scenarios.never, scenarios.places)),
     )

@@ -6,7 +6,7 @@ TEXTS = {
     "nav/tools": "All tools",
     "title/new": "New site",
     "title/new-zone": "Add an area",
-    "title/site": "Name and time zone",
+    "title/site": "Name, time zone and climate",
     "title/zone": "Correct the floor: {zone}",
     "title/coated": "Mark as coated",
     "title/visit": "Enter boreholes",
@@ -182,7 +182,7 @@ TEXTS = {
     "air_conditioned/False": "None",
     "climate/explained": "The climate gives the seasons of a room that no logger measures, and so the dates. "
     "It changes no verdict.",
-    "floor/ground": "On the ground, insulated",
+    "floor/ground": "On the ground",
     "floor/on_grade": "On foil and gravel, uninsulated",
     "floor/heated": "On the ground, heated",
     "floor/hollow_core": "Hollow core with topping",

@@ -9,6 +9,7 @@ from typing import Any
 from slabwatch.errors import UsageError
 from slabwatch.languages import Words, named, shown, text, words
 
+NOTABLE_CHANCE = 0.1  # of a slow start; from here on it decides p90
 LIKELY = 0.75  # a chance from which a deadline is called likely
 MAY_COAT = ("ready", "released")  # the statuses that must never be shown once they are out of date
 
@@ -78,8 +79,12 @@ def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[s
             sentences.append(text("forecast/soonest", language, p10=p10))
     if forecast.get("tempered"):
         sentences.append(text("forecast/tempered", language))
-    if forecast.get("slow_start") and not forecast["never"]:
+    if forecast.get("cold_slab") is not None and not forecast["never"]:
+        sentences.append(text("forecast/cold", language, celsius=forecast["cold_slab"]))
+    elif forecast.get("slow_start") and not forecast["never"]:
         sentences.append(text("forecast/slow", language))
+    if p50 and forecast["basis"] == "planning" and forecast.get("slow_chance", 0) > NOTABLE_CHANCE:
+        sentences.append(text("forecast/late_end", language))
     if day := forecast.get("measure_again"):
         sentences.append(text("forecast/measure_again", language, day=date.fromisoformat(day)))
     if forecast.get("dehumidifier_rh"):

@@ -179,17 +179,24 @@ TEXTS = {
     "warmer.",
     "never/tends": "As things are, it will never get dry enough. It tends to {tends_to:.0f} % RH, and a "
     "reading must come down to {needs:.0f} %.",
-    "never/room": "The air in the room is too damp. Heat and ventilate the room, or run a dehumidifier.",
+    "never/room": "The room's air is too damp for this floor and covering. Heat and ventilate the room, or "
+    "run a dehumidifier.",
     "never/cold": "The slab is too cold, at about {celsius:.0f} °C. Heat the room. If it is cold under the "
     "floor, heat that space or insulate against it.",
-    "never/below": "Moisture comes up from under the floor, and its layers do not stop it. If there is "
-    "a foil or insulation under the slab, add it to the floor's description. If there is none, the slab "
-    "needs a moisture barrier on top, or a covering that lets vapour through.",
+    "never/below": "Moisture keeps coming up from under the floor, so drier air will not do. It needs a "
+    "moisture barrier, or a covering with a higher limit.",
+    "no_barrier": "Nothing under this slab stops the ground's moisture. However dry it reads, it will get "
+    "wet again under a tight covering. Ask the covering's maker for a moisture barrier to lay on it. If "
+    "there is a foil under the slab, change the type of floor to one that has it.",
     "forecast/years": "It is drying, but so slowly that it may need over three years at {room}. Drier or "
     "warmer air would shorten that.",
     "forecast/soonest": "It is hardly ready before {p10}.",
     "forecast/slow": "It has started slowly, so the date is unsure. A curing compound, a dense skin or "
-    "still air can cause that.",
+    "still air can cause that. So can a leak, so look for one.",
+    "forecast/cold": "The slab will be cold, at about {celsius:.0f} °C, which slows it. Heat the room. If it "
+    "is cold under the floor, heat that space or insulate against it.",
+    "forecast/late_end": "The late end is for concrete that is cured wet or has a dense skin. A first "
+    "borehole narrows the range.",
     "forecast/measure_again": "Measure again around {day}. It will still be wet, but the date gets surer.",
     "dehumidifier/assumed": "The dehumidifier's RH is not given, so it is taken to hold the air at {rh} %.",
     "dehumidifier/sooner": "From now on, that makes the date {days} days sooner.",
@@ -226,9 +233,10 @@ TEXTS = {
     "assumed/outdoor_below": "the usual outdoor air under the floor",
     "assumed/air_below": "air at {temperature} °C and {rh} % under the floor",
     "assumed/ground": "ground that starts at {temperature} °C and that the floor warms",
+    "assumed/foil": "a foil under the slab, {below}",
     "assumed/tight": "{below} (but no drying downward)",
-    "assumed/shell": "a room at {temperature} °C, whose air has the outdoor vapour and {excess:.1f} g/m³ "
-    "more",
+    "assumed/shell": "a room that is heated to {temperature} °C and is {warmth} K over the outdoors in warm "
+    "weather, with the outdoor vapour and {excess:.1f} g/m³ more",
     "assumed/cooled": "{shell}, air conditioning to {temperature} °C and {rh} % in hot weather",
     "underneath/room": "a heated room",
     "underneath/crawl_space": "a crawl space",
@@ -259,6 +267,7 @@ TEXTS = {
     "usual_year/tropical": "tropical, like Miami or Singapore",
     "usual_year/tropical-highland": "tropical highland, like Nairobi",
     "usual_year/southern-temperate": "southern temperate, like Melbourne",
+    "usual_year/southern-dry": "southern with dry summers, like Perth",
     "usual_year/southern-subtropical": "southern subtropical, like Sydney",
     "change/temperature": "room at {value:.3g} °C",
     "change/rh": "air at {value:.3g} % RH",
@@ -393,6 +402,7 @@ TEXTS = {
     "error": "Error",
     # What-ifs.
     "days_later": "{days} days later",
+    "answer/never": "never",
     "answer/years": "over three years",
     "answer/range": "{p50} ({p10} to {p90})",
     "answer/planning": "Planning estimate, from no measurement: {when}.",
@@ -576,6 +586,8 @@ TEXTS = {
     "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
     "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
     "areas that must vouch for it, {found} do.",
+    "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} areas "
+    "that must vouch for it, {found} do.",
     "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} areas that "
     "must vouch for it, {found} do.",
     "sampling/few": "{needed} areas of its pour must have passed by a spot reading, and {found} have.",

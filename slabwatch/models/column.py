@@ -10,7 +10,7 @@ import numpy as np
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.models.air.vapour import vapour_content
-from slabwatch.models.materials.layers import Layer, faces_m
+from slabwatch.models.materials.layers import Layer, Material, faces_m
 from slabwatch.models.mesh import ground_lines, mesh_lines
 from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.balance import desorbed
@@ -26,6 +26,7 @@ from slabwatch.models.transport.solver import (
 
 ABOVE, BELOW, HEATING, GROUND = range(4)  # the boundaries, as a solution numbers them
 CAST_RH = 98.0  # % in concrete that has just set
+FRESH_SCREED_RH = 99.9  # a screed is laid far wetter
 
 
 class Resolution(NamedTuple):
@@ -63,6 +64,14 @@ class Forcing:
         )
         return Forcing(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
 
+    def with_skin(self, top: Material) -> "Forcing":
+        """Return the same forcing with the top material's skin. A buried sensor has none over it."""
+        if not top.skin_resistance:
+            return self
+        surface_s_m = self.above.vapour_resistance
+        both_s_m = np.where(surface_s_m > 0, surface_s_m + top.skin_resistance, 0.0)
+        return replace(self, above=replace(self.above, vapour_resistance=both_s_m))
+
     def with_surfaces(self, above_factor: float, below_factor: float) -> "Forcing":
         """Return the same forcing with the two sides' thermal resistances scaled."""
         above = replace(self.above, thermal_resistance=self.above.thermal_resistance * above_factor)
@@ -92,10 +101,7 @@ class Column:
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
         """Return the temperatures in °C and the RH in % by time and node, from a state at the first time."""
-        if skin_s_m := self.layers[0].material.skin_resistance:
-            surface_s_m = forcing.above.vapour_resistance
-            with_skin = np.where(surface_s_m > 0, surface_s_m + skin_s_m, 0.0)  # a buried sensor has none
-            forcing = replace(forcing, above=replace(forcing.above, vapour_resistance=with_skin))
+        forcing = forcing.with_skin(self.layers[0].material)
         return solve(
             self.network,
             self.tables,

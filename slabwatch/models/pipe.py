@@ -83,7 +83,7 @@ class PipeSection:
         pipe = replace(
             forcing.heating, thermal_resistance=forcing.heating.thermal_resistance + self.pipe.resistance
         )
-        boundaries = replace(forcing, heating=pipe).boundaries
+        boundaries = replace(forcing, heating=pipe).with_skin(self.materials["0"]).boundaries
         return solve(
             self.network, self.tables, boundaries, forcing.times_s, start, forcing.cast_s, TOLERANCE_K
         )

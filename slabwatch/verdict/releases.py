@@ -105,6 +105,8 @@ def obstacle(found: Sampling) -> Words:
     counts = {"found": len(found.witnesses), "needed": found.needed}
     if found.unwetted:
         return words("sampling/wetted", zones=_listed(found.unwetted), **counts)
+    if found.elsewhere:
+        return words("sampling/underneath", zones=_listed(found.elsewhere), **counts)
     if found.unfitting:
         return words("sampling/limits", zones=_listed(found.unfitting), **counts)
     return words("sampling/few", **counts)

@@ -49,7 +49,9 @@ def derive_verdicts(
             else:
                 evidence = gather(site, readings, zone, memory)
                 coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-                own = JudgedZone(zone, evidence, assess(evidence), coated)
+                own = JudgedZone(
+                    zone, evidence, assess(evidence), coated, site.underneath(zone), bool(keys.underneath)
+                )
                 verdict, judged[zone] = _judged(site, readings, own, verdict, pipe_effects.get(zone, {})), own
         verdicts[zone] = verdict
     orphans = [

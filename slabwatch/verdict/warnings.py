@@ -28,6 +28,8 @@ def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Advi
         warnings += _old_calibrations(site, readings, found, adviser)
     if keys.drying == "both" and not site.dries_both_ways(zone):
         warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
+    if site.lacks_barrier(zone) and not site.is_coated(zone, readings.as_of):
+        warnings.append(say("no_barrier"))
     coming = [one for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
     if coming and found.status == "ready":
         event = words(f"event/{coming[-1].kind}", day=adviser.day(coming[-1].date))

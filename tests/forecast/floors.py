@@ -18,14 +18,20 @@ from slabwatch.forecast.site_fit import fit_site
 from slabwatch.verdict.zones import zone_rules
 from tests.helpers import readings_of
 
+HOT_PLACES = ["America/Phoenix", "Asia/Singapore"]
 PLACES = [
-    *("Europe/Helsinki", "Europe/London", "America/Chicago", "America/Phoenix"),
-    *("Asia/Singapore", "Australia/Sydney", "Pacific/Auckland", "UTC"),
+    "Europe/Helsinki",
+    "Europe/London",
+    "America/Chicago",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "UTC",
 ]
+PLACES += HOT_PLACES
 COVERINGS = ["vinyl", "glued-vinyl", "linoleum", "waterproofing"]
 DRILLED_DAYS = 35
 HEATED_DAYS = 28
-NOISE_DAYS = 2  # dates are rounded to days, and the model's steps are longer
+NOISE_DAYS, NOISE_SHARE = 2, 0.02  # dates are rounded to days, and the model's steps are longer
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class Floor:
     zone: dict  # as site.toml has it
     hole_rh: float | None = None  # at the assessment depth, five weeks after casting
     events: tuple = ()
+    top: dict | None = None  # more of site.toml
 
     @property
     def is_drilled(self):
@@ -46,7 +53,7 @@ class Floor:
     @property
     def tables(self):
         site = {"name": "Sweep", "timezone": self.timezone, "zones": {"floor": self.zone}}
-        return without_blanks(site | {"events": list(self.events)})
+        return without_blanks(site | {"events": list(self.events)} | (self.top or {}))
 
     @property
     def site(self):
@@ -107,13 +114,20 @@ def any_floor(kind, seed):
     typed |= {"screed": draw.choice(build_ups.SCREEDS), "insulation_mm": draw.choice([50, 100, 250])}
     typed["water_cement_ratio"] = draw.choice(["", 0.45, 0.55, 0.65])
     typed["foil"] = draw.choice(["", "yes"])
-    typed |= {"underneath": draw.choice(["", "", *build_ups.SPACES]), "soffit_mm": 150}
-    if kind in ("intermediate", "filigree") and typed["underneath"] not in ("", "room"):
+    typed |= {
+        "underneath": draw.choice(["", "", "room", "crawl_space", "garage", "outdoor"]),
+        "soffit_mm": draw.choice([0, 150]),
+    }
+    timezone = draw.choice(PLACES)
+    if timezone in HOT_PLACES:  # vapour from warm ground or air would keep a cooled floor wet, by physics
+        typed |= {"foil": "yes", "underneath": "room"}
+    is_over_cold = typed["underneath"] not in ("", "room")
+    if kind in ("intermediate", "filigree") and is_over_cold and typed["soffit_mm"]:
         typed["thickness_mm"] //= 2  # it dries one way, and a whole deck would take years
     if kind == "heated" or (kind == "floating" and draw.random() < 0.5):
         typed |= {"pipe_spacing_mm": 200, "pipe_depth_mm": 35}
         typed["heating_from"] = draw.choice(["", cast + timedelta(days=HEATED_DAYS)])
-    floor = from_form(kind, draw.choice(PLACES), cast, draw.choice(COVERINGS), **typed)
+    floor = from_form(kind, timezone, cast, draw.choice(COVERINGS), **typed)
     return replace(floor, hole_rh=draw.uniform(91, 94) if seed % 2 else None)
 
 
@@ -137,22 +151,27 @@ def _never_sooner(floor):
     yield "a thicker slab", floor, floor.thicker(0.2 * floor.zone["layers"][0]["thickness_mm"])
     yield "a later start of drying", floor, floor.with_event("closed", 30)
     if floor.site.dries_both_ways("floor") and floor.site.underneath("floor") == "room":
-        yield "a sealed underside", floor, floor.with_keys(drying="up")
+        depth_mm = zone_rules(floor.site, "floor").limits[0].depth_mm
+        yield "a sealed underside", floor, floor.with_keys(drying="up", assessment_depth_mm=depth_mm)
 
 
 def broken_relations(floor):
     """Return how a floor's dates break the relations, in words."""
     low, wait, high = floor.waits()
-    if not low <= wait <= high or wait == inf:
+    is_insulated = any(layer["material"] == "eps" for layer in floor.zone["layers"])
+    is_ordinary = is_insulated or floor.site.underneath("floor") in ("room", "ground")
+    if not low <= wait <= high or (is_ordinary and wait == inf):
         return [f"an ordinary floor waits {low}, {wait} and {high} days"]
     broken = []
     for name, before, after in _never_sooner(floor):
         days, later_days = wait if before is floor else before.wait(), after.wait()
-        if later_days < days - NOISE_DAYS:
+        if later_days < (1 - NOISE_SHARE) * days - NOISE_DAYS:
             broken.append(f"{name} brings the date forward, from {days} to {later_days} days")
-    if abs((days := _with_inert_layer(floor).wait()) - wait) > NOISE_DAYS + 0.02 * wait:
+    if abs((days := _with_inert_layer(floor).wait()) - wait) > NOISE_DAYS + NOISE_SHARE * wait:
         broken.append(f"a layer that does nothing moves the date, from {wait} to {days} days")
 
+    if not is_ordinary:  # a bare deck over cold air follows the seasons, whatever its room does
+        return broken
     steady = floor.with_keys(planned_climate={"temperature": 20, "rh": 45})
     wait, thickness_mm = steady.wait(), floor.zone["layers"][0]["thickness_mm"]
     # Diffusion's time goes as the square of the thickness, and a kelvin speeds it by under a tenth.

@@ -57,6 +57,13 @@ def test_a_sites_own_weather_gives_seasons_where_its_place_gives_none_or_the_wro
     assert july_celsius == pytest.approx(17.5, abs=2)
 
 
+def test_a_hot_week_does_not_change_the_climate():
+    assert (
+        expected_outdoors([weather(5, mean=18, end="2026-05-20")], "southern-finland").name
+        == "southern-finland"
+    )
+
+
 def test_air_that_is_noted_in_a_hot_summer_corrects_the_air_conditioning():
     notes = [AirNote(float(JULY[0]) + days * 86400, 25.0, 70.0) for days in (0, 7, 14)]
     found, _ = assumed_room(notes, expected_outdoors([], "humid-subtropical"), Climate(), None)

@@ -1,5 +1,6 @@
 """Every kind of floor gets a sound date, and says what it rests on."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -69,11 +70,16 @@ def test_only_a_stated_underside_changes_the_verdicts_rules():
     assert not floor_of("concrete", drying="both", underneath="ground").site.dries_both_ways("floor")
 
 
-def test_a_flat_over_a_garage_is_not_of_the_pour_over_rooms():
-    site = (floor := floor_of("concrete")).site
-    over_garage = floor.with_keys(underneath="garage").site.zones["floor"]
-    site = site.with_keys(zones={"a": site.zones["floor"], "b": site.zones["floor"], "c": over_garage})
-    assert (site.pours["a"], site.pours["c"]) == (("a", "b"), ("c",))
+def test_air_under_a_floor_on_gravel_is_refused():
+    with pytest.raises(slabwatch.SlabwatchError, match=r"zones\.floor\.underneath.*lies on the ground"):
+        floor_of("concrete", "eps", "gravel", underneath="room").scenarios()
+
+
+@pytest.mark.parametrize(("drying", "underneath"), [("both", "room"), ("up", "ground")])
+def test_a_foundation_alone_does_not_put_a_bare_slab_on_wet_soil(drying, underneath):
+    floor = replace(floor_of("concrete", drying=drying), top={"foundation": {"soil": "clay"}})
+    assert floor.site.underneath("floor") == underneath
+    assert floor.wait() < 2 * floor_of("concrete").wait()
 
 
 def slab_celsius(floor, times):
@@ -108,6 +114,7 @@ def test_a_room_under_a_deck_is_heated_when_the_room_above_is():
         (["concrete"], {"temperature": 20, "rh": 90}, "room", "dehumidifier"),
         # 80 % at 8 °C is 86 % once the slab is at 20 °C.
         (["concrete"], {"temperature": 8, "rh": 80}, "cold", "Heat the room"),
+        (["concrete", "eps", "gravel"], {"temperature": 20, "rh": 88}, "room", "dehumidifier"),
         (["concrete", "gravel"], ROOM, "below", "moisture barrier"),
     ],
 )
@@ -116,7 +123,12 @@ def test_never_comes_with_its_cause_and_its_cure(tmp_path, materials, climate, c
     assert (forecast["p50"], forecast["never"], forecast["never_cause"]) == (None, True, cause)
     assert forecast["tends_to_rh"] > forecast["needs_rh"] == 83
     assert cure in sentences
-    assert cause != "room" or forecast["tends_to_rh"] == pytest.approx(90, abs=0.2)
+    assert climate["rh"] != 90 or forecast["tends_to_rh"] == pytest.approx(90, abs=0.2)
+
+
+def test_a_bare_deck_over_a_cold_winter_is_said_to_be_cold(tmp_path):
+    floor = from_form("steel_deck", "Europe/Helsinki", date(2026, 11, 2), underneath="outdoor")
+    assert "heat that space or insulate" in told(floor, tmp_path)[1]
 
 
 def test_a_very_thick_slab_is_slow_but_not_never(tmp_path):
@@ -164,6 +176,7 @@ def test_a_dehumidifier_with_no_rh_says_what_it_assumed_and_what_that_gained(tmp
         ("Asia/Calcutta", "tropical"),
         ("Australia/Melbourne", "southern-temperate"),
         ("UTC", None),
+        ("EST", None),
     ],
 )
 def test_a_time_zone_gives_a_climate(timezone, year):

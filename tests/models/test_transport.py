@@ -45,6 +45,16 @@ def test_water_and_energy_are_conserved(layers, above, below, rh):
     assert energy == pytest.approx(solution.energy_inflow.sum(), rel=1e-3, abs=500)
 
 
+def test_a_pipe_section_without_heat_dries_a_screed_as_the_column_does():
+    layers = [Layer(library_materials()["screed"], 0.04), Layer(library_materials()["eps"], 0.05)]
+    column, section = Column(layers), PipeSection(layers, Pipe(0.03, 0.3, 0.008))
+    forcing = Forcing(86400.0 * np.arange(21), Boundary(20, 50, 0.13, 360), Boundary())
+    start = column.uniform(20, 99)
+    flat = column.sample(column.solve(forcing, start).rh, [0.016])[-1, 0]
+    midway = section.sample(section.solve(forcing, section.like(column, start)).rh, 0.15, 0.016)[-1]
+    assert midway == pytest.approx(flat, abs=1)
+
+
 def test_steady_heat_flow_is_the_difference_over_the_resistance():
     column = Column(FLOOR)
     forcing = Forcing(

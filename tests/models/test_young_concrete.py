@@ -107,8 +107,8 @@ def test_a_sealed_rich_mix_dries_by_itself_in_a_case(tmp_path):
         ({"strength_class": "C30/37"}, 0.594, "portland"),  # 1 / (45/38 + 0.5)
         ({"strength_class": "k30-2", "cement": "CEM II/B-M (S-LL) 42,5 N"}, 0.667, "blended"),
         ({"strength_class": "C30/37", "water_cement_ratio": 0.5, "cement": "cem iii/a"}, 0.5, "slag"),
-        ({"cement": "CEM II/A-LL 42.5 R"}, 0.7, "portland"),
-        ({"cement": "CEM I 52,5"}, 0.7, "portland"),
+        ({"cement": "CEM II/A-LL 42.5 R"}, 0.6, "portland"),
+        ({"cement": "CEM I 52,5"}, 0.6, "portland"),
     ],
 )
 def test_a_mix_is_read_from_its_delivery_note(keys, ratio, cement):

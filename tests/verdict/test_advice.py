@@ -181,6 +181,12 @@ def warnings(temperature, zone, room=ROOM):
         (changed(T, 2, 3), heating(None), "heating_not_dated", "Give the day it started"),
         (changed(T + 3, 24, -3), heating(None) | {"cast": ago(30)}, "heating_not_dated", None),
         (changed(T, 9, 3), heating(None) | {"cast": ago(30)}, "early_heating", "came on 20 days after"),
+        (
+            20.0,
+            {"layers": [{"material": "concrete", "thickness_mm": 80}], "underneath": "ground"},
+            "no_barrier",
+            "wet again",
+        ),
         (20.0, {"drying": "both"}, "dries_one_way", "judged as drying upward, at 32 mm"),
     ],
 )

@@ -35,6 +35,9 @@ TWO = [(1, 80, 3), (2, 81, 3)]
 WATERPROOFED = {"covering": "waterproofing"}
 CASES = {
     "two of six": (True, TWO, {}),
+    "over a garage, unlike the drilled": (False, TWO, {"own": {0: {"underneath": "garage"}}}),
+    "over a garage, like the drilled": (True, TWO, {"own": {n: {"underneath": "garage"} for n in range(3)}}),
+    "a wet neighbour over a garage": (False, [*TWO, (3, 93, 3)], {"own": {3: {"underneath": "garage"}}}),
     "one of three": (False, TWO[:1], {"flats": 3}),
     "two of ten": (True, TWO, {"flats": 10}),
     "two of eleven": (False, TWO, {"flats": 11}),

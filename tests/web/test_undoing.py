@@ -139,6 +139,20 @@ def test_the_type_of_floor_can_be_changed(job):
     assert job.run()[0]["where"]["en"] == "20 mm and 70 mm deep"
 
 
+def test_what_is_under_a_floor_and_the_climate_can_be_changed(job):
+    job.post("floor?zone=floor", floor="steel_deck", thickness_mm=120, underneath="garage", soffit_mm=100)
+    zone = load_site(job.path).zones["floor"]
+    assert (zone.underneath, zone.layers[-1].material, zone.layers[-1].thickness_mm) == ("garage", "eps", 100)
+    job.change("zone", underneath="outdoor")
+    job.change("site", usual_year="desert", air_conditioned="False")
+    site = load_site(job.path)
+    assert (site.underneath("floor"), site.normals, site.air_conditioned) == ("outdoor", "desert", False)
+    job.run()
+    assert "Under the floor: outdoor air." in job.record()
+    job.post("floor?zone=floor", floor="on_grade", thickness_mm=100, underneath="garage")
+    assert load_site(job.path).underneath("floor") == "ground"
+
+
 def test_a_wrong_file_can_be_left_out_and_taken_back_and_its_logger_removed(job):
     job.export(a=79)
     job.hole(79, "door")

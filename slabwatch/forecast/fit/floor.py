@@ -13,12 +13,11 @@ import numpy as np
 from slabwatch.arrays import Floats
 from slabwatch.config.events import Event
 from slabwatch.config.library import library_materials
-from slabwatch.models.column import FORECAST, Column, Forcing, layer_at
+from slabwatch.models.column import FORECAST, FRESH_SCREED_RH, Column, Forcing, layer_at
 from slabwatch.models.materials.layers import Layer
 from slabwatch.models.transport.solver import State
 
 SURFACE_M = -1.0  # any depth above the floor gives its surface
-FRESH_SCREED_RH = 99.9
 
 
 class Addition(NamedTuple):

@@ -10,9 +10,9 @@ from scipy.linalg import solve_triangular
 from slabwatch.analysis.line_setup import InitialState
 from slabwatch.analysis.plan import OPEN_RH
 from slabwatch.arrays import DAY_S, Floats
-from slabwatch.forecast.fit.floor import FRESH_SCREED_RH, Addition, Course, Floor, column_of
+from slabwatch.forecast.fit.floor import Addition, Course, Floor, column_of
 from slabwatch.models.air.surfaces import SURFACE_VAPOUR_RESISTANCE
-from slabwatch.models.column import CAST_RH, Column, Forcing, layer_at
+from slabwatch.models.column import CAST_RH, Column, Forcing
 from slabwatch.models.fitting import Parameter, Values
 from slabwatch.models.materials.layers import Layer, Material, faces_m
 from slabwatch.models.materials.properties import labels, layer_parameters, layers_with, with_values
@@ -172,18 +172,16 @@ class History:
         return replace(forcing, above=above, below=below)
 
     def _as_cast(self, column: Column, forcing: Forcing, cast_rh: float) -> State:
-        """Return the floor on its first day. A screed is full of water, and a precast unit has dried."""
+        """Return the floor on its first day. A precast unit in it has dried for some weeks."""
         state = InitialState(column.layers)(column, forcing, cast_rh)
         rh = 100 * state.values[1::2]
-        is_screed = np.array([layer.material.is_screed and not layer.material.mix for layer in column.layers])
-        rh[is_screed[layer_at(column.layers, column.depths_m - 1e-6)]] = FRESH_SCREED_RH
         is_precast = column.depths_m + self.top_m > self.precast_m + 1e-9
         return state.wetted(np.where(is_precast, np.minimum(rh, PRECAST_RH), rh))
 
     def follow(self, values: Values, depths_m: Sequence[float] | Floats) -> Course:
         layers, forcing = layers_with(self.layers, values), self.adjusted(self.forcing, values)
         column = column_of(layers, self.top_m, self.heating_depth_m)
-        state = self._as_cast(column, forcing, min(values.get(CAST, CAST_RH), 99.9))
+        state = self._as_cast(column, forcing, cast_rh_of(values))
         additions = [
             Addition(
                 one.peaked,
@@ -246,6 +244,10 @@ class History:
             }
             members.append(Member(course.end, values, offsets))
         return members
+
+
+def cast_rh_of(values: Values) -> float:
+    return min(values.get(CAST, CAST_RH), 99.9)
 
 
 def paced(screed: Sequence[Layer], factor: float) -> tuple[Layer, ...]:

@@ -11,13 +11,14 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.special import expit, logit
 
 from slabwatch.arrays import Floats
 from slabwatch.config.library import library_materials
 from slabwatch.forecast.fit.history import CAST, SURFACE, History
 from slabwatch.models.fitting import Parameter, Values, values_at
 from slabwatch.models.gauss_newton import Gaussian
-from slabwatch.models.materials.concrete import of_mix
+from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix
 from slabwatch.models.materials.layers import Finding, Material
 from slabwatch.models.materials.properties import CURVE_RH, with_values
 from slabwatch.models.normal_drying import normal_drying_days
@@ -52,10 +53,11 @@ NEIGHBOURS_CORRELATION = 0.45  # of the permeability at two neighbouring humidit
 NORMAL_TIME_SD = 0.25
 # The library's concrete with no ratio given is taken to be an ordinary floor mix. His times for the ratios
 # from 0.4 to 0.8 differ by about that share.
-ORDINARY_RATIO, UNDESCRIBED_TIME_SD = 0.6, 0.45
+UNDESCRIBED_TIME_SD = 0.45
 # The chance that a concrete, or a screed, starts slowly. A mix as rich as the first of the two water-cement
 # ratios binds its own water however it is cured, and has a fifth of that chance. No survey gives these.
 SLOW_CHANCE, SLOW_SCREED_CHANCE, SELF_DRYING_RATIOS = 0.25, 0.02, (0.35, 0.55)
+MOST_LEARNED = np.log(10)  # an earlier job moves those odds at most tenfold, since the curing may differ
 MOST_FINDINGS = 3  # that are passed on to the next job
 NEXT_JOB_SD = 0.4  # by which that job's mix may differ, in the properties' own standard deviations
 LEAST_NEWS = 0.25  # a finding's precision over the prior's, under which it is not worth passing on
@@ -131,6 +133,9 @@ class MixUnknowns:
         elif self.concrete.mix:
             ratio, _ = self.concrete.mix
             slow_chance *= float(np.interp(ratio, SELF_DRYING_RATIOS, [0.2, 1.0]))
+        if self.concrete.learned:
+            for_slow = self._log_likelihood_of_learned(SLOW_STARTER) - self._log_likelihood_of_learned(USUAL)
+            slow_chance = float(expit(logit(slow_chance) + np.clip(for_slow, -MOST_LEARNED, MOST_LEARNED)))
         return slow_chance if kind is SLOW_STARTER else 1 - slow_chance
 
     def prior(self, kind: MixKind, size: int) -> Gaussian:
@@ -158,10 +163,21 @@ class MixUnknowns:
     def with_learned(self, prior: Gaussian) -> Gaussian:
         """Return a prior with what earlier jobs have shown of the mix."""
         for finding in self.concrete.learned:
-            by_name = dict(finding.weights)
-            weights = np.array([by_name.get(name, 0.0) for name in self.names[: self.own_count]])
-            prior = _given(prior, weights, finding.value, finding.spread)
+            prior = _given(prior, self._weights(finding), finding.value, finding.spread)
         return prior
+
+    def _weights(self, finding: Finding) -> Floats:
+        by_name = dict(finding.weights)
+        return np.array([by_name.get(name, 0.0) for name in self.names[: self.own_count]])
+
+    def _log_likelihood_of_learned(self, kind: MixKind) -> float:
+        """Return the logarithm of how likely a kind makes the earlier jobs' findings, but for a constant."""
+        own = _marginal(self.prior(kind, len(self.names)), self.own_count)
+        weights = np.array([self._weights(finding) for finding in self.concrete.learned])
+        values, spreads = np.array([(finding.value, finding.spread) for finding in self.concrete.learned]).T
+        covariance = weights @ np.linalg.solve(own.precision, weights.T) + np.diag(spreads**2)
+        away = values - weights @ own.mean
+        return float(-(away @ np.linalg.solve(covariance, away) + np.linalg.slogdet(covariance)[1]) / 2)
 
     def findings(self, prior: Gaussian, posterior: Gaussian) -> tuple[Finding, ...]:
         """Return the few sums of the concrete's properties that the readings tell most of.
@@ -199,10 +215,14 @@ def _normal_time(concrete: Material, parameters: Sequence[Parameter]) -> tuple[f
     step, spreads = 0.5, np.array([parameter.spread for parameter in parameters])
     centre = log_days(np.zeros(len(parameters)))
     moved = np.array([log_days(nudge) for nudge in step * np.eye(len(parameters))])
-    described = concrete
-    if concrete.vapour_permeability == library_materials()["concrete"].vapour_permeability:
-        described = of_mix(concrete, ORDINARY_RATIO)
-    return centre - float(np.log(normal_drying_days(described))), (moved - centre) / (step * spreads)
+    expected = float(np.log(normal_drying_days(_as_noted(concrete))))
+    return centre - expected, (moved - centre) / (step * spreads)
+
+
+def _as_noted(concrete: Material) -> Material:
+    """Return the concrete whose drying time is expected. One of which nothing is given is an ordinary mix."""
+    is_undescribed = concrete.vapour_permeability == library_materials()["concrete"].vapour_permeability
+    return of_mix(concrete, REFERENCE_RATIO) if is_undescribed else concrete
 
 
 def _given(prior: Gaussian, weights: Floats, value: float, spread: float) -> Gaussian:

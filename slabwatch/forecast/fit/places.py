@@ -15,7 +15,7 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.config.site import LEAST_UNCERTAINTY_RH
 from slabwatch.forecast.climate import Room, learn_room
 from slabwatch.forecast.fit.ensemble import Target
-from slabwatch.forecast.fit.history import History, Track
+from slabwatch.forecast.fit.history import History, Track, cast_rh_of
 from slabwatch.forecast.fit.pooling import fit_pooled
 from slabwatch.forecast.fit.wettings import RISE_RH, with_wettings
 from slabwatch.forecast.future import DAYS, Future
@@ -263,7 +263,7 @@ def _pipe_effects(setup: LineSetup, history: History, future: Future) -> Arrays:
         plain.follow(values, [track.depth_m for track in history.tracks]),
         history.adjusted(history.forcing, values),
     )
-    section, past = solve_around_pipe(setup, forcing, values)
+    section, past = solve_around_pipe(setup, forcing, values, cast_rh_of(values))
     distance_m = (setup.line.pipe_distance_mm or heating.pipe_spacing_mm / 6) / 1000
     beside = [
         section.sample(

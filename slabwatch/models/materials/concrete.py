@@ -9,7 +9,7 @@ from slabwatch.arrays import Floats
 from slabwatch.models.air.vapour import GAS_CONSTANT, ZERO_CELSIUS
 from slabwatch.models.materials.layers import Curve, Material
 
-REFERENCE_RATIO = 0.7  # the water-cement ratio of a mix that gives only its cement
+REFERENCE_RATIO = 0.6  # the water-cement ratio of a mix that gives none; that of an ordinary floor
 MIXING_WATER = 185.0  # kg/m³
 CHEMICAL_SHRINKAGE = 0.064  # kg of pore water that a kilogram of hydrated cement leaves empty (Powers)
 LATE_SHARE = 0.8  # of that, assumed to come after the concrete has set

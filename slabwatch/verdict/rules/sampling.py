@@ -18,6 +18,8 @@ class JudgedZone:
     evidence: Evidence
     found: Assessment
     coated: datetime | None  # if it is coated by now
+    underneath: str  # what lies under it
+    is_underneath_given: bool
 
     @cached_property
     def as_coated(self) -> "JudgedZone":
@@ -25,7 +27,7 @@ class JudgedZone:
         if not self.coated:
             return self
         then = self.evidence.until(min(self.coated + DAY, self.evidence.as_of))
-        return JudgedZone(self.name, then, assess(then), None)
+        return replace(self, evidence=then, found=assess(then), coated=None)
 
     @property
     def is_undrilled(self) -> bool:
@@ -43,6 +45,7 @@ class Sampling:
     wet: list[str]  # that have, or may have, a wet place, or that are too wet for its limits
     unwetted: list[str]  # that are confirmed ready, but have not had its wettings
     unfitting: list[str]  # that are confirmed ready, but were not measured as its limits ask
+    elsewhere: list[str]  # that are confirmed ready, but lie over something else
 
     @property
     def suffices(self) -> bool:
@@ -55,7 +58,13 @@ def witnesses_needed(pour_size: int) -> int:
 
 def terms(zone: JudgedZone) -> Hashable:
     """Return all of a zone that its sampling depends on. Most zones of a pour have the same."""
-    return zone.evidence.rules, _wettings(zone.evidence)
+    return zone.evidence.rules, _wettings(zone.evidence), zone.underneath, zone.is_underneath_given
+
+
+def _lie_apart(zone: JudgedZone, other: JudgedZone) -> bool:
+    """Tell whether one is said to lie over something that the other does not, such as a cold garage."""
+    is_said = zone.is_underneath_given or other.is_underneath_given
+    return is_said and zone.underneath != other.underneath
 
 
 def _wettings(evidence: Evidence) -> frozenset[tuple[datetime, bool, float]]:
@@ -65,7 +74,7 @@ def _wettings(evidence: Evidence) -> frozenset[tuple[datetime, bool, float]]:
 def sampling(zone: JudgedZone, pour: list[JudgedZone], doubted: list[str]) -> Sampling:
     """Hold a pour's readings against one zone's limits. `doubted` are the zones that may be wet unseen."""
     own, wet = zone.evidence.rules, doubted + [one.name for one in pour if one.found.may_be_wet]
-    found = Sampling(witnesses_needed(len({*doubted, *(one.name for one in pour)})), [], wet, [], [])
+    found = Sampling(witnesses_needed(len({*doubted, *(one.name for one in pour)})), [], wet, [], [], [])
     for other in (one for one in pour if not one.is_undrilled and one.name not in wet):
         then = other.as_coated
         rules = replace(own, pipe_spacing_mm=then.evidence.rules.pipe_spacing_mm)
@@ -74,6 +83,8 @@ def sampling(zone: JudgedZone, pour: list[JudgedZone], doubted: list[str]) -> Sa
             found.wet.append(other.name)
         elif not then.found.confirmed:
             continue
+        elif _lie_apart(zone, other):
+            found.elsewhere.append(other.name)
         elif not _wettings(zone.evidence) <= _wettings(then.evidence):
             found.unwetted.append(other.name)
         else:
