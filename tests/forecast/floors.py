@@ -155,9 +155,21 @@ def _never_sooner(floor):
         yield "a sealed underside", floor, floor.with_keys(drying="up", assessment_depth_mm=depth_mm)
 
 
+def _noise_days(floor, waits):
+    """Return by how much two dates may differ for no physical reason.
+
+    A floor with one wet hole may be of either kind of mix. A small change can then move a pair of the 48
+    slabs from one kind to the other, and so their median by up to a fifth of the range.
+    """
+    low, wait, high = waits
+    by_sampling = 0.2 * (min(high, 2 * wait) - low) if floor.is_drilled else 0
+    return NOISE_DAYS + NOISE_SHARE * wait + by_sampling
+
+
 def broken_relations(floor):
     """Return how a floor's dates break the relations, in words."""
-    low, wait, high = floor.waits()
+    low, wait, high = waits = floor.waits()
+    # A bare deck over cold air follows the seasons, and may dry in none of them.
     is_insulated = any(layer["material"] == "eps" for layer in floor.zone["layers"])
     is_ordinary = is_insulated or floor.site.underneath("floor") in ("room", "ground")
     if not low <= wait <= high or (is_ordinary and wait == inf):
@@ -167,19 +179,19 @@ def broken_relations(floor):
         days, later_days = wait if before is floor else before.wait(), after.wait()
         if later_days < (1 - NOISE_SHARE) * days - NOISE_DAYS:
             broken.append(f"{name} brings the date forward, from {days} to {later_days} days")
-    if abs((days := _with_inert_layer(floor).wait()) - wait) > NOISE_DAYS + NOISE_SHARE * wait:
+    if not is_ordinary:
+        return broken
+    if abs((days := _with_inert_layer(floor).wait()) - wait) > _noise_days(floor, waits):
         broken.append(f"a layer that does nothing moves the date, from {wait} to {days} days")
 
-    if not is_ordinary:  # a bare deck over cold air follows the seasons, whatever its room does
-        return broken
     steady = floor.with_keys(planned_climate={"temperature": 20, "rh": 45})
-    wait, thickness_mm = steady.wait(), floor.zone["layers"][0]["thickness_mm"]
+    _, wait, _ = waits = steady.waits()
     # Diffusion's time goes as the square of the thickness, and a kelvin speeds it by under a tenth.
     small_changes = {
-        "1 mm": (steady.thicker(1), 3 / thickness_mm),
+        "1 mm": (steady.thicker(1), 3 / floor.zone["layers"][0]["thickness_mm"]),
         "1 K": (steady.with_event("climate", 2, temperature=21, rh=45), 0.15),
     }
     for name, (changed, share) in small_changes.items():
-        if not abs((days := changed.wait()) - wait) <= NOISE_DAYS + (share + 0.01) * wait:
+        if not abs((days := changed.wait()) - wait) <= share * wait + _noise_days(floor, waits):
             broken.append(f"{name} moves the date from {wait} to {days} days")
     return broken

@@ -39,7 +39,7 @@ def told(floor, folder):
     return verdict["forecast"], forecast_sentence(verdict["forecast"])
 
 
-@pytest.mark.parametrize(("seed", "kind"), list(enumerate(FLOORS)))
+@pytest.mark.parametrize(("seed", "kind"), [*enumerate(FLOORS), (7, "steel_deck")])
 def test_a_sample_of_the_sweep(kind, seed):
     assert broken_relations(any_floor(kind, seed)) == []
 

@@ -107,6 +107,9 @@ def solve(
     step_s = integrate(
         net, tables, times_s, climates, cast_s, tolerance_k, start.step_s, held, states, inflow, work
     )
+    if np.isnan(step_s) and tolerance_k > TOLERANCE_K:
+        # A coarse step can leave a node across a kink of its curve, where Newton's method then cycles.
+        return solve(net, tables, boundaries, times_s, start, cast_s, TOLERANCE_K)
     if np.isnan(step_s):
         raise SlabwatchError(
             "the heat and moisture model found no solution. Check the materials' values and units."
