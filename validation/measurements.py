@@ -170,7 +170,7 @@ def castaneda() -> Iterator[Figure]:
     and 38 mm was read from a figure, on seven days. At 38 mm it passes 85.2 % on day 35. Each forecast gets
     only the readings up to its day, as boreholes with an uncertainty of 1 point. The beam was rewetted and
     not newly cast, so its mix is not told. No prior was set from it. The dates are late, and the first two
-    ranges miss: the beam has a wet top over a drier inside, which a new slab never has. One beam is an
+    ranges miss. One cause may be its wet top over a drier inside, which a new slab never has. One beam is an
     example, and no score.
 
     ![The forecast from days 10, 14, 20 and 30, beside Castaneda's readings](../images/castaneda.png)

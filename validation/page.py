@@ -60,7 +60,7 @@ OPENING = """# Validation
 This page sets slabwatch beside real concrete first, and then beside simulated slabs, standard cases and the
 sources' figures. Only three real drying tests are here, so the forecast's scores come from simulations.
 
-`make validation` (or `python -m validation`) rebuilds this page in about half an hour. The tests assert every
+`make validation` (or `python -m validation`) rebuilds this page in about ten minutes. The tests assert every
 row that has a tolerance. A row without one is shown only, and the text above it gives the reason for the
 difference. The sources are listed in [calculations](../reference/calculations.md#sources).
 """

@@ -35,6 +35,8 @@ SCREED_SPREAD = 0.5
 # Where the mix is not described, the fit starts from these. They were chosen on simulated slabs.
 YOUNG_PERMEABILITY, TEMPERATURE_EFFECT, HYDRATION_WATER = 1.3, 0.7, 3.0
 # Where it is, its curves keep this share of their spread, and these have a value and a spread of their own.
+# Pours and areas scatter by shares of these spreads; `mix_priors` says how whole mixes differ. Users'
+# `learned` tables count in these values and spreads, so changing one changes what those tables mean.
 NOTED_SHARE = 0.35
 NOTED = {
     "permeability": (1.0, 0.35),
