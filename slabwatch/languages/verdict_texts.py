@@ -197,7 +197,7 @@ TEXTS = {
     "is cold under the floor, heat that space or insulate against it.",
     "forecast/late_end": "The late end is for concrete that is cured wet or has a dense skin. A first "
     "borehole narrows the range.",
-    "forecast/measure_again": "Measure again around {day}. It will still be wet, but the date gets surer.",
+    "forecast/measure_again": "Measure again around {day}. It may still be wet, but the date gets surer.",
     "dehumidifier/assumed": "The dehumidifier's RH is not given, so it is taken to hold the air at {rh} %.",
     "dehumidifier/sooner": "From now on, that makes the date {days} days sooner.",
     "dehumidifier/needed": "Without it, there would be no date.",
