@@ -12,10 +12,9 @@ Coordinates = tuple[float, float]  # degrees north and east
 
 def usual_year_at(coordinates: Coordinates) -> str:
     """Return the name of the usual year that has the nearest of the places in data/usual-years.toml."""
-    nearness = {
-        name: max(_cosine_between(coordinates, place) for place in year["places"].values())
-        for name, year in shipped("usual-years").items()
-    }
+    nearness = {}
+    for name, year in shipped("usual-years").items():
+        nearness[name] = max(_cosine_between(coordinates, place) for place in year["places"].values())
     return max(nearness, key=nearness.__getitem__)
 
 

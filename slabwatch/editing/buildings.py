@@ -161,10 +161,9 @@ def change_areas(edit: Edit, zones: list[str], answers: Answers) -> None:
     if not any([*keys.values(), joining, leaving]):
         raise Refusal("no_change")
     for zone in zones:
-        for key in (
-            ("layers", "drying", "underneath", "heating", "assessment_depth_mm") if keys["floor"] else ()
-        ):
-            edit.inherit(zone, key)
+        if keys["floor"]:
+            for key in ("layers", "drying", "underneath", "heating", "assessment_depth_mm"):
+                edit.inherit(zone, key)
         for key, value in keys.items():
             if value:
                 edit.set(["zones", zone, key], value)

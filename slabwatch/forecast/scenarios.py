@@ -71,6 +71,11 @@ class WhatIf:
     days_gained: int | None  # None if either date is past the horizon
     chance: float | None = None  # of being ready by the zone's deadline
 
+    @property
+    def helps(self) -> bool:
+        """Tell whether it gains over a day, or gives a date where there was none."""
+        return self.dates.p50 is not None and (self.days_gained is None or self.days_gained > 1)
+
 
 @dataclass(frozen=True)
 class AfterCoating:
@@ -272,8 +277,8 @@ class Scenarios:
             Change(covering=name) for limits, name in others.items() if limits != self.limits(Change())
         ]
         tried = [self.what_if(change, plain) for change in changes]
-        helping = [one for one in tried if one.dates.p50 and (one.days_gained is None or one.days_gained > 1)]
-        return sorted(helping, key=lambda one: one.dates.p50 or date.max)
+        helping = [what_if for what_if in tried if what_if.helps]
+        return sorted(helping, key=lambda what_if: what_if.dates.p50 or date.max)
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
         """Return the highest RH at which p50 meets the day, by room temperature, or None if none does."""

@@ -47,7 +47,8 @@ class PipeSection:
             Box((0, half), (-pipe.depth_m - half, -pipe.depth_m + half), "pipe"),
         ]
         # Moisture changes fast at the layers' faces, and far more gently around the pipe.
-        floor_faces = [face for face in faces_m(layers) if face <= ground_top_m(layers)]
+        fill_top_m = ground_top_m(layers)
+        floor_faces = [face for face in faces_m(layers) if face <= fill_top_m]
         in_ground = ground_lines(faces_m(layers)[len(floor_faces) - 1 :])
         layered = -np.append(mesh_lines(floor_faces, FIRST_M, GROWTH), in_ground)
         around = -pipe.depth_m + half * np.array([-1.0, 0.0, 1.0])

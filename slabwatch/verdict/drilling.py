@@ -66,10 +66,12 @@ def zones_to_drill(site: Site, verdicts: Sequence[Told]) -> list[str]:
 def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | None:
     """Return the next visit that is worth making. Pours that are due within a week of each other share it."""
     by_zone, chosen = {one["zone"]: one for one in verdicts}, set(zones_to_drill(site, verdicts))
-    pours = (
-        [by_zone[zone] for zone in pour if zone in chosen] for pour in dict.fromkeys(site.pours.values())
-    )
-    if not (wishes := [wish for own in pours if own and (wish := visit_for_pour(site, own, today))]):
+    wishes = []
+    for pour in dict.fromkeys(site.pours.values()):
+        to_drill = [by_zone[zone] for zone in pour if zone in chosen]
+        if to_drill and (wish := visit_for_pour(site, to_drill, today)):
+            wishes.append(wish)
+    if not wishes:
         return None
     first = min(one.day for one in wishes)
     day = max([first, *(one.day for one in wishes if one.to_release and one.day <= first + WEEK)])

@@ -49,10 +49,12 @@ def derive_verdicts(
             else:
                 evidence = gather(site, readings, zone, memory)
                 coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-                own = JudgedZone(
-                    zone, evidence, assess(evidence), coated, site.underneath(zone), bool(keys.underneath)
+                underneath = site.underneath(zone)
+                assessed = JudgedZone(
+                    zone, evidence, assess(evidence), coated, underneath, bool(keys.underneath)
                 )
-                verdict, judged[zone] = _judged(site, readings, own, verdict, pipe_effects.get(zone, {})), own
+                verdict = _judged(site, readings, assessed, verdict, pipe_effects.get(zone, {}))
+                judged[zone] = assessed
         verdicts[zone] = verdict
     orphans = [
         one for one in memory.places if one.is_open and any(own not in site.slabs for own in one.zones)

@@ -127,38 +127,40 @@ class History:
         """Return what is uncertain. Those that every floor has come first, and in the same order."""
         label, concrete = self.fresh
         of_layers = layer_parameters(self.layers, thermal=False)
-        found = [parameter for parameter in of_layers if parameter.name.startswith(f"{label}: ")]
+        uncertain = [parameter for parameter in of_layers if parameter.name.startswith(f"{label}: ")]
         of_other_layers = [
             parameter
             for parameter in of_layers
-            if parameter.name.endswith(": permeability") and parameter not in found
+            if parameter.name.endswith(": permeability") and parameter not in uncertain
         ]
         if concrete.mix:
-            found = [replace(parameter, spread=parameter.spread * NOTED_SHARE) for parameter in found]
-        found += [
+            uncertain = [replace(parameter, spread=parameter.spread * NOTED_SHARE) for parameter in uncertain]
+        uncertain += [
             Parameter(CAST, CAST_RH - 0.5 * bool(concrete.mix), 1.3, "%", additive=True),
             Parameter(SURFACE, 1.0, 0.7, "× standard"),
             *_young_parameters(label, concrete),
         ]
         noted = {f"{label}: {name}": prior for name, prior in NOTED.items() if concrete.mix}
-        found = [
+        uncertain = [
             Parameter(one.name, *noted[one.name], one.unit, one.additive) if one.name in noted else one
-            for one in found
+            for one in uncertain
         ]
         if self.room_spread:
-            found.append(Parameter(ROOM_WARMTH, 0.0, self.room_spread[0], "K", additive=True))
-            found.append(Parameter(ROOM_RH, 1.0, self.room_spread[1], "× assumed"))
-            found.append(Parameter(OPEN_AIR, OPEN_AIR_RH, OPEN_AIR_SD, "%", additive=True))
-        found += of_other_layers
-        if any(one.screed for one in self.wettings) and all(one.name != SCREED_PACE for one in found):
-            found.append(Parameter(SCREED_PACE, 1.0, SCREED_SPREAD, "× described"))
+            uncertain.append(Parameter(ROOM_WARMTH, 0.0, self.room_spread[0], "K", additive=True))
+            uncertain.append(Parameter(ROOM_RH, 1.0, self.room_spread[1], "× assumed"))
+            uncertain.append(Parameter(OPEN_AIR, OPEN_AIR_RH, OPEN_AIR_SD, "%", additive=True))
+        uncertain += of_other_layers
+        if any(one.screed for one in self.wettings) and all(one.name != SCREED_PACE for one in uncertain):
+            uncertain.append(Parameter(SCREED_PACE, 1.0, SCREED_SPREAD, "× described"))
         probes = [track for track in self.tracks if not track.is_spot]
-        found += [Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes]
+        uncertain += [
+            Parameter(f"{track.name}: depth", track.depth_m, DEPTH_SD_M, "m", True) for track in probes
+        ]
         for number, wetting in enumerate(self.wettings):
             if wetting.reach_m:
-                found.append(Parameter(f"wetting {number}: share", WET_SHARE, 0.3, additive=True))
-                found.append(Parameter(f"wetting {number}: reach", wetting.reach_m, REACH_SPREAD, "m"))
-        return found
+                uncertain.append(Parameter(f"wetting {number}: share", WET_SHARE, 0.3, additive=True))
+                uncertain.append(Parameter(f"wetting {number}: reach", wetting.reach_m, REACH_SPREAD, "m"))
+        return uncertain
 
     def adjusted(self, forcing: Forcing, values: Values) -> Forcing:
         """Return a forcing with a fit's room and surface.
@@ -176,8 +178,10 @@ class History:
     def _as_cast(self, column: Column, forcing: Forcing, cast_rh: float) -> State:
         """Return the floor on its first day. A precast unit in it has dried for some weeks."""
         state = InitialState(column.layers)(column, forcing, cast_rh)
-        rh = 100 * state.values[1::2]
         is_precast = column.depths_m + self.top_m > self.precast_m + 1e-9
+        if not is_precast.any():
+            return state
+        rh = 100 * state.values[1::2]
         return state.wetted(np.where(is_precast, np.minimum(rh, PRECAST_RH), rh))
 
     def follow(self, values: Values, depths_m: Sequence[float] | Floats) -> Course:

@@ -156,9 +156,8 @@ class MixUnknowns:
         if not kind.follows_note or self.concrete.is_screed:
             return prior
         time_sd = NORMAL_TIME_SD if self.concrete.mix else UNDESCRIBED_TIME_SD
-        own = slice(self.own_count)
-        centre, slopes = _normal_time(self.concrete, self.parameters[own])
-        return _given(prior, slopes * self.units[own], -centre, time_sd)
+        centre, slopes = _normal_time(self.concrete, self.parameters[: self.own_count])
+        return _given(prior, slopes * self.units[: self.own_count], -centre, time_sd)
 
     def with_learned(self, prior: Gaussian) -> Gaussian:
         """Return a prior with what earlier jobs have shown of the mix."""
@@ -172,11 +171,11 @@ class MixUnknowns:
 
     def _log_likelihood_of_learned(self, kind: MixKind) -> float:
         """Return the logarithm of how likely a kind makes the earlier jobs' findings, but for a constant."""
-        own = _marginal(self.prior(kind, len(self.names)), self.own_count)
+        prior = _marginal(self.prior(kind, len(self.names)), self.own_count)
         weights = np.array([self._weights(finding) for finding in self.concrete.learned])
         values, spreads = np.array([(finding.value, finding.spread) for finding in self.concrete.learned]).T
-        covariance = weights @ np.linalg.solve(own.precision, weights.T) + np.diag(spreads**2)
-        away = values - weights @ own.mean
+        covariance = weights @ np.linalg.solve(prior.precision, weights.T) + np.diag(spreads**2)
+        away = values - weights @ prior.mean
         return float(-(away @ np.linalg.solve(covariance, away) + np.linalg.slogdet(covariance)[1]) / 2)
 
     def findings(self, prior: Gaussian, posterior: Gaussian) -> tuple[Finding, ...]:

@@ -62,15 +62,17 @@ def fit_pooled(histories: Sequence[History], pours: Sequence[int], make: CallMak
     """Fit some places of one mix. `pours` numbers the pour of each."""
     arrays, roughened, fits = _fit_kinds(histories, pours, make=make), [], []
     for place, history in enumerate(histories):
-        usual, slow = (
-            Posterior(history.parameters, *(arrays[f"{kind} {place} {part}"] for part in _PARTS))
-            for kind in ("usual", "slow")
-        )
+        usual = _posterior(history, arrays, f"usual {place}")
+        slow = _posterior(history, arrays, f"slow {place}")
         fits.append(PlaceFit(usual, slow, float(arrays["slow chance"][0])))
         roughened.append(_roughened(history, arrays[f"{place} rough"]))
     mix, shared = _mix_unknowns(histories[0]), Gaussian(arrays["mean"], arrays["precision"])
     prior = mix.prior(SLOW_STARTER if fits[0].is_slow else USUAL, len(shared.mean))
     return Pooled(roughened, fits, mix.findings(prior, shared))
+
+
+def _posterior(history: History, arrays: Arrays, prefix: str) -> Posterior:
+    return Posterior(history.parameters, *(arrays[f"{prefix} {part}"] for part in _PARTS))
 
 
 @cached
@@ -140,15 +142,15 @@ def _shares(name: str, is_of_concrete: bool) -> tuple[float, ...]:
 
 def _mix_unknowns(history: History) -> MixUnknowns:
     label, concrete = history.fresh
-    own = [
+    of_concrete = [
         replace(parameter, name=parameter.name.removeprefix(f"{label}: "))
         for parameter in history.parameters
         if parameter.name.startswith(f"{label}: ")
     ]
     setting = [parameter for parameter in history.parameters if parameter.name in (CAST, SURFACE)]
-    parameters = (*own, *setting)
-    units = [each.spread * np.sqrt(_shares(each.name, each in own)[0]) for each in parameters]
-    return MixUnknowns(concrete, parameters, np.array(units), len(own))
+    parameters = (*of_concrete, *setting)
+    units = [each.spread * np.sqrt(_shares(each.name, each in of_concrete)[0]) for each in parameters]
+    return MixUnknowns(concrete, parameters, np.array(units), len(of_concrete))
 
 
 def _problem(history: History, pour: int, unknowns: dict[tuple[object, ...], int]) -> Problem:

@@ -74,7 +74,10 @@ def _wettings(evidence: Evidence) -> frozenset[tuple[datetime, bool, float]]:
 def sampling(zone: JudgedZone, pour: list[JudgedZone], doubted: list[str]) -> Sampling:
     """Hold a pour's readings against one zone's limits. `doubted` are the zones that may be wet unseen."""
     own, wet = zone.evidence.rules, doubted + [one.name for one in pour if one.found.may_be_wet]
-    found = Sampling(witnesses_needed(len({*doubted, *(one.name for one in pour)})), [], wet, [], [], [])
+    pour_size = len({*doubted, *(member.name for member in pour)})
+    found = Sampling(
+        witnesses_needed(pour_size), witnesses=[], wet=wet, unwetted=[], unfitting=[], elsewhere=[]
+    )
     for other in (one for one in pour if not one.is_undrilled and one.name not in wet):
         then = other.as_coated
         rules = replace(own, pipe_spacing_mm=then.evidence.rules.pipe_spacing_mm)
