@@ -31,6 +31,11 @@ OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "n
 OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
 OF_THE_AIR = ("air_temperature", "air_rh")
 COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", *OF_THE_AIR)
+# Exclusions name a row by a hash of these, in this order. So this list can never change.
+_ID_FIELDS = (
+    *("depth_mm", "rh", "temperature", "method", "edge_distance_m", "pipe_distance_mm", "uncertainty_rh"),
+    *("place", "measurer", "instrument", "calibration_date"),
+)
 METHODS = ("borehole", "sample", "hood", "cm")
 SPOTS_HEADER = ",".join(COLUMNS) + "\n"
 TEXT_COLUMNS = ("place", "note", "measurer", "instrument", "calibration_date")
@@ -93,7 +98,7 @@ class SpotReading:
         """Return the name by which an exclusion withdraws this very row. Its note is no part of it."""
         times = [t and f"{t.replace(tzinfo=UTC).astimezone(clock):%F %T}" for t in (self.time, self.drilled)]
         cells = [self.typed_zone or self.zone]
-        cells += [getattr(self, name) for name in (*REQUIRED[2:], *OPTIONAL[:-1], *OF_THE_VISIT[:-1])]
+        cells += [getattr(self, name) for name in _ID_FIELDS]
         # Older releases tidied these so, and their ids must hold.
         cells = [tidy(cell) if at and isinstance(cell, str) else cell for at, cell in enumerate(cells)]
         cells += [str(one) for one in (self.layer, self.cm_percent) if one]

@@ -3,6 +3,10 @@
 `format-1` is the simulated test house, run at 0e0f061 as of 31 January and 10 February 2025. Its export
 grew between the two runs, and has been deleted. `format-2` is the same house, with its probe at 90 %, run at
 82823c7 as of 10 February 2025.
+
+`format-3` is a simulated job that was worked in the pages at 874b7aa, on 1 June 2025. A wet hole in the hall
+was closed with a reason, and the floor turned ready. Its record was signed, and a link "sw-test" was shared.
+Then came a second pushed message and a wet hole in the kitchen, which no run has seen.
 """
 
 import hashlib
