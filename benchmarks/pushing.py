@@ -20,6 +20,7 @@ from starlette.routing import Route
 
 from benchmarks import Result, listening
 from slabwatch.editing.tokens import make_token
+from slabwatch.pipelines.schedule import Inputs
 from slabwatch.store.folder import SiteFolder
 
 SITES, SENDERS, MESSAGES, ROUNDS = 50, 4, 500, 5
@@ -37,7 +38,7 @@ def measure(scratch: Path) -> Iterator[Result]:
         listening("-m", "benchmarks.pushing", scratch / "bare.jsonl") as bare,
     ):
         _rate(ours, tokens)
-        while not all(folder.last_served.exists() for folder in folders[:SENDERS]):  # the runs that it starts
+        while not all(Inputs.of_last_run(folder).time_s for folder in folders[:SENDERS]):
             time.sleep(0.5)
         rounds = [(_rate(ours, tokens), _rate(bare, tokens)) for _ in range(ROUNDS)]
     own, other = map(median, zip(*rounds, strict=True))

@@ -17,9 +17,10 @@ from slabwatch.errors import suggestion
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_named
-from slabwatch.notices.outbox import read_ledger
+from slabwatch.notices.outbox import read_outbox
 from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
+from slabwatch.store.archived import is_archived
 from slabwatch.store.dictionary import TABLES
 from slabwatch.store.folder import find_sites, one_site
 from slabwatch.store.packing import read_packed
@@ -191,7 +192,7 @@ class Results:
     def notes(self) -> list[dict[str, str]]:
         """Return what the run had to say: each a `level` (hint, warning, refused or mistake) and a `text`."""
         notes = read_document(self._folder, "run")["notes"]
-        if failure := read_ledger(self._folder).failure:
+        if failure := read_outbox(self._folder).failure:
             notes.append({"level": "refused", "text": failure})
         return [{"level": note["level"], "text": note["text"]} for note in notes]
 
@@ -218,7 +219,7 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
     from slabwatch.pipelines.workers import usable_cores
 
     folder = one_site(Path(site))
-    if folder.is_archived:
+    if is_archived(folder):
         raise SlabwatchError(f"{folder.path} is archived. Use open_site, or `slabwatch archive --reopen`.")
     zone = load_site(folder.path).zone_info
     moment = parse_moment(as_of, "as_of", zone) if as_of else None

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 _PACKAGE = Path(__file__).parent
 # A wheel carries the data inside the package; a checkout has it beside.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+_RETRY_WAITS_S = (0.01, 0.05, 0.2, 0.5, 1.0)
 
 
 @contextmanager
@@ -20,11 +22,37 @@ def replacing(target: Path) -> Iterator[Path]:
     partial = target.with_name(f".{target.name}.partial")
     try:
         yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        partial.replace(target)
+        sync_file(partial)
+        replace_file(partial, target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def sync_file(path: Path) -> None:
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
+
+
+def replace_file(path: Path, target: Path) -> None:
+    """Rename a file. Windows refuses while either is open, so this waits a little for a reader to finish."""
+    for wait_s in _RETRY_WAITS_S:
+        try:
+            path.replace(target)
+        except PermissionError:
+            time.sleep(wait_s)
+        else:
+            return
+    try:
+        path.replace(target)
+    except PermissionError as error:
+        cause = "A file is open in another program, or is read-only"
+        raise PermissionError(error.errno, cause, str(target)) from None
+
+
+def require_replaceable(path: Path) -> None:
+    """Raise if a file is open on Windows, which then refuses even to rename it to its own name."""
+    if path.exists():
+        replace_file(path, path)
 
 
 def write_bytes(target: Path, content: bytes) -> None:
@@ -37,42 +65,10 @@ def write_text(target: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
-def append_lines(target: Path, lines: bytes) -> None:
-    """Add whole lines, and return once they are on disk. A line that a crash cut short stays by itself."""
-    try:
-        file = target.open("a+b", buffering=0)
-    except FileNotFoundError:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        file = target.open("a+b", buffering=0)
-    with file:
-        if size := file.tell():
-            file.seek(-1, os.SEEK_END)
-            lines = b"\n" * (file.read(1) != b"\n") + lines
-        while lines:  # only a full disk takes less than all, and the next write then raises
-            lines = lines[file.write(lines) :]
-        os.fsync(file.fileno())
-    for folder in () if size else target.parents[:2]:
-        sync_folder(folder)
-
-
-def sync_folder(folder: Path) -> None:
-    """Make the names in a folder survive a power cut, where the system has a way to."""
-    with suppress(OSError):
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
-
-
-def append_json(target: Path, *entries: Any) -> None:
-    append_lines(target, "".join(json.dumps(entry, default=str) + "\n" for entry in entries).encode())
-
-
-def json_lines(path: Path, start: int = 0) -> list[Any]:
-    """Return what `append_json` wrote from some byte on, without any line that a crash cut short."""
+def json_lines(content: bytes) -> list[Any]:
+    """Return the JSON of each line, without any line that a crash cut short."""
     entries = []
-    for line in path.read_bytes()[start:].splitlines() if path.exists() else []:
+    for line in content.splitlines():
         with suppress(ValueError):
             entries.append(json.loads(line))
     return entries

@@ -1,13 +1,16 @@
 """Small sites for the tests. Their numbers are made up, and simple enough to follow by hand."""
 
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import contextmanager, nullcontext
 from datetime import datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -116,6 +119,48 @@ def readings_of(path, as_of=None):
     site, as_of = load_site(path), as_of or day(40)
     raw = look_up(SiteFolder(path), site, intake_of(path, as_of), as_of)
     return site, derive_readings(site, raw, as_of, datetime.now())
+
+
+_WATCHERS = []
+_WRITES = ("os.rename", "os.remove", "os.utime", "open", "sqlite3.connect")
+sys.addaudithook(lambda event, _: event in _WRITES and _WATCHERS and _WATCHERS[-1]())
+
+
+def states_while(path, action, passed_over=("*.lock", "*.duckdb*", "assets", "cache", "history")):
+    """Call `action`. Then put the folder, in turn, into each state that a kill meanwhile could have left.
+
+    The folder is copied whenever a file is opened, renamed or removed, if anything in it has changed.
+    """
+    copies = {}
+
+    def look():
+        watcher = _WATCHERS.pop()
+        try:
+            files = [file for file in path.rglob("*") if file.is_file()]
+            watched = [file for file in files if not any(map(file.relative_to(path).match, passed_over))]
+            watched = [file for file in watched if {*file.parts}.isdisjoint(passed_over)]
+            stamps = frozenset((file, file.stat().st_size, file.stat().st_mtime_ns) for file in watched)
+            if stamps not in copies:
+                copies[stamps] = shutil.copytree(path, Path(scratch, str(len(copies))))
+        finally:
+            _WATCHERS.append(watcher)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        _WATCHERS.append(look)
+        try:
+            action()
+            look()
+        finally:
+            _WATCHERS.clear()
+        assert len(copies) > 5
+        for copy in copies.values():
+            put_back(copy, path)
+            yield copy
+
+
+def put_back(copy, path):
+    shutil.rmtree(path)
+    shutil.copytree(copy, path)
 
 
 class ThisProcess:

@@ -17,10 +17,10 @@ from slabwatch.languages.messages import CONTEXT, LISTED
 # The errors and warnings of these modules can reach a contractor's page.
 TELLING = re.compile(
     r"errors|text/|sensors/|config/(?!cases|hot_box)|ingest/(?!draft|same_logger|live/messages|weather/services)"
-    r"|store/(access|folder|kept|results_file)|pipelines/workers"
+    r"|store/(access|folder|kept|ledger_file|records|results_file)|pipelines/workers"
 )
 _NO_PROSE = re.compile(
-    r"\b(SELECT|CREATE|INSERT|DELETE|SET|ATTACH|CASE|USE|COMMIT|import)\b|[\\|]|%[sd.]|\{ "
+    r"\b(SELECT|CREATE|INSERT|DELETE|SET|ATTACH|CASE|USE|COMMIT|PRAGMA|import)\b|[\\|]|%[sd.]|\{ "
 )
 
 

@@ -154,6 +154,7 @@ class Point(Table):
     uncertainty_rh: NotNegative | None = None
     instrument: str = ""  # its make and model, for the record
     serial: str = ""  # by which the firm's register knows it
+    serial_from: Moment | None = None  # when that probe took another's place, or the last was taken out
     uncertainty_temperature: NotNegative = 0.3
     mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
 
@@ -263,7 +264,7 @@ class Exclusion(Period):
     row: str | None = None  # only the spot reading with this id, whatever its date
     evidence: Annotated[list[str], ONE_OR_MORE] = []  # the ids that a verdict's reasons give
     reason: Annotated[str, Field(pattern=r"\S")]
-    given: Moment | None = None  # if left out, when a run first saw it
+    given: Moment | None = None  # if left out, when the store first saw it
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
@@ -278,7 +279,3 @@ class Exclusion(Period):
 
     def covers(self, time: datetime) -> bool:
         return (self.start or time) <= time < (self.until or datetime.max)
-
-    def knew_of(self, stored: datetime) -> bool:
-        """Tell whether something was in the store when the reason was given. It covers nothing later."""
-        return stored <= (self.given or datetime.max)

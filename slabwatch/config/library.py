@@ -188,6 +188,7 @@ class LayerKeys(MaterialChoice):
     thickness_mm: Annotated[Positive, Field(ge=0.001, le=100_000)]
     cast: Moment | None = None  # where it differs from its zone's
     hollow_core: bool = False  # it is a part of a hollow-core slab
+    hollow_core_size: str = ""  # that slab as it was entered, such as "O27"
 
     def layer(self, materials: Mapping[str, Material]) -> Layer:
         return Layer(self.resolve(materials), self.thickness_mm / 1000)
@@ -224,7 +225,7 @@ def _with_hollow_cores(layers: Any) -> Any:
             # Vapour crosses the voids as it does still air.
             solid = shipped("materials")["concrete"]["vapour_permeability"]
             keys["vapour_permeability"] = [share * value + (1 - share) * STILL_AIR_M2_S for value in solid]
-            keys["hollow_core"] = True
+            keys |= {"hollow_core": True, "hollow_core_size": size}
             expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
     return expanded
 

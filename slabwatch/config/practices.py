@@ -48,6 +48,7 @@ class Practice(Table):
         tuple[Literal["borehole", "sample", "through", "hood", "cm"], ...], Field(min_length=1)
     ] = ("borehole", "sample")
     settles_hours: Hours | None = None  # with it, a hole or a hood must say when it was made
+    oldest_hole_days: Positive | None = None  # an older hole has dried through its sleeve
     adds_uncertainty: bool = True
     correction_rh: Annotated[NotNegative, Field(le=10)] = 0.0
     highest_uncertainty_rh: Positive | None = None
@@ -79,6 +80,11 @@ class Practice(Table):
         if "cm" in self.screed_methods and (len(self.screed_methods) > 1 or not self.cm_limits):
             raise ValueError('the method "cm" must stand alone in screed_methods, and needs cm_limits')
         return self
+
+    def judges_like(self, other: "Practice") -> bool:
+        """Tell whether both hold a wet reading against its limit alike. A store keeps older editions."""
+        unweighed = {"origin", "oldest_hole_days"}
+        return self is other or self.model_dump(exclude=unweighed) == other.model_dump(exclude=unweighed)
 
     def limiting(self, covering: Covering) -> Covering:
         """Return a covering with the limits that this practice gives it."""

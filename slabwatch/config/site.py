@@ -217,9 +217,12 @@ class Site(Table):
         ]
         return dict(sorted(inside, key=lambda item: item[1].depth_m))
 
+    def air_points(self, kind: str) -> list[str]:
+        return [name for name, point in self.points.items() if point.air == kind]
+
     def air_point(self, kind: str) -> str | None:
         """Return the point in that air, if there is just one."""
-        names = [name for name, point in self.points.items() if point.air == kind]
+        names = self.air_points(kind)
         return names[0] if len(names) == 1 else None
 
     def events_in(self, zone: str) -> tuple[Event, ...]:

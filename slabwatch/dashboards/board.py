@@ -22,6 +22,8 @@ TONES = (
     "unmeasured",
     "outdated",
     "coated",
+    "coated_unproven",
+    "coated_void",
     "coated_wet",
 )
 

@@ -7,7 +7,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
@@ -38,8 +38,18 @@ def thinned_out(days: Iterable[date], today: date) -> set[date]:
     return {day for day in listed if newest - day >= EVERY_DAY} - set(firsts.values())
 
 
-def keep_copy(reports: Path, day: date, page: str, verdicts: dict[str, Any], is_replay: bool) -> None:
-    """Copy the pages and records. A day's later run replaces its earlier, unless that changed a verdict."""
+def keep_copy(
+    reports: Path,
+    day: date,
+    page: str,
+    verdicts: dict[str, Any],
+    is_replay: bool,
+    outdated: Collection[Path] = (),
+) -> None:
+    """Copy the pages, and the records that are not `outdated`.
+
+    A day's later run replaces its earlier, unless that changed a verdict.
+    """
     history = reports / "history"
     earlier = [copy for copy in _copies(history) if copy[0] <= day]
     last_day, number, last = earlier[-1] if earlier else (None, 0, history)
@@ -50,7 +60,7 @@ def keep_copy(reports: Path, day: date, page: str, verdicts: dict[str, Any], is_
         target = history / str(day)
     else:
         target = last if mark and not mark["changed"] else history / f"{day}.{number + 1}"
-    files = {path.name: path.read_bytes() for path in reports.glob("record-*.pdf")}
+    files = {path.name: path.read_bytes() for path in reports.glob("record-*.pdf") if path not in outdated}
     pages = {path.name: path.read_text(encoding="utf-8") for path in reports.glob("floor.*.html")}
     files |= {name: _linked(text, history) for name, text in (pages | {"index.html": page}).items()}
     for name, content in files.items():

@@ -41,6 +41,23 @@ def underneath_words(site: Site, zone: str) -> Words:
     return words(key, what=named("underneath", site.underneath(zone)))
 
 
+def layer_words(site: Site, zone: str) -> list[Words]:
+    """Return a zone's layers as they were entered. The models take a hollow-core slab as three."""
+    told = []
+    pairs = zip(site.zones[zone].layers, site.layers[zone], strict=True)
+    for size, group in groupby(pairs, lambda pair: pair[0].hollow_core_size):
+        layers = [layer for _, layer in group]
+        if size:
+            thickness = words("length", mm=1000 * sum(layer.thickness_m for layer in layers))
+            told.append(words("record/hollow_core", size=size, thickness=thickness))
+            continue
+        for layer in layers:
+            thickness = words("length", mm=1000 * layer.thickness_m)
+            material = named("material", layer.material.name)
+            told.append({language: f"{material[language]} {thickness[language]}" for language in material})
+    return told
+
+
 def floor_section(site: Site, zone: str, as_of: datetime = datetime.max) -> FloorSection:
     """Return a zone's floor, with the screed that has been laid on it by some time."""
     laid_screed_mm = sum(one.screed_mm for one in site.events_in(zone) if one.date <= as_of)

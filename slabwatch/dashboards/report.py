@@ -1,6 +1,5 @@
 """Write a site's reports folder: the full report, the contractor's pages and the measurement records."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date
@@ -31,6 +30,7 @@ from slabwatch.outputs.datasets import TIME_SERIES
 from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.withdrawing import RECORDS
 
 MAX_ROWS = 200  # of a table in the page; the exports have them all
 RECORDS_AT_ONCE = 12  # zones, for which it is worth sending the findings to another process
@@ -47,10 +47,10 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
     slabs.sort(key=lambda slab: (not slab["verdict"]["warnings"], URGENCY[slab["verdict"]["status"]]))
     shared = {"site": site, "slabs": slabs, "as_of": found.readings.as_of, "replay": is_replay}
     shared["visit"] = found.visit
-    for old in reports.glob("record-*.pdf"):
-        if re.fullmatch(r"record-\d+\b.*\.\w\w\.pdf", old.name):
-            with isolated(notes, "The last measurement record"):
-                old.unlink()
+    for old in reports.glob(RECORDS):
+        with isolated(notes, "The last measurement record"):
+            old.unlink()
+    held_open = set(reports.glob(RECORDS))
     for language in site.languages:
         write_text(reports / f"floor.{language[:2]}.html", render("floor.html", language, **shared))
     recorded = [one for one in slabs if one["record"]]
@@ -66,7 +66,8 @@ def write_report(folder: SiteFolder, found: Findings, in_parallel: InParallel) -
     write_text(folder.report_stamp, found.verdicts.run)
     with isolated(notes, "The dated copy"):
         told = {one.zone: [one.status, one.confirmed] for one in found.verdicts.zones}
-        dated_copies.keep_copy(reports, site.local(found.readings.as_of).date(), page, told, is_replay)
+        day = site.local(found.readings.as_of).date()
+        dated_copies.keep_copy(reports, day, page, told, is_replay, outdated=held_open)
         if not (site.keep_history or dated_copies.keeps_all()):
             dated_copies.thin_copies(reports, date.today())
     return notes

@@ -14,7 +14,8 @@ from duckdb import DuckDBPyConnection
 from slabwatch.dashboards.work import Task, tasks_of
 from slabwatch.errors import EXIT_STATUS, SlabwatchError, UsageError
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.notices.outbox import read_ledger
+from slabwatch.notices.outbox import read_outbox
+from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import document, opened
 from slabwatch.verdict.freshness import current_verdicts
@@ -61,27 +62,27 @@ class Standing:
 
 
 def standing(folder: SiteFolder) -> Standing:
-    found = Standing(folder.name, folder.name, is_archived=folder.is_archived)
-    ledger = read_ledger(folder)
+    found = Standing(folder.name, folder.name, is_archived=is_archived(folder))
+    outbox = read_outbox(folder)
     try:
         last, judged = _of_last_run(folder, folder.results_made_ns()), current_verdicts(folder)
     except (SlabwatchError, OSError) as error:
-        if ledger.failure or folder.results_made_ns():
-            found.errors = [ledger.failure or str(error)]
+        if outbox.failure or folder.results_made_ns():
+            found.errors = [outbox.failure or str(error)]
         else:
             found.cause = say("outdated/never")
     else:
         warnings = [warning for verdict in judged.verdicts for warning in verdict["warnings"]]
         found = replace(last, is_archived=found.is_archived, verdicts=judged.verdicts, cause=judged.cause)
         found.errors, found.warnings = (
-            [*filter(None, [ledger.failure]), *last.errors],
+            [*filter(None, [outbox.failure]), *last.errors],
             warnings + last.warnings,
         )
         found.is_old = not found.is_archived and bool(
             last.as_of and datetime.now(UTC).date() - last.as_of > OLD
         )
     if not found.is_archived:
-        found.tasks = tasks_of(folder, found.verdicts, found.visit, ledger, found.errors, found.cause)
+        found.tasks = tasks_of(folder, found.verdicts, found.visit, outbox, found.errors, found.cause)
     return found
 
 

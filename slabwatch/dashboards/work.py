@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from slabwatch.languages import TEXTS, Words, words
 from slabwatch.languages.messages import in_all_languages
 from slabwatch.languages.reasons import LIKELY, Reason, rounded_chance
-from slabwatch.notices.outbox import PATIENCE_S, Ledger
-from slabwatch.store.changes import SIGNATURES, read_changes
+from slabwatch.notices.outbox import PATIENCE_S, Outbox
+from slabwatch.store.basis import HANDED_OVER
+from slabwatch.store.changes import signatures
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up
 from slabwatch.verdict.rules.boreholes import FRESH
@@ -46,16 +47,16 @@ def tasks_of(
     folder: SiteFolder,
     verdicts: Sequence[Told],
     visit: Told | None,
-    ledger: Ledger,
+    outbox: Outbox,
     errors: list[str],
     cause: Reason | None,
 ) -> list[Task]:
     tasks = [Task("mend", words("task/mend", cause=in_all_languages(error))) for error in errors[:1]]
     tasks += [Task("outdated", cause.words)] if cause else _of_verdicts(folder, verdicts)
     for kind in ("wet_again", "silent"):
-        if names := [key.removeprefix(f"{kind}: ") for key in ledger.active if key.startswith(f"{kind}: ")]:
+        if names := [key.removeprefix(f"{kind}: ") for key in outbox.active if key.startswith(f"{kind}: ")]:
             tasks.append(Task(kind, words(f"task/{kind}", names=_listed(names))))
-    for one in ledger.set_aside[-MOST_NAMED:]:
+    for one in outbox.set_aside[-MOST_NAMED:]:
         if time.time() - one["refused_s"] < PATIENCE_S:
             said = {language: one["words"].get(language, one["words"]["en"]) for language in TEXTS}
             tasks.append(Task("unsent", words("task/unsent", notice=said, cause=one["cause"])))
@@ -90,14 +91,14 @@ def _of_verdicts(folder: SiteFolder, verdicts: Sequence[Told]) -> Iterator[Task]
 
 def _unsigned(folder: SiteFolder, passed: Sequence[Told]) -> list[str]:
     """Return the zones that have no signed record of a pass, and are in no recent hand-over."""
-    numbers = {one.key[0] for one in read_changes(folder) if one.file == SIGNATURES}
+    numbers = {signature.key[0] for signature in signatures(folder)}
     bases = [basis for number in numbers for basis in look_up(folder, number)[:1]]
     signed = {one.zone for one in bases if one.status in ("ready", "released")}
     today = passed[0]["as_of_local"][:10]
     handed = {
         one.zone
         for one in bases
-        if one.status == "handed over"
+        if one.status == HANDED_OVER
         and (date.fromisoformat(today) - date.fromisoformat(one.day)).days <= FRESH.days
     }
     return [

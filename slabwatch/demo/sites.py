@@ -12,7 +12,7 @@ from slabwatch.demo.loggers import write_exports
 from slabwatch.demo.recipe import Recipe
 from slabwatch.demo.truth import simulate_site
 from slabwatch.files import DATA, write_text
-from slabwatch.ingest.spots import SPOTS_FILES
+from slabwatch.store.folder import SPOTS_FILES
 
 
 def write_example(name: str, folder: Path, now: datetime | None = None) -> datetime:

@@ -1,4 +1,4 @@
-"""Make a building's areas from a few answers or from a room schedule, and change many of them at a time."""
+"""Make a building's areas from a few answers or from a room schedule."""
 
 from datetime import date, timedelta
 from itertools import product
@@ -6,10 +6,11 @@ from string import ascii_lowercase
 from typing import Any
 
 from slabwatch.config.library import shipped
+from slabwatch.config.practices import NO_PRACTICE
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import MAX_CHARACTERS, Answers, refusing_table
 from slabwatch.editing.build_ups import FLOORS, covering_table, floor_tables, number
-from slabwatch.editing.description import Edit
+from slabwatch.editing.coverings import with_stricter_limits
 from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import Review
 from slabwatch.ingest.pasted_tables import in_si, plain_words, read_pasted
@@ -107,7 +108,7 @@ def _scheduled(answers: Answers, taken: set[str], review: Review) -> Zones:
                 )
             )
             continue
-        zones[name] = keys
+        zones[name] = keys | {"covering": _with_form_limit(answers, keys["covering"])}
         taken.add(name_key(name))
         facts = {key: keys[key] for key in ("cast", "deadline", "area_m2")}
         groups, covering = joined(map(group_words, keys["groups"])), named("covering", keys["covering"])
@@ -140,33 +141,17 @@ def _area(answers: Answers, cells: dict[str, str], storeys_up: int, days: list[s
     return keys | {"covering": covering}
 
 
+def _with_form_limit(answers: Answers, covering: str) -> Any:
+    """Return a schedule's covering, with any stricter maker's limit that the form gives for it."""
+    rows = [row for row in map(answers.in_row, range(ROOM_KINDS)) if row.text("covering") == covering]
+    limits_rh = [number(row, "limit_rh") for row in rows if row.text("limit_rh")]
+    if not limits_rh:
+        return covering
+    return with_stricter_limits(covering, {"limit_rh": min(limits_rh)}, NO_PRACTICE)
+
+
 def _group(kind: str, cell: str) -> str:
     """Return a storey's or a stair's group, so that "2", "2. krs" and "Plan 2" are one."""
     headers = shipped("headers")["schedule"][kind]
     own = [word for word in plain_words(cell) if word not in headers]
     return f"{kind}-{'-' * cell.startswith('-')}{' '.join(own) or cell}"
-
-
-def change_areas(edit: Edit, zones: list[str], answers: Answers) -> None:
-    """Give some zones the answers that are filled in, and leave the rest as it is."""
-    site = edit.site
-    keys = {
-        "floor": answers.choice("floor_type", site.floors, required=False),
-        "practice": answers.choice("practice", site.all_practices, required=False),
-        "covering": covering_table(answers, required=False),
-        "area_m2": number(answers, "area_m2"),
-        **{name: answers.day(name) for name in ("cast", "deadline")},
-    }
-    joining, leaving = answers.text("join_group"), answers.choice("leave_group", site.groups, required=False)
-    if not any([*keys.values(), joining, leaving]):
-        raise Refusal("no_change")
-    for zone in zones:
-        if keys["floor"]:
-            for key in ("layers", "drying", "underneath", "heating", "assessment_depth_mm"):
-                edit.inherit(zone, key)
-        for key, value in keys.items():
-            if value:
-                edit.set(["zones", zone, key], value)
-        if joining or leaving:
-            groups = [one for one in site.zones[zone].groups if one not in (leaving, joining)]
-            edit.set(["zones", zone, "groups"], groups + [joining] * bool(joining) or None)

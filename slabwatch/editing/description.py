@@ -1,7 +1,5 @@
 """Edit a site's files under a lock: all of an edit or none, with comments kept and a line in the log."""
 
-import shutil
-import time
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -20,15 +18,20 @@ from slabwatch.config.base import spelled, toml_text
 from slabwatch.config.reading import parse_site
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
-from slabwatch.editing.hand_edits import bring_log_up_to, locked
+from slabwatch.editing.hand_edits import bring_log_up_to
 from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
-from slabwatch.ingest.input_files import TYPED
 from slabwatch.languages.reasons import Refusal
+from slabwatch.store.access import locked
 from slabwatch.store.changes import Change, log_changes
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import TYPED_FILES, SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.ledger import acting
+from slabwatch.store.reasons import note_reason, note_written_reasons
+from slabwatch.store.saves import begin_save, finish_save
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
+from slabwatch.verdict.withdrawing import withdraw_reports
 
 Keys = Sequence[str | int]
 
@@ -51,7 +54,7 @@ class Edit:
 
     @cached_property
     def memory(self) -> KeptEvidence:
-        return read_evidence(self.folder) or KeptEvidence()
+        return read_evidence(self.folder)
 
     def get(self, *keys: str | int) -> Any:
         """Return a value as site.toml has it, or None. A zone's may come from its floor type."""
@@ -144,36 +147,44 @@ class Edit:
 
     def ask(self, answers: Answers) -> None:
         """Have the user confirm what is in doubt, and give a reason for what the edit sets aside."""
-        review_description(self.review, self.site, self._checked_site(), self.memory, self.utc)
+        review_description(self.review, self.site, self.checked_site(), self.memory, self.utc)
         self.reason = self.review.settle(answers) or self.reason
         if self.review.evidence:
             self.exclude(self.reason, evidence=self.review.evidence)
 
     def save(self) -> None:
+        """Make all of the edit one act of the ledger, and then write its files."""
         if any(change.file == "site.toml" for change in self._changes):
             self.write(self._path, self._checked_text().encode())
-        if self._changes:
-            bring_log_up_to(self.folder, self._before)
-            log_changes(self.folder, *(replace(one, reason=self.reason) for one in self._changes))
-        for target, path in self._moves.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(path, target)
-        # site.toml is last. If the power fails before it, a removed wet row still keeps its place open.
-        for path, content in self._files.items():
-            if TYPED.fullmatch(path.name):  # an editor may save an older one over it before any run
-                write_bytes(self.folder.typed / f"{time.time_ns():020}-{path.name}", content)
-            write_bytes(path, content)
-        if self._path in self._files:
-            bring_log_up_to(self.folder, tomllib.loads(self._files[self._path].decode()), is_logged=True)
+        typed = {
+            path: content for path, content in self._files.items() if path.name.casefold() in TYPED_FILES
+        }
+        for path in self._files.keys() - typed:  # a picture, which does nothing until site.toml names it
+            write_bytes(path, self._files[path])
+        if not (self._changes or typed or self._moves):
+            return
+        kept = KeptFiles(self.folder)
+        with acting(self.folder) as act:
+            bring_log_up_to(act, self._before)
+            note_written_reasons(act, self.site.exclusions, kept.entries)
+            log_changes(act, *(replace(change, reason=self.reason) for change in self._changes))
+            if self._path in typed:
+                bring_log_up_to(act, tomllib.loads(typed[self._path].decode()), is_logged=True)
+                for entry in self.checked_site().exclusions:
+                    note_reason(act, entry, len(kept.entries))
+            begin_save(act, self.folder, kept, typed, self._moves)
+        withdraw_reports(self.folder)
+        finish_save(self.folder)
 
-    def _checked_site(self) -> Site:
+    def checked_site(self) -> Site:
+        """Return the site as the edit has left it so far."""
         try:
             return parse_site(self._tables, Path("site.toml"))
         except UsageError as error:
             raise Refusal("inconsistent", detail=str(error)) from None
 
     def _checked_text(self) -> str:
-        self._checked_site()
+        self.checked_site()
         text = tomlkit.dumps(self._document)
         if without_blanks(tomllib.loads(text)) != without_blanks(self._tables):
             raise Refusal("layout")

@@ -28,14 +28,16 @@ from slabwatch.editing.build_ups import (
     floor_tables,
     number,
 )
+from slabwatch.editing.coverings import given_limits, with_stricter_limits
 from slabwatch.editing.description import Edit, Keys, editing, without_blanks
 from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_text
 from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
-from slabwatch.store.changes import Change, log_changes
+from slabwatch.store.changes import Change, log_changes, read_changes
 from slabwatch.store.folder import SiteFolder, sites_under
+from slabwatch.store.ledger import acting
 from slabwatch.text.encoding import folded
 from slabwatch.text.zones import parse_zone
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
@@ -97,7 +99,8 @@ def create_site(root: Path, answers: Answers, who: str, tables: dict[str, Any], 
                     return folder
         (path := free_folder(root, keys["name"])).mkdir()
         write_text(path / "site.toml", tomlkit.dumps(keys))
-        log_changes(SiteFolder(path), Change(who, "site.toml", [], None, keys))
+        with acting(SiteFolder(path)) as act:
+            log_changes(act, Change(who, "site.toml", [], None, keys))
         with editing(SiteFolder(path), who) as edit:
             for table, entries in tables.items():
                 for name, entry in entries.items():
@@ -121,23 +124,52 @@ def taken_names(site: Site, own: str = "") -> set[str]:
 
 
 def add_zones(edit: Edit, zones: dict[str, Any]) -> None:
-    """Add zones. With the name of one that was removed, a zone gets that one's spot readings back."""
+    """Add zones. With any name of one that was removed, a zone gets that one's spot readings back."""
+    removed, taken = _removed_zones(edit), {*zones, *_names_in_use(edit.site)}
     for zone, tables in zones.items():
-        edit.set(["zones", zone], tables)
-    for at, entry in reversed(list(enumerate(edit.site.exclusions))):
-        if entry.zone in zones and not (entry.place or entry.row or entry.until):
+        formerly = [name for name in _names_before_removal(removed, zone) if name not in taken]
+        edit.set(["zones", zone], tables | {"formerly": formerly})
+        _readmit_readings(edit, [zone, *formerly])
+        taken.update(formerly)
+
+
+def _names_in_use(site: Site) -> set[str]:
+    return {name for name, meant in site.zone_names.items() if meant in site.zones}
+
+
+def _names_before_removal(removed: list[list[str]], zone: str) -> list[str]:
+    """Return the names of the last removed zone that had this one, however it was spelled."""
+    return next((names for names in reversed(removed) if name_key(zone) in map(name_key, names)), [])
+
+
+def _readmit_readings(edit: Edit, names: list[str]) -> None:
+    """Take away the exclusions that came with the removal of a zone."""
+    for at, entry in reversed(list(enumerate(edit.get("exclusions") or []))):
+        if entry.get("zone") in names and entry.keys().isdisjoint(("place", "row", "until")):
             edit.set(["exclusions", at], None)
 
 
+def _removed_zones(edit: Edit) -> list[list[str]]:
+    """Return all the names of each zone that has been removed, from the log of changes, oldest first."""
+    removed = []
+    for change in read_changes(edit.folder):
+        is_of_a_zone = len(change.key) == 2 and change.key[0] == "zones"
+        if is_of_a_zone and change.new is None and isinstance(change.old, dict):
+            formerly = change.old.get("formerly", [])
+            removed.append([change.key[1], *([formerly] if isinstance(formerly, str) else formerly)])
+    return removed
+
+
 def rename_zone(edit: Edit, zone: str, answers: Answers) -> None:
-    """Rename a zone. Whatever has its old name still means it."""
-    if (new := free_zone_name(edit, answers, zone)) != zone:
-        edit.rename(
-            "zones",
-            zone,
-            new,
-            formerly=[one for one in (*edit.site.zones[zone].formerly, zone) if one != new],
-        )
+    """Rename a zone. Whatever has its old name still means it, as does whatever had the new one."""
+    new = free_zone_name(edit, answers, zone)
+    if new == zone:
+        return
+    earlier = _names_before_removal(_removed_zones(edit), new)
+    revived = [name for name in earlier if name not in _names_in_use(edit.site)]
+    names = [*edit.site.zones[zone].formerly, zone, *revived]
+    edit.rename("zones", zone, new, formerly=[name for name in names if name != new])
+    _readmit_readings(edit, revived)
 
 
 def remove_zones(edit: Edit, zones: list[str], answers: Answers) -> None:
@@ -230,8 +262,10 @@ def correct_floor(edit: Edit, at: Keys, answers: Answers, names: Collection[str]
             edit.set([*at, "heating", "started" if name == "heating_from" else "stopped"], answers.day(name))
         elif name.startswith("pipe_"):
             edit.set([*at, "heating", name], number(answers, name, True))
-    if "covering" in names:  # the last covering's own figures would not hold for the new one
-        edit.set([*at, "covering"], answers.choice("covering", shipped("coverings")))
+    if "covering" in names:
+        zone, chosen = str(at[1]), answers.choice("covering", shipped("coverings"))
+        limits = given_limits(edit, zone)
+        edit.set([*at, "covering"], with_stricter_limits(chosen, limits, edit.site.practice_of(zone)))
     if "limit_rh" in names:
         covering, limit_rh = edit.get(*at, "covering"), number(answers, "limit_rh")
         if not isinstance(covering, str):

@@ -1,47 +1,34 @@
 """Log the changes that were made to site.toml in an editor, beside those that the pages have made."""
 
-import json
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
-
-from filelock import FileLock
 
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.errors import UsageError
-from slabwatch.files import write_text
+from slabwatch.store.access import locked
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import Act, acting
+from slabwatch.store.ledger_file import Kind, as_stored
 
 EDITOR = "editor"  # stands for whoever edited the file
 
 
-@contextmanager
-def locked(folder: SiteFolder) -> Iterator[None]:
-    """Be the only one who edits a site. This never waits for a run."""
-    folder.stored_format()
-    folder.inside("store").mkdir(exist_ok=True)
-    with FileLock(folder.inside("store/edit.lock"), timeout=60):
-        yield
-
-
 def log_hand_edits(folder: SiteFolder) -> None:
     with locked(folder), suppress(UsageError):  # the run tells what is wrong with site.toml
-        bring_log_up_to(folder, read_toml(folder.description))
+        tables = read_toml(folder.description)
+        with acting(folder, is_marked=False) as act:
+            bring_log_up_to(act, tables)
 
 
-def bring_log_up_to(folder: SiteFolder, tables: dict[str, Any], is_logged: bool = False) -> None:
+def bring_log_up_to(act: Act, tables: dict[str, Any], is_logged: bool = False) -> None:
     """Note the description as it is now, and log how it differs from the last unless that `is_logged`."""
-    now, last = (
-        json.loads(json.dumps({plain_key(key): one for key, one in tables.items()}, default=str)),
-        None,
-    )
-    with suppress(FileNotFoundError, ValueError):
-        last = json.loads(folder.described.read_bytes())
-    if last is not None and not is_logged and (found := list(_differences([], last, now))):
-        log_changes(folder, *(Change(EDITOR, "site.toml", *one) for one in found))
-    if last != now:
-        write_text(folder.described, json.dumps(now))
+    now = as_stored({plain_key(key): table for key, table in tables.items()})
+    last = act.values(Kind.DESCRIBED)
+    if last and not is_logged:
+        log_changes(act, *(Change(EDITOR, "site.toml", *changed) for changed in _differences([], last, now)))
+    act.set_all(Kind.DESCRIBED, now)
 
 
 def _differences(key: list[str], old: Any, new: Any) -> Iterator[tuple[list[str], Any, Any]]:

@@ -7,13 +7,13 @@ from typing import Any
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.config.reading import load_site, parse_site
 from slabwatch.editing.description import as_toml, without_blanks
-from slabwatch.editing.hand_edits import locked
-from slabwatch.errors import Note, UsageError
+from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes, write_text
-from slabwatch.languages import NAMES, text
-from slabwatch.store.backup import PRIVATE, add_site, new_zip
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind
+from slabwatch.text.numbers import parse_number
 
 _OF_A_FLOOR = {"cast", "coated", "deadline", "formerly", "plan", "pins", "started", "stopped"}
 # These keys belong to one job: by table, those of its entries, or None for all of it.
@@ -21,7 +21,7 @@ _OF_THE_JOB: dict[str, set[str] | None] = {
     **dict.fromkeys(["events", "releases", "exclusions", "job", "notices", "calibrations"]),
     "zones": _OF_A_FLOOR,
     "floors": _OF_A_FLOOR,
-    "points": {"serial", "instrument"},
+    "points": {"serial", "serial_from", "instrument"},
     "sources": {"clock_corrections", "ignore", "mqtt", "from"},  # old topics would bring old readings
 }
 
@@ -39,6 +39,11 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
     for keys in tables.get("sources", {}).values():
         if patterns := next((key for key in keys if plain_key(key) == "files"), None):
             keys[patterns] = _inside(keys[patterns])
+    # To a tenth of a degree, a place gives the district's weather but not the last customer's address.
+    for keys in (tables, *tables.get("sources", {}).values()):
+        for key in keys:
+            if plain_key(key) in ("latitude", "longitude"):
+                keys[key] = round(parse_number(str(keys[key])) or 0.0, 1)
     # A thermocouple's kind is how its volts are read, and no calibration of one probe.
     tables["calibrations"] = [
         one.model_dump(include={"point", "quantity", "thermocouple", "cold_junction"})
@@ -54,8 +59,8 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
     write_text((made := SiteFolder(path)).description, as_toml(tables))
     if site.firm.logo and (logo := source.inside(site.firm.logo)).is_file():
         write_bytes(made.inside(site.firm.logo), logo.read_bytes())
-    with locked(made):
-        log_changes(made, Change(who, "site.toml", ["name"], site.name, name))
+    with acting(made) as act:
+        log_changes(act, Change(who, "site.toml", ["name"], None, name))
     return made
 
 
@@ -77,24 +82,9 @@ def _inside(patterns: str | list[str]) -> list[str]:
 
 
 def set_archived(folder: SiteFolder, is_archived: bool, who: str) -> None:
-    with locked(folder):
-        if is_archived == folder.is_archived:
-            return
-        today = date.today().isoformat()
-        log_changes(
-            folder,
-            Change(
-                who, "store", ["archived"], None if is_archived else today, today if is_archived else None
-            ),
-        )
-        write_text(folder.archived, today) if is_archived else folder.archived.unlink()
-
-
-def write_customers_zip(folder: SiteFolder, path: Path) -> list[Note]:
-    """Write the pages, the signed records and the readings into one file, with no tokens."""
-    notes: list[Note] = []
-    with new_zip(path, [folder]) as archive:
-        add_site(archive, folder, notes, PRIVATE)
-        guides = (text("archive/guide", one, folder=folder.name, code=one) for one in NAMES)
-        archive.writestr("README.txt", "\n\n".join(guides) + "\n")
-    return notes
+    day = date.today().isoformat() if is_archived else None
+    with acting(folder) as act:
+        before = act.value(Kind.ARCHIVED)
+        if bool(before) != is_archived:
+            act.add(Kind.ARCHIVED, "", day)
+            log_changes(act, Change(who, "store", ["archived"], before, day))

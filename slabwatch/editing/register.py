@@ -1,7 +1,4 @@
-"""Keep the firm's register of instruments, and copy from it into the sites.
-
-A run never reads the register. Each site.toml gets what its site uses, so the site stands alone.
-"""
+"""Keep the firm's register of instruments, and tell where its probes are."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -14,16 +11,18 @@ from typing import Any, NamedTuple
 import tomlkit
 from filelock import FileLock
 
-from slabwatch.config.base import plain_key, read_toml, validate
-from slabwatch.config.firm import Certificate, Instrument, Register
+from slabwatch.config.base import read_toml, validate
+from slabwatch.config.firm import Certificate, Register
 from slabwatch.config.instruments import Calibration
+from slabwatch.config.probes import is_same_serial, serial_key
 from slabwatch.config.reading import load_site
 from slabwatch.editing.answers import Answers
-from slabwatch.editing.description import Edit, without_blanks
+from slabwatch.editing.description import without_blanks
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.files import write_text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.models.air.salts import SALTS
+from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
 
 FOLDER, PAIRS = "firm", 5  # the pairs of reading and reference that the form has
@@ -68,32 +67,53 @@ class RegisterFolder:
             write_text(file, tomlkit.dumps(tables))
 
 
-def serial_key(serial: str) -> str:
-    """Return what two spellings of one serial number have in common."""
-    return plain_key(serial).replace("_", "")
-
-
 def known_as(register: Register, serial: str) -> str | None:
-    return next((one for one in register.instruments if serial_key(one) == serial_key(serial)), None)
+    """Return a serial number as the register spells it, if the register has it."""
+    if serial in register.instruments:
+        return serial
+    return next((known for known in register.instruments if serial and is_same_serial(known, serial)), None)
 
 
 def postings(folders: Sequence[SiteFolder]) -> list[Posting]:
-    found, now = [], datetime.now(UTC).replace(tzinfo=None)
+    posted = []
     for folder in folders:
         with suppress(SlabwatchError):  # its own page tells what is wrong
-            site = load_site(folder.path)
-            present = {(one.serial, name): one.zone for name, one in site.points.items() if one.serial}
-            for serial, point in present | dict.fromkeys(
-                (one.serial, one.point) for one in site.calibrations if one.serial
-            ):
-                zone = present.get((serial, point))
-                is_over = (
-                    (serial, point) not in present
-                    or folder.is_archived
-                    or bool(zone and site.is_coated(zone, now))
-                )
-                found.append(Posting(serial, folder, site.name, point, is_over))
-    return found
+            posted += _postings_at(folder)
+    return posted
+
+
+def _postings_at(folder: SiteFolder) -> list[Posting]:
+    site, now = load_site(folder.path), datetime.now(UTC).replace(tzinfo=None)
+    posted = {}
+    for name, point in site.points.items():
+        if point.serial:
+            is_over = is_archived(folder) or bool(point.zone and site.is_coated(point.zone, now))
+            posted[serial_key(point.serial), name] = Posting(point.serial, folder, site.name, name, is_over)
+    for entry in site.calibrations:
+        if entry.serial:
+            former = Posting(entry.serial, folder, site.name, entry.point, is_over=True)
+            posted.setdefault((serial_key(entry.serial), entry.point), former)
+    return list(posted.values())
+
+
+def certificate_fields(serial: str, certificate: Certificate) -> dict[str, Any]:
+    """Return a calibration as its form shows it."""
+    fields: dict[str, Any] = {"serial": serial, "calibration_date": certificate.day}
+    fields |= {"certificate": certificate.number, "at_temperature": certificate.at_temperature}
+    columns: dict[str, Sequence[object]] = {"reading": certificate.reading, "salt": certificate.salts}
+    columns["reference"] = certificate.reference
+    for name, column in columns.items():
+        for row, value in enumerate(column):
+            fields[f"{row}.{name}"] = value
+    return fields
+
+
+def corrected(old: Certificate, typed: Certificate) -> Certificate:
+    """Return a calibration that was entered again. What was left blank stays as it was."""
+    kept = old.model_dump()
+    if typed.reading:
+        kept |= {"reference": [], "salts": []}
+    return Certificate.model_validate(kept | typed.model_dump(exclude_defaults=True))
 
 
 def typed_certificate(answers: Answers, today: date) -> Certificate:
@@ -115,7 +135,7 @@ def typed_certificate(answers: Answers, today: date) -> Certificate:
     made = Certificate.model_validate({"day": day, "number": answers.text("certificate"), **keys})
     if rows:
         try:
-            pairs = validate(Calibration, _entry("probe", "", made), Path("the calibration")).pairs
+            pairs = validate(Calibration, calibration_entry("probe", "", made), Path("the calibration")).pairs
         except UsageError as error:
             raise Refusal("calibration", detail=str(error)) from None
         if any(low[1] >= high[1] for low, high in pairwise(pairs)):
@@ -125,86 +145,23 @@ def typed_certificate(answers: Answers, today: date) -> Certificate:
     return made
 
 
-def _entry(point: str, serial: str, one: Certificate) -> dict[str, Any]:
+def calibration_entry(point: str, serial: str, certificate: Certificate) -> dict[str, Any]:
     """Return a calibration as site.toml has it."""
-    keys = one.model_dump(include={"reading", "reference", "salts", "at_temperature"})
-    about = {"point": point, "quantity": "rh", "from": one.day, "serial": serial, "calibrated": one.day}
-    return dict(without_blanks(about | keys | {"certificate": one.number}))
-
-
-def bring_into(edit: Edit, folder: RegisterFolder, others: Sequence[SiteFolder]) -> None:
-    """Give a site the firm's name and its probes' calibrations. A probe in use elsewhere is refused."""
-    register = folder.read_if_sound()
-    if register.firm.name and register.firm != edit.site.firm:
-        edit.set(["firm"], register.firm.model_dump(exclude_defaults=True))
-        if register.firm.logo and (logo := folder.path / Path(register.firm.logo).name).is_file():
-            edit.write(
-                edit.folder.inside(register.firm.logo),
-                logo.read_bytes(),
-            )
-    serials = {
-        point: own for point in edit.get("points") or {} if (own := edit.get("points", point, "serial"))
-    }
-    moved = {
-        point: own
-        for point, own in serials.items()
-        if point not in edit.site.points or serial_key(edit.site.points[point].serial) != serial_key(own)
-    }
-    register = folder.read() if moved else register  # a new probe must not go without its calibration
-    elsewhere = [
-        one
-        for one in postings([one for one in others if one != edit.folder] if moved else [])
-        if not one.is_over
-    ]
-    elsewhere += [Posting(own, edit.folder, edit.site.name, point, False) for point, own in serials.items()]
-    for point, serial in serials.items():
-        for other in elsewhere if point in moved else ():
-            if serial_key(other.serial) == serial_key(serial) and (other.folder, other.point) != (
-                edit.folder,
-                point,
-            ):
-                raise Refusal("probe_in_use", serial=serial, site=other.site, point=other.point)
-        name = known_as(register, serial)
-        _calibrate(
-            edit, point, name or serial, register.instruments.get(name or "", Instrument()), point in moved
-        )
-
-
-def _calibrate(edit: Edit, point: str, serial: str, instrument: Instrument, is_new: bool) -> None:
-    present = [one for one in edit.site.calibrations if (one.point, one.quantity) == (point, "rh")]
-    own = sorted((one for one in instrument.calibrations if one.reading), key=lambda one: one.day)
-    if is_new and any(one.serial for one in present):
-        # It takes another probe's place from now on. That one's calibration must not go on for it.
-        if not own:
-            raise Refusal("uncalibrated_probe", serial=serial)
-        edit.append(
-            "calibrations", _entry(point, serial, own[-1]) | {"from": edit.now.replace(microsecond=0)}
-        )
-        return
-    newest = max(
-        (one.calibrated for one in present if one.calibrated and one.serial == serial), default=date.min
-    )
-    days = {edit.site.local(one.start).date() for one in present if one.start}
-    for number, entry in enumerate(edit.site.calibrations):
-        for one in own if (entry.point, entry.serial) == (point, serial) else ():
-            if one.day == entry.calibrated:  # it may have been corrected since
-                edit.set(
-                    ["calibrations", number],
-                    _entry(point, serial, one) | {"from": edit.get("calibrations", number, "from")},
-                )
-    for one in own:
-        if one.day > newest and one.day not in days:
-            edit.append("calibrations", _entry(point, serial, one))
-    if instrument.model and not edit.get("points", point, "instrument"):
-        edit.set(["points", point, "instrument"], instrument.model)
+    keys = certificate.model_dump(include={"reading", "reference", "salts", "at_temperature"})
+    day = certificate.day
+    about = {"point": point, "quantity": "rh", "from": day, "serial": serial, "calibrated": day}
+    return dict(without_blanks(about | keys | {"certificate": certificate.number}))
 
 
 def last_calibrated(register: Register, instrument: str, day: date) -> date | None:
-    """Return when a meter was last calibrated by some day, if a word of its name is a serial number."""
-    names = filter(
-        None, (known_as(register, word) for word in (instrument, *instrument.replace(",", " ").split()))
-    )
-    return max(
-        (one.day for name in names for one in register.instruments[name].calibrations if one.day <= day),
-        default=None,
-    )
+    """Return when a meter was last calibrated by some day, if a part of its name is a serial number."""
+    parts = instrument.replace(",", " ").split()
+    # The longest part comes first, so that "HP 101" is not taken for another instrument's "101".
+    for length in range(len(parts), 0, -1):
+        days = []
+        for first in range(len(parts) - length + 1):
+            if serial := known_as(register, " ".join(parts[first : first + length])):
+                days += [certificate.day for certificate in register.instruments[serial].calibrations]
+        if days:
+            return max((calibrated for calibrated in days if calibrated <= day), default=None)
+    return None

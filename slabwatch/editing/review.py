@@ -1,4 +1,4 @@
-"""Question an edit before it is saved: values that are unlikely, and wet evidence that it would set aside."""
+"""Question an edit before it is saved: what is unlikely or has two meanings, and what it would set aside."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,6 +16,36 @@ from slabwatch.verdict.zones import slab_points, zone_rules
 USUAL_SLAB_MM, THINNEST_TOPPING_MM = (40, 600), 15
 HIGHEST_USUAL_LIMIT_RH = 95
 FAR_AHEAD = timedelta(days=730)
+MISTYPED, CHANGED = "mistyped", "changed"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """This asks whether an edit corrects a slip, or tells of a change on site."""
+
+    question: Words
+    options: dict[str, Words]  # by answer
+
+    @classmethod
+    def of(cls, key: str, **values: object) -> "Choice":
+        options = {answer: words(f"{key}/{answer}", **values) for answer in (MISTYPED, CHANGED)}
+        return cls(words(key, **values), options)
+
+    @property
+    def row(self) -> str:
+        """Return the start of its fields' names. An answer thus holds for this question alone."""
+        return "choice-" + short_hash(self.question["en"])
+
+    def answer(self, answers: Answers) -> str:
+        return answers.in_row(self.row).choice("meaning", self.options, required=False)
+
+    def when(self, answers: Answers, now: datetime) -> datetime:
+        """Return the time of the change, by the site's clock. Left blank, it is now."""
+        row = answers.in_row(self.row)
+        time = row.moment("changed_at") or now.replace(microsecond=0)
+        if time > now:
+            raise row.refusal("future_day", "changed_at")
+        return time
 
 
 @dataclass
@@ -26,6 +56,12 @@ class Review:
     rows: list[tuple[Words, Words | None]] = field(
         default_factory=list
     )  # as a table was read, with their faults
+    choices: list[Choice] = field(default_factory=list)  # that the user must make
+
+    def choose(self, choice: Choice, answers: Answers) -> str:
+        """Return the user's answer. Until there is one it is empty, and the edit is not saved."""
+        self.choices.append(choice)
+        return choice.answer(answers)
 
     def set_aside(self, what: Words, *ids: str) -> None:
         self.weighty += [what] * (what not in self.weighty)
@@ -42,12 +78,15 @@ class Review:
         is_answered = answers.typed.get("sure") == self.token and (reason or not self.weighty)
         if (self.doubts or self.weighty or self.rows) and not is_answered:
             raise Question(self)
+        if not all(choice.answer(answers) for choice in self.choices):
+            raise Question(self)
         return reason
 
 
 class Question(Refusal):
     def __init__(self, review: Review) -> None:
-        super().__init__("question", detail=" ".join(one["en"] for one in review.doubts + review.weighty))
+        asked = review.doubts + review.weighty + [choice.question for choice in review.choices]
+        super().__init__("question", detail=" ".join(question["en"] for question in asked))
         self.review = review
 
 
@@ -59,6 +98,10 @@ def review_description(
     review.doubts += {doubt["en"]: doubt for doubt in _doubts(new, now) if doubt["en"] not in known}.values()
     if not old:
         return
+    if _needs_rooms(old, new):
+        review.doubts.append(words("ask/rooms"))
+    review.doubts += _dropped_rules(old, new)
+    review.doubts += _lost_proofs(old, new, now)
     for wet in memory.renamed(old).places:
         if wet.is_open and not memory.answers(old, wet, now) and _terms(old, wet) != _terms(new, wet):
             is_judged = wet.trace and any(wet.trace.point in slab_points(new, zone) for zone in new.slabs)
@@ -72,6 +115,47 @@ def review_description(
                 review.set_aside(words("ask/wetting", what=wetting_words(old, one)), one.id)
 
 
+def _needs_rooms(old: Site, new: Site) -> bool:
+    """Tell whether an edit brings a further room sensor, and leaves open which areas it serves."""
+    rooms = set(new.air_points("indoor"))
+    added = rooms - set(old.air_points("indoor"))
+    if len(rooms) < 2 or not added:
+        return False
+    chosen = {keys.above for keys in new.zones.values()}
+    return None in chosen or (len(new.zones) > 1 and not added <= chosen)
+
+
+def _dropped_rules(old: Site, new: Site) -> list[Words]:
+    """Return a doubt for each kind of stricter rule that would go with a floor's old build-up."""
+    shallower, unheated = [], []
+    for zone in old.slabs:
+        if zone not in new.slabs:
+            continue
+        before, after = old.zones[zone], new.zones[zone]
+        if before.assessment_depth_mm and not after.assessment_depth_mm:
+            depths_mm = [limit.depth_mm for limit in zone_rules(new, zone).limits]
+            if before.assessment_depth_mm > max(depths_mm):
+                shallower.append(zone)
+        if before.heating and not after.heating:
+            unheated.append(zone)
+    doubts = []
+    if shallower:
+        doubts.append(words("ask/shallower", zones=", ".join(shallower)))
+    if unheated:
+        doubts.append(words("ask/unheated", zones=", ".join(unheated)))
+    return doubts
+
+
+def _lost_proofs(old: Site, new: Site, now: datetime) -> Iterator[Words]:
+    """Yield a doubt for each probe that would no longer speak for a floor that has been coated."""
+    for zone in old.slabs:
+        renamed = new.zone_names.get(zone)
+        if renamed in new.slabs and old.is_coated(zone, now):
+            for name in slab_points(old, zone):
+                if name not in slab_points(new, renamed):
+                    yield words("ask/proof", name=name, zone=zone)
+
+
 def _terms(site: Site, wet: WetPlace) -> list[object]:
     """Return all in a description that decides whether a reading is wet, apart from the covering."""
     terms: list[object] = []
@@ -81,7 +165,7 @@ def _terms(site: Site, wet: WetPlace) -> list[object]:
         terms += [rules.practice, wet.spot and wet.spot.cm_percent and rules.cm_limit]
     if wet.trace and (point := site.points.get(wet.trace.point)):
         terms += [
-            point.model_dump(exclude={"instrument", "serial", "zone"}),
+            point.model_dump(exclude={"instrument", "serial", "serial_from", "zone"}),
             point.zone in zones,
             site.sources[point.source],
         ]

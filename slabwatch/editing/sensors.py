@@ -8,6 +8,7 @@ from typing import Any
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
+from slabwatch.editing.probe_changes import ask_about_move, ask_about_serial
 from slabwatch.ingest.draft import DRIEST_CONCRETE_RH, Sensor
 from slabwatch.ingest.rh_channels import channel_id
 from slabwatch.languages import words
@@ -54,8 +55,7 @@ def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None
         raise answers.refusal("taken", "sensor_name")
     keys = place_keys(edit.site, answers)
     edit.set(["points", name], {"source": source, **sensor.keys, **keys})
-    if keys["air"] == "indoor":
-        _lead_zones_to(edit, name)
+    _keep_the_room(edit)
     if (rh := sensor.concrete_rh) and not keys["zone"]:
         doubt, channel = words("ask/concrete", name=name, rh=rh), sensor.channels["rh"]
         if any(rh > edit.site.zones[zone].covering.limit_rh for zone in edit.site.slabs):
@@ -65,11 +65,24 @@ def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None
             edit.review.doubts.append(doubt)
 
 
-def _lead_zones_to(edit: Edit, room: str) -> None:
-    """Name each zone's room, since a site with several indoor sensors cannot tell which is whose."""
-    for zone in edit.site.zones:
-        if not edit.get("zones", zone, "above"):
-            edit.set(["zones", zone, "above"], edit.site.air_point("indoor") or room)
+def _rooms(edit: Edit) -> list[str]:
+    """Return the sensors in a room's air, as the edit has left them so far."""
+    return [name for name in edit.get("points") or {} if edit.get("points", name, "air") == "indoor"]
+
+
+def _keep_the_room(edit: Edit) -> None:
+    """Let a site's only area keep its room sensor when a second comes. With more areas, nobody can tell."""
+    room, rooms = edit.site.air_point("indoor"), _rooms(edit)
+    if len(edit.site.zones) != 1 or len(rooms) < 2 or room not in rooms:
+        return
+    (zone,) = edit.site.zones
+    if not edit.get("zones", zone, "above"):
+        edit.set(["zones", zone, "above"], room)
+
+
+def room_field(zone: str) -> str:
+    """Return the name of the field that has a zone's room sensor."""
+    return f"room-{row_of(zone)}.above"
 
 
 def row_of(point: str) -> str:
@@ -83,23 +96,46 @@ def point_fields(site: Site) -> dict[str, Any]:
         own = {key: getattr(point, key) for key in (*_DISTANCES, "instrument", "serial", "uncertainty_rh")}
         own["position"] = point.air or (IN_ZONE + point.zone if point.zone else UNUSED)
         fields |= {f"{row_of(name)}.{key}": value for key, value in own.items()}
+    for zone, keys in site.zones.items():
+        fields[room_field(zone)] = keys.above
     return fields
 
 
 def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> None:
-    """Write the fields of `point_fields` that were changed. A new position brings its distances along."""
+    """Write the fields of `point_fields` that were changed."""
+    corrected = []
     for name in edit.site.points:
-        own = {field.partition(".")[2] for field in changed if field.startswith(row_of(name))}
-        keys = place_keys(edit.site, answers.in_row(row_of(name))) if own else {}
-        for key in (
-            key for key in keys if key in own or ("position" in own and key in ("air", "zone", *_DISTANCES))
-        ):
-            edit.set(["points", name, key], keys[key])
-        for zone, described in edit.site.zones.items() if "position" in own else ():
-            for side in (side for side in ("above", "below") if getattr(described, side) == name):
+        fields = {field.partition(".")[2] for field in changed if field.startswith(row_of(name))}
+        if fields:
+            _correct_point(edit, name, answers.in_row(row_of(name)), fields)
+            corrected.append(name)
+    # The rest must see every sensor in its new place.
+    _keep_the_room(edit)
+    for zone in edit.site.zones:
+        if room_field(zone) in changed:
+            row = answers.in_row(room_field(zone).partition(".")[0])
+            edit.set(["zones", zone, "above"], row.choice("above", _rooms(edit), required=False))
+    for name in corrected:
+        ask_about_move(edit, name, answers)
+    for name in edit.site.points:  # a serial number may also have been changed in an editor
+        ask_about_serial(edit, name, answers)
+
+
+def _correct_point(edit: Edit, name: str, answers: Answers, fields: set[str]) -> None:
+    keys = place_keys(edit.site, answers)
+    if "position" in fields:  # a new position brings its distances along
+        fields = fields | {"air", "zone", *_DISTANCES}
+    for key, value in keys.items():
+        if key in fields:
+            edit.set(["points", name, key], value)
+    if "position" not in fields:
+        return
+    for zone, described in edit.site.zones.items():
+        for side in ("above", "below"):
+            if getattr(described, side) == name:
                 edit.set(["zones", zone, side], None)
-        for channel in edit.memory.unplaced if "position" in own and not keys["zone"] else ():
-            if channel.point == name and (channel.steady_rh or 0) >= DRIEST_CONCRETE_RH:
-                edit.review.set_aside(words("ask/concrete", name=name, rh=channel.steady_rh), channel.id)
-        if "position" in own and keys["air"] == "indoor":
-            _lead_zones_to(edit, name)
+    if keys["zone"]:
+        return
+    for channel in edit.memory.unplaced:
+        if channel.point == name and channel.level_rh >= DRIEST_CONCRETE_RH:
+            edit.review.set_aside(words("ask/concrete", name=name, rh=channel.level_rh), channel.id)

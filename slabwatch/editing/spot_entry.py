@@ -19,7 +19,6 @@ from slabwatch.ingest.spots import (
     METHODS,
     OF_THE_AIR,
     RANGES,
-    SPOTS_FILES,
     RefusedRow,
     SpotReading,
     parse_spots,
@@ -28,7 +27,7 @@ from slabwatch.ingest.spots import (
 )
 from slabwatch.languages import Words, joined, words
 from slabwatch.languages.reasons import Refusal
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import SPOTS_FILES, SiteFolder
 from slabwatch.text.formulas import guarded, unguarded
 from slabwatch.text.numbers import is_number, parse_number
 
@@ -36,7 +35,7 @@ OF_A_HOLE = ("place", "depth_mm", "rh", "cm_percent", "temperature", "edge_dista
 LAYERS = ("", "screed")
 CLOCK_SLACK = timedelta(minutes=10)  # a phone's clock may be ahead of the server's
 _OWN_HEADERS = [
-    list(COLUMNS[:count]) for count in (11, 15, 16, len(COLUMNS))
+    list(COLUMNS[:count]) for count in (11, 15, 16, 19, len(COLUMNS))
 ]  # as the releases have written it
 Row = dict[str, Any]  # by column, with its times by the site's clock
 
@@ -46,6 +45,7 @@ def visit_cells(visit: Answers) -> Row:
     row: Row = {"method": visit.choice("method", METHODS), "date": visit.moment("date", required=True)}
     row |= {name: visit.text(name) for name in ("measurer", "instrument", "note")}
     row |= {"calibration_date": visit.day("calibration_date"), "drilled": visit.moment("drilled")}
+    row["single_use"] = visit.choice("single_use", ("yes",), required=False)
     return row | {name: visit.number(name, *RANGES[name]) for name in RANGES if name not in OF_A_HOLE}
 
 
@@ -138,8 +138,9 @@ def change_spots(
     site, (path, lines) = edit.site, _own_file(edit.folder)
     old_id = withdrawn.row_id(site.zone_info) if withdrawn else None
     new = {_id(site, line) or short_hash(line): line for line in map(as_cells, added)}
-    if old_id in new:
-        raise Refusal("unchanged")
+    if withdrawn and old_id in new:
+        _correct_remarks(edit, withdrawn, added[0], reason)
+        return
     present = present_spots(edit.folder, site)
     lines = [line for line in lines if not (old_id and _id(site, line) == old_id)]
     _write(
@@ -155,6 +156,18 @@ def change_spots(
         edit.reason = reason
         where = {"zone": withdrawn.zone, "place": withdrawn.place, "rh": withdrawn.figure}
         edit.append("exclusions", where | {"row": old_id, "reason": reason})
+
+
+def _correct_remarks(edit: Edit, spot: SpotReading, row: Row, reason: str) -> None:
+    """Rewrite a row that keeps its id, since only its note, its room's air or its kind of probe is new."""
+    site, (path, lines) = edit.site, _own_file(edit.folder)
+    old, row_id = row_of(site, spot), spot.row_id(site.zone_info)
+    others = [line for line in lines if _id(site, line) != row_id]
+    if as_cells(old) == as_cells(row) or others == lines:
+        raise Refusal("unchanged")
+    _write(edit, path, [*others, as_cells(row)])
+    edit.reason = reason
+    edit.log(path.name, ["spot"], _filled(old), _filled(row))
 
 
 def unread_rows(folder: SiteFolder, site: Site) -> dict[str, RefusedRow]:

@@ -1,7 +1,6 @@
 """Take a source's messages from an MQTT broker. Each is acknowledged only once it is on disk."""
 
 import hashlib
-import json
 import os
 import ssl
 import threading
@@ -10,18 +9,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import urlsplit
 
 from slabwatch.config.instruments import Broker
 from slabwatch.errors import SlabwatchError, UnreadableError, UsageError, log
-from slabwatch.files import short_hash, write_text
+from slabwatch.files import short_hash
 from slabwatch.ingest.live.messages import as_lines, parse_body, readings_in
 from slabwatch.languages import words
 from slabwatch.notices.outbox import Condition, tell_once
-from slabwatch.store import journal
+from slabwatch.store import journal, ledger
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind
 
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
@@ -38,21 +38,22 @@ class Session(NamedTuple):
 
     @classmethod
     def of(cls, folder: SiteFolder, source: str, broker: Broker) -> "Session":
-        with suppress(OSError, ValueError, KeyError):
-            last = json.loads(_session_file(folder, source).read_bytes())
-            if last["place"] == _place(folder, broker) and broker.client_id in (None, last["client_id"]):
+        with suppress(SlabwatchError):
+            last = ledger.value(folder, Kind.SESSION, short_hash(source))
+            if (
+                last
+                and last["place"] == _place(folder, broker)
+                and broker.client_id in (None, last["client_id"])
+            ):
                 return cls(last["client_id"], last["topic"])
         name = f"{folder.path.resolve()} {source} {broker.topic}"
         return cls(broker.client_id or f"slabwatch{hashlib.sha256(name.encode()).hexdigest()[:14]}")
 
     def keep(self, folder: SiteFolder, source: str, broker: Broker) -> None:
         kept = {"place": _place(folder, broker), "client_id": self.client_id, "topic": broker.topic}
-        with suppress(OSError):  # a full disk is told of when a message comes
-            write_text(_session_file(folder, source), json.dumps(kept))
-
-
-def _session_file(folder: SiteFolder, source: str) -> Path:
-    return folder.store / "sessions" / f"{short_hash(source)}.json"
+        # A full disk is told of when a message comes.
+        with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
+            act.set(Kind.SESSION, short_hash(source), kept)
 
 
 def _place(folder: SiteFolder, broker: Broker) -> str:

@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import filterfalse
 from pathlib import Path
 
 import httpx
@@ -19,8 +20,10 @@ from slabwatch.notices.outbox import SET_ASIDE, WAITS
 from slabwatch.pipelines.runner import Job, Run, Runner
 from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
+from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.freshness import Judged, current_verdicts, withdraw_pages
+from slabwatch.verdict.freshness import Judged, current_verdicts
+from slabwatch.verdict.withdrawing import withdraw_pages
 
 HEARTBEAT, HEARTBEAT_S = "SLABWATCH_HEARTBEAT_URL", 300
 ROUND_S, STALLED_S = 2.0, 600
@@ -67,7 +70,7 @@ class Scheduler:
         is_over = bool(run and run.is_over)  # first, since a run that ends changes the verdicts
         with suppress(SlabwatchError):
             judged = current_verdicts(folder)
-        if folder.is_archived:
+        if is_archived(folder):
             if not judged or judged.cause:
                 withdraw_pages(folder)
             return judged, None
@@ -115,7 +118,7 @@ class Scheduler:
     def look_after(self, looks_at_files: bool, faults: list[Note]) -> None:
         folders, lasts = self.sites.all(), []
         wanted: dict[tuple[Path, str], tuple[SiteFolder, Broker | None]] = {}
-        for folder in (one for one in folders if not one.is_archived):
+        for folder in filterfalse(is_archived, folders):
             with isolated(faults, folder.path.name):
                 sources = self.sites.live_sources(folder) or {}
                 wanted |= {(folder.path, name): (folder, keys.mqtt) for name, keys in sources.items()}

@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from slabwatch.files import sha256_of
 from slabwatch.store import journal
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import TYPED_FILES, SiteFolder
 from slabwatch.store.kept import KeptFiles, stamp_of
 
 ALL_EXPORTS = "exports/**/*"
 MAX_HASHED_BYTES = 20_000_000  # a larger file is hashed only as it is kept
-TYPED = re.compile(r"site\.toml|spot-readings(-entered)?\.csv", re.IGNORECASE)
+
 _NOT_EXPORTS = re.compile(
     r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
@@ -27,10 +28,14 @@ class InputState:
 
     patterns: list[str] = field(default_factory=list)  # that find its exports and plans
     files: dict[str, tuple[list[int], str]] = field(default_factory=dict)  # each one's stamp and SHA-256
-    journals: dict[str, int] = field(default_factory=dict)  # the bytes of each that were taken in
     kept_count: int = 0
+    ledger_number: int | None = None  # of the ledger's last entry; None if the store had no ledger yet
 
-    def changed_file(self, folder: SiteFolder) -> str | None:
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> "InputState":
+        return cls(stored["patterns"], stored["files"], stored["kept_count"], stored.get("ledger_number"))
+
+    def changed_file(self, folder: SiteFolder, kept: KeptFiles) -> str | None:
         """Return a file that has been added, changed or removed. One that was only copied is the same."""
         present = input_files(folder.path, self.patterns)
         for name in sorted({*present, *self.files}):
@@ -43,26 +48,13 @@ class InputState:
                     continue
             return name
         # A file may have been changed and changed back, with a run that was killed or none in between.
-        later = [one.name for one in KeptFiles(folder).entries[self.kept_count :] if not one.covers]
-        pushed = {journal.kept_name(day, source) for day, source, _ in journal.journals(folder)}
-        later = [name for name in later if name not in {*pushed, *self.journals}]
-        return next(iter([*typed_copies(folder).values(), *later]), None)
-
-    def lacks_messages(self, folder: SiteFolder) -> bool:
-        """Tell whether any message has been pushed since."""
-        return any(
-            path.stat().st_size > self.journals.get(journal.kept_name(day, source), 0)
-            for day, source, path in journal.journals(folder)
-        )
-
-
-def typed_copies(folder: SiteFolder) -> dict[Path, str]:
-    """Return what the pages have written since the last run, oldest first, each with its file's name."""
-    return {path: path.name.partition("-")[2] for path in sorted(folder.typed.glob("[0-9]*"))}
+        later = [entry.name for entry in kept.entries[self.kept_count :] if not entry.covers]
+        pushed = journal.open_names(folder)  # those messages are judged one by one
+        return next((name for name in later if name not in pushed), None)
 
 
 def input_files(folder: Path, patterns: Iterable[str]) -> set[str]:
-    typed = (path.name for path in folder.iterdir() if TYPED.fullmatch(path.name))
+    typed = (path.name for path in folder.iterdir() if path.name.casefold() in TYPED_FILES)
     return {*typed, *(name for pattern in patterns for name in find_files(folder, pattern))}
 
 

@@ -11,18 +11,19 @@ from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.ingest.channels import unnamed_devices
-from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files, typed_copies
+from slabwatch.ingest.input_files import ALL_EXPORTS, InputState, file_states, find_files
 from slabwatch.ingest.live.reading import doubted, is_past
 from slabwatch.ingest.options import MAX_FILE_BYTES
 from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.rh_channels import RhChannel, stray_channels
-from slabwatch.ingest.spot_history import SPOTS_SOURCE, keep_spot_files, read_spot_files
+from slabwatch.ingest.spot_history import keep_spot_files, read_spot_files
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.ingest.storing import DESCRIPTION, belonging, read_kept
-from slabwatch.store import journal, raw
-from slabwatch.store.access import connect
-from slabwatch.store.folder import SiteFolder
+from slabwatch.ingest.storing import belonging, read_kept
+from slabwatch.store import journal, ledger, raw
+from slabwatch.store.access import connect, locked
+from slabwatch.store.folder import DESCRIPTION, SiteFolder, typed_source
 from slabwatch.store.kept import KeptFile, KeptFiles
+from slabwatch.store.reasons import note_written_reasons
 
 
 @dataclass
@@ -45,27 +46,23 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     Files are kept before the database is opened, so nothing is lost if it is locked or the run dies.
     """
     notes: list[Note] = []
-    kept, patterns = KeptFiles(folder), _patterns(site)
-    if kept.is_from_spare:
-        index = folder.indexes[0]
-        notes.append(Note("warning", f"{index} was lost or damaged. Its spare copy is used. Check the disk."))
     # These come first, so that whatever changes during the run outdates its verdicts.
-    copies = typed_copies(folder)
+    ledger_number, kept, patterns = ledger.last_number(folder), KeptFiles(folder), _patterns(site)
     states = file_states(folder.path, patterns, kept)
     if load_site(folder.path) != site:  # it was saved just as the run began
         del states[DESCRIPTION]
     present, unkept = _keep_exports(folder, site, kept, now, notes)
-    unkept_journals = [("store/live", source) for source in site.live_sources]
+    unkept_journals = [(journal.PREFIX + source, source) for source in site.live_sources]
     with isolated(notes, "The pushed messages"):
         journal.keep_journals(folder, kept, now)
         unkept_journals = []
-    for path, name in copies.items():
-        kept.keep(path, name, "description" if name == DESCRIPTION else SPOTS_SOURCE, now.isoformat())
-    spots = keep_spot_files(folder.path, kept, now)
-    kept.keep(folder.path / DESCRIPTION, DESCRIPTION, "description", now.isoformat())
-    kept.save()
-    for path in copies:
-        path.unlink()
+    with locked(folder):  # so that the typed files are kept in the order in which they were written
+        kept.refresh()
+        spots = keep_spot_files(folder.path, kept, now)
+        kept.keep(folder.description, DESCRIPTION, typed_source(DESCRIPTION), now.isoformat())
+        with kept.acting() as act:
+            note_written_reasons(act, site.exclusions, kept.entries)
+    description_sha256, kept_count = kept.latest[DESCRIPTION].sha256, len(kept.entries)
     read_spot_files(spots, folder.path, kept, site.zone_names, site.zone_info)
     with isolated(notes, "The new files are kept, but were not read"):
         notes += read_kept(folder, site, kept, present)
@@ -88,19 +85,17 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
         for name, own in states.items()
         if own[0] == kept.seen.get(name)
     }
-    names = (journal.kept_name(day, source) for day, source, _ in journal.journals(folder))
-    journals = {name: kept.latest[name].size for name in names if name in kept.latest}
     return Intake(
         _file_table(files, spots.files),
         disagreements,
-        kept.latest[DESCRIPTION].sha256,
+        description_sha256,
         spots.rows,
         spots.refused,
         [*unkept, *unkept_journals, *_unread(site, kept, files, present), *doubted(site, current)],
         notes + spots.notes,
         [device for _, device in devices],
         strays,
-        InputState(patterns, states, journals, len(kept.entries)),
+        InputState(patterns, states, kept_count, ledger_number),
     )
 
 
@@ -112,7 +107,7 @@ def _patterns(site: Site) -> list[str]:
 def described_as(folder: SiteFolder, sha256: str) -> Site:
     """Return a kept version of the site's description, or the present one if that was never kept."""
     kept = KeptFiles(folder)
-    if not (entry := next((one for one in kept.entries if one.sha256 == sha256), None)):
+    if not (entry := kept.with_hash(sha256)):
         return load_site(folder.path)
     with TemporaryDirectory() as scratch:
         kept.write_out(entry, Path(scratch, DESCRIPTION))
@@ -120,16 +115,20 @@ def described_as(folder: SiteFolder, sha256: str) -> Site:
 
 
 def _unread(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str]) -> list[tuple[str, str]]:
-    """Return each kept file that was refused or not reached, with its source."""
+    """Return, with its source, each kept file that was not reached, or was refused and is still there."""
     read = files[files.refusal.isna()]
     done = set(zip(read.source, read.kept, strict=True))
+    tried = set(zip(files.source, files.kept, strict=True))
+
+    def is_current(entry: KeptFile) -> bool:
+        is_there = entry.name in present or entry.name.startswith(journal.PREFIX)
+        return is_there and kept.latest[entry.name] is entry
+
     return [
         (entry.name, source)
         for source in site.sources
         for entry in belonging(site, source, kept, present)
-        if (entry.name in present or entry.name.startswith(journal.PREFIX))
-        and kept.latest[entry.name] is entry
-        and (source, entry.number) not in done
+        if (source, entry.number) not in done and ((source, entry.number) not in tried or is_current(entry))
     ]
 
 
@@ -201,7 +200,7 @@ def _source_notes(
             texts.append(f"No file matches sources.{name}.files ({', '.join(keys.files)}) yet.")
         elif keys.live and name not in giving:
             texts.append(f"sources.{name} has had no message yet.")
-    for name in sorted({source for _, source, _ in journal.journals(folder)} - set(site.sources)):
+    for name in sorted(journal.sources(folder) - set(site.sources)):
         texts.append(f"The messages of sources.{name} are kept but not used, since site.toml lacks it.")
     named = ", ".join(f'"{device}"' for _, device in devices[:20])
     hints = [f"No point names these devices, whose readings are kept: {named}."] * bool(devices)

@@ -15,12 +15,13 @@ from slabwatch.errors import Note, isolated, suggestion
 from slabwatch.ingest.channels import common_unit, find_channels, measured_quantities, of_device, raw_series
 from slabwatch.ingest.intake import Intake
 from slabwatch.ingest.options import ReadOptions
-from slabwatch.ingest.rh_channels import RhChannel, steady_level
+from slabwatch.ingest.rh_channels import RhChannel, with_levels
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.raw import StoredChannel
+from slabwatch.store.reasons import Reasons, read_reasons
 from slabwatch.tables import Part
 
 Key = tuple[str, str]  # point, quantity
@@ -60,9 +61,10 @@ class InputDoubts:
 
 @dataclass
 class RawReadings:
-    files: pd.DataFrame  # id, name, sha256 and arrived
+    files: pd.DataFrame  # id, name, sha256, arrived, and the number among the kept files
     spots: list[SpotReading]
     doubts: InputDoubts
+    reasons: Reasons
     series: dict[Key, Part] = field(default_factory=dict)  # time, raw, and the id of the file
     columns: dict[Key, Column] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
@@ -71,8 +73,9 @@ class RawReadings:
 
 def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> RawReadings:
     doubts = InputDoubts(refused_spots=intake.refused_spots, refused_files=intake.refused_files)
-    found = RawReadings(intake.files, intake.spots, doubts)
     with connect(folder) as db:
+        files = intake.files.merge(raw.files(db)[["id", "kept"]], how="left")
+        found = RawReadings(files, intake.spots, doubts, read_reasons(folder))
         stored = {source: raw.channels(db, source) for source in site.sources}
         channels, unmapped = _map_points(site, stored, found.notes)
         named = {channel.id for own in channels.values() for channel in own}
@@ -110,22 +113,23 @@ def _rh_channels(
     values: dict[int, Part],
     as_of: datetime,
 ) -> Iterator[RhChannel]:
-    def level(own: list[StoredChannel]) -> float | None:
+    def measured(channel: RhChannel, own: list[StoredChannel]) -> RhChannel:
         newest = max((values[one.id] for one in own), key=lambda rows: rows["time"][-1:].tolist())
-        return steady_level(newest["time"], newest["raw"], as_of)
+        return with_levels(channel, newest["time"], newest["raw"], as_of)
 
     def ending(one: StoredChannel) -> tuple[object, ...]:
         return one.name, *values[one.id]["time"][-1:], *values[one.id]["raw"][-20:]
 
     named = {point: own for (point, quantity), own in channels.items() if quantity == "rh"}
     for point, own in named.items():
-        steady_rh = level(own) if site.setting(point) in ("indoor", "unplaced") else None
-        yield from (RhChannel(site.points[point].source, c.device, c.name, point, steady_rh) for c in own)
+        for stored in own:
+            channel = RhChannel(site.points[point].source, stored.device, stored.name, point)
+            yield measured(channel, own) if site.setting(point) in ("indoor", "unplaced") else channel
     # Two sources may read one file, each for its own points.
     endings = {ending(one) for own in named.values() for one in own}
     for source, one in unnamed:
         if ending(one) not in endings:
-            yield RhChannel(source, one.device, one.name, "", level([one]))
+            yield measured(RhChannel(source, one.device, one.name), [one])
 
 
 def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime) -> Note:

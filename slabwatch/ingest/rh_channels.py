@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
-import pandas as pd
 
 from slabwatch.arrays import Floats, Times
 from slabwatch.config.site import Site
@@ -21,6 +20,8 @@ from slabwatch.store.kept import KeptFiles
 from slabwatch.text.encoding import folded
 
 STEADY_RH = 3.0  # the most that a probe in concrete moves on a usual day
+JUMP_RH = 2 * STEADY_RH  # ours: the peaks of a room's air differ by less from day to day
+SETTLED = np.timedelta64(6, "h")  # ours: air seldom stays level for so long above its usual peak
 WEEK = np.timedelta64(7, "D")
 
 
@@ -32,6 +33,14 @@ class RhChannel:
     point: str = ""
     steady_rh: float | None = None  # where its point is not in a zone; see `steady_level`
     is_stray: bool = False
+    jump_rh: float | None = None  # over which a reading has left the channel's usual swing
+    jumped_rh: float | None = None  # its last reading, if that has
+    since: datetime | None = None  # when it last read clearly drier than it does now
+
+    @property
+    def level_rh(self) -> float:
+        """Return the RH of the concrete that it may be in, or 0 if it reads as air does."""
+        return max(self.steady_rh or 0, self.jumped_rh or 0)
 
     @property
     def id(self) -> str:
@@ -53,20 +62,59 @@ def as_percent(rh: Floats) -> Floats:
     return np.where(rh <= 1.2, 100 * rh, rh)
 
 
-def steady_level(times: Times, rh: Floats, as_of: datetime = datetime.max) -> float | None:
-    """Return the RH of a sensor's last day, or None if it swings from hour to hour as air does.
+def with_levels(channel: RhChannel, times: Times, rh: Floats, as_of: datetime = datetime.max) -> RhChannel:
+    """Return a channel that is in no zone, with what its readings tell of where it may be."""
+    times, rh = _known(times, rh, as_of)
+    if not len(rh):
+        return channel
+    jump_rh = round(_usual_peak(_last_days(times, rh)) + JUMP_RH, 1)
+    drier = np.flatnonzero(rh < rh[-1] - JUMP_RH)
+    since = times[drier[-1] if len(drier) else 0].astype("datetime64[s]").item()
+    jumped_rh = round(float(rh[-1]), 1) if rh[-1] > jump_rh else None
+    return replace(
+        channel, steady_rh=steady_level(times, rh), jump_rh=jump_rh, jumped_rh=jumped_rh, since=since
+    )
 
-    Readings after `as_of` are left out, unless it has no others: its clock may be wrong.
+
+def steady_level(times: Times, rh: Floats) -> float | None:
+    """Return the RH that a sensor now reads, unless it swings from hour to hour as air does.
+
+    A sensor may have been in the air until it was put into its hole. So it is enough that its last day
+    was steady, or that it has stood above its usual daily peak for some hours.
     """
+    times, rh = _known(times, rh, datetime.max)
+    if not len(rh):
+        return None
+    days = _last_days(times, rh)
+    swings = [np.quantile(day, 0.9) - np.quantile(day, 0.1) for day in days]
+    last_hours = rh[times >= times[-1] - SETTLED]
+    is_settled = len(last_hours) > 1 and np.ptp(last_hours) <= STEADY_RH
+    if is_settled and last_hours.min() > _usual_peak(days) + STEADY_RH:
+        return round(float(np.median(last_hours)), 1)
+    if min(np.median(swings), swings[-1]) > STEADY_RH:
+        return None
+    return round(float(max(np.median(days[-1]), np.median(days[-1][-3:]))), 1)
+
+
+def _usual_peak(days: list[Floats]) -> float:
+    """Return the median of the earlier days' peaks. A sensor in its first day has only its first reading."""
+    peaks = [day.max() for day in days[:-1]] or [days[0][0]]
+    return float(np.median(peaks))
+
+
+def _known(times: Times, rh: Floats, as_of: datetime) -> tuple[Times, Floats]:
+    """Return a sensor's readings in % RH, up to `as_of` unless it has no others: its clock may be wrong."""
     known = rh <= 120  # anything higher is an error code
     dated = known & (times <= np.datetime64(as_of, "s"))
-    if not (used := dated if dated.any() else known).any():
-        return None
-    used &= times > times[used][-1] - WEEK
-    times, rh = times[used], rh[used]
-    days = pd.Series(as_percent(rh)).groupby((times[-1] - times).astype("m8[D]"))
-    is_steady = (days.quantile(0.9) - days.quantile(0.1)).median() <= STEADY_RH
-    return round(float(days.median().iloc[0]), 1) if is_steady else None
+    used = dated if dated.any() else known
+    return times[used], as_percent(rh[used]) if used.any() else rh[used]
+
+
+def _last_days(times: Times, rh: Floats) -> list[Floats]:
+    """Return a sensor's last week, cut into days that end at its last reading, oldest first."""
+    recent = times > times[-1] - WEEK
+    days_ago = (times[-1] - times[recent]).astype("m8[D]")
+    return np.split(rh[recent], np.flatnonzero(np.diff(days_ago)) + 1)
 
 
 def stray_channels(
@@ -88,9 +136,8 @@ def stray_channels(
                 logger_file = read_file(folder.path / name, replace(options, date_order="dmy"))
             notes.append(Note("warning", f"{name} has readings, but no source reads it."))
             source = kept.latest[name].source if name in kept.latest else name
-            found += [
-                RhChannel(source, one.device, one.own_name, "", steady_level(one.times, one.values), True)
-                for one in logger_file.channels
-                if one.quantity == "rh"
-            ]
+            for read_channel in logger_file.channels:
+                if read_channel.quantity == "rh":
+                    channel = RhChannel(source, read_channel.device, read_channel.own_name, is_stray=True)
+                    found.append(with_levels(channel, read_channel.times, read_channel.values))
     return found

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from slabwatch.errors import Note, UnreadableError, isolated, near_match
 from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.spots import MAX_BYTES, OF_THE_AIR, SPOTS_FILES, SpotReading, read_spots
-from slabwatch.store.kept import KeptFile, KeptFiles
-
-SPOTS_SOURCE = "spot readings"
+from slabwatch.ingest.spots import MAX_BYTES, OF_THE_AIR, SpotReading, read_spots
+from slabwatch.store.folder import SPOTS_FILES, SPOTS_SOURCE
+from slabwatch.store.kept import DamagedCopyError, KeptFile, KeptFiles
 
 
 @dataclass
@@ -43,14 +42,14 @@ def read_spot_files(
     """Add the rows of every kept version to `history`."""
     history.files = [entry for entry in kept.entries if entry.name.casefold() in SPOTS_FILES]
     names = {path.name for path in folder.iterdir()}
-    arrivals: dict[SpotReading, datetime] = {}
+    first_files: dict[SpotReading, KeptFile] = {}
     present: list[SpotReading] = []
     unsure: set[SpotReading] = set()
     for entry in history.files:
         is_present = kept.latest[entry.name] is entry and entry.name in names
         try:
             rows, faults = kept.read(entry, partial(read_spots, zones=zones, clock=clock))
-        except UnreadableError as error:
+        except (UnreadableError, DamagedCopyError) as error:
             if is_present:
                 history.notes.append(Note("refused", f"{entry.name}: {error}"))
                 history.refused.append((entry.name, ""))
@@ -58,16 +57,19 @@ def read_spot_files(
         guesses = [fault.guess for fault in faults if fault.guess]
         unsure.update(guesses)
         for row in rows + guesses:
-            arrivals.setdefault(row, datetime.fromisoformat(entry.arrived))
+            first_files.setdefault(row, entry)
         if is_present:
             present += rows + guesses
             history.notes += [Note("refused", f"{entry.name}, {fault.text}") for fault in faults]
             history.refused += [(entry.name, fault.zone) for fault in faults]
-    dated = {row: replace(row, arrived=arrived) for row, arrived in arrivals.items()}
+    dated = {
+        row: replace(row, arrived=datetime.fromisoformat(file.arrived), kept_number=file.number)
+        for row, file in first_files.items()
+    }
     history.rows = [dated[row] for row in dict.fromkeys(present) if row not in unsure]
     history.rows += [
         replace(dated[row], withdrawn=True)
-        for row in arrivals.keys() - present
+        for row in first_files.keys() - present
         if not any(
             _completes(new, row) or (row in unsure and _mends(dated[new], dated[row])) for new in present
         )
@@ -80,10 +82,10 @@ def _completes(new: SpotReading, old: SpotReading) -> bool:
     optional = ("place", "edge_distance_m", "pipe_distance_mm", "drilled")
     blanks = [key for key in optional if getattr(old, key) in ("", None)]
     free = (*blanks, "note", "measurer", "instrument", "calibration_date", "calibrated", "typed_zone")
-    free += OF_THE_AIR
+    free += (*OF_THE_AIR, "single_use")
     return new == replace(old, **{key: getattr(new, key) for key in free})
 
 
 def _mends(new: SpotReading, refused: SpotReading) -> bool:
     """Tell whether a row is what a refused one was meant to be."""
-    return abs(new.figure - refused.figure) < 0.01 and new.arrived > refused.arrived
+    return abs(new.figure - refused.figure) < 0.01 and new.kept_number > refused.kept_number

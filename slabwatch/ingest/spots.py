@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import sys
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -24,13 +25,12 @@ from slabwatch.text.encoding import decode, folded, tidy, tidy_words
 from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import is_number, parse_number
 
-SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
 MAX_BYTES = 2_000_000
 REQUIRED = ("date", "zone", "depth_mm", "rh", "temperature", "method")
 OPTIONAL = ("edge_distance_m", "pipe_distance_mm", "uncertainty_rh", "place", "note")
 OF_THE_VISIT = ("measurer", "instrument", "calibration_date", "drilled")
 OF_THE_AIR = ("air_temperature", "air_rh")
-COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", *OF_THE_AIR)
+COLUMNS = (*REQUIRED, *OPTIONAL, *OF_THE_VISIT, "layer", "cm_percent", *OF_THE_AIR, "single_use")
 # Exclusions name a row by a hash of these, in this order. So this list can never change.
 _ID_FIELDS = (
     *("depth_mm", "rh", "temperature", "method", "edge_distance_m", "pipe_distance_mm", "uncertainty_rh"),
@@ -46,6 +46,8 @@ RANGES = {
 }
 # Any layer but the screed is told by its depth.
 LAYERS = {"": "", "screed": "screed", "slab": "", "concrete": "", "topping": ""}
+SINGLE_USE = dict.fromkeys(["yes", "y", "true", "1", "x", "kyllä", "k", "ja", "j"], "yes")
+SINGLE_USE |= dict.fromkeys(["-", "no", "n", "false", "0", "ei", "e", "nej"], "")
 _NOT_OF_CM = ("depth_mm", "rh")
 UNKNOWN_DATE = datetime(2200, 1, 1)
 _ALIASES = {
@@ -70,7 +72,7 @@ class SpotReading:
     uncertainty_rh: float | None = None
     place: str = ""
     note: str = ""
-    arrived: datetime = datetime.max  # when a run first saw the row
+    arrived: datetime = datetime.max  # when the store first kept the row
     withdrawn: bool = False  # its row has since been changed or removed
     flag: str = ""
     measurer: str = ""
@@ -83,6 +85,8 @@ class SpotReading:
     air_temperature: float | None = None  # of the room
     air_rh: float | None = None
     calibrated: datetime | None = None  # UTC, if `calibration_date` is a clear date
+    single_use: str = ""  # "yes" for a probe that is used once, and stays in its hole
+    kept_number: int = sys.maxsize  # of the kept file that first had the row
 
     @property
     def figure(self) -> float:
@@ -303,6 +307,9 @@ def _reading(
     typed, chosen["zone"] = chosen["zone"], zones[chosen["zone"]]
     chosen["typed_zone"] = typed * (typed != chosen["zone"])
     texts = {name: unguarded(cells.get(name, "")) for name in TEXT_COLUMNS}
+    if not (single_use := _chosen(cells.get("single_use", "") or "no", SINGLE_USE)):
+        raise ValueError(f'single_use is "{cells["single_use"]}". Write "yes", or leave it empty')
+    texts["single_use"] = SINGLE_USE[single_use]
     times = {"time": _time(cells.get("date", ""), order, clock)}
     times |= {"drilled": _time(cells["drilled"], order, clock)} if cells.get("drilled") else {}
     with suppress(ValueError):  # older files have such texts as "spring 2025"

@@ -14,15 +14,13 @@ from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.live.reading import read_journal
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import READER_VERSION, read_file
-from slabwatch.ingest.spots import SPOTS_FILES
 from slabwatch.store import journal, raw
 from slabwatch.store.access import Connection, connect, transaction
-from slabwatch.store.folder import SiteFolder
-from slabwatch.store.kept import KeptFile, KeptFiles
+from slabwatch.store.folder import TYPED_FILES, SiteFolder
+from slabwatch.store.kept import DamagedCopyError, KeptFile, KeptFiles
 from slabwatch.store.logger_file import LoggerFile
 
 MAX_NAMED_FILES = 5
-DESCRIPTION = "site.toml"  # is kept like an export, so that a record can name it
 
 
 def matches(name: str, patterns: list[str]) -> bool:
@@ -57,7 +55,8 @@ def belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> li
         entry
         for entry in kept.entries
         if not entry.covers
-        and entry.name.casefold() not in (*SPOTS_FILES, DESCRIPTION)
+        and entry.sha256 not in kept.left_out
+        and entry.name.casefold() not in TYPED_FILES
         and not is_ignored(entry.name, entry.sha256, keys.ignore)
         and (
             matches(entry.name, keys.files)
@@ -89,9 +88,10 @@ def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]
                     again = [entry for entry in pending if entry.number in numbers]
                     with raw.comparing(db, source) as changed:
                         raw.forget_source(db, source)
-                        _read_source(db, site, source, again, kept)
+                        notes += _read_source(db, site, source, again, kept)
                     notes += [_read_again(source, changed)] * bool(changed and is_outdated)
-                _read_source(db, site, source, [one for one in pending if one.number not in numbers], kept)
+                new = [entry for entry in pending if entry.number not in numbers]
+                notes += _read_source(db, site, source, new, kept)
     return notes
 
 
@@ -115,7 +115,10 @@ def _read_again(source: str, names: list[str]) -> Note:
     )
 
 
-def _read_source(db: Connection, site: Site, source: str, pending: list[KeptFile], kept: KeptFiles) -> None:
+def _read_source(
+    db: Connection, site: Site, source: str, pending: list[KeptFile], kept: KeptFiles
+) -> list[Note]:
+    """Store the values of some files. Return a note on each whose copy is damaged."""
     read_options = ReadOptions.of(site.sources[source], site.timezone)
     options, first = _options_text(site, source), _first_wanted(site, source)
 
@@ -130,7 +133,7 @@ def _read_source(db: Connection, site: Site, source: str, pending: list[KeptFile
         return logger_file
 
     contained: set[int] = set()  # earlier states of files that grew
-    first_new = raw.next_file(db)
+    first_new, notes = raw.next_file(db), []
     for entry in reversed(pending):
         if entry.number in contained:
             raw.record_file(db, entry, source, options)
@@ -142,9 +145,12 @@ def _read_source(db: Connection, site: Site, source: str, pending: list[KeptFile
         )
         try:
             logger_file = read(entry.number)
+        except DamagedCopyError as error:  # it stays unread, so a copy that is put back is read then
+            notes.append(Note("refused", str(error)))
         except UnreadableError as refusal:
             raw.record_file(db, entry, source, options, refusal=str(refusal))
         else:
             raw.record_file(db, entry, source, options, logger_file)
             contained.update(earlier.number for earlier in kept.lineage(entry))
     raw.restore_precedence(db, source, first_new, read)
+    return notes

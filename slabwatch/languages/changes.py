@@ -16,7 +16,7 @@ def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = ""
     parts = [str(int(part) + 1) if part.isdecimal() and at != 1 else part for at, part in enumerate(key)]
     what = ", ".join(_label(part, language) if at != 1 else part for at, part in enumerate(parts))
     if isinstance(old, dict) and isinstance(new, dict):
-        same = {name for name in old if old[name] == new.get(name)} - {"place"}
+        same = {name for name in old if old[name] == new.get(name)} - {"place", "point"}
         old, new = ({name: part for name, part in one.items() if name not in same} for one in (old, new))
     last = key[-1] if key else ""
     before = "" if old is None else f"{_value(last, old, language)} → "

@@ -82,6 +82,9 @@ TEXTS = {
     "field/measurer": "Measurer",
     "field/instrument": "Instrument and serial number",
     "field/calibration_date": "Calibrated on",
+    "field/single_use": "Kind of probe",
+    "probe/reused": "It is used again",
+    "probe/single_use": "It is used once, and stays in its hole",
     "field/uncertainty_rh": "Uncertainty, ± % RH",
     "field/drilled": "Drilled, sample taken, or hood put on",
     "field/date": "Read",
@@ -112,11 +115,14 @@ TEXTS = {
     "field/file": "Files",
     "field/source": "Logger",
     "field/position": "Where it is",
+    "field/above": "Room's sensor",
     "field/sensor_name": "Name",
     "field/date_order": "Order of dates",
     "field/unit": "Temperatures in",
     "field/clock": "The logger's clock, such as UTC+2",
     "field/why": "Your reason",
+    "field/changed_at": "When, if not just now",
+    "field/meaning": "What happened",
     "field/layer": "Layer",
     "field/shown_time": "A time that the logger showed",
     "field/true_time": "The true time then",
@@ -240,6 +246,7 @@ TEXTS = {
     "key/pins": "pin",
     "key/air": "air",
     "key/above": "room's sensor",
+    "key/serial_from": "probe changed",
     "key/name": "name",
     "key/date": "time",
     "key/role": "role",
@@ -305,21 +312,38 @@ TEXTS = {
     "events/explained": "Past events explain the readings, and coming ones move the date.",
     "events/until": "until {day}",
     "events/all": "With none ticked, it applies to the whole site.",
-    "changes/more": "{count} older changes are in store/changes.jsonl.",
+    "changes/more": "{count} older changes are not shown.",
     "plan/explained": "Choose a place, and tap the plan where it is.",
     "plan/at": "{left} % from the left, {top} % from the top",
     "plan/upload": "A PDF, or a picture as PNG, JPEG or WebP, up to {limit} MB.",
     "plan/replaces": "A new plan removes the pins.",
     "share/explained": "A link opens this site alone. Its name shows in the log of changes.",
     "share/local": "Only this computer can reach the server. To share, start it with --phone.",
+    "share/unlimited": "A link limits nothing here. This server asks for no link, so whoever reaches it can "
+    "see and change every job.",
     "share/once": "Pass this on now. It cannot be shown again.",
     "share/code": "The link as a QR code",
     "sign/explained": "Read the record first. Signing keeps this very PDF for good, and adds your name and "
     "the time.",
     "sign/signed": "Signed records",
-    "sign/one": "Signed record {number}",
+    "signed/zone": "Signed record of {zone}, {day}",
+    "signed/handover": "Signed hand-over of {part}, {day}",
+    "signed/overtaken": "This record no longer holds. {now} {more}",
+    "signed/now": "The verdict on {zone} is now: {status}.",
+    "signed/newer": "There is a newer verdict on {zone}.",
+    "signed/no_verdict": "There is no verdict on {zone} now.",
+    "signed/later_readings": "The readings or the limits have changed since it was signed. The verdict is "
+    "the same.",
+    "signed/more": "Other areas in it that have changed: {count}.",
+    "signed/as_signed": "Open it as it was signed (PDF)",
+    "signed/present": "See the present verdict",
+    "signed/older": "Earlier ones: {count}",
     "what-if/explained": "Leave blank whatever stays as it is.",
     "sensors/depth": "Give the depth that it really has. In {zone}, a reading counts at {depths}.",
+    "sensors/serves": "It stands for the air in: {zones}.",
+    "sensors/serves_none": "No area uses it yet.",
+    "sensors/rooms": "Each area's room sensor",
+    "sensors/rooms_explained": "An area's date and record use the air that this sensor measures.",
     "upload/explained": "Choose or drop the files that your loggers export, up to {limit} MB at a time. You "
     "see the readings before they are taken in.",
     "upload/how": "How a new logger's files are read",
@@ -372,6 +396,8 @@ TEXTS = {
     "refused/no_token": 'The site has no token named "{name}".',
     "refused/record_changed": "The record has changed since this page was opened. Read the new one, and "
     "sign that.",
+    "refused/record_outdated": "{file} is outdated or damaged. If it is open in another program, close it. "
+    "The next run writes it again.",
     "refused/none_drying": "{site} has no slab that is waiting for its covering.",
     "refused/no_heating": "{zone} has no floor heating. Change its type of floor, or choose another area.",
     "refused/no_file": "Choose a file.",
@@ -419,10 +445,12 @@ TEXTS = {
     "refused/far_calibration": "A reading is over {limit} points from its salt or reference. Check the rows.",
     "refused/probe_in_use": "The probe {serial} is still at {site}, as {point}. First mark that floor as "
     "coated, close that job, or remove the serial number there.",
+    "refused/probe_elsewhere": "The probe {serial} is still in use in another job. Check the number, or ask "
+    "the measuring firm to free the probe.",
     "refused/calibration_in_use": "{site} uses that calibration for {point}, so it stays. To correct its "
     "values, enter it again with the same day.",
-    "refused/uncalibrated_probe": "The register has no calibration of {serial}, so the last probe's would "
-    "go on. Enter its calibration first.",
+    "refused/calibration_exists": "That instrument already has a calibration on that day, and some of it "
+    'would be lost. Press "Correct" under it in the list.',
     "refused/not_copied": "It is saved in the register, but some sites could not be given it. Mend those, "
     "and save it again.",
     "refused/calibration": "The rows do not make a calibration. Check them.",
@@ -451,6 +479,7 @@ TEXTS = {
     "blank/new_floor": "A new one, as below",
     "blank/this_area": "This area alone",
     "blank/none": "None",
+    "blank/only_room": "The only one",
     "share/feed": "Have the gateway send it as a Bearer token, with its readings, to this address:",
     "layer/slab": "Concrete",
     "layer/screed": "Screed",
@@ -477,6 +506,27 @@ TEXTS = {
     "ask/zone": '"{zone}" would no longer be judged, whatever has been measured there.',
     "ask/file": "The readings of {name} would no longer be judged.",
     "ask/logger": 'The sensors and readings of "{source}" would no longer be judged.',
+    "ask/serial": 'Sensor "{name}" had the serial number {old}, and now gets {new}. What happened?',
+    "ask/serial/mistyped": "The number was wrong. The earlier readings also came from {new}.",
+    "ask/serial/changed": "The probe was swapped. The earlier readings came from {old}.",
+    "ask/no_serial": 'Sensor "{name}" had the serial number {old}, and now gets none. What happened?',
+    "ask/no_serial/mistyped": "The number was wrong. The readings did not come from {old}.",
+    "ask/no_serial/changed": "The probe was taken out. The earlier readings came from {old}.",
+    "ask/unknown_serial": 'The firm\'s register has no calibration of {serial}, so sensor "{name}" gets '
+    "none from it. Check the number.",
+    "ask/move": 'Sensor "{name}" gets another place: {zone}, {depth} mm deep. What happened?',
+    "ask/move/mistyped": "The place was entered wrongly. The earlier readings also came from this place.",
+    "ask/move/changed": "The sensor was moved. Its earlier readings no longer count.",
+    "ask/move/reason": "The sensor was in another place",
+    "ask/rooms": "There would be several room sensors. After saving, choose each area's own under \"Where "
+    'the sensors are".',
+    "ask/shallower": "These areas were given a depth of their own to measure at, and would now be judged "
+    "nearer the drier surface: {zones}.",
+    "ask/unheated": "These areas would no longer have floor heating, so a reading beside a pipe would "
+    "count: {zones}.",
+    "ask/proof": 'The readings of "{name}" would no longer show that {zone} was dry when it was coated. If '
+    "the probe has only been taken away, go back and leave it as it is.",
+    "ask/laxer_limit": "These areas have a stricter maker's limit, which would rise to {limit} %: {zones}.",
     "ask/unused": "These columns are not used: {columns}.",
     "ask/undated": "The table has no column of dates, so every row gets {day}. If it was read on another "
     "day, go back and give that.",
@@ -486,7 +536,8 @@ TEXTS = {
     "the same name.",
     "remove/explained": "The site leaves the list, and its links and runs stop. Nothing is deleted: you can "
     'bring it back under "New site".',
-    "zone/limit": "A new covering starts from its usual limit, unless you also change the maker's limit.",
+    "zone/limit": "If you change the covering, a maker's limit stays unless the new covering's usual limit "
+    "is stricter.",
     "zone/shared": "This changes this area alone. To change all that are like it, correct its floor type, "
     "{floor}.",
     "logger/reading": "How its files are read",
@@ -546,10 +597,13 @@ TEXTS = {
     "read/left_out": "Left out: {fault}",
     "read/air_temperature": "room at {value} °C",
     "read/air_rh": "room's air at {value} %",
+    "read/single_use": "single-use probe",
     "firm/calibration": "Enter a calibration",
+    "firm/correct": "Correct",
+    "firm/correcting": "Correct a calibration",
+    "firm/file_stays": "The certificate stays, unless you choose another file.",
     "firm/explained": "A probe's calibration follows it to each job where a sensor has its serial number. "
-    "For a meter that was only checked, leave the readings out. To correct a calibration, enter it again "
-    "with the same day.",
+    "For a meter that was only checked, leave the readings out.",
     "firm/heading": "Your firm",
     "firm/on_records": "This is printed on the records.",
     "firm/uncalibrated": "It has no calibration in the register.",
@@ -565,6 +619,8 @@ TEXTS = {
     "archive/closed": "This job was closed on {day}.",
     "archive/guide": "Unpack this file, and open {folder}/reports/floor.{code}.html. The signed records are "
     "in {folder}/store/records. The rest is the readings that they rest on, so keep it all.",
+    "archive/damaged": "THIS COPY IS NOT WHOLE. Some of the job's stored files are damaged or missing. Ask "
+    "whoever made the measurements for a new copy.",
     "archive/zip": "The whole job (zip)",
     "archive/next": "Start a job like this one",
     "archive/copy": "It gets the floors and the settings. It gets no dates, readings, events, records or "

@@ -12,6 +12,7 @@ from slabwatch.languages import Words, named, shown, text, words
 NOTABLE_CHANCE = 0.1  # of a slow start; from here on it decides p90
 LIKELY = 0.75  # a chance from which a deadline is called likely
 MAY_COAT = ("ready", "released")  # the statuses that must never be shown once they are out of date
+BADLY_COATED = ("coated_wet", "coated_void", "coated_unproven")  # tones, from the worst
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ def tone(verdict: Mapping[str, Any]) -> str:
     if verdict["status"] == "ready" and not verdict["confirmed"]:
         return "unconfirmed"
     codes = [reason["code"] for reason in verdict["reasons"]]
-    return next((code for code in ("coated_wet", "outdated") if code in codes), verdict["status"])
+    if verdict["status"] == "coated" and "release_void" in codes:
+        codes.append("coated_void")
+    return next((code for code in (*BADLY_COATED, "outdated") if code in codes), verdict["status"])
 
 
 def forecast_parts(forecast: Mapping[str, Any], language: str = "en") -> tuple[str, str, str]:

@@ -94,6 +94,9 @@ TEXTS = {
     'a borehole reading beside it, and enter its place as "{point}".',
     "unread_input/disputed": '{file} shows probe "{point}" wetter than another file does. Leave the wrong '
     "file out. If it comes from another logger, add it again as a new logger.",
+    "unread_input/calibration": 'Probe "{point}" is corrected with another probe\'s calibration, and may '
+    'read too dry. Check its serial number under "Where the sensors are", and save. If the probe is new, '
+    "have its calibration entered.",
     "unread_input/failure": "This zone could not be judged. Mend what the run's message names, and run "
     "again.",
     "unread_input/unplaced": 'Sensor "{point}" stays at {rh:.1f} %, as wet concrete does, and nobody has '
@@ -106,11 +109,26 @@ TEXTS = {
     "date, or the day of casting.",
     "unread_input/lost": "The site has lost part of its stored data ({file}), which might have shown a wet "
     "place. Restore a backup. If there is none, check the floor, and set the loss aside with your reason.",
+    "unread_input/older": "The site's stored data has gone back to an older copy. What was entered after "
+    "that copy may be missing, and may have shown a wet place. Put the newest copy back. If there is none, "
+    "enter again what is missing, check the shared links, and set this aside with your reason.",
+    "unread_input/damaged": "Part of the site's stored history has been lost or damaged, and may have shown "
+    "a wet place. Restore a backup. If there is none, check the floors and the shared links, and set this "
+    "aside with your reason.",
+    "unread_input/backup": "This site comes from a copy that was made on {time}. What was entered after "
+    "that may be missing: readings, spills, or changes to the floors and their limits. Enter again what is "
+    "missing, check the shared links, and then set this aside with your reason.",
+    "unread_input/clock": "The computer's clock has been set back, so old readings may look fresh. It had "
+    "already reached {time}. Put the clock right. If this stays, check the dates of what was entered "
+    "meanwhile, and set this aside with your reason.",
+    "unread_input/file": "An older copy of {file} has come back, and has undone changes that were made up "
+    "to {time}. Make those changes again, and set this aside with your reason. Or put the newest copy in "
+    "its place: `slabwatch restore` writes it out by the hash {hash}.",
     "not_cast": "The slab has not been cast yet.",
-    "dry": "The wettest reading that counts is {rh} {at}. With its uncertainty of {uncertainty} "
-    "points it is within the limit of {limit} %.",
-    "dry/bare": "The wettest reading that counts is {rh} {at}, within the limit of {limit} %.",
-    "dry/corrected": "The wettest reading that counts is {rh} {at}. With a correction of {correction} and "
+    "dry": "The reading closest to its limit is {rh} {at}. With its uncertainty of {uncertainty} points it "
+    "is within the limit of {limit} %.",
+    "dry/bare": "The reading closest to its limit is {rh} {at}, within the limit of {limit} %.",
+    "dry/corrected": "The reading closest to its limit is {rh} {at}. With a correction of {correction} and "
     "an uncertainty of {uncertainty} points it is within the limit of {limit} %.",
     "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
     "measurement now: {where}.",
@@ -167,6 +185,8 @@ TEXTS = {
     "status/unknown": "Cannot tell: do not coat",
     "status/coated": "Coated",
     "status/coated_wet": "Coated while wet",
+    "status/coated_void": "Coated under a release that did not hold",
+    "status/coated_unproven": "Coated without proof that it was dry",
     "status/outdated": "Out of date: do not coat",
     "status/released": "Released without drilling",
     "forecast/probes": "Expected ready around",
@@ -319,6 +339,7 @@ TEXTS = {
     "record/when": "Take one once the probes show it ready: {where}.",
     "record/slab": "Slab and conditions",
     "record/layers": "Layers from the top: {layers}.",
+    "record/hollow_core": "hollow-core slab {size} {thickness}",
     "record/cast": "Cast on {day}.",
     "record/heating": "Floor heating from {day}.",
     "record/room": "Room in the last two weeks: {room}.",
@@ -382,6 +403,8 @@ TEXTS = {
     "on, before it had settled. Keep it sealed, and read it again three days after that.",
     "too_new/undated": "{who} does not say when its hole was drilled or its hood put on, and {practice} "
     "asks for {settles} hours to settle. Correct the reading, and add that day.",
+    "old_hole": "{who} was read in a hole that was over {oldest} days old, which {practice} does not allow. "
+    "An old hole dries by itself. Drill a new one, and read it once it has settled: {there}.",
     "excluded/row": "{who}: this reading was withdrawn or corrected. Reason given: {reason}",
     "excluded/given": "{who}: left out as they stood on {until}. Reason given: {reason}",
     "excluded/evidence": "Set aside, or judged anew after a change: {what}. Reason given: {reason}",
@@ -520,18 +543,28 @@ TEXTS = {
     "doubt/rising": "the slab there is getting wetter",
     "doubt/wetted": "water or screed went on after it, or in the week before",
     "doubt/too_new": "it had not settled",
+    "doubt/old_hole": "its hole had stood for too long",
     "doubt/too_dry": "it is drier than the concrete can be by then",
     "doubt/method": "it was not taken by the method that is asked for",
     "doubt/instrument": "its probe is not known to be accurate enough",
     "doubt/unrepeated": "no second reading agrees with it",
     "coated_wet": "The covering was laid on {day}, while the floor was still wet. {who} had read {rh:.1f} ± "
     "{uncertainty} %, and the limit is {limit} %.",
+    "coated_unproven": "When the covering was laid on {day}, nothing showed that this floor was dry enough. "
+    "If it was measured before that, enter the readings. If not, have it measured under the covering.",
+    "coated_unproven/wet": "No later reading showed it dry before that. Have it measured under the covering.",
+    "coated_unproven/unread": "It cannot be shown that this floor was dry when the covering was laid on "
+    "{day}, as long as some of its input is in doubt.",
     "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
     "outdated/failed": "The last run failed, so the verdict before it no longer holds.",
     "outdated/lapsed": "The last verdict has lapsed: its readings have grown too old, or a planned day has "
     "come. A new run gives a new one.",
     "outdated/pushed": "A sensor has sent a reading that may be too wet. A new run gives a new verdict.",
     "outdated/store": "Part of the site's stored data is missing or cannot be read. A new run tells more.",
+    "outdated/setback": "The site's stored data, or the computer's clock, has gone back in time. A new run "
+    "tells more.",
+    "outdated/save": "A change was cut short while it was being saved. A new run finishes it, and gives a "
+    "new verdict.",
     "outdated/release": "The last verdict was made by an older slabwatch. A new run gives a new one.",
     "outdated/never": "It has no verdict yet. Its first run gives one.",
     "lapses": "This holds until {time}, unless the floor gets wet or a new reading shows otherwise.",
@@ -543,6 +576,11 @@ TEXTS = {
     "evidence/layer": "a screed of {thickness} mm",
     "evidence/channel": 'the sensor "{name}"',
     "evidence/loss": "the loss of {file}",
+    "evidence/older": "the return to older stored data, noticed on {day}",
+    "evidence/damaged": "the loss of stored history, noticed on {day}",
+    "evidence/backup": "the restoring of a copy, noticed on {day}",
+    "evidence/clock": "the setting back of the clock, noticed on {day}",
+    "evidence/file": "the return to an older {file}, noticed on {day}",
     "evidence/other": "a sensor that is not in this floor",
     "under_the_slab": 'Probe "{name}" reads over the limit, but is not judged, since at {depth} mm it lies '
     "under the slab. Check its depth.",
@@ -561,8 +599,11 @@ TEXTS = {
     "practice/usual": "the usual rule",
     "method": "{who} does not count, since {practice} asks for {methods} here. Measure again that way: "
     "{there}.",
-    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before. If it "
-    "was, add that day to the reading. If not, check the probe and measure again.",
+    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before, unless "
+    "it is used only once. If either is so, correct the reading to say it. If not, check the probe and "
+    "measure again.",
+    "instrument/uncertified": "{who} was taken with a single-use probe, which needs its maker's certificate. "
+    "Correct the reading, and add the day of calibration from that certificate.",
     "instrument/uncertain": "{who} is uncertain by more than the {highest} points that {practice} allows. "
     "Measure again with a calibrated probe.",
     "unrepeated": "{who} has not been shown to have settled. {practice} asks for two readings there, "
@@ -577,12 +618,16 @@ TEXTS = {
     "stricter limit of {limit} % applies. Give its material.",
     "released": "Nobody has measured this area. {by} released it on {day}, on the strength of its pour of "
     "{pour} areas, of which these passed: {zones}. Reason given: {reason}",
-    "released/coated": "Nobody measured this area. {by} released it on {day}. Reason given: {reason}",
+    "released/coated": "Nobody measured this area. {by} released it on {day}, on the strength of {zones}. "
+    "Reason given: {reason}",
     "releasable": "Enough areas of the same pour have passed ({zones}), so this one can be released without "
     "drilling.",
     "release_void": "{by} released this area on {day}, but that does not hold now. {cause}",
+    "release_void/coated": "{by} released this area on {day}, but that did not hold when it was coated. As "
+    "things stood on that day: {cause}",
     "release_void/measured": "{by} released this area, but it has a reading or a probe of its own. That "
     "decides instead.",
+    "sampling/measured": "It has a reading or a probe of its own, which does not show it dry.",
     "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
     "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
     "areas that must vouch for it, {found} do.",
@@ -596,6 +641,7 @@ TEXTS = {
     "rule/methods": "Concrete is measured with {concrete}, and a screed with {screed}.",
     "rule/probes_suffice": "Logged probes alone do not suffice.",
     "rule/settles_hours": "A hole or a hood settles for {settles_hours} hours.",
+    "rule/oldest_hole_days": "A hole is read within {oldest_hole_days} days.",
     "rule/adds_uncertainty": "No uncertainty is added.",
     "rule/correction_rh": "A correction of {correction_rh} points is added.",
     "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} points.",
@@ -604,7 +650,8 @@ TEXTS = {
     "rule/deepest_mm": "The depth that decides is at most {deepest_mm} mm.",
     "rule/places": "The first {per_m2} m² have {first} places, and each further {per_m2} m² one more.",
     "rule/edge_counts": "Places near outer walls count.",
-    "rule/calibrated_within_days": "The probe was checked in the {calibrated_within_days} days before.",
+    "rule/calibrated_within_days": "A probe that is used again was checked in the {calibrated_within_days} "
+    "days before.",
     "rule/in_service_hours": "Nothing shows that the room was off its service conditions in the "
     "{in_service_hours} hours before.",
     "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} hours before.",
@@ -619,6 +666,8 @@ TEXTS = {
     "short/outdated": "Out of date",
     "short/coated": "Coated",
     "short/coated_wet": "Coated wet",
+    "short/coated_void": "Coated, void release",
+    "short/coated_unproven": "Coated, no proof",
     "short/releasable": "Can be released",
     "group/storey": "Storey {name}",
     "group/stair": "Stair {name}",

@@ -10,7 +10,7 @@ from slabwatch.findings import Findings
 from slabwatch.languages import TEXTS, Words, words
 from slabwatch.languages.messages import in_all_languages
 from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
-from slabwatch.notices.outbox import Condition, Ledger, updating
+from slabwatch.notices.outbox import Condition, Outbox, updating
 from slabwatch.store.folder import SiteFolder
 
 SILENT = timedelta(days=3)
@@ -32,26 +32,32 @@ def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], n
     """Announce each condition that has just begun. A replay of an earlier moment raises none."""
     notes = found.all_notes + page_notes
     result, as_of = Notices([], []), found.readings.as_of.isoformat()
-    with updating(folder, found.site, notify, result.notes) as ledger:
-        ledger.failure = " ".join(note.text for note in page_notes)
-        if as_of >= ledger.as_of:
+    with updating(folder, found.site, notify, result.notes) as outbox:
+        outbox.failure = " ".join(note.text for note in page_notes)
+        if as_of >= outbox.as_of or not found.readings.is_replay:  # a clock set back must silence nothing
             refused = [
                 Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))
                 for note in notes
                 if EXIT_STATUS[note.level]
             ]
             conditions = [
-                *_slabs(found, ledger),
+                *_slabs(found, outbox),
                 *silent_sources(found),
                 *_upward(found),
                 *_mould(found),
                 *refused,
+                *_setbacks(found),
             ]
-            ledger.as_of, result.raised = as_of, ledger.observe(conditions)
+            outbox.as_of, result.raised = as_of, outbox.observe(conditions)
     return result
 
 
-def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
+def _setbacks(found: Findings) -> Iterator[Condition]:
+    for reason in found.verdicts.setbacks:
+        yield Condition("failed", f"setback {reason.exclusion['evidence'][0]}", reason.words)
+
+
+def _slabs(found: Findings, outbox: Outbox) -> Iterator[Condition]:
     today = found.site.local(found.readings.as_of).date()
     for verdict in found.verdicts.zones:
         zone, forecast = verdict.zone, found.forecasts.of(verdict.zone)
@@ -59,7 +65,7 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
         codes = {reason.code for reason in verdict.reasons}
         is_wet = verdict.status == "not_ready" or (verdict.status == "unknown" and codes & MAY_BE_WET)
         is_wet = is_wet or "release_void" in codes
-        relapsed = bool(is_wet) and ledger.was_ready.get(zone, False)
+        relapsed = bool(is_wet) and outbox.was_ready.get(zone, False)
         wetted = bool(forecast and forecast.wetted and today - forecast.wetted[-1] <= WET_AGAIN)
         if verdict.status == "ready":
             status = {language: headline(asdict(verdict), language) for language in TEXTS}
@@ -70,14 +76,14 @@ def _slabs(found: Findings, ledger: Ledger) -> Iterator[Condition]:
             cause = _in_words(void or [warnings.get("over_limit_coated") or verdict.reasons[0]])
             key = "notice/doubted" if relapsed and verdict.status == "unknown" else "notice/wet_again"
             yield Condition("wet_again", zone, words(key, zone=zone, cause=cause))
-        ledger.was_ready[zone] = verdict.status in MAY_COAT or (
-            ledger.was_ready.get(zone, False) and verdict.status != "coated"
+        outbox.was_ready[zone] = verdict.status in MAY_COAT or (
+            outbox.was_ready.get(zone, False) and verdict.status != "coated"
         )
         if verdict.forecast and verdict.forecast["basis"] != "planning":
             day = date.fromisoformat(str(verdict.forecast["p50"] or date.max))
-            told = date.fromisoformat(ledger.dates.get(zone, day.isoformat()))
+            told = date.fromisoformat(outbox.dates.get(zone, day.isoformat()))
             slipped = (day - told).days > max(SLIP_DAYS, SLIP_SHARE * (told - today).days)
-            ledger.dates[zone] = (day if slipped else min(day, told)).isoformat()
+            outbox.dates[zone] = (day if slipped else min(day, told)).isoformat()
             if slipped and not (relapsed or wetted):
                 now = {language: forecast_sentence(verdict.forecast, language) for language in TEXTS}
                 said = words("notice/slipped", zone=zone, told=told, now=now)

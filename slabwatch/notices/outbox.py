@@ -1,6 +1,5 @@
 """Remember what a site has announced, and what is still to be sent."""
 
-import json
 import time
 import uuid
 from collections.abc import Iterable, Iterator
@@ -13,11 +12,13 @@ from filelock import FileLock
 from slabwatch.arrays import DAY_S
 from slabwatch.config.site import Site
 from slabwatch.errors import DeclinedError, Note, SlabwatchError, isolated
-from slabwatch.files import write_text
 from slabwatch.languages import Words, words
 from slabwatch.languages.messages import in_all_languages
 from slabwatch.notices import delivery
+from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind
 from slabwatch.verdict.freshness import current_verdicts
 
 WAITS = "A notice waits for the next run"
@@ -44,7 +45,7 @@ class Condition:
 
 
 @dataclass
-class Ledger:
+class Outbox:
     as_of: str = ""
     failure: str = ""  # why the last run gave no report, or not the whole of it
     name: str = ""  # of the site, with its recipients and their language, for when site.toml cannot be read
@@ -72,53 +73,53 @@ def as_notice(condition: Condition) -> dict[str, Any]:
     return {"id": uuid.uuid4().hex, **said, "raised_s": time.time()}
 
 
-def read_ledger(folder: SiteFolder) -> Ledger:
+def read_outbox(folder: SiteFolder) -> Outbox:
     try:
-        return Ledger(**json.loads(folder.ledger.read_bytes()))
-    except (FileNotFoundError, ValueError):
-        return Ledger()
+        return Outbox(**ledger.values(folder, Kind.OUTBOX))
+    except SlabwatchError:  # its run tells what is wrong with the store
+        return Outbox()
 
 
 def has_deliverable(folder: SiteFolder) -> bool:
     """Tell whether a notice waits for a channel that this process knows."""
-    ledger = read_ledger(folder)
-    known = delivery.channels(ledger.email) if delivery.is_set_up() else {}
+    outbox = read_outbox(folder)
+    known = delivery.channels(outbox.email) if delivery.is_set_up() else {}
     return bool(known) and any(
-        channel in (*known, ANYONE) for notice in ledger.unsent for channel in notice["channels"]
+        channel in (*known, ANYONE) for notice in outbox.unsent for channel in notice["channels"]
     )
 
 
 @contextmanager
-def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[Note]) -> Iterator[Ledger]:
-    """Yield the ledger, and then send.
+def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[Note]) -> Iterator[Outbox]:
+    """Yield the outbox, and then send.
 
     A notice is on disk before it is sent, and stays there until each of its channels has taken it or
     has refused it for good.
     """
     with FileLock(folder.store / "notices.lock", timeout=120):
-        ledger = read_ledger(folder)
+        outbox = Outbox(**ledger.values(folder, Kind.OUTBOX))
         # A run by hand may lack the service's variables. What it finds is then left for the service to send.
-        own = delivery.channels(ledger.email)
-        of_service = [] if delivery.is_set_up() else [one for one in ledger.channels if one not in own]
+        own = delivery.channels(outbox.email)
+        of_service = [] if delivery.is_set_up() else [one for one in outbox.channels if one not in own]
         if site:
-            ledger.name, ledger.email, ledger.language = site.name, site.notices.email, site.notices.language
-        known = delivery.channels(ledger.email, ledger.language)
+            outbox.name, outbox.email, outbox.language = site.name, site.notices.email, site.notices.language
+        known = delivery.channels(outbox.email, outbox.language)
         lasting = list(dict.fromkeys([*known, *(of_service or [ANYONE] * (not delivery.is_set_up()))]))
-        for notice in ledger.unsent if delivery.is_set_up() else ():
+        for notice in outbox.unsent if delivery.is_set_up() else ():
             if ANYONE in notice["channels"]:
                 notice["channels"] = list(dict.fromkeys([*notice["channels"], *known]))
                 notice["channels"].remove(ANYONE)
-        ledger.channels = lasting if notify else []
-        yield ledger
-        ledger.channels = lasting
-        _save(folder, ledger)
+        outbox.channels = lasting if notify else []
+        yield outbox
+        outbox.channels = lasting
+        _save(folder, outbox)
         if notify:
-            _send(folder, ledger, known, notes)
+            _send(folder, outbox, known, notes)
 
 
-def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list[Note]) -> None:
-    sender, down = delivery.Sender(ledger.name or folder.path.resolve().name, folder), set()
-    for notice in list(ledger.unsent):
+def _send(folder: SiteFolder, outbox: Outbox, known: dict[str, str], notes: list[Note]) -> None:
+    sender, down = delivery.Sender(outbox.name or folder.path.resolve().name, folder), set()
+    for notice in list(outbox.unsent):
         if notice["kind"] == "ready" and not _is_still_ready(folder, notice):
             continue  # the next run sends it or drops it
         is_fresh = time.time() - notice.get("raised_s", 0) < PATIENCE_S
@@ -134,7 +135,7 @@ def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list
                     "cause": str(error),
                     "refused_s": time.time(),
                 }
-                ledger.set_aside = [*ledger.set_aside, aside][-MOST_SET_ASIDE:]
+                outbox.set_aside = [*outbox.set_aside, aside][-MOST_SET_ASIDE:]
                 warning = f"{SET_ASIDE}: {error}"
             except SlabwatchError as error:
                 down.add(channel)
@@ -144,7 +145,7 @@ def _send(folder: SiteFolder, ledger: Ledger, known: dict[str, str], notes: list
                 notes.append(note)
             if channel in known or not is_fresh:
                 notice["channels"].remove(channel)
-                _save(folder, ledger)
+                _save(folder, outbox)
 
 
 def _is_still_ready(folder: SiteFolder, notice: dict[str, Any]) -> bool:
@@ -153,15 +154,16 @@ def _is_still_ready(folder: SiteFolder, notice: dict[str, Any]) -> bool:
     return False
 
 
-def _save(folder: SiteFolder, ledger: Ledger) -> None:
-    ledger.unsent = [notice for notice in ledger.unsent if notice["channels"]]
-    write_text(folder.ledger, json.dumps(asdict(ledger), ensure_ascii=False))
+def _save(folder: SiteFolder, outbox: Outbox) -> None:
+    outbox.unsent = [notice for notice in outbox.unsent if notice["channels"]]
+    with acting(folder, is_marked=False) as act:
+        act.set_all(Kind.OUTBOX, asdict(outbox))
 
 
 def tell_once(folder: SiteFolder, condition: Condition) -> None:
     """Raise a notice outside a run. The scheduler starts a run for any that waits."""
-    with suppress(OSError, SlabwatchError), updating(folder, None, True, []) as ledger:
-        ledger.observe([condition], keep_others=True)
+    with suppress(OSError, SlabwatchError), updating(folder, None, True, []) as outbox:
+        outbox.observe([condition], keep_others=True)
 
 
 def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[Note]:
@@ -170,8 +172,8 @@ def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[
     with isolated(notes, "The notice of the failure"), suppress(SlabwatchError):
         folder.stored_format()
         folder.store.mkdir(exist_ok=True)
-        with updating(folder, None, notify, notes) as ledger:
-            ledger.failure = cause
+        with updating(folder, None, notify, notes) as outbox:
+            outbox.failure = cause
             failure = Condition("failed", "the run", words("notice/failed", cause=in_all_languages(cause)))
-            ledger.observe([failure], keep_others=True)
+            outbox.observe([failure], keep_others=True)
     return notes

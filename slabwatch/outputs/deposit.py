@@ -6,11 +6,16 @@ from tempfile import TemporaryDirectory
 
 from slabwatch.errors import Note, SlabwatchError
 from slabwatch.outputs.writers import write_file
-from slabwatch.store.backup import PRIVATE, add_site, new_zip
+from slabwatch.store.backup import ZippedSite, new_zip
+from slabwatch.store.changes import TOKENS
 from slabwatch.store.dictionary import EXPORTED, TABLES
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.migrations import upgrade
 from slabwatch.store.queries import document, opened
 
+_PRIVATE_FILES = ("store/*.backup", "store/spares", "firm", ".*", "*/.*", "reports/history")
+_PRIVATE_KINDS = (Kind.TOKEN, Kind.OUTBOX, Kind.SESSION, Kind.ARCHIVED)
 _README = """# {site}
 
 This is a deposit of {kind}, as of {as_of}.
@@ -37,8 +42,11 @@ def write_deposit(folder: SiteFolder, path: Path) -> list[Note]:
         raise SlabwatchError(
             f"site.toml has changed since the last run. Run `slabwatch run {folder.path}` first."
         )
+    upgrade(folder)
     with new_zip(path, [folder]) as archive, TemporaryDirectory() as scratch:
-        add_site(archive, folder, notes, (*PRIVATE, "reports/history/*"))
+        zipped = ZippedSite(archive, folder, notes)
+        zipped.add_ledger([entry for entry in zipped.add_present_state() if not _is_private(entry)])
+        zipped.add_the_rest(_PRIVATE_FILES)
         for name in EXPORTED:
             write_file(folder, name, table := Path(scratch, f"{name}.parquet"))
             archive.write(table, f"tables/{table.name}")
@@ -54,6 +62,10 @@ def write_deposit(folder: SiteFolder, path: Path) -> list[Note]:
             sums.append(f"{digest.hexdigest()}  {name}\n")
         archive.writestr("SHA256SUMS", "".join(sums))
     return notes
+
+
+def _is_private(entry: Entry) -> bool:
+    return entry.kind in _PRIVATE_KINDS or (entry.kind, entry.key) == (Kind.CHANGE, TOKENS)
 
 
 def _columns() -> str:

@@ -1,14 +1,16 @@
 """Decide when a site is to run. What it last ran with is on disk, so a restart misses and repeats nothing."""
 
-import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from cronsim import CronSim
 
-from slabwatch.files import write_text
-from slabwatch.store import journal
+from slabwatch.errors import SlabwatchError
+from slabwatch.store import journal, ledger
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind
 
 
 @dataclass(frozen=True)
@@ -17,18 +19,18 @@ class Inputs:
 
     time_s: float = 0.0
     files: str = ""
-    messages: str = ""
+    message_number: int = 0  # of the newest, in the ledger
 
     @classmethod
     def now(cls, folder: SiteFolder) -> "Inputs":
-        return cls(datetime.now(UTC).timestamp(), folder.signature(), journal.newest_state(folder))
+        return cls(datetime.now(UTC).timestamp(), folder.signature(), _newest_message(folder))
 
     @classmethod
     def of_last_run(cls, folder: SiteFolder) -> "Inputs":
-        try:
-            return cls(**json.loads(folder.last_served.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return cls()
+        with suppress(SlabwatchError):
+            if noted := ledger.value(folder, Kind.RUN, "inputs"):
+                return cls(noted["time_s"], noted["files"], noted.get("message_number", 0))
+        return cls()
 
     def is_as_now(self, folder: SiteFolder, within_s: float) -> bool:
         """Tell whether it is recent, and no file has changed since."""
@@ -37,11 +39,18 @@ class Inputs:
         )
 
     def lacks_messages(self, folder: SiteFolder) -> bool:
-        return journal.newest_state(folder) not in ("", self.messages)
+        return _newest_message(folder) not in (0, self.message_number)
 
     def save(self, folder: SiteFolder) -> None:
-        folder.stored_format()
-        write_text(folder.last_served, json.dumps(asdict(self)))
+        with acting(folder, is_marked=False) as act:
+            act.add(Kind.RUN, "inputs", asdict(self))
+
+
+def _newest_message(folder: SiteFolder) -> int:
+    try:
+        return journal.newest_number(folder)
+    except SlabwatchError:  # its run tells what is wrong with the store
+        return 0
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.refusing import refused_rows
 from slabwatch.sensors.series import at_times, since
 from slabwatch.sensors.spot_flags import flag_spots
+from slabwatch.store.reasons import files_covered
 from slabwatch.tables import Part, as_category
 from slabwatch.text.units import CONVERTED, FACTORS, VOLTAGES, as_written
 
@@ -32,7 +33,8 @@ CLOCK_AHEAD = np.timedelta64(1, "D")  # a reading dated so long after its file c
 
 def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime) -> Readings:
     """Return the readings as of a moment. `now` is the real clock, past which no reading can be true."""
-    series, (spots, notes), misdated_arrived = dict(raw.series), flag_spots(site, raw.spots, as_of, now), {}
+    spots, notes = flag_spots(site, raw.spots, raw.reasons, as_of, now)
+    series, misdated_arrived = dict(raw.series), {}
     refused: list[str] = []
     unexcused = {}
     by_junction = {entry.point for entry in site.calibrations if entry.thermocouple}
@@ -45,13 +47,14 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
         rows = series[key] = _calibrated(site, *key, series, raw.columns[key].unit)
         rows["refused"], refusals = refused_rows(site, key, rows, raw.columns[key], raw.files)
         rows["value"][rows["refused"]] = np.nan
-        arrived = raw.files.arrived.to_numpy()[pd.Index(raw.files.id).get_indexer(rows["file"])]
+        file_rows = pd.Index(raw.files.id).get_indexer(rows["file"])
+        arrived = raw.files.arrived.to_numpy()[file_rows]
         rows["future"] = rows["time"] > np.minimum(arrived + CLOCK_AHEAD, np.datetime64(now))
         rows["flag"] = flag_readings(_sensor(site, *key, series, as_of), rows, as_of)
         misdated = np.isin(rows["flag"], [flag.number for flag in MISDATED])
         if key[1] == "rh" and misdated.any():
             misdated_arrived[key[0]] = arrived[misdated].max().astype("datetime64[s]").item()
-        if key[1] == "rh" and (periods := _unexcused(site, key[0], rows, arrived, as_of)):
+        if key[1] == "rh" and (periods := _unexcused(site, key[0], rows, raw, file_rows, as_of)):
             unexcused[key[0]] = periods
         refused += [key[0]] * (key[1] == "rh" and Flag.REFUSED.number in rows["flag"])
         notes += refusals + _notes(site, *key, rows, raw.columns[key].unit)
@@ -71,7 +74,7 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
 
 
 def _unexcused(
-    site: Site, point: str, rows: Part, arrived: Times, as_of: datetime
+    site: Site, point: str, rows: Part, raw: RawReadings, file_rows: np.ndarray, as_of: datetime
 ) -> list[tuple[datetime, datetime]]:
     """Return the periods of a probe's readings that are set aside, but came after every reason for that."""
     times = rows["time"]
@@ -79,7 +82,8 @@ def _unexcused(
     for entry in site.excluded(point, "rh"):
         meant = within(times, entry.start, entry.until) | entry.covers(as_of)
         aside |= meant
-        excused |= meant & (arrived <= np.datetime64(entry.given) if entry.given else True)
+        is_covered = raw.files.kept.to_numpy() < files_covered(raw.reasons, entry)
+        excused |= meant & is_covered[file_rows]
     late = aside & ~excused & (rows["flag"] != Flag.LATER.number)
     edges = np.flatnonzero(np.diff(late, prepend=False, append=False)).reshape(-1, 2)
     seconds = times.astype("datetime64[s]")

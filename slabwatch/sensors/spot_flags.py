@@ -7,6 +7,7 @@ from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, SET_ASIDE, Flag
+from slabwatch.store.reasons import Reasons, files_covered
 from slabwatch.text.encoding import folded
 
 DAY = timedelta(days=1)
@@ -18,10 +19,10 @@ _TOLD = {
 
 
 def flag_spots(
-    site: Site, spots: list[SpotReading], as_of: datetime, now: datetime
+    site: Site, spots: list[SpotReading], reasons: Reasons, as_of: datetime, now: datetime
 ) -> tuple[list[SpotReading], list[Note]]:
     """Return the spot readings with their flags. `now` is the real clock."""
-    flagged = [replace(spot, flag=_flag(site, spot, as_of, now).value) for spot in spots]
+    flagged = [replace(spot, flag=_flag(site, spot, reasons, as_of, now).value) for spot in spots]
     # A reading of a zone that is gone may be of any other.
     flagged = [
         replace(spot, zone="", flag=Flag.WITHDRAWN.value)
@@ -71,7 +72,7 @@ def _cast(site: Site, spot: SpotReading) -> datetime | None:
     return site.zones[spot.zone].cast if spot.zone in site.zones else None
 
 
-def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag:
+def _flag(site: Site, spot: SpotReading, reasons: Reasons, as_of: datetime, now: datetime) -> Flag:
     misdating = _misdating(site, spot, now)
     if spot.time > as_of and misdating not in MISDATED:
         return Flag.LATER
@@ -79,12 +80,9 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
         return Flag.EXCLUDED
     time = latest_true_time(spot, _cast(site, spot), as_of)
     for entry in site.exclusions:
-        if (
-            not entry.zone
-            or entry.row
-            or spot.zone not in ("", entry.zone)
-            or not entry.knew_of(spot.arrived)
-        ):
+        if not entry.zone or entry.row or spot.zone not in ("", entry.zone):
+            continue
+        if spot.kept_number >= files_covered(reasons, entry):  # it came after the reason
             continue
         is_whole_zone = spot.zone == entry.zone and entry.zone not in site.zones and not entry.place
         is_here = folded(entry.place or "") == folded(spot.place)
@@ -94,7 +92,7 @@ def _flag(site: Site, spot: SpotReading, as_of: datetime, now: datetime) -> Flag
 
 
 def _redated(old: SpotReading, spots: list[SpotReading]) -> bool:
-    return any(
-        new == replace(old, time=new.time, arrived=new.arrived, note=new.note, withdrawn=False, flag="")
-        for new in spots
-    )
+    def with_dates_of(new: SpotReading) -> SpotReading:
+        return replace(old, time=new.time, arrived=new.arrived, kept_number=new.kept_number, note=new.note)
+
+    return any(new == replace(with_dates_of(new), withdrawn=False, flag="") for new in spots)

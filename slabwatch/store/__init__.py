@@ -1,5 +1,5 @@
-"""Keep a site's store/ folder.
+"""Keep a site's store/ folder, which holds three kinds of thing.
 
-The kept files and the kept forecasts are the record. The raw values in slabwatch.duckdb can be rebuilt from
-the files, and results.duckdb from those. A run replaces results.duckdb whole, so readers never wait.
+Kept files are named by their hash, and never change. The ledger holds all else that cannot be made again,
+and is only added to. The rest is derived: it may be deleted, and the next run makes it again.
 """

@@ -1,4 +1,4 @@
-"""Reach a store safely: one run at a time, brief connections, and upgrades of older formats."""
+"""Reach a store safely: one run and one edit at a time, and brief connections to the raw values."""
 
 import os
 import time
@@ -10,12 +10,16 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from slabwatch.errors import SlabwatchError, log
-from slabwatch.files import replacing, write_text
-from slabwatch.store import folder as layout
+from slabwatch.files import replacing
+from slabwatch.store.catching_up import settle_waiting_copies, take_back_copies
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.migrations import MIGRATIONS, begin_evidence
+from slabwatch.store.migrations import mend_ledger, upgrade
+from slabwatch.store.saves import finish_save
+from slabwatch.store.spares import take_back_spares
 
 Connection = duckdb.DuckDBPyConnection
+# DuckDB tells only in words that a file is in use. On Windows, "already open" is the same in any language.
+_IN_USE = ("set lock", "different configuration", "already open", "another process", "Sharing violation")
 SCHEMA = """
 CREATE TABLE files (  -- one row for each kept file and source that has read it
     id INTEGER, source VARCHAR, kept INTEGER, name VARCHAR, sha256 VARCHAR, priority INTEGER,
@@ -41,7 +45,7 @@ def _run_lock(path: str) -> FileLock:
 
 @contextmanager
 def holding(folder: SiteFolder) -> Iterator[None]:
-    """Be the only writer of a site's store, which is made or upgraded first. A kill frees the lock."""
+    """Be the only run of a site, whose store is made, upgraded or mended first. A kill frees the lock."""
     folder.stored_format()
     folder.store.mkdir(exist_ok=True)
     lock = _run_lock(str(folder.store.resolve() / "run.lock"))
@@ -62,15 +66,22 @@ def holding(folder: SiteFolder) -> Iterator[None]:
         lock.release()
 
 
+@contextmanager
+def locked(folder: SiteFolder) -> Iterator[None]:
+    """Be the only one who edits a site, whose last edit is finished first. This never waits for a run."""
+    upgrade(folder)
+    with FileLock(folder.inside("store/edit.lock"), timeout=60):
+        take_back_copies(folder)
+        take_back_spares(folder)
+        finish_save(folder)
+        yield
+
+
 def _prepare(folder: SiteFolder) -> None:
-    stored = folder.stored_format()
-    if stored is None:
-        begin_evidence(folder)
-        write_text(folder.format_file, f"{layout.FORMAT}\n")
-    for old in range(stored or layout.FORMAT, layout.FORMAT):
-        MIGRATIONS[old](folder)
-        write_text(folder.format_file, f"{old + 1}\n")
-        log.info("%s: the store is now of format %d", folder.path, old + 1)
+    upgrade(folder)
+    mend_ledger(folder)
+    with locked(folder):
+        settle_waiting_copies(folder)
     if not folder.database.exists():
         folder.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         with replacing(folder.database) as partial, _explained(folder):
@@ -107,9 +118,7 @@ def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
                 connection = duckdb.connect(folder.database, read_only=not write)
                 break
             except (duckdb.IOException, duckdb.ConnectionException) as error:
-                if not any(
-                    sign in str(error) for sign in ("lock", "different configuration", "another process")
-                ):
+                if not any(sign in str(error) for sign in _IN_USE):
                     raise
                 if time.monotonic() > deadline:
                     raise SlabwatchError(

@@ -1,33 +1,30 @@
 """Copy a site into a zip file, without waiting for a run and without holding one up.
 
-Every file is replaced whole or only added to, so it is enough to copy each before those that it leans on.
+Every file is replaced whole or never changed, so it is enough to copy each before those that it leans on.
 """
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from fnmatch import fnmatch
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from filelock import FileLock
 
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import replacing
+from slabwatch.store import ledger, ledger_file
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, utc_now
+from slabwatch.store.verifying import damage
 
-# The next run makes these again, or they are of work under way.
-_LEFT_OUT = ["store/cache", "store/slabwatch.duckdb*", "store/last-served.json", "store/*.lock", "*.partial*"]
-_LEFT_OUT += [
-    "store/assets",
-    "store/download-*",
-    "store/failed-over",
-    "store/files/incoming.zst",
-    "store/files/.restored",
-]
-# A copy for others leaves these out.
-PRIVATE = ("store/tokens.json", "store/notices.json", "store/archived", "firm/*", ".*", "*/.*")
+_DERIVED = ("store/cache", "store/assets", "store/slabwatch.duckdb*")
+_UNDER_WAY = ("store/*.lock", "*.partial*", "store/download-*", "store/uploads", "store/files/.restored")
+_LEDGER = ("store/ledger.sqlite*", "store/marks")  # a copy gets a ledger of its own
 _KEPT = "store/files"
 
 
@@ -42,51 +39,107 @@ def new_zip(path: Path, folders: Sequence[SiteFolder]) -> Iterator[ZipFile]:
         yield archive
 
 
-def add_site(archive: ZipFile, folder: SiteFolder, notes: list[Note], without: Sequence[str] = ()) -> None:
-    """Add a site's folder under its name, but not the paths `without`. An unreadable file is noted."""
-    top, added = folder.path.resolve().name, set[str]()
+class ZippedSite:
+    """This is a site's folder in a zip file. A file that cannot be read is noted, and the rest go in."""
 
-    def add(name: str) -> None:
-        if name in added or any(fnmatch(name, pattern) for pattern in without):
+    def __init__(self, archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
+        self._archive, self._folder, self._notes = archive, folder, notes
+        self._added: set[str] = set()
+        self.top = folder.path.resolve().name
+
+    def add(self, name: str) -> None:
+        """Add a file by its path in the site, unless it is there already or has gone."""
+        if name in self._added:
             return
-        added.add(name)
-        path = folder.path / name
+        path = self._folder.path / name
         with ExitStack() as stack:
             file = None
-            with isolated(notes, f"{path} is not in the backup"), suppress(FileNotFoundError):  # it has gone
-                entry = ZipInfo.from_file(path, f"{top}/{name}", strict_timestamps=False)
+            with isolated(self._notes, f"{path} is not in the backup"), suppress(FileNotFoundError):
+                entry = ZipInfo.from_file(path, f"{self.top}/{name}", strict_timestamps=False)
+                self._added.add(name)
                 file = stack.enter_context(path.open("rb"))
             if file:
                 entry.compress_type = ZIP_STORED if name.endswith(".zst") else ZIP_DEFLATED
-                shutil.copyfileobj(file, stack.enter_context(archive.open(entry, "w", force_zip64=True)))
+                shutil.copyfileobj(
+                    file, stack.enter_context(self._archive.open(entry, "w", force_zip64=True))
+                )
 
-    add("store/format")  # first, since a migration may be repeated but not skipped
-    add("store/verdicts.json")
-    add("store/results.duckdb")
-    add("store/evidence.json")
-    with ExitStack() as editing:
-        with suppress(OSError):  # nobody edits a folder that cannot be written
-            if folder.store.is_dir():
-                editing.enter_context(FileLock(folder.store / "edit.lock", timeout=60))
-        for path in [*folder.path.glob("site.toml"), *folder.path.glob("spot-readings*.csv")]:
-            add(path.name)
-    for name in _names(folder.path, folder.path, _KEPT):
-        add(name)
-    # A journal is removed only once the index has it, and the index names only what is whole.
-    add(f"{_KEPT}/index.json")
-    for name in _names(folder.path, folder.kept):
-        add(name)
+    def add_content(self, name: str, content: bytes) -> None:
+        self._added.add(name)
+        self._archive.writestr(f"{self.top}/{name}", content, ZIP_DEFLATED)
+
+    def add_all(self, under: str = "", without: Sequence[str] = ()) -> None:
+        """Add the files under a folder, but for those that match a pattern or that the next run makes."""
+        for name in _names(self._folder.path, under, (*_DERIVED, *_UNDER_WAY, *_LEDGER, *without)):
+            self.add(name)
+
+    def add_present_state(self) -> list[Entry]:
+        """Add the results and the typed files. Return the ledger's entries as they stood with those."""
+        self.add("store/format")  # first, since a migration may be repeated but not skipped
+        self.add("store/verdicts.json")
+        self.add("store/results.duckdb")
+        folder = self._folder
+        with ExitStack() as editing:
+            with suppress(OSError):  # nobody edits a folder that cannot be written
+                if folder.store.is_dir():
+                    editing.enter_context(FileLock(folder.store / "edit.lock", timeout=60))
+            paths = [*folder.path.glob("site.toml"), *folder.path.glob("spot-readings*.csv")]
+            typed = {path.name: path.read_bytes() for path in paths}
+            entries = ledger.entries(folder, *Kind) if folder.ledger.exists() else []
+        for name, content in typed.items():
+            self.add_content(name, content)
+        return entries
+
+    def add_ledger(self, entries: list[Entry]) -> None:
+        with TemporaryDirectory() as scratch:
+            ledger_file.create(path := Path(scratch, "ledger"), entries)
+            self._archive.write(path, f"{self.top}/store/{self._folder.ledger.name}", ZIP_DEFLATED)
+
+    def add_the_rest(self, without: Sequence[str] = ()) -> None:
+        self.add_all(without=(*without, _KEPT))
+        # Twice, since a copy that was waiting may have got its name meanwhile.
+        self.add_all(_KEPT, without)
+        self.add_all(_KEPT, without)
 
 
-def _names(site: Path, top: Path, *passed_over: str) -> Iterator[str]:
-    """Yield the files under `top`, by their paths in the site."""
+def backup_entry(folder: SiteFolder, left_out: Collection[str] = ()) -> Entry:
+    """Return the entry that ends a copy's ledger. With it, the first run after any unzip knows its date."""
+    hashes = sorted({*left_out, *KeptFiles(folder).left_out})
+    return Entry(ledger.last_number(folder) + 1, utc_now(), Kind.BACKUP, "", {"left_out": hashes})
 
-    def name_of(parent: str, name: str) -> str | None:
-        own = Path(parent, name).relative_to(site).as_posix()
-        return None if any(fnmatch(own, pattern) for pattern in (*_LEFT_OUT, *passed_over)) else own
 
-    for parent, folders, files in os.walk(top):
-        folders[:] = sorted(name for name in folders if name_of(parent, name))
-        yield from filter(
-            None, (name_of(parent, name) for name in sorted(files) if Path(parent, name).is_file())
-        )
+def add_backup(archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
+    """Add a whole site. What is damaged goes in too, since the rest is worth saving, and is noted."""
+    zipped = ZippedSite(archive, folder, notes)
+    entries = []
+    with isolated(notes, str(folder.path)):
+        entries = zipped.add_present_state()
+    if entries and _is_sound(folder):
+        zipped.add_ledger([*entries, backup_entry(folder)])
+    else:
+        zipped.add(f"store/{folder.ledger.name}")
+    zipped.add_the_rest()
+    with isolated(notes, str(folder.path)):
+        notes += [Note("refused", f"The backup is not whole: {fault}") for fault in damage(folder)]
+
+
+def _is_sound(folder: SiteFolder) -> bool:
+    try:
+        ledger_file.verify(folder.ledger)
+    except DamagedLedgerError:
+        return False
+    return True
+
+
+def _names(site: Path, under: str, without: Sequence[str]) -> Iterator[str]:
+    """Yield the files under a folder, by their paths in the site."""
+
+    def is_wanted(path: Path) -> bool:
+        name = path.relative_to(site).as_posix()
+        return not any(fnmatch(name, pattern) for pattern in without)
+
+    for parent, folders, files in os.walk(site / under):
+        folders[:] = sorted(name for name in folders if is_wanted(Path(parent, name)))
+        for path in (Path(parent, name) for name in sorted(files)):
+            if is_wanted(path) and path.is_file():
+                yield path.relative_to(site).as_posix()

@@ -5,10 +5,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from slabwatch.config.site import Site
-from slabwatch.files import append_json, json_lines
+from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import Act
+from slabwatch.store.ledger_file import Kind
 
-SIGNATURES = "signatures"  # what the log files them under
+SIGNATURES, TOKENS = "signatures", "tokens"  # what the log files them under
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,17 @@ class Change:
         return datetime.fromisoformat(self.time).replace(tzinfo=None)
 
 
-def log_changes(folder: SiteFolder, *changes: Change) -> None:
-    append_json(folder.changes, *map(asdict, changes))
+def log_changes(act: Act, *changes: Change) -> None:
+    for change in changes:
+        act.add(Kind.CHANGE, change.file, asdict(change))
 
 
 def read_changes(folder: SiteFolder) -> list[Change]:
-    return [Change(**entry) for entry in json_lines(folder.changes)]
+    return [Change(**entry.body) for entry in ledger.entries(folder, Kind.CHANGE)]
+
+
+def signatures(folder: SiteFolder) -> list[Change]:
+    return [Change(**entry.body) for entry in ledger.history(folder, Kind.CHANGE, SIGNATURES)]
 
 
 def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
@@ -71,4 +78,5 @@ def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
             kind in ("timezone", "materials", "practices") and change.old is not None
         )
 
-    return [one for one in changes if one.key and one.file not in ("tokens", SIGNATURES) and is_own(one)]
+    edits = (change for change in changes if change.key and change.file not in (TOKENS, SIGNATURES))
+    return list(filter(is_own, edits))

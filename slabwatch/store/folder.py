@@ -8,7 +8,16 @@ from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
 
-FORMAT = 3
+FORMAT = 4
+DESCRIPTION = "site.toml"  # is kept like an export, so that a record can name it
+SPOTS_SOURCE = "spot readings"
+SPOTS_FILES = ("spot-readings.csv", "spot-readings-entered.csv")  # the second is written by `serve`
+TYPED_FILES = (DESCRIPTION, *SPOTS_FILES)  # in any letter case
+
+
+def typed_source(name: str) -> str:
+    """Return the source that a file is kept under, if people type it and no logger writes it."""
+    return "description" if name == DESCRIPTION else SPOTS_SOURCE
 
 
 class _Inside:
@@ -31,40 +40,23 @@ class SiteFolder:
     store = _Inside("store")
     format_file = _Inside("store/format")
     kept = _Inside("store/files")
-    journals = _Inside("store/live")
-    typed = _Inside("store/typed")  # copies of what the pages have written, until a run has kept them
+    records = _Inside("store/records")
+    ledger = _Inside("store/ledger.sqlite")
+    marks = _Inside("store/marks")
+    spares = _Inside("store/spares")
     database = _Inside("store/slabwatch.duckdb")
-    evidence = _Inside("store/evidence.json")
     assets = _Inside("store/assets")
     own_tables = _Inside("store/assets/own")
     cache = _Inside("store/cache")
     fits = _Inside("store/cache/mixes")
     verdicts = _Inside("store/verdicts.json")
-    failure = _Inside("store/failed-over")
     results = _Inside("store/results.duckdb")
     format_1_results = _Inside("store/results")
-    forecasts = _Inside("store/forecasts")
-    records = _Inside("store/records")
-    ledger = _Inside("store/notices.json")
-    changes = _Inside("store/changes.jsonl")
-    described = _Inside("store/described.json")
-    tokens = _Inside("store/tokens.json")
-    last_served = _Inside("store/last-served.json")
-    archived = _Inside("store/archived")  # holds the day on which the job was closed
 
     @property
     def name(self) -> str:
         """Return the folder's name, even if its path is "."."""
         return self.path.resolve().name if self.path.name in ("", "..") else self.path.name
-
-    @property
-    def is_archived(self) -> bool:
-        return self.archived.exists()
-
-    @property
-    def indexes(self) -> tuple[Path, Path]:
-        """Return the list of the kept files, and its spare copy."""
-        return self.kept / "index.json", self.store / "files-index.json"
 
     def results_made_ns(self) -> int:
         """Return when the last run wrote its results, as a file's time of change, or 0 if none has."""

@@ -1,19 +1,17 @@
-"""Write pushed messages to disk at once, in one file for each source and day. A run then keeps that file."""
+"""Put pushed messages into the ledger at once. A run then keeps each source's day as one file."""
 
-import re
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from urllib.parse import quote, unquote
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from slabwatch.errors import SlabwatchError
-from slabwatch.files import append_lines, sync_folder
+from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Entry, Kind
 
 PREFIX = "live:"  # of a journal's name among the kept files
 MAX_DAY_BYTES = 50_000_000
-_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(.+)\.jsonl")
 
 
 class JournalFullError(SlabwatchError):
@@ -21,43 +19,65 @@ class JournalFullError(SlabwatchError):
 
 
 def append(folder: SiteFolder, source: str, lines: bytes) -> None:
-    """Return once the lines are on disk. No lock is needed, since each write is added whole."""
-    path = folder.journals / f"{datetime.now(UTC):%Y-%m-%d}.{quote(source, safe='')}.jsonl"
-    try:
-        size = path.stat().st_size
-    except FileNotFoundError:
-        size = 0
-        folder.stored_format()
-    if size + len(lines) > MAX_DAY_BYTES:
-        raise JournalFullError(f"{source} has sent its limit of {MAX_DAY_BYTES // 10**6} MB for today.")
-    append_lines(path, lines)
+    """Return once the lines are on disk."""
+    with acting(folder) as act:
+        key = f"{act.time:%Y-%m-%d}.{source}"
+        last = act.value(Kind.MESSAGE, key)
+        day_bytes = len(lines) + (last["day_bytes"] if last else 0)
+        if day_bytes > MAX_DAY_BYTES:
+            raise JournalFullError(f"{source} has sent its limit of {MAX_DAY_BYTES // 10**6} MB for today.")
+        act.add(Kind.MESSAGE, key, {"lines": lines.decode(), "day_bytes": day_bytes})
 
 
-def journals(folder: SiteFolder) -> list[tuple[str, str, Path]]:
-    """Return each journal's day, source and path."""
-    named = ((_NAME.fullmatch(path.name), path) for path in sorted(folder.journals.glob("*.jsonl")))
-    return [(name[1], unquote(name[2]), path) for name, path in named if name]
+def sources(folder: SiteFolder) -> set[str]:
+    """Return the sources that have sent anything in the last days."""
+    return {_source(last) for last in ledger.latest_by_key(folder, Kind.MESSAGE)}
 
 
-def kept_name(day: str, source: str) -> str:
-    return f"{PREFIX}{source}/{day}.jsonl"
+def open_names(folder: SiteFolder) -> set[str]:
+    """Return the names, among the kept files, of the journals whose messages are still in the ledger."""
+    return {_kept_name(last) for last in ledger.latest_by_key(folder, Kind.MESSAGE)}
 
 
-def newest_state(folder: SiteFolder) -> str:
-    """Return a text that changes with each message."""
-    found = journals(folder)
-    with suppress(FileNotFoundError):  # a run has just removed one
-        return " ".join(f"{path.name}:{path.stat().st_size}" for day, _, path in found if day == found[-1][0])
-    return ""
+def newest_number(folder: SiteFolder) -> int:
+    """Return the ledger's number of the newest message, or 0 if none has come in the last days."""
+    return max((last.number for last in ledger.latest_by_key(folder, Kind.MESSAGE)), default=0)
+
+
+def pushed_after(folder: SiteFolder, number: int) -> Iterator[tuple[str, bytes]]:
+    """Yield each source with the lines that it has sent after some entry of the ledger."""
+    messages = ledger.entries(folder, Kind.MESSAGE, after=number)
+    for source in dict.fromkeys(map(_source, messages)):
+        yield source, _lines([message for message in messages if _source(message) == source])
 
 
 def keep_journals(folder: SiteFolder, kept: KeptFiles, now: datetime) -> None:
-    """Keep what is new in the journals, and remove those that nothing can be writing to any more."""
-    found = journals(folder)
-    for day, source, path in found:
-        kept.keep(path, kept_name(day, source), source, now.isoformat())
-    kept.save()
+    """Keep the new messages, and remove those of the days that are over from the ledger."""
     yesterday = f"{now - timedelta(days=1):%Y-%m-%d}"
-    for path in (path for day, _, path in found if day < yesterday):
-        sync_folder(folder.kept)
-        path.unlink()
+    for last in ledger.latest_by_key(folder, Kind.MESSAGE):
+        name = _kept_name(last)
+        if kept.seen.get(name) != [last.number]:
+            messages = ledger.history(folder, Kind.MESSAGE, last.key)
+            content = _lines([message for message in messages if message.number <= last.number])
+            with kept.acting() as act:
+                kept.keep_content(act, content, name, _source(last), now.isoformat())
+                act.add(Kind.SEEN, name, [last.number])
+        if _day(last) < yesterday:
+            with acting(folder, is_marked=False) as act:
+                act.remove_messages(last.key, last.number)
+
+
+def _kept_name(message: Entry) -> str:
+    return f"{PREFIX}{_source(message)}/{_day(message)}.jsonl"
+
+
+def _day(message: Entry) -> str:
+    return message.key.partition(".")[0]
+
+
+def _source(message: Entry) -> str:
+    return message.key.partition(".")[2]
+
+
+def _lines(messages: list[Entry]) -> bytes:
+    return "".join(message.body["lines"] for message in messages).encode(errors="surrogateescape")

@@ -1,83 +1,129 @@
-"""Upgrade a store from each format to the next. A kill can interrupt one, so each is safe to repeat."""
+"""Give a store today's format and a sound ledger. A kill can interrupt this, so each step can be repeated."""
 
-import json
+import hashlib
 import shutil
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
+from typing import Any
 
-import duckdb
+from filelock import FileLock
 
-from slabwatch.files import write_text
+from slabwatch.errors import log
+from slabwatch.files import replace_file, replacing, write_text
+from slabwatch.store import copies, ledger_file, marks, side_files
+from slabwatch.store import folder as layout
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.results_file import Contents, write_results
-from slabwatch.store.sql_text import literal_pattern
-
-_FORMAT_1_TABLES = {
-    "intake.files": "files",
-    "intake.disagreements": "disagreements",
-    "readings.table": "readings",
-    "fluxes.table": "fluxes",
-    "columns.table": "comparison",
-    "ground.table": "comparison",
-    "ground.heat_loss": "heat_loss",
-    "ground.sides": "ground_sides",
-    "climates.table": "climates",
-    "forecasts.curves": "forecast_curves",
-    "track_record.table": "forecasts",
-}
+from slabwatch.store.format_1 import results_into_duckdb
+from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, utc_now
+from slabwatch.store.setbacks import DAMAGED, OLDER, setback_body
 
 
-def results_into_duckdb(folder: SiteFolder) -> None:
-    """Gather format 1's results into results.duckdb, and keep their folder as a backup."""
-    if (old := folder.format_1_results).exists():
-        gather_format_1(old, folder.results)
-        shutil.rmtree(backup := folder.store / "results-before-format-2.backup", ignore_errors=True)
-        old.rename(backup)
-    shutil.rmtree(folder.store / "memory", ignore_errors=True)
+def upgrade(folder: SiteFolder) -> None:
+    """Make a new store, or upgrade an older one, or give a store that has lost its ledger a new one."""
+    if folder.stored_format() == layout.FORMAT and folder.ledger.exists():
+        return
+    with _upgrading(folder):
+        stored = folder.stored_format()
+        if stored == layout.FORMAT:
+            if not folder.ledger.exists():
+                _write_after_setback(folder, [], DAMAGED)
+            return
+        if stored == 1:
+            results_into_duckdb(folder)
+        if folder.ledger.exists():
+            _keep_newer_ledger(folder, stored)
+        else:
+            _begin_ledger(folder)
+        _retire_side_files(folder)
+        write_text(folder.format_file, f"{layout.FORMAT}\n")
+        if stored:
+            log.info("%s: the store is now of format %d", folder.path, layout.FORMAT)
 
 
-def gather_format_1(old: Path, target: Path) -> bool:
-    """Write a folder of JSON, Parquet and NPZ files as one results file. Return whether it held results.
+def mend_ledger(folder: SiteFolder) -> None:
+    """Check every entry. If the ledger is damaged, keep a copy of it, and go on with what is sound."""
+    with _upgrading(folder):
+        try:
+            ledger_file.verify(folder.ledger)
+        except DamagedLedgerError:
+            shutil.copyfile(folder.ledger, _free_path(folder, "damaged-ledger"))
+            _write_after_setback(folder, ledger_file.salvage(folder.ledger), DAMAGED)
 
-    A run that was killed may have left only some of the files. The next run makes the rest.
+
+@contextmanager
+def _upgrading(folder: SiteFolder) -> Iterator[None]:
+    folder.inside("store").mkdir(exist_ok=True)
+    with FileLock(folder.store / "upgrade.lock", timeout=600):
+        yield
+
+
+def _begin_ledger(folder: SiteFolder) -> None:
+    """Write a ledger with all that the side files hold. A new store has none."""
+    entries = side_files.entries(folder)
+    for name, path in side_files.typed_copies(folder):
+        _keep_typed(folder, entries, name, path.read_bytes())
+    for entry in entries:
+        if entry.kind == Kind.KEPT and not copies.label_path(folder, entry.body["sha256"]).exists():
+            copies.put_in_place(folder, entry.body)
+    if side_files.has_lost_evidence(folder):
+        _append(entries, Kind.SETBACK, DAMAGED, setback_body(None))
+    _append(entries, Kind.BEGUN, "", {"from_format": folder.stored_format()})
+    ledger_file.create(folder.ledger, entries)
+
+
+def _keep_typed(folder: SiteFolder, entries: list[Entry], name: str, content: bytes) -> None:
+    """Keep what the pages had written and no run had seen."""
+    kept = [entry.body for entry in entries if entry.kind == Kind.KEPT]
+    sha256 = hashlib.sha256(content).hexdigest()
+    twin: dict[str, Any] = next((body for body in kept if body["sha256"] == sha256), {})
+    if not twin:
+        with replacing(copies.copy_path(folder, sha256)) as partial, copies.compressing(partial) as copy:
+            copy.write(content)
+    source = layout.typed_source(name)
+    body = {"number": len(kept), "name": name, "sha256": sha256, "size": len(content), "source": source}
+    _append(
+        entries,
+        Kind.KEPT,
+        name,
+        body | {"arrived": utc_now().isoformat(), "grew_from": twin.get("grew_from")},
+    )
+
+
+def _keep_newer_ledger(folder: SiteFolder, stored: int | None) -> None:
+    """Go on with a ledger that lies in a store of an older format.
+
+    Either an upgrade was cut short, or a backup from before the upgrade has been unpacked over the folder.
     """
-    contents = Contents()
-    for path in old.glob("[a-z]*.json"):
-        with suppress(ValueError, FileNotFoundError):
-            contents.documents[path.stem] = json.loads(path.read_bytes())
-    if not (readings := contents.documents.get("readings")):
-        return False
-    run = {"name": readings["site"], "as_of": f"{readings['as_of']}Z", "newest": "", "notes": []}
-    contents.documents["run"] = run | {"simulated": readings["simulated"]}
-    contents.documents["run"] |= contents.documents.pop("report", {})
-    for name, plain in contents.documents.items():
-        for number, key in enumerate(plain.pop("fields", [])):
-            with suppress(FileNotFoundError):
-                contents.fields.append((name, key, (old / f"{name}.fields-{number}.npz").read_bytes()))
-    parts = [(table, old / f"{part}.parquet") for part, table in _FORMAT_1_TABLES.items()]
-    contents.rows = [(table, path) for table, path in parts if _is_parquet(path)]
-    write_results(target, contents)
-    return True
+    entries = ledger_file.salvage(folder.ledger)
+    was_cut_short = bool(entries) and entries[-1].kind == Kind.BEGUN
+    if stored and not was_cut_short:
+        _write_after_setback(folder, entries, OLDER, is_dated=False)
 
 
-def _is_parquet(path: Path) -> bool:
-    try:
-        with duckdb.connect() as db:
-            db.read_parquet(literal_pattern(path), hive_partitioning=False)
-    except duckdb.Error:
-        return False
-    return True
+def _write_after_setback(folder: SiteFolder, entries: list[Entry], cause: str, is_dated: bool = True) -> None:
+    traces = {*marks.marks_in(folder), *copies.hashes_in(folder)}
+    traces -= {entry.body["sha256"] for entry in entries if entry.kind == Kind.KEPT}
+    last = entries[-1] if entries and is_dated else None
+    _append(entries, Kind.SETBACK, cause, setback_body(last, traces))
+    ledger_file.create(folder.ledger, entries)
 
 
-def begin_evidence(folder: SiteFolder) -> None:
-    """Tie the tokens to this site, and leave evidence that the next run gathers from the last results."""
-    with suppress(FileNotFoundError, ValueError, TypeError):  # the server tells of a damaged file
-        tokens = [{"site": folder.name} | one for one in json.loads(folder.tokens.read_bytes())]
-        write_text(folder.tokens, json.dumps(tokens, indent=1))
-    if not folder.evidence.exists():
-        write_text(folder.evidence, "{}")
+def _retire_side_files(folder: SiteFolder) -> None:
+    backup = _free_path(folder, "before-format-4")
+    for pattern in side_files.PATTERNS:
+        for path in list(folder.store.glob(pattern)):
+            target = backup / path.relative_to(folder.store)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            replace_file(path, target)
 
 
-# MIGRATIONS[n] turns format n into n + 1.
-MIGRATIONS: dict[int, Callable[[SiteFolder], None]] = {1: results_into_duckdb, 2: begin_evidence}
+def _free_path(folder: SiteFolder, name: str) -> Path:
+    paths = (folder.store / f"{name}.{number}.backup" for number in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _append(entries: list[Entry], kind: Kind, key: str, body: Any) -> None:
+    number = entries[-1].number + 1 if entries else 1
+    entries.append(Entry(number, utc_now(), kind, key, body))

@@ -1,6 +1,7 @@
 """Read the last run's results. This needs no lock, and none of the imports that a run takes."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,9 +13,11 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, suggestion
 from slabwatch.store.dictionary import EXPORTED, TABLES
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.migrations import gather_format_1
+from slabwatch.store.format_1 import gather_format_1
 from slabwatch.store.results_file import Document
 from slabwatch.store.sql_text import literal
+
+_FILE_COMMANDS = re.compile(rb"(attach|detach|connect|copy|export|import)\b", re.IGNORECASE)
 
 
 @contextmanager
@@ -122,6 +125,7 @@ def querying(db: DuckDBPyConnection, query: str) -> Iterator[DuckDBPyRelation]:
     db.execute(f"SET TimeZone = 'UTC'; SET allowed_directories = [{literal(scratch_folder(db))}]")
     db.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
+        _refuse_writing(db, query)
         if (answer := db.sql(query)) is None:
             raise UsageError(
                 "That gives no table. The results can only be read, with a query such as SELECT."
@@ -129,3 +133,13 @@ def querying(db: DuckDBPyConnection, query: str) -> Iterator[DuckDBPyRelation]:
         yield answer
     except duckdb.Error as error:
         raise UsageError(f"The query failed. {error}\nThe tables are {', '.join(TABLES)}.") from None
+
+
+def _refuse_writing(db: DuckDBPyConnection, query: str) -> None:
+    """Refuse what could reach the results' file itself, which DuckDB lets any query attach or overwrite."""
+    if all(statement.type == duckdb.StatementType.SELECT for statement in db.extract_statements(query)):
+        return
+    encoded = query.encode()  # the tokens' places are counted in bytes
+    for start, kind in duckdb.tokenize(query):
+        if kind == duckdb.token_type.keyword and (word := _FILE_COMMANDS.match(encoded, start)):
+            raise UsageError(f"The results can only be read, so a query cannot {word[0].decode().upper()}.")

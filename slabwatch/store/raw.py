@@ -17,16 +17,17 @@ from slabwatch.text.encoding import folded
 
 BATCH_VALUES = 2_000_000
 _OVERLAPS = "SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ? LIMIT 1"
-_MERGE = """
+# A later run's file wins, whatever the clock said. Of one run's files, the one that ends last wins.
+_RANKED = """(
+SELECT *, (priority, min(kept) OVER (PARTITION BY source, arrived), last, kept) AS rank FROM files)"""
+_MERGE = f"""
 CREATE OR REPLACE TEMP TABLE changed AS
-SELECT incoming.*, held.value AS held_value, held.file AS held_file,
-       (old.priority, old.arrived, old.last, old.kept)
-           < (new.priority, new.arrived, new.last, new.kept) AS later
+SELECT incoming.*, held.value AS held_value, held.file AS held_file, old.rank < new.rank AS later
 FROM incoming
 LEFT JOIN (SELECT * FROM raw_values WHERE time BETWEEN $first AND $last AND channel BETWEEN $low AND $high)
      held USING (channel, time)
-LEFT JOIN files old ON old.id = held.file
-JOIN files new ON new.id = incoming.file
+LEFT JOIN {_RANKED} old ON old.id = held.file
+JOIN {_RANKED} new ON new.id = incoming.file
 WHERE held.value IS NULL OR abs(held.value - incoming.value) > 1e-9
 """
 _APPLY = """
@@ -40,14 +41,13 @@ INSERT INTO raw_values
 SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
 DROP TABLE changed
 """
-_OUTRANKING = """
-SELECT id, kept FROM files above WHERE source = $1 AND EXISTS (
+_OUTRANKING = f"""
+SELECT id, kept FROM {_RANKED} above WHERE source = $1 AND EXISTS (
     SELECT 1 FROM overruled_values JOIN raw_values used USING (channel, time)
-    JOIN files winner ON winner.id = used.file
+    JOIN {_RANKED} winner ON winner.id = used.file
     WHERE winner.source = $1 AND winner.id >= $2 AND time BETWEEN above.first AND above.last
-          AND (winner.priority, winner.arrived, winner.last, winner.kept)
-              < (above.priority, above.arrived, above.last, above.kept))
-ORDER BY priority, arrived, last, kept
+          AND winner.rank < above.rank)
+ORDER BY rank
 """
 
 

@@ -65,7 +65,7 @@ def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
         elif len(rows):
             _insert(db, name, db.from_df(rows), simulated)
     verdicts = [_verdict_row(verdict) for verdict in documents.get("verdicts", {}).get("zones", [])]
-    blanks = {"withdrawn": False, "flag": "", "layer": ""}
+    blanks = {"withdrawn": False, "flag": "", "layer": "", "single_use": ""}
     spots = [
         blanks | one | {"rh": one["rh"] or None} for one in documents.get("readings", {}).get("spots", [])
     ]

@@ -13,6 +13,7 @@ from slabwatch.verdict.rules.evidence import DAY, Unread
 from slabwatch.verdict.rules.limits import NOWHERE, SCREED, Limit, Rules
 from slabwatch.verdict.rules.places import hole_count
 from slabwatch.verdict.rules.practice_rules import Shortfall, settling_hours
+from slabwatch.verdict.setback_words import setback_reason
 
 NOTABLE_RH = 0.1  # a smaller effect is not worth a sentence
 
@@ -22,12 +23,15 @@ class Adviser:
     zone: str
     rules: Rules
     as_of: datetime
-    day: Callable[[datetime], date]  # by the site's calendar
+    local: Callable[[datetime], datetime]  # gives a time by the site's clock
     pipe_effects: Mapping[float, float]  # modelled points of RH, by the distance from a pipe; only quoted
+
+    def day(self, time: datetime) -> date:
+        return self.local(time).date()
 
     def advice(self, found: Assessment) -> tuple[list[Reason], list[Reason]]:
         """Return what to do next, and what else is worth knowing. No place has over one line in the two."""
-        unread, remarks = list(map(self._unread, found.unread)), []
+        unread, remarks = list(map(self.unread, found.unread)), []
         if found.status == "unknown":
             lines, general = self._obstacles(found)
             steps = [*unread, *lines.values(), *general]
@@ -56,7 +60,7 @@ class Adviser:
         told += [self._doubt(one, doubt) for one in found.readings for doubt in Doubt if doubt in one.doubts]
         wet = [reading.place for reading in found.too_wet]
         told += [self._open(one, found) for one in found.open_places if one.place not in wet]
-        told += map(self._unread, found.unread)
+        told += map(self.unread, found.unread)
         told += map(self._shortfall, found.shortfalls)
         if found.status == "unknown":
             told += [self._no_reading(limit) for limit in found.unmeasured]
@@ -101,9 +105,12 @@ class Adviser:
         doubt = newest and _first(newest.doubts & SLAB_STATE)
         return (newest.place, self._doubt(newest, doubt)) if newest and doubt else None
 
-    def _unread(self, one: Unread) -> Reason:
-        day, exclusion = one.time and self.day(one.time), {"evidence": [one.evidence]} if one.evidence else {}
-        return say(one.gap.value, exclusion, file=one.file, point=one.point, rh=one.rh, day=day)
+    def unread(self, unread: Unread) -> Reason:
+        if unread.setback:
+            return setback_reason(unread.setback, self.local)
+        day = self.day(unread.time) if unread.time else None
+        exclusion = {"evidence": [unread.evidence]} if unread.evidence else {}
+        return say(unread.gap.value, exclusion, file=unread.file, point=unread.point, rh=unread.rh, day=day)
 
     def who(self, reading: Reading) -> Words:
         if not (spot := reading.spot):
@@ -195,6 +202,7 @@ class Adviser:
             "practice": practice.title or words("practice/usual"),
             "methods": methods_for(self.rules, limit),
             "settles": settling_hours(self.rules),
+            "oldest": practice.oldest_hole_days,
             "low": low,
             "high": high,
             "highest": practice.highest_uncertainty_rh,

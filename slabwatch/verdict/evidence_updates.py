@@ -9,12 +9,11 @@ from slabwatch.config.site import Site
 from slabwatch.errors import SlabwatchError, isolated
 from slabwatch.files import short_hash
 from slabwatch.ingest.intake import Intake, described_as
-from slabwatch.ingest.storing import DESCRIPTION
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import DESCRIPTION, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
-from slabwatch.store.records import digest_of
+from slabwatch.store.reasons import note_written_reasons, read_reasons
 from slabwatch.verdict.gathering import gather, unplaced_channels
 from slabwatch.verdict.rules.assessment import assess
 from slabwatch.verdict.rules.doubts import Doubt
@@ -26,54 +25,46 @@ from slabwatch.verdict.rules.kept_evidence import (
     cited,
     described_wettings,
     read_evidence,
-    reason_id,
     save_evidence,
 )
 from slabwatch.verdict.rules.recall import remember
 
-LOST_EVIDENCE, LOST_INDEX = "store/evidence.json", "store/files/index.json"
+LOSSES_OF_FORMAT_3 = ("store/evidence.json", "store/files/index.json")  # only a reason ends these
 LOWEST_LIMIT_RH = 60.0  # a drier channel is not worth keeping
 
 
 def open_evidence(folder: SiteFolder, now: datetime) -> KeptEvidence:
-    """Return the evidence at the start of a run, with whatever the store has lost since the last."""
-    memory, kept = read_evidence(folder), KeptFiles(folder)
-    before = memory
-    if memory is None or memory.as_of is None:
-        memory = _from_last_run(folder, kept, memory or KeptEvidence(losses=(Loss(LOST_EVIDENCE, now),)), now)
-    if not memory.has_files(kept):
-        memory = replace(memory, losses=(*memory.losses, Loss(LOST_INDEX, now)), kept_count=0)
+    """Return the evidence at the start of a run, with whatever kept files the store has lost."""
+    before, kept = read_evidence(folder), KeptFiles(folder)
+    memory = before if before.as_of else _from_last_run(folder, kept, before, now)
     # A copy that is put back is no longer lost.
-    missing = {f"store/files/{one.sha256}.zst ({one.name})" for one in kept.missing()}
-    losses = [one for one in memory.losses if one.what in (LOST_EVIDENCE, LOST_INDEX, *missing)]
-    losses += [Loss(what, now) for what in sorted(missing - {one.what for one in losses})]
+    missing = {f"store/files/{file.sha256}.zst ({file.name})" for file in kept.missing()}
+    losses = [loss for loss in memory.losses if loss.what in (*LOSSES_OF_FORMAT_3, *missing)]
+    known = {loss.what for loss in losses}
+    losses += [Loss(what, now) for what in sorted(missing - known)]
     if (memory := replace(memory, losses=tuple(losses))) != before:
         save_evidence(folder, memory)
     return memory
 
 
 def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: KeptEvidence, now: datetime) -> KeptEvidence:
-    """Gather the evidence from the last run's results, as for a store that an older release wrote."""
+    """Gather the evidence from the last run's results, for an older release's store or a new ledger."""
     try:
         intake, readings = results.load(folder, "intake", Intake), results.load(folder, "readings", Readings)
         site = described_as(folder, intake.description_sha256)
     except SlabwatchError:
         return memory
-    reasons: dict[str, datetime] = {}
-    versions = [one for one in kept.entries if one.name == DESCRIPTION and site.exclusions]
-    for version, described in _descriptions(folder, versions).items():
-        for entry in described.exclusions:
-            reasons.setdefault(reason_id(entry), datetime.fromisoformat(version.arrived))
-    is_whole = set(intake.files.sha256) <= {one.sha256 for one in kept.entries}
-    losses = (*memory.losses, *[Loss(LOST_INDEX, now)] * (not is_whole))
+    versions = [file for file in kept.entries if file.name == DESCRIPTION and site.exclusions]
+    descriptions = _descriptions(folder, versions)
+    with kept.acting() as act:
+        for version, described in descriptions.items():
+            note_written_reasons(act, described.exclusions, kept.entries[: version.number + 1])
+    # Weather is kept last in a run, and opens no place.
+    read = {*intake.files.sha256, intake.description_sha256}
+    first_copies = [kept.with_hash(sha256) for sha256 in read]
+    kept_count = max((file.number + 1 for file in first_copies if file and not file.covers), default=0)
     ran = max(intake.files.arrived.tolist(), default=now)
-    memory = replace(
-        memory,
-        reasons=reasons,
-        losses=losses,
-        kept_count=len(kept.entries),
-        kept_sha256=digest_of(kept.entries),
-    )
+    memory = replace(memory, reasons=read_reasons(folder), kept_count=kept_count)
     return with_run(memory, site, readings, min(datetime.fromisoformat(str(ran)), now))
 
 
@@ -85,22 +76,23 @@ def _descriptions(folder: SiteFolder, versions: list[KeptFile]) -> dict[KeptFile
     return found
 
 
-def keep_evidence(
-    folder: SiteFolder, memory: KeptEvidence, site: Site, readings: Readings, now: datetime
-) -> KeptEvidence:
+def keep_evidence(folder: SiteFolder, site: Site, readings: Readings, now: datetime) -> KeptEvidence:
     """Store the evidence with what this run has seen, and return it. A replay of the past adds no place."""
-    kept = KeptFiles(folder).entries
+    memory, kept_count = read_evidence(folder), readings.inputs.kept_count
     # The pages may have entered a wetting that an editor has taken away again.
-    versions = [one for one in kept[memory.kept_count :] if one.name == DESCRIPTION]
+    new_files = KeptFiles(folder).entries[memory.kept_count : kept_count]
+    versions = [file for file in new_files if file.name == DESCRIPTION]
     entered = [
         replace(one, is_planned=one.date > min(readings.as_of, now))
         for version in _descriptions(folder, versions[:-1]).values()
         for zone in version.slabs
         for one in described_wettings(version, zone)
     ]
-    found = with_run(replace(memory, wettings=(*memory.wettings, *entered)), site, readings, now)
-    found = replace(found, kept_count=len(kept), kept_sha256=digest_of(kept))
-    save_evidence(folder, replace(memory, reasons=found.reasons) if memory.is_past(readings) else found)
+    found = replace(memory, wettings=(*memory.wettings, *entered), kept_count=kept_count)
+    found = with_run(found, site, readings, now)
+    if not memory.is_past(readings):
+        is_news = not ({*found.places} <= {*memory.places} and {*found.wettings} <= {*memory.wettings})
+        save_evidence(folder, found, is_marked=is_news and not memory.standing_setbacks(site))
     return found
 
 
@@ -109,13 +101,14 @@ def with_run(memory: KeptEvidence, site: Site, readings: Readings, now: datetime
     channels: dict[str, tuple[str, ...]] = {}
     for one in readings.rh_channels:
         channels[one.point] = (*channels.get(one.point, ()), one.id)
-    unplaced = [one for one in unplaced_channels(readings, memory) if (one.steady_rh or 0) > LOWEST_LIMIT_RH]
+    unplaced = [
+        channel for channel in unplaced_channels(site, readings, memory) if channel.level_rh > LOWEST_LIMIT_RH
+    ]
     memory = replace(
         memory,
         wettings=_wettings(site, memory.wettings, as_of),
         unplaced=tuple(one for one in unplaced if not one.is_stray),
         channels=memory.channels | {point: own for point, own in channels.items() if point},
-        reasons={reason_id(one): now for one in site.exclusions if not one.given} | memory.reasons,
     )
     keys = {pour: short_hash(sorted(pour)) for pour in set(site.pours.values())}
     places = _places(memory, site, readings, now, {zone: key for pour, key in keys.items() for zone in pour})
@@ -180,7 +173,8 @@ def _places(
         for wet in (one for one in found.open_places if not one.kept and Doubt.WITHDRAWN not in one.doubts):
             same = [one for one in found.recalled if one.seen_as == wet]
             lowered_rh = max((one.lowered_rh for one in same), default=0.0)
-            kept = replace(remember(evidence, zone, wet, lowered_rh, now), is_open=is_drying)
+            kept = remember(evidence, zone, wet, lowered_rh, now, memory.kept_count)
+            kept = replace(kept, is_open=is_drying)
             if not any(wet.spot or _is_unchanged(one.kept, kept) for one in same):
                 zones = [*(own for one in same for own in one.kept.zones), zone]
                 pours = [*(own for one in same for own in one.kept.pours), pour_of[zone]]
@@ -198,4 +192,5 @@ def _places(
 
 
 def _is_unchanged(old: WetPlace, new: WetPlace) -> bool:
-    return replace(old, zones=new.zones, stored=new.stored, is_open=new.is_open, pours=new.pours) == new
+    as_if_seen_now = replace(old, stored=new.stored, kept_count=new.kept_count)
+    return replace(as_if_seen_now, zones=new.zones, is_open=new.is_open, pours=new.pours) == new

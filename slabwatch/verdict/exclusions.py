@@ -53,7 +53,12 @@ def _evidence(site: Site, memory: KeptEvidence, entry: Exclusion, zone: str | No
     titles |= {one.id: one.title for one in memory.unplaced}
     found += [words("evidence/channel", name=title) for one, title in titles.items() if one in named]
     found += [words("evidence/loss", file=one.what) for one in memory.losses if one.id in named]
-    named -= {*titles, *(one.id for one in memory.losses)}
+    setbacks = [setback for setback in memory.setbacks if setback.id in named]
+    for setback in setbacks:
+        found.append(
+            words(f"evidence/{setback.cause}", day=site.local(setback.noticed).date(), file=setback.file)
+        )
+    named -= {*titles, *(loss.id for loss in memory.losses), *(setback.id for setback in setbacks)}
     return found + [words("evidence/other")] * bool(named)
 
 

@@ -8,13 +8,20 @@ from datetime import UTC, datetime
 from typing import Any
 
 from slabwatch.errors import SlabwatchError
-from slabwatch.files import sha256_of, write_bytes, write_text
+from slabwatch.files import sha256_of, write_text
 from slabwatch.ingest.input_files import InputState
 from slabwatch.languages.reasons import MAY_COAT, Reason, say
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store import journal, ledger
+from slabwatch.store.folder import FORMAT, SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Entry, Kind
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Document
+from slabwatch.store.saves import is_unfinished
+from slabwatch.verdict.withdrawing import withdraw_reports
 
+PUBLISHED, FAILED = "published", "failed"  # each key's value is the name of a run
 _UNRELEASED: Document = {"released_by": None, "witnesses": [], "may_be_released": False}
 
 
@@ -35,6 +42,8 @@ class Judged:
 def publish(folder: SiteFolder, verdicts: Document) -> None:
     """Make these the site's verdicts. Nobody has to wait for the models to read them."""
     write_text(folder.verdicts, json.dumps(verdicts, ensure_ascii=False))
+    with acting(folder, is_marked=False) as act:
+        act.set(Kind.RUN, PUBLISHED, verdicts["run"])
 
 
 def published(folder: SiteFolder) -> Document:
@@ -49,9 +58,10 @@ def published(folder: SiteFolder) -> Document:
 
 def current_verdicts(folder: SiteFolder) -> Judged:
     """Return the site's verdicts, with none that is outdated left standing."""
+    last_published = ledger.latest(folder, Kind.RUN, PUBLISHED)  # first, since a run may publish meanwhile
     stored = published(folder)
     try:
-        changed = _change(folder, stored)
+        changed = _change(folder, stored, last_published)
     except (OSError, SlabwatchError):
         changed = say("outdated/store")
     now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
@@ -70,28 +80,50 @@ def current_verdicts(folder: SiteFolder) -> Judged:
     )
 
 
-def _change(folder: SiteFolder, stored: Document) -> Reason | None:
+def _change(folder: SiteFolder, stored: Document, last_published: Entry | None) -> Reason | None:
     """Return what has happened to the site since the verdicts were made, if anything has."""
-    with suppress(FileNotFoundError):
-        if folder.failure.read_text(encoding="utf-8") == stored.get("run", ""):
-            return say("outdated/failed")
-    if not stored.get("inputs"):  # an older release kept too little to vouch for a slab
+    if ledger.value(folder, Kind.RUN, FAILED) == stored.get("run", ""):
+        return say("outdated/failed")
+    if not stored.get("inputs"):  # the first releases kept only the description's hash
         if sha256_of(folder.description) != stored.get("intake", {}).get("description_sha256"):
             return say("outdated/file", file=folder.description.name)
-        return say("outdated/release") if any(one["status"] == "ready" for one in stored["zones"]) else None
-    if not (folder.evidence.exists() and folder.indexes[0].exists()):
-        return say("outdated/store")
-    inputs = InputState(**stored["inputs"])
-    if name := inputs.changed_file(folder):
+        return _of_older_release(stored)
+    inputs, kept = InputState.of(stored["inputs"]), KeptFiles(folder)
+    if inputs.ledger_number is not None:
+        if _has_gone_back(folder, kept, inputs.ledger_number):
+            return say("outdated/setback")
+        is_later = bool(last_published and last_published.number > inputs.ledger_number)
+        if is_later and last_published and last_published.body != stored["run"]:  # an older file is back
+            return say("outdated/store")
+    if name := inputs.changed_file(folder, kept):
         return say("outdated/file", file=name)
-    if stored["ceilings_rh"] and inputs.lacks_messages(folder):
+    if is_unfinished(folder):
+        return say("outdated/save")
+    if inputs.ledger_number is None:
+        return _of_older_release(stored)
+    if stored["ceilings_rh"] and journal.newest_number(folder) > inputs.ledger_number:
         # The readers are slow to import.
         from slabwatch.config.reading import load_site
         from slabwatch.verdict.pushed import has_wet_messages
 
-        if has_wet_messages(folder, load_site(folder.path), inputs.journals, stored["ceilings_rh"]):
+        if has_wet_messages(folder, load_site(folder.path), inputs.ledger_number, stored["ceilings_rh"]):
             return say("outdated/pushed")
     return None
+
+
+def _of_older_release(stored: Document) -> Reason | None:
+    """An older release judged by laxer rules, and kept too little to vouch for a slab."""
+    has_passed = any(verdict["status"] in MAY_COAT for verdict in stored["zones"])
+    return say("outdated/release") if has_passed else None
+
+
+def _has_gone_back(folder: SiteFolder, kept: KeptFiles, ledger_number: int) -> bool:
+    """Tell whether the store has had a setback since some entry of its ledger."""
+    if not folder.ledger.exists() or folder.stored_format() != FORMAT:
+        return True
+    if ledger.has_unnoticed_setback(folder, kept.unknown()):
+        return True
+    return bool(ledger.entries(folder, Kind.SETBACK, after=ledger_number))
 
 
 def _outdated(verdict: dict[str, Any], cause: Reason) -> dict[str, Any]:
@@ -115,16 +147,8 @@ def lapsing_on_failure(folder: SiteFolder) -> Iterator[None]:
     try:
         yield
     except Exception:
-        with suppress(OSError):
-            if standing is not None:
-                write_text(folder.failure, standing)
-        withdraw_pages(folder)
+        withdraw_reports(folder)
+        if standing is not None:
+            with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
+                act.set(Kind.RUN, FAILED, standing)
         raise
-
-
-def withdraw_pages(folder: SiteFolder) -> None:
-    """Mark each page in reports/ that shows a "ready" as outdated, until a run writes it anew."""
-    for path in (folder.report, *folder.report.parent.glob("floor.*.html")):
-        with suppress(OSError):
-            if b" data-ready " in (page := path.read_bytes()) and b"<body data-outdated" not in page:
-                write_bytes(path, page.replace(b"<body ", b"<body data-outdated ", 1))

@@ -1,11 +1,13 @@
 """Gather a zone's evidence: its readings, what the store has kept, and the input that is in doubt."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from slabwatch.arrays import within
+from slabwatch.config.probes import miscalibrated_from
 from slabwatch.config.site import Site
 from slabwatch.files import short_hash
 from slabwatch.ingest.rh_channels import RhChannel
@@ -68,7 +70,8 @@ def gather(site: Site, readings: Readings, zone: str, memory: KeptEvidence | Non
 
 def stands(site: Site, readings: Readings, memory: KeptEvidence, wet: WetPlace) -> bool:
     """Tell whether a kept place had been seen by then, and nobody has closed it with a reason."""
-    spots = [one for zone in wet.zones for one in readings.spots_in(zone)]
+    # A row under a name that no zone has is set aside with that name. Its place may have another by now.
+    spots = [spot for zone in wet.zones for spot in readings.spots_in(zone) if spot.zone]
     twin = wet.spot and twin_of(wet.spot, spots)
     is_excluded = bool(twin and twin.flag == Flag.EXCLUDED)
     return wet.time <= readings.as_of and not is_excluded and not memory.answers(site, wet, readings.as_of)
@@ -131,26 +134,62 @@ def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
         *(Unread(Gap.DISPUTED, file, name) for name, file in doubts.disputed.items() if name in points),
         *(Unread(Gap.COLUMN, point=name) for name in doubts.unmapped if name in points),
         *(Unread(Gap.REFUSED, point=name) for name in doubts.refused if name in points),
+        *(Unread(Gap.OTHER_PROBE, point=name) for name in points if _is_miscalibrated(site, readings, name)),
         *(Unread(Gap.EARLY_WETTING, str(one.date), time=one.date) for one in early),
     ]
+
+
+def _is_miscalibrated(site: Site, readings: Readings, name: str) -> bool:
+    """Tell whether a probe has readings, from before the coating, with another probe's calibration."""
+    since = miscalibrated_from(site, name)
+    if since is None:
+        return False
+    coated = site.zones[site.points[name].zone or ""].coated
+    times = readings.record(name, "rh").index.to_numpy()
+    return bool(within(times, since, coated).any())
 
 
 def _unanswered(site: Site, readings: Readings, zone: str, memory: KeptEvidence) -> Iterator[Unread]:
     """Yield what may hide a wet place in any zone, until a person has placed it or given a reason."""
     limit_rh = site.zones[zone].covering.limit_rh
-    for one in unplaced_channels(readings, memory):
-        is_in_room = bool(one.point in site.points and site.points[one.point].air)
-        highest_rh = max(limit_rh, DAMPEST_ROOM_RH * is_in_room)
-        if (one.steady_rh or 0) > highest_rh and not memory.is_set_aside(site, one):
-            gap = Gap.STRAY if one.is_stray else Gap.IN_ROOM if is_in_room else Gap.UNPLACED
-            yield Unread(gap, one.source, one.title, one.steady_rh, evidence=one.id)
+    for channel in unplaced_channels(site, readings, memory):
+        is_in_room = _is_in_room(site, channel)
+        highest_rh = max(limit_rh, DAMPEST_ROOM_RH) if is_in_room else limit_rh
+        if channel.level_rh > highest_rh and not memory.is_set_aside(site, channel):
+            gap = Gap.IN_ROOM if is_in_room else Gap.UNPLACED
+            if channel.is_stray:
+                gap = Gap.STRAY
+            yield Unread(gap, channel.source, channel.title, channel.level_rh, channel.since, channel.id)
     yield from (
         Unread(Gap.LOST, one.what, evidence=one.id) for one in memory.losses if one.id not in cited(site)
     )
+    for setback in memory.standing_setbacks(site):
+        yield Unread(Gap.SETBACK, evidence=setback.id, setback=setback)
 
 
-def unplaced_channels(readings: Readings, memory: KeptEvidence) -> list[RhChannel]:
-    """Return the steady channels that are in no zone, with those that were so when they were last read."""
-    present = {one.id for one in readings.rh_channels}
-    steady = [one for one in readings.rh_channels if one.steady_rh]
-    return steady + [one for one in memory.unplaced if one.id not in present]
+def unplaced_channels(site: Site, readings: Readings, memory: KeptEvidence) -> list[RhChannel]:
+    """Return the channels in no zone that read as concrete does, or that have done so and have no place yet.
+
+    A wet probe that has been pulled out of its hole has not shown that hole dry.
+    """
+    present = {channel.id: channel for channel in readings.rh_channels}
+    channels = {}
+    for channel in readings.rh_channels:
+        # A sensor that is known to hang in a room may jump when the floor is washed.
+        if channel.steady_rh or (channel.jumped_rh and not _is_in_room(site, channel)):
+            channels[channel.id] = channel
+    for remembered in memory.unplaced:
+        now = present.get(remembered.id)
+        if now is None:
+            channels[remembered.id] = remembered
+        elif (remembered.steady_rh or 0) > now.level_rh and _has_no_place(site, now):
+            channels[now.id] = replace(remembered, point=now.point)
+    return list(channels.values())
+
+
+def _is_in_room(site: Site, channel: RhChannel) -> bool:
+    return bool(channel.point in site.points and site.points[channel.point].air)
+
+
+def _has_no_place(site: Site, channel: RhChannel) -> bool:
+    return not channel.point or site.setting(channel.point) == "unplaced"

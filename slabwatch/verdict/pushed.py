@@ -8,7 +8,7 @@ from slabwatch.config.site import Site
 from slabwatch.files import json_lines
 from slabwatch.ingest.live.reading import leaves_out, read_messages
 from slabwatch.ingest.options import ReadOptions
-from slabwatch.ingest.rh_channels import as_percent, channel_id
+from slabwatch.ingest.rh_channels import JUMP_RH, STEADY_RH, as_percent, channel_id
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
@@ -30,10 +30,15 @@ def ceilings_rh(
         return {}
     lowest_rh = min(site.zones[zone].covering.limit_rh for zone in ready)
     ceilings: dict[str, float | None] = {UNKNOWN: lowest_rh}
-    for one in readings.rh_channels:
-        is_room = bool(one.point and site.points[one.point].air)
-        is_watched = one.steady_rh and not memory.is_set_aside(site, one)
-        ceilings[one.id] = max(lowest_rh, DAMPEST_ROOM_RH * is_room) if is_watched else None
+    for channel in readings.rh_channels:
+        if channel.jump_rh is None or memory.is_set_aside(site, channel):
+            ceilings[channel.id] = None
+            continue
+        is_room = bool(channel.point and site.points[channel.point].air)
+        highest_rh = max(lowest_rh, DAMPEST_ROOM_RH) if is_room else lowest_rh
+        # Air that swings may pass the limit every night, so only a reading above its usual peak is news.
+        unusual_rh = channel.jump_rh - JUMP_RH + STEADY_RH
+        ceilings[channel.id] = highest_rh if channel.steady_rh else max(highest_rh, unusual_rh)
     for evidence in (gather(site, readings, zone, memory) for zone in ready):
         for probe in evidence.probes + evidence.closed_probes:
             if is_always_wetter(probe.position, evidence.rules):
@@ -49,14 +54,13 @@ def ceilings_rh(
 
 
 def has_wet_messages(
-    folder: SiteFolder, site: Site, taken_in: Mapping[str, int], ceilings: Mapping[str, float | None]
+    folder: SiteFolder, site: Site, ledger_number: int, ceilings: Mapping[str, float | None]
 ) -> bool:
-    """Tell whether a message after the bytes that were taken in is over its ceiling, or cannot be read."""
-    for day, source, path in journal.journals(folder):
-        messages = json_lines(path, taken_in.get(journal.kept_name(day, source), 0))
-        if not messages or source not in site.sources:
+    """Tell whether a message after some entry of the ledger is over its ceiling, or cannot be read."""
+    for source, lines in journal.pushed_after(folder, ledger_number):
+        if source not in site.sources:
             continue
-        read = read_messages(messages, ReadOptions.of(site.sources[source], site.timezone))
+        read = read_messages(json_lines(lines), ReadOptions.of(site.sources[source], site.timezone))
         if leaves_out(read.warnings, [one.device for one in site.points.values() if one.source == source]):
             return True
         for channel in read.channels:

@@ -34,10 +34,13 @@ def with_releases(
         doubted = [zone for zone in pour if zone not in judged]
         doubted += [zone for zone, mates in left_wet if zone not in pour and not mates.isdisjoint(pour)]
         samplings: dict[Hashable, Sampling] = {}
+        doubted = list(dict.fromkeys(doubted))
         for zone in own:
-            if zone.is_undrilled and (len(pour) > FEWEST_WITNESSES or given[zone.name]):
+            if zone.coated:
+                result[zone.name] = _coated(site, verdicts[zone.name], zone, own, doubted, given[zone.name])
+            elif zone.is_undrilled and (len(pour) > FEWEST_WITNESSES or given[zone.name]):
                 if (key := terms(zone)) not in samplings:
-                    samplings[key] = sampling(zone, own, list(dict.fromkeys(doubted)))
+                    samplings[key] = sampling(zone, own, doubted)
                 result[zone.name] = _undrilled(site, verdicts, zone, samplings[key], given[zone.name])
             elif given[zone.name] and verdicts[zone.name].status in ("unknown", "not_ready"):
                 verdict, reason = (
@@ -68,31 +71,57 @@ def _open_in(zone: JudgedZone) -> list[WetPlace]:
     return [one.kept for one in zone.found.recalled if one.reading or one.seen_as]
 
 
+def _coated(
+    site: Site,
+    verdict: Verdict,
+    zone: JudgedZone,
+    pour: list[JudgedZone],
+    doubted: list[str],
+    given: list[Release],
+) -> Verdict:
+    """Tell whether a floor that was coated without being ready had a release that held on that day."""
+    in_time = [release for release in given if release.date <= zone.end_of_coating]
+    if not in_time or zone.was_ready_when_coated:
+        return verdict
+    release = in_time[-1]
+    told = {"by": release.by, "day": site.local(release.date).date(), "reason": release.reason}
+    held = _sampling_at(zone.end_of_coating, zone, pour, doubted)
+    if not (held.suffices or held.wet):  # its witnesses' holes may only have grown too old during the day
+        at_start = _sampling_at(zone.moments_of_coating[-1], zone, pour, doubted)
+        held = at_start if at_start.suffices else held
+    if not zone.as_coated.is_undrilled:
+        reason = say("release_void/coated", None, **told, cause=words("sampling/measured"))
+    elif not held.suffices:
+        reason = say("release_void/coated", None, **told, cause=obstacle(held))
+    else:
+        reason = say("released/coated", None, **told, zones=_listed(held.witnesses))
+        verdict = replace(verdict, released_by=release.by, witnesses=held.witnesses)
+    reasons = [*(other for other in verdict.reasons if other.code != "coated_unproven"), reason]
+    return replace(verdict, reasons=reasons, next_steps=reasons)
+
+
+def _sampling_at(moment: datetime, zone: JudgedZone, pour: list[JudgedZone], doubted: list[str]) -> Sampling:
+    return sampling(zone.at(moment), [member.at(moment) for member in pour], doubted)
+
+
 def _undrilled(
     site: Site, verdicts: dict[str, Verdict], zone: JudgedZone, found: Sampling, given: list[Release]
 ) -> Verdict:
     verdict, as_of = verdicts[zone.name], zone.evidence.as_of
     release = next((one for one in reversed(given) if one.date <= as_of), None)
-    verdict = verdict.lapsing(site, *(one.date for one in given if one.date > as_of and not zone.coated))
-    verdict = verdict if found.suffices or zone.coated else replace(verdict, unreleasable=obstacle(found))
+    verdict = verdict.lapsing(site, *(later.date for later in given if later.date > as_of))
+    verdict = verdict if found.suffices else replace(verdict, unreleasable=obstacle(found))
     if not release:
-        remarks = [say("releasable", zones=_listed(found.witnesses))] * (found.suffices and not zone.coated)
+        remarks = [say("releasable", zones=_listed(found.witnesses))] if found.suffices else []
         return replace(verdict, may_be_released=bool(remarks), remarks=remarks + verdict.remarks)
     told = {"by": release.by, "day": site.local(release.date).date(), "reason": release.reason}
-    if zone.coated:
-        reason = say("released/coated", None, **told)
-        return replace(
-            verdict,
-            released_by=release.by,
-            reasons=[*verdict.reasons, reason],
-            next_steps=[*verdict.next_steps, reason],
-        )
     if not found.suffices:
         reason = say("release_void", None, **told, cause=obstacle(found))
         return replace(verdict, reasons=[*verdict.reasons, reason], next_steps=[reason, *verdict.next_steps])
     reason = say("released", None, **told, zones=_listed(found.witnesses), pour=len(site.pours[zone.name]))
     # It holds for as long as enough of its witnesses do.
-    lapses = sorted((verdicts[one].lapse or datetime.max for one in found.witnesses), reverse=True)
+    ends = [(verdicts[name].lapse, found.lapses.get(name), datetime.max) for name in found.witnesses]
+    lapses = sorted((min(filter(None, times)) for times in ends), reverse=True)
     verdict = replace(verdict, status="released", reasons=[reason], next_steps=[reason])
     verdict = replace(verdict, released_by=release.by, witnesses=found.witnesses)
     return verdict.lapsing(site, *{lapses[found.needed - 1]} - {datetime.max})

@@ -103,3 +103,4 @@ class Verdicts:
     is_past: bool = False  # they replay a moment before one that has been judged
     inputs: InputState | None = None
     ceilings_rh: dict[str, float | None] = field(default_factory=dict)
+    setbacks: list[Reason] = field(default_factory=list)  # of the store, which nobody has answered

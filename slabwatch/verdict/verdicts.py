@@ -9,6 +9,7 @@ from slabwatch.errors import isolated
 from slabwatch.languages import joined
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.sensors.readings import Readings
+from slabwatch.store.setbacks import CLOCK
 from slabwatch.verdict.advice import Adviser, limits_of, where_to_measure
 from slabwatch.verdict.drilling import holes_needed
 from slabwatch.verdict.exclusions import exclusions_of, wet_place_words, wetting_words
@@ -24,6 +25,7 @@ from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.rules.probes import DAYS
 from slabwatch.verdict.rules.sampling import JudgedZone
+from slabwatch.verdict.setback_words import setback_note, setback_reasons
 from slabwatch.verdict.warnings import warnings_of
 from slabwatch.verdict.zones import zone_rules
 
@@ -36,6 +38,8 @@ def derive_verdicts(
 ) -> Verdicts:
     """Judge each zone that has a slab, or vanished with an open place. If that fails, it is "unknown"."""
     result, memory = Verdicts([], [], inputs=readings.inputs), memory or KeptEvidence()
+    result.setbacks = setback_reasons(site, memory)
+    result.notes += map(setback_note, result.setbacks)
     verdicts, judged = dict[str, Verdict](), dict[str, JudgedZone]()
     for zone in site.slabs:
         # A failure must replace the last run's verdict, never leave it standing.
@@ -116,9 +120,7 @@ def _judged(
     site: Site, readings: Readings, own: JudgedZone, blank: Verdict, pipe_effects: dict[float, float]
 ) -> Verdict:
     zone, keys, evidence, found = own.name, site.zones[own.name], own.evidence, own.found
-    adviser = Adviser(
-        zone, evidence.rules, readings.as_of, lambda time: site.local(time).date(), pipe_effects
-    )
+    adviser = Adviser(zone, evidence.rules, readings.as_of, site.local, pipe_effects)
     steps, remarks = adviser.advice(found)
     removed = [
         say("wetted/removed", {"evidence": [one.id]}, what=wetting_words(site, one))
@@ -146,21 +148,38 @@ def _judged(
             verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
         )
     if own.coated:
-        coated = [_coating(own.as_coated.found, own.coated, adviser)]
-        reasons = list(dict.fromkeys([say("coated", day=adviser.day(own.coated)), *coated]))
+        told = say("coated", day=adviser.day(own.coated))
+        faults = (
+            [] if own.was_ready_when_coated else _coating_faults(own.as_coated.found, own.coated, adviser)
+        )
         return replace(
-            verdict, status="coated", confirmed=False, reasons=reasons, next_steps=coated, remarks=[]
+            verdict,
+            status="coated",
+            confirmed=False,
+            reasons=[told, *faults],
+            next_steps=faults or [told],
+            remarks=[],
         )
     planned = [one.date for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
-    return verdict.lapsing(site, *planned, keys.coated, _goes_stale(evidence, found))
+    # A clock that was set back may catch up.
+    reached = [
+        unread.setback.last_time
+        for unread in found.unread
+        if unread.setback and unread.setback.cause == CLOCK
+    ]
+    caught_up = [time for time in reached if time and time > readings.as_of]
+    return verdict.lapsing(site, *planned, *caught_up, keys.coated, _goes_stale(evidence, found))
 
 
-def _coating(then: Assessment, coated: datetime, adviser: Adviser) -> Reason:
-    """Tell of the coating, and of any place that was still wet by the end of that day."""
-    if not (wet := next(iter(then.too_wet + then.open_places), None)):
-        return say("coated", day=adviser.day(coated))
-    figure = {"rh": wet.rh, "limit": wet.limit.rh, "uncertainty": wet.uncertainty_rh}
-    return say("coated_wet", None, day=adviser.day(coated), who=adviser.who(wet), **figure)
+def _coating_faults(then: Assessment, coated: datetime, adviser: Adviser) -> list[Reason]:
+    """Tell of a floor that was coated without being ready, and of any place that was still wet that day."""
+    day, wet = adviser.day(coated), next(iter(then.too_wet + then.open_places), None)
+    if wet:
+        figure = {"rh": wet.rh, "limit": wet.limit.rh, "uncertainty": wet.uncertainty_rh}
+        return [say("coated_wet", None, day=day, who=adviser.who(wet), **figure), say("coated_unproven/wet")]
+    if then.unread:
+        return [say("coated_unproven/unread", day=day), *map(adviser.unread, then.unread)]
+    return [say("coated_unproven", day=day)]
 
 
 def _goes_stale(evidence: Evidence, found: Assessment) -> datetime | None:

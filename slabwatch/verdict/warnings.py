@@ -45,7 +45,8 @@ def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Advi
         warnings.append(say("binder_unknown", limit=adviser.rules.cm_limit.rh))
     if site.is_coated(zone, readings.as_of):
         unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
-        sound = [one for one in found.readings if not one.doubts & unsound]
+        since = [reading for reading in found.readings if reading.time >= (keys.coated or reading.time)]
+        sound = [reading for reading in since if not reading.doubts & unsound]
         measured = [
             ((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound if not one.limit.is_cm
         ]

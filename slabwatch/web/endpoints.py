@@ -14,6 +14,7 @@ from starlette.routing import Route
 from slabwatch.editing.review import Question
 from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
+from slabwatch.store.archived import is_archived
 from slabwatch.web import access
 from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language
 
@@ -62,7 +63,7 @@ async def _enter(endpoint: Endpoint, server: Server, request: Request) -> Respon
         return Response(status_code=400)
     token = request.query_params.get("token")
     linked = [grant for grant in access.grants(request, server.token, ctx.found) if grant.secret == token]
-    if linked and _is_browser(request):  # so that the token does not stay in the address bar
+    if linked and is_browser(request):  # so that the token does not stay in the address bar
         rest = request.url.remove_query_params("token").query
         response: Response = RedirectResponse(
             request.scope["raw_path"].decode() + f"?{rest}" * bool(rest), 303
@@ -98,7 +99,7 @@ def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
     ctx.grant, ctx.found = (linked or fitting)[0]
     if name and not ctx.found:
         raise Denied(404, "no_page")
-    if name and request.method == "POST" and right in ("write", "feed") and ctx.folder.is_archived:
+    if name and request.method == "POST" and right in ("write", "feed") and is_archived(ctx.folder):
         raise Denied(410, "archived")
 
 
@@ -147,12 +148,12 @@ def _denial(ctx: RequestContext, refusal: Refusal) -> Response:
     ctx.refusal, status = refusal, refusal.status if isinstance(refusal, Denied) else 422
     if not ctx.may("read"):
         ctx.found = None  # not even its name is told
-    if not _is_browser(ctx.request):
+    if not is_browser(ctx.request):
         return PlainTextResponse(f"{refusal.words[ctx.language]} {refusal.detail}".strip(), status)
     return HTMLResponse(ctx.render("refusal.html"), status)
 
 
-def _is_browser(request: Request) -> bool:
+def is_browser(request: Request) -> bool:
     return "text/html" in request.headers.get("accept", "")
 
 

@@ -36,7 +36,7 @@ def take(ctx: RequestContext) -> Response:
     """Answer with 2xx only once every message is on disk."""
     source, sources = ctx.request.path_params["source"], ctx.server.sites.live_sources(ctx.folder)
     # A slip in site.toml must not lose the readings of a source that has been sending.
-    if source not in ([own for _, own, _ in journal.journals(ctx.folder)] if sources is None else sources):
+    if source not in (journal.sources(ctx.folder) if sources is None else sources):
         if sources is None:
             return _refusal(503, "The site's site.toml has a fault. Its page tells which.")
         return _refusal(404, "The site has no live source of that name. Give it one, with live = true.")

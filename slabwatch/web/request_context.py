@@ -22,7 +22,9 @@ from slabwatch.dashboards.pages import environment
 from slabwatch.dashboards.standing import RecentStandings
 from slabwatch.editing.answers import Answers, as_typed, changed, refusing_table
 from slabwatch.editing.description import Edit, editing
-from slabwatch.editing.register import RegisterFolder, bring_into
+from slabwatch.editing.from_register import bring_into
+from slabwatch.editing.register import RegisterFolder
+from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
@@ -178,7 +180,7 @@ class RequestContext:
         """Yield an edit of the site. It also gets what the firm's register has for it."""
         with editing(self.folder, self.who, self.answers) as edit:
             yield edit
-            bring_into(edit, self.server.register, self.server.sites.all())
+            bring_into(edit, self.server.register, self.server.sites.all(), may_name_jobs=self.may(OWNER))
 
     def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
         return {name: as_typed(name, value, self.language) for name, value in fields.items()}

@@ -96,7 +96,7 @@ def test_a_deposit_has_no_token_and_makes_the_same_results_again(site, tmp_path,
     make_token(SiteFolder(site), "read", "a reader", "owner")
     assert cli("deposit", site, "-o", tmp_path / "deposit.zip").status == 0
     ZipFile(tmp_path / "deposit.zip").extractall(out := tmp_path / "out")
-    assert not list(out.rglob("tokens.json"))
+    assert b"a reader" not in (out / "site" / "store" / "ledger.sqlite").read_bytes()
     for digest, name in (line.split("  ") for line in (out / "SHA256SUMS").read_text().splitlines()):
         assert hashlib.sha256((out / name).read_bytes()).hexdigest() == digest
     (out / "site" / "store" / "results.duckdb").unlink()

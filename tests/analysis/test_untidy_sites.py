@@ -9,6 +9,9 @@ import pytest
 from pypdf import PdfReader
 
 import slabwatch
+from slabwatch.store import ledger
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger_file import Kind
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.helpers import day, intake_of, logger_table, readings_of, write_site, write_table
 
@@ -166,8 +169,8 @@ def test_a_replay_says_so_and_never_replaces_what_was_told(tmp_path, cli):
     site = write_site(tmp_path, logger_table(start=start), zone=f"cast = {start.date()}")
 
     def told():
-        paths = [*site.glob("store/forecasts/*"), *site.glob("reports/history/*/*")]
-        return {path: path.read_bytes() for path in paths}
+        pages = {path: path.read_bytes() for path in site.glob("reports/history/*/*")}
+        return ledger.values(SiteFolder(site), Kind.FORECAST), pages
 
     assert cli("run", site).status == 0
     before = told()
@@ -175,8 +178,8 @@ def test_a_replay_says_so_and_never_replaces_what_was_told(tmp_path, cli):
     (site / "spot-readings.csv").write_text(
         HEADER + f"{start.date() + pd.Timedelta(days=39)},floor,32,96,20,borehole,,"
     )
-    (kept,) = site.glob("store/forecasts/*")
-    assert cli("run", site, "--as-of", f"{kept.stem}T00:00").status == 0
+    (told_day,) = before[0]
+    assert cli("run", site, "--as-of", f"{told_day}T00:00").status == 0
     assert told() == before
     for page in ("floor.en.html", "index.html"):
         assert "This is a replay" in (site / "reports" / page).read_text()

@@ -14,7 +14,7 @@ from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import json_lines
 from slabwatch.hosting.brokers import Session, Subscription, try_broker
-from slabwatch.notices.outbox import read_ledger
+from slabwatch.notices.outbox import read_outbox
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
 from tests.helpers import day, intake_of, message, readings_of, wait_for, write_live_site
@@ -50,7 +50,9 @@ def test_nothing_is_missed_through_a_restart_an_absence_and_a_full_disk(tmp_path
         return [json.dumps(message(hour, 90 - hour / 10)) for hour in range(first, last)]
 
     def kept():
-        return {json.dumps(one) for _, _, path in journal.journals(folder) for one in json_lines(path)}
+        return {
+            json.dumps(sent) for _, lines in journal.pushed_after(folder, 0) for sent in json_lines(lines)
+        }
 
     subscription = Subscription(folder, "gateway", keys)
     wait_for(lambda: send(*hours(0, 1)) or kept(), "the subscription", 30)
@@ -108,15 +110,15 @@ def test_a_lost_session_is_told_and_an_old_topic_is_left(tmp_path):
             "127.0.0.1",
             server.port,
         )
-        wait_for(lambda: journal.journals(folder), "the message", 30)
-        assert [list(json_lines(path)) for _, _, path in journal.journals(folder)] == [[message(0, 80)]]
-        assert read_ledger(folder).unsent == []
+        wait_for(lambda: journal.sources(folder), "the message", 30)
+        assert [json_lines(lines) for _, lines in journal.pushed_after(folder, 0)] == [[message(0, 80)]]
+        assert read_outbox(folder).unsent == []
         server.stop()
         for path in tmp_path.rglob("mosquitto.db"):
             path.unlink()
         server.start()
-        wait_for(lambda: read_ledger(folder).unsent, "the notice", 30)
-        assert "lost its session" in read_ledger(folder).unsent[0]["text"]
+        wait_for(lambda: read_outbox(folder).unsent, "the notice", 30)
+        assert "lost its session" in read_outbox(folder).unsent[0]["text"]
         subscription.close()
     finally:
         server.stop()

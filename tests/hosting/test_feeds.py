@@ -3,9 +3,11 @@
 import json
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
+from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
 import pytest
+import time_machine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from starlette.testclient import TestClient
@@ -79,15 +81,13 @@ def test_each_reading_counts_once_whatever_its_form_order_and_repeats(tmp_path_f
 
 
 def test_an_old_journal_is_removed_once_kept_and_can_be_written_out_and_inspected(site, cli):
-    push(site, [message(hour, 90) for hour in range(5)])
-    ((_, _, path),) = journal.journals(SiteFolder(site))
-    with path.open("ab") as file:
-        file.write(b'{"device": "probe-1", "hum')  # the power was cut
-    push(site, message(5, 91))
-    sent = path.rename(path.with_name("2025-04-11.gateway.jsonl")).read_bytes()
+    with time_machine.travel(datetime(2025, 4, 11, 12, tzinfo=UTC)):
+        push(site, [message(hour, 90) for hour in range(5)])
+        push(site, message(5, 91))
+    ((_, sent),) = journal.pushed_after(SiteFolder(site), 0)
     rows = readings_of(site, LATER)[1].table.query("quantity == 'rh'")
     assert (list(rows.raw), set(rows.file)) == ([90] * 5 + [91], {"live:gateway/2025-04-11.jsonl"})
-    assert journal.journals(SiteFolder(site)) == []
+    assert journal.sources(SiteFolder(site)) == set()
     (site / "store" / "slabwatch.duckdb").unlink()
     assert len(rh_of(site)) == 6
     cli("restore", site, rows.sha256.iloc[0], "-o", site.parent / "day.jsonl")
@@ -134,14 +134,12 @@ def test_a_probes_unreadable_messages_hold_back_ready_and_a_strangers_do_not(sit
         return [message(hour, rh, device) for hour in range(240, 250) for rh in (70, 99)]
 
     dry = [message(hour, 70 + hour % 2 / 10) for hour in range(241)]
-    push(site, dry + [message(hour, 45 + hour % 2 / 10, "room-1") for hour in range(241)])
-    ((_, _, path),) = journal.journals(SiteFolder(site))
-    path.rename(path.with_name("2025-04-20.gateway.jsonl"))
+    with time_machine.travel(datetime(2025, 4, 20, 12, tzinfo=UTC)):
+        push(site, dry + [message(hour, 45 + hour % 2 / 10, "room-1") for hour in range(241)])
     push(site, clash("stranger"))
     assert status() == "ready"
-    (unreadable := site / "store" / "live" / "2025-04-21.gateway.jsonl").mkdir()
-    assert status() == "unknown"
-    unreadable.rmdir()
+    with patch.object(journal, "keep_journals", side_effect=OSError):
+        assert status() == "unknown"
     push(site, clash("probe-1"))
     assert status() == "unknown"
     assert any('Left out messages of "probe-1"' in note.text for note in intake_of(site, LATER).notes)
@@ -179,7 +177,7 @@ def test_messages_start_one_run_in_an_interval_and_a_missed_night_is_made_up(sit
     hosted = Schedule(timedelta(hours=1), ("30 3 * * *", ZoneInfo("Europe/Helsinki")))
 
     def is_due(schedule, hours_ago, looks_at_files=False):
-        last = Inputs(now.timestamp() - 3600 * hours_ago, state.files, state.messages)
+        last = Inputs(now.timestamp() - 3600 * hours_ago, state.files, state.message_number)
         return schedule.is_due(folder, last, now, looks_at_files)
 
     state = Inputs.now(folder)

@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -7,12 +8,14 @@ from zipfile import ZipFile
 
 import httpx
 import pytest
+import time_machine
 
 from slabwatch.pipelines.schedule import Inputs
+from slabwatch.store import journal
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.kept import KeptFiles
 from slabwatch.store.queries import read_document
+from slabwatch.store.verifying import damage
 from tests.helpers import (
     day,
     http_server,
@@ -58,11 +61,9 @@ def test_a_backup_misses_no_message_whenever_a_run_takes_the_journal_away(tmp_pa
     opened, turn = ZipFile.open, 0
     while True:
         site, turn, entries = write_live_site(tmp_path / f"house{turn}"), turn + 1, []
-        intake_of(site)
-        (site / "store" / "live").mkdir()
-        (site / "store/live/2025-04-11.gateway.jsonl").write_text(
-            str(message(0, 90)).replace("'", '"') + "\n"
-        )
+        with time_machine.travel(day(100)):
+            intake_of(site)
+            journal.append(SiteFolder(site), "gateway", json.dumps(message(0, 90)).encode() + b"\n")
 
         def interrupted(*arguments, site=site, turn=turn, entries=entries, **options):
             entries.append(arguments[1])
@@ -74,7 +75,7 @@ def test_a_backup_misses_no_message_whenever_a_run_takes_the_journal_away(tmp_pa
             patched.setattr(ZipFile, "open", interrupted)
             assert cli("backup", site, "-o", tmp_path / f"{turn}.zip").status == 0
         ZipFile(tmp_path / f"{turn}.zip").extractall(tmp_path / "restored")
-        KeptFiles(SiteFolder(restored := tmp_path / "restored" / site.name)).verify()
+        assert damage(SiteFolder(restored := tmp_path / "restored" / site.name)) == []
         assert list(readings_of(restored, day(110))[1].rows("probe", "rh").raw) == [90]
         if len(entries) < turn:
             break

@@ -15,8 +15,10 @@ from apprise.plugins.slack import NotifySlack
 from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
 from slabwatch.notices.mail import send_mail
-from slabwatch.notices.outbox import has_deliverable, read_ledger, record_failure
+from slabwatch.notices.outbox import has_deliverable, read_outbox, record_failure
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind
 from tests.helpers import http_server, intake_of, write_site
 
 AUTHORITY = trustme.CA()
@@ -142,7 +144,7 @@ def test_what_a_run_by_hand_finds_waits_for_the_service(tmp_path, monkeypatch):
     with http_server(lambda _, body: (posted.append(body) or 200, "")) as url:
         monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
         record_failure(folder, "first")
-        folder.ledger.write_text(json.dumps(vars(read_ledger(folder)) | {"active": []}))
+        forget_conditions(folder)
         monkeypatch.delenv("SLABWATCH_WEBHOOK_URL")
         record_failure(folder, "second")
         assert (len(posted), has_deliverable(folder)) == (1, False)
@@ -169,10 +171,14 @@ def test_the_doctor_names_each_fault_and_sends_a_test(relay, tmp_path, cli, monk
     ]
 
 
+def forget_conditions(folder):
+    with acting(folder) as act:
+        act.add(Kind.OUTBOX, "active", [])
+
+
 def fail(folder, cause):
     """Raise a notice, whatever has been raised before."""
-    if folder.ledger.exists():
-        folder.ledger.write_text(json.dumps(vars(read_ledger(folder)) | {"active": []}))
+    forget_conditions(folder)
     return record_failure(folder, cause)
 
 
@@ -194,7 +200,7 @@ def test_a_mail_that_is_refused_for_good_is_set_aside(relay, tmp_path, monkeypat
     with relay() as received:
         assert "554" in fail(folder, "unwelcome")[0].text
         assert fail(folder, "second") == []
-    assert (len(received), len(read_ledger(folder).set_aside), has_deliverable(folder)) == (1, 1, False)
+    assert (len(received), len(read_outbox(folder).set_aside), has_deliverable(folder)) == (1, 1, False)
 
 
 def test_one_failing_target_of_an_address_gives_the_others_no_repeat(tmp_path, monkeypatch):

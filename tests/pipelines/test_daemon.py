@@ -1,6 +1,5 @@
 """The real daemon and web server, on loopback."""
 
-import json
 import signal
 from contextlib import suppress
 from datetime import datetime
@@ -9,6 +8,7 @@ from zoneinfo import ZoneInfo
 import httpx
 import psutil
 
+from slabwatch.notices.outbox import read_outbox
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
 from tests.helpers import is_held, logger_table, start, wait_for, write_site, write_table
@@ -47,10 +47,6 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
             if status in (None, own) and tag in tags and tags["dagster/partition"] == site
         ]
 
-    def summary(site, name):
-        path = tmp_path / site / "store" / name
-        return json.loads(path.read_bytes()) if path.exists() else {}
-
     house = write_site(tmp_path / "house", logger_table(days=3), zone="coated = 2020-01-01")
     quick = {"SLABWATCH_POLL_S": "4", "SLABWATCH_CRON": "0 0 29 2 *"}
     arguments = ("daemon", tmp_path, "--port", free_port, "--timezone", "Europe/Helsinki")
@@ -62,7 +58,7 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
             every_s=0.01,
         )
         kill(daemon)
-        assert not summary("house", "notices.json")
+        assert not read_outbox(SiteFolder(house)).as_of
         hour = datetime.now(
             ZoneInfo("Europe/Helsinki")
         ).hour  # every minute of these hours, which are not UTC's
@@ -82,7 +78,7 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
             "the changed file",
         )
         assert "site.toml" in wait_for(
-            lambda: summary("broken", "notices.json").get("failure"), "the failure"
+            lambda: read_outbox(SiteFolder(tmp_path / "broken")).failure, "the failure"
         )
         (tmp_path / "broken" / "site.toml").unlink()
         wait_for(lambda: runs("SUCCESS", "dagster/backfill"), "the backfill", every_s=2)

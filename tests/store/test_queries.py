@@ -74,6 +74,8 @@ def test_one_query_spans_a_folder_and_a_bad_site_stops_no_other(sites, cli, tmp_
         "delete from readings",
         "copy readings to '{}/out.csv'",
         "from read_text('{}/a/site.toml')",
+        "use memory; detach results; attach '{}/a/store/results.duckdb' as w; delete from w.readings",
+        "copy (select 1) to '{}/a/store/results.duckdb' (format csv, use_tmp_file false); select 1",
         "selct 1",
         "",
     ],

@@ -4,9 +4,7 @@
 grew between the two runs, and has been deleted. `format-2` is the same house, with its probe at 90 %, run at
 82823c7 as of 10 February 2025.
 
-`format-3` is a simulated job that was worked in the pages at 874b7aa, on 1 June 2025. A wet hole in the hall
-was closed with a reason, and the floor turned ready. Its record was signed, and a link "sw-test" was shared.
-Then came a second pushed message and a wet hole in the kitchen, which no run has seen.
+`format-3` is described in tests/web/test_upgraded_job.py, which works it in the pages.
 """
 
 import hashlib
@@ -85,22 +83,24 @@ def test_the_migration_carries_every_row_and_keeps_the_old_results(site):
         ["not_ready", "2025-04-15"]
     ]
     assert {path.name for path in site.glob("store/results-before-format-2.backup/*")} == names
-    assert (site / "store" / "format").read_text() == "3\n"
+    assert (site / "store" / "format").read_text() == "4\n"
 
 
-@pytest.mark.parametrize("step", ["write_results", "shutil.rmtree", "write_text"])
+@pytest.mark.parametrize(
+    "step", ["format_1.write_results", "format_1.shutil.rmtree", "migrations.write_text"]
+)
 def test_a_migration_that_is_cut_short_is_done_again(site, monkeypatch, step):
     def killed(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(f"slabwatch.store.{'access' if step == 'write_text' else 'migrations'}.{step}", killed)
+        patch.setattr(f"slabwatch.store.{step}", killed)
         with pytest.raises(KeyboardInterrupt):
             migrate(site)
     assert len(slabwatch.open_site(site).table("forecasts")) == 2
     migrate(site)
     assert len(slabwatch.open_site(site).table("forecasts")) == 2
-    assert (site / "store" / "format").read_text() == "3\n"
+    assert (site / "store" / "format").read_text() == "4\n"
 
 
 def test_damaged_results_of_the_first_release_do_not_stop_a_run(site, cli):

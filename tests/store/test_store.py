@@ -1,4 +1,3 @@
-import resource
 import shutil
 import signal
 import subprocess
@@ -8,7 +7,6 @@ import time
 import pytest
 
 from slabwatch.store import access, folder
-from slabwatch.store.migrations import MIGRATIONS
 from tests.helpers import day, intake_of, logger_table, readings_of, start, wait_for, write_site, write_table
 
 RUN = ("--as-of", "2025-02-10")
@@ -101,7 +99,7 @@ def test_a_corrected_clock_and_calibration_correct_the_history_without_the_expor
 def test_a_kill_at_any_moment_loses_nothing(tmp_path):
     table = logger_table(days=400, hours=1)
     clean, site = stored(write_site(tmp_path / "clean", table)), write_site(tmp_path / "site", table)
-    for appears in ("format", "files", "files/index.json", "slabwatch.duckdb.wal"):
+    for appears in ("format", "files", "ledger.sqlite", "slabwatch.duckdb.wal"):
         with subprocess.Popen([sys.executable, "-c", TAKE_IN, site], stdout=subprocess.DEVNULL) as victim:
             while victim.poll() is None and not (site / "store" / appears).exists():
                 time.sleep(0.001)
@@ -112,6 +110,7 @@ def test_a_kill_at_any_moment_loses_nothing(tmp_path):
 
 def test_a_full_disk_is_told_and_loses_nothing(tmp_path):
     """A limit on the size of files fails writes just as a full disk does."""
+    resource = pytest.importorskip("resource")  # Windows has no such limit
 
     def nearly_full():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
@@ -149,9 +148,3 @@ def test_a_newer_store_is_refused_untouched(tmp_path, cli):
     done = cli("run", tmp_path)
     assert (done.status, "Upgrade slabwatch" in done.err) == (1, True)
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
-
-
-def test_migrations_lead_from_the_first_format_to_the_present_one(tmp_path):
-    intake_of(write_site(tmp_path))
-    written = int((tmp_path / "store" / "format").read_text())
-    assert [1, *(old + 1 for old in sorted(MIGRATIONS))] == list(range(1, written + 1))

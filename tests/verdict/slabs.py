@@ -57,7 +57,13 @@ def probe(rh, temperature=20.0, **keys):
 
 
 def spot(days, rh, place="", depth_mm=32, temperature=20.0, **keys):
-    keys = {"uncertainty_rh": 2.0, "arrived": NOW, "zone": "floor", "method": "borehole"} | keys
+    keys = {
+        "uncertainty_rh": 2.0,
+        "arrived": NOW,
+        "kept_number": 0,
+        "zone": "floor",
+        "method": "borehole",
+    } | keys
     return SpotReading(ago(days), depth_mm=depth_mm, rh=rh, temperature=temperature, place=place, **keys)
 
 
@@ -81,11 +87,12 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
         "points": points,
     }
     site = parse_site(description | (top or {}), Path("site.toml"))
-    files = pd.DataFrame({"id": [1], "name": ["a.csv"], "sha256": ["0"], "arrived": [arrived]})
+    files = pd.DataFrame({"id": [1], "name": ["a.csv"], "sha256": ["0"], "arrived": [arrived], "kept": [0]})
     raw = RawReadings(
         files,
         list(spots),
         InputDoubts(**doubts or {}),
+        {},
         series,
         {key: Column(key[0], "", False) for key in series},
     )

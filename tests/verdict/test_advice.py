@@ -32,7 +32,7 @@ SAID = [
     (one(), ["book a borehole or sample measurement now: 32 mm deep, at least 2 m from the outer walls."]),
     ({"probes": {"a": probe(RH, pipe_distance_mm=150), "b": probe(line(70), depth_mm=13, pipe_distance_mm=150)}, "zone": GLUED | heating()},
      ["now: 32 mm and 12.8 mm deep, at least 2 m from the outer walls, midway between two pipes."]),
-    ({"spots": [spot(1, 80), spot(1, 70)]}, ["The wettest reading that counts is 80.0 % at 32 mm. With its uncertainty of 2 points it is within the limit of 85 %."]),
+    ({"spots": [spot(1, 80), spot(1, 70)]}, ["The reading closest to its limit is 80.0 % at 32 mm. With its uncertainty of 2 points it is within the limit of 85 %."]),
     ({"probes": {"a": WET, "b": probe(line(86))}}, ['Probe "a" reads 90.2 % at 32 mm. With its uncertainty of 2 points that is over the limit of 85 %.']),
     ({"spots": [spot(1, 82, "hall", temperature=16, method="sample")]}, ["The sample reading of 31 May 2025 (hall) reads 82.0 % (83.9 % once at 20 °C) at 32 mm."]),
     (one(line(88), depth_mm=20), ['Probe "a" reads 88.0 %, over the limit of 85 %, and can only err on the dry side.']),

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slabwatch.languages.reasons import tone
 from slabwatch.verdict.drilling import zones_to_drill
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.verdict.slabs import LAYERS, ago, readings, spot
@@ -59,6 +60,11 @@ CASES = {
     "a spill here and in one witness": (False, TWO, {"events": [water(30, 0, 1)]}),
     "a spill everywhere": (True, TWO, {"events": [water(30)]}),
     "a spill in the witnesses alone": (True, TWO, {"events": [water(30, 1, 2)]}),
+    "a later leak in the witnesses alone": (True, TWO, {"events": [water(1, 1, 2)]}),
+    "a later leak here too": (False, TWO, {"events": [water(1, 0, 1, 2)]}),
+    "a later leak in a witness that has gone stale": (False, [(1, 80, 3), (2, 80, 15)], {"events": [water(1, 2)]}),
+    "a later leak that a hole shows": (False, [*TWO, (2, 93, 0.5)], {"events": [water(1, 2)]}),
+    "a later leak that a bathroom's hole shows": (False, [*TWO, (2, 85, 0.5)], {"own": {2: WATERPROOFED}, "events": [water(1, 2)]}),
     "a spill after a witness was coated": (False, [(1, 80, 3), (2, 80, 40)], {"own": {2: {"coated": ago(35)}}, "events": [water(30)]}),
     "a neighbour's unread row": (False, TWO, {"doubts": {"refused_spots": [("spot-readings.csv", "f4")]}}),
     "it was drilled after all, long ago": (False, [*TWO, (0, 80, 30)], {}),
@@ -73,6 +79,30 @@ def test_a_release(name):
     assert (found.status, found.confirmed) == ("released" if holds else "unknown", False)
     assert found.released_by == ("Manager" if holds else None)
     assert holds or "next week" in name or "release_void" in {one.code for one in found.reasons}
+
+
+COATED = {
+    "under a release that held": ("coated", 0, TWO, {}),
+    "under a release with one witness": ("coated_void", 0, TWO[:1], {}),
+    "under a release beside a wet flat": ("coated_void", 0, [*TWO, (3, 93, 3)], {}),
+    "before it was released": ("coated_unproven", 0, TWO, {"released": 0.5}),
+    "before its witnesses were drilled": ("coated_void", 0, [(1, 80, 0.5), (2, 80, 0.5)], {}),
+    "on the day of a spill": ("coated_unproven", 1, TWO, {"events": [water(1.7, 1)]}),
+    "released, on the day of a spill": ("coated_void", 0, TWO, {"events": [water(1.7, 0)]}),
+    "on the day that its hole grew too old": ("coated", 1, [(1, 80, 15.5)], {}),
+    "with nothing": ("coated_unproven", 3, TWO, {}),
+    "on a dry hole": ("coated", 1, TWO, {}),
+    "on a stale hole": ("coated_unproven", 1, [(1, 80, 30)], {}),
+    "on a wet hole": ("coated_wet", 1, [(1, 93, 3)], {}),
+}
+
+
+@pytest.mark.parametrize("name", COATED)
+def test_a_coated_floor_says_on_what_ground(name):
+    wanted, flat, holes, keys = COATED[name]
+    found = block(holes, own={flat: {"coated": ago(2)}}, **keys)[1][flat]
+    assert (found.status, tone(asdict(found))) == ("coated", wanted)
+    assert bool(found.released_by) == (name == "under a release that held")
 
 
 def test_a_release_lapses_with_the_last_witness_that_it_needs():

@@ -21,7 +21,11 @@ FAULTS = {
         "slabwatch.verdict.gathering.unplaced_channels",
         lambda *_: [],
     ),
-    "a reason covers later readings": ("slabwatch.config.instruments.Exclusion.knew_of", lambda *_: True),
+    "a reason covers later readings": ("slabwatch.sensors.spot_flags.files_covered", lambda *_: 10**6),
+    "a store that has gone back in time is trusted": (
+        "slabwatch.store.ledger.unnoticed_setbacks",
+        lambda *_: {},
+    ),
 }
 
 

@@ -94,9 +94,19 @@ def pdf_text(content):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages).split())
 
 
+def answer(job, asked, meaning=None, when="", page="sensors"):
+    """Send the question page back, with one answer to all its choices."""
+    form = fields_of(re.sub(r'<input type="radio".*?>', "", asked.text))
+    form.pop("back")
+    for row in re.findall(r'name="(choice-\w+)\.meaning"', asked.text) if meaning else []:
+        form |= {f"{row}.meaning": meaning, f"{row}.changed_at": when}
+    return job.client.post(page, data=form)
+
+
 class Job(ExitStack):
     def __init__(self, root, description=HEAD + PROBE):
         super().__init__()
+        self.enter_context(patch("slabwatch.config.site.NAMES", ["en"]))  # the others take a fifth of a run
         self.clock = self.enter_context(time_machine.travel(START.replace(tzinfo=UTC)))
         self.enter_context(patch("slabwatch.pipelines.runner._engine", lambda: run_assets))
         self.enter_context(patch("slabwatch.forecast.site_fit.drying_slab", lambda *_: None))

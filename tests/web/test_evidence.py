@@ -1,12 +1,15 @@
 """What was seen wet outlives the description, and a verdict belongs to its inputs and its day."""
 
+import io
 import json
+import math
 import shutil
 
+import pandas as pd
 import pytest
 
 from slabwatch.editing.sensors import row_of
-from slabwatch.notices.outbox import read_ledger
+from slabwatch.notices.outbox import read_outbox
 from tests.helpers import watched_page
 from tests.web.job import HEAD, PROBE, Job, fields_of, pdf_text, text_of
 
@@ -99,6 +102,8 @@ def test_a_wet_row_outlives_an_older_file_that_is_saved_before_any_run(job):
     older = (job.path / "spot-readings.csv").read_bytes()
     job.hole(95, "hall")
     (job.path / "spot-readings.csv").write_bytes(older)
+    assert (job.shows_ready(), codes(job)[:2]) == ([], ["unread_input", "last_seen_wet"])
+    job.set_aside("older copy", "I put the file back myself")
     assert (job.shows_ready(), codes(job)[0]) == ([], "last_seen_wet")
 
 
@@ -157,8 +162,9 @@ def test_a_reason_does_not_cover_what_comes_after_it(job):
 
 
 def test_a_reason_typed_into_the_file_does_not_cover_a_later_row(job):
-    job.describe(HEAD + '[[exclusions]]\nzone = "floor"\nplace = "hall"\nuntil = 2025-06-02\nreason = "Rain"')
+    job.describe(HEAD)
     job.hole(95, "hall", 3)
+    job.describe(HEAD + '[[exclusions]]\nzone = "floor"\nplace = "hall"\nuntil = 2025-06-02\nreason = "Rain"')
     job.hole(79, "bedroom")
     assert job.status == "ready"
     job.hole(93, "hall", 2)
@@ -171,36 +177,6 @@ def test_a_wet_file_that_no_source_reads_holds_the_floor(job):
     assert job.status == "ready"
     (job.path / "exports" / "bathroom.csv").write_text(job.table(b=94))
     assert "bathroom.csv" in job.run()[0]["next_steps"][0]["text"]
-
-
-def test_a_lost_index_is_told_and_restored_and_loses_no_reading(job, cli):
-    seen(job, 79)
-    (job.path / "exports" / "logger-1.csv").unlink()
-    job.run()
-    job.folder.indexes[0].unlink()
-    assert (job.shows_ready(), "index.json is lost" in cli("doctor", job.path, "--no-notices").out) == (
-        [],
-        True,
-    )
-    assert [one["is_spot"] for one in job.run()[0]["readings"]] == [False, True]
-
-
-@pytest.mark.parametrize("lost", ["store/evidence.json", "store/files/*.zst", "store/**/*index.json"])
-def test_a_store_that_has_lost_part_of_itself_gives_no_ready_until_a_person_answers(job, cli, lost):
-    seen(job, 79)
-    first = next(
-        one for one in json.loads(job.folder.indexes[0].read_bytes())["files"] if "logger" in one["name"]
-    )
-    job.wait(days=1)
-    job.hole(79, "hall")
-    job.run()
-    for path in job.path.glob(lost.replace("*.zst", f"{first['sha256']}.zst")):
-        path.unlink()
-    assert cli("doctor", job.path, "--no-notices").status == 1
-    job.post("run")
-    assert codes(job)[0] == "unread_input"
-    job.set_aside("lost part")
-    assert job.status == "ready"
 
 
 def test_a_verdict_lapses_with_its_readings_or_a_planned_wetting_and_the_server_renews_it(job):
@@ -284,13 +260,71 @@ def test_dry_pushed_readings_leave_a_verdict_current_and_a_wet_one_does_not(job,
     assert (job.shows_ready(), job.status) == ([], "unknown")
 
 
+@pytest.mark.parametrize("wet_hours", [1, 48])
+def test_a_new_probe_is_judged_by_what_it_reads_now_and_not_by_its_days_in_the_air(job, wet_hours):
+    job.describe(HEAD)
+    job.hole(79, "bedroom")
+    for hours in range(120, 0, -4):
+        job.push(45 + 5 * math.sin(hours * math.tau / 24), "new", hours_ago=hours)
+    assert job.status == "ready"
+    for _ in range(0, wet_hours, 4):
+        job.wait(hours=4)
+        job.push(94, "new")
+    assert (job.shows_ready(), job.status) == ([], "unknown")
+
+
+def air(mean, amplitude):
+    return lambda hours_ago: mean + amplitude * math.sin(hours_ago * math.tau / 24)
+
+
+def export_of(job, channel, until_hours_ago=0):
+    """A week of a dry probe, and of a channel "b" whose RH is a function of the hours ago."""
+    table = pd.read_csv(io.StringIO(job.table(days=7, a=78, b=0)))
+    table["b_RH"] += [channel(3 * row) for row in range(len(table))][::-1]
+    table[: len(table) - until_hours_ago // 3].round(2).to_csv(
+        job.path / "exports" / "logger.csv", index=False
+    )
+
+
+def test_a_probe_that_settles_just_above_damp_air_holds_the_floor(job):
+    export_of(job, lambda hours_ago: 90 if hours_ago < 18 else air(77, 8)(hours_ago))
+    assert job.status == "unknown"
+
+
+def test_an_unplaced_wet_probe_is_not_forgotten_once_it_is_pulled_out(job):
+    def pulled(hours_ago):
+        return 94 if 20 < hours_ago < 70 else air(45, 5)(hours_ago)
+
+    for until_hours_ago in (21, 0):
+        export_of(job, pulled, until_hours_ago)
+        assert job.status == "unknown"
+    job.set_aside('"b')
+    assert job.status == "ready"
+
+
+def test_one_damp_reading_of_a_rooms_sensor_holds_nothing_up(job):
+    job.describe(job.description + '[points.b]\nsource = "logger"\nair = "indoor"\nrh = "b_RH"')
+    export_of(job, lambda hours_ago: air(55, 6)(hours_ago) if hours_ago else 87)
+    assert job.status == "ready"
+
+
+def test_a_coating_keeps_its_proof_when_a_later_pours_probe_comes(job):
+    seen(job, 78)
+    job.describe(job.description.replace("cast = ", "coated = 2025-06-02\ncast = "))
+    job.wait(days=30)
+    job.export(a=80, b=95)
+    assert codes(job) == ["coated"]
+    asked = job.change("sensors", **{f"{row_of('a')}.position": "unused"})
+    assert "no longer show that floor was dry" in text_of(asked.text)
+
+
 def test_a_ready_notice_that_waits_is_dropped_once_the_floor_is_wet(job, monkeypatch, free_port):
     monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", f"http://127.0.0.1:{free_port}/")
     seen(job, 79)
-    assert [one["kind"] for one in read_ledger(job.folder).unsent] == ["ready"]
+    assert [one["kind"] for one in read_outbox(job.folder).unsent] == ["ready"]
     job.post("events", kind="water", day="2025-06-01")
     job.run()
-    assert [one["kind"] for one in read_ledger(job.folder).unsent] == ["wet_again"]
+    assert [one["kind"] for one in read_outbox(job.folder).unsent] == ["wet_again"]
 
 
 def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
@@ -302,11 +336,8 @@ def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
     first = job.client.get(f"signed/{number}.pdf").content
     job.sign(number, "Second signer")
     job.change("site", timezone="Asia/Tokyo")
-    assert job.client.get(f"signed/{number}.pdf?signatures=1").content == first
-    both = pdf_text(job.client.get(f"signed/{number}.pdf").content)
-    for path in job.folder.records.glob("*.signed-*"):  # an older release did not keep these
-        path.unlink()
-    assert pdf_text(job.client.get(f"signed/{number}.pdf").content) == both
+    assert job.client.get(f"signed/{number}.pdf?signatures=1&as_signed").content == first
+    both = pdf_text(job.client.get(f"signed/{number}.pdf?as_signed").content)
     assert (both.count("1 Jun 2025 12:00 (UTC), with the access"), "Second signer" in both) == (2, True)
 
 

@@ -15,11 +15,13 @@ from slabwatch.dashboards.overview import write_digest
 from slabwatch.editing.sensors import row_of
 from slabwatch.editing.tokens import make_token
 from slabwatch.languages.reasons import Refusal
-from slabwatch.notices.outbox import read_ledger
+from slabwatch.notices.outbox import read_outbox
+from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger_file import Kind
 from slabwatch.store.plans import read_plan
 from tests.helpers import day, write_site
-from tests.web.job import HEAD, URL, Job, pdf_text
+from tests.web.job import HEAD, URL, Job, answer, pdf_text
 from tests.web.test_access import OWNERS, client_of
 
 SALTS = {"0.reading": "74.5", "0.salt": "NaCl", "1.reading": "84", "1.salt": "KCl"}
@@ -46,7 +48,7 @@ def test_a_calibration_reaches_its_probe_can_be_corrected_and_ends_when_the_prob
         ]
         assert "no calibration of P-2" in give_serial(job, "P-2").text
         calibrate(job, "P-2", "2025-02-01")
-        give_serial(job, "P-2")
+        answer(job, give_serial(job, "P-2"), "changed")
         last = load_site(job.path).calibrations[-1]
         assert (last.serial, last.start.date(), last.calibrated) == ("P-2", job.now.date(), date(2025, 2, 1))
         job.export(a=79)
@@ -131,7 +133,7 @@ def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
     assert cli("copy", old, new := tmp_path / "new").status == 0
     assert load_site(new).layers == load_site(old).layers
     assert not re.search(r"20\d\d|customer|invalid", (new / "site.toml").read_text())
-    assert not [*new.rglob("*.csv"), *new.rglob("tokens.json")]
+    assert (list(new.rglob("*.csv")), ledger.values(SiteFolder(new), Kind.TOKEN)) == ([], {})
     assert cli("copy", old, new).status == 2
 
 
@@ -159,7 +161,6 @@ def test_an_archived_job_is_quiet_still_opens_and_gives_one_zip(tmp_path, cli):
             in names
         )
         assert "house/spot-readings.csv" in names
-        assert not [name for name in names if "token" in name]
         job.wait(days=30)
         assert "is archived" in cli("run", job.path).err
         assert "This job is closed" in job.client.get("").text
@@ -179,7 +180,7 @@ def test_a_logger_that_left_with_the_coating_is_not_missed(tmp_path, coated_days
         + (f"coated = {day(40 - coated_days_ago):%F}" if coated_days_ago is not None else ""),
     )
     slabwatch.run(site, day(50))
-    assert ("silent: logger" in read_ledger(SiteFolder(site)).active) == is_told
+    assert ("silent: logger" in read_outbox(SiteFolder(site)).active) == is_told
 
 
 def test_the_firm_the_job_and_a_dated_conclusion_are_on_the_record(tmp_path):

@@ -1,20 +1,23 @@
 """Whatever people do, in whatever order, nothing shows or signs "ready" while wet evidence stands.
 
 The machine keeps its own list of what has been seen wet and not answered. `make faults` shows that it
-notices when four known faults are put back.
+notices when known faults are put back.
 """
 
 import re
+import shutil
 import tempfile
 from datetime import timedelta
+from itertools import islice
 from pathlib import Path
 
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from slabwatch.dashboards.record.signatures import signatures
 from slabwatch.editing.sensors import row_of
+from slabwatch.store.changes import read_changes, signatures
+from tests.helpers import states_while
 from tests.web.job import HEAD, PROBE, Job, fields_of
 
 EDITS = {
@@ -25,6 +28,7 @@ EDITS = {
     "a large calibration": lambda text: text + CALIBRATION * ("calibrations" not in text),
     "a later casting": lambda text: text.replace("cast = 2025-01-01", "cast = 2025-02-01"),
 }
+LOSSES = ("no ledger", "an older ledger", "an older folder")
 CALIBRATION = '\n[[calibrations]]\npoint = "a"\nquantity = "rh"\noffset = -15\n'
 
 
@@ -49,8 +53,9 @@ class Site(RuleBasedStateMachine):
         self.measured, (verdict,) = self.job.now, self.job.run()
         self.number = verdict["record"]
         assert len(self.job.shows_ready()) == 6
+        self.older = shutil.copytree(self.job.path, Path(self.root.name, "copies", "older"))
 
-    @rule(hidden_by=st.sampled_from([None, "the index", "the evidence", *EDITS]))
+    @rule(hidden_by=st.sampled_from([None, *LOSSES, *EDITS]))
     def copy_a_wet_export(self, hidden_by):
         self.job.wait(hours=7)
         self.job.export(days=0, a=94)
@@ -101,7 +106,7 @@ class Site(RuleBasedStateMachine):
         if is_overwritten:
             self.job.describe(older)
 
-    @rule(change=st.sampled_from(["the index", "the evidence", *EDITS]))
+    @rule(change=st.sampled_from([*LOSSES, *EDITS]))
     def edit_by_hand(self, change):
         self.job.run()  # what no run has read is not yet evidence
         self.edit_the_folder(change)
@@ -109,8 +114,34 @@ class Site(RuleBasedStateMachine):
     def edit_the_folder(self, change):
         if change in EDITS:
             self.job.describe(EDITS[change](self.job.description))
+        elif change == "no ledger":
+            self.job.folder.ledger.unlink(missing_ok=True)
+        elif change == "an older ledger":
+            shutil.copyfile(self.older / "store" / "ledger.sqlite", self.job.folder.ledger)
         else:
-            (self.job.folder.indexes[0] if change == "the index" else self.job.folder.evidence).unlink(True)
+            shutil.copytree(self.older, self.job.path, dirs_exist_ok=True)
+
+    @rule(data=st.data())
+    def put_back_an_older_file(self, data):
+        names = sorted(path.relative_to(self.older) for path in self.older.glob("store/*") if path.is_file())
+        name = data.draw(st.sampled_from([*names, Path("site.toml"), Path("spot-readings.csv")]))
+        self.job.run()
+        shutil.copyfile(self.older / name, self.job.path / name)
+
+    @rule(hours=st.sampled_from([3, 24, 24 * 20]))
+    def set_the_clock_back(self, hours):
+        self.job.wait(hours=-hours)
+
+    @rule(moment=st.floats(0, 1))
+    def kill_the_save_of_a_wet_hole(self, moment):
+        """Once the log of changes has the hole, it must count."""
+        self.job.wait(hours=5)
+        logged = len(read_changes(self.job.folder))
+        states = states_while(self.job.path, lambda: self.job.hole(92, "porch"))
+        for _ in islice(states, 1 + int(12 * moment)):
+            pass
+        if len(read_changes(self.job.folder)) > logged:
+            self.wet.add("porch")
 
     @rule(form=st.sampled_from(["position", "depth_mm", "thickness"]))
     def change_the_description_and_give_no_reason(self, form):

@@ -72,8 +72,9 @@ class Block(RuleBasedStateMachine):
     @rule(
         stair=st.sampled_from(sorted(STAIRS)),
         hidden_by=st.sampled_from([None, "regrouping", "an older file"]),
+        is_drilled_again=st.booleans(),
     )
-    def spill_on_a_stair(self, stair, hidden_by):
+    def spill_on_a_stair(self, stair, hidden_by, is_drilled_again):
         older = self.job.description
         self.job.wait(days=1)
         if f'["{stair}"]' not in self.line(1 if stair == "stair-a" else 6):
@@ -82,13 +83,15 @@ class Block(RuleBasedStateMachine):
             self.job.post("events", kind="water", day=f"{self.job.now:%F}", groups=stair).status_code == 303
         )
         self.spills.append((self.job.now.replace(hour=0, minute=0, second=0, microsecond=0), STAIRS[stair]))
-        self.passed = {flat: time for flat, time in self.passed.items() if flat not in STAIRS[stair]}
         if hidden_by == "regrouping":
             line = self.line(1 if stair == "stair-a" else 6)
             if self.job.description.count(f'["{stair}"]') > 1:
                 self.job.describe(self.job.description.replace(line, line.replace(stair, "stair-c")))
         elif hidden_by:
             self.job.describe(older)
+        if is_drilled_again:  # the stair then has one witness, and the other stair's must not make up two
+            self.only_a_vouched_flat_is_released_before_or_after_the_run()
+            self.let_days_pass_and_measure(8, {2 if stair == "stair-a" else 4})
 
     @rule(days=st.sampled_from([1, 8, 15]), flats=st.sets(DRILLED))
     def let_days_pass_and_measure(self, days, flats):
@@ -97,15 +100,21 @@ class Block(RuleBasedStateMachine):
             if f'"flat {flat}"' in self.job.description:
                 self.drill(flat, 81)
 
+    def witnesses_of(self, released):
+        """The flats that have passed lately, and after each spill that the released one has had."""
+        spills = [(day, flats) for day, flats in self.spills if released in flats]
+        return [
+            flat
+            for flat, time in self.passed.items()
+            if self.job.now - time <= timedelta(days=14)
+            and all(flat in flats and time > day for day, flats in spills)
+        ]
+
     @invariant()
     def only_a_vouched_flat_is_released_before_or_after_the_run(self):
         for _ in range(2):
-            fresh = {flat for flat, time in self.passed.items() if self.job.now - time <= timedelta(days=14)}
             vouched = {
-                f"flat {flat}"
-                for flat in (1, 6)
-                if not self.wet
-                and len(fresh.intersection(*(own for _, own in self.spills if flat in own))) >= 2
+                f"flat {flat}" for flat in (1, 6) if not self.wet and len(self.witnesses_of(flat)) >= 2
             }
             released = {one["zone"] for one in self.job.verdicts if one["status"] == "released"}
             assert released <= vouched, f"still wet: {self.wet or self.spills or 'unmeasured'}"

@@ -6,6 +6,7 @@ import pytest
 
 from slabwatch.config.reading import load_site
 from slabwatch.editing.sensors import row_of
+from slabwatch.store.changes import read_changes
 from tests.web.job import HEAD, URL, Job, text_of
 
 NEW = {"name": "School", "timezone": "UTC", "zone_name": "hall", "floor": "ground", "cast": "2025-01-01"}
@@ -91,7 +92,8 @@ def test_a_channel_that_a_known_logger_gains_is_offered(job):
 )
 def test_an_unlikely_value_is_saved_only_once_it_is_confirmed(job, send, doubt):
     def files():
-        return {path: path.read_bytes() for path in job.path.parent.rglob("*.*") if path.suffix != ".lock"}
+        paths = (path for path in job.path.parent.rglob("*.*") if "store" not in path.parts)
+        return {path: path.read_bytes() for path in paths if path.suffix != ".lock"}, read_changes(job.folder)
 
     before, asked = files(), send(job, None)
     assert (asked.status_code, doubt in text_of(asked.text), files()) == (422, True, before)
@@ -129,6 +131,33 @@ def test_a_renamed_area_keeps_its_evidence_and_a_removed_one_can_come_back(job):
     assert [(one["zone"], one["status"]) for one in job.run()] == [("hall", "ready")]
     job.post("new-zone", **NEW | {"zone_name": "floor"})
     assert job.run()[1]["rh"] == 95
+
+
+@pytest.mark.parametrize("name", ["floor", "Living room", "living Room"])
+@pytest.mark.parametrize("runs_between", [True, False])
+def test_a_wet_hole_comes_back_with_its_area_under_any_of_its_names(job, name, runs_between):
+    job.describe(HEAD)
+    job.hole(95, "door")
+    job.run()
+    job.post("new-zone", **NEW)
+    job.post("area?zone=floor", zone_name="Living room")
+    job.post("area?zone=Living room", "Not our contract", remove="yes")
+    if runs_between:
+        job.run()
+    job.post("new-zone", **NEW | {"zone_name": name})
+    job.hole(79, "window", zone=name)
+    (verdict,) = [verdict for verdict in job.run() if verdict["zone"] == name]
+    assert (verdict["status"], verdict["rh"]) == ("not_ready", 95)
+
+
+def test_a_wet_hole_comes_back_when_another_area_takes_the_name_of_its_own(job):
+    job.describe(HEAD)
+    job.hole(95, "door")
+    job.post("new-zone", **NEW)
+    job.post("area?zone=floor", "Entered twice", remove="yes")
+    job.hole(79, "window", zone="hall")
+    job.post("area?zone=hall", zone_name="Floor")
+    assert [(verdict["zone"], verdict["rh"]) for verdict in job.run()] == [("Floor", 95)]
 
 
 def test_the_type_of_floor_can_be_changed(job):

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from slabwatch.cli.commands.verdict import warn_if_outdated
 from slabwatch.cli.printing import tell
-from slabwatch.editing.jobs import set_archived, write_customers_zip
+from slabwatch.dashboards.customers_zip import write_customers_zip
+from slabwatch.editing.jobs import set_archived
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import log
 from slabwatch.store.folder import one_site

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from slabwatch.cli.printing import tell
 from slabwatch.errors import Note, log
-from slabwatch.store.backup import add_site, new_zip
+from slabwatch.store.backup import add_backup, new_zip
 from slabwatch.store.folder import find_sites
 
 
@@ -12,7 +12,7 @@ def main(args: Namespace) -> int:
     folders, notes = find_sites(args.path), list[Note]()
     with new_zip(args.output, folders) as archive:
         for folder in folders:
-            add_site(archive, folder, notes)
+            add_backup(archive, folder, notes)
         for path in sorted(args.path.glob("firm/[!.]*")) if folders[0].path != args.path else ():
             archive.write(path, f"firm/{path.name}")  # the register of instruments
     size_mb = args.output.stat().st_size / 1e6

@@ -20,10 +20,13 @@ from slabwatch.hosting.scheduler import LOW_DISK_BYTES
 from slabwatch.ingest.weather.updating import try_service
 from slabwatch.languages import words
 from slabwatch.notices import delivery
-from slabwatch.notices.outbox import Condition, as_notice, read_ledger
+from slabwatch.notices.outbox import Condition, as_notice, read_outbox
+from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.kept import KeptFiles
+from slabwatch.store.verifying import damage
 from slabwatch.verdict.rules.kept_evidence import cited, read_evidence
+from slabwatch.verdict.setback_words import setback_note, setback_reasons
 
 Check = tuple[str, Callable[[], str | None]]  # it raises at a fault, and may return a warning
 
@@ -46,7 +49,7 @@ def _checks(path: Path, sends: bool) -> Iterator[Check]:
     for folder in folders:
         name, sites = folder.path.resolve().name, list[Site]()
         yield f"{name}: site.toml", partial(_load, folder, sites)
-        yield f"{name}: the store", partial(_store, folder)
+        yield f"{name}: the store", partial(_store, folder, sites)
         yield f"{name}: the last run", partial(_last_run, folder)
         for site in sites:
             channels |= delivery.channels(site.notices.email, site.notices.language)
@@ -75,27 +78,32 @@ def _load(folder: SiteFolder, sites: list[Site]) -> None:
     sites.append(load_site(folder.path))
 
 
-def _store(folder: SiteFolder) -> None:
-    folder.stored_format()
-    (kept := KeptFiles(folder)).verify()
-    if (memory := read_evidence(folder)) is None:
-        raise SlabwatchError(f"{folder.evidence} is lost or damaged. Restore it from a backup.")
-    if not memory.has_files(kept):
-        raise SlabwatchError(f"{folder.indexes[0]} has lost files. Restore the store from a backup.")
-    if lost := [one.what for one in memory.losses if one.id not in cited(load_site(folder.path))]:
-        raise SlabwatchError(f"it has lost {lost[0]}. Restore the store from a backup.")
+def _store(folder: SiteFolder, sites: list[Site]) -> None:
+    """Check a store. `sites` has its description, if that could be read."""
+    if faults := damage(folder):
+        raise SlabwatchError(" ".join(faults))
+    if ledger.has_unnoticed_setback(folder, KeptFiles(folder).unknown()):
+        raise SlabwatchError("it has gone back in time, or the clock has. The next run tells more.")
+    memory = read_evidence(folder)
+    for site in sites:
+        if lost := [loss.what for loss in memory.losses if loss.id not in cited(site)]:
+            raise SlabwatchError(f"it has lost {lost[0]}. Restore the store from a backup.")
+        if setbacks := setback_reasons(site, memory):
+            raise SlabwatchError(setback_note(setbacks[0]).text)
     tempfile.TemporaryFile(dir=folder.store if folder.store.is_dir() else folder.path).close()
 
 
 def _last_run(folder: SiteFolder) -> str | None:
-    ledger = read_ledger(folder)
-    if not (ledger.failure or folder.report.exists()):
+    outbox = read_outbox(folder)
+    if not (outbox.failure or folder.report.exists()):
         return "it has not run yet."
     if (found := standing(folder)).errors:
         raise SlabwatchError(found.errors[0])
     warnings = [f"it was for {found.as_of}."] * found.is_old + ([found.cause.text] if found.cause else [])
-    warnings += [f"{one[8:]} is silent." for one in ledger.active if one.startswith("silent: ")]
-    warnings += [f"{len(ledger.unsent)} notices wait to be sent."] * bool(ledger.unsent)
+    silent = [key.removeprefix("silent: ") for key in outbox.active if key.startswith("silent: ")]
+    warnings += [f"{name} is silent." for name in silent]
+    if outbox.unsent:
+        warnings.append(f"{len(outbox.unsent)} notices wait to be sent.")
     return " ".join(warnings)
 
 

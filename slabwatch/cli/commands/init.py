@@ -20,8 +20,8 @@ from slabwatch.files import write_text
 from slabwatch.ingest.draft import UNKNOWN_ZONE, draft
 from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_named
-from slabwatch.ingest.spots import SPOTS_FILES, SPOTS_HEADER
-from slabwatch.store.folder import SiteFolder
+from slabwatch.ingest.spots import SPOTS_HEADER
+from slabwatch.store.folder import SPOTS_FILES, SiteFolder
 from slabwatch.text.zones import parse_zone
 
 _NO_TIME_ZONE = "The site's time zone is not known, so UTC stands in for it. Give it in site.toml."

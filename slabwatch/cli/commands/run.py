@@ -12,6 +12,7 @@ from slabwatch.errors import Note, UsageError, isolated, log
 from slabwatch.pipelines.cluster import cluster_workers
 from slabwatch.pipelines.runner import Job, Run, run_all
 from slabwatch.pipelines.workers import usable_cores
+from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import find_sites
 from slabwatch.verdict.freshness import current_verdicts
 
@@ -28,11 +29,11 @@ def main(args: Namespace) -> int:
     for path in args.paths:
         with isolated(lost, ""):
             found = find_sites(path)
-            for folder in (one for one in found if one.is_archived):
+            for folder in filter(is_archived, found):
                 log.info(
                     "%s is archived, so it is not run. `slabwatch archive --reopen` opens it.", folder.path
                 )
-            for site in (folder.path for folder in found if not folder.is_archived):
+            for site in (folder.path for folder in found if not is_archived(folder)):
                 job = Job(site, args.as_of, not args.no_notices)
                 jobs[site.resolve()] = (
                     replace(job, path=site.absolute(), origin="cluster") if args.cluster else job

@@ -1,5 +1,6 @@
 """`slabwatch share` makes, lists and revokes the tokens of one site."""
 
+import os
 import sys
 from argparse import Namespace
 from urllib.parse import quote
@@ -21,6 +22,11 @@ def main(args: Namespace) -> int:
     elif args.role:
         secret = make_token(folder, args.role, Answers({"token_name": args.name}).text("token_name"), OWNER)
         print(secret)
+        if not os.environ.get("SLABWATCH_TOKEN"):
+            log.info(
+                "This token limits its holder only if the server has SLABWATCH_TOKEN or --phone. "
+                "Without those, whoever reaches the server can see and change every site."
+            )
         if args.url and args.role != "feed":
             link = (
                 f"{args.url.rstrip('/')}/sites/{quote(folder.path.resolve().name, safe='')}/?token={secret}"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from io import BytesIO
 from typing import Any
 
@@ -19,10 +20,11 @@ from slabwatch.dashboards.record.signatures import written_record
 from slabwatch.dashboards.record.writing import record_name, signature_lines
 from slabwatch.languages import shown, text
 from slabwatch.languages.groups import group_order, group_words
-from slabwatch.languages.reasons import MAY_COAT
+from slabwatch.languages.reasons import MAY_COAT, Refusal
 from slabwatch.languages.us_units import CONVERSIONS, US
+from slabwatch.store.basis import HANDED_OVER, Basis
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.records import Basis, look_up, register
+from slabwatch.store.records import look_up, register
 
 Told = Mapping[str, Any]  # a verdict, as it is published
 _WIDTHS_MM = (36, 30, 17, 14, 42, 35)
@@ -35,27 +37,37 @@ class Handover:
     group: str  # empty for the whole building
     records: dict[str, Told]  # by the start of their files' names
 
-    @property
+    @cached_property
     def basis(self) -> Basis:
-        """Return what its number rests on, which is the numbers of its records."""
-        first = next(iter(self.records.values()))
-        numbers = " ".join(one["record"] for one in self.records.values())
-        day, digest = first["as_of_local"][:10], hashlib.sha256(numbers.encode()).hexdigest()
-        return Basis(
-            self.group or self.site.name, day, "handed over", False, first["replay"], "", "", 0, "", digest
+        """Return what it rests on. Its number comes from its records', and its data is that of the newest."""
+        numbers = [verdict["record"] for verdict in self.records.values()]
+        parts = [part for number in numbers for part in look_up(self.folder, number)[:1]]
+        if len(parts) < len(numbers):  # the ledger has gone back in time
+            raise Refusal("record_changed")
+        newest = max(parts, key=lambda part: part.as_of)
+        return replace(
+            newest,
+            zone=self.group or self.site.name,
+            status=HANDED_OVER,
+            confirmed=False,
+            plan_sha256="",
+            zone_sha256=hashlib.sha256(" ".join(numbers).encode()).hexdigest(),
+            tone="",
+            readings_id="",
+            parts=numbers,
         )
 
     def register(self) -> None:
-        """Tie its number to the stored data, as those of its records are."""
-        own = look_up(self.folder, next(iter(self.records.values()))["record"])[-1]
-        files = {key: getattr(own, key) for key in ("description_sha256", "file_count", "files_sha256")}
-        register(self.folder, replace(self.basis, **files))
+        register(self.folder, self.basis)
 
     def heading(self, language: str) -> list[str]:
         first, site = next(iter(self.records.values())), self.site
         labels = [text(key, language) for key in ("simulated", "replay") if first[key]]
         part = group_words(self.group)[language] if self.group else text("handover/building", language)
-        as_of = text("as_of", language, time=datetime.fromisoformat(first["as_of_local"]))
+        made = datetime.fromisoformat(first["as_of_local"])
+        if self.basis.as_of:  # the records of an older release have none
+            made = site.local(datetime.fromisoformat(self.basis.as_of))
+        as_of = text("as_of", language, time=made)
         counts = Counter(map(cell_tone, self.records.values()))
         return [
             " · ".join([text("handover", language), *labels]),

@@ -64,6 +64,8 @@ def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
     people = {"measurer": spot.measurer or None, "instrument": spot.instrument or None}
     how = pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
     layer, note = f"{pdf.say('layer/screed')}. " * bool(spot.layer), f". {pdf.say('field/note')}: {spot.note}"
+    if spot.single_use:
+        how += f"; {pdf.say('read/single_use')}"
     air = {name: value for name in OF_THE_AIR if (value := getattr(spot, name)) is not None}
     how += "".join(f"; {pdf.say(f'read/{name}', value=value)}" for name, value in air.items())
     return layer + how + note * bool(spot.note)

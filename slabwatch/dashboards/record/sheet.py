@@ -104,3 +104,17 @@ class Record(FPDF):
         self.set_y(-13)
         self.set_font(self.face, "", 7.5)
         self.cell(0, 4, self.printable(f"{self.footnote} · {self.pages_before + self.page_no()}"))
+
+
+class Transcript(Record):
+    """This takes down what a record would say, and sets none of it."""
+
+    def __init__(self, language: str) -> None:
+        super().__init__(language, "", "")
+        self.lines: list[object] = []
+
+    def para(self, line: str, size: float = 9, style: str = "", space_mm: float = 0.8) -> None:
+        self.lines.append(line)
+
+    def row(self, widths_mm: Sequence[float], cells: Sequence[str], style: str = "", under: str = "") -> None:
+        self.lines.append((*cells, under))

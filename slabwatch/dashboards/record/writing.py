@@ -11,24 +11,27 @@ from PIL import Image
 
 from slabwatch import __version__
 from slabwatch.config.instruments import STATES
-from slabwatch.dashboards.floor_section import underneath_words
+from slabwatch.config.site import Site
+from slabwatch.dashboards.floor_section import layer_words, underneath_words
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
 from slabwatch.dashboards.record.readings_table import list_readings
-from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.sheet import Record, Transcript
 from slabwatch.dashboards.record.signatures import ROLES
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
 from slabwatch.findings import Findings
-from slabwatch.ingest.spot_history import SPOTS_SOURCE
 from slabwatch.languages import named, shown, text, words
 from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import MAY_COAT, forecast_sentence, headline
 from slabwatch.sensors.series import since
+from slabwatch.store.basis import Basis
 from slabwatch.store.changes import Change
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import DESCRIPTION, SPOTS_SOURCE, SiteFolder
+from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.plans import read_plan
+from slabwatch.store.records import look_up
 from slabwatch.verdict.exclusions import wetting_words
 from slabwatch.verdict.practice_words import practice_words
 from slabwatch.verdict.rules.kept_evidence import described_wettings
@@ -53,9 +56,9 @@ def write_record(
     language: str,
 ) -> None:
     site, verdict, zone = found.site, slab["verdict"], slab["verdict"]["zone"]
-    label = f" · {text('simulated', language)}" * site.is_simulated
-    label += f" · {text('replay', language)}" * verdict["replay"]
-    as_of = text("as_of", language, time=site.local(found.readings.as_of))
+    basis = look_up(folder, verdict["record"])[0]
+    label, first_made = _label(found, verdict, language), datetime.fromisoformat(basis.as_of)
+    as_of = text("as_of", language, time=site.local(first_made))
     number = text("record/number", language, number=verdict["record"])
     names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
     names += [point.instrument + point.serial for point in site.points.values()]
@@ -63,12 +66,43 @@ def write_record(
     names += map(repr, [*found.readings.spots_in(zone), *site.exclusions, *corrected, verdict["reasons"]])
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
     pdf = Record(language, footnote, "".join(names))
-    pdf.set_creation_date(found.readings.as_of.replace(tzinfo=UTC))
+    pdf.set_creation_date(first_made.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
     pdf.set_subject(verdict["record"])
     letterhead(pdf, folder, site)
     pdf.para(pdf.say("record") + label, 16, "B")
     pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", 10, space_mm=3)
+    _findings(pdf, found, verdict, corrected)
+    if plan := site.zones[zone].plan:
+        try:
+            draw_plan(pdf, _plan(folder.inside(plan), found.verdicts.run), site.zones[zone].pins)
+        except UsageError:
+            pdf.para(pdf.say("record/no_plan", file=plan), style="B")
+    if slab["curve"]:
+        draw_curve(pdf, slab["curve"])
+    _rules(pdf, found, verdict)
+    _files(pdf, found, basis, _kept_files(folder, found.verdicts.run))
+    signature_lines(pdf)
+    write_bytes(path, pdf.finished())
+
+
+def transcript(found: Findings, verdict: Mapping[str, Any], corrected: list[Change]) -> list[object]:
+    """Return the words and figures of a record, without its number, its hour, its pictures and its files."""
+    site = found.site
+    pdf = Transcript(site.languages[0])
+    _findings(pdf, found, verdict, corrected)
+    _rules(pdf, found, verdict)
+    heading = [site.firm, site.name, site.timezone, __version__, _label(found, verdict, pdf.language)]
+    return [*heading, *pdf.lines]
+
+
+def _label(found: Findings, verdict: Mapping[str, Any], language: str) -> str:
+    labels = {"simulated": found.site.is_simulated, "replay": verdict["replay"]}
+    return "".join(f" · {text(key, language)}" for key, applies in labels.items() if applies)
+
+
+def _findings(pdf: Record, found: Findings, verdict: Mapping[str, Any], corrected: list[Change]) -> None:
+    site, language = found.site, pdf.language
     job_lines(pdf, site)
     if verdict["replay"]:
         pdf.para(pdf.say("replay/explained"), space_mm=2)
@@ -89,21 +123,16 @@ def write_record(
                 f"{shown(site.local(change.moment), language)}, {named('who', change.who)[language]}: {what}",
                 8,
             )
-    if plan := site.zones[zone].plan:
-        try:
-            draw_plan(pdf, _plan(folder.inside(plan), found.verdicts.run), site.zones[zone].pins)
-        except UsageError:
-            pdf.para(pdf.say("record/no_plan", file=plan), style="B")
-    if slab["curve"]:
-        draw_curve(pdf, slab["curve"])
-    _traces(pdf, found, verdict)
-    signature_lines(pdf)
-    write_bytes(path, pdf.finished())
 
 
 @lru_cache(maxsize=1)  # a storey's areas share one plan, which a run need read only once
 def _plan(path: Path, _run: str) -> Image.Image:
     return read_plan(path)
+
+
+@lru_cache(maxsize=1)
+def _kept_files(folder: SiteFolder, _run: str) -> list[KeptFile]:
+    return KeptFiles(folder).entries
 
 
 def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
@@ -133,10 +162,7 @@ def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
 def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     site, zone = found.site, verdict["zone"]
     keys, language = site.zones[zone], pdf.language
-    layers = (
-        named("material", one.material.name)[language] + " " + pdf.say("length", mm=1000 * one.thickness_m)
-        for one in site.layers[zone]
-    )
+    layers = [layer[language] for layer in layer_words(site, zone)]
     facts = [pdf.say("record/layers", layers=", ".join(layers)), underneath_words(site, zone)[language]]
     for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
         facts += [pdf.say(key, day=site.local(time).date())] if time else []
@@ -159,9 +185,13 @@ def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> Non
     pdf.para(" ".join(facts))
 
 
-def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
+def _points(site: Site, zone: str) -> list[str]:
+    return [name for name in (*slab_points(site, zone), site.above(zone)) if name]
+
+
+def _rules(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
     site, zone = found.site, verdict["zone"]
-    points = {*slab_points(site, zone), site.above(zone)}
+    points = _points(site, zone)
     pdf.heading("record/calibrations")
     calibrations = [
         f"{entry.point} {'RH' if entry.quantity == 'rh' else '°C'}"
@@ -186,14 +216,18 @@ def _traces(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
         pdf.para(" ".join(one[pdf.language] for one in practice_words(practice)), 8)
     if verdict["released_by"]:
         pdf.para(pdf.say("record/sampling"), 8)
+
+
+def _files(pdf: Record, found: Findings, basis: Basis, kept: list[KeptFile]) -> None:
+    """List the zone's files as they were when its number was first given, with the newest first."""
+    site, read = found.site, found.intake.files
+    sources = [SPOTS_SOURCE, *(site.points[name].source for name in _points(site, basis.zone))]
+    names = set(read.name[read.source.isin(sources)])
+    hashes = {DESCRIPTION: basis.description_sha256}
+    for file in reversed(kept[: basis.file_count]):
+        if file.name in names:
+            hashes.setdefault(file.name, file.sha256)
     pdf.heading("record/files")
-    own = found.intake.files[
-        found.intake.files.source.isin([SPOTS_SOURCE, *(site.points[name].source for name in points if name)])
-    ]
-    hashes = {"site.toml": found.intake.description_sha256}
-    hashes |= {
-        file.name: file.sha256 for file in list(own.drop_duplicates("name", keep="last").itertuples())[::-1]
-    }
     pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
 
 

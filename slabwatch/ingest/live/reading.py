@@ -27,7 +27,7 @@ _TOO_MANY = f"Left out all but the first {MAX_DEVICES} devices. Divide them betw
 
 def read_journal(path: Path, options: ReadOptions) -> LoggerFile:
     """Read a journal. A line that a crash cut short was never acknowledged, and is passed over."""
-    return read_messages(json_lines(path), options)
+    return read_messages(json_lines(path.read_bytes()), options)
 
 
 def read_messages(messages: list[Any], options: ReadOptions) -> LoggerFile:

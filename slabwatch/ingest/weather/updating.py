@@ -55,14 +55,15 @@ def fetch_weather(
                 if request not in repeats or _fills(times, holes):
                     covers = (request.span[0].isoformat(), _answered_until(times, request, now).isoformat())
                     reply_name = f"{source.place}/{request.series}/{request.span[0]:%Y-%m-%dT%H}"
-                    kept.keep_reply(reply, reply_name, name, now.isoformat(), request.priority, covers)
+                    with kept.acting() as act:
+                        kept.keep_content(
+                            act, reply, reply_name, name, now.isoformat(), request.priority, covers
+                        )
         except (ServiceError, UnreadableError) as error:
             cause = str(error).rstrip(".")
             notes.append(
                 _note(name, f"no new weather from {source.place}: {cause}. The next run tries again.")
             )
-        finally:
-            kept.save()
     return list(dict.fromkeys(notes))
 
 

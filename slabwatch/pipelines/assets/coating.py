@@ -13,26 +13,25 @@ from slabwatch.forecast.dated_verdicts import with_forecasts
 from slabwatch.forecast.forecasts import Forecasts, completed, derive_forecast
 from slabwatch.forecast.site_fit import fit_site
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
-from slabwatch.ingest.intake import Intake
 from slabwatch.pipelines.assets.by_zone import for_zones
 from slabwatch.pipelines.assets.declaring import none_of, site_asset
-from slabwatch.pipelines.assets.records import numbered
 from slabwatch.pipelines.resources import Run
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.cache import caching
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import adapter
 from slabwatch.verdict.evidence_updates import keep_evidence
-from slabwatch.verdict.freshness import current_verdicts, publish, withdraw_pages
+from slabwatch.verdict.freshness import current_verdicts, publish
 from slabwatch.verdict.result import Verdicts
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 from slabwatch.verdict.verdicts import derive_verdicts
+from slabwatch.verdict.withdrawing import withdraw_reports
 
 
 @site_asset("coating")
 def evidence(run: Run, description: Description, readings: Readings) -> dg.MaterializeResult[KeptEvidence]:
     """Keep what has been seen wet, and every wetting, so that no later edit can hide them."""
-    made = keep_evidence(run.folder, run.memory, description.site, readings, run.now)
+    made = keep_evidence(run.folder, description.site, readings, run.now)
     return dg.MaterializeResult(value=made, metadata={"open": sum(one.is_open for one in made.places)})
 
 
@@ -46,7 +45,7 @@ def verdicts(
     made = derive_verdicts(description.site, readings, {}, evidence)
     made = replace(made, run=run.now.isoformat(), is_past=run.memory.is_past(readings))
     if not _repeats_published(run.folder, made):
-        withdraw_pages(run.folder)
+        withdraw_reports(run.folder)
         publish(run.folder, adapter(Verdicts).dump_python(made, mode="json"))
     return dg.MaterializeResult(
         value=made,
@@ -92,16 +91,15 @@ def track_record(
 def dated_verdicts(
     run: Run,
     description: Description,
-    intake: Intake,
     readings: Readings,
     evidence: KeptEvidence,
     verdicts: Verdicts,
     pipes: PipeModels,
     forecasts: Forecasts,
 ) -> dg.MaterializeResult[Verdicts]:
-    """Add the models' dates and advice to the verdicts, and number their records. No status changes."""
+    """Add the models' dates and advice to the verdicts. No status changes."""
     site = description.site
     if any(pipes.effects.values()):
         verdicts = replace(verdicts, zones=derive_verdicts(site, readings, pipes.effects, evidence).zones)
     made = with_forecasts(site, verdicts, forecasts, site.local(readings.as_of).date())
-    return dg.MaterializeResult(value=numbered(run.folder, site, intake, readings, made))
+    return dg.MaterializeResult(value=made)

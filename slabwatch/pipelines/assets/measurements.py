@@ -44,7 +44,7 @@ def intake(run: Run, description: Description) -> dg.MaterializeResult[Intake]:
 def readings(run: Run, description: Description, intake: Intake) -> dg.MaterializeResult[Readings]:
     """Correct the clocks, calibrate each point's readings, and flag those in doubt."""
     raw = look_up(run.folder, description.site, intake, run.as_of)
-    made = derive_readings(run.memory.dated(description.site, run.now), raw, run.as_of, run.now)
+    made = derive_readings(description.site, raw, run.as_of, run.now)
     made = replace(made, is_replay=run.is_replay, inputs=intake.inputs)
     faulty = ~made.table.flag.isin([Flag.SOUND, *SET_ASIDE]).to_numpy()
     sensors = runs(made.table, "point", "quantity").items()

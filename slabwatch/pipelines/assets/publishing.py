@@ -1,5 +1,6 @@
 """These assets store the results, and then tell of them in pages and notices."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import dagster as dg
@@ -12,6 +13,7 @@ from slabwatch.analysis.fluxes import Fluxes
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.reading import Description
+from slabwatch.dashboards.record.numbering import numbered
 from slabwatch.dashboards.report import write_report
 from slabwatch.findings import Findings, Report
 from slabwatch.forecast.forecasts import Forecasts
@@ -47,7 +49,7 @@ def results(
     energy: Energy,
     flux_comparison: FluxComparison,
 ) -> dg.MaterializeResult[Findings]:
-    """Write all of the results to store/results.duckdb."""
+    """Number the measurement records, and write all of the results to store/results.duckdb."""
     found = Findings(
         description.site,
         intake,
@@ -63,10 +65,11 @@ def results(
         energy,
         flux_comparison,
     )
+    found = replace(found, verdicts=numbered(run.folder, found))
     parts = {name: made for name, made in vars(found).items() if name != "site"}
     parts |= {"run": found.summary(), "methods": methods(found.site, readings, intake.description_sha256)}
     save(run.folder, parts)
-    publish(run.folder, adapter(Verdicts).dump_python(dated_verdicts, mode="json"))
+    publish(run.folder, adapter(Verdicts).dump_python(found.verdicts, mode="json"))
     return dg.MaterializeResult(
         value=found,
         metadata={"path": dg.MetadataValue.path(run.folder.results)},

@@ -85,6 +85,7 @@ def assess(evidence: Evidence) -> Assessment:
         one.evidence or one.point or one.file: one
         for one in never + evidence.unread
         if (one.evidence not in told if one.evidence else one.point not in beside)
+        or one.gap is Gap.OTHER_PROBE  # its readings would still count, perhaps at another depth
     }
     proving = [one for one in readings if one.counts and (one.spot or rules.practice.probes_suffice)]
     return Assessment(

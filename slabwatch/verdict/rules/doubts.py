@@ -40,7 +40,9 @@ class Doubt(Enum):
     TOO_NEW = "too_new"
     FRESH_HOLE = "too_new/hole"
     UNDATED_HOLE = "too_new/undated"
+    OLD_HOLE = "old_hole"
     UNCHECKED = "instrument"
+    UNCERTIFIED = "instrument/uncertified"
     UNCERTAIN = "instrument/uncertain"
     UNREPEATED = "unrepeated"
     TOO_DRY = "too_dry"
@@ -58,9 +60,10 @@ BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FA
 SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
 SLAB_STATE |= {Doubt.PRACTICE_TEMPERATURE, Doubt.NOT_IN_SERVICE, Doubt.DRYING_ON}
 _ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW, Doubt.FRESH_HOLE}
-_ERRS_LOW |= {Doubt.TOO_DRY, Doubt.TOO_DRY_YOUNG}
+_ERRS_LOW |= {Doubt.TOO_DRY, Doubt.TOO_DRY_YOUNG, Doubt.OLD_HOLE}
 # A formality that is missing does not make a wet reading any less wet.
 _ERRS_LOW |= {Doubt.UNDATED_HOLE, Doubt.UNCHECKED, Doubt.UNCERTAIN, Doubt.UNREPEATED, Doubt.DRYING_ON}
+_ERRS_LOW |= {Doubt.UNCERTIFIED}
 
 
 @dataclass(frozen=True)

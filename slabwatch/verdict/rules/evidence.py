@@ -9,6 +9,7 @@ import pandas as pd
 
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.flags import MISDATED, USABLE
+from slabwatch.store.setbacks import Setback
 from slabwatch.verdict.rules.kept_evidence import WetPlace, Wetting
 from slabwatch.verdict.rules.limits import Position, Rules
 
@@ -54,12 +55,19 @@ class Gap(Enum):
     REFUSED = "unread_input/refused"
     NEVER_USABLE = "unread_input/probe"
     DISPUTED = "unread_input/disputed"
+    OTHER_PROBE = "unread_input/calibration"
     FAILURE = "unread_input/failure"
     UNPLACED = "unread_input/unplaced"
     IN_ROOM = "unread_input/room"
     STRAY = "unread_input/stray"
     EARLY_WETTING = "unread_input/wetting"
     LOST = "unread_input/lost"
+    SETBACK = "unread_input/setback"  # each cause has a text of its own
+
+
+# These keep a floor from being ready today, but tell nothing of the day on which one was coated.
+_OF_THE_STORE = {Gap.LOST, Gap.SETBACK}
+_OF_A_CHANNEL = {Gap.UNPLACED, Gap.IN_ROOM, Gap.STRAY}  # the time of these is when it began to read so
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,13 @@ class Unread:
     rh: float | None = None
     time: datetime | None = None
     evidence: str = ""  # the id by which a person can set it aside
+    setback: Setback | None = None
+
+    def bears_on(self, moment: datetime) -> bool:
+        """Tell whether it casts doubt on an earlier moment too."""
+        if self.gap in _OF_A_CHANNEL and self.time:
+            return self.time <= moment
+        return self.gap not in _OF_THE_STORE
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,5 +129,6 @@ class Evidence:
             spots=[one for one in self.spots if one.time <= moment],
             wettings=[one for one in self.wettings if one.date <= moment],
             closed_probes=[],
+            unread=[unread for unread in self.unread if unread.bears_on(moment)],
             remembered=[one for one in self.remembered if one.time <= moment],
         )

@@ -1,11 +1,11 @@
 """The store keeps this evidence, so that it outlives the description that it was seen under.
 
-It is store/evidence.json, whose keys are the names of these fields. Renaming one needs a migration.
+The ledger has it under the names of these fields. Renaming one needs a migration.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache, cached_property
 
 from pydantic import TypeAdapter
@@ -13,16 +13,19 @@ from pydantic import TypeAdapter
 from slabwatch.config.instruments import Exclusion
 from slabwatch.config.practices import NO_PRACTICE, Practice
 from slabwatch.config.site import Site
-from slabwatch.files import short_hash, write_bytes
+from slabwatch.files import short_hash
 from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.readings import Readings
+from slabwatch.store import ledger
+from slabwatch.store.evidence_parts import evidence_of, evidence_parts
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.kept import KeptFiles
-from slabwatch.store.records import digest_of
+from slabwatch.store.ledger import acting
+from slabwatch.store.ledger_file import Kind, utc_now
+from slabwatch.store.reasons import SAME_DAY, Reasons, files_covered, read_reasons
+from slabwatch.store.setback_history import read_setbacks
+from slabwatch.store.setbacks import Setback, standing
 from slabwatch.verdict.rules.limits import Position
-
-SAME_DAY = timedelta(hours=14)  # by which a new time zone can move a date
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class WetPlace:
     trace: Trace | None
     spot: SpotReading | None
     stored: datetime  # when a run first saw it
+    kept_count: int  # how many kept files that run had read
     is_open: bool = True  # as of the last run
     practice: Practice = NO_PRACTICE  # that it was judged by
     pours: tuple[str, ...] = ()  # that its zone has been in while it was wet; see `KeptEvidence.pours`
@@ -114,10 +118,11 @@ class KeptEvidence:
     unplaced: tuple[RhChannel, ...] = ()  # that read as wet concrete does
     losses: tuple[Loss, ...] = ()
     channels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of every point that there has been
-    reasons: dict[str, datetime] = field(default_factory=dict)  # when a run first saw each exclusion
-    kept_count: int = 0  # of the kept files, with the digest of their names and hashes
-    kept_sha256: str = ""
+    kept_count: int = 0  # how many kept files the last run had read
     pours: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the zones of the wet places' pours
+    # The ledger has entries of their own for the rest.
+    reasons: Reasons = field(default_factory=dict)
+    setbacks: tuple[Setback, ...] = ()
 
     def places_in(self, zone: str) -> list[WetPlace]:
         return self._by_zone[0].get(zone, [])
@@ -139,17 +144,8 @@ class KeptEvidence:
         """Tell whether some readings replay a moment before the last that was judged."""
         return readings.is_replay and readings.as_of < (self.as_of or datetime.min)
 
-    def has_files(self, kept: KeptFiles) -> bool:
-        """Tell whether the store's index still has every file that it had at the last run."""
-        return not self.kept_count or digest_of(kept.entries[: self.kept_count]) == self.kept_sha256
-
-    def dated(self, site: Site, now: datetime) -> Site:
-        """Return the site with the time at which each reason was given."""
-        given = [one.given or self.reasons.get(reason_id(one), now) for one in site.exclusions]
-        entries = [
-            one.model_copy(update={"given": at}) for one, at in zip(site.exclusions, given, strict=True)
-        ]
-        return site.model_copy(update={"exclusions": entries})
+    def standing_setbacks(self, site: Site) -> list[Setback]:
+        return standing(self.setbacks, cited(site), utc_now())
 
     def renamed(self, site: Site) -> "KeptEvidence":
         """Return it under the zones' present names."""
@@ -178,7 +174,7 @@ class KeptEvidence:
             one
             for one in site.exclusions
             if wet.id in one.evidence
-            or (is_meant(one) and wet.stored <= (one.given or self.reasons.get(reason_id(one), datetime.max)))
+            or (is_meant(one) and wet.kept_count <= files_covered(self.reasons, one))
         ]
 
     def is_set_aside(self, site: Site, channel: RhChannel) -> bool:
@@ -188,12 +184,6 @@ class KeptEvidence:
             point == channel.point or channel.id in self.channels.get(point, ()) for point in closed
         )
         return by_point or channel.id in cited(site)
-
-
-def reason_id(entry: Exclusion) -> str:
-    """Name a reason by what it says. The zone's name and the time zone may change without making it new."""
-    days = [time and (time + SAME_DAY).date() for time in (entry.start, entry.until)]
-    return short_hash(entry.point, entry.quantity, entry.place, entry.rh, entry.row, days, entry.reason)
 
 
 def cited(site: Site) -> set[str]:
@@ -217,15 +207,16 @@ def described_wettings(site: Site, zone: str) -> list[Wetting]:
 _adapter = cache(lambda: TypeAdapter(KeptEvidence))
 
 
-def read_evidence(folder: SiteFolder) -> KeptEvidence | None:
-    """Return the store's evidence, or None if that is lost. An older store has none yet."""
-    try:
-        return _adapter().validate_json(folder.evidence.read_bytes())
-    except FileNotFoundError:
-        return None if (folder.stored_format() or 0) >= 3 else KeptEvidence()
-    except ValueError:
-        return None
+def read_evidence(folder: SiteFolder) -> KeptEvidence:
+    stored = evidence_of(ledger.values(folder, Kind.EVIDENCE))
+    setbacks = tuple(read_setbacks(folder))
+    return replace(_adapter().validate_python(stored), reasons=read_reasons(folder), setbacks=setbacks)
 
 
-def save_evidence(folder: SiteFolder, memory: KeptEvidence) -> None:
-    write_bytes(folder.evidence, _adapter().dump_json(memory, exclude_defaults=True))
+def save_evidence(folder: SiteFolder, memory: KeptEvidence, is_marked: bool = False) -> None:
+    """Add what has changed to the ledger. `is_marked` is as for any act."""
+    stored = _adapter().dump_python(
+        memory, mode="json", exclude_defaults=True, exclude={"reasons", "setbacks"}
+    )
+    with acting(folder, is_marked) as act:
+        act.set_all(Kind.EVIDENCE, evidence_parts(stored))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from math import ceil, inf
 
+from slabwatch.config.practices import Practice
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.verdict.rules.conditions import daily_means
 from slabwatch.verdict.rules.doubts import Doubt, Reading, applying
@@ -12,6 +13,8 @@ from slabwatch.verdict.rules.evidence import FRESH, Evidence
 from slabwatch.verdict.rules.limits import ROUNDING, SCREED, SERVICE_K, UNCALIBRATED_RH, Limit, Rules
 
 HOLE_SETTLES_HOURS = 24.0  # with no practice: the least that ASTM F2170 allows
+# Ours: a day of drilling alone is read as midnight, and the last day must last until work ends.
+REST_OF_THE_DAY = timedelta(hours=18)
 
 
 @dataclass(frozen=True)
@@ -37,23 +40,39 @@ def method_doubts(evidence: Evidence, spot: SpotReading, limit: Limit, end: date
     is_sealed = spot.method in ("borehole", "hood")
     settles = timedelta(hours=settling_hours(evidence.rules))
     low, high = practice.temperature or (spot.temperature, spot.temperature)
-    checked_days = (spot.time - spot.calibrated).days if spot.calibrated else inf
     uncertainty_rh = UNCALIBRATED_RH if spot.uncertainty_rh is None else spot.uncertainty_rh
     off_since = spot.time - timedelta(hours=practice.drying_off_hours or 0)
-    return applying(
+    return _calibration_doubts(practice, spot) | applying(
         {
             Doubt.METHOD: not own & {*allowed},
             Doubt.FRESH_HOLE: is_sealed and bool(spot.drilled and spot.time - spot.drilled < settles),
             Doubt.UNDATED_HOLE: is_sealed and bool(practice.settles_hours) and not spot.drilled,
             Doubt.PRACTICE_TEMPERATURE: not low <= spot.temperature <= high,
             Doubt.UNCERTAIN: uncertainty_rh > (practice.highest_uncertainty_rh or inf),
-            Doubt.UNCHECKED: bool(days := practice.calibrated_within_days)
-            and not -1 <= checked_days <= (days or 0),
+            Doubt.OLD_HOLE: _is_too_old(practice, spot),
             Doubt.NOT_IN_SERVICE: not _was_in_service(evidence, spot, end),
             Doubt.DRYING_ON: bool(practice.drying_off_hours)
             and any(start <= end and stop > off_since for start, stop in evidence.drying_aids),
         }
     )
+
+
+def _is_too_old(practice: Practice, spot: SpotReading) -> bool:
+    """Tell whether a borehole had stood for longer than the practice allows, and may have dried by itself."""
+    if spot.method != "borehole" or not (spot.drilled and practice.oldest_hole_days):
+        return False
+    return spot.time - spot.drilled > timedelta(days=practice.oldest_hole_days) + REST_OF_THE_DAY
+
+
+def _calibration_doubts(practice: Practice, spot: SpotReading) -> frozenset[Doubt]:
+    """Doubt a probe that was not checked lately. One that is used once needs only its maker's certificate."""
+    if not practice.calibrated_within_days:
+        return frozenset()
+    checked_days = (spot.time - spot.calibrated).days if spot.calibrated else inf
+    is_dated = -1 <= checked_days < inf  # a date alone is midnight, so it may seem to follow its reading
+    if spot.single_use:
+        return applying({Doubt.UNCERTIFIED: not is_dated})
+    return applying({Doubt.UNCHECKED: not is_dated or checked_days > practice.calibrated_within_days})
 
 
 def _was_in_service(evidence: Evidence, spot: SpotReading, end: datetime) -> bool:

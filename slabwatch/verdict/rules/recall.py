@@ -46,7 +46,9 @@ def recall(evidence: Evidence, taken: list[Reading], opened: list[Reading]) -> l
     ]
 
 
-def remember(evidence: Evidence, zone: str, wet: Reading, lowered_rh: float, now: datetime) -> WetPlace:
+def remember(
+    evidence: Evidence, zone: str, wet: Reading, lowered_rh: float, now: datetime, kept_count: int
+) -> WetPlace:
     trace = None
     if not wet.spot:
         probe = next(one for one in evidence.probes + evidence.closed_probes if one.name == wet.place.probe)
@@ -68,6 +70,7 @@ def remember(evidence: Evidence, zone: str, wet: Reading, lowered_rh: float, now
         trace=trace,
         spot=wet.spot,
         stored=now,
+        kept_count=kept_count,
         practice=evidence.rules.practice,
     )
 
@@ -96,7 +99,7 @@ def _as_reading(evidence: Evidence, kept: WetPlace, place: Place, time: datetime
     if present.is_cm:
         limit = replace(present, depth_mm=kept.limit_depth_mm, rh=min(present.rh, kept.limit_rh))
     else:
-        rh = rh if practice == rules.practice else min(rh, kept.limit_rh)
+        rh = rh if practice.judges_like(rules.practice) else min(rh, kept.limit_rh)
         limit = replace(present, depth_mm=kept.limit_depth_mm, rh=rh, is_shallow=kept.is_shallow)
         limit = replace(
             limit, adds_uncertainty=practice.adds_uncertainty, correction_rh=practice.correction_rh
@@ -164,7 +167,7 @@ def _of_same_probe(
     eased_rh = max(wet.uncertainty_rh - probe.uncertainty_rh, 0) + points_per_kelvin(wet.limit.rh) * cooler_k
     eased_rh += lowered_rh * (lowered_rh > SMALL_CALIBRATION_RH + ROUNDING)
     limits = evidence.rules.limits_at(probe.position.depth_mm)
-    is_judged_alike = not eased_rh and kept.practice == evidence.rules.practice
+    is_judged_alike = not eased_rh and kept.practice.judges_like(evidence.rules.practice)
     if is_judged_alike and (probe.position, wet.limit.depth_mm) in [
         (kept.position, one.depth_mm) for one in limits
     ]:

@@ -7,9 +7,9 @@ from starlette.responses import Response
 
 from slabwatch.config.library import shipped
 from slabwatch.dashboards.floor_section import floor_section
-from slabwatch.editing.buildings import change_areas
 from slabwatch.editing.entries import add_release, entry_id, remove_entry
 from slabwatch.editing.floors import remove_zones
+from slabwatch.editing.many_areas import change_areas
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.drilling import Visit, next_visit, zones_to_drill
 from slabwatch.verdict.rules.sampling import FEWEST_WITNESSES, witnesses_needed

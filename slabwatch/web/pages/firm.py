@@ -3,18 +3,32 @@
 import hashlib
 from datetime import date
 from io import BytesIO
+from itertools import filterfalse
 from pathlib import Path
+from typing import Any
 
 from starlette.datastructures import UploadFile
 from starlette.responses import RedirectResponse, Response
 
+from slabwatch.config.firm import Certificate, Register
+from slabwatch.config.probes import is_same_serial
 from slabwatch.config.reading import load_site
 from slabwatch.editing.description import editing, without_blanks
-from slabwatch.editing.register import PAIRS, bring_into, known_as, postings, serial_key, typed_certificate
+from slabwatch.editing.from_register import bring_into
+from slabwatch.editing.register import (
+    PAIRS,
+    Posting,
+    certificate_fields,
+    corrected,
+    known_as,
+    postings,
+    typed_certificate,
+)
 from slabwatch.errors import Note, isolated
 from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import Refusal
 from slabwatch.models.air.salts import SALTS
+from slabwatch.store.archived import is_archived
 from slabwatch.store.plans import as_jpeg, read_plan
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
@@ -24,26 +38,49 @@ LOGO_PIXELS = (600, 300)
 
 def show(ctx: RequestContext) -> Response:
     register, posted = ctx.server.register.read(), postings(ctx.server.sites.all())
-    serials = sorted(
-        {*register.instruments, *(known_as(register, one.serial) or one.serial for one in posted)}
-    )
-    places = {
-        serial: [one for one in posted if serial_key(one.serial) == serial_key(serial)] for serial in serials
-    }
+    places: dict[str, list[Posting]] = {serial: [] for serial in register.instruments}
+    for posting in posted:
+        spellings = (serial for serial in places if is_same_serial(serial, posting.serial))
+        places.setdefault(next(spellings, posting.serial), []).append(posting)
     fields = {"firm_name": register.firm.name, "contact": register.firm.contact}
+    correcting = ctx.request.query_params.get("correct", "")
+    if correcting:
+        fields |= certificate_fields(*_named_calibration(register, correcting))
     return ctx.page(
-        "firm.html", fields, register=register, places=places, today=date.today(), salts=SALTS, pairs=PAIRS
+        "firm.html",
+        fields,
+        register=register,
+        places=dict(sorted(places.items())),
+        correcting=correcting,
+        today=date.today(),
+        salts=SALTS,
+        pairs=PAIRS,
     )
+
+
+def _find_calibration(register: Register, serial: str, day: str) -> Certificate | None:
+    certificates = register.instruments[serial].calibrations if serial in register.instruments else []
+    return next((certificate for certificate in certificates if str(certificate.day) == day), None)
+
+
+def _named_calibration(register: Register, name: str) -> tuple[str, Certificate]:
+    """Return the serial number and the calibration that a button names, as in "2026-01-31 P-17"."""
+    day, _, typed_serial = name.partition(" ")
+    serial = known_as(register, typed_serial) or typed_serial
+    certificate = _find_calibration(register, serial, day)
+    if certificate is None:
+        raise Refusal("gone")
+    return serial, certificate
 
 
 def change(ctx: RequestContext) -> Response:
     (_rename if "firm_name" in ctx.form else _remove if "remove" in ctx.form else _add_calibration)(ctx)
     notes: list[Note] = []
-    for folder in (one for one in ctx.server.sites.all() if not one.is_archived):
+    for folder in filterfalse(is_archived, ctx.server.sites.all()):
         with isolated(notes, folder.name):
             before = folder.description.read_bytes()
             with editing(folder, ctx.who) as edit:
-                bring_into(edit, ctx.server.register, [])
+                bring_into(edit, ctx.server.register, [], corrected=ctx.answers.text("serial"))
             if folder.description.read_bytes() != before:
                 ctx.server.scheduler.start(folder)
     if notes:
@@ -75,40 +112,66 @@ def _rename(ctx: RequestContext) -> None:
 
 
 def _add_calibration(ctx: RequestContext) -> None:
-    answers, made = ctx.answers, typed_certificate(ctx.answers, date.today())
+    answers = ctx.answers
+    made = typed_certificate(answers, date.today())
     with ctx.server.register.editing() as tables:
-        serial = known_as(ctx.server.register.read(), typed := answers.text("serial", True)) or typed
-        own = tables.setdefault("instruments", {}).setdefault(serial, {})
-        own |= (
-            without_blanks(
-                {"model": answers.text("model"), "interval_months": answers.number("interval_months", 1, 120)}
-            )
-            or {}
-        )
+        register = ctx.server.register.read()
+        typed_serial = answers.text("serial", required=True)
+        serial = known_as(register, typed_serial) or typed_serial
+        same_day = _find_calibration(register, serial, str(made.day))
+        if correcting := ctx.request.query_params.get("correct"):
+            old_serial, old = _named_calibration(register, correcting)
+            if (old_serial, old.day) != (serial, made.day):
+                if same_day:
+                    raise Refusal("calibration_exists")
+                _refuse_if_in_use(ctx, old_serial, old)
+                _take_out(tables, old_serial, old, keeps_instrument=old_serial == serial)
+            made = corrected(old, made)
+        elif same_day:
+            # This form did not show the old readings, so nobody has chosen to leave any out.
+            if 0 < len(made.reading) < len(same_day.reading):
+                raise Refusal("calibration_exists")
+            made = corrected(same_day, made)
         entry = made.model_dump(exclude_defaults=True)
         if sent := _sent(ctx, "certificate_file"):
-            content = sent.file.read()
-            is_pdf = b"%PDF-" in content[:1024]
-            entry["file"] = _kept(
-                ctx, content if is_pdf else as_jpeg(read_plan(BytesIO(content))), ".pdf" if is_pdf else ".jpg"
-            )
-        own["calibrations"] = [*(one for one in own.get("calibrations", []) if one["day"] != made.day), entry]
+            entry["file"] = _kept_certificate(ctx, sent.file.read())
+        instrument = tables.setdefault("instruments", {}).setdefault(serial, {})
+        about = {"model": answers.text("model"), "interval_months": answers.number("interval_months", 1, 120)}
+        instrument |= without_blanks(about) or {}
+        others = [other for other in instrument.get("calibrations", []) if other["day"] != made.day]
+        instrument["calibrations"] = [*others, entry]
+
+
+def _kept_certificate(ctx: RequestContext, content: bytes) -> str:
+    if b"%PDF-" in content[:1024]:
+        return _kept(ctx, content, ".pdf")
+    return _kept(ctx, as_jpeg(read_plan(BytesIO(content))), ".jpg")
 
 
 def _remove(ctx: RequestContext) -> None:
     """Take a mistyped calibration out of the register, and with its last one the instrument."""
-    day, _, serial = ctx.answers.text("remove").partition(" ")
-    for one in postings(ctx.server.sites.all()):
-        if one.serial == serial and not one.is_over:
-            used = load_site(one.folder.path).calibrations
-            if any(own.serial == serial and str(own.calibrated) == day for own in used):
-                raise Refusal("calibration_in_use", site=one.site, point=one.point)
     with ctx.server.register.editing() as tables:
-        if not (own := tables.get("instruments", {}).get(serial)):
-            raise Refusal("gone")
-        own["calibrations"] = [one for one in own.get("calibrations", []) if str(one["day"]) != day]
-        if not own["calibrations"]:
-            del tables["instruments"][serial]
+        serial, mistyped = _named_calibration(ctx.server.register.read(), ctx.answers.text("remove"))
+        _refuse_if_in_use(ctx, serial, mistyped)
+        _take_out(tables, serial, mistyped, keeps_instrument=False)
+
+
+def _refuse_if_in_use(ctx: RequestContext, serial: str, calibration: Certificate) -> None:
+    for posting in postings(ctx.server.sites.all()):
+        if posting.is_over or not is_same_serial(posting.serial, serial):
+            continue
+        for entry in load_site(posting.folder.path).calibrations:
+            if is_same_serial(entry.serial, serial) and entry.calibrated == calibration.day:
+                raise Refusal("calibration_in_use", site=posting.site, point=posting.point)
+
+
+def _take_out(tables: dict[str, Any], serial: str, calibration: Certificate, keeps_instrument: bool) -> None:
+    instrument = tables["instruments"][serial]
+    instrument["calibrations"] = [
+        other for other in instrument["calibrations"] if other["day"] != calibration.day
+    ]
+    if not instrument["calibrations"] and not keeps_instrument:
+        del tables["instruments"][serial]
 
 
 def certificate(ctx: RequestContext) -> Response:

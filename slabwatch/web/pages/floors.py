@@ -13,11 +13,11 @@ from slabwatch.editing import build_ups, floors
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.buildings import ROOM_KINDS, building_tables
 from slabwatch.editing.description import Edit, editing
-from slabwatch.editing.hand_edits import locked
-from slabwatch.editing.register import bring_into
+from slabwatch.editing.from_register import bring_into
 from slabwatch.editing.review import Review
 from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
+from slabwatch.store.access import locked
 from slabwatch.store.folder import SiteFolder
 from slabwatch.text.zones import zone_names
 from slabwatch.web.endpoints import Denied

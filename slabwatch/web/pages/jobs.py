@@ -1,15 +1,17 @@
 """These pages tell whose job a site is, start the next job from it, and close it."""
 
-from datetime import date
 from typing import Any
 
 from starlette.responses import RedirectResponse, Response
 
 from slabwatch.config.site import Site
+from slabwatch.dashboards.customers_zip import write_customers_zip
 from slabwatch.editing import jobs
 from slabwatch.editing.floors import free_folder
 from slabwatch.languages.reasons import Refusal
-from slabwatch.web.pages.reports import scratch_download
+from slabwatch.store.archived import archived_on
+from slabwatch.web.endpoints import is_browser
+from slabwatch.web.pages.reports import scratch_download, waiting_page
 from slabwatch.web.request_context import RequestContext
 
 _KEYS = {"customer": "customer", "address": "address", "job_number": "number", "conclusion": "conclusion"}
@@ -33,10 +35,9 @@ def correct(ctx: RequestContext) -> Response:
 
 
 def life(ctx: RequestContext) -> Response:
-    closed = date.fromisoformat(ctx.folder.archived.read_text()) if ctx.folder.is_archived else None
     return ctx.page(
         "archive.html",
-        closed=closed,
+        closed=archived_on(ctx.folder),
         waiting=[one["zone"] for one in ctx.verdicts if one["status"] != "coated"],
     )
 
@@ -57,4 +58,9 @@ def change(ctx: RequestContext) -> Response:
 
 
 def download(ctx: RequestContext) -> Response:
-    return scratch_download("job.zip", lambda path: jobs.write_customers_zip(ctx.folder, path))
+    waiting = waiting_page(ctx)  # for the run that brings the zip's pages up to date
+    if waiting and is_browser(ctx.request):
+        return waiting
+    if waiting:
+        ctx.server.scheduler.wait_for(ctx.folder)
+    return scratch_download("job.zip", lambda path: write_customers_zip(ctx.folder, path))

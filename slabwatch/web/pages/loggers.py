@@ -142,10 +142,13 @@ def correct(ctx: RequestContext) -> Response:
 
 
 def sensors(ctx: RequestContext) -> Response:
-    edit = Edit(ctx.folder, ctx.who)
-    return ctx.page(
-        "sensors.html", placing.point_fields(edit.site), row=placing.row_of, **placing_aids(edit.site)
-    )
+    site = ctx.site
+    served: dict[str, list[str]] = {room: [] for room in site.air_points("indoor")}
+    for zone in site.zones:
+        if (room := site.above(zone)) in served:
+            served[room].append(zone)
+    shown: dict[str, Any] = {"row": placing.row_of, "room_field": placing.room_field, "served": served}
+    return ctx.page("sensors.html", placing.point_fields(site), **shown, **placing_aids(site))
 
 
 def place(ctx: RequestContext) -> Response:

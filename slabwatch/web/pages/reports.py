@@ -11,14 +11,16 @@ from pathlib import Path
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
-from slabwatch.dashboards.record.signatures import signatures
+from slabwatch.dashboards.record.signatures import as_offered
 from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
 from slabwatch.pipelines.runner import Run
+from slabwatch.store.archived import is_archived
 from slabwatch.verdict.freshness import Judged, current_verdicts
 from slabwatch.verdict.rules.kept_evidence import cited
+from slabwatch.verdict.signed_records import signed_records
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.pages.new_sensors import unnamed_channels
 from slabwatch.web.request_context import RequestContext
@@ -57,9 +59,9 @@ def report(ctx: RequestContext) -> Response:
     if not (path := ctx.folder.inside(f"reports/{name}")).is_file():
         raise Denied(404, "no_page")
     if name.endswith(".pdf"):
-        return Response(path.read_bytes(), media_type="application/pdf")
+        return Response(as_offered(ctx.folder, name), media_type="application/pdf")
     watch = f'<body data-served data-watch="progress?current" data-run="{escape(run_of_pages(ctx.folder))}" '
-    marks = "<body data-served " if ctx.folder.is_archived else watch + "data-writer " * ctx.may("write")
+    marks = "<body data-served " if is_archived(ctx.folder) else watch + "data-writer " * ctx.may("write")
     page = path.read_bytes().replace(b"<body ", marks.encode(), 1)
     if name.startswith("floor"):
         devices = ctx.result("intake").get("unnamed_devices", [])
@@ -68,7 +70,8 @@ def report(ctx: RequestContext) -> Response:
             for one in unnamed_channels(ctx)
             if one.device not in devices and one.id not in cited(ctx.site)
         ]
-        actions = ctx.render("actions.html", standing=standing(ctx.folder), devices=devices)
+        signed = signed_records(ctx.folder)
+        actions = ctx.render("actions.html", standing=standing(ctx.folder), devices=devices, signed=signed)
         page = page.replace(b"<!--actions-->", actions.encode(), 1)
     return HTMLResponse(page)
 
@@ -114,13 +117,12 @@ def tools(ctx: RequestContext) -> Response:
     with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
         zones, floor_types = list(ctx.site.zones), list(ctx.site.floors)
         loggers = [name for name, keys in ctx.site.sources.items() if keys.files]
-    signed = {one.key[0]: one for one in signatures(ctx.folder)}
     return ctx.page(
         "tools.html",
         zones=zones,
         floor_types=floor_types,
         loggers=loggers,
-        signed=signed,
+        signed=signed_records(ctx.folder),
         run=ctx.server.scheduler.runner.latest.get(ctx.folder.path),
     )
 

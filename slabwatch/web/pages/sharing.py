@@ -8,6 +8,7 @@ from starlette.responses import RedirectResponse, Response
 from slabwatch.config.reading import load_site
 from slabwatch.editing.tokens import ROLES, make_token, read_tokens, revoke_token
 from slabwatch.editing.unplaced_sensors import ensure_live_source
+from slabwatch.store.archived import is_archived
 from slabwatch.web.request_context import RequestContext
 
 
@@ -21,7 +22,7 @@ def change(ctx: RequestContext) -> Response:
         revoke_token(ctx.folder, name, ctx.who)
         return RedirectResponse(ctx.home + "share", 303)
     name, role = ctx.answers.text("token_name", required=True), ctx.answers.choice("role", ROLES)
-    if role == "feed" and not ctx.folder.is_archived and not load_site(ctx.folder.path).live_sources:
+    if role == "feed" and not is_archived(ctx.folder) and not load_site(ctx.folder.path).live_sources:
         with ctx.editing() as edit:
             ensure_live_source(edit)
         ctx.server.scheduler.start(ctx.folder)  # the verdicts are outdated until it has seen the new source

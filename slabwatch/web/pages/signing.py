@@ -8,9 +8,10 @@ from starlette.responses import RedirectResponse, Response
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.record import signatures
 from slabwatch.dashboards.record.handover import handovers, records_of
-from slabwatch.editing.hand_edits import locked
 from slabwatch.languages.reasons import Refusal
-from slabwatch.web.endpoints import Denied
+from slabwatch.store.access import locked
+from slabwatch.verdict.signed_records import signed_records
+from slabwatch.web.endpoints import Denied, is_browser
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
@@ -30,7 +31,7 @@ def show(ctx: RequestContext) -> Response:
     if "zone" not in asked and len(verdicts) > 1 and groups:
         whole = groups[ctx.asked("group", groups)]
     shown = {"records": records, "whole": whole, "groups": groups, "roles": signatures.ROLES}
-    return ctx.page("sign.html", dict(asked), signed=signatures.numbered(ctx.folder)[::-1], **shown)
+    return ctx.page("sign.html", dict(asked), signed=signed_records(ctx.folder), **shown)
 
 
 def sign(ctx: RequestContext) -> Response:
@@ -78,4 +79,8 @@ def download(ctx: RequestContext) -> Response:
     count = int(asked[:9]) if asked.isascii() and asked.isdecimal() else None
     if not (content := signatures.signed_record(ctx.folder, number, ctx.language, count)):
         raise Denied(404, "no_page")
+    if is_browser(ctx.request) and "as_signed" not in ctx.request.query_params:
+        for record in signed_records(ctx.folder):
+            if record.number == number and record.is_overtaken:
+                return ctx.page("overtaken.html", record=record, count=count or len(record.signatures))
     return Response(content, media_type="application/pdf")

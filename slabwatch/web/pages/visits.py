@@ -1,5 +1,6 @@
 """These pages take a visit's boreholes, and correct or withdraw one."""
 
+from datetime import datetime
 from typing import Any
 
 from starlette.responses import Response
@@ -44,6 +45,7 @@ def _shared(edit: Edit) -> dict[str, Any]:
         "zones": zones,
         "has_screed": any(one.thickness_mm for one in wettings),
         "has_cm": any("cm" in one.screed_methods for one in practices),
+        "asks_single_use": any(practice.calibrated_within_days for practice in practices),
         "places": list(dict.fromkeys(places)),
         "methods": METHODS,
         "has_pipes": any(keys.heating for keys in site.zones.values()),
@@ -88,7 +90,9 @@ def add_visit(ctx: RequestContext) -> Response:
         rows = _dated(ctx, [typed_row(edit, ctx.answers, hole) for hole in filled])
         if has_table or any(hole.text("zone") for hole in filled):
             edit.review.rows += [(row_words(row), None) for row in rows]
-        change_spots(edit, rows + (table_rows(edit, ctx.answers) if has_table else []))
+        if has_table:
+            rows += _dated(ctx, table_rows(edit, ctx.answers))
+        change_spots(edit, rows)
     return ctx.saved("spots" * any(fault for _, fault in edit.review.rows))
 
 
@@ -105,11 +109,10 @@ def add_spot(ctx: RequestContext) -> Response:
 def _dated(ctx: RequestContext, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Give each reading its meter's day of calibration from the register, unless one was typed."""
     register = ctx.server.register.read_if_sound()
-    known = (last_calibrated(register, row["instrument"], row["date"].date()) for row in rows)
-    return [
-        row | {"calibration_date": row["calibration_date"] or day}
-        for row, day in zip(rows, known, strict=True)
-    ]
+    for row in rows:
+        if isinstance(row["date"], datetime) and not row["calibration_date"]:  # an unread row has only texts
+            row["calibration_date"] = last_calibrated(register, row["instrument"], row["date"].date())
+    return rows
 
 
 def listing(ctx: RequestContext) -> Response:

@@ -1,0 +1,34 @@
+"""Give a zone another covering, without losing a stricter limit that was given for it."""
+
+from typing import Any
+
+from slabwatch.config.base import plain_key
+from slabwatch.config.library import Covering
+from slabwatch.config.practices import Practice
+from slabwatch.editing.description import Edit
+
+LIMITS = ("limit_rh", "shallow_limit_rh", "limit_temperature")
+
+
+def given_limits(edit: Edit, zone: str) -> dict[str, float]:
+    """Return the limits that someone has given for a zone's covering, as against the library's."""
+    given = [key for key in LIMITS if edit.get("zones", zone, "covering", key) is not None]
+    return {key: getattr(edit.site.zones[zone].covering, key) for key in given}
+
+
+def with_stricter_limits(covering: str | dict[str, Any], limits: dict[str, float], practice: Practice) -> Any:
+    """Return a covering as site.toml has it, with those of the limits that are no laxer than its own.
+
+    A laxer limit was the last covering's maker's word, and does not hold for this one.
+    """
+    usual = practice.limiting(Covering.model_validate(covering))
+    stricter = {}
+    for key, limit in limits.items():
+        usual_limit = getattr(usual, key)
+        if usual_limit is None or limit <= usual_limit:
+            stricter[key] = int(limit) if limit == int(limit) else limit
+    if not stricter:
+        return covering
+    if isinstance(covering, str):
+        return {"name": covering, **stricter}
+    return {key: value for key, value in covering.items() if plain_key(key) not in stricter} | stricter

@@ -1,0 +1,25 @@
+"""Give each wet place, wetting, channel and loss its own key in the ledger. A run then adds only news."""
+
+from typing import Any
+
+from slabwatch.files import short_hash
+
+_LISTS = ("places", "wettings", "unplaced", "losses")
+
+
+def evidence_parts(evidence: dict[str, Any]) -> dict[str, Any]:
+    parts = {name: part for name, part in evidence.items() if name not in _LISTS}
+    for name in _LISTS:
+        parts |= {f"{name}/{short_hash(part)}": part for part in evidence.get(name, [])}
+    return parts
+
+
+def evidence_of(parts: dict[str, Any]) -> dict[str, Any]:
+    evidence: dict[str, Any] = {name: [] for name in _LISTS}
+    for key, part in parts.items():
+        name = key.partition("/")[0]
+        if name in _LISTS:
+            evidence[name].append(part)
+        else:
+            evidence[name] = part
+    return evidence

@@ -1,0 +1,68 @@
+"""Gather the results of a store of format 1, which kept them as a folder of files, into one DuckDB file."""
+
+import json
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.results_file import Contents, write_results
+from slabwatch.store.sql_text import literal_pattern
+
+_FORMAT_1_TABLES = {
+    "intake.files": "files",
+    "intake.disagreements": "disagreements",
+    "readings.table": "readings",
+    "fluxes.table": "fluxes",
+    "columns.table": "comparison",
+    "ground.table": "comparison",
+    "ground.heat_loss": "heat_loss",
+    "ground.sides": "ground_sides",
+    "climates.table": "climates",
+    "forecasts.curves": "forecast_curves",
+    "track_record.table": "forecasts",
+}
+
+
+def results_into_duckdb(folder: SiteFolder) -> None:
+    """Gather format 1's results into results.duckdb, and keep their folder as a backup."""
+    if (old := folder.format_1_results).exists():
+        gather_format_1(old, folder.results)
+        shutil.rmtree(backup := folder.store / "results-before-format-2.backup", ignore_errors=True)
+        old.rename(backup)
+    shutil.rmtree(folder.store / "memory", ignore_errors=True)
+
+
+def gather_format_1(old: Path, target: Path) -> bool:
+    """Write a folder of JSON, Parquet and NPZ files as one results file. Return whether it held results.
+
+    A run that was killed may have left only some of the files. The next run makes the rest.
+    """
+    contents = Contents()
+    for path in old.glob("[a-z]*.json"):
+        with suppress(ValueError, FileNotFoundError):
+            contents.documents[path.stem] = json.loads(path.read_bytes())
+    if not (readings := contents.documents.get("readings")):
+        return False
+    run = {"name": readings["site"], "as_of": f"{readings['as_of']}Z", "newest": "", "notes": []}
+    contents.documents["run"] = run | {"simulated": readings["simulated"]}
+    contents.documents["run"] |= contents.documents.pop("report", {})
+    for name, plain in contents.documents.items():
+        for number, key in enumerate(plain.pop("fields", [])):
+            with suppress(FileNotFoundError):
+                contents.fields.append((name, key, (old / f"{name}.fields-{number}.npz").read_bytes()))
+    parts = [(table, old / f"{part}.parquet") for part, table in _FORMAT_1_TABLES.items()]
+    contents.rows = [(table, path) for table, path in parts if _is_parquet(path)]
+    write_results(target, contents)
+    return True
+
+
+def _is_parquet(path: Path) -> bool:
+    try:
+        with duckdb.connect() as db:
+            db.read_parquet(literal_pattern(path), hive_partitioning=False)
+    except duckdb.Error:
+        return False
+    return True

@@ -1,0 +1,38 @@
+"""Mark how far the ledger has come, with an empty file that is named after its latest entry.
+
+Copying an older ledger or backup over the folder removes no file. So a mark that the ledger does not know
+shows that it has gone back in time. A mark is made only after its entry, so a kill does not look the same.
+"""
+
+import re
+import sqlite3
+from collections.abc import Iterable
+from contextlib import suppress
+
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger_file import Entry, hash_of, last_number, select
+
+_NAME = re.compile(r"\d{1,18}-[0-9a-f]{12}")
+
+
+def marks_in(folder: SiteFolder) -> list[str]:
+    return sorted(path.name for path in folder.marks.glob("*") if _NAME.fullmatch(path.name))
+
+
+def is_known(db: sqlite3.Connection, mark: str) -> bool:
+    number = int(mark.partition("-")[0])
+    if marked := select(db, "number = ?", [number]):
+        return _name(marked[0]) == mark
+    return number <= last_number(db)  # it was a message, which has been kept since
+
+
+def move_mark(folder: SiteFolder, entry: Entry, earlier: Iterable[str]) -> None:
+    with suppress(OSError):  # the act itself is on disk, and must not be reported as failed
+        folder.marks.mkdir(exist_ok=True)
+        (folder.marks / _name(entry)).touch()
+        for mark in earlier:
+            (folder.marks / mark).unlink(missing_ok=True)
+
+
+def _name(entry: Entry) -> str:
+    return f"{entry.number}-{hash_of(entry)[:12]}"

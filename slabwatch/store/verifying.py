@@ -1,0 +1,20 @@
+"""Check every hash in a store: the ledger's entries, the kept files and the signed records."""
+
+from slabwatch.store import ledger_file
+from slabwatch.store.folder import SiteFolder
+from slabwatch.store.kept import KeptFiles
+from slabwatch.store.ledger_file import DamagedLedgerError
+from slabwatch.store.records import damaged_documents
+
+
+def damage(folder: SiteFolder) -> list[str]:
+    """Tell of each part that is missing or damaged, with its cure. This changes nothing."""
+    faults = []
+    if folder.ledger.exists():
+        try:
+            ledger_file.verify(folder.ledger)
+        except DamagedLedgerError as error:
+            faults.append(str(error))
+    elif (folder.stored_format() or 0) >= 4:
+        faults.append(f"{folder.ledger} is missing. Restore it from a backup.")
+    return [*faults, *KeptFiles(folder).damage(), *damaged_documents(folder)]
