@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
+from slabwatch.messages import Message, Text, located, message_of
+
 log = logging.getLogger("slabwatch")
 
 
 class SlabwatchError(Exception):
-    """This is a fault that the user can mend. The message names the place and the cure."""
+    """A fault that the user can mend. Its message names the place and the cure."""
 
 
 class DeclinedError(SlabwatchError):
@@ -40,10 +42,14 @@ EXIT_STATUS: dict[Level, int] = {"hint": 0, "warning": 0, "refused": 1, "mistake
 
 @dataclass(frozen=True)
 class Note:
-    """This is something to tell the user. A hint says what more the description would make possible."""
+    """Something to tell the user, which does not stop the run.
+
+    A "hint" says what more the description would make possible. "refused" is an input that was left out,
+    and "mistake" is a fault in the call or in site.toml.
+    """
 
     level: Level
-    text: str
+    text: Text
     crashed: bool = field(default=False, compare=False)  # a job failed, and not for a fault in its input
 
 
@@ -55,40 +61,51 @@ def is_crash(error: BaseException) -> bool:
 @contextmanager
 def isolated(notes: list[Note], job: str) -> Iterator[None]:
     """Turn the failure of one job into a note, so that the other jobs go on. The job may be nameless."""
-    about = f"{job}: " if job else ""
     try:
         yield
-    except SlabwatchError as error:
-        notes.append(
-            Note(
-                "mistake" if isinstance(error, UsageError) else "refused", f"{about}{error}", is_crash(error)
-            )
-        )
     except BrokenPipeError:
         raise
-    except OSError as error:
-        place = f" ({error.filename})" if error.filename else ""
-        notes.append(
-            Note("refused", f"{about}{error.strerror or error}{place}. Mend that and run again.", True)
-        )
     except Exception as error:
-        log.debug("%s failed", job, exc_info=True)
-        notes.append(Note("refused", f"{about}unexpected failure ({error!r}). --debug shows where.", True))
+        if not isinstance(error, SlabwatchError | OSError):
+            log.debug("%s failed", job, exc_info=True)
+        notes.append(_failure_note(error, job))
+
+
+def _failure_note(error: Exception, job: str) -> Note:
+    if isinstance(error, SlabwatchError):
+        message = message_of(error)
+    elif isinstance(error, OSError):
+        cause = error.strerror or str(error)
+        if error.filename:
+            cause += f" ({error.filename})"
+        message = Message("failure/system", cause=cause)
+    else:
+        message = Message("failure/unexpected", error=repr(error))
+    if job:
+        message = located(job, message)
+    if isinstance(error, UsageError):
+        return Note("mistake", message)
+    return Note("refused", message, crashed=is_crash(error))
 
 
 def near_match(word: str, choices: Iterable[str]) -> str:
-    """Return a sentence that offers it, or an empty string."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f'Did you mean "{by_folded[near[0]]}"?' if near else ""
+    """Return a sentence that offers the choice that a misspelled word is nearest to, or an empty string."""
+    choices_by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold(), choices_by_folded, n=1)
+    if not nearest:
+        return ""
+    return Message("choice/near", choice=choices_by_folded[nearest[0]])
 
 
 def suggestion(word: str, choices: Iterable[str], most: int = 40) -> str:
     """Return a sentence that offers the near match, or else lists the choices or the nearest few of many."""
-    if not (listed := list(choices)):
-        return "None is defined."
-    if near := near_match(word, listed):
-        return near
-    if len(listed) > most:
-        return f"The nearest names are: {', '.join(difflib.get_close_matches(word, listed, 3, cutoff=0))}."
-    return f"Choose from: {', '.join(listed)}."
+    choices = list(choices)
+    if not choices:
+        return Message("choice/none")
+    offer = near_match(word, choices)
+    if offer:
+        return offer
+    if len(choices) > most:
+        nearest = difflib.get_close_matches(word, choices, 3, cutoff=0)
+        return Message("choice/nearest", choices=", ".join(nearest))
+    return Message("choice/all", choices=", ".join(choices))

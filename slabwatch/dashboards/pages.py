@@ -17,7 +17,6 @@ from markupsafe import Markup
 from slabwatch import __version__, languages
 from slabwatch.dashboards.board import board, cell_tone, has_board
 from slabwatch.languages.groups import group_order, group_words
-from slabwatch.languages.messages import translated
 from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, rounded_chance, tone
 
 SCRIPTS = ("page.js", "figures.js")
@@ -53,7 +52,7 @@ def content_policy() -> str:
 
 
 def in_language(reason: Mapping[str, Any], language: str) -> str:
-    return unbroken(reason["translations"].get(language) or translated(reason["text"], language))
+    return unbroken(reason["translations"].get(language) or reason["text"])
 
 
 def unbroken(sentence: str) -> str:
@@ -105,7 +104,6 @@ def environment() -> Environment:
         languages.named,
         languages.text,
         languages.shown,
-        translated,
         board,
         cell_tone,
         has_board,

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from slabwatch.languages import TEXTS, Words, words
-from slabwatch.languages.messages import in_all_languages
+from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import LIKELY, Reason, rounded_chance
 from slabwatch.notices.outbox import PATIENCE_S, Outbox
 from slabwatch.store.basis import HANDED_OVER

@@ -15,9 +15,8 @@ from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import Review
 from slabwatch.ingest.pasted_tables import in_si, plain_words, read_pasted
 from slabwatch.ingest.spots import parse_time
-from slabwatch.languages import TEXTS, joined, named, words
+from slabwatch.languages import TEXTS, in_all_languages, joined, named, words
 from slabwatch.languages.groups import group_words, natural
-from slabwatch.languages.messages import in_all_languages
 from slabwatch.languages.reasons import Refusal
 
 MAX_AREAS, ROOM_KINDS = 1500, 3

@@ -11,8 +11,7 @@ from slabwatch.editing.floors import name_key
 from slabwatch.editing.spot_entry import Row, as_cells, check_row, row_of, row_words, visit_cells
 from slabwatch.ingest.pasted_tables import Cells, our_word, plain_words, read_pasted, visit_rows
 from slabwatch.ingest.spots import COLUMNS, RefusedRow, parse_rows
-from slabwatch.languages import Words, words
-from slabwatch.languages.messages import in_all_languages
+from slabwatch.languages import Words, in_all_languages, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.text.formulas import unguarded
 

@@ -1,4 +1,4 @@
-"""This holds what a contractor reads. The English is here, and its translations are gettext catalogues."""
+"""What a contractor reads. The English is here and in `messages/`; the translations are gettext catalogues."""
 
 import gettext
 from collections.abc import Iterable
@@ -9,52 +9,102 @@ from typing import Any
 
 from slabwatch.languages import form_texts, verdict_texts
 from slabwatch.languages.us_units import CONVERSIONS, US, in_us_units, unit_of
+from slabwatch.messages import WORDINGS, Message, filled
 
-LOCALE, DOMAIN = Path(__file__).parents[1] / "locale", "slabwatch"
-ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS  # a text's key is its context in the catalogues
+LOCALE = Path(__file__).parents[1] / "locale"
+DOMAIN = "slabwatch"
 NAMES = {"en": "English", "fi": "Suomi", "sv": "Svenska"}
 Words = dict[str, str]  # one text, by language
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
+# A text's key is its context in the catalogues.
+ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS
+ENGLISH_MESSAGES = {f"message/{key}": wording.for_page for key, wording in WORDINGS.items()}
+
 
 def _translated(language: str) -> dict[str, str]:
     catalogue = gettext.translation(DOMAIN, LOCALE, [language], fallback=True)
-    return {key: catalogue.pgettext(key, english) for key, english in ENGLISH.items()}
+    texts = ENGLISH | ENGLISH_MESSAGES
+    return {key: catalogue.pgettext(key, english) for key, english in texts.items()}
 
 
 TEXTS = {language: _translated(language) for language in NAMES}
-TEXTS[US] = {key: in_us_units(english) for key, english in ENGLISH.items()}
+# A message quotes a file's own values, so its units are not converted.
+TEXTS[US] = {key: in_us_units(english) for key, english in ENGLISH.items()} | ENGLISH_MESSAGES
 
 
 def shown(value: Any, language: str, spec: str = "") -> str:
-    """Return a number, date or `Words` as that language writes it. Users' own text is left as it is."""
+    """Return a value as a page in that language shows it.
+
+    Args:
+        value: A number, a date, a `Message` or `Words`. Users' own text is left as it is.
+        language: A key of `TEXTS`.
+        spec: For a number, either a format such as ".1f", or the SI unit that it is in.
+    """
+    if value is None:
+        return "–"
+    if isinstance(value, Message):
+        return _shown_message(value, language)
     if isinstance(value, dict):
         return str(value[language])
+    if isinstance(value, datetime):
+        return f"{_shown_day(value, language)} {value:%H:%M}"
     if isinstance(value, date):
-        day, month, year = value.day, value.month, value.year
-        days = {
-            "en": f"{day} {_MONTHS[month - 1]} {year}",
-            US: f"{_MONTHS[month - 1]} {day}, {year}",
-            "fi": f"{day}.{month}.{year}",
-            "sv": f"{value:%Y-%m-%d}",
-        }
-        return days[language] + (f" {value:%H:%M}" if isinstance(value, datetime) else "")
+        return _shown_day(value, language)
     if isinstance(value, int | float):
-        if spec in CONVERSIONS:  # the value's SI unit
-            value, spec = CONVERSIONS[spec].of(value) if language == US else round(value, 2), ""
-        return format(value, spec or "g").replace(".", "." if language.startswith("en") else ",")
-    return "–" if value is None else str(value)
+        return _shown_number(value, language, spec)
+    return str(value)
+
+
+def _shown_message(message: Message, language: str) -> str:
+    try:
+        wording = TEXTS[language][f"message/{message.key}"]
+        return filled(wording, message.values, lambda inner: _shown_message(inner, language))
+    except KeyError:  # stored by a release with other keys or blanks
+        return str(message)
+
+
+def _shown_day(day: date, language: str) -> str:
+    if language == "fi":
+        return f"{day.day}.{day.month}.{day.year}"
+    if language == "sv":
+        return f"{day:%Y-%m-%d}"
+    month = _MONTHS[day.month - 1]
+    if language == US:
+        return f"{month} {day.day}, {day.year}"
+    return f"{day.day} {month} {day.year}"
+
+
+def _shown_number(number: float, language: str, spec: str) -> str:
+    if spec not in CONVERSIONS:
+        digits = format(number, spec or "g")
+    elif language == US:
+        digits = format(CONVERSIONS[spec].of(number), "g")
+    else:
+        digits = format(round(number, 2), "g")
+    if language.startswith("en"):
+        return digits
+    return digits.replace(".", ",")
 
 
 def text(key: str, language: str = "en", /, **values: Any) -> str:
-    parts = Formatter().parse(TEXTS[language][key])
-    return "".join(
-        lead + (shown(values[name], language, spec or "") if name else "") for lead, name, spec, _ in parts
-    )
+    """Return a text in one language, with its blanks filled."""
+    parts = []
+    for literal, blank, spec, _ in Formatter().parse(TEXTS[language][key]):
+        parts.append(literal)
+        if blank:
+            parts.append(shown(values[blank], language, spec or ""))
+    return "".join(parts)
 
 
 def words(key: str, /, **values: Any) -> Words:
+    """Return a text in every language, with its blanks filled."""
     return {language: text(key, language, **values) for language in TEXTS}
+
+
+def in_all_languages(message: str) -> Words:
+    """Return an error or a warning as the pages word it, in every language."""
+    return {language: shown(message, language) for language in TEXTS}
 
 
 def named(kind: str, name: str) -> Words:
@@ -64,14 +114,21 @@ def named(kind: str, name: str) -> Words:
 
 def joined(parts: Iterable[Words], last_word: Words | None = None) -> Words:
     """Return a list with commas, or with a word such as "and" before its last part."""
-    listed = list(parts)
-    if last_word and len(listed) > 1:
-        first = joined(listed[:-1])
-        return {own: f"{first[own]} {last_word[own]} {listed[-1][own]}" for own in TEXTS}
-    return {language: ", ".join(part[language] for part in listed) for language in TEXTS}
+    parts = list(parts)
+    lists = {}
+    for language in TEXTS:
+        names = [part[language] for part in parts]
+        if last_word and len(names) > 1:
+            lists[language] = f"{', '.join(names[:-1])} {last_word[language]} {names[-1]}"
+        else:
+            lists[language] = ", ".join(names)
+    return lists
 
 
 def us_unit(field: str, language: str) -> str:
     """Return a field's SI unit, if its language shows another."""
+    if language != US:
+        return ""
     name = field.rpartition(".")[2]
-    return unit_of(ENGLISH.get(f"key/{name}") or ENGLISH.get(f"field/{name}", "")) if language == US else ""
+    label = ENGLISH.get(f"key/{name}") or ENGLISH.get(f"field/{name}", "")
+    return unit_of(label)

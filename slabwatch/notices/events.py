@@ -7,8 +7,7 @@ from datetime import date, datetime, timedelta
 from slabwatch.config.instruments import STATES
 from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.findings import Findings
-from slabwatch.languages import TEXTS, Words, words
-from slabwatch.languages.messages import in_all_languages
+from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
 from slabwatch.notices.outbox import Condition, Outbox, updating
 from slabwatch.store.folder import SiteFolder

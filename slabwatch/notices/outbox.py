@@ -12,8 +12,7 @@ from filelock import FileLock
 from slabwatch.arrays import DAY_S
 from slabwatch.config.site import Site
 from slabwatch.errors import DeclinedError, Note, SlabwatchError, isolated
-from slabwatch.languages import Words, words
-from slabwatch.languages.messages import in_all_languages
+from slabwatch.languages import Words, in_all_languages, words
 from slabwatch.notices import delivery
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder

@@ -4,9 +4,9 @@ from datetime import date
 from string import Formatter
 
 import pytest
+from slabwatch.languages.messages import CONTEXT, LISTED, translated
 
 from slabwatch.languages import DOMAIN, LOCALE, TEXTS, shown
-from slabwatch.languages.messages import CONTEXT, LISTED, translated
 from tools.catalogues import messages, updated
 
 
