@@ -1,1 +1,1 @@
-"""Read text as people and programs write it: encodings, numbers and time zones."""
+"""Read text as people and programs write it: encodings, numbers, units and time zones."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from slabwatch.arrays import Floats
 
+# What loggers write in place of a value that they lack.
 NO_VALUE_WORDS = [
     *["", "-", "--", "---", "----", "–", "—", "?", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf"],
     *["+inf", "burnout", "+++++++", "-------", "over", "+over", "-over", "open", "err", "error", "off"],
@@ -17,56 +18,81 @@ NO_VALUE_NUMBERS = [
     *[-99999, -9999, -9999.9, -7999, -6999, -999, -999.9, -99.9, -99.99],
     *[6999, 7999, 9999, 99999],
 ]
+_OVERFLOW = 1e30  # ours: nothing that is measured is this large, so it also means "no value"
 _NUMBER = re.compile(
+    # A spreadsheet's guard or quote, and then the sign, the digits and the exponent.
     r"""['=]?"?([+-]?) ?(\d[\d., ']*|[.,]\d+)(e[+-]?\d+)?"?"""
+    # A unit may follow.
     r"(?: ?(?:(?:â?[°º*]|\ufffd|deg ?)?[cf]|[℃℉]|(?<= )°?k|% ?(?:r\.?[hf]\.?)?|m?v|[cm]?m|w/m[2²]|hpa))?"
 )
 _FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # as East Asian keyboards type
-_SIGNS = str.maketrans(
+_TO_PLAIN_SIGNS = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | _FULL_WIDTH
 )
+# Digits in groups of three, such as 1,234.5 or 1 234,5. The regex's group is the mark between them.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_LAST_MARK = re.compile(r"[^\w.,]*[\d., ]*([.,])(\d+)\D*")  # and the digits after it
+_TIE_BREAKING_VOTE = 1e-6
 
 
 def parse_number(cell: str, decimal: str = ".", small: bool = True) -> float | None:
-    """Return the number in a cell, NaN if it says that there is none, or None if it holds something else.
+    """Return the number in a cell, NaN if the cell says that there is none, or None if it holds other text.
 
-    A `small` quantity never reaches thousands, so a lone comma or point in it is the decimal mark.
+    Args:
+        cell: The text, which may end in a unit.
+        decimal: The file's decimal mark, "." or ",". It settles whether 1,234 is over a thousand.
+        small: Whether the quantity never reaches thousands. A lone comma or point is then the decimal mark.
     """
     cell = cell.strip(" \t\0\x1a\xa0").lower()
     if cell in NO_VALUE_WORDS:
         return math.nan
-    match = _NUMBER.fullmatch(cell.translate(_SIGNS))
+    match = _NUMBER.fullmatch(cell.translate(_TO_PLAIN_SIGNS))
     if not match:
         return None
-    sign, digits, exponent = match[1], match[2].strip(), match[3] or ""
-    if grouped := _GROUPED.fullmatch(digits):
-        lone_mark = grouped[1] in ".," and len(re.findall("[.,]", digits)) == 1
-        if not (lone_mark and (small or grouped[1] == decimal)):
-            digits = digits.replace(grouped[1], "")
+    sign, digits, exponent = match.groups("")
+    digits = digits.strip()
+    grouped = _GROUPED.fullmatch(digits)
+    if grouped and not _is_decimal_mark(grouped[1], digits, decimal, small):
+        digits = digits.replace(grouped[1], "")
     try:
         return float(sign + digits.replace(",", ".") + exponent)
     except ValueError:
         return None
 
 
+def _is_decimal_mark(mark: str, digits: str, decimal: str, small: bool) -> bool:
+    """Tell whether a mark that stands before three digits starts the decimals, and parts no thousands."""
+    is_only_mark = mark in ".," and digits.count(".") + digits.count(",") == 1
+    return is_only_mark and (small or mark == decimal)
+
+
 def is_number(cell: str) -> bool:
-    value = parse_number(cell)
-    return value is not None and not math.isnan(value)
+    """Tell whether a cell holds a number, and not a word for "no value"."""
+    number = parse_number(cell)
+    return number is not None and not math.isnan(number)
 
 
 def find_decimal_mark(cells: Iterable[str]) -> str:
-    """Return the mark that most numbers use, trusting first those that cannot be grouped thousands."""
+    """Return the decimal mark that most numbers use, "." or ",".
+
+    A mark before just three digits may part thousands, so such numbers only break a tie.
+    """
     votes = {".": 0.0, ",": 0.0}
     for cell in cells:
-        if match := re.fullmatch(r"[^\w.,]*[\d., ]*([.,])(\d+)\D*", cell):
-            votes[match[1]] += 1e-6 if len(match[2]) == 3 else 1
-    return max(votes, key=votes.__getitem__)
+        match = _LAST_MARK.fullmatch(cell)
+        if not match:
+            continue
+        mark, decimals = match.groups()
+        votes[mark] += _TIE_BREAKING_VOTE if len(decimals) == 3 else 1
+    return "," if votes[","] > votes["."] else "."
 
 
 def blank_markers(values: Floats) -> Floats:
-    """Replace, in place, the numbers that loggers write for "no value"."""
-    suspect = np.flatnonzero(~((values > -99) & (values < 6999)))
-    odd = values[suspect]
-    values[suspect[np.isin(odd, NO_VALUE_NUMBERS) | (np.abs(odd) > 1e30)]] = np.nan
+    """Replace with NaN, in place, the numbers that loggers write for "no value"."""
+    # No marker lies between these two, so the slow look-up needs to see only the few values outside.
+    is_ordinary = (values > -99) & (values < 6999)
+    suspect_rows = np.flatnonzero(~is_ordinary)
+    suspects = values[suspect_rows]
+    is_marker = np.isin(suspects, NO_VALUE_NUMBERS) | (np.abs(suspects) > _OVERFLOW)
+    values[suspect_rows[is_marker]] = np.nan
     return values
