@@ -16,7 +16,7 @@ from slabwatch.dashboards.overview import write_digest
 from slabwatch.errors import EXIT_STATUS, Note, SlabwatchError, isolated, log
 from slabwatch.hosting.brokers import Subscription
 from slabwatch.hosting.sites import Sites
-from slabwatch.notices.outbox import SET_ASIDE, WAITS
+from slabwatch.messages import has_key
 from slabwatch.pipelines.runner import Job, Run, Runner
 from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
@@ -164,5 +164,5 @@ def run_of_pages(folder: SiteFolder) -> str:
 
 def _log_faults(run: Run) -> None:
     for note in run.notes:
-        if EXIT_STATUS[note.level] or note.text.startswith((WAITS, SET_ASIDE)):
+        if EXIT_STATUS[note.level] or has_key(note.text, "delivery/waits", "delivery/set_aside"):
             log.warning("%s: %s", run.job.path.name, note.text)

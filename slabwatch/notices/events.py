@@ -9,6 +9,7 @@ from slabwatch.errors import EXIT_STATUS, Note
 from slabwatch.findings import Findings
 from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
+from slabwatch.messages import combined
 from slabwatch.notices.outbox import Condition, Outbox, updating
 from slabwatch.store.folder import SiteFolder
 
@@ -32,7 +33,9 @@ def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], n
     notes = found.all_notes + page_notes
     result, as_of = Notices([], []), found.readings.as_of.isoformat()
     with updating(folder, found.site, notify, result.notes) as outbox:
-        outbox.failure = " ".join(note.text for note in page_notes)
+        outbox.failure = ""
+        if page_notes:
+            outbox.failure = combined(note.text for note in page_notes)
         if as_of >= outbox.as_of or not found.readings.is_replay:  # a clock set back must silence nothing
             refused = [
                 Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))

@@ -13,6 +13,7 @@ from slabwatch.arrays import DAY_S
 from slabwatch.config.site import Site
 from slabwatch.errors import DeclinedError, Note, SlabwatchError, isolated
 from slabwatch.languages import Words, in_all_languages, words
+from slabwatch.messages import Message, from_plain, message_of, to_plain
 from slabwatch.notices import delivery
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
@@ -20,8 +21,6 @@ from slabwatch.store.ledger import acting
 from slabwatch.store.ledger_file import Kind
 from slabwatch.verdict.freshness import current_verdicts
 
-WAITS = "A notice waits for the next run"
-SET_ASIDE = "A notice was refused, and is set aside"
 PATIENCE_S = 14 * DAY_S  # so long a notice waits for a channel that is unknown or keeps declining it
 ANYONE = "anyone"  # stands for the channels of the first run that has any
 MOST_SET_ASIDE = 50
@@ -72,9 +71,17 @@ def as_notice(condition: Condition) -> dict[str, Any]:
     return {"id": uuid.uuid4().hex, **said, "raised_s": time.time()}
 
 
+def _load(folder: SiteFolder) -> Outbox:
+    outbox = Outbox(**ledger.values(folder, Kind.OUTBOX))
+    outbox.failure = from_plain(outbox.failure)
+    for refused in outbox.set_aside:
+        refused["cause"] = from_plain(refused["cause"])
+    return outbox
+
+
 def read_outbox(folder: SiteFolder) -> Outbox:
     try:
-        return Outbox(**ledger.values(folder, Kind.OUTBOX))
+        return _load(folder)
     except SlabwatchError:  # its run tells what is wrong with the store
         return Outbox()
 
@@ -96,7 +103,7 @@ def updating(folder: SiteFolder, site: Site | None, notify: bool, notes: list[No
     has refused it for good.
     """
     with FileLock(folder.store / "notices.lock", timeout=120):
-        outbox = Outbox(**ledger.values(folder, Kind.OUTBOX))
+        outbox = _load(folder)
         # A run by hand may lack the service's variables. What it finds is then left for the service to send.
         own = delivery.channels(outbox.email)
         of_service = [] if delivery.is_set_up() else [one for one in outbox.channels if one not in own]
@@ -127,18 +134,18 @@ def _send(folder: SiteFolder, outbox: Outbox, known: dict[str, str], notes: list
                 warning = delivery.send(channel, known[channel], sender, notice) if channel in known else None
             except DeclinedError as error:
                 if is_fresh and not error.for_good:
-                    notes.append(Note("warning", f"{WAITS}: {error}"))
+                    notes.append(Note("warning", Message("delivery/waits", cause=message_of(error))))
                     continue
                 aside = {
                     "words": notice.get("words", {"en": notice["text"]}),
-                    "cause": str(error),
+                    "cause": message_of(error),
                     "refused_s": time.time(),
                 }
                 outbox.set_aside = [*outbox.set_aside, aside][-MOST_SET_ASIDE:]
-                warning = f"{SET_ASIDE}: {error}"
+                warning = Message("delivery/set_aside", cause=message_of(error))
             except SlabwatchError as error:
                 down.add(channel)
-                notes.append(Note("warning", f"{WAITS}: {error}"))
+                notes.append(Note("warning", Message("delivery/waits", cause=message_of(error))))
                 continue
             if warning and (note := Note("warning", warning)) not in notes:
                 notes.append(note)
@@ -155,8 +162,12 @@ def _is_still_ready(folder: SiteFolder, notice: dict[str, Any]) -> bool:
 
 def _save(folder: SiteFolder, outbox: Outbox) -> None:
     outbox.unsent = [notice for notice in outbox.unsent if notice["channels"]]
+    stored = asdict(outbox)
+    stored["failure"] = to_plain(outbox.failure)
+    for refused in stored["set_aside"]:
+        refused["cause"] = to_plain(refused["cause"])
     with acting(folder, is_marked=False) as act:
-        act.set_all(Kind.OUTBOX, asdict(outbox))
+        act.set_all(Kind.OUTBOX, stored)
 
 
 def tell_once(folder: SiteFolder, condition: Condition) -> None:
@@ -168,7 +179,7 @@ def tell_once(folder: SiteFolder, condition: Condition) -> None:
 def record_failure(folder: SiteFolder, cause: str, notify: bool = True) -> list[Note]:
     """Record a run that gave no report. A store from a newer slabwatch is left untouched."""
     notes: list[Note] = []
-    with isolated(notes, "The notice of the failure"), suppress(SlabwatchError):
+    with isolated(notes, Message("delivery/of_failure")), suppress(SlabwatchError):
         folder.stored_format()
         folder.store.mkdir(exist_ok=True)
         with updating(folder, None, notify, notes) as outbox:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from slabwatch.errors import SlabwatchError, UsageError
+from slabwatch.messages import Message
 from slabwatch.pipelines.workers import Listener, T, Worker, WorkerLostError
 
 MAX_SUBMITTED = 512  # sites at once
@@ -20,7 +21,7 @@ class ClusterWorker:
         try:
             is_raised, answer = self._client.submit(_call_there, function, pure=False).result()
         except Exception as error:
-            raise WorkerLostError(f"the cluster could not run it ({error!r:.200}).") from None
+            raise WorkerLostError(Message("run/cluster_failed", error=repr(error)[:200])) from None
         if is_raised:
             raise answer
         return answer

@@ -12,6 +12,7 @@ from urllib.parse import unquote
 import dagster as dg
 
 from slabwatch.errors import Note, SlabwatchError, log
+from slabwatch.messages import Message
 from slabwatch.pipelines.assets import coating, measurements, modelling, own, publishing
 from slabwatch.pipelines.resources import AssetStore, SiteRun, partition_key, running
 from slabwatch.pipelines.run_history import SITE_TAG, run_history, run_tags
@@ -122,4 +123,4 @@ def _failure(raised: BaseException | None, result: dg.JobExecutionResult) -> Bas
     ending = next(event for event in reversed(result.all_events) if event.event_type in _ENDINGS)
     if raised or "interrupted" in str(ending.message):
         return KeyboardInterrupt()
-    return SlabwatchError(f"Dagster could not finish the run. {ending.message}")
+    return SlabwatchError(Message("run/dagster_failed", error=ending.message))

@@ -16,9 +16,10 @@ from functools import cache, partial
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
-from typing import Protocol
+from typing import Any, Protocol
 
 from slabwatch.errors import EXIT_STATUS, Note, SlabwatchError, isolated, log
+from slabwatch.messages import from_plain, message_of, to_plain
 from slabwatch.pipelines.schedule import Inputs
 from slabwatch.pipelines.workers import ATTEMPTS, Listener, Origin, T, Worker, WorkerLostError
 from slabwatch.store.folder import SiteFolder
@@ -74,7 +75,21 @@ class Run:
         return counts[-1][1:] if counts and counts[-1][0] == "forecasts" else None
 
     def _without_root(self, text: str) -> str:
-        return text.replace(f"{self.job.path.parent}{os.sep}", "")
+        """Return a text or a message without the path of the folder of sites, which no page may show."""
+        root = f"{self.job.path.parent}{os.sep}"
+        return from_plain(_without(root, to_plain(text)))
+
+
+def _without(unwanted: str, plain: Any) -> Any:
+    """Remove a text from the words and the values of a message, as `to_plain` gives it. Its key stays."""
+    if isinstance(plain, str):
+        return plain.replace(unwanted, "")
+    if isinstance(plain, list):
+        return [_without(unwanted, part) for part in plain]
+    if isinstance(plain, dict):
+        values = {name: _without(unwanted, value) for name, value in plain["values"].items()}
+        return plain | {"message": _without(unwanted, plain["message"]), "values": values}
+    return plain
 
 
 class Caller(Protocol):
@@ -196,7 +211,7 @@ class Runner:
             try:
                 return worker.call(partial(run_job, job), listen)
             except WorkerLostError as error:
-                cause = str(error)
+                cause = message_of(error)
             if self._is_closed:
                 raise SystemExit  # of this thread; a run that we have stopped is no failure
         raise _FailedError(Note("refused", cause))

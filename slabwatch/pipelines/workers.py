@@ -21,6 +21,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from slabwatch.errors import SlabwatchError, log
+from slabwatch.messages import Message
 
 T = TypeVar("T")
 Origin = Literal["command", "schedule", "cluster", "warm-up"]  # of a run
@@ -70,10 +71,8 @@ class Worker:
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 if time.monotonic() - started_s < limit_s:
-                    raise WorkerLostError("its process died. The machine may be short of memory.") from None
-                raise WorkerLostError(
-                    f"it took over {limit_s:g} s. SLABWATCH_RUN_LIMIT_S sets that limit."
-                ) from None
+                    raise WorkerLostError(Message("run/process_died")) from None
+                raise WorkerLostError(Message("run/over_time_limit", seconds=limit_s)) from None
             finally:
                 watchdog.cancel()
         if message[0] == "raised":
@@ -86,7 +85,7 @@ class Worker:
 
     def _started(self) -> subprocess.Popen[bytes]:
         if self._is_closed:
-            raise WorkerLostError("slabwatch is stopping.")
+            raise WorkerLostError(Message("run/stopping"))
         if self._calls >= self._most_calls or (self._process and self._process.poll() is not None):
             self._stop()
         if not self._process:

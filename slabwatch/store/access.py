@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from slabwatch.errors import SlabwatchError, log
 from slabwatch.files import replacing
+from slabwatch.messages import Message
 from slabwatch.store.catching_up import settle_waiting_copies, take_back_copies
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.migrations import mend_ledger, upgrade
@@ -56,9 +57,7 @@ def holding(folder: SiteFolder) -> Iterator[None]:
         try:
             lock.acquire(timeout=lock_wait_s())
         except Timeout:
-            raise SlabwatchError(
-                f"another run has held {folder.store} for {lock_wait_s():g} s. Try again later."
-            ) from None
+            raise SlabwatchError(Message("store/busy", store=folder.store, seconds=lock_wait_s())) from None
     try:
         _prepare(folder)
         yield
@@ -101,10 +100,9 @@ def _explained(folder: SiteFolder) -> Iterator[None]:
         duckdb.FatalException,
         duckdb.SerializationException,
     ) as error:
+        first_line = str(error).splitlines()[0]
         raise SlabwatchError(
-            f"{folder.database} cannot be used ({str(error).splitlines()[0]}). "
-            "Free some disk space if it is full. "
-            "If the file is damaged, delete it: the next run rebuilds it from the kept files."
+            Message("store/database_unusable", file=folder.database, error=first_line)
         ) from None
 
 
@@ -121,9 +119,7 @@ def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
                 if not any(sign in str(error) for sign in _IN_USE):
                     raise
                 if time.monotonic() > deadline:
-                    raise SlabwatchError(
-                        f"another program holds {folder.database}. Close it there and run again."
-                    ) from None
+                    raise SlabwatchError(Message("store/database_held", file=folder.database)) from None
                 if not told:
                     log.info("%s: waiting for another program to close the store", folder.path)
                 told = True

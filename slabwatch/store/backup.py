@@ -16,6 +16,7 @@ from filelock import FileLock
 
 from slabwatch.errors import Note, UsageError, isolated
 from slabwatch.files import replacing
+from slabwatch.messages import Message
 from slabwatch.store import ledger, ledger_file
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
@@ -54,7 +55,10 @@ class ZippedSite:
         path = self._folder.path / name
         with ExitStack() as stack:
             file = None
-            with isolated(self._notes, f"{path} is not in the backup"), suppress(FileNotFoundError):
+            with (
+                isolated(self._notes, Message("store/not_backed_up", file=path)),
+                suppress(FileNotFoundError),
+            ):
                 entry = ZipInfo.from_file(path, f"{self.top}/{name}", strict_timestamps=False)
                 self._added.add(name)
                 file = stack.enter_context(path.open("rb"))
@@ -120,7 +124,8 @@ def add_backup(archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
         zipped.add(f"store/{folder.ledger.name}")
     zipped.add_the_rest()
     with isolated(notes, str(folder.path)):
-        notes += [Note("refused", f"The backup is not whole: {fault}") for fault in damage(folder)]
+        for fault in damage(folder):
+            notes.append(Note("refused", Message("store/backup_not_whole", fault=fault)))
 
 
 def _is_sound(folder: SiteFolder) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from slabwatch.errors import SlabwatchError, UsageError
+from slabwatch.messages import Message
 
 FORMAT = 4
 DESCRIPTION = "site.toml"  # is kept like an export, so that a record can name it
@@ -81,7 +82,7 @@ class SiteFolder:
         """Return a path in the site's folder, which no link on the way leads out of."""
         path = self.path / relative
         if not path.resolve().is_relative_to(self.path.resolve()):
-            raise UsageError(f"{relative} leads outside the site's folder.")
+            raise UsageError(Message("store/outside_site", path=relative))
         return path
 
     def stored_format(self) -> int | None:
@@ -90,12 +91,9 @@ class SiteFolder:
             return None
         text = self.format_file.read_text(encoding="utf-8", errors="replace").strip()
         if not text.isdecimal():
-            raise SlabwatchError(f"{self.format_file} should hold a number. Restore it from a backup.")
+            raise SlabwatchError(Message("store/format_damaged", file=self.format_file))
         if int(text) > FORMAT:
-            raise SlabwatchError(
-                f"{self.store} has format {text}, from a newer slabwatch; this one knows up to {FORMAT}. "
-                "Upgrade slabwatch. The store was not changed."
-            )
+            raise SlabwatchError(Message("store/format_newer", store=self.store, format=text, known=FORMAT))
         return int(text)
 
 

@@ -13,6 +13,7 @@ import zstandard
 
 from slabwatch.errors import SlabwatchError, UnreadableError
 from slabwatch.files import replace_file, short_hash, sync_file
+from slabwatch.messages import Message, message_of
 from slabwatch.store import copies, ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act, acting
@@ -188,9 +189,7 @@ class KeptFiles:
                         whole.write(chunk)
                 if digest.hexdigest() != part.sha256:
                     path = copies.copy_path(self._folder, part.sha256)
-                    raise DamagedCopyError(
-                        f"the kept copy of {entry.name}, {path}, is damaged. Restore it from a backup."
-                    )
+                    raise DamagedCopyError(Message("store/copy_damaged", name=entry.name, file=path))
 
     def damage(self) -> list[str]:
         """Tell of each kept file that cannot be written out as it was taken in."""
@@ -201,7 +200,7 @@ class KeptFiles:
                 if entry.sha256 not in grown:  # a shorter file is checked as the start of its longest
                     self.write_out(entry, Path(os.devnull))
             except DamagedCopyError as error:
-                faults.append(str(error))
+                faults.append(message_of(error))
         return faults
 
     def is_in_folder(self, entry: KeptFile) -> bool:

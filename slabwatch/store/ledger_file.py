@@ -18,6 +18,7 @@ from typing import Any
 
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import replacing
+from slabwatch.messages import Message
 
 WAIT_S = 60  # for another writer, each of which takes milliseconds
 _CHECKED_AT_ONCE = 10_000  # entries; a writer gets its turn between two such batches
@@ -72,7 +73,7 @@ class Entry:
 
 class DamagedLedgerError(SlabwatchError):
     def __init__(self, path: Path | str) -> None:
-        super().__init__(f"{path} is damaged. Restore it from a backup, or a run saves what is left of it.")
+        super().__init__(Message("store/ledger_damaged", file=path))
 
 
 def utc_now() -> datetime:
@@ -91,9 +92,7 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT)  # garbled text has none
         if code & 0xFF in _DAMAGE:
             raise DamagedLedgerError(path) from None
-        raise SlabwatchError(
-            f"{path} cannot be used ({error}). Free some disk space if it is full, and try again."
-        ) from None
+        raise SlabwatchError(Message("store/ledger_unusable", file=path, error=error)) from None
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import duckdb
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from slabwatch.errors import Note, SlabwatchError, UsageError, isolated, suggestion
+from slabwatch.messages import Message
 from slabwatch.store.dictionary import EXPORTED, TABLES
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.format_1 import gather_format_1
@@ -52,13 +53,13 @@ def attach(db: DuckDBPyConnection, folder: SiteFolder, alias: str = "results") -
 
 
 def _no_results(folder: SiteFolder) -> UsageError:
-    return UsageError(f"{folder.path} has no results yet. Run `slabwatch run {folder.path}` first.")
+    return UsageError(Message("results/none_yet", site=folder.path))
 
 
 def _unreadable(folder: SiteFolder, error: duckdb.Error) -> SlabwatchError:
+    first_line = str(error).splitlines()[0]
     return SlabwatchError(
-        f"{folder.results} cannot be read ({str(error).splitlines()[0]}). If another program has it open "
-        f"for writing, close it there. `slabwatch run {folder.path}` writes it anew."
+        Message("results/unreadable", file=folder.results, error=first_line, site=folder.path)
     )
 
 
@@ -80,7 +81,7 @@ def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
 def document(db: DuckDBPyConnection, name: str) -> Document:
     """Return the part of a result that is neither a table nor a field."""
     if not (rows := db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchall()):
-        raise UsageError(f"The site's last run left no {name}. Run it again.")
+        raise UsageError(Message("results/part_missing", name=name))
     return dict(json.loads(rows[0][0]))
 
 
@@ -92,7 +93,7 @@ def read_document(folder: SiteFolder, name: str) -> Document:
 def exported_table(db: DuckDBPyConnection, name: str) -> DuckDBPyRelation:
     """Return a table as it is exported. Only a simulated site's has the column that says so."""
     if (stored := name.replace("-", "_")) not in TABLES:
-        raise UsageError(f'There is no table "{name}". {suggestion(name, EXPORTED)}')
+        raise UsageError(Message("results/no_table", name=name, suggestion=suggestion(name, EXPORTED)))
     table = db.table(stored)
     return table if document(db, "run")["simulated"] else table.select("* EXCLUDE simulated")
 

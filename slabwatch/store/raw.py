@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import Times
+from slabwatch.messages import from_json, to_json
 from slabwatch.store.access import Connection
 from slabwatch.store.kept import KeptFile
 from slabwatch.store.logger_file import Channel, LoggerFile
@@ -63,30 +64,57 @@ class StoredChannel:
 
 def record_file(
     db: Connection,
-    entry: KeptFile,
+    kept_file: KeptFile,
     source: str,
     options: str,
     logger_file: LoggerFile | None = None,
     refusal: str | None = None,
 ) -> None:
-    """Note that a source has dealt with a kept file, and store the values that are new."""
-    filled = [channel.times for channel in logger_file.channels if len(channel.times)] if logger_file else []
-    first, last = (
-        (min(t[0] for t in filled).item(), max(t[-1] for t in filled).item()) if filled else (None, None)
-    )
-    file = next_file(db)
-    overlaps = bool(db.execute(_OVERLAPS, [source, last, first]).fetchall())
-    row = {
-        **{"id": file, "source": source, "kept": entry.number, "name": entry.name, "sha256": entry.sha256},
-        **{"priority": entry.priority, "arrived": entry.arrived, "options": options, "refusal": refusal},
-        **{"format": logger_file and logger_file.format, "first": first, "last": last},
-        "warnings": logger_file.warnings if logger_file else [],
+    """Note that a source has dealt with a kept file, and store the values that are new.
+
+    Args:
+        db: A connection that may write.
+        kept_file: The file.
+        source: The name of the source that has read it.
+        options: Names how it was read. When that changes, the source's files are read again.
+        logger_file: What was read, unless the file was refused or passed over.
+        refusal: Why it was refused. A `Message` is stored with its key, as are the file's warnings.
+    """
+    file_id = next_file(db)
+    row: dict[str, object] = {
+        "id": file_id,
+        "source": source,
+        "kept": kept_file.number,
+        "name": kept_file.name,
+        "sha256": kept_file.sha256,
+        "priority": kept_file.priority,
+        "arrived": kept_file.arrived,
+        "options": options,
+        "warnings": [],
     }
-    db.execute(
-        f"INSERT INTO files ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", list(row.values())
-    )
-    if logger_file and filled:
-        _store_values(db, file, source, logger_file.channels, overlaps)
+    if refusal is not None:
+        row["refusal"] = to_json(refusal)
+    if logger_file is None:
+        _insert_file(db, row)
+        return
+    row["format"] = logger_file.format
+    row["warnings"] = [to_json(warning) for warning in logger_file.warnings]
+    channel_times = [channel.times for channel in logger_file.channels if len(channel.times)]
+    if not channel_times:
+        _insert_file(db, row)
+        return
+    row["first"] = min(times[0] for times in channel_times).item()
+    row["last"] = max(times[-1] for times in channel_times).item()
+    # This is asked first, or the file would overlap itself.
+    overlaps = bool(db.execute(_OVERLAPS, [source, row["last"], row["first"]]).fetchall())
+    _insert_file(db, row)
+    _store_values(db, file_id, source, logger_file.channels, overlaps)
+
+
+def _insert_file(db: Connection, row: dict[str, object]) -> None:
+    """Add a row to the table `files`. The columns that it lacks are NULL."""
+    blanks = ", ".join("?" for _ in row)
+    db.execute(f"INSERT INTO files ({', '.join(row)}) VALUES ({blanks})", list(row.values()))
 
 
 def restore_precedence(
@@ -208,7 +236,23 @@ def times_of(db: Connection, source: str, quantity: str) -> Times:
 
 
 def files(db: Connection) -> pd.DataFrame:
-    return db.execute("SELECT * FROM files ORDER BY source, kept").df()
+    """Return a row for each kept file and each source that has read it.
+
+    Its `warnings` are a list of messages, and its `refusal` is a message or None. Both keep their keys.
+    """
+    table = db.execute("SELECT * FROM files ORDER BY source, kept").df()
+    warnings = [list(map(from_json, stored)) for stored in table["warnings"]]
+    refusals = [_refusal_of(stored) for stored in table["refusal"]]
+    # As objects, since pandas would otherwise turn each message into plain text.
+    table["warnings"] = pd.Series(warnings, dtype=object)
+    table["refusal"] = pd.Series(refusals, dtype=object)
+    return table
+
+
+def _refusal_of(stored: object) -> str | None:
+    if isinstance(stored, str):
+        return from_json(stored)
+    return None
 
 
 def channels(db: Connection, source: str) -> list[StoredChannel]:

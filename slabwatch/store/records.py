@@ -8,6 +8,7 @@ from pathlib import Path
 
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import write_bytes
+from slabwatch.messages import Message, message_of
 from slabwatch.store import ledger
 from slabwatch.store.basis import Basis, as_number
 from slabwatch.store.folder import SiteFolder
@@ -77,12 +78,12 @@ def damaged_documents(folder: SiteFolder, number: str = "") -> list[str]:
             if key.startswith(number):
                 _checked(folder.records / noted["file"], noted["sha256"])
         except DamagedDocumentError as error:
-            faults.append(str(error))
+            faults.append(message_of(error))
     return faults
 
 
 def _checked(path: Path, sha256: str) -> bytes:
     content = path.read_bytes() if path.exists() else b""
     if hashlib.sha256(content).hexdigest() != sha256:
-        raise DamagedDocumentError(f"the signed record {path} is damaged. Restore it from a backup.")
+        raise DamagedDocumentError(Message("store/record_damaged", file=path))
     return content

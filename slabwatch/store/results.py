@@ -11,6 +11,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from slabwatch.errors import Note, UsageError
+from slabwatch.messages import Message
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import Fields, Result, adapter, as_npz, from_npz, parts_of
 from slabwatch.store.queries import document, opened
@@ -74,9 +75,7 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
                     parts[part] = adapter(own).validate_python(plain[part])
             return kind(**parts)
         except (TypeError, ValueError):
-            raise UsageError(
-                f"{folder.path}: its {name} cannot be loaded. Run `slabwatch run {folder.path}`."
-            ) from None
+            raise UsageError(Message("results/part_unusable", site=folder.path, name=name)) from None
 
 
 def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:

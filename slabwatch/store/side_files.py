@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import json_lines, sha256_of
+from slabwatch.messages import Message
 from slabwatch.store.basis import Basis
 from slabwatch.store.evidence_parts import evidence_parts
 from slabwatch.store.folder import SiteFolder
@@ -59,7 +60,7 @@ def _index(folder: SiteFolder) -> dict[str, Any]:
     if sound := [index for index in indexes if index and "files" in index]:
         return dict(max(sound, key=lambda index: len(index["files"])))
     if (folder.store / _INDEXES[0]).exists():
-        raise SlabwatchError(f"{folder.store / _INDEXES[0]} is damaged. Restore it from a backup.")
+        raise SlabwatchError(Message("store/file_damaged", file=folder.store / _INDEXES[0]))
     return {"files": [], "seen": {}}
 
 

@@ -1,5 +1,6 @@
 """Check every hash in a store: the ledger's entries, the kept files and the signed records."""
 
+from slabwatch.messages import Message, message_of
 from slabwatch.store import ledger_file
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
@@ -14,7 +15,7 @@ def damage(folder: SiteFolder) -> list[str]:
         try:
             ledger_file.verify(folder.ledger)
         except DamagedLedgerError as error:
-            faults.append(str(error))
+            faults.append(message_of(error))
     elif (folder.stored_format() or 0) >= 4:
-        faults.append(f"{folder.ledger} is missing. Restore it from a backup.")
+        faults.append(Message("store/file_missing", file=folder.ledger))
     return [*faults, *KeptFiles(folder).damage(), *damaged_documents(folder)]

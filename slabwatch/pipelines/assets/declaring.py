@@ -36,7 +36,8 @@ def site_asset(
 def none_of(offenders: list[str]) -> list[dg.AssetCheckResult]:
     """Return the result of an asset's one check. A failed check warns, and never stops a run."""
     severity = dg.AssetCheckSeverity.WARN
-    return [dg.AssetCheckResult(passed=not offenders, severity=severity, metadata={"offenders": offenders})]
+    metadata = {"offenders": [str(offender) for offender in offenders]}  # Dagster stores no `Message`
+    return [dg.AssetCheckResult(passed=not offenders, severity=severity, metadata=metadata)]
 
 
 def _retried(compute: Compute) -> Callable[..., Any]:
