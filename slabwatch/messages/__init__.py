@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Annotated, Any
 
-from slabwatch.messages import config, general, ingest, logger_files, running, sensors, spots
+from slabwatch.messages import config, general, ingest, logger_files, pages, running, sensors, spots
 
 WORDINGS = {
     **general.WORDINGS,
@@ -28,6 +28,7 @@ WORDINGS = {
     **spots.WORDINGS,
     **sensors.WORDINGS,
     **running.WORDINGS,
+    **pages.WORDINGS,
 }
 _JSON_START = '{"message": '
 
