@@ -1,10 +1,10 @@
-"""This is the Python API. Times are in UTC, temperatures in °C and humidities in %."""
+"""The Python API. Times are in UTC, temperatures in °C and humidities in %."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -17,6 +17,7 @@ from slabwatch.errors import suggestion
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_named
+from slabwatch.messages import from_plain
 from slabwatch.notices.outbox import read_outbox
 from slabwatch.outputs.datasets import as_dataset
 from slabwatch.store import results
@@ -36,8 +37,16 @@ if TYPE_CHECKING:
 Location = str | PathLike[str]
 
 
+class _FigureList(NamedTuple):
+    """The figures of one run, by title. Each is drawn only when it is asked for."""
+
+    results_made_ns: int
+    is_simulated: bool
+    figures: "list[Entry]"
+
+
 class Results:
-    """This holds what a site's last run found. Reading it never waits for a run that is going on.
+    """The results of a site's last run. Reading them never waits for a run that is going on.
 
     Args:
         site: The site's folder.
@@ -45,8 +54,8 @@ class Results:
 
     def __init__(self, site: Location) -> None:
         self._folder = one_site(Path(site))
-        self._listed: tuple[int, bool, list[Entry]] | None = None  # the figures, and the run that they are of
-        read_document(self._folder, "run")
+        self._figure_list: _FigureList | None = None
+        read_document(self._folder, "run")  # refuses a site that has not been run
 
     def _dataset(self, table: str) -> xr.Dataset:
         with opened(self._folder) as db:
@@ -83,7 +92,7 @@ class Results:
 
     def figure_names(self) -> list[str]:
         """Return the titles of the report's figures."""
-        return [entry.title for entry in self._figures()[1]]
+        return [figure.title for figure in self._figures().figures]
 
     def figure(self, name: str) -> "go.Figure":
         """Return one of the report's figures, with every reading in it. Its times are by the site's clock.
@@ -93,27 +102,35 @@ class Results:
         """
         from slabwatch.dashboards.as_plotly import as_plotly
 
-        is_simulated, entries = self._figures()
-        if not (entry := next((one for one in entries if one.title == name), None)):
-            raise SlabwatchError(f'There is no figure "{name}". {suggestion(name, self.figure_names())}')
-        return as_plotly(name + " (simulated)" * is_simulated, entry.make())
+        figure_list = self._figures()
+        title = name
+        if figure_list.is_simulated:
+            title += " (simulated)"
+        for figure in figure_list.figures:
+            if figure.title == name:
+                return as_plotly(title, figure.make())
+        raise SlabwatchError(f'There is no figure "{name}". {suggestion(name, self.figure_names())}')
 
-    def _figures(self) -> "tuple[bool, list[Entry]]":
+    def _figures(self) -> _FigureList:
+        """Return the last run's figures. They are listed again only after a new run."""
         from slabwatch.dashboards.figures.catalogue import catalogue
         from slabwatch.findings import Findings
 
-        if self._listed is None or self._listed[0] != self._folder.results_made_ns():
-            made_ns, found = self._folder.results_made_ns(), Findings.stored(self._folder)
-            self._listed = (made_ns, found.site.is_simulated, catalogue(found, [], is_thinned=False))
-        return self._listed[1:]
+        made_ns = self._folder.results_made_ns()
+        if self._figure_list is None or self._figure_list.results_made_ns != made_ns:
+            last_run = Findings.stored(self._folder)
+            figures = catalogue(last_run, [], is_thinned=False)
+            self._figure_list = _FigureList(made_ns, last_run.site.is_simulated, figures)
+        return self._figure_list
 
     def estimates(self) -> pd.DataFrame:
         """Return a row for each fitted property, with its unit and its 90 % interval."""
         with opened(self._folder) as db:
-            fits = [fit for model in ("ground", "columns") for fit in document(db, model)["fits"]]
-        rows = [
-            {"fit": fit["name"], "model": fit["model"], **row} for fit in fits for row in fit["estimates"]
-        ]
+            fits = document(db, "ground")["fits"] + document(db, "columns")["fits"]
+        rows = []
+        for fit in fits:
+            for estimate in fit["estimates"]:
+                rows.append({"fit": fit["name"], "model": fit["model"], **estimate})
         return pd.DataFrame(rows)
 
     def scenario(
@@ -143,19 +160,19 @@ class Results:
         from slabwatch.dashboards.key_fluxes import middle_flux
         from slabwatch.findings import Findings
 
-        found = Findings.stored(self._folder)
-        if zone not in found.site.zones:
-            raise SlabwatchError(f'There is no zone "{zone}". {suggestion(zone, found.site.zones)}')
+        last_run = Findings.stored(self._folder)
+        if zone not in last_run.site.zones:
+            raise SlabwatchError(f'There is no zone "{zone}". {suggestion(zone, last_run.site.zones)}')
         weather = None if outdoors is None else outdoors.to_series()
         cases = {
             "fitted": Scenario(),
             "scenario": Scenario(thickness_mm or {}, covering, tuple(heating_off_months), weather),
         }
-        fits = found.ground.fits + found.columns.fits
-        runs = [run_scenario(found.site, found.readings, zone, fits, one) for one in cases.values()]
+        fits = last_run.ground.fits + last_run.columns.fits
+        runs = [run_scenario(last_run.site, last_run.readings, zone, fits, case) for case in cases.values()]
         both = xr.concat(runs, pd.Index(list(cases), name="case"), join="outer")
-        flux = middle_flux(found, zone).reindex(both.indexes["time"]).to_numpy()
-        source = "simulated data" if found.site.is_simulated else "logger exports"
+        flux = middle_flux(last_run, zone).reindex(both.indexes["time"]).to_numpy()
+        source = "simulated data" if last_run.site.is_simulated else "logger exports"
         return both.assign(measured_flux=("time", flux, {"units": "W m-2"})).assign_attrs(source=source)
 
     def table(self, name: str) -> pd.DataFrame:
@@ -165,16 +182,14 @@ class Results:
             name: A table of the data dictionary, such as "readings" or "heat-loss", or the name of an
                 asset of your own.
         """
-        if name.isidentifier() and name not in TABLES and (own := self._own_table(name)):
-            return own.table
+        if name.isidentifier() and name not in TABLES:
+            users_asset = read_packed(self._folder.own_tables / f"{name}.zst", results.OwnTable)
+            if users_asset and users_asset.notes:
+                raise SlabwatchError(users_asset.notes[0].text)
+            if users_asset:
+                return users_asset.table
         with opened(self._folder) as db:
             return results.as_frame(exported_table(db, name))
-
-    def _own_table(self, name: str) -> results.OwnTable | None:
-        found = read_packed(self._folder.own_tables / f"{name}.zst", results.OwnTable)
-        if found and found.notes:
-            raise SlabwatchError(found.notes[0].text)
-        return found
 
     def sql(self, query: str) -> pd.DataFrame:
         """Return the answer to a query, as `slabwatch sql` gives it. The results cannot be changed.
@@ -191,10 +206,13 @@ class Results:
 
     def notes(self) -> list[dict[str, str]]:
         """Return what the run had to say: each a `level` (hint, warning, refused or mistake) and a `text`."""
-        notes = read_document(self._folder, "run")["notes"]
-        if failure := read_outbox(self._folder).failure:
-            notes.append({"level": "refused", "text": failure})
-        return [{"level": note["level"], "text": note["text"]} for note in notes]
+        notes = []
+        for note in read_document(self._folder, "run")["notes"]:
+            notes.append({"level": note["level"], "text": str(from_plain(note["text"]))})
+        failure = read_outbox(self._folder).failure
+        if failure:
+            notes.append({"level": "refused", "text": str(failure)})
+        return notes
 
 
 def open_site(site: Location) -> Results:
@@ -209,7 +227,7 @@ def open_site(site: Location) -> Results:
 def run(site: Location, as_of: str | datetime | None = None) -> Results:
     """Run one site as `slabwatch run` does, and return its results.
 
-    A refused file raises nothing, and is told of in `Results.notes`.
+    A refused file raises no exception. `Results.notes` lists it.
 
     Args:
         site: The site's folder.
@@ -254,13 +272,19 @@ def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figur
     from slabwatch.dashboards.plotting import NAMES
     from slabwatch.findings import Findings
 
-    if quantity not in (known := [*KINDS, *NAMES]):
-        raise SlabwatchError(f'There is no quantity "{quantity}". {suggestion(quantity, known)}')
+    quantities = [*KINDS, *NAMES]
+    if quantity not in quantities:
+        raise SlabwatchError(f'There is no quantity "{quantity}". {suggestion(quantity, quantities)}')
     paths = [sites] if isinstance(sites, str | PathLike) else sites
-    found = (Findings.stored(folder) for path in paths for folder in find_sites(Path(path)))
-    if quantity not in KINDS:
-        return as_plotly(f"Measured {NAMES[quantity]}", readings_across_sites(found, quantity))
-    return as_plotly(KINDS[quantity].name.capitalize(), across_sites(found)[quantity])
+
+    def last_runs() -> Iterator[Findings]:  # one at a time, since a site's readings can be large
+        for path in paths:
+            for folder in find_sites(Path(path)):
+                yield Findings.stored(folder)
+
+    if quantity in KINDS:
+        return as_plotly(KINDS[quantity].name.capitalize(), across_sites(last_runs())[quantity])
+    return as_plotly(f"Measured {NAMES[quantity]}", readings_across_sites(last_runs(), quantity))
 
 
 def save_figure(figure: "go.Figure", file: Location) -> None:
@@ -297,14 +321,16 @@ def read_export(
     """
     options = ReadOptions.given(clock, date_order, time_column, unit or {}, quantity or {})
     logger_file = refuse_implausible(read_named(Path(file), options), options)
-    channels = {
-        c.name: xr.DataArray(
-            c.values, {"time": c.times}, "time", attrs={"quantity": c.quantity, "units": c.unit}
+    channels = {}
+    for channel in logger_file.channels:
+        attributes = {"quantity": channel.quantity, "units": channel.unit}
+        channels[channel.name] = xr.DataArray(
+            channel.values, {"time": channel.times}, "time", attrs=attributes
         )
-        for c in logger_file.channels
-    }
-    aligned = dict(zip(channels, xr.align(*channels.values(), join="outer"), strict=True))
-    return xr.Dataset(aligned, attrs={"format": logger_file.format, "warnings": logger_file.warnings})
+    on_common_times = xr.align(*channels.values(), join="outer")
+    variables = dict(zip(channels, on_common_times, strict=True))
+    warnings = [str(warning) for warning in logger_file.warnings]
+    return xr.Dataset(variables, attrs={"format": logger_file.format, "warnings": warnings})
 
 
 def simulate(case: Location) -> xr.Dataset:

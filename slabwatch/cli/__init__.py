@@ -1,1 +1,1 @@
-"""This is the command line. Each command imports only what it needs, so that the light ones start quickly."""
+"""The command line. Each command imports only what it needs, so that the light ones start quickly."""

@@ -10,17 +10,20 @@ from slabwatch.errors import UsageError
 from slabwatch.languages import named, text
 from slabwatch.languages.reasons import Refusal
 
-_OF_ALL = ["strength_class", "water_cement_ratio", "cement", "cast", "covering", "limit_rh"]
+_ASKED_OF_EVERY_FLOOR = ["strength_class", "water_cement_ratio", "cement", "cast", "covering", "limit_rh"]
 _OPTIONAL = ("heating_from", "strength_class", "water_cement_ratio", "cement", "limit_rh")
+_DATES = ("cast", "heating_from")
 
 
 def interview(defaults: Mapping[str, str]) -> Answers:
-    """Return answers that are valid. One that is not is asked for again."""
-    typed = {name: _ask(name, defaults.get(name, "")) for name in ("name", "timezone", "floor")}
+    """Ask for a site and its floor, and return valid answers. A wrong answer is asked for again."""
+    typed = {}
+    for field in ("name", "timezone", "floor"):
+        typed[field] = _ask(field, defaults.get(field, ""))
     while True:
-        if typed["floor"] in build_ups.FLOORS:
-            wanted = ["thickness_mm", *build_ups.FLOORS[typed["floor"]], *_OF_ALL]
-            typed |= {name: _ask(name) for name in wanted if name not in typed}
+        for field in _fields_of(typed["floor"]):
+            if field not in typed:
+                typed[field] = _ask(field)
         try:
             Answers(typed).text("name", required=True)
             floors.time_zone(Answers(typed))
@@ -32,8 +35,39 @@ def interview(defaults: Mapping[str, str]) -> Answers:
             return Answers(typed)
 
 
-def _ask(name: str, default: str = "") -> str:
-    choices: Mapping[str, Collection[str]] = {
+def _fields_of(floor: str) -> list[str]:
+    """Return what must be asked about a kind of floor, which is nothing while the kind is mistyped."""
+    if floor not in build_ups.FLOORS:
+        return []
+    return ["thickness_mm", *build_ups.FLOORS[floor], *_ASKED_OF_EVERY_FLOOR]
+
+
+def _ask(field: str, default: str = "") -> str:
+    """Ask one question. A choice may be answered by its number or by its name."""
+    question = text(f"field/{field}")
+    if field in _DATES:
+        question += " (like 2026-01-31)"
+    if field in _OPTIONAL:
+        question += " (optional)"
+    if default:
+        question += f" [{default}]"
+    choices_by_number = {}
+    for number, choice in enumerate(_choices(field), 1):
+        choices_by_number[str(number)] = choice
+        question += f"\n  {number}. {named(field, choice)['en']}"
+    print(f"{question}\n> ", end="", file=sys.stderr, flush=True)
+
+    line = sys.stdin.readline()
+    if not line:
+        raise UsageError("the questions were not answered. Give --no-questions to draft site.toml without.")
+    answer = line.strip()
+    if not answer:
+        return default
+    return choices_by_number.get(answer, answer)
+
+
+def _choices(field: str) -> Collection[str]:
+    choices_by_field: Mapping[str, Collection[str]] = {
         "floor": build_ups.FLOORS,
         "hollow_core": build_ups.HOLLOW_CORES,
         "strength_class": build_ups.STRENGTH_CLASSES,
@@ -41,11 +75,4 @@ def _ask(name: str, default: str = "") -> str:
         "cement": build_ups.CEMENTS,
         "covering": shipped("coverings"),
     }
-    options = {str(number): option for number, option in enumerate(choices.get(name, ()), 1)}
-    menu = "".join(f"\n  {number}. {named(name, option)['en']}" for number, option in options.items())
-    hint = " (like 2026-01-31)" * (name in ("cast", "heating_from")) + " (optional)" * (name in _OPTIONAL)
-    hint += f" [{default}]" * bool(default)
-    print(f"{text(f'field/{name}')}{hint}{menu}\n> ", end="", file=sys.stderr, flush=True)
-    if not (line := sys.stdin.readline()):
-        raise UsageError("the questions were not answered. Give --no-questions to draft site.toml without.")
-    return options.get(line.strip(), line.strip()) or default
+    return choices_by_field.get(field, ())

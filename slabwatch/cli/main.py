@@ -27,20 +27,24 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"slabwatch {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, does: str, json: bool = False) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
-        added.add_argument("--debug", action="store_true", help="show where an unexpected failure arose")
+    def command(name: str, about: str, json: bool = False) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        subparser.add_argument("--debug", action="store_true", help="show where an unexpected failure arose")
         if json:
-            added.add_argument("--json", action="store_true", help="print JSON, for programs")
-        return added
+            subparser.add_argument("--json", action="store_true", help="print JSON, for programs")
+        return subparser
 
-    def reading_options(added: argparse.ArgumentParser, default: str) -> None:
-        added.add_argument("--clock", metavar="ZONE", help=f"where a file names no zone; default {default}")
-        added.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open")
-        added.add_argument("--time-column", metavar="COLUMN", help="where a file has several times")
+    def reading_options(subparser: argparse.ArgumentParser, default: str) -> None:
+        subparser.add_argument(
+            "--clock", metavar="ZONE", help=f"where a file names no zone; default {default}"
+        )
+        subparser.add_argument(
+            "--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open"
+        )
+        subparser.add_argument("--time-column", metavar="COLUMN", help="where a file has several times")
         for option, example in (("unit", "Temp=F"), ("quantity", "Ch1=rh")):
             metavar = f"COLUMN={option.upper()}"
-            added.add_argument(
+            subparser.add_argument(
                 f"--{option}", action="append", metavar=metavar, help=f"such as {example}; repeats"
             )
 
@@ -117,10 +121,10 @@ def build_parser() -> argparse.ArgumentParser:
 
     share = command("share", "make, list or revoke the tokens that open one site")
     share.add_argument("site", type=Path, metavar="SITE")
-    does = share.add_mutually_exclusive_group()
-    does.add_argument("--role", choices=["read", "write", "feed"], help="make a token, and print it")
-    does.add_argument("--revoke", metavar="NAME", help="end the token of that name")
-    does.add_argument("--list", action="store_true", help="show the tokens; the default")
+    action = share.add_mutually_exclusive_group()
+    action.add_argument("--role", choices=["read", "write", "feed"], help="make a token, and print it")
+    action.add_argument("--revoke", metavar="NAME", help="end the token of that name")
+    action.add_argument("--list", action="store_true", help="show the tokens; the default")
     share.add_argument("--name", default="", help="of the new token, as the log of changes will show it")
     share.add_argument("--url", metavar="ADDRESS", help="of the server, to get a link and a QR code too")
 
@@ -139,24 +143,30 @@ def build_parser() -> argparse.ArgumentParser:
 
     serve = command("serve", "serve the pages, where sites are made, measured and signed")
     host = command("host", "serve, and also run every site each night and when it changes")
-    for added in (serve, host):
-        added.add_argument("path", type=Path, metavar="PATH", help="a folder of sites, new or not, or a site")
-        added.add_argument("--phone", action="store_true", help="serve the local network, and show a QR code")
-        added.add_argument("--host", help="default: loopback. Any other needs SLABWATCH_TOKEN")
-        added.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
-        added.add_argument("--port", type=int, default=8000)
-        added.add_argument(
+    for subparser in (serve, host):
+        subparser.add_argument(
+            "path", type=Path, metavar="PATH", help="a folder of sites, new or not, or a site"
+        )
+        subparser.add_argument(
+            "--phone", action="store_true", help="serve the local network, and show a QR code"
+        )
+        subparser.add_argument("--host", help="default: loopback. Any other needs SLABWATCH_TOKEN")
+        subparser.add_argument("--jobs", type=int, default=1, metavar="N", help="sites to run side by side")
+        subparser.add_argument("--port", type=int, default=8000)
+        subparser.add_argument(
             "--allow-host", action="append", default=[], metavar="NAME", help="a name that it is reached by"
         )
-        least = "the least time between the runs that pushed readings start; default 60"
-        added.add_argument("--interval", type=float, default=60, metavar="MINUTES", help=least)
+        interval_help = "the least time between the runs that pushed readings start; default 60"
+        subparser.add_argument("--interval", type=float, default=60, metavar="MINUTES", help=interval_help)
 
     daemon = command("daemon", "run every site each night and when it changes, with Dagster's UI")
     daemon.add_argument("sites", type=Path, metavar="SITES", help="a folder of sites")
     daemon.add_argument("--port", type=int, default=3000)
-    for added in (host, daemon):
-        added.add_argument("--at", default="02:00", metavar="HH:MM", help="the nightly run; default 02:00")
-        added.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
+    for subparser in (host, daemon):
+        subparser.add_argument(
+            "--at", default="02:00", metavar="HH:MM", help="the nightly run; default 02:00"
+        )
+        subparser.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
 
     doctor = command("doctor", "check the sites, the disk, the weather and the brokers; send a test notice")
     doctor.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
@@ -177,11 +187,11 @@ def build_parser() -> argparse.ArgumentParser:
         "archive", "close a finished job: it gets no more runs or notices, and its links stay open"
     )
     archive.add_argument("site", type=Path, metavar="SITE")
-    does = archive.add_mutually_exclusive_group()
-    does.add_argument(
+    action = archive.add_mutually_exclusive_group()
+    action.add_argument(
         "-o", "--output", type=Path, metavar="FILE.zip", help="for the customer, with no tokens"
     )
-    does.add_argument("--reopen", action="store_true", help="undo it")
+    action.add_argument("--reopen", action="store_true", help="undo it")
 
     deposit = command("deposit", "write a site's inputs and tables into a zip file, for a data repository")
     deposit.add_argument("site", type=Path, metavar="SITE")
@@ -198,16 +208,20 @@ def build_parser() -> argparse.ArgumentParser:
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse the command line. The calculations have a parser of their own, which is slow to build."""
     if arguments and arguments[0] == "calc":
-        own = [argument for argument in arguments[1:] if argument != "--debug"]
+        calc_arguments = [argument for argument in arguments[1:] if argument != "--debug"]
         return argparse.Namespace(
-            command="calc", arguments=own, debug="--debug" in arguments, json="--json" in own
+            command="calc", arguments=calc_arguments, debug="--debug" in arguments, json="--json" in arguments
         )
     return build_parser().parse_args(arguments)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    args = _parse(sys.argv[1:] if arguments is None else arguments)
-    _set_up_output(args.debug, machine=getattr(args, "json", False) or args.command in ("export", "sql"))
+    """Run a command, and return its exit status."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+    args = _parse(arguments)
+    is_for_programs = getattr(args, "json", False) or args.command in ("export", "sql")
+    _set_up_output(args.debug, is_for_programs)
     notes: list[Note] = []
     status = 0
     try:
@@ -223,10 +237,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return max(status, tell(notes))
 
 
-def _set_up_output(debug: bool, machine: bool) -> None:
+def _set_up_output(debug: bool, is_for_programs: bool) -> None:
+    """Programs get UTF-8, and people get the encoding of their terminal."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8" if machine else None, errors="replace")
+            stream.reconfigure(encoding="utf-8" if is_for_programs else None, errors="replace")
     log.handlers = [logging.StreamHandler(sys.stderr)]
     log.setLevel(logging.DEBUG if debug else logging.INFO)
     log.propagate = False

@@ -25,15 +25,36 @@ def print_wrapped(text: str, bullet: str = "  ") -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    cells = [[plain("" if cell is None else cell) for cell in row] for row in [header, *rows]]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    """Print rows in aligned columns. A cell that is None is left empty."""
+    lines = []
+    for row in [header, *rows]:
+        lines.append([_cell_text(cell) for cell in row])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for cells in lines:
+        padded = [cell.ljust(width) for cell, width in zip(cells, widths, strict=True)]
+        print("  ".join(padded).rstrip())
+
+
+def _cell_text(cell: object) -> str:
+    if cell is None:
+        return ""
+    return plain(cell)
 
 
 def tell(notes: Sequence[Note], prefix: str = "") -> int:
-    """Print the notes, but for hints, which are in the report. Returns the exit status that they call for."""
+    """Print the errors and warnings, and return the exit status that they call for. Hints are left out."""
+    status = 0
     for note in notes:
-        if note.level != "hint":
-            log.warning("%s: %s%s", "warning" if note.level == "warning" else "error", prefix, note.text)
-    return max((EXIT_STATUS[note.level] for note in notes), default=0)
+        status = max(status, EXIT_STATUS[note.level])
+        if note.level == "warning":
+            log.warning("warning: %s%s", prefix, note.text)
+        elif note.level != "hint":
+            log.warning("error: %s%s", prefix, note.text)
+    return status
+
+
+def site_label(name: str, is_simulated: bool) -> str:
+    """Return a site's name, which is marked if its data are simulated and the name does not say so."""
+    if is_simulated and "simulated" not in name.lower():
+        return f"{name} (simulated data)"
+    return name

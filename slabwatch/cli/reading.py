@@ -7,15 +7,21 @@ from slabwatch.ingest.options import ReadOptions
 
 
 def read_options(args: Namespace, default_clock: str) -> ReadOptions:
-    units, quantities = (_by_column(option, getattr(args, option) or []) for option in ("unit", "quantity"))
-    return ReadOptions.given(
-        args.clock or default_clock, args.date_order, args.time_column, units, quantities
-    )
+    """Return how to read a file. `default_clock` is the time zone for when --clock is not given."""
+    clock = args.clock or default_clock
+    units = _by_column("unit", args.unit)
+    quantities = _by_column("quantity", args.quantity)
+    return ReadOptions.given(clock, args.date_order, args.time_column, units, quantities)
 
 
-def _by_column(option: str, entries: list[str]) -> dict[str, str]:
-    if wrong := [entry for entry in entries if "=" not in entry]:
-        raise UsageError(
-            f"--{option} {wrong[0]} names no column. Write it like --{option} COLUMN={wrong[0]}."
-        )
-    return {column.strip(): value.strip() for column, _, value in (one.rpartition("=") for one in entries)}
+def _by_column(option: str, settings: list[str] | None) -> dict[str, str]:
+    """Turn an option's settings, such as "Temp=F", into a dictionary by column."""
+    values_by_column = {}
+    for setting in settings or []:
+        if "=" not in setting:
+            raise UsageError(
+                f"--{option} {setting} names no column. Write it like --{option} COLUMN={setting}."
+            )
+        column, _, value = setting.rpartition("=")
+        values_by_column[column.strip()] = value.strip()
+    return values_by_column

@@ -1,5 +1,6 @@
 """Simulate the boreholes that a measurer drills in a building, a few in each pour."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from itertools import product
 
@@ -15,30 +16,47 @@ from slabwatch.models.transport.solver import Boundary
 from slabwatch.verdict.rules.sampling import witnesses_needed
 from slabwatch.verdict.zones import zone_rules
 
-YOUNGEST, SETTLING = timedelta(days=56), timedelta(days=4)
-ROOM = (20.0, 45.0)  # °C and % RH
-PACE_SPREAD, SCATTER_RH = 0.15, 0.7  # of a pour's permeability, in the logarithm; between holes
+# All of these are made up, to look like an ordinary site.
+YOUNGEST = timedelta(days=56)  # nobody drills a slab before this age
+SETTLING = timedelta(days=4)  # from drilling a hole to reading it
+ROOM_CELSIUS = 20.0
+ROOM_RH = 45.0
+PACE_SPREAD = 0.15  # the standard deviation of the logarithm of a pour's permeability
+SCATTER_RH = 0.7  # the standard deviation between holes, in points
 _HEADER = "date,zone,place,depth_mm,rh,temperature,method,uncertainty_rh,drilled,air_temperature,air_rh,note"
 
 
 def simulate_visits(site: Site, recipe: Recipe) -> str:
     """Return spot-readings.csv. Each pour dries at its own pace, and is drilled until it is coated."""
-    random, rows = np.random.default_rng(recipe.seed), [_HEADER]
+    random = np.random.default_rng(recipe.seed)
+    rows = [_HEADER]
     for pour in dict.fromkeys(site.pours.values()):
-        keys, layers = site.zones[pour[0]], site.layers[pour[0]]
-        assert keys.cast is not None
-        pace = {f"{layers[0].material.name}: permeability": float(np.exp(random.normal(0, PACE_SPREAD)))}
-        column, cast_s = Column(layers_with(layers, pace), None, COARSE), float(to_seconds(keys.cast))
-        times_s, air = (
-            cast_s + DAY_S * np.arange(0.0, 400, 2),
-            Boundary(*ROOM, *surface_resistances("indoor")),
-        )
-        rh = column.solve(Forcing(times_s, air, air, cast_s=cast_s), column.uniform(ROOM[0], CAST_RH)).rh
-        visits = [day for day in recipe.visits if keys.cast + YOUNGEST < day < (keys.coated or recipe.last)]
-        drilled = pour[:: len(pour) // witnesses_needed(len(pour))]
-        for visit, zone, limit in product(visits, drilled, zone_rules(site, pour[0]).limits):
-            true_rh = np.interp(to_seconds(visit), times_s, column.sample(rh, [limit.depth_mm / 1000])[:, 0])
-            read_rh, day = true_rh + random.normal(0, SCATTER_RH), site.local(visit).date()
-            hole = f"{day},{zone},Living room,{limit.depth_mm:.0f},{read_rh:.1f},{ROOM[0]},borehole,2"
-            rows.append(f"{hole},{day - SETTLING},{ROOM[0]},{ROOM[1]},Simulated")
+        rows += _rows_of_pour(site, recipe, pour, random)
     return "\n".join([*rows, ""])
+
+
+def _rows_of_pour(site: Site, recipe: Recipe, pour: Sequence[str], random: np.random.Generator) -> list[str]:
+    """Return the readings in just as many of a pour's zones as the others need for their release."""
+    first_zone = site.zones[pour[0]]
+    assert first_zone.cast is not None
+    layers = site.layers[pour[0]]
+    pace = float(np.exp(random.normal(0, PACE_SPREAD)))
+    column = Column(layers_with(layers, {f"{layers[0].material.name}: permeability": pace}), None, COARSE)
+    cast_s = float(to_seconds(first_zone.cast))
+    times_s = cast_s + DAY_S * np.arange(0.0, 400, 2)
+    room = Boundary(ROOM_CELSIUS, ROOM_RH, *surface_resistances("indoor"))
+    forcing = Forcing(times_s, room, room, cast_s=cast_s)
+    solution = column.solve(forcing, column.uniform(ROOM_CELSIUS, CAST_RH))
+
+    last_day = first_zone.coated or recipe.last
+    visits = [day for day in recipe.visits if first_zone.cast + YOUNGEST < day < last_day]
+    drilled_zones = pour[:: len(pour) // witnesses_needed(len(pour))]
+    rows = []
+    for visit, zone, limit in product(visits, drilled_zones, zone_rules(site, pour[0]).limits):
+        rh_at_depth = column.sample(solution.rh, [limit.depth_mm / 1000])[:, 0]
+        true_rh = np.interp(to_seconds(visit), times_s, rh_at_depth)
+        read_rh = true_rh + random.normal(0, SCATTER_RH)
+        day = site.local(visit).date()
+        hole = f"{day},{zone},Living room,{limit.depth_mm:.0f},{read_rh:.1f},{ROOM_CELSIUS},borehole,2"
+        rows.append(f"{hole},{day - SETTLING},{ROOM_CELSIUS},{ROOM_RH},Simulated")
+    return rows

@@ -5,10 +5,10 @@ from typing import Literal
 from slabwatch.config.base import Moment, Table
 
 
-class Logger(Table):
+class SimulatedLogger(Table):
     file: str  # with {} for the number of the download
     format: Literal["toa5", "hobo", "finnish-csv", "fmi", "workbook"]
-    hours: int
+    hours: int  # between readings
     downloads: int = 1  # which overlap
     gaps: list[tuple[Moment, Moment]] = []
 
@@ -24,12 +24,11 @@ class Recipe(Table):
     last: Moment
     ends_today: bool = False  # every date of the site is moved so that it does
     seed: int
-    room: list[
-        tuple[Moment, float, float]
-    ] = []  # from a date: the set point in °C, and g/m³ of vapour over outdoors
+    # From each date on: the set point in °C, and the vapour over that outdoors in g/m³.
+    room: list[tuple[Moment, float, float]] = []
     dried_to_rh: float = 97.0  # the most that a drier lets the room have, from the last of those dates
     slab_lift_k: float = 0.0  # of a heated slab over the room, in the coldest weather
     truth: dict[str, float] = {}  # where the simulated materials differ from the described ones
-    loggers: dict[str, Logger] = {}  # by source
+    loggers: dict[str, SimulatedLogger] = {}  # by source
     visits: list[Moment] = []  # on which a measurer reads boreholes
     faults: list[Fault] = []

@@ -18,15 +18,18 @@ from slabwatch.store.folder import SPOTS_FILES
 def write_example(name: str, folder: Path, now: datetime | None = None) -> datetime:
     """Write an example site, and return the time of its last reading."""
     source = DATA / "sites" / name
-    texts = [(source / file).read_text(encoding="utf-8") for file in ("site.toml", "simulation.toml")]
-    given, now = tomllib.loads(texts[1]), now or datetime.now(UTC).replace(tzinfo=None)
-    shift = now.date() - given["last"] if given.get("ends_today") else timedelta()
-    description, plan = (
-        re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + shift), text)
-        for text in texts
-    )
+    description = (source / "site.toml").read_text(encoding="utf-8")
+    simulation = (source / "simulation.toml").read_text(encoding="utf-8")
+    now = now or datetime.now(UTC).replace(tzinfo=None)
+    as_written = tomllib.loads(simulation)
+    if as_written.get("ends_today"):
+        shift = now.date() - as_written["last"]
+        description = _with_dates_moved(description, shift)
+        simulation = _with_dates_moved(simulation, shift)
+
     write_text(folder / "site.toml", description)
-    site, recipe = load_site(folder), validate(Recipe, tomllib.loads(plan), source / "simulation.toml")
+    site = load_site(folder)
+    recipe = validate(Recipe, tomllib.loads(simulation), source / "simulation.toml")
     if recipe.ends_today:
         recipe = recipe.model_copy(update={"last": now.replace(minute=0, second=0, microsecond=0)})
     if recipe.loggers:
@@ -34,3 +37,7 @@ def write_example(name: str, folder: Path, now: datetime | None = None) -> datet
     if recipe.visits:
         write_text(folder / SPOTS_FILES[0], simulate_visits(site, recipe))
     return recipe.last
+
+
+def _with_dates_moved(toml: str, shift: timedelta) -> str:
+    return re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + shift), toml)

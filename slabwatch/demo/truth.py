@@ -1,6 +1,7 @@
 """Simulate what an example's sensors would feel, from made-up weather and rooms and our own models."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,125 +21,153 @@ from slabwatch.models.column import COARSE
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.zones import slab_points
 
-Signals = dict[tuple[str, str], pd.Series]
+Signals = dict[tuple[str, str], pd.Series]  # hourly, by point and quantity
 YEAR = AnnualWave(4.7, complex(-10.3, 4.3))  # like southern Finland's
 CRAWL_EVAPORATION = 0.8e-3  # kg/m³ that bare ground adds to a crawl space
 
 
-def weather(times: pd.DatetimeIndex, random: np.random.Generator) -> tuple[pd.Series, pd.Series]:
-    def wandering(hours: int) -> pd.Series:
-        return pd.Series(random.standard_normal(len(times)), times).ewm(span=hours).mean() * np.sqrt(hours)
-
-    season = YEAR.at(to_seconds(times))
-    daily = np.cos(2 * np.pi * (times.hour.to_numpy() - 13) / 24) * np.interp(season, [-6, 16], [0.7, 4])
-    rh = (
-        np.interp(times.day_of_year, [30, 135, 200, 310], [89, 66, 73, 91], period=365)
-        - 4 * daily
-        + 5 * wandering(40)
-    )
-    return season + daily + 3 * wandering(200).clip(-2.5, 2.5), rh.clip(20, 100)
+class AirSeries(NamedTuple):
+    temperature: pd.Series  # °C
+    rh: pd.Series  # %
 
 
 def simulate_site(site: Site, recipe: Recipe) -> Signals:
     """Return hourly signals without any sensor's errors. The weather begins a year before the rest."""
     hours = pd.date_range(recipe.first - pd.Timedelta(days=366), recipe.last, freq="h", unit="s")
-    outdoor = weather(hours, np.random.default_rng(recipe.seed))
-    outside, vapour = (
-        one.ewm(span=72).mean()[recipe.first :] for one in (outdoor[0], vapour_content(*outdoor))
-    )
-    steps = pd.DataFrame(recipe.room, columns=["time", "set_point", "excess"]).set_index("time")
-    plan = steps.reindex(outside.index, method="ffill").bfill().ewm(span=48).mean()
-    room = np.maximum(outside + 3, plan.set_point) + 0.4 * np.cos(2 * np.pi * (plan.index.hour - 14) / 24)
-    rh = (100 * (vapour + plan.excess / 1000) / vapour_content(room)).clip(upper=97)
-    highest = recipe.dried_to_rh + rh - rh.ewm(span=100).mean()
-    airs = {
-        "outdoor": outdoor,
-        "indoor": (room, rh.where(rh.index < steps.index[-1], np.minimum(rh, highest))),
-    }
+    outdoors = _weather(hours, np.random.default_rng(recipe.seed))
+    # A building follows the weather of the last three days.
+    recent_celsius = outdoors.temperature.ewm(span=72).mean()[recipe.first :]
+    recent_vapour = vapour_content(*outdoors).ewm(span=72).mean()[recipe.first :]
+    room = _room(recipe, recent_celsius, recent_vapour)
+
     signals: Signals = {}
     for name, point in site.points.items():
-        # A point with no place is a logger's own terminals, in the room.
-        if point.air in airs or site.setting(name) == "unplaced":
-            signals[name, "temperature"], signals[name, "rh"] = airs[point.air or "indoor"]
-    heated = room + recipe.slab_lift_k * ((15 - outside) / 20).clip(0, 1)
+        if point.air == "outdoor":
+            signals |= _signals_of(name, outdoors)
+        elif (
+            point.air == "indoor" or site.setting(name) == "unplaced"
+        ):  # a logger's terminals are in the room
+            signals |= _signals_of(name, room)
+
+    share_of_full_heat = ((15 - recent_celsius) / 20).clip(0, 1)  # none at 15 °C outdoors, and full at −5 °C
+    heated_slab = room.temperature + recipe.slab_lift_k * share_of_full_heat
     for zone in site.zones:
-        given = signals | {(name, "temperature"): heated for name in slab_points(site, zone)}
-        signals |= _zone(site, recipe, zone, _as_readings(site, given, recipe))
+        driving = signals | {(name, "temperature"): heated_slab for name in slab_points(site, zone)}
+        signals |= _zone(site, recipe, zone, _as_readings(site, driving, recipe))
     return signals
+
+
+def _weather(times: pd.DatetimeIndex, random: np.random.Generator) -> AirSeries:
+    """Return made-up weather: the seasons, a daily swing that is widest in summer, and random spells."""
+
+    def spells(hours: int) -> pd.Series:
+        """Return noise with a standard deviation of about 1, which changes over so many hours."""
+        noise = pd.Series(random.standard_normal(len(times)), times)
+        return noise.ewm(span=hours).mean() * np.sqrt(hours)
+
+    seasonal_celsius = YEAR.at(to_seconds(times))
+    daily_amplitude_k = np.interp(seasonal_celsius, [-6, 16], [0.7, 4])
+    daily_swing_k = np.cos(2 * np.pi * (times.hour.to_numpy() - 13) / 24) * daily_amplitude_k
+    seasonal_rh = np.interp(times.day_of_year, [30, 135, 200, 310], [89, 66, 73, 91], period=365)
+    rh = seasonal_rh - 4 * daily_swing_k + 5 * spells(40)
+    temperature = seasonal_celsius + daily_swing_k + 3 * spells(200).clip(-2.5, 2.5)
+    return AirSeries(temperature, rh.clip(20, 100))
+
+
+def _room(recipe: Recipe, outdoor_celsius: pd.Series, outdoor_vapour: pd.Series) -> AirSeries:
+    """Return the air of a room that is heated to the recipe's set points. The vapour is in kg/m³."""
+    steps = pd.DataFrame(recipe.room, columns=["time", "set_point", "excess"]).set_index("time")
+    plan = steps.reindex(outdoor_celsius.index, method="ffill").bfill().ewm(span=48).mean()
+    daily_swing_k = 0.4 * np.cos(2 * np.pi * (plan.index.hour - 14) / 24)
+    temperature = np.maximum(outdoor_celsius + 3, plan.set_point) + daily_swing_k
+    rh = (100 * (outdoor_vapour + plan.excess / 1000) / vapour_content(temperature)).clip(upper=97)
+    # From the last step on, a drier holds the mean RH down, and lets the short swings through.
+    dried_rh = np.minimum(rh, recipe.dried_to_rh + rh - rh.ewm(span=100).mean())
+    return AirSeries(temperature, rh.where(rh.index < steps.index[-1], dried_rh))
+
+
+def _signals_of(point: str, air: AirSeries) -> Signals:
+    return {(point, "temperature"): air.temperature, (point, "rh"): air.rh}
 
 
 def _as_readings(site: Site, signals: Signals, recipe: Recipe) -> Readings:
-    parts = [
-        pd.DataFrame({"time": s.index, "point": k[0], "quantity": k[1], "value": s.to_numpy()})
-        for k, s in signals.items()
-    ]
-    return Readings(pd.concat(parts).assign(raw=np.nan, flag=""), [], recipe.last, site.name, True, [])
+    parts = []
+    for (point, quantity), series in signals.items():
+        columns = {"time": series.index, "point": point, "quantity": quantity, "value": series.to_numpy()}
+        parts.append(pd.DataFrame(columns))
+    table = pd.concat(parts).assign(raw=np.nan, flag="")
+    return Readings(table, [], recipe.last, site.name, True, [])
 
 
 def _zone(site: Site, recipe: Recipe, zone: str, readings: Readings) -> Signals:
-    above, outdoors = (
-        measured_side(site, readings, zone, site.air_point(air), True) for air in ("indoor", "outdoor")
-    )
-    setup = ground_setup(site, readings, zone, above, outdoors) if above and outdoors else None
+    """Return the signals of a zone's points, from the 1D model in the floor and the 2D model elsewhere."""
+    room = measured_side(site, readings, zone, site.air_point("indoor"), True)
+    outdoors = measured_side(site, readings, zone, site.air_point("outdoor"), True)
+    assert room is not None
+    assert outdoors is not None
+    setup = ground_setup(site, readings, zone, room, outdoors)
     assert setup is not None
-    points, lines = site.points_in(zone), floor_lines(site, zone)
+    points = site.points_in(zone)
+    lines = floor_lines(site, zone)
     places = [setup.section.place(point.edge_distance_m, point.depth_m) for point in points.values()]
-    watch = setup.section.grid.sampler([*places, *(underside(setup, line) for line in lines)]).toarray()
+    places += [underside(setup, line) for line in lines]
+    sampler = setup.section.grid.sampler(places).toarray()
     forcing = setup.forcing(couple(site, readings, zone, setup).room).on(setup.section, recipe.truth)
-    ground = setup.section.follow(forcing, recipe.truth, watch).watched.T
+    celsius_by_place = setup.section.follow(forcing, recipe.truth, sampler).watched.T
     hours = setup.above.temperature.index
 
-    def hourly(times_s: Floats, values: Floats) -> pd.Series:
-        return pd.Series(np.interp(to_seconds(hours), times_s, values), hours)
-
     signals: Signals = {}
-    for name, values in zip(points, ground, strict=False):
-        signals[name, "temperature"], signals[name, "rh"] = (
-            hourly(setup.times_s, values),
-            pd.Series(100.0, hours),
-        )
-    for line, under in zip(lines, ground[len(points) :], strict=True):
-        below = modelled_side(setup, line, under)
+    for name, celsius in zip(points, celsius_by_place, strict=False):
+        signals[name, "temperature"] = _hourly(hours, setup.times_s, celsius)
+        signals[name, "rh"] = pd.Series(100.0, hours)
+    for line, underside_celsius in zip(lines, celsius_by_place[len(points) :], strict=True):
+        below = modelled_side(setup, line, underside_celsius)
         if below.is_air:
-            below = replace(
-                below,
-                rh=(below.rh + 100 * CRAWL_EVAPORATION / vapour_content(below.temperature)).clip(upper=100),
-            )
-            for name in (name for name, point in site.points.items() if point.air == "crawl_space"):
-                signals |= {
-                    (name, q): hourly(to_seconds(below.rh.index), getattr(below, q))
-                    for q in ("temperature", "rh")
-                }
-        signals |= {
-            key: hourly(*values)
-            for key, values in _line(site, recipe, readings, line, setup.above, below).items()
-        }
+            rh = below.rh + 100 * CRAWL_EVAPORATION / vapour_content(below.temperature)
+            below = replace(below, rh=rh.clip(upper=100))
+            signals |= _crawl_space(site, below, hours)
+        signals |= _line(site, recipe, readings, line, setup.above, below)
     return signals
 
 
-def _line(
-    site: Site, recipe: Recipe, readings: Readings, line: Line, above: Side, below: Side
-) -> dict[tuple[str, str], tuple[Floats, Floats]]:
+def _crawl_space(site: Site, air: Side, hours: pd.Index) -> Signals:
+    times_s = to_seconds(air.rh.index)
+    hourly_air = AirSeries(_hourly(hours, times_s, air.temperature), _hourly(hours, times_s, air.rh))
+    signals: Signals = {}
+    for name, point in site.points.items():
+        if point.air == "crawl_space":
+            signals |= _signals_of(name, hourly_air)
+    return signals
+
+
+def _line(site: Site, recipe: Recipe, readings: Readings, line: Line, above: Side, below: Side) -> Signals:
     """Solve the 1D model at the line's points, with the pipe model's effect on RH where it is heated."""
     setup = line_setup(site, readings, line, above, below)
     if not setup.depths_m:
         return {}
     column, forcing, start = LineModel.of(setup, [], setup.even_times_s(4000), COARSE).posed(recipe.truth)
-    solution, found = column.solve(forcing, start), {}
-    effects = dict.fromkeys(setup.depths_m, np.zeros(len(forcing.times_s)))
-    if setup.keys.heating and setup.keys.heating.started and line.pipe_distance_mm is not None:
-        _, slow, _ = LineModel.of(setup, [], setup.even_times_s(60), COARSE).posed(recipe.truth)
-        (section, around), flat = solve_around_pipe(setup, slow, recipe.truth), column.solve(slow, start)
+    solution = column.solve(forcing, start)
+
+    pipe_effects_rh = dict.fromkeys(setup.depths_m, np.zeros(len(forcing.times_s)))
+    heating = site.zones[line.zone].heating
+    if heating and heating.started and line.pipe_distance_mm is not None:
+        _, long_steps, _ = LineModel.of(setup, [], setup.even_times_s(60), COARSE).posed(recipe.truth)
+        section, around_pipe = solve_around_pipe(setup, long_steps, recipe.truth)
+        without_pipe = column.solve(long_steps, start)
         for name, depth_m in setup.depths_m.items():
-            effect = (
-                section.sample(around.rh, line.pipe_distance_mm / 1000, depth_m)
-                - column.sample(flat.rh, [depth_m])[:, 0]
-            )
-            effects[name] = np.interp(forcing.times_s, slow.times_s, effect)
+            rh_with_pipe = section.sample(around_pipe.rh, line.pipe_distance_mm / 1000, depth_m)
+            effect_rh = rh_with_pipe - column.sample(without_pipe.rh, [depth_m])[:, 0]
+            pipe_effects_rh[name] = np.interp(forcing.times_s, long_steps.times_s, effect_rh)
+
+    hours = above.temperature.index
+    signals: Signals = {}
     for name, depth_m in setup.depths_m.items():
-        found[name, "temperature"] = forcing.times_s, column.sample(solution.temperature, [depth_m])[:, 0]
-        found[name, "rh"] = (
-            forcing.times_s,
-            np.minimum(column.sample(solution.rh, [depth_m])[:, 0] + effects[name], 100),
-        )
-    return found
+        celsius = column.sample(solution.temperature, [depth_m])[:, 0]
+        rh = column.sample(solution.rh, [depth_m])[:, 0] + pipe_effects_rh[name]
+        signals[name, "temperature"] = _hourly(hours, forcing.times_s, celsius)
+        signals[name, "rh"] = _hourly(hours, forcing.times_s, np.minimum(rh, 100))
+    return signals
+
+
+def _hourly(hours: pd.Index, times_s: Floats, values: Floats) -> pd.Series:
+    return pd.Series(np.interp(to_seconds(hours), times_s, values), hours)

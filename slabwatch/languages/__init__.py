@@ -1,4 +1,4 @@
-"""What a contractor reads. The English is here and in `messages/`; the translations are gettext catalogues."""
+"""What a contractor reads. The English is here and in `messages/`, and the translations are in `locale/`."""
 
 import gettext
 from collections.abc import Iterable

@@ -7,21 +7,55 @@ from typing import Any
 
 from slabwatch.languages import TEXTS, shown, us_unit
 
+_LISTS = ("events", "releases", "exclusions", "calibrations")  # tables of site.toml that have no names
+_IDENTIFYING = ("place", "point")  # they say which entry was changed, so they show even if they are the same
+_INTERNAL = ("row", "evidence", "given")  # ids and stamps, which mean nothing to a reader
+_TEXT_GROUPS = {
+    "role": "signer",
+    "tokens": "role",
+    "air": "position",
+}  # where a key's values have their texts
+
 
 def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = "") -> str:
-    """Return what was changed, from what, to what and why. The keys are named as the forms name them."""
-    key = (
-        key[:1] if key and key[0] in ("events", "releases", "exclusions", "calibrations") else key
-    )  # without its number
-    parts = [str(int(part) + 1) if part.isdecimal() and at != 1 else part for at, part in enumerate(key)]
-    what = ", ".join(_label(part, language) if at != 1 else part for at, part in enumerate(parts))
+    """Return what was changed, from what, to what and why. The keys are named as the forms name them.
+
+    Args:
+        key: The path to what was changed, such as `["zones", "kitchen", "cast"]`.
+        old, new: Its values before and after. `old` is None for something that was added.
+    """
+    if key and key[0] in _LISTS:
+        key = key[:1]  # an entry's number in its list tells nothing
     if isinstance(old, dict) and isinstance(new, dict):
-        same = {name for name in old if old[name] == new.get(name)} - {"place", "point"}
-        old, new = ({name: part for name, part in one.items() if name not in same} for one in (old, new))
-    last = key[-1] if key else ""
-    before = "" if old is None else f"{_value(last, old, language)} → "
-    why = f". {_label('reason', language)}: {reason}" * bool(reason)
-    return f"{what}: {before}{_value(last, new, language)}{why}".lstrip(": ")
+        old, new = _differences(old, new)
+    last_key = key[-1] if key else ""
+    sentence = f"{_path(key, language)}: "
+    if old is not None:
+        sentence += f"{_value(last_key, old, language)} → "
+    sentence += _value(last_key, new, language)
+    if reason:
+        sentence += f". {_label('reason', language)}: {reason}"
+    return sentence.lstrip(": ")
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return two versions of a table without the keys that have not changed."""
+    unchanged = {name for name in old if old[name] == new.get(name) and name not in _IDENTIFYING}
+    old_part = {name: value for name, value in old.items() if name not in unchanged}
+    new_part = {name: value for name, value in new.items() if name not in unchanged}
+    return old_part, new_part
+
+
+def _path(key: Sequence[str], language: str) -> str:
+    labels = []
+    for position, part in enumerate(key):
+        if position == 1:  # the user's own name for a zone or a point
+            labels.append(part)
+        elif part.isdecimal():  # a layer, which people count from 1
+            labels.append(str(int(part) + 1))
+        else:
+            labels.append(_label(part, language))
+    return ", ".join(labels)
 
 
 def _label(key: str, language: str) -> str:
@@ -30,11 +64,16 @@ def _label(key: str, language: str) -> str:
 
 def _value(key: str, value: Any, language: str) -> str:
     if isinstance(value, dict):
-        parts = ((own, part) for own, part in value.items() if own not in ("row", "evidence", "given"))
-        return "; ".join(f"{_label(own, language)}: {_value(own, part, language)}" for own, part in parts)
+        parts = []
+        for name, part in value.items():
+            if name not in _INTERNAL:
+                parts.append(f"{_label(name, language)}: {_value(name, part, language)}")
+        return "; ".join(parts)
     if isinstance(value, list):
         return " / ".join(_value(key, part, language) for part in value)
     if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d( [\d:]+)?", value):
-        return shown(date.fromisoformat(value[:10]), language) + value[10:16]
-    kind = {"role": "signer", "tokens": "role", "air": "position"}.get(key, key)
-    return TEXTS[language].get(f"{kind}/{value}") or shown(value, language, us_unit(key, language))
+        day = date.fromisoformat(value[:10])
+        hours_and_minutes = value[10:16]
+        return shown(day, language) + hours_and_minutes
+    choice_text = TEXTS[language].get(f"{_TEXT_GROUPS.get(key, key)}/{value}")
+    return choice_text or shown(value, language, us_unit(key, language))

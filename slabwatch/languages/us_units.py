@@ -7,6 +7,8 @@ US = "en-US"
 
 
 class Conversion(NamedTuple):
+    """From an SI unit to a US one: value = SI value × factor + offset."""
+
     unit: str
     factor: float
     decimals: int
@@ -32,13 +34,24 @@ _UNIT = rf"({'|'.join(CONVERSIONS)})(?![\w²])"
 
 def in_us_units(english: str) -> str:
     """Return a text in US units. A blank that must be converted gets its SI unit as its format."""
-    text = re.sub(
-        rf"\{{(\w+)[^}}]*\}} {_UNIT}", lambda m: f"{{{m[1]}:{m[2]}}} {CONVERSIONS[m[2]].unit}", english
-    )
-    text = re.sub(
-        rf"\b(\d+) {_UNIT}", lambda m: f"{CONVERSIONS[m[2]].of(int(m[1])):g} {CONVERSIONS[m[2]].unit}", text
-    )
-    return re.sub(rf"(?:(?<=, )|(?<=\|)|^){_UNIT}(?=$|\|)", lambda m: CONVERSIONS[m[1]].unit, text)
+    text = re.sub(rf"\{{(\w+)[^}}]*\}} {_UNIT}", _converted_blank, english)  # "{depth} mm"
+    text = re.sub(rf"\b(\d+) {_UNIT}", _converted_number, text)  # "2 m"
+    return re.sub(rf"(?:(?<=, )|(?<=\|)|^){_UNIT}(?=$|\|)", _converted_unit, text)  # "Depth, mm"
+
+
+def _converted_blank(match: re.Match[str]) -> str:
+    blank, si_unit = match.groups()
+    return f"{{{blank}:{si_unit}}} {CONVERSIONS[si_unit].unit}"
+
+
+def _converted_number(match: re.Match[str]) -> str:
+    number, si_unit = match.groups()
+    conversion = CONVERSIONS[si_unit]
+    return f"{conversion.of(int(number)):g} {conversion.unit}"
+
+
+def _converted_unit(match: re.Match[str]) -> str:
+    return CONVERSIONS[match[1]].unit
 
 
 def unit_of(label: str) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 from slabwatch.errors import Note, SlabwatchError
 from slabwatch.outputs.writers import write_file
@@ -36,9 +37,9 @@ To make the results again, install slabwatch {slabwatch} and run this.
 def write_deposit(folder: SiteFolder, path: Path) -> list[Note]:
     notes: list[Note] = []
     with opened(folder) as db:
-        made = {one["name"]: one["value"] for one in document(db, "methods")["provenance"]}
+        provenance = {row["name"]: row["value"] for row in document(db, "methods")["provenance"]}
         kind = "simulated data" if document(db, "run")["simulated"] else "measurements"
-    if hashlib.sha256((folder.path / "site.toml").read_bytes()).hexdigest() != made["site.toml"]:
+    if hashlib.sha256((folder.path / "site.toml").read_bytes()).hexdigest() != provenance["site.toml"]:
         raise SlabwatchError(
             f"site.toml has changed since the last run. Run `slabwatch run {folder.path}` first."
         )
@@ -48,29 +49,37 @@ def write_deposit(folder: SiteFolder, path: Path) -> list[Note]:
         zipped.add_ledger([entry for entry in zipped.add_present_state() if not _is_private(entry)])
         zipped.add_the_rest(_PRIVATE_FILES)
         for name in EXPORTED:
-            write_file(folder, name, table := Path(scratch, f"{name}.parquet"))
+            table = Path(scratch, f"{name}.parquet")
+            write_file(folder, name, table)
             archive.write(table, f"tables/{table.name}")
-        archive.writestr(
-            "README.md", _README.format(**made, kind=kind, folder=folder.path.resolve().name) + _columns()
-        )
-        sums = []
-        for name in archive.namelist():
-            with archive.open(name) as file:
-                digest = hashlib.sha256()
-                while chunk := file.read(1 << 20):
-                    digest.update(chunk)
-            sums.append(f"{digest.hexdigest()}  {name}\n")
-        archive.writestr("SHA256SUMS", "".join(sums))
+        introduction = _README.format(**provenance, kind=kind, folder=folder.path.resolve().name)
+        archive.writestr("README.md", introduction + _data_dictionary())
+        archive.writestr("SHA256SUMS", _checksums(archive))
     return notes
+
+
+def _checksums(archive: ZipFile) -> str:
+    """Return the hash of each file in the archive, in the form that `sha256sum --check` reads."""
+    lines = []
+    for name in archive.namelist():
+        digest = hashlib.sha256()
+        with archive.open(name) as file:
+            while chunk := file.read(1 << 20):
+                digest.update(chunk)
+        lines.append(f"{digest.hexdigest()}  {name}\n")
+    return "".join(lines)
 
 
 def _is_private(entry: Entry) -> bool:
     return entry.kind in _PRIVATE_KINDS or (entry.kind, entry.key) == (Kind.CHANGE, TOKENS)
 
 
-def _columns() -> str:
+def _data_dictionary() -> str:
+    """Return the columns of each table, as Markdown."""
     lines = []
     for name, table in zip(EXPORTED, TABLES.values(), strict=True):
-        lines += [f"## {name}\n\n{table.about}\n\n| Column | Unit | Meaning |\n|---|---|---|"]
-        lines += [*(f"| {one.name} | {one.unit} | {one.meaning} |" for one in table.columns), ""]
+        lines.append(f"## {name}\n\n{table.about}\n\n| Column | Unit | Meaning |\n|---|---|---|")
+        for column in table.columns:
+            lines.append(f"| {column.name} | {column.unit} | {column.meaning} |")
+        lines.append("")
     return "\n".join(lines)

@@ -11,7 +11,8 @@ from slabwatch.models.materials.layers import faces_m
 from slabwatch.sensors.readings import Readings
 
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "duckdb")
-_PLACE = (
+PERMEABILITY_AT_RH = 80  # %; the table has one figure for each layer, and the real curve varies with RH
+_POINT_KEYS = (
     "zone",
     "depth_mm",
     "edge_distance_m",
@@ -33,37 +34,58 @@ class Methods:
 
 
 def methods(site: Site, readings: Readings, description_sha256: str) -> Methods:
-    points = [
-        {"point": name, "setting": site.setting(name), **point.model_dump(include=set(_PLACE))}
-        | {
-            "uncertainty_rh": site.uncertainty_rh(name, readings.as_of)
-            if len(readings.rows(name, "rh"))
-            else None
-        }
-        for name, point in site.points.items()
-    ]
-    layers = [
-        {
-            "zone": zone,
-            "number": number,
-            "material": layer.material.name,
-            "kind": layer.material.kind,
-            "top_mm": round(1000 * top_m, 3),
-            "thickness_mm": round(1000 * layer.thickness_m, 3),
-            "conductivity": layer.material.conductivity,
-            "heat_capacity": layer.material.heat_capacity,
-            "vapour_permeability": (curve := layer.material.vapour_permeability)
-            and float(curve.logarithmic(80)),
-        }
-        for zone, own in site.layers.items()
-        for number, (layer, top_m) in enumerate(zip(own, faces_m(own), strict=False), 1)
-    ]
-    made = {
+    """Return the tables `points`, `layers` and `provenance` of a run."""
+    return Methods(
+        points=_point_rows(site, readings),
+        layers=_layer_rows(site),
+        provenance=_provenance_rows(site, readings, description_sha256),
+    )
+
+
+def _point_rows(site: Site, readings: Readings) -> list[dict[str, Any]]:
+    rows = []
+    for name, point in site.points.items():
+        uncertainty_rh = None
+        if len(readings.rows(name, "rh")):
+            uncertainty_rh = site.uncertainty_rh(name, readings.as_of)
+        described = point.model_dump(include=set(_POINT_KEYS))
+        rows.append(
+            {"point": name, "setting": site.setting(name), **described, "uncertainty_rh": uncertainty_rh}
+        )
+    return rows
+
+
+def _layer_rows(site: Site) -> list[dict[str, Any]]:
+    rows = []
+    for zone, layers in site.layers.items():
+        for number, (layer, top_m) in enumerate(zip(layers, faces_m(layers), strict=False), 1):
+            material = layer.material
+            permeability = None
+            if material.vapour_permeability:
+                permeability = float(material.vapour_permeability.logarithmic(PERMEABILITY_AT_RH))
+            row = {
+                "zone": zone,
+                "number": number,
+                "material": material.name,
+                "kind": material.kind,
+                "top_mm": round(1000 * top_m, 3),
+                "thickness_mm": round(1000 * layer.thickness_m, 3),
+                "conductivity": material.conductivity,
+                "heat_capacity": material.heat_capacity,
+                "vapour_permeability": permeability,
+            }
+            rows.append(row)
+    return rows
+
+
+def _provenance_rows(site: Site, readings: Readings, description_sha256: str) -> list[dict[str, str]]:
+    provenance = {
         "site": site.name,
         "as_of": f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}",
         "site.toml": description_sha256,
+        "slabwatch": __version__,
+        "python": platform.python_version(),
     }
-    made |= {"slabwatch": __version__, "python": platform.python_version()} | {
-        one: version(one) for one in LIBRARIES
-    }
-    return Methods(points, layers, [{"name": name, "value": value} for name, value in made.items()])
+    for library in LIBRARIES:
+        provenance[library] = version(library)
+    return [{"name": name, "value": value} for name, value in provenance.items()]

@@ -13,12 +13,16 @@ from slabwatch.store.folder import one_site
 
 def main(args: Namespace) -> int:
     folder = one_site(args.site)
-    notes = write_customers_zip(folder, args.output) if args.output else []
+    notes = []
+    if args.output:
+        notes = write_customers_zip(folder, args.output)
     set_archived(folder, not args.reopen, OWNER)
     if args.output:
-        warn_if_outdated([folder] * bool(folder.results_made_ns()))
+        if folder.results_made_ns():
+            warn_if_outdated([folder])
         log.info("Wrote %s", args.output)
-    log.info(
-        "%s is %s.", folder.path, "open again" if args.reopen else "archived. It gets no more runs or notices"
-    )
+    if args.reopen:
+        log.info("%s is open again.", folder.path)
+    else:
+        log.info("%s is archived. It gets no more runs or notices.", folder.path)
     return tell(notes)

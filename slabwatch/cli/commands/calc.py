@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, is_dataclass
 from functools import partial
-from math import isfinite
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -50,28 +49,44 @@ UNITS = (
 
 
 def main(args: argparse.Namespace) -> int:
-    given = vars(_parser().parse_args(args.arguments))
-    name, as_json = given.pop("calculation"), given.pop("json")
-    hints = get_type_hints(_source(CALCULATIONS[name]), include_extras=True)
-    values = {key: _checked(key, value, hints[key]) for key, value in given.items() if value is not None}
-    try:
-        with np.errstate(divide="raise", invalid="raise"):
-            result = CALCULATIONS[name](**values)
-    except ArithmeticError:
-        raise UsageError(f"{name} has no answer for these values. Check them and their units.") from None
-    parts = asdict(result) if is_dataclass(result) and not isinstance(result, type) else result
-    parts = parts if isinstance(parts, dict) else {name: parts}
+    options = vars(_parser().parse_args(args.arguments))
+    name = options.pop("calculation")
+    as_json = options.pop("json")
+    figures = _calculate(name, options)
     if as_json:
-        print_json(parts)
+        print_json(figures)
         return 0
-    entry = parts.pop("material", "")
-    print_table([plain(name), ""], list(_rows(parts)))
-    print(f"\n{entry or UNITS}")
+    material_toml = figures.pop("material", "")
+    print_table([plain(name), ""], list(_rows(figures)))
+    print(f"\n{material_toml or UNITS}")
     return 0
 
 
+def _calculate(name: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Check the typed options, call the calculation, and return its figures by their names."""
+    calculation = CALCULATIONS[name]
+    hints = get_type_hints(_source(calculation), include_extras=True)
+    arguments = {}
+    for key, typed in options.items():
+        if typed is not None:
+            arguments[key] = _checked(key, typed, hints[key])
+    try:
+        with np.errstate(divide="raise", invalid="raise"):
+            answer = calculation(**arguments)
+    except ArithmeticError:
+        raise UsageError(f"{name} has no answer for these values. Check them and their units.") from None
+    if is_dataclass(answer) and not isinstance(answer, type):
+        return asdict(answer)
+    if isinstance(answer, dict):
+        return answer
+    return {name: answer}
+
+
 def _source(function: Callable[..., Any]) -> Callable[..., Any]:
-    return function.func if isinstance(function, partial) else function
+    """Return the function that has a calculation's docstring and type hints."""
+    if isinstance(function, partial):
+        return function.func
+    return function
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -95,9 +110,18 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_option(command: argparse.ArgumentParser, key: str, hint: Any, default: Any) -> None:
-    hint = get_args(hint)[0] if get_origin(hint) in (Union, UnionType) else hint
-    flag, required = f"--{key.replace('_', '-')}", default is inspect.Parameter.empty
-    about = "required" if required else "optional" if default is None else f"default {default}"
+    """Add the option for one argument of a calculation, by the argument's type hint and default."""
+    if get_origin(hint) in (Union, UnionType):  # such as `float | None`
+        hint = get_args(hint)[0]
+    flag = _flag(key)
+    required = default is inspect.Parameter.empty
+    if required:
+        about = "required"
+    elif default is None:
+        about = "optional"
+    else:
+        about = f"default {default}"
+
     if hint is Path:
         command.add_argument(key, metavar=key.upper())
     elif hint is bool:
@@ -108,32 +132,50 @@ def _add_option(command: argparse.ArgumentParser, key: str, hint: Any, default: 
         )
     elif get_origin(hint) is Literal:
         command.add_argument(flag, choices=get_args(hint), required=required, help=about)
+    elif hint is str:
+        command.add_argument(flag, metavar="NAME", required=required, help=about)
     else:
-        command.add_argument(flag, metavar="NAME" if hint is str else "N", required=required, help=about)
+        command.add_argument(flag, metavar="N", required=required, help=about)
 
 
-def _checked(key: str, value: Any, hint: Any) -> Any:
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _checked(key: str, typed: Any, hint: Any) -> Any:
+    """Return a typed option as the type of its argument, if it is within that type's range."""
     try:
-        checked = TypeAdapter(hint).validate_python(value)
+        value = TypeAdapter(hint).validate_python(typed)
     except ValidationError as error:
         fault = error.errors()[0]
-        raise UsageError(
-            f"--{key.replace('_', '-')}: {fault['msg'].replace('Input', 'it')}, not {fault['input']}."
-        ) from None
-    if isinstance(checked, list) and not all(isfinite(number) for pair in checked for number in pair):
+        requirement = fault["msg"].replace("Input", "it")
+        raise UsageError(f"{_flag(key)}: {requirement}, not {fault['input']}.") from None
+    if isinstance(value, list) and not np.isfinite(value).all():
         raise UsageError(f"--{key}: give finite numbers.")
-    return checked
+    return value
 
 
-def _rows(parts: dict[str, Any], indent: str = "") -> Iterator[list[str]]:
-    for key, value in parts.items():
-        groups = [value] if isinstance(value, dict) else value if key == "periods" else []
-        for group in groups:
-            yield [f"{indent}{key.removesuffix('s') if key == 'periods' else key}", ""]
-            yield from _rows(group, indent + "  ")
-        if not groups:
-            items = value if isinstance(value, list | tuple) else [value]
-            yield [
-                indent + key,
-                " ".join(f"{item:.5g}" if isinstance(item, float) else str(item) for item in items),
-            ]
+def _rows(figures: dict[str, Any], indent: str = "") -> Iterator[list[str]]:
+    """Yield a name and a value for each figure. A group of figures is indented under its name."""
+    for name, value in figures.items():
+        if isinstance(value, dict):
+            yield [indent + name, ""]
+            yield from _rows(value, indent + "  ")
+        elif name == "periods" and value:
+            for period in value:
+                yield [indent + "period", ""]
+                yield from _rows(period, indent + "  ")
+        else:
+            yield [indent + name, _as_text(value)]
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return " ".join(_rounded(part) for part in value)
+    return _rounded(value)
+
+
+def _rounded(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return str(value)

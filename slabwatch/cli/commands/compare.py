@@ -3,39 +3,51 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from slabwatch.cli.printing import print_json, print_table, tell
 from slabwatch.errors import Note, isolated, log
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.queries import document, opened
 
-_NUMBERS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge", "middle_kwh_m2": "middle"}
+_HEADINGS = {"total_kwh": "kWh", "mean_kwh_m2": "kWh/m²", "edge_kwh_m2": "edge", "middle_kwh_m2": "middle"}
 
 
 def main(args: Namespace) -> int:
+    folders = []
+    for path in args.paths:
+        folders += find_sites(path)
     notes: list[Note] = []
-    rows = []
-    folders = [folder for path in args.paths for folder in find_sites(path)]
+    seasons = []
     for folder in folders:
-        with isolated(notes, ""), opened(folder) as db:
-            report, energy = document(db, "run"), document(db, "energy")
-            rows += [
-                {"site": report["name"], "simulated": report["simulated"], **season}
-                for season in energy["seasons"]
-            ]
-            if not energy["seasons"]:
-                log.info("%s has no 2D ground model, and so no seasons.", folder.path)
+        with isolated(notes, ""):
+            seasons += _seasons(folder)
     if args.json:
-        print_json(rows)
+        print_json(seasons)
     else:
-        lines = [
-            [row["site"], row["zone"], row["name"], row["days"], *(f"{row[key]:.1f}" for key in _NUMBERS)]
-            for row in rows
-        ]
-        print_table(["site", "zone", "season", "days", *_NUMBERS.values()], lines)
+        _print_seasons(seasons)
     if args.draw:
         _draw(args.draw, folders, notes)
-    return tell(list(dict.fromkeys(notes)))
+    distinct_notes = list(dict.fromkeys(notes))
+    return tell(distinct_notes)
+
+
+def _seasons(folder: SiteFolder) -> list[dict[str, Any]]:
+    """Return a site's heat loss to the ground, with a row for each zone and season."""
+    with opened(folder) as db:
+        run = document(db, "run")
+        seasons = document(db, "energy")["seasons"]
+    if not seasons:
+        log.info("%s has no 2D ground model, and so no seasons.", folder.path)
+    return [{"site": run["name"], "simulated": run["simulated"], **season} for season in seasons]
+
+
+def _print_seasons(seasons: list[dict[str, Any]]) -> None:
+    rows = []
+    for season in seasons:
+        losses = [f"{season[key]:.1f}" for key in _HEADINGS]
+        rows.append([season["site"], season["zone"], season["name"], season["days"], *losses])
+    print_table(["site", "zone", "season", "days", *_HEADINGS.values()], rows)
 
 
 def _draw(path: Path, folders: list[SiteFolder], notes: list[Note]) -> None:
@@ -43,14 +55,16 @@ def _draw(path: Path, folders: list[SiteFolder], notes: list[Note]) -> None:
     from slabwatch.dashboards.gallery import write_figures
     from slabwatch.findings import Findings
 
-    def each() -> Iterator[Findings]:
+    def readable_sites() -> Iterator[Findings]:
         for folder in folders:
             with isolated(notes, ""):
                 yield Findings.stored(folder)
 
-    figures = {KINDS[quantity].name.capitalize(): one for quantity, one in across_sites(each()).items()}
-    is_simulated = any(
-        "simulated" in trace["name"].casefold() for one in figures.values() for trace in one.data
-    )
+    figures = {}
+    is_simulated = False
+    for quantity, figure in across_sites(readable_sites()).items():
+        figures[KINDS[quantity].name.capitalize()] = figure
+        if any("simulated" in trace["name"].casefold() for trace in figure.data):
+            is_simulated = True
     write_figures(path, "Sites side by side", figures, is_simulated, {})
     log.info("Wrote %s", path)

@@ -8,6 +8,7 @@ from slabwatch.store.folder import one_site
 
 
 def main(args: Namespace) -> int:
-    made = copy_job(one_site(args.site), args.new, args.name or args.new.resolve().name, OWNER)
-    print(f"Wrote {made.description}. Give each zone its day of casting, and then: slabwatch run {made.path}")
+    name = args.name or args.new.resolve().name
+    new = copy_job(one_site(args.site), args.new, name, OWNER)
+    print(f"Wrote {new.description}. Give each zone its day of casting, and then: slabwatch run {new.path}")
     return 0

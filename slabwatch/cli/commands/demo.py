@@ -3,6 +3,7 @@
 import shutil
 from argparse import Namespace
 from datetime import timedelta
+from pathlib import Path
 
 from slabwatch.cli.commands.run import finish
 from slabwatch.cli.main import EXAMPLES
@@ -13,22 +14,35 @@ from slabwatch.pipelines.runner import Job, run_all
 from slabwatch.pipelines.workers import usable_cores
 
 MARK = ".written-by-slabwatch-demo"
+DRYING_TODAY = "drying-today"
+ENDING_TODAY = (DRYING_TODAY, "block-of-flats")  # the other examples are replayed as of their last reading
 REPLAYED_DAYS = (28, 14)  # before today, so that the forecast has a track record
 
 
 def main(args: Namespace) -> int:
-    jobs, folders = [], [args.folder / name for name in ([args.only] if args.only else EXAMPLES)]
-    if foreign := [folder for folder in folders if folder.exists() and not (folder / MARK).exists()]:
-        raise UsageError(f"{foreign[0]} is there already, and is not the demo's. Give another folder.")
+    names = [args.only] if args.only else EXAMPLES
+    folders = [args.folder / name for name in names]
     for folder in folders:
-        log.info("Simulating %s", folder)
-        shutil.rmtree(folder, ignore_errors=True)
-        write_text(folder / MARK, "The next `slabwatch demo` replaces this folder.\n")
-        last = write_example(folder.name, folder)
-        today = folder.name == EXAMPLES[0]
-        for days in REPLAYED_DAYS if today else ():
-            list(run_all([Job(folder, f"{last - timedelta(days=days)}Z", notify=False)], 1))
-        jobs.append(Job(folder, None if today or folder.name == EXAMPLES[1] else f"{last}Z", notify=False))
-    status = finish(run_all(jobs, usable_cores()), [args.folder] * (len(jobs) > 1), len(jobs))
-    print(f"\nAll of it is simulated. Start with: {(folders[0] / 'reports' / 'index.html').absolute()}")
+        if folder.exists() and not (folder / MARK).exists():
+            raise UsageError(f"{folder} is there already, and is not the demo's. Give another folder.")
+    jobs = [_simulate(folder) for folder in folders]
+    folders_of_sites = [args.folder] if len(jobs) > 1 else []
+    status = finish(run_all(jobs, usable_cores()), folders_of_sites, len(jobs))
+    first_page = folders[0] / "reports" / "index.html"
+    print(f"\nAll of it is simulated. Start with: {first_page.absolute()}")
     return status
+
+
+def _simulate(folder: Path) -> Job:
+    """Write the example that a folder is named after, and return the job that runs it."""
+    log.info("Simulating %s", folder)
+    shutil.rmtree(folder, ignore_errors=True)
+    write_text(folder / MARK, "The next `slabwatch demo` replaces this folder.\n")
+    last_reading = write_example(folder.name, folder)
+    if folder.name == DRYING_TODAY:
+        for days in REPLAYED_DAYS:
+            replay = Job(folder, f"{last_reading - timedelta(days=days)}Z", notify=False)
+            list(run_all([replay], 1))
+    if folder.name in ENDING_TODAY:
+        return Job(folder, None, notify=False)
+    return Job(folder, f"{last_reading}Z", notify=False)

@@ -28,50 +28,73 @@ from slabwatch.store.verifying import damage
 from slabwatch.verdict.rules.kept_evidence import cited, read_evidence
 from slabwatch.verdict.setback_words import setback_note, setback_reasons
 
-Check = tuple[str, Callable[[], str | None]]  # it raises at a fault, and may return a warning
+Check = tuple[str, Callable[[], str | None]]  # a name, and a test that raises at a fault or returns a warning
 
 
 def main(args: Namespace) -> int:
-    faults = 0
-    for name, check in _checks(args.path, not args.no_notices):
-        notes, warning = list[Note](), None
-        with isolated(notes, ""):
+    status = 0
+    for name, check in _checks(args.path, sends_notices=not args.no_notices):
+        faults: list[Note] = []
+        warning = None
+        with isolated(faults, ""):
             warning = check()
-        state, said = ("FAULT", notes[0].text) if notes else ("warning" if warning else "ok", warning)
-        print(plain(f"{state:<8}{name}" + f": {said}" * bool(said)), flush=True)
-        faults += bool(notes)
-    return min(faults, 1)
+        if faults:
+            line = f"FAULT   {name}: {faults[0].text}"
+            status = 1
+        elif warning:
+            line = f"warning {name}: {warning}"
+        else:
+            line = f"ok      {name}"
+        print(plain(line), flush=True)
+    return status
 
 
-def _checks(path: Path, sends: bool) -> Iterator[Check]:
-    folders, channels, asked = find_sites(path), delivery.channels([]), set()
+def _checks(path: Path, sends_notices: bool) -> Iterator[Check]:
+    """Yield the checks one at a time. Those that need a site's description follow the one that reads it."""
+    folders = find_sites(path)
+    channels = delivery.channels([])
+    services_tried: set[tuple[object, object]] = set()
     yield "The disk", partial(_disk, folders)
     for folder in folders:
-        name, sites = folder.path.resolve().name, list[Site]()
+        name = folder.path.resolve().name
+        sites: list[Site] = []  # gets the description, if it can be read
         yield f"{name}: site.toml", partial(_load, folder, sites)
         yield f"{name}: the store", partial(_store, folder, sites)
         yield f"{name}: the last run", partial(_last_run, folder)
         for site in sites:
             channels |= delivery.channels(site.notices.email, site.notices.language)
-            for source, keys in site.sources.items():
-                if keys.service and (keys.place, keys.url) not in asked:
-                    asked.add((keys.place, keys.url))
-                    now = datetime.now(UTC).replace(tzinfo=None)
-                    yield f"{name}: the weather from {keys.place}", partial(try_service, keys, now)
-                if keys.mqtt:
-                    yield f"{name}: the broker of {source}", partial(try_broker, folder, keys.mqtt)
+            yield from _source_checks(folder, site, services_tried)
     yield "The notices' settings", partial(_settings, bool(channels))
+    if not sends_notices:
+        return
     notice = as_notice(Condition("test", "", words("notice/test")))
-    for channel, language in channels.items() if sends else ():
+    for channel, language in channels.items():
         send = partial(delivery.send, channel, language, delivery.Sender("slabwatch"), notice)
         yield f"A test notice to {channel}", send
 
 
+def _source_checks(
+    folder: SiteFolder, site: Site, services_tried: set[tuple[object, object]]
+) -> Iterator[Check]:
+    """Yield a check of each broker, and of each weather service that no earlier site has had."""
+    site_name = folder.path.resolve().name
+    for name, source in site.sources.items():
+        service = (source.place, source.url) if source.service else None
+        if service and service not in services_tried:
+            services_tried.add(service)
+            now = datetime.now(UTC).replace(tzinfo=None)
+            yield f"{site_name}: the weather from {source.place}", partial(try_service, source, now)
+        if source.mqtt:
+            yield f"{site_name}: the broker of {name}", partial(try_broker, folder, source.mqtt)
+
+
 def _disk(folders: list[SiteFolder]) -> str | None:
-    free = min(shutil.disk_usage(folder.path).free for folder in folders)
-    if free < LOW_DISK_BYTES:
-        raise SlabwatchError(f"only {free / 1e6:.0f} MB are free. Free some.")
-    return f"only {free / 1e9:.1f} GB are free." if free < 10 * LOW_DISK_BYTES else None
+    free_bytes = min(shutil.disk_usage(folder.path).free for folder in folders)
+    if free_bytes < LOW_DISK_BYTES:
+        raise SlabwatchError(f"only {free_bytes / 1e6:.0f} MB are free. Free some.")
+    if free_bytes < 10 * LOW_DISK_BYTES:
+        return f"only {free_bytes / 1e9:.1f} GB are free."
+    return None
 
 
 def _load(folder: SiteFolder, sites: list[Site]) -> None:
@@ -80,35 +103,46 @@ def _load(folder: SiteFolder, sites: list[Site]) -> None:
 
 def _store(folder: SiteFolder, sites: list[Site]) -> None:
     """Check a store. `sites` has its description, if that could be read."""
-    if faults := damage(folder):
+    faults = damage(folder)
+    if faults:
         raise SlabwatchError(" ".join(faults))
     if ledger.has_unnoticed_setback(folder, KeptFiles(folder).unknown()):
         raise SlabwatchError("it has gone back in time, or the clock has. The next run tells more.")
-    memory = read_evidence(folder)
+    evidence = read_evidence(folder)
     for site in sites:
-        if lost := [loss.what for loss in memory.losses if loss.id not in cited(site)]:
-            raise SlabwatchError(f"it has lost {lost[0]}. Restore the store from a backup.")
-        if setbacks := setback_reasons(site, memory):
+        for loss in evidence.losses:
+            if loss.id not in cited(site):
+                raise SlabwatchError(f"it has lost {loss.what}. Restore the store from a backup.")
+        setbacks = setback_reasons(site, evidence)
+        if setbacks:
             raise SlabwatchError(setback_note(setbacks[0]).text)
-    tempfile.TemporaryFile(dir=folder.store if folder.store.is_dir() else folder.path).close()
+    must_be_writable = folder.store if folder.store.is_dir() else folder.path
+    tempfile.TemporaryFile(dir=must_be_writable).close()
 
 
 def _last_run(folder: SiteFolder) -> str | None:
     outbox = read_outbox(folder)
     if not (outbox.failure or folder.report.exists()):
         return "it has not run yet."
-    if (found := standing(folder)).errors:
-        raise SlabwatchError(found.errors[0])
-    warnings = [f"it was for {found.as_of}."] * found.is_old + ([found.cause.text] if found.cause else [])
-    silent = [key.removeprefix("silent: ") for key in outbox.active if key.startswith("silent: ")]
-    warnings += [f"{name} is silent." for name in silent]
+    last_run = standing(folder)
+    if last_run.errors:
+        raise SlabwatchError(last_run.errors[0])
+    warnings = []
+    if last_run.is_old:
+        warnings.append(f"it was for {last_run.as_of}.")
+    if last_run.cause:
+        warnings.append(last_run.cause.text)
+    for condition in outbox.active:
+        if condition.startswith("silent: "):
+            warnings.append(f"{condition.removeprefix('silent: ')} is silent.")
     if outbox.unsent:
         warnings.append(f"{len(outbox.unsent)} notices wait to be sent.")
     return " ".join(warnings)
 
 
 def _settings(has_channels: bool) -> str | None:
-    if stray := stray_parts(os.environ.get(delivery.RECIPIENTS, "")):
+    stray = stray_parts(os.environ.get(delivery.RECIPIENTS, ""))
+    if stray:
         raise SlabwatchError(f'"{stray[0]}" in {delivery.RECIPIENTS} is no address.')
     if not has_channels:
         return f"nobody is told of anything. Set {delivery.RECIPIENTS} or {delivery.SERVICES}."

@@ -1,6 +1,7 @@
 """`slabwatch handover` writes the records of a building, or of one of its groups, as one PDF or workbook."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 
 from slabwatch.config.base import lookup
 from slabwatch.config.reading import load_site
@@ -13,20 +14,33 @@ from slabwatch.verdict.freshness import current_verdicts
 
 def main(args: Namespace) -> int:
     folder = one_site(args.site)
-    if (suffix := args.output.suffix.casefold()) not in (".pdf", ".xlsx"):
+    suffix = args.output.suffix.casefold()
+    if suffix not in (".pdf", ".xlsx"):
         raise UsageError("-o takes a file that ends in .pdf or .xlsx.")
-    site, judged = load_site(folder.path), current_verdicts(folder)
-    if judged.cause:
-        raise SlabwatchError(judged.cause.text)
-    if not (found := handovers(folder, site, judged.verdicts)):
+    site = load_site(folder.path)
+    current = current_verdicts(folder)
+    if current.cause:
+        raise SlabwatchError(current.cause.text)
+    handovers_by_group = handovers(folder, site, current.verdicts)
+    if not handovers_by_group:
         raise SlabwatchError(f"{folder.path} has no records to hand over. Describe its floors, and run it.")
-    try:
-        handover = found[lookup(args.group, [name for name in found if name], "group") if args.group else ""]
-    except ValueError as error:
-        raise UsageError(f"--group: {error}") from None
-    write_bytes(
-        args.output, (handover.pdf if suffix == ".pdf" else handover.workbook)(site.language(args.language))
-    )
+    handover = handovers_by_group[_group(args.group, handovers_by_group)]
+
+    language = site.language(args.language)
+    if suffix == ".pdf":
+        write_bytes(args.output, handover.pdf(language))
+    else:
+        write_bytes(args.output, handover.workbook(language))
     handover.register()
     print(f"Record {handover.basis.number}, of {len(handover.records)} areas: {args.output}")
     return 0
+
+
+def _group(typed: str | None, groups: Iterable[str]) -> str:
+    """Return the group that --group names, or the empty name, which stands for the whole building."""
+    if not typed:
+        return ""
+    try:
+        return lookup(typed, [group for group in groups if group], "group")
+    except ValueError as error:
+        raise UsageError(f"--group: {error}") from None

@@ -1,6 +1,8 @@
 """`slabwatch inspect` shows what a file holds, and how it was read."""
 
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
 from slabwatch.cli.printing import plain, print_json, print_table, print_wrapped
 from slabwatch.cli.reading import read_options
@@ -14,7 +16,10 @@ from slabwatch.store.logger_file import LoggerFile
 def main(args: Namespace) -> int:
     options = read_options(args, "UTC")
     logger_file = refuse_implausible(read_named(args.file, options), options)
-    _show(args, logger_file)
+    if args.json:
+        print_json(_for_programs(logger_file))
+    else:
+        _print_for_people(args.file, logger_file)
     quantities = {channel.quantity for channel in logger_file.channels}
     if REFUSED in quantities and not quantities & set(QUANTITIES):
         raise UnreadableError(
@@ -23,21 +28,31 @@ def main(args: Namespace) -> int:
     return 0
 
 
-def _show(args: Namespace, logger_file: LoggerFile) -> None:
-    channels = [channel.summary() for channel in logger_file.channels]
-    if args.json:
-        parts = ("format", "warnings", "recognised", "assumed")
-        print_json({part: getattr(logger_file, part) for part in parts} | {"channels": channels})
-        return
-    print(plain(f"{args.file}: {logger_file.format}"))
+def _for_programs(logger_file: LoggerFile) -> dict[str, Any]:
+    return {
+        "format": logger_file.format,
+        "warnings": logger_file.warnings,
+        "recognised": logger_file.recognised,
+        "assumed": logger_file.assumed,
+        "channels": [channel.summary() for channel in logger_file.channels],
+    }
+
+
+def _print_for_people(path: Path, logger_file: LoggerFile) -> None:
+    print(plain(f"{path}: {logger_file.format}"))
     for title, facts in (("Recognised", logger_file.recognised), ("Assumed", logger_file.assumed)):
         if facts:
             print(title)
         for what, value in facts.items():
             print_wrapped(f"{what}: {value}")
     print()
-    keys = ("name", "quantity", "unit", "count", "first", "last")
-    rows = [[*(row[key] for key in keys), row["mean"] and f"{row['mean']:.5g}"] for row in channels]
-    print_table([*keys, "mean"], rows)
+    headings = ("name", "quantity", "unit", "count", "first", "last", "mean")
+    rows = []
+    for channel in logger_file.channels:
+        summary = channel.summary()
+        if summary["mean"]:
+            summary["mean"] = f"{summary['mean']:.5g}"
+        rows.append([summary[heading] for heading in headings])
+    print_table(headings, rows)
     for warning in logger_file.warnings:
         print_wrapped(warning, "Warning: ")

@@ -2,12 +2,13 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from slabwatch.cli.printing import plain
 from slabwatch.errors import SlabwatchError
 from slabwatch.store.basis import Basis
-from slabwatch.store.folder import one_site
+from slabwatch.store.folder import SiteFolder, one_site
 from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.records import damaged_documents, digest_of, look_up
 from slabwatch.verdict.signed_records import signed_records
@@ -15,39 +16,60 @@ from slabwatch.verdict.signed_records import signed_records
 
 def main(args: Namespace) -> int:
     folder = one_site(args.site)
-    folder.stored_format()
-    if not (bases := look_up(folder, args.number)):
+    folder.stored_format()  # refuses a store of a newer release
+    bases = look_up(folder, args.number)
+    if not bases:
         raise SlabwatchError(
             f"{folder.path} has made no record {args.number}. Check the number and the site."
         )
-    kept, versions = KeptFiles(folder), set[KeptFile]()
-    for basis in bases:
-        files = kept.entries[: basis.file_count]
-        if digest_of(files) != basis.files_sha256:
-            raise SlabwatchError(f"the files of record {basis.number} have been changed. Restore a backup.")
-        versions |= set({file.name: file for file in files}.values())
-    held = sorted(
-        (file for file in versions if file.sha256 not in kept.left_out), key=lambda file: file.number
-    )
-    for file in held:
-        kept.write_out(file, Path(os.devnull))
-    if faults := damaged_documents(folder, basis.number):
+    kept = KeptFiles(folder)
+    files = _files_behind(bases, kept)
+    files_here = [file for file in files if file.sha256 not in kept.left_out]
+    for file in files_here:
+        kept.write_out(file, Path(os.devnull))  # checks its hash
+    basis = bases[-1]
+    faults = damaged_documents(folder, basis.number)
+    if faults:
         raise SlabwatchError(faults[0])
+
     print(plain(f"Record {basis.number}: {basis.zone} on {basis.day} was {_status(basis)}."))
-    for record in signed_records(folder):
-        if record.number == basis.number:
-            signers = ", ".join(signature.new["name"] for signature in record.signatures)
-            print(
-                plain(f"It was signed by {signers}. {record.remark['en'] if record.remark else ''}".strip())
-            )
+    _print_signers(folder, basis.number)
     print("It rests on these files, which are whole. `slabwatch restore` writes one out.")
-    for file in held:
+    for file in files_here:
         print(plain(f"{file.sha256}  {file.name}"))
-    if len(held) < len(versions):
-        print(f"This copy of the job came without {len(versions) - len(held)} files that gave no readings.")
+    missing_count = len(files) - len(files_here)
+    if missing_count:
+        print(f"This copy of the job came without {missing_count} files that gave no readings.")
     return 0
 
 
+def _files_behind(bases: Sequence[Basis], kept: KeptFiles) -> list[KeptFile]:
+    """Return each file in the version that was its newest when the record was made, oldest first."""
+    versions: set[KeptFile] = set()
+    for basis in bases:
+        kept_by_then = kept.entries[: basis.file_count]
+        if digest_of(kept_by_then) != basis.files_sha256:
+            raise SlabwatchError(f"the files of record {basis.number} have been changed. Restore a backup.")
+        newest_by_name = {file.name: file for file in kept_by_then}
+        versions.update(newest_by_name.values())
+    return sorted(versions, key=lambda file: file.number)
+
+
+def _print_signers(folder: SiteFolder, number: str) -> None:
+    for record in signed_records(folder):
+        if record.number != number:
+            continue
+        signers = ", ".join(signature.new["name"] for signature in record.signatures)
+        line = f"It was signed by {signers}."
+        if record.remark:
+            line += f" {record.remark['en']}"
+        print(plain(line))
+
+
 def _status(basis: Basis) -> str:
-    remarks = {"confirmed": basis.confirmed, "a replay": basis.replay}
-    return ", ".join([basis.status, *(remark for remark, applies in remarks.items() if applies)])
+    status = basis.status
+    if basis.confirmed:
+        status += ", confirmed"
+    if basis.replay:
+        status += ", a replay"
+    return status

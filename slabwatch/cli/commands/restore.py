@@ -10,18 +10,18 @@ from slabwatch.store.kept import KeptFiles
 
 def main(args: Namespace) -> int:
     folder = one_site(args.site)
-    folder.stored_format()
+    folder.stored_format()  # refuses a store of a newer release
     kept = KeptFiles(folder)
-    found = {entry.sha256: entry for entry in kept.entries if entry.sha256.startswith(args.sha256.lower())}
-    if len(found) != 1:
+    matches = {file.sha256: file for file in kept.entries if file.sha256.startswith(args.sha256.lower())}
+    if len(matches) != 1:
         raise UsageError(
-            f'{len(found)} kept files have a hash that starts with "{args.sha256}". '
+            f'{len(matches)} kept files have a hash that starts with "{args.sha256}". '
             f"`slabwatch export {folder.path} files` lists them."
         )
     if args.output.exists():
         raise UsageError(f"{args.output} exists already. Choose another name.")
-    (entry,) = found.values()
+    (file,) = matches.values()
     with replacing(args.output) as partial:
-        kept.write_out(entry, partial)
-    log.info("Wrote %s, which was %s", args.output, entry.name)
+        kept.write_out(file, partial)
+    log.info("Wrote %s, which was %s", args.output, file.name)
     return 0

@@ -13,7 +13,7 @@ from slabwatch.pipelines.cluster import cluster_workers
 from slabwatch.pipelines.runner import Job, Run, run_all
 from slabwatch.pipelines.workers import usable_cores
 from slabwatch.store.archived import is_archived
-from slabwatch.store.folder import find_sites
+from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.verdict.freshness import current_verdicts
 
 
@@ -24,47 +24,71 @@ def main(args: Namespace) -> int:
         parse_moment(args.as_of, "--as-of")
     if args.jobs is not None and (args.jobs < 1 or (args.cluster and args.jobs > 1)):
         raise UsageError("give either --jobs, with 1 or more, or --cluster.")
-    lost: list[Note] = []
-    jobs, parents = dict[Path, Job](), []
-    for path in args.paths:
-        with isolated(lost, ""):
-            found = find_sites(path)
-            for folder in filter(is_archived, found):
-                log.info(
-                    "%s is archived, so it is not run. `slabwatch archive --reopen` opens it.", folder.path
-                )
-            for site in (folder.path for folder in found if not is_archived(folder)):
-                job = Job(site, args.as_of, not args.no_notices)
-                jobs[site.resolve()] = (
-                    replace(job, path=site.absolute(), origin="cluster") if args.cluster else job
-                )
-            parents += [path] * (found[0].path.parent == path and found[0].path != path)
-    unfound = tell(lost)
-    if not jobs:
-        return unfound
-    with ExitStack() as stack:
-        workers = stack.enter_context(cluster_workers(args.cluster, len(jobs))) if args.cluster else []
-        runs = run_all(list(jobs.values()), 1 if args.cluster else args.jobs or usable_cores(), workers)
-        return max(finish(runs, parents, len(jobs)), min(unfound, 1))
-
-
-def finish(runs: Iterable[Run], parents: Sequence[Path], count: int) -> int:
-    """Print each site's outcome, and write the digest of each folder of sites. Returns the exit status."""
-    statuses = set()
-    for done, run in enumerate(runs, 1):
-        if not run.has_failed:
-            with isolated(run.notes, ""):
-                print_briefly(current_verdicts(run.folder).verdicts)
-            print(f"Report: {run.folder.report.absolute()}", flush=True)
-        named = count > 1 and not any(note.text.startswith(str(run.job.path)) for note in run.notes)
-        statuses.add(tell(run.notes, f"{run.job.path}: " * named))
-        if count > 1:
-            log.info("%d of %d sites done", done, count)
     notes: list[Note] = []
-    for parent in parents:
+    jobs_by_folder: dict[Path, Job] = {}  # so that a site that is named twice runs once
+    folders_of_sites = []
+    for path in args.paths:
+        with isolated(notes, ""):
+            sites = find_sites(path)
+            jobs_by_folder |= _jobs(sites, args)
+            if sites[0].path != path and sites[0].path.parent == path:
+                folders_of_sites.append(path)
+    status_of_paths = tell(notes)
+    if not jobs_by_folder:
+        return status_of_paths
+
+    jobs = list(jobs_by_folder.values())
+    with ExitStack() as stack:
+        if args.cluster:
+            workers = stack.enter_context(cluster_workers(args.cluster, len(jobs)))
+            runs = run_all(jobs, 1, workers)
+        else:
+            runs = run_all(jobs, args.jobs or usable_cores())
+        status = finish(runs, folders_of_sites, len(jobs))
+    return max(status, min(status_of_paths, 1))
+
+
+def _jobs(sites: Sequence[SiteFolder], args: Namespace) -> dict[Path, Job]:
+    """Return a job for each site that is not archived, by its folder."""
+    jobs = {}
+    for site in sites:
+        if is_archived(site):
+            log.info("%s is archived, so it is not run. `slabwatch archive --reopen` opens it.", site.path)
+            continue
+        job = Job(site.path, args.as_of, notify=not args.no_notices)
+        if args.cluster:
+            job = replace(job, path=site.path.absolute(), origin="cluster")
+        jobs[site.path.resolve()] = job
+    return jobs
+
+
+def finish(runs: Iterable[Run], folders_of_sites: Sequence[Path], site_count: int) -> int:
+    """Print each site's outcome, write the digest of each folder of sites, and return the exit status."""
+    statuses = set()
+    for done_count, run in enumerate(runs, 1):
+        statuses.add(_print_outcome(run, is_one_of_many=site_count > 1))
+        if site_count > 1:
+            log.info("%d of %d sites done", done_count, site_count)
+    notes: list[Note] = []
+    for folder in folders_of_sites:
         with isolated(notes, "The digest"):
             from slabwatch.dashboards.overview import write_digest
 
-            print(f"All sites: {write_digest(parent).absolute()}")
+            print(f"All sites: {write_digest(folder).absolute()}")
+    if statuses == {2}:
+        return 2
     # Among several sites, one that is wrong is one that was refused while the rest were done.
-    return 2 if statuses == {2} else min(max(*statuses, tell(notes)), 1)
+    worst = max(*statuses, tell(notes))
+    return min(worst, 1)
+
+
+def _print_outcome(run: Run, is_one_of_many: bool) -> int:
+    """Print a site's verdicts and notes, and return its exit status."""
+    if not run.has_failed:
+        with isolated(run.notes, ""):
+            print_briefly(current_verdicts(run.folder).verdicts)
+        print(f"Report: {run.folder.report.absolute()}", flush=True)
+    notes_name_the_site = any(note.text.startswith(str(run.job.path)) for note in run.notes)
+    if is_one_of_many and not notes_name_the_site:
+        return tell(run.notes, prefix=f"{run.job.path}: ")
+    return tell(run.notes)

@@ -20,7 +20,8 @@ def main(args: Namespace) -> int:
         revoke_token(folder, args.revoke, OWNER)
         log.info("That token no longer opens the site.")
     elif args.role:
-        secret = make_token(folder, args.role, Answers({"token_name": args.name}).text("token_name"), OWNER)
+        name = Answers({"token_name": args.name}).text("token_name")
+        secret = make_token(folder, args.role, name, OWNER)
         print(secret)
         if not os.environ.get("SLABWATCH_TOKEN"):
             log.info(
@@ -28,9 +29,8 @@ def main(args: Namespace) -> int:
                 "Without those, whoever reaches the server can see and change every site."
             )
         if args.url and args.role != "feed":
-            link = (
-                f"{args.url.rstrip('/')}/sites/{quote(folder.path.resolve().name, safe='')}/?token={secret}"
-            )
+            site_in_url = quote(folder.path.resolve().name, safe="")
+            link = f"{args.url.rstrip('/')}/sites/{site_in_url}/?token={secret}"
             log.info("%s", link)
             segno.make(link).terminal(sys.stderr, compact=True)
     else:

@@ -1,6 +1,9 @@
 """`slabwatch simulate` solves a 1D or a 2D case."""
 
 from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -8,9 +11,10 @@ from slabwatch.calculations.cases import solve_case
 from slabwatch.cli.printing import print_json, print_table
 from slabwatch.errors import UsageError, log
 
+# The share by which the heat flow may still move when the mesh is doubled, as in ISO 10211.
 ISO_CHANGE = 0.01
-_HEADINGS = {"temperature": "°C", "amplitude": "amplitude, K", "lag_days": "lag, days"}
-_FLOWS = {
+_PROBE_HEADINGS = {"temperature": "°C", "amplitude": "amplitude, K", "lag_days": "lag, days"}
+_AIR_HEADINGS = {
     "heat_flow": "W/m into the section",
     "heat_flow_amplitude": "amplitude, W/m",
     "heat_flow_lag_days": "lag, days",
@@ -18,69 +22,98 @@ _FLOWS = {
 
 
 def main(args: Namespace) -> int:
-    result = solve_case(args.case)
-    if "field" not in result:
+    solution = solve_case(args.case)
+    is_column = "field" not in solution
+    if is_column:
         if args.draw:
             raise UsageError(f"--draw is for a [section], and {args.case} has a [column].")
-        _print_column(result, args.json)
+        _print_column(solution, args.json)
         return 0
-    if result.last_change > ISO_CHANGE:
+    if solution.last_change > ISO_CHANGE:
         log.warning(
-            "warning: the heat flow still moved by %.1f %% on the finest mesh.", 100 * result.last_change
+            "warning: the heat flow still moved by %.1f %% on the finest mesh.", 100 * solution.last_change
         )
-    _print_section(result, args.json)
+    if args.json:
+        print_json(_section_for_programs(solution))
+    else:
+        _print_section(solution)
     if args.draw:
-        from slabwatch.dashboards.figures.fields import case_figure
-        from slabwatch.dashboards.gallery import write_figures
-
-        figures, flows = {"Steady temperatures": case_figure(result)}, result.heat_flow.to_series().to_dict()
-        write_figures(args.draw, args.case.name, figures, True, flows)
-        log.info("Wrote %s", args.draw)
+        _draw(solution, args.case.name, args.draw)
     return 0
 
 
-def _print_column(result: xr.Dataset, as_json: bool) -> None:
-    table = result.to_dataframe(["day", "depth_mm"]).round(4).reset_index()
+def _print_column(solution: xr.Dataset, as_json: bool) -> None:
+    table = solution.to_dataframe(["day", "depth_mm"]).round(4).reset_index()
     if as_json:
         print_json({"profiles": table.to_dict("records")})
         return
-    rows = [
-        [f"{r.day:g}", f"{r.depth_mm:g}", *(f"{value:.2f}" for value in r[3:])] for r in table.itertuples()
-    ]
+    rows = []
+    for day, depth_mm, *state in table.itertuples(index=False):
+        rows.append([f"{day:g}", f"{depth_mm:g}", *_fixed(state, decimals=2)])
     print_table(["day", "depth, mm", "°C", "% RH", "water, kg/m³"], rows)
 
 
-def _print_section(result: xr.Dataset, as_json: bool) -> None:
-    at_probes = [name for name in _HEADINGS if name in result]
-    at_airs = [name for name in _FLOWS if name in result]
-    days = result.day.values if "history" in result else []
-    if as_json:
-        parts = {name: result[name].to_series().round(6).to_dict() for name in [*at_airs, *at_probes]}
-        history = [
-            {"day": day, "temperature": result.history[at].to_series().to_dict()}
-            for at, day in enumerate(days)
-        ]
-        mesh = {"nodes": int(result.nodes), "last_change": float(result.last_change)}
-        print_json(parts | ({"history": history} if history else {}) | mesh)
-        return
-    flows = result[at_airs].to_dataframe().itertuples()
-    print_table(
-        ["air", *map(_FLOWS.__getitem__, at_airs)],
-        [[air, *(f"{one:.4f}" for one in row)] for air, *row in flows],
-    )
-    if result.probe.size:
-        columns = [result[name].values for name in at_probes] + [
-            result.history[at].values for at in range(len(days))
-        ]
-        rows = [
-            [name, *(f"{value:.2f}" for value in row)]
-            for name, *row in zip(result.probe.values, *columns, strict=True)
-        ]
+def _section_for_programs(solution: xr.Dataset) -> dict[str, Any]:
+    output: dict[str, Any] = {}
+    for name in [*_AIR_HEADINGS, *_PROBE_HEADINGS]:
+        if name in solution:
+            output[name] = solution[name].to_series().round(6).to_dict()
+    history = []
+    for number, day in enumerate(_history_days(solution)):
+        history.append({"day": day, "temperature": solution.history[number].to_series().to_dict()})
+    if history:
+        output["history"] = history
+    return output | {"nodes": int(solution.nodes), "last_change": float(solution.last_change)}
+
+
+def _print_section(solution: xr.Dataset) -> None:
+    names = [name for name in _AIR_HEADINGS if name in solution]
+    rows = []
+    for air, *flows in solution[names].to_dataframe().itertuples():
+        rows.append([air, *_fixed(flows, decimals=4)])
+    headings = [_AIR_HEADINGS[name] for name in names]
+    print_table(["air", *headings], rows)
+    if solution.probe.size:
         print()
-        print_table(
-            ["probe", *(_HEADINGS[name] for name in at_probes), *(f"°C, day {day:g}" for day in days)], rows
-        )
+        _print_probes(solution)
     print(
-        f"\n{result.nodes} nodes. The last doubling of the mesh moved the heat flow by "
-        f"{100 * result.last_change:.3f} %."
+        f"\n{solution.nodes} nodes. The last doubling of the mesh moved the heat flow by "
+        f"{100 * solution.last_change:.3f} %."
     )
+
+
+def _print_probes(solution: xr.Dataset) -> None:
+    headings = ["probe"]
+    columns = []
+    for name, heading in _PROBE_HEADINGS.items():
+        if name in solution:
+            headings.append(heading)
+            columns.append(solution[name].values)
+    for number, day in enumerate(_history_days(solution)):
+        headings.append(f"°C, day {day:g}")
+        columns.append(solution.history[number].values)
+    rows = []
+    for probe, *values in zip(solution.probe.values, *columns, strict=True):
+        rows.append([probe, *_fixed(values, decimals=2)])
+    print_table(headings, rows)
+
+
+def _history_days(solution: xr.Dataset) -> list[float]:
+    """Return the days that a section was stepped to. A steady or periodic one has none."""
+    if "history" not in solution:
+        return []
+    return list(solution.day.values)
+
+
+def _fixed(values: Iterable[float], decimals: int) -> list[str]:
+    return [f"{value:.{decimals}f}" for value in values]
+
+
+def _draw(solution: xr.Dataset, title: str, path: Path) -> None:
+    from slabwatch.dashboards.figures.fields import case_figure
+    from slabwatch.dashboards.gallery import write_figures
+
+    figures = {"Steady temperatures": case_figure(solution)}
+    heat_flows = solution.heat_flow.to_series().to_dict()
+    write_figures(path, title, figures, True, heat_flows)
+    log.info("Wrote %s", path)

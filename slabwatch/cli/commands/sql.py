@@ -11,9 +11,11 @@ from slabwatch.store.queries import attach, attach_all, querying, scratch_databa
 
 
 def main(args: Namespace) -> int:
-    folders, notes = find_sites(args.path), []
+    folders = find_sites(args.path)
+    is_one_site = folders[0].path in (args.path, args.path.parent)  # the path may be its site.toml
+    notes = []
     with scratch_database() as db:
-        if folders[0].path in (args.path, args.path.parent):
+        if is_one_site:
             attach(db, folders[0])
             db.execute("USE results")
         else:
@@ -21,5 +23,6 @@ def main(args: Namespace) -> int:
         status = min(tell(notes), 1)
         with querying(db, args.query) as answer:
             stream_rows(db, answer, sys.stdout)
-    warn_if_outdated(folders if "verdicts" in args.query.casefold() else [])
+    if "verdicts" in args.query.casefold():
+        warn_if_outdated(folders)
     return status
