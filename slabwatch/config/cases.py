@@ -1,4 +1,7 @@
-"""A case file describes a 1D column or a 2D section, with its own materials."""
+"""A case file describes a 1D column or a 2D section, with its own materials.
+
+Temperatures are in °C and relative humidities in %. Only a terminal or a program sees these errors.
+"""
 
 from functools import cached_property
 from pathlib import Path
@@ -17,80 +20,144 @@ from slabwatch.config.base import (
     read_toml,
     validate,
 )
-from slabwatch.config.library import Layers, MaterialChoice, MaterialKeys, with_library
+from slabwatch.config.faults import faults_at
+from slabwatch.config.layers import Layers
+from slabwatch.config.library import MaterialChoice, MaterialKeys, with_library
 from slabwatch.models.air.surfaces import SURFACE_RESISTANCE, SURFACE_VAPOUR_RESISTANCE
 from slabwatch.models.materials.layers import Material
 
+THINNEST_BOX_MM = 0.001
+_ROUNDING_MM = 1e-6
 
-def _sealed(value: Any) -> Any:
-    if isinstance(value, str) and value.casefold() != "sealed":
+
+def _sealed_as_none(side: Any) -> Any:
+    if not isinstance(side, str):
+        return side
+    if side.casefold() != "sealed":
         raise ValueError('a side is "sealed", or a table such as { temperature = 20, rh = 50 }')
-    return None if isinstance(value, str) else value
+    return None
 
 
-def _extent(ends: tuple[float, float]) -> tuple[float, float]:
-    if abs(ends[1] - ends[0]) < 0.001:
+def _in_order(ends_mm: tuple[float, float]) -> tuple[float, float]:
+    low_mm, high_mm = sorted(ends_mm)
+    if high_mm - low_mm < THINNEST_BOX_MM:
         raise ValueError("the two ends must differ")
-    return min(ends), max(ends)
+    return low_mm, high_mm
 
 
-Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]
-Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_extent)]
+def _for_walls_and_floors(resistance: Any) -> Any:
+    if isinstance(resistance, dict):
+        return resistance
+    return {"walls": resistance, "floors": resistance}
+
+
+Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]  # mm
+Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_in_order)]
 
 
 class Air(Table):
+    """A temperature and a relative humidity."""
+
     temperature: Celsius
     rh: Percent
 
 
 class Start(Air):
-    age_days: NotNegative = 0.0  # of the concrete
+    """The state of the whole column on day 0.
+
+    Attributes:
+        age_days: The concrete's age then. By default it is newly cast.
+    """
+
+    age_days: NotNegative = 0.0
 
 
 class SideAir(Air):
+    """The air on one side of a column. The default resistances are those of an indoor surface.
+
+    Attributes:
+        thermal_resistance: Between that air and the surface, in m² K/W.
+        vapour_resistance: The same for vapour, in s/m.
+    """
+
     thermal_resistance: NotNegative = SURFACE_RESISTANCE
     vapour_resistance: NotNegative = SURFACE_VAPOUR_RESISTANCE
 
 
 class Reported(Table):
+    """The days from the start, and the depths from the top, at which a column's state is printed."""
+
     days: Annotated[list[Annotated[NotNegative, Field(le=100_000)]], Field(min_length=1, max_length=10_000)]
     depths_mm: Annotated[list[NotNegative], Field(min_length=1, max_length=1000)]
 
 
 class ColumnKeys(Table):
+    """[column]: heat and moisture in one dimension.
+
+    Attributes:
+        layers: From the top down.
+        start: Their first state.
+        above, below: The air on that side, or None where the side is typed as "sealed".
+        report: What is printed.
+    """
+
     layers: Layers
     start: Start
-    above: Annotated[SideAir | None, BeforeValidator(_sealed)]
-    below: Annotated[SideAir | None, BeforeValidator(_sealed)]
+    above: Annotated[SideAir | None, BeforeValidator(_sealed_as_none)]
+    below: Annotated[SideAir | None, BeforeValidator(_sealed_as_none)]
     report: Reported
 
     @model_validator(mode="after")
-    def _inside(self) -> Self:
-        if max(self.report.depths_mm) > sum(layer.thickness_mm for layer in self.layers) + 1e-6:
+    def _check_depths(self) -> Self:
+        thickness_mm = sum(layer.thickness_mm for layer in self.layers)
+        if max(self.report.depths_mm) > thickness_mm + _ROUNDING_MM:
             raise ValueError("report.depths_mm has a depth under the last layer")
         return self
 
 
 class BoxKeys(MaterialChoice):
+    """A rectangle of a section, which is filled with a material or with an air.
+
+    Attributes:
+        x_mm, y_mm: Its two ends in each direction. y runs upward.
+        air: The name of an [air], instead of a material.
+    """
+
     x_mm: Extent
     y_mm: Extent
     air: str | None = None
 
     @model_validator(mode="after")
-    def _one_fill(self) -> Self:
-        if bool(self.air) == bool(self.material or self.conductivity):
+    def _check_one_fill(self) -> Self:
+        is_air = bool(self.air)
+        is_solid = bool(self.material or self.conductivity)
+        if is_air == is_solid:
             raise ValueError("give either a material or an air")
         return self
 
 
 class Transient(Table):
-    """A transient starts from one temperature throughout. Any wave of the airs is at its peak on day 0."""
+    """A run in time. Any wave in the airs' temperatures is at its peak on day 0.
+
+    Attributes:
+        start_temperature: That of the whole section on day 0.
+        days: The days on which the probes are printed.
+    """
 
     start_temperature: Celsius
     days: Annotated[list[Annotated[Positive, Field(le=100_000)]], Field(min_length=1, max_length=20)]
 
 
 class SectionKeys(Table):
+    """[section]: heat conduction in two dimensions.
+
+    Attributes:
+        boxes: Later ones paint over earlier ones. An edge that meets no box is adiabatic.
+        probes: By name, the x and y in mm at which the temperature is printed.
+        period_days: The period of the waves in the airs' temperatures.
+        transient: A run in time, if one is wanted.
+    """
+
     boxes: Annotated[list[BoxKeys], Field(min_length=2, max_length=200)]
     probes: dict[str, tuple[Coordinate, Coordinate]] = {}
     period_days: Positive | None = None
@@ -98,19 +165,29 @@ class SectionKeys(Table):
 
 
 class Resistances(Table):
+    """An air's surface resistances in m² K/W, at upright and at level surfaces."""
+
     walls: NotNegative
     floors: NotNegative
 
 
 class AirKeys(Table):
+    """[air.NAME]: an air that bounds a section.
+
+    Attributes:
+        temperature: Its mean.
+        resistance: That of its surfaces. A single number stands for both kinds.
+        amplitude: Of the wave in its temperature, in K.
+    """
+
     temperature: Celsius
-    resistance: Annotated[
-        Resistances, BeforeValidator(lambda v: v if isinstance(v, dict) else {"walls": v, "floors": v})
-    ]
+    resistance: Annotated[Resistances, BeforeValidator(_for_walls_and_floors)]
     amplitude: Number = 0.0
 
 
 class Case(Table):
+    """The whole of a case file: a column or a section, with any airs and materials of its own."""
+
     column: ColumnKeys | None = None
     section: SectionKeys | None = None
     air: dict[str, AirKeys] = {}
@@ -118,31 +195,45 @@ class Case(Table):
 
     @cached_property
     def all_materials(self) -> dict[str, Material]:
+        """Return the library's materials and the case's own, by name."""
         return with_library(self.materials)
 
     @model_validator(mode="after")
-    def _whole(self) -> Self:
-        if bool(self.column) == bool(self.section):
+    def _check_whole(self) -> Self:
+        if self.column and not self.section:
+            self._check_column(self.column)
+        elif self.section and not self.column:
+            self._check_section(self.section)
+        else:
             raise ValueError("give either [column] or [section]")
-        for number, layer in enumerate(self.column.layers if self.column else [], 1):
-            self._check(layer, f"column.layers[{number}]", needs_capacity=True)
-        for number, box in enumerate(self.section.boxes if self.section else [], 1):
-            in_time = bool(self.section and (self.section.period_days or self.section.transient))
-            self._check(box, f"section.boxes[{number}]", in_time)
-        if self.section and self.section.period_days and not any(air.amplitude for air in self.air.values()):
-            raise ValueError("section.period_days needs an air with an amplitude")
         return self
 
-    def _check(self, part: MaterialChoice, key: str, needs_capacity: bool) -> None:
+    def _check_column(self, column: ColumnKeys) -> None:
         materials = self.all_materials
-        try:
-            if air := getattr(part, "air", None):
-                lookup(air, self.air, "[air]")
-            elif not part.resolve(materials).heat_capacity and needs_capacity:
-                raise ValueError("its material needs a heat_capacity")
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
+        for index, layer in enumerate(column.layers):
+            with faults_at("column", "layers", index):
+                _check_stores_heat(layer.resolve(materials))
+
+    def _check_section(self, section: SectionKeys) -> None:
+        materials = self.all_materials
+        changes_in_time = section.period_days or section.transient
+        for index, box in enumerate(section.boxes):
+            with faults_at("section", "boxes", index):
+                if box.air:
+                    lookup(box.air, self.air, "[air]")
+                    continue
+                material = box.resolve(materials)
+                if changes_in_time:
+                    _check_stores_heat(material)
+        if section.period_days and not any(air.amplitude for air in self.air.values()):
+            raise ValueError("section.period_days needs an air with an amplitude")
+
+
+def _check_stores_heat(material: Material) -> None:
+    if not material.heat_capacity:
+        raise ValueError("its material needs a heat_capacity")
 
 
 def load_case(path: Path) -> Case:
+    """Read and validate a case file."""
     return validate(Case, read_toml(path), path)

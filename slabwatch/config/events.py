@@ -1,14 +1,16 @@
-"""The site's plan is a list of dated events. Past ones explain the record, and coming ones move the date."""
+"""The dated entries of site.toml. Past events explain the readings, and coming ones move the date."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slabwatch.config.base import ONE_OR_MORE, Moment, Number, Table
+from slabwatch.config.base import ONE_OR_MORE, Moment, NotBlank, Number, Table
+from slabwatch.messages import Message
 
 Kind = Literal["closed", "heating", "dehumidifier", "climate", "screed", "water"]
-SCREED_MM = 10.0  # where no thickness is given
-_OWN_KEYS: dict[Kind, set[str]] = {
+USUAL_SCREED_MM = 10.0  # ours, where no thickness is given: the thickest that needs no reading of its own
+_OPTIONAL_KEYS = ("material", "rh", "temperature", "thickness_mm", "until")
+_KEYS_OF_KIND: dict[Kind, set[str]] = {
     "closed": set(),
     "heating": {"temperature", "until"},
     "dehumidifier": {"rh", "until"},
@@ -19,62 +21,91 @@ _OWN_KEYS: dict[Kind, set[str]] = {
 
 
 class OfZones(Table):
-    """An entry applies to a zone, to several, or to a group. Once the site is read, `zones` has them all."""
+    """An entry that applies to some zones, which one of these keys names.
+
+    Attributes:
+        zone: A single zone.
+        zones: Several. Once the site has been read, this lists them whichever key was typed.
+        group: All the zones of a group.
+    """
 
     zone: str | None = None
     zones: Annotated[list[str], ONE_OR_MORE, Field(min_length=1)] | None = None
     group: str | None = None
 
     @model_validator(mode="after")
-    def _one_target(self) -> Self:
-        if sum(one is not None for one in (self.zone, self.zones, self.group)) > 1:
-            raise ValueError("give only one of zone, zones and group")
+    def _check_one_target(self) -> Self:
+        targets = [target for target in (self.zone, self.zones, self.group) if target is not None]
+        if len(targets) > 1:
+            raise ValueError(Message("event/several_targets"))
         return self
 
 
 class Release(OfZones):
-    """A person lets undrilled zones be coated, on the strength of their pour."""
+    """[[releases]]: a person lets undrilled zones be coated, on the strength of their pour.
+
+    Attributes:
+        date: When they were released.
+        by: Who did it.
+        reason: Why, as the record prints it.
+    """
 
     date: Moment
-    by: Annotated[str, Field(pattern=r"\S")]
-    reason: Annotated[str, Field(pattern=r"\S")]
+    by: NotBlank
+    reason: NotBlank
 
     @model_validator(mode="after")
-    def _has_target(self) -> Self:
+    def _check_has_target(self) -> Self:
         if not (self.zone or self.zones or self.group):
-            raise ValueError("say what is released, with zones or group")
+            raise ValueError(Message("event/no_target"))
         return self
 
 
 class Event(OfZones):
-    """An event that names no zone applies to every zone."""
+    """[[events]]: something that changes how floors dry. One that names no zone applies to every zone.
+
+    The bounds are ours, and are wide for a building site.
+
+    Attributes:
+        kind: The building is "closed" against rain; the room gets "heating", a "dehumidifier" or another
+            "climate"; a levelling "screed" is laid; or "water" gets on the slab.
+        date: When it happens or starts.
+        until: When the heating, the dehumidifier or the climate ends.
+        temperature: The room's, in °C. Heating keeps the room at least this warm.
+        rh: The room's, in %. A dehumidifier keeps the room at most this damp.
+        thickness_mm: The screed's. By default it is `USUAL_SCREED_MM`.
+        material: The screed's, from the library.
+        note: The user's own words.
+    """
 
     kind: Kind
     date: Moment
     until: Moment | None = None
-    temperature: Annotated[Number, Field(ge=2, le=45)] | None = None  # of the room
+    temperature: Annotated[Number, Field(ge=2, le=45)] | None = None
     rh: Annotated[Number, Field(ge=5, le=99)] | None = None
     thickness_mm: Annotated[Number, Field(ge=0.5, le=100)] | None = None
     material: Literal["screed", "calcium-sulphate-screed"] | None = None
     note: str = ""
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        given = {
-            key for key in ("temperature", "rh", "thickness_mm", "material", "until") if getattr(self, key)
-        }
-        if others := sorted(given - _OWN_KEYS[self.kind]):
-            raise ValueError(f'an event of the kind "{self.kind}" takes no {others[0]}. Leave it out')
-        if self.kind == "climate" and not given - {"until"}:
-            raise ValueError("give the room's temperature, its rh, or both")
+    def _check_keys_of_kind(self) -> Self:
+        for key in _OPTIONAL_KEYS:
+            if getattr(self, key) and key not in _KEYS_OF_KIND[self.kind]:
+                raise ValueError(Message("event/foreign_key", kind=self.kind, key=key))
+        if self.kind == "climate" and self.temperature is None and self.rh is None:
+            raise ValueError(Message("event/no_climate"))
         if self.until and self.until <= self.date:
-            raise ValueError("until must come after date")
+            raise ValueError(Message("event/ends_first"))
         return self
 
     @property
     def screed_mm(self) -> float:
-        return (self.thickness_mm or SCREED_MM) if self.kind == "screed" else 0.0
+        """Return the thickness that the event adds to the floor, which is 0 unless it is a screed."""
+        if self.kind != "screed":
+            return 0.0
+        return self.thickness_mm or USUAL_SCREED_MM
 
     @property
     def wets(self) -> bool:
+        """Tell whether the event puts water into the slab."""
         return self.kind in ("screed", "water")

@@ -1,4 +1,4 @@
-"""These tables of site.toml describe measuring: sources, points, calibrations and exclusions."""
+"""The tables of site.toml that describe measuring: sources, points, calibrations and exclusions."""
 
 import re
 from datetime import date, datetime
@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slabwatch.config.base import ONE_OR_MORE, Moment, NotNegative, Number, Positive, Table, lookup
+from slabwatch.config.base import ONE_OR_MORE, Moment, NotBlank, NotNegative, Number, Positive, Table, lookup
 from slabwatch.errors import UsageError
 from slabwatch.languages import shown, text
+from slabwatch.messages import Message, message_of
 from slabwatch.models.air.salts import SALTS, salt_rh
 from slabwatch.text.encoding import tidy
 from slabwatch.text.formulas import unguarded
@@ -19,88 +20,133 @@ from slabwatch.text.zones import parse_zone
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Quantity = Literal["temperature", "rh", "heat_flux", "precipitation", "solar_radiation", "snow_depth"]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
-STATES = QUANTITIES[:2]  # what the models work out, and what a point measures unless it says more
+# What the models work out, and what a point measures unless it says more.
+STATES: tuple[Quantity, ...] = ("temperature", "rh")
+_BROKER_URL = re.compile(r"mqtts?://(?:[\w.-]+|\[[\w:]+\])(?::(?P<port>\d+))?/?")
+_HIGHEST_PORT = 65535
 
 
-def _zone(name: str) -> str:
+def _checked_time_zone(name: str) -> str:
     try:
         parse_zone(name)
     except UsageError as error:
-        raise ValueError(str(error)) from None
+        raise ValueError(message_of(error)) from None
     return name
 
 
 def parse_unit(text: str) -> str:
-    if unit := known_unit(tidy(text)):
-        return unit
-    raise ValueError(
-        f'"{text}" is no known unit. Write it like "°C", "°F", "K", "%", "fraction", "mV" or "cm"'
-    )
+    """Return the usual spelling of a unit that a user has typed, or raise ValueError."""
+    unit = known_unit(tidy(text))
+    if not unit:
+        raise ValueError(Message("value/unknown_unit", text=text))
+    return unit
 
 
-ZoneName = Annotated[str, AfterValidator(_zone)]
+def _with_forward_slashes(pattern: str) -> str:
+    return pattern.replace("\\", "/").removeprefix("./")
+
+
+def _checked_broker_url(url: str) -> str:
+    match = _BROKER_URL.fullmatch(url)
+    if not match or int(match["port"] or 0) > _HIGHEST_PORT:
+        raise ValueError(Message("source/broker_url"))
+    return url
+
+
+def _salt_name(name: str) -> str:
+    return lookup(name, SALTS, "salt")
+
+
+TimeZoneName = Annotated[str, AfterValidator(_checked_time_zone)]  # "Europe/Helsinki" or "UTC+2"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
-Patterns = Annotated[
-    list[
-        Annotated[
-            str, Field(min_length=1), AfterValidator(lambda text: text.replace("\\", "/").removeprefix("./"))
-        ]
-    ],
-    ONE_OR_MORE,
-]
+FilePattern = Annotated[str, Field(min_length=1), AfterValidator(_with_forward_slashes)]
+FilePatterns = Annotated[list[FilePattern], ONE_OR_MORE]
+ClockMinutes = Annotated[Number, Field(ge=-1e8, le=1e8)]  # 190 years, since a reset clock may show 1900
 
 
 class Period(Table):
+    """A period, which is open at each end that is left out.
+
+    Attributes:
+        start: Its first moment, which is typed as `from`.
+        until: The first moment that is no longer in it.
+    """
+
     start: Moment | None = Field(None, alias="from")
-    until: Moment | None = None  # the first moment that is left out
+    until: Moment | None = None
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _check_order(self) -> Self:
         if self.start and self.until and self.until <= self.start:
-            raise ValueError("until must come after from. It is the first moment that is no longer meant")
+            raise ValueError(Message("period/ends_first"))
         return self
 
 
 class ClockCorrection(Period):
-    """The period is in the logger's own, wrong time."""
+    """How wrong a logger's clock was, over a period in the logger's own, wrong time.
 
-    add_minutes: Annotated[Number, Field(ge=-1e8, le=1e8)]
-    add_minutes_at_end: Annotated[Number, Field(ge=-1e8, le=1e8)] | None = None  # for a clock that drifted
+    Attributes:
+        add_minutes: What is added to its times.
+        add_minutes_at_end: For a clock that drifted: the correction changes linearly to this.
+    """
+
+    add_minutes: ClockMinutes
+    add_minutes_at_end: ClockMinutes | None = None
 
     @model_validator(mode="after")
-    def _drift_has_ends(self) -> Self:
+    def _check_drift_has_ends(self) -> Self:
         if self.add_minutes_at_end is not None and not (self.start and self.until):
-            raise ValueError("add_minutes_at_end needs both from and until")
+            raise ValueError(Message("source/drift_without_ends"))
         return self
 
 
-def _broker_url(url: str) -> str:
-    if (
-        not (parts := re.fullmatch(r"mqtts?://([\w.-]+|\[[\w:]+\])(?::(\d+))?/?", url))
-        or int(parts[2] or 0) > 65535
-    ):
-        raise ValueError('write it like "mqtts://host:8883". A login comes from the environment: see login')
-    return url
-
-
 class Broker(Table):
-    url: Annotated[str, AfterValidator(_broker_url)]
+    """The MQTT broker that a live source listens to.
+
+    Attributes:
+        url: Such as "mqtts://host:8883".
+        topic: What is subscribed to.
+        login: Names the environment variables that hold the login, which is never in the file.
+        ca_file: For a broker whose certificate the system does not trust.
+        client_id: The name by which the broker knows slabwatch.
+    """
+
+    url: Annotated[str, AfterValidator(_checked_broker_url)]
     topic: Annotated[str, Field(min_length=1)]
-    login: Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")] | None = None  # names the variables that hold it
-    ca_file: str | None = None  # for a broker whose certificate the system does not trust
+    login: Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")] | None = None
+    ca_file: str | None = None
     client_id: str | None = None
 
 
 class Source(Table):
-    files: Patterns = []
-    live: bool = False  # its readings are pushed
+    """[sources.NAME]: a logger's files, a live feed or a weather service. The pages call it a logger.
+
+    Attributes:
+        files: Patterns for its exports, from the site's folder.
+        live: Whether its readings are pushed. It may have `files` too.
+        mqtt: The broker through which they come, if any.
+        ignore: Patterns, or the starts of hashes, of files that were taken in by mistake.
+        clock: The logger's time zone, where a file names none. By default it is the site's.
+        date_order: The order of day, month and year, where a file leaves it open.
+        time_column: The header of the time, where a file has several.
+        unit, quantity: By column, what overrides the file.
+        clock_corrections: The periods in which its clock was wrong.
+        service: The weather service that is asked, instead of `files` or `live`.
+        station: The station's number, for FMI and SMHI.
+        latitude, longitude: In degrees north and east, for Open-Meteo.
+        start: When the service's record is to begin. It is typed as `from`.
+        url: The scheme and host of a mirror of the service.
+    """
+
+    files: FilePatterns = []
+    live: bool = False
     mqtt: Broker | None = None
-    ignore: Patterns = []  # files that were taken in by mistake
-    clock: ZoneName | None = None
+    ignore: FilePatterns = []
+    clock: TimeZoneName | None = None
     date_order: DateOrder | None = None
     time_column: Annotated[str, Field(min_length=1)] | None = None
-    unit: dict[str, Annotated[str, AfterValidator(parse_unit)]] = {}  # by column
+    unit: dict[str, Annotated[str, AfterValidator(parse_unit)]] = {}
     quantity: dict[str, Quantity] = {}
     clock_corrections: list[ClockCorrection] = []
     service: Literal["fmi", "smhi", "open-meteo"] | None = None
@@ -108,28 +154,38 @@ class Source(Table):
     latitude: Latitude | None = None
     longitude: Longitude | None = None
     start: Moment | None = Field(None, alias="from")
-    url: Annotated[str, Field(pattern=r"^https?://[^\s/]+")] | None = None  # a mirror of the service
+    url: Annotated[str, Field(pattern=r"^https?://[^\s/]+")] | None = None
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_complete(self) -> Self:
         if self.mqtt and not self.live:
-            raise ValueError("mqtt needs live = true")
-        if bool(self.files or self.live) == bool(self.service):
-            raise ValueError('give either files, such as "exports/*.csv", or live = true, or a service')
+            raise ValueError(Message("source/broker_not_live"))
+        is_logger = bool(self.files or self.live)
+        is_service = self.service is not None
+        if is_logger == is_service:
+            raise ValueError(Message("source/not_one_kind"))
         if self.service == "open-meteo" and None in (self.latitude, self.longitude):
-            raise ValueError("open-meteo needs latitude and longitude")
+            raise ValueError(Message("source/no_coordinates"))
         if self.service in ("fmi", "smhi") and self.station is None:
-            raise ValueError(f"{self.service} needs the number of a station")
+            raise ValueError(Message("source/no_station", service=self.service))
         return self
 
     @property
     def place(self) -> str:
-        """Return a service and its station. The names of its kept replies start with this."""
-        return f"{self.service}:{self.station or f'{self.latitude},{self.longitude}'}"
+        """Return a service and its station, such as "fmi:101104". Its kept replies' names start with this."""
+        if self.station:
+            return f"{self.service}:{self.station}"
+        return f"{self.service}:{self.latitude},{self.longitude}"
 
 
 class Element(Table):
-    """This is a wall or a floor whose R is measured between two points. Each key but `kind` names a point."""
+    """[elements.NAME]: a wall or a floor whose R is measured in place.
+
+    Attributes:
+        heat_flux: The point that has the plate. Its flux is positive from `inside` to `outside`.
+        inside, outside: The points whose temperatures R lies between.
+        kind: It decides the surface resistances in U. By default it follows from where the points are.
+    """
 
     heat_flux: str
     inside: str
@@ -138,8 +194,30 @@ class Element(Table):
 
 
 class Point(Table):
+    """[points.NAME]: a sensor, the columns that hold its readings, and where it is.
+
+    Attributes:
+        source: The source that its readings come from.
+        device: Which sensor it is, where the source holds several.
+        temperature, rh: Their columns, by header or by name. See `finds_columns` for when both are left out.
+        heat_flux: The column of a heat flux plate, in W/m² and positive downward.
+        precipitation, solar_radiation, snow_depth: The columns of an outdoor point.
+        air: The air that it is in, instead of a depth.
+        zone: The zone whose floor it is in.
+        depth_mm: From the top of the zone's first layer, also outside the wall.
+        edge_distance_m: Inward from the outer wall's inner face, and negative outside. By default the point
+            is in the middle of the floor.
+        pipe_distance_mm: Sideways to the centre of the nearest heating pipe.
+        uncertainty_rh: In points of RH. For the default, see `Site.uncertainty_rh`.
+        instrument: Its make and model, for the record.
+        serial: The number by which the firm's register knows the probe.
+        serial_from: When that probe took another's place, or when the last was taken out.
+        uncertainty_temperature: In K. The default is ours, for an ordinary logger.
+        mould_class: How sensitive the material there is, in the Finnish mould model.
+    """
+
     source: str
-    device: str | None = None  # where the source holds several
+    device: str | None = None
     temperature: str | None = None
     rh: str | None = None
     heat_flux: str | None = None
@@ -152,130 +230,183 @@ class Point(Table):
     edge_distance_m: Number | None = None
     pipe_distance_mm: NotNegative | None = None
     uncertainty_rh: NotNegative | None = None
-    instrument: str = ""  # its make and model, for the record
-    serial: str = ""  # by which the firm's register knows it
-    serial_from: Moment | None = None  # when that probe took another's place, or the last was taken out
+    instrument: str = ""
+    serial: str = ""
+    serial_from: Moment | None = None
     uncertainty_temperature: NotNegative = 0.3
     mould_class: Literal["very-sensitive", "sensitive", "medium-resistant", "resistant"] | None = None
 
     @model_validator(mode="after")
-    def _one_place(self) -> Self:
-        if self.air and self.depth_mm is not None:
-            raise ValueError("a point is either in air or at a depth. Remove air or depth_mm")
-        if not self.air and (self.zone is None) != (self.depth_mm is None):
-            raise ValueError("zone and depth_mm go together. Add the one that is missing")
+    def _check_one_place(self) -> Self:
+        has_zone = self.zone is not None
+        has_depth = self.depth_mm is not None
+        if self.air and has_depth:
+            raise ValueError(Message("point/air_and_depth"))
+        if not self.air and has_zone != has_depth:
+            raise ValueError(Message("point/half_placed"))
         return self
 
     @property
     def named(self) -> list[Quantity]:
-        """Return the quantities for which it names a column."""
+        """Return the quantities for which the point names a column."""
         return [quantity for quantity in QUANTITIES if getattr(self, quantity)]
 
     @property
     def finds_columns(self) -> bool:
-        """Tell whether it takes its source's own temperature and RH. A lone plate takes neither."""
-        return not (self.temperature or self.rh) and bool(self.air or not self.named)
+        """Tell whether the point takes the temperature and the RH that its source has, without naming them.
+
+        One that names only other columns does so in air, as a weather station does. A lone plate does not.
+        """
+        if self.temperature or self.rh:
+            return False
+        return self.air is not None or not self.named
 
     @property
     def depth_m(self) -> float:
+        """Return the depth in metres, which is 0 for a point that has none."""
         return (self.depth_mm or 0.0) / 1000
 
 
 class Calibration(Table):
+    """[[calibrations]]: how one quantity of a point is corrected, until its next calibration.
+
+    It is of one of four kinds: readings against references or salts, linear, polynomial, or a thermocouple.
+
+    Attributes:
+        point, quantity: What is corrected.
+        start: When it begins to hold. It is typed as `from`.
+        reading: What the sensor read at each reference, or over each salt.
+        reference: The true values.
+        salts: Saturated salt solutions, such as "NaCl", whose true RH is Greenspan's.
+        at_temperature: That of the salts, in °C. The default is that of a room.
+        gain, offset: The true value is gain·reading + offset. For an offset alone, see `corrects`.
+        polynomial: Its coefficients, with the constant first.
+        thermocouple: Its type, by ITS-90. The readings are then voltages.
+        cold_junction: The point that measures the temperature of its terminals.
+        serial: The number of the probe that it was made for.
+        calibrated: The day on which it was made, if that was before `start`.
+        certificate: Its certificate's number.
+    """
+
     point: str
     quantity: Quantity
     start: Moment | None = Field(None, alias="from")
     reading: Annotated[list[Number], Field(min_length=1)] | None = None
     reference: list[Number] | None = None
-    salts: list[Annotated[str, AfterValidator(lambda name: lookup(name, SALTS, "salt"))]] | None = None
+    salts: list[Annotated[str, AfterValidator(_salt_name)]] | None = None
     at_temperature: Annotated[Positive, Field(ge=5, le=35)] = 20.0
     gain: Number | None = None
     offset: Number | None = None
     polynomial: Annotated[list[Number], Field(min_length=1)] | None = None
     thermocouple: Literal["T", "K", "J", "E"] | None = None
     cold_junction: str | None = None
-    serial: str = ""  # of the probe that it was made for
-    calibrated: date | None = None  # if that was before `from`
-    certificate: str = ""  # its number
+    serial: str = ""
+    calibrated: date | None = None
+    certificate: str = ""
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        linear = self.gain is not None or self.offset is not None
-        kinds = (self.reading or self.reference or self.salts, linear, self.polynomial, self.thermocouple)
-        if sum(map(bool, kinds)) != 1:
-            raise ValueError(
-                "give just one of: reading with reference or salts; gain and offset; polynomial; thermocouple"
-            )
-        if self.reading or self.reference or self.salts:
-            if bool(self.reference) == bool(self.salts) or len(self.reading or []) != len(
-                self.reference or self.salts or []
-            ):
-                raise ValueError("give one reading for each reference, or for each salt")
-            if any(a[0] == b[0] for a, b in pairwise(self.pairs)):
-                raise ValueError("the same reading is given twice")
-            if len({a[1] < b[1] for a, b in pairwise(self.pairs)}) > 1:
-                raise ValueError("the readings and references are not in the same order")
+    def _check_one_kind(self) -> Self:
+        has_pairs = bool(self.reading or self.reference or self.salts)
+        is_linear = self.gain is not None or self.offset is not None
+        kinds = [has_pairs, is_linear, bool(self.polynomial), bool(self.thermocouple)]
+        if kinds.count(True) != 1:
+            raise ValueError(Message("calibration/not_one_kind"))
+        if has_pairs:
+            self._check_pairs()
         if self.gain == 0:
-            raise ValueError("gain cannot be 0")
+            raise ValueError(Message("calibration/zero_gain"))
         if bool(self.thermocouple) != bool(self.cold_junction):
-            raise ValueError(
-                "thermocouple and cold_junction, the point that measures the terminals, go together"
-            )
+            raise ValueError(Message("calibration/no_cold_junction"))
         if (self.thermocouple and self.quantity != "temperature") or (self.salts and self.quantity != "rh"):
-            raise ValueError(f'this kind of calibration is not for quantity = "{self.quantity}"')
+            raise ValueError(Message("calibration/wrong_quantity", quantity=self.quantity))
         return self
+
+    def _check_pairs(self) -> None:
+        readings = self.reading or []
+        standards = self.reference or self.salts or []
+        if (self.reference and self.salts) or len(readings) != len(standards):
+            raise ValueError(Message("calibration/unpaired"))
+        if len(set(readings)) < len(readings):
+            raise ValueError(Message("calibration/reading_twice"))
+        # A signal may fall as the true value rises, but it must not turn.
+        references = [reference for _, reference in self.pairs]
+        rises = [lower < higher for lower, higher in pairwise(references)]
+        if any(rises) and not all(rises):
+            raise ValueError(Message("calibration/out_of_order"))
 
     @property
     def corrects(self) -> bool:
-        """Tell whether the entry is an offset alone, which is added to the converted value."""
+        """Tell whether this is an offset alone, which is added to what the last of another kind gives."""
         return self.offset is not None and self.gain is None
 
     @property
     def pairs(self) -> list[tuple[float, float]]:
         """Return the pairs of reading and reference, in order of reading."""
-        references = self.reference or [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
+        references = self.reference
+        if not references:
+            references = [salt_rh(salt, self.at_temperature) for salt in self.salts or []]
         return sorted(zip(self.reading or [], references, strict=True))
 
     def summary(self, language: str = "en") -> str:
-        mark = ", " if language.startswith("en") else "; "
+        """Return the calibration in a few words, as a record prints it."""
+        separator = ", " if language.startswith("en") else "; "  # the others have a decimal comma
         if self.thermocouple:
             return text("calibration/thermocouple", language, kind=self.thermocouple, at=self.cold_junction)
         if self.polynomial:
-            terms = mark.join(shown(term, language) for term in self.polynomial)
+            terms = separator.join(shown(term, language) for term in self.polynomial)
             return text("calibration/polynomial", language, terms=terms)
-        if self.reading:
-            pairs = mark.join(f"{shown(a, language)} → {shown(b, language, '.4g')}" for a, b in self.pairs)
-            salts = {"pairs": pairs, "salts": ", ".join(self.salts or []), "temperature": self.at_temperature}
-            return text("calibration/salts", language, **salts) if self.salts else pairs
-        key = "calibration/offset" if self.corrects else "calibration/gain"
-        return text(key, language, gain=self.gain or 1, offset=self.offset or 0)
+        if not self.reading:
+            key = "calibration/offset" if self.corrects else "calibration/gain"
+            return text(key, language, gain=self.gain or 1, offset=self.offset or 0)
+        pairs = separator.join(
+            f"{shown(reading, language)} → {shown(reference, language, '.4g')}"
+            for reading, reference in self.pairs
+        )
+        if not self.salts:
+            return pairs
+        salts = ", ".join(self.salts)
+        return text("calibration/salts", language, pairs=pairs, salts=salts, temperature=self.at_temperature)
 
 
 class Exclusion(Period):
-    """A person sets something aside: a point's readings, a place's spot readings, or kept evidence."""
+    """[[exclusions]]: a person sets aside a point's readings, a place's spot readings, or kept evidence.
+
+    Attributes:
+        point: The point whose readings in the period are set aside.
+        quantity: Only this one of its quantities.
+        zone: The zone whose spot readings are set aside.
+        place: Their place. If it is left out, they are those that name none.
+        rh: Only the spot readings with this value.
+        row: Only the spot reading with this id, whatever its date.
+        evidence: The ids of kept evidence, as a verdict's reasons give them.
+        reason: Why, as the page and the record print it.
+        given: When the reason was given. It covers only what had come by then. By default that is when the
+            store first saw it.
+    """
 
     point: str | None = None
-    quantity: Quantity | None = None  # all, if left out
+    quantity: Quantity | None = None
     zone: str | None = None
-    place: Annotated[str, AfterValidator(unguarded)] | None = (
-        None  # if left out, the spot readings that name none
-    )
-    rh: Number | None = None  # only the spot readings with this value
-    row: str | None = None  # only the spot reading with this id, whatever its date
-    evidence: Annotated[list[str], ONE_OR_MORE] = []  # the ids that a verdict's reasons give
-    reason: Annotated[str, Field(pattern=r"\S")]
-    given: Moment | None = None  # if left out, when the store first saw it
+    place: Annotated[str, AfterValidator(unguarded)] | None = None
+    rh: Number | None = None
+    row: str | None = None
+    evidence: Annotated[list[str], ONE_OR_MORE] = []
+    reason: NotBlank
+    given: Moment | None = None
 
     @model_validator(mode="after")
-    def _one_target(self) -> Self:
-        spots = self.zone or self.place or self.rh or self.row
-        if sum(map(bool, (self.point, spots, self.evidence))) != 1:
-            raise ValueError("give either a point, or the zone and place of spot readings, or evidence")
-        if spots and not (self.zone and (self.until or self.row or self.given)):
-            raise ValueError(
-                "to set spot readings aside, give their zone, and until, so that later ones count"
-            )
+    def _check_one_target(self) -> Self:
+        is_of_spots = bool(self.zone or self.place or self.rh or self.row)
+        targets = [bool(self.point), is_of_spots, bool(self.evidence)]
+        if targets.count(True) != 1:
+            raise ValueError(Message("exclusion/not_one_target"))
+        has_end = self.until or self.row or self.given
+        if is_of_spots and not (self.zone and has_end):
+            raise ValueError(Message("exclusion/endless"))
         return self
 
     def covers(self, time: datetime) -> bool:
-        return (self.start or time) <= time < (self.until or datetime.max)
+        """Tell whether a time lies in the exclusion's period."""
+        start = self.start or datetime.min
+        until = self.until or datetime.max
+        return start <= time < until

@@ -1,4 +1,7 @@
-"""Materials and coverings come from the shipped library, which a description may add to or change."""
+"""Materials and coverings come from the shipped library, which a description may add to or change.
+
+data/materials.toml and data/coverings.toml give the origin of each of the library's values.
+"""
 
 import re
 import tomllib
@@ -10,24 +13,22 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import (
-    Celsius,
-    Moment,
-    NotNegative,
-    Number,
-    Percent,
-    Positive,
-    Table,
-    lookup,
-    plain_key,
-)
+from slabwatch.config.base import Celsius, NotNegative, Number, Percent, Positive, Table, lookup, plain_key
+from slabwatch.config.faults import faults_at
+from slabwatch.config.mixes import cement_family, cube_strength_mpa
 from slabwatch.files import DATA
+from slabwatch.messages import Message
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
-from slabwatch.models.materials.layers import Curve, Finding, Kind, Layer, Material
+from slabwatch.models.materials.layers import Curve, Finding, Kind, Material
 
-STILL_AIR_M2_S = 25e-6  # its vapour permeability at 20 °C
-_CURVES = ("water", "vapour_permeability", "liquid_diffusivity")
-_NUMBERS = (
+# Ours, in W/(m K), to guess the kind of a material that has none. The library's insulations conduct less
+# than the first, and its soils lie between the other two.
+INSULATION_CONDUCTIVITY = 0.07
+LOWEST_SOIL_CONDUCTIVITY = 0.3
+HIGHEST_SOIL_CONDUCTIVITY = 4.0
+
+_CURVE_KEYS = ("water", "vapour_permeability", "liquid_diffusivity")
+_NUMBER_KEYS = (
     "conductivity",
     "conductivity_per_water",
     "heat_capacity",
@@ -40,49 +41,77 @@ _NUMBERS = (
     "freezing_water",
     "skin_resistance",
 )
-_CONCRETE = re.compile(
+# Names in English, Finnish, Swedish and German. Aerated and other light concretes are not cast on site.
+_CONCRETE_NAME = re.compile(
     r"^(?!.*(aerated|kevyt|lätt|leca)).*(concrete|screed|betoni|betong|beton)", re.IGNORECASE
 )
-_SCREED = re.compile(r"screed|levell?ing|anhydri|tasoit|avjämn|spackel|estrich", re.IGNORECASE)
-PerHumidity = Annotated[
-    list[NotNegative], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-]
+_SCREED_NAME = re.compile(r"screed|levell?ing|anhydri|tasoit|avjämn|spackel|estrich", re.IGNORECASE)
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+PerHumidity = Annotated[list[NotNegative], BeforeValidator(_as_list)]  # one number, or one for each `rh`
+LimitRh = Annotated[Percent, Field(gt=1)]  # 1 or less would be a fraction
 
 
 def binder_of(name: str) -> Literal["cement", "calcium_sulphate"] | None:
     """Return what binds a screed, if its name tells."""
     if re.search(r"anhydri|[ck]al[cs]ium|gyps|gips|kipsi", name, re.IGNORECASE):
         return "calcium_sulphate"
-    return "cement" if re.search(r"^screed$|[csz]ement|concrete|beton", name, re.IGNORECASE) else None
-
-
-def _cube_mpa(strength_class: Any) -> float:
-    """Return the cube strength of a class such as C30/37, or of the older K35."""
-    found = re.fullmatch(r"(?:C?\s*\d+\s*/|K)\s*(\d+)(?:-[123])?", str(strength_class).strip(), re.IGNORECASE)
-    if not found or not 15 <= int(found[1]) <= 95:
-        raise ValueError('give a class from "C12/15" to "C80/95", or one such as "K35"')
-    return float(found[1])
-
-
-def _cement(name: Any) -> str:
-    """Sort a cement of EN 197, such as "CEM II/B-M (S-LL) 42,5 N", by how much of it reacts late."""
-    text = re.sub(r"\s", "", str(name)).upper()
-    if re.match(r"CEM(III|IV|V)|SLAG$", text):
-        return "slag"
-    if re.match(r"CEMII/[AB]-L|CEMI(?![IV])|PORTLAND$", text):  # limestone is only a filler
-        return "portland"
-    if re.match(r"CEMII|BLENDED$|FLY-?ASH$", text):
-        return "blended"
-    raise ValueError('give its type, such as "CEM I" or "CEM II/B-M", or one of portland, blended and slag')
+    if re.search(r"^screed$|[csz]ement|concrete|beton", name, re.IGNORECASE):
+        return "cement"
+    return None
 
 
 class FindingKeys(Table):
+    """What an earlier job showed of a mix, as `slabwatch learn` writes it.
+
+    Attributes:
+        weights: By fitted property, its weight in a sum of them.
+        value: What that sum was found to be, in standard deviations of the prior.
+        spread: The uncertainty of that value, in the same unit.
+    """
+
     weights: dict[str, Annotated[Number, Field(ge=-1, le=1)]]
     value: Annotated[Number, Field(ge=-20, le=20)]
     spread: Annotated[Number, Field(ge=0.1)]
 
 
 class MaterialKeys(Table):
+    """[materials.NAME]: a new material, or changes to one of the library's.
+
+    docs/explanation/methods.md has the equations for young concrete. The bounds are ours, against slips.
+
+    Attributes:
+        kind: "concrete", "screed", "ground", "insulation" or "other". By default it is guessed from the name
+            and the values.
+        conductivity: λ in W/(m K).
+        conductivity_per_water: The rise in λ, in W/(m K), for each kg/m³ of water.
+        heat_capacity: In J/(m³ K). It is that of the dry material where there is a `water` curve.
+        rh: The relative humidities in %, rising, at which the next three are given.
+        water: The sorption curve, in kg/m³.
+        vapour_permeability: δv in m²/s. A material without it is vapour-tight.
+        liquid_diffusivity: Dw in m²/s.
+        hydration_water: The kg/m³ that the cement still binds after casting.
+        hydration_days: The maturity by which it has bound half of that.
+        young_permeability: The permeability when cast, over that when old.
+        ageing_days: The age by which half of that excess is gone, in the logarithm.
+        temperature_effect: How much RH rises with temperature at a fixed water content, as a share of what
+            fib Model Code 2020 gives.
+        scanning_slope: The sorption curve's slope on wetting again, as a share of the drying curve's.
+        freezing_water: The kg/m³ that freeze in ground.
+        skin_resistance: The s/m that its surface adds against vapour, where it is the top layer.
+        water_cement_ratio: By mass, from the delivery note. This and the next two describe the mix, from
+            which the moisture properties that are not given are estimated.
+        strength_class: Typed like "C30/37" or "K35", and held as the cube strength in MPa. It gives a likely
+            ratio where none is given.
+        cement: Typed as a type of EN 197, and held as "portland", "blended" or "slag".
+        learned: What earlier jobs have shown of this mix.
+        origin: By key, where its value comes from.
+    """
+
     kind: Kind | Literal["screed"] | None = None
     conductivity: Annotated[Positive, Field(le=1000)] | None = None
     conductivity_per_water: NotNegative | None = None
@@ -100,197 +129,212 @@ class MaterialKeys(Table):
     freezing_water: NotNegative | None = None
     skin_resistance: NotNegative | None = None
     water_cement_ratio: Annotated[Positive, Field(ge=0.3, le=1.0)] | None = None
-    strength_class: Annotated[float, BeforeValidator(_cube_mpa)] | None = None
-    cement: Annotated[str, BeforeValidator(_cement)] | None = None
-    learned: list[FindingKeys] = []  # as `slabwatch learn` writes them
+    strength_class: Annotated[float, BeforeValidator(cube_strength_mpa)] | None = None
+    cement: Annotated[str, BeforeValidator(cement_family)] | None = None
+    learned: list[FindingKeys] = []
     origin: dict[str, str] = {}
 
-    def over(self, base: Material | None, name: str) -> Material:
-        """Return the material that these keys make of `base`, or by themselves."""
-        if base is None:
-            if self.conductivity is None:
-                raise ValueError(f'material "{name}" needs a conductivity')
-            kind = self._likely_kind(name)
-            is_screed = kind == "concrete" and bool(_SCREED.search(name))
-            base = Material(name, self.conductivity, kind=kind, is_screed=is_screed, is_guessed=True)
-        if self.kind:
-            kind = "concrete" if self.kind == "screed" else self.kind
-            is_screed = self.kind == "screed" or (kind == "concrete" and base.is_screed)
-            base = replace(base, kind=kind, is_screed=is_screed, is_guessed=False)
-        if self.water_cement_ratio or self.strength_class or self.cement:
-            base = self._mixed(base)
-        changes = {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
-        changes |= {key: self._curve(key, base) for key in _CURVES if getattr(self, key) is not None}
+    @property
+    def describes_mix(self) -> bool:
+        return bool(self.water_cement_ratio or self.strength_class or self.cement)
+
+    def applied_to(self, base: Material | None, name: str) -> Material:
+        """Return the material that these keys make of `base`, or by themselves if it is None.
+
+        A value that is given outright holds over one that is estimated from the mix.
+        """
+        material = base or self._new_material(name)
+        if self.kind == "screed":
+            material = replace(material, kind="concrete", is_screed=True, is_guessed=False)
+        elif self.kind:
+            stays_screed = self.kind == "concrete" and material.is_screed
+            material = replace(material, kind=self.kind, is_screed=stays_screed, is_guessed=False)
+        if self.describes_mix:
+            material = self._with_mix(material)
+        return self._with_given_values(material)
+
+    def library_base(self, name: str) -> Material | None:
+        """Return the library's concrete or screed under a new name, if these keys need it to be whole.
+
+        That is so for a cast material with no conductivity, and for a mix with no permeability to scale.
+        """
+        is_cast = self.kind in ("concrete", "screed") or (self.describes_mix and not self.kind)
+        lacks_permeability = self.describes_mix and not self.vapour_permeability
+        is_whole = self.conductivity and not lacks_permeability
+        if is_whole or not is_cast:
+            return None
+        is_screed = self.kind == "screed" or _SCREED_NAME.search(name)
+        if not is_screed:
+            library_name = "concrete"
+        elif binder_of(name) == "calcium_sulphate":
+            library_name = "calcium-sulphate-screed"
+        else:
+            library_name = "screed"
+        return replace(library_materials()[library_name], name=name)
+
+    def _new_material(self, name: str) -> Material:
+        if self.conductivity is None:
+            raise ValueError(Message("material/no_conductivity", name=name))
+        kind = self._likely_kind(name, self.conductivity)
+        is_screed = kind == "concrete" and bool(_SCREED_NAME.search(name))
+        return Material(name, self.conductivity, kind=kind, is_screed=is_screed, is_guessed=True)
+
+    def _likely_kind(self, name: str, conductivity: float) -> Kind:
+        if _CONCRETE_NAME.search(name):
+            return "concrete"
+        if conductivity < INSULATION_CONDUCTIVITY:
+            return "insulation"
+        has_moisture_keys = self.water or self.vapour_permeability  # ground is saturated, and needs none
+        if not has_moisture_keys and LOWEST_SOIL_CONDUCTIVITY <= conductivity <= HIGHEST_SOIL_CONDUCTIVITY:
+            return "ground"
+        return "other"
+
+    def _with_mix(self, base: Material) -> Material:
+        """Return a concrete with the moisture properties that are estimated from the described mix."""
+        ratio, cement = base.mix or (REFERENCE_RATIO, "portland")
+        if self.water_cement_ratio:
+            ratio = self.water_cement_ratio
+        elif self.strength_class:
+            ratio = ratio_for_strength(self.strength_class)
+        mixed = of_mix(base, ratio, self.cement or cement)
+        # A sorption curve that the user has given is worth more than an estimate.
+        usual = of_mix(base, *base.mix) if base.mix else library_materials()["concrete"]
+        if base.water not in (None, usual.water):
+            return replace(mixed, water=base.water)
+        return mixed
+
+    def _with_given_values(self, base: Material) -> Material:
+        changes: dict[str, Any] = {}
+        for key in _NUMBER_KEYS:
+            if getattr(self, key) is not None:
+                changes[key] = getattr(self, key)
+        for key in _CURVE_KEYS:
+            if getattr(self, key) is not None:
+                changes[key] = self._curve(key, base)
         if self.vapour_permeability and self.skin_resistance is None:
             changes["skin_resistance"] = 0.0  # the library's was chosen together with its own permeability
         if self.learned:
             changes["learned"] = tuple(
-                Finding(tuple(one.weights.items()), one.value, one.spread) for one in self.learned
+                Finding(tuple(finding.weights.items()), finding.value, finding.spread)
+                for finding in self.learned
             )
         return replace(base, **changes)
 
-    def library_base(self, name: str) -> Material | None:
-        """Return the library's concrete or screed under a new name, if these keys only describe a mix."""
-        is_mix = bool(self.water_cement_ratio or self.strength_class or self.cement)
-        is_cast = self.kind in ("concrete", "screed") or (is_mix and not self.kind)
-        if not is_cast or (self.conductivity and (self.vapour_permeability or not is_mix)):
-            return None
-        is_screed = self.kind == "screed" or bool(_SCREED.search(name))
-        base = "calcium-sulphate-screed" if binder_of(name) == "calcium_sulphate" else "screed"
-        return replace(library_materials()[base if is_screed else "concrete"], name=name)
-
-    def _mixed(self, base: Material) -> Material:
-        ratio, cement = base.mix or (REFERENCE_RATIO, "portland")
-        ratio = ratio_for_strength(self.strength_class) if self.strength_class else ratio
-        mixed = of_mix(base, self.water_cement_ratio or ratio, self.cement or cement)
-        # A curve that the user has given is worth more than an estimate.
-        usual = of_mix(base, *base.mix) if base.mix else library_materials()["concrete"]
-        return mixed if base.water in (None, usual.water) else replace(mixed, water=base.water)
-
-    def _likely_kind(self, name: str) -> Kind:
-        if _CONCRETE.search(name):
-            return "concrete"
-        if (self.conductivity or 0) < 0.07:
-            return "insulation"
-        moist = self.water or self.vapour_permeability
-        return "ground" if not moist and 0.3 <= (self.conductivity or 0) <= 4 else "other"
-
     def _curve(self, key: str, base: Material) -> Curve:
-        values = getattr(self, key)
-        if len(values) == 1 and key != "water":
-            return Curve((0.0,), tuple(values))
-        rh = self.rh or (base.water.rh if base.water else ())
+        """Return one of the `_CURVE_KEYS` against `rh`, or else against the RHs of the base's sorption."""
+        values = tuple(getattr(self, key))
+        is_constant = len(values) == 1 and key != "water"
+        if is_constant:
+            return Curve((0.0,), values)
+        rh = tuple(self.rh or ())
+        if not rh and base.water:
+            rh = base.water.rh
         if len(values) != len(rh) or len(rh) < 2:
-            raise ValueError(f"{key} has {len(values)} values but rh has {len(rh)}. Give one for each rh")
-        if any(a >= b for a, b in pairwise(rh)) or (
-            key == "water" and any(a > b for a, b in pairwise(values))
-        ):
-            raise ValueError("rh and water must both rise from one value to the next")
+            raise ValueError(
+                Message("material/curve_length", key=key, value_count=len(values), rh_count=len(rh))
+            )
+        rh_rises = all(lower < higher for lower, higher in pairwise(rh))
+        water_falls = key == "water" and list(values) != sorted(values)
+        if water_falls or not rh_rises:
+            raise ValueError(Message("material/curve_falls"))
         if rh[-1] <= 1:
-            raise ValueError("give rh in per cent, not as fractions")
-        return Curve(tuple(rh), tuple(values))
+            raise ValueError(Message("material/curve_in_fractions"))
+        return Curve(rh, values)
 
 
 class MaterialChoice(MaterialKeys):
-    """This is a material by name, with any of its keys changed."""
+    """A material by name, with any of its keys changed.
+
+    Attributes:
+        material: One of the library's or of the description's own. Without it, the keys must be enough.
+    """
 
     material: str | None = None
 
     def resolve(self, materials: Mapping[str, Material]) -> Material:
-        if self.material is None:
-            unnamed = self.over(None, "unnamed")
-            return unnamed if self.kind else replace(unnamed, kind="other")
-        name = lookup(self.material, materials, "material")
-        return self.over(materials[name], name)
-
-
-class LayerKeys(MaterialChoice):
-    thickness_mm: Annotated[Positive, Field(ge=0.001, le=100_000)]
-    cast: Moment | None = None  # where it differs from its zone's
-    hollow_core: bool = False  # it is a part of a hollow-core slab
-    hollow_core_size: str = ""  # that slab as it was entered, such as "O27"
-
-    def layer(self, materials: Mapping[str, Material]) -> Layer:
-        return Layer(self.resolve(materials), self.thickness_mm / 1000)
-
-
-def _with_hollow_cores(layers: Any) -> Any:
-    """Replace each of O20 to O50 with three layers: two faces, and a core that holds less concrete."""
-    if not isinstance(layers, list):
-        return layers
-    expanded = []
-    for layer in layers:
-        keys = {key.casefold(): value for key, value in layer.items()} if isinstance(layer, dict) else {}
-        size = str(keys.pop("material", "")).upper().strip()
-        if not re.fullmatch(r"O\d\d", size):
-            expanded.append(layer)
-            continue
-        # It brings SciPy, which most sites can wait for.
-        from slabwatch.models.materials import hollow_core
-
-        shape = hollow_core.SHAPES[lookup(size, hollow_core.SHAPES, "hollow-core slab")]
-        if keys not in ({}, {"thickness_mm": 1000 * shape.height_m}):
-            raise ValueError(f"{size} is {1000 * shape.height_m:g} mm thick, and takes no other keys")
-        core = hollow_core.core(shape)
-        face = (hollow_core.FACE_M, hollow_core.CONCRETE, hollow_core.DENSITY)
-        for thickness_m, conductivity, density in (
-            face,
-            (core.thickness_m, core.conductivity, core.density_kg_m3),
-            face,
-        ):
-            share = density / hollow_core.DENSITY
-            dry = hollow_core.DENSITY * hollow_core.SPECIFIC_HEAT - _water_capacity()
-            water = [share * value for value in shipped("materials")["concrete"]["water"]]
-            keys = {"conductivity": conductivity, "heat_capacity": share * dry, "water": water}
-            # Vapour crosses the voids as it does still air.
-            solid = shipped("materials")["concrete"]["vapour_permeability"]
-            keys["vapour_permeability"] = [share * value + (1 - share) * STILL_AIR_M2_S for value in solid]
-            keys |= {"hollow_core": True, "hollow_core_size": size}
-            expanded.append({"material": "concrete", "thickness_mm": 1000 * thickness_m, **keys})
-    return expanded
-
-
-def _water_capacity() -> float:
-    concrete = library_materials()["concrete"]
-    return concrete.heat_capacity_at() - concrete.heat_capacity
-
-
-Layers = Annotated[list[LayerKeys], Field(min_length=1, max_length=30), BeforeValidator(_with_hollow_cores)]
+        """Return the chosen one of `materials` with its changes, or raise ValueError."""
+        if self.material is not None:
+            name = lookup(self.material, materials, "material")
+            return self.applied_to(materials[name], name)
+        unnamed = self.applied_to(None, "unnamed")
+        if self.kind:
+            return unnamed
+        return replace(unnamed, kind="other")
 
 
 class Covering(Table):
+    """What is to be laid on a floor. It may be typed as a library name alone, such as "vinyl".
+
+    The defaults, but for the thermal resistance, are those of vinyl (Leivo & Rantala 2005, sections 1.1.5
+    and 3.3.2). Vinyl is tight, so they err on the safe side.
+
+    Attributes:
+        name: The library's covering that gives the keys which are left out.
+        vapour_resistance: Zv in s/m.
+        thermal_resistance: R in m² K/W.
+        limit_rh: The highest RH in % that the slab may have at its assessment depth when this is laid.
+        shallow_limit_rh: The same at 0.4 of that depth, as Finnish practice asks for glued coverings.
+        limit_temperature: The highest temperature of the floor's surface, in °C.
+        origin: By key, the source of each value that comes from the library.
+    """
+
     name: str = ""
-    vapour_resistance: NotNegative = 1500e3  # s/m; a tight covering unless it is given
-    thermal_resistance: NotNegative = 0.0  # m² K/W
-    limit_rh: Annotated[Percent, Field(gt=1)] = 85.0
-    shallow_limit_rh: Annotated[Percent, Field(gt=1)] | None = None
-    limit_temperature: Celsius = 29.0  # of the surface
+    vapour_resistance: NotNegative = 1500e3
+    thermal_resistance: NotNegative = 0.0
+    limit_rh: LimitRh = 85.0
+    shallow_limit_rh: LimitRh | None = None
+    limit_temperature: Celsius = 29.0
     origin: dict[str, str] = {}
 
     @model_validator(mode="before")
     @classmethod
-    def _from_library(cls, given: Any) -> Any:
-        given = {"name": given} if isinstance(given, str) else given
-        if not isinstance(given, dict) or not isinstance(given.get("name"), str):
-            return given
-        name = lookup(given["name"], shipped("coverings"), "covering")
-        usual, own = shipped("coverings")[name], set(map(plain_key, given))
-        origin = {key: source for key, source in usual["origin"].items() if key not in own}
-        return {**usual, "origin": origin, **given, "name": name}
+    def _fill_from_library(cls, typed: Any) -> Any:
+        if isinstance(typed, str):
+            typed = {"name": typed}
+        if not isinstance(typed, dict) or not isinstance(typed.get("name"), str):
+            return typed
+        name = lookup(typed["name"], shipped("coverings"), "covering")
+        library_keys = shipped("coverings")[name]
+        typed_keys = {plain_key(key) for key in typed}
+        origin = {key: source for key, source in library_keys["origin"].items() if key not in typed_keys}
+        return {**library_keys, "origin": origin, **typed, "name": name}
 
     @property
     def has_own_limit(self) -> bool:
-        """Tell whether its limit is the maker's, and not a usual one from the library."""
+        """Tell whether the limit is the maker's, and not a usual one from the library."""
         return "limit_rh" in self.model_fields_set and "limit_rh" not in self.origin
 
     @classmethod
     def named(cls, name: str) -> Self:
+        """Return one of the library's coverings."""
         return cls.model_validate(name)
 
 
 @cache
 def shipped(library: str) -> dict[str, Any]:
+    """Return the tables of one of the files in data/, such as "materials" or "practices"."""
     return tomllib.loads((DATA / f"{library}.toml").read_text(encoding="utf-8"))
 
 
 @cache
 def library_materials() -> dict[str, Material]:
-    return {
-        name: MaterialKeys.model_validate(keys).over(None, name)
-        for name, keys in shipped("materials").items()
-    }
+    materials = {}
+    for name, table in shipped("materials").items():
+        materials[name] = MaterialKeys.model_validate(table).applied_to(None, name)
+    return materials
 
 
-def with_library(own: Mapping[str, MaterialKeys]) -> dict[str, Material]:
-    """Return the library and a description's own materials.
+def with_library(described: Mapping[str, MaterialKeys]) -> dict[str, Material]:
+    """Return the library's materials and a description's own, by name.
 
-    One with a library name keeps the keys it leaves out.
+    A described material with a library name keeps the library's values for the keys that it leaves out.
     """
     materials = dict(library_materials())
-    for name, keys in own.items():
-        known = name.casefold() if name.casefold() in library_materials() else name
-        try:
-            materials[known] = keys.over(materials.get(known) or keys.library_base(known), known)
-        except ValueError as error:
-            raise ValueError(f"materials.{name}: {error}") from None
+    for typed_name, material_keys in described.items():
+        name = typed_name
+        if typed_name.casefold() in library_materials():
+            name = typed_name.casefold()
+        with faults_at("materials", typed_name):
+            base = materials.get(name) or material_keys.library_base(name)
+            materials[name] = material_keys.applied_to(base, name)
     return materials

@@ -1,4 +1,4 @@
-"""This table of site.toml says who is told of a site's changes, and in which language."""
+"""The table of site.toml that says who is told of a site's changes, and in which language."""
 
 import re
 from typing import Annotated, Literal
@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator
 
 from slabwatch.config.base import ONE_OR_MORE, Table
+from slabwatch.messages import Message
 
+# An address, perhaps in <>, and then perhaps its language in brackets.
 _RECIPIENT = re.compile(r"([^\s@,;<>]+@[^\s@,;<>()]+)>?(?:\s*\((?i:(en|fi|sv))\))?")
 
 
@@ -16,16 +18,24 @@ def recipients(text: str) -> dict[str, str]:
 
 
 def stray_parts(text: str) -> list[str]:
-    """Return the parts of a list of addresses that hold none."""
+    """Return the parts of a list of addresses, between its commas or semicolons, that hold no address."""
     return [part.strip() for part in re.split("[;,]", text) if part.strip() and not recipients(part)]
 
 
-def _checked(text: str) -> str:
-    if stray := stray_parts(text):
-        raise ValueError(f'"{stray[0]}" is no address. Write it like "name@example.org (fi)"')
+def _checked_addresses(text: str) -> str:
+    strays = stray_parts(text)
+    if strays:
+        raise ValueError(Message("value/no_address", text=strays[0]))
     return text
 
 
 class NoticeKeys(Table):
-    email: Annotated[list[Annotated[str, AfterValidator(_checked)]], ONE_OR_MORE] = []
-    language: Literal["en", "fi", "sv"] | None = None  # of whoever names none
+    """[notices]: who is told.
+
+    Attributes:
+        email: Addresses, each perhaps with its language, as in "name@example.org (fi)".
+        language: That of whoever names none.
+    """
+
+    email: Annotated[list[Annotated[str, AfterValidator(_checked_addresses)]], ONE_OR_MORE] = []
+    language: Literal["en", "fi", "sv"] | None = None

@@ -1,4 +1,7 @@
-"""Tell which probe is at a point, and whether the point's calibration is that probe's."""
+"""Tell which probe is at a point, and whether the point's calibration is that probe's.
+
+Another probe's calibration could make a wet slab read dry, so a doubt here holds back the verdict.
+"""
 
 import re
 from datetime import datetime, time
@@ -16,25 +19,40 @@ def is_same_serial(first: str, second: str) -> bool:
     return serial_key(first) == serial_key(second)
 
 
-def start_of(entry: Calibration) -> datetime:
-    return entry.start or datetime.min
+def start_of(calibration: Calibration) -> datetime:
+    """Return when a calibration begins to hold. One with no start has always held."""
+    return calibration.start or datetime.min
 
 
 def rh_calibrations(site: Site, name: str) -> list[Calibration]:
     """Return a point's calibrations of RH, the oldest first."""
-    entries = [entry for entry in site.calibrations if entry.point == name and entry.quantity == "rh"]
-    return sorted(entries, key=start_of)
+    calibrations = [
+        calibration
+        for calibration in site.calibrations
+        if calibration.point == name and calibration.quantity == "rh"
+    ]
+    return sorted(calibrations, key=start_of)
+
+
+def _calibrations_with_serial(site: Site, name: str) -> list[Calibration]:
+    return [calibration for calibration in rh_calibrations(site, name) if calibration.serial]
 
 
 def unexplained_serial(site: Site, name: str) -> str:
-    """Return the serial number of a point's calibration, if the point has another and nobody has said why."""
+    """Return the serial number in a point's last calibration, if it is not the point's own; or else "".
+
+    A swap of probes after that calibration explains the difference.
+    """
     point = site.points[name]
-    entries = [entry for entry in rh_calibrations(site, name) if entry.serial]
-    if not entries or is_same_serial(entries[-1].serial, point.serial):
+    calibrations = _calibrations_with_serial(site, name)
+    if not calibrations:
         return ""
-    if point.serial_from and start_of(entries[-1]) < point.serial_from:
+    latest = calibrations[-1]
+    if is_same_serial(latest.serial, point.serial):
         return ""
-    return entries[-1].serial
+    if point.serial_from and start_of(latest) < point.serial_from:
+        return ""
+    return latest.serial
 
 
 def miscalibrated_from(site: Site, name: str) -> datetime | None:
@@ -42,24 +60,38 @@ def miscalibrated_from(site: Site, name: str) -> datetime | None:
     if unexplained_serial(site, name):
         return datetime.min
     point = site.points[name]
-    entries = rh_calibrations(site, name)
-    if not entries or not point.serial_from or start_of(entries[-1]) >= point.serial_from:
+    calibrations = rh_calibrations(site, name)
+    if not calibrations or not point.serial_from:
         return None
-    if point.serial and is_same_serial(entries[-1].serial, point.serial):
+    latest = calibrations[-1]
+    if start_of(latest) >= point.serial_from:
+        return None
+    if point.serial and is_same_serial(latest.serial, point.serial):
         return None
     return point.serial_from
 
 
 def swapped_in(site: Site, name: str, serial: str) -> datetime | None:
-    """Return when a point's last probe took another's place, or None if it has been there all along."""
-    if serial_from := site.points[name].serial_from:
-        return serial_from
+    """Return when a point's last probe took another's place, or None if it has been there all along.
+
+    Args:
+        site: The description.
+        name: The point.
+        serial: The serial number of that last probe.
+    """
+    if site.points[name].serial_from:
+        return site.points[name].serial_from
     # Where the point does not say, the probe's first calibration there starts at the swap.
-    earlier = [entry for entry in rh_calibrations(site, name) if entry.serial]
-    first = None
-    while earlier and is_same_serial(earlier[-1].serial, serial):
-        first = earlier.pop()
-    if first is None or first.start is None:
+    earlier_calibrations = _calibrations_with_serial(site, name)
+    first_of_probe = None
+    while earlier_calibrations and is_same_serial(earlier_calibrations[-1].serial, serial):
+        first_of_probe = earlier_calibrations.pop()
+    if first_of_probe is None or first_of_probe.start is None:
         return None
-    starts_late = first.calibrated and site.local(first.start) > datetime.combine(first.calibrated, time())
-    return first.start if earlier or starts_late else None
+    if earlier_calibrations:
+        return first_of_probe.start
+    # With no other probe on record, only a start after the day of calibration shows a swap.
+    day = first_of_probe.calibrated
+    if day and site.local(first_of_probe.start) > datetime.combine(day, time()):
+        return first_of_probe.start
+    return None

@@ -1,4 +1,4 @@
-"""This is a site's description, with all that follows from it."""
+"""A site's description, with all that follows from it."""
 
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
@@ -19,14 +19,14 @@ from slabwatch.config.instruments import (
     Longitude,
     Point,
     Source,
-    ZoneName,
+    TimeZoneName,
 )
 from slabwatch.config.library import MaterialKeys, shipped, with_library
 from slabwatch.config.notices import NoticeKeys
 from slabwatch.config.practices import NO_PRACTICE, Practice, library_practices
 from slabwatch.config.slab import (
     INSULATING_M2K_W,
-    TIGHT_UNDERSIDE,
+    TIGHT_UNDERSIDE_S_M,
     Slab,
     Span,
     find_slab,
@@ -34,7 +34,7 @@ from slabwatch.config.slab import (
     with_cast_layers,
 )
 from slabwatch.config.structure import Building, FloorType, Foundation, Underneath, Zone
-from slabwatch.config.underneath import SPACE_OF_AIR, by_layers
+from slabwatch.config.underneath import SPACE_OF_AIR, likely_underneath
 from slabwatch.config.usual_years import city_of, usual_year_at
 from slabwatch.languages import NAMES
 from slabwatch.languages.us_units import US
@@ -50,13 +50,46 @@ from slabwatch.models.materials.layers import (
 )
 from slabwatch.text.zones import parse_zone
 
+# What surrounds a point. "structure" is any layer that is neither concrete nor ground.
 Setting = Literal["indoor", "outdoor", "crawl_space", "concrete", "ground", "structure", "unplaced"]
-LEAST_UNCERTAINTY_RH = 1.0
+# A probe's uncertainty, in points of RH. All are ours, and err on the safe side.
+LEAST_UNCERTAINTY_RH = 1.0  # whatever the description claims
+CALIBRATED_UNCERTAINTY_RH = 2.0
+UNCALIBRATED_UNCERTAINTY_RH = 3.0
+
+
+def _usual_year_name(name: str) -> str:
+    return lookup(name, shipped("usual-years"), "usual year")
 
 
 class Site(Table):
+    """The whole of site.toml. Its methods take zones and points by name.
+
+    Attributes:
+        name: As the pages and records show it.
+        timezone: That of the pages, and of dates and loggers that name none of their own.
+        simulated: Whether every output is to be labelled as simulated.
+        firm, job: Who measures, and for whom.
+        latitude, longitude: In degrees north and east.
+        building, foundation: What the model of the ground needs.
+        sources: The loggers, live feeds and weather services.
+        practice: The name of the rules that the zones are judged by, unless they name others.
+        practices: The user's own rules, beside those of data/practices.toml.
+        units: Those of the English pages and records.
+        floors: The floor types, which give keys to the zones that name them.
+        zones: The parts of the floors that each get a verdict.
+        points: The sensors, and where they are.
+        elements: The walls and floors whose R is measured in place.
+        calibrations, exclusions, events, releases: See their classes.
+        usual_year: The outdoor climate of data/usual-years.toml that a forecast assumes. See `normals`.
+        air_conditioned: Whether the rooms are cooled. By default they are where the summers are hot.
+        materials: The user's own, and changes to the library's.
+        notices: Who is told of changes.
+        keep_history: Whether every dated copy is kept, and none is thinned out.
+    """
+
     name: Annotated[str, Field(min_length=1)]
-    timezone: ZoneName
+    timezone: TimeZoneName
     simulated: bool = False
     firm: Firm = Firm()
     job: JobKeys = JobKeys()
@@ -66,8 +99,8 @@ class Site(Table):
     foundation: Foundation | None = None
     sources: dict[str, Source] = {}
     practice: str | None = None
-    practices: dict[str, Practice] = {}  # the user's own
-    units: Literal["metric", "us"] = "metric"  # of the English pages and records
+    practices: dict[str, Practice] = {}
+    units: Literal["metric", "us"] = "metric"
     floors: dict[str, FloorType] = {}
     zones: dict[str, Zone] = {}
     points: dict[str, Point] = {}
@@ -76,39 +109,51 @@ class Site(Table):
     exclusions: list[Exclusion] = []
     events: list[Event] = []
     releases: list[Release] = []
-    usual_year: (
-        Annotated[str, AfterValidator(lambda name: lookup(name, shipped("usual-years"), "usual year"))] | None
-    ) = None
-    air_conditioned: bool | None = None  # by default, where the summers are hot
+    usual_year: Annotated[str, AfterValidator(_usual_year_name)] | None = None
+    air_conditioned: bool | None = None
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
-    keep_history: bool = False  # no dated copy is thinned out
+    keep_history: bool = False
+
+    # Its place, clock and languages.
 
     @property
     def coordinates(self) -> tuple[float, float] | None:
-        """Return its latitude and longitude: as given, or else those that its weather is fetched for."""
-        places = [(self.latitude, self.longitude)]
-        places += [(source.latitude, source.longitude) for source in self.sources.values()]
-        return next(((north, east) for north, east in places if north is not None and east is not None), None)
+        """Return the latitude and longitude: as given, or else those that the weather is fetched for."""
+        if self.latitude is not None and self.longitude is not None:
+            return self.latitude, self.longitude
+        for source in self.sources.values():
+            if source.latitude is not None and source.longitude is not None:
+                return source.latitude, source.longitude
+        return None
 
     @property
-    def live_sources(self) -> dict[str, Source]:
-        return {name: keys for name, keys in self.sources.items() if keys.live}
+    def normals(self) -> str | None:
+        """Return the name of the usual year: as given, or else by the coordinates or the time zone's city."""
+        if self.usual_year:
+            return self.usual_year
+        coordinates = self.coordinates or city_of(self.timezone)
+        if coordinates is None:
+            return None
+        return usual_year_at(coordinates)
 
     @property
     def is_simulated(self) -> bool:
         return self.simulated or "(simulated)" in self.name.casefold()
 
     def language(self, code: str) -> str:
-        """Return the variant of a language that its pages use."""
-        return US if (code, self.units) == ("en", "us") else code
+        """Return the variant of a language that the site's pages use."""
+        if code == "en" and self.units == "us":
+            return US
+        return code
 
     @property
     def languages(self) -> list[str]:
-        return list(map(self.language, NAMES))
+        return [self.language(code) for code in NAMES]
 
     @cached_property
     def zone_info(self) -> tzinfo:
+        """Return the site's time zone."""
         return parse_zone(self.timezone)
 
     def local(self, time: Any) -> Any:
@@ -116,26 +161,38 @@ class Site(Table):
         times = time if isinstance(time, pd.DatetimeIndex) else pd.Timestamp(time)
         return times.tz_localize(UTC).tz_convert(self.zone_info).tz_localize(None)
 
+    # Its zones.
+
     @cached_property
     def all_materials(self) -> dict[str, Material]:
+        """Return the library's materials and the site's own, by name."""
         return with_library(self.materials)
+
+    def soil(self) -> Material | None:
+        if not self.foundation:
+            return None
+        return self.foundation.soil.resolve(self.all_materials)
 
     @cached_property
     def layers(self) -> dict[str, list[Layer]]:
-        return {
-            name: with_cast_layers(
-                zone,
-                [keys.layer(self.all_materials) for keys in zone.layers],
-                [point.depth_m for point in self.points_in(name).values() if point.rh or point.finds_columns],
-            )
-            for name, zone in self.zones.items()
-        }
+        """Return each zone's layers, from the top down, as the models and the verdict take them."""
+        layers = {}
+        for name, zone in self.zones.items():
+            described = [layer_keys.layer(self.all_materials) for layer_keys in zone.layers]
+            points = self.points_in(name).values()
+            probe_depths_m = [point.depth_m for point in points if point.rh or point.finds_columns]
+            layers[name] = with_cast_layers(zone, described, probe_depths_m)
+        return layers
 
     @cached_property
     def slabs(self) -> dict[str, Slab]:
         """Return the slab of each zone that has one."""
-        found = {name: find_slab(zone, self.layers[name]) for name, zone in self.zones.items()}
-        return {name: slab for name, slab in found.items() if slab}
+        slabs = {}
+        for name, zone in self.zones.items():
+            slab = find_slab(zone, self.layers[name])
+            if slab:
+                slabs[name] = slab
+        return slabs
 
     def slab(self, zone: str) -> Slab | None:
         return self.slabs.get(zone)
@@ -143,137 +200,97 @@ class Site(Table):
     @cached_property
     def groups(self) -> dict[str, list[str]]:
         """Return each group's zones."""
-        found: dict[str, list[str]] = {}
-        for name, zone in self.zones.items():
-            for group in zone.groups:
-                found.setdefault(group, []).append(name)
-        return found
+        return zones_by_group(self.zones)
 
     @cached_property
     def pours(self) -> dict[str, tuple[str, ...]]:
         """Return each slab's pour: the zones with the same layers that were cast on the same day."""
-        alike: dict[object, list[str]] = {}
+        zones_by_casting: dict[object, list[str]] = {}
         for name in self.slabs:
             cast = self.zones[name].cast
-            key = (tuple(self.layers[name]), self.local(cast).date()) if cast else name
-            alike.setdefault(key, []).append(name)
-        pour_of = {name: pour for pour in map(tuple, alike.values()) for name in pour}
-        return {name: pour_of[name] for name in self.slabs}
+            casting: object = name  # a slab with no date is a pour by itself
+            if cast:
+                casting = (tuple(self.layers[name]), self.local(cast).date())
+            zones_by_casting.setdefault(casting, []).append(name)
+        pour_by_zone: dict[str, tuple[str, ...]] = {}
+        for zones in zones_by_casting.values():
+            pour_by_zone |= dict.fromkeys(zones, tuple(zones))
+        return {name: pour_by_zone[name] for name in self.slabs}
 
     @cached_property
     def first_cast(self) -> datetime:
+        """Return when the first slab was cast, or `datetime.min` if none has a date."""
         return min((zone.cast for zone in self.zones.values() if zone.cast), default=datetime.min)
 
     @property
     def all_practices(self) -> dict[str, Practice]:
-        own = {
-            name: one.model_copy(update={"title": one.title or name}) for name, one in self.practices.items()
-        }
-        return library_practices() | own
+        """Return the library's practices and the site's own, by name."""
+        practices = dict(library_practices())
+        for name, practice in self.practices.items():
+            practices[name] = practice.model_copy(update={"title": practice.title or name})
+        return practices
 
     def practice_of(self, zone: str) -> Practice:
         name = self.zones[zone].practice or self.practice
-        return self.all_practices[name] if name else NO_PRACTICE
+        if not name:
+            return NO_PRACTICE
+        return self.all_practices[name]
 
     @cached_property
     def zone_names(self) -> dict[str, str]:
-        """Return the zone that each name means. One that was removed with a reason still means itself."""
-        removed = {one.zone: one.zone for one in self.exclusions if one.zone}
-        former = {old: name for name, zone in self.zones.items() for old in zone.formerly}
-        return removed | former | {name: name for name in self.zones}
+        """Return the zone that each name means. A zone that was removed with a reason still means itself."""
+        removed = {exclusion.zone: exclusion.zone for exclusion in self.exclusions if exclusion.zone}
+        present = {name: name for name in self.zones}
+        return removed | zones_by_former_name(self.zones) | present
 
-    def of_zone(self, zone: str) -> "Site":
-        """Return the description without the other zones, and without all that belongs only to them."""
-        points = {name: one for name, one in self.points.items() if one.air or one.zone == zone}
-        elsewhere = {one.source for one in self.points.values()} - {one.source for one in points.values()}
-        keys: dict[str, Any] = {
-            "zones": {zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
-            "floors": {},
-            "elements": {},
-            "firm": Firm(),
-            "job": JobKeys(),
-            "releases": [],
-            "points": points,
-            "sources": {name: one for name, one in self.sources.items() if name not in elsewhere},
-            "calibrations": [one for one in self.calibrations if one.point in points],
-            "exclusions": [one for one in self.exclusions if one.point in points or one.zone == zone],
-            "events": [one.model_copy(update={"zones": None}) for one in self.events_in(zone)],
-            "notices": NoticeKeys(),
-        }
-        return self.with_keys(**keys)
+    def is_coated(self, zone: str, at: datetime) -> bool:
+        coated = self.zones[zone].coated or datetime.max
+        return coated <= at
 
-    def with_keys(self, **keys: Any) -> "Site":
-        """Return it with other keys. Unlike a plain copy, this works out anew all that follows from them."""
-        return Site.model_construct(**{name: getattr(self, name) for name in Site.model_fields} | keys)
-
-    @property
-    def fingerprint(self) -> str:
-        return f"{self.model_dump_json()} {self.layers}"
-
-    def points_in(self, zone: str) -> dict[str, Point]:
-        """Return the points inside a zone, from the top down."""
-        inside = [
-            (name, point) for name, point in self.points.items() if point.zone == zone and not point.air
-        ]
-        return dict(sorted(inside, key=lambda item: item[1].depth_m))
-
-    def air_points(self, kind: str) -> list[str]:
-        return [name for name, point in self.points.items() if point.air == kind]
-
-    def air_point(self, kind: str) -> str | None:
-        """Return the point in that air, if there is just one."""
-        names = self.air_points(kind)
-        return names[0] if len(names) == 1 else None
+    def area_m2(self, zone: str) -> float | None:
+        """Return the zone's area as given, or else the whole building's."""
+        if self.zones[zone].area_m2:
+            return self.zones[zone].area_m2
+        if self.building:
+            return self.building.length_m * self.building.width_m
+        return None
 
     def events_in(self, zone: str) -> tuple[Event, ...]:
         """Return a zone's events in order of date. Water before its casting never reached its slab."""
         cast = self.zones[zone].cast or datetime.min
-        return tuple(one for one in self.events_naming[zone] if not (one.wets and one.date < cast))
+        return tuple(event for event in self.events_naming[zone] if not (event.wets and event.date < cast))
 
     @cached_property
     def events_naming(self) -> dict[str, list[Event]]:
         """Return the events that apply to each zone, in order of date."""
-        found: dict[str, list[Event]] = {zone: [] for zone in self.zones}
-        for event in sorted(self.events, key=lambda one: one.date):
+        events_by_zone: dict[str, list[Event]] = {zone: [] for zone in self.zones}
+        for event in sorted(self.events, key=lambda event: event.date):
             for zone in event.zones or self.zones:
-                found[zone].append(event)
-        return found
+                events_by_zone[zone].append(event)
+        return events_by_zone
 
-    @property
-    def normals(self) -> str | None:
-        """Return the name of its usual year: as given, or else by its coordinates or its time zone's city."""
-        place = self.coordinates or city_of(self.timezone)
-        return self.usual_year or (place and usual_year_at(place))
-
-    def soil(self) -> Material | None:
-        return self.foundation.soil.resolve(self.all_materials) if self.foundation else None
-
-    def is_coated(self, zone: str, at: datetime) -> bool:
-        return (self.zones[zone].coated or datetime.max) <= at
+    # What lies over and under a zone.
 
     def above(self, zone: str) -> str | None:
+        """Return the point over a zone: as given, or else the only indoor one."""
         return self.zones[zone].above or self.air_point("indoor")
-
-    def area_m2(self, zone: str) -> float | None:
-        """Return the zone's area as given, or else the whole building's."""
-        return self.zones[zone].area_m2 or (
-            self.building.length_m * self.building.width_m if self.building else None
-        )
 
     def underneath(self, zone: str) -> Underneath:
         """Return what lies under a zone: as it is given, or else as its sensors and its layers suggest."""
-        keys = self.zones[zone]
-        if keys.underneath:
-            return keys.underneath
-        if keys.below and (air := self.points[keys.below].air):
-            return SPACE_OF_AIR[air]
+        described = self.zones[zone]
+        if described.underneath:
+            return described.underneath
+        air_below = self.points[described.below].air if described.below else None
+        if air_below:
+            return SPACE_OF_AIR[air_below]
         if self.over_air(zone):
             return "crawl_space"
         if self.has_ground_in_sight(zone):
             return "ground"
         # A `below` on the underside of insulation is on the fill. One on a bare slab may be on its soffit.
-        is_on_fill = keys.below and self.setting(keys.below) == "ground"
-        return by_layers(keys, self.layers[zone], self.slab(zone), bool(self.foundation or is_on_fill))
+        is_on_fill = described.below and self.setting(described.below) == "ground"
+        hints_at_ground = bool(self.foundation or is_on_fill)
+        return likely_underneath(described, self.layers[zone], self.slab(zone), hints_at_ground)
 
     def has_ground_in_sight(self, zone: str) -> bool:
         """Tell whether a zone's last layer is ground, or it has a sensor in the soil under that layer."""
@@ -287,59 +304,159 @@ class Site(Table):
         layers = self.layers[zone]
         under_slab = between(layers, self.slabs[zone].bottom_m, ground_top_m(layers))
         is_insulated = thermal_resistance(under_slab) >= INSULATING_M2K_W
-        return vapour_resistance(under_slab) < TIGHT_UNDERSIDE and not is_insulated
+        return vapour_resistance(under_slab) < TIGHT_UNDERSIDE_S_M and not is_insulated
 
     def lacks_barrier(self, zone: str) -> bool:
         """Tell whether a slab is described as lying on the ground with nothing against its moisture."""
-        is_known = self.zones[zone].underneath or self.has_ground_in_sight(zone)
-        return bool(is_known and self.underneath(zone) == "ground" and self.is_open_below(zone))
+        if not self.zones[zone].underneath and not self.has_ground_in_sight(zone):
+            return False
+        return self.underneath(zone) == "ground" and bool(self.is_open_below(zone))
 
     def over_air(self, zone: str) -> bool:
         """Tell whether a zone is known to have air under it. What its layers suggest eases no rule."""
-        if given := self.zones[zone].underneath:
-            return given != "ground"
-        below = self.zones[zone].below
-        return bool(self.points[below].air if below else self.foundation and self.foundation.crawl_space)
+        described = self.zones[zone]
+        if described.underneath:
+            return described.underneath != "ground"
+        if described.below:
+            return self.points[described.below].air is not None
+        return self.foundation is not None and self.foundation.crawl_space is not None
 
     def dries_both_ways(self, zone: str) -> bool:
-        """Tell whether a slab is said to dry both ways, and nothing under it belies that."""
-        keys, slab = self.zones[zone], self.slab(zone)
-        if keys.drying != "both" or slab is None:
-            return keys.drying == "both"
-        under = between(self.layers[zone], slab.bottom_m, inf)
-        is_described_below = keys.underneath or keys.below or self.foundation
-        on_ground = is_described_below and not self.over_air(zone)
-        if on_ground or any(layer.material.kind == "ground" for layer in under):
+        """Tell whether a slab is said to dry both ways, and nothing under it contradicts that.
+
+        Such a slab is judged nearer its drier surface, so in a contradiction it dries one way.
+        """
+        described = self.zones[zone]
+        if described.drying != "both":
             return False
-        return vapour_resistance(under) < TIGHT_UNDERSIDE
+        slab = self.slab(zone)
+        if slab is None:
+            return True
+        is_described_below = described.underneath or described.below or self.foundation
+        if is_described_below and not self.over_air(zone):
+            return False
+        under_slab = between(self.layers[zone], slab.bottom_m, inf)
+        if any(layer.material.kind == "ground" for layer in under_slab):
+            return False
+        return vapour_resistance(under_slab) < TIGHT_UNDERSIDE_S_M
+
+    # Its sensors.
+
+    @property
+    def live_sources(self) -> dict[str, Source]:
+        return {name: source for name, source in self.sources.items() if source.live}
+
+    def points_in(self, zone: str) -> dict[str, Point]:
+        """Return the points inside a zone, from the top down."""
+        names = [name for name, point in self.points.items() if point.zone == zone and not point.air]
+        names.sort(key=lambda name: self.points[name].depth_m)
+        return {name: self.points[name] for name in names}
+
+    def air_points(self, kind: str) -> list[str]:
+        """Return the points in one kind of air: "indoor", "outdoor" or "crawl_space"."""
+        return [name for name, point in self.points.items() if point.air == kind]
+
+    def air_point(self, kind: str) -> str | None:
+        """Return the point in that air, if there is just one."""
+        names = self.air_points(kind)
+        return names[0] if len(names) == 1 else None
 
     def excluded(self, point: str, quantity: str) -> list[Exclusion]:
-        return [one for one in self.exclusions if one.point == point and one.quantity in (None, quantity)]
+        """Return the exclusions that apply to one quantity of a point."""
+        return [
+            exclusion
+            for exclusion in self.exclusions
+            if exclusion.point == point and exclusion.quantity in (None, quantity)
+        ]
 
     def setting(self, name: str) -> Setting:
-        """Return what surrounds a point.
-
-        A slab's faces count as concrete, and the top of the fill as ground.
-        """
+        """Return what surrounds a point. A slab's faces count as concrete, and the fill's top as ground."""
         point = self.points[name]
-        if point.air or point.zone is None:
-            return point.air or "unplaced"
-        layers = self.layers[point.zone]
-        touching = {m.kind for m, top, bottom in spans(layers) if Span(top, bottom).holds(point.depth_m)}
-        if (point.edge_distance_m or 0) < 0:
+        if point.air:
+            return point.air
+        if point.zone is None:
+            return "unplaced"
+        is_outside_wall = point.edge_distance_m is not None and point.edge_distance_m < 0
+        if is_outside_wall:
             return "ground"
-        if "concrete" in touching:
+        layers = self.layers[point.zone]
+        touched_kinds = set()
+        for material, top_m, bottom_m in spans(layers):
+            if Span(top_m, bottom_m).holds(point.depth_m):
+                touched_kinds.add(material.kind)
+        if "concrete" in touched_kinds:
             return "concrete"
-        under = point.depth_m >= faces_m(layers)[-1] - SAME_DEPTH_M and not (
-            touching and self.over_air(point.zone)
-        )
-        return "ground" if "ground" in touching or under else "structure"
+        if "ground" in touched_kinds:
+            return "ground"
+        if point.depth_m < faces_m(layers)[-1] - SAME_DEPTH_M:
+            return "structure"
+        is_on_soffit = touched_kinds and self.over_air(point.zone)
+        return "structure" if is_on_soffit else "ground"
 
     def uncertainty_rh(self, name: str, at: datetime) -> float:
-        """Return the uncertainty as given; else 2 points for a probe calibrated by then, and 3 if not."""
-        if (given := self.points[name].uncertainty_rh) is not None:
-            return max(given, LEAST_UNCERTAINTY_RH)
-        calibrated = any(
-            c.point == name and c.quantity == "rh" and (c.start or at) <= at for c in self.calibrations
+        """Return a point's uncertainty in points of RH: as given, or else by whether it was calibrated."""
+        stated_rh = self.points[name].uncertainty_rh
+        if stated_rh is not None:
+            return max(stated_rh, LEAST_UNCERTAINTY_RH)
+        for calibration in self.calibrations:
+            is_of_probe = calibration.point == name and calibration.quantity == "rh"
+            if is_of_probe and (calibration.start is None or calibration.start <= at):
+                return CALIBRATED_UNCERTAINTY_RH
+        return UNCALIBRATED_UNCERTAINTY_RH
+
+    # Copies of it.
+
+    def of_zone(self, zone: str) -> "Site":
+        """Return the description without the other zones, and without what no model of this zone uses.
+
+        A zone's models are cached under a hash of this, so an edit elsewhere does not run them again.
+        """
+        points = {name: point for name, point in self.points.items() if point.air or point.zone == zone}
+        sources_with_points = {point.source for point in self.points.values()}
+        sources_of_others = sources_with_points - {point.source for point in points.values()}
+        return self.with_keys(
+            zones={zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
+            floors={},
+            elements={},
+            firm=Firm(),
+            job=JobKeys(),
+            releases=[],
+            points=points,
+            sources={name: source for name, source in self.sources.items() if name not in sources_of_others},
+            calibrations=[calibration for calibration in self.calibrations if calibration.point in points],
+            exclusions=[
+                exclusion
+                for exclusion in self.exclusions
+                if exclusion.point in points or exclusion.zone == zone
+            ],
+            events=[event.model_copy(update={"zones": None}) for event in self.events_in(zone)],
+            notices=NoticeKeys(),
         )
-        return 2.0 if calibrated else 3.0
+
+    def with_keys(self, **keys: Any) -> "Site":
+        """Return the site with other keys. Unlike a plain copy, it works out anew what follows from them."""
+        present_keys = {name: getattr(self, name) for name in Site.model_fields}
+        return Site.model_construct(**(present_keys | keys))
+
+    @property
+    def fingerprint(self) -> str:
+        """Return the text that stands for the site in a cache's hash."""
+        return f"{self.model_dump_json()} {self.layers}"
+
+
+def zones_by_group(zones: dict[str, Zone]) -> dict[str, list[str]]:
+    """Return the names of each group's zones."""
+    groups: dict[str, list[str]] = {}
+    for name, zone in zones.items():
+        for group in zone.groups:
+            groups.setdefault(group, []).append(name)
+    return groups
+
+
+def zones_by_former_name(zones: dict[str, Zone]) -> dict[str, str]:
+    """Return the present name of each zone that has been renamed, by its earlier names."""
+    present_names = {}
+    for name, zone in zones.items():
+        for former_name in zone.formerly:
+            present_names[former_name] = name
+    return present_names

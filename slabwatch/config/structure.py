@@ -1,91 +1,195 @@
-"""These tables of site.toml describe the building: its size, foundation and zones."""
+"""The tables of site.toml that describe the building: its size, foundation and zones.
 
-from typing import Annotated, Literal, Self
+The bounds on sizes are ours. They are wide, and are only there to catch a wrong unit or a slip.
+"""
+
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import ONE_OR_MORE, Celsius, Moment, NotNegative, Percent, Positive, Table
-from slabwatch.config.library import Covering, Layers, MaterialChoice
+from slabwatch.config.base import (
+    ONE_OR_MORE,
+    Celsius,
+    Moment,
+    NotBlank,
+    NotNegative,
+    Percent,
+    Positive,
+    Table,
+)
+from slabwatch.config.layers import Layers
+from slabwatch.config.library import Covering, MaterialChoice
+from slabwatch.messages import Message
 
 Metres = Annotated[Positive, Field(ge=1, le=2000)]
 Millimetres = Annotated[Positive, Field(le=10_000)]
 Underneath = Literal["room", "crawl_space", "garage", "outdoor", "ground"]
+# By kind of heating. The water pipe is that of Leivo & Rantala 2005. The others are ours, as usual sizes.
+USUAL_PIPE_DIAMETER_MM = {"water": 16, "cable": 7, "air": 100}
 
 
 class Building(Table):
+    """[building]: the sides of the ground floor, as a rectangle."""
+
     length_m: Metres
     width_m: Metres
 
 
 class Plinth(MaterialChoice):
+    """The foundation wall around the floor, with its material.
+
+    Attributes:
+        thickness_mm: Across the wall.
+        depth_mm: Of its foot, under the ground outside.
+    """
+
     thickness_mm: Millimetres
-    depth_mm: Annotated[NotNegative, Field(le=10_000)]  # under the ground outside
+    depth_mm: Annotated[NotNegative, Field(le=10_000)]
 
 
 class FrostInsulation(MaterialChoice):
+    """A level board in the ground outside the plinth, with its material.
+
+    Attributes:
+        width_mm: How far it reaches outward.
+        thickness_mm: Of the board.
+        depth_mm: Of its top, under the ground outside.
+    """
+
     width_mm: Millimetres
     thickness_mm: Millimetres
-    depth_mm: Annotated[NotNegative, Field(le=10_000)]  # of its top, under the ground outside
+    depth_mm: Annotated[NotNegative, Field(le=10_000)]
 
 
 class CrawlSpace(Table):
-    height_mm: Millimetres  # from the underside of the layers to the ground in it
+    """A ventilated space between the floor and the ground.
+
+    Attributes:
+        height_mm: From the underside of the layers to the ground in it.
+        air_changes_per_hour: With outdoor air. The default is ours, as a round figure.
+    """
+
+    height_mm: Millimetres
     air_changes_per_hour: NotNegative = 1.0
 
 
 class Groundwater(Table):
-    depth_mm: Annotated[Positive, Field(ge=500, le=100_000)]  # under the ground outside
-    temperature: Celsius | None = None  # by default, the yearly mean at the ground's surface
+    """A water table, which holds the soil at a fixed temperature.
+
+    Attributes:
+        depth_mm: Under the ground outside.
+        temperature: In °C. By default it is the yearly mean at the ground's surface.
+    """
+
+    depth_mm: Annotated[Positive, Field(ge=500, le=100_000)]
+    temperature: Celsius | None = None
+
+
+def _as_material_table(value: Any) -> Any:
+    return {"material": value} if isinstance(value, str) else value
 
 
 class Foundation(Table):
+    """[foundation]: what the 2D model of the ground needs.
+
+    Attributes:
+        floor_above_ground_mm: The floor's height over the ground outside. The default is ours, as a round
+            figure.
+        soil: A material, by its name or as a table.
+        plinth, frost_insulation, crawl_space, groundwater: Each is left out where there is none.
+        start: The ground's first state: "periodic" under a building long in use, and "undisturbed" under a
+            new one (Leivo & Rantala 2005). By default it follows from the slab's age.
+        snow_mm: A fixed depth of snow, where 0 is bare, shaded ground. By default it follows the weather.
+        freezing: Whether the soil may freeze beside and under the building too. That is slower to solve.
+    """
+
     floor_above_ground_mm: Annotated[NotNegative, Field(le=5000)] = 200.0
-    soil: Annotated[MaterialChoice, BeforeValidator(lambda v: {"material": v} if isinstance(v, str) else v)]
+    soil: Annotated[MaterialChoice, BeforeValidator(_as_material_table)]
     plinth: Plinth | None = None
     frost_insulation: FrostInsulation | None = None
     crawl_space: CrawlSpace | None = None
-    start: Literal["periodic", "undisturbed"] | None = None  # by default, as the slab's age suggests
+    start: Literal["periodic", "undisturbed"] | None = None
     groundwater: Groundwater | None = None
-    snow_mm: NotNegative | None = None  # by default it follows from the weather. 0 is bare, shaded ground
+    snow_mm: NotNegative | None = None
     freezing: bool = False
 
 
 class Heating(Table):
+    """A zone's floor heating.
+
+    Attributes:
+        kind: Water pipes, electric cables or warm-air ducts. The keys call them all pipes.
+        pipe_depth_mm: From the top of the first layer.
+        pipe_spacing_mm: From centre to centre.
+        pipe_diameter_mm: By default, the `USUAL_PIPE_DIAMETER_MM` of its kind.
+        started, stopped: When it was, or will be, turned on and off.
+        temperature: Of the slab at pipe depth, in °C, where that is planned and not measured. The default
+            is ours, a little under the coverings' limits for the surface.
+    """
+
     kind: Literal["water", "cable", "air"] = "water"
     pipe_depth_mm: Millimetres
     pipe_spacing_mm: Annotated[Positive, Field(ge=20, le=5000)]
     pipe_diameter_mm: Millimetres | None = None
     started: Moment | None = None
     stopped: Moment | None = None
-    temperature: Celsius = 27.0  # of the slab at pipe depth, where it is planned and not measured
+    temperature: Celsius = 27.0
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.stopped and not (self.started and self.started < self.stopped):
-            raise ValueError("stopped must come after started")
+    def _check_order(self) -> Self:
+        if self.stopped and (not self.started or self.stopped <= self.started):
+            raise ValueError(Message("floor/heating_stops_first"))
         return self
 
     @property
     def diameter_m(self) -> float:
-        return (self.pipe_diameter_mm or {"water": 16, "cable": 7, "air": 100}[self.kind]) / 1000
+        diameter_mm = self.pipe_diameter_mm or USUAL_PIPE_DIAMETER_MM[self.kind]
+        return diameter_mm / 1000
 
 
 class Climate(Table):
+    """A room's air, in °C and % RH. The defaults are ours, for an ordinary heated room."""
+
     temperature: Celsius = 20.0
     rh: Percent = 50.0
 
 
 class FloorType(Table):
-    """These are a zone's keys. A floor type gives some of them to each zone that names it."""
+    """[floors.NAME]: any of a zone's keys. A zone that names the type gets those that it leaves out.
+
+    Attributes:
+        layers: From the top down.
+        practice: The name of the rules that it is judged by. By default it is the site's.
+        groups: The parts of the building that it belongs to, such as a storey and a stair.
+        deadline: When its covering is to be laid.
+        formerly: Its earlier names, which its spot readings and its kept evidence may still have.
+        above: The point that measures what is over the floor. By default it is the only indoor point.
+        below: The point that measures what is under it.
+        underneath: What lies under the last layer. By default it is inferred: see `Site.underneath`.
+        cast: When the slab was cast.
+        coated: When its covering was laid.
+        drying: Whether the slab dries "up" only, or "both" ways.
+        service_temperature: The slab's temperature in use, in °C. A reading counts only near it. The
+            default is ours, for an ordinary heated room.
+        assessment_depth_mm: Where the slab is judged, from the top of the first layer. By default it is at
+            0.4 of the slab's thickness, or 0.2 where that dries both ways (Leivo & Rantala 2005).
+        covering: What is to be laid, with its limits.
+        heating: The floor heating, if it has any.
+        planned_climate: The room's air for a forecast, where the room is not measured yet.
+        area_m2: The floor area. By default it is the building's.
+        test_places: The standard by which a warning is given of too few places for that area.
+        plan: A picture or a PDF in the site's folder.
+        pins: By place, where it lies on the plan: in % from the left, and in % from the top.
+    """
 
     layers: Layers = []
     practice: str | None = None
-    groups: Annotated[list[Annotated[str, Field(pattern=r"\S")]], ONE_OR_MORE] = []
-    deadline: Moment | None = None  # when its covering is to be laid
-    formerly: Annotated[list[str], ONE_OR_MORE] = []  # names that its spot readings may still have
+    groups: Annotated[list[NotBlank], ONE_OR_MORE] = []
+    deadline: Moment | None = None
+    formerly: Annotated[list[str], ONE_OR_MORE] = []
     above: str | None = None
     below: str | None = None
-    underneath: Underneath | None = None  # what lies under the last layer; by default, as the layers suggest
+    underneath: Underneath | None = None
     cast: Moment | None = None
     coated: Moment | None = None
     drying: Literal["up", "both"] = "up"
@@ -93,21 +197,30 @@ class FloorType(Table):
     assessment_depth_mm: Millimetres | None = None
     covering: Covering = Covering()
     heating: Heating | None = None
-    planned_climate: Climate | None = None  # for a forecast, where the room is not measured yet
+    planned_climate: Climate | None = None
     area_m2: Positive | None = None
     test_places: Literal["ASTM F2170"] | None = None
-    plan: str | None = None  # a picture in the site's folder
-    pins: dict[str, tuple[Percent, Percent]] = {}  # by place: from the plan's left, and from its top
+    plan: str | None = None
+    pins: dict[str, tuple[Percent, Percent]] = {}
 
 
 class Zone(FloorType):
+    """[zones.NAME]: a part of a floor that gets a verdict of its own. The pages call it an area.
+
+    It has the keys of `FloorType`, of which `layers` is required here.
+
+    Attributes:
+        floor: The name of the floor type that gives the keys which it leaves out.
+    """
+
     layers: Layers
     floor: str | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_dates_and_depths(self) -> Self:
         if self.cast and self.coated and self.coated < self.cast:
-            raise ValueError("coated comes before cast")
-        if self.heating and self.heating.pipe_depth_mm >= sum(layer.thickness_mm for layer in self.layers):
-            raise ValueError("heating.pipe_depth_mm lies under the last layer")
+            raise ValueError(Message("floor/coated_before_cast"))
+        thickness_mm = sum(layer.thickness_mm for layer in self.layers)
+        if self.heating and self.heating.pipe_depth_mm >= thickness_mm:
+            raise ValueError(Message("floor/pipes_too_deep"))
         return self

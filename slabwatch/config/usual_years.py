@@ -8,11 +8,16 @@ from math import cos, radians, sin
 from slabwatch.config.library import shipped
 
 Coordinates = tuple[float, float]  # degrees north and east
+# A line of zone.tab has a country, then ±DDMM[SS]±DDDMM[SS], and then the zone.
+_CITY_LINE = re.compile(
+    r"\w\w\t(?P<north>[+-]\d\d)(?P<north_minutes>\d\d)\d*"
+    r"(?P<east>[+-]\d{3})(?P<east_minutes>\d\d)\d*\t(?P<zone>\S+)"
+)
 
 
 def usual_year_at(coordinates: Coordinates) -> str:
     """Return the name of the usual year that has the nearest of the places in data/usual-years.toml."""
-    nearness = {}
+    nearness = {}  # by usual year; a larger cosine is nearer
     for name, year in shipped("usual-years").items():
         nearness[name] = max(_cosine_between(coordinates, place) for place in year["places"].values())
     return max(nearness, key=nearness.__getitem__)
@@ -24,12 +29,14 @@ def city_of(timezone: str) -> Coordinates | None:
     database = files("tzdata") / "zoneinfo"
     cities = {}
     for line in (database / "zone.tab").read_text(encoding="utf-8").splitlines():
-        # A line has a country, then ±DDMM[SS]±DDDMM[SS], and then the zone.
-        if match := re.match(r"\w\w\t([+-]\d\d)(\d\d)\d*([+-]\d{3})(\d\d)\d*\t(\S+)", line):
-            cities[match[5].casefold()] = (_degrees(match[1], match[2]), _degrees(match[3], match[4]))
+        city = _CITY_LINE.match(line)
+        if city:
+            north = _degrees(city["north"], city["north_minutes"])
+            east = _degrees(city["east"], city["east_minutes"])
+            cities[city["zone"].casefold()] = (north, east)
     if timezone.casefold() in cities:
         return cities[timezone.casefold()]
-    # Browsers still give old names, such as Asia/Calcutta. A name like EST links only to a like clock.
+    # Browsers still give old names, such as Asia/Calcutta. A name with no place, like EST, has no city.
     rules = (database / "tzdata.zi").read_text(encoding="utf-8")
     links = re.findall(r"^L (\S+) (\S+/\S+)$", rules, re.MULTILINE)
     new_names = {old.casefold(): new.casefold() for new, old in links}
@@ -42,7 +49,10 @@ def _degrees(signed_degrees: str, minutes: str) -> float:
 
 
 def _cosine_between(here: Coordinates, there: Coordinates) -> float:
-    """Return the cosine of the angle between two places, seen from the earth's centre."""
-    north, other_north = radians(here[0]), radians(there[0])
-    eastward = radians(here[1] - there[1])
+    """Return the cosine of the angle between two places, by the spherical law of cosines."""
+    north_degrees, east_degrees = here
+    other_north_degrees, other_east_degrees = there
+    north = radians(north_degrees)
+    other_north = radians(other_north_degrees)
+    eastward = radians(east_degrees - other_east_degrees)
     return sin(north) * sin(other_north) + cos(north) * cos(other_north) * cos(eastward)
