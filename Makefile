@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lowest lint mutants faults sweep fuzz benchmarks validation dictionary catalogues manual screenshots programs
+.PHONY: example demo test lowest lint mutants faults sweep fuzz benchmarks validation dictionary catalogues manual screenshots programs
+
+example: .venv/installed
+	$(BIN)/slabwatch demo --only drying-today
 
 demo: .venv/installed
 	$(BIN)/slabwatch demo
@@ -53,7 +56,7 @@ catalogues: .venv/installed
 	$(BIN)/python -m tools.catalogues
 
 manual: .venv/installed
-	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/mkdocs build --strict
 
 screenshots: .venv/installed programs
 	$(BIN)/python -m tools.screenshots

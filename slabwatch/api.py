@@ -317,7 +317,8 @@ def read_export(
         clock: The zone of its times, such as "UTC+2" or "Europe/Helsinki", unless it names its own.
         date_order: "dmy", "mdy" or "ymd", for a file whose dates could be read in two ways.
         time_column: The header of the time, for a file that has several.
-        unit, quantity: By column, what overrides the file, such as `{"Temp": "°F"}` or `{"Ch1": "rh"}`.
+        unit: Units that override the file's, by column, such as `{"Temp": "°F"}`.
+        quantity: Quantities that override the file's, by column, such as `{"Ch1": "rh"}`.
     """
     options = ReadOptions.given(clock, date_order, time_column, unit or {}, quantity or {})
     logger_file = refuse_implausible(read_named(Path(file), options), options)
