@@ -29,8 +29,11 @@ def main(names: list[str]) -> int:
     missed = 0
     with tempfile.TemporaryDirectory() as scratch:
         for result in import_module(f"benchmarks.{names[0]}").measure(Path(scratch)):
-            missed += not result.holds
-            value, aim = float(f"{result.value:.3g}"), result.aim + " MISSED" * (not result.holds)
+            value = float(f"{result.value:.3g}")
+            aim = result.aim
+            if not result.holds:
+                missed += 1
+                aim += " MISSED"
             print(f"| {result.name} | {value:g} | {aim} | {result.detail} |", flush=True)
     return min(missed, 1)
 

@@ -41,9 +41,12 @@ def measure(scratch: Path) -> Iterator[Result]:
         while not all(Inputs.of_last_run(folder).time_s for folder in folders[:SENDERS]):
             time.sleep(0.5)
         rounds = [(_rate(ours, tokens), _rate(bare, tokens)) for _ in range(ROUNDS)]
-    own, other = map(median, zip(*rounds, strict=True))
+    our_rate, bare_rate = map(median, zip(*rounds, strict=True))
     yield Result(
-        "Pushing, over a bare route's rate", own / other, "≥ 0.5", f"{own:.0f}, {other:.0f} a second"
+        "Pushing, over a bare route's rate",
+        our_rate / bare_rate,
+        "≥ 0.5",
+        f"{our_rate:.0f}, {bare_rate:.0f} a second",
     )
 
 

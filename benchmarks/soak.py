@@ -140,7 +140,7 @@ class Soak:
         is_early = victim == "broker" or (victim == "server" and chance.random() < 0.5)
         self.hook.is_down = night < NIGHTS and chance.random() < 0.3
         self.set_clock(CAST + timedelta(days=night, hours=1))
-        sent = [(number, one) for number in range(SITES) for one in messages(number, night)]
+        sent = [(number, message) for number in range(SITES) for message in messages(number, night)]
         sent += chance.sample(sent, len(sent) // 20)
         chance.shuffle(sent)
         fatal, killer = chance.randrange(len(sent)), threading.Thread(target=self.kill, args=(victim,))
@@ -155,15 +155,17 @@ class Soak:
         self.wait_for_runs(now)
 
     def wait_for_runs(self, since: datetime) -> None:
-        _wait_for(lambda: all(Inputs.of_last_run(one).time_s >= since.timestamp() for one in self.folders))
+        _wait_for(
+            lambda: all(Inputs.of_last_run(folder).time_s >= since.timestamp() for folder in self.folders)
+        )
 
     def sizes(self) -> list[float]:
         """Return the MB of the server's and the workers' memory, and of the stores and the reports."""
         on_disk = [
-            sum(path.stat().st_size for one in self.folders for path in (one.path / part).rglob("*"))
+            sum(path.stat().st_size for folder in self.folders for path in (folder.path / part).rglob("*"))
             for part in ("store", "reports")
         ]
-        memory = [self.server.memory_info().rss, sum(one.memory_info().rss for one in self.workers())]
+        memory = [self.server.memory_info().rss, sum(worker.memory_info().rss for worker in self.workers())]
         return [size / 1e6 for size in (*memory, *on_disk)]
 
     def stored(self) -> Iterator[tuple[Any, ...]]:
@@ -200,9 +202,9 @@ def measure(scratch: Path) -> Iterator[Result]:
     minutes = (time.monotonic() - started) / 60
     detail = f"of {len(soak.acknowledged)}; {SITES} sites, {minutes:.0f} min; kills: {kills}"
     yield Result("Soak: messages lost, changed or doubled", wrong, "≤ 0", detail)
-    told = {(one["site"].split()[0], one["kind"]) for one in soak.hook.notices}
+    told = {(notice["site"].split()[0], notice["kind"]) for notice in soak.hook.notices}
     due = {(folder.path.name, kind) for folder in soak.folders for kind in NOTICES}
-    repeats = len(soak.hook.notices) - len({one["id"] for one in soak.hook.notices})
+    repeats = len(soak.hook.notices) - len({notice["id"] for notice in soak.hook.notices})
     yield Result("Soak: notices missed", len(due - told), "≤ 0", f"of {len(due)}; {repeats} came twice")
     table = np.array(sizes)
     early, late = (np.median(table[end - 10 : end], axis=0) for end in (CALM_FROM + 20, NIGHTS))
@@ -214,5 +216,5 @@ def measure(scratch: Path) -> Iterator[Result]:
     )
     name = "Soak: a store's growth each night, later over earlier"
     yield Result(name, second / first, "≤ 1.2", f"{second:.0f} kB, {first:.0f} kB, for 96 readings")
-    copies = max(len(list(one.path.glob("reports/history/*/copy.json"))) for one in soak.folders)
+    copies = max(len(list(folder.path.glob("reports/history/*/copy.json"))) for folder in soak.folders)
     yield Result("Soak: dated copies of a site", copies, "≤ 20", f"{table[-1, 3] / SITES:.0f} MB of reports")

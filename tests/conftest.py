@@ -65,8 +65,8 @@ def free_port():
 def browser():
     """The system's Chromium if there is one, and else Playwright's own."""
     with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-        yield playwright.chromium.launch(executable_path=next(found, None))
+        browsers = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+        yield playwright.chromium.launch(executable_path=next(browsers, None))
 
 
 @pytest.fixture(params=[(375, 667), (1280, 800)], ids=["phone", "desktop"])

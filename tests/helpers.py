@@ -190,10 +190,10 @@ def is_held(folder):
 
 def wait_for(condition, what, seconds=240, every_s=0.05):
     deadline = time.monotonic() + seconds
-    while not (found := condition()):
+    while not (outcome := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(every_s)
-    return found
+    return outcome
 
 
 @contextmanager

@@ -25,8 +25,8 @@ def picture(page: Page, address: str, size: tuple[int, int] = PHONE) -> Image.Im
 
 def side_by_side(pictures: list[Image.Image]) -> Image.Image:
     whole = Image.new("RGB", (len(pictures) * (PHONE[0] + GAP) - GAP, PHONE[1]), "white")
-    for number, one in enumerate(pictures):
-        whole.paste(one, (number * (PHONE[0] + GAP), 0))
+    for number, picture in enumerate(pictures):
+        whole.paste(picture, (number * (PHONE[0] + GAP), 0))
     return whole
 
 

@@ -17,8 +17,8 @@ def _figures(concrete: Material) -> Iterator[Figure]:
     b = simulated("site-b", {"concrete": {"water_cement_ratio": RATIO}} if concrete.mix else None)
     yield Figure("Site B, a year after coating", 91, b["low", "rh"].loc["2005-03"].mean())
     for insulation, published in (("mineral-wool", 99), ("cellular-plastic", 88)):
-        found = heat_cushion(concrete, 15, insulation=insulation, off_in_summer=True)  # type: ignore[arg-type]
-        yield Figure(f"1981, 15 m wide on {insulation}, off in summer", published, found.highest_rh_in_use)
+        cushion = heat_cushion(concrete, 15, insulation=insulation, off_in_summer=True)  # type: ignore[arg-type]
+        yield Figure(f"1981, 15 m wide on {insulation}, off in summer", published, cushion.highest_rh_in_use)
     _, _, midway, over_pipe, _ = around_pipes([Layer(concrete, 0.08), Layer(EPS, 0.15)])
     yield replace(midway, name="Peak midway between pipes")
     yield replace(over_pipe, name="Peak 50 mm from a pipe")

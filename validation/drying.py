@@ -81,11 +81,11 @@ def _laboratory(concrete: Material) -> Iterator[Figure]:
     column = Column([Layer(concrete, 0.08), Layer(EPS, 0.1)], 0.04, ORDINARY)
     days = np.arange(200.0)
     heating = Boundary(np.where(days < 41, 25.0, 30.0), thermal_resistance=np.where(days < 36, np.inf, 0.0))
-    for name, own, published in (
+    for name, pipes, published in (
         ("Unheated", SEALED, (85, 60, 79.8, 74.4)),
         ("Heated", heating, (79.5, 46, 73.1, 62.8)),
     ):
-        forcing = climate(days, 20, 50, 10, own)
+        forcing = climate(days, 20, 50, 10, pipes)
         rh = column.sample(column.solve(forcing, column.uniform(20, 98)).rh, [0.03])[:, 0]
         yield Figure(f"{name}: % at 30 mm on day 60", published[0], rh[60])
         yield Figure(f"{name}: days to 86 %", published[1], day_at(rh, 86))
@@ -99,7 +99,7 @@ def _laboratory(concrete: Material) -> Iterator[Figure]:
                 20,
                 50,
                 10,
-                own if own is SEALED else Boundary(30.0, thermal_resistance=0.0),
+                pipes if pipes is SEALED else Boundary(30.0, thermal_resistance=0.0),
             )
             yield Figure(
                 f"{name}: highest % under {covering}",

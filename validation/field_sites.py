@@ -89,7 +89,7 @@ def large_misses() -> Iterator[Figure]:
     times_s, covering = to_seconds(times), site.zones["flat"].covering
     wave, is_unheated = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 227) / 365), times < "2003-11-07"
     celsius = np.where(is_unheated, np.interp(times_s, times_s[[0, 80]], [17, 2]), 22 - wave)
-    surface = 360 + (times >= "2004-03-01") * covering.vapour_resistance
+    surface = 360 + np.where(times >= "2004-03-01", covering.vapour_resistance, 0)
     room = Boundary(celsius, np.where(is_unheated, 90, 45), 0.13, surface)
     cases = {
         "as described": (1.0, 0.0),
@@ -99,8 +99,8 @@ def large_misses() -> Iterator[Figure]:
     for name, (openness, under) in cases.items():
         column = Column(layers_with(site.layers["flat"][:2], {"concrete: permeability": openness}))
         forcing = Forcing(times_s, room, Boundary(14 + 5 * wave, 100.0, 0.0, under), cast_s=times_s[0])
-        found = column.sample(column.solve(forcing, column.uniform(17, 98)).rh, [0.06])
-        yield Figure(f"B, % a year after coating, {name}", 91, float(found[-1, 0]))
+        rh = column.sample(column.solve(forcing, column.uniform(17, 98)).rh, [0.06])
+        yield Figure(f"B, % a year after coating, {name}", 91, float(rh[-1, 0]))
     winter, plinth = (
         slice("2005-01", "2005-03"),
         {"thickness_mm": 300, "depth_mm": 900, "material": "concrete"},

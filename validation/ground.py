@@ -39,7 +39,7 @@ def bestest() -> Iterator[Figure]:
         boxes += [Box(floor, (0, 0.1), "room"), Box((-15.24, -0.24), (0, 0.1), "air")]
         resistances = {"room": 1 / inside, "air": 1 / outside, "base": 0.0}
         surfaces, airs = (
-            {air: Surface(own, own) for air, own in resistances.items()},
+            {air: Surface(resistance, resistance) for air, resistance in resistances.items()},
             np.array([30.0, 10, 10]),
         )
         grid = Grid.graded(boxes, ["soil"], 0.01, 1.4)
@@ -103,8 +103,8 @@ def _quarter(
     room, air = within(0) / resistance, (within(-np.inf) - within(-WALL_M)) / 0.04
     steady = soil.conductivity * conduction + sp.diags_array(room + air)
     periodic = steady + 2j * np.pi / YEAR_S * soil.heat_capacity * reduce(sp.kron, widths)
-    found = []
+    profiles = []
     for matrix, load in ((steady, 20 * room + 5 * air), (periodic, 11 * air + 0j)):
         solved = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve(load)
-        found.append(np.interp(places_m, x, np.abs(solved).reshape(*map(len, axes))[:, -1, 0]))
-    return found
+        profiles.append(np.interp(places_m, x, np.abs(solved).reshape(*map(len, axes))[:, -1, 0]))
+    return profiles

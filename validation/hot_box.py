@@ -46,13 +46,13 @@ def board() -> Iterator[Figure]:
     with TemporaryDirectory() as folder:
         table.to_csv(Path(folder, "test.csv"), index_label="time")
         (test := Path(folder, "test.toml")).write_text(TEST, encoding="utf-8")
-        found = hot_box(test).periods[-1].measured
-    yield Figure("Heat flux, W/m²", 8.0, found.heat_flux_w_m2, 0.02)
-    yield Figure("R, m² K/W", 2.5, found.resistance, 0.01)
-    yield Figure("Conductivity, mW/(m K)", 40.0, 1000 * found.conductivity, 0.1)
-    yield Figure("Warm environment, °C", 20.016, found.warm_environment, 0.005)
-    yield Figure("Cold environment, °C", -1.334, found.cold_environment, 0.005)
-    yield Figure("Warm surface resistance, m² K/W", 0.127, found.warm_surface_resistance, 0.001)
-    yield Figure("Cold surface resistance, m² K/W", 0.0418, found.cold_surface_resistance, 0.001)
-    yield Figure("U between the environments, W/(m² K)", 0.3747, found.u_in_test, 0.001)
-    yield Figure("U with standard surfaces, W/(m² K)", 0.3745, found.u, 0.001)
+        measured = hot_box(test).periods[-1].measured
+    yield Figure("Heat flux, W/m²", 8.0, measured.heat_flux_w_m2, 0.02)
+    yield Figure("R, m² K/W", 2.5, measured.resistance, 0.01)
+    yield Figure("Conductivity, mW/(m K)", 40.0, 1000 * measured.conductivity, 0.1)
+    yield Figure("Warm environment, °C", 20.016, measured.warm_environment, 0.005)
+    yield Figure("Cold environment, °C", -1.334, measured.cold_environment, 0.005)
+    yield Figure("Warm surface resistance, m² K/W", 0.127, measured.warm_surface_resistance, 0.001)
+    yield Figure("Cold surface resistance, m² K/W", 0.0418, measured.cold_surface_resistance, 0.001)
+    yield Figure("U between the environments, W/(m² K)", 0.3747, measured.u_in_test, 0.001)
+    yield Figure("U with standard surfaces, W/(m² K)", 0.3745, measured.u, 0.001)

@@ -95,7 +95,7 @@ def dry(
     """
     dx, saturation = thickness_m / CELLS, saturated_vapour(celsius)
     water = np.full(CELLS, c.saturated * (1 - np.log(c.cast_rh) / c.a) ** (-1 / c.n))
-    maturity, found = np.full(CELLS, 0.3), np.empty((len(celsius), CELLS))
+    maturity, profiles = np.full(CELLS, 0.3), np.empty((len(celsius), CELLS))
     for k in range(len(celsius)):
         left_s, warm = 86400.0 / PER_DAY, np.exp(-c.sorption_heat * (celsius[k] - 20))
         while left_s > 0:
@@ -116,8 +116,8 @@ def dry(
             binding = c.bound * (np.exp(-((5 / (maturity + gain)) ** 0.6)) - np.exp(-((5 / maturity) ** 0.6)))
             water = np.minimum(water + step_s * (flow[:-1] - flow[1:]) / dx - binding, c.saturated)
             maturity, left_s = maturity + gain, left_s - step_s
-        found[k] = rh
-    return found
+        profiles[k] = rh
+    return profiles
 
 
 def any_concrete(random: np.random.Generator, is_young: bool) -> Concrete:
@@ -212,7 +212,9 @@ def write_site(folder: Path, slab: Slab, as_of: datetime, by_probes: bool) -> No
     text = DESCRIPTION.format(cast=f"{slab.cast:%Y-%m-%dT%H:%M:%SZ}", mm=mm)
     if by_probes:
         known.round(2).to_csv(folder / "exports" / "logger.csv", index_label="time")
-        text += PROBES.format(fill=mm + 150, deep=0.4 * mm, shallow=0.16 * mm) + OUTDOORS * slab.has_outdoors
+        text += PROBES.format(fill=mm + 150, deep=0.4 * mm, shallow=0.16 * mm)
+        if slab.has_outdoors:
+            text += OUTDOORS
     else:
         visits = known.iloc[: 14 * PER_DAY : -21 * PER_DAY][::-1]
         true = slab.true_rh.reindex(visits.index, method="nearest") - 0.45 * np.maximum(20 - visits.slab_T, 0)

@@ -217,10 +217,10 @@ def test_a_crawl_space_by_three_cases_is_its_resistances_in_series(tmp_path, cli
         for name, t in (("inside", 20), ("crawl", 5), ("outside", 0))
     )
     (tmp_path / "case.toml").write_text(f"{airs}section.boxes = [{boxes}]")
-    found = json.loads(
+    printed = json.loads(
         cli("calc", "junction", tmp_path / "case.toml", "--crawl-space", "crawl", "--json").out
     )
-    assert found["coupling"] == pytest.approx(1 / (1.2 + 1 / (1 / 1.2 + 1230 * 0.5 * 0.8 / 3600)))
+    assert printed["coupling"] == pytest.approx(1 / (1.2 + 1 / (1 / 1.2 + 1230 * 0.5 * 0.8 / 3600)))
 
 
 def test_hot_box_from_export_to_material(tmp_path, cli):
@@ -231,12 +231,12 @@ def test_hot_box_from_export_to_material(tmp_path, cli):
         tmp_path / "test.csv", index_label="time"
     )
     (tmp_path / "test.toml").write_text(example("calculations.md", "toml", "panels"), encoding="utf-8")
-    found = json.loads(cli("calc", "hot-box", tmp_path / "test.toml", "--json").out)
-    (period,) = found["periods"]
+    printed = json.loads(cli("calc", "hot-box", tmp_path / "test.toml", "--json").out)
+    (period,) = printed["periods"]
     assert period["first"] > "2025-01-20T18"
     assert (period["measured"]["resistance"], period["measured"]["u"]) == pytest.approx((1.83, 0.5), rel=2e-3)
     assert period["resistance_uncertainty"] == pytest.approx(1.83 * 0.017, rel=0.05)
-    assert tomllib.loads(found["material"])["materials"]["board"]["conductivity"] == pytest.approx(
+    assert tomllib.loads(printed["material"])["materials"]["board"]["conductivity"] == pytest.approx(
         0.1 / 1.83, rel=2e-3
     )
 
