@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.messages import Message
@@ -13,35 +13,45 @@ MAX_SUBMITTED = 512  # sites at once
 _THREAD = threading.local()
 
 
+class _Outcome(NamedTuple):
+    """How a call ended. Its error is returned, so that it is not mistaken for a failure of the cluster."""
+
+    returned: Any = None
+    raised: Exception | None = None
+
+
 class ClusterWorker:
+    """Makes the runner's calls on whichever machine Dask chooses. Progress lines are not passed on."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
 
     def call(self, function: Callable[[], T], listener: Listener) -> T:
         try:
-            is_raised, answer = self._client.submit(_call_there, function, pure=False).result()
+            outcome = self._client.submit(_call_on_cluster, function, pure=False).result()
         except Exception as error:
             raise WorkerLostError(Message("run/cluster_failed", error=repr(error)[:200])) from None
-        if is_raised:
-            raise answer
-        return answer
+        if outcome.raised is not None:
+            raise outcome.raised
+        return outcome.returned
 
     def close(self) -> None:
         pass
 
 
-def _call_there(function: Callable[[], Any]) -> tuple[bool, Any]:
-    """Call in a process of this Dask thread's own, under the same time limit as on one machine."""
+def _call_on_cluster(function: Callable[[], Any]) -> _Outcome:
+    """Make a call in this Dask thread's own worker, under the same time limit as on one machine."""
     if not hasattr(_THREAD, "worker"):
         _THREAD.worker = Worker()
     try:
-        return False, _THREAD.worker.call(function)
+        return _Outcome(returned=_THREAD.worker.call(function))
     except Exception as error:
-        return True, error
+        return _Outcome(raised=error)
 
 
 @contextmanager
 def cluster_workers(address: str, site_count: int) -> Iterator[list[ClusterWorker]]:
+    """Connect to a Dask scheduler, and yield a worker for each site that may be submitted at once."""
     try:
         import distributed
     except ImportError:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,7 +14,7 @@ from slabwatch.config.reading import Description
 from slabwatch.editing.hand_edits import log_hand_edits
 from slabwatch.errors import UsageError
 from slabwatch.findings import Findings
-from slabwatch.pipelines.workers import Helpers
+from slabwatch.pipelines.parallel import Helpers
 from slabwatch.store.access import holding
 from slabwatch.store.cache import fingerprint
 from slabwatch.store.folder import SiteFolder
@@ -24,72 +24,103 @@ from slabwatch.verdict.evidence_updates import open_evidence
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
+# Dagster refuses a bar, a control character or "..." in a partition's key. A per cent sign is our escape.
+_ESCAPED_SIGNS = re.compile(r"[%|\x00-\x1f]|\.(?=\.\.)")
 
 
 def partition_key(folder_name: str) -> str:
-    """Write the few signs that Dagster refuses in a key as they are in a URL."""
-    return re.sub(r"[%|\x00-\x1f]|\.(?=\.\.)", lambda sign: f"%{ord(sign[0]):02X}", folder_name)
+    """Return a site's key in Dagster. The few signs that Dagster refuses are written as in a URL."""
+    return _ESCAPED_SIGNS.sub(lambda sign: f"%{ord(sign[0]):02X}", folder_name)
 
 
 class AssetStore(dg.IOManager):
-    """This keeps each asset's result in store/assets/, with a stamp of the site.toml that it was made from.
+    """Keeps each asset's result in store/assets/, with a stamp of the site.toml that it was made from.
 
-    The asset `results` is store/results.duckdb itself.
+    The asset `results` is the exception: it is store/results.duckdb itself.
+
+    Attributes:
+        known: The results that this process has written or read, by asset and in that order.
+        failure: The first exception that kept an asset from giving any result.
     """
 
     def __init__(self, folder: SiteFolder) -> None:
         self.folder = folder
-        self.known: dict[
-            str, Any
-        ] = {}  # what this process has written or read, so that it reads it only once
-        self.failure: BaseException | None = None  # what kept an asset from giving any result
+        self.known: dict[str, Any] = {}
+        self.failure: BaseException | None = None
+
+    def note_failure(self, error: BaseException) -> None:
+        if self.failure is None:
+            self.failure = error
 
     def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
         name = context.asset_key.path[-1]
         try:
-            if not isinstance(obj, Findings):
-                home = self.folder.own_tables if isinstance(obj, OwnTable) else self.folder.assets
-                write_packed(home / f"{name}.zst", obj, self._stamp(name))
+            self._write(name, obj)
         except BaseException as error:
-            self.failure = self.failure or error
+            self.note_failure(error)
             raise
         self.known[name] = obj
 
     def load_input(self, context: dg.InputContext) -> Any:
         return self._load(context.asset_key.path[-1], context.dagster_type.typing_type)
 
+    def _write(self, name: str, output: Any) -> None:
+        if isinstance(output, Findings):
+            return  # its asset has written it
+        parent = self.folder.assets
+        if isinstance(output, OwnTable):
+            parent = self.folder.own_tables
+        write_packed(parent / f"{name}.zst", output, self._stamp(name))
+
     def _load(self, name: str, kind: type) -> Any:
         if name not in self.known:
-            path, is_whole = self.folder.assets / f"{name}.zst", kind is Findings
-            found = Findings.stored(self.folder) if is_whole else read_packed(path, kind, self._stamp(name))
-            if found is None:
-                raise UsageError(
-                    f'{self.folder.path} has no "{name}" for its present description and this version of '
-                    "slabwatch. Materialise that asset first, or run the whole site."
-                )
-            self.known[name] = found
+            self.known[name] = self._read(name, kind)
         return self.known[name]
 
+    def _read(self, name: str, kind: type) -> Any:
+        if kind is Findings:
+            return Findings.stored(self.folder)
+        stored: Any = read_packed(self.folder.assets / f"{name}.zst", kind, self._stamp(name))
+        if stored is None:
+            raise UsageError(
+                f'{self.folder.path} has no "{name}" for its present description and this version of '
+                "slabwatch. Materialise that asset first, or run the whole site."
+            )
+        return stored
+
     def _stamp(self, name: str) -> str:
-        return fingerprint(name != "description" and self._load("description", Description).text)
+        """Return a hash of what an asset's result holds for: the code, and the text of site.toml."""
+        if name == "description":
+            return fingerprint()
+        return fingerprint(self._load("description", Description).text)
 
 
 @dataclass
 class SiteRun:
+    """What every asset of one run is given.
+
+    Attributes:
+        folder: The site, whose lock the run holds.
+        now: When the run began, in UTC.
+        as_of: The moment that is judged, in UTC.
+        is_replay: Whether `as_of` was asked for, and is not the real clock's.
+        notify: Whether to send notices.
+        earlier_evidence: The store's evidence, as it was before the run.
+        helpers: The processes that share the zones' models.
+        store: The assets' results.
+    """
+
     folder: SiteFolder
     now: datetime
     as_of: datetime
-    is_replay: bool  # the moment was given, and is not the real clock's
+    is_replay: bool
     notify: bool
-    memory: KeptEvidence  # the store's evidence, as the run found it
+    earlier_evidence: KeptEvidence
     helpers: Helpers
-    store: AssetStore = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.store = AssetStore(self.folder)
+    store: AssetStore
 
 
-Run = dg.ResourceParam[SiteRun]
+RunResource = dg.ResourceParam[SiteRun]  # tells Dagster that a parameter is the run, and not another asset
 
 
 @contextmanager
@@ -101,5 +132,16 @@ def running(
     with holding(folder), threadpool_limits(1), closing(Helpers(cores - 1)) as helpers:
         now = datetime.now(UTC).replace(tzinfo=None)
         log_hand_edits(folder)
-        moment = (as_of or now).replace(microsecond=0)
-        yield SiteRun(folder, now, moment, as_of is not None, notify, open_evidence(folder, now), helpers)
+        is_replay = as_of is not None
+        if as_of is None:
+            as_of = now
+        yield SiteRun(
+            folder=folder,
+            now=now,
+            as_of=as_of.replace(microsecond=0),
+            is_replay=is_replay,
+            notify=notify,
+            earlier_evidence=open_evidence(folder, now),
+            helpers=helpers,
+            store=AssetStore(folder),
+        )

@@ -1,4 +1,4 @@
-"""This is the one runner. Commands, servers and clusters queue their sites here, and its workers run them.
+"""The runner. Commands, servers and clusters queue their sites here, and its workers run them.
 
 Only the workers import the pipeline, so that a command's first run need not wait for two sets of imports.
 """
@@ -16,7 +16,7 @@ from functools import cache, partial
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from slabwatch.errors import EXIT_STATUS, Note, SlabwatchError, isolated, log
 from slabwatch.messages import from_plain, message_of, to_plain
@@ -25,28 +25,39 @@ from slabwatch.pipelines.workers import ATTEMPTS, Listener, Origin, T, Worker, W
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.freshness import lapsing_on_failure
 
-WARM_UP = """
+MOST_PROGRESS_LINES = 200
+WARM_UP_SITE = """
 name = "Warm-up"
 timezone = "UTC"
 zones.floor.layers = [{ material = "concrete", thickness_mm = 40 }]
 """
+_PROGRESS_LINE = re.compile(r"(\w+): (\d+) of (\d+) done")  # as `Helpers.in_parallel` logs it
 
 
 @dataclass(frozen=True)
 class Job:
-    path: Path
-    as_of: str | None = None
+    """A request to run one site."""
+
+    path: Path  # of the site's folder
+    as_of: str | None = None  # a moment to replay, as the user wrote it
     notify: bool = True
     origin: Origin = "command"
     cores: int = 1
 
 
+class ZoneCount(NamedTuple):
+    done: int
+    total: int
+
+
 @dataclass(eq=False)
 class Run:
+    """A job that has been queued, and how it is going."""
+
     job: Job
-    lines: deque[str] = field(default_factory=lambda: deque(maxlen=200))  # of its progress
+    lines: deque[str] = field(default_factory=lambda: deque(maxlen=MOST_PROGRESS_LINES))
     notes: list[Note] = field(default_factory=list)
-    inputs: Inputs | None = None  # once it has begun
+    inputs: Inputs | None = None  # None until it has begun
     is_over: bool = False
     has_failed: bool = False  # it gave no new report
 
@@ -56,23 +67,33 @@ class Run:
 
     @property
     def is_awaited(self) -> bool:
-        """Tell whether a person has asked for it. It then goes before the scheduled runs."""
+        """Tell whether a person has asked for the run. It then goes before the scheduled ones."""
         return self.job.origin != "schedule"
 
     @property
     def log(self) -> str:
-        text = "\n".join([*list(self.lines), *(f"{note.level}: {note.text}" for note in self.notes)])
-        return self._without_root(text)
+        """Return the progress lines and the notes, in English."""
+        lines = list(self.lines)
+        for note in self.notes:
+            lines.append(f"{note.level}: {note.text}")
+        return self._without_root("\n".join(lines))
 
     @property
     def faults(self) -> list[str]:
+        """Return the messages about what the run refused or failed at."""
         return [self._without_root(note.text) for note in self.notes if EXIT_STATUS[note.level]]
 
     @property
-    def count(self) -> tuple[str, ...] | None:
-        """Return how many zones of how many have their date, while the forecasts are being made."""
-        counts = re.findall(r"(\w+): (\d+) of (\d+) done", "\n".join(list(self.lines)))
-        return counts[-1][1:] if counts and counts[-1][0] == "forecasts" else None
+    def count(self) -> ZoneCount | None:
+        """Return how many zones have their date, while the forecasts are being made."""
+        lines = list(self.lines)  # a copy, since another thread adds to them
+        progress = _PROGRESS_LINE.findall("\n".join(lines))
+        if not progress:
+            return None
+        step, done, total = progress[-1]
+        if step != "forecasts":
+            return None
+        return ZoneCount(int(done), int(total))
 
     def _without_root(self, text: str) -> str:
         """Return a text or a message without the path of the folder of sites, which no page may show."""
@@ -92,38 +113,44 @@ def _without(unwanted: str, plain: Any) -> Any:
     return plain
 
 
-class Caller(Protocol):
-    """A worker is a process on this machine, or one on a cluster."""
+class AnyWorker(Protocol):
+    """A process on this machine, or one on a cluster."""
 
     def call(self, function: Callable[[], T], listener: Listener) -> T: ...
 
     def close(self) -> None: ...
 
 
-class _FailedError(Exception):
-    """A run gave no report. Its one argument is the note that says why."""
+class _NoReportError(Exception):
+    """A run gave no report. The one argument is the note that says why."""
 
 
 class Runner:
-    """This queues runs for its workers. One site never runs twice at once.
+    """A queue of runs, and the workers that make them. One site never runs twice at once.
+
+    A run whose process dies, or that passes the time limit, is tried again in a new process. If a run gives
+    no report, its site's verdicts lapse and a notice goes out.
 
     Args:
         on_end: A function that gets each run as it ends.
-        shown: The least level of the workers' lines that are logged here too.
+        least_level: The workers' lines of this level and above are logged in this process too.
     """
 
-    def __init__(self, on_end: Callable[[Run], None], shown: int = logging.CRITICAL) -> None:
-        self.latest: dict[Path, Run] = {}
-        self._on_end, self._shown = on_end, shown
+    def __init__(self, on_end: Callable[[Run], None], least_level: int = logging.CRITICAL) -> None:
+        self.latest: dict[Path, Run] = {}  # of each site
+        self._on_end = on_end
+        self._least_level = least_level
         self._waiting: list[Run] = []
         self._running: set[Path] = set()
-        self._changed = threading.Condition()
-        self._workers: Sequence[Caller] = []
-        self._cores, self._is_closed = 1, False
+        self._changed = threading.Condition()  # guards the queue
+        self._workers: Sequence[AnyWorker] = []
+        self._cores = 1
+        self._is_closed = False
 
-    def open(self, workers: Sequence[Caller], cores: int) -> None:
+    def open(self, workers: Sequence[AnyWorker], cores: int) -> None:
         """Set the workers going. The runs that are under way share the cores."""
-        self._workers, self._cores = workers, cores
+        self._workers = workers
+        self._cores = cores
         for worker in workers:
             threading.Thread(target=self._work, args=(worker,), daemon=True).start()
 
@@ -135,75 +162,94 @@ class Runner:
             worker.close()
 
     def start(self, job: Job) -> Run:
-        """Queue a run, unless one of the site is yet to begin."""
+        """Queue a run. If a run of the site is yet to begin, that one takes the job instead."""
         with self._changed:
             run = self.latest.get(job.path)
             if run and run.is_awaited and not run.is_over:
-                job = replace(job, origin=run.job.origin)
-            if run is None or run not in self._waiting:
-                self._waiting.append(run := Run(job))
+                job = replace(job, origin=run.job.origin)  # whoever waits for that run waits for this too
+            if run and run in self._waiting:
+                run.job = job
+            else:
+                run = Run(job)
+                self._waiting.append(run)
                 self.latest[job.path] = run
-            run.job = job
             self._changed.notify_all()
             return run
 
     def is_busy(self, folder: SiteFolder) -> bool:
-        return bool((run := self.latest.get(folder.path)) and not run.is_over)
+        """Tell whether a run of the site is waiting or under way."""
+        run = self.latest.get(folder.path)
+        return run is not None and not run.is_over
 
     def wait_for(self, folder: SiteFolder, at_most_s: float) -> None:
+        """Wait until the site's runs are over. A runner with no workers would never end them."""
         with self._changed:
-            self._changed.wait_for(lambda: not (self._workers and self.is_busy(folder)), at_most_s)
+            self._changed.wait_for(lambda: not self._workers or not self.is_busy(folder), at_most_s)
 
-    def _next(self) -> Run | None:
-        free = (run for run in self._waiting if run.job.path not in self._running)
-        return min(free, key=lambda run: not run.is_awaited, default=None)
-
-    def _work(self, worker: Caller) -> None:
-        if not self.latest:  # so that a server's first run starts at once
-            with suppress(Exception):
-                worker.call(_warm_up, lambda *_: None)
-        while not self._is_closed:
-            self.run_next(worker)
-
-    def run_next(self, worker: Caller) -> None:
+    def run_next(self, worker: AnyWorker) -> None:
         """Wait for a run that may begin, and make it."""
         with self._changed:
-            self._changed.wait_for(lambda: self._is_closed or self._next())
-            if self._is_closed or not (run := self._next()):
+            self._changed.wait_for(lambda: self._is_closed or self._next_run() is not None)
+            run = self._next_run()
+            if self._is_closed or run is None:
                 return
             self._waiting.remove(run)
             self._running.add(run.job.path)
-            sharing = min(len(self._running) + len(self._waiting), max(len(self._workers), 1))
-        run.has_failed = True
+            cores = self._cores_for_a_run()
+        run.has_failed = True  # until it has given its report
         with isolated(run.notes, ""):
             run.inputs = Inputs.now(run.folder)
-            self._make(run, worker, replace(run.job, cores=max(self._cores // sharing, 1)))
+            self._make(run, worker, replace(run.job, cores=cores))
         with self._changed:
             run.is_over = True
             self._running.remove(run.job.path)
             self._changed.notify_all()
         self._on_end(run)
 
-    def _make(self, run: Run, worker: Caller, job: Job) -> None:
-        """Make a run. If it fails, its site's verdicts lapse and a notice goes out."""
+    def _work(self, worker: AnyWorker) -> None:
+        if not self.latest:  # a server with nothing to do yet gets ready, so that its first run is quick
+            with suppress(Exception):
+                worker.call(_warm_up, lambda *_: None)
+        while not self._is_closed:
+            self.run_next(worker)
+
+    def _next_run(self) -> Run | None:
+        """Return the first run that a person waits for, or else the first of any, of the idle sites."""
+        may_begin = [run for run in self._waiting if run.job.path not in self._running]
+        for run in may_begin:
+            if run.is_awaited:
+                return run
+        if may_begin:
+            return may_begin[0]
+        return None
+
+    def _cores_for_a_run(self) -> int:
+        """Return an equal share of the cores for each of the runs that will be under way together."""
+        run_count = len(self._running) + len(self._waiting)
+        worker_count = max(len(self._workers), 1)
+        runs_at_once = min(run_count, worker_count)
+        return max(self._cores // runs_at_once, 1)
+
+    def _make(self, run: Run, worker: AnyWorker, job: Job) -> None:
         try:
             with lapsing_on_failure(run.folder):
-                run.notes, run.has_failed = self._attempts(run, worker, job), False
-        except _FailedError as failure:
-            from slabwatch.notices.outbox import record_failure
+                run.notes = self._call_with_retry(run, worker, job)
+                run.has_failed = False
+        except _NoReportError as failure:
+            from slabwatch.notices.outbox import record_failure  # slow to import, and seldom needed
 
             (cause,) = failure.args
-            run.notes = [cause, *record_failure(run.folder, cause.text, job.notify)]
-        with suppress(OSError, SlabwatchError):  # the run has told of a store that cannot be written
-            if run.inputs and job.notify and not job.as_of:
+            delivery_notes = record_failure(run.folder, cause.text, job.notify)
+            run.notes = [cause, *delivery_notes]
+        # A replay, or a run that sends no notices, does not stand in for a scheduled one.
+        if run.inputs and job.notify and not job.as_of:
+            with suppress(OSError, SlabwatchError):  # the run has told of a store that cannot be written
                 run.inputs.save(run.folder)
 
-    def _attempts(self, run: Run, worker: Caller, job: Job) -> list[Note]:
-        """A run whose process dies, or that passes the time limit, is tried again in a new process."""
-
+    def _call_with_retry(self, run: Run, worker: AnyWorker, job: Job) -> list[Note]:
         def listen(level: int, line: str) -> None:
             run.lines.append(line)
-            if level >= self._shown or log.isEnabledFor(logging.DEBUG):
+            if level >= self._least_level or log.isEnabledFor(logging.DEBUG):
                 log.log(level, "%s", line)
 
         cause = ""
@@ -213,18 +259,22 @@ class Runner:
             except WorkerLostError as error:
                 cause = message_of(error)
             if self._is_closed:
-                raise SystemExit  # of this thread; a run that we have stopped is no failure
-        raise _FailedError(Note("refused", cause))
+                raise SystemExit  # ends only this thread. A run that we have stopped is no failure
+        raise _NoReportError(Note("refused", cause))
 
 
-def run_all(jobs: Sequence[Job], cores: int, workers: Sequence[Caller] = ()) -> Iterator[Run]:
-    """Run the sites, by default on this machine, and yield the runs as they end."""
+def run_all(jobs: Sequence[Job], cores: int, workers: Sequence[AnyWorker] = ()) -> Iterator[Run]:
+    """Run some sites, by default on this machine, and yield the runs as they end."""
+    least_level = logging.WARNING  # several sites' progress lines would be hard to tell apart
+    if len(jobs) == 1:
+        least_level = logging.INFO
+    if not workers:
+        workers = [Worker() for _ in jobs[:cores]]
     ended = SimpleQueue[Run]()
-    # Several sites' steps would be hard to tell apart.
-    with closing(Runner(ended.put, logging.INFO if len(jobs) == 1 else logging.WARNING)) as runner:
+    with closing(Runner(ended.put, least_level)) as runner:
         for job in jobs:
             runner.start(job)
-        runner.open(workers or [Worker() for _ in jobs[:cores]], cores)
+        runner.open(workers, cores)
         for _ in jobs:
             yield ended.get()
 
@@ -237,14 +287,18 @@ def run_job(job: Job) -> list[Note]:
     faults: list[Note] = []
     with isolated(faults, ""):
         site = load_site(job.path)
-        moment = parse_moment(job.as_of, "--as-of", site.zone_info) if job.as_of else None
-        return _engine()(SiteFolder(job.path), moment, job.notify, job.cores, job.origin)
-    raise _FailedError(faults[0])
+        as_of = None
+        if job.as_of:
+            as_of = parse_moment(job.as_of, "--as-of", site.zone_info)
+        run_site = _engine()
+        return run_site(SiteFolder(job.path), as_of, job.notify, job.cores, job.origin)
+    raise _NoReportError(faults[0])
 
 
 @cache
 def _engine() -> Callable[..., list[Note]]:
-    """Import Dagster late, since that takes a second. The collector need not search its objects."""
+    """Return `run_site`. It is imported late, since Dagster takes a second."""
+    # The import makes many objects that live for good. The garbage collector need not search them.
     gc.set_threshold(200_000)
     from slabwatch.pipelines.definitions import run_site
 
@@ -255,6 +309,7 @@ def _engine() -> Callable[..., list[Note]]:
 def _warm_up() -> None:
     """Run one small site, since much is loaded only on first use."""
     with TemporaryDirectory() as scratch:
-        Path(scratch, "site").mkdir()
-        Path(scratch, "site", "site.toml").write_text(WARM_UP, encoding="utf-8")
-        run_job(Job(Path(scratch, "site"), notify=False, origin="warm-up"))
+        path = Path(scratch, "site")
+        path.mkdir()
+        (path / "site.toml").write_text(WARM_UP_SITE, encoding="utf-8")
+        run_job(Job(path, notify=False, origin="warm-up"))

@@ -6,7 +6,7 @@ from functools import partial
 import psutil
 
 import slabwatch
-from slabwatch.pipelines.workers import Helpers
+from slabwatch.pipelines.parallel import Helpers
 from tests.helpers import logger_table, start, wait_for, write_site
 
 RUN = ("--as-of", "2025-01-07")

@@ -1,4 +1,4 @@
-"""The Dagster assets are in a file for each stage. They call its functions and describe the results.
+"""The Dagster assets, in a file for each stage. Each calls that stage's functions and describes the result.
 
 Each site is a partition. An asset's parameters name the assets whose results it reads from the store.
 """

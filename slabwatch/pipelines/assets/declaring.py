@@ -1,6 +1,6 @@
 """Declare an asset, and tell Dagster how it went: its check, its notes and its crashes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import wraps
 from typing import Any
 
@@ -26,15 +26,26 @@ def site_asset(
     """
 
     def declare(compute: Compute) -> dg.AssetsDefinition:
-        checks = [dg.AssetCheckSpec(check, asset=compute.__name__)] if check else None
-        declared = dg.asset(group_name=group, partitions_def=SITES, check_specs=checks, deps=after, **options)
-        return declared(_retried(compute))
+        checks = None
+        if check:
+            checks = [dg.AssetCheckSpec(check, asset=compute.__name__)]
+        as_asset = dg.asset(group_name=group, partitions_def=SITES, check_specs=checks, deps=after, **options)
+        return as_asset(_retried(compute))
 
     return declare
 
 
-def none_of(offenders: list[str]) -> list[dg.AssetCheckResult]:
-    """Return the result of an asset's one check. A failed check warns, and never stops a run."""
+def asset_name(asset: dg.AssetsDefinition) -> str:
+    return asset.key.path[-1]
+
+
+def assets_among(namespace: Mapping[str, Any]) -> list[dg.AssetsDefinition]:
+    """Return the assets that a module or a Python file defines, in order."""
+    return [member for member in namespace.values() if isinstance(member, dg.AssetsDefinition)]
+
+
+def check_against(offenders: list[str]) -> list[dg.AssetCheckResult]:
+    """Return an asset's check, which passes if nothing offends. A failed check warns, and stops no run."""
     severity = dg.AssetCheckSeverity.WARN
     metadata = {"offenders": [str(offender) for offender in offenders]}  # Dagster stores no `Message`
     return [dg.AssetCheckResult(passed=not offenders, severity=severity, metadata=metadata)]
@@ -51,20 +62,26 @@ def _retried(compute: Compute) -> Callable[..., Any]:
     def attempt(run: SiteRun, **inputs: Any) -> Iterator[dg.MaterializeResult[Any]]:
         may_retry = dg.AssetExecutionContext.get().retry_number + 1 < ATTEMPTS
         try:
-            result = compute(run, **inputs)
+            output = compute(run, **inputs)
         except BaseException as error:
             if may_retry and is_crash(error):
                 raise dg.RetryRequested(max_retries=ATTEMPTS - 1) from error
-            run.store.failure = run.store.failure or error
+            run.store.note_failure(error)
             raise
-        notes = getattr(result.value, "notes", [])
-        crashes = "\n".join(note.text for note in notes if note.crashed)
+        notes = getattr(output.value, "notes", [])
+        crashes = [note.text for note in notes if note.crashed]
         if crashes and may_retry:
-            raise dg.RetryRequested(max_retries=ATTEMPTS - 1) from dg.Failure(crashes)
-        told = {"notes": "\n".join(note.text for note in notes)} if notes else {}
-        metadata = {**(result.metadata or {}), **told}
-        yield dg.MaterializeResult(value=result.value, metadata=metadata, check_results=result.check_results)
+            raise dg.RetryRequested(max_retries=ATTEMPTS - 1) from dg.Failure(_as_lines(crashes))
+        metadata = dict(output.metadata or {})
+        if notes:
+            metadata["notes"] = _as_lines([note.text for note in notes])
+        yield dg.MaterializeResult(value=output.value, metadata=metadata, check_results=output.check_results)
         if crashes:
-            raise dg.Failure(crashes)
+            raise dg.Failure(_as_lines(crashes))
 
     return attempt
+
+
+def _as_lines(messages: list[str]) -> str:
+    """Return messages as plain English, which is all that Dagster stores."""
+    return "\n".join(map(str, messages))

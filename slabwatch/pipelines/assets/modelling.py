@@ -1,4 +1,4 @@
-"""These assets drive the models with the measured conditions. They begin once the verdicts are out."""
+"""The assets that drive the models with the measured conditions. They begin once the verdicts are out."""
 
 import dagster as dg
 
@@ -12,43 +12,54 @@ from slabwatch.analysis.pipes import PipeModels, model_pipes
 from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.config.reading import Description
 from slabwatch.pipelines.assets.by_zone import by_zone, on_ground
-from slabwatch.pipelines.assets.declaring import none_of, site_asset
-from slabwatch.pipelines.resources import Run
+from slabwatch.pipelines.assets.declaring import check_against, site_asset
+from slabwatch.pipelines.resources import RunResource
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.cache import CachedModel
 
 
 def _poorly_followed(scores: list[Score]) -> list[str]:
-    poor = [score for score in scores if (score.fitted_rmse or score.rmse) > MAX_RMSE[score.quantity]]
-    return [f"{score.point} {score.quantity}" for score in poor]
+    """Return the point and quantity of each sensor that the model misses: as fitted, if it was fitted."""
+    sensors = []
+    for score in scores:
+        rmse = score.rmse
+        if score.fitted_rmse:
+            rmse = score.fitted_rmse
+        if rmse > MAX_RMSE[score.quantity]:
+            sensors.append(f"{score.point} {score.quantity}")
+    return sensors
 
 
 @site_asset("models", check="model_follows_sensors", after=["verdicts"])
-def ground(run: Run, description: Description, readings: Readings) -> dg.MaterializeResult[GroundModels]:
+def ground(
+    run: RunResource, description: Description, readings: Readings
+) -> dg.MaterializeResult[GroundModels]:
     """Co-simulate the 2D ground with the slab, and fit it to the buried sensors."""
     site = description.site
-    made = by_zone(run, "ground", site, model_ground, lambda zone: (readings.of_zone(site, zone), zone))
+    models = by_zone(run, "ground", site, model_ground, lambda zone: (readings.of_zone(site, zone), zone))
     return dg.MaterializeResult(
-        value=made,
-        metadata={"sections": len(made.fields)},
-        check_results=none_of(_poorly_followed(made.scores)),
+        value=models,
+        metadata={"sections": len(models.fields)},
+        check_results=check_against(_poorly_followed(models.scores)),
     )
 
 
 @site_asset("models", check="model_follows_sensors")
 def columns(
-    run: Run, description: Description, readings: Readings, ground: GroundModels
+    run: RunResource, description: Description, readings: Readings, ground: GroundModels
 ) -> dg.MaterializeResult[ColumnModels]:
     """Model heat and moisture along each measuring line in 1D, as described and as fitted."""
-    made = on_ground(run, "columns", description.site, model_columns, readings, ground)
+    models = on_ground(run, "columns", description.site, model_columns, readings, ground)
     return dg.MaterializeResult(
-        value=made, metadata={"lines": len(made.fields)}, check_results=none_of(_poorly_followed(made.scores))
+        value=models,
+        metadata={"lines": len(models.fields)},
+        check_results=check_against(_poorly_followed(models.scores)),
     )
 
 
 @site_asset("models")
 def flux_comparison(
-    run: Run,
+    run: RunResource,
     description: Description,
     readings: Readings,
     fluxes: Fluxes,
@@ -56,37 +67,42 @@ def flux_comparison(
     ground: GroundModels,
 ) -> dg.MaterializeResult[FluxComparison]:
     """Set each day's measured fluxes beside those of the 1D and 2D models."""
-    made = compare_fluxes(description.site, readings, fluxes, columns, ground)
-    return dg.MaterializeResult(value=made, metadata={"rows": len(made.table)})
+    comparison = compare_fluxes(description.site, readings, fluxes, columns, ground)
+    return dg.MaterializeResult(value=comparison, metadata={"rows": len(comparison.table)})
 
 
 @site_asset("models")
 def pipes(
-    run: Run, description: Description, readings: Readings, ground: GroundModels
+    run: RunResource, description: Description, readings: Readings, ground: GroundModels
 ) -> dg.MaterializeResult[PipeModels]:
     """Model heat and moisture in half a pipe spacing of each heated slab."""
-    made = on_ground(run, "pipes", description.site, model_pipes, readings, ground)
-    return dg.MaterializeResult(value=made, metadata={"heated_zones": len(made.fields)})
+    models = on_ground(run, "pipes", description.site, model_pipes, readings, ground)
+    return dg.MaterializeResult(value=models, metadata={"heated_zones": len(models.fields)})
 
 
 @site_asset("models")
-def energy(run: Run, description: Description, ground: GroundModels) -> dg.MaterializeResult[Energy]:
+def energy(run: RunResource, description: Description, ground: GroundModels) -> dg.MaterializeResult[Energy]:
     """Work out each floor's U and ψ, and its loss in each heating season."""
 
     def inputs(zone: str) -> tuple[object, ...]:
         losses = ground.heat_loss[ground.heat_loss.zone == zone]
-        return zone, losses, [fit for fit in ground.fits if fit.name == zone]
+        fits = [fit for fit in ground.fits if fit.name == zone]
+        return zone, losses, fits
 
-    made = by_zone(run, "energy", description.site, derive_energy, inputs)
+    heat_losses = by_zone(run, "energy", description.site, derive_energy, inputs)
     return dg.MaterializeResult(
-        value=made, metadata={"psi": {floor.zone: floor.psi for floor in made.floors}}
+        value=heat_losses, metadata={"psi": {floor.zone: floor.psi for floor in heat_losses.floors}}
     )
 
 
 @site_asset("models", after=["verdicts"])
-def climates(run: Run, description: Description, readings: Readings) -> dg.MaterializeResult[Climates]:
+def climates(
+    run: RunResource, description: Description, readings: Readings
+) -> dg.MaterializeResult[Climates]:
     """Work out the mould index, the damp hours and the excess over the outdoors at each RH/T point."""
     call = CachedModel(run.folder.cache / "climates", derive_climates, description.site, readings)
-    made = call.stored() or call()
-    indices = {one.point: one.last_mould_index for one in made.points}
-    return dg.MaterializeResult(value=made, metadata={"mould_index": indices})
+    site_climates = call.stored()
+    if site_climates is None:
+        site_climates = call()
+    indices = {climate.point: climate.last_mould_index for climate in site_climates.points}
+    return dg.MaterializeResult(value=site_climates, metadata={"mould_index": indices})

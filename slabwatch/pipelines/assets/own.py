@@ -8,8 +8,8 @@ import dagster as dg
 import pandas as pd
 
 from slabwatch.errors import Note, UsageError, isolated
-from slabwatch.pipelines.assets.declaring import site_asset
-from slabwatch.pipelines.resources import Run
+from slabwatch.pipelines.assets.declaring import asset_name, assets_among, site_asset
+from slabwatch.pipelines.resources import RunResource
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.results import OwnTable
 
@@ -21,28 +21,44 @@ def own_asset(
 ) -> dg.AssetsDefinition:
     """Return an asset that runs after all of ours, so that its faults cannot cost a page or a notice."""
 
-    def compute(run: Run) -> dg.MaterializeResult[OwnTable]:
-        made = OwnTable(pd.DataFrame(), [])
-        with isolated(made.notes, f"The asset {name}"):
-            if not isinstance(table := derive(run.folder), pd.DataFrame):
-                raise UsageError(f"it must return a pandas DataFrame, not a {type(table).__name__}.")
-            made.table = table.reset_index(drop=not any(table.index.names)).rename(columns=str)
-        return dg.MaterializeResult(value=made, metadata={"rows": len(made.table)})
+    def compute(run: RunResource) -> dg.MaterializeResult[OwnTable]:
+        output = OwnTable(pd.DataFrame(), notes=[])
+        with isolated(output.notes, f"The asset {name}"):
+            output.table = _plain_table(derive(run.folder))
+        return dg.MaterializeResult(value=output, metadata={"rows": len(output.table)})
 
-    compute.__name__, compute.__doc__ = name, about
+    compute.__name__ = name
+    compute.__doc__ = about
     return site_asset("own", after=["results", "notices"])(compute)
 
 
+def _plain_table(returned: object) -> pd.DataFrame:
+    """Return a researcher's table as it can be stored: a named index becomes columns, and headers text."""
+    if not isinstance(returned, pd.DataFrame):
+        raise UsageError(f"it must return a pandas DataFrame, not a {type(returned).__name__}.")
+    has_named_index = any(returned.index.names)
+    return returned.reset_index(drop=not has_named_index).rename(columns=str)
+
+
 def load_own_assets(files: str, taken: Collection[str], notes: list[Note]) -> list[dg.AssetsDefinition]:
-    """Return the assets in some Python files. A file that fails, or reuses a name, gives a note instead."""
-    found: dict[str, dg.AssetsDefinition] = {}
-    for file in filter(None, files.split(os.pathsep)):
+    """Return the assets in some Python files.
+
+    Args:
+        files: Their paths, separated as in PATH.
+        taken: The names of slabwatch's assets and tables.
+        notes: Gets a note on each file that fails, or that reuses a name.
+    """
+    assets: dict[str, dg.AssetsDefinition] = {}
+    for file in files.split(os.pathsep):
+        if not file:
+            continue
         with isolated(notes, f"{VARIABLE}: {file}"):
-            own = [one for one in runpy.run_path(file).values() if isinstance(one, dg.AssetsDefinition)]
-            if not own:
+            assets_in_file = assets_among(runpy.run_path(file))
+            if not assets_in_file:
                 raise UsageError("it has no function that is marked with @slabwatch.asset.")
-            for asset in own:
-                if (name := asset.key.path[-1]) in taken or name in found:
+            for asset in assets_in_file:
+                name = asset_name(asset)
+                if name in taken or name in assets:
                     raise UsageError(f'"{name}" is already an asset or a table. Rename the function.')
-                found[name] = asset
-    return list(found.values())
+                assets[name] = asset
+    return list(assets.values())

@@ -1,4 +1,4 @@
-"""These assets store the results, and then tell of them in pages and notices."""
+"""The assets that store the results, and then tell of them in pages and notices."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -21,20 +21,21 @@ from slabwatch.forecast.track_record import TrackRecord
 from slabwatch.ingest.intake import Intake
 from slabwatch.notices.events import Notices, raise_notices, silent_sources
 from slabwatch.outputs.methods import methods
-from slabwatch.pipelines.assets.declaring import none_of, site_asset
-from slabwatch.pipelines.resources import Run
+from slabwatch.pipelines.assets.declaring import check_against, site_asset
+from slabwatch.pipelines.resources import RunResource
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.packing import adapter
 from slabwatch.store.results import save
 from slabwatch.verdict.freshness import publish
 from slabwatch.verdict.result import Verdicts
 
+# Dagster's UI warns of a report that has missed one night, and fails one that has missed two.
 NIGHTLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(hours=50), warn_window=timedelta(hours=26))
 
 
 @site_asset("publishing", check="readings_are_fresh")
 def results(
-    run: Run,
+    run: RunResource,
     description: Description,
     intake: Intake,
     readings: Readings,
@@ -50,42 +51,47 @@ def results(
     flux_comparison: FluxComparison,
 ) -> dg.MaterializeResult[Findings]:
     """Number the measurement records, and write all of the results to store/results.duckdb."""
-    found = Findings(
-        description.site,
-        intake,
-        readings,
-        fluxes,
-        ground,
-        columns,
-        pipes,
-        forecasts,
-        track_record,
-        dated_verdicts,
-        climates,
-        energy,
-        flux_comparison,
+    findings = Findings(
+        site=description.site,
+        intake=intake,
+        readings=readings,
+        fluxes=fluxes,
+        ground=ground,
+        columns=columns,
+        pipes=pipes,
+        forecasts=forecasts,
+        track_record=track_record,
+        verdicts=dated_verdicts,
+        climates=climates,
+        energy=energy,
+        flux_comparison=flux_comparison,
     )
-    found = replace(found, verdicts=numbered(run.folder, found))
-    parts = {name: made for name, made in vars(found).items() if name != "site"}
-    parts |= {"run": found.summary(), "methods": methods(found.site, readings, intake.description_sha256)}
+    findings = replace(findings, verdicts=numbered(run.folder, findings))
+    parts = dict(vars(findings))
+    del parts["site"]  # its site.toml is among the kept files
+    parts["run"] = findings.summary()
+    parts["methods"] = methods(findings.site, readings, intake.description_sha256)
     save(run.folder, parts)
-    publish(run.folder, adapter(Verdicts).dump_python(found.verdicts, mode="json"))
+    publish(run.folder, adapter(Verdicts).dump_python(findings.verdicts, mode="json"))
+    silences = [condition.text for condition in silent_sources(findings)]
     return dg.MaterializeResult(
-        value=found,
+        value=findings,
         metadata={"path": dg.MetadataValue.path(run.folder.results)},
-        check_results=none_of([condition.text for condition in silent_sources(found)]),
+        check_results=check_against(silences),
     )
 
 
 @site_asset("publishing", freshness_policy=NIGHTLY)
-def report(run: Run, results: Findings) -> dg.MaterializeResult[Report]:
+def report(run: RunResource, results: Findings) -> dg.MaterializeResult[Report]:
     """Write the pages and the measurement records, and their dated copies."""
-    made = Report(write_report(run.folder, results, run.helpers.in_parallel))
-    return dg.MaterializeResult(value=made, metadata={"path": dg.MetadataValue.path(run.folder.report)})
+    notes = write_report(run.folder, results, run.helpers.in_parallel)
+    return dg.MaterializeResult(
+        value=Report(notes), metadata={"path": dg.MetadataValue.path(run.folder.report)}
+    )
 
 
 @site_asset("publishing")
-def notices(run: Run, results: Findings, report: Report) -> dg.MaterializeResult[Notices]:
+def notices(run: RunResource, results: Findings, report: Report) -> dg.MaterializeResult[Notices]:
     """Send what has changed by e-mail or to a webhook."""
-    made = raise_notices(run.folder, results, report.notes, run.notify)
-    return dg.MaterializeResult(value=made, metadata={"raised": made.raised})
+    announced = raise_notices(run.folder, results, report.notes, run.notify)
+    return dg.MaterializeResult(value=announced, metadata={"raised": announced.raised})
