@@ -26,55 +26,70 @@ from slabwatch.store.ledger_file import Kind
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
 
-ANSWER_S, KEEPALIVE_S, LONGEST_WAIT_S, PROVEN_S = 20, 30, 30, 5
+ANSWER_S = 20  # for the broker to accept the connection and the subscription
+KEEPALIVE_S = 30
+FIRST_WAIT_S = 1  # before connecting again. It doubles after each failure
+LONGEST_WAIT_S = 30
+PROVEN_S = 5  # a connection that has lasted so long is sound, even if the last one failed at a message
+PLAIN_PORT = 1883
+TLS_PORT = 8883
 NO_QUEUE = "the broker grants only QoS 0, so whatever is sent while the connection is down is lost."
 
 
 class Session(NamedTuple):
-    """The broker keeps this for a source. It outlives a change of topic, so that its queue is not lost."""
+    """What a broker keeps for a source. It outlives a change of topic, so that its queue is not lost."""
 
-    client_id: str
+    client_id: str  # if this is empty, the broker keeps nothing
     topic: str = ""  # that it was last subscribed to
 
     @classmethod
     def of(cls, folder: SiteFolder, source: str, broker: Broker) -> "Session":
+        """Return the source's last session with this broker, or else a new one."""
+        last = None
         with suppress(SlabwatchError):
             last = ledger.value(folder, Kind.SESSION, short_hash(source))
-            if (
-                last
-                and last["place"] == _place(folder, broker)
-                and broker.client_id in (None, last["client_id"])
-            ):
-                return cls(last["client_id"], last["topic"])
+        if last and last["place"] == _owner(folder, broker) and broker.client_id in (None, last["client_id"]):
+            return cls(last["client_id"], last["topic"])
+        if broker.client_id:
+            return cls(broker.client_id)
         name = f"{folder.path.resolve()} {source} {broker.topic}"
-        return cls(broker.client_id or f"slabwatch{hashlib.sha256(name.encode()).hexdigest()[:14]}")
+        return cls(f"slabwatch{hashlib.sha256(name.encode()).hexdigest()[:14]}")
 
     def keep(self, folder: SiteFolder, source: str, broker: Broker) -> None:
-        kept = {"place": _place(folder, broker), "client_id": self.client_id, "topic": broker.topic}
+        """Note in the ledger that the session is subscribed to the broker's present topic."""
+        body = {"place": _owner(folder, broker), "client_id": self.client_id, "topic": broker.topic}
         # A full disk is told of when a message comes.
         with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
-            act.set(Kind.SESSION, short_hash(source), kept)
+            act.set(Kind.SESSION, short_hash(source), body)
 
 
-def _place(folder: SiteFolder, broker: Broker) -> str:
-    """Return what a session belongs to. A copy of the folder must not take it over."""
+def _owner(folder: SiteFolder, broker: Broker) -> str:
+    """Return a hash of the folder and broker that a session belongs to. A copy must not take it over."""
     return short_hash(str(folder.path.resolve()), broker.url)
 
 
 class Subscription:
-    """This stays subscribed, in a session that the broker fills while we are away."""
+    """A thread that stays subscribed, in a session that the broker fills while slabwatch is away.
+
+    Attributes:
+        trouble: Why the source is cut off from its broker, if it is.
+    """
 
     def __init__(self, folder: SiteFolder, source: str, broker: Broker) -> None:
-        self.folder, self.source, self.broker = folder, source, broker
+        self.folder = folder
+        self.source = source
+        self.broker = broker
         self.trouble: str | None = None
-        self._wait_s, self._closing = 1, threading.Event()
-        self._subscribed_s, self._is_stuck = 0.0, False  # the last message could not be stored
-        threading.Thread(target=self._stay, daemon=True).start()
+        self._wait_s = FIRST_WAIT_S
+        self._closing = threading.Event()
+        self._subscribed_s = 0.0
+        self._is_stuck = False  # the last message could not be stored
+        threading.Thread(target=self._stay_subscribed, daemon=True).start()
 
     def close(self) -> None:
         self._closing.set()
 
-    def _stay(self) -> None:
+    def _stay_subscribed(self) -> None:
         while not self._closing.is_set():
             try:
                 session = Session.of(self.folder, self.source, self.broker)
@@ -82,9 +97,9 @@ class Subscription:
                     self.folder,
                     self.broker,
                     session,
-                    self._take,
-                    partial(self._subscribed, session),
-                    self._goes_on,
+                    on_message=self._store,
+                    on_subscribed=partial(self._note_subscribed, session),
+                    goes_on=self._goes_on,
                 )
             except Exception as error:  # whatever it is, the broker still has the message
                 if str(error) != self.trouble:
@@ -96,90 +111,155 @@ class Subscription:
     def _warn(self, warning: str) -> None:
         log.warning("warning: %s: sources.%s.mqtt: %s", self.folder.path.name, self.source, warning)
 
-    def _subscribed(self, session: Session, was_kept: bool, qos: int) -> None:
+    def _note_subscribed(self, session: Session, was_kept: bool, qos: int) -> None:
         self._subscribed_s = time.monotonic()
-        if not qos:
+        if qos == 0:
             self._warn(NO_QUEUE)
-        elif session.topic and not was_kept:
-            self._warn((said := words("notice/session", name=self.source))["en"])
-            tell_once(self.folder, Condition("failed", f"{self.source} {datetime.now(UTC):%F}", said))
+        elif session.topic and not was_kept:  # the broker has lost the session, and its queue with it
+            notice = words("notice/session", name=self.source)
+            self._warn(notice["en"])
+            tell_once(self.folder, Condition("failed", f"{self.source} {datetime.now(UTC):%F}", notice))
         session.keep(self.folder, self.source, self.broker)
 
     def _goes_on(self) -> bool:
+        """Tell whether to go on listening, and forget the last trouble once the connection is sound."""
         # A message that could not be stored comes again at once, so a new connection proves nothing yet.
         if not self._is_stuck or time.monotonic() - self._subscribed_s > PROVEN_S:
-            self.trouble, self._wait_s = None, 1
+            self.trouble = None
+            self._wait_s = FIRST_WAIT_S
         return not self._closing.is_set()
 
-    def _take(self, topic: str, payload: bytes) -> None:
+    def _store(self, topic: str, payload: bytes) -> None:
         """Keep even what cannot be read, since a broker cannot be told no. The next run warns of it."""
+        if not payload:
+            return
         try:
-            messages = parse_body(payload) if payload else []
+            messages = parse_body(payload)
         except UnreadableError:
             messages = [{"unreadable": f"{len(payload)} bytes: {payload[:200].decode(errors='replace')}"}]
-        named = [
-            one if all(reading.device for reading in readings_in(one)) else one | {"device": topic}
-            for one in messages
-        ]
-        if named:
-            self._is_stuck = True
-            journal.append(self.folder, self.source, as_lines(named))
-            self._is_stuck = False
+        if not messages:
+            return
+        named = [_with_device(message, topic) for message in messages]
+        self._is_stuck = True  # and stays so if the next line raises
+        journal.append(self.folder, self.source, as_lines(named))
+        self._is_stuck = False
+
+
+def _with_device(message: dict[str, Any], topic: str) -> dict[str, Any]:
+    """Return a message that names its device. If it does not, its topic stands for that."""
+    if all(reading.device for reading in readings_in(message)):
+        return message
+    return message | {"device": topic}
 
 
 def try_broker(folder: SiteFolder, broker: Broker) -> str | None:
     """Subscribe in a session of its own, which takes nothing from the server's. Return any warning."""
-    granted: list[int] = []
-    _listen(folder, broker, Session(""), lambda *_: None, lambda _, qos: granted.append(qos), lambda: False)
-    return None if all(granted) else NO_QUEUE
+    granted_qos: list[int] = []
+    _listen(
+        folder,
+        broker,
+        Session(client_id=""),
+        on_message=lambda _topic, _payload: None,
+        on_subscribed=lambda _was_kept, qos: granted_qos.append(qos),
+        goes_on=lambda: False,
+    )
+    if 0 in granted_qos:
+        return NO_QUEUE
+    return None
+
+
+class _Handshake:
+    """Subscribes once the client has connected, and collects the broker's answers to the two steps."""
+
+    def __init__(self, client: "Client", topic: str, old_topic: str) -> None:
+        self._topic = topic
+        self._old_topic = old_topic
+        self.answers: list[Any] = []  # to the connection, and then to the subscription
+        self.was_kept = False  # the broker still had the session
+        client.on_connect = self._on_connect
+        client.on_subscribe = self._on_subscribe
+
+    @property
+    def granted_qos(self) -> int | None:
+        """Return the quality of service that the broker has granted, or None until it has answered."""
+        if len(self.answers) < 2:
+            return None
+        return int(self.answers[1].value)
+
+    def _on_connect(
+        self, client: "Client", _user_data: Any, flags: Any, answer: Any, _properties: Any
+    ) -> None:
+        self.answers.append(answer)
+        self.was_kept = flags.session_present
+        if self._old_topic and self._old_topic != self._topic:
+            client.unsubscribe(self._old_topic)
+        client.subscribe(self._topic, qos=1)
+
+    def _on_subscribe(self, _client: Any, _user_data: Any, _id: int, answers: Any, _properties: Any) -> None:
+        self.answers.extend(answers)
 
 
 def _listen(
     folder: SiteFolder,
     broker: Broker,
     session: Session,
-    take: Callable[[str, bytes], None],
-    subscribed: Callable[[bool, int], None],
+    on_message: Callable[[str, bytes], None],
+    on_subscribed: Callable[[bool, int], None],
     goes_on: Callable[[], bool],
 ) -> None:
-    """Hand each message to `take` for as long as `goes_on`, which is first asked once subscribed.
+    """Connect, subscribe, and take messages.
 
-    `subscribed` is then told whether the broker had kept the session, and which QoS it has granted.
+    Args:
+        folder: The site, which may hold the broker's certificate.
+        broker: Its address, topic and login.
+        session: The session to resume.
+        on_message: Gets each message's topic and payload. The message is acknowledged when this returns.
+        on_subscribed: Is told once whether the broker had kept the session, and which QoS it has granted.
+        goes_on: Tells whether to go on. It is first asked after `on_subscribed`.
     """
-    client, url, answers = _client(broker, session.client_id), urlsplit(broker.url), list[Any]()
-    was_kept: list[bool] = []
-
-    def connected(_client: Any, _data: Any, flags: Any, answer: Any, _properties: Any) -> None:
-        answers.append(answer)
-        was_kept.append(flags.session_present)
-        if session.topic not in ("", broker.topic):
-            client.unsubscribe(session.topic)
-        client.subscribe(broker.topic, qos=1)
-
-    client.on_connect = connected
-    client.on_subscribe = lambda _client, _data, _number, granted, _properties: answers.extend(granted)
-    client.on_message = lambda _client, _data, message: take(message.topic, bytes(message.payload))
+    client = _client(broker, session.client_id)
+    handshake = _Handshake(client, broker.topic, old_topic=session.topic)
+    client.on_message = lambda _client, _user_data, message: on_message(message.topic, bytes(message.payload))
     try:
-        if url.scheme == "mqtts":
-            client.tls_set_context(
-                ssl.create_default_context(cafile=broker.ca_file and folder.path / broker.ca_file)
-            )
-        client.connect(url.hostname or "", url.port or (8883 if url.scheme == "mqtts" else 1883), KEEPALIVE_S)
-        deadline = time.monotonic() + ANSWER_S
-        while True:
-            is_lost = client.loop(0.5)  # this acknowledges a message when `take` has returned
-            if refused := [answer for answer in answers if answer.is_failure]:
-                raise SlabwatchError(f'{broker.url} answered "{refused[0]}". Check the login and the topic.')
-            if is_lost or (len(answers) < 2 and time.monotonic() > deadline):
-                raise SlabwatchError(f"{broker.url} stopped answering.")
-            if len(answers) > 1 and was_kept:
-                subscribed(was_kept.pop(), answers[1].value)
-            if len(answers) > 1 and not goes_on():
-                return
+        _connect(client, folder, broker)
+        deadline_s = time.monotonic() + ANSWER_S
+        while handshake.granted_qos is None:
+            _exchange_packets(client, broker, handshake)
+            if handshake.granted_qos is None and time.monotonic() > deadline_s:
+                raise _stopped_answering(broker)
+        on_subscribed(handshake.was_kept, handshake.granted_qos)
+        while goes_on():
+            _exchange_packets(client, broker, handshake)
     except OSError as error:
         raise SlabwatchError(f"taking messages from {broker.url} failed ({error}).") from None
     finally:
         client.disconnect()
+
+
+def _connect(client: "Client", folder: SiteFolder, broker: Broker) -> None:
+    url = urlsplit(broker.url)
+    usual_port = PLAIN_PORT
+    if url.scheme == "mqtts":
+        usual_port = TLS_PORT
+        ca_file = None  # the system's authorities
+        if broker.ca_file:
+            ca_file = folder.path / broker.ca_file
+        client.tls_set_context(ssl.create_default_context(cafile=ca_file))
+    client.connect(url.hostname or "", url.port or usual_port, KEEPALIVE_S)
+
+
+def _exchange_packets(client: "Client", broker: Broker, handshake: _Handshake) -> None:
+    """Let the client work for up to half a second. Raise if the broker has refused, or is gone."""
+    error_code = client.loop(0.5)
+    for answer in handshake.answers:
+        if answer.is_failure:
+            raise SlabwatchError(f'{broker.url} answered "{answer}". Check the login and the topic.')
+    if error_code:
+        raise _stopped_answering(broker)
+
+
+def _stopped_answering(broker: Broker) -> SlabwatchError:
+    return SlabwatchError(f"{broker.url} stopped answering.")
 
 
 def _client(broker: Broker, client_id: str) -> "Client":
@@ -190,8 +270,9 @@ def _client(broker: Broker, client_id: str) -> "Client":
         raise UsageError('it needs the extra "mqtt": pip install ".[mqtt]".') from None
     client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
     if broker.login:
-        user, password = (f"SLABWATCH_MQTT_{broker.login.upper()}_{part}" for part in ("USER", "PASSWORD"))
-        if user not in os.environ:
-            raise UsageError(f"set {user} and {password}.")
-        client.username_pw_set(os.environ[user], os.environ.get(password))
+        user_variable = f"SLABWATCH_MQTT_{broker.login.upper()}_USER"
+        password_variable = f"SLABWATCH_MQTT_{broker.login.upper()}_PASSWORD"
+        if user_variable not in os.environ:
+            raise UsageError(f"set {user_variable} and {password_variable}.")
+        client.username_pw_set(os.environ[user_variable], os.environ.get(password_variable))
     return client

@@ -1,4 +1,4 @@
-"""This is the one scheduler. It starts the runs that are due, and stays subscribed to the brokers."""
+"""A server's scheduler. It starts the runs that are due, and stays subscribed to the brokers."""
 
 import os
 import shutil
@@ -6,8 +6,8 @@ import threading
 import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from itertools import filterfalse
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 
@@ -25,28 +25,58 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.freshness import Judged, current_verdicts
 from slabwatch.verdict.withdrawing import withdraw_pages
 
-HEARTBEAT, HEARTBEAT_S = "SLABWATCH_HEARTBEAT_URL", 300
-ROUND_S, STALLED_S = 2.0, 600
+HEARTBEAT = "SLABWATCH_HEARTBEAT_URL"
+HEARTBEAT_S = 300
+FIRST_HEARTBEAT_S = 10
+ROUND_S = 2.0  # between two looks at the sites' pushed messages
+STALLED_S = 600  # with no round for so long, the scheduler hangs
 WAIT_S = 45  # for a run, by a page that cannot go on without it
 RETRY_S = 3600  # after a run that failed, if nothing has changed
 LOW_DISK_BYTES = 500_000_000
-OVERDUE = timedelta(hours=50)  # since a site's last run, if the server has been up as long
+OVERDUE = timedelta(hours=50)  # a site that has not run for so long has missed two nights
+
+
+class SiteState(NamedTuple):
+    """What a site's pages may show."""
+
+    judged: Judged | None  # its verdicts, unless it has none that can be read
+    run: Run | None  # the run that the pages wait for, or that failed to give them
+
+
+class _LiveSource(NamedTuple):
+    folder: SiteFolder
+    name: str
 
 
 class Scheduler:
+    """Looks after a site, or a folder of them, for as long as a server is up.
+
+    Args:
+        root: The site or the folder.
+        schedule: When to run the sites unasked. By default only pushed messages start a run.
+        subscribes: Whether to take messages from the sources' brokers.
+    """
+
     def __init__(self, root: Path, schedule: Schedule | None = None, subscribes: bool = True) -> None:
-        self.sites, self.runner, self.schedule = Sites(root), Runner(_log_faults), schedule or Schedule()
+        self.sites = Sites(root)
+        self.runner = Runner(_log_faults)
+        self.schedule = schedule or Schedule()
         self._subscribes = subscribes
-        self._subscriptions: dict[tuple[Path, str], Subscription] = {}
-        self._poll_s = float(os.environ.get("SLABWATCH_POLL_S", "60"))
-        self._closing, self._opened = threading.Event(), datetime.now(UTC)
-        self._last_round_s, self._faults, self._overdue = time.monotonic(), list[Note](), 0
-        self._digested: list[Inputs] = []
+        self._subscriptions: dict[_LiveSource, Subscription] = {}
+        self._poll_s = float(os.environ.get("SLABWATCH_POLL_S", "60"))  # between two looks at the files
+        self._closing = threading.Event()
+        self._opened = datetime.now(UTC)
+        self._last_round_s = time.monotonic()
+        self._faults: list[Note] = []  # of the last round
+        self._overdue_count = 0
+        self._runs_in_digest: list[Inputs] = []
 
     def open(self, jobs: int) -> None:
+        """Begin the work, with so many runs at once."""
         self.runner.open([Worker() for _ in range(jobs)], usable_cores())
-        for work in (self._keep, *[self._beat] * bool(os.environ.get(HEARTBEAT))):
-            threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=self._make_rounds, daemon=True).start()
+        if os.environ.get(HEARTBEAT):
+            threading.Thread(target=self._send_heartbeats, daemon=True).start()
 
     def close(self) -> None:
         self._closing.set()
@@ -61,93 +91,144 @@ class Scheduler:
     def wait_for(self, folder: SiteFolder) -> None:
         self.runner.wait_for(folder, WAIT_S)
 
-    def bring_up_to_date(self, folder: SiteFolder) -> tuple[Judged | None, Run | None]:
-        """Return the site's verdicts, and the run that its pages wait for or that failed to give them.
-
-        A run is started unless both the verdicts and the pages are current.
-        """
-        run, judged = self.runner.latest.get(folder.path), None
-        is_over = bool(run and run.is_over)  # first, since a run that ends changes the verdicts
+    def bring_up_to_date(self, folder: SiteFolder) -> SiteState:
+        """Return how a site stands, and start a run unless both its verdicts and its pages are current."""
+        run = self.runner.latest.get(folder.path)
+        is_under_way = (
+            run is not None and not run.is_over
+        )  # first, since a run that ends changes the verdicts
+        judged = None
         with suppress(SlabwatchError):
             judged = current_verdicts(folder)
+
         if is_archived(folder):
             if not judged or judged.cause:
                 withdraw_pages(folder)
-            return judged, None
-        is_current = judged and not judged.cause and judged.run == run_of_pages(folder)
-        if judged and judged.is_past and judged.ready:  # a phone on the site must not get the past's "ready"
-            is_current = False
-        if run and not is_over:
-            return judged, None if is_current and not run.is_awaited else run
-        if is_current:
-            return judged, None
-        if run and run.has_failed and run.inputs and run.inputs.is_as_now(folder, RETRY_S):
-            return judged, run
-        return judged, self.start(folder)
+            return SiteState(judged, None)
+        are_current = _are_pages_current(folder, judged)
+        if run and is_under_way:
+            if are_current and not run.is_awaited:  # a scheduled run hides no page
+                return SiteState(judged, None)
+            return SiteState(judged, run)
+        if are_current:
+            return SiteState(judged, None)
+        if run and _would_fail_again(run, folder):
+            return SiteState(judged, run)
+        return SiteState(judged, self.start(folder))
 
     def last_inputs(self, folder: SiteFolder) -> Inputs:
-        """Return how the site stood before its last run. A full disk must not make the runs repeat."""
+        """Return how a site stood before its last run.
+
+        What is in memory goes first, since a full disk must not make the runs repeat.
+        """
         run = self.runner.latest.get(folder.path)
-        return run.inputs if run and run.is_over and run.inputs else Inputs.of_last_run(folder)
+        if run and run.is_over and run.inputs:
+            return run.inputs
+        return Inputs.of_last_run(folder)
 
     def problems(self) -> list[str]:
-        """Return what ails the service. It names no site, since anyone may ask."""
-        lost = sum(bool(one.trouble) for one in list(self._subscriptions.values()))
-        found = {
-            "The disk is nearly full.": shutil.disk_usage(self.sites.root).free < LOW_DISK_BYTES,
-            "Nothing is starting the runs.": time.monotonic() - self._last_round_s > STALLED_S,
-            "Some sites cannot be looked after. See the log.": self._faults,
-            f"Sites that have not run for two nights: {self._overdue}.": self._overdue,
-            f"Sources that are cut off from their broker: {lost}.": lost,
-        }
-        return [problem for problem, holds in found.items() if holds]
+        """Return what is wrong with the service. No site is named, since anyone may ask."""
+        problems = []
+        if shutil.disk_usage(self.sites.root).free < LOW_DISK_BYTES:
+            problems.append("The disk is nearly full.")
+        if time.monotonic() - self._last_round_s > STALLED_S:
+            problems.append("Nothing is starting the runs.")
+        if self._faults:
+            problems.append("Some sites cannot be looked after. See the log.")
+        if self._overdue_count:
+            problems.append(f"Sites that have not run for two nights: {self._overdue_count}.")
+        subscriptions = list(self._subscriptions.values())  # a copy, since another thread changes them
+        cut_off = [subscription for subscription in subscriptions if subscription.trouble]
+        if cut_off:
+            problems.append(f"Sources that are cut off from their broker: {len(cut_off)}.")
+        return problems
 
-    def _keep(self) -> None:
-        polled_s = -self._poll_s
+    def look_after(self, looks_at_files: bool, faults: list[Note]) -> None:
+        """Make one round of the sites that are not archived.
+
+        Args:
+            looks_at_files: Whether to look for changed files too, which is slower.
+            faults: Gets a note on each site that cannot be looked after.
+        """
+        folders = self.sites.all()
+        brokers: dict[_LiveSource, Broker] = {}
+        last_runs = []
+        for folder in folders:
+            if is_archived(folder):
+                continue
+            with isolated(faults, folder.path.name):
+                brokers |= self._brokers_of(folder)
+                is_busy = self.runner.is_busy(folder)  # first, since a run that ends changes its last inputs
+                last_run = self.last_inputs(folder)
+                last_runs.append(last_run)
+                if not is_busy:
+                    self._run_if_due(folder, last_run, looks_at_files)
+        self._follow_brokers(brokers)
+        if not self.schedule.night:
+            return
+        self._overdue_count = self._count_overdue(last_runs)
+        if looks_at_files and folders and not self.sites.is_one_site:
+            self._update_digest(last_runs)
+
+    def _make_rounds(self) -> None:
+        looked_at_files_s = -self._poll_s
         while not self._closing.is_set():
-            if looks_at_files := time.monotonic() - polled_s >= self._poll_s:
-                polled_s = time.monotonic()
+            looks_at_files = time.monotonic() - looked_at_files_s >= self._poll_s
+            if looks_at_files:
+                looked_at_files_s = time.monotonic()
             faults: list[Note] = []
             with isolated(faults, "Looking after the sites"):
                 self.look_after(looks_at_files, faults)
-            for fault in (one for one in faults if one not in self._faults):
-                log.warning("error: %s", fault.text)
-            self._last_round_s, self._faults = time.monotonic(), faults
+            for fault in faults:
+                if fault not in self._faults:  # one that lasts is logged once
+                    log.warning("error: %s", fault.text)
+            self._last_round_s = time.monotonic()
+            self._faults = faults
             self._closing.wait(min(ROUND_S, self._poll_s))
 
-    def look_after(self, looks_at_files: bool, faults: list[Note]) -> None:
-        folders, lasts = self.sites.all(), []
-        wanted: dict[tuple[Path, str], tuple[SiteFolder, Broker | None]] = {}
-        for folder in filterfalse(is_archived, folders):
-            with isolated(faults, folder.path.name):
-                sources = self.sites.live_sources(folder) or {}
-                wanted |= {(folder.path, name): (folder, keys.mqtt) for name, keys in sources.items()}
-                is_busy = self.runner.is_busy(folder)  # first, since a run that ends changes the next
-                lasts.append(last := self.last_inputs(folder))
-                if not is_busy and self.schedule.is_due(folder, last, datetime.now(UTC), looks_at_files):
-                    self.runner.start(Job(folder.path, origin="schedule"))
-                elif not is_busy and looks_at_files and folder.results_made_ns():
-                    self.bring_up_to_date(folder)
-        for key, subscription in list(self._subscriptions.items()):
-            if wanted.get(key) != (subscription.folder, subscription.broker):
-                self._subscriptions.pop(key).close()
-        for key, (folder, broker) in wanted.items():
-            if broker and self._subscribes and key not in self._subscriptions:
-                self._subscriptions[key] = Subscription(folder, key[1], broker)
-        if self.schedule.night:
-            limit_s = (datetime.now(UTC) - OVERDUE).timestamp()
-            self._overdue = sum(0 < one.time_s < limit_s > self._opened.timestamp() for one in lasts)
-            if looks_at_files and lasts != self._digested and folders and not self.sites.is_one_site:
-                self._digested = lasts
-                write_digest(self.sites.root)
+    def _run_if_due(self, folder: SiteFolder, last_run: Inputs, looks_at_files: bool) -> None:
+        if self.schedule.is_due(folder, last_run, datetime.now(UTC), looks_at_files):
+            self.runner.start(Job(folder.path, origin="schedule"))
+        elif looks_at_files and folder.results_made_ns():
+            self.bring_up_to_date(folder)  # its verdicts may have lapsed
 
-    def _beat(self) -> None:
+    def _brokers_of(self, folder: SiteFolder) -> dict[_LiveSource, Broker]:
+        sources = self.sites.live_sources(folder) or {}
+        return {_LiveSource(folder, name): source.mqtt for name, source in sources.items() if source.mqtt}
+
+    def _follow_brokers(self, brokers: dict[_LiveSource, Broker]) -> None:
+        """Close the subscriptions whose source has gone or changed, and open those that are lacking."""
+        for source, subscription in list(self._subscriptions.items()):
+            if brokers.get(source) != subscription.broker:
+                del self._subscriptions[source]
+                subscription.close()
+        if not self._subscribes:
+            return
+        for source, broker in brokers.items():
+            if source not in self._subscriptions:
+                self._subscriptions[source] = Subscription(source.folder, source.name, broker)
+
+    def _count_overdue(self, last_runs: list[Inputs]) -> int:
+        """Count the sites that have run before, and have missed two nights while this server was up."""
+        two_nights_ago = datetime.now(UTC) - OVERDUE
+        if self._opened >= two_nights_ago:
+            return 0
+        return sum(0 < last_run.time_s < two_nights_ago.timestamp() for last_run in last_runs)
+
+    def _update_digest(self, last_runs: list[Inputs]) -> None:
+        """Write the overview of all sites again, if any has run since."""
+        if last_runs != self._runs_in_digest:
+            self._runs_in_digest = last_runs
+            write_digest(self.sites.root)
+
+    def _send_heartbeats(self) -> None:
         """Tell a watcher that all is well, for as long as it is."""
-        wait_s = min(self._poll_s, 10)
+        wait_s = min(self._poll_s, FIRST_HEARTBEAT_S)
         while not self._closing.wait(wait_s):
             wait_s = min(HEARTBEAT_S, 5 * self._poll_s)
             try:
-                if problems := self.problems():
+                problems = self.problems()
+                if problems:
                     log.warning("warning: no heartbeat is sent. %s", " ".join(problems))
                 else:
                     httpx.get(os.environ[HEARTBEAT], timeout=20, follow_redirects=True).raise_for_status()
@@ -156,13 +237,31 @@ class Scheduler:
 
 
 def run_of_pages(folder: SiteFolder) -> str:
-    """Return the run that wrote the pages in reports/. An older release's has no name."""
-    with suppress(OSError):
+    """Return the name of the run that wrote the pages in reports/. An older release's has none."""
+    try:
         return folder.report_stamp.read_text(encoding="utf-8")
-    return ""
+    except OSError:
+        return ""
+
+
+def _are_pages_current(folder: SiteFolder, judged: Judged | None) -> bool:
+    """Tell whether the verdicts are current, and the pages were written by the same run."""
+    if judged is None or judged.cause:
+        return False
+    if judged.is_past and judged.ready:  # a phone on the site must not get the "ready" of a replay
+        return False
+    return judged.run == run_of_pages(folder)
+
+
+def _would_fail_again(run: Run, folder: SiteFolder) -> bool:
+    """Tell whether a run failed lately, and no file has changed since."""
+    if not run.has_failed or run.inputs is None:
+        return False
+    return run.inputs.is_as_now(folder, RETRY_S)
 
 
 def _log_faults(run: Run) -> None:
+    """Log what a server's keeper must know of a run: what failed, and the notices that were not sent."""
     for note in run.notes:
         if EXIT_STATUS[note.level] or has_key(note.text, "delivery/waits", "delivery/set_aside"):
             log.warning("%s: %s", run.job.path.name, note.text)

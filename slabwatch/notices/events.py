@@ -1,4 +1,7 @@
-"""Find the conditions that are worth a notice when they begin."""
+"""Find the conditions that are worth a notice when they begin.
+
+The thresholds here are ours. They only decide what is announced, and never change a verdict.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -11,140 +14,268 @@ from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
 from slabwatch.messages import combined
 from slabwatch.notices.outbox import Condition, Outbox, updating
+from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
+from slabwatch.verdict.result import Verdict
 
-SILENT = timedelta(days=3)
-TAKEN_AWAY = timedelta(days=14)  # after coating, within which a logger's end is no news
-WET_AGAIN = timedelta(days=21)  # a wetting stays one event for this long
-UPWARD_DAYS, UPWARD_PAUSE = 3, timedelta(days=14)
-MOULD_MEMORY = timedelta(days=180)  # a level is announced again only after so long under it
-MAY_BE_WET = {"last_seen_wet", "wetted", "rising", "unread_input"}
-SLIP_DAYS, SLIP_SHARE = 3, 0.15  # of the wait
+SILENT = timedelta(days=3)  # a source or a sensor that has given nothing for longer is silent
+TAKEN_AWAY = timedelta(days=14)  # a logger that ends within so long after the coating has done its job
+WET_AGAIN = timedelta(days=21)  # a wetting stays one event for so long
+UPWARD_DAYS = 3  # vapour must flow upward for so many days in a row
+UPWARD_PAUSE = timedelta(days=14)  # an upward flow that returns within this is still the same event
+MOULD_MEMORY = timedelta(
+    days=180
+)  # a level of the mould index is announced again only after so long under it
+# A date has slipped if it is later by more than both of these.
+SLIP_DAYS = 3
+SLIP_SHARE_OF_WAIT = 0.15
+MAY_BE_WET = {"last_seen_wet", "wetted", "rising", "unread_input"}  # among the reasons for "unknown"
 
 
 @dataclass
 class Notices:
-    raised: list[str]
-    notes: list[Note]
+    """The result of the asset `notices`."""
+
+    raised: list[str]  # the English text of each new notice
+    notes: list[Note]  # on how the sending went
 
 
-def raise_notices(folder: SiteFolder, found: Findings, page_notes: list[Note], notify: bool) -> Notices:
-    """Announce each condition that has just begun. A replay of an earlier moment raises none."""
-    notes = found.all_notes + page_notes
-    result, as_of = Notices([], []), found.readings.as_of.isoformat()
-    with updating(folder, found.site, notify, result.notes) as outbox:
+def raise_notices(folder: SiteFolder, findings: Findings, page_notes: list[Note], notify: bool) -> Notices:
+    """Announce each condition that has just begun. A replay of an earlier moment raises none.
+
+    Args:
+        folder: The site.
+        findings: The run's results.
+        page_notes: What went wrong while the pages were written.
+        notify: Whether to send anything. The conditions are remembered either way.
+    """
+    notices = Notices(raised=[], notes=[])
+    as_of = findings.readings.as_of.isoformat()
+    with updating(folder, findings.site, notify, notices.notes) as outbox:
         outbox.failure = ""
         if page_notes:
             outbox.failure = combined(note.text for note in page_notes)
-        if as_of >= outbox.as_of or not found.readings.is_replay:  # a clock set back must silence nothing
-            refused = [
-                Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))
-                for note in notes
-                if EXIT_STATUS[note.level]
-            ]
+        # An earlier moment that is no replay comes from a clock set back, which must silence nothing.
+        replays_the_past = findings.readings.is_replay and as_of < outbox.as_of
+        if not replays_the_past:
             conditions = [
-                *_slabs(found, outbox),
-                *silent_sources(found),
-                *_upward(found),
-                *_mould(found),
-                *refused,
-                *_setbacks(found),
+                *_of_slabs(findings, outbox),
+                *silent_sources(findings),
+                *_upward_flows(findings),
+                *_mould_levels(findings),
+                *_refusals(findings.all_notes + page_notes),
+                *_setbacks(findings),
             ]
-            outbox.as_of, result.raised = as_of, outbox.observe(conditions)
-    return result
+            outbox.as_of = as_of
+            notices.raised = outbox.observe(conditions)
+    return notices
 
 
-def _setbacks(found: Findings) -> Iterator[Condition]:
-    for reason in found.verdicts.setbacks:
-        yield Condition("failed", f"setback {reason.exclusion['evidence'][0]}", reason.words)
+def _refusals(notes: Sequence[Note]) -> Iterator[Condition]:
+    """Yield each input that was refused and each job that failed. Its terminal wording identifies it."""
+    for note in notes:
+        if EXIT_STATUS[note.level]:
+            yield Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))
 
 
-def _slabs(found: Findings, outbox: Outbox) -> Iterator[Condition]:
-    today = found.site.local(found.readings.as_of).date()
-    for verdict in found.verdicts.zones:
-        zone, forecast = verdict.zone, found.forecasts.of(verdict.zone)
-        warnings = {warning.code: warning for warning in verdict.warnings}
-        codes = {reason.code for reason in verdict.reasons}
-        is_wet = verdict.status == "not_ready" or (verdict.status == "unknown" and codes & MAY_BE_WET)
-        is_wet = is_wet or "release_void" in codes
-        relapsed = bool(is_wet) and outbox.was_ready.get(zone, False)
-        wetted = bool(forecast and forecast.wetted and today - forecast.wetted[-1] <= WET_AGAIN)
+def _setbacks(findings: Findings) -> Iterator[Condition]:
+    for reason in findings.verdicts.setbacks:
+        setback_id = reason.exclusion["evidence"][0]
+        yield Condition("failed", f"setback {setback_id}", reason.words)
+
+
+def _of_slabs(findings: Findings, outbox: Outbox) -> list[Condition]:
+    """Return the slabs that are ready, wet again or late. Note in the outbox how each slab now stands."""
+    today = findings.site.local(findings.readings.as_of).date()
+    conditions = []
+    for verdict in findings.verdicts.zones:
+        was_ready = outbox.was_ready.get(verdict.zone, False)
+        has_relapsed = was_ready and _may_be_wet(verdict)
+        has_got_wet = has_relapsed or _was_wetted_lately(findings, verdict.zone, today)
+        is_wet_under_coating = bool(_with_code(verdict.warnings, "over_limit_coated"))
         if verdict.status == "ready":
-            status = {language: headline(asdict(verdict), language) for language in TEXTS}
-            said = words("notice/ready", zone=zone, status=status, reasons=_in_words(verdict.reasons[:2]))
-            yield Condition("ready", zone, said)
-        if relapsed or wetted or "over_limit_coated" in warnings:
-            void = [reason for reason in verdict.next_steps if reason.code == "release_void"]
-            cause = _in_words(void or [warnings.get("over_limit_coated") or verdict.reasons[0]])
-            key = "notice/doubted" if relapsed and verdict.status == "unknown" else "notice/wet_again"
-            yield Condition("wet_again", zone, words(key, zone=zone, cause=cause))
-        outbox.was_ready[zone] = verdict.status in MAY_COAT or (
-            outbox.was_ready.get(zone, False) and verdict.status != "coated"
-        )
-        if verdict.forecast and verdict.forecast["basis"] != "planning":
-            day = date.fromisoformat(str(verdict.forecast["p50"] or date.max))
-            told = date.fromisoformat(outbox.dates.get(zone, day.isoformat()))
-            slipped = (day - told).days > max(SLIP_DAYS, SLIP_SHARE * (told - today).days)
-            outbox.dates[zone] = (day if slipped else min(day, told)).isoformat()
-            if slipped and not (relapsed or wetted):
-                now = {language: forecast_sentence(verdict.forecast, language) for language in TEXTS}
-                said = words("notice/slipped", zone=zone, told=told, now=now)
-                yield Condition("slipped", f"{zone} {day}", said)
+            conditions.append(_ready(verdict))
+        if has_got_wet or is_wet_under_coating:
+            conditions.append(_wet_again(verdict, has_relapsed))
+
+        # A slab that has been ready is remembered so until it is coated.
+        if verdict.status in MAY_COAT:
+            was_ready = True
+        elif verdict.status == "coated":
+            was_ready = False
+        outbox.was_ready[verdict.zone] = was_ready
+
+        slip = _follow_date(verdict, outbox, today)
+        if slip and not has_got_wet:  # the notice of a wetting says more
+            conditions.append(slip)
+    return conditions
+
+
+def _may_be_wet(verdict: Verdict) -> bool:
+    """Tell whether a verdict points to moisture, and not merely to a lack of readings."""
+    codes = {reason.code for reason in verdict.reasons}
+    if verdict.status == "not_ready" or "release_void" in codes:
+        return True
+    return verdict.status == "unknown" and not codes.isdisjoint(MAY_BE_WET)
+
+
+def _was_wetted_lately(findings: Findings, zone: str, today: date) -> bool:
+    forecast = findings.forecasts.of(zone)
+    if not forecast or not forecast.wetted:
+        return False
+    return today - forecast.wetted[-1] <= WET_AGAIN
+
+
+def _ready(verdict: Verdict) -> Condition:
+    status = {language: headline(asdict(verdict), language) for language in TEXTS}
+    main_reasons = _in_words(verdict.reasons[:2])
+    notice = words("notice/ready", zone=verdict.zone, status=status, reasons=main_reasons)
+    return Condition("ready", verdict.zone, notice)
+
+
+def _wet_again(verdict: Verdict, has_relapsed: bool) -> Condition:
+    cause = _in_words(_causes_of_wetness(verdict))
+    if has_relapsed and verdict.status == "unknown":
+        notice = words("notice/doubted", zone=verdict.zone, cause=cause)
+    else:
+        notice = words("notice/wet_again", zone=verdict.zone, cause=cause)
+    return Condition("wet_again", verdict.zone, notice)
+
+
+def _causes_of_wetness(verdict: Verdict) -> list[Reason]:
+    """Return what best explains a wet slab: a void release, moisture under a coating, or the main reason."""
+    void_releases = _with_code(verdict.next_steps, "release_void")
+    if void_releases:
+        return void_releases
+    over_limit = _with_code(verdict.warnings, "over_limit_coated")
+    if over_limit:
+        return [over_limit[-1]]
+    return [verdict.reasons[0]]
+
+
+def _follow_date(verdict: Verdict, outbox: Outbox, today: date) -> Condition | None:
+    """Return a condition if a slab's median date has slipped, and note the date to count the next slip from.
+
+    That is the earliest date that has been forecast since the last slip, so that small slips add up.
+    """
+    forecast = verdict.forecast
+    if not forecast or forecast["basis"] == "planning":
+        return None
+    new_date = date.max  # it is not expected to get dry
+    if forecast["p50"]:
+        new_date = date.fromisoformat(str(forecast["p50"]))
+    old_date = new_date
+    if verdict.zone in outbox.dates:
+        old_date = date.fromisoformat(outbox.dates[verdict.zone])
+
+    wait_days = (old_date - today).days
+    slip_days = (new_date - old_date).days
+    if slip_days <= max(SLIP_DAYS, SLIP_SHARE_OF_WAIT * wait_days):
+        outbox.dates[verdict.zone] = min(new_date, old_date).isoformat()
+        return None
+    outbox.dates[verdict.zone] = new_date.isoformat()
+    sentence = {language: forecast_sentence(forecast, language) for language in TEXTS}
+    notice = words("notice/slipped", zone=verdict.zone, told=old_date, now=sentence)
+    return Condition("slipped", f"{verdict.zone} {new_date}", notice)
+
+
+def _with_code(reasons: Sequence[Reason], code: str) -> list[Reason]:
+    return [reason for reason in reasons if reason.code == code]
 
 
 def _in_words(reasons: Sequence[Reason]) -> Words:
-    return {own: " ".join(one.translations.get(own, one.text) for one in reasons) for own in TEXTS}
+    in_each_language = {}
+    for language in TEXTS:
+        sentences = [reason.translations.get(language, reason.text) for reason in reasons]
+        in_each_language[language] = " ".join(sentences)
+    return in_each_language
 
 
-def silent_sources(found: Findings) -> Iterator[Condition]:
+def silent_sources(findings: Findings) -> Iterator[Condition]:
     """Yield each silent source. A live one's points count one by one, since each has its own battery."""
-    site, readings = found.site, found.readings
-    for source, keys in site.sources.items():
-        own = [name for name, point in site.points.items() if point.source == source]
-        last = {
-            name: max(times)
-            for name in own
-            if (times := [time for quantity in STATES for time in readings.rows(name, quantity).index[-1:]])
-        }
-        silent = {name: time for name, time in last.items() if readings.as_of - time > SILENT}
-        if last and silent == last and _was_taken_away(found, own, max(last.values())):
+    site = findings.site
+    as_of = findings.readings.as_of
+    for source_name, source in site.sources.items():
+        points = [name for name, point in site.points.items() if point.source == source_name]
+        last_times = _last_times(findings.readings, points)
+        silent_since = {point: time for point, time in last_times.items() if as_of - time > SILENT}
+        if not silent_since:
             continue
-        if last and silent == last:
-            silent = {source: max(last.values())}
-        elif not keys.live:
-            continue
-        for name, time in silent.items():
-            if name == source or not any(one.covers(readings.as_of) for one in site.excluded(name, "rh")):
-                yield Condition("silent", name, words("notice/silent", name=name, since=site.local(time)))
+        if len(silent_since) == len(last_times):
+            last_time = max(last_times.values())
+            if not _was_taken_away(findings, points, last_time):
+                yield _silent(source_name, site.local(last_time))
+        elif source.live:
+            for point, last_time in silent_since.items():
+                is_set_aside = any(exclusion.covers(as_of) for exclusion in site.excluded(point, "rh"))
+                if point == source_name or not is_set_aside:
+                    yield _silent(point, site.local(last_time))
 
 
-def _was_taken_away(found: Findings, points: list[str], last: datetime) -> bool:
+def _silent(name: str, since: datetime) -> Condition:
+    return Condition("silent", name, words("notice/silent", name=name, since=since))
+
+
+def _last_times(readings: Readings, points: Sequence[str]) -> dict[str, datetime]:
+    """Return the time of each point's last reading, of those that have any."""
+    last_times = {}
+    for point in points:
+        ends = []
+        for quantity in STATES:
+            times = readings.rows(point, quantity).index
+            if len(times):
+                ends.append(times[-1])
+        if ends:
+            last_times[point] = max(ends)
+    return last_times
+
+
+def _was_taken_away(findings: Findings, points: Sequence[str], last_time: datetime) -> bool:
     """Tell whether a source ended when its floors were coated. One that went on was meant to follow them."""
-    site = found.site
-    zones = {zone for name in points if (zone := site.points[name].zone)} or set(site.slabs)
-    coated = [site.zones[zone].coated or datetime.max for zone in zones]
-    return bool(coated) and max(coated) <= found.readings.as_of and last <= max(coated) + TAKEN_AWAY
+    site = findings.site
+    zones = set()
+    for point in points:
+        zone = site.points[point].zone
+        if zone:
+            zones.add(zone)
+    if not zones:  # it measured only air, for all of the slabs
+        zones = set(site.slabs)
+
+    coating_times = []
+    for zone in zones:
+        coated = site.zones[zone].coated
+        if coated is None:
+            return False
+        coating_times.append(coated)
+    if not coating_times:
+        return False
+    last_coated = max(coating_times)
+    return last_coated <= findings.readings.as_of and last_time <= last_coated + TAKEN_AWAY
 
 
-def _upward(found: Findings) -> Iterator[Condition]:
-    since = found.site.local(found.readings.as_of - UPWARD_PAUSE).date()
-    for period in found.fluxes.upward:
-        if period.last >= since and (period.last - period.first).days + 1 >= UPWARD_DAYS:
-            tends = words("notice/tends", rh=round(period.equivalent_rh)) if period.equivalent_rh else ""
-            said = words(
-                "notice/upward", zone=period.zone, lower=period.lower, since=period.first, tends=tends
-            )
-            yield Condition("upward", period.zone, said)
+def _upward_flows(findings: Findings) -> Iterator[Condition]:
+    """Yield each zone in which vapour has lately flowed from the ground towards the slab."""
+    earliest_end = findings.site.local(findings.readings.as_of - UPWARD_PAUSE).date()
+    for period in findings.fluxes.upward:
+        length_days = (period.last - period.first).days + 1
+        if period.last < earliest_end or length_days < UPWARD_DAYS:
+            continue
+        tends: Words | str = ""
+        if period.equivalent_rh:
+            tends = words("notice/tends", rh=round(period.equivalent_rh))
+        notice = words("notice/upward", zone=period.zone, lower=period.lower, since=period.first, tends=tends)
+        yield Condition("upward", period.zone, notice)
 
 
-def _mould(found: Findings) -> Iterator[Condition]:
-    table = found.climates.table
-    lately = (
-        table[table.time >= found.readings.as_of - MOULD_MEMORY]
-        .groupby("point", observed=True)
-        .mould_index.max()
-    )
-    for point, index in lately.items():
-        for level in range(1, int(index) + 1) if found.site.points[point].air != "outdoor" else ():
-            said = words("notice/mould", point=point, level=level)
-            yield Condition("mould", f"{point} {level}", said, quiet=level < int(index))
+def _mould_levels(findings: Findings) -> Iterator[Condition]:
+    """Yield each whole level of the mould index that a point has lately reached. Only the highest is sent."""
+    table = findings.climates.table
+    recent = table[table.time >= findings.readings.as_of - MOULD_MEMORY]
+    highest_indices = recent.groupby("point", observed=True).mould_index.max()
+    for point, highest_index in highest_indices.items():
+        if findings.site.points[point].air == "outdoor":
+            continue
+        highest_level = int(highest_index)
+        for level in range(1, highest_level + 1):
+            notice = words("notice/mould", point=point, level=level)
+            yield Condition("mould", f"{point} {level}", notice, quiet=level < highest_level)
