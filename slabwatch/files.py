@@ -9,9 +9,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from slabwatch.messages import Message
+
 _PACKAGE = Path(__file__).parent
-# A wheel carries the data inside the package; a checkout has it beside.
-DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+DATA = _PACKAGE / "data"  # in a wheel
+if not DATA.is_dir():
+    DATA = _PACKAGE.parent / "data"  # in a checkout
 _RETRY_WAITS_S = (0.01, 0.05, 0.2, 0.5, 1.0)
 
 
@@ -29,6 +32,7 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def sync_file(path: Path) -> None:
+    """Wait until a file's content is on the disk, where it outlasts a power cut."""
     with path.open("rb+") as written:
         os.fsync(written.fileno())
 
@@ -45,8 +49,7 @@ def replace_file(path: Path, target: Path) -> None:
     try:
         path.replace(target)
     except PermissionError as error:
-        cause = "A file is open in another program, or is read-only"
-        raise PermissionError(error.errno, cause, str(target)) from None
+        raise PermissionError(error.errno, Message("store/file_in_use"), str(target)) from None
 
 
 def require_replaceable(path: Path) -> None:
@@ -67,11 +70,11 @@ def write_text(target: Path, text: str) -> None:
 
 def json_lines(content: bytes) -> list[Any]:
     """Return the JSON of each line, without any line that a crash cut short."""
-    entries = []
+    parsed_lines = []
     for line in content.splitlines():
         with suppress(ValueError):
-            entries.append(json.loads(line))
-    return entries
+            parsed_lines.append(json.loads(line))
+    return parsed_lines
 
 
 def short_hash(*parts: object) -> str:

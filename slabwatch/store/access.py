@@ -36,6 +36,7 @@ CREATE TABLE overruled_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, 
 
 
 def lock_wait_s() -> float:
+    """Return how long to wait for another run, or for another program that has the database open."""
     return float(os.environ.get("SLABWATCH_LOCK_WAIT_S", "600"))
 
 
@@ -77,21 +78,27 @@ def locked(folder: SiteFolder) -> Iterator[None]:
 
 
 def _prepare(folder: SiteFolder) -> None:
+    """Put right whatever an older release, a kill or a setback has left in the store."""
     upgrade(folder)
     mend_ledger(folder)
     with locked(folder):
         settle_waiting_copies(folder)
     if not folder.database.exists():
-        folder.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-        with replacing(folder.database) as partial, _explained(folder):
-            for leftover in folder.store.glob(f"{partial.name}*"):
-                leftover.unlink()
-            with duckdb.connect(partial) as fresh:
-                fresh.execute(SCHEMA)
+        _create_database(folder)
+
+
+def _create_database(folder: SiteFolder) -> None:
+    folder.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)  # of a database that was deleted
+    with replacing(folder.database) as partial, _explaining_faults(folder):
+        for leftover in folder.store.glob(f"{partial.name}*"):
+            leftover.unlink()
+        with duckdb.connect(partial) as fresh:
+            fresh.execute(SCHEMA)
 
 
 @contextmanager
-def _explained(folder: SiteFolder) -> Iterator[None]:
+def _explaining_faults(folder: SiteFolder) -> Iterator[None]:
+    """Turn DuckDB's errors about a full disk or a damaged file into one that names the cure."""
     try:
         yield
     except (
@@ -108,26 +115,29 @@ def _explained(folder: SiteFolder) -> Iterator[None]:
 
 @contextmanager
 def connect(folder: SiteFolder, write: bool = False) -> Iterator[Connection]:
-    """Yield a connection, once no other program is in the way."""
-    deadline, told = time.monotonic() + lock_wait_s(), False
-    with _explained(folder):
-        while True:
-            try:
-                connection = duckdb.connect(folder.database, read_only=not write)
-                break
-            except (duckdb.IOException, duckdb.ConnectionException) as error:
-                if not any(sign in str(error) for sign in _IN_USE):
-                    raise
-                if time.monotonic() > deadline:
-                    raise SlabwatchError(Message("store/database_held", file=folder.database)) from None
-                if not told:
-                    log.info("%s: waiting for another program to close the store", folder.path)
-                told = True
-                time.sleep(0.2)
-        with connection:
-            connection.execute("SET memory_limit = '400MB'; SET enable_progress_bar = false")
-            connection.execute("SET preserve_insertion_order = false")  # so that inserts use every core
-            yield connection
+    """Yield a connection to the raw values, once no other program is in the way."""
+    with _explaining_faults(folder), _open_when_free(folder, write) as connection:
+        connection.execute("SET memory_limit = '400MB'; SET enable_progress_bar = false")
+        connection.execute("SET preserve_insertion_order = false")  # so that inserts use every core
+        yield connection
+
+
+def _open_when_free(folder: SiteFolder, write: bool) -> Connection:
+    deadline_s = time.monotonic() + lock_wait_s()
+    has_logged_waiting = False
+    while True:
+        try:
+            return duckdb.connect(folder.database, read_only=not write)
+        except (duckdb.IOException, duckdb.ConnectionException) as error:
+            is_in_use = any(sign in str(error) for sign in _IN_USE)
+            if not is_in_use:
+                raise
+        if time.monotonic() > deadline_s:
+            raise SlabwatchError(Message("store/database_held", file=folder.database))
+        if not has_logged_waiting:
+            log.info("%s: waiting for another program to close the store", folder.path)
+            has_logged_waiting = True
+        time.sleep(0.2)
 
 
 @contextmanager

@@ -13,7 +13,9 @@ def archived_on(folder: SiteFolder) -> date | None:
         day = ledger.value(folder, Kind.ARCHIVED)
     except SlabwatchError:  # its run tells what is wrong with the store
         return None
-    return date.fromisoformat(day) if day else None
+    if not day:
+        return None
+    return date.fromisoformat(day)
 
 
 def is_archived(folder: SiteFolder) -> bool:

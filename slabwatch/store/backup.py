@@ -23,6 +23,7 @@ from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, utc_now
 from slabwatch.store.verifying import damage
 
+# Patterns of the paths that are not copied as they are.
 _DERIVED = ("store/cache", "store/assets", "store/slabwatch.duckdb*")
 _UNDER_WAY = ("store/*.lock", "*.partial*", "store/download-*", "store/uploads", "store/files/.restored")
 _LEDGER = ("store/ledger.sqlite*", "store/marks")  # a copy gets a ledger of its own
@@ -41,32 +42,33 @@ def new_zip(path: Path, folders: Sequence[SiteFolder]) -> Iterator[ZipFile]:
 
 
 class ZippedSite:
-    """This is a site's folder in a zip file. A file that cannot be read is noted, and the rest go in."""
+    """A site's folder in a zip file. A file that cannot be read is noted, and the rest go in."""
 
     def __init__(self, archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:
-        self._archive, self._folder, self._notes = archive, folder, notes
+        self._archive = archive
+        self._folder = folder
+        self._notes = notes
         self._added: set[str] = set()
-        self.top = folder.path.resolve().name
+        self.top = folder.path.resolve().name  # of the site's folder in the zip file
 
     def add(self, name: str) -> None:
         """Add a file by its path in the site, unless it is there already or has gone."""
         if name in self._added:
             return
         path = self._folder.path / name
-        with ExitStack() as stack:
-            file = None
-            with (
-                isolated(self._notes, Message("store/not_backed_up", file=path)),
-                suppress(FileNotFoundError),
-            ):
-                entry = ZipInfo.from_file(path, f"{self.top}/{name}", strict_timestamps=False)
-                self._added.add(name)
-                file = stack.enter_context(path.open("rb"))
-            if file:
-                entry.compress_type = ZIP_STORED if name.endswith(".zst") else ZIP_DEFLATED
-                shutil.copyfileobj(
-                    file, stack.enter_context(self._archive.open(entry, "w", force_zip64=True))
-                )
+        file = None
+        with isolated(self._notes, Message("store/not_backed_up", file=path)), suppress(FileNotFoundError):
+            member = ZipInfo.from_file(path, f"{self.top}/{name}", strict_timestamps=False)
+            self._added.add(name)
+            file = path.open("rb")
+        if file is None:
+            return
+        member.compress_type = ZIP_DEFLATED
+        if name.endswith(".zst"):  # it is compressed already
+            member.compress_type = ZIP_STORED
+        # Not isolated, since a failure halfway leaves the whole zip file unsound.
+        with file, self._archive.open(member, "w", force_zip64=True) as copy:
+            shutil.copyfileobj(file, copy)
 
     def add_content(self, name: str, content: bytes) -> None:
         self._added.add(name)
@@ -74,7 +76,8 @@ class ZippedSite:
 
     def add_all(self, under: str = "", without: Sequence[str] = ()) -> None:
         """Add the files under a folder, but for those that match a pattern or that the next run makes."""
-        for name in _names(self._folder.path, under, (*_DERIVED, *_UNDER_WAY, *_LEDGER, *without)):
+        unwanted = (*_DERIVED, *_UNDER_WAY, *_LEDGER, *without)
+        for name in _names(self._folder.path, under, unwanted):
             self.add(name)
 
     def add_present_state(self) -> list[Entry]:
@@ -89,17 +92,21 @@ class ZippedSite:
                     editing.enter_context(FileLock(folder.store / "edit.lock", timeout=60))
             paths = [*folder.path.glob("site.toml"), *folder.path.glob("spot-readings*.csv")]
             typed = {path.name: path.read_bytes() for path in paths}
-            entries = ledger.entries(folder, *Kind) if folder.ledger.exists() else []
+            entries = []
+            if folder.ledger.exists():
+                entries = ledger.entries(folder, *Kind)
         for name, content in typed.items():
             self.add_content(name, content)
         return entries
 
     def add_ledger(self, entries: list[Entry]) -> None:
         with TemporaryDirectory() as scratch:
-            ledger_file.create(path := Path(scratch, "ledger"), entries)
+            path = Path(scratch, "ledger")
+            ledger_file.create(path, entries)
             self._archive.write(path, f"{self.top}/store/{self._folder.ledger.name}", ZIP_DEFLATED)
 
     def add_the_rest(self, without: Sequence[str] = ()) -> None:
+        """Add all other files. The kept ones come last, so that none which the ledger names is missed."""
         self.add_all(without=(*without, _KEPT))
         # Twice, since a copy that was waiting may have got its name meanwhile.
         self.add_all(_KEPT, without)
@@ -145,6 +152,7 @@ def _names(site: Path, under: str, without: Sequence[str]) -> Iterator[str]:
 
     for parent, folders, files in os.walk(site / under):
         folders[:] = sorted(name for name in folders if is_wanted(Path(parent, name)))
-        for path in (Path(parent, name) for name in sorted(files)):
+        for name in sorted(files):
+            path = Path(parent, name)
             if is_wanted(path) and path.is_file():
                 yield path.relative_to(site).as_posix()

@@ -13,7 +13,24 @@ _OF_THE_SITE = ("description_sha256", "file_count", "files_sha256")
 
 @dataclass(frozen=True)
 class Basis:
-    """A record rests on these. Kept files never change, so their count tells which are meant."""
+    """What a measurement record says, and the data that it rests on.
+
+    Attributes:
+        zone: The zone's name.
+        day: The day of the verdict.
+        status: The verdict, or `HANDED_OVER`.
+        confirmed: Whether spot readings confirm the verdict.
+        replay: Whether it was made for an earlier moment.
+        description_sha256: The hash of site.toml.
+        plan_sha256: The hash of the floor plan.
+        file_count: How many files had been kept. They never change, so their count tells which are meant.
+        files_sha256: A hash of those files' names and hashes.
+        zone_sha256: A hash of what the record says. The oldest records have none.
+        as_of: The moment of the run that first made the record, ISO 8601 in UTC.
+        tone: Tells on what ground a floor was coated.
+        readings_id: Tells whether later readings have come.
+        parts: The numbers of a hand-over's records.
+    """
 
     zone: str
     day: str
@@ -24,16 +41,20 @@ class Basis:
     plan_sha256: str
     file_count: int
     files_sha256: str
-    zone_sha256: str = ""  # of what the record says. The oldest records have none
-    as_of: str = ""  # of the run that first made it, ISO 8601 in UTC
-    tone: str = ""  # which tells on what ground a floor was coated
-    readings_id: str = ""  # tells whether later readings have come
-    parts: Sequence[str] = ()  # the numbers of a hand-over's records
+    zone_sha256: str = ""
+    as_of: str = ""
+    tone: str = ""
+    readings_id: str = ""
+    parts: Sequence[str] = ()
 
     @property
     def number(self) -> str:
         """Return a number that changes if the record says anything else, and only then."""
-        names = (*_NUMBERED, "zone_sha256") if self.zone_sha256 else (*_NUMBERED, *_OF_THE_SITE)
+        names = [*_NUMBERED]
+        if self.zone_sha256:
+            names.append("zone_sha256")
+        else:
+            names.extend(_OF_THE_SITE)
         numbered = {name: getattr(self, name) for name in names}
         digest = hashlib.sha256(json.dumps(numbered, sort_keys=True).encode()).hexdigest()
         return as_number(digest[:16])
@@ -42,4 +63,5 @@ class Basis:
 def as_number(digits: str) -> str:
     """Return a record's number as it is printed, however it was typed."""
     plain = "".join(filter(str.isalnum, digits)).upper()
-    return "-".join(plain[at : at + 4] for at in range(0, len(plain), 4))
+    groups = [plain[start : start + 4] for start in range(0, len(plain), 4)]
+    return "-".join(groups)

@@ -15,8 +15,12 @@ def take_back_copies(folder: SiteFolder) -> None:
     So a setback loses no reading that was in a kept file, and a wet one opens its place again.
     """
     unknown = KeptFiles(folder).unknown()
-    labels = [label for sha256 in unknown if (label := copies.read_label(folder, sha256))]
-    if not (labels or ledger.has_unnoticed_setback(folder, unknown)):
+    labels = []
+    for sha256 in unknown:
+        label = copies.read_label(folder, sha256)
+        if label:
+            labels.append(label)
+    if not labels and not ledger.has_unnoticed_setback(folder, unknown):
         return
     with acting(folder, is_marked=False, unknown_files=unknown) as act:
         for label in sorted(labels, key=lambda label: (label["number"], label["arrived"])):
@@ -31,7 +35,8 @@ def settle_waiting_copies(folder: SiteFolder) -> None:
     for path in folder.kept.glob(".*.partial"):
         path.unlink()
     for path in folder.kept.glob(copies.WAITING):
-        if noted := KeptFiles(folder).with_hash(path.stem):
-            copies.put_in_place(folder, asdict(noted))
+        kept_file = KeptFiles(folder).with_hash(path.stem)
+        if kept_file:
+            copies.put_in_place(folder, asdict(kept_file))
         else:
             path.unlink()

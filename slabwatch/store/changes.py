@@ -10,11 +10,16 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act
 from slabwatch.store.ledger_file import Kind
 
-SIGNATURES, TOKENS = "signatures", "tokens"  # what the log files them under
+# These stand for the file in a change that is in none.
+SIGNATURES = "signatures"
+TOKENS = "tokens"
+_NOT_MEASURED = ("pins", "plan", "deadline")  # keys whose change corrects nothing that a record rests on
 
 
 @dataclass(frozen=True)
 class Change:
+    """One line of the log: who changed which value, from what to what."""
+
     who: str  # the token's name
     file: str
     key: list[str]  # the path of keys in site.toml, or what else was changed
@@ -25,6 +30,7 @@ class Change:
 
     @property
     def moment(self) -> datetime:
+        """Return when the change was made, in UTC."""
         return datetime.fromisoformat(self.time).replace(tzinfo=None)
 
 
@@ -42,41 +48,84 @@ def signatures(folder: SiteFolder) -> list[Change]:
 
 
 def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
-    """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings."""
-    names = {zone, *site.zones[zone].formerly}
-    points = {*site.points_in(zone)}
-    for one in (one for one in changes if one.key[:1] == ["points"]):
-        was_in = one.old.get("zone") if isinstance(one.old, dict) else one.key[2:] == ["zone"] and one.old
-        points |= set(one.key[1:2] if was_in in names else ())
-    sources = {site.points[name].source for name in points if name in site.points}
-    keys = site.zones[zone]
-    own = {"floors": {keys.floor or ""}, "zones": names, "points": points, "sources": sources}
+    """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings.
 
-    def applies(entry: dict[str, Any]) -> bool:
-        zones = entry.get("zones") or entry.get("zone", zone)
-        is_named = not names.isdisjoint([zones] if isinstance(zones, str) else zones)
-        return (
-            is_named
-            and entry.get("group") in (None, *keys.groups)
-            and entry.get("point", "") in {*points, ""}
-        )
+    Its record lists these. Something that was merely added is as a rule no correction.
+    """
+    scope = _ZoneScope(site, zone, changes)
+    edits = [change for change in changes if change.key and change.file not in (TOKENS, SIGNATURES)]
+    return [change for change in edits if scope.is_corrected_by(change)]
 
-    def is_own(change: Change) -> bool:
-        kind, entries = change.key[0], [one for one in (change.old, change.new) if isinstance(one, dict)]
-        if kind in own:
-            is_new = change.old is None and len(change.key) < 3
-            return (
-                not (is_new or change.key[2:3] in (["pins"], ["plan"], ["deadline"]))
-                and {*change.key[1:2]} <= own[kind]
-            )
-        if kind == "calibrations":
-            return any(one.get("point") in points for one in entries)
-        if kind in ("events", "releases", "spot", "exclusions"):
-            is_here = any(map(applies, entries))
-            return change.old is not None and is_here and not any("row" in one for one in entries)
-        return kind == "practice" or (
-            kind in ("timezone", "materials", "practices") and change.old is not None
-        )
 
-    edits = (change for change in changes if change.key and change.file not in (TOKENS, SIGNATURES))
-    return list(filter(is_own, edits))
+class _ZoneScope:
+    """The names of all that belongs to a zone, or has belonged to it."""
+
+    def __init__(self, site: Site, zone: str, changes: list[Change]) -> None:
+        self._zone = zone
+        self._groups = site.zones[zone].groups
+        self._zone_names = {zone, *site.zones[zone].formerly}
+        self._points = set(site.points_in(zone))
+        for change in changes:
+            if _former_zone_of_point(change) in self._zone_names and len(change.key) > 1:
+                self._points.add(change.key[1])
+        sources = {site.points[name].source for name in self._points if name in site.points}
+        self._names_by_table = {
+            "floors": {site.zones[zone].floor or ""},
+            "zones": self._zone_names,
+            "points": self._points,
+            "sources": sources,
+        }
+
+    def is_corrected_by(self, change: Change) -> bool:
+        table = change.key[0]
+        is_addition = change.old is None
+        rows = [version for version in (change.old, change.new) if isinstance(version, dict)]
+        if table in self._names_by_table:
+            return self._is_about_named_part(change)
+        if table == "calibrations":  # even a new one changes the past readings
+            return any(row.get("point") in self._points for row in rows)
+        if table in ("events", "releases", "spot", "exclusions"):
+            is_reason_for_row = any("row" in row for row in rows)  # goes with a spot reading's own change
+            if is_addition or is_reason_for_row:
+                return False
+            return any(self._applies_here(row) for row in rows)
+        if table in ("timezone", "materials", "practices"):
+            return not is_addition
+        return table == "practice"
+
+    def _is_about_named_part(self, change: Change) -> bool:
+        """Tell whether a change in a table of named parts, such as points.probe.depth_mm, is the zone's."""
+        table, *path = change.key
+        if not path:  # the whole table
+            return change.old is not None
+        name, *keys_in_part = path
+        if name not in self._names_by_table[table]:
+            return False
+        if not keys_in_part:  # the whole part, which is no correction if it is new
+            return change.old is not None
+        return keys_in_part[0] not in _NOT_MEASURED
+
+    def _applies_here(self, row: dict[str, Any]) -> bool:
+        """Tell whether an event, release, spot reading or exclusion is the zone's, or is the whole site's."""
+        zones = row.get("zones")
+        if not zones:
+            zones = row.get("zone", self._zone)
+        if isinstance(zones, str):
+            zones = [zones]
+        if self._zone_names.isdisjoint(zones):
+            return False
+        if row.get("group") not in (None, *self._groups):
+            return False
+        point = row.get("point", "")
+        return point == "" or point in self._points
+
+
+def _former_zone_of_point(change: Change) -> str | None:
+    """Return the zone that a point was in, if the change has moved, replaced or removed that point."""
+    if not change.key or change.key[0] != "points":
+        return None
+    if isinstance(change.old, dict):
+        return change.old.get("zone")
+    if change.key[2:] == ["zone"]:
+        return change.old
+    return None

@@ -16,7 +16,7 @@ import zstandard
 from slabwatch.files import replace_file
 from slabwatch.store.folder import SiteFolder
 
-_NAME = re.compile(r"([0-9a-f]{64})\.zst")
+_NAME = re.compile(r"[0-9a-f]{64}\.zst")
 WAITING = "*.new"
 
 
@@ -33,8 +33,8 @@ def label_path(folder: SiteFolder, sha256: str) -> Path:
 
 
 def hashes_in(folder: SiteFolder) -> set[str]:
-    names = (_NAME.fullmatch(path.name) for path in folder.kept.glob("*.zst"))
-    return {name[1] for name in names if name}
+    """Return the hashes of the copies that have got their names."""
+    return {path.stem for path in folder.kept.glob("*.zst") if _NAME.fullmatch(path.name)}
 
 
 def compressing(path: Path) -> Any:
@@ -57,6 +57,7 @@ def put_in_place(folder: SiteFolder, label: Mapping[str, Any]) -> None:
 
 
 def read_label(folder: SiteFolder, sha256: str) -> dict[str, Any] | None:
+    """Return the fields of the `KeptFile` that a copy was made for, or None if its label is lost."""
     try:
         return dict(json.loads(label_path(folder, sha256).read_bytes()))
     except (FileNotFoundError, ValueError, TypeError):

@@ -8,13 +8,16 @@ _LISTS = ("places", "wettings", "unplaced", "losses")
 
 
 def evidence_parts(evidence: dict[str, Any]) -> dict[str, Any]:
+    """Return the kept evidence by its keys in the ledger. Each member of a list is named by its hash."""
     parts = {name: part for name, part in evidence.items() if name not in _LISTS}
     for name in _LISTS:
-        parts |= {f"{name}/{short_hash(part)}": part for part in evidence.get(name, [])}
+        for member in evidence.get(name, []):
+            parts[f"{name}/{short_hash(member)}"] = member
     return parts
 
 
 def evidence_of(parts: dict[str, Any]) -> dict[str, Any]:
+    """Put together the evidence that `evidence_parts` took apart."""
     evidence: dict[str, Any] = {name: [] for name in _LISTS}
     for key, part in parts.items():
         name = key.partition("/")[0]

@@ -18,11 +18,13 @@ TYPED_FILES = (DESCRIPTION, *SPOTS_FILES)  # in any letter case
 
 def typed_source(name: str) -> str:
     """Return the source that a file is kept under, if people type it and no logger writes it."""
-    return "description" if name == DESCRIPTION else SPOTS_SOURCE
+    if name == DESCRIPTION:
+        return "description"
+    return SPOTS_SOURCE
 
 
 class _Inside:
-    """This is the path of something in a site's folder."""
+    """An attribute of `SiteFolder` that gives a path inside that folder."""
 
     def __init__(self, relative: str) -> None:
         self._relative = relative
@@ -33,6 +35,8 @@ class _Inside:
 
 @dataclass(frozen=True)
 class SiteFolder:
+    """A folder with a site.toml, and the paths of what slabwatch keeps in it."""
+
     path: Path
 
     description = _Inside("site.toml")
@@ -57,7 +61,9 @@ class SiteFolder:
     @property
     def name(self) -> str:
         """Return the folder's name, even if its path is "."."""
-        return self.path.resolve().name if self.path.name in ("", "..") else self.path.name
+        if self.path.name in ("", ".."):
+            return self.path.resolve().name
+        return self.path.name
 
     def results_made_ns(self) -> int:
         """Return when the last run wrote its results, as a file's time of change, or 0 if none has."""
@@ -70,8 +76,10 @@ class SiteFolder:
         """Return a text that changes whenever a file of the user's does."""
         digest = hashlib.sha256()
         for parent, folders, files in os.walk(self.path):
-            own = ("store", "reports") if parent == str(self.path) else ()
-            folders[:] = sorted(name for name in folders if name not in own and not name.startswith("."))
+            users_folders = {name for name in folders if not name.startswith(".")}
+            if parent == str(self.path):
+                users_folders -= {"store", "reports"}
+            folders[:] = sorted(users_folders)  # the walk enters only these
             for name in sorted(files):
                 with suppress(OSError):
                     status = Path(parent, name).stat()
@@ -99,22 +107,25 @@ class SiteFolder:
 
 def find_sites(path: Path) -> list[SiteFolder]:
     """Return the site at `path`, or those in the folders directly under it."""
-    path = path.parent if path.name == "site.toml" else path
+    if path.name == "site.toml":
+        path = path.parent
     if (path / "site.toml").is_file():
         return [SiteFolder(path)]
     if not path.is_dir():
         raise UsageError(f"{path} is not a folder. Give a site's folder, or a folder of them.")
-    if sites := sites_under(path):
-        return sites
-    raise UsageError(f"{path} has no site.toml, nor has any folder in it. `slabwatch init` drafts one.")
+    sites = sites_under(path)
+    if not sites:
+        raise UsageError(f"{path} has no site.toml, nor has any folder in it. `slabwatch init` drafts one.")
+    return sites
 
 
 def sites_under(path: Path) -> list[SiteFolder]:
-    return [SiteFolder(found.parent) for found in sorted(path.glob("*/site.toml"))]
+    return [SiteFolder(description.parent) for description in sorted(path.glob("*/site.toml"))]
 
 
 def one_site(path: Path) -> SiteFolder:
-    first, *others = find_sites(path)
-    if others:
-        raise UsageError(f"{path} holds {1 + len(others)} sites. Name one, such as {first.path}.")
-    return first
+    """Return the site at `path`, or the only one under it."""
+    sites = find_sites(path)
+    if len(sites) > 1:
+        raise UsageError(f"{path} holds {len(sites)} sites. Name one, such as {sites[0].path}.")
+    return sites[0]

@@ -11,6 +11,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.results_file import Contents, write_results
 from slabwatch.store.sql_text import literal_pattern
 
+# Each Parquet file's name, and the table that its rows go to.
 _FORMAT_1_TABLES = {
     "intake.files": "files",
     "intake.disagreements": "disagreements",
@@ -28,9 +29,11 @@ _FORMAT_1_TABLES = {
 
 def results_into_duckdb(folder: SiteFolder) -> None:
     """Gather format 1's results into results.duckdb, and keep their folder as a backup."""
-    if (old := folder.format_1_results).exists():
+    old = folder.format_1_results
+    if old.exists():
         gather_format_1(old, folder.results)
-        shutil.rmtree(backup := folder.store / "results-before-format-2.backup", ignore_errors=True)
+        backup = folder.store / "results-before-format-2.backup"
+        shutil.rmtree(backup, ignore_errors=True)
         old.rename(backup)
     shutil.rmtree(folder.store / "memory", ignore_errors=True)
 
@@ -44,17 +47,26 @@ def gather_format_1(old: Path, target: Path) -> bool:
     for path in old.glob("[a-z]*.json"):
         with suppress(ValueError, FileNotFoundError):
             contents.documents[path.stem] = json.loads(path.read_bytes())
-    if not (readings := contents.documents.get("readings")):
+    readings = contents.documents.get("readings")
+    if not readings:
         return False
-    run = {"name": readings["site"], "as_of": f"{readings['as_of']}Z", "newest": "", "notes": []}
-    contents.documents["run"] = run | {"simulated": readings["simulated"]}
+    contents.documents["run"] = {
+        "name": readings["site"],
+        "as_of": f"{readings['as_of']}Z",
+        "newest": "",
+        "notes": [],
+        "simulated": readings["simulated"],
+    }
     contents.documents["run"] |= contents.documents.pop("report", {})
-    for name, plain in contents.documents.items():
-        for number, key in enumerate(plain.pop("fields", [])):
+    for name, document in contents.documents.items():
+        for number, key in enumerate(document.pop("fields", [])):
             with suppress(FileNotFoundError):
-                contents.fields.append((name, key, (old / f"{name}.fields-{number}.npz").read_bytes()))
-    parts = [(table, old / f"{part}.parquet") for part, table in _FORMAT_1_TABLES.items()]
-    contents.rows = [(table, path) for table, path in parts if _is_parquet(path)]
+                npz = (old / f"{name}.fields-{number}.npz").read_bytes()
+                contents.fields.append((name, key, npz))
+    for file_name, table in _FORMAT_1_TABLES.items():
+        path = old / f"{file_name}.parquet"
+        if _is_parquet(path):
+            contents.rows.append((table, path))
     write_results(target, contents)
     return True
 

@@ -1,4 +1,7 @@
-"""Put pushed messages into the ledger at once. A run then keeps each source's day as one file."""
+"""Put pushed messages into the ledger at once. A run then keeps each source's day as one file.
+
+That file is the day's journal. In the ledger, a message's key is its day and source: "2026-01-31.gateway".
+"""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -19,11 +22,13 @@ class JournalFullError(SlabwatchError):
 
 
 def append(folder: SiteFolder, source: str, lines: bytes) -> None:
-    """Return once the lines are on disk."""
+    """Add some lines of JSON to a source's journal of today. Return once they are on disk."""
     with acting(folder) as act:
         key = f"{act.time:%Y-%m-%d}.{source}"
         last = act.value(Kind.MESSAGE, key)
-        day_bytes = len(lines) + (last["day_bytes"] if last else 0)
+        day_bytes = len(lines)
+        if last:
+            day_bytes += last["day_bytes"]
         if day_bytes > MAX_DAY_BYTES:
             raise JournalFullError(f"{source} has sent its limit of {MAX_DAY_BYTES // 10**6} MB for today.")
         act.add(Kind.MESSAGE, key, {"lines": lines.decode(), "day_bytes": day_bytes})
@@ -46,9 +51,11 @@ def newest_number(folder: SiteFolder) -> int:
 
 def pushed_after(folder: SiteFolder, number: int) -> Iterator[tuple[str, bytes]]:
     """Yield each source with the lines that it has sent after some entry of the ledger."""
-    messages = ledger.entries(folder, Kind.MESSAGE, after=number)
-    for source in dict.fromkeys(map(_source, messages)):
-        yield source, _lines([message for message in messages if _source(message) == source])
+    by_source: dict[str, list[Entry]] = {}
+    for message in ledger.entries(folder, Kind.MESSAGE, after=number):
+        by_source.setdefault(_source(message), []).append(message)
+    for source, messages in by_source.items():
+        yield source, _lines(messages)
 
 
 def keep_journals(folder: SiteFolder, kept: KeptFiles, now: datetime) -> None:
@@ -58,6 +65,7 @@ def keep_journals(folder: SiteFolder, kept: KeptFiles, now: datetime) -> None:
         name = _kept_name(last)
         if kept.seen.get(name) != [last.number]:
             messages = ledger.history(folder, Kind.MESSAGE, last.key)
+            # Any that have come in the meantime are left for the next run.
             content = _lines([message for message in messages if message.number <= last.number])
             with kept.acting() as act:
                 kept.keep_content(act, content, name, _source(last), now.isoformat())

@@ -19,12 +19,14 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act, acting
 from slabwatch.store.ledger_file import Kind
 
-_CHUNK = 4_000_000
+_CHUNK_BYTES = 4_000_000
 Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
 class KeptFile:
+    """One version of a file that has been taken in."""
+
     number: int  # how many files were kept before it
     name: str  # the path in the site folder, or a service's reply
     sha256: str
@@ -38,7 +40,10 @@ class KeptFile:
 
     @classmethod
     def of(cls, body: dict[str, Any], number: int) -> "KeptFile":
-        covers = tuple(body["covers"]) if body.get("covers") else None
+        """Return the file that a ledger entry's body describes. A setback may have changed its number."""
+        covers = None
+        if body.get("covers"):
+            covers = tuple(body["covers"])
         return replace(cls(**body), number=number, covers=covers)
 
 
@@ -47,17 +52,19 @@ class DamagedCopyError(SlabwatchError):
 
 
 def stamp_of(status: os.stat_result) -> list[int]:
+    """Return a file's size and times, which tell cheaply that it has not changed."""
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 class KeptFiles:
-    """These are a site's kept files in order, as of the last `refresh`. Keeping a file refreshes them."""
+    """A site's kept files in order, as of the last `refresh`. Keeping a file refreshes them."""
 
     def __init__(self, folder: SiteFolder) -> None:
-        self._folder, self._ledger_number = folder, 0
+        self._folder = folder
+        self._ledger_number = 0  # of the last entry that has been read
         self._by_hash: dict[str, KeptFile] = {}
         self.entries: list[KeptFile] = []
-        self.latest: dict[str, KeptFile] = {}
+        self.latest: dict[str, KeptFile] = {}  # the last version of each name
         # Each file's size and times when it was last kept, to pass over those that are unchanged.
         self.seen: dict[str, list[int] | None] = {}
         self.left_out: set[str] = set()  # the hashes of the files that a customer's copy came without
@@ -65,31 +72,33 @@ class KeptFiles:
 
     def refresh(self) -> None:
         """Add what has been kept since, by this process or by another."""
-        for noted in ledger.entries(
-            self._folder, Kind.KEPT, Kind.SEEN, Kind.BACKUP, after=self._ledger_number
-        ):
-            self._ledger_number = noted.number
-            if noted.kind == Kind.SEEN:
-                self.seen[noted.key] = noted.body
-            elif noted.kind == Kind.BACKUP:
-                self.left_out = set(noted.body["left_out"]) - copies.hashes_in(self._folder)
+        news = ledger.entries(self._folder, Kind.KEPT, Kind.SEEN, Kind.BACKUP, after=self._ledger_number)
+        for entry in news:
+            self._ledger_number = entry.number
+            if entry.kind == Kind.SEEN:
+                self.seen[entry.key] = entry.body
+            elif entry.kind == Kind.BACKUP:
+                self.left_out = set(entry.body["left_out"]) - copies.hashes_in(self._folder)
             else:
-                entry = KeptFile.of(noted.body, len(self.entries))
-                self.entries.append(entry)
-                self.latest[entry.name], self.seen[entry.name] = entry, None
-                self._by_hash.setdefault(entry.sha256, entry)
+                kept_file = KeptFile.of(entry.body, len(self.entries))
+                self.entries.append(kept_file)
+                self.latest[kept_file.name] = kept_file
+                self.seen[kept_file.name] = None
+                self._by_hash.setdefault(kept_file.sha256, kept_file)
 
     def with_hash(self, sha256: str) -> KeptFile | None:
         return self._by_hash.get(sha256)
 
     def keep(self, path: Path, name: str, source: str, arrived: str) -> None:
+        """Keep a file, unless it is as it was when it was last kept. The other arguments are `KeptFile`'s."""
         with path.open("rb") as file:
             stamp = stamp_of(os.fstat(file.fileno()))
             if self.seen.get(name) == stamp:
                 return
+            blank = KeptFile(number=0, name=name, sha256="", size=0, source=source, arrived=arrived)
             # The copy is made first, since a large one would hold up the pushed messages.
-            with self._copied(file, KeptFile(0, name, "", 0, source, arrived)) as entry, self.acting() as act:
-                self._note(act, entry)
+            with self._copied(file, blank) as kept_file, self.acting() as act:
+                self._note(act, kept_file)
                 act.add(Kind.SEEN, name, stamp)
 
     def keep_content(
@@ -103,10 +112,20 @@ class KeptFiles:
         covers: tuple[str, str] | None = None,
         is_edit: bool = False,
     ) -> None:
-        """Keep what is in no file yet, as a part of some act."""
-        blank = KeptFile(0, name, "", 0, source, arrived, None, priority, covers, is_edit)
-        with self._copied(BytesIO(content), blank) as entry:
-            self._note(act, entry)
+        """Keep what is in no file yet, as a part of some act. The other arguments are `KeptFile`'s."""
+        blank = KeptFile(
+            number=0,
+            name=name,
+            sha256="",
+            size=0,
+            source=source,
+            arrived=arrived,
+            priority=priority,
+            covers=covers,
+            is_edit=is_edit,
+        )
+        with self._copied(BytesIO(content), blank) as kept_file:
+            self._note(act, kept_file)
 
     @contextmanager
     def acting(self) -> Iterator[Act]:
@@ -117,26 +136,29 @@ class KeptFiles:
 
     @contextmanager
     def _copied(self, file: BinaryIO, blank: KeptFile) -> Iterator[KeptFile]:
-        """Copy a file to a temporary name, and yield its entry.
+        """Copy a file, or only its new end, to a temporary name. Yield `blank` with its hash and size.
 
         The bytes are hashed as they are copied, so a logger that writes meanwhile does no harm.
         """
-        earlier, digest = self.latest.get(blank.name), hashlib.sha256()
+        grew_from = None
+        digest = hashlib.sha256()
+        earlier = self.latest.get(blank.name)
         if earlier:
-            for start in range(0, earlier.size, _CHUNK):
-                digest.update(file.read(min(_CHUNK, earlier.size - start)))
-            if digest.hexdigest() != earlier.sha256:
-                earlier, digest = None, hashlib.sha256()
+            for start in range(0, earlier.size, _CHUNK_BYTES):
+                digest.update(file.read(min(_CHUNK_BYTES, earlier.size - start)))
+            if digest.hexdigest() == earlier.sha256:
+                grew_from = earlier.sha256
+            else:  # its start has changed, so all of it is copied
+                digest = hashlib.sha256()
                 file.seek(0)
         partial = self._partial(blank.name)
         partial.parent.mkdir(parents=True, exist_ok=True)
         try:
             with copies.compressing(partial) as copy:
-                while chunk := file.read(_CHUNK):
+                while chunk := file.read(_CHUNK_BYTES):
                     digest.update(chunk)
                     copy.write(chunk)
             sync_file(partial)
-            grew_from = earlier.sha256 if earlier else None
             yield replace(blank, sha256=digest.hexdigest(), size=file.tell(), grew_from=grew_from)
         finally:
             partial.unlink(missing_ok=True)
@@ -144,23 +166,26 @@ class KeptFiles:
     def _partial(self, name: str) -> Path:
         return self._folder.kept / f".{short_hash(name)}.partial"
 
-    def _note(self, act: Act, entry: KeptFile) -> None:
+    def _note(self, act: Act, kept_file: KeptFile) -> None:
         """Add a file that has just been copied to the ledger, unless it is the same as its last version."""
         self.refresh()
-        last, twin = self.latest.get(entry.name), self.with_hash(entry.sha256)
-        if last and last.sha256 == entry.sha256 and not entry.covers:
+        last = self.latest.get(kept_file.name)
+        if last and last.sha256 == kept_file.sha256 and not kept_file.covers:
             return
-        entry = replace(entry, number=len(self.entries), grew_from=(twin or entry).grew_from)
-        act.add(Kind.KEPT, entry.name, asdict(entry))
+        kept_file = replace(kept_file, number=len(self.entries))
+        twin = self.with_hash(kept_file.sha256)  # a file with the same content, whose copy serves both
+        if twin:
+            kept_file = replace(kept_file, grew_from=twin.grew_from)
+        act.add(Kind.KEPT, kept_file.name, asdict(kept_file))
         if not twin:
-            replace_file(self._partial(entry.name), copies.waiting_path(self._folder, entry.sha256))
-            act.afterwards.append(lambda: copies.put_in_place(self._folder, asdict(entry)))
+            replace_file(self._partial(kept_file.name), copies.waiting_path(self._folder, kept_file.sha256))
+            act.afterwards.append(lambda: copies.put_in_place(self._folder, asdict(kept_file)))
 
     def missing(self) -> list[KeptFile]:
         """Return the files whose copies are gone."""
         waiting = {path.stem for path in self._folder.kept.glob(copies.WAITING)}
         present = waiting | copies.hashes_in(self._folder) | self.left_out
-        return [entry for entry in self.entries if entry.sha256 not in present]
+        return [kept_file for kept_file in self.entries if kept_file.sha256 not in present]
 
     def unknown(self) -> set[str]:
         """Return the hashes of the copies that the ledger does not know."""
@@ -168,58 +193,61 @@ class KeptFiles:
         self.refresh()  # second, since a run may be keeping files meanwhile
         return present - self._by_hash.keys()
 
-    def lineage(self, entry: KeptFile) -> list[KeptFile]:
+    def lineage(self, kept_file: KeptFile) -> list[KeptFile]:
         """Return the file and the shorter ones that it grew from, oldest first."""
-        line = [entry]
-        while parent := self.with_hash(line[-1].grew_from or ""):
-            line.append(parent)
-        return line[::-1]
+        newest_first = [kept_file]
+        while kept_file.grew_from in self._by_hash:
+            kept_file = self._by_hash[kept_file.grew_from]
+            newest_first.append(kept_file)
+        return list(reversed(newest_first))
 
-    def write_out(self, entry: KeptFile, target: Path) -> None:
-        """Write the file as it was taken in."""
+    def write_out(self, kept_file: KeptFile, target: Path) -> None:
+        """Write a file as it was taken in. Raise `DamagedCopyError` if any part no longer fits its hash."""
         digest = hashlib.sha256()
         with target.open("wb") as whole:
-            for part in self.lineage(entry):
+            for part in self.lineage(kept_file):
                 with (
                     suppress(FileNotFoundError, zstandard.ZstdError),
                     copies.opened(self._folder, part.sha256) as compressed,
                 ):
-                    while chunk := compressed.read(_CHUNK):
+                    while chunk := compressed.read(_CHUNK_BYTES):
                         digest.update(chunk)
                         whole.write(chunk)
                 if digest.hexdigest() != part.sha256:
                     path = copies.copy_path(self._folder, part.sha256)
-                    raise DamagedCopyError(Message("store/copy_damaged", name=entry.name, file=path))
+                    raise DamagedCopyError(Message("store/copy_damaged", name=kept_file.name, file=path))
 
     def damage(self) -> list[str]:
         """Tell of each kept file that cannot be written out as it was taken in."""
-        held = [entry for entry in self._by_hash.values() if entry.sha256 not in self.left_out]
-        grown, faults = {entry.grew_from for entry in held}, []
-        for entry in held:
+        held = [kept_file for kept_file in self._by_hash.values() if kept_file.sha256 not in self.left_out]
+        have_grown = {kept_file.grew_from for kept_file in held}
+        faults = []
+        for kept_file in held:
+            if kept_file.sha256 in have_grown:  # it is checked as the start of its longest version
+                continue
             try:
-                if entry.sha256 not in grown:  # a shorter file is checked as the start of its longest
-                    self.write_out(entry, Path(os.devnull))
+                self.write_out(kept_file, Path(os.devnull))
             except DamagedCopyError as error:
                 faults.append(message_of(error))
         return faults
 
-    def is_in_folder(self, entry: KeptFile) -> bool:
+    def is_in_folder(self, kept_file: KeptFile) -> bool:
         """Tell whether a file still lies in the site's folder, just as it was kept."""
         with suppress(OSError):
-            is_unchanged = stamp_of((self._folder.path / entry.name).stat()) == self.seen[entry.name]
-            return is_unchanged and self.latest[entry.name] is entry
+            is_unchanged = stamp_of((self._folder.path / kept_file.name).stat()) == self.seen[kept_file.name]
+            return is_unchanged and self.latest[kept_file.name] is kept_file
         return False
 
-    def read(self, entry: KeptFile, reader: Callable[[Path], Read]) -> Read:
+    def read(self, kept_file: KeptFile, reader: Callable[[Path], Read]) -> Read:
         """Read the export itself if it stays as it was kept, which saves unpacking it, and else the copy."""
         scratch = self._folder.kept / ".restored"
-        if self.is_in_folder(entry):
+        if self.is_in_folder(kept_file):
             with suppress(OSError, UnreadableError):
-                result = reader(self._folder.path / entry.name)
-                if self.is_in_folder(entry):
-                    return result
+                content = reader(self._folder.path / kept_file.name)
+                if self.is_in_folder(kept_file):
+                    return content
         try:
-            self.write_out(entry, scratch)
+            self.write_out(kept_file, scratch)
             return reader(scratch)
         finally:
             scratch.unlink(missing_ok=True)

@@ -26,7 +26,8 @@ _WRITING = defaultdict[Path, threading.Lock](threading.Lock)  # SQLite would let
 
 def entries(folder: SiteFolder, *kinds: Kind, after: int = 0) -> list[Entry]:
     """Return the entries of some kinds in order: all of them, or those after a number."""
-    condition = f"kind IN ({', '.join('?' for _ in kinds)}) AND number > ?"
+    blanks = ", ".join("?" * len(kinds))
+    condition = f"kind IN ({blanks}) AND number > ?"
     return _read(folder, kinds, lambda db: select(db, condition, [*kinds, after]))
 
 
@@ -40,13 +41,13 @@ def latest(folder: SiteFolder, kind: Kind, key: str = "") -> Entry | None:
 
 
 def latest_by_key(folder: SiteFolder, kind: Kind) -> list[Entry]:
+    """Return the latest entry of each key, in order."""
     return _read(folder, [kind], lambda db: select(db, _LATEST_OF_EACH_KEY, [kind]))
 
 
 def value(folder: SiteFolder, kind: Kind, key: str = "") -> Any:
     """Return the body of a key's latest entry, or None."""
-    entry = latest(folder, kind, key)
-    return entry.body if entry else None
+    return _body(latest(folder, kind, key))
 
 
 def values(folder: SiteFolder, kind: Kind) -> dict[str, Any]:
@@ -61,16 +62,19 @@ def last_number(folder: SiteFolder) -> int:
 def has_unnoticed_setback(folder: SiteFolder, unknown_files: Collection[str] = ()) -> bool:
     """Tell whether the store has gone back in time since the ledger was last written."""
     present_marks = marks.marks_in(folder)
-    return bool(_read(folder, [], lambda db: unnoticed_setbacks(db, present_marks, unknown_files, utc_now())))
+    setbacks = _read(folder, [], lambda db: unnoticed_setbacks(db, present_marks, unknown_files, utc_now()))
+    return bool(setbacks)
 
 
 def _read(
     folder: SiteFolder, kinds: Collection[Kind], query: Callable[[sqlite3.Connection], Answer]
 ) -> Answer:
     """Query the ledger, or else an older store's side files, or else what a damaged ledger still holds."""
-    folder.stored_format()
-    stand_in = [] if folder.ledger.exists() else side_files.entries(folder, kinds)
-    if folder.ledger.exists():  # an upgrade may have moved the side files while they were being read
+    folder.stored_format()  # raises for a newer slabwatch's store
+    stand_in = []
+    if not folder.ledger.exists():
+        stand_in = side_files.entries(folder, kinds)
+    if folder.ledger.exists():  # asked again, since an upgrade may have moved the side files meanwhile
         try:
             with ledger_file.connected(folder.ledger) as db:
                 return query(db)
@@ -82,7 +86,15 @@ def _read(
 
 def _latest(db: sqlite3.Connection, kind: Kind, key: str) -> Entry | None:
     newest = select(db, "number = (SELECT max(number) FROM entries WHERE kind = ? AND key = ?)", [kind, key])
-    return newest[0] if newest else None
+    if not newest:
+        return None
+    return newest[0]
+
+
+def _body(entry: Entry | None) -> Any:
+    if entry is None:
+        return None
+    return entry.body
 
 
 def _values(db: sqlite3.Connection, kind: Kind) -> dict[str, Any]:
@@ -92,7 +104,7 @@ def _values(db: sqlite3.Connection, kind: Kind) -> dict[str, Any]:
 
 @dataclass
 class Act:
-    """This is one transaction. Either all that it adds reaches the disk, or none of it does."""
+    """One transaction of the ledger. Either all that it adds reaches the disk, or none of it does."""
 
     db: sqlite3.Connection
     time: datetime
@@ -105,8 +117,7 @@ class Act:
         self.added.append(entry)
 
     def value(self, kind: Kind, key: str = "") -> Any:
-        entry = _latest(self.db, kind, key)
-        return entry.body if entry else None
+        return _body(_latest(self.db, kind, key))
 
     def values(self, kind: Kind) -> dict[str, Any]:
         return _values(self.db, kind)
@@ -118,12 +129,14 @@ class Act:
 
     def set_all(self, kind: Kind, bodies: Mapping[str, Any]) -> None:
         """Make these the only values of their kind. Just the differences are added."""
-        before, after = self.values(kind), as_stored(bodies)
+        before = self.values(kind)
+        after = as_stored(bodies)
         for key in before | after:
             if before.get(key) != after.get(key):
                 self.add(kind, key, after.get(key))
 
     def remove_messages(self, key: str, up_to: int) -> None:
+        """Remove a journal's messages up to an entry's number. Nothing else is ever removed."""
         removal = "DELETE FROM entries WHERE kind = ? AND key = ? AND number <= ?"
         self.db.execute(removal, [Kind.MESSAGE, key, up_to])
 
@@ -160,11 +173,12 @@ def _begin(stack: ExitStack, folder: SiteFolder, unknown_files: Collection[str])
         db = opening.enter_context(ledger_file.connected(folder.ledger))
         db.execute("PRAGMA synchronous = EXTRA")  # so that no power cut leaves a mark ahead of its entry
         db.execute("BEGIN IMMEDIATE")
-        act, present_marks = Act(db, utc_now()), marks.marks_in(folder)
+        act = Act(db, utc_now())
+        present_marks = marks.marks_in(folder)
         known_marks = [mark for mark in present_marks if marks.is_known(db, mark)]
         for cause, body in unnoticed_setbacks(db, present_marks, unknown_files, act.time).items():
             act.add(Kind.SETBACK, cause, body)
-        stack.push(opening.pop_all())
+        stack.push(opening.pop_all())  # only now, so that a failure above closes the connection at once
     return act, known_marks
 
 

@@ -36,7 +36,10 @@ _DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR} 
 
 
 class Kind(StrEnum):
-    """The values are stored, so they can never change. Each comment says what an entry's key is."""
+    """What a ledger entry is about.
+
+    The values are stored, so they can never change. Each comment says what such an entry's key is.
+    """
 
     BEGUN = "begun"  # none: the ledger's first act ends with this
     KEPT = "kept"  # a kept file's name
@@ -59,11 +62,14 @@ class Kind(StrEnum):
     SETBACK = "setback"  # what made the store go back in time
 
 
+# These rest on the count of the kept files, which is wrong if one has been lost.
 _COUNTING = (Kind.KEPT, Kind.SEEN, Kind.REASON)
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One row of the ledger."""
+
     number: int  # gives the order
     time: datetime  # UTC, by the computer's clock, which may have been wrong
     kind: str
@@ -90,7 +96,8 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
         raise DamagedLedgerError(path) from None
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT)  # garbled text has none
-        if code & 0xFF in _DAMAGE:
+        primary_code = code & 0xFF  # without the bits that give the details
+        if primary_code in _DAMAGE:
             raise DamagedLedgerError(path) from None
         raise SlabwatchError(Message("store/ledger_unusable", file=path, error=error)) from None
 
@@ -116,8 +123,7 @@ def create(path: Path, entries: Iterable[Entry]) -> None:
 
 
 def insert(db: sqlite3.Connection, entries: Iterable[Entry]) -> None:
-    rows = (_cells(entry) for entry in entries)
-    db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", ((*row, _hash(row)) for row in rows))
+    db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", map(_row_with_hash, entries))
 
 
 def select(db: sqlite3.Connection, condition: str, values: Sequence[object] = ()) -> list[Entry]:
@@ -129,7 +135,9 @@ def select(db: sqlite3.Connection, condition: str, values: Sequence[object] = ()
 def last_number(db: sqlite3.Connection) -> int:
     """Return the highest number that has been given out, even if that entry was a message and is gone."""
     row = db.execute("SELECT seq FROM sqlite_sequence").fetchone()
-    return int(row[0]) if row else 0
+    if row is None:
+        return 0
+    return int(row[0])
 
 
 def verify(path: Path) -> None:
@@ -166,8 +174,11 @@ def salvage(path: Path) -> list[Entry]:
         except DamagedLedgerError:
             if order == "ASC":
                 first_damage = min(first_damage, number)
-    entries = (sound[number] for number in sorted(sound))
-    return [entry for entry in entries if entry.number <= first_damage or entry.kind not in _COUNTING]
+    salvaged = []
+    for number, entry in sorted(sound.items()):
+        if number <= first_damage or entry.kind not in _COUNTING:
+            salvaged.append(entry)
+    return salvaged
 
 
 def as_stored(body: Any) -> Any:
@@ -188,12 +199,18 @@ def _cells(entry: Entry) -> tuple[int, str, str, str, str]:
     return entry.number, entry.time.isoformat(), str(entry.kind), entry.key, body
 
 
+def _row_with_hash(entry: Entry) -> tuple[object, ...]:
+    cells = _cells(entry)
+    return (*cells, _hash(cells))
+
+
 def _hash(cells: Sequence[object]) -> str:
     return hashlib.sha256("\n".join(map(str, cells)).encode()).hexdigest()
 
 
 def _fits_hash(row: Sequence[Any]) -> bool:
-    return bool(_hash(row[:-1]) == row[-1])
+    *cells, sha256 = row
+    return bool(_hash(cells) == sha256)
 
 
 def _checked(row: Sequence[Any]) -> Entry:

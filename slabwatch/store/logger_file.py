@@ -11,7 +11,7 @@ from slabwatch.arrays import Floats, Times
 
 @dataclass
 class Channel:
-    """A channel is one series. Times ascend and do not repeat; a value is NaN where its row has none."""
+    """One series of a file. Its times ascend and do not repeat; a value is NaN where its row has none."""
 
     name: str
     header: str  # as the file has it
@@ -25,25 +25,34 @@ class Channel:
     @property
     def own_name(self) -> str:
         """Return the name without the device, which it starts with where a file holds several."""
-        return self.name.removeprefix(f"{self.device} ") if self.device else self.name
+        if not self.device:
+            return self.name
+        return self.name.removeprefix(f"{self.device} ")
 
     def summary(self) -> dict[str, Any]:
-        present = ~np.isnan(self.values)
-        times, values = (one if present.all() else one[present] for one in (self.times, self.values))
-        return {
+        """Return the channel's names, and the count, span and mean of its values, as `inspect` shows them."""
+        times = self.times
+        values = self.values
+        is_present = ~np.isnan(values)
+        if not is_present.all():  # a long channel is copied only if need be
+            times = times[is_present]
+            values = values[is_present]
+        summary: dict[str, Any] = {
             "name": self.name,
             "header": self.header,
             "quantity": self.quantity,
             "unit": self.unit,
             "count": len(times),
-            "first": f"{times[0]}Z" if len(times) else None,
-            "last": f"{times[-1]}Z" if len(times) else None,
-            "mean": float(values.mean()) if len(times) else None,
         }
+        if len(times) == 0:
+            return summary | {"first": None, "last": None, "mean": None}
+        return summary | {"first": f"{times[0]}Z", "last": f"{times[-1]}Z", "mean": float(values.mean())}
 
 
 @dataclass
 class LoggerFile:
+    """What has been read from one file."""
+
     format: str
     channels: list[Channel]
     warnings: list[str] = field(default_factory=list)
@@ -58,6 +67,9 @@ class LoggerFile:
 
 def shortest_title(channel: Any, among: Sequence[Any]) -> str:
     """Return what tells a channel, as read or as stored, from the others."""
-    if sum(other.name == channel.name for other in among) == 1:
+    names = [other.name for other in among]
+    if names.count(channel.name) == 1:
         return str(channel.name)
-    return f"{channel.device} {channel.name}" if channel.device else channel.header
+    if channel.device:
+        return f"{channel.device} {channel.name}"
+    return channel.header

@@ -20,13 +20,16 @@ def marks_in(folder: SiteFolder) -> list[str]:
 
 
 def is_known(db: sqlite3.Connection, mark: str) -> bool:
+    """Tell whether the ledger has had the entry that a mark is named after."""
     number = int(mark.partition("-")[0])
-    if marked := select(db, "number = ?", [number]):
+    marked = select(db, "number = ?", [number])
+    if marked:
         return _name(marked[0]) == mark
     return number <= last_number(db)  # it was a message, which has been kept since
 
 
 def move_mark(folder: SiteFolder, entry: Entry, earlier: Iterable[str]) -> None:
+    """Mark an entry, and then remove some earlier marks."""
     with suppress(OSError):  # the act itself is on disk, and must not be reported as failed
         folder.marks.mkdir(exist_ok=True)
         (folder.marks / _name(entry)).touch()

@@ -4,7 +4,6 @@ import hashlib
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -77,18 +76,23 @@ def _keep_typed(folder: SiteFolder, entries: list[Entry], name: str, content: by
     """Keep what the pages had written and no run had seen."""
     kept = [entry.body for entry in entries if entry.kind == Kind.KEPT]
     sha256 = hashlib.sha256(content).hexdigest()
-    twin: dict[str, Any] = next((body for body in kept if body["sha256"] == sha256), {})
-    if not twin:
+    twins = [body for body in kept if body["sha256"] == sha256]  # whose copy serves this file too
+    if twins:
+        grew_from = twins[0].get("grew_from")
+    else:
+        grew_from = None
         with replacing(copies.copy_path(folder, sha256)) as partial, copies.compressing(partial) as copy:
             copy.write(content)
-    source = layout.typed_source(name)
-    body = {"number": len(kept), "name": name, "sha256": sha256, "size": len(content), "source": source}
-    _append(
-        entries,
-        Kind.KEPT,
-        name,
-        body | {"arrived": utc_now().isoformat(), "grew_from": twin.get("grew_from")},
-    )
+    body = {
+        "number": len(kept),
+        "name": name,
+        "sha256": sha256,
+        "size": len(content),
+        "source": layout.typed_source(name),
+        "arrived": utc_now().isoformat(),
+        "grew_from": grew_from,
+    }
+    _append(entries, Kind.KEPT, name, body)
 
 
 def _keep_newer_ledger(folder: SiteFolder, stored: int | None) -> None:
@@ -103,14 +107,25 @@ def _keep_newer_ledger(folder: SiteFolder, stored: int | None) -> None:
 
 
 def _write_after_setback(folder: SiteFolder, entries: list[Entry], cause: str, is_dated: bool = True) -> None:
+    """Write a new ledger of some entries, and end it with a setback.
+
+    Args:
+        folder: The site.
+        entries: What is left of the ledger.
+        cause: Why something has been lost.
+        is_dated: Whether the last of the entries tells how far back the store has gone.
+    """
     traces = {*marks.marks_in(folder), *copies.hashes_in(folder)}
     traces -= {entry.body["sha256"] for entry in entries if entry.kind == Kind.KEPT}
-    last = entries[-1] if entries and is_dated else None
+    last = None
+    if entries and is_dated:
+        last = entries[-1]
     _append(entries, Kind.SETBACK, cause, setback_body(last, traces))
     ledger_file.create(folder.ledger, entries)
 
 
 def _retire_side_files(folder: SiteFolder) -> None:
+    """Move the side files to a backup, once the ledger holds their content."""
     backup = _free_path(folder, "before-format-4")
     for pattern in side_files.PATTERNS:
         for path in list(folder.store.glob(pattern)):
@@ -120,10 +135,15 @@ def _retire_side_files(folder: SiteFolder) -> None:
 
 
 def _free_path(folder: SiteFolder, name: str) -> Path:
-    paths = (folder.store / f"{name}.{number}.backup" for number in count(1))
-    return next(path for path in paths if not path.exists())
+    """Return the first path for a numbered backup that is not taken."""
+    number = 1
+    while (folder.store / f"{name}.{number}.backup").exists():
+        number += 1
+    return folder.store / f"{name}.{number}.backup"
 
 
 def _append(entries: list[Entry], kind: Kind, key: str, body: Any) -> None:
-    number = entries[-1].number + 1 if entries else 1
+    number = 1
+    if entries:
+        number = entries[-1].number + 1
     entries.append(Entry(number, utc_now(), kind, key, body))

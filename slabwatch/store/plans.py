@@ -20,31 +20,41 @@ _DRAWING = threading.Lock()  # PDFium allows only one thread at a time, and two 
 
 
 def read_plan(file: Path | BinaryIO, page: int = 1) -> Image.Image:
-    """Return a picture, or a page of a PDF."""
-    limit = MEGAPIXELS["JPEG"]
+    """Return a picture, or a page of a PDF, on white and at most `LONGEST_SIDE` pixels across."""
     try:
         content = file.read_bytes() if isinstance(file, Path) else file.read()
         if b"%PDF-" in content[:1024]:
             return _drawn_page(content, page)
-        with (
-            _DRAWING,
-            warnings.catch_warnings(action="ignore"),
-            Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as given,
-        ):
-            limit = MEGAPIXELS.get("PNG" if given.info.get("progressive") else given.format or "", limit)
-            if given.width * given.height > 1e6 * limit:
-                raise Image.DecompressionBombError
-            scale = LONGEST_SIDE / max(given.size)
-            given.draft(None, (ceil(given.width * scale), ceil(given.height * scale)))
-            given.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-            upright = ImageOps.exif_transpose(given).convert("RGBA")
-    except Image.DecompressionBombError:
-        raise Refusal("plan_pixels", "plan", limit=limit) from None
+        upright = _decoded_picture(content)
+    except Image.DecompressionBombError:  # so large that Pillow will not even open it
+        raise Refusal("plan_pixels", "plan", limit=MEGAPIXELS["JPEG"]) from None
     except (OSError, ValueError, SyntaxError):
         raise Refusal("no_picture", "plan") from None
     plan = Image.new("RGB", upright.size, "white")
     plan.paste(upright, mask=upright)
     return plan
+
+
+def _decoded_picture(content: bytes) -> Image.Image:
+    """Return a picture made small, and turned as its camera was held."""
+    with (
+        _DRAWING,
+        warnings.catch_warnings(action="ignore"),
+        Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as picture,
+    ):
+        limit = _most_megapixels(picture)
+        if picture.width * picture.height > 1e6 * limit:
+            raise Refusal("plan_pixels", "plan", limit=limit)
+        scale = LONGEST_SIDE / max(picture.size)
+        picture.draft(None, (ceil(picture.width * scale), ceil(picture.height * scale)))
+        picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
+        return ImageOps.exif_transpose(picture).convert("RGBA")
+
+
+def _most_megapixels(picture: Image.Image) -> int:
+    if picture.info.get("progressive"):
+        return MEGAPIXELS["PNG"]
+    return MEGAPIXELS.get(picture.format or "", MEGAPIXELS["JPEG"])  # a phone's JPEG may be called MPO
 
 
 def _drawn_page(content: bytes, number: int) -> Image.Image:
@@ -61,5 +71,6 @@ def _drawn_page(content: bytes, number: int) -> Image.Image:
 
 
 def as_jpeg(plan: Image.Image) -> bytes:
-    plan.save(content := io.BytesIO(), "JPEG", quality=85)
+    content = io.BytesIO()
+    plan.save(content, "JPEG", quality=85)
     return content.getvalue()

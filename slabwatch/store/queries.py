@@ -40,7 +40,9 @@ def attach(db: DuckDBPyConnection, folder: SiteFolder, alias: str = "results") -
 
     Only a run upgrades a store, so those of format 1 are read through a copy in the present format.
     """
-    path, old, copy = folder.results, folder.format_1_results, scratch_folder(db) / f"{alias}.duckdb"
+    path = folder.results
+    old = folder.format_1_results
+    copy = scratch_folder(db) / f"{alias}.duckdb"
     # The folder is looked for last, since a run may have moved it while it was being copied.
     if folder.stored_format() == 1 and gather_format_1(old, copy) and old.exists():
         path = copy
@@ -80,9 +82,11 @@ def opened(folder: SiteFolder) -> Iterator[DuckDBPyConnection]:
 
 def document(db: DuckDBPyConnection, name: str) -> Document:
     """Return the part of a result that is neither a table nor a field."""
-    if not (rows := db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchall()):
+    rows = db.execute("SELECT body FROM internal.documents WHERE name = ?", [name]).fetchall()
+    if not rows:
         raise UsageError(Message("results/part_missing", name=name))
-    return dict(json.loads(rows[0][0]))
+    (body,) = rows[0]
+    return dict(json.loads(body))
 
 
 def read_document(folder: SiteFolder, name: str) -> Document:
@@ -92,31 +96,34 @@ def read_document(folder: SiteFolder, name: str) -> Document:
 
 def exported_table(db: DuckDBPyConnection, name: str) -> DuckDBPyRelation:
     """Return a table as it is exported. Only a simulated site's has the column that says so."""
-    if (stored := name.replace("-", "_")) not in TABLES:
+    stored_name = name.replace("-", "_")
+    if stored_name not in TABLES:
         raise UsageError(Message("results/no_table", name=name, suggestion=suggestion(name, EXPORTED)))
-    table = db.table(stored)
-    return table if document(db, "run")["simulated"] else table.select("* EXCLUDE simulated")
+    table = db.table(stored_name)
+    if document(db, "run")["simulated"]:
+        return table
+    return table.select("* EXCLUDE simulated")
 
 
 def attach_all(db: DuckDBPyConnection, folders: Sequence[SiteFolder]) -> list[Note]:
     """Make each table span the sites, with a first column `site`. Return a note on each that is left out."""
     notes: list[Note] = []
-    names = {}
+    site_names = {}  # by the alias that their results are attached as
     for number, folder in enumerate(folders):
+        alias = f"site_{number}"
         with isolated(notes, "Left out"):
-            attach(db, folder, alias := f"site_{number}")
-            names[alias] = folder.path.name
-    if not names:
+            attach(db, folder, alias)
+            site_names[alias] = folder.path.name
+    if not site_names:
         raise UsageError(f"No site in {folders[0].path.parent} has results. {notes[0].text}")
     present = set(db.sql("SELECT table_catalog, table_name FROM information_schema.tables").fetchall())
     for table in TABLES:
-        having = {
-            alias: name for alias, name in names.items() if (alias, table) in present
-        }  # older runs lack some
-        if parts := [
-            f"SELECT {literal(name)} AS site, * FROM {alias}.{table}" for alias, name in having.items()
-        ]:
-            db.execute(f"CREATE VIEW {table} AS {' UNION ALL BY NAME '.join(parts)}")
+        selects = []
+        for alias, site_name in site_names.items():
+            if (alias, table) in present:  # an older release's results lack some tables
+                selects.append(f"SELECT {literal(site_name)} AS site, * FROM {alias}.{table}")
+        if selects:
+            db.execute(f"CREATE VIEW {table} AS {' UNION ALL BY NAME '.join(selects)}")
     return notes
 
 
@@ -127,7 +134,8 @@ def querying(db: DuckDBPyConnection, query: str) -> Iterator[DuckDBPyRelation]:
     db.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
         _refuse_writing(db, query)
-        if (answer := db.sql(query)) is None:
+        answer = db.sql(query)
+        if answer is None:
             raise UsageError(
                 "That gives no table. The results can only be read, with a query such as SELECT."
             )
@@ -141,6 +149,9 @@ def _refuse_writing(db: DuckDBPyConnection, query: str) -> None:
     if all(statement.type == duckdb.StatementType.SELECT for statement in db.extract_statements(query)):
         return
     encoded = query.encode()  # the tokens' places are counted in bytes
-    for start, kind in duckdb.tokenize(query):
-        if kind == duckdb.token_type.keyword and (word := _FILE_COMMANDS.match(encoded, start)):
-            raise UsageError(f"The results can only be read, so a query cannot {word[0].decode().upper()}.")
+    for start, token_type in duckdb.tokenize(query):
+        command = _FILE_COMMANDS.match(encoded, start)
+        if command and token_type == duckdb.token_type.keyword:
+            raise UsageError(
+                f"The results can only be read, so a query cannot {command[0].decode().upper()}."
+            )

@@ -1,5 +1,6 @@
 """Store each raw value once in the DuckDB file, with the file that it came from."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ _OVERLAPS = "SELECT 1 FROM files WHERE source = ? AND first <= ? AND last >= ? L
 # A later run's file wins, whatever the clock said. Of one run's files, the one that ends last wins.
 _RANKED = """(
 SELECT *, (priority, min(kept) OVER (PARTITION BY source, arrived), last, kept) AS rank FROM files)"""
+# The incoming values that are new, or that differ from the one in use. `later` tells that the new file wins.
 _MERGE = f"""
 CREATE OR REPLACE TEMP TABLE changed AS
 SELECT incoming.*, held.value AS held_value, held.file AS held_file, old.rank < new.rank AS later
@@ -31,6 +33,7 @@ LEFT JOIN {_RANKED} old ON old.id = held.file
 JOIN {_RANKED} new ON new.id = incoming.file
 WHERE held.value IS NULL OR abs(held.value - incoming.value) > 1e-9
 """
+# Stores those, and moves the loser of each disagreement to `overruled_values`.
 _APPLY = """
 INSERT INTO overruled_values
 SELECT channel, time, if(later, held_value, value), if(later, held_file, file)
@@ -42,6 +45,7 @@ INSERT INTO raw_values
 SELECT channel, time, value, file FROM changed WHERE held_value IS NULL OR later ORDER BY channel, time;
 DROP TABLE changed
 """
+# The files of source $1 that outrank a file, from number $2 on, which has overruled a value in their span.
 _OUTRANKING = f"""
 SELECT id, kept FROM {_RANKED} above WHERE source = $1 AND EXISTS (
     SELECT 1 FROM overruled_values JOIN raw_values used USING (channel, time)
@@ -54,6 +58,8 @@ ORDER BY rank
 
 @dataclass(frozen=True)
 class StoredChannel:
+    """One series of a source, which may run through many files."""
+
     id: int
     name: str
     header: str
@@ -125,18 +131,23 @@ def restore_precedence(
     A value that several files agree on names only the first of them. So a file from `first_new` on may have
     overruled it against a later one, which is then read and joined again.
     """
-    for file, kept in db.execute(_OUTRANKING, [source, first_new]).fetchall():
-        _store_values(db, file, source, read(kept).channels, overlaps=True)
+    for file_id, kept_number in db.execute(_OUTRANKING, [source, first_new]).fetchall():
+        _store_values(db, file_id, source, read(kept_number).channels, overlaps=True)
 
 
-def _store_values(db: Connection, file: int, source: str, channels: list[Channel], overlaps: bool) -> None:
-    for batch in _batches(_channel_ids(db, source, channels), channels, file):
+def _store_values(db: Connection, file_id: int, source: str, channels: list[Channel], overlaps: bool) -> None:
+    """Store a file's values. Only if it overlaps another file must they be compared with those in store."""
+    channel_ids = _channel_ids(db, source, channels)
+    for batch in _batches(channel_ids, channels, file_id):
         db.register("incoming", batch)
         if overlaps:
-            low, high = int(batch.channel.min()), int(batch.channel.max())
-            db.execute(
-                _MERGE, {"first": batch.time.min(), "last": batch.time.max(), "low": low, "high": high}
-            )
+            bounds = {
+                "first": batch.time.min(),
+                "last": batch.time.max(),
+                "low": int(batch.channel.min()),
+                "high": int(batch.channel.max()),
+            }
+            db.execute(_MERGE, bounds)
             db.execute(_APPLY)
         else:
             db.execute("INSERT INTO raw_values SELECT * FROM incoming")
@@ -144,6 +155,7 @@ def _store_values(db: Connection, file: int, source: str, channels: list[Channel
 
 
 def next_file(db: Connection) -> int:
+    """Return the id that the next row of the table `files` will get."""
     return _next_id(db, "files")
 
 
@@ -152,54 +164,84 @@ def _next_id(db: Connection, table: str) -> int:
 
 
 def _channel_ids(db: Connection, source: str, channels: list[Channel]) -> list[int]:
-    """Return the channels' numbers. A channel is the same in two files if its device, header and kind are."""
-    known = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
-    keys = [
-        folded(f"{c.device} | {c.name if c.header.isdigit() else ''} {c.header} | {c.quantity} {c.unit}")
-        for c in channels
-    ]
-    if len(set(keys)) < len(keys):
-        keys = [
-            key if keys.count(key) == 1 else f"{key} | {folded(c.name)}"
-            for key, c in zip(keys, channels, strict=True)
-        ]
-    rows, free = list[tuple[object, ...]](), _next_id(db, "channels")
+    """Return the ids of a file's channels, and add those that are new to the table `channels`."""
+    ids_by_key = dict(db.execute("SELECT key, id FROM channels WHERE source = ?", [source]).fetchall())
+    keys = _channel_keys(channels)
+    first_free_id = _next_id(db, "channels")
+    new_rows: list[dict[str, object]] = []
     for key, channel in zip(keys, channels, strict=True):
-        if key not in known:
-            known[key] = free + len(rows)
-            described = (channel.header, channel.device, channel.quantity, channel.unit_in_file)
-            rows.append((known[key], source, key, channel.own_name, *described))
-    if rows:
-        db.from_df(pd.DataFrame(rows, dtype=object)).insert_into("channels")
-    return [known[key] for key in keys]
+        if key in ids_by_key:
+            continue
+        ids_by_key[key] = first_free_id + len(new_rows)
+        new_rows.append(
+            {
+                "id": ids_by_key[key],
+                "source": source,
+                "key": key,
+                "name": channel.own_name,
+                "header": channel.header,
+                "device": channel.device,
+                "quantity": channel.quantity,
+                "unit": channel.unit_in_file,
+            }
+        )
+    if new_rows:
+        db.from_df(pd.DataFrame(new_rows, dtype=object)).insert_into("channels")
+    return [ids_by_key[key] for key in keys]
 
 
-def _batches(ids: list[int], channels: list[Channel], file: int) -> Iterator[pd.DataFrame]:
-    """Yield the values in batches.
+def _channel_keys(channels: list[Channel]) -> list[str]:
+    """Return what makes each channel the same in two files: its device, header, quantity and unit.
+
+    Its name counts only where the header is a mere number, or where two channels would be alike.
+    """
+    keys = []
+    for channel in channels:
+        name = channel.name if channel.header.isdigit() else ""
+        keys.append(folded(f"{channel.device} | {name} {channel.header} | {channel.quantity} {channel.unit}"))
+    key_counts = Counter(keys)
+    for index, channel in enumerate(channels):
+        if key_counts[keys[index]] > 1:
+            keys[index] += f" | {folded(channel.name)}"
+    return keys
+
+
+def _batches(channel_ids: list[int], channels: list[Channel], file_id: int) -> Iterator[pd.DataFrame]:
+    """Yield a file's values in batches, as rows of `raw_values`. Missing values are left out.
 
     All batches share one set of arrays, since DuckDB holds on to each until the transaction ends.
     """
-    size, filled = min(BATCH_VALUES, sum(len(channel.values) for channel in channels)), 0
-    kinds = {"channel": "int32", "time": "datetime64[s]", "value": "float64"}
-    arrays = {name: np.empty(size, kind) for name, kind in kinds.items()} | {
-        "file": np.full(size, file, np.int32)
+    value_count = sum(len(channel.values) for channel in channels)
+    capacity = min(BATCH_VALUES, value_count)
+    arrays = {
+        "channel": np.empty(capacity, "int32"),
+        "time": np.empty(capacity, "datetime64[s]"),
+        "value": np.empty(capacity, "float64"),
+        "file": np.full(capacity, file_id, "int32"),
     }
 
-    def batch() -> pd.DataFrame:
-        return pd.DataFrame({name: array[:filled] for name, array in arrays.items()}, copy=False)
+    def first_rows(count: int) -> pd.DataFrame:
+        return pd.DataFrame({name: array[:count] for name, array in arrays.items()}, copy=False)
 
-    for number, channel in zip(ids, channels, strict=True):
-        for start in range(0, len(channel.values), max(size, 1)):
-            times, values = channel.times[start : start + size], channel.values[start : start + size]
-            if (missing := np.isnan(values)).any():
-                times, values = times[~missing], values[~missing]
-            if filled + len(values) > size:
-                yield batch()
+    filled = 0
+    for channel_id, channel in zip(channel_ids, channels, strict=True):
+        for start in range(0, len(channel.values), max(capacity, 1)):
+            times = channel.times[start : start + capacity]
+            values = channel.values[start : start + capacity]
+            is_missing = np.isnan(values)
+            if is_missing.any():
+                times = times[~is_missing]
+                values = values[~is_missing]
+            if filled + len(values) > capacity:
+                yield first_rows(filled)
                 filled = 0
-            rows, filled = slice(filled, filled + len(values)), filled + len(values)
-            arrays["channel"][rows], arrays["time"][rows], arrays["value"][rows] = number, times, values
+            rows = slice(filled, filled + len(values))
+            arrays["channel"][rows] = channel_id
+            arrays["time"][rows] = times
+            arrays["value"][rows] = values
+            filled += len(values)
     if filled:
-        yield batch()
+        yield first_rows(filled)
 
 
 def forget_source(db: Connection, source: str) -> None:
@@ -219,7 +261,8 @@ def comparing(db: Connection, source: str) -> Iterator[list[str]]:
         SELECT hash(time, round(value, 6), quantity) AS reading, files.name FROM raw_values
         JOIN channels ON channels.id = channel JOIN files ON files.id = file WHERE files.source = $1"""
     db.execute(f"CREATE OR REPLACE TEMP TABLE earlier AS {readings}", [source])
-    yield (names := list[str]())
+    names: list[str] = []
+    yield names
     differing = f"""
         WITH later AS ({readings})
         SELECT name FROM earlier ANTI JOIN later USING (reading)
@@ -263,21 +306,30 @@ def channels(db: Connection, source: str) -> list[StoredChannel]:
 def values(db: Connection, channels: Collection[int]) -> dict[int, Part]:
     """Return each channel's time, raw and file, in order of time."""
     query = "SELECT channel, time, value AS raw, file FROM raw_values WHERE channel IN (SELECT unnest(?))"
-    found = db.execute(query, [list(channels)]).fetchnumpy()
+    columns = db.execute(query, [list(channels)]).fetchnumpy()
+    channel_of_row = columns.pop("channel")
     # Stable sorts are quick on what is nearly in order.
-    order = np.argsort(found["channel"], kind="stable")
-    ordered = found.pop("channel")[order]
+    by_channel = np.argsort(channel_of_row, kind="stable")
+    sorted_channels = channel_of_row[by_channel]
 
-    def part(channel: int) -> Part:
-        rows = order[slice(*ordered.searchsorted(np.array([channel, channel + 1], ordered.dtype)))]
-        rows = rows[np.argsort(found["time"][rows].view(np.int64), kind="stable")]
-        return {name: column[rows] for name, column in found.items()}
-
-    return {channel: part(channel) for channel in channels}
+    parts = {}
+    for channel in channels:
+        # In the array's own type, or NumPy would convert the whole array for each search.
+        bounds = np.array([channel, channel + 1], sorted_channels.dtype)
+        start, end = sorted_channels.searchsorted(bounds)
+        rows = by_channel[start:end]
+        by_time = np.argsort(columns["time"][rows].view(np.int64), kind="stable")
+        rows = rows[by_time]
+        parts[channel] = {name: column[rows] for name, column in columns.items()}
+    return parts
 
 
 def vanished(db: Connection, as_of: datetime) -> dict[int, datetime]:
-    """Return the last time of each channel that later files lack, although they go on with its neighbours."""
+    """Return the last time of each channel that later files lack, although they go on with its neighbours.
+
+    A neighbour is a channel of the same device in the channel's last file. It must go on, in another file,
+    for over three of the channel's steps and over an hour. Ours: a shorter lead may be a ragged last row.
+    """
     query = """
         WITH spans AS (
             SELECT channel, device, file, max(time) AS last, epoch(max(time) - min(time)) / count(*) AS step_s
@@ -293,7 +345,10 @@ def vanished(db: Connection, as_of: datetime) -> dict[int, datetime]:
 
 
 def wetter_overruled(db: Connection) -> dict[int, str]:
-    """Return, by channel, a file whose RH readings a later file replaced with clearly drier ones."""
+    """Return, by channel, a file whose RH readings a later file replaced with clearly drier ones.
+
+    Ours: at least 3 readings must each be over 1 % RH drier, so that rounding or one bad row does not count.
+    """
     query = """
         SELECT channel, min(name) FROM overruled_values lost JOIN raw_values used USING (channel, time)
         JOIN files ON files.id = lost.file WHERE lost.value > used.value + 1 GROUP BY ALL HAVING count(*) >= 3

@@ -22,7 +22,9 @@ class DamagedDocumentError(SlabwatchError):
 
 
 def digest_of(files: Iterable[KeptFile]) -> str:
-    return hashlib.sha256(json.dumps([(file.name, file.sha256) for file in files]).encode()).hexdigest()
+    """Return one hash of some files' names and contents."""
+    listing = json.dumps([(file.name, file.sha256) for file in files])
+    return hashlib.sha256(listing.encode()).hexdigest()
 
 
 def register(folder: SiteFolder, *bases: Basis) -> None:
@@ -42,8 +44,11 @@ def look_up(folder: SiteFolder, number: str) -> list[Basis]:
 
 def basis_entries(folder: SiteFolder, number: str) -> list[Entry]:
     """Return the ledger's entries of a record, and those of its parts if it is a hand-over."""
-    numbers = [number, *(part for basis in look_up(folder, number) for part in basis.parts)]
-    return [entry for key in numbers for entry in ledger.history(folder, Kind.RECORD, key)]
+    entries = ledger.history(folder, Kind.RECORD, number)
+    for basis in look_up(folder, number):
+        for part_number in basis.parts:
+            entries += ledger.history(folder, Kind.RECORD, part_number)
+    return entries
 
 
 def made_with(folder: SiteFolder, basis: Basis) -> list[Basis]:
@@ -53,6 +58,7 @@ def made_with(folder: SiteFolder, basis: Basis) -> list[Basis]:
 
 
 def document_key(number: str, signature_count: int, language: str) -> str:
+    """Return the ledger's key of a signed PDF. Each further signature gives a new one."""
     return f"{number}/{signature_count}/{language[:2]}"
 
 
@@ -67,23 +73,29 @@ def keep_document(act: Act, folder: SiteFolder, key: str, content: bytes) -> Non
 def kept_document(folder: SiteFolder, key: str) -> bytes | None:
     """Return a kept PDF, or None if there never was one."""
     noted = ledger.value(folder, Kind.DOCUMENT, key)
-    return _checked(folder.records / noted["file"], noted["sha256"]) if noted else None
+    if not noted:
+        return None
+    return _checked(folder.records / noted["file"], noted["sha256"])
 
 
 def damaged_documents(folder: SiteFolder, number: str = "") -> list[str]:
     """Tell of each signed PDF that is missing or damaged: the site's, or those of one record."""
     faults = []
     for key, noted in ledger.values(folder, Kind.DOCUMENT).items():
+        if not key.startswith(number):
+            continue
         try:
-            if key.startswith(number):
-                _checked(folder.records / noted["file"], noted["sha256"])
+            _checked(folder.records / noted["file"], noted["sha256"])
         except DamagedDocumentError as error:
             faults.append(message_of(error))
     return faults
 
 
 def _checked(path: Path, sha256: str) -> bytes:
-    content = path.read_bytes() if path.exists() else b""
+    """Return a PDF's content. Raise if it is missing, or does not fit its hash."""
+    content = b""
+    if path.exists():
+        content = path.read_bytes()
     if hashlib.sha256(content).hexdigest() != sha256:
         raise DamagedDocumentError(Message("store/record_damaged", file=path))
     return content

@@ -17,6 +17,7 @@ from slabwatch.store.packing import Fields, Result, adapter, as_npz, from_npz, p
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Contents, write_results
 
+# For each result, the table that each of its DataFrames goes to.
 _TABLES = {
     "intake": {"files": "files", "disagreements": "disagreements"},
     "readings": {"table": "readings"},
@@ -33,12 +34,12 @@ _TABLES = {
     "forecasts": {"curves": "forecast_curves"},
     "track_record": {"table": "forecasts", "scores": "forecast_scores"},
 }
-_COMPARED = {"columns": "1d", "ground": "2d"}  # the two share two tables
+_COMPARED = {"columns": "1d", "ground": "2d"}  # these share two tables, whose column `model` tells them apart
 
 
 @dataclass
 class OwnTable:
-    """This is the result of an asset that a researcher has written. It stays in store/assets/."""
+    """The result of an asset that a researcher has written. It stays in store/assets/."""
 
     table: pd.DataFrame
     notes: list[Note]
@@ -47,16 +48,19 @@ class OwnTable:
 def save(folder: SiteFolder, results: Mapping[str, Any]) -> None:
     """Replace the stored results with these, which are named after the assets that made them."""
     contents = Contents()
-    for name, result in results.items():
-        plain = contents.documents[name] = {}
-        for part, kind in parts_of(type(result)).items():
-            value = getattr(result, part)
-            if kind == Fields:
-                contents.fields += [(name, key, as_npz(dataset)) for key, dataset in value.items()]
-            elif kind is not pd.DataFrame:
-                plain[part] = adapter(kind).dump_python(value, mode="json")
+    for name, asset_result in results.items():
+        plain_parts = {}
+        for part, part_type in parts_of(type(asset_result)).items():
+            value = getattr(asset_result, part)
+            if part_type == Fields:
+                for key, dataset in value.items():
+                    contents.fields.append((name, key, as_npz(dataset)))
+            elif part_type is not pd.DataFrame:
+                plain_parts[part] = adapter(part_type).dump_python(value, mode="json")
+        contents.documents[name] = plain_parts
     for name, tables in _TABLES.items():
-        contents.rows += [(table, getattr(results[name], part)) for part, table in tables.items()]
+        for part, table in tables.items():
+            contents.rows.append((table, getattr(results[name], part)))
     write_results(folder.results, contents)
 
 
@@ -64,34 +68,36 @@ def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
     """Return a result of the last run."""
     parts: dict[str, Any] = {}
     with opened(folder) as db:
-        plain = document(db, name)
+        plain_parts = document(db, name)
         try:
-            for part, own in parts_of(kind).items():
-                if own is pd.DataFrame:
+            for part, part_type in parts_of(kind).items():
+                if part_type is pd.DataFrame:
                     parts[part] = _rows(db, name, _TABLES[name][part])
-                elif own == Fields:
+                elif part_type == Fields:
                     parts[part] = fields(db, name)
-                elif part in plain:  # an older release wrote fewer
-                    parts[part] = adapter(own).validate_python(plain[part])
+                elif part in plain_parts:  # an older release wrote fewer
+                    parts[part] = adapter(part_type).validate_python(plain_parts[part])
             return kind(**parts)
         except (TypeError, ValueError):
             raise UsageError(Message("results/part_unusable", site=folder.path, name=name)) from None
 
 
 def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:
+    """Return a result's rows of a table, without the columns that were added when it was stored."""
     rows = db.table(table).select("COLUMNS(lambda name: name NOT IN ('unit', 'simulated'))")
-    return as_frame(
-        rows.filter(f"model = '{_COMPARED[name]}'") if name in _COMPARED and "model" in rows.columns else rows
-    )
+    if name in _COMPARED and "model" in rows.columns:
+        rows = rows.filter(f"model = '{_COMPARED[name]}'")
+    return as_frame(rows)
 
 
 def as_frame(rows: DuckDBPyRelation) -> pd.DataFrame:
     """Return the rows with their times in whole seconds, as all of the readings' are."""
     table = rows.df()
-    return table.astype(dict.fromkeys(table.select_dtypes("datetime").columns, "datetime64[s]"))
+    time_columns = table.select_dtypes("datetime").columns
+    return table.astype(dict.fromkeys(time_columns, "datetime64[s]"))
 
 
 def fields(db: DuckDBPyConnection, model: str) -> Fields:
     """Return a model's fields, by measuring line or by zone."""
-    found = db.execute("SELECT key, npz FROM internal.fields WHERE model = ?", [model]).fetchall()
-    return {key: from_npz(npz) for key, npz in found}
+    rows = db.execute("SELECT key, npz FROM internal.fields WHERE model = ?", [model]).fetchall()
+    return {key: from_npz(npz) for key, npz in rows}

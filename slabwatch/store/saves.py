@@ -21,7 +21,15 @@ from slabwatch.store.ledger_file import Kind
 def begin_save(
     act: Act, folder: SiteFolder, kept: KeptFiles, contents: Mapping[Path, bytes], moves: Mapping[Path, Path]
 ) -> None:
-    """Note what an edit will do to the site's folder. `moves` has each file's new path, and its old one."""
+    """Note what an edit will do to the site's folder.
+
+    Args:
+        act: The edit's transaction.
+        folder: The site.
+        kept: Its kept files, which get the new contents.
+        contents: The new content of each file that is to be written.
+        moves: For each file that is to be moved, its new path and its old one.
+    """
     for path in (*contents, *moves, *moves.values()):
         _require_writable(path)
     written = {}
@@ -41,7 +49,8 @@ def is_unfinished(folder: SiteFolder) -> bool:
 
 def finish_save(folder: SiteFolder) -> None:
     """Do what the last edit has yet to do. The caller holds the lock on edits."""
-    if not (save := ledger.value(folder, Kind.SAVE)):
+    save = ledger.value(folder, Kind.SAVE)
+    if not save:
         return
     for target, name in save["moved"].items():
         if folder.inside(name).exists():
@@ -49,7 +58,8 @@ def finish_save(folder: SiteFolder) -> None:
             shutil.move(folder.inside(name), folder.inside(target))
     kept = KeptFiles(folder)
     for name, hashes in save["written"].items():
-        path, version = folder.inside(name), kept.with_hash(hashes["after"])
+        path = folder.inside(name)
+        version = kept.with_hash(hashes["after"])
         # A file that someone has changed since stays so. The kept version's wet readings still count.
         if version and _hash_now(path) == hashes["before"]:
             with replacing(path) as partial:
@@ -60,14 +70,17 @@ def finish_save(folder: SiteFolder) -> None:
 
 def _require_writable(path: Path) -> None:
     """Refuse an edit that could not be finished, as when its file is open in a spreadsheet."""
-    nearest = next(parent for parent in path.parents if parent.exists())
+    existing_folders = [parent for parent in path.parents if parent.exists()]
+    nearest = existing_folders[0]
     if not os.access(nearest, os.W_OK):
         raise PermissionError(EACCES, os.strerror(EACCES), str(nearest))
     require_replaceable(path)
 
 
 def _hash_now(path: Path) -> str | None:
-    return sha256_of(path) if path.exists() else None
+    if not path.exists():
+        return None
+    return sha256_of(path)
 
 
 def _relative(folder: SiteFolder, path: Path) -> str:

@@ -10,12 +10,20 @@ from slabwatch.files import short_hash
 from slabwatch.store.ledger_file import Entry, Kind, select
 from slabwatch.store.marks import is_known
 
-OLDER, DAMAGED, BACKUP, CLOCK, OLDER_FILE = "older", "damaged", "backup", "clock", "file"
+# The causes of a setback.
+OLDER = "older"  # an older ledger has been copied over a newer one
+DAMAGED = "damaged"  # a part of the ledger, or all of it, has been lost
+BACKUP = "backup"  # the store was unpacked from a backup
+CLOCK = "clock"  # the computer's clock is behind the last entry
+OLDER_FILE = "file"  # site.toml or a file of spot readings has returned to an older version
+
 CLOCK_SLACK = timedelta(minutes=10)  # ours: far more than a time server corrects, or two machines differ
 
 
 @dataclass(frozen=True)
 class Setback:
+    """One time that a store has gone back in time. Its times are in UTC."""
+
     cause: str
     noticed: datetime
     last_time: datetime | None  # of the last entry before it; None if the whole ledger was lost
@@ -25,8 +33,10 @@ class Setback:
 
     @classmethod
     def of(cls, entry: Entry) -> "Setback":
-        last_time = entry.body["last_time"]
-        return cls(entry.key, entry.time, datetime.fromisoformat(last_time) if last_time else None)
+        last_time = None
+        if entry.body["last_time"]:
+            last_time = datetime.fromisoformat(entry.body["last_time"])
+        return cls(cause=entry.key, noticed=entry.time, last_time=last_time)
 
     @property
     def id(self) -> str:
@@ -35,7 +45,10 @@ class Setback:
 
 def setback_body(last: Entry | None, traces: Collection[str] = ()) -> dict[str, Any]:
     """Return a setback's entry. Its `traces` are the marks and kept files that showed it."""
-    return {"last_time": last.time.isoformat() if last else None, "traces": sorted(traces)}
+    last_time = None
+    if last:
+        last_time = last.time.isoformat()
+    return {"last_time": last_time, "traces": sorted(traces)}
 
 
 def unnoticed_setbacks(
@@ -49,8 +62,9 @@ def unnoticed_setbacks(
         unknown_files: The hashes of the kept files that the ledger does not know.
         now: The computer's clock, in UTC.
     """
-    traces = {mark for mark in marks if not is_known(db, mark)} | set(unknown_files)
-    if traces:
+    unknown_marks = {mark for mark in marks if not is_known(db, mark)}
+    traces = unknown_marks | set(unknown_files)
+    if traces:  # those that an earlier setback accounts for are no news
         for earlier in select(db, "kind = ?", [Kind.SETBACK]):
             traces -= set(earlier.body["traces"])
     newest = select(db, "number = (SELECT max(number) FROM entries)")
@@ -72,9 +86,11 @@ def standing(setbacks: Sequence[Setback], answered: Collection[str], now: dateti
     set back needs no reason once it has caught up, if nothing was entered meanwhile.
     """
     losses = [setback for setback in setbacks if setback.cause in (OLDER, DAMAGED, BACKUP)]
-    open_setbacks = losses[-1:]
+    open_setbacks = []
+    if losses:
+        open_setbacks.append(losses[-1])
     for setback in setbacks:
-        is_behind = setback.cause == CLOCK and now < (setback.last_time or now)
+        is_behind = setback.cause == CLOCK and setback.last_time is not None and now < setback.last_time
         if is_behind or setback.has_misdated_entries or setback.cause == OLDER_FILE:
             open_setbacks.append(setback)
     return [setback for setback in open_setbacks if setback.id not in answered]

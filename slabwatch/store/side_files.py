@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
-from itertools import takewhile
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -20,18 +20,35 @@ from slabwatch.store.ledger_file import Entry, Kind, utc_now
 Bodies = Iterator[tuple[str, Any]]  # each with its key
 _INDEXES = ("files/index.json", "files-index.json")  # the second was a spare copy
 PATTERNS = (
-    *(*_INDEXES, "evidence.json", "changes.jsonl", "described.json", "tokens.json", "notices.json"),
-    *("failed-over", "last-served.json", "archived", "records/*.jsonl", "forecasts", "live", "sessions"),
+    *_INDEXES,
+    "evidence.json",
+    "changes.jsonl",
+    "described.json",
+    "tokens.json",
+    "notices.json",
+    "failed-over",
+    "last-served.json",
+    "archived",
+    "records/*.jsonl",
+    "forecasts",
+    "live",
+    "sessions",
     "typed",
 )
-_JOURNAL = re.compile(r"(\d{4}-\d\d-\d\d)\.(.+)\.jsonl")
-_PDF = re.compile(r"([0-9A-F-]{19})(?:\.signed-(\d+))?\.(\w\w)\.pdf")
+_JOURNAL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)\.(?P<source>.+)\.jsonl")
+_PDF = re.compile(r"(?P<number>[0-9A-F-]{19})(?:\.signed-(?P<signatures>\d+))?\.(?P<language>\w\w)\.pdf")
 
 
 def entries(folder: SiteFolder, kinds: Iterable[Kind] = Kind) -> list[Entry]:
+    """Return what the side files hold of some kinds, numbered from 1."""
     now = utc_now()
-    bodies = [(kind, *body) for kind in kinds if kind in _READERS for body in _READERS[kind](folder)]
-    return [Entry(number, now, *body) for number, body in enumerate(bodies, 1)]
+    numbered: list[Entry] = []
+    for kind in kinds:
+        if kind not in _READERS:
+            continue
+        for key, body in _READERS[kind](folder):
+            numbered.append(Entry(len(numbered) + 1, now, kind, key, body))
+    return numbered
 
 
 def has_lost_evidence(folder: SiteFolder) -> bool:
@@ -47,38 +64,54 @@ def typed_copies(folder: SiteFolder) -> list[tuple[str, Path]]:
     return [(path.name.partition("-")[2], path) for path in sorted(folder.store.glob("typed/[0-9]*"))]
 
 
-def _json(path: Path, kind: type) -> Any:
+def _json(path: Path, expected_type: type) -> Any:
+    """Return a file's JSON, or None if the file is missing, is damaged or holds another type."""
     try:
         content = json.loads(path.read_bytes())
     except (FileNotFoundError, ValueError):
         return None
-    return content if isinstance(content, kind) else None
+    if not isinstance(content, expected_type):
+        return None
+    return content
 
 
 def _index(folder: SiteFolder) -> dict[str, Any]:
+    """Return the index of the kept files. Of its two copies, that is the sound one which lists more."""
     indexes = [_json(folder.store / name, dict) for name in _INDEXES]
-    if sound := [index for index in indexes if index and "files" in index]:
+    sound = [index for index in indexes if index and "files" in index]
+    if sound:
         return dict(max(sound, key=lambda index: len(index["files"])))
-    if (folder.store / _INDEXES[0]).exists():
-        raise SlabwatchError(Message("store/file_damaged", file=folder.store / _INDEXES[0]))
+    main_index = folder.store / _INDEXES[0]
+    if main_index.exists():
+        raise SlabwatchError(Message("store/file_damaged", file=main_index))
     return {"files": [], "seen": {}}
 
 
 def _kept(folder: SiteFolder) -> Bodies:
     files = _index(folder)["files"]
     for file in files:
-        parent = None if file["grew_from"] is None else files[file["grew_from"]]["sha256"]
-        yield file["name"], file | {"grew_from": parent}
+        shorter_sha256 = None
+        if file["grew_from"] is not None:  # the index gave the shorter file's number, and not its hash
+            shorter_sha256 = files[file["grew_from"]]["sha256"]
+        yield file["name"], file | {"grew_from": shorter_sha256}
+
+
+def _seen(folder: SiteFolder) -> Bodies:
+    yield from _index(folder)["seen"].items()
 
 
 def _kept_by(files: list[dict[str, Any]], time: str) -> int:
     """Return how many files had been kept by a time. Format 3 ordered things by the clock."""
     moment = datetime.fromisoformat(time)
-    return len(list(takewhile(lambda file: datetime.fromisoformat(file["arrived"]) <= moment, files)))
+    for count, file in enumerate(files):
+        if datetime.fromisoformat(file["arrived"]) > moment:
+            return count
+    return len(files)
 
 
 def _evidence(folder: SiteFolder) -> Bodies:
-    evidence, files = _json(folder.store / "evidence.json", dict) or {}, _index(folder)["files"]
+    evidence = _json(folder.store / "evidence.json", dict) or {}
+    files = _index(folder)["files"]
     for place in evidence.get("places", []):
         place["kept_count"] = _kept_by(files, place["stored"])
     wanted = {name: part for name, part in evidence.items() if name not in ("reasons", "kept_sha256")}
@@ -86,17 +119,19 @@ def _evidence(folder: SiteFolder) -> Bodies:
 
 
 def _reasons(folder: SiteFolder) -> Bodies:
-    evidence, files = _json(folder.store / "evidence.json", dict) or {}, _index(folder)["files"]
+    evidence = _json(folder.store / "evidence.json", dict) or {}
+    files = _index(folder)["files"]
     for reason, first_seen in evidence.get("reasons", {}).items():
         yield reason, _kept_by(files, first_seen)
 
 
 def _messages(folder: SiteFolder) -> Bodies:
     for path in sorted(folder.store.glob("live/*.jsonl")):
-        if name := _JOURNAL.fullmatch(path.name):
+        name = _JOURNAL.fullmatch(path.name)
+        if name:
             lines = path.read_bytes().removesuffix(b"\n") + b"\n"  # a crash may have cut the last one short
             body = {"lines": lines.decode(errors="surrogateescape"), "day_bytes": len(lines)}
-            yield f"{name[1]}.{unquote(name[2])}", body
+            yield f"{name['day']}.{unquote(name['source'])}", body
 
 
 def _changes(folder: SiteFolder) -> Bodies:
@@ -113,10 +148,14 @@ def _records(folder: SiteFolder) -> Bodies:
 
 def _documents(folder: SiteFolder) -> Bodies:
     for path in sorted(folder.records.glob("*.pdf")):
-        if name := _PDF.fullmatch(path.name):
-            is_whole = path.read_bytes().rstrip().endswith(b"%%EOF")
-            body = {"file": path.name, "sha256": sha256_of(path) if is_whole else "cut short"}
-            yield f"{name[1]}/{name[2] or 0}/{name[3]}", body
+        name = _PDF.fullmatch(path.name)
+        if not name:
+            continue
+        sha256 = "cut short"  # fits no content, so the PDF counts as damaged
+        if path.read_bytes().rstrip().endswith(b"%%EOF"):
+            sha256 = sha256_of(path)
+        signature_count = name["signatures"] or "0"
+        yield f"{name['number']}/{signature_count}/{name['language']}", {"file": path.name, "sha256": sha256}
 
 
 def _tokens(folder: SiteFolder) -> Bodies:
@@ -125,44 +164,48 @@ def _tokens(folder: SiteFolder) -> Bodies:
 
 
 def _archived(folder: SiteFolder) -> Bodies:
-    if (path := folder.store / "archived").exists():
+    path = folder.store / "archived"
+    if path.exists():
         yield "", path.read_text(encoding="utf-8").strip()
 
 
 def _runs(folder: SiteFolder) -> Bodies:
-    if (path := folder.store / "failed-over").exists():
+    path = folder.store / "failed-over"
+    if path.exists():
         yield "failed", path.read_text(encoding="utf-8")
-    if inputs := _json(folder.store / "last-served.json", dict):
+    inputs = _json(folder.store / "last-served.json", dict)
+    if inputs:
         yield "inputs", inputs
 
 
-def _fields_of(name: str) -> Callable[[SiteFolder], Iterable[tuple[str, Any]]]:
-    return lambda folder: (_json(folder.store / name, dict) or {}).items()
+def _fields_of(name: str, folder: SiteFolder) -> Bodies:
+    """Yield each field of one JSON file."""
+    fields = _json(folder.store / name, dict) or {}
+    yield from fields.items()
 
 
-def _files_of(pattern: str, kind: type) -> Callable[[SiteFolder], Bodies]:
-    def read(folder: SiteFolder) -> Bodies:
-        for path in sorted(folder.store.glob(pattern)):
-            if body := _json(path, kind):
-                yield path.stem, body
+def _files_of(pattern: str, expected_type: type, folder: SiteFolder) -> Bodies:
+    """Yield each of some JSON files, under its name."""
+    for path in sorted(folder.store.glob(pattern)):
+        body = _json(path, expected_type)
+        if body:
+            yield path.stem, body
 
-    return read
 
-
-_READERS: dict[Kind, Callable[[SiteFolder], Iterable[tuple[str, Any]]]] = {
+_READERS: dict[Kind, Callable[[SiteFolder], Bodies]] = {
     Kind.KEPT: _kept,
-    Kind.SEEN: lambda folder: _index(folder)["seen"].items(),
+    Kind.SEEN: _seen,
     Kind.MESSAGE: _messages,
     Kind.EVIDENCE: _evidence,
     Kind.REASON: _reasons,
     Kind.CHANGE: _changes,
-    Kind.DESCRIBED: _fields_of("described.json"),
+    Kind.DESCRIBED: partial(_fields_of, "described.json"),
     Kind.RECORD: _records,
     Kind.DOCUMENT: _documents,
     Kind.TOKEN: _tokens,
     Kind.ARCHIVED: _archived,
-    Kind.OUTBOX: _fields_of("notices.json"),
-    Kind.SESSION: _files_of("sessions/*.json", dict),
+    Kind.OUTBOX: partial(_fields_of, "notices.json"),
+    Kind.SESSION: partial(_files_of, "sessions/*.json", dict),
     Kind.RUN: _runs,
-    Kind.FORECAST: _files_of("forecasts/[0-9]*.json", list),
+    Kind.FORECAST: partial(_files_of, "forecasts/[0-9]*.json", list),
 }

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from slabwatch.files import short_hash, write_text
 from slabwatch.store import ledger
@@ -14,8 +15,9 @@ from slabwatch.store.ledger_file import Entry, Kind
 def keep_spare(folder: SiteFolder, entries: Sequence[Entry]) -> None:
     """Copy some entries that are in the ledger to a file of their own."""
     rows = [(entry.kind, entry.key, entry.body) for entry in entries if entry.kind != Kind.SETBACK]
+    name = f"{entries[-1].number:012}-{short_hash(rows)}.json"  # so that the files sort in the ledger's order
     with suppress(OSError):  # the act itself is on disk, and must not be reported as failed
-        write_text(folder.spares / f"{entries[-1].number:012}-{short_hash(rows)}.json", json.dumps(rows))
+        write_text(folder.spares / name, json.dumps(rows))
 
 
 def take_back_spares(folder: SiteFolder) -> None:
@@ -24,11 +26,20 @@ def take_back_spares(folder: SiteFolder) -> None:
         return
     for path in sorted(folder.spares.glob("[0-9]*.json")):
         with suppress(ValueError):  # it is damaged
-            rows = [(Kind(kind), key, body) for kind, key, body in json.loads(path.read_bytes())]
-            if lost := [row for row in rows if not _is_in_ledger(folder, *row)]:
-                with acting(folder, is_marked=False) as act:
-                    for row in lost:
-                        act.add(*row)
+            _take_back(folder, json.loads(path.read_bytes()))
+
+
+def _take_back(folder: SiteFolder, rows: list[list[Any]]) -> None:
+    """Add one spare's lost rows to the ledger, as one act. Each row is a kind, a key and a body."""
+    lost = []
+    for kind, key, body in rows:
+        if not _is_in_ledger(folder, Kind(kind), key, body):
+            lost.append((Kind(kind), key, body))
+    if not lost:
+        return
+    with acting(folder, is_marked=False) as act:
+        for kind, key, body in lost:
+            act.add(kind, key, body)
 
 
 def _is_in_ledger(folder: SiteFolder, kind: Kind, key: str, body: object) -> bool:

@@ -7,6 +7,8 @@ from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger_file import DamagedLedgerError
 from slabwatch.store.records import damaged_documents
 
+FIRST_FORMAT_WITH_LEDGER = 4
+
 
 def damage(folder: SiteFolder) -> list[str]:
     """Tell of each part that is missing or damaged, with its cure. This changes nothing."""
@@ -16,6 +18,6 @@ def damage(folder: SiteFolder) -> list[str]:
             ledger_file.verify(folder.ledger)
         except DamagedLedgerError as error:
             faults.append(message_of(error))
-    elif (folder.stored_format() or 0) >= 4:
+    elif (folder.stored_format() or 0) >= FIRST_FORMAT_WITH_LEDGER:
         faults.append(Message("store/file_missing", file=folder.ledger))
     return [*faults, *KeptFiles(folder).damage(), *damaged_documents(folder)]
