@@ -19,7 +19,7 @@ class Basis:
         zone: The zone's name.
         day: The day of the verdict.
         status: The verdict, or `HANDED_OVER`.
-        confirmed: Whether spot readings confirm the verdict.
+        confirmed: Whether a borehole or a sample confirms that the slab is ready.
         replay: Whether it was made for an earlier moment.
         description_sha256: The hash of site.toml.
         plan_sha256: The hash of the floor plan.

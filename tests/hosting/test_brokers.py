@@ -26,13 +26,14 @@ PASSWORD = "p@ss:/ #ä"
 def broker(tmp_path, monkeypatch):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
-        own := tmp_path / "own.pem"
-    )
+    key_file = tmp_path / "broker.pem"
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(key_file)
     subprocess.run(["mosquitto_passwd", "-b", "-c", tmp_path / "users", "site", PASSWORD], check=True)
     monkeypatch.setenv("SLABWATCH_MQTT_YARD_USER", "site")
     monkeypatch.setenv("SLABWATCH_MQTT_YARD_PASSWORD", PASSWORD)
-    started = Mosquitto(tmp_path, f"certfile {own}\nkeyfile {own}\npassword_file {tmp_path / 'users'}")
+    started = Mosquitto(
+        tmp_path, f"certfile {key_file}\nkeyfile {key_file}\npassword_file {tmp_path / 'users'}"
+    )
     keys = f'url = "mqtts://127.0.0.1:{started.port}", topic = "yard/#", login = "yard", ca_file = "ca.pem"'
     write_live_site(tmp_path, f"mqtt = {{ {keys} }}")
     yield started
@@ -44,15 +45,16 @@ def test_nothing_is_missed_through_a_restart_an_absence_and_a_full_disk(tmp_path
 
     def send(*payloads):
         login = {"auth": {"username": "site", "password": PASSWORD}, "tls": {"ca_certs": tmp_path / "ca.pem"}}
-        publish.multiple([("yard/a", one, 1) for one in payloads], "127.0.0.1", broker.port, **login)
+        publish.multiple([("yard/a", payload, 1) for payload in payloads], "127.0.0.1", broker.port, **login)
 
     def hours(first, last):
         return [json.dumps(message(hour, 90 - hour / 10)) for hour in range(first, last)]
 
     def kept():
-        return {
-            json.dumps(sent) for _, lines in journal.pushed_after(folder, 0) for sent in json_lines(lines)
-        }
+        distinct = set()
+        for _, lines in journal.pushed_after(folder, 0):
+            distinct.update(map(json.dumps, json_lines(lines)))
+        return distinct
 
     subscription = Subscription(folder, "gateway", keys)
     wait_for(lambda: send(*hours(0, 1)) or kept(), "the subscription", 30)
@@ -83,7 +85,7 @@ def test_nothing_is_missed_through_a_restart_an_absence_and_a_full_disk(tmp_path
 
 def test_a_wrong_login_or_certificate_is_told(tmp_path, broker, monkeypatch):
     folder, keys = SiteFolder(tmp_path), load_site(tmp_path).sources["gateway"].mqtt
-    try_broker(folder, keys)
+    assert try_broker(folder, keys) is None
     with pytest.raises(SlabwatchError, match="certificate verify failed"):
         try_broker(folder, keys.model_copy(update={"ca_file": None}))
     monkeypatch.setenv("SLABWATCH_MQTT_YARD_PASSWORD", "wrong")
@@ -95,9 +97,8 @@ def test_a_lost_session_is_told_and_an_old_topic_is_left(tmp_path):
     server, folder = Mosquitto(tmp_path, "allow_anonymous true"), SiteFolder(write_live_site(tmp_path))
 
     def follow(topic):
-        subscription = Subscription(
-            folder, "gateway", keys := Broker(url=f"mqtt://127.0.0.1:{server.port}", topic=topic)
-        )
+        keys = Broker(url=f"mqtt://127.0.0.1:{server.port}", topic=topic)
+        subscription = Subscription(folder, "gateway", keys)
         wait_for(lambda: Session.of(folder, "gateway", keys).topic == topic, "the subscription", 30)
         return subscription
 
@@ -105,11 +106,8 @@ def test_a_lost_session_is_told_and_an_old_topic_is_left(tmp_path):
         follow("old/#").close()
         time.sleep(1)
         subscription = follow("new/#")
-        publish.multiple(
-            [(f"{one}/a", json.dumps(message(0, rh)), 1) for one, rh in (("old", 70), ("new", 80))],
-            "127.0.0.1",
-            server.port,
-        )
+        to_both_topics = [("old/a", json.dumps(message(0, 70)), 1), ("new/a", json.dumps(message(0, 80)), 1)]
+        publish.multiple(to_both_topics, "127.0.0.1", server.port)
         wait_for(lambda: journal.sources(folder), "the message", 30)
         assert [json_lines(lines) for _, lines in journal.pushed_after(folder, 0)] == [[message(0, 80)]]
         assert read_outbox(folder).unsent == []

@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from types import SimpleNamespace
 from unittest.mock import patch
 from zoneinfo import ZoneInfo
@@ -72,11 +73,13 @@ def test_each_reading_counts_once_whatever_its_form_order_and_repeats(tmp_path_f
     site = write_live_site(tmp_path_factory.mktemp("live"))
     level = {"probe-1": 90, "room-1": 40}
     for batch in batches:
-        body = [in_form(message(hour, level[own] + hour / 10, own), form) for hour, own, form in batch]
+        body = [
+            in_form(message(hour, level[device] + hour / 10, device), form) for hour, device, form in batch
+        ]
         assert push(site, body).json() == {"kept": len(body)}
         intake_of(site, LATER)
     for point, device in (("probe", "probe-1"), ("room", "room-1")):
-        hours = {hour for batch in batches for hour, own, _ in batch if own == device}
+        hours = {hour for hour, sender, _ in chain(*batches) if sender == device}
         assert rh_of(site, point) == pytest.approx({hour: level[device] + hour / 10 for hour in hours})
 
 
@@ -93,7 +96,7 @@ def test_an_old_journal_is_removed_once_kept_and_can_be_written_out_and_inspecte
     cli("restore", site, rows.sha256.iloc[0], "-o", site.parent / "day.jsonl")
     assert (site.parent / "day.jsonl").read_bytes() == sent
     channels = json.loads(cli("inspect", site.parent / "day.jsonl", "--json").out)["channels"]
-    assert [one["count"] for one in channels] == [6, 6]
+    assert [channel["count"] for channel in channels] == [6, 6]
 
 
 def test_a_bad_message_is_refused_with_its_cause_and_the_rest_are_kept(site, monkeypatch):
@@ -115,7 +118,8 @@ def test_a_bad_message_is_refused_with_its_cause_and_the_rest_are_kept(site, mon
     monkeypatch.setattr(journal, "MAX_DAY_BYTES", 100)
     assert "limit" in push(site, message(2, 90)).text
     monkeypatch.setattr(feeds, "MAX_REQUESTS_A_MINUTE", 0)
-    assert "a minute" in (full := push(site, message(2, 90))).text
+    full = push(site, message(2, 90))
+    assert "a minute" in full.text
     assert (full.status_code, full.headers["retry-after"]) == (429, "60")
 
 
@@ -181,9 +185,14 @@ def test_messages_start_one_run_in_an_interval_and_a_missed_night_is_made_up(sit
         return schedule.is_due(folder, last, now, looks_at_files)
 
     state = Inputs.now(folder)
-    assert [is_due(hosted, hours) for hours in (10.9, 11.1, 500, -5)] == [False, True, True, True]
-    assert not is_due(Schedule(), 500)
+    assert not is_due(hosted, hours_ago=10.9)  # the nightly time was 11 hours ago
+    assert is_due(hosted, hours_ago=11.1)
+    assert is_due(hosted, hours_ago=500)
+    assert is_due(hosted, hours_ago=-5)  # the clock has been set back
+    assert not is_due(Schedule(), hours_ago=500)
     push(site, message(0, 90))
-    assert [is_due(Schedule(), hours) for hours in (0.9, 1.1)] == [False, True]
+    assert not is_due(Schedule(), hours_ago=0.9)
+    assert is_due(Schedule(), hours_ago=1.1)
     (site / "notes.txt").write_text("new")
-    assert [is_due(one, 0.1, True) for one in (Schedule(), hosted)] == [False, True]
+    assert not is_due(Schedule(), hours_ago=0.1, looks_at_files=True)
+    assert is_due(hosted, hours_ago=0.1, looks_at_files=True)

@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import time
+from itertools import count
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -30,11 +31,18 @@ from tests.helpers import (
 
 
 def test_the_host_runs_takes_readings_beats_and_is_backed_up_during_a_run(tmp_path, cli, free_port):
-    (root := tmp_path / "sites").mkdir()
-    site, beats = write_live_site(root / "house"), []
+    root = tmp_path / "sites"
+    root.mkdir()
+    site = write_live_site(root / "house")
+    beats = []
+
+    def note_beat(path, _):
+        beats.append(path)
+        return 200, ""
+
     folder = SiteFolder(site)
     (site / "site.toml").write_text((site / "site.toml").read_text().replace("cast = 2025", "coated = 2020"))
-    with http_server(lambda path, _: (beats.append(path) or 200, "")) as watcher:
+    with http_server(note_beat) as watcher:
         quick = {"SLABWATCH_POLL_S": "0.2", "SLABWATCH_HEARTBEAT_URL": f"{watcher}/beat"}
         with serving(root, "--interval", "0", command="host", **quick) as url:
             wait_for(lambda: Inputs.of_last_run(folder).time_s, "the night that was missed")
@@ -58,9 +66,11 @@ def test_the_host_runs_takes_readings_beats_and_is_backed_up_during_a_run(tmp_pa
 
 
 def test_a_backup_misses_no_message_whenever_a_run_takes_the_journal_away(tmp_path, cli, monkeypatch):
-    opened, turn = ZipFile.open, 0
-    while True:
-        site, turn, entries = write_live_site(tmp_path / f"house{turn}"), turn + 1, []
+    """Each turn lets a run take the journal just before one more of the zip file's members is written."""
+    opened = ZipFile.open
+    for turn in count(1):
+        site = write_live_site(tmp_path / f"house{turn}")
+        entries = []
         with time_machine.travel(day(100)):
             intake_of(site)
             journal.append(SiteFolder(site), "gateway", json.dumps(message(0, 90)).encode() + b"\n")
@@ -75,7 +85,8 @@ def test_a_backup_misses_no_message_whenever_a_run_takes_the_journal_away(tmp_pa
             patched.setattr(ZipFile, "open", interrupted)
             assert cli("backup", site, "-o", tmp_path / f"{turn}.zip").status == 0
         ZipFile(tmp_path / f"{turn}.zip").extractall(tmp_path / "restored")
-        assert damage(SiteFolder(restored := tmp_path / "restored" / site.name)) == []
+        restored = tmp_path / "restored" / site.name
+        assert damage(SiteFolder(restored)) == []
         assert list(readings_of(restored, day(110))[1].rows("probe", "rh").raw) == [90]
         if len(entries) < turn:
             break
@@ -92,4 +103,5 @@ def test_the_manuals_unit_passes_systemd_analyze(tmp_path):
     verified = subprocess.run(
         ["systemd-analyze", "verify", tmp_path / "slabwatch.service"], capture_output=True
     )
-    assert (verified.returncode, b"slabwatch" in verified.stderr) == (0, False)
+    assert verified.returncode == 0
+    assert b"slabwatch" not in verified.stderr

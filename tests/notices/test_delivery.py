@@ -14,6 +14,7 @@ from apprise.plugins.slack import NotifySlack
 
 from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
+from slabwatch.messages import Message
 from slabwatch.notices.mail import send_mail
 from slabwatch.notices.outbox import has_deliverable, read_outbox, record_failure
 from slabwatch.store.folder import SiteFolder
@@ -54,8 +55,8 @@ def relay(free_port, monkeypatch):
                 received.append((message_from_bytes(envelope.content, policy=policy.default), session.ssl))
                 return "250 OK"
 
-        def check(server, session, envelope, mechanism, given):
-            return AuthResult(success=given.password.decode() == password, handled=False)
+        def check(server, session, envelope, mechanism, login):
+            return AuthResult(success=login.password.decode() == password, handled=False)
 
         server = Controller(
             Inbox(), "127.0.0.1", free_port, server_hostname="x", authenticator=check, **options
@@ -68,6 +69,22 @@ def relay(free_port, monkeypatch):
             server.stop()
 
     return started
+
+
+@contextmanager
+def webhook(monkeypatch, status_of_first=200):
+    """Yield the notices that a webhook takes. It may decline those that have the word "first"."""
+    taken = []
+
+    def answer(_, body):
+        if status_of_first != 200 and b"first" in body:
+            return status_of_first, ""
+        taken.append(json.loads(body))
+        return 200, ""
+
+    with http_server(answer) as url:
+        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+        yield taken
 
 
 def mail():
@@ -107,7 +124,7 @@ def test_each_recipient_gets_their_language_and_a_link_and_a_bounce_its_reason(r
         (note,) = record_failure(SiteFolder(write_site(tmp_path / "my house")), "cause")
     assert '"550 5.1.1 No such person"' in note.text
     swedish, finnish = "my house: körningen behöver ses över", "my house: ajo vaatii huomiota"
-    assert [(one["To"][0], one["Subject"]) for one, _ in received] == [
+    assert [(sent["To"][0], sent["Subject"]) for sent, _ in received] == [
         ("a", swedish),
         ("b", finnish),
         ("c", swedish),
@@ -140,18 +157,17 @@ def test_teams_slack_and_ntfy_each_get_their_own_form(tmp_path, trusted, monkeyp
 
 
 def test_what_a_run_by_hand_finds_waits_for_the_service(tmp_path, monkeypatch):
-    folder, posted = SiteFolder(write_site(tmp_path)), []
-    with http_server(lambda _, body: (posted.append(body) or 200, "")) as url:
-        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+    folder = SiteFolder(write_site(tmp_path))
+    with webhook(monkeypatch) as taken:
         record_failure(folder, "first")
         forget_conditions(folder)
-        monkeypatch.delenv("SLABWATCH_WEBHOOK_URL")
-        record_failure(folder, "second")
-        assert (len(posted), has_deliverable(folder)) == (1, False)
-        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+        with monkeypatch.context() as by_hand:
+            by_hand.delenv("SLABWATCH_WEBHOOK_URL")
+            record_failure(folder, "second")
+            assert (len(taken), has_deliverable(folder)) == (1, False)
         assert has_deliverable(folder)
         record_failure(folder, "second")
-    assert [json.loads(body)["text"].split()[-1] for body in posted] == ["first", "second"]
+    assert [notice["text"].split()[-1] for notice in taken] == ["first", "second"]
 
 
 def test_the_doctor_names_each_fault_and_sends_a_test(relay, tmp_path, cli, monkeypatch):
@@ -164,8 +180,9 @@ def test_the_doctor_names_each_fault_and_sends_a_test(relay, tmp_path, cli, monk
         result = cli("doctor", tmp_path)
     faults = [line[8:].split(": ")[:2] for line in result.out.splitlines() if line.startswith("FAULT")]
     assert faults == [["a", "the weather from fmi:1"], ["b", "the store"], ["c", "site.toml"]]
-    assert (result.status, "No such station" in result.out) == (1, True)
-    assert [one["Subject"] for one, _ in received] == [
+    assert result.status == 1
+    assert "No such station" in result.out
+    assert [sent["Subject"] for sent, _ in received] == [
         "slabwatch: a test notice",
         "slabwatch: testi-ilmoitus",
     ]
@@ -182,16 +199,39 @@ def fail(folder, cause):
     return record_failure(folder, cause)
 
 
-@pytest.mark.parametrize(("status", "waits"), [(400, False), (413, False), (429, True), (500, True)])
-def test_a_notice_that_a_webhook_declines_holds_back_no_later_one(tmp_path, monkeypatch, status, waits):
-    folder, taken = SiteFolder(write_site(tmp_path)), []
-    with http_server(lambda _, body: (status if b"first" in body else taken.append(body) or 200, "")) as url:
-        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+def notices_to_pass_on(folder):
+    """Return the overview's tasks about refused notices."""
+    return [task.words["en"] for task in standing(folder).tasks if task.kind == "unsent"]
+
+
+@pytest.mark.parametrize("status", [429, 500])
+def test_a_notice_that_a_webhook_may_take_later_waits_and_holds_back_no_other(tmp_path, monkeypatch, status):
+    folder = SiteFolder(write_site(tmp_path))
+    with webhook(monkeypatch, status_of_first=status) as taken:
         fail(folder, "first")
         fail(folder, "second")
-    assert (len(taken), has_deliverable(folder)) == (1, waits)
-    shown = [one.words["en"] for one in standing(folder).tasks if one.kind == "unsent"]
-    assert [str(status) in one and "first" in one for one in shown] == [True] * (not waits)
+    assert (len(taken), has_deliverable(folder)) == (1, True)
+    assert notices_to_pass_on(folder) == []
+
+
+@pytest.mark.parametrize("status", [400, 413])
+def test_a_notice_that_a_webhook_will_never_take_is_left_to_a_person(tmp_path, monkeypatch, status):
+    folder = SiteFolder(write_site(tmp_path))
+    with webhook(monkeypatch, status_of_first=status) as taken:
+        fail(folder, "first")
+        fail(folder, "second")
+    assert (len(taken), has_deliverable(folder)) == (1, False)
+    (task,) = notices_to_pass_on(folder)
+    assert str(status) in task
+    assert "first" in task
+    assert "SLABWATCH_WEBHOOK_URL" not in task  # a page names no variable
+
+
+def test_a_failure_is_stored_with_its_key(tmp_path):
+    folder = SiteFolder(write_site(tmp_path))
+    record_failure(folder, Message("run/over_time_limit", seconds=60))
+    failure = read_outbox(folder).failure
+    assert (failure.key, failure.values) == ("run/over_time_limit", {"seconds": 60})
 
 
 def test_a_mail_that_is_refused_for_good_is_set_aside(relay, tmp_path, monkeypatch):
@@ -208,7 +248,9 @@ def test_one_failing_target_of_an_address_gives_the_others_no_repeat(tmp_path, m
 
     def answer(_, body):
         topics.append(json.loads(body)["topic"])
-        return 503 if topics[-1] == "bad" and topics.count("bad") < 3 else 200, "{}"
+        if topics[-1] == "bad" and topics.count("bad") < 3:
+            return 503, "{}"
+        return 200, "{}"
 
     with http_server(answer) as url:
         monkeypatch.setenv("SLABWATCH_NOTIFY_URLS", url.replace("http", "ntfy") + "/good/bad")
@@ -218,14 +260,13 @@ def test_one_failing_target_of_an_address_gives_the_others_no_repeat(tmp_path, m
 
 
 def test_a_notice_from_before_any_channel_was_set_goes_to_the_first_that_is(tmp_path, monkeypatch):
-    folder, posted = SiteFolder(write_site(tmp_path)), []
+    folder = SiteFolder(write_site(tmp_path))
     record_failure(folder, "first")
-    with http_server(lambda _, body: (posted.append(body) or 200, "")) as url:
-        monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", url)
+    with webhook(monkeypatch) as taken:
         assert has_deliverable(folder)
         for _ in range(2):
             record_failure(folder, "first")
-    assert len(posted) == 1
+    assert len(taken) == 1
 
 
 def test_a_teams_address_of_the_present_form_is_known():

@@ -57,17 +57,20 @@ def test_a_webhook_that_is_down_gets_its_notices_later_and_its_secret_is_not_sho
     table = table.assign(fill_T=table.fill_T + 7, crawl_T=table.room_T, crawl_RH=table.room_RH + 46)
     crawl = '[points.crawl]\nair = "crawl_space"\nsource = "logger"\ntemperature = "crawl_T"\nrh = "crawl_RH"'
     write_site(tmp_path, table, zone="coated = 2020-01-01", rest=crawl)
-    statuses, posted = [500, 500], []
-    with http_server(
-        lambda _, body: (statuses.pop(), "") if statuses else (posted.append(json.loads(body)) or 200, "")
-    ) as url:
+    failures = [500, 500]
+    posted = []
+
+    def answer(_, body):
+        if failures:
+            return failures.pop(), ""
+        posted.append(json.loads(body))
+        return 200, ""
+
+    with http_server(answer) as url:
         monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", f"{url}/secret-path")
         first = cli("run", tmp_path, "--as-of", day(40))
-        assert (first.status, posted, "waits" in first.err, "secret-path" in first.err) == (
-            0,
-            [],
-            True,
-            False,
-        )
+        assert (first.status, posted) == (0, [])
+        assert "waits" in first.err
+        assert "secret-path" not in first.err
         cli("run", tmp_path, "--as-of", day(40))
     assert [notice["kind"] for notice in posted] == ["upward", "mould"]

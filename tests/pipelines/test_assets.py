@@ -62,7 +62,7 @@ def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tm
     whole = slabwatch.run(shutil.copytree(site, tmp_path / "b"))
     with pytest.raises(slabwatch.SlabwatchError, match='has no "description"'):
         materialise("intake", history, monkeypatch)
-    order = [one.key.path[-1] for one in ASSETS]
+    order = [asset.key.path[-1] for asset in ASSETS]
     order.insert(order.index("forecasts"), order.pop(order.index("ground")))
     order.insert(order.index("forecasts"), order.pop(order.index("pipes")))
     for name in order:
@@ -70,7 +70,9 @@ def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tm
     alone = slabwatch.open_site(site)
     for name in ("readings", "fluxes", "comparison", "forecast-curves"):
         pd.testing.assert_frame_equal(alone.table(name), whole.table(name), check_exact=True)
-    assert [one["reasons"] for one in alone.verdicts()] == [one["reasons"] for one in whole.verdicts()]
+    for verdict, expected in zip(alone.verdicts(), whole.verdicts(), strict=True):
+        assert verdict["reasons"] == expected["reasons"]
+    assert len(alone.verdicts()) == 2
     assert (site / "reports" / "index.html").exists()
 
     write_table(site, logger_table(days=6))
@@ -86,15 +88,17 @@ def test_each_asset_can_be_materialised_alone_and_gives_what_a_whole_run_does(tm
 
 
 def test_the_verdict_is_published_before_any_model_runs(tmp_path, cli, monkeypatch):
-    site, told, by_zone = write_site(tmp_path / "a", logger_table(days=5)), [], modelling.by_zone
+    site = write_site(tmp_path / "a", logger_table(days=5))
+    run_model = modelling.by_zone
+    before_models = []
 
-    def asking(*arguments):
-        told.extend(current_verdicts(SiteFolder(site)).verdicts)
-        return by_zone(*arguments)
+    def look_and_run_model(*arguments):
+        before_models.extend(current_verdicts(SiteFolder(site)).verdicts)
+        return run_model(*arguments)
 
-    monkeypatch.setattr(modelling, "by_zone", asking)
+    monkeypatch.setattr(modelling, "by_zone", look_and_run_model)
     (dated,) = slabwatch.run(site, "2025-01-06").verdicts()
-    assert (told[0]["status"], told[0]["forecast"]) == ("not_ready", None)
+    assert (before_models[0]["status"], before_models[0]["forecast"]) == ("not_ready", None)
     assert dated["forecast"]["p50"]
 
 
@@ -109,8 +113,10 @@ def test_a_researchers_asset_is_run_and_its_faults_stop_nothing(tmp_path, monkey
     files = (str(tmp_path / name) for name in ("own.py", "clash.py", "missing.py"))
     monkeypatch.setenv("SLABWATCH_ASSETS", os.pathsep.join(files))
     assert main(["run", str(site)]) == 2
-    told = capsys.readouterr().err
-    assert all(part in told for part in ("broken: unexpected failure", '"fluxes" is already', "missing.py"))
+    errors = capsys.readouterr().err
+    assert "broken: unexpected failure" in errors
+    assert '"fluxes" is already' in errors
+    assert "missing.py" in errors
     results = slabwatch.open_site(site)
     weekly = results.table("weekly_rh")  # Three days of one week, in which the probe falls from 97 to 96 %.
     assert weekly.set_index("point").value.to_dict() == pytest.approx({"probe": 96.5, "room": 50}, abs=0.01)
@@ -119,9 +125,11 @@ def test_a_researchers_asset_is_run_and_its_faults_stop_nothing(tmp_path, monkey
         results.table("broken")
 
 
-@pytest.mark.parametrize("crashes", [1, 2])
+@pytest.mark.parametrize(
+    ("crashes", "exit_status", "step_status"), [(1, 0, "SUCCESS"), (2, 1, "FAILURE")], ids=["once", "twice"]
+)
 def test_a_crash_in_one_zone_is_retried_then_fails_and_stops_no_other(
-    tmp_path, history, monkeypatch, crashes
+    tmp_path, history, monkeypatch, crashes, exit_status, step_status
 ):
     attempts, drying_slab = [], site_fit.drying_slab
 
@@ -133,17 +141,15 @@ def test_a_crash_in_one_zone_is_retried_then_fails_and_stops_no_other(
 
     monkeypatch.setattr(site_fit, "drying_slab", crashing)
     site = write_site(tmp_path / "a", logger_table(days=5), rest=SECOND_ZONE)
-    assert main(["run", str(site), "--as-of", "2025-01-06"]) == crashes - 1
+    assert main(["run", str(site), "--as-of", "2025-01-06"]) == exit_status
     run, steps = last_run(history)
     assert (steps["forecasts"].attempts, run.is_success) == (2, crashes == 1)
-    assert steps["forecasts"].status.value == ("SUCCESS" if crashes == 1 else "FAILURE")
+    assert steps["forecasts"].status.value == step_status
     assert steps["report"].status.value == "SUCCESS"
     floor, store = slabwatch.open_site(site).verdicts()
-    assert (floor["status"], bool(floor["forecast"]), bool(store["forecast"])) == (
-        "not_ready",
-        crashes == 1,
-        True,
-    )
+    assert floor["status"] == "not_ready"
+    assert bool(floor["forecast"]) == (crashes == 1)
+    assert store["forecast"]
     assert slabwatch.run(site, "2025-01-06").verdicts()[0]["forecast"]  # though the site is unchanged
 
 
@@ -162,7 +168,8 @@ def test_a_broken_history_costs_only_a_warning(tmp_path, cli):
     (tmp_path / ".dagster").mkdir()
     (tmp_path / ".dagster" / "dagster.yaml").write_text("no: [such")
     done = cli("run", write_site(tmp_path / "a", logger_table(days=3), zone=COATED))
-    assert (done.status, "not in the daemon's history" in done.err) == (0, True)
+    assert done.status == 0
+    assert "not in the daemon's history" in done.err
 
 
 def test_an_interrupt_stops_the_run_with_no_traceback_and_no_retry(tmp_path):
@@ -171,22 +178,27 @@ def test_an_interrupt_stops_the_run_with_no_traceback_and_no_retry(tmp_path):
     with start("run", write_site(tmp_path), **options) as command:
         next(line for line in command.stderr if "orecast" in line)
         command.send_signal(signal.SIGINT)
-        told = command.stderr.read()
-    assert (command.returncode, told.strip()) == (130, "Stopped. Nothing is lost; run it again to go on.")
+        last_words = command.stderr.read()
+    assert (command.returncode, last_words.strip()) == (
+        130,
+        "Stopped. Nothing is lost; run it again to go on.",
+    )
     assert not (tmp_path / "reports").exists()
 
 
 def test_after_results_that_cannot_be_saved_nothing_newer_is_told(tmp_path, cli):
     site = write_site(tmp_path / "a", logger_table(days=3), zone=COATED)
     assert cli("run", site, "--as-of", "2025-01-04").status == 0
-    told = [site / "reports" / "index.html", site / "store" / "results.duckdb"]
-    before = [path.read_bytes() for path in told]
-    (in_the_way := site / "store" / ".results.duckdb.partial").mkdir()
+    published = [site / "reports" / "index.html", site / "store" / "results.duckdb"]
+    before = [path.read_bytes() for path in published]
+    in_the_way = site / "store" / ".results.duckdb.partial"
+    in_the_way.mkdir()
     write_table(site, logger_table(days=4))
 
     failed = cli("run", site, "--as-of", "2025-01-05")
-    assert (failed.status, "results.duckdb" in failed.err) == (1, True)
-    assert [path.read_bytes() for path in told] == before
+    assert failed.status == 1
+    assert "results.duckdb" in failed.err
+    assert [path.read_bytes() for path in published] == before
 
     in_the_way.rmdir()
     assert cli("run", site, "--as-of", "2025-01-05").status == 0

@@ -38,14 +38,17 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
         except httpx.TransportError:
             return None
 
-    def runs(status, tag, site="house"):
-        found = (ask(RUNS) or {"runsOrError": {"results": []}})["runsOrError"]["results"]
-        tagged = [(run["status"], {one["key"]: one["value"] for one in run["tags"]}) for run in found]
-        return [
-            tags
-            for own, tags in tagged
-            if status in (None, own) and tag in tags and tags["dagster/partition"] == site
-        ]
+    def runs(status, tag):
+        """Return the tags of the house's runs that have a tag, and a status unless that is None."""
+        answer = ask(RUNS)
+        if not answer:
+            return []
+        matching = []
+        for run in answer["runsOrError"]["results"]:
+            tags = {pair["key"]: pair["value"] for pair in run["tags"]}
+            if status in (None, run["status"]) and tag in tags and tags["dagster/partition"] == "house":
+                matching.append(tags)
+        return matching
 
     house = write_site(tmp_path / "house", logger_table(days=3), zone="coated = 2020-01-01")
     quick = {"SLABWATCH_POLL_S": "4", "SLABWATCH_CRON": "0 0 29 2 *"}
@@ -59,9 +62,8 @@ def test_the_daemon_survives_a_kill_and_finds_runs_schedules_and_backfills(tmp_p
         )
         kill(daemon)
         assert not read_outbox(SiteFolder(house)).as_of
-        hour = datetime.now(
-            ZoneInfo("Europe/Helsinki")
-        ).hour  # every minute of these hours, which are not UTC's
+        # Every minute of these hours, which are not UTC's.
+        hour = datetime.now(ZoneInfo("Europe/Helsinki")).hour
         quick["SLABWATCH_CRON"] = f"* {hour},{(hour + 1) % 24} * * *"
         (tmp_path / "broken").mkdir()
         (tmp_path / "broken" / "site.toml").write_text("name = ")

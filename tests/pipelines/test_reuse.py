@@ -13,8 +13,13 @@ GROUND = 'building = { length_m = 8, width_m = 6 }\nfoundation = { soil = "till"
 HEATED = """cast = 2025-01-01
 coated = 2025-03-01
 heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025-02-01 }"""
-OUTENDPOINTS = '[points.out]\nair = "outdoor"\nsource = "logger"\ntemperature = "out_T"'
+OUTDOOR_POINT = '[points.out]\nair = "outdoor"\nsource = "logger"\ntemperature = "out_T"'
 TABLE = logger_table(days=130, last_rh=88, hours=2).assign(out_T=lambda table: table.probe_RH - 93)
+
+
+def without_record_numbers(verdicts):
+    """A record's number also rests on the files' earlier versions."""
+    return [verdict | {"record": ""} for verdict in verdicts]
 
 
 def assert_as_from_scratch(site, scratch, as_of):
@@ -22,13 +27,14 @@ def assert_as_from_scratch(site, scratch, as_of):
     ours, fresh = slabwatch.open_site(site), slabwatch.run(scratch, as_of)
     for name in ("comparison", "fluxes", "heat-loss"):
         pd.testing.assert_frame_equal(ours.table(name), fresh.table(name), check_exact=True)
-    # A record's number also rests on the files' earlier versions.
-    assert [one | {"record": ""} for one in ours.verdicts()] == [
-        one | {"record": ""} for one in fresh.verdicts()
-    ]
+    assert without_record_numbers(ours.verdicts()) == without_record_numbers(fresh.verdicts())
     assert ours.estimates().equals(fresh.estimates())
     for model in ("columns", "ground", "pipes"):
-        assert all(field.identical(fresh.fields(model)[key]) for key, field in ours.fields(model).items())
+        our_fields = ours.fields(model)
+        fresh_fields = fresh.fields(model)
+        assert our_fields.keys() == fresh_fields.keys()
+        for key, field in our_fields.items():
+            assert field.identical(fresh_fields[key])
 
 
 def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
@@ -36,7 +42,7 @@ def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
         return {path: path.stat().st_mtime_ns for path in site.glob("store/cache/*/*/*.zst")}
 
     top, probe = GROUND % ", snow_mm = 200, freezing = true", "depth_mm = 32\npipe_distance_mm = 150"
-    site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTENDPOINTS, top)
+    site = write_site(tmp_path / "site", TABLE[:-12], HEATED, probe, OUTDOOR_POINT, top)
     slabwatch.run(site, day(129))
     before = fits()
     write_table(site, TABLE)
@@ -46,9 +52,11 @@ def test_a_new_day_uses_the_cached_fits_and_equals_a_run_from_scratch(tmp_path):
 
 
 def test_a_correction_is_fitted_again_and_an_unchanged_site_runs_no_model(tmp_path, monkeypatch):
-    site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTENDPOINTS)
+    site = write_site(tmp_path / "site", TABLE[:-12], top=GROUND % "", rest=OUTDOOR_POINT)
     slabwatch.run(site, day(129))
-    write_table(site, TABLE.assign(room_T=TABLE.room_T + 0.5 * (TABLE.index > day(20))))
+    corrected = TABLE.copy()
+    corrected.loc[corrected.index > day(20), "room_T"] += 0.5
+    write_table(site, corrected)
     slabwatch.run(site, day(130))
     assert_as_from_scratch(site, tmp_path / "scratch", day(130))
 
@@ -67,9 +75,16 @@ def test_a_change_in_one_zone_redoes_only_the_models_of_its_mix(tmp_path, monkey
     description = f'name = "Block"\ntimezone = "UTC"\nzones.a = {zone}\nzones.b = {other}\n'
     rows = "date,zone,depth_mm,rh,temperature,method\n"
     rows += "2025-02-01,a,32,93,20,borehole\n2025-02-01,b,32,94,20,borehole\n"
-    (site := tmp_path / "site").mkdir()
-    modelled, of = [], forecasts.Scenarios.of
-    monkeypatch.setattr(forecasts.Scenarios, "of", lambda one: modelled.append(one.slab.zone) or of(one))
+    site = tmp_path / "site"
+    site.mkdir()
+    modelled = []
+    scenarios_of = forecasts.Scenarios.of
+
+    def note_zone(fitted):
+        modelled.append(fitted.slab.zone)
+        return scenarios_of(fitted)
+
+    monkeypatch.setattr(forecasts.Scenarios, "of", note_zone)
 
     def redone(description, rows):
         (site / "site.toml").write_text(description)

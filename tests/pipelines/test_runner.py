@@ -1,12 +1,19 @@
 import os
 import subprocess
 import time
+from contextlib import closing
 from functools import partial
 
 import psutil
+import pytest
 
 import slabwatch
+from slabwatch.errors import Note
+from slabwatch.languages import shown
+from slabwatch.messages import Message, has_key, located
 from slabwatch.pipelines.parallel import Helpers
+from slabwatch.pipelines.runner import Job, Run
+from slabwatch.pipelines.workers import Worker, WorkerLostError
 from tests.helpers import logger_table, start, wait_for, write_site
 
 RUN = ("--as-of", "2025-01-07")
@@ -29,14 +36,19 @@ def assert_each_is_whole(sites):
 
 
 def holders(processes):
-    """Those that have a site's lock open."""
-    return [one for one in processes if any(file.path.endswith("run.lock") for file in one.open_files())]
+    """Return the processes that have a site's lock open."""
+    return [process for process in processes if holds_a_lock(process)]
+
+
+def holds_a_lock(process):
+    return any(file.path.endswith("run.lock") for file in process.open_files())
 
 
 def test_jobs_outlive_a_dead_process_and_a_broken_site(tmp_path):
     sites = write_sites(tmp_path, 2)
     run = start("run", tmp_path, *RUN, "--jobs", 2, stderr=subprocess.PIPE, text=True)
-    wait_for(lambda: holders(psutil.Process(run.pid).children()), "a site to start")[0].kill()
+    busy_workers = wait_for(lambda: holders(psutil.Process(run.pid).children()), "a site to start")
+    busy_workers[0].kill()
     assert "broken" in run.communicate()[1]
     assert run.returncode == 1
     assert_each_is_whole(sites)
@@ -64,8 +76,9 @@ def test_a_cluster_outlives_a_killed_worker(tmp_path, free_port):
         wait_for(
             lambda: any(site.joinpath("store", "files").exists() for site in sites), "a site to be halfway"
         )
-        workers = [psutil.Process(one.pid) for one in cluster[1:]]
-        wait_for(lambda: [one for one in workers if holders(one.children())], "a busy worker")[0].kill()
+        workers = [psutil.Process(process.pid) for process in cluster[1:]]
+        busy = wait_for(lambda: [worker for worker in workers if holders(worker.children())], "a busy worker")
+        busy[0].kill()
         assert run.wait(240) == 1
     finally:
         for process in cluster:
@@ -92,21 +105,50 @@ def test_a_worker_ends_with_its_command(tmp_path):
     assert not (tmp_path / "a" / "reports").exists()
 
 
-def note_process(path, number, dies_elsewhere=None):
-    """The first call waits until a helper has begun another."""
+def test_a_worker_that_dies_fails_only_its_own_call():
+    with closing(Worker()) as worker:
+        first_pid = worker.call(os.getpid)
+        with pytest.raises(WorkerLostError, match="its process died"):
+            worker.call(partial(os._exit, 1))
+        assert worker.call(os.getpid) not in (first_pid, os.getpid())
+
+
+def test_a_fault_is_shown_without_the_servers_path_and_keeps_its_key(tmp_path):
+    site = tmp_path / "house"
+    fault = located(site, Message("store/file_missing", file=site / "ledger"))
+    (shown_fault,) = Run(Job(site), notes=[Note("refused", fault), Note("hint", "no fault")]).faults
+    assert has_key(shown_fault, "store/file_missing")
+    assert shown_fault == f"house: house{os.sep}ledger is missing. Restore it from a backup."
+    assert shown(shown_fault, "en").startswith(f"house: house{os.sep}ledger is missing. Ask whoever")
+
+
+def note_process(path, number, only_survivor=None):
+    """Return the call's number and its process. The first call waits until a helper has begun another."""
     (path / str(os.getpid())).touch()
     while number == 0 and len(list(path.iterdir())) < 2:
         time.sleep(0.05)
-    if dies_elsewhere not in (None, os.getpid()):
+    if only_survivor not in (None, os.getpid()):
         os._exit(1)
     return number, os.getpid()
 
 
-def test_helpers_share_the_calls_and_a_dead_one_loses_none(tmp_path):
-    for name, fatal, processes in (("sound", None, 2), ("dying", os.getpid(), 1)):
-        (path := tmp_path / name).mkdir()
-        helpers = Helpers(1)
-        done = helpers.in_parallel([partial(note_process, path, n, fatal) for n in range(4)], "calls")
-        helpers.close()
-        assert [number for number, _ in done] == [0, 1, 2, 3]
-        assert len({pid for _, pid in done}) == processes
+def four_calls_with_a_helper(path, only_survivor=None):
+    calls = [partial(note_process, path, number, only_survivor) for number in range(4)]
+    with closing(Helpers(1)) as helpers:
+        return helpers.in_parallel(calls, "calls")
+
+
+def test_a_helper_shares_the_calls_and_their_results_stay_in_order(tmp_path):
+    numbers, pids = zip(*four_calls_with_a_helper(tmp_path), strict=True)
+    assert numbers == (0, 1, 2, 3)
+    assert len(set(pids)) == 2
+
+
+def test_the_call_of_a_helper_that_dies_is_made_again_here(tmp_path):
+    here = os.getpid()
+    assert four_calls_with_a_helper(tmp_path, only_survivor=here) == [
+        (0, here),
+        (1, here),
+        (2, here),
+        (3, here),
+    ]

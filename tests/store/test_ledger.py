@@ -21,13 +21,13 @@ def with_entries(path, count=3):
     return folder
 
 
-def causes(folder):
+def setback_causes(folder):
     with holding(folder):
         return [entry.key for entry in ledger.entries(folder, Kind.SETBACK)]
 
 
 @pytest.mark.parametrize("statement", ["UPDATE entries SET body = '7'", "DELETE FROM entries"])
-def test_it_is_only_added_to(tmp_path, statement):
+def test_an_entry_can_be_neither_changed_nor_removed(tmp_path, statement):
     with closing(sqlite3.connect(with_entries(tmp_path).ledger)) as db, pytest.raises(sqlite3.IntegrityError):
         db.execute(statement)
 
@@ -41,7 +41,7 @@ def test_an_act_that_fails_adds_nothing(tmp_path):
     folder = with_entries(tmp_path, 1)
     with pytest.raises(KeyboardInterrupt):
         fail()
-    assert (ledger.values(folder, Kind.RUN), causes(folder)) == ({"run-0": 0}, [])
+    assert (ledger.values(folder, Kind.RUN), setback_causes(folder)) == ({"run-0": 0}, [])
 
 
 def test_a_changed_entry_is_found_and_the_others_are_saved(tmp_path):
@@ -49,7 +49,10 @@ def test_a_changed_entry_is_found_and_the_others_are_saved(tmp_path):
     damaged = folder.ledger.read_bytes().replace(b"run-1", b"run-7")
     folder.ledger.write_bytes(damaged)
     assert "ledger.sqlite is damaged" in damage(folder)[0]
-    assert (causes(folder), ledger.values(folder, Kind.RUN)) == (["damaged"], {"run-0": 0, "run-2": 2})
+    assert (setback_causes(folder), ledger.values(folder, Kind.RUN)) == (
+        ["damaged"],
+        {"run-0": 0, "run-2": 2},
+    )
     assert (folder.store / "damaged-ledger.1.backup").read_bytes() == damaged
 
 
@@ -58,7 +61,9 @@ def test_a_ledger_that_is_cut_short_anywhere_is_whole_or_says_so(tmp_path_factor
     folder = with_entries(tmp_path_factory.mktemp("site"))
     whole = folder.ledger.read_bytes()
     folder.ledger.write_bytes(whole[: int(share * len(whole))])
-    assert causes(folder) or len(ledger.values(folder, Kind.RUN)) == 3
+    causes = setback_causes(folder)
+    if ledger.values(folder, Kind.RUN) != {"run-0": 0, "run-1": 1, "run-2": 2}:
+        assert "damaged" in causes
 
 
 def test_another_ledger_of_the_same_length_is_a_setback(tmp_path):
@@ -71,4 +76,4 @@ def test_another_ledger_of_the_same_length_is_a_setback(tmp_path):
     with acting(folder) as act:
         act.add(Kind.RUN, "on the server", 1)
     folder.ledger.write_bytes(forked)
-    assert causes(folder) == ["older"]
+    assert setback_causes(folder) == ["older"]

@@ -25,9 +25,8 @@ def test_a_result_comes_back_exactly_or_not_at_all(tmp_path):
         }
     )
     field = xr.Dataset({"rh": ("depth_mm", [0.1, 0.7], {"units": "percent"})}, {"depth_mm": [0.0, 32.0]})
-    write_packed(
-        path := tmp_path / "result", Result(table, {"a": field}, {37.5: datetime(2025, 1, 1)}), "one"
-    )
+    path = tmp_path / "result"
+    write_packed(path, Result(table, {"a": field}, {37.5: datetime(2025, 1, 1)}), "one")
     back = read_packed(path, Result, "one")
     pd.testing.assert_frame_equal(back.table, table, check_exact=True)
     assert back.fields["a"].identical(field)

@@ -97,7 +97,7 @@ def test_an_open_client_neither_holds_up_a_run_nor_hides_its_results(sites, tmp_
 def test_the_light_commands_do_not_import_dagster(sites):
     site = sites / "a"
     calls = [["sql", site, "select 1"], ["verdict", site], ["export", site, "fluxes"]]
-    calls += [["inspect", next(site.glob("exports/*"))]]
+    calls.append(["inspect", site / "exports" / "logger.csv"])
     program = f"""import sys; from slabwatch.cli.main import main
 failed = any(main(call) for call in {[list(map(str, call)) for call in calls]})
 sys.exit(failed or "dagster" in sys.modules)"""

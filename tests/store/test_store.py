@@ -4,9 +4,13 @@ import subprocess
 import sys
 import time
 
+import duckdb
 import pytest
 
-from slabwatch.store import access, folder
+from slabwatch.messages import Message
+from slabwatch.store import access, folder, raw
+from slabwatch.store.kept import KeptFile
+from slabwatch.store.logger_file import LoggerFile
 from tests.helpers import day, intake_of, logger_table, readings_of, start, wait_for, write_site, write_table
 
 RUN = ("--as-of", "2025-02-10")
@@ -33,10 +37,8 @@ def test_where_files_disagree_both_are_kept_and_the_later_is_used(tmp_path):
     intake_of(write_site(tmp_path))
     write_table(tmp_path, logger_table()[-5:].assign(fill_T=13.0), "later.csv")
     intake = intake_of(tmp_path)
-    assert (set(intake.disagreements.value), set(intake.disagreements.overruled_value)) == (
-        {13},
-        {11.95, 12.05},
-    )
+    assert set(intake.disagreements.value) == {13}
+    assert set(intake.disagreements.overruled_value) == {11.95, 12.05}
     assert "disagrees" in intake.notes[0].text
     assert readings_of(tmp_path)[1].rows("fill", "temperature").value.iloc[-1] == 13
 
@@ -75,7 +77,8 @@ def test_a_file_that_grew_costs_only_its_end_and_comes_back_whole(tmp_path, cli)
     write_table(tmp_path, table)
     sha256 = intake_of(tmp_path).files.sha256.iloc[-1]
     *small, whole = sorted(path.stat().st_size for path in tmp_path.glob("store/files/*.zst"))
-    assert (len(small), max(small) < whole / 20) == (2, True)  # the end, and site.toml
+    assert len(small) == 2  # the end, and site.toml
+    assert max(small) < whole / 20
     assert cli("restore", tmp_path, sha256[:10], "-o", tmp_path / "back").status == 0
     assert (tmp_path / "back").read_bytes() == (tmp_path / "exports" / "logger.csv").read_bytes()
 
@@ -121,10 +124,10 @@ def test_a_full_disk_is_told_and_loses_nothing(tmp_path):
     intake_of(site)
     write_table(site, table)
     run = start("run", site, *RUN, stderr=subprocess.PIPE, text=True, preexec_fn=nearly_full)
-    told = run.communicate()[1]
+    errors = run.communicate()[1]
     assert run.returncode == 1
-    assert "error:" in told
-    assert "Traceback" not in told
+    assert "error:" in errors
+    assert "Traceback" not in errors
     assert stored(site) == clean
 
 
@@ -132,10 +135,10 @@ def test_two_runs_and_a_reader_wait_for_each_other(tmp_path):
     clean, site = stored(write_site(tmp_path / "clean")), write_site(tmp_path / "site", logger_table()[:20])
     intake_of(site)
     write_table(site, logger_table())
-    with (tmp_path / "told").open("a") as told, access.connect(folder.SiteFolder(site)):
-        runs = [start("run", site, *RUN, stderr=told) for _ in range(2)]
+    with (tmp_path / "errors").open("a") as errors, access.connect(folder.SiteFolder(site)):
+        runs = [start("run", site, *RUN, stderr=errors) for _ in range(2)]
         wait_for(
-            lambda: (tmp_path / "told").read_text().count("waiting for another") == 2, "both runs to wait"
+            lambda: (tmp_path / "errors").read_text().count("waiting for another") == 2, "both runs to wait"
         )
     assert [run.wait() for run in runs] == [0, 0]
     assert stored(site) == clean
@@ -146,5 +149,19 @@ def test_a_newer_store_is_refused_untouched(tmp_path, cli):
     (tmp_path / "store" / "format").write_text("99")
     before = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
     done = cli("run", tmp_path)
-    assert (done.status, "Upgrade slabwatch" in done.err) == (1, True)
+    assert done.status == 1
+    assert "Upgrade slabwatch" in done.err
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
+
+
+def test_a_files_warnings_and_refusal_keep_their_keys_and_older_plain_ones_their_words():
+    kept_file = KeptFile(number=0, name="a.csv", sha256="", size=0, source="logger", arrived="2025-01-01")
+    message = Message("line", number=4)
+    with duckdb.connect() as db:
+        db.execute(access.SCHEMA)
+        raw.record_file(db, kept_file, "a", "", LoggerFile("csv", [], warnings=[message, "In English."]))
+        raw.record_file(db, kept_file, "b", "", refusal=message)
+        warned, refused = raw.files(db).itertuples()
+    assert (warned.warnings, warned.refusal) == (["line 4", "In English."], None)
+    assert (warned.warnings[0].key, warned.warnings[0].values) == ("line", {"number": 4})
+    assert (refused.refusal.key, refused.warnings) == ("line", [])
