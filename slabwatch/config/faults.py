@@ -94,11 +94,21 @@ def faults_at(*keys: str | int) -> Iterator[None]:
         raise ValueError(located(place_of(*keys), message_of(error))) from None
 
 
+def with_full_stop(fault: str) -> str:
+    """Return a fault so that it ends a sentence."""
+    if fault.endswith((".", "?")):
+        return fault
+    return combined([fault, "."], "")
+
+
 def in_file(path: Path, fault: str) -> Message:
     """Return a fault as a whole sentence, with the file that it is in."""
-    if not fault.endswith((".", "?")):
-        fault = combined([fault, "."], "")
-    return Message("toml/in_file", file=path, fault=fault)
+    return Message("toml/in_file", file=path, fault=with_full_stop(fault))
+
+
+def place_in_description(*keys: str | int) -> Message:
+    """Return a place in site.toml, for a fault that shows only once the readings have been read."""
+    return Message("toml/in_file", file="site.toml", fault=place_of(*keys))
 
 
 def described_faults(error: ValidationError, path: Path) -> Message:

@@ -6,24 +6,29 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import takewhile, zip_longest
+from itertools import zip_longest
+from os.path import commonprefix
 from pathlib import PurePath
+from typing import NamedTuple
 
 from slabwatch.ingest.rh_channels import steady_level
 from slabwatch.ingest.same_logger import by_logger
 from slabwatch.store.logger_file import Channel, LoggerFile, shortest_title
 from slabwatch.text.units import FACTORS
 
+DRIEST_CONCRETE_RH = 70.0  # ours: a drying slab is wetter than this, and a heated room is not
+MAX_KEY_CHARACTERS = 30
+# The words and signs of a column's name that say what it measures, and not where.
 _QUANTITY_WORDS = re.compile(
     r"(?<![^\W\d_])(t|te|tc|temp[a-z]*|rh|rf|hum[a-z]*|relative|lämpötila|suhteellinen|kosteus|[a-z]*fukt[a-z]*|avg|value|state)(?![^\W\d_])|[\W_]"
 )
-_AIRS = {
+# By kind of air, the words that suggest it. The first that fits is taken.
+_AIR_WORDS = {
     "outdoor": r"outdoor|outside|weather|\bulko|\bute\b|utomhus|väder|\bsää",
     "crawl_space": r"crawl|ryömin|kryp",
     "indoor": r"\broom|indoor|ambient|\bhuone|sisä|sisailma|\brum\b|\binne|inomhus",
 }
-DRIEST_CONCRETE_RH = 70.0  # a drying slab is wetter than this, and a heated room is not
-_WEATHER = ("precipitation", "solar_radiation", "snow_depth")
+_WEATHER_QUANTITIES = ("precipitation", "solar_radiation", "snow_depth")
 _WEATHER_FORMATS = re.compile(r"FMI|SMHI|EPW|WUFI|Open-Meteo|DWD|NOAA|Meteostat", re.IGNORECASE)
 UNKNOWN_ZONE = """
 # There is no verdict until the floor is described. Remove each # below, and give your own figures:
@@ -46,154 +51,267 @@ _PLACE = """\
 # pipe_distance_mm = 150  # from the nearest heating pipe
 # air = "indoor"  # instead of the four above; or "outdoor", "crawl_space\""""
 
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", " ")
-
-
-def _split(file: str) -> tuple[str, str]:
-    """Return a file name's stem and its suffix, which may be a double one such as .csv.gz."""
-    stem = PurePath(re.sub(r"(\.[a-z]+)\.gz$", r"\1", file, flags=re.IGNORECASE)).stem
-    return stem, file[len(stem) :]
-
-
-def free_key(text: str, taken: set[str], fallback: str = "point") -> str:
-    base = (
-        re.sub(r"[^a-z0-9]+", "-", text.casefold().translate(str.maketrans("äöå", "aoa"))).strip("-")[:30]
-        or fallback
-    )
-    key = next(key for key in (base, *(f"{base}-{n}" for n in range(2, len(taken) + 3))) if key not in taken)
-    taken.add(key)
-    return key
+SensorChannels = dict[str, Channel]  # those of one sensor, by the point's key for each
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """This is what a logger file suggests for one point."""
+    """What a logger file suggests for one point.
+
+    Attributes:
+        name: A free name for the point.
+        channels: Its channels, by quantity.
+        keys: The point's device and columns, as site.toml gives them.
+        air: The air that its name suggests, unless its readings are those of concrete.
+        concrete_rh: Its last level in %, if it reads as a probe in drying concrete does.
+    """
 
     name: str
-    channels: dict[str, Channel]  # by quantity
-    keys: dict[str, str]  # the point's device and columns
-    air: str | None  # guessed from its name, where its readings agree
-    concrete_rh: float | None  # its last level, if it reads as a probe in drying concrete does
+    channels: SensorChannels
+    keys: dict[str, str]
+    air: str | None
+    concrete_rh: float | None
+
+
+class _FileName(NamedTuple):
+    stem: str
+    suffix: str  # which may be a double one, such as .csv.gz
+
+
+def _split(file: str) -> _FileName:
+    unpacked_name = re.sub(r"(\.[a-z]+)\.gz$", r"\1", file, flags=re.IGNORECASE)
+    stem = PurePath(unpacked_name).stem
+    return _FileName(stem, suffix=file[len(stem) :])
+
+
+def _quoted(text: str) -> str:
+    """Return a text as a TOML string, which is a JSON one without the character DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", " ")
+
+
+def free_key(text: str, taken: set[str], fallback: str = "point") -> str:
+    """Return a plain name that is made from a text and is not yet `taken`, and add it to those.
+
+    Args:
+        text: Such as a column's name.
+        taken: The names in use.
+        fallback: The name to start from if the text has no Latin letter or digit.
+    """
+    latin_text = text.casefold().translate(str.maketrans("äöå", "aoa"))
+    base = re.sub(r"[^a-z0-9]+", "-", latin_text).strip("-")[:MAX_KEY_CHARACTERS]
+    if not base:
+        base = fallback
+    key = base
+    number = 1
+    while key in taken:
+        number += 1
+        key = f"{base}-{number}"
+    taken.add(key)
+    return key
+
+
+def source_name(file: str, taken: set[str]) -> str:
+    """Return a free name for a file's source: the file's own, without the number or date at its end."""
+    undated_stem = re.sub(r"[\W\d_]+$", "", _split(file).stem)
+    return free_key(undated_stem, taken, "logger")
 
 
 def _is_named_alike(file: str, other: str) -> bool:
     """Tell whether two names differ only in the number or the date at their end."""
-    return (source_name(file, set()), _split(file)[1]) == (source_name(other, set()), _split(other)[1])
-
-
-def source_name(file: str, taken: set[str]) -> str:
-    return free_key(re.sub(r"[\W\d_]+$", "", _split(file)[0]), taken, "logger")
+    has_same_start = source_name(file, set()) == source_name(other, set())
+    return has_same_start and _split(file).suffix == _split(other).suffix
 
 
 def draft(
     head: str, logger_files: Mapping[str, LoggerFile], options: Mapping[str, str | Mapping[str, str]]
 ) -> str:
-    """Draft site.toml.
+    """Return the text of a site.toml with a source for each logger, and a point for each sensor.
 
     Args:
         head: Its first lines, with the name and the time zone.
         logger_files: By file name.
-        options: What they were read with.
+        options: The keys of a source that they were read with.
     """
-    lines, points, source_keys, point_keys = [head], [], set[str](), set[str]()
+    lines = [head]
+    point_lines = []
+    source_names: set[str] = set()
+    point_names: set[str] = set()
     for files in by_logger(logger_files, _is_named_alike):
-        source, logger_file = source_name(files[0], source_keys), logger_files[files[0]]
-        lines += [
-            "",
-            f"[sources.{source}]  # {logger_file.format}",
-            f"files = {_pattern(files, list(logger_files))}",
-        ]
-        for key, value in options.items():
-            entries = (
-                {key: value}
-                if isinstance(value, str)
-                else {f"{key}.{_quoted(k)}": v for k, v in value.items()}
-            )
-            lines += [f"{path} = {_quoted(text)}" for path, text in entries.items()]
-        lines += ['# clock = "UTC+2"  # for a logger that does not follow summer time'] * (
-            "clock" not in options
-        )
-        points += [line for one in sensors(source, logger_file, point_keys) for line in _point(source, one)]
-    return "\n".join([*lines, *[_SENSORS] * bool(points), *points, ""])
+        source = source_name(files[0], source_names)
+        logger_file = logger_files[files[0]]
+        lines.append("")
+        lines.append(f"[sources.{source}]  # {logger_file.format}")
+        lines.append(f"files = {_files_value(files, list(logger_files))}")
+        lines += _option_lines(options)
+        for sensor in sensors(source, logger_file, point_names):
+            point_lines += _point_lines(source, sensor)
+    if point_lines:
+        lines += [_SENSORS, *point_lines]
+    return "\n".join(lines) + "\n"
 
 
-def _pattern(files: Sequence[str], everyone: Sequence[str]) -> str:
-    """Return a pattern that will also find the logger's next export, if it finds no other logger's."""
-    letters = zip(*(_split(file)[0] for file in files), strict=False)
-    shared = "".join(alike[0] for alike in takewhile(lambda column: len(set(column)) == 1, letters))
-    start = re.sub(r"[\W\d_]*$", "", shared)
-    pattern = f"{start}*{_split(files[0])[1]}"
-    if {file for file in everyone if fnmatchcase(file.casefold(), pattern.casefold())} == set(files):
+def _files_value(files: Sequence[str], all_files: Sequence[str]) -> str:
+    """Return a pattern that will find a logger's next export too, or a list if that finds another's."""
+    shared_start = commonprefix([_split(file).stem for file in files])
+    undated_start = re.sub(r"[\W\d_]*$", "", shared_start)
+    pattern = f"{undated_start}*{_split(files[0]).suffix}"
+    matching_files = {file for file in all_files if fnmatchcase(file.casefold(), pattern.casefold())}
+    if matching_files == set(files):
         return _quoted(f"exports/{pattern}")
-    return f"[{', '.join(_quoted(f'exports/{file}') for file in files)}]  # add each new export, or use a *"
+    paths = ", ".join(_quoted(f"exports/{file}") for file in files)
+    return f"[{paths}]  # add each new export, or use a *"
 
 
-def _point(source: str, sensor: Sensor) -> list[str]:
-    unit = next(iter(sensor.channels.values())).unit
-    return [
-        "",
-        f"[points.{sensor.name}]",
-        *(f"{key} = {_quoted(text)}" for key, text in {"source": source, **sensor.keys}.items()),
-        *[f"# It is in {unit}: add a [[calibrations]] entry for it."] * unit.endswith("V"),
-        f'air = "{sensor.air}"  # CHECK: guessed from its name' if sensor.air else _PLACE,
-    ]
+def _option_lines(options: Mapping[str, str | Mapping[str, str]]) -> list[str]:
+    lines = []
+    for key, value in options.items():
+        if isinstance(value, str):
+            lines.append(f"{key} = {_quoted(value)}")
+            continue
+        for column, column_value in value.items():
+            lines.append(f"{key}.{_quoted(column)} = {_quoted(column_value)}")
+    if "clock" not in options:
+        lines.append('# clock = "UTC+2"  # for a logger that does not follow summer time')
+    return lines
+
+
+def _point_lines(source: str, sensor: Sensor) -> list[str]:
+    lines = ["", f"[points.{sensor.name}]", f"source = {_quoted(source)}"]
+    for key, value in sensor.keys.items():
+        lines.append(f"{key} = {_quoted(value)}")
+    unit = _first(sensor.channels).unit
+    if unit.endswith("V"):
+        lines.append(f"# It is in {unit}: add a [[calibrations]] entry for it.")
+    if sensor.air:
+        lines.append(f'air = "{sensor.air}"  # CHECK: guessed from its name')
+    else:
+        lines.append(_PLACE)
+    return lines
+
+
+def _first(channels: SensorChannels) -> Channel:
+    return next(iter(channels.values()))
 
 
 def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Sensor]:
     """Return a file's sensors, under names that are not `taken`. Their names are added to that."""
-    pairs, found = _pairs(logger_file.channels), []
+    all_sensors = _channels_by_sensor(logger_file.channels)
     is_weather = bool(_WEATHER_FORMATS.search(logger_file.format))
-    for pair in pairs:
-        first = next(iter(pair.values()))
-        own = _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
-        is_whole_device = sum(one.device == first.device for other in pairs for one in other.values()) == 2
-        own = first.device.casefold() if first.device and is_whole_device else own
-        title = source if len(pairs) == 1 else own if re.search("[a-z]", own) else f"{source} {own}"
-        sign = f"{title} {own} {'weather' * is_weather}".replace("-", " ")
-        air = next((air for air, words in _AIRS.items() if re.search(words, sign)), None)
-        rh = pair.get("rh")
-        level = steady_level(rh.times, rh.values) if rh and not is_weather else None
-        concrete_rh = level if level and level >= DRIEST_CONCRETE_RH else None
-        air = None if concrete_rh else air
+    suggestions = []
+    for channels in all_sensors:
+        label = _label(channels, all_sensors)
+        if len(all_sensors) == 1:
+            title = source
+        elif re.search("[a-z]", label):
+            title = label
+        else:
+            title = f"{source} {label}"
+        if is_weather:
+            concrete_rh = None
+            air: str | None = "outdoor"
+        else:
+            concrete_rh = _concrete_rh(channels)
+            air = None if concrete_rh else _air_named_in(f"{title} {label} ")
         if air == "outdoor":
-            own_channels = [channel for channel in logger_file.channels if channel.device == first.device]
-            pair |= {
-                c.quantity: c
-                for c in reversed(own_channels)
-                if c.quantity in _WEATHER and c.unit in FACTORS[c.quantity]
-            }
-        devices = {channel.device for channel in pair.values()}
-        picks_device = len(devices) == 1 and any(c.device != first.device for c in logger_file.channels)
-        keys = {"device": first.device} if picks_device else {}
-        for quantity, channel in pair.items():
-            keys[quantity] = (
-                channel.own_name if picks_device else shortest_title(channel, logger_file.channels)
-            )
-        found.append(Sensor(free_key(title, taken), pair, keys, air, concrete_rh))
-    return found
+            channels.update(_weather_channels(_first(channels).device, logger_file))
+        keys = _point_keys(channels, logger_file)
+        suggestions.append(Sensor(free_key(title, taken), channels, keys, air=air, concrete_rh=concrete_rh))
+    return suggestions
 
 
-def _pairs(channels: Sequence[Channel]) -> list[dict[str, Channel]]:
-    """Pair a temperature and an RH if their names are otherwise alike, or their device has no more."""
-    wanted = [
-        c
-        for c in channels
-        if c.quantity in ("temperature", "rh") or (c.unit in ("mV", "µV") and "bat" not in c.name.casefold())
-    ]
-    kinds = Counter((channel.device, channel.quantity) for channel in wanted)
-    places: dict[str, list[Channel]] = {}
-    for channel in wanted:
-        alone = [kinds[channel.device, kind] for kind in ("temperature", "rh", "voltage")] == [1, 1, 0]
-        words = _QUANTITY_WORDS.sub("", f"{channel.device} {channel.own_name}".casefold())
-        places.setdefault(f"| {channel.device}" if alone else words, []).append(channel)
-    pairs = [
-        {quantity: channel for quantity, channel in zip(("temperature", "rh"), pair, strict=True) if channel}
-        for own in places.values()
-        for pair in zip_longest(
-            [c for c in own if c.quantity != "rh"], [c for c in own if c.quantity == "rh"]
-        )
-    ]
-    pairs += [{"heat_flux": channel} for channel in channels if channel.quantity == "heat_flux"]
-    return pairs or [{c.quantity if c.quantity in _WEATHER else "temperature": c} for c in channels[:1]]
+def _label(channels: SensorChannels, all_sensors: list[SensorChannels]) -> str:
+    """Return the words that tell a sensor from the file's others."""
+    first = _first(channels)
+    device_channel_count = 0
+    for other_channels in all_sensors:
+        device_channel_count += sum(channel.device == first.device for channel in other_channels.values())
+    if first.device and device_channel_count == 2:  # the device is just this temperature and RH
+        return first.device.casefold()
+    return _QUANTITY_WORDS.sub(" ", f"{first.device} {first.own_name}".casefold()).strip()
+
+
+def _concrete_rh(channels: SensorChannels) -> float | None:
+    if "rh" not in channels:
+        return None
+    level_rh = steady_level(channels["rh"].times, channels["rh"].values)
+    if level_rh is not None and level_rh >= DRIEST_CONCRETE_RH:
+        return level_rh
+    return None
+
+
+def _air_named_in(text: str) -> str | None:
+    for air, words in _AIR_WORDS.items():
+        if re.search(words, text.replace("-", " ")):
+            return air
+    return None
+
+
+def _weather_channels(device: str, logger_file: LoggerFile) -> SensorChannels:
+    """Return a device's first channel of precipitation, of sunshine and of snow that has a usable unit."""
+    channels = {}
+    for channel in reversed(logger_file.channels):
+        is_weather = channel.device == device and channel.quantity in _WEATHER_QUANTITIES
+        if is_weather and channel.unit in FACTORS[channel.quantity]:
+            channels[channel.quantity] = channel
+    return channels
+
+
+def _point_keys(channels: SensorChannels, logger_file: LoggerFile) -> dict[str, str]:
+    """Return the keys by which a point finds these channels. It names a device where the file has several."""
+    devices = {channel.device for channel in channels.values()}
+    file_devices = {channel.device for channel in logger_file.channels}
+    if len(devices) == 1 and len(file_devices) > 1:
+        columns = {quantity: channel.own_name for quantity, channel in channels.items()}
+        return {"device": _first(channels).device, **columns}
+    return {quantity: shortest_title(channel, logger_file.channels) for quantity, channel in channels.items()}
+
+
+def _channels_by_sensor(channels: Sequence[Channel]) -> list[SensorChannels]:
+    """Return each pair of temperature and RH, and each heat flux plate; or failing those, the first column."""
+    all_sensors = []
+    for alike_channels in _channels_by_place(channels):
+        all_sensors += _paired(alike_channels)
+    all_sensors += [{"heat_flux": channel} for channel in channels if channel.quantity == "heat_flux"]
+    if all_sensors or not channels:
+        return all_sensors
+    first = channels[0]
+    if first.quantity in _WEATHER_QUANTITIES:
+        return [{first.quantity: first}]
+    return [{"temperature": first}]
+
+
+def _channels_by_place(channels: Sequence[Channel]) -> list[list[Channel]]:
+    """Group temperatures and RHs whose names are otherwise alike, or whose device has no more."""
+    states = [channel for channel in channels if _may_be_temperature_or_rh(channel)]
+    counts = Counter((channel.device, channel.quantity) for channel in states)
+    channels_by_place: dict[str, list[Channel]] = {}
+    for channel in states:
+        device = channel.device
+        has_one_pair = counts[device, "temperature"] == 1 and counts[device, "rh"] == 1
+        if has_one_pair and not counts[device, "voltage"]:
+            place = f"| {device}"  # the bar keeps it apart from any column's words
+        else:
+            place = _QUANTITY_WORDS.sub("", f"{device} {channel.own_name}".casefold())
+        channels_by_place.setdefault(place, []).append(channel)
+    return list(channels_by_place.values())
+
+
+def _may_be_temperature_or_rh(channel: Channel) -> bool:
+    """A small voltage may be a thermocouple's, unless it is named as a battery's."""
+    is_signal = channel.unit in ("mV", "µV") and "bat" not in channel.name.casefold()
+    return is_signal or channel.quantity in ("temperature", "rh")
+
+
+def _paired(channels: list[Channel]) -> list[SensorChannels]:
+    """Pair the first temperature with the first RH, and so on. One that is left over stands alone."""
+    temperatures = [channel for channel in channels if channel.quantity != "rh"]
+    humidities = [channel for channel in channels if channel.quantity == "rh"]
+    pairs = []
+    for temperature, humidity in zip_longest(temperatures, humidities):
+        pair = {}
+        if temperature:
+            pair["temperature"] = temperature
+        if humidity:
+            pair["rh"] = humidity
+        pairs.append(pair)
+    return pairs

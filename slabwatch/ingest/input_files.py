@@ -3,7 +3,6 @@
 import glob
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,25 +14,42 @@ from slabwatch.store.kept import KeptFiles, stamp_of
 
 ALL_EXPORTS = "exports/**/*"
 MAX_HASHED_BYTES = 20_000_000  # a larger file is hashed only as it is kept
+# A file's stamp, which is its size and times from `stamp_of`; and its SHA-256, or "" if that is not known.
+FileState = tuple[list[int], str]
 
+# slabwatch's own folders, the typed files, and what Office and Windows leave in any folder.
 _NOT_EXPORTS = re.compile(
     r"^(store|reports)/|^(site\.toml|spot-readings(-entered)?\.csv)$|(^|/)(~\$[^/]*|thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
 )
+_BRACKETS_DRIVE_OR_LETTER = re.compile(r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]")
 
 
 @dataclass(frozen=True)
 class InputState:
-    """This is how a site's inputs stood when a run took them in."""
+    """How a site's inputs stood when a run took them in.
 
-    patterns: list[str] = field(default_factory=list)  # that find its exports and plans
-    files: dict[str, tuple[list[int], str]] = field(default_factory=dict)  # each one's stamp and SHA-256
+    Attributes:
+        patterns: Those that find its exports and plans.
+        files: The state of each input, by its path in the site's folder.
+        kept_count: How many files the store had kept.
+        ledger_number: That of the ledger's last entry, or None if the store had no ledger yet.
+    """
+
+    patterns: list[str] = field(default_factory=list)
+    files: dict[str, FileState] = field(default_factory=dict)
     kept_count: int = 0
-    ledger_number: int | None = None  # of the ledger's last entry; None if the store had no ledger yet
+    ledger_number: int | None = None
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "InputState":
-        return cls(stored["patterns"], stored["files"], stored["kept_count"], stored.get("ledger_number"))
+        """Return the state that was stored as JSON."""
+        return cls(
+            patterns=stored["patterns"],
+            files=stored["files"],
+            kept_count=stored["kept_count"],
+            ledger_number=stored.get("ledger_number"),
+        )
 
     def changed_file(self, folder: SiteFolder, kept: KeptFiles) -> str | None:
         """Return a file that has been added, changed or removed. One that was only copied is the same."""
@@ -41,46 +57,82 @@ class InputState:
         for name in sorted({*present, *self.files}):
             if name not in present or name not in self.files:
                 return name
-            (stamp, sha256), path = self.files[name], folder.path / name
-            with suppress(OSError):
-                now = stamp_of(path.stat())
-                if now == stamp or (now[0] == stamp[0] and sha256 and sha256_of(path) == sha256):
-                    continue
-            return name
+            if not _is_unchanged(folder.path / name, self.files[name]):
+                return name
         # A file may have been changed and changed back, with a run that was killed or none in between.
-        later = [entry.name for entry in kept.entries[self.kept_count :] if not entry.covers]
-        pushed = journal.open_names(folder)  # those messages are judged one by one
-        return next((name for name in later if name not in pushed), None)
+        open_journals = journal.open_names(folder)  # their messages are judged one by one
+        for kept_file in kept.entries[self.kept_count :]:
+            is_weather_reply = kept_file.covers
+            if not is_weather_reply and kept_file.name not in open_journals:
+                return kept_file.name
+        return None
+
+
+def _is_unchanged(path: Path, earlier_state: FileState) -> bool:
+    """Tell whether a file is known to be as it was. Its content is read only if its stamp leaves a doubt."""
+    earlier_stamp, earlier_sha256 = earlier_state
+    try:
+        stamp = stamp_of(path.stat())
+        if stamp == earlier_stamp:
+            return True
+        if not earlier_sha256 or _size_in(stamp) != _size_in(earlier_stamp):
+            return False
+        return sha256_of(path) == earlier_sha256
+    except OSError:
+        return False
+
+
+def _size_in(stamp: list[int]) -> int:
+    return stamp[0]
 
 
 def input_files(folder: Path, patterns: Iterable[str]) -> set[str]:
-    typed = (path.name for path in folder.iterdir() if path.name.casefold() in TYPED_FILES)
-    return {*typed, *(name for pattern in patterns for name in find_files(folder, pattern))}
+    """Return the names of a site's typed files, and of the files that the patterns find."""
+    names = {path.name for path in folder.iterdir() if path.name.casefold() in TYPED_FILES}
+    for pattern in patterns:
+        names.update(find_files(folder, pattern))
+    return names
 
 
-def file_states(folder: Path, patterns: Iterable[str], kept: KeptFiles) -> dict[str, tuple[list[int], str]]:
+def file_states(folder: Path, patterns: Iterable[str], kept: KeptFiles) -> dict[str, FileState]:
     """Return each input's stamp and hash. Only a file that the store does not know as it is now is read."""
     states = {}
     for name in input_files(folder, patterns):
-        with suppress(OSError):
-            states[name] = (stamp := stamp_of((folder / name).stat())), ""
-            if stamp == kept.seen.get(name):
-                states[name] = stamp, kept.latest[name].sha256
-            elif stamp[0] <= MAX_HASHED_BYTES:
-                states[name] = stamp, sha256_of(folder / name)
+        try:
+            stamp = stamp_of((folder / name).stat())
+        except OSError:
+            continue
+        if stamp == kept.seen.get(name):
+            sha256 = kept.latest[name].sha256
+        else:
+            sha256 = _hash_if_small(folder / name, _size_in(stamp))
+        states[name] = (stamp, sha256)
     return states
 
 
-def find_files(folder: Path, pattern: str) -> list[str]:
-    """Find the files that match, in any letter case, as on Windows.
+def _hash_if_small(path: Path, size: int) -> str:
+    if size > MAX_HASHED_BYTES:
+        return ""
+    try:
+        return sha256_of(path)
+    except OSError:
+        return ""
 
-    A name with brackets also finds itself.
+
+def find_files(folder: Path, pattern: str) -> list[str]:
+    """Return the exports that match a pattern in any letter case, as on Windows.
+
+    The pattern is also tried as a plain name, so that a name with brackets finds itself.
     """
-    any_case = re.sub(
-        r"\[[^]]*\]|^[A-Za-z]:|[A-Za-z]",
-        lambda m: f"[{m[0].lower()}{m[0].upper()}]" if len(m[0]) == 1 else m[0],
-        pattern,
-    )
-    found = glob.glob(any_case, root_dir=folder, recursive=True)  # noqa: PTH207
-    names = {Path(name).as_posix() for name in [pattern, *found]}
+    pattern_in_any_case = _BRACKETS_DRIVE_OR_LETTER.sub(_in_any_case, pattern)
+    matches = glob.glob(pattern_in_any_case, root_dir=folder, recursive=True)  # noqa: PTH207
+    names = {Path(name).as_posix() for name in [pattern, *matches]}
     return sorted(name for name in names if (folder / name).is_file() and not _NOT_EXPORTS.search(name))
+
+
+def _in_any_case(match: re.Match[str]) -> str:
+    """Turn a letter such as "a" into "[aA]". Brackets and a drive stay as they are."""
+    text = match[0]
+    if len(text) > 1:
+        return text
+    return f"[{text.lower()}{text.upper()}]"

@@ -1,6 +1,6 @@
 """Look up each point's raw values in the store, with its logger's clock corrected."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Floats, to_seconds, to_times, within
+from slabwatch.arrays import Floats, Times, to_seconds, to_times, within
+from slabwatch.config.faults import place_in_description
 from slabwatch.config.instruments import ClockCorrection
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated, suggestion
 from slabwatch.ingest.channels import common_unit, find_channels, measured_quantities, of_device, raw_series
-from slabwatch.ingest.intake import Intake
+from slabwatch.ingest.intake import FileOfSource, Intake
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.rh_channels import RhChannel, with_levels
 from slabwatch.ingest.spots import SpotReading
+from slabwatch.messages import Message, located
 from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.folder import SiteFolder
@@ -24,165 +26,286 @@ from slabwatch.store.raw import StoredChannel
 from slabwatch.store.reasons import Reasons, read_reasons
 from slabwatch.tables import Part
 
-Key = tuple[str, str]  # point, quantity
+Key = tuple[str, str]  # a point, and one of its quantities
+COMPARED_VALUES = 20  # ours: two channels that end in so many equal values are the same column
 
 
 class Column(NamedTuple):
+    """The column of a logger's files that one quantity of a point is read from.
+
+    Attributes:
+        name: The column's name.
+        unit: The unit that it was read in, or "" if nothing gave one.
+        unit_is_given: Whether site.toml gave that unit.
+    """
+
     name: str
-    unit: str  # that the files gave; empty if they gave none
-    unit_is_given: bool  # in site.toml
+    unit: str
+    unit_is_given: bool
 
 
 @dataclass
 class InputDoubts:
-    """These parts of the files are missing or disputed, and might have shown a wet place."""
+    """The parts of the input that are missing or disputed, and might have shown a wet place.
 
-    unmapped: list[str] = field(default_factory=list)  # points whose columns were not found
-    refused: list[str] = field(default_factory=list)  # points with RH readings that cannot be true
-    vanished: list[str] = field(default_factory=list)  # points whose RH later exports lack
-    disputed: dict[str, str] = field(default_factory=dict)  # by point, a wetter file that was overruled
-    misdated_arrived: dict[str, datetime] = field(default_factory=dict)  # by point, when such readings came
-    # By point, the periods of excluded RH readings that came after the reason for that.
+    Attributes:
+        unmapped: The points whose columns were not found.
+        refused: The points with RH readings that cannot be true.
+        vanished: The points whose RH the later exports lack.
+        disputed: By point, a file whose wetter RH a later file has overruled.
+        misdated_arrived: By point, when readings with impossible dates came.
+        unexcused: By point, the start and end of each period of excluded RH readings that came only after
+            the reason for excluding them was given.
+        refused_spots: For each spot reading that cannot be read, its file, and its zone if that is known.
+        refused_files: Each file whose readings are missing, wholly or in part.
+    """
+
+    unmapped: list[str] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)
+    vanished: list[str] = field(default_factory=list)
+    disputed: dict[str, str] = field(default_factory=dict)
+    misdated_arrived: dict[str, datetime] = field(default_factory=dict)
     unexcused: dict[str, list[tuple[datetime, datetime]]] = field(default_factory=dict)
-    refused_spots: list[tuple[str, str]] = field(default_factory=list)  # a file, and the zone if it is known
-    refused_files: list[tuple[str, str]] = field(default_factory=list)  # a file, and its source
+    refused_spots: list[tuple[str, str]] = field(default_factory=list)
+    refused_files: list[FileOfSource] = field(default_factory=list)
 
     def of_points(self, names: Collection[str]) -> "InputDoubts":
+        """Return the doubts without those of other points. The refused files and spot readings all stay."""
         return replace(
             self,
             unmapped=[name for name in self.unmapped if name in names],
             refused=[name for name in self.refused if name in names],
             vanished=[name for name in self.vanished if name in names],
-            disputed={name: own for name, own in self.disputed.items() if name in names},
-            misdated_arrived={name: own for name, own in self.misdated_arrived.items() if name in names},
-            unexcused={name: own for name, own in self.unexcused.items() if name in names},
+            disputed={name: file for name, file in self.disputed.items() if name in names},
+            misdated_arrived={name: time for name, time in self.misdated_arrived.items() if name in names},
+            unexcused={name: periods for name, periods in self.unexcused.items() if name in names},
         )
 
 
 @dataclass
 class RawReadings:
-    files: pd.DataFrame  # id, name, sha256, arrived, and the number among the kept files
+    """A site's readings, before any calibration or flag.
+
+    Attributes:
+        files: The intake's table of files, with each one's number among the kept files in "kept".
+        spots: The spot readings.
+        doubts: What is missing or disputed.
+        reasons: Which files each exclusion's reason covers.
+        series: For each quantity of each point, the arrays "time" in UTC, "raw", and "file" with its id.
+        columns: Where each of those was read from.
+        notes: What the user is to be told.
+        rh_channels: Every RH channel, whether or not a point names it.
+    """
+
+    files: pd.DataFrame
     spots: list[SpotReading]
     doubts: InputDoubts
     reasons: Reasons
-    series: dict[Key, Part] = field(default_factory=dict)  # time, raw, and the id of the file
+    series: dict[Key, Part] = field(default_factory=dict)
     columns: dict[Key, Column] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     rh_channels: list[RhChannel] = field(default_factory=list)
 
 
+@dataclass
+class _StoredValues:
+    """What the store has of some channels, each by the channel's id.
+
+    Attributes:
+        rows: Its arrays "time", "raw" and "file".
+        vanished_after: Its last time, if later files go on without it.
+        wetter_file: A file whose wetter values of it were overruled, if there is one.
+    """
+
+    rows: dict[int, Part]
+    vanished_after: dict[int, datetime]
+    wetter_file: dict[int, str]
+
+    def newest(self, channels: list[StoredChannel]) -> StoredChannel:
+        """Return the channel whose readings end last."""
+        return max(channels, key=self._last_time)
+
+    def _last_time(self, channel: StoredChannel) -> np.datetime64:
+        times = self.rows[channel.id]["time"]
+        if not len(times):
+            return np.datetime64(datetime.min)
+        return times[-1]
+
+    def ending(self, channel: StoredChannel) -> tuple[object, ...]:
+        """Return what shows two channels to be one column: its name, its last time and its last values."""
+        last_values = self.rows[channel.id]["raw"][-COMPARED_VALUES:]
+        return channel.name, self._last_time(channel), *last_values
+
+
 def look_up(folder: SiteFolder, site: Site, intake: Intake, as_of: datetime) -> RawReadings:
+    """Return each point's raw series. A point whose columns cannot be found gets a note and a doubt."""
     doubts = InputDoubts(refused_spots=intake.refused_spots, refused_files=intake.refused_files)
     with connect(folder) as db:
         files = intake.files.merge(raw.files(db)[["id", "kept"]], how="left")
-        found = RawReadings(files, intake.spots, doubts, read_reasons(folder))
-        stored = {source: raw.channels(db, source) for source in site.sources}
-        channels, unmapped = _map_points(site, stored, found.notes)
-        named = {channel.id for own in channels.values() for channel in own}
-        unnamed = [
-            (source, one)
-            for source, own in stored.items()
-            for one in own
-            if one.quantity == "rh" and one.id not in named and not site.sources[source].service
-        ]
-        values = raw.values(db, named | {one.id for _, one in unnamed})
-        vanished, overruled = raw.vanished(db, as_of), raw.wetter_overruled(db)
-    for (name, quantity), own in channels.items():
-        with isolated(found.notes, f"site.toml: points.{name}.{quantity}"):
-            source = site.sources[site.points[name].source]
-            is_given = bool(ReadOptions.of(source, site.timezone).unit_of(own[0]))
-            found.columns[name, quantity] = Column(own[0].name, common_unit(quantity, own), is_given)
-            found.series[name, quantity] = _clock_corrected(raw_series(own, values), source.clock_corrections)
-            newest = max(own, key=lambda one: values[one.id]["time"][-1:].tolist())
-            closed = any(entry.covers(as_of) for entry in site.excluded(name, quantity))
-            if newest.id in vanished and source.files and not closed:
-                doubts.vanished += [name] * (quantity == "rh")
-                found.notes.append(_vanished(name, quantity, newest, site.local(vanished[newest.id])))
-            wetter = [overruled[one.id] for one in own if one.id in overruled]
-            if wetter and quantity == "rh":
-                doubts.disputed[name] = wetter[0]
-    doubts.unmapped = sorted(unmapped | {name for name, _ in channels.keys() - found.series.keys()})
-    found.rh_channels = [*_rh_channels(site, channels, unnamed, values, as_of), *intake.strays]
-    return found
+        readings = RawReadings(files=files, spots=intake.spots, doubts=doubts, reasons=read_reasons(folder))
+        source_channels = {source: raw.channels(db, source) for source in site.sources}
+        point_channels, unmapped_points = _map_points(site, source_channels, readings.notes)
+        named_ids = _ids_in(point_channels.values())
+        unnamed_rh = _unnamed_rh_channels(site, source_channels, named_ids)
+        stored = _StoredValues(
+            rows=raw.values(db, named_ids | _ids_in(unnamed_rh.values())),
+            vanished_after=raw.vanished(db, as_of),
+            wetter_file=raw.wetter_overruled(db),
+        )
+    for key, channels in point_channels.items():
+        with isolated(readings.notes, place_in_description("points", *key)):
+            _add_series(readings, site, key, channels, stored)
+            _note_if_vanished(readings, site, key, stored.newest(channels), stored, as_of)
+            _note_if_disputed(doubts, key, channels, stored)
+    points_without_series = {name for name, _ in point_channels.keys() - readings.series.keys()}
+    doubts.unmapped = sorted(unmapped_points | points_without_series)
+    readings.rh_channels = [*_rh_channels(site, point_channels, unnamed_rh, stored, as_of), *intake.strays]
+    return readings
+
+
+def _ids_in(channel_lists: Collection[list[StoredChannel]]) -> set[int]:
+    ids: set[int] = set()
+    for channels in channel_lists:
+        ids.update(channel.id for channel in channels)
+    return ids
+
+
+def _map_points(
+    site: Site, source_channels: dict[str, list[StoredChannel]], notes: list[Note]
+) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
+    """Return the channels of each point's quantities, and the points that lack some. Faults go to `notes`."""
+    point_channels = {}
+    unmapped_points = set()
+    for name, point in site.points.items():
+        candidates = of_device(point, source_channels[point.source])
+        if not candidates:
+            if source_channels[point.source]:
+                notes.append(_missing_device_note(site, name, source_channels[point.source]))
+            unmapped_points.add(name)
+            continue
+        faults: list[Note] = []
+        quantities = []
+        with isolated(faults, place_in_description("points", name)):
+            quantities = measured_quantities(point, candidates)
+        for quantity in quantities:
+            with isolated(faults, place_in_description("points", name, quantity)):
+                point_channels[name, quantity] = find_channels(point, quantity, candidates)
+        if faults:
+            unmapped_points.add(name)
+        notes += faults
+    return point_channels, unmapped_points
+
+
+def _missing_device_note(site: Site, name: str, channels: list[StoredChannel]) -> Note:
+    point = site.points[name]
+    place = place_in_description("points", name)
+    devices = dict.fromkeys(channel.device for channel in channels if channel.device)
+    cure = suggestion(point.device or "", devices)
+    if site.sources[point.source].live:  # it may be yet to send, so its absence is no mistake
+        return Note(
+            "warning", located(place, Message("channels/silent_device", device=point.device, cure=cure))
+        )
+    return Note("mistake", located(place, Message("channels/no_device", device=point.device, cure=cure)))
+
+
+def _unnamed_rh_channels(
+    site: Site, source_channels: dict[str, list[StoredChannel]], named_ids: set[int]
+) -> dict[str, list[StoredChannel]]:
+    """Return each logger's RH channels that no point names. A weather service's cannot be in a slab."""
+    unnamed = {}
+    for source, channels in source_channels.items():
+        if not site.sources[source].service:
+            rh_channels = [channel for channel in channels if channel.quantity == "rh"]
+            unnamed[source] = [channel for channel in rh_channels if channel.id not in named_ids]
+    return unnamed
+
+
+def _add_series(
+    readings: RawReadings, site: Site, key: Key, channels: list[StoredChannel], stored: _StoredValues
+) -> None:
+    point, quantity = key
+    source = site.sources[site.points[point].source]
+    stated_unit = ReadOptions.of(source, site.timezone).unit_of(channels[0])
+    unit = common_unit(quantity, channels)
+    readings.columns[key] = Column(channels[0].name, unit, unit_is_given=bool(stated_unit))
+    readings.series[key] = _clock_corrected(raw_series(channels, stored.rows), source.clock_corrections)
+
+
+def _note_if_vanished(
+    readings: RawReadings, site: Site, key: Key, newest: StoredChannel, stored: _StoredValues, as_of: datetime
+) -> None:
+    """Warn of a column that the later exports lack, unless a person has set the point aside."""
+    point, quantity = key
+    has_exports = site.sources[site.points[point].source].files
+    is_set_aside = any(exclusion.covers(as_of) for exclusion in site.excluded(point, quantity))
+    if newest.id not in stored.vanished_after or not has_exports or is_set_aside:
+        return
+    if quantity == "rh":
+        readings.doubts.vanished.append(point)
+    time = f"{site.local(stored.vanished_after[newest.id]):%Y-%m-%d %H:%M}"
+    warning = Message("channels/vanished", point=point, quantity=quantity, time=time, column=newest.name)
+    readings.notes.append(Note("warning", warning))
+
+
+def _note_if_disputed(
+    doubts: InputDoubts, key: Key, channels: list[StoredChannel], stored: _StoredValues
+) -> None:
+    point, quantity = key
+    wetter_files = [
+        stored.wetter_file[channel.id] for channel in channels if channel.id in stored.wetter_file
+    ]
+    if quantity == "rh" and wetter_files:
+        doubts.disputed[point] = wetter_files[0]
 
 
 def _rh_channels(
     site: Site,
-    channels: dict[Key, list[StoredChannel]],
-    unnamed: list[tuple[str, StoredChannel]],
-    values: dict[int, Part],
+    point_channels: dict[Key, list[StoredChannel]],
+    unnamed_rh: dict[str, list[StoredChannel]],
+    stored: _StoredValues,
     as_of: datetime,
-) -> Iterator[RhChannel]:
-    def measured(channel: RhChannel, own: list[StoredChannel]) -> RhChannel:
-        newest = max((values[one.id] for one in own), key=lambda rows: rows["time"][-1:].tolist())
-        return with_levels(channel, newest["time"], newest["raw"], as_of)
-
-    def ending(one: StoredChannel) -> tuple[object, ...]:
-        return one.name, *values[one.id]["time"][-1:], *values[one.id]["raw"][-20:]
-
-    named = {point: own for (point, quantity), own in channels.items() if quantity == "rh"}
-    for point, own in named.items():
-        for stored in own:
-            channel = RhChannel(site.points[point].source, stored.device, stored.name, point)
-            yield measured(channel, own) if site.setting(point) in ("indoor", "unplaced") else channel
-    # Two sources may read one file, each for its own points.
-    endings = {ending(one) for own in named.values() for one in own}
-    for source, one in unnamed:
-        if ending(one) not in endings:
-            yield measured(RhChannel(source, one.device, one.name), [one])
-
-
-def _vanished(point: str, quantity: str, channel: StoredChannel, last: datetime) -> Note:
-    return Note(
-        "warning",
-        f"{point} {quantity}: the exports go on after {last:%Y-%m-%d %H:%M} without its column "
-        f'"{channel.name}". If the column has a new name, give that a point too. Otherwise check the sensor.',
-    )
-
-
-def _no_device(site: Site, name: str, channels: list[StoredChannel]) -> Note:
-    """A live device may be yet to send, so its absence is no mistake."""
-    point = site.points[name]
-    cure = suggestion(point.device or "", dict.fromkeys(one.device for one in channels if one.device))
-    if site.sources[point.source].live:
-        return Note(
-            "warning", f'site.toml: points.{name}: nothing has come from the device "{point.device}". {cure}'
-        )
-    return Note("mistake", f'site.toml: points.{name}: there is no device "{point.device}". {cure}')
-
-
-def _map_points(
-    site: Site, stored: dict[str, list[StoredChannel]], notes: list[Note]
-) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
-    channels, unmapped = {}, set()
-    for name, point in site.points.items():
-        quantities, before, own = [], len(notes), of_device(point, stored[point.source])
-        if stored[point.source] and not own:
-            notes.append(_no_device(site, name, stored[point.source]))
-        with isolated(notes, f"site.toml: points.{name}"):
-            quantities = measured_quantities(point, own) if own else []
-        for quantity in quantities:
-            with isolated(notes, f"site.toml: points.{name}.{quantity}"):
-                channels[name, quantity] = find_channels(point, quantity, own)
-        if len(notes) > before or not quantities:
-            unmapped.add(name)
-    return channels, unmapped
+) -> list[RhChannel]:
+    """Return the sources' RH channels. Each that could be a misplaced probe in a slab has its levels."""
+    rh_channels = []
+    named_endings = set()
+    for (point, quantity), channels in point_channels.items():
+        if quantity != "rh":
+            continue
+        for channel in channels:
+            rh_channel = RhChannel(site.points[point].source, channel.device, channel.name, point=point)
+            if site.setting(point) in ("indoor", "unplaced"):
+                rows = stored.rows[stored.newest(channels).id]
+                rh_channel = with_levels(rh_channel, rows["time"], rows["raw"], as_of)
+            rh_channels.append(rh_channel)
+            named_endings.add(stored.ending(channel))
+    for source, channels in unnamed_rh.items():
+        for channel in channels:
+            if stored.ending(channel) in named_endings:  # two sources may read one file, for their own points
+                continue
+            rows = stored.rows[channel.id]
+            rh_channel = RhChannel(source, channel.device, channel.name)
+            rh_channels.append(with_levels(rh_channel, rows["time"], rows["raw"], as_of))
+    return rh_channels
 
 
 def _clock_corrected(rows: Part, corrections: list[ClockCorrection]) -> Part:
+    """Return a series in true time, and in order. Corrections whose periods overlap are added together."""
     if not corrections:
         return rows
     times = rows["time"]
-    minutes = np.zeros(len(times))
-    for entry in corrections:
-        added: Floats | float = entry.add_minutes
-        if entry.add_minutes_at_end is not None:
-            added = np.interp(
-                to_seconds(times),
-                to_seconds([entry.start, entry.until]),
-                [entry.add_minutes, entry.add_minutes_at_end],
-            )
-        minutes += within(times, entry.start, entry.until) * added
-    corrected = to_times(to_seconds(times) + 60 * minutes)
-    order = np.argsort(corrected, kind="stable")
-    return {name: column[order] for name, column in (rows | {"time": corrected}).items()}
+    added_minutes = np.zeros(len(times))
+    for correction in corrections:
+        is_in_period = within(times, correction.start, correction.until)
+        added_minutes += np.where(is_in_period, _minutes_to_add(correction, times), 0.0)
+    true_times = to_times(to_seconds(times) + 60 * added_minutes)
+    order = np.argsort(true_times, kind="stable")
+    corrected_rows = rows | {"time": true_times}
+    return {name: column[order] for name, column in corrected_rows.items()}
+
+
+def _minutes_to_add(correction: ClockCorrection, times: Times) -> Floats | float:
+    """Return the correction at some of the logger's times. A drift is taken to be steady."""
+    if correction.add_minutes_at_end is None:
+        return correction.add_minutes
+    ends_s = to_seconds([correction.start, correction.until])
+    return np.interp(to_seconds(times), ends_s, [correction.add_minutes, correction.add_minutes_at_end])

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from fnmatch import fnmatchcase
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -14,143 +14,172 @@ from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.live.reading import read_journal
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import READER_VERSION, read_file
+from slabwatch.messages import Message, message_of
 from slabwatch.store import journal, raw
 from slabwatch.store.access import Connection, connect, transaction
 from slabwatch.store.folder import TYPED_FILES, SiteFolder
 from slabwatch.store.kept import DamagedCopyError, KeptFile, KeptFiles
-from slabwatch.store.logger_file import LoggerFile
+from slabwatch.store.logger_file import Channel, LoggerFile
 
 MAX_NAMED_FILES = 5
+SHORTEST_HASH = 8  # characters. A shorter text in `ignore` could fit a hash by chance
+# Reading more than this takes a while, so each file is logged.
+_MANY_BYTES = 5e6
+_MANY_FILES = 20
 
 
 def matches(name: str, patterns: list[str]) -> bool:
-    name = name.casefold()
-    return any(
-        name == pattern
-        or (
-            fnmatchcase(name, pattern.replace("**/", "*"))
-            and ("**" in pattern or name.count("/") == pattern.count("/"))
-        )
-        for pattern in map(str.casefold, patterns)
-    )
+    """Tell whether a file's path in the site's folder fits any of the patterns, in any letter case."""
+    return any(_fits(name.casefold(), pattern.casefold()) for pattern in patterns)
+
+
+def _fits(name: str, pattern: str) -> bool:
+    if name == pattern:  # brackets in a name are no pattern
+        return True
+    # To fnmatch a * also crosses folders, which only ** may do.
+    has_right_depth = "**" in pattern or name.count("/") == pattern.count("/")
+    return has_right_depth and fnmatchcase(name, pattern.replace("**/", "*"))
 
 
 def is_ignored(name: str, sha256: str, ignore: list[str]) -> bool:
-    """Tell whether a source's `ignore` has a file, by a pattern or by the start of its hash."""
-    by_hash = any(len(start) >= 8 and sha256.startswith(start) for start in ignore)
-    return by_hash or matches(name, [*ignore, *(f"**/{pattern}" for pattern in ignore)])
+    """Tell whether a source's `ignore` has a file: by the start of its hash, or by a pattern in any folder."""
+    for hash_or_pattern in ignore:
+        if len(hash_or_pattern) >= SHORTEST_HASH and sha256.startswith(hash_or_pattern):
+            return True
+        if matches(name, [hash_or_pattern, f"**/{hash_or_pattern}"]):
+            return True
+    return False
 
 
-def belonging(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
+def files_of_source(site: Site, source: str, kept: KeptFiles, present: set[str]) -> list[KeptFile]:
     """Return a source's kept files.
 
     A kept file belongs to the sources whose `files` match it. If none does and the export is gone, it stays
     with the source that took it in.
+
+    Args:
+        site: The description.
+        source: The source's name.
+        kept: All the kept files.
+        present: The names of the files that are in the site's folder.
     """
-    keys = site.sources[source]
-    if keys.service:
-        return [entry for entry in kept.entries if entry.name.startswith(f"{keys.place}/")]
-    everyone = [pattern for other in site.sources.values() for pattern in other.files]
-    return [
-        entry
-        for entry in kept.entries
-        if not entry.covers
-        and entry.sha256 not in kept.left_out
-        and entry.name.casefold() not in TYPED_FILES
-        and not is_ignored(entry.name, entry.sha256, keys.ignore)
-        and (
-            matches(entry.name, keys.files)
-            or (entry.source == source and entry.name not in present and not matches(entry.name, everyone))
-        )
-    ]
+    described = site.sources[source]
+    if described.service:
+        return [kept_file for kept_file in kept.entries if kept_file.name.startswith(f"{described.place}/")]
+    all_patterns = []
+    for any_source in site.sources.values():
+        all_patterns += any_source.files
+    files = []
+    for kept_file in kept.entries:
+        name = kept_file.name
+        is_weather_reply = kept_file.covers
+        if is_weather_reply or name.casefold() in TYPED_FILES:
+            continue
+        if kept_file.sha256 in kept.left_out or is_ignored(name, kept_file.sha256, described.ignore):
+            continue
+        was_taken_in_and_is_gone = kept_file.source == source and name not in present
+        if matches(name, described.files) or (was_taken_in_and_is_gone and not matches(name, all_patterns)):
+            files.append(kept_file)
+    return files
 
 
 def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> list[Note]:
-    """Store the values of new files. A source is read afresh if the reader or its options have changed."""
+    """Store the values of new files.
+
+    A source is read afresh if the reader or its options have changed, or if it has lost one of its files.
+    """
     notes = []
     with connect(folder) as db:
-        files = raw.files(db)
+        recorded_files = raw.files(db)
     with ExitStack() as stack:
-        # Only when there is work, since a writer must wait for every reader.
-        writer = cache(lambda: stack.enter_context(connect(folder, write=True)))
+        writer = None
         for source in site.sources:
-            wanted, done = belonging(site, source, kept, present), files[files.source == source]
-            numbers, is_outdated = set(done.kept), (done.options != _options_text(site, source)).any()
-            held = {(entry.number, entry.sha256) for entry in wanted}
-            afresh = is_outdated or not set(zip(done.kept, done.sha256, strict=True)) <= held
-            pending = [entry for entry in wanted if afresh or entry.number not in numbers]
-            if not pending and not afresh:
+            wanted_files = files_of_source(site, source, kept, present)
+            recorded = recorded_files[recorded_files.source == source]
+            recorded_numbers = set(recorded.kept)
+            new_files = [file for file in wanted_files if file.number not in recorded_numbers]
+            is_outdated = (recorded.options != _options_text(site, source)).any()
+            wanted_versions = {(file.number, file.sha256) for file in wanted_files}
+            lost_versions = set(zip(recorded.kept, recorded.sha256, strict=True)) - wanted_versions
+            if not (new_files or is_outdated or lost_versions):
                 continue
-            db = writer()
+            if writer is None:  # only once there is work, since a writer must wait for every reader
+                writer = stack.enter_context(connect(folder, write=True))
             # One transaction for the source: until all of it is read again, the old values stand.
-            with transaction(db):
-                if afresh:
-                    again = [entry for entry in pending if entry.number in numbers]
-                    with raw.comparing(db, source) as changed:
-                        raw.forget_source(db, source)
-                        notes += _read_source(db, site, source, again, kept)
-                    notes += [_read_again(source, changed)] * bool(changed and is_outdated)
-                new = [entry for entry in pending if entry.number not in numbers]
-                notes += _read_source(db, site, source, new, kept)
+            with transaction(writer):
+                if is_outdated or lost_versions:
+                    old_files = [file for file in wanted_files if file.number in recorded_numbers]
+                    with raw.comparing(writer, source) as changed_names:
+                        raw.forget_source(writer, source)
+                        notes += _store_files(writer, site, source, old_files, kept)
+                    if is_outdated and changed_names:
+                        notes.append(Note("warning", _read_differently(source, changed_names)))
+                notes += _store_files(writer, site, source, new_files, kept)
     return notes
 
 
 def _options_text(site: Site, source: str) -> str:
-    """Return all that decides how a source's files read."""
+    """Return all that decides how a source's files read. It is stored with each file."""
     options = ReadOptions.of(site.sources[source], site.timezone)
-    return " ".join(map(str, [*vars(options).values(), _first_wanted(site, source), READER_VERSION]))
+    parts = [*vars(options).values(), _first_wanted(site, source), READER_VERSION]
+    return " ".join(map(str, parts))
 
 
 def _first_wanted(site: Site, source: str) -> datetime | None:
     """Return where to cut a service's replies. SMHI sends a station's whole archive, whatever was asked."""
-    return site.sources[source].start if site.sources[source].service == "smhi" else None
+    if site.sources[source].service == "smhi":
+        return site.sources[source].start
+    return None
 
 
-def _read_again(source: str, names: list[str]) -> Note:
-    more = f" and {len(names) - MAX_NAMED_FILES} more" * (len(names) > MAX_NAMED_FILES)
-    return Note(
-        "warning",
-        f"sources.{source} was read again, since slabwatch or the source's keys have changed. These files "
-        f"now read differently: {', '.join(names[:MAX_NAMED_FILES])}{more}.",
-    )
+def _read_differently(source: str, names: list[str]) -> Message:
+    files = ", ".join(names[:MAX_NAMED_FILES])
+    if len(names) <= MAX_NAMED_FILES:
+        return Message("intake/read_again", source=source, files=files)
+    return Message("intake/read_again_many", source=source, files=files, count=len(names) - MAX_NAMED_FILES)
 
 
-def _read_source(
-    db: Connection, site: Site, source: str, pending: list[KeptFile], kept: KeptFiles
+def _store_files(
+    db: Connection, site: Site, source: str, files: list[KeptFile], kept: KeptFiles
 ) -> list[Note]:
-    """Store the values of some files. Return a note on each whose copy is damaged."""
-    read_options = ReadOptions.of(site.sources[source], site.timezone)
-    options, first = _options_text(site, source), _first_wanted(site, source)
+    """Store the values of some of a source's files. Return a note on each whose kept copy is damaged.
 
-    def read(number: int) -> LoggerFile:
-        reader = read_journal if kept.entries[number].name.startswith(journal.PREFIX) else read_file
-        logger_file = kept.read(kept.entries[number], partial(reader, options=read_options))
-        for at, channel in enumerate(logger_file.channels if first else []):
-            wanted = channel.times >= np.datetime64(first)
-            logger_file.channels[at] = replace(
-                channel, times=channel.times[wanted], values=channel.values[wanted]
-            )
+    The newest is read first. An earlier version that it grew from then has nothing to add.
+    """
+    read_options = ReadOptions.of(site.sources[source], site.timezone)
+    options_text = _options_text(site, source)
+    first_wanted = _first_wanted(site, source)
+
+    def read(kept_number: int) -> LoggerFile:
+        kept_file = kept.entries[kept_number]
+        reader = read_journal if kept_file.name.startswith(journal.PREFIX) else read_file
+        logger_file = kept.read(kept_file, partial(reader, options=read_options))
+        if first_wanted:
+            logger_file.channels = [_starting_at(first_wanted, channel) for channel in logger_file.channels]
         return logger_file
 
-    contained: set[int] = set()  # earlier states of files that grew
-    first_new, notes = raw.next_file(db), []
-    for entry in reversed(pending):
-        if entry.number in contained:
-            raw.record_file(db, entry, source, options)
+    notes = []
+    outgrown_numbers: set[int] = set()
+    first_new_id = raw.next_file(db)
+    for file in reversed(files):
+        if file.number in outgrown_numbers:
+            raw.record_file(db, file, source, options_text)
             continue
-        log.log(
-            logging.INFO if entry.size > 5e6 or len(pending) > 20 else logging.DEBUG,
-            "  reading %s",
-            entry.name,
-        )
+        takes_long = file.size > _MANY_BYTES or len(files) > _MANY_FILES
+        log.log(logging.INFO if takes_long else logging.DEBUG, "  reading %s", file.name)
         try:
-            logger_file = read(entry.number)
+            logger_file = read(file.number)
         except DamagedCopyError as error:  # it stays unread, so a copy that is put back is read then
-            notes.append(Note("refused", str(error)))
+            notes.append(Note("refused", message_of(error)))
         except UnreadableError as refusal:
-            raw.record_file(db, entry, source, options, refusal=str(refusal))
+            raw.record_file(db, file, source, options_text, refusal=message_of(refusal))
         else:
-            raw.record_file(db, entry, source, options, logger_file)
-            contained.update(earlier.number for earlier in kept.lineage(entry))
-    raw.restore_precedence(db, source, first_new, read)
+            raw.record_file(db, file, source, options_text, logger_file)
+            outgrown_numbers.update(earlier.number for earlier in kept.lineage(file))
+    raw.restore_precedence(db, source, first_new_id, read)
     return notes
+
+
+def _starting_at(start: datetime, channel: Channel) -> Channel:
+    is_wanted = channel.times >= np.datetime64(start)
+    return replace(channel, times=channel.times[is_wanted], values=channel.values[is_wanted])

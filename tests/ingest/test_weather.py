@@ -13,6 +13,7 @@ from slabwatch.config.reading import load_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.weather import fetching, services
+from slabwatch.ingest.weather.gaps import TimeSpan
 from slabwatch.sensors.calibrating import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
@@ -20,6 +21,7 @@ from slabwatch.store.kept import KeptFiles
 from tests.helpers import http_server
 
 NOW = datetime(2025, 6, 1)
+ALL_HOURS = 151 * 24 + 1  # from the first of January to NOW, with both ends
 ERROR = "<ExceptionReport><ExceptionText>Too long time interval</ExceptionText></ExceptionReport>"
 PLACES = {"fmi": "station = 1", "smhi": "station = 1", "open-meteo": "latitude = 61\nlongitude = 24"}
 
@@ -30,6 +32,7 @@ def _short_waits(monkeypatch):
 
 
 def fetched(path, service, url, now=NOW):
+    """Take in a site that has only a weather service. Return its temperatures and the notes."""
     source = f'service = "{service}"\n{PLACES[service]}\nurl = "{url}"\nfrom = 2025-01-01'
     (path / "site.toml").write_text(
         f'name = "W"\ntimezone = "UTC"\n[sources.w]\n{source}\n[points.out]\nsource = "w"\nair = "outdoor"'
@@ -46,13 +49,12 @@ def query(path):
 
 
 def fmi(path, _, rh=lambda time: 80):
+    """Answer as FMI does. The temperature is the day of the month."""
     hours = pd.date_range(query(path)["starttime"], query(path)["endtime"], freq="h")
     if len(hours) > 745 or "hourly" not in query(path)["storedquery_id"]:
         return 200, ERROR
-    places, values = (
-        " ".join(f"61 24 {int(t.timestamp())}" for t in hours),
-        " ".join(f"{t.day} {rh(t)}" for t in hours),
-    )
+    places = " ".join(f"61 24 {int(hour.timestamp())}" for hour in hours)
+    values = " ".join(f"{hour.day} {rh(hour)}" for hour in hours)
     fields = '<field name="TA_PT1H_AVG"/><field name="RH_PT1H_AVG"/>'
     coverage = f"<positions>{places}</positions>"
     coverage += f"<doubleOrNilReasonTupleList>{values}</doubleOrNilReasonTupleList>{fields}"
@@ -61,12 +63,17 @@ def fmi(path, _, rh=lambda time: 80):
 
 def test_fmi_is_asked_in_windows_and_only_for_what_is_lacking(tmp_path):
     asked = []
-    with http_server(lambda path, body: (asked.append(path), fmi(path, body))[1]) as url:
+
+    def noting_fmi(path, body):
+        asked.append(path)
+        return fmi(path, body)
+
+    with http_server(noting_fmi) as url:
         values, notes = fetched(tmp_path, "fmi", url)
-        assert (len(values), len(asked), notes) == (151 * 24 + 1, 5, [])
+        assert (len(values), len(asked), notes) == (ALL_HOURS, 5, [])
         assert (values == values.index.day).all()
         values, _ = fetched(tmp_path, "fmi", url, NOW + timedelta(days=1))
-    assert (len(values), len(asked)) == (152 * 24 + 1, 6)
+    assert (len(values), len(asked)) == (ALL_HOURS + 24, 6)
     assert query(asked[-1])["starttime"] == "2025-06-01T00:00:00Z"
 
 
@@ -74,16 +81,21 @@ def test_passing_faults_are_retried(tmp_path):
     faults = [(503, "busy"), (200, ""), (429, "slow down")]
     with http_server(lambda path, body: faults.pop() if faults else fmi(path, body)) as url:
         values, notes = fetched(tmp_path, "fmi", url)
-    assert (len(values), notes) == (151 * 24 + 1, [])
+    assert (len(values), notes, faults) == (ALL_HOURS, [], [])
+
+
+def too_slow(*_):
+    time.sleep(1)
+    return 200, ""
 
 
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
         (lambda *_: (200, ERROR), "Too long"),
-        (lambda *_: (500, ""), "500"),
+        (lambda *_: (500, ""), "status 500. The next run tries again."),
         (lambda *_: (400, '{"error": true, "reason": "Bad place"}'), "Bad place"),
-        (lambda *_: (time.sleep(1), (200, ""))[1], "cannot be reached"),
+        (too_slow, "cannot be reached"),
     ],
 )
 def test_a_service_that_is_down_is_a_warning_and_is_asked_again(tmp_path, monkeypatch, answer, cause):
@@ -93,16 +105,20 @@ def test_a_service_that_is_down_is_a_warning_and_is_asked_again(tmp_path, monkey
     assert (len(values), note.level) == (0, "warning")
     assert cause in note.text
     with http_server(fmi) as url:
-        assert len(fetched(tmp_path, "fmi", url)[0]) == 151 * 24 + 1
+        assert len(fetched(tmp_path, "fmi", url)[0]) == ALL_HOURS
 
 
 def test_empty_replies_are_told_and_asked_for_again(tmp_path):
     with http_server(lambda *_: (200, "<FeatureCollection/>")) as url:
         values, notes = fetched(tmp_path, "fmi", url)
-    assert (len(values), ["150.0 days are missing" in note.text for note in notes]) == (0, [True, True])
+    assert values.empty
+    temperature_note, rh_note = notes
+    hole = "from 2025-01-01 00:00 to 2025-05-31 00:00: 150.0 days are missing"
+    assert f"no temperature {hole}" in temperature_note.text
+    assert f"no RH {hole}" in rh_note.text
     with http_server(fmi) as url:
         values, notes = fetched(tmp_path, "fmi", url)
-    assert (len(values), notes) == (151 * 24 + 1, [])
+    assert (len(values), notes) == (ALL_HOURS, [])
 
 
 def test_a_day_without_rh_is_asked_for_until_it_comes(tmp_path):
@@ -126,8 +142,13 @@ def test_smhi_archive_wins_and_a_missing_parameter_is_a_warning(tmp_path):
     def smhi(path, _):
         if "/parameter/6/" in path:
             return 404, ""
-        span, value = (("2020-01-01", "2025-03-01"), 1) if "corrected" in path else (("2025-02-01", NOW), 2)
-        rows = "".join(f"{t:%Y-%m-%d;%H:%M:%S};{value}.0;G\n" for t in pd.date_range(*span, freq="D"))
+        if "corrected" in path:
+            days = pd.date_range("2020-01-01", "2025-03-01")
+            celsius = 1.0
+        else:
+            days = pd.date_range("2025-02-01", NOW)
+            celsius = 2.0
+        rows = "".join(f"{day:%Y-%m-%d;%H:%M:%S};{celsius};G\n" for day in days)
         head = "Stationsnamn;Stationsnummer\nX;1\n\n"
         head += "Parameternamn;Beskrivning;Enhet\nLufttemperatur;timvärde;celsius\n\n"
         return 200, head + "Datum;Tid (UTC);Lufttemperatur;Kvalitet\n" + rows
@@ -137,13 +158,14 @@ def test_smhi_archive_wins_and_a_missing_parameter_is_a_warning(tmp_path):
     assert list(values[["2025-01-15", "2025-02-15", "2025-04-15"]]) == [1, 1, 2]
     assert values.index[0] == datetime(2025, 1, 1)
     assert {note.level for note in notes} == {"warning"}
+    assert "sources.w: smhi:1 has no 6-latest-months. Check the station." in [note.text for note in notes]
 
 
 def open_meteo(path, _):
     asked = query(path)
     first = asked.get("start_date") or NOW - timedelta(days=int(asked["past_days"]))
     hours = pd.date_range(first, pd.Timestamp(asked.get("end_date", NOW)) + timedelta(hours=23), freq="h")
-    values = [t.day if t <= NOW else None for t in hours]
+    values = [hour.day if hour <= NOW else None for hour in hours]
     hourly = {
         "time": list(hours.strftime("%Y-%m-%dT%H:%M")),
         "temperature_2m": values,
@@ -156,22 +178,38 @@ def open_meteo(path, _):
 def test_open_meteo_joins_its_archive_and_its_latest_days(tmp_path):
     with http_server(open_meteo) as url:
         values, notes = fetched(tmp_path, "open-meteo", url)
-    assert (len(values), notes) == (151 * 24 + 1, [])
+    assert (len(values), notes) == (ALL_HOURS, [])
     assert (values == values.index.day).all()
 
 
-@pytest.mark.parametrize(("limit", "waits", "count"), [("Minutely", [65], 151 * 24 + 1), ("Daily", [], 0)])
-def test_open_meteos_limit_is_waited_out_if_a_minute_will_do(tmp_path, monkeypatch, limit, waits, count):
-    waited, reason = [], f"{limit} API request limit exceeded"
-    monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=waited.append))
-    busy = (429, json.dumps({"error": True, "reason": reason}))
-    with http_server(lambda path, body: open_meteo(path, body) if sum(waited) >= 60 else busy) as url:
+@pytest.fixture
+def waits_s(monkeypatch):
+    """Note the waits between attempts, instead of sleeping."""
+    waits_s = []
+    monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=waits_s.append))
+    return waits_s
+
+
+def busy_for_a_minute(reason, waits_s):
+    def answer(path, body):
+        if sum(waits_s) < 60:
+            return 429, json.dumps({"error": True, "reason": reason})
+        return open_meteo(path, body)
+
+    return answer
+
+
+def test_open_meteos_limit_for_the_minute_is_waited_out(tmp_path, waits_s):
+    with http_server(busy_for_a_minute("Minutely API request limit exceeded", waits_s)) as url:
         values, notes = fetched(tmp_path, "open-meteo", url)
-    assert (waited, len(values), [reason in note.text for note in notes]) == (
-        waits,
-        count,
-        [True] * (not count),
-    )
+    assert (waits_s, len(values), notes) == ([65], ALL_HOURS, [])
+
+
+def test_open_meteos_limit_for_the_day_is_a_warning_at_once(tmp_path, waits_s):
+    with http_server(busy_for_a_minute("Daily API request limit exceeded", waits_s)) as url:
+        values, (note,) = fetched(tmp_path, "open-meteo", url)
+    assert (waits_s, len(values)) == ([], 0)
+    assert "Daily API request limit exceeded" in note.text
 
 
 def test_open_meteos_key_is_sent_and_never_shown(tmp_path, monkeypatch, caplog):
@@ -181,7 +219,12 @@ def test_open_meteos_key_is_sent_and_never_shown(tmp_path, monkeypatch, caplog):
         lambda path, _: (400, json.dumps({"reason": f"Bad key {query(path)['apikey']}"}))
     ) as url:
         _, (note,) = fetched(tmp_path, "open-meteo", url)
-    assert ("Bad key ***" in note.text, "s3cret" in caplog.text) == (True, False)
-    wish = services.Wish(None, 61, 24, None, (datetime(2025, 1, 1), NOW), NOW, {})
-    hosts = [urlsplit(request.url).hostname for request in services.open_meteo(wish)]
+    assert "Bad key ***" in note.text
+    assert "s3cret" not in caplog.text
+
+
+def test_a_key_is_for_open_meteos_customer_hosts(monkeypatch):
+    monkeypatch.setenv("SLABWATCH_OPEN_METEO_KEY", "s3cret")
+    need = services.WeatherNeed(TimeSpan(datetime(2025, 1, 1), NOW), NOW, latitude=61, longitude=24)
+    hosts = [urlsplit(request.url).hostname for request in services.open_meteo(need)]
     assert hosts == ["customer-archive-api.open-meteo.com", "customer-api.open-meteo.com"]

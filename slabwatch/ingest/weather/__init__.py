@@ -1,1 +1,1 @@
-"""Read weather files, and ask weather services. `job` fetches what a site lacks."""
+"""Read weather files, and ask weather services. `updating` fetches what a site lacks."""

@@ -3,20 +3,24 @@
 import re
 import time
 from collections import deque
+from http import HTTPStatus
 
 import httpx
 import tenacity
 
 from slabwatch.errors import SlabwatchError, log
 from slabwatch.ingest.options import MAX_DOCUMENT_BYTES
-from slabwatch.ingest.weather.services import Request
+from slabwatch.ingest.weather.services import WeatherRequest
+from slabwatch.messages import Message
 
 ATTEMPTS = 4
-FIRST_WAIT_S = 1.0
+FIRST_WAIT_S = 1.0  # it doubles with each attempt
 LONGEST_WAIT_S = 120.0
+LONGEST_SILENT_WAIT_S = 10  # a longer one is logged
 TIMEOUT_S = 30.0  # of silence; a whole reply may take ten times this
-PACE = (500, 300.0)  # requests in so many seconds; FMI allows 600
-_sent: deque[float] = deque(maxlen=PACE[0])
+PACE_REQUESTS = 500  # in each `PACE_S`. FMI allows 600
+PACE_S = 300.0
+_sending_times: deque[float] = deque(maxlen=PACE_REQUESTS)
 
 
 class ServiceError(SlabwatchError):
@@ -24,13 +28,15 @@ class ServiceError(SlabwatchError):
 
 
 class _PassingError(ServiceError):
-    def __init__(self, text: str, retry_after_s: float = 0.0) -> None:
-        super().__init__(text)
+    """A fault that may be over by the next attempt."""
+
+    def __init__(self, message: Message, retry_after_s: float = 0.0) -> None:
+        super().__init__(message)
         self.retry_after_s = retry_after_s
 
 
-def fetch(request: Request) -> bytes | None:
-    """Return the reply, or None where the station has no such data."""
+def fetch(request: WeatherRequest) -> bytes | None:
+    """Return the reply, or None where the station has no such series. Raise ServiceError if none comes."""
     retrying = tenacity.Retrying(
         retry=tenacity.retry_if_exception_type(_PassingError),
         stop=tenacity.stop_after_attempt(ATTEMPTS),
@@ -41,18 +47,40 @@ def fetch(request: Request) -> bytes | None:
 
 
 def _wait_s(state: tenacity.RetryCallState) -> float:
-    asked_s = getattr(state.outcome and state.outcome.exception(), "retry_after_s", 0.0)
-    wait_s = min(max(FIRST_WAIT_S * 2 ** (state.attempt_number - 1), asked_s), LONGEST_WAIT_S)
-    if wait_s > 10 and state.attempt_number < ATTEMPTS:
+    """Return the time until the next attempt: the backoff, or what the service asked for if that is more."""
+    wait_s = FIRST_WAIT_S * 2 ** (state.attempt_number - 1)
+    error = state.outcome.exception() if state.outcome else None
+    if isinstance(error, _PassingError):
+        wait_s = max(wait_s, error.retry_after_s)
+    wait_s = min(wait_s, LONGEST_WAIT_S)
+    if wait_s > LONGEST_SILENT_WAIT_S and state.attempt_number < ATTEMPTS:
         log.info("  the service is busy; waiting %.0f s", wait_s)
     return wait_s
 
 
-def _attempt(request: Request) -> bytes | None:
-    if len(_sent) == _sent.maxlen:
-        time.sleep(max(_sent[0] + PACE[1] - time.monotonic(), 0))
-    _sent.append(time.monotonic())
-    content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT_S
+def _attempt(request: WeatherRequest) -> bytes | None:
+    _keep_pace()
+    reply, content = _download(request)
+    if reply.status_code == HTTPStatus.NOT_FOUND and request.may_be_absent:
+        return None
+    if reply.is_error:
+        raise _error_of(reply, _stated_reason(content, request), request)
+    if not content.strip():
+        raise _PassingError(Message("weather/empty_reply"))
+    return content
+
+
+def _keep_pace() -> None:
+    """Wait until one more request is within the pace."""
+    if len(_sending_times) == PACE_REQUESTS:
+        free_at = _sending_times[0] + PACE_S
+        time.sleep(max(free_at - time.monotonic(), 0))
+    _sending_times.append(time.monotonic())
+
+
+def _download(request: WeatherRequest) -> tuple[httpx.Response, bytes]:
+    content = bytearray()
+    deadline = time.monotonic() + 10 * TIMEOUT_S
     try:
         with httpx.stream(
             "GET", request.url, params=request.parameters, timeout=TIMEOUT_S, follow_redirects=True
@@ -60,33 +88,45 @@ def _attempt(request: Request) -> bytes | None:
             for chunk in reply.iter_bytes():
                 content += chunk
                 if len(content) > MAX_DOCUMENT_BYTES or time.monotonic() > deadline:
-                    raise ServiceError("its reply does not end")
+                    raise ServiceError(Message("weather/endless_reply"))
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise _PassingError(
-            f"it cannot be reached ({_hidden(str(error), request) or type(error).__name__})"
-        ) from None
-    if reply.status_code == 404 and request.may_be_absent:
-        return None
-    if reply.is_error:
-        text = f"it answered with status {reply.status_code}: {_reason(content, request)}".rstrip(": ")
-        asked, is_busy = reply.headers.get("retry-after", ""), reply.status_code == 429
-        # No wait here outlasts a limit for the hour or the day.
-        if reply.status_code < 500 and not (is_busy and not re.search("(?i)hourly|daily|monthly", text)):
-            raise ServiceError(text)
-        raise _PassingError(text, float(asked) if asked.isdecimal() else request.busy_wait_s * is_busy)
-    if not content.strip():
-        raise _PassingError("its reply was empty")
-    return bytes(content)
+        cause = _without_key(str(error), request) or type(error).__name__
+        raise _PassingError(Message("weather/unreachable", cause=cause)) from None
+    return reply, bytes(content)
 
 
-def _reason(content: bytearray, request: Request) -> str:
-    text = _hidden(content[:5000].decode(errors="replace"), request)
-    if reason := re.search(r'"reason"\s*:\s*"((?:[^"\\]|\\.)*)', text):
-        text = reason[1]
-    return " ".join(re.sub(r"<[^>]*>", " ", text).split())[:200]
+def _error_of(reply: httpx.Response, reason: str, request: WeatherRequest) -> ServiceError:
+    """Return the error for a reply's status. It is a passing one if the service is down, or briefly busy."""
+    if reason:
+        message = Message("weather/status_and_reason", status=reply.status_code, reason=reason)
+    else:
+        message = Message("weather/status", status=reply.status_code)
+    is_busy = reply.status_code == HTTPStatus.TOO_MANY_REQUESTS
+    # No wait here outlasts a limit for the hour or the day.
+    is_briefly_busy = is_busy and not re.search("(?i)hourly|daily|monthly", reason)
+    if not reply.is_server_error and not is_briefly_busy:
+        return ServiceError(message)
+    retry_after = reply.headers.get("retry-after", "")
+    if retry_after.isdecimal():
+        return _PassingError(message, float(retry_after))
+    if is_busy:
+        return _PassingError(message, request.busy_wait_s)
+    return _PassingError(message)
 
 
-def _hidden(text: str, request: Request) -> str:
-    """Keep the key out of warnings, which go into pages and mail."""
-    key = request.parameters.get("apikey")
-    return text.replace(key, "***") if key else text
+def _stated_reason(content: bytes, request: WeatherRequest) -> str:
+    """Return the start of what an error's reply says: the "reason" of its JSON, or its text without tags."""
+    text = _without_key(content[:5000].decode(errors="replace"), request)
+    json_reason = re.search(r'"reason"\s*:\s*"((?:[^"\\]|\\.)*)', text)
+    if json_reason:
+        text = json_reason[1]
+    words = re.sub(r"<[^>]*>", " ", text).split()
+    return " ".join(words)[:200].rstrip(": ")
+
+
+def _without_key(text: str, request: WeatherRequest) -> str:
+    """Keep the API key out of warnings, which go into pages and mail."""
+    api_key = request.parameters.get("apikey")
+    if not api_key:
+        return text
+    return text.replace(api_key, "***")

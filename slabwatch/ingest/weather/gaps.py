@@ -1,32 +1,66 @@
-"""Find the periods for which a weather service was asked, and gave no temperature or no RH."""
+"""Work with spans of time: find what is not covered, and the holes in a weather service's answers."""
 
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from slabwatch.arrays import Times
-from slabwatch.ingest.weather.services import Span, gaps
 
-LONGEST_STEP = np.timedelta64(6, "h")  # between readings, or twice the station's own step if that is longer
+SHORTEST_GAP = timedelta(hours=1)  # the services' own step
+# A hole is a step between readings that is longer than the first of these, and over twice the station's
+# usual step, which is taken to be at most the second. Ours: some stations report only a few times a day.
+SHORTEST_HOLE = np.timedelta64(6, "h")
 LONGEST_USUAL_STEP = np.timedelta64(1, "D")
 
 
-def holes_in(times: Times, asked: Sequence[Span], wanted: Span) -> list[Span]:
+class TimeSpan(NamedTuple):
+    """From one UTC time to another."""
+
+    start: datetime
+    end: datetime
+
+    @property
+    def length(self) -> timedelta:
+        return self.end - self.start
+
+
+def uncovered(wanted: TimeSpan, covered: Sequence[TimeSpan]) -> list[TimeSpan]:
+    """Return the parts of `wanted`, an hour or longer, that no span in `covered` has."""
+    gaps = []
+    reached = wanted.start
+    for span in sorted(covered):
+        gaps.append(TimeSpan(reached, min(span.start, wanted.end)))
+        reached = max(reached, span.end)
+    gaps.append(TimeSpan(reached, wanted.end))
+    return [gap for gap in gaps if gap.length >= SHORTEST_GAP]
+
+
+def holes_in(times: Times, asked: Sequence[TimeSpan], wanted: TimeSpan) -> list[TimeSpan]:
     """Return the parts of `wanted` that were asked for, and in which the ascending `times` have a gap."""
     steps = np.diff(times)
-    longest = max(LONGEST_STEP, 2 * min(np.median(steps), LONGEST_USUAL_STEP)) if len(steps) else LONGEST_STEP
-    runs = np.split(times, np.flatnonzero(steps > longest) + 1) if len(times) else []
-    filled = [(run[0].item(), run[-1].item()) for run in runs]
-    holes = gaps(wanted, [*filled, *gaps(wanted, asked)])
-    return [(start, end) for start, end in holes if end - start > longest]
+    longest_step = SHORTEST_HOLE
+    if len(steps):
+        usual_step = min(np.median(steps), LONGEST_USUAL_STEP)
+        longest_step = max(SHORTEST_HOLE, 2 * usual_step)
+    answered = []
+    if len(times):
+        for run in np.split(times, np.flatnonzero(steps > longest_step) + 1):
+            answered.append(TimeSpan(run[0].item(), run[-1].item()))
+    never_asked = uncovered(wanted, asked)
+    gaps = uncovered(wanted, answered + never_asked)
+    return [gap for gap in gaps if gap.length > longest_step]
 
 
-def merged(holes: Iterable[Span], within: timedelta) -> list[Span]:
-    """Join the holes that one request can cover."""
-    joined: list[Span] = []
-    for start, end in sorted(holes):
-        if joined and (start <= joined[-1][1] or end - joined[-1][0] <= within):
-            start, end = joined[-1][0], max(end, joined.pop()[1])
-        joined.append((start, end))
+def merged(holes: Iterable[TimeSpan], longest_request: timedelta) -> list[TimeSpan]:
+    """Join the holes that overlap, or that one request can cover."""
+    joined: list[TimeSpan] = []
+    for hole in sorted(holes):
+        if joined:
+            previous = joined[-1]
+            if hole.start <= previous.end or hole.end - previous.start <= longest_request:
+                joined[-1] = TimeSpan(previous.start, max(hole.end, previous.end))
+                continue
+        joined.append(hole)
     return joined
