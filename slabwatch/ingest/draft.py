@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import zip_longest
-from os.path import commonprefix
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -152,7 +151,7 @@ def draft(
 
 def _files_value(files: Sequence[str], all_files: Sequence[str]) -> str:
     """Return a pattern that will find a logger's next export too, or a list if that finds another's."""
-    shared_start = commonprefix([_split(file).stem for file in files])
+    shared_start = _shared_start([_split(file).stem for file in files])
     undated_start = re.sub(r"[\W\d_]*$", "", shared_start)
     pattern = f"{undated_start}*{_split(files[0]).suffix}"
     matching_files = {file for file in all_files if fnmatchcase(file.casefold(), pattern.casefold())}
@@ -160,6 +159,14 @@ def _files_value(files: Sequence[str], all_files: Sequence[str]) -> str:
         return _quoted(f"exports/{pattern}")
     paths = ", ".join(_quoted(f"exports/{file}") for file in files)
     return f"[{paths}]  # add each new export, or use a *"
+
+
+def _shared_start(texts: list[str]) -> str:
+    start = texts[0]
+    for text in texts:
+        while not text.startswith(start):
+            start = start[:-1]
+    return start
 
 
 def _option_lines(options: Mapping[str, str | Mapping[str, str]]) -> list[str]:
@@ -267,7 +274,7 @@ def _point_keys(channels: SensorChannels, logger_file: LoggerFile) -> dict[str, 
 
 
 def _channels_by_sensor(channels: Sequence[Channel]) -> list[SensorChannels]:
-    """Return each pair of temperature and RH, and each heat flux plate; or failing those, the first column."""
+    """Return each pair of temperature and RH, and each heat flux plate; or else the first column."""
     all_sensors = []
     for alike_channels in _channels_by_place(channels):
         all_sensors += _paired(alike_channels)

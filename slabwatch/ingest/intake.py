@@ -190,11 +190,10 @@ def _keep_journals(
     folder: SiteFolder, site: Site, kept: KeptFiles, now: datetime, notes: list[Note]
 ) -> list[FileOfSource]:
     """Keep the pushed messages. If that fails, return every live source's journal as lost."""
-    unkept = [(journal.PREFIX + source, source) for source in site.live_sources]
     with isolated(notes, Message("intake/pushed_job")):
         journal.keep_journals(folder, kept, now)
-        unkept = []
-    return unkept
+        return []
+    return [(journal.PREFIX + source, source) for source in site.live_sources]
 
 
 def _unread_files(site: Site, kept: KeptFiles, files: pd.DataFrame, present: set[str]) -> list[FileOfSource]:

@@ -42,7 +42,7 @@ def _fits(name: str, pattern: str) -> bool:
 
 
 def is_ignored(name: str, sha256: str, ignore: list[str]) -> bool:
-    """Tell whether a source's `ignore` has a file: by the start of its hash, or by a pattern in any folder."""
+    """Tell whether a source's `ignore` has a file, by its hash's start or by a pattern in any folder."""
     for hash_or_pattern in ignore:
         if len(hash_or_pattern) >= SHORTEST_HASH and sha256.startswith(hash_or_pattern):
             return True

@@ -40,7 +40,7 @@ def uncovered(wanted: TimeSpan, covered: Sequence[TimeSpan]) -> list[TimeSpan]:
 def holes_in(times: Times, asked: Sequence[TimeSpan], wanted: TimeSpan) -> list[TimeSpan]:
     """Return the parts of `wanted` that were asked for, and in which the ascending `times` have a gap."""
     steps = np.diff(times)
-    longest_step = SHORTEST_HOLE
+    longest_step: np.timedelta64 = SHORTEST_HOLE
     if len(steps):
         usual_step = min(np.median(steps), LONGEST_USUAL_STEP)
         longest_step = max(SHORTEST_HOLE, 2 * usual_step)

@@ -88,7 +88,7 @@ def is_open_meteo(document: Any) -> bool:
 
 
 def read_open_meteo(documents: list[Any]) -> LoggerFile:
-    """Read Open-Meteo's JSON. Its times are local, with one offset for all of them, unless they are counts."""
+    """Read Open-Meteo's JSON. Unless its times are counts, they are local, and all have one offset."""
     reply = documents[0]
     if len(documents) > 1 or isinstance(reply, list):
         raise UnreadableError(Message("weather/several_replies"))

@@ -205,7 +205,7 @@ def _times_in(reply: bytes) -> ReplyTimes:
         path = Path(scratch) / "reply"
         path.write_bytes(reply)
         channels = read_file(path, ReadOptions()).channels
-    times = {}
+    times: ReplyTimes = {}
     for channel in channels:
         if channel.quantity in STATES:
             times[channel.quantity] = channel.times[~np.isnan(channel.values)]
