@@ -1,10 +1,10 @@
-"""Gather everything that a site's pages show."""
+"""Hold all the results of one run of a site, from which its pages, records and notices are made."""
 
 import colorsys
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, get_type_hints
+from typing import Any, NamedTuple, get_type_hints
 
 import pandas as pd
 
@@ -29,29 +29,53 @@ from slabwatch.verdict.result import Verdicts
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
 FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
+OUTDOOR_COLOUR = "#b4bcc6"
+GOLDEN_ANGLE = 0.382  # as a share of the colour wheel. Steps of this size never come back to the same hue
 
 
 @dataclass
 class RunSummary:
-    """The page of all sites needs to know this much of a run."""
+    """What the overview of all sites needs to know of one site's run.
+
+    Attributes:
+        name: The site's name.
+        as_of: The time for which the run judged, in UTC.
+        newest: The time of the newest reading by the site's clock, or an empty text if there is none.
+        simulated: Whether the site's readings are made up.
+        notes: The run's errors, warnings and hints.
+        job: The job's `customer`, `address` and `number`.
+        visit: The next visit's `day` and `zones`.
+    """
 
     name: str
-    as_of: str  # UTC
-    newest: str  # the time of the newest reading, by the site's clock
+    as_of: str
+    newest: str
     simulated: bool
     notes: list[Note]
     job: dict[str, str] = field(default_factory=dict)
-    visit: dict[str, Any] | None = None  # the next one's `day` and `zones`
+    visit: dict[str, Any] | None = None
 
 
 @dataclass
 class Report:
+    """The result of the asset that writes the pages."""
+
     notes: list[Note]  # on the parts of the pages that could not be made
+
+
+class Milestone(NamedTuple):
+    """Something that happened to a floor, which the figures mark on their time axes."""
+
+    time: datetime
+    name: str
 
 
 @dataclass
 class Findings:
-    """Each result is named after the asset that makes it. The verdicts are those with dates."""
+    """All the results of one run. Each is named after the asset that makes it.
+
+    The exception is `verdicts`, which holds the result of `dated_verdicts`.
+    """
 
     site: Site
     intake: Intake
@@ -69,41 +93,69 @@ class Findings:
 
     @classmethod
     def stored(cls, folder: SiteFolder) -> "Findings":
-        """Return the last run's findings, with the description that it had."""
-        parts = {name: kind for name, kind in get_type_hints(cls).items() if kind is not Site}
-        loaded = {name: results.load(folder, name, kind) for name, kind in parts.items()}
-        return cls(site=described_as(folder, loaded["intake"].description_sha256), **loaded)
+        """Load the results of a site's last run, with the description that the run had."""
+        loaded = {}
+        for name, result_type in get_type_hints(cls).items():
+            if result_type is not Site:
+                loaded[name] = results.load(folder, name, result_type)
+        site = described_as(folder, loaded["intake"].description_sha256)
+        return cls(site=site, **loaded)
 
     @property
     def all_notes(self) -> list[Note]:
-        return list(
-            dict.fromkeys(note for part in vars(self).values() for note in getattr(part, "notes", []))
-        )
+        """Return the notes of all the assets, without repeats."""
+        notes: list[Note] = []
+        for asset_result in vars(self).values():
+            notes += getattr(asset_result, "notes", [])
+        return list(dict.fromkeys(notes))
 
     def summary(self) -> RunSummary:
-        site, readings = self.site, self.readings
-        # The weather goes on without the site's own loggers, so it does not count.
-        own = [name for name, point in site.points.items() if point.air != "outdoor"]
-        times = [time for name in own for q in QUANTITIES for time in readings.rows(name, q).index[-1:]]
-        times += [spot.time for spot in readings.spots if not spot.flag]
-        newest = f"{site.local(max(times)):%Y-%m-%d %H:%M}" if times else ""
-        as_of = f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}"
-        job = site.job.model_dump(include={"customer", "address", "number"})
-        visit = (
-            {"day": str(one.day), "zones": one.to_release + one.to_pin_down} if (one := self.visit) else None
+        summary = RunSummary(
+            name=self.site.name,
+            as_of=f"{self.readings.as_of:%Y-%m-%dT%H:%M:%SZ}",
+            newest="",
+            simulated=self.site.is_simulated,
+            notes=self.all_notes,
+            job=self.site.job.model_dump(include={"customer", "address", "number"}),
         )
-        return RunSummary(site.name, as_of, newest, site.is_simulated, self.all_notes, job, visit)
+        newest = self._newest_reading_time()
+        if newest is not None:
+            summary.newest = f"{self.site.local(newest):%Y-%m-%d %H:%M}"
+        if self.visit:
+            summary.visit = {
+                "day": str(self.visit.day),
+                "zones": self.visit.to_release + self.visit.to_pin_down,
+            }
+        return summary
+
+    def _newest_reading_time(self) -> datetime | None:
+        """Return when the site was last measured. The weather goes on by itself, so it does not count."""
+        times = []
+        for point, quantity in self.sensors:
+            if not self.is_outdoors(point):
+                times.append(self.readings.rows(point, quantity).index[-1])
+        times += [spot.time for spot in self.readings.spots if not spot.flag]
+        return max(times, default=None)
+
+    def is_outdoors(self, point: str) -> bool:
+        return self.site.points[point].air == "outdoor"
 
     @cached_property
     def visit(self) -> Visit | None:
+        """Return the next visit that the measurer should make."""
         today = self.site.local(self.readings.as_of).date()
-        return next_visit(self.site, [asdict(one) for one in self.verdicts.zones], today)
+        verdicts = [asdict(verdict) for verdict in self.verdicts.zones]
+        return next_visit(self.site, verdicts, today)
 
     @cached_property
     def sensors(self) -> list[tuple[str, str]]:
         """Return each point and quantity that has readings."""
-        pairs = ((name, quantity) for name in self.site.points for quantity in QUANTITIES)
-        return [pair for pair in pairs if len(self.readings.rows(*pair))]
+        sensors: list[tuple[str, str]] = []
+        for point in self.site.points:
+            for quantity in QUANTITIES:
+                if len(self.readings.rows(point, quantity)):
+                    sensors.append((point, quantity))
+        return sensors
 
     @cached_property
     def drifting(self) -> set[tuple[str, str]]:
@@ -112,33 +164,62 @@ class Findings:
 
     @cached_property
     def span(self) -> tuple[pd.Timestamp, pd.Timestamp] | None:
-        """Return the period of the site's own sensors. The weather may begin a year earlier."""
-        times = {sensor: self.readings.rows(*sensor).index for sensor in self.sensors}
-        own = [index for (name, _), index in times.items() if self.site.points[name].air != "outdoor"]
-        first = min((index[0] for index in own or times.values()), default=None)
-        return first and (first, max(index[-1] for index in times.values()))
+        """Return the first and last time of the readings.
+
+        The weather may begin a year before the site's own sensors, so it sets the start only if it is alone.
+        """
+        if not self.sensors:
+            return None
+        starts = []
+        starts_on_site = []
+        ends = []
+        for point, quantity in self.sensors:
+            times = self.readings.rows(point, quantity).index
+            starts.append(times[0])
+            ends.append(times[-1])
+            if not self.is_outdoors(point):
+                starts_on_site.append(times[0])
+        if starts_on_site:
+            return min(starts_on_site), max(ends)
+        return min(starts), max(ends)
 
     @cached_property
     def colours(self) -> dict[str, str]:
         """Give each point a colour, which it keeps in every figure."""
-        names = [name for name in self.site.points if name != self.site.air_point("outdoor")]
-        colours = dict.fromkeys(self.site.points, "#b4bcc6") | dict(zip(names, FIRST_COLOURS, strict=False))
-        for number, name in enumerate(names[len(FIRST_COLOURS) :]):
-            parts = colorsys.hls_to_rgb((0.75 + 0.382 * number) % 1, (0.32, 0.5)[number % 2], 0.6)
-            colours[name] = "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+        colours = dict.fromkeys(self.site.points, OUTDOOR_COLOUR)
+        outdoor_point = self.site.air_point("outdoor")
+        other_points = [point for point in self.site.points if point != outdoor_point]
+        for number, point in enumerate(other_points):
+            colours[point] = _colour(number)
         return colours
 
-    def events(self, zone: str | None = None) -> list[tuple[datetime, str]]:
+    def milestones(self, zone: str | None = None) -> list[Milestone]:
         """Return the castings, heatings, coatings and other events so far, of one zone or of all."""
-        found = []
-        for name, keys in ({zone: self.site.zones[zone]} if zone else self.site.zones).items():
-            heating = (keys.heating.started, keys.heating.stopped) if keys.heating else (None, None)
-            times = {
-                "cast": keys.cast,
-                "heating on": heating[0],
-                "heating off": heating[1],
-                "coated": keys.coated,
-            }
-            found += [(time, event) for event, time in times.items() if time]
-            found += [(one.date, one.kind) for one in self.site.events_in(name)]
-        return sorted({event for event in found if event[0] <= self.readings.as_of})
+        zones = [zone] if zone else list(self.site.zones)
+        milestones = []
+        for name in zones:
+            milestones += _milestones_of(self.site, name)
+        return sorted({milestone for milestone in milestones if milestone.time <= self.readings.as_of})
+
+
+def _milestones_of(site: Site, zone: str) -> list[Milestone]:
+    description = site.zones[zone]
+    times = {"cast": description.cast, "coated": description.coated}
+    if description.heating:
+        times["heating on"] = description.heating.started
+        times["heating off"] = description.heating.stopped
+    milestones = [Milestone(time, name) for name, time in times.items() if time]
+    for event in site.events_in(zone):
+        milestones.append(Milestone(event.date, event.kind))
+    return milestones
+
+
+def _colour(number: int) -> str:
+    """Return the colour of a point, counted from 0. After the first few, dark and light ones take turns."""
+    if number < len(FIRST_COLOURS):
+        return FIRST_COLOURS[number]
+    step = number - len(FIRST_COLOURS)
+    hue = (0.75 + GOLDEN_ANGLE * step) % 1
+    lightness = 0.32 if step % 2 == 0 else 0.5
+    red, green, blue = colorsys.hls_to_rgb(hue, lightness, 0.6)
+    return f"#{round(255 * red):02x}{round(255 * green):02x}{round(255 * blue):02x}"

@@ -1,4 +1,4 @@
-"""Turn a figure into Plotly's own kind, for the Python API."""
+"""Turn one of our figures, which is plain data, into a Plotly object for the Python API."""
 
 import plotly.graph_objects as go
 
@@ -6,11 +6,13 @@ from slabwatch.dashboards.plotting import Figure, label
 
 
 def as_plotly(title: str, figure: Figure) -> go.Figure:
+    """Return a figure with its title and caption, and with a slider if it has frames."""
     heading = {"text": label(title), "subtitle": {"text": label(figure.caption)}}
-    made = go.Figure(figure.data, figure.layout | {"title": heading, "template": "plotly_white"})
+    plotly_figure = go.Figure(figure.data, figure.layout | {"title": heading, "template": "plotly_white"})
+    if not figure.frames:
+        return plotly_figure
     contours = [number for number, trace in enumerate(figure.data) if trace["type"] == "contour"]
-    steps = [
-        {"label": frame["label"], "method": "restyle", "args": [{"z": [frame["z"]]}, contours]}
-        for frame in figure.frames
-    ]
-    return made.update_layout(sliders=[{"steps": steps, "active": len(steps) - 1}]) if steps else made
+    steps = []
+    for frame in figure.frames:
+        steps.append({"label": frame["label"], "method": "restyle", "args": [{"z": [frame["z"]]}, contours]})
+    return plotly_figure.update_layout(sliders=[{"steps": steps, "active": len(steps) - 1}])

@@ -1,17 +1,25 @@
-"""Lay out a building's board: its areas by storey, and their dates against their deadlines."""
+"""Lay out a building's board: its areas by storey, and their dates against their deadlines.
+
+"Area" is the contractor's word for a zone. A "tone" is a status, or a variant of one that has its own colour.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from slabwatch.languages.groups import natural, storey_of
 from slabwatch.languages.reasons import tone
 
-MOST_WITHOUT_BOARD = 4  # zones, whose verdicts still fit a phone's first screens
-LONGEST_VIEW = timedelta(days=540)
-Told = Mapping[str, Any]  # a verdict, as it is published
+PublishedVerdict = Mapping[str, Any]  # as in verdicts.json. One of an older release lacks the newer keys
+
+MOST_ZONES_WITHOUT_BOARD = 4  # Ours: so many verdicts still fit a phone's first screens
+# Ours: how far the timeline reaches from today, and the room that is left at each of its ends.
+SHORTEST_TIMELINE = timedelta(days=30)
+LONGEST_TIMELINE = timedelta(days=540)
+TIMELINE_MARGIN = timedelta(days=3)
+# In the order in which the board counts them.
 TONES = (
     "ready",
     "unconfirmed",
@@ -26,98 +34,195 @@ TONES = (
     "coated_void",
     "coated_wet",
 )
+_REASONS_OF_UNMEASURED = {"no_reading", "not_cast", "unconfirmed"}
+
+
+class ForecastDays(NamedTuple):
+    """The days by which an area is ready with a chance of 10, 50 and 90 %. One past the horizon is None."""
+
+    p10: date | None
+    p50: date | None
+    p90: date | None
 
 
 @dataclass(frozen=True)
-class Wait:
-    """These are a storey's waiting areas that have one deadline. The dates are those of the slowest."""
+class WaitingAreas:
+    """The areas of one storey that share a deadline and are not yet ready.
+
+    Attributes:
+        storey: The group that names the storey.
+        deadline: The day by which they must be coated, if one is set.
+        count: How many areas there are.
+        late_count: How many of them are expected after the deadline, or have passed it.
+        slowest: The area that is expected last.
+        days: That area's forecast, if it has one.
+        is_planning: Whether that forecast rests on no measurement.
+        chance: The least chance, from 0 to 1, that any of the areas has of making the deadline.
+    """
 
     storey: str
     deadline: date | None
     count: int
-    late: int  # how many are expected after the deadline, or have passed it
+    late_count: int
     slowest: str
-    days: tuple[date | None, date | None, date | None] | None  # p10, p50 and p90, if any area has them
-    is_planning: bool  # the date rests on no measurement
-    chance: float | None  # the least that any of them has of making the deadline
+    days: ForecastDays | None
+    is_planning: bool
+    chance: float | None
 
     @property
-    def days_late(self) -> int | None:
-        return (self.days[1] - self.deadline).days if self.days and self.days[1] and self.deadline else None
+    def days_late(self) -> int:
+        """Return by how many days the slowest area should miss the deadline, or 0 if that is not known."""
+        if self.late_count and self.days and self.days.p50 and self.deadline:
+            return (self.days.p50 - self.deadline).days
+        return 0
 
 
 @dataclass(frozen=True)
 class Board:
-    storeys: dict[str, list[Told]]  # from the top
+    storeys: dict[str, list[PublishedVerdict]]  # from the top
     counts: dict[str, int]  # by tone
-    waits: list[Wait]  # the late ones first
+    waits: list[WaitingAreas]  # the late ones first
     today: date
-    first: date
+    first: date  # of the timeline
     last: date
 
     def percent(self, day: date | None) -> float:
-        """Return where a day lies on the timeline. One past the horizon lies at its end."""
-        return round(100 * min(((day or self.last) - self.first) / (self.last - self.first), 1), 1)
+        """Return where a day lies on the timeline, in %. A day past the horizon lies at its end."""
+        if day is None:
+            day = self.last
+        share = (day - self.first) / (self.last - self.first)
+        return round(100 * min(share, 1), 1)
 
 
-def has_board(verdicts: Sized) -> bool:
-    return len(verdicts) > MOST_WITHOUT_BOARD
+def has_board(zones: Sized) -> bool:
+    """Tell whether a site with these zones, or their verdicts, is large enough to be shown as a board."""
+    return len(zones) > MOST_ZONES_WITHOUT_BOARD
 
 
-def cell_tone(verdict: Told) -> str:
-    """Return a verdict's tone. An area that only lacks a measurement has one of its own."""
+def cell_tone(verdict: PublishedVerdict) -> str:
+    """Return the tone of an area's cell. An area that only lacks a measurement has a tone of its own."""
     if verdict.get("may_be_released"):
         return "releasable"
-    is_plain = {reason["code"] for reason in verdict["reasons"]} <= {"no_reading", "not_cast", "unconfirmed"}
-    return (
-        "unmeasured"
-        if verdict["status"] == "unknown" and is_plain and not verdict.get("is_measured")
-        else tone(verdict)
-    )
+    reason_codes = {reason["code"] for reason in verdict["reasons"]}
+    is_unmeasured = verdict["status"] == "unknown" and not verdict.get("is_measured")
+    if is_unmeasured and reason_codes <= _REASONS_OF_UNMEASURED:
+        return "unmeasured"
+    return tone(verdict)
 
 
-def board(verdicts: Sequence[Told]) -> Board:
-    storeys: dict[str, list[Told]] = {}
-    for verdict in sorted(verdicts, key=lambda one: natural(one["zone"])):
-        storeys.setdefault(storey_of(verdict.get("groups", [])), []).append(verdict)
+def tone_counts(verdicts: Sequence[PublishedVerdict]) -> dict[str, int]:
+    """Return how many cells have each tone. A tone that none has is left out."""
+    counts = Counter(map(cell_tone, verdicts))
+    return {name: counts[name] for name in TONES if counts[name]}
+
+
+def board(verdicts: Sequence[PublishedVerdict]) -> Board:
     today = date.fromisoformat(verdicts[0]["as_of_local"][:10])
-    waits = [wait for storey, own in storeys.items() for wait in _waits(storey, own, today)]
-    waits.sort(
-        key=lambda one: (not one.late, -(one.days_late or 0) * bool(one.late), one.deadline or date.max)
-    )
-    days = [day for one in waits for day in (one.deadline, *(one.days or ())) if day]
-    tones = Counter(map(cell_tone, verdicts))
-    return Board(
-        {name: storeys[name] for name in sorted(storeys, key=natural, reverse=True)},
-        {name: tones[name] for name in TONES if tones[name]},
-        waits,
-        today,
-        min([today, *days]) - timedelta(days=3),
-        min(max([today + timedelta(days=30), *days]), today + LONGEST_VIEW) + timedelta(days=3),
-    )
-
-
-def _waits(storey: str, verdicts: list[Told], today: date) -> list[Wait]:
-    by_deadline: dict[str | None, list[Told]] = {}
-    for verdict in verdicts:
-        if verdict["status"] in ("not_ready", "unknown"):
-            by_deadline.setdefault(verdict.get("deadline"), []).append(verdict)
-
-    def expected(verdict: Told, key: str = "p50") -> str:
-        return verdict["forecast"][key] or "9" if verdict["forecast"] else str(today)
+    by_storey: dict[str, list[PublishedVerdict]] = {}
+    for verdict in sorted(verdicts, key=lambda verdict: natural(verdict["zone"])):
+        storey = storey_of(verdict.get("groups", []))
+        by_storey.setdefault(storey, []).append(verdict)
 
     waits = []
-    for deadline, own in by_deadline.items():
-        slowest = max(own, key=lambda one: (expected(one), expected(one, "p90")))
-        forecast = slowest["forecast"]
-        days = forecast and tuple(_day(forecast[key]) for key in ("p10", "p50", "p90"))
-        late = sum(expected(one) > (deadline or "9") for one in own)
-        is_planning = bool(forecast and forecast["basis"] == "planning")
-        chances = [(one["forecast"] or {}).get("chance") for one in own]
-        chance = min((one for one in chances if one is not None), default=None)
-        waits.append(Wait(storey, _day(deadline), len(own), late, slowest["zone"], days, is_planning, chance))
-    return waits
+    for storey, storey_verdicts in by_storey.items():
+        for deadline, waiting in _waiting_by_deadline(storey_verdicts).items():
+            waits.append(_waiting_areas(storey, deadline, waiting, today))
+    waits.sort(key=_urgency)
+
+    first, last = _timeline(waits, today)
+    from_the_top = sorted(by_storey, key=natural, reverse=True)
+    return Board(
+        storeys={storey: by_storey[storey] for storey in from_the_top},
+        counts=tone_counts(verdicts),
+        waits=waits,
+        today=today,
+        first=first,
+        last=last,
+    )
 
 
-def _day(text: str | None) -> date | None:
-    return date.fromisoformat(text) if text else None
+def _urgency(wait: WaitingAreas) -> tuple[bool, int, date]:
+    """Sort the late areas first, the latest of them at the top, and then all others by their deadlines."""
+    is_in_time = wait.late_count == 0
+    return is_in_time, -wait.days_late, wait.deadline or date.max
+
+
+def _timeline(waits: list[WaitingAreas], today: date) -> tuple[date, date]:
+    """Return the first and last day of a timeline that shows today, the deadlines and the forecasts."""
+    days = []
+    for wait in waits:
+        if wait.deadline:
+            days.append(wait.deadline)
+        if wait.days:
+            days += [day for day in wait.days if day]
+    first = min([today, *days])
+    last = max([today + SHORTEST_TIMELINE, *days])
+    last = min(last, today + LONGEST_TIMELINE)
+    return first - TIMELINE_MARGIN, last + TIMELINE_MARGIN
+
+
+def _waiting_by_deadline(verdicts: list[PublishedVerdict]) -> dict[date | None, list[PublishedVerdict]]:
+    by_deadline: dict[date | None, list[PublishedVerdict]] = {}
+    for verdict in verdicts:
+        if verdict["status"] in ("not_ready", "unknown"):
+            deadline = _day(verdict.get("deadline"))
+            by_deadline.setdefault(deadline, []).append(verdict)
+    return by_deadline
+
+
+def _waiting_areas(
+    storey: str, deadline: date | None, verdicts: list[PublishedVerdict], today: date
+) -> WaitingAreas:
+    def slowness(verdict: PublishedVerdict) -> tuple[date, date]:
+        return _expected_day(verdict, "p50", today), _expected_day(verdict, "p90", today)
+
+    late_count = 0
+    chances = []
+    for verdict in verdicts:
+        if deadline and _expected_day(verdict, "p50", today) > deadline:
+            late_count += 1
+        chance = deadline_chance(verdict)
+        if chance is not None:
+            chances.append(chance)
+
+    slowest = max(verdicts, key=slowness)
+    forecast = slowest["forecast"]
+    days = None
+    if forecast:
+        days = ForecastDays(_day(forecast["p10"]), _day(forecast["p50"]), _day(forecast["p90"]))
+    return WaitingAreas(
+        storey=storey,
+        deadline=deadline,
+        count=len(verdicts),
+        late_count=late_count,
+        slowest=slowest["zone"],
+        days=days,
+        is_planning=bool(forecast) and forecast["basis"] == "planning",
+        chance=min(chances, default=None),
+    )
+
+
+def deadline_chance(verdict: PublishedVerdict) -> float | None:
+    """Return an area's chance, from 0 to 1, of making its deadline, if it has a deadline and a forecast."""
+    if not verdict["forecast"]:
+        return None
+    return verdict["forecast"].get("chance")
+
+
+def _expected_day(verdict: PublishedVerdict, percentile: str, today: date) -> date:
+    """Return a day by which areas can be compared.
+
+    An area with no forecast could be ready today at the earliest. A day past the horizon comes last.
+    """
+    if not verdict["forecast"]:
+        return today
+    day = _day(verdict["forecast"][percentile])
+    if day is None:
+        return date.max
+    return day
+
+
+def _day(iso_day: str | None) -> date | None:
+    if not iso_day:
+        return None
+    return date.fromisoformat(iso_day)

@@ -1,4 +1,7 @@
-"""Write the zip file that a job's customer keeps. It is made from a list of what belongs in it."""
+"""Write the zip file that a job's customer keeps.
+
+It is made from lists of what belongs in it, so that nothing else, such as a token, gets in by oversight.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,67 +31,86 @@ from slabwatch.verdict.freshness import published
 from slabwatch.verdict.signed_records import SignedRecord, signed_records
 from slabwatch.verdict.withdrawing import RECORDS
 
-_PAGES = ("index.html", "floor.??.html", "history/*")
-_KINDS = (Kind.BEGUN, Kind.KEPT, Kind.MESSAGE, Kind.EVIDENCE, Kind.REASON, Kind.SETBACK, Kind.FORECAST)
-_KINDS_OF_RECORDS = (Kind.RECORD, Kind.DOCUMENT)
+_PAGE_PATTERNS = ("index.html", "floor.??.html", "history/*")
+_LEDGER_KINDS = (
+    Kind.BEGUN,
+    Kind.KEPT,
+    Kind.MESSAGE,
+    Kind.EVIDENCE,
+    Kind.REASON,
+    Kind.SETBACK,
+    Kind.FORECAST,
+    Kind.RECORD,
+    Kind.DOCUMENT,
+)
 
 
 def write_customers_zip(folder: SiteFolder, path: Path) -> list[Note]:
     """Write the pages, the records, and the readings that they rest on. Return a note on what is missing."""
     notes: list[Note] = []
     upgrade(folder)
-    site, signed = load_site(folder.path), signed_records(folder)
+    site = load_site(folder.path)
+    signed = signed_records(folder)
     for record in signed:
         for language in site.languages:
             with isolated(notes, ""):  # this makes the PDFs that an older release did not keep
                 signed_record(folder, record.number, language)
+
     with new_zip(path, [folder]) as archive:
         zipped = ZippedSite(archive, folder, notes)
-        entries = [entry for entry in zipped.add_present_state() if _belongs(entry)]
+        ledger_entries = list(filter(_belongs_to_customer, zipped.add_present_state()))
         kept = KeptFiles(folder)
         files = _files_that_belong(folder, kept, signed)
         left_out = {file.sha256 for file in kept.entries} - {file.sha256 for file in files}
-        zipped.add_ledger([*entries, backup_entry(folder, left_out)])
+        zipped.add_ledger([*ledger_entries, backup_entry(folder, left_out)])
         for member in _members(folder, site, kept, files):
             zipped.add(member.relative_to(folder.path).as_posix())
         for pdf in sorted(folder.report.parent.glob(RECORDS)):
             with isolated(notes, ""):
                 zipped.add_content(f"reports/{pdf.name}", as_offered(folder, pdf.name))
-        faults = [*kept.damage(), *damaged_documents(folder)]
-        notes += [Note("refused", fault) for fault in faults]
-        guides = (_guide(folder, signed, language, is_whole=not notes) for language in NAMES)
+
+        for fault in [*kept.damage(), *damaged_documents(folder)]:
+            notes.append(Note("refused", fault))
+        guides = [_guide(folder, signed, language, is_whole=not notes) for language in NAMES]
         archive.writestr("README.txt", "\n\n\n".join(guides) + "\n")
     return list(dict.fromkeys(notes))
 
 
-def _belongs(entry: Entry) -> bool:
-    return entry.kind in (*_KINDS, *_KINDS_OF_RECORDS) or (entry.kind, entry.key) == (Kind.CHANGE, SIGNATURES)
+def _belongs_to_customer(ledger_entry: Entry) -> bool:
+    if ledger_entry.kind == Kind.CHANGE:
+        return ledger_entry.key == SIGNATURES
+    return ledger_entry.kind in _LEDGER_KINDS
 
 
 def _files_that_belong(folder: SiteFolder, kept: KeptFiles, signed: list[SignedRecord]) -> list[KeptFile]:
     """Return the files that were read as readings, and the descriptions that the zip's records rest on."""
     hashes = {file.sha256 for file in kept.entries if file.source == SPOTS_SOURCE}
-    numbers = [number for record in signed for number in (record.number, *record.basis.parts)]
-    with suppress(SlabwatchError):  # it has not run
+    record_numbers = []
+    for record in signed:
+        record_numbers += [record.number, *record.basis.parts]
+    with suppress(SlabwatchError):  # the site has not run
         taken_in = results.load(folder, "intake", Intake).files
         hashes.update(taken_in.sha256[taken_in.refusal.isna()])
-        numbers += [verdict.get("record") or "" for verdict in published(folder)["zones"]]
-    hashes.update(basis.description_sha256 for number in numbers for basis in look_up(folder, number))
+        for verdict in published(folder)["zones"]:
+            record_numbers.append(verdict.get("record") or "")
+    for number in record_numbers:
+        for basis in look_up(folder, number):
+            hashes.add(basis.description_sha256)
     if DESCRIPTION in kept.latest:
         hashes.add(kept.latest[DESCRIPTION].sha256)
-    return [part for file in kept.entries if file.sha256 in hashes for part in kept.lineage(file)]
+
+    files: list[KeptFile] = []
+    for file in kept.entries:
+        if file.sha256 in hashes:
+            files += kept.lineage(file)  # a file that has grown is stored in parts
+    return files
 
 
 def _members(folder: SiteFolder, site: Site, kept: KeptFiles, files: list[KeptFile]) -> Iterator[Path]:
-    for pattern in _PAGES:
-        yield from (page for page in sorted(folder.report.parent.glob(pattern)) if page.is_file())
-    for picture in (site.firm.logo, *(zone.plan for zone in site.zones.values())):
-        with suppress(SlabwatchError):  # it lies outside the folder
-            yield from [folder.inside(picture)] if picture else []
-    for key, document in ledger.values(folder, Kind.DOCUMENT).items():
-        with suppress(DamagedDocumentError):
-            kept_document(folder, key)
-            yield folder.records / document["file"]
+    """Yield the paths that are zipped as they are."""
+    yield from _pages(folder)
+    yield from _pictures(folder, site)
+    yield from _signed_pdfs(folder)
     for file in files:
         yield copies.copy_path(folder, file.sha256)
         yield copies.label_path(folder, file.sha256)
@@ -96,13 +118,41 @@ def _members(folder: SiteFolder, site: Site, kept: KeptFiles, files: list[KeptFi
             yield folder.path / file.name
 
 
+def _pages(folder: SiteFolder) -> Iterator[Path]:
+    for pattern in _PAGE_PATTERNS:
+        for page in sorted(folder.report.parent.glob(pattern)):
+            if page.is_file():
+                yield page
+
+
+def _pictures(folder: SiteFolder, site: Site) -> Iterator[Path]:
+    plans = [zone.plan for zone in site.zones.values()]
+    for picture in [site.firm.logo, *plans]:
+        if picture:
+            with suppress(SlabwatchError):  # the picture lies outside the folder
+                yield folder.inside(picture)
+
+
+def _signed_pdfs(folder: SiteFolder) -> Iterator[Path]:
+    """Yield the kept PDFs that still match their hashes."""
+    for key, document in ledger.values(folder, Kind.DOCUMENT).items():
+        with suppress(DamagedDocumentError):
+            kept_document(folder, key)
+            yield folder.records / document["file"]
+
+
 def _guide(folder: SiteFolder, signed: list[SignedRecord], language: str, is_whole: bool) -> str:
-    lines = [text("archive/guide", language, folder=folder.name, code=language)]
+    """Return one language's part of README.txt, which tells where each signed record is."""
+    lines = []
     if not is_whole:
-        lines.insert(0, text("archive/damaged", language))
+        lines.append(text("archive/damaged", language))
+    lines.append(text("archive/guide", language, folder=folder.name, code=language))
     for record in signed:
         key = document_key(record.number, len(record.signatures), language)
-        if document := ledger.value(folder, Kind.DOCUMENT, key):
-            lines += ["", record.title[language], f"{folder.name}/store/records/{document['file']}"]
-            lines += [record.remark[language]] if record.remark else []
+        document = ledger.value(folder, Kind.DOCUMENT, key)
+        if not document:
+            continue
+        lines += ["", record.title[language], f"{folder.name}/store/records/{document['file']}"]
+        if record.remark:
+            lines.append(record.remark[language])
     return "\n".join(lines)

@@ -14,77 +14,146 @@ from slabwatch.sensors.series import since
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
 
+# The drawing's height, and the edges of the plot in it, in the drawing's own units.
 HEIGHT = 240
-LEFT, RIGHT, TOP, BOTTOM = 32, 412, 20, 218
-LIMIT_COLOURS = ("#a3261d", "#b36b00")  # at the assessment depth, and the shallow one
-Points = list[tuple[float, float]]
+LEFT = 32
+RIGHT = 412
+TOP = 20
+BOTTOM = 218
+LIMIT_COLOUR = "#a3261d"
+SHALLOW_LIMIT_COLOUR = "#b36b00"
+SHORTEST_SPAN_S = 8 * DAY_S  # so that the four ticks fall on different days
+TICK_PLACES = (0.1, 0.35, 0.6, 0.85)  # as shares of the time axis
+MOST_POINTS = 300  # of one line
+Points = list[tuple[float, float]]  # x and y
 
 
 @dataclass(frozen=True)
 class DryingCurve:
-    """The lengths are in the drawing's own units, with y downward."""
+    """A zone's RH against time. The places x and y are in the drawing's own units, with y downward.
 
-    lines: list[tuple[Words, str, Points]]  # name, colour
+    The `repr` of a curve is hashed into its record's number. So a new name or type of a field, even a
+    NamedTuple in place of a tuple, gives every record a new number.
+
+    Attributes:
+        lines: Each probe's name, its colour and its daily means.
+        spots: The spot readings, apart from the shallow ones.
+        shallow_spots: The spot readings that are held against the shallow limit.
+        fan: The outline of the forecast, out along p10 and back along p90.
+        middle: The forecast's p50.
+        limits: Each limit, its y and its colour.
+        target: The RH in % that the forecast waits for, and its y.
+        days: Each tick of the time axis, and its x.
+        levels: Each grid line's RH in %, and its y.
+    """
+
+    lines: list[tuple[Words, str, Points]]
     spots: Points
-    shallow_spots: Points  # those that are held against the shallow limit
+    shallow_spots: Points
     fan: Points
     middle: Points
-    limits: list[tuple[Limit, float, str]]  # each with its y and its colour
+    limits: list[tuple[Limit, float, str]]
     target: tuple[float, float] | None
     days: list[tuple[date, float]]
     levels: list[tuple[int, float]]
 
 
-def drying_curve(found: Findings, zone: str) -> DryingCurve | None:
-    site, readings, forecast = found.site, found.readings, found.forecasts.of(zone)
-    cast = site.zones[zone].cast
-    means = {
-        name: daily_means(site, since(readings.sound(name, "rh"), cast))
-        for name in slab_probes(site, readings, zone)
-    }
-    means = {name: series.shift(12, "h") for name, series in means.items() if len(series)}
-    taken = readings.sound_spots(zone)
-    spots = pd.Series([spot.rh for spot in taken], [spot.time for spot in taken], float)
-    coming = found.forecasts.curve_of(zone)
-    parts = [part for part in (*means.values(), spots, coming.p10, coming.p90) if len(part)]
-    if not parts:
+@dataclass(frozen=True)
+class _Axes:
+    """The plot's scales. The RH runs up to 100 %."""
+
+    first_s: float
+    last_s: float
+    lowest_rh: int
+
+    def x(self, times: pd.Index) -> Floats:
+        return np.interp(to_seconds(times), [self.first_s, self.last_s], [LEFT, RIGHT]).round(1)
+
+    def y(self, rh: float | Floats) -> Floats:
+        return np.round(np.interp(rh, [self.lowest_rh, 100], [BOTTOM, TOP]), 1)
+
+    def dots(self, rh: pd.Series) -> Points:
+        return list(zip(self.x(rh.index).tolist(), self.y(rh.to_numpy()).tolist(), strict=True))
+
+    def line(self, rh: pd.Series) -> Points:
+        rows = thinned(to_seconds(rh.index), rh.to_numpy(), MOST_POINTS)
+        return self.dots(rh.iloc[rows])
+
+    def day_ticks(self) -> list[tuple[date, float]]:
+        ticks_s = self.first_s + (self.last_s - self.first_s) * np.array(TICK_PLACES)
+        ticks = pd.to_datetime(ticks_s, unit="s").round("D")
+        return list(zip(ticks.date, self.x(ticks).tolist(), strict=True))
+
+    def grid_levels(self) -> list[tuple[int, float]]:
+        step_rh = 5 if self.lowest_rh >= 65 else 10
+        return [(rh, float(self.y(rh))) for rh in range(100, self.lowest_rh - 1, -step_rh)]
+
+
+def limit_colour(limit: Limit) -> str:
+    return SHALLOW_LIMIT_COLOUR if limit.is_shallow else LIMIT_COLOUR
+
+
+def probe_means(results: Findings, zone: str) -> dict[str, pd.Series]:
+    """Return the daily mean RH in % since casting, of each probe in a zone's slab that has any."""
+    site = results.site
+    means_by_probe = {}
+    for probe in slab_probes(site, results.readings, zone):
+        since_casting = since(results.readings.sound(probe, "rh"), site.zones[zone].cast)
+        means = daily_means(site, since_casting)
+        if len(means):
+            means_by_probe[probe] = means
+    return means_by_probe
+
+
+def drying_curve(results: Findings, zone: str) -> DryingCurve | None:
+    """Return a zone's curve, or None if it has neither readings nor a forecast."""
+    site = results.site
+    means_at_noon = {probe: means.shift(12, "h") for probe, means in probe_means(results, zone).items()}
+    spots = results.readings.sound_spots(zone)
+    spots_rh = pd.Series([spot.rh for spot in spots], [spot.time for spot in spots], float)
+    coming = results.forecasts.curve_of(zone)
+    plotted = [
+        series for series in (*means_at_noon.values(), spots_rh, coming.p10, coming.p90) if len(series)
+    ]
+    if not plotted:
         return None
+
     rules = zone_rules(site, zone)
-    is_shallow = [all(one.is_shallow for one in rules.limits_at(spot.depth_mm)) for spot in taken]
-    limit = min(one.rh for one in rules.limits)
-    target = forecast.target_rh if forecast and len(coming) else None
-    first_s = min(to_seconds(part.index.min()) for part in parts)
-    last_s = max(first_s + 8 * DAY_S, *(to_seconds(part.index.max()) for part in parts))
-    low = 5 * int((min(limit, target or limit, *(part.min() for part in parts)) - 1) // 5)
+    levels_rh = [limit.rh for limit in rules.limits]
+    forecast = results.forecasts.of(zone)
+    target_rh = None
+    if forecast and len(coming) and forecast.target_rh:
+        target_rh = forecast.target_rh
+        levels_rh.append(target_rh)
+    axes = _axes_around(plotted, levels_rh)
 
-    def x(times: pd.Index) -> Floats:
-        return np.interp(to_seconds(times), [first_s, last_s], [LEFT, RIGHT]).round(1)
-
-    def y(rh: float | Floats) -> Floats:
-        return np.round(np.interp(rh, [low, 100], [BOTTOM, TOP]), 1)
-
-    def points(series: pd.Series) -> Points:
-        rows = thinned(to_seconds(series.index), series.to_numpy(), 300)
-        return list(zip(x(series.index[rows]).tolist(), y(series.to_numpy()[rows]).tolist(), strict=True))
-
-    ticks_s = first_s + (last_s - first_s) * np.array([0.1, 0.35, 0.6, 0.85])
-    ticks = pd.to_datetime(ticks_s, unit="s").round("D")
-    dots = list(zip(x(spots.index).tolist(), y(spots.to_numpy()).tolist(), strict=True))
+    lines = []
+    for probe, means in means_at_noon.items():
+        name = words("curve/probe", name=probe, depth=site.points[probe].depth_mm)
+        lines.append((name, results.colours[probe], axes.line(means)))
+    deep_dots = []
+    shallow_dots = []
+    for spot, dot in zip(spots, axes.dots(spots_rh), strict=True):
+        if all(limit.is_shallow for limit in rules.limits_at(spot.depth_mm)):
+            shallow_dots.append(dot)
+        else:
+            deep_dots.append(dot)
     return DryingCurve(
-        lines=[
-            (
-                words("curve/probe", name=name, depth=site.points[name].depth_mm),
-                found.colours[name],
-                points(s),
-            )
-            for name, s in means.items()
-        ],
-        spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if not shallow],
-        shallow_spots=[dot for dot, shallow in zip(dots, is_shallow, strict=True) if shallow],
-        fan=points(coming.p10) + points(coming.p90)[::-1],
-        middle=points(coming.p50),
-        limits=[(one, float(y(one.rh)), LIMIT_COLOURS[one.is_shallow]) for one in rules.limits],
-        target=(target, float(y(target))) if target else None,
-        days=list(zip(ticks.date, x(ticks).tolist(), strict=True)),
-        levels=[(rh, float(y(rh))) for rh in range(100, low - 1, -5 if low >= 65 else -10)],
+        lines=lines,
+        spots=deep_dots,
+        shallow_spots=shallow_dots,
+        fan=[*axes.line(coming.p10), *reversed(axes.line(coming.p90))],
+        middle=axes.line(coming.p50),
+        limits=[(limit, float(axes.y(limit.rh)), limit_colour(limit)) for limit in rules.limits],
+        target=(target_rh, float(axes.y(target_rh))) if target_rh else None,
+        days=axes.day_ticks(),
+        levels=axes.grid_levels(),
     )
+
+
+def _axes_around(plotted: list[pd.Series], levels_rh: list[float]) -> _Axes:
+    """Return axes that hold all the series and levels. The RH starts at a multiple of 5 % under them."""
+    first_s = min(float(to_seconds(series.index.min())) for series in plotted)
+    last_s = max(float(to_seconds(series.index.max())) for series in plotted)
+    lowest_rh = min(*levels_rh, *(series.min() for series in plotted))
+    return _Axes(first_s, max(first_s + SHORTEST_SPAN_S, last_s), 5 * int((lowest_rh - 1) // 5))

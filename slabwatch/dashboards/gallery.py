@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,36 +14,78 @@ from slabwatch.dashboards.plotting import Figure
 from slabwatch.files import write_bytes
 
 
+class _PackedArray(NamedTuple):
+    """An array as figures.js reads it."""
+
+    bytes: str  # in base 64
+    kind: str  # of its numbers, as NumPy names it
+    rows: int  # 0 for an array of one dimension
+
+
 @dataclass
 class Gallery:
+    """The figures of one page.
+
+    Attributes:
+        is_simulated: Whether each figure must say that its readings are made up.
+        views: The figures of each of the page's tabs. An array in a figure is its number in `arrays`.
+        arrays: The arrays of all the figures.
+    """
+
     is_simulated: bool
     views: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     arrays: list[dict[str, Any]] = field(default_factory=list)
-    _numbers: dict[tuple[Any, ...], int] = field(default_factory=dict)
+    _array_numbers: dict[_PackedArray, int] = field(default_factory=dict)
 
     def add(self, view: str, picks: list[str], title: str, figure: Figure) -> None:
-        follows = figure.follows_range and figure.layout["xaxis"].get("type") == "date"
-        spec = {"data": figure.data, "layout": figure.layout, "frames": figure.frames, "follows": follows}
-        shown = {"title": title, "picks": picks, "caption": figure.caption, "is_simulated": self.is_simulated}
-        self.views.setdefault(view, []).append(shown | {"spec": self._packed(spec)})
+        """Add a figure to a view. It is shown when the reader chooses any of its `picks`."""
+        follows_range = figure.follows_range and figure.layout["xaxis"].get("type") == "date"
+        spec = {
+            "data": figure.data,
+            "layout": figure.layout,
+            "frames": figure.frames,
+            "follows": follows_range,
+        }
+        card = {
+            "title": title,
+            "picks": picks,
+            "caption": figure.caption,
+            "is_simulated": self.is_simulated,
+            "spec": self._packed(spec),
+        }
+        self.views.setdefault(view, []).append(card)
 
     def picks(self, view: str) -> list[str]:
+        """Return what a view's chooser offers."""
         return list(dict.fromkeys(figure["picks"][0] for figure in self.views.get(view, [])))
 
-    def _packed(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: self._packed(part) for key, part in value.items()}
-        if isinstance(value, list):
-            return list(map(self._packed, value))
-        if not isinstance(value, np.ndarray):
-            return value
-        kind = {"M": "f8", "u": "u1"}.get(value.dtype.kind, "f4")
-        numbers = np.ascontiguousarray(1000 * to_seconds(value) if kind == "f8" else value, f"<{kind}")
-        key = (base64.b64encode(numbers.tobytes()).decode(), kind, len(value) * (value.ndim == 2))
-        if key not in self._numbers:
-            self._numbers[key] = len(self.arrays)
-            self.arrays.append(dict(zip(("bytes", "kind", "rows"), key, strict=True)))
-        return {"array": self._numbers[key]}
+    def _packed(self, spec: Any) -> Any:
+        """Return a figure, or a part of one, with each array replaced by its number."""
+        if isinstance(spec, dict):
+            return {key: self._packed(part) for key, part in spec.items()}
+        if isinstance(spec, list):
+            return list(map(self._packed, spec))
+        if not isinstance(spec, np.ndarray):
+            return spec
+        array = _pack(spec)
+        if array not in self._array_numbers:
+            self._array_numbers[array] = len(self.arrays)
+            self.arrays.append(array._asdict())
+        return {"array": self._array_numbers[array]}
+
+
+def _pack(array: np.ndarray) -> _PackedArray:
+    """Pack times as milliseconds in double precision, codes as bytes, and the rest in single precision."""
+    if array.dtype.kind == "M":
+        kind = "f8"
+        array = 1000 * to_seconds(array)
+    elif array.dtype.kind == "u":
+        kind = "u1"
+    else:
+        kind = "f4"
+    little_endian = np.ascontiguousarray(array, f"<{kind}")
+    rows = len(array) if array.ndim == 2 else 0
+    return _PackedArray(base64.b64encode(little_endian.tobytes()).decode(), kind, rows)
 
 
 def write_figures(
@@ -52,6 +94,6 @@ def write_figures(
     """Write a page of figures, with any heat flows in W/m under them."""
     gallery = Gallery(is_simulated)
     for name, figure in figures.items():
-        gallery.add("", [], name, figure)
+        gallery.add(view="", picks=[], title=name, figure=figure)
     page = render("drawing.html", title=title, gallery=gallery, is_simulated=is_simulated, flows=flows)
     write_bytes(path, with_plotly(page))

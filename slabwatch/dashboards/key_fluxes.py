@@ -1,44 +1,83 @@
-"""Pick the fluxes that lead: a plate's, and those through the insulation at the edge and middle."""
+"""Pick the few measured fluxes of a zone that the report leads with."""
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.flux_comparison import Metered, measured_days
+from slabwatch.config.site import Site
 from slabwatch.findings import Findings
 
-MAX_PLATES = 2
+MAX_PLATES = 2  # Ours: more would crowd the figure
 
 
-def key_fluxes(found: Findings, zone: str, quantity: str) -> dict[str, Metered]:
-    """Return a zone's leading fluxes by what they are called. One that its uncertainty swamps never leads."""
-    paths = [
-        one for one in found.flux_comparison.paths if (one.path.zone, one.path.quantity) == (zone, quantity)
-    ]
-    paths = [one for one in paths if not one.is_swamped]
-    plates = [one for one in paths if one.path.upper == one.path.lower][:MAX_PLATES]
-    pairs = [one for one in paths if one.path.upper != one.path.lower and _inward_m(found, one) >= 0]
-    pairs = [one for one in pairs if not one.crosses_heating] or pairs
-    pairs = [one for one in pairs if one.through_insulation] or sorted(
-        pairs, key=lambda one: one.uncertainty
-    )[:1]
-    pairs.sort(key=lambda one: (_inward_m(found, one), one.days))
-    named = {f"plate {one.path.upper}": one for one in plates}
-    if pairs and _inward_m(found, pairs[0]) < _inward_m(found, pairs[-1]):
-        return named | {"edge": pairs[0], "middle": pairs[-1]}
-    return named | {f"{one.path.upper} → {one.path.lower}": one for one in pairs[-1:]}
+def is_plate(flux: Metered) -> bool:
+    """Tell whether a flux is read from a heat flux plate, and not worked out from a pair of sensors."""
+    return flux.path.upper == flux.path.lower
 
 
-def middle_flux(found: Findings, zone: str) -> pd.Series:
-    """Return the daily means of a zone's leading heat flux nearest its middle, which may be none."""
-    lead = list(key_fluxes(found, zone, "heat_flux").values())
-    return (
-        measured_days(found.site, found.readings, found.fluxes)[lead[-1].path].measured
-        if lead
-        else pd.Series(dtype=float)
-    )
+def key_fluxes(results: Findings, zone: str, quantity: str) -> dict[str, Metered]:
+    """Return a zone's leading fluxes by their labels.
+
+    The plates come first. Then come the pairs of sensors at the "edge" and in the "middle", or a single pair
+    if all are equally far from the wall. A flux that its uncertainty swamps never leads.
+
+    Args:
+        results: Of the site's run.
+        zone: Its name.
+        quantity: "heat_flux" or "moisture_flux".
+    """
+    site = results.site
+    plates = []
+    pairs = []
+    for flux in results.flux_comparison.paths:
+        if flux.path.zone != zone or flux.path.quantity != quantity or flux.is_swamped:
+            continue
+        if is_plate(flux):
+            plates.append(flux)
+        elif _edge_distance_m(site, flux) >= 0:  # under the building
+            pairs.append(flux)
+
+    leading = {f"plate {plate.path.upper}": plate for plate in plates[:MAX_PLATES]}
+    if not pairs:
+        return leading
+    from_the_wall = sorted(_best_pairs(pairs), key=lambda flux: (_edge_distance_m(site, flux), flux.days))
+    outermost = from_the_wall[0]
+    innermost = from_the_wall[-1]
+    if _edge_distance_m(site, outermost) < _edge_distance_m(site, innermost):
+        leading["edge"] = outermost
+        leading["middle"] = innermost
+    else:
+        leading[f"{innermost.path.upper} → {innermost.path.lower}"] = innermost
+    return leading
 
 
-def _inward_m(found: Findings, one: Metered) -> float:
-    """Return a path's distance from the wall. One that gives none is in the middle."""
-    distances_m = (found.site.points[name].edge_distance_m for name in (one.path.lower, one.path.upper))
-    return next((m for m in distances_m if m is not None), np.inf)
+def _best_pairs(pairs: list[Metered]) -> list[Metered]:
+    """Return the pairs across the insulation, or else the least uncertain one.
+
+    Heating between two sensors changes the flux on its way, so such a pair is used only for want of others.
+    """
+    clear_of_heating = [flux for flux in pairs if not flux.crosses_heating]
+    if clear_of_heating:
+        pairs = clear_of_heating
+    through_insulation = [flux for flux in pairs if flux.through_insulation]
+    if through_insulation:
+        return through_insulation
+    return [min(pairs, key=lambda flux: flux.uncertainty)]
+
+
+def middle_flux(results: Findings, zone: str) -> pd.Series:
+    """Return the daily means in W/m² of the leading heat flux nearest a zone's middle, which may be none."""
+    leading = list(key_fluxes(results, zone, "heat_flux").values())
+    if not leading:
+        return pd.Series(dtype=float)
+    days_by_path = measured_days(results.site, results.readings, results.fluxes)
+    return days_by_path[leading[-1].path].measured
+
+
+def _edge_distance_m(site: Site, flux: Metered) -> float:
+    """Return a flux's distance from the wall. One whose sensors give none is in the middle."""
+    for name in (flux.path.lower, flux.path.upper):
+        distance_m = site.points[name].edge_distance_m
+        if distance_m is not None:
+            return distance_m
+    return np.inf

@@ -20,10 +20,12 @@ from slabwatch.languages.groups import group_order, group_words
 from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, rounded_chance, tone
 
 SCRIPTS = ("page.js", "figures.js")
-URGENCY = {"unknown": 0, "ready": 1, "released": 1, "not_ready": 2, "coated": 3}
+PLOTLY_PLACE = "<!--plotly-->"  # where a template wants plotly.js
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)")
 
 
 def script(name: str) -> Markup:
+    """Return the source of one of our `SCRIPTS`."""
     return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))
 
 
@@ -36,37 +38,49 @@ def plotly_js() -> bytes:
 
 def with_plotly(page: str) -> bytes:
     """Return a page with plotly.js in it. Its megabytes bypass the templates."""
-    return page.encode().replace(b"<!--plotly-->", b"<script>%b</script>" % plotly_js(), 1)
+    return page.encode().replace(PLOTLY_PLACE.encode(), b"<script>%b</script>" % plotly_js(), 1)
 
 
 @cache
 def content_policy() -> str:
     """Return a policy by which only our own scripts run, and only the page's own server is ever asked."""
-    sources = [*(script(name).encode() for name in SCRIPTS), plotly_js()]
-    digests = (base64.b64encode(hashlib.sha256(source).digest()).decode() for source in sources)
-    hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
+    sources = [script(name).encode() for name in SCRIPTS]
+    sources.append(plotly_js())
+    hashes = " ".join(map(_script_hash, sources))
     return (
         f"default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src 'self' data: blob:; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'"
     )
 
 
+def _script_hash(source: bytes) -> str:
+    digest = base64.b64encode(hashlib.sha256(source).digest()).decode()
+    return f"'sha256-{digest}'"
+
+
 def in_language(reason: Mapping[str, Any], language: str) -> str:
-    return unbroken(reason["translations"].get(language) or reason["text"])
+    """Return a published reason's sentence in a language, or in English if it has no such translation."""
+    translation = reason["translations"].get(language)
+    if translation:
+        return unbroken(translation)
+    return unbroken(reason["text"])
 
 
 def unbroken(sentence: str) -> str:
     """Keep each number on one line with its unit."""
-    return re.sub(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)", "\xa0", sentence)
+    return _SPACE_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", sentence)
 
 
-def moment(local: str) -> datetime:
-    return datetime.fromisoformat(local)
+def moment(iso_time: str) -> datetime:
+    """Read a published time, for a template."""
+    return datetime.fromisoformat(iso_time)
 
 
 def site_label(name: str, is_simulated: bool) -> str:
     """Return a site's name for a list of sites, where a simulated one must say so."""
-    return name + " (simulated)" * (is_simulated and "simulated" not in name.casefold())
+    if is_simulated and "simulated" not in name.casefold():
+        return f"{name} (simulated)"
+    return name
 
 
 def anchor(name: str) -> str:
@@ -80,15 +94,16 @@ def svg_points(points: Iterable[tuple[float, float]]) -> str:
 
 @cache
 def environment() -> Environment:
-    made = Environment(
+    """Return the templates, with the functions and constants that every one of them may use."""
+    templates = Environment(
         loader=PackageLoader("slabwatch.dashboards"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
-    shared = (
+    templates.policies["json.dumps_function"] = lambda value, **_: json.dumps(value, separators=(",", ":"))
+    functions = (
         script,
         content_policy,
         headline,
@@ -110,10 +125,10 @@ def environment() -> Environment:
         group_words,
         languages.us_unit,
     )
-    made.globals |= {function.__name__: function for function in shared}
-    made.filters |= {"ordered_groups": partial(sorted, key=group_order), "tone": tone}
-    made.globals |= {"version": __version__, "LANGUAGES": languages.NAMES, "MAY_COAT": MAY_COAT}
-    return made
+    templates.globals |= {function.__name__: function for function in functions}
+    templates.filters |= {"ordered_groups": partial(sorted, key=group_order), "tone": tone}
+    templates.globals |= {"version": __version__, "LANGUAGES": languages.NAMES, "MAY_COAT": MAY_COAT}
+    return templates
 
 
 def render(template: str, language: str = "en", /, **values: Any) -> str:

@@ -1,4 +1,4 @@
-"""Tell how a site stands, and what it needs next. This reads only the saved summaries."""
+"""Tell how a site stands, and what it needs next. This reads only the saved summaries, so it is quick."""
 
 import time
 from contextlib import suppress
@@ -6,133 +6,215 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from slabwatch.dashboards.work import Task, tasks_of
 from slabwatch.errors import EXIT_STATUS, SlabwatchError, UsageError
+from slabwatch.languages import in_all_languages
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.notices.outbox import read_outbox
+from slabwatch.messages import from_plain, message_of
+from slabwatch.notices.outbox import Outbox, read_outbox
 from slabwatch.store.archived import is_archived
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import SPOTS_FILES, SiteFolder
 from slabwatch.store.queries import document, opened
 from slabwatch.verdict.freshness import current_verdicts
 
-OLD = timedelta(days=3)
-KEPT_S = 60.0  # for which a standing may decide a site's place in the list
+OLD_RUN = timedelta(days=3)  # Ours: a site should run every night, so this is more than a slip
+CACHED_FOR_S = 60.0  # so long a standing may decide a site's place in the list
+
+
+class SeasonalFluxRange(NamedTuple):
+    """The range of a zone's measured mean heat fluxes, in W/m², in one year from July to June."""
+
+    zone: str
+    season: str
+    days: int  # of the longest record
+    lowest: float
+    highest: float
+    uncertainty: float  # the largest
 
 
 @dataclass
 class Standing:
+    """How one site stands, as the overview shows it.
+
+    Attributes:
+        folder: The name of the site's folder.
+        name: The site's name, or its folder's until it has run.
+        has_report: Whether it has run.
+        simulated: Whether its readings are made up.
+        is_archived: Whether its job is closed.
+        job: The job's `customer`, `address` and `number`.
+        newest: The time of its newest reading, by its own clock.
+        as_of: The day, in UTC, for which its last run judged.
+        is_old: Whether that day is more than `OLD_RUN` ago.
+        cause: Why its verdicts are not current.
+        errors: What went wrong in its last run. Each may be a `Message`.
+        warnings: Those of its verdicts and of its last run, each with its `text` and `translations`.
+        verdicts: As they stand now.
+        visit: The next visit's `day` and `zones`.
+        tasks: What its measurer should do, the most urgent first.
+        seasons: Its modelled heat losses, by zone and season.
+        fluxes: Its measured heat fluxes, by zone and season.
+        scores: How well its forecasts did, if any slab has turned ready.
+    """
+
     folder: str
     name: str
     has_report: bool = False
     simulated: bool = False
     is_archived: bool = False
-    job: dict[str, Any] = field(default_factory=dict)  # its customer, address and number
-    newest: datetime | None = None  # the time of its newest reading, by its own clock
+    job: dict[str, Any] = field(default_factory=dict)
+    newest: datetime | None = None
     as_of: date | None = None
     is_old: bool = False
-    cause: Reason | None = None  # why its verdicts are not current
+    cause: Reason | None = None
     errors: list[str] = field(default_factory=list)
     warnings: list[dict[str, Any]] = field(default_factory=list)
     verdicts: list[dict[str, Any]] = field(default_factory=list)
-    visit: dict[str, Any] | None = None  # the next one's `day` and `zones`
-    tasks: list[Task] = field(default_factory=list)  # the most urgent first
+    visit: dict[str, Any] | None = None
+    tasks: list[Task] = field(default_factory=list)
     seasons: list[dict[str, Any]] = field(default_factory=list)
-    fluxes: list[dict[str, Any]] = field(default_factory=list)  # measured, by zone and season
-    scores: pd.DataFrame | None = None  # of its forecasts, if it has any
+    fluxes: list[SeasonalFluxRange] = field(default_factory=list)
+    scores: pd.DataFrame | None = None
 
     @cached_property
     def rank(self) -> tuple[Any, ...]:
-        """Sort by the most urgent task. Then come those with nothing to do, and last the archived."""
-        return (
-            self.is_archived,
-            not self.tasks,
-            self.tasks[0].rank if self.tasks else (),
-            not self.warnings,
-            self.name,
-        )
+        """Sort by the most urgent task. Then come the sites with nothing to do, and last the archived."""
+        most_urgent = self.tasks[0].rank if self.tasks else ()
+        return self.is_archived, not self.tasks, most_urgent, not self.warnings, self.name
 
     @cached_property
     def searched(self) -> str:
+        """Return the text in which the overview's search looks."""
         return " ".join([self.name, self.folder, *self.job.values()]).casefold()
+
+    @property
+    def todays_tasks(self) -> list[Task]:
+        return [task for task in self.tasks if task.kind != "later"]
+
+    @property
+    def has_spot_errors(self) -> bool:
+        """Tell whether an error names a file of spot readings, whose rows the pages can correct."""
+        errors = " ".join(self.errors)
+        return any(file_name in errors for file_name in SPOTS_FILES)
 
 
 def standing(folder: SiteFolder) -> Standing:
-    found = Standing(folder.name, folder.name, is_archived=is_archived(folder))
     outbox = read_outbox(folder)
     try:
-        last, judged = _of_last_run(folder, folder.results_made_ns()), current_verdicts(folder)
+        site = _with_results(folder, outbox)
     except (SlabwatchError, OSError) as error:
-        if outbox.failure or folder.results_made_ns():
-            found.errors = [outbox.failure or str(error)]
-        else:
-            found.cause = say("outdated/never")
+        site = _without_results(folder, outbox, error)
+    site.is_archived = is_archived(folder)
+    if site.is_archived:
+        return site
+    if site.as_of:
+        site.is_old = datetime.now(UTC).date() - site.as_of > OLD_RUN
+    site.tasks = tasks_of(folder, site.verdicts, site.visit, outbox, site.errors, site.cause)
+    return site
+
+
+def _with_results(folder: SiteFolder, outbox: Outbox) -> Standing:
+    last_run = _of_last_run(folder, folder.results_made_ns())
+    judged = current_verdicts(folder)
+    errors = list(last_run.errors)
+    if outbox.failure:
+        errors.insert(0, outbox.failure)
+    warnings = []
+    for verdict in judged.verdicts:
+        warnings += verdict["warnings"]
+    warnings += last_run.warnings
+    return replace(last_run, verdicts=judged.verdicts, cause=judged.cause, errors=errors, warnings=warnings)
+
+
+def _without_results(folder: SiteFolder, outbox: Outbox, reading_error: Exception) -> Standing:
+    """Return the standing of a site whose runs have failed, whose results are unreadable, or that is new."""
+    site = Standing(folder=folder.name, name=folder.name)
+    if outbox.failure:
+        site.errors = [outbox.failure]
+    elif folder.results_made_ns():
+        site.errors = [message_of(reading_error)]
     else:
-        warnings = [warning for verdict in judged.verdicts for warning in verdict["warnings"]]
-        found = replace(last, is_archived=found.is_archived, verdicts=judged.verdicts, cause=judged.cause)
-        found.errors, found.warnings = (
-            [*filter(None, [outbox.failure]), *last.errors],
-            warnings + last.warnings,
-        )
-        found.is_old = not found.is_archived and bool(
-            last.as_of and datetime.now(UTC).date() - last.as_of > OLD
-        )
-    if not found.is_archived:
-        found.tasks = tasks_of(folder, found.verdicts, found.visit, outbox, found.errors, found.cause)
-    return found
+        site.cause = say("outdated/never")
+    return site
 
 
 @lru_cache(maxsize=2000)
 def _of_last_run(folder: SiteFolder, _made_ns: int) -> Standing:
+    """Return what the last run's results tell. The time of their file makes a new run miss the cache."""
     with opened(folder) as db:
         run = document(db, "run")
-        has_scores = db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall()
-        return Standing(
-            folder.name,
-            run["name"],
+        site = Standing(
+            folder=folder.name,
+            name=run["name"],
             has_report=True,
             simulated=run["simulated"],
             job=run.get("job", {}),
-            newest=datetime.fromisoformat(run["newest"]) if run["newest"] else None,
             as_of=datetime.fromisoformat(run["as_of"]).date(),
-            errors=[note["text"] for note in run["notes"] if EXIT_STATUS[note["level"]]],
-            warnings=[note | {"translations": {}} for note in run["notes"] if note["level"] == "warning"],
             visit=run.get("visit"),
             seasons=document(db, "energy")["seasons"],
-            fluxes=_by_season(db),
-            scores=db.table("forecast_scores").df() if has_scores else None,
+            fluxes=_seasonal_flux_ranges(db),
         )
+        if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
+            site.scores = db.table("forecast_scores").df()
+    if run["newest"]:
+        site.newest = datetime.fromisoformat(run["newest"])
+    for note in run["notes"]:
+        message = from_plain(note["text"])
+        if EXIT_STATUS[note["level"]]:
+            site.errors.append(message)
+        elif note["level"] == "warning":
+            site.warnings.append({"text": message, "translations": in_all_languages(message)})
+    return site
 
 
-def _by_season(db: DuckDBPyConnection) -> list[dict[str, Any]]:
+def _seasonal_flux_ranges(db: DuckDBPyConnection) -> list[SeasonalFluxRange]:
     """Return the range of each zone's measured heat fluxes through the insulation, season by season."""
-    seasons: dict[tuple[str, str], list[dict[str, Any]]] = {}
+    by_zone_and_season: dict[tuple[str, str], list[dict[str, Any]]] = {}
     with suppress(UsageError):  # the oldest runs have none
-        for one in document(db, "flux_comparison").get("seasons", []):
-            if one["path"][3] == "heat_flux":
-                seasons.setdefault((one["path"][0], one["name"]), []).append(one)
-    return [
-        {"zone": zone, "name": name, "low": min(one["mean"] for one in own)}
-        | {key: max(one[key] for one in own) for key in ("days", "mean", "uncertainty")}
-        for (zone, name), own in seasons.items()
-    ]
+        for flux in document(db, "flux_comparison").get("seasons", []):
+            zone, _upper, _lower, quantity = flux["path"]
+            if quantity == "heat_flux":
+                by_zone_and_season.setdefault((zone, flux["name"]), []).append(flux)
+    ranges = []
+    for (zone, season), fluxes in by_zone_and_season.items():
+        means = [flux["mean"] for flux in fluxes]
+        days = max(flux["days"] for flux in fluxes)
+        uncertainty = max(flux["uncertainty"] for flux in fluxes)
+        ranges.append(
+            SeasonalFluxRange(
+                zone, season, days, lowest=min(means), highest=max(means), uncertainty=uncertainty
+            )
+        )
+    return ranges
+
+
+class _CachedStanding(NamedTuple):
+    standing: Standing
+    made_s: float  # by the monotonic clock
+    store_changed_ns: int
 
 
 class RecentStandings:
-    """These put many sites in order quickly. What is shown of a site is always looked up anew."""
+    """A cache by which many sites are put in order quickly. What is shown of a site is looked up anew."""
 
     def __init__(self) -> None:
-        self._kept: dict[Path, tuple[float, int, Standing]] = {}
+        self._cached: dict[Path, _CachedStanding] = {}
 
     def of(self, folder: SiteFolder, anew: bool = False) -> Standing:
-        stamp = 0
+        store_changed_ns = 0
         with suppress(OSError):  # a run or a notice renames a file into the store
-            stamp = folder.store.stat().st_mtime_ns
-        kept = self._kept.get(folder.path)
-        if anew or not kept or kept[1] != stamp or time.monotonic() - kept[0] > KEPT_S:
-            kept = self._kept[folder.path] = time.monotonic(), stamp, standing(folder)
-        return kept[2]
+            store_changed_ns = folder.store.stat().st_mtime_ns
+        now_s = time.monotonic()
+        cached = self._cached.get(folder.path)
+        if cached and not anew:
+            is_recent = now_s - cached.made_s <= CACHED_FOR_S
+            if is_recent and cached.store_changed_ns == store_changed_ns:
+                return cached.standing
+        fresh = standing(folder)
+        self._cached[folder.path] = _CachedStanding(fresh, now_s, store_changed_ns)
+        return fresh

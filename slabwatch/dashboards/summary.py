@@ -1,13 +1,14 @@
-"""Say in sentences what matters at a site. This is the report's first screen."""
+"""Say in sentences what matters at a site, for the first screen of the researcher's report."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import timedelta
+from typing import NamedTuple
 
 from slabwatch.analysis.elements import InPlace
 from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.arrays import DAY_S
-from slabwatch.dashboards.key_fluxes import key_fluxes
+from slabwatch.dashboards.key_fluxes import is_plate, key_fluxes
 from slabwatch.dashboards.plotting import NAMES
 from slabwatch.findings import Findings
 from slabwatch.languages import shown
@@ -17,139 +18,216 @@ from slabwatch.notices.events import SILENT
 from slabwatch.sensors.flags import SET_ASIDE, USABLE
 from slabwatch.sensors.series import since
 
-MAX_NAMED = 4
-LATELY = timedelta(days=7)
+MOST_NAMED = 4  # zones under one heading, or sensors in one sentence
+LATELY = timedelta(days=7)  # Ours: a sensor needs a visit if most of its readings in this time are faulty
+WHOLE_SEASON_DAYS = 360  # Ours: a season that lacks only a few days counts as whole
+MOULD_GROWS_FROM = 1  # the mould index M at which growth starts
 
 
-def answers(found: Findings) -> list[tuple[str, str, list[str]]]:
-    """Return each topic's heading, the view that tells more, and its sentences, if it has any."""
-    topics = [
-        ("Coating", "drying", _coating(found)),
-        ("Heat", "heat", _heat(found)),
-        ("Moisture", "moisture", _moisture(found)),
-        ("Models", "models", _models(found)),
-        ("Sensors", "data", _visits(found)),
+class Topic(NamedTuple):
+    heading: str
+    view: str  # the report's tab that tells more
+    sentences: list[str]
+
+
+def first_screen(results: Findings) -> list[Topic]:
+    """Return the topics on which there is something to say."""
+    all_topics = [
+        Topic("Coating", "drying", list(_coating(results))),
+        Topic("Heat", "heat", list(_heat(results))),
+        Topic("Moisture", "moisture", list(_moisture(results))),
+        Topic("Models", "models", list(_models(results))),
+        Topic("Sensors", "data", list(_sensors(results))),
     ]
-    listed = [(heading, view, list(sentences)) for heading, view, sentences in topics]
-    return [(heading, view, _cut(said, "zones.")) for heading, view, said in listed if said]
+    topics = []
+    for topic in all_topics:
+        if topic.sentences:
+            topics.append(topic._replace(sentences=_first_few(topic.sentences, "{count} more zones.")))
+    return topics
 
 
-def _cut(parts: list[str], what: str) -> list[str]:
-    return parts[:MAX_NAMED] + [f"{len(parts) - MAX_NAMED} more {what}".strip()] * (len(parts) > MAX_NAMED)
+def _first_few(parts: list[str], the_rest: str) -> list[str]:
+    """Cut a list short, and end it with `the_rest`, whose blank gets the count of what is left out."""
+    if len(parts) <= MOST_NAMED:
+        return parts
+    return [*parts[:MOST_NAMED], the_rest.format(count=len(parts) - MOST_NAMED)]
 
 
-def _coating(found: Findings) -> Iterator[str]:
-    for verdict in found.verdicts.zones:
-        date = f" {forecast_sentence(verdict.forecast)}" if verdict.forecast else ""
-        warnings = "".join(f" {warning.text}" for warning in verdict.warnings[:1])
-        yield f"{verdict.zone}: {headline(asdict(verdict))}.{date}{warnings}"
+def _coating(results: Findings) -> Iterator[str]:
+    for verdict in results.verdicts.zones:
+        sentences = [f"{verdict.zone}: {headline(asdict(verdict))}."]
+        if verdict.forecast:
+            sentences.append(forecast_sentence(verdict.forecast))
+        if verdict.warnings:
+            sentences.append(verdict.warnings[0].text)
+        yield " ".join(sentences)
 
 
-def _heat(found: Findings) -> Iterator[str]:
-    by_element: dict[str, dict[str, InPlace]] = {one.element: {} for one in found.fluxes.resistances}
-    for one in found.fluxes.resistances:
-        by_element[one.element][one.method] = one
-    for name, methods in by_element.items():
-        yield f"{name}: {_in_place(**methods)}"
-    said = [f"{zone}: {own}" for zone in found.site.zones if (own := " ".join(_losses(found, zone)))]
-    if said and not by_element:
-        has_plate = any(quantity == "heat_flux" for _, quantity in found.sensors)
-        said[0] += " U was not measured: that takes " + (
-            "[elements] in site.toml." if has_plate else "a heat flux plate."
-        )
-    yield from said
+def _heat(results: Findings) -> Iterator[str]:
+    by_element: dict[str, dict[str, InPlace]] = {}
+    for resistance in results.fluxes.resistances:
+        by_method = by_element.setdefault(resistance.element, {})
+        by_method[resistance.method] = resistance
+    for element, by_method in by_element.items():
+        yield f"{element}: {_measured_in_place(by_method['average'], by_method['dynamic'])}"
+
+    losses = []
+    for zone in results.site.zones:
+        sentences = [*_measured_loss(results, zone), *_modelled_loss(results, zone)]
+        if sentences:
+            losses.append(f"{zone}: {' '.join(sentences)}")
+    if losses and not by_element:
+        losses[0] += " " + _why_u_is_unmeasured(results)
+    yield from losses
 
 
-def _in_place(average: InPlace, dynamic: InPlace) -> str:
-    said = (
+def _why_u_is_unmeasured(results: Findings) -> str:
+    has_plate = any(quantity == "heat_flux" for _, quantity in results.sensors)
+    if has_plate:
+        return "U was not measured: that takes [elements] in site.toml."
+    return "U was not measured: that takes a heat flux plate."
+
+
+def _measured_in_place(average: InPlace, dynamic: InPlace) -> str:
+    """Tell an element's R and U by the dynamic fit, and how the average method compares."""
+    settling = "has settled" if average.settled else "has not settled"
+    sentences = (
         f"R is {dynamic.resistance:.2f} ± {dynamic.uncertainty:.2f} m² K/W in place, and U is "
         f"{dynamic.u:.3f} ± {dynamic.u_uncertainty:.3f} W/(m² K), by the dynamic fit. The average method "
-        f"gives R = {average.resistance:.2f} ± {average.uncertainty:.2f}, "
-        f"and has {'' if average.settled else 'not '}settled."
+        f"gives R = {average.resistance:.2f} ± {average.uncertainty:.2f}, and {settling}."
     )
     if abs(average.drift) > DRIFT_K:
-        said += f" The mean temperature moved by {average.drift:+.1f} K, so stored heat biases that method."
-    return said
-
-
-def _losses(found: Findings, zone: str) -> Iterator[str]:
-    if lead := key_fluxes(found, zone, "heat_flux"):
-        means = " and ".join(
-            f"{one.mean:.1f} ± {one.uncertainty:.1f} W/m² ({place})" for place, one in lead.items()
+        sentences += (
+            f" The mean temperature moved by {average.drift:+.1f} K, so stored heat biases that method."
         )
-        has_plate = all(one.path.upper == one.path.lower for one in lead.values())
-        how = "" if has_plate else ", by the described conductivities"
-        yield f"Over the record, the flux downward averages {means}{how}."
-    if seasons := [one for one in found.energy.seasons if one.zone == zone]:
-        season = max(reversed(seasons), key=lambda one: min(one.days, 360))
-        doubt = f" ± {season.uncertainty_kwh_m2:.1f}" if season.uncertainty_kwh_m2 else ""
-        way, how = "lost" if season.mean_kwh_m2 >= 0 else "gained", "fitted" if doubt else "unfitted"
-        amount = f"{abs(season.mean_kwh_m2):.1f}{doubt} kWh/m²"
-        yield f"By the {how} model it {way} {amount} in {season.days} days of {season.name}."
+    return sentences
 
 
-def _moisture(found: Findings) -> Iterator[str]:
-    for zone in found.site.zones:
-        if lead := key_fluxes(found, zone, "moisture_flux"):
-            one = list(lead.values())[-1]
-            way = "downward" if one.mean > 0 else "upward"
-            way += " through the insulation" * one.through_insulation
-            mean, doubt = (1000 * DAY_S * abs(value) for value in (one.mean, one.uncertainty))
-            amount = f"{mean:.2f} ± {doubt:.2f} g/m² a day"
-            yield f"{zone}: On average, vapour moves {way}: {amount}.{_rising(found, zone)}"
-        elif any(one.path[::3] == (zone, "moisture_flux") for one in found.flux_comparison.paths):
-            yield f"{zone}: The vapour flux is smaller than its sensors' uncertainty.{_rising(found, zone)}"
-    indoors = [one for one in found.climates.points if found.site.points[one.point].air != "outdoor"]
-    if (
-        worst := max(indoors, key=lambda one: one.highest_mould_index, default=None)
-    ) and worst.highest_mould_index >= 1:
+def _measured_loss(results: Findings, zone: str) -> Iterator[str]:
+    leading = key_fluxes(results, zone, "heat_flux")
+    if not leading:
+        return
+    means = [f"{flux.mean:.1f} ± {flux.uncertainty:.1f} W/m² ({place})" for place, flux in leading.items()]
+    sentence = f"Over the record, the flux downward averages {' and '.join(means)}"
+    if all(map(is_plate, leading.values())):
+        yield f"{sentence}."
+    else:
+        yield f"{sentence}, by the described conductivities."
+
+
+def _modelled_loss(results: Findings, zone: str) -> Iterator[str]:
+    """Tell of the newest whole season, or else of the longest."""
+    seasons = [season for season in results.energy.seasons if season.zone == zone]
+    if not seasons:
+        return
+    season = max(reversed(seasons), key=lambda season: min(season.days, WHOLE_SEASON_DAYS))
+    model = "unfitted"
+    amount = f"{abs(season.mean_kwh_m2):.1f}"
+    if season.uncertainty_kwh_m2:  # only a fit gives one
+        model = "fitted"
+        amount += f" ± {season.uncertainty_kwh_m2:.1f}"
+    verb = "lost" if season.mean_kwh_m2 >= 0 else "gained"
+    yield f"By the {model} model it {verb} {amount} kWh/m² in {season.days} days of {season.name}."
+
+
+def _moisture(results: Findings) -> Iterator[str]:
+    for zone in results.site.zones:
+        sentences = list(_vapour_flux(results, zone))
+        if sentences:
+            sentences += _rising_vapour(results, zone)
+            yield f"{zone}: {' '.join(sentences)}"
+
+    indoors = [climate for climate in results.climates.points if not results.is_outdoors(climate.point)]
+    worst = max(indoors, key=lambda climate: climate.highest_mould_index, default=None)
+    if worst and worst.highest_mould_index >= MOULD_GROWS_FROM:
         yield f"Mould can grow at {worst.point}, where its index has reached {worst.highest_mould_index:.1f}."
 
 
-def _rising(found: Findings, zone: str) -> str:
+def _vapour_flux(results: Findings, zone: str) -> Iterator[str]:
+    """Tell of the leading vapour flux nearest the zone's middle, or that none is large enough to lead."""
+    leading = list(key_fluxes(results, zone, "moisture_flux").values())
+    if not leading:
+        paths = [flux.path for flux in results.flux_comparison.paths]
+        if any(path.zone == zone and path.quantity == "moisture_flux" for path in paths):
+            yield "The vapour flux is smaller than its sensors' uncertainty."
+        return
+    flux = leading[-1]
+    direction = "downward" if flux.mean > 0 else "upward"
+    if flux.through_insulation:
+        direction += " through the insulation"
+    mean_g_m2_day = 1000 * DAY_S * abs(flux.mean)
+    uncertainty_g_m2_day = 1000 * DAY_S * abs(flux.uncertainty)
+    amount = f"{mean_g_m2_day:.2f} ± {uncertainty_g_m2_day:.2f} g/m² a day"
+    yield f"On average, vapour moves {direction}: {amount}."
+
+
+def _rising_vapour(results: Findings, zone: str) -> Iterator[str]:
     """Tell of the days on which vapour surely rose into the floor, on any of its paths."""
-    periods = [one for one in found.fluxes.upward if one.zone == zone and one.certain]
-    days = {day for one in periods for day in range(one.first.toordinal(), one.last.toordinal() + 1)}
-    last = max((one.last for one in periods), default=None)
-    return f" It rose into the floor from below on {len(days)} days, last on {shown(last, 'en')}." * bool(
-        days
+    periods = [period for period in results.fluxes.upward if period.zone == zone and period.certain]
+    days: set[int] = set()
+    for period in periods:
+        days.update(range(period.first.toordinal(), period.last.toordinal() + 1))
+    if days:
+        last_day = max(period.last for period in periods)
+        yield f"It rose into the floor from below on {len(days)} days, last on {shown(last_day, 'en')}."
+
+
+def _models(results: Findings) -> Iterator[str]:
+    # Of a sensor's two models, the one that is meant for its place follows it better.
+    best_by_sensor = {}
+    for score in sorted(results.columns.scores + results.ground.scores, key=_miss, reverse=True):
+        best_by_sensor[score.point, score.quantity] = score  # a smaller miss replaces a larger
+    scores = list(best_by_sensor.values())
+    if not scores:
+        return
+    close = [score for score in scores if _miss(score) <= MAX_RMSE[score.quantity]]
+    worst = max(scores, key=lambda score: _miss(score) / MAX_RMSE[score.quantity])
+    unit = "K" if worst.quantity == "temperature" else "points"
+    yield (
+        f"They follow {len(close)} of {len(scores)} sensors to within 1 K or 5 points of RH, and part most "
+        f"from the {NAMES[worst.quantity]} of {worst.point}: by {_miss(worst):.2g} {unit}."
     )
 
 
-def _models(found: Findings) -> Iterator[str]:
-    def miss(score: Score) -> float:
-        return score.rmse if score.fitted_rmse is None else score.fitted_rmse
-
-    # Of a sensor's two models, the one that is meant for its place follows it better.
-    scores = sorted(found.columns.scores + found.ground.scores, key=miss, reverse=True)
-    if best := list({(score.point, score.quantity): score for score in scores}.values()):
-        worst = max(best, key=lambda score: miss(score) / MAX_RMSE[score.quantity])
-        close = sum(miss(score) <= MAX_RMSE[score.quantity] for score in best)
-        unit = "K" if worst.quantity == "temperature" else "points"
-        yield (
-            f"They follow {close} of {len(best)} sensors to within 1 K or 5 points of RH, and part most from "
-            f"the {NAMES[worst.quantity]} of {worst.point}: by {miss(worst):.2g} {unit}."
-        )
+def _miss(score: Score) -> float:
+    """Return a model's RMSE at a sensor, in K or points of RH: the fitted model's, if there is one."""
+    if score.fitted_rmse is None:
+        return score.rmse
+    return score.fitted_rmse
 
 
-def _visits(found: Findings) -> Iterator[str]:
-    """A sensor is silent if the others have gone on without it."""
-    site, newest, faults = found.site, found.readings.at_newest.as_of, dict[str, str]()
-    for point, quantity in found.sensors:
-        rows = found.readings.rows(point, quantity)
-        flags = since(rows, newest - LATELY).flag
-        faulty = flags[~flags.isin([*USABLE, *SET_ASIDE])]
-        if any(entry.covers(newest) for entry in site.excluded(point, quantity)):
-            continue
-        if newest - rows.index[-1] > SILENT:
-            faults[point] = f"silent since {shown(site.local(rows.index[-1]).date(), 'en')}"
-        elif len(faulty) > len(flags) / 2:
-            faults[point] = str(faulty.mode().iloc[0]).replace("_", " ")
-    faults = {point: "drifting" for point, _ in sorted(found.drifting)} | faults
-    faults |= dict.fromkeys(found.readings.doubts.unmapped, "no readings")
+def _sensors(results: Findings) -> Iterator[str]:
+    faults = {point: "drifting" for point, _ in sorted(results.drifting)}
+    for point, quantity in results.sensors:
+        fault = _present_fault(results, point, quantity)
+        if fault:
+            faults[point] = fault
+    for point in results.readings.doubts.unmapped:
+        faults[point] = "no readings"
+
     if faults:
-        yield f"Visit {', '.join(_cut([f'{point} ({fault})' for point, fault in faults.items()], ''))}."
-    elif found.sensors:
+        to_visit = [f"{point} ({fault})" for point, fault in faults.items()]
+        yield f"Visit {', '.join(_first_few(to_visit, '{count} more'))}."
+    elif results.sensors:
         yield "None shows a fault."
-    if found.sensors and found.readings.as_of - newest > SILENT:
-        yield f"Nothing has come in since {shown(site.local(newest).date(), 'en')}."
+    newest = results.readings.at_newest.as_of
+    if results.sensors and results.readings.as_of - newest > SILENT:
+        yield f"Nothing has come in since {shown(results.site.local(newest).date(), 'en')}."
+
+
+def _present_fault(results: Findings, point: str, quantity: str) -> str | None:
+    """Return what is wrong with a sensor, if anything. It is silent if the others have gone on without it."""
+    site = results.site
+    newest = results.readings.at_newest.as_of
+    if any(exclusion.covers(newest) for exclusion in site.excluded(point, quantity)):
+        return None
+    rows = results.readings.rows(point, quantity)
+    last_time = rows.index[-1]
+    if newest - last_time > SILENT:
+        return f"silent since {shown(site.local(last_time).date(), 'en')}"
+    recent_flags = since(rows, newest - LATELY).flag
+    faulty_flags = recent_flags[~recent_flags.isin([*USABLE, *SET_ASIDE])]
+    if len(faulty_flags) > len(recent_flags) / 2:
+        commonest = str(faulty_flags.mode().iloc[0])
+        return commonest.replace("_", " ")
+    return None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+from slabwatch.dashboards.board import PublishedVerdict, deadline_chance
 from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import LIKELY, Reason, rounded_chance
 from slabwatch.notices.outbox import PATIENCE_S, Outbox
@@ -14,98 +15,140 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up
 from slabwatch.verdict.rules.boreholes import FRESH
 
-Told = Mapping[str, Any]  # a verdict, as it is published
-MOST_NAMED = 3
-# Each kind, from the most urgent, with the page that it is done on.
-PAGES = {
+MOST_NAMED = 3  # zones or sensors in one task, and refused notices of one site
+# Each kind of task, from the most urgent, with the page on which it is done. "" is the site's verdict.
+TASK_PAGES = {
     "mend": "",
     "outdated": "",
     "wet_again": "",
     "sign": "sign",
     "release": "release",
     "visit": "drill?next",
+    "silent": "",
+    "unsent": "",
+    "deadline": "",
+    "later": "drill?next",  # a visit that is not yet due
 }
-PAGES |= {"silent": "", "unsent": "", "deadline": "", "later": "drill?next"}
 
 
 class Task(NamedTuple):
     kind: str
     words: Words
-    day: date = date.min
+    day: date = date.min  # on which it is due, if it has such a day
 
     @property
     def rank(self) -> tuple[int, date]:
-        return list(PAGES).index(self.kind), self.day
+        return list(TASK_PAGES).index(self.kind), self.day
 
     @property
     def page(self) -> str:
-        return PAGES[self.kind]
+        return TASK_PAGES[self.kind]
 
 
 def tasks_of(
     folder: SiteFolder,
-    verdicts: Sequence[Told],
-    visit: Told | None,
+    verdicts: Sequence[PublishedVerdict],
+    visit: Mapping[str, Any] | None,
     outbox: Outbox,
     errors: list[str],
     cause: Reason | None,
 ) -> list[Task]:
-    tasks = [Task("mend", words("task/mend", cause=in_all_languages(error))) for error in errors[:1]]
-    tasks += [Task("outdated", cause.words)] if cause else _of_verdicts(folder, verdicts)
-    for kind in ("wet_again", "silent"):
-        if names := [key.removeprefix(f"{kind}: ") for key in outbox.active if key.startswith(f"{kind}: ")]:
-            tasks.append(Task(kind, words(f"task/{kind}", names=_listed(names))))
-    for one in outbox.set_aside[-MOST_NAMED:]:
-        if time.time() - one["refused_s"] < PATIENCE_S:
-            said = {language: one["words"].get(language, one["words"]["en"]) for language in TEXTS}
-            tasks.append(Task("unsent", words("task/unsent", notice=said, cause=one["cause"])))
+    """Return a site's tasks, the most urgent first.
+
+    Args:
+        folder: The site's folder.
+        verdicts: Its verdicts, as they stand now.
+        visit: The next visit's `day` and `zones`.
+        outbox: The notices that it has raised.
+        errors: What went wrong in its last run. Only the first becomes a task.
+        cause: Why the verdicts are not current. Nobody should then sign or release by them.
+    """
+    tasks = []
+    if errors:
+        tasks.append(Task("mend", words("task/mend", cause=in_all_languages(errors[0]))))
+    if cause:
+        tasks.append(Task("outdated", cause.words))
+    else:
+        tasks += _verdict_tasks(folder, verdicts)
+    tasks += _notice_tasks(outbox)
     if visit:
-        kind = "later" if (day := date.fromisoformat(visit["day"])) > date.today() else "visit"
-        tasks.append(Task(kind, words(f"task/{kind}", day=day, names=_listed(visit["zones"])), day))
-    return sorted(tasks, key=lambda one: one.rank)
+        day = date.fromisoformat(visit["day"])
+        kind = "later" if day > date.today() else "visit"
+        tasks.append(Task(kind, words(f"task/{kind}", day=day, names=_first_few(visit["zones"])), day))
+    return sorted(tasks, key=lambda task: task.rank)
 
 
-def _of_verdicts(folder: SiteFolder, verdicts: Sequence[Told]) -> Iterator[Task]:
-    passed = [
-        one
-        for one in verdicts
-        if (one["status"] == "ready" and one["confirmed"]) or one["status"] == "released"
-    ]
-    if unsigned := passed and _unsigned(folder, passed):
-        yield Task("sign", words("task/sign", names=_listed(unsigned)))
-    if releasable := [one["zone"] for one in verdicts if one.get("may_be_released")]:
-        yield Task("release", words("task/release", names=_listed(releasable)))
-    chances = {
-        one["zone"]: own for one in verdicts if (own := (one["forecast"] or {}).get("chance")) is not None
-    }
-    if late := [one for one in verdicts if chances.get(one["zone"], 1) < LIKELY]:
-        first = min(late, key=lambda one: (one["deadline"], chances[one["zone"]]))
-        day, percent = date.fromisoformat(first["deadline"]), rounded_chance(first["forecast"]["chance"])
-        yield Task(
-            "deadline",
-            words("task/deadline", zone=first["zone"], day=day, percent=percent, count=len(late)),
-            day,
-        )
+def _notice_tasks(outbox: Outbox) -> Iterator[Task]:
+    """Yield a task for the warnings that still hold, and for each notice that was refused lately."""
+    for kind in ("wet_again", "silent"):
+        prefix = f"{kind}: "
+        names = [key.removeprefix(prefix) for key in outbox.active if key.startswith(prefix)]
+        if names:
+            yield Task(kind, words(f"task/{kind}", names=_first_few(names)))
+    for refused in outbox.set_aside[-MOST_NAMED:]:
+        if time.time() - refused["refused_s"] < PATIENCE_S:
+            # An older release's notice may have only its English.
+            notice = dict.fromkeys(TEXTS, refused["words"]["en"]) | refused["words"]
+            yield Task("unsent", words("task/unsent", notice=notice, cause=refused["cause"]))
 
 
-def _unsigned(folder: SiteFolder, passed: Sequence[Told]) -> list[str]:
+def _verdict_tasks(folder: SiteFolder, verdicts: Sequence[PublishedVerdict]) -> Iterator[Task]:
+    unsigned = _unsigned_zones(folder, list(filter(_has_passed, verdicts)))
+    if unsigned:
+        yield Task("sign", words("task/sign", names=_first_few(unsigned)))
+
+    releasable = [verdict["zone"] for verdict in verdicts if verdict.get("may_be_released")]
+    if releasable:
+        yield Task("release", words("task/release", names=_first_few(releasable)))
+
+    at_risk = list(filter(_may_miss_deadline, verdicts))
+    if at_risk:
+        first = min(at_risk, key=lambda verdict: (verdict["deadline"], deadline_chance(verdict)))
+        day = date.fromisoformat(first["deadline"])
+        percent = rounded_chance(first["forecast"]["chance"])
+        sentence = words("task/deadline", zone=first["zone"], day=day, percent=percent, count=len(at_risk))
+        yield Task("deadline", sentence, day)
+
+
+def _has_passed(verdict: PublishedVerdict) -> bool:
+    if verdict["status"] == "ready":
+        return verdict["confirmed"]
+    return verdict["status"] == "released"
+
+
+def _may_miss_deadline(verdict: PublishedVerdict) -> bool:
+    chance = deadline_chance(verdict)
+    return chance is not None and chance < LIKELY
+
+
+def _unsigned_zones(folder: SiteFolder, passed: Sequence[PublishedVerdict]) -> list[str]:
     """Return the zones that have no signed record of a pass, and are in no recent hand-over."""
-    numbers = {signature.key[0] for signature in signatures(folder)}
-    bases = [basis for number in numbers for basis in look_up(folder, number)[:1]]
-    signed = {one.zone for one in bases if one.status in ("ready", "released")}
-    today = passed[0]["as_of_local"][:10]
-    handed = {
-        one.zone
-        for one in bases
-        if one.status == HANDED_OVER
-        and (date.fromisoformat(today) - date.fromisoformat(one.day)).days <= FRESH.days
-    }
-    return [
-        one["zone"]
-        for one in passed
-        if one["zone"] not in signed and handed.isdisjoint([one["site"], *one.get("groups", [])])
-    ]
+    if not passed:
+        return []
+    today = date.fromisoformat(passed[0]["as_of_local"][:10])
+    signed_zones = set()
+    handed_over = set()  # groups, or the site's name for the whole building
+    for number in {signature.key[0] for signature in signatures(folder)}:
+        bases = look_up(folder, number)
+        if not bases:
+            continue
+        basis = bases[0]
+        if basis.status in ("ready", "released"):
+            signed_zones.add(basis.zone)
+        elif basis.status == HANDED_OVER and (today - date.fromisoformat(basis.day)).days <= FRESH.days:
+            handed_over.add(basis.zone)
+
+    unsigned = []
+    for verdict in passed:
+        belongs_to = [verdict["site"], *verdict.get("groups", [])]
+        if verdict["zone"] not in signed_zones and handed_over.isdisjoint(belongs_to):
+            unsigned.append(verdict["zone"])
+    return unsigned
 
 
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:MOST_NAMED]) + f" (+{len(names) - MOST_NAMED})" * (len(names) > MOST_NAMED)
+def _first_few(names: Sequence[str]) -> str:
+    """Return a list such as "A1, A2, A3 (+5)"."""
+    listed = ", ".join(names[:MOST_NAMED])
+    if len(names) > MOST_NAMED:
+        return f"{listed} (+{len(names) - MOST_NAMED})"
+    return listed

@@ -1,4 +1,4 @@
-"""The names of the parts of a site's pages. Each stands before the error that kept its part from being made."""
+"""The names of the parts of a site's pages. One stands before an error that cost the pages that part."""
 
 from slabwatch.messages.wording import Wording
 

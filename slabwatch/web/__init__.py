@@ -1,1 +1,1 @@
-"""This is what `slabwatch serve` serves. `app` lists the routes, and `pages/` has their code."""
+"""The web server behind `slabwatch serve`. `app` lists the routes, and `pages/` has their code."""

@@ -9,8 +9,9 @@ from starlette.responses import Response
 from slabwatch.editing.tokens import OWNER, PREFIX, hashed, read_tokens
 from slabwatch.store.folder import SiteFolder
 
-COOKIE, COOKIE_S = "slabwatch_token", 400 * 86400
-_RIGHTS = {
+COOKIE = "slabwatch_token"
+COOKIE_S = 400 * 86400  # how long a cookie lasts
+_RIGHTS_BY_ROLE = {
     OWNER: {OWNER, "write", "read", "feed"},
     "write": {"write", "read"},
     "read": {"read"},
@@ -20,38 +21,60 @@ _RIGHTS = {
 
 @dataclass(frozen=True)
 class Grant:
+    """What one valid token allows."""
+
     who: str  # the token's name
     role: str
     secret: str
 
     def may(self, right: str) -> bool:
-        return right in _RIGHTS[self.role]
+        return right in _RIGHTS_BY_ROLE[self.role]
 
 
-def stated(request: Request) -> list[str]:
+def stated_tokens(request: Request) -> list[str]:
     """Return the tokens that the sender chose to send. A browser sends its cookies whoever asks it to."""
+    tokens = []
+    in_address = request.query_params.get("token")
+    if in_address:
+        tokens.append(in_address)
     scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-    given = [request.query_params.get("token", ""), bearer.strip() * (scheme.casefold() == "bearer")]
-    return list(filter(None, given))
+    if scheme.casefold() == "bearer" and bearer.strip():
+        tokens.append(bearer.strip())
+    return tokens
 
 
 def grants(request: Request, owners_token: str, folder: SiteFolder | None) -> list[Grant]:
-    """Return what the request's tokens open at a site, or at the server itself. The strongest is first."""
-    given = stated(request)
-    if not owners_token and not any(secret.startswith(PREFIX) for secret in given):
-        return [Grant(OWNER, OWNER, "")]  # such a server listens on loopback alone
-    given += [value for name, value in request.cookies.items() if name.startswith(COOKIE)]
-    tokens = {token.sha256: token for token in read_tokens(folder)} if folder else {}
-    found = []
-    for secret in given:
-        if owners_token and secrets.compare_digest(hashed(secret), hashed(owners_token)):
-            found.append(Grant(OWNER, OWNER, secret))
-        elif token := tokens.get(hashed(secret)):
-            found.append(Grant(token.name, token.role, secret))
-    return sorted(found, key=lambda grant: -len(_RIGHTS[grant.role]))
+    """Return what a request's tokens allow, the strongest first.
+
+    Args:
+        request: The request.
+        owners_token: The server's own token. A server that has none listens on loopback alone, and takes
+            everyone for the owner who does not state a site's token.
+        folder: The site that is asked for, or None for the server itself.
+    """
+    sent = stated_tokens(request)
+    states_site_token = any(secret.startswith(PREFIX) for secret in sent)
+    if not owners_token and not states_site_token:
+        return [Grant(who=OWNER, role=OWNER, secret="")]
+    sent += [secret for name, secret in request.cookies.items() if name.startswith(COOKIE)]
+
+    site_tokens = {}
+    if folder:
+        site_tokens = {token.sha256: token for token in read_tokens(folder)}
+    granted = []
+    for secret in sent:
+        secret_hash = hashed(secret)
+        if owners_token and secrets.compare_digest(secret_hash, hashed(owners_token)):
+            granted.append(Grant(who=OWNER, role=OWNER, secret=secret))
+        elif secret_hash in site_tokens:
+            token = site_tokens[secret_hash]
+            granted.append(Grant(who=token.name, role=token.role, secret=secret))
+    return sorted(granted, key=lambda grant: -len(_RIGHTS_BY_ROLE[grant.role]))
 
 
 def remember(request: Request, response: Response, grant: Grant, folder: SiteFolder | None) -> None:
     """Move a token to a cookie. Each site and role has its own, so that one link does not undo another."""
-    name = COOKIE if grant.role == OWNER or not folder else f"{COOKIE}_{hashed(folder.name)[:8]}_{grant.role}"
+    name = COOKIE
+    if folder and grant.role != OWNER:
+        name = f"{COOKIE}_{hashed(folder.name)[:8]}_{grant.role}"
     response.set_cookie(name, grant.secret, COOKIE_S, httponly=True, secure=request.url.scheme == "https")

@@ -1,4 +1,4 @@
-"""These are the routes, each with the right that it needs."""
+"""List the routes, each with the right that it needs, its page, and what its form does."""
 
 from collections.abc import Collection
 from functools import partial
@@ -32,60 +32,66 @@ from slabwatch.web.pages import (
 )
 from slabwatch.web.request_context import Server
 
-AT = "/sites/{site}/"
-MAX_TABLE_BYTES = 1_000_000
+SITE = "/sites/{site}/"
+MAX_TABLE_BYTES = 1_000_000  # of a form that can hold a table
+MAX_LONG_FORM_BYTES = 500_000  # of a form that has fields for each area or sensor
 ENDPOINTS = [
+    # The whole server
     Endpoint("/", "any", front.overview),
-    Endpoint("/new", OWNER, floors.new_site, floors.create, MAX_TABLE_BYTES),
-    Endpoint("/firm", OWNER, firm.show, firm.change, MAX_PLAN_BYTES),
-    Endpoint("/firm/{name}", OWNER, firm.certificate),
+    Endpoint("/new", OWNER, floors.show_new_site, floors.create_site, MAX_TABLE_BYTES),
+    Endpoint("/firm", OWNER, firm.show_register, firm.change_register, MAX_PLAN_BYTES),
+    Endpoint("/firm/{name}", OWNER, firm.download_certificate),
     Endpoint("/calendar/{name}", "none", front.calendar),
     Endpoint("/health", "none", feeds.health),
-    Endpoint(AT + "readings/{source}", "feed", None, feeds.take, MAX_BODY_BYTES),
-    Endpoint(AT, "read", reports.report),
-    Endpoint(AT + "tools", "read", reports.tools),
-    Endpoint(AT + "progress", "read", reports.progress),
-    Endpoint(AT + "export/{name}", "read", reports.download),
-    Endpoint(AT + "series", "read", series.series),
-    Endpoint(AT + "reading", "read", series.reading),
-    Endpoint(AT + "plan.jpg", "read", plans.picture),
-    Endpoint(AT + "signed/{number}.pdf", "read", signing.download),
-    Endpoint(AT + "what-if", "read", what_if.show, what_if.answer),
-    Endpoint(AT + "run", "write", None, reports.run),
-    Endpoint(AT + "site", "write", floors.site, floors.correct_site),
-    Endpoint(AT + "new-zone", "write", floors.new_zone, floors.add, MAX_TABLE_BYTES),
-    Endpoint(AT + "areas", "write", buildings.areas, buildings.change, 500_000),
-    Endpoint(AT + "release", "write", buildings.releases, buildings.release, 500_000),
-    Endpoint(AT + "drill", "read", buildings.drill),
-    Endpoint(AT + "handover.{kind}", "read", signing.handover),
-    Endpoint(AT + "zone", "write", floors.zone, floors.correct),
-    Endpoint(AT + "floor", "write", floors.floor, floors.change_floor),
-    Endpoint(AT + "area", "write", floors.area, floors.change_area),
-    Endpoint(AT + "remove", OWNER, floors.removal, floors.remove_site),
-    Endpoint(AT + "job", "write", jobs.show, jobs.correct),
-    Endpoint(AT + "job.zip", "read", jobs.download),
-    Endpoint(AT + "archive", OWNER, jobs.life, jobs.change),
-    Endpoint(AT + "logger", "write", loggers.logger, loggers.correct),
-    Endpoint(AT + "coated", "write", floors.coated, floors.coat),
-    Endpoint(AT + "upload", "write", loggers.show, loggers.upload, loggers.MAX_UPLOAD_BYTES),
-    Endpoint(AT + "take-in", "write", loggers.show, loggers.take_in, 500_000),
-    Endpoint(AT + "sensors", "write", loggers.sensors, loggers.place, 500_000),
-    Endpoint(AT + "devices", "write", new_sensors.show, new_sensors.place, 500_000),
-    Endpoint(AT + "visit", "write", visits.visit, visits.add_visit, MAX_TABLE_BYTES),
-    Endpoint(AT + "spot", "write", visits.spot, visits.add_spot),
-    Endpoint(AT + "spots", "write", visits.listing),
-    Endpoint(AT + "correct", "write", visits.correction, visits.correct),
-    Endpoint(AT + "close", "write", entries.closed, entries.close),
-    Endpoint(AT + "events", "write", entries.events, entries.add, 500_000),
-    Endpoint(AT + "plan", "write", plans.show, plans.change, MAX_PLAN_BYTES),
-    Endpoint(AT + "sign", "write", signing.show, signing.sign),
-    Endpoint(AT + "changes", "write", entries.changes),
-    Endpoint(AT + "share", OWNER, sharing.show, sharing.change),
-    Endpoint(AT + "{name}", "read", reports.report),
+    # One site
+    Endpoint(SITE + "readings/{source}", "feed", None, feeds.take_readings, MAX_BODY_BYTES),
+    Endpoint(SITE, "read", reports.report_file),
+    Endpoint(SITE + "tools", "read", reports.show_tools),
+    Endpoint(SITE + "progress", "read", reports.progress),
+    Endpoint(SITE + "export/{name}", "read", reports.download_table),
+    Endpoint(SITE + "series", "read", series.zoomed_series),
+    Endpoint(SITE + "reading", "read", series.reading_origin),
+    Endpoint(SITE + "plan.jpg", "read", plans.plan_picture),
+    Endpoint(SITE + "signed/{number}.pdf", "read", signing.download_signed),
+    Endpoint(SITE + "what-if", "read", what_if.show_what_if, what_if.answer_what_if),
+    Endpoint(SITE + "run", "write", None, reports.start_run),
+    Endpoint(SITE + "site", "write", floors.show_site, floors.correct_site),
+    Endpoint(SITE + "new-zone", "write", floors.show_new_zone, floors.add_zones, MAX_TABLE_BYTES),
+    Endpoint(SITE + "areas", "write", buildings.show_areas, buildings.change_many_areas, MAX_LONG_FORM_BYTES),
+    Endpoint(SITE + "release", "write", buildings.show_releases, buildings.release, MAX_LONG_FORM_BYTES),
+    Endpoint(SITE + "drill", "read", buildings.show_drill_list),
+    Endpoint(SITE + "handover.{kind}", "read", signing.download_handover),
+    Endpoint(SITE + "zone", "write", floors.show_zone, floors.correct_zone),
+    Endpoint(SITE + "floor", "write", floors.show_floor, floors.change_floor),
+    Endpoint(SITE + "area", "write", floors.show_area, floors.change_area),
+    Endpoint(SITE + "remove", OWNER, floors.show_removal, floors.remove_site),
+    Endpoint(SITE + "job", "write", jobs.show_job, jobs.correct_job),
+    Endpoint(SITE + "job.zip", "read", jobs.download_zip),
+    Endpoint(SITE + "archive", OWNER, jobs.show_archive, jobs.copy_or_archive),
+    Endpoint(SITE + "logger", "write", loggers.show_logger, loggers.correct_logger),
+    Endpoint(SITE + "coated", "write", floors.show_coated, floors.mark_coated),
+    Endpoint(SITE + "upload", "write", loggers.show_upload, loggers.upload, loggers.MAX_UPLOAD_BYTES),
+    Endpoint(SITE + "take-in", "write", loggers.show_upload, loggers.take_in, MAX_LONG_FORM_BYTES),
+    Endpoint(SITE + "sensors", "write", loggers.show_sensors, loggers.correct_sensors, MAX_LONG_FORM_BYTES),
+    Endpoint(
+        SITE + "devices", "write", new_sensors.show_offers, new_sensors.place_offers, MAX_LONG_FORM_BYTES
+    ),
+    Endpoint(SITE + "visit", "write", visits.visit, visits.add_visit, MAX_TABLE_BYTES),
+    Endpoint(SITE + "spot", "write", visits.spot, visits.add_spot),
+    Endpoint(SITE + "spots", "write", visits.listing),
+    Endpoint(SITE + "correct", "write", visits.correction, visits.correct),
+    Endpoint(SITE + "close", "write", entries.show_exclusions, entries.change_exclusions),
+    Endpoint(SITE + "events", "write", entries.show_events, entries.change_events, MAX_LONG_FORM_BYTES),
+    Endpoint(SITE + "plan", "write", plans.show_plan, plans.change_plan, MAX_PLAN_BYTES),
+    Endpoint(SITE + "sign", "write", signing.show_records, signing.sign),
+    Endpoint(SITE + "changes", "write", entries.show_changes),
+    Endpoint(SITE + "share", OWNER, sharing.show_tokens, sharing.change_tokens),
+    Endpoint(SITE + "{name}", "read", reports.report_file),  # last, since it fits every name
 ]
 
 
 def create_app(server: Server, hosts: Collection[str] = ()) -> Starlette:
+    """Return the application. `hosts` are the names, besides this machine's own, that it answers to."""
     return Starlette(
         routes=[endpoint.route(server) for endpoint in ENDPOINTS],
         middleware=[Middleware(Guard, bool(server.token), hosts)],

@@ -1,9 +1,9 @@
-"""Each route has an endpoint that needs one right. It admits a request, or tells why not."""
+"""Take a request to its page: check its right and its size, and turn an error into an answer in words."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -15,14 +15,19 @@ from slabwatch.editing.review import Question
 from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.archived import is_archived
+from slabwatch.store.folder import SiteFolder
 from slabwatch.web import access
 from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language
 
-MAX_FORM_BYTES, MAX_FILES = 20_000, 20
+MAX_FORM_BYTES = 20_000
+MAX_FILES = 20
+MAX_FIELDS = 10_000
 Handler = Callable[[RequestContext], Response]
 
 
 class Denied(Refusal):
+    """A refusal with an HTTP status of its own. Any other refusal is answered with 422."""
+
     def __init__(self, status: int, key: str, **values: object) -> None:
         super().__init__(key, "", "", **values)
         self.status = status
@@ -30,84 +35,157 @@ class Denied(Refusal):
 
 @dataclass(frozen=True)
 class Endpoint:
+    """One route.
+
+    Attributes:
+        path: Its address, as Starlette writes it.
+        right: What a request must be allowed: "read", "write", "feed" or "owner". "any" lets in whoever may
+            read some site, and "none" lets in everyone.
+        show: Answers a GET with the page. The page is shown again, with the cause, if its form is refused.
+        act: Answers a POST.
+        max_bytes: The largest POST.
+    """
+
     path: str
-    right: str  # "any" lets in whoever may read some site, and "none" everyone
-    show: Handler | None  # the page. It is shown again, with the cause, if its form is refused
-    act: Handler | None = None  # what a POST does
+    right: str
+    show: Handler | None
+    act: Handler | None = None
     max_bytes: int = MAX_FORM_BYTES
 
     def route(self, server: Server) -> Route:
-        methods = ["GET"] * bool(self.show) + ["POST"] * bool(self.act)
-        return Route(self.path, partial(_enter, self, server), methods=methods, name=self.path)
+        methods = []
+        if self.show:
+            methods.append("GET")
+        if self.act:
+            methods.append("POST")
+        return Route(self.path, partial(_handle, self, server), methods=methods, name=self.path)
 
 
-async def _enter(endpoint: Endpoint, server: Server, request: Request) -> Response:
+class _GrantAt(NamedTuple):
+    grant: access.Grant
+    folder: SiteFolder | None  # None for the server itself
+
+
+async def _handle(endpoint: Endpoint, server: Server, request: Request) -> Response:
     ctx = RequestContext(server, request)
     try:
         _admit(endpoint, ctx)
         if request.method == "POST":
-            _check_origin(ctx)
-            if endpoint.right == "feed":
-                ctx.body = await _body(endpoint, request)
-                return await run_in_threadpool(_answer, ctx, endpoint.act, None)
-            _check_length(endpoint, request)
-            async with request.form(max_files=MAX_FILES, max_fields=10_000) as ctx.form:
-                if "back" in ctx.form and endpoint.show:  # from a question to its form, as it was filled in
-                    return await run_in_threadpool(_answer, ctx, endpoint.show, None)
-                return await run_in_threadpool(_answer, ctx, endpoint.act, endpoint.show)
+            return await _handle_post(endpoint, ctx)
     except Denied as denied:
-        return _denial(ctx, denied)
-    except HTTPException:
-        return _denial(ctx, Denied(400, "form", files=MAX_FILES))
+        return _refusal_page(ctx, denied)
+    except HTTPException:  # Starlette could not read the form
+        return _refusal_page(ctx, Denied(400, "form", files=MAX_FILES))
     except ClientDisconnect:
         return Response(status_code=400)
-    token = request.query_params.get("token")
-    linked = [grant for grant in access.grants(request, server.token, ctx.found) if grant.secret == token]
-    if linked and is_browser(request):  # so that the token does not stay in the address bar
-        rest = request.url.remove_query_params("token").query
-        response: Response = RedirectResponse(
-            request.scope["raw_path"].decode() + f"?{rest}" * bool(rest), 303
-        )
+    return await _handle_get(endpoint, ctx)
+
+
+async def _handle_post(endpoint: Endpoint, ctx: RequestContext) -> Response:
+    _check_origin(ctx)
+    if endpoint.right == "feed":
+        ctx.body = await _read_body(endpoint, ctx.request)
+        return await run_in_threadpool(_answer, ctx, endpoint.act)
+    _check_length(endpoint, ctx.request)
+    async with ctx.request.form(max_files=MAX_FILES, max_fields=MAX_FIELDS) as form:
+        ctx.form = form
+        if "back" in form and endpoint.show:  # from a question to its form, as it was filled in
+            return await run_in_threadpool(_answer, ctx, endpoint.show)
+        return await run_in_threadpool(_answer, ctx, endpoint.act, show_if_refused=endpoint.show)
+
+
+async def _handle_get(endpoint: Endpoint, ctx: RequestContext) -> Response:
+    """Show a page, and move a token or a language that its address gives into a cookie."""
+    request = ctx.request
+    linked_grant = _grant_in_address(ctx)
+    if linked_grant and is_browser(request):
+        response = _redirect_without_token(request)
     else:
-        response = await run_in_threadpool(_answer, ctx, endpoint.show, None)
-    if linked:
-        access.remember(request, response, linked[0], ctx.found)
-    if language := chosen_language(request):
+        response = await run_in_threadpool(_answer, ctx, endpoint.show)
+    if linked_grant:
+        access.remember(request, response, linked_grant, ctx.site_folder)
+    language = chosen_language(request)
+    if language:
         response.set_cookie(LANGUAGE_COOKIE, language, access.COOKIE_S)
     return response
 
 
+def _grant_in_address(ctx: RequestContext) -> access.Grant | None:
+    token = ctx.request.query_params.get("token")
+    for grant in access.grants(ctx.request, ctx.server.token, ctx.site_folder):
+        if grant.secret == token:
+            return grant
+    return None
+
+
+def _redirect_without_token(request: Request) -> Response:
+    """Send a browser on to the same page, so that the token does not stay in its address bar."""
+    address = request.scope["raw_path"].decode()
+    query = request.url.remove_query_params("token").query
+    if query:
+        address += f"?{query}"
+    return RedirectResponse(address, 303)
+
+
 def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
-    server, request = ctx.server, ctx.request
+    """Note in `ctx` the site and the grant by which a request comes in, or raise `Denied`."""
     if endpoint.right == "none":
         return
-    name = request.path_params.get("site")
-    is_owner = not name and "token" not in request.query_params and access.grants(request, server.token, None)
-    places = (
-        [server.sites.named(name)]
-        if name
-        else [None, *(server.sites.all() if endpoint.right == "any" and not is_owner else [])]
-    )
-    held = [(grant, place) for place in places for grant in access.grants(request, server.token, place)]
     right = "read" if endpoint.right == "any" else endpoint.right
+    site_name = ctx.request.path_params.get("site")
+    held = _held_grants(endpoint, ctx)
     if not held:
         raise Denied(401, "no_token_given")
-    if not (fitting := [one for one in held if one[0].may(right)]):
+    sufficient = [grant_at for grant_at in held if grant_at.grant.may(right)]
+    if not sufficient:
         raise Denied(403, "forbidden")
-    # On the front page, a site's token in the address is remembered for that site.
-    linked = [one for one in fitting if one[0].secret == request.query_params.get("token") and not name]
-    ctx.grant, ctx.found = (linked or fitting)[0]
-    if name and not ctx.found:
+
+    if not site_name:
+        # On the front page, a site's token in the address goes first, so that it is remembered for that site.
+        token = ctx.request.query_params.get("token")
+        sufficient.sort(key=lambda grant_at: grant_at.grant.secret != token)
+    ctx.grant, ctx.site_folder = sufficient[0]
+    if not site_name:
+        return
+    if not ctx.site_folder:
         raise Denied(404, "no_page")
-    if name and request.method == "POST" and right in ("write", "feed") and is_archived(ctx.folder):
+    changes_site = ctx.request.method == "POST" and right in ("write", "feed")
+    if changes_site and is_archived(ctx.folder):
         raise Denied(410, "archived")
 
 
+def _held_grants(endpoint: Endpoint, ctx: RequestContext) -> list[_GrantAt]:
+    held = []
+    for folder in _folders_to_ask(endpoint, ctx):
+        for grant in access.grants(ctx.request, ctx.server.token, folder):
+            held.append(_GrantAt(grant, folder))
+    return held
+
+
+def _folders_to_ask(endpoint: Endpoint, ctx: RequestContext) -> list[SiteFolder | None]:
+    """Return the sites whose tokens can let a request in. None stands for the server itself."""
+    server = ctx.server
+    request = ctx.request
+    site_name = request.path_params.get("site")
+    if site_name:
+        return [server.sites.named(site_name)]
+    if endpoint.right != "any":
+        return [None]
+    is_owner = "token" not in request.query_params and access.grants(request, server.token, None)
+    if is_owner:  # then no site's tokens need be read
+        return [None]
+    return [None, *server.sites.all()]
+
+
 def _check_origin(ctx: RequestContext) -> None:
+    """Refuse a form that another site's page has sent with the visitor's cookies."""
     headers = ctx.request.headers
-    is_own = headers.get("origin") in [f"{scheme}://{headers.get('host')}" for scheme in ("http", "https")]
-    if not is_own and not (ctx.grant and ctx.grant.secret in access.stated(ctx.request)):
-        raise Denied(403, "foreign")
+    host = headers.get("host")
+    if headers.get("origin") in (f"http://{host}", f"https://{host}"):
+        return
+    if ctx.grant and ctx.grant.secret in access.stated_tokens(ctx.request):
+        return
+    raise Denied(403, "foreign")
 
 
 def _check_length(endpoint: Endpoint, request: Request) -> None:
@@ -118,7 +196,7 @@ def _check_length(endpoint: Endpoint, request: Request) -> None:
         raise Denied(413, "large", limit=endpoint.max_bytes / 1e6)
 
 
-async def _body(endpoint: Endpoint, request: Request) -> bytes:
+async def _read_body(endpoint: Endpoint, request: Request) -> bytes:
     """Read a program's request, which may come in chunks of no stated length."""
     body = bytearray()
     async for chunk in request.stream():
@@ -128,29 +206,35 @@ async def _body(endpoint: Endpoint, request: Request) -> bytes:
     return bytes(body)
 
 
-def _answer(ctx: RequestContext, handler: Handler | None, show_again: Handler | None) -> Response:
+def _answer(ctx: RequestContext, handler: Handler | None, show_if_refused: Handler | None = None) -> Response:
+    """Call a handler. If it refuses or fails, tell why: over its form, or else on a page of its own."""
     assert handler is not None
-    notes: list[Note] = []
-    with isolated(notes, ""):
+    failures: list[Note] = []
+    with isolated(failures, ""):
         try:
             return handler(ctx)
         except Question as question:
             return HTMLResponse(ctx.render("question.html", review=question.review), 422)
         except Refusal as refusal:
             ctx.refusal = refusal
-    if notes:
-        ctx.refusal = Refusal("failed", detail=notes[0].text.replace(f"{ctx.server.sites.root}{os.sep}", ""))
+    if failures:
+        ctx.refusal = Refusal("failed", detail=failures[0].text)
     assert ctx.refusal is not None
-    return _answer(ctx, show_again, None) if show_again else _denial(ctx, ctx.refusal)
+    if show_if_refused:
+        return _answer(ctx, show_if_refused)
+    return _refusal_page(ctx, ctx.refusal)
 
 
-def _denial(ctx: RequestContext, refusal: Refusal) -> Response:
-    ctx.refusal, status = refusal, refusal.status if isinstance(refusal, Denied) else 422
+def _refusal_page(ctx: RequestContext, refusal: Refusal) -> Response:
+    """Tell a browser of a refusal in a page, and a program in plain text with the terminal's wording."""
+    ctx.refusal = refusal
+    status = refusal.status if isinstance(refusal, Denied) else 422
     if not ctx.may("read"):
-        ctx.found = None  # not even its name is told
-    if not is_browser(ctx.request):
-        return PlainTextResponse(f"{refusal.words[ctx.language]} {refusal.detail}".strip(), status)
-    return HTMLResponse(ctx.render("refusal.html"), status)
+        ctx.site_folder = None  # not even the site's name is told
+    if is_browser(ctx.request):
+        return HTMLResponse(ctx.render("refusal.html"), status)
+    detail = ctx.server.without_root(refusal.detail)
+    return PlainTextResponse(f"{refusal.words[ctx.language]} {detail}".strip(), status)
 
 
 def is_browser(request: Request) -> bool:
@@ -158,4 +242,6 @@ def is_browser(request: Request) -> bool:
 
 
 def not_found(server: Server, request: Request, error: Exception) -> Response:
-    return _denial(RequestContext(server, request), Denied(getattr(error, "status_code", 404), "no_page"))
+    """Answer a request that fits no route."""
+    status = getattr(error, "status_code", 404)
+    return _refusal_page(RequestContext(server, request), Denied(status, "no_page"))

@@ -17,7 +17,7 @@ HEADERS = {
 }
 
 
-def address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _ip_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:
@@ -26,15 +26,22 @@ def address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 @lru_cache(maxsize=64)
 def is_loopback(host: str) -> bool:
-    return host == "localhost" or bool((number := address(host)) and number.is_loopback)
+    if host == "localhost":
+        return True
+    address = _ip_address(host)
+    return address is not None and address.is_loopback
 
 
 class Guard:
+    """The middleware through which every request and every answer passes."""
+
     def __init__(self, app: ASGIApp, has_token: bool, hosts: Collection[str]) -> None:
-        self._app, self._has_token, self._hosts = app, has_token, {host.casefold() for host in hosts}
+        self._app = app
+        self._has_token = has_token
+        self._hosts = {host.casefold() for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def with_headers(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 for name, value in HEADERS.items():
@@ -42,12 +49,12 @@ class Guard:
             await send(message)
 
         app = self._app
-        if scope["type"] == "http" and not self._known(Headers(scope=scope).get("host", "")):
+        if scope["type"] == "http" and not self._is_our_host(Headers(scope=scope).get("host", "")):
             app = PlainTextResponse("This server is not known by that name. See --allow-host.", 400)
-        await app(scope, receive, with_headers)
+        await app(scope, receive, send_with_headers)
 
-    def _known(self, host: str) -> bool:
-        """Return whether the host is ours.
+    def _is_our_host(self, host: str) -> bool:
+        """Tell whether a request's host is ours.
 
         A page elsewhere can point a name of its own at this machine, but not a bare address.
         """
@@ -55,4 +62,6 @@ class Guard:
             name = urlsplit(f"//{host}").hostname or ""
         except ValueError:
             return False
-        return is_loopback(name) or name in self._hosts or bool(self._has_token and address(name))
+        if is_loopback(name) or name in self._hosts:
+            return True
+        return self._has_token and _ip_address(name) is not None

@@ -1,6 +1,7 @@
 """Give a page what it needs of its request: the site, who asks, their language and what they typed."""
 
 import json
+import os
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -29,7 +30,7 @@ from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
 from slabwatch.ingest.spots import table_text
-from slabwatch.languages import NAMES, text
+from slabwatch.languages import NAMES, shown, text
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.queries import read_document
@@ -37,10 +38,15 @@ from slabwatch.verdict.freshness import current_verdicts
 from slabwatch.web.access import Grant
 
 LANGUAGE_COOKIE = "slabwatch_language"
+_CONTRACTORS_PAGE = re.compile(r"/floor\.(?P<language>\w\w)\.html$")
+# One part of an Accept-Language header, such as "sv-FI;q=0.8".
+_ACCEPTED = re.compile(r"(?:^|,)\s*(?P<language>[a-z]+)[\w-]*(?:\s*;\s*q=(?P<weight>\d(?:\.\d+)?))?")
 
 
 @dataclass
 class Server:
+    """What all requests share."""
+
     scheduler: Scheduler
     token: str  # the owner's
     standings: RecentStandings = field(default_factory=RecentStandings)
@@ -53,64 +59,99 @@ class Server:
     def register(self) -> RegisterFolder:
         return RegisterFolder(self.sites.root)
 
+    def without_root(self, words: str) -> str:
+        """Return some words without the path of the folder of sites, which no page may show."""
+        return words.replace(f"{self.sites.root}{os.sep}", "")
+
 
 def chosen_language(request: Request) -> str | None:
     """Return the language that a link asks for by name."""
-    page = re.search(r"/floor\.(\w\w)\.html$", request.url.path)
-    return next(
-        (one for one in (request.query_params.get("language"), page and page[1]) if one in NAMES), None
-    )
+    in_query = request.query_params.get("language")
+    if in_query in NAMES:
+        return in_query
+    page = _CONTRACTORS_PAGE.search(request.url.path)
+    if page and page["language"] in NAMES:
+        return page["language"]
+    return None
 
 
 def language_of(request: Request) -> str:
     """Return the language last chosen, or else the browser's favourite among ours."""
-    accepted = re.findall(
-        r"(?:^|,)\s*([a-z]+)[\w-]*(?:\s*;\s*q=(\d(?:\.\d+)?))?",
-        request.headers.get("accept-language", "").lower(),
-    )
-    ranked = [code for code, _ in sorted(accepted, key=lambda one: -float(one[1] or 1))]
-    wanted = (chosen_language(request), request.cookies.get(LANGUAGE_COOKIE), *ranked)
-    return next((code for code in wanted if code and code in NAMES), "en")
+    for language in (chosen_language(request), request.cookies.get(LANGUAGE_COOKIE), *_accepted(request)):
+        if language and language in NAMES:
+            return language
+    return "en"
+
+
+def _accepted(request: Request) -> list[str]:
+    """Return the browser's languages, its favourite first."""
+    header = request.headers.get("accept-language", "").lower()
+    parts = sorted(_ACCEPTED.finditer(header), key=lambda part: -float(part["weight"] or 1))
+    return [part["language"] for part in parts]
 
 
 @cache
 def _environment() -> Environment:
+    """Return the served pages' templates, which may use those of the written pages."""
     loaders = [PackageLoader("slabwatch.web"), PackageLoader("slabwatch.dashboards")]
     return environment().overlay(loader=ChoiceLoader(loaders), cache_size=400)
 
 
 @dataclass
 class RequestContext:
+    """One request, as every page's code gets it and as every template knows it, under the name `ctx`.
+
+    Attributes:
+        server: What all requests share.
+        request: Starlette's request.
+        site_folder: The site that it is for. Most pages are a site's, and use `folder`.
+        grant: What its token allows.
+        form: The form that it sends.
+        body: What it sends, if that is no form.
+        refusal: Why its form was refused, while the form is being shown again.
+    """
+
     server: Server
     request: Request
-    found: SiteFolder | None = None
+    site_folder: SiteFolder | None = None
     grant: Grant | None = None
     form: FormData = field(default_factory=FormData)
-    body: bytes = b""  # of a request that is no form
+    body: bytes = b""
     refusal: Refusal | None = None
 
-    @property
-    def folder(self) -> SiteFolder:
-        assert self.found is not None
-        return self.found
+    # Who asks
 
     @property
     def who(self) -> str:
+        """Return the name of the request's token, under which its changes are logged."""
         assert self.grant is not None
         return self.grant.who
 
+    def may(self, right: str) -> bool:
+        return self.grant is not None and self.grant.may(right)
+
     @cached_property
     def language(self) -> str:
-        with suppress(SlabwatchError):
-            return self.site.language(language_of(self.request)) if self.found else language_of(self.request)
-        return language_of(self.request)
+        """Return the reader's language. A site in US units has its own variant of English."""
+        language = language_of(self.request)
+        if self.site_folder:
+            with suppress(SlabwatchError):
+                return self.site.language(language)
+        return language
+
+    # The site
+
+    @property
+    def folder(self) -> SiteFolder:
+        assert self.site_folder is not None
+        return self.site_folder
 
     @cached_property
     def site(self) -> Site:
         return load_site(self.folder.path)
 
     @cached_property
-    def name(self) -> str:
+    def site_name(self) -> str:
         with suppress(SlabwatchError):  # the page tells what is wrong with site.toml
             return self.site.name
         return self.folder.path.name
@@ -121,27 +162,15 @@ class RequestContext:
             return self.site.is_simulated
         return False
 
-    @cached_property
-    def answers(self) -> Answers:
-        return Answers({key: value for key, value in self.form.items() if isinstance(value, str)})
-
     @property
     def home(self) -> str:
+        """Return the address of the site's verdict, under which all of its other pages lie."""
         return f"/sites/{quote(self.folder.path.name, safe='')}/"
 
-    def may(self, right: str) -> bool:
-        return bool(self.grant and self.grant.may(right))
-
-    def asked(self, name: str, among: Collection[str]) -> str:
-        """Return what the address names, which must still be there."""
-        if (value := self.request.query_params.get(name, next(iter(among), ""))) not in among:
-            raise Refusal("gone")
-        return value
-
-    def result(self, name: str) -> dict[str, Any]:
-        """Return a part of the last run's results, which is empty before the first."""
+    def last_result(self, asset: str) -> dict[str, Any]:
+        """Return what an asset gave in the last run, which is empty before the first."""
         with suppress(SlabwatchError):
-            return read_document(self.folder, name)
+            return read_document(self.folder, asset)
         return {}
 
     @property
@@ -151,65 +180,113 @@ class RequestContext:
             return current_verdicts(self.folder).verdicts
         return []
 
-    def chosen_zones(self, site: Site) -> list[str]:
-        """Return the zones that a form has ticked, singly or by their groups."""
-        zones, groups = (set(map(str, self.form.getlist(name))) for name in ("zones", "groups"))
-        if not (zones <= site.zones.keys() and groups <= site.groups.keys()):
+    # What was asked for, and what was typed
+
+    def asked(self, name: str, among: Collection[str]) -> str:
+        """Return what the address gives for a name, by default the first choice. It must still exist."""
+        first_choice = next(iter(among), "")
+        choice = self.request.query_params.get(name, first_choice)
+        if choice not in among:
             raise Refusal("gone")
-        if not (
-            chosen := [name for name, keys in site.zones.items() if name in zones or groups & {*keys.groups}]
-        ):
+        return choice
+
+    @cached_property
+    def answers(self) -> Answers:
+        """Return the form's fields, apart from its files."""
+        return Answers({name: typed for name, typed in self.form.items() if isinstance(typed, str)})
+
+    def sent_file(self, name: str) -> UploadFile | None:
+        """Return the file in a field of the form. A browser sends a nameless one if none was chosen."""
+        sent = self.form.get(name)
+        if isinstance(sent, UploadFile) and sent.filename:
+            return sent
+        return None
+
+    def chosen_zones(self, site: Site) -> list[str]:
+        """Return the zones that a form has ticked, singly or by their groups, in the site's order."""
+        ticked_zones = set(map(str, self.form.getlist("zones")))
+        ticked_groups = set(map(str, self.form.getlist("groups")))
+        if not ticked_zones.issubset(site.zones) or not ticked_groups.issubset(site.groups):
+            raise Refusal("gone")
+        chosen = []
+        for name, zone in site.zones.items():
+            if name in ticked_zones or ticked_groups.intersection(zone.groups):
+                chosen.append(name)
+        if not chosen:
             raise Refusal("no_areas")
         return chosen
 
     def take_table(self) -> None:
         """Put an uploaded table into the form as text, so that it is treated like a pasted one."""
-        sent, fields = (
-            self.form.get("file"),
-            [one for one in self.form.multi_items() if isinstance(one[1], str)],
-        )
-        if isinstance(sent, UploadFile) and sent.filename:
+        sent = self.sent_file("file")
+        dropped = ("file", "table") if sent else ("file",)
+        fields: list[tuple[str, str | UploadFile]] = []
+        for name, typed in self.form.multi_items():
+            if isinstance(typed, str) and name not in dropped:
+                fields.append((name, typed))
+        if sent:
             with TemporaryDirectory() as scratch, refusing_table():
-                (path := Path(scratch, "table")).write_bytes(sent.file.read())
-                fields = [*(one for one in fields if one[0] != "table"), ("table", table_text(path))]
-        self.form = FormData([one for one in fields if one[0] != "file"])
-        vars(self).pop("answers", None)
-
-    @contextmanager
-    def editing(self) -> Iterator[Edit]:
-        """Yield an edit of the site. It also gets what the firm's register has for it."""
-        with editing(self.folder, self.who, self.answers) as edit:
-            yield edit
-            bring_into(edit, self.server.register, self.server.sites.all(), may_name_jobs=self.may(OWNER))
+                path = Path(scratch, "table")
+                path.write_bytes(sent.file.read())
+                fields.append(("table", table_text(path)))
+        self.form = FormData(fields)
+        vars(self).pop("answers", None)  # so that they are read from the new form
 
     def as_typed(self, fields: Mapping[str, Any]) -> dict[str, str]:
+        """Return some fields' values as the reader would type them."""
         return {name: as_typed(name, value, self.language) for name, value in fields.items()}
 
     @cached_property
-    def before(self) -> dict[str, str]:
-        """Return a form's fields as they were when it was opened."""
+    def fields_when_opened(self) -> dict[str, str]:
+        """Return a form's fields as they were when it was opened. The form sends them back as `before`."""
         with suppress(ValueError, TypeError):
             return dict(json.loads(self.answers.typed.get("before", "{}")))
         return {}
 
     def changed(self, fields: Mapping[str, Any]) -> set[str]:
-        return changed(self.answers, self.before, self.as_typed(fields))
+        """Return the names of the fields that the user has changed. `fields` has their present values."""
+        return changed(self.answers, self.fields_when_opened, self.as_typed(fields))
+
+    # Saving and answering
+
+    @contextmanager
+    def editing(self) -> Iterator[Edit]:
+        """Yield an edit of the site, and save it. It also gets what the firm's register has for the site."""
+        with editing(self.folder, self.who, self.answers) as edit:
+            yield edit
+            bring_into(edit, self.server.register, self.server.sites.all(), may_name_jobs=self.may(OWNER))
 
     def saved(self, page: str = "") -> Response:
         """Start the run that a change needs, and go on to the verdict or to another page."""
         self.server.scheduler.start(self.folder)
         return RedirectResponse(self.home + page, 303)
 
+    def worded(self, message: str) -> str:
+        """Return an error or a warning in the reader's language, and without the server's path."""
+        return self.server.without_root(shown(message, self.language))
+
     def render(self, template: str, fields: Mapping[str, Any] | None = None, /, **values: Any) -> str:
         """Fill a template. Its form shows `fields`, apart from what the user has typed over them."""
-        now = self.as_typed(fields or {})
-        typed = {name: own for name, own in self.answers.typed.items() if self.before.get(name) != own}
-        shared = {"ctx": self, "language": self.language, "typed": now | typed, "before": json.dumps(now)}
+        present = self.as_typed(fields or {})
+        shown_fields = dict(present)
+        for name, typed in self.answers.typed.items():
+            if typed != self.fields_when_opened.get(name):
+                shown_fields[name] = typed
 
         def say(key: str, /, **blanks: Any) -> str:
             return text(key, self.language, **blanks)
 
-        return _environment().get_template(template).render(**shared, say=say, **values)
+        page = _environment().get_template(template)
+        return page.render(
+            ctx=self,
+            language=self.language,
+            typed=shown_fields,
+            before=json.dumps(present),
+            say=say,
+            **values,
+        )
 
     def page(self, template: str, fields: Mapping[str, Any] | None = None, /, **values: Any) -> Response:
-        return HTMLResponse(self.render(template, fields, **values), 422 if self.refusal else 200)
+        """Answer with a filled template. The status tells whether its form has just been refused."""
+        html = self.render(template, fields, **values)
+        return HTMLResponse(html, 422 if self.refusal else 200)

@@ -4,21 +4,29 @@ from slabwatch.dashboards.figures import drying, fields, fluxes, quality, sensor
 from slabwatch.dashboards.plotting import Entry
 from slabwatch.errors import Note, isolated
 from slabwatch.findings import Findings
+from slabwatch.messages import Message
 
 
-def catalogue(found: Findings, notes: list[Note], is_thinned: bool) -> list[Entry]:
-    """Return the figures in the report's order. A subject that fails must not cost the others their page."""
+def catalogue(results: Findings, notes: list[Note], is_thinned: bool) -> list[Entry]:
+    """Return the figures in the report's order.
+
+    Args:
+        results: Of the site's run.
+        notes: Gets a note on each subject that fails. That must not cost the others their page.
+        is_thinned: Whether to draw so few points that all the figures fit into one page.
+    """
+    # These are generators, so each does its work inside the `isolated` below.
     subjects = {
-        "drying": drying.entries(found),
-        "fluxes": fluxes.entries(found),
-        "the surroundings": surroundings.entries(found),
-        "the sensors": sensors.entries(found, is_thinned),
-        "the sections": fields.sections(found, is_thinned),
-        "the lines": fields.of_lines(found, is_thinned),
-        "gaps and flags": quality.entries(found),
+        Message("report_part/drying_figures"): drying.figures(results),
+        Message("report_part/flux_figures"): fluxes.figures(results),
+        Message("report_part/surroundings_figures"): surroundings.figures(results),
+        Message("report_part/sensor_figures"): sensors.figures(results, is_thinned),
+        Message("report_part/section_figures"): fields.section_figures(results, is_thinned),
+        Message("report_part/line_figures"): fields.line_figures(results, is_thinned),
+        Message("report_part/quality_figures"): quality.figures(results),
     }
     listed: list[Entry] = []
-    for name, entries in subjects.items():
-        with isolated(notes, f"The figures of {name}"):
-            listed += entries
+    for subject, figures in subjects.items():
+        with isolated(notes, subject):
+            listed += figures
     return listed

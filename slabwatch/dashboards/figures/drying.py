@@ -2,66 +2,109 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from slabwatch.dashboards.drying_curve import LIMIT_COLOURS
-from slabwatch.dashboards.plotting import AXES, Entry, Figure, line, local_times, time_layout
+from slabwatch.config.site import Site
+from slabwatch.dashboards.drying_curve import limit_colour, probe_means
+from slabwatch.dashboards.plotting import (
+    AXIS_TITLES,
+    Entry,
+    Figure,
+    PlotlyTrace,
+    line,
+    local_times,
+    time_layout,
+)
 from slabwatch.findings import Findings
-from slabwatch.sensors.series import since
-from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
+from slabwatch.verdict.rules.limits import Limit
+from slabwatch.verdict.zones import slab_probes, zone_rules
 
-NAVY = "#17356e"
+FORECAST_COLOUR = "#17356e"
 
 
-def entries(found: Findings) -> Iterator[Entry]:
-    site, readings, told = found.site, found.readings, found.track_record.table
+def figures(results: Findings) -> Iterator[Entry]:
+    site = results.site
+    readings = results.readings
+    past_forecasts = results.track_record.table
     for zone in filter(site.slab, site.zones):
-        has_forecast = (found.forecasts.curves.zone == zone).any()
+        has_forecast = (results.forecasts.curves.zone == zone).any()
         if has_forecast or slab_probes(site, readings, zone) or readings.sound_spots(zone):
-            yield Entry("drying", zone, f"{zone}: drying", partial(_drying, found, zone))
-        if len(rows := told[told.zone == zone]) > 1:
-            yield Entry("drying", zone, f"{zone}: how the forecast has moved", partial(_moved, found, rows))
+            yield Entry("drying", zone, f"{zone}: drying", partial(_drying, results, zone))
+        of_zone = past_forecasts[past_forecasts.zone == zone]
+        if len(of_zone) > 1:
+            title = f"{zone}: how the forecast has moved"
+            yield Entry("drying", zone, title, partial(_forecast_history, site, of_zone))
 
 
-def _drying(found: Findings, zone: str) -> Figure:
-    site, readings = found.site, found.readings
-    coming, data = found.forecasts.curves[found.forecasts.curves.zone == zone].set_index("time"), []
-    if len(coming):
-        fan = {"fill": "tonexty", "fillcolor": "#d5e0ef"}
-        data = [
-            line(site, coming.p10, "forecast, p10", NAVY, width=0) | {"showlegend": False},
-            line(site, coming.p90, "forecast, up to p90", NAVY, width=0) | fan,
-            line(site, coming.p50, "forecast, p50", NAVY, dash="dash"),
-        ]
-    for name in slab_probes(site, readings, zone):
-        if len(means := daily_means(site, since(readings.sound(name, "rh"), site.zones[zone].cast))):
-            data.append(line(site, means, f"{name}, {site.points[name].depth_mm:g} mm", found.colours[name]))
-    if spots := readings.sound_spots(zone):
-        dots = {"x": local_times(site, [spot.time for spot in spots]), "y": [spot.rh for spot in spots]}
-        data.append(
-            {"type": "scatter", "mode": "markers", "name": "spot readings", "marker": {"color": "black"}}
-            | dots
+def _drying(results: Findings, zone: str) -> Figure:
+    site = results.site
+    traces = _forecast_fan(results, zone)
+    for probe, means in probe_means(results, zone).items():
+        name = f"{probe}, {site.points[probe].depth_mm:g} mm"
+        traces.append(line(site, means, name, results.colours[probe]))
+    spots = results.readings.sound_spots(zone)
+    if spots:
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": "spot readings",
+                "marker": {"color": "black"},
+                "x": local_times(site, [spot.time for spot in spots]),
+                "y": [spot.rh for spot in spots],
+            }
         )
-    layout = time_layout(site, AXES["rh"], found.events(zone))
-    layout["shapes"] += [
-        {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": limit.rh, "y1": limit.rh}
-        | {
-            "line": {"color": LIMIT_COLOURS[limit.is_shallow], "width": 1.5},
-            "name": f"limit at {limit.depth_mm:g} mm",
-            "showlegend": True,
-        }
-        for limit in zone_rules(site, zone).limits
-    ]
-    return Figure(data, layout, "The probes' daily means.", follows_range=False)
+    layout = time_layout(site, AXIS_TITLES["rh"], results.milestones(zone))
+    for limit in zone_rules(site, zone).limits:
+        layout["shapes"].append(_limit_line(limit))
+    return Figure(traces, layout, "The probes' daily means.", follows_range=False)
 
 
-def _moved(found: Findings, rows: pd.DataFrame) -> Figure:
-    data = [
-        {"type": "scatter", "mode": "lines+markers", "name": key, "x": local_times(found.site, rows.time)}
-        | {"y": [day or None for day in rows[key]], "marker": {"size": 6 if key == "p50" else 3}}
-        | {"line": {"color": NAVY, "width": 2.5 if key == "p50" else 0.7}}
-        for key in ("p90", "p50", "p10")
-    ]
-    layout = time_layout(found.site, "Forecast day of readiness", type="date", hoverformat="%Y-%m-%d")
-    return Figure(data, layout, follows_range=False)
+def _forecast_fan(results: Findings, zone: str) -> list[PlotlyTrace]:
+    """Return the band from p10 to p90 and the line of p50, or nothing if the zone has no forecast."""
+    site = results.site
+    curves = results.forecasts.curves
+    coming = curves[curves.zone == zone].set_index("time")
+    if not len(coming):
+        return []
+    low = line(site, coming.p10, "forecast, p10", FORECAST_COLOUR, width=0)
+    low["showlegend"] = False
+    high = line(site, coming.p90, "forecast, up to p90", FORECAST_COLOUR, width=0)
+    high |= {"fill": "tonexty", "fillcolor": "#d5e0ef"}
+    middle = line(site, coming.p50, "forecast, p50", FORECAST_COLOUR, dash="dash")
+    return [low, high, middle]
+
+
+def _limit_line(limit: Limit) -> dict[str, Any]:
+    return {
+        "type": "line",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": limit.rh,
+        "y1": limit.rh,
+        "line": {"color": limit_colour(limit), "width": 1.5},
+        "name": f"limit at {limit.depth_mm:g} mm",
+        "showlegend": True,
+    }
+
+
+def _forecast_history(site: Site, forecasts: pd.DataFrame) -> Figure:
+    """Draw the forecast days of readiness against the days on which they were forecast."""
+    traces = []
+    for percentile, marker_size, line_width in (("p90", 3, 0.7), ("p50", 6, 2.5), ("p10", 3, 0.7)):
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": percentile,
+                "x": local_times(site, forecasts.time),
+                "y": [day or None for day in forecasts[percentile]],
+                "marker": {"size": marker_size},
+                "line": {"color": FORECAST_COLOUR, "width": line_width},
+            }
+        )
+    layout = time_layout(site, "Forecast day of readiness", type="date", hoverformat="%Y-%m-%d")
+    return Figure(traces, layout, follows_range=False)

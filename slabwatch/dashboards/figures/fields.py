@@ -3,20 +3,22 @@
 import json
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from slabwatch.arrays import spread_rows
 from slabwatch.config.instruments import STATES
+from slabwatch.config.site import Site
 from slabwatch.dashboards.figures.sensors import line_pick
 from slabwatch.dashboards.plotting import (
-    AXES,
+    AXIS_TITLES,
+    COLOUR_SCALES,
     NAMES,
-    SCALES,
     Entry,
     Figure,
+    PlotlyTrace,
     axis,
     label,
     local_times,
@@ -25,151 +27,243 @@ from slabwatch.dashboards.plotting import (
 from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
 
-# Values of all fields together, which keep the page under 10 MB.
-MAP_VALUES, SECTION_VALUES = 70_000, 110_000
-PROFILE_COLOURS = ("#c6d4e6", "#93aed0", "#5f87b8", "#36609b", "#10264f")
+# The most values of all maps together, and of all sections. They keep the page under 10 MB.
+MAP_VALUES = 70_000
+SECTION_VALUES = 110_000
+LEAST_RANGE = (
+    0.1  # in K or points of RH, of a field that is worth drawing. Saturated ground has no RH to show
+)
+PROFILE_COLOURS = ("#c6d4e6", "#93aed0", "#5f87b8", "#36609b", "#10264f")  # from the earliest
 UNITS = {"temperature": "°C", "rh": "% RH"}
+ISOLINE_STEPS = (0.1, 0.2, 0.5, 1, 2, 5)  # in K or points of RH
+MOST_ISOLINES = 22
+MOST_IN_LEGEND = 11
+MOST_CASE_NODES = 400  # along each axis
 
 
-def of_lines(found: Findings, is_thinned: bool) -> Iterator[Entry]:
-    lines = found.columns.fields
-    for name, field in lines.items():
-        count = MAP_VALUES // len(lines) // 2 // field.depth_mm.size if is_thinned else field.time.size
-        # Ground that is saturated throughout has no RH to show.
-        for quantity in (one for one in STATES if one in field and np.ptp(field[one].values) > 0.1):
-            title, shown = (
-                f"{line_pick(name)}: {NAMES[quantity]}",
-                field.isel(time=spread_rows(field.time.size, count)),
+class _Section(NamedTuple):
+    pick: str
+    quantity: str
+    field: xr.Dataset
+
+
+def line_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+    """List the profiles and the depth-time maps of each measuring line."""
+    fields = results.columns.fields
+    for line_name, field in fields.items():
+        time_count = field.time.size
+        if is_thinned:
+            time_count = MAP_VALUES // len(fields) // len(STATES) // field.depth_mm.size
+        for quantity in STATES:
+            is_worth_drawing = quantity in field and np.ptp(field[quantity].values) > LEAST_RANGE
+            if not is_worth_drawing:
+                continue
+            title = f"{line_pick(line_name)}: {NAMES[quantity]}"
+            yield Entry(
+                view="sensors",
+                pick=line_pick(line_name),
+                title=f"{title} profiles",
+                make=partial(_profiles, results, field, quantity),
+                other_picks=tuple(json.loads(field.points)),
             )
             yield Entry(
-                "sensors",
-                line_pick(name),
-                f"{title} profiles",
-                partial(_profiles, found, field, quantity),
-                tuple(json.loads(field.points)),
+                view="sections",
+                pick=f"{line_name}: by depth and time",
+                title=f"{title} by depth and time",
+                make=partial(_depth_time_map, results.site, _at_some_times(field, time_count), quantity),
             )
-            pick = f"{name}: by depth and time"
-            yield Entry("sections", pick, f"{title} by depth and time", partial(_map, found, shown, quantity))
 
 
-def sections(found: Findings, is_thinned: bool) -> Iterator[Entry]:
-    fields = [(f"{zone}: the ground", "temperature", field) for zone, field in found.ground.fields.items()]
-    fields += [
-        (f"{zone}: around a pipe", q, field) for zone, field in found.pipes.fields.items() for q in STATES
-    ]
-    share = (
-        SECTION_VALUES / max(sum(field[quantity].size for _, quantity, field in fields), 1)
-        if is_thinned
-        else 1
-    )
-    for pick, quantity, field in fields:
-        shown = field.isel(time=spread_rows(field.time.size, int(field.time.size * share)))
-        yield Entry("sections", pick, f"{pick}, {NAMES[quantity]}", partial(_section, found, shown, quantity))
+def section_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+    """List the 2D sections of the ground and of the floor around a pipe."""
+    sections = []
+    for zone, field in results.ground.fields.items():
+        sections.append(_Section(f"{zone}: the ground", "temperature", field))
+    for zone, field in results.pipes.fields.items():
+        for quantity in STATES:
+            sections.append(_Section(f"{zone}: around a pipe", quantity, field))
+
+    share_of_times = 1.0
+    if is_thinned:
+        all_values = sum(section.field[section.quantity].size for section in sections)
+        share_of_times = SECTION_VALUES / max(all_values, 1)
+    for section in sections:
+        frames = _at_some_times(section.field, int(section.field.time.size * share_of_times))
+        draw = partial(_moving_section, results, frames, section.quantity)
+        yield Entry("sections", section.pick, f"{section.pick}, {NAMES[section.quantity]}", draw)
 
 
-def _map(found: Findings, field: xr.Dataset, quantity: str) -> Figure:
-    heatmap = {"type": "heatmap", "x": local_times(found.site, field.time.values), "y": field.depth_mm.values}
-    heatmap |= {"z": field[quantity].values.T, "zsmooth": "best", **_colouring(quantity)}
-    layout = time_layout(found.site, "Depth, mm", autorange="reversed")
+def _at_some_times(field: xr.Dataset, count: int) -> xr.Dataset:
+    return field.isel(time=spread_rows(field.time.size, count))
+
+
+def _depth_time_map(site: Site, field: xr.Dataset, quantity: str) -> Figure:
+    heatmap = {
+        "type": "heatmap",
+        "x": local_times(site, field.time.values),
+        "y": field.depth_mm.values,
+        "z": field[quantity].values.T,
+        "zsmooth": "best",
+        **_colouring(quantity),
+    }
+    layout = time_layout(site, "Depth, mm", autorange="reversed")
     return Figure([heatmap], layout, f"Modelled, with the materials as {field.materials}.")
 
 
-def _profiles(found: Findings, field: xr.Dataset, quantity: str) -> Figure:
-    shown, data = field.isel(time=spread_rows(field.time.size, len(PROFILE_COLOURS))), list[dict[str, Any]]()
-    depths_mm = field.depth_mm.values
-    for time, values, colour in zip(shown.time.values, shown[quantity].values, PROFILE_COLOURS, strict=False):
-        name = f"{found.site.local(time):%Y-%m-%d}"
-        data.append(
+def _profiles(results: Findings, field: xr.Dataset, quantity: str) -> Figure:
+    """Draw a quantity against depth at a few times, with the sensors' readings at the last of them."""
+    profiles = _at_some_times(field, len(PROFILE_COLOURS))
+    times = profiles.time.values
+    traces = []
+    for time, profile, colour in zip(times, profiles[quantity].values, PROFILE_COLOURS, strict=False):
+        traces.append(
             {
                 "type": "scatter",
                 "mode": "lines",
-                "name": name,
-                "x": values,
-                "y": depths_mm,
+                "name": f"{results.site.local(time):%Y-%m-%d}",
+                "x": profile,
+                "y": field.depth_mm.values,
+                "line": {"color": colour},
             }
-            | {"line": {"color": colour}}
         )
-    bottom_mm = depths_mm.max() + 1
-    inside = [
-        name for name in json.loads(field.points) if (found.site.points[name].depth_mm or 0) < bottom_mm
-    ]
-    for point in inside:
-        series = since(found.readings.sound(point, quantity), time - np.timedelta64(1, "D"), time)
-        if len(series):
-            data.append(
-                {"type": "scatter", "mode": "markers", "name": label(point), "x": [series.iloc[-1]]}
-                | {
-                    "y": [found.site.points[point].depth_mm],
-                    "marker": {"color": found.colours[point], "size": 10},
-                }
-            )
-    layout = {"xaxis": axis(AXES[quantity]), "yaxis": axis("Depth, mm", autorange="reversed")}
-    return Figure(
-        data, layout, f"Modelled, with the materials as {field.materials}. Dots are the last readings."
-    )
+    traces += _measured_dots(results, field, quantity, times[-1])
+    layout = {"xaxis": axis(AXIS_TITLES[quantity]), "yaxis": axis("Depth, mm", autorange="reversed")}
+    caption = f"Modelled, with the materials as {field.materials}. Dots are the last readings."
+    return Figure(traces, layout, caption)
+
+
+def _measured_dots(
+    results: Findings, field: xr.Dataset, quantity: str, time: np.datetime64
+) -> Iterator[PlotlyTrace]:
+    """Yield a dot for each sensor within a line's model that was read in the day up to `time`."""
+    bottom_mm = field.depth_mm.values.max() + 1
+    for point in json.loads(field.points):
+        depth_mm = results.site.points[point].depth_mm
+        if (depth_mm or 0) >= bottom_mm:
+            continue
+        last_day = since(results.readings.sound(point, quantity), time - np.timedelta64(1, "D"), time)
+        if len(last_day):
+            yield {
+                "type": "scatter",
+                "mode": "markers",
+                "name": label(point),
+                "x": [last_day.iloc[-1]],
+                "y": [depth_mm],
+                "marker": {"color": results.colours[point], "size": 10},
+            }
 
 
 def _colouring(quantity: str) -> dict[str, Any]:
     bar = {"title": {"text": UNITS[quantity]}, "thickness": 12}
-    return {"colorscale": SCALES[quantity], "colorbar": bar, "zhoverformat": ".1f"}
+    return {"colorscale": COLOUR_SCALES[quantity], "colorbar": bar, "zhoverformat": ".1f"}
 
 
-def _section(found: Findings, field: xr.Dataset, quantity: str) -> Figure:
-    shown, is_pipe = field[quantity], "rh" in field
-    figure = section_figure(shown, field.attrs, quantity, found.colours)
-    figure.layout["xaxis"]["title"]["text"] = (
-        f"From the {'pipe’s centre' if is_pipe else 'wall’s inner face'}, m"
-    )
-    figure.layout["showlegend"] = len(figure.data) < 12
-    figure.caption = f"Modelled, with the materials as {field.attrs.get('materials', 'described')}."
-    if is_pipe:  # the differences in one day are small against the whole drying
+def _moving_section(results: Findings, field: xr.Dataset, quantity: str) -> Figure:
+    """Draw a site's section, with a frame for each of the field's times."""
+    frames = field[quantity]
+    figure = _section_figure(frames, field.attrs, quantity, results.colours)
+    is_around_pipe = "rh" in field  # the ground's model has only temperatures
+    if is_around_pipe:
+        figure.layout["xaxis"]["title"]["text"] = "From the pipe’s centre, m"
+        # One day's differences are small against the whole drying, so each frame gets its own isolines.
         figure.data[0] |= {"contours": {}, "ncontours": 14}
-    figure.caption += " The white line is 0 °C." * bool(quantity == "temperature" and shown.min() < 0)
-    figure.frames = [
-        {"label": f"{found.site.local(time):%Y-%m-%d}", "z": frame}
-        for time, frame in zip(shown.time.values, shown.values, strict=True)
-    ]
+    else:
+        figure.layout["xaxis"]["title"]["text"] = "From the wall’s inner face, m"
+    figure.layout["showlegend"] = len(figure.data) <= MOST_IN_LEGEND
+    figure.caption = f"Modelled, with the materials as {field.attrs.get('materials', 'described')}."
+    if quantity == "temperature" and frames.min() < 0:
+        figure.caption += " The white line is 0 °C."
+    for time, frame in zip(frames.time.values, frames.values, strict=True):
+        figure.frames.append({"label": f"{results.site.local(time):%Y-%m-%d}", "z": frame})
     return figure
 
 
 def case_figure(solved: xr.Dataset) -> Figure:
     """Draw a solved case's steady temperatures."""
-    field = solved.field.isel({name: slice(None, None, solved[name].size // 400 + 1) for name in "xy"})
-    figure = section_figure(field, solved.attrs, "temperature", {})
+    x_step = solved.x.size // MOST_CASE_NODES + 1
+    y_step = solved.y.size // MOST_CASE_NODES + 1
+    field = solved.field.isel(x=slice(None, None, x_step), y=slice(None, None, y_step))
+    figure = _section_figure(field, solved.attrs, "temperature", colours={})
     figure.layout["height"] = 640
     return figure
 
 
-def section_figure(
+def _section_figure(
     field: xr.DataArray, attrs: Mapping[str, Any], quantity: str, colours: Mapping[str, str]
 ) -> Figure:
-    """Draw isolines over the boxes' outlines, with the sensors. Of a field with times, the last is drawn."""
-    low, high = float(field.min()), float(field.max())
-    size = next((size for size in (0.1, 0.2, 0.5, 1, 2) if (high - low) / size <= 22), 5)
-    place = {"type": "contour", "x": field.x.values, "y": field.y.values, "connectgaps": False}
-    place |= {"z": field.values[-1] if "time" in field.dims else field.values}
-    levels = {"start": size * np.floor(low / size), "end": size * np.ceil(high / size), "size": size}
-    data = [place | _colouring(quantity) | {"contours": levels, "line": {"width": 0.4, "smoothing": 0}}]
-    if quantity == "temperature" and low < 0 < high:
-        frost = {"contours": {"start": 0, "end": 0, "size": 1, "coloring": "none"}, "showlegend": False}
-        data.append(place | frost | {"line": {"color": "white", "width": 2.5}, "hoverinfo": "skip"})
-    data += [
-        {"type": "scatter", "mode": "markers", "name": label(name), "x": [x], "y": [y], "cliponaxis": False}
-        | {"marker": {"color": colours.get(name), "size": 9, "line": {"color": "white", "width": 1.5}}}
-        for name, (x, y) in json.loads(attrs["marks"]).items()
-    ]
-    outlines = [
-        {"type": "rect", "x0": box["x"][0], "x1": box["x"][1], "y0": box["y"][0], "y1": box["y"][1]}
-        | {"line": {"color": "#222", "width": 0.8}}
-        for box in json.loads(attrs["boxes"])
-        if not box["air"] and box["name"] != "soil"
-    ]
-    solid = field.dropna("x", how="all").dropna("y", how="all")
-    x_range, y_range = ([float(ends.min()), float(ends.max())] for ends in (solid.x, solid.y))
-    to_scale = {"scaleanchor": "x"} if 0.2 < np.ptp(y_range) / np.ptp(x_range) < 5 else {}
-    plain = {"constrain": "domain", "showgrid": False, "zeroline": False}
-    axes = {
-        "xaxis": axis("x, m", range=x_range, **plain),
-        "yaxis": axis("Height, m", range=y_range, **to_scale, **plain),
+    """Draw isolines over the outlines of the materials, with the sensors.
+
+    Args:
+        field: The values by x and y in m. Of a field with times, the last is drawn.
+        attrs: The attributes of its dataset, with the sensors as `marks` and the materials as `boxes`.
+        quantity: "temperature" or "rh".
+        colours: Of the sensors, by their names.
+    """
+    traces = _isolines(field, quantity)
+    for name, (x, y) in json.loads(attrs["marks"]).items():
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": label(name),
+                "x": [x],
+                "y": [y],
+                "cliponaxis": False,
+                "marker": {"color": colours.get(name), "size": 9, "line": {"color": "white", "width": 1.5}},
+            }
+        )
+    outlines = []
+    for box in json.loads(attrs["boxes"]):
+        if box["air"] or box["name"] == "soil":
+            continue
+        x0, x1 = box["x"]
+        y0, y1 = box["y"]
+        stroke = {"color": "#222", "width": 0.8}
+        outlines.append({"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": stroke})
+    return Figure(traces, _section_axes(field) | {"shapes": outlines, "height": 440})
+
+
+def _isolines(field: xr.DataArray, quantity: str) -> list[PlotlyTrace]:
+    """Return the filled isolines, and a white one at 0 °C if the field crosses that."""
+    lowest = float(field.min())
+    highest = float(field.max())
+    contour = {
+        "type": "contour",
+        "x": field.x.values,
+        "y": field.y.values,
+        "connectgaps": False,
+        "z": field.values[-1] if "time" in field.dims else field.values,
     }
-    return Figure(data, axes | {"shapes": outlines, "height": 440})
+    step = _isoline_step(highest - lowest)
+    levels = {"start": step * np.floor(lowest / step), "end": step * np.ceil(highest / step), "size": step}
+    traces = [contour | _colouring(quantity) | {"contours": levels, "line": {"width": 0.4, "smoothing": 0}}]
+    if quantity == "temperature" and lowest < 0 < highest:
+        frost_line = {
+            "contours": {"start": 0, "end": 0, "size": 1, "coloring": "none"},
+            "showlegend": False,
+            "line": {"color": "white", "width": 2.5},
+            "hoverinfo": "skip",
+        }
+        traces.append(contour | frost_line)
+    return traces
+
+
+def _isoline_step(field_range: float) -> float:
+    for step in ISOLINE_STEPS:
+        if field_range / step <= MOST_ISOLINES:
+            return step
+    return ISOLINE_STEPS[-1]
+
+
+def _section_axes(field: xr.DataArray) -> dict[str, Any]:
+    """Return axes that leave out the air around the section. They are to scale, unless it is very slender."""
+    solid = field.dropna("x", how="all").dropna("y", how="all")
+    x_range = [float(solid.x.min()), float(solid.x.max())]
+    y_range = [float(solid.y.min()), float(solid.y.max())]
+    height_to_width = np.ptp(y_range) / np.ptp(x_range)
+    to_scale = {"scaleanchor": "x"} if 0.2 < height_to_width < 5 else {}
+    without_grid = {"constrain": "domain", "showgrid": False, "zeroline": False}
+    return {
+        "xaxis": axis("x, m", range=x_range, **without_grid),
+        "yaxis": axis("Height, m", range=y_range, **to_scale, **without_grid),
+    }

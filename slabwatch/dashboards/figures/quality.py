@@ -1,68 +1,127 @@
-"""Draw where the record has gaps and flags."""
+"""Draw where the readings have gaps and flags, as a calendar with a row for each sensor."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import DAY_S, to_seconds, to_times
-from slabwatch.dashboards.plotting import NAMES, Entry, Figure, label, local_times, time_layout
+from slabwatch.arrays import DAY_S, Ints, to_seconds, to_times
+from slabwatch.dashboards.plotting import NAMES, Entry, Figure, PlotlyTrace, label, local_times, time_layout
 from slabwatch.findings import Findings
 from slabwatch.sensors.series import since
 
-CALENDAR_CELLS = 60_000
-STATES = {"no readings": "#ffffff", "some missing": "#c9d6df", "complete": "#5b8fb0", "flagged": "#d55e00"}
-STATES["drifting"] = "#cc79a7"
+MOST_CELLS = 60_000  # of all rows together
+MOST_CELLS_IN_ROW = 800
+COMPLETE_SHARE = 0.9  # Ours: of a sensor's usual number of readings, so that a few lost ones do not show
+# What a cell can show. The heatmap holds a state's place in this order.
+STATE_COLOURS = {
+    "no readings": "#ffffff",
+    "some missing": "#c9d6df",
+    "complete": "#5b8fb0",
+    "flagged": "#d55e00",
+    "drifting": "#cc79a7",
+}
+NO_READINGS, SOME_MISSING, COMPLETE, FLAGGED, DRIFTING = range(len(STATE_COLOURS))
 
 
-def entries(found: Findings) -> Iterator[Entry]:
-    if found.span:
-        yield Entry("data", "Gaps and flags", "Gaps and flags", partial(_calendar, found, *found.span))
+class _Cells(NamedTuple):
+    """The calendar's columns."""
+
+    first_s: float  # a midnight
+    days: int  # in each cell
+    number: int  # of cells
 
 
-def _calendar(found: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figure:
-    every, first_s, last_s = found.sensors, to_seconds(first) // DAY_S * DAY_S, to_seconds(last)
-    days = int((last_s - first_s) / DAY_S / min(CALENDAR_CELLS // len(every), 800)) + 1
-    count, states = int((last_s - first_s) / (days * DAY_S)) + 1, []
-    for sensor in every:
-        rows = since(found.readings.rows(*sensor), to_times(first_s)[()])
-        cell = ((to_seconds(rows.index) - first_s) / (days * DAY_S)).astype(int)
-        taken, flagged = (
-            np.bincount(cell, minlength=count),
-            np.bincount(cell[rows.flag != ""], minlength=count),
-        )
-        usual = np.median(taken[taken > 0]) if len(rows) else 1
-        # A drift is found from the last part of the record, and nothing tells when it began.
-        drifts = (sensor in found.drifting) & (taken > 0)
-        states.append(np.select([flagged > 0, drifts, taken >= 0.9 * usual, taken > 0], [3, 4, 2, 1], 0))
-    steps = [
-        [(at + side) / len(STATES), colour] for at, colour in enumerate(STATES.values()) for side in (0, 1)
-    ]
+def figures(results: Findings) -> Iterator[Entry]:
+    if results.span:
+        yield Entry("data", "Gaps and flags", "Gaps and flags", partial(_calendar, results, *results.span))
+
+
+def _calendar(results: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figure:
+    sensors = results.sensors
+    cells = _cells(first, last, row_count=len(sensors))
+    middles_s = cells.first_s + cells.days * DAY_S * (np.arange(cells.number) + 0.5)
+    states = [_states(results, point, quantity, cells) for point, quantity in sensors]
     heatmap = {
         "type": "heatmap",
-        "x": local_times(found.site, to_times(first_s + days * DAY_S * (np.arange(count) + 0.5))),
-        "y": [
-            label(f"{name} {'°C' if quantity == 'temperature' else NAMES[quantity]}")
-            for name, quantity in every
-        ],
-        "meta": {"key": list(STATES)},
+        "x": local_times(results.site, to_times(middles_s)),
+        "y": [_row_name(point, quantity) for point, quantity in sensors],
+        "meta": {"key": list(STATE_COLOURS)},
         "z": np.array(states, np.uint8),
-        **{"zmin": -0.5, "zmax": 4.5, "colorscale": steps, "ygap": 1, "showscale": False, "hoverinfo": "x+y"},
+        "zmin": -0.5,
+        "zmax": len(STATE_COLOURS) - 0.5,
+        "colorscale": _stepped_colour_scale(),
+        "ygap": 1,
+        "showscale": False,
+        "hoverinfo": "x+y",
     }
-    keys = [
-        {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "name": name}
-        | {"marker": {"symbol": "square", "size": 12, "color": colour, "line": {"width": 1, "color": "#777"}}}
-        for name, colour in STATES.items()
-    ]
-    layout = time_layout(found.site, "", type="category", autorange="reversed", tickfont={"size": 9}) | {
-        "height": 150 + min(14 * len(every), 1200)
-    }
-    return Figure([heatmap, *keys], layout, f"Each cell is {days} day{'s' * (days > 1)}.")
+    layout = time_layout(results.site, "", type="category", autorange="reversed", tickfont={"size": 9})
+    layout["height"] = 150 + min(14 * len(sensors), 1200)
+    caption = "Each cell is 1 day." if cells.days == 1 else f"Each cell is {cells.days} days."
+    return Figure([heatmap, *_legend()], layout, caption)
 
 
-def flag_counts(found: Findings) -> pd.DataFrame:
-    table = found.readings.table
-    flagged = table[["time", "point", "quantity", "flag"]][(table.flag != "") & (table.flag != "later")]
-    groups = flagged.groupby(["point", "quantity", "flag"], observed=True).time
-    return groups.agg(["size", "min", "max"]).reset_index()
+def _cells(first: pd.Timestamp, last: pd.Timestamp, row_count: int) -> _Cells:
+    """Cut a period into cells of whole days, as short as the page has room for."""
+    first_s = float(to_seconds(first)) // DAY_S * DAY_S
+    span_s = to_seconds(last) - first_s
+    most_in_row = min(MOST_CELLS // row_count, MOST_CELLS_IN_ROW)
+    days = int(span_s / DAY_S / most_in_row) + 1
+    return _Cells(first_s, days, number=int(span_s / (days * DAY_S)) + 1)
+
+
+def _states(results: Findings, point: str, quantity: str, cells: _Cells) -> Ints:
+    """Return the state of each cell in a sensor's row."""
+    rows = since(results.readings.rows(point, quantity), np.datetime64(int(cells.first_s), "s"))
+    cell_of_row = ((to_seconds(rows.index) - cells.first_s) / (cells.days * DAY_S)).astype(int)
+    counts = np.bincount(cell_of_row, minlength=cells.number)
+    flagged_counts = np.bincount(cell_of_row[rows.flag != ""], minlength=cells.number)
+    usual_count = np.median(counts[counts > 0]) if len(rows) else 1
+
+    states = np.full(len(counts), NO_READINGS)
+    states[counts > 0] = SOME_MISSING
+    states[counts >= COMPLETE_SHARE * usual_count] = COMPLETE
+    # A drift is found from the last part of the readings, and nothing tells when it began.
+    if (point, quantity) in results.drifting:
+        states[counts > 0] = DRIFTING
+    states[flagged_counts > 0] = FLAGGED
+    return states
+
+
+def _row_name(point: str, quantity: str) -> str:
+    short_name = "°C" if quantity == "temperature" else NAMES[quantity]
+    return label(f"{point} {short_name}")
+
+
+def _stepped_colour_scale() -> list[list[float | str]]:
+    """Return a colour scale in which each state has an equal stretch of one colour."""
+    scale: list[list[float | str]] = []
+    for number, colour in enumerate(STATE_COLOURS.values()):
+        scale.append([number / len(STATE_COLOURS), colour])
+        scale.append([(number + 1) / len(STATE_COLOURS), colour])
+    return scale
+
+
+def _legend() -> Iterator[PlotlyTrace]:
+    """Yield an empty trace for each state, since a heatmap has no legend of its own."""
+    for state, colour in STATE_COLOURS.items():
+        square = {"symbol": "square", "size": 12, "color": colour, "line": {"width": 1, "color": "#777"}}
+        yield {
+            "type": "scatter",
+            "x": [None],
+            "y": [None],
+            "mode": "markers",
+            "name": state,
+            "marker": square,
+        }
+
+
+def flag_counts(results: Findings) -> pd.DataFrame:
+    """Return how many readings of each sensor have each flag, and the times of the first and the last."""
+    table = results.readings.table
+    is_flagged = (table.flag != "") & (table.flag != "later")
+    flagged = table[["time", "point", "quantity", "flag"]][is_flagged]
+    times = flagged.groupby(["point", "quantity", "flag"], observed=True).time
+    return times.agg(["size", "min", "max"]).reset_index()

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
-from typing import Any
 
 import pandas as pd
 
@@ -12,14 +11,16 @@ from slabwatch.analysis.lines import measuring_lines
 from slabwatch.config.instruments import STATES
 from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.plotting import (
-    AXES,
-    MODELS,
+    AXIS_TITLES,
+    MEASURED_COLOUR,
+    MODEL_COLOURS,
     NAMES,
     Entry,
     Figure,
+    PlotlyTrace,
     axis,
-    events_since,
     line,
+    milestones_since,
     model_lines,
     time_layout,
 )
@@ -27,86 +28,115 @@ from slabwatch.findings import FIRST_COLOURS, Findings
 from slabwatch.sensors.series import means_by_day
 from slabwatch.tables import runs
 
-# Points of all lines together, which keep the page under 10 MB.
-READING_POINTS, MODEL_POINTS, MAX_POINTS = 70_000, 50_000, 3000
+# The most points of all measured lines together, and of all modelled ones. They keep the page under 10 MB.
+MEASURED_POINTS = 70_000
+MODELLED_POINTS = 50_000
+MOST_POINTS_IN_LINE = 3000
 
 
 @dataclass(frozen=True)
-class _Traces:
-    """Each trace names its rows in the results, so that a served page can fetch them all."""
+class _SensorPlotter:
+    """Draws sensors. A line's `meta` names its rows in the results, so that a served page can fetch them.
 
-    found: Findings
-    compared: dict[tuple[str, str, str], pd.DataFrame]  # by point, quantity and model
-    reading_limit: int | None
-    model_limit: int | None
+    Attributes:
+        results: Of the site's run.
+        modelled: The models' values, by point, quantity and model.
+        measured_limit: The most points of a measured line, or None for all.
+        modelled_limit: The same for a modelled line.
+    """
 
-    def measured(self, point: str, quantity: str, colour: str) -> dict[str, Any]:
-        trace = line(
-            self.found.site, self.found.readings.sound(point, quantity), point, colour, self.reading_limit
-        )
-        return trace | {"meta": trace["meta"] | {"point": point, "quantity": quantity, "column": "value"}}
+    results: Findings
+    modelled: dict[tuple[str, str, str], pd.DataFrame]
+    measured_limit: int | None
+    modelled_limit: int | None
 
-    def modelled(self, point: str, quantity: str) -> Iterator[dict[str, Any]]:
-        for model in (model for model in MODELS if (point, quantity, model) in self.compared):
-            rows, meta = self.compared[point, quantity, model], {"point": point, "quantity": quantity}
-            for column, trace in model_lines(self.found.site, model, rows, self.model_limit).items():
-                yield trace | {"meta": trace["meta"] | meta | {"column": column, "model": model}}
+    def together(self, points: list[str], quantity: str) -> Figure:
+        traces = [self._measured_line(point, quantity, self.results.colours[point]) for point in points]
+        return self._figure(traces, points, quantity)
 
-    def figure(self, points: list[str], quantity: str, is_line: bool) -> Figure:
-        found = self.found
-        if is_line:
-            data = [self.measured(point, quantity, found.colours[point]) for point in points]
-        else:
-            data = [self.measured(points[0], quantity, "#1b2430"), *self.modelled(points[0], quantity)]
-        first = min(found.readings.sound(point, quantity).index[0] for point in points)
-        events = events_since(found.events(found.site.points[points[-1]].zone), first)
-        drifting = [point for point in points if (point, quantity) in found.drifting]
-        for trace in data:
-            trace["name"] += " (drifting)" * (
-                trace["meta"]["column"] == "value" and trace["meta"]["point"] in drifting
-            )
-        caption = "".join(
-            f"{point} has drifted from the model and from its neighbours. " for point in drifting
-        )
-        return Figure(data, time_layout(found.site, AXES[quantity], events), caption.strip())
+    def beside_models(self, point: str, quantity: str) -> Figure:
+        traces = [
+            self._measured_line(point, quantity, MEASURED_COLOUR),
+            *self._modelled_lines(point, quantity),
+        ]
+        return self._figure(traces, [point], quantity)
+
+    def _measured_line(self, point: str, quantity: str, colour: str) -> PlotlyTrace:
+        readings = self.results.readings.sound(point, quantity)
+        trace = line(self.results.site, readings, point, colour, self.measured_limit)
+        trace["meta"] |= {"point": point, "quantity": quantity, "column": "value"}
+        if (point, quantity) in self.results.drifting:
+            trace["name"] += " (drifting)"
+        return trace
+
+    def _modelled_lines(self, point: str, quantity: str) -> Iterator[PlotlyTrace]:
+        for model in MODEL_COLOURS:
+            rows = self.modelled.get((point, quantity, model))
+            if rows is None:
+                continue
+            for column, trace in model_lines(self.results.site, model, rows, self.modelled_limit).items():
+                trace["meta"] |= {"point": point, "quantity": quantity, "column": column, "model": model}
+                yield trace
+
+    def _figure(self, traces: list[PlotlyTrace], points: list[str], quantity: str) -> Figure:
+        results = self.results
+        first_reading = min(results.readings.sound(point, quantity).index[0] for point in points)
+        zone = results.site.points[points[-1]].zone
+        milestones = milestones_since(results.milestones(zone), first_reading)
+        remarks = []
+        for point in points:
+            if (point, quantity) in results.drifting:
+                remarks.append(f"{point} has drifted from the model and from its neighbours.")
+        return Figure(traces, time_layout(results.site, AXIS_TITLES[quantity], milestones), " ".join(remarks))
 
 
-def entries(found: Findings, is_thinned: bool) -> Iterator[Entry]:
-    sound = [sensor for sensor in found.sensors if len(found.readings.sound(*sensor))]
-    compared = {
-        key: table.iloc[rows].set_index("time")
-        for table in (found.columns.table, found.ground.table)
-        for key, rows in runs(table, "point", "quantity", "model").items()
-    }
-    limits = (READING_POINTS // max(len(sound), 1), MODEL_POINTS // 2 // max(len(compared), 1))
-    traces = _Traces(found, compared, *(min(limit, MAX_POINTS) if is_thinned else None for limit in limits))
-    for one in (one for zone in found.site.zones for one in measuring_lines(found.site, zone)):
-        for quantity in STATES:
-            if points := [point for point in one.points if (point, quantity) in sound]:
-                make = partial(traces.figure, points, quantity, True)
-                yield Entry("sensors", line_pick(one.name), f"{line_pick(one.name)}: {NAMES[quantity]}", make)
-    for point, measured in sound:
-        yield Entry(
-            "sensors", point, f"{point}: {NAMES[measured]}", partial(traces.figure, [point], measured, False)
-        )
+def figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+    sound_sensors = [sensor for sensor in results.sensors if len(results.readings.sound(*sensor))]
+    plotter = _plotter(results, len(sound_sensors), is_thinned)
+    for zone in results.site.zones:
+        for measuring_line in measuring_lines(results.site, zone):
+            pick = line_pick(measuring_line.name)
+            for quantity in STATES:
+                points = [point for point in measuring_line.points if (point, quantity) in sound_sensors]
+                if points:
+                    draw = partial(plotter.together, points, quantity)
+                    yield Entry("sensors", pick, f"{pick}: {NAMES[quantity]}", draw)
+    for point, measured in sound_sensors:
+        draw = partial(plotter.beside_models, point, measured)
+        yield Entry("sensors", point, f"{point}: {NAMES[measured]}", draw)
+
+
+def _plotter(results: Findings, sensor_count: int, is_thinned: bool) -> _SensorPlotter:
+    modelled = {}
+    for table in (results.columns.table, results.ground.table):
+        for key, rows in runs(table, "point", "quantity", "model").items():
+            modelled[key] = table.iloc[rows].set_index("time")
+    if not is_thinned:
+        return _SensorPlotter(results, modelled, measured_limit=None, modelled_limit=None)
+    modelled_line_count = 2 * max(len(modelled), 1)  # as described, and as fitted
+    return _SensorPlotter(
+        results,
+        modelled,
+        measured_limit=min(MEASURED_POINTS // max(sensor_count, 1), MOST_POINTS_IN_LINE),
+        modelled_limit=min(MODELLED_POINTS // modelled_line_count, MOST_POINTS_IN_LINE),
+    )
 
 
 def readings_across_sites(sites: Iterable[Findings], quantity: str) -> Figure:
-    data, colours = [], cycle(FIRST_COLOURS)
-    for found in sites:
-        for point in (point for point, own in found.sensors if own == quantity):
-            if len(sound := found.readings.sound(point, quantity)):
-                name = f"{site_label(found.site.name, found.site.is_simulated)}: {point}"
-                data.append(
-                    line(
-                        found.site,
-                        means_by_day(sound.index.to_numpy(), sound.to_numpy()),
-                        name,
-                        next(colours),
-                    )
-                )
-    return Figure(data, {"xaxis": {"type": "date"}, "yaxis": axis(AXES[quantity])}, "Daily means.")
+    """Draw the daily means of every sensor of one quantity at several sites."""
+    traces = []
+    colours = cycle(FIRST_COLOURS)
+    for results in sites:
+        site = results.site
+        for point in site.points:
+            readings = results.readings.sound(point, quantity)
+            if len(readings):
+                daily_means = means_by_day(readings.index.to_numpy(), readings.to_numpy())
+                name = f"{site_label(site.name, site.is_simulated)}: {point}"
+                traces.append(line(site, daily_means, name, next(colours)))
+    return Figure(traces, {"xaxis": {"type": "date"}, "yaxis": axis(AXIS_TITLES[quantity])}, "Daily means.")
 
 
-def line_pick(name: str) -> str:
-    return f"Line in {name}"
+def line_pick(line_name: str) -> str:
+    """Return the choice under which the report shows a measuring line's figures."""
+    return f"Line in {line_name}"

@@ -2,55 +2,79 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
+from slabwatch.config.site import Site
 from slabwatch.dashboards.plotting import Entry, Figure, line, time_layout
 from slabwatch.findings import Findings
 
-LOSSES = {
-    "edge_loss": ("outer metre", "#b8322a"),
-    "mean_loss": ("whole floor", "#444"),
-    "middle_loss": ("middle", "#2c5aa0"),
-}
-CLIMATES = {
-    "mould_index": ("Mould", "Mould index", "M: 1 is the start of growth, 3 visible"),
-    "warmth_excess": ("Over the outdoors", "Warmth over the outdoors", "Weekly mean, K"),
-    "vapour_excess": ("Over the outdoors", "Vapour over the outdoors", "Weekly mean, g/m³"),
-}
-MAX_CLIMATES = 8  # points in one figure, the highest first
+
+class _ClimateFigure(NamedTuple):
+    column: str  # of the table of climates
+    pick: str
+    title: str
+    y_title: str
 
 
-def entries(found: Findings) -> Iterator[Entry]:
-    for zone, rows in found.ground.heat_loss.groupby("zone", observed=True, sort=False):
-        daily, pick = rows.set_index("time"), f"{zone}: modelled loss and frost"
-        yield Entry("heat", pick, f"{zone}: heat loss through the floor", partial(_loss, found, daily))
+_CLIMATE_FIGURES = (
+    _ClimateFigure("mould_index", "Mould", "Mould index", "M: 1 is the start of growth, 3 visible"),
+    _ClimateFigure("warmth_excess", "Over the outdoors", "Warmth over the outdoors", "Weekly mean, K"),
+    _ClimateFigure("vapour_excess", "Over the outdoors", "Vapour over the outdoors", "Weekly mean, g/m³"),
+)
+MOST_CLIMATE_POINTS = 8  # in one figure, the highest first
+
+
+def figures(results: Findings) -> Iterator[Entry]:
+    site = results.site
+    for zone, rows in results.ground.heat_loss.groupby("zone", observed=True, sort=False):
+        daily = rows.set_index("time")
+        pick = f"{zone}: modelled loss and frost"
+        yield Entry("heat", pick, f"{zone}: heat loss through the floor", partial(_heat_loss, site, daily))
         if daily.frost_depth.max() > 0:
-            yield Entry("heat", pick, f"{zone}: frost beside the foundation", partial(_frost, found, daily))
-    points = found.climates.table.groupby("point", observed=True, sort=False)
-    for column, (pick, title, unit) in CLIMATES.items():
-        weekly = {name: rows.set_index("time")[column].resample("7D").mean() for name, rows in points}
-        weekly = {name: own for name, own in weekly.items() if own.abs().max() > 0 and own.count() > 1}
+            yield Entry("heat", pick, f"{zone}: frost beside the foundation", partial(_frost, site, daily))
+    for climate in _CLIMATE_FIGURES:
+        weekly = _weekly_means(results.climates.table, climate.column)
         if weekly:
-            yield Entry("moisture", pick, title, partial(_climate, found, weekly, unit))
+            yield Entry(
+                "moisture", climate.pick, climate.title, partial(_climate, results, weekly, climate.y_title)
+            )
 
 
-def _loss(found: Findings, daily: pd.DataFrame) -> Figure:
-    data = [line(found.site, daily[column], name, colour) for column, (name, colour) in LOSSES.items()]
-    return Figure(data, time_layout(found.site, "Daily mean, W/m²"), "By the 2D model.")
+def _weekly_means(climates: pd.DataFrame, column: str) -> dict[str, pd.Series]:
+    """Return a column's weekly means by point, for the points that have two weeks and are not always zero."""
+    by_point = {}
+    for point, rows in climates.groupby("point", observed=True, sort=False):
+        weekly = rows.set_index("time")[column].resample("7D").mean()
+        if weekly.abs().max() > 0 and weekly.count() > 1:
+            by_point[point] = weekly
+    return by_point
 
 
-def _frost(found: Findings, daily: pd.DataFrame) -> Figure:
-    freezing = found.site.foundation and found.site.foundation.freezing
-    return Figure(
-        [line(found.site, daily.frost_depth, "0 °C", "#2c5aa0")],
-        time_layout(found.site, "Depth under the ground, m", autorange="reversed"),
-        "Modelled." if freezing else "Modelled without latent heat, and so too deep.",
-    )
+def _heat_loss(site: Site, daily: pd.DataFrame) -> Figure:
+    traces = [
+        line(site, daily.edge_loss, "outer metre", "#b8322a"),
+        line(site, daily.mean_loss, "whole floor", "#444"),
+        line(site, daily.middle_loss, "middle", "#2c5aa0"),
+    ]
+    return Figure(traces, time_layout(site, "Daily mean, W/m²"), "By the 2D model.")
 
 
-def _climate(found: Findings, weekly: dict[str, pd.Series], unit: str) -> Figure:
-    highest = sorted(weekly, key=lambda name: -weekly[name].max())[:MAX_CLIMATES]
-    data = [line(found.site, weekly[name], name, found.colours[name]) for name in highest]
-    caption = f"The {MAX_CLIMATES} highest of {len(weekly)} points." * (len(weekly) > MAX_CLIMATES)
-    return Figure(data, time_layout(found.site, unit), caption)
+def _frost(site: Site, daily: pd.DataFrame) -> Figure:
+    caption = "Modelled without latent heat, and so too deep."
+    if site.foundation and site.foundation.freezing:
+        caption = "Modelled."
+    layout = time_layout(site, "Depth under the ground, m", autorange="reversed")
+    return Figure([line(site, daily.frost_depth, "0 °C", "#2c5aa0")], layout, caption)
+
+
+def _climate(results: Findings, weekly: dict[str, pd.Series], y_title: str) -> Figure:
+    highest_first = sorted(weekly, key=lambda point: -weekly[point].max())
+    traces = []
+    for point in highest_first[:MOST_CLIMATE_POINTS]:
+        traces.append(line(results.site, weekly[point], point, results.colours[point]))
+    caption = ""
+    if len(weekly) > MOST_CLIMATE_POINTS:
+        caption = f"The {MOST_CLIMATE_POINTS} highest of {len(weekly)} points."
+    return Figure(traces, time_layout(results.site, y_title), caption)

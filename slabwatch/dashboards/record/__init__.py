@@ -1,1 +1,1 @@
-"""The measurement record is a PDF to sign and file with the building's documents."""
+"""Make the measurement record: a PDF to sign, and to file with the building's documents."""

@@ -1,18 +1,17 @@
 """Gather the records of a storey or a building into one PDF with a summary first, and into a workbook."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from pypdf import PdfWriter
 
 from slabwatch.config.site import Site
-from slabwatch.dashboards.board import TONES, cell_tone
+from slabwatch.dashboards.board import PublishedVerdict, cell_tone, tone_counts
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.sheet import Record
@@ -26,25 +25,40 @@ from slabwatch.store.basis import HANDED_OVER, Basis
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up, register
 
-Told = Mapping[str, Any]  # a verdict, as it is published
-_WIDTHS_MM = (36, 30, 17, 14, 42, 35)
+_COLUMN_WIDTHS_MM = (36, 30, 17, 14, 42, 35)
+_SheetRow = list[Any]
+
+
+class HandoverHeading(NamedTuple):
+    title: str
+    subtitle: str  # the site, the group, the time and the number
+    counts: str  # of the areas, by their tones
 
 
 @dataclass(frozen=True)
 class Handover:
+    """The records of a group of zones, or of the whole building, as one document with a number of its own."""
+
     folder: SiteFolder
     site: Site
     group: str  # empty for the whole building
-    records: dict[str, Told]  # by the start of their files' names
+    records: dict[str, PublishedVerdict]  # by the start of their files' names
+
+    @property
+    def verdicts(self) -> list[PublishedVerdict]:
+        return list(self.records.values())
 
     @cached_property
     def basis(self) -> Basis:
-        """Return what it rests on. Its number comes from its records', and its data is that of the newest."""
-        numbers = [verdict["record"] for verdict in self.records.values()]
-        parts = [part for number in numbers for part in look_up(self.folder, number)[:1]]
-        if len(parts) < len(numbers):  # the ledger has gone back in time
-            raise Refusal("record_changed")
-        newest = max(parts, key=lambda part: part.as_of)
+        """Return what the hand-over rests on: the numbers of its records, and the data of the newest."""
+        numbers = [verdict["record"] for verdict in self.verdicts]
+        record_bases = []
+        for number in numbers:
+            bases = look_up(self.folder, number)
+            if not bases:  # the ledger has gone back in time
+                raise Refusal("record_changed")
+            record_bases.append(bases[0])
+        newest = max(record_bases, key=lambda basis: basis.as_of)
         return replace(
             newest,
             zone=self.group or self.site.name,
@@ -58,161 +72,230 @@ class Handover:
         )
 
     def register(self) -> None:
+        """Note the hand-over's number in the ledger, so that it can be looked up later."""
         register(self.folder, self.basis)
 
-    def heading(self, language: str) -> list[str]:
-        first, site = next(iter(self.records.values())), self.site
-        labels = [text(key, language) for key in ("simulated", "replay") if first[key]]
+    def heading(self, language: str) -> HandoverHeading:
+        first = self.verdicts[0]
+        title = text("handover", language)
+        for label in ("simulated", "replay"):
+            if first[label]:
+                title += f" · {text(label, language)}"
+
         part = group_words(self.group)[language] if self.group else text("handover/building", language)
         made = datetime.fromisoformat(first["as_of_local"])
         if self.basis.as_of:  # the records of an older release have none
-            made = site.local(datetime.fromisoformat(self.basis.as_of))
-        as_of = text("as_of", language, time=made)
-        counts = Counter(map(cell_tone, self.records.values()))
-        return [
-            " · ".join([text("handover", language), *labels]),
-            f"{site.name}, {part}. {as_of}. {text('record/number', language, number=self.basis.number)}.",
-            "; ".join(f"{text(f'short/{tone}', language)}: {counts[tone]}" for tone in TONES if counts[tone]),
-        ]
+            made = self.site.local(datetime.fromisoformat(self.basis.as_of))
+        subtitle = (
+            f"{self.site.name}, {part}. {text('as_of', language, time=made)}. {self._number(language)}."
+        )
+
+        counts = []
+        for tone, count in tone_counts(self.verdicts).items():
+            counts.append(f"{text(f'short/{tone}', language)}: {count}")
+        return HandoverHeading(title, subtitle, "; ".join(counts))
+
+    def _number(self, language: str) -> str:
+        return text("record/number", language, number=self.basis.number)
 
     def pdf(self, language: str) -> bytes:
-        title, subtitle, counts = self.heading(language)
-        verdicts = list(self.records.values())
-        users_text = repr(
-            [
-                subtitle,
-                self.site.firm,
-                self.site.job,
-                [(one["zone"], one["reasons"], _evidence(one, language)) for one in verdicts],
-            ]
-        )
-        pdf = Record(
-            language, f"{text('record/number', language, number=self.basis.number)} · {title}", users_text
-        )
+        """Return the summary, and after it each zone's own record."""
+        heading = self.heading(language)
+        writer = PdfWriter(clone_from=BytesIO(self._summary_pdf(heading, language)))
+        for name, verdict in self.records.items():
+            record = written_record(self.folder, name, verdict["record"], language)
+            writer.append(BytesIO(record), outline_item=verdict["zone"])
+        writer.add_metadata({"/Title": f"{heading.title}: {heading.subtitle}", "/Subject": self.basis.number})
+        writer.compress_identical_objects()  # the areas of a storey share its plan
+        content = BytesIO()
+        writer.write(content)
+        return content.getvalue()
+
+    def _summary_pdf(self, heading: HandoverHeading, language: str) -> bytes:
+        users_texts: list[object] = [heading.subtitle, self.site.firm, self.site.job]
+        for verdict in self.verdicts:
+            users_texts += [verdict["zone"], verdict["reasons"], _evidence(verdict, language)]
+        pdf = Record(language, f"{self._number(language)} · {heading.title}", repr(users_texts))
         letterhead(pdf, self.folder, self.site)
-        pdf.para(title, 16, "B")
-        pdf.para(subtitle, 10, space_mm=3)
+        pdf.para(heading.title, size=16, style="B")
+        pdf.para(heading.subtitle, size=10, space_mm=3)
         job_lines(pdf, self.site)
-        pdf.para(counts, 11, "B")
+        pdf.para(heading.counts, size=11, style="B")
         pdf.para(pdf.say("handover/explained"))
-        if lapses := [one["lapses_local"] for one in verdicts if one["status"] in MAY_COAT and one["lapses"]]:
-            pdf.para(pdf.say("lapses", time=datetime.fromisoformat(min(lapses))))
+        _write_first_lapse(pdf, self.verdicts)
         pdf.ln(2)
-        pdf.row(_WIDTHS_MM, pdf.say("handover/columns").split("|"), "B")
-        for one in verdicts:
-            figure, limit = _figures(one)
-            unit = " CM" * bool(one["limit_cm_percent"])
-            cells = [one["zone"], pdf.say(f"short/{cell_tone(one)}"), shown(figure, language, ".1f") + unit]
-            cells += [shown(limit, language), pdf.say(_how(one)), one["record"]]
-            pdf.row(
-                _WIDTHS_MM,
-                cells,
-                under=pdf.say("handover/by", by=one["released_by"]) * bool(one["released_by"]),
-            )
-        releases: dict[str, list[str]] = {}
-        for one in (one for one in verdicts if one["released_by"]):
-            releases.setdefault(_evidence(one, language), []).append(one["zone"])
-        if releases:
-            pdf.heading("key/releases")
-            for told, zones in releases.items():
-                pdf.para(f"{', '.join(zones)}: {told}", 8)
-            pdf.para(pdf.say("record/sampling"), 8)
+        _write_table(pdf, self.verdicts)
+        _write_releases(pdf, self.verdicts)
         conclusion(pdf, self.site)
         signature_lines(pdf)
-        writer = PdfWriter(clone_from=BytesIO(pdf.finished()))
-        for name, one in self.records.items():
-            writer.append(BytesIO(written_record(self.folder, name, one["record"], language)), one["zone"])
-        writer.add_metadata({"/Title": f"{title}: {subtitle}", "/Subject": self.basis.number})
-        writer.compress_identical_objects()  # the areas of a storey share its plan
-        writer.write(content := BytesIO())
-        return content.getvalue()
+        return pdf.finished()
 
     def workbook(self, language: str) -> bytes:
-        import xlsxwriter
-
-        def measure(value: float | None, unit: str) -> float | None:
-            return CONVERSIONS[unit].of(value) if value is not None and language == US else value
-
-        summary = [
-            [
-                one["zone"],
-                text(f"short/{cell_tone(one)}", language),
-                *_figures(one),
-                text(_how(one), language),
-                one["record"],
-                one["released_by"],
-                _evidence(one, language),
-            ]
-            for one in self.records.values()
-        ]
-        readings = [
-            [
-                *(one["zone"], own["name"].get(language, own["name"]["en"]), measure(own["depth_mm"], "mm")),
-                *(measure(own["edge_distance_m"], "m"), measure(own["pipe_distance_mm"], "mm")),
-                *(
-                    own["rh"] and round(own["rh"] - own["cold_correction"], 2),
-                    measure(own["temperature"], "°C"),
-                ),
-                *((None, None) if own["is_cm"] else (own["cold_correction"], own["uncertainty_rh"])),
-                text("no" if own["objections"] else "yes", language),
-            ]
-            for one in self.records.values()
-            for own in one["readings"]
-        ]
-        more = [text(key, language) for key in ("handover/released_by", "field/reason")]
-        heading = [[line] for line in (*self.heading(language), text("handover/explained", language))]
-        sheets: dict[str, list[Any]] = {
-            "handover/summary": [
-                *heading,
-                [],
-                text("handover/columns", language).split("|") + more,
-                *summary,
-            ],
-            "handover/readings": [
-                [text("field/zone", language), *text("record/columns", language).split("|")],
-                *readings,
-            ],
+        """Return an Excel workbook with the summary on one sheet, and all the readings on another."""
+        sheets = {
+            text("handover/summary", language): self._summary_rows(language),
+            text("handover/readings", language): self._reading_rows(language),
         }
-        with xlsxwriter.Workbook(content := BytesIO(), {"in_memory": True}) as workbook:
-            for name, rows in sheets.items():
-                (sheet := workbook.add_worksheet(text(name, language))).set_column(0, 9, 22)
-                for at, row in enumerate(rows):
-                    for column, cell in enumerate(row):  # a user's text must never become a formula
-                        (sheet.write_string if isinstance(cell, str) else sheet.write)(at, column, cell)
-        return content.getvalue()
+        return _as_workbook(sheets)
+
+    def _summary_rows(self, language: str) -> list[_SheetRow]:
+        rows: list[_SheetRow] = [[line] for line in self.heading(language)]
+        rows += [[text("handover/explained", language)], []]
+        columns = text("handover/columns", language).split("|")
+        rows.append([*columns, text("handover/released_by", language), text("field/reason", language)])
+        for verdict in self.verdicts:
+            figure, limit = _figure_and_limit(verdict)
+            rows.append(
+                [
+                    verdict["zone"],
+                    text(f"short/{cell_tone(verdict)}", language),
+                    figure,
+                    limit,
+                    _how_judged(verdict, language),
+                    verdict["record"],
+                    verdict["released_by"],
+                    _evidence(verdict, language),
+                ]
+            )
+        return rows
+
+    def _reading_rows(self, language: str) -> list[_SheetRow]:
+        rows: list[_SheetRow] = [[text("field/zone", language), *text("record/columns", language).split("|")]]
+        for verdict in self.verdicts:
+            for reading in verdict["readings"]:
+                rows.append([verdict["zone"], *_reading_cells(reading, language)])
+        return rows
 
 
-def _figures(verdict: Told) -> tuple[float | None, float]:
+def _write_first_lapse(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+    lapses = []
+    for verdict in verdicts:
+        if verdict["status"] in MAY_COAT and verdict["lapses"]:
+            lapses.append(verdict["lapses_local"])
+    if lapses:
+        pdf.para(pdf.say("lapses", time=datetime.fromisoformat(min(lapses))))
+
+
+def _write_table(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+    pdf.row(_COLUMN_WIDTHS_MM, pdf.say("handover/columns").split("|"), style="B")
+    for verdict in verdicts:
+        figure, limit = _figure_and_limit(verdict)
+        shown_figure = shown(figure, pdf.language, ".1f")
+        if verdict["limit_cm_percent"]:
+            shown_figure += " CM"
+        cells = [
+            verdict["zone"],
+            pdf.say(f"short/{cell_tone(verdict)}"),
+            shown_figure,
+            shown(limit, pdf.language),
+            _how_judged(verdict, pdf.language),
+            verdict["record"],
+        ]
+        released_by = pdf.say("handover/by", by=verdict["released_by"]) if verdict["released_by"] else ""
+        pdf.row(_COLUMN_WIDTHS_MM, cells, under=released_by)
+
+
+def _write_releases(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+    """Write what each release rests on, once for all the zones that it covers."""
+    zones_by_evidence: dict[str, list[str]] = {}
+    for verdict in verdicts:
+        if verdict["released_by"]:
+            zones_by_evidence.setdefault(_evidence(verdict, pdf.language), []).append(verdict["zone"])
+    if not zones_by_evidence:
+        return
+    pdf.heading("key/releases")
+    for evidence, zones in zones_by_evidence.items():
+        pdf.para(f"{', '.join(zones)}: {evidence}", size=8)
+    pdf.para(pdf.say("record/sampling"), size=8)
+
+
+def _reading_cells(reading: Mapping[str, Any], language: str) -> _SheetRow:
+    """Return a reading's cells, with its figure as measured and its correction for temperature apart."""
+    as_measured = reading["rh"]  # in CM-% for a CM test
+    if as_measured:
+        as_measured = round(as_measured - reading["cold_correction"], 2)
+    correction_rh = None
+    uncertainty_rh = None
+    if not reading["is_cm"]:
+        correction_rh = reading["cold_correction"]
+        uncertainty_rh = reading["uncertainty_rh"]
+    counts = "no" if reading["objections"] else "yes"
+    return [
+        reading["name"].get(language, reading["name"]["en"]),
+        _in_readers_unit(reading["depth_mm"], "mm", language),
+        _in_readers_unit(reading["edge_distance_m"], "m", language),
+        _in_readers_unit(reading["pipe_distance_mm"], "mm", language),
+        as_measured,
+        _in_readers_unit(reading["temperature"], "°C", language),
+        correction_rh,
+        uncertainty_rh,
+        text(counts, language),
+    ]
+
+
+def _in_readers_unit(number: float | None, si_unit: str, language: str) -> float | None:
+    if number is not None and language == US:
+        return CONVERSIONS[si_unit].of(number)
+    return number
+
+
+def _as_workbook(sheets: dict[str, list[_SheetRow]]) -> bytes:
+    import xlsxwriter
+
+    content = BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.set_column(0, 9, 22)
+            for row_number, row in enumerate(rows):
+                for column_number, cell in enumerate(row):
+                    if isinstance(cell, str):  # a user's text must never become a formula
+                        sheet.write_string(row_number, column_number, cell)
+                    else:
+                        sheet.write(row_number, column_number, cell)
+    return content.getvalue()
+
+
+def _figure_and_limit(verdict: PublishedVerdict) -> tuple[float | None, float]:
+    """Return the deciding figure and its limit: in % RH, or in CM-% if only a CM test decides."""
     if verdict["limit_cm_percent"] and verdict["rh"] is None:
         return verdict["cm_percent"], verdict["limit_cm_percent"]
     return verdict["rh"], verdict["limit_rh"]
 
 
-def _how(verdict: Told) -> str:
-    return (
-        "handover/measured"
-        if verdict["is_measured"]
-        else "handover/released"
-        if verdict["released_by"]
-        else "short/unmeasured"
-    )
+def _how_judged(verdict: PublishedVerdict, language: str) -> str:
+    if verdict["is_measured"]:
+        return text("handover/measured", language)
+    if verdict["released_by"]:
+        return text("handover/released", language)
+    return text("short/unmeasured", language)
 
 
-def _evidence(verdict: Told, language: str) -> str:
-    """Return the sentence that says what a verdict rests on."""
-    released = [one for one in verdict["reasons"] if one["code"] == "released"]
-    return in_language((released or verdict["reasons"])[0], language)
+def _evidence(verdict: PublishedVerdict, language: str) -> str:
+    """Return the sentence that says what a verdict rests on: its release, or else its first reason."""
+    for reason in verdict["reasons"]:
+        if reason["code"] == "released":
+            return in_language(reason, language)
+    return in_language(verdict["reasons"][0], language)
 
 
-def records_of(verdicts: Sequence[Told]) -> dict[str, Told]:
+def records_of(verdicts: Sequence[PublishedVerdict]) -> dict[str, PublishedVerdict]:
     """Return the verdicts that have a record, by the start of its files' names."""
-    return {record_name(at, one["zone"]): one for at, one in enumerate(verdicts, 1) if one.get("record")}
+    records = {}
+    for number, verdict in enumerate(verdicts, 1):
+        if verdict.get("record"):
+            records[record_name(number, verdict["zone"])] = verdict
+    return records
 
 
-def handovers(folder: SiteFolder, site: Site, verdicts: Sequence[Told]) -> dict[str, Handover]:
+def handovers(folder: SiteFolder, site: Site, verdicts: Sequence[PublishedVerdict]) -> dict[str, Handover]:
     """Return the hand-over of the whole building, under an empty name, and that of each group."""
-    found: dict[str, Handover] = {}
+    records_by_group: dict[str, dict[str, PublishedVerdict]] = {}
     for name, verdict in records_of(verdicts).items():
-        for group in ("", *verdict["groups"]) if "groups" in verdict else ():  # an older release has none
-            found.setdefault(group, Handover(folder, site, group, {})).records[name] = verdict
-    return {group: found[group] for group in sorted(found, key=group_order)}
+        if "groups" not in verdict:  # it is an older release's
+            continue
+        for group in ("", *verdict["groups"]):
+            records = records_by_group.setdefault(group, {})
+            records[name] = verdict
+    groups = sorted(records_by_group, key=group_order)
+    return {group: Handover(folder, site, group, records_by_group[group]) for group in groups}

@@ -1,4 +1,9 @@
-"""Number each measurement record by what it says, and tie that number to the stored data."""
+"""Number each measurement record by what it says, and tie that number to the stored data.
+
+A record's `Basis` is what it rests on, and its number is made from that. The basis holds a hash of the
+`repr` of the record's content. So a run that changes nothing in a record gives it the same number, and
+keeps its signatures.
+"""
 
 import hashlib
 from contextlib import suppress
@@ -20,49 +25,66 @@ from slabwatch.verdict.result import Verdicts
 from slabwatch.verdict.signed_records import readings_id
 
 
-def numbered(folder: SiteFolder, found: Findings) -> Verdicts:
-    """Return the verdicts with their records' numbers, and note what each new number rests on."""
-    site, changes, kept = found.site, read_changes(folder), KeptFiles(folder).entries
-    pictures = {site.firm.logo, *(zone.plan for zone in site.zones.values())}
-    hashes = {name: _picture_sha256(folder, name) for name in pictures}
-    files_sha256, bases = digest_of(kept), {}
-    for verdict in (asdict(verdict) for verdict in found.verdicts.zones if verdict.zone in site.slabs):
-        content = [_content(found, verdict, changes), hashes[site.firm.logo]]
-        bases[verdict["zone"]] = Basis(
-            zone=verdict["zone"],
+def numbered(folder: SiteFolder, results: Findings) -> Verdicts:
+    """Return the verdicts with their records' numbers, and note in the ledger what each rests on."""
+    bases = _bases(folder, results)
+    register(folder, *bases.values())
+    verdicts = []
+    for verdict in results.verdicts.zones:
+        if verdict.zone in bases:
+            verdict = replace(verdict, record=bases[verdict.zone].number)
+        verdicts.append(verdict)
+    return replace(results.verdicts, zones=verdicts)
+
+
+def _bases(folder: SiteFolder, results: Findings) -> dict[str, Basis]:
+    """Return the basis of each described slab's record, by its zone."""
+    site = results.site
+    changes = read_changes(folder)
+    kept_files = KeptFiles(folder).entries
+    files_sha256 = digest_of(kept_files)
+    logo_sha256 = _picture_sha256(folder, site.firm.logo)
+    plans = {zone.plan for zone in site.zones.values()}
+    plan_hashes = {plan: _picture_sha256(folder, plan) for plan in plans}
+
+    bases = {}
+    for verdict in map(asdict, results.verdicts.zones):
+        zone = verdict["zone"]
+        if zone not in site.slabs:
+            continue
+        content = [_content(results, verdict, changes), logo_sha256]
+        bases[zone] = Basis(
+            zone=zone,
             day=verdict["as_of_local"][:10],
             status=verdict["status"],
             confirmed=verdict["confirmed"],
             replay=verdict["replay"],
-            description_sha256=found.intake.description_sha256,
-            plan_sha256=hashes[site.zones[verdict["zone"]].plan],
-            file_count=len(kept),
+            description_sha256=results.intake.description_sha256,
+            plan_sha256=plan_hashes[site.zones[zone].plan],
+            file_count=len(kept_files),
             files_sha256=files_sha256,
             zone_sha256=hashlib.sha256(repr(content).encode()).hexdigest(),
-            as_of=found.readings.as_of.isoformat(),
+            as_of=results.readings.as_of.isoformat(),
             tone=tone(verdict),
             readings_id=readings_id(verdict),
         )
-    register(folder, *bases.values())
-    zones = [
-        replace(verdict, record=bases[verdict.zone].number) if verdict.zone in bases else verdict
-        for verdict in found.verdicts.zones
-    ]
-    return replace(found.verdicts, zones=zones)
+    return bases
 
 
-def _content(found: Findings, verdict: dict[str, Any], changes: list[Change]) -> object:
+def _content(results: Findings, verdict: dict[str, Any], changes: list[Change]) -> object:
     """Return all that a record shows, but for its hour and its files, which are those of its first run."""
     zone = verdict["zone"]
+    description = results.site.zones[zone]
     with isolated([], ""):  # a record that cannot be made is told of when it is written
-        lines = transcript(found, verdict, corrections(changes, found.site, zone))
-        curve = None if verdict["released_by"] else drying_curve(found, zone)
-        replayed = found.readings.as_of if verdict["replay"] else None
-        return lines, curve, found.site.zones[zone].plan, found.site.zones[zone].pins, replayed
-    return found.verdicts.run
+        lines = transcript(results, verdict, corrections(changes, results.site, zone))
+        curve = None if verdict["released_by"] else drying_curve(results, zone)
+        replayed_time = results.readings.as_of if verdict["replay"] else None
+        return lines, curve, description.plan, description.pins, replayed_time
+    return results.verdicts.run  # which gives it a number that no other run shares
 
 
 def _picture_sha256(folder: SiteFolder, name: str | None) -> str:
-    with suppress(OSError, UsageError):  # the record tells of a plan that is missing
-        return sha256_of(folder.inside(name)) if name else ""
+    if name:
+        with suppress(OSError, UsageError):  # the record tells of a plan that is missing
+            return sha256_of(folder.inside(name))
     return ""

@@ -1,4 +1,7 @@
-"""Sign a record from its page. Each signature makes a PDF that is stored whole, and never changes."""
+"""Sign a record from its page. Each signature makes a PDF that is stored whole, and never changes.
+
+The store keeps a PDF under its record's number, its count of signatures and its language.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,24 +30,38 @@ def sign(
     folder: SiteFolder,
     site: Site,
     number: str,
-    record: Callable[[str], bytes],
+    unsigned_pdf: Callable[[str], bytes],
     signer: dict[str, str],
     who: str,
 ) -> None:
-    """Sign the record that has a number. `record` gives its PDF in a language."""
+    """Sign a record in all of the site's languages. Signing twice in one role changes nothing.
+
+    Args:
+        folder: The site's folder.
+        site: Its description.
+        number: The record's number.
+        unsigned_pdf: Gives the record in a language. It is called only for the first signature.
+        signer: The `name` and the `role` of the person who signs.
+        who: The name of the token that the request came with.
+    """
     earlier = _signatures_of(folder, number)
     if any(signature.new == signer for signature in earlier):
         return
-    given, documents = [*earlier, Change(who, SIGNATURES, [number], None, signer)], {}
+    new_signature = Change(who, SIGNATURES, [number], None, signer)
+    all_signatures = [*earlier, new_signature]
+    documents = {}
     for language in site.languages:
-        pages = kept_document(folder, document_key(number, 0, language))
-        if pages is None:
-            pages = documents[document_key(number, 0, language)] = record(language)
-        documents[document_key(number, len(given), language)] = _with_signatures(pages, site, given, language)
+        unsigned_key = document_key(number, 0, language)
+        unsigned = kept_document(folder, unsigned_key)
+        if unsigned is None:
+            unsigned = unsigned_pdf(language)
+            documents[unsigned_key] = unsigned
+        signed_key = document_key(number, len(all_signatures), language)
+        documents[signed_key] = _with_signatures(unsigned, site, all_signatures, language)
     with acting(folder) as act:
         for key, content in documents.items():
             keep_document(act, folder, key, content)
-        log_changes(act, given[-1])
+        log_changes(act, new_signature)
     keep_spare(folder, [*basis_entries(folder, number), *act.added])
 
 
@@ -57,29 +74,37 @@ def written_record(folder: SiteFolder, name: str, number: str, language: str) ->
     return content
 
 
-def as_offered(folder: SiteFolder, name: str) -> bytes:
-    """Return a record in reports/ by its file's name, with its signatures if it has any."""
-    content = folder.inside(f"reports/{name}").read_bytes()
-    number, language = _number_of(content), name.removesuffix(".pdf")[-2:]
-    # Windows lets no run replace a PDF that is open in a reader.
-    if number not in {verdict.get("record") for verdict in published(folder)["zones"]}:
-        raise Refusal("record_outdated", file=f"reports/{name}")
-    return signed_record(folder, number, language) or content
+def as_offered(folder: SiteFolder, file_name: str) -> bytes:
+    """Return a record in reports/, such as "record-1-hall.en.pdf", with its signatures if it has any."""
+    content = folder.inside(f"reports/{file_name}").read_bytes()
+    number = _number_of(content)
+    present_numbers = {verdict.get("record") for verdict in published(folder)["zones"]}
+    if number not in present_numbers:  # Windows lets no run replace a PDF that is open in a reader
+        raise Refusal("record_outdated", file=f"reports/{file_name}")
+    language = file_name.removesuffix(".pdf")[-2:]
+    signed = signed_record(folder, number, language)
+    if signed:
+        return signed
+    return content
 
 
 def signed_record(folder: SiteFolder, number: str, language: str, count: int | None = None) -> bytes | None:
-    """Return a record with its first `count` signatures, by default all of them."""
-    given = _signatures_of(folder, number)[:count]
-    if not given:
+    """Return a record with its first `count` signatures, by default all of them, or None if it has none."""
+    wanted_signatures = _signatures_of(folder, number)[:count]
+    if not wanted_signatures:
         return None
-    key = document_key(number, len(given), language)
-    if content := kept_document(folder, key):
+    key = document_key(number, len(wanted_signatures), language)
+    content = kept_document(folder, key)
+    if content:
         return content
-    # An older release kept only the pages before the signatures. Its description has the time zone.
-    if not (pages := kept_document(folder, document_key(number, 0, language))):
+
+    # An older release kept only the pages before the signatures. The record's description has the time zone.
+    unsigned = kept_document(folder, document_key(number, 0, language))
+    if not unsigned:
         return None
-    site = described_as(folder, next((basis.description_sha256 for basis in look_up(folder, number)), ""))
-    content = _with_signatures(pages, site, given, language)
+    bases = look_up(folder, number)
+    site = described_as(folder, bases[0].description_sha256 if bases else "")
+    content = _with_signatures(unsigned, site, wanted_signatures, language)
     with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
         keep_document(act, folder, key, content)
     return content
@@ -89,28 +114,34 @@ def _signatures_of(folder: SiteFolder, number: str) -> list[Change]:
     return [signature for signature in signatures(folder) if signature.key == [number]]
 
 
-def _number_of(content: bytes) -> str:
-    """Return the number of a record's PDF, or an empty text if the file is not whole."""
+def _number_of(pdf: bytes) -> str:
+    """Return a record's number, which is its PDF's subject, or an empty text if the file is not whole."""
+    if not pdf.rstrip().endswith(b"%%EOF"):
+        return ""
     with suppress(PdfReadError):
-        if content.rstrip().endswith(b"%%EOF"):
-            return getattr(PdfReader(BytesIO(content)).metadata, "subject", None) or ""
+        metadata = PdfReader(BytesIO(pdf)).metadata
+        if metadata and metadata.subject:
+            return metadata.subject
     return ""
 
 
-def _with_signatures(pages: bytes, site: Site, given: list[Change], language: str) -> bytes:
-    number = given[0].key[0]
+def _with_signatures(unsigned: bytes, site: Site, record_signatures: list[Change], language: str) -> bytes:
+    """Return a record with a last page that lists its signatures."""
+    number = record_signatures[0].key[0]
     footnote = text("record/number", language, number=number)
     if site.is_simulated:
         footnote += f" · {text('simulated', language)}"
-    pdf = Record(language, footnote, repr(given))
-    writer = PdfWriter(clone_from=BytesIO(pages))
+    pdf = Record(language, footnote, users_text=repr(record_signatures))
+    writer = PdfWriter(clone_from=BytesIO(unsigned))
     pdf.pages_before = len(writer.pages)
-    pdf.para(pdf.say("record/signatures"), 16, "B", 3)
+    pdf.para(pdf.say("record/signatures"), size=16, style="B", space_mm=3)
     pdf.para(pdf.say("record/signed_how", number=number), space_mm=4)
-    for signature in given:
-        pdf.para(f"{pdf.say('signer/' + signature.new['role'])}: {signature.new['name']}", 11, "B")
+    for signature in record_signatures:
+        role = pdf.say(f"signer/{signature.new['role']}")
+        pdf.para(f"{role}: {signature.new['name']}", size=11, style="B")
         time = f"{shown(site.local(signature.moment), language)} ({site.timezone})"
         pdf.para(pdf.say("record/signed", time=time, who=named("who", signature.who)), space_mm=4)
     writer.append(BytesIO(pdf.finished()))
-    writer.write(content := BytesIO())
+    content = BytesIO()
+    writer.write(content)
     return content.getvalue()

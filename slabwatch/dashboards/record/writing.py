@@ -1,17 +1,17 @@
 """Write a zone's measurement record."""
 
 import re
-from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from PIL import Image
 
 from slabwatch import __version__
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import STATES, Calibration
 from slabwatch.config.site import Site
+from slabwatch.dashboards.board import PublishedVerdict
+from slabwatch.dashboards.drying_curve import DryingCurve
 from slabwatch.dashboards.floor_section import layer_words, underneath_words
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
@@ -38,200 +38,289 @@ from slabwatch.verdict.rules.kept_evidence import described_wettings
 from slabwatch.verdict.warnings import astm_test_places
 from slabwatch.verdict.zones import slab_points
 
-MAX_CALIBRATIONS, MAX_FILES = 6, 8
+# So many are listed, and the rest are counted.
+MAX_CALIBRATIONS = 6
+MAX_FILES = 8
+ROOM_MEAN_SPAN = timedelta(
+    days=14
+)  # over which the record gives the room's climate. Its text names this span
 
 
 def record_name(number: int, zone: str) -> str:
-    """Return the start of the file's name, for a zone with that place among the verdicts."""
-    plain = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
-    return f"record-{number}-{plain}".rstrip("-")
+    """Return the start of a record's file names, for the zone with that place among the verdicts."""
+    plain_zone = re.sub("[^a-z0-9]+", "-", zone.casefold())[:40].strip("-")
+    return f"record-{number}-{plain_zone}".rstrip("-")
 
 
 def write_record(
     path: Path,
     folder: SiteFolder,
-    found: Findings,
-    slab: Mapping[str, Any],
-    corrected: list[Change],
+    results: Findings,
+    verdict: PublishedVerdict,
+    curve: DryingCurve | None,
+    corrections: list[Change],
     language: str,
 ) -> None:
-    site, verdict, zone = found.site, slab["verdict"], slab["verdict"]["zone"]
+    """Write the record of a zone whose verdict has been numbered.
+
+    It bears the time at which its number was first given, so that one number always means one text.
+
+    Args:
+        path: The PDF to write.
+        folder: The site's folder.
+        results: Of the site's run.
+        verdict: The zone's verdict.
+        curve: The drawing of its drying, if it has one.
+        corrections: The logged changes that bear on the zone.
+        language: The record's language.
+    """
+    site = results.site
+    zone = verdict["zone"]
     basis = look_up(folder, verdict["record"])[0]
-    label, first_made = _label(found, verdict, language), datetime.fromisoformat(basis.as_of)
+    first_made = datetime.fromisoformat(basis.as_of)
     as_of = text("as_of", language, time=site.local(first_made))
     number = text("record/number", language, number=verdict["record"])
-    names = [site.name, zone, *site.points, *site.zones[zone].pins, *found.intake.files.name]
-    names += [point.instrument + point.serial for point in site.points.values()]
-    names += map(repr, [site.firm, site.job, site.calibrations])
-    names += map(repr, [*found.readings.spots_in(zone), *site.exclusions, *corrected, verdict["reasons"]])
-    footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){label}"
-    pdf = Record(language, footnote, "".join(names))
+    labels = _labels(site, verdict, language)
+    footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){labels}"
+
+    pdf = Record(language, footnote, _users_text(results, verdict, corrections))
     pdf.set_creation_date(first_made.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
     pdf.set_subject(verdict["record"])
     letterhead(pdf, folder, site)
-    pdf.para(pdf.say("record") + label, 16, "B")
-    pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", 10, space_mm=3)
-    _findings(pdf, found, verdict, corrected)
-    if plan := site.zones[zone].plan:
-        try:
-            draw_plan(pdf, _plan(folder.inside(plan), found.verdicts.run), site.zones[zone].pins)
-        except UsageError:
-            pdf.para(pdf.say("record/no_plan", file=plan), style="B")
-    if slab["curve"]:
-        draw_curve(pdf, slab["curve"])
-    _rules(pdf, found, verdict)
-    _files(pdf, found, basis, _kept_files(folder, found.verdicts.run))
+    pdf.para(pdf.say("record") + labels, size=16, style="B")
+    pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", size=10, space_mm=3)
+    _write_body(pdf, results, verdict, corrections)
+    _write_plan(pdf, folder, results, zone)
+    if curve:
+        draw_curve(pdf, curve)
+    _write_calibrations(pdf, site, zone)
+    _write_rules(pdf, site, verdict)
+    _write_files(pdf, results, basis, _kept_files(folder, results.verdicts.run))
     signature_lines(pdf)
     write_bytes(path, pdf.finished())
 
 
-def transcript(found: Findings, verdict: Mapping[str, Any], corrected: list[Change]) -> list[object]:
+def transcript(results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> list[object]:
     """Return the words and figures of a record, without its number, its hour, its pictures and its files."""
-    site = found.site
+    site = results.site
     pdf = Transcript(site.languages[0])
-    _findings(pdf, found, verdict, corrected)
-    _rules(pdf, found, verdict)
-    heading = [site.firm, site.name, site.timezone, __version__, _label(found, verdict, pdf.language)]
+    _write_body(pdf, results, verdict, corrections)
+    _write_calibrations(pdf, site, verdict["zone"])
+    _write_rules(pdf, site, verdict)
+    heading = [site.firm, site.name, site.timezone, __version__, _labels(site, verdict, pdf.language)]
     return [*heading, *pdf.lines]
 
 
-def _label(found: Findings, verdict: Mapping[str, Any], language: str) -> str:
-    labels = {"simulated": found.site.is_simulated, "replay": verdict["replay"]}
-    return "".join(f" · {text(key, language)}" for key, applies in labels.items() if applies)
+def _users_text(results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> str:
+    """Return all that users have typed and that a zone's record may print, so that its font can be chosen."""
+    site = results.site
+    zone = verdict["zone"]
+    texts = [site.name, zone, *site.points, *site.zones[zone].pins, *results.intake.files.name]
+    for point in site.points.values():
+        texts += [point.instrument, point.serial]
+    texts += map(repr, [site.firm, site.job, site.calibrations, site.exclusions])
+    texts += map(repr, [*results.readings.spots_in(zone), *corrections, verdict["reasons"]])
+    return "".join(texts)
 
 
-def _findings(pdf: Record, found: Findings, verdict: Mapping[str, Any], corrected: list[Change]) -> None:
-    site, language = found.site, pdf.language
+def _labels(site: Site, verdict: PublishedVerdict, language: str) -> str:
+    """Return what follows the title of a record that is simulated or replayed, as in " · Simulated"."""
+    labels = ""
+    if site.is_simulated:
+        labels += f" · {text('simulated', language)}"
+    if verdict["replay"]:
+        labels += f" · {text('replay', language)}"
+    return labels
+
+
+def _write_body(pdf: Record, results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> None:
+    """Write the job, the verdict, the slab and the readings."""
+    site = results.site
     job_lines(pdf, site)
     if verdict["replay"]:
         pdf.para(pdf.say("replay/explained"), space_mm=2)
-    _verdict(pdf, found, verdict)
+    _write_verdict(pdf, verdict)
     conclusion(pdf, site)
-    _conditions(pdf, found, verdict)
-    list_readings(pdf, found, verdict)
-    # These two are never cut short, since the verdict rests on them.
+    _write_slab(pdf, results, verdict)
+    list_readings(pdf, results, verdict)
+    # The exclusions and the corrections are never cut short, since the verdict rests on them.
     if verdict["exclusions"]:
         pdf.heading("exclusions")
-        for entry in verdict["exclusions"]:
-            pdf.para(in_language(entry, language))
-    if corrected:
+        for exclusion in verdict["exclusions"]:
+            pdf.para(in_language(exclusion, pdf.language))
+    if corrections:
         pdf.heading("record/corrections")
-        for change in corrected:
-            what = told(change.key, change.old, change.new, language, change.reason)
-            pdf.para(
-                f"{shown(site.local(change.moment), language)}, {named('who', change.who)[language]}: {what}",
-                8,
-            )
+        for change in corrections:
+            when = shown(site.local(change.moment), pdf.language)
+            who = named("who", change.who)[pdf.language]
+            what = told(change.key, change.old, change.new, pdf.language, change.reason)
+            pdf.para(f"{when}, {who}: {what}", size=8)
 
 
-@lru_cache(maxsize=1)  # a storey's areas share one plan, which a run need read only once
+def _write_verdict(pdf: Record, verdict: PublishedVerdict) -> None:
+    language = pdf.language
+    pdf.para(headline(verdict, language), size=13, style="B")
+    if verdict["forecast"]:
+        pdf.para(forecast_sentence(verdict["forecast"], language))
+    # The advice to confirm by a borehole is kept for the last paragraph, which is in bold.
+    advice_to_confirm = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
+    for step in verdict["next_steps"]:
+        if step not in advice_to_confirm:
+            pdf.para(in_language(step, language), space_mm=0.4)
+    for warning in verdict["warnings"]:
+        pdf.para(f"{pdf.say('warning')}: {in_language(warning, language)}", space_mm=0.4)
+    for remark in verdict["remarks"]:
+        if remark not in advice_to_confirm:
+            pdf.para(in_language(remark, language), space_mm=0.4)
+    if verdict["status"] in MAY_COAT and verdict["lapses"]:
+        pdf.para(pdf.say("lapses", time=datetime.fromisoformat(verdict["lapses_local"])))
+    if verdict["status"] not in ("coated", "released"):
+        pdf.para(_confirmation(pdf, verdict, advice_to_confirm), style="B")
+
+
+def _confirmation(pdf: Record, verdict: PublishedVerdict, advice_to_confirm: list[PublishedVerdict]) -> str:
+    """Say whether spot readings confirm the verdict. If it rests on probes, also say how to confirm it."""
+    if verdict["confirmed"]:
+        return pdf.say("record/confirmed")
+    unconfirmed = pdf.say("record/unconfirmed")
+    has_only_spots = all(reading["is_spot"] for reading in verdict["readings"])
+    if has_only_spots:
+        return unconfirmed
+    if advice_to_confirm:
+        return f"{unconfirmed} {in_language(advice_to_confirm[0], pdf.language)}"
+    return f"{unconfirmed} {pdf.say('record/when', where=verdict['where'] or None)}"
+
+
+def _write_slab(pdf: Record, results: Findings, verdict: PublishedVerdict) -> None:
+    """Write one paragraph on the floor: its layers, its history, its room and its area."""
+    site = results.site
+    zone = verdict["zone"]
+    description = site.zones[zone]
+    layers = [layer[pdf.language] for layer in layer_words(site, zone)]
+    sentences = [
+        pdf.say("record/layers", layers=", ".join(layers)),
+        underneath_words(site, zone)[pdf.language],
+    ]
+    sentences += _history(pdf, site, zone, results.readings.as_of)
+    if description.covering.name:
+        sentences.append(pdf.say("record/covering", name=named("covering", description.covering.name)))
+
+    start = results.readings.as_of - ROOM_MEAN_SPAN
+    room_temperature = since(results.readings.sound(site.above(zone), "temperature"), start)
+    room_rh = since(results.readings.sound(site.above(zone), "rh"), start)
+    if len(room_temperature) and len(room_rh):
+        room = words("forecast/room", temperature=room_temperature.mean(), rh=room_rh.mean())
+        sentences.append(pdf.say("record/room", room=room))
+
+    if description.area_m2:
+        sentences.append(pdf.say("record/area", area=description.area_m2))
+    area_m2 = site.area_m2(zone)
+    if description.test_places and area_m2:
+        wanted = astm_test_places(area_m2)
+        sentences.append(pdf.say("record/places", found=verdict["test_places"], wanted=wanted))
+    pdf.heading("record/slab")
+    pdf.para(" ".join(sentences))
+
+
+def _history(pdf: Record, site: Site, zone: str, as_of: datetime) -> list[str]:
+    """Return a sentence each on the casting, the start of the heating and the wettings so far."""
+    description = site.zones[zone]
+    sentences = []
+    if description.cast:
+        sentences.append(pdf.say("record/cast", day=site.local(description.cast).date()))
+    if description.heating and description.heating.started:
+        sentences.append(pdf.say("record/heating", day=site.local(description.heating.started).date()))
+    for wetting in described_wettings(site, zone):
+        if wetting.date <= as_of and wetting.kind != "layer":  # the layers have their own sentence
+            phrase = wetting_words(site, wetting)[pdf.language]
+            sentences.append(f"{phrase[:1].upper()}{phrase[1:]}.")
+    return sentences
+
+
+def _write_plan(pdf: Record, folder: SiteFolder, results: Findings, zone: str) -> None:
+    description = results.site.zones[zone]
+    if not description.plan:
+        return
+    try:
+        draw_plan(pdf, _plan(folder.inside(description.plan), results.verdicts.run), description.pins)
+    except UsageError:
+        pdf.para(pdf.say("record/no_plan", file=description.plan), style="B")
+
+
+@lru_cache(maxsize=1)
 def _plan(path: Path, _run: str) -> Image.Image:
+    """Read a plan once in a run, since a storey's areas share it."""
     return read_plan(path)
 
 
 @lru_cache(maxsize=1)
 def _kept_files(folder: SiteFolder, _run: str) -> list[KeptFile]:
+    """List the kept files once in a run."""
     return KeptFiles(folder).entries
 
 
-def _verdict(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
-    pdf.para(headline(verdict, pdf.language), 13, "B")
-    if verdict["forecast"]:
-        pdf.para(forecast_sentence(verdict["forecast"], pdf.language))
-    booking = [reason for reason in verdict["reasons"] if reason["code"] == "unconfirmed"]
-    warnings = [f"{pdf.say('warning')}: {in_language(one, pdf.language)}" for one in verdict["warnings"]]
-    steps, remarks = (
-        [in_language(one, pdf.language) for one in verdict[part] if one not in booking]
-        for part in ("next_steps", "remarks")
-    )
-    for line in (*steps, *warnings, *remarks):
-        pdf.para(line, space_mm=0.4)
-    if verdict["status"] in MAY_COAT and verdict["lapses"]:
-        pdf.para(pdf.say("lapses", time=datetime.fromisoformat(verdict["lapses_local"])))
-    if verdict["status"] not in ("coated", "released"):
-        when = pdf.say("record/when", where=verdict["where"] or None)
-        unconfirmed = (
-            f"{pdf.say('record/unconfirmed')} {in_language(booking[0], pdf.language) if booking else when}"
-        )
-        probed = any(not reading["is_spot"] for reading in verdict["readings"])
-        unconfirmed = unconfirmed if probed else pdf.say("record/unconfirmed")
-        pdf.para(pdf.say("record/confirmed") if verdict["confirmed"] else unconfirmed, style="B")
-
-
-def _conditions(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
-    site, zone = found.site, verdict["zone"]
-    keys, language = site.zones[zone], pdf.language
-    layers = [layer[language] for layer in layer_words(site, zone)]
-    facts = [pdf.say("record/layers", layers=", ".join(layers)), underneath_words(site, zone)[language]]
-    for key, time in (("record/cast", keys.cast), ("record/heating", keys.heating and keys.heating.started)):
-        facts += [pdf.say(key, day=site.local(time).date())] if time else []
-    happened = (one for one in described_wettings(site, zone) if one.date <= found.readings.as_of)
-    wettings = [wetting_words(site, one)[language] for one in happened if one.kind != "layer"]
-    facts += [f"{wetting[:1].upper()}{wetting[1:]}." for wetting in wettings]
-    facts += [pdf.say("record/covering", name=named("covering", keys.covering.name))] * bool(
-        keys.covering.name
-    )
-    start = found.readings.as_of - timedelta(days=14)
-    temperature, rh = (since(found.readings.sound(site.above(zone), q), start) for q in ("temperature", "rh"))
-    if len(temperature) and len(rh):
-        facts.append(
-            pdf.say("record/room", room=words("forecast/room", temperature=temperature.mean(), rh=rh.mean()))
-        )
-    facts += [pdf.say("record/area", area=keys.area_m2)] * bool(keys.area_m2)
-    if keys.test_places and (area_m2 := site.area_m2(zone)):
-        facts.append(pdf.say("record/places", found=verdict["test_places"], wanted=astm_test_places(area_m2)))
-    pdf.heading("record/slab")
-    pdf.para(" ".join(facts))
-
-
-def _points(site: Site, zone: str) -> list[str]:
+def _points_of_record(site: Site, zone: str) -> list[str]:
+    """Return the points in a zone's slab, and that of its room."""
     return [name for name in (*slab_points(site, zone), site.above(zone)) if name]
 
 
-def _rules(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
-    site, zone = found.site, verdict["zone"]
-    points = _points(site, zone)
+def _write_calibrations(pdf: Record, site: Site, zone: str) -> None:
+    """List the calibrations of the zone's sensors: those of RH first, and the last entered first."""
+    points = _points_of_record(site, zone)
+    lines = []
+    for calibration in reversed(site.calibrations):
+        if calibration.point in points and calibration.quantity in STATES:
+            lines.append(_calibration_line(pdf, site, calibration))
+    lines.sort(key=lambda line: " RH" not in line)
     pdf.heading("record/calibrations")
-    calibrations = [
-        f"{entry.point} {'RH' if entry.quantity == 'rh' else '°C'}"
-        + (f", {shown(site.local(entry.start).date(), pdf.language)}" if entry.start else "")
-        + f": {entry.summary(pdf.language)}"
-        + f". {pdf.say('field/serial')}: {entry.serial}" * bool(entry.serial)
-        + f". {pdf.say('field/certificate')}: {entry.certificate}" * bool(entry.certificate)
-        for entry in reversed(site.calibrations)
-        if entry.point in points and entry.quantity in STATES
-    ]
-    pdf.listing(sorted(calibrations, key=lambda line: " RH" not in line), MAX_CALIBRATIONS, 8)
+    pdf.listing(lines, MAX_CALIBRATIONS, size=8)
+
+
+def _calibration_line(pdf: Record, site: Site, calibration: Calibration) -> str:
+    quantity = "RH" if calibration.quantity == "rh" else "°C"
+    line = f"{calibration.point} {quantity}"
+    if calibration.start:
+        line += f", {shown(site.local(calibration.start).date(), pdf.language)}"
+    line += f": {calibration.summary(pdf.language)}"
+    if calibration.serial:
+        line += f". {pdf.say('field/serial')}: {calibration.serial}"
+    if calibration.certificate:
+        line += f". {pdf.say('field/certificate')}: {calibration.certificate}"
+    return line
+
+
+def _write_rules(pdf: Record, site: Site, verdict: PublishedVerdict) -> None:
+    zone = verdict["zone"]
     pdf.heading("record/rules")
-    service = site.zones[zone].service_temperature
+    limits = pdf.say("record/limits", limits=verdict["limits"] or None)
+    rule = pdf.say("record/rule", service=site.zones[zone].service_temperature)
+    pdf.para(f"{limits} {rule}", size=8)
     practice = site.practice_of(zone)
-    pdf.para(
-        pdf.say("record/limits", limits=verdict["limits"] or None)
-        + " "
-        + pdf.say("record/rule", service=service),
-        8,
-    )
     if practice.title:
-        pdf.para(" ".join(one[pdf.language] for one in practice_words(practice)), 8)
+        pdf.para(" ".join(sentence[pdf.language] for sentence in practice_words(practice)), size=8)
     if verdict["released_by"]:
-        pdf.para(pdf.say("record/sampling"), 8)
+        pdf.para(pdf.say("record/sampling"), size=8)
 
 
-def _files(pdf: Record, found: Findings, basis: Basis, kept: list[KeptFile]) -> None:
+def _write_files(pdf: Record, results: Findings, basis: Basis, kept_files: list[KeptFile]) -> None:
     """List the zone's files as they were when its number was first given, with the newest first."""
-    site, read = found.site, found.intake.files
-    sources = [SPOTS_SOURCE, *(site.points[name].source for name in _points(site, basis.zone))]
-    names = set(read.name[read.source.isin(sources)])
+    site = results.site
+    sources = [SPOTS_SOURCE]
+    for point in _points_of_record(site, basis.zone):
+        sources.append(site.points[point].source)
+    taken_in = results.intake.files
+    names_of_zone = set(taken_in.name[taken_in.source.isin(sources)])
     hashes = {DESCRIPTION: basis.description_sha256}
-    for file in reversed(kept[: basis.file_count]):
-        if file.name in names:
+    for file in reversed(kept_files[: basis.file_count]):
+        if file.name in names_of_zone:
             hashes.setdefault(file.name, file.sha256)
     pdf.heading("record/files")
-    pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, 7.5)
+    pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, size=7.5)
 
 
 def signature_lines(pdf: Record) -> None:
+    """Draw the lines on which a printed record is signed by hand."""
     if pdf.will_page_break(14 * len(ROLES) + 10):
         pdf.add_page()
     pdf.heading("record/signatures")

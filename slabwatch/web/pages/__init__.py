@@ -1,1 +1,1 @@
-"""Each module has a few pages, and what their forms do."""
+"""The served pages, a few to a module. A `show_` function answers a GET, and the next takes its form."""

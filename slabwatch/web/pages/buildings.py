@@ -1,4 +1,4 @@
-"""These pages change many of a building's areas at once, release them, and list what to drill."""
+"""The pages that change many of a building's areas at once, release them, and list what to drill."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -17,73 +17,106 @@ from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
 
-def areas(ctx: RequestContext) -> Response:
+def show_areas(ctx: RequestContext) -> Response:
     return ctx.page("areas.html", coverings=list(shipped("coverings")), practices=ctx.site.all_practices)
 
 
-def change(ctx: RequestContext) -> Response:
+def change_many_areas(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        (remove_zones if "remove" in ctx.form else change_areas)(
-            edit, ctx.chosen_zones(edit.site), ctx.answers
-        )
+        zones = ctx.chosen_zones(edit.site)
+        if "remove" in ctx.form:
+            remove_zones(edit, zones, ctx.answers)
+        else:
+            change_areas(edit, zones, ctx.answers)
     return ctx.saved()
 
 
-def releases(ctx: RequestContext) -> Response:
-    if not ctx.refusal and (waiting := waiting_page(ctx, needs_pages=False)):
-        return waiting
-    verdicts = {one["zone"]: one for one in ctx.verdicts}
-    pours = [
-        [verdicts[zone] for zone in pour if zone in verdicts]
-        for pour in dict.fromkeys(ctx.site.pours.values())
-    ]
-    given = {entry_id(one): one for one in ctx.site.releases}
-    pours = [pour for pour in pours if len(pour) > FEWEST_WITNESSES]
-    return ctx.page("release.html", pours=pours, needed=witnesses_needed, given=given)
+def show_releases(ctx: RequestContext) -> Response:
+    """Show each pour that is large enough for some of its areas to be released by the others."""
+    if not ctx.refusal:  # a waiting page would hide the refusal
+        waiting = waiting_page(ctx, needs_pages=False)
+        if waiting:
+            return waiting
+    verdicts_by_zone = {verdict["zone"]: verdict for verdict in ctx.verdicts}
+    pours = []
+    for zones in dict.fromkeys(ctx.site.pours.values()):
+        verdicts = [verdicts_by_zone[zone] for zone in zones if zone in verdicts_by_zone]
+        if len(verdicts) > FEWEST_WITNESSES:
+            pours.append(verdicts)
+    releases = {entry_id(release): release for release in ctx.site.releases}
+    return ctx.page("release.html", pours=pours, needed=witnesses_needed, releases=releases)
 
 
 def release(ctx: RequestContext) -> Response:
+    """Release the ticked areas, or take a release back."""
     with ctx.editing() as edit:
-        if wanted := ctx.answers.text("remove"):
-            remove_entry(edit, "releases", wanted)
+        removed_id = ctx.answers.text("remove")
+        if removed_id:
+            remove_entry(edit, "releases", removed_id)
         else:
-            zones, able = (
-                ctx.chosen_zones(edit.site),
-                {one["zone"] for one in ctx.verdicts if one.get("may_be_released")},
-            )
-            if unable := [zone for zone in zones if zone not in able]:
-                raise Refusal("unreleasable", zones=", ".join(unable))
+            zones = ctx.chosen_zones(edit.site)
+            _refuse_unreleasable(ctx, zones)
             add_release(edit, zones, ctx.answers)
     return ctx.saved()
 
 
+def _refuse_unreleasable(ctx: RequestContext, zones: list[str]) -> None:
+    releasable = {verdict["zone"] for verdict in ctx.verdicts if verdict.get("may_be_released")}
+    unreleasable = [zone for zone in zones if zone not in releasable]
+    if unreleasable:
+        raise Refusal("unreleasable", zones=", ".join(unreleasable))
+
+
 def _next_visit(ctx: RequestContext) -> Visit | None:
-    return next_visit(ctx.site, ctx.verdicts, datetime.now(ctx.site.zone_info).date())
+    today = datetime.now(ctx.site.zone_info).date()
+    return next_visit(ctx.site, ctx.verdicts, today)
 
 
 def to_drill(ctx: RequestContext) -> list[dict[str, Any]]:
-    """Return the verdicts of the zones to drill: those of the zone, group or visit that is asked for."""
-    asked, verdicts = ctx.request.query_params, [one for one in ctx.verdicts if one.get("holes")]
-    if "zone" in asked:
-        return [one for one in verdicts if one["zone"] == asked["zone"]]
-    chosen = set(ctx.site.slabs if "all" in asked else zones_to_drill(ctx.site, ctx.verdicts))
-    if "next" in asked and (visit := _next_visit(ctx)):
-        chosen = {*visit.to_release, *visit.to_pin_down}
-    verdicts = [one for one in verdicts if one["zone"] in chosen and one["status"] != "coated"]
-    return [one for one in verdicts if asked.get("group", "") in ("", *one["groups"])]
+    """Return the verdicts of the zones to drill: those of the zone, group or visit in the address."""
+    query = ctx.request.query_params
+    needing_holes = [verdict for verdict in ctx.verdicts if verdict.get("holes")]
+    if "zone" in query:
+        return [verdict for verdict in needing_holes if verdict["zone"] == query["zone"]]
+    zones = _zones_asked_for(ctx)
+    group = query.get("group")
+    verdicts = []
+    for verdict in needing_holes:
+        if verdict["zone"] not in zones or verdict["status"] == "coated":
+            continue
+        if not group or group in verdict["groups"]:
+            verdicts.append(verdict)
+    return verdicts
 
 
-def drill(ctx: RequestContext) -> Response:
-    if waiting := waiting_page(ctx, needs_pages=False):
+def _zones_asked_for(ctx: RequestContext) -> set[str]:
+    """Return the zones of the next visit, or all of them, or by default those that are worth drilling."""
+    query = ctx.request.query_params
+    if "next" in query:
+        visit = _next_visit(ctx)
+        if visit:
+            return {*visit.to_release, *visit.to_pin_down}
+    if "all" in query:
+        return set(ctx.site.slabs)
+    return set(zones_to_drill(ctx.site, ctx.verdicts))
+
+
+def show_drill_list(ctx: RequestContext) -> Response:
+    """List the holes to drill. Zones that are measured alike share one drawing and one instruction."""
+    waiting = waiting_page(ctx, needs_pages=False)
+    if waiting:
         return waiting
-    now, by_place = datetime.now(UTC).replace(tzinfo=None), dict[str, list[dict[str, Any]]]()
+    by_instruction: dict[str, list[dict[str, Any]]] = {}
     for verdict in to_drill(ctx):
-        by_place.setdefault(verdict["where"][ctx.language], []).append(verdict)
-    sections = {where: floor_section(ctx.site, own[0]["zone"], now) for where, own in by_place.items()}
+        by_instruction.setdefault(verdict["where"][ctx.language], []).append(verdict)
+    now = datetime.now(UTC).replace(tzinfo=None)
+    sections = {}
+    for instruction, verdicts in by_instruction.items():
+        sections[instruction] = floor_section(ctx.site, verdicts[0]["zone"], now)
     return ctx.page(
         "drill.html",
         dict(ctx.request.query_params),
-        by_place=by_place,
+        by_instruction=by_instruction,
         sections=sections,
         visit=_next_visit(ctx),
     )

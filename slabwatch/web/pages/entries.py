@@ -1,4 +1,4 @@
-"""These pages close and reopen places, keep the site's events, and show the log of changes."""
+"""The pages that close and reopen places, keep the site's events, and show the log of changes."""
 
 from typing import Any
 
@@ -10,91 +10,104 @@ from slabwatch.editing import entries
 from slabwatch.editing.build_ups import SCREEDS
 from slabwatch.editing.description import Edit
 from slabwatch.files import short_hash
-from slabwatch.languages import changes as logged
+from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import read_changes
 from slabwatch.verdict.exclusions import exclusion_reason
 from slabwatch.web.request_context import RequestContext
 
-MAX_CHANGES = 500
-_ASSUMED = {"warm": HEATED_CELSIUS, "dry": DEHUMIDIFIED_RH, "undried": UNDRIED_RH, "open": OPEN_RH}
-_ASSUMED |= {"cold": UNHEATED.temperature, "damp": UNHEATED.rh}
+MAX_CHANGES = 500  # on the page of the log
+# What the forecast assumes of an event that gives no figures, by the blanks of the texts that tell of it.
+_ASSUMED_CLIMATES = {
+    "warm": HEATED_CELSIUS,
+    "dry": DEHUMIDIFIED_RH,
+    "undried": UNDRIED_RH,
+    "open": OPEN_RH,
+    "cold": UNHEATED.temperature,
+    "damp": UNHEATED.rh,
+}
 
 
 def _judged_places(ctx: RequestContext) -> list[tuple[str, str]]:
-    return [(spot["zone"], spot["place"]) for spot in ctx.result("readings").get("spots", [])]
+    """Return the zone and the place of each spot reading that the last run had."""
+    return [(spot["zone"], spot["place"]) for spot in ctx.last_result("readings").get("spots", [])]
 
 
 def _standing_evidence(ctx: RequestContext) -> dict[str, dict[str, Any]]:
     """Return the last verdicts' reasons that name kept evidence, under keys that a form can send."""
-    told = [
-        one
-        for own in ctx.result("verdicts").get("zones", [])
-        for one in own["reasons"] + own.get("remarks", [])
-    ]
-    return {short_hash(ids): one for one in told if (ids := one.get("exclusion", {}).get("evidence"))}
+    reasons_by_key = {}
+    for verdict in ctx.last_result("verdicts").get("zones", []):
+        for reason in verdict["reasons"] + verdict.get("remarks", []):
+            evidence_ids = reason.get("exclusion", {}).get("evidence")
+            if evidence_ids:
+                reasons_by_key[short_hash(evidence_ids)] = reason
+    return reasons_by_key
 
 
-def closed(ctx: RequestContext) -> Response:
+def show_exclusions(ctx: RequestContext) -> Response:
     edit = Edit(ctx.folder, ctx.who)
-    listed = {
-        entries.entry_id(one): vars(exclusion_reason(edit.site, edit.memory, one, edit.utc))
-        for one in edit.site.exclusions
-    }
-    undoable = {
-        entries.entry_id(one)
-        for one in edit.site.exclusions
-        if not one.row and one.zone in (None, *edit.site.zones)
-    }
+    site = edit.site
+    closed = {}
+    undoable = set()
+    for exclusion in site.exclusions:
+        exclusion_id = entries.entry_id(exclusion)
+        closed[exclusion_id] = vars(exclusion_reason(site, edit.memory, exclusion, edit.utc))
+        is_of_removed_zone = exclusion.zone is not None and exclusion.zone not in site.zones
+        if not exclusion.row and not is_of_removed_zone:
+            undoable.add(exclusion_id)
     places = entries.places(edit, _judged_places(ctx))
-    return ctx.page(
-        "close.html", places=places, closed=listed, undoable=undoable, evidence=_standing_evidence(ctx)
-    )
+    evidence = _standing_evidence(ctx)
+    return ctx.page("close.html", places=places, closed=closed, undoable=undoable, evidence=evidence)
 
 
-def close(ctx: RequestContext) -> Response:
+def change_exclusions(ctx: RequestContext) -> Response:
+    """Reopen a place, set some kept evidence aside, or close a place."""
     with ctx.editing() as edit:
-        if wanted := ctx.answers.text("remove"):
-            entries.remove_entry(edit, "exclusions", wanted)
-        elif key := ctx.answers.text("evidence"):
-            if not (told := _standing_evidence(ctx).get(key)):
+        if removed_id := ctx.answers.text("remove"):
+            entries.remove_entry(edit, "exclusions", removed_id)
+        elif evidence_key := ctx.answers.text("evidence"):
+            reason = _standing_evidence(ctx).get(evidence_key)
+            if not reason:
                 raise Refusal("gone")
-            edit.exclude(ctx.answers.text("reason", required=True), **told["exclusion"])
+            edit.exclude(ctx.answers.text("reason", required=True), **reason["exclusion"])
         else:
             entries.close_place(edit, ctx.answers, _judged_places(ctx))
     return ctx.saved()
 
 
-def events(ctx: RequestContext) -> Response:
-    listed = {entries.entry_id(one): one for one in sorted(ctx.site.events, key=lambda one: one.date)}
-    return ctx.page("events.html", events=listed, kinds=entries.EVENTS, assumed=_ASSUMED, screeds=SCREEDS)
-
-
-def _target(ctx: RequestContext, site: Site) -> dict[str, Any]:
-    """Return the key that says where an event applies. One group stays a group, so that it can grow."""
-    if "zones" not in ctx.form and "groups" not in ctx.form:
-        return {"zone": ctx.answers.choice("zone", site.zones, required=False)}
-    zones, groups = ctx.chosen_zones(site), ctx.form.getlist("groups")
-    return (
-        {"group": groups[0]}
-        if len(groups) == 1 and site.groups[str(groups[0])] == zones
-        else {"zones": zones}
+def show_events(ctx: RequestContext) -> Response:
+    by_date = sorted(ctx.site.events, key=lambda event: event.date)
+    events = {entries.entry_id(event): event for event in by_date}
+    return ctx.page(
+        "events.html", events=events, kinds=entries.EVENTS, assumed=_ASSUMED_CLIMATES, screeds=SCREEDS
     )
 
 
-def add(ctx: RequestContext) -> Response:
+def change_events(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        if wanted := ctx.answers.text("remove"):
-            entries.remove_entry(edit, "events", wanted)
+        removed_id = ctx.answers.text("remove")
+        if removed_id:
+            entries.remove_entry(edit, "events", removed_id)
         else:
-            entries.add_event(edit, ctx.answers, _target(ctx, edit.site))
+            entries.add_event(edit, ctx.answers, _where_event_applies(ctx, edit.site))
     return ctx.saved()
 
 
-def changes(ctx: RequestContext) -> Response:
-    log = read_changes(ctx.folder)
-    shown = [
-        (one, logged.told(one.key, one.old, one.new, ctx.language, one.reason))
-        for one in log[::-1][:MAX_CHANGES]
-    ]
-    return ctx.page("changes.html", changes=shown, more=len(log) - len(shown))
+def _where_event_applies(ctx: RequestContext, site: Site) -> dict[str, Any]:
+    """Return the event's `zone`, `zones` or `group`. One group stays a group, so that it can grow."""
+    if "zones" not in ctx.form and "groups" not in ctx.form:
+        return {"zone": ctx.answers.choice("zone", site.zones, required=False)}
+    zones = ctx.chosen_zones(site)
+    groups = ctx.form.getlist("groups")
+    if len(groups) == 1 and site.groups[str(groups[0])] == zones:
+        return {"group": groups[0]}
+    return {"zones": zones}
+
+
+def show_changes(ctx: RequestContext) -> Response:
+    newest_first = list(reversed(read_changes(ctx.folder)))
+    changes = []
+    for change in newest_first[:MAX_CHANGES]:
+        sentence = told(change.key, change.old, change.new, ctx.language, change.reason)
+        changes.append((change, sentence))
+    return ctx.page("changes.html", changes=changes, more=len(newest_first) - len(changes))

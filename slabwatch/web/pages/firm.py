@@ -1,13 +1,14 @@
-"""This page keeps the firm's name and its register of instruments."""
+"""The page that keeps the firm's name and its register of instruments.
+
+`tables` is the register's TOML file while it is being edited. A "posting" is an instrument's use at a site.
+"""
 
 import hashlib
 from datetime import date
 from io import BytesIO
-from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
-from starlette.datastructures import UploadFile
 from starlette.responses import RedirectResponse, Response
 
 from slabwatch.config.firm import Certificate, Register
@@ -27,30 +28,29 @@ from slabwatch.editing.register import (
 from slabwatch.errors import Note, isolated
 from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import Refusal
+from slabwatch.messages import combined
 from slabwatch.models.air.salts import SALTS
 from slabwatch.store.archived import is_archived
 from slabwatch.store.plans import as_jpeg, read_plan
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
-LOGO_PIXELS = (600, 300)
+LOGO_PIXELS = (600, 300)  # the largest width and height
 
 
-def show(ctx: RequestContext) -> Response:
-    register, posted = ctx.server.register.read(), postings(ctx.server.sites.all())
-    places: dict[str, list[Posting]] = {serial: [] for serial in register.instruments}
-    for posting in posted:
-        spellings = (serial for serial in places if is_same_serial(serial, posting.serial))
-        places.setdefault(next(spellings, posting.serial), []).append(posting)
+def show_register(ctx: RequestContext) -> Response:
+    register = ctx.server.register.read()
+    postings_by_serial = _postings_by_serial(register, postings(ctx.server.sites.all()))
     fields = {"firm_name": register.firm.name, "contact": register.firm.contact}
     correcting = ctx.request.query_params.get("correct", "")
     if correcting:
-        fields |= certificate_fields(*_named_calibration(register, correcting))
+        serial, calibration = _named_calibration(register, correcting)
+        fields |= certificate_fields(serial, calibration)
     return ctx.page(
         "firm.html",
         fields,
         register=register,
-        places=dict(sorted(places.items())),
+        postings=postings_by_serial,
         correcting=correcting,
         today=date.today(),
         salts=SALTS,
@@ -58,97 +58,145 @@ def show(ctx: RequestContext) -> Response:
     )
 
 
+def _postings_by_serial(register: Register, all_postings: list[Posting]) -> dict[str, list[Posting]]:
+    """Return where each instrument is or was, in the order of the serial numbers."""
+    by_serial: dict[str, list[Posting]] = {serial: [] for serial in register.instruments}
+    for posting in all_postings:
+        spellings = [serial for serial in by_serial if is_same_serial(serial, posting.serial)]
+        serial = spellings[0] if spellings else posting.serial
+        by_serial.setdefault(serial, []).append(posting)
+    return dict(sorted(by_serial.items()))
+
+
 def _find_calibration(register: Register, serial: str, day: str) -> Certificate | None:
-    certificates = register.instruments[serial].calibrations if serial in register.instruments else []
-    return next((certificate for certificate in certificates if str(certificate.day) == day), None)
+    if serial not in register.instruments:
+        return None
+    for calibration in register.instruments[serial].calibrations:
+        if str(calibration.day) == day:
+            return calibration
+    return None
 
 
 def _named_calibration(register: Register, name: str) -> tuple[str, Certificate]:
     """Return the serial number and the calibration that a button names, as in "2026-01-31 P-17"."""
     day, _, typed_serial = name.partition(" ")
-    serial = known_as(register, typed_serial) or typed_serial
-    certificate = _find_calibration(register, serial, day)
-    if certificate is None:
+    serial = _as_registered(register, typed_serial)
+    calibration = _find_calibration(register, serial, day)
+    if calibration is None:
         raise Refusal("gone")
-    return serial, certificate
+    return serial, calibration
 
 
-def change(ctx: RequestContext) -> Response:
-    (_rename if "firm_name" in ctx.form else _remove if "remove" in ctx.form else _add_calibration)(ctx)
-    notes: list[Note] = []
-    for folder in filterfalse(is_archived, ctx.server.sites.all()):
-        with isolated(notes, folder.name):
-            before = folder.description.read_bytes()
-            with editing(folder, ctx.who) as edit:
-                bring_into(edit, ctx.server.register, [], corrected=ctx.answers.text("serial"))
-            if folder.description.read_bytes() != before:
-                ctx.server.scheduler.start(folder)
-    if notes:
-        raise Refusal("not_copied", detail=" ".join(note.text for note in notes))
+def _as_registered(register: Register, typed_serial: str) -> str:
+    """Return a serial number as the register spells it. One that is new stays as it was typed."""
+    registered = known_as(register, typed_serial)
+    if registered:
+        return registered
+    return typed_serial
+
+
+def change_register(ctx: RequestContext) -> Response:
+    """Take whichever of the page's forms was sent, and pass the change on to the sites."""
+    if "firm_name" in ctx.form:
+        _save_letterhead(ctx)
+    elif "remove" in ctx.form:
+        _remove_calibration(ctx)
+    else:
+        _save_calibration(ctx)
+    _copy_to_sites(ctx)
     return RedirectResponse("/firm", 303)
 
 
-def _sent(ctx: RequestContext, field: str) -> UploadFile | None:
-    sent = ctx.form.get(field)
-    return sent if isinstance(sent, UploadFile) and sent.filename else None
+def _copy_to_sites(ctx: RequestContext) -> None:
+    """Give each open site what the register has for it, and run those that change."""
+    failures: list[Note] = []
+    for folder in ctx.server.sites.all():
+        if is_archived(folder):
+            continue
+        with isolated(failures, folder.name):
+            old_description = folder.description.read_bytes()
+            with editing(folder, ctx.who) as edit:
+                bring_into(edit, ctx.server.register, [], corrected=ctx.answers.text("serial"))
+            if folder.description.read_bytes() != old_description:
+                ctx.server.scheduler.start(folder)
+    if failures:
+        raise Refusal("not_copied", detail=combined(failure.text for failure in failures))
 
 
-def _kept(ctx: RequestContext, content: bytes, suffix: str) -> str:
+def _keep_file(ctx: RequestContext, content: bytes, suffix: str) -> str:
+    """Save a file beside the register under its hash, and return its name."""
     name = hashlib.sha256(content).hexdigest()[:12] + suffix
     write_bytes(ctx.server.register.path / name, content)
     return name
 
 
-def _rename(ctx: RequestContext) -> None:
+def _save_letterhead(ctx: RequestContext) -> None:
     with ctx.server.register.editing() as tables:
-        keys = tables.get("firm", {}) | {
-            "name": ctx.answers.text("firm_name", True),
-            "contact": ctx.answers.text("contact"),
-        }
-        if sent := _sent(ctx, "logo"):
-            (logo := read_plan(sent.file)).thumbnail(LOGO_PIXELS)
-            keys["logo"] = "plans/" + _kept(ctx, as_jpeg(logo), ".jpg")
-        tables["firm"] = without_blanks(keys)
+        firm = dict(tables.get("firm", {}))
+        firm["name"] = ctx.answers.text("firm_name", required=True)
+        firm["contact"] = ctx.answers.text("contact")
+        sent_logo = ctx.sent_file("logo")
+        if sent_logo:
+            logo = read_plan(sent_logo.file)
+            logo.thumbnail(LOGO_PIXELS)
+            firm["logo"] = "plans/" + _keep_file(ctx, as_jpeg(logo), ".jpg")
+        tables["firm"] = without_blanks(firm)
 
 
-def _add_calibration(ctx: RequestContext) -> None:
+def _save_calibration(ctx: RequestContext) -> None:
+    """Add a calibration, or correct one. An instrument has at most one on a day."""
     answers = ctx.answers
-    made = typed_certificate(answers, date.today())
+    calibration = typed_certificate(answers, date.today())
     with ctx.server.register.editing() as tables:
         register = ctx.server.register.read()
-        typed_serial = answers.text("serial", required=True)
-        serial = known_as(register, typed_serial) or typed_serial
-        same_day = _find_calibration(register, serial, str(made.day))
-        if correcting := ctx.request.query_params.get("correct"):
-            old_serial, old = _named_calibration(register, correcting)
-            if (old_serial, old.day) != (serial, made.day):
-                if same_day:
-                    raise Refusal("calibration_exists")
-                _refuse_if_in_use(ctx, old_serial, old)
-                _take_out(tables, old_serial, old, keeps_instrument=old_serial == serial)
-            made = corrected(old, made)
-        elif same_day:
-            # This form did not show the old readings, so nobody has chosen to leave any out.
-            if 0 < len(made.reading) < len(same_day.reading):
-                raise Refusal("calibration_exists")
-            made = corrected(same_day, made)
-        entry = made.model_dump(exclude_defaults=True)
-        if sent := _sent(ctx, "certificate_file"):
-            entry["file"] = _kept_certificate(ctx, sent.file.read())
+        serial = _as_registered(register, answers.text("serial", required=True))
+        replaced = _make_room_for(ctx, tables, register, serial, calibration)
+        if replaced:
+            calibration = corrected(replaced, calibration)
+        calibration_table = calibration.model_dump(exclude_defaults=True)
+        sent_certificate = ctx.sent_file("certificate_file")
+        if sent_certificate:
+            calibration_table["file"] = _keep_certificate(ctx, sent_certificate.file.read())
+
         instrument = tables.setdefault("instruments", {}).setdefault(serial, {})
-        about = {"model": answers.text("model"), "interval_months": answers.number("interval_months", 1, 120)}
-        instrument |= without_blanks(about) or {}
-        others = [other for other in instrument.get("calibrations", []) if other["day"] != made.day]
-        instrument["calibrations"] = [*others, entry]
+        details = {
+            "model": answers.text("model"),
+            "interval_months": answers.number("interval_months", 1, 120),
+        }
+        instrument |= without_blanks(details) or {}
+        others = [other for other in instrument.get("calibrations", []) if other["day"] != calibration.day]
+        instrument["calibrations"] = [*others, calibration_table]
 
 
-def _kept_certificate(ctx: RequestContext, content: bytes) -> str:
+def _make_room_for(
+    ctx: RequestContext, tables: dict[str, Any], register: Register, serial: str, typed: Certificate
+) -> Certificate | None:
+    """Return the calibration that a typed one replaces. If that has another day or serial, take it out."""
+    same_day = _find_calibration(register, serial, str(typed.day))
+    correcting = ctx.request.query_params.get("correct")
+    if not correcting:
+        # This form did not show the old readings, so nobody has chosen to leave any out.
+        if same_day and 0 < len(typed.reading) < len(same_day.reading):
+            raise Refusal("calibration_exists")
+        return same_day
+
+    old_serial, old = _named_calibration(register, correcting)
+    if old_serial != serial or old.day != typed.day:
+        if same_day:
+            raise Refusal("calibration_exists")
+        _refuse_if_in_use(ctx, old_serial, old)
+        _take_out(tables, old_serial, old, keeps_instrument=old_serial == serial)
+    return old
+
+
+def _keep_certificate(ctx: RequestContext, content: bytes) -> str:
+    """Save a certificate, which is a PDF or a photograph, and return its file's name."""
     if b"%PDF-" in content[:1024]:
-        return _kept(ctx, content, ".pdf")
-    return _kept(ctx, as_jpeg(read_plan(BytesIO(content))), ".jpg")
+        return _keep_file(ctx, content, ".pdf")
+    return _keep_file(ctx, as_jpeg(read_plan(BytesIO(content))), ".jpg")
 
 
-def _remove(ctx: RequestContext) -> None:
+def _remove_calibration(ctx: RequestContext) -> None:
     """Take a mistyped calibration out of the register, and with its last one the instrument."""
     with ctx.server.register.editing() as tables:
         serial, mistyped = _named_calibration(ctx.server.register.read(), ctx.answers.text("remove"))
@@ -160,25 +208,28 @@ def _refuse_if_in_use(ctx: RequestContext, serial: str, calibration: Certificate
     for posting in postings(ctx.server.sites.all()):
         if posting.is_over or not is_same_serial(posting.serial, serial):
             continue
-        for entry in load_site(posting.folder.path).calibrations:
-            if is_same_serial(entry.serial, serial) and entry.calibrated == calibration.day:
+        for in_use in load_site(posting.folder.path).calibrations:
+            if is_same_serial(in_use.serial, serial) and in_use.calibrated == calibration.day:
                 raise Refusal("calibration_in_use", site=posting.site, point=posting.point)
 
 
 def _take_out(tables: dict[str, Any], serial: str, calibration: Certificate, keeps_instrument: bool) -> None:
     instrument = tables["instruments"][serial]
-    instrument["calibrations"] = [
-        other for other in instrument["calibrations"] if other["day"] != calibration.day
-    ]
-    if not instrument["calibrations"] and not keeps_instrument:
+    others = [other for other in instrument["calibrations"] if other["day"] != calibration.day]
+    instrument["calibrations"] = others
+    if not others and not keeps_instrument:
         del tables["instruments"][serial]
 
 
-def certificate(ctx: RequestContext) -> Response:
-    name, register = ctx.request.path_params["name"], ctx.server.register
-    if name not in {one.file for own in register.read().instruments.values() for one in own.calibrations}:
+def download_certificate(ctx: RequestContext) -> Response:
+    """Send a certificate's file. Only a file that the register names can be had."""
+    name = ctx.request.path_params["name"]
+    register = ctx.server.register
+    registered_files: set[str | None] = set()
+    for instrument in register.read().instruments.values():
+        registered_files.update(calibration.file for calibration in instrument.calibrations)
+    if name not in registered_files:
         raise Denied(404, "no_page")
+    content = (register.path / Path(name).name).read_bytes()
     headers = {"Content-Disposition": f'attachment; filename="certificate{Path(name).suffix}"'}
-    return Response(
-        (register.path / Path(name).name).read_bytes(), headers=headers, media_type="application/octet-stream"
-    )
+    return Response(content, headers=headers, media_type="application/octet-stream")

@@ -1,7 +1,8 @@
-"""The front page lists the work of all sites, and a calendar has their visits."""
+"""The front page, which lists the work of all sites, and the calendar of their visits."""
 
 import hmac
 from datetime import UTC, date, datetime, timedelta
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from icalendar import Calendar, Event
@@ -9,57 +10,98 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from slabwatch.dashboards.overview import overview_page
 from slabwatch.dashboards.pages import site_label
+from slabwatch.dashboards.standing import Standing
 from slabwatch.editing.tokens import OWNER
 from slabwatch.files import short_hash
 from slabwatch.languages import text
+from slabwatch.store.folder import SiteFolder
 from slabwatch.web.access import grants
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
 SITES_A_PAGE = 12
-NOTICE = timedelta(days=30)  # that an instrument's calibration is listed ahead
+CALIBRATION_NOTICE = timedelta(days=30)  # Ours: so long before it is due, a calibration is listed
+
+
+class _ListedSite(NamedTuple):
+    folder: SiteFolder
+    standing: Standing  # from the cache, so it may only decide the site's place
 
 
 def overview(ctx: RequestContext) -> Response:
-    server, asked, is_owner = ctx.server, ctx.request.query_params, ctx.may(OWNER)
-    folders = [
-        one
-        for one in server.sites.all()
-        if is_owner or any(own.may("read") for own in grants(ctx.request, server.token, one))
-    ]
-    if (may_add := is_owner and not server.sites.is_one_site) and not folders:
+    """Show one page of the sites that the visitor may read, and that fit the search."""
+    server = ctx.server
+    query = ctx.request.query_params
+    folders = [folder for folder in server.sites.all() if _may_read(ctx, folder)]
+    may_add = ctx.may(OWNER) and not server.sites.is_one_site
+    if may_add and not folders:
         return RedirectResponse("/new", 303)
-    known = [(server.standings.of(folder), folder) for folder in folders]
-    query, customer, page = asked.get("q", ""), asked.get("customer", ""), asked.get("page", "")
-    found = [
-        (one, folder)
-        for one, folder in sorted(known, key=lambda pair: pair[0].rank)
-        if customer in ("", one.job.get("customer"))
-        and all(word in one.searched for word in query.casefold().split())
-    ]
-    number = max(int(page[:6]), 1) if page.isascii() and page.isdecimal() else 1
-    shown, rest = found[(number - 1) * SITES_A_PAGE :][:SITES_A_PAGE], found[number * SITES_A_PAGE :]
-    standings = [server.standings.of(folder, anew=True) for _, folder in shown]
-    for one, (_, folder) in zip(standings, shown, strict=True):
-        if one.cause or any(verdict.get("replay") for verdict in one.verdicts):
-            server.scheduler.bring_up_to_date(folder)
-    served = {
+
+    sites = [_ListedSite(folder, server.standings.of(folder)) for folder in folders]
+    sites.sort(key=lambda site: site.standing.rank)
+    search = query.get("q", "")
+    customer = query.get("customer", "")
+    matching = [site for site in sites if _matches(site.standing, search, customer)]
+    page_number = _page_number(query.get("page", ""))
+    end = page_number * SITES_A_PAGE
+    on_this_page = matching[end - SITES_A_PAGE : end]
+    on_later_pages = matching[end:]
+    standings = [_fresh_standing(ctx, site.folder) for site in on_this_page]
+
+    customers = {site.standing.job.get("customer") for site in sites}
+    served: dict[str, Any] = {
         "may_add": may_add,
         "count": len(folders),
-        "query": query,
+        "query": search,
         "customer": customer,
-        "customers": sorted({name for one, _ in known if (name := one.job.get("customer"))}),
-        "next": rest and "?" + ctx.request.url.include_query_params(page=number + 1).query,
-        "more_work": sum(any(task.kind != "later" for task in one.tasks) for one, _ in rest),
-        "calendar": is_owner and f"/calendar/{_calendar_name(ctx)}?language={ctx.language[:2]}",
-        "due": _due(ctx) if is_owner else [],
+        "customers": sorted(filter(None, customers)),
+        "next": "",
+        "more_work": len([site for site in on_later_pages if site.standing.todays_tasks]),
+        "calendar": "",
+        "due": [],
     }
+    if on_later_pages:
+        served["next"] = "?" + ctx.request.url.include_query_params(page=page_number + 1).query
+    if ctx.may(OWNER):
+        served["calendar"] = f"/calendar/{_calendar_name(ctx)}?language={ctx.language[:2]}"
+        served["due"] = _due_calibrations(ctx)
     return HTMLResponse(overview_page(standings, "/sites/{}/", ctx.language, served))
 
 
-def _due(ctx: RequestContext) -> list[tuple[str, date]]:
-    days = {serial: one.due for serial, one in ctx.server.register.read_if_sound().instruments.items()}
-    return [(serial, day) for serial, day in days.items() if day and day < date.today() + NOTICE]
+def _may_read(ctx: RequestContext, folder: SiteFolder) -> bool:
+    if ctx.may(OWNER):
+        return True
+    return any(grant.may("read") for grant in grants(ctx.request, ctx.server.token, folder))
+
+
+def _matches(site: Standing, search: str, customer: str) -> bool:
+    if customer and customer != site.job.get("customer"):
+        return False
+    return all(word in site.searched for word in search.casefold().split())
+
+
+def _page_number(typed: str) -> int:
+    """Return the page that an address asks for, counted from 1. Anything else gives the first."""
+    if not (typed.isascii() and typed.isdecimal()):
+        return 1
+    return max(int(typed[:6]), 1)
+
+
+def _fresh_standing(ctx: RequestContext, folder: SiteFolder) -> Standing:
+    """Look a site up anew, and start its run if its verdicts are outdated or replay the past."""
+    site = ctx.server.standings.of(folder, anew=True)
+    if site.cause or any(verdict.get("replay") for verdict in site.verdicts):
+        ctx.server.scheduler.bring_up_to_date(folder)
+    return site
+
+
+def _due_calibrations(ctx: RequestContext) -> list[tuple[str, date]]:
+    """Return the serial number of each instrument that is overdue or soon due, and its day."""
+    due = []
+    for serial, instrument in ctx.server.register.read_if_sound().instruments.items():
+        if instrument.due and instrument.due < date.today() + CALIBRATION_NOTICE:
+            due.append((serial, instrument.due))
+    return due
 
 
 def _calendar_name(ctx: RequestContext) -> str:
@@ -68,20 +110,26 @@ def _calendar_name(ctx: RequestContext) -> str:
 
 
 def calendar(ctx: RequestContext) -> Response:
+    """Send each open site's next visit as an iCalendar feed."""
     if not hmac.compare_digest(ctx.request.path_params["name"].encode(), _calendar_name(ctx).encode()):
         raise Denied(404, "no_page")
     visits = Calendar(prodid="-//slabwatch//visits//EN", version="2.0")
     visits.add("x-wr-calname", "slabwatch")
-    for site in (ctx.server.standings.of(folder) for folder in ctx.server.sites.all()):
+    for folder in ctx.server.sites.all():
+        site = ctx.server.standings.of(folder)
         if site.visit and not site.is_archived:
-            visits.add_component(event := Event())
-            event.add("uid", f"{short_hash(site.folder)}@slabwatch.invalid")
-            event.add("dtstamp", datetime.now(UTC))
-            event.add("dtstart", max(date.fromisoformat(site.visit["day"]), date.today()))
-            event.add(
-                "summary", text("calendar/visit", ctx.language, site=site_label(site.name, site.simulated))
-            )
-            event.add("location", site.job.get("address", ""))
-            event.add("description", ", ".join(site.visit["zones"]))
-            event.add("url", f"{ctx.request.base_url}sites/{quote(site.folder, safe='')}/drill?next")
+            visits.add_component(_visit_event(ctx, site, site.visit))
     return Response(visits.to_ical(), media_type="text/calendar")
+
+
+def _visit_event(ctx: RequestContext, site: Standing, visit: dict[str, Any]) -> Event:
+    """Return a visit as an event. One that is overdue moves to today."""
+    event = Event()
+    event.add("uid", f"{short_hash(site.folder)}@slabwatch.invalid")
+    event.add("dtstamp", datetime.now(UTC))
+    event.add("dtstart", max(date.fromisoformat(visit["day"]), date.today()))
+    event.add("summary", text("calendar/visit", ctx.language, site=site_label(site.name, site.simulated)))
+    event.add("location", site.job.get("address", ""))
+    event.add("description", ", ".join(visit["zones"]))
+    event.add("url", f"{ctx.request.base_url}sites/{quote(site.folder, safe='')}/drill?next")
+    return event

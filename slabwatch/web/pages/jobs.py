@@ -1,4 +1,4 @@
-"""These pages tell whose job a site is, start the next job from it, and close it."""
+"""The pages that tell whose job a site is, start the next job from it, and close it."""
 
 from typing import Any
 
@@ -14,42 +14,39 @@ from slabwatch.web.endpoints import is_browser
 from slabwatch.web.pages.reports import scratch_download, waiting_page
 from slabwatch.web.request_context import RequestContext
 
-_KEYS = {"customer": "customer", "address": "address", "job_number": "number", "conclusion": "conclusion"}
+MAX_LETTERS = 2000  # in one field
+# Each field of the form, and its key under [job] in site.toml.
+_JOB_KEYS = {"customer": "customer", "address": "address", "job_number": "number", "conclusion": "conclusion"}
 
 
-def _fields(site: Site) -> dict[str, Any]:
-    return {field: getattr(site.job, key) for field, key in _KEYS.items()}
+def _job_fields(site: Site) -> dict[str, Any]:
+    return {field: getattr(site.job, key) for field, key in _JOB_KEYS.items()}
 
 
-def show(ctx: RequestContext) -> Response:
-    return ctx.page("job.html", _fields(ctx.site))
+def show_job(ctx: RequestContext) -> Response:
+    return ctx.page("job.html", _job_fields(ctx.site))
 
 
-def correct(ctx: RequestContext) -> Response:
+def correct_job(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        for field in ctx.changed(_fields(edit.site)):
-            edit.set(["job", _KEYS[field]], typed := ctx.answers.text(field, limit=2000))
+        for field in ctx.changed(_job_fields(edit.site)):
+            typed = ctx.answers.text(field, limit=MAX_LETTERS)
+            edit.set(["job", _JOB_KEYS[field]], typed)
             if field == "conclusion":
                 edit.set(["job", "concluded"], edit.now.date() if typed else None)
     return ctx.saved()
 
 
-def life(ctx: RequestContext) -> Response:
-    return ctx.page(
-        "archive.html",
-        closed=archived_on(ctx.folder),
-        waiting=[one["zone"] for one in ctx.verdicts if one["status"] != "coated"],
-    )
+def show_archive(ctx: RequestContext) -> Response:
+    uncoated = [verdict["zone"] for verdict in ctx.verdicts if verdict["status"] != "coated"]
+    return ctx.page("archive.html", closed=archived_on(ctx.folder), waiting=uncoated)
 
 
-def change(ctx: RequestContext) -> Response:
+def copy_or_archive(ctx: RequestContext) -> Response:
+    """Start the next job from this one, or archive this one, or reopen it."""
     action = ctx.answers.choice("action", ("copy", "archive", "reopen"))
     if action == "copy":
-        if ctx.server.sites.is_one_site:
-            raise Refusal("gone")
-        name = ctx.answers.text("name", required=True)
-        ctx.found = jobs.copy_job(ctx.folder, free_folder(ctx.server.sites.root, name), name, ctx.who)
-        return ctx.saved("tools")
+        return _copy_job(ctx)
     if action == "archive":  # its pages must be whole, since no later run will write them
         ctx.server.scheduler.bring_up_to_date(ctx.folder)
         ctx.server.scheduler.wait_for(ctx.folder)
@@ -57,10 +54,20 @@ def change(ctx: RequestContext) -> Response:
     return RedirectResponse(ctx.home + "archive", 303)
 
 
-def download(ctx: RequestContext) -> Response:
-    waiting = waiting_page(ctx)  # for the run that brings the zip's pages up to date
-    if waiting and is_browser(ctx.request):
-        return waiting
+def _copy_job(ctx: RequestContext) -> Response:
+    if ctx.server.sites.is_one_site:
+        raise Refusal("gone")
+    name = ctx.answers.text("name", required=True)
+    new_folder = free_folder(ctx.server.sites.root, name)
+    ctx.site_folder = jobs.copy_job(ctx.folder, new_folder, name, ctx.who)
+    return ctx.saved("tools")
+
+
+def download_zip(ctx: RequestContext) -> Response:
+    """Send the customer's zip, once its pages are up to date. A browser gets the waiting page meanwhile."""
+    waiting = waiting_page(ctx)
     if waiting:
+        if is_browser(ctx.request):
+            return waiting
         ctx.server.scheduler.wait_for(ctx.folder)
     return scratch_download("job.zip", lambda path: write_customers_zip(ctx.folder, path))

@@ -1,6 +1,7 @@
-"""These pages take logger files, show each channel, and ask where each sensor is."""
+"""The pages that take logger files, show each channel, and ask where each sensor is."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -14,9 +15,7 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.pages import svg_points
 from slabwatch.dashboards.plotting import thinned
-from slabwatch.editing import loggers as undoing
-from slabwatch.editing import sensors as placing
-from slabwatch.editing import uploads
+from slabwatch.editing import loggers, sensors, uploads
 from slabwatch.editing.description import Edit
 from slabwatch.ingest.first_rows import first_rows
 from slabwatch.languages import joined, words
@@ -27,131 +26,194 @@ from slabwatch.web.request_context import RequestContext
 
 MAX_UPLOAD_BYTES = 100_000_000
 MAX_LISTED_FILES = 200
-PLOT_WIDTH, PLOT_HEIGHT = 300, 44
+PLOT_WIDTH = 300
+PLOT_HEIGHT = 44
+LEAST_PLOT_RANGE = 2  # in the channel's unit. It keeps a steady sensor's noise from filling the plot
+LOGGED_QUANTITIES = QUANTITIES[:3]  # that a column can be said to hold. The others are the weather's
 
 
 @dataclass(frozen=True)
-class Plot:
-    points: str
+class ChannelPlot:
+    """A small plot of one channel, by which a user can tell where its sensor is."""
+
+    points: str  # as SVG takes them
     low: float
     high: float
-    first: Any
-    last: Any
+    first: datetime  # by the site's clock
+    last: datetime
 
 
-def _plot(site: Site, channel: Channel) -> Plot | None:
-    known = ~np.isnan(channel.values)
-    if not known.any():
+def _channel_plot(site: Site, channel: Channel) -> ChannelPlot | None:
+    is_known = ~np.isnan(channel.values)
+    if not is_known.any():
         return None
-    times, values = channel.times[known], channel.values[known]
-    times_s, low, high = to_seconds(times), float(values.min()), float(values.max())
+    times = channel.times[is_known]
+    values = channel.values[is_known]
+    times_s = to_seconds(times)
+    low = float(values.min())
+    high = float(values.max())
     rows = thinned(times_s, values, PLOT_WIDTH)
     x = PLOT_WIDTH * (times_s[rows] - times_s[0]) / max(times_s[-1] - times_s[0], 1)
-    # A span of at least 2 keeps a steady sensor's noise from filling the plot.
-    y = PLOT_HEIGHT * (0.5 - 0.9 * (values[rows] - (low + high) / 2) / max(high - low, 2))
+    over_middle = values[rows] - (low + high) / 2
+    y = PLOT_HEIGHT * (0.5 - 0.9 * over_middle / max(high - low, LEAST_PLOT_RANGE))
     points = svg_points(zip(x.round(1).tolist(), y.round(1).tolist(), strict=True))
-    return Plot(points, low, high, site.local(times[0]), site.local(times[-1]))
+    return ChannelPlot(points, low, high, first=site.local(times[0]), last=site.local(times[-1]))
 
 
 def placing_aids(site: Site) -> dict[str, Any]:
-    """Return what a page needs to ask where sensors are."""
-    depths = {
-        zone: joined(
-            (words("length", mm=one.depth_mm) for one in zone_rules(site, zone).limits), words("and")
-        )
-        for zone in ([] if has_board(site.slabs) else site.slabs)
-    }
-    has_pipes = any(keys.heating for keys in site.zones.values())
-    return {"depths": depths, "has_pipes": has_pipes, "plot": partial(_plot, site)}
+    """Return what a page needs to ask where sensors are, by the names that the templates use."""
+    deciding_depths = {}
+    if not has_board(site.slabs):  # a building has too many zones to list
+        for zone in site.slabs:
+            depths = [words("length", mm=limit.depth_mm) for limit in zone_rules(site, zone).limits]
+            deciding_depths[zone] = joined(depths, words("and"))
+    has_pipes = any(zone.heating for zone in site.zones.values())
+    return {"depths": deciding_depths, "has_pipes": has_pipes, "plot": partial(_channel_plot, site)}
 
 
-def _waiting(ctx: RequestContext) -> list[uploads.Upload]:
+def file_sources(site: Site) -> list[str]:
+    """Return the sources whose readings come in files. The pages call them loggers."""
+    return [name for name, source in site.sources.items() if source.files]
+
+
+def _uploads_in_form(ctx: RequestContext) -> list[uploads.Upload]:
+    """Return the files that were sent earlier, and that the form names by their tickets."""
     pairs = zip(ctx.form.getlist("ticket"), ctx.form.getlist("name"), strict=False)
     return [uploads.Upload(str(ticket), str(name)) for ticket, name in pairs]
 
 
-def show(ctx: RequestContext, waiting: list[uploads.Upload] | None = None) -> Response:
-    """Show the form for files, or those that wait with a guess at where each sensor is."""
-    waiting = [one for one in waiting or _waiting(ctx) if one.is_waiting(ctx.folder)]
-    batch, fields = uploads.Batch([], []), dict[str, Any]()
-    try:
-        batch = uploads.sort_out(ctx.folder, ctx.site, waiting, ctx.answers)
-    except Refusal as refusal:
-        ctx.refusal = refusal
-    loggers, left_out = batch.loggers, batch.refusals
-    if left_out and not loggers:
-        ctx.refusal, *left_out = left_out
-    for number, logger in enumerate(loggers):
-        guesses = placing.guesses(ctx.site, logger.sensors)
-        fields |= {
-            f"{number}.{at}.{key}": value for at, guess in enumerate(guesses) for key, value in guess.items()
-        }
-    sources = [name for name, keys in ctx.site.sources.items() if keys.files]
-    shown: dict[str, Any] = {"waiting": waiting, "loggers": loggers, "sources": sources, "left_out": left_out}
-    # A file that has been pointed at keeps its table, or the choices would be lost.
-    pointed = [
-        one for one in waiting if one in batch.unread or any(key.startswith(one.ticket) for key in ctx.form)
-    ]
-    shown["tables"] = {one: rows for one in pointed if (rows := first_rows(one.path(ctx.folder)))}
-    shown["quantities"] = QUANTITIES[:3]
-    shown["max_mb"] = MAX_UPLOAD_BYTES / 1e6
-    return ctx.page("upload.html", fields, **shown, **placing_aids(ctx.site))
+def show_upload(ctx: RequestContext) -> Response:
+    return _upload_page(ctx, _uploads_in_form(ctx))
 
 
 def upload(ctx: RequestContext) -> Response:
-    files = [one for one in ctx.form.getlist("file") if isinstance(one, UploadFile) and one.filename]
-    waiting = _waiting(ctx) + [uploads.stage(ctx.folder, one.filename or "", one.file) for one in files]
-    if not waiting:
-        raise Refusal("no_file", "file")
-    return show(ctx, waiting)
+    """Put the sent files aside, and show what they hold. Nothing is taken in yet."""
+    staged = _uploads_in_form(ctx)
+    for sent in ctx.form.getlist("file"):
+        if isinstance(sent, UploadFile) and sent.filename:
+            staged.append(uploads.stage(ctx.folder, sent.filename, sent.file))
+    if not staged:
+        raise Refusal("no_file", at="file")
+    return _upload_page(ctx, staged)
+
+
+def _upload_page(ctx: RequestContext, staged: list[uploads.Upload]) -> Response:
+    """Show the form for files, or those that wait, with a guess at where each sensor is."""
+    waiting = [file for file in staged if file.is_waiting(ctx.folder)]
+    try:
+        batch = uploads.sort_out(ctx.folder, ctx.site, waiting, ctx.answers)
+    except Refusal as refusal:
+        batch = uploads.Batch([], [])
+        ctx.refusal = refusal
+    left_out = batch.refusals
+    if left_out and not batch.loggers:  # nothing could be read, so the first cause is the page's own
+        ctx.refusal = left_out[0]
+        left_out = left_out[1:]
+    return ctx.page(
+        "upload.html",
+        _guessed_fields(ctx.site, batch),
+        waiting=waiting,
+        loggers=batch.loggers,
+        sources=file_sources(ctx.site),
+        left_out=left_out,
+        tables=_tables_to_point_at(ctx, waiting, batch),
+        quantities=LOGGED_QUANTITIES,
+        max_mb=MAX_UPLOAD_BYTES / 1e6,
+        **placing_aids(ctx.site),
+    )
+
+
+def _guessed_fields(site: Site, batch: uploads.Batch) -> dict[str, Any]:
+    """Return the guesses at where the sensors are. "0.2.depth_mm" is of logger 0, sensor 2."""
+    fields = {}
+    for logger_number, logger in enumerate(batch.loggers):
+        for sensor_number, guess in enumerate(sensors.guesses(site, logger.sensors)):
+            for name, guessed in guess.items():
+                fields[f"{logger_number}.{sensor_number}.{name}"] = guessed
+    return fields
+
+
+def _tables_to_point_at(
+    ctx: RequestContext, waiting: list[uploads.Upload], batch: uploads.Batch
+) -> dict[uploads.Upload, Any]:
+    """Return the first rows of each unread file, so that the user can tell what its columns hold."""
+    tables = {}
+    for file in waiting:
+        # A file that has been pointed at keeps its table, or the choices would be lost.
+        is_pointed_at = any(name.startswith(file.ticket) for name in ctx.form)
+        if file in batch.unread or is_pointed_at:
+            rows = first_rows(file.path(ctx.folder))
+            if rows:
+                tables[file] = rows
+    return tables
 
 
 def take_in(ctx: RequestContext) -> Response:
     sources = list(map(str, ctx.form.getlist("source")))
     with ctx.editing() as edit:
-        uploads.take_in(edit, _waiting(ctx), sources, ctx.answers)
+        uploads.take_in(edit, _uploads_in_form(ctx), sources, ctx.answers)
     return ctx.saved()
 
 
-def _source(ctx: RequestContext, site: Site) -> str:
-    return ctx.asked("source", [name for name, keys in site.sources.items() if keys.files])
-
-
-def logger(ctx: RequestContext) -> Response:
+def show_logger(ctx: RequestContext) -> Response:
     edit = Edit(ctx.folder, ctx.who)
-    source = _source(ctx, edit.site)
-    shown = {"source": source, "files": undoing.logger_files(edit, source), "limit": MAX_LISTED_FILES}
-    choices = {"units": undoing.UNITS, "orders": undoing.DATE_ORDERS}
-    return ctx.page("logger.html", undoing.logger_fields(edit.site.sources[source]), **shown, **choices)
+    source = ctx.asked("source", file_sources(edit.site))
+    return ctx.page(
+        "logger.html",
+        loggers.logger_fields(edit.site.sources[source]),
+        source=source,
+        files=loggers.logger_files(edit, source),
+        limit=MAX_LISTED_FILES,
+        units=loggers.UNITS,
+        orders=loggers.DATE_ORDERS,
+    )
 
 
-def correct(ctx: RequestContext) -> Response:
+def correct_logger(ctx: RequestContext) -> Response:
+    """Correct how a logger is read, or remove it, its last clock correction or one of its files."""
     with ctx.editing() as edit:
-        source, removed = _source(ctx, edit.site), ctx.answers.text("remove")
+        source = ctx.asked("source", file_sources(edit.site))
+        removed = ctx.answers.text("remove")
         if removed == "logger":
-            undoing.remove_logger(edit, source)
+            loggers.remove_logger(edit, source)
         elif removed == "clock":
-            at = ["sources", source, "clock_corrections"]
-            edit.set(at, (edit.get(*at) or [])[:-1] or None)
-        elif removed:
-            undoing.switch_file(edit, source, removed)
+            _remove_last_clock_correction(edit, source)
+        elif removed:  # a file's hash
+            loggers.switch_file(edit, source, removed)
         else:
-            changed = ctx.changed(undoing.logger_fields(edit.site.sources[source]))
-            undoing.correct_logger(edit, source, ctx.answers, changed)
+            changed = ctx.changed(loggers.logger_fields(edit.site.sources[source]))
+            loggers.correct_logger(edit, source, ctx.answers, changed)
     return ctx.saved()
 
 
-def sensors(ctx: RequestContext) -> Response:
+def _remove_last_clock_correction(edit: Edit, source: str) -> None:
+    key_path = ["sources", source, "clock_corrections"]
+    corrections = edit.get(*key_path)
+    if corrections and len(corrections) > 1:
+        edit.set(key_path, corrections[:-1])
+    else:
+        edit.set(key_path, None)
+
+
+def show_sensors(ctx: RequestContext) -> Response:
     site = ctx.site
-    served: dict[str, list[str]] = {room: [] for room in site.air_points("indoor")}
+    zones_by_room: dict[str, list[str]] = {room: [] for room in site.air_points("indoor")}
     for zone in site.zones:
-        if (room := site.above(zone)) in served:
-            served[room].append(zone)
-    shown: dict[str, Any] = {"row": placing.row_of, "room_field": placing.room_field, "served": served}
-    return ctx.page("sensors.html", placing.point_fields(site), **shown, **placing_aids(site))
+        room = site.above(zone)
+        if room in zones_by_room:
+            zones_by_room[room].append(zone)
+    return ctx.page(
+        "sensors.html",
+        sensors.point_fields(site),
+        row=sensors.row_of,
+        room_field=sensors.room_field,
+        served=zones_by_room,
+        **placing_aids(site),
+    )
 
 
-def place(ctx: RequestContext) -> Response:
+def correct_sensors(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        placing.correct_points(edit, ctx.answers, ctx.changed(placing.point_fields(edit.site)))
+        changed = ctx.changed(sensors.point_fields(edit.site))
+        sensors.correct_points(edit, ctx.answers, changed)
     return ctx.saved()

@@ -1,4 +1,4 @@
-"""These pages take a zone's floor plan, and pin its places on it."""
+"""The pages that take a zone's floor plan, and pin its places on it."""
 
 from urllib.parse import urlencode
 
@@ -6,6 +6,7 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from slabwatch.editing import plans
+from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.store.plans import MAX_PLAN_BYTES, as_jpeg, read_plan
 from slabwatch.verdict.zones import slab_points
@@ -13,36 +14,49 @@ from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
 
-def show(ctx: RequestContext) -> Response:
+def show_plan(ctx: RequestContext) -> Response:
+    """Show a zone's plan, with the first place that has no pin filled in."""
     zone = ctx.asked("zone", ctx.site.zones)
-    keys, spots = ctx.site.zones[zone], present_spots(ctx.folder, ctx.site).values()
-    places = [*slab_points(ctx.site, zone), *(one.place for one in spots if one.zone == zone and one.place)]
-    fields = {"place": next((place for place in places if place not in keys.pins), "")}
-    shown = {
-        "zone": zone,
-        "keys": keys,
-        "places": list(dict.fromkeys(places)),
-        "max_mb": MAX_PLAN_BYTES / 1e6,
-    }
-    return ctx.page("plan.html", fields, **shown)
+    description = ctx.site.zones[zone]
+    places = list(slab_points(ctx.site, zone))
+    for spot in present_spots(ctx.folder, ctx.site).values():
+        if spot.zone == zone and spot.place and spot.place not in places:
+            places.append(spot.place)
+    unpinned = [place for place in places if place not in description.pins]
+    fields = {"place": unpinned[0] if unpinned else ""}
+    return ctx.page(
+        "plan.html", fields, zone=zone, description=description, places=places, max_mb=MAX_PLAN_BYTES / 1e6
+    )
 
 
-def change(ctx: RequestContext) -> Response:
+def change_plan(ctx: RequestContext) -> Response:
+    """Take a new plan, or remove a pin, or set one."""
     with ctx.editing() as edit:
         zone = ctx.asked("zone", edit.site.zones)
-        if isinstance(upload := ctx.form.get("plan"), UploadFile):
-            group = ctx.answers.choice("plan_group", edit.site.zones[zone].groups, required=False)
-            page = int(ctx.answers.number("page", 1, 10_000) or 1)
-            plans.set_plan(edit, edit.site.groups[group] if group else [zone], upload.file, page)
-        elif place := ctx.answers.typed.get("remove"):
-            edit.set(["zones", zone, "pins", place], None)
+        sent_plan = ctx.form.get("plan")
+        unpinned_place = ctx.answers.typed.get("remove")
+        if isinstance(sent_plan, UploadFile):
+            _set_plan(ctx, edit, zone, sent_plan)
+        elif unpinned_place:
+            edit.set(["zones", zone, "pins", unpinned_place], None)
         else:
             plans.pin(edit, zone, ctx.answers)
     return ctx.saved(f"plan?{urlencode({'zone': zone})}")
 
 
-def picture(ctx: RequestContext) -> Response:
-    if not (plan := ctx.site.zones[ctx.asked("zone", ctx.site.zones)].plan):
+def _set_plan(ctx: RequestContext, edit: Edit, zone: str, sent_plan: UploadFile) -> None:
+    """Give a plan to a zone, or to all the zones of one of its groups."""
+    group = ctx.answers.choice("plan_group", edit.site.zones[zone].groups, required=False)
+    zones = edit.site.groups[group] if group else [zone]
+    pdf_page = int(ctx.answers.number("page", 1, 10_000) or 1)
+    plans.set_plan(edit, zones, sent_plan.file, pdf_page)
+
+
+def plan_picture(ctx: RequestContext) -> Response:
+    zone = ctx.asked("zone", ctx.site.zones)
+    plan = ctx.site.zones[zone].plan
+    if not plan:
         raise Denied(404, "no_page")
-    inert = {"Content-Security-Policy": "default-src 'none'; sandbox"}
-    return Response(as_jpeg(read_plan(ctx.folder.inside(plan))), media_type="image/jpeg", headers=inert)
+    nothing_may_run = {"Content-Security-Policy": "default-src 'none'; sandbox"}
+    picture = as_jpeg(read_plan(ctx.folder.inside(plan)))
+    return Response(picture, media_type="image/jpeg", headers=nothing_may_run)

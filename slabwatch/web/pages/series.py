@@ -12,47 +12,64 @@ from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
 MAX_POINTS = 20_000
-MARGIN = pd.Timedelta(days=1)  # the range is by the site's clock, and the table in UTC
-_READINGS = "SELECT time, value FROM readings WHERE flag IN (SELECT unnest($own)) AND"
-_COMPARED = "SELECT time, {} FROM comparison WHERE model = $own AND"
-_WANTED = "point = $point AND quantity = $quantity AND time BETWEEN $first AND $last ORDER BY time"
-_NEAREST = """SELECT point, time, value, raw, file, sha256[:16], coalesce(nullif(calibration, ''), 'none')
-FROM readings WHERE point = ? AND quantity = ? AND value IS NOT NULL
-ORDER BY abs(epoch(time - ?)) LIMIT 1"""
-_SOURCE = "{} at {:%Y-%m-%d %H:%M} UTC is {:.2f}. It was read as {:g} from {} (SHA-256 {}…). Calibration: {}."
+CLOCK_MARGIN = pd.Timedelta(days=1)  # the range is by the site's clock, and the tables are in UTC
+_OF_SENSOR = "point = $point AND quantity = $quantity AND time BETWEEN $first AND $last ORDER BY time"
+_MEASURED = f"SELECT time, value FROM readings WHERE flag IN (SELECT unnest($flags)) AND {_OF_SENSOR}"
+_MODELLED = "SELECT time, {column} AS value FROM comparison WHERE model = $model AND " + _OF_SENSOR
+_NEAREST_READING = """
+    SELECT point, time, value, raw, file, sha256[:16], coalesce(nullif(calibration, ''), 'none')
+    FROM readings
+    WHERE point = $point AND quantity = $quantity AND value IS NOT NULL
+    ORDER BY abs(epoch(time - $time))
+    LIMIT 1
+"""
 
 
-def series(ctx: RequestContext) -> Response:
-    asked = ctx.request.query_params
+def zoomed_series(ctx: RequestContext) -> Response:
+    """Send one line of a figure between two times. The address repeats the line's `meta`."""
+    query = ctx.request.query_params
     try:
-        first, last = (pd.Timestamp(asked[end]).tz_localize(None) for end in ("first", "last"))
-        wanted = {"point": asked["point"], "quantity": asked["quantity"], "first": first - MARGIN}
+        first = pd.Timestamp(query["first"]).tz_localize(None) - CLOCK_MARGIN
+        last = pd.Timestamp(query["last"]).tz_localize(None)
+        parameters = {"point": query["point"], "quantity": query["quantity"], "first": first}
     except (KeyError, ValueError, OverflowError):
         raise Denied(404, "no_page") from None
     column = ctx.asked("column", ("value", "modelled", "fitted"))
-    query = _READINGS if column == "value" else _COMPARED.format(column)
-    own = list(map(str, USABLE)) if column == "value" else asked.get("model", "")
+    if column == "value":
+        sql = _MEASURED
+        parameters["flags"] = list(map(str, USABLE))
+    else:
+        sql = _MODELLED.format(column=column)
+        parameters["model"] = query.get("model", "")
     with opened(ctx.folder) as db:
-        last = min(last + MARGIN, pd.Timestamp(document(db, "run")["as_of"]).tz_localize(None))
-        rows = db.execute(f"{query} {_WANTED}", wanted | {"last": last, "own": own}).df().dropna()
+        as_of = pd.Timestamp(document(db, "run")["as_of"]).tz_localize(None)
+        parameters["last"] = min(last + CLOCK_MARGIN, as_of)
+        rows = db.execute(sql, parameters).df().dropna()
     if rows.empty:
         return JSONResponse({"x": [], "y": []})
-    trace = line(ctx.site, rows.set_index("time").iloc[:, 0], "", "", MAX_POINTS)
-    values = [None if np.isnan(value) else value for value in trace["y"].tolist()]
-    meta = dict(asked) | trace["meta"]
-    return JSONResponse({"x": (1000 * to_seconds(trace["x"])).tolist(), "y": values, "meta": meta})
+
+    trace = line(ctx.site, rows.set_index("time")["value"], name="", colour="", limit=MAX_POINTS)
+    times_ms = 1000 * to_seconds(trace["x"])
+    values = [None if np.isnan(value) else value for value in trace["y"].tolist()]  # JSON has no NaN
+    return JSONResponse({"x": times_ms.tolist(), "y": values, "meta": dict(query) | trace["meta"]})
 
 
-def reading(ctx: RequestContext) -> Response:
+def reading_origin(ctx: RequestContext) -> Response:
     """Tell where the reading at a time of the site's clock came from."""
-    asked = ctx.request.query_params
+    query = ctx.request.query_params
     try:
-        local = pd.Timestamp(asked["time"]).tz_localize(
-            ctx.site.zone_info, ambiguous=True, nonexistent="shift_forward"
-        )
-        wanted = [asked["point"], asked["quantity"], local.tz_convert(None)]
+        wall_time = pd.Timestamp(query["time"])
+        local = wall_time.tz_localize(ctx.site.zone_info, ambiguous=True, nonexistent="shift_forward")
+        parameters = {"point": query["point"], "quantity": query["quantity"], "time": local.tz_convert(None)}
     except (KeyError, ValueError, TypeError, OverflowError):
         raise Denied(404, "no_page") from None
     with opened(ctx.folder) as db:
-        rows = db.execute(_NEAREST, wanted).fetchall()
-    return JSONResponse({"text": _SOURCE.format(*rows[0]) if rows else "It is no longer in the results."})
+        rows = db.execute(_NEAREST_READING, parameters).fetchall()
+    if not rows:
+        return JSONResponse({"text": "It is no longer in the results."})
+    point, time, value, raw, file, sha256, calibration = rows[0]
+    origin = (
+        f"{point} at {time:%Y-%m-%d %H:%M} UTC is {value:.2f}. "
+        f"It was read as {raw:g} from {file} (SHA-256 {sha256}…). Calibration: {calibration}."
+    )
+    return JSONResponse({"text": origin})

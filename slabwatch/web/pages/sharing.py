@@ -1,5 +1,6 @@
-"""This page makes, lists and revokes a site's tokens."""
+"""The page that makes, lists and revokes a site's tokens."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 import segno
@@ -12,26 +13,55 @@ from slabwatch.store.archived import is_archived
 from slabwatch.web.request_context import RequestContext
 
 
-def show(ctx: RequestContext, made: dict[str, str] | None = None) -> Response:
-    tokens = [(one, datetime.fromisoformat(one.made).date()) for one in read_tokens(ctx.folder)]
-    return ctx.page("share.html", tokens=tokens, roles=ROLES, made=made)
+@dataclass(frozen=True)
+class NewToken:
+    """A token that has just been made. Only its hash is kept, so it can be shown only this once."""
+
+    name: str
+    role: str
+    secret: str
+    origin: str  # the server's scheme and host
+    link: str
+    qr_code: str  # of the link, as a data URI
 
 
-def change(ctx: RequestContext) -> Response:
-    if name := ctx.answers.text("remove"):
-        revoke_token(ctx.folder, name, ctx.who)
+def show_tokens(ctx: RequestContext, new_token: NewToken | None = None) -> Response:
+    tokens_and_days = [
+        (token, datetime.fromisoformat(token.made).date()) for token in read_tokens(ctx.folder)
+    ]
+    return ctx.page("share.html", tokens=tokens_and_days, roles=ROLES, new_token=new_token)
+
+
+def change_tokens(ctx: RequestContext) -> Response:
+    revoked_name = ctx.answers.text("remove")
+    if revoked_name:
+        revoke_token(ctx.folder, revoked_name, ctx.who)
         return RedirectResponse(ctx.home + "share", 303)
-    name, role = ctx.answers.text("token_name", required=True), ctx.answers.choice("role", ROLES)
-    if role == "feed" and not is_archived(ctx.folder) and not load_site(ctx.folder.path).live_sources:
-        with ctx.editing() as edit:
-            ensure_live_source(edit)
-        ctx.server.scheduler.start(ctx.folder)  # the verdicts are outdated until it has seen the new source
-        ctx.server.scheduler.wait_for(ctx.folder)
+
+    name = ctx.answers.text("token_name", required=True)
+    role = ctx.answers.choice("role", ROLES)
+    if role == "feed":
+        _add_source_for_feed(ctx)
     secret = make_token(ctx.folder, role, name, ctx.who)
-    # Behind a TLS proxy, only the form's origin tells the scheme that people use.
-    origin = ctx.request.headers.get("origin") or str(ctx.request.base_url).rstrip("/")
+    origin = _origin(ctx)
     link = f"{origin}{ctx.home}?token={secret}"
-    code = segno.make(link).svg_data_uri(scale=6, light="white")
-    return show(
-        ctx, {"name": name, "role": role, "secret": secret, "link": link, "code": code, "origin": origin}
-    )
+    qr_code = segno.make(link).svg_data_uri(scale=6, light="white")
+    return show_tokens(ctx, NewToken(name, role, secret, origin=origin, link=link, qr_code=qr_code))
+
+
+def _add_source_for_feed(ctx: RequestContext) -> None:
+    """Give an open site a live source if it has none, so that a gateway has an address to send to."""
+    if is_archived(ctx.folder) or load_site(ctx.folder.path).live_sources:
+        return
+    with ctx.editing() as edit:
+        ensure_live_source(edit)
+    ctx.server.scheduler.start(ctx.folder)  # the verdicts are outdated until a run has seen the new source
+    ctx.server.scheduler.wait_for(ctx.folder)
+
+
+def _origin(ctx: RequestContext) -> str:
+    """Return the server's address. Behind a TLS proxy, only the form's origin has the scheme that is used."""
+    forms_origin = ctx.request.headers.get("origin")
+    if forms_origin:
+        return forms_origin
+    return str(ctx.request.base_url).rstrip("/")

@@ -1,4 +1,4 @@
-"""These pages sign a measurement record, and give the signed PDF."""
+"""The pages that sign a measurement record or a hand-over, and give the signed PDF."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,72 +15,111 @@ from slabwatch.web.endpoints import Denied, is_browser
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
-_MEDIA = {
-    "pdf": "application/pdf",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
+_PDF = "application/pdf"
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def show(ctx: RequestContext) -> Response:
-    if waiting := waiting_page(ctx):
+def show_records(ctx: RequestContext) -> Response:
+    """Offer one zone's record if the address names it. Else offer a hand-over, and a small site's records."""
+    waiting = waiting_page(ctx)
+    if waiting:
         return waiting
-    verdicts, asked, whole = ctx.verdicts, ctx.request.query_params, None
-    records, groups = records_of(verdicts), handovers(ctx.folder, ctx.site, verdicts)
-    if "zone" in asked or has_board(verdicts):
-        records = {name: one for name, one in records.items() if one["zone"] == asked.get("zone")}
-    if "zone" not in asked and len(verdicts) > 1 and groups:
-        whole = groups[ctx.asked("group", groups)]
-    shown = {"records": records, "whole": whole, "groups": groups, "roles": signatures.ROLES}
-    return ctx.page("sign.html", dict(asked), signed=signed_records(ctx.folder), **shown)
+    query = ctx.request.query_params
+    verdicts = ctx.verdicts
+    records = records_of(verdicts)
+    by_group = handovers(ctx.folder, ctx.site, verdicts)
+    handover = None
+    if "zone" in query:
+        records = {name: verdict for name, verdict in records.items() if verdict["zone"] == query["zone"]}
+    else:
+        if has_board(verdicts):
+            records = {}
+        if len(verdicts) > 1 and by_group:
+            handover = by_group[ctx.asked("group", by_group)]
+    return ctx.page(
+        "sign.html",
+        dict(query),
+        signed=signed_records(ctx.folder),
+        records=records,
+        handover=handover,
+        groups=by_group,
+        roles=signatures.ROLES,
+    )
 
 
 def sign(ctx: RequestContext) -> Response:
-    scheduler, number = ctx.server.scheduler, ctx.answers.text("record")
+    """Sign the record whose number the form gives, unless it has changed since the signer saw it."""
+    number = ctx.answers.text("record")
     signer = {
-        "name": ctx.answers.text("signer_name", True),
+        "name": ctx.answers.text("signer_name", required=True),
         "role": ctx.answers.choice("signer", signatures.ROLES),
     }
-    if scheduler.bring_up_to_date(ctx.folder)[1]:  # the change may be of another zone
-        scheduler.wait_for(ctx.folder)
+    if _needs_run(ctx):  # the change may be of another zone, and leave this record's number as it is
+        ctx.server.scheduler.wait_for(ctx.folder)
     with locked(ctx.folder):
-        if scheduler.bring_up_to_date(ctx.folder)[1]:
+        if _needs_run(ctx):
             raise Refusal("record_changed")
-        signatures.sign(ctx.folder, ctx.site, number, _record(ctx, number), signer, ctx.who)
-    return RedirectResponse(f"{ctx.home}sign{'?' * bool(query := ctx.request.url.query)}{query}", 303)
+        signatures.sign(ctx.folder, ctx.site, number, _pdf_maker(ctx, number), signer, ctx.who)
+    address = f"{ctx.home}sign"
+    if ctx.request.url.query:
+        address += f"?{ctx.request.url.query}"
+    return RedirectResponse(address, 303)
 
 
-def _record(ctx: RequestContext, number: str) -> Callable[[str], bytes]:
-    """Return what gives the present record of some number, which may be a zone's or a hand-over's."""
-    for name, verdict in records_of(verdicts := ctx.verdicts).items():
+def _needs_run(ctx: RequestContext) -> bool:
+    """Tell whether the site's pages are not current. If so, their run is started."""
+    _, run = ctx.server.scheduler.bring_up_to_date(ctx.folder)
+    return run is not None
+
+
+def _pdf_maker(ctx: RequestContext, number: str) -> Callable[[str], bytes]:
+    """Return what makes the PDF of the present record or hand-over with this number, in any language."""
+    verdicts = ctx.verdicts
+    for name, verdict in records_of(verdicts).items():
         if verdict["record"] == number:
             return partial(signatures.written_record, ctx.folder, name, number)
-    for whole in handovers(ctx.folder, ctx.site, verdicts).values():
-        if whole.basis.number == number:
-            whole.register()
-            return whole.pdf
+    for handover in handovers(ctx.folder, ctx.site, verdicts).values():
+        if handover.basis.number == number:
+            handover.register()
+            return handover.pdf
     raise Refusal("record_changed")
 
 
-def handover(ctx: RequestContext) -> Response:
-    if (kind := ctx.request.path_params["kind"]) not in ("pdf", "xlsx"):
+def download_handover(ctx: RequestContext) -> Response:
+    suffix = ctx.request.path_params["kind"]
+    if suffix not in ("pdf", "xlsx"):
         raise Denied(404, "no_page")
-    if waiting := waiting_page(ctx):
+    waiting = waiting_page(ctx)
+    if waiting:
         return waiting
-    groups = handovers(ctx.folder, ctx.site, ctx.verdicts)
-    whole = groups[ctx.asked("group", groups)]
-    content = (whole.pdf if kind == "pdf" else whole.workbook)(ctx.language)
-    whole.register()
-    name = f'{"inline" if kind == "pdf" else "attachment"}; filename="handover-{whole.basis.number}.{kind}"'
-    return Response(content, headers={"Content-Disposition": name}, media_type=_MEDIA[kind])
+    by_group = handovers(ctx.folder, ctx.site, ctx.verdicts)
+    handover = by_group[ctx.asked("group", by_group)]
+    if suffix == "pdf":
+        content = handover.pdf(ctx.language)
+        media_type = _PDF
+        disposition = "inline"
+    else:
+        content = handover.workbook(ctx.language)
+        media_type = _WORKBOOK
+        disposition = "attachment"
+    handover.register()
+    headers = {"Content-Disposition": f'{disposition}; filename="handover-{handover.basis.number}.{suffix}"'}
+    return Response(content, headers=headers, media_type=media_type)
 
 
-def download(ctx: RequestContext) -> Response:
-    number, asked = ctx.request.path_params["number"], ctx.request.query_params.get("signatures", "")
-    count = int(asked[:9]) if asked.isascii() and asked.isdecimal() else None
-    if not (content := signatures.signed_record(ctx.folder, number, ctx.language, count)):
+def download_signed(ctx: RequestContext) -> Response:
+    """Send a signed record. If it has been overtaken since, a browser is first told so."""
+    query = ctx.request.query_params
+    number = ctx.request.path_params["number"]
+    typed_count = query.get("signatures", "")
+    count = None
+    if typed_count.isascii() and typed_count.isdecimal():
+        count = int(typed_count[:9])
+    content = signatures.signed_record(ctx.folder, number, ctx.language, count)
+    if not content:
         raise Denied(404, "no_page")
-    if is_browser(ctx.request) and "as_signed" not in ctx.request.query_params:
+    if is_browser(ctx.request) and "as_signed" not in query:
         for record in signed_records(ctx.folder):
             if record.number == number and record.is_overtaken:
                 return ctx.page("overtaken.html", record=record, count=count or len(record.signatures))
-    return Response(content, media_type="application/pdf")
+    return Response(content, media_type=_PDF)

@@ -1,4 +1,4 @@
-"""This page tells how a change would move a slab's date."""
+"""The page that tells how a change would move a slab's date."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -6,31 +6,34 @@ from datetime import UTC, datetime
 from starlette.responses import Response
 
 from slabwatch.config.library import shipped
+from slabwatch.editing.answers import Answers
 from slabwatch.forecast.what_if import Answer, Question, ask
 from slabwatch.web.request_context import RequestContext
 
 
-def _drying(ctx: RequestContext) -> list[str]:
-    return [one["zone"] for one in ctx.result("verdicts").get("zones", []) if one["status"] != "coated"]
+def _uncoated_zones(ctx: RequestContext) -> list[str]:
+    verdicts = ctx.last_result("verdicts").get("zones", [])
+    return [verdict["zone"] for verdict in verdicts if verdict["status"] != "coated"]
 
 
-def show(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Response:
+def show_what_if(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Response:
+    """Show the form. It asks for the mix and the thickness only while some zone is still to be cast."""
     now = datetime.now(UTC).replace(tzinfo=None)
-    is_uncast = any((keys.cast or now) > now for keys in ctx.site.zones.values())
+    is_uncast = any(zone.cast and zone.cast > now for zone in ctx.site.zones.values())
     return ctx.page(
         "what_if.html",
         is_uncast=is_uncast,
-        zones=_drying(ctx),
+        zones=_uncoated_zones(ctx),
         coverings=list(shipped("coverings")),
         answers=answers,
     )
 
 
-def answer(ctx: RequestContext) -> Response:
+def answer_what_if(ctx: RequestContext) -> Response:
     typed = ctx.answers
-    heating_from, ready_by = (
-        str(day) if day else None for day in map(typed.day, ("heating_from", "ready_by"))
-    )
+    heating_from = _iso_day(typed, "heating_from")
+    ready_by = _iso_day(typed, "ready_by")
+    # The two numbers after a field's name are the least and the most that it takes.
     question = Question(
         zone=typed.text("zone") or None,
         temperature=typed.number("room_temperature", 2, 45),
@@ -41,4 +44,11 @@ def answer(ctx: RequestContext) -> Response:
         water_cement_ratio=typed.number("water_cement_ratio", 0.3, 1),
         thickness=typed.number("thickness_mm", 10, 2000),
     )
-    return show(ctx, ask(ctx.folder, question))
+    return show_what_if(ctx, ask(ctx.folder, question))
+
+
+def _iso_day(typed: Answers, field: str) -> str | None:
+    day = typed.day(field)
+    if day is None:
+        return None
+    return str(day)
