@@ -77,11 +77,10 @@ class Building:
         head = 'name = "Building (simulated)"\ntimezone = "Europe/Helsinki"\n'
         text = head + self.mixes
         for name, flat in self.flats.items():
-            text += (
-                f"[zones.{name}]\n"
-                + f"coated = {self.coated.get(name)}T14:00:00Z\n" * (name in self.coated)
-                + flat.keys
-            )
+            text += f"[zones.{name}]\n"
+            if name in self.coated:
+                text += f"coated = {self.coated[name]}T14:00:00Z\n"
+            text += flat.keys
         (folder / "site.toml").write_text(text, encoding="utf-8")
         if self.holes:
             pd.DataFrame(self.holes).round(1).to_csv(folder / "spot-readings.csv", index=False)

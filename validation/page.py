@@ -107,4 +107,7 @@ def main() -> int:
         for table in chapter:
             lines += _lines(table, figures[table])
     (DOCS / "explanation" / "validation.md").write_text("\n".join(lines), encoding="utf-8")
-    return 0 if all(figure.holds for own in figures.values() for figure in own) else 1
+    for table_figures in figures.values():
+        if not all(figure.holds for figure in table_figures):
+            return 1
+    return 0

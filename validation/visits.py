@@ -28,15 +28,17 @@ def _judged(building: buildings.Building, day: date, is_dated: bool) -> tuple[Si
         building.write(Path(folder))
         site, readings = taken_in(Path(folder), datetime.combine(day, time(15)))
     verdicts = derive_verdicts(site, readings, {}, KeptEvidence()).zones
-    told = {one.zone: asdict(one) for one in verdicts}
-    if is_dated and (zones := zones_to_drill(site, list(told.values()))):
+    by_zone = {verdict.zone: asdict(verdict) for verdict in verdicts}
+    if is_dated and (zones := zones_to_drill(site, list(by_zone.values()))):
         fit = fit_site(site, readings, GroundModels())
         dates = fitted_dates(fit, zones)
-        for one in (one for one in verdicts if one.zone in zones):
-            slab = fit.slabs[fit.twins.get(one.zone, one.zone)]
-            forecast = Forecast(one.zone, slab.basis(slab.places[0]), dates[one.zone], 0, 0, 0)
-            told[one.zone] = asdict(with_forecast(one, forecast, day))
-    return site, list(told.values())
+        for verdict in verdicts:
+            if verdict.zone not in zones:
+                continue
+            slab = fit.slabs[fit.twins.get(verdict.zone, verdict.zone)]
+            forecast = Forecast(verdict.zone, slab.basis(slab.places[0]), dates[verdict.zone], 0, 0, 0)
+            by_zone[verdict.zone] = asdict(with_forecast(verdict, forecast, day))
+    return site, list(by_zone.values())
 
 
 def followed(seed: int, is_proposed: bool) -> tuple[float, float, int]:
@@ -46,7 +48,9 @@ def followed(seed: int, is_proposed: bool) -> tuple[float, float, int]:
     last = day + timedelta(days=buildings.DAYS - 60)
     while day < last:
         site, verdicts = _judged(building, day, is_proposed)
-        passed = [one["zone"] for one in verdicts if one["confirmed"] or one["may_be_released"]]
+        passed = [
+            verdict["zone"] for verdict in verdicts if verdict["confirmed"] or verdict["may_be_released"]
+        ]
         building.coated = dict.fromkeys(passed, day + timedelta(days=1)) | building.coated
         if len(building.coated) == len(building.flats):
             break
@@ -55,9 +59,9 @@ def followed(seed: int, is_proposed: bool) -> tuple[float, float, int]:
         else:
             day += FOUR_WEEKS
             zones = [
-                one
-                for one in zones_to_drill(site, verdicts)
-                if building.flats[one].closed + FOUR_WEEKS <= day
+                zone
+                for zone in zones_to_drill(site, verdicts)
+                if building.flats[zone].closed + FOUR_WEEKS <= day
             ]
         visits += 1
         for zone in zones:
