@@ -1,4 +1,4 @@
-"""This module holds the options that a file is read with, and the limits that every reader keeps."""
+"""The options that a file is read with, and the limits that every reader keeps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,6 +8,8 @@ from slabwatch.config.instruments import QUANTITIES, DateOrder, Source, parse_un
 from slabwatch.errors import UsageError
 from slabwatch.text.encoding import folded
 
+# Ours: each limit is far above what loggers export, and keeps a broken or hostile file from filling the
+# memory or stalling a run.
 MAX_FILE_BYTES = 1_000_000_000
 MAX_DOCUMENT_BYTES = 100_000_000  # XML, JSON, zip files and workbooks, which are parsed whole
 MAX_UNPACKED_BYTES = 500_000_000
@@ -20,8 +22,8 @@ MAX_HEADER_CHARACTERS = 1000  # of one cell
 MAX_LINE_CHARACTERS = 100_000
 
 
-class Column(Protocol):
-    """This is a channel, as it is read or as it is stored."""
+class ChannelNames(Protocol):
+    """The names by which a user may point at a channel, whether it is being read or is stored."""
 
     @property
     def name(self) -> str: ...
@@ -33,19 +35,40 @@ class Column(Protocol):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    clock: str = "UTC"  # for times whose zone the file does not name
+    """What a user says about a file, where the file leaves it open or has it wrong.
+
+    The store keeps these values in this order, and reads a source's files again when they change.
+
+    Attributes:
+        clock: The zone of those times for which the file names none.
+        date_order: The order of day, month and year. Without it, the dates themselves must settle that.
+        time_column: The header of the column that holds the time.
+        units: By column, a unit that overrides the file's.
+        quantities: By column, a quantity that overrides what its header says.
+        clock_is_corrected: Whether the source has clock corrections. Those were written for the first time
+            in each row, so no other column may then take its place.
+    """
+
+    clock: str = "UTC"
     date_order: DateOrder | None = None
     time_column: str | None = None
-    units: dict[str, str] = field(default_factory=dict)  # by column; these override the file
+    units: dict[str, str] = field(default_factory=dict)
     quantities: dict[str, str] = field(default_factory=dict)
     clock_is_corrected: bool = False
 
     @classmethod
     def of(cls, source: Source, timezone: str) -> Self:
         """Return a source's options, at a site in the given time zone."""
-        clock, is_corrected = source.clock or timezone, bool(source.clock_corrections)
+        clock = timezone
+        if source.clock:
+            clock = source.clock
         return cls(
-            clock, source.date_order, source.time_column, source.unit, dict(source.quantity), is_corrected
+            clock=clock,
+            date_order=source.date_order,
+            time_column=source.time_column,
+            units=source.unit,
+            quantities=dict(source.quantity),
+            clock_is_corrected=bool(source.clock_corrections),
         )
 
     @classmethod
@@ -57,31 +80,43 @@ class ReadOptions:
         units: Mapping[str, str],
         quantities: Mapping[str, str],
     ) -> Self:
-        """Return options that a user has typed, once they are checked."""
+        """Check and return the options of a command or of a call from Python."""
         try:
             known_units = {column: parse_unit(unit) for column, unit in units.items()}
         except ValueError as error:
             raise UsageError(f"{error}.") from None
-        if wrong := set(quantities.values()) - set(QUANTITIES):
-            raise UsageError(f'"{wrong.pop()}" is no quantity. Choose from: {", ".join(QUANTITIES)}.')
-        return cls(clock, date_order, time_column, known_units, dict(quantities))
+        for quantity in quantities.values():
+            if quantity not in QUANTITIES:
+                raise UsageError(f'"{quantity}" is no quantity. Choose from: {", ".join(QUANTITIES)}.')
+        return cls(
+            clock=clock,
+            date_order=date_order,
+            time_column=time_column,
+            units=known_units,
+            quantities=dict(quantities),
+        )
 
-    def unit_of(self, column: Column) -> str | None:
-        return _given(self.units, column)
+    def unit_of(self, channel: ChannelNames) -> str | None:
+        """Return the unit that the user has set for a channel, if any."""
+        return _override_for(channel, self.units)
 
-    def quantity_of(self, column: Column) -> str | None:
-        return _given(self.quantities, column)
+    def quantity_of(self, channel: ChannelNames) -> str | None:
+        """Return the quantity that the user has set for a channel, if any."""
+        return _override_for(channel, self.quantities)
 
 
-def _given(by_column: dict[str, str], column: Column) -> str | None:
-    """Return what is given for a column. A name with its device wins over one that all devices share."""
-    given = {folded(name): value for name, value in by_column.items()}
-    name = column.name.removeprefix(f"{column.device} ")
-    names = (
-        f"{column.device} {name}",
-        f"{column.device} {column.header}",
-        column.device,
-        name,
-        column.header,
+def _override_for(channel: ChannelNames, overrides: dict[str, str]) -> str | None:
+    """Look a channel up by any of its names. A name with its device wins over one that all devices share."""
+    by_folded_name = {folded(name): override for name, override in overrides.items()}
+    bare_name = channel.name.removeprefix(f"{channel.device} ")
+    most_specific_first = (
+        f"{channel.device} {bare_name}",
+        f"{channel.device} {channel.header}",
+        channel.device,
+        bare_name,
+        channel.header,
     )
-    return next((given[folded(one)] for one in names if folded(one) in given), None)
+    for name in map(folded, most_specific_first):
+        if name in by_folded_name:
+            return by_folded_name[name]
+    return None

@@ -114,7 +114,7 @@ def test_a_half_written_last_value_is_left_out(read):
 
 
 def test_a_file_of_many_blocks_keeps_its_order_and_its_line_numbers(read, monkeypatch):
-    monkeypatch.setattr("slabwatch.ingest.tables.body.BLOCK_CHARACTERS", 300)
+    monkeypatch.setattr("slabwatch.ingest.tables.blocks.BLOCK_CHARACTERS", 300)
     rows = [f"{FIRST + timedelta(hours=row)},{10 + row / 10:.1f}" for row in range(300)]
     rows[200] += ",1,2"
     export = read("time,T\n" + "\n".join(rows)[:-3])

@@ -2,113 +2,168 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from slabwatch.ingest.tables.quantities import quantity_of
 
-Row = dict[str, Any]
+Row = dict[str, Any]  # a JSON object, or one row of the table that is made from it
+
+# Devices send their settings among their readings, under names such as "temperature_alarm" or "TEMP_MIN".
 _SETTING = re.compile(
     r"(?i)config|setting|calibrat|threshold|alarm|offset|hyster|sensitiv|comfort|precision|units?$"
 )
 _BOUND = re.compile(r"(?i)(min|max)(imum)?(?![a-z])|(?<![a-z])(low|high)(?![a-z])")
-_RUUVI_FORMAT_5 = re.compile(r"(?i)FF990405([0-9A-F]{4})([0-9A-F]{4})")
-_SHELLY_VALUES = {"temperature": ("tC", "°C"), "humidity": ("rh", "%")}
+
+_RUUVI_FIELDS = ("temperature", "humidity", "pressure", "voltage")
+# Ruuvi's data format 5: the maker's code and the format's number, then the temperature and the RH.
+_RUUVI_ADVERTISEMENT = re.compile(r"(?i)FF990405(?P<temperature>[0-9A-F]{4})(?P<rh>[0-9A-F]{4})")
+_RUUVI_STEPS_PER_KELVIN = 200
+_RUUVI_STEPS_PER_PERCENT = 400
+_RUUVI_NO_TEMPERATURE = -0x8000
+_RUUVI_NO_RH = 0xFFFF
 
 
-def unwrapped(message: Row) -> list[Row] | None:
-    """Return a known gateway's records, which may be none. Any other message gives None."""
-    for sign, records in _GATEWAYS.items():
-        if all(key in message for key in sign) and (found := records(message)) is not None:
-            return found
+class _ShellyField(NamedTuple):
+    name: str
+    unit: str
+
+
+# By the kind of component. Its `id` is only its number, and `tF` repeats `tC`.
+_SHELLY_FIELDS = {"temperature": _ShellyField("tC", "°C"), "humidity": _ShellyField("rh", "%")}
+
+
+def gateway_records(message: Row) -> list[Row] | None:
+    """Return the records in a known gateway's message, which may be none. Any other message gives None."""
+    for telltale_keys, read_records in _GATEWAYS.items():
+        if all(key in message for key in telltale_keys):
+            records = read_records(message)
+            if records is not None:
+                return records
     return None
 
 
-def _uplink(device: Any, time: Any, payload: Any) -> list[Row]:
-    """Leave out the radio's details, and the thresholds that a reply to a setting names like readings."""
+def first_filled(preferred: Any, fallback: Any) -> Any:
+    """Choose between two fields in which senders put the same thing. The preferred one may be empty."""
+    if preferred:
+        return preferred
+    return fallback
+
+
+def _things_stack(message: Row) -> list[Row]:
+    uplink = first_filled(message.get("uplink_message"), {})
+    time = first_filled(message.get("received_at"), uplink.get("received_at"))
+    device = message["end_device_ids"].get("device_id")
+    return _lorawan_records(device, time, uplink.get("decoded_payload"))
+
+
+def _chirpstack(message: Row) -> list[Row]:
+    device_info = message["deviceInfo"]
+    device = first_filled(device_info.get("deviceName"), device_info.get("devEui"))
+    return _lorawan_records(device, message.get("time"), message.get("object"))
+
+
+def _lorawan_records(device: Any, time: Any, payload: Any) -> list[Row]:
+    """Return an uplink's decoded readings, without the radio's details or the device's settings."""
     if not isinstance(payload, dict):
         return []
     fields = {
         name: value for name, value in payload.items() if not _SETTING.search(name) or name.endswith("unit")
     }
-    if not any(
-        quantity_of([name], "") in ("temperature", "rh") and not _BOUND.search(name) for name in fields
-    ):
+    # Milesight and Dragino answer a setting with thresholds that are named like readings. So a minimum or
+    # a maximum counts as measured only beside a plain reading.
+    if not any(map(_is_plain_reading, fields)):
         fields = {name: value for name, value in fields.items() if not _BOUND.search(name)}
-    own = {"received_at": time, "device": device}
-    return [own | fields | own] if fields else []
+    if not fields:
+        return []
+    envelope = {"received_at": time, "device": device}
+    record = envelope | fields
+    record.update(envelope)  # the payload may have fields of the same names
+    return [record]
 
 
-def _things_stack(message: Row) -> list[Row]:
-    uplink = message.get("uplink_message") or {}
-    time = message.get("received_at") or uplink.get("received_at")
-    return _uplink(message["end_device_ids"].get("device_id"), time, uplink.get("decoded_payload"))
-
-
-def _chirpstack(message: Row) -> list[Row]:
-    ids = message["deviceInfo"]
-    return _uplink(ids.get("deviceName") or ids.get("devEui"), message.get("time"), message.get("object"))
+def _is_plain_reading(name: str) -> bool:
+    return quantity_of([name], "") in ("temperature", "rh") and not _BOUND.search(name)
 
 
 def _ruuvi(message: Row) -> list[Row] | None:
-    """Return a record for each tag, under its own name and with its own time."""
-    tags = message["tags"]  # InfluxDB's messages have tags too, which are texts
-    if not isinstance(tags, dict) or not all(isinstance(one, dict) for one in tags.values()):
-        return None
+    """Return a record for each tag of a Ruuvi Gateway, under the tag's name and with the tag's time."""
+    tags = message["tags"]
+    if not isinstance(tags, dict) or not all(isinstance(tag, dict) for tag in tags.values()):
+        return None  # InfluxDB's messages have tags too, which are texts
     if not tags and "gw_mac" not in message:
         return None
     records = []
     for name, tag in tags.items():
-        read = {key: tag[key] for key in ("temperature", "humidity", "pressure", "voltage") if key in tag}
-        if not read and (found := _RUUVI_FORMAT_5.search(str(tag.get("data")))):  # its decoding is off
-            celsius, rh = (int.from_bytes(bytes.fromhex(found[at]), signed=at == 1) for at in (1, 2))
-            read = {
-                "temperature": None if celsius == -0x8000 else celsius / 200,
-                "humidity": None if rh == 0xFFFF else rh / 400,
-            }
-        records += [
-            {"time": tag.get("timestamp") or message.get("timestamp"), "device": name, **read}
-        ] * bool(read)
+        readings = {key: tag[key] for key in _RUUVI_FIELDS if key in tag}
+        if not readings:  # the gateway's decoding is off
+            readings = _decode_ruuvi(str(tag.get("data")))
+        if readings:
+            time = first_filled(tag.get("timestamp"), message.get("timestamp"))
+            records.append({"time": time, "device": name, **readings})
     return records
 
 
+def _decode_ruuvi(advertisement_hex: str) -> Row:
+    """Return the °C and % RH in a tag's Bluetooth advertisement. Another format gives no fields."""
+    match = _RUUVI_ADVERTISEMENT.search(advertisement_hex)
+    if not match:
+        return {}
+    temperature_steps = int.from_bytes(bytes.fromhex(match["temperature"]), signed=True)
+    rh_steps = int.from_bytes(bytes.fromhex(match["rh"]), signed=False)
+    readings: Row = {"temperature": None, "humidity": None}
+    if temperature_steps != _RUUVI_NO_TEMPERATURE:
+        readings["temperature"] = temperature_steps / _RUUVI_STEPS_PER_KELVIN
+    if rh_steps != _RUUVI_NO_RH:
+        readings["humidity"] = rh_steps / _RUUVI_STEPS_PER_PERCENT
+    return readings
+
+
 def _shelly(message: Row) -> list[Row]:
-    """Return its components' values. The `id` of one is only its number, and `tF` repeats `tC`."""
-    read = {}
+    """Return the values of a second-generation Shelly's components, which are named like "humidity:0"."""
+    readings = {}
     for name, component in message["params"].items():
-        key, unit = _SHELLY_VALUES.get(name.partition(":")[0], ("", ""))
-        if key and component.get(key) is not None:
-            read[name.removesuffix(":0")] = {"value": component[key], "unit": unit}
-    return [{"time": message["params"].get("ts"), "device": message["src"], **read}] * bool(read)
+        kind, _, _ = name.partition(":")
+        field = _SHELLY_FIELDS.get(kind)
+        if field and component.get(field.name) is not None:
+            readings[name.removesuffix(":0")] = {"value": component[field.name], "unit": field.unit}
+    if not readings:
+        return []
+    return [{"time": message["params"].get("ts"), "device": message["src"], **readings}]
 
 
 def _tasmota(message: Row) -> list[Row]:
-    """Give each sensor's temperatures the message's one unit."""
-
-    def with_unit(name: str, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: with_unit(key, own) for key, own in value.items() if key != "Id"}
-        is_degrees = quantity_of([name], "") in ("temperature", "dew_point") and isinstance(
-            value, int | float
-        )
-        return {"value": value, "unit": message["TempUnit"]} if is_degrees else value
-
-    return [{name: with_unit(name, value) for name, value in message.items() if not name.endswith("Unit")}]
+    """Return Tasmota's message, in which `TempUnit` is the unit of every temperature and no channel."""
+    record = {}
+    for name, value in message.items():
+        if not name.endswith("Unit"):
+            record[name] = _with_temperature_unit(name, value, message["TempUnit"])
+    return [record]
 
 
-def _zigbee(message: Row) -> list[Row]:
-    """Leave out the settings that come with each reading. A unit among them is only that of its display."""
+def _with_temperature_unit(name: str, value: Any, unit: Any) -> Any:
+    """Give a unit to a temperature, or to each temperature of a sensor. A sensor's `Id` is left out."""
+    if isinstance(value, dict):
+        return {key: _with_temperature_unit(key, value[key], unit) for key in value if key != "Id"}
+    if isinstance(value, int | float) and quantity_of([name], "") in ("temperature", "dew_point"):
+        return {"value": value, "unit": unit}
+    return value
+
+
+def _zigbee2mqtt(message: Row) -> list[Row]:
+    """Leave out the settings that come with each reading. A unit among them is only that of the display."""
     fields = {
         name: value for name, value in message.items() if not (_SETTING.search(name) or _BOUND.search(name))
     }
-    return [{"time": fields.pop("last_seen"), **fields}]
+    time = fields.pop("last_seen")
+    return [{"time": time, **fields}]
 
 
-# Each is known by keys of its message.
+# By the keys that tell a gateway's message. A function returns None if the message is another's after all.
 _GATEWAYS: dict[tuple[str, ...], Callable[[Row], list[Row] | None]] = {
     ("end_device_ids",): _things_stack,
     ("deviceInfo",): _chirpstack,
     ("tags",): _ruuvi,
     ("src", "params"): _shelly,
     ("TempUnit",): _tasmota,
-    ("last_seen", "linkquality"): _zigbee,
+    ("last_seen", "linkquality"): _zigbee2mqtt,
 }

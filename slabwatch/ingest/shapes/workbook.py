@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -13,54 +14,65 @@ from python_calamine import CalamineWorkbook
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_CELLS, ReadOptions
 from slabwatch.ingest.shapes.archives import open_zip
-from slabwatch.ingest.shapes.parts import joined, read_parts
+from slabwatch.ingest.shapes.parts import join_parts, read_parts
 from slabwatch.ingest.tables.table import read_table
+from slabwatch.messages import Message
 from slabwatch.store.logger_file import LoggerFile
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of .xlsx and .ods, which are zip files, and of .xls
+_WORKBOOK_MEMBER = re.compile(r"xl/workbook\.|mimetype$")  # in .xlsx, and in .ods
+_SHEET_MEMBER = re.compile(r"worksheets/[^/]+\.xml$")
+# The tag of a cell that has content, such as <c r="AB12">. The blank is for its address.
+_FILLED_CELL = rb"""<(?:\w+:)?c\b[^>]*?\br=["']%b["'][^>]*(?<!/)>"""
+_COLUMN_LETTERS = re.compile(_FILLED_CELL % rb"([A-Z]+)\d+")
+_ROW_NUMBER = re.compile(_FILLED_CELL % rb"[A-Z]+(\d+)")
 
 
-def is_workbook(path: Path) -> bool:
+def is_zipped_workbook(path: Path) -> bool:
     """Tell a workbook from other zip files."""
     with open_zip(path) as archive:
-        return any(re.match(r"xl/workbook\.|mimetype$", name) for name in archive.namelist())
+        return any(map(_WORKBOOK_MEMBER.match, archive.namelist()))
 
 
 def read_workbook(path: Path, options: ReadOptions) -> LoggerFile:
-    sheets = sheets_as_text(path).items()
-    readers = ((name, partial(read_table, io.StringIO(text), options, "workbook")) for name, text in sheets)
-    return joined("workbook", "sheet", read_parts("sheet", readers))
+    """Read every sheet that holds readings."""
+    readers = {name: partial(_read_sheet, text, options) for name, text in sheets_as_text(path).items()}
+    return join_parts("workbook", "sheet", read_parts("sheet", readers))
+
+
+def _read_sheet(text: str, options: ReadOptions) -> LoggerFile:
+    return read_table(io.StringIO(text), options, "workbook")
 
 
 def sheets_as_text(path: Path) -> dict[str, str]:
-    """Return each sheet as tab-separated text."""
+    """Return each sheet as tab-separated text, by its name."""
+    sheets = {}
     try:
         if zipfile.is_zipfile(path):
-            _refuse_if_huge(path)
+            _refuse_huge_sheets(path)
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
-        sheets = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
+        for name in workbook.sheet_names:
+            sheets[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (UnreadableError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the parser is compiled, and reports some damage as a panic
-        raise UnreadableError(
-            f"it is damaged, locked with a password or not a workbook ({error}). Save it again."
-        ) from None
-    texts = {}
-    for name, rows in sheets.items():
-        text = io.StringIO()
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-            [_cell_text(cell) for cell in row] for row in rows
-        )
-        texts[name] = text.getvalue()
-    return texts
+        raise UnreadableError(Message("reader/damaged_workbook", error=error)) from None
+    return {name: _sheet_text(rows) for name, rows in sheets.items()}
+
+
+def _sheet_text(rows: Sequence[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for row in rows:
+        writer.writerow(map(_cell_text, row))
+    return text.getvalue()
 
 
 def _cell_text(cell: object) -> str:
+    """Return a cell as a logger would have written it, on one line."""
     if isinstance(cell, datetime):
+        # A sheet holds a time as a fraction of a day, so 12:00 may come as 11:59:59.999.
         return f"{cell + timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}"
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
@@ -70,26 +82,27 @@ def _cell_text(cell: object) -> str:
     return " ".join(str(cell).split())
 
 
-def _refuse_if_huge(path: Path) -> None:
-    """Refuse a huge sheet.
-
-    A sheet is held as a full grid, so one far-off cell costs as much as all those before it.
-    """
+def _refuse_huge_sheets(path: Path) -> None:
+    """Refuse a workbook that would fill the memory when it is parsed."""
     with open_zip(path) as archive:
-        for member in archive.namelist():
-            if re.search(r"worksheets/[^/]+\.xml$", member):
-                content = archive.read(member)
-                filled = rb"""<(?:\w+:)?c\b[^>]*?\br=["']%b["'][^>]*(?<!/)>"""
-                letters = max(
-                    set(re.findall(filled % rb"([A-Z]+)\d+", content)),
-                    key=lambda s: (len(s), s),
-                    default=b"A",
-                )
-                width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-                if (
-                    width * max(map(int, re.findall(filled % rb"[A-Z]+(\d+)", content)), default=0)
-                    > MAX_CELLS
-                ):
-                    raise UnreadableError(
-                        f"a sheet spans over {MAX_CELLS // 10**6} million cells. Save it as CSV instead."
-                    )
+        for member in filter(_SHEET_MEMBER.search, archive.namelist()):
+            if _spanned_cells(archive.read(member)) > MAX_CELLS:
+                raise UnreadableError(Message("reader/sheet_too_large", millions=MAX_CELLS // 10**6))
+
+
+def _spanned_cells(sheet_xml: bytes) -> int:
+    """Count the cells of the full grid that a sheet is held as. One far-off cell can make that huge."""
+    column_names = set(_COLUMN_LETTERS.findall(sheet_xml))
+    width = max(map(_column_number, column_names), default=1)
+    height = max(map(int, _ROW_NUMBER.findall(sheet_xml)), default=0)
+    return width * height
+
+
+def _column_number(letters: bytes) -> int:
+    """Return 1 for column A, 26 for Z, and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+        if number > MAX_CELLS:  # too wide already, and a very long name would be slow to finish
+            break
+    return number

@@ -1,302 +1,230 @@
-"""Read the rows of a table, a block at a time, into stamps and columns of numbers."""
+"""Read the rows of a table into stamps, columns of numbers and columns of labels."""
 
-import csv
-import io
-import re
-import warnings
-from collections import Counter, deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Bools, Floats, Ints
-from slabwatch.errors import UnreadableError
-from slabwatch.ingest.options import MAX_LINE_CHARACTERS
-from slabwatch.ingest.tables.cells import GrowingLabels, read_cell
-from slabwatch.ingest.tables.columns import Columns
-from slabwatch.ingest.tables.header_rows import is_header
+from slabwatch.arrays import Bools, Floats
+from slabwatch.ingest.tables.blocks import TableBlock, parsed_blocks
+from slabwatch.ingest.tables.cells import GrowingLabels, NumberCell, read_cell
+from slabwatch.ingest.tables.columns import ColumnRoles
 from slabwatch.ingest.tables.headers import Heading
-from slabwatch.ingest.tables.layout import ANNOTATION, Layout, split_line
-from slabwatch.ingest.times.choice import APART_S, apart_s
+from slabwatch.ingest.tables.layout import Layout
+from slabwatch.ingest.tables.tally import Tally
+from slabwatch.ingest.tables.undated import UndatedLines
+from slabwatch.ingest.times.choice import DISAGREEING_S, RowTimes, disagreement_s
 from slabwatch.ingest.times.stamps import UNREAD, GrowingStamps, Stamps
-from slabwatch.ingest.times.timing import TIME_WORD, TimeColumns
-from slabwatch.text.encoding import folded, tidy
-from slabwatch.text.numbers import blank_markers, is_number, parse_number
+from slabwatch.ingest.times.timing import TimeColumns
+from slabwatch.messages import Message
+from slabwatch.text.encoding import tidy
+from slabwatch.text.numbers import blank_markers, is_number
 from slabwatch.text.units import row_unit
 
-BLOCK_CHARACTERS = 4_000_000
-PARSERS = 2
-_USUAL_BLANKS = ["", "NAN", "NaN", "nan", "-", "NA"]
+_SMHI_DOUBTED_CODES = ["Y", "R"]  # for values that are unchecked or suspect
 
 
 @dataclass
 class Body:
-    """This holds the rows that have a stamp."""
+    """The rows of a table that have a stamp. Each column grows in place, which halves the memory needed.
+
+    Attributes:
+        stamps: Each row's date and time, as written.
+        numbers: By column, the bytes of its values as 64-bit floats.
+        labels: By column, its texts.
+        units: By column of numbers, each row's unit, where the rows give one.
+        row_count: The number of rows so far.
+        tally: What was left out, or is in doubt.
+    """
 
     stamps: GrowingStamps = field(default_factory=GrowingStamps)
-    values: dict[int, bytearray] = field(default_factory=dict)  # of floats; it grows in place, with no copy
+    numbers: dict[int, bytearray] = field(default_factory=dict)
     labels: dict[int, GrowingLabels] = field(default_factory=dict)
-    units: dict[int, GrowingLabels] = field(default_factory=dict)  # by their column of numbers
-    rows: int = 0
-    noted: Counter[str] = field(default_factory=Counter)
-    first_noted: dict[str, str] = field(default_factory=dict)
-
-    def note(self, what: str, count: int, line: int, text: str) -> None:
-        self.noted[what] += count
-        self.first_noted.setdefault(what, f'line {line}: "{text[:60]}"')
-
-    def skip(self, what: str, count: int, line: int, text: str) -> None:
-        self.note(f"Left out {what}", count, line, text)
+    units: dict[int, GrowingLabels] = field(default_factory=dict)
+    row_count: int = 0
+    tally: Tally = field(default_factory=Tally)
 
 
-def read_body(stream: TextIO, layout: Layout, columns: Columns, clocks: list[TimeColumns]) -> Body:
-    """Read the rows under the header. Those are noted in which one of the other `clocks` disagrees."""
-    names = layout.headers[0]
-    body = Body(
-        values={at: bytearray() for at in columns.numbers},
-        labels={at: GrowingLabels(names[at]) for at in columns.labels},
-        units={at: GrowingLabels(names[own] or "unit") for at, own in columns.units.items()},
-    )
-    for _ in range(layout.first_line):
-        stream.readline()
-    line = layout.first_line + 1
-    types = {at: "object" for clock in clocks for at in clock.columns} | _text_types(layout, columns)
-    for block, frame in _parsed_blocks(stream, layout, types, body):
-        stamps = _stamps(frame, layout.time, columns.zone)
+def read_body(stream: TextIO, layout: Layout, roles: ColumnRoles, clocks: list[TimeColumns]) -> Body:
+    """Read the rows under the header.
+
+    Args:
+        stream: The file, from its start.
+        layout: Where its table is.
+        roles: What its columns hold.
+        clocks: Other columns that should tell the same time. The rows in which one does not are counted.
+    """
+    body = _empty_body(layout, roles)
+    for block in parsed_blocks(stream, layout, _text_types(layout, roles, clocks), body.tally):
+        stamps = _stamps(block.frame, layout.time, roles.zone)
         for clock in clocks:
-            later_s = apart_s(layout.time, stamps, clock, _stamps(frame, clock), names)
-            if (apart := abs(later_s) >= APART_S).any():
-                used, other = names[layout.time.columns[0]], names[clock.columns[0]]
-                what = f'"{used}" is the time, unless time_column names "{other}". Rows in which they differ'
-                first = int(apart.argmax())
-                body.note(what, int(apart.sum()), line + first, f"{later_s[first] / 3600:+.1f} h")
-        dated = stamps.style != UNREAD
-        if not dated.all():
-            _judge_undated(block, dated, layout, list(columns.numbers), body, line)
-        if (wide := dated & frame[layout.width].notna().to_numpy()).any():
-            dated = dated & ~_shifted(frame[layout.width], wide, body, line)
-        if columns.quality and (doubted := dated & frame[columns.quality].isin(["Y", "R"]).to_numpy()).any():
-            code = frame[columns.quality][doubted.argmax()]
-            body.note(
-                "Kept values that are marked as unchecked or suspect",
-                int(doubted.sum()),
-                line + doubted.argmax(),
-                code,
-            )
-        rows = slice(None) if dated.all() else dated
-        body.stamps.add(stamps[rows])
-        for at, heading in columns.numbers.items():
-            values = _numbers(frame[at], at, heading, dated, layout.decimal, body, line)
-            body.values[at] += blank_markers(values[rows]).tobytes()
-        for at, labels in body.labels.items():
-            codes, texts = _coded(frame[at])
-            labels.add(body.rows, codes[rows], texts)
-        for at, own in columns.units.items():
-            codes, texts = _coded(frame[own])
-            body.units[at].add(body.rows, codes[rows], (row_unit(tidy(text)) or text for text in texts))
-        body.rows += int(dated.sum())
-        line += len(frame)
+            _compare_clock(block, stamps, clock, layout, body.tally)
+        is_kept = _rows_to_keep(block, stamps, layout, roles, body.tally)
+        _add_rows(body, block, stamps, is_kept, layout, roles)
     return body
 
 
-def _text_types(layout: Layout, columns: Columns) -> dict[int, str]:
-    """Return how to parse the columns of text. Categories are quick where the cells repeat."""
-    first = layout.cells(layout.time.columns[0])
-    repeats = len(layout.time.columns) == 1 and columns.zone is None and 2 * len(set(first)) <= len(first)
-    types = dict.fromkeys([*columns.labels, *columns.units.values()], "category")
-    types |= {} if columns.zone is None else {columns.zone: "object"}
-    types |= dict.fromkeys(layout.time.columns, "category" if repeats else "object")
-    return {at: "object" if all(map(is_number, layout.cells(at))) else kind for at, kind in types.items()}
+def _empty_body(layout: Layout, roles: ColumnRoles) -> Body:
+    body = Body()
+    for column in roles.numbers:
+        body.numbers[column] = bytearray()
+    for column in roles.labels:
+        body.labels[column] = GrowingLabels(layout.names[column])
+    for column, unit_column in roles.units.items():
+        body.units[column] = GrowingLabels(layout.names[unit_column])
+    return body
 
 
-def _coded(column: pd.Series) -> tuple[Ints, list[str]]:
-    """Return the number of each cell's text, or -1 for an empty one, and the texts."""
-    coded = pd.Categorical(column)
-    return coded.codes, coded.categories.tolist()
+def _text_types(layout: Layout, roles: ColumnRoles, clocks: list[TimeColumns]) -> dict[int, str]:
+    """Return the type that pandas gives each column of text. Categories are quick where cells repeat."""
+    types = {}
+    for clock in clocks:
+        types |= dict.fromkeys(clock.columns, "object")
+    types |= dict.fromkeys([*roles.labels, *roles.units.values()], "category")
+    if roles.zone is not None:
+        types[roles.zone] = "object"
+    types |= dict.fromkeys(layout.time.columns, "object")
+    if roles.zone is None and _stamps_repeat(layout):
+        types[layout.time.columns[0]] = "category"
+    for column in types:
+        if all(map(is_number, layout.cells(column))):  # as categories they would become numbers
+            types[column] = "object"
+    return types
 
 
-def _stamps(frame: pd.DataFrame, time: TimeColumns, zone: int | None = None) -> Stamps:
-    if len(time.columns) == 1 and isinstance((first := frame[time.columns[0]]).dtype, pd.CategoricalDtype):
-        texts = np.append(first.cat.categories.to_numpy(object), "")
-        return time.stamps([texts])[first.cat.codes.to_numpy()]
-    cells = [frame[at].astype(object).fillna("").to_numpy() for at in time.columns]
-    return time.stamps(cells, None if zone is None else frame[zone].fillna("").to_numpy())
+def _stamps_repeat(layout: Layout) -> bool:
+    """Tell whether the time is one column that has each stamp at least twice, as in a long table."""
+    cells = layout.cells(layout.time.columns[0])
+    return len(layout.time.columns) == 1 and len(set(cells)) <= len(cells) / 2
 
 
-def _parsed_blocks(
-    stream: TextIO, layout: Layout, as_text: dict[int, str], body: Body
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Parse a few blocks ahead of their use, since pandas parses without holding Python's lock."""
-    waiting: deque[tuple[str, Future[pd.DataFrame]]] = deque()
-    line = layout.first_line + 1
-    with warnings.catch_warnings(), ThreadPoolExecutor(PARSERS) as pool:
-        warnings.simplefilter("error", pd.errors.ParserWarning)
-        for block in _blocks(stream):
-            whole = block if block.endswith("\n") else _without_cut_value(block, layout, body, line)
-            waiting.append((whole, pool.submit(_parse, whole, layout, as_text)))
-            line += block.count("\n")
-            if len(waiting) > PARSERS:
-                yield waiting[0][0], waiting.popleft()[1].result()
-        yield from ((block, parsing.result()) for block, parsing in waiting)
+def _stamps(frame: pd.DataFrame, time: TimeColumns, zone_column: int | None = None) -> Stamps:
+    first_column = frame[time.columns[0]]
+    if len(time.columns) == 1 and isinstance(first_column.dtype, pd.CategoricalDtype):
+        # Each distinct text is read once. An empty cell's code of -1 picks the empty text at the end.
+        texts = np.append(first_column.cat.categories.to_numpy(object), "")
+        return time.stamps([texts])[first_column.cat.codes.to_numpy()]
+    cells = [frame[column].astype(object).fillna("").to_numpy() for column in time.columns]
+    if zone_column is None:
+        return time.stamps(cells)
+    return time.stamps(cells, frame[zone_column].fillna("").to_numpy())
 
 
-def _blocks(stream: TextIO) -> Iterator[str]:
-    while block := stream.read(BLOCK_CHARACTERS):
-        rest = stream.readline(MAX_LINE_CHARACTERS)
-        if len(rest) == MAX_LINE_CHARACTERS:
-            raise UnreadableError(
-                f"a line is over {MAX_LINE_CHARACTERS} characters long. Export the file again."
-            )
-        # A memory card that lost power pads with zeros, which must not end a number early.
-        yield (block + rest).rstrip("\x1a").replace("\0", "?")
-
-
-def _without_cut_value(block: str, layout: Layout, body: Body, line: int) -> str:
-    """Drop the last cell of a line with no line end if it looks cut, since it may be half written."""
-    *earlier, last = block.rsplit("\n", 51)[-51:]
-    cells = split_line(last, layout.separator)
-    if not cells or (len(cells) - 1 in layout.time.columns and len(cells) == layout.width):
-        return block
-    rows = [row for row in (split_line(text, layout.separator) for text in earlier) if len(row) >= len(cells)]
-    above = [row[len(cells) - 1].strip() for row in rows if is_number(row[len(cells) - 1])]
-    cut = last.count('"') % 2 == 1
-    if above and is_number(cells[-1]):
-        value, shortest = cells[-1].strip(), min(len(cell.lstrip("-")) for cell in above)
-        short_row = len(cells) < min(len(row) for row in rows)
-        # 7 after 79.8 is cut, and so is 79 where 20 rows all have decimals. 80 after 79.8 need not be.
-        step = abs(float(parse_number(value) or 0) - float(parse_number(above[-1]) or 0))
-        cut = (
-            cut
-            or short_row
-            or value[-1] in ".,"
-            or (len(value.lstrip("-")) < shortest and (len(above) >= 20 or step > 9))
-        )
-    if not cut:
-        return block
-    body.skip("half-written last values", 1, line + block.count("\n"), last)
-    return block[: len(block) - len(last)] + last.rpartition(layout.separator)[0] + "\n"
-
-
-def _parse(block: str, layout: Layout, texts: dict[int, str]) -> pd.DataFrame:
-    """Return one row for each line, and one column more than the header, for what lies beyond it."""
-    expected = block.count("\n") + (not block.endswith("\n"))
-    options = {
-        "sep": r"\s+" if layout.separator == " " else layout.separator,
-        "names": range(layout.width + 1),
-        "dtype": texts,
-        "decimal": "." if layout.decimal == layout.separator else layout.decimal,
-        "na_values": _USUAL_BLANKS,
-        **dict.fromkeys(["keep_default_na", "skip_blank_lines", "low_memory", "index_col"], False),
-        "skipinitialspace": True,
-    }
-    with suppress(pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError, OverflowError):
-        frame = pd.read_csv(io.BytesIO(block.encode(errors="replace")), **options)
-        # pandas makes numbers of categories that look so, and sensor 1.10 would become sensor 1.1.
-        read = {at: frame[at].cat.categories for at, kind in texts.items() if kind == "category"}
-        if numeric := [at for at, own in read.items() if len(own) and own.inferred_type != "string"]:
-            return _parse(block, layout, texts | dict.fromkeys(numeric, "object"))
-        if len(frame) == expected:
-            return frame
-    # A stray quote or a long row: split each line by itself, so that it spoils no other.
-    even = io.StringIO()
-    writer = csv.writer(even, delimiter="\t", lineterminator="\n")
-    for text in block.split("\n")[:expected]:
-        cells = split_line(text, layout.separator)
-        beyond = next(filter(is_number, cells[layout.width :]), "")
-        writer.writerow([*(cells + [""] * layout.width)[: layout.width], beyond])
-    return pd.read_csv(io.StringIO(even.getvalue()), **{**options, "sep": "\t", "dtype": object})
-
-
-def _judge_undated(
-    block: str, dated: Bools, layout: Layout, columns: list[int], body: Body, line: int
+def _compare_clock(
+    block: TableBlock, stamps: Stamps, clock: TimeColumns, layout: Layout, tally: Tally
 ) -> None:
-    """Pass over notes and repeats of the header, but not values without a time, or a new header."""
-    lines = block.split("\n")
-    known = [[folded(cell) for cell in row] for row in layout.headers]
-    for row in np.flatnonzero(~dated).tolist():
-        cells = (split_line(lines[row], layout.separator) + [""] * layout.width)[: layout.width]
-        if (
-            not any(cells)
-            or (names := [folded(cell) for cell in cells]) in known
-            or lines[row] in layout.preamble
-            or ANNOTATION.match(lines[row])
-        ):
-            continue
-        first = layout.time.columns[0]
-        is_same_time = names[first] == known[0][first] and TIME_WORD.search(names[first])
-        has_names = any(names[at] for at in columns) and not any(is_number(cells[at]) for at in columns)
-        heads_rows = (
-            has_names and is_header(cells, layout.time) and _holds_values(lines, dated, row, layout, columns)
-        )
-        if (is_same_time and any(names[at] for at in columns)) or heads_rows:
-            if all(known[0][at].endswith(names[at]) for at in columns):
-                continue
-            raise UnreadableError(
-                f"line {line + row} starts a table with other columns. Save each table to a file of its own."
-            )
-        if any(is_number(cells[at]) for at in columns):
-            has_digits = any(re.search(r"\d", cells[at]) for at in layout.time.columns)
-            body.skip(
-                "rows whose time cannot be read" if has_digits else "rows without a time",
-                1,
-                line + row,
-                lines[row],
-            )
+    """Count the rows in which another column tells another time."""
+    used = RowTimes(layout.time, stamps, layout.names)
+    other = RowTimes(clock, _stamps(block.frame, clock), layout.names)
+    later_s = disagreement_s(used, other)
+    disagrees = abs(later_s) >= DISAGREEING_S
+    if disagrees.any():
+        first = int(disagrees.argmax())
+        heading = Message("reader/tally/clocks_differ", used=used.name, other=other.name)
+        tally.add(heading, block.first_line + first, f"{later_s[first] / 3600:+.1f} h", int(disagrees.sum()))
 
 
-def _holds_values(lines: list[str], dated: Bools, header: int, layout: Layout, columns: list[int]) -> bool:
-    """Tell whether the rows just under a line would be taken as readings."""
-    rows = [
-        split_line(lines[row], layout.separator)
-        for row in header + np.flatnonzero(dated[header : header + 4])
-    ]
-    return any(is_number(row[at]) for row in rows for at in columns if at < len(row))
+def _rows_to_keep(
+    block: TableBlock, stamps: Stamps, layout: Layout, roles: ColumnRoles, tally: Tally
+) -> Bools:
+    """Mark a block's rows that are readings, and count those that are left out or in doubt."""
+    is_kept = stamps.style != UNREAD
+    if not is_kept.all():
+        UndatedLines(block, is_kept, layout, list(roles.numbers)).judge(tally)
+
+    # A number past the last column, as after a comma in a remark, shows that the row's values may stand
+    # under the wrong names.
+    beyond = block.frame[layout.width]
+    is_too_wide = is_kept & beyond.notna().to_numpy()
+    if is_too_wide.any():
+        is_too_wide &= beyond.astype(str).map(is_number, na_action="ignore").fillna(False).to_numpy(bool)
+        _count_cells(tally, Message("reader/tally/too_wide"), block, layout.width, is_too_wide)
+        is_kept &= ~is_too_wide
+
+    if roles.quality:
+        is_doubted = is_kept & block.frame[roles.quality].isin(_SMHI_DOUBTED_CODES).to_numpy()
+        _count_cells(tally, Message("reader/tally/suspect"), block, roles.quality, is_doubted)
+    return is_kept
 
 
-def _shifted(beyond: pd.Series, wide: Any, body: Body, line: int) -> Any:
-    """Mark the rows with a number past the last column, whose values may stand under the wrong names."""
-    shifted = wide & beyond.astype(str).map(is_number, na_action="ignore").fillna(False).to_numpy(bool)
-    if shifted.any():
-        body.skip(
-            "rows with more values than columns",
-            int(shifted.sum()),
-            line + shifted.argmax(),
-            str(beyond[shifted.argmax()]),
-        )
-    return shifted
+def _count_cells(tally: Tally, heading: Message, block: TableBlock, column: int, is_odd: Bools) -> None:
+    """Count the marked cells of a block's column, if there are any."""
+    if is_odd.any():
+        first = int(is_odd.argmax())
+        tally.add(heading, block.first_line + first, str(block.frame[column][first]), int(is_odd.sum()))
 
 
-def _numbers(
-    column: pd.Series, at: int, heading: Heading, dated: Bools, decimal: str, body: Body, line: int
-) -> Floats:
-    """Return a block's numbers in one column, and note any units and marks in its cells."""
-    if column.dtype.kind in "fiu":
-        return column.to_numpy(np.float64, copy=True)
-    small = heading.quantity in ("temperature", "rh")
-    codes, texts = pd.factorize(column)
-    cells = [read_cell(str(text), decimal, small) for text in texts]
-    unread = dated & np.array([cell.value is None for cell in cells] + [False])[codes]
-    marked = dated & np.array([cell.is_marked and cell.value is not None for cell in cells] + [False])[codes]
-    if unread.any() and (small or unread.sum() < 0.5 * (dated & (codes >= 0)).sum()):
-        body.skip(
-            "cells that are not numbers",
-            int(unread.sum()),
-            line + unread.argmax(),
-            str(column[unread.argmax()]),
-        )
-    if marked.any() and (heading.quantity != "other" or heading.is_value):
-        body.note(
-            "Took the numbers of marked cells",
-            int(marked.sum()),
-            line + marked.argmax(),
-            str(column[marked.argmax()]),
-        )
-    # A column of units beside the numbers has a header, and wins.
-    if any(cell.unit for cell in cells) and not body.units.setdefault(at, GrowingLabels("")).header:
-        body.units[at].add(body.rows, codes[dated], (cell.unit for cell in cells))
-    return np.array([*(cell.value for cell in cells), None], dtype=np.float64)[codes]
+def _add_rows(
+    body: Body, block: TableBlock, stamps: Stamps, is_kept: Bools, layout: Layout, roles: ColumnRoles
+) -> None:
+    kept_rows = slice(None) if is_kept.all() else is_kept  # a slice makes no copy
+    body.stamps.add(stamps[kept_rows])
+    for column, heading in roles.numbers.items():
+        if block.frame[column].dtype.kind in "fiu":  # pandas has read every cell as a number
+            values = block.frame[column].to_numpy(np.float64, copy=True)
+        else:
+            cells = _ReadCells(block.frame[column], heading, layout.decimal)
+            _count_odd_cells(body.tally, block, column, heading, cells, is_kept)
+            if column not in roles.units:  # a column of units beside the numbers wins
+                _add_units_in_cells(body, column, cells, is_kept)
+            values = cells.values()
+        body.numbers[column] += blank_markers(values[kept_rows]).tobytes()
+    for column, labels in body.labels.items():
+        coded = pd.Categorical(block.frame[column])
+        labels.add(body.row_count, coded.codes[kept_rows], coded.categories.tolist())
+    for column, unit_column in roles.units.items():
+        coded = pd.Categorical(block.frame[unit_column])
+        units = map(_unit_in_usual_spelling, coded.categories.tolist())
+        body.units[column].add(body.row_count, coded.codes[kept_rows], units)
+    body.row_count += int(is_kept.sum())
+
+
+def _unit_in_usual_spelling(text: str) -> str:
+    unit = row_unit(tidy(text))
+    return unit if unit else text
+
+
+class _ReadCells:
+    """A block's cells in a column of numbers that also holds text. Each distinct text is read once.
+
+    Attributes:
+        distinct: What each distinct text holds. The last stands for an empty cell.
+        codes: Each row's place among those, which is -1 for an empty cell.
+    """
+
+    def __init__(self, column: pd.Series, heading: Heading, decimal: str) -> None:
+        self.codes, texts = pd.factorize(column)
+        is_small = heading.quantity in ("temperature", "rh")
+        self.distinct = [read_cell(str(text), decimal, is_small) for text in texts]
+        self.distinct.append(NumberCell(np.nan))
+
+    def values(self) -> Floats:
+        """Return each row's number, or NaN."""
+        return np.array([cell.value for cell in self.distinct], np.float64)[self.codes]
+
+    def is_unread(self) -> Bools:
+        return np.array([cell.value is None for cell in self.distinct])[self.codes]
+
+    def is_marked(self) -> Bools:
+        return np.array([cell.is_marked for cell in self.distinct])[self.codes]
+
+
+def _count_odd_cells(
+    tally: Tally, block: TableBlock, column: int, heading: Heading, cells: _ReadCells, is_kept: Bools
+) -> None:
+    """Count a column's cells that are no numbers, and those that are marked."""
+    is_unread = is_kept & cells.is_unread()
+    filled_count = (is_kept & (cells.codes >= 0)).sum()
+    is_mostly_numbers = is_unread.sum() < filled_count / 2  # or else it is a column of remarks
+    if heading.quantity in ("temperature", "rh") or is_mostly_numbers:
+        _count_cells(tally, Message("reader/tally/not_numbers"), block, column, is_unread)
+    if heading.is_measured:
+        _count_cells(tally, Message("reader/tally/marked"), block, column, is_kept & cells.is_marked())
+
+
+def _add_units_in_cells(body: Body, column: int, cells: _ReadCells, is_kept: Bools) -> None:
+    """Keep the units of a column whose cells are like "21.4 °C"."""
+    units = [cell.unit for cell in cells.distinct]
+    if any(units):
+        body.units.setdefault(column, GrowingLabels("")).add(body.row_count, cells.codes[is_kept], units)

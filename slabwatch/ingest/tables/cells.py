@@ -1,9 +1,8 @@
-"""Read a block's cells of one column: numbers with any units or marks, or texts that repeat."""
+"""Read the cells that are no plain numbers: numbers with units or marks, and texts that repeat."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,63 +13,106 @@ from slabwatch.text.encoding import folded, tidy
 from slabwatch.text.numbers import parse_number
 from slabwatch.text.units import row_unit
 
-MAX_TEXTS = 20_000  # a column with more different texts holds notes or message numbers
-_MARKED = re.compile(r"[*!]?(.*?\d(?: ?[°%][a-z]*)?) ?(?:[*!#↑↓▲▼]+|\([a-z*!]{1,3}\)|[a-z])?", re.IGNORECASE)
+_MAX_TEXTS = 20_000  # ours: a column with more different texts holds notes or message numbers
+_BYTES_PER_CODE = np.dtype(np.int32).itemsize
+
+# Loggers mark a reading that is in alarm, estimated or suspect, as in "21.4*", "21.4↑", "21.4 (e)" or "66s".
+_MARKED = re.compile(
+    r"[*!]?(?P<number>.*?\d(?: ?[°%][a-z]*)?) ?(?:[*!#↑↓▲▼]+|\([a-z*!]{1,3}\)|[a-z])?", re.IGNORECASE
+)
+_BEFORE_UNIT = re.compile(r"^[^a-zà-ÿ°º*%℃℉\ufffd]*(e[-+]?\d+)?", re.IGNORECASE)  # a number and its exponent
 
 
-class Cell(NamedTuple):
-    value: float | None  # NaN if it says that there is none, and None if it holds something else
+class NumberCell(NamedTuple):
+    """What a cell in a column of numbers holds.
+
+    Attributes:
+        value: Its number. That is NaN if the cell says that there is none, and None if it holds other text.
+        unit: The unit that stands after the number, if any.
+        is_marked: Whether a mark had to be taken off the number.
+    """
+
+    value: float | None
     unit: str = ""
-    is_marked: bool = False  # as in "21.4*" or "66s"
+    is_marked: bool = False
 
 
-def read_cell(text: str, decimal: str, small: bool) -> Cell:
-    value, is_marked = parse_number(text, decimal, small), False
-    if value is None and (marked := _MARKED.fullmatch(text.strip())):
-        text, value, is_marked = marked[1], parse_number(marked[1], decimal, small), True
+def read_cell(text: str, decimal: str, is_small: bool) -> NumberCell:
+    """Read one cell in a column of numbers.
+
+    Args:
+        text: The cell.
+        decimal: The table's decimal mark.
+        is_small: Whether the quantity never reaches thousands, so that "1,234" has a decimal comma.
+    """
+    value = parse_number(text, decimal, is_small)
+    is_marked = False
+    if value is None:
+        marked = _MARKED.fullmatch(text.strip())
+        if marked:
+            text = marked["number"]
+            value = parse_number(text, decimal, is_small)
+            is_marked = True
     if value is None or np.isnan(value):
-        return Cell(value)
-    suffix = re.sub(r"^[^a-zà-ÿ°º*%℃℉\ufffd]*(e[-+]?\d+)?", "", text, flags=re.IGNORECASE)
-    return Cell(value, row_unit(tidy(suffix)) if suffix else "", is_marked)
+        return NumberCell(value)
+    unit = ""
+    after_number = _BEFORE_UNIT.sub("", text)
+    if after_number:
+        unit = row_unit(tidy(after_number))
+    return NumberCell(value, unit, is_marked)
 
 
 class Labels(NamedTuple):
-    """This is a whole column of texts, as a number for each row."""
+    """A whole column of texts, held as its distinct texts and each row's place among them."""
 
     header: str
     texts: list[str]
     codes: NDArray[np.integer]
 
 
-@dataclass
 class GrowingLabels:
-    header: str
-    _numbers: dict[str, int] = field(default_factory=lambda: {"": 0})
-    _texts: list[str] = field(default_factory=lambda: [""])
-    _codes: bytearray = field(default_factory=bytearray)
+    """A column of texts that grows in place, a block of rows at a time. An empty cell has the code 0."""
 
-    def add(self, first_row: int, codes: Ints, texts: Iterable[str]) -> None:
-        """Add a block's rows. A code of -1 is an empty cell, and so is each row that was passed over."""
-        if len(self._numbers) <= MAX_TEXTS:
-            numbers = [self._number(text) for text in texts]
-            self._codes += bytes(4 * first_row - len(self._codes))
-            self._codes += np.array([*numbers, 0], np.int32)[codes].tobytes()
+    def __init__(self, header: str) -> None:
+        self.header = header
+        self._texts = [""]
+        self._codes_by_folded_text = {"": 0}
+        self._codes = bytearray()
 
-    def _number(self, text: str) -> int:
-        """Return a text's number. It is the same however the text was typed, and keeps its first spelling."""
-        key = folded(unicodedata.normalize("NFKC", text)).rstrip(".?")
-        if key not in self._numbers:
-            self._numbers[key] = len(self._texts)
-            self._texts.append(text.strip())
-        return self._numbers[key]
+    def add(self, first_row: int, block_codes: Ints, block_texts: Iterable[str]) -> None:
+        """Add a block's rows. Any rows before `first_row` that were never added are empty.
 
-    def whole(self, rows: int) -> Labels | None:
+        Args:
+            first_row: The number, in the whole table, of the block's first row.
+            block_codes: Each row's place in `block_texts`, or -1 for an empty cell.
+            block_texts: The block's distinct texts.
+        """
+        if len(self._texts) > _MAX_TEXTS:
+            return
+        codes = [self._code_of(text) for text in block_texts]
+        codes.append(0)  # which -1 picks
+        self._pad_to(first_row)
+        self._codes += np.array(codes, np.int32)[block_codes].tobytes()
+
+    def whole(self, row_count: int) -> Labels | None:
         """Return the column, unless it has too many different texts to tell sensors apart."""
-        if len(self._numbers) > MAX_TEXTS:
+        if len(self._texts) > _MAX_TEXTS:
             return None
-        self._codes += bytes(4 * rows - len(self._codes))
+        self._pad_to(row_count)
         codes = np.frombuffer(self._codes, np.int32)
-        used = np.zeros(len(self._numbers), bool)
-        used[codes] = True  # `bincount` would copy every code to 64 bits
-        texts = [text for text, is_used in zip(self._texts, used, strict=True) if is_used]
-        return Labels(self.header, texts, (np.cumsum(used, dtype=np.int16) - 1)[codes])
+        is_used = np.zeros(len(self._texts), bool)
+        is_used[codes] = True  # `bincount` would copy every code to 64 bits
+        used_texts = [self._texts[code] for code in np.flatnonzero(is_used)]
+        places_among_used = np.cumsum(is_used, dtype=np.int16) - 1
+        return Labels(self.header, used_texts, places_among_used[codes])
+
+    def _pad_to(self, row_count: int) -> None:
+        self._codes += bytes(_BYTES_PER_CODE * row_count - len(self._codes))
+
+    def _code_of(self, text: str) -> int:
+        """Return a text's code. "Kellari ä" and "KELLARI Ä." are one text, which keeps its first spelling."""
+        folded_text = folded(unicodedata.normalize("NFKC", text)).rstrip(".?")
+        if folded_text not in self._codes_by_folded_text:
+            self._codes_by_folded_text[folded_text] = len(self._texts)
+            self._texts.append(text.strip())
+        return self._codes_by_folded_text[folded_text]

@@ -1,149 +1,175 @@
-"""Turn a table's rows into channels: dated, in UTC, and one for each column and device."""
+"""Turn a table's rows into channels: dated, in UTC, and one for each column and device.
 
-from collections.abc import Iterator
-from dataclasses import replace
+Ten million rows make each array of 64-bit numbers cost 80 MB. So an array is let go as soon as it has served,
+and is copied only if it must be.
+"""
+
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Bools, Floats, Ints
+from slabwatch.arrays import Bools, Floats
 from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.body import Body
-from slabwatch.ingest.tables.devices import find_series, value_columns
+from slabwatch.ingest.tables.cells import GrowingLabels, Labels
+from slabwatch.ingest.tables.devices import SeriesName, find_series, find_value_columns
 from slabwatch.ingest.tables.headers import Heading, make_channel
-from slabwatch.ingest.tables.naming import described, in_one_unit, name_apart
-from slabwatch.ingest.times import stamps as st
-from slabwatch.ingest.times.clock import to_utc
-from slabwatch.ingest.times.dates import resolve_dates
+from slabwatch.ingest.tables.naming import in_one_unit, name_apart, series_heading
+from slabwatch.ingest.tables.ordering import TimedSeries, in_time_order
+from slabwatch.ingest.tables.tally import Tally
+from slabwatch.ingest.tables.undated import UNREAD_TIMES
+from slabwatch.messages import Message
 from slabwatch.store.logger_file import LoggerFile
 
-_UNREAD_TIMES = "Left out rows whose time cannot be read"
+# Ours: a few odd times are damaged rows, or a clock that was set, and get a warning. Many show that the time
+# was misread, or that a part of it or a sensor's name was missed, and refuse the file.
+_FORGIVEN_ODD_TIMES = 2  # in a file of any length
+_READINGS_PER_UNREAD_TIME = 10
+_TIMES_PER_DISPUTED_TIME = 5
+
+
+@dataclass
+class _PartedTable:
+    """A table's columns of numbers, by their places, and the series that its rows belong to."""
+
+    headings: dict[int, Heading]
+    numbers: dict[int, Floats]
+    units: dict[int, Labels]  # where each row gives one
+    value_columns: list[int]  # those of a long table
+    series_names: list[SeriesName]
+
+    @property
+    def has_several_series(self) -> bool:
+        return len(self.series_names) > 1
 
 
 def gather(
     body: Body, headings: dict[int, Heading], zone: tzinfo, options: ReadOptions, logger_file: LoggerFile
 ) -> None:
-    """Gather the blocks into channels, and add those to `logger_file`."""
-    stamps = body.stamps.taken()
-    columns: dict[int, Floats] = {at: np.frombuffer(body.values.pop(at)) for at in headings}
-    valued = np.zeros(body.rows, bool)
-    for values in columns.values():
-        valued |= ~np.isnan(values)
-    if body.noted[_UNREAD_TIMES] > max(valued.sum() / 10, 2):
-        raise UnreadableError(
-            f"many times cannot be read, first on {body.first_noted[_UNREAD_TIMES]}. "
-            "Write them like 2024-12-31 23:00."
-        )
-    if not valued.any():
-        raise NoReadingsError("it holds no readings.")
-    labels = [whole for one in body.labels.values() if (whole := one.whole(body.rows))]
-    body.labels.clear()
-    units = {at: whole for at, one in body.units.items() if (whole := one.whole(body.rows))}
-    long = value_columns(headings, columns, labels, bool(units))
-    every, series_of_row = find_series(stamps, labels, list(units.values()), headings, columns, long)
-    is_unlabelled = all(heading.quantity == "other" for heading in headings.values())
-    del labels
-    # Ten million rows make each array of int64 cost 80 MB, so each goes as soon as it has served.
-    rows: Any = np.flatnonzero(valued).astype(np.int32)
-    if len(every) > 1:
-        rows = rows[np.argsort(series_of_row[rows], kind="stable")]
-    if len(every) > 1 or not valued.all():
-        stamps, series_of_row = stamps[rows], series_of_row[rows]
-    timed = list(_timed(stamps, rows, series_of_row, zone, options, logger_file))
-    del stamps
-    for number, rows, utc_s in timed:
-        series, distinct = every[number], np.append(utc_s[1:] != utc_s[:-1], True)
-        times = (utc_s if distinct.all() else utc_s[distinct]).view("datetime64[s]")
-        as_written = bool((np.diff(rows) == 1).all())
-        for at in headings:
-            values = columns[at] if len(every) > 1 else columns.pop(at)
-            values = values if as_written and len(rows) == len(values) else values[rows]
-            if (len(every) > 1 or headings[at].quantity == "other") and np.isnan(values).all():
-                continue
-            unit, values = in_one_unit(units[at], rows, values) if at in units else ("", values)
-            # Where only their units part a sensor's rows, those in % beside those in °C are its RH.
-            unit = "%RH" if unit == "%" and every.count(series) > 1 else unit
-            heading = described(headings[at], at in long, series, unit, options)
-            if not distinct.all():
-                by_time = pd.Series(values).groupby(utc_s)
-                # Where no column is known, any that is no count may be named by a point.
-                if heading.quantity != "other" or (is_unlabelled and np.nansum(values % 1) > 0):
-                    _check_repeats(by_time.max() > by_time.min(), heading.name, logger_file)
-                values = by_time.last().to_numpy(np.float64, copy=True)
-            logger_file.channels.append(
-                replace(make_channel(heading, times, values, logger_file), device=series.device)
-            )
-    name_apart(logger_file.channels, len({series.device for series in every}) > 1)
-    logger_file.warnings += [
-        f"{what}: {body.noted[what]}, first on {first}." for what, first in body.first_noted.items()
-    ]
+    """Add a table's channels and warnings to `logger_file`.
 
-
-def _timed(
-    stamps: st.Stamps, rows: Ints, series: Ints, zone: tzinfo, options: ReadOptions, logger_file: LoggerFile
-) -> Iterator[tuple[int, Ints, Ints]]:
-    """Yield each series' number, its rows in order of time, and their seconds since 1970 in UTC.
-
-    The stamps, their rows in the table and their series come with each series' rows together.
+    Args:
+        body: The table's rows, which are used up.
+        headings: The heading of each column of numbers, by its place.
+        zone: The zone of the times that have none of their own.
+        options: What the user says about the file.
+        logger_file: The file so far.
     """
-    seconds, real = resolve_dates(stamps, _starts(series), options.date_order, logger_file)
-    if not real.all():
-        logger_file.warnings.append(
-            f"Left out {(~real).sum()} rows with an impossible date, "
-            f"such as {'/'.join(map(str, stamps.date[real.argmin()]))}."
-        )
-        stamps, rows, series, seconds = stamps[real], rows[real], series[real], seconds[real]
-    is_newest_first = (seconds[1:] < seconds[:-1]).sum() > (seconds[1:] > seconds[:-1]).sum()
-    forward = slice(None, None, -1 if is_newest_first else 1)
-    rows, series, starts = rows[forward], series[forward], _starts(series[forward])
-    seconds = _utc(seconds[forward], stamps.offset_s[forward], starts, zone, logger_file)
-    ends = np.flatnonzero(starts)[1:]
-    parts = zip(series[starts], np.split(rows, ends), np.split(seconds, ends), strict=True)
-    for number, own, own_s in list(parts)[forward]:
-        if (own_s[1:] < own_s[:-1]).any():
-            at = own_s[np.diff(own_s).argmin()].astype("datetime64[s]")
-            logger_file.warnings.append(
-                f"Time goes back after {at} UTC. The rows were sorted; if the clock was reset or changes for "
-                "summer, check `clock`."
-            )
-            order = np.argsort(own_s, kind="stable")
-            own, own_s = own[order], own_s[order]
-        yield number, own, own_s
+    stamps = body.stamps.take_all()
+    numbers: dict[int, Floats] = {column: np.frombuffer(body.numbers.pop(column)) for column in headings}
+    has_value = np.zeros(body.row_count, bool)
+    for column in numbers:
+        has_value |= ~np.isnan(numbers[column])
+    _refuse_if_few_are_dated(has_value, body.tally)
 
-
-def _starts(series: Ints) -> Bools:
-    """Mark each series' first row."""
-    return np.append(True, series[1:] != series[:-1])
-
-
-def _utc(local_s: Ints, offset_s: Any, starts: Bools, zone: tzinfo, logger_file: LoggerFile) -> Ints:
-    given = offset_s != st.NO_OFFSET
-    if not given.any():
-        return to_utc(local_s, starts, zone, logger_file.warnings)
-    utc_s = local_s - offset_s
-    if given.all():
-        logger_file.assumed.pop("clock", None)
-        logger_file.recognised["clock"] = "given with each time"
-    else:
-        utc_s[~given] = to_utc(local_s[~given], starts[~given], zone, logger_file.warnings)
-    return utc_s
-
-
-def _check_repeats(differing: pd.Series, name: str, logger_file: LoggerFile) -> None:
-    """Warn of a few times whose values differ, and refuse many. `differing` is indexed by seconds in UTC."""
-    if not differing.any():
-        return
-    first = np.datetime64(int(differing.idxmax()), "s")
-    if differing.sum() > max(len(differing) / 5, 2):
-        raise UnreadableError(
-            f'its times repeat with different values of "{name}", first at {first} UTC. '
-            "Export it with seconds, with 24-hour times, or with a column that names each sensor. "
-            "If another column holds its time, name that with time_column."
-        )
-    logger_file.warnings.append(
-        f'"{name}" has two values for {differing.sum()} times, first {first} UTC. '
-        "The later row is used; check `clock`."
+    labels = list(_take_whole(body.labels, body.row_count).values())
+    units = _take_whole(body.units, body.row_count)
+    value_columns = find_value_columns(headings, numbers, labels, has_units=bool(units))
+    series_names, series_of_row = find_series(
+        stamps, labels, list(units.values()), headings, numbers, value_columns
     )
+    del labels
+    table = _PartedTable(
+        headings=headings,
+        numbers=numbers,
+        units=units,
+        value_columns=value_columns,
+        series_names=series_names,
+    )
+
+    # Keep the rows that have a value, with those of each series together.
+    rows: Any = np.flatnonzero(has_value).astype(np.int32)
+    if table.has_several_series:
+        rows = rows[np.argsort(series_of_row[rows], kind="stable")]
+    if table.has_several_series or not has_value.all():
+        stamps = stamps[rows]
+        series_of_row = series_of_row[rows]
+    all_series = in_time_order(stamps, rows, series_of_row, zone, options.date_order, logger_file)
+    del stamps, rows
+
+    for series in all_series:
+        _add_channels(table, series, options, logger_file)
+    devices = {name.device for name in series_names}
+    name_apart(logger_file.channels, has_several_devices=len(devices) > 1)
+    logger_file.warnings += body.tally.warnings()
+
+
+def _refuse_if_few_are_dated(has_value: Bools, tally: Tally) -> None:
+    """Refuse a table in which many values have a time that cannot be read, or no dated row has a value."""
+    unread = tally.oddities.get(UNREAD_TIMES)
+    if unread and unread.count > max(has_value.sum() / _READINGS_PER_UNREAD_TIME, _FORGIVEN_ODD_TIMES):
+        raise UnreadableError(Message("reader/many_unread_times", line=unread.line, text=unread.text))
+    if not has_value.any():
+        raise NoReadingsError(Message("reader/no_readings"))
+
+
+def _take_whole(growing: dict[int, GrowingLabels], row_count: int) -> dict[int, Labels]:
+    """Return the finished columns of text, and empty `growing`. Those with too many texts are left out."""
+    finished = {}
+    for column in list(growing):
+        labels = growing.pop(column).whole(row_count)
+        if labels is not None:
+            finished[column] = labels
+    return finished
+
+
+def _add_channels(
+    table: _PartedTable, series: TimedSeries, options: ReadOptions, logger_file: LoggerFile
+) -> None:
+    """Add a channel for each column in which one series has values."""
+    name = table.series_names[series.number]
+    is_last_of_its_time = np.append(series.utc_s[1:] != series.utc_s[:-1], True)
+    times_repeat = not is_last_of_its_time.all()
+    distinct_s = series.utc_s[is_last_of_its_time] if times_repeat else series.utc_s
+    times = distinct_s.view("datetime64[s]")
+    is_in_files_order = bool((np.diff(series.rows) == 1).all())
+
+    for column, column_heading in table.headings.items():
+        values = table.numbers[column]
+        if not table.has_several_series:
+            del table.numbers[column]
+        if not is_in_files_order or len(series.rows) != len(values):
+            values = values[series.rows]
+        # An empty channel is kept only where it shows that a logger's one known sensor gave nothing.
+        may_be_dropped = table.has_several_series or column_heading.quantity == "other"
+        if may_be_dropped and np.isnan(values).all():
+            continue
+
+        row_unit = ""
+        if column in table.units:
+            row_unit, values = in_one_unit(table.units[column], series.rows, values)
+        # Where only their units part a sensor's rows, those in % beside those in °C are its RH.
+        if row_unit == "%" and table.series_names.count(name) > 1:
+            row_unit = "%RH"
+        heading = series_heading(column_heading, name, row_unit, column in table.value_columns, options)
+
+        if times_repeat:
+            by_time = pd.Series(values).groupby(series.utc_s)
+            if _may_be_used(heading, values, table):
+                _check_repeats(by_time.max() > by_time.min(), heading.name, logger_file)
+            values = by_time.last().to_numpy(np.float64, copy=True)
+        channel = make_channel(heading, times, values, logger_file)
+        logger_file.channels.append(replace(channel, device=name.device))
+
+
+def _may_be_used(heading: Heading, values: Floats, table: _PartedTable) -> bool:
+    """Tell whether a point may read a channel. Where no column is known, it may read any that is no count."""
+    if heading.quantity != "other":
+        return True
+    no_column_is_known = all(other.quantity == "other" for other in table.headings.values())
+    return no_column_is_known and bool(np.nansum(values % 1) > 0)
+
+
+def _check_repeats(is_disputed: pd.Series, name: str, logger_file: LoggerFile) -> None:
+    """Warn of a few times that have two values, and refuse many. `is_disputed` is indexed by UTC seconds."""
+    count = is_disputed.sum()
+    if not count:
+        return
+    first = np.datetime64(int(is_disputed.idxmax()), "s")
+    if count > max(len(is_disputed) / _TIMES_PER_DISPUTED_TIME, _FORGIVEN_ODD_TIMES):
+        raise UnreadableError(Message("reader/many_repeated_times", column=name, time=first))
+    logger_file.warnings.append(Message("reader/repeated_times", column=name, count=count, time=first))

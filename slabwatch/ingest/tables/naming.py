@@ -1,56 +1,118 @@
 """Give each series of a table its name, quantity and unit."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from slabwatch.arrays import Floats, Ints
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.tables.cells import Labels
-from slabwatch.ingest.tables.devices import Series
+from slabwatch.ingest.tables.devices import SeriesName
 from slabwatch.ingest.tables.headers import Heading, read_headings
 from slabwatch.ingest.tables.quantities import quantity_of
 from slabwatch.store.logger_file import Channel
 from slabwatch.text.units import CONVERTED, converted, usual_unit
 
 
+class _ComingChannel(NamedTuple):
+    """The names that a channel will have, by which the user's overrides are looked up."""
+
+    name: str
+    header: str
+    device: str
+
+
 def in_one_unit(units: Labels, rows: Ints, values: Floats) -> tuple[str, Floats]:
-    """Return the unit of some rows' values. Where a logger was switched between °C and °F, convert them."""
+    """Return the unit of one series, and its values. A logger may have been switched between °C and °F.
+
+    Args:
+        units: The unit of each of the table's rows.
+        rows: The rows of the series.
+        values: The values in those rows. They are converted only if their units differ.
+    """
     codes = units.codes[rows]
-    found = {code: units.texts[code] for code in np.flatnonzero(np.bincount(codes)) if units.texts[code]}
-    if len(found) <= 1:
-        return "".join(found.values()), values
-    for code, unit in found.items():
+    used_codes = [code for code in np.flatnonzero(np.bincount(codes)) if units.texts[code]]
+    if not used_codes:
+        return "", values
+    last_unit = units.texts[used_codes[-1]]
+    if len(used_codes) == 1:
+        return last_unit, values
+    for code in used_codes:
+        unit = units.texts[code]
         if unit in CONVERTED:
             values = np.where(codes == code, converted(values, unit), values)
-    return usual_unit(unit), values
+    return usual_unit(last_unit), values
 
 
-def described(heading: Heading, is_long: bool, series: Series, unit: str, options: ReadOptions) -> Heading:
-    """Return a column's heading for one series, with what its rows and the user say of it."""
-    name = series.field if is_long and series.field else f"{series.field} {heading.name}".strip()
-    header, quantity = f"{series.field} {heading.header}".strip(), heading.quantity
-    column = Channel(name, header, quantity, "", np.empty(0, "datetime64[s]"), np.empty(0), series.device)
-    # Beside a field, a sensor's name is no evidence: "RH probe" also has a battery.
-    label = (series.field or series.device or "value") if is_long else heading.name
-    labels = [label, "RH"] if unit == "%RH" else [label]
-    given_unit = options.unit_of(column)
-    unit = given_unit or unit.removesuffix("RH") or heading.unit
-    if is_long:
-        unit = unit or read_headings([[label]])[0].unit
+def series_heading(
+    heading: Heading, series: SeriesName, row_unit: str, is_value_column: bool, options: ReadOptions
+) -> Heading:
+    """Return a column's heading for one series.
+
+    What the user says wins over what the rows say, and that wins over the header.
+
+    Args:
+        heading: What the header says of the column.
+        series: The device and the field that the series' rows name.
+        row_unit: The unit that those rows give, or an empty string. "%RH" also says what is measured.
+        is_value_column: Whether the column holds a long table's values.
+        options: What the user says about the file.
+    """
+    name = f"{series.field} {heading.name}".strip()
+    if is_value_column and series.field:
+        name = series.field
+    channel = _ComingChannel(name, header=f"{series.field} {heading.header}".strip(), device=series.device)
+
+    label = _label_of_long_series(series) if is_value_column else heading.name
+    users_unit = options.unit_of(channel)
+    unit = heading.unit
+    if row_unit.removesuffix("RH"):
+        unit = row_unit.removesuffix("RH")
+    if users_unit:
+        unit = users_unit
+    if is_value_column and not unit:
+        unit = read_headings([[label]])[0].unit  # as in a field that is called "temp_f"
+
+    labels = [label]
+    if row_unit == "%RH":
+        labels.append("RH")
+    quantity = heading.quantity
+    if is_value_column:
         quantity = quantity_of(labels, unit)
-    elif (len(labels) > 1 or unit != heading.unit) and (by_unit := quantity_of(labels, unit)) != "other":
-        quantity = by_unit
-    if quantity == "other" and given_unit == "1":
+    elif row_unit == "%RH" or unit != heading.unit:  # more is known than the header told
+        by_unit = quantity_of(labels, unit)
+        if by_unit != "other":
+            quantity = by_unit
+    if quantity == "other" and users_unit == "1":  # only an RH is given as a fraction
         quantity = "rh"
-    return Heading(name, header, options.quantity_of(column) or quantity, unit, heading.per_unit)
+    users_quantity = options.quantity_of(channel)
+    if users_quantity:
+        quantity = users_quantity
+    return Heading(channel.name, channel.header, quantity, unit, per_unit=heading.per_unit)
 
 
-def name_apart(channels: list[Channel], several_devices: bool) -> None:
-    """Give each channel a name of its own, by its device, and else by its unit or a number."""
-    counts, seen = Counter((one.device, one.name) for one in channels), Counter[str]()
+def _label_of_long_series(series: SeriesName) -> str:
+    """Return the text that tells a series' quantity. A field wins, since "RH probe" also has a battery."""
+    if series.field:
+        return series.field
+    if series.device:
+        return series.device
+    return "value"
+
+
+def name_apart(channels: list[Channel], has_several_devices: bool) -> None:
+    """Give each channel a name of its own: by its device, then by its unit, and else by a number."""
+    counts = Counter((channel.device, channel.name) for channel in channels)
+    seen: Counter[str] = Counter()
     for channel in channels:
-        unit = channel.unit_in_file if counts[channel.device, channel.name] > 1 else ""
-        name = " ".join(filter(None, [channel.device * several_devices, channel.name, unit]))
+        words = [channel.name]
+        if has_several_devices:
+            words.insert(0, channel.device)
+        if counts[channel.device, channel.name] > 1:
+            words.append(channel.unit_in_file)
+        name = " ".join(filter(None, words))
         seen[name] += 1
-        channel.name = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        if seen[name] > 1:
+            name = f"{name} ({seen[name]})"
+        channel.name = name

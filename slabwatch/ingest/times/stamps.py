@@ -1,234 +1,263 @@
 """Split time stamps into their fields, without yet deciding which is the day and which the month.
 
 A file has few shapes of stamp, such as 00.00.0000 0:00. Each shape is matched once, and its digits
-are then picked from all of its rows together.
+are then picked from all of its rows together. That is what makes millions of rows quick to read.
 """
 
 import re
-from dataclasses import dataclass, fields
-from functools import lru_cache
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from slabwatch.ingest.times import spellings
 from slabwatch.text.zones import zone_offset_s
 
-LONGEST_STAMP = 48
-NO_OFFSET = np.iinfo(np.int32).min
-# A style is how a date is written; it tells which orders are possible.
-UNREAD, YEAR_FIRST, NAMED_MONTH, DOTS_YEAR_LAST, YEAR_LAST, SHORT_YEAR, NAMED_SHORT_YEAR = range(7)
+SECONDS_IN_DAY = 86400  # a whole number, so that arrays of whole seconds stay whole
+NO_OFFSET = np.iinfo(np.int32).min  # of a stamp that names no zone
 
-_MONTHS = [
-    *["jan|tammi", "feb|helmi", "mar|mär|mrz|maalis", "apr|huhti", "may|maj|mai|touko", "jun|kesä"],
-    *["jul|heinä", "aug|elo", "sep|syys", "oct|okt|loka", "nov|marras", "dec|dez|joulu"],
-]
-_HALVES = [
-    *[
-        (r"a\.? ?m\.?", r"p\.? ?m\.?"),
-        (r"ap\.?", r"ip\.?"),
-        (r"f\.?m\.?", r"e\.?m\.?"),
-        (r"f\.h\.", r"e\.h\."),
-    ],
-    *[
-        (r"vorm\.?", r"nachm\.?"),
-        (r"v\.?m\.?", r"n\.?m\.?"),
-        (r"dop\.?", r"odp\.?|pop\.?"),
-        (r"de\.", r"du\."),
-    ],
-    *[(r"π\.?μ\.?", r"μ\.?μ\.?"), ("öö", "ös"), ("дп", "пп"), ("ص", "م"), ("sa", "ch"), ("pg", "ptg")],
-    *[("上午", "下午"), ("午前", "午後"), ("오전", "오후")],
-]
-_AM, _PM = ("|".join(marks) for marks in zip(*_HALVES, strict=True))
-_NAME = r"(?:{})[a-zäöå]*\.?".format("|".join(_MONTHS))
-_WEEKDAY = (
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|ma|ti|ke|to|pe|la|su|mån|tis|ons|tors?|fre|lör|sön)\.?,? "
-)
-_DATES = [
-    r"(?P<a>0000|00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?(?P<c>0000|00?)\.?",
-    rf"(?P<a>0000|00?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_NAME})[-/, ]*(?P<c>0000|00)",
-    rf"(?P<name>{_NAME})[-/ ]*(?P<a>00?)(?:st|nd|rd|th)?[-/, ]+(?P<c>0000|00)",
-]
-# After a colon a field need not be padded. After a point it must be, or it would be a plain number.
-_TIME = (
-    rf"(?:(?P<before>{_AM}|{_PM}) ?)?(?P<hour>00?)"
-    r"(?:(?::|[.h](?=00))(?P<minute>00?)(?:(?::|\.(?=00))(?P<second>00?)(?:[.,:](?P<tenth>0)0*)?)?"
-    rf"|(?= ?(?:{_AM}|{_PM})))(?: *(?P<after>{_AM}|{_PM}))?"
-)
-_ZONE = (
-    r"(?: ?(?:utc|gmt)? ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
-    r"| ?\(?(?P<zone>z|[a-z]{3,4})\)?)?"
-)
-_STAMPS = [
-    *(
-        re.compile(rf"(?:{_WEEKDAY})?{date}(?:(?:[t_/@,-]|,? +(?:klo |kl\.? |at |[-/@] )?){_TIME}{_ZONE})?")
-        for date in _DATES
-    ),
-    *(re.compile(rf"{_TIME},? +{date}") for date in _DATES),
-    re.compile(
-        rf"(?P<a>0000)(?P<b>00)(?P<c>00)(?:[t _-]|(?=00:))"
-        rf"(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?{_ZONE}"
-    ),
-    re.compile(rf"(?P<a>0000)[-/ ](?P<c>(?P<day_of_year>000))[t ]{_TIME}{_ZONE}"),
-]
-_TIME_ALONE = re.compile(_TIME + _ZONE)
-_TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")
+# A style is how a date is written. It tells which orders of day, month and year are possible.
+UNREAD = 0  # the text is no stamp
+YEAR_FIRST = 1  # 2025-03-13
+NAMED_MONTH = 2  # 13 Mar 2025
+DOTS_YEAR_LAST = 3  # 13.3.2025
+YEAR_LAST = 4  # 13/03/2025
+SHORT_YEAR = 5  # 13/03/25
+NAMED_SHORT_YEAR = 6  # 13-Mar-25
+
+CellKind = Literal["stamp", "date", "time", ""]
 
 
 @dataclass
 class Stamps:
-    """This holds each row's time of day, and its date's three numbers as written."""
+    """The date and time of each row, as the file has them. Each field is an array with an item for a row.
+
+    Attributes:
+        style: How the date is written, or UNREAD.
+        date: The date's three numbers in their written order, as [row, 3]. A named month is in the middle.
+        second: The seconds since midnight.
+        offset_s: The stamp's own offset from UTC, or NO_OFFSET.
+    """
 
     style: Any
-    date: Any  # [row, 3]
-    second: Any  # of the day
-    offset_s: Any  # from UTC, or NO_OFFSET
+    date: Any
+    second: Any
+    offset_s: Any
 
     def __getitem__(self, rows: Any) -> "Stamps":
-        parts = (getattr(self, part.name) for part in fields(self))
-        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # `take` is several times quicker
-            return Stamps(*(part.take(rows, axis=0) for part in parts))
-        return Stamps(*(part[rows] for part in parts))
+        """Return the stamps of some rows, which are given as a slice, a mask or their numbers."""
+        return Stamps(
+            style=_select(self.style, rows),
+            date=_select(self.date, rows),
+            second=_select(self.second, rows),
+            offset_s=_select(self.offset_s, rows),
+        )
 
     @classmethod
     def of_seconds(cls, seconds: Any, is_utc: bool) -> "Stamps":
         """Return the stamps of seconds since 1970. NaN is unread."""
-        known = ~np.isnan(seconds)
-        days, second = np.divmod(np.round(np.where(known, seconds, 0)).astype(np.int64), 86400)
-        months = days.astype("datetime64[D]").astype("datetime64[M]")
-        year, month = np.divmod(months.astype(np.int64), 12)
-        date = np.column_stack(
-            [year + 1970, month + 1, days - months.astype("datetime64[D]").astype(np.int64) + 1]
+        is_read = ~np.isnan(seconds)
+        whole_seconds = np.round(np.where(is_read, seconds, 0)).astype(np.int64)
+        days, second = np.divmod(whole_seconds, SECONDS_IN_DAY)
+        offset_s = 0 if is_utc else NO_OFFSET
+        return cls(
+            style=np.where(is_read, YEAR_FIRST, UNREAD).astype(np.int8),
+            date=_year_month_day(days),
+            second=second.astype(np.int32),
+            offset_s=np.full(len(days), offset_s, np.int32),
         )
-        offset_s = np.full(len(days), 0 if is_utc else NO_OFFSET, np.int32)
-        style = np.where(known, YEAR_FIRST, UNREAD).astype(np.int8)
-        return cls(style, date.astype(np.int16), second.astype(np.int32), offset_s)
+
+
+def _select(array: Any, rows: Any) -> Any:
+    if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":
+        return array.take(rows, axis=0)  # several times quicker than indexing
+    return array[rows]
+
+
+def _year_month_day(days: Any) -> Any:
+    """Return the dates of days since 1970, as [row, 3]."""
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    years_since_1970, months_since_january = np.divmod(months.astype(np.int64), 12)
+    day_of_month = days - months.astype("datetime64[D]").astype(np.int64) + 1
+    return np.column_stack([years_since_1970 + 1970, months_since_january + 1, day_of_month]).astype(np.int16)
 
 
 class GrowingStamps:
-    """These grow in place. Blocks that were joined at the end would take twice the memory."""
+    """Stamps that grow in place, a block of rows at a time. Joining blocks would take twice the memory."""
 
-    _TYPES = (np.int8, np.int16, np.int32, np.int32)
+    _TYPES = {"style": np.int8, "date": np.int16, "second": np.int32, "offset_s": np.int32}
 
     def __init__(self) -> None:
-        self._parts = [bytearray() for _ in self._TYPES]
+        self._buffers = {field: bytearray() for field in self._TYPES}
 
     def add(self, stamps: Stamps) -> None:
-        for part, block, kind in zip(self._parts, vars(stamps).values(), self._TYPES, strict=True):
-            part.extend(block.astype(kind, copy=False).tobytes())
+        for field, dtype in self._TYPES.items():
+            self._buffers[field].extend(getattr(stamps, field).astype(dtype, copy=False).tobytes())
 
-    def taken(self) -> Stamps:
-        """Return them all, and keep none."""
-        style, date, second, offset_s = (np.frombuffer(self._parts.pop(0), kind) for kind in self._TYPES)
-        return Stamps(style, date.reshape(-1, 3), second, offset_s)
-
-
-@lru_cache(maxsize=4096)
-def _match(shape: str) -> re.Match[str] | None:
-    start, end = len(shape) - len(shape.lstrip(" '")), len(shape.rstrip())
-    for pattern in _STAMPS:
-        match = pattern.fullmatch(shape, start, end)
-        if match and len(match["c"]) + len(match["a"]) < 8 and max(len(match["a"]), len(match["c"])) > 1:
-            zone = match.groupdict().get("zone")
-            return None if zone and zone_offset_s(zone) is None else match
-    return None
+    def take_all(self) -> Stamps:
+        """Hand over all the stamps and keep none, so that the caller can free their memory."""
+        arrays = {}
+        for field, dtype in self._TYPES.items():
+            arrays[field] = np.frombuffer(self._buffers.pop(field), dtype)
+        arrays["date"] = arrays["date"].reshape(-1, 3)
+        return Stamps(**arrays)
 
 
-def kind_of_cell(cell: str) -> str:
-    """Return "stamp" for a date with a time, "date", "time", or an empty string."""
-    shape = cell.lower().translate(_TO_SHAPE)
-    if len(shape) > LONGEST_STAMP or "0" not in shape:
+def kind_of_cell(cell: str) -> CellKind:
+    """Return "stamp" for a date with a time, "date" or "time" for one alone, and else an empty string."""
+    shape = cell.lower().translate(spellings.TO_SHAPE)
+    if len(shape) > spellings.LONGEST_STAMP or "0" not in shape:
         return ""
-    if match := _match(shape):
-        return "stamp" if match["hour"] else "date"
-    return "time" if _TIME_ALONE.fullmatch(shape.strip()) else ""
+    match = spellings.match_stamp(shape)
+    if match and match["hour"]:
+        return "stamp"
+    if match:
+        return "date"
+    if spellings.is_time_of_day(shape):
+        return "time"
+    return ""
 
 
-def is_half_of_day(cell: str) -> bool:
-    return bool(re.fullmatch(f"{_AM}|{_PM}", cell.strip().lower()))
+def has_date(cell: str) -> bool:
+    """Tell whether a cell is a date, with or without a time of day."""
+    return kind_of_cell(cell) in ("stamp", "date")
 
 
 def split_stamps(texts: Any) -> Stamps:
-    """Return the fields of each text. One that is no stamp gets the style UNREAD."""
+    """Return the fields of each text in an array. A text that is no stamp gets the style UNREAD."""
     count = len(texts)
     stamps = Stamps(
-        np.zeros(count, np.int8),
-        np.zeros((count, 3), np.int16),
-        np.zeros(count, np.int32),
-        np.full(count, NO_OFFSET, np.int32),
+        style=np.full(count, UNREAD, np.int8),
+        date=np.zeros((count, 3), np.int16),
+        second=np.zeros(count, np.int32),
+        offset_s=np.full(count, NO_OFFSET, np.int32),
     )
     if count == 0:
         return stamps
     codes = _character_codes(texts)
-    digits = codes - codes.dtype.type(ord("0"))
-    shapes = codes - digits * (digits < 10)
-    changes = np.flatnonzero(np.append(True, (shapes[1:] != shapes[:-1]).any(axis=1)))
-    shape_of_run, _ = pd.factorize(
-        shapes[changes].view(f"S{shapes.shape[1] * shapes.itemsize}").ravel().astype(object)
-    )
-    shape_of_row = np.repeat(shape_of_run, np.diff(np.append(changes, count)))
-    order = np.argsort(shape_of_row, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(shape_of_row[order])) + 1):
-        shape = "".join(chr(code).lower()[0] for code in shapes[rows[0]] if code).translate(_TO_SHAPE)
-        if len(shape) <= LONGEST_STAMP and (match := _match(shape)):
-            whole = len(rows) == count
-            _fill(stamps, slice(None) if whole else rows, match, digits if whole else digits[rows])
+    digits = codes - codes.dtype.type(ord("0"))  # unsigned, so every other character comes to 10 or more
+    shapes = codes - digits * (digits < 10)  # each digit becomes 0; a mask does that quickest
+    for rows in _rows_by_shape(shapes):
+        shape = _shape_text(shapes[rows[0]])
+        if len(shape) > spellings.LONGEST_STAMP:
+            continue
+        match = spellings.match_stamp(shape)
+        if not match:
+            continue
+        if len(rows) == count:  # the usual case, which needs no copy
+            _fill(stamps, slice(None), _ShapeFields(match, digits))
+        else:
+            _fill(stamps, rows, _ShapeFields(match, digits[rows]))
     return stamps
 
 
 def _character_codes(texts: Any) -> Any:
-    """Return the codes by row and position.
+    """Return the texts' character codes as [row, position], padded with zeros.
 
-    A text that is too long keeps one too many, and so stays unread.
+    A text that is too long for a stamp keeps one character too many, and so stays unread.
     """
+    width = spellings.LONGEST_STAMP + 1
     try:
-        codes = np.asarray(texts, dtype=f"S{LONGEST_STAMP + 1}").view(np.uint8)
+        codes = np.asarray(texts, dtype=f"S{width}").view(np.uint8)
     except UnicodeEncodeError:
-        codes = np.asarray(texts, dtype=f"U{LONGEST_STAMP + 1}").view(np.uint32)
+        codes = np.asarray(texts, dtype=f"U{width}").view(np.uint32)
     codes = codes.reshape(len(texts), -1)
-    return np.ascontiguousarray(codes[:, : np.flatnonzero(np.append(True, codes.any(axis=0)))[-1] + 1])
+    last_used = np.flatnonzero(codes.any(axis=0)).max(initial=0)
+    return np.ascontiguousarray(codes[:, : last_used + 1])
 
 
-def _fill(stamps: Stamps, rows: Any, match: re.Match[str], digits: Any) -> None:
-    found = {name: text for name, text in match.groupdict().items() if text}
+def _rows_by_shape(shapes: Any) -> list[Any]:
+    """Return the numbers of the rows that have each shape. Only the first of a run of equals is looked up."""
+    differs_from_previous = (shapes[1:] != shapes[:-1]).any(axis=1)
+    run_starts = np.flatnonzero(np.append(True, differs_from_previous))
+    run_lengths = np.diff(np.append(run_starts, len(shapes)))
+    shape_bytes = shapes[run_starts].view(f"S{shapes.shape[1] * shapes.itemsize}").ravel()
+    shape_of_run, _ = pd.factorize(shape_bytes.astype(object))
+    shape_of_row = np.repeat(shape_of_run, run_lengths)
+    order = np.argsort(shape_of_row, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(shape_of_row[order])) + 1)
 
-    def number(name: str) -> Any:
-        value = np.zeros(len(digits), np.int32)
-        for position in range(*match.span(name)) if name in found else ():
-            value = value * 10 + digits[:, position]
+
+def _shape_text(codes: Any) -> str:
+    """Return a row's shape as text. A few capitals turn into two small letters, which must not shift it."""
+    characters = [chr(code).lower()[0] for code in codes if code]
+    return "".join(characters).translate(spellings.TO_SHAPE)
+
+
+class _ShapeFields:
+    """The fields of all the rows that have one shape, by the names of the groups in `spellings`."""
+
+    def __init__(self, match: re.Match[str], digits: Any) -> None:
+        self._match = match
+        self._digits = digits  # [row, position]
+        self.written = {name: text for name, text in match.groupdict().items() if text}
+
+    def number(self, name: str) -> Any:
+        """Return a field's value in each row, or zeros if the shape lacks that field."""
+        value = np.zeros(len(self._digits), np.int32)
+        if name in self.written:
+            for position in range(*self._match.span(name)):
+                value = value * 10 + self._digits[:, position]
         return value
 
-    hour, minute, second = number("hour"), number("minute"), number("second")
-    valid = (minute < 60) & (second <= 60) & ((hour < 24) | ((hour == 24) & (minute + second == 0)))
-    if half := found.get("before") or found.get("after"):
-        hour = np.where(hour > 12, hour, hour % 12 + 12 * bool(re.fullmatch(_PM, half)))
-    stamps.style[rows] = np.where(valid, _style(found), UNREAD)
-    stamps.second[rows] = hour * 3600 + minute * 60 + second + (number("tenth") >= 5)
-    stamps.date[rows, 0], stamps.date[rows, 2] = number("a"), number("c")
-    stamps.date[rows, 1] = _month(found["name"]) if "name" in found else number("b")
-    if "day_of_year" in found:
-        days = (number("a") - 1970).astype("datetime64[Y]").astype("datetime64[D]") + (number("c") - 1)
-        stamps.date[rows] = Stamps.of_seconds(86400.0 * days.astype(np.int64), False).date
-        stamps.style[rows] *= stamps.date[rows, 0] == number("a")
-    if "sign" in found:
-        stamps.offset_s[rows] = int(found["sign"] + "1") * (
-            number("zone_hour") * 3600 + number("zone_minute") * 60
-        )
-    elif "zone" in found:
-        stamps.offset_s[rows] = zone_offset_s(found["zone"])
+
+def _fill(stamps: Stamps, rows: Any, fields: _ShapeFields) -> None:
+    """Write the fields of one shape's rows into `stamps`."""
+    second_of_day, is_valid = _time_of_day(fields)
+    stamps.second[rows] = second_of_day
+    if "day_of_year" in fields.written:
+        year = fields.number("first")
+        new_year = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
+        date = _year_month_day(new_year + fields.number("day_of_year") - 1)
+        stamps.date[rows] = date
+        is_valid &= date[:, 0] == year  # day 0 and day 367 fall in other years
+    else:
+        stamps.date[rows, 0] = fields.number("first")
+        stamps.date[rows, 1] = _middle_number(fields)
+        stamps.date[rows, 2] = fields.number("last")
+    stamps.style[rows] = np.where(is_valid, _style(fields.written), UNREAD)
+    stamps.offset_s[rows] = _offset_s(fields)
 
 
-def _month(name: str) -> int:
-    return max(
-        number for number, starts in enumerate(_MONTHS, 1) if re.match(starts, name)
-    )  # marras, not mar
+def _time_of_day(fields: _ShapeFields) -> tuple[Any, Any]:
+    """Return each row's seconds since midnight, to the nearest second, and whether a clock can show them."""
+    hour = fields.number("hour")
+    minute = fields.number("minute")
+    second = fields.number("second")
+    is_end_of_day = (hour == 24) & (minute + second == 0)  # some loggers write midnight as 24:00
+    is_valid = ((hour < 24) | is_end_of_day) & (minute < 60) & (second <= 60)  # 60 is a leap second
+    half_day_mark = fields.written.get("half_before", fields.written.get("half_after"))
+    if half_day_mark:
+        hours_before = 12 if spellings.is_afternoon(half_day_mark) else 0
+        hour = np.where(hour > 12, hour, hour % 12 + hours_before)
+    rounds_up = fields.number("tenth") >= 5
+    return hour * 3600 + minute * 60 + second + rounds_up, is_valid
 
 
-def _style(found: dict[str, str]) -> int:
-    if len(found["a"]) == 4:
+def _middle_number(fields: _ShapeFields) -> Any:
+    if "month_name" in fields.written:
+        return spellings.month_number(fields.written["month_name"])
+    return fields.number("middle")
+
+
+def _offset_s(fields: _ShapeFields) -> Any:
+    if "sign" in fields.written:
+        size_s = fields.number("zone_hour") * 3600 + fields.number("zone_minute") * 60
+        return -size_s if fields.written["sign"] == "-" else size_s
+    if "zone" in fields.written:
+        return zone_offset_s(fields.written["zone"])
+    return NO_OFFSET
+
+
+def _style(written: dict[str, str]) -> int:
+    if len(written["first"]) == 4:
         return YEAR_FIRST
-    if "name" in found:
-        return NAMED_MONTH if len(found["c"]) == 4 else NAMED_SHORT_YEAR
-    if len(found["c"]) == 4:
-        return DOTS_YEAR_LAST if found["mark"] == "." else YEAR_LAST
-    return SHORT_YEAR
+    has_whole_year = len(written["last"]) == 4
+    if "month_name" in written:
+        return NAMED_MONTH if has_whole_year else NAMED_SHORT_YEAR
+    if not has_whole_year:
+        return SHORT_YEAR
+    if written["mark"] == ".":
+        return DOTS_YEAR_LAST
+    return YEAR_LAST
