@@ -16,7 +16,7 @@ from slabwatch.config.site import Site
 from slabwatch.config.structure import Underneath
 from slabwatch.languages import Words, named, words
 from slabwatch.models.materials.layers import Layer
-from slabwatch.verdict.advice import is_whole
+from slabwatch.verdict.directions import is_whole
 from slabwatch.verdict.rules.limits import NOWHERE
 from slabwatch.verdict.zones import zone_rules
 

@@ -1,7 +1,13 @@
-"""Give the coating verdict. The burden of proof is on "dry", and no model takes part.
+"""The coating verdict. The burden of proof is on "dry", and no model takes part.
 
-`gathering` collects a zone's evidence. In `rules/`, `probes` and `boreholes` turn that into readings, each
-with its doubts. `places` finds what is still open, `recall` adds what only the store still shows, and
-`assessment` gives the status. `advice` puts it into words, `releases` extends it to undrilled zones, and
-`freshness` tells whether it still holds.
+A run goes through the modules in this order:
+
+1. `evidence_updates` and `place_updates` add the wet places, spills and screeds that it sees to the store.
+2. `gathering` collects one zone's evidence, and `zones` works out its limits from its layers.
+3. `rules/` judges that evidence. An engineer who wants to check the verdict should start there.
+4. `advice` chooses what to tell a builder, in the words of `adviser` and `directions`. `warnings` adds what
+   changes no status.
+5. `releases` extends the verdicts to undrilled zones, and `verdicts` puts it all together as a `result`.
+
+Afterwards `freshness` tells whether a verdict still holds, and `drilling` proposes the next visit.
 """

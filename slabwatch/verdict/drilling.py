@@ -1,25 +1,31 @@
-"""Propose when to come and what to drill: wet places again, and enough of a pour to vouch for the rest."""
+"""Propose when to come and what to drill: wet places again, and enough of a pour to vouch for the rest.
+
+A hole that fails costs a visit, and a late one keeps a dry floor waiting. The figures that weigh those are
+ours. p10, p50 and p90 are the days by which a forecast has a slab ready one, five and nine times in ten.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
-from slabwatch.verdict.advice import is_whole
+from slabwatch.verdict.directions import is_whole
 from slabwatch.verdict.result import Hole
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.evidence import Evidence
-from slabwatch.verdict.rules.limits import SCREED
+from slabwatch.verdict.rules.limits import SCREED, Limit, Rules
 from slabwatch.verdict.rules.sampling import witnesses_needed
 
-Told = Mapping[str, Any]  # a verdict, as it is published
+PublishedVerdict = Mapping[str, Any]
+PublishedForecast = Mapping[str, Any]
+
 WEEK = timedelta(days=7)
-CAUTION = 0.25  # of the way from p50 to p90; a hole that fails costs a visit
+CAUTION = 0.25  # a visit comes this share of the way from p50 to p90, so that most holes pass
 VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
 LEAD = 3 * WEEK  # a hole that comes sooner than this after another, or earlier than wished, adds little
 FIRST_LOOK = 1 / 3  # of the way from p10 back to casting; an unread mix may be much quicker than described
-SLOW_INTERVAL = 6 * WEEK  # in which even a slow slab falls by more than a hole's error; ours
-READING_TIME = timedelta(days=3)  # from drilling a hole to reading it
+SLOW_INTERVAL = 6 * WEEK  # in which even a slow slab falls by more than a hole's error
+READING_TIME = timedelta(days=3)  # from drilling a hole to reading it, as in Nordic practice
 
 
 class Visit(NamedTuple):
@@ -28,105 +34,207 @@ class Visit(NamedTuple):
     to_pin_down: list[str]  # zones that are not, but whose readings narrow their pours' dates
 
 
-def holes_needed(evidence: Evidence, found: Assessment) -> list[Hole]:
-    """Return the readings that would confirm a zone, if they pass."""
+class _Dates(NamedTuple):
+    p10: date
+    p50: date
+    p90: date
+
+
+def holes_needed(evidence: Evidence, assessment: Assessment) -> list[Hole]:
+    """Return the readings that would confirm a zone if they pass: its open places, and enough new ones."""
+    if assessment.confirmed:
+        return []
     rules = evidence.rules
-    wet = {one.place: one for one in found.open_places}
-    names = [(one.spot.place if one.spot else one.place.probe, True) for one in wet.values()]
-    wanted = rules.practice.places.on(evidence.area_m2 or 1) if rules.practice.places else 1
-    names += [("", False)] * (wanted - len(names))
-    return [
-        Hole(
-            name,
-            None if is_whole(rules, one) else one.depth_mm,
-            SCREED * (one.layer == SCREED),
-            one.rh,
-            is_retest,
-        )
-        for name, is_retest in names * (not found.confirmed)
-        for one in rules.required
-    ]
+    names_by_place = {wet.place: wet.place_name for wet in assessment.open_places}
+    holes = []
+    for name in names_by_place.values():
+        holes += [_hole(rules, limit, name, is_retest=True) for limit in rules.required]
+    for _ in range(_places_wanted(evidence) - len(names_by_place)):
+        holes += [_hole(rules, limit, "", is_retest=False) for limit in rules.required]
+    return holes
 
 
-def zones_to_drill(site: Site, verdicts: Sequence[Told]) -> list[str]:
+def _places_wanted(evidence: Evidence) -> int:
+    places = evidence.rules.practice.places
+    if not places:
+        return 1
+    if not evidence.area_m2:
+        return places.first
+    return places.on(evidence.area_m2)
+
+
+def _hole(rules: Rules, limit: Limit, place: str, *, is_retest: bool) -> Hole:
+    depth_mm = None if is_whole(rules, limit) else limit.depth_mm
+    layer = SCREED if limit.layer == SCREED else ""
+    return Hole(place=place, depth_mm=depth_mm, layer=layer, limit=limit.highest, is_retest=is_retest)
+
+
+def zones_to_drill(site: Site, verdicts: Sequence[PublishedVerdict]) -> list[str]:
     """Return the zones that are measured and not yet confirmed, and those that their pours still need."""
-    by_zone, chosen = {one["zone"]: one for one in verdicts}, set[str]()
+    by_zone = {verdict["zone"]: verdict for verdict in verdicts}
+    chosen: set[str] = set()
     for pour in dict.fromkeys(site.pours.values()):
-        own = [by_zone[zone] for zone in pour if zone in by_zone]
-        waiting = [one for one in own if one.get("holes") and one["status"] not in ("released", "coated")]
-        again = [one["zone"] for one in waiting if one["is_measured"]]
-        undrilled = [one for one in waiting if not (one["is_measured"] or one["may_be_released"])]
-        lacking = witnesses_needed(len(pour)) - sum(bool(one.get("is_measured")) for one in own)
-        if lacking <= 0 and not again:  # the pour has passed, and still does not vouch for these
-            lacking = witnesses_needed(len(pour))
-        chosen |= {*again, *_spread(undrilled, lacking)}
+        pours_verdicts = [by_zone[zone] for zone in pour if zone in by_zone]
+        chosen.update(_to_drill_in_pour(pours_verdicts, witnesses_needed(len(pour))))
     return [zone for zone in site.slabs if zone in chosen]
 
 
-def next_visit(site: Site, verdicts: Sequence[Told], today: date) -> Visit | None:
-    """Return the next visit that is worth making. Pours that are due within a week of each other share it."""
-    by_zone, chosen = {one["zone"]: one for one in verdicts}, set(zones_to_drill(site, verdicts))
-    wishes = []
-    for pour in dict.fromkeys(site.pours.values()):
-        to_drill = [by_zone[zone] for zone in pour if zone in chosen]
-        if to_drill and (wish := visit_for_pour(site, to_drill, today)):
-            wishes.append(wish)
-    if not wishes:
-        return None
-    first = min(one.day for one in wishes)
-    day = max([first, *(one.day for one in wishes if one.to_release and one.day <= first + WEEK)])
-    return Visit(
-        day,
-        [zone for one in wishes if one.day <= day for zone in one.to_release],
-        [zone for one in wishes if one.day <= day + LEAD for zone in one.to_pin_down],
-    )
+def _to_drill_in_pour(pour: list[PublishedVerdict], witness_count: int) -> list[str]:
+    """Return the zones to drill in a pour that needs `witness_count` zones to vouch for the rest."""
+    to_retest = []
+    undrilled = []
+    for verdict in pour:
+        if not verdict.get("holes") or verdict["status"] in ("released", "coated"):
+            continue
+        if verdict["is_measured"]:
+            to_retest.append(verdict["zone"])
+        elif not verdict["may_be_released"]:
+            undrilled.append(verdict)
+    measured = [verdict for verdict in pour if verdict.get("is_measured")]
+    lacking_count = witness_count - len(measured)
+    if lacking_count <= 0 and not to_retest:  # the pour has passed, and still does not vouch for these
+        lacking_count = witness_count
+    return to_retest + _spread_over(undrilled, lacking_count)
 
 
-def visit_for_pour(site: Site, pour: list[Told], today: date) -> Visit | None:
-    """Return the visit that suits one pour, or None if no reading would help. Its slowest zone decides."""
-    zones, forecasts = [one["zone"] for one in pour], [one["forecast"] for one in pour if one["forecast"]]
-    if not forecasts:
-        is_dry = all(one["status"] != "not_ready" for one in pour)
-        return Visit(today, zones, []) if is_dry else None
-    if any(forecast.get("never") for forecast in forecasts):
-        return None
-    # A zone that has been drilled must pass by itself, so no new one is opened to pin the date down.
-    pinned = [max(pour, key=lambda verdict: verdict["is_measured"])["zone"]]
-    last_drilled = _last_drilled(pour, "not_ready", "unknown")
-    slow_check = max(last_drilled + SLOW_INTERVAL, today)
-    if not all(forecast["p50"] for forecast in forecasts):
-        return Visit(slow_check, [], pinned)
-    if all(one.get("due") for one in forecasts):  # their real dates are past, whatever range is left
-        return Visit(today, zones, [])
-    p10, p50, p90 = (
-        max(date.fromisoformat(one[key] or one["p50"]) for one in forecasts) for key in ("p10", "p50", "p90")
-    )
-    # Caution must not itself cost a deadline that the floors may well make.
-    lasts = (date.fromisoformat(one["deadline"]) - READING_TIME for one in pour if one.get("deadline"))
-    cautious = max(p50 + CAUTION * (p90 - p50), _last_drilled(pour, "not_ready") + WEEK)
-    release = max(min([cautious, *(last for last in lasts if last >= p50)]), today)
-    pin, cast = p10, site.zones[zones[0]].cast
-    if cast and all(one.get("basis") == "planning" for one in forecasts):
-        pin -= FIRST_LOOK * (p10 - cast.date())
-    pin = max(pin, today)
-    is_slow = any(forecast.get("slow_start") or not forecast["p90"] for forecast in forecasts)
-    if is_slow and last_drilled > date.min:
-        pin = min(max(pin, last_drilled + LEAD), slow_check)
-    if (is_slow or p90 - p10 > VAGUE) and last_drilled + LEAD <= pin <= release - LEAD:
-        return Visit(pin, [], pinned)
-    return Visit(release, zones, [])
-
-
-def _last_drilled(pour: list[Told], *statuses: str) -> date:
-    days = (one.get("last_drilled") for one in pour if one["status"] in statuses)
-    return max(map(date.fromisoformat, filter(None, days)), default=date.min)
-
-
-def _spread(undrilled: list[Told], count: int) -> list[str]:
+def _spread_over(undrilled: list[PublishedVerdict], count: int) -> list[str]:
     """Pick zones from all over a pour. Those with the lowest limit come first, since they vouch for all."""
     picked: list[str] = []
-    for limit in sorted({one["limit_rh"] for one in undrilled}):
-        alike = [one["zone"] for one in undrilled if one["limit_rh"] == limit]
-        wanted = min(count - len(picked), len(alike))
-        picked += [alike[(2 * at + 1) * len(alike) // (2 * wanted)] for at in range(wanted)]
+    for limit_rh in sorted({verdict["limit_rh"] for verdict in undrilled}):
+        zones = [verdict["zone"] for verdict in undrilled if verdict["limit_rh"] == limit_rh]
+        part_count = min(count - len(picked), len(zones))
+        for part in range(part_count):  # cut the zones into equal parts, and take the middle one of each
+            middle = (2 * part + 1) * len(zones) // (2 * part_count)
+            picked.append(zones[middle])
     return picked
+
+
+def next_visit(site: Site, verdicts: Sequence[PublishedVerdict], today: date) -> Visit | None:
+    """Return the next visit that is worth making. Pours that are due within a week of each other share it."""
+    wishes = _visits_by_pour(site, verdicts, today)
+    if not wishes:
+        return None
+    first_day = min(wish.day for wish in wishes)
+    day = first_day
+    for wish in wishes:
+        if wish.to_release and wish.day <= first_day + WEEK:
+            day = max(day, wish.day)
+
+    visit = Visit(day, to_release=[], to_pin_down=[])
+    for wish in wishes:
+        if wish.day <= day:
+            visit.to_release.extend(wish.to_release)
+        if wish.day <= day + LEAD:
+            visit.to_pin_down.extend(wish.to_pin_down)
+    return visit
+
+
+def _visits_by_pour(site: Site, verdicts: Sequence[PublishedVerdict], today: date) -> list[Visit]:
+    by_zone = {verdict["zone"]: verdict for verdict in verdicts}
+    chosen = set(zones_to_drill(site, verdicts))
+    visits = []
+    for pour in dict.fromkeys(site.pours.values()):
+        to_drill = [by_zone[zone] for zone in pour if zone in chosen]
+        if not to_drill:
+            continue
+        if visit := visit_for_pour(site, to_drill, today):
+            visits.append(visit)
+    return visits
+
+
+def visit_for_pour(site: Site, pour: list[PublishedVerdict], today: date) -> Visit | None:
+    """Return the visit that suits one pour, or None if no reading would help. Its slowest zone decides.
+
+    Args:
+        site: The site's description.
+        pour: The verdicts of the pour's zones that are to be drilled.
+        today: The earliest day for a visit.
+    """
+    zones = [verdict["zone"] for verdict in pour]
+    forecasts = [verdict["forecast"] for verdict in pour if verdict["forecast"]]
+    if not forecasts:
+        if any(verdict["status"] == "not_ready" for verdict in pour):
+            return None
+        return Visit(today, to_release=zones, to_pin_down=[])
+    if any(forecast.get("never") for forecast in forecasts):
+        return None
+    if not all(forecast["p50"] for forecast in forecasts):
+        return Visit(_day_of_slow_check(pour, today), to_release=[], to_pin_down=[_zone_to_pin_down(pour)])
+    if all(forecast.get("due") for forecast in forecasts):  # their dates are past, whatever range is left
+        return Visit(today, to_release=zones, to_pin_down=[])
+
+    dates = _Dates(_latest(forecasts, "p10"), _latest(forecasts, "p50"), _latest(forecasts, "p90"))
+    release_day = max(_day_to_release(pour, dates), today)
+    early_day = _day_to_pin_down(site, pour, forecasts, dates, today)
+    is_date_unsure = _is_slow(forecasts) or dates.p90 - dates.p10 > VAGUE
+    is_clear_of_other_holes = _last_drilled(pour) + LEAD <= early_day <= release_day - LEAD
+    if is_date_unsure and is_clear_of_other_holes:
+        return Visit(early_day, to_release=[], to_pin_down=[_zone_to_pin_down(pour)])
+    return Visit(release_day, to_release=zones, to_pin_down=[])
+
+
+def _latest(forecasts: list[PublishedForecast], percentile: str) -> date:
+    """Return the latest of some forecasts' days for a percentile. One that has no such day gives its p50."""
+    days = []
+    for forecast in forecasts:
+        day = forecast[percentile]
+        if not day:
+            day = forecast["p50"]
+        days.append(date.fromisoformat(day))
+    return max(days)
+
+
+def _day_to_release(pour: list[PublishedVerdict], dates: _Dates) -> date:
+    """Return the day on which a pour's holes should pass. A wet place is left alone for a week."""
+    cautious_day = dates.p50 + CAUTION * (dates.p90 - dates.p50)
+    day = max(cautious_day, _last_drilled(pour, ("not_ready",)) + WEEK)
+    # Caution must not itself cost a deadline that the floors may well make.
+    for verdict in pour:
+        if verdict.get("deadline"):
+            last_chance = date.fromisoformat(verdict["deadline"]) - READING_TIME
+            if last_chance >= dates.p50:
+                day = min(day, last_chance)
+    return day
+
+
+def _day_to_pin_down(
+    site: Site, pour: list[PublishedVerdict], forecasts: list[PublishedForecast], dates: _Dates, today: date
+) -> date:
+    """Return the day for a hole that is expected to be wet, but narrows the pour's date."""
+    day = dates.p10
+    cast = site.zones[pour[0]["zone"]].cast
+    is_unread_mix = all(forecast.get("basis") == "planning" for forecast in forecasts)
+    if cast and is_unread_mix:
+        day -= FIRST_LOOK * (dates.p10 - cast.date())
+    day = max(day, today)
+    last_drilled = _last_drilled(pour)
+    if _is_slow(forecasts) and last_drilled > date.min:
+        day = max(day, last_drilled + LEAD)
+        day = min(day, _day_of_slow_check(pour, today))
+    return day
+
+
+def _is_slow(forecasts: list[PublishedForecast]) -> bool:
+    """Tell whether some slab has started slowly, or has a range with no end."""
+    return any(forecast.get("slow_start") or not forecast["p90"] for forecast in forecasts)
+
+
+def _day_of_slow_check(pour: list[PublishedVerdict], today: date) -> date:
+    return max(_last_drilled(pour) + SLOW_INTERVAL, today)
+
+
+def _zone_to_pin_down(pour: list[PublishedVerdict]) -> str:
+    """Return a zone that has been drilled already, if any has: once drilled, a zone must pass by itself."""
+    for verdict in pour:
+        if verdict["is_measured"]:
+            return str(verdict["zone"])
+    return str(pour[0]["zone"])
+
+
+def _last_drilled(pour: list[PublishedVerdict], statuses: Sequence[str] = ("not_ready", "unknown")) -> date:
+    """Return the day of the last hole in the zones that have some statuses, or `date.min` if none."""
+    last_day = date.min
+    for verdict in pour:
+        if verdict["status"] in statuses and verdict.get("last_drilled"):
+            last_day = max(last_day, date.fromisoformat(verdict["last_drilled"]))
+    return last_day

@@ -1,196 +1,248 @@
-"""Add what a run has seen to the evidence that the store keeps."""
+"""Add what a run has seen to the evidence that the store keeps.
 
-from collections.abc import Iterable, Mapping
+The store keeps four things that no later edit may hide: wet places, spills and screeds, channels in no zone
+that read as wet concrete does, and its own lost files. `place_updates` has the rules for the wet places.
+"""
+
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
 from slabwatch.config.site import Site
-from slabwatch.errors import SlabwatchError, isolated
-from slabwatch.files import short_hash
+from slabwatch.errors import SlabwatchError
 from slabwatch.ingest.intake import Intake, described_as
+from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.folder import DESCRIPTION, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.reasons import note_written_reasons, read_reasons
-from slabwatch.verdict.gathering import gather, unplaced_channels
-from slabwatch.verdict.rules.assessment import assess
-from slabwatch.verdict.rules.doubts import Doubt
+from slabwatch.verdict.gathering import unplaced_channels
+from slabwatch.verdict.place_updates import pours_of, updated_places
 from slabwatch.verdict.rules.kept_evidence import (
     KeptEvidence,
     Loss,
-    WetPlace,
     Wetting,
-    cited,
     described_wettings,
     read_evidence,
     save_evidence,
 )
-from slabwatch.verdict.rules.recall import remember
 
-LOSSES_OF_FORMAT_3 = ("store/evidence.json", "store/files/index.json")  # only a reason ends these
-LOWEST_LIMIT_RH = 60.0  # a drier channel is not worth keeping
+# Stores of format 3 had these files. No copy of one can be put back, so only a reason ends its loss.
+LOSSES_OF_FORMAT_3 = ("store/evidence.json", "store/files/index.json")
+# The strictest limit among the library's coverings, that of glued parquet. A drier channel fails none.
+LOWEST_LIMIT_RH = 60.0
 
 
 def open_evidence(folder: SiteFolder, now: datetime) -> KeptEvidence:
-    """Return the evidence at the start of a run, with whatever kept files the store has lost."""
-    before, kept = read_evidence(folder), KeptFiles(folder)
-    memory = before if before.as_of else _from_last_run(folder, kept, before, now)
-    # A copy that is put back is no longer lost.
-    missing = {f"store/files/{file.sha256}.zst ({file.name})" for file in kept.missing()}
-    losses = [loss for loss in memory.losses if loss.what in (*LOSSES_OF_FORMAT_3, *missing)]
-    known = {loss.what for loss in losses}
-    losses += [Loss(what, now) for what in sorted(missing - known)]
-    if (memory := replace(memory, losses=tuple(losses))) != before:
-        save_evidence(folder, memory)
-    return memory
-
-
-def _from_last_run(folder: SiteFolder, kept: KeptFiles, memory: KeptEvidence, now: datetime) -> KeptEvidence:
-    """Gather the evidence from the last run's results, for an older release's store or a new ledger."""
-    try:
-        intake, readings = results.load(folder, "intake", Intake), results.load(folder, "readings", Readings)
-        site = described_as(folder, intake.description_sha256)
-    except SlabwatchError:
-        return memory
-    versions = [file for file in kept.entries if file.name == DESCRIPTION and site.exclusions]
-    descriptions = _descriptions(folder, versions)
-    with kept.acting() as act:
-        for version, described in descriptions.items():
-            note_written_reasons(act, described.exclusions, kept.entries[: version.number + 1])
-    # Weather is kept last in a run, and opens no place.
-    read = {*intake.files.sha256, intake.description_sha256}
-    first_copies = [kept.with_hash(sha256) for sha256 in read]
-    kept_count = max((file.number + 1 for file in first_copies if file and not file.covers), default=0)
-    ran = max(intake.files.arrived.tolist(), default=now)
-    memory = replace(memory, reasons=read_reasons(folder), kept_count=kept_count)
-    return with_run(memory, site, readings, min(datetime.fromisoformat(str(ran)), now))
-
-
-def _descriptions(folder: SiteFolder, versions: list[KeptFile]) -> dict[KeptFile, Site]:
-    found = {}
-    for version in versions:
-        with suppress(SlabwatchError):  # its copy is lost, or it had a fault
-            found[version] = described_as(folder, version.sha256)
-    return found
+    """Return the evidence at the start of a run, after noting any kept files that the store has lost."""
+    stored = read_evidence(folder)
+    files = KeptFiles(folder)
+    kept = stored
+    if not stored.as_of:  # no run has added to this ledger yet
+        kept = _rebuilt_from_last_run(folder, files, stored, now)
+    kept = replace(kept, losses=_updated_losses(kept.losses, files, now))
+    if kept != stored:
+        save_evidence(folder, kept)
+    return kept
 
 
 def keep_evidence(folder: SiteFolder, site: Site, readings: Readings, now: datetime) -> KeptEvidence:
-    """Store the evidence with what this run has seen, and return it. A replay of the past adds no place."""
-    memory, kept_count = read_evidence(folder), readings.inputs.kept_count
-    # The pages may have entered a wetting that an editor has taken away again.
-    new_files = KeptFiles(folder).entries[memory.kept_count : kept_count]
-    versions = [file for file in new_files if file.name == DESCRIPTION]
-    entered = [
-        replace(one, is_planned=one.date > min(readings.as_of, now))
-        for version in _descriptions(folder, versions[:-1]).values()
-        for zone in version.slabs
-        for one in described_wettings(version, zone)
-    ]
-    found = replace(memory, wettings=(*memory.wettings, *entered), kept_count=kept_count)
-    found = with_run(found, site, readings, now)
-    if not memory.is_past(readings):
-        is_news = not ({*found.places} <= {*memory.places} and {*found.wettings} <= {*memory.wettings})
-        save_evidence(folder, found, is_marked=is_news and not memory.standing_setbacks(site))
-    return found
+    """Add what this run has seen to the store's evidence, and return the whole of it.
 
-
-def with_run(memory: KeptEvidence, site: Site, readings: Readings, now: datetime) -> KeptEvidence:
-    as_of, memory = min(readings.as_of, now), _inherited(memory.renamed(site), site)
-    channels: dict[str, tuple[str, ...]] = {}
-    for one in readings.rh_channels:
-        channels[one.point] = (*channels.get(one.point, ()), one.id)
-    unplaced = [
-        channel for channel in unplaced_channels(site, readings, memory) if channel.level_rh > LOWEST_LIMIT_RH
-    ]
-    memory = replace(
-        memory,
-        wettings=_wettings(site, memory.wettings, as_of),
-        unplaced=tuple(one for one in unplaced if not one.is_stray),
-        channels=memory.channels | {point: own for point, own in channels.items() if point},
-    )
-    keys = {pour: short_hash(sorted(pour)) for pour in set(site.pours.values())}
-    places = _places(memory, site, readings, now, {zone: key for pour, key in keys.items() for zone in pour})
-    pours, used = (
-        {key: pour for pour, key in keys.items()} | memory.pours,
-        {key for one in places for key in one.pours},
-    )
-    pours = {key: pours[key] for key in sorted(used)}
-    return replace(memory, as_of=as_of, zones=tuple(site.slabs), places=places, pours=pours)
-
-
-def _inherited(memory: KeptEvidence, site: Site) -> KeptEvidence:
-    """Hand the evidence of the zones that have just vanished to those that have just appeared."""
-    gone = set(memory.zones) - set(site.slabs)
-    heirs = sorted(set(site.slabs) - set(memory.zones)) if gone else []
-    places = [
-        replace(one, zones=tuple(dict.fromkeys([*one.zones, *heirs])))
-        if one.is_open and gone & {*one.zones}
-        else one
-        for one in memory.places
-    ]
-    wettings = [
-        one.in_zone(heir)
-        for one in memory.wettings
-        for heir in heirs
-        if one.zone in gone and one.date >= (site.zones[heir].cast or datetime.min)
-    ]
-    return replace(memory, places=tuple(places), wettings=(*memory.wettings, *wettings))
-
-
-def _wettings(site: Site, earlier: Iterable[Wetting], as_of: datetime) -> tuple[Wetting, ...]:
-    """Return the described wettings, and the others unless they left the plan before their day."""
-    by_zone = {zone: described_wettings(site, zone) for zone in site.slabs}
-    described = [one for own in by_zone.values() for one in own]
-    others = [one for one in earlier if not one.is_among(by_zone.get(one.zone, []))]
-    others = [one for one in others if one.date <= as_of or not one.is_planned]
-    happened = [replace(one, is_planned=False) for one in others]
-    return tuple(
-        dict.fromkeys([*(replace(one, is_planned=one.date > as_of) for one in described), *happened])
-    )
-
-
-def _places(
-    memory: KeptEvidence, site: Site, readings: Readings, now: datetime, pour_of: Mapping[str, str]
-) -> tuple[WetPlace, ...]:
-    """Return the wet places.
-
-    One that a spot reading, a reason or a higher limit has closed is kept, since those can be taken back.
+    A replay of the past is judged with what it sees, but stores nothing.
     """
-    opened, dropped, new = set[WetPlace](), set[WetPlace](), list[WetPlace]()
-    for zone in site.slabs:
-        found = None
-        with isolated([], ""):  # the zone's verdict tells of the failure
-            found = assess(evidence := gather(site, readings, zone, memory))
-        if not found:
-            opened |= {one for one in memory.places_in(zone) if one.is_open}
+    before = read_evidence(folder)
+    kept_count = readings.inputs.kept_count
+    files_since_last_run = KeptFiles(folder).entries[before.kept_count : kept_count]
+    between_runs = _wettings_between_runs(folder, files_since_last_run, min(readings.as_of, now))
+    after = replace(before, wettings=(*before.wettings, *between_runs), kept_count=kept_count)
+    after = with_run(after, site, readings, now)
+    if before.is_past(readings):
+        return after
+    # The mark shows it if an older ledger, which lacks the news, is ever put back. While a setback stands
+    # no floor is ready anyway.
+    needs_mark = _has_news(before, after) and not before.standing_setbacks(site)
+    save_evidence(folder, after, is_marked=needs_mark)
+    return after
+
+
+def with_run(kept: KeptEvidence, site: Site, readings: Readings, now: datetime) -> KeptEvidence:
+    """Return the evidence with what one run has seen. Nothing is stored.
+
+    Args:
+        kept: The evidence before the run.
+        site: The description that the run read.
+        readings: The run's readings.
+        now: The real time. A replay of a later moment does not make a planned wetting happen.
+    """
+    as_of = min(readings.as_of, now)
+    kept = kept.renamed(site)
+    kept = _handed_to_new_zones(kept, site)
+    kept = replace(
+        kept,
+        wettings=_updated_wettings(kept.wettings, site, as_of),
+        unplaced=_channels_worth_keeping(kept, site, readings),
+        channels=kept.channels | _channels_by_point(readings),
+    )
+    # The places come last, since whether a reading closes one depends on the wettings.
+    places = updated_places(kept, site, readings, now)
+    return replace(
+        kept, as_of=as_of, zones=tuple(site.slabs), places=places, pours=pours_of(places, kept, site)
+    )
+
+
+def _has_news(before: KeptEvidence, after: KeptEvidence) -> bool:
+    """Tell whether a run has added or changed a wet place or a wetting."""
+    new_places = set(after.places) - set(before.places)
+    new_wettings = set(after.wettings) - set(before.wettings)
+    return bool(new_places or new_wettings)
+
+
+def _handed_to_new_zones(kept: KeptEvidence, site: Site) -> KeptEvidence:
+    """Hand the evidence of the zones that have just vanished to those that have just appeared.
+
+    Ours: such an edit may have renamed or split a zone, and nothing tells which new zone has the wet place.
+    So each of them inherits all open places, and all wettings since its own casting.
+    """
+    vanished = set(kept.zones) - set(site.slabs)
+    if not vanished:
+        return kept
+    heirs = sorted(set(site.slabs) - set(kept.zones))
+
+    places = []
+    for place in kept.places:
+        if place.is_open and vanished.intersection(place.zones):
+            with_heirs = tuple(dict.fromkeys([*place.zones, *heirs]))
+            places.append(replace(place, zones=with_heirs))
+        else:
+            places.append(place)
+
+    wettings = list(kept.wettings)
+    for wetting in kept.wettings:
+        if wetting.zone not in vanished:
             continue
-        is_drying = not site.is_coated(zone, readings.as_of)
-        opened |= {one.kept for one in found.recalled if (one.reading or one.seen_as) and is_drying}
-        dropped |= {one.kept for one in found.recalled if one.is_outlived}
-        # A row that could not be read, or has been withdrawn, stays in the kept files as it is.
-        for wet in (one for one in found.open_places if not one.kept and Doubt.WITHDRAWN not in one.doubts):
-            same = [one for one in found.recalled if one.seen_as == wet]
-            lowered_rh = max((one.lowered_rh for one in same), default=0.0)
-            kept = remember(evidence, zone, wet, lowered_rh, now, memory.kept_count)
-            kept = replace(kept, is_open=is_drying)
-            if not any(wet.spot or _is_unchanged(one.kept, kept) for one in same):
-                zones = [*(own for one in same for own in one.kept.zones), zone]
-                pours = [*(own for one in same for own in one.kept.pours), pour_of[zone]]
-                new.append(
-                    replace(kept, zones=tuple(dict.fromkeys(zones)), pours=tuple(dict.fromkeys(pours)))
-                )
-                dropped |= {one.kept for one in same}
-
-    def is_open(one: WetPlace) -> bool:
-        return one in opened if any(zone in site.slabs for zone in one.zones) else one.is_open
-
-    answered = cited(site)
-    kept_on = (one for one in memory.places if one not in dropped or one.id in answered)
-    return *(replace(one, is_open=is_open(one)) for one in kept_on), *new
+        for heir in heirs:
+            cast = site.zones[heir].cast
+            if cast is None or cast <= wetting.date:
+                wettings.append(wetting.in_zone(heir))
+    return replace(kept, places=tuple(places), wettings=tuple(wettings))
 
 
-def _is_unchanged(old: WetPlace, new: WetPlace) -> bool:
-    as_if_seen_now = replace(old, stored=new.stored, kept_count=new.kept_count)
-    return replace(as_if_seen_now, zones=new.zones, is_open=new.is_open, pours=new.pours) == new
+def _updated_wettings(earlier: Iterable[Wetting], site: Site, as_of: datetime) -> tuple[Wetting, ...]:
+    """Return the wettings that the description has, and the earlier ones that it has lost.
+
+    Ours: deleting a spill or a screed does not undo it. Only a plan that is called off before its day is
+    forgotten.
+    """
+    described_by_zone = {zone: described_wettings(site, zone) for zone in site.slabs}
+    wettings = []
+    for described in described_by_zone.values():
+        wettings += _marked_if_planned(described, as_of)
+    for wetting in earlier:
+        is_still_described = wetting.is_among(described_by_zone.get(wetting.zone, []))
+        is_called_off = wetting.is_planned and wetting.date > as_of
+        if not (is_still_described or is_called_off):
+            wettings.append(replace(wetting, is_planned=False))
+    return tuple(dict.fromkeys(wettings))
+
+
+def _marked_if_planned(wettings: list[Wetting], as_of: datetime) -> list[Wetting]:
+    return [replace(wetting, is_planned=wetting.date > as_of) for wetting in wettings]
+
+
+def _wettings_between_runs(folder: SiteFolder, new_files: list[KeptFile], as_of: datetime) -> list[Wetting]:
+    """Return the wettings in the versions of site.toml that came and went between the last run and this one.
+
+    Somebody may have entered a spill in the pages, and an editor may have taken it away before any run.
+    """
+    versions = [file for file in new_files if file.name == DESCRIPTION]
+    overwritten = versions[:-1]  # the last is this run's own description
+    wettings = []
+    for site in _readable_descriptions(folder, overwritten).values():
+        for zone in site.slabs:
+            wettings += _marked_if_planned(described_wettings(site, zone), as_of)
+    return wettings
+
+
+def _readable_descriptions(folder: SiteFolder, versions: list[KeptFile]) -> dict[KeptFile, Site]:
+    """Return the site as each of some kept versions of site.toml describes it."""
+    sites = {}
+    for version in versions:
+        with suppress(SlabwatchError):  # its copy is lost, or it had a fault
+            sites[version] = described_as(folder, version.sha256)
+    return sites
+
+
+def _channels_worth_keeping(kept: KeptEvidence, site: Site, readings: Readings) -> tuple[RhChannel, ...]:
+    """Return the channels in no zone that some covering would find too wet.
+
+    A stray file's channels are not kept. They cast doubt only for as long as the file lies in exports/.
+    """
+    channels = unplaced_channels(site, readings, kept)
+    return tuple(
+        channel for channel in channels if channel.level_rh > LOWEST_LIMIT_RH and not channel.is_stray
+    )
+
+
+def _channels_by_point(readings: Readings) -> dict[str, tuple[str, ...]]:
+    """Return the ids of the RH channels that each point reads."""
+    ids_by_point: dict[str, tuple[str, ...]] = {}
+    for channel in readings.rh_channels:
+        if channel.point:
+            ids_by_point[channel.point] = (*ids_by_point.get(channel.point, ()), channel.id)
+    return ids_by_point
+
+
+def _updated_losses(earlier: Iterable[Loss], files: KeptFiles, now: datetime) -> tuple[Loss, ...]:
+    """Return a loss for each kept file that is missing. A file that has been put back is no longer lost."""
+    missing = {f"store/files/{file.sha256}.zst ({file.name})" for file in files.missing()}
+    losses = [loss for loss in earlier if loss.what in missing or loss.what in LOSSES_OF_FORMAT_3]
+    newly_missing = missing - {loss.what for loss in losses}
+    for name in sorted(newly_missing):
+        losses.append(Loss(name, noticed=now))
+    return tuple(losses)
+
+
+def _rebuilt_from_last_run(
+    folder: SiteFolder, files: KeptFiles, kept: KeptEvidence, now: datetime
+) -> KeptEvidence:
+    """Return the evidence that the last run's results show, for an older release's store or a new ledger.
+
+    Without it, an edit that was made since that run could hide a wet place.
+    """
+    try:
+        intake = results.load(folder, "intake", Intake)
+        readings = results.load(folder, "readings", Readings)
+        site = described_as(folder, intake.description_sha256)
+    except SlabwatchError:  # there has been no run, or its results are gone
+        return kept
+    _note_when_reasons_were_given(folder, files, site)
+    kept = replace(kept, reasons=read_reasons(folder), kept_count=_count_of_files_read(files, intake))
+    last_arrival = max(intake.files.arrived.tolist(), default=now)
+    time_of_run = min(datetime.fromisoformat(str(last_arrival)), now)
+    return with_run(kept, site, readings, time_of_run)
+
+
+def _note_when_reasons_were_given(folder: SiteFolder, files: KeptFiles, site: Site) -> None:
+    """Note that each exclusion covers the files that were kept up to the first site.toml that had it."""
+    versions = []
+    if site.exclusions:
+        versions = [file for file in files.entries if file.name == DESCRIPTION]
+    descriptions = _readable_descriptions(folder, versions)
+    with files.acting() as act:
+        for version, described in descriptions.items():
+            kept_by_then = files.entries[: version.number + 1]
+            note_written_reasons(act, described.exclusions, kept_by_then)
+
+
+def _count_of_files_read(files: KeptFiles, intake: Intake) -> int:
+    """Return how many files had been kept when a run read its input."""
+    count = 0
+    for sha256 in {*intake.files.sha256, intake.description_sha256}:
+        first_copy = files.with_hash(sha256)
+        # Weather, which covers a period, is kept last in a run and opens no place.
+        if first_copy and not first_copy.covers:
+            count = max(count, first_copy.number + 1)
+    return count

@@ -21,13 +21,14 @@ from slabwatch.store.results_file import Document
 from slabwatch.store.saves import is_unfinished
 from slabwatch.verdict.withdrawing import withdraw_reports
 
-PUBLISHED, FAILED = "published", "failed"  # each key's value is the name of a run
-_UNRELEASED: Document = {"released_by": None, "witnesses": [], "may_be_released": False}
+# The ledger has the name of a run under each of these keys.
+PUBLISHED = "published"  # the last run that published verdicts
+FAILED = "failed"  # the run whose verdicts were standing when a later run failed
 
 
 @dataclass(frozen=True)
 class Judged:
-    """These are a run's verdicts as they stand now."""
+    """A run's verdicts as they stand now."""
 
     verdicts: list[dict[str, Any]]  # each that is no longer current is "unknown"
     cause: Reason | None  # why the site needs another run
@@ -36,7 +37,8 @@ class Judged:
 
     @property
     def ready(self) -> set[str]:
-        return {one["zone"] for one in self.verdicts if one["status"] in MAY_COAT}
+        """Return the zones that may be coated."""
+        return {verdict["zone"] for verdict in self.verdicts if verdict["status"] in MAY_COAT}
 
 
 def publish(folder: SiteFolder, verdicts: Document) -> None:
@@ -48,107 +50,130 @@ def publish(folder: SiteFolder, verdicts: Document) -> None:
 
 def published(folder: SiteFolder) -> Document:
     """Return the verdicts as they were last made. An older release kept them only with its results."""
-    folder.stored_format()
+    folder.stored_format()  # refuses a store that this release cannot read
     with suppress(OSError, ValueError):
         return dict(json.loads(folder.verdicts.read_bytes()))
     with opened(folder) as db:
         stored = document(db, "verdicts")
-        return stored if "inputs" in stored else stored | {"intake": document(db, "intake")}
+        if "inputs" in stored:
+            return stored
+        return stored | {"intake": document(db, "intake")}
 
 
 def current_verdicts(folder: SiteFolder) -> Judged:
-    """Return the site's verdicts, with none that is outdated left standing."""
+    """Return the site's verdicts, with "unknown" in place of each that is outdated."""
     last_published = ledger.latest(folder, Kind.RUN, PUBLISHED)  # first, since a run may publish meanwhile
     stored = published(folder)
     try:
-        changed = _change(folder, stored, last_published)
+        change = _change_since(folder, stored, last_published)
     except (OSError, SlabwatchError):
-        changed = say("outdated/store")
-    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
-    causes = [
-        changed or (say("outdated/lapsed") if (one.get("lapses") or "9") <= now else None)
-        for one in stored["zones"]
-    ]
-    verdicts = [
-        _outdated(one, cause) if cause else one for one, cause in zip(stored["zones"], causes, strict=True)
-    ]
-    return Judged(
-        verdicts,
-        next(filter(None, [changed, *causes]), None),
-        stored.get("run", ""),
-        stored.get("is_past", False),
-    )
+        change = say("outdated/store")
+
+    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"  # as `lapses` is written, so the texts can be compared
+    cause = change
+    verdicts = []
+    for verdict in stored["zones"]:
+        if change:
+            verdicts.append(_outdated(verdict, change))
+        elif verdict.get("lapses") and verdict["lapses"] <= now:
+            cause = say("outdated/lapsed")
+            verdicts.append(_outdated(verdict, cause))
+        else:
+            verdicts.append(verdict)
+    return Judged(verdicts, cause, run=stored.get("run", ""), is_past=stored.get("is_past", False))
 
 
-def _change(folder: SiteFolder, stored: Document, last_published: Entry | None) -> Reason | None:
-    """Return what has happened to the site since the verdicts were made, if anything has."""
+def _change_since(folder: SiteFolder, stored: Document, last_published: Entry | None) -> Reason | None:
+    """Return what has happened to the site since its verdicts were made, if anything has."""
     if ledger.value(folder, Kind.RUN, FAILED) == stored.get("run", ""):
         return say("outdated/failed")
     if not stored.get("inputs"):  # the first releases kept only the description's hash
         if sha256_of(folder.description) != stored.get("intake", {}).get("description_sha256"):
             return say("outdated/file", file=folder.description.name)
         return _of_older_release(stored)
-    inputs, kept = InputState.of(stored["inputs"]), KeptFiles(folder)
+
+    inputs = InputState.of(stored["inputs"])
+    files = KeptFiles(folder)
     if inputs.ledger_number is not None:
-        if _has_gone_back(folder, kept, inputs.ledger_number):
+        if _has_gone_back(folder, files, inputs.ledger_number):
             return say("outdated/setback")
-        is_later = bool(last_published and last_published.number > inputs.ledger_number)
-        if is_later and last_published and last_published.body != stored["run"]:  # an older file is back
+        if _is_of_earlier_run(stored, inputs.ledger_number, last_published):
             return say("outdated/store")
-    if name := inputs.changed_file(folder, kept):
+    if name := inputs.changed_file(folder, files):
         return say("outdated/file", file=name)
     if is_unfinished(folder):
         return say("outdated/save")
     if inputs.ledger_number is None:
         return _of_older_release(stored)
-    if stored["ceilings_rh"] and journal.newest_number(folder) > inputs.ledger_number:
-        # The readers are slow to import.
-        from slabwatch.config.reading import load_site
-        from slabwatch.verdict.pushed import has_wet_messages
-
-        if has_wet_messages(folder, load_site(folder.path), inputs.ledger_number, stored["ceilings_rh"]):
-            return say("outdated/pushed")
+    if _has_had_wet_messages(folder, stored, inputs.ledger_number):
+        return say("outdated/pushed")
     return None
 
 
 def _of_older_release(stored: Document) -> Reason | None:
-    """An older release judged by laxer rules, and kept too little to vouch for a slab."""
-    has_passed = any(verdict["status"] in MAY_COAT for verdict in stored["zones"])
-    return say("outdated/release") if has_passed else None
+    """Outdate an older release's passes. It had laxer rules, and kept too little to vouch for a slab."""
+    if any(verdict["status"] in MAY_COAT for verdict in stored["zones"]):
+        return say("outdated/release")
+    return None
 
 
-def _has_gone_back(folder: SiteFolder, kept: KeptFiles, ledger_number: int) -> bool:
+def _has_gone_back(folder: SiteFolder, files: KeptFiles, ledger_number: int) -> bool:
     """Tell whether the store has had a setback since some entry of its ledger."""
     if not folder.ledger.exists() or folder.stored_format() != FORMAT:
         return True
-    if ledger.has_unnoticed_setback(folder, kept.unknown()):
+    if ledger.has_unnoticed_setback(folder, files.unknown()):
         return True
     return bool(ledger.entries(folder, Kind.SETBACK, after=ledger_number))
 
 
+def _is_of_earlier_run(stored: Document, ledger_number: int, last_published: Entry | None) -> bool:
+    """Tell whether an older file of verdicts has come back: the ledger says that a later run published."""
+    if not last_published:
+        return False
+    return last_published.number > ledger_number and last_published.body != stored["run"]
+
+
+def _has_had_wet_messages(folder: SiteFolder, stored: Document, ledger_number: int) -> bool:
+    """Tell whether a sensor has pushed a reading, since some entry of the ledger, that may be too wet."""
+    if not stored["ceilings_rh"] or journal.newest_number(folder) <= ledger_number:
+        return False
+    # The readers are slow to import.
+    from slabwatch.config.reading import load_site
+    from slabwatch.verdict.pushed import has_wet_messages
+
+    return has_wet_messages(folder, load_site(folder.path), ledger_number, stored["ceilings_rh"])
+
+
 def _outdated(verdict: dict[str, Any], cause: Reason) -> dict[str, Any]:
+    """Return a verdict as "unknown", with nothing left that speaks for coating. A coated floor stays so."""
     if verdict["status"] == "coated":
         return verdict
-    said = {"reasons": [asdict(cause)], "next_steps": [asdict(cause)], "remarks": [], "warnings": []}
-    return (
-        verdict
-        | said
-        | {"status": "unknown", "confirmed": False, "forecast": None, "lapses": None}
-        | _UNRELEASED
-    )
+    return verdict | {
+        "reasons": [asdict(cause)],
+        "next_steps": [asdict(cause)],
+        "remarks": [],
+        "warnings": [],
+        "status": "unknown",
+        "confirmed": False,
+        "forecast": None,
+        "lapses": None,
+        "released_by": None,
+        "witnesses": [],
+        "may_be_released": False,
+    }
 
 
 @contextmanager
 def lapsing_on_failure(folder: SiteFolder) -> Iterator[None]:
     """Outdate the present verdicts if the run inside fails. Any that it has published itself still hold."""
-    standing = None
+    previous_run = None
     with suppress(SlabwatchError):
-        standing = published(folder).get("run", "")
+        previous_run = published(folder).get("run", "")
     try:
         yield
     except Exception:
         withdraw_reports(folder)
-        if standing is not None:
+        if previous_run is not None:
             with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
-                act.set(Kind.RUN, FAILED, standing)
+                act.set(Kind.RUN, FAILED, previous_run)
         raise

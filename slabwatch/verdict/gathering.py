@@ -1,6 +1,5 @@
 """Gather a zone's evidence: its readings, what the store has kept, and the input that is in doubt."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
@@ -13,10 +12,10 @@ from slabwatch.files import short_hash
 from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.sensors.flags import SET_ASIDE, Flag
 from slabwatch.sensors.readings import Readings
-from slabwatch.verdict.rules.evidence import Evidence, Gap, Probe, Thermometer, Unread
+from slabwatch.verdict.rules.evidence import Evidence, Gap, Period, Probe, Thermometer, Unread
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, Wetting, cited, described_wettings
 from slabwatch.verdict.rules.limits import Position, Rules
-from slabwatch.verdict.rules.recall import twin_of
+from slabwatch.verdict.rules.tracing import find_spot
 from slabwatch.verdict.zones import (
     heated_from,
     heating_start,
@@ -26,71 +25,127 @@ from slabwatch.verdict.zones import (
     zone_rules,
 )
 
-DAMPEST_ROOM_RH = 85.0  # a sensor that stays over this is in concrete, or in a room where nothing dries
+DAMPEST_ROOM_RH = 85.0  # ours: a sensor that stays over this is in concrete, or in a room where nothing dries
+DRYING_EVENTS = ("heating", "dehumidifier")
 
 
-def gather(site: Site, readings: Readings, zone: str, memory: KeptEvidence | None = None) -> Evidence:
-    keys, as_of, memory = site.zones[zone], readings.as_of, memory or KeptEvidence()
-    switched = [heating_start(site, readings, zone), keys.heating and keys.heating.stopped]
-    lost = _lost_wettings(site, memory, zone, as_of)
-    # A screed among the layers is judged, so the slab waits for it even if it is yet to be laid.
-    wettings = [one for one in described_wettings(site, zone) if one.date <= as_of or one.kind == "layer"]
-    closed = [name for name in slab_points(site, zone) if is_closed(site, readings, name)]
-    heated, climates = (
-        heated_from(site, readings, zone),
-        [one for one in site.events_in(zone) if not one.wets],
-    )
-    aids = [
-        (one.date, one.until or datetime.max) for one in climates if one.kind in ("heating", "dehumidifier")
-    ]
-    aids += [(heated, keys.heating.stopped or datetime.max)] if keys.heating else []
+def gather(site: Site, readings: Readings, zone: str, kept: KeptEvidence | None = None) -> Evidence:
+    """Return everything that a zone's verdict rests on. Without `kept`, the store's evidence is left out."""
+    if kept is None:
+        kept = KeptEvidence()
+    as_of = readings.as_of
+    points = slab_points(site, zone)
+    closed_points = [name for name in points if is_closed(site, readings, name)]
+    heating_began = heated_from(site, readings, zone)
+    lost_wettings = _lost_wettings(site, kept, zone, as_of)
     return Evidence(
-        rules=present_rules(site, memory, zone, as_of),
+        rules=present_rules(site, kept, zone, as_of),
         as_of=as_of,
-        cast=keys.cast,
+        cast=site.zones[zone].cast,
         area_m2=site.area_m2(zone),
         probes=[_probe(site, readings, name) for name in sorted(slab_probes(site, readings, zone))],
         spots=[spot for spot in readings.spots_in(zone) if spot.flag not in SET_ASIDE],
-        thermometers=[
-            Thermometer(name, _position(site, name), readings.sound(name, "temperature"))
-            for name in slab_points(site, zone)
-        ],
+        thermometers=[_thermometer(site, readings, name) for name in points],
         room_temperature=readings.sound(site.above(zone), "temperature"),
-        heated_from=heated,
-        heating_switched=[time for time in switched if time],
-        room_changes=[time for one in climates for time in (one.date, one.until) if time],
-        drying_aids=aids,
-        wettings=wettings + lost,
-        unread=[*_unread(site, readings, zone), *_unanswered(site, readings, zone, memory)],
-        closed_probes=[_probe(site, readings, name) for name in sorted(closed)],
-        remembered=[one for one in memory.places_in(zone) if stands(site, readings, memory, one)],
-        lost_wettings=lost,
+        heated_from=heating_began,
+        heating_switched=_heating_switched(site, readings, zone),
+        room_changes=_room_changes(site, zone),
+        drying_aids=_drying_aids(site, zone, heating_began),
+        wettings=_wettings_so_far(site, zone, as_of) + lost_wettings,
+        unread=_unread_in_zone(site, readings, zone) + _unread_anywhere(site, readings, zone, kept),
+        closed_probes=[_probe(site, readings, name) for name in sorted(closed_points)],
+        kept_places=[place for place in kept.places_in(zone) if is_unanswered(site, readings, kept, place)],
+        lost_wettings=lost_wettings,
     )
 
 
-def stands(site: Site, readings: Readings, memory: KeptEvidence, wet: WetPlace) -> bool:
-    """Tell whether a kept place had been seen by then, and nobody has closed it with a reason."""
-    # A row under a name that no zone has is set aside with that name. Its place may have another by now.
-    spots = [spot for zone in wet.zones for spot in readings.spots_in(zone) if spot.zone]
-    twin = wet.spot and twin_of(wet.spot, spots)
-    is_excluded = bool(twin and twin.flag == Flag.EXCLUDED)
-    return wet.time <= readings.as_of and not is_excluded and not memory.answers(site, wet, readings.as_of)
+def is_unanswered(site: Site, readings: Readings, kept: KeptEvidence, wet: WetPlace) -> bool:
+    """Tell whether a kept place had been seen by the moment judged, and no person's reason closes it."""
+    if wet.time > readings.as_of:
+        return False
+    return not _is_row_excluded(readings, wet) and not kept.answers(site, wet, readings.as_of)
 
 
-def _lost_wettings(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> list[Wetting]:
-    """Return the wettings that have happened, and have left the description with no reason."""
-    described, answered = described_wettings(site, zone), cited(site)
-    own = (one for one in memory.wettings_in(zone) if one.date <= as_of)
-    return [one for one in own if not one.is_among(described) and one.id not in answered]
+def _is_row_excluded(readings: Readings, wet: WetPlace) -> bool:
+    """Tell whether an exclusion has set aside the row of a kept spot reading."""
+    if not wet.spot:
+        return False
+    spots = []
+    for zone in wet.zones:
+        # A row under a name that no zone has is set aside with that name. Its place may have another by now.
+        spots += [spot for spot in readings.spots_in(zone) if spot.zone]
+    row_today = find_spot(wet.spot, spots)
+    return row_today is not None and row_today.flag == Flag.EXCLUDED
 
 
-def present_rules(site: Site, memory: KeptEvidence, zone: str, as_of: datetime) -> Rules:
+def present_rules(site: Site, kept: KeptEvidence, zone: str, as_of: datetime) -> Rules:
     """Return a zone's rules, with the screed that has been laid on its described layers by then."""
-    lost = _lost_wettings(site, memory, zone, as_of)
-    laid = [one for one in described_wettings(site, zone) if one.kind != "layer" and one.date <= as_of]
-    # A screed that is now described as thinner is still one screed.
-    screeds = lost + [one for one in laid if not one.is_among(lost)]
-    return zone_rules(site, zone, sum(one.thickness_mm for one in screeds))
+    lost = _lost_wettings(site, kept, zone, as_of)
+    screeds = list(lost)
+    for wetting in described_wettings(site, zone):
+        is_laid_on_top = wetting.kind != "layer" and wetting.date <= as_of
+        # A screed that is now described as thinner is still one screed, of its old thickness.
+        if is_laid_on_top and not wetting.is_among(lost):
+            screeds.append(wetting)
+    return zone_rules(site, zone, sum(screed.thickness_mm for screed in screeds))
+
+
+def _wettings_so_far(site: Site, zone: str, as_of: datetime) -> list[Wetting]:
+    """Return the described wettings that have happened, and any screed among the layers.
+
+    Such a screed is judged, so the slab waits for it even if it is yet to be laid.
+    """
+    described = described_wettings(site, zone)
+    return [wetting for wetting in described if wetting.date <= as_of or wetting.kind == "layer"]
+
+
+def _lost_wettings(site: Site, kept: KeptEvidence, zone: str, as_of: datetime) -> list[Wetting]:
+    """Return the wettings that have happened, and have left the description with no reason."""
+    described = described_wettings(site, zone)
+    cited_ids = cited(site)
+    lost = []
+    for wetting in kept.wettings_in(zone):
+        if wetting.date <= as_of and not wetting.is_among(described) and wetting.id not in cited_ids:
+            lost.append(wetting)
+    return lost
+
+
+def _heating_switched(site: Site, readings: Readings, zone: str) -> list[datetime]:
+    heating = site.zones[zone].heating
+    times = []
+    if started := heating_start(site, readings, zone):
+        times.append(started)
+    if heating and heating.stopped:
+        times.append(heating.stopped)
+    return times
+
+
+def _room_changes(site: Site, zone: str) -> list[datetime]:
+    times = []
+    for event in site.events_in(zone):
+        if event.wets:
+            continue
+        times.append(event.date)
+        if event.until:
+            times.append(event.until)
+    return times
+
+
+def _drying_aids(site: Site, zone: str, heating_began: datetime) -> list[Period]:
+    """Return the periods in which the room's heating, a dehumidifier or the floor heating was on."""
+    periods = []
+    for event in site.events_in(zone):
+        if event.kind in DRYING_EVENTS:
+            periods.append(_period(event.date, event.until))
+    if heating := site.zones[zone].heating:
+        periods.append(_period(heating_began, heating.stopped))
+    return periods
+
+
+def _period(start: datetime, stop: datetime | None) -> Period:
+    if stop is None:
+        return Period(start, datetime.max)
+    return Period(start, stop)
 
 
 def _position(site: Site, name: str) -> Position:
@@ -99,44 +154,77 @@ def _position(site: Site, name: str) -> Position:
     return Position(point.depth_mm, point.edge_distance_m, point.pipe_distance_mm)
 
 
+def _thermometer(site: Site, readings: Readings, name: str) -> Thermometer:
+    return Thermometer(name, _position(site, name), readings.sound(name, "temperature"))
+
+
 def _probe(site: Site, readings: Readings, name: str) -> Probe:
-    record, as_of = readings.record(name, "rh"), readings.as_of
-    times, unexcused = record.index.to_numpy(), np.zeros(len(record), bool)
+    all_rows = readings.record(name, "rh")
+    if is_closed(site, readings, name):
+        record = all_rows.iloc[:0]
+    else:
+        record = all_rows[~all_rows.flag.isin(SET_ASIDE)]
+
+    times = all_rows.index.to_numpy()
+    is_unexcused = np.zeros(len(all_rows), bool)
     for first, last in readings.doubts.unexcused.get(name, []):
-        unexcused |= within(times, first, None) & (times <= np.datetime64(last))
-    calibrations = [one for one in site.calibrations if (one.point, one.quantity) == (name, "rh")]
+        is_unexcused |= within(times, first, None) & (times <= np.datetime64(last))
+
+    calibrations = [
+        calibration
+        for calibration in site.calibrations
+        if calibration.point == name and calibration.quantity == "rh"
+    ]
     return Probe(
-        name,
-        _position(site, name),
-        site.uncertainty_rh(name, as_of),
-        record.iloc[:0] if is_closed(site, readings, name) else record[~record.flag.isin(SET_ASIDE)],
-        name in readings.doubts.vanished,
-        readings.doubts.misdated_arrived.get(name, as_of),
-        record[unexcused].assign(flag=Flag.EXCLUDED.value),
-        tuple(one.id for one in readings.rh_channels if one.point == name),
-        short_hash([(one.start, one.summary()) for one in calibrations]),
-        bool(calibrations) and site.points[name].uncertainty_rh is None,
+        name=name,
+        position=_position(site, name),
+        uncertainty_rh=site.uncertainty_rh(name, readings.as_of),
+        record=record,
+        vanished=name in readings.doubts.vanished,
+        misdated_arrived=readings.doubts.misdated_arrived.get(name, readings.as_of),
+        unexcused=all_rows[is_unexcused].assign(flag=Flag.EXCLUDED.value),
+        channels=tuple(channel.id for channel in readings.rh_channels if channel.point == name),
+        calibration=short_hash([(calibration.start, calibration.summary()) for calibration in calibrations]),
+        is_calibrated=bool(calibrations) and site.points[name].uncertainty_rh is None,
     )
 
 
-def _unread(site: Site, readings: Readings, zone: str) -> list[Unread]:
+def _unread_in_zone(site: Site, readings: Readings, zone: str) -> list[Unread]:
+    """Return the faults in a zone's own input. Of several faults of one point, a verdict tells the last."""
     points = [name for name in slab_points(site, zone) if not is_closed(site, readings, name)]
+    unread = _refused_files(site, readings, zone, points)
+    for name in points:
+        if name in readings.doubts.disputed:
+            unread.append(Unread(Gap.DISPUTED, file=readings.doubts.disputed[name], point=name))
+        if name in readings.doubts.unmapped:
+            unread.append(Unread(Gap.COLUMN, point=name))
+        if name in readings.doubts.refused:
+            unread.append(Unread(Gap.REFUSED, point=name))
+        if _is_miscalibrated(site, readings, name):
+            unread.append(Unread(Gap.OTHER_PROBE, point=name))
+    for event in site.events_naming[zone]:
+        if event.wets and event.date < site.first_cast:
+            unread.append(Unread(Gap.EARLY_WETTING, file=str(event.date), time=event.date))
+    return unread
+
+
+def _refused_files(site: Site, readings: Readings, zone: str, points: list[str]) -> list[Unread]:
+    """Return the files that could not be read in full, and may hold readings of a zone's slab."""
     sources = {site.points[name].source for name in points}
     # A source that has no point yet may hold any zone's probes.
-    sources |= {name for name, keys in site.sources.items() if not keys.service} - {
-        point.source for point in site.points.values()
-    }
-    early = [one for one in site.events_naming[zone] if one.wets and one.date < site.first_cast]
-    doubts = readings.doubts
-    return [
-        *(Unread(Gap.FILE, file) for file, source in doubts.refused_files if source in sources),
-        *(Unread(Gap.FILE, file) for file, own in doubts.refused_spots if own in (zone, "")),
-        *(Unread(Gap.DISPUTED, file, name) for name, file in doubts.disputed.items() if name in points),
-        *(Unread(Gap.COLUMN, point=name) for name in doubts.unmapped if name in points),
-        *(Unread(Gap.REFUSED, point=name) for name in doubts.refused if name in points),
-        *(Unread(Gap.OTHER_PROBE, point=name) for name in points if _is_miscalibrated(site, readings, name)),
-        *(Unread(Gap.EARLY_WETTING, str(one.date), time=one.date) for one in early),
-    ]
+    sources_with_points = {point.source for point in site.points.values()}
+    for name, source in site.sources.items():
+        if not source.service and name not in sources_with_points:
+            sources.add(name)
+
+    refused = []
+    for file, source_name in readings.doubts.refused_files:
+        if source_name in sources:
+            refused.append(Unread(Gap.FILE, file=file))
+    for file, zone_of_row in readings.doubts.refused_spots:
+        if zone_of_row in (zone, ""):  # a row whose zone is not clear may be any zone's
+            refused.append(Unread(Gap.FILE, file=file))
+    return refused
 
 
 def _is_miscalibrated(site: Site, readings: Readings, name: str) -> bool:
@@ -144,47 +232,75 @@ def _is_miscalibrated(site: Site, readings: Readings, name: str) -> bool:
     since = miscalibrated_from(site, name)
     if since is None:
         return False
-    coated = site.zones[site.points[name].zone or ""].coated
+    zone = site.points[name].zone
+    assert zone is not None
     times = readings.record(name, "rh").index.to_numpy()
-    return bool(within(times, since, coated).any())
+    return bool(within(times, since, site.zones[zone].coated).any())
 
 
-def _unanswered(site: Site, readings: Readings, zone: str, memory: KeptEvidence) -> Iterator[Unread]:
-    """Yield what may hide a wet place in any zone, until a person has placed it or given a reason."""
+def _unread_anywhere(site: Site, readings: Readings, zone: str, kept: KeptEvidence) -> list[Unread]:
+    """Return what may hide a wet place in any zone, until a person has placed it or given a reason."""
     limit_rh = site.zones[zone].covering.limit_rh
-    for channel in unplaced_channels(site, readings, memory):
-        is_in_room = _is_in_room(site, channel)
-        highest_rh = max(limit_rh, DAMPEST_ROOM_RH) if is_in_room else limit_rh
-        if channel.level_rh > highest_rh and not memory.is_set_aside(site, channel):
-            gap = Gap.IN_ROOM if is_in_room else Gap.UNPLACED
-            if channel.is_stray:
-                gap = Gap.STRAY
-            yield Unread(gap, channel.source, channel.title, channel.level_rh, channel.since, channel.id)
-    yield from (
-        Unread(Gap.LOST, one.what, evidence=one.id) for one in memory.losses if one.id not in cited(site)
+    unread = []
+    for channel in unplaced_channels(site, readings, kept):
+        if channel.level_rh > highest_harmless_rh(site, channel, limit_rh) and not kept.is_set_aside(
+            site, channel
+        ):
+            unread.append(_unread_channel(site, channel))
+    for loss in kept.losses:
+        if loss.id not in cited(site):
+            unread.append(Unread(Gap.LOST, file=loss.what, evidence=loss.id))
+    for setback in kept.standing_setbacks(site):
+        unread.append(Unread(Gap.SETBACK, evidence=setback.id, setback=setback))
+    return unread
+
+
+def _unread_channel(site: Site, channel: RhChannel) -> Unread:
+    if channel.is_stray:
+        gap = Gap.STRAY
+    elif _is_in_room(site, channel):
+        gap = Gap.IN_ROOM
+    else:
+        gap = Gap.UNPLACED
+    return Unread(
+        gap,
+        file=channel.source,
+        point=channel.title,
+        rh=channel.level_rh,
+        time=channel.since,
+        evidence=channel.id,
     )
-    for setback in memory.standing_setbacks(site):
-        yield Unread(Gap.SETBACK, evidence=setback.id, setback=setback)
 
 
-def unplaced_channels(site: Site, readings: Readings, memory: KeptEvidence) -> list[RhChannel]:
+def highest_harmless_rh(site: Site, channel: RhChannel, limit_rh: float) -> float:
+    """Return the RH up to which a channel in no zone casts no doubt on a covering with some limit.
+
+    A damp room can be over a strict covering's limit, so a sensor that is said to hang in one may read more.
+    """
+    if _is_in_room(site, channel):
+        return max(limit_rh, DAMPEST_ROOM_RH)
+    return limit_rh
+
+
+def unplaced_channels(site: Site, readings: Readings, kept: KeptEvidence) -> list[RhChannel]:
     """Return the channels in no zone that read as concrete does, or that have done so and have no place yet.
 
     A wet probe that has been pulled out of its hole has not shown that hole dry.
     """
-    present = {channel.id: channel for channel in readings.rh_channels}
-    channels = {}
+    by_id = {}
     for channel in readings.rh_channels:
         # A sensor that is known to hang in a room may jump when the floor is washed.
         if channel.steady_rh or (channel.jumped_rh and not _is_in_room(site, channel)):
-            channels[channel.id] = channel
-    for remembered in memory.unplaced:
-        now = present.get(remembered.id)
-        if now is None:
-            channels[remembered.id] = remembered
-        elif (remembered.steady_rh or 0) > now.level_rh and _has_no_place(site, now):
-            channels[now.id] = replace(remembered, point=now.point)
-    return list(channels.values())
+            by_id[channel.id] = channel
+
+    present_by_id = {channel.id: channel for channel in readings.rh_channels}
+    for earlier in kept.unplaced:
+        present = present_by_id.get(earlier.id)
+        if present is None:
+            by_id[earlier.id] = earlier
+        elif earlier.steady_rh and earlier.steady_rh > present.level_rh and _has_no_place(site, present):
+            by_id[earlier.id] = replace(earlier, point=present.point)
+    return list(by_id.values())
 
 
 def _is_in_room(site: Site, channel: RhChannel) -> bool:

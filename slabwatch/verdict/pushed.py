@@ -1,4 +1,8 @@
-"""Judge pushed readings as they come. A dry one leaves a verdict current, and any other outdates it."""
+"""Judge pushed readings as they come. A dry one leaves a verdict current, and any other outdates it.
+
+A run works out a *ceiling* for each channel: the raw RH up to which no "ready" can change. A new message then
+only has to be held against its ceiling, so that a dry live site does not flicker.
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -8,49 +12,74 @@ from slabwatch.config.site import Site
 from slabwatch.files import json_lines
 from slabwatch.ingest.live.reading import leaves_out, read_messages
 from slabwatch.ingest.options import ReadOptions
-from slabwatch.ingest.rh_channels import JUMP_RH, STEADY_RH, as_percent, channel_id
+from slabwatch.ingest.rh_channels import JUMP_RH, STEADY_RH, RhChannel, as_percent, channel_id
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import journal
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.gathering import DAMPEST_ROOM_RH, gather
-from slabwatch.verdict.rules.doubts import highest_dry
+from slabwatch.verdict.gathering import gather, highest_harmless_rh
+from slabwatch.verdict.rules.evidence import Evidence, Probe
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence
 from slabwatch.verdict.rules.places import is_always_wetter
 from slabwatch.verdict.rules.probes import current_reading
+from slabwatch.verdict.rules.reading import highest_dry
 
-RISE_RH = 2.0  # a smaller one cannot make a probe `rising` by itself
+RISE_RH = 2.0  # ours: a smaller rise cannot make a probe `rising` by itself
 UNKNOWN = ""  # stands for any channel that the last run had not met
 
 
 def ceilings_rh(
-    site: Site, readings: Readings, memory: KeptEvidence, ready: Collection[str]
+    site: Site, readings: Readings, kept: KeptEvidence, ready: Collection[str]
 ) -> dict[str, float | None]:
-    """Return, by channel, the raw RH up to which the ready zones stay so. None means that any will do."""
+    """Return each channel's ceiling in raw % RH, by the channel's id. None means that any reading will do.
+
+    Args:
+        site: The site's description.
+        readings: The run's readings.
+        kept: The store's evidence.
+        ready: The zones that must stay dry: those that are ready, and the pours of those that are released.
+    """
     if not (ready and site.live_sources):
         return {}
-    lowest_rh = min(site.zones[zone].covering.limit_rh for zone in ready)
-    ceilings: dict[str, float | None] = {UNKNOWN: lowest_rh}
+    lowest_limit_rh = min(site.zones[zone].covering.limit_rh for zone in ready)
+    ceilings: dict[str, float | None] = {UNKNOWN: lowest_limit_rh}
     for channel in readings.rh_channels:
-        if channel.jump_rh is None or memory.is_set_aside(site, channel):
-            ceilings[channel.id] = None
-            continue
-        is_room = bool(channel.point and site.points[channel.point].air)
-        highest_rh = max(lowest_rh, DAMPEST_ROOM_RH) if is_room else lowest_rh
-        # Air that swings may pass the limit every night, so only a reading above its usual peak is news.
-        unusual_rh = channel.jump_rh - JUMP_RH + STEADY_RH
-        ceilings[channel.id] = highest_rh if channel.steady_rh else max(highest_rh, unusual_rh)
-    for evidence in (gather(site, readings, zone, memory) for zone in ready):
-        for probe in evidence.probes + evidence.closed_probes:
-            if is_always_wetter(probe.position, evidence.rules):
-                continue
-            limit = min(evidence.rules.limits_at(probe.position.depth_mm), key=lambda one: one.rh)
-            ceiling = highest_dry(probe.position, probe.uncertainty_rh, limit)
-            if len(probe.sound):
-                last = probe.record.loc[probe.sound.index[-1:]].iloc[-1]
-                ceiling -= current_reading(evidence, probe, limit).cold_correction
-                ceiling = min(ceiling, last.value + RISE_RH) * float(as_percent(last.raw)) / last.value
-            ceilings |= dict.fromkeys(probe.channels, float(ceiling))
+        ceilings[channel.id] = _ceiling_in_no_zone_rh(site, kept, channel, lowest_limit_rh)
+    for zone in ready:
+        evidence = gather(site, readings, zone, kept)
+        for probe in evidence.all_probes:
+            if not is_always_wetter(probe.position, evidence.rules):
+                ceilings |= dict.fromkeys(probe.channels, _probes_ceiling_rh(evidence, probe))
     return ceilings
+
+
+def _ceiling_in_no_zone_rh(
+    site: Site, kept: KeptEvidence, channel: RhChannel, limit_rh: float
+) -> float | None:
+    """Return the RH over which a channel might be in wet concrete. One that is in a zone gets None here."""
+    if channel.jump_rh is None or kept.is_set_aside(site, channel):
+        return None
+    harmless_rh = highest_harmless_rh(site, channel, limit_rh)
+    if channel.steady_rh:
+        return harmless_rh
+    # Air that swings may pass the limit every night, so only a reading above its usual peak is news.
+    usual_peak_rh = channel.jump_rh - JUMP_RH
+    return max(harmless_rh, usual_peak_rh + STEADY_RH)
+
+
+def _probes_ceiling_rh(evidence: Evidence, probe: Probe) -> float:
+    """Return the raw RH up to which a probe neither fails its strictest limit nor begins to rise."""
+    limits = evidence.rules.limits_at(probe.position.depth_mm)
+    strictest = min(limits, key=lambda limit: limit.rh)
+    ceiling_rh = highest_dry(probe.position, probe.uncertainty_rh, strictest)
+    if probe.sound.empty:
+        return float(ceiling_rh)
+    last_time = probe.sound.index[-1]
+    last_row = probe.record.loc[[last_time]].iloc[-1]
+    ceiling_rh -= current_reading(evidence, probe, strictest).cold_correction
+    ceiling_rh = min(ceiling_rh, last_row.value + RISE_RH)
+    # Messages are not calibrated, so the ceiling is scaled as the last row was.
+    last_raw_rh = float(as_percent(last_row.raw))
+    return float(ceiling_rh * last_raw_rh / last_row.value)
 
 
 def has_wet_messages(
@@ -60,12 +89,18 @@ def has_wet_messages(
     for source, lines in journal.pushed_after(folder, ledger_number):
         if source not in site.sources:
             continue
-        read = read_messages(json_lines(lines), ReadOptions.of(site.sources[source], site.timezone))
-        if leaves_out(read.warnings, [one.device for one in site.points.values() if one.source == source]):
+        messages = read_messages(json_lines(lines), ReadOptions.of(site.sources[source], site.timezone))
+        devices = [point.device for point in site.points.values() if point.source == source]
+        if leaves_out(messages.warnings, devices):
             return True
-        for channel in read.channels:
-            unknown = ceilings[UNKNOWN] if channel.quantity == "rh" else None
-            ceiling = ceilings.get(channel_id(source, channel.device, channel.own_name), unknown)
-            if ceiling is not None and np.any(as_percent(channel.values) > ceiling):
+        for channel in messages.channels:
+            known_id = channel_id(source, channel.device, channel.own_name)
+            if known_id in ceilings:
+                ceiling_rh = ceilings[known_id]
+            elif channel.quantity == "rh":
+                ceiling_rh = ceilings[UNKNOWN]
+            else:
+                continue
+            if ceiling_rh is not None and np.any(as_percent(channel.values) > ceiling_rh):
                 return True
     return False

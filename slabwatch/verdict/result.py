@@ -1,4 +1,4 @@
-"""These are the verdicts as they are stored and printed."""
+"""The verdicts as they are stored and printed. Programs read the names of these fields."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -13,51 +13,54 @@ from slabwatch.verdict.rules.assessment import Status
 
 @dataclass(frozen=True)
 class ReadingUsed:
+    """One row of a verdict's table of readings. For a CM test, `rh` and `limit_rh` hold CM-%."""
+
     name: Words
     is_spot: bool
     depth_mm: float
     edge_distance_m: float | None
     pipe_distance_mm: float | None
-    rh: float | None
+    rh: float | None  # at the service temperature; None if a probe has no sound reading
     uncertainty_rh: float
-    temperature: float | None
+    temperature: float | None  # °C in the slab
     limit_rh: float
-    objections: list[str]  # codes; none if it counts
+    objections: list[str]  # the codes of its doubts; none if it counts
     cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
     place: str = ""  # the probe's name, or the spot reading's place
     row: str | None = None  # a spot reading's id
-    is_cm: bool = False  # `rh` and `limit_rh` are then in CM-%
+    is_cm: bool = False  # it is a CM test
 
 
 @dataclass(frozen=True)
 class Hole:
-    """This is a spot reading that a zone needs before it can be confirmed ready."""
+    """A spot reading that a zone needs before it can be confirmed ready."""
 
     place: str  # the name to enter it under; empty for a new place
     depth_mm: float | None  # None for a test through the screed
     layer: str  # as a spot reading gives it
-    limit: float
+    limit: float  # in % RH, or in CM-% where the practice asks for a CM test
     is_retest: bool  # of a place that was wet
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """This is one entry of `slabwatch verdict --json`."""
+    """One zone's verdict, which is one entry of `slabwatch verdict --json`."""
 
     site: str
     zone: str
     status: Status
-    confirmed: bool
+    confirmed: bool  # it is ready, and a spot reading that counts agrees
+    # The next four are of the reading that decides.
     rh: float | None
     uncertainty_rh: float | None
     limit_rh: float
     depth_mm: float
-    reasons: list[Reason]
+    reasons: list[Reason]  # the deciding one first
     forecast: dict[str, str | int | float | bool | None] | None = None
     warnings: list[Reason] = field(default_factory=list)
     readings: list[ReadingUsed] = field(default_factory=list)
     test_places: int = 0  # readings that count at the assessment depth
-    as_of: str = ""
+    as_of: str = ""  # the moment that is judged, in UTC
     as_of_local: str = ""
     simulated: bool = False
     replay: bool = False  # made with --as-of
@@ -67,7 +70,7 @@ class Verdict:
     remarks: list[Reason] = field(default_factory=list)  # a line for each place that has no next step
     where: Words = field(default_factory=dict)  # a reading counts
     limits: Words = field(default_factory=dict)
-    lapses: str | None = None  # when it stops being current, even if no input changes
+    lapses: str | None = None  # when it stops being current, even if no input changes; in UTC
     lapses_local: str | None = None
     cm_percent: float | None = None  # instead of `rh`, where a CM test decides
     limit_cm_percent: float | None = None
@@ -83,24 +86,31 @@ class Verdict:
     witnesses: list[str] = field(default_factory=list)  # the drilled zones that its release rests on
 
     def lapsing(self, site: Site, *times: datetime | None) -> "Verdict":
-        """Return it so that it lapses by the first of some times. A replay does not age."""
-        if self.replay or not (time := min(filter(None, (*times, self.lapse)), default=None)):
+        """Return the verdict so that it lapses by the first of some times. A replay does not age."""
+        known_times = [time for time in (*times, self.lapse) if time]
+        if self.replay or not known_times:
             return self
-        local = f"{site.local(time):%Y-%m-%d %H:%M}"
-        return replace(self, lapses=f"{time:%Y-%m-%dT%H:%M:%SZ}", lapses_local=local)
+        first = min(known_times)
+        local = f"{site.local(first):%Y-%m-%d %H:%M}"
+        return replace(self, lapses=f"{first:%Y-%m-%dT%H:%M:%SZ}", lapses_local=local)
 
     @property
     def lapse(self) -> datetime | None:
-        return datetime.fromisoformat(self.lapses[:-1]) if self.lapses else None
+        """Return `lapses` as a time."""
+        if not self.lapses:
+            return None
+        return datetime.fromisoformat(self.lapses.removesuffix("Z"))
 
 
 @dataclass
 class Verdicts:
+    """One run's verdicts."""
+
     zones: list[Verdict]
     notes: list[Note]
     # The rest tells whether they are still current.
     run: str = ""
     is_past: bool = False  # they replay a moment before one that has been judged
     inputs: InputState | None = None
-    ceilings_rh: dict[str, float | None] = field(default_factory=dict)
+    ceilings_rh: dict[str, float | None] = field(default_factory=dict)  # see `pushed.ceilings_rh`
     setbacks: list[Reason] = field(default_factory=list)  # of the store, which nobody has answered

@@ -18,7 +18,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up, made_with
 from slabwatch.verdict.freshness import current_verdicts
 
-Told = Mapping[str, Any]  # a verdict, as it is published
+PublishedVerdict = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class SignedRecord:
         return words("signed/handover", part=group_words(self.basis.zone), day=day)
 
 
-def readings_id(verdict: Told) -> str:
+def readings_id(verdict: PublishedVerdict) -> str:
     """Return an id that changes with the readings that a verdict lists, and with its limits."""
     figures = [(row["name"]["en"], row["rh"], row["temperature"]) for row in verdict["readings"]]
     return short_hash(figures, verdict.get("limits", {}).get("en"))
@@ -45,70 +45,105 @@ def readings_id(verdict: Told) -> str:
 
 def signed_records(folder: SiteFolder) -> list[SignedRecord]:
     """Return the site's signed records, with the one that was signed last first."""
-    by_number: dict[str, list[Change]] = {}
+    signatures_by_number: dict[str, list[Change]] = {}
     for signature in signatures(folder):
         number = signature.key[0]
-        by_number[number] = [*by_number.pop(number, []), signature]
-    verdicts, records = _by_any_name(folder) if by_number else {}, []
-    for number, given in reversed(by_number.items()):
-        for basis in look_up(folder, number)[:1]:
-            records.append(
-                SignedRecord(number, basis, given, *_since(_parts(folder, basis, verdicts), verdicts))
-            )
+        earlier = signatures_by_number.pop(number, [])  # so that the record moves to the end
+        signatures_by_number[number] = [*earlier, signature]
+    if not signatures_by_number:
+        return []
+
+    verdicts = _verdicts_by_any_name(folder)
+    records = []
+    for number in reversed(signatures_by_number):
+        basis = _basis_of(folder, number)
+        if basis is None:
+            continue
+        parts = _zones_records(folder, basis, verdicts)
+        overtaken = [part for part in parts if not _still_holds(part, verdicts.get(part.zone))]
+        if overtaken:
+            remark: Words | None = _overtaken_words(overtaken, verdicts)
+        else:
+            remark = _later_readings_words(parts, verdicts)
+        record = SignedRecord(
+            number, basis, signatures_by_number[number], is_overtaken=bool(overtaken), remark=remark
+        )
+        records.append(record)
     return records
 
 
-def _by_any_name(folder: SiteFolder) -> dict[str, Told]:
+def _basis_of(folder: SiteFolder, number: str) -> Basis | None:
+    """Return what the record with some number was made from, if the store knows it."""
+    matches = look_up(folder, number)
+    if not matches:
+        return None
+    return matches[0]
+
+
+def _verdicts_by_any_name(folder: SiteFolder) -> dict[str, PublishedVerdict]:
     """Return each zone's present verdict, under its former names too."""
-    verdicts: dict[str, Told] = {}
+    verdicts: dict[str, PublishedVerdict] = {}
     with suppress(SlabwatchError):  # the run tells what is wrong
         verdicts = {verdict["zone"]: verdict for verdict in current_verdicts(folder).verdicts}
-        names = load_site(folder.path).zone_names
-        verdicts |= {name: verdicts[zone] for name, zone in names.items() if zone in verdicts}
+        present_names = load_site(folder.path).zone_names
+        verdicts |= {name: verdicts[zone] for name, zone in present_names.items() if zone in verdicts}
     return verdicts
 
 
-def _parts(folder: SiteFolder, basis: Basis, verdicts: Mapping[str, Told]) -> list[Basis]:
-    """Return the bases of the zones' records that a signed record is made of."""
+def _zones_records(folder: SiteFolder, basis: Basis, verdicts: Mapping[str, PublishedVerdict]) -> list[Basis]:
+    """Return the zones' records that a signed record is made of. Only a hand-over has more than one."""
     if basis.status != HANDED_OVER:
         return [basis]
     if basis.parts:
-        return [part for number in basis.parts for part in look_up(folder, number)[:1]]
+        parts = [_basis_of(folder, number) for number in basis.parts]
+        return [part for part in parts if part is not None]
     # A hand-over from before format 4 does not name its records, but they were made from the same files.
-    zones = {
-        name for name, verdict in verdicts.items() if basis.zone in (verdict["site"], *verdict["groups"])
-    }
-    return list({part.zone: part for part in made_with(folder, basis) if part.zone in zones}.values())
+    by_zone = {}
+    for part in made_with(folder, basis):
+        verdict = verdicts.get(part.zone)
+        if verdict and basis.zone in (verdict["site"], *verdict["groups"]):
+            by_zone[part.zone] = part
+    return list(by_zone.values())
 
 
-def _since(parts: Sequence[Basis], verdicts: Mapping[str, Told]) -> tuple[bool, Words | None]:
-    """Tell whether some zones' records have been overtaken, and say how."""
-    changed = [part for part in parts if not _holds(part, verdicts.get(part.zone))]
-    if changed:
-        first = min(changed, key=lambda part: part.status not in MAY_COAT)
-        return True, _overtaken(first.zone, verdicts.get(first.zone), len(changed) - 1)
-    unchanged = [part for part in parts if part.status == verdicts[part.zone]["status"]]
-    if any(part.readings_id not in ("", readings_id(verdicts[part.zone])) for part in unchanged):
-        return False, words("signed/later_readings")
-    return False, None
+def _still_holds(signed: Basis, verdict: PublishedVerdict | None) -> bool:
+    """Tell whether a zone's record is still true. Coating a floor that it passed does not overtake it."""
+    if verdict is None:
+        return False
+    if verdict["status"] != "coated":
+        is_no_longer_confirmed = signed.confirmed and not verdict["confirmed"]
+        return verdict["status"] == signed.status and not is_no_longer_confirmed
+    if signed.status in MAY_COAT:
+        return tone(verdict) == "coated"
+    if signed.tone:
+        return tone(verdict) == signed.tone
+    return tone(verdict) == signed.status
 
 
-def _overtaken(zone: str, verdict: Told | None, other_count: int) -> Words:
+def _overtaken_words(overtaken: Sequence[Basis], verdicts: Mapping[str, PublishedVerdict]) -> Words:
+    """Say what has become of one overtaken zone, and count the others. A zone that had passed comes first."""
+    had_passed = [part for part in overtaken if part.status in MAY_COAT]
+    zone = overtaken[0].zone
+    if had_passed:
+        zone = had_passed[0].zone
+
+    verdict = verdicts.get(zone)
     if verdict is None:
         now = words("signed/no_verdict", zone=zone)
     elif verdict["status"] in MAY_COAT:  # only the verdict's own card may say so, since it lapses
         now = words("signed/newer", zone=verdict["zone"])
     else:
         now = words("signed/now", zone=verdict["zone"], status=words(f"status/{tone(verdict)}"))
-    return words(
-        "signed/overtaken", now=now, more=words("signed/more", count=other_count) if other_count else ""
-    )
+    other_count = len(overtaken) - 1
+    if other_count:
+        return words("signed/overtaken", now=now, more=words("signed/more", count=other_count))
+    return words("signed/overtaken", now=now, more="")
 
 
-def _holds(signed: Basis, verdict: Told | None) -> bool:
-    """A floor that has been coated while it was ready or released has not overtaken its record."""
-    if verdict is None:
-        return False
-    if verdict["status"] == "coated":
-        return tone(verdict) == ("coated" if signed.status in MAY_COAT else signed.tone or signed.status)
-    return bool(verdict["status"] == signed.status and verdict["confirmed"] >= signed.confirmed)
+def _later_readings_words(parts: Sequence[Basis], verdicts: Mapping[str, PublishedVerdict]) -> Words | None:
+    """Say so if a zone has the status that was signed, but by other readings than the record lists."""
+    for part in parts:
+        verdict = verdicts[part.zone]
+        if part.status == verdict["status"] and part.readings_id and part.readings_id != readings_id(verdict):
+            return words("signed/later_readings")
+    return None

@@ -9,21 +9,22 @@ from slabwatch.errors import isolated
 from slabwatch.languages import joined
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.sensors.readings import Readings
-from slabwatch.store.setbacks import CLOCK
-from slabwatch.verdict.advice import Adviser, limits_of, where_to_measure
+from slabwatch.verdict.advice import advise, all_reasons
+from slabwatch.verdict.adviser import Adviser
+from slabwatch.verdict.directions import limits_words, where_to_measure
 from slabwatch.verdict.drilling import holes_needed
 from slabwatch.verdict.exclusions import exclusions_of, wet_place_words, wetting_words
-from slabwatch.verdict.gathering import gather, present_rules, stands
+from slabwatch.verdict.gathering import gather, is_unanswered, present_rules
+from slabwatch.verdict.lapses import lapse_times
 from slabwatch.verdict.pushed import ceilings_rh
 from slabwatch.verdict.releases import with_releases
 from slabwatch.verdict.result import ReadingUsed, Verdict, Verdicts
 from slabwatch.verdict.rules.assessment import Assessment, assess
-from slabwatch.verdict.rules.boreholes import FRESH
-from slabwatch.verdict.rules.doubts import Doubt, Reading
-from slabwatch.verdict.rules.evidence import DAY, Evidence, Gap
+from slabwatch.verdict.rules.doubts import in_order
+from slabwatch.verdict.rules.evidence import Evidence, Gap
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace
 from slabwatch.verdict.rules.limits import Limit
-from slabwatch.verdict.rules.probes import DAYS
+from slabwatch.verdict.rules.reading import Reading
 from slabwatch.verdict.rules.sampling import JudgedZone
 from slabwatch.verdict.setback_words import setback_note, setback_reasons
 from slabwatch.verdict.warnings import warnings_of
@@ -34,64 +35,57 @@ def derive_verdicts(
     site: Site,
     readings: Readings,
     pipe_effects: Mapping[str, dict[float, float]],
-    memory: KeptEvidence | None = None,
+    kept: KeptEvidence | None = None,
 ) -> Verdicts:
-    """Judge each zone that has a slab, or vanished with an open place. If that fails, it is "unknown"."""
-    result, memory = Verdicts([], [], inputs=readings.inputs), memory or KeptEvidence()
-    result.setbacks = setback_reasons(site, memory)
-    result.notes += map(setback_note, result.setbacks)
-    verdicts, judged = dict[str, Verdict](), dict[str, JudgedZone]()
+    """Judge each zone that has a slab, or that has vanished with an open place.
+
+    A zone that cannot be judged is "unknown", and a note tells why.
+
+    Args:
+        site: The site's description.
+        readings: Its readings, up to the moment that is judged.
+        pipe_effects: For each zone, the points by which the model has a place drier than midway, by its
+            distance from a pipe in mm. The advice quotes them, and they decide nothing.
+        kept: The evidence that the store keeps, if there is a store.
+    """
+    if kept is None:
+        kept = KeptEvidence()
+    setbacks = setback_reasons(site, kept)
+    notes = [setback_note(setback) for setback in setbacks]
+
+    verdicts: dict[str, Verdict] = {}
+    judged_zones: dict[str, JudgedZone] = {}
     for zone in site.slabs:
-        # A failure must replace the last run's verdict, never leave it standing.
+        # A failure must replace the last run's verdict, so each zone starts as one that could not be judged.
         limit = zone_rules(site, zone).limits[0]
-        verdict = _undecided(site, zone, readings, limit, say(Gap.FAILURE.value))
-        with isolated(result.notes, f"The verdict of {zone}"):
-            verdict, keys = _described(site, readings, memory, verdict), site.zones[zone]
-            if keys.cast and keys.cast > readings.as_of:
-                verdict = replace(verdict, reasons=[say("not_cast")], next_steps=[say("not_cast")])
-                verdict = verdict.lapsing(site, keys.cast)
-            else:
-                evidence = gather(site, readings, zone, memory)
-                coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-                underneath = site.underneath(zone)
-                assessed = JudgedZone(
-                    zone, evidence, assess(evidence), coated, underneath, bool(keys.underneath)
-                )
-                verdict = _judged(site, readings, assessed, verdict, pipe_effects.get(zone, {}))
-                judged[zone] = assessed
-        verdicts[zone] = verdict
-    orphans = [
-        one for one in memory.places if one.is_open and any(own not in site.slabs for own in one.zones)
-    ]
-    orphans = [one for one in orphans if stands(site, readings, memory, one)]
-    with isolated(result.notes, "The releases"):
-        verdicts = with_releases(site, verdicts, judged, memory, orphans)
-    result.zones = list(verdicts.values())
-    for zone in dict.fromkeys(zone for one in orphans for zone in one.zones if zone not in site.slabs):
-        result.zones.append(_vanished(site, zone, readings, [one for one in orphans if zone in one.zones]))
-    # A wet reading anywhere in a pour ends its releases.
-    pours = {site.pours[one.zone] for one in result.zones if one.status == "released"}
-    watched = {one.zone for one in result.zones if one.status == "ready"}.union(*pours)
-    result.ceilings_rh = ceilings_rh(site, readings, memory, sorted(watched))
-    return result
+        verdicts[zone] = _unknown(site, zone, readings, limit, say(Gap.FAILURE.value))
+        with isolated(notes, f"The verdict of {zone}"):
+            verdicts[zone] = _with_description(verdicts[zone], site, readings, kept)
+            cast = site.zones[zone].cast
+            if cast and cast > readings.as_of:
+                verdicts[zone] = _not_cast(verdicts[zone], site, cast)
+                continue
+            judged = _judge(site, readings, zone, kept)
+            verdicts[zone] = _with_judgement(
+                verdicts[zone], site, readings, judged, pipe_effects.get(zone, {})
+            )
+            judged_zones[zone] = judged
 
-
-def _described(site: Site, readings: Readings, memory: KeptEvidence, blank: Verdict) -> Verdict:
-    """Add what the description alone tells of a zone."""
-    keys, rules = site.zones[blank.zone], present_rules(site, memory, blank.zone, readings.as_of)
-    return replace(
-        blank,
-        exclusions=exclusions_of(site, memory, blank.zone, readings.as_of),
-        where=where_to_measure(rules),
-        limits=limits_of(rules),
-        limit_cm_percent=rules.cm_limit.rh if rules.cm_limit in rules.required else None,
-        practice=rules.practice.title,
-        groups=keys.groups,
-        deadline=str(site.local(keys.deadline).date()) if keys.deadline else None,
+    orphans = _open_places_of_vanished_zones(site, readings, kept)
+    with isolated(notes, "The releases"):
+        verdicts = with_releases(site, verdicts, judged_zones, kept, orphans)
+    all_verdicts = [*verdicts.values(), *_of_vanished_zones(site, readings, orphans)]
+    return Verdicts(
+        zones=all_verdicts,
+        notes=notes,
+        inputs=readings.inputs,
+        ceilings_rh=ceilings_rh(site, readings, kept, _zones_that_must_stay_dry(site, all_verdicts)),
+        setbacks=setbacks,
     )
 
 
-def _undecided(site: Site, zone: str, readings: Readings, limit: Limit, reason: Reason) -> Verdict:
+def _unknown(site: Site, zone: str, readings: Readings, limit: Limit, reason: Reason) -> Verdict:
+    """Return a verdict of "unknown", with one reason and no readings."""
     return Verdict(
         site=site.name,
         zone=zone,
@@ -99,7 +93,7 @@ def _undecided(site: Site, zone: str, readings: Readings, limit: Limit, reason: 
         confirmed=False,
         rh=None,
         uncertainty_rh=None,
-        limit_rh=limit.rh,
+        limit_rh=limit.highest,
         depth_mm=limit.depth_mm,
         reasons=[reason],
         as_of=f"{readings.as_of:%Y-%m-%dT%H:%M:%SZ}",
@@ -110,117 +104,195 @@ def _undecided(site: Site, zone: str, readings: Readings, limit: Limit, reason: 
     )
 
 
-def _vanished(site: Site, zone: str, readings: Readings, places: list[WetPlace]) -> Verdict:
-    what = joined(wet_place_words(site, one) for one in places)
-    reason = say("last_seen_wet/zone", {"evidence": [one.id for one in places]}, what=what)
-    return _undecided(site, zone, readings, Limit(places[0].limit_depth_mm, places[0].limit_rh), reason)
-
-
-def _judged(
-    site: Site, readings: Readings, own: JudgedZone, blank: Verdict, pipe_effects: dict[float, float]
-) -> Verdict:
-    zone, keys, evidence, found = own.name, site.zones[own.name], own.evidence, own.found
-    adviser = Adviser(zone, evidence.rules, readings.as_of, site.local, pipe_effects)
-    steps, remarks = adviser.advice(found)
-    removed = [
-        say("wetted/removed", {"evidence": [one.id]}, what=wetting_words(site, one))
-        for one in evidence.lost_wettings
-    ]
-    verdict = replace(
-        blank,
-        status=found.status,
-        confirmed=found.confirmed,
-        reasons=adviser.reasons(found) + removed * (found.status != "ready"),
-        next_steps=steps,
-        remarks=remarks + removed,
-        warnings=warnings_of(site, readings, found, adviser),
-        readings=[_used(site, reading, adviser) for reading in found.readings],
-        test_places=len(found.test_places),
-        holes=holes_needed(evidence, found),
-        is_measured=not own.is_undrilled,
-        last_drilled=max((str(site.local(one.time).date()) for one in evidence.spots), default=None),
+def _with_description(verdict: Verdict, site: Site, readings: Readings, kept: KeptEvidence) -> Verdict:
+    """Add what the description alone tells of a zone."""
+    described = site.zones[verdict.zone]
+    rules = present_rules(site, kept, verdict.zone, readings.as_of)
+    limit_cm_percent = None
+    if rules.cm_limit in rules.required:
+        limit_cm_percent = rules.cm_limit.highest
+    deadline = None
+    if described.deadline:
+        deadline = str(site.local(described.deadline).date())
+    return replace(
+        verdict,
+        exclusions=exclusions_of(site, kept, verdict.zone, readings.as_of),
+        where=where_to_measure(rules),
+        limits=limits_words(rules),
+        limit_cm_percent=limit_cm_percent,
+        practice=rules.practice.title,
+        groups=described.groups,
+        deadline=deadline,
     )
-    if (deciding := found.deciding) and deciding.limit.is_cm:
-        verdict = replace(verdict, cm_percent=deciding.rh, limit_cm_percent=deciding.limit.rh)
-    elif deciding:
-        rh, limit = _used(site, deciding, adviser).rh, deciding.limit
-        verdict = replace(
-            verdict, rh=rh, uncertainty_rh=deciding.uncertainty_rh, limit_rh=limit.rh, depth_mm=limit.depth_mm
-        )
-    if own.coated:
-        told = say("coated", day=adviser.day(own.coated))
-        faults = (
-            [] if own.was_ready_when_coated else _coating_faults(own.as_coated.found, own.coated, adviser)
-        )
-        return replace(
-            verdict,
-            status="coated",
-            confirmed=False,
-            reasons=[told, *faults],
-            next_steps=faults or [told],
-            remarks=[],
-        )
-    planned = [one.date for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
-    # A clock that was set back may catch up.
-    reached = [
-        unread.setback.last_time
-        for unread in found.unread
-        if unread.setback and unread.setback.cause == CLOCK
+
+
+def _not_cast(verdict: Verdict, site: Site, cast: datetime) -> Verdict:
+    verdict = replace(verdict, reasons=[say("not_cast")], next_steps=[say("not_cast")])
+    return verdict.lapsing(site, cast)
+
+
+def _judge(site: Site, readings: Readings, zone: str, kept: KeptEvidence) -> JudgedZone:
+    described = site.zones[zone]
+    evidence = gather(site, readings, zone, kept)
+    coated = None
+    if site.is_coated(zone, readings.as_of):
+        coated = described.coated
+    return JudgedZone(
+        name=zone,
+        evidence=evidence,
+        assessment=assess(evidence),
+        coated=coated,
+        underneath=site.underneath(zone),
+        is_underneath_given=bool(described.underneath),
+    )
+
+
+def _with_judgement(
+    verdict: Verdict, site: Site, readings: Readings, zone: JudgedZone, pipe_effects: dict[float, float]
+) -> Verdict:
+    """Add a zone's status, with its reasons, its advice and the readings that it rests on."""
+    evidence = zone.evidence
+    assessment = zone.assessment
+    adviser = Adviser(zone.name, evidence.rules, readings.as_of, site.local, pipe_effects)
+    advice = advise(assessment, adviser)
+    reasons = all_reasons(assessment, adviser, advice.next_steps)
+    removed_wettings = _removed_wettings(site, evidence)
+    if assessment.status != "ready":
+        reasons += removed_wettings
+    days_drilled = [str(adviser.day(spot.time)) for spot in evidence.spots]
+    verdict = replace(
+        verdict,
+        status=assessment.status,
+        confirmed=assessment.confirmed,
+        reasons=reasons,
+        next_steps=advice.next_steps,
+        remarks=advice.remarks + removed_wettings,
+        warnings=warnings_of(site, readings, assessment, adviser),
+        readings=[_as_listed(site, reading, adviser) for reading in assessment.readings],
+        test_places=len(assessment.test_places),
+        holes=holes_needed(evidence, assessment),
+        is_measured=not zone.is_undrilled,
+        last_drilled=max(days_drilled, default=None),
+    )
+    if assessment.deciding:
+        verdict = _with_figure_of(assessment.deciding, verdict)
+    if zone.coated:
+        return _as_coated(verdict, zone, adviser)
+    return verdict.lapsing(site, *lapse_times(site, zone))
+
+
+def _removed_wettings(site: Site, evidence: Evidence) -> list[Reason]:
+    """Tell of each spill or screed that still counts, although the description no longer has it."""
+    return [
+        say("wetted/removed", {"evidence": [wetting.id]}, what=wetting_words(site, wetting))
+        for wetting in evidence.lost_wettings
     ]
-    caught_up = [time for time in reached if time and time > readings.as_of]
-    return verdict.lapsing(site, *planned, *caught_up, keys.coated, _goes_stale(evidence, found))
 
 
-def _coating_faults(then: Assessment, coated: datetime, adviser: Adviser) -> list[Reason]:
+def _with_figure_of(deciding: Reading, verdict: Verdict) -> Verdict:
+    limit = deciding.limit
+    if limit.is_cm:
+        return replace(verdict, cm_percent=deciding.figure, limit_cm_percent=limit.highest)
+    return replace(
+        verdict,
+        rh=_to_hundredths(deciding.rh),
+        uncertainty_rh=deciding.uncertainty_rh,
+        limit_rh=limit.rh,
+        depth_mm=limit.depth_mm,
+    )
+
+
+def _as_listed(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
+    codes = [doubt.code for doubt in in_order(reading.doubts)]
+    row_id = None
+    if reading.spot:
+        row_id = reading.spot.row_id(site.zone_info)
+    return ReadingUsed(
+        name=adviser.who(reading),
+        is_spot=reading.spot is not None,
+        depth_mm=reading.position.depth_mm,
+        edge_distance_m=reading.position.edge_distance_m,
+        pipe_distance_mm=reading.position.pipe_distance_mm,
+        rh=_to_hundredths(reading.figure),
+        uncertainty_rh=reading.uncertainty_rh,
+        temperature=_to_hundredths(reading.temperature),
+        limit_rh=reading.limit.highest,
+        objections=list(dict.fromkeys(codes)),
+        cold_correction=round(reading.cold_correction, 2),
+        place=reading.place_name,
+        row=row_id,
+        is_cm=reading.limit.is_cm,
+    )
+
+
+def _to_hundredths(number: float | None) -> float | None:
+    if number is None:
+        return None
+    return round(number, 2)
+
+
+def _as_coated(verdict: Verdict, zone: JudgedZone, adviser: Adviser) -> Verdict:
+    """Return the verdict of a coated floor, which tells whether it was ready on that day. It never lapses."""
+    assert zone.coated is not None
+    coated = say("coated", day=adviser.day(zone.coated))
+    verdict = replace(verdict, status="coated", confirmed=False, remarks=[])
+    if zone.was_ready_when_coated:
+        return replace(verdict, reasons=[coated], next_steps=[coated])
+    faults = _coating_faults(zone.as_coated.assessment, zone.coated, adviser)
+    return replace(verdict, reasons=[coated, *faults], next_steps=faults)
+
+
+def _coating_faults(on_that_day: Assessment, coated: datetime, adviser: Adviser) -> list[Reason]:
     """Tell of a floor that was coated without being ready, and of any place that was still wet that day."""
-    day, wet = adviser.day(coated), next(iter(then.too_wet + then.open_places), None)
-    if wet:
-        figure = {"rh": wet.rh, "limit": wet.limit.rh, "uncertainty": wet.uncertainty_rh}
-        return [say("coated_wet", None, day=day, who=adviser.who(wet), **figure), say("coated_unproven/wet")]
-    if then.unread:
-        return [say("coated_unproven/unread", day=day), *map(adviser.unread, then.unread)]
+    day = adviser.day(coated)
+    if wet := on_that_day.wettest_open:
+        coated_wet = say(
+            "coated_wet",
+            day=day,
+            who=adviser.who(wet),
+            rh=wet.figure,
+            limit=wet.limit.highest,
+            uncertainty=wet.uncertainty_rh,
+        )
+        return [coated_wet, say("coated_unproven/wet")]
+    if on_that_day.unread:
+        return [say("coated_unproven/unread", day=day), *map(adviser.on_unread, on_that_day.unread)]
     return [say("coated_unproven", day=day)]
 
 
-def _goes_stale(evidence: Evidence, found: Assessment) -> datetime | None:
-    """Return when the readings that the status rests on will be too old."""
-
-    def last(readings: list[Reading]) -> datetime:
-        return max(one.time + (FRESH if one.spot else DAYS * DAY) for one in readings)
-
-    if found.status != "ready":
-        return last(found.too_wet) if found.too_wet else None
-    needed = [[one for one in found.counting if one.limit == limit] for limit in evidence.rules.required]
-    needed.append([one for one in found.test_places if one.spot])
-    if not evidence.rules.practice.probes_suffice or evidence.rules.practice.places:  # any may be needed
-        needed += [[one] for one in found.counting if one.spot]
-    # A spot reading may stand in for a probe that has given nothing usable.
-    doubted = {one.point for one in evidence.unread} | {
-        one.name for one in evidence.probes if one.sound.empty
-    }
-    needed += [
-        [one for one in found.counting if one.spot and one.place.probe == name] for name in doubted - {""}
-    ]
-    return min(map(last, filter(None, needed)))
+def _open_places_of_vanished_zones(site: Site, readings: Readings, kept: KeptEvidence) -> list[WetPlace]:
+    orphans = []
+    for place in kept.places:
+        has_lost_a_zone = any(zone not in site.slabs for zone in place.zones)
+        if place.is_open and has_lost_a_zone and is_unanswered(site, readings, kept, place):
+            orphans.append(place)
+    return orphans
 
 
-def _used(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
-    rh, temperature = (
-        None if value is None else round(value, 2) for value in (reading.rh, reading.temperature)
-    )
-    return ReadingUsed(
-        adviser.who(reading),
-        reading.spot is not None,
-        reading.position.depth_mm,
-        reading.position.edge_distance_m,
-        reading.position.pipe_distance_mm,
-        rh,
-        reading.uncertainty_rh,
-        temperature,
-        reading.limit.rh,
-        list(dict.fromkeys(doubt.code for doubt in Doubt if doubt in reading.doubts)),
-        round(reading.cold_correction, 2),
-        reading.spot.place if reading.spot else reading.place.probe,
-        reading.spot.row_id(site.zone_info) if reading.spot else None,
-        reading.limit.is_cm,
-    )
+def _of_vanished_zones(site: Site, readings: Readings, orphans: list[WetPlace]) -> list[Verdict]:
+    """Return an "unknown" for each zone that has left the description with an open place."""
+    places_by_zone: dict[str, list[WetPlace]] = {}
+    for place in orphans:
+        for zone in dict.fromkeys(place.zones):
+            if zone not in site.slabs:
+                places_by_zone.setdefault(zone, []).append(place)
+
+    verdicts = []
+    for zone, places in places_by_zone.items():
+        what = joined(wet_place_words(site, place) for place in places)
+        reason = say("last_seen_wet/zone", {"evidence": [place.id for place in places]}, what=what)
+        limit = Limit(places[0].limit_depth_mm, places[0].limit_figure)
+        verdicts.append(_unknown(site, zone, readings, limit, reason))
+    return verdicts
+
+
+def _zones_that_must_stay_dry(site: Site, verdicts: list[Verdict]) -> list[str]:
+    """Return the zones in which a wet reading would end a "ready", or a release anywhere in their pour."""
+    zones = set()
+    pours = set()
+    for verdict in verdicts:
+        if verdict.status == "ready":
+            zones.add(verdict.zone)
+        elif verdict.status == "released":
+            pours.add(site.pours[verdict.zone])
+    return sorted(zones.union(*pours))

@@ -1,6 +1,6 @@
 """Warn of what does not change a verdict, but may harm the floor or mislead its reader."""
 
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 
 from slabwatch.config.practices import library_practices
 from slabwatch.config.site import Site
@@ -9,128 +9,218 @@ from slabwatch.languages.reasons import Reason, say
 from slabwatch.models.materials.layers import SAME_DEPTH_M, between, thermal_resistance
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import mean_of_last
-from slabwatch.verdict.advice import Adviser
+from slabwatch.verdict.adviser import Adviser
 from slabwatch.verdict.rules import heating as heating_rules
 from slabwatch.verdict.rules.assessment import Assessment
-from slabwatch.verdict.rules.doubts import BROKEN, Doubt
 from slabwatch.verdict.rules.limits import ROUNDING
+from slabwatch.verdict.rules.reading import Reading
 from slabwatch.verdict.zones import daily_means, heating_start, screed_binders, slab_points
 
-BESIDE_WALL_M = 1.0
-YEAR = timedelta(days=366)
-RECENT = timedelta(days=30)  # warnings about the heating look this far back
+BESIDE_WALL_M = 1.0  # ASTM F2170 asks for a place so near each outer wall. The figure is from memory
+CALIBRATION_LASTS = timedelta(days=366)  # ours: instruments drift, and a leap year is still one year
+RECENT = timedelta(days=30)  # ours: an older fault in the heating no longer calls for action
+BEFORE_HEATING = timedelta(days=2)  # the first day's rise is measured from the last unheated day's mean
 
 
-def warnings_of(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
-    zone, keys = adviser.zone, site.zones[adviser.zone]
+def warnings_of(site: Site, readings: Readings, assessment: Assessment, adviser: Adviser) -> list[Reason]:
+    """Return the warnings about the adviser's zone."""
+    zone = adviser.zone
+    is_coated = site.is_coated(zone, readings.as_of)
+    is_ready = assessment.status == "ready"
+
     warnings = _heating_warnings(site, readings, zone)
-    if not site.is_coated(zone, readings.as_of):
-        warnings += _old_calibrations(site, readings, found, adviser)
-    if keys.drying == "both" and not site.dries_both_ways(zone):
-        warnings.append(say("dries_one_way", depth=found.limit.depth_mm))
-    if site.lacks_barrier(zone) and not site.is_coated(zone, readings.as_of):
+    if not is_coated:
+        warnings += _old_calibration(site, assessment, adviser)
+    if site.zones[zone].drying == "both" and not site.dries_both_ways(zone):
+        warnings.append(say("dries_one_way", depth=assessment.limit.depth_mm))
+    if not is_coated and site.lacks_barrier(zone):
         warnings.append(say("no_barrier"))
-    coming = [one for one in site.events_in(zone) if one.wets and one.date > readings.as_of]
-    if coming and found.status == "ready":
-        event = words(f"event/{coming[-1].kind}", day=adviser.day(coming[-1].date))
-        warnings.append(say("wetting_planned", event=event))
-    if found.status == "ready" and not site.is_coated(zone, readings.as_of):
-        warnings += _under_the_slab(site, readings, zone)
-        warnings += _of_practice(found, adviser)
-        screeds = [one for one in site.events_in(zone) if one.kind == "screed" and one not in coming]
-        warnings += [
-            say("screed_assumed", day=adviser.day(one.date)) for one in screeds if not one.thickness_mm
-        ]
-    if any(limit.is_cm for limit in adviser.rules.required) and None in screed_binders(site, zone):
-        warnings.append(say("binder_unknown", limit=adviser.rules.cm_limit.rh))
-    if site.is_coated(zone, readings.as_of):
-        unsound = BROKEN | {Doubt.TOO_DEEP, Doubt.STALE_SPOT, Doubt.MISDATED}
-        since = [reading for reading in found.readings if reading.time >= (keys.coated or reading.time)]
-        sound = [reading for reading in since if not reading.doubts & unsound]
-        measured = [
-            ((one.rh or 0) - one.cold_correction, adviser.who(one)) for one in sound if not one.limit.is_cm
-        ]
-        rh, who = max(measured, key=lambda pair: pair[0], default=(0, {}))
-        if rh > keys.covering.limit_rh:
-            warnings.append(say("over_limit_coated", who=who, rh=rh, limit=keys.covering.limit_rh))
-    elif keys.test_places and (area_m2 := site.area_m2(zone)):
-        places, wanted = len(found.test_places), astm_test_places(area_m2)
-        if places < wanted:
-            warnings.append(say("too_few_places", wanted=wanted, area=area_m2, found=places))
+    if is_ready:
+        warnings += _planned_wetting(site, adviser)
+    if is_ready and not is_coated:
+        warnings += _wet_under_the_slab(site, readings, zone)
+        warnings += _pass_within_uncertainty(assessment, adviser)
+        warnings += _no_place_by_a_wall(assessment, adviser)
+        warnings += _screeds_of_no_thickness(site, adviser)
+    needs_cm_test = any(limit.is_cm for limit in adviser.rules.required)
+    if needs_cm_test and None in screed_binders(site, zone):
+        warnings.append(say("binder_unknown", limit=adviser.rules.cm_limit.highest))
+    if is_coated:
+        warnings += _wet_under_the_covering(site, assessment, adviser)
+    else:
+        warnings += _too_few_test_places(site, zone, assessment)
     return warnings
 
 
 def astm_test_places(area_m2: float) -> int:
+    """Return how many test places ASTM F2170 asks for on a floor."""
     places = library_practices()["astm-f2170"].places
     assert places is not None
     return places.on(area_m2)
 
 
-def _old_calibrations(site: Site, readings: Readings, found: Assessment, adviser: Adviser) -> list[Reason]:
-    """Warn of a reading that counts, and whose instrument was calibrated over a year before it."""
-    for one in found.counting:
-        if one.spot:
-            read, day = one.spot.time, one.spot.calibrated and adviser.day(one.spot.calibrated)
-        else:
-            own = [
-                c for c in site.calibrations if (c.point, c.quantity) == (one.place.probe, "rh") and c.start
-            ]
-            days = [
-                c.calibrated or adviser.day(c.start) for c in own if c.start and c.start <= readings.as_of
-            ]
-            read, day = readings.as_of, max(days, default=None)
-        if day and adviser.day(read) - day > YEAR:
-            return [say("old_calibration", who=adviser.who(one), day=day)]
+def _too_few_test_places(site: Site, zone: str, assessment: Assessment) -> list[Reason]:
+    """Warn a zone that has asked for ASTM F2170's number of places, and has fewer."""
+    if not site.zones[zone].test_places:
+        return []
+    area_m2 = site.area_m2(zone)
+    if not area_m2:
+        return []
+    measured = len(assessment.test_places)
+    wanted = astm_test_places(area_m2)
+    if measured < wanted:
+        return [say("too_few_places", wanted=wanted, area=area_m2, found=measured)]
     return []
 
 
-def _of_practice(found: Assessment, adviser: Adviser) -> list[Reason]:
-    """Warn of a pass that lies within its uncertainty, and of outer walls that the practice asks about."""
-    counting = [one for one in found.counting if not one.limit.is_cm]
-    close = [one for one in counting if (one.rh or 0) + one.uncertainty_rh > one.limit.rh + ROUNDING]
-    warnings = [
-        say("within_uncertainty", who=adviser.who(one), uncertainty=one.uncertainty_rh, limit=one.limit.rh)
-        for one in close[:1]
-    ]
-    edges_m = [one.position.edge_distance_m for one in counting]
-    if adviser.rules.practice.edge_counts and not any(
-        one is not None and one <= BESIDE_WALL_M for one in edges_m
-    ):
-        warnings.append(say("no_edge_place", practice=adviser.rules.practice.title))
+def _old_calibration(site: Site, assessment: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn of the wettest reading that counts whose instrument was calibrated over a year before it."""
+    for reading in assessment.counting:
+        calibrated = _day_of_calibration(site, reading, adviser)
+        used = adviser.as_of
+        if reading.spot:
+            used = reading.spot.time
+        if calibrated and adviser.day(used) - calibrated > CALIBRATION_LASTS:
+            return [say("old_calibration", who=adviser.who(reading), day=calibrated)]
+    return []
+
+
+def _day_of_calibration(site: Site, reading: Reading, adviser: Adviser) -> date | None:
+    """Return the day on which a reading's instrument was last calibrated, if that is known."""
+    if reading.spot:
+        if reading.spot.calibrated:
+            return adviser.day(reading.spot.calibrated)
+        return None
+    days = []
+    for calibration in site.calibrations:
+        if calibration.point != reading.place.probe or calibration.quantity != "rh":
+            continue
+        if not calibration.start or calibration.start > adviser.as_of:
+            continue
+        if calibration.calibrated:
+            days.append(calibration.calibrated)
+        else:
+            days.append(adviser.day(calibration.start))
+    return max(days, default=None)
+
+
+def _planned_wetting(site: Site, adviser: Adviser) -> list[Reason]:
+    """Warn of the last spill or screed that is yet to come, since the slab must be measured after it."""
+    coming = [event for event in site.events_in(adviser.zone) if event.wets and event.date > adviser.as_of]
+    if not coming:
+        return []
+    last = coming[-1]
+    return [say("wetting_planned", event=words(f"event/{last.kind}", day=adviser.day(last.date)))]
+
+
+def _screeds_of_no_thickness(site: Site, adviser: Adviser) -> list[Reason]:
+    """Warn of each screed that has been laid, and is taken to be thin only for want of a thickness."""
+    warnings = []
+    for event in site.events_in(adviser.zone):
+        if event.kind == "screed" and event.date <= adviser.as_of and not event.thickness_mm:
+            warnings.append(say("screed_assumed", day=adviser.day(event.date)))
     return warnings
 
 
+def _wet_under_the_slab(site: Site, readings: Readings, zone: str) -> list[Reason]:
+    """Warn of a wet probe that is described as lying under the slab, since its depth may be a slip."""
+    bottom_m = site.slabs[zone].bottom_m
+    limit_rh = site.zones[zone].covering.limit_rh
+    for name, point in site.points_in(zone).items():
+        if point.depth_m <= bottom_m + SAME_DEPTH_M:
+            continue
+        rh = readings.sound(name, "rh")
+        if not rh.empty and mean_of_last(rh, timedelta(days=1)) > limit_rh:
+            return [say("under_the_slab", name=name, depth=point.depth_mm)]
+    return []
+
+
+def _pass_within_uncertainty(assessment: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn of the wettest reading that passes only because the practice adds no uncertainty."""
+    for reading in assessment.counting:
+        if reading.rh is not None and reading.rh + reading.uncertainty_rh > reading.limit.rh + ROUNDING:
+            who = adviser.who(reading)
+            return [
+                say("within_uncertainty", who=who, uncertainty=reading.uncertainty_rh, limit=reading.limit.rh)
+            ]
+    return []
+
+
+def _no_place_by_a_wall(assessment: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn if the practice asks for places by the outer walls, and no RH reading that counts is by one."""
+    practice = adviser.rules.practice
+    if not practice.edge_counts:
+        return []
+    for reading in assessment.counting:
+        edge_m = reading.position.edge_distance_m
+        if not reading.limit.is_cm and edge_m is not None and edge_m <= BESIDE_WALL_M:
+            return []
+    return [say("no_edge_place", practice=practice.title)]
+
+
+def _wet_under_the_covering(site: Site, assessment: Assessment, adviser: Adviser) -> list[Reason]:
+    """Warn of the wettest RH that has been measured since the coating, if it is over the covering's limit."""
+    described = site.zones[adviser.zone]
+    assert described.coated is not None
+    since_coating = []
+    for reading in assessment.readings:
+        is_void = any(doubt.declared.voids_figure for doubt in reading.doubts)
+        if reading.time >= described.coated and not is_void and not reading.limit.is_cm:
+            since_coating.append(reading)
+    wettest = max(since_coating, key=lambda reading: reading.as_measured, default=None)
+    limit_rh = described.covering.limit_rh
+    if wettest and wettest.as_measured > limit_rh:
+        return [say("over_limit_coated", who=adviser.who(wettest), rh=wettest.as_measured, limit=limit_rh)]
+    return []
+
+
 def _heating_warnings(site: Site, readings: Readings, zone: str) -> list[Reason]:
-    keys, started, found = site.zones[zone], heating_start(site, readings, zone), []
-    coated = keys.coated if site.is_coated(zone, readings.as_of) else None
-    if started and keys.heating and keys.heating.started != started:
-        found.append(say("heating_not_dated"))
-    if started and keys.cast and not coated:
-        found += heating_rules.early_heating(keys.cast, started)
+    """Return the warnings about the slab's temperature, with one of each kind."""
+    described = site.zones[zone]
+    started = heating_start(site, readings, zone)
+    warnings = []
+    if started and described.heating and described.heating.started != started:
+        warnings.append(say("heating_not_dated"))
+    if started and described.cast and not site.is_coated(zone, readings.as_of):
+        warnings += heating_rules.early_heating(described.cast, started)
+    warnings += _thermometers_warnings(site, readings, zone, started)
+
+    # Each kind keeps the words of the first thermometer that raised it, and the position of the last.
+    by_code: dict[str, Reason] = {}
+    for warning in warnings:
+        first_of_its_kind = by_code.pop(warning.code, warning)
+        by_code[warning.code] = first_of_its_kind
+    return list(by_code.values())
+
+
+def _thermometers_warnings(
+    site: Site, readings: Readings, zone: str, started: datetime | None
+) -> list[Reason]:
+    """Return what each thermometer in the slab shows against the heating, which `started` then."""
+    described = site.zones[zone]
+    covering = described.covering
+    coated = None
+    if site.is_coated(zone, readings.as_of):
+        coated = described.coated
     room = daily_means(site, readings.sound(site.above(zone), "temperature"))
+
+    warnings = []
     for name in slab_points(site, zone):
         slab = daily_means(site, readings.sound(name, "temperature"))
-        over_probe = thermal_resistance(between(site.layers[zone], 0, site.points[name].depth_m))
         lately = slab[slab.index >= readings.as_of - RECENT]
-        if started:
-            heated = slab[slab.index >= started - timedelta(days=2)]
-            found += heating_rules.fast_ramp(lately if coated else heated)
-        if keys.heating or coated:
-            over_probe += keys.covering.thermal_resistance * bool(coated)
-            found += heating_rules.hot_surface(lately, room, over_probe, keys.covering.limit_temperature)
-        if coated:
-            found += heating_rules.warm_after_coating(
-                slab, site.local(coated), keys.covering.vapour_resistance
+        if started and coated:
+            warnings += heating_rules.fast_ramp(lately)
+        elif started:
+            warnings += heating_rules.fast_ramp(slab[slab.index >= started - BEFORE_HEATING])
+        if described.heating or coated:
+            resistance_over_probe = thermal_resistance(
+                between(site.layers[zone], 0, site.points[name].depth_m)
             )
-    return list({reason.code: reason for reason in reversed(found)}.values())[::-1]
-
-
-def _under_the_slab(site: Site, readings: Readings, zone: str) -> list[Reason]:
-    """Warn of a wet probe that is described as lying under the slab, since its depth may be a slip."""
-    slab, limit_rh = site.slabs[zone], site.zones[zone].covering.limit_rh
-    under = {
-        name: one for name, one in site.points_in(zone).items() if one.depth_m > slab.bottom_m + SAME_DEPTH_M
-    }
-    records = {name: rh for name in under if len(rh := readings.sound(name, "rh"))}
-    wet = [name for name, rh in records.items() if mean_of_last(rh, timedelta(days=1)) > limit_rh]
-    return [say("under_the_slab", name=name, depth=under[name].depth_mm) for name in wet[:1]]
+            if coated:
+                resistance_over_probe += covering.thermal_resistance
+            warnings += heating_rules.hot_surface(
+                lately, room, resistance_over_probe, covering.limit_temperature
+            )
+        if coated:
+            warnings += heating_rules.warm_after_coating(slab, site.local(coated), covering.vapour_resistance)
+    return warnings

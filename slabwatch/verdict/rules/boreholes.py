@@ -1,181 +1,148 @@
-"""Tell what a spot reading shows, and at which place."""
+"""What a spot reading shows: a borehole, a sample, a hood or a CM test."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
-from itertools import combinations
 
 import numpy as np
 
 from slabwatch.config.site import LEAST_UNCERTAINTY_RH
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.sensors.spot_flags import latest_true_time
-from slabwatch.text.encoding import folded
 from slabwatch.verdict.rules.conditions import (
     cold_correction,
     is_wetted_since,
     slab_temperature,
     state_doubts,
 )
-from slabwatch.verdict.rules.doubts import Doubt, Place, Reading, applying, flag_doubts, placement_doubts
+from slabwatch.verdict.rules.doubts import Category, Doubt
 from slabwatch.verdict.rules.evidence import DAY, FRESH, Evidence
-from slabwatch.verdict.rules.limits import ABOVE_MM, SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
-from slabwatch.verdict.rules.practice_rules import method_doubts, repeat_doubts
+from slabwatch.verdict.rules.hole_places import SAME_VISIT, edge_distance_m, is_alike, place_of
+from slabwatch.verdict.rules.limits import SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
+from slabwatch.verdict.rules.practice_rules import lacks_repeat, method_doubts
+from slabwatch.verdict.rules.reading import Reading, flag_doubts, placement_doubts
 
-SAME_VISIT = timedelta(hours=12)
-SAME_DISTANCE_M = 0.05
-YOUNG, DRIEST_YOUNG_RH = 28 * DAY, 75.0
-SCATTER_RH, FASTEST_FALL_RH = 4.0, 0.5  # points between two holes, and points a day
-_DISOWNED = {Doubt.WITHDRAWN, Doubt.MISDATED}
+# Ours: concrete under four weeks old is not this dry at its assessment depth. Hydration alone stops at
+# 80 % (Leivo & Rantala 2005, section 3.1.3).
+YOUNG = 28 * DAY
+DRIEST_YOUNG_RH = 75.0
+SCATTER_RH = 4.0  # ours: two holes in the same concrete, each uncertain by 2 points, may differ by this
+FASTEST_FALL_RH = 0.5  # ours: points a day. A faster fall is more likely a slip than drying
 
 
 def spot_readings(evidence: Evidence) -> list[Reading]:
-    """Return each as it was when taken, once for each limit that it is held against."""
-    taken = [reading for spot in evidence.spots for reading in _as_taken(evidence, spot)]
-
-    def compared(reading: Reading) -> Reading:
-        alike = [one for one in taken if is_alike(one, reading)]
-        # A reading from before a wetting repeats nothing that was measured after it.
-        since = max((time for time in evidence.wetted if time <= reading.time), default=datetime.min)
-        doubts = repeat_doubts(evidence.rules, reading, [one for one in alike if one.time > since])
-        return replace(reading, doubts=reading.doubts | doubts | _dryness_doubts(evidence, reading, alike))
-
-    return list(map(compared, taken))
+    """Return each spot reading as it stood when it was taken, once for each limit that it is held against."""
+    readings = []
+    for spot in evidence.spots:
+        readings += _judged_alone(evidence, spot)
+    return [_compared_with_others(evidence, reading, readings) for reading in readings]
 
 
-def _as_taken(evidence: Evidence, spot: SpotReading) -> list[Reading]:
-    rules, time = evidence.rules, latest_true_time(spot, evidence.cast, evidence.as_of)
-    position = Position(spot.depth_mm, _edge_distance_m(evidence, spot), spot.pipe_distance_mm)
+def as_of_today(evidence: Evidence, reading: Reading) -> Reading:
+    """Return a spot reading with the doubts that have arisen since it was taken."""
+    doubts = set()
+    if evidence.as_of - reading.time > FRESH:
+        doubts.add(Doubt.STALE_SPOT)
+    if is_wetted_since(evidence, reading.time):
+        doubts.add(Doubt.WETTED)
+    return reading.with_doubts(doubts)
+
+
+def _judged_alone(evidence: Evidence, spot: SpotReading) -> list[Reading]:
+    """Return a spot reading for each of its limits, with the doubts that no other reading bears on."""
+    rules = evidence.rules
+    time = latest_true_time(spot, evidence.cast, evidence.as_of)
     # A date alone is read as midnight, but the visit came later that day.
-    end = min(time + SAME_VISIT, evidence.as_of)
-    slab = slab_temperature(evidence, position, end)
-    doubts = state_doubts(evidence, position, end, spot.temperature, slab) | flag_doubts(spot.flag)
-    correction = float(cold_correction(np.array(spot.rh), np.array(spot.temperature), rules))
-    given = spot.uncertainty_rh
-    return [
-        Reading(
-            place_of(spot, evidence),
-            own,
-            limit,
-            time,
-            spot.figure + correction,
-            UNCALIBRATED_RH if given is None else max(given, LEAST_UNCERTAINTY_RH),
-            doubts
-            | placement_doubts(own, limit, rules, evidence.heated_from <= end)
-            | method_doubts(evidence, spot, limit, end),
-            spot,
-            spot.temperature,
-            correction,
+    visit_end = min(time + SAME_VISIT, evidence.as_of)
+    position = Position(spot.depth_mm, edge_distance_m(spot, evidence), spot.pipe_distance_mm)
+    slab = slab_temperature(evidence, position, visit_end)
+    common_doubts = state_doubts(evidence, position, visit_end, spot.temperature, slab)
+    common_doubts |= flag_doubts(spot.flag)
+    # A CM test has an RH of 0, and so gets no correction.
+    correction_rh = float(cold_correction(np.array(spot.rh), np.array(spot.temperature), rules))
+
+    readings = []
+    for limit in rules.limits_of(spot):
+        if spot.is_through:  # it stands for the whole layer, and so for the depth being judged
+            position = replace(position, depth_mm=limit.depth_mm)
+        doubts = common_doubts | placement_doubts(position, limit, rules, evidence.is_heated_by(visit_end))
+        doubts |= method_doubts(evidence, spot, limit, visit_end)
+        reading = Reading(
+            place=place_of(spot, evidence),
+            position=position,
+            limit=limit,
+            time=time,
+            figure=spot.figure + correction_rh,
+            uncertainty_rh=_uncertainty_rh(spot),
+            doubts=frozenset(doubts),
+            spot=spot,
+            temperature=spot.temperature,
+            cold_correction=correction_rh,
         )
-        for limit in rules.limits_of(spot)
-        for own in [replace(position, depth_mm=limit.depth_mm) if spot.is_through else position]
-    ]
+        readings.append(reading)
+    return readings
 
 
-def follows(later: Reading, earlier: Reading) -> bool:
-    """Tell whether a reading was taken later in the same place and layer, and as deep within tolerance."""
-    is_as_deep = later.position.depth_mm >= earlier.position.depth_mm - ABOVE_MM
-    # Two holes of one visit are two places, whatever they are called.
-    is_later = later.time > (earlier.time + SAME_VISIT if earlier.spot else earlier.time)
-    is_there = later.place == earlier.place and later.limit.layer == earlier.limit.layer
-    return is_later and is_there and (is_as_deep or _both_judged(earlier, later))
+def _uncertainty_rh(spot: SpotReading) -> float:
+    if spot.uncertainty_rh is None:
+        return UNCALIBRATED_RH
+    return max(spot.uncertainty_rh, LEAST_UNCERTAINTY_RH)
 
 
-def _dryness_doubts(evidence: Evidence, reading: Reading, alike: list[Reading]) -> frozenset[Doubt]:
-    """Doubt a reading that is drier than concrete can be by then, as when 97 is typed as 79."""
+def _compared_with_others(evidence: Evidence, reading: Reading, readings: list[Reading]) -> Reading:
+    """Return a spot reading with the doubts that its age and the other readings of its place cast on it."""
+    same_place = [other for other in readings if is_alike(other, reading)]
+    doubts = set()
+    if lacks_repeat(evidence, reading, same_place):
+        doubts.add(Doubt.UNREPEATED)
+    if _has_fallen_too_fast(reading, same_place) and not _is_confirmed_later(reading, same_place):
+        doubts.add(Doubt.TOO_DRY)
+    if _is_too_dry_for_its_age(evidence, reading):
+        doubts.add(Doubt.TOO_DRY_YOUNG)
+    return reading.with_doubts(doubts)
+
+
+def _is_too_dry_for_its_age(evidence: Evidence, reading: Reading) -> bool:
+    """Tell whether young concrete reads drier at its assessment depth than it can be."""
     assert reading.spot is not None
-    limit, cast, depth_mm = reading.limit, evidence.cast, reading.position.depth_mm
-    is_assessed = limit == evidence.rules.limits[0] and limit.layer != SCREED and limit.is_at(depth_mm)
-    is_young = bool(cast and cast <= reading.time < cast + YOUNG)
-    earlier = [one for one in alike if one.time + SAME_VISIT < reading.time]
-    last_visit = max((one.time for one in earlier), default=reading.time) - SAME_VISIT
-    # Of several holes at the last visit, it may be the retest of the driest.
-    last = [one for one in earlier if one.time >= last_visit]
-    has_fallen = bool(last) and all(_excess_fall(one, reading) > 0 for one in last)
-    later = [one for one in alike if one.time > reading.time + SAME_VISIT and not one.doubts & _DISOWNED]
-    is_agreed = any((one.rh or 0) <= (reading.rh or 0) + SCATTER_RH for one in later)
-    return applying(
-        {
-            Doubt.TOO_DRY: has_fallen and not is_agreed,
-            Doubt.TOO_DRY_YOUNG: is_assessed and is_young and reading.spot.rh < DRIEST_YOUNG_RH,
-        }
-    )
+    limit = reading.limit
+    if limit != evidence.rules.limits[0] or limit.layer == SCREED:
+        return False
+    if not limit.is_at(reading.position.depth_mm) or not evidence.cast:
+        return False
+    is_young = evidence.cast <= reading.time < evidence.cast + YOUNG
+    return is_young and reading.spot.rh < DRIEST_YOUNG_RH
 
 
-def is_alike(one: Reading, other: Reading) -> bool:
-    """Tell whether two readings have the same place and depth."""
-    is_as_deep = abs(one.position.depth_mm - other.position.depth_mm) <= ABOVE_MM or _both_judged(one, other)
-    return (one.place, one.limit) == (other.place, other.limit) and is_as_deep
+def _has_fallen_too_fast(reading: Reading, same_place: list[Reading]) -> bool:
+    """Tell whether a reading is further under the last visit's than concrete can dry, as if 97 is typed 79.
+
+    If that visit had several holes there, the reading may be the retest of the driest. So it must lie too
+    far under all of them.
+    """
+    earlier = [other for other in same_place if other.time + SAME_VISIT < reading.time]
+    if not earlier:
+        return False
+    last_visit_start = max(other.time for other in earlier) - SAME_VISIT
+    last_visit = [other for other in earlier if other.time >= last_visit_start]
+    return all(_unexplained_fall_rh(other, reading) > 0 for other in last_visit)
 
 
-def _both_judged(one: Reading, other: Reading) -> bool:
-    return one.limit.is_at(one.position.depth_mm) and one.limit.is_at(other.position.depth_mm)
-
-
-def _excess_fall(earlier: Reading, later: Reading) -> float:
-    """Return the points of a fall that neither scatter, drying nor a colder slab explains."""
+def _unexplained_fall_rh(earlier: Reading, later: Reading) -> float:
+    """Return the points of a fall between two spot readings that drying, scatter and cooling leave over."""
     assert earlier.spot is not None
     assert later.spot is not None
+    fall_rh = earlier.spot.rh - later.spot.rh
+    days = (later.time - earlier.time) / DAY
+    drying_and_scatter_rh = FASTEST_FALL_RH * days + SCATTER_RH
     cooled_k = max(earlier.spot.temperature - later.spot.temperature, 0)
-    explained = FASTEST_FALL_RH * ((later.time - earlier.time) / DAY) + SCATTER_RH
-    return earlier.spot.rh - later.spot.rh - explained - points_per_kelvin(later.spot.rh) * cooled_k
+    cooling_rh = points_per_kelvin(later.spot.rh) * cooled_k
+    return fall_rh - drying_and_scatter_rh - cooling_rh
 
 
-def aged(evidence: Evidence, reading: Reading) -> Reading:
-    """Return a spot reading as it stands now."""
-    late = {
-        Doubt.STALE_SPOT: evidence.as_of - reading.time > FRESH,
-        Doubt.WETTED: is_wetted_since(evidence, reading.time),
-    }
-    return replace(reading, doubts=reading.doubts | applying(late))
-
-
-def place_of(spot: SpotReading, evidence: Evidence) -> Place:
-    """Return a probe's place if the spot reading names it, or has no name and fits its distances alone."""
-    name, distances = folded(spot.place), (spot.edge_distance_m, spot.pipe_distance_mm)
-    fitting = [probe.name for probe in evidence.probes if _fits(spot, probe.position)]
-    if not name:
-        return Place(fitting[0]) if len(fitting) == 1 else Place(distances=distances)
-    probe = next((own for own in evidence.probe_names if folded(own) == name), "")
-    if _names_several_holes(spot, evidence) and probe not in fitting:
-        return Place(name=name, distances=distances)
-    return Place(probe) if probe else Place(name=name)
-
-
-def _names_several_holes(spot: SpotReading, evidence: Evidence) -> bool:
-    """Tell whether one visit gave this name to holes of this kind at different distances."""
-    limits_of = evidence.rules.limits_of
-    namesakes = [
-        one
-        for one in evidence.spots
-        if folded(one.place) == folded(spot.place) and limits_of(one) == limits_of(spot)
-    ]
-    return any(
-        abs(one.time - other.time) <= SAME_VISIT and _lie_apart(one, other)
-        for one, other in combinations(namesakes, 2)
-    )
-
-
-def _lie_apart(one: SpotReading, other: SpotReading) -> bool:
-    edges_m = [spot.edge_distance_m for spot in (one, other) if spot.edge_distance_m is not None]
-    pipes_mm = {one.pipe_distance_mm, other.pipe_distance_mm} - {None}
-    return len(pipes_mm) > 1 or (len(edges_m) > 1 and abs(edges_m[0] - edges_m[1]) >= SAME_DISTANCE_M)
-
-
-def _fits(spot: SpotReading, position: Position) -> bool:
-    """Return whether a reading may be at a probe.
-
-    A distance from a pipe can only rule one out, since every pipe has such a place.
-    """
-    if spot.edge_distance_m is None or position.edge_distance_m is None:
-        return False
-    pipes = {spot.pipe_distance_mm, position.pipe_distance_mm} - {None}
-    return abs(spot.edge_distance_m - position.edge_distance_m) < SAME_DISTANCE_M and len(pipes) < 2
-
-
-def _edge_distance_m(evidence: Evidence, spot: SpotReading) -> float | None:
-    """Return it as given, or else as it was given elsewhere for a place of that name."""
-    if spot.edge_distance_m is not None or not spot.place:
-        return spot.edge_distance_m
-    named = [(one.name, one.position.edge_distance_m) for one in evidence.probes]
-    named += [(one.place, one.edge_distance_m) for one in evidence.spots]
-    return min((m for name, m in named if folded(name) == folded(spot.place) and m is not None), default=None)
+def _is_confirmed_later(reading: Reading, same_place: list[Reading]) -> bool:
+    """Tell whether a later visit found the place as dry, within the scatter between holes."""
+    for other in same_place:
+        is_of_later_visit = other.time > reading.time + SAME_VISIT
+        is_as_dry = other.figure_or_zero <= reading.figure_or_zero + SCATTER_RH
+        if is_of_later_visit and is_as_dry and not other.doubts_of(Category.RECORD):
+            return True
+    return False

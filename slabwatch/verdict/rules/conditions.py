@@ -1,4 +1,4 @@
-"""Describe the slab around a reading: its temperature, whether that has settled, and whether RH is rising."""
+"""The slab's state around a reading: its temperature, whether that has settled, and whether RH is rising."""
 
 from datetime import datetime
 
@@ -7,88 +7,169 @@ import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.sensors.series import since
-from slabwatch.verdict.rules.doubts import Doubt, applying
-from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe
+from slabwatch.verdict.rules.doubts import Doubt
+from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe, Thermometer
 from slabwatch.verdict.rules.limits import SERVICE_K, Position, Rules, points_per_kelvin
 
-SETTLING_DAYS, SETTLED_K = 7, 3.0
-WETTED_DAYS = 7  # that water from above takes to show at a reading's depth
-RISING_RH = 1.0  # points a day
+# Heating a slab up can drop a reading by 35 points (Leivo & Rantala 2005, section 5.3). The figures are
+# ours: over so many days before a reading, the slab's daily mean may move by so many kelvins.
+SETTLING_DAYS = 7
+SETTLED_K = 3.0
+WETTED_DAYS = 7  # ours: the time that water from above takes to show at a reading's depth
+RISING_RH = 1.0  # ours: points a day. Drying concrete gains none, so this only has to clear a sensor's noise
+RISING_DAYS = 3  # ours: a rise is looked for over as many days as a probe's figure spans
+LATEST_ROWS = 3  # ours: the fewest readings whose median ignores a lone spike
 
 
 def daily_means(series: pd.Series, end: datetime, days: int) -> Floats:
-    """Return the means of the 24 hours up to `end` and of those before, newest first, with NaN for a gap."""
+    """Return the means of the last few 24-hour periods up to `end`, newest first, with NaN for a gap."""
     recent = since(series, end - days * DAY, end)
-    day = ((to_seconds(end) - to_seconds(recent.index)) // DAY_S).astype(int)
-    totals, counts = (np.bincount(day, weights, days)[:days] for weights in (recent.to_numpy(), None))
+    age_s = to_seconds(end) - to_seconds(recent.index)
+    days_back = (age_s // DAY_S).astype(int)
+    totals = np.bincount(days_back, weights=recent.to_numpy(), minlength=days)[:days]
+    counts = np.bincount(days_back, minlength=days)[:days]
     return totals / np.where(counts, counts, np.nan)
 
 
-def spread(means: Floats) -> float:
-    known = means[~np.isnan(means)]
-    return float(np.ptp(known)) if len(known) else 0.0
+def latest_level(rh: pd.Series) -> float:
+    """Return the median of a probe's last few readings. It shows a rise sooner than a daily mean does."""
+    return float(np.median(rh.iloc[-LATEST_ROWS:]))
 
 
 def slab_temperature(evidence: Evidence, position: Position, end: datetime, name: str = "") -> pd.Series:
-    """Return the record of the thermometer that was working at `end`: the named one, or else the nearest."""
-    ranked = sorted(
-        evidence.thermometers,
-        key=lambda one: (
-            one.name != name,
-            not on_one_line(one.position, position),
-            abs(one.position.depth_mm - position.depth_mm),
-            one.name,
-        ),
-    )
-    working = (one.sound for one in ranked if len(since(one.sound, end - DAY, end)))
-    return next(working, evidence.room_temperature.iloc[:0])
+    """Return the record, in °C, of the thermometer that best tells the slab's temperature at a position.
+
+    A probe's own thermometer is best. Then come those above or under the position, and the nearest in depth.
+
+    Args:
+        evidence: The zone's evidence.
+        position: Where the RH was read.
+        end: When it was read. A thermometer must have worked in the 24 hours before.
+        name: The probe's name, or nothing for a spot reading.
+
+    Returns:
+        An empty series if no thermometer was working.
+    """
+
+    def remoteness(thermometer: Thermometer) -> tuple[bool, bool, float, str]:
+        is_of_another_point = thermometer.name != name
+        is_off_the_line = not on_one_line(thermometer.position, position)
+        apart_mm = abs(thermometer.position.depth_mm - position.depth_mm)
+        return is_of_another_point, is_off_the_line, apart_mm, thermometer.name
+
+    for thermometer in sorted(evidence.thermometers, key=remoteness):
+        if not since(thermometer.sound, end - DAY, end).empty:
+            return thermometer.sound
+    return evidence.room_temperature.iloc[:0]
 
 
-def on_one_line(one: Position, other: Position) -> bool:
-    """Tell whether two positions lie one above the other. A distance that is left out fits any."""
-    pairs = ((one.edge_distance_m, other.edge_distance_m), (one.pipe_distance_mm, other.pipe_distance_mm))
-    return all(None in pair or pair[0] == pair[1] for pair in pairs)
+def on_one_line(first: Position, second: Position) -> bool:
+    """Tell whether two positions may lie one above the other."""
+    edges_agree = may_be_equal(first.edge_distance_m, second.edge_distance_m)
+    return edges_agree and may_be_equal(first.pipe_distance_mm, second.pipe_distance_mm)
+
+
+def may_be_equal(first: float | None, second: float | None) -> bool:
+    """Tell whether two distances agree. One that is not given fits any."""
+    return first is None or second is None or first == second
 
 
 def cold_correction(rh: Floats, temperature: Floats, rules: Rules) -> Floats:
-    """Return the points that RH will gain at the service temperature. A warm slab's is never lowered."""
-    return points_per_kelvin(np.minimum(rh, 100)) * np.maximum(rules.service_temperature - temperature, 0)
+    """Return the points that a cold slab's RH will gain once the slab is at its service temperature.
+
+    That is K·(service temperature − temperature), with K from `points_per_kelvin`. A warm slab's RH is never
+    lowered, which is our choice: the burden of proof is on "dry".
+
+    Args:
+        rh: The RH that was read, in %.
+        temperature: The slab's temperature at that time, in °C.
+        rules: The zone's rules, for the service temperature.
+    """
+    colder_k = np.maximum(rules.service_temperature - temperature, 0)
+    return points_per_kelvin(np.minimum(rh, 100)) * colder_k
 
 
 def state_doubts(
     evidence: Evidence, position: Position, end: datetime, temperature: float | None, slab: pd.Series
-) -> frozenset[Doubt]:
-    """Return the doubts about the slab's state at `end`."""
-    week = daily_means(slab, end, SETTLING_DAYS)
-    swing_k, switched = spread(week), False
-    if np.isnan(week).any():  # the slab's own sensors did not see all of it
-        swing_k = max(swing_k, spread(daily_means(evidence.room_temperature, end, SETTLING_DAYS)))
-        switched = any(end - SETTLING_DAYS * DAY < time <= end for time in evidence.heating_switched)
-    line = [probe for probe in evidence.probes if on_one_line(probe.position, position)]
-    off_k = 0.0 if temperature is None else abs(temperature - evidence.rules.service_temperature)
-    tests = {
-        Doubt.NO_TEMPERATURE: temperature is None,
-        Doubt.TEMPERATURE: off_k > SERVICE_K,
-        Doubt.UNSETTLED: swing_k > SETTLED_K or switched,
-        Doubt.RISING: any(is_rising(evidence, probe, end) for probe in line),
-        Doubt.WETTED: any(end - WETTED_DAYS * DAY < time <= end for time in evidence.wetted),
-    }
-    return applying(tests)
+) -> set[Doubt]:
+    """Return the doubts about the slab's state when a reading was taken.
+
+    Args:
+        evidence: The zone's evidence.
+        position: Where the reading was taken.
+        end: When it was taken.
+        temperature: The temperature that goes with the reading, in °C, if there is one.
+        slab: The slab's logged temperatures there, from `slab_temperature`.
+    """
+    doubts = set()
+    if temperature is None:
+        doubts.add(Doubt.NO_TEMPERATURE)
+    elif abs(temperature - evidence.rules.service_temperature) > SERVICE_K:
+        doubts.add(Doubt.TEMPERATURE)
+    if _is_unsettled(evidence, slab, end):
+        doubts.add(Doubt.UNSETTLED)
+    for probe in evidence.probes:
+        if on_one_line(probe.position, position) and is_rising(evidence, probe, end):
+            doubts.add(Doubt.RISING)
+            break
+    if _any_in_days_before(evidence.wetting_times, WETTED_DAYS, end):
+        doubts.add(Doubt.WETTED)
+    return doubts
+
+
+def _is_unsettled(evidence: Evidence, slab: pd.Series, end: datetime) -> bool:
+    """Tell whether the slab's temperature moved too much in the week up to `end`, or may have.
+
+    Where the slab's own thermometers missed a day, the room's temperature and the heating's dates stand in.
+    """
+    slab_means = daily_means(slab, end, SETTLING_DAYS)
+    if _swing_k(slab_means) > SETTLED_K:
+        return True
+    has_missed_a_day = np.isnan(slab_means).any()
+    if not has_missed_a_day:
+        return False
+    room_means = daily_means(evidence.room_temperature, end, SETTLING_DAYS)
+    if _swing_k(room_means) > SETTLED_K:
+        return True
+    return _any_in_days_before(evidence.heating_switched, SETTLING_DAYS, end)
+
+
+def _swing_k(means: Floats) -> float:
+    """Return the highest of some daily mean temperatures less the lowest. Days with no mean are left out."""
+    known = means[~np.isnan(means)]
+    if not len(known):
+        return 0.0
+    return float(np.ptp(known))
+
+
+def _any_in_days_before(times: list[datetime], days: int, end: datetime) -> bool:
+    start = end - days * DAY
+    return any(start < time <= end for time in times)
 
 
 def is_wetted_since(evidence: Evidence, time: datetime) -> bool:
-    """Tell whether water or screed has gone on the slab after a reading."""
-    return any(time < wetted for wetted in evidence.wetted)
+    """Tell whether water or screed has gone on the slab after some time."""
+    return any(time < wetted for wetted in evidence.wetting_times)
 
 
 def is_rising(evidence: Evidence, probe: Probe, end: datetime) -> bool:
-    """Tell whether a probe has gained over a point a day up to `end`, beyond what warming explains."""
-    rh = daily_means(probe.sound, end, 4)
-    if np.isnan(rh[0]):
+    """Tell whether a probe has gained over a point a day up to `end`, beyond what warming explains.
+
+    Each earlier day's mean is first raised to what it would be at today's temperature. Today's mean is then
+    compared with those of two and three days ago. A mean lags, so water that came today shows only in the
+    last few readings. Those are compared with yesterday's mean, and are allowed all three days' rise.
+    """
+    # In these arrays, the index is the number of days back from `end`.
+    mean_rh = daily_means(probe.sound, end, RISING_DAYS + 1)
+    if np.isnan(mean_rh[0]):
         return False
-    warmth = daily_means(slab_temperature(evidence, probe.position, end, probe.name), end, 4)
-    unexplained = rh + points_per_kelvin(rh) * np.fmax(warmth[0] - warmth, 0)
-    # A mean lags, so water that came today shows only in the last few readings.
-    today = np.median(since(probe.sound, None, end).iloc[-3:]) - unexplained[1]
-    gains = (today / 3, (rh[0] - unexplained[2]) / 2, (rh[0] - unexplained[3]) / 3)
-    return any(gain > RISING_RH for gain in gains)
+    slab = slab_temperature(evidence, probe.position, end, probe.name)
+    mean_celsius = daily_means(slab, end, RISING_DAYS + 1)
+    warmed_since_k = np.fmax(mean_celsius[0] - mean_celsius, 0)
+    as_warm_rh = mean_rh + points_per_kelvin(mean_rh) * warmed_since_k
+
+    for days_back in range(2, RISING_DAYS + 1):
+        if (mean_rh[0] - as_warm_rh[days_back]) / days_back > RISING_RH:
+            return True
+    since_yesterday_rh = latest_level(since(probe.sound, None, end)) - as_warm_rh[1]
+    return bool(since_yesterday_rh / RISING_DAYS > RISING_RH)

@@ -1,141 +1,356 @@
-"""To the verdict, a reading is a figure at a place, held against a limit, with its doubts."""
+"""The doubts: every reason why a reading does not count towards "ready".
 
+Each doubt is declared once, in `Doubt`, with its category, its source and its advice. The rule that raises
+it is in `probes`, `boreholes`, `conditions`, `practice_rules` or `reading`, beside its thresholds.
+docs/how-to/extend.md has the steps for adding one.
+"""
+
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from datetime import datetime
-from enum import Enum
+from enum import Enum, auto
 
-from slabwatch.ingest.spots import SpotReading
-from slabwatch.sensors.flags import MISDATED, Flag
-from slabwatch.verdict.rules.kept_evidence import WetPlace
-from slabwatch.verdict.rules.limits import ROUNDING, Limit, Position, Rules
+from slabwatch.languages import named
+from slabwatch.verdict.practice_words import methods_words
+from slabwatch.verdict.rules.limits import Limit, Position, Rules
+
+NOTABLE_RH = 0.1  # ours: the pages show RH to a tenth, so a smaller effect is not worth a sentence
+
+Blanks = dict[str, object]  # what fills a text's blanks, by their names
+
+
+class Category(Enum):
+    """What a doubt is about. That decides which advice comes first, and how a wet place can be closed."""
+
+    # The reading is misdated, withdrawn or set aside. It can open a place, but supports no other reading.
+    RECORD = auto()
+    # The probe has stopped measuring the concrete, so its place needs a borehole.
+    SENSOR = auto()
+    # No reading can count at this position or by this method, so a sound one there may close its place.
+    PLACEMENT = auto()
+    # The slab itself is not fit to be measured, so no other measurement helps until that has passed.
+    SLAB_STATE = auto()
+    # This one measurement falls short, and another one in the same place can count.
+    MEASUREMENT = auto()
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What is known of a doubted reading, for its advice to quote."""
+
+    position: Position
+    limit: Limit
+    rules: Rules
+    temperature: float | None  # °C in the slab
+    age_days: float
+    fault: str  # the commonest flag of a faulty probe
+    pipe_effect_rh: float  # how much drier the model has this place than the slab midway between pipes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declaration:
+    """All that slabwatch knows of one kind of doubt, apart from the rule that raises it.
+
+    Attributes:
+        key: The key of its advice in `languages/verdict_texts.py`. The part before any slash is the reason
+            code that programs read, and "doubt/<code>" is the key of its short form. The store keeps some
+            of these keys, so none can be renamed.
+        category: What the doubt is about.
+        source: Whose rule it is, or that it is ours and why.
+        blanks: Gives what fills the advice. {who}, {there} and {practice} are always filled.
+        variant: Gives the key of the advice, for a doubt that has several texts.
+        errs_low: The doubt cannot have made the figure too high. So a figure that is over the limit still
+            proves the slab wet.
+        is_stale: The reading is too old to tell what state the slab is in today.
+        voids_figure: The figure says nothing of the judged concrete today, so no warning quotes it.
+        is_waived_if_misplaced: It does not keep a reading from closing a place where nothing can count.
+        open_place_key: The advice for a place that was seen wet with this doubt. Each doubt of the
+            category RECORD has one.
+        open_probe_key: The same for a probe's place, where that differs.
+        only_opens_places: No listed reading has this doubt, so `key` has no text.
+    """
+
+    key: str
+    category: Category
+    source: str
+    blanks: Callable[[Facts], Blanks] = lambda facts: {}
+    variant: Callable[[Facts], str] | None = None
+    errs_low: bool = False
+    is_stale: bool = False
+    voids_figure: bool = False
+    is_waived_if_misplaced: bool = False
+    open_place_key: str = ""
+    open_probe_key: str = ""
+    only_opens_places: bool = False
+
+
+def _near_pipe_variant(facts: Facts) -> str:
+    if facts.position.pipe_distance_mm is None:
+        return "near_pipe/unknown"
+    if facts.pipe_effect_rh >= NOTABLE_RH:
+        return "near_pipe/modelled"
+    return "near_pipe"
+
+
+def _practice_temperature_blanks(facts: Facts) -> Blanks:
+    assert facts.rules.practice.temperature is not None
+    low, high = facts.rules.practice.temperature
+    return {"temperature": facts.temperature, "low": low, "high": high}
+
+
+def _repeat_blanks(facts: Facts) -> Blanks:
+    repeat = facts.rules.practice.repeat
+    assert repeat is not None
+    return {"apart": repeat.hours, "within": repeat.within_rh}
 
 
 class Doubt(Enum):
-    """A doubt tells why a reading does not count.
+    """A reason why a reading does not count.
 
-    The most telling come first; each value is its text's key.
+    The order matters: of several doubts about one reading, a builder is told of the first.
     """
 
-    MISDATED = "misdated"
-    WITHDRAWN = "withdrawn"
-    UNEXCUSED = "unexcused"
-    VANISHED = "stale/vanished"
-    STALE = "stale"
-    STALE_SPOT = "stale/spot"
-    NOT_IN_CONCRETE = "not_in_concrete"
-    FAULTY = "faulty_sensor"
-    METHOD = "method"
-    TOO_SHALLOW = "wrong_depth/shallow"
-    TOO_DEEP = "wrong_depth/deep"
-    NEAR_PIPE = "near_pipe"
-    NEAR_EDGE = "near_edge"
-    NO_TEMPERATURE = "temperature/unknown"
-    TEMPERATURE = "temperature"
-    PRACTICE_TEMPERATURE = "temperature/practice"
-    UNSETTLED = "unsettled"
-    NOT_IN_SERVICE = "unsettled/service"
-    DRYING_ON = "unsettled/drying"
-    RISING = "rising"
-    WETTED = "wetted"
-    TOO_NEW = "too_new"
-    FRESH_HOLE = "too_new/hole"
-    UNDATED_HOLE = "too_new/undated"
-    OLD_HOLE = "old_hole"
-    UNCHECKED = "instrument"
-    UNCERTIFIED = "instrument/uncertified"
-    UNCERTAIN = "instrument/uncertain"
-    UNREPEATED = "unrepeated"
-    TOO_DRY = "too_dry"
-    TOO_DRY_YOUNG = "too_dry/young"
+    MISDATED = Declaration(
+        key="misdated",
+        category=Category.RECORD,
+        source="Ours: a reading from before the casting or from the future may be of any age.",
+        voids_figure=True,
+        open_place_key="last_seen_wet/misdated",
+        open_probe_key="last_seen_wet/clock",
+    )
+    WITHDRAWN = Declaration(
+        key="withdrawn",
+        category=Category.RECORD,
+        source="Ours: changing or deleting a wet reading's row does not dry the floor.",
+        open_place_key="last_seen_wet/withdrawn",
+        only_opens_places=True,
+    )
+    UNEXCUSED = Declaration(
+        key="unexcused",
+        category=Category.RECORD,
+        source="Ours: a person's reason covers only the readings that were in the store when it was given.",
+        open_place_key="last_seen_wet/unexcused",
+        only_opens_places=True,
+    )
+    VANISHED = Declaration(
+        key="stale/vanished",
+        category=Category.SENSOR,
+        source="Ours: a probe that the latest exports lack may have read wet since.",
+        voids_figure=True,
+    )
+    STALE = Declaration(
+        key="stale",
+        category=Category.SENSOR,
+        source="Ours: a slab may have got wet since its probe fell silent.",
+        blanks=lambda facts: {"days": facts.age_days},
+        is_stale=True,
+        voids_figure=True,
+    )
+    STALE_SPOT = Declaration(
+        key="stale/spot",
+        category=Category.MEASUREMENT,
+        source="Ours: a slab may have got wet since the visit.",
+        blanks=lambda facts: {"days": facts.age_days},
+        is_stale=True,
+        voids_figure=True,
+    )
+    NOT_IN_CONCRETE = Declaration(
+        key="not_in_concrete",
+        category=Category.SENSOR,
+        source="Ours: a probe that is pulled out, or whose seal leaks, reads the room's drier air.",
+        voids_figure=True,
+    )
+    FAULTY = Declaration(
+        key="faulty_sensor",
+        category=Category.SENSOR,
+        source="Ours: when most of a probe's readings are flagged, the rest cannot be trusted either.",
+        blanks=lambda facts: {"flag": named("flag", facts.fault)},
+        voids_figure=True,
+    )
+    METHOD = Declaration(
+        key="method",
+        category=Category.PLACEMENT,
+        source="The practice's `methods` and `screed_methods`. With none, the Nordic borehole or sample.",
+        blanks=lambda facts: {"methods": methods_words(facts.rules.methods_for(facts.limit))},
+        errs_low=True,
+    )
+    TOO_SHALLOW = Declaration(
+        key="wrong_depth/shallow",
+        category=Category.PLACEMENT,
+        source="Leivo & Rantala 2005, section 3.1.4, gives the depth. The tolerance is ours.",
+        blanks=lambda facts: {"depth": facts.position.depth_mm, "wanted": facts.limit.depth_mm},
+        errs_low=True,
+    )
+    TOO_DEEP = Declaration(
+        key="wrong_depth/deep",
+        category=Category.PLACEMENT,
+        source="Leivo & Rantala 2005, section 3.1.4, gives the depth. The tolerance is ours.",
+        blanks=lambda facts: {"depth": facts.position.depth_mm, "wanted": facts.limit.depth_mm},
+        voids_figure=True,
+    )
+    NEAR_PIPE = Declaration(
+        key="near_pipe",
+        category=Category.PLACEMENT,
+        source="Leivo & Rantala 2005, section 3.3.3: 85 % beside a heated pipe is 90 % midway.",
+        blanks=lambda facts: {"pipe": facts.position.pipe_distance_mm, "effect": facts.pipe_effect_rh},
+        variant=_near_pipe_variant,
+        errs_low=True,
+    )
+    NEAR_EDGE = Declaration(
+        key="near_edge",
+        category=Category.PLACEMENT,
+        source="Leivo & Rantala 2005, section 7.2: a slab on the ground dries faster at its edge.",
+        blanks=lambda facts: {"edge": facts.position.edge_distance_m},
+        errs_low=True,
+    )
+    NO_TEMPERATURE = Declaration(
+        key="temperature/unknown",
+        category=Category.MEASUREMENT,
+        source="Ours: without the slab's temperature, a cold slab's low reading cannot be corrected.",
+        is_waived_if_misplaced=True,
+    )
+    TEMPERATURE = Declaration(
+        key="temperature",
+        category=Category.SLAB_STATE,
+        source="RH in concrete moves with temperature (fib Model Code 2020). The tolerance is ours.",
+        blanks=lambda facts: {"temperature": facts.temperature, "service": facts.rules.service_temperature},
+        is_waived_if_misplaced=True,
+    )
+    PRACTICE_TEMPERATURE = Declaration(
+        key="temperature/practice",
+        category=Category.SLAB_STATE,
+        source="The practice's `temperature`, as in Sweden's RBK.",
+        blanks=_practice_temperature_blanks,
+    )
+    UNSETTLED = Declaration(
+        key="unsettled",
+        category=Category.SLAB_STATE,
+        source="Leivo & Rantala 2005, section 5.3: heating a slab up can drop a reading by 35 points.",
+    )
+    NOT_IN_SERVICE = Declaration(
+        key="unsettled/service",
+        category=Category.SLAB_STATE,
+        source="The practice's `in_service_hours`, as in ASTM F2170.",
+        blanks=lambda facts: {
+            "in_service": facts.rules.practice.in_service_hours,
+            "service": facts.rules.service_temperature,
+        },
+    )
+    DRYING_ON = Declaration(
+        key="unsettled/drying",
+        category=Category.SLAB_STATE,
+        source="The practice's `drying_off_hours`, as in BS 8203.",
+        blanks=lambda facts: {"off": facts.rules.practice.drying_off_hours},
+        errs_low=True,
+    )
+    RISING = Declaration(
+        key="rising",
+        category=Category.SLAB_STATE,
+        source="Ours: a slab that is getting wetter has had water or a screed, and has yet to show its peak.",
+        errs_low=True,
+    )
+    WETTED = Declaration(
+        key="wetted",
+        category=Category.SLAB_STATE,
+        source="Ours: water from above takes days to show at a reading's depth.",
+        errs_low=True,
+    )
+    TOO_NEW = Declaration(
+        key="too_new",
+        category=Category.MEASUREMENT,
+        source="Ours: a probe takes days to settle in its hole.",
+        errs_low=True,
+    )
+    FRESH_HOLE = Declaration(
+        key="too_new/hole",
+        category=Category.MEASUREMENT,
+        source="The practice's `settles_hours`. With none, the 24 hours of ASTM F2170.",
+        blanks=lambda facts: {"settles": facts.rules.settling_hours},
+        errs_low=True,
+    )
+    UNDATED_HOLE = Declaration(
+        key="too_new/undated",
+        category=Category.MEASUREMENT,
+        source="Ours: only the day of drilling can show that the practice's settling time was kept.",
+        blanks=lambda facts: {"settles": facts.rules.settling_hours},
+        errs_low=True,
+    )
+    OLD_HOLE = Declaration(
+        key="old_hole",
+        category=Category.MEASUREMENT,
+        source="The practice's `oldest_hole_days`. Finland's and Sweden's are from memory, and unchecked.",
+        blanks=lambda facts: {"oldest": facts.rules.practice.oldest_hole_days},
+        errs_low=True,
+    )
+    # The next four are formalities. One that is missing does not make a wet reading any less wet.
+    UNCHECKED = Declaration(
+        key="instrument",
+        category=Category.MEASUREMENT,
+        source="The practice's `calibrated_within_days`, as in ASTM F2170.",
+        blanks=lambda facts: {"checked": facts.rules.practice.calibrated_within_days},
+        errs_low=True,
+    )
+    UNCERTIFIED = Declaration(
+        key="instrument/uncertified",
+        category=Category.MEASUREMENT,
+        source="The practice's `calibrated_within_days`. ASTM F2170 asks a single-use probe's certificate.",
+        errs_low=True,
+    )
+    UNCERTAIN = Declaration(
+        key="instrument/uncertain",
+        category=Category.MEASUREMENT,
+        source="The practice's `highest_uncertainty_rh`, as in Sweden's RBK.",
+        blanks=lambda facts: {"highest": facts.rules.practice.highest_uncertainty_rh},
+        errs_low=True,
+    )
+    UNREPEATED = Declaration(
+        key="unrepeated",
+        category=Category.MEASUREMENT,
+        source="The practice's `repeat`, as in BS 8203.",
+        blanks=_repeat_blanks,
+        errs_low=True,
+    )
+    TOO_DRY = Declaration(
+        key="too_dry",
+        category=Category.MEASUREMENT,
+        source="Ours: a fall that concrete cannot make is a slip of typing or a leaking hole.",
+        errs_low=True,
+    )
+    TOO_DRY_YOUNG = Declaration(
+        key="too_dry/young",
+        category=Category.MEASUREMENT,
+        source="Ours: young concrete cannot be so dry, so the figure is a slip, or is the room's RH.",
+        errs_low=True,
+    )
+
+    @property
+    def declared(self) -> Declaration:
+        return self.value
+
+    @property
+    def key(self) -> str:
+        return self.declared.key
 
     @property
     def code(self) -> str:
-        return self.value.partition("/")[0]
+        """Return the reason code, such as "stale" for the key "stale/spot"."""
+        return self.key.partition("/")[0]
 
 
-WRONG_DEPTH = frozenset({Doubt.TOO_SHALLOW, Doubt.TOO_DEEP})
-PLACEMENT = WRONG_DEPTH | {Doubt.METHOD, Doubt.NEAR_PIPE, Doubt.NEAR_EDGE}
-BROKEN = frozenset({Doubt.VANISHED, Doubt.STALE, Doubt.NOT_IN_CONCRETE, Doubt.FAULTY})
-# No other measurement helps while the slab is in one of these states.
-SLAB_STATE = frozenset({Doubt.TEMPERATURE, Doubt.UNSETTLED, Doubt.RISING, Doubt.WETTED})
-SLAB_STATE |= {Doubt.PRACTICE_TEMPERATURE, Doubt.NOT_IN_SERVICE, Doubt.DRYING_ON}
-_ERRS_LOW = PLACEMENT - {Doubt.TOO_DEEP} | {Doubt.RISING, Doubt.WETTED, Doubt.TOO_NEW, Doubt.FRESH_HOLE}
-_ERRS_LOW |= {Doubt.TOO_DRY, Doubt.TOO_DRY_YOUNG, Doubt.OLD_HOLE}
-# A formality that is missing does not make a wet reading any less wet.
-_ERRS_LOW |= {Doubt.UNDATED_HOLE, Doubt.UNCHECKED, Doubt.UNCERTAIN, Doubt.UNREPEATED, Doubt.DRYING_ON}
-_ERRS_LOW |= {Doubt.UNCERTIFIED}
+DOUBTS_BY_KEY = {doubt.key: doubt for doubt in Doubt}
 
 
-@dataclass(frozen=True)
-class Place:
-    """A place is a probe's, or has a name, or has distances. Holes that share a name have both of those."""
-
-    probe: str = ""
-    name: str = ""  # as spot readings give it, folded
-    distances: tuple[float | None, float | None] = (None, None)  # from the edge and from a pipe
+def of_category(category: Category, doubts: Collection[Doubt]) -> frozenset[Doubt]:
+    """Return those of some doubts that are of one category."""
+    return frozenset(doubt for doubt in doubts if doubt.declared.category is category)
 
 
-@dataclass(frozen=True)
-class Reading:
-    place: Place
-    position: Position
-    limit: Limit
-    time: datetime
-    rh: float | None  # at the service temperature; None if a probe has no sound reading
-    uncertainty_rh: float
-    doubts: frozenset[Doubt]
-    spot: SpotReading | None = None  # None for a probe
-    temperature: float | None = None
-    cold_correction: float = 0.0  # the points of `rh` that allow for a cold slab
-    fault: str = ""  # the commonest flag of a faulty probe
-    kept: WetPlace | None = None  # where only the store's evidence shows it wet
-    row: datetime | None = None  # the time that a probe's wet reading has in its record
-
-    @property
-    def counts(self) -> bool:
-        return not self.doubts
-
-    @property
-    def excess(self) -> float:
-        """Return the points by which it is over the limit, uncertainty included."""
-        return (self.rh or 0.0) + self.limit.margin(self.uncertainty_rh) - self.limit.rh
-
-    def is_over(self, limit: Limit) -> bool:
-        limit = limit if limit.is_cm == self.limit.is_cm else self.limit
-        return self.rh is not None and self.rh > highest_dry(self.position, self.uncertainty_rh, limit)
-
-    @property
-    def proves_wet(self) -> bool:
-        """Return whether it counts and is too wet, or can only err low and is itself over the limit."""
-        if self.counts:
-            return self.is_over(self.limit)
-        # Dew on a probe is a fault, but no doubt about wetness.
-        doubts = self.doubts - {Doubt.FAULTY} if self.fault == Flag.CONDENSATION else self.doubts
-        return doubts <= _ERRS_LOW and (self.rh or 0.0) > self.limit.rh + ROUNDING
+def in_order(doubts: Collection[Doubt]) -> list[Doubt]:
+    """Return some doubts with the most telling first."""
+    return [doubt for doubt in Doubt if doubt in doubts]
 
 
-def highest_dry(position: Position, uncertainty_rh: float, limit: Limit) -> float:
-    """Return the RH over which a place is seen wet. Uncertainty counts down to the depth being judged."""
-    is_under = position.depth_mm > limit.depth_mm and not limit.is_at(position.depth_mm)
-    return limit.rh - limit.margin(uncertainty_rh) * (not is_under) + ROUNDING
-
-
-def placement_doubts(position: Position, limit: Limit, rules: Rules, heated: bool) -> frozenset[Doubt]:
-    misplaced = not limit.is_at(position.depth_mm)
-    return applying(
-        {
-            Doubt.TOO_SHALLOW: misplaced and position.depth_mm < limit.depth_mm,
-            Doubt.TOO_DEEP: misplaced and position.depth_mm > limit.depth_mm,
-            Doubt.NEAR_PIPE: heated and rules.near_pipe(position.pipe_distance_mm),
-            Doubt.NEAR_EDGE: rules.near_edge(position.edge_distance_m),
-        }
-    )
-
-
-def applying(tests: dict[Doubt, bool]) -> frozenset[Doubt]:
-    return frozenset(doubt for doubt, applies in tests.items() if applies)
-
-
-def flag_doubts(flag: str) -> frozenset[Doubt]:
-    """Return what the flag of a single reading says against it."""
-    return applying({Doubt.MISDATED: flag in MISDATED, Doubt.WITHDRAWN: flag == Flag.WITHDRAWN})
+def most_telling(doubts: Collection[Doubt]) -> Doubt | None:
+    """Return the doubt that a builder is told of, or None if there is no doubt."""
+    if not doubts:
+        return None
+    return in_order(doubts)[0]

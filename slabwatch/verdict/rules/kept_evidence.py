@@ -1,6 +1,6 @@
-"""The store keeps this evidence, so that it outlives the description that it was seen under.
+"""The evidence that the store keeps, so that it outlives the description that it was seen under.
 
-The ledger has it under the names of these fields. Renaming one needs a migration.
+The ledger has it under the names of these classes' fields. Renaming one needs a migration.
 """
 
 from collections import defaultdict
@@ -30,37 +30,40 @@ from slabwatch.verdict.rules.limits import Position
 
 @dataclass(frozen=True)
 class Trace:
-    """This tells how to find a probe's reading again, and how it was judged."""
+    """How to find a probe's wet reading again, and how it had been calibrated and corrected."""
 
-    point: str
-    channels: tuple[str, ...]  # their ids
-    raws: tuple[float, ...]  # the last few raw values, up to the wet one
-    added_rh: float  # by its calibration
-    calibration: str
-    lowered_rh: float  # by changes of calibration since the probe was first seen wet
-    service_temperature: float
+    point: str  # the probe's name
+    channels: tuple[str, ...]  # the ids of the loggers' columns that it read
+    raws: tuple[float, ...]  # the last few raw values in % RH, up to the wet one
+    added_rh: float  # the points that its calibration added to the wet one
+    calibration: str  # a hash of its calibrations
+    lowered_rh: float  # the points by which changes of calibration had lowered it since it was first seen wet
+    service_temperature: float  # °C
 
 
 @dataclass(frozen=True)
 class WetPlace:
-    """A place was seen wet by this reading, which has either a trace or a spot reading."""
+    """A reading that showed its place wet. It has a trace if it is a probe's, and otherwise a spot reading.
+
+    For a CM test, the stored fields `rh` and `limit_rh` hold CM-%. Read them as `figure` and `limit_figure`.
+    """
 
     zones: tuple[str, ...]  # where it was seen, and those that have inherited it
     time: datetime
-    rh: float  # at the service temperature
+    rh: float
     uncertainty_rh: float
     position: Position
     limit_depth_mm: float
     limit_rh: float
     is_shallow: bool  # it was held against a shallow limit
-    doubts: tuple[str, ...]
+    doubts: tuple[str, ...]  # their keys
     trace: Trace | None
     spot: SpotReading | None
     stored: datetime  # when a run first saw it
     kept_count: int  # how many kept files that run had read
     is_open: bool = True  # as of the last run
     practice: Practice = NO_PRACTICE  # that it was judged by
-    pours: tuple[str, ...] = ()  # that its zone has been in while it was wet; see `KeptEvidence.pours`
+    pours: tuple[str, ...] = ()  # the ids of those that its zone has been in while it was wet
 
     @property
     def id(self) -> str:
@@ -68,11 +71,34 @@ class WetPlace:
 
     @property
     def name(self) -> str:
-        return self.trace.point if self.trace else self.spot.place if self.spot else ""
+        if self.trace:
+            return self.trace.point
+        if self.spot:
+            return self.spot.place
+        return ""
+
+    @property
+    def figure(self) -> float:
+        """Return what was read: % RH at the service temperature, or CM-% for a CM test."""
+        return self.rh
+
+    @property
+    def limit_figure(self) -> float:
+        """Return the limit that it failed, in the unit of its figure."""
+        return self.limit_rh
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Return the ids of its probe's channels. A spot reading has none."""
+        if self.trace:
+            return self.trace.channels
+        return ()
 
 
 @dataclass(frozen=True)
 class Wetting:
+    """A spill or a screed, after which a zone must be measured again."""
+
     zone: str
     kind: str  # "water" or "screed" for an event, and "layer" for a screed among the layers
     date: datetime
@@ -82,26 +108,29 @@ class Wetting:
 
     @property
     def id(self) -> str:
-        return short_hash("" if self.is_site_wide else self.zone, self.kind, self.date, self.thickness_mm)
+        """Return its id. A site-wide wetting has the same in every zone, so one reason can set it aside."""
+        zone = "" if self.is_site_wide else self.zone
+        return short_hash(zone, self.kind, self.date, self.thickness_mm)
 
     def in_zone(self, zone: str) -> "Wetting":
         return replace(self, zone=zone)
 
     def is_among(self, others: list["Wetting"]) -> bool:
-        """Tell whether one of the others is this one, and no thinner."""
-        return any(
-            (one.zone, one.kind) == (self.zone, self.kind)
-            and (self.kind == "layer" or abs(one.date - self.date) <= SAME_DAY)
-            and one.thickness_mm >= self.thickness_mm
-            for one in others
-        )
+        """Tell whether one of the others is this wetting, and no thinner. A layer may have any date."""
+        for other in others:
+            if other.zone != self.zone or other.kind != self.kind:
+                continue
+            is_same_day = self.kind == "layer" or abs(other.date - self.date) <= SAME_DAY
+            if is_same_day and other.thickness_mm >= self.thickness_mm:
+                return True
+        return False
 
 
 @dataclass(frozen=True)
 class Loss:
-    """The store has lost this part of itself."""
+    """A part of itself that the store has lost."""
 
-    what: str
+    what: str  # the lost file
     noticed: datetime
 
     @property
@@ -111,100 +140,140 @@ class Loss:
 
 @dataclass(frozen=True)
 class KeptEvidence:
+    """All the evidence that one site's store keeps."""
+
     as_of: datetime | None = None  # of the last run that added to it; None until one has
     zones: tuple[str, ...] = ()  # that had a slab then
     places: tuple[WetPlace, ...] = ()
     wettings: tuple[Wetting, ...] = ()
-    unplaced: tuple[RhChannel, ...] = ()  # that read as wet concrete does
+    unplaced: tuple[RhChannel, ...] = ()  # channels in no zone that read as wet concrete does
     losses: tuple[Loss, ...] = ()
-    channels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of every point that there has been
+    channels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # ids, for each point there has been
     kept_count: int = 0  # how many kept files the last run had read
-    pours: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the zones of the wet places' pours
+    pours: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the zones of each id in WetPlace.pours
     # The ledger has entries of their own for the rest.
     reasons: Reasons = field(default_factory=dict)
     setbacks: tuple[Setback, ...] = ()
 
     def places_in(self, zone: str) -> list[WetPlace]:
-        return self._by_zone[0].get(zone, [])
+        return self._places_by_zone.get(zone, [])
 
     def wettings_in(self, zone: str) -> list[Wetting]:
-        return self._by_zone[1].get(zone, [])
+        return self._wettings_by_zone.get(zone, [])
 
     @cached_property
-    def _by_zone(self) -> tuple[dict[str, list[WetPlace]], dict[str, list[Wetting]]]:
-        places, wettings = defaultdict(list), defaultdict(list)
+    def _places_by_zone(self) -> dict[str, list[WetPlace]]:
+        by_zone = defaultdict(list)
         for place in self.places:
             for zone in place.zones:
-                places[zone].append(place)
+                by_zone[zone].append(place)
+        return by_zone
+
+    @cached_property
+    def _wettings_by_zone(self) -> dict[str, list[Wetting]]:
+        by_zone = defaultdict(list)
         for wetting in self.wettings:
-            wettings[wetting.zone].append(wetting)
-        return places, wettings
+            by_zone[wetting.zone].append(wetting)
+        return by_zone
 
     def is_past(self, readings: Readings) -> bool:
         """Tell whether some readings replay a moment before the last that was judged."""
-        return readings.is_replay and readings.as_of < (self.as_of or datetime.min)
+        return readings.is_replay and self.as_of is not None and readings.as_of < self.as_of
 
     def standing_setbacks(self, site: Site) -> list[Setback]:
+        """Return the times that the store has gone back, and that nobody has answered with a reason."""
         return standing(self.setbacks, cited(site), utc_now())
 
     def renamed(self, site: Site) -> "KeptEvidence":
-        """Return it under the zones' present names."""
+        """Return the evidence under the zones' present names."""
 
-        def now(zone: str) -> str:
+        def present_name(zone: str) -> str:
             return site.zone_names.get(zone, zone)
+
+        def present_names(zones: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(map(present_name, zones))
 
         return replace(
             self,
-            zones=tuple(map(now, self.zones)),
-            places=tuple(replace(one, zones=tuple(map(now, one.zones))) for one in self.places),
-            wettings=tuple(one.in_zone(now(one.zone)) for one in self.wettings),
-            pours={key: tuple(map(now, zones)) for key, zones in self.pours.items()},
+            zones=present_names(self.zones),
+            places=tuple(replace(place, zones=present_names(place.zones)) for place in self.places),
+            wettings=tuple(wetting.in_zone(present_name(wetting.zone)) for wetting in self.wettings),
+            pours={pour_id: present_names(zones) for pour_id, zones in self.pours.items()},
         )
 
     def answers(self, site: Site, wet: WetPlace, as_of: datetime) -> list[Exclusion]:
-        """Return the reasons that a person has given for closing a wet place."""
+        """Return the exclusions by which a person has closed a wet place.
 
-        def is_meant(entry: Exclusion) -> bool:
-            if entry.point and wet.trace:
-                is_then = entry.covers(as_of) or entry.covers(wet.time)
-                return entry.point == wet.trace.point and entry.quantity in (None, "rh") and is_then
-            return entry.zone in wet.zones and entry.zone not in site.zones and not (entry.place or entry.row)
-
-        return [
-            one
-            for one in site.exclusions
-            if wet.id in one.evidence
-            or (is_meant(one) and wet.kept_count <= files_covered(self.reasons, one))
-        ]
+        An exclusion closes the place if it cites the place's id. One that only names its probe or its removed
+        zone must have been given after the place was seen: nobody can excuse a reading in advance.
+        """
+        closing = []
+        for exclusion in site.exclusions:
+            if wet.id in exclusion.evidence:
+                closing.append(exclusion)
+            elif _names_probe_or_removed_zone(exclusion, site, wet, as_of):
+                was_seen_by_then = wet.kept_count <= files_covered(self.reasons, exclusion)
+                if was_seen_by_then:
+                    closing.append(exclusion)
+        return closing
 
     def is_set_aside(self, site: Site, channel: RhChannel) -> bool:
         """Tell whether a person has said why a channel is no probe. That holds for all of its readings."""
-        closed = (one.point for one in site.exclusions if one.point and not one.until)
-        by_point = any(
-            point == channel.point or channel.id in self.channels.get(point, ()) for point in closed
-        )
-        return by_point or channel.id in cited(site)
+        for exclusion in site.exclusions:
+            if not exclusion.point or exclusion.until:  # it closes no point for good
+                continue
+            if exclusion.point == channel.point or channel.id in self.channels.get(exclusion.point, ()):
+                return True
+        return channel.id in cited(site)
+
+
+def _names_probe_or_removed_zone(exclusion: Exclusion, site: Site, wet: WetPlace, as_of: datetime) -> bool:
+    if exclusion.point and wet.trace:
+        is_of_its_rh = exclusion.point == wet.trace.point and exclusion.quantity in (None, "rh")
+        return is_of_its_rh and (exclusion.covers(as_of) or exclusion.covers(wet.time))
+    return exclusion.zone in wet.zones and is_of_removed_zone(exclusion, site)
+
+
+def is_of_removed_zone(exclusion: Exclusion, site: Site) -> bool:
+    """Tell whether an exclusion sets aside a whole zone that the description no longer has."""
+    if not exclusion.zone or exclusion.place or exclusion.row:
+        return False
+    return exclusion.zone not in site.zones
 
 
 def cited(site: Site) -> set[str]:
     """Return the ids of the evidence that a person has set aside."""
-    return {one for entry in site.exclusions for one in entry.evidence}
+    ids: set[str] = set()
+    for exclusion in site.exclusions:
+        ids.update(exclusion.evidence)
+    return ids
 
 
 def described_wettings(site: Site, zone: str) -> list[Wetting]:
-    """Return a zone's spills and screeds, the planned ones too."""
-    found = [
-        Wetting(zone, one.kind, one.date, one.screed_mm, one.zones is None)
-        for one in site.events_in(zone)
-        if one.wets
-    ]
-    if (slab := site.slab(zone)) and slab.screed:
-        laid = slab.screed_laid or site.zones[zone].cast or datetime.min
-        found.append(Wetting(zone, "layer", laid, slab.screed.thickness_mm))
-    return found
+    """Return the spills and screeds that the description gives a zone, the planned ones too."""
+    wettings = []
+    for event in site.events_in(zone):
+        if event.wets:
+            is_site_wide = event.zones is None
+            wettings.append(Wetting(zone, event.kind, event.date, event.screed_mm, is_site_wide))
+    slab = site.slab(zone)
+    if slab and slab.screed:
+        wettings.append(Wetting(zone, "layer", _day_of_screed_layer(site, zone), slab.screed.thickness_mm))
+    return wettings
 
 
-_adapter = cache(lambda: TypeAdapter(KeptEvidence))
+def _day_of_screed_layer(site: Site, zone: str) -> datetime:
+    """Return when the screed among a zone's layers was laid. One with no date is as old as the slab."""
+    if laid := site.slabs[zone].screed_laid:
+        return laid
+    if cast := site.zones[zone].cast:
+        return cast
+    return datetime.min
+
+
+@cache
+def _adapter() -> TypeAdapter[KeptEvidence]:
+    return TypeAdapter(KeptEvidence)
 
 
 def read_evidence(folder: SiteFolder) -> KeptEvidence:
@@ -213,10 +282,14 @@ def read_evidence(folder: SiteFolder) -> KeptEvidence:
     return replace(_adapter().validate_python(stored), reasons=read_reasons(folder), setbacks=setbacks)
 
 
-def save_evidence(folder: SiteFolder, memory: KeptEvidence, is_marked: bool = False) -> None:
-    """Add what has changed to the ledger. `is_marked` is as for any act."""
-    stored = _adapter().dump_python(
-        memory, mode="json", exclude_defaults=True, exclude={"reasons", "setbacks"}
-    )
+def save_evidence(folder: SiteFolder, kept: KeptEvidence, is_marked: bool = False) -> None:
+    """Add to the ledger whatever has changed in the evidence.
+
+    Args:
+        folder: The site's folder.
+        kept: All of the evidence.
+        is_marked: Whether to leave a mark in the store, which shows it if an older ledger is ever put back.
+    """
+    stored = _adapter().dump_python(kept, mode="json", exclude_defaults=True, exclude={"reasons", "setbacks"})
     with acting(folder, is_marked) as act:
         act.set_all(Kind.EVIDENCE, evidence_parts(stored))

@@ -22,7 +22,7 @@ from slabwatch.editing.spot_entry import (
 from slabwatch.editing.visit_tables import table_rows
 from slabwatch.ingest.spots import METHODS
 from slabwatch.languages.reasons import Refusal
-from slabwatch.verdict.advice import where_to_measure
+from slabwatch.verdict.directions import where_to_measure
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import described_wettings
 from slabwatch.verdict.zones import slab_points
