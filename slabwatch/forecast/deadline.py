@@ -27,17 +27,17 @@ def mildest_change(scenarios: Scenarios, plain: Dates) -> WhatIf | None:
 def _ladder(scenarios: Scenarios) -> Iterator[Change]:
     """Yield ever stronger changes: an earlier screed, then the air, and at last another covering."""
     slab, (celsius, rh) = scenarios.slab, scenarios.room_now()
-    change, soonest = Change(), max(slab.as_of, slab.keys.cast or slab.as_of) + SCREED_NOTICE
+    change, soonest = Change(), max(slab.as_of, slab.description.cast or slab.as_of) + SCREED_NOTICE
     if any(
         scenarios.is_coming_screed(one) and one.date > soonest for one in scenarios.places[0].future.events
     ):
         yield (
             change := Change(
-                screed_on=max(soonest, (slab.keys.cast or soonest) + timedelta(days=HARDENING_DAYS))
+                screed_on=max(soonest, (slab.description.cast or soonest) + timedelta(days=HARDENING_DAYS))
             )
         )
     tried = [Change(), change]
-    warmest = slab.keys.service_temperature + SERVICE_K - 1
+    warmest = slab.description.service_temperature + SERVICE_K - 1
     for step in (1, 2, 4):
         drier = max(5.0 * round((rh - step * DRIER_STEP_RH) / 5), DRIEST_RH)
         warmer = float(round(min(celsius + (step - 1) * WARMER_STEP_K, warmest)))
@@ -45,7 +45,7 @@ def _ladder(scenarios: Scenarios) -> Iterator[Change]:
             replace(change, rh=min(drier, round(rh)), temperature=warmer if warmer > celsius + 1 else None)
         )
         yield tried[-1]
-    own = slab.keys.covering
+    own = slab.description.covering
     if own.name in ("waterproofing", "membrane"):  # nothing else will do in a wet room
         return
     laxer = [

@@ -152,7 +152,11 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
     target_rh, curve = _curve(scenarios, place, dates)
     middle_s, chance = np.median(ready_s.max(axis=0)), scenarios.chance(Change()) if dates else None
     coated_s = (
-        float(to_seconds(slab.keys.coated)) if slab.keys.coated else max(middle_s, now_s) if dates else now_s
+        float(to_seconds(slab.description.coated))
+        if slab.description.coated
+        else max(middle_s, now_s)
+        if dates
+        else now_s
     )
     never = scenarios.never(place) if dates and not dates.p50 else None
     room = place.future.room
@@ -166,7 +170,7 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
         target_rh=target_rh,
         never=bool(never),
         why_never=never,
-        assumed=slab.assumed,
+        assumed=slab.assumptions,
         wetted=[slab.day(time) for time in wetting_times(place)],
         what_ifs=scenarios.ranked(dates) if dates and middle_s > now_s else [],
         after_coating=scenarios.after_coating(coated_s, Change())

@@ -128,7 +128,7 @@ class Scenarios:
         return self.slab.day(np.datetime64(round(time_s), "s"))
 
     def covering(self, change: Change) -> Covering:
-        return Covering.named(change.covering) if change.covering else self.slab.keys.covering
+        return Covering.named(change.covering) if change.covering else self.slab.description.covering
 
     def limits(self, change: Change) -> tuple[Limit, ...]:
         return self.slab.limits(self.covering(change))
@@ -155,7 +155,7 @@ class Scenarios:
             future = future.with_event(held)
         if change.heating_from is None:
             return future
-        warmest = self.slab.keys.service_temperature + SERVICE_K
+        warmest = self.slab.description.service_temperature + SERVICE_K
         period_s = (float(to_seconds(max(change.heating_from, self.slab.as_of))), np.inf)
         return replace(
             future, heating_s=period_s, heating_temperature=min(future.heating_temperature, warmest)
@@ -212,7 +212,7 @@ class Scenarios:
 
     def chance(self, change: Change) -> float | None:
         """Return the share of the ensemble that is ready by the end of the zone's deadline, if it has one."""
-        if not (deadline := self.slab.keys.deadline):
+        if not (deadline := self.slab.description.deadline):
             return None
         slowest_s = np.maximum(self.ready_s(change).max(axis=0), to_seconds(self.slab.as_of))
         return round(float(np.mean(slowest_s < to_seconds(deadline) + DAY_S)), 2)
@@ -222,7 +222,11 @@ class Scenarios:
         coming = self.coming(place, Change())
         days_s = max(to_seconds(self.slab.as_of), coming.times_s[0]) + DAY_S * np.arange(COMING_DAYS)
         celsius = np.interp(days_s, coming.times_s, np.median(coming.celsius[:, :, 0], axis=0)).mean()
-        return round(float(celsius), 1) if celsius < self.slab.keys.service_temperature - SERVICE_K else None
+        return (
+            round(float(celsius), 1)
+            if celsius < self.slab.description.service_temperature - SERVICE_K
+            else None
+        )
 
     def never(self, place: Place) -> Never | None:
         return why_never(place.history, place.future, self.targets(place, Change()), self.slab.rules)
@@ -256,7 +260,7 @@ class Scenarios:
 
     def ranked(self, plain: Dates) -> list[WhatIf]:
         """Return the usual measures that help, the best first."""
-        keys, future = self.slab.keys, self.places[0].future
+        keys, future = self.slab.description, self.places[0].future
         temperature, rh = self.room_now()
         warmer = float(round(min(temperature + WARMER_K, keys.service_temperature + SERVICE_K)))
         drier = max(5.0 * round((rh - DRIER_POINTS) / 5), DRIEST_RH)
@@ -282,7 +286,7 @@ class Scenarios:
 
     def climates_for(self, day: date, change: Change) -> dict[float, float | None]:
         """Return the highest RH at which p50 meets the day, by room temperature, or None if none does."""
-        service = self.slab.keys.service_temperature
+        service = self.slab.description.service_temperature
         found: dict[float, float | None] = {}
         for temperature in (
             [service - 3, service, service + 4] if change.temperature is None else [change.temperature]
@@ -299,7 +303,7 @@ class Scenarios:
 
     def after_coating(self, coated_s: float, change: Change) -> list[AfterCoating]:
         """Follow the wettest place by the best fit. Once coated, the room is at its service temperature."""
-        keys, covering, worst = self.slab.keys, self.covering(change), dict[str, coating.Peak]()
+        keys, covering, worst = self.slab.description, self.covering(change), dict[str, coating.Peak]()
         for place in self.places:
             best, future, history = self.ensemble(place).best, self.future(place, change), place.history
             waiting_s, cast_s = future.times_s(history.forcing.times_s[-1]), history.forcing.cast_s

@@ -11,7 +11,8 @@ from slabwatch.config.site import Site
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.forecast.fit.places import Place, places_of
 from slabwatch.forecast.fit.pooling import PlaceFit, fit_pooled
-from slabwatch.forecast.inputs import DryingSlab, Shared, drying_slab, with_borrowed_rooms
+from slabwatch.forecast.inputs import DryingSlab, drying_slab
+from slabwatch.forecast.site_defaults import SiteDefaults, with_borrowed_rooms
 from slabwatch.models.gauss_newton import CallMaker, in_turn
 from slabwatch.models.materials.layers import Finding, Material
 from slabwatch.sensors.readings import Readings
@@ -53,7 +54,7 @@ class SiteFit:
 
 
 def fit_site(site: Site, readings: Readings, ground: GroundModels, make: CallMaker = in_turn) -> SiteFit:
-    result, shared, site = SiteFit(), Shared.of(site, readings), with_borrowed_rooms(site, readings)
+    result, shared, site = SiteFit(), SiteDefaults.of(site, readings), with_borrowed_rooms(site, readings)
     mixes: dict[Material, dict[str, tuple[DryingSlab, list[Place]]]] = {}
     first_alike: dict[object, str] = {}
     for zone, keys in site.zones.items():
@@ -72,7 +73,9 @@ def fit_site(site: Site, readings: Readings, ground: GroundModels, make: CallMak
                 continue
             own_site, own_readings = site.of_zone(zone), readings.of_zone(site, zone)
             if slab := drying_slab(own_site, own_readings, zone, ground.under(site, zone), shared):
-                slab = replace(slab, keys=slab.keys.model_copy(update={"deadline": keys.deadline}))
+                slab = replace(
+                    slab, description=slab.description.model_copy(update={"deadline": keys.deadline})
+                )
                 places = places_of(slab)
                 mixes.setdefault(places[0].history.fresh[1], {})[zone] = slab, places
             else:

@@ -6,7 +6,8 @@ from slabwatch.analysis.line_setup import Side
 from slabwatch.analysis.usual_year import expected_outdoors
 from slabwatch.arrays import to_seconds
 from slabwatch.config.structure import Climate
-from slabwatch.forecast.climate import AirNote, assumed_room, learn_room
+from slabwatch.forecast.assumed_room import AirNote, heated_shell
+from slabwatch.forecast.measured_room import learn_room
 from slabwatch.models.air.vapour import vapour_content
 
 JULY = to_seconds(pd.DatetimeIndex(["2026-07-22"]))
@@ -34,7 +35,7 @@ def learnt(inside, outdoors, year="southern-finland", changed_s=-np.inf):
 def test_a_ventilated_room_gets_damp_in_summer():
     """On 22 July the outdoor air is at 17.5 °C and 71.3 %, or 10.6 g/m³. 2 more is 69 % at 21 °C."""
     found = learnt(room(weather()), [weather()])
-    assert (found.climate, found.share) == ("normals", pytest.approx(1, abs=0.03))
+    assert (found.climate, found.outdoor_share) == ("normals", pytest.approx(1, abs=0.03))
     assert np.ravel(found.at(JULY)) == pytest.approx([21, 69], abs=1.5)
 
 
@@ -66,9 +67,9 @@ def test_a_hot_week_does_not_change_the_climate():
 
 def test_air_that_is_noted_in_a_hot_summer_corrects_the_air_conditioning():
     notes = [AirNote(float(JULY[0]) + days * 86400, 25.0, 70.0) for days in (0, 7, 14)]
-    found, _ = assumed_room(notes, expected_outdoors([], "humid-subtropical"), Climate(), None)
+    found, _ = heated_shell(notes, expected_outdoors([], "humid-subtropical"), Climate(), None)
     assert np.ravel(found.at(JULY)) == pytest.approx([25, 70], abs=1.5)
-    uncooled, _ = assumed_room([], expected_outdoors([], "humid-subtropical"), Climate(), False)
+    uncooled, _ = heated_shell([], expected_outdoors([], "humid-subtropical"), Climate(), False)
     assert uncooled.at(JULY)[0] == pytest.approx(28 + 5, abs=0.2)
 
 
@@ -83,6 +84,6 @@ def test_the_sites_own_year_or_a_test_year_comes_before_the_normals():
 def test_heating_that_came_on_lately_is_taken_to_stay_on():
     outdoors = weather()
     held = np.where(outdoors.temperature.index > "2026-01-23", 21.0, 8.0)
-    assert learnt(room(outdoors, held=held), [outdoors]).held == pytest.approx(21, abs=0.3)
+    assert learnt(room(outdoors, held=held), [outdoors]).held_celsius == pytest.approx(21, abs=0.3)
     since_s = float(to_seconds(pd.Timestamp("2026-01-23 06:00")))
-    assert learnt(room(outdoors, held=held), [], changed_s=since_s).held == pytest.approx(21)
+    assert learnt(room(outdoors, held=held), [], changed_s=since_s).held_celsius == pytest.approx(21)

@@ -13,13 +13,14 @@ from slabwatch.analysis.scoring import fitted_until_s, on_steps
 from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times
 from slabwatch.config.site import LEAST_UNCERTAINTY_RH
-from slabwatch.forecast.climate import Room, learn_room
+from slabwatch.forecast.climate import Room
 from slabwatch.forecast.fit.ensemble import Target
 from slabwatch.forecast.fit.history import History, Track, cast_rh_of
 from slabwatch.forecast.fit.pooling import fit_pooled
 from slabwatch.forecast.fit.wettings import RISE_RH, with_wettings
 from slabwatch.forecast.future import DAYS, Future
 from slabwatch.forecast.inputs import DryingSlab
+from slabwatch.forecast.measured_room import learn_room
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.models.column import FORECAST, Column, Forcing
 from slabwatch.models.materials.layers import between
@@ -144,14 +145,14 @@ def _history(
             rows = np.searchsorted(forcing.times_s, even_s[used])
             tracks.append(Track(name, setup.depths_m[name], rows, means[used], slab.uncertainties_rh[name]))
     tracks += _spot_tracks(slab, forcing, spots)
-    layers = between(setup.layers, slab.later_m, inf)
+    layers = between(setup.layers, slab.later_screed_m, inf)
     history = History(
         layers=layers,
-        top_m=slab.later_m,
-        precast_m=slab.precast_m,
+        top_m=slab.later_screed_m,
+        precast_m=slab.precast_top_m,
         heating_depth_m=setup.heating_depth_m,
         forcing=forcing,
-        room_spread=slab.room_spread,
+        room_spread=slab.assumed_room and slab.assumed_room.spread,
         has_room_below=setup.has_room_below,
         tracks=tracks,
     )
@@ -221,7 +222,7 @@ def _future(slab: DryingSlab, setup: LineSetup) -> Future:
     changes_s = event_times_s([event for event in setup.events if not event.wets])
     outdoors = [] if above.planned or slab.is_coated else slab.outdoors
     changed_s = changes_s[changes_s < known_s].max(initial=-np.inf)
-    room = slab.room or learn_room(
+    room = (slab.assumed_room and slab.assumed_room.room) or learn_room(
         above, outdoors, slab.usual_year, changed_s, setup.keys.service_temperature, slab.is_air_conditioned
     )
     sides = (_steady(above), _steady(setup.below))
