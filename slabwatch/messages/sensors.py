@@ -1,5 +1,73 @@
-"""The wordings for calibrations, and for readings that cannot be used."""
+"""The wordings for readings that cannot be used, and for forecasts and what-ifs that cannot be made."""
 
 from slabwatch.messages.wording import Wording
 
-WORDINGS: dict[str, Wording] = {}
+WORDINGS = {
+    "sensor/uncalibrated": Wording(
+        "{count} readings have no value. They are in {unit}: "
+        "a calibration, and any cold junction, must cover them.",
+        page="{count} readings have no value, since they are in {unit} and no calibration covers them. "
+        "Ask whoever looks after slabwatch to enter the sensor's calibration.",
+    ),
+    "sensor/no_unit": Wording("no known unit"),
+    "sensor/future": Wording(
+        "{count} readings are dated in the future, from {day}. "
+        "If the logger's clock was wrong, add sources.{source}.clock_corrections.",
+        page="{count} readings are dated in the future, from {day}. "
+        'If the clock of the logger "{source}" was wrong, correct its times on that logger\'s page.',
+    ),
+    "sensor/before_casting": Wording(
+        "{count} readings are dated before the slab was cast, from {day}. "
+        "If the logger's clock was wrong, add sources.{source}.clock_corrections.",
+        page="{count} readings are dated before the slab was cast, from {day}. "
+        'If the clock of the logger "{source}" was wrong, correct its times on that logger\'s page.',
+    ),
+    "sensor/faulty": Wording(
+        "its last three days are mostly flagged {flag}. Check the sensor.",
+        page="most readings of its last three days look faulty. Check the sensor.",
+    ),
+    "sensor/refused": Wording(
+        "{point} {quantity} is kept but not used: in {file}, {doubt}",
+        page='The readings of sensor "{point}" in {file} are kept but not used: {doubt}',
+    ),
+    "sensor/doubted_once_calibrated": Wording(
+        "{point} {quantity}: in {file}, once calibrated, {doubt}",
+        page='The readings of sensor "{point}" in {file} look wrong even when calibrated: {doubt}',
+    ),
+    "sensor/unit_of_all_files": Wording(
+        "That holds for all of its files. For a period alone, add a calibration with from.",
+        page="A unit holds for all of a logger's files. If only some of them are wrong, tell whoever looks "
+        "after slabwatch.",
+    ),
+    "flagged_spot/future": Wording(
+        "The spot reading of {day}, {figure:g} % at {place}, is dated in the future. Correct its date."
+    ),
+    "flagged_spot/before_casting": Wording(
+        "The spot reading of {day}, {figure:g} % at {place}, is dated before the slab was cast. "
+        "Correct its date, or the zone's cast.",
+        page="The spot reading of {day}, {figure:g} % at {place}, is dated before the slab was cast. "
+        "Correct its date, or the floor's day of casting.",
+    ),
+    "flagged_spot/withdrawn": Wording(
+        "The spot reading of {day}, {figure:g} % at {place}, has been changed or removed. "
+        "It is kept, and if it was wet its place stays open."
+    ),
+    "flagged_spot/no_place": Wording("no known place"),
+    # These three name the job that has failed, in front of the cause.
+    "forecast/of_zone": Wording("The forecast of {zone}"),
+    "forecast/dates_of_zone": Wording("The dates of {zone}"),
+    "forecast/scoring": Wording("The scoring of the forecasts"),
+    "forecast/cm_test": Wording("A screed that is judged by the CM test gets no forecast."),
+    "forecast/no_permeability": Wording(
+        "A forecast of {zone} needs each layer's vapour_permeability.",
+        page="A forecast of {zone} needs the vapour permeability of each of its layers. Ask whoever looks "
+        "after slabwatch to add it.",
+    ),
+    "what_if/no_forecast": Wording("{zone} has no forecast."),
+    "what_if/temperature": Wording("give the room's temperature between {lowest} and {highest}."),
+    "what_if/rh": Wording("give the room's RH between {lowest} and {highest}."),
+    "what_if/casting": Wording(
+        "give a water-cement ratio between {lowest_ratio} and {highest_ratio}, "
+        "and a thickness between {thinnest} and {thickest} mm."
+    ),
+}

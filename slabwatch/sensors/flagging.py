@@ -1,4 +1,4 @@
-"""Give each reading of a point at most one flag."""
+"""Give each reading of a sensor at most one flag, by running the tests in order."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,56 +7,74 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from slabwatch.arrays import Bools, to_seconds, within
+from slabwatch.arrays import Bools, Floats, to_seconds, within
 from slabwatch.config.instruments import Exclusion
 from slabwatch.sensors import in_concrete, quality
 from slabwatch.sensors.flags import Flag
+from slabwatch.sensors.impossible_fall import fall_explained_by_temperature, impossible_fall
 from slabwatch.tables import Part
 
-SURFACE_MM = 10.0  # so near the surface, RH follows the room quickly
+# A shallower probe is not tested for falls or for air. Ours: so near the surface, RH does follow the room.
+SURFACE_MM = 10.0
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """This is one quantity of one point, with what its readings are judged against."""
+    """One quantity of one point, with what its readings are tested against.
+
+    Attributes:
+        quantity: What it measures, such as "rh".
+        setting: What surrounds it, as `Site.setting` has it.
+        depth_mm: Its depth in the floor, or 0.
+        cast: When its zone's slab was cast, if that is known.
+        is_heated: Whether its zone has floor heating.
+        exclusions: The periods that people have set aside.
+        temperature: The sound readings of the same point, in °C. This and the room's series are empty unless
+            the sensor is an RH probe in concrete.
+        room_temperature: The sound readings of the room above, in °C.
+        room_rh: Likewise, in %.
+    """
 
     quantity: str
     setting: str
     depth_mm: float
     cast: datetime | None
-    heated: bool  # its zone has floor heating
+    is_heated: bool
     exclusions: list[Exclusion]
-    temperature: pd.Series  # the point's own sound readings; empty unless the quantity is RH
+    temperature: pd.Series
     room_temperature: pd.Series
     room_rh: pd.Series
 
 
-class _Flagging:
-    """Each test sees only the readings that passed those before it."""
+class _Unflagged:
+    """The readings that have passed every test so far. `mark` takes out those that fail the next one."""
 
     def __init__(self, rows: Part) -> None:
-        self._rows, self._passed = rows, np.arange(len(rows["time"]))
-        self.flags = np.zeros(len(self._passed), np.int8)
+        self._rows = rows
+        self._row_numbers = np.arange(len(rows["time"]))
+        self.flags_of_all_rows = np.full(len(rows["time"]), Flag.SOUND.number, np.int8)
 
     def __getitem__(self, column: str) -> np.ndarray:
-        return self._rows[column][self._passed]
+        return self._rows[column][self._row_numbers]
 
     @property
-    def seconds(self) -> np.ndarray:
+    def times_s(self) -> Floats:
         return to_seconds(self["time"])
 
     @property
     def series(self) -> pd.Series:
         return pd.Series(self["value"], self["time"])
 
-    def mark(self, flag: Flag, failed: Bools) -> None:
-        if failed.any():
-            self.flags[self._passed[failed]] = flag.number
-            self._passed = self._passed[~failed]
+    def mark(self, flag: Flag, fails: Bools) -> None:
+        if fails.any():
+            self.flags_of_all_rows[self._row_numbers[fails]] = flag.number
+            self._row_numbers = self._row_numbers[~fails]
 
 
 def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
     """Return the number of each reading's flag.
+
+    The order of the tests matters, since each sees only the readings that passed those before it.
 
     Args:
         sensor: What was measured, and where.
@@ -64,56 +82,68 @@ def flag_readings(sensor: Sensor, rows: Part, as_of: datetime) -> np.ndarray:
             and the points by which calibrations have `lowered` the values up to it.
         as_of: The moment after which readings are not used.
     """
-    left, quantity, setting = _Flagging(rows), sensor.quantity, sensor.setting
-    in_slab = setting == "concrete"
-    left.mark(Flag.LATER, (left["time"] > np.datetime64(as_of, "s")) & ~(left["future"] & in_slab))
-    for entry in sensor.exclusions:
-        left.mark(Flag.EXCLUDED, within(left["time"], entry.start, entry.until))
-    left.mark(Flag.REFUSED, left["refused"])
-    left.mark(Flag.UNCALIBRATED, np.isnan(left["value"]))
-    if in_slab:
-        left.mark(Flag.FUTURE, left["future"])
-        before_casting = left.series[~within(left["time"], sensor.cast, None)]
-        left.mark(Flag.BEFORE_CASTING, ~within(left["time"], sensor.cast, None))
-    left.mark(Flag.DUPLICATE, np.diff(left.seconds, append=np.inf) == 0)  # a clock correction can make these
-    left.mark(Flag.OUT_OF_RANGE, quality.out_of_range(left["value"], quantity, setting))
-    left.mark(Flag.SPIKE, quality.lone_spike(left.seconds, left["value"], quantity, setting))
-    left.mark(Flag.STUCK, quality.stuck(left.seconds, left["raw"], left["value"], quantity, setting))
-    if in_slab and quantity == "temperature":
-        left.mark(Flag.STEP, quality.impossible_jump(left.seconds, left["value"]))
-    elif in_slab and quantity == "rh":
-        _test_probe(sensor, left, before_casting)
+    unflagged = _Unflagged(rows)
+    quantity = sensor.quantity
+    setting = sensor.setting
+    is_in_concrete = setting == "concrete"
+
+    is_later = unflagged["time"] > np.datetime64(as_of, "s")
+    if is_in_concrete:  # a reading with an impossible date may be a wet one of today, so it is not put off
+        is_later &= ~unflagged["future"]
+    unflagged.mark(Flag.LATER, is_later)
+    for exclusion in sensor.exclusions:
+        unflagged.mark(Flag.EXCLUDED, within(unflagged["time"], exclusion.start, exclusion.until))
+    unflagged.mark(Flag.REFUSED, unflagged["refused"])
+    unflagged.mark(Flag.UNCALIBRATED, np.isnan(unflagged["value"]))
+
+    if is_in_concrete:
+        unflagged.mark(Flag.FUTURE, unflagged["future"])
+        is_before_casting = ~within(unflagged["time"], sensor.cast, None)
+        before_casting = unflagged.series[is_before_casting]
+        unflagged.mark(Flag.BEFORE_CASTING, is_before_casting)
+    has_time_of_next = np.diff(unflagged.times_s, append=np.inf) == 0
+    unflagged.mark(Flag.DUPLICATE, has_time_of_next)
+
+    unflagged.mark(Flag.OUT_OF_RANGE, quality.out_of_range(unflagged["value"], quantity, setting))
+    unflagged.mark(Flag.SPIKE, quality.lone_spike(unflagged.times_s, unflagged["value"], quantity, setting))
+    is_stuck = quality.stuck(unflagged.times_s, unflagged["raw"], unflagged["value"], quantity, setting)
+    unflagged.mark(Flag.STUCK, is_stuck)
+    if is_in_concrete and quantity == "temperature":
+        unflagged.mark(Flag.STEP, quality.impossible_jump(unflagged.times_s, unflagged["value"]))
+    if is_in_concrete and quantity == "rh":
+        _test_probe(sensor, unflagged, before_casting)
     if quantity == "rh":
-        left.mark(Flag.CONDENSATION, quality.condensation(left["raw"], left["value"], setting))
-    return left.flags
+        unflagged.mark(Flag.CONDENSATION, quality.condensation(unflagged["raw"], unflagged["value"], setting))
+    return unflagged.flags_of_all_rows
 
 
-def _test_probe(sensor: Sensor, left: _Flagging, before_casting: pd.Series) -> None:
-    """Flag an RH probe in concrete where it is dead or measures air."""
-    left.mark(Flag.STUCK, in_concrete.flickering(left.series, sensor.temperature, sensor.room_temperature))
-    left.mark(Flag.IN_AIR, in_concrete.as_before_casting(left.series, before_casting))
-    if sensor.depth_mm < SURFACE_MM:
+def _test_probe(probe: Sensor, unflagged: _Unflagged, before_casting: pd.Series) -> None:
+    """Flag an RH probe in concrete where it is dead, or measures air."""
+    is_dead = in_concrete.flickering(unflagged.series, probe.temperature, probe.room_temperature)
+    unflagged.mark(Flag.STUCK, is_dead)
+    unflagged.mark(Flag.IN_AIR, in_concrete.as_before_casting(unflagged.series, before_casting))
+    if probe.depth_mm < SURFACE_MM:
         return
-    left.mark(Flag.STEP, _fallen(sensor, left.series + left["lowered"]))
-    left.mark(Flag.IN_AIR, in_concrete.too_dry_for_its_age(left.series, sensor.depth_mm, sensor.cast))
-    left.mark(Flag.IN_AIR, in_concrete.in_air(left.series, sensor.temperature, sensor.room_rh, sensor.cast))
+    without_calibration_steps = unflagged.series + unflagged["lowered"]
+    unflagged.mark(Flag.STEP, _has_fallen(probe, without_calibration_steps))
+    unflagged.mark(Flag.IN_AIR, in_concrete.too_dry_for_its_age(unflagged.series, probe.depth_mm, probe.cast))
+    is_airlike = in_concrete.in_air(unflagged.series, probe.temperature, probe.room_rh, probe.cast)
+    unflagged.mark(Flag.IN_AIR, is_airlike)
 
 
-def _fallen(sensor: Sensor, rh: pd.Series) -> Bools:
-    """Mark where a probe's RH has fallen.
+def _has_fallen(probe: Sensor, rh: pd.Series) -> Bools:
+    """Mark where a probe's RH has fallen faster than concrete can dry.
 
     The end of an exclusion starts the record afresh, since a person has seen to the probe.
     """
-    explained = in_concrete.explained_by_temperature(
-        pd.DatetimeIndex(rh.index), sensor.temperature, sensor.heated
-    )
-    restarts_s = to_seconds(sorted(entry.until for entry in sensor.exclusions if entry.until))
-    ends = [0, *np.searchsorted(to_seconds(rh.index), restarts_s), len(rh)]
-    return np.concatenate(
-        [
-            in_concrete.impossible_fall(
-                rh.iloc[first:end], explained[first:end], sensor.depth_mm, sensor.cast
-            )
-            for first, end in pairwise(ends)
-        ]
-    )
+    times = pd.DatetimeIndex(rh.index)
+    explained_rh = fall_explained_by_temperature(times, probe.temperature, probe.is_heated)
+    restarts = sorted(exclusion.until for exclusion in probe.exclusions if exclusion.until)
+    restart_rows = np.searchsorted(to_seconds(times), to_seconds(restarts))
+    has_fallen = np.zeros(len(rh), bool)
+    for first, end in pairwise([0, *restart_rows, len(rh)]):
+        stretch = slice(first, end)
+        has_fallen[stretch] = impossible_fall(
+            rh.iloc[stretch], explained_rh[stretch], probe.depth_mm, probe.cast
+        )
+    return has_fallen

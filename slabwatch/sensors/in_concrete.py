@@ -1,6 +1,7 @@
-"""Test that an RH probe is alive and sealed in the concrete. Each test marks readings and changes none.
+"""Test that an RH probe is alive, and sealed in the concrete. Each test marks readings and changes none.
 
-Every series has an ascending index of times, with RH in % and temperatures in °C.
+Every series has an ascending index of times, with RH in % and temperatures in °C. The thresholds are ours,
+and have been tried only on simulated probes. `impossible_fall` has one more test.
 """
 
 from datetime import datetime
@@ -9,178 +10,217 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds
-from slabwatch.sensors.series import at_times, since
+from slabwatch.sensors.impossible_fall import SETTLING_RH, TOLERANCE_RH, fastest_drying_rh_per_day
+from slabwatch.sensors.series import at_times, since, true_runs
 
-STEP_RH = 2.5  # points that a reading may lie under the fastest possible drying
-SETTLING_RH = 3.0  # and more in a record's first three days, while the hole settles
-FALL_PER_KELVIN, HEATED_FALL_PER_KELVIN = 0.7, 1.5  # points that a change of temperature explains
-SWING_RH, SWING_PER_KELVIN = 0.5, 0.6  # the daily amplitude that sealed concrete can show
-YOUNG_DAYS, SELF_DRYING = 14, 1.5  # hydration dries young concrete by up to so many points a day
+# Behaving as air does. Days are judged five at a time, so that one odd day flags nothing.
+WINDOW_DAYS = 5
+LEAST_SWINGING_DAYS = 3
+# The daily amplitude that sealed concrete can show: so many points, and more for each kelvin of the daily
+# amplitude of its temperature. RH moves by 0.43 a kelvin at 85 % (fib Model Code 2020).
+SWING_RH = 0.5
+SWING_PER_KELVIN = 0.6
+# A probe follows the room if its daily changes go closely with the room's, and repeat this share of them.
+FOLLOWING_CORRELATION = 0.9
+FOLLOWING_SHARE = 0.5
+LEAST_ROOM_CHANGE_RH = 1  # a standard deviation. A steadier room shows nothing
+# A slab takes over a year to come level with its room. Level is so near to it on this share of the days.
+YOUNG_S = 365 * DAY_S
+LEVEL_WITH_ROOM_RH = 2
+LEVEL_SHARE_OF_DAYS = 0.8
+
+# Reading as no new concrete does.
+SELF_DRIED_RH = 75  # even the richest mix dries itself no further
 FRESH_RH = 95.0  # new concrete reads at least this
-MAX_TREND_RH = 10.0  # drying slows down, so a trend is carried on no further
+AROUND_CASTING = pd.Timedelta(days=3)  # the periods before and after the casting that are compared
+RISE_IN_NEW_SLAB_RH = 2 * TOLERANCE_RH
+
+# Flickering.
+STILL_DAYS = 3  # the verdict judges a probe by as many days
+LEAST_STILL_READINGS = 4
+FLICKER_STEPS = 2.01  # two steps of the sensor's resolution, and a little for rounding
+FINEST_FLICKER = 0.06  # in points or kelvins: the noise of a sensor that shows hundredths
+COARSEST_RESOLUTION = 1.0
+COARSE_SENSOR_PERIOD = pd.Timedelta(days=6)  # after its first day. Slow drying takes a week to show
+# A slab follows at least a third of the room's slow changes of temperature, and a tenth of its quick ones.
+SLOW_DAMPING = 3
+QUICK_DAMPING = 10
+# RH moves by 0.3 to 0.5 a kelvin, so it is safe to ask for a point in ten. It moves less near saturation.
+KELVINS_PER_POINT = 10
+ANSWERS_TO_TEMPERATURE_UNDER_RH = 90
+NEARLY_SATURATED_RH = 99  # a sound probe may stay at its ceiling
 
 
-def fastest_drying(depth_mm: float) -> float:
-    """Return the points a day that concrete can lose at a depth. Diffusion slows with its square."""
-    return max((35 / depth_mm) ** 2, 0.6)
+def in_air(rh: pd.Series, celsius: pd.Series, room_rh: pd.Series, cast: datetime | None) -> Bools:
+    """Mark the days on which a probe behaves as air does, and the two days on each side of them.
 
-
-def impossible_fall(rh: pd.Series, explained: Floats, depth_mm: float, cast: datetime | None) -> Bools:
-    """Mark the readings from the start of a fall that concrete cannot make, until the old trend is back.
+    Air swings daily by more than its temperature explains, and follows the room from day to day. A young
+    slab's probe that has always been level with the room is marked throughout.
 
     Args:
-        rh: The readings, with the steps of calibrations taken out.
-        explained: The points of fall that temperature explains, at each reading.
-        depth_mm: The probe's depth.
+        rh: The probe's readings.
+        celsius: The temperature at the probe. It may be empty.
+        room_rh: The readings of the room above. They may be empty.
         cast: When the slab was cast, if that is known.
     """
-    flagged, days, values = np.zeros(len(rh), bool), to_seconds(rh.index) / DAY_S, rh.to_numpy()
-    if len(rh) < 2:
-        return flagged
-    tolerance = STEP_RH + explained + SETTLING_RH * (days < days[0] + 3)
-    possible = np.cumsum(_possible_falls(days, values, depth_mm, cast))
-    # Dew on a probe clears at once, to what wet concrete reads.
-    dried = rh.mask(rh >= 99, 92.5)
-    first = 0
-    while first < len(rh):
-        # A brief wetting may recede quickly, so falls count from the week's lowest reading.
-        level = dried.iloc[first:].rolling("7D").min().to_numpy()
-        height = level + possible[first:]
-        fallen = (values + possible + tolerance)[first:] < np.maximum.accumulate(height)
-        if not fallen.any():
-            break
-        at = first + int(fallen.argmax())
-        top = first + int(height[: at - first].argmax())
-        before_wetting = np.interp(days[top] - 30, days, values, left=np.inf)
-        lost = np.minimum(_trend(days, values, top) * (days[at:] - days[top]), MAX_TREND_RH)
-        back = values[at:] > min(level[top - first], before_wetting) - lost - STEP_RH
-        first = at + int(back.argmax()) if back.any() else len(rh)
-        flagged[top + 1 : first] = first > at
-    return flagged
-
-
-def _possible_falls(days: Floats, rh: Floats, depth_mm: float, cast: datetime | None) -> Floats:
-    """Return the points that concrete can lose from each reading's predecessor to it."""
-    steps = np.diff(days, prepend=days[0])
-    rates = np.full(len(days), fastest_drying(depth_mm))
-    for at in np.flatnonzero(steps > 8):  # a fall that nobody saw gets less credit
-        rates[at] = max(rates[at] / 3, 1.5 * _trend(days, rh, int(at) - 1))
-    young = np.minimum(days, to_seconds(cast) / DAY_S + YOUNG_DAYS if cast else 0)
-    return rates * steps + SELF_DRYING * np.diff(young, prepend=young[0])
-
-
-def _trend(days: Floats, rh: Floats, at: int) -> float:
-    """Return the points a day that were lost in the two weeks up to a reading."""
-    weeks = slice(np.searchsorted(days, days[at] - 14), at + 1)
-    if days[at] - days[weeks.start] < 3:
-        return 0.0
-    return float(np.clip(-np.polyfit(days[weeks] - days[at], rh[weeks], 1)[0], 0, 1))
-
-
-def explained_by_temperature(times: pd.DatetimeIndex, temperature: pd.Series, heated: bool) -> Floats:
-    """Return the points of fall that the slab's warming or cooling in the last two weeks explains."""
-    if temperature.empty:
-        return np.zeros(len(times))
-    daily = temperature.resample("D").mean().dropna()
-    moved = daily.rolling("14D").max() - daily.rolling("14D").min()
-    # A day's mean shows a change only on the day after it.
-    moved_k = np.interp(to_seconds(times) + DAY_S, to_seconds(daily.index), moved)
-    return (HEATED_FALL_PER_KELVIN if heated else FALL_PER_KELVIN) * moved_k
-
-
-def in_air(rh: pd.Series, temperature: pd.Series, room_rh: pd.Series, cast: datetime | None) -> Bools:
-    """Mark the days on which a probe behaves as air does, three or more at a time."""
     if len(rh) < 2:
         return np.zeros(len(rh), bool)
     times_s = to_seconds(rh.index)
-    day = ((times_s[-1] - times_s) // DAY_S).astype(np.int64)  # counted back from the last reading
-    count = day[0] + 1
-    swing, warmth = (_daily_amplitude(series, times_s[-1], count) for series in (rh, temperature))
-    airlike = swing > SWING_RH + SWING_PER_KELVIN * warmth
-    room = at_times(room_rh, times_s)
-    by_day = pd.DataFrame({"probe": rh.to_numpy(), "room": room, "apart": abs(rh.to_numpy() - room)})
-    by_day = by_day.groupby(day).mean().reindex(range(count))
-    young = cast is not None and times_s[0] < to_seconds(cast) + 365 * DAY_S
-    if young and by_day.apart.quantile(0.8) < 2:  # a slab takes over a year to come level with the room
+    end_s = times_s[-1]
+    days_back = ((end_s - times_s) // DAY_S).astype(np.int64)  # of each reading, from the last
+    day_count = days_back[0] + 1
+
+    probe_rh = rh.to_numpy()
+    room_rh_then = at_times(room_rh, times_s)
+    by_reading = pd.DataFrame({"probe": probe_rh, "room": room_rh_then, "gap": abs(probe_rh - room_rh_then)})
+    daily = by_reading.groupby(days_back).mean().reindex(range(day_count))
+    began_young = cast is not None and times_s[0] < to_seconds(cast) + YOUNG_S
+    if began_young and daily.gap.quantile(LEVEL_SHARE_OF_DAYS) < LEVEL_WITH_ROOM_RH:
         return np.ones(len(rh), bool)
-    often = pd.Series(airlike).rolling(5, min_periods=1, center=True).sum() >= 3
-    return _widened(often | _follows(by_day.probe, by_day.room), 5)[day]
+
+    swing_rh = _daily_amplitude(rh, end_s, day_count)
+    swing_k = _daily_amplitude(celsius, end_s, day_count)
+    swings = pd.Series(swing_rh > SWING_RH + SWING_PER_KELVIN * swing_k)
+    swings_often = swings.rolling(WINDOW_DAYS, min_periods=1, center=True).sum() >= LEAST_SWINGING_DAYS
+    is_airlike = swings_often | _follows_room(daily.probe, daily.room)
+    is_near_airlike_day = is_airlike.rolling(WINDOW_DAYS, min_periods=1, center=True).max() > 0
+    return is_near_airlike_day.to_numpy()[days_back]
 
 
-def _daily_amplitude(series: pd.Series, end_s: float, count: int) -> Floats:
-    """Return the amplitude of the 24-hour wave on each of `count` days, counted back from `end_s`."""
+def _daily_amplitude(series: pd.Series, end_s: float, day_count: int) -> Floats:
+    """Return the amplitude of a series' 24-hour wave on each of some days, counted back from `end_s`.
+
+    It is the Fourier coefficient (2/n)·|Σ r·exp(2πi·t / 24 h)| over the day's n readings, at most one an
+    hour. r is what is left of a reading when the median of the 25 hours around it is taken away.
+    """
     times_s = to_seconds(series.index)
-    hourly = np.diff(times_s // HOUR_S, prepend=-np.inf) > 0
-    kept = hourly & (times_s <= end_s) & (times_s > end_s - count * DAY_S)
-    series, times_s = series[kept], times_s[kept]
-    # A median leaves nothing of a step or a trend.
-    rest = (series - series.rolling("25h", center=True).median()).to_numpy()
-    day, phase = ((end_s - times_s) // DAY_S).astype(np.int64), 2 * np.pi * times_s / DAY_S
-    taken = np.bincount(day, minlength=count)
-    cosine, sine = (np.bincount(day, rest * wave(phase), count) for wave in (np.cos, np.sin))
-    return np.where(taken >= 2, 2 * np.hypot(cosine, sine) / np.maximum(taken, 1), 0.0)
+    is_first_of_hour = np.diff(times_s // HOUR_S, prepend=-np.inf) > 0
+    is_used = is_first_of_hour & (times_s <= end_s) & (times_s > end_s - day_count * DAY_S)
+    series = series[is_used]
+    times_s = times_s[is_used]
+
+    # Unlike a mean, a median leaves nothing of a step or a trend.
+    wave = (series - series.rolling("25h", center=True).median()).to_numpy()
+    days_back = ((end_s - times_s) // DAY_S).astype(np.int64)
+    phase = 2 * np.pi * times_s / DAY_S
+    cosine_sums = np.bincount(days_back, wave * np.cos(phase), day_count)
+    sine_sums = np.bincount(days_back, wave * np.sin(phase), day_count)
+    counts = np.bincount(days_back, minlength=day_count)
+    amplitudes = 2 * np.hypot(cosine_sums, sine_sums) / np.maximum(counts, 1)
+    return np.where(counts >= 2, amplitudes, 0.0)
 
 
-def _follows(probe: pd.Series, room: pd.Series) -> pd.Series:
-    """Tell the days around which the probe's daily mean repeats over half of each change in the room's."""
-    changes = room.diff().rolling(5, center=True)
-    closely = changes.corr(probe.diff()) > 0.9
-    return closely & (changes.std() > 1) & (changes.cov(probe.diff()) > 0.5 * changes.var())
-
-
-def _widened(marked: pd.Series, days: int) -> Bools:
-    return (marked.rolling(days, min_periods=1, center=True).max() > 0).to_numpy()
+def _follows_room(daily_probe_rh: pd.Series, daily_room_rh: pd.Series) -> pd.Series:
+    """Mark the days around which a probe's daily mean repeats over half of each change in the room's."""
+    probe_changes = daily_probe_rh.diff()
+    room_changes = daily_room_rh.diff().rolling(WINDOW_DAYS, center=True)
+    room_moves = room_changes.std() > LEAST_ROOM_CHANGE_RH
+    is_correlated = room_changes.corr(probe_changes) > FOLLOWING_CORRELATION
+    # The slope of the probe's changes on the room's is their covariance over the room's variance.
+    repeats_enough = room_changes.cov(probe_changes) > FOLLOWING_SHARE * room_changes.var()
+    return room_moves & is_correlated & repeats_enough
 
 
 def too_dry_for_its_age(rh: pd.Series, depth_mm: float, cast: datetime | None) -> Bools:
-    """Mark readings that no concrete reaches so soon. Even the richest mix dries itself only to 75 %."""
-    age_days = (to_seconds(rh.index) - to_seconds(cast or datetime.min)) / DAY_S
-    return rh.to_numpy() < 75 - fastest_drying(depth_mm) * age_days
-
-
-def as_before_casting(rh: pd.Series, before: pd.Series) -> Bools:
-    """Mark a probe that reads after the casting as it did before, until it rises as in a new slab."""
-    if rh.empty or before.empty:
+    """Mark the readings that no concrete reaches so soon: under 75 %, less the fastest drying by that age."""
+    if cast is None:
         return np.zeros(len(rh), bool)
-    days = pd.Timedelta(days=3)
-    level = since(before, before.index[-1] - days).median()
-    is_same = level < FRESH_RH and abs(since(rh, None, rh.index[0] + days).median() - level) <= SETTLING_RH
-    return is_same & ~np.logical_or.accumulate(rh.to_numpy() > level + 2 * STEP_RH)
+    age_days = (to_seconds(rh.index) - to_seconds(cast)) / DAY_S
+    driest_possible_rh = SELF_DRIED_RH - fastest_drying_rh_per_day(depth_mm) * age_days
+    return rh.to_numpy() < driest_possible_rh
 
 
-def flickering(rh: pd.Series, temperature: pd.Series, room_temperature: pd.Series) -> Bools:
-    """Mark three days or more in which only the last digits move, although the surroundings do."""
-    flagged, times_s = np.zeros(len(rh), bool), to_seconds(rh.index)
-    if len(rh) < 4:
-        return flagged
-    band_rh, band_k, window = _last_digits(rh), _last_digits(temperature), rh.rolling("3D", closed="both")
-    still = ((window.max() - window.min() <= band_rh) & (window.count() >= 4)).to_numpy()
-    edges = np.flatnonzero(np.diff(still & (times_s >= times_s[0] + 3 * DAY_S), prepend=False, append=False))
-    for third_day, end in edges.reshape(-1, 2):
-        first = np.searchsorted(times_s, times_s[third_day] - 3 * DAY_S)
-        # The first day is left out, since it may hold the last of the live readings.
-        span = rh.index[first] + pd.Timedelta(days=1), rh.index[end - 1]
-        own, room = since(temperature, *span), since(room_temperature, *span)
-        moved_rh = _range(rh.iloc[first:end])
-        if _range(own) <= band_k:
-            # A slab follows at least a third of the room's slow changes, and a tenth of its quick ones.
-            expected_k = _range(room.resample("D").mean()) / 3 + _range(room) / 10
-            unwatched = room.empty and not own.empty and max(moved_rh, band_k) <= 0.06
-            dead = unwatched or expected_k > band_k
-        else:
-            # RH moves by 0.3 to 0.5 a kelvin, but less near saturation.
-            dead = rh.iloc[first] < 90 and _range(own.resample("D").mean()) / 10 > band_rh
-        # A coarse sensor needs a week to show slow drying.
-        long_enough = band_rh <= 0.06 or span[1] - span[0] >= pd.Timedelta(days=6)
-        flagged[first:end] = dead and long_enough and moved_rh <= band_rh and rh.iloc[first] < 99
-    return flagged
+def as_before_casting(rh: pd.Series, rh_before_casting: pd.Series) -> Bools:
+    """Mark a probe that reads after the casting as it did before, until it rises as in a new slab.
+
+    Such a probe is still lying in the air, and has not yet been put in its hole.
+    """
+    if rh.empty or rh_before_casting.empty:
+        return np.zeros(len(rh), bool)
+    level_before_rh = since(rh_before_casting, rh_before_casting.index[-1] - AROUND_CASTING).median()
+    level_after_rh = since(rh, None, rh.index[0] + AROUND_CASTING).median()
+    is_unchanged = level_before_rh < FRESH_RH and abs(level_after_rh - level_before_rh) <= SETTLING_RH
+    if not is_unchanged:
+        return np.zeros(len(rh), bool)
+    has_risen = np.logical_or.accumulate(rh.to_numpy() > level_before_rh + RISE_IN_NEW_SLAB_RH)
+    return ~has_risen
 
 
-def _last_digits(series: pd.Series) -> float:
-    """Return the width of a flicker: two steps of the sensor's resolution, and at least 0.06."""
+def flickering(rh: pd.Series, celsius: pd.Series, room_celsius: pd.Series) -> Bools:
+    """Mark three days or more in which only a probe's last digits move, although it should have moved more.
+
+    A dead sensor's electronics may still add noise, so `quality.stuck` does not catch it.
+
+    Args:
+        rh: The probe's readings.
+        celsius: The temperature at the probe. It may be empty.
+        room_celsius: The temperature of the room above. It may be empty.
+    """
+    is_dead = np.zeros(len(rh), bool)
+    if len(rh) < LEAST_STILL_READINGS:
+        return is_dead
+    times_s = to_seconds(rh.index)
+    flicker_rh = _flicker_width(rh)
+    flicker_k = _flicker_width(celsius)
+    last_days = rh.rolling(f"{STILL_DAYS}D", closed="both")
+    is_still = (last_days.max() - last_days.min() <= flicker_rh) & (last_days.count() >= LEAST_STILL_READINGS)
+    has_whole_window = times_s >= times_s[0] + STILL_DAYS * DAY_S
+
+    for first_still, end in true_runs(is_still.to_numpy() & has_whole_window):
+        first = np.searchsorted(times_s, times_s[first_still] - STILL_DAYS * DAY_S)  # where that window began
+        # Two still periods may overlap, and the later one then decides.
+        is_dead[first:end] = _should_have_moved(
+            rh.iloc[first:end], celsius, room_celsius, flicker_rh, flicker_k
+        )
+    return is_dead
+
+
+def _should_have_moved(
+    still_rh: pd.Series, celsius: pd.Series, room_celsius: pd.Series, flicker_rh: float, flicker_k: float
+) -> bool:
+    """Tell whether a live probe would have moved in a period in which it only flickered.
+
+    Args:
+        still_rh: The probe's readings in that period.
+        celsius: The whole record of its temperature.
+        room_celsius: The whole record of the room's.
+        flicker_rh: The width of a flicker of its RH, in points.
+        flicker_k: That of its temperature.
+    """
+    # The first day is left out, since it may hold the last of the live readings.
+    start = still_rh.index[0] + pd.Timedelta(days=1)
+    end = still_rh.index[-1]
+    moved_rh = _range(still_rh)
+    is_coarse = flicker_rh > FINEST_FLICKER
+    if is_coarse and end - start < COARSE_SENSOR_PERIOD:
+        return False
+    if moved_rh > flicker_rh or still_rh.iloc[0] >= NEARLY_SATURATED_RH:
+        return False
+
+    celsius = since(celsius, start, end)
+    if _range(celsius) > flicker_k:  # its temperature is alive, and its RH should have answered
+        expected_rh = _range(celsius.resample("D").mean()) / KELVINS_PER_POINT
+        return still_rh.iloc[0] < ANSWERS_TO_TEMPERATURE_UNDER_RH and expected_rh > flicker_rh
+
+    # Its temperature is still too, so only the room can tell whether that is right.
+    room_celsius = since(room_celsius, start, end)
+    if room_celsius.empty:  # no real slab keeps both its temperature and its RH to a few hundredths
+        return not celsius.empty and max(moved_rh, flicker_k) <= FINEST_FLICKER
+    slow_change_k = _range(room_celsius.resample("D").mean())
+    expected_k = slow_change_k / SLOW_DAMPING + _range(room_celsius) / QUICK_DAMPING
+    return expected_k > flicker_k
+
+
+def _flicker_width(series: pd.Series) -> float:
+    """Return how far a series' last digits can move it: two of its smallest steps, and at least 0.06."""
     steps = np.abs(np.diff(series.to_numpy()))
-    return max(2.01 * steps[steps > 0].min(initial=1.0) * bool(steps.any()), 0.06)
+    if not steps.any():
+        return FINEST_FLICKER
+    resolution = steps[steps > 0].min(initial=COARSEST_RESOLUTION)
+    return max(FLICKER_STEPS * resolution, FINEST_FLICKER)
 
 
 def _range(series: pd.Series) -> float:
-    return float(series.max() - series.min()) if len(series) else 0.0
+    if series.empty:
+        return 0.0
+    return float(series.max() - series.min())
