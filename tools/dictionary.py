@@ -20,7 +20,8 @@ The texts below are the database's own comments, so any DuckDB client can show t
 select column_name, comment from duckdb_columns() where table_name = 'fluxes'
 ```
 
-`make dictionary` rebuilds this page. The texts are written in `data/tables.toml`.
+`make dictionary` rebuilds this page. The texts are written in `data/tables.toml`, and those of `spot_readings`
+in `slabwatch/spot_fields.py`.
 """
 _COLUMNS = """
 SELECT table_name, tables.comment, column_name, data_type, columns.comment
@@ -30,17 +31,20 @@ WHERE tables.schema_name = 'main' AND column_name != 'simulated' ORDER BY table_
 
 
 def page() -> str:
+    """Return the page's Markdown, from an empty results database."""
     with TemporaryDirectory() as folder:
-        write_results(path := Path(folder, "results.duckdb"), Contents({"run": {"simulated": False}}))
+        path = Path(folder, "results.duckdb")
+        write_results(path, Contents({"run": {"simulated": False}}))
         with duckdb.connect(path, read_only=True) as db:
             columns = db.sql(_COLUMNS).fetchall()
-    lines, last = [OPENING.rstrip()], None
-    for table, about, name, kind, comment in columns:
-        if table != last:
+    lines = [OPENING.rstrip()]
+    previous_table = None
+    for table, about, name, column_type, comment in columns:
+        if table != previous_table:
             lines.append(f"\n## {table}\n\n{about}\n\n| Column | Type | Unit | Meaning |\n|---|---|---|---|")
         meaning, _, unit = comment.partition(" Unit: ")
-        lines.append(f"| `{name}` | {kind} | {unit.rstrip('.')} | {meaning} |")
-        last = table
+        lines.append(f"| `{name}` | {column_type} | {unit.rstrip('.')} | {meaning} |")
+        previous_table = table
     return "\n".join(lines) + "\n"
 
 

@@ -12,29 +12,44 @@ from slabwatch.errors import UnreadableError
 from slabwatch.languages import Words, shown, us_unit, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.languages.us_units import CONVERSIONS
+from slabwatch.messages import message_of
 from slabwatch.text.numbers import parse_number
 
 MAX_CHARACTERS = 300
+_PLAUSIBLE_YEARS = range(1901, 2100)  # ours: any other is a slip of the finger
+_TIME_WITH_OFFSET = re.compile(r"\d\d:\d\d.*[-+Z]")
 
 
 @dataclass(frozen=True)
 class Answers:
-    """A field's name may start with that of its row, as in "2.rh". A blank answer gives None."""
+    """A form's answers. Each method reads one field, and raises a `Refusal` that names it if it is wrong.
+
+    A blank field gives an empty text or None, unless it is `required`.
+
+    Attributes:
+        typed: The whole form, by the names of its fields.
+        row: The start of the names that are read, such as "2." for the field "2.rh" of a form's third hole.
+    """
 
     typed: Mapping[str, str]
     row: str = ""
 
     def in_row(self, row: object) -> "Answers":
+        """Return the answers in one of a form's repeated parts, such as a hole or a sensor."""
         return Answers(self.typed, f"{self.row}{row}.")
 
     def label(self, name: str) -> Words:
         return words(f"field/{name}")
 
     def refusal(self, key: str, name: str, /, **values: Any) -> Refusal:
+        """Return the refusal of a field, whose text is "refused/" and the key."""
         return Refusal(key, self.row + name, field=self.label(name), **values)
 
     def text(self, name: str, required: bool = False, limit: int = MAX_CHARACTERS) -> str:
-        text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", self.typed.get(self.row + name, "")).split())
+        """Return a text on one line, with single spaces and no control characters."""
+        typed = self.typed.get(self.row + name, "")
+        printable = re.sub(r"[\x00-\x1f\x7f]", " ", typed)
+        text = " ".join(printable.split())
         if required and not text:
             raise self.refusal("blank", name)
         if len(text) > limit:
@@ -42,53 +57,69 @@ class Answers:
         return text
 
     def number(self, name: str, low: float, high: float, required: bool = False) -> float | None:
-        if not (text := self.text(name, required)):
+        """Return a number from `low` to `high`, all in SI units. A whole one is an `int`, to write so."""
+        text = self.text(name, required)
+        if not text:
             return None
         value = parse_number(text)
         # A field in US units says so itself, so that a form is never read in other units than it showed.
-        us = CONVERSIONS.get(self.typed.get(f"{self.row}{name}@unit", ""))
-        value = us.to_si(value) if us and value is not None else value
+        conversion = CONVERSIONS.get(self.typed.get(f"{self.row}{name}@unit", ""))
+        if conversion and value is not None:
+            value = conversion.to_si(value)
         if value is None or not low <= value <= high:
-            raise self.refusal(
-                "number", name, low=us.of(low) if us else low, high=us.of(high) if us else high
-            )
-        return int(value) if value.is_integer() else value
+            if conversion:
+                raise self.refusal("number", name, low=conversion.of(low), high=conversion.of(high))
+            raise self.refusal("number", name, low=low, high=high)
+        if value.is_integer():
+            return int(value)
+        return value
 
     def choice(self, name: str, options: Collection[str], required: bool = True) -> str:
-        if (given := self.typed.get(self.row + name, "")) in options or not (given or required):
-            return given
-        raise self.refusal("choice", name)
+        chosen = self.typed.get(self.row + name, "")
+        if chosen in options:
+            return chosen
+        if chosen or required:
+            raise self.refusal("choice", name)
+        return ""
 
     def moment(self, name: str, required: bool = False) -> datetime | None:
-        """Return a time by the site's own clock."""
-        if not (text := self.text(name, required)):
+        """Return a time by the site's own clock. One that states an offset of its own is refused."""
+        text = self.text(name, required)
+        if not text:
             return None
         try:
-            moment = to_utc_moment(text, UTC)
+            moment = to_utc_moment(text, UTC)  # so it stays as it was typed
         except ValueError:
-            moment = datetime.min
-        if not 1900 < moment.year < 2100 or re.search(r"\d\d:\d\d.*[-+Z]", text):
+            raise self.refusal("date", name) from None
+        if moment.year not in _PLAUSIBLE_YEARS or _TIME_WITH_OFFSET.search(text):
             raise self.refusal("date", name)
         return moment
 
     def day(self, name: str, required: bool = False) -> date | None:
         moment = self.moment(name, required)
-        return moment.date() if moment else None
+        if moment is None:
+            return None
+        return moment.date()
 
 
 @contextmanager
 def refusing_table() -> Iterator[None]:
+    """Turn the fault of a pasted table into the refusal of its form's field."""
     try:
         yield
     except UnreadableError as error:
-        raise Refusal("table", "table", str(error)) from None
+        raise Refusal("table", at="table", detail=message_of(error)) from None
 
 
 def as_typed(field: str, value: object, language: str) -> str:
-    """Return a value as a form's field holds it."""
+    """Return a value as a form's field holds it, in the reader's units and with their decimal mark."""
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="minutes")
     if isinstance(value, date):
-        return value.isoformat(timespec="minutes") if isinstance(value, datetime) else value.isoformat()
-    return "" if value is None else shown(value, language, us_unit(field, language) or ".10g")
+        return value.isoformat()
+    return shown(value, language, us_unit(field, language) or ".10g")
 
 
 def changed(answers: Answers, before: Mapping[str, str], now: Mapping[str, str]) -> set[str]:
@@ -98,10 +129,24 @@ def changed(answers: Answers, before: Mapping[str, str], now: Mapping[str, str])
         answers: The form as it was sent.
         before: Its fields as they were when it was opened.
         now: Its fields as they would be if it were opened now.
+
+    Raises:
+        Refusal: Someone else has meanwhile given one of the changed fields another value.
     """
-    own = {name for name in now if answers.typed.get(name, now[name]) != before.get(name, now[name])}
-    for name in own:
-        if now[name] not in (before.get(name, now[name]), answers.typed[name]):
-            row, _, field = name.rpartition(".")
-            raise (answers.in_row(row) if row else answers).refusal("conflict", field, value=now[name] or "–")
-    return own
+    changed_names = set()
+    for name, present_value in now.items():
+        opened_value = before.get(name, present_value)
+        sent_value = answers.typed.get(name, opened_value)  # a form does not show every field
+        if sent_value == opened_value:
+            continue
+        if present_value not in (opened_value, sent_value):
+            raise _conflict(answers, name, present_value)
+        changed_names.add(name)
+    return changed_names
+
+
+def _conflict(answers: Answers, full_name: str, present_value: str) -> Refusal:
+    row, _, name = full_name.rpartition(".")
+    if row:
+        answers = answers.in_row(row)
+    return answers.refusal("conflict", name, value=present_value or "–")

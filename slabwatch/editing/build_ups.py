@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from slabwatch.config.library import shipped
 from slabwatch.config.reading import parse_site
@@ -11,7 +11,7 @@ from slabwatch.config.structure import Underneath
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import without_blanks
 
-# Each kind's fields, apart from the thickness of what is cast.
+# Each kind of floor, with the fields that its form has besides the thickness of what is cast.
 FLOORS = {
     "ground": ("insulation_mm",),
     "heated": ("insulation_mm", "pipe_spacing_mm", "pipe_depth_mm", "heating_from"),
@@ -30,16 +30,21 @@ HOLLOW_CORES = ("O20", "O27", "O32", "O37", "O40", "O50")
 SCREEDS = ("screed", "calcium-sulphate-screed")
 STRENGTH_CLASSES = ("C20/25", "C25/30", "C28/35", "C30/37", "C35/45", "C40/50", "C45/55")
 CEMENTS = ("portland", "blended", "slag")
-MIX = ("strength_class", "water_cement_ratio", "cement")
+MIX = ("strength_class", "water_cement_ratio", "cement")  # the keys of a layer that describe its concrete
+_PIPE_FIELDS = ("pipe_spacing_mm", "pipe_depth_mm")
+
+# The layers that a kind of floor has at its bottom, and that the form does not ask about. They are ours:
+# usual ones, which anyone can correct afterwards.
 _FOIL = {"material": "pe-foil", "thickness_mm": 0.2}
-_UNDERSIDES = {
+_BOTTOM_LAYERS = {
     "ground": [{"material": "gravel", "thickness_mm": 300}],
     "heated": [{"material": "gravel", "thickness_mm": 300}],
     "on_grade": [_FOIL, {"material": "gravel", "thickness_mm": 150}],
     "steel_deck": [{"material": "steel-deck", "thickness_mm": 1}],
     "floating": [_FOIL],
 }
-_USUAL_MM = {  # that is cast on site
+# The thickness that is cast on site in each kind's example. Ours: the form starts from these.
+_USUAL_MM = {
     "ground": 100,
     "heated": 100,
     "on_grade": 100,
@@ -50,7 +55,9 @@ _USUAL_MM = {  # that is cast on site
     "hollow_core_screed": 30,
     "floating": 60,
 }
+# The lowest and the highest answer. Ours: they only catch slips.
 _RANGES = {
+    "layer_mm": (0.01, 5000),
     "thickness_mm": (10, 2000),
     "plank_mm": (30, 200),
     "insulation_mm": (0, 1000),
@@ -63,58 +70,90 @@ _RANGES = {
 }
 
 
-def number(answers: Answers, name: str, required: bool = False) -> Any:
-    return answers.number(name, *_RANGES[name], required)
+class _Underside(NamedTuple):
+    underneath: str = ""  # what is said to lie under the floor, if anything is
+    soffit_mm: float = 0  # of insulation against that
+
+
+def floor_number(answers: Answers, name: str, required: bool = False) -> Any:
+    """Return one of the numbers that describe a floor, within its range. A blank gives None."""
+    lowest, highest = _RANGES[name]
+    return answers.number(name, lowest, highest, required)
 
 
 def optional_fields(floor: str) -> tuple[str, ...]:
     """Return the fields on a kind of floor's underside, which may be left blank."""
     if floor in ("ground", "heated"):
         return ("foil",)
+    if floor in ON_GROUND:
+        return ()
     if floor == "floating":
         return ("underneath",)
-    return () if floor in ON_GROUND else ("underneath", "soffit_mm")
-
-
-def _underside(answers: Answers, floor: str) -> tuple[str, float]:
-    """Return what is said to lie under a floor, if anything is, and the mm of insulation against that."""
-    optional = optional_fields(floor)
-    if "underneath" not in optional:
-        return "", 0
-    underneath = answers.choice("underneath", UNDERNEATH, required=False)
-    if underneath in ("", "room") or "soffit_mm" not in optional:
-        return underneath, 0
-    return underneath, number(answers, "soffit_mm") or 0
+    return ("underneath", "soffit_mm")
 
 
 def build_up_tables(answers: Answers) -> dict[str, Any]:
-    """Return the keys of a zone that its kind of floor decides."""
-    floor, thickness_mm = answers.choice("floor", FLOORS), number(answers, "thickness_mm", True)
-    fields, heating = FLOORS[floor], None
-    material = answers.choice("screed", SCREEDS) if "screed" in fields else "concrete"
-    layers: list[dict[str, Any]] = [{"material": material, "thickness_mm": thickness_mm}]
+    """Return the keys of a zone that its kind of floor decides. Those that it must not have are blank."""
+    floor = answers.choice("floor", FLOORS)
+    thickness_mm = floor_number(answers, "thickness_mm", required=True)
+    layers = _layers(answers, floor, thickness_mm)
+    underside = _underside(answers, floor)
+    if underside.soffit_mm:
+        layers.append({"material": "eps", "thickness_mm": underside.soffit_mm})
+    drying = None
+    # The insulation is taken to be a tight one.
+    if floor in DRY_BOTH_WAYS and not underside.soffit_mm and underside.underneath != "ground":
+        drying = "both"
+    heating = _heating(answers, floor, thickness_mm)
+    return {"drying": drying, "underneath": underside.underneath, "heating": heating, "layers": layers}
+
+
+def _layers(answers: Answers, floor: str, thickness_mm: float) -> list[dict[str, Any]]:
+    """Return a floor's layers from the top, without any insulation under its soffit."""
+    fields = FLOORS[floor]
+    cast_material = "concrete"
+    if "screed" in fields:
+        cast_material = answers.choice("screed", SCREEDS)
+    layers: list[dict[str, Any]] = [{"material": cast_material, "thickness_mm": thickness_mm}]
     if "hollow_core" in fields:
         layers.append({"material": answers.choice("hollow_core", HOLLOW_CORES)})
     if "plank_mm" in fields:
-        layers.append({"material": "filigree", "thickness_mm": number(answers, "plank_mm", True)})
+        plank_mm = floor_number(answers, "plank_mm", required=True)
+        layers.append({"material": "filigree", "thickness_mm": plank_mm})
     if "foil" in optional_fields(floor) and answers.choice("foil", ("yes",), required=False):
         layers.append(dict(_FOIL))
-    if "insulation_mm" in fields and (insulation_mm := number(answers, "insulation_mm", True)):
-        layers.append({"material": "eps", "thickness_mm": insulation_mm})
-    layers += map(dict, _UNDERSIDES.get(floor, []))
-    underneath, soffit_mm = _underside(answers, floor)
-    if soffit_mm:
-        layers.append({"material": "eps", "thickness_mm": soffit_mm})
-    # The insulation is taken to be a tight one.
-    dries_both_ways = floor in DRY_BOTH_WAYS and not soffit_mm and underneath != "ground"
-    drying = "both" if dries_both_ways else None
-    pipes = ("pipe_spacing_mm", "pipe_depth_mm")
-    if floor == "heated" or (floor == "floating" and any(map(answers.text, (*pipes, "heating_from")))):
-        heating = {name: number(answers, name, True) for name in pipes}
-        heating["started"] = answers.day("heating_from")
-        if heating["pipe_depth_mm"] >= thickness_mm:
-            raise answers.refusal("pipe_outside", "pipe_depth_mm")
-    return {"drying": drying, "underneath": underneath, "heating": heating, "layers": layers}
+    if "insulation_mm" in fields:
+        insulation_mm = floor_number(answers, "insulation_mm", required=True)
+        if insulation_mm:
+            layers.append({"material": "eps", "thickness_mm": insulation_mm})
+    for layer in _BOTTOM_LAYERS.get(floor, []):
+        layers.append(dict(layer))
+    return layers
+
+
+def _underside(answers: Answers, floor: str) -> _Underside:
+    fields = optional_fields(floor)
+    if "underneath" not in fields:
+        return _Underside()
+    underneath = answers.choice("underneath", UNDERNEATH, required=False)
+    if underneath in ("", "room") or "soffit_mm" not in fields:
+        return _Underside(underneath)
+    return _Underside(underneath, soffit_mm=floor_number(answers, "soffit_mm") or 0)
+
+
+def _heating(answers: Answers, floor: str, thickness_mm: float) -> dict[str, Any] | None:
+    """Return a floor's heating, if it has any. A floating screed has if any of its fields is filled in."""
+    if floor == "floating":
+        is_heated = any(answers.text(name) for name in (*_PIPE_FIELDS, "heating_from"))
+    else:
+        is_heated = floor == "heated"
+    if not is_heated:
+        return None
+    heating = {name: floor_number(answers, name, required=True) for name in _PIPE_FIELDS}
+    heating["started"] = answers.day("heating_from")
+    if heating["pipe_depth_mm"] >= thickness_mm:
+        raise answers.refusal("pipe_outside", "pipe_depth_mm")
+    return heating
 
 
 def floor_tables(answers: Answers) -> dict[str, Any]:
@@ -122,30 +161,41 @@ def floor_tables(answers: Answers) -> dict[str, Any]:
     floor = build_up_tables(answers)
     mix = {
         "strength_class": answers.choice("strength_class", STRENGTH_CLASSES, required=False),
-        "water_cement_ratio": number(answers, "water_cement_ratio"),
+        "water_cement_ratio": floor_number(answers, "water_cement_ratio"),
         "cement": answers.choice("cement", CEMENTS, required=False),
     }
-    if floor["layers"][0]["material"] == "concrete":
-        floor["layers"][0] |= {key: value for key, value in mix.items() if value}
+    top_layer = floor["layers"][0]
+    if top_layer["material"] == "concrete":
+        top_layer.update({key: value for key, value in mix.items() if value})
     return floor
 
 
 def covering_table(answers: Answers, required: bool = True) -> Any:
-    covering, limit_rh = (
-        answers.choice("covering", shipped("coverings"), required),
-        number(answers, "limit_rh"),
-    )
-    if limit_rh and not covering:
+    """Return a covering as site.toml has it: its name, or a table if it has a maker's limit."""
+    covering = answers.choice("covering", shipped("coverings"), required)
+    limit_rh = floor_number(answers, "limit_rh")
+    if not limit_rh:
+        return covering
+    if not covering:
         raise answers.refusal("choice", "covering")
-    return {"name": covering, "limit_rh": limit_rh} if limit_rh else covering
+    return {"name": covering, "limit_rh": limit_rh}
 
 
 def usual_answers(floor: str) -> dict[str, str]:
     """Return the answers for a usual floor of some kind."""
-    typed = {"floor": floor, "thickness_mm": str(_USUAL_MM[floor]), "screed": SCREEDS[0]}
-    typed |= {"hollow_core": "O27", "plank_mm": "50", "insulation_mm": "50" if floor == "floating" else "200"}
+    typed = {
+        "floor": floor,
+        "thickness_mm": str(_USUAL_MM[floor]),
+        "screed": SCREEDS[0],
+        "hollow_core": "O27",
+        "plank_mm": "50",
+        "insulation_mm": "200",
+    }
+    if floor == "floating":
+        typed["insulation_mm"] = "50"
     if floor == "heated":
-        typed |= {"pipe_spacing_mm": "300", "pipe_depth_mm": "60"}
+        typed["pipe_spacing_mm"] = "300"
+        typed["pipe_depth_mm"] = "60"
     return typed
 
 

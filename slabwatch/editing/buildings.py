@@ -9,141 +9,224 @@ from slabwatch.config.library import shipped
 from slabwatch.config.practices import NO_PRACTICE
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import MAX_CHARACTERS, Answers, refusing_table
-from slabwatch.editing.build_ups import FLOORS, covering_table, floor_tables, number
+from slabwatch.editing.build_ups import FLOORS, covering_table, floor_number, floor_tables
 from slabwatch.editing.coverings import with_stricter_limits
 from slabwatch.editing.floors import free_name, name_key, taken_names
-from slabwatch.editing.review import Review
-from slabwatch.ingest.pasted_tables import in_si, plain_words, read_pasted
-from slabwatch.ingest.spots import parse_time
-from slabwatch.languages import TEXTS, in_all_languages, joined, named, words
+from slabwatch.editing.review import Review, RowAsRead
+from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, plain_words, read_pasted
+from slabwatch.ingest.spots import Cells
+from slabwatch.ingest.typed_dates import parse_local_time
+from slabwatch.languages import Words, in_all_languages, joined, named, words
 from slabwatch.languages.groups import group_words, natural
 from slabwatch.languages.reasons import Refusal
+from slabwatch.messages import message_of
 
-MAX_AREAS, ROOM_KINDS = 1500, 3
-Zones = dict[str, dict[str, Any]]
+MAX_AREAS = 1500  # of one site
+ROOM_KINDS = 3  # how many rooms of a flat the form asks about
+_DAY_KEYS = ("cast", "deadline")
+
+Area = dict[str, Any]  # a zone's keys in site.toml
 
 
 def building_tables(answers: Answers, site: Site | None, review: Review) -> dict[str, Any]:
-    """Return the new areas, and the floor type that they share unless the site has it already."""
-    floors, taken = site.floors if site else {}, taken_names(site) if site else set()
-    floor, tables = answers.choice("floor_type", floors, required=False), {}
-    if not floor:
-        floor = free_name(answers.choice("floor", FLOORS), floors, "floor")
-        tables["floors"] = {floor: floor_tables(answers)}
-    zones = (
-        _scheduled(answers, taken, review) if answers.typed.get("table", "").strip() else _counted(answers)
-    )
-    if used := [name for name in zones if name_key(name) in taken]:
-        raise Refusal("area_taken", "first_storey", name=used[0])
-    if len(zones) + len(taken) > MAX_AREAS:
-        raise Refusal("areas", "storeys", limit=MAX_AREAS)
-    return tables | {"zones": {name: {"floor": floor, **keys} for name, keys in zones.items()}}
+    """Return the new areas, and the floor type that they share unless the site has it already.
+
+    Args:
+        answers: The form for a whole building.
+        site: The site that the areas are added to, or None for a new one.
+        review: Gets each row of a room schedule, as it was read.
+    """
+    floor_types: list[str] = []
+    taken: set[str] = set()
+    if site:
+        floor_types = list(site.floors)
+        taken = taken_names(site)
+
+    tables: dict[str, Any] = {}
+    floor_type = answers.choice("floor_type", floor_types, required=False)
+    if not floor_type:
+        floor_type = free_name(answers.choice("floor", FLOORS), floor_types, "floor")
+        tables["floors"] = {floor_type: floor_tables(answers)}
+
+    if answers.typed.get("table", "").strip():
+        areas = _scheduled_areas(answers, taken, review)
+    else:
+        areas = _counted_areas(answers)
+    for name in areas:
+        if name_key(name) in taken:
+            raise Refusal("area_taken", at="first_storey", name=name)
+    if len(areas) + len(taken) > MAX_AREAS:
+        raise Refusal("areas", at="storeys", limit=MAX_AREAS)
+    tables["zones"] = {name: {"floor": floor_type, **area} for name, area in areas.items()}
+    return tables
 
 
-def _whole(answers: Answers, name: str, low: int, high: int, default: int | None = None) -> int:
-    value = answers.number(name, low, high, required=default is None)
-    if value is not None and value != int(value):
+def _whole_number(answers: Answers, name: str, low: int, high: int, default: int | None = None) -> int:
+    """Return a whole number. With no default, it must be answered."""
+    value = answers.number(name, low, high)
+    if value is None:
+        if default is None:
+            raise answers.refusal("blank", name)
+        return default
+    if value != int(value):
         raise answers.refusal("whole", name)
-    return (default or 0) if value is None else int(value)
+    return int(value)
 
 
-def _dates(answers: Answers, storeys_up: int) -> dict[str, date | None]:
+def _storey_days(answers: Answers, storeys_up: int) -> dict[str, date | None]:
     """Return the days of a storey. Each is cast, and is to be coated, some days after the one under it."""
-    later = timedelta(days=storeys_up * _whole(answers, "cycle_days", 0, 365, 0))
-    days = {name: answers.day(name) for name in ("cast", "deadline")}
-    return {name: day and day + later for name, day in days.items()}
+    cycle_days = _whole_number(answers, "cycle_days", 0, 365, default=0)
+    days = {}
+    for name in _DAY_KEYS:
+        day = answers.day(name)
+        if day:
+            day += timedelta(days=storeys_up * cycle_days)
+        days[name] = day
+    return days
 
 
-def _counted(answers: Answers) -> Zones:
-    storeys, flats = _whole(answers, "storeys", 1, 60), _whole(answers, "flats", 1, 99)
-    first, stairs = (
-        _whole(answers, "first_storey", 0, 200, 1),
-        _whole(answers, "stairs", 1, min(flats, 26), 1),
-    )
+def _counted_areas(answers: Answers) -> dict[str, Area]:
+    """Return an area, such as "203 bathroom", for each room of each flat on each storey."""
+    storey_count = _whole_number(answers, "storeys", 1, 60)
+    flat_count = _whole_number(answers, "flats", 1, 99)
+    first_storey = _whole_number(answers, "first_storey", 0, 200, default=1)
+    stair_count = _whole_number(answers, "stairs", 1, min(flat_count, len(ascii_lowercase)), default=1)
     answers.day("cast", required=True)
-    rows = [row for row in map(answers.in_row, range(ROOM_KINDS)) if row.text("room") or row.text("covering")]
-    rooms: Zones = {}
-    for row in rows or [answers.in_row(0)]:
-        if name_key(room := row.text("room", required=True)) in map(name_key, rooms):
+    rooms = _rooms(answers)
+
+    areas = {}
+    for storeys_up, flat_index, room in product(range(storey_count), range(flat_count), rooms):
+        storey = first_storey + storeys_up
+        groups = [f"storey-{storey}"]
+        if stair_count > 1:  # a storey's flats are shared out evenly, in their order
+            groups.append(f"stair-{ascii_lowercase[flat_index * stair_count // flat_count]}")
+        if len(rooms) > 1:
+            groups.append(room)
+        name = f"{storey}{flat_index + 1:02} {room}"
+        areas[name] = {"groups": groups, **_storey_days(answers, storeys_up), **rooms[room]}
+    return areas
+
+
+def _room_rows(answers: Answers) -> list[Answers]:
+    return [answers.in_row(index) for index in range(ROOM_KINDS)]
+
+
+def _rooms(answers: Answers) -> dict[str, Area]:
+    """Return the covering and the floor area of each room that a flat has."""
+    rows = [row for row in _room_rows(answers) if row.text("room") or row.text("covering")]
+    if not rows:
+        rows = [answers.in_row(0)]  # its refusal tells what to fill in
+    rooms: dict[str, Area] = {}
+    for row in rows:
+        room = row.text("room", required=True)
+        if name_key(room) in map(name_key, rooms):
             raise row.refusal("taken", "room")
-        rooms[room] = {"covering": covering_table(row), "area_m2": number(row, "area_m2")}
-    zones = {}
-    for up, flat, (room, keys) in product(range(storeys), range(flats), rooms.items()):
-        stair = [f"stair-{ascii_lowercase[flat * stairs // flats]}"] * (stairs > 1)
-        groups = [f"storey-{first + up}", *stair, *[room] * (len(rooms) > 1)]
-        zones[f"{first + up}{flat + 1:02} {room}"] = {"groups": groups, **_dates(answers, up), **keys}
-    return zones
+        rooms[room] = {"covering": covering_table(row), "area_m2": floor_number(row, "area_m2")}
+    return rooms
 
 
-def _scheduled(answers: Answers, taken: set[str], review: Review) -> Zones:
+def _scheduled_areas(answers: Answers, taken: set[str], review: Review) -> dict[str, Area]:
     """Return the areas of a room schedule's sound rows, and show the user how each row was read."""
     with refusing_table():
-        table = read_pasted(answers.typed["table"], "schedule", ("flat", "room"))
-    rows = {
-        line: {
-            one.name: in_si(row[one.number], one.unit, one.name)
-            for one in reversed(table.columns)
-            if one.name
-        }
-        for line, row in table.rows.items()
-    }
-    storey_of = {line: _group("storey", cells.get("storey", "")) for line, cells in rows.items()}
-    storeys = sorted(set(storey_of.values()) - {"storey-"}, key=natural)
-    days = [cells.get(name, "") for cells in rows.values() for name in ("cast", "deadline")]
-    zones, taken = {}, set(taken)
-    review.doubts += [words("ask/unused", columns=", ".join(table.unused))] * bool(table.unused)
+        table = read_pasted(answers.typed["table"], "schedule")
+    if table.unused:
+        review.doubts.append(words("ask/unused", columns=", ".join(table.unused)))
+    rows = {line: _schedule_cells(table, line) for line in table.rows}
+    storeys_up = _storeys_up(rows)
+    date_cells = []
+    for cells in rows.values():
+        date_cells += [cells.get(name, "") for name in _DAY_KEYS]
+
+    areas = {}
+    taken = set(taken)
     for line, cells in rows.items():
-        name = " ".join(filter(None, (cells.get("flat"), cells.get("room"))))
         try:
-            keys = _area(answers, cells, storeys.index(storey_of[line]) if cells.get("storey") else 0, days)
-            if not name or len(name) > MAX_CHARACTERS or name_key(name) in taken:
-                raise Refusal("area_name")
+            area = _scheduled_area(answers, cells, storeys_up[line], date_cells)
+            name = _area_name(cells, taken)
         except (ValueError, Refusal) as error:
-            fault = error.words if isinstance(error, Refusal) else in_all_languages(f"{error}.")
-            review.rows.append(
-                (
-                    words("read/line", line=line, cells=", ".join(filter(None, table.rows[line]))),
-                    words("read/left_out", fault=fault),
-                )
-            )
+            as_typed = words("read/line", line=line, cells=table.line_as_typed(line))
+            review.rows.append(RowAsRead(as_typed, words("read/left_out", fault=_fault_words(error))))
             continue
-        zones[name] = keys | {"covering": _with_form_limit(answers, keys["covering"])}
+        areas[name] = area | {"covering": _with_form_limit(answers, area["covering"])}
         taken.add(name_key(name))
-        facts = {key: keys[key] for key in ("cast", "deadline", "area_m2")}
-        groups, covering = joined(map(group_words, keys["groups"])), named("covering", keys["covering"])
-        review.rows.append((words("read/area", name=name, groups=groups, covering=covering, **facts), None))
-    if not zones:
-        raise Refusal("no_rows", "table", fault=next((fault for _, fault in review.rows if fault), ""))
-    return zones
+        review.rows.append(RowAsRead(_area_words(name, area)))
+    if not areas:
+        raise Refusal("no_rows", at="table", fault=_first_fault(review))
+    return areas
 
 
-def _area(answers: Answers, cells: dict[str, str], storeys_up: int, days: list[str]) -> dict[str, Any]:
-    """Return the keys of a schedule's row. The form gives what the row leaves out."""
-    keys: dict[str, Any] = _dates(answers, storeys_up)
-    keys |= {name: parse_time(cells[name], days).date() for name in keys if cells.get(name)}
-    if not keys["cast"]:
+def _schedule_cells(table: PastedTable, line: int) -> Cells:
+    """Return a row's cells by our names. Of two columns with one name, the first counts."""
+    cells: Cells = {}
+    for column in table.columns:
+        cell = table.rows[line][column.index]
+        if column.name == "area_m2":
+            cell = in_our_unit(cell, column.unit, "m2")
+        if column.name:
+            cells.setdefault(column.name, cell)
+    return cells
+
+
+def _storeys_up(rows: dict[int, Cells]) -> dict[int, int]:
+    """Return, by line, how many of the schedule's storeys lie under a row's. It is 0 if the row has none."""
+    storey_by_line = {}
+    for line, cells in rows.items():
+        if cells.get("storey"):
+            storey_by_line[line] = _group("storey", cells["storey"])
+    from_lowest = sorted(set(storey_by_line.values()), key=natural)
+    storeys_up = dict.fromkeys(rows, 0)
+    for line, storey in storey_by_line.items():
+        storeys_up[line] = from_lowest.index(storey)
+    return storeys_up
+
+
+def _scheduled_area(answers: Answers, cells: Cells, storeys_up: int, date_cells: list[str]) -> Area:
+    """Return the area of a schedule's row. The form gives what the row leaves out.
+
+    Args:
+        answers: The form.
+        cells: The row.
+        storeys_up: How many storeys lie under the row's.
+        date_cells: All of the schedule's dates, which may tell the order of day and month.
+    """
+    area: Area = _storey_days(answers, storeys_up)
+    for name in _DAY_KEYS:
+        if cells.get(name):
+            area[name] = parse_local_time(cells[name], date_cells).date()
+    if not area["cast"]:
         raise answers.refusal("blank", "cast")
-    keys["groups"] = [_group(kind, cells[kind]) for kind in ("storey", "stair") if cells.get(kind)]
-    keys["area_m2"] = number(Answers(cells), "area_m2")
-    given = cells.get("covering") or answers.in_row(0).choice("covering", shipped("coverings"))
-    known = (
-        name
-        for name in shipped("coverings")
-        if name_key(given) in map(name_key, (name, *named("covering", name).values()))
-    )
-    if not (covering := next(known, "")):
-        choices = {
-            language: ", ".join(named("covering", one)[language] for one in shipped("coverings"))
-            for language in TEXTS
-        }
-        raise Refusal("covering", name=given, choices=choices)
-    return keys | {"covering": covering}
+    area["groups"] = [_group(kind, cells[kind]) for kind in ("storey", "stair") if cells.get(kind)]
+    area["area_m2"] = floor_number(Answers(cells), "area_m2")
+    covering = cells.get("covering")
+    if not covering:
+        covering = answers.in_row(0).choice("covering", shipped("coverings"))
+    area["covering"] = _library_covering(covering)
+    return area
+
+
+def _area_name(cells: Cells, taken: set[str]) -> str:
+    name = " ".join(filter(None, (cells.get("flat"), cells.get("room"))))
+    if not name or len(name) > MAX_CHARACTERS or name_key(name) in taken:
+        raise Refusal("area_name")
+    return name
+
+
+def _library_covering(cell: str) -> str:
+    """Return the library's name for a covering that is written as the pages name it, in any language."""
+    for covering in shipped("coverings"):
+        spellings = [covering, *named("covering", covering).values()]
+        if name_key(cell) in map(name_key, spellings):
+            return covering
+    choices = joined(named("covering", covering) for covering in shipped("coverings"))
+    raise Refusal("covering", name=cell, choices=choices)
 
 
 def _with_form_limit(answers: Answers, covering: str) -> Any:
     """Return a schedule's covering, with any stricter maker's limit that the form gives for it."""
-    rows = [row for row in map(answers.in_row, range(ROOM_KINDS)) if row.text("covering") == covering]
-    limits_rh = [number(row, "limit_rh") for row in rows if row.text("limit_rh")]
+    limits_rh = []
+    for row in _room_rows(answers):
+        if row.text("covering") == covering and row.text("limit_rh"):
+            limits_rh.append(floor_number(row, "limit_rh"))
     if not limits_rh:
         return covering
     return with_stricter_limits(covering, {"limit_rh": min(limits_rh)}, NO_PRACTICE)
@@ -151,6 +234,34 @@ def _with_form_limit(answers: Answers, covering: str) -> Any:
 
 def _group(kind: str, cell: str) -> str:
     """Return a storey's or a stair's group, so that "2", "2. krs" and "Plan 2" are one."""
-    headers = shipped("headers")["schedule"][kind]
-    own = [word for word in plain_words(cell) if word not in headers]
-    return f"{kind}-{'-' * cell.startswith('-')}{' '.join(own) or cell}"
+    words_for_kind = shipped("headers")["schedule"][kind]
+    telling_words = [word for word in plain_words(cell) if word not in words_for_kind]
+    label = " ".join(telling_words) or cell
+    if cell.startswith("-"):  # a basement, whose sign is no part of a word
+        label = f"-{label}"
+    return f"{kind}-{label}"
+
+
+def _area_words(name: str, area: Area) -> Words:
+    return words(
+        "read/area",
+        name=name,
+        groups=joined(map(group_words, area["groups"])),
+        covering=named("covering", area["covering"]),
+        cast=area["cast"],
+        deadline=area["deadline"],
+        area_m2=area["area_m2"],
+    )
+
+
+def _fault_words(error: ValueError | Refusal) -> Words:
+    if isinstance(error, Refusal):
+        return error.words
+    return in_all_languages(message_of(error))
+
+
+def _first_fault(review: Review) -> Words | str:
+    for row in review.rows:
+        if row.fault:
+            return row.fault
+    return ""

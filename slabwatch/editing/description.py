@@ -12,7 +12,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Array, InlineTable
+from tomlkit.items import Array, InlineTable
 
 from slabwatch.config.base import spelled, toml_text
 from slabwatch.config.reading import parse_site
@@ -23,6 +23,7 @@ from slabwatch.editing.review import Review, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import Refusal
+from slabwatch.messages import message_of
 from slabwatch.store.access import locked
 from slabwatch.store.changes import Change, log_changes
 from slabwatch.store.folder import TYPED_FILES, SiteFolder
@@ -33,122 +34,173 @@ from slabwatch.store.saves import begin_save, finish_save
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
 from slabwatch.verdict.withdrawing import withdraw_reports
 
+# The way to a value in site.toml, such as ["zones", "hall", "layers", 0, "thickness_mm"].
 Keys = Sequence[str | int]
 
 
 class Edit:
-    """This is an edit under way. Nothing is written until it is whole and valid."""
+    """An edit of a site that is under way. Nothing is written until it is whole and valid.
+
+    site.toml is held twice: as plain tables, which are validated, and as a document that keeps the file's
+    comments and layout. Each change goes to both, and they must still agree when the edit is saved.
+
+    Attributes:
+        folder: The site's.
+        who: The name that the log of changes gives.
+        site: The site as it was before the edit. `checked_site` returns it as it is now.
+        utc: When the edit began.
+        now: The same time, by the site's clock.
+        review: What the user must confirm or explain before the edit is saved.
+        reason: The user's reason, which the log of changes gives.
+    """
 
     def __init__(self, folder: SiteFolder, who: str) -> None:
-        self.folder, self.who, self._path = folder, who, folder.inside("site.toml")
+        self.folder = folder
+        self.who = who
+        self._path = folder.inside("site.toml")
         text, self._tables = toml_text(self._path)
-        self.site = parse_site(self._tables, self._path)  # as it was before the edit
+        self.site = parse_site(self._tables, self._path)
         self.utc = datetime.now(UTC).replace(tzinfo=None)
         self.now: datetime = self.site.local(self.utc).to_pydatetime()
-        self.review, self.reason = Review(), ""
-        self._before = deepcopy(self._tables)
+        self.review = Review()
+        self.reason = ""
+        self._tables_before = deepcopy(self._tables)
         self._document = tomlkit.parse(text)
         self._changes: list[Change] = []
-        self._files: dict[Path, bytes] = {}
-        self._moves: dict[Path, Path] = {}
+        self._contents_by_path: dict[Path, bytes] = {}
+        self._origins_by_target: dict[Path, Path] = {}  # of the files to be moved
 
     @cached_property
     def memory(self) -> KeptEvidence:
+        """Return the evidence that the store has kept: its wet places, wettings and unplaced sensors."""
         return read_evidence(self.folder)
 
     def get(self, *keys: str | int) -> Any:
         """Return a value as site.toml has it, or None. A zone's may come from its floor type."""
-        if floor := self._giver(keys):
-            keys = ("floors", floor, *keys[2:])
-        return self._own(keys)
+        if self._is_inherited(keys):
+            return self._written(["floors", self._floor_type(keys), *keys[2:]])
+        return self._written(keys)
 
-    def _giver(self, keys: Keys) -> str | None:
-        """Return the floor type from which a zone has a key."""
-        if len(keys) < 3 or keys[0] != "zones" or self._own(keys[:3]) is not None:
-            return None
-        floor = self._own([*keys[:2], "floor"])
-        return floor if floor and self._own(["floors", floor, keys[2]]) is not None else None
-
-    def _own(self, keys: Keys) -> Any:
+    def _written(self, keys: Keys) -> Any:
+        """Return the value that stands at just these keys, or None."""
         value: Any = self._tables
         for key in keys:
             if isinstance(value, list) and isinstance(key, int):
                 value = value[key]
+            elif isinstance(value, dict):
+                value = value.get(spelled(value, key))
             else:
-                value = value.get(spelled(value, key)) if isinstance(value, dict) else None
+                return None
         return value
 
+    def _floor_type(self, keys: Keys) -> str:
+        """Return the name of a zone's floor type, if the keys lead inside a zone that has one."""
+        if len(keys) < 3 or keys[0] != "zones":
+            return ""
+        return self._written(["zones", keys[1], "floor"]) or ""
+
+    def _is_inherited(self, keys: Keys) -> bool:
+        """Tell whether the keys lead to something that a zone has only from its floor type."""
+        floor_type = self._floor_type(keys)
+        if not floor_type or self._written(keys[:3]) is not None:
+            return False
+        return self._written(["floors", floor_type, keys[2]]) is not None
+
     def set(self, keys: Keys, value: Any) -> None:
-        """Set a value, or remove it with None. The tables that lead to it are made if need be."""
-        value, old = without_blanks(value), deepcopy(self.get(*keys))
-        if value == old:
+        """Set a value, or remove it with None or a blank. The tables that lead to it are made if need be."""
+        value = without_blanks(value)
+        old_value = deepcopy(self.get(*keys))
+        if value == old_value:
             return
-        self._changes.append(Change(self.who, "site.toml", [str(key) for key in keys], old, value))
-        floor = self._own([*keys[:2], "floor"]) if len(keys) > 2 and keys[0] == "zones" else None
-        shared = deepcopy(self._own(["floors", floor])) if floor else {}
-        if len(keys) == 3 and value is None and spelled(shared, keys[2]) in shared:
-            # A zone cannot unsay its floor type's key, so it takes the others and leaves the type.
-            for key in (key for key in shared if self._own([*keys[:2], key]) is None):
-                self._put([*keys[:2], key], shared[key])
-            self._put([*keys[:2], "floor"], None)
-        elif len(keys) > 3 and self._giver(keys):
-            self._put(keys[:3], shared[spelled(shared, keys[2])])
+        self.log("site.toml", [str(key) for key in keys], old_value, value)
+        if self._floor_type(keys):
+            self._part_from_floor_type(keys, is_removal=value is None)
         self._put(keys, value)
+
+    def _part_from_floor_type(self, keys: Keys, is_removal: bool) -> None:
+        """Copy into a zone what it needs of its floor type, so that a change affects that zone alone."""
+        zone_keys = keys[:2]
+        floor_type = deepcopy(self._written(["floors", self._floor_type(keys)]) or {})
+        changed_key = spelled(floor_type, keys[2])
+        if len(keys) == 3 and is_removal and changed_key in floor_type:
+            # A zone cannot unsay its floor type's key, so it takes the others and leaves the type.
+            for key, value in floor_type.items():
+                if self._written([*zone_keys, key]) is None:
+                    self._put([*zone_keys, key], value)
+            self._put([*zone_keys, "floor"], None)
+        elif len(keys) > 3 and self._is_inherited(keys):
+            # To change one of the inherited layers, say, the zone needs all of them as its own.
+            self._put(keys[:3], floor_type[changed_key])
 
     def inherit(self, zone: str, key: str) -> None:
         """Remove a zone's own key, so that its floor type's applies."""
-        if (old := self._own(keys := ["zones", zone, key])) is not None:
-            self._changes.append(Change(self.who, "site.toml", keys, deepcopy(old), None))
+        keys = ["zones", zone, key]
+        old_value = self._written(keys)
+        if old_value is not None:
+            self.log("site.toml", keys, deepcopy(old_value), None)
             self._put(keys, None)
 
     def _put(self, keys: Keys, value: Any) -> None:
-        while len(keys) > 1 and self._own(keys[:-1]) is None:
-            keys, value = keys[:-1], {keys[-1]: value}
-        for root in (self._tables, self._document):
-            parent: Any = root
-            for key in keys[:-1]:
-                parent = parent[spelled(parent, key)]
-            if value is None:
-                del parent[spelled(parent, keys[-1])]
-            else:
-                item = deepcopy(value) if root is self._tables else _item(value, parent, len(keys))
-                parent[spelled(parent, keys[-1])] = item
+        """Write a value into the tables and into the document, or delete it from both if it is None."""
+        while len(keys) > 1 and self._written(keys[:-1]) is None:  # its table is missing too
+            value = {keys[-1]: value}
+            keys = keys[:-1]
+        plain_parent = _parent_in(self._tables, keys)
+        document_parent = _parent_in(self._document, keys)
+        plain_key = spelled(plain_parent, keys[-1])
+        document_key = spelled(document_parent, keys[-1])
+        if value is None:
+            del plain_parent[plain_key]
+            del document_parent[document_key]
+        else:
+            plain_parent[plain_key] = deepcopy(value)
+            document_parent[document_key] = _laid_out(value, document_parent, depth=len(keys))
 
     def append(self, key: str, entry: Mapping[str, Any]) -> None:
         """Add an entry to a list such as [[events]], unless it is there already."""
-        entry, key = without_blanks(entry), str(spelled(self._tables, key))
-        if entry in self._tables.setdefault(key, []):
+        entry = without_blanks(entry)
+        key = str(spelled(self._tables, key))
+        plain_entries = self._tables.setdefault(key, [])
+        if entry in plain_entries:
             return
-        self._changes.append(Change(self.who, "site.toml", [key], None, entry))
-        self._tables[key].append(entry)
+        self.log("site.toml", [key], None, entry)
+        plain_entries.append(entry)
         if key not in self._document:
             self._document[key] = tomlkit.aot()
-        entries: Any = self._document[key]
-        entries.append(_item(entry, entries, 2))
+        document_entries: Any = self._document[key]
+        document_entries.append(_laid_out(entry, document_entries, depth=2))
 
-    def rename(self, table: str, old: str, new: str, **more: Any) -> None:
-        count, value = len(self._changes), deepcopy(self.get(table, old))
+    def rename(self, table: str, old: str, new: str, **added_keys: Any) -> None:
+        """Give an entry of a table such as [zones] another name. The log tells it as one change."""
+        earlier_changes = list(self._changes)
+        renamed = deepcopy(self.get(table, old))
         self.set([table, old], None)
-        self.set([table, new], value | more)
-        self._changes[count:] = [Change(self.who, "site.toml", [table, new, "name"], old, new)]
+        self.set([table, new], renamed | added_keys)
+        self._changes = earlier_changes
+        self.log("site.toml", [table, new, "name"], old, new)
 
     def exclude(self, reason: str, **keys: Any) -> None:
-        """Add an exclusion, which covers only what is in the store by now."""
+        """Add an exclusion with these keys. It covers only what is in the store by now."""
         self.append("exclusions", keys | {"reason": reason, "given": self.utc.replace(tzinfo=UTC)})
 
     def write(self, path: Path, content: bytes) -> None:
-        self._files[path] = content
+        """Write a file when the edit is saved."""
+        self._contents_by_path[path] = content
 
     def move(self, path: Path, target: Path) -> None:
-        self._moves[target] = path
+        """Move a file when the edit is saved."""
+        self._origins_by_target[target] = path
 
     def log(self, file: str, key: list[str], old: Any, new: Any) -> None:
+        """Add to the log of changes when the edit is saved. The methods that change site.toml do this."""
         self._changes.append(Change(self.who, file, key, old, new))
 
     def ask(self, answers: Answers) -> None:
         """Have the user confirm what is in doubt, and give a reason for what the edit sets aside."""
         review_description(self.review, self.site, self.checked_site(), self.memory, self.utc)
-        self.reason = self.review.settle(answers) or self.reason
+        reason = self.review.settle(answers)
+        if reason:
+            self.reason = reason
         if self.review.evidence:
             self.exclude(self.reason, evidence=self.review.evidence)
 
@@ -156,39 +208,46 @@ class Edit:
         """Make all of the edit one act of the ledger, and then write its files."""
         if any(change.file == "site.toml" for change in self._changes):
             self.write(self._path, self._checked_text().encode())
-        typed = {
-            path: content for path, content in self._files.items() if path.name.casefold() in TYPED_FILES
-        }
-        for path in self._files.keys() - typed:  # a picture, which does nothing until site.toml names it
-            write_bytes(path, self._files[path])
-        if not (self._changes or typed or self._moves):
+        typed_files = {}
+        for path, content in self._contents_by_path.items():
+            if path.name.casefold() in TYPED_FILES:
+                typed_files[path] = content
+            else:  # a picture, which does nothing until site.toml names it
+                write_bytes(path, content)
+        if not (self._changes or typed_files or self._origins_by_target):
             return
-        kept = KeptFiles(self.folder)
-        with acting(self.folder) as act:
-            bring_log_up_to(act, self._before)
-            note_written_reasons(act, self.site.exclusions, kept.entries)
-            log_changes(act, *(replace(change, reason=self.reason) for change in self._changes))
-            if self._path in typed:
-                bring_log_up_to(act, tomllib.loads(typed[self._path].decode()), is_logged=True)
-                for entry in self.checked_site().exclusions:
-                    note_reason(act, entry, len(kept.entries))
-            begin_save(act, self.folder, kept, typed, self._moves)
+        self._commit(typed_files)
         withdraw_reports(self.folder)
         finish_save(self.folder)
 
+    def _commit(self, typed_files: dict[Path, bytes]) -> None:
+        """Put the changes, their reasons and the files' new contents into the ledger, in one transaction."""
+        kept = KeptFiles(self.folder)
+        with acting(self.folder) as act:
+            # What was changed in an editor comes first, so that it is not taken for this user's work.
+            bring_log_up_to(act, self._tables_before)
+            note_written_reasons(act, self.site.exclusions, kept.entries)
+            changes = [replace(change, reason=self.reason) for change in self._changes]
+            log_changes(act, *changes)
+            if self._path in typed_files:
+                bring_log_up_to(act, tomllib.loads(typed_files[self._path].decode()), is_logged=True)
+                for exclusion in self.checked_site().exclusions:
+                    note_reason(act, exclusion, len(kept.entries))
+            begin_save(act, self.folder, kept, typed_files, self._origins_by_target)
+
     def checked_site(self) -> Site:
-        """Return the site as the edit has left it so far."""
-        try:
-            return parse_site(self._tables, Path("site.toml"))
-        except UsageError as error:
-            raise Refusal("inconsistent", detail=str(error)) from None
+        """Return the site as the edit has left it so far, or refuse the edit if that is not valid."""
+        return valid_site(self._tables)
 
     def _checked_text(self) -> str:
+        """Return the new site.toml, with the old one's line ends, if it says just what the tables do."""
         self.checked_site()
         text = tomlkit.dumps(self._document)
         if without_blanks(tomllib.loads(text)) != without_blanks(self._tables):
             raise Refusal("layout")
-        return text.replace("\n", "\r\n") if b"\r\n" in self._path.read_bytes() else text
+        if b"\r\n" in self._path.read_bytes():
+            return text.replace("\n", "\r\n")
+        return text
 
 
 @contextmanager
@@ -196,43 +255,78 @@ def editing(folder: SiteFolder, who: str, answers: Answers | None = None) -> Ite
     """Yield an edit, and save it. With a form's `answers`, it is first questioned."""
     with locked(folder):
         try:
-            yield (edit := Edit(folder, who))
+            edit = Edit(folder, who)
+            yield edit
             if answers:
                 edit.ask(answers)
             edit.save()
         except (TOMLKitError, tomllib.TOMLDecodeError) as error:
-            raise Refusal("layout", detail=str(error)) from None
+            raise Refusal("layout", detail=message_of(error)) from None
+
+
+def valid_site(tables: dict[str, Any]) -> Site:
+    """Return the site that some tables describe, or refuse the form that they came from."""
+    try:
+        return parse_site(tables, Path("site.toml"))
+    except UsageError as error:
+        raise Refusal("inconsistent", detail=message_of(error)) from None
 
 
 def without_blanks(value: Any) -> Any:
+    """Return a table without its blank keys, at any depth. An empty text or table gives None."""
     if not isinstance(value, Mapping):
         return None if value == "" else value
-    kept = {key: without_blanks(part) for key, part in value.items()}
-    return {key: part for key, part in kept.items() if part not in (None, [], {})} or None
+    filled = {}
+    for key, part in value.items():
+        filled_part = without_blanks(part)
+        if filled_part not in (None, []):
+            filled[key] = filled_part
+    return filled or None
 
 
 def as_toml(tables: Mapping[str, Any]) -> str:
     """Return a whole description, laid out as an edit would leave it."""
     document = tomlkit.document()
     for key, value in tables.items():
-        document[key] = _item(value, document, 1)
+        document[key] = _laid_out(value, document, depth=1)
     return tomlkit.dumps(document)
 
 
-def _item(value: Any, parent: Any, depth: int) -> Any:
-    """Return a value as a person would lay it out: [zones.hall] as a table, and all in it inline."""
+def _parent_in(root: Any, keys: Keys) -> Any:
+    """Return the table or the list that holds the last of the keys."""
+    parent = root
+    for key in keys[:-1]:
+        parent = parent[spelled(parent, key)]
+    return parent
+
+
+def _laid_out(value: Any, parent: Any, depth: int) -> Any:
+    """Return a value as a person would lay it out: [zones.hall] as a table, and all in it inline.
+
+    Args:
+        value: A plain value, list or table.
+        parent: The part of the document that it goes into.
+        depth: How many keys lead to it: 1 for [zones], and 2 for [zones.hall].
+    """
     if isinstance(value, list):
         array = tomlkit.array()
-        array.extend(_item(part, array, depth + 1) for part in value)
-        return array.multiline(any(isinstance(part, dict) for part in value))
+        array.extend(_laid_out(part, array, depth + 1) for part in value)
+        holds_tables = any(isinstance(part, dict) for part in value)
+        return array.multiline(holds_tables)
     if not isinstance(value, dict):
         return value
-    is_inline = depth > 2 or (isinstance(parent, InlineTable | Array) and not isinstance(parent, AoT))
-    # Beside `points.a = { ... }`, a header would take in the keys that follow it.
-    is_inline |= depth == 2 and (
-        "floor" in value or (isinstance(parent, Mapping) and InlineTable in map(type, parent.values()))
-    )
-    table = tomlkit.inline_table() if is_inline else tomlkit.table()
+    table = tomlkit.inline_table() if _belongs_inline(value, parent, depth) else tomlkit.table()
     for key, part in value.items():
-        table[key] = _item(part, table, depth + 1)
+        table[key] = _laid_out(part, table, depth + 1)
     return table
+
+
+def _belongs_inline(table: dict[str, Any], parent: Any, depth: int) -> bool:
+    if depth > 2 or isinstance(parent, InlineTable | Array):
+        return True
+    if depth < 2:
+        return False
+    if "floor" in table:  # a zone of a floor type is short, and a building has hundreds
+        return True
+    # Beside `points.a = { ... }`, a header would take in the keys that follow it.
+    return isinstance(parent, Mapping) and InlineTable in map(type, parent.values())

@@ -1,7 +1,8 @@
 """Add and remove the entries of site.toml's lists: closed places, events and releases."""
 
 import hashlib
-from typing import Any, get_args
+from datetime import date
+from typing import Any, NamedTuple, get_args
 
 from slabwatch.config.base import Table
 from slabwatch.config.events import Kind
@@ -14,73 +15,130 @@ from slabwatch.text.encoding import folded
 from slabwatch.verdict.zones import slab_points
 
 EVENTS: tuple[str, ...] = get_args(Kind)
-_EVENT_NUMBERS = {
-    "room_temperature": ("temperature", 2, 45, ("heating", "climate")),
-    "room_rh": ("rh", 5, 99, ("dehumidifier", "climate")),
-    "screed_mm": ("thickness_mm", 0.5, 100, ("screed",)),
-}
+_LASTING_EVENTS = ("heating", "dehumidifier", "climate")  # that may have an end
+
+
+class _EventNumber(NamedTuple):
+    """A number in the form for events. Its range is ours, and only catches slips."""
+
+    field: str  # in the form
+    key: str  # in site.toml
+    lowest: float
+    highest: float
+    kinds: tuple[str, ...]  # of the events that have it
+
+
+_EVENT_NUMBERS = (
+    _EventNumber("room_temperature", "temperature", lowest=2, highest=45, kinds=("heating", "climate")),
+    _EventNumber("room_rh", "rh", lowest=5, highest=99, kinds=("dehumidifier", "climate")),
+    _EventNumber("screed_mm", "thickness_mm", lowest=0.5, highest=100, kinds=("screed",)),
+)
+
+
+class ClosablePlace(NamedTuple):
+    zone: str
+    name: str
+    is_probe: bool  # or else a place of spot readings
 
 
 def entry_id(entry: Table) -> str:
     """Name an entry by what it says, since its place in the list may change while a page is open."""
-    return hashlib.sha256(entry.model_dump_json().encode()).hexdigest()[:10]
+    return _short_id(entry.model_dump_json())
 
 
-def remove_entry(edit: Edit, key: str, wanted: str) -> None:
-    ids = [entry_id(entry) for entry in getattr(edit.site, key)]
-    if wanted not in ids:
+def _short_id(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:10]
+
+
+def remove_entry(edit: Edit, list_name: str, wanted_id: str) -> None:
+    """Remove the entry with this `entry_id` from a list such as "events"."""
+    ids = [entry_id(entry) for entry in getattr(edit.site, list_name)]
+    if wanted_id not in ids:
         raise Refusal("gone")
-    edit.set([key, ids.index(wanted)], None)
+    edit.set([list_name, ids.index(wanted_id)], None)
 
 
 def add_release(edit: Edit, zones: list[str], answers: Answers) -> None:
-    signed = {"by": answers.text("signer_name", True), "reason": answers.text("reason", True)}
-    edit.append("releases", {"zones": zones, "date": edit.now.date(), **signed})
+    """Note that someone has released undrilled areas today, and why."""
+    release = {
+        "zones": zones,
+        "date": edit.now.date(),
+        "by": answers.text("signer_name", required=True),
+        "reason": answers.text("reason", required=True),
+    }
+    edit.append("releases", release)
 
 
 def add_event(edit: Edit, answers: Answers, target: dict[str, Any]) -> None:
     """Add an event. `target` has the key that says which zones it applies to, unless that is all."""
-    kind, day = answers.choice("kind", EVENTS), answers.day("day", required=True)
-    until = answers.day("until") if kind in ("heating", "dehumidifier", "climate") else None
+    kind = answers.choice("kind", EVENTS)
+    day = answers.day("day", required=True)
+    until = None
+    if kind in _LASTING_EVENTS:
+        until = answers.day("until")
     if day and until and until <= day:
         raise answers.refusal("before_start", "until")
-    numbers = {
-        key: answers.number(name, low, high, required=kind == "screed")
-        for name, (key, low, high, kinds) in _EVENT_NUMBERS.items()
-        if kind in kinds
-    }
+    event = {"kind": kind, "date": day, "until": until, **target, **_event_numbers(answers, kind)}
+    if kind == "screed":
+        event["material"] = answers.choice("screed", SCREEDS, required=False)
+    edit.append("events", event)
+    _readmit_wettings(edit, kind, day)
+
+
+def _event_numbers(answers: Answers, kind: str) -> dict[str, float | None]:
+    """Return the numbers that an event of some kind has, by their keys in site.toml."""
+    is_required = kind == "screed"
+    numbers = {}
+    for number in _EVENT_NUMBERS:
+        if kind in number.kinds:
+            numbers[number.key] = answers.number(number.field, number.lowest, number.highest, is_required)
     if kind == "climate" and not any(numbers.values()):
         raise answers.refusal("blank", "room_temperature")
-    material = answers.choice("screed", SCREEDS, required=False) if kind == "screed" else None
-    edit.append(
-        "events", {"kind": kind, "date": day, "until": until, **target, **numbers, "material": material}
-    )
-    # A wetting that is entered again is no longer covered by the reason for removing it.
-    again = {
-        one.id for one in edit.memory.wettings if (one.kind, edit.site.local(one.date).date()) == (kind, day)
-    }
-    for number, entry in reversed(list(enumerate(edit.site.exclusions))):
-        if again & {*entry.evidence}:
-            rest = [one for one in entry.evidence if one not in again]
-            edit.set(["exclusions", number, *["evidence"] * bool(rest)], rest or None)
+    return numbers
 
 
-def places(edit: Edit, also: list[tuple[str, str]]) -> dict[str, tuple[str, str, bool]]:
-    """Return each place's zone, its name and whether it is a probe, under a key that a form can send.
+def _readmit_wettings(edit: Edit, kind: str, day: date | None) -> None:
+    """Take a wetting that is entered again out of the exclusions that gave the reason for removing it."""
+    entered_ids = set()
+    for wetting in edit.memory.wettings:
+        if wetting.kind == kind and edit.site.local(wetting.date).date() == day:
+            entered_ids.add(wetting.id)
+    for index, exclusion in reversed(list(enumerate(edit.site.exclusions))):
+        if entered_ids.isdisjoint(exclusion.evidence):
+            continue
+        other_ids = [evidence_id for evidence_id in exclusion.evidence if evidence_id not in entered_ids]
+        if other_ids:
+            edit.set(["exclusions", index, "evidence"], other_ids)
+        else:
+            edit.set(["exclusions", index], None)
 
-    `also` has the zone and place of the spot readings whose rows are gone, since those may still be open.
+
+def places(edit: Edit, judged_places: list[tuple[str, str]]) -> dict[str, ClosablePlace]:
+    """Return the probes and the places of spot readings, each under a key that a form can send.
+
+    Args:
+        edit: Of the site.
+        judged_places: The zone and the place of each spot reading that the last run judged. Its row may be
+            gone, and its place still be open.
     """
     site = edit.site
-    probes = [(zone, name, True) for zone in site.zones for name in slab_points(site, zone)]
-    typed = [(spot.zone, spot.place) for spot in present_spots(edit.folder, site).values()]
-    spots = {
-        (zone, folded(place)): (zone, place, False) for zone, place in also + typed if zone in site.zones
-    }
-    return {hashlib.sha256(repr(one).encode()).hexdigest()[:10]: one for one in [*probes, *spots.values()]}
+    probes = []
+    for zone in site.zones:
+        probes += [ClosablePlace(zone, name, is_probe=True) for name in slab_points(site, zone)]
+    typed_places = [(spot.zone, spot.place) for spot in present_spots(edit.folder, site).values()]
+    holes = {}
+    for zone, name in judged_places + typed_places:
+        if zone in site.zones:
+            holes[zone, folded(name)] = ClosablePlace(zone, name, is_probe=False)
+    return {_short_id(repr(tuple(place))): place for place in [*probes, *holes.values()]}
 
 
-def close_place(edit: Edit, answers: Answers, also: list[tuple[str, str]]) -> None:
-    """Set aside a probe, or the spot readings that a place has had so far."""
-    known = places(edit, also)
-    (zone, name, is_probe), reason = known[answers.choice("place", known)], answers.text("reason", True)
-    edit.exclude(reason, **({"point": name} if is_probe else {"zone": zone, "place": name}))
+def close_place(edit: Edit, answers: Answers, judged_places: list[tuple[str, str]]) -> None:
+    """Set aside the readings that one of `places` has had so far."""
+    closable = places(edit, judged_places)
+    place = closable[answers.choice("place", closable)]
+    reason = answers.text("reason", required=True)
+    if place.is_probe:
+        edit.exclude(reason, point=place.name)
+    else:
+        edit.exclude(reason, zone=place.zone, place=place.name)

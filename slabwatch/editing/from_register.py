@@ -5,6 +5,7 @@ A run never reads the register. Each site.toml gets what its site uses, so the s
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from slabwatch.languages.reasons import Refusal
 from slabwatch.sensors.calibration import piecewise
 from slabwatch.store.folder import SiteFolder
 
+# Two calibrations are compared at these readings. Ours: they span the coverings' limits.
 _NEAR_THE_LIMITS_RH = np.arange(60.0, 101.0)
 
 
@@ -44,27 +46,35 @@ def bring_into(
     """
     register = folder.read_if_sound()
     _copy_firm(edit, folder, register)
-    has_serials = any(edit.get("points", name, "serial") for name in edit.get("points") or {})
-    if not has_serials and not any(entry.serial for entry in edit.site.calibrations):
+    if not _has_serial_numbers(edit):
         return
     site = edit.checked_site()
-    placed = [name for name in site.points if _has_new_probe(edit.site, site, name)]
-    if placed:
+    newly_placed = [name for name in site.points if _has_new_probe(edit.site, site, name)]
+    if newly_placed:
         register = folder.read()  # a new probe must not go without its calibration
-        _refuse_probes_in_use(
-            site, placed, [other for other in others if other != edit.folder], may_name_jobs
-        )
-    for name in placed:
+        other_sites = [other for other in others if other != edit.folder]
+        _refuse_probes_in_use(site, newly_placed, other_sites, may_name_jobs)
+    for name in newly_placed:
         serial = site.points[name].serial
         if register.instruments and not _certificates(register, serial):
             edit.review.doubts.append(words("ask/unknown_serial", name=name, serial=serial))
+
     _copy_corrections(edit, site, register, corrected)
     for name, point in site.points.items():
         # Until someone says whether the number was wrong or the probe was swapped, the verdict waits.
-        if point.serial and not unexplained_serial(site, name):
-            _copy_calibrations(edit, site, name, register)
-            if name in placed or _coating_day(site, name) > edit.now.date():
-                _copy_model(edit, name, register)
+        if not point.serial or unexplained_serial(site, name):
+            continue
+        _copy_calibrations(edit, site, name, register)
+        if name in newly_placed or _coating_day(site, name) > edit.now.date():
+            _copy_model(edit, name, register)
+
+
+def _has_serial_numbers(edit: Edit) -> bool:
+    """Tell whether the register can have anything for a site. Most sites are spared a second validation."""
+    points = edit.get("points") or {}
+    if any(edit.get("points", name, "serial") for name in points):
+        return True
+    return any(calibration.serial for calibration in edit.site.calibrations)
 
 
 def _copy_firm(edit: Edit, folder: RegisterFolder, register: Register) -> None:
@@ -72,11 +82,15 @@ def _copy_firm(edit: Edit, folder: RegisterFolder, register: Register) -> None:
     if not firm.name or firm == edit.site.firm:
         return
     edit.set(["firm"], firm.model_dump(exclude_defaults=True))
-    if firm.logo and (logo := folder.path / Path(firm.logo).name).is_file():
+    if not firm.logo:
+        return
+    logo = folder.path / Path(firm.logo).name
+    if logo.is_file():
         edit.write(edit.folder.inside(firm.logo), logo.read_bytes())
 
 
 def _has_new_probe(before: Site, after: Site, name: str) -> bool:
+    """Tell whether an edit has given a point a serial number that it did not have."""
     serial = after.points[name].serial
     if not serial:
         return False
@@ -87,10 +101,11 @@ def _has_new_probe(before: Site, after: Site, name: str) -> bool:
 
 
 def _refuse_probes_in_use(
-    site: Site, placed: list[str], others: list[SiteFolder], may_name_jobs: bool
+    site: Site, newly_placed: list[str], others: list[SiteFolder], may_name_jobs: bool
 ) -> None:
+    """Refuse a probe that is at another point too, since one of the two would get a wrong calibration."""
     elsewhere = [posting for posting in postings(others) if not posting.is_over]
-    for name in placed:
+    for name in newly_placed:
         serial = site.points[name].serial
         for other_name, point in site.points.items():
             if other_name != name and is_same_serial(point.serial, serial):
@@ -108,7 +123,7 @@ def _certificates(register: Register, serial: str) -> dict[date, Certificate]:
     registered = known_as(register, serial)
     if registered is None:
         return {}
-    certificates = sorted(register.instruments[registered].calibrations, key=lambda entry: entry.day)
+    certificates = sorted(register.instruments[registered].calibrations, key=attrgetter("day"))
     return {certificate.day: certificate for certificate in certificates if certificate.reading}
 
 
@@ -117,45 +132,67 @@ def _copy_corrections(edit: Edit, site: Site, register: Register, corrected: str
 
     The register may have gone back to an older copy. So only a person's save can make a probe read drier.
     """
-    for number, entry in enumerate(site.calibrations):
-        serial = known_as(register, entry.serial)
-        if not serial or not entry.calibrated or entry.quantity != "rh":
+    for index, calibration in enumerate(site.calibrations):
+        serial = known_as(register, calibration.serial)
+        if not serial or not calibration.calibrated or calibration.quantity != "rh":
             continue
-        if certificate := _certificates(register, serial).get(entry.calibrated):
-            renewed = calibration_entry(entry.point, serial, certificate)
-            if is_same_serial(serial, corrected) or not _reads_drier(renewed, entry):
-                edit.set(
-                    ["calibrations", number], renewed | {"from": edit.get("calibrations", number, "from")}
-                )
+        certificate = _certificates(register, serial).get(calibration.calibrated)
+        if certificate is None:
+            continue
+        renewed = calibration_entry(calibration.point, serial, certificate)
+        if is_same_serial(serial, corrected) or not _reads_drier(renewed, calibration):
+            renewed["from"] = edit.get("calibrations", index, "from")
+            edit.set(["calibrations", index], renewed)
 
 
-def _reads_drier(renewed: dict[str, Any], entry: Calibration) -> bool:
-    if not entry.reading:  # someone has made it another kind, in an editor
+def _reads_drier(renewed: dict[str, Any], calibration: Calibration) -> bool:
+    """Tell whether a renewed calibration would give a lower RH anywhere near the limits."""
+    if not calibration.reading:  # someone has made it another kind, in an editor
         return True
-    pairs = Calibration.model_validate(renewed | {"from": None}).pairs
-    return bool((piecewise(_NEAR_THE_LIMITS_RH, pairs) < piecewise(_NEAR_THE_LIMITS_RH, entry.pairs)).any())
+    renewed_pairs = Calibration.model_validate(renewed | {"from": None}).pairs
+    renewed_rh = piecewise(_NEAR_THE_LIMITS_RH, renewed_pairs)
+    present_rh = piecewise(_NEAR_THE_LIMITS_RH, calibration.pairs)
+    return bool((renewed_rh < present_rh).any())
 
 
 def _coating_day(site: Site, name: str) -> date:
-    """Return when the floor that a point measures was coated. A sensor in air serves until the last is."""
+    """Return when the floor that a point measures was coated, or `date.max` if it has not been.
+
+    A sensor in air serves until the last floor is coated.
+    """
     zone = site.points[name].zone
+    served_zones = [zone] if zone else list(site.slabs)
     days = []
-    for served in [zone] if zone else site.slabs:
+    for served in served_zones:
         coated = site.zones[served].coated
-        days.append(site.local(coated).date() if coated else date.max)
+        if not coated:
+            return date.max
+        days.append(site.local(coated).date())
     return max(days, default=date.max)
 
 
 def _wanted_starts(days: list[date], swap: datetime | None, coating_day: date) -> dict[date, date]:
-    """Return from when each calibration that belongs to the job holds, by its day. Times are local."""
+    """Return from when each calibration that belongs to the job holds, by its day. All times are local.
+
+    Args:
+        days: Those of the probe's calibrations, oldest first.
+        swap: When the probe took another's place, if it did.
+        coating_day: When the floor was coated. A later calibration must not change its record.
+    """
     if swap is None:
         return {day: day for day in days if day < coating_day}
     # A probe that is put into a coated floor still needs the calibration that it came with.
-    days = [day for day in days if day < max(coating_day, swap.date() + timedelta(days=1))]
+    first_day_left_out = max(coating_day, swap.date() + timedelta(days=1))
+    days = [day for day in days if day < first_day_left_out]
     if not days:
         return {}
-    at_swap = max((day for day in days if day <= swap.date()), default=days[0])
-    return {at_swap: swap} | {day: day for day in days if day > at_swap}
+    days_before_swap = [day for day in days if day <= swap.date()]
+    came_with = max(days_before_swap, default=days[0])
+    starts: dict[date, date] = {came_with: swap}
+    for day in days:
+        if day > came_with:
+            starts[day] = day
+    return starts
 
 
 def _copy_calibrations(edit: Edit, site: Site, name: str, register: Register) -> None:
@@ -164,23 +201,29 @@ def _copy_calibrations(edit: Edit, site: Site, name: str, register: Register) ->
     if serial is None:
         return
     certificates = _certificates(register, serial)
-    since = swapped_in(site, name, serial)
-    swap = site.local(since).to_pydatetime() if since else None
-    wanted = _wanted_starts(list(certificates), swap, _coating_day(site, name))
-    copied_days, taken_starts = set(), set()
-    for entry in rh_calibrations(site, name):
-        is_of_probe = is_same_serial(entry.serial, serial) and start_of(entry) >= (since or datetime.min)
-        if is_of_probe and entry.calibrated in certificates:
+    swap_utc = swapped_in(site, name, serial)
+    local_swap = site.local(swap_utc).to_pydatetime() if swap_utc else None
+    wanted_starts = _wanted_starts(list(certificates), local_swap, _coating_day(site, name))
+
+    copied_days = set()
+    taken_starts = set()
+    for calibration in rh_calibrations(site, name):
+        day = calibration.calibrated
+        is_since_swap = swap_utc is None or start_of(calibration) >= swap_utc
+        if is_same_serial(calibration.serial, serial) and is_since_swap and day in certificates:
             # The floor may since have been marked as coated, or an older calibration entered.
-            is_displaced = swap and entry.start == since and wanted.get(entry.calibrated) != swap
-            if entry.calibrated not in wanted or is_displaced:
-                edit.set(["calibrations", edit.checked_site().calibrations.index(entry)], None)
+            starts_at_swap = swap_utc is not None and calibration.start == swap_utc
+            if day not in wanted_starts or (starts_at_swap and wanted_starts[day] != local_swap):
+                edit.set(["calibrations", edit.checked_site().calibrations.index(calibration)], None)
                 continue
-            copied_days.add(entry.calibrated)
-        taken_starts.add(entry.start)
-    for day, start in wanted.items():
-        if day not in copied_days and to_utc_moment(start, site.zone_info) not in taken_starts:
-            edit.append("calibrations", calibration_entry(name, serial, certificates[day]) | {"from": start})
+            copied_days.add(day)
+        taken_starts.add(calibration.start)
+
+    for wanted_day, start in wanted_starts.items():
+        if wanted_day in copied_days or to_utc_moment(start, site.zone_info) in taken_starts:
+            continue
+        copy = calibration_entry(name, serial, certificates[wanted_day])
+        edit.append("calibrations", copy | {"from": start})
 
 
 def _copy_model(edit: Edit, name: str, register: Register) -> None:
@@ -194,4 +237,6 @@ def _copy_model(edit: Edit, name: str, register: Register) -> None:
 
 def _model_of(register: Register, serial: str) -> str:
     registered = known_as(register, serial)
-    return register.instruments[registered].model if registered else ""
+    if not registered:
+        return ""
+    return register.instruments[registered].model

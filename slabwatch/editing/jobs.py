@@ -6,6 +6,7 @@ from typing import Any
 
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.config.reading import load_site, parse_site
+from slabwatch.config.site import Site
 from slabwatch.editing.description import as_toml, without_blanks
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes, write_text
@@ -15,76 +16,109 @@ from slabwatch.store.ledger import acting
 from slabwatch.store.ledger_file import Kind
 from slabwatch.text.numbers import parse_number
 
-_OF_A_FLOOR = {"cast", "coated", "deadline", "formerly", "plan", "pins", "started", "stopped"}
-# These keys belong to one job: by table, those of its entries, or None for all of it.
-_OF_THE_JOB: dict[str, set[str] | None] = {
-    **dict.fromkeys(["events", "releases", "exclusions", "job", "notices", "calibrations"]),
-    "zones": _OF_A_FLOOR,
-    "floors": _OF_A_FLOOR,
+# What belongs to one job, and is not copied: these whole tables, and these keys of other tables' entries.
+_TABLES_OF_THE_JOB = ("events", "releases", "exclusions", "job", "notices", "calibrations")
+_KEYS_OF_A_FLOOR = {"cast", "coated", "deadline", "formerly", "plan", "pins", "started", "stopped"}
+_KEYS_OF_THE_JOB = {
+    "zones": _KEYS_OF_A_FLOOR,
+    "floors": _KEYS_OF_A_FLOOR,
     "points": {"serial", "serial_from", "instrument"},
     "sources": {"clock_corrections", "ignore", "mqtt", "from"},  # old topics would bring old readings
 }
 
 
 def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
-    """Make a site with another's floors and settings, and with nothing that has happened there."""
-    site, tables = load_site(source.path), dict[str, Any]()
+    """Make a site at `path` with another's floors and settings, and with nothing that has happened there."""
+    site = load_site(source.path)
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise UsageError(f"{path} exists already. Name a new folder.")
-    for key, value in read_toml(source.description).items():
-        if (own := plain_key(key)) not in _OF_THE_JOB:
-            tables[own] = value
-        elif dropped := _OF_THE_JOB[own]:
-            tables[own] = {entry: _without(keys, dropped) for entry, keys in value.items()}
-    for keys in tables.get("sources", {}).values():
-        if patterns := next((key for key in keys if plain_key(key) == "files"), None):
-            keys[patterns] = _inside(keys[patterns])
-    # To a tenth of a degree, a place gives the district's weather but not the last customer's address.
-    for keys in (tables, *tables.get("sources", {}).values()):
-        for key in keys:
-            if plain_key(key) in ("latitude", "longitude"):
-                keys[key] = round(parse_number(str(keys[key])) or 0.0, 1)
-    # A thermocouple's kind is how its volts are read, and no calibration of one probe.
-    tables["calibrations"] = [
-        one.model_dump(include={"point", "quantity", "thermocouple", "cold_junction"})
-        for one in {one.point: one for one in site.calibrations if one.thermocouple}.values()
-    ]
-    tables |= {
-        "name": name,
-        "simulated": site.is_simulated or None,
-        "notices": {"language": site.notices.language},
-    }
+
+    tables = _without_the_job(read_toml(source.description))
+    _blur_position(tables)
+    for source_table in tables.get("sources", {}).values():
+        _blur_position(source_table)
+        _confine_files(source_table)
+    tables["calibrations"] = _thermocouples(site)
+    tables["name"] = name
+    tables["simulated"] = site.is_simulated or None
+    tables["notices"] = {"language": site.notices.language}
     tables = {key: value for key, value in tables.items() if without_blanks(value) not in (None, [])}
     parse_site(tables, path / "site.toml")
-    write_text((made := SiteFolder(path)).description, as_toml(tables))
-    if site.firm.logo and (logo := source.inside(site.firm.logo)).is_file():
-        write_bytes(made.inside(site.firm.logo), logo.read_bytes())
-    with acting(made) as act:
+
+    copy = SiteFolder(path)
+    write_text(copy.description, as_toml(tables))
+    logo = site.firm.logo
+    if logo and source.inside(logo).is_file():
+        write_bytes(copy.inside(logo), source.inside(logo).read_bytes())
+    with acting(copy) as act:
         log_changes(act, Change(who, "site.toml", ["name"], None, name))
-    return made
+    return copy
 
 
-def _without(keys: Any, dropped: set[str]) -> Any:
-    """Return a table without some keys, at any depth. A layer has a casting day of its own, for one."""
-    if isinstance(keys, list):
-        return [_without(one, dropped) for one in keys]
-    if not isinstance(keys, dict):
-        return keys
-    return {key: _without(value, dropped) for key, value in keys.items() if plain_key(key) not in dropped}
+def _without_the_job(description: dict[str, Any]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for written_key, table in description.items():
+        key = plain_key(written_key)
+        if key in _KEYS_OF_THE_JOB:
+            tables[key] = {name: _without(entry, _KEYS_OF_THE_JOB[key]) for name, entry in table.items()}
+        elif key not in _TABLES_OF_THE_JOB:
+            tables[key] = table
+    return tables
 
 
-def _inside(patterns: str | list[str]) -> list[str]:
-    """Return patterns that find only the new site's own exports."""
-    listed = map(Path, [patterns] if isinstance(patterns, str) else patterns)
-    return [
-        f"exports/{one.name}" if one.is_absolute() or ".." in one.parts else one.as_posix() for one in listed
-    ]
+def _without(value: Any, dropped_keys: set[str]) -> Any:
+    """Return a table without some keys, at any depth: a layer, too, may have a day of casting."""
+    if isinstance(value, list):
+        return [_without(part, dropped_keys) for part in value]
+    if not isinstance(value, dict):
+        return value
+    table = {}
+    for key, part in value.items():
+        if plain_key(key) not in dropped_keys:
+            table[key] = _without(part, dropped_keys)
+    return table
+
+
+def _blur_position(table: dict[str, Any]) -> None:
+    """Round to a tenth of a degree, which gives the district's weather but not the last customer's house."""
+    for key, value in table.items():
+        if plain_key(key) in ("latitude", "longitude"):
+            degrees = parse_number(str(value)) or 0.0
+            table[key] = round(degrees, 1)
+
+
+def _confine_files(source_table: dict[str, Any]) -> None:
+    """Make a source's patterns find only the new site's own exports."""
+    for key, patterns in source_table.items():
+        if plain_key(key) != "files":
+            continue
+        if isinstance(patterns, str):
+            patterns = [patterns]
+        source_table[key] = [_inside_site(Path(pattern)) for pattern in patterns]
+
+
+def _inside_site(pattern: Path) -> str:
+    if pattern.is_absolute() or ".." in pattern.parts:
+        return f"exports/{pattern.name}"
+    return pattern.as_posix()
+
+
+def _thermocouples(site: Site) -> list[dict[str, Any]]:
+    """Return each point's last kind of thermocouple. That is how its volts are read, with any probe."""
+    by_point = {}
+    for calibration in site.calibrations:
+        if calibration.thermocouple:
+            by_point[calibration.point] = calibration.model_dump(
+                include={"point", "quantity", "thermocouple", "cold_junction"}
+            )
+    return list(by_point.values())
 
 
 def set_archived(folder: SiteFolder, is_archived: bool, who: str) -> None:
-    day = date.today().isoformat() if is_archived else None
+    """Close a job as of today, or reopen it."""
+    closing_day = date.today().isoformat() if is_archived else None
     with acting(folder) as act:
-        before = act.value(Kind.ARCHIVED)
-        if bool(before) != is_archived:
-            act.add(Kind.ARCHIVED, "", day)
-            log_changes(act, Change(who, "store", ["archived"], before, day))
+        last_closing_day = act.value(Kind.ARCHIVED)
+        if bool(last_closing_day) != is_archived:
+            act.add(Kind.ARCHIVED, "", closing_day)
+            log_changes(act, Change(who, "store", ["archived"], last_closing_day, closing_day))

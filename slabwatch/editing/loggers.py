@@ -1,12 +1,14 @@
 """Undo what went wrong with a logger: a file, its unit or its clock, or the whole of it."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from slabwatch.config.instruments import Source
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
-from slabwatch.editing.uploads import clock_of
+from slabwatch.editing.export_paths import patterns_of_others
+from slabwatch.editing.sensors import detach_from_zones
+from slabwatch.editing.uploads import DATE_ORDERS, UNITS, clock_of
 from slabwatch.ingest.input_files import find_files
 from slabwatch.ingest.storing import is_ignored, matches
 from slabwatch.languages import words
@@ -15,81 +17,114 @@ from slabwatch.store import raw
 from slabwatch.store.access import connect
 from slabwatch.store.kept import KeptFile, KeptFiles
 
-UNITS, DATE_ORDERS = ("°C", "°F"), ("dmy", "mdy", "ymd")
-RESET_MINUTES = 60 * 24 * 60  # a clock that is further out than this was reset, or never set
+RESET_MINUTES = 60 * 24 * 60  # 60 days. Ours: a clock that is further out was reset, or never set
+_HASH_DIGITS = 12  # of a file that site.toml leaves out
 
 
-def logger_fields(keys: Source) -> dict[str, Any]:
-    unit = next((unit for unit in keys.unit.values() if unit in UNITS), None)
-    return {"clock": keys.clock, "date_order": keys.date_order, "unit": unit}
+class KeptExport(NamedTuple):
+    file: KeptFile
+    is_left_out: bool
+
+
+def logger_fields(source: Source) -> dict[str, Any]:
+    """Return what the pages can correct in how a logger's files are read, by the name of its field."""
+    temperature_units = [unit for unit in source.unit.values() if unit in UNITS]
+    unit = temperature_units[0] if temperature_units else None
+    return {"clock": source.clock, "date_order": source.date_order, "unit": unit}
 
 
 def correct_logger(edit: Edit, source: str, answers: Answers, names: Collection[str]) -> None:
     """Write the fields of `logger_fields` that are named, and any correction of the clock."""
-    at = ["sources", source]
     if "clock" in names:
-        edit.set([*at, "clock"], answers.text("clock") and clock_of(edit.site, answers))
+        clock = clock_of(edit.site, answers) if answers.text("clock") else None
+        edit.set(["sources", source, "clock"], clock)
     if "date_order" in names:
-        edit.set([*at, "date_order"], answers.choice("date_order", DATE_ORDERS, required=False))
+        edit.set(["sources", source, "date_order"], answers.choice("date_order", DATE_ORDERS, required=False))
     if "unit" in names and edit.folder.database.exists():
-        with connect(edit.folder) as db:
-            columns = [one.name for one in raw.channels(db, source) if one.quantity == "temperature"]
-        others = {name: unit for name, unit in edit.site.sources[source].unit.items() if unit not in UNITS}
-        edit.set(
-            [*at, "unit"], others | dict.fromkeys(columns, answers.choice("unit", UNITS, required=False))
-        )
+        _set_temperature_unit(edit, source, answers.choice("unit", UNITS, required=False))
     if answers.text("shown_time") or answers.text("true_time"):
-        shown, true = (answers.moment(name, required=True) for name in ("shown_time", "true_time"))
-        assert shown is not None
-        assert true is not None
-        entry: dict[str, Any] = {"add_minutes": round((true - shown).total_seconds() / 60)}
-        if abs(entry["add_minutes"]) > RESET_MINUTES:  # the readings with a true date must stay as they are
-            entry |= {
-                "from": (shown - abs(true - shown) / 2).date(),
-                "until": (shown + abs(true - shown) / 2).date(),
-            }
-        edit.set([*at, "clock_corrections"], [*(edit.get(*at, "clock_corrections") or []), entry])
+        earlier_corrections = edit.get("sources", source, "clock_corrections") or []
+        edit.set(["sources", source, "clock_corrections"], [*earlier_corrections, _clock_correction(answers)])
 
 
-def logger_files(edit: Edit, source: str) -> list[tuple[KeptFile, bool]]:
-    """Return a logger's kept files, newest first, each with whether it is left out."""
-    keys, entries = edit.site.sources[source], KeptFiles(edit.folder).entries
-    own = {one.sha256: one for one in entries if one.source == source or matches(one.name, keys.files)}
-    return [(one, is_ignored(one.name, one.sha256, keys.ignore)) for one in reversed(own.values())]
+def _set_temperature_unit(edit: Edit, source: str, unit: str) -> None:
+    """Give all of a logger's temperatures one unit. With an empty one, its files say which they are in."""
+    written_units = edit.site.sources[source].unit
+    units = {column: written for column, written in written_units.items() if written not in UNITS}
+    with connect(edit.folder) as db:
+        for channel in raw.channels(db, source):
+            if channel.quantity == "temperature":
+                units[channel.name] = unit
+    edit.set(["sources", source, "unit"], units)
+
+
+def _clock_correction(answers: Answers) -> dict[str, Any]:
+    """Return the correction that turns a time that the logger showed into the true one."""
+    shown_time = answers.moment("shown_time", required=True)
+    true_time = answers.moment("true_time", required=True)
+    assert shown_time is not None
+    assert true_time is not None
+    clock_error = true_time - shown_time
+    correction: dict[str, Any] = {"add_minutes": round(clock_error.total_seconds() / 60)}
+    if abs(correction["add_minutes"]) > RESET_MINUTES:
+        # The readings with a true date must stay. So only those move that are nearer to the wrong date.
+        halfway = abs(clock_error) / 2
+        correction["from"] = (shown_time - halfway).date()
+        correction["until"] = (shown_time + halfway).date()
+    return correction
+
+
+def logger_files(edit: Edit, source: str) -> list[KeptExport]:
+    """Return a logger's kept files, newest first."""
+    described = edit.site.sources[source]
+    by_hash = {}
+    for file in KeptFiles(edit.folder).entries:
+        if file.source == source or matches(file.name, described.files):
+            by_hash[file.sha256] = file
+    return [
+        KeptExport(file, is_left_out=is_ignored(file.name, file.sha256, described.ignore))
+        for file in reversed(by_hash.values())
+    ]
 
 
 def switch_file(edit: Edit, source: str, sha256: str) -> None:
-    """Leave a file out, or take it back."""
-    found = [pair for pair in logger_files(edit, source) if pair[0].sha256 == sha256]
-    if not found:
+    """Leave one of a logger's files out, or take it back."""
+    exports = {export.file.sha256: export for export in logger_files(edit, source)}
+    if sha256 not in exports:
         raise Refusal("gone")
-    ((file, is_left_out),), ignore = found, edit.site.sources[source].ignore
-    if is_left_out:
-        ignore = [one for one in ignore if not is_ignored(file.name, sha256, [one])]
+    name = exports[sha256].file.name
+    ignored = edit.site.sources[source].ignore
+    if exports[sha256].is_left_out:
+        still_ignored = [pattern for pattern in ignored if not is_ignored(name, sha256, [pattern])]
+        edit.set(["sources", source, "ignore"], still_ignored or None)
+        edit.log(name, ["sources", source, "file"], name, "taken_back")
     else:
-        edit.review.set_aside(words("ask/file", name=file.name))
-    edit.set(["sources", source, "ignore"], [*ignore, *[sha256[:12]] * (not is_left_out)] or None)
-    edit.log(file.name, ["sources", source, "file"], file.name, "taken_back" if is_left_out else "left_out")
+        edit.review.set_aside(words("ask/file", name=name))
+        edit.set(["sources", source, "ignore"], [*ignored, sha256[:_HASH_DIGITS]])
+        edit.log(name, ["sources", source, "file"], name, "left_out")
 
 
 def remove_logger(edit: Edit, source: str) -> None:
     """Remove a logger with its sensors. Its exports go to removed/, and the store still has them."""
-    site, names = edit.site, [name for name, point in edit.site.points.items() if point.source == source]
-    channels = [one.id for one in edit.memory.unplaced if one.source == source]
-    edit.review.set_aside(words("ask/logger", source=source), *channels)
-    for number in reversed([at for at, entry in enumerate(site.calibrations) if entry.point in names]):
-        edit.set(["calibrations", number], None)
-    for zone, keys in site.zones.items():
-        for side in (side for side in ("above", "below") if getattr(keys, side) in names):
-            edit.set(["zones", zone, side], None)
-    for name in names:
+    site = edit.site
+    points = [name for name, point in site.points.items() if point.source == source]
+    channel_ids = [channel.id for channel in edit.memory.unplaced if channel.source == source]
+    edit.review.set_aside(words("ask/logger", source=source), *channel_ids)
+    for index, calibration in reversed(list(enumerate(site.calibrations))):
+        if calibration.point in points:
+            edit.set(["calibrations", index], None)
+    detach_from_zones(edit, points)
+    for name in points:
         edit.set(["points", name], None)
     edit.set(["sources", source], None)
-    others = [pattern for name, keys in site.sources.items() if name != source for pattern in keys.files]
-    for name in (
-        one for pattern in site.sources[source].files for one in find_files(edit.folder.path, pattern)
-    ):
-        if name.startswith("exports/") and not matches(name, others):
-            edit.move(
-                edit.folder.inside(name), edit.folder.inside(f"removed/{edit.now:%Y%m%d-%H%M%S}/{name}")
-            )
+    _move_exports_away(edit, source)
+
+
+def _move_exports_away(edit: Edit, source: str) -> None:
+    """Move the files in exports/ that only this source reads."""
+    other_patterns = patterns_of_others(edit.site.sources, source)
+    for pattern in edit.site.sources[source].files:
+        for name in find_files(edit.folder.path, pattern):
+            if name.startswith("exports/") and not matches(name, other_patterns):
+                target = edit.folder.inside(f"removed/{edit.now:%Y%m%d-%H%M%S}/{name}")
+                edit.move(edit.folder.inside(name), target)

@@ -9,15 +9,19 @@ from slabwatch.store.plans import as_jpeg, read_plan
 
 
 def set_plan(edit: Edit, zones: list[str], upload: BinaryIO, page: int) -> None:
-    """Keep a picture under its hash. The pins of an earlier plan would not fit it, so they go."""
+    """Give zones a plan: a picture, or one page of a PDF. It is kept in plans/, under its hash."""
     content = as_jpeg(read_plan(upload, page))
     name = f"plans/{hashlib.sha256(content).hexdigest()[:12]}.jpg"
     edit.write(edit.folder.inside(name), content)
-    for zone in (zone for zone in zones if name != edit.site.zones[zone].plan):
-        edit.set(["zones", zone, "pins"], None)
-        edit.set(["zones", zone, "plan"], name)
+    for zone in zones:
+        if edit.site.zones[zone].plan != name:
+            edit.set(["zones", zone, "pins"], None)  # those of the earlier plan would not fit
+            edit.set(["zones", zone, "plan"], name)
 
 
 def pin(edit: Edit, zone: str, answers: Answers) -> None:
+    """Note where a place is on its zone's plan, in per cent of the picture's width and height."""
     place = answers.text("place", required=True)
-    edit.set(["zones", zone, "pins", place], [answers.number(name, 0, 100, True) for name in ("left", "top")])
+    from_left = answers.number("left", 0, 100, required=True)
+    from_top = answers.number("top", 0, 100, required=True)
+    edit.set(["zones", zone, "pins", place], [from_left, from_top])

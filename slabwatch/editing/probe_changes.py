@@ -26,59 +26,72 @@ def known_serial(site: Site, name: str) -> str:
 
 def ask_about_serial(edit: Edit, name: str, answers: Answers) -> None:
     """Ask why a point has another serial number. A first one only names the probe that is there."""
-    old = known_serial(edit.site, name)
-    new = edit.get("points", name, "serial") or ""
-    if not old or is_same_serial(old, new):
+    old_serial = known_serial(edit.site, name)
+    new_serial = edit.get("points", name, "serial") or ""
+    if not old_serial or is_same_serial(old_serial, new_serial):
         return
-    key = "ask/serial" if new else "ask/no_serial"
-    choice = Choice.of(key, name=name, old=old, new=new)
+    text_key = "ask/serial" if new_serial else "ask/no_serial"
+    choice = Choice.of(text_key, name=name, old=old_serial, new=new_serial)
     answer = edit.review.choose(choice, answers)
     if answer == MISTYPED:
-        _correct_serial(edit, name, old, new)
+        _correct_serial(edit, name, wrong=old_serial, right=new_serial)
     elif answer == CHANGED:
         _swap_probe(edit, name, choice.when(answers, edit.now))
 
 
 def _correct_serial(edit: Edit, name: str, wrong: str, right: str) -> None:
     """Take away the calibrations that came with a wrong serial number."""
-    since = swapped_in(edit.site, name, wrong)
-    _remove_calibrations(edit, name, since or datetime.min)
-    earlier = [entry for entry in rh_calibrations(edit.checked_site(), name) if entry.serial]
-    if earlier and is_same_serial(earlier[-1].serial, right):  # there never was a swap
+    swap_utc = swapped_in(edit.site, name, wrong)
+    _remove_calibrations(edit, name, since=swap_utc or datetime.min)
+    remaining = rh_calibrations(edit.checked_site(), name)
+    earlier_serials = [calibration.serial for calibration in remaining if calibration.serial]
+    if earlier_serials and is_same_serial(earlier_serials[-1], right):  # there never was a swap
         edit.set(["points", name, "serial_from"], None)
-    elif since:
-        edit.set(["points", name, "serial_from"], edit.site.local(since).to_pydatetime())
+    elif swap_utc:
+        edit.set(["points", name, "serial_from"], edit.site.local(swap_utc).to_pydatetime())
 
 
 def _swap_probe(edit: Edit, name: str, local_time: datetime) -> None:
+    """Note when a point got its new probe. The old probe's calibrations hold only until then."""
     _remove_calibrations(edit, name, to_utc_moment(local_time, edit.site.zone_info))
     edit.set(["points", name, "serial_from"], local_time)
 
 
 def _remove_calibrations(edit: Edit, name: str, since: datetime) -> None:
     """Remove a point's calibrations from some time on. One with no serial number belongs to the point."""
-    for number, entry in reversed(list(enumerate(edit.checked_site().calibrations))):
-        if entry.point == name and entry.quantity == "rh" and entry.serial and start_of(entry) >= since:
-            edit.set(["calibrations", number], None)
+    for index, calibration in reversed(list(enumerate(edit.checked_site().calibrations))):
+        is_of_its_probe = calibration.point == name and calibration.quantity == "rh" and calibration.serial
+        if is_of_its_probe and start_of(calibration) >= since:
+            edit.set(["calibrations", index], None)
 
 
 def ask_about_move(edit: Edit, name: str, answers: Answers) -> None:
-    """Ask why a probe has another place, if it would be judged there."""
+    """Ask why a probe has another place, if it would be judged there.
+
+    If it was moved, its earlier readings are excluded: they say nothing of the new place.
+    """
     site = edit.checked_site()
-    old, new = edit.site.points[name], site.points[name]
-    if not new.zone or name not in slab_points(site, new.zone):
+    point = site.points[name]
+    if not point.zone or name not in slab_points(site, point.zone):
         return
-    if old.zone:
-        keys = ("zone", "depth_mm", "edge_distance_m", "pipe_distance_mm")
-        # A distance that is given for the first time is no move.
-        if all(getattr(old, key) in (None, getattr(new, key)) for key in keys):
-            return
-    elif not _has_had_a_zone(edit, name):
+    if not _had_another_place(edit, name, site):
         return
-    choice = Choice.of("ask/move", name=name, zone=new.zone, depth=new.depth_mm)
+    choice = Choice.of("ask/move", name=name, zone=point.zone, depth=point.depth_mm)
     if edit.review.choose(choice, answers) == CHANGED:
         reason = text("ask/move/reason", site.notices.language or "en")
         edit.exclude(reason, point=name, until=choice.when(answers, edit.now))
+
+
+def _had_another_place(edit: Edit, name: str, edited_site: Site) -> bool:
+    old_point, new_point = edit.site.points[name], edited_site.points[name]
+    if not old_point.zone:
+        return _has_had_a_zone(edit, name)
+    for key in ("zone", "depth_mm", "edge_distance_m", "pipe_distance_mm"):
+        old_value = getattr(old_point, key)
+        # A distance that is given for the first time is no move.
+        if old_value is not None and old_value != getattr(new_point, key):
+            return True
+    return False
 
 
 def _has_had_a_zone(edit: Edit, name: str) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
@@ -13,70 +14,101 @@ from slabwatch.verdict.exclusions import wet_place_words, wetting_words
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, cited, described_wettings
 from slabwatch.verdict.zones import slab_points, zone_rules
 
-USUAL_SLAB_MM, THINNEST_TOPPING_MM = (40, 600), 15
+# What is unusual enough to ask about. These are all ours, and only catch slips: the user may save anyway.
+THINNEST_SLAB_MM = 40
+THINNEST_TOPPING_MM = 15
+THICKEST_SLAB_MM = 600
 HIGHEST_USUAL_LIMIT_RH = 95
-FAR_AHEAD = timedelta(days=730)
-MISTYPED, CHANGED = "mistyped", "changed"
+FAR_AHEAD = timedelta(days=730)  # for a day of casting
+
+# The two answers to a `Choice`.
+MISTYPED = "mistyped"
+CHANGED = "changed"
 
 
 @dataclass(frozen=True)
 class Choice:
-    """This asks whether an edit corrects a slip, or tells of a change on site."""
+    """A question on whether an edit corrects a slip, or tells of a change on site."""
 
     question: Words
     options: dict[str, Words]  # by answer
 
     @classmethod
     def of(cls, key: str, **values: object) -> "Choice":
+        """Return the question with this text key. Its two answers have keys under it."""
         options = {answer: words(f"{key}/{answer}", **values) for answer in (MISTYPED, CHANGED)}
         return cls(words(key, **values), options)
 
     @property
     def row(self) -> str:
-        """Return the start of its fields' names. An answer thus holds for this question alone."""
+        """Return the start of the names of its form's fields, by which an answer holds for it alone."""
         return "choice-" + short_hash(self.question["en"])
 
     def answer(self, answers: Answers) -> str:
+        """Return MISTYPED or CHANGED, or an empty string until the user has answered."""
         return answers.in_row(self.row).choice("meaning", self.options, required=False)
 
     def when(self, answers: Answers, now: datetime) -> datetime:
         """Return the time of the change, by the site's clock. Left blank, it is now."""
         row = answers.in_row(self.row)
-        time = row.moment("changed_at") or now.replace(microsecond=0)
+        time = row.moment("changed_at")
+        if time is None:
+            return now.replace(microsecond=0)
         if time > now:
             raise row.refusal("future_day", "changed_at")
         return time
 
 
+class RowAsRead(NamedTuple):
+    """How one row of a table was understood."""
+
+    content: Words
+    fault: Words | None = None
+
+
 @dataclass
 class Review:
-    doubts: list[Words] = field(default_factory=list)  # that the user must confirm
-    weighty: list[Words] = field(default_factory=list)  # that the user must give a reason for
-    evidence: list[str] = field(default_factory=list)  # the ids that the reason then covers
-    rows: list[tuple[Words, Words | None]] = field(
-        default_factory=list
-    )  # as a table was read, with their faults
-    choices: list[Choice] = field(default_factory=list)  # that the user must make
+    """What the user must see before an edit is saved.
+
+    Attributes:
+        doubts: What is unusual, and must be confirmed.
+        weighty: What may let a wet floor pass, and needs a reason, which the record prints.
+        evidence: The ids of the kept evidence that this reason then covers.
+        rows: How each row of a table was read.
+        choices: The questions that have two answers.
+    """
+
+    doubts: list[Words] = field(default_factory=list)
+    weighty: list[Words] = field(default_factory=list)
+    evidence: list[str] = field(default_factory=list)
+    rows: list[RowAsRead] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
 
     def choose(self, choice: Choice, answers: Answers) -> str:
         """Return the user's answer. Until there is one it is empty, and the edit is not saved."""
         self.choices.append(choice)
         return choice.answer(answers)
 
-    def set_aside(self, what: Words, *ids: str) -> None:
-        self.weighty += [what] * (what not in self.weighty)
-        self.evidence += [one for one in ids if one not in self.evidence]
+    def set_aside(self, warning: Words, *evidence_ids: str) -> None:
+        """Ask for a reason for something that the edit does, and let that reason cover some evidence."""
+        if warning not in self.weighty:
+            self.weighty.append(warning)
+        self.evidence += [evidence_id for evidence_id in evidence_ids if evidence_id not in self.evidence]
 
     @property
     def token(self) -> str:
-        """Return what the answer sends back, so that it holds for these questions alone."""
+        """Return what a confirmation sends back, so that it holds for these questions alone."""
         return short_hash(self.doubts, self.weighty, self.evidence, self.rows)
 
     def settle(self, answers: Answers) -> str:
         """Return the user's reason, if one is needed. Raise a `Question` until they have answered."""
-        reason = answers.text("why") if self.weighty else ""
-        is_answered = answers.typed.get("sure") == self.token and (reason or not self.weighty)
-        if (self.doubts or self.weighty or self.rows) and not is_answered:
+        reason = ""
+        if self.weighty:
+            reason = answers.text("why")
+            if not reason:
+                raise Question(self)
+        needs_confirming = self.doubts or self.weighty or self.rows
+        if needs_confirming and answers.typed.get("sure") != self.token:
             raise Question(self)
         if not all(choice.answer(answers) for choice in self.choices):
             raise Question(self)
@@ -84,50 +116,111 @@ class Review:
 
 
 class Question(Refusal):
+    """An edit waits for the user's answers. A page shows its `review`, and a terminal its English text."""
+
     def __init__(self, review: Review) -> None:
-        asked = review.doubts + review.weighty + [choice.question for choice in review.choices]
-        super().__init__("question", detail=" ".join(question["en"] for question in asked))
+        questions = review.doubts + review.weighty + [choice.question for choice in review.choices]
+        super().__init__("question", detail=" ".join(question["en"] for question in questions))
         self.review = review
 
 
 def review_description(
-    review: Review, old: Site | None, new: Site, memory: KeptEvidence, now: datetime
+    review: Review, old: Site | None, new: Site, evidence: KeptEvidence, now: datetime
 ) -> None:
-    """Add the doubts that are new, and the evidence that the new description would judge otherwise."""
-    known = {doubt["en"] for doubt in _doubts(old, now)} if old else set()
-    review.doubts += {doubt["en"]: doubt for doubt in _doubts(new, now) if doubt["en"] not in known}.values()
-    if not old:
+    """Add to a review what is newly unusual, and the evidence that a new description would judge otherwise.
+
+    Args:
+        review: Of the edit.
+        old: The site before the edit, or None for a new site.
+        new: The site after it.
+        evidence: What the store has kept.
+        now: In UTC.
+    """
+    review.doubts += _newly_unusual(old, new, now)
+    if old is None:
         return
-    if _needs_rooms(old, new):
+    if _leaves_room_sensors_open(old, new):
         review.doubts.append(words("ask/rooms"))
     review.doubts += _dropped_rules(old, new)
     review.doubts += _lost_proofs(old, new, now)
-    for wet in memory.renamed(old).places:
-        if wet.is_open and not memory.answers(old, wet, now) and _terms(old, wet) != _terms(new, wet):
-            is_judged = wet.trace and any(wet.trace.point in slab_points(new, zone) for zone in new.slabs)
-            channels = wet.trace.channels if wet.trace and not is_judged else ()
-            review.set_aside(words("ask/place", what=wet_place_words(old, wet)), wet.id, *channels)
-    for zone in (one for one in old.slabs if new.zone_names.get(one) in new.slabs):
-        renamed = new.zone_names[zone]
-        staying = described_wettings(new, renamed)
-        for one in described_wettings(old, zone):
-            if one.date <= now and one.id not in cited(new) and not one.in_zone(renamed).is_among(staying):
-                review.set_aside(words("ask/wetting", what=wetting_words(old, one)), one.id)
+    _review_wet_places(review, old, new, evidence, now)
+    _review_wettings(review, old, new, now)
 
 
-def _needs_rooms(old: Site, new: Site) -> bool:
+def _newly_unusual(old: Site | None, new: Site, now: datetime) -> list[Words]:
+    """Return each thing that is unusual once, unless it was so before the edit."""
+    already_asked = set()
+    if old is not None:
+        already_asked = {doubt["en"] for doubt in _unusual(old, now)}
+    doubts = {}
+    for doubt in _unusual(new, now):
+        if doubt["en"] not in already_asked:
+            doubts[doubt["en"]] = doubt
+    return list(doubts.values())
+
+
+def _unusual(site: Site, now: datetime) -> Iterator[Words]:
+    for zone in site.slabs:
+        yield from _unusual_values(site, zone, now)
+        yield from _dates_before_casting(site, zone)
+
+
+def _unusual_values(site: Site, zone: str, now: datetime) -> Iterator[Words]:
+    slab = site.slabs[zone]
+    described = site.zones[zone]
+    bottom_mm = round(1000 * slab.bottom_m, 2)
+    if slab.topping:
+        cast_layer, thinnest_mm = slab.topping, THINNEST_TOPPING_MM
+    else:
+        cast_layer, thinnest_mm = slab.concrete, THINNEST_SLAB_MM
+    if cast_layer and not thinnest_mm <= cast_layer.thickness_mm <= THICKEST_SLAB_MM:
+        yield words("ask/thickness", thickness=cast_layer.thickness_mm)
+    if described.heating and described.heating.pipe_depth_mm >= bottom_mm:
+        yield words("ask/pipe", depth=described.heating.pipe_depth_mm, bottom=bottom_mm)
+    if described.covering.limit_rh > HIGHEST_USUAL_LIMIT_RH:
+        yield words("ask/limit", limit=described.covering.limit_rh)
+    if described.cast and described.cast > now + FAR_AHEAD:
+        yield words("ask/cast", day=site.local(described.cast).date())
+    for name, point in site.points_in(zone).items():
+        may_read_rh = point.rh or point.finds_columns
+        if may_read_rh and not slab.holds(point.depth_m):
+            yield words("ask/probe", name=name, depth=point.depth_mm, bottom=bottom_mm)
+
+
+def _dates_before_casting(site: Site, zone: str) -> Iterator[Words]:
+    """Yield a doubt for each wetting, and for a start of the floor heating, before the slab was there."""
+    cast = site.zones[zone].cast
+    if not cast:
+        return
+
+    def doubt(text_key: str, time: datetime) -> Words:
+        what = words(text_key, day=site.local(time).date())
+        return words("ask/before_casting", what=what, cast=site.local(cast).date())
+
+    for event in site.events_naming[zone]:
+        if event.wets and event.date < cast:
+            yield doubt(f"event/{event.kind}", event.date)
+    heating = site.zones[zone].heating
+    if heating and heating.started and heating.started < cast:
+        yield doubt("event/floor_heating", heating.started)
+
+
+def _leaves_room_sensors_open(old: Site, new: Site) -> bool:
     """Tell whether an edit brings a further room sensor, and leaves open which areas it serves."""
-    rooms = set(new.air_points("indoor"))
-    added = rooms - set(old.air_points("indoor"))
-    if len(rooms) < 2 or not added:
+    room_sensors = set(new.air_points("indoor"))
+    added = room_sensors - set(old.air_points("indoor"))
+    if len(room_sensors) < 2 or not added:
         return False
-    chosen = {keys.above for keys in new.zones.values()}
-    return None in chosen or (len(new.zones) > 1 and not added <= chosen)
+    chosen = {zone.above for zone in new.zones.values()}
+    if None in chosen:
+        return True
+    return len(new.zones) > 1 and not added <= chosen
 
 
 def _dropped_rules(old: Site, new: Site) -> list[Words]:
     """Return a doubt for each kind of stricter rule that would go with a floor's old build-up."""
-    shallower, unheated = [], []
+    judged_shallower = []
+    no_longer_heated = []
     for zone in old.slabs:
         if zone not in new.slabs:
             continue
@@ -135,64 +228,73 @@ def _dropped_rules(old: Site, new: Site) -> list[Words]:
         if before.assessment_depth_mm and not after.assessment_depth_mm:
             depths_mm = [limit.depth_mm for limit in zone_rules(new, zone).limits]
             if before.assessment_depth_mm > max(depths_mm):
-                shallower.append(zone)
+                judged_shallower.append(zone)
         if before.heating and not after.heating:
-            unheated.append(zone)
+            no_longer_heated.append(zone)
     doubts = []
-    if shallower:
-        doubts.append(words("ask/shallower", zones=", ".join(shallower)))
-    if unheated:
-        doubts.append(words("ask/unheated", zones=", ".join(unheated)))
+    if judged_shallower:
+        doubts.append(words("ask/shallower", zones=", ".join(judged_shallower)))
+    if no_longer_heated:
+        doubts.append(words("ask/unheated", zones=", ".join(no_longer_heated)))
     return doubts
 
 
 def _lost_proofs(old: Site, new: Site, now: datetime) -> Iterator[Words]:
     """Yield a doubt for each probe that would no longer speak for a floor that has been coated."""
     for zone in old.slabs:
-        renamed = new.zone_names.get(zone)
-        if renamed in new.slabs and old.is_coated(zone, now):
-            for name in slab_points(old, zone):
-                if name not in slab_points(new, renamed):
-                    yield words("ask/proof", name=name, zone=zone)
+        new_name = new.zone_names.get(zone)
+        if new_name not in new.slabs or not old.is_coated(zone, now):
+            continue
+        for probe in slab_points(old, zone):
+            if probe not in slab_points(new, new_name):
+                yield words("ask/proof", name=probe, zone=zone)
 
 
-def _terms(site: Site, wet: WetPlace) -> list[object]:
-    """Return all in a description that decides whether a reading is wet, apart from the covering."""
+def _review_wet_places(review: Review, old: Site, new: Site, evidence: KeptEvidence, now: datetime) -> None:
+    """Ask for a reason for each place that is still wet, and that the edit would judge on other terms."""
+    for place in evidence.renamed(old).places:
+        if not place.is_open or evidence.answers(old, place, now):
+            continue
+        if _terms_of_judging(old, place) == _terms_of_judging(new, place):
+            continue
+        evidence_ids = [place.id]
+        if place.trace and not _is_judged(new, place.trace.point):
+            # Its wet channels would otherwise hold up the site, as sensors that nobody has placed.
+            evidence_ids += place.trace.channels
+        review.set_aside(words("ask/place", what=wet_place_words(old, place)), *evidence_ids)
+
+
+def _is_judged(site: Site, point: str) -> bool:
+    return any(point in slab_points(site, zone) for zone in site.slabs)
+
+
+def _terms_of_judging(site: Site, place: WetPlace) -> list[object]:
+    """Return all in a description that decides whether a place's reading is wet, apart from the covering."""
+    present_names = [site.zone_names.get(zone, "") for zone in place.zones]
+    zones = [zone for zone in present_names if zone in site.slabs]
     terms: list[object] = []
-    zones = [own for zone in wet.zones if (own := site.zone_names.get(zone)) in site.slabs]
-    for rules in (zone_rules(site, zone) for zone in zones):
-        terms += [rules.limits_for(0, None), rules.lower_half_mm, rules.service_temperature]
-        terms += [rules.practice, wet.spot and wet.spot.cm_percent and rules.cm_limit]
-    if wet.trace and (point := site.points.get(wet.trace.point)):
-        terms += [
-            point.model_dump(exclude={"instrument", "serial", "serial_from", "zone"}),
-            point.zone in zones,
-            site.sources[point.source],
-        ]
+    for zone in zones:
+        rules = zone_rules(site, zone)
+        terms += [rules.limits_for(0, None), rules.lower_half_mm, rules.service_temperature, rules.practice]
+        if place.spot and place.spot.cm_percent:
+            terms.append(rules.cm_limit)
+    if place.trace and place.trace.point in site.points:
+        point = site.points[place.trace.point]
+        terms.append(point.model_dump(exclude={"instrument", "serial", "serial_from", "zone"}))
+        terms.append(point.zone in zones)  # and not the zone's name, which may change
+        terms.append(site.sources[point.source])
     return terms
 
 
-def _doubts(site: Site, now: datetime) -> Iterator[Words]:
-    for zone, slab in site.slabs.items():
-        keys, bottom_mm = site.zones[zone], round(1000 * slab.bottom_m, 2)
-        cast = slab.topping or slab.concrete
-        thinnest_mm = THINNEST_TOPPING_MM if slab.topping else USUAL_SLAB_MM[0]
-        if cast and not thinnest_mm <= cast.thickness_mm <= USUAL_SLAB_MM[1]:
-            yield words("ask/thickness", thickness=cast.thickness_mm)
-        if keys.heating and keys.heating.pipe_depth_mm >= bottom_mm:
-            yield words("ask/pipe", depth=keys.heating.pipe_depth_mm, bottom=bottom_mm)
-        if keys.covering.limit_rh > HIGHEST_USUAL_LIMIT_RH:
-            yield words("ask/limit", limit=keys.covering.limit_rh)
-        if keys.cast and keys.cast > now + FAR_AHEAD:
-            yield words("ask/cast", day=site.local(keys.cast).date())
-        for name, point in site.points_in(zone).items():
-            if (point.rh or point.finds_columns) and not slab.holds(point.depth_m):
-                yield words("ask/probe", name=name, depth=point.depth_mm, bottom=bottom_mm)
-        dates = [(one.date, f"event/{one.kind}") for one in site.events_naming[zone] if one.wets]
-        dates += (
-            [(keys.heating.started, "event/floor_heating")] if keys.heating and keys.heating.started else []
-        )
-        for time, key in dates:
-            if keys.cast and time < keys.cast:
-                what = words(key, day=site.local(time).date())
-                yield words("ask/before_casting", what=what, cast=site.local(keys.cast).date())
+def _review_wettings(review: Review, old: Site, new: Site, now: datetime) -> None:
+    """Ask for a reason for each past wetting, such as a spill, that the edit would take from a slab."""
+    for zone in old.slabs:
+        new_name = new.zone_names.get(zone)
+        if new_name not in new.slabs:
+            continue
+        remaining = described_wettings(new, new_name)
+        for wetting in described_wettings(old, zone):
+            if wetting.date > now or wetting.id in cited(new):
+                continue
+            if not wetting.in_zone(new_name).is_among(remaining):
+                review.set_aside(words("ask/wetting", what=wetting_words(old, wetting)), wetting.id)

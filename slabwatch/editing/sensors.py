@@ -15,89 +15,135 @@ from slabwatch.languages import words
 from slabwatch.text.encoding import folded
 
 AIRS = ("indoor", "outdoor", "crawl_space")
-UNUSED, IN_ZONE = "unused", "zone:"
+# In a form, a sensor's position is one of `AIRS`, or `UNUSED`, or `IN_ZONE` followed by a zone's name.
+UNUSED = "unused"
+IN_ZONE = "zone:"
+# The lowest and the highest answer for each. Ours: they only catch slips.
 _DISTANCES = {"depth_mm": (0, 5000), "edge_distance_m": (-100, 1000), "pipe_distance_mm": (0, 5000)}
+_POSITION_KEYS = ("air", "zone", *_DISTANCES)  # a point's keys that follow from its position
+_DEPTH_IN_NAME = re.compile(r"(?<![\d.,])(\d{1,3})[ _-]?mm", re.IGNORECASE)
 
 
 def guesses(site: Site, sensors: Sequence[Sensor]) -> list[dict[str, Any]]:
-    """Return the fields of each sensor. A position is left to be asked for, unless its readings show it."""
-    found = []
-    for sensor in sensors:
-        names = " ".join([sensor.name, *sensor.keys.values()])
-        depths = set(re.findall(r"(?<![\d.,])(\d{1,3})[ _-]?mm", names, re.IGNORECASE))
-        position = sensor.air or ("" if "rh" in sensor.channels else UNUSED)
-        if not sensor.air and (depths or sensor.concrete_rh):
-            position = IN_ZONE + next(iter(site.slabs)) if len(site.slabs) == 1 else ""
-        depth_mm = int(depths.pop()) if len(depths) == 1 else None
-        found.append({"sensor_name": sensor.name, "position": position, "depth_mm": depth_mm})
-    return found
+    """Return the fields that each new sensor's form starts with."""
+    return [_guessed_fields(site, sensor) for sensor in sensors]
 
 
-def place_keys(site: Site, answers: Answers) -> dict[str, Any]:
-    """Return the keys that say where a point is. Those that it must not have are None."""
-    position = answers.choice("position", [*AIRS, UNUSED, *(IN_ZONE + zone for zone in site.zones)])
-    keys: dict[str, Any] = dict.fromkeys(["air", "zone", *_DISTANCES])
+def _guessed_fields(site: Site, sensor: Sensor) -> dict[str, Any]:
+    names = " ".join([sensor.name, *sensor.keys.values()])
+    stated_depths = set(_DEPTH_IN_NAME.findall(names))
+    position = _guessed_position(site, sensor, names_a_depth=bool(stated_depths))
+    depth_mm = None
+    if len(stated_depths) == 1:
+        depth_mm = int(stated_depths.pop())
+    return {"sensor_name": sensor.name, "position": position, "depth_mm": depth_mm}
+
+
+def _guessed_position(site: Site, sensor: Sensor, names_a_depth: bool) -> str:
+    """Return where a sensor's name or readings show it to be. An empty position must be asked for."""
+    if sensor.air:
+        return sensor.air
+    if names_a_depth or sensor.concrete_rh:
+        if len(site.slabs) != 1:
+            return ""
+        (only_zone,) = site.slabs
+        return IN_ZONE + only_zone
+    if "rh" in sensor.channels:
+        return ""
+    return UNUSED
+
+
+def _point_keys(site: Site, answers: Answers) -> dict[str, Any]:
+    """Return the keys that say where a point is and what it is. Those that it must not have are blank."""
+    in_zones = [IN_ZONE + zone for zone in site.zones]
+    position = answers.choice("position", [*AIRS, UNUSED, *in_zones])
+    point_keys: dict[str, Any] = dict.fromkeys(_POSITION_KEYS)
     if position in AIRS:
-        keys["air"] = position
+        point_keys["air"] = position
     elif position != UNUSED:
-        keys["zone"] = position.removeprefix(IN_ZONE)
-        keys |= {name: answers.number(name, *span, name == "depth_mm") for name, span in _DISTANCES.items()}
-    return keys | {
-        "instrument": answers.text("instrument"),
-        "serial": answers.text("serial"),
-        "uncertainty_rh": answers.number("uncertainty_rh", 0, 20),
-    }
+        point_keys["zone"] = position.removeprefix(IN_ZONE)
+        for name, (lowest, highest) in _DISTANCES.items():
+            point_keys[name] = answers.number(name, lowest, highest, required=name == "depth_mm")
+    point_keys["instrument"] = answers.text("instrument")
+    point_keys["serial"] = answers.text("serial")
+    point_keys["uncertainty_rh"] = answers.number("uncertainty_rh", 0, 20)
+    return point_keys
 
 
 def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None:
+    """Add a point for one of a source's sensors, at the place that the form gives."""
     name = answers.text("sensor_name", required=True)
-    if folded(name) in map(folded, edit.get("points") or {}):
+    taken = edit.get("points") or {}
+    if folded(name) in map(folded, taken):
         raise answers.refusal("taken", "sensor_name")
-    keys = place_keys(edit.site, answers)
-    edit.set(["points", name], {"source": source, **sensor.keys, **keys})
+    point_keys = _point_keys(edit.site, answers)
+    edit.set(["points", name], {"source": source, **sensor.keys, **point_keys})
     _keep_the_room(edit)
-    if (rh := sensor.concrete_rh) and not keys["zone"]:
-        doubt, channel = words("ask/concrete", name=name, rh=rh), sensor.channels["rh"]
-        if any(rh > edit.site.zones[zone].covering.limit_rh for zone in edit.site.slabs):
-            device = sensor.keys.get("device", channel.device)
-            edit.review.set_aside(doubt, channel_id(source, device, channel.own_name))
-        else:
-            edit.review.doubts.append(doubt)
+    if not point_keys["zone"]:
+        _question_if_in_concrete(edit, source, sensor, name)
 
 
-def _rooms(edit: Edit) -> list[str]:
+def _question_if_in_concrete(edit: Edit, source: str, sensor: Sensor, name: str) -> None:
+    """Question a sensor outside the floors that reads like concrete. A wet one needs a reason."""
+    steady_rh = sensor.concrete_rh
+    if not steady_rh:
+        return
+    doubt = words("ask/concrete", name=name, rh=steady_rh)
+    limits_rh = [edit.site.zones[zone].covering.limit_rh for zone in edit.site.slabs]
+    if not any(steady_rh > limit_rh for limit_rh in limits_rh):
+        edit.review.doubts.append(doubt)
+        return
+    channel = sensor.channels["rh"]
+    device = sensor.keys.get("device", channel.device)
+    edit.review.set_aside(doubt, channel_id(source, device, channel.own_name))
+
+
+def _room_sensors(edit: Edit) -> list[str]:
     """Return the sensors in a room's air, as the edit has left them so far."""
-    return [name for name in edit.get("points") or {} if edit.get("points", name, "air") == "indoor"]
+    points = edit.get("points") or {}
+    return [name for name in points if edit.get("points", name, "air") == "indoor"]
 
 
 def _keep_the_room(edit: Edit) -> None:
     """Let a site's only area keep its room sensor when a second comes. With more areas, nobody can tell."""
-    room, rooms = edit.site.air_point("indoor"), _rooms(edit)
-    if len(edit.site.zones) != 1 or len(rooms) < 2 or room not in rooms:
+    first_sensor = edit.site.air_point("indoor")
+    room_sensors = _room_sensors(edit)
+    if len(edit.site.zones) != 1 or len(room_sensors) < 2 or first_sensor not in room_sensors:
         return
     (zone,) = edit.site.zones
     if not edit.get("zones", zone, "above"):
-        edit.set(["zones", zone, "above"], room)
+        edit.set(["zones", zone, "above"], first_sensor)
+
+
+def row_of(point: str) -> str:
+    """Return the start of the names of a point's fields. The point's own name may hold any sign."""
+    return hashlib.sha256(point.encode()).hexdigest()[:8]
 
 
 def room_field(zone: str) -> str:
     """Return the name of the field that has a zone's room sensor."""
-    return f"room-{row_of(zone)}.above"
+    return f"{_room_row(zone)}.above"
 
 
-def row_of(point: str) -> str:
-    """Return the start of the names of a point's fields."""
-    return hashlib.sha256(point.encode()).hexdigest()[:8]
+def _room_row(zone: str) -> str:
+    return f"room-{row_of(zone)}"
 
 
 def point_fields(site: Site) -> dict[str, Any]:
+    """Return what the pages can correct in the points, and each zone's room sensor, by its field's name."""
     fields: dict[str, Any] = {}
     for name, point in site.points.items():
-        own = {key: getattr(point, key) for key in (*_DISTANCES, "instrument", "serial", "uncertainty_rh")}
-        own["position"] = point.air or (IN_ZONE + point.zone if point.zone else UNUSED)
-        fields |= {f"{row_of(name)}.{key}": value for key, value in own.items()}
-    for zone, keys in site.zones.items():
-        fields[room_field(zone)] = keys.above
+        row = row_of(name)
+        for key in (*_DISTANCES, "instrument", "serial", "uncertainty_rh"):
+            fields[f"{row}.{key}"] = getattr(point, key)
+        if point.air:
+            fields[f"{row}.position"] = point.air
+        elif point.zone:
+            fields[f"{row}.position"] = IN_ZONE + point.zone
+        else:
+            fields[f"{row}.position"] = UNUSED
+    for name, zone in site.zones.items():
+        fields[room_field(name)] = zone.above
     return fields
 
 
@@ -105,16 +151,17 @@ def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> No
     """Write the fields of `point_fields` that were changed."""
     corrected = []
     for name in edit.site.points:
-        fields = {field.partition(".")[2] for field in changed if field.startswith(row_of(name))}
+        row = row_of(name)
+        fields = {field.removeprefix(f"{row}.") for field in changed if field.startswith(row)}
         if fields:
-            _correct_point(edit, name, answers.in_row(row_of(name)), fields)
+            _correct_point(edit, name, answers.in_row(row), fields)
             corrected.append(name)
     # The rest must see every sensor in its new place.
     _keep_the_room(edit)
     for zone in edit.site.zones:
         if room_field(zone) in changed:
-            row = answers.in_row(room_field(zone).partition(".")[0])
-            edit.set(["zones", zone, "above"], row.choice("above", _rooms(edit), required=False))
+            sensor = answers.in_row(_room_row(zone)).choice("above", _room_sensors(edit), required=False)
+            edit.set(["zones", zone, "above"], sensor)
     for name in corrected:
         ask_about_move(edit, name, answers)
     for name in edit.site.points:  # a serial number may also have been changed in an editor
@@ -122,20 +169,26 @@ def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> No
 
 
 def _correct_point(edit: Edit, name: str, answers: Answers, fields: set[str]) -> None:
-    keys = place_keys(edit.site, answers)
-    if "position" in fields:  # a new position brings its distances along
-        fields = fields | {"air", "zone", *_DISTANCES}
-    for key, value in keys.items():
+    point_keys = _point_keys(edit.site, answers)
+    has_new_position = "position" in fields
+    if has_new_position:  # it brings its distances along
+        fields = fields | set(_POSITION_KEYS)
+    for key, value in point_keys.items():
         if key in fields:
             edit.set(["points", name, key], value)
-    if "position" not in fields:
+    if not has_new_position:
         return
-    for zone, described in edit.site.zones.items():
-        for side in ("above", "below"):
-            if getattr(described, side) == name:
-                edit.set(["zones", zone, side], None)
-    if keys["zone"]:
+    detach_from_zones(edit, [name])
+    if point_keys["zone"]:
         return
     for channel in edit.memory.unplaced:
         if channel.point == name and channel.level_rh >= DRIEST_CONCRETE_RH:
             edit.review.set_aside(words("ask/concrete", name=name, rh=channel.level_rh), channel.id)
+
+
+def detach_from_zones(edit: Edit, points: Collection[str]) -> None:
+    """Stop some points from standing for the air above or below any zone."""
+    for name, zone in edit.site.zones.items():
+        for side in ("above", "below"):
+            if getattr(zone, side) in points:
+                edit.set(["zones", name, side], None)

@@ -3,7 +3,6 @@
 import hashlib
 import secrets
 from dataclasses import asdict, dataclass
-from itertools import count
 
 from slabwatch.errors import SlabwatchError
 from slabwatch.languages.reasons import Refusal
@@ -15,15 +14,17 @@ from slabwatch.store.ledger_file import Kind
 from slabwatch.store.spares import keep_spare
 
 ROLES = ("read", "write", "feed")
-OWNER = "owner"
-PREFIX = "sw-"
+OWNER = "owner"  # the name that the log of changes gives the server's own token, and a command
+PREFIX = "sw-"  # of every secret
 
 
 @dataclass(frozen=True)
 class Token:
-    name: str
-    role: str
-    sha256: str
+    """What the ledger has of a link or a gateway's key."""
+
+    name: str  # who or what it is for
+    role: str  # one of `ROLES`
+    sha256: str  # of its secret
     made: str  # ISO 8601 in UTC
     site: str  # the folder that it was made for
 
@@ -39,7 +40,7 @@ def read_tokens(folder: SiteFolder) -> list[Token]:
         noted = ledger.values(folder, Kind.TOKEN)
     except SlabwatchError:  # its run tells what is wrong, and the other sites' tokens must go on working
         return []
-    tokens = (Token(**body) for body in noted.values())
+    tokens = [Token(**body) for body in noted.values()]
     return [token for token in tokens if token.site == folder.name]
 
 
@@ -47,18 +48,27 @@ def make_token(folder: SiteFolder, role: str, name: str, who: str) -> str:
     """Return a new token's secret, which cannot be shown again. With no name, it is named for its role."""
     secret = PREFIX + secrets.token_urlsafe(24)
     with acting(folder) as act:
-        taken = {OWNER, *(token.name.casefold() for token in read_tokens(folder))}
-        numbered = (f"{role}-{number}" for number in count(1))
-        name = name or next(free for free in numbered if free not in taken)
+        taken = {token.name.casefold() for token in read_tokens(folder)} | {OWNER}
+        if not name:
+            name = _numbered_name(role, taken)
         if name.casefold() in taken:
-            raise Refusal("token_taken", "token_name", name=name)
-        token = Token(name, role, hashed(secret), f"{act.time:%Y-%m-%dT%H:%M:%SZ}", folder.name)
+            raise Refusal("token_taken", at="token_name", name=name)
+        made = f"{act.time:%Y-%m-%dT%H:%M:%SZ}"
+        token = Token(name=name, role=role, sha256=hashed(secret), made=made, site=folder.name)
         act.add(Kind.TOKEN, token.sha256, asdict(token))
         log_changes(act, Change(who, TOKENS, [name], None, role))
     return secret
 
 
+def _numbered_name(role: str, taken: set[str]) -> str:
+    number = 1
+    while f"{role}-{number}" in taken:
+        number += 1
+    return f"{role}-{number}"
+
+
 def revoke_token(folder: SiteFolder, name: str, who: str) -> None:
+    """Revoke a token. A spare copy of that act keeps a restored backup from bringing the token back."""
     with acting(folder) as act:
         named = [token for token in read_tokens(folder) if token.name.casefold() == name.casefold()]
         if not named:

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from duckdb import DuckDBPyConnection
+
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
 from slabwatch.ingest.channels import unnamed_devices
@@ -15,46 +17,87 @@ from slabwatch.store.logger_file import Channel, LoggerFile
 from slabwatch.text.encoding import folded
 
 MAX_OFFERED = 40  # at a time
-FIRST_SOURCE = "gateway"
+FIRST_SOURCE = "gateway"  # the name of a live source that the pages add
 _UNITS = {"temperature": "°C", "rh": "%"}  # as they are stored
 
 
 @dataclass(frozen=True)
 class Offer:
+    """A sensor that could be given a point."""
+
     source: str
     sensor: Sensor
 
 
 def offers(folder: SiteFolder, site: Site, unnamed: Collection[str]) -> list[Offer]:
-    """Return the sensors that the last run took in and no point names. `unnamed` has the RH channels' ids."""
+    """Return the sensors that the last run took in and no point names.
+
+    Args:
+        folder: The site's.
+        site: Its description.
+        unnamed: The ids of the RH channels that no point names. Their devices may have other points.
+    """
     if not folder.database.exists():
         return []
-    found, taken = [], set(map(folded, site.points))
+    offered = []
+    taken_names = set(map(folded, site.points))
     with connect(folder) as db:
         stored = {source: raw.channels(db, source) for source in site.sources}
-        devices = unnamed_devices(site, stored)
-        channels = [(source, one) for source, own in stored.items() for one in own]
-        named_in_part = [
-            (s, one.device) for s, one in channels if channel_id(s, one.device, one.name) in unnamed
-        ]
-        for source, device in list(dict.fromkeys(devices + named_in_part))[:MAX_OFFERED]:
-            own = [one for one in stored[source] if one.device == device]
-            values = raw.values(db, [one.id for one in own])
-            read = [
-                Channel(one.name, one.header, one.quantity, _UNITS.get(one.quantity, one.unit), *series)
-                for one in own
-                for series in [(values[one.id]["time"].astype("datetime64[s]"), values[one.id]["raw"])]
-            ]
-            for sensor in sensors(device or source, LoggerFile("", read), set()):
-                rh = sensor.channels.get("rh")
-                if (source, device) in devices or (rh and channel_id(source, device, rh.name) in unnamed):
-                    keys = sensor.keys | ({"device": device} if device else {})
-                    found.append(Offer(source, replace(sensor, name=free_key(sensor.name, taken), keys=keys)))
-    return found
+        new_devices = unnamed_devices(site, stored)
+        devices = list(dict.fromkeys(new_devices + _devices_with(unnamed, stored)))
+        for source, device in devices[:MAX_OFFERED]:
+            channels = [channel for channel in stored[source] if channel.device == device]
+            for sensor in sensors(device or source, _as_logger_file(db, channels), set()):
+                rh_channel = sensor.channels.get("rh")
+                has_unnamed_rh = rh_channel and channel_id(source, device, rh_channel.name) in unnamed
+                if (source, device) in new_devices or has_unnamed_rh:
+                    offered.append(Offer(source, _as_new_point(sensor, device, taken_names)))
+    return offered
+
+
+def _devices_with(
+    channel_ids: Collection[str], stored: dict[str, list[raw.StoredChannel]]
+) -> list[tuple[str, str]]:
+    """Return the source and the device of each of some channels."""
+    devices = []
+    for source, channels in stored.items():
+        for channel in channels:
+            if channel_id(source, channel.device, channel.name) in channel_ids:
+                devices.append((source, channel.device))
+    return devices
+
+
+def _as_logger_file(db: DuckDBPyConnection, channels: list[raw.StoredChannel]) -> LoggerFile:
+    """Return stored channels as if they came from a file, so that their sensors are found in the same way."""
+    series_by_id = raw.values(db, [channel.id for channel in channels])
+    file_channels = []
+    for channel in channels:
+        series = series_by_id[channel.id]
+        file_channel = Channel(
+            name=channel.name,
+            header=channel.header,
+            quantity=channel.quantity,
+            unit=_UNITS.get(channel.quantity, channel.unit),
+            times=series["time"].astype("datetime64[s]"),
+            values=series["raw"],
+        )
+        file_channels.append(file_channel)
+    return LoggerFile("", file_channels)
+
+
+def _as_new_point(sensor: Sensor, device: str, taken_names: set[str]) -> Sensor:
+    """Return a sensor with its device among its keys, and with a free name, which is then taken."""
+    point_keys = dict(sensor.keys)
+    if device:
+        point_keys["device"] = device
+    return replace(sensor, name=free_key(sensor.name, taken_names), keys=point_keys)
 
 
 def ensure_live_source(edit: Edit) -> None:
     """Give a site a source to send to, if it has none."""
-    if not edit.site.live_sources:
-        name = FIRST_SOURCE + "-live" * (FIRST_SOURCE in edit.site.sources)
-        edit.set(["sources", name], {"live": True})
+    if edit.site.live_sources:
+        return
+    name = FIRST_SOURCE
+    if name in edit.site.sources:
+        name += "-live"
+    edit.set(["sources", name], {"live": True})

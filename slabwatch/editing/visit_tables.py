@@ -1,116 +1,176 @@
 """Take a visit's results from the measurer's own table, and show how each row was read."""
 
 import re
-from collections.abc import Iterable, Set
-from typing import Any
+from collections.abc import Set
+from typing import NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers, refusing_table
 from slabwatch.editing.description import Edit
 from slabwatch.editing.floors import name_key
-from slabwatch.editing.spot_entry import Row, as_cells, check_row, row_of, row_words, visit_cells
-from slabwatch.ingest.pasted_tables import Cells, our_word, plain_words, read_pasted, visit_rows
-from slabwatch.ingest.spots import COLUMNS, RefusedRow, parse_rows
+from slabwatch.editing.review import Review, RowAsRead
+from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words, typed_visit
+from slabwatch.editing.spots_file import as_line
+from slabwatch.ingest.pasted_tables import US_UNITS, our_word, plain_words, read_pasted, visit_rows
+from slabwatch.ingest.spots import Cells, RefusedRow, TypedRow, parse_rows
 from slabwatch.languages import Words, in_all_languages, words
 from slabwatch.languages.reasons import Refusal
+from slabwatch.spot_fields import COLUMNS
 from slabwatch.text.formulas import unguarded
 
-_KINDS = {"bathroom", "dry"}
-_US_UNITS = {"depth_mm": "in", "pipe_distance_mm": "in", "edge_distance_m": "ft"}
-_US_UNITS |= {"temperature": "f", "air_temperature": "f"}
+_ROOM_KINDS = {"bathroom", "dry"}  # as data/headers.toml names them
 
 
-def table_rows(edit: Edit, visit: Answers) -> list[Row]:
-    """Return the readings. One with a fault is returned as it stands: it may be wet, so it must be kept."""
-    site, review = edit.site, edit.review
-    shared = dict(zip(COLUMNS, map(unguarded, as_cells(visit_cells(visit))), strict=True))
-    shared["zone"] = visit.choice("zone", site.zones, required=False)
-    with refusing_table():
-        table = read_pasted(visit.typed["table"], "visit", ("rh", "cm_percent"))
-        given = list(visit_rows(table, _US_UNITS if site.units == "us" else {}))
-    if not given:
-        raise Refusal("no_rows", "table", fault="")
-    review.doubts += [words("ask/unused", columns=", ".join(table.unused))] * bool(table.unused)
-    if not table.named("date"):
-        review.doubts.append(words("ask/undated", day=visit.day("date")))
-    finder = ZoneFinder(site)
-    cells = [(line, _completed(own, shared, finder)) for line, own in given]
-    rows = []
-    for (line, own), read in zip(cells, parse_rows(cells, site.zone_names, site.zone_info), strict=True):
-        fault: Words | None = None
-        key = "read/kept" if read.zone else "read/kept/anywhere"
-        if isinstance(read, RefusedRow):
-            rows.append(dict[str, Any](own))
-            told = words("read/line", line=line, cells=", ".join(filter(None, table.rows[line])))
-            fault = in_all_languages(read.cause)
-        else:
-            rows.append(row := row_of(site, read))
-            told = row_words(row)
-            try:
-                check_row(edit, visit, row)
-            except Refusal as refusal:
-                fault = refusal.words
-        shown = told, fault and words(key, fault=fault)
-        if not fault or shown not in review.rows[-1:]:  # a line's two depths may have one fault
-            review.rows.append(shown)
-    return rows
-
-
-def _completed(own: Cells, shared: Cells, finder: "ZoneFinder") -> Cells:
-    """Return a row's cells in our words, with what the form says for the whole visit."""
-    cells = shared | {name: cell for name, cell in own.items() if cell}
-    room = cells.pop("room", "")
-    zone, by_room = (
-        finder.find(own.get("zone", ""), room, cells["place"]) if own.get("zone") or room else ("", False)
-    )
-    cells["zone"] = zone or own.get("zone") or shared["zone"] or room
-    if not (by_room and cells["place"]):
-        cells["place"] = " ".join(filter(None, (room, cells["place"])))
-    cells["method"], cells["layer"] = (our_word(cells[name], "cells") for name in ("method", "layer"))
-    if not own.get("method") and cells["cm_percent"] and not cells["rh"]:
-        cells["method"] = "cm"
-    elif not own.get("method") and cells["method"] == "borehole" and cells["layer"] == "screed":
-        cells["method"] = "borehole" if cells["depth_mm"] else "sample"
-    return cells
-
-
-def _stair_letters(groups: Iterable[str]) -> list[str]:
-    """Return the letters by which a flat may be called too, as in "A101"."""
-    return [group[-1] for group in groups if re.fullmatch(r"stair-[^\W\d]", group)]
+class FoundZone(NamedTuple):
+    zone: str  # empty if it is not clear
+    is_by_room: bool = False  # the table's room is part of the zone's name
 
 
 class ZoneFinder:
-    """This finds the zone that a measurer means by "As. 201" and "KPH", if only one fits."""
+    """Finds the zone that a measurer means by, say, "As. 201" and "KPH", if only one fits."""
 
     def __init__(self, site: Site) -> None:
-        self._names = {name_key(name): zone for name, zone in site.zone_names.items() if zone in site.zones}
-        self._words = {
-            zone: _words(" ".join([zone, *_stair_letters(keys.groups)])) for zone, keys in site.zones.items()
+        self._zones_by_key = {
+            name_key(name): zone for name, zone in site.zone_names.items() if zone in site.zones
         }
+        self._words_by_zone = {}
+        for zone, described in site.zones.items():
+            # A flat may be called by its stair's letter too, as in "A101".
+            stairs = [group[-1] for group in described.groups if re.fullmatch(r"stair-[^\W\d]", group)]
+            self._words_by_zone[zone] = _name_words(" ".join([zone, *stairs]))
 
-    def find(self, given: str, room: str, place: str) -> tuple[str, bool]:
-        """Return the zone, which is empty if it is not clear, and whether the room was needed to tell it."""
-        own, kind = _words(given), (_words(room) | _words(place)) & _KINDS
-        if room and (zone := self._names.get(name_key(f"{given} {room}")) or self._only(own | _words(room))):
-            return zone, True
-        if not own:
-            return "", False
-        if own & _KINDS:  # the zone's own name says which room it is
-            kind = set()
-        named = self._names.get(name_key(given), "")
-        return (kind and self._only(own | kind)) or named or self._only(
-            own, _KINDS - kind if kind else set()
-        ), False
+    def find(self, area: str, room: str, place: str) -> FoundZone:
+        """Return the zone that a row's cells mean.
 
-    def _only(self, wanted: set[str], unwanted: Set[str] = frozenset()) -> str:
-        """Return the one zone whose name has all of some words, and no other number."""
-        fitting = [
-            zone
-            for zone, own in self._words.items()
-            if wanted <= own and not own & unwanted and not any(word.isdecimal() for word in own - wanted)
-        ]
-        return fitting[0] if len(fitting) == 1 and wanted else ""
+        Args:
+            area: The row's zone or flat.
+            room: Its room. This may be part of the zone's name, or only tell a bathroom from a dry room.
+            place: Its place, which may also tell those apart.
+        """
+        area_words = _name_words(area)
+        if room:
+            zone = self._named(f"{area} {room}") or self._only_zone_with(area_words | _name_words(room))
+            if zone:
+                return FoundZone(zone, is_by_room=True)
+        if not area_words:
+            return FoundZone("")
+
+        room_kinds = (_name_words(room) | _name_words(place)) & _ROOM_KINDS
+        if not room_kinds or area_words & _ROOM_KINDS:  # the area's own name has the last word on its kind
+            return FoundZone(self._named(area) or self._only_zone_with(area_words))
+        zone = self._only_zone_with(area_words | room_kinds)
+        if not zone:
+            zone = self._named(area)
+        if not zone:
+            zone = self._only_zone_with(area_words, unwanted=_ROOM_KINDS - room_kinds)
+        return FoundZone(zone)
+
+    def _named(self, name: str) -> str:
+        return self._zones_by_key.get(name_key(name), "")
+
+    def _only_zone_with(self, wanted: set[str], unwanted: Set[str] = frozenset()) -> str:
+        """Return the one zone whose name has all the wanted words, no unwanted one and no other number."""
+        fitting = []
+        for zone, zone_words in self._words_by_zone.items():
+            if not wanted <= zone_words or zone_words & unwanted:
+                continue
+            if not any(word.isdecimal() for word in zone_words - wanted):
+                fitting.append(zone)
+        if wanted and len(fitting) == 1:
+            return fitting[0]
+        return ""
 
 
-def _words(name: str) -> set[str]:
-    return {our_word(word.lstrip("0") or "0", "rooms") for word in plain_words(name)} - {"flat"}
+def _name_words(name: str) -> set[str]:
+    """Return the words that tell a name from others: "As. 012 KPH" gives "12" and "bathroom"."""
+    name_words = set()
+    for word in plain_words(name):
+        without_leading_zeros = word.lstrip("0") or "0"
+        name_words.add(our_word(without_leading_zeros, "rooms"))
+    return name_words - {"flat"}
+
+
+def table_rows(edit: Edit, visit: Answers) -> list[Row]:
+    """Return the readings of a form's table, and have the user check how each was read.
+
+    A row with a fault is returned as it stands, as texts: it may be wet, so it must be kept.
+    """
+    site, review = edit.site, edit.review
+    form_cells = _form_cells(site, visit)
+    usual_units = US_UNITS if site.units == "us" else {}
+    with refusing_table():
+        table = read_pasted(visit.typed["table"], "visit")
+        pasted_rows = list(visit_rows(table, usual_units))
+    if not pasted_rows:
+        raise Refusal("no_rows", "table", fault="")
+    if table.unused:
+        review.doubts.append(words("ask/unused", columns=", ".join(table.unused)))
+    if not table.named("date"):
+        review.doubts.append(words("ask/undated", day=visit.day("date")))
+
+    finder = ZoneFinder(site)
+    typed_rows = [TypedRow(row.line, _completed(row.cells, form_cells, finder)) for row in pasted_rows]
+    rows: list[Row] = []
+    for parsed in parse_rows(typed_rows, site.zone_names, site.zone_info):
+        if isinstance(parsed, RefusedRow):
+            rows.append(dict(parsed.cells))
+            as_typed = words("read/line", line=parsed.line, cells=table.line_as_typed(parsed.line))
+            _show_fault(review, as_typed, in_all_languages(parsed.cause), parsed.zone)
+            continue
+        row = row_of_reading(site, parsed)
+        rows.append(row)
+        try:
+            check_row(edit, visit, row)
+        except Refusal as refusal:
+            _show_fault(review, row_words(row), refusal.words, parsed.zone)
+        else:
+            review.rows.append(RowAsRead(row_words(row)))
+    return rows
+
+
+def _form_cells(site: Site, visit: Answers) -> Cells:
+    """Return what the form says for the whole visit, with a cell for every column."""
+    line = as_line(typed_visit(visit))
+    cells = dict(zip(COLUMNS, map(unguarded, line), strict=True))
+    cells["zone"] = visit.choice("zone", site.zones, required=False)
+    return cells
+
+
+def _show_fault(review: Review, reading: Words, fault: Words, zone: str) -> None:
+    if zone:
+        warning = words("read/kept", fault=fault)
+    else:
+        warning = words("read/kept/anywhere", fault=fault)
+    row = RowAsRead(reading, warning)
+    is_repeat = bool(review.rows) and review.rows[-1] == row  # a line's two depths may have one fault
+    if not is_repeat:
+        review.rows.append(row)
+
+
+def _completed(pasted: Cells, form_cells: Cells, finder: ZoneFinder) -> Cells:
+    """Return a row's cells in our words, with the form's answers where the row has none."""
+    cells = form_cells | {name: cell for name, cell in pasted.items() if cell}
+    area = pasted.get("zone", "")
+    room = cells.pop("room", "")
+    found_zone = finder.find(area, room, cells["place"])
+    # The first that is not empty. A name that fits no zone stays, so that the row's fault can quote it.
+    cells["zone"] = found_zone.zone or area or form_cells["zone"] or room
+    if not cells["place"]:
+        cells["place"] = room
+    elif room and not found_zone.is_by_room:
+        cells["place"] = f"{room} {cells['place']}"
+
+    cells["method"] = our_word(cells["method"], "cells")
+    cells["layer"] = our_word(cells["layer"], "cells")
+    if not pasted.get("method"):
+        cells["method"] = _method_of_row(cells)
+    return cells
+
+
+def _method_of_row(cells: Cells) -> str:
+    """Return the form's method, unless the row's own cells show another."""
+    if cells["cm_percent"] and not cells["rh"]:
+        return "cm"
+    if cells["method"] == "borehole" and cells["layer"] == "screed" and not cells["depth_mm"]:
+        return "sample"  # through the whole screed
+    return cells["method"]

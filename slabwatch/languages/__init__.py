@@ -7,6 +7,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
+from slabwatch import spot_fields
 from slabwatch.languages import form_texts, verdict_texts
 from slabwatch.languages.us_units import CONVERSIONS, US, in_us_units, unit_of
 from slabwatch.messages import WORDINGS, Message, filled
@@ -18,7 +19,7 @@ Words = dict[str, str]  # one text, by language
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 # A text's key is its context in the catalogues.
-ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS
+ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS | spot_fields.english_texts()
 ENGLISH_MESSAGES = {f"message/{key}": wording.for_page for key, wording in WORDINGS.items()}
 
 

@@ -1,4 +1,4 @@
-"""These are the English texts of the served forms."""
+"""The English texts of the served forms. spot_fields.py has the labels of a spot reading's fields."""
 
 TEXTS = {
     # Titles and buttons.
@@ -62,7 +62,6 @@ TEXTS = {
     "field/name": "Name of the site",
     "field/timezone": "Time zone",
     "field/zone_name": "Room or area",
-    "field/zone": "Area",
     "field/floor": "The floor",
     "field/thickness_mm": "Cast on site, mm",
     "field/layer_mm": "Thickness, mm",
@@ -78,23 +77,8 @@ TEXTS = {
     "field/covering": "Covering",
     "field/limit_rh": "Maker's limit, % RH",
     "field/coated": "Day of coating",
-    "field/method": "Method",
-    "field/measurer": "Measurer",
-    "field/instrument": "Instrument and serial number",
-    "field/calibration_date": "Calibrated on",
-    "field/single_use": "Kind of probe",
     "probe/reused": "It is used again",
     "probe/single_use": "It is used once, and stays in its hole",
-    "field/uncertainty_rh": "Uncertainty, ± % RH",
-    "field/drilled": "Drilled, sample taken, or hood put on",
-    "field/date": "Read",
-    "field/place": "Place",
-    "field/depth_mm": "Depth, mm",
-    "field/rh": "RH, %",
-    "field/temperature": "Temperature, °C",
-    "field/edge_distance_m": "From an outer wall, m",
-    "field/pipe_distance_mm": "From a pipe, mm",
-    "field/note": "Note",
     "field/reason": "Reason",
     "field/kind": "Event",
     "field/day": "Day",
@@ -123,7 +107,6 @@ TEXTS = {
     "field/why": "Your reason",
     "field/changed_at": "When, if not just now",
     "field/meaning": "What happened",
-    "field/layer": "Layer",
     "field/shown_time": "A time that the logger showed",
     "field/true_time": "The true time then",
     "field/plank_mm": "Filigree plank, mm",
@@ -147,9 +130,6 @@ TEXTS = {
     "field/page": "Page, if it is a PDF",
     "field/table": "The table, with its headers",
     "field/table_file": "Or its file: a workbook or CSV",
-    "field/cm_percent": "CM test, %",
-    "field/air_temperature": "Room's air, °C",
-    "field/air_rh": "Room's air, % RH",
     "field/serial": "Serial number",
     "field/model": "Make and model",
     "field/interval_months": "Months to the next",
@@ -382,10 +362,10 @@ TEXTS = {
     "yours.",
     "refused/inconsistent": "That does not fit the rest of the site's description. Check the dates and the "
     "depths.",
-    "refused/layout": "site.toml is laid out in a way that the pages cannot change safely. Make this change "
-    "in the file.",
-    "refused/spots_layout": "{second} has been saved in another form. Move its rows to {first} and delete "
-    "it.",
+    "refused/layout": "The site's description is laid out in a way that the pages cannot change safely. Ask "
+    "whoever looks after slabwatch to make this change.",
+    "refused/spots_layout": "{second} has been saved in another form, so the pages cannot add to it. Ask "
+    "whoever looks after slabwatch to move its rows to {first} and delete it.",
     "refused/unchanged": "Nothing was changed. Correct a field, or withdraw the reading.",
     "refused/gone": "That is no longer there. Someone may have changed it just now.",
     "refused/large": "That is over the limit of {limit} MB.",
@@ -407,13 +387,15 @@ TEXTS = {
     "refused/file/empty": "No readings were found in {name}. Export it from the logger's program as CSV.",
     "refused/file/other": "{name} cannot be read for sure. Export it again as CSV, with the date and time "
     "of each reading.",
-    "refused/file/sensors": "{name} has over {limit} sensors. Export fewer, or use slabwatch init.",
+    "refused/file/sensors": "{name} has over {limit} sensors. Export fewer, or ask whoever looks after "
+    "slabwatch to add this logger.",
     "refused/file/gone": "That upload is no longer waiting. Send the file again.",
     "refused/file/no_name": 'The logger "{source}" takes no more files of that name. Add this one as a new '
     "logger.",
     "refused/failed": "Something is wrong with the site's files or the server.",
     "refused/no_page": "There is no such page.",
-    "refused/one_site": "This server has one site. To add or remove sites, serve a folder of them.",
+    "refused/one_site": "This server has one site. To add or remove sites, ask whoever looks after "
+    "slabwatch.",
     "refused/no_token_given": "Open this with the link that you were given. If it no longer works, ask for "
     "a new one.",
     "refused/forbidden": "Your link does not allow that. Ask the site's owner for one that does.",
@@ -595,9 +577,6 @@ TEXTS = {
     "read/kept/anywhere": "To correct: {fault} If you save now, the row is kept, and holds up every area "
     "until you correct it.",
     "read/left_out": "Left out: {fault}",
-    "read/air_temperature": "room at {value} °C",
-    "read/air_rh": "room's air at {value} %",
-    "read/single_use": "single-use probe",
     "firm/calibration": "Enter a calibration",
     "firm/correct": "Correct",
     "firm/correcting": "Correct a calibration",

@@ -1,10 +1,14 @@
-"""The data dictionary names the tables of the results, and gives each column its type, unit and meaning."""
+"""The data dictionary names the tables of the results, and gives each column its type, unit and meaning.
+
+It is written in data/tables.toml, apart from the typed fields of `spot_readings`, which spot_fields.py has.
+"""
 
 import tomllib
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from slabwatch.files import DATA
+from slabwatch.spot_fields import FIELDS
 
 QUANTITY_UNITS = {
     "temperature": "degC",
@@ -15,9 +19,16 @@ QUANTITY_UNITS = {
     "solar_radiation": "W m-2",
     "snow_depth": "mm",
 }
+_TYPES_BY_FIELD_KIND = {
+    "number": "DOUBLE",
+    "text": "VARCHAR",
+    "choice": "VARCHAR",
+    "moment": "TIMESTAMP",
+    "day": "VARCHAR",
+}
 
 
-class Column(NamedTuple):
+class ColumnDefinition(NamedTuple):
     name: str
     type: str  # DuckDB's
     unit: str
@@ -25,22 +36,43 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class TableDefinition:
     about: str
-    columns: list[Column]
-    query: str  # of a view
+    columns: list[ColumnDefinition]
+    query: str  # of a view; empty for a stored table
 
 
-_SIMULATED = Column("simulated", "BOOLEAN", "", "Whether the site's data is simulated.")
-TABLES = {
-    name: Table(
-        keys["about"], [*(Column(*column) for column in keys["columns"]), _SIMULATED], keys.get("query", "")
-    )
-    for name, keys in tomllib.loads((DATA / "tables.toml").read_text(encoding="utf-8")).items()
-}
+_SIMULATED = ColumnDefinition("simulated", "BOOLEAN", "", "Whether the site's data is simulated.")
+
+
+def _read_tables() -> dict[str, TableDefinition]:
+    tables = {}
+    for name, written in tomllib.loads((DATA / "tables.toml").read_text(encoding="utf-8")).items():
+        columns = [ColumnDefinition(*column) for column in written["columns"]]
+        if name == "spot_readings":
+            columns = _spot_columns(columns)
+        tables[name] = TableDefinition(written["about"], [*columns, _SIMULATED], written.get("query", ""))
+    return tables
+
+
+def _spot_columns(added_by_run: list[ColumnDefinition]) -> list[ColumnDefinition]:
+    """Return a column for each typed field. The columns that a run adds stand after the note."""
+    columns = []
+    for spot_field in FIELDS:
+        column_type = _TYPES_BY_FIELD_KIND[spot_field.kind]
+        columns.append(
+            ColumnDefinition(spot_field.attribute, column_type, spot_field.unit, spot_field.meaning)
+        )
+        if spot_field.name == "note":
+            columns += added_by_run
+    return columns
+
+
+TABLES = _read_tables()
 EXPORTED = [name.replace("_", "-") for name in TABLES]
 
 
 def units_of(table: str) -> dict[str, str]:
     """Return the unit of each column that has one."""
-    return {column.name: column.unit for column in TABLES[table.replace("-", "_")].columns if column.unit}
+    columns = TABLES[table.replace("-", "_")].columns
+    return {column.name: column.unit for column in columns if column.unit}

@@ -13,7 +13,9 @@ import duckdb
 
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import replacing
-from slabwatch.store.dictionary import QUANTITY_UNITS, TABLES
+from slabwatch.messages import Message
+from slabwatch.spot_fields import FIELDS
+from slabwatch.store.dictionary import QUANTITY_UNITS, TABLES, TableDefinition
 from slabwatch.store.sql_text import literal, literal_pattern
 
 Document = dict[str, Any]
@@ -22,6 +24,7 @@ CREATE SCHEMA internal;
 CREATE TABLE internal.documents (name VARCHAR, body VARCHAR);
 CREATE TABLE internal.fields (model VARCHAR, key VARCHAR, npz BLOB);
 """
+# The usual time between each point's readings, which the dictionary's views need.
 _STEPS = """
 CREATE VIEW internal.steps AS SELECT point, quantity, coalesce(median(step_s), 86400)::DOUBLE AS step_s FROM (
   SELECT point, quantity, epoch(time - lag(time) OVER (PARTITION BY point, quantity ORDER BY time)) AS step_s
@@ -32,9 +35,17 @@ CREATE VIEW internal.steps AS SELECT point, quantity, coalesce(median(step_s), 8
 
 @dataclass
 class Contents:
+    """What a file of results is made from.
+
+    Attributes:
+        documents: The parts of the results that are no table, by name. "run" is always among them.
+        rows: Pairs of a table's name and some of its rows, as a DataFrame or the path of a Parquet file.
+        fields: For each of the models' fields, the model, the field's key and its arrays as an npz file.
+    """
+
     documents: dict[str, Document] = field(default_factory=dict)
-    rows: list[tuple[str, Any]] = field(default_factory=list)  # a table, and a DataFrame or a Parquet path
-    fields: list[tuple[str, str, bytes]] = field(default_factory=list)  # a model, a key and the arrays
+    rows: list[tuple[str, Any]] = field(default_factory=list)
+    fields: list[tuple[str, str, bytes]] = field(default_factory=list)
 
 
 def write_results(path: Path, contents: Contents) -> None:
@@ -46,74 +57,118 @@ def write_results(path: Path, contents: Contents) -> None:
             db.execute("SET enable_progress_bar = false")
             db.execute(f"ATTACH {literal(partial.absolute())} AS results (STORAGE_VERSION 'v1.0.0')")
             db.execute("USE results; BEGIN")
-            _fill(db, contents)
+            _create_tables(db)
+            _fill_tables(db, contents)
+            _fill_internal_schema(db, contents)
             db.execute("COMMIT; CHECKPOINT results")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-        raise SlabwatchError(
-            f"{path} cannot be written ({error}). Free some disk space if it is full."
-        ) from None
+        raise SlabwatchError(Message("results_file/unwritable", path=path, error=error)) from None
 
 
-def _fill(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
-    stored = [name for name, table in TABLES.items() if not table.query]
-    db.execute(_INTERNAL + "".join(map(_definition, stored)) + _STEPS)
-    db.execute("".join(_definition(name) for name in TABLES if name not in stored))
-    documents, simulated = contents.documents, contents.documents["run"]["simulated"]
+def _create_tables(db: duckdb.DuckDBPyConnection) -> None:
+    """Create the empty tables and then the views, with the dictionary's texts as their comments."""
+    stored_tables = []
+    views = []
+    for name, table in TABLES.items():
+        if table.query:
+            views.append(_view_sql(name, table))
+        else:
+            stored_tables.append(_table_sql(name, table))
+    db.execute(_INTERNAL + "".join(stored_tables) + _STEPS)
+    db.execute("".join(views))
+
+
+def _view_sql(name: str, table: TableDefinition) -> str:
+    return f"CREATE VIEW {name} AS {table.query}; COMMENT ON VIEW {name} IS {literal(table.about)};"
+
+
+def _table_sql(name: str, table: TableDefinition) -> str:
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    sql = f"CREATE TABLE {name} ({columns});\n"
+    sql += f"COMMENT ON TABLE {name} IS {literal(table.about)};\n"
+    for column in table.columns:
+        comment = column.meaning
+        if column.unit:
+            comment += f" Unit: {column.unit}."
+        sql += f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(comment)};\n'
+    return sql
+
+
+def _fill_tables(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
+    simulated = contents.documents["run"]["simulated"]
     for name, rows in contents.rows:
         if isinstance(rows, Path):
-            _insert(db, name, db.read_parquet(literal_pattern(rows), hive_partitioning=False), simulated)
+            _insert_rows(db, name, db.read_parquet(literal_pattern(rows), hive_partitioning=False), simulated)
         elif len(rows):
-            _insert(db, name, db.from_df(rows), simulated)
-    verdicts = [_verdict_row(verdict) for verdict in documents.get("verdicts", {}).get("zones", [])]
-    blanks = {"withdrawn": False, "flag": "", "layer": "", "single_use": ""}
-    spots = [
-        blanks | one | {"rh": one["rh"] or None} for one in documents.get("readings", {}).get("spots", [])
-    ]
-    for name, records in ({"verdicts": verdicts, "spot_readings": spots} | _listed(documents)).items():
-        types = json.dumps([{column.name: column.type for column in TABLES[name].columns}])
-        db.execute(
-            f"INSERT INTO {name} SELECT unnest(from_json(?, {literal(types)}), recursive := true)",
-            [json.dumps([record | {"simulated": simulated} for record in records])],
-        )
-    bodies = [json.dumps(body, ensure_ascii=False) for body in documents.values()]
-    db.execute("INSERT INTO internal.documents SELECT unnest(?), unnest(?)", [list(documents), bodies])
-    for row in contents.fields:
-        db.execute("INSERT INTO internal.fields VALUES (?, ?, ?)", row)
+            _insert_rows(db, name, db.from_df(rows), simulated)
+    for name, records in _records_in(contents.documents).items():
+        if records:
+            _insert_records(db, name, records, simulated)
 
 
-def _listed(documents: dict[str, Document]) -> dict[str, list[Document]]:
-    """Return the tables that are lists in the documents, and have rows."""
-    models = [documents.get(name, {}) for name in ("ground", "columns")]
-    fits = [fit for model in models for fit in model.get("fits", [])]
-    tables = {
-        "resistance": documents.get("fluxes", {}).get("resistances", []),
-        "estimates": [
-            {"fit": fit["name"], "model": fit["model"], **one} for fit in fits for one in fit["estimates"]
-        ],
-        "scores": [one for model in models for one in model.get("scores", [])],
-        **documents.get("methods", {}),
-    }
-    return {name: rows for name, rows in tables.items() if rows}
+def _fill_internal_schema(db: duckdb.DuckDBPyConnection, contents: Contents) -> None:
+    names = list(contents.documents)
+    bodies = [json.dumps(body, ensure_ascii=False) for body in contents.documents.values()]
+    db.execute("INSERT INTO internal.documents SELECT unnest(?), unnest(?)", [names, bodies])
+    for model_field in contents.fields:
+        db.execute("INSERT INTO internal.fields VALUES (?, ?, ?)", model_field)
 
 
-def _definition(name: str) -> str:
-    if (table := TABLES[name]).query:
-        return f"CREATE VIEW {name} AS {table.query}; COMMENT ON VIEW {name} IS {literal(table.about)};"
-    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-    statements = [f"CREATE TABLE {name} ({columns})", f"COMMENT ON TABLE {name} IS {literal(table.about)}"]
-    for column in table.columns:
-        comment = f"{column.meaning} Unit: {column.unit}." if column.unit else column.meaning
-        statements.append(f'COMMENT ON COLUMN {name}."{column.name}" IS {literal(comment)}')
-    return ";\n".join([*statements, ""])
-
-
-def _insert(db: duckdb.DuckDBPyConnection, name: str, rows: duckdb.DuckDBPyRelation, simulated: bool) -> None:
-    added = f"{simulated} AS simulated"
+def _insert_rows(
+    db: duckdb.DuckDBPyConnection, name: str, rows: duckdb.DuckDBPyRelation, simulated: bool
+) -> None:
+    """Add rows to a table. Those that name their quantity also get its unit."""
+    added_columns = f"{simulated} AS simulated"
     if "quantity" in rows.columns:
         cases = " ".join(f"WHEN '{quantity}' THEN '{unit}'" for quantity, unit in QUANTITY_UNITS.items())
-        added += f", CASE quantity {cases} END AS unit"
+        added_columns += f", CASE quantity {cases} END AS unit"
     db.register("new_rows", rows)
-    db.execute(f"INSERT INTO {name} BY NAME SELECT *, {added} FROM new_rows")
+    db.execute(f"INSERT INTO {name} BY NAME SELECT *, {added_columns} FROM new_rows")
+
+
+def _insert_records(
+    db: duckdb.DuckDBPyConnection, name: str, records: list[Document], simulated: bool
+) -> None:
+    """Add a row for each record. A key that is no column is left out, and a column with no key is NULL."""
+    column_types = {column.name: column.type for column in TABLES[name].columns}
+    structure = literal(json.dumps([column_types]))
+    rows = [record | {"simulated": simulated} for record in records]
+    db.execute(
+        f"INSERT INTO {name} SELECT unnest(from_json(?, {structure}), recursive := true)", [json.dumps(rows)]
+    )
+
+
+def _records_in(documents: dict[str, Document]) -> dict[str, list[Document]]:
+    """Return, by table, the rows that the documents hold as lists. Any document may be missing."""
+
+    def listed(document: str, key: str) -> list[Document]:
+        return documents.get(document, {}).get(key, [])
+
+    estimates = []
+    for fit in listed("ground", "fits") + listed("columns", "fits"):
+        for estimate in fit["estimates"]:
+            estimates.append({"fit": fit["name"], "model": fit["model"], **estimate})
+    return {
+        "verdicts": [_verdict_row(verdict) for verdict in listed("verdicts", "zones")],
+        "spot_readings": [_spot_row(spot) for spot in listed("readings", "spots")],
+        "resistance": listed("fluxes", "resistances"),
+        "estimates": estimates,
+        "scores": listed("ground", "scores") + listed("columns", "scores"),
+        **documents.get("methods", {}),
+    }
+
+
+def _spot_row(spot: Document) -> Document:
+    row = dict(spot)
+    if not row["rh"]:  # a CM test
+        row["rh"] = None
+    # The results of an older release lack some of these.
+    row.setdefault("withdrawn", False)
+    row.setdefault("flag", "")
+    for spot_field in FIELDS:
+        if spot_field.kind == "choice":
+            row.setdefault(spot_field.attribute, "")
+    return row
 
 
 def _verdict_row(verdict: Document) -> Document:

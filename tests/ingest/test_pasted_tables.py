@@ -23,22 +23,26 @@ LAYOUTS = {
 }  # fmt: skip
 
 
-def rows(text):
-    return [cells for _, cells in visit_rows(read_pasted(text, "visit", ("rh", "cm_percent")), {})]
+def readings_in(text):
+    return [row.cells for row in visit_rows(read_pasted(text, "visit"), usual_units={})]
 
 
-@pytest.mark.parametrize("name", LAYOUTS)
-def test_a_layout_is_read_right(name):
-    found = rows(LAYOUTS[name])
-    assert [one["zone"] for one in found] == ["201", "201"]
-    numbers = [parse_number(one[key]) for one in found for key in ("depth_mm", "rh", "temperature")]
-    assert numbers == pytest.approx([40, 81.5, 20, 16, 70.2, 20], abs=0.01)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_layout_gives_the_same_two_readings(layout):
+    deep, shallow = readings_in(LAYOUTS[layout])
+    for cells, expected in ((deep, [40, 81.5, 20]), (shallow, [16, 70.2, 20])):
+        assert cells["zone"] == "201"
+        numbers = [parse_number(cells[name]) for name in ("depth_mm", "rh", "temperature")]
+        assert numbers == pytest.approx(expected, abs=0.01)
 
 
-def test_the_rooms_air_is_kept_and_other_humidities_are_named_as_unused():
-    text = LAYOUTS["the air beside it"]
-    assert {one["air_rh"] for one in rows(text) + rows(LAYOUTS["two rows of headers"])} == {"35"}
-    assert read_pasted(text, "visit", ("rh",)).unused == ["Ulkoilman RH", "RH raja"]
+@pytest.mark.parametrize("layout", ["the air beside it", "two rows of headers"])
+def test_the_rooms_air_goes_with_each_reading(layout):
+    assert [cells["air_rh"] for cells in readings_in(LAYOUTS[layout])] == ["35", "35"]
+
+
+def test_other_humidities_are_named_as_unused():
+    assert read_pasted(LAYOUTS["the air beside it"], "visit").unused == ["Ulkoilman RH", "RH raja"]
 
 
 @pytest.mark.parametrize(
@@ -52,7 +56,7 @@ def test_the_rooms_air_is_kept_and_other_humidities_are_named_as_unused():
 )
 def test_a_table_that_could_be_misread_is_refused(text, cause):
     with pytest.raises(UnreadableError, match=cause):
-        rows(text)
+        readings_in(text)
 
 
 def test_a_flat_is_found_with_its_own_stairs_letter_and_with_no_other(tmp_path):
@@ -60,4 +64,5 @@ def test_a_flat_is_found_with_its_own_stairs_letter_and_with_no_other(tmp_path):
     floor = f'{{ cast = 2025-01-01, groups = ["stair-a"], layers = {layers} }}'
     (tmp_path / "site.toml").write_text(f'name = "Block"\ntimezone = "UTC"\nzones.101 = {floor}\n')
     finder = ZoneFinder(load_site(tmp_path))
-    assert [finder.find(given, "", "")[0] for given in ("A101", "B101")] == ["101", ""]
+    assert finder.find("A101", room="", place="").zone == "101"
+    assert finder.find("B101", room="", place="").zone == ""

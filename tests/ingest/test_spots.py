@@ -1,29 +1,71 @@
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
-from slabwatch.ingest.spots import read_spots
+from slabwatch.ingest.spots import UNKNOWN_DATE, parse_spots, read_spots
+
+ZONES = {"floor": "floor"}
+SOUND_ROW = {
+    "date": "2025-03-14",
+    "zone": "floor",
+    "depth_mm": "32",
+    "rh": "91",
+    "temperature": "20",
+    "method": "borehole",
+}
+
+
+def refusal_of(**cells):
+    row = SOUND_ROW | cells
+    (refused,) = parse_spots(";".join(row) + "\n" + ";".join(row.values()), ZONES, UTC).refused
+    return refused
 
 
 @pytest.mark.parametrize(
-    "content",
+    ("text", "encoding"),
     [
-        b"date,zone,depth_mm,rh,temperature,method\n2025-03-14,floor,32,84.5,20,borehole\n",
-        "Readings\r\n\r\nDATE;Zone;Depth_mm;RH;Temperature;Method\r\n14.3.2025;Floor;32;84,5;20;Borehole\r\n".encode(
-            "utf-16"
+        ("date,zone,depth_mm,rh,temperature,method\n2025-03-14,floor,32,84.5,20,borehole\n", "ascii"),
+        (
+            "Readings\r\n\r\nDATE;Zone;Depth_mm;RH;Temperature;Method\r\n"
+            "14.3.2025;Floor;32;84,5;20;Borehole\r\n",
+            "utf-16",
         ),
     ],
 )
-def test_ordinary_spellings(tmp_path, content):
-    (tmp_path / "spots.csv").write_bytes(content)
-    (spot,), faults = read_spots(tmp_path / "spots.csv", {"floor": "floor"}, UTC)
-    assert (spot.time.date(), spot.zone, spot.rh, faults) == (datetime(2025, 3, 14).date(), "floor", 84.5, [])
+def test_a_file_is_read_however_a_spreadsheet_has_saved_it(tmp_path, text, encoding):
+    (tmp_path / "spots.csv").write_bytes(text.encode(encoding))
+    (spot,), refused = read_spots(tmp_path / "spots.csv", ZONES, UTC)
+    assert (spot.time.date(), spot.zone, spot.rh) == (date(2025, 3, 14), "floor", 84.5)
+    assert refused == []
 
 
 def test_a_bad_row_is_named_and_spoils_no_other(tmp_path):
     rows = "2025-03-14,flor,32,84,20,borehole\n2025-03-14,floor,32,83,20,sample\n"
     (tmp_path / "spots.csv").write_text("date,zone,depth_mm,rh,temperature,method\n" + rows)
-    spots, (fault,) = read_spots(tmp_path / "spots.csv", {"floor": "floor"}, UTC)
+    spots, (refused,) = read_spots(tmp_path / "spots.csv", ZONES, UTC)
     assert [spot.rh for spot in spots] == [83]
-    assert "line 2" in fault.text
-    assert '"floor"' in fault.text
+    assert refused.text == 'line 2: there is no zone "flor". Did you mean "floor"?'
+
+
+@pytest.mark.parametrize(
+    ("cells", "key"),
+    [
+        ({"date": "3.4.2025"}, "spots/ambiguous_date"),
+        ({"date": "2025-02-30"}, "spots/no_such_date"),
+        ({"rh": "915"}, "spots/bad_number"),
+        ({"depth_mm": "4 cm"}, "spots/bad_number"),
+        ({"depth_mm": ""}, "spots/bad_number"),
+        ({"method": "hood"}, "spots/hood_with_depth"),
+        ({"method": "cm"}, "spots/rh_of_cm_test"),
+        ({"cm_percent": "1.9"}, "spots/cm_of_other_method"),
+    ],
+)
+def test_a_row_that_could_be_misread_is_refused_for_that_cause(cells, key):
+    assert refusal_of(**cells).cause.key == key
+
+
+def test_the_figure_of_a_refused_row_is_guessed_so_that_it_cannot_be_forgotten():
+    as_fraction = refusal_of(rh="0.5").guess
+    assert (as_fraction.rh, as_fraction.time) == (50, datetime(2025, 3, 14))
+    undated = refusal_of(date="last week").guess
+    assert (undated.rh, undated.time) == (91, UNKNOWN_DATE)

@@ -1,4 +1,4 @@
-"""Exclusions in users' site.toml files name these ids. The expected ones are those that 874b7aa gave."""
+"""Exclusions in users' site.toml files name these ids. The expected ones are a released version's."""
 
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -20,11 +20,15 @@ measurer,instrument,calibration_date,drilled,layer,cm_percent
 
 def row_ids(text):
     clock = ZoneInfo("Europe/Helsinki")
-    return [spot.row_id(clock) for spot in parse_spots(text, {"floor": "floor"}, clock)[0]]
+    return [spot.row_id(clock) for spot in parse_spots(text, {"floor": "floor"}, clock).readings]
 
 
 def test_a_row_keeps_its_id():
     assert row_ids(ROWS) == ["4fbc9bb63c", "ac4892780a"]
+
+
+def test_the_note_is_no_part_of_a_rows_id():
+    assert row_ids(ROWS.replace("a note", "another note")) == ["4fbc9bb63c", "ac4892780a"]
 
 
 def test_a_wet_place_keeps_its_id(tmp_path):

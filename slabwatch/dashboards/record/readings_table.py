@@ -1,89 +1,195 @@
 """List a zone's readings in its record, each with how it was taken."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from typing import Any
 
+from slabwatch.config.site import Site
 from slabwatch.dashboards.record.sheet import Record
 from slabwatch.findings import Findings
-from slabwatch.ingest.spots import OF_THE_AIR, SpotReading
+from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import named, shown
 from slabwatch.languages.us_units import US
 from slabwatch.sensors.flags import Flag
+from slabwatch.spot_fields import in_shown_order
 
-_WIDTHS_MM = (42, 17, 20, 23, 12, 11, 19, 18, 12)
+_WIDTHS_MM = (42, 17, 20, 23, 12, 11, 19, 18, 12)  # of the columns in the text "record/columns"
 
 
-def list_readings(pdf: Record, found: Findings, verdict: Mapping[str, Any]) -> None:
-    """List those that the verdict weighs, and then the zone's other spot readings."""
-    own = [one for one in found.readings.spots_in(verdict["zone"]) if one.zone and one.flag != Flag.LATER]
-    spots = {spot.row_id(found.site.zone_info): spot for spot in own}
+@dataclass(frozen=True)
+class _TableRow:
+    """What the table's columns say of a probe's reading or of a spot reading."""
+
+    place: str
+    depth_mm: float | None
+    edge_distance_m: float | None
+    pipe_distance_mm: float | None
+    figure: float | None  # as it was measured: RH in %, or CM-%
+    is_cm: bool
+    temperature: float | None
+    uncertainty_rh: float | None
+    cold_correction_rh: float | None = None  # what the verdict adds for a slab colder than in service
+    counts: bool = False
+
+
+def list_readings(pdf: Record, findings: Findings, verdict: Mapping[str, Any]) -> None:
+    """List the readings that the verdict weighs, and then the zone's other spot readings."""
+    site = findings.site
+    spots = {}
+    for spot in findings.readings.spots_in(verdict["zone"]):
+        if spot.zone and spot.flag != Flag.LATER:
+            spots[spot.row_id(site.zone_info)] = spot
+
     pdf.heading("record/readings")
     pdf.row(_WIDTHS_MM, pdf.say("record/columns").split("|"), "B")
     for reading in verdict["readings"]:
-        spot = spots.get(reading["row"])
-        how = _of_spot(pdf, found, spot) if spot else _of_probe(pdf, found, reading["place"])
-        reading = reading | ({"depth_mm": spot.depth_mm} if spot else {})
-        pdf.row(_WIDTHS_MM, _cells(pdf, reading, not reading["objections"]), under=how)
-    weighed = {reading["row"] for reading in verdict["readings"]}
-    if others := [spot for key, spot in spots.items() if key not in weighed]:
+        row = _weighed_row(reading)
+        if reading["row"] in spots:
+            spot = spots[reading["row"]]
+            row = replace(row, depth_mm=spot.depth_mm)  # as it was typed
+            how_taken = _how_spot_was_taken(pdf, site, spot)
+        else:
+            how_taken = _how_probe_was_read(pdf, findings, reading["place"])
+        pdf.row(_WIDTHS_MM, _cells(pdf, row), under=how_taken)
+
+    weighed_ids = {reading["row"] for reading in verdict["readings"]}
+    other_spots = [spot for row_id, spot in spots.items() if row_id not in weighed_ids]
+    if other_spots:
         pdf.heading("record/earlier")
-        for spot in others:
-            flag = f" ({named('flag', spot.flag)[pdf.language]})" * bool(spot.flag)
-            pdf.row(
-                _WIDTHS_MM,
-                _cells(pdf, vars(spot) | {"rh": spot.figure, "is_cm": bool(spot.cm_percent)}, False),
-                under=_of_spot(pdf, found, spot) + flag,
-            )
+    for spot in other_spots:
+        how_taken = _how_spot_was_taken(pdf, site, spot)
+        if spot.flag:
+            how_taken += f" ({named('flag', spot.flag)[pdf.language]})"
+        pdf.row(_WIDTHS_MM, _cells(pdf, _unweighed_row(spot)), under=how_taken)
 
 
-def _cells(pdf: Record, reading: Mapping[str, Any], counts: bool) -> list[str]:
-    """Return a reading's cells, with its RH as measured and its correction for temperature apart."""
-    added, language = reading.get("cold_correction"), pdf.language
-    uncertainty = None if reading["is_cm"] else reading["uncertainty_rh"]
+def _weighed_row(reading: Mapping[str, Any]) -> _TableRow:
+    """Return the row of one of a published verdict's readings."""
+    figure = reading["rh"]  # that key holds CM-% too, and includes the correction
+    correction_rh = reading.get("cold_correction")
+    if figure and correction_rh:
+        figure -= correction_rh
+    return _TableRow(
+        place=reading["place"],
+        depth_mm=reading["depth_mm"],
+        edge_distance_m=reading["edge_distance_m"],
+        pipe_distance_mm=reading["pipe_distance_mm"],
+        figure=figure,
+        is_cm=reading["is_cm"],
+        temperature=reading["temperature"],
+        uncertainty_rh=reading["uncertainty_rh"],
+        cold_correction_rh=correction_rh,
+        counts=not reading["objections"],
+    )
+
+
+def _unweighed_row(spot: SpotReading) -> _TableRow:
+    return _TableRow(
+        place=spot.place,
+        depth_mm=spot.depth_mm,
+        edge_distance_m=spot.edge_distance_m,
+        pipe_distance_mm=spot.pipe_distance_mm,
+        figure=spot.figure,
+        is_cm=bool(spot.cm_percent),
+        temperature=spot.temperature,
+        uncertainty_rh=spot.uncertainty_rh,
+    )
+
+
+def _cells(pdf: Record, row: _TableRow) -> list[str]:
+    language = pdf.language
+    figure = shown(row.figure, language, ".1f")
+    correction = "–"
+    uncertainty = "–"
+    if row.is_cm:  # the correction and the uncertainty are in points of RH
+        figure += " CM"
+    else:
+        correction = shown(row.cold_correction_rh, language, "+.1f")
+        if row.uncertainty_rh is not None:
+            uncertainty = "±" + shown(row.uncertainty_rh, language)
+    temperature_format = "°C" if language == US else ".1f"  # a unit as the format converts the number
     return [
-        reading["place"] or "–",
-        shown(reading["depth_mm"] or None, language, "mm"),
-        shown(reading["edge_distance_m"], language, "m"),
-        shown(reading["pipe_distance_mm"], language, "mm"),
-        shown(reading["rh"] and reading["rh"] - (added or 0), language, ".1f") + " CM" * reading["is_cm"],
-        shown(reading["temperature"], language, "°C" if language == US else ".1f"),
-        shown(None if reading["is_cm"] else added, language, "+.1f"),
-        "±" * (uncertainty is not None) + shown(uncertainty, language),
-        pdf.say("yes" if counts else "no"),
+        row.place or "–",
+        shown(row.depth_mm or None, language, "mm"),
+        shown(row.edge_distance_m, language, "m"),
+        shown(row.pipe_distance_mm, language, "mm"),
+        figure,
+        shown(row.temperature, language, temperature_format),
+        correction,
+        uncertainty,
+        pdf.say("yes" if row.counts else "no"),
     ]
 
 
-def _of_spot(pdf: Record, found: Findings, spot: SpotReading) -> str:
-    calibrated: date | str | None = spot.calibration_date or None
-    with suppress(ValueError):
-        calibrated = date.fromisoformat(spot.calibration_date)
-    drilled, read = (time and found.site.local(time) for time in (spot.drilled, spot.time))
-    drilled, read = (time.date() if time and time == time.normalize() else time for time in (drilled, read))
-    people = {"measurer": spot.measurer or None, "instrument": spot.instrument or None}
-    how = pdf.say(f"record/{spot.method}", drilled=drilled, read=read, calibrated=calibrated, **people)
-    layer, note = f"{pdf.say('layer/screed')}. " * bool(spot.layer), f". {pdf.say('field/note')}: {spot.note}"
-    if spot.single_use:
-        how += f"; {pdf.say('read/single_use')}"
-    air = {name: value for name in OF_THE_AIR if (value := getattr(spot, name)) is not None}
-    how += "".join(f"; {pdf.say(f'read/{name}', value=value)}" for name, value in air.items())
-    return layer + how + note * bool(spot.note)
-
-
-def _of_probe(pdf: Record, found: Findings, name: str) -> str:
-    site, point = found.site, found.site.points[name]
-    own = [one for one in site.calibrations if one.point == name and one.quantity == "rh"]
-    if begun := {one.start: one for one in own if one.start and one.start <= found.readings.as_of}:
-        # A probe that is swapped in was calibrated before its calibration began to apply.
-        calibrated = shown(begun[max(begun)].calibrated or site.local(max(begun)).date(), pdf.language)
-    else:
-        calibrated = pdf.say("yes" if any(not one.start for one in own) else "no")
-    times = found.readings.rows(name, "rh").index
-    return pdf.say(
-        "record/probe",
-        read=site.local(times[-1]) if len(times) else None,
-        instrument=" ".join(filter(None, (point.instrument, point.serial)))
-        or " ".join(filter(None, (point.source, point.device))),
-        calibrated=calibrated,
+def _how_spot_was_taken(pdf: Record, site: Site, spot: SpotReading) -> str:
+    """Return the small print under a spot reading's row, with the remark of each field that has one."""
+    sentence = pdf.say(
+        f"record/{spot.method}",
+        drilled=_local_time_or_day(site, spot.drilled),
+        read=_local_time_or_day(site, spot.time),
+        calibrated=_calibration_day(spot),
+        measurer=spot.measurer or None,
+        instrument=spot.instrument or None,
     )
+    for spot_field in in_shown_order():
+        value = getattr(spot, spot_field.attribute)
+        if spot_field.remark and value not in (None, ""):
+            sentence += "; " + pdf.say(f"read/{spot_field.name}", value=value)
+    if spot.layer:
+        sentence = f"{pdf.say('layer/screed')}. {sentence}"
+    if spot.note:
+        sentence += f". {pdf.say('field/note')}: {spot.note}"
+    return sentence
+
+
+def _local_time_or_day(site: Site, utc: datetime | None) -> date | None:
+    """Return a time by the site's clock. Midnight means that only the day was typed."""
+    if utc is None:
+        return None
+    local = site.local(utc)
+    if local == local.normalize():
+        return local.date()
+    return local
+
+
+def _calibration_day(spot: SpotReading) -> date | str | None:
+    """Return a date, which is then shown the reader's way, or else what was typed."""
+    try:
+        return date.fromisoformat(spot.calibration_date)
+    except ValueError:
+        return spot.calibration_date or None
+
+
+def _how_probe_was_read(pdf: Record, findings: Findings, name: str) -> str:
+    """Return the small print under a probe's row."""
+    point = findings.site.points[name]
+    instrument = " ".join(filter(None, (point.instrument, point.serial)))
+    if not instrument:
+        instrument = " ".join(filter(None, (point.source, point.device)))
+    times = findings.readings.rows(name, "rh").index
+    last_read = None
+    if len(times):
+        last_read = findings.site.local(times[-1])
+    calibrated = _probe_calibration(pdf, findings, name)
+    return pdf.say("record/probe", read=last_read, instrument=instrument, calibrated=calibrated)
+
+
+def _probe_calibration(pdf: Record, findings: Findings, name: str) -> str:
+    """Return the day of a probe's calibration in force, or "yes" for an undated one, or "no"."""
+    site = findings.site
+    has_undated = False
+    begun_by_start = {}
+    for calibration in site.calibrations:
+        if calibration.point != name or calibration.quantity != "rh":
+            continue
+        if not calibration.start:
+            has_undated = True
+        elif calibration.start <= findings.readings.as_of:
+            begun_by_start[calibration.start] = calibration
+    if not begun_by_start:
+        return pdf.say("yes" if has_undated else "no")
+    latest_start = max(begun_by_start)
+    # A probe that is swapped in was calibrated before its calibration began to apply.
+    day = begun_by_start[latest_start].calibrated or site.local(latest_start).date()
+    return shown(day, pdf.language)
