@@ -78,7 +78,7 @@ def _empty_body(layout: Layout, roles: ColumnRoles) -> Body:
 
 def _text_types(layout: Layout, roles: ColumnRoles, clocks: list[TimeColumns]) -> dict[int, str]:
     """Return the type that pandas gives each column of text. Categories are quick where cells repeat."""
-    types = {}
+    types: dict[int, str] = {}
     for clock in clocks:
         types |= dict.fromkeys(clock.columns, "object")
     types |= dict.fromkeys([*roles.labels, *roles.units.values()], "category")

@@ -106,8 +106,8 @@ def without_preamble(rows: list[Row], dated: DatedRows) -> list[int]:
     """
     header_lines = [line for line, row in enumerate(rows) if is_header(row, dated.time)]
     runs = []  # of the rows that have the same number of headers above them
-    for _, run in groupby(dated.rows, key=lambda line: bisect_left(header_lines, line)):
-        runs.append(list(run))
+    for _, lines in groupby(dated.rows, key=lambda line: bisect_left(header_lines, line)):
+        runs.append(list(lines))
 
     first_reading = 0
     for run, next_run in pairwise(runs):
