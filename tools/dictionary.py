@@ -20,8 +20,8 @@ The texts below are the database's own comments, so any DuckDB client can show t
 select column_name, comment from duckdb_columns() where table_name = 'fluxes'
 ```
 
-`make dictionary` rebuilds this page. The texts are written in `data/tables.toml`, and those of `spot_readings`
-in `slabwatch/spot_fields.py`.
+`make dictionary` rebuilds this page. The texts are written in `data/tables.toml`, and those of
+`spot_readings` in `slabwatch/spot_fields.py`.
 """
 _COLUMNS = """
 SELECT table_name, tables.comment, column_name, data_type, columns.comment

@@ -169,10 +169,8 @@ def _unusual_values(site: Site, zone: str, now: datetime) -> Iterator[Words]:
     slab = site.slabs[zone]
     described = site.zones[zone]
     bottom_mm = round(1000 * slab.bottom_m, 2)
-    if slab.topping:
-        cast_layer, thinnest_mm = slab.topping, THINNEST_TOPPING_MM
-    else:
-        cast_layer, thinnest_mm = slab.concrete, THINNEST_SLAB_MM
+    cast_layer = slab.topping or slab.concrete
+    thinnest_mm = THINNEST_TOPPING_MM if slab.topping else THINNEST_SLAB_MM
     if cast_layer and not thinnest_mm <= cast_layer.thickness_mm <= THICKEST_SLAB_MM:
         yield words("ask/thickness", thickness=cast_layer.thickness_mm)
     if described.heating and described.heating.pipe_depth_mm >= bottom_mm:

@@ -130,10 +130,9 @@ def figure_of(row: Row) -> float:
 
 def row_words(row: Row) -> Words:
     """Return all of a reading that a slip could spoil, for the user to check before it is saved."""
+    where = words(f"by/{row['method']}")
     if row["depth_mm"]:
         where = words("at/depth", depth=row["depth_mm"])
-    else:
-        where = words(f"by/{row['method']}")
     parts = [
         words(
             "read/hole",

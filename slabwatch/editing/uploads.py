@@ -344,7 +344,7 @@ def _form_options(site: Site, upload: Upload, answers: Answers) -> ReadOptions:
     """Return the form's choices, with what it says that this file's own columns hold."""
     date_order: Any = answers.choice("date_order", DATE_ORDERS, required=False) or None
     time_column = None
-    quantities = {}
+    quantities: dict[str, str] = {}
     for index in range(first_rows.COLUMNS):
         row = answers.in_row(upload.ticket).in_row(index)
         content = row.choice("holds", ("time", *QUANTITIES), required=False)

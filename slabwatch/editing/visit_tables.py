@@ -137,11 +137,9 @@ def _form_cells(site: Site, visit: Answers) -> Cells:
 
 
 def _show_fault(review: Review, reading: Words, fault: Words, zone: str) -> None:
-    if zone:
-        warning = words("read/kept", fault=fault)
-    else:
-        warning = words("read/kept/anywhere", fault=fault)
-    row = RowAsRead(reading, warning)
+    """Show a row with its fault, and tell that it holds up its zone, or every zone if it has none."""
+    text_key = "read/kept" if zone else "read/kept/anywhere"
+    row = RowAsRead(reading, words(text_key, fault=fault))
     is_repeat = bool(review.rows) and review.rows[-1] == row  # a line's two depths may have one fault
     if not is_repeat:
         review.rows.append(row)

@@ -220,7 +220,7 @@ def _word_set(key: Literal["noise", "air", "outdoor"]) -> frozenset[str]:
 @cache
 def _names_by_phrase(kind: TableKind) -> dict[str, str]:
     """Return our name for a column, by each header that it may have, in plain words and without a unit."""
-    names = {}
+    names: dict[str, str] = {}
     for name, phrases in shipped("headers")[kind].items():
         names |= dict.fromkeys(phrases, name)
     if kind == "visit":

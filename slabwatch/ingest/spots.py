@@ -312,10 +312,8 @@ def _check_numbers_suit_method(cells: Cells, method: str) -> None:
 
 def _numbers(cells: Cells, method: str, layer: str) -> dict[str, Any]:
     """Return a row's numbers by name. Its method tells which it must have, and which are passed over."""
-    if method == "cm":
-        needed = {"cm_percent", "temperature"}
-    else:
-        needed = {"rh", "temperature"}
+    figure_column = "cm_percent" if method == "cm" else "rh"
+    needed = {figure_column, "temperature"}
     is_sample_through_screed = bool(layer) and not cells.get("depth_mm")
     if method == "borehole" or (method == "sample" and not is_sample_through_screed):
         needed.add("depth_mm")

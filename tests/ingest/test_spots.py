@@ -50,7 +50,7 @@ def test_a_bad_row_is_named_and_spoils_no_other(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "key"),
     [
-        ({"date": "3.4.2025"}, "spots/ambiguous_date"),
+        ({"date": "3/4/2025"}, "spots/ambiguous_date"),
         ({"date": "2025-02-30"}, "spots/no_such_date"),
         ({"rh": "915"}, "spots/bad_number"),
         ({"depth_mm": "4 cm"}, "spots/bad_number"),
