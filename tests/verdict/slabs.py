@@ -68,14 +68,19 @@ def spot(days, rh, place="", depth_mm=32, temperature=20.0, **keys):
 
 
 def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None, arrived=NOW):
+    """A site and its readings. `zone` adds keys to the zone "floor", and `top` to the top of site.toml."""
     points, series = {}, {}
-    for name, given in {**({"room": room} if room else {}), **(probes or {})}.items():
-        place = (
-            {"air": "indoor"} if name == "room" else {"zone": "floor", "depth_mm": 32, "uncertainty_rh": 2}
-        )
-        own = {key: given[key] for key in ("temperature", "rh") if given[key] is not None}
-        points[name] = {"source": "logger", **place, **dict.fromkeys(own, name), **given["keys"]}
-        for quantity, values in own.items():
+    sensors = {"room": room} if room else {}
+    sensors |= probes or {}
+    for name, sensor in sensors.items():
+        place = {"zone": "floor", "depth_mm": 32, "uncertainty_rh": 2}
+        if name == "room":
+            place = {"air": "indoor"}
+        measured = {
+            quantity: sensor[quantity] for quantity in ("temperature", "rh") if sensor[quantity] is not None
+        }
+        points[name] = {"source": "logger", **place, **dict.fromkeys(measured, name), **sensor["keys"]}
+        for quantity, values in measured.items():
             values = values.sort_index()
             rows = {"time": values.index.to_numpy("datetime64[s]"), "raw": values.to_numpy(float)}
             series[name, quantity] = rows | {"file": np.ones(len(values), np.int32)}
@@ -100,15 +105,17 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
 
 
 def judge(effects=None, **slab):
+    """The verdict of the zone "floor"."""
     # Mutation testing judges each slab thousands of times, and flagging it takes half of the time.
     if (key := fingerprint(slab)) not in _FLAGGED:
         _FLAGGED[key] = readings(**slab)
-    found = derive_verdicts(*_FLAGGED[key], {"floor": effects or {}})
-    assert found.notes == []
-    return found.zones[0]
+    verdicts = derive_verdicts(*_FLAGGED[key], {"floor": effects or {}})
+    assert verdicts.notes == []
+    return verdicts.zones[0]
 
 
 def codes(verdict):
+    """The codes of what stands against a slab, without those that follow from its status alone."""
     return {reason.code for reason in verdict.reasons} - {"dry", "unconfirmed", "no_reading"}
 
 

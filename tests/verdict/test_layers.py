@@ -22,7 +22,7 @@ def screeds(*thicknesses_mm, days=30):
     }
 
 
-OWN = {
+USERS_MATERIALS = {
     "materials": {
         "plaano": {"conductivity": 1.4},
         "oak": {"conductivity": 0.13},
@@ -52,8 +52,11 @@ HOLLOW = {"layers": [layer("concrete", 50), {"material": "O32"}], "drying": "bot
         ([layer("plaano", 50), layer("pe-foil", 0.2), *LAYERS], "at 20 mm"),
     ],
 )
-def test_the_depths_that_are_judged(layers, limits):
-    assert judge(zone={"layers": layers}, top=OWN).limits["en"].replace("at most 85 % ", "") == limits
+def test_each_layer_that_is_cast_on_site_has_a_depth_that_is_judged(layers, limits):
+    assert (
+        judge(zone={"layers": layers}, top=USERS_MATERIALS).limits["en"].replace("at most 85 % ", "")
+        == limits
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,15 +93,17 @@ def test_each_layer_must_pass_by_its_own_readings(slab, status):
 @pytest.mark.parametrize("top", [layer("plaano", 8), layer("oak", 15), layer("plaano", 40, kind="other")])
 def test_a_probe_in_a_layer_of_unknown_kind_is_never_ignored(top):
     slab = DRY | {"keys": {"depth_mm": top["thickness_mm"] + 32}}
-    found = judge(
-        probes={"a": slab, "b": WET | {"keys": {"depth_mm": 5}}}, zone={"layers": [top, *LAYERS]}, top=OWN
+    verdict = judge(
+        probes={"a": slab, "b": WET | {"keys": {"depth_mm": 5}}},
+        zone={"layers": [top, *LAYERS]},
+        top=USERS_MATERIALS,
     )
-    assert "too_wet" in codes(found)
+    assert "too_wet" in codes(verdict)
 
 
 def test_a_wet_probe_under_a_ready_slab_is_pointed_out():
-    found = judge(probes={"a": DRY, "b": WET | {"keys": {"depth_mm": 320}}})
-    assert (found.status, [one.code for one in found.warnings]) == ("ready", ["under_the_slab"])
+    verdict = judge(probes={"a": DRY, "b": WET | {"keys": {"depth_mm": 320}}})
+    assert (verdict.status, [warning.code for warning in verdict.warnings]) == ("ready", ["under_the_slab"])
 
 
 def test_a_floor_that_was_coated_while_wet_is_called_so():

@@ -151,15 +151,15 @@ CLOSED = {
 
 @pytest.mark.parametrize("name", OPEN)
 def test_a_place_stays_open(name):
-    found = judge(**OPEN[name])
-    assert found.status == "unknown"
-    assert "last_seen_wet" in [step.code for step in found.next_steps]
+    verdict = judge(**OPEN[name])
+    assert verdict.status == "unknown"
+    assert "last_seen_wet" in [step.code for step in verdict.next_steps]
 
 
 @pytest.mark.parametrize("name", CLOSED)
 def test_a_place_is_closed_or_never_opened(name):
-    found = judge(**CLOSED[name])
-    assert (found.status, "last_seen_wet" in codes(found)) == ("ready", False)
+    verdict = judge(**CLOSED[name])
+    assert (verdict.status, "last_seen_wet" in codes(verdict)) == ("ready", False)
 
 
 def test_a_borehole_does_not_outrank_a_sound_probe_that_is_wet():
@@ -190,10 +190,10 @@ def test_a_named_place_keeps_its_distance_from_the_wall():
         spot(1, 80, "door"),
     ]
     spots += [spot(9, 70, edge_distance_m=0.5), spot(1, 71), spot(1, 72, "hall"), spot(1, 73, "a")]
-    found = judge(**beside(None, *spots))
+    verdict = judge(**beside(None, *spots))
     distances = {
         (used.name["en"].removeprefix("The borehole reading of "), used.rh): used.edge_distance_m
-        for used in found.readings
+        for used in verdict.readings
         if used.is_spot
     }
     assert distances == {

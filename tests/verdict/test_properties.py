@@ -33,7 +33,8 @@ def after(series, days, values):
 
 
 def redated(series, days, by):
-    return series.set_axis(series.index + pd.to_timedelta((series.index > ago(days)) * by, "D"))
+    shifts_days = np.where(series.index > ago(days), by, 0)
+    return series.set_axis(series.index + pd.to_timedelta(shifts_days, "D"))
 
 
 def in_room(series, days, over):
@@ -88,7 +89,9 @@ def test_no_slip_in_a_wet_spot_reading_makes_a_slab_ready(rh, days, depth_mm, te
 @given(st.lists(PROBES, max_size=3), st.lists(SPOTS, max_size=4), st.randoms())
 def test_the_order_of_points_and_rows_changes_nothing(probes, spots, random):
     named = list(zip("abc", probes, strict=False))
-    shuffled = dict(random.sample(named, len(named))), random.sample(spots, len(spots))
-    first, second = (judge(probes=own, spots=rows) for own, rows in ((dict(named), spots), shuffled))
+    shuffled_probes = dict(random.sample(named, len(named)))
+    shuffled_spots = random.sample(spots, len(spots))
+    first = judge(probes=dict(named), spots=spots)
+    second = judge(probes=shuffled_probes, spots=shuffled_spots)
     assert (first.status, first.confirmed, first.rh) == (second.status, second.confirmed, second.rh)
     assert set(first.reasons) == set(second.reasons)

@@ -26,30 +26,43 @@ def texts(reasons):
     return [reason.text for reason in reasons]
 
 
+def assert_one_text_with(parts, printed):
+    """With no parts, nothing may be printed."""
+    if not parts:
+        assert printed == []
+        return
+    (text,) = printed
+    for part in parts:
+        assert part in text
+
+
 def test_a_verdict_that_could_not_be_made_says_so_and_still_tells_its_site_and_moment(monkeypatch):
     zones = {"floor": {"layers": LAYERS}, "deck": {"layers": LAYERS[1:]}}
     site, taken = readings({"a": DRY}, top={"timezone": "Europe/Helsinki", "simulated": True, "zones": zones})
     monkeypatch.setattr(verdicts, "assess", lambda evidence: 1 / 0)
-    found = verdicts.derive_verdicts(site, replace(taken, is_replay=True), {})
-    (verdict,) = found.zones
-    assert found.notes[0].text.startswith("The verdict of floor")
-    assert ([one.code for one in verdict.reasons], verdict.next_steps) == (["unread_input"], verdict.reasons)
+    run = verdicts.derive_verdicts(site, replace(taken, is_replay=True), {})
+    (verdict,) = run.zones
+    assert run.notes[0].text.startswith("The verdict of floor")
+    assert ([reason.code for reason in verdict.reasons], verdict.next_steps) == (
+        ["unread_input"],
+        verdict.reasons,
+    )
     expected = {"site": "Made up", "confirmed": False, "limit_rh": 85, "depth_mm": 32, "simulated": True}
     expected |= {"as_of": "2025-06-01T00:00:00Z", "as_of_local": "2025-06-01 03:00", "replay": True}
     assert {key: asdict(verdict)[key] for key in expected} == expected
 
 
 def test_a_zone_with_no_modelled_pipes_is_judged():
-    found = verdicts.derive_verdicts(*readings({"a": DRY}, zone=heating()), {})
-    assert (found.notes, found.zones[0].reasons[0].code) == ([], "near_pipe")
+    run = verdicts.derive_verdicts(*readings({"a": DRY}, zone=heating()), {})
+    assert (run.notes, run.zones[0].reasons[0].code) == ([], "near_pipe")
 
 
 def test_a_reading_is_recorded_with_its_place_and_uncertainty():
-    found = judge(
+    verdict = judge(
         spots=[spot(1, 80, depth_mm=30, pipe_distance_mm=140, temperature=17.126, uncertainty_rh=1.5)]
     )
-    (used,) = found.readings
-    assert (used.depth_mm, used.pipe_distance_mm, used.uncertainty_rh, found.uncertainty_rh) == (
+    (used,) = verdict.readings
+    assert (used.depth_mm, used.pipe_distance_mm, used.uncertainty_rh, verdict.uncertainty_rh) == (
         30,
         140,
         1.5,
@@ -67,7 +80,7 @@ def test_a_probes_uncertainty_is_that_of_its_calibration_at_the_time():
 
 
 @pytest.mark.parametrize(
-    ("keys", "said"),
+    ("keys", "parts"),
     [
         ({"point": "b"}, ['Probe "b"', "closed"]),
         ({"point": "b", "quantity": "rh"}, ['Probe "b"', "closed"]),
@@ -79,10 +92,10 @@ def test_a_probes_uncertainty_is_that_of_its_calibration_at_the_time():
         ({"point": "room"}, []),
     ],
 )
-def test_what_a_person_set_aside_is_told(keys, said):
+def test_what_a_person_set_aside_is_told(keys, parts):
     top = {"exclusions": [keys | {"reason": "Checked"}]}
-    told = texts(judge(probes={"a": DRY, "b": DRY}, room=probe(line(50)), top=top).exclusions)
-    assert (len(told), [part for part in said if part not in told[0]]) == (min(len(said), 1), [])
+    printed = texts(judge(probes={"a": DRY, "b": DRY}, room=probe(line(50)), top=top).exclusions)
+    assert_one_text_with(parts, printed)
 
 
 def test_closing_a_probes_rh_closes_its_missing_column_too():
@@ -91,16 +104,16 @@ def test_closing_a_probes_rh_closes_its_missing_column_too():
 
 
 def test_a_slab_is_cast_and_coated_from_those_moments():
-    found = judge(zone={"cast": ago(-0.1)})
-    assert [one.code for one in found.next_steps] == ["not_cast"]
-    assert "not_cast" not in [one.code for one in judge(zone={"cast": ago(0)}).reasons]
-    found = judge(spots=[spot(1, 80)], zone={"coated": ago(0)})
-    assert (found.status, found.confirmed) == ("coated", False)
-    assert texts(found.reasons) == steps(found) == ["The covering was laid on 1 Jun 2025."]
+    verdict = judge(zone={"cast": ago(-0.1)})
+    assert [step.code for step in verdict.next_steps] == ["not_cast"]
+    assert "not_cast" not in [reason.code for reason in judge(zone={"cast": ago(0)}).reasons]
+    verdict = judge(spots=[spot(1, 80)], zone={"coated": ago(0)})
+    assert (verdict.status, verdict.confirmed) == ("coated", False)
+    assert texts(verdict.reasons) == steps(verdict) == ["The covering was laid on 1 Jun 2025."]
 
 
 @pytest.mark.parametrize(
-    ("slab", "said"),
+    ("slab", "parts"),
     [
         (
             {"spots": [spot(1, 86, "z"), spot(1, 88, "x"), spot(1, 87, "y", temperature=16)]},
@@ -113,9 +126,9 @@ def test_a_slab_is_cast_and_coated_from_those_moments():
         ({}, []),
     ],
 )
-def test_a_coated_slab_is_warned_of_its_wettest_sound_reading_as_measured(slab, said):
-    told = texts(judge(**slab, zone={"coated": ago(5)}).warnings)
-    assert (len(told), [part for part in said if part not in told[0]]) == (min(len(said), 1), [])
+def test_a_coated_slab_is_warned_of_its_wettest_sound_reading_as_measured(slab, parts):
+    printed = texts(judge(**slab, zone={"coated": ago(5)}).warnings)
+    assert_one_text_with(parts, printed)
 
 
 def test_enough_test_places_give_no_warning():
@@ -138,7 +151,7 @@ LONG = line(20, days=60)
 
 def warned(temperature, zone):
     slab = {"a": {"rh": None, "temperature": temperature, "keys": {}}}
-    return [one.code for one in judge(probes=slab, zone=zone, room=probe(line(50, days=60))).warnings]
+    return [warning.code for warning in judge(probes=slab, zone=zone, room=probe(line(50, days=60))).warnings]
 
 
 @pytest.mark.parametrize(
@@ -167,13 +180,14 @@ def test_a_coated_slabs_ramp_is_watched_for_thirty_days():
 
 
 def test_unread_input_is_told_before_a_wet_places_cure():
-    found = judge(spots=[spot(20, 90, "x")], doubts={"refused_spots": [("s.csv", "")]})
-    assert [one.code for one in found.next_steps] == ["unread_input", "last_seen_wet"]
+    verdict = judge(spots=[spot(20, 90, "x")], doubts={"refused_spots": [("s.csv", "")]})
+    assert [step.code for step in verdict.next_steps] == ["unread_input", "last_seen_wet"]
 
 
 def test_a_wet_spot_is_quoted_as_typed_and_retested_at_the_depth_that_decides():
     (step,) = steps(judge(probes={"a": DRY}, spots=[spot(20, 90, "x", 28, temperature=16)]))
-    assert ("was 90.0 %" in step, "again: 32 mm deep" in step) == (True, True)
+    assert "was 90.0 %" in step
+    assert "again: 32 mm deep" in step
 
 
 def test_a_working_probe_is_left_in_place_whatever_befalls_another():

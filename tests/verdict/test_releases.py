@@ -1,19 +1,30 @@
 """Flats of one pour, judged at 32 mm. Flat 0 is never drilled, and a person has released it."""
 
 from dataclasses import asdict
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slabwatch.config.site import Site
 from slabwatch.languages.reasons import tone
 from slabwatch.verdict.drilling import zones_to_drill
+from slabwatch.verdict.result import Verdict
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.verdict.slabs import LAYERS, ago, readings, spot
 
 
-def block(holes, flats=6, own=None, released=2, events=(), doubts=None):
-    zones = {f"f{n}": {"floor": "deck", "cast": ago(150), **(own or {}).get(n, {})} for n in range(flats)}
+class Block(NamedTuple):
+    site: Site
+    verdicts: list[Verdict]
+
+
+def block(holes, flats=6, differing=None, released=2, events=(), doubts=None):
+    """The site and its verdicts. A hole is (flat, RH, days ago), and `differing` has keys by a flat's number."""
+    zones = {
+        f"f{n}": {"floor": "deck", "cast": ago(150), **(differing or {}).get(n, {})} for n in range(flats)
+    }
     release = {"zones": ["f0"], "date": ago(released), "by": "Manager", "reason": "One pour"}
     top = {
         "floors": {"deck": {"layers": LAYERS}},
@@ -22,23 +33,27 @@ def block(holes, flats=6, own=None, released=2, events=(), doubts=None):
         "events": list(events),
     }
     spots = [spot(days, rh, "hall", zone=f"f{n}") for n, rh, days in holes]
-    site, read = readings(spots=spots, top=top, doubts=doubts)
-    found = derive_verdicts(site, read, {})
-    assert found.notes == []
-    return site, found.zones
+    site, site_readings = readings(spots=spots, top=top, doubts=doubts)
+    run = derive_verdicts(site, site_readings, {})
+    assert run.notes == []
+    return Block(site, run.zones)
 
 
 def water(days, *flats):
-    return {"kind": "water", "date": ago(days), **({"zones": [f"f{n}" for n in flats]} if flats else {})}
+    """A spill in some flats, or in all."""
+    event = {"kind": "water", "date": ago(days)}
+    if flats:
+        event["zones"] = [f"f{n}" for n in flats]
+    return event
 
 
 TWO = [(1, 80, 3), (2, 81, 3)]
 WATERPROOFED = {"covering": "waterproofing"}
 CASES = {
     "two of six": (True, TWO, {}),
-    "over a garage, unlike the drilled": (False, TWO, {"own": {0: {"underneath": "garage"}}}),
-    "over a garage, like the drilled": (True, TWO, {"own": {n: {"underneath": "garage"} for n in range(3)}}),
-    "a wet neighbour over a garage": (False, [*TWO, (3, 93, 3)], {"own": {3: {"underneath": "garage"}}}),
+    "over a garage, unlike the drilled": (False, TWO, {"differing": {0: {"underneath": "garage"}}}),
+    "over a garage, like the drilled": (True, TWO, {"differing": {n: {"underneath": "garage"} for n in range(3)}}),
+    "a wet neighbour over a garage": (False, [*TWO, (3, 93, 3)], {"differing": {3: {"underneath": "garage"}}}),
     "one of three": (False, TWO[:1], {"flats": 3}),
     "two of ten": (True, TWO, {"flats": 10}),
     "two of eleven": (False, TWO, {"flats": 11}),
@@ -46,16 +61,16 @@ CASES = {
     "a wet neighbour": (False, [*TWO, (3, 84, 3)], {}),
     "a neighbour that was wet long ago": (False, [*TWO, (3, 90, 60)], {}),
     "and has passed since": (True, [*TWO, (3, 90, 60), (3, 80, 3)], {}),
-    "a wet flat of another day": (True, [*TWO, (3, 90, 3)], {"own": {3: {"cast": ago(149)}}}),
-    "a witness of another day": (False, TWO, {"own": {2: {"cast": ago(149)}}}),
-    "a witness of other layers": (False, TWO, {"own": {2: {"layers": [LAYERS[0] | {"thickness_mm": 81}, LAYERS[1]]}}}),
+    "a wet flat of another day": (True, [*TWO, (3, 90, 3)], {"differing": {3: {"cast": ago(149)}}}),
+    "a witness of another day": (False, TWO, {"differing": {2: {"cast": ago(149)}}}),
+    "a witness of other layers": (False, TWO, {"differing": {2: {"layers": [LAYERS[0] | {"thickness_mm": 81}, LAYERS[1]]}}}),
     "a witness has gone stale": (False, [(1, 80, 3), (2, 80, 15)], {}),
-    "it was coated while fresh": (True, [(1, 80, 3), (2, 80, 40)], {"own": {2: {"coated": ago(30)}}}),
-    "it was coated once stale": (False, [(1, 80, 3), (2, 80, 50)], {"own": {2: {"coated": ago(30)}}}),
-    "a neighbour was coated wet": (False, [*TWO, (3, 90, 40)], {"own": {3: {"coated": ago(30)}}}),
-    "a bathroom that meets this limit too": (True, TWO, {"own": {2: WATERPROOFED}}),
-    "a bathroom that meets only its own": (False, [*TWO, (3, 87, 3)], {"own": {3: WATERPROOFED}}),
-    "an upper limit that nobody measured": (False, TWO, {"own": {0: {"covering": "glued-vinyl"}}}),
+    "it was coated while fresh": (True, [(1, 80, 3), (2, 80, 40)], {"differing": {2: {"coated": ago(30)}}}),
+    "it was coated once stale": (False, [(1, 80, 3), (2, 80, 50)], {"differing": {2: {"coated": ago(30)}}}),
+    "a neighbour was coated wet": (False, [*TWO, (3, 90, 40)], {"differing": {3: {"coated": ago(30)}}}),
+    "a bathroom that meets this limit too": (True, TWO, {"differing": {2: WATERPROOFED}}),
+    "a bathroom that meets only its own": (False, [*TWO, (3, 87, 3)], {"differing": {3: WATERPROOFED}}),
+    "an upper limit that nobody measured": (False, TWO, {"differing": {0: {"covering": "glued-vinyl"}}}),
     "a spill here alone": (False, TWO, {"events": [water(30, 0)]}),
     "a spill here and in one witness": (False, TWO, {"events": [water(30, 0, 1)]}),
     "a spill everywhere": (True, TWO, {"events": [water(30)]}),
@@ -64,21 +79,26 @@ CASES = {
     "a later leak here too": (False, TWO, {"events": [water(1, 0, 1, 2)]}),
     "a later leak in a witness that has gone stale": (False, [(1, 80, 3), (2, 80, 15)], {"events": [water(1, 2)]}),
     "a later leak that a hole shows": (False, [*TWO, (2, 93, 0.5)], {"events": [water(1, 2)]}),
-    "a later leak that a bathroom's hole shows": (False, [*TWO, (2, 85, 0.5)], {"own": {2: WATERPROOFED}, "events": [water(1, 2)]}),
-    "a spill after a witness was coated": (False, [(1, 80, 3), (2, 80, 40)], {"own": {2: {"coated": ago(35)}}, "events": [water(30)]}),
+    "a later leak that a bathroom's hole shows": (False, [*TWO, (2, 85, 0.5)], {"differing": {2: WATERPROOFED}, "events": [water(1, 2)]}),
+    "a spill after a witness was coated": (False, [(1, 80, 3), (2, 80, 40)], {"differing": {2: {"coated": ago(35)}}, "events": [water(30)]}),
     "a neighbour's unread row": (False, TWO, {"doubts": {"refused_spots": [("spot-readings.csv", "f4")]}}),
     "it was drilled after all, long ago": (False, [*TWO, (0, 80, 30)], {}),
-    "released from next week": (False, TWO, {"released": -7}),
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_release(name):
+def test_a_release_holds_only_while_the_pour_vouches_for_the_flat(name):
     holds, holes, keys = CASES[name]
-    found = block(holes, **keys)[1][0]
-    assert (found.status, found.confirmed) == ("released" if holds else "unknown", False)
-    assert found.released_by == ("Manager" if holds else None)
-    assert holds or "next week" in name or "release_void" in {one.code for one in found.reasons}
+    verdict = block(holes, **keys).verdicts[0]
+    assert (verdict.status, verdict.confirmed) == ("released" if holds else "unknown", False)
+    assert verdict.released_by == ("Manager" if holds else None)
+    assert ("release_void" in {reason.code for reason in verdict.reasons}) == (not holds)
+
+
+def test_a_release_from_next_week_is_not_in_force_and_the_verdict_lapses_on_its_day():
+    verdict = block(TWO, released=-7).verdicts[0]
+    assert (verdict.status, verdict.confirmed, verdict.released_by) == ("unknown", False, None)
+    assert (verdict.may_be_released, verdict.lapse) == (True, ago(-7))
 
 
 COATED = {
@@ -100,34 +120,34 @@ COATED = {
 @pytest.mark.parametrize("name", COATED)
 def test_a_coated_floor_says_on_what_ground(name):
     wanted, flat, holes, keys = COATED[name]
-    found = block(holes, own={flat: {"coated": ago(2)}}, **keys)[1][flat]
-    assert (found.status, tone(asdict(found))) == ("coated", wanted)
-    assert bool(found.released_by) == (name == "under a release that held")
+    verdict = block(holes, differing={flat: {"coated": ago(2)}}, **keys).verdicts[flat]
+    assert (verdict.status, tone(asdict(verdict))) == ("coated", wanted)
+    assert bool(verdict.released_by) == (name == "under a release that held")
 
 
 def test_a_release_lapses_with_the_last_witness_that_it_needs():
-    found = block([(1, 80, 1), (2, 80, 5), (3, 80, 9)])[1]
-    assert (found[0].witnesses, found[0].lapse) == (["f1", "f2", "f3"], ago(5 - 14))
-    assert [one.may_be_released for one in found] == [False] * 4 + [True] * 2
+    verdicts = block([(1, 80, 1), (2, 80, 5), (3, 80, 9)]).verdicts
+    assert (verdicts[0].witnesses, verdicts[0].lapse) == (["f1", "f2", "f3"], ago(5 - 14))
+    assert [verdict.may_be_released for verdict in verdicts] == [False] * 4 + [True] * 2
 
 
 @given(
     st.dictionaries(st.integers(1, 11), st.tuples(st.floats(70, 95), st.integers(1, 30))), st.integers(0, 11)
 )
 def test_a_release_needs_a_fifth_of_its_pour_and_no_wet_flat(holes, spilled):
-    found = block([(n, *hole) for n, hole in holes.items()], 12, events=[water(60, spilled)])[1]
+    verdict = block([(n, *hole) for n, hole in holes.items()], 12, events=[water(60, spilled)]).verdicts[0]
     passed = sum(rh <= 83 and days <= 14 for rh, days in holes.values())
     is_dry = all(rh <= 83 for rh, _ in holes.values())
-    assert (found[0].status == "released") == (passed >= 3 and is_dry and spilled != 0)
+    assert (verdict.status == "released") == (passed >= 3 and is_dry and spilled != 0)
 
 
 def test_the_list_to_drill_has_the_wet_places_and_just_enough_of_the_pour():
     def listed(holes, **keys):
-        site, found = block(holes, 12, **keys)
-        return zones_to_drill(site, list(map(asdict, found)))
+        site, verdicts = block(holes, 12, **keys)
+        return zones_to_drill(site, list(map(asdict, verdicts)))
 
     assert listed([]) == ["f2", "f6", "f10"]
-    assert listed([], own=dict.fromkeys(range(9), WATERPROOFED)) == ["f9", "f10", "f11"]
+    assert listed([], differing=dict.fromkeys(range(9), WATERPROOFED)) == ["f9", "f10", "f11"]
     assert listed([(1, 90, 3), (2, 80, 3), (3, 80, 3)]) == ["f1"]
     assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)]) == []
     assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)], events=[water(30, 7)]) == ["f7"]
