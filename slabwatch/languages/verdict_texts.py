@@ -1,7 +1,42 @@
-"""These are the English texts of the verdicts, their pages and their records."""
+"""The English texts of the verdicts, their pages and their records.
+
+A reason's key is the code that programs read, or that code and a variant, as in "stale/spot". Each key is
+also its text's context in the gettext catalogues. After changing or adding a text, run `make catalogues`.
+"""
 
 TEXTS = {
-    # Reasons. A key is a code, or a code and a variant.
+    # The status, as a headline and in short.
+    "status/ready": "Ready to coat",
+    "status/unconfirmed": "Ready, once a spot reading confirms it",
+    "status/not_ready": "Not ready: do not coat",
+    "status/unknown": "Cannot tell: do not coat",
+    "status/coated": "Coated",
+    "status/coated_wet": "Coated while wet",
+    "status/coated_void": "Coated under a release that did not hold",
+    "status/coated_unproven": "Coated without proof that it was dry",
+    "status/outdated": "Out of date: do not coat",
+    "status/released": "Released without drilling",
+    "short/ready": "Ready",
+    "short/unconfirmed": "To confirm",
+    "short/released": "Released",
+    "short/not_ready": "Too wet",
+    "short/unknown": "Cannot tell",
+    "short/unmeasured": "Not measured",
+    "short/outdated": "Out of date",
+    "short/coated": "Coated",
+    "short/coated_wet": "Coated wet",
+    "short/coated_void": "Coated, void release",
+    "short/coated_unproven": "Coated, no proof",
+    "short/releasable": "Can be released",
+    # Reasons: a reading that passes or fails. {rh} and {limit} are in CM-% for a CM test.
+    "dry": "The reading closest to its limit is {rh} {at}. With its uncertainty of {uncertainty} points it "
+    "is within the limit of {limit} %.",
+    "dry/bare": "The reading closest to its limit is {rh} {at}, within the limit of {limit} %.",
+    "dry/corrected": "The reading closest to its limit is {rh} {at}. With a correction of {correction} and "
+    "an uncertainty of {uncertainty} points it is within the limit of {limit} %.",
+    "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
+    "measurement now: {where}.",
+    "unconfirmed/later": "Book a borehole or sample measurement for about {day}: {where}.",
     "too_wet": "{who} reads {rh} {at}. With its uncertainty of {uncertainty} points that is over "
     "the limit of {limit} %. Keep the room warm and the air dry.",
     "too_wet/errs_low": "{who} reads {rh}, over the limit of {limit} %, and can only err on the dry side. "
@@ -13,6 +48,20 @@ TEXTS = {
     "too_wet/bare": "{who} reads {rh} {at}, over the limit of {limit} %. Keep the room warm and the air dry.",
     "too_wet/corrected": "{who} reads {rh} {at}. With a correction of {correction} and an uncertainty of "
     "{uncertainty} points that is over the limit of {limit} %. Keep the room warm and the air dry.",
+    "not_cast": "The slab has not been cast yet.",
+    # Reasons: why a reading does not count. Each key is that of a `Doubt` in verdict/rules/doubts.py.
+    "misdated": "{who} is dated before the casting or in the future. Correct its date.",
+    "stale": "{who} has given nothing for {days:.0f} days. Download the logger. If it has died, take a "
+    "borehole reading beside it: {there}.",
+    "stale/spot": "{who} is {days:.0f} days old. Take a new one: {there}.",
+    "stale/vanished": "{who} is missing from the latest exports. Export its column again, or take a "
+    "borehole reading beside it: {there}.",
+    "not_in_concrete": "{who} seems to measure air: it may be out of its hole, or its seal may leak. Seal "
+    "it in again and wait three days, or take a borehole reading beside it: {there}.",
+    "faulty_sensor": "{who} has given mostly faulty readings for three days ({flag}). Take a borehole "
+    "reading beside it: {there}.",
+    "method": "{who} does not count, since {practice} asks for {methods} here. Measure again that way: "
+    "{there}.",
     "wrong_depth/shallow": "{who} is {depth} mm deep and reads too dry, since the surface dries first. "
     "Measure at {wanted} mm.",
     "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted} mm.",
@@ -37,24 +86,53 @@ TEXTS = {
     "hours before. Hold it at {service} °C for that long, and measure again.",
     "unsettled/drying": "{who}: {practice} asks for heating and dryers to be off for {off} hours before. "
     "Turn them off, enter the day that they stopped, and measure again.",
-    "stale": "{who} has given nothing for {days:.0f} days. Download the logger. If it has died, take a "
-    "borehole reading beside it: {there}.",
-    "stale/spot": "{who} is {days:.0f} days old. Take a new one: {there}.",
-    "stale/vanished": "{who} is missing from the latest exports. Export its column again, or take a "
-    "borehole reading beside it: {there}.",
-    "faulty_sensor": "{who} has given mostly faulty readings for three days ({flag}). Take a borehole "
-    "reading beside it: {there}.",
-    "not_in_concrete": "{who} seems to measure air: it may be out of its hole, or its seal may leak. Seal "
-    "it in again and wait three days, or take a borehole reading beside it: {there}.",
     "rising": "{who}: the slab there is getting wetter. Look for water or new screed, and wait until the "
     "probes have been level for three days.",
     "wetted": "{who} dates from before water or screed went on the slab, or from the week after. Let that "
     "week pass, and measure again.",
     "wetted/removed": "The description no longer has {what}. It still counts, until you set it aside and "
     "give your reason.",
-    "misdated": "{who} is dated before the casting or in the future. Correct its date.",
     "too_new": "{who} lacks sound readings from the whole of its last three days. Let it settle in its hole "
     "for three days, and download it again.",
+    "too_new/hole": "{who} was read under {settles} hours after its hole was drilled or its hood was put "
+    "on, before it had settled. Keep it sealed, and read it again three days after that.",
+    "too_new/undated": "{who} does not say when its hole was drilled or its hood put on, and {practice} "
+    "asks for {settles} hours to settle. Correct the reading, and add that day.",
+    "old_hole": "{who} was read in a hole that was over {oldest} days old, which {practice} does not allow. "
+    "An old hole dries by itself. Drill a new one, and read it once it has settled: {there}.",
+    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before, unless "
+    "it is used only once. If either is so, correct the reading to say it. If not, check the probe and "
+    "measure again.",
+    "instrument/uncertified": "{who} was taken with a single-use probe, which needs its maker's certificate. "
+    "Correct the reading, and add the day of calibration from that certificate.",
+    "instrument/uncertain": "{who} is uncertain by more than the {highest} points that {practice} allows. "
+    "Measure again with a calibrated probe.",
+    "unrepeated": "{who} has not been shown to have settled. {practice} asks for two readings there, "
+    "{apart} hours or more apart, that differ by at most {within} %. Read it again.",
+    "too_dry": "{who} is so far under the last reading there that concrete cannot have dried that much. "
+    "Check that it was typed right and that the hole was sealed, or measure there again: {there}.",
+    "too_dry/young": "{who} is drier than concrete under four weeks old can be. Check the reading and the "
+    "day of casting, or measure again once the slab is four weeks old.",
+    # The short form of each doubt, by its code.
+    "uncounted": "{who} does not count: {cause}.",
+    "doubt/misdated": "its date cannot be right",
+    "doubt/stale": "it is too old",
+    "doubt/not_in_concrete": "it seems to measure air",
+    "doubt/faulty_sensor": "its readings are faulty",
+    "doubt/wrong_depth": "it is not at the depth that decides",
+    "doubt/near_pipe": "it is, or may be, near a heating pipe",
+    "doubt/near_edge": "it is near an outer wall",
+    "doubt/temperature": "the slab was not known to be near its service temperature",
+    "doubt/unsettled": "the temperature or the room's climate had just changed",
+    "doubt/rising": "the slab there is getting wetter",
+    "doubt/wetted": "water or screed went on after it, or in the week before",
+    "doubt/too_new": "it had not settled",
+    "doubt/old_hole": "its hole had stood for too long",
+    "doubt/too_dry": "it is drier than the concrete can be by then",
+    "doubt/method": "it was not taken by the method that is asked for",
+    "doubt/instrument": "its probe is not known to be accurate enough",
+    "doubt/unrepeated": "no second reading agrees with it",
+    # Reasons: a place that is still open.
     "last_seen_wet": "{who} read {rh:.1f} % on {day}, too wet for the limit of {limit} %, and no reading "
     "that counts has shown that place dry since. Take a borehole reading beside it: {there}. {close}",
     "last_seen_wet/working": "{who} read {rh:.1f} % on {day}, too wet for the limit of {limit} %. Leave it "
@@ -78,12 +156,22 @@ TEXTS = {
     "the sensor is not in this floor, say where it is.",
     "last_seen_wet/zone": "This area is no longer described, but it was last seen wet: {what}. Describe it "
     "again, or close the place and give your reason.",
+    "close": "If that reading was a mistake, close the place and give your reason.",
+    # Reasons: readings that are lacking.
     "no_reading": "No reading that counts has been taken at {wanted} mm, where the limit is {limit} %. Take "
     "a borehole reading, or put in a probe: {where}.",
     "no_reading/screed": "The screed has no reading that counts, and its limit is {limit} %. A week or more "
     "after it was laid, measure it: {where}.",
     "no_reading/practice": "No reading that counts has been taken {at}, where the limit is {limit} %. "
     "{practice} asks for {methods}. Measure {where}.",
+    "one_depth": "{who} has only one of the two depths that {practice} asks for at every place. Measure "
+    "there too: {there}.",
+    "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
+    "too_few_places/needed": "{practice} asks for {wanted} places on this area, and {found} count. Measure "
+    "more, and give each its own name: {where}.",
+    "too_few_places/area": "The number of places that {practice} asks for follows from the floor's area. "
+    "Give the area.",
+    # Reasons: input that may hide a wet place.
     "unread_input": "{file} could not be read in full, and might show a wet place. Mend the file, or leave "
     "it out.",
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
@@ -124,19 +212,72 @@ TEXTS = {
     "unread_input/file": "An older copy of {file} has come back, and has undone changes that were made up "
     "to {time}. Make those changes again, and set this aside with your reason. Or put the newest copy in "
     "its place: `slabwatch restore` writes it out by the hash {hash}.",
-    "not_cast": "The slab has not been cast yet.",
-    "dry": "The reading closest to its limit is {rh} {at}. With its uncertainty of {uncertainty} points it "
-    "is within the limit of {limit} %.",
-    "dry/bare": "The reading closest to its limit is {rh} {at}, within the limit of {limit} %.",
-    "dry/corrected": "The reading closest to its limit is {rh} {at}. With a correction of {correction} and "
-    "an uncertainty of {uncertainty} points it is within the limit of {limit} %.",
-    "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
-    "measurement now: {where}.",
-    "unconfirmed/later": "Book a borehole or sample measurement for about {day}: {where}.",
+    # Reasons: a floor that is coated.
     "coated": "The covering was laid on {day}.",
+    "coated_wet": "The covering was laid on {day}, while the floor was still wet. {who} had read {rh:.1f} ± "
+    "{uncertainty} %, and the limit is {limit} %.",
+    "coated_unproven": "When the covering was laid on {day}, nothing showed that this floor was dry enough. "
+    "If it was measured before that, enter the readings. If not, have it measured under the covering.",
+    "coated_unproven/wet": "No later reading showed it dry before that. Have it measured under the covering.",
+    "coated_unproven/unread": "It cannot be shown that this floor was dry when the covering was laid on "
+    "{day}, as long as some of its input is in doubt.",
+    # Reasons: a release, and why a pour does not vouch for an area.
+    "released": "Nobody has measured this area. {by} released it on {day}, on the strength of its pour of "
+    "{pour} areas, of which these passed: {zones}. Reason given: {reason}",
+    "released/coated": "Nobody measured this area. {by} released it on {day}, on the strength of {zones}. "
+    "Reason given: {reason}",
+    "releasable": "Enough areas of the same pour have passed ({zones}), so this one can be released without "
+    "drilling.",
+    "release_void": "{by} released this area on {day}, but that does not hold now. {cause}",
+    "release_void/coated": "{by} released this area on {day}, but that did not hold when it was coated. As "
+    "things stood on that day: {cause}",
+    "release_void/measured": "{by} released this area, but it has a reading or a probe of its own. That "
+    "decides instead.",
+    "sampling/measured": "It has a reading or a probe of its own, which does not show it dry.",
+    "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
+    "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
+    "areas that must vouch for it, {found} do.",
+    "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} areas "
+    "that must vouch for it, {found} do.",
+    "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} areas that "
+    "must vouch for it, {found} do.",
+    "sampling/few": "{needed} areas of its pour must have passed by a spot reading, and {found} have.",
+    # Reasons: a verdict that is no longer current.
+    "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
+    "outdated/failed": "The last run failed, so the verdict before it no longer holds.",
+    "outdated/lapsed": "The last verdict has lapsed: its readings have grown too old, or a planned day has "
+    "come. A new run gives a new one.",
+    "outdated/pushed": "A sensor has sent a reading that may be too wet. A new run gives a new verdict.",
+    "outdated/store": "Part of the site's stored data is missing or cannot be read. A new run tells more.",
+    "outdated/setback": "The site's stored data, or the computer's clock, has gone back in time. A new run "
+    "tells more.",
+    "outdated/save": "A change was cut short while it was being saved. A new run finishes it, and gives a "
+    "new verdict.",
+    "outdated/release": "The last verdict was made by an older slabwatch. A new run gives a new one.",
+    "outdated/never": "It has no verdict yet. Its first run gives one.",
+    "lapses": "This holds until {time}, unless the floor gets wet or a new reading shows otherwise.",
+    "lapses/short": "Holds until {time}",
+    "lapses/past": "This page's verdict no longer holds. Get a new page before you lay anything.",
+    # What a person has set aside.
     "excluded/closed": "{who} is closed, and its place is not judged. Reason given: {reason}",
     "excluded/period": "{who}: left out from {start} until {until}. Reason given: {reason}",
     "excluded/until": "{who}: left out before {until}. Reason given: {reason}",
+    "excluded/row": "{who}: this reading was withdrawn or corrected. Reason given: {reason}",
+    "excluded/given": "{who}: left out as they stood on {until}. Reason given: {reason}",
+    "excluded/evidence": "Set aside, or judged anew after a change: {what}. Reason given: {reason}",
+    "excluded/zone": 'The area "{zone}" was removed. Reason given: {reason}',
+    "evidence/probe": 'Probe "{name}" at {rh:.1f} % on {day}',
+    "evidence/water": "water on the slab on {day}",
+    "evidence/screed": "{thickness} mm of screed laid on {day}",
+    "evidence/layer": "a screed of {thickness} mm",
+    "evidence/channel": 'the sensor "{name}"',
+    "evidence/loss": "the loss of {file}",
+    "evidence/older": "the return to older stored data, noticed on {day}",
+    "evidence/damaged": "the loss of stored history, noticed on {day}",
+    "evidence/backup": "the restoring of a copy, noticed on {day}",
+    "evidence/clock": "the setting back of the clock, noticed on {day}",
+    "evidence/file": "the return to an older {file}, noticed on {day}",
+    "evidence/other": "a sensor that is not in this floor",
     # Warnings.
     "early_heating": "The heating came on {days:.0f} days after casting. Concrete should harden for three "
     "weeks first; look for cracks.",
@@ -148,6 +289,8 @@ TEXTS = {
     "laid. That drives moisture up to the glue. Keep it under 25 °C for the first two months.",
     "heating_not_dated": "The slab is warmer than the room, so its heating is taken to be on. Give the day "
     "it started.",
+    "heating_ends": "The plan ends the room's heating on {day}. After that the date assumes an unheated "
+    "room, at {temperature} °C and {rh} %. If the heating goes on, enter it with no end.",
     "over_limit_coated": "{who} reads {rh:.1f} % under the covering, over its limit of {limit} %. Have the "
     "floor looked at.",
     "peak_over_limit": "Under the covering the model reaches {rh:.1f} % around {day} ({case}), and stays "
@@ -155,40 +298,88 @@ TEXTS = {
     "rewetted": "The slab got wetter around {day}, more than the room explains. Look for a leak or a spill.",
     "wetting_planned": "The plan has {event}. That wets the slab again, so measure anew a week or more after"
     " it.",
-    "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
-    "too_few_places/needed": "{practice} asks for {wanted} places on this area, and {found} count. Measure "
-    "more, and give each its own name: {where}.",
-    "too_few_places/area": "The number of places that {practice} asks for follows from the floor's area. "
-    "Give the area.",
+    "screed_assumed": "The screed of {day} has no thickness, so it is taken to be 10 mm. A thicker one must "
+    "be measured by itself.",
     "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
     "is judged as drying upward, at {depth} mm. Correct the type of floor.",
-    # Parts of those.
+    "no_barrier": "Nothing under this slab stops the ground's moisture. However dry it reads, it will get "
+    "wet again under a tight covering. Ask the covering's maker for a moisture barrier to lay on it. If "
+    "there is a foil under the slab, change the type of floor to one that has it.",
+    "under_the_slab": 'Probe "{name}" reads over the limit, but is not judged, since at {depth} mm it lies '
+    "under the slab. Check its depth.",
+    "within_uncertainty": "{who} passes by less than its uncertainty of {uncertainty} points, so the floor "
+    "may really be over the limit of {limit} %.",
+    "no_edge_place": "{practice} asks for a place within 1 m of each outer wall, and no reading says that "
+    "it is at one.",
+    "binder_unknown": "A screed here does not say whether it is of cement or of calcium sulphate, so the "
+    "stricter limit of {limit} % applies. Give its material.",
+    "old_calibration": "{who} comes from an instrument that was last calibrated on {day}, over a year "
+    "before. Have it calibrated.",
+    # Parts of the reasons: which reading, and where and how to measure.
     "who/probe": 'Probe "{name}"',
     "who/borehole": "The borehole reading of {day}{place}",
     "who/sample": "The sample reading of {day}{place}",
     "who/spots": "Spot readings{place}",
+    "who/owner": "owner",
+    "who/editor": "text editor",
+    "who/hood": "The hood reading of {day}{place}",
+    "who/cm": "The CM test of {day}{place}",
+    "rh": "RH, %",
     "rh/measured": "{rh:.1f} %",
     "rh/corrected": "{measured:.1f} % ({rh:.1f} % once at {service} °C)",
-    "close": "If that reading was a mistake, close the place and give your reason.",
+    "at/depth": "at {depth} mm",
+    "at/screed": "in the screed",
+    "at/surface": "under its hood",
+    "where": "Where to measure",
     "where/depth": "{depths} deep",
     "where/edge": "at least 2 m from the outer walls",
     "where/pipe": "midway between two pipes",
     "where/named": 'and enter its place as "{name}"',
     "where/unnamed": "and enter it with the same distances and no place",
-    "case/unheated": "unheated",
-    "case/heated": "with the planned heating",
-    "case/summer": "with the heating off in summer",
-    # The answer.
-    "status/ready": "Ready to coat",
-    "status/unconfirmed": "Ready, once a spot reading confirms it",
-    "status/not_ready": "Not ready: do not coat",
-    "status/unknown": "Cannot tell: do not coat",
-    "status/coated": "Coated",
-    "status/coated_wet": "Coated while wet",
-    "status/coated_void": "Coated under a release that did not hold",
-    "status/coated_unproven": "Coated without proof that it was dry",
-    "status/outdated": "Out of date: do not coat",
-    "status/released": "Released without drilling",
+    "where/measure": "Measure {where}.",
+    "where/through": "with a sample through the screed",
+    "where/at": "{edge} m from the outer wall",
+    "where/namesake": 'and enter it as "{name}" with the same distances',
+    "where/also": "and also {how}",
+    "where/cm": "with a CM test of the screed",
+    "where/screed": "{depth} mm deep in the screed",
+    "where/hood": "or with a hood on the surface",
+    "where/also_edge": "with a place within 1 m of each outer wall",
+    "where/under_screed": "counted from under the screed of {thickness} mm",
+    "by/borehole": "a borehole",
+    "by/sample": "a sample",
+    "by/through": "a sample through the screed",
+    "by/hood": "a hood",
+    "by/cm": "a CM test",
+    "length": "{mm} mm",
+    "celsius": "{temperature} °C",
+    "and": "and",
+    "or": "or",
+    "yes": "yes",
+    "no": "no",
+    # What a practice asks for.
+    "practice/usual": "the usual rule",
+    "judged_by": "Judged by the practice {practice}, as far as slabwatch knows it. This is no claim of "
+    "compliance.",
+    "rule/methods": "Concrete is measured with {concrete}, and a screed with {screed}.",
+    "rule/probes_suffice": "Logged probes alone do not suffice.",
+    "rule/settles_hours": "A hole or a hood settles for {settles_hours} hours.",
+    "rule/oldest_hole_days": "A hole is read within {oldest_hole_days} days.",
+    "rule/adds_uncertainty": "No uncertainty is added.",
+    "rule/correction_rh": "A correction of {correction_rh} points is added.",
+    "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} points.",
+    "rule/temperature": "The concrete is at {low} °C to {high} °C.",
+    "rule/both_depths": "Every place is measured at two depths.",
+    "rule/deepest_mm": "The depth that decides is at most {deepest_mm} mm.",
+    "rule/places": "The first {per_m2} m² have {first} places, and each further {per_m2} m² one more.",
+    "rule/edge_counts": "Places near outer walls count.",
+    "rule/calibrated_within_days": "A probe that is used again was checked in the {calibrated_within_days} "
+    "days before.",
+    "rule/in_service_hours": "Nothing shows that the room was off its service conditions in the "
+    "{in_service_hours} hours before.",
+    "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} hours before.",
+    "rule/repeat": "Two readings, {hours} hours or more apart, differ by at most {within_rh} %.",
+    # The forecast.
     "forecast/probes": "Expected ready around",
     "forecast/near_pipe": "By the pipe model, ready midway around",
     "forecast/spot_readings": "From spot readings alone, ready around",
@@ -197,17 +388,6 @@ TEXTS = {
     "forecast/open": "Hardly before {p10}, and perhaps years later, {assumed}.",
     "forecast/never": "At {room} the slab will never get dry enough. The air must be drier or the slab "
     "warmer.",
-    "never/tends": "As things are, it will never get dry enough. It tends to {tends_to:.0f} % RH, and a "
-    "reading must come down to {needs:.0f} %.",
-    "never/room": "The room's air is too damp for this floor and covering. Heat and ventilate the room, or "
-    "run a dehumidifier.",
-    "never/cold": "The slab is too cold, at about {celsius:.0f} °C. Heat the room. If it is cold under the "
-    "floor, heat that space or insulate against it.",
-    "never/below": "Moisture keeps coming up from under the floor, so drier air will not do. It needs a "
-    "moisture barrier, or a covering with a higher limit.",
-    "no_barrier": "Nothing under this slab stops the ground's moisture. However dry it reads, it will get "
-    "wet again under a tight covering. Ask the covering's maker for a moisture barrier to lay on it. If "
-    "there is a foil under the slab, change the type of floor to one that has it.",
     "forecast/years": "It is drying, but so slowly that it may need over three years at {room}. Drier or "
     "warmer air would shorten that.",
     "forecast/soonest": "It is hardly ready before {p10}.",
@@ -218,11 +398,28 @@ TEXTS = {
     "forecast/late_end": "The late end is for concrete that is cured wet or has a dense skin. A first "
     "borehole narrows the range.",
     "forecast/measure_again": "Measure again around {day}. It may still be wet, but the date gets surer.",
+    "forecast/tempered": "That includes 10 days for bringing the slab to its service temperature.",
+    "forecast/room": "{temperature:.0f} °C and {rh:.0f} % RH",
+    "forecast/pour": "By the readings elsewhere in its pour, ready around",
+    "forecast/mix": "By the readings in other pours of its mix, ready around",
+    "forecast/learned": "By what an earlier job showed of its mix, ready around",
+    "forecast/support": "Readings and probes behind this date: {own} here, {pour} more in its pour, and "
+    "{mix} in other pours of its mix.",
+    "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
+    "dry.",
+    "never/tends": "As things are, it will never get dry enough. It tends to {tends_to:.0f} % RH, and a "
+    "reading must come down to {needs:.0f} %.",
+    "never/room": "The room's air is too damp for this floor and covering. Heat and ventilate the room, or "
+    "run a dehumidifier.",
+    "never/cold": "The slab is too cold, at about {celsius:.0f} °C. Heat the room. If it is cold under the "
+    "floor, heat that space or insulate against it.",
+    "never/below": "Moisture keeps coming up from under the floor, so drier air will not do. It needs a "
+    "moisture barrier, or a covering with a higher limit.",
     "dehumidifier/assumed": "The dehumidifier's RH is not given, so it is taken to hold the air at {rh} %.",
     "dehumidifier/sooner": "From now on, that makes the date {days} days sooner.",
     "dehumidifier/needed": "Without it, there would be no date.",
     "dehumidifier/no_gain": "That does not move the date. Give its RH if it makes the air drier than that.",
-    "forecast/tempered": "That includes 10 days for bringing the slab to its service temperature.",
+    # What the forecast assumes.
     "climate/steady": "if the room stays at {room}",
     "climate/normals": "if the room follows the outdoor air in a usual year ({year})",
     "climate/history": "if the room follows the outdoor air in a usual year (the site's own weather)",
@@ -237,12 +434,6 @@ TEXTS = {
     "event/screed": "levelling screed on {day}",
     "event/water": "water on the slab on {day}",
     "event/floor_heating": "floor heating from {day}",
-    "forecast/room": "{temperature:.0f} °C and {rh:.0f} % RH",
-    "forecast/pour": "By the readings elsewhere in its pour, ready around",
-    "forecast/mix": "By the readings in other pours of its mix, ready around",
-    "forecast/learned": "By what an earlier job showed of its mix, ready around",
-    "forecast/support": "Readings and probes behind this date: {own} here, {pour} more in its pour, and "
-    "{mix} in other pours of its mix.",
     "assumed": "Not measured, so assumed: {what}.",
     "assumed/room": "a room at {temperature} °C and {rh} %",
     "assumed/rh": "room air at {rh} %",
@@ -289,6 +480,7 @@ TEXTS = {
     "usual_year/southern-temperate": "southern temperate, like Melbourne",
     "usual_year/southern-dry": "southern with dry summers, like Perth",
     "usual_year/southern-subtropical": "southern subtropical, like Sydney",
+    # What-ifs and deadlines.
     "change/temperature": "room at {value:.3g} °C",
     "change/rh": "air at {value:.3g} % RH",
     "change/heating_from": "floor heating from {value}",
@@ -298,7 +490,21 @@ TEXTS = {
     "change/water_cement_ratio": "A water-cement ratio of {value}",
     "change/thickness_mm": "{value} mm thick",
     "days_sooner": "{days} days sooner",
-    # The page and the record.
+    "days_later": "{days} days later",
+    "answer/never": "never",
+    "answer/years": "over three years",
+    "answer/range": "{p50} ({p10} to {p90})",
+    "answer/planning": "Planning estimate, from no measurement: {when}.",
+    "answer/unchanged": "As it is: {when}.",
+    "answer/climate": "To be ready by {day} at {temperature} °C, the air must be at most {rh} % RH.",
+    "answer/no_climate": "To be ready by {day} at {temperature} °C, no air is dry enough.",
+    "answer/after": "Under the covering. {case}",
+    "deadline/chance": "The chance of making the deadline is about {percent} %.",
+    "deadline/remedy": "The mildest change that makes it likely: {change}. That gives {day}, and a chance "
+    "of about {percent} %.",
+    "deadline/nothing": "No warmth, dry air, earlier screed or other covering makes it likely. Move the "
+    "deadline.",
+    # A floor's page.
     "simulated": "Simulated data",
     "replay": "Replay",
     "replay/explained": "This is a replay of that moment, made from the files as they are now. It may "
@@ -309,12 +515,14 @@ TEXTS = {
     "why": "More on the readings",
     "exclusions": "Closed places and readings left out",
     "warning": "Warning",
+    "error": "Error",
     "curve": "Drying curve",
     "curve/limit": "Limit {rh} % at {depth} mm",
     "curve/target": "Reading must reach {rh} %",
     "curve/fan": "Forecast, 80 % range",
     "curve/spot": "Spot reading",
-    "rh": "RH, %",
+    "curve/shallow_spot": "Shallow spot reading",
+    "curve/probe": "{name}, {depth} mm",
     "sooner": "What would make it sooner",
     "after": "Under the covering, by the model",
     "after/within": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, within the limit of "
@@ -325,6 +533,9 @@ TEXTS = {
     "heated slabs, so the limit of {limit} % may still be passed.",
     "after/safer": "To be safer, dry the slab with its heating before coating, and keep the heating low but "
     "on through the first summer.",
+    "case/unheated": "unheated",
+    "case/heated": "with the planned heating",
+    "case/summer": "with the heating off in summer",
     "score": "How the forecasts did",
     "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
     "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",
@@ -333,6 +544,7 @@ TEXTS = {
     "research": "All measurements and models",
     "all_sites": "All sites",
     "tools": "Add data, or change the site",
+    # The measurement record.
     "record": "Moisture measurement record",
     "record/confirmed": "A spot reading has confirmed the verdict.",
     "record/unconfirmed": "No spot reading has confirmed that the slab is ready.",
@@ -346,8 +558,6 @@ TEXTS = {
     "record/places": "Test places that count: {found}. ASTM F2170 asks for {wanted}.",
     "record/readings": "Probes and spot readings",
     "record/columns": "Place|Depth, mm|From wall, m|From pipe, mm|RH, %|°C|Temp. corr.|Uncertainty|Counts",
-    "yes": "yes",
-    "no": "no",
     "record/calibrations": "Calibrations: reading -> reference",
     "record/none": "None.",
     "record/more": "And {count} more, listed in the full report.",
@@ -399,40 +609,52 @@ TEXTS = {
     "calibration/salts": "{pairs} over {salts} at {temperature} °C",
     "calibration/offset": "offset {offset}",
     "calibration/gain": "gain {gain}, offset {offset}",
-    "too_new/hole": "{who} was read under {settles} hours after its hole was drilled or its hood was put "
-    "on, before it had settled. Keep it sealed, and read it again three days after that.",
-    "too_new/undated": "{who} does not say when its hole was drilled or its hood put on, and {practice} "
-    "asks for {settles} hours to settle. Correct the reading, and add that day.",
-    "old_hole": "{who} was read in a hole that was over {oldest} days old, which {practice} does not allow. "
-    "An old hole dries by itself. Drill a new one, and read it once it has settled: {there}.",
-    "excluded/row": "{who}: this reading was withdrawn or corrected. Reason given: {reason}",
-    "excluded/given": "{who}: left out as they stood on {until}. Reason given: {reason}",
-    "excluded/evidence": "Set aside, or judged anew after a change: {what}. Reason given: {reason}",
-    "excluded/zone": 'The area "{zone}" was removed. Reason given: {reason}',
-    "where": "Where to measure",
-    "where/measure": "Measure {where}.",
-    "where/through": "with a sample through the screed",
-    "where/at": "{edge} m from the outer wall",
-    "where/namesake": 'and enter it as "{name}" with the same distances',
-    "where/also": "and also {how}",
-    "where/cm": "with a CM test of the screed",
-    "where/screed": "{depth} mm deep in the screed",
-    "where/hood": "or with a hood on the surface",
-    "where/also_edge": "with a place within 1 m of each outer wall",
-    "where/under_screed": "counted from under the screed of {thickness} mm",
-    "curve/shallow_spot": "Shallow spot reading",
-    "curve/probe": "{name}, {depth} mm",
-    "error": "Error",
-    # What-ifs.
-    "days_later": "{days} days later",
-    "answer/never": "never",
-    "answer/years": "over three years",
-    "answer/range": "{p50} ({p10} to {p90})",
-    "answer/planning": "Planning estimate, from no measurement: {when}.",
-    "answer/unchanged": "As it is: {when}.",
-    "answer/climate": "To be ready by {day} at {temperature} °C, the air must be at most {rh} % RH.",
-    "answer/no_climate": "To be ready by {day} at {temperature} °C, no air is dry enough.",
-    "answer/after": "Under the covering. {case}",
+    # A building's page, and its hand-over record.
+    "board/explained": "Coat only what is ready or released. A ready area was measured. A released one was "
+    "not, and rests on its pour. Pick an area to see why.",
+    "board/released": "Areas released by {by}: {count}.",
+    "board/dates": "Dates and deadlines",
+    "board/late": "{late} of {count} expected late",
+    "board/waiting": "{count} waiting",
+    "board/slowest": "Last is {zone}, around {day}.",
+    "board/no_date": "{zone} has no date. Its page says why.",
+    "board/planning": "That is an estimate from no measurement.",
+    "board/measure": "There is no date to wait for. Measure or release them.",
+    "board/deadline": "Deadline: {day}.",
+    "board/key": "The dot is the expected day, and the band its likely range. The thick line is the "
+    "deadline, and the dotted one today.",
+    "board/back": "The whole building",
+    "group/storey": "Storey {name}",
+    "group/stair": "Stair {name}",
+    "handover": "Hand-over record",
+    "handover/building": "the whole building",
+    "handover/explained": "Only an area that is ready or released may be coated. Each area has its own "
+    "record, under the number given here.",
+    "handover/measured": "Measured",
+    "handover/released": "Released, not measured",
+    "handover/by": "Released by {by}",
+    "handover/released_by": "Released by",
+    "handover/summary": "Summary",
+    "handover/readings": "Readings",
+    "handover/workbook": "The same as a workbook",
+    "handover/columns": "Area|Verdict|Reading, %|Limit, %|Basis|Record no.",
+    # Visits, and the list of things to do.
+    "visit/next": "Next visit: {day}.",
+    "visit/to_release": "These should pass by then: {zones}.",
+    "visit/to_pin_down": "These will still be wet, but their readings make their pours' dates surer: "
+    "{zones}.",
+    "visit/only_these": "List that visit's holes",
+    "calendar/visit": "Measure at {site}",
+    "task/mend": "Mend this: {cause}",
+    "task/wet_again": "Look at {names}, which may be wet again.",
+    "task/sign": "Sign the records of what has passed: {names}.",
+    "task/release": "Release {names}, since enough of the pour has passed.",
+    "task/visit": "Visit, and measure {names}. That has been due since {day}.",
+    "task/later": "Next visit: {day}, for {names}.",
+    "task/silent": "Check {names}, from which nothing has come for three days.",
+    "task/unsent": "Pass this on yourself, since its notice was refused ({cause}): {notice}",
+    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. Areas "
+    "at risk: {count}.",
     # The page of all sites.
     "sites/order": "What needs attention comes first.",
     "sites/newest": "Newest reading: {time}.",
@@ -451,7 +673,30 @@ TEXTS = {
     "sites/more": "More sites",
     "sites/more_work": "Further sites that need something: {count}",
     "sites/archived": "This job is closed.",
-    # Names.
+    # Notices.
+    "subject/ready": "a slab is ready",
+    "subject/slipped": "the date has slipped",
+    "subject/wet_again": "a slab is wet again",
+    "subject/silent": "a logger is silent",
+    "subject/upward": "vapour flows upward",
+    "subject/mould": "the mould risk has risen",
+    "subject/failed": "the run needs attention",
+    "subject/test": "a test notice",
+    "notice/ready": "{zone}: {status}. {reasons}",
+    "notice/wet_again": "{zone} has got wet again. {cause}",
+    "notice/slipped": "{zone}: the date has slipped from {told}. {now}",
+    "notice/silent": '"{name}" has given nothing since {since}.',
+    "notice/upward": "{zone}: vapour has flowed upward from {lower} since {since}.{tends}",
+    "notice/tends": " The slab tends to {rh} % RH.",
+    "notice/mould": "The mould index at {point} has reached {level}: 1 is the start of growth, and 3 is "
+    "visible.",
+    "notice/refused": "Part of the run failed: {cause}",
+    "notice/failed": "The run failed: {cause}",
+    "notice/test": "This is a test. The sites' notices will come to you this way.",
+    "notice/doubted": "{zone} is no longer ready. {cause}",
+    "notice/session": "The broker of {name} has lost its session. Whatever was sent while slabwatch was "
+    "away is missing.",
+    # The names of coverings, materials and flags.
     "covering/vinyl": "vinyl",
     "covering/glued-vinyl": "glued vinyl",
     "covering/parquet": "parquet",
@@ -495,229 +740,4 @@ TEXTS = {
     "flag/in_air": "in air",
     "flag/withdrawn": "withdrawn",
     "flag/refused": "refused",
-    "who/owner": "owner",
-    "who/editor": "text editor",
-    "who/hood": "The hood reading of {day}{place}",
-    "who/cm": "The CM test of {day}{place}",
-    "time_to_measure": "By the model, it is time to measure. Only a reading can tell whether the slab is "
-    "dry.",
-    "subject/ready": "a slab is ready",
-    "subject/slipped": "the date has slipped",
-    "subject/wet_again": "a slab is wet again",
-    "subject/silent": "a logger is silent",
-    "subject/upward": "vapour flows upward",
-    "subject/mould": "the mould risk has risen",
-    "subject/failed": "the run needs attention",
-    "subject/test": "a test notice",
-    "notice/ready": "{zone}: {status}. {reasons}",
-    "notice/wet_again": "{zone} has got wet again. {cause}",
-    "notice/slipped": "{zone}: the date has slipped from {told}. {now}",
-    "notice/silent": '"{name}" has given nothing since {since}.',
-    "notice/upward": "{zone}: vapour has flowed upward from {lower} since {since}.{tends}",
-    "notice/tends": " The slab tends to {rh} % RH.",
-    "notice/mould": "The mould index at {point} has reached {level}: 1 is the start of growth, and 3 is "
-    "visible.",
-    "notice/refused": "Part of the run failed: {cause}",
-    "notice/failed": "The run failed: {cause}",
-    "notice/test": "This is a test. The sites' notices will come to you this way.",
-    "notice/doubted": "{zone} is no longer ready. {cause}",
-    "notice/session": "The broker of {name} has lost its session. Whatever was sent while slabwatch was "
-    "away is missing.",
-    "at/depth": "at {depth} mm",
-    "at/screed": "in the screed",
-    "at/surface": "under its hood",
-    "too_dry": "{who} is so far under the last reading there that concrete cannot have dried that much. "
-    "Check that it was typed right and that the hole was sealed, or measure there again: {there}.",
-    "too_dry/young": "{who} is drier than concrete under four weeks old can be. Check the reading and the "
-    "day of casting, or measure again once the slab is four weeks old.",
-    "uncounted": "{who} does not count: {cause}.",
-    "doubt/misdated": "its date cannot be right",
-    "doubt/stale": "it is too old",
-    "doubt/not_in_concrete": "it seems to measure air",
-    "doubt/faulty_sensor": "its readings are faulty",
-    "doubt/wrong_depth": "it is not at the depth that decides",
-    "doubt/near_pipe": "it is, or may be, near a heating pipe",
-    "doubt/near_edge": "it is near an outer wall",
-    "doubt/temperature": "the slab was not known to be near its service temperature",
-    "doubt/unsettled": "the temperature or the room's climate had just changed",
-    "doubt/rising": "the slab there is getting wetter",
-    "doubt/wetted": "water or screed went on after it, or in the week before",
-    "doubt/too_new": "it had not settled",
-    "doubt/old_hole": "its hole had stood for too long",
-    "doubt/too_dry": "it is drier than the concrete can be by then",
-    "doubt/method": "it was not taken by the method that is asked for",
-    "doubt/instrument": "its probe is not known to be accurate enough",
-    "doubt/unrepeated": "no second reading agrees with it",
-    "coated_wet": "The covering was laid on {day}, while the floor was still wet. {who} had read {rh:.1f} ± "
-    "{uncertainty} %, and the limit is {limit} %.",
-    "coated_unproven": "When the covering was laid on {day}, nothing showed that this floor was dry enough. "
-    "If it was measured before that, enter the readings. If not, have it measured under the covering.",
-    "coated_unproven/wet": "No later reading showed it dry before that. Have it measured under the covering.",
-    "coated_unproven/unread": "It cannot be shown that this floor was dry when the covering was laid on "
-    "{day}, as long as some of its input is in doubt.",
-    "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
-    "outdated/failed": "The last run failed, so the verdict before it no longer holds.",
-    "outdated/lapsed": "The last verdict has lapsed: its readings have grown too old, or a planned day has "
-    "come. A new run gives a new one.",
-    "outdated/pushed": "A sensor has sent a reading that may be too wet. A new run gives a new verdict.",
-    "outdated/store": "Part of the site's stored data is missing or cannot be read. A new run tells more.",
-    "outdated/setback": "The site's stored data, or the computer's clock, has gone back in time. A new run "
-    "tells more.",
-    "outdated/save": "A change was cut short while it was being saved. A new run finishes it, and gives a "
-    "new verdict.",
-    "outdated/release": "The last verdict was made by an older slabwatch. A new run gives a new one.",
-    "outdated/never": "It has no verdict yet. Its first run gives one.",
-    "lapses": "This holds until {time}, unless the floor gets wet or a new reading shows otherwise.",
-    "lapses/short": "Holds until {time}",
-    "lapses/past": "This page's verdict no longer holds. Get a new page before you lay anything.",
-    "evidence/probe": 'Probe "{name}" at {rh:.1f} % on {day}',
-    "evidence/water": "water on the slab on {day}",
-    "evidence/screed": "{thickness} mm of screed laid on {day}",
-    "evidence/layer": "a screed of {thickness} mm",
-    "evidence/channel": 'the sensor "{name}"',
-    "evidence/loss": "the loss of {file}",
-    "evidence/older": "the return to older stored data, noticed on {day}",
-    "evidence/damaged": "the loss of stored history, noticed on {day}",
-    "evidence/backup": "the restoring of a copy, noticed on {day}",
-    "evidence/clock": "the setting back of the clock, noticed on {day}",
-    "evidence/file": "the return to an older {file}, noticed on {day}",
-    "evidence/other": "a sensor that is not in this floor",
-    "under_the_slab": 'Probe "{name}" reads over the limit, but is not judged, since at {depth} mm it lies '
-    "under the slab. Check its depth.",
-    "screed_assumed": "The screed of {day} has no thickness, so it is taken to be 10 mm. A thicker one must "
-    "be measured by itself.",
-    "heating_ends": "The plan ends the room's heating on {day}. After that the date assumes an unheated "
-    "room, at {temperature} °C and {rh} %. If the heating goes on, enter it with no end.",
-    "and": "and",
-    "or": "or",
-    "length": "{mm} mm",
-    "by/borehole": "a borehole",
-    "by/sample": "a sample",
-    "by/through": "a sample through the screed",
-    "by/hood": "a hood",
-    "by/cm": "a CM test",
-    "practice/usual": "the usual rule",
-    "method": "{who} does not count, since {practice} asks for {methods} here. Measure again that way: "
-    "{there}.",
-    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before, unless "
-    "it is used only once. If either is so, correct the reading to say it. If not, check the probe and "
-    "measure again.",
-    "instrument/uncertified": "{who} was taken with a single-use probe, which needs its maker's certificate. "
-    "Correct the reading, and add the day of calibration from that certificate.",
-    "instrument/uncertain": "{who} is uncertain by more than the {highest} points that {practice} allows. "
-    "Measure again with a calibrated probe.",
-    "unrepeated": "{who} has not been shown to have settled. {practice} asks for two readings there, "
-    "{apart} hours or more apart, that differ by at most {within} %. Read it again.",
-    "one_depth": "{who} has only one of the two depths that {practice} asks for at every place. Measure "
-    "there too: {there}.",
-    "within_uncertainty": "{who} passes by less than its uncertainty of {uncertainty} points, so the floor "
-    "may really be over the limit of {limit} %.",
-    "no_edge_place": "{practice} asks for a place within 1 m of each outer wall, and no reading says that "
-    "it is at one.",
-    "binder_unknown": "A screed here does not say whether it is of cement or of calcium sulphate, so the "
-    "stricter limit of {limit} % applies. Give its material.",
-    "released": "Nobody has measured this area. {by} released it on {day}, on the strength of its pour of "
-    "{pour} areas, of which these passed: {zones}. Reason given: {reason}",
-    "released/coated": "Nobody measured this area. {by} released it on {day}, on the strength of {zones}. "
-    "Reason given: {reason}",
-    "releasable": "Enough areas of the same pour have passed ({zones}), so this one can be released without "
-    "drilling.",
-    "release_void": "{by} released this area on {day}, but that does not hold now. {cause}",
-    "release_void/coated": "{by} released this area on {day}, but that did not hold when it was coated. As "
-    "things stood on that day: {cause}",
-    "release_void/measured": "{by} released this area, but it has a reading or a probe of its own. That "
-    "decides instead.",
-    "sampling/measured": "It has a reading or a probe of its own, which does not show it dry.",
-    "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
-    "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
-    "areas that must vouch for it, {found} do.",
-    "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} areas "
-    "that must vouch for it, {found} do.",
-    "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} areas that "
-    "must vouch for it, {found} do.",
-    "sampling/few": "{needed} areas of its pour must have passed by a spot reading, and {found} have.",
-    "judged_by": "Judged by the practice {practice}, as far as slabwatch knows it. This is no claim of "
-    "compliance.",
-    "rule/methods": "Concrete is measured with {concrete}, and a screed with {screed}.",
-    "rule/probes_suffice": "Logged probes alone do not suffice.",
-    "rule/settles_hours": "A hole or a hood settles for {settles_hours} hours.",
-    "rule/oldest_hole_days": "A hole is read within {oldest_hole_days} days.",
-    "rule/adds_uncertainty": "No uncertainty is added.",
-    "rule/correction_rh": "A correction of {correction_rh} points is added.",
-    "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} points.",
-    "rule/temperature": "The concrete is at {low} °C to {high} °C.",
-    "rule/both_depths": "Every place is measured at two depths.",
-    "rule/deepest_mm": "The depth that decides is at most {deepest_mm} mm.",
-    "rule/places": "The first {per_m2} m² have {first} places, and each further {per_m2} m² one more.",
-    "rule/edge_counts": "Places near outer walls count.",
-    "rule/calibrated_within_days": "A probe that is used again was checked in the {calibrated_within_days} "
-    "days before.",
-    "rule/in_service_hours": "Nothing shows that the room was off its service conditions in the "
-    "{in_service_hours} hours before.",
-    "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} hours before.",
-    "rule/repeat": "Two readings, {hours} hours or more apart, differ by at most {within_rh} %.",
-    "celsius": "{temperature} °C",
-    "short/ready": "Ready",
-    "short/unconfirmed": "To confirm",
-    "short/released": "Released",
-    "short/not_ready": "Too wet",
-    "short/unknown": "Cannot tell",
-    "short/unmeasured": "Not measured",
-    "short/outdated": "Out of date",
-    "short/coated": "Coated",
-    "short/coated_wet": "Coated wet",
-    "short/coated_void": "Coated, void release",
-    "short/coated_unproven": "Coated, no proof",
-    "short/releasable": "Can be released",
-    "group/storey": "Storey {name}",
-    "group/stair": "Stair {name}",
-    "board/explained": "Coat only what is ready or released. A ready area was measured. A released one was "
-    "not, and rests on its pour. Pick an area to see why.",
-    "board/released": "Areas released by {by}: {count}.",
-    "board/dates": "Dates and deadlines",
-    "board/late": "{late} of {count} expected late",
-    "board/waiting": "{count} waiting",
-    "board/slowest": "Last is {zone}, around {day}.",
-    "board/no_date": "{zone} has no date. Its page says why.",
-    "board/planning": "That is an estimate from no measurement.",
-    "board/measure": "There is no date to wait for. Measure or release them.",
-    "board/deadline": "Deadline: {day}.",
-    "board/key": "The dot is the expected day, and the band its likely range. The thick line is the "
-    "deadline, and the dotted one today.",
-    "board/back": "The whole building",
-    "handover": "Hand-over record",
-    "handover/building": "the whole building",
-    "handover/explained": "Only an area that is ready or released may be coated. Each area has its own "
-    "record, under the number given here.",
-    "handover/measured": "Measured",
-    "handover/released": "Released, not measured",
-    "handover/by": "Released by {by}",
-    "handover/released_by": "Released by",
-    "handover/summary": "Summary",
-    "handover/readings": "Readings",
-    "handover/workbook": "The same as a workbook",
-    "handover/columns": "Area|Verdict|Reading, %|Limit, %|Basis|Record no.",
-    "deadline/chance": "The chance of making the deadline is about {percent} %.",
-    "deadline/remedy": "The mildest change that makes it likely: {change}. That gives {day}, and a chance "
-    "of about {percent} %.",
-    "deadline/nothing": "No warmth, dry air, earlier screed or other covering makes it likely. Move the "
-    "deadline.",
-    "visit/next": "Next visit: {day}.",
-    "visit/to_release": "These should pass by then: {zones}.",
-    "visit/to_pin_down": "These will still be wet, but their readings make their pours' dates surer: "
-    "{zones}.",
-    "visit/only_these": "List that visit's holes",
-    "old_calibration": "{who} comes from an instrument that was last calibrated on {day}, over a year "
-    "before. Have it calibrated.",
-    "calendar/visit": "Measure at {site}",
-    "task/mend": "Mend this: {cause}",
-    "task/wet_again": "Look at {names}, which may be wet again.",
-    "task/sign": "Sign the records of what has passed: {names}.",
-    "task/release": "Release {names}, since enough of the pour has passed.",
-    "task/visit": "Visit, and measure {names}. That has been due since {day}.",
-    "task/later": "Next visit: {day}, for {names}.",
-    "task/silent": "Check {names}, from which nothing has come for three days.",
-    "task/unsent": "Pass this on yourself, since its notice was refused ({cause}): {notice}",
-    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. Areas "
-    "at risk: {count}.",
 }
