@@ -2,28 +2,137 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Any
 
 from slabwatch.analysis.plan import UNHEATED
 from slabwatch.config.site import Site
 from slabwatch.errors import isolated
 from slabwatch.forecast.forecasts import Forecast, Forecasts
+from slabwatch.forecast.scenarios import Dates
 from slabwatch.languages import words
-from slabwatch.languages.reasons import MAY_COAT, say
+from slabwatch.languages.reasons import MAY_COAT, Reason, say
+from slabwatch.messages import Message
 from slabwatch.verdict.drilling import visit_for_pour
 from slabwatch.verdict.result import Verdict, Verdicts
 
 
 def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: date) -> Verdicts:
     """Return the verdicts, each with its zone's forecast if there is one."""
-    result = replace(verdicts, zones=[], notes=list(verdicts.notes))
+    dated = replace(verdicts, zones=[], notes=list(verdicts.notes))
     for verdict in verdicts.zones:
-        with isolated(result.notes, f"The dates of {verdict.zone}"):
-            if forecast := forecasts.of(verdict.zone):
+        with isolated(dated.notes, Message("forecast/dates_of_zone", zone=verdict.zone)):
+            forecast = forecasts.of(verdict.zone)
+            if forecast:
                 verdict = with_forecast(verdict, forecast, today)
-                verdict = _with_ends(site, verdict)
+                verdict = _with_end_of_heating(site, verdict)
                 verdict = _with_next_reading(site, verdict, today)
-        result.zones.append(verdict)
-    return result
+        dated.zones.append(verdict)
+    return dated
+
+
+def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
+    """Return the verdict with dates, warnings, and when to book a spot reading."""
+    warnings = verdict.warnings + _peak_warnings(forecast)
+    dates = forecast.dates_on(today)
+    if dates is None or not _is_waiting(verdict, forecast, today):
+        return replace(verdict, warnings=warnings)
+    if forecast.wetted:
+        warnings.append(say("rewetted", day=forecast.wetted[-1]))
+    booking = []
+    if dates.p50 and verdict.where:
+        booking.append(say("unconfirmed/later", day=dates.p50, where=verdict.where))
+
+    # A floor with no logger should be drilled as soon as the model has it dry.
+    is_dry_by_tomorrow = dates.p50 is not None and dates.p50 <= today + timedelta(days=1)
+    is_due = verdict.status == "unknown" and is_dry_by_tomorrow and not forecast.is_logged
+    return replace(
+        verdict,
+        forecast=_published(forecast, dates, is_due),
+        reasons=verdict.reasons + booking,
+        remarks=verdict.remarks + booking,
+        warnings=warnings,
+    )
+
+
+def _is_waiting(verdict: Verdict, forecast: Forecast, today: date) -> bool:
+    """Tell whether a date would be of use. A logged slab that is unknown past its p50 needs a download."""
+    if verdict.status in (*MAY_COAT, "coated"):
+        return False
+    p50 = forecast.dates.p50 if forecast.dates else None
+    is_overdue = p50 is not None and p50 <= today
+    return not (verdict.status == "unknown" and forecast.is_logged and is_overdue)
+
+
+def _peak_warnings(forecast: Forecast) -> list[Reason]:
+    """Return a warning of the highest peak under the covering, if any case is over the limit."""
+    over_limit = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
+    if not over_limit:
+        return []
+    over_limit.sort(key=lambda case: case.peak_rh)
+    worst = over_limit[-1]
+    warning = say(
+        "peak_over_limit",
+        rh=worst.peak_rh,
+        day=worst.peak_day,
+        case=words(f"case/{worst.case}"),
+        limit=worst.limit_rh,
+        days=worst.days,
+    )
+    return [warning]
+
+
+def _published(forecast: Forecast, dates: Dates, is_due: bool) -> dict[str, Any]:
+    """Return a verdict's `forecast` as its JSON has it. Users' programs rely on these keys."""
+    published: dict[str, Any] = {
+        "p10": _iso(dates.p10),
+        "p50": _iso(dates.p50),
+        "p90": _iso(dates.p90),
+        "basis": forecast.basis,
+        "never": forecast.never,
+        "room_temperature": forecast.room_temperature,
+        "room_rh": forecast.room_rh,
+        "climate": forecast.climate,
+        "tempered": forecast.tempered,
+        "chance": forecast.chance,
+        "usual_year": forecast.usual_year,
+        "air_conditioned": forecast.air_conditioned,
+        "slow_chance": forecast.slow_chance,
+        "slow_start": forecast.slow_start,
+        "dehumidifier_rh": forecast.dehumidifier_rh,
+        "dehumidifier_days": forecast.dehumidifier_days,
+        "cold_slab": forecast.cold_slab,
+        "planned": bool(forecast.plan),
+    }
+    never = forecast.why_never
+    if never:
+        published["never_cause"] = never.cause
+        published["slab_temperature"] = never.slab_celsius
+        published["tends_to_rh"] = never.tends_to_rh
+        published["needs_rh"] = never.needs_rh
+    published["own_readings"] = forecast.support.own
+    published["pour_readings"] = forecast.support.pour
+    published["mix_readings"] = forecast.support.mix
+    published["due"] = is_due
+    return published
+
+
+def _iso(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def _with_end_of_heating(site: Site, verdict: Verdict) -> Verdict:
+    """Explain a date that comes late, or never, because the plan turns the room's heating off."""
+    heatings = [event for event in site.events_in(verdict.zone) if event.kind == "heating"]
+    ends = [event.until for event in heatings if event.until]
+    is_turned_off = bool(heatings) and len(ends) == len(heatings)
+    if not (verdict.forecast and is_turned_off):
+        return verdict
+    last_day = site.local(max(ends)).date()
+    p90 = verdict.forecast["p90"]
+    if p90 and date.fromisoformat(str(p90)) <= last_day:
+        return verdict
+    warning = say("heating_ends", day=last_day, temperature=UNHEATED.temperature, rh=UNHEATED.rh)
+    return replace(verdict, warnings=[*verdict.warnings, warning])
 
 
 def _with_next_reading(site: Site, verdict: Verdict, today: date) -> Verdict:
@@ -34,57 +143,3 @@ def _with_next_reading(site: Site, verdict: Verdict, today: date) -> Verdict:
     if not (visit and visit.to_pin_down):
         return verdict
     return replace(verdict, forecast=verdict.forecast | {"measure_again": visit.day.isoformat()})
-
-
-def _with_ends(site: Site, verdict: Verdict) -> Verdict:
-    """Explain a date that comes late, or never, because the plan turns the room's heating off."""
-    heating = [one for one in site.events_in(verdict.zone) if one.kind == "heating"]
-    if not (verdict.forecast and heating and all(one.until for one in heating)):
-        return verdict
-    day = site.local(max(filter(None, (one.until for one in heating)))).date()
-    if str(verdict.forecast["p90"] or "9") <= str(day):
-        return verdict
-    warning = say("heating_ends", day=day, temperature=UNHEATED.temperature, rh=UNHEATED.rh)
-    return replace(verdict, warnings=[*verdict.warnings, warning])
-
-
-def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
-    """Return the verdict with dates, warnings, and when to book a spot reading."""
-    over = [case for case in forecast.after_coating if case.peak_rh > case.limit_rh]
-    warnings = [
-        say(
-            "peak_over_limit",
-            rh=c.peak_rh,
-            day=c.peak_day,
-            case=words(f"case/{c.case}"),
-            limit=c.limit_rh,
-            days=c.days,
-        )
-        for c in sorted(over, key=lambda case: case.peak_rh)[-1:]
-    ]
-    days = forecast.dates_on(today)
-    is_due = verdict.status == "unknown" and days and (days.p50 or date.max) <= today + timedelta(days=1)
-    overdue = verdict.status == "unknown" and forecast.dates and (forecast.dates.p50 or date.max) <= today
-    if days is None or (overdue and forecast.is_logged) or verdict.status in (*MAY_COAT, "coated"):
-        return replace(verdict, warnings=verdict.warnings + warnings)
-    warnings += [say("rewetted", day=day) for day in forecast.wetted[-1:]]
-    booking = (
-        [say("unconfirmed/later", day=days.p50, where=verdict.where)] if days.p50 and verdict.where else []
-    )
-    dates = {key: day and day.isoformat() for key, day in vars(days).items()}
-    keys = ["basis", "never", "room_temperature", "room_rh", "climate", "tempered", "chance"]
-    keys += ["usual_year", "air_conditioned", "slow_chance", "slow_start"]
-    keys += ["dehumidifier_rh", "dehumidifier_days", "cold_slab"]
-    about = {key: getattr(forecast, key) for key in keys} | {"planned": bool(forecast.plan)}
-    if never := forecast.why_never:
-        about |= {"never_cause": never.cause, "slab_temperature": never.slab_celsius}
-        about |= {"tends_to_rh": never.tends_to_rh, "needs_rh": never.needs_rh}
-    about |= {f"{name}_readings": count for name, count in forecast.support._asdict().items()}
-    about["due"] = bool(is_due) and not forecast.is_logged
-    return replace(
-        verdict,
-        forecast=dates | about,
-        reasons=verdict.reasons + booking,
-        remarks=verdict.remarks + booking,
-        warnings=verdict.warnings + warnings,
-    )

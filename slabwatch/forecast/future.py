@@ -1,6 +1,7 @@
 """Describe what a slab's surroundings will do: the room, the floor heating and the site's plan."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,63 +9,90 @@ from slabwatch.analysis.plan import event_times_s, planned_air
 from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
-from slabwatch.forecast.climate import Room
+from slabwatch.forecast.climate import DAMPEST_ROOM_RH, DRIEST_ROOM_RH, Room
 from slabwatch.models.column import Forcing
 from slabwatch.models.transport.solver import Boundary
 
-HORIZON_DAYS = 1095
-# The steps grow to a month, which still follows the seasons.
-DAYS = np.unique(np.round([0, *np.geomspace(1, 255, 42), *np.arange(255, HORIZON_DAYS + 1, 30)]))
+HORIZON_DAYS = 1095  # three years. Ours: nobody waits longer for a floor
+# The days at which the future is solved. Drying slows down, so the steps grow from a day to a month, which
+# still follows the seasons. They are short again after each event.
+STEP_DAYS = np.unique(np.round([0, *np.geomspace(1, 255, 42), *np.arange(255, HORIZON_DAYS + 1, 30)]))
 AFTER_EVENT_DAYS = np.array([0, 1, 2, 4, 7, 10, 14, 21])
+
+
+class Period(NamedTuple):
+    """From a start up to, but not at, an end. Infinity means never."""
+
+    start_s: float
+    end_s: float = np.inf
+
+
+NO_PERIOD = Period(np.inf)
 
 
 @dataclass(frozen=True)
 class Future:
-    room: Room
-    surface: Boundary  # only its resistances count
-    below: Boundary
-    events: tuple[Event, ...] = ()  # in order of date
-    known_s: float = -np.inf  # `room` already shows what the events did before this
-    heating_s: tuple[float, float] = (np.inf, np.inf)  # while the floor heating is on
-    heating_temperature: float = 27.0
-    room_below: bool = False  # the air under the floor is the room's
-    air_below: UnheatedAir | None = None  # or else it may be this. Without either, `below` stays as it is
+    """The surroundings of one place, from the end of its history on.
 
-    def air(self, times_s: Floats, warmer_k: float = 0.0, damper: float = 0.0) -> Boundary:
-        """Return the room's air, made warmer by some kelvins and damper by a share of its RH."""
+    Attributes:
+        room: The air above, before the coming events act on it.
+        surface: The resistances of the floor's top. Its temperature and RH are not used.
+        below: What lies under the floor. It stays as it is, unless there is a room or other air below.
+        events: The site's plan, in order of date.
+        known_s: `room` already shows what the events did before this time.
+        heating: When the floor heating is on.
+        heating_celsius: The temperature that it holds the plane of the pipes at.
+        has_room_below: Whether the air under the floor is the room's.
+        air_below: Or else the air of a crawl space, a garage or the outdoors.
+    """
+
+    room: Room
+    surface: Boundary
+    below: Boundary
+    events: tuple[Event, ...] = ()
+    known_s: float = -np.inf
+    heating: Period = NO_PERIOD
+    heating_celsius: float = 27.0
+    has_room_below: bool = False
+    air_below: UnheatedAir | None = None
+
+    def air(self, times_s: Floats, warmer_k: float = 0.0, damper_share: float = 0.0) -> Boundary:
+        """Return the room's air under the plan, warmer by some kelvins and damper by a share of its RH."""
         celsius, rh = self.room.at(times_s)
-        air = planned_air(
-            replace(self.surface, temperature=celsius, rh=rh), times_s, self.events, self.known_s
-        )
-        return replace(air, temperature=air.temperature + warmer_k, rh=np.clip(air.rh * (1 + damper), 5, 99))
+        without_events = replace(self.surface, temperature=celsius, rh=rh)
+        air = planned_air(without_events, times_s, self.events, self.known_s)
+        damper_rh = np.clip(air.rh * (1 + damper_share), DRIEST_ROOM_RH, DAMPEST_ROOM_RH)
+        return replace(air, temperature=air.temperature + warmer_k, rh=damper_rh)
 
     def forcing(
-        self, times_s: Floats, cast_s: float | None, warmer_k: float = 0.0, damper: float = 0.0
+        self, times_s: Floats, cast_s: float | None, warmer_k: float = 0.0, damper_share: float = 0.0
     ) -> Forcing:
-        air, on = (
-            self.air(times_s, warmer_k, damper),
-            (times_s >= self.heating_s[0]) & (times_s < self.heating_s[1]),
-        )
+        """Return the model's boundaries at some times. The last two arguments are those of `air`."""
+        air = self.air(times_s, warmer_k, damper_share)
         below = self.below
-        if self.room_below:
+        if self.has_room_below:
             below = replace(below, temperature=air.temperature, rh=air.rh)
         elif self.air_below:
             celsius, rh = self.air_below.at(times_s)
             below = replace(below, temperature=celsius, rh=rh)
-        heating = Boundary(self.heating_temperature, thermal_resistance=np.where(on, 0.0, np.inf))
+        is_heated = (times_s >= self.heating.start_s) & (times_s < self.heating.end_s)
+        # No resistance holds the pipes' plane at the temperature, and an infinite one leaves it free.
+        heating = Boundary(self.heating_celsius, thermal_resistance=np.where(is_heated, 0.0, np.inf))
         return Forcing(times_s, air, below, heating, cast_s)
 
     def times_s(self, start_s: float) -> Floats:
         """Return the times from a start to the horizon. They are closer together after each change."""
-        times_s = start_s + DAY_S * DAYS
-        changes_s = np.append(to_seconds([event.date for event in self.events]), self.heating_s)
-        following_s = np.append(changes_s[:, None] + DAY_S * AFTER_EVENT_DAYS, event_times_s(self.events))
-        return np.union1d(times_s, following_s[(following_s > start_s) & (following_s < times_s[-1])])
+        usual_s = start_s + DAY_S * STEP_DAYS
+        changes_s = np.append(to_seconds([event.date for event in self.events]), self.heating)
+        after_changes_s = changes_s[:, None] + DAY_S * AFTER_EVENT_DAYS
+        extra_s = np.append(after_changes_s, event_times_s(self.events))
+        return np.union1d(usual_s, extra_s[(extra_s > start_s) & (extra_s < usual_s[-1])])
 
     def wettings(self, start_s: float) -> list[Event]:
         """Return the screeds and spills that come after a start, and before its horizon."""
         end_s = start_s + DAY_S * HORIZON_DAYS
         return [event for event in self.events if event.wets and start_s < to_seconds(event.date) < end_s]
 
-    def with_event(self, *events: Event) -> "Future":
+    def with_events(self, *events: Event) -> "Future":
+        """Return the future with more events, which act on what the planned ones have made."""
         return replace(self, events=(*self.events, *events))

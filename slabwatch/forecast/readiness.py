@@ -1,9 +1,13 @@
-"""Find when the verdict would turn ready on each slab of an ensemble."""
+"""Find when the verdict would turn ready on each slab of an ensemble.
+
+Days count from the end of the place's history. The verdict's own thresholds come from `verdict.rules`.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 from slabwatch.forecast.fit.ensemble import Coming, Target
@@ -11,65 +15,116 @@ from slabwatch.forecast.future import HORIZON_DAYS, Future
 from slabwatch.verdict.rules.conditions import SETTLED_K, SETTLING_DAYS, WETTED_DAYS, cold_correction
 from slabwatch.verdict.rules.limits import SERVICE_K, Rules
 
-LAG_DAYS = 1.5  # a probe's figure is the highest of three daily means, but a dry spell lets it pass early
+# These are ours.
+PROBE_LAG_DAYS = (
+    1.5  # a probe's figure is the highest of three daily means, but a dry spell lets it pass early
+)
 TEMPERING_DAYS = 10  # to bring a slab to its service temperature, and hold it there for a week
 SOAKING_DAYS = 60  # after a wetting, in which the RH further down may still rise
-YEAR_DAYS = 365
+LONG_AGO_DAY = -365  # stands for the last wetting of a slab that has had none
 
 
 class Readiness(NamedTuple):
-    times_s: Floats  # by member: infinite past the horizon, and -inf if it is ready already
-    tempered: Bools  # that time includes bringing the slab to its service temperature
+    """When each member of an ensemble is ready."""
 
-
-def _daily(times_s: Floats, values: Floats) -> Floats:
-    """Return values by member and time as values by member and day."""
-    days = (times_s - times_s[0]) / DAY_S
-    return np.array([np.interp(np.arange(HORIZON_DAYS + 1), days, row) for row in values])
-
-
-def _daily_excess(coming: Coming, targets: Sequence[Target], rules: Rules) -> Floats:
-    """Return by member and day how far the worst target is from being met, as the verdict would see it."""
-    figures = coming.rh + cold_correction(coming.rh, coming.celsius, rules)
-    return _daily(coming.times_s, (figures - [target.rh for target in targets]).max(axis=2))
+    times_s: Floats  # infinity if that is past the horizon, and minus infinity if it is ready already
+    is_tempered: Bools  # whether that time includes bringing the slab to its service temperature
 
 
 def readiness(coming: Coming, targets: Sequence[Target], rules: Rules, future: Future) -> Readiness:
     """Return when each member is dry, past its last wetting, and settled at its service temperature."""
-    start_s, excess = coming.times_s[0], _daily_excess(coming, targets, rules)
-    celsius = _daily(coming.times_s, np.median(coming.celsius[:, :, :1], axis=0).T)[0]
-    weeks = np.lib.stride_tricks.sliding_window_view(
-        np.pad(celsius, (SETTLING_DAYS, 0), "edge"), SETTLING_DAYS + 1
-    )
-    counts = (np.abs(celsius - rules.service_temperature) <= SERVICE_K) & (np.ptp(weeks, axis=1) <= SETTLED_K)
-    wet_s = [to_seconds(event.date) for event in future.events if event.wets]
-    wetted = int(np.ceil((max(wet_s) - start_s) / DAY_S)) if wet_s else -YEAR_DAYS
-    heated_s = [to_seconds(one.date) for one in future.events if one.kind == "heating"] + [
-        future.heating_s[0]
-    ]
-    heated = max(((time_s - start_s) / DAY_S for time_s in heated_s if np.isfinite(time_s)), default=0.0)
-    lag = LAG_DAYS * any(target.is_probe for target in targets)
-    days = np.array([_dry_day(row, wetted) for row in excess]) + lag
-    ready = Readiness(np.full(len(days), np.inf), np.zeros(len(days), bool))
-    for member in np.flatnonzero(days < HORIZON_DAYS):
-        dry = int(max(days[member], 0))
-        wait = int(np.append(counts[dry:], True).argmax())
-        # With no heating planned by then, it is taken to be turned on as soon as the slab is dry.
-        ready.tempered[member] = wait > max(heated - dry, 0) + TEMPERING_DAYS
-        wait = max(int(heated - dry), 0) + TEMPERING_DAYS if ready.tempered[member] else wait
-        ready.times_s[member] = start_s + DAY_S * (dry + wait if wait else days[member])
-    return ready
+    start_s = coming.times_s[0]
+    wetted_day = _last_wetting_day(future, start_s)
+    heated_day = _last_heating_day(future, start_s)
+    reading_counts = _is_settled_at_service_temperature(coming, rules)
+
+    excess_rh = _daily_excess_rh(coming, targets, rules)
+    dry_days = np.array([_dry_day(of_member, wetted_day) for of_member in excess_rh])
+    if any(target.is_probe for target in targets):
+        dry_days = dry_days + PROBE_LAG_DAYS
+
+    times_s = np.full(len(dry_days), np.inf)
+    is_tempered = np.zeros(len(dry_days), bool)
+    for member in np.flatnonzero(dry_days < HORIZON_DAYS):
+        dry_day = int(max(dry_days[member], 0))
+        wait_days = _days_until_true(reading_counts[dry_day:])
+        days_to_heating = max(heated_day - dry_day, 0)
+        # Nobody waits for the summer. The slab is taken to be tempered once it is dry and can be heated.
+        if wait_days > days_to_heating + TEMPERING_DAYS:
+            wait_days = int(days_to_heating) + TEMPERING_DAYS
+            is_tempered[member] = True
+        ready_day = dry_day + wait_days if wait_days else dry_days[member]
+        times_s[member] = start_s + DAY_S * ready_day
+    return Readiness(times_s, is_tempered)
 
 
-def _dry_day(excess: Floats, wetted: int) -> float:
-    """Return the day on which the excess is gone after the last wetting's day, or -inf if it is already."""
-    if wetted >= HORIZON_DAYS:
+def _daily(times_s: Floats, values: Floats) -> Floats:
+    """Return a series at each whole day from its start to the horizon."""
+    days = (times_s - times_s[0]) / DAY_S
+    return np.interp(np.arange(HORIZON_DAYS + 1), days, values)
+
+
+def _daily_excess_rh(coming: Coming, targets: Sequence[Target], rules: Rules) -> Floats:
+    """Return by member and day the points by which the worst target fails, as the verdict would see it."""
+    judged_rh = coming.rh + cold_correction(coming.rh, coming.celsius, rules)
+    excess_rh = judged_rh - [target.rh for target in targets]
+    return np.array([_daily(coming.times_s, of_member) for of_member in excess_rh.max(axis=2)])
+
+
+def _is_settled_at_service_temperature(coming: Coming, rules: Rules) -> Bools:
+    """Mark the days on which the median member's temperature, at the first target, lets a reading count."""
+    celsius = _daily(coming.times_s, np.median(coming.celsius[:, :, 0], axis=0))
+    week_up_to_each_day = sliding_window_view(np.pad(celsius, (SETTLING_DAYS, 0), "edge"), SETTLING_DAYS + 1)
+    is_settled = np.ptp(week_up_to_each_day, axis=1) <= SETTLED_K
+    return is_settled & (np.abs(celsius - rules.service_temperature) <= SERVICE_K)
+
+
+def _last_wetting_day(future: Future, start_s: float) -> int:
+    """Return the day of the plan's last screed or spill, which is negative if it is past."""
+    wettings_s = [to_seconds(event.date) for event in future.events if event.wets]
+    if not wettings_s:
+        return LONG_AGO_DAY
+    return int(np.ceil((max(wettings_s) - start_s) / DAY_S))
+
+
+def _last_heating_day(future: Future, start_s: float) -> float:
+    """Return the last day on which the plan turns on the heating of the room or the floor, or else 0."""
+    starts_s = [float(to_seconds(event.date)) for event in future.events if event.kind == "heating"]
+    if np.isfinite(future.heating.start_s):
+        starts_s.append(future.heating.start_s)
+    if not starts_s:
+        return 0.0
+    return (max(starts_s) - start_s) / DAY_S
+
+
+def _days_until_true(by_day: Bools) -> int:
+    """Return the number of the first day that is marked, or the number of days if none is."""
+    if not by_day.any():
+        return len(by_day)
+    return int(by_day.argmax())
+
+
+def _dry_day(excess_rh: Floats, wetted_day: int) -> float:
+    """Return the day on which one member's excess is gone, after the last wetting has soaked in.
+
+    It is infinity if that is past the horizon, and minus infinity if the member is dry already.
+    """
+    if wetted_day >= HORIZON_DAYS:
         return np.inf
-    first = max(wetted + WETTED_DAYS, 0)
-    if wetted + SOAKING_DAYS > 0 and (soaking := excess[max(wetted, 0) : wetted + SOAKING_DAYS]).max() > 0:
-        first = max(first, max(wetted, 0) + int(soaking.argmax()))
-    if not (dry := np.flatnonzero(excess[first:] <= 0)).size:
+    earliest_day = max(wetted_day + WETTED_DAYS, 0)
+    soaked_day = wetted_day + SOAKING_DAYS
+    if soaked_day > 0:  # the slab may pass now, and fail once the water has reached the depth that is judged
+        soaking_day = max(wetted_day, 0)
+        while_soaking_rh = excess_rh[soaking_day:soaked_day]
+        if while_soaking_rh.max() > 0:
+            earliest_day = max(earliest_day, soaking_day + int(while_soaking_rh.argmax()))
+
+    passes = excess_rh[earliest_day:] <= 0
+    if not passes.any():
         return np.inf
-    if (day := first + int(dry[0])) == first:
-        return first or -np.inf
-    return day - excess[day] / (excess[day] - excess[day - 1])
+    day = earliest_day + int(passes.argmax())
+    if day == 0:
+        return -np.inf
+    if day == earliest_day:
+        return day
+    return day - excess_rh[day] / (excess_rh[day] - excess_rh[day - 1])  # where the line between them is 0

@@ -11,6 +11,7 @@ from slabwatch.config.site import Site
 from slabwatch.errors import Note, isolated
 from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.forecast.scores import score_forecasts
+from slabwatch.messages import Message
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
@@ -21,13 +22,18 @@ from slabwatch.tables import stacked
 COLUMNS = {
     "time": "datetime64[s]",
     "zone": "category",
-    **dict.fromkeys(["p10", "p50", "p90", "basis"], "category"),
+    "p10": "category",
+    "p50": "category",
+    "p90": "category",
+    "basis": "category",
     "replay": "bool",
 }
 
 
 @dataclass
 class TrackRecord:
+    """All of a site's kept forecasts, and how good they were."""
+
     table: pd.DataFrame  # the dates are text, and empty past the horizon
     scores: pd.DataFrame  # of the slabs that have turned ready
     notes: list[Note]
@@ -35,37 +41,56 @@ class TrackRecord:
 
 def track_forecasts(folder: SiteFolder, site: Site, readings: Readings, forecasts: Forecasts) -> TrackRecord:
     """Keep the day's forecasts, and score the earlier ones of each slab that has turned ready."""
+    today = site.local(readings.as_of).date()
+    rows = _rows(forecasts, readings.as_of, today, readings.is_replay)
+    if rows:
+        _keep(folder, today, rows, readings.is_replay)
+    table = _all_kept(folder)
     notes: list[Note] = []
-    as_of, today = readings.as_of, site.local(readings.as_of).date()
-    _keep(folder, forecasts, as_of, today, readings.is_replay)
-    table = _kept(folder)
-    scores = score_forecasts(site, readings, table[:0])
-    with isolated(notes, "The scoring of the forecasts"):
+    scores = score_forecasts(site, readings, table[:0])  # no rows, in case the scoring fails
+    with isolated(notes, Message("forecast/scoring")):
         scores = score_forecasts(site, readings, table)
     return TrackRecord(table, scores, notes)
 
 
-def _keep(folder: SiteFolder, forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool) -> None:
-    """Keep each day's dates. A later run on that day may change them, but a replay only fills a gap."""
-    rows = [
-        {"time": as_of.isoformat(), "zone": one.zone, "basis": one.basis, "replay": is_replay}
-        | {key: str(day or "") for key, day in vars(dates).items()}
-        for one in forecasts.zones
-        if (dates := one.dates_on(today))
-    ]
-    if not rows:
-        return
+def _rows(forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool) -> list[dict[str, Any]]:
+    """Return the ledger's row for each zone that has dates today."""
+    rows = []
+    for forecast in forecasts.zones:
+        dates = forecast.dates_on(today)
+        if dates is None:
+            continue
+        row = {
+            "time": as_of.isoformat(),
+            "zone": forecast.zone,
+            "basis": forecast.basis,
+            "replay": is_replay,
+            "p10": str(dates.p10 or ""),
+            "p50": str(dates.p50 or ""),
+            "p90": str(dates.p90 or ""),
+        }
+        rows.append(row)
+    return rows
+
+
+def _keep(folder: SiteFolder, today: date, rows: list[dict[str, Any]], is_replay: bool) -> None:
+    """Keep a day's rows. A later run on that day may change them, but a replay only fills a gap."""
     with acting(folder, is_marked=False) as act:
-        earlier = act.value(Kind.FORECAST, str(today))
-        if not earlier or (not is_replay and _untimed(earlier) != _untimed(rows)):
-            act.add(Kind.FORECAST, str(today), rows)
+        earlier_rows = act.value(Kind.FORECAST, str(today))
+        if earlier_rows and (is_replay or _without_times(earlier_rows) == _without_times(rows)):
+            return
+        act.add(Kind.FORECAST, str(today), rows)
 
 
-def _untimed(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _without_times(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [row | {"time": None} for row in rows]
 
 
-def _kept(folder: SiteFolder) -> pd.DataFrame:
-    days = ledger.values(folder, Kind.FORECAST)
-    rows = [{"replay": False} | row for day in sorted(days) for row in days[day]]
-    return stacked([row | {"time": [np.datetime64(row["time"], "s")]} for row in rows], COLUMNS)
+def _all_kept(folder: SiteFolder) -> pd.DataFrame:
+    rows_by_day = ledger.values(folder, Kind.FORECAST)
+    parts = []
+    for day in sorted(rows_by_day):
+        for row in rows_by_day[day]:
+            is_replay = row.get("replay", False)  # older releases did not say
+            parts.append(row | {"time": [np.datetime64(row["time"], "s")], "replay": is_replay})
+    return stacked(parts, COLUMNS)

@@ -24,8 +24,8 @@ GAP_RATE_OVER_TREND = 1.5
 
 # How far a reading may lie under the fastest possible drying, in points.
 TOLERANCE_RH = 2.5
-SETTLING_RH = 3.0  # more, while a new hole settles
-SETTLING_DAYS = 3
+HOLE_SETTLING_RH = 3.0  # more, while a new hole settles
+HOLE_SETTLING_DAYS = 3
 # For each kelvin that the slab has moved lately. At a fixed water content, RH moves by 0.43 a kelvin at 85 %
 # (fib Model Code 2020). Floor heating also drives water away from the pipes.
 FALL_PER_KELVIN = 0.7
@@ -71,8 +71,8 @@ def impossible_fall(rh: pd.Series, explained_rh: Floats, depth_mm: float, cast: 
         return has_fallen
     days = to_seconds(rh.index) / DAY_S
     values = rh.to_numpy()
-    is_settling = days < days[0] + SETTLING_DAYS
-    tolerance_rh = TOLERANCE_RH + explained_rh + np.where(is_settling, SETTLING_RH, 0.0)
+    is_settling = days < days[0] + HOLE_SETTLING_DAYS
+    tolerance_rh = TOLERANCE_RH + explained_rh + np.where(is_settling, HOLE_SETTLING_RH, 0.0)
     possible_loss_rh = np.cumsum(_possible_falls_rh(days, values, depth_mm, cast))
     tolerated_sum_rh = values + possible_loss_rh + tolerance_rh
     without_dew = rh.mask(rh >= DEW_RH, WET_CONCRETE_RH)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds
-from slabwatch.sensors.impossible_fall import SETTLING_RH, TOLERANCE_RH, fastest_drying_rh_per_day
+from slabwatch.sensors.impossible_fall import HOLE_SETTLING_RH, TOLERANCE_RH, fastest_drying_rh_per_day
 from slabwatch.sensors.series import at_times, since, true_runs
 
 # Behaving as air does. Days are judged five at a time, so that one odd day flags nothing.
@@ -139,7 +139,7 @@ def as_before_casting(rh: pd.Series, rh_before_casting: pd.Series) -> Bools:
         return np.zeros(len(rh), bool)
     level_before_rh = since(rh_before_casting, rh_before_casting.index[-1] - AROUND_CASTING).median()
     level_after_rh = since(rh, None, rh.index[0] + AROUND_CASTING).median()
-    is_unchanged = level_before_rh < FRESH_RH and abs(level_after_rh - level_before_rh) <= SETTLING_RH
+    is_unchanged = level_before_rh < FRESH_RH and abs(level_after_rh - level_before_rh) <= HOLE_SETTLING_RH
     if not is_unchanged:
         return np.zeros(len(rh), bool)
     has_risen = np.logical_or.accumulate(rh.to_numpy() > level_before_rh + RISE_IN_NEW_SLAB_RH)

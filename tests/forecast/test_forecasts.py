@@ -6,6 +6,7 @@ import pytest
 
 from slabwatch.analysis.ground.model import model_ground
 from slabwatch.forecast.forecasts import derive_forecast
+from slabwatch.forecast.measures import climates_for
 from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.forecast.site_fit import fit_site
 from tests.helpers import day, logger_table, readings_of, write_site
@@ -50,7 +51,7 @@ def test_it_is_seeded_and_its_what_ifs_are_ranked(tmp_path):
 def test_the_climate_found_for_a_date_meets_it(tmp_path):
     scenarios = Scenarios.of(fitted(write_site(tmp_path), day(40)))
     wanted = scenarios.dates(scenarios.ready_s(Change())).p50 - timedelta(days=10)
-    just_enough = Change(24, scenarios.climates_for(wanted, Change(temperature=24))[24])
+    just_enough = Change(24, climates_for(scenarios, wanted, Change(temperature=24))[24])
     assert scenarios.dates(scenarios.ready_s(just_enough)).p50 <= wanted
     assert scenarios.dates(scenarios.ready_s(replace(just_enough, rh=just_enough.rh + 2.5))).p50 > wanted
 

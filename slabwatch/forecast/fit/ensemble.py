@@ -1,4 +1,4 @@
-"""Run an ensemble of slabs into the future."""
+"""Draw slabs that fit a place's past about equally well, and run them into the future."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,43 +7,69 @@ from typing import NamedTuple
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
-from slabwatch.forecast.fit.floor import Addition, screed_of
-from slabwatch.forecast.fit.history import (
+from slabwatch.forecast.fit.floor import Addition, Course, screed_of
+from slabwatch.forecast.fit.history import History, Member
+from slabwatch.forecast.fit.parameters import (
     REACH_SPREAD,
     SCREED_SPREAD,
-    WANDER_PER_DAY,
-    WET_SHARE,
-    History,
-    Member,
-    paced,
+    WETTING_SHARE,
+    fitted_depth_m,
+    with_permeability,
 )
 from slabwatch.forecast.fit.pooling import PlaceFit
+from slabwatch.forecast.fit.tracks import WANDER_PER_DAY
 from slabwatch.forecast.fit.wettings import SPILL_REACH_M
 from slabwatch.forecast.future import Future
 from slabwatch.models.fitting import Posterior
 from slabwatch.store.cache import Arrays, cached
 
-PAIRS, SEED = 24, 15026  # of members
-ROOM_SD_K, ROOM_SD_SHARE = 0.7, 0.06  # of the coming months' temperature and RH, around the assumed ones
-WEATHER_RH, WEATHER_DAYS = 0.4, 10.0  # points by which a spell of weather moves a probe; how long one lasts
-PERTURBED = 4  # the room's temperature, its RH, the reading, and the reach of coming wettings
+# The members come in opposite pairs. Ours: 48 leave about five beyond each of p10 and p90, and run quickly.
+PAIRS = 24
+MEMBERS = 2 * PAIRS
+SEED = 15026  # any fixed number would do. The same readings must give the same dates
+
+# How far the coming months' room may be from the assumed one. Ours: no two years are alike.
+ROOM_SD_K = 0.7
+ROOM_SD_SHARE = 0.06  # of its RH
+# In a room that follows the weather, a spell of so many days moves a probe by so many points. Ours.
+WEATHER_DAYS = 10.0
+WEATHER_SD_RH = 0.4
+
+
+class Perturbation(NamedTuple):
+    """How one member's future differs from the expected one, in standard deviations."""
+
+    warmer_room: float = 0.0
+    damper_room: float = 0.0
+    higher_reading: float = 0.0
+    worse_wettings: float = 0.0
 
 
 class Coming(NamedTuple):
+    """What an ensemble would read in the future. The arrays are by member, time and target."""
+
     times_s: Floats
-    rh: Floats  # what would be read, by member, time and target
-    celsius: Floats  # the slab's there, likewise
+    rh: Floats  # with the readings' own errors
+    celsius: Floats  # of the slab there
 
 
 @dataclass(frozen=True)
 class Target:
-    """This reading must come down to `rh`. It is a probe's, or else one that is yet to be taken."""
+    """A reading that must come down for the slab to be ready: a probe's, or one that is yet to be taken.
+
+    Attributes:
+        depth_m: Its depth, from the top of the described layers.
+        rh: What it must come down to, which is the limit less the margin that the verdict adds.
+        track: The name of the track at its place and depth, if there is one.
+        doubt: The standard deviation of a reading that is yet to be taken, in points. It is 0 for a probe.
+        offset_rh: The points by which the place will be wetter than the 1D model, as between heating pipes.
+    """
 
     depth_m: float
     rh: float
-    track: str | None = None  # at its place
-    doubt: float = 0.0  # standard deviation in points, of a reading that is yet to be taken
-    offset: float = 0.0  # points by which the place is wetter than the 1D model, when it matters
+    track: str | None = None
+    doubt: float = 0.0
+    offset_rh: float = 0.0
 
     @property
     def is_probe(self) -> bool:
@@ -52,85 +78,120 @@ class Target:
 
 @dataclass(frozen=True)
 class Ensemble:
+    """A place's best fit, and the slabs that are drawn around it, each with its own future."""
+
     history: History
     best: Member
     members: Sequence[Member]
-    perturbations: Floats  # [member, PERTURBED], standard normal
-
-    @property
-    def end_s(self) -> float:
-        return float(self.history.forcing.times_s[-1])
+    perturbations: Sequence[Perturbation]  # one for each member
 
     def readings(self, future: Future, targets: Sequence[Target]) -> Coming:
-        times_s = future.times_s(self.end_s)
-        follows_weather = future.room.climate != "steady"
-        days = (times_s - times_s[0]) / DAY_S
-        wander = np.sqrt(
-            WANDER_PER_DAY * days + WEATHER_RH**2 * follows_weather * np.minimum(days / WEATHER_DAYS, 1)
+        """Return what each member would read at each target, from the end of the history to the horizon."""
+        times_s = future.times_s(self.history.end_s)
+        probe_sd_rh = _probe_sd_rh(times_s, follows_weather=future.room.climate != "steady")
+        rh = np.empty((len(self.members), len(times_s), len(targets)))
+        celsius = np.empty_like(rh)
+        for number, (member, perturbation) in enumerate(zip(self.members, self.perturbations, strict=True)):
+            course = self._follow(member, perturbation, future, times_s, targets)
+            celsius[number] = course.celsius
+            for column, target in enumerate(targets):
+                offset_rh = target.offset_rh + member.offsets_rh.get(target.track or "", 0.0)
+                sd_rh = probe_sd_rh if target.is_probe else target.doubt
+                rh[number, :, column] = course.rh[:, column] + offset_rh + perturbation.higher_reading * sd_rh
+        return Coming(times_s, rh, celsius)
+
+    def _follow(
+        self,
+        member: Member,
+        perturbation: Perturbation,
+        future: Future,
+        times_s: Floats,
+        targets: Sequence[Target],
+    ) -> Course:
+        forcing = future.forcing(
+            times_s,
+            self.history.forcing.cast_s,
+            warmer_k=ROOM_SD_K * perturbation.warmer_room,
+            damper_share=ROOM_SD_SHARE * perturbation.damper_room,
         )
-        coming = Coming(times_s, *np.empty((2, len(self.members), len(times_s), len(targets))))
-        for at, (member, (warmer, damper, higher, deeper)) in enumerate(
-            zip(self.members, self.perturbations, strict=True)
-        ):
-            forcing = future.forcing(
-                times_s, self.history.forcing.cast_s, ROOM_SD_K * warmer, ROOM_SD_SHARE * damper
-            )
-            depths_m = [member.depth_m(target.track, target.depth_m) for target in targets]
-            additions = coming_additions(future, times_s, deeper)
-            coming.celsius[at], coming.rh[at], _ = member.floor.follow(
-                self.history.adjusted(forcing, member.values), additions, depths_m
-            )
-            for own, target in zip(coming.rh[at].T, targets, strict=True):
-                own += target.offset + member.offsets.get(target.track or "", 0.0)
-                own += higher * (wander if target.is_probe else target.doubt)
-        return coming
+        depths_m = [fitted_depth_m(member.values, target.track, target.depth_m) for target in targets]
+        additions = coming_additions(future, times_s, perturbation.worse_wettings)
+        return member.floor.follow(self.history.adjusted(forcing, member.values), additions, depths_m)
+
+
+def _probe_sd_rh(times_s: Floats, follows_weather: bool) -> Floats:
+    """Return how far a probe may have strayed from the model since the first time, in points."""
+    days = (times_s - times_s[0]) / DAY_S
+    variance = WANDER_PER_DAY * days
+    if follows_weather:
+        variance += WEATHER_SD_RH**2 * np.minimum(days / WEATHER_DAYS, 1)
+    return np.sqrt(variance)
 
 
 def coming_additions(future: Future, times_s: Floats, worse: float = 0.0) -> list[Addition]:
-    """Return the plan's spills and screeds within some times.
+    """Return the plan's spills and screeds that come within some times.
 
-    `worse` is in standard deviations: of a spill's reach, and of how tight a screed is.
+    Args:
+        future: Has the plan.
+        times_s: The times of the forcing that they are for.
+        worse: By how many standard deviations a spill goes deeper than expected, and a screed is tighter.
     """
-    reach_m, pace = SPILL_REACH_M * np.exp(REACH_SPREAD * worse), np.exp(-SCREED_SPREAD * worse)
-    return [
-        Addition(row, WET_SHARE * (event.kind == "water"), reach_m, paced(screed_of(event), pace))
-        for event in sorted(future.wettings(times_s[0]), key=lambda one: one.date)
-        if (row := int(times_s.searchsorted(to_seconds(event.date)))) < len(times_s)
-    ]
+    reach_m = SPILL_REACH_M * np.exp(REACH_SPREAD * worse)
+    permeability_factor = np.exp(-SCREED_SPREAD * worse)
+    additions = []
+    for event in sorted(future.wettings(times_s[0]), key=lambda event: event.date):
+        row = int(times_s.searchsorted(to_seconds(event.date)))
+        if row < len(times_s):
+            # A screed wets the slab with its own water, which the model moves by itself.
+            share = WETTING_SHARE.value if event.kind == "water" else 0.0
+            screed = with_permeability(screed_of(event), permeability_factor)
+            additions.append(Addition(row, share, reach_m, screed))
+    return additions
 
 
 def draw_ensemble(history: History, fit: PlaceFit) -> Ensemble:
-    """Draw the members, each kind of mix as often as it is likely."""
-    normal = _standard_normal(len(history.parameters) + PERTURBED)
+    """Draw the members from a place's fit, each kind of mix as often as it is likely."""
+    perturbation_count = len(Perturbation._fields)
+    normal = _standard_normal(perturbation_count + len(history.parameters))
+    for_future = normal[:, :perturbation_count]
+    for_parameters = normal[:, perturbation_count:]
+
     # The slow starters come first. So they are the same members at every place, and a chance that changes
     # a little changes only one pair.
-    is_slow = np.arange(2 * PAIRS) < 2 * round(fit.slow_chance * PAIRS)
-    draws = np.empty((2 * PAIRS, len(history.parameters)))
-    for posterior, chosen in ((fit.usual, ~is_slow), (fit.slow, is_slow)):
-        if chosen.any():
-            draws[chosen] = _draws(history, posterior, normal[chosen, PERTURBED:])["deviations"]
-    best, *members = history.members([fit.likelier.values(), *map(fit.likelier.values, draws)])
-    return Ensemble(history, best, members, normal[:, :PERTURBED])
+    slow_pairs = round(fit.slow_chance * PAIRS)
+    is_slow = np.arange(MEMBERS) < 2 * slow_pairs
+    deviations = np.empty((MEMBERS, len(history.parameters)))
+    for posterior, is_of_kind in ((fit.usual, ~is_slow), (fit.slow, is_slow)):
+        if is_of_kind.any():
+            deviations[is_of_kind] = _draws(history, posterior, for_parameters[is_of_kind])["deviations"]
 
-
-def _standard_normal(count: int) -> Floats:
-    """Return seeded numbers by member and unknown. The members come in opposite pairs.
-
-    An unknown's numbers do not depend on how many come after it. So a floor with one more layer has the same
-    concretes, and its date differs only by what that layer does. The first 24 are exactly uncorrelated.
-    """
-    half = np.random.default_rng(SEED).standard_normal((max(count, PAIRS), PAIRS)).T
-    half[:, :PAIRS] = np.linalg.qr(half[:, :PAIRS])[0]
-    half = half[:, :count] / np.sqrt(np.mean(half[:, :count] ** 2, axis=0))
-    return np.stack([half, -half], axis=1).reshape(2 * PAIRS, count)
-
-
-@cached
-def _draws(history: History, posterior: Posterior, normal: Floats) -> Arrays:
-    return {"deviations": posterior.draws(normal, history.residuals())}
+    # Both kinds count their deviations from the same priors, so either fit can turn them into values.
+    drawn_values = [fit.likelier.values(row) for row in deviations]
+    best, *members = history.members([fit.likelier.values(), *drawn_values])
+    return Ensemble(history, best, members, [Perturbation(*row) for row in for_future])
 
 
 def best_only(history: History, fit: PlaceFit) -> Ensemble:
     """Return the best fit alone, for a coated slab, which has no date to give a range."""
     (best,) = history.members([fit.likelier.values()])
-    return Ensemble(history, best, [best], np.zeros((1, PERTURBED)))
+    return Ensemble(history, best, [best], [Perturbation()])
+
+
+def _standard_normal(unknown_count: int) -> Floats:
+    """Return seeded numbers by member and unknown, with a mean of exactly 0 and a variance of exactly 1.
+
+    An unknown's numbers do not depend on how many come after it. So a floor with one more layer has the same
+    concretes, and its date differs only by what that layer does.
+    """
+    by_pair = np.random.default_rng(SEED).standard_normal((max(unknown_count, PAIRS), PAIRS)).T
+    # Chance correlations would widen or narrow the range, so the first 24 unknowns are made to have none.
+    orthogonal, _ = np.linalg.qr(by_pair[:, :PAIRS])
+    by_pair[:, :PAIRS] = orthogonal
+    by_pair = by_pair[:, :unknown_count]
+    by_pair = by_pair / np.sqrt(np.mean(by_pair**2, axis=0))
+    return np.stack([by_pair, -by_pair], axis=1).reshape(MEMBERS, unknown_count)
+
+
+@cached
+def _draws(history: History, posterior: Posterior, normal: Floats) -> Arrays:
+    return {"deviations": posterior.draws(normal, history.residuals())}

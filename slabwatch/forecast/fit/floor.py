@@ -1,6 +1,6 @@
 """Follow a floor through time, as water is spilled on it and screeds are laid on it.
 
-Depths count from the top of the zone's described layers. So a screed of the plan lies at negative ones.
+Depths count from the top of the zone's described layers. So a screed that an event lays has negative ones.
 """
 
 from collections.abc import Sequence
@@ -18,25 +18,49 @@ from slabwatch.models.materials.layers import Layer
 from slabwatch.models.transport.solver import State
 
 SURFACE_M = -1.0  # any depth above the floor gives its surface
+SOAKED_RH = 99  # that a wetting raises concrete toward. Ours: just short of saturation
+HIGHEST_RH = 99.9  # that a fit may give to concrete, so that it stays under saturation
 
 
 class Addition(NamedTuple):
-    """At a row of the forcing, this wets the floor's top, or lays a screed on it, or does both."""
+    """Water that is put on the floor, or a screed that is laid on it, or both.
 
-    row: int
+    Water raises the RH h of the concrete at the depth x by share · (99 − h) · exp(−(x / reach)²). The shape
+    is ours: the top gets wettest, and the two constants can be fitted to the probes.
+    """
+
+    row: int  # of the forcing's times, at which it happens
     share: float  # of the way back to saturation, at the top
     reach_m: float
     screed: tuple[Layer, ...] = ()
 
 
 class Course(NamedTuple):
-    celsius: Floats  # by time and depth
+    """A floor's temperature in °C and RH in %, by time and depth, and the floor at the last time."""
+
+    celsius: Floats
     rh: Floats
     end: "Floor"
 
 
+class DescribedScreed(Event):
+    """The laying of a screed that is among its zone's layers, some time after the slab was cast."""
+
+    layers: tuple[Any, ...] = ()
+
+
 @dataclass(frozen=True)
 class Floor:
+    """A floor at one moment.
+
+    Attributes:
+        column: The 1D model of the layers that it has by then.
+        state: Their temperatures and humidities.
+        top_m: The depth of its surface. It is negative once an event has laid a screed, and positive while
+            a described screed is yet to be laid.
+        heating_depth_m: The depth of its heating pipes, if it has any.
+    """
+
     column: Column
     state: State
     top_m: float = 0.0
@@ -45,62 +69,87 @@ class Floor:
     def follow(
         self, forcing: Forcing, additions: Sequence[Addition], depths_m: Sequence[float] | Floats
     ) -> Course:
-        celsius, rh = np.empty((2, len(forcing.times_s), len(depths_m)))
-        floor, ends = self, [0, *(one.row for one in additions), len(rh) - 1]
-        for addition, (first, last) in zip([None, *additions], pairwise(ends), strict=True):
-            floor = floor._with(addition) if addition else floor
+        """Solve the floor from the forcing's first time to its last, stopping for each addition in turn."""
+        time_count = len(forcing.times_s)
+        celsius = np.empty((time_count, len(depths_m)))
+        rh = np.empty((time_count, len(depths_m)))
+        stops = [0, *(addition.row for addition in additions), time_count - 1]
+        floor = self
+        for addition, (first, last) in zip([None, *additions], pairwise(stops), strict=True):
+            if addition:
+                floor = floor._after(addition)
             rows = slice(first, last + 1)
             solution = floor.column.solve(forcing.rows(rows) if additions else forcing, floor.state)
-            both = np.vstack([solution.temperature, solution.rh])
-            celsius[rows], rh[rows] = floor.column.sample(both, np.subtract(depths_m, floor.top_m)).reshape(
-                2, last + 1 - first, len(depths_m)
-            )
+            # Both fields are sampled in one call, since a fit runs this thousands of times.
+            both_fields = np.vstack([solution.temperature, solution.rh])
+            sampled = floor.column.sample(both_fields, np.subtract(depths_m, floor.top_m))
+            celsius[rows], rh[rows] = sampled.reshape(2, last + 1 - first, len(depths_m))
             floor = replace(floor, state=solution.end)
         return Course(celsius, rh, floor)
 
-    def of_layers(self, layers: Sequence[Layer]) -> "Floor":
-        """Return it in the same state, with other materials in the same layers."""
+    def with_materials_of(self, layers: Sequence[Layer]) -> "Floor":
+        """Return the floor in the same state, with other materials in layers of the same thicknesses."""
         return replace(self, column=column_of(layers, self.top_m, self.heating_depth_m))
 
-    def _with(self, addition: Addition) -> "Floor":
-        column, rh = self.column, 100 * self.state.values[1::2]
-        is_cast = np.array([layer.material.kind == "concrete" for layer in column.layers])
-        inside = is_cast[layer_at(column.layers, column.depths_m - 1e-6)]
-        gain = (
-            inside
-            * addition.share
-            * np.maximum(99 - rh, 0)
-            * np.exp(-((column.depths_m / addition.reach_m) ** 2))
-        )
-        state = self.state.wetted(rh := np.minimum(rh + gain, np.maximum(rh, 99.9)))
-        if not addition.screed:
-            return replace(self, state=state)
-        added_m = sum(layer.thickness_m for layer in addition.screed)
-        higher = column_of([*addition.screed, *column.layers], self.top_m - added_m, self.heating_depth_m)
-        old_m = higher.depths_m - added_m  # the new nodes' depths in the old column
-        rh = np.where(old_m < 1e-9, FRESH_SCREED_RH, np.interp(old_m, column.depths_m, rh))
-        laid = State.of(np.interp(old_m, column.depths_m, state.values[0::2]), rh)
-        if state.past is not None:  # the concrete keeps its maturity
-            cells_m = old_m[higher.network.cell_node], column.depths_m[column.network.cell_node]
-            maturity = np.interp(*cells_m, state.past[:, 0])
-            laid = replace(laid, past=np.column_stack([maturity, np.full(len(maturity), np.inf)]))
-        return Floor(higher, laid, self.top_m - added_m, self.heating_depth_m)
+    def _after(self, addition: Addition) -> "Floor":
+        rh = self._wetted_rh(addition.share, addition.reach_m)
+        state = self.state.wetted(rh)
+        if addition.screed:
+            return self._under_screed(addition.screed, state, rh)
+        return replace(self, state=state)
+
+    def _wetted_rh(self, share: float, reach_m: float) -> Floats:
+        """Return each node's RH just after a wetting, by the equation of `Addition`. Only concrete gains."""
+        column = self.column
+        rh = node_rh(self.state)
+        is_concrete_layer = np.array([layer.material.kind == "concrete" for layer in column.layers])
+        # A node between two layers counts to the upper one.
+        is_concrete_node = is_concrete_layer[layer_at(column.layers, column.depths_m - 1e-6)]
+        gain_rh = share * np.maximum(SOAKED_RH - rh, 0) * np.exp(-((column.depths_m / reach_m) ** 2))
+        wetted_rh = np.where(is_concrete_node, rh + gain_rh, rh)
+        return np.minimum(wetted_rh, np.maximum(rh, HIGHEST_RH))
+
+    def _under_screed(self, screed: Sequence[Layer], state: State, rh: Floats) -> "Floor":
+        """Return the floor with a fresh screed on it, from its state and its nodes' RH just before."""
+        old = self.column
+        screed_m = sum(layer.thickness_m for layer in screed)
+        top_m = self.top_m - screed_m
+        new = column_of([*screed, *old.layers], top_m, self.heating_depth_m)
+
+        depths_in_old_m = new.depths_m - screed_m  # of the new nodes. They are negative in the screed
+        is_screed_node = depths_in_old_m < 1e-9
+        new_rh = np.where(is_screed_node, FRESH_SCREED_RH, np.interp(depths_in_old_m, old.depths_m, rh))
+        new_celsius = np.interp(depths_in_old_m, old.depths_m, node_celsius(state))
+        new_state = State.of(new_celsius, new_rh)
+        if state.past is not None:  # the concrete keeps its maturity, and the rest of its past starts afresh
+            new_cells_m = depths_in_old_m[new.network.cell_node]
+            old_cells_m = old.depths_m[old.network.cell_node]
+            maturity = np.interp(new_cells_m, old_cells_m, state.past[:, 0])
+            new_state = replace(new_state, past=np.column_stack([maturity, np.full(len(maturity), np.inf)]))
+        return Floor(new, new_state, top_m, self.heating_depth_m)
+
+
+def node_celsius(state: State) -> Floats:
+    return state.values[0::2]
+
+
+def node_rh(state: State) -> Floats:
+    """Return each node's RH in %. A state holds it as a fraction, in turn with the temperatures."""
+    return 100 * state.values[1::2]
 
 
 def column_of(layers: Sequence[Layer], top_m: float, heating_depth_m: float | None) -> Column:
-    """Return the column that begins at some depth. Pipes above that are in a screed yet to be laid."""
-    is_heated = heating_depth_m is not None and heating_depth_m > top_m
-    return Column(layers, (heating_depth_m or 0) - top_m if is_heated else None, FORECAST)
-
-
-class DescribedScreed(Event):
-    """This is the laying of a screed that is among its zone's layers."""
-
-    layers: tuple[Any, ...] = ()
+    """Return the model of a floor whose surface is at some depth."""
+    if heating_depth_m is not None and heating_depth_m > top_m:
+        return Column(layers, heating_depth_m - top_m, FORECAST)
+    return Column(layers, None, FORECAST)  # any pipes are in a screed that is yet to be laid
 
 
 def screed_of(event: Event) -> tuple[Layer, ...]:
+    """Return the layers that an event lays, which are none unless it is a screed."""
     if isinstance(event, DescribedScreed):
         return event.layers
+    if event.kind != "screed":
+        return ()
     material = library_materials()[event.material or "screed"]
-    return (Layer(material, event.screed_mm / 1000),) if event.kind == "screed" else ()
+    return (Layer(material, event.screed_mm / 1000),)

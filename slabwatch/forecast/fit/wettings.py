@@ -1,90 +1,130 @@
-"""Find the times at which a slab got wetter than its room explains, as by a leak or a new screed."""
+"""Find the times at which a slab got wetter than its room explains, as by a leak or a new screed.
+
+A step of a probe's track is a day, or longer in a long record. Every threshold here is ours.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.fit.floor import screed_of
-from slabwatch.forecast.fit.history import NOISE, History, Track, Wetting
+from slabwatch.forecast.fit.history import History, Wetting
+from slabwatch.forecast.fit.tracks import PROBE_NOISE_RH, Track
 from slabwatch.models.fitting import prior_only
 from slabwatch.store.cache import Arrays, cached
 from slabwatch.verdict.rules.limits import points_per_kelvin
 
-RISE_RH = 2.0  # points, both over the model and over what warming explains
-LOOK_BACK = 7  # steps in which that rise must come
-SETTLING = 2  # a probe's first steps, which are never the foot of a rise
-MAX_WETTINGS = 3
-SAME_S = 5 * DAY_S  # a rise that begins this soon after a spill or a screed is its doing
+RISE_RH = 2.0  # points that make a wetting. That is far over a probe's noise and its drift in a week
+RISE_STEPS = 7  # within which that rise must come
+SETTLING_STEPS = 2  # a new probe rises by itself, so its first steps are never the foot of a rise
+MAX_SEEN_WETTINGS = 3  # each adds two parameters to the fit, and the latest matter most
+# Water takes time to reach a probe. So a rise that begins this soon after an event is that event's doing.
+SOAKING_S = 5 * DAY_S
+# How deep water is expected to go. A wetting that a probe has felt has gone deeper than any spill need go.
 SPILL_REACH_M = 0.02
+SEEN_REACH_M = 0.04
+
+
+class _Rise(NamedTuple):
+    """A rise of one probe, by the rows of its history's times."""
+
+    foot_row: int
+    peak_row: int
 
 
 def with_wettings(history: History, events: Sequence[Event]) -> History:
-    """Return the history with its wettings, and without the readings taken during those that probes saw.
+    """Return a history with its wettings: the last few that its probes saw, and those that events tell of.
 
-    They are the last few that the probes saw, and those that the site's plan tells of.
+    The model adds a wetting's water all at once. So the probes' readings during the rise are left out.
     """
-    rises = []
-    if not all(track.is_spot for track in history.tracks):
-        expected = _as_described(history)
-        own = zip(history.tracks, expected["rh"].T, expected["celsius"].T, strict=True)
-        rises = [
-            rise for track, rh, celsius in own if not track.is_spot for rise in _rises(track, rh, celsius)
-        ]
-    wettings, times_s = _merged(rises)[-MAX_WETTINGS:], history.forcing.times_s
+    times_s = history.forcing.times_s
+    wettings = _seen_by_probes(history)[-MAX_SEEN_WETTINGS:]
     for event in events:
-        if event.wets and times_s[0] < (time_s := to_seconds(event.date)) <= times_s[-1]:
-            row = int(times_s.searchsorted(time_s))
-            seen = [
-                one for one in wettings if times_s[one.began] - SAME_S <= time_s <= times_s[one.ended] + DAY_S
-            ]
-            told = seen[0] if seen else Wetting(row, row, row, SPILL_REACH_M * (event.kind == "water"))
-            wettings = [one for one in wettings if one is not told] + [
-                replace(told, is_told=True, screed=(*screed_of(event), *told.screed))
-            ]
-    wettings.sort(key=lambda one: one.peaked)
-    return replace(history, wettings=wettings, tracks=[_outside(track, wettings) for track in history.tracks])
+        if not (event.wets and times_s[0] < to_seconds(event.date) <= times_s[-1]):
+            continue
+        wetting = _caused_by(event, wettings, times_s)
+        wettings = [other for other in wettings if other is not wetting]
+        wettings.append(replace(wetting, is_in_plan=True, screed=(*screed_of(event), *wetting.screed)))
+    wettings.sort(key=lambda wetting: wetting.peaked_row)
+    tracks = [_without_rises(track, wettings) for track in history.tracks]
+    return replace(history, wettings=wettings, tracks=tracks)
+
+
+def _caused_by(event: Event, wettings: Sequence[Wetting], times_s: Floats) -> Wetting:
+    """Return the first of the known wettings that an event explains, or else a new one at its time."""
+    event_s = to_seconds(event.date)
+    for wetting in wettings:
+        if times_s[wetting.began_row] - SOAKING_S <= event_s <= times_s[wetting.ended_row] + DAY_S:
+            return wetting
+    row = int(times_s.searchsorted(event_s))
+    reach_m = SPILL_REACH_M if event.kind == "water" else 0.0
+    return Wetting(began_row=row, peaked_row=row, ended_row=row, reach_m=reach_m)
+
+
+def _seen_by_probes(history: History) -> list[Wetting]:
+    if not history.probe_tracks:
+        return []
+    modelled = _before_any_fit(history)
+    rises: list[_Rise] = []
+    for track, rh, celsius in zip(history.tracks, modelled["rh"].T, modelled["celsius"].T, strict=True):
+        if not track.is_spot:
+            rises += _rises(track, rh, celsius)
+    return _merged(rises)
 
 
 @cached
-def _as_described(history: History) -> Arrays:
+def _before_any_fit(history: History) -> Arrays:
+    """Return the `rh` and `celsius` by time and track, with every parameter at its prior."""
     course = history.at_tracks(prior_only(history.parameters).values())
     return {"rh": course.rh, "celsius": course.celsius}
 
 
-def _rises(track: Track, modelled: Floats, celsius: Floats) -> Iterator[tuple[int, int]]:
-    """Yield the forcing's rows at the foot and at the peak of each rise of one probe."""
-    rh, excess, celsius = track.rh, track.rh - modelled[track.rows], celsius[track.rows]
-    at, last_peak = SETTLING + 1, 0
-    while at < len(rh):
-        earliest = max(at - LOOK_BACK, SETTLING)
-        foot = max(earliest + int(rh[earliest:at].argmin()), last_peak)
-        by_warming = points_per_kelvin(rh[foot]) * max(celsius[at] - celsius[foot], 0)
-        if min(rh[at] - rh[foot] - by_warming, excess[at] - excess[foot]) > RISE_RH:
-            while at + 1 < len(rh) and rh[at + 1] > rh[at] + NOISE:
-                at += 1
-            yield int(track.rows[foot]), int(track.rows[at])
-            last_peak = at
-        at += 1
+def _rises(probe: Track, modelled_rh: Floats, modelled_celsius: Floats) -> Iterator[_Rise]:
+    """Yield each rise of a probe that neither the slab's warming nor the model of its room explains."""
+    rh = probe.rh
+    over_model_rh = rh - modelled_rh[probe.rows]
+    celsius = modelled_celsius[probe.rows]
+    last_peak = 0
+    step = SETTLING_STEPS + 1
+    while step < len(rh):
+        earliest = max(step - RISE_STEPS, SETTLING_STEPS)
+        lowest = earliest + int(rh[earliest:step].argmin())
+        foot = max(lowest, last_peak)
+        by_warming_rh = points_per_kelvin(rh[foot]) * max(celsius[step] - celsius[foot], 0)
+        beyond_warming_rh = rh[step] - rh[foot] - by_warming_rh
+        beyond_model_rh = over_model_rh[step] - over_model_rh[foot]
+        if min(beyond_warming_rh, beyond_model_rh) > RISE_RH:
+            while step + 1 < len(rh) and rh[step + 1] > rh[step] + PROBE_NOISE_RH:  # go on to the peak
+                step += 1
+            yield _Rise(int(probe.rows[foot]), int(probe.rows[step]))
+            last_peak = step
+        step += 1
 
 
-def _merged(rises: list[tuple[int, int]]) -> list[Wetting]:
+def _merged(rises: list[_Rise]) -> list[Wetting]:
     """Join rises that overlap, since probes at different depths feel one wetting at different times."""
     wettings: list[Wetting] = []
     for foot, peak in sorted(rises):
-        if wettings and foot <= wettings[-1].ended:
+        if wettings and foot <= wettings[-1].ended_row:
             last = wettings[-1]
-            wettings[-1] = Wetting(last.began, min(last.peaked, peak), max(last.ended, peak))
+            wettings[-1] = replace(
+                last, peaked_row=min(last.peaked_row, peak), ended_row=max(last.ended_row, peak)
+            )
         else:
-            wettings.append(Wetting(foot, peak, peak))
+            wettings.append(Wetting(began_row=foot, peaked_row=peak, ended_row=peak, reach_m=SEEN_REACH_M))
     return wettings
 
 
-def _outside(track: Track, wettings: Sequence[Wetting]) -> Track:
-    kept = np.ones(len(track.rows), bool)
-    for wetting in () if track.is_spot else wettings:
-        kept &= (track.rows <= wetting.began) | (track.rows >= wetting.ended)
-    kept[-1] = True
-    return replace(track, rows=track.rows[kept], rh=track.rh[kept])
+def _without_rises(track: Track, wettings: Sequence[Wetting]) -> Track:
+    """Return a track without a probe's readings from inside the wettings. Its last reading always stays."""
+    if track.is_spot:
+        return track
+    is_kept = np.ones(len(track.rows), bool)
+    for wetting in wettings:
+        is_kept &= (track.rows <= wetting.began_row) | (track.rows >= wetting.ended_row)
+    is_kept[-1] = True
+    return replace(track, rows=track.rows[is_kept], rh=track.rh[is_kept])

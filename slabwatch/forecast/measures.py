@@ -1,0 +1,123 @@
+"""Try the usual ways to make a floor ready sooner, and find the room that would meet a given day.
+
+The sizes of the changes are ours: about what a site can do with heaters and dehumidifiers.
+"""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from slabwatch.arrays import to_seconds
+from slabwatch.config.library import Covering, shipped
+from slabwatch.forecast.scenarios import NO_CHANGE, Change, Dates, Scenarios, WhatIf
+from slabwatch.verdict.rules.heating import HARDENING_DAYS
+from slabwatch.verdict.rules.limits import SERVICE_K
+
+DRIER_RH = 15.0
+WARMER_K = 5.0
+DRIEST_RH = 20.0  # that is ever proposed
+ROUND_RH = 5.0  # a proposed RH is a multiple of this
+# A smaller change than these is not worth proposing.
+LEAST_DRIER_RH = 2
+LEAST_WARMER_K = 1
+
+# The rooms among which one is sought that meets a day. They are all within 5 K of the service temperature,
+# so a reading counts in them.
+TRIED_OVER_SERVICE_K = (-3, 0, 4)
+TRIED_RH = np.arange(DRIEST_RH, 81, 2.5)
+
+
+def proposed_rh(rh: float) -> float:
+    """Return a round RH that can be asked of a site."""
+    return max(ROUND_RH * round(rh / ROUND_RH), DRIEST_RH)
+
+
+def ranked_measures(scenarios: Scenarios, plain: Dates) -> list[WhatIf]:
+    """Return the usual measures that help, the best first. `plain` is the dates with no change."""
+    changes = [*_changes_of_air(scenarios), *_earlier_heating(scenarios), *_other_coverings(scenarios)]
+    outcomes = [scenarios.what_if(change, plain) for change in changes]
+    helping = [what_if for what_if in outcomes if what_if.helps]
+    return sorted(helping, key=lambda what_if: what_if.dates.p50 or date.max)
+
+
+def _changes_of_air(scenarios: Scenarios) -> list[Change]:
+    """Return a drier room, a warmer one, and one that is both, as far as the room is not so already."""
+    room = scenarios.room_now()
+    warmest_celsius = scenarios.slab.description.service_temperature + SERVICE_K
+    warmer_celsius = float(round(min(room.celsius + WARMER_K, warmest_celsius)))
+    drier_rh = proposed_rh(room.rh - DRIER_RH)
+    can_be_drier = drier_rh < room.rh - LEAST_DRIER_RH
+    can_be_warmer = warmer_celsius > room.celsius + LEAST_WARMER_K
+    changes = []
+    if can_be_drier:
+        changes.append(Change(rh=drier_rh))
+    if can_be_warmer:
+        changes.append(Change(temperature=warmer_celsius))
+    if can_be_drier and can_be_warmer:
+        changes.append(Change(temperature=warmer_celsius, rh=drier_rh))
+    return changes
+
+
+def _earlier_heating(scenarios: Scenarios) -> list[Change]:
+    """Return the floor heating turned on as soon as the slab has hardened, unless it is on by then."""
+    description = scenarios.slab.description
+    if not description.heating:
+        return []
+    soonest = scenarios.slab.as_of + timedelta(days=1)
+    if description.cast:
+        soonest = max(soonest, description.cast + timedelta(days=HARDENING_DAYS))
+    planned = scenarios.places[0].future.heating
+    if planned.start_s <= to_seconds(soonest) < planned.end_s:
+        return []
+    return [Change(heating_from=soonest)]
+
+
+def _other_coverings(scenarios: Scenarios) -> list[Change]:
+    """Return an ordinary covering for each set of limits that differs from the zone's own.
+
+    A covering with another main limit is of another kind, which nobody would swap this one for.
+    """
+    usual_limit_rh = Covering().limit_rh
+    change_by_limits = {}
+    for name, table in reversed(shipped("coverings").items()):  # so the library's first name for them stays
+        if table["limit_rh"] == usual_limit_rh:
+            change = Change(covering=name)
+            change_by_limits[scenarios.limits(change)] = change
+    change_by_limits.pop(scenarios.limits(NO_CHANGE), None)
+    return list(change_by_limits.values())
+
+
+def climates_for(scenarios: Scenarios, day: date, change: Change) -> dict[float, float | None]:
+    """Return by room temperature the highest RH at which p50 meets a day, or None if no RH does.
+
+    Args:
+        scenarios: The zone's.
+        day: The day by which it should be ready.
+        change: What else is done. If it has a temperature, only that one is tried.
+    """
+    if change.temperature is None:
+        service_celsius = scenarios.slab.description.service_temperature
+        temperatures = [service_celsius + difference_k for difference_k in TRIED_OVER_SERVICE_K]
+    else:
+        temperatures = [change.temperature]
+    highest_rh = {}
+    for celsius in temperatures:
+        highest_rh[celsius] = _highest_rh_that_meets(scenarios, day, replace(change, temperature=celsius))
+    return highest_rh
+
+
+def _highest_rh_that_meets(scenarios: Scenarios, day: date, change: Change) -> float | None:
+    """Search by halving, since a damper room never gives an earlier date."""
+    highest_rh = None
+    candidates = TRIED_RH
+    while len(candidates):
+        middle = len(candidates) // 2
+        rh = float(candidates[middle])
+        ready = scenarios.dates_with(replace(change, rh=rh)).p50 or date.max
+        if ready <= day:
+            highest_rh = rh
+            candidates = candidates[middle + 1 :]
+        else:
+            candidates = candidates[:middle]
+    return highest_rh
