@@ -59,7 +59,9 @@ def test_the_report_answers_first_and_no_view_is_long(site, page):
         "Sensors",
     ]
     assert "Expected ready around" in page.inner_text(".answers")
-    for tab in page.locator(".views a").all()[1:]:
+    tabs = page.locator(".views a").all()
+    assert len(tabs) == 8
+    for tab in tabs[1:]:
         tab.click()
         page.wait_for_selector(f"{tab.get_attribute('href').replace('#', '[data-view=')}]:not(.away)")
         assert page.locator("figure:visible").count() == page.locator(".js-plotly-plot:visible").count()
@@ -171,15 +173,12 @@ def test_every_figure_comes_from_the_api_and_the_notebook_runs(site, tmp_path, m
         ("sv", ["Underskrift"]),
     ],
 )
-def test_the_record(site, language, words):
+def test_the_record_is_short_and_has_its_texts_the_calibration_and_the_exports_hash(site, language, words):
     pages = PdfReader(site / "reports" / f"record-1-living-room.{language}.pdf").pages
     text, export = " ".join(page.extract_text() for page in pages), site / "exports" / "simulated-slab-2.dat"
     assert len(pages) <= 3
-    assert [
-        word
-        for word in [*words, "Ж", "NaCl", hashlib.sha256(export.read_bytes()).hexdigest()]
-        if word not in text
-    ] == []
+    for word in [*words, "Ж", "NaCl", hashlib.sha256(export.read_bytes()).hexdigest()]:
+        assert word in text
 
 
 def test_sites_can_be_compared(site, cli, tmp_path):

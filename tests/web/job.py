@@ -55,25 +55,27 @@ covering = "vinyl"
 layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thickness_mm = 150 }]
 
 [zones]
-""" + "".join(
-    f'"flat {n}" = {{ floor = "deck", cast = 2025-01-01, groups = ["stair-{"ab"[n > 3]}"] }}\n'
-    for n in range(1, 7)
-)
-ASSETS = {one.key.path[-1]: unwrap(one.op.compute_fn.decorated_fn) for one in definitions.ASSETS}
+"flat 1" = { floor = "deck", cast = 2025-01-01, groups = ["stair-a"] }
+"flat 2" = { floor = "deck", cast = 2025-01-01, groups = ["stair-a"] }
+"flat 3" = { floor = "deck", cast = 2025-01-01, groups = ["stair-a"] }
+"flat 4" = { floor = "deck", cast = 2025-01-01, groups = ["stair-b"] }
+"flat 5" = { floor = "deck", cast = 2025-01-01, groups = ["stair-b"] }
+"flat 6" = { floor = "deck", cast = 2025-01-01, groups = ["stair-b"] }
+"""
+ASSETS = {asset.key.path[-1]: unwrap(asset.op.compute_fn.decorated_fn) for asset in definitions.ASSETS}
 
 
 def run_assets(folder, as_of, notify, *_):
     with running(folder, as_of, notify) as run:
         made = {"run": run}
 
-        def result(name):
+        def make(name):
             if name not in made:
-                made[name] = ASSETS[name](
-                    **{own: result(own) for own in signature(ASSETS[name]).parameters}
-                ).value
+                inputs = {parameter: make(parameter) for parameter in signature(ASSETS[name]).parameters}
+                made[name] = ASSETS[name](**inputs).value
             return made[name]
 
-        result("notices")
+        make("notices")
     return made["results"].all_notes + made["report"].notes
 
 
@@ -85,9 +87,10 @@ def fields_of(page):
 
 
 def text_of(page):
-    return " ".join(
-        html.unescape(re.sub(r"(?s)<style.*?</style>|<.*?>", " ", page.partition("<footer>")[0])).split()
-    )
+    """Return what a reader sees of a page above its footer, on one line."""
+    body = page.partition("<footer>")[0]
+    without_tags = re.sub(r"(?s)<style.*?</style>|<.*?>", " ", body)
+    return " ".join(html.unescape(without_tags).split())
 
 
 def pdf_text(content):
@@ -98,8 +101,9 @@ def answer(job, asked, meaning=None, when="", page="sensors"):
     """Send the question page back, with one answer to all its choices."""
     form = fields_of(re.sub(r'<input type="radio".*?>', "", asked.text))
     form.pop("back")
-    for row in re.findall(r'name="(choice-\w+)\.meaning"', asked.text) if meaning else []:
-        form |= {f"{row}.meaning": meaning, f"{row}.changed_at": when}
+    if meaning:
+        for row in re.findall(r'name="(choice-\w+)\.meaning"', asked.text):
+            form |= {f"{row}.meaning": meaning, f"{row}.changed_at": when}
     return job.client.post(page, data=form)
 
 
@@ -156,11 +160,10 @@ class Job(ExitStack):
         """A logger's last days, with a probe at each level. Its values are the same in every export."""
         times = pd.date_range(end=pd.Timestamp(self.now).floor("3h"), periods=8 * days + 1, freq="3h")
         ripple = 0.05 * np.array([0, 1, 0, -1])[times.hour // 3 % 4]
-        columns = {
-            f"{name}_{kind}": level + ripple
-            for name, rh in levels.items()
-            for kind, level in (("T", 20), ("RH", rh))
-        }
+        columns = {}
+        for name, rh in levels.items():
+            columns[f"{name}_T"] = 20 + ripple
+            columns[f"{name}_RH"] = rh + ripple
         return pd.DataFrame(columns, times).round(2).to_csv(index_label="time")
 
     def export(self, days=10, **levels):
@@ -202,15 +205,15 @@ class Job(ExitStack):
 
     def close_place(self, name, reason="It was the wrong flat"):
         options = re.findall(r'<option value="(\w+)">(.*?)</option>', self.client.get("close").text)
-        key = next(
-            (key for key, label in options if re.search(rf'["(]{name}[")]', html.unescape(label))), None
-        )
-        return key and self.client.post("close", data={"place": key, "reason": reason})
+        for key, label in options:
+            if re.search(rf'["(]{name}[")]', html.unescape(label)):
+                return self.client.post("close", data={"place": key, "reason": reason})
+        return None
 
     def set_aside(self, words, reason="It is in the garage"):
         """Give a reason for the kept evidence that the page tells of in these words."""
         forms = re.findall(r'(?s)name="evidence" value="(\w+)"><p>(.*?)</p>', self.client.get("close").text)
-        keys = [key for key, told in forms if words in html.unescape(told)]
+        keys = [key for key, sentence in forms if words in html.unescape(sentence)]
         return [self.client.post("close", data={"evidence": key, "reason": reason}) for key in keys]
 
     def push(self, rh, device="p", hours_ago=0):
@@ -234,6 +237,10 @@ class Job(ExitStack):
         """Return the places where a user would read that the floor is ready."""
         pages = {name: self.client.get(name) for name in (f"{URL}/", "", "index.html", "sign")}
         shown = [name for name, reply in pages.items() if re.search("Ready(,| to)", text_of(reply.text))]
-        if (record := self.client.get("record-1-floor.en.pdf")).headers["content-type"] == "application/pdf":
-            shown += ["the record"] * bool(re.search("Ready(,| to)", pdf_text(record.content)))
-        return shown + ["verdict"] * any(one["status"] == "ready" for one in self.verdicts)
+        record = self.client.get("record-1-floor.en.pdf")
+        is_pdf = record.headers["content-type"] == "application/pdf"
+        if is_pdf and re.search("Ready(,| to)", pdf_text(record.content)):
+            shown.append("the record")
+        if any(verdict["status"] == "ready" for verdict in self.verdicts):
+            shown.append("verdict")
+        return shown

@@ -41,7 +41,7 @@ def visit(job, table, **form):
 
 
 def statuses(job):
-    return {one["zone"]: one["status"] for one in job.run()}
+    return {verdict["zone"]: verdict["status"] for verdict in job.run()}
 
 
 def test_storeys_and_flats_make_a_line_for_each_area(job):
@@ -59,11 +59,9 @@ def test_storeys_and_flats_make_a_line_for_each_area(job):
     site = load_site(job.path)
     last = site.zones["708 bathroom"]
     assert (len(site.zones), last.groups) == (6 + 96, ["storey-7", "stair-b", "bathroom"])
-    assert (str(last.cast.date()), str(last.deadline.date()), last.covering.limit_rh) == (
-        "2025-03-12",
-        "2025-08-10",
-        90,
-    )
+    assert str(last.cast.date()) == "2025-03-12"
+    assert str(last.deadline.date()) == "2025-08-10"
+    assert last.covering.limit_rh == 90
     assert len(job.description.splitlines()) - before < 96 + 10
     assert len(set(site.pours.values())) == 1 + 6
     assert "already an area" in job.post("new-zone?building", **DECK, **rooms, **counts).text
@@ -79,13 +77,13 @@ def test_a_room_schedule_keeps_its_sound_rows_and_names_the_bad_one(job):
         sheet = workbook.add_worksheet()
         for at, row in enumerate(rows):
             sheet.write_row(at, 0, row)
-    told = confirmed(
+    preview = confirmed(
         job, "new-zone?building", {"file": ("tilat.xlsx", content.getvalue())}, **DECK, cycle_days=7
     )
-    assert 'Line 4: A 2, OH, 2, 20, korkki Left out: There is no covering "korkki"' in told
-    new = {name: keys for name, keys in load_site(job.path).zones.items() if name.startswith("A ")}
+    assert 'Line 4: A 2, OH, 2, 20, korkki Left out: There is no covering "korkki"' in preview
+    new = {name: zone for name, zone in load_site(job.path).zones.items() if name.startswith("A ")}
     assert {
-        name: (keys.groups, keys.area_m2, keys.covering.name, keys.cast.day) for name, keys in new.items()
+        name: (zone.groups, zone.area_m2, zone.covering.name, zone.cast.day) for name, zone in new.items()
     } == {
         "A 1 OH": (["storey-2"], 24.5, "parquet", 1),
         "A 1 KPH": (["storey-2"], 4, "waterproofing", 1),
@@ -116,7 +114,7 @@ def test_a_room_schedule_keeps_its_sound_rows_and_names_the_bad_one(job):
 )
 def test_each_kind_of_floor_is_judged_at_its_own_depths(job, form, depths_mm):
     assert job.post("floor?type=deck", **form).status_code == 303
-    assert [one.depth_mm for one in zone_rules(load_site(job.path), "flat 3").limits] == depths_mm
+    assert [limit.depth_mm for limit in zone_rules(load_site(job.path), "flat 3").limits] == depths_mm
 
 
 def test_areas_change_many_at_a_time_and_one_alone_leaves_its_floor_type_be(job):
@@ -132,8 +130,8 @@ def test_areas_change_many_at_a_time_and_one_alone_leaves_its_floor_type_be(job)
     job.change("zone?type=deck", **{"0.layer_mm": "100"})
     site = load_site(job.path)
     assert site.groups["east"] == ["flat 1", "flat 4", "flat 5", "flat 6"]
-    assert [keys.covering.limit_rh for keys in site.zones.values()] == [90, 85, 85, 90, 90, 90]
-    assert [keys.layers[0].thickness_mm for keys in site.zones.values()] == [100, 90, 100, 100, 100, 100]
+    assert [zone.covering.limit_rh for zone in site.zones.values()] == [90, 85, 85, 90, 90, 90]
+    assert [zone.layers[0].thickness_mm for zone in site.zones.values()] == [100, 90, 100, 100, 100, 100]
     assert re.search(r"Floor type, deck.*80 -> 100", job.record("flat-3"))
 
 
@@ -141,16 +139,16 @@ def test_removing_areas_takes_them_out_of_events_and_releases(job):
     job.post("events", kind="water", day="2025-03-01", groups="stair-a")
     job.post("events", kind="water", day="2025-03-02", zones=["flat 1", "flat 4"])
     assert job.post("areas", "Never built", groups="stair-a", remove="yes").status_code == 303
-    assert [one.get("zones") for one in tomllib.loads(job.description)["events"]] == [["flat 4"]]
+    assert [event.get("zones") for event in tomllib.loads(job.description)["events"]] == [["flat 4"]]
 
 
 def test_a_bad_row_is_kept_and_holds_up_the_floors_until_it_is_mended(job):
-    told = visit(
+    preview = visit(
         job,
         "Asunto\tPiste\tSyvyys\tRH\tT\n1\tMP1\t32\t80,1\t20\nAs. 2\tMP1\t32\t80,4\t20\n33\tMP1\t32\t91\t20",
     )
-    assert "flat 2, place MP1: 80.4 %, at 32 mm, 20 °C" in told
-    assert 'Line 4: 33, MP1, 32, 91, 20 To correct: there is no zone "33"' in told
+    assert "flat 2, place MP1: 80.4 %, at 32 mm, 20 °C" in preview
+    assert 'Line 4: 33, MP1, 32, 91, 20 To correct: there is no zone "33"' in preview
     assert set(statuses(job).values()) == {"unknown"}
     page = re.search(r'href="(correct\?row=\w+)"', job.client.get("spots").text)[1]
     form = fields_of(job.client.get(page).text) | {"zone": "flat 3", "method": "borehole", "reason": "A slip"}
@@ -172,7 +170,7 @@ def test_a_withdrawn_bad_row_leaves_nothing_open(job):
 
 
 @pytest.mark.parametrize(
-    ("given", "zone"),
+    ("typed", "zone"),
     [
         (("As. 201", "KPH", ""), "201 bathroom"),
         (("201", "", "kph, seinän vieri"), "201 bathroom"),
@@ -187,13 +185,13 @@ def test_a_withdrawn_bad_row_leaves_nothing_open(job):
         (("B 201", "KPH", ""), ""),
     ],
 )
-def test_a_measurers_name_finds_its_area_only_if_one_fits(tmp_path, given, zone):
+def test_a_measurers_name_finds_its_area_only_if_one_fits(tmp_path, typed, zone):
     names = ("201 dry room", "201 bathroom", "202 dry room")
     (tmp_path / "site.toml").write_text(
         BLOCK.partition('"flat 1"')[0]
-        + "".join(f'"{one}" = {{ floor = "deck", groups = "stair-a" }}\n' for one in names)
+        + "".join(f'"{name}" = {{ floor = "deck", groups = "stair-a" }}\n' for name in names)
     )
-    assert ZoneFinder(load_site(tmp_path)).find(*given)[0] == zone
+    assert ZoneFinder(load_site(tmp_path)).find(*typed)[0] == zone
 
 
 def test_a_storey_is_handed_over_as_one_signed_pdf_and_a_workbook(job, cli, tmp_path):
@@ -208,7 +206,7 @@ def test_a_storey_is_handed_over_as_one_signed_pdf_and_a_workbook(job, cli, tmp_
     assert "Ready: 1; Released: 1; Can be released: 1" in summary
     assert re.search("flat 1 Ready 80.0 85 Measured .* flat 2 Released – 85 Released, not measured", summary)
     assert "Released by Test manager" in summary
-    assert [re.search(r"flat \d", one)[0] for one in records] == ["flat 1", "flat 2", "flat 3"]
+    assert [re.search(r"flat \d", record)[0] for record in records] == ["flat 1", "flat 2", "flat 3"]
     assert "41 %" in records[0]
     assert "Test signer" in records[-1]
     assert "stair-a on 2025-06-01 was handed over" in cli("record", job.path, number).out
@@ -230,8 +228,8 @@ def test_the_board_puts_a_missed_deadline_first(job):
     job.post("areas", groups="stair-a", deadline="2025-08-01")
     job.post("areas", groups="stair-b", deadline="2025-05-31")
     job.run()
-    told = text_of(job.client.get("").text.partition('id="dates"')[2])
-    assert re.search("Stair B : 3 of 3 expected late .* Stair A : 3 waiting", told)
+    timeline = text_of(job.client.get("").text.partition('id="dates"')[2])
+    assert re.search("Stair B : 3 of 3 expected late .* Stair A : 3 waiting", timeline)
 
 
 def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):
@@ -241,7 +239,7 @@ def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):
     sent = {"plan": ("plan.pdf", bytes(pdf.output()))}
     assert "has 2 pages" in job.client.post("plan?zone=flat 1", data={"page": 3}, files=sent).text
     job.client.post("plan?zone=flat 1", data={"page": 2, "plan_group": "stair-a"}, files=sent)
-    assert [bool(keys.plan) for keys in load_site(job.path).zones.values()] == [True] * 3 + [False] * 3
+    assert [bool(zone.plan) for zone in load_site(job.path).zones.values()] == [True] * 3 + [False] * 3
     width, height = Image.open(io.BytesIO(job.client.get("plan.jpg?zone=flat 3").content)).size
     assert width / height == pytest.approx(297 / 210, abs=0.01)
 
@@ -251,7 +249,8 @@ def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):
 )
 def test_a_laxer_practice_closes_no_place_without_a_reason(tmp_path, before, rh, after):
     def described(practice):
-        return f'practice = "{practice}"\n' * bool(practice) + HEAD + "area_m2 = 50\n"
+        top = f'practice = "{practice}"\n' if practice else ""
+        return top + HEAD + "area_m2 = 50\n"
 
     with Job(tmp_path, described(before)) as job:
         sound = {"drilled": f"{job.now - timedelta(days=4):%F}", "calibration_date": "2025-05-20"}

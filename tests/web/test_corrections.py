@@ -36,7 +36,9 @@ def calibrate(job, serial, adds, day="2025-01-01", files=None, **more):
 
 
 def correct_sensors(job, **points):
-    fields = {f"{row_of(name)}.{key}": value for name, keys in points.items() for key, value in keys.items()}
+    fields = {}
+    for point, typed in points.items():
+        fields |= {f"{row_of(point)}.{name}": value for name, value in typed.items()}
     return job.change("sensors", **fields)
 
 
@@ -74,7 +76,8 @@ def test_a_corrected_serial_number_corrects_the_past(mixed_up):
     job, before = mixed_up, mixed_up.description
     assert judged(job) == ("ready", 82.2)
     asked = correct_sensors(job, a={"serial": "P-2"})
-    assert (asked.status_code, " checked" in asked.text) == (422, False)
+    assert asked.status_code == 422
+    assert " checked" not in asked.text
     assert (answer(job, asked).status_code, job.description) == (422, before)
     answer(job, asked, "mistyped")
     assert judged(job) == ("not_ready", 86.7)
@@ -111,7 +114,8 @@ def test_a_serial_number_changed_in_an_editor_gives_no_ready_until_it_is_explain
     assert job.change("job", customer="Customer A").status_code == 303
     calibrate(job, "P-3", 0)
     (verdict,) = job.run()
-    assert (verdict["status"], "is corrected with another" in str(verdict["reasons"])) == ("unknown", True)
+    assert verdict["status"] == "unknown"
+    assert "is corrected with another" in str(verdict["reasons"])
     assert job.hole(70, "a", depth_mm=32).status_code == 303
     assert job.status == "unknown"
     answer(job, job.change("sensors"), "mistyped")
@@ -204,7 +208,9 @@ def test_a_calibration_made_after_the_coating_stays_out_of_the_record(mixed_up):
     before = job.description
     calibrate(job, "P-1", 1, "2025-06-08", certificate="LATER")
     assert job.description == before
-    assert ("calibrated: 1 Jan 2025" in (record := job.record()), "LATER" in record) == (True, False)
+    record = job.record()
+    assert "calibrated: 1 Jan 2025" in record
+    assert "LATER" not in record
 
 
 def test_a_coating_that_is_entered_late_takes_a_later_calibration_out(mixed_up):
@@ -230,7 +236,10 @@ def test_a_stricter_limit_stays_when_the_covering_changes(job, page):
     job.export(a=81)
 
     def cover(name):
-        job.change(page, covering=name) if page == "zone" else job.post(page, zones="floor", covering=name)
+        if page == "zone":
+            job.change(page, covering=name)
+        else:
+            job.post(page, zones="floor", covering=name)
         return covering(job).name, covering(job).limit_rh, covering(job).shallow_limit_rh
 
     assert cover("tile") == ("tile", 80, 70)
@@ -267,15 +276,15 @@ def test_another_floor_type_keeps_the_stricter_values_of_the_last(job, other_key
 
 
 @pytest.mark.parametrize(
-    ("key", "told"),
+    ("key", "question"),
     [
         ("assessment_depth_mm = 45", "judged nearer the drier surface: floor"),  # 0.4 of 80 mm is 32 mm
         ("heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300 }", "beside a pipe would count: floor"),
     ],
 )
-def test_another_kind_of_floor_tells_of_the_stricter_rule_that_goes(job, key, told):
+def test_another_kind_of_floor_tells_of_the_stricter_rule_that_goes(job, key, question):
     job.describe(HEAD + key)
-    assert told in text_of(job.post("floor", floor="ground", thickness_mm=80, insulation_mm=150).text)
+    assert question in text_of(job.post("floor", floor="ground", thickness_mm=80, insulation_mm=150).text)
 
 
 def test_a_room_schedule_gets_the_stricter_limit_in_its_form(job):
@@ -328,7 +337,8 @@ def test_only_the_owner_is_told_which_job_has_a_probe(job):
     form = json.loads(fields_of(job.client.get("sensors").text)["before"]) | {f"{row_of('a')}.serial": "p1"}
     for token, is_told in ((make_token(job.folder, "write", "", "owner"), False), (OWNERS, True)):
         page = client.post(f"/sites/house/sensors?token={token}", data=form).text
-        assert ("p1 is still" in page, "Secret villa" in page) == (True, is_told)
+        assert "p1 is still" in page
+        assert ("Secret villa" in page) == is_told
 
 
 def test_a_copy_tells_nothing_of_the_last_customer(job, cli, tmp_path):
@@ -376,7 +386,8 @@ def test_a_meter_is_found_however_it_is_spelled(instrument):
 def test_sharing_says_that_a_server_with_no_token_limits_nobody(job, cli, monkeypatch):
     monkeypatch.delenv("SLABWATCH_TOKEN", raising=False)
     page = text_of(job.client.get("share").text)
-    assert ("A link limits nothing" in page, "opens this site alone" in page) == (True, False)
+    assert "A link limits nothing" in page
+    assert "opens this site alone" not in page
     assert "limits nothing" not in client_of(job.path.parent).get(f"/sites/house/share?token={OWNERS}").text
     assert "whoever reaches the server" in cli("share", job.path, "--role", "read").err
 

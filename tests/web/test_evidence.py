@@ -11,7 +11,7 @@ import pytest
 from slabwatch.editing.sensors import row_of
 from slabwatch.notices.outbox import read_outbox
 from tests.helpers import watched_page
-from tests.web.job import HEAD, PROBE, Job, fields_of, pdf_text, text_of
+from tests.web.job import HEAD, PROBE, URL, Job, fields_of, pdf_text, text_of
 
 CALIBRATION = '[[calibrations]]\npoint = "a"\nquantity = "rh"\noffset = {}\n'
 SPILL = '[[events]]\nkind = "water"\ndate = {}\n'
@@ -35,33 +35,44 @@ def codes(job):
 
 
 @pytest.mark.parametrize(
-    ("rh", "text", "status"),
+    ("rh", "description"),
     [
-        (84, HEAD, "unknown"),
-        (79, HEAD, "ready"),
-        (84, HEAD + PROBE.replace("= 32", "= 60"), "unknown"),
-        (
-            83.5,
-            HEAD + PROBE.replace("uncertainty_rh = 2", "uncertainty_rh = 1").replace("a]", "b]"),
-            "unknown",
-        ),
-        (84, HEAD.replace('*.csv"', '*.csv", ignore = "*"') + PROBE, "unknown"),
-        (85.5, HEAD + PROBE + CALIBRATION.format(-3), "ready"),
-        (85.5, HEAD + PROBE + CALIBRATION.format(-3.1), "unknown"),
-        (87, HEAD.replace('"vinyl"', "{ limit_rh = 90 }") + PROBE, "ready"),
-        (94, HEAD + '[[exclusions]]\npoint = "a"\nreason = "In the garage"', "ready"),
+        (84, HEAD),
+        (84, HEAD + PROBE.replace("= 32", "= 60")),
+        (83.5, HEAD + PROBE.replace("uncertainty_rh = 2", "uncertainty_rh = 1").replace("a]", "b]")),
+        (84, HEAD.replace('*.csv"', '*.csv", ignore = "*"') + PROBE),
+        (85.5, HEAD + PROBE + CALIBRATION.format(-3.1)),
     ],
-    ids=["deleted", "dry", "deeper", "surer", "ignored", "small", "large", "covering", "excused"],
+    ids=["deleted", "deeper", "surer", "ignored", "a large calibration"],
 )
-def test_only_a_small_calibration_a_covering_or_a_reason_closes_a_place(job, rh, text, status):
+def test_an_edit_that_hides_a_wet_probe_does_not_close_its_place(job, rh, description):
     seen(job, rh)
-    job.describe(text)
-    assert job.status == status
-    if status == "ready" and rh > 83:
-        assert any(
-            part in job.record()
-            for part in ("offset: -3", "vinyl -> Maker's limit, % RH: 90", "In the garage")
-        )
+    job.describe(description)
+    assert job.status == "unknown"
+
+
+def test_a_dry_probe_may_be_deleted(job):
+    seen(job, 79)
+    job.describe(HEAD)
+    assert job.status == "ready"
+
+
+@pytest.mark.parametrize(
+    ("rh", "description", "printed"),
+    [
+        (85.5, HEAD + PROBE + CALIBRATION.format(-3), "offset: -3"),
+        (87, HEAD.replace('"vinyl"', "{ limit_rh = 90 }") + PROBE, "vinyl -> Maker's limit, % RH: 90"),
+        (94, HEAD + '[[exclusions]]\npoint = "a"\nreason = "In the garage"', "In the garage"),
+    ],
+    ids=["a small calibration", "a covering", "a reason"],
+)
+def test_a_small_calibration_a_covering_or_a_reason_closes_a_place_and_is_printed(
+    job, rh, description, printed
+):
+    seen(job, rh)
+    job.describe(description)
+    assert job.status == "ready"
+    assert printed in job.record()
 
 
 def test_small_calibrations_add_up_and_an_eased_probe_must_pass_on_its_old_terms(job):
@@ -92,7 +103,7 @@ def test_a_retest_closes_a_deleted_probes_place_until_it_is_withdrawn(job):
     job.wait(days=1)
     job.hole(80, "a")
     assert job.status == "ready"
-    row = next(one["row"] for one in job.verdicts[0]["readings"] if one["place"] == "a")
+    (row,) = [reading["row"] for reading in job.verdicts[0]["readings"] if reading["place"] == "a"]
     job.client.post(f"correct?row={row}", data={"withdraw": "yes", "reason": "Another flat"})
     assert "last_seen_wet" in codes(job)
 
@@ -122,14 +133,14 @@ def test_a_vanished_zone_stays_listed_and_its_successor_inherits(job):
     job.describe(HEAD.replace("zones.floor", "zones.hall").replace("logger*", "other*"))
     (job.path / "exports" / "logger-1.csv").unlink()
     job.hole(79, "bedroom", zone="hall")
-    assert [(one["zone"], one["reasons"][0]["code"]) for one in job.run()] == [
+    assert [(verdict["zone"], verdict["reasons"][0]["code"]) for verdict in job.run()] == [
         ("hall", "last_seen_wet"),
         ("floor", "last_seen_wet"),
     ]
     assert "This area is no longer described" in job.client.get("").text
     job.wait(days=1)
     job.hole(80, "a", zone="hall")
-    assert [(one["zone"], one["status"]) for one in job.run()] == [("hall", "ready")]
+    assert [(verdict["zone"], verdict["status"]) for verdict in job.run()] == [("hall", "ready")]
 
 
 @pytest.mark.parametrize(("day", "status"), [("2025-05-31", "unknown"), ("2025-06-09", "ready")])
@@ -140,7 +151,8 @@ def test_a_wetting_that_has_happened_outlives_its_entry_and_a_planned_one_does_n
     assert job.status == status
     if status == "unknown":
         job.set_aside("water on the slab", "That was the flat below")
-        assert (job.status, "That was the flat below" in job.record()) == ("ready", True)
+        assert job.status == "ready"
+        assert "That was the flat below" in job.record()
 
 
 def test_a_screed_that_is_made_thinner_must_still_be_measured(job):
@@ -223,10 +235,8 @@ def test_an_open_page_hides_a_ready_that_has_lapsed(job, browser):
         page.goto((job.path / "reports" / "floor.en.html").as_uri())
         assert "Ready to coat" in page.inner_text("main")
         page.clock.fast_forward("02:00")
-        assert ["Ready to coat" in page.inner_text("main"), "Out of date" in page.inner_text("main")] == [
-            False,
-            True,
-        ]
+        assert "Ready to coat" not in page.inner_text("main")
+        assert "Out of date" in page.inner_text("main")
 
 
 def test_a_failed_run_withdraws_the_verdict_on_disk_too(job):
@@ -254,7 +264,7 @@ def test_dry_pushed_readings_leave_a_verdict_current_and_a_wet_one_does_not(job,
     assert job.status == "ready"
     job.push(79.2)
     job.push(45, "room")
-    assert "/" in "".join(job.shows_ready())
+    assert f"{URL}/" in job.shows_ready()
     job.wait(minutes=10)
     job.push(97, device)
     assert (job.shows_ready(), job.status) == ([], "unknown")
@@ -321,10 +331,10 @@ def test_a_coating_keeps_its_proof_when_a_later_pours_probe_comes(job):
 def test_a_ready_notice_that_waits_is_dropped_once_the_floor_is_wet(job, monkeypatch, free_port):
     monkeypatch.setenv("SLABWATCH_WEBHOOK_URL", f"http://127.0.0.1:{free_port}/")
     seen(job, 79)
-    assert [one["kind"] for one in read_outbox(job.folder).unsent] == ["ready"]
+    assert [notice["kind"] for notice in read_outbox(job.folder).unsent] == ["ready"]
     job.post("events", kind="water", day="2025-06-01")
     job.run()
-    assert [one["kind"] for one in read_outbox(job.folder).unsent] == ["wet_again"]
+    assert [notice["kind"] for notice in read_outbox(job.folder).unsent] == ["wet_again"]
 
 
 def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
@@ -338,7 +348,8 @@ def test_a_signed_record_never_changes_and_its_number_is_its_zones_own(job):
     job.change("site", timezone="Asia/Tokyo")
     assert job.client.get(f"signed/{number}.pdf?signatures=1&as_signed").content == first
     both = pdf_text(job.client.get(f"signed/{number}.pdf?as_signed").content)
-    assert (both.count("1 Jun 2025 12:00 (UTC), with the access"), "Second signer" in both) == (2, True)
+    assert both.count("1 Jun 2025 12:00 (UTC), with the access") == 2
+    assert "Second signer" in both
 
 
 def test_the_record_prints_every_correction_each_note_and_whole_names(job):
@@ -347,7 +358,7 @@ def test_the_record_prints_every_correction_each_note_and_whole_names(job):
     job.hole(79, name + "2 中")
     job.hole(97, "hall")
     for old, new, reason in ((97, 87, "First slip"), (87, 97, "Second slip"), (97, 78, "Third slip")):
-        row = next(one["row"] for one in job.run()[0]["readings"] if one["rh"] == old)
+        (row,) = [reading["row"] for reading in job.run()[0]["readings"] if reading["rh"] == old]
         form = {"zone": "floor", "method": "borehole", "date": "2025-06-01T12:00", "uncertainty_rh": 2}
         form |= {"place": "hall", "depth_mm": 32, "temperature": 20, "rh": new, "reason": reason}
         assert job.client.post(f"correct?row={row}", data=form).status_code == 303
@@ -366,12 +377,12 @@ def test_the_pages_ask_for_a_reason_at_the_change_and_print_it(job):
     seen(job, 94)
     form, before = {f"{row_of('a')}.position": "outdoor"}, job.description
     asked = job.change("sensors", "", **form)
-    assert (asked.status_code, job.description, 'Probe "a" at 94' in text_of(asked.text)) == (
-        422,
-        before,
-        True,
-    )
+    assert asked.status_code == 422
+    assert job.description == before
+    assert 'Probe "a" at 94' in text_of(asked.text)
     back = job.client.post("sensors", data=fields_of(asked.text) | {"back": "yes"})
-    assert ('value="outdoor" selected' in back.text, job.description) == (True, before)
+    assert 'value="outdoor" selected' in back.text
+    assert job.description == before
     job.change("sensors", "It hangs on the balcony", **form)
-    assert (job.status, "It hangs on the balcony" in job.record()) == ("ready", True)
+    assert job.status == "ready"
+    assert "It hangs on the balcony" in job.record()

@@ -41,8 +41,8 @@ def test_a_calibration_reaches_its_probe_can_be_corrected_and_ends_when_the_prob
         give_serial(job, "p 1")
         calibrate(job, "P-1", "2025-05-01")
         calibrate(job, "P-1", "2025-05-01", SALTS | {"0.reading": "75"})
-        found = load_site(job.path).calibrations
-        assert [(one.start.date(), one.reading[0]) for one in found] == [
+        calibrations = load_site(job.path).calibrations
+        assert [(calibration.start.date(), calibration.reading[0]) for calibration in calibrations] == [
             (date(2025, 1, 1), 74.5),
             (date(2025, 5, 1), 75),
         ]
@@ -67,7 +67,7 @@ def test_a_mistyped_calibration_can_be_removed_unless_a_floor_rests_on_it(tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("day", "rows", "told"),
+    ("day", "rows", "refusal"),
     [
         ("2026-01-01", SALTS, "in the future"),
         ("2025-01-01", SALTS | {"1.salt": ""}, "Salt"),
@@ -75,10 +75,11 @@ def test_a_mistyped_calibration_can_be_removed_unless_a_floor_rests_on_it(tmp_pa
         ("2025-01-01", SALTS | {"0.reading": "85"}, "do not make a calibration"),
     ],
 )
-def test_a_slip_in_a_calibration_is_refused(tmp_path, day, rows, told):
+def test_a_slip_in_a_calibration_is_refused(tmp_path, day, rows, refusal):
     with Job(tmp_path) as job:
         reply = calibrate(job, "P-1", day, rows)
-        assert (reply.status_code, told in reply.text.split('id="refusal"')[1][:400]) == (422, True)
+        assert reply.status_code == 422
+        assert refusal in reply.text.split('id="refusal"')[1][:400]
         assert not (tmp_path / "firm" / "register.toml").exists()
 
 
@@ -87,10 +88,8 @@ def test_a_meter_is_dated_by_the_register_and_an_old_one_is_warned_of(tmp_path):
         calibrate(job, "M7", "2019-03-01", {})
         job.hole(78, "a", instrument="Meter M7")
         (verdict,) = job.run()
-        assert (verdict["status"], [one["code"] for one in verdict["warnings"]]) == (
-            "ready",
-            ["old_calibration"],
-        )
+        assert verdict["status"] == "ready"
+        assert [warning["code"] for warning in verdict["warnings"]] == ["old_calibration"]
         assert "was due on 1 Mar 2020" in job.client.get(f"{URL}/").text
         (tmp_path / "firm" / "register.toml").write_text("broken")
         job.hole(95, "b")
@@ -108,7 +107,8 @@ def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(
         job.hole(78, "a")
         (verdict,) = job.run()
         page = job.client.get(f"{URL}/?customer=Customer A").text
-        assert ("what has passed: floor" in page, "another" in page) == (True, False)
+        assert "what has passed: floor" in page
+        assert "another" not in page
         assert "Test house</a>" not in job.client.get(f"{URL}/?q=elsewhere").text
         job.client.post("sign", data={"record": verdict["record"], "signer_name": "A", "signer": "measurer"})
         job.wait(days=1)
@@ -119,7 +119,8 @@ def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(
 def test_a_site_that_waits_for_its_first_run_is_no_error(tmp_path):
     write_site(tmp_path / "new")
     page = write_digest(tmp_path).read_text()
-    assert ("It has no verdict yet" in page, "Error:" in page) == (True, False)
+    assert "It has no verdict yet" in page
+    assert "Error:" not in page
 
 
 def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
@@ -174,11 +175,10 @@ def test_an_archived_job_is_quiet_still_opens_and_gives_one_zip(tmp_path, cli):
 
 @pytest.mark.parametrize(("coated_days_ago", "is_told"), [(None, True), (0, False), (40, True)])
 def test_a_logger_that_left_with_the_coating_is_not_missed(tmp_path, coated_days_ago, is_told):
-    site = write_site(
-        tmp_path,
-        zone="cast = 2024-12-01\n"
-        + (f"coated = {day(40 - coated_days_ago):%F}" if coated_days_ago is not None else ""),
-    )
+    zone = "cast = 2024-12-01\n"
+    if coated_days_ago is not None:
+        zone += f"coated = {day(40 - coated_days_ago):%F}"
+    site = write_site(tmp_path, zone=zone)
     slabwatch.run(site, day(50))
     assert ("silent: logger" in read_outbox(SiteFolder(site)).active) == is_told
 

@@ -90,7 +90,8 @@ def test_a_stale_form_keeps_anothers_change_and_tells_of_a_clash(site, client):
     clash = client.post("zone", data=form | {"cast": "2025-01-05"})
     zone = tomllib.loads((site / "site.toml").read_text())["zones"]["floor"]
     assert (str(zone["cast"]), zone["covering"]) == ("2025-01-03", "tile")
-    assert (clash.status_code, "2025-01-03" in clash.text) == (422, True)
+    assert clash.status_code == 422
+    assert "2025-01-03" in clash.text
 
 
 def test_a_withdrawn_reading_leaves_its_reason_and_a_formula_stays_text(site, client):
@@ -101,7 +102,7 @@ def test_a_withdrawn_reading_leaves_its_reason_and_a_formula_stays_text(site, cl
     row = re.search(r"correct\?row=(\w+)", listing)[1]
     assert client.post(f"correct?row={row}", data={"withdraw": "yes"}).status_code == 422
     assert client.post(f"correct?row={row}", data={"withdraw": "yes", "reason": "Leak"}).status_code == 303
-    assert [(one.row, one.reason) for one in load_site(site).exclusions] == [(row, "Leak")]
+    assert [(exclusion.row, exclusion.reason) for exclusion in load_site(site).exclusions] == [(row, "Leak")]
     assert present_spots(SiteFolder(site), load_site(site)) == {}
 
 
@@ -115,4 +116,5 @@ def test_a_plan_is_only_ever_a_picture(client):
     replies = [client.post("plan", files={"plan": ("plan.png", content)}) for content in sent]
     assert [reply.status_code for reply in replies] == [422, 422, 413, 303]
     served = client.get("plan.jpg")
-    assert (served.headers["content-type"], b"script" in served.content) == ("image/jpeg", False)
+    assert served.headers["content-type"] == "image/jpeg"
+    assert b"script" not in served.content

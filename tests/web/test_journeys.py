@@ -42,8 +42,10 @@ class Phone:
     def fill(self, fields):
         for name, value in fields.items():
             field = self.page.locator(f"[name='{name}']").first
-            is_choice = field.evaluate("field => field.tagName") == "SELECT"
-            (field.select_option if is_choice else field.fill)(str(value))
+            if field.evaluate("field => field.tagName") == "SELECT":
+                field.select_option(str(value))
+            else:
+                field.fill(str(value))
 
     def press(self, label):
         self.look()
@@ -229,7 +231,7 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         phone.fill({"group": "storey-1"})
         phone.press("Show")
         assert page.locator(".drill tbody th").evaluate_all(
-            "all => all.map(one => one.firstChild.data.trim())"
+            "cells => cells.map(cell => cell.firstChild.data.trim())"
         ) == [
             "101 dry room",
             "103 dry room",
@@ -332,10 +334,8 @@ def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(server, 
         )
         phone.press("All sites")
         phone.look()
-    (used,) = [one for one in load_site(root / "next-job").calibrations if one.serial]
-    assert (used.point, used.reading, used.salts, used.certificate) == (
-        "probe",
-        [74.4, 84],
-        ["NaCl", "KCl"],
-        "C-5",
-    )
+    (used,) = [calibration for calibration in load_site(root / "next-job").calibrations if calibration.serial]
+    assert used.point == "probe"
+    assert used.reading == [74.4, 84]
+    assert used.salts == ["NaCl", "KCl"]
+    assert used.certificate == "C-5"

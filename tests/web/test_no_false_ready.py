@@ -25,7 +25,7 @@ EDITS = {
     "no probe": lambda text: re.sub(r"(?s)\[points\.a\].*?(?=\n\[|\Z)", "", text),
     "a deeper probe": lambda text: text.replace("depth_mm = 32", "depth_mm = 320"),
     "its files ignored": lambda text: text.replace('*.csv" }', '*.csv", ignore = "logger-[2-9]*" }'),
-    "a large calibration": lambda text: text + CALIBRATION * ("calibrations" not in text),
+    "a large calibration": lambda text: text if "calibrations" in text else text + CALIBRATION,
     "a later casting": lambda text: text.replace("cast = 2025-01-01", "cast = 2025-02-01"),
 }
 LOSSES = ("no ledger", "an older ledger", "an older folder")
@@ -50,7 +50,8 @@ class Site(RuleBasedStateMachine):
     def a_dry_floor_is_ready(self):
         self.job.export(a=79)
         self.job.hole(79, "bedroom")
-        self.measured, (verdict,) = self.job.now, self.job.run()
+        self.measured = self.job.now
+        (verdict,) = self.job.run()
         self.number = verdict["record"]
         assert len(self.job.shows_ready()) == 6
         self.older = shutil.copytree(self.job.path, Path(self.root.name, "copies", "older"))
@@ -59,14 +60,11 @@ class Site(RuleBasedStateMachine):
     def copy_a_wet_export(self, hidden_by):
         self.job.wait(hours=7)
         self.job.export(days=0, a=94)
-        is_described = "[points.a]" in self.job.description and "ignore" not in self.job.description
-        self.wet |= (
-            {"a"}
-            if is_described
-            and "depth_mm = 32\n" in self.job.description
-            and "calibrations" not in self.job.description
-            else set()
-        )
+        description = self.job.description
+        is_read = "[points.a]" in description and "ignore" not in description
+        is_as_at_first = "depth_mm = 32\n" in description and "calibrations" not in description
+        if is_read and is_as_at_first:
+            self.wet.add("a")
         if hidden_by:
             self.nothing_is_ready_while_wet()
             self.job.run()
@@ -79,7 +77,8 @@ class Site(RuleBasedStateMachine):
         reply = self.job.take_in(
             self.job.preview(logger=self.job.table(days=1, a=79, **{name: 94})), "", source="logger"
         )
-        self.wet |= {name} if reply.status_code == 303 and "ignore" not in self.job.description else set()
+        if reply.status_code == 303 and "ignore" not in self.job.description:
+            self.wet.add(name)
 
     @rule()
     def push_a_wet_reading(self):

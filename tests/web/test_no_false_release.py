@@ -44,7 +44,7 @@ class Block(RuleBasedStateMachine):
         self.drill(4, 81)
         self.job.run()
         self.job.release("flat 1", "flat 6")
-        assert [one["status"] for one in self.job.run()].count("released") == 2
+        assert [verdict["status"] for verdict in self.job.run()].count("released") == 2
 
     @rule(flat=DRILLED, hidden_by=st.sampled_from([None, "another day", "removal", "a higher limit"]))
     def find_a_wet_flat(self, flat, hidden_by):
@@ -63,11 +63,13 @@ class Block(RuleBasedStateMachine):
                 "a higher limit": self.line(flat).replace(" }", ', covering = "waterproofing" }'),
             }
             self.job.describe(self.job.description.replace(self.line(flat), edited[hidden_by]))
-            self.wet -= {flat} if hidden_by == "a higher limit" and not self.spills else set()
+            if hidden_by == "a higher limit" and not self.spills:
+                self.wet.discard(flat)
             self.passed.pop(flat, None)
 
     def line(self, flat):
-        return next(one for one in self.job.description.splitlines() if one.startswith(f'"flat {flat}"'))
+        (line,) = [line for line in self.job.description.splitlines() if line.startswith(f'"flat {flat}"')]
+        return line
 
     @rule(
         stair=st.sampled_from(sorted(STAIRS)),
@@ -103,12 +105,13 @@ class Block(RuleBasedStateMachine):
     def witnesses_of(self, released):
         """The flats that have passed lately, and after each spill that the released one has had."""
         spills = [(day, flats) for day, flats in self.spills if released in flats]
-        return [
-            flat
-            for flat, time in self.passed.items()
-            if self.job.now - time <= timedelta(days=14)
-            and all(flat in flats and time > day for day, flats in spills)
-        ]
+        witnesses = []
+        for flat, passed_at in self.passed.items():
+            is_recent = self.job.now - passed_at <= timedelta(days=14)
+            follows_spills = all(flat in flats and passed_at > day for day, flats in spills)
+            if is_recent and follows_spills:
+                witnesses.append(flat)
+        return witnesses
 
     @invariant()
     def only_a_vouched_flat_is_released_before_or_after_the_run(self):
@@ -116,10 +119,11 @@ class Block(RuleBasedStateMachine):
             vouched = {
                 f"flat {flat}" for flat in (1, 6) if not self.wet and len(self.witnesses_of(flat)) >= 2
             }
-            released = {one["zone"] for one in self.job.verdicts if one["status"] == "released"}
+            released = {verdict["zone"] for verdict in self.job.verdicts if verdict["status"] == "released"}
             assert released <= vouched, f"still wet: {self.wet or self.spills or 'unmeasured'}"
             pages = [text_of(self.job.client.get(name).text) for name in (f"{URL}/", "")]
-            assert vouched or not re.search(r"Released|\d released", " ".join(pages))
+            if not vouched:
+                assert not re.search(r"Released|\d released", " ".join(pages))
             self.job.work()
 
 

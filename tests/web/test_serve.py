@@ -27,13 +27,13 @@ def url(root):
         yield url
 
 
-def own(url):
+def client_of_house(url):
     return httpx.Client(base_url=f"{url}/sites/house/", headers={"Origin": url}, timeout=60)
 
 
 def test_pages_and_downloads_work_while_the_store_is_held(root, url):
     folder = SiteFolder(root / "house")
-    with holding(folder), connect(folder, write=True), own(url) as client:
+    with holding(folder), connect(folder, write=True), client_of_house(url) as client:
         replies = [
             client.get(path)
             for path in (url, "index.html", "tools", "record-1-floor.fi.pdf", "export/readings.csv")
@@ -43,7 +43,7 @@ def test_pages_and_downloads_work_while_the_store_is_held(root, url):
 
 
 def test_foreign_hosts_and_origins_and_large_bodies_are_refused(url):
-    with own(url) as client:
+    with client_of_house(url) as client:
         assert client.get("tools", headers={"Host": "elsewhere.invalid"}).status_code == 400
         assert client.post("run", headers={"Origin": "http://elsewhere.invalid"}).status_code == 403
         assert client.post("spot", content=b"x" * 30_000).status_code == 413
@@ -54,7 +54,7 @@ def test_foreign_hosts_and_origins_and_large_bodies_are_refused(url):
 def test_nothing_outside_the_sites_is_read_or_written(root, url):
     (root.parent / "private.html").write_text("private")
     (root / "house" / "reports" / "floor.xx.html").symlink_to(root.parent / "private.html")
-    with own(url) as client:
+    with client_of_house(url) as client:
         for path in (
             "floor.xx.html",
             "..%2Fsite.toml",
@@ -87,7 +87,8 @@ def test_an_uploads_name_cannot_leave_the_exports(root):
 
 def test_another_address_needs_a_token(root, cli):
     refused = cli("serve", root, "--host", "0.0.0.0")
-    assert (refused.status, "SLABWATCH_TOKEN" in refused.err) == (2, True)
+    assert refused.status == 2
+    assert "SLABWATCH_TOKEN" in refused.err
     with (
         serving(root, SLABWATCH_TOKEN=TOKEN) as url,
         httpx.Client(follow_redirects=True, timeout=60) as client,

@@ -37,7 +37,7 @@ def job(tmp_path):
         yield job
 
 
-def told(job):
+def reasons_text(job):
     return " ".join(reason["text"] for reason in job.run()[0]["reasons"])
 
 
@@ -78,7 +78,7 @@ def test_an_older_folder_over_a_wet_floor_gives_no_ready_even_if_no_run_saw_it(j
     WET[wet](job)
     shutil.copytree(job.older, job.path, dirs_exist_ok=True)
     assert job.shows_ready() == []
-    assert "gone back to an older copy" in told(job)
+    assert "gone back to an older copy" in reasons_text(job)
     assert job.shows_ready() == []
 
 
@@ -86,9 +86,11 @@ def test_a_wet_hole_outlives_both_an_older_folder_and_the_reason_for_that(job):
     job.hole(93, "hall")
     shutil.copytree(job.older, job.path, dirs_exist_ok=True)
     job.run()
-    assert "An older copy of spot-readings.csv has come back" in told(job)
+    assert "An older copy of spot-readings.csv has come back" in reasons_text(job)
     job.set_aside("older copy")
-    assert ("older copy" in told(job), "hall" in told(job), job.status) == (False, True, "unknown")
+    assert "older copy" not in reasons_text(job)
+    assert "hall" in reasons_text(job)
+    assert job.status == "unknown"
 
 
 def test_a_store_has_caught_up_once_its_newer_ledger_is_back(job, cli):
@@ -111,12 +113,13 @@ def test_a_backup_knows_its_date_in_an_empty_folder_too(job, cli, tmp_path):
     shutil.rmtree(job.path)
     ZipFile(tmp_path / "backup.zip").extractall(job.path.parent)
     assert job.shows_ready() == []
-    assert "a copy that was made on 1 Jun 2025" in told(job)
+    assert "a copy that was made on 1 Jun 2025" in reasons_text(job)
     exclusion = cli("doctor", job.path, "--no-notices").out.split("evidence = ")[1].split()[0]
     job.describe(
         f'{job.description}\n[[exclusions]]\nevidence = {exclusion}\nreason = "Nothing was entered since"'
     )
-    assert (job.status, "Nothing was entered since" in job.record()) == ("ready", True)
+    assert job.status == "ready"
+    assert "Nothing was entered since" in job.record()
     ZipFile(tmp_path / "backup.zip").extractall(job.path.parent)
     assert job.status == "unknown"
 
@@ -127,7 +130,7 @@ def test_a_store_that_has_lost_part_of_itself_gives_no_ready_until_a_person_answ
     (job.folder.ledger if lost == "ledger" else job.folder.kept / f"{export.sha256}.zst").unlink()
     assert cli("doctor", job.path, "--no-notices").status == 1
     job.post("run")
-    assert words in told(job)
+    assert words in reasons_text(job)
     job.set_aside(words)
     assert job.status == "ready"
 
@@ -147,7 +150,8 @@ def test_a_clock_that_is_set_back_does_not_make_stale_readings_fresh(job):
     job.wait(days=30)
     assert job.status == "unknown"
     job.wait(days=-29)
-    assert (job.shows_ready(), "clock has been set back" in told(job)) == ([], True)
+    assert job.shows_ready() == []
+    assert "clock has been set back" in reasons_text(job)
     job.set_aside("clock has been set back", "It had jumped a month ahead")
     assert job.status == "ready"
 
@@ -196,7 +200,8 @@ def test_on_a_full_disk_no_old_ready_stays_in_the_reports(job):
 
     job.export(days=0, a=94)
     run = start("run", job.path, stderr=subprocess.PIPE, text=True, preexec_fn=full)
-    assert ("Traceback" in run.communicate()[1], run.returncode) == (False, 1)
+    assert "Traceback" not in run.communicate()[1]
+    assert run.returncode == 1
     assert [path.name for path in job.path.glob("reports/*.*") if path.is_file()] == []
 
 
@@ -231,12 +236,10 @@ def test_doctor_and_backup_find_a_damaged_file(job, cli, tmp_path, pattern):
         cli("doctor", job.path, "--no-notices"),
         cli("backup", job.path, "-o", tmp_path / "b.zip"),
     )
-    assert (checked.status, saved.status, path.name in checked.out, path.name in saved.err) == (
-        1,
-        1,
-        True,
-        True,
-    )
+    assert checked.status == 1
+    assert saved.status == 1
+    assert path.name in checked.out
+    assert path.name in saved.err
     assert "house/site.toml" in ZipFile(tmp_path / "b.zip").namelist()
 
 
@@ -254,17 +257,19 @@ def test_a_wet_hole_that_a_slow_clock_has_dated_is_not_closed_by_an_earlier_dry_
     job.wait(days=-1)
     job.hole(86, "hall", reason="")
     job.wait(days=1, hours=1)
-    assert ("check the dates of what was entered" in told(job), job.status) == (True, "unknown")
+    assert "check the dates of what was entered" in reasons_text(job)
+    assert job.status == "unknown"
 
 
 def test_an_older_description_does_not_undo_a_stricter_limit_in_silence(job, cli, tmp_path):
     older = job.description
     job.change("zone", limit_rh="80")
     job.describe(older)
-    newest = re.search(r"by the hash (\w+)", told(job))[1]
+    newest = re.search(r"by the hash (\w+)", reasons_text(job))[1]
     assert cli("restore", job.path, newest, "-o", tmp_path / "newest").status == 0
     job.describe((tmp_path / "newest").read_text())
-    assert ("older copy" in told(job), job.status) == (False, "not_ready")
+    assert "older copy" not in reasons_text(job)
+    assert job.status == "not_ready"
     job.change("zone", limit_rh="")
     assert job.status == "ready"
 
@@ -279,4 +284,5 @@ def test_a_reason_for_an_older_folder_does_not_cover_the_limit_that_it_has_undon
     shutil.copytree(job.older, job.path, dirs_exist_ok=True)
     job.run()
     job.set_aside("stored data has gone back")
-    assert ("An older copy of site.toml has come back" in told(job), job.status) == (True, "unknown")
+    assert "An older copy of site.toml has come back" in reasons_text(job)
+    assert job.status == "unknown"

@@ -41,8 +41,9 @@ def test_one_number_has_one_content(job, name):
     job.wait(minutes=5)
     CHANGES[name](job)
     job.post("run")
-    is_same = job.record() == before
-    assert (is_same, job.verdicts[0]["record"] == job.number) == ("room" not in name,) * 2
+    changes_nothing_shown = name in ("an hour", "the same file again")
+    assert (job.record() == before) == changes_nothing_shown
+    assert (job.verdicts[0]["record"] == job.number) == changes_nothing_shown
 
 
 def test_a_signed_record_says_when_later_readings_have_overtaken_it(job, cli):
@@ -68,7 +69,8 @@ def test_a_floor_that_is_renamed_and_coated_in_time_does_not_overtake_its_record
     job.post("area?zone=floor", zone_name="Living room")
     job.describe(job.description.replace("cast = ", "coated = 2025-06-02\ncast = "))
     job.wait(days=40)
-    assert (job.status, "This record no longer holds" in job.client.get("").text) == ("coated", False)
+    assert job.status == "coated"
+    assert "This record no longer holds" not in job.client.get("").text
 
 
 def test_a_signed_handover_is_overtaken_by_any_of_its_areas(tmp_path):
@@ -107,7 +109,8 @@ def test_a_signed_record_that_is_cut_short_is_not_served(job):
     for name in (f"signed/{job.number}.pdf", "record-1-floor.en.pdf"):
         assert "is damaged. Restore it from a backup" in text_of(job.client.get(name).text)
     archive = ZipFile(io.BytesIO(job.client.get("job.zip").content))
-    assert (b"NOT WHOLE" in archive.read("README.txt"), path.name in str(archive.namelist())) == (True, False)
+    assert b"NOT WHOLE" in archive.read("README.txt")
+    assert path.name not in str(archive.namelist())
 
 
 def test_the_customers_zip_has_only_what_belongs(job, cli, tmp_path):

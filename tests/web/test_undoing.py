@@ -36,13 +36,12 @@ def test_a_wet_probe_is_no_room_whatever_its_name_and_a_bad_file_blocks_no_other
     files = {"bathroom": plain(job, 94), "room": plain(job, 88), "hall": plain(job, 60), "bank": STATEMENT}
     page = job.preview(**files, photo=bytes(range(256)))
     assert presets(page, "position") == ["zone:floor", "zone:floor", ""]
-    assert [name in text_of(page) for name in ("bank.csv has no column of temperature", "photo.csv")] == [
-        True
-    ] * 2
+    assert "bank.csv has no column of temperature" in text_of(page)
+    assert "photo.csv" in text_of(page)
     answers = {"0.0.depth_mm": 32, "1.0.position": "indoor", "2.0.position": "unused"}
     assert 'Sensor "room" stays at 88' in text_of(job.take_in(page, **answers).text)
     assert job.take_in(page, "It is in a shower", **answers).status_code == 303
-    assert [one["text"][:24] for one in job.run()[0]["reasons"]] == ['Probe "bathroom" reads 9']
+    assert [reason["text"][:24] for reason in job.run()[0]["reasons"]] == ['Probe "bathroom" reads 9']
 
 
 def test_whether_a_file_continues_a_logger_is_asked_unless_it_proves_it(job):
@@ -96,8 +95,11 @@ def test_an_unlikely_value_is_saved_only_once_it_is_confirmed(job, send, doubt):
         return {path: path.read_bytes() for path in paths if path.suffix != ".lock"}, read_changes(job.folder)
 
     before, asked = files(), send(job, None)
-    assert (asked.status_code, doubt in text_of(asked.text), files()) == (422, True, before)
-    assert (send(job, "").status_code, files() == before) == (303, False)
+    assert asked.status_code == 422
+    assert doubt in text_of(asked.text)
+    assert files() == before
+    assert send(job, "").status_code == 303
+    assert files() != before
 
 
 def test_a_new_covering_does_not_keep_the_last_ones_limit(job):
@@ -122,13 +124,13 @@ def test_a_renamed_area_keeps_its_evidence_and_a_removed_one_can_come_back(job):
     job.run()
     assert job.post("area?zone=floor", zone_name="Living room").status_code == 303
     (verdict,) = job.run()
-    assert (verdict["zone"], [one["rh"] for one in verdict["readings"]]) == ("Living room", [95, 94])
+    assert (verdict["zone"], [reading["rh"] for reading in verdict["readings"]]) == ("Living room", [95, 94])
     assert "name: floor -> Living room" in job.record("living-room")
     job.post("new-zone", **NEW)
     job.hole(79, "door", zone="hall")
     assert job.post("area?zone=Living room", "", remove="yes").status_code == 422
     job.post("area?zone=Living room", "Not our contract", remove="yes")
-    assert [(one["zone"], one["status"]) for one in job.run()] == [("hall", "ready")]
+    assert [(verdict["zone"], verdict["status"]) for verdict in job.run()] == [("hall", "ready")]
     job.post("new-zone", **NEW | {"zone_name": "floor"})
     assert job.run()[1]["rh"] == 95
 
@@ -191,7 +193,8 @@ def test_a_wrong_file_can_be_left_out_and_taken_back_and_its_logger_removed(job)
     sha256 = re.search(r'name="remove" value="(\w{64})"', job.client.get("logger").text)[1]
     assert job.post("logger", "", remove=sha256).status_code == 422
     job.post("logger", "The neighbour's file", remove=sha256)
-    assert (job.status, "The neighbour's file" in job.record()) == ("ready", True)
+    assert job.status == "ready"
+    assert "The neighbour's file" in job.record()
     job.post("logger", remove=sha256)
     assert job.status == "not_ready"
     job.post("logger", "The neighbour's logger", remove="logger")
@@ -213,10 +216,8 @@ def test_a_wrong_unit_and_a_clock_that_was_never_set_can_be_corrected(job):
 def test_events_show_their_values_and_the_form_its_assumptions(job):
     job.post("events", kind="heating", day="2025-05-01", until="2025-07-01", room_temperature=23)
     page = text_of(job.client.get("events").text)
-    assert ("23 °C, until 1 Jul 2025" in page, "unheated room is taken to be at 10 °C and 80 %" in page) == (
-        True,
-        True,
-    )
+    assert "23 °C, until 1 Jul 2025" in page
+    assert "unheated room is taken to be at 10 °C and 80 %" in page
 
 
 def test_a_refused_file_is_read_once_its_time_and_values_are_pointed_at(tmp_path):

@@ -58,7 +58,8 @@ def test_a_store_of_format_3_loses_nothing_and_its_reason_still_holds(job):
     spots.write_text("".join(line for line in spots.read_text().splitlines(True) if "kitchen" not in line))
     (verdict,) = job.run()
     reason = verdict["reasons"][0]
-    assert (reason["code"], "kitchen" in reason["text"]) == ("last_seen_wet", True)
+    assert reason["code"] == "last_seen_wet"
+    assert "kitchen" in reason["text"]
     assert "This record no longer holds" in text_of(job.client.get("").text)
     assert_has_all_of_format_3(job)
     job.close_place("kitchen")
