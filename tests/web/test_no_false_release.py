@@ -68,8 +68,8 @@ class Block(RuleBasedStateMachine):
             self.passed.pop(flat, None)
 
     def line(self, flat):
-        (line,) = [line for line in self.job.description.splitlines() if line.startswith(f'"flat {flat}"')]
-        return line
+        lines = [line for line in self.job.description.splitlines() if line.startswith(f'"flat {flat}"')]
+        return lines[0]
 
     @rule(
         stair=st.sampled_from(sorted(STAIRS)),

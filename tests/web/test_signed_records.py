@@ -107,7 +107,9 @@ def test_a_signed_record_that_is_cut_short_is_not_served(job):
     (path,) = job.folder.records.glob("*.1.en.*")
     path.write_bytes(path.read_bytes()[:-200])
     for name in (f"signed/{job.number}.pdf", "record-1-floor.en.pdf"):
-        assert "is damaged. Restore it from a backup" in text_of(job.client.get(name).text)
+        assert "is damaged. Ask whoever looks after slabwatch to restore it" in text_of(
+            job.client.get(name).text
+        )
     archive = ZipFile(io.BytesIO(job.client.get("job.zip").content))
     assert b"NOT WHOLE" in archive.read("README.txt")
     assert path.name not in str(archive.namelist())
