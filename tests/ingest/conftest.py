@@ -6,6 +6,7 @@ from slabwatch.ingest.reader import read_file
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
+    """Return a function that reads a text or bytes as a file, with any of the options of `ReadOptions`."""
     path = tmp_path_factory.mktemp("reader") / "export"
 
     def read(content, **options):

@@ -18,7 +18,8 @@ from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.reader import read_file
 from tests.ingest.records import SHAPES, TIMES, packed, record_of
 
-LONGEST_S, MEMORY_BYTES = 10, 4 * 10**9
+LONGEST_S = 10
+MEMORY_BYTES = 4 * 10**9
 SCRAPS = [
     *b'\n \t , ; " { } [ ] : - . e 0 \0 \xff % null 1e999 NaN {} [] "value": 24:00 dop.'.split(b" "),
     b" ",
@@ -34,11 +35,26 @@ OTHERS = [
 
 
 def damaged(content, dice):
+    """Return a file's content with a few spans replaced by scraps. Now and then it is zipped too."""
     for _ in range(dice.randint(1, 4)):
-        at, span = dice.randrange(len(content) + 1), dice.choice([0, 1, 1, 5, 60])
-        scrap = dice.choice([*SCRAPS, content[at : at + span], dice.randbytes(2)])
-        content = content[:at] + scrap * dice.choice([0, 1, 1, 1, 2, 40, 20_000]) + content[at + span :]
-    return packed({"a.csv": content}) if dice.random() < 0.05 else content
+        start = dice.randrange(len(content) + 1)
+        end = start + dice.choice([0, 1, 1, 5, 60])
+        scrap = dice.choice([*SCRAPS, content[start:end], dice.randbytes(2)])
+        repeats = dice.choice([0, 1, 1, 1, 2, 40, 20_000])
+        content = content[:start] + scrap * repeats + content[end:]
+    if dice.random() < 0.05:
+        return packed({"a.csv": content})
+    return content
+
+
+def sound_files():
+    record = record_of(["deep", "top"], [(190 + row, 900 - row) for row in range(4)])
+    contents = []
+    for shape in SHAPES:
+        for stamp in TIMES.values():
+            content = shape(record, stamp)
+            contents.append(content.encode() if isinstance(content, str) else content)
+    return contents + OTHERS * 4
 
 
 def fault_in(path):
@@ -62,12 +78,13 @@ def hang(*_):
 def main(rounds=20_000, seed=1):
     signal.signal(signal.SIGALRM, hang)
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
-    record, faults = record_of(["deep", "top"], [(190 + row, 900 - row) for row in range(4)]), 0
-    written = [shape(record, stamp) for shape in SHAPES for stamp in TIMES.values()]
-    samples = [one.encode() if isinstance(one, str) else one for one in written] + OTHERS * 4
-    folder, dice = Path(tempfile.mkdtemp(prefix="slabwatch-fuzz-")), random.Random(seed)
+    samples = sound_files()
+    folder = Path(tempfile.mkdtemp(prefix="slabwatch-fuzz-"))
+    dice = random.Random(seed)
+    faults = 0
     for number in range(rounds):
-        (path := folder / str(number)).write_bytes(damaged(dice.choice(samples), dice))
+        path = folder / str(number)
+        path.write_bytes(damaged(dice.choice(samples), dice))
         if fault := fault_in(path):
             faults += 1
             print(f"{path}: {fault}", flush=True)

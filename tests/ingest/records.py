@@ -1,10 +1,15 @@
-"""One record of readings, written in every shape that the reader takes."""
+"""One record of readings, written in every shape that the reader takes.
+
+Each function in `SHAPES` takes a record and a way to write a time, and returns a file's content.
+"""
 
 import gzip
 import io
 import json
+import math
 import zipfile
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 import xlsxwriter
@@ -18,37 +23,51 @@ class Reading(NamedTuple):
 
 
 def series(channel):
+    """Return a channel's readings as pairs of a time, to the minute, and a value."""
     return [
         (str(time)[:16], round(value, 3))
         for time, value in zip(channel.times, channel.values, strict=True)
-        if value == value
+        if not math.isnan(value)
     ]
 
 
 def by_sensor(export):
-    return {(c.device, c.quantity): series(c) for c in export.channels if c.quantity in ("temperature", "rh")}
+    """Return the series of temperature and RH that were read, by device and quantity."""
+    return {
+        (channel.device, channel.quantity): series(channel)
+        for channel in export.channels
+        if channel.quantity in ("temperature", "rh")
+    }
 
 
 def expected(record):
-    found = {}
-    for one in record:
-        for quantity, value in (("temperature", one.celsius), ("rh", one.rh)):
-            found.setdefault((one.device, quantity), []).append((one.time.isoformat()[:16], value))
-    return found
+    """Return what `by_sensor` should give for a record."""
+    sensors = {}
+    for reading in record:
+        time = reading.time.isoformat()[:16]
+        sensors.setdefault((reading.device, "temperature"), []).append((time, reading.celsius))
+        sensors.setdefault((reading.device, "rh"), []).append((time, reading.rh))
+    return sensors
 
 
 def record_of(devices, tenths, step_minutes=60, apart_minutes=0):
+    """Return the readings of some devices, each 1 K warmer and 1 point drier than the one before.
+
+    Args:
+        devices: Their names.
+        tenths: For each time, the first device's temperature and RH in tenths.
+        step_minutes: The time from one of a device's readings to the next.
+        apart_minutes: How much later each device reads than the one before.
+    """
     first = datetime(2025, 3, 13, 18)
-    return [
-        Reading(
-            first + timedelta(minutes=row * step_minutes + at * apart_minutes),
-            device,
-            t / 10 + at,
-            rh / 10 - at,
-        )
-        for row, (t, rh) in enumerate(tenths)
-        for at, device in enumerate(devices)
-    ]
+    record = []
+    for row, (celsius_tenths, rh_tenths) in enumerate(tenths):
+        for number, device in enumerate(devices):
+            time = first + timedelta(minutes=row * step_minutes + number * apart_minutes)
+            celsius = round(celsius_tenths / 10 + number, 1)
+            rh = round(rh_tenths / 10 - number, 1)
+            record.append(Reading(time, device, celsius, rh))
+    return record
 
 
 def unix(time, per_second=1):
@@ -59,7 +78,10 @@ TIMES = {
     "iso": lambda time: f"{time:%Y-%m-%dT%H:%M:%S}Z",
     "offset": lambda time: f"{time + timedelta(hours=2):%Y-%m-%d %H:%M:%S}+02:00",
     "compact": lambda time: int(f"{time:%Y%m%d%H%M}"),
-    **{f"unix/{1000**power}": lambda time, power=power: unix(time, 1000**power) for power in range(4)},
+    "unix seconds": unix,
+    "unix milliseconds": partial(unix, per_second=10**3),
+    "unix microseconds": partial(unix, per_second=10**6),
+    "unix nanoseconds": partial(unix, per_second=10**9),
 }
 
 
@@ -68,82 +90,73 @@ def table(header, rows):
 
 
 def wide(record, stamp):
-    return table(["ts", "dev_eui", "temperature", "humidity"], [[stamp(r.time), *r[1:]] for r in record])
+    rows = [[stamp(time), device, celsius, rh] for time, device, celsius, rh in record]
+    return table(["ts", "dev_eui", "temperature", "humidity"], rows)
 
 
 def units_in_cells(record, stamp):
-    rows = [[r.device, f"{r.celsius * 1.8 + 32:.3f} °F", f"{r.rh}%", stamp(r.time)] for r in record]
+    rows = []
+    for time, device, celsius, rh in record:
+        rows.append([device, f"{celsius * 1.8 + 32:.3f} °F", f"{rh}%", stamp(time)])
     return table(["Sensor", "Temp", "Hum", "Time"], rows)
 
 
 def long_by_field(record, stamp):
-    rows = [[stamp(r.time), field, r[at], r.device] for at, field in ((3, "rh"), (2, "temp")) for r in record]
-    return table(["_time", "_field", "_value", "sensor_id"], rows)
+    rh_rows = [[stamp(time), "rh", rh, device] for time, device, _, rh in record]
+    temperature_rows = [[stamp(time), "temp", celsius, device] for time, device, celsius, _ in record]
+    return table(["_time", "_field", "_value", "sensor_id"], rh_rows + temperature_rows)
 
 
 def long_by_unit(record, stamp):
-    rows = [[stamp(r.time), r.device, r[at], unit] for r in record for at, unit in ((2, "°C"), (3, "%RH"))]
+    rows = []
+    for time, device, celsius, rh in record:
+        rows.append([stamp(time), device, celsius, "°C"])
+        rows.append([stamp(time), device, rh, "%RH"])
     return table(["when", "Probe", "Reading", "Unit"], rows)
 
 
 def things_stack(record, stamp):
-    messages = (
-        {
-            "end_device_ids": {"device_id": r.device, "dev_eui": "A8"},
-            "received_at": stamp(r.time),
+    lines = []
+    for time, device, celsius, rh in record:
+        message = {
+            "end_device_ids": {"device_id": device, "dev_eui": "A8"},
+            "received_at": stamp(time),
             "uplink_message": {
-                "decoded_payload": {"TempC_SHT": r.celsius, "Hum_SHT": r.rh},
+                "decoded_payload": {"TempC_SHT": celsius, "Hum_SHT": rh},
                 "rx_metadata": [{"rssi": -80}, {"rssi": -99}],
             },
         }
-        for r in record
-    )
-    return "".join(json.dumps({"result": message}) + "\n" for message in messages)
+        lines.append(json.dumps({"result": message}) + "\n")
+    return "".join(lines)
 
 
 def chirpstack(record, stamp):
     events = [
-        {
-            "time": stamp(r.time),
-            "deviceInfo": {"deviceName": r.device},
-            "object": {"t": r.celsius, "rh": r.rh},
-        }
-        for r in record
+        {"time": stamp(time), "deviceInfo": {"deviceName": device}, "object": {"t": celsius, "rh": rh}}
+        for time, device, celsius, rh in record
     ]
     return json.dumps(events, indent=2)
 
 
-def _by_device(record):
-    return {
-        device: [r for r in record if r.device == device]
-        for device in dict.fromkeys(r.device for r in record)
-    }
-
-
 def nested(record, stamp):
-    def reading(r):
-        kelvin = {"value": round(r.celsius + 273.15, 3), "unit": "K"}
-        return {
-            "at": stamp(r.time),
-            "data": {"temperature": kelvin, "humidity": r.rh},
-            "gateways": [{"id": "g"}],
-        }
-
-    sensors = [{"id": device, "readings": [*map(reading, own)]} for device, own in _by_device(record).items()]
-    return json.dumps({"exported": "2025-06-01T00:00:00Z", "sensors": sensors})
+    sensors = {}
+    for time, device, celsius, rh in record:
+        kelvin = {"value": round(celsius + 273.15, 3), "unit": "K"}
+        sensor = sensors.setdefault(device, {"id": device, "readings": []})
+        sensor["readings"].append(
+            {"at": stamp(time), "data": {"temperature": kelvin, "humidity": rh}, "gateways": [{"id": "g"}]}
+        )
+    return json.dumps({"exported": "2025-06-01T00:00:00Z", "sensors": list(sensors.values())})
 
 
 def json_columns(record, stamp):
-    sensors = [
-        {
-            "device": device,
-            "time": [stamp(r.time) for r in own],
-            "temp": [r[2] for r in own],
-            "rh": [r[3] for r in own],
-        }
-        for device, own in _by_device(record).items()
-    ]
-    return json.dumps(sensors)
+    sensors = {}
+    for time, device, celsius, rh in record:
+        sensor = sensors.setdefault(device, {"device": device, "time": [], "temp": [], "rh": []})
+        sensor["time"].append(stamp(time))
+        sensor["temp"].append(celsius)
+        sensor["rh"].append(rh)
+    return json.dumps(list(sensors.values()))
 
 
 def packed(members):
@@ -172,12 +185,21 @@ def workbook(record, stamp):
     with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            for at, row in enumerate(rows):
-                sheet.write_row(at, 0, row)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     return content.getvalue()
 
 
 SHAPES = [
-    *[wide, units_in_cells, long_by_field, long_by_unit],
-    *[things_stack, chirpstack, nested, json_columns, zipped, gzipped, workbook],
+    wide,
+    units_in_cells,
+    long_by_field,
+    long_by_unit,
+    things_stack,
+    chirpstack,
+    nested,
+    json_columns,
+    zipped,
+    gzipped,
+    workbook,
 ]

@@ -11,6 +11,7 @@ WAVE = 60 + 8 * np.sin(np.arange(240) / 4)
 
 
 def rh_means(tmp_path, labels, rh, order=slice(None)):
+    """Return the mean of each RH channel in a table whose column of labels has a meaningless header."""
     table = pd.DataFrame({"whatever": labels, "RH %": np.round(rh, 2)}, TIMES).iloc[order]
     table.to_csv(tmp_path / "table.csv", index_label="time")
     channels = read_file(tmp_path / "table.csv", ReadOptions()).channels
@@ -26,7 +27,9 @@ def rh_means(tmp_path, labels, rh, order=slice(None)):
 @pytest.mark.parametrize("in_blocks", [False, True])
 def test_two_sensors_are_told_apart_whatever_the_column_is_called(tmp_path, names, turns, in_blocks):
     order = np.argsort(turns, kind="stable") if in_blocks else slice(None)
-    assert rh_means(tmp_path, np.array(names)[1 * turns], np.where(turns, 90.1, 75.1), order) == [75, 90]
+    labels = np.where(turns, names[1], names[0])
+    rh = np.where(turns, 90.1, 75.1)
+    assert rh_means(tmp_path, labels, rh, order) == [75, 90]
 
 
 def test_two_sensors_that_agree_are_told_apart_by_their_turns(tmp_path):
@@ -41,6 +44,7 @@ def test_two_sensors_that_agree_are_told_apart_by_their_turns(tmp_path):
         np.where(WAVE > 60, 1, 0),
         TIMES.day_name(),
     ],
+    ids=["an alarm", "the wind", "a relay", "the weekday"],
 )
 def test_a_state_does_not_part_a_sensor(tmp_path, labels):
     assert rh_means(tmp_path, labels, WAVE) == [60]

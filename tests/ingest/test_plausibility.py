@@ -27,13 +27,17 @@ def export(hours=HOURS, **columns):
 
 
 def taken_in(path, files, point="", source="", rest=""):
-    """Return the readings of a site with one point, and the notes."""
+    """Add files to a site with one source and one point, "p", and return its readings and notes.
+
+    `point` and `source` are further lines of their tables in site.toml, and `rest` is further tables.
+    """
     (path / "exports").mkdir(exist_ok=True)
     for name, text in files.items():
         (path / "exports" / name).write_text(text, encoding="utf-8")
     keys = f'name = "S"\ntimezone = "UTC"\n[sources.s]\nfiles = "exports/*"\n{source}\n'
     (path / "site.toml").write_text(f'{keys}[points.p]\nsource = "s"\n{point}\n{rest}', encoding="utf-8")
-    folder, site = SiteFolder(path), load_site(path)
+    folder = SiteFolder(path)
+    site = load_site(path)
     with holding(folder):
         intake = take_in(folder, site, NOW, NOW)
     readings = derive_readings(site, look_up(folder, site, intake, NOW), NOW, NOW)
@@ -68,7 +72,7 @@ def calibration(quantity, keys):
         (["Drain"], "other", ""),
     ],
 )
-def test_what_a_label_decides(cells, quantity, unit):
+def test_a_header_gives_a_quantity_only_where_it_names_exactly_one(cells, quantity, unit):
     (heading,) = read_headings([cells])
     assert (heading.quantity, heading.unit) == (quantity, unit)
 
@@ -78,10 +82,8 @@ def test_what_a_label_decides(cells, quantity, unit):
 )
 def test_noaas_version_settles_its_unit(read, station, pressure, value):
     names = ["STATION", "DATE", "HourlyAltimeterSetting", "HourlyDryBulbTemperature"]
-    assert (
-        list(read(table(names, [[station, hour, pressure, value] for hour in HOURS])).channels[-1].values)
-        == [20] * 24
-    )
+    channels = read(table(names, [[station, hour, pressure, value] for hour in HOURS])).channels
+    assert list(channels[-1].values) == [20] * 24
 
 
 @pytest.mark.parametrize(
@@ -98,16 +100,27 @@ def test_a_channel_is_refused_until_its_unit_is_given(tmp_path, column, values, 
     quantity, other = ("rh", "temperature") if column == "RH" else ("temperature", "rh")
     files = {"a.csv": export(**{column: values, other: 40 + RIPPLE})}
     readings, (note,) = taken_in(tmp_path, files, 'air = "indoor"')
-    assert (note.level, "a.csv" in note.text, cause in note.text) == ("refused", True, True)
+    assert note.level == "refused"
+    assert "a.csv" in note.text
+    assert cause in note.text
     rows = readings.rows("p", quantity)
-    assert (set(rows.flag), rows.value.count(), list(rows.raw)) == ({"refused"}, 0, pytest.approx(values))
-    assert (mean(readings, other), readings.doubts.refused) == (40.1, ["p"] * (quantity == "rh"))
+    assert set(rows.flag) == {"refused"}
+    assert rows.value.count() == 0
+    assert list(rows.raw) == pytest.approx(values)
+    assert mean(readings, other) == 40.1
+    assert readings.doubts.refused == (["p"] if quantity == "rh" else [])  # only an RH holds up a verdict
+
     readings, notes = taken_in(tmp_path, {}, 'air = "indoor"', cure)
     assert mean(readings, quantity) == true_mean
-    assert ["exports/a.csv" in note.text and "read differently" in note.text for note in notes] == [True] * (
-        true_mean != 55.1
-    )
-    assert taken_in(tmp_path, {}, 'air = "indoor"', cure)[1] == []
+    if cure == 'unit.Temp = "°C"':  # this only confirms how the file was read
+        assert notes == []
+    else:
+        (note,) = notes
+        assert "exports/a.csv" in note.text
+        assert "read differently" in note.text
+
+    _, notes = taken_in(tmp_path, {}, 'air = "indoor"', cure)
+    assert notes == []
 
 
 def test_only_the_file_that_cannot_be_true_is_refused(tmp_path):
@@ -116,18 +129,17 @@ def test_only_the_file_that_cannot_be_true_is_refused(tmp_path):
         "b.csv": export(HOURS + pd.Timedelta(days=1), Temp=68 + RIPPLE),
     }
     readings, (note,) = taken_in(tmp_path, files, 'air = "indoor"')
-    assert (mean(readings, "temperature"), "b.csv" in note.text, "a period" in note.text) == (
-        20.1,
-        True,
-        True,
-    )
+    assert mean(readings, "temperature") == 20.1
+    assert "b.csv" in note.text
+    assert "a period" in note.text
     aside = '[[exclusions]]\npoint = "p"\nfrom = 2025-03-14\nreason = "In °F"'
     assert taken_in(tmp_path, {}, 'air = "indoor"', rest=aside)[1] == []
 
 
 def test_two_levels_are_refused_unless_calibrated(tmp_path):
     readings, (note,) = taken_in(tmp_path, {"a.csv": export(RH=TURNS)})
-    assert ("near 72 and 91" in note.text, readings.doubts.refused) == (True, ["p"])
+    assert "near 72 and 91" in note.text
+    assert readings.doubts.refused == ["p"]
     readings, _ = taken_in(tmp_path, {}, rest=calibration("rh", "offset = 0"))
     assert readings.rows("p", "rh").value.count() == 24
 
@@ -143,7 +155,9 @@ def test_two_levels_are_refused_unless_calibrated(tmp_path):
     ids=["day and night", "one step", "heating water", "a dead sensor's code"],
 )
 def test_what_can_be_true_is_not_refused(tmp_path, text, point):
-    assert "refused" not in set(taken_in(tmp_path, {"a.csv": text}, point)[0].table.flag)
+    readings, _ = taken_in(tmp_path, {"a.csv": text}, point)
+    assert len(readings.table) == 24
+    assert "refused" not in set(readings.table.flag)
 
 
 @pytest.mark.parametrize("unit_column", [{}, {"Unit": "F"}])
@@ -157,13 +171,11 @@ def test_a_calibration_that_converts_is_given_the_files_numbers(tmp_path, unit_c
 
 def test_a_small_calibration_corrects_the_converted_value(tmp_path):
     entry = calibration("temperature", "gain = 1.01")
-    assert (
-        mean(taken_in(tmp_path, {"a.csv": export(Temp=68 + RIPPLE, Unit="F")}, rest=entry)[0], "temperature")
-        == 20.256
-    )
+    readings, _ = taken_in(tmp_path, {"a.csv": export(Temp=68 + RIPPLE, Unit="F")}, rest=entry)
+    assert mean(readings, "temperature") == 20.256  # 1.01 times 20.056 °C
 
 
-def test_two_quantities_under_one_name_in_two_files(tmp_path):
+def test_their_units_tell_apart_two_quantities_under_one_name(tmp_path):
     files = {"t.csv": export(Unit="C", Value=20 + RIPPLE), "h.csv": export(Unit="%RH", Value=80 + RIPPLE)}
     readings, notes = taken_in(tmp_path, files, 'temperature = "Value"\nrh = "Value"')
     assert (mean(readings, "temperature"), mean(readings, "rh"), notes) == (20.1, 80.1, [])
@@ -173,7 +185,8 @@ def test_a_label_that_names_both_makes_its_point_name_its_columns(tmp_path):
     readings, (note,) = taken_in(
         tmp_path, {"a.csv": export(**{"Temp": 20 + RIPPLE, "Temp/RH 2": 95 + RIPPLE})}
     )
-    assert ("name its columns" in note.text, readings.doubts.unmapped) == (True, ["p"])
+    assert "name its columns" in note.text
+    assert readings.doubts.unmapped == ["p"]
 
 
 def test_a_wrong_label_is_overridden_by_quantity(tmp_path):
@@ -192,7 +205,7 @@ def test_a_wrong_label_is_overridden_by_quantity(tmp_path):
         'device = "b humidity"\nrh = "value"',
     ],
 )
-def test_the_names_of_a_long_tables_channel(tmp_path, point):
+def test_a_point_finds_a_long_tables_channel_by_any_of_its_names(tmp_path, point):
     levels = {("a", "humidity"): 70, ("b", "humidity"): 80, ("b", "temperature"): 20}
     rows = [
         [hour, *key, level + add]
@@ -218,8 +231,8 @@ def test_further_quantities_are_converted_calibrated_and_flagged(tmp_path):
         tmp_path, {"a.csv": export(**columns)}, point, rest=calibration("heat_flux", "gain = 16")
     )
     means = [
-        mean(readings, q)
-        for q in ("precipitation", "snow_depth", "solar_radiation", "heat_flux", "temperature")
+        mean(readings, quantity)
+        for quantity in ("precipitation", "snow_depth", "solar_radiation", "heat_flux", "temperature")
     ]
     assert (means, notes) == ([0.5, 301, 700, 9.6, 0.1], [])
     assert (readings.rows("p", "solar_radiation").flag == "out_of_range").sum() == 8
@@ -229,10 +242,8 @@ def test_snow_with_no_unit_is_refused_and_a_plate_takes_no_temperature(tmp_path)
     readings, (note,) = taken_in(
         tmp_path, {"a.csv": export(S=RIPPLE, HFP=RIPPLE, T=RIPPLE)}, 'snow_depth = "S"\nheat_flux = "HFP"'
     )
-    assert ('"S" has no unit' in note.text, set(readings.table.quantity)) == (
-        True,
-        {"snow_depth", "heat_flux"},
-    )
+    assert '"S" has no unit' in note.text
+    assert set(readings.table.quantity) == {"snow_depth", "heat_flux"}
 
 
 @pytest.mark.parametrize(
@@ -243,28 +254,28 @@ def test_snow_with_no_unit_is_refused_and_a_plate_takes_no_temperature(tmp_path)
         (export(Ch1=RIPPLE), ["other"], 'quantity."Ch1"'),
     ],
 )
-def test_a_file_is_looked_over_by_itself(read, text, quantities, key):
+def test_a_file_without_a_site_is_checked_and_its_warning_names_the_cure(read, text, quantities, key):
     looked = refuse_implausible(read(text), ReadOptions())
-    assert ([channel.quantity for channel in looked.channels], key in looked.warnings[0]) == (
-        quantities,
-        True,
-    )
+    assert [channel.quantity for channel in looked.channels] == quantities
+    assert key in looked.warnings[0]
 
 
 def test_inspect_takes_the_overrides(tmp_path, cli):
-    (path := tmp_path / "a.csv").write_text(export(Temp=68 + RIPPLE))
-    assert (cli("inspect", path).status, cli("inspect", path, "--unit", "F").status) == (1, 2)
+    path = tmp_path / "a.csv"
+    path.write_text(export(Temp=68 + RIPPLE))
+    assert cli("inspect", path).status == 1  # refused
+    assert cli("inspect", path, "--unit", "F").status == 2  # a mistake, since it names no column
     (channel,) = json.loads(cli("inspect", path, "--unit", "Temp=F", "--json").out)["channels"]
     assert channel["mean"] == pytest.approx(20.056, abs=0.001)
 
 
 def test_init_drafts_a_point_for_each_device(tmp_path, cli):
     rows = [[hour, name, 20, 21, 80] for hour in HOURS for name in ("deep", "top")]
-    (path := tmp_path / "a.csv").write_text(
-        table(["time", "dev_eui", "TempC_DS", "TempC_SHT", "Hum_SHT"], rows)
-    )
+    path = tmp_path / "a.csv"
+    path.write_text(table(["time", "dev_eui", "TempC_DS", "TempC_SHT", "Hum_SHT"], rows))
     assert cli("init", tmp_path / "new", path).status == 0
-    drafted = [(p.device, p.temperature, p.rh) for p in load_site(tmp_path / "new").points.values()]
-    assert [point for point in drafted if point[2]] == [
-        (name, "TempC_SHT", "Hum_SHT") for name in ("deep", "top")
+    points = load_site(tmp_path / "new").points.values()
+    assert [(point.device, point.temperature, point.rh) for point in points if point.rh] == [
+        ("deep", "TempC_SHT", "Hum_SHT"),
+        ("top", "TempC_SHT", "Hum_SHT"),
     ]

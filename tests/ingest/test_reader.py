@@ -1,5 +1,4 @@
 import re
-import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -11,7 +10,9 @@ from hypothesis import strategies as st
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_file
-from tests.ingest.records import series
+from slabwatch.messages import Message, has_key, message_of
+from slabwatch.messages.logger_files import DAMAGED_KEYS, DATE_ORDER_KEYS, TOO_LARGE_KEYS
+from tests.ingest.records import packed, series
 
 FIRST = datetime(2024, 3, 11, 9)
 
@@ -31,23 +32,23 @@ FIRST = datetime(2024, 3, 11, 9)
 def test_a_table_reads_the_same_however_it_was_saved(
     read, tenths, marks, encoding, ending, stamp, title, case
 ):
-    times = [FIRST + timedelta(hours=7 * row) for row in range(len(tenths))]
-    rows = [
-        [time.strftime(stamp), *(f"{one / 10:.1f}".replace(".", marks[1]) for one in pair)]
-        for time, pair in zip(times, tenths, strict=True)
-    ]
-    lines = [
-        *title,
-        case(marks[0].join(["Time", "Temp (°C)", "Humidity (%RH)"])),
-        *map(marks[0].join, rows),
-        "",
-    ]
-    channels = read(ending.join(lines).encode(encoding)).channels
+    separator, decimal = marks
+    lines = [*title, case(separator.join(["Time", "Temp (°C)", "Humidity (%RH)"]))]
+    temperatures = []
+    humidities = []
+    for row, (celsius_tenths, rh_tenths) in enumerate(tenths):
+        time = FIRST + timedelta(hours=7 * row)
+        celsius = celsius_tenths / 10
+        rh = rh_tenths / 10
+        numbers = [f"{value:.1f}".replace(".", decimal) for value in (celsius, rh)]
+        lines.append(separator.join([time.strftime(stamp), *numbers]))
+        temperatures.append((time.isoformat()[:16], celsius))
+        humidities.append((time.isoformat()[:16], rh))
+
+    channels = read((ending.join(lines) + ending).encode(encoding)).channels
+
     assert [channel.quantity for channel in channels] == ["temperature", "rh"]
-    for at, channel in enumerate(channels):
-        assert series(channel) == [
-            (time.isoformat()[:16], pair[at] / 10) for time, pair in zip(times, tenths, strict=True)
-        ]
+    assert [series(channel) for channel in channels] == [temperatures, humidities]
 
 
 TOA5 = """"TOA5","Station","CR1000","1","OS","CPU:x.CR1","2","Slab"
@@ -62,24 +63,25 @@ TOA5 = """"TOA5","Station","CR1000","1","OS","CPU:x.CR1","2","Slab"
 
 @given(st.binary(max_size=300), st.integers(0, len(TOA5)), st.integers(0, 40), st.booleans())
 @settings(max_examples=250)
-def test_any_bytes_give_a_result_or_a_refusal(read, noise, at, cut, alone):
+def test_any_bytes_give_ascending_times_or_a_refusal_that_a_page_can_word(read, noise, start, cut, alone):
+    damaged_table = TOA5.encode()[:start] + noise[:8] + TOA5.encode()[start + cut :]
     try:
-        export = read(noise if alone else TOA5.encode()[:at] + noise[:8] + TOA5.encode()[at + cut :])
+        export = read(noise if alone else damaged_table)
     except UnreadableError as refusal:
-        cause = str(refusal)
+        messages = [message_of(refusal)]
     else:
-        cause = "none"
+        messages = export.warnings
         assert all((np.diff(channel.times) > np.timedelta64(0)).all() for channel in export.channels)
-    assert cause
+    assert all(isinstance(message, Message) for message in messages)
 
 
-def test_toa5_with_blanks_and_midnight(read):
+def test_campbells_marks_for_no_value_are_blank_and_24_00_is_midnight(read):
     temperature, rh = read(TOA5, clock="UTC+2").channels
     assert series(temperature) == [("2024-01-31T21:00", 19.5), ("2024-01-31T23:00", 19.7)]
     assert series(rh) == [("2024-01-31T22:00", 81.2), ("2024-01-31T23:00", 81.3)]
 
 
-def test_fahrenheit_and_the_zone_in_a_header(read):
+def test_a_headers_fahrenheit_and_zone_are_converted(read):
     (channel,) = read(
         '"#","Date Time, GMT-05:00","Temp, °F"\n1,03/14/24 11:00:00 PM,68\n2,03/15/24 12:00:00 AM,50\n'
     ).channels
@@ -104,13 +106,25 @@ def test_a_time_in_the_missing_spring_hour_is_kept_and_told(read):
         "time,T\n" + "".join(f"2024-03-31 {hour:02}:30,{hour}\n" for hour in range(1, 6)),
         clock="Europe/Helsinki",
     )
-    assert len(series(export.channels[0])) == 5
-    assert "clock" in export.warnings[0]
+    assert series(export.channels[0]) == [  # all in winter time, which is UTC+2
+        ("2024-03-30T23:30", 1),
+        ("2024-03-31T00:30", 2),
+        ("2024-03-31T01:30", 3),
+        ("2024-03-31T02:30", 4),
+        ("2024-03-31T03:30", 5),
+    ]
+    assert 'Set clock = "UTC+02:00"' in export.warnings[0]
 
 
 def test_a_half_written_last_value_is_left_out(read):
     export = read("time,RH\n2024-01-20 01:00,79.8\n2024-01-20 02:00,79.7\n2024-01-20 03:00,7")
     assert [value for _, value in series(export.channels[0])] == [79.8, 79.7]
+    assert export.warnings == ['Left out half-written last values: 1, first on line 4: "2024-01-20 03:00,7".']
+
+
+def test_a_short_last_value_that_follows_on_is_kept(read):
+    export = read("time,RH\n2024-01-20 01:00,79.8\n2024-01-20 02:00,79.7\n2024-01-20 03:00,80")
+    assert [value for _, value in series(export.channels[0])] == [79.8, 79.7, 80]
 
 
 def test_a_file_of_many_blocks_keeps_its_order_and_its_line_numbers(read, monkeypatch):
@@ -124,7 +138,7 @@ def test_a_file_of_many_blocks_keeps_its_order_and_its_line_numbers(read, monkey
     assert sorted(re.findall(r"line (\d+)", " ".join(export.warnings))) == ["202", "301"]
 
 
-def test_one_table_for_many_transmitters(read):
+def test_each_transmitter_in_one_table_gets_its_own_channel(read):
     rows = "".join(
         f"2024-01-20 0{hour}:00,{name},{hour + add}\n"
         for hour in (1, 2)
@@ -144,7 +158,7 @@ def test_an_epw_hour_ends_in_standard_time(read):
     assert series(read(head + rows).channels[0])[0] == ("2019-12-31T23:00", 1)
 
 
-def test_a_workbook_with_a_title(tmp_path):
+def test_a_workbooks_title_is_passed_over_and_its_date_cells_are_read(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx", {"default_date_format": "d.m.yyyy hh:mm"}) as book:
         sheet = book.add_worksheet()
         for row, cells in enumerate(
@@ -155,17 +169,51 @@ def test_a_workbook_with_a_title(tmp_path):
     assert series(channel) == [("2024-03-11T09:00", 20.5), ("2024-03-11T10:00", 21)]
 
 
-def test_input_past_a_limit_is_refused(read, tmp_path, monkeypatch):
-    with pytest.raises(UnreadableError, match="2000"):
+def test_a_table_of_too_many_columns_is_refused(read):
+    with pytest.raises(UnreadableError, match="over 2000 columns"):
         read("time," + ",".join(f"T{n}" for n in range(2500)) + "\n2024-01-20 01:00" + ",1" * 2500 + "\n")
+
+
+def test_xml_that_declares_entities_is_refused(read):
     with pytest.raises(UnreadableError, match="entities"):
         read('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
+
+
+def test_a_file_over_the_limit_is_refused(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as sparse:
         sparse.truncate(1_000_000_001)
     with pytest.raises(UnreadableError, match="1000 MB"):
         read_file(tmp_path / "huge.csv", ReadOptions())
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr("slabwatch.ingest.shapes.archives.MAX_UNPACKED_BYTES", 1_000_000)
-    with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
-        book.writestr("xl/workbook.xml", " " * 2_000_000)
-    with pytest.raises(UnreadableError, match="1 MB"):
-        read_file(tmp_path / "packed.xlsx", ReadOptions())
+    with pytest.raises(UnreadableError, match="over 1 MB"):
+        read(packed({"xl/workbook.xml": " " * 2_000_000}))
+
+
+def test_a_sheet_with_one_far_off_cell_is_refused(read):
+    sheet = '<c r="A1"><v>1</v></c><c r="ALM20000"><v>1</v></c>'  # ALM is column 1001
+    with pytest.raises(UnreadableError, match="over 20 million cells"):
+        read(packed({"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": sheet}))
+
+
+OPEN_DATES = "time,T\n03/04/2024 10:00,1\n03/04/2024 11:00,2\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "keys"),
+    [
+        (OPEN_DATES, DATE_ORDER_KEYS),
+        (packed({"a.csv": OPEN_DATES}), DATE_ORDER_KEYS),
+        ("[" * 40 + "{", TOO_LARGE_KEYS),
+        ('{"time": ', DAMAGED_KEYS),
+    ],
+    ids=["open dates", "open dates in an archive", "too deep", "cut short"],
+)
+def test_a_refusal_is_of_one_kind_that_its_key_tells(read, content, keys):
+    with pytest.raises(UnreadableError) as refusal:
+        read(content)
+    cause = message_of(refusal.value)
+    kinds = [kind for kind in (DATE_ORDER_KEYS, TOO_LARGE_KEYS, DAMAGED_KEYS) if has_key(cause, *kind)]
+    assert kinds == [keys]

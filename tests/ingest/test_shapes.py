@@ -15,7 +15,11 @@ HOURS = ["2025-03-13T18:00", "2025-03-13T19:00", "2025-03-13T20:00"]
 
 
 def values(export):
-    return {c.name: (c.quantity, [value for _, value in series(c)]) for c in export.channels}
+    """Return each channel's quantity and values, by its name."""
+    channels = {}
+    for channel in export.channels:
+        channels[channel.name] = (channel.quantity, [value for _, value in series(channel)])
+    return channels
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -28,10 +32,7 @@ def values(export):
 )
 @settings(max_examples=14)
 def test_a_record_comes_back_from_every_shape(read, shape, tenths, devices, stamp, step, apart):
-    record = [
-        r._replace(celsius=round(r.celsius, 1), rh=round(r.rh, 1))
-        for r in record_of(devices, tenths, step, apart)
-    ]
+    record = record_of(devices, tenths, step, apart)
     assert by_sensor(read(shape(record, TIMES[stamp]))) == expected(record)
 
 
@@ -47,12 +48,11 @@ def test_a_sensors_name_gives_the_quantity_and_its_own_times_part_it(read):
 
 
 def test_sensors_that_agree_are_parted_where_the_time_starts_over(read):
-    rows = [
-        [f"2025-03-{day} 0{(day * at) % 7}:1{at}", name, 80]
-        for at, name in enumerate("xy", 1)
-        for day in range(13, 19)
-    ]
-    assert [c.device for c in read(table(["time", "whence", "RH"], rows)).channels] == ["x", "y"]
+    # Their times are irregular and never the same, so nothing else can tell them apart.
+    rows = [[f"2025-03-{day} 0{day % 7}:11", "x", 80] for day in range(13, 19)]
+    rows += [[f"2025-03-{day} 0{2 * day % 7}:12", "y", 80] for day in range(13, 19)]
+    channels = read(table(["time", "whence", "RH"], rows)).channels
+    assert [channel.device for channel in channels] == ["x", "y"]
 
 
 def test_a_field_does_not_take_the_quantity_of_its_sensors_name(read):
@@ -65,7 +65,7 @@ def test_a_field_does_not_take_the_quantity_of_its_sensors_name(read):
     }
 
 
-def test_a_long_table_under_any_headers(read):
+def test_a_long_table_is_parted_whatever_its_headers(read):
     levels = {
         (17, "temperature"): 20,
         (17, "humidity"): 80.5,
@@ -73,12 +73,13 @@ def test_a_long_table_under_any_headers(read):
         (18, "humidity"): 80.6,
     }
     rows = [[hour, *key, level] for hour in HOURS for key, level in levels.items()]
-    found = {
-        (c.device, c.quantity): c.values[0] for c in read(table(["t", "who", "what", "y"], rows)).channels
+    channels = read(table(["t", "who", "what", "y"], rows)).channels
+    assert {(channel.device, channel.quantity): channel.values[0] for channel in channels} == {
+        ("17", "temperature"): 20,
+        ("17", "rh"): 80.5,
+        ("18", "temperature"): 20,
+        ("18", "rh"): 80.6,
     }
-    assert [found[device, quantity] for device in ("17", "18") for quantity in ("temperature", "rh")] == [
-        *levels.values()
-    ]
 
 
 def test_influxdbs_annotations_are_no_header(read):
@@ -86,14 +87,14 @@ def test_influxdbs_annotations_are_no_header(read):
         head = f"#datatype,dateTime:RFC3339,dateTime:RFC3339,{kind},string\n,_start,_time,_value,_field\n"
         return head + "".join(f",2025-03-01T00:00:00Z,{hour}:00Z,{value},{field}\n" for hour in HOURS) + "\n"
 
-    found = values(read(part("double", "temp", 19.5) + part("long", "hum", 80)))
-    assert found == {"temp": ("temperature", [19.5] * 3), "hum": ("rh", [80] * 3)}
+    channels = values(read(part("double", "temp", 19.5) + part("long", "hum", 80)))
+    assert channels == {"temp": ("temperature", [19.5] * 3), "hum": ("rh", [80] * 3)}
 
 
 def test_each_column_of_numbers_has_its_own_column_of_units(read):
     rows = [[hour, 68, "F", 80, "%RH"] for hour in HOURS[:2]] + [[HOURS[2], 21, "C", 81, "%RH"]]
-    found = values(read(table(["Time", "Ch1", "Unit", "Ch2", "Unit"], rows)))
-    assert found == {"Ch1": ("temperature", [20, 20, 21]), "Ch2": ("rh", [80, 80, 81])}
+    channels = values(read(table(["Time", "Ch1", "Unit", "Ch2", "Unit"], rows)))
+    assert channels == {"Ch1": ("temperature", [20, 20, 21]), "Ch2": ("rh", [80, 80, 81])}
 
 
 def test_a_label_or_a_number_is_the_same_however_it_was_typed(read):
@@ -143,7 +144,7 @@ def test_a_marked_cell_is_read_and_told(read):
         ],
     ],
 )
-def test_other_layouts_of_json(read, document):
+def test_each_layout_of_json_gives_the_same_series(read, document):
     (channel,) = read(json.dumps(document)).channels
     assert (channel.quantity, series(channel)) == ("temperature", list(zip(HOURS, [19, 20, 21], strict=True)))
 
@@ -151,7 +152,8 @@ def test_other_layouts_of_json(read, document):
 def test_a_half_written_json_line_is_told_and_a_cut_document_refused(read):
     lines = [json.dumps({"time": hour, "rh": 80}) for hour in HOURS]
     export = read("\n".join(["# exported", *lines])[:-2])
-    assert (len(export.channels[0].times), "line 4" in export.warnings[0]) == (2, True)
+    assert len(export.channels[0].times) == 2
+    assert export.warnings == ["Left out lines that are no JSON: 1, first line 4."]
     with pytest.raises(UnreadableError, match="cut short on line 1"):
         read(f"[{','.join(lines)}")
 
@@ -221,10 +223,8 @@ def test_a_station_that_has_moved_gives_only_its_weather(read):
 
 
 def test_a_second_table_is_not_read_under_the_first_ones_names(read):
-    first, second = (
-        table(names, [[hour, value] for hour in HOURS])
-        for names, value in ((["Time", "RH"], 80), (["Date", "Temp"], 20))
-    )
+    first = table(["Time", "RH"], [[hour, 80] for hour in HOURS])
+    second = table(["Date", "Temp"], [[hour, 20] for hour in HOURS])
     with pytest.raises(UnreadableError, match="line 5 starts a table with other columns"):
         read(first + second.replace("13T", "14T"))
 
@@ -232,7 +232,7 @@ def test_a_second_table_is_not_read_under_the_first_ones_names(read):
 @pytest.mark.parametrize(
     "preamble", ["<LOGGER: $A1>\n<PERIOD: 3600 sec>\n", "{logger 7}\n", "[Header]\nSerial,1741888800\n"]
 )
-def test_a_preamble_that_looks_like_another_format(read, preamble):
+def test_a_preamble_that_looks_like_xml_or_json_is_passed_over(read, preamble):
     assert values(read(preamble + table(["Time", "T(oC)"], [[hour, 19] for hour in HOURS]))) == {
         "T": ("temperature", [19] * 3)
     }

@@ -22,23 +22,25 @@ def times(export):
         ("_", [second * 10**9 for second in UNIX]),
         ("Time", [f"2018-09-15/0{hour}:00:00" for hour in range(3)]),
         ("Time", [f"201809150{hour}:00" for hour in range(3)]),
-        *[
-            ("Time", [f"15.9.2018 {hour}:00 {am}" for hour in (12, 1, 2)])
-            for am in ("dop.", "π.μ.", "de.", "f.m.")
-        ],
     ],
 )
-def test_ways_to_write_a_time(read, header, cells):
+def test_each_spelling_of_a_time_is_read_beside_a_serial_number_that_looks_like_one(read, header, cells):
     assert times(read(table(["serial", header, "T"], [[1536969600, cell, 20] for cell in cells]))) == HOURS
 
 
-def test_only_unix_time_is_utc_by_itself(read):
+@pytest.mark.parametrize("morning_mark", ["dop.", "π.μ.", "de.", "f.m."])
+def test_twelve_in_the_morning_is_midnight_in_any_language(read, morning_mark):
+    rows = [[1536969600, f"15.9.2018 {hour}:00 {morning_mark}", 20] for hour in (12, 1, 2)]
+    assert times(read(table(["serial", "Time", "T"], rows))) == HOURS
+
+
+def test_a_number_is_in_utc_only_as_unix_time_or_where_its_maker_says_so(read):
     assert times(read(table(["ts", "T"], [[second, 20] for second in UNIX]), clock="UTC+3")) == HOURS
     assert times(read("Date,Hour,T\n20180915,0300,20\n20180915,0400,20\n", clock="UTC+3")) == HOURS[:2]
     assert times(read("MESS_DATUM;TT_TU\n2018091500;20\n2018091501;20\n", clock="UTC+3")) == HOURS[:2]
 
 
-def test_an_afternoon_mark(read):
+def test_an_afternoon_mark_adds_twelve_hours(read):
     assert times(read("Date;Time;T\n14.9.2018;11:00:00 odp.;20\n15.9.2018;12:00:00 dop.;20\n")) == [
         "2018-09-14T23:00",
         HOURS[0],
@@ -64,7 +66,7 @@ def test_elapsed_time_runs_on_through_the_change_to_summer_time(read, header, ce
     ]
 
 
-def test_a_start_in_cells_of_its_own(read):
+def test_a_start_may_have_its_date_and_its_time_on_two_lines(read):
     text = "Start Date,2018-09-15\nStart Time,00:00:00\nSample,Time,T\n,min,°C\n1,0,20\n2,60,20\n3,120,20\n"
     assert times(read(text)) == HOURS
 

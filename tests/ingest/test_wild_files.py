@@ -14,24 +14,27 @@ NOON = 1741867200  # 2025-03-13 12:00 UTC
 
 
 def rows(header, line, count=6):
-    return (
-        header + "\n" + "".join(line.format(n=n, h=12 + n, unix=NOON + 3600 * n) + "\n" for n in range(count))
-    )
+    """Return a table. In `line`, {n} is the row's number, {h} its hour from 12 on, and {unix} that time."""
+    lines = [line.format(n=n, h=12 + n, unix=NOON + 3600 * n) for n in range(count)]
+    return "\n".join([header, *lines, ""])
 
 
 def firsts(logger_file):
     """Return each known channel's name, with its quantity, its first time and its first value."""
     channels = refuse_implausible(logger_file, ReadOptions()).channels
     return {
-        one.name: (one.quantity, str(one.times[0])[5:], round(float(one.values[0]), 2))
-        for one in channels
-        if one.quantity != "other"
+        channel.name: (channel.quantity, str(channel.times[0])[5:], round(float(channel.values[0]), 2))
+        for channel in channels
+        if channel.quantity != "other"
     }
 
 
-T, RH, AT = "temperature", "rh", "03-13T12:00:00"
+T = "temperature"
+RH = "rh"
+AT = "03-13T12:00:00"
 LEGEND = "# TX = Air temperature (in 0.1 degrees Celsius)\n# RH = Hourly precipitation amount (in 0.1 mm)\n"
 LEGEND += "# DR = Precipitation duration (in 0.1 hour)\n# U = Relative atmospheric humidity (in percents)\n"
+# By the habit that it shows: a file, and what `firsts` should give for it.
 CASES = {
     "unpadded": (rows("time,T", "13.3.2025 {h}:0:5,2{n}.5"), {"T": (T, "03-13T12:00:05", 20.5)}),
     "R": (
@@ -43,7 +46,7 @@ CASES = {
         {"Temp": (T, AT, 20.5), "RH": (RH, AT, 60)},
     ),
     "day of year": (rows("Year,DOY,HHMM,T", "2025,72,{n}0,2{n}.5"), {"T": (T, "03-13T00:00:00", 20.5)}),
-    "its fraction": (rows("year,jday,T", "2024,7{n}.5,2{n}.5"), {"T": (T, "03-10T12:00:00", 20.5)}),
+    "a fraction of a day": (rows("year,jday,T", "2024,7{n}.5,2{n}.5"), {"T": (T, "03-10T12:00:00", 20.5)}),
     "T and H": (
         rows("time|T1|H1|H2", "2025-03-13 {h}:00|2{n}.5|60|3"),
         {"T1": (T, AT, 20.5), "H1": (RH, AT, 60)},
@@ -137,7 +140,8 @@ CASES = {
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_habit_gives_its_right_value(read, name):
-    assert firsts(read(CASES[name][0])) == CASES[name][1]
+    content, expected = CASES[name]
+    assert firsts(read(content)) == expected
 
 
 def test_minutes_after_midnight_are_no_hours(read):
@@ -151,11 +155,11 @@ def test_values_of_doubtful_quality_are_told_of(read):
 
 @pytest.mark.parametrize("order", ["{0},{1}", "{1},{0}"])
 def test_of_two_clocks_that_disagree_unix_time_wins_with_a_warning(read, order):
-    found = read(
+    export = read(
         rows(order.format("epoch", "iso") + ",T", order.format("{unix}", "2025-03-13T0{n}:00Z") + ",20.5")
     )
-    assert str(found.channels[0].times[0]) == "2025-03-13T12:00:00"
-    assert found.warnings == [
+    assert str(export.channels[0].times[0]) == "2025-03-13T12:00:00"
+    assert export.warnings == [
         '"epoch" is the time, unless time_column names "iso". Rows in which they differ: 6, first on line 2: '
         '"-12.0 h".'
     ]
@@ -164,14 +168,18 @@ def test_of_two_clocks_that_disagree_unix_time_wins_with_a_warning(read, order):
 
 def test_a_clock_that_slips_far_down_a_file_is_told_of(read):
     times = np.datetime64(NOON, "s") + 60 * np.arange(4000)
-    lines = (f"{time + 3600 * (at >= 3990)}Z,{time.astype(int)},20.5" for at, time in enumerate(times))
+    written_times = times.copy()
+    written_times[3990:] += 3600
+    lines = [
+        f"{written}Z,{unix},20.5" for written, unix in zip(written_times, times.astype(int), strict=True)
+    ]
     (warning,) = read("\n".join(["iso,unix,T", *lines, ""])).warnings
     assert warning.endswith('differ: 10, first on line 3992: "-1.0 h".')
 
 
 def test_a_few_impossible_values_are_told_of(read):
-    found = read(rows("Time,T", "2025-03-13 {h}:00,2{n}.5") + "2025-03-13 18:00,7400\n")
-    assert refuse_implausible(found, ReadOptions()).warnings == [
+    export = read(rows("Time,T", "2025-03-13 {h}:00,2{n}.5") + "2025-03-13 18:00,7400\n")
+    assert refuse_implausible(export, ReadOptions()).warnings == [
         '"T" has impossible values, which a run flags: 1.'
     ]
 
@@ -193,10 +201,10 @@ def test_fmis_rain_snow_and_sun_are_known_and_minus_one_is_none(read):
     fields = "".join(f'<field name="{name}"/>' for name in ("r_1h", "snow_aws", "GLOB_1MIN"))
     values = f"<positions>60 25 {NOON}</positions>"
     values += "<doubleOrNilReasonTupleList>-1 -1 80</doubleOrNilReasonTupleList>"
-    found = read(
+    export = read(
         f"<FeatureCollection><MultiPointCoverage>{fields}{values}</MultiPointCoverage></FeatureCollection>"
     )
-    assert list(firsts(found).values()) == [
+    assert list(firsts(export).values()) == [
         ("precipitation", AT, 0),
         ("snow_depth", AT, 0),
         ("solar_radiation", AT, 80),
@@ -208,7 +216,7 @@ def ruuvi(**tags):
         "data": {
             "gw_mac": "AA",
             "timestamp": NOON + 60,
-            "tags": {name: one | {"timestamp": str(NOON)} for name, one in tags.items()},
+            "tags": {name: tag | {"timestamp": str(NOON)} for name, tag in tags.items()},
         }
     }
 
@@ -217,7 +225,8 @@ def uplink(**payload):
     return {"deviceInfo": {"deviceName": "a"}, "time": "2025-03-13T12:00:00Z", "object": payload}
 
 
-WET, DRY = {"temperature": 20, "humidity": 95}, {"temperature": 21, "humidity": 60}
+WET = {"temperature": 20, "humidity": 95}
+DRY = {"temperature": 21, "humidity": 60}
 BOTH = {"a temperature": (T, AT, 20), "a humidity": (RH, AT, 95)}
 MESSAGES = {
     "a batch": (
@@ -278,8 +287,9 @@ MESSAGES = {
 def test_each_gateways_message_gives_its_right_values(name):
     messages, expected = MESSAGES[name]
     assert list(map(fault_of, messages)) == [None] * len(messages)
-    found = read_messages(json.loads(json.dumps(messages)), ReadOptions())
-    assert (firsts(found), found.warnings) == (expected, [])
+    export = read_messages(json.loads(json.dumps(messages)), ReadOptions())
+    assert firsts(export) == expected
+    assert export.warnings == []
 
 
 @pytest.mark.parametrize("time", ["Invalid date", "--", ""])
