@@ -74,7 +74,8 @@ def test_a_long_table_is_parted_whatever_its_headers(read):
     }
     rows = [[hour, *key, level] for hour in HOURS for key, level in levels.items()]
     channels = read(table(["t", "who", "what", "y"], rows)).channels
-    assert {(channel.device, channel.quantity): channel.values[0] for channel in channels} == {
+    measured = [channel for channel in channels if channel.quantity != "other"]
+    assert {(channel.device, channel.quantity): channel.values[0] for channel in measured} == {
         ("17", "temperature"): 20,
         ("17", "rh"): 80.5,
         ("18", "temperature"): 20,

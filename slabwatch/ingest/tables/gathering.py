@@ -134,7 +134,7 @@ def _add_channels(
             del table.numbers[column]
         if not is_in_files_order or len(series.rows) != len(values):
             values = values[series.rows]
-        # An empty channel is kept only where it shows that a logger's one known sensor gave nothing.
+        # In a shared table an empty column is another sensor's. In one logger's it shows a dead sensor.
         may_be_dropped = table.has_several_series or column_heading.quantity == "other"
         if may_be_dropped and np.isnan(values).all():
             continue
