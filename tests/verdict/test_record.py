@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 import pytest
 
 from slabwatch.verdict import verdicts
+from slabwatch.verdict.rules.limits import Limit
 from tests.verdict.slabs import (
     DRY,
     LAYERS,
@@ -50,6 +51,13 @@ def test_a_verdict_that_could_not_be_made_says_so_and_still_tells_its_site_and_m
     expected = {"site": "Made up", "confirmed": False, "limit_rh": 85, "depth_mm": 32, "simulated": True}
     expected |= {"as_of": "2025-06-01T00:00:00Z", "as_of_local": "2025-06-01 03:00", "replay": True}
     assert {key: asdict(verdict)[key] for key in expected} == expected
+
+
+def test_a_limit_keeps_the_text_that_is_hashed_into_a_records_number():
+    assert repr(Limit(depth_mm=32.0, highest=85.0)) == (
+        "Limit(depth_mm=32.0, rh=85.0, layer='slab', is_shallow=False, span_mm=(-inf, inf), "
+        "adds_uncertainty=True, correction_rh=0.0, is_cm=False)"
+    )
 
 
 def test_a_zone_with_no_modelled_pipes_is_judged():

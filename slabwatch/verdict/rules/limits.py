@@ -62,6 +62,16 @@ class Limit:
     correction_rh: float = 0.0  # points that the practice adds to every reading
     is_cm: bool = False  # it is for CM tests: the water in a screed's sample, by the carbide method
 
+    def __repr__(self) -> str:
+        """Return the text that is hashed into a record's number. Any change to it renumbers every record."""
+        highest_name = "cm_percent" if self.is_cm else "rh"
+        return (
+            f"Limit(depth_mm={self.depth_mm!r}, {highest_name}={self.highest!r}, layer={self.layer!r}, "
+            f"is_shallow={self.is_shallow!r}, span_mm={self.span_mm!r}, "
+            f"adds_uncertainty={self.adds_uncertainty!r}, correction_rh={self.correction_rh!r}, "
+            f"is_cm={self.is_cm!r})"
+        )
+
     @property
     def rh(self) -> float:
         """Return the limit in % RH. A limit for CM tests has no such value, so asking for it is a fault."""
