@@ -1,4 +1,4 @@
-"""These are the array types and their helpers. All times inside slabwatch are UTC, with no zone attached."""
+"""Array types, and helpers for times and rows. All times inside slabwatch are UTC, with no zone attached."""
 
 from datetime import datetime
 from typing import Any
@@ -22,21 +22,25 @@ def to_seconds(times: Any) -> Floats:
 
 
 def to_times(seconds: Any) -> Times:
+    """Return the times, to the nearest second, of some seconds since 1970."""
     return np.round(seconds).astype(np.int64).astype("datetime64[s]")
 
 
 def doubling_stride(count: float, limit: int) -> int:
     """Return the least power of two that leaves at most `limit` of `count` rows."""
-    return 2 ** int(np.ceil(np.log2(max(count / limit, 1))))
+    doublings = int(np.ceil(np.log2(max(count / limit, 1))))
+    return 2**doublings
 
 
 def spread_rows(count: int, limit: int) -> Ints:
-    """Return evenly spaced rows that end with the last."""
-    return np.unique(np.linspace(count - 1, 0, min(max(limit, 1), count)).round().astype(np.int64))
+    """Return at most `limit` of `count` rows, evenly spaced. The last row is always among them."""
+    wanted = min(max(limit, 1), count)
+    backward = np.linspace(count - 1, 0, wanted)
+    return np.unique(backward.round().astype(np.int64))
 
 
 def within(times: Times, start: datetime | None, until: datetime | None) -> Bools:
     """Mark the times from `start` up to, but not at, `until`. Either may be open."""
-    return (times >= np.datetime64(start or datetime.min, "s")) & (
-        times < np.datetime64(until or datetime.max, "s")
-    )
+    has_started = times >= np.datetime64(start or datetime.min, "s")
+    has_not_ended = times < np.datetime64(until or datetime.max, "s")
+    return has_started & has_not_ended

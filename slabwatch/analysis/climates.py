@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from slabwatch.analysis.scoring import on_steps
-from slabwatch.arrays import HOUR_S, Floats, to_seconds, to_times
+from slabwatch.arrays import HOUR_S, to_seconds, to_times
 from slabwatch.config.base import lookup
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
@@ -25,15 +25,24 @@ from slabwatch.store.folder import one_site
 from slabwatch.tables import Part, stacked
 
 COLUMNS = {
-    **{"time": "datetime64[s]", "point": "category"},
-    **dict.fromkeys(["mould_index", "warmth_excess", "vapour_excess"], "float64"),
+    "time": "datetime64[s]",
+    "point": "category",
+    "mould_index": "float64",
+    "warmth_excess": "float64",  # K
+    "vapour_excess": "float64",  # g/m³
 }
-DAMP_RH = 80.0
-Air = tuple[pd.Series, pd.Series]  # temperature and RH
+DAMP_RH = 80.0  # the lowest RH at which anything grows in the Finnish mould model
+
+
+class AirRecord(NamedTuple):
+    temperature: pd.Series  # °C
+    rh: pd.Series  # %
 
 
 @dataclass(frozen=True)
 class PointClimate:
+    """A summary of one point's whole record. The two excesses are means over the outdoor air's."""
+
     point: str
     sensitivity: Sensitivity
     hours_measured: int
@@ -41,68 +50,35 @@ class PointClimate:
     hours_over_limit: int
     highest_mould_index: float
     last_mould_index: float
-    warmth_excess_k: float | None  # the means over the outdoors'
+    warmth_excess_k: float | None
     vapour_excess_g_m3: float | None
 
 
 @dataclass
 class Climates:
-    table: pd.DataFrame  # daily
+    table: pd.DataFrame  # daily means
     points: list[PointClimate]
     notes: list[Note]
 
 
 def derive_climates(site: Site, readings: Readings) -> Climates:
-    """Describe the climate at each point.
-
-    Young concrete is alkaline, and the ground always wet, so those need a `mould_class` to count.
-    """
-    result, parts = Climates(pd.DataFrame(), [], []), []
+    """Describe the climate at each point where mould could grow."""
+    summaries = []
+    daily_parts = []
+    notes: list[Note] = []
     for name, point in site.points.items():
-        own = _air(readings, name)
-        if own and (point.mould_class or site.setting(name) not in ("concrete", "ground", "unplaced")):
-            with isolated(result.notes, f"The climate at {name}"):
-                outdoors = _air(readings, site.air_point("outdoor")) if point.air != "outdoor" else None
-                summary, daily = assess_climate(
-                    name, own, outdoors, point.mould_class or "very-sensitive", DAMP_RH
-                )
-                result.points.append(summary)
-                parts.append(daily)
-    result.table = stacked(parts, COLUMNS)
-    return result
-
-
-def _air(readings: Readings, name: str | None) -> Air | None:
-    temperature, rh = readings.sound(name, "temperature"), readings.sound(name, "rh")
-    return (temperature, rh) if len(temperature) > 1 and len(rh) > 1 else None
-
-
-def assess_climate(
-    name: str,
-    air: Air,
-    outdoors: Air | None,
-    sensitivity: Sensitivity,
-    limit_rh: float,
-    decline: float | None = None,
-) -> tuple[PointClimate, Part]:
-    first_s, last_s = to_seconds(air[1].index[[0, -1]])
-    hours_s = np.arange(first_s, last_s + 1, HOUR_S)
-    temperature, rh = (on_steps(series, hours_s) for series in air)
-    outside = [on_steps(series, hours_s) for series in outdoors] if outdoors else [np.nan, np.nan]
-    hourly: dict[str, Floats] = {
-        "mould_index": mould_index(temperature, rh, sensitivity, decline),
-        "warmth_excess": temperature - outside[0],
-        "vapour_excess": 1000 * (vapour_content(temperature, rh) - vapour_content(*outside)),
-    }
-    table = pd.DataFrame(hourly, pd.DatetimeIndex(to_times(hours_s)))
-    warmth, vapour = (None if np.isnan(mean) else float(mean) for mean in table.mean().iloc[1:])
-    index, measured = hourly["mould_index"], int((~np.isnan(temperature + rh)).sum())
-    over = int((rh > limit_rh).sum())
-    summary = PointClimate(
-        name, sensitivity, measured, limit_rh, over, float(index.max()), float(index[-1]), warmth, vapour
-    )
-    daily = table.resample("D").mean().round(3)
-    return summary, {"time": daily.index, "point": name, **daily}
+        air = _air_at_point(readings, name)
+        if air is None or not _may_grow_mould(site, name):
+            continue
+        with isolated(notes, f"The climate at {name}"):
+            outdoors = None
+            if point.air != "outdoor":
+                outdoors = _air_at_point(readings, site.air_point("outdoor"))
+            sensitivity = point.mould_class or "very-sensitive"
+            hourly = _hourly_climate(air, outdoors, sensitivity)
+            summaries.append(_summary(name, hourly, sensitivity, DAMP_RH))
+            daily_parts.append(_daily_part(name, hourly))
+    return Climates(stacked(daily_parts, COLUMNS), summaries, notes)
 
 
 def point_climate(
@@ -114,30 +90,106 @@ def point_climate(
 ) -> PointClimate:
     """Work out the damp hours, mould index and excess over outdoors at a point of a site that has been run.
 
-    The path may also be a logger or weather file with one temperature and one RH.
+    Args:
+        path: The site's folder, or a logger or weather file with one temperature and one RH.
+        point: The point's name. The default is the site's crawl space.
+        sensitivity: The material's class in the Finnish mould model.
+        limit_rh: The RH in % over which an hour counts as damp.
+        decline: The factor by which the mould index falls in dry air. The default is the class's.
     """
     if path.is_file() and path.name != "site.toml":
-        return assess_climate(path.name, _air_in_file(path), None, sensitivity, limit_rh, decline)[0]
+        hourly = _hourly_climate(_air_in_file(path), None, sensitivity, decline)
+        return _summary(path.name, hourly, sensitivity, limit_rh)
+
     folder = one_site(path)
-    site, readings = load_site(folder.path), results.load(folder, "readings", Readings)
-    airs = {name: air for name in site.points if (air := _air(readings, name))}
+    site = load_site(folder.path)
+    readings = results.load(folder, "readings", Readings)
+    airs = {}
+    for name in site.points:
+        air = _air_at_point(readings, name)
+        if air:
+            airs[name] = air
     try:
         name = lookup(point or site.air_point("crawl_space") or "", airs, "RH/T point")
     except ValueError as error:
         raise UsageError(f"--point: {error}") from None
-    return assess_climate(
-        name, airs[name], airs.get(site.air_point("outdoor") or ""), sensitivity, limit_rh, decline
-    )[0]
+    outdoors = _air_at_point(readings, site.air_point("outdoor"))
+    hourly = _hourly_climate(airs[name], outdoors, sensitivity, decline)
+    return _summary(name, hourly, sensitivity, limit_rh)
 
 
-def _air_in_file(path: Path) -> Air:
+def _may_grow_mould(site: Site, name: str) -> bool:
+    """Young concrete is alkaline and the ground is always wet, so those count only with a `mould_class`."""
+    if site.points[name].mould_class:
+        return True
+    return site.setting(name) not in ("concrete", "ground", "unplaced")
+
+
+def _air_at_point(readings: Readings, name: str | None) -> AirRecord | None:
+    temperature = readings.sound(name, "temperature")
+    rh = readings.sound(name, "rh")
+    if len(temperature) < 2 or len(rh) < 2:
+        return None
+    return AirRecord(temperature, rh)
+
+
+def _air_in_file(path: Path) -> AirRecord:
     channels = read_named(path, ReadOptions()).channels
-    found = [
-        [pd.Series(c.values, c.times).dropna() for c in channels if c.quantity == q]
-        for q in ("temperature", "rh")
-    ]
-    if any(len(own) != 1 or len(own[0]) < 2 for own in found):
+
+    def only_series(quantity: str) -> pd.Series:
+        matching = [channel for channel in channels if channel.quantity == quantity]
+        if len(matching) == 1:
+            series = pd.Series(matching[0].values, matching[0].times).dropna()
+            if len(series) >= 2:
+                return series
         raise UsageError(
             f"{path} must have one temperature and one RH. Make a site of it, and name the point."
         )
-    return found[0][0], found[1][0].clip(upper=100)
+
+    return AirRecord(only_series("temperature"), only_series("rh").clip(upper=100))
+
+
+def _hourly_climate(
+    air: AirRecord, outdoors: AirRecord | None, sensitivity: Sensitivity, decline: float | None = None
+) -> pd.DataFrame:
+    """Return each hour's `temperature` and `rh`, and the columns of the daily table. Gaps are NaN."""
+    first_s, last_s = to_seconds(air.rh.index[[0, -1]])
+    hours_s = np.arange(first_s, last_s + 1, HOUR_S)
+    celsius = on_steps(air.temperature, hours_s)
+    rh = on_steps(air.rh, hours_s)
+    hourly = pd.DataFrame({"temperature": celsius, "rh": rh}, pd.DatetimeIndex(to_times(hours_s)))
+    hourly["mould_index"] = mould_index(celsius, rh, sensitivity, decline)
+    hourly["warmth_excess"] = np.nan
+    hourly["vapour_excess"] = np.nan
+    if outdoors:
+        outdoor_celsius = on_steps(outdoors.temperature, hours_s)
+        outdoor_vapour = vapour_content(outdoor_celsius, on_steps(outdoors.rh, hours_s))
+        hourly["warmth_excess"] = celsius - outdoor_celsius
+        hourly["vapour_excess"] = 1000 * (vapour_content(celsius, rh) - outdoor_vapour)
+    return hourly
+
+
+def _summary(name: str, hourly: pd.DataFrame, sensitivity: Sensitivity, limit_rh: float) -> PointClimate:
+    is_measured = hourly.temperature.notna() & hourly.rh.notna()
+    return PointClimate(
+        point=name,
+        sensitivity=sensitivity,
+        hours_measured=int(is_measured.sum()),
+        limit_rh=limit_rh,
+        hours_over_limit=int((hourly.rh > limit_rh).sum()),
+        highest_mould_index=float(hourly.mould_index.max()),
+        last_mould_index=float(hourly.mould_index.iloc[-1]),
+        warmth_excess_k=_mean_if_known(hourly.warmth_excess),
+        vapour_excess_g_m3=_mean_if_known(hourly.vapour_excess),
+    )
+
+
+def _mean_if_known(hourly: pd.Series) -> float | None:
+    if hourly.isna().all():
+        return None
+    return float(hourly.mean())
+
+
+def _daily_part(name: str, hourly: pd.DataFrame) -> Part:
+    daily = hourly[["mould_index", "warmth_excess", "vapour_excess"]].resample("D").mean().round(3)
+    return {"time": daily.index, "point": name, **daily}

@@ -1,77 +1,129 @@
-"""Measure R and U of each wall or floor that has a heat flux plate."""
+"""Measure R and U of each wall or floor that has a heat flux plate (ISO 9869-1)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import to_seconds
 from slabwatch.config.site import Site
-from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
-from slabwatch.models.resistance import Record, in_place
+from slabwatch.models.air.surfaces import (
+    CEILING_RESISTANCE,
+    FLOOR_RESISTANCE,
+    OUTDOOR_RESISTANCE,
+    SURFACE_RESISTANCE,
+)
+from slabwatch.models.resistance import PlateRecord, resistance_by_method
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import at_times
 
-# The standard resistances of the inner and the outer surface, in m² K/W (ISO 6946).
-SURFACES = {
-    "wall": (SURFACE_RESISTANCE, OUTDOOR_RESISTANCE),
-    "roof": (0.10, OUTDOOR_RESISTANCE),
-    "floor": (FLOOR_RESISTANCE, FLOOR_RESISTANCE),
-    "ground-floor": (FLOOR_RESISTANCE, 0.0),
+
+class SurfacePair(NamedTuple):
+    """The resistances of an element's two surfaces, in m² K/W."""
+
+    inner: float
+    outer: float
+
+
+STANDARD_SURFACES = {  # ISO 6946
+    "wall": SurfacePair(SURFACE_RESISTANCE, OUTDOOR_RESISTANCE),
+    "roof": SurfacePair(CEILING_RESISTANCE, OUTDOOR_RESISTANCE),
+    "floor": SurfacePair(FLOOR_RESISTANCE, FLOOR_RESISTANCE),
+    "ground-floor": SurfacePair(FLOOR_RESISTANCE, 0.0),
 }
 
 
 @dataclass(frozen=True)
 class InPlace:
-    """This is a row of the table `resistance`."""
+    """An element's R and U by one method: a row of the table `resistance`.
+
+    Each uncertainty is the half-width of a 95 % interval.
+    """
 
     element: str
     method: str
-    resistance: float
+    resistance: float  # m² K/W
     uncertainty: float
-    settled: bool
-    u: float
+    settled: bool  # the record is long and steady enough for this method
+    u: float  # W/(m² K)
     u_uncertainty: float
     days: int
-    drift: float  # K
-
-
-def record_of(flux: pd.Series, inside: pd.Series, outside: pd.Series, uncertainty_k: float) -> Record:
-    """Return the plate's readings at which both temperatures are known."""
-    times_s = to_seconds(flux.index)
-    columns = np.array([times_s, flux.to_numpy(), at_times(inside, times_s), at_times(outside, times_s)])
-    times_s, watts, inner, outer = columns[:, ~np.isnan(columns).any(axis=0)]
-    return Record(times_s, watts, inner, outer, uncertainty_k)
-
-
-def measured(name: str, record: Record, surfaces: float) -> list[InPlace]:
-    """Return both methods' results. U adds `surfaces`, in m² K/W."""
-    return [
-        InPlace(
-            name,
-            method,
-            *one,
-            u := 1 / (one.value + surfaces),
-            one.uncertainty * u**2,
-            record.days,
-            record.drift_k,
-        )
-        for method, one in in_place(record).items()
-    ]
+    drift: float  # K by which the element's mean temperature rose from the first day to the last
 
 
 def measure_element(site: Site, readings: Readings, name: str) -> list[InPlace]:
-    keys = site.elements[name]
-    ends = [site.points[keys.inside], site.points[keys.outside]]
-    record = record_of(
-        readings.sound(keys.heat_flux, "heat_flux"),
-        readings.sound(keys.inside, "temperature"),
-        readings.sound(keys.outside, "temperature"),
-        float(np.linalg.norm([one.uncertainty_temperature for one in ends])),
+    """Return R and U of one of the site's elements, by both methods."""
+    element = site.elements[name]
+    inside = site.points[element.inside]
+    outside = site.points[element.outside]
+    uncertainty_k = float(np.linalg.norm([inside.uncertainty_temperature, outside.uncertainty_temperature]))
+    record = plate_record(
+        readings.sound(element.heat_flux, "heat_flux"),
+        readings.sound(element.inside, "temperature"),
+        readings.sound(element.outside, "temperature"),
+        uncertainty_k,
     )
-    in_floor = "floor" if any(one.zone for one in (*ends, site.points[keys.heat_flux])) else "wall"
-    kind = keys.kind or ("ground-floor" if site.setting(keys.outside) == "ground" else in_floor)
     # A point in the air has its surface's resistance in R already.
-    return measured(
-        name, record, sum(own for own, one in zip(SURFACES[kind], ends, strict=True) if not one.air)
+    surfaces = STANDARD_SURFACES[_kind_of(site, name)]
+    surface_resistance = 0.0
+    if not inside.air:
+        surface_resistance += surfaces.inner
+    if not outside.air:
+        surface_resistance += surfaces.outer
+    return resistance_rows(name, record, surface_resistance)
+
+
+def _kind_of(site: Site, name: str) -> str:
+    """Return an element's kind as it is described, or else as its points suggest."""
+    element = site.elements[name]
+    if element.kind:
+        return element.kind
+    if site.setting(element.outside) == "ground":
+        return "ground-floor"
+    if any(site.points[point].zone for point in (element.inside, element.outside, element.heat_flux)):
+        return "floor"
+    return "wall"
+
+
+def plate_record(flux: pd.Series, inside: pd.Series, outside: pd.Series, uncertainty_k: float) -> PlateRecord:
+    """Return the plate's readings at which both temperatures are known.
+
+    Args:
+        flux: The plate's readings in W/m², positive from the inside to the outside.
+        inside, outside: The two temperatures in °C.
+        uncertainty_k: The uncertainty of their difference.
+    """
+    times_s = to_seconds(flux.index)
+    flux_w_m2 = flux.to_numpy(float)
+    inside_celsius = at_times(inside, times_s).astype(float)
+    outside_celsius = at_times(outside, times_s).astype(float)
+    is_known = ~np.isnan([flux_w_m2, inside_celsius, outside_celsius]).any(axis=0)
+    return PlateRecord(
+        times_s=times_s[is_known],
+        flux=flux_w_m2[is_known],
+        inside=inside_celsius[is_known],
+        outside=outside_celsius[is_known],
+        uncertainty_k=uncertainty_k,
     )
+
+
+def resistance_rows(name: str, record: PlateRecord, surface_resistance: float) -> list[InPlace]:
+    """Return R and U = 1/(R + `surface_resistance`) by each method. The uncertainty of U is U²·ΔR."""
+    rows = []
+    for method, resistance in resistance_by_method(record).items():
+        u = 1 / (resistance.value + surface_resistance)
+        rows.append(
+            InPlace(
+                element=name,
+                method=method,
+                resistance=resistance.value,
+                uncertainty=resistance.uncertainty,
+                settled=resistance.settled,
+                u=u,
+                u_uncertainty=resistance.uncertainty * u**2,
+                days=record.days,
+                drift=record.drift_k,
+            )
+        )
+    return rows

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from slabwatch.analysis.ground.setup import footing
+from slabwatch.analysis.ground.setup import footing as footing_of
 from slabwatch.analysis.ground.zone import EDGE_STRIP_M, WHOLE_U
 from slabwatch.analysis.scoring import Fit
 from slabwatch.calculations import bridges, u_values
@@ -16,28 +16,31 @@ from slabwatch.models.materials.layers import faces_m
 from slabwatch.models.materials.properties import u_value
 
 KWH_PER_WATT_DAY = 0.024
-FEWEST_DAYS = 90  # of a season
+SEASON_FIRST_MONTH = 7  # a season runs from 1 July to 30 June, so that it holds one whole winter
+FEWEST_SEASON_DAYS = 90  # ours: a shorter stretch says little of its season
 
 
 @dataclass(frozen=True)
-class Floor:
+class FloorTransmittance:
+    """A floor's steady heat loss for each kelvin between the room and the outdoors."""
+
     zone: str
-    u: float  # ISO 13370, with the edge insulation
-    coupling: float  # L2D of the section
-    psi: float
-    temperature_factor: float  # of the coldest place on the floor
+    u: float  # W/(m² K) by ISO 13370, with the edge insulation
+    coupling: float  # L2D of the section in W/(m K), for each metre of outer wall
+    psi: float  # W/(m K)
+    temperature_factor: float  # of the coldest place on the floor: 0 at the outdoors' °C, 1 at the room's
     total_w_k: float
 
 
 @dataclass(frozen=True)
 class Season:
-    """A heating season runs from 1 July to 30 June."""
+    """The modelled loss through a floor from 1 July to 30 June. The edge is its outer metre."""
 
     zone: str
     name: str
     days: int
     total_kwh: float
-    edge_kwh: float  # of the outer metre
+    edge_kwh: float
     mean_kwh_m2: float
     edge_kwh_m2: float
     middle_kwh_m2: float
@@ -46,78 +49,147 @@ class Season:
 
 @dataclass
 class Energy:
-    floors: list[Floor] = field(default_factory=list)
+    floors: list[FloorTransmittance] = field(default_factory=list)
     seasons: list[Season] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
 
 def derive_energy(site: Site, zone: str, heat_loss: pd.DataFrame, fits: list[Fit]) -> Energy:
-    """Return a zone's U, ψ and seasons, from the 2D model's daily losses and its fit, if it has one."""
-    result = Energy()
-    if site.building and site.foundation:
-        with isolated(result.notes, f"The heat loss of {zone}"):
-            own, area_m2 = footing(site, zone), site.area_m2(zone) or 0.0
-            if own.crawl_height_m or not site.over_air(zone):
-                u = next((one for fit in fits for one in fit.estimates if one.name == WHOLE_U), None)
-                share = (u.high - u.low) / 2 / u.value if u else None
-                result.seasons += [
-                    replace(one, uncertainty_kwh_m2=share and share * abs(one.mean_kwh_m2))
-                    for one in _seasons(zone, heat_loss, own, area_m2)
-                ]
-                result.floors.append(_floor(zone, own, area_m2))
-    return result
+    """Return a zone's U, ψ and seasons.
+
+    Args:
+        heat_loss: The 2D ground model's daily losses under the zone, in W/m².
+        fits: That model's fit, if it has one.
+    """
+    energy = Energy()
+    if not (site.building and site.foundation):
+        return energy
+    with isolated(energy.notes, f"The heat loss of {zone}"):
+        footing = footing_of(site, zone)
+        area_m2 = site.area_m2(zone) or 0.0
+        has_ground_model = footing.crawl_height_m > 0 or not site.over_air(zone)
+        if has_ground_model:
+            energy.seasons = _seasons(zone, heat_loss, footing, area_m2, _relative_uncertainty_of_u(fits))
+            energy.floors = [_transmittance(zone, footing, area_m2)]
+    return energy
 
 
-def standard_u(own: Footing) -> float:
-    """Return the floor's U in W/(m² K) by ISO 13370, in which the fill counts as soil."""
-    soil, plinth, frost = own.soil.conductivity, own.plinth, own.frost_insulation
-    plinth_resistance = own.wall_m / (plinth.material.conductivity if plinth else soil)
-    if own.crawl_height_m:
-        return u_values.suspended_floor_u(
-            own.characteristic_width_m,
-            u_value(own.layers, 2 * FLOOR_RESISTANCE),
-            1 / (SURFACE_RESISTANCE + plinth_resistance + OUTDOOR_RESISTANCE),
-            own.floor_above_ground_m,
-            own.crawl_height_m,
-            own.air_changes_per_hour,
-            own.wall_m,
-            soil,
-            bottom_depth_m=max(faces_m(own.layers)[-1] + own.crawl_height_m - own.floor_above_ground_m, 0),
-        ).u
-    frost_m = frost.bottom_m - frost.top_m if frost else 0.0
-    return u_values.ground_floor_u(
-        own.characteristic_width_m,
-        1 / u_value(own.layers, 1.0) - 1.0,
-        own.wall_m,
-        soil,
-        plinth.bottom_m if plinth else 0.0,
-        plinth_resistance,
-        own.wall_m,
-        frost.width_m if frost else 0.0,
-        frost_m / frost.material.conductivity if frost else 0.0,
-        frost_m,
-    ).u
+def by_season(daily: pd.DataFrame, days: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
+    """Return the rows of each season, by its name. Short seasons are left out, unless all are short."""
+    starting_years = days.year.where(days.month >= SEASON_FIRST_MONTH, days.year - 1)
+    seasons = {f"{year}–{year + 1}": rows for year, rows in daily.groupby(starting_years)}
+    long_seasons = {name: rows for name, rows in seasons.items() if len(rows) >= FEWEST_SEASON_DAYS}
+    if long_seasons:
+        return long_seasons
+    return seasons
 
 
-def _floor(zone: str, own: Footing, area_m2: float) -> Floor:
-    strip, u = GroundSection(replace(own.as_strip(), groundwater_m=None)), standard_u(own)
-    strip.grid = strip.grid.halved()
-    (coupling, coldest), half_m = strip.steady({}), own.characteristic_width_m / 2
-    return Floor(
-        zone, u, coupling, bridges.psi(coupling, [(u, half_m)]), coldest, coupling * area_m2 / half_m
+def _relative_uncertainty_of_u(fits: list[Fit]) -> float | None:
+    """Return half of the 90 % interval of the floor's fitted U, as a share of that U."""
+    for fit in fits:
+        for estimate in fit.estimates:
+            if estimate.name == WHOLE_U:
+                return (estimate.high - estimate.low) / 2 / estimate.value
+    return None
+
+
+def _seasons(
+    zone: str, daily: pd.DataFrame, footing: Footing, area_m2: float, relative_uncertainty: float | None
+) -> list[Season]:
+    edge_area_m2 = area_m2 * _edge_share(footing)
+    seasons = []
+    for name, rows in by_season(daily, pd.DatetimeIndex(daily.time)).items():
+        losses_kwh_m2 = KWH_PER_WATT_DAY * rows[["mean_loss", "edge_loss", "middle_loss"]].sum()
+        mean_kwh_m2, edge_kwh_m2, middle_kwh_m2 = losses_kwh_m2
+        uncertainty_kwh_m2 = None
+        if relative_uncertainty is not None:
+            uncertainty_kwh_m2 = relative_uncertainty * abs(mean_kwh_m2)
+        seasons.append(
+            Season(
+                zone=zone,
+                name=name,
+                days=len(rows),
+                total_kwh=mean_kwh_m2 * area_m2,
+                edge_kwh=edge_kwh_m2 * edge_area_m2,
+                mean_kwh_m2=mean_kwh_m2,
+                edge_kwh_m2=edge_kwh_m2,
+                middle_kwh_m2=middle_kwh_m2,
+                uncertainty_kwh_m2=uncertainty_kwh_m2,
+            )
+        )
+    return seasons
+
+
+def _edge_share(footing: Footing) -> float:
+    """Return the share of the floor's area that lies within `EDGE_STRIP_M` of an outer wall."""
+    inner_share_of_length = max(1 - 2 * EDGE_STRIP_M / footing.length_m, 0)
+    inner_share_of_width = max(1 - 2 * EDGE_STRIP_M / footing.width_m, 0)
+    return 1 - inner_share_of_length * inner_share_of_width
+
+
+def _transmittance(zone: str, footing: Footing, area_m2: float) -> FloorTransmittance:
+    """Solve a plane section of width B′ for L2D, and take ψ = L2D − U·B′/2 from it (ISO 10211)."""
+    strip = GroundSection(replace(footing.as_strip(), groundwater_m=None))
+    u = _standard_u(footing)
+    strip.grid = strip.grid.halved()  # ψ is a small difference, so it needs a finer mesh
+    coupling, temperature_factor = strip.steady({})
+    half_width_m = footing.characteristic_width_m / 2
+    return FloorTransmittance(
+        zone=zone,
+        u=u,
+        coupling=coupling,
+        psi=bridges.psi(coupling, [(u, half_width_m)]),
+        temperature_factor=temperature_factor,
+        total_w_k=coupling * area_m2 / half_width_m,
     )
 
 
-def by_season(daily: pd.DataFrame, days: pd.DatetimeIndex) -> list[tuple[str, pd.DataFrame]]:
-    """Return the rows of each season. A short one is left out, unless it is all that there is."""
-    seasons = [(f"{year}–{year + 1}", rows) for year, rows in daily.groupby(days.year - (days.month < 7))]
-    return [one for one in seasons if len(one[1]) >= FEWEST_DAYS] or seasons
+def _standard_u(footing: Footing) -> float:
+    """Return the floor's U in W/(m² K) by ISO 13370, in which the fill counts as soil."""
+    if footing.crawl_height_m:
+        return _u_over_crawl_space(footing)
+    return _u_on_ground(footing)
 
 
-def _seasons(zone: str, daily: pd.DataFrame, own: Footing, area_m2: float) -> list[Season]:
-    inner = [max(1 - 2 * EDGE_STRIP_M / side_m, 0) for side_m in (own.length_m, own.width_m)]
-    seasons, edge_m2 = [], area_m2 * (1 - inner[0] * inner[1])
-    for name, rows in by_season(daily, pd.DatetimeIndex(daily.time)):
-        mean, edge, middle = KWH_PER_WATT_DAY * rows[["mean_loss", "edge_loss", "middle_loss"]].sum()
-        seasons.append(Season(zone, name, len(rows), mean * area_m2, edge * edge_m2, mean, edge, middle))
-    return seasons
+def _plinth_resistance(footing: Footing) -> float:
+    """Return the resistance across the plinth in m² K/W. Where none is described, soil takes its place."""
+    material = footing.plinth.material if footing.plinth else footing.soil
+    return footing.wall_m / material.conductivity
+
+
+def _u_over_crawl_space(footing: Footing) -> float:
+    crawl_bottom_m = faces_m(footing.layers)[-1] + footing.crawl_height_m
+    return u_values.suspended_floor_u(
+        characteristic_width_m=footing.characteristic_width_m,
+        floor_u=u_value(footing.layers, 2 * FLOOR_RESISTANCE),
+        plinth_u=1 / (SURFACE_RESISTANCE + _plinth_resistance(footing) + OUTDOOR_RESISTANCE),
+        plinth_height_m=footing.floor_above_ground_m,
+        crawl_height_m=footing.crawl_height_m,
+        air_changes_per_hour=footing.air_changes_per_hour,
+        wall_thickness_m=footing.wall_m,
+        soil_conductivity=footing.soil.conductivity,
+        bottom_depth_m=max(crawl_bottom_m - footing.floor_above_ground_m, 0),
+    ).u
+
+
+def _u_on_ground(footing: Footing) -> float:
+    # A floor of fill alone has no U of its own, so 1 m² K/W is added and taken off again.
+    floor_resistance = 1 / u_value(footing.layers, 1.0) - 1.0
+    frost_width_m = frost_thickness_m = frost_resistance = 0.0
+    frost = footing.frost_insulation
+    if frost:
+        frost_width_m = frost.width_m
+        frost_thickness_m = frost.bottom_m - frost.top_m
+        frost_resistance = frost_thickness_m / frost.material.conductivity
+    return u_values.ground_floor_u(
+        characteristic_width_m=footing.characteristic_width_m,
+        floor_resistance=floor_resistance,
+        wall_thickness_m=footing.wall_m,
+        soil_conductivity=footing.soil.conductivity,
+        plinth_depth_m=footing.plinth.bottom_m if footing.plinth else 0.0,
+        plinth_resistance=_plinth_resistance(footing),
+        plinth_thickness_m=footing.wall_m,
+        frost_width_m=frost_width_m,
+        frost_resistance=frost_resistance,
+        frost_thickness_m=frost_thickness_m,
+    ).u

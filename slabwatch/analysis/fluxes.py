@@ -1,19 +1,24 @@
-"""Derive the heat and moisture fluxes between neighbouring points of each measuring line."""
+"""Derive the heat and moisture fluxes between neighbouring points of each measuring line.
+
+The equations, q = ΔT/R and g = Δv/Zv, are in `models/fluxes.py`. This module chooses the pairs of points,
+and adds up the resistances between them. A flux is positive downward.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby, pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.elements import InPlace, measure_element
 from slabwatch.analysis.lines import Line, measuring_lines
-from slabwatch.arrays import Floats, to_seconds, to_times, within
+from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times, within
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UsageError, isolated
-from slabwatch.models import fluxes as physics
-from slabwatch.models.air.surfaces import surface_resistances
+from slabwatch.models import fluxes as steady
+from slabwatch.models.air.surfaces import Resistances, surface_resistances
 from slabwatch.models.air.vapour import equivalent_rh
 from slabwatch.models.materials.layers import SAME_DEPTH_M, Layer, between, faces_m, thermal_resistance
 from slabwatch.sensors.readings import Readings
@@ -21,26 +26,40 @@ from slabwatch.sensors.series import at_times, usual_step_s
 from slabwatch.tables import Part, stacked
 
 COLUMNS = {
-    **{"time": "datetime64[s]", "zone": "category", "upper": "category", "lower": "category"},
-    **dict.fromkeys(
-        ["heat_flux", "moisture_flux", "heat_flux_uncertainty", "moisture_flux_uncertainty", "equivalent_rh"],
-        "float64",
-    ),
+    "time": "datetime64[s]",
+    "zone": "category",
+    "upper": "category",
+    "lower": "category",
+    "heat_flux": "float64",  # W/m²
+    "moisture_flux": "float64",  # kg/(m² s)
+    "heat_flux_uncertainty": "float64",
+    "moisture_flux_uncertainty": "float64",
+    "equivalent_rh": "float64",  # %
 }
-WET_SLAB = pd.Timedelta(days=2 * 365)
-SETTLING = pd.Timedelta(days=14)  # after casting, in which the slab and the fill even out their temperatures
+# Ours: the times after casting in which an upward flux is not taken for vapour from the ground.
+SETTLING = pd.Timedelta(days=14)  # the new slab and the fill still even out their temperatures
+WET_SLAB = pd.Timedelta(days=2 * 365)  # where the upper point is the room's air, the wet slab lies between
+FAR_M = 1000.0  # deeper than any sensor, and farther from the wall
+
+
+class PointPair(NamedTuple):
+    upper: str
+    lower: str
 
 
 @dataclass(frozen=True)
 class UpwardPeriod:
-    """These are the days on which vapour rose from the ground or crawl space into the floor."""
+    """A run of days on which vapour rose from the ground or crawl space into the floor.
+
+    It is typical after the heating is turned off for summer (Nilsson & Andersson 1981).
+    """
 
     zone: str
     upper: str
     lower: str
     first: date
     last: date
-    water_g_m2: float
+    water_g_m2: float  # that rose in all
     equivalent_rh: float | None  # the mean that the slab tended to; at 100 the vapour condenses
     certain: bool  # the flux exceeded its uncertainty
 
@@ -54,25 +73,22 @@ class Fluxes:
 
 
 def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
+    """Return the fluxes of every zone, its periods of upward vapour, and each element's R in place."""
+    parts = []
+    upward = []
     notes: list[Note] = []
-    parts, upward = [], []
     for zone in site.zones:
-        pairs = {
-            pair: line for line in measuring_lines(site, zone) for pair in neighbours(site, readings, line)
-        }
+        pairs = _pairs_in_zone(site, readings, zone)
         if not pairs:
-            notes.append(
-                Note(
-                    "hint",
-                    f"Fluxes in {zone} need temperatures at two depths of one line, "
-                    "or at one and in the room.",
-                )
-            )
+            hint = f"Fluxes in {zone} need temperatures at two depths of one line, or at one and in the room."
+            notes.append(Note("hint", hint))
         for upper, lower in pairs:
             with isolated(notes, f"The flux from {upper} to {lower}"):
-                parts.append(_between(site, readings, zone, upper, lower))
+                part = _flux_between(site, readings, zone, upper, lower)
+                parts.append(part)
                 if site.setting(lower) in ("ground", "crawl_space") and site.setting(upper) != "ground":
-                    upward += _upward_periods(site, parts[-1])
+                    upward += _upward_periods(site, part)
+
     resistances = []
     for name in site.elements:
         try:
@@ -82,124 +98,213 @@ def derive_fluxes(site: Site, readings: Readings) -> Fluxes:
     return Fluxes(stacked(parts, COLUMNS), upward, notes, resistances)
 
 
-def neighbours(site: Site, readings: Readings, line: Line) -> list[tuple[str, str]]:
-    """Return each pair of points with temperatures that lie next to each other on a line, upper first."""
-    ends = (None, None) if line.outside else (site.above(line.zone), site.zones[line.zone].below)
-    above, below = (
-        [end] if end and site.points[end].air and len(readings.sound(end, "temperature")) else []
-        for end in ends
-    )
-    measured = [name for name in line.points if len(readings.sound(name, "temperature"))]
-    levels = [list(level) for _, level in groupby(measured, lambda name: site.points[name].depth_mm)]
-    # The ground under a crawl space is a line of its own: no flux is conducted across the air.
-    floor_m = faces_m(site.layers[line.zone])[-1] + SAME_DEPTH_M if site.over_air(line.zone) else np.inf
-    in_floor = [level for level in levels if site.points[level[0]].depth_m <= floor_m]
-    chains = (filter(None, [above, *in_floor, below]), levels[len(in_floor) :])
-    pairs = [pair for chain in chains for upper, lower in pairwise(chain) for pair in product(upper, lower)]
-    return pairs + [
-        pair for pair in _from_heated_slab(site, readings, line, measured[:1]) if pair not in pairs
-    ]
+def _pairs_in_zone(site: Site, readings: Readings, zone: str) -> list[PointPair]:
+    pairs = []
+    for line in measuring_lines(site, zone):
+        pairs += neighbours(site, readings, line)
+    return list(dict.fromkeys(pairs))  # a pair may lie on several lines
 
 
-def _from_heated_slab(site: Site, readings: Readings, line: Line, top: list[str]) -> list[tuple[str, str]]:
-    """Pair a line that begins under a heated slab with the slab's nearest sensor, not only the room."""
+def neighbours(site: Site, readings: Readings, line: Line) -> list[PointPair]:
+    """Return each pair of points with temperatures that lie next to each other on a line.
+
+    The airs over and under the floor count as its ends. Points at one depth are a level, and each of them
+    is paired with each point of the next level.
+    """
+    points = [name for name in line.points if has_temperatures(readings, name)]
+    levels = [list(names) for _, names in groupby(points, lambda name: site.points[name].depth_mm)]
+
+    # No heat is conducted across a crawl space, so the ground under it is paired only within itself.
+    floor_bottom_m = np.inf
+    if site.over_air(line.zone):
+        floor_bottom_m = faces_m(site.layers[line.zone])[-1] + SAME_DEPTH_M
+    floor_levels = [level for level in levels if site.points[level[0]].depth_m <= floor_bottom_m]
+    ground_levels = levels[len(floor_levels) :]
+
+    if not line.is_outside:
+        above = site.above(line.zone)
+        if above and _is_measured_air(site, readings, above):
+            floor_levels.insert(0, [above])
+        below = site.zones[line.zone].below
+        if below and _is_measured_air(site, readings, below):
+            floor_levels.append([below])
+
+    pairs = _pairs_across(floor_levels) + _pairs_across(ground_levels)
+    if points:
+        from_slab = _pair_from_heated_slab(site, readings, line, points[0])
+        if from_slab and from_slab not in pairs:
+            pairs.append(from_slab)
+    return pairs
+
+
+def has_temperatures(readings: Readings, name: str) -> bool:
+    return len(readings.sound(name, "temperature")) > 0
+
+
+def slab_thermometers(site: Site, readings: Readings, zone: str) -> list[str]:
+    """Return a zone's points that have measured the concrete's temperature."""
+    in_concrete = [name for name in site.points_in(zone) if site.setting(name) == "concrete"]
+    return [name for name in in_concrete if has_temperatures(readings, name)]
+
+
+def _is_measured_air(site: Site, readings: Readings, name: str) -> bool:
+    return site.points[name].air is not None and has_temperatures(readings, name)
+
+
+def _pairs_across(levels: list[list[str]]) -> list[PointPair]:
+    pairs = []
+    for upper_level, lower_level in pairwise(levels):
+        for upper, lower in product(upper_level, lower_level):
+            pairs.append(PointPair(upper, lower))
+    return pairs
+
+
+def _pair_from_heated_slab(site: Site, readings: Readings, line: Line, top_point: str) -> PointPair | None:
+    """Pair a line that begins under a heated slab with the slab's nearest sensor.
+
+    The room's air knows nothing of the heating, so the pair from the room would miss it.
+    """
     slab = site.slab(line.zone)
-    if (
-        not (top and slab and site.zones[line.zone].heating)
-        or line.outside
-        or site.points[top[0]].depth_m <= slab.bottom_m
-    ):
-        return []
-    in_slab = {
-        name: (abs((point.edge_distance_m or 1e3) - (line.edge_distance_m or 1e3)), -point.depth_m)
-        for name, point in site.points_in(line.zone).items()
-        if site.setting(name) == "concrete" and len(readings.sound(name, "temperature"))
-    }
-    return (
-        [(min(in_slab, key=in_slab.__getitem__), top[0])] if in_slab and not site.over_air(line.zone) else []
-    )
+    if not (slab and site.zones[line.zone].heating) or line.is_outside or site.over_air(line.zone):
+        return None
+    if site.points[top_point].depth_m <= slab.bottom_m:
+        return None
+    thermometers = slab_thermometers(site, readings, line.zone)
+    if not thermometers:
+        return None
+
+    def nearest_then_deepest(name: str) -> tuple[float, float]:
+        point = site.points[name]
+        # What gives no distance from the wall is taken to lie far inside.
+        apart_m = abs((point.edge_distance_m or FAR_M) - (line.edge_distance_m or FAR_M))
+        return apart_m, -point.depth_m
+
+    return PointPair(min(thermometers, key=nearest_then_deepest), top_point)
 
 
 def path_between(site: Site, zone: str, top_m: float, bottom_m: float, outside: bool = False) -> list[Layer]:
-    """Return the layers between two depths, with the soil under the last. Without one, the last goes on."""
+    """Return the layers between two depths under the floor's top.
+
+    The foundation's soil lies under the last layer. With no foundation, a last layer of ground goes on
+    downward, and any other ends the path. Outside the building there is only soil.
+    """
     layers = site.layers[zone]
-    soil = site.soil() or layers[-1].material
+    soil = site.soil()
+    if soil is None:
+        soil = layers[-1].material
     if outside:
         return [Layer(soil, bottom_m - top_m)]
-    return between(
-        [*layers, Layer(soil, 1000.0)] if site.foundation or soil.kind == "ground" else layers,
-        top_m,
-        bottom_m,
-    )
+    if site.foundation or soil.kind == "ground":
+        layers = [*layers, Layer(soil, FAR_M)]
+    return between(layers, top_m, bottom_m)
 
 
 def layers_between(site: Site, zone: str, upper: str, lower: str) -> list[Layer]:
-    top, bottom = site.points[upper], site.points[lower]
+    """Return the layers between two points. A lower point in the air stands at the floor's underside."""
+    top = site.points[upper]
+    bottom = site.points[lower]
     bottom_m = faces_m(site.layers[zone])[-1] if bottom.air else bottom.depth_m
-    return path_between(site, zone, top.depth_m, bottom_m, (bottom.edge_distance_m or 0) < 0)
+    is_outside = bottom.edge_distance_m is not None and bottom.edge_distance_m < 0
+    return path_between(site, zone, top.depth_m, bottom_m, is_outside)
 
 
-def _between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> Part:
-    top, bottom, keys = site.points[upper], site.points[lower], site.zones[zone]
-    # The times are those of the buried sensor, or of the one that is read less often.
-    candidates = [
-        to_seconds(readings.sound(name, "temperature").index)
-        for name in (lower, upper)
-        if not site.points[name].air
-    ]
-    times_s = max(candidates or [to_seconds(readings.sound(upper, "temperature").index)], key=usual_step_s)
-    above, below = (_measured(site, readings, name, times_s) for name in (upper, lower))
-    layers = layers_between(site, zone, upper, lower)
-    heat = np.full(len(times_s), thermal_resistance(layers), float)
-    vapour = physics.vapour_resistance(layers, above.rh, below.rh)
-    for air in filter(None, (top.air, bottom.air)):
-        to_heat, to_vapour = surface_resistances(air)
-        heat, vapour = heat + to_heat, vapour + to_vapour
-    if top.air and keys.coated:
-        covered = within(to_times(times_s), keys.coated, None)
-        heat += covered * keys.covering.thermal_resistance
-        vapour += covered * keys.covering.vapour_resistance
-    heat, vapour = (np.where(resistance > 0, resistance, np.nan) for resistance in (heat, vapour))
-    found = {}
-    found["heat_flux"], found["heat_flux_uncertainty"] = physics.heat_flux(above, below, heat)
-    found["moisture_flux"], found["moisture_flux_uncertainty"] = physics.vapour_flux(above, below, vapour)
-    if site.setting(lower) == "ground" and site.setting(upper) != "ground":
-        found["equivalent_rh"] = np.minimum(equivalent_rh(below.temperature, above.temperature), 100)
-    known = ~np.isnan(found["heat_flux"])
-    columns = {"equivalent_rh": np.nan} | {name: values[known] for name, values in found.items()}
-    return {"time": to_times(times_s[known]), "zone": zone, "upper": upper, "lower": lower, **columns}
+def _flux_between(site: Site, readings: Readings, zone: str, upper: str, lower: str) -> Part:
+    """Return a pair's rows of the table, at the times when both temperatures are known."""
+    times_s = _times_of_pair(site, readings, upper, lower)
+    above = _measured(site, readings, upper, times_s)
+    below = _measured(site, readings, lower, times_s)
+    resistances = _resistances_between(site, zone, PointPair(upper, lower), times_s, above.rh, below.rh)
 
-
-def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> physics.Measured:
-    temperature, rh = (
-        at_times(readings.sound(name, quantity), times_s) for quantity in ("temperature", "rh")
+    columns = {}
+    columns["heat_flux"], columns["heat_flux_uncertainty"] = steady.heat_flux(above, below, resistances.heat)
+    columns["moisture_flux"], columns["moisture_flux_uncertainty"] = steady.vapour_flux(
+        above, below, resistances.vapour
     )
-    uncertainty_k = site.points[name].uncertainty_temperature
+    if site.setting(lower) == "ground" and site.setting(upper) != "ground":
+        columns["equivalent_rh"] = np.minimum(equivalent_rh(below.temperature, above.temperature), 100)
+
+    is_known = ~np.isnan(columns["heat_flux"])
+    part: Part = {"time": to_times(times_s[is_known]), "zone": zone, "upper": upper, "lower": lower}
+    for name, values in columns.items():
+        part[name] = values[is_known]
+    part.setdefault("equivalent_rh", np.nan)
+    return part
+
+
+def _times_of_pair(site: Site, readings: Readings, upper: str, lower: str) -> Floats:
+    """Return the times of the buried sensor. Of two, the one that is read less often gives them."""
+    buried = [name for name in (lower, upper) if not site.points[name].air]
+    if not buried:
+        return to_seconds(readings.sound(upper, "temperature").index)
+    candidates_s = [to_seconds(readings.sound(name, "temperature").index) for name in buried]
+    return max(candidates_s, key=usual_step_s)
+
+
+def _measured(site: Site, readings: Readings, name: str, times_s: Floats) -> steady.Measured:
+    """Return a point's state at some times. Ground with no RH probe is saturated (Leivo & Rantala 2005)."""
+    celsius = at_times(readings.sound(name, "temperature"), times_s)
     if site.setting(name) == "ground" and readings.rows(name, "rh").empty:
-        return physics.Measured(temperature, np.full(len(times_s), 100.0), uncertainty_k, 0.0)
-    return physics.Measured(temperature, rh, uncertainty_k, site.uncertainty_rh(name, readings.as_of))
+        rh: Floats = np.full(len(times_s), 100.0)
+        uncertainty_rh = 0.0
+    else:
+        rh = at_times(readings.sound(name, "rh"), times_s)
+        uncertainty_rh = site.uncertainty_rh(name, readings.as_of)
+    return steady.Measured(celsius, rh, site.points[name].uncertainty_temperature, uncertainty_rh)
+
+
+def _resistances_between(
+    site: Site, zone: str, pair: PointPair, times_s: Floats, upper_rh: Floats, lower_rh: Floats
+) -> Resistances[Floats]:
+    """Return R and Zv at each time: of the layers, of a surface to air, and of the covering once it is laid.
+
+    Where nothing resists, no flux can be told, and the resistance is NaN.
+    """
+    layers = layers_between(site, zone, pair.upper, pair.lower)
+    heat = np.full(len(times_s), thermal_resistance(layers), float)
+    vapour = steady.vapour_resistance(layers, upper_rh, lower_rh)
+    for name in pair:
+        air = site.points[name].air
+        if air:
+            surface = surface_resistances(air)
+            heat += surface.heat
+            vapour += surface.vapour
+    floor = site.zones[zone]
+    if site.points[pair.upper].air and floor.coated:
+        is_covered = within(to_times(times_s), floor.coated, None)
+        heat[is_covered] += floor.covering.thermal_resistance
+        vapour[is_covered] += floor.covering.vapour_resistance
+    return Resistances(np.where(heat > 0, heat, np.nan), np.where(vapour > 0, vapour, np.nan))
 
 
 def _upward_periods(site: Site, part: Part) -> list[UpwardPeriod]:
-    """Find the periods of upward flow from daily means, since the formula assumes a steady state."""
-    zone, upper, lower = part["zone"], part["upper"], part["lower"]
-    names = ("moisture_flux", "moisture_flux_uncertainty", "equivalent_rh")
-    table = pd.DataFrame({name: part[name] for name in names}, pd.DatetimeIndex(part["time"]))
-    # From the room's air, nothing can be told about the ground while a slab between them is still wet.
-    if cast := site.zones[zone].cast:
-        table = table[table.index > cast + (WET_SLAB if site.points[upper].air else SETTLING)]
+    """Find a pair's periods of upward vapour. They rest on daily means, as g = Δv/Zv needs a steady state."""
+    zone = part["zone"]
+    columns = {name: part[name] for name in ("moisture_flux", "moisture_flux_uncertainty", "equivalent_rh")}
+    table = pd.DataFrame(columns, pd.DatetimeIndex(part["time"]))
+    cast = site.zones[zone].cast
+    if cast:
+        wait = WET_SLAB if site.points[part["upper"]].air else SETTLING
+        table = table[table.index > cast + wait]
     daily = table.groupby(site.local(table.index).normalize()).mean()
-    rising = daily[daily.moisture_flux < 0]
-    return [
-        UpwardPeriod(
-            zone=zone,
-            upper=upper,
-            lower=lower,
-            first=run.index[0].date(),
-            last=run.index[-1].date(),
-            water_g_m2=-run.moisture_flux.sum() * 86400e3,
-            equivalent_rh=run.equivalent_rh.mean() if run.equivalent_rh.notna().any() else None,
-            certain=bool(-run.moisture_flux.mean() > run.moisture_flux_uncertainty.mean()),
+    upward_days = daily[daily.moisture_flux < 0]
+    starts_a_period = upward_days.index.to_series().diff() > pd.Timedelta(days=1)
+
+    periods = []
+    for _, days in upward_days.groupby(starts_a_period.cumsum()):
+        upward_flux = -days.moisture_flux
+        mean_equivalent_rh = None
+        if days.equivalent_rh.notna().any():
+            mean_equivalent_rh = days.equivalent_rh.mean()
+        periods.append(
+            UpwardPeriod(
+                zone=zone,
+                upper=part["upper"],
+                lower=part["lower"],
+                first=days.index[0].date(),
+                last=days.index[-1].date(),
+                water_g_m2=upward_flux.sum() * (1000 * DAY_S),
+                equivalent_rh=mean_equivalent_rh,
+                certain=bool(upward_flux.mean() > days.moisture_flux_uncertainty.mean()),
+            )
         )
-        for _, run in rising.groupby((rising.index.to_series().diff() > pd.Timedelta(days=1)).cumsum())
-    ]
+    return periods

@@ -2,21 +2,43 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from slabwatch.arrays import Floats, to_seconds, to_times, within
+from slabwatch.arrays import HOUR_S, Bools, Floats, to_seconds, to_times, within
 from slabwatch.config.events import Event
 from slabwatch.config.structure import Climate
 from slabwatch.models.air.vapour import vapour_content
 from slabwatch.models.transport.solver import Boundary
 
-# These stand in where nothing is measured or given. All are assumptions.
-OPEN_RH = 95.0  # over a slab that rain can reach
-UNHEATED = Climate(temperature=10, rh=80)
-HEATED_CELSIUS, DEHUMIDIFIED_RH, UNDRIED_RH = 20.0, 40.0, 65.0
-SCREED_PERMEABILITY = 2.5e-6  # m²/s
-SWITCH_S = 3600.0  # that the air takes to follow an event
+# Ours: assumptions that stand in where nothing is measured or given.
+OPEN_RH = 95.0  # % over a slab that rain can reach, before the building is closed
+UNHEATED = Climate(temperature=10, rh=80)  # a closed shell with no heating
+HEATED_CELSIUS = 20.0  # a room whose heating names no temperature
+DEHUMIDIFIED_RH = 40.0  # % under a dehumidifier that names no RH
+UNDRIED_RH = 65.0  # % that a room returns to, at least, when its heating or drying stops
+SCREED_PERMEABILITY = 2.5e-6  # m²/s, of a levelling screed
+SWITCH_S = HOUR_S  # the time that the air takes to follow an event
+
+
+class _RoomAir(NamedTuple):
+    """The room's air at each time."""
+
+    celsius: Floats
+    rh: Floats
+
+    def replaced_by(self, other: "_RoomAir", when: Bools) -> "_RoomAir":
+        return _RoomAir(np.where(when, other.celsius, self.celsius), np.where(when, other.rh, self.rh))
+
+    def brought_to(self, celsius: Floats) -> "_RoomAir":
+        """Return the air at another temperature with the same vapour, so that warming lowers its RH.
+
+        Cooling raises the RH no further than `OPEN_RH`.
+        """
+        rh = self.rh * vapour_content(self.celsius) / vapour_content(celsius)
+        highest_rh = np.maximum(self.rh, OPEN_RH)
+        return _RoomAir(celsius, np.minimum(rh, highest_rh))
 
 
 def planned_air(
@@ -25,61 +47,72 @@ def planned_air(
     """Return the room's air as the events change it.
 
     Args:
-        air: What it would be without them, at each time.
+        air: What the air would be without them, at each time.
         times_s: Seconds since 1970.
         events: In order of date. A later one acts on what the earlier have made.
         since_s: What was turned on before this already shows in `air`, so only its end changes anything.
     """
-    celsius, rh, times = air.temperature + 0 * times_s, air.rh + 0 * times_s, to_times(times_s)
+    times = to_times(times_s)
+    room = _RoomAir(np.full(len(times), air.temperature, float), np.full(len(times), air.rh, float))
     for event in events:
-        on, shows = within(times, event.date, event.until), to_seconds(event.date) < since_s
-        if event.wets or (shows and (not event.until or to_seconds(event.until) < since_s)):
+        if event.wets:  # it acts on the slab, and not on the air
             continue
+        shows_already = to_seconds(event.date) < since_s
+        has_end_to_come = event.until is not None and to_seconds(event.until) >= since_s
+        if shows_already and not has_end_to_come:
+            continue
+        is_on = within(times, event.date, event.until)
         if event.kind == "closed":
-            rh = np.where(on, rh, np.maximum(rh, OPEN_RH))
-        elif shows:
-            celsius, rh = np.where(
-                within(times, event.until, None), _stopped(event, celsius, rh), (celsius, rh)
-            )
+            open_building = _RoomAir(room.celsius, np.maximum(room.rh, OPEN_RH))
+            room = room.replaced_by(open_building, when=~is_on)
+        elif shows_already:
+            room = room.replaced_by(_after_end(event, room), when=within(times, event.until, None))
         else:
-            celsius, rh = np.where(on, _running(event, celsius, rh), (celsius, rh))
-    return replace(air, temperature=celsius, rh=rh)
+            room = room.replaced_by(_while_running(event, room), when=is_on)
+    return replace(air, temperature=room.celsius, rh=room.rh)
 
 
-def _running(event: Event, celsius: Floats, rh: Floats) -> tuple[Floats, Floats]:
+def _while_running(event: Event, room: _RoomAir) -> _RoomAir:
+    """Return the room under an event. Heating never cools it, and a dehumidifier never dampens it."""
     if event.kind == "heating":
-        return _warmed(celsius, rh, np.maximum(celsius, event.temperature or HEATED_CELSIUS))
+        set_celsius = event.temperature or HEATED_CELSIUS
+        return room.brought_to(np.maximum(room.celsius, set_celsius))
     if event.kind == "dehumidifier":
-        return celsius, np.minimum(rh, event.rh or DEHUMIDIFIED_RH)
-    celsius, rh = _warmed(
-        celsius, rh, np.full_like(celsius, event.temperature) if event.temperature else celsius
-    )
-    return celsius, np.full_like(rh, event.rh) if event.rh else rh
+        set_rh = event.rh or DEHUMIDIFIED_RH
+        return _RoomAir(room.celsius, np.minimum(room.rh, set_rh))
+    # A "climate" sets the temperature, the RH or both.
+    celsius = room.celsius
+    if event.temperature:
+        celsius = np.full_like(celsius, event.temperature)
+    if event.rh:
+        return _RoomAir(celsius, np.full_like(room.rh, event.rh))
+    return room.brought_to(celsius)
 
 
-def _stopped(event: Event, celsius: Floats, rh: Floats) -> tuple[Floats, Floats]:
+def _after_end(event: Event, room: _RoomAir) -> _RoomAir:
+    """Return the room once an event that showed in it has ended: damper, and colder if it was heated."""
     if event.kind == "heating" or event.temperature:
-        celsius, rh = _warmed(celsius, rh, np.minimum(celsius, UNHEATED.temperature))
-    return celsius, np.maximum(rh, UNDRIED_RH)
-
-
-def _warmed(celsius: Floats, rh: Floats, new_celsius: Floats) -> tuple[Floats, Floats]:
-    """Return the air at another temperature with the same vapour, so that warming lowers its RH."""
-    new_rh = rh * vapour_content(celsius) / vapour_content(new_celsius)
-    return new_celsius, np.minimum(new_rh, np.maximum(rh, OPEN_RH))
+        room = room.brought_to(np.minimum(room.celsius, UNHEATED.temperature))
+    return _RoomAir(room.celsius, np.maximum(room.rh, UNDRIED_RH))
 
 
 def under_screeds(air: Boundary, times_s: Floats, events: Sequence[Event]) -> Boundary:
-    """Add each levelling screed's vapour resistance to the surface's, from the day that it is laid."""
-    resistance = air.vapour_resistance
+    """Add each levelling screed's vapour resistance, d/δv, to the surface's, from the day that it is laid."""
+    resistance_s_m = air.vapour_resistance
     for event in events:
         if event.kind == "screed":
-            laid = times_s >= to_seconds(event.date)
-            resistance = resistance + laid * event.screed_mm / 1000 / SCREED_PERMEABILITY
-    return replace(air, vapour_resistance=resistance)
+            screed_s_m = event.screed_mm / 1000 / SCREED_PERMEABILITY
+            is_laid = times_s >= to_seconds(event.date)
+            resistance_s_m = resistance_s_m + np.where(is_laid, screed_s_m, 0.0)
+    return replace(air, vapour_resistance=resistance_s_m)
 
 
 def event_times_s(events: Sequence[Event]) -> Floats:
-    """Return the times that a model needs, just before and at each start and end."""
-    times_s = to_seconds([time for event in events for time in (event.date, event.until) if time])
-    return np.append(times_s - SWITCH_S, times_s)
+    """Return the times that a model needs to follow the events: just before and at each start and end."""
+    changes = []
+    for event in events:
+        changes.append(event.date)
+        if event.until:
+            changes.append(event.until)
+    changes_s = to_seconds(changes)
+    return np.append(changes_s - SWITCH_S, changes_s)

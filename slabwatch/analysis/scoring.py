@@ -1,4 +1,7 @@
-"""Hold a model against sensors: fit it, score it, and look for a sensor that drifts."""
+"""Hold a model against sensors: fit it, score it, and look for a sensor that drifts.
+
+The thresholds here are ours. docs/explanation/methods.md gives the method under "Fits".
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,124 +12,168 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, YEAR_S, Bools, Floats, to_seconds
 from slabwatch.config.instruments import Point
 from slabwatch.errors import Note
-from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, weighted
+from slabwatch.models.fitting import Estimate, Parameter, Posterior, Values, weighted_errors
 from slabwatch.models.gauss_newton import fit
 from slabwatch.sensors.series import averaged, covered, longest_bridge_s
 from slabwatch.store.cache import Arrays, cached
 from slabwatch.tables import Part
 
-Key = tuple[str, str]  # point, quantity
-Model = Callable[[Values], Mapping[Key, Floats]]
+SensorKey = tuple[str, str]  # the point's name, and "temperature" or "rh"
+Model = Callable[[Values], Mapping[SensorKey, Floats]]
 COLUMNS = {
-    **{"time": "datetime64[s]", "point": "category", "quantity": "category", "model": "category"},
-    **dict.fromkeys(["measured", "modelled", "fitted"], "float64"),
+    "time": "datetime64[s]",
+    "point": "category",
+    "quantity": "category",
+    "model": "category",
+    "measured": "float64",
+    "modelled": "float64",
+    "fitted": "float64",
 }
-OFFSET_SD = {"temperature": 0.15, "rh": 1.5}  # of a sensor, in K and points
+
+# These are in K and in points of RH.
+OFFSET_SD = {"temperature": 0.15, "rh": 1.5}  # how far a sensor's calibration may be off
 SCATTER_SD = {"temperature": 0.2, "rh": 1.0}  # the least error that a model is expected to make
-INDEPENDENT_DAYS = 30.0  # residuals that are closer in time than this tell the same thing
-SEEN_SHARE = 0.75  # of the record; the rest tests the fit
-MAX_RMSE = {"temperature": 1.0, "rh": 5.0}  # of a model that follows its sensor
-DRIFT = {"temperature": 0.8, "rh": 4.0}
+MAX_RMSE = {"temperature": 1.0, "rh": 5.0}  # of a model that still follows its sensor
+DRIFT = {"temperature": 0.8, "rh": 4.0}  # how far a residual must move before its sensor is named
+NEGLIGIBLE_MOVE = 0.2  # of a residual
+
+# A model that is too warm today will be too warm tomorrow, so a month of readings counts as one reading.
+INDEPENDENT_DAYS = 30.0
+FEWEST_INDEPENDENT = 4  # readings that any record counts as
+FEWEST_FITTED_STEPS = 12
+SHORTEST_FITTED_S = 3 * DAY_S
+SEEN_SHARE = 0.75  # of the record, which the first fit sees; the rest tests that fit
+SHORT_RECORD_S = 60 * DAY_S  # a record that is fitted up to its very end
+
+SHORTEST_DRIFT_RECORD_S = 28 * DAY_S
+DRIFT_NEIGHBOURS = 3
+DRIFT_RATIO = 3  # by which a drift exceeds the residual's earlier swing, and the neighbours' moves
 
 
 @dataclass(frozen=True)
 class Score:
+    """How well a model follows one sensor, in K or in points of RH."""
+
     point: str
     quantity: str
-    model: str
-    count: int
-    bias: float  # model less measurement
-    rmse: float
+    model: str  # "1d" or "2d"
+    count: int  # of readings
+    bias: float  # model less measurement, with the described materials
+    rmse: float  # likewise
     fitted_rmse: float | None
     unseen_rmse: float | None  # of the last quarter, by a fit to the first three
 
 
 @dataclass(frozen=True)
 class Fit:
-    name: str
+    """The properties that a fit found, as they are stored and shown."""
+
+    name: str  # of the line for a 1D fit, and of the zone for a 2D one
     model: str
     estimates: list[Estimate]
 
 
 @dataclass(frozen=True)
 class Fitted:
+    """A fit as the models go on to use it."""
+
     posterior: Posterior
-    unseen_rmse: dict[Key, float]
+    unseen_rmse: dict[SensorKey, float]
 
 
 def on_steps(series: pd.Series, times_s: Floats) -> Floats:
     """Return a sensor's means over even steps, with NaN where it did not measure."""
     known_s = to_seconds(series.index)
-    return np.where(covered(known_s, times_s, longest_bridge_s(known_s)), averaged(series, times_s), np.nan)
+    is_measured = covered(known_s, times_s, longest_bridge_s(known_s))
+    return np.where(is_measured, averaged(series, times_s), np.nan)
 
 
 def fitted_until_s(first_s: float, last_s: float) -> float:
-    """Return where a fit ends.
+    """Return where the fit to a record ends.
 
-    A long record is fitted up to a whole week or four, so most nights need no new fit.
+    A long record is fitted up to its last whole week, and one of over a year up to its last whole four
+    weeks. Most nights then need no new fit.
     """
     span_s = last_s - first_s
-    if span_s < 60 * DAY_S:
+    if span_s < SHORT_RECORD_S:
         return last_s
-    period_s, margin_s = DAY_S * (7 if span_s < YEAR_S else 28), max(DAY_S, span_s / 400)
-    return first_s + (span_s - margin_s) // period_s * period_s
+    period_s = 7 * DAY_S if span_s < YEAR_S else 28 * DAY_S
+    # The fit's last mean reaches past its time, so it stays clear of the readings that are still to come.
+    margin_s = max(DAY_S, span_s / 400)
+    whole_periods = (span_s - margin_s) // period_s
+    return first_s + whole_periods * period_s
 
 
 def fit_to_sensors(
-    parameters: Sequence[Parameter], model: Model, measured: Mapping[Key, Floats], times_s: Floats
+    parameters: Sequence[Parameter], model: Model, measured: Mapping[SensorKey, Floats], times_s: Floats
 ) -> Fitted | None:
     """Fit a model to its sensors, or return None if they have measured too little.
 
     Args:
         parameters: What may change, with its prior.
-        model: Gives each sensor's values at `times_s`. The cache's key is made from its data.
+        model: Gives each sensor's values at `times_s`. The cache's key is made from its fields.
         measured: Each sensor's means at `times_s`, with NaN where it has none.
         times_s: Evenly spaced times, in seconds since 1970.
     """
-    present = np.any([np.zeros(len(times_s), bool), *(~np.isnan(own) for own in measured.values())], axis=0)
-    if present.sum() < 12 or np.ptp(times_s[present]) < 3 * DAY_S:
+    has_reading = np.zeros(len(times_s), bool)
+    for means in measured.values():
+        has_reading |= ~np.isnan(means)
+    if has_reading.sum() < FEWEST_FITTED_STEPS or np.ptp(times_s[has_reading]) < SHORTEST_FITTED_S:
         return None
-    found = _fit_twice(parameters, model, measured, times_s, present)
-    unseen = {key: float(rmse) for key, rmse in zip(measured, found["unseen"], strict=True) if rmse >= 0}
-    return Fitted(Posterior(parameters, found["best"], found["covariance"]), unseen)
+    arrays = _fit_twice(parameters, model, measured, times_s, has_reading)
+    unseen_rmse = {}
+    for sensor, rmse in zip(measured, arrays["unseen"], strict=True):
+        if not np.isnan(rmse):
+            unseen_rmse[sensor] = float(rmse)
+    return Fitted(Posterior(parameters, arrays["best"], arrays["covariance"]), unseen_rmse)
 
 
 @cached
 def _fit_twice(
     parameters: Sequence[Parameter],
     model: Model,
-    measured: Mapping[Key, Floats],
+    measured: Mapping[SensorKey, Floats],
     times_s: Floats,
-    present: Bools,
+    has_reading: Bools,
 ) -> Arrays:
-    """Fit the first three quarters of the record, score that on the last, and then fit the whole."""
-    seen = times_s <= np.quantile(times_s[present], SEEN_SHARE)
+    """Fit the first three quarters of the record, score that on the last, and then fit the whole.
+
+    Returns:
+        The whole fit's `best` and `covariance`, and each sensor's `unseen` RMSE, or NaN where it has none.
+    """
+    is_seen = times_s <= np.quantile(times_s[has_reading], SEEN_SHARE)
     steps_per_independent = INDEPENDENT_DAYS * DAY_S / float(np.median(np.diff(times_s)))
 
-    def errors(values: Values, rows: Bools) -> dict[Key, Floats]:
-        predicted = model(values)
-        return {key: (predicted[key] - series)[rows & ~np.isnan(series)] for key, series in measured.items()}
+    def errors_by_sensor(values: Values, rows: Bools) -> dict[SensorKey, Floats]:
+        modelled = model(values)
+        errors = {}
+        for sensor, means in measured.items():
+            errors[sensor] = (modelled[sensor] - means)[rows & ~np.isnan(means)]
+        return errors
 
-    def fit_rows(rows: Bools, scatter: dict[Key, float], start: Floats | None) -> Posterior:
+    def fit_rows(rows: Bools, scatter_sd: dict[SensorKey, float], start: Floats | None) -> Posterior:
         def residuals(values: Values) -> Floats:
-            return np.concatenate(
-                [
-                    weighted(own, OFFSET_SD[key[1]], scatter[key], max(len(own) / steps_per_independent, 4))
-                    for key, own in errors(values, rows).items()
-                ]
-            )
+            parts = []
+            for sensor, errors in errors_by_sensor(values, rows).items():
+                _, quantity = sensor
+                independent = max(len(errors) / steps_per_independent, FEWEST_INDEPENDENT)
+                parts.append(weighted_errors(errors, OFFSET_SD[quantity], scatter_sd[sensor], independent))
+            return np.concatenate(parts)
 
         return fit(parameters, residuals, start)
 
-    first = fit_rows(seen, {key: SCATTER_SD[key[1]] for key in measured}, None)
-    unseen = [_rms(own) if len(own) else np.nan for own in errors(first.values(), ~seen).values()]
+    scatter_sd = {(point, quantity): SCATTER_SD[quantity] for point, quantity in measured}
+    first_fit = fit_rows(is_seen, scatter_sd, None)
+    unseen_rmse = []
+    for errors in errors_by_sensor(first_fit.values(), ~is_seen).values():
+        unseen_rmse.append(_rms(errors) if len(errors) else np.nan)
+
     # A sensor that the model follows badly weighs less, and widens the intervals.
-    scatter = {
-        key: max(SCATTER_SD[key[1]], float(own.std()) if len(own) else 0)
-        for key, own in errors(first.values(), present).items()
-    }
-    whole = fit_rows(present, scatter, first.best)
-    return {"best": whole.best, "covariance": whole.covariance, "unseen": np.array(unseen)}
+    for sensor, errors in errors_by_sensor(first_fit.values(), has_reading).items():
+        if len(errors):
+            scatter_sd[sensor] = max(scatter_sd[sensor], float(errors.std()))
+    whole_fit = fit_rows(has_reading, scatter_sd, first_fit.best)
+    return {"best": whole_fit.best, "covariance": whole_fit.covariance, "unseen": np.array(unseen_rmse)}
 
 
 def _rms(errors: Floats) -> float:
@@ -134,70 +181,114 @@ def _rms(errors: Floats) -> float:
 
 
 def compared(
-    key: Key, model: str, measured: pd.Series, times_s: Floats, modelled: Floats, fitted: Floats | None
+    sensor: SensorKey,
+    model: str,
+    measured: pd.Series,
+    times_s: Floats,
+    modelled: Floats,
+    fitted: Floats | None,
 ) -> Part:
-    at_s = to_seconds(measured.index)
+    """Return a sensor's rows of the comparison: each reading, beside the model's values at its time.
+
+    Args:
+        sensor: The point and the quantity.
+        model: "1d" or "2d".
+        measured: The sensor's readings.
+        times_s: The model's times.
+        modelled, fitted: The model's values at those times, as described and as fitted.
+    """
+    point, quantity = sensor
+    measured_s = to_seconds(measured.index)
     return {
         "time": measured.index.to_numpy(),
-        "point": key[0],
-        "quantity": key[1],
+        "point": point,
+        "quantity": quantity,
         "model": model,
         "measured": measured.to_numpy(),
-        "modelled": np.interp(at_s, times_s, modelled).round(4),
-        "fitted": np.nan if fitted is None else np.interp(at_s, times_s, fitted).round(4),
+        "modelled": np.interp(measured_s, times_s, modelled).round(4),
+        "fitted": np.nan if fitted is None else np.interp(measured_s, times_s, fitted).round(4),
     }
 
 
-def score(part: Part, fitted: Fitted | None) -> Score:
-    key, errors = (part["point"], part["quantity"]), part["modelled"] - part["measured"]
+def score(comparison: Part, fitted: Fitted | None) -> Score:
+    """Sum up one sensor's rows from `compared`."""
+    errors = comparison["modelled"] - comparison["measured"]
+    fitted_rmse = unseen_rmse = None
+    if fitted:
+        fitted_rmse = _rms(comparison["fitted"] - comparison["measured"])
+        unseen_rmse = fitted.unseen_rmse.get((comparison["point"], comparison["quantity"]))
     return Score(
-        *key,
-        part["model"],
-        len(errors),
-        float(np.mean(errors)),
-        _rms(errors),
-        _rms(part["fitted"] - part["measured"]) if fitted else None,
-        fitted.unseen_rmse.get(key) if fitted else None,
+        point=comparison["point"],
+        quantity=comparison["quantity"],
+        model=comparison["model"],
+        count=len(errors),
+        bias=float(np.mean(errors)),
+        rmse=_rms(errors),
+        fitted_rmse=fitted_rmse,
+        unseen_rmse=unseen_rmse,
     )
 
 
-def _move(part: Part) -> float | None:
-    """Return how far the residual has moved from the record's first third to its last eighth.
+def drifting(comparisons: Sequence[Part], points: Mapping[str, Point]) -> dict[SensorKey, Note]:
+    """Return a warning for each sensor that drifts.
 
-    It is None if that is too soon to tell.
+    A sensor drifts when it has moved away from the fitted model and its neighbours have not. Were the model
+    wrong, they would have moved too.
     """
-    residual, times_s = part["measured"] - part["fitted"], to_seconds(part["time"])
-    if np.ptp(times_s) <= 28 * DAY_S or np.isnan(residual).any():
-        return None
-    share = (times_s - times_s[0]) / np.ptp(times_s)
-    move = float(np.median(residual[share >= 7 / 8]) - np.median(residual[share <= 1 / 3]))
-    if abs(move) <= 0.2:
-        return move
-    # A residual that merely swings with the seasons has been there before.
-    swing = pd.Series(residual, part["time"])[share <= 1 / 2].resample("7D").median().std()
-    return move if abs(move) > 3 * swing else 0.0
+    moves: dict[SensorKey, float] = {}
+    for comparison in comparisons:
+        move = _move_of_residual(comparison)
+        if move is not None:
+            moves[comparison["point"], comparison["quantity"]] = move
 
-
-def drifting(parts: Sequence[Part], points: Mapping[str, Point]) -> dict[Key, Note]:
-    """Find the sensors that drift: their residuals have moved, and their neighbours' have not."""
-    moves: dict[Key, float] = {
-        (part["point"], part["quantity"]): move for part in parts if (move := _move(part)) is not None
-    }
     notes = {}
-    places_m = {name: (point.edge_distance_m or 0.0, point.depth_m) for name, point in points.items()}
     for (point, quantity), move in moves.items():
-        others = [name for name, other in moves if other == quantity and name != point]
-        others = [name for name in others if points[name].zone == points[point].zone]
-        nearest = sorted(others, key=lambda name: np.hypot(*np.subtract(places_m[name], places_m[point])))[:3]
-        if (
-            nearest
-            and abs(move) > DRIFT[quantity]
-            and np.median([abs(moves[name, quantity]) for name in nearest]) < abs(move) / 3
-        ):
+        alike = [name for name, other_quantity in moves if other_quantity == quantity]
+        neighbours = _nearest_in_zone(point, alike, points)
+        if not neighbours:
+            continue
+        neighbours_move = np.median([abs(moves[name, quantity]) for name in neighbours])
+        if abs(move) > DRIFT[quantity] and neighbours_move < abs(move) / DRIFT_RATIO:
             unit = "K" if quantity == "temperature" else "points"
             notes[point, quantity] = Note(
                 "warning",
                 f"{point} {quantity} has drifted by {move:+.1f} {unit} from both the model and its "
-                f"neighbours ({', '.join(nearest)}). Calibrate it.",
+                f"neighbours ({', '.join(neighbours)}). Calibrate it.",
             )
     return notes
+
+
+def _move_of_residual(comparison: Part) -> float | None:
+    """Return how far a sensor's residual has moved from the record's first third to its last eighth.
+
+    The residual is the reading less the fitted model. The move is None if there is no fit or it is too soon
+    to tell, and 0 if the residual merely swings with the seasons as it did in the record's first half.
+    """
+    residuals = comparison["measured"] - comparison["fitted"]
+    times_s = to_seconds(comparison["time"])
+    if np.ptp(times_s) <= SHORTEST_DRIFT_RECORD_S or np.isnan(residuals).any():
+        return None
+    share_of_record = (times_s - times_s[0]) / np.ptp(times_s)
+    early = np.median(residuals[share_of_record <= 1 / 3])
+    late = np.median(residuals[share_of_record >= 7 / 8])
+    move = float(late - early)
+    if abs(move) <= NEGLIGIBLE_MOVE:
+        return move
+    first_half = pd.Series(residuals, comparison["time"])[share_of_record <= 1 / 2]
+    weekly_swing = first_half.resample("7D").median().std()
+    if abs(move) > DRIFT_RATIO * weekly_swing:
+        return move
+    return 0.0
+
+
+def _nearest_in_zone(name: str, candidates: list[str], points: Mapping[str, Point]) -> list[str]:
+    """Return a point's nearest neighbours in a section from the wall inward, the nearest first."""
+    point = points[name]
+
+    def distance_m(other_name: str) -> float:
+        other = points[other_name]
+        sideways_m = (other.edge_distance_m or 0.0) - (point.edge_distance_m or 0.0)
+        return np.hypot(sideways_m, other.depth_m - point.depth_m)
+
+    in_zone = [other for other in candidates if other != name and points[other].zone == point.zone]
+    return sorted(in_zone, key=distance_m)[:DRIFT_NEIGHBOURS]

@@ -1,6 +1,7 @@
-"""Solve a case file."""
+"""Solve a case file: a 1D column or a 2D section that is described on its own, with no site."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,12 +11,22 @@ from slabwatch.config.base import lookup
 from slabwatch.config.cases import Case, ColumnKeys, SectionKeys, Transient, load_case
 from slabwatch.errors import UsageError
 from slabwatch.models.column import Column, Forcing
-from slabwatch.models.conduction.grid import Box, Grid
+from slabwatch.models.conduction.grid import Box, Coordinates, Grid
 from slabwatch.models.conduction.reduced import AirForcing, follow
 from slabwatch.models.conduction.sections import UNITS, section_dataset
 from slabwatch.models.conduction.system import Surface, System, refined
 from slabwatch.models.materials.layers import Material
 from slabwatch.models.transport.solver import SEALED, Boundary
+
+# Ours. Concrete that wets again remembers its driest state, so its way is followed at this many days.
+SCANNING_DAYS = 300
+
+
+class MeshedSection(NamedTuple):
+    grid: Grid
+    system: System
+    materials: dict[str, Material]  # by the names of the grid's solids
+    last_change: float  # the share by which the mesh's last doubling moved the heat flow
 
 
 def solve_case(path: Path) -> xr.Dataset:
@@ -30,15 +41,17 @@ def solve_case(path: Path) -> xr.Dataset:
 
 
 def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
+    """Return a column's temperature, RH and water by day and depth (EN 15026)."""
     column = Column([layer.layer(case.all_materials) for layer in keys.layers])
-    above, below = (Boundary(**side.model_dump()) if side else SEALED for side in (keys.above, keys.below))
-    days, depths_m = np.union1d([0.0, 1e-6], keys.report.days), np.array(keys.report.depths_mm) / 1000
-    if any(
-        layer.material.scanning_slope < 1 for layer in column.layers
-    ):  # the water depends on the way there
-        days = np.union1d(days, np.geomspace(0.01, max(days[-1], 0.01), 300))
-    start = column.uniform(keys.start.temperature, keys.start.rh)
-    solution = column.solve(Forcing(days * DAY_S, above, below, cast_s=-DAY_S * keys.start.age_days), start)
+    above = Boundary(**keys.above.model_dump()) if keys.above else SEALED
+    below = Boundary(**keys.below.model_dump()) if keys.below else SEALED
+    days = np.union1d([0.0, 1e-6], keys.report.days)  # the solver needs two times, even to report day 0
+    if any(layer.material.scanning_slope < 1 for layer in column.layers):
+        days = np.union1d(days, np.geomspace(0.01, max(days[-1], 0.01), SCANNING_DAYS))
+    forcing = Forcing(days * DAY_S, above, below, cast_s=-DAY_S * keys.start.age_days)
+    solution = column.solve(forcing, column.uniform(keys.start.temperature, keys.start.rh))
+
+    depths_m = np.array(keys.report.depths_mm) / 1000
     profiles = {
         "temperature": column.sample(solution.temperature, depths_m),
         "rh": column.sample(solution.rh, depths_m),
@@ -51,88 +64,132 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
     return xr.Dataset(variables, {"day": days, "depth_mm": keys.report.depths_mm}).sel(day=keys.report.days)
 
 
-def meshed(case: Case, keys: SectionKeys) -> tuple[Grid, System, dict[str, Material], float]:
-    """Return a converged mesh, and the share by which its last doubling moved the heat flow."""
+def meshed(case: Case, keys: SectionKeys) -> MeshedSection:
+    """Mesh a section, and refine the mesh until its heat flow settles (ISO 10211)."""
     boxes, materials = _boxes(case, keys)
     if not materials:
         raise UsageError("section.boxes has no material.")
     surfaces = {name: Surface(air.resistance.walls, air.resistance.floors) for name, air in case.air.items()}
-    means = np.array([air.temperature for air in case.air.values()])
-    grid, system, change = refined(_first_grid(boxes, materials, keys), materials, surfaces, means)
-    return grid, system, materials, change
+    grid, system, last_change = refined(
+        _first_grid(boxes, materials, keys), materials, surfaces, mean_airs(case)
+    )
+    return MeshedSection(grid, system, materials, last_change)
+
+
+def mean_airs(case: Case) -> Floats:
+    """Return each air's mean °C, in the order of the section's system."""
+    return np.array([air.temperature for air in case.air.values()])
 
 
 def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
-    grid, system, materials, change = meshed(case, keys)
-    means = np.array([air.temperature for air in case.air.values()])
+    """Return a section's steady field and heat flows, and its waves and history if it asks for them."""
+    grid, system, materials, last_change = meshed(case, keys)
+    means = mean_airs(case)
     amplitudes = np.array([air.amplitude for air in case.air.values()])
-    places = {name: (x / 1000, y / 1000) for name, (x, y) in keys.probes.items()}
-    if outside := [name for name, place in places.items() if not grid.holds(place)]:
-        raise UsageError(
-            f"section.probes.{outside[0]} lies in no material. Move it into one, or onto its surface."
-        )
-    at_probes, steady = grid.sampler(list(places.values())), system.steady(means)
+    places = _probe_places(keys, grid)
+    at_probes = grid.sampler(list(places.values()))
+
+    steady = system.steady(means)
     names = {fill: material.name for fill, material in materials.items()}
-    result = section_dataset(grid, {"temperature": steady}, places, names=names).rename(temperature="field")
-    result = result.assign_coords(probe=list(places), air=list(case.air))
-    result["heat_flow"] = ("air", system.heat_flows(steady, means), {"units": "W m-1"})
-    result["temperature"] = ("probe", at_probes @ steady, {"units": "degC"})
+    dataset = section_dataset(grid, {"temperature": steady}, places, names=names).rename(temperature="field")
+    dataset = dataset.assign_coords(probe=list(places), air=list(case.air))
+    dataset["heat_flow"] = ("air", system.heat_flows(steady, means), {"units": "W m-1"})
+    dataset["temperature"] = ("probe", at_probes @ steady, {"units": "degC"})
+
     if keys.period_days:
         waves = system.periodic(amplitudes, keys.period_days * DAY_S)
-        for prefix, dimension, wave, unit in (
-            ("", "probe", at_probes @ waves, "K"),
-            ("heat_flow_", "air", system.heat_flows(waves, amplitudes), "W m-1"),
-        ):
-            lag = np.round(-np.angle(wave) / (2 * np.pi), 9) % 1
-            result[f"{prefix}amplitude"] = (dimension, np.abs(wave), {"units": unit})
-            result[f"{prefix}lag_days"] = (dimension, lag * keys.period_days, {"units": "d"})
+        probe_waves = at_probes @ waves
+        flow_waves = system.heat_flows(waves, amplitudes)
+        dataset["amplitude"] = ("probe", np.abs(probe_waves), {"units": "K"})
+        dataset["lag_days"] = ("probe", _lag_days(probe_waves, keys.period_days), {"units": "d"})
+        dataset["heat_flow_amplitude"] = ("air", np.abs(flow_waves), {"units": "W m-1"})
+        dataset["heat_flow_lag_days"] = ("air", _lag_days(flow_waves, keys.period_days), {"units": "d"})
     if keys.transient:
         history = _history(system, at_probes.toarray(), keys.transient, means, amplitudes, keys.period_days)
-        result = result.assign_coords(day=keys.transient.days).assign(history=(("day", "probe"), history))
-    return result.assign_attrs(nodes=grid.size, last_change=change)
+        dataset = dataset.assign_coords(day=keys.transient.days).assign(history=(("day", "probe"), history))
+    return dataset.assign_attrs(nodes=grid.size, last_change=last_change)
+
+
+def _probe_places(keys: SectionKeys, grid: Grid) -> dict[str, Coordinates]:
+    places = {}
+    for name, (x_mm, y_mm) in keys.probes.items():
+        places[name] = (x_mm / 1000, y_mm / 1000)
+        if not grid.holds(places[name]):
+            raise UsageError(
+                f"section.probes.{name} lies in no material. Move it into one, or onto its surface."
+            )
+    return places
+
+
+def _lag_days(waves: np.ndarray, period_days: float) -> Floats:
+    """Return by how much some complex amplitudes lag the airs, from 0 up to one period."""
+    share_of_period = np.round(-np.angle(waves) / (2 * np.pi), 9) % 1
+    return share_of_period * period_days
 
 
 def _boxes(case: Case, keys: SectionKeys) -> tuple[list[Box], dict[str, Material]]:
-    boxes, materials = [], {}
+    """Return the section's boxes in metres, and the material of each solid among them."""
+    boxes = []
+    materials = {}
     for number, box in enumerate(keys.boxes):
-        fill = lookup(box.air, case.air, "air") if box.air else f"\0{number}"  # no air has such a name
-        if not box.air:
+        if box.air:
+            fill = lookup(box.air, case.air, "air")
+        else:
+            fill = f"\0{number}"  # no air has such a name
             materials[fill] = box.resolve(case.all_materials)
-        boxes.append(
-            Box((box.x_mm[0] / 1000, box.x_mm[1] / 1000), (box.y_mm[0] / 1000, box.y_mm[1] / 1000), fill)
-        )
+        x_m = (box.x_mm[0] / 1000, box.x_mm[1] / 1000)
+        y_m = (box.y_mm[0] / 1000, box.y_mm[1] / 1000)
+        boxes.append(Box(x_m, y_m, fill))
     return boxes, materials
 
 
 def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionKeys) -> Grid:
-    """Return a mesh fine enough for the thinner boxes, and for how far a wave or the first day reaches."""
-    sides = [ends[1] - ends[0] for box in boxes if box.fill in materials for ends in (box.x_m, box.y_m)]
-    first_m = max(min(min(sides) / 2, max(sides) / 100), max(sides) / 3000)
-    days = [*filter(None, [keys.period_days]), *(keys.transient.days if keys.transient else [])]
-    if days:
-        slowest = min(material.conductivity / material.heat_capacity_at() for material in materials.values())
-        first_m = min(first_m, np.sqrt(slowest * min(days) * DAY_S / np.pi) / 8)
-    return Grid.graded(boxes, materials, first_m, 1.25 if days else 1.4)
+    """Return a mesh fine enough for the thinner boxes, and for how far a wave or the first day reaches.
+
+    The figures are ours. They only give a start, since the mesh is then refined.
+    """
+    sides_m = []
+    for box in boxes:
+        if box.fill in materials:
+            sides_m += [box.x_m[1] - box.x_m[0], box.y_m[1] - box.y_m[0]]
+    first_m = min(min(sides_m) / 2, max(sides_m) / 100)
+    first_m = max(first_m, max(sides_m) / 3000)  # so that a foil does not make the whole mesh fine
+
+    time_scales_days = []
+    if keys.period_days:
+        time_scales_days.append(keys.period_days)
+    if keys.transient:
+        time_scales_days += keys.transient.days
+    if not time_scales_days:
+        return Grid.graded(boxes, materials, first_m, growth=1.4)
+    least_diffusivity = min(
+        material.conductivity / material.heat_capacity_at() for material in materials.values()
+    )
+    penetration_m = np.sqrt(least_diffusivity * min(time_scales_days) * DAY_S / np.pi)
+    return Grid.graded(boxes, materials, min(first_m, penetration_m / 8), growth=1.25)
 
 
 def _history(
     system: System,
-    watch: Floats,
+    at_probes: Floats,
     keys: Transient,
     means: Floats,
     amplitudes: Floats,
     period_days: float | None,
 ) -> Floats:
-    """Return °C by day and probe.
-
-    The wave is solved as such, and the start fades towards it and the steady state.
-    """
-    period_s = (period_days or np.inf) * DAY_S
-    wave, steady = system.periodic(amplitudes * bool(period_days), period_s), system.steady(means)
-    excess = keys.start_temperature - steady - wave.real
+    """Return °C by day and probe, as the sum of the steady state, the wave, and the start's fading excess."""
+    if period_days:
+        period_s = period_days * DAY_S
+    else:
+        period_s = np.inf
+        amplitudes = np.zeros(len(means))
+    wave = system.periodic(amplitudes, period_s)
+    steady = system.steady(means)
+    start_excess = keys.start_temperature - steady - wave.real
     rows = []
     for seconds in DAY_S * np.array(keys.days):
-        fading = AirForcing(np.zeros((2, len(means))), seconds, excess)
         settled = steady + np.real(wave * np.exp(2j * np.pi * seconds / period_s))
-        rows.append(watch @ settled + follow(system, fading, watch).watched[1])
+        one_step = AirForcing(airs=np.zeros((2, len(means))), step_s=seconds, start=start_excess)
+        _, remaining_excess = follow(system, one_step, at_probes).watched
+        rows.append(at_probes @ settled + remaining_excess)
     return np.array(rows)

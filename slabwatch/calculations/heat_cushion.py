@@ -4,7 +4,7 @@ The materials, the Malmö climate and the slab temperatures are the report's. It
 the depths of the edge beam and the drainage layer are assumed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -20,12 +20,32 @@ from slabwatch.models.materials.layers import Curve, Layer, Material
 from slabwatch.models.quantities import Celsius, NotNegative, Positive, Share
 from slabwatch.models.transport.solver import Boundary
 
-BEAM_M, BEAM_DEPTH_M, DRAINAGE_M, EDGE_STRIP_M = 0.25, 0.4, 0.15, 1.0
-SUMMER_DAYS = (135, 258)  # 16 May to 15 September
+# The section. A beam runs along each edge of the floor.
+BEAM_M = 0.25  # its width
+BEAM_DEPTH_M = 0.4
+DRAINAGE_M = 0.15  # the thickness of the layer under the insulation
+EDGE_STRIP_M = 1.0  # the width of the edge insulation
+DRAINAGE = Material("drainage", conductivity=1.1, heat_capacity=1.22e6)
+INSULATION = Material("insulation", conductivity=0.042, heat_capacity=35e3)
+BEAM = Material("beam", conductivity=0.25, heat_capacity=716e3)
+AIRS = ("heated", "unheated", "outdoors", "near beam", "far beam")
+
+# The slab's moisture.
+SLAB_M = 0.06
+BOARD_M = 0.08  # the insulation under it, whose vapour resistance is given as a whole
 VAPOUR_RESISTANCES = {"cellular-plastic": 100e3, "mineral-wool": 10e3}  # s/m
-COVERING_RESISTANCE, SLAB_M = 1000e3, 0.06
-MARGIN_RH = 8.0  # the report's slabs are wetter than ours; see docs/explanation/validation.md
-YEARS_IN_USE, YEARS_STOPPED = 3, 2
+COVERING_RESISTANCE = 1000e3  # s/m
+ROOM_RH = 50.0
+MARGIN_RH = 8.0  # ours: the report's slabs are wetter than ours; see docs/explanation/validation.md
+
+# The calendar, in days from 1 January. The heating stops for good at the start of a summer.
+SUMMER_START = 135  # 16 May
+SUMMER_END = 258  # after 15 September
+SPRING_MEAN_DAY = 120  # on which the outdoor air rises through its mean
+YEARS_IN_USE = 3  # ours: long enough for the slab to forget its start
+YEARS_STOPPED = 2  # ours: long enough for the warm ground to cool
+FIRST_YEAR = slice(365)
+
 Metres = Annotated[float, Field(ge=3, le=200)]
 Millimetres = Annotated[float, Field(ge=5, le=350)]
 
@@ -48,13 +68,33 @@ class Cushion:
     barrier_needed: bool  # either of them comes within the margin of the limit
 
 
+@dataclass(frozen=True)
+class _CushionSection:
+    """The floor between its two edge beams. x runs from the near beam's inner face to the far one's."""
+
+    width_m: float
+    inner_insulation_m: float
+    edge_insulation_m: float
+    heated_share: float
+    soil: Material
+
+    @property
+    def heated_from_m(self) -> float:
+        return self.width_m * (1 - self.heated_share)
+
+
 def equilibrium(slab: Celsius, ground: Celsius) -> Equilibrium:
     """Work out the RH that a tightly covered slab tends to over saturated ground.
 
-    Over 100, vapour condenses.
+    It is v_sat(ground)/v_sat(slab) (Nilsson & Andersson 1981). Over 100, vapour condenses.
+
+    Args:
+        slab, ground: The temperatures over and under the insulation, in °C.
     """
     return Equilibrium(
-        equivalent_rh(ground, slab), 1000 * vapour_content(slab), 1000 * vapour_content(ground)
+        equivalent_rh=equivalent_rh(ground, slab),
+        vapour_in_slab_g_m3=1000 * vapour_content(slab),
+        vapour_in_ground_g_m3=1000 * vapour_content(ground),
     )
 
 
@@ -80,7 +120,7 @@ def heat_cushion(
     The method and the defaults are those of Nilsson & Andersson 1981.
 
     Args:
-        width_m: The building's.
+        width_m: The building's width.
         insulation_mm, edge_insulation_mm, insulation: What lies under the slab, and along its edge.
         heated_share: The share of the width that is heated. It lies at the far side.
         off_in_summer: Whether the heating is turned off each summer.
@@ -90,76 +130,102 @@ def heat_cushion(
         outdoor_mean, outdoor_amplitude_k: The outdoor air's annual mean in °C, and half of its swing.
         soil_conductivity, soil_heat_capacity: In W/(m K) and J/(m³ K).
     """
-    floor_m = width_m - 2 * BEAM_M
+    day = np.arange(365 * (YEARS_IN_USE + YEARS_STOPPED) + SUMMER_START)
+    is_summer = (day % 365 >= SUMMER_START) & (day % 365 < SUMMER_END)
+    is_in_use = day < 365 * YEARS_IN_USE + SUMMER_START
+    is_heating_on = is_in_use & ~is_summer if off_in_summer else is_in_use
+    heated_celsius = np.where(is_heating_on, heated, unheated)
+    unheated_celsius = np.full(len(day), unheated)
+    outdoor_celsius = outdoor_mean + outdoor_amplitude_k * np.sin(2 * np.pi * (day - SPRING_MEAN_DAY) / 365)
+
     soil = Material("soil", soil_conductivity, soil_heat_capacity)
-    grid, materials = _section(floor_m, insulation_mm / 1000, edge_insulation_mm / 1000, heated_share, soil)
-    surfaces = {air: Surface(0.0, 0.0) for air in ("heated", "unheated", "outdoors", "near beam", "far beam")}
-    day = np.arange(365 * (YEARS_IN_USE + YEARS_STOPPED) + SUMMER_DAYS[0])
-    summer = (day % 365 >= SUMMER_DAYS[0]) & (day % 365 < SUMMER_DAYS[1])
-    in_use = day < 365 * YEARS_IN_USE + SUMMER_DAYS[0]
-    warm, cool = np.where(in_use & ~(summer & off_in_summer), heated, unheated), np.full(len(day), unheated)
-    outdoors = outdoor_mean + outdoor_amplitude_k * np.sin(2 * np.pi * (day - 120) / 365)
-    beams = [((warm if own else cool) + outdoors) / 2 for own in (heated_share == 1, heated_share > 0)]
-    x_m = np.linspace(0, floor_m, 81)[2:-2] if distance_m is None else np.array([min(distance_m, floor_m)])
-    inner = (x_m > EDGE_STRIP_M) & (x_m < floor_m - EDGE_STRIP_M)
-    watch = grid.sampler(
-        list(zip(x_m, -np.where(inner, insulation_mm, edge_insulation_mm) / 1000, strict=True))
+    floor = _CushionSection(
+        width_m - 2 * BEAM_M, insulation_mm / 1000, edge_insulation_mm / 1000, heated_share, soil
     )
-    forcing = AirForcing(np.column_stack([warm, cool, outdoors, *beams]), DAY_S)
-    ground = follow(assemble(grid, materials, surfaces), forcing, watch.toarray()).watched
-    slab = np.where(x_m >= floor_m * (1 - heated_share), warm[:, None], cool[:, None])
-    at = int((slab - ground)[:365].mean(axis=0).argmin())
-    slab, ground = slab[:, at], ground[:, at]
-    mean_rh = float(equivalent_rh(ground[:365].mean(), slab[:365].mean()))
-    rh = _slab_rh(concrete, VAPOUR_RESISTANCES[insulation], slab, ground, min(mean_rh, 99))
-    highest = [float(rh[rows].max()) for rows in (in_use & (day >= 365 * (YEARS_IN_USE - 1)), ~in_use)]
-    differences = [float((slab - ground)[:365][rows].mean()) for rows in (slice(None), summer[:365])]
+    if distance_m is None:
+        x_m = np.linspace(0, floor.width_m, 81)[2:-2]  # all of the floor but its very edges
+    else:
+        x_m = np.array([min(distance_m, floor.width_m)])
+    ground_by_place = _ground_celsius(floor, x_m, heated_celsius, unheated_celsius, outdoor_celsius)
+    slab_by_place = np.where(x_m >= floor.heated_from_m, heated_celsius[:, None], unheated_celsius[:, None])
+
+    # The slab gets wettest where the ground is nearest to its own temperature.
+    worst = int((slab_by_place - ground_by_place)[FIRST_YEAR].mean(axis=0).argmin())
+    slab = slab_by_place[:, worst]
+    ground = ground_by_place[:, worst]
+    difference_k = (slab - ground)[FIRST_YEAR]
+    mean_rh = float(equivalent_rh(ground[FIRST_YEAR].mean(), slab[FIRST_YEAR].mean()))
+
+    rh = _slab_rh(concrete, VAPOUR_RESISTANCES[insulation], slab, ground, start_rh=min(mean_rh, 99))
+    has_settled = day >= 365 * (YEARS_IN_USE - 1)
+    highest_in_use = float(rh[is_in_use & has_settled].max())
+    highest_after_stopping = float(rh[~is_in_use].max())
     return Cushion(
-        float(x_m[at]),
-        differences[0],
-        differences[1],
-        mean_rh,
-        highest[0],
-        highest[1],
-        max(highest) + MARGIN_RH > limit_rh,
+        distance_m=float(x_m[worst]),
+        mean_difference_k=float(difference_k.mean()),
+        summer_difference_k=float(difference_k[is_summer[FIRST_YEAR]].mean()),
+        equivalent_rh=mean_rh,
+        highest_rh_in_use=highest_in_use,
+        highest_rh_after_stopping=highest_after_stopping,
+        barrier_needed=max(highest_in_use, highest_after_stopping) + MARGIN_RH > limit_rh,
     )
 
 
-def _section(
-    floor_m: float, inner_m: float, edge_m: float, heated_share: float, soil: Material
-) -> tuple[Grid, dict[str, Material]]:
-    materials = {
-        "soil": soil,
-        "drainage": Material("drainage", 1.1, 1.22e6),
-        "insulation": Material("insulation", 0.042, 35e3),
-        "beam": Material("beam", 0.25, 716e3),
-    }
-    far_m, air, split_m = 2.5 * floor_m, (0.0, 1.0), floor_m * (1 - heated_share)
-    whole, near, far = (-far_m, floor_m + far_m), (-BEAM_M, 0.0), (floor_m, floor_m + BEAM_M)
-    boxes = [
-        Box(whole, (-far_m, 0), "soil"),
-        Box((0, floor_m), (-max(inner_m, edge_m) - DRAINAGE_M, 0), "drainage"),
-        Box((EDGE_STRIP_M, floor_m - EDGE_STRIP_M), (-inner_m, 0), "insulation"),
-        *(Box((x, x + EDGE_STRIP_M), (-edge_m, 0), "insulation") for x in (0, floor_m - EDGE_STRIP_M)),
-        *(Box(x_m, (-BEAM_DEPTH_M, 0), "beam") for x_m in (near, far)),
+def _ground_celsius(
+    floor: _CushionSection, x_m: Floats, heated: Floats, unheated: Floats, outdoors: Floats
+) -> Floats:
+    """Return the °C just under the insulation by day and place, from the daily °C of the three surfaces.
+
+    Each beam's top is midway between the outdoors and the floor beside it.
+    """
+    beside_near_beam = heated if floor.heated_share == 1 else unheated
+    beside_far_beam = heated if floor.heated_share > 0 else unheated
+    near_beam = (beside_near_beam + outdoors) / 2
+    far_beam = (beside_far_beam + outdoors) / 2
+    airs = np.column_stack([heated, unheated, outdoors, near_beam, far_beam])  # in the order of AIRS
+
+    materials = {"soil": floor.soil, "drainage": DRAINAGE, "insulation": INSULATION, "beam": BEAM}
+    grid = Grid.graded(_boxes(floor), materials, first_m=0.04, growth=1.25, open_ends=True)
+    system = assemble(grid, materials, dict.fromkeys(AIRS, Surface(0.0, 0.0)))
+    is_inner = (x_m > EDGE_STRIP_M) & (x_m < floor.width_m - EDGE_STRIP_M)
+    y_m = -np.where(is_inner, floor.inner_insulation_m, floor.edge_insulation_m)
+    under_insulation = grid.sampler(list(zip(x_m, y_m, strict=True))).toarray()
+    return follow(system, AirForcing(airs, DAY_S), under_insulation).watched
+
+
+def _boxes(floor: _CushionSection) -> list[Box]:
+    width_m = floor.width_m
+    soil_m = 2.5 * width_m
+    whole = (-soil_m, width_m + soil_m)
+    near_beam = (-BEAM_M, 0.0)
+    far_beam = (width_m, width_m + BEAM_M)
+    far_strip_m = width_m - EDGE_STRIP_M
+    thickest_m = max(floor.inner_insulation_m, floor.edge_insulation_m)
+    air = (0.0, 1.0)
+    return [
+        Box(whole, (-soil_m, 0), "soil"),
+        Box((0, width_m), (-thickest_m - DRAINAGE_M, 0), "drainage"),
+        Box((EDGE_STRIP_M, far_strip_m), (-floor.inner_insulation_m, 0), "insulation"),
+        Box((0, EDGE_STRIP_M), (-floor.edge_insulation_m, 0), "insulation"),
+        Box((far_strip_m, far_strip_m + EDGE_STRIP_M), (-floor.edge_insulation_m, 0), "insulation"),
+        Box(near_beam, (-BEAM_DEPTH_M, 0), "beam"),
+        Box(far_beam, (-BEAM_DEPTH_M, 0), "beam"),
         Box(whole, air, "outdoors"),
-        Box(near, air, "near beam"),
-        Box(far, air, "far beam"),
-        Box((0, split_m), air, "unheated"),
-        Box((split_m, floor_m), air, "heated"),
+        Box(near_beam, air, "near beam"),
+        Box(far_beam, air, "far beam"),
+        Box((0, floor.heated_from_m), air, "unheated"),
+        Box((floor.heated_from_m, width_m), air, "heated"),
     ]
-    return Grid.graded(boxes, materials, 0.04, 1.25, open_ends=True), materials
 
 
 def _slab_rh(
     concrete: Material, vapour_resistance: float, slab: Floats, ground: Floats, start_rh: float
 ) -> Floats:
-    """Return the slab's mean RH on each day, with 50 % over its covering."""
-    board = Material(
-        "insulation", 0.042, 35e3, vapour_permeability=Curve((0.0,), (0.08 / vapour_resistance,))
-    )
-    column = Column([Layer(concrete, SLAB_M), Layer(board, 0.08)], None, COARSE)
-    room = Boundary(slab, 50.0, 0.0, COVERING_RESISTANCE)
-    forcing = Forcing(DAY_S * np.arange(len(slab)), room, Boundary(ground, 100.0, 0.0, 0.0))
+    """Return the covered slab's daily mean RH, from the °C of the slab and of the saturated ground."""
+    board = replace(INSULATION, vapour_permeability=Curve((0.0,), (BOARD_M / vapour_resistance,)))
+    column = Column([Layer(concrete, SLAB_M), Layer(board, BOARD_M)], None, COARSE)
+    above = Boundary(slab, ROOM_RH, thermal_resistance=0.0, vapour_resistance=COVERING_RESISTANCE)
+    below = Boundary(ground, 100.0, thermal_resistance=0.0, vapour_resistance=0.0)
+    forcing = Forcing(DAY_S * np.arange(len(slab)), above, below)
     rh = column.solve(forcing, column.uniform(slab[0], start_rh)).rh
     return column.sample(rh, np.linspace(0, SLAB_M, 13)).mean(axis=1)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from math import log, pi
 
+from slabwatch.arrays import HOUR_S
 from slabwatch.errors import UsageError
 from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
 from slabwatch.models.quantities import NotNegative, Positive
 
 AIR_CAPACITY = 1230.0  # J/(m³ K)
+DEEPEST_PLAIN_CRAWL_M = 0.5  # under the ground outside; a deeper crawl space counts as a basement (ISO 13370)
 
 
 @dataclass(frozen=True)
@@ -36,23 +38,49 @@ def layered_u(
     inside: NotNegative = SURFACE_RESISTANCE,
     outside: NotNegative = OUTDOOR_RESISTANCE,
 ) -> Layered:
-    """Work out the U of plane layers (ISO 6946). Each layer is its thickness in mm and its conductivity."""
+    """Work out the U of plane layers (ISO 6946).
+
+    U = 1/(Rsi + Σ d/λ + Rse).
+
+    Args:
+        layer: For each layer, its thickness in mm and its conductivity.
+        inside, outside: Rsi and Rse, the resistances of the two surfaces.
+    """
     resistance = inside + outside + sum(mm / 1000 / conductivity for mm, conductivity in layer)
     return Layered(1 / resistance, resistance)
 
 
-def edge_psi(conductivity: float, equivalent_m: float, reach_m: float, added_m: float) -> float:
-    """Return the ψ of edge insulation.
+def edge_psi(soil_conductivity: float, equivalent_m: float, reach_m: float, added_m: float) -> float:
+    """Return the ψ of edge insulation in W/(m K), which is negative (ISO 13370).
 
-    `reach_m` is its width if horizontal, or twice its depth if vertical.
+    ψ = −λ/π·[ln(D/dt + 1) − ln(D/(dt + d′) + 1)]
+
+    Args:
+        soil_conductivity: λ in W/(m K).
+        equivalent_m: dt, the thickness of soil that resists as the floor does.
+        reach_m: D, the insulation's width if it is horizontal, or twice its depth if it is vertical.
+        added_m: d′, the thickness of soil that resists as the insulation does, less what it replaces.
     """
-    return (
-        -conductivity / pi * (log(reach_m / equivalent_m + 1) - log(reach_m / (equivalent_m + added_m) + 1))
-    )
+    without_insulation = log(reach_m / equivalent_m + 1)
+    with_insulation = log(reach_m / (equivalent_m + added_m) + 1)
+    return -soil_conductivity / pi * (without_insulation - with_insulation)
 
 
-def _bare_ground_u(conductivity: float, width_m: float, equivalent_m: float) -> float:
-    return 2 * conductivity / (pi * width_m + equivalent_m) * log(pi * width_m / equivalent_m + 1)
+def _equivalent_thickness_m(wall_m: float, soil_conductivity: float, resistance: float) -> float:
+    """Return dt = w + λ·(Rsi + Rf + Rse), the thickness of soil that resists as a floor does."""
+    return wall_m + soil_conductivity * (FLOOR_RESISTANCE + resistance + OUTDOOR_RESISTANCE)
+
+
+def _bare_ground_u(soil_conductivity: float, width_m: float, equivalent_m: float) -> float:
+    """Return U = 2λ/(π·B′ + dt)·ln(π·B′/dt + 1), which holds for a floor with little or no insulation."""
+    return 2 * soil_conductivity / (pi * width_m + equivalent_m) * log(pi * width_m / equivalent_m + 1)
+
+
+def _basement_wall_u(soil_conductivity: float, depth_m: float, floor_m: float, wall_m: float) -> float:
+    """Return the U of a wall that reaches `depth_m` into the ground, from its own and its floor's dt."""
+    thinner_m = min(floor_m, wall_m)
+    correction = 1 + thinner_m / 2 / (thinner_m + depth_m)
+    return 2 * soil_conductivity / (pi * depth_m) * correction * log(depth_m / wall_m + 1)
 
 
 def ground_floor_u(
@@ -70,6 +98,8 @@ def ground_floor_u(
 ) -> GroundFloor:
     """Work out the U of a slab on the ground (ISO 13370).
 
+    The floor counts as soil of the thickness dt = w + λ·(Rsi + Rf + Rse). U is 2λ/(π·B′ + dt)·ln(π·B′/dt + 1)
+    where dt < B′, and otherwise λ/(0.457·B′ + dt).
     Of plinth and frost insulation, the one that saves more counts.
 
     Args:
@@ -81,24 +111,25 @@ def ground_floor_u(
         frost_width_m, frost_resistance, frost_thickness_m: The horizontal insulation along the edge.
         finnish_guide: Add ψ/B′ for the edge, as the Finnish guide of 2012 does, and not ISO's 2ψ/B′.
     """
-    soil, width_m = soil_conductivity, characteristic_width_m
-    equivalent_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + floor_resistance + OUTDOOR_RESISTANCE)
-    well_insulated = equivalent_m >= width_m
-    plain = (
-        soil / (0.457 * width_m + equivalent_m)
-        if well_insulated
-        else _bare_ground_u(soil, width_m, equivalent_m)
-    )
-    psi = min(
-        edge_psi(
-            soil, equivalent_m, 2 * plinth_depth_m, max(soil * plinth_resistance - plinth_thickness_m, 0)
-        ),
-        edge_psi(soil, equivalent_m, frost_width_m, max(soil * frost_resistance - frost_thickness_m, 0)),
-    )
-    u = plain + (1 if finnish_guide else 2) * psi / width_m
+    width_m = characteristic_width_m
+    equivalent_m = _equivalent_thickness_m(wall_thickness_m, soil_conductivity, floor_resistance)
+    if equivalent_m >= width_m:
+        plain_u = soil_conductivity / (0.457 * width_m + equivalent_m)
+    else:
+        plain_u = _bare_ground_u(soil_conductivity, width_m, equivalent_m)
+
+    plinth_added_m = max(soil_conductivity * plinth_resistance - plinth_thickness_m, 0)
+    frost_added_m = max(soil_conductivity * frost_resistance - frost_thickness_m, 0)
+    plinth_psi = edge_psi(soil_conductivity, equivalent_m, 2 * plinth_depth_m, plinth_added_m)
+    frost_psi = edge_psi(soil_conductivity, equivalent_m, frost_width_m, frost_added_m)
+    psi = min(plinth_psi, frost_psi)
+    edges = 1 if finnish_guide else 2
+    u = plain_u + edges * psi / width_m
     if u <= 0:
         raise UsageError("the edge insulation is too large against the floor for ISO 13370's formula.")
-    return GroundFloor(u, plain, psi, equivalent_m)
+    return GroundFloor(
+        u, u_without_edge_insulation=plain_u, edge_psi=psi, equivalent_thickness_m=equivalent_m
+    )
 
 
 def suspended_floor_u(
@@ -116,6 +147,8 @@ def suspended_floor_u(
 ) -> SuspendedFloor:
     """Work out the U of a floor over a crawl space (ISO 13370).
 
+    1/U = 1/Uf + 1/(Ug + Ux). Heat passes the floor, and then the ground, or the walls and the ventilation.
+
     Args:
         characteristic_width_m: B′, which is twice the floor's area over its perimeter.
         floor_u, plinth_u: Those of the floor and of the crawl space's walls, in W/(m² K).
@@ -127,22 +160,19 @@ def suspended_floor_u(
         bottom_depth_m: How far that ground lies under the ground outside.
         ground_u: Replaces the calculated U of that ground.
     """
-    soil, width_m, depth_m = soil_conductivity, characteristic_width_m, bottom_depth_m
-    bottom_m = wall_thickness_m + soil * (FLOOR_RESISTANCE + bottom_resistance + OUTDOOR_RESISTANCE)
-    if ground_u is None and depth_m <= 0.5:
-        ground_u = _bare_ground_u(soil, width_m, bottom_m)
-    elif ground_u is None:  # as a basement
-        wall_m = soil / plinth_u
-        thinner_m = min(bottom_m, wall_m)
-        wall_u = (
-            2
-            * soil
-            / (pi * depth_m)
-            * (1 + thinner_m / 2 / (thinner_m + depth_m))
-            * log(depth_m / wall_m + 1)
-        )
-        ground_u = _bare_ground_u(soil, width_m, bottom_m + depth_m / 2) + 2 * depth_m * wall_u / width_m
-    outward = (
-        2 * plinth_height_m * plinth_u / width_m + AIR_CAPACITY * air_changes_per_hour * crawl_height_m / 3600
-    )
-    return SuspendedFloor(1 / (1 / floor_u + 1 / (ground_u + outward)), ground_u, outward)
+    width_m = characteristic_width_m
+    if ground_u is None:
+        bottom_m = _equivalent_thickness_m(wall_thickness_m, soil_conductivity, bottom_resistance)
+        if bottom_depth_m <= DEEPEST_PLAIN_CRAWL_M:
+            ground_u = _bare_ground_u(soil_conductivity, width_m, bottom_m)
+        else:
+            bottom_u = _bare_ground_u(soil_conductivity, width_m, bottom_m + bottom_depth_m / 2)
+            wall_u = _basement_wall_u(
+                soil_conductivity, bottom_depth_m, bottom_m, soil_conductivity / plinth_u
+            )
+            ground_u = bottom_u + 2 * bottom_depth_m * wall_u / width_m
+    through_walls = 2 * plinth_height_m * plinth_u / width_m
+    by_ventilation = AIR_CAPACITY * air_changes_per_hour * crawl_height_m / HOUR_S
+    outward_u = through_walls + by_ventilation
+    u = 1 / (1 / floor_u + 1 / (ground_u + outward_u))
+    return SuspendedFloor(u, u_of_ground=ground_u, u_of_plinth_and_ventilation=outward_u)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from slabwatch.analysis.ground.cosimulation import couple, modelled_side, underside
 from slabwatch.analysis.ground.setup import ground_setup
-from slabwatch.analysis.line_setup import Side, line_setup, measured_side
+from slabwatch.analysis.line_setup import line_setup
 from slabwatch.analysis.line_solving import LineModel
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.pipes import solve_around_pipe
+from slabwatch.analysis.sides import Side, measured_side
 from slabwatch.arrays import Floats, to_seconds
 from slabwatch.config.site import Site
 from slabwatch.demo.recipe import Recipe

@@ -1,4 +1,7 @@
-"""Model heat and moisture through the layers of a floor, in one dimension (EN 15026)."""
+"""Model heat and moisture through the layers of a floor, in one dimension (EN 15026).
+
+This module meshes the layers and reads the solution. The equations are in `transport/balance.py`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slabwatch.arrays import Floats, Ints
-from slabwatch.models.air.vapour import vapour_content
+from slabwatch.arrays import Bools, Floats, Ints
+from slabwatch.models.air.vapour import ZERO_CELSIUS, vapour_content
 from slabwatch.models.materials.layers import Layer, Material, faces_m
 from slabwatch.models.mesh import ground_lines, mesh_lines
 from slabwatch.models.transport import network as nw
@@ -25,15 +28,18 @@ from slabwatch.models.transport.solver import (
 )
 
 ABOVE, BELOW, HEATING, GROUND = range(4)  # the boundaries, as a solution numbers them
-CAST_RH = 98.0  # % in concrete that has just set
-FRESH_SCREED_RH = 99.9  # a screed is laid far wetter
+CAST_RH = 98.0  # ours: % in concrete that has just set
+FRESH_SCREED_RH = 99.9  # ours: a screed is laid far wetter
+ALL_GROUND_FIRST_M = 0.02  # ground takes no part in moisture transport, so it needs no fine spacing
 
 
 class Resolution(NamedTuple):
+    """How fine a column's mesh and time steps are."""
+
     first_m: float  # the spacing of nodes at a material's face
-    growth: float
-    tolerance_k: float
-    has_coarse_ground: bool = False
+    growth: float  # the factor by which the spacing grows from node to node
+    tolerance_k: float  # the most that one time step may err
+    has_coarse_ground: bool = False  # the ground under the floor gets only a dozen nodes
 
 
 FINE = Resolution(0.0007, 1.14, TOLERANCE_K)  # for cases
@@ -44,25 +50,28 @@ FORECAST = COARSE._replace(tolerance_k=0.7, has_coarse_ground=True)  # whose ste
 
 @dataclass(frozen=True)
 class Forcing:
-    """This holds the boundaries at each time. `heating` acts on the plane of the pipes."""
+    """The boundaries of a column at each time. `heating` acts on the plane of the pipes."""
 
     times_s: Floats
     above: Boundary
     below: Boundary
     heating: Boundary = SEALED
-    cast_s: float | None = None
+    cast_s: float | None = None  # when the concrete was cast; None for old concrete
 
     @property
     def boundaries(self) -> list[Boundary]:
+        """Return the boundaries in the order ABOVE, BELOW, HEATING, GROUND."""
         return [self.above, self.below, self.heating, SATURATED_GROUND]
 
     def rows(self, rows: slice) -> "Forcing":
         """Return the same forcing for some of its times."""
-        sides = (
-            Boundary(*(value[rows] if np.ndim(value) else value for value in vars(side).values()))
-            for side in (self.above, self.below, self.heating)
+        return Forcing(
+            times_s=self.times_s[rows],
+            above=self.above.rows(rows),
+            below=self.below.rows(rows),
+            heating=self.heating.rows(rows),
+            cast_s=self.cast_s,
         )
-        return Forcing(self.times_s[rows], next(sides), next(sides), next(sides), self.cast_s)
 
     def with_skin(self, top: Material) -> "Forcing":
         """Return the same forcing with the top material's skin. A buried sensor has none over it."""
@@ -80,7 +89,7 @@ class Forcing:
 
 
 class Column:
-    """This is a meshed build-up. Depths are in metres from its top.
+    """A floor's layers, meshed for the 1D model. Depths are in metres from its top.
 
     Args:
         layers: The layers from the top down.
@@ -91,12 +100,14 @@ class Column:
     def __init__(
         self, layers: Sequence[Layer], heating_depth_m: float | None = None, resolution: Resolution = FINE
     ) -> None:
-        self.layers, self.resolution = list(layers), resolution
-        shape = tuple((layer.thickness_m, layer.material.kind == "ground") for layer in layers)
-        self.depths_m, self.layer_of_link, self.network = _meshed(shape, heating_depth_m, resolution)
+        self.layers = list(layers)
+        self.resolution = resolution
+        shapes = tuple((layer.thickness_m, layer.material.kind == "ground") for layer in layers)
+        self.depths_m, self.layer_of_link, self.network = _meshed(shapes, heating_depth_m, resolution)
         self.tables = nw.tabulate([layer.material for layer in layers])
 
     def uniform(self, temperature: float, rh: float) -> State:
+        """Return the state with the same °C and % RH at every node."""
         return State.of(np.full(len(self.depths_m), temperature), np.full(len(self.depths_m), rh))
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
@@ -113,79 +124,115 @@ class Column:
         )
 
     def sample(self, field: Floats, depths_m: Sequence[float] | Floats) -> Floats:
-        """Interpolate a field by time and node to other depths."""
+        """Return a field by time and depth, interpolated from one by time and node."""
         position = np.interp(depths_m, self.depths_m, np.arange(len(self.depths_m)))
-        upper = np.minimum(position.astype(np.int64), len(self.depths_m) - 2)
-        return field[:, upper] + (position - upper) * (field[:, upper + 1] - field[:, upper])
+        node_above = np.minimum(position.astype(np.int64), len(self.depths_m) - 2)
+        above = field[:, node_above]
+        below = field[:, node_above + 1]
+        return above + (position - node_above) * (below - above)
 
     def flux(self, solution: Solution, top_m: float, bottom_m: float, of_vapour: bool) -> Floats:
-        """Return the downward flux across a stretch of one layer: heat in W/m², or vapour in kg/(m² s)."""
-        material = self.layers[layer_at(self.layers, np.array([(top_m + bottom_m) / 2]))[0]].material
-        if not of_vapour and not (material.water and material.conductivity_per_water):
-            top, bottom = self.sample(solution.temperature, [top_m, bottom_m]).T
-            return material.conductivity * (top - bottom) / (bottom_m - top_m)
-        inside = slice(*self.depths_m.searchsorted([top_m + 1e-6, bottom_m - 1e-6]))
-        celsius, rh = (
-            np.column_stack([self.sample(field, [top_m]), field[:, inside], self.sample(field, [bottom_m])])
-            for field in (solution.temperature, solution.rh)
-        )
-        between_rh = (rh[:, 1:] + rh[:, :-1]) / 2
-        if not of_vapour:
-            assert material.water is not None
-            water = material.water.linear(between_rh)
-            drops = (material.conductivity + material.conductivity_per_water * water) * -np.diff(celsius)
-        else:
+        """Return the mean downward flux across a stretch of one layer, at each time.
+
+        Heat is q = −λ·∂T/∂x in W/m², and vapour is g = −δv/(Rv·T)·∂p/∂x in kg/(m² s).
+        """
+        (layer,) = layer_at(self.layers, np.array([(top_m + bottom_m) / 2]))
+        material = self.layers[layer].material
+        conducts_by_water = material.water and material.conductivity_per_water
+        if not of_vapour and not conducts_by_water:
+            top_celsius, bottom_celsius = self.sample(solution.temperature, [top_m, bottom_m]).T
+            return material.conductivity * (top_celsius - bottom_celsius) / (bottom_m - top_m)
+
+        # The coefficient follows the RH, so the drops are summed from node to node.
+        celsius = self._across(solution.temperature, top_m, bottom_m)
+        rh = self._across(solution.rh, top_m, bottom_m)
+        rh_between = (rh[:, 1:] + rh[:, :-1]) / 2
+        if of_vapour:
             assert material.vapour_permeability is not None
-            kelvin = celsius + 273.15  # the drop in vapour pressure drives it, here over Rv·T
-            driving = -np.diff(vapour_content(celsius, rh) * kelvin) * 2 / (kelvin[:, 1:] + kelvin[:, :-1])
-            drops = material.vapour_permeability.logarithmic(between_rh) * driving
-        return drops.sum(axis=1) / (bottom_m - top_m)
+            coefficients = material.vapour_permeability.logarithmic(rh_between)
+            kelvin = celsius + ZERO_CELSIUS
+            pressure_drops = -np.diff(vapour_content(celsius, rh) * kelvin)  # of p/Rv
+            drops = pressure_drops * 2 / (kelvin[:, 1:] + kelvin[:, :-1])
+        else:
+            assert material.water is not None
+            water_kg_m3 = material.water.linear(rh_between)
+            coefficients = material.conductivity + material.conductivity_per_water * water_kg_m3
+            drops = -np.diff(celsius)
+        return (coefficients * drops).sum(axis=1) / (bottom_m - top_m)
+
+    def _across(self, field: Floats, top_m: float, bottom_m: float) -> Floats:
+        """Return a field at two depths, and at every node between them."""
+        first, end = self.depths_m.searchsorted([top_m + 1e-6, bottom_m - 1e-6])
+        return np.column_stack(
+            [self.sample(field, [top_m]), field[:, first:end], self.sample(field, [bottom_m])]
+        )
 
     def water(self, solution: Solution, depths_m: Sequence[float] | Floats) -> Floats:
         """Return kg/m³ by time and depth, with condensate and without what hydration has bound.
 
         On a face it is that of the layer below. A scanning curve starts from the driest of the given times.
         """
-        moisture, celsius = (self.sample(solution.values[:, kind::2], depths_m) for kind in (1, 0))
+        celsius = self.sample(solution.temperature, depths_m)
+        moisture = self.sample(solution.moisture, depths_m)
         water = nw.CONDENSATE * np.maximum(moisture - 1, 0)
-        for at, index in enumerate(layer_at(self.layers, np.asarray(depths_m))):
-            material = self.layers[index].material
+        for place, layer in enumerate(layer_at(self.layers, np.asarray(depths_m))):
+            material = self.layers[layer].material
             if material.temperature_effect or material.scanning_slope < 1:
-                states = zip(celsius[:, at], moisture[:, at], strict=True)
-                dried = np.array([desorbed(self.tables, index, *state) for state in states])
-                driest = np.minimum.accumulate(dried)
-                water[:, at] = driest + material.scanning_slope * (dried - driest)
+                states = zip(celsius[:, place], moisture[:, place], strict=True)
+                on_drying_curve = np.array([desorbed(self.tables, layer, *state) for state in states])
+                driest = np.minimum.accumulate(on_drying_curve)
+                water[:, place] = driest + material.scanning_slope * (on_drying_curve - driest)
             elif material.water:
-                water[:, at] += material.water.linear(100 * moisture[:, at])
+                water[:, place] += material.water.linear(100 * moisture[:, place])
         return water
+
+
+class _Mesh(NamedTuple):
+    depths_m: Floats  # of the nodes
+    layer_of_link: Ints  # a link joins a node to the next
+    network: nw.Network
 
 
 @lru_cache(maxsize=64)  # a fit meshes the same layers hundreds of times
 def _meshed(
-    shape: tuple[tuple[float, bool], ...], heating_depth_m: float | None, resolution: Resolution
-) -> tuple[Floats, Ints, nw.Network]:
-    """Return the nodes' depths, each link's layer and the network.
+    shapes: tuple[tuple[float, bool], ...], heating_depth_m: float | None, resolution: Resolution
+) -> _Mesh:
+    """Mesh some layers. `shapes` has each layer's thickness in metres, and whether it is ground."""
+    faces = [0.0, *accumulate(thickness_m for thickness_m, _ in shapes)]
+    is_ground = np.array([is_ground for _, is_ground in shapes])
+    depths_m = _node_depths_m(faces, is_ground, heating_depth_m, resolution)
+    lengths_m = np.diff(depths_m)
+    layer_of_link = np.searchsorted(faces[1:-1], depths_m[:-1] + lengths_m / 2)
+    last_node = len(lengths_m)
+    link_nodes = np.column_stack([np.arange(last_node), np.arange(last_node) + 1])
 
-    `shape` has each layer's thickness, and whether it is ground.
-    """
-    faces = [0.0, *accumulate(thickness_m for thickness_m, _ in shape)]
-    is_ground = np.array([own for _, own in shape])
-    # Ground takes no part in moisture transport, so it needs no fine spacing.
-    first_m = 0.02 if is_ground.all() else resolution.first_m
-    floor_count = len(shape)
-    if resolution.has_coarse_ground and not is_ground.all():
-        floor_count = int(np.flatnonzero(~is_ground)[-1]) + 1
-    pipes_m = [] if heating_depth_m is None else [min(heating_depth_m, faces[floor_count])]
-    depths_m = mesh_lines(faces[: floor_count + 1] + pipes_m, first_m, resolution.growth)
-    depths_m = np.append(depths_m, ground_lines(faces[floor_count:])[1:])
-    lengths = np.diff(depths_m)
-    layer_of_link = np.searchsorted(faces[1:-1], depths_m[:-1] + lengths / 2)
-    nodes = np.column_stack([np.arange(len(lengths)), np.arange(len(lengths)) + 1])
-    ties = [(0, ABOVE, 1.0), (len(lengths), BELOW, 1.0)]
-    ties += [(int(node), GROUND, 1.0) for node in np.unique(nodes[is_ground[layer_of_link]])]
+    ties = [nw.Tie(0, ABOVE, area=1.0), nw.Tie(last_node, BELOW, area=1.0)]
+    for node in np.unique(link_nodes[is_ground[layer_of_link]]):  # these are kept saturated
+        ties.append(nw.Tie(int(node), GROUND, area=1.0))
     if heating_depth_m is not None:
-        ties.append((int(np.abs(depths_m - heating_depth_m).argmin()), HEATING, 1.0))
-    return depths_m, layer_of_link, nw.connect(nodes, layer_of_link, 1 / lengths, lengths, ties)
+        pipes_node = int(np.abs(depths_m - heating_depth_m).argmin())
+        ties.append(nw.Tie(pipes_node, HEATING, area=1.0))
+    return _Mesh(
+        depths_m, layer_of_link, nw.connect(link_nodes, layer_of_link, 1 / lengths_m, lengths_m, ties)
+    )
+
+
+def _node_depths_m(
+    faces: list[float], is_ground: Bools, heating_depth_m: float | None, resolution: Resolution
+) -> Floats:
+    """Return depths that are close together at each face, and at the pipes."""
+    first_m = resolution.first_m
+    fine_layers = len(is_ground)
+    if is_ground.all():
+        first_m = ALL_GROUND_FIRST_M
+    elif resolution.has_coarse_ground:
+        fine_layers = int(np.flatnonzero(~is_ground)[-1]) + 1
+    refined_at_m = faces[: fine_layers + 1]
+    if heating_depth_m is not None:
+        refined_at_m.append(min(heating_depth_m, faces[fine_layers]))
+    fine_m = mesh_lines(refined_at_m, first_m, resolution.growth)
+    coarse_m = ground_lines(faces[fine_layers:])
+    return np.append(fine_m, coarse_m[1:])
 
 
 def layer_at(layers: Sequence[Layer], depths_m: Floats) -> Ints:

@@ -13,8 +13,8 @@ from slabwatch.arrays import Floats
 from slabwatch.models.column import ABOVE, HEATING, Column
 from slabwatch.models.transport.solver import Solution
 
-AGREED_K = 0.01
-MAX_ROUNDS = 10
+AGREED_K = 0.01  # ours: far under any sensor's error
+MAX_ROUNDS = 10  # ours: after these, the run warns and goes on
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,37 @@ class Coupled:
 def equivalent_room(
     column: Column, solution: Solution, times_s: Floats, depth_m: float, resistance: float
 ) -> Floats:
-    """Return the room's °C from that at a depth under any pipes, and the `resistance` up from there."""
-    heat = solution.energy_inflow[:, [ABOVE, HEATING]].sum(axis=1) / np.diff(times_s)
-    flow = np.interp(times_s, (times_s[1:] + times_s[:-1]) / 2, heat)
-    return column.sample(solution.temperature, [depth_m])[:, 0] + resistance * flow
+    """Return the room's °C that would send the slab's heat into a bare floor: T_room = T_slab + R·q.
+
+    q is the heat that enters the column from the room and from the pipes, less what evaporation takes.
+
+    Args:
+        column, solution, times_s: The solved slab.
+        depth_m: Where T_slab is read, from the column's top. It lies under any pipes.
+        resistance: R from there up to the room, in m² K/W.
+    """
+    inflow_j_m2 = solution.energy_inflow[:, [ABOVE, HEATING]].sum(axis=1)
+    middles_s = (times_s[1:] + times_s[:-1]) / 2
+    inflow_w_m2 = np.interp(times_s, middles_s, inflow_j_m2 / np.diff(times_s))
+    slab_celsius = column.sample(solution.temperature, [depth_m])[:, 0]
+    return slab_celsius + resistance * inflow_w_m2
 
 
 def cosimulate(ground: Callable[[Floats], Floats], slab: Callable[[Floats], Floats], room: Floats) -> Coupled:
-    """Exchange whole series until they agree. `ground` maps room to underside, and `slab` the reverse."""
-    under, rounds, change_k = ground(room), 0, np.inf
+    """Solve the ground and the slab in turn, over their whole record, until they agree.
+
+    Args:
+        ground: Takes the room's °C at each step to that under the slab.
+        slab: Takes the °C under the slab to the equivalent room's.
+        room: The measured room's °C, from which the exchange starts.
+    """
+    under_slab = ground(room)
+    rounds = 0
+    change_k = np.inf
     while change_k > AGREED_K and rounds < MAX_ROUNDS:
-        room = slab(under)
-        under, before = ground(room), under
-        rounds, change_k = rounds + 1, float(np.abs(under - before).max())
+        room = slab(under_slab)
+        new_under_slab = ground(room)
+        change_k = float(np.abs(new_under_slab - under_slab).max())
+        under_slab = new_under_slab
+        rounds += 1
     return Coupled(room, rounds, change_k)

@@ -14,6 +14,8 @@ from slabwatch.models.materials.layers import Curve, Layer
 
 @dataclass(frozen=True)
 class Measured:
+    """One sensor's state at each time, and its uncertainty in K and in points of RH."""
+
     temperature: Floats  # °C
     rh: Floats  # %
     uncertainty_temperature: float
@@ -21,12 +23,14 @@ class Measured:
 
     @cached_property
     def vapour(self) -> Floats:
+        """Return the vapour content in kg/m³."""
         return vapour_content(self.temperature, self.rh)
 
     @cached_property
     def uncertainty_vapour(self) -> Floats:
-        of_temperature = saturation_slope(self.temperature) * self.uncertainty_temperature
-        return self.vapour * np.sqrt((self.uncertainty_rh / self.rh) ** 2 + of_temperature**2)
+        share_from_rh = self.uncertainty_rh / self.rh
+        share_from_temperature = saturation_slope(self.temperature) * self.uncertainty_temperature
+        return self.vapour * np.sqrt(share_from_rh**2 + share_from_temperature**2)
 
 
 def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
@@ -36,10 +40,9 @@ def heat_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats
         upper, lower: The states on the two sides, from independent sensors.
         resistance: R of the layers between them, in m² K/W.
     """
-    spread = np.full(
-        len(upper.temperature), np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature)
-    )
-    return (upper.temperature - lower.temperature) / resistance, spread / resistance
+    uncertainty_k = np.hypot(upper.uncertainty_temperature, lower.uncertainty_temperature)
+    flux = (upper.temperature - lower.temperature) / resistance
+    return flux, np.full(len(flux), uncertainty_k) / resistance
 
 
 def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floats, Floats]:
@@ -49,8 +52,8 @@ def vapour_flux(upper: Measured, lower: Measured, resistance: Any) -> tuple[Floa
         upper, lower: The states on the two sides, from independent sensors.
         resistance: Zv of the layers between them, in s/m.
     """
-    spread = np.sqrt(upper.uncertainty_vapour**2 + lower.uncertainty_vapour**2)
-    return (upper.vapour - lower.vapour) / resistance, spread / resistance
+    uncertainty_kg_m3 = np.sqrt(upper.uncertainty_vapour**2 + lower.uncertainty_vapour**2)
+    return (upper.vapour - lower.vapour) / resistance, uncertainty_kg_m3 / resistance
 
 
 def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Floats) -> Floats:
@@ -63,22 +66,29 @@ def vapour_resistance(layers: Sequence[Layer], upper_rh: Floats, lower_rh: Float
         layers: The layers from the top down.
         upper_rh, lower_rh: The relative humidities on the two sides at each time, in %.
     """
-    total = np.zeros(len(upper_rh))
-    for at, layer in enumerate(layers):
+    is_one_material = len({layer.material for layer in layers}) == 1
+    resistance_s_m = np.zeros(len(upper_rh))
+    for number, layer in enumerate(layers):
         curve = layer.material.vapour_permeability
         if curve is None:
-            return total + np.nan
-        if len({other.material for other in layers}) == 1:
-            total += layer.thickness_m / _mean_permeability(curve, upper_rh, lower_rh)
+            return np.full(len(upper_rh), np.nan)
+        if is_one_material:
+            permeability = _mean_permeability(curve, upper_rh, lower_rh)
+        elif number == 0:
+            permeability = curve.logarithmic(upper_rh)
+        elif number == len(layers) - 1:
+            permeability = curve.logarithmic(lower_rh)
         else:
-            rh = upper_rh if at == 0 else lower_rh if at == len(layers) - 1 else (upper_rh + lower_rh) / 2
-            total += layer.thickness_m / curve.logarithmic(rh)
-    return total
+            permeability = curve.logarithmic((upper_rh + lower_rh) / 2)
+        resistance_s_m += layer.thickness_m / permeability
+    return resistance_s_m
 
 
-def _mean_permeability(curve: Curve, one_rh: Floats, other_rh: Floats) -> Floats:
-    """Return the difference of the curve's integral, over that of the humidities."""
+def _mean_permeability(curve: Curve, upper_rh: Floats, lower_rh: Floats) -> Floats:
+    """Return the mean of δv in m²/s between two humidities, which is ∫δv·dRH over their difference."""
     rh = np.linspace(0, 100, 401)
-    integral = np.append(0, np.cumsum(np.diff(rh) * curve.logarithmic((rh[1:] + rh[:-1]) / 2)))
-    low, high = np.minimum(one_rh, other_rh) - 1e-3, np.maximum(one_rh, other_rh)
-    return (np.interp(high, rh, integral) - np.interp(low, rh, integral)) / (high - low)
+    middles_rh = (rh[1:] + rh[:-1]) / 2
+    integral = np.append(0, np.cumsum(np.diff(rh) * curve.logarithmic(middles_rh)))
+    low_rh = np.minimum(upper_rh, lower_rh) - 1e-3  # so that equal humidities have a difference too
+    high_rh = np.maximum(upper_rh, lower_rh)
+    return (np.interp(high_rh, rh, integral) - np.interp(low_rh, rh, integral)) / (high_rh - low_rh)

@@ -9,23 +9,29 @@ import numpy as np
 from slabwatch.arrays import Floats
 from slabwatch.models.materials.layers import SAME_DEPTH_M
 
-GROUND_FIRST_M, GROUND_GROWTH = 0.04, 1.7  # ours; they give a slab's temperature within a tenth of a kelvin
+# Ours: the ground's first spacing and its growth. They give a slab's temperature within a tenth of a kelvin.
+GROUND_FIRST_M = 0.04
+GROUND_GROWTH = 1.7
 
 
 @lru_cache(maxsize=256)  # a fit meshes the same layers hundreds of times
 def graded(start: float, end: float, first_at_start: float, first_at_end: float, growth: float) -> Floats:
     """Return lines from `start` to `end` whose spacing grows by `growth` from each end's first spacing."""
-    length, rate = end - start, np.log(growth)
+    length = end - start
+    rate = np.log(growth)
     # The spacing is first + rate × distance. The two ends' spacings are equal at `meeting`.
     meeting = float(np.clip((length + (first_at_end - first_at_start) / rate) / 2, 0, length))
-    before = np.log1p(rate * meeting / first_at_start) / rate
-    after = np.log1p(rate * (length - meeting) / first_at_end) / rate
-    count = np.linspace(0, before + after, max(int(np.ceil(before + after - 1e-9)), 1) + 1)
-    from_start = start + first_at_start * np.expm1(rate * count) / rate
-    from_end = end - first_at_end * np.expm1(rate * (before + after - count)) / rate
-    lines = np.where(count <= before, from_start, from_end)
-    lines[0], lines[-1] = start, end
-    lines.flags.writeable = False
+    cells_before = np.log1p(rate * meeting / first_at_start) / rate
+    cells_after = np.log1p(rate * (length - meeting) / first_at_end) / rate
+    cells = cells_before + cells_after
+    whole_cells = max(int(np.ceil(cells - 1e-9)), 1)
+    cells_to_line = np.linspace(0, cells, whole_cells + 1)
+    from_start = start + first_at_start * np.expm1(rate * cells_to_line) / rate
+    from_end = end - first_at_end * np.expm1(rate * (cells - cells_to_line)) / rate
+    lines = np.where(cells_to_line <= cells_before, from_start, from_end)
+    lines[0] = start
+    lines[-1] = end
+    lines.flags.writeable = False  # the cache hands the same array to every caller
     return lines
 
 
@@ -48,8 +54,8 @@ def mesh_lines(faces: Iterable[float], first: float, growth: float, open_ends: b
     spacing = np.full(len(distinct), first)
     if open_ends and len(distinct) > 2:
         spacing[[0, -1]] = distinct[-1] - distinct[0]
-    pieces = [
-        graded(a, b, at_a, at_b, growth)[1:]
-        for (a, at_a), (b, at_b) in pairwise(zip(distinct, spacing, strict=True))
-    ]
-    return np.concatenate([distinct[:1], *pieces])
+    pieces = [distinct[:1]]
+    for face in range(len(distinct) - 1):
+        lines = graded(distinct[face], distinct[face + 1], spacing[face], spacing[face + 1], growth)
+        pieces.append(lines[1:])
+    return np.concatenate(pieces)

@@ -8,9 +8,14 @@ from slabwatch.models.column import CAST_RH, COARSE, Column, Forcing, Resolution
 from slabwatch.models.materials.layers import Layer, Material
 from slabwatch.models.transport.solver import SEALED, Boundary
 
-HALF_THICKNESS_M, DEPTH_M = 0.09, 0.036  # of a 180 mm slab that dries both ways
-AIR_CELSIUS, AIR_RH, DRY_RH = 18.0, 60.0, 85.0
+# The normal case: a 180 mm slab that dries both ways, read at 0.2 of its thickness.
+HALF_THICKNESS_M = 0.09
+DEPTH_M = 0.036
+AIR_CELSIUS = 18.0
+AIR_RH = 60.0
+DRY_RH = 85.0
 CURING_DAYS = 28
+# The model's times: weekly while it cures, and then ever further apart.
 DAYS = np.concatenate([np.linspace(0, CURING_DAYS, 5)[:-1], np.geomspace(CURING_DAYS, 3000, 50)])
 
 
@@ -19,10 +24,11 @@ def normal_drying_days(concrete: Material, resolution: Resolution = COARSE) -> f
 
     The slab is 180 mm thick, and dries both ways at 18 °C and 60 %. It is read at 0.2 of its thickness.
     """
-    surface = np.where(DAYS < CURING_DAYS, np.inf, SURFACE_VAPOUR_RESISTANCE)
-    air = Boundary(AIR_CELSIUS, AIR_RH, SURFACE_RESISTANCE, surface)
+    surface_s_m = np.where(DAYS < CURING_DAYS, np.inf, SURFACE_VAPOUR_RESISTANCE)
+    air = Boundary(AIR_CELSIUS, AIR_RH, SURFACE_RESISTANCE, surface_s_m)
     column = Column([Layer(concrete, HALF_THICKNESS_M)], None, resolution)
     forcing = Forcing(DAY_S * DAYS, air, SEALED, cast_s=0.0)
     solution = column.solve(forcing, column.uniform(AIR_CELSIUS, CAST_RH))
     lowest_rh = np.minimum.accumulate(column.sample(solution.rh, [DEPTH_M])[:, 0])
+    # np.interp needs rising values, so both signs are turned.
     return float(np.interp(-DRY_RH, -lowest_rh, DAYS))

@@ -1,4 +1,7 @@
-"""Model heat and moisture in half a pipe spacing. x runs from the pipe's centre to midway."""
+"""Model heat and moisture in half a pipe spacing, by the 1D model's equations in 2D.
+
+x runs from the pipe's centre to midway between two pipes, and y upward from the floor's top, in metres.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,14 +19,20 @@ from slabwatch.models.transport import network as nw
 from slabwatch.models.transport.solver import Solution, State, solve
 
 SQUARE_PER_DIAMETER = 0.847  # the side of the square that conducts like a circle
+# The rest are ours.
 DUCT_RESISTANCE = 0.06  # m² K/W, from moving air to a duct's wall
-FIRST_M, GROWTH, TOLERANCE_K = 0.0015, 1.3, 0.5
+COLDEST_PIPE_CELSIUS = 0
+HOTTEST_PIPE_CELSIUS = 70  # a slab's sensor far from the pipe could otherwise ask for any temperature
+FIRST_M = 0.0015  # the mesh's spacing at a layer's face
+GROWTH = 1.3
+TOLERANCE_K = 0.5
+GROUND_TIE_AREA = 0.1  # any area will do that keeps the ground saturated
 _AIRS = {"above": ABOVE, "below": BELOW, "pipe": HEATING}
 
 
 @dataclass(frozen=True)
 class Pipe:
-    """This is a water pipe, a cable or an air duct. It lets no moisture through."""
+    """A water pipe, a cable or an air duct. It lets no moisture through."""
 
     depth_m: float
     spacing_m: float
@@ -32,85 +41,106 @@ class Pipe:
 
 
 class PipeSection:
-    """With a pipe of no diameter, this is the 1D column."""
+    """A floor's layers around one pipe, which is drawn as a square. With no diameter it is the 1D column."""
 
     def __init__(self, layers: Sequence[Layer], pipe: Pipe) -> None:
-        self.pipe, self.bottom_m = pipe, faces_m(layers)[-1]
-        self.materials = {str(at): layer.material for at, layer in enumerate(layers)}
-        half, midway = SQUARE_PER_DIAMETER * pipe.diameter_m / 2, pipe.spacing_m / 2
-        if half >= min(midway, pipe.depth_m, self.bottom_m - pipe.depth_m):
+        self.pipe = pipe
+        self.bottom_m = faces_m(layers)[-1]
+        self.materials = {str(number): layer.material for number, layer in enumerate(layers)}
+        half_side_m = SQUARE_PER_DIAMETER * pipe.diameter_m / 2
+        midway_m = pipe.spacing_m / 2
+        if half_side_m >= min(midway_m, pipe.depth_m, self.bottom_m - pipe.depth_m):
             raise UsageError("the pipe does not fit. Check its depth, spacing and diameter.")
-        boxes = [Box((0, midway), (-low, -top), str(at)) for at, (_, top, low) in enumerate(spans(layers))]
+
+        whole_width = (0, midway_m)
+        boxes = []
+        for fill, (_, top_m, bottom_m) in zip(self.materials, spans(layers), strict=True):
+            boxes.append(Box(whole_width, (-bottom_m, -top_m), fill))
         boxes += [
-            Box((0, midway), (0, 1), "above"),
-            Box((0, midway), (-self.bottom_m - 1, -self.bottom_m), "below"),
-            Box((0, half), (-pipe.depth_m - half, -pipe.depth_m + half), "pipe"),
+            Box(whole_width, (0, 1), "above"),
+            Box(whole_width, (-self.bottom_m - 1, -self.bottom_m), "below"),
+            Box((0, half_side_m), (-pipe.depth_m - half_side_m, -pipe.depth_m + half_side_m), "pipe"),
         ]
-        # Moisture changes fast at the layers' faces, and far more gently around the pipe.
-        fill_top_m = ground_top_m(layers)
-        floor_faces = [face for face in faces_m(layers) if face <= fill_top_m]
-        in_ground = ground_lines(faces_m(layers)[len(floor_faces) - 1 :])
-        layered = -np.append(mesh_lines(floor_faces, FIRST_M, GROWTH), in_ground)
-        around = -pipe.depth_m + half * np.array([-1.0, 0.0, 1.0])
-        faces = -np.array(faces_m(layers))
-        apart = np.abs(layered[:, None] - around).min(axis=1) > FIRST_M
-        y_m = np.unique(np.round([-self.bottom_m - 1, *faces, *layered[apart], *around, 1.0], 9))
-        x_m = np.unique([0.0, *graded(half, midway, max(half / 2, 0.004), midway / 4, 1.5)])
-        self.grid = Grid(boxes, self.materials, x_m, y_m)
-        self.network = self._network(midway)
+        beside_pipe_m = graded(half_side_m, midway_m, max(half_side_m / 2, 0.004), midway_m / 4, growth=1.5)
+        x_m = np.unique([0.0, *beside_pipe_m])
+        self.grid = Grid(boxes, self.materials, x_m, _y_lines_m(layers, pipe.depth_m, half_side_m))
+        self.network = self._network(midway_m)
         self.tables = nw.tabulate(list(self.materials.values()))
 
     def _network(self, width_m: float) -> nw.Network:
         """Return the network per m² of floor, as the column's is."""
-        pairs, solid, shape, volume = self.grid.links()
         ties = []
         for air, boundary in _AIRS.items():
-            length = np.add(*self.grid.exposure(air))
-            ties += [(int(node), boundary, length[node] / width_m) for node in np.flatnonzero(length)]
-        in_ground = self.grid.integral([material.kind == "ground" for material in self.materials.values()])
-        ties += [(int(node), GROUND, 0.1) for node in np.flatnonzero(in_ground)]
-        return nw.connect(pairs, solid, shape / width_m, volume / width_m, ties)
+            exposure = self.grid.exposure(air)
+            surface_m = exposure.vertical + exposure.horizontal
+            for node in np.flatnonzero(surface_m):
+                ties.append(nw.Tie(int(node), boundary, surface_m[node] / width_m))
+        is_ground = [material.kind == "ground" for material in self.materials.values()]
+        for node in np.flatnonzero(self.grid.integral(is_ground)):
+            ties.append(nw.Tie(int(node), GROUND, GROUND_TIE_AREA))
+        links = self.grid.links()
+        return nw.connect(links.nodes, links.solid, links.shape / width_m, links.volume / width_m, ties)
 
     def like(self, column: Column, state: State) -> State:
         """Return a column's state, at every distance from the pipe."""
-        temperature, moisture = (
-            self.grid.at_nodes(column.sample(state.values[None, kind::2], -self.grid.y_m).T)
-            for kind in (0, 1)
-        )
-        return State.of(temperature, 100 * moisture)
+
+        def at_nodes(profile: Floats) -> Floats:
+            by_depth = column.sample(profile[None, :], -self.grid.y_m)
+            return self.grid.at_nodes(by_depth.T)
+
+        return State.of(at_nodes(state.temperature), 100 * at_nodes(state.moisture))
 
     def solve(self, forcing: Forcing, start: State) -> Solution:
         """Solve the section. The forcing's heating is the pipe's own temperature."""
-        pipe = replace(
-            forcing.heating, thermal_resistance=forcing.heating.thermal_resistance + self.pipe.resistance
-        )
-        boundaries = replace(forcing, heating=pipe).with_skin(self.materials["0"]).boundaries
+        resistance = forcing.heating.thermal_resistance + self.pipe.resistance
+        in_pipe = replace(forcing.heating, thermal_resistance=resistance)
+        top_material = self.materials["0"]
+        boundaries = replace(forcing, heating=in_pipe).with_skin(top_material).boundaries
         return solve(
             self.network, self.tables, boundaries, forcing.times_s, start, forcing.cast_s, TOLERANCE_K
         )
 
     def place(self, distance_m: float, depth_m: float) -> tuple[float, float]:
-        """Return x and depth. Past midway the next pipe is nearer. A place in the pipe moves to its side."""
-        depth_m = min(max(depth_m, 0.0), self.bottom_m)
-        x_m = self.pipe.spacing_m / 2 - abs(distance_m % self.pipe.spacing_m - self.pipe.spacing_m / 2)
-        return (x_m if self.grid.holds((x_m, -depth_m)) else float(self.grid.x_m[1]), -depth_m)
+        """Return x and y. Past midway the next pipe is nearer. A place in the pipe moves to its side."""
+        y_m = -min(max(depth_m, 0.0), self.bottom_m)
+        midway_m = self.pipe.spacing_m / 2
+        x_m = midway_m - abs(distance_m % self.pipe.spacing_m - midway_m)
+        if not self.grid.holds((x_m, y_m)):
+            x_m = float(self.grid.x_m[1])
+        return x_m, y_m
 
     def sample(self, field: Floats, distance_m: float, depth_m: float) -> Floats:
-        """Return a field by time and node at one place."""
+        """Return the values at one place and each time, from a field by time and node."""
         return (self.grid.sampler([self.place(distance_m, depth_m)]) @ field.T)[0]
 
     def driven_by_slab(self, forcing: Forcing, distance_m: float, depth_m: float) -> Forcing:
         """Take the forcing's heating as the slab's temperature at a place, and find the pipe's behind it.
 
-        The steady state gives the relation, so it holds for daily means.
+        In a steady state, T_slab = a·T_above + b·T_below + c·T_pipe. So the result holds for daily means.
         """
-        above, below = (
-            float(np.ravel(side.thermal_resistance)[-1]) for side in (forcing.above, forcing.below)
-        )
-        resistances = (above, below, self.pipe.resistance)
-        surfaces = {air: Surface(value, value) for air, value in zip(_AIRS, resistances, strict=True)}
-        fields = assemble(self.grid, self.materials, surfaces).steady(np.eye(3))
-        from_above, from_below, from_pipe = self.sample(fields.T, distance_m, depth_m)
-        others = from_above * forcing.above.temperature + from_below * forcing.below.temperature
-        temperature = np.clip((forcing.heating.temperature - others) / from_pipe, 0, 70)
-        return replace(forcing, heating=replace(forcing.heating, temperature=temperature))
+        resistances = {
+            "above": float(np.ravel(forcing.above.thermal_resistance)[-1]),
+            "below": float(np.ravel(forcing.below.thermal_resistance)[-1]),
+            "pipe": self.pipe.resistance,
+        }
+        surfaces = {air: Surface(resistance, resistance) for air, resistance in resistances.items()}
+        per_kelvin = assemble(self.grid, self.materials, surfaces).steady(np.eye(3))
+        above_share, below_share, pipe_share = self.sample(per_kelvin.T, distance_m, depth_m)
+        from_sides = above_share * forcing.above.temperature + below_share * forcing.below.temperature
+        pipe_celsius = (forcing.heating.temperature - from_sides) / pipe_share
+        pipe_celsius = np.clip(pipe_celsius, COLDEST_PIPE_CELSIUS, HOTTEST_PIPE_CELSIUS)
+        return replace(forcing, heating=replace(forcing.heating, temperature=pipe_celsius))
+
+
+def _y_lines_m(layers: Sequence[Layer], pipe_depth_m: float, half_side_m: float) -> Floats:
+    """Return the mesh's heights. Moisture changes fast at the layers' faces, and gently at the pipe."""
+    faces = faces_m(layers)
+    fill_top_m = ground_top_m(layers)
+    floor_faces = [face for face in faces if face <= fill_top_m]
+    in_floor = mesh_lines(floor_faces, FIRST_M, GROWTH)
+    in_ground = ground_lines(faces[len(floor_faces) - 1 :])
+    of_layers = -np.append(in_floor, in_ground)
+    of_pipe = -pipe_depth_m + half_side_m * np.array([-1.0, 0.0, 1.0])
+    is_clear_of_pipe = np.abs(of_layers[:, None] - of_pipe).min(axis=1) > FIRST_M
+    of_airs = [-faces[-1] - 1, 1.0]
+    return np.unique(np.round([*of_airs, *-np.array(faces), *of_layers[is_clear_of_pipe], *of_pipe], 9))

@@ -1,4 +1,4 @@
-"""These are the ranges of the calculations' arguments, against which `slabwatch calc` checks its options."""
+"""The ranges of the calculations' arguments, against which `slabwatch calc` checks its options."""
 
 from typing import Annotated
 

@@ -38,23 +38,26 @@ def test_the_models_flux_stands_beside_a_pairs_and_a_plates(compared):
         assert last.modelled[*path, "heat_flux"] == pytest.approx(steady, rel=0.04)
     # About 17 g/m³ at 90 % over 10.7 g/m³, through 133 000 s/m.
     assert last.modelled["probe", "fill", "moisture_flux"] == pytest.approx(3.5e-8, rel=0.25)
-    (score,) = (one for one in compared.scores if one.path.upper == "plate")
+    (score,) = (score for score in compared.scores if score.path.upper == "plate")
     assert score.bias == pytest.approx(steady - 2, abs=0.15)
 
 
 def test_a_plate_and_the_insulation_lead_and_a_thin_pair_is_swamped(compared):
-    heat = [(one.path.upper, one.is_swamped) for one in compared.paths if one.path.quantity == "heat_flux"]
-    assert heat == [("plate", False), ("probe", False), ("room", True)]
+    of_heat = [flux for flux in compared.paths if flux.path.quantity == "heat_flux"]
+    assert [flux.path.upper for flux in of_heat] == ["plate", "probe", "room"]
+    assert [flux.is_swamped for flux in of_heat] == [False, False, True]
 
 
-def test_the_measured_day_of_readiness(compared):
-    (found,) = (
-        compared.dry_days
-    )  # it falls half a point a day, from 92.1 to the 82 that its uncertainty allows
-    assert (found.target_rh, found.measured, found.modelled) == (82, date(2025, 1, 21), None)
+def test_a_probe_is_dry_from_the_day_that_it_stays_under_the_limit_less_its_uncertainty(compared):
+    """The probe falls half a point a day from 92.1 %. The described concrete never gets that dry."""
+    (dry_day,) = compared.dry_days
+    assert dry_day.target_rh == 85 - 3
+    assert dry_day.measured == date(2025, 1, 21)
+    assert dry_day.modelled is None
 
 
-def test_a_cold_slab_that_was_just_cast_has_no_upward_period(tmp_path):
+def test_warm_fill_makes_an_upward_period_but_not_just_after_casting(tmp_path):
+    """The fill is warmer than the slab for the first three days, and again from day 30."""
     table = logger_table()
     table.loc[(table.index < day(3)) | (table.index >= day(30)), "fill_T"] += 9
     table["fill_T"] = table.fill_T.rolling(5, min_periods=1).mean() + (table.room_T - 20)

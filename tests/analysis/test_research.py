@@ -36,30 +36,35 @@ def steady(days, **values):
 
 
 def test_the_column_and_the_fluxes_meet_a_hand_calculation():
-    room, fill = steady(60, temperature=20, rh=50), steady(60, temperature=10, rh=100)
-    found = slabwatch.column(LAYERS, room, fill, start_rh=50, on_ground=True)
-    assert float(found.temperature[-1, 0]) == pytest.approx(20 - 10 * 0.13 / 4.18, abs=0.03)
+    room = steady(60, temperature=20, rh=50)
+    fill = steady(60, temperature=10, rh=100)
+    column = slabwatch.column(LAYERS, room, fill, start_rh=50, on_ground=True)
+    assert float(column.temperature[-1, 0]) == pytest.approx(20 - 10 * 0.13 / 4.18, abs=0.03)
     fluxes = slabwatch.fluxes(LAYERS, room, fill)
     assert float(fluxes.heat_flux[0]) == pytest.approx(10 / 4.05, rel=0.005)
     assert float(fluxes.moisture_flux[0]) < 0  # 8.6 g/m³ over 9.4
+
+
+def test_a_misspelled_material_is_refused_with_the_right_name():
+    room = steady(2, temperature=20, rh=50)
     with pytest.raises(slabwatch.SlabwatchError, match="concrete"):
         slabwatch.column([{"material": "concret", "thickness_mm": 80}], room, None)
 
 
 def test_the_ground_section_settles_near_iso_13370():
     room, outdoors = (steady(3650, temperature=value).temperature for value in (20, 5))
-    foundation = {"floor_above_ground_mm": 233, "soil": {"conductivity": 2.0, "heat_capacity": 2e6}}
-    found = slabwatch.ground_section(
+    sectionation = {"floor_above_ground_mm": 233, "soil": {"conductivity": 2.0, "heat_capacity": 2e6}}
+    section = slabwatch.ground_section(
         LAYERS,
         {"length_m": 10, "width_m": 10},
-        foundation,
+        sectionation,
         room,
         outdoors,
         {"edge": (0.3, 233), "middle": (5, 233)},
     )
     # B' = 5 m and dt = 0.3 + 2 × 4.26, so U = 2 / (0.457 × 5 + 8.82).
-    assert float(found.heat_loss[-1]) == pytest.approx(15 * 0.180, rel=0.15)
-    assert 5 < float(found.temperature[-1, 0]) < float(found.temperature[-1, 1]) < 12
+    assert float(section.heat_loss[-1]) == pytest.approx(15 * 0.180, rel=0.15)
+    assert 5 < float(section.temperature[-1, 0]) < float(section.temperature[-1, 1]) < 12
 
 
 def test_each_scenario_moves_the_fitted_floor_the_way_that_physics_asks(site):
@@ -86,18 +91,26 @@ def test_the_methods_are_tables_and_the_means_tell_their_coverage(site):
     assert set(results.table("estimates").name) == set(results.estimates().name)
     assert (results.table("scores").rmse > 0).all()
     means = results.sql("FROM daily_means WHERE point = 'room' AND quantity = 'rh'").set_index("time")
-    own = TABLE.room_RH[: day(129)]
-    assert means.value[day(3)] == pytest.approx(own[day(3) : day(3.99)].mean(), abs=0.01)
-    assert (means.coverage[day(3)], means.coverage.iloc[-1]) == (1, pytest.approx(1 / 12))
-    assert (site / "store" / "results.duckdb").read_bytes()[12] == 64  # the storage version of DuckDB 1.0
+    logged_rh = TABLE.room_RH[: day(129)]
+    assert means.value[day(3)] == pytest.approx(logged_rh[day(3) : day(3.99)].mean(), abs=0.01)
+    assert means.coverage[day(3)] == 1
+    assert means.coverage.iloc[-1] == pytest.approx(1 / 12)
+
+
+def test_the_results_can_be_opened_by_duckdb_1_0(site):
+    assert (site / "store" / "results.duckdb").read_bytes()[12] == 64  # the storage version
 
 
 def test_a_deposit_has_no_token_and_makes_the_same_results_again(site, tmp_path, cli):
     make_token(SiteFolder(site), "read", "a reader", "owner")
     assert cli("deposit", site, "-o", tmp_path / "deposit.zip").status == 0
-    ZipFile(tmp_path / "deposit.zip").extractall(out := tmp_path / "out")
+    out = tmp_path / "out"
+    ZipFile(tmp_path / "deposit.zip").extractall(out)
     assert b"a reader" not in (out / "site" / "store" / "ledger.sqlite").read_bytes()
-    for digest, name in (line.split("  ") for line in (out / "SHA256SUMS").read_text().splitlines()):
+    checksums = (out / "SHA256SUMS").read_text().splitlines()
+    assert checksums
+    for line in checksums:
+        digest, name = line.split("  ")
         assert hashlib.sha256((out / name).read_bytes()).hexdigest() == digest
     (out / "site" / "store" / "results.duckdb").unlink()
     as_of = (out / "README.md").read_text().split("--as-of ")[1].split()[0]
@@ -107,10 +120,10 @@ def test_a_deposit_has_no_token_and_makes_the_same_results_again(site, tmp_path,
 
 
 def test_any_quantity_is_compared_and_every_figure_saves_as_svg(site, tmp_path):
-    results, compared = slabwatch.open_site(site), slabwatch.compare([site], "rh")
+    results = slabwatch.open_site(site)
+    compared = slabwatch.compare([site], "rh")
     assert len(compared.data) >= 2
     for figure in [compared, *map(results.figure, results.figure_names())]:
         slabwatch.save_figure(figure, tmp_path / "figure.svg")
-        assert figure.layout.title.text in "".join(
-            ElementTree.parse(tmp_path / "figure.svg").getroot().itertext()
-        )
+        svg = ElementTree.parse(tmp_path / "figure.svg").getroot()
+        assert figure.layout.title.text in "".join(svg.itertext())

@@ -27,9 +27,8 @@ def wall(period_days, amplitude=5.0):
     k = np.sqrt(1j * omega * 1.5e6 / 0.6)
     wave = amplitude * np.exp(1j * omega * SECONDS)
     flux = 18 / 0.5 - np.real(wave * 0.6 * k / np.sinh(0.3 * k))
-    return pd.DataFrame({"flux (W/m2)": flux, "inner_T": 18.0, "outer_T": np.real(wave)}, TIMES).rename_axis(
-        "time"
-    )
+    columns = {"flux (W/m2)": flux, "inner_T": 18.0, "outer_T": np.real(wave)}
+    return pd.DataFrame(columns, TIMES).rename_axis("time")
 
 
 def measured(table, **keys):
@@ -37,23 +36,28 @@ def measured(table, **keys):
 
 
 def test_over_whole_periods_both_methods_give_the_analytic_r_and_u_adds_the_surfaces():
-    found = measured(wall(1))
-    assert found.resistance.values == pytest.approx(0.5, rel=0.01)
-    assert found.u.values == pytest.approx(1 / 0.67, rel=0.01)
-    assert found.settled.all()
-    assert (found.uncertainty > 0.05 * 0.5).all()  # the plate's own error
+    by_method = measured(wall(1))
+    assert by_method.resistance.values == pytest.approx(0.5, rel=0.01)
+    assert by_method.u.values == pytest.approx(1 / 0.67, rel=0.01)
+    assert by_method.settled.all()
+    assert (by_method.uncertainty > 0.05 * 0.5).all()  # the plate's own error
 
 
 def test_a_wall_that_stores_heat_misleads_the_average_and_not_the_dynamic_fit():
-    found = measured(wall(12, amplitude=-12))
-    average, dynamic = (found.sel({"method": name}) for name in ("average", "dynamic"))
+    by_method = measured(wall(12, amplitude=-12))
+    average = by_method.sel({"method": "average"})
+    dynamic = by_method.sel({"method": "dynamic"})
     assert abs(average.resistance - 0.5) > 0.03
-    assert (bool(average.settled), float(dynamic.resistance)) == (False, pytest.approx(0.5, rel=0.02))
+    assert not average.settled
+    assert float(dynamic.resistance) == pytest.approx(0.5, rel=0.02)
     assert abs(average.resistance - 0.5) < average.uncertainty
 
 
-def test_two_days_have_not_settled_and_a_gap_is_bridged():
+def test_two_days_have_not_settled():
     assert not measured(wall(1)[: 2 * 144]).settled.any()
+
+
+def test_a_gap_of_a_day_is_bridged():
     gapped = measured(wall(1).drop(TIMES[300:444]))
     assert gapped.resistance.values == pytest.approx(0.5, rel=0.02)
 

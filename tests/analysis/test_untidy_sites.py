@@ -2,6 +2,7 @@
 
 import json
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,11 @@ from slabwatch.store.ledger_file import Kind
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.helpers import day, intake_of, logger_table, readings_of, write_site, write_table
 
-DRY, WET = logger_table(first_rh=84, last_rh=78), logger_table()
+DRY = logger_table(first_rh=84, last_rh=78)
+WET = logger_table()
 HEADER = "date,zone,depth_mm,rh,temperature,method,place,note\n"
-ROW, RETEST = "2025-02-01,floor,32,90,20,borehole,hall,\n", "2025-02-09,floor,32,82,20,borehole,hall,\n"
+WET_ROW = "2025-02-01,floor,32,90,20,borehole,hall,\n"
+RETEST = "2025-02-09,floor,32,82,20,borehole,hall,\n"
 BOREHOLES = """
 name = "Boreholes"
 timezone = "Europe/Helsinki"
@@ -27,29 +30,37 @@ layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thic
 """
 
 
+class Judged(NamedTuple):
+    status: str
+    notes: str
+
+
 def judged(path, rows=None):
+    """Judge a site. `rows` replaces its spot readings, and an empty text empties their file."""
     if rows is not None:
-        (path / "spot-readings.csv").write_text(rows and HEADER + rows)
+        (path / "spot-readings.csv").write_text(HEADER + rows if rows else "")
     site, readings = readings_of(path)
     verdict = derive_verdicts(site, readings, {}).zones[0]
-    return verdict.status, " ".join(note.text for note in readings.notes)
+    return Judged(verdict.status, " ".join(note.text for note in readings.notes))
 
 
 @pytest.mark.parametrize(
-    "edited", ["", ROW.replace(",90,", ",70,"), ROW.replace("02-01", "01-02") + "\n", None]
+    "edited", ["", WET_ROW.replace(",90,", ",70,"), WET_ROW.replace("02-01", "01-02") + "\n", None]
 )
 def test_a_wet_row_that_is_changed_or_removed_stays_open_until_it_is_retested(tmp_path, edited):
-    assert judged(write_site(tmp_path, DRY), ROW)[0] == "not_ready"
+    assert judged(write_site(tmp_path, DRY), WET_ROW).status == "not_ready"
     (tmp_path / "spot-readings.csv").unlink()
     status, notes = judged(tmp_path, edited)
-    assert (status, "90 % at hall, has been changed or removed" in notes) == ("unknown", True)
-    assert judged(tmp_path, (edited or "") + RETEST)[0] == "ready"
+    assert status == "unknown"
+    assert "90 % at hall, has been changed or removed" in notes
+    assert judged(tmp_path, (edited or "") + RETEST).status == "ready"
 
 
 def test_a_dry_row_that_is_removed_is_told_and_blocks_nothing(tmp_path, cli):
     judged(write_site(tmp_path, DRY), RETEST)
     status, notes = judged(tmp_path, "")
-    assert (status, "changed or removed" in notes) == ("ready", True)
+    assert status == "ready"
+    assert "changed or removed" in notes
     first = intake_of(tmp_path).files.query("name == 'spot-readings.csv'").sha256.iloc[0]
     assert cli("restore", tmp_path, first, "-o", tmp_path / "back").status == 0
     assert (tmp_path / "back").read_text() == HEADER + RETEST
@@ -60,64 +71,63 @@ def test_a_dry_row_that_is_removed_is_told_and_blocks_nothing(tmp_path, cli):
     [("2025-", "2024-"), ("2025-", "2052-"), ("floor", "flor"), (",90,", ",0.9,"), ("2025-02-01", "1/2/25")],
 )
 def test_a_mistyped_wet_row_can_be_mended_but_not_deleted(tmp_path, slip):
-    for site, then, status in (("mended", ROW + RETEST, "ready"), ("deleted", "", "unknown")):
-        assert judged(write_site(tmp_path / site, DRY), ROW.replace(*slip))[0] == "unknown"
-        assert judged(tmp_path / site, then)[0] == status
+    for site, then, status in (("mended", WET_ROW + RETEST, "ready"), ("deleted", "", "unknown")):
+        assert judged(write_site(tmp_path / site, DRY), WET_ROW.replace(*slip)).status == "unknown"
+        assert judged(tmp_path / site, then).status == status
 
 
 def test_a_note_or_a_place_may_be_filled_in(tmp_path):
-    judged(write_site(tmp_path, DRY), ROW.replace("hall", ""))
-    assert judged(tmp_path, ROW.replace("hall,", "hall,by the door") + RETEST) == ("ready", "")
+    judged(write_site(tmp_path, DRY), WET_ROW.replace("hall", ""))
+    assert judged(tmp_path, WET_ROW.replace("hall,", "hall,by the door") + RETEST) == ("ready", "")
 
 
 def test_a_column_that_vanishes_is_told_and_no_longer_counts(tmp_path):
     write_site(tmp_path, DRY[: day(38)])
     write_table(tmp_path, WET[day(38.25) :].rename(columns={"probe_RH": "slab_RH"}), "later.csv")
     status, notes = judged(tmp_path)
-    assert (status, 'go on after 2025-02-08 00:00 without its column "probe_RH"' in notes) == (
-        "unknown",
-        True,
-    )
+    assert status == "unknown"
+    assert 'go on after 2025-02-08 00:00 without its column "probe_RH"' in notes
 
 
 @pytest.mark.parametrize(("days", "told"), [(-5000, "before the slab was cast"), (36500, "in the future")])
 def test_misdated_readings_are_told_and_never_count(tmp_path, days, told):
     status, notes = judged(write_site(tmp_path, DRY.shift(days, "D")))
-    assert (status, f"161 readings are dated {told}" in notes) == ("unknown", True)
+    assert status == "unknown"
+    assert f"161 readings are dated {told}" in notes
 
 
 @pytest.mark.parametrize("hours", [0, 1], ids=["at the same times", "in turn"])
 @pytest.mark.parametrize("wet_file", ["a.csv", "z.csv"])
 def test_two_loggers_with_the_same_headers_are_not_one(tmp_path, hours, wet_file):
     write_table(write_site(tmp_path, DRY), WET.shift(-hours, "h"), wet_file)
-    assert judged(tmp_path)[0] != "ready"
+    assert judged(tmp_path).status != "ready"
 
 
 def test_a_refused_export_keeps_the_slab_waiting(tmp_path):
     (write_site(tmp_path, DRY) / "exports" / "broken.csv").write_bytes(bytes(range(256)) * 9)
-    assert judged(tmp_path)[0] == "unknown"
+    assert judged(tmp_path).status == "unknown"
 
 
 def test_the_order_of_files_and_rows_changes_nothing(tmp_path):
-    found = set()
+    verdicts = set()
     for number, parts in enumerate(permutations([WET[:70], WET[50:120][::-1], WET[100:]])):
         site = write_site(tmp_path / str(number), parts[0])
         for name, part in zip("za", parts[1:], strict=True):
             intake_of(site)
             write_table(site, part, f"{name}.csv")
         verdict = derive_verdicts(*readings_of(site), {}).zones[0]
-        found.add((verdict.status, verdict.rh, *verdict.reasons))
-    assert len(found) == 1
+        verdicts.add((verdict.status, verdict.rh, *verdict.reasons))
+    assert len(verdicts) == 1
 
 
 def test_a_point_picks_its_device(tmp_path):
     table = pd.concat([DRY.assign(topic="x1"), WET.shift(-3, "h").assign(topic="x2")]).sort_index()
     description = write_site(tmp_path, table) / "site.toml"
-    assert judged(tmp_path)[0] == "unknown"
+    assert judged(tmp_path).status == "unknown"
     text = description.read_text()
     for device, status in (("x1", "unknown"), ("X2", "not_ready")):  # the wet one is not placed at first
         description.write_text(text.replace('source = "logger"', f'source = "logger"\ndevice = "{device}"'))
-        assert judged(tmp_path)[0] == status
+        assert judged(tmp_path).status == status
 
 
 def test_an_offset_corrects_what_a_thermocouple_gives(tmp_path):
@@ -146,14 +156,14 @@ def test_boreholes_alone_give_a_plan_a_date_a_verdict_and_a_record(tmp_path, cli
         return json.loads(cli("verdict", tmp_path, "--json").out)[0]
 
     (tmp_path / "site.toml").write_text(BOREHOLES.replace("2024-11-01", "2025-01-15"))
-    assert [(one["status"], one["forecast"]["basis"]) for one in (run(""), run(ROW))] == [
-        ("unknown", "planning"),
-        ("not_ready", "spot_readings"),
-    ]
+    planned = run("")
+    assert (planned["status"], planned["forecast"]["basis"]) == ("unknown", "planning")
+    drilled = run(WET_ROW)
+    assert (drilled["status"], drilled["forecast"]["basis"]) == ("not_ready", "spot_readings")
     closure = '[[exclusions]]\nzone = "floor"\nplace = "hall"\nuntil = 2025-02-02\n'
     closure += 'reason = "Hole <b>full</b> of rain"'
     (tmp_path / "site.toml").write_text(BOREHOLES + closure)
-    assert run(ROW + RETEST.replace("hall", "sauna"))["confirmed"]
+    assert run(WET_ROW + RETEST.replace("hall", "sauna"))["confirmed"]
     record = " ".join(
         PdfReader(tmp_path / "reports" / "record-1-floor.en.pdf").pages[0].extract_text().split()
     )

@@ -9,7 +9,8 @@ from slabwatch.models.transport.band import factorise, substitute
 def test_the_banded_solution_is_that_of_the_full_matrix(size, half, seed):
     random = np.random.default_rng(seed)
     rows, columns = np.nonzero(np.abs(np.subtract.outer(range(size), range(size))) <= half)
-    full, band = np.eye(size) * (2 * half + 2), np.zeros((size, 2 * half + 1))
+    full = np.eye(size) * (2 * half + 2)  # a dominant diagonal needs no pivoting
+    band = np.zeros((size, 2 * half + 1))
     full[rows, columns] += random.uniform(-1, 1, len(rows))
     band[rows, columns - rows + half] = full[rows, columns]
     values = random.normal(size=size)

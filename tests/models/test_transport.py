@@ -47,7 +47,8 @@ def test_water_and_energy_are_conserved(layers, above, below, rh):
 
 def test_a_pipe_section_without_heat_dries_a_screed_as_the_column_does():
     layers = [Layer(library_materials()["screed"], 0.04), Layer(library_materials()["eps"], 0.05)]
-    column, section = Column(layers), PipeSection(layers, Pipe(0.03, 0.3, 0.008))
+    column = Column(layers)
+    section = PipeSection(layers, Pipe(0.03, 0.3, 0.008))
     forcing = Forcing(86400.0 * np.arange(21), Boundary(20, 50, 0.13, 360), Boundary())
     start = column.uniform(20, 99)
     flat = column.sample(column.solve(forcing, start).rh, [0.016])[-1, 0]
@@ -75,25 +76,24 @@ def test_vapour_condenses_in_the_insulation_under_a_warm_wet_slab():
 
 
 def test_the_section_without_a_pipe_is_the_column():
-    column, section = Column(FLOOR, None, ORDINARY), PipeSection(FLOOR, Pipe(0.04, 0.3, 0.0))
+    column = Column(FLOOR, None, ORDINARY)
+    section = PipeSection(FLOOR, Pipe(0.04, 0.3, 0.0))
     forcing = Forcing(
         DAY_S * np.array([0, 10, 60]), Boundary(25, 50, 0.13, 360), Boundary(12, 100, 0, 0), SEALED
     )
-    flat, around = (
-        column.solve(forcing, column.uniform(20, 98)),
-        section.solve(forcing, section.like(column, column.uniform(20, 98))),
-    )
+    start = column.uniform(20, 98)
+    in_1d = column.solve(forcing, start)
+    in_2d = section.solve(forcing, section.like(column, start))
+    rh = column.sample(in_1d.rh, [0.032])[:, 0]
+    celsius = column.sample(in_1d.temperature, [0.032])[:, 0]
     for x_m in (0.0, 0.15):
-        assert section.sample(around.rh, x_m, 0.032) == pytest.approx(
-            column.sample(flat.rh, [0.032])[:, 0], abs=0.3
-        )
-        assert section.sample(around.temperature, x_m, 0.032) == pytest.approx(
-            column.sample(flat.temperature, [0.032])[:, 0], abs=0.05
-        )
+        assert section.sample(in_2d.rh, x_m, 0.032) == pytest.approx(rh, abs=0.3)
+        assert section.sample(in_2d.temperature, x_m, 0.032) == pytest.approx(celsius, abs=0.05)
 
 
 def test_the_pipe_is_driven_so_that_the_slab_has_its_measured_temperature():
-    column, section = Column(FLOOR), PipeSection(FLOOR, Pipe(0.04, 0.3, 0.016))
+    column = Column(FLOOR)
+    section = PipeSection(FLOOR, Pipe(0.04, 0.3, 0.016))
     forcing = Forcing(
         DAY_S * np.array([0, 5]),
         Boundary(20, 50, 0.13),

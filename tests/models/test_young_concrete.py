@@ -25,6 +25,11 @@ def solved(material, days, air, celsius=20.0, rh=98.0, thickness_m=0.01):
     return column, column.solve(forcing, column.uniform(celsius, rh))
 
 
+def final_rh(*arguments, **keywords):
+    _, solution = solved(*arguments, **keywords)
+    return solution.rh[-1]
+
+
 def held_at(celsius):
     return Boundary(celsius, thermal_resistance=0.01)
 
@@ -33,21 +38,22 @@ def held_at(celsius):
 def test_hydration_follows_the_temperature(celsius, pace):
     """The pace is exp(4000·(1/293.15 - 1/T)). Half of the 4 kg/m³ is bound after 10 days of maturity."""
     cement = replace(LINEAR, hydration_water=4.0)
-    rh = solved(cement, np.linspace(0, 10 / pace, 20), held_at(celsius), celsius)[1].rh
-    assert rh[-1] == pytest.approx(96, abs=0.02)
+    rh = final_rh(cement, np.linspace(0, 10 / pace, 20), held_at(celsius), celsius)
+    assert rh == pytest.approx(96, abs=0.02)
 
 
 def test_hydration_stops_at_80_per_cent():
     cement = replace(LINEAR, hydration_water=60.0)
-    assert solved(cement, np.arange(300), SEALED)[1].rh[-1] == pytest.approx(80, abs=0.1)
-    assert solved(cement, [0, 100], SEALED, rh=79)[1].rh[-1] == pytest.approx(79, abs=1e-3)
+    assert final_rh(cement, np.arange(300), SEALED) == pytest.approx(80, abs=0.1)
+    assert final_rh(cement, [0, 100], SEALED, rh=79) == pytest.approx(79, abs=1e-3)
 
 
 def test_the_permeability_falls_with_age():
     """Four times as permeable when cast as when old, and half of the logarithm is gone by 28 days."""
     assert [young.ageing_factor(days, 4.0, 28.0) for days in (0.0, 28.0, 1e9)] == pytest.approx([2, 1, 0.5])
     board = Material("board", 2.0, 1e3, vapour_permeability=Curve((0,), (1e-6,)), young_permeability=4.0)
-    column, days = Column([Layer(board, 0.1)]), np.array([0, 27.9, 28.1, 83.9, 84.1])
+    column = Column([Layer(board, 0.1)])
+    days = np.array([0, 27.9, 28.1, 83.9, 84.1])
     forcing = Forcing(DAY_S * days, Boundary(20, 80, 0, 1), Boundary(20, 30, 0, 1), cast_s=0.0)
     flux = column.solve(forcing, column.uniform(20, 55)).water_inflow[[1, 3], 0] / (0.2 * DAY_S)
     assert flux == pytest.approx(0.5 * 0.01727 * 1e-5 * np.array([1, 4**-0.25]), rel=0.01)
@@ -55,10 +61,10 @@ def test_the_permeability_falls_with_age():
 
 @pytest.mark.parametrize(("rh", "per_kelvin"), [(85, 0.430), (95, 0.214), (70, 0.515)])
 def test_sealed_concrete_reads_higher_when_warm(rh, per_kelvin):
-    ends = [
-        solved(replace(LINEAR, temperature_effect=1.0), [0, 5], held_at(t), rh=rh)[1].rh[-1] for t in (16, 24)
-    ]
-    assert (ends[1] - ends[0]) / 8 == pytest.approx(per_kelvin, rel=0.03)
+    concrete = replace(LINEAR, temperature_effect=1.0)
+    cool_rh = final_rh(concrete, [0, 5], held_at(16), rh=rh)
+    warm_rh = final_rh(concrete, [0, 5], held_at(24), rh=rh)
+    assert (warm_rh - cool_rh) / 8 == pytest.approx(per_kelvin, rel=0.03)
 
 
 def test_concrete_that_wets_again_takes_little_water():
@@ -71,10 +77,13 @@ def test_concrete_that_wets_again_takes_little_water():
 
 @given(st.floats(0.3, 0.9), st.floats(2, 35), st.floats(20, 95), st.integers(1, 9))
 def test_a_young_slab_keeps_its_water_and_can_be_restarted(ratio, celsius, rh, split):
-    column, days = Column([Layer(of_mix(CONCRETE, ratio), 0.05)], None, ORDINARY), np.arange(11.0) * 6
+    column = Column([Layer(of_mix(CONCRETE, ratio), 0.05)], None, ORDINARY)
+    days = np.arange(11.0) * 6
     air = Boundary(celsius + 8 * np.sin(days), np.minimum(rh + 25 * np.cos(days), 99).clip(5), 0.13, 360)
-    forcing, start = Forcing(DAY_S * days, air, SEALED, cast_s=0.0), column.uniform(20, 98)
-    whole, first = column.solve(forcing, start), column.solve(forcing.rows(slice(split + 1)), start)
+    forcing = Forcing(DAY_S * days, air, SEALED, cast_s=0.0)
+    start = column.uniform(20, 98)
+    whole = column.solve(forcing, start)
+    first = column.solve(forcing.rows(slice(split + 1)), start)
     rest = column.solve(forcing.rows(slice(split, None)), first.end)
     assert rest.rh[-1] == pytest.approx(whole.rh[-1], abs=1e-6)
     gained = (rest.end.held - first.end.held)[1::2].sum()
@@ -83,21 +92,23 @@ def test_a_young_slab_keeps_its_water_and_can_be_restarted(ratio, celsius, rh, s
 
 def test_the_sorption_curves_are_the_sources_at_its_two_ratios():
     """At 85 %, pc is 21.99 MPa. So S is 0.687 at the ratio 0.48, and 0.905 at 0.26."""
-    found = [desorption(ratio, np.array([85.0, 100.0])) for ratio in (0.48, 0.26)]
-    assert np.ravel(found) == pytest.approx([0.687 * 122, 122, 0.905 * 82, 82], abs=0.1)
+    rh = np.array([85.0, 100.0])
+    assert desorption(0.48, rh) == pytest.approx([0.687 * 122, 122], abs=0.1)
+    assert desorption(0.26, rh) == pytest.approx([0.905 * 82, 82], abs=0.1)
 
 
 def test_a_sealed_rich_mix_dries_by_itself_in_a_case(tmp_path):
     def after_90_days(keys):
-        (case := tmp_path / "case.toml").write_text(
+        case = tmp_path / "case.toml"
+        case.write_text(
             f'[column]\nlayers = [{{ material = "concrete", thickness_mm = 50{keys} }}]\n'
             'start = { temperature = 20, rh = 98 }\nabove = "sealed"\nbelow = "sealed"\n'
             "report = { days = [90], depths_mm = [25] }"
         )
         return float(slabwatch.simulate(case).rh.squeeze())
 
-    rich, lean = (after_90_days(f", water_cement_ratio = {ratio}") for ratio in (0.4, 0.7))
-    assert 84 < rich < 91 < 95 < lean < 97.5
+    assert 84 < after_90_days(", water_cement_ratio = 0.4") < 91
+    assert 95 < after_90_days(", water_cement_ratio = 0.7") < 97.5
     assert after_90_days("") == pytest.approx(98)
 
 
@@ -117,8 +128,9 @@ def test_a_mix_is_read_from_its_delivery_note(keys, ratio, cement):
 
 
 def test_a_layer_can_change_part_of_a_mix_and_a_given_curve_stays():
-    own = {"rich": of_mix(CONCRETE, 0.45), "measured": replace(CONCRETE, water=LINEAR.water)}
-    rich, measured = (MaterialChoice(material=name, cement="slag").resolve(own) for name in own)
+    materials = {"rich": of_mix(CONCRETE, 0.45), "measured": replace(CONCRETE, water=LINEAR.water)}
+    rich = MaterialChoice(material="rich", cement="slag").resolve(materials)
+    measured = MaterialChoice(material="measured", cement="slag").resolve(materials)
     wanted = of_mix(CONCRETE, 0.45, "slag")
     assert (rich.mix, rich.water, measured.water) == (wanted.mix, wanted.water, LINEAR.water)
     assert rich.vapour_permeability.values == pytest.approx(wanted.vapour_permeability.values)

@@ -1,4 +1,4 @@
-"""Couple a zone's 1D slab to its 2D ground."""
+"""Couple a zone's 1D slab to its 2D ground. `models/coupling.py` has the exchange itself."""
 
 from dataclasses import replace
 
@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.ground.setup import GroundSetup
-from slabwatch.analysis.line_setup import Side, line_setup
+from slabwatch.analysis.line_setup import line_setup
 from slabwatch.analysis.lines import Line, floor_lines
-from slabwatch.arrays import Floats, to_seconds, to_times
+from slabwatch.analysis.sides import Side
+from slabwatch.arrays import Floats, to_times
 from slabwatch.config.site import Site
 from slabwatch.models.air.surfaces import FLOOR_RESISTANCE
 from slabwatch.models.air.vapour import vapour_content
@@ -21,91 +22,122 @@ from slabwatch.models.materials.layers import Layer, between, faces_m, ground_to
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.series import averaged
 
-# m² K/W down to the lower boundary. Under a bare slab it lies in the soil, or the exchange would not settle.
-MIN_RESISTANCE = 0.7
+# Ours: the least m² K/W from the floor's top down to where the two models meet. With less, their exchange
+# would not settle. So under a bare slab they meet in the soil.
+LEAST_RESISTANCE = 0.7
+ENOUGH_SOIL_M = 100.0  # to reach that resistance in any soil
+USUAL_OUTDOOR_RH = 80.0  # ours: where the weather has no RH; near the yearly mean of the Nordic usual years
 
 
 def underside(setup: GroundSetup, line: Line) -> Coordinates:
-    """Return the place of a line's lower boundary: the top of the fill, or the crawl space's air."""
+    """Return x and y of a line's lower boundary: the top of the fill, or the crawl space's air."""
+    if setup.section.footing.crawl_height_m:
+        return setup.section.in_crawl_space()
+    return setup.section.place(line.edge_distance_m, _buried_boundary_depth_m(setup))
+
+
+def _buried_boundary_depth_m(setup: GroundSetup) -> float:
+    """Return the depth of the fill's top, or deeper for `LEAST_RESISTANCE`, but over the groundwater."""
     footing = setup.section.footing
-    if footing.crawl_height_m:
-        return setup.section.place(None, faces_m(footing.layers)[-1] + 1.5 * FILM_M)
-    layers = [*footing.layers, Layer(footing.soil, 100.0)]
-    resistances = np.cumsum([0, *(thermal_resistance([layer]) for layer in layers)])
-    deep_enough_m = float(np.interp(MIN_RESISTANCE, resistances, faces_m(layers)))
+    layers = [*footing.layers, Layer(footing.soil, ENOUGH_SOIL_M)]
+    resistances = [thermal_resistance([layer]) for layer in layers]
+    resistance_to_face = np.cumsum([0, *resistances])
+    deep_enough_m = float(np.interp(LEAST_RESISTANCE, resistance_to_face, faces_m(layers)))
     depth_m = max(ground_top_m(footing.layers), deep_enough_m)
-    return setup.section.place(
-        line.edge_distance_m, min(depth_m, footing.floor_above_ground_m + footing.base_m - FILM_M)
-    )
+    over_groundwater_m = footing.floor_above_ground_m + footing.base_m - FILM_M
+    return min(depth_m, over_groundwater_m)
 
 
 def modelled_side(setup: GroundSetup, line: Line, temperature: Floats) -> Side:
     """Return the lower boundary that the ground model gives a line.
 
     A crawl space is given the outdoor air's vapour, and none from its ground.
+
+    Args:
+        temperature: The °C at the line's `underside`, at each of the model's steps.
     """
-    times_s, footing = setup.times_s[setup.first :], setup.section.footing
-    series = pd.Series(temperature[setup.first :].round(4), pd.DatetimeIndex(to_times(times_s)))
+    footing = setup.section.footing
+    times_s = setup.times_s[setup.in_record]
+    celsius = pd.Series(temperature[setup.in_record].round(4), pd.DatetimeIndex(to_times(times_s)))
     if not footing.crawl_height_m:
-        return Side("the 2D ground", "ground", -underside(setup, line)[1], series, modelled=True)
-    outdoor_rh = averaged(setup.outdoors.rh, times_s) if len(setup.outdoors.rh) else 80.0
-    rh = (100 * vapour_content(setup.outdoor[setup.first :], outdoor_rh) / vapour_content(series)).clip(
-        upper=100
-    )
-    return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], series, rh, modelled=True)
+        return Side("the 2D ground", "ground", _buried_boundary_depth_m(setup), celsius, modelled=True)
+
+    outdoor_rh = averaged(setup.outdoors.rh, times_s) if len(setup.outdoors.rh) else USUAL_OUTDOOR_RH
+    outdoor_vapour = vapour_content(setup.outdoor_celsius[setup.in_record], outdoor_rh)
+    rh = (100 * outdoor_vapour / vapour_content(celsius)).clip(upper=100)
+    return Side("the 2D crawl space", "crawl_space", faces_m(footing.layers)[-1], celsius, rh, modelled=True)
 
 
-def innermost(site: Site, zone: str, setup: GroundSetup) -> Line:
-    lines = floor_lines(site, zone) or [Line(zone, None, None, ())]
-    return max(lines, key=lambda line: setup.section.place(line.edge_distance_m, 0)[0])
+def innermost_line(site: Site, zone: str, setup: GroundSetup) -> Line:
+    """Return the measuring line that is farthest from the wall, or else an empty one in the middle."""
+
+    def distance_from_wall_m(line: Line) -> float:
+        x_m, _ = setup.section.place(line.edge_distance_m, 0)
+        return x_m
+
+    middle = Line(zone, edge_distance_m=None, pipe_distance_mm=None, points=())
+    return max(floor_lines(site, zone), key=distance_from_wall_m, default=middle)
 
 
 def couple(
     site: Site, readings: Readings, zone: str, setup: GroundSetup, heating_off_months: tuple[int, ...] = ()
 ) -> Coupled:
-    """Co-simulate along the innermost line, where heat flows straight down.
+    """Return the room temperature that stands for the slab's heating, evaporation and covering.
 
-    The whole floor is heated alike.
+    The slab is solved along the innermost line, where heat flows straight down, and the whole floor is
+    taken to be heated alike.
     """
-    line = innermost(site, zone, setup)
-    watch, layers = setup.section.grid.sampler([underside(setup, line)]).toarray(), site.layers[zone]
-    slab, heating = site.slab(zone), site.zones[zone].heating
-    depth_m = max(
-        slab.bottom_m if slab else 0.0, heating.pipe_depth_mm / 1000 if heating else 0.0, setup.above.depth_m
-    )
-    resistance = FLOOR_RESISTANCE + thermal_resistance(between(layers, 0, depth_m))
-    if setup.above.depth_m >= -underside(setup, line)[1]:
-        return Coupled(setup.room, 0, 0.0)
-    modes = reduce(setup.section.system({}), setup.forcing(setup.room).on(setup.section, {}))
+    section = setup.section
+    line = innermost_line(site, zone, setup)
+    boundary = underside(setup, line)
+    at_boundary = section.grid.sampler([boundary]).toarray()
+    _, boundary_y_m = boundary
+    if setup.above.depth_m >= -boundary_y_m:  # no column is left between the two sides
+        return Coupled(setup.room_celsius, rounds=0, change_k=0.0)
 
-    def ground(room: Floats) -> Floats:
-        return modes.follow(setup.forcing(room).on(setup.section, {}), watch).watched[:, 0]
+    under_slab_m = _depth_under_slab_and_pipes_m(site, zone, setup)
+    resistance_to_room = FLOOR_RESISTANCE + thermal_resistance(between(site.layers[zone], 0, under_slab_m))
+    modes = reduce(section.system({}), setup.forcing(setup.room_celsius).on(section, {}))
 
-    def floor(under: Floats) -> Floats:
-        own = line_setup(site, readings, line, setup.above, modelled_side(setup, line, under))
-        own = replace(own, heating_off_months=heating_off_months)
-        even_s = setup.times_s[setup.first :]
-        column, forcing = Column(own.layers, own.heating_depth_m, COARSE), own.forcing(even_s)
-        solution = column.solve(forcing, own.start(column, forcing))
-        room = equivalent_room(column, solution, forcing.times_s, depth_m - setup.above.depth_m, resistance)
-        return _with_past(setup, np.interp(setup.times_s, forcing.times_s, room))
+    def solve_ground(room_celsius: Floats) -> Floats:
+        forcing = setup.forcing(room_celsius).on(section, {})
+        return modes.follow(forcing, at_boundary).watched[:, 0]
 
-    return cosimulate(ground, floor, setup.room)
+    def solve_slab(boundary_celsius: Floats) -> Floats:
+        below = modelled_side(setup, line, boundary_celsius)
+        slab = line_setup(site, readings, line, setup.above, below)
+        slab = replace(slab, heating_off_months=heating_off_months)
+        column = Column(slab.layers, slab.heating_depth_m, COARSE)
+        forcing = slab.forcing(setup.times_s[setup.in_record])
+        solution = column.solve(forcing, slab.start(column, forcing))
+        depth_m = under_slab_m - setup.above.depth_m
+        room_celsius = equivalent_room(column, solution, forcing.times_s, depth_m, resistance_to_room)
+        return _with_past(setup, np.interp(setup.times_s, forcing.times_s, room_celsius))
+
+    return cosimulate(solve_ground, solve_slab, setup.room_celsius)
 
 
-def _with_past(setup: GroundSetup, room: Floats) -> Floats:
-    """Extend the room's temperatures into the past.
+def _depth_under_slab_and_pipes_m(site: Site, zone: str, setup: GroundSetup) -> float:
+    depth_m = setup.above.depth_m
+    slab = site.slab(zone)
+    if slab:
+        depth_m = max(depth_m, slab.bottom_m)
+    heating = site.zones[zone].heating
+    if heating:
+        depth_m = max(depth_m, heating.pipe_depth_mm / 1000)
+    return depth_m
 
-    Before the record, a building long in use was heated as in the record's first year.
+
+def _with_past(setup: GroundSetup, equivalent_celsius: Floats) -> Floats:
+    """Extend the equivalent room's temperatures over the year before the record.
+
+    A building long in use was heated then as in the record's first year. Where the record is shorter, its
+    mean heating fills the rest. A new building has no such past.
     """
-    if setup.undisturbed:
-        return room
-    excess = (room - setup.room)[setup.times_s <= setup.fitted_until_s][setup.first : 2 * setup.first]
-    past = np.append(excess, np.full(setup.first - len(excess), excess.mean()))
-    return np.append(setup.room[: setup.first] + past, room[setup.first :])
-
-
-def on_record(setup: GroundSetup, series: pd.Series) -> pd.Series:
-    """Return the readings that were taken while both the room and the weather were measured."""
-    known = np.interp(to_seconds(series.index), setup.times_s, setup.measured, left=0, right=0)
-    return series[known > 0.999]
+    if setup.starts_undisturbed:
+        return equivalent_celsius
+    year = setup.first_step  # the steps before the record are one year
+    excess_k = equivalent_celsius - setup.room_celsius
+    first_year_k = excess_k[setup.times_s <= setup.fitted_until_s][year : 2 * year]
+    past_k = np.append(first_year_k, np.full(year - len(first_year_k), first_year_k.mean()))
+    return np.append(setup.room_celsius[:year] + past_k, equivalent_celsius[year:])

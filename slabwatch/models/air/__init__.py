@@ -1,1 +1,1 @@
-"""This describes moist air, its surface resistances, the usual year, and the air over saturated salts."""
+"""Moist air, its surface resistances, its annual wave, and the air over saturated salts."""

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-_TEMPERATURES = (10.0, 20.0, 30.0)
-SALTS = {
+_TABLED_CELSIUS = (10.0, 20.0, 30.0)
+SALTS = {  # % RH at those temperatures
     "LiCl": (11.3, 11.3, 11.3),
     "MgCl2": (33.5, 33.1, 32.4),
     "Mg(NO3)2": (57.4, 54.4, 51.4),
@@ -19,4 +19,5 @@ SALTS = {
 @lru_cache
 def salt_rh(salt: str, temperature: float) -> float:
     """Return the RH in % at a temperature in °C, on the parabola through the values at 10, 20 and 30 °C."""
-    return round(float(np.polyval(np.polyfit(_TEMPERATURES, SALTS[salt], 2), temperature)), 3)
+    parabola = np.polyfit(_TABLED_CELSIUS, SALTS[salt], 2)
+    return round(float(np.polyval(parabola, temperature)), 3)

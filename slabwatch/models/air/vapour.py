@@ -6,7 +6,10 @@ import numpy as np
 
 GAS_CONSTANT = 461.5  # J/(kg K), of water vapour
 ZERO_CELSIUS = 273.15  # K
-MAGNUS_PA, MAGNUS_SLOPE, MAGNUS_CELSIUS = 610.5, 17.269, 237.3  # ISO 13788, annex E
+# The constants of Magnus's formula (ISO 13788, annex E).
+MAGNUS_PA = 610.5
+MAGNUS_SLOPE = 17.269
+MAGNUS_CELSIUS = 237.3
 
 
 def saturation_pressure(temperature: Any) -> Any:
@@ -32,9 +35,9 @@ def vapour_content(temperature: Any, rh: Any = 100.0) -> Any:
 
 def saturation_slope(temperature: Any) -> Any:
     """Return the share by which the vapour content grows with each kelvin, at a temperature in °C."""
-    return MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + temperature) ** 2 - 1 / (
-        temperature + ZERO_CELSIUS
-    )
+    rise_of_pressure = MAGNUS_SLOPE * MAGNUS_CELSIUS / (MAGNUS_CELSIUS + temperature) ** 2
+    expansion = 1 / (temperature + ZERO_CELSIUS)
+    return rise_of_pressure - expansion
 
 
 def equivalent_rh(ground_temperature: Any, slab_temperature: Any) -> Any:

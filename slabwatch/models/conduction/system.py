@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,13 +18,13 @@ from slabwatch.models.conduction.grid import Grid
 from slabwatch.models.materials.layers import Material
 
 MIN_RESISTANCE = 1e-7  # m² K/W; stands for zero
-CONVERGED = 0.001  # ISO 10211 asks for 1 % between two meshes
-MAX_REFINED_NODES = 300_000
+CONVERGED = 0.001  # ours: the share by which two meshes may differ, where ISO 10211 asks for 1 %
+MAX_REFINED_NODES = 300_000  # ours: refining stops here, converged or not
 
 
 @dataclass(frozen=True)
 class Surface:
-    """These are an air's resistances in m² K/W."""
+    """An air's resistances in m² K/W, toward vertical and toward horizontal surfaces."""
 
     walls: float
     floors: float
@@ -31,9 +32,11 @@ class Surface:
 
 @dataclass(frozen=True)
 class System:
+    """A section's equations, for each metre of its length."""
+
     conduction: sp.csr_array  # between the nodes, W/(m K)
     capacity: Floats  # J/(m K)
-    ties: Floats  # [node, air], W/(m K)
+    ties: Floats  # [node, air]: the conductance from each air to each node, W/(m K)
 
     @cached_property
     def conductance(self) -> sp.csr_array:
@@ -58,7 +61,7 @@ class System:
         return partial(cho_solve_banded, (factor, True), check_finite=False)
 
     def steady(self, airs: Floats) -> Floats:
-        """Return the nodes' temperatures in °C. A matrix of airs gives a column for each of its own."""
+        """Return the nodes' temperatures in °C. Where `airs` has several columns, so has the result."""
         return splu(self.conductance.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(self.ties @ airs)
 
     def periodic(self, amplitudes: Floats, period_s: float) -> NDArray[np.complex128]:
@@ -72,38 +75,56 @@ class System:
 
 
 def assemble(grid: Grid, materials: Mapping[str, Material], surfaces: Mapping[str, Surface]) -> System:
+    """Return the equations of a meshed section.
+
+    Args:
+        grid: The mesh.
+        materials: Of its solids, by their names. Each has its properties at a usual RH.
+        surfaces: Of its airs, by their names. The system's airs come in this order.
+    """
     solids = [materials[name] for name in grid.solids]
-    pairs, solid, shape, _ = grid.links()
-    links = np.array([material.conductivity_at() for material in solids])[solid] * shape
-    between = sp.coo_array((links, tuple(pairs.T)), shape=(grid.size, grid.size)).tocsr()
-    between = between + between.T
+    links = grid.links()
+    conductivities = np.array([material.conductivity_at() for material in solids])
+    conductances = conductivities[links.solid] * links.shape
+    one_way = sp.coo_array((conductances, tuple(links.nodes.T)), shape=(grid.size, grid.size)).tocsr()
+    between = one_way + one_way.T
+
     ties = np.zeros((grid.size, len(surfaces)))
-    for at, (air, surface) in enumerate(surfaces.items()):
-        for length, resistance in zip(grid.exposure(air), (surface.walls, surface.floors), strict=True):
-            ties[:, at] += length / max(resistance, MIN_RESISTANCE)
-    _, part = connected_components(between, directed=False)
-    if not np.bincount(part, ties.sum(axis=1)).all():
+    for column, (air, surface) in enumerate(surfaces.items()):
+        exposure = grid.exposure(air)
+        ties[:, column] += exposure.vertical / max(surface.walls, MIN_RESISTANCE)
+        ties[:, column] += exposure.horizontal / max(surface.floors, MIN_RESISTANCE)
+    _, piece_of_node = connected_components(between, directed=False)
+    ties_of_piece = np.bincount(piece_of_node, ties.sum(axis=1))
+    if not ties_of_piece.all():
         raise UsageError("a solid is joined to no air, so nothing sets its temperature. Check the boxes.")
+
     capacity = grid.integral([material.heat_capacity_at() for material in solids])
-    return System((sp.diags_array(between.sum(axis=1)) - between).tocsr(), capacity, ties)
+    conduction = (sp.diags_array(between.sum(axis=1)) - between).tocsr()
+    return System(conduction, capacity, ties)
+
+
+class Refined(NamedTuple):
+    grid: Grid
+    system: System
+    last_change: float  # the share by which the last doubling moved the sum of the heat flows
 
 
 def refined(
     grid: Grid, materials: Mapping[str, Material], surfaces: Mapping[str, Surface], airs: Floats
-) -> tuple[Grid, System, float]:
-    """Double the subdivisions until the sum of the heat flows settles (ISO 10211, annex A.2).
-
-    Returns also the share by which the sum changed at the last doubling.
-    """
+) -> Refined:
+    """Double the subdivisions until the sum of the heat flows settles (ISO 10211, annex A.2)."""
 
     def total_flow(system: System) -> float:
         return float(np.abs(system.heat_flows(system.steady(airs), airs)).sum())
 
-    system = assemble(grid, materials, surfaces)
-    flow, change = total_flow(system), np.inf
-    while change == np.inf or (change > CONVERGED and 4 * grid.nodes.size < MAX_REFINED_NODES):
+    coarser_flow = total_flow(assemble(grid, materials, surfaces))
+    while True:
         grid = grid.halved()
-        system, coarser = assemble(grid, materials, surfaces), flow
+        system = assemble(grid, materials, surfaces)
         flow = total_flow(system)
-        change = abs(flow - coarser) / max(flow, 1e-3)
-    return grid, system, change
+        change = abs(flow - coarser_flow) / max(flow, 1e-3)
+        may_double_again = 4 * grid.nodes.size < MAX_REFINED_NODES
+        if not (change > CONVERGED and may_double_again):
+            return Refined(grid, system, change)
+        coarser_flow = flow

@@ -1,1 +1,1 @@
-"""This describes materials and the layers that they make."""
+"""Materials, the layers that they make, and how uncertain their properties are."""

@@ -8,7 +8,9 @@ from typing import Any, Literal
 import numpy as np
 
 Kind = Literal["concrete", "ground", "insulation", "other"]
-SAME_DEPTH_M = 1e-7
+SAME_DEPTH_M = 1e-7  # depths that differ by less are one depth, rounded in two ways
+USUAL_RH = 80.0  # ours: the % at which a property is taken where the RH is not known
+WATER_HEAT = 4180.0  # J/(kg K)
 
 
 @dataclass(frozen=True)
@@ -19,31 +21,36 @@ class Curve:
     values: tuple[float, ...]
 
     def linear(self, rh: Any) -> Any:
+        """Return the property at an RH, on straight lines between the points."""
         return np.interp(rh, self.rh, self.values)
 
     def logarithmic(self, rh: Any) -> Any:
+        """Return the property at an RH, with its logarithm on straight lines. That suits a permeability."""
         return np.exp(np.interp(rh, self.rh, np.log(np.maximum(self.values, 1e-30))))
 
 
 @dataclass(frozen=True)
 class Finding:
-    """This is what a weighted sum of a mix's properties was found to be, in prior standard deviations."""
+    """What an earlier job showed of a mix: a weighted sum of its properties, in prior standard deviations."""
 
-    weights: tuple[tuple[str, float], ...]
+    weights: tuple[tuple[str, float], ...]  # by the name of the property
     value: float
     spread: float
 
 
 @dataclass(frozen=True)
 class Material:
-    """Without `vapour_permeability` a material is vapour-tight. Ground is always at 100 % RH."""
+    """A material's properties. Those of young concrete are explained in `transport/young.py`.
+
+    Without `vapour_permeability` a material is vapour-tight. Ground is always at 100 % RH.
+    """
 
     name: str
     conductivity: float  # W/(m K)
     heat_capacity: float = 0.0  # J/(m³ K), without the water of the sorption curve
     kind: Kind = "other"
     conductivity_per_water: float = 0.0  # W/(m K) per kg/m³
-    water: Curve | None = None  # kg/m³
+    water: Curve | None = None  # kg/m³: the sorption curve, on drying
     vapour_permeability: Curve | None = None  # m²/s
     liquid_diffusivity: Curve | None = None  # m²/s
     hydration_water: float = 0.0  # kg/m³ that the cement still binds after casting
@@ -59,12 +66,19 @@ class Material:
     is_screed: bool = False  # the models treat it as concrete, and the verdict as a layer of its own
     is_guessed: bool = False  # nobody has said what kind it is
 
-    def conductivity_at(self, rh: float = 80.0) -> float:
-        water = float(self.water.linear(rh)) if self.water else 0.0
-        return self.conductivity + self.conductivity_per_water * water
+    def water_at(self, rh: float) -> float:
+        """Return the water content in kg/m³ at an RH in %."""
+        if self.water is None:
+            return 0.0
+        return float(self.water.linear(rh))
 
-    def heat_capacity_at(self, rh: float = 80.0) -> float:
-        return self.heat_capacity + (4180.0 * float(self.water.linear(rh)) if self.water else 0.0)
+    def conductivity_at(self, rh: float = USUAL_RH) -> float:
+        """Return λ in W/(m K), with the water that the material holds at an RH in %."""
+        return self.conductivity + self.conductivity_per_water * self.water_at(rh)
+
+    def heat_capacity_at(self, rh: float = USUAL_RH) -> float:
+        """Return C in J/(m³ K), with the water that the material holds at an RH in %."""
+        return self.heat_capacity + WATER_HEAT * self.water_at(rh)
 
 
 @dataclass(frozen=True)
@@ -86,8 +100,12 @@ def spans(layers: Sequence[Layer]) -> Iterator[tuple[Material, float, float]]:
 
 def between(layers: Sequence[Layer], top_m: float, bottom_m: float) -> list[Layer]:
     """Return the layers, cut to what lies between two depths."""
-    cut = [Layer(material, min(b, bottom_m) - max(a, top_m)) for material, a, b in spans(layers)]
-    return [layer for layer in cut if layer.thickness_m > SAME_DEPTH_M]
+    cut_layers = []
+    for material, layer_top_m, layer_bottom_m in spans(layers):
+        thickness_m = min(layer_bottom_m, bottom_m) - max(layer_top_m, top_m)
+        if thickness_m > SAME_DEPTH_M:
+            cut_layers.append(Layer(material, thickness_m))
+    return cut_layers
 
 
 def ground_top_m(layers: Sequence[Layer]) -> float:

@@ -26,6 +26,7 @@ def factorise(band: Floats) -> None:
 
 @njit(inline="always")
 def _eliminate(band: Floats, half: int) -> None:
+    """Do Gaussian elimination on a band that reaches `half` columns to either side of its diagonal."""
     for pivot in range(len(band)):
         inverse = 1.0 / band[pivot, half]
         band[pivot, half] = inverse
@@ -40,8 +41,9 @@ def _eliminate(band: Floats, half: int) -> None:
 
 @compiled
 def substitute(band: Floats, values: Floats) -> None:
-    """Turn a right-hand side into the solution."""
-    size, half = len(band), band.shape[1] // 2
+    """Turn a right-hand side into the solution, in place: forward through L, and then back through U."""
+    size = len(band)
+    half = band.shape[1] // 2
     for row in range(size):
         total = values[row]
         for left in range(min(half, row), 0, -1):

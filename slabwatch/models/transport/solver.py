@@ -8,14 +8,14 @@ import numpy as np
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.errors import SlabwatchError
 from slabwatch.models.transport import network as nw
-from slabwatch.models.transport.balance import ENERGY, VALUE, WATER, Work, grow_older, remember, store
+from slabwatch.models.transport.balance import DRIEST, ENERGY, VALUE, WATER, Work, grow_older, remember, store
 from slabwatch.models.transport.stepping import integrate
 
 # A zero resistance becomes a transfer so strong that the surface follows to within about 1e-4.
 FIXED_HEAT_TRANSFER = 1e6  # W/(m² K)
 FIXED_LIQUID_TRANSFER = 1.0  # kg/(m² s)
 OLD_DAYS = 1e5  # the age of concrete whose casting is not given
-TOLERANCE_K = 0.1
+TOLERANCE_K = 0.1  # ours: the most that one step may err, unless the caller allows more
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Boundary:
     thermal_resistance: Floats | float = np.inf  # m² K/W
     vapour_resistance: Floats | float = np.inf  # s/m
 
+    def rows(self, rows: slice) -> "Boundary":
+        """Return the boundary for some of its times."""
+        by_time = {name: values[rows] for name, values in vars(self).items() if np.ndim(values)}
+        return replace(self, **by_time)
+
 
 SEALED = Boundary()
 SATURATED_GROUND = Boundary(temperature=10.0, rh=100.0, vapour_resistance=0.0)
@@ -37,39 +42,64 @@ SATURATED_GROUND = Boundary(temperature=10.0, rh=100.0, vapour_resistance=0.0)
 
 @dataclass(frozen=True)
 class State:
-    """This is where a solution stands. A restart from here equals a solution that never stopped."""
+    """Where a solution stands. A restart from here equals a solution that never stopped."""
 
-    values: Floats  # temperature and moisture state of each node, in turn
-    held: Floats | None = None  # energy and water of each node, in turn
-    step_s: float = 60.0
-    past: Floats | None = (
-        None  # each cell's maturity and least water. Without it, it has only dried, at 20 °C
-    )
-
-    def wetted(self, rh: Floats) -> "State":
-        """Return this with each node's RH in % raised by water from outside. The maturity stays."""
-        past = None if self.past is None else self.past + np.array([0.0, np.inf])
-        return replace(State.of(self.values[0::2], rh), past=past)
+    values: Floats  # the temperature and the moisture state of each node, in turn
+    held: Floats | None = None  # the energy and the water of each node, in turn
+    step_s: float = 60.0  # the length of the next step
+    # Each cell's maturity and least water. Without it, the concrete has only dried, at 20 °C.
+    past: Floats | None = None
 
     @classmethod
     def of(cls, temperature: Floats, rh: Floats) -> "State":
+        """Return the state with each node's °C and RH in %."""
         return cls(np.column_stack([temperature, np.minimum(rh, 100) / 100]).ravel())
+
+    @property
+    def temperature(self) -> Floats:
+        return self.values[0::2]
+
+    @property
+    def moisture(self) -> Floats:
+        """Return each node's RH as a fraction. Over 1, it counts condensed water."""
+        return self.values[1::2]
+
+    def wetted(self, rh: Floats) -> "State":
+        """Return the state with each node's RH in % raised by water from outside.
+
+        The concrete keeps its maturity, but forgets how dry it has been, and so dries as from new.
+        """
+        wetted = State.of(self.temperature, rh)
+        if self.past is None:
+            return wetted
+        past = self.past.copy()
+        past[:, DRIEST] = np.inf
+        return replace(wetted, past=past)
 
 
 @dataclass(frozen=True)
 class Solution:
-    values: Floats  # [time, 2 × node]
+    """The state at each time, and what came in from each boundary between the times."""
+
+    values: Floats  # [time, as in `State.values`]
     energy_inflow: Floats  # [interval, boundary], J/m², the enthalpy of moisture included
     water_inflow: Floats  # [interval, boundary], kg/m²
     end: State
 
     @property
     def temperature(self) -> Floats:
+        """Return °C by time and node."""
         return self.values[:, 0::2]
 
     @property
+    def moisture(self) -> Floats:
+        """Return the RH as a fraction by time and node. Over 1, it counts condensed water."""
+        return self.values[:, 1::2]
+
+    @property
     def rh(self) -> Floats:
-        return 100 * np.minimum(self.values[:, 1::2], 1.0)
+        """Return the RH in % by time and node."""
+        return 100 * np.minimum(self.moisture, 1.0)
 
 
 def solve(
@@ -93,16 +123,23 @@ def solve(
         tolerance_k: The most that one step may err, in kelvin or in twice as many points of RH.
     """
     times_s = np.ascontiguousarray(times_s, dtype=np.float64)
-    cast_s = float(times_s[0] - OLD_DAYS * DAY_S if cast_s is None else cast_s)
-    age_days, size = max(times_s[0] - cast_s, 0.0) / DAY_S, len(start.values)
-    past = np.tile([age_days, np.inf], (len(net.cell_node), 1)) if start.past is None else start.past
-    work = Work.of(net, tables, size, past)
-    states, inflow = np.empty((len(times_s), size)), np.zeros((len(times_s) - 1, len(boundaries), 2))
+    if cast_s is None:
+        cast_s = times_s[0] - OLD_DAYS * DAY_S
+    cast_s = float(cast_s)
+    age_days = max(times_s[0] - cast_s, 0.0) / DAY_S
+    past = start.past
+    if past is None:  # each cell is as mature as it is old, and has never been drier
+        past = np.tile([age_days, np.inf], (len(net.cell_node), 1))
+    work = Work.of(net, tables, len(start.values), past)
+    states = np.empty((len(times_s), len(start.values)))
+    inflow = np.zeros((len(times_s) - 1, len(boundaries), 2))
+
     states[0] = start.values
     remember(net, tables, states[0], 0.0, work)
     grow_older(net, tables, age_days, 0.0, work)
     store(net, tables, states[0], work)
-    held = (work.stored[:, VALUE] if start.held is None else start.held).copy()
+    held = work.stored[:, VALUE].copy() if start.held is None else start.held.copy()
+
     climates = _climates(boundaries, len(times_s))
     step_s = integrate(
         net, tables, times_s, climates, cast_s, tolerance_k, start.step_s, held, states, inflow, work
@@ -114,19 +151,19 @@ def solve(
         raise SlabwatchError(
             "the heat and moisture model found no solution. Check the materials' values and units."
         )
-    return Solution(
-        states, inflow[..., ENERGY], inflow[..., WATER], State(states[-1].copy(), held, step_s, work.past)
-    )
+    end = State(states[-1].copy(), held, step_s, work.past)
+    return Solution(states, energy_inflow=inflow[..., ENERGY], water_inflow=inflow[..., WATER], end=end)
 
 
 def _climates(boundaries: Sequence[Boundary], count: int) -> Floats:
+    """Return the boundaries by time, boundary, and the columns TEMPERATURE to LIQUID_TRANSFER."""
     climates = np.empty((count, len(boundaries), nw.LIQUID_TRANSFER + 1))
     for side, boundary in enumerate(boundaries):
-        fixed = np.equal(boundary.vapour_resistance, 0)
+        is_rh_fixed = np.equal(boundary.vapour_resistance, 0)
         climate = climates[:, side]
         climate[:, nw.TEMPERATURE] = boundary.temperature
         climate[:, nw.HUMIDITY] = np.minimum(boundary.rh, 100) / 100
         climate[:, nw.HEAT_TRANSFER] = 1 / np.maximum(boundary.thermal_resistance, 1 / FIXED_HEAT_TRANSFER)
-        climate[:, nw.VAPOUR_TRANSFER] = 1 / np.where(fixed, np.inf, boundary.vapour_resistance)
-        climate[:, nw.LIQUID_TRANSFER] = fixed * FIXED_LIQUID_TRANSFER
+        climate[:, nw.VAPOUR_TRANSFER] = 1 / np.where(is_rh_fixed, np.inf, boundary.vapour_resistance)
+        climate[:, nw.LIQUID_TRANSFER] = np.where(is_rh_fixed, FIXED_LIQUID_TRANSFER, 0.0)
     return climates

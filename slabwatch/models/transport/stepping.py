@@ -22,12 +22,22 @@ from slabwatch.models.transport.balance import (
     store,
 )
 from slabwatch.models.transport.band import factorise, substitute
+from slabwatch.models.transport.young import inlined
 
-GAMMA = 1 - math.sqrt(0.5)
+GAMMA = 1 - math.sqrt(0.5)  # the share of a step that the method's first stage takes
+# The rest are ours, and serve the numerics.
 KELVIN_PER_MOISTURE = 50.0  # errors are weighed so that 2 points of RH equal 1 K
-SHORTEST_STEP_S = 1e-3
+LARGEST_MOISTURE_MOVE = 0.2  # in one of Newton's iterations
+PAST_SATURATION = 1e-6  # how far a node that crosses saturation gets in that iteration
+LARGEST_TREND_K = 10.0  # a first stage that moves further has met a jump, and is no trend to follow
 MAX_ITERATIONS = 12
 MAX_STEPS_PER_INTERVAL = 20_000
+SHORTEST_STEP_S = 1e-3
+ALWAYS_ACCEPTED_S = 1.0  # a step this short is taken whatever its error, to get past a jump
+# The next step is STEP_SAFETY/√(error/tolerance) times as long as the last, within these two factors.
+STEP_SAFETY = 0.85
+LEAST_STEP_FACTOR = 0.2
+MOST_STEP_FACTOR = 4.0
 
 
 @compiled
@@ -36,7 +46,7 @@ def magnitude(change: Floats) -> float:
     largest = 0.0
     for row in range(0, len(change), 2):
         size = abs(change[row]) + KELVIN_PER_MOISTURE * abs(change[row + 1])
-        if not size < 1e30:
+        if not size < 1e30:  # NaN too
             return math.inf
         largest = max(largest, size)
     return largest
@@ -44,17 +54,23 @@ def magnitude(change: Floats) -> float:
 
 @compiled
 def advance(state: Floats, excess: Floats) -> bool:
-    """Take `excess` off the state. Returns whether it all went; Newton's method cycles at saturation
-    unless a node that crosses it stops just on the other side."""
+    """Take `excess` off the state, as far as is safe. Return whether all of it went.
+
+    Newton's method cycles at saturation, unless a node that crosses it stops just on the other side.
+    """
     whole = True
     for row in range(0, len(state), 2):
-        before, after = state[row + 1], state[row + 1] - excess[row + 1]
-        limited = min(max(after, min(before, 1.0) - 0.2), before + 0.2 if before < 1.0 else after)
-        if before <= 1.0 and limited > 1.0 + 1e-6:
-            limited = 1.0 + 1e-6
-        elif before > 1.0 and limited < 1.0 - 1e-6:
-            limited = 1.0 - 1e-6
-        whole = whole and limited == after
+        before = state[row + 1]
+        after = state[row + 1] - excess[row + 1]
+        lowest = min(before, 1.0) - LARGEST_MOISTURE_MOVE
+        highest = before + LARGEST_MOISTURE_MOVE if before < 1.0 else after
+        limited = min(max(after, lowest), highest)
+        if before <= 1.0 and limited > 1.0 + PAST_SATURATION:
+            limited = 1.0 + PAST_SATURATION
+        elif before > 1.0 and limited < 1.0 - PAST_SATURATION:
+            limited = 1.0 - PAST_SATURATION
+        if limited != after:
+            whole = False
         state[row] -= excess[row]
         state[row + 1] = limited
     return whole
@@ -71,11 +87,11 @@ def solve_stage(
     tolerance: float,
     work: Work,
 ) -> bool:
-    """Take one implicit Euler step.
+    """Take one implicit Euler step by Newton's iteration, and return whether that converged.
 
-    It updates `state` and `held`, and leaves the flows in `work.supplied`.
+    It updates `state` and `held`, and leaves the boundaries' flows in `work.supplied`.
     """
-    excess = work.residual
+    excess = work.residual  # once `substitute` has solved for it, it is by how much the state is too high
     for _ in range(MAX_ITERATIONS):
         store(net, tables, state, work)
         assemble(net, state, held, climate, seconds, work)
@@ -85,21 +101,35 @@ def solve_stage(
         if size == math.inf:
             return False
         if advance(state, excess) and size < tolerance:
+            # What is held and supplied follows the last correction linearly, which keeps the balance exact.
             for row in range(len(held)):
-                by_t, by_m = excess[row - row % 2], excess[row - row % 2 + 1]
+                excess_k = excess[row - row % 2]
+                excess_moisture = excess[row - row % 2 + 1]
                 held[row] = (
                     work.stored[row, VALUE]
-                    - work.stored[row, BY_T] * by_t
-                    - work.stored[row, BY_MOISTURE] * by_m
+                    - work.stored[row, BY_T] * excess_k
+                    - work.stored[row, BY_MOISTURE] * excess_moisture
                 )
             for tie in range(len(net.tie_node)):
-                by_t, by_m = excess[2 * net.tie_node[tie]], excess[2 * net.tie_node[tie] + 1]
+                excess_k = excess[2 * net.tie_node[tie]]
+                excess_moisture = excess[2 * net.tie_node[tie] + 1]
                 for kind in range(2):
                     work.supplied[tie, kind, VALUE] -= (
-                        work.supplied[tie, kind, BY_T] * by_t + work.supplied[tie, kind, BY_MOISTURE] * by_m
+                        work.supplied[tie, kind, BY_T] * excess_k
+                        + work.supplied[tie, kind, BY_MOISTURE] * excess_moisture
                     )
             return True
     return False
+
+
+@inlined
+def _set_climate(climate: Floats, climates: Floats, interval: int, share: float) -> None:
+    """Set the boundaries as they are at a share of an interval."""
+    for side in range(len(climate)):
+        for column in range(climates.shape[2]):
+            rise = climates[interval + 1, side, column] - climates[interval, side, column]
+            change = share * rise if column <= nw.HUMIDITY else 0.0
+            climate[side, column] = climates[interval, side, column] + change
 
 
 @compiled
@@ -116,71 +146,94 @@ def integrate(
     inflow: Floats,
     work: Work,
 ) -> float:
-    """Fill `states[1:]` and the `inflow` of each interval, from `states[0]` and `held`.
+    """Step through the given times, and return the next step's length, or NaN on failure.
 
     Steps end on every given time. Between two, a boundary's temperature and humidity are linear and
-    its transfer coefficients stay as at the first. Returns the next step's length, or NaN on failure.
+    its transfer coefficients stay as at the first. The loops are written out, since array expressions
+    would allocate memory at every step.
+
+    Args:
+        net, tables, work: The mesh, its materials and the scratch space.
+        times_s: The times at which the state is wanted.
+        climates: The boundaries, by time, boundary and column.
+        cast_s: When the concrete was cast.
+        tolerance: The most that one step may err, in kelvin or its equal in moisture.
+        step_s: The length to try first.
+        held: Each node's energy and water. It is left as it is at the last time.
+        states: The first row is the start, and the others are filled in.
+        inflow: Is filled with the energy and water that came in, by interval and boundary.
     """
     size = len(held)
-    state, trial, trial_held, first_held = states[0].copy(), np.empty(size), np.empty(size), np.empty(size)
-    climate, gained = np.empty(climates.shape[1:]), np.empty(inflow.shape[1:])
-    for k in range(len(times_s) - 1):
-        span, done, attempts = times_s[k + 1] - times_s[k], 0.0, 0
-        while done < span * (1 - 1e-12):
+    state = states[0].copy()
+    trial = np.empty(size)
+    trial_held = np.empty(size)
+    first_held = np.empty(size)  # after the first stage
+    climate = np.empty(climates.shape[1:])
+    gained = np.empty(inflow.shape[1:])  # from each boundary, in one step
+    for interval in range(len(times_s) - 1):
+        span_s = times_s[interval + 1] - times_s[interval]
+        done_s = 0.0
+        attempts = 0
+        while done_s < span_s * (1 - 1e-12):
             attempts += 1
             if step_s < SHORTEST_STEP_S or attempts > MAX_STEPS_PER_INTERVAL:
                 return math.nan
-            seconds = (span - done) / math.ceil((span - done) / step_s - 1e-9)
+            steps_to_go = math.ceil((span_s - done_s) / step_s - 1e-9)
+            seconds = (span_s - done_s) / steps_to_go
             gained[:] = 0.0
             for row in range(size):
-                trial[row], trial_held[row] = state[row], held[row]
+                trial[row] = state[row]
+                trial_held[row] = held[row]
+
+            # The first stage reaches GAMMA of the step, and the second its end.
             solved = True
             for stage in range(2):
-                share = (done + (seconds if stage else GAMMA * seconds)) / span
-                for side in range(len(climate)):
-                    for column in range(climates.shape[2]):
-                        rise = climates[k + 1, side, column] - climates[k, side, column]
-                        climate[side, column] = climates[k, side, column] + (
-                            share * rise if column <= nw.HUMIDITY else 0.0
-                        )
-                age_days = max(times_s[k] + done - cast_s, 0.0) / DAY_S
-                grow_older(net, tables, age_days, (share * span - done) / DAY_S, work)
+                reached_s = GAMMA * seconds if stage == 0 else seconds
+                share = (done_s + reached_s) / span_s
+                _set_climate(climate, climates, interval, share)
+                age_days = max(times_s[interval] + done_s - cast_s, 0.0) / DAY_S
+                grow_older(net, tables, age_days, (share * span_s - done_s) / DAY_S, work)
                 solved = solve_stage(
                     net, tables, trial, trial_held, climate, GAMMA * seconds, tolerance / 2, work
                 )
                 if not solved:
                     break
-                weight = seconds * (GAMMA if stage else 1 - GAMMA)
+                weight = seconds * (1 - GAMMA if stage == 0 else GAMMA)
                 for tie in range(len(net.tie_node)):
                     for kind in range(2):
                         gained[net.tie_boundary[tie], kind] += weight * work.supplied[tie, kind, VALUE]
-                if stage == 0:
+                if stage == 0:  # the second stage starts from the first, carried on in a straight line
                     for row in range(size):
                         first_held[row] = trial_held[row]
                         trial_held[row] = held[row] + (first_held[row] - held[row]) * (1 - GAMMA) / GAMMA
                         work.residual[row] = (state[row] - trial[row]) * (1 - GAMMA) / GAMMA
-                    if magnitude(work.residual) < 10.0:  # a jump is no trend to follow
+                    if magnitude(work.residual) < LARGEST_TREND_K:
                         advance(trial, work.residual)
             if not solved:
                 step_s = seconds / 4
                 continue
-            # The gap to a first-order solution, passed through the Jacobian to leave out stiff parts.
+
+            # The error is the gap to a first-order solution. The Jacobian filters its stiff parts out.
             for row in range(size):
                 work.residual[row] = trial_held[row] - held[row] - (first_held[row] - held[row]) / GAMMA
             substitute(work.jacobian, work.residual)
             error = magnitude(work.residual) / tolerance
-            proposal = seconds * min(max(0.85 / math.sqrt(error + 1e-12), 0.2), 4.0)
-            if error > 1.0 and seconds > 1.0:
+            factor = STEP_SAFETY / math.sqrt(error + 1e-12)
+            proposal = seconds * min(max(factor, LEAST_STEP_FACTOR), MOST_STEP_FACTOR)
+            if error > 1.0 and seconds > ALWAYS_ACCEPTED_S:
                 step_s = proposal
                 continue
-            step_s = max(proposal, min(2 * seconds, 1.0))
-            done += seconds
+
+            # The step is accepted.
+            step_s = max(proposal, min(2 * seconds, ALWAYS_ACCEPTED_S))
+            done_s += seconds
             for row in range(size):
-                state[row], held[row] = trial[row], trial_held[row]
+                state[row] = trial[row]
+                held[row] = trial_held[row]
             remember(net, tables, state, seconds / DAY_S, work)
             for side in range(len(gained)):
                 for kind in range(2):
-                    inflow[k, side, kind] += gained[side, kind]
+                    inflow[interval, side, kind] += gained[side, kind]
         for row in range(size):
-            states[k + 1, row] = state[row]
+            states[interval + 1, row] = state[row]
     return step_s

@@ -12,10 +12,16 @@ from numba import njit
 from slabwatch.arrays import Floats
 from slabwatch.models.air.vapour import ZERO_CELSIUS
 
-REFERENCE_CELSIUS, REFERENCE_DAYS = 20.0, 28.0  # at which a material's curves are given
+# A material's curves are given at this temperature and age.
+REFERENCE_CELSIUS = 20.0
+REFERENCE_DAYS = 28.0
 ACTIVATION_K = 4000.0  # Arrhenius's E/R for cement, as in EN 1992-1-1, equation B.10
-STOPS_AT_RH, FULL_PACE_RH = 0.80, 0.90  # Leivo & Rantala 2005, section 3.1.3, gives the first
-MAX_SHIFT_K, SHIFT_STEP_K = 40.0, 4.0
+STOPS_AT_RH = 0.80  # under which hydration stops (Leivo & Rantala 2005, section 3.1.3)
+FULL_PACE_RH = 0.90  # ours: from which it runs at its full pace
+RH_RISE_PER_K = 0.0135  # the coefficient of dh/dT at a fixed water content (fib Model Code 2020)
+# The reach and the spacing of the rows of `rh_at_reference`.
+MAX_SHIFT_K = 40.0
+SHIFT_STEP_K = 4.0
 
 inlined = njit(cache=True, inline="always")
 
@@ -23,6 +29,8 @@ inlined = njit(cache=True, inline="always")
 @inlined
 def hydration_pace(celsius: float, rh: float) -> float:
     """Return how many days of maturity cement gains in a day. It is 1 at 20 °C in wet concrete.
+
+    The pace is f·exp(4000·(1/293.15 − 1/T)), with T in kelvin. f rises from 0 to 1 between 80 and 90 % RH.
 
     Args:
         celsius: The concrete's temperature.
@@ -35,7 +43,12 @@ def hydration_pace(celsius: float, rh: float) -> float:
 
 @inlined
 def hydrated_share(maturity_days: float, half_days: float) -> float:
-    """Return the share of its `hydration_water` that concrete has bound, by Knudsen's hyperbola."""
+    """Return the share of its `hydration_water` that concrete has bound, by Knudsen's hyperbola.
+
+    Args:
+        maturity_days: The days at 20 °C that would have hydrated it as far.
+        half_days: The maturity by which half is bound.
+    """
     return maturity_days / (maturity_days + half_days)
 
 
@@ -43,13 +56,15 @@ def hydrated_share(maturity_days: float, half_days: float) -> float:
 def ageing_factor(age_days: float, young_permeability: float, ageing_days: float) -> float:
     """Return the permeability at an age, over that at 28 days.
 
+    Ours: it is y^(τ/(τ + t) − τ/(τ + 28)), with the age t, y = `young_permeability` and τ = `ageing_days`.
+
     Args:
         age_days: The time since casting.
         young_permeability: How many times as permeable the concrete is when cast as when old.
         ageing_days: The age by which half of that is gone, in the logarithm.
     """
-    left = ageing_days / (ageing_days + age_days) - ageing_days / (ageing_days + REFERENCE_DAYS)
-    return young_permeability**left
+    exponent = ageing_days / (ageing_days + age_days) - ageing_days / (ageing_days + REFERENCE_DAYS)
+    return young_permeability**exponent
 
 
 @inlined
@@ -61,7 +76,9 @@ def on_scanning_curve(desorbed: float, driest: float, slope: float) -> float:
         driest: The least that it has held.
         slope: The scanning curve's slope, as a share of the drying curve's.
     """
-    return desorbed if desorbed <= driest else driest + slope * (desorbed - driest)
+    if desorbed <= driest:
+        return desorbed
+    return driest + slope * (desorbed - driest)
 
 
 @cache
@@ -73,12 +90,14 @@ def rh_at_reference(steps: int) -> Floats:
     40 K over. The columns are `steps` to saturation, and one past it.
     """
     rh = np.arange(steps + 2) / steps
-    fine = 1 / (1 + np.exp(-np.linspace(-16, 16, 4001)))
+    fine_rh = 1 / (1 + np.exp(-np.linspace(-16, 16, 4001)))  # close together toward both 0 and 1
 
     def level(h: Floats) -> Floats:
         return 1.25 * np.log(h) - 0.25 * np.log(1 - h)
 
-    table = np.tile(rh, (round(2 * MAX_SHIFT_K / SHIFT_STEP_K) + 1, 1))
-    for row, warmer_k in zip(table, np.linspace(-MAX_SHIFT_K, MAX_SHIFT_K, len(table)), strict=True):
-        row[1:steps] = np.interp(level(rh[1:steps]) - 0.0135 * warmer_k, level(fine), fine)
+    rows = round(2 * MAX_SHIFT_K / SHIFT_STEP_K) + 1
+    table = np.tile(rh, (rows, 1))  # no temperature moves 0, saturation or what lies past it
+    for row, warmer_k in zip(table, np.linspace(-MAX_SHIFT_K, MAX_SHIFT_K, rows), strict=True):
+        level_at_reference = level(rh[1:steps]) - RH_RISE_PER_K * warmer_k
+        row[1:steps] = np.interp(level_at_reference, level(fine_rh), fine_rh)
     return table
