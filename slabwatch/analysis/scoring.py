@@ -146,7 +146,7 @@ def _fit_twice(
 
     def errors_by_sensor(values: Values, rows: Bools) -> dict[SensorKey, Floats]:
         modelled = model(values)
-        errors = {}
+        errors: dict[SensorKey, Floats] = {}
         for sensor, means in measured.items():
             errors[sensor] = (modelled[sensor] - means)[rows & ~np.isnan(means)]
         return errors

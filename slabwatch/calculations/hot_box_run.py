@@ -9,7 +9,7 @@ import pandas as pd
 
 from slabwatch.calculations import hot_box as box
 from slabwatch.config.base import lookup, read_toml, validate
-from slabwatch.config.hot_box import HotBoxTest
+from slabwatch.config.hot_box import HotBoxTest, Linear
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import read_named
@@ -73,7 +73,7 @@ def _block_means(keys: HotBoxTest, test: Path) -> pd.DataFrame:
     for channel in export.channels:  # a column may be named with or without its unit
         channels[channel.header] = channel
         channels[channel.name] = channel
-    calibrations = {}
+    calibrations: dict[str, Linear] = {}
 
     def calibrated(names: list[str]) -> pd.DataFrame:
         columns = {}

@@ -20,7 +20,8 @@ HEATED += "heating = { pipe_depth_mm = 40, pipe_spacing_mm = 300, started = 2025
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    table = TABLE.assign(probe_T=TABLE.probe_T + 5 * (TABLE.index > day(21)))
+    table = TABLE.copy()
+    table.loc[table.index > day(21), "probe_T"] += 5  # the heating
     path = write_site(
         tmp_path_factory.mktemp("research") / "site", table, HEATED, top=GROUND % "", rest=OUTENDPOINTS
     )
