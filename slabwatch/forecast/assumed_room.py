@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slabwatch.analysis.line_setup import Side
 from slabwatch.analysis.plan import UNDRIED_RH, UNHEATED
+from slabwatch.analysis.sides import Side
 from slabwatch.analysis.usual_year import Outdoors, expected_outdoors
 from slabwatch.arrays import Floats, to_seconds
 from slabwatch.config.events import Event

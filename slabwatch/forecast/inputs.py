@@ -7,10 +7,11 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.line_setup import LineSetup, Side, line_setup
+from slabwatch.analysis.line_setup import LineSetup, line_setup
 from slabwatch.analysis.lines import Line, floor_lines
 from slabwatch.analysis.plan import DEHUMIDIFIED_RH
-from slabwatch.analysis.surroundings import outdoor_sides, surroundings_of
+from slabwatch.analysis.sides import Side, outdoor_sides
+from slabwatch.analysis.surroundings import surroundings_of
 from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import to_seconds
 from slabwatch.config.events import Event

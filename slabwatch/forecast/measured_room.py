@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.line_setup import Side
+from slabwatch.analysis.sides import Side
 from slabwatch.analysis.usual_year import daily_air, following
 from slabwatch.arrays import Floats, to_seconds
 from slabwatch.forecast.climate import HELD_SD_K, Cooling, Room, usual_cooling

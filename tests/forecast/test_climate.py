@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slabwatch.analysis.line_setup import Side
+from slabwatch.analysis.sides import Side
 from slabwatch.analysis.usual_year import expected_outdoors
 from slabwatch.arrays import to_seconds
 from slabwatch.config.structure import Climate

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from slabwatch.analysis.line_setup import InitialState
+from slabwatch.analysis.initial_state import InitialState
 from slabwatch.analysis.plan import OPEN_RH
 from slabwatch.arrays import Floats
 from slabwatch.forecast.climate import DAMPEST_ROOM_RH, RoomSpread

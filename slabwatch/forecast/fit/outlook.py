@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from slabwatch.analysis.line_setup import LineSetup, Side
+from slabwatch.analysis.line_setup import LineSetup
 from slabwatch.analysis.plan import event_times_s
+from slabwatch.analysis.sides import Side
 from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, to_seconds
 from slabwatch.forecast.climate import Room
