@@ -72,7 +72,7 @@ def test_a_terminal_gets_the_command_and_a_page_gets_a_person_to_ask():
 def test_a_message_inside_another_is_translated_but_a_name_that_looks_like_one_is_not():
     message = located(Message("line", number=4), suggestion("bath", ["None is defined."]))
     assert message == "line 4: Choose from: None is defined.."
-    assert shown(message, "fi") == "rivi 4: Valitse näistä: None is defined.."
+    assert shown(message, "fi") == "rivi 4: Vaihtoehdot: None is defined.."
 
 
 def through_a_worker(message):
