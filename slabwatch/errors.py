@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
-from slabwatch.messages import Message, Text, located, message_of
+from slabwatch.messages import Message, Text, combined, located, message_of
 
 log = logging.getLogger("slabwatch")
 
@@ -77,7 +77,7 @@ def _failure_note(error: Exception, job: str) -> Note:
     elif isinstance(error, OSError):
         cause = error.strerror or str(error)
         if error.filename:
-            cause += f" ({error.filename})"
+            cause = combined([cause, f"({error.filename})"])
         message = Message("failure/system", cause=cause)
     else:
         message = Message("failure/unexpected", error=repr(error))

@@ -181,7 +181,7 @@ def _write_table(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
     for verdict in verdicts:
         figure, limit = _figure_and_limit(verdict)
         shown_figure = shown(figure, pdf.language, ".1f")
-        if verdict["limit_cm_percent"]:
+        if _is_decided_by_cm(verdict):
             shown_figure += " CM"
         cells = [
             verdict["zone"],
@@ -256,9 +256,13 @@ def _as_workbook(sheets: dict[str, list[_SheetRow]]) -> bytes:
     return content.getvalue()
 
 
+def _is_decided_by_cm(verdict: PublishedVerdict) -> bool:
+    return bool(verdict["limit_cm_percent"]) and verdict["rh"] is None
+
+
 def _figure_and_limit(verdict: PublishedVerdict) -> tuple[float | None, float]:
     """Return the deciding figure and its limit: in % RH, or in CM-% if only a CM test decides."""
-    if verdict["limit_cm_percent"] and verdict["rh"] is None:
+    if _is_decided_by_cm(verdict):
         return verdict["cm_percent"], verdict["limit_cm_percent"]
     return verdict["rh"], verdict["limit_rh"]
 

@@ -142,7 +142,7 @@ def _rows_to_keep(
         _count_cells(tally, Message("reader/tally/too_wide"), block, layout.width, is_too_wide)
         is_kept &= ~is_too_wide
 
-    if roles.quality:
+    if roles.quality is not None:
         is_doubted = is_kept & block.frame[roles.quality].isin(_SMHI_DOUBTED_CODES).to_numpy()
         _count_cells(tally, Message("reader/tally/suspect"), block, roles.quality, is_doubted)
     return is_kept
