@@ -15,10 +15,9 @@ from slabwatch.forecast.future import HORIZON_DAYS, Future
 from slabwatch.verdict.rules.conditions import SETTLED_K, SETTLING_DAYS, WETTED_DAYS, cold_correction
 from slabwatch.verdict.rules.limits import SERVICE_K, Rules
 
-# These are ours.
-PROBE_LAG_DAYS = (
-    1.5  # a probe's figure is the highest of three daily means, but a dry spell lets it pass early
-)
+# These are ours. A probe's figure is the highest of three daily means, so it lags behind the slab. A dry
+# spell lets it pass a little early.
+PROBE_LAG_DAYS = 1.5
 TEMPERING_DAYS = 10  # to bring a slab to its service temperature, and hold it there for a week
 SOAKING_DAYS = 60  # after a wetting, in which the RH further down may still rise
 LONG_AGO_DAY = -365  # stands for the last wetting of a slab that has had none

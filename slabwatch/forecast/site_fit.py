@@ -137,9 +137,8 @@ def _twins(site: Site, readings: Readings, zones: list[str]) -> dict[str, str]:
     for zone in zones:
         if site.points_in(zone) or readings.spots_in(zone):
             continue
-        description = site.zones[zone].model_copy(
-            update={"groups": [], "area_m2": None}
-        )  # these move no date
+        # A zone's groups and its area do not move its date.
+        description = site.zones[zone].model_copy(update={"groups": [], "area_m2": None})
         event_ids = [id(event) for event in site.events_in(zone)]
         likeness = repr([description, event_ids])
         if likeness in first_by_likeness:

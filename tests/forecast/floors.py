@@ -3,17 +3,18 @@
 import random
 import tempfile
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from math import inf
 from pathlib import Path
+from typing import NamedTuple
 
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.reading import parse_site
 from slabwatch.editing import build_ups
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import as_toml, without_blanks
-from slabwatch.forecast.scenarios import Change, Scenarios
+from slabwatch.forecast.scenarios import NO_CHANGE, Scenarios
 from slabwatch.forecast.site_fit import fit_site
 from slabwatch.verdict.zones import zone_rules
 from tests.helpers import readings_of
@@ -31,16 +32,28 @@ PLACES += HOT_PLACES
 COVERINGS = ["vinyl", "glued-vinyl", "linoleum", "waterproofing"]
 DRILLED_DAYS = 35
 HEATED_DAYS = 28
-NOISE_DAYS, NOISE_SHARE = 2, 0.02  # dates are rounded to days, and the model's steps are longer
+# Dates are rounded to days, and the model's steps are longer.
+NOISE_DAYS = 2
+NOISE_SHARE = 0.02
+
+
+class Waits(NamedTuple):
+    """The days from casting to each date. One past the horizon is infinite."""
+
+    p10: float
+    p50: float
+    p90: float
 
 
 @dataclass(frozen=True)
 class Floor:
+    """A site with one zone, named "floor"."""
+
     timezone: str
     zone: dict  # as site.toml has it
     hole_rh: float | None = None  # at the assessment depth, five weeks after casting
     events: tuple = ()
-    top: dict | None = None  # more of site.toml
+    more_tables: dict = field(default_factory=dict)  # of site.toml
 
     @property
     def is_drilled(self):
@@ -52,8 +65,9 @@ class Floor:
 
     @property
     def tables(self):
-        site = {"name": "Sweep", "timezone": self.timezone, "zones": {"floor": self.zone}}
-        return without_blanks(site | {"events": list(self.events)} | (self.top or {}))
+        zones = {"floor": self.zone}
+        site = {"name": "Sweep", "timezone": self.timezone, "zones": zones, "events": list(self.events)}
+        return without_blanks(site | self.more_tables)
 
     @property
     def site(self):
@@ -75,7 +89,7 @@ class Floor:
         folder.mkdir(exist_ok=True)
         (folder / "site.toml").write_text(as_toml(self.tables), encoding="utf-8")
         if self.is_drilled:
-            limit = min(zone_rules(self.site, "floor").limits, key=lambda limit: -limit.rh)
+            limit = max(zone_rules(self.site, "floor").limits, key=lambda limit: limit.rh)
             hole = f"{self.today},floor,{limit.depth_mm},{self.hole_rh},20,borehole,2"
             header = "date,zone,depth_mm,rh,temperature,method,uncertainty_rh"
             (folder / "spot-readings.csv").write_text(f"{header}\n{hole}\n", encoding="utf-8")
@@ -91,12 +105,14 @@ class Floor:
 
     def waits(self):
         """Return the days from casting to p10, p50 and p90."""
-        scenarios = self.scenarios()
-        dates = scenarios.dates(scenarios.ready_s(Change()))
-        return [(day - self.zone["cast"]).days if day else inf for day in vars(dates).values()]
+        dates = self.scenarios().dates_with(NO_CHANGE)
+        return Waits(*map(self._days_from_casting, (dates.p10, dates.p50, dates.p90)))
 
     def wait(self):
-        return self.waits()[1]
+        return self.waits().p50
+
+    def _days_from_casting(self, day):
+        return (day - self.zone["cast"]).days if day else inf
 
 
 def from_form(kind, timezone="UTC", cast=date(2026, 3, 2), covering="vinyl", **typed):
@@ -110,11 +126,12 @@ def any_floor(kind, seed):
     draw = random.Random(f"{kind} {seed}")
     cast = date(2026, 1, 1) + timedelta(days=draw.randrange(300))
     usual_mm = int(build_ups.usual_answers(kind)["thickness_mm"])
-    typed = {"thickness_mm": round(usual_mm * draw.uniform(0.8, 1.3))}
-    typed |= {"screed": draw.choice(build_ups.SCREEDS), "insulation_mm": draw.choice([50, 100, 250])}
-    typed["water_cement_ratio"] = draw.choice(["", 0.45, 0.55, 0.65])
-    typed["foil"] = draw.choice(["", "yes"])
-    typed |= {
+    typed = {
+        "thickness_mm": round(usual_mm * draw.uniform(0.8, 1.3)),
+        "screed": draw.choice(build_ups.SCREEDS),
+        "insulation_mm": draw.choice([50, 100, 250]),
+        "water_cement_ratio": draw.choice(["", 0.45, 0.55, 0.65]),
+        "foil": draw.choice(["", "yes"]),
         "underneath": draw.choice(["", "", "room", "crawl_space", "garage", "outdoor"]),
         "soffit_mm": draw.choice([0, 150]),
     }
@@ -134,8 +151,8 @@ def any_floor(kind, seed):
 def _with_inert_layer(floor):
     """Add a hundredth of a millimetre of board under the lowest layer that is not ground."""
     layers = list(floor.zone["layers"])
-    at = len(layers) - sum(layer["material"] == "gravel" for layer in layers)
-    layers.insert(at, {"material": "gypsum-board", "thickness_mm": 0.01})
+    ground_count = sum(layer["material"] == "gravel" for layer in layers)
+    layers.insert(len(layers) - ground_count, {"material": "gypsum-board", "thickness_mm": 0.01})
     return floor.with_keys(layers=layers)
 
 
@@ -161,37 +178,56 @@ def _noise_days(floor, waits):
     A floor with one wet hole may be of either kind of mix. A small change can then move a pair of the 48
     slabs from one kind to the other, and so their median by up to a fifth of the range.
     """
-    low, wait, high = waits
-    by_sampling = 0.2 * (min(high, 2 * wait) - low) if floor.is_drilled else 0
-    return NOISE_DAYS + NOISE_SHARE * wait + by_sampling
+    noise_days = NOISE_DAYS + NOISE_SHARE * waits.p50
+    if floor.is_drilled:
+        noise_days += 0.2 * (min(waits.p90, 2 * waits.p50) - waits.p10)
+    return noise_days
 
 
 def broken_relations(floor):
     """Return how a floor's dates break the relations, in words."""
-    low, wait, high = waits = floor.waits()
+    waits = floor.waits()
     # A bare deck over cold air follows the seasons, and may dry in none of them.
     is_insulated = any(layer["material"] == "eps" for layer in floor.zone["layers"])
     is_ordinary = is_insulated or floor.site.underneath("floor") in ("room", "ground")
-    if not low <= wait <= high or (is_ordinary and wait == inf):
-        return [f"an ordinary floor waits {low}, {wait} and {high} days"]
+    if not waits.p10 <= waits.p50 <= waits.p90 or (is_ordinary and waits.p50 == inf):
+        return [f"an ordinary floor waits {waits.p10}, {waits.p50} and {waits.p90} days"]
+    broken = _dates_brought_forward(floor, waits)
+    if is_ordinary:
+        broken += _moved_by_nothing(floor, waits)
+        broken += _moved_far_by_small_changes(floor)
+    return broken
+
+
+def _dates_brought_forward(floor, waits):
     broken = []
     for name, before, after in _never_sooner(floor):
-        days, later_days = wait if before is floor else before.wait(), after.wait()
-        if later_days < (1 - NOISE_SHARE) * days - NOISE_DAYS:
-            broken.append(f"{name} brings the date forward, from {days} to {later_days} days")
-    if not is_ordinary:
-        return broken
-    if abs((days := _with_inert_layer(floor).wait()) - wait) > _noise_days(floor, waits):
-        broken.append(f"a layer that does nothing moves the date, from {wait} to {days} days")
+        days_before = waits.p50 if before is floor else before.wait()
+        days_after = after.wait()
+        if days_after < (1 - NOISE_SHARE) * days_before - NOISE_DAYS:
+            broken.append(f"{name} brings the date forward, from {days_before} to {days_after} days")
+    return broken
 
+
+def _moved_by_nothing(floor, waits):
+    days = _with_inert_layer(floor).wait()
+    if abs(days - waits.p50) <= _noise_days(floor, waits):
+        return []
+    return [f"a layer that does nothing moves the date, from {waits.p50} to {days} days"]
+
+
+def _moved_far_by_small_changes(floor):
     steady = floor.with_keys(planned_climate={"temperature": 20, "rh": 45})
-    _, wait, _ = waits = steady.waits()
+    waits = steady.waits()
     # Diffusion's time goes as the square of the thickness, and a kelvin speeds it by under a tenth.
-    small_changes = {
-        "1 mm": (steady.thicker(1), 3 / floor.zone["layers"][0]["thickness_mm"]),
-        "1 K": (steady.with_event("climate", 2, temperature=21, rh=45), 0.15),
-    }
-    for name, (changed, share) in small_changes.items():
-        if not abs((days := changed.wait()) - wait) <= share * wait + _noise_days(floor, waits):
-            broken.append(f"{name} moves the date from {wait} to {days} days")
+    small_changes = [
+        ("1 mm", steady.thicker(1), 3 / floor.zone["layers"][0]["thickness_mm"]),
+        ("1 K", steady.with_event("climate", 2, temperature=21, rh=45), 0.15),
+    ]
+    broken = []
+    for name, changed, allowed_share in small_changes:
+        days = changed.wait()
+        is_near = abs(days - waits.p50) <= allowed_share * waits.p50 + _noise_days(floor, waits)
+        if not is_near:
+            broken.append(f"{name} moves the date from {waits.p50} to {days} days")
     return broken

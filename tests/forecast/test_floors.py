@@ -10,37 +10,36 @@ from pypdf import PdfReader
 import slabwatch
 from slabwatch.arrays import DAY_S, to_seconds
 from slabwatch.editing.build_ups import FLOORS
-from slabwatch.forecast.scenarios import Change
+from slabwatch.forecast.scenarios import NO_CHANGE
 from slabwatch.languages.reasons import forecast_sentence
 from slabwatch.models.air.vapour import vapour_content
 from tests.forecast.floors import Floor, any_floor, broken_relations, from_form
 from validation import measurements
 
 ROOM = {"temperature": 20, "rh": 50}
-MIDWINTER, MIDSUMMER = datetime(2027, 1, 22), datetime(2027, 7, 22)
+MIDWINTER = datetime(2027, 1, 22)
+MIDSUMMER = datetime(2027, 7, 22)
 
 
-def layers(*materials):
+def layer(material):
+    if material == "O27":  # a hollow-core slab has its own thickness
+        return {"material": material}
     usual_mm = {"pe-foil": 0.2, "steel-deck": 1, "gypsum-board": 13, "screed": 50}
-    return [
-        {"material": name} if name == "O27" else {"material": name, "thickness_mm": usual_mm.get(name, 100)}
-        for name in materials
-    ]
+    return {"material": material, "thickness_mm": usual_mm.get(material, 100)}
 
 
 def floor_of(*materials, timezone="UTC", **keys):
-    return Floor(timezone, {"cast": date(2026, 3, 2), "layers": layers(*materials), **keys})
+    return Floor(timezone, {"cast": date(2026, 3, 2), "layers": list(map(layer, materials)), **keys})
 
 
-def told(floor, folder):
-    """Return a floor's published forecast, and its sentences."""
+def published_forecast(floor, folder):
     as_of = datetime.combine(floor.today + timedelta(days=1), datetime.min.time())
     (verdict,) = slabwatch.run(floor.write(folder), as_of).verdicts()
-    return verdict["forecast"], forecast_sentence(verdict["forecast"])
+    return verdict["forecast"]
 
 
 @pytest.mark.parametrize(("seed", "kind"), [*enumerate(FLOORS), (7, "steel_deck")])
-def test_a_sample_of_the_sweep(kind, seed):
+def test_a_sample_of_all_floors_keeps_the_relations_between_dates(kind, seed):
     assert broken_relations(any_floor(kind, seed)) == []
 
 
@@ -60,7 +59,7 @@ def test_a_sample_of_the_sweep(kind, seed):
         (["concrete", "eps"], {"underneath": "garage"}, "garage"),
     ],
 )
-def test_what_the_layers_tell_of_the_underside(materials, keys, underneath):
+def test_the_layers_tell_what_lies_under_the_floor(materials, keys, underneath):
     assert floor_of(*materials, **keys).site.underneath("floor") == underneath
 
 
@@ -77,14 +76,14 @@ def test_air_under_a_floor_on_gravel_is_refused():
 
 @pytest.mark.parametrize(("drying", "underneath"), [("both", "room"), ("up", "ground")])
 def test_a_foundation_alone_does_not_put_a_bare_slab_on_wet_soil(drying, underneath):
-    floor = replace(floor_of("concrete", drying=drying), top={"foundation": {"soil": "clay"}})
+    floor = replace(floor_of("concrete", drying=drying), more_tables={"foundation": {"soil": "clay"}})
     assert floor.site.underneath("floor") == underneath
     assert floor.wait() < 2 * floor_of("concrete").wait()
 
 
 def slab_celsius(floor, times):
     scenarios = floor.scenarios()
-    coming = scenarios.coming(scenarios.places[0], Change())
+    coming = scenarios.coming(scenarios.places[0], NO_CHANGE)
     return np.interp(to_seconds(times), coming.times_s, np.median(coming.celsius[:, :, 0], axis=0))
 
 
@@ -92,8 +91,9 @@ def test_an_uninsulated_slab_warms_its_ground():
     """Till takes q = ΔT·√(λc/πt): 8 K × 1876 / √(π × 120 days) = 2.6 W/m², or 0.4 K behind 0.15 m²K/W."""
     floor = floor_of("concrete", "pe-foil", "till", planned_climate=ROOM)
     cast = datetime(2026, 3, 2)
-    early, late = 20 - slab_celsius(floor, [cast + timedelta(days=days) for days in (10, 120)])
-    assert (early > 1.0, late) == (True, pytest.approx(0.45, abs=0.2))
+    early_k, late_k = 20 - slab_celsius(floor, [cast + timedelta(days=10), cast + timedelta(days=120)])
+    assert early_k > 1.0
+    assert late_k == pytest.approx(0.45, abs=0.2)
 
 
 def test_a_deck_over_outdoor_air_follows_the_seasons():
@@ -119,21 +119,26 @@ def test_a_room_under_a_deck_is_heated_when_the_room_above_is():
     ],
 )
 def test_never_comes_with_its_cause_and_its_cure(tmp_path, materials, climate, cause, cure):
-    forecast, sentences = told(floor_of(*materials, planned_climate=climate), tmp_path)
+    forecast = published_forecast(floor_of(*materials, planned_climate=climate), tmp_path)
     assert (forecast["p50"], forecast["never"], forecast["never_cause"]) == (None, True, cause)
     assert forecast["tends_to_rh"] > forecast["needs_rh"] == 83
-    assert cure in sentences
-    assert climate["rh"] != 90 or forecast["tends_to_rh"] == pytest.approx(90, abs=0.2)
+    assert cure in forecast_sentence(forecast)
+
+
+def test_a_slab_between_two_rooms_tends_to_their_rh():
+    scenarios = floor_of("concrete", planned_climate={"temperature": 20, "rh": 90}).scenarios()
+    assert scenarios.never(scenarios.places[0]).tends_to_rh == pytest.approx(90, abs=0.2)
 
 
 def test_a_bare_deck_over_a_cold_winter_is_said_to_be_cold(tmp_path):
     floor = from_form("steel_deck", "Europe/Helsinki", date(2026, 11, 2), underneath="outdoor")
-    assert "heat that space or insulate" in told(floor, tmp_path)[1]
+    assert "heat that space or insulate" in forecast_sentence(published_forecast(floor, tmp_path))
 
 
 def test_a_very_thick_slab_is_slow_but_not_never(tmp_path):
-    forecast, sentences = told(floor_of("concrete", planned_climate=ROOM).thicker(500), tmp_path)
-    assert (forecast["p50"], forecast["never"], "never" in sentences) == (None, False, False)
+    forecast = published_forecast(floor_of("concrete", planned_climate=ROOM).thicker(500), tmp_path)
+    assert (forecast["p50"], forecast["never"]) == (None, False)
+    assert "never" not in forecast_sentence(forecast)
 
 
 def test_readings_that_have_not_fallen_give_a_day_to_measure_again_and_no_never(tmp_path):
@@ -156,15 +161,15 @@ def test_the_range_holds_the_day_of_parrotts_slab(day):
 
 def test_a_dehumidifier_with_no_rh_says_what_it_assumed_and_what_that_gained(tmp_path):
     damp = from_form("intermediate", water_cement_ratio=0.5).with_keys(planned_climate=ROOM | {"rh": 65})
-    forecast, sentences = told(damp.with_event("dehumidifier", 5), tmp_path / "damp")
-    gained = damp.wait() - damp.with_event("dehumidifier", 5, rh=40).wait()
-    assert forecast["dehumidifier_days"] == pytest.approx(gained, abs=1)
-    assert (
-        f"hold the air at 40 %. From now on, that makes the date {forecast['dehumidifier_days']} "
-        in sentences
-    )
+    forecast = published_forecast(damp.with_event("dehumidifier", 5), tmp_path / "damp")
+    gained_days = damp.wait() - damp.with_event("dehumidifier", 5, rh=40).wait()
+    assert gained_days > 7
+    assert forecast["dehumidifier_days"] == pytest.approx(gained_days, abs=1)
+    assumption = f"hold the air at 40 %. From now on, that makes the date {forecast['dehumidifier_days']} "
+    assert assumption in forecast_sentence(forecast)
+
     dry = damp.with_keys(planned_climate=ROOM | {"rh": 30}).with_event("dehumidifier", 5)
-    assert "does not move the date" in told(dry, tmp_path / "dry")[1]
+    assert "does not move the date" in forecast_sentence(published_forecast(dry, tmp_path / "dry"))
 
 
 @pytest.mark.parametrize(
@@ -204,7 +209,7 @@ def test_a_hot_humid_site_is_taken_to_be_air_conditioned_and_its_page_says_so(tm
     floor = from_form("steel_deck", "Asia/Singapore", water_cement_ratio=0.45)
     air = floor.scenarios().places[0].future.air(to_seconds(MIDWINTER) + DAY_S * np.arange(0, 365, 60))
     assert (air.temperature, air.rh) == (pytest.approx(23), pytest.approx(55))
-    sentences = told(floor, tmp_path)[1]
+    sentences = forecast_sentence(published_forecast(floor, tmp_path))
     assert "(tropical, like Miami or Singapore), with air conditioning" in sentences
     inferred = "Under the floor: a heated room, judging by its description."
     assert inferred in (tmp_path / "reports/floor.en.html").read_text()
