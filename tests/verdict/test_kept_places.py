@@ -76,3 +76,13 @@ def test_the_store_forgets_a_place_only_once_the_same_sensor_has_shown_it_dry():
     verdict, kept = after_runs(beside(probe(drying[: ago(25)])), beside(probe(drying)))
     assert [place.name for place in kept_while_wet.places] == ["b"]
     assert (verdict.status, kept.places) == ("ready", ())
+
+
+@pytest.mark.parametrize("first_rh", [82.9, 88])
+@pytest.mark.parametrize(("retest_rh", "status"), [(82.8, "unknown"), (82.4, "ready")])
+def test_a_retest_must_pass_by_the_practice_under_which_its_place_was_wet(first_rh, retest_rh, status):
+    """Sweden adds 0.5 points to the uncertainty of 2, so 82.5 % is the most that meets a limit of 85 %."""
+    first = spot(9, first_rh, "hall", drilled=ago(13))
+    retest = spot(2, retest_rh, "hall", drilled=ago(6))
+    verdict, _ = after_runs(beside(None, first, top={"practice": "sweden"}), beside(None, first, retest))
+    assert verdict.status == status

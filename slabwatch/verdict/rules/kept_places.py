@@ -86,14 +86,15 @@ def _review_spot(
     row_today = find_spot(kept.spot, evidence.spots)
     readings_of_row = [reading for reading in spots if reading.spot == row_today]
 
-    # While its row still reads wet, the usual rules have already decided whether a retest closes it.
     if any(reading.is_seen_wet for reading in readings_of_row):
         for reading in open_today:
             if reading in readings_of_row:
                 return Review(kept, Outcome.STILL_SEEN_WET, reading)
-        return Review(kept, Outcome.CLOSED)
+        # A retest has closed it by today's practice. If that has changed, it must pass the old one too.
+        if kept.practice.judges_like(evidence.rules.practice):
+            return Review(kept, Outcome.CLOSED)
 
-    # The row is gone, or an edit has made it pass.
+    # The row is gone, or an edit has made it or its retest pass.
     time = kept.time
     if readings_of_row and _was_misdated(kept):  # its date may have been mended
         time = readings_of_row[0].time
