@@ -10,7 +10,7 @@ from slabwatch.errors import UsageError
 from slabwatch.models.air.vapour import ZERO_CELSIUS
 
 STEFAN_BOLTZMANN = 5.67e-8  # W/(m² K⁴)
-BAFFLE_EMISSIVITY = 0.95  # of the screen that faces the specimen
+BAFFLE_EMISSIVITY = 0.95  # of the screen that faces the specimen, as in the report's own box
 STANDARD_SURFACES = 0.17  # m² K/W (ISO 6946); the report also uses the 0.2 of the old Finnish code
 STEADY_SPREAD = 0.01  # the share within which a steady period's block means stay (ISO 8990)
 STEADY_TREND = 0.003  # ours: the share by which the means of its two halves may differ

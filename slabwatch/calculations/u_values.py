@@ -8,7 +8,7 @@ from slabwatch.errors import UsageError
 from slabwatch.models.air.surfaces import FLOOR_RESISTANCE, OUTDOOR_RESISTANCE, SURFACE_RESISTANCE
 from slabwatch.models.quantities import NotNegative, Positive
 
-AIR_CAPACITY = 1230.0  # J/(m³ K)
+AIR_CAPACITY = 1230.0  # J/(m³ K) at 10 °C, as in the Finnish guide of 2012
 DEEPEST_PLAIN_CRAWL_M = 0.5  # under the ground outside; a deeper crawl space counts as a basement (ISO 13370)
 
 

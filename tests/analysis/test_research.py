@@ -11,7 +11,7 @@ import slabwatch
 from slabwatch.editing.tokens import make_token
 from slabwatch.store.folder import SiteFolder
 from tests.helpers import day, write_site
-from tests.pipelines.test_reuse import GROUND, OUTENDPOINTS, TABLE
+from tests.pipelines.test_reuse import GROUND, OUTDOOR_POINT, TABLE
 
 LAYERS = [{"material": "concrete", "thickness_mm": 85}, {"material": "eps", "thickness_mm": 148}]  # R = 4.05
 HEATED = "cast = 2025-01-01\ncoated = 2025-02-01\n"
@@ -23,7 +23,7 @@ def site(tmp_path_factory):
     table = TABLE.copy()
     table.loc[table.index > day(21), "probe_T"] += 5  # the heating
     path = write_site(
-        tmp_path_factory.mktemp("research") / "site", table, HEATED, top=GROUND % "", rest=OUTENDPOINTS
+        tmp_path_factory.mktemp("research") / "site", table, HEATED, top=GROUND % "", rest=OUTDOOR_POINT
     )
     slabwatch.run(path, day(129))
     return path
