@@ -20,7 +20,7 @@ from slabwatch.ingest.spots import Cells, TypedRow
 from slabwatch.messages import Message
 from slabwatch.spot_fields import FIELDS, FIELDS_BY_NAME
 from slabwatch.text.encoding import tidy_words
-from slabwatch.text.numbers import NO_VALUE_WORDS, parse_number
+from slabwatch.text.numbers import NOT_MEASURED_WORDS, parse_number
 
 MAX_ROWS = 2000
 MAX_COLUMNS = 100
@@ -278,7 +278,7 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> Iterator[T
                 cells["depth_mm"] = in_our_unit(figure_column.depth, "", "mm")
             _fill_merged_cells(cells, previous)
             previous = cells
-            if _has_figure(cells):
+            if _was_measured(cells):
                 yield TypedRow(line, cells)
 
 
@@ -323,5 +323,6 @@ def _fill_merged_cells(cells: Cells, previous: Cells) -> None:
         cells["date"] = previous.get("date", "")
 
 
-def _has_figure(cells: Cells) -> bool:
-    return any(cells.get(name, "").casefold() not in NO_VALUE_WORDS for name in ("rh", "cm_percent"))
+def _was_measured(cells: Cells) -> bool:
+    """Tell whether a hole was read. A meter's "over" or "err" counts, since the hole may be too wet for it."""
+    return any(cells.get(name, "").casefold() not in NOT_MEASURED_WORDS for name in ("rh", "cm_percent"))

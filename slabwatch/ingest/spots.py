@@ -341,8 +341,9 @@ def _number(cell: str, spot_field: SpotField) -> float:
     value = parse_number(cell)
     lowest, highest = spot_field.lowest, spot_field.highest
     if value is None or not lowest <= value <= highest or _has_other_unit(cell, spot_field.unit):
+        column = Message("spots/field", name=spot_field.name)
         raise ValueError(
-            Message("spots/bad_number", column=spot_field.name, cell=cell, lowest=lowest, highest=highest)
+            Message("spots/bad_number", column=column, cell=cell, lowest=lowest, highest=highest)
         )
     return value
 
@@ -372,6 +373,8 @@ def _guess(cells: Cells, zone: str, order: DayMonthOrder, clock: tzinfo) -> Spot
     rh = _positive_number(cells.get("rh", ""))
     if rh <= _HIGHEST_FRACTION:
         rh = 100 * rh
+    elif rh > _HIGHEST_GUESSED_RH:  # the decimal mark was left out, as in 915 for 91.5
+        rh = rh / 10
     borehole = SpotReading(
         time=time,
         zone=zone,

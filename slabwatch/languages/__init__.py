@@ -30,8 +30,7 @@ def _translated(language: str) -> dict[str, str]:
 
 
 TEXTS = {language: _translated(language) for language in NAMES}
-# A message quotes a file's own values, so its units are not converted.
-TEXTS[US] = {key: in_us_units(english) for key, english in ENGLISH.items()} | ENGLISH_MESSAGES
+TEXTS[US] = {key: in_us_units(english) for key, english in ENGLISH.items()}
 
 
 def shown(value: Any, language: str, spec: str = "") -> str:
@@ -58,7 +57,12 @@ def shown(value: Any, language: str, spec: str = "") -> str:
 
 
 def _shown_message(message: Message, language: str) -> str:
+    if language == US:  # a message quotes a file's own values, so its units are not converted
+        language = "en"
     try:
+        if message.key == "spots/field":
+            label = TEXTS[language][f"field/{message.values['name']}"]
+            return f'"{label}"'
         wording = TEXTS[language][f"message/{message.key}"]
         return filled(wording, message.values, lambda inner: _shown_message(inner, language))
     except KeyError:  # stored by a release with other keys or blanks

@@ -283,7 +283,7 @@ TEXTS = {
     "visit/table_explained": "Use your own layout, with English, Finnish or Swedish headers. Two depths may "
     "stand side by side. The fields above fill in what the table lacks. You see how each row was read "
     "before it is saved.",
-    "spots/one": "{place}: {rh} % at {depth} mm, {temperature} °C",
+    "spots/one": "{place}: {figure} % at {depth} mm, {temperature} °C",
     "spots/unread": "Rows that cannot be read",
     "spots/unread_explained": "Each keeps its area from being ready until you correct or withdraw it. If "
     "its area is not known, it holds up them all.",

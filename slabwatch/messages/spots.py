@@ -36,6 +36,7 @@ WORDINGS = {
     "spots/hood_with_depth": Wording(
         "a hood lies on the surface. Leave its depth empty, or correct the method."
     ),
+    "spots/field": Wording("{name}"),  # a page shows the field's label in its place
     "spots/bad_number": Wording('{column} is "{cell}". Give a number from {lowest} to {highest}.'),
     # A pasted table.
     "pasted/no_figure_header": Wording(

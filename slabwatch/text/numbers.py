@@ -8,12 +8,14 @@ import numpy as np
 
 from slabwatch.arrays import Floats
 
-# What loggers write in place of a value that they lack.
-NO_VALUE_WORDS = [
-    *["", "-", "--", "---", "----", "–", "—", "?", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf"],
-    *["+inf", "burnout", "+++++++", "-------", "over", "+over", "-over", "open", "err", "error", "off"],
-    *["unavailable", "unknown"],
+# What people and loggers write where nothing was measured.
+NOT_MEASURED_WORDS = ["", "-", "--", "---", "----", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"]
+# What a meter shows when it has measured, but has no number to give. Dew on a probe is one cause.
+FAULT_WORDS = [
+    *["?", "inf", "-inf", "+inf", "burnout", "+++++++", "-------", "over", "+over", "-over"],
+    *["open", "err", "error", "off", "unavailable", "unknown"],
 ]
+NO_VALUE_WORDS = NOT_MEASURED_WORDS + FAULT_WORDS
 NO_VALUE_NUMBERS = [
     *[-99999, -9999, -9999.9, -7999, -6999, -999, -999.9, -99.9, -99.99],
     *[6999, 7999, 9999, 99999],

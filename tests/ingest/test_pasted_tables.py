@@ -41,6 +41,12 @@ def test_the_rooms_air_goes_with_each_reading(layout):
     assert [cells["air_rh"] for cells in readings_in(LAYOUTS[layout])] == ["35", "35"]
 
 
+@pytest.mark.parametrize("word", ["over", "OVER", "Err", "open", "?"])
+def test_a_hole_for_which_the_meter_gave_no_number_is_not_skipped(word):
+    readings = readings_in(f"zone;depth;rh;temp\n201;40;81.5;20\n202;40;{word};20")
+    assert [cells["rh"] for cells in readings] == ["81.5", word]
+
+
 def test_other_humidities_are_named_as_unused():
     assert read_pasted(LAYOUTS["the air beside it"], "visit").unused == ["Ulkoilman RH", "RH raja"]
 

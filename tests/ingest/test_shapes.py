@@ -223,6 +223,12 @@ def test_a_station_that_has_moved_gives_only_its_weather(read):
         assert values(read(text)) == {"Lufttemperatur": ("temperature", [-hour - 0.5 for hour in range(8)])}
 
 
+def test_smhis_suspect_values_are_reported_even_if_their_codes_are_in_the_first_column(read):
+    rows = "".join(f"Y;2025-01-20;{hour:02}:00:00;-{hour}.5\n" for hour in range(8))
+    (warning,) = read("Kvalitet;Datum;Tid (UTC);Lufttemperatur\n" + rows).warnings
+    assert warning.startswith("Kept values that are marked as unchecked or suspect: 8")
+
+
 def test_a_second_table_is_not_read_under_the_first_ones_names(read):
     first = table(["Time", "RH"], [[hour, 80] for hour in HOURS])
     second = table(["Date", "Temp"], [[hour, 20] for hour in HOURS])

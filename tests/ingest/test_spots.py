@@ -3,6 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from slabwatch.ingest.spots import UNKNOWN_DATE, parse_spots, read_spots
+from slabwatch.languages import shown
 
 ZONES = {"floor": "floor"}
 SOUND_ROW = {
@@ -67,5 +68,12 @@ def test_a_row_that_could_be_misread_is_refused_for_that_cause(cells, key):
 def test_the_figure_of_a_refused_row_is_guessed_so_that_it_cannot_be_forgotten():
     as_fraction = refusal_of(rh="0.5").guess
     assert (as_fraction.rh, as_fraction.time) == (50, datetime(2025, 3, 14))
+    assert refusal_of(rh="915").guess.rh == 91.5
     undated = refusal_of(date="last week").guess
     assert (undated.rh, undated.time) == (91, UNKNOWN_DATE)
+
+
+def test_a_terminal_names_a_bad_numbers_column_and_a_page_its_label():
+    cause = refusal_of(depth_mm="4 cm").cause
+    assert cause == 'depth_mm is "4 cm". Give a number from 1 to 5000.'
+    assert shown(cause, "en") == '"Depth, mm" is "4 cm". Give a number from 1 to 5000.'
