@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
 from benchmarks import Result, best_s
-from slabwatch.analysis.ground.setup import footing
+from slabwatch.analysis.ground.setup import footing_of
 from slabwatch.arrays import DAY_S, HOUR_S, Floats
 from slabwatch.config.reading import load_site
 from slabwatch.files import DATA
@@ -115,7 +115,7 @@ def _forecast_s(scratch: Path) -> float:
 
 def _ground() -> Iterator[Result]:
     """Two years from a uniform start. The stepping is BDF2, whose own error at these steps is small."""
-    section, step_s = GroundSection(footing(load_site(DATA / "sites" / "site-a"), "flat-a")), 8 * HOUR_S
+    section, step_s = GroundSection(footing_of(load_site(DATA / "sites" / "site-a"), "flat-a")), 8 * HOUR_S
     days = np.arange(2 * 365 * 3 + 1) / 3
     outdoors = 5 - 11 * np.sin(2 * np.pi * days / 365) + 4 * np.sin(2 * np.pi * days / 9)
     system, start = section.system({}), np.full(section.grid.size, 5.0)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     import dagster as dg
     import plotly.graph_objects as go
 
-    from slabwatch.dashboards.plotting import Entry
+    from slabwatch.dashboards.plotting import ListedFigure
 
 Location = str | PathLike[str]
 
@@ -42,7 +42,7 @@ class _FigureList(NamedTuple):
 
     results_made_ns: int
     is_simulated: bool
-    figures: "list[Entry]"
+    figures: "list[ListedFigure]"
 
 
 class Results:
@@ -114,11 +114,11 @@ class Results:
     def _figures(self) -> _FigureList:
         """Return the last run's figures. They are listed again only after a new run."""
         from slabwatch.dashboards.figures.catalogue import catalogue
-        from slabwatch.findings import Findings
+        from slabwatch.run_results import RunResults
 
         made_ns = self._folder.results_made_ns()
         if self._figure_list is None or self._figure_list.results_made_ns != made_ns:
-            last_run = Findings.stored(self._folder)
+            last_run = RunResults.stored(self._folder)
             figures = catalogue(last_run, [], is_thinned=False)
             self._figure_list = _FigureList(made_ns, last_run.site.is_simulated, figures)
         return self._figure_list
@@ -158,9 +158,9 @@ class Results:
         """
         from slabwatch.analysis.scenario import Scenario, run_scenario
         from slabwatch.dashboards.key_fluxes import middle_flux
-        from slabwatch.findings import Findings
+        from slabwatch.run_results import RunResults
 
-        last_run = Findings.stored(self._folder)
+        last_run = RunResults.stored(self._folder)
         if zone not in last_run.site.zones:
             raise SlabwatchError(f'There is no zone "{zone}". {suggestion(zone, last_run.site.zones)}')
         weather = None if outdoors is None else outdoors.to_series()
@@ -239,7 +239,7 @@ def run(site: Location, as_of: str | datetime | None = None) -> Results:
     folder = one_site(Path(site))
     if is_archived(folder):
         raise SlabwatchError(f"{folder.path} is archived. Use open_site, or `slabwatch archive --reopen`.")
-    zone = load_site(folder.path).zone_info
+    zone = load_site(folder.path).time_zone
     moment = parse_moment(as_of, "as_of", zone) if as_of else None
     with lapsing_on_failure(folder):
         run_site(folder, moment, cores=usable_cores())
@@ -267,24 +267,24 @@ def compare(sites: Iterable[Location], quantity: str = "heat_flux") -> "go.Figur
         quantity: "heat_flux", "moisture_flux", or any other quantity of the readings, such as "rh".
     """
     from slabwatch.dashboards.as_plotly import as_plotly
-    from slabwatch.dashboards.figures.fluxes import KINDS, across_sites
+    from slabwatch.dashboards.figures.fluxes import FLUX_KINDS, across_sites
     from slabwatch.dashboards.figures.sensors import readings_across_sites
-    from slabwatch.dashboards.plotting import NAMES
-    from slabwatch.findings import Findings
+    from slabwatch.dashboards.plotting import QUANTITY_NAMES
+    from slabwatch.run_results import RunResults
 
-    quantities = [*KINDS, *NAMES]
+    quantities = [*FLUX_KINDS, *QUANTITY_NAMES]
     if quantity not in quantities:
         raise SlabwatchError(f'There is no quantity "{quantity}". {suggestion(quantity, quantities)}')
     paths = [sites] if isinstance(sites, str | PathLike) else sites
 
-    def last_runs() -> Iterator[Findings]:  # one at a time, since a site's readings can be large
+    def last_runs() -> Iterator[RunResults]:  # one at a time, since a site's readings can be large
         for path in paths:
             for folder in find_sites(Path(path)):
-                yield Findings.stored(folder)
+                yield RunResults.stored(folder)
 
-    if quantity in KINDS:
-        return as_plotly(KINDS[quantity].name.capitalize(), across_sites(last_runs())[quantity])
-    return as_plotly(f"Measured {NAMES[quantity]}", readings_across_sites(last_runs(), quantity))
+    if quantity in FLUX_KINDS:
+        return as_plotly(FLUX_KINDS[quantity].name.capitalize(), across_sites(last_runs())[quantity])
+    return as_plotly(f"Measured {QUANTITY_NAMES[quantity]}", readings_across_sites(last_runs(), quantity))
 
 
 def save_figure(figure: "go.Figure", file: Location) -> None:
@@ -320,7 +320,7 @@ def read_export(
         unit: Units that override the file's, by column, such as `{"Temp": "°F"}`.
         quantity: Quantities that override the file's, by column, such as `{"Ch1": "rh"}`.
     """
-    options = ReadOptions.given(clock, date_order, time_column, unit or {}, quantity or {})
+    options = ReadOptions.checked(clock, date_order, time_column, unit or {}, quantity or {})
     logger_file = refuse_implausible(read_named(Path(file), options), options)
     channels = {}
     for channel in logger_file.channels:

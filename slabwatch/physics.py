@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from slabwatch.analysis.elements import STANDARD_SURFACES, plate_record, resistance_rows
-from slabwatch.analysis.ground.setup import footing
+from slabwatch.analysis.ground.setup import footing_of
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.reading import parse_site
 from slabwatch.config.site import Site
@@ -115,7 +115,7 @@ def ground_section(
         room, outdoors: The two airs in °C.
         points: By name, the distance inward from the wall in metres and the depth in mm.
     """
-    floor = footing(_described(layers, building=building, foundation=foundation), "floor")
+    floor = footing_of(_described(layers, building=building, foundation=foundation), "floor")
     daily_outdoors = _series(outdoors).resample("D").mean().interpolate()
     times_s = to_seconds(daily_outdoors.index)
     outdoor_celsius = daily_outdoors.to_numpy()

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from slabwatch.config.reading import load_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 

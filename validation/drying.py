@@ -122,7 +122,7 @@ def mixes() -> Iterator[Figure]:
 def around_pipes(layers: list[Layer]) -> Iterator[Figure]:
     around, column = PipeSection(layers, Pipe(0.04, 0.3, 0.016)), Column(layers, None, ORDINARY)
     forcing = climate(np.arange(200.0), 20, 50, 19, Boundary(30.0, thermal_resistance=0.0))
-    start = around.like(column, column.uniform(20, 98))
+    start = around.state_from_column(column, column.uniform(20, 98))
     field = around.solve(forcing, start).rh
     near, midway = (around.sample(field, x_m, 0.032) for x_m in (0.05, 0.15))
     early, late = day_at(near, 85), day_at(midway, 85)

@@ -17,7 +17,7 @@ from slabwatch.forecast.scenarios import Change, Dates, Scenarios
 from slabwatch.forecast.site_fit import SiteFit, fit_site
 from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder

@@ -123,9 +123,9 @@ def draw(specimen: Specimen, path: Path) -> None:
     for panel, today in zip(panels, specimen.forecast_days, strict=True):
         scenarios = _foreseen(specimen, today)
         place = scenarios.places[0]
-        doubt = scenarios.targets(place, Change())[0].doubt
+        sd_rh = scenarios.targets(place, Change())[0].sd_rh
         holes = {round(1000 * track.depth_m, 2): track.name for track in place.history.tracks}
-        targets = [Target(mm / 1000, 0, holes.get(mm), doubt) for mm in specimen.depths_mm]
+        targets = [Target(mm / 1000, 0, holes.get(mm), sd_rh) for mm in specimen.depths_mm]
         coming = scenarios.ensemble(place).readings(place.future, targets)
         days = (coming.times_s - to_seconds(CAST)) / DAY_S
         for at, (depth_mm, colour) in enumerate(zip(specimen.depths_mm, COLOURS, strict=True)):

@@ -174,7 +174,7 @@ def _parameters(setup: LineSetup, fits_moisture: bool) -> list[Parameter]:
         parameters.append(Parameter(UPPER_SURFACE, 1.0, SURFACE_SPREAD, "× standard"))
     if setup.below.is_air:
         parameters.append(Parameter(LOWER_SURFACE, 1.0, SURFACE_SPREAD, "× standard"))
-    if fits_moisture and setup.keys.cast:
+    if fits_moisture and setup.zone_description.cast:
         parameters.append(Parameter(RH_AT_CASTING, CAST_RH, CAST_RH_SPREAD, "%", additive=True))
     return parameters
 

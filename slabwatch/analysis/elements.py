@@ -35,7 +35,7 @@ STANDARD_SURFACES = {  # ISO 6946
 
 
 @dataclass(frozen=True)
-class InPlace:
+class ElementResistance:
     """An element's R and U by one method: a row of the table `resistance`.
 
     Each uncertainty is the half-width of a 95 % interval.
@@ -52,7 +52,7 @@ class InPlace:
     drift: float  # K by which the element's mean temperature rose from the first day to the last
 
 
-def measure_element(site: Site, readings: Readings, name: str) -> list[InPlace]:
+def measure_element(site: Site, readings: Readings, name: str) -> list[ElementResistance]:
     """Return R and U of one of the site's elements, by both methods."""
     element = site.elements[name]
     inside = site.points[element.inside]
@@ -108,13 +108,13 @@ def plate_record(flux: pd.Series, inside: pd.Series, outside: pd.Series, uncerta
     )
 
 
-def resistance_rows(name: str, record: PlateRecord, surface_resistance: float) -> list[InPlace]:
+def resistance_rows(name: str, record: PlateRecord, surface_resistance: float) -> list[ElementResistance]:
     """Return R and U = 1/(R + `surface_resistance`) by each method. The uncertainty of U is U²·ΔR."""
     rows = []
     for method, resistance in resistance_by_method(record).items():
         u = 1 / (resistance.value + surface_resistance)
         rows.append(
-            InPlace(
+            ElementResistance(
                 element=name,
                 method=method,
                 resistance=resistance.value,

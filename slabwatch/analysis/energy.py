@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from slabwatch.analysis.ground.setup import footing as footing_of
+from slabwatch.analysis.ground.setup import footing_of
 from slabwatch.analysis.ground.zone import EDGE_STRIP_M, WHOLE_U
 from slabwatch.analysis.scoring import Fit
 from slabwatch.calculations import bridges, u_values

@@ -43,7 +43,7 @@ class FluxPath(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Metered:
+class MeasuredFlux:
     """A summary of a measured flux, over its daily means."""
 
     path: FluxPath
@@ -94,7 +94,7 @@ class MeasuredSeason:
 @dataclass
 class FluxComparison:
     table: pd.DataFrame
-    paths: list[Metered] = field(default_factory=list)  # plates first, and then those through insulation
+    paths: list[MeasuredFlux] = field(default_factory=list)  # plates first, and then those through insulation
     scores: list[FluxScore] = field(default_factory=list)
     dry_days: list[DryDay] = field(default_factory=list)
     seasons: list[MeasuredSeason] = field(default_factory=list)
@@ -165,11 +165,11 @@ def _days_of_plates(site: Site, readings: Readings) -> dict[FluxPath, pd.DataFra
     return days_by_path
 
 
-def _summary(site: Site, path: FluxPath, days: pd.DataFrame) -> Metered:
+def _summary(site: Site, path: FluxPath, days: pd.DataFrame) -> MeasuredFlux:
     layers = layers_between(site, path.zone, path.upper, path.lower)
     insulation = [layer for layer in layers if layer.material.kind == "insulation"]
     uncertainty = float(days.uncertainty.mean())
-    return Metered(
+    return MeasuredFlux(
         path=path,
         days=len(days),
         mean=float(days.measured.mean()),

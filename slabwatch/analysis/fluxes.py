@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.elements import InPlace, measure_element
+from slabwatch.analysis.elements import ElementResistance, measure_element
 from slabwatch.analysis.lines import Line, measuring_lines
 from slabwatch.arrays import DAY_S, Floats, to_seconds, to_times, within
 from slabwatch.config.site import Site
@@ -69,7 +69,7 @@ class Fluxes:
     table: pd.DataFrame
     upward: list[UpwardPeriod]
     notes: list[Note]
-    resistances: list[InPlace] = field(default_factory=list)
+    resistances: list[ElementResistance] = field(default_factory=list)
 
 
 def derive_fluxes(site: Site, readings: Readings) -> Fluxes:

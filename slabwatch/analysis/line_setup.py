@@ -19,7 +19,7 @@ from slabwatch.models.column import Forcing
 from slabwatch.models.materials.layers import Layer, between, faces_m
 from slabwatch.models.transport.solver import SEALED, Boundary
 from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import covered, longest_bridge_s, since, usual_step_s
+from slabwatch.sensors.series import covered, in_period, longest_bridge_s, usual_step_s
 
 # Ours. A longer gap in a side's record is bridged too, but the model is not compared with the sensors in it.
 LONGEST_COMPARED_GAP_S = 6 * HOUR_S
@@ -29,7 +29,7 @@ DAYS_AFTER_CASTING = np.append(0, np.geomspace(1, 200, 15))
 ROUNDING_M = 1e-6
 
 
-class Span(NamedTuple):
+class TimeSpan(NamedTuple):
     """A period, in seconds since 1970."""
 
     start_s: float
@@ -50,7 +50,7 @@ class LineSetup:
     """All that a line's 1D model needs. Its column reaches from the side `above` to the side `below`."""
 
     line: Line
-    keys: Zone  # the zone, as site.toml describes it
+    zone_description: Zone  # as site.toml describes it
     above: Side
     below: Side
     layers: list[Layer]  # between the two sides
@@ -64,9 +64,9 @@ class LineSetup:
     @property
     def heating_depth_m(self) -> float | None:
         """Return the pipes' depth from the column's top, or None if the column holds no pipes."""
-        if not self.keys.heating:
+        if not self.zone_description.heating:
             return None
-        pipes_m = self.keys.heating.pipe_depth_mm / 1000
+        pipes_m = self.zone_description.heating.pipe_depth_mm / 1000
         if self.above.depth_m < pipes_m < self.below.depth_m:
             return pipes_m - self.above.depth_m
         return None
@@ -88,20 +88,20 @@ class LineSetup:
         return self.is_permeable and self.above.knows_moisture and self.below.knows_moisture
 
     @property
-    def span_s(self) -> Span:
+    def span_s(self) -> TimeSpan:
         """Return the period in which both sides are measured, which starts no earlier than casting."""
         above_times = self.above.temperature.index
         below_times = self.below.temperature.index
         start = max(above_times[0], below_times[0])
-        if self.keys.cast:
-            start = max(start, self.keys.cast)
+        if self.zone_description.cast:
+            start = max(start, self.zone_description.cast)
         end = min(above_times[-1], below_times[-1])
-        return Span(float(to_seconds(start)), float(to_seconds(end)))
+        return TimeSpan(float(to_seconds(start)), float(to_seconds(end)))
 
     @property
     def start(self) -> InitialState:
         """Return the start: as just cast where the casting date is known, or else from the first readings."""
-        if self.keys.cast:
+        if self.zone_description.cast:
             return InitialState(self.layers)
         temperatures = self._first_readings("temperature", self.above.temperature, self.below.temperature)
         humidities = self._first_readings("rh", self.above.rh, self.below.rh)
@@ -140,7 +140,7 @@ class LineSetup:
 
     def forcing(self, even_s: Floats) -> Forcing:
         """Return the boundaries and the heating from casting, or else from the first of the even times."""
-        cast_s = float(to_seconds(self.keys.cast)) if self.keys.cast else None
+        cast_s = float(to_seconds(self.zone_description.cast)) if self.zone_description.cast else None
         times_s = self._model_times_s(even_s, cast_s)
         above = self._boundary(self.above, times_s, even_s)
         below = self._boundary(self.below, times_s, even_s)
@@ -157,9 +157,9 @@ class LineSetup:
         lead_in_s = np.append(first_s + DAY_S * DAYS_AFTER_CASTING, record_start_s - 2 * DAY_S)
         lead_in_s = np.minimum(lead_in_s, record_start_s)
 
-        changes = [self.keys.coated]
-        if self.keys.heating:
-            changes += [self.keys.heating.started, self.keys.heating.stopped]
+        changes = [self.zone_description.coated]
+        if self.zone_description.heating:
+            changes += [self.zone_description.heating.started, self.zone_description.heating.stopped]
         changes_s = to_seconds([time for time in changes if time])
 
         extra_s = np.concatenate([lead_in_s, changes_s, event_times_s(self.events)])
@@ -183,10 +183,10 @@ class LineSetup:
 
     def _under_covering(self, air: Boundary, times_s: Floats) -> Boundary:
         """Add the covering's resistances to the surface's, from the day of coating."""
-        if not self.keys.coated:
+        if not self.zone_description.coated:
             return air
-        covering = self.keys.covering
-        is_laid = within(to_times(times_s), self.keys.coated, None)
+        covering = self.zone_description.covering
+        is_laid = within(to_times(times_s), self.zone_description.coated, None)
         return replace(
             air,
             thermal_resistance=air.thermal_resistance + np.where(is_laid, covering.thermal_resistance, 0.0),
@@ -198,7 +198,7 @@ class LineSetup:
 
         That temperature is the measured one, or else the described one.
         """
-        heating = self.keys.heating
+        heating = self.zone_description.heating
         if not heating or not heating.started:
             return SEALED
         times = to_times(times_s)
@@ -221,7 +221,7 @@ class LineSetup:
         day_before = to_times(self.span_s.start_s - DAY_S)[()]
         first_readings = {}
         for depth_m in sorted(series_by_depth):
-            series = since(series_by_depth[depth_m], day_before)
+            series = in_period(series_by_depth[depth_m], day_before)
             if len(series):
                 first_readings[depth_m] = float(series.iloc[0])
         return first_readings
@@ -229,7 +229,7 @@ class LineSetup:
 
 def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: Side) -> LineSetup:
     """Gather what lies on a line between two sides."""
-    points = _points_between(site, line, above, below)
+    points = _points_in_period(site, line, above, below)
     probes = {}
     for name in points:
         for quantity in ("temperature", "rh"):
@@ -245,7 +245,7 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
     thermometer = _thermometer_nearest_pipes(site, readings, line)
     return LineSetup(
         line=line,
-        keys=site.zones[line.zone],
+        zone_description=site.zones[line.zone],
         above=above,
         below=below,
         layers=layers,
@@ -257,7 +257,7 @@ def line_setup(site: Site, readings: Readings, line: Line, above: Side, below: S
     )
 
 
-def _points_between(site: Site, line: Line, above: Side, below: Side) -> list[str]:
+def _points_in_period(site: Site, line: Line, above: Side, below: Side) -> list[str]:
     """Return the line's points inside the column, without those that are its sides."""
     deepest_m = below.depth_m
     if below.modelled:  # a sensor right on that side tests the 2D model, and not this one

@@ -94,7 +94,7 @@ def solve_around_pipe(
         values: The properties that differ from the described ones.
         cast_rh: The RH in % of the concrete when it had just set.
     """
-    heating = setup.keys.heating
+    heating = setup.zone_description.heating
     assert heating is not None
     assert setup.heating_depth_m is not None
     pipe = Pipe(
@@ -107,7 +107,7 @@ def solve_around_pipe(
     section = PipeSection(layers, pipe)
     pipe_forcing = section.driven_by_slab(forcing, setup.slab_place.distance_m, setup.slab_place.depth_m)
     column = Column(layers, None, COARSE)
-    start = section.like(column, setup.start(column, forcing, cast_rh))
+    start = section.state_from_column(column, setup.start(column, forcing, cast_rh))
     return SolvedPipeSection(section, section.solve(pipe_forcing, start))
 
 

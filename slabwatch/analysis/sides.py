@@ -12,7 +12,7 @@ from slabwatch.models.air.surfaces import surface_resistances
 from slabwatch.models.materials.layers import Layer, faces_m
 from slabwatch.models.transport.solver import Boundary
 from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import averaged, since
+from slabwatch.sensors.series import averaged, in_period
 
 # Ours: the mean of a record's first two weeks stands for the time before it, since one reading may be odd.
 EARLY_RECORD = np.timedelta64(14, "D")
@@ -75,7 +75,7 @@ def at_model_times(series: pd.Series, times_s: Floats, even_s: Floats) -> Floats
     first_time = series.index.values[0]
     is_before_record = times_s < to_seconds(first_time) - DAY_S
     if is_before_record.any():
-        values[is_before_record] = since(series, None, first_time + EARLY_RECORD).mean()
+        values[is_before_record] = in_period(series, None, first_time + EARLY_RECORD).mean()
     return values
 
 

@@ -60,7 +60,7 @@ def surroundings_of(
     zone = line.zone
     times = _times_so_far(site.zones[zone], readings)
     above, assumed_above = _air_above(site, readings, zone, times)
-    outdoors = expected_outdoors(outdoor_sides(site, readings, zone), site.normals)
+    outdoors = expected_outdoors(outdoor_sides(site, readings, zone), site.usual_year_name)
     air_below = _seasonal_air_below(site, zone, outdoors)
 
     below = lower_side(site, readings, line, modelled)

@@ -79,13 +79,15 @@ def expected_outdoors(measured: Sequence[Side], usual_year: str | None) -> Outdo
     records = [daily_air(side) for side in measured if len(side.rh)]
     if records:
         newest = max(records, key=lambda record: record.index[-1])
-        return following(newest, records, usual_year)
+        return outdoors_after(newest, records, usual_year)
     if usual_year:
         return Outdoors(usual_year, _built_in_waves(usual_year), spell=np.zeros(2), now_s=0.0)
     return None
 
 
-def following(lately: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None) -> Outdoors | None:
+def outdoors_after(
+    lately: pd.DataFrame, records: list[pd.DataFrame], usual_year: str | None
+) -> Outdoors | None:
     """Return the outdoor air to expect after a record: a usual year that is moved toward that record.
 
     There is none if the site has no place, and only a short record.

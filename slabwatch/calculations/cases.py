@@ -8,7 +8,7 @@ import xarray as xr
 
 from slabwatch.arrays import DAY_S, Floats
 from slabwatch.config.base import lookup
-from slabwatch.config.cases import Case, ColumnKeys, SectionKeys, Transient, load_case
+from slabwatch.config.cases import Case, ColumnCase, SectionCase, Transient, load_case
 from slabwatch.errors import UsageError
 from slabwatch.models.column import Column, Forcing
 from slabwatch.models.conduction.grid import Box, Coordinates, Grid
@@ -40,18 +40,20 @@ def solve_case(path: Path) -> xr.Dataset:
         raise UsageError(f"{path}: {error}") from None
 
 
-def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
+def solve_column(case: Case, column_case: ColumnCase) -> xr.Dataset:
     """Return a column's temperature, RH and water by day and depth (EN 15026)."""
-    column = Column([layer.layer(case.all_materials) for layer in keys.layers])
-    above = Boundary(**keys.above.model_dump()) if keys.above else SEALED
-    below = Boundary(**keys.below.model_dump()) if keys.below else SEALED
-    days = np.union1d([0.0, 1e-6], keys.report.days)  # the solver needs two times, even to report day 0
+    column = Column([layer.layer(case.all_materials) for layer in column_case.layers])
+    above = Boundary(**column_case.above.model_dump()) if column_case.above else SEALED
+    below = Boundary(**column_case.below.model_dump()) if column_case.below else SEALED
+    days = np.union1d(
+        [0.0, 1e-6], column_case.report.days
+    )  # the solver needs two times, even to report day 0
     if any(layer.material.scanning_slope < 1 for layer in column.layers):
         days = np.union1d(days, np.geomspace(0.01, max(days[-1], 0.01), SCANNING_DAYS))
-    forcing = Forcing(days * DAY_S, above, below, cast_s=-DAY_S * keys.start.age_days)
-    solution = column.solve(forcing, column.uniform(keys.start.temperature, keys.start.rh))
+    forcing = Forcing(days * DAY_S, above, below, cast_s=-DAY_S * column_case.start.age_days)
+    solution = column.solve(forcing, column.uniform(column_case.start.temperature, column_case.start.rh))
 
-    depths_m = np.array(keys.report.depths_mm) / 1000
+    depths_m = np.array(column_case.report.depths_mm) / 1000
     profiles = {
         "temperature": column.sample(solution.temperature, depths_m),
         "rh": column.sample(solution.rh, depths_m),
@@ -61,17 +63,19 @@ def solve_column(case: Case, keys: ColumnKeys) -> xr.Dataset:
     variables = {
         name: (("day", "depth_mm"), values, {"units": units[name]}) for name, values in profiles.items()
     }
-    return xr.Dataset(variables, {"day": days, "depth_mm": keys.report.depths_mm}).sel(day=keys.report.days)
+    return xr.Dataset(variables, {"day": days, "depth_mm": column_case.report.depths_mm}).sel(
+        day=column_case.report.days
+    )
 
 
-def meshed(case: Case, keys: SectionKeys) -> MeshedSection:
+def meshed(case: Case, section_case: SectionCase) -> MeshedSection:
     """Mesh a section, and refine the mesh until its heat flow settles (ISO 10211)."""
-    boxes, materials = _boxes(case, keys)
+    boxes, materials = _boxes(case, section_case)
     if not materials:
         raise UsageError("section.boxes has no material.")
     surfaces = {name: Surface(air.resistance.walls, air.resistance.floors) for name, air in case.air.items()}
     grid, system, last_change = refined(
-        _first_grid(boxes, materials, keys), materials, surfaces, mean_airs(case)
+        _first_grid(boxes, materials, section_case), materials, surfaces, mean_airs(case)
     )
     return MeshedSection(grid, system, materials, last_change)
 
@@ -81,12 +85,12 @@ def mean_airs(case: Case) -> Floats:
     return np.array([air.temperature for air in case.air.values()])
 
 
-def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
+def solve_section(case: Case, section_case: SectionCase) -> xr.Dataset:
     """Return a section's steady field and heat flows, and its waves and history if it asks for them."""
-    grid, system, materials, last_change = meshed(case, keys)
+    grid, system, materials, last_change = meshed(case, section_case)
     means = mean_airs(case)
     amplitudes = np.array([air.amplitude for air in case.air.values()])
-    places = _probe_places(keys, grid)
+    places = _probe_places(section_case, grid)
     at_probes = grid.sampler(list(places.values()))
 
     steady = system.steady(means)
@@ -96,23 +100,31 @@ def solve_section(case: Case, keys: SectionKeys) -> xr.Dataset:
     dataset["heat_flow"] = ("air", system.heat_flows(steady, means), {"units": "W m-1"})
     dataset["temperature"] = ("probe", at_probes @ steady, {"units": "degC"})
 
-    if keys.period_days:
-        waves = system.periodic(amplitudes, keys.period_days * DAY_S)
+    if section_case.period_days:
+        waves = system.periodic(amplitudes, section_case.period_days * DAY_S)
         probe_waves = at_probes @ waves
         flow_waves = system.heat_flows(waves, amplitudes)
         dataset["amplitude"] = ("probe", np.abs(probe_waves), {"units": "K"})
-        dataset["lag_days"] = ("probe", _lag_days(probe_waves, keys.period_days), {"units": "d"})
+        dataset["lag_days"] = ("probe", _lag_days(probe_waves, section_case.period_days), {"units": "d"})
         dataset["heat_flow_amplitude"] = ("air", np.abs(flow_waves), {"units": "W m-1"})
-        dataset["heat_flow_lag_days"] = ("air", _lag_days(flow_waves, keys.period_days), {"units": "d"})
-    if keys.transient:
-        history = _history(system, at_probes.toarray(), keys.transient, means, amplitudes, keys.period_days)
-        dataset = dataset.assign_coords(day=keys.transient.days).assign(history=(("day", "probe"), history))
+        dataset["heat_flow_lag_days"] = (
+            "air",
+            _lag_days(flow_waves, section_case.period_days),
+            {"units": "d"},
+        )
+    if section_case.transient:
+        history = _history(
+            system, at_probes.toarray(), section_case.transient, means, amplitudes, section_case.period_days
+        )
+        dataset = dataset.assign_coords(day=section_case.transient.days).assign(
+            history=(("day", "probe"), history)
+        )
     return dataset.assign_attrs(nodes=grid.size, last_change=last_change)
 
 
-def _probe_places(keys: SectionKeys, grid: Grid) -> dict[str, Coordinates]:
+def _probe_places(section_case: SectionCase, grid: Grid) -> dict[str, Coordinates]:
     places = {}
-    for name, (x_mm, y_mm) in keys.probes.items():
+    for name, (x_mm, y_mm) in section_case.probes.items():
         places[name] = (x_mm / 1000, y_mm / 1000)
         if not grid.holds(places[name]):
             raise UsageError(
@@ -127,11 +139,11 @@ def _lag_days(waves: np.ndarray, period_days: float) -> Floats:
     return share_of_period * period_days
 
 
-def _boxes(case: Case, keys: SectionKeys) -> tuple[list[Box], dict[str, Material]]:
+def _boxes(case: Case, section_case: SectionCase) -> tuple[list[Box], dict[str, Material]]:
     """Return the section's boxes in metres, and the material of each solid among them."""
     boxes = []
     materials = {}
-    for number, box in enumerate(keys.boxes):
+    for number, box in enumerate(section_case.boxes):
         if box.air:
             fill = lookup(box.air, case.air, "air")
         else:
@@ -143,7 +155,7 @@ def _boxes(case: Case, keys: SectionKeys) -> tuple[list[Box], dict[str, Material
     return boxes, materials
 
 
-def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionKeys) -> Grid:
+def _first_grid(boxes: list[Box], materials: dict[str, Material], section_case: SectionCase) -> Grid:
     """Return a mesh fine enough for the thinner boxes, and for how far a wave or the first day reaches.
 
     The figures are ours. They only give a start, since the mesh is then refined.
@@ -156,10 +168,10 @@ def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionK
     first_m = max(first_m, max(sides_m) / 3000)  # so that a foil does not make the whole mesh fine
 
     time_scales_days = []
-    if keys.period_days:
-        time_scales_days.append(keys.period_days)
-    if keys.transient:
-        time_scales_days += keys.transient.days
+    if section_case.period_days:
+        time_scales_days.append(section_case.period_days)
+    if section_case.transient:
+        time_scales_days += section_case.transient.days
     if not time_scales_days:
         return Grid.graded(boxes, materials, first_m, growth=1.4)
     least_diffusivity = min(
@@ -172,7 +184,7 @@ def _first_grid(boxes: list[Box], materials: dict[str, Material], keys: SectionK
 def _history(
     system: System,
     at_probes: Floats,
-    keys: Transient,
+    transient: Transient,
     means: Floats,
     amplitudes: Floats,
     period_days: float | None,
@@ -185,9 +197,9 @@ def _history(
         amplitudes = np.zeros(len(means))
     wave = system.periodic(amplitudes, period_s)
     steady = system.steady(means)
-    start_excess = keys.start_temperature - steady - wave.real
+    start_excess = transient.start_temperature - steady - wave.real
     rows = []
-    for seconds in DAY_S * np.array(keys.days):
+    for seconds in DAY_S * np.array(transient.days):
         settled = steady + np.real(wave * np.exp(2j * np.pi * seconds / period_s))
         one_step = AirForcing(airs=np.zeros((2, len(means))), step_s=seconds, start=start_excess)
         _, remaining_excess = follow(system, one_step, at_probes).watched

@@ -42,19 +42,19 @@ def hot_box(test: Path) -> HotBoxResult:
 
     The method is that of Vinha 1997, after ISO 8990.
     """
-    keys = validate(HotBoxTest, read_toml(test), test)
-    blocks = _block_means(keys, test)
+    setup = validate(HotBoxTest, read_toml(test), test)
+    blocks = _block_means(setup, test)
     surface_difference_k = blocks.warm_surface - blocks.cold_surface
     air_difference_k = blocks.warm_air - blocks.cold_air
     steady_rows = box.steady_periods([blocks.power, surface_difference_k, air_difference_k])
     if not steady_rows:
         raise SlabwatchError(
-            f"{keys.file} has no nine hours that are steady to 1 %. Let the test run longer."
+            f"{setup.file} has no nine hours that are steady to 1 %. Let the test run longer."
         )
-    periods = [_period(keys, blocks.iloc[rows], test) for rows in steady_rows]
+    periods = [_period(setup, blocks.iloc[rows], test) for rows in steady_rows]
     lengths = [rows.stop - rows.start for rows in steady_rows]
     longest = periods[int(np.argmax(lengths))]
-    return HotBoxResult(periods, _material_entry(keys.name, longest))
+    return HotBoxResult(periods, _material_entry(setup.name, longest))
 
 
 def _material_entry(name: str, period: SteadyPeriod) -> str:
@@ -66,9 +66,9 @@ def _material_entry(name: str, period: SteadyPeriod) -> str:
     )
 
 
-def _block_means(keys: HotBoxTest, test: Path) -> pd.DataFrame:
+def _block_means(setup: HotBoxTest, test: Path) -> pd.DataFrame:
     """Return each block's `power`, and each chamber's `_air`, `_surface` and `_baffle` in °C."""
-    export = read_named(test.parent / keys.file, ReadOptions(keys.clock, keys.date_order))
+    export = read_named(test.parent / setup.file, ReadOptions(setup.clock, setup.date_order))
     channels = {}
     for channel in export.channels:  # a column may be named with or without its unit
         channels[channel.header] = channel
@@ -86,10 +86,10 @@ def _block_means(keys: HotBoxTest, test: Path) -> pd.DataFrame:
         return pd.concat(columns, axis=1)
 
     try:
-        for name, calibration in keys.calibrations.items():
+        for name, calibration in setup.calibrations.items():
             calibrations[channels[lookup(name, channels, "column")].name] = calibration
-        series = {"power": calibrated(keys.power).sum(axis=1, skipna=False)}
-        for side, chamber in (("warm", keys.warm), ("cold", keys.cold)):
+        series = {"power": calibrated(setup.power).sum(axis=1, skipna=False)}
+        for side, chamber in (("warm", setup.warm), ("cold", setup.cold)):
             series[f"{side}_air"] = calibrated(chamber.air).mean(axis=1, skipna=False)
             series[f"{side}_surface"] = calibrated(chamber.surface).mean(axis=1, skipna=False)
             series[f"{side}_baffle"] = calibrated(chamber.baffle or chamber.air).mean(axis=1, skipna=False)
@@ -98,24 +98,24 @@ def _block_means(keys: HotBoxTest, test: Path) -> pd.DataFrame:
     return pd.DataFrame(series).dropna().resample(BLOCK, origin="start").mean()
 
 
-def _period(keys: HotBoxTest, blocks: pd.DataFrame, test: Path) -> SteadyPeriod:
+def _period(setup: HotBoxTest, blocks: pd.DataFrame, test: Path) -> SteadyPeriod:
     """Evaluate one steady period. The uncertainty of R adds in squares those of the power and of ΔT."""
     means = blocks.mean()
     warm = box.Chamber(means.warm_air, means.warm_surface, means.warm_baffle)
     cold = box.Chamber(means.cold_air, means.cold_surface, means.cold_baffle)
-    panel_w, box_loss_w = _calibration_w(keys, warm.air - cold.air, test)
+    panel_w, box_loss_w = _calibration_w(setup, warm.air - cold.air, test)
     power_w = means.power - box_loss_w
-    specimen = box.Specimen(keys.area_m2, keys.thickness_mm / 1000, keys.emissivity)
+    specimen = box.Specimen(setup.area_m2, setup.thickness_mm / 1000, setup.emissivity)
     measured = box.evaluate(specimen, power_w, warm, cold)
 
-    uncertainty = keys.uncertainty
+    uncertainty = setup.uncertainty
     from_panel_w = panel_w * uncertainty.panel_percent / 100
     from_scatter_w = 2 * blocks.power.sem()
     # The power is read twice, in the test and in the calibration.
     power_uncertainty_w = np.linalg.norm([uncertainty.power, uncertainty.power, from_panel_w, from_scatter_w])
     difference_share = np.sqrt(2) * uncertainty.temperature / (warm.surface - cold.surface)
     resistance_share = float(np.hypot(power_uncertainty_w / power_w, difference_share))
-    conductivity_share = float(np.hypot(resistance_share, uncertainty.thickness_mm / keys.thickness_mm))
+    conductivity_share = float(np.hypot(resistance_share, uncertainty.thickness_mm / setup.thickness_mm))
     return SteadyPeriod(
         first=f"{blocks.index[0]:%Y-%m-%dT%H:%MZ}",
         last=f"{blocks.index[-1] + BLOCK:%Y-%m-%dT%H:%MZ}",
@@ -127,29 +127,29 @@ def _period(keys: HotBoxTest, blocks: pd.DataFrame, test: Path) -> SteadyPeriod:
     )
 
 
-def _calibration_w(keys: HotBoxTest, air_difference_k: float, test: Path) -> tuple[float, float]:
+def _calibration_w(setup: HotBoxTest, air_difference_k: float, test: Path) -> tuple[float, float]:
     """Return the power through a calibration panel as thick as the specimen, and the box's own loss then.
 
     Both are interpolated between the panels by thickness, and taken to grow with the airs' difference.
     """
-    panels = sorted(keys.panels, key=lambda panel: panel.thickness_mm)
+    panels = sorted(setup.panels, key=lambda panel: panel.thickness_mm)
     thicknesses_mm = [panel.thickness_mm for panel in panels]
     if (
         not THINNEST_SPECIMEN * thicknesses_mm[0]
-        <= keys.thickness_mm
+        <= setup.thickness_mm
         <= THICKEST_SPECIMEN * thicknesses_mm[-1]
     ):
         raise UsageError(
-            f"{test}: no panels lie around the specimen's {keys.thickness_mm:g} mm. Calibrate with one."
+            f"{test}: no panels lie around the specimen's {setup.thickness_mm:g} mm. Calibrate with one."
         )
     through_panels_w = []
     supplied_w = []
     for panel in panels:
         scale = air_difference_k / panel.air_difference
         thickness_m = panel.thickness_mm / 1000
-        through_w = box.panel_power(keys.area_m2, thickness_m, panel.conductivity, panel.surface_difference)
+        through_w = box.panel_power(setup.area_m2, thickness_m, panel.conductivity, panel.surface_difference)
         through_panels_w.append(scale * through_w)
         supplied_w.append(scale * panel.power)
-    panel_w = float(np.interp(keys.thickness_mm, thicknesses_mm, through_panels_w))
-    box_loss_w = float(np.interp(keys.thickness_mm, thicknesses_mm, supplied_w)) - panel_w
+    panel_w = float(np.interp(setup.thickness_mm, thicknesses_mm, through_panels_w))
+    box_loss_w = float(np.interp(setup.thickness_mm, thicknesses_mm, supplied_w)) - panel_w
     return panel_w, box_loss_w

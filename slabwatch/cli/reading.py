@@ -11,7 +11,7 @@ def read_options(args: Namespace, default_clock: str) -> ReadOptions:
     clock = args.clock or default_clock
     units = _by_column("unit", args.unit)
     quantities = _by_column("quantity", args.quantity)
-    return ReadOptions.given(clock, args.date_order, args.time_column, units, quantities)
+    return ReadOptions.checked(clock, args.date_order, args.time_column, units, quantities)
 
 
 def _by_column(option: str, settings: list[str] | None) -> dict[str, str]:

@@ -162,7 +162,7 @@ def _exact_text(key: str, text: str, annotation: Any) -> str:
     return choices[plain_key(text)]
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A TOML table. Letter case does not matter in its keys or in a key's fixed choices."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
@@ -188,7 +188,7 @@ class Table(BaseModel):
         return table
 
 
-AnyTable = TypeVar("AnyTable", bound=Table)
+AnyTable = TypeVar("AnyTable", bound=TomlTable)
 
 
 def validate(

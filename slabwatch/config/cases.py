@@ -15,7 +15,7 @@ from slabwatch.config.base import (
     Number,
     Percent,
     Positive,
-    Table,
+    TomlTable,
     lookup,
     read_toml,
     validate,
@@ -55,14 +55,14 @@ Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]  # mm
 Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_in_order)]
 
 
-class Air(Table):
+class AirState(TomlTable):
     """A temperature and a relative humidity."""
 
     temperature: Celsius
     rh: Percent
 
 
-class Start(Air):
+class Start(AirState):
     """The state of the whole column on day 0.
 
     Attributes:
@@ -72,7 +72,7 @@ class Start(Air):
     age_days: NotNegative = 0.0
 
 
-class SideAir(Air):
+class SideAir(AirState):
     """The air on one side of a column. The default resistances are those of an indoor surface.
 
     Attributes:
@@ -84,14 +84,14 @@ class SideAir(Air):
     vapour_resistance: NotNegative = SURFACE_VAPOUR_RESISTANCE
 
 
-class Reported(Table):
+class Reported(TomlTable):
     """The days from the start, and the depths from the top, at which a column's state is printed."""
 
     days: Annotated[list[Annotated[NotNegative, Field(le=100_000)]], Field(min_length=1, max_length=10_000)]
     depths_mm: Annotated[list[NotNegative], Field(min_length=1, max_length=1000)]
 
 
-class ColumnKeys(Table):
+class ColumnCase(TomlTable):
     """[column]: heat and moisture in one dimension.
 
     Attributes:
@@ -136,7 +136,7 @@ class BoxKeys(MaterialChoice):
         return self
 
 
-class Transient(Table):
+class Transient(TomlTable):
     """A run in time. Any wave in the airs' temperatures is at its peak on day 0.
 
     Attributes:
@@ -148,7 +148,7 @@ class Transient(Table):
     days: Annotated[list[Annotated[Positive, Field(le=100_000)]], Field(min_length=1, max_length=20)]
 
 
-class SectionKeys(Table):
+class SectionCase(TomlTable):
     """[section]: heat conduction in two dimensions.
 
     Attributes:
@@ -164,14 +164,14 @@ class SectionKeys(Table):
     transient: Transient | None = None
 
 
-class Resistances(Table):
+class WallAndFloorResistances(TomlTable):
     """An air's surface resistances in m² K/W, at upright and at level surfaces."""
 
     walls: NotNegative
     floors: NotNegative
 
 
-class AirKeys(Table):
+class AirKeys(TomlTable):
     """[air.NAME]: an air that bounds a section.
 
     Attributes:
@@ -181,15 +181,15 @@ class AirKeys(Table):
     """
 
     temperature: Celsius
-    resistance: Annotated[Resistances, BeforeValidator(_for_walls_and_floors)]
+    resistance: Annotated[WallAndFloorResistances, BeforeValidator(_for_walls_and_floors)]
     amplitude: Number = 0.0
 
 
-class Case(Table):
+class Case(TomlTable):
     """The whole of a case file: a column or a section, with any airs and materials of its own."""
 
-    column: ColumnKeys | None = None
-    section: SectionKeys | None = None
+    column: ColumnCase | None = None
+    section: SectionCase | None = None
     air: dict[str, AirKeys] = {}
     materials: dict[str, MaterialKeys] = {}
 
@@ -208,13 +208,13 @@ class Case(Table):
             raise ValueError("give either [column] or [section]")
         return self
 
-    def _check_column(self, column: ColumnKeys) -> None:
+    def _check_column(self, column: ColumnCase) -> None:
         materials = self.all_materials
         for index, layer in enumerate(column.layers):
             with faults_at("column", "layers", index):
                 _check_stores_heat(layer.resolve(materials))
 
-    def _check_section(self, section: SectionKeys) -> None:
+    def _check_section(self, section: SectionCase) -> None:
         materials = self.all_materials
         changes_in_time = section.period_days or section.transient
         for index, box in enumerate(section.boxes):

@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slabwatch.config.base import ONE_OR_MORE, Moment, NotBlank, Number, Table
+from slabwatch.config.base import ONE_OR_MORE, Moment, NotBlank, Number, TomlTable
 from slabwatch.messages import Message
 
-Kind = Literal["closed", "heating", "dehumidifier", "climate", "screed", "water"]
+EventKind = Literal["closed", "heating", "dehumidifier", "climate", "screed", "water"]
 USUAL_SCREED_MM = 10.0  # ours, where no thickness is given: the thickest that needs no reading of its own
 _OPTIONAL_KEYS = ("material", "rh", "temperature", "thickness_mm", "until")
-_KEYS_OF_KIND: dict[Kind, set[str]] = {
+_KEYS_OF_KIND: dict[EventKind, set[str]] = {
     "closed": set(),
     "heating": {"temperature", "until"},
     "dehumidifier": {"rh", "until"},
@@ -20,7 +20,7 @@ _KEYS_OF_KIND: dict[Kind, set[str]] = {
 }
 
 
-class OfZones(Table):
+class OfZones(TomlTable):
     """An entry that applies to some zones, which one of these keys names.
 
     Attributes:
@@ -78,7 +78,7 @@ class Event(OfZones):
         note: The user's own words.
     """
 
-    kind: Kind
+    kind: EventKind
     date: Moment
     until: Moment | None = None
     temperature: Annotated[Number, Field(ge=2, le=45)] | None = None

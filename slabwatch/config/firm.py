@@ -6,10 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from slabwatch.config.base import Number, Table
+from slabwatch.config.base import Number, TomlTable
 
 
-class Firm(Table):
+class Firm(TomlTable):
     """[firm]: who measures, as the records print it.
 
     Attributes:
@@ -23,7 +23,7 @@ class Firm(Table):
     logo: str | None = None
 
 
-class JobKeys(Table):
+class JobKeys(TomlTable):
     """[job]: for whom the site is measured, as the records print it.
 
     Attributes:
@@ -40,7 +40,7 @@ class JobKeys(Table):
     concluded: date | None = None
 
 
-class Certificate(Table):
+class Certificate(TomlTable):
     """One calibration of an instrument's RH.
 
     Attributes:
@@ -62,7 +62,7 @@ class Certificate(Table):
     at_temperature: Number | None = None
 
 
-class Instrument(Table):
+class Instrument(TomlTable):
     """A probe or a meter in the firm's register.
 
     Attributes:
@@ -93,7 +93,7 @@ def _months_later(day: date, months: int) -> date:
     return date(year, month, min(day.day, days_in_month))
 
 
-class Register(Table):
+class Register(TomlTable):
     """The firm's own file: its name for the records, and its instruments by serial number."""
 
     firm: Firm = Firm()

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from slabwatch.config.base import ONE_OR_MORE, NotNegative, Number, Positive, Table
+from slabwatch.config.base import ONE_OR_MORE, NotNegative, Number, Positive, TomlTable
 from slabwatch.config.instruments import DateOrder, TimeZoneName
 
 Columns = Annotated[list[str], Field(min_length=1), ONE_OR_MORE]  # of the logger file
 
 
-class ChamberColumns(Table):
+class ChamberColumns(TomlTable):
     """The columns with the temperatures on one side of the specimen. Several columns are averaged.
 
     Attributes:
@@ -24,7 +24,7 @@ class ChamberColumns(Table):
     baffle: Columns | None = None
 
 
-class Panel(Table):
+class Panel(TomlTable):
     """A steady run with a panel of known conductivity in the specimen's place.
 
     Attributes:
@@ -42,14 +42,14 @@ class Panel(Table):
     air_difference: Positive
 
 
-class Linear(Table):
+class Linear(TomlTable):
     """A column's calibration: the true value is gain·reading + offset."""
 
     gain: Number = 1.0
     offset: Number = 0.0
 
 
-class Uncertainties(Table):
+class Uncertainties(TomlTable):
     """The uncertainties of a test, each at about 95 %. The defaults are ours, for a laboratory's equipment.
 
     Attributes:
@@ -65,7 +65,7 @@ class Uncertainties(Table):
     thickness_mm: NotNegative = 0.5
 
 
-class HotBoxTest(Table):
+class HotBoxTest(TomlTable):
     """The whole file of one test.
 
     Attributes:

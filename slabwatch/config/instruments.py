@@ -7,7 +7,16 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slabwatch.config.base import ONE_OR_MORE, Moment, NotBlank, NotNegative, Number, Positive, Table, lookup
+from slabwatch.config.base import (
+    ONE_OR_MORE,
+    Moment,
+    NotBlank,
+    NotNegative,
+    Number,
+    Positive,
+    TomlTable,
+    lookup,
+)
 from slabwatch.errors import UsageError
 from slabwatch.languages import shown, text
 from slabwatch.messages import Message, message_of
@@ -21,7 +30,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 Quantity = Literal["temperature", "rh", "heat_flux", "precipitation", "solar_radiation", "snow_depth"]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
 # What the models work out, and what a point measures unless it says more.
-STATES: tuple[Quantity, ...] = ("temperature", "rh")
+TEMPERATURE_AND_RH: tuple[Quantity, ...] = ("temperature", "rh")
 _BROKER_URL = re.compile(r"mqtts?://(?:[\w.-]+|\[[\w:]+\])(?::(?P<port>\d+))?/?")
 _HIGHEST_PORT = 65535
 
@@ -65,7 +74,7 @@ FilePatterns = Annotated[list[FilePattern], ONE_OR_MORE]
 ClockMinutes = Annotated[Number, Field(ge=-1e8, le=1e8)]  # 190 years, since a reset clock may show 1900
 
 
-class Period(Table):
+class DescribedPeriod(TomlTable):
     """A period, which is open at each end that is left out.
 
     Attributes:
@@ -83,7 +92,7 @@ class Period(Table):
         return self
 
 
-class ClockCorrection(Period):
+class ClockCorrection(DescribedPeriod):
     """How wrong a logger's clock was, over a period in the logger's own, wrong time.
 
     Attributes:
@@ -101,7 +110,7 @@ class ClockCorrection(Period):
         return self
 
 
-class Broker(Table):
+class Broker(TomlTable):
     """The MQTT broker that a live source listens to.
 
     Attributes:
@@ -119,7 +128,7 @@ class Broker(Table):
     client_id: str | None = None
 
 
-class Source(Table):
+class Source(TomlTable):
     """[sources.NAME]: a logger's files, a live feed or a weather service. The pages call it a logger.
 
     Attributes:
@@ -178,7 +187,7 @@ class Source(Table):
         return f"{self.service}:{self.latitude},{self.longitude}"
 
 
-class Element(Table):
+class Element(TomlTable):
     """[elements.NAME]: a wall or a floor whose R is measured in place.
 
     Attributes:
@@ -193,7 +202,7 @@ class Element(Table):
     kind: Literal["wall", "roof", "floor", "ground-floor"] | None = None
 
 
-class Point(Table):
+class Point(TomlTable):
     """[points.NAME]: a sensor, the columns that hold its readings, and where it is.
 
     Attributes:
@@ -247,7 +256,7 @@ class Point(Table):
         return self
 
     @property
-    def named(self) -> list[Quantity]:
+    def named_quantities(self) -> list[Quantity]:
         """Return the quantities for which the point names a column."""
         return [quantity for quantity in QUANTITIES if getattr(self, quantity)]
 
@@ -259,7 +268,7 @@ class Point(Table):
         """
         if self.temperature or self.rh:
             return False
-        return self.air is not None or not self.named
+        return self.air is not None or not self.named_quantities
 
     @property
     def depth_m(self) -> float:
@@ -267,7 +276,7 @@ class Point(Table):
         return (self.depth_mm or 0.0) / 1000
 
 
-class Calibration(Table):
+class Calibration(TomlTable):
     """[[calibrations]]: how one quantity of a point is corrected, until its next calibration.
 
     It is of one of four kinds: readings against references or salts, linear, polynomial, or a thermocouple.
@@ -279,7 +288,7 @@ class Calibration(Table):
         reference: The true values.
         salts: Saturated salt solutions, such as "NaCl", whose true RH is Greenspan's.
         at_temperature: That of the salts, in °C. The default is that of a room.
-        gain, offset: The true value is gain·reading + offset. For an offset alone, see `corrects`.
+        gain, offset: The true value is gain·reading + offset. For an offset alone, see `is_offset_alone`.
         polynomial: Its coefficients, with the constant first.
         thermocouple: Its type, by ITS-90. The readings are then voltages.
         cold_junction: The point that measures the temperature of its terminals.
@@ -335,7 +344,7 @@ class Calibration(Table):
             raise ValueError(Message("calibration/out_of_order"))
 
     @property
-    def corrects(self) -> bool:
+    def is_offset_alone(self) -> bool:
         """Tell whether this is an offset alone, which is added to what the last of another kind gives."""
         return self.offset is not None and self.gain is None
 
@@ -356,7 +365,7 @@ class Calibration(Table):
             terms = separator.join(shown(term, language) for term in self.polynomial)
             return text("calibration/polynomial", language, terms=terms)
         if not self.reading:
-            key = "calibration/offset" if self.corrects else "calibration/gain"
+            key = "calibration/offset" if self.is_offset_alone else "calibration/gain"
             return text(key, language, gain=self.gain or 1, offset=self.offset or 0)
         pairs = separator.join(
             f"{shown(reading, language)} → {shown(reference, language, '.4g')}"
@@ -368,7 +377,7 @@ class Calibration(Table):
         return text("calibration/salts", language, pairs=pairs, salts=salts, temperature=self.at_temperature)
 
 
-class Exclusion(Period):
+class Exclusion(DescribedPeriod):
     """[[exclusions]]: a person sets aside a point's readings, a place's spot readings, or kept evidence.
 
     Attributes:

@@ -88,7 +88,7 @@ def _hollow_core_layers(size: str, other_keys: dict[str, Any]) -> list[dict[str,
             "hollow_core_size": size,
         }
 
-    face_keys = layer_keys(hollow_core.FACE_M, hollow_core.CONCRETE, solid_share=1.0)
+    face_keys = layer_keys(hollow_core.FACE_M, hollow_core.CONCRETE_CONDUCTIVITY, solid_share=1.0)
     core_share = core.density_kg_m3 / hollow_core.DENSITY
     core_keys = layer_keys(core.thickness_m, core.conductivity, core_share)
     return [face_keys, core_keys, face_keys]

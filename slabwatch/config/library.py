@@ -13,13 +13,22 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slabwatch.config.base import Celsius, NotNegative, Number, Percent, Positive, Table, lookup, plain_key
+from slabwatch.config.base import (
+    Celsius,
+    NotNegative,
+    Number,
+    Percent,
+    Positive,
+    TomlTable,
+    lookup,
+    plain_key,
+)
 from slabwatch.config.faults import faults_at
 from slabwatch.config.mixes import cement_family, cube_strength_mpa
 from slabwatch.files import DATA
 from slabwatch.messages import Message
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix, ratio_for_strength
-from slabwatch.models.materials.layers import Curve, Finding, Kind, Material
+from slabwatch.models.materials.layers import Curve, Kind, LearnedProperty, Material
 
 # Ours, in W/(m K), to guess the kind of a material that has none. The library's insulations conduct less
 # than the first, and its soils lie between the other two.
@@ -65,7 +74,7 @@ def binder_of(name: str) -> Literal["cement", "calcium_sulphate"] | None:
     return None
 
 
-class FindingKeys(Table):
+class FindingKeys(TomlTable):
     """What an earlier job showed of a mix, as `slabwatch learn` writes it.
 
     Attributes:
@@ -79,7 +88,7 @@ class FindingKeys(Table):
     spread: Annotated[Number, Field(ge=0.1)]
 
 
-class MaterialKeys(Table):
+class MaterialKeys(TomlTable):
     """[materials.NAME]: a new material, or changes to one of the library's.
 
     docs/explanation/methods.md has the equations for young concrete. The bounds are ours, against slips.
@@ -215,7 +224,7 @@ class MaterialKeys(Table):
             changes["skin_resistance"] = 0.0  # the library's was chosen together with its own permeability
         if self.learned:
             changes["learned"] = tuple(
-                Finding(tuple(finding.weights.items()), finding.value, finding.spread)
+                LearnedProperty(tuple(finding.weights.items()), finding.value, finding.spread)
                 for finding in self.learned
             )
         return replace(base, **changes)
@@ -262,7 +271,7 @@ class MaterialChoice(MaterialKeys):
         return replace(unnamed, kind="other")
 
 
-class Covering(Table):
+class Covering(TomlTable):
     """What is to be laid on a floor. It may be typed as a library name alone, such as "vinyl".
 
     The defaults, but for the thermal resistance, are those of vinyl (Leivo & Rantala 2005, sections 1.1.5

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from slabwatch.config.base import ONE_OR_MORE, Table
+from slabwatch.config.base import ONE_OR_MORE, TomlTable
 from slabwatch.messages import Message
 
 # An address, perhaps in <>, and then perhaps its language in brackets.
@@ -29,7 +29,7 @@ def _checked_addresses(text: str) -> str:
     return text
 
 
-class NoticeKeys(Table):
+class NoticeKeys(TomlTable):
     """[notices]: who is told.
 
     Attributes:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slabwatch.config.base import Celsius, NotNegative, Positive, Table, lookup
+from slabwatch.config.base import Celsius, NotNegative, Positive, TomlTable, lookup
 from slabwatch.config.library import Covering, LimitRh, shipped
 from slabwatch.messages import Message
 
@@ -19,7 +19,7 @@ ConcreteMethod = Literal["borehole", "sample", "hood"]
 ScreedMethod = Literal["borehole", "sample", "through", "hood", "cm"]
 
 
-class Places(Table):
+class Places(TomlTable):
     """How many places a floor must be tested at.
 
     Attributes:
@@ -36,7 +36,7 @@ class Places(Table):
         return self.first + further_places
 
 
-class Repeat(Table):
+class Repeat(TomlTable):
     """A place needs two readings that agree.
 
     Attributes:
@@ -48,7 +48,7 @@ class Repeat(Table):
     within_rh: Positive
 
 
-class CmLimits(Table):
+class CmLimits(TomlTable):
     """The highest moisture contents of a screed in CM-%, by its binder and by whether the floor is heated."""
 
     cement: Positive
@@ -57,7 +57,7 @@ class CmLimits(Table):
     calcium_sulphate_heated: Positive
 
 
-class Practice(Table):
+class Practice(TomlTable):
     """[practices.NAME]: the defaults are the rules of a site that names no practice.
 
     The key `based_on` names a shipped practice, which then gives the keys that are left out.

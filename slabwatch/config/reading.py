@@ -9,7 +9,7 @@ from typing import Any
 
 from slabwatch.config.base import lookup, plain_key, spelled, toml_text, validate
 from slabwatch.config.faults import faults_at, in_file, place_of
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import TEMPERATURE_AND_RH
 from slabwatch.config.references import with_exact_names
 from slabwatch.config.site import Site
 from slabwatch.errors import UsageError
@@ -172,7 +172,9 @@ def _check_calibrations(site: Site) -> None:
     for index, calibration in enumerate(site.calibrations):
         quantity = calibration.quantity
         point = site.points[calibration.point]
-        is_measured = quantity in point.named or (point.finds_columns and quantity in STATES)
+        is_measured = quantity in point.named_quantities or (
+            point.finds_columns and quantity in TEMPERATURE_AND_RH
+        )
         start = (calibration.point, quantity, calibration.start)
         with faults_at("calibrations", index):
             if not is_measured:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, Field
 
-from slabwatch.config.base import Table, lookup
+from slabwatch.config.base import TomlTable, lookup
 from slabwatch.config.events import Event, Release
 from slabwatch.config.firm import Firm, JobKeys
 from slabwatch.config.instruments import (
@@ -27,8 +27,8 @@ from slabwatch.config.practices import NO_PRACTICE, Practice, library_practices
 from slabwatch.config.slab import (
     INSULATING_M2K_W,
     TIGHT_UNDERSIDE_S_M,
+    DepthSpan,
     Slab,
-    Span,
     find_slab,
     vapour_resistance,
     with_cast_layers,
@@ -62,7 +62,7 @@ def _usual_year_name(name: str) -> str:
     return lookup(name, shipped("usual-years"), "usual year")
 
 
-class Site(Table):
+class Site(TomlTable):
     """The whole of site.toml. Its methods take zones and points by name.
 
     Attributes:
@@ -81,7 +81,8 @@ class Site(Table):
         points: The sensors, and where they are.
         elements: The walls and floors whose R is measured in place.
         calibrations, exclusions, events, releases: See their classes.
-        usual_year: The outdoor climate of data/usual-years.toml that a forecast assumes. See `normals`.
+        usual_year: The outdoor climate of data/usual-years.toml that a forecast assumes.
+            `usual_year_name` gives the default.
         air_conditioned: Whether the rooms are cooled. By default they are where the summers are hot.
         materials: The user's own, and changes to the library's.
         notices: Who is told of changes.
@@ -128,7 +129,7 @@ class Site(Table):
         return None
 
     @property
-    def normals(self) -> str | None:
+    def usual_year_name(self) -> str | None:
         """Return the name of the usual year: as given, or else by the coordinates or the time zone's city."""
         if self.usual_year:
             return self.usual_year
@@ -152,14 +153,14 @@ class Site(Table):
         return [self.language(code) for code in NAMES]
 
     @cached_property
-    def zone_info(self) -> tzinfo:
+    def time_zone(self) -> tzinfo:
         """Return the site's time zone."""
         return parse_zone(self.timezone)
 
     def local(self, time: Any) -> Any:
         """Return a UTC time, or an index of them, as the site's wall clock shows it."""
         times = time if isinstance(time, pd.DatetimeIndex) else pd.Timestamp(time)
-        return times.tz_localize(UTC).tz_convert(self.zone_info).tz_localize(None)
+        return times.tz_localize(UTC).tz_convert(self.time_zone).tz_localize(None)
 
     # Its zones.
 
@@ -382,7 +383,7 @@ class Site(Table):
         layers = self.layers[point.zone]
         touched_kinds = set()
         for material, top_m, bottom_m in spans(layers):
-            if Span(top_m, bottom_m).holds(point.depth_m):
+            if DepthSpan(top_m, bottom_m).holds(point.depth_m):
                 touched_kinds.add(material.kind)
         if "concrete" in touched_kinds:
             return "concrete"

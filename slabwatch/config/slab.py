@@ -22,7 +22,7 @@ UNDERSIDE_RH = 90  # ours: as damp as the layers under a drying slab are
 
 
 @dataclass(frozen=True)
-class Span:
+class DepthSpan:
     """A range of depths."""
 
     top_m: float
@@ -38,7 +38,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Slab(Span):
+class Slab(DepthSpan):
     """A zone's uppermost cast layers, down to the first layer that parts them from the rest.
 
     Attributes:
@@ -49,10 +49,10 @@ class Slab(Span):
         is_filigree: Whether the concrete was cast on a precast plank.
     """
 
-    screed: Span | None
+    screed: DepthSpan | None
     screed_laid: datetime | None
-    concrete: Span | None
-    topping: Span | None
+    concrete: DepthSpan | None
+    topping: DepthSpan | None
     is_filigree: bool
 
 
@@ -170,10 +170,10 @@ def _first_unbroken_run(indices: list[int]) -> list[int]:
     return run
 
 
-def _span_of(indices: list[int], faces: list[float]) -> Span | None:
+def _span_of(indices: list[int], faces: list[float]) -> DepthSpan | None:
     if not indices:
         return None
-    return Span(top_m=faces[indices[0]], bottom_m=faces[indices[-1] + 1])
+    return DepthSpan(top_m=faces[indices[0]], bottom_m=faces[indices[-1] + 1])
 
 
 def is_filigree(layer: Layer) -> bool:

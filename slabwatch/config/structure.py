@@ -15,7 +15,7 @@ from slabwatch.config.base import (
     NotNegative,
     Percent,
     Positive,
-    Table,
+    TomlTable,
 )
 from slabwatch.config.layers import Layers
 from slabwatch.config.library import Covering, MaterialChoice
@@ -28,7 +28,7 @@ Underneath = Literal["room", "crawl_space", "garage", "outdoor", "ground"]
 USUAL_PIPE_DIAMETER_MM = {"water": 16, "cable": 7, "air": 100}
 
 
-class Building(Table):
+class Building(TomlTable):
     """[building]: the sides of the ground floor, as a rectangle."""
 
     length_m: Metres
@@ -61,7 +61,7 @@ class FrostInsulation(MaterialChoice):
     depth_mm: Annotated[NotNegative, Field(le=10_000)]
 
 
-class CrawlSpace(Table):
+class CrawlSpace(TomlTable):
     """A ventilated space between the floor and the ground.
 
     Attributes:
@@ -73,7 +73,7 @@ class CrawlSpace(Table):
     air_changes_per_hour: NotNegative = 1.0
 
 
-class Groundwater(Table):
+class Groundwater(TomlTable):
     """A water table, which holds the soil at a fixed temperature.
 
     Attributes:
@@ -89,7 +89,7 @@ def _as_material_table(value: Any) -> Any:
     return {"material": value} if isinstance(value, str) else value
 
 
-class Foundation(Table):
+class Foundation(TomlTable):
     """[foundation]: what the 2D model of the ground needs.
 
     Attributes:
@@ -114,7 +114,7 @@ class Foundation(Table):
     freezing: bool = False
 
 
-class Heating(Table):
+class Heating(TomlTable):
     """A zone's floor heating.
 
     Attributes:
@@ -147,14 +147,14 @@ class Heating(Table):
         return diameter_mm / 1000
 
 
-class Climate(Table):
+class Climate(TomlTable):
     """A room's air, in °C and % RH. The defaults are ours, for an ordinary heated room."""
 
     temperature: Celsius = 20.0
     rh: Percent = 50.0
 
 
-class FloorType(Table):
+class FloorType(TomlTable):
     """[floors.NAME]: any of a zone's keys. A zone that names the type gets those that it leaves out.
 
     Attributes:

@@ -13,10 +13,10 @@ from slabwatch.arrays import Floats
 from slabwatch.config.site import Site
 from slabwatch.dashboards.figures.sensors import line_pick
 from slabwatch.dashboards.key_fluxes import key_fluxes
-from slabwatch.findings import Findings
 from slabwatch.languages import text
 from slabwatch.models.materials.layers import faces_m
-from slabwatch.sensors.series import since
+from slabwatch.run_results import RunResults
+from slabwatch.sensors.series import in_period
 
 FILLS = {"concrete": "#c9ccd1", "insulation": "#f6eec2", "ground": "#d9c7ac", "other": "#dbe7ee"}
 AIR_FILL = "white"
@@ -86,7 +86,7 @@ class _DepthScale(NamedTuple):
         return float(np.interp(depth_m, self.faces_m, self.faces_y))
 
 
-def build_up(results: Findings, zone: str) -> BuildUp:
+def build_up(results: RunResults, zone: str) -> BuildUp:
     site = results.site
     strata = _strata(site, zone)
     scale = _depth_scale(strata)
@@ -159,7 +159,7 @@ def _line_mark(line: Line, x: float) -> LineMark:
     return LineMark(line_pick(line.name), heading, x)
 
 
-def _air_sensors(results: Findings) -> dict[str, SensorMark]:
+def _air_sensors(results: RunResults) -> dict[str, SensorMark]:
     """Put the first few sensors of the air in a row above the floor."""
     air_points = [name for name, point in results.site.points.items() if point.air]
     sensors = {}
@@ -169,7 +169,7 @@ def _air_sensors(results: Findings) -> dict[str, SensorMark]:
     return sensors
 
 
-def _line_sensors(results: Findings, line: Line, x: float, scale: _DepthScale) -> dict[str, SensorMark]:
+def _line_sensors(results: RunResults, line: Line, x: float, scale: _DepthScale) -> dict[str, SensorMark]:
     """Put a line's sensors at their depths. One that would cover the sensor above it is moved down."""
     sensors = {}
     first_free_y = -np.inf
@@ -184,7 +184,7 @@ def _line_sensors(results: Findings, line: Line, x: float, scale: _DepthScale) -
     return sensors
 
 
-def _flows(results: Findings, zone: str, sensors: dict[str, SensorMark]) -> list[FlowMark]:
+def _flows(results: RunResults, zone: str, sensors: dict[str, SensorMark]) -> list[FlowMark]:
     """Label each leading heat flux halfway between its two sensors."""
     flows = []
     for flux in key_fluxes(results, zone, "heat_flux").values():
@@ -198,12 +198,12 @@ def _flows(results: Findings, zone: str, sensors: dict[str, SensorMark]) -> list
     return flows
 
 
-def _mean_temperature(results: Findings, point: str) -> str:
+def _mean_temperature(results: RunResults, point: str) -> str:
     """Return a point's mean in °C over the period of the site's own sensors, or an empty text."""
     temperatures = results.readings.sound(point, "temperature")
     if results.span:
         start, _ = results.span
-        temperatures = since(temperatures, start)
+        temperatures = in_period(temperatures, start)
     if not len(temperatures):
         return ""
     return f"{temperatures.mean():.1f}"

@@ -18,7 +18,7 @@ from slabwatch.store.backup import ZippedSite, backup_entry, new_zip
 from slabwatch.store.changes import SIGNATURES
 from slabwatch.store.folder import DESCRIPTION, SPOTS_SOURCE, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 from slabwatch.store.migrations import upgrade
 from slabwatch.store.records import (
     DamagedDocumentError,
@@ -33,15 +33,15 @@ from slabwatch.verdict.withdrawing import RECORDS
 
 _PAGE_PATTERNS = ("index.html", "floor.??.html", "history/*")
 _LEDGER_KINDS = (
-    Kind.BEGUN,
-    Kind.KEPT,
-    Kind.MESSAGE,
-    Kind.EVIDENCE,
-    Kind.REASON,
-    Kind.SETBACK,
-    Kind.FORECAST,
-    Kind.RECORD,
-    Kind.DOCUMENT,
+    EntryKind.BEGUN,
+    EntryKind.KEPT,
+    EntryKind.MESSAGE,
+    EntryKind.EVIDENCE,
+    EntryKind.REASON,
+    EntryKind.SETBACK,
+    EntryKind.FORECAST,
+    EntryKind.RECORD,
+    EntryKind.DOCUMENT,
 )
 
 
@@ -76,8 +76,8 @@ def write_customers_zip(folder: SiteFolder, path: Path) -> list[Note]:
     return list(dict.fromkeys(notes))
 
 
-def _belongs_to_customer(ledger_entry: Entry) -> bool:
-    if ledger_entry.kind == Kind.CHANGE:
+def _belongs_to_customer(ledger_entry: LedgerEntry) -> bool:
+    if ledger_entry.kind == EntryKind.CHANGE:
         return ledger_entry.key == SIGNATURES
     return ledger_entry.kind in _LEDGER_KINDS
 
@@ -135,7 +135,7 @@ def _pictures(folder: SiteFolder, site: Site) -> Iterator[Path]:
 
 def _signed_pdfs(folder: SiteFolder) -> Iterator[Path]:
     """Yield the kept PDFs that still match their hashes."""
-    for key, document in ledger.values(folder, Kind.DOCUMENT).items():
+    for key, document in ledger.values(folder, EntryKind.DOCUMENT).items():
         with suppress(DamagedDocumentError):
             kept_document(folder, key)
             yield folder.records / document["file"]
@@ -149,7 +149,7 @@ def _guide(folder: SiteFolder, signed: list[SignedRecord], language: str, is_who
     lines.append(text("archive/guide", language, folder=folder.name, code=language))
     for record in signed:
         key = document_key(record.number, len(record.signatures), language)
-        document = ledger.value(folder, Kind.DOCUMENT, key)
+        document = ledger.value(folder, EntryKind.DOCUMENT, key)
         if not document:
             continue
         lines += ["", record.title[language], f"{folder.name}/store/records/{document['file']}"]

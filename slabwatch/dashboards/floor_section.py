@@ -16,7 +16,7 @@ from slabwatch.config.site import Site
 from slabwatch.config.structure import Underneath
 from slabwatch.languages import Words, named, words
 from slabwatch.models.materials.layers import Layer
-from slabwatch.verdict.directions import is_whole
+from slabwatch.verdict.directions import is_tested_through
 from slabwatch.verdict.rules.limits import NOWHERE
 from slabwatch.verdict.zones import zone_rules
 
@@ -113,7 +113,7 @@ def floor_section(site: Site, zone: str, as_of: datetime = datetime.max) -> Floo
     screed_bottom_mm = 1000 * described_screed.bottom_m if described_screed else 0
     holes = []
     for limit in rules.required:
-        if is_whole(rules, limit):
+        if is_tested_through(rules, limit):
             holes.append(DrawnHole(None, y_at(screed_bottom_mm)))
         elif limit.span_mm == NOWHERE:  # in the laid screed, whose limit gives a depth from its own top
             holes.append(DrawnHole(limit.depth_mm, y_at(limit.depth_mm - laid_screed_mm)))

@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from slabwatch.analysis.flux_comparison import Metered, measured_days
+from slabwatch.analysis.flux_comparison import MeasuredFlux, measured_days
 from slabwatch.config.site import Site
-from slabwatch.findings import Findings
+from slabwatch.run_results import RunResults
 
 MAX_PLATES = 2  # Ours: more would crowd the figure
 
 
-def is_plate(flux: Metered) -> bool:
+def is_plate(flux: MeasuredFlux) -> bool:
     """Tell whether a flux is read from a heat flux plate, and not worked out from a pair of sensors."""
     return flux.path.upper == flux.path.lower
 
 
-def key_fluxes(results: Findings, zone: str, quantity: str) -> dict[str, Metered]:
+def key_fluxes(results: RunResults, zone: str, quantity: str) -> dict[str, MeasuredFlux]:
     """Return a zone's leading fluxes by their labels.
 
     The plates come first. Then come the pairs of sensors at the "edge" and in the "middle", or a single pair
@@ -51,7 +51,7 @@ def key_fluxes(results: Findings, zone: str, quantity: str) -> dict[str, Metered
     return leading
 
 
-def _best_pairs(pairs: list[Metered]) -> list[Metered]:
+def _best_pairs(pairs: list[MeasuredFlux]) -> list[MeasuredFlux]:
     """Return the pairs across the insulation, or else the least uncertain one.
 
     Heating between two sensors changes the flux on its way, so such a pair is used only for want of others.
@@ -65,7 +65,7 @@ def _best_pairs(pairs: list[Metered]) -> list[Metered]:
     return [min(pairs, key=lambda flux: flux.uncertainty)]
 
 
-def middle_flux(results: Findings, zone: str) -> pd.Series:
+def middle_flux(results: RunResults, zone: str) -> pd.Series:
     """Return the daily means in W/m² of the leading heat flux nearest a zone's middle, which may be none."""
     leading = list(key_fluxes(results, zone, "heat_flux").values())
     if not leading:
@@ -74,7 +74,7 @@ def middle_flux(results: Findings, zone: str) -> pd.Series:
     return days_by_path[leading[-1].path].measured
 
 
-def _edge_distance_m(site: Site, flux: Metered) -> float:
+def _edge_distance_m(site: Site, flux: MeasuredFlux) -> float:
     """Return a flux's distance from the wall. One whose sensors give none is in the middle."""
     for name in (flux.path.lower, flux.path.upper):
         distance_m = site.points[name].edge_distance_m

@@ -11,7 +11,7 @@ from numba import njit
 
 from slabwatch.arrays import DAY_S, Floats, Ints, Times, to_seconds, to_times
 from slabwatch.config.site import Site
-from slabwatch.findings import Milestone
+from slabwatch.run_results import Milestone
 from slabwatch.sensors.series import longest_bridge_s
 
 AXIS_TITLES = {
@@ -26,7 +26,7 @@ COLOUR_SCALES = {
     "temperature": [[0, "#2c5aa0"], [0.3, "#8fc1dd"], [0.5, "#f4f1e4"], [0.75, "#f4a863"], [1, "#b8322a"]],
     "rh": [[0, "#fbf3d9"], [0.45, "#a6dbc0"], [0.75, "#3f9fc1"], [1, "#17356e"]],
 }
-NAMES = {quantity: quantity.replace("_", " ") for quantity in AXIS_TITLES} | {"rh": "RH"}
+QUANTITY_NAMES = {quantity: quantity.replace("_", " ") for quantity in AXIS_TITLES} | {"rh": "RH"}
 MODEL_COLOURS = {"1d": "#e69f00", "2d": "#009e73"}
 MEASURED_COLOUR = "#1b2430"  # of a measurement that is drawn beside its models
 MAX_POINTS = 4000  # of one line, unless it is given a limit of its own
@@ -48,7 +48,7 @@ class Figure:
     follows_range: bool = True  # its time axis is the one that all share
 
 
-class Entry(NamedTuple):
+class ListedFigure(NamedTuple):
     """A figure that is listed but not yet drawn.
 
     Attributes:

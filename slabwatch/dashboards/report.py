@@ -13,7 +13,7 @@ from slabwatch.dashboards import dated_copies
 from slabwatch.dashboards.build_up import build_up
 from slabwatch.dashboards.drying_curve import DryingCurve, drying_curve
 from slabwatch.dashboards.figures.catalogue import catalogue
-from slabwatch.dashboards.figures.fluxes import KINDS
+from slabwatch.dashboards.figures.fluxes import FLUX_KINDS
 from slabwatch.dashboards.figures.quality import flag_counts
 from slabwatch.dashboards.floor_section import FloorSection, floor_section
 from slabwatch.dashboards.gallery import Gallery
@@ -22,7 +22,6 @@ from slabwatch.dashboards.record.writing import record_name, write_record
 from slabwatch.dashboards.summary import first_screen
 from slabwatch.errors import Note, isolated, log
 from slabwatch.files import write_bytes, write_text
-from slabwatch.findings import Findings
 from slabwatch.forecast.forecasts import Forecast
 from slabwatch.forecast.scores import Summary, summarised
 from slabwatch.ingest.weather.services import CREDITS
@@ -30,6 +29,7 @@ from slabwatch.languages import Words, joined
 from slabwatch.languages.reasons import LIKELY
 from slabwatch.messages import Message
 from slabwatch.outputs.datasets import TIME_SERIES
+from slabwatch.run_results import RunResults
 from slabwatch.store.changes import corrections, read_changes
 from slabwatch.store.dictionary import EXPORTED
 from slabwatch.store.folder import SiteFolder
@@ -78,7 +78,7 @@ class SlabCard:
     where: Words | None = None
 
 
-def write_report(folder: SiteFolder, results: Findings, in_parallel: InParallel) -> list[Note]:
+def write_report(folder: SiteFolder, results: RunResults, in_parallel: InParallel) -> list[Note]:
     """Write the pages and the records. Return a note on each part that could not be made."""
     log.info("  report")
     reports = folder.report.parent
@@ -114,7 +114,7 @@ def _place_on_page(card: SlabCard) -> tuple[bool, int]:
     return has_no_warning, STATUS_ORDER[card.verdict["status"]]
 
 
-def _slab_card(results: Findings, number: int, verdict: dict[str, Any]) -> SlabCard:
+def _slab_card(results: RunResults, number: int, verdict: dict[str, Any]) -> SlabCard:
     """Return the card of the zone that has this place among the verdicts, counted from 1."""
     zone = verdict["zone"]
     forecast = results.forecasts.of(zone)
@@ -155,7 +155,7 @@ def _remove_records(reports: Path, notes: list[Note]) -> set[Path]:
 
 
 def _write_all_records(
-    folder: SiteFolder, results: Findings, cards: list[SlabCard], in_parallel: InParallel
+    folder: SiteFolder, results: RunResults, cards: list[SlabCard], in_parallel: InParallel
 ) -> list[Note]:
     recorded = [card for card in cards if card.record]
     batch_size = max(SMALLEST_BATCH, len(recorded) // MOST_BATCHES)
@@ -168,7 +168,7 @@ def _write_all_records(
     return notes
 
 
-def _write_records(folder: SiteFolder, results: Findings, cards: list[SlabCard]) -> list[Note]:
+def _write_records(folder: SiteFolder, results: RunResults, cards: list[SlabCard]) -> list[Note]:
     notes: list[Note] = []
     changes = read_changes(folder)
     for card in cards:
@@ -181,7 +181,7 @@ def _write_records(folder: SiteFolder, results: Findings, cards: list[SlabCard])
     return notes
 
 
-def _researchers_report(results: Findings, on_every_page: dict[str, Any], notes: list[Note]) -> str:
+def _researchers_report(results: RunResults, on_every_page: dict[str, Any], notes: list[Note]) -> str:
     """Return index.html, without plotly.js. A note on each part that fails is added to `notes`, and shown."""
     tables = _tables(results)
     gallery = _gallery(results, notes)
@@ -199,7 +199,7 @@ def _researchers_report(results: Findings, on_every_page: dict[str, Any], notes:
     )
 
 
-def _gallery(results: Findings, notes: list[Note]) -> Gallery:
+def _gallery(results: RunResults, notes: list[Note]) -> Gallery:
     """Draw the figures. A figure that fails must not cost the verdict its page."""
     gallery = Gallery(results.site.is_simulated)
     for listed in catalogue(results, notes, is_thinned=True):
@@ -208,7 +208,7 @@ def _gallery(results: Findings, notes: list[Note]) -> Gallery:
     return gallery
 
 
-def _tables(results: Findings) -> dict[str, Any]:
+def _tables(results: RunResults) -> dict[str, Any]:
     """Return what report.html needs for its tables and drawings, by the names that it uses."""
     services = sorted({source.service for source in results.site.sources.values() if source.service})
     wettest_first = sorted(results.fluxes.upward, key=lambda period: -period.water_g_m2)
@@ -220,13 +220,13 @@ def _tables(results: Findings) -> dict[str, Any]:
         "credits": [CREDITS[service] for service in services],
         "tables": EXPORTED,
         "time_series": TIME_SERIES,
-        "kinds": KINDS,
+        "kinds": FLUX_KINDS,
         "span": results.span,
         "missing": pd.isna,
     }
 
 
-def _keep_dated_copy(reports: Path, results: Findings, page: str, outdated_records: set[Path]) -> None:
+def _keep_dated_copy(reports: Path, results: RunResults, page: str, outdated_records: set[Path]) -> None:
     verdicts = {verdict.zone: [verdict.status, verdict.confirmed] for verdict in results.verdicts.zones}
     day = results.site.local(results.readings.as_of).date()
     dated_copies.keep_copy(reports, day, page, verdicts, results.readings.is_replay, outdated_records)

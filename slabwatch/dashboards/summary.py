@@ -5,18 +5,18 @@ from dataclasses import asdict
 from datetime import timedelta
 from typing import NamedTuple
 
-from slabwatch.analysis.elements import InPlace
+from slabwatch.analysis.elements import ElementResistance
 from slabwatch.analysis.scoring import MAX_RMSE, Score
 from slabwatch.arrays import DAY_S
 from slabwatch.dashboards.key_fluxes import is_plate, key_fluxes
-from slabwatch.dashboards.plotting import NAMES
-from slabwatch.findings import Findings
+from slabwatch.dashboards.plotting import QUANTITY_NAMES
 from slabwatch.languages import shown
 from slabwatch.languages.reasons import forecast_sentence, headline
 from slabwatch.models.resistance import DRIFT_K
 from slabwatch.notices.events import SILENT
+from slabwatch.run_results import RunResults
 from slabwatch.sensors.flags import SET_ASIDE, USABLE
-from slabwatch.sensors.series import since
+from slabwatch.sensors.series import in_period
 
 MOST_NAMED = 4  # zones under one heading, or sensors in one sentence
 LATELY = timedelta(days=7)  # Ours: a sensor needs a visit if most of its readings in this time are faulty
@@ -30,7 +30,7 @@ class Topic(NamedTuple):
     sentences: list[str]
 
 
-def first_screen(results: Findings) -> list[Topic]:
+def first_screen(results: RunResults) -> list[Topic]:
     """Return the topics on which there is something to say."""
     all_topics = [
         Topic("Coating", "drying", list(_coating(results))),
@@ -53,7 +53,7 @@ def _first_few(parts: list[str], the_rest: str) -> list[str]:
     return [*parts[:MOST_NAMED], the_rest.format(count=len(parts) - MOST_NAMED)]
 
 
-def _coating(results: Findings) -> Iterator[str]:
+def _coating(results: RunResults) -> Iterator[str]:
     for verdict in results.verdicts.zones:
         sentences = [f"{verdict.zone}: {headline(asdict(verdict))}."]
         if verdict.forecast:
@@ -63,8 +63,8 @@ def _coating(results: Findings) -> Iterator[str]:
         yield " ".join(sentences)
 
 
-def _heat(results: Findings) -> Iterator[str]:
-    by_element: dict[str, dict[str, InPlace]] = {}
+def _heat(results: RunResults) -> Iterator[str]:
+    by_element: dict[str, dict[str, ElementResistance]] = {}
     for resistance in results.fluxes.resistances:
         by_method = by_element.setdefault(resistance.element, {})
         by_method[resistance.method] = resistance
@@ -81,14 +81,14 @@ def _heat(results: Findings) -> Iterator[str]:
     yield from losses
 
 
-def _why_u_is_unmeasured(results: Findings) -> str:
+def _why_u_is_unmeasured(results: RunResults) -> str:
     has_plate = any(quantity == "heat_flux" for _, quantity in results.sensors)
     if has_plate:
         return "U was not measured: that takes [elements] in site.toml."
     return "U was not measured: that takes a heat flux plate."
 
 
-def _measured_in_place(average: InPlace, dynamic: InPlace) -> str:
+def _measured_in_place(average: ElementResistance, dynamic: ElementResistance) -> str:
     """Tell an element's R and U by the dynamic fit, and how the average method compares."""
     settling = "has settled" if average.settled else "has not settled"
     sentences = (
@@ -103,7 +103,7 @@ def _measured_in_place(average: InPlace, dynamic: InPlace) -> str:
     return sentences
 
 
-def _measured_loss(results: Findings, zone: str) -> Iterator[str]:
+def _measured_loss(results: RunResults, zone: str) -> Iterator[str]:
     leading = key_fluxes(results, zone, "heat_flux")
     if not leading:
         return
@@ -115,7 +115,7 @@ def _measured_loss(results: Findings, zone: str) -> Iterator[str]:
         yield f"{sentence}, by the described conductivities."
 
 
-def _modelled_loss(results: Findings, zone: str) -> Iterator[str]:
+def _modelled_loss(results: RunResults, zone: str) -> Iterator[str]:
     """Tell of the newest whole season, or else of the longest."""
     seasons = [season for season in results.energy.seasons if season.zone == zone]
     if not seasons:
@@ -130,7 +130,7 @@ def _modelled_loss(results: Findings, zone: str) -> Iterator[str]:
     yield f"By the {model} model it {verb} {amount} kWh/m² in {season.days} days of {season.name}."
 
 
-def _moisture(results: Findings) -> Iterator[str]:
+def _moisture(results: RunResults) -> Iterator[str]:
     for zone in results.site.zones:
         sentences = list(_vapour_flux(results, zone))
         if sentences:
@@ -143,7 +143,7 @@ def _moisture(results: Findings) -> Iterator[str]:
         yield f"Mould can grow at {worst.point}, where its index has reached {worst.highest_mould_index:.1f}."
 
 
-def _vapour_flux(results: Findings, zone: str) -> Iterator[str]:
+def _vapour_flux(results: RunResults, zone: str) -> Iterator[str]:
     """Tell of the leading vapour flux nearest the zone's middle, or that none is large enough to lead."""
     leading = list(key_fluxes(results, zone, "moisture_flux").values())
     if not leading:
@@ -161,7 +161,7 @@ def _vapour_flux(results: Findings, zone: str) -> Iterator[str]:
     yield f"On average, vapour moves {direction}: {amount}."
 
 
-def _rising_vapour(results: Findings, zone: str) -> Iterator[str]:
+def _rising_vapour(results: RunResults, zone: str) -> Iterator[str]:
     """Tell of the days on which vapour surely rose into the floor, on any of its paths."""
     periods = [period for period in results.fluxes.upward if period.zone == zone and period.certain]
     days: set[int] = set()
@@ -172,7 +172,7 @@ def _rising_vapour(results: Findings, zone: str) -> Iterator[str]:
         yield f"It rose into the floor from below on {len(days)} days, last on {shown(last_day, 'en')}."
 
 
-def _models(results: Findings) -> Iterator[str]:
+def _models(results: RunResults) -> Iterator[str]:
     # Of a sensor's two models, the one that is meant for its place follows it better.
     best_by_sensor = {}
     for score in sorted(results.columns.scores + results.ground.scores, key=_miss, reverse=True):
@@ -185,7 +185,7 @@ def _models(results: Findings) -> Iterator[str]:
     unit = "K" if worst.quantity == "temperature" else "points"
     yield (
         f"They follow {len(close)} of {len(scores)} sensors to within 1 K or 5 points of RH, and part most "
-        f"from the {NAMES[worst.quantity]} of {worst.point}: by {_miss(worst):.2g} {unit}."
+        f"from the {QUANTITY_NAMES[worst.quantity]} of {worst.point}: by {_miss(worst):.2g} {unit}."
     )
 
 
@@ -196,7 +196,7 @@ def _miss(score: Score) -> float:
     return score.fitted_rmse
 
 
-def _sensors(results: Findings) -> Iterator[str]:
+def _sensors(results: RunResults) -> Iterator[str]:
     faults = {point: "drifting" for point, _ in sorted(results.drifting)}
     for point, quantity in results.sensors:
         fault = _present_fault(results, point, quantity)
@@ -215,7 +215,7 @@ def _sensors(results: Findings) -> Iterator[str]:
         yield f"Nothing has come in since {shown(results.site.local(newest).date(), 'en')}."
 
 
-def _present_fault(results: Findings, point: str, quantity: str) -> str | None:
+def _present_fault(results: RunResults, point: str, quantity: str) -> str | None:
     """Return what is wrong with a sensor, if anything. It is silent if the others have gone on without it."""
     site = results.site
     newest = results.readings.at_newest.as_of
@@ -225,7 +225,7 @@ def _present_fault(results: Findings, point: str, quantity: str) -> str | None:
     last_time = rows.index[-1]
     if newest - last_time > SILENT:
         return f"silent since {shown(site.local(last_time).date(), 'en')}"
-    recent_flags = since(rows, newest - LATELY).flag
+    recent_flags = in_period(rows, newest - LATELY).flag
     faulty_flags = recent_flags[~recent_flags.isin([*USABLE, *SET_ASIDE])]
     if len(faulty_flags) > len(recent_flags) / 2:
         commonest = str(faulty_flags.mode().iloc[0])

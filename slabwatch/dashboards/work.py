@@ -13,7 +13,7 @@ from slabwatch.store.basis import HANDED_OVER
 from slabwatch.store.changes import signatures
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up
-from slabwatch.verdict.rules.boreholes import FRESH
+from slabwatch.verdict.rules.boreholes import SPOT_VALIDITY
 
 MOST_NAMED = 3  # zones or sensors in one task, and refused notices of one site
 # Each kind of task, from the most urgent, with the page on which it is done. "" is the site's verdict.
@@ -135,7 +135,9 @@ def _unsigned_zones(folder: SiteFolder, passed: Sequence[PublishedVerdict]) -> l
         basis = bases[0]
         if basis.status in ("ready", "released"):
             signed_zones.add(basis.zone)
-        elif basis.status == HANDED_OVER and (today - date.fromisoformat(basis.day)).days <= FRESH.days:
+        elif (
+            basis.status == HANDED_OVER and (today - date.fromisoformat(basis.day)).days <= SPOT_VALIDITY.days
+        ):
             handed_over.add(basis.zone)
 
     unsigned = []

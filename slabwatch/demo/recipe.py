@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from slabwatch.config.base import Moment, Table
+from slabwatch.config.base import Moment, TomlTable
 
 
-class SimulatedLogger(Table):
+class SimulatedLogger(TomlTable):
     file: str  # with {} for the number of the download
     format: Literal["toa5", "hobo", "finnish-csv", "fmi", "workbook"]
     hours: int  # between readings
@@ -13,13 +13,13 @@ class SimulatedLogger(Table):
     gaps: list[tuple[Moment, Moment]] = []
 
 
-class Fault(Table):
+class Fault(TomlTable):
     point: str
     kind: Literal["stuck", "spikes", "drift"]
     since: Moment
 
 
-class Recipe(Table):
+class Recipe(TomlTable):
     first: Moment
     last: Moment
     ends_today: bool = False  # every date of the site is moved so that it does

@@ -12,7 +12,7 @@ from slabwatch.editing.answers import MAX_CHARACTERS, Answers, refusing_table
 from slabwatch.editing.build_ups import FLOORS, covering_table, floor_number, floor_tables
 from slabwatch.editing.coverings import with_stricter_limits
 from slabwatch.editing.floors import free_name, name_key, taken_names
-from slabwatch.editing.review import Review, RowAsRead
+from slabwatch.editing.review import EditReview, RowAsRead
 from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, plain_words, read_pasted
 from slabwatch.ingest.spots import Cells
 from slabwatch.ingest.typed_dates import parse_local_time
@@ -28,7 +28,7 @@ _DAY_KEYS = ("cast", "deadline")
 Area = dict[str, Any]  # a zone's keys in site.toml
 
 
-def building_tables(answers: Answers, site: Site | None, review: Review) -> dict[str, Any]:
+def building_tables(answers: Answers, site: Site | None, review: EditReview) -> dict[str, Any]:
     """Return the new areas, and the floor type that they share unless the site has it already.
 
     Args:
@@ -125,12 +125,12 @@ def _rooms(answers: Answers) -> dict[str, Area]:
     return rooms
 
 
-def _scheduled_areas(answers: Answers, taken: set[str], review: Review) -> dict[str, Area]:
+def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> dict[str, Area]:
     """Return the areas of a room schedule's sound rows, and show the user how each row was read."""
     with refusing_table():
         table = read_pasted(answers.typed["table"], "schedule")
     if table.unused:
-        review.doubts.append(words("ask/unused", columns=", ".join(table.unused)))
+        review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
     rows = {line: _schedule_cells(table, line) for line in table.rows}
     storeys_up = _storeys_up(rows)
     date_cells = []
@@ -260,7 +260,7 @@ def _fault_words(error: ValueError | Refusal) -> Words:
     return in_all_languages(message_of(error))
 
 
-def _first_fault(review: Review) -> Words | str:
+def _first_fault(review: EditReview) -> Words | str:
     for row in review.rows:
         if row.fault:
             return row.fault

@@ -19,13 +19,13 @@ from slabwatch.config.reading import parse_site
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.hand_edits import bring_log_up_to
-from slabwatch.editing.review import Review, review_description
+from slabwatch.editing.review import EditReview, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
 from slabwatch.languages.reasons import Refusal
 from slabwatch.messages import message_of
 from slabwatch.store.access import locked
-from slabwatch.store.changes import Change, log_changes
+from slabwatch.store.changes import LoggedChange, log_changes
 from slabwatch.store.folder import TYPED_FILES, SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
@@ -62,16 +62,16 @@ class Edit:
         self.site = parse_site(self._tables, self._path)
         self.utc = datetime.now(UTC).replace(tzinfo=None)
         self.now: datetime = self.site.local(self.utc).to_pydatetime()
-        self.review = Review()
+        self.review = EditReview()
         self.reason = ""
         self._tables_before = deepcopy(self._tables)
         self._document = tomlkit.parse(text)
-        self._changes: list[Change] = []
+        self._changes: list[LoggedChange] = []
         self._contents_by_path: dict[Path, bytes] = {}
         self._origins_by_target: dict[Path, Path] = {}  # of the files to be moved
 
     @cached_property
-    def memory(self) -> KeptEvidence:
+    def kept_evidence(self) -> KeptEvidence:
         """Return the evidence that the store has kept: its wet places, wettings and unplaced sensors."""
         return read_evidence(self.folder)
 
@@ -193,11 +193,11 @@ class Edit:
 
     def log(self, file: str, key: list[str], old: Any, new: Any) -> None:
         """Add to the log of changes when the edit is saved. The methods that change site.toml do this."""
-        self._changes.append(Change(self.who, file, key, old, new))
+        self._changes.append(LoggedChange(self.who, file, key, old, new))
 
     def ask(self, answers: Answers) -> None:
         """Have the user confirm what is in doubt, and give a reason for what the edit sets aside."""
-        review_description(self.review, self.site, self.checked_site(), self.memory, self.utc)
+        review_description(self.review, self.site, self.checked_site(), self.kept_evidence, self.utc)
         reason = self.review.settle(answers)
         if reason:
             self.reason = reason

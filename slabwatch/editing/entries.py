@@ -4,8 +4,8 @@ import hashlib
 from datetime import date
 from typing import Any, NamedTuple, get_args
 
-from slabwatch.config.base import Table
-from slabwatch.config.events import Kind
+from slabwatch.config.base import TomlTable
+from slabwatch.config.events import EventKind
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.build_ups import SCREEDS
 from slabwatch.editing.description import Edit
@@ -14,7 +14,7 @@ from slabwatch.languages.reasons import Refusal
 from slabwatch.text.encoding import folded
 from slabwatch.verdict.zones import slab_points
 
-EVENTS: tuple[str, ...] = get_args(Kind)
+EVENTS: tuple[str, ...] = get_args(EventKind)
 _LASTING_EVENTS = ("heating", "dehumidifier", "climate")  # that may have an end
 
 
@@ -41,7 +41,7 @@ class ClosablePlace(NamedTuple):
     is_probe: bool  # or else a place of spot readings
 
 
-def entry_id(entry: Table) -> str:
+def entry_id(entry: TomlTable) -> str:
     """Name an entry by what it says, since its place in the list may change while a page is open."""
     return _short_id(entry.model_dump_json())
 
@@ -100,7 +100,7 @@ def _event_numbers(answers: Answers, kind: str) -> dict[str, float | None]:
 def _readmit_wettings(edit: Edit, kind: str, day: date | None) -> None:
     """Take a wetting that is entered again out of the exclusions that gave the reason for removing it."""
     entered_ids = set()
-    for wetting in edit.memory.wettings:
+    for wetting in edit.kept_evidence.wettings:
         if wetting.kind == kind and edit.site.local(wetting.date).date() == day:
             entered_ids.add(wetting.id)
     for index, exclusion in reversed(list(enumerate(edit.site.exclusions))):

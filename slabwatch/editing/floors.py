@@ -32,11 +32,11 @@ from slabwatch.editing.build_ups import (
 )
 from slabwatch.editing.coverings import given_limits, with_stricter_limits
 from slabwatch.editing.description import Edit, Keys, editing, valid_site, without_blanks
-from slabwatch.editing.review import Review, review_description
+from slabwatch.editing.review import EditReview, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_text
 from slabwatch.languages import words
-from slabwatch.store.changes import Change, log_changes, read_changes
+from slabwatch.store.changes import LoggedChange, log_changes, read_changes
 from slabwatch.store.folder import SiteFolder, sites_under
 from slabwatch.store.ledger import acting
 from slabwatch.text.encoding import folded
@@ -92,7 +92,9 @@ def site_keys(answers: Answers, practices: Collection[str]) -> dict[str, Any]:
     }
 
 
-def create_site(root: Path, answers: Answers, who: str, tables: dict[str, Any], review: Review) -> SiteFolder:
+def create_site(
+    root: Path, answers: Answers, who: str, tables: dict[str, Any], review: EditReview
+) -> SiteFolder:
     """Make a site in a new folder under `root`. A second tap with the same answers gives the same site.
 
     Args:
@@ -115,7 +117,7 @@ def create_site(root: Path, answers: Answers, who: str, tables: dict[str, Any], 
         folder.path.mkdir()
         write_text(folder.description, tomlkit.dumps(top_keys))
         with acting(folder) as act:
-            log_changes(act, Change(who, "site.toml", [], None, top_keys))
+            log_changes(act, LoggedChange(who, "site.toml", [], None, top_keys))
         with editing(folder, who) as edit:
             for table, entries in tables.items():
                 for name, entry in entries.items():

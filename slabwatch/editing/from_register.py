@@ -57,7 +57,7 @@ def bring_into(
     for name in newly_placed:
         serial = site.points[name].serial
         if register.instruments and not _certificates(register, serial):
-            edit.review.doubts.append(words("ask/unknown_serial", name=name, serial=serial))
+            edit.review.to_confirm.append(words("ask/unknown_serial", name=name, serial=serial))
 
     _copy_corrections(edit, site, register, corrected)
     for name, point in site.points.items():
@@ -220,7 +220,7 @@ def _copy_calibrations(edit: Edit, site: Site, name: str, register: Register) ->
         taken_starts.add(calibration.start)
 
     for wanted_day, start in wanted_starts.items():
-        if wanted_day in copied_days or to_utc_moment(start, site.zone_info) in taken_starts:
+        if wanted_day in copied_days or to_utc_moment(start, site.time_zone) in taken_starts:
             continue
         copy = calibration_entry(name, serial, certificates[wanted_day])
         edit.append("calibrations", copy | {"from": start})

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.errors import UsageError
 from slabwatch.store.access import locked
-from slabwatch.store.changes import Change, log_changes
+from slabwatch.store.changes import LoggedChange, log_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act, acting
-from slabwatch.store.ledger_file import Kind, as_stored
+from slabwatch.store.ledger_file import EntryKind, as_stored
 
 EDITOR = "editor"  # stands for whoever edited the file
 
@@ -38,14 +38,14 @@ def bring_log_up_to(act: Act, tables: dict[str, Any], is_logged: bool = False) -
         is_logged: Whether the caller has logged the differences already.
     """
     present = as_stored({plain_key(key): table for key, table in tables.items()})
-    last_noted = act.values(Kind.DESCRIBED)
+    last_noted = act.values(EntryKind.DESCRIBED)
     if last_noted and not is_logged:
         changes = [
-            Change(EDITOR, "site.toml", difference.keys, difference.old, difference.new)
+            LoggedChange(EDITOR, "site.toml", difference.keys, difference.old, difference.new)
             for difference in _differences([], last_noted, present)
         ]
         log_changes(act, *changes)
-    act.set_all(Kind.DESCRIBED, present)
+    act.set_all(EntryKind.DESCRIBED, present)
 
 
 def _differences(keys: list[str], old: Any, new: Any) -> Iterator[_Difference]:

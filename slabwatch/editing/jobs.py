@@ -10,10 +10,10 @@ from slabwatch.config.site import Site
 from slabwatch.editing.description import as_toml, without_blanks
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes, write_text
-from slabwatch.store.changes import Change, log_changes
+from slabwatch.store.changes import LoggedChange, log_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.text.numbers import parse_number
 
 # What belongs to one job, and is not copied: these whole tables, and these keys of other tables' entries.
@@ -51,7 +51,7 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
     if logo and source.inside(logo).is_file():
         write_bytes(copy.inside(logo), source.inside(logo).read_bytes())
     with acting(copy) as act:
-        log_changes(act, Change(who, "site.toml", ["name"], None, name))
+        log_changes(act, LoggedChange(who, "site.toml", ["name"], None, name))
     return copy
 
 
@@ -118,7 +118,7 @@ def set_archived(folder: SiteFolder, is_archived: bool, who: str) -> None:
     """Close a job as of today, or reopen it."""
     closing_day = date.today().isoformat() if is_archived else None
     with acting(folder) as act:
-        last_closing_day = act.value(Kind.ARCHIVED)
+        last_closing_day = act.value(EntryKind.ARCHIVED)
         if bool(last_closing_day) != is_archived:
-            act.add(Kind.ARCHIVED, "", closing_day)
-            log_changes(act, Change(who, "store", ["archived"], last_closing_day, closing_day))
+            act.add(EntryKind.ARCHIVED, "", closing_day)
+            log_changes(act, LoggedChange(who, "store", ["archived"], last_closing_day, closing_day))

@@ -108,7 +108,7 @@ def remove_logger(edit: Edit, source: str) -> None:
     """Remove a logger with its sensors. Its exports go to removed/, and the store still has them."""
     site = edit.site
     points = [name for name, point in site.points.items() if point.source == source]
-    channel_ids = [channel.id for channel in edit.memory.unplaced if channel.source == source]
+    channel_ids = [channel.id for channel in edit.kept_evidence.unplaced if channel.source == source]
     edit.review.set_aside(words("ask/logger", source=source), *channel_ids)
     for index, calibration in reversed(list(enumerate(site.calibrations))):
         if calibration.point in points:

@@ -101,4 +101,6 @@ def _keep_stricter_limits(
         )
         edit.set(["zones", zone, "covering"], covering)
     if made_laxer:
-        edit.review.doubts.append(words("ask/laxer_limit", zones=", ".join(made_laxer), limit=typed_limit_rh))
+        edit.review.to_confirm.append(
+            words("ask/laxer_limit", zones=", ".join(made_laxer), limit=typed_limit_rh)
+        )

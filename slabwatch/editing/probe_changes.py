@@ -53,7 +53,7 @@ def _correct_serial(edit: Edit, name: str, wrong: str, right: str) -> None:
 
 def _swap_probe(edit: Edit, name: str, local_time: datetime) -> None:
     """Note when a point got its new probe. The old probe's calibrations hold only until then."""
-    _remove_calibrations(edit, name, to_utc_moment(local_time, edit.site.zone_info))
+    _remove_calibrations(edit, name, to_utc_moment(local_time, edit.site.time_zone))
     edit.set(["points", name, "serial_from"], local_time)
 
 

@@ -11,7 +11,7 @@ from slabwatch.files import short_hash
 from slabwatch.languages import Words, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.exclusions import wet_place_words, wetting_words
-from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, cited, described_wettings
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, described_wettings, ids_set_aside
 from slabwatch.verdict.zones import slab_points, zone_rules
 
 # What is unusual enough to ask about. These are all ours, and only catch slips: the user may save anyway.
@@ -67,19 +67,19 @@ class RowAsRead(NamedTuple):
 
 
 @dataclass
-class Review:
+class EditReview:
     """What the user must see before an edit is saved.
 
     Attributes:
-        doubts: What is unusual, and must be confirmed.
-        weighty: What may let a wet floor pass, and needs a reason, which the record prints.
+        to_confirm: What is unusual, and must be confirmed.
+        needing_reason: What may let a wet floor pass, and needs a reason, which the record prints.
         evidence: The ids of the kept evidence that this reason then covers.
         rows: How each row of a table was read.
         choices: The questions that have two answers.
     """
 
-    doubts: list[Words] = field(default_factory=list)
-    weighty: list[Words] = field(default_factory=list)
+    to_confirm: list[Words] = field(default_factory=list)
+    needing_reason: list[Words] = field(default_factory=list)
     evidence: list[str] = field(default_factory=list)
     rows: list[RowAsRead] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
@@ -91,41 +91,41 @@ class Review:
 
     def set_aside(self, warning: Words, *evidence_ids: str) -> None:
         """Ask for a reason for something that the edit does, and let that reason cover some evidence."""
-        if warning not in self.weighty:
-            self.weighty.append(warning)
+        if warning not in self.needing_reason:
+            self.needing_reason.append(warning)
         self.evidence += [evidence_id for evidence_id in evidence_ids if evidence_id not in self.evidence]
 
     @property
     def token(self) -> str:
         """Return what a confirmation sends back, so that it holds for these questions alone."""
-        return short_hash(self.doubts, self.weighty, self.evidence, self.rows)
+        return short_hash(self.to_confirm, self.needing_reason, self.evidence, self.rows)
 
     def settle(self, answers: Answers) -> str:
-        """Return the user's reason, if one is needed. Raise a `Question` until they have answered."""
+        """Return the user's reason, if one is needed. Raise `AnswersNeeded` until they have answered."""
         reason = ""
-        if self.weighty:
+        if self.needing_reason:
             reason = answers.text("why")
             if not reason:
-                raise Question(self)
-        needs_confirming = self.doubts or self.weighty or self.rows
+                raise AnswersNeeded(self)
+        needs_confirming = self.to_confirm or self.needing_reason or self.rows
         if needs_confirming and answers.typed.get("sure") != self.token:
-            raise Question(self)
+            raise AnswersNeeded(self)
         if not all(choice.answer(answers) for choice in self.choices):
-            raise Question(self)
+            raise AnswersNeeded(self)
         return reason
 
 
-class Question(Refusal):
+class AnswersNeeded(Refusal):
     """An edit waits for the user's answers. A page shows its `review`, and a terminal its English text."""
 
-    def __init__(self, review: Review) -> None:
-        questions = review.doubts + review.weighty + [choice.question for choice in review.choices]
+    def __init__(self, review: EditReview) -> None:
+        questions = review.to_confirm + review.needing_reason + [choice.question for choice in review.choices]
         super().__init__("question", detail=" ".join(question["en"] for question in questions))
         self.review = review
 
 
 def review_description(
-    review: Review, old: Site | None, new: Site, evidence: KeptEvidence, now: datetime
+    review: EditReview, old: Site | None, new: Site, evidence: KeptEvidence, now: datetime
 ) -> None:
     """Add to a review what is newly unusual, and the evidence that a new description would judge otherwise.
 
@@ -136,13 +136,13 @@ def review_description(
         evidence: What the store has kept.
         now: In UTC.
     """
-    review.doubts += _newly_unusual(old, new, now)
+    review.to_confirm += _newly_unusual(old, new, now)
     if old is None:
         return
     if _leaves_room_sensors_open(old, new):
-        review.doubts.append(words("ask/rooms"))
-    review.doubts += _dropped_rules(old, new)
-    review.doubts += _lost_proofs(old, new, now)
+        review.to_confirm.append(words("ask/rooms"))
+    review.to_confirm += _dropped_rules(old, new)
+    review.to_confirm += _lost_proofs(old, new, now)
     _review_wet_places(review, old, new, evidence, now)
     _review_wettings(review, old, new, now)
 
@@ -151,12 +151,12 @@ def _newly_unusual(old: Site | None, new: Site, now: datetime) -> list[Words]:
     """Return each thing that is unusual once, unless it was so before the edit."""
     already_asked = set()
     if old is not None:
-        already_asked = {doubt["en"] for doubt in _unusual(old, now)}
-    doubts = {}
-    for doubt in _unusual(new, now):
-        if doubt["en"] not in already_asked:
-            doubts[doubt["en"]] = doubt
-    return list(doubts.values())
+        already_asked = {question["en"] for question in _unusual(old, now)}
+    questions = {}
+    for question in _unusual(new, now):
+        if question["en"] not in already_asked:
+            questions[question["en"]] = question
+    return list(questions.values())
 
 
 def _unusual(site: Site, now: datetime) -> Iterator[Words]:
@@ -186,21 +186,21 @@ def _unusual_values(site: Site, zone: str, now: datetime) -> Iterator[Words]:
 
 
 def _dates_before_casting(site: Site, zone: str) -> Iterator[Words]:
-    """Yield a doubt for each wetting, and for a start of the floor heating, before the slab was there."""
+    """Yield a question for each wetting, and for a start of the floor heating, before the slab was there."""
     cast = site.zones[zone].cast
     if not cast:
         return
 
-    def doubt(text_key: str, time: datetime) -> Words:
+    def question(text_key: str, time: datetime) -> Words:
         what = words(text_key, day=site.local(time).date())
         return words("ask/before_casting", what=what, cast=site.local(cast).date())
 
     for event in site.events_naming[zone]:
         if event.wets and event.date < cast:
-            yield doubt(f"event/{event.kind}", event.date)
+            yield question(f"event/{event.kind}", event.date)
     heating = site.zones[zone].heating
     if heating and heating.started and heating.started < cast:
-        yield doubt("event/floor_heating", heating.started)
+        yield question("event/floor_heating", heating.started)
 
 
 def _leaves_room_sensors_open(old: Site, new: Site) -> bool:
@@ -216,7 +216,7 @@ def _leaves_room_sensors_open(old: Site, new: Site) -> bool:
 
 
 def _dropped_rules(old: Site, new: Site) -> list[Words]:
-    """Return a doubt for each kind of stricter rule that would go with a floor's old build-up."""
+    """Return a question for each kind of stricter rule that would go with a floor's old build-up."""
     judged_shallower = []
     no_longer_heated = []
     for zone in old.slabs:
@@ -229,16 +229,16 @@ def _dropped_rules(old: Site, new: Site) -> list[Words]:
                 judged_shallower.append(zone)
         if before.heating and not after.heating:
             no_longer_heated.append(zone)
-    doubts = []
+    questions = []
     if judged_shallower:
-        doubts.append(words("ask/shallower", zones=", ".join(judged_shallower)))
+        questions.append(words("ask/shallower", zones=", ".join(judged_shallower)))
     if no_longer_heated:
-        doubts.append(words("ask/unheated", zones=", ".join(no_longer_heated)))
-    return doubts
+        questions.append(words("ask/unheated", zones=", ".join(no_longer_heated)))
+    return questions
 
 
 def _lost_proofs(old: Site, new: Site, now: datetime) -> Iterator[Words]:
-    """Yield a doubt for each probe that would no longer speak for a floor that has been coated."""
+    """Yield a question for each probe that would no longer speak for a floor that has been coated."""
     for zone in old.slabs:
         new_name = new.zone_names.get(zone)
         if new_name not in new.slabs or not old.is_coated(zone, now):
@@ -248,7 +248,9 @@ def _lost_proofs(old: Site, new: Site, now: datetime) -> Iterator[Words]:
                 yield words("ask/proof", name=probe, zone=zone)
 
 
-def _review_wet_places(review: Review, old: Site, new: Site, evidence: KeptEvidence, now: datetime) -> None:
+def _review_wet_places(
+    review: EditReview, old: Site, new: Site, evidence: KeptEvidence, now: datetime
+) -> None:
     """Ask for a reason for each place that is still wet, and that the edit would judge on other terms."""
     for place in evidence.renamed(old).places:
         if not place.is_open or evidence.answers(old, place, now):
@@ -284,7 +286,7 @@ def _terms_of_judging(site: Site, place: WetPlace) -> list[object]:
     return terms
 
 
-def _review_wettings(review: Review, old: Site, new: Site, now: datetime) -> None:
+def _review_wettings(review: EditReview, old: Site, new: Site, now: datetime) -> None:
     """Ask for a reason for each past wetting, such as a spill, that the edit would take from a slab."""
     for zone in old.slabs:
         new_name = new.zone_names.get(zone)
@@ -292,7 +294,7 @@ def _review_wettings(review: Review, old: Site, new: Site, now: datetime) -> Non
             continue
         remaining = described_wettings(new, new_name)
         for wetting in described_wettings(old, zone):
-            if wetting.date > now or wetting.id in cited(new):
+            if wetting.date > now or wetting.id in ids_set_aside(new):
                 continue
             if not wetting.in_zone(new_name).is_among(remaining):
                 review.set_aside(words("ask/wetting", what=wetting_words(old, wetting)), wetting.id)

@@ -9,7 +9,7 @@ from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
 from slabwatch.editing.probe_changes import ask_about_move, ask_about_serial
-from slabwatch.ingest.draft import DRIEST_CONCRETE_RH, Sensor
+from slabwatch.ingest.draft import DRIEST_CONCRETE_RH, SuggestedSensor
 from slabwatch.ingest.rh_channels import channel_id
 from slabwatch.languages import words
 from slabwatch.text.encoding import folded
@@ -24,12 +24,12 @@ _POSITION_KEYS = ("air", "zone", *_DISTANCES)  # a point's keys that follow from
 _DEPTH_IN_NAME = re.compile(r"(?<![\d.,])(\d{1,3})[ _-]?mm", re.IGNORECASE)
 
 
-def guesses(site: Site, sensors: Sequence[Sensor]) -> list[dict[str, Any]]:
+def guesses(site: Site, sensors: Sequence[SuggestedSensor]) -> list[dict[str, Any]]:
     """Return the fields that each new sensor's form starts with."""
     return [_guessed_fields(site, sensor) for sensor in sensors]
 
 
-def _guessed_fields(site: Site, sensor: Sensor) -> dict[str, Any]:
+def _guessed_fields(site: Site, sensor: SuggestedSensor) -> dict[str, Any]:
     names = " ".join([sensor.name, *sensor.keys.values()])
     stated_depths = set(_DEPTH_IN_NAME.findall(names))
     position = _guessed_position(site, sensor, names_a_depth=bool(stated_depths))
@@ -39,7 +39,7 @@ def _guessed_fields(site: Site, sensor: Sensor) -> dict[str, Any]:
     return {"sensor_name": sensor.name, "position": position, "depth_mm": depth_mm}
 
 
-def _guessed_position(site: Site, sensor: Sensor, names_a_depth: bool) -> str:
+def _guessed_position(site: Site, sensor: SuggestedSensor, names_a_depth: bool) -> str:
     """Return where a sensor's name or readings show it to be. An empty position must be asked for."""
     if sensor.air:
         return sensor.air
@@ -70,7 +70,7 @@ def _point_keys(site: Site, answers: Answers) -> dict[str, Any]:
     return point_keys
 
 
-def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None:
+def add_point(edit: Edit, source: str, sensor: SuggestedSensor, answers: Answers) -> None:
     """Add a point for one of a source's sensors, at the place that the form gives."""
     name = answers.text("sensor_name", required=True)
     taken = edit.get("points") or {}
@@ -83,7 +83,7 @@ def add_point(edit: Edit, source: str, sensor: Sensor, answers: Answers) -> None
         _question_if_in_concrete(edit, source, sensor, name)
 
 
-def _question_if_in_concrete(edit: Edit, source: str, sensor: Sensor, name: str) -> None:
+def _question_if_in_concrete(edit: Edit, source: str, sensor: SuggestedSensor, name: str) -> None:
     """Question a sensor outside the floors that reads like concrete. A wet one needs a reason."""
     steady_rh = sensor.concrete_rh
     if not steady_rh:
@@ -91,7 +91,7 @@ def _question_if_in_concrete(edit: Edit, source: str, sensor: Sensor, name: str)
     doubt = words("ask/concrete", name=name, rh=steady_rh)
     limits_rh = [edit.site.zones[zone].covering.limit_rh for zone in edit.site.slabs]
     if not any(steady_rh > limit_rh for limit_rh in limits_rh):
-        edit.review.doubts.append(doubt)
+        edit.review.to_confirm.append(doubt)
         return
     channel = sensor.channels["rh"]
     device = sensor.keys.get("device", channel.device)
@@ -115,7 +115,7 @@ def _keep_the_room(edit: Edit) -> None:
         edit.set(["zones", zone, "above"], first_sensor)
 
 
-def row_of(point: str) -> str:
+def form_row_of(point: str) -> str:
     """Return the start of the names of a point's fields. The point's own name may hold any sign."""
     return hashlib.sha256(point.encode()).hexdigest()[:8]
 
@@ -126,14 +126,14 @@ def room_field(zone: str) -> str:
 
 
 def _room_row(zone: str) -> str:
-    return f"room-{row_of(zone)}"
+    return f"room-{form_row_of(zone)}"
 
 
 def point_fields(site: Site) -> dict[str, Any]:
     """Return what the pages can correct in the points, and each zone's room sensor, by its field's name."""
     fields: dict[str, Any] = {}
     for name, point in site.points.items():
-        row = row_of(name)
+        row = form_row_of(name)
         for key in (*_DISTANCES, "instrument", "serial", "uncertainty_rh"):
             fields[f"{row}.{key}"] = getattr(point, key)
         if point.air:
@@ -151,7 +151,7 @@ def correct_points(edit: Edit, answers: Answers, changed: Collection[str]) -> No
     """Write the fields of `point_fields` that were changed."""
     corrected = []
     for name in edit.site.points:
-        row = row_of(name)
+        row = form_row_of(name)
         fields = {field.removeprefix(f"{row}.") for field in changed if field.startswith(row)}
         if fields:
             _correct_point(edit, name, answers.in_row(row), fields)
@@ -181,7 +181,7 @@ def _correct_point(edit: Edit, name: str, answers: Answers, fields: set[str]) ->
     detach_from_zones(edit, [name])
     if point_keys["zone"]:
         return
-    for channel in edit.memory.unplaced:
+    for channel in edit.kept_evidence.unplaced:
         if channel.point == name and channel.level_rh >= DRIEST_CONCRETE_RH:
             edit.review.set_aside(words("ask/concrete", name=name, rh=channel.level_rh), channel.id)
 

@@ -25,11 +25,11 @@ def present_spots(folder: SiteFolder, site: Site) -> dict[str, SpotReading]:
         if path.name.casefold() not in SPOTS_FILES:
             continue
         try:
-            readings = read_spots(path, site.zone_names, site.zone_info).readings
+            readings = read_spots(path, site.zone_names, site.time_zone).readings
         except UnreadableError:  # the run tells of it, and keeps the slab from being ready
             continue
         for spot in readings:
-            spots[spot.row_id(site.zone_info)] = spot
+            spots[spot.row_id(site.time_zone)] = spot
     withdrawn_ids = {exclusion.row for exclusion in site.exclusions}
     return {
         row_id: spot
@@ -49,7 +49,7 @@ def change_spots(
     path, lines = writable_file(edit.folder)
     new_lines = _lines_by_id(site, added)
     if withdrawn:
-        withdrawn_id = withdrawn.row_id(site.zone_info)
+        withdrawn_id = withdrawn.row_id(site.time_zone)
         if withdrawn_id in new_lines:
             _correct_remarks(edit, withdrawn, added[0], reason)
             return
@@ -100,7 +100,7 @@ def _withdraw(edit: Edit, file_name: str, spot: SpotReading, replacements: list[
         "zone": spot.zone,
         "place": spot.place,
         "rh": spot.figure,  # site.toml has this one key for RH and for CM-%
-        "row": spot.row_id(edit.site.zone_info),
+        "row": spot.row_id(edit.site.time_zone),
         "reason": reason,
     }
     edit.append("exclusions", exclusion)
@@ -110,7 +110,7 @@ def _correct_remarks(edit: Edit, spot: SpotReading, row: Row, reason: str) -> No
     """Rewrite a row that keeps its id, since only fields such as its note have changed."""
     path, lines = writable_file(edit.folder)
     old_row = row_of_reading(edit.site, spot)
-    other_lines = _without_reading(edit.site, lines, spot.row_id(edit.site.zone_info))
+    other_lines = _without_reading(edit.site, lines, spot.row_id(edit.site.time_zone))
     is_in_another_file = other_lines == lines
     if as_line(old_row) == as_line(row) or is_in_another_file:
         raise Refusal("unchanged")
@@ -152,7 +152,7 @@ def mend_row(edit: Edit, line_hash: str, replacements: list[Row], reason: str) -
     exclusion = {
         "zone": guess.zone or next(iter(edit.site.zones)),  # an exclusion must name some zone
         "place": guess.place,
-        "row": guess.row_id(edit.site.zone_info),
+        "row": guess.row_id(edit.site.time_zone),
         "reason": reason,
     }
     edit.append("exclusions", exclusion)

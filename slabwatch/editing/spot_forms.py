@@ -103,7 +103,7 @@ def check_row(edit: Edit, visit: Answers, row: Row) -> None:
     if slab and row["depth_mm"]:
         bottom_mm = 1000 * slab.bottom_m
         if row["depth_mm"] > bottom_mm:
-            edit.review.doubts.append(words("ask/hole", depth=row["depth_mm"], bottom=bottom_mm))
+            edit.review.to_confirm.append(words("ask/hole", depth=row["depth_mm"], bottom=bottom_mm))
 
     if row["date"] > edit.now + CLOCK_SLACK:
         raise visit.refusal("future", "date")

@@ -98,7 +98,7 @@ def _cell(value: Any, spot_field: SpotField) -> str:
 
 def parse_line(site: Site, line: Line) -> ParsedSpots:
     """Read one line as a run would."""
-    return parse_spots(_as_csv([line]), site.zone_names, site.zone_info)
+    return parse_spots(_as_csv([line]), site.zone_names, site.time_zone)
 
 
 def row_id_of(site: Site, line: Line) -> str | None:
@@ -106,4 +106,4 @@ def row_id_of(site: Site, line: Line) -> str | None:
     readings = parse_line(site, line).readings
     if not readings:
         return None
-    return readings[0].row_id(site.zone_info)
+    return readings[0].row_id(site.time_zone)

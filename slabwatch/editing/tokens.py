@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass
 from slabwatch.errors import SlabwatchError
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store import ledger
-from slabwatch.store.changes import TOKENS, Change, log_changes
+from slabwatch.store.changes import TOKENS, LoggedChange, log_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.store.spares import keep_spare
 
 ROLES = ("read", "write", "feed")
@@ -37,7 +37,7 @@ def hashed(secret: str) -> str:
 def read_tokens(folder: SiteFolder) -> list[Token]:
     """Return the site's own tokens. Those that came along with a copied folder open nothing."""
     try:
-        noted = ledger.values(folder, Kind.TOKEN)
+        noted = ledger.values(folder, EntryKind.TOKEN)
     except SlabwatchError:  # its run tells what is wrong, and the other sites' tokens must go on working
         return []
     tokens = [Token(**body) for body in noted.values()]
@@ -55,8 +55,8 @@ def make_token(folder: SiteFolder, role: str, name: str, who: str) -> str:
             raise Refusal("token_taken", at="token_name", name=name)
         made = f"{act.time:%Y-%m-%dT%H:%M:%SZ}"
         token = Token(name=name, role=role, sha256=hashed(secret), made=made, site=folder.name)
-        act.add(Kind.TOKEN, token.sha256, asdict(token))
-        log_changes(act, Change(who, TOKENS, [name], None, role))
+        act.add(EntryKind.TOKEN, token.sha256, asdict(token))
+        log_changes(act, LoggedChange(who, TOKENS, [name], None, role))
     return secret
 
 
@@ -74,6 +74,6 @@ def revoke_token(folder: SiteFolder, name: str, who: str) -> None:
         if not named:
             raise Refusal("no_token", name=name)
         for token in named:
-            act.add(Kind.TOKEN, token.sha256, None)
-            log_changes(act, Change(who, TOKENS, [token.name], token.role, None))
+            act.add(EntryKind.TOKEN, token.sha256, None)
+            log_changes(act, LoggedChange(who, TOKENS, [token.name], token.role, None))
     keep_spare(folder, act.added)

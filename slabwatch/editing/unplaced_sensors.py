@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
 from slabwatch.ingest.channels import unnamed_devices
-from slabwatch.ingest.draft import Sensor, free_key, sensors
+from slabwatch.ingest.draft import SuggestedSensor, free_key, suggest_sensors
 from slabwatch.ingest.rh_channels import channel_id
 from slabwatch.store import raw
 from slabwatch.store.access import connect
@@ -26,7 +26,7 @@ class Offer:
     """A sensor that could be given a point."""
 
     source: str
-    sensor: Sensor
+    sensor: SuggestedSensor
 
 
 def offers(folder: SiteFolder, site: Site, unnamed: Collection[str]) -> list[Offer]:
@@ -47,7 +47,7 @@ def offers(folder: SiteFolder, site: Site, unnamed: Collection[str]) -> list[Off
         devices = list(dict.fromkeys(new_devices + _devices_with(unnamed, stored)))
         for source, device in devices[:MAX_OFFERED]:
             channels = [channel for channel in stored[source] if channel.device == device]
-            for sensor in sensors(device or source, _as_logger_file(db, channels), set()):
+            for sensor in suggest_sensors(device or source, _as_logger_file(db, channels), set()):
                 rh_channel = sensor.channels.get("rh")
                 has_unnamed_rh = rh_channel and channel_id(source, device, rh_channel.name) in unnamed
                 if (source, device) in new_devices or has_unnamed_rh:
@@ -85,7 +85,7 @@ def _as_logger_file(db: DuckDBPyConnection, channels: list[raw.StoredChannel]) -
     return LoggerFile("", file_channels)
 
 
-def _as_new_point(sensor: Sensor, device: str, taken_names: set[str]) -> Sensor:
+def _as_new_point(sensor: SuggestedSensor, device: str, taken_names: set[str]) -> SuggestedSensor:
     """Return a sensor with its device among its keys, and with a free name, which is then taken."""
     point_keys = dict(sensor.keys)
     if device:

@@ -24,7 +24,7 @@ from slabwatch.editing.sensors import add_point
 from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
 from slabwatch.files import sha256_of
 from slabwatch.ingest import first_rows
-from slabwatch.ingest.draft import Sensor, sensors, source_name
+from slabwatch.ingest.draft import SuggestedSensor, source_name, suggest_sensors
 from slabwatch.ingest.input_files import find_files
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import REFUSED, refuse_implausible
@@ -90,7 +90,7 @@ class UploadedLogger:
     earlier: dict[str, str]
     new_name: str
     new_keys: dict[str, Any]
-    sensors: list[Sensor]
+    sensors: list[SuggestedSensor]
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,7 @@ def _uploaded_logger(
         earlier=earlier,
         new_name=new_name,
         new_keys=_source_keys(site, new_name, first.options),
-        sensors=sensors(new_name, first.logger_file, taken_points),
+        sensors=suggest_sensors(new_name, first.logger_file, taken_points),
     )
 
 
@@ -239,7 +239,9 @@ def _latest_files(folder: SiteFolder, site: Site) -> dict[str, list[LoggerFile]]
     latest_files = {}
     for name, source in site.sources.items():
         if source.files:
-            latest_files[name] = _latest_of_source(folder, source, ReadOptions.of(source, site.timezone))
+            latest_files[name] = _latest_of_source(
+                folder, source, ReadOptions.of_source(source, site.timezone)
+            )
     return latest_files
 
 
@@ -269,7 +271,7 @@ def _read(
     kinships = dict.fromkeys(latest_files, Kinship.STRANGERS)
     as_source_reads = {}
     for source, exports in latest_files.items():
-        options = ReadOptions.of(site.sources[source], site.timezone)
+        options = ReadOptions.of_source(site.sources[source], site.timezone)
         try:
             logger_file = read_file(path, options)
         except UnreadableError:
@@ -382,7 +384,7 @@ def take_in(edit: Edit, waiting: Sequence[Upload], chosen_sources: Sequence[str]
             raise answers.refusal("choice", "source")
         source = sources_of_earlier.get(chosen, chosen)
         if source in logger.rivals:
-            edit.review.doubts.append(words("ask/rival", name=logger.uploads[0].name, source=source))
+            edit.review.to_confirm.append(words("ask/rival", name=logger.uploads[0].name, source=source))
         if source == NEW:
             source = logger.new_name
             _add_logger(edit, logger, answers.in_row(number))

@@ -8,7 +8,7 @@ from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers, refusing_table
 from slabwatch.editing.description import Edit
 from slabwatch.editing.floors import name_key
-from slabwatch.editing.review import Review, RowAsRead
+from slabwatch.editing.review import EditReview, RowAsRead
 from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words, typed_visit
 from slabwatch.editing.spots_file import as_line
 from slabwatch.ingest.pasted_tables import US_UNITS, our_word, plain_words, read_pasted, visit_rows
@@ -104,14 +104,14 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
     if not pasted_rows:
         raise Refusal("no_rows", "table", fault="")
     if table.unused:
-        review.doubts.append(words("ask/unused", columns=", ".join(table.unused)))
+        review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
     if not table.named("date"):
-        review.doubts.append(words("ask/undated", day=visit.day("date")))
+        review.to_confirm.append(words("ask/undated", day=visit.day("date")))
 
     finder = ZoneFinder(site)
     typed_rows = [TypedRow(row.line, _completed(row.cells, form_cells, finder)) for row in pasted_rows]
     rows: list[Row] = []
-    for parsed in parse_rows(typed_rows, site.zone_names, site.zone_info):
+    for parsed in parse_rows(typed_rows, site.zone_names, site.time_zone):
         if isinstance(parsed, RefusedRow):
             rows.append(dict(parsed.cells))
             as_typed = words("read/line", line=parsed.line, cells=table.line_as_typed(parsed.line))
@@ -136,7 +136,7 @@ def _form_cells(site: Site, visit: Answers) -> Cells:
     return cells
 
 
-def _show_fault(review: Review, reading: Words, fault: Words, zone: str) -> None:
+def _show_fault(review: EditReview, reading: Words, fault: Words, zone: str) -> None:
     """Show a row with its fault, and tell that it holds up its zone, or every zone if it has none."""
     text_key = "read/kept" if zone else "read/kept/anywhere"
     row = RowAsRead(reading, words(text_key, fault=fault))

@@ -9,8 +9,8 @@ from slabwatch.forecast import coating
 from slabwatch.forecast.climate import Room
 from slabwatch.forecast.fit.ensemble import coming_additions
 from slabwatch.forecast.fit.floor import SURFACE_M
-from slabwatch.forecast.fit.places import Place
-from slabwatch.forecast.future import Future, Period
+from slabwatch.forecast.fit.places import FittedPlace
+from slabwatch.forecast.future import Future, PlannedPeriod
 from slabwatch.forecast.scenarios import Change, Scenarios
 from slabwatch.languages import Words, text, words
 from slabwatch.models.column import Forcing
@@ -99,7 +99,9 @@ def after_coating(scenarios: Scenarios, coated_s: float, change: Change) -> list
     return cases
 
 
-def _peaks(scenarios: Scenarios, place: Place, coated_s: float, change: Change) -> dict[str, coating.Peak]:
+def _peaks(
+    scenarios: Scenarios, place: FittedPlace, coated_s: float, change: Change
+) -> dict[str, coating.Peak]:
     """Return one place's peak in each case. A floor that is coated already may have had it in the past."""
     history = place.history
     best = scenarios.ensemble(place).best
@@ -140,10 +142,10 @@ def _in_use(scenarios: Scenarios, future: Future, in_use_s: float) -> Future:
     if not heating or heating.stopped:
         return in_use
     start_s = future.heating.start_s if heating.started else in_use_s
-    return replace(in_use, heating=Period(start_s))
+    return replace(in_use, heating=PlannedPeriod(start_s))
 
 
-def _cases(scenarios: Scenarios, place: Place, forcing: Forcing) -> dict[str, Forcing]:
+def _cases(scenarios: Scenarios, place: FittedPlace, forcing: Forcing) -> dict[str, Forcing]:
     if not scenarios.slab.description.heating:
         return {"unheated": forcing}
     below = place.setup.below

@@ -85,7 +85,7 @@ def assume_room_of_zone(
         sentence = words("assumed/room", temperature=planned.temperature, rh=planned.rh)
         return AssumedRoom(Room.steady(planned.temperature, planned.rh), PLANNED_SPREAD, events, sentence)
 
-    weather = expected_outdoors(outdoors, site.normals)
+    weather = expected_outdoors(outdoors, site.usual_year_name)
     in_service = PlannedClimate(temperature=description.service_temperature)
     room, spread = heated_shell(notes, weather, in_service, site.air_conditioned)
     sentence = _describe(room)

@@ -30,7 +30,7 @@ COOLED_RH = 55.0
 COOLED_OVER_SERVICE_K = 3.0  # the most by which a cooled room is over its service temperature
 
 
-class Air(NamedTuple):
+class RoomAir(NamedTuple):
     """A room's temperature in °C and RH in %, at each of some times."""
 
     celsius: Floats
@@ -88,7 +88,7 @@ class Room:
             return self.outdoors.source
         return "steady"
 
-    def at(self, times_s: Floats) -> Air:
+    def at(self, times_s: Floats) -> RoomAir:
         celsius = np.full(len(times_s), self.held_celsius)
         vapour = np.full(len(times_s), self.added_vapour)
         if self.outdoors:
@@ -101,7 +101,7 @@ class Room:
                 vapour[is_on] = np.minimum(vapour[is_on], self.cooling.vapour)
             celsius = np.maximum(celsius, unheated_celsius)
         rh = 100 * vapour / vapour_content(celsius)
-        return Air(celsius, np.clip(rh, DRIEST_ROOM_RH, DAMPEST_ROOM_RH))
+        return RoomAir(celsius, np.clip(rh, DRIEST_ROOM_RH, DAMPEST_ROOM_RH))
 
 
 def usual_cooling(outdoors: Outdoors, service_celsius: float, is_conditioned: bool | None) -> Cooling | None:

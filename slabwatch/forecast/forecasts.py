@@ -13,7 +13,7 @@ from slabwatch.errors import Note, isolated, log
 from slabwatch.forecast.after_coating import AfterCoating, after_coating
 from slabwatch.forecast.climate import Climate
 from slabwatch.forecast.deadline import mildest_change
-from slabwatch.forecast.fit.places import Place
+from slabwatch.forecast.fit.places import FittedPlace
 from slabwatch.forecast.measures import ranked_measures
 from slabwatch.forecast.never import Never
 from slabwatch.forecast.scenarios import FAR_FUTURE_S, NO_CHANGE, PERCENTILES, Dates, Scenarios, WhatIf
@@ -21,7 +21,7 @@ from slabwatch.forecast.site_fit import Basis, FittedSlab, SiteFit, Support
 from slabwatch.languages import Words
 from slabwatch.languages.reasons import LIKELY
 from slabwatch.messages import Message
-from slabwatch.models.materials.layers import Finding
+from slabwatch.models.materials.layers import LearnedProperty
 from slabwatch.tables import Part, concatenated, no_rows, runs, stacked
 from slabwatch.verdict.rules.conditions import SETTLING_DAYS
 
@@ -125,7 +125,7 @@ class LearnedMix:
     name: str
     mix: tuple[float, str] | None  # its water-cement ratio and its cement, as described
     is_screed: bool
-    findings: tuple[Finding, ...]
+    findings: tuple[LearnedProperty, ...]
 
 
 @dataclass
@@ -168,7 +168,7 @@ def derive_forecast(fitted: FittedSlab) -> Forecasts:
     return forecasts
 
 
-def completed(forecasts: Forecasts, fit: SiteFit) -> Forecasts:
+def with_twins_and_mixes(forecasts: Forecasts, fit: SiteFit) -> Forecasts:
     """Return the fitted zones' forecasts with copies for their twins, and what was learned of each mix."""
     copies = []
     copied_curves = []
@@ -267,7 +267,9 @@ def _must_wait(scenarios: Scenarios, is_modelled_dry: bool) -> bool:
     return slab.status == "not_ready"
 
 
-def _with_details_of_wait(forecast: Forecast, dates: Dates, scenarios: Scenarios, place: Place) -> Forecast:
+def _with_details_of_wait(
+    forecast: Forecast, dates: Dates, scenarios: Scenarios, place: FittedPlace
+) -> Forecast:
     """Add what delays a waiting slab, and how it stands to its deadline."""
     never = None if dates.p50 else scenarios.never(place)
     chance = scenarios.chance(NO_CHANGE)
@@ -287,7 +289,7 @@ def _with_details_of_wait(forecast: Forecast, dates: Dates, scenarios: Scenarios
     return forecast
 
 
-def _curve(scenarios: Scenarios, place: Place, dates: Dates | None) -> tuple[float, Part]:
+def _curve(scenarios: Scenarios, place: FittedPlace, dates: Dates | None) -> tuple[float, Part]:
     """Return what the target that is met last must come down to, and the percentiles of its coming RH."""
     targets = scenarios.targets(place, NO_CHANGE)
     coming = scenarios.coming(place, NO_CHANGE)

@@ -20,14 +20,14 @@ STEP_DAYS = np.unique(np.round([0, *np.geomspace(1, 255, 42), *np.arange(255, HO
 AFTER_EVENT_DAYS = np.array([0, 1, 2, 4, 7, 10, 14, 21])
 
 
-class Period(NamedTuple):
+class PlannedPeriod(NamedTuple):
     """From a start up to, but not at, an end. Infinity means never."""
 
     start_s: float
     end_s: float = np.inf
 
 
-NO_PERIOD = Period(np.inf)
+NO_PERIOD = PlannedPeriod(np.inf)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Future:
     below: Boundary
     events: tuple[Event, ...] = ()
     known_s: float = -np.inf
-    heating: Period = NO_PERIOD
+    heating: PlannedPeriod = NO_PERIOD
     heating_celsius: float = 27.0
     has_room_below: bool = False
     air_below: UnheatedAir | None = None

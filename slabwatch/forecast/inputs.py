@@ -182,7 +182,7 @@ def drying_slab(
         setup = line_setup(site, readings, line, around.above, around.below)
         if assumed_room:
             setup = _under_room(setup, assumed_room.room)
-        setups.append(replace(setup, keys=heated_description, events=events))
+        setups.append(replace(setup, zone_description=heated_description, events=events))
         if around.assumed_below not in assumptions:
             assumptions.append(around.assumed_below)
     if not all(setup.is_permeable for setup in setups):
@@ -195,14 +195,14 @@ def drying_slab(
         zone=zone,
         description=site.zones[zone],
         rules=rules,
-        clock=site.zone_info,
+        clock=site.time_zone,
         as_of=readings.as_of,
         lines=setups,
         uncertainties_rh={name: site.uncertainty_rh(name, readings.as_of) for name in probes},
         spots=_spots_to_fit(site, readings, zone, rules),
         assumptions=[sentence for sentence in assumptions if sentence],
         outdoors=outdoors,
-        usual_year=site.normals,
+        usual_year=site.usual_year_name,
         is_air_conditioned=site.air_conditioned,
         air_below=surroundings[0].air_below,
         usual_uncertainty_rh=defaults.uncertainty_rh,

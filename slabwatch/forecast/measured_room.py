@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.analysis.sides import Side
-from slabwatch.analysis.usual_year import daily_air, following
+from slabwatch.analysis.usual_year import daily_air, outdoors_after
 from slabwatch.arrays import Floats, to_seconds
 from slabwatch.forecast.climate import HELD_SD_K, Cooling, Room, usual_cooling
 
@@ -79,7 +79,7 @@ def learn_room(
     outside = _measured_alongside(inside, outdoor_records)
     if outside is None:
         return Room.steady(level.celsius, level.rh)
-    coming_outdoors = following(outside, outdoor_records, usual_year)
+    coming_outdoors = outdoors_after(outside, outdoor_records, usual_year)
     if not coming_outdoors:
         return Room.steady(level.celsius, level.rh)
 

@@ -11,8 +11,8 @@ from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.config.library import Covering
 from slabwatch.forecast.fit.ensemble import Coming, Ensemble, Target, best_only, draw_ensemble
-from slabwatch.forecast.fit.places import Place
-from slabwatch.forecast.future import Future, Period
+from slabwatch.forecast.fit.places import FittedPlace
+from slabwatch.forecast.future import Future, PlannedPeriod
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.never import Never, why_never
 from slabwatch.forecast.readiness import Readiness, readiness
@@ -99,7 +99,7 @@ class Scenarios:
     """A zone's places, each with its ensemble. Member n is the same drawn slab at every place."""
 
     slab: DryingSlab
-    places: list[Place]
+    places: list[FittedPlace]
     ensembles: list[Ensemble]
     _coming: dict[tuple[int, str], Coming] = field(default_factory=dict)  # what `coming` has solved
 
@@ -118,7 +118,7 @@ class Scenarios:
         """Return the site's date at a time."""
         return self.slab.day(np.datetime64(round(time_s), "s"))
 
-    def ensemble(self, place: Place) -> Ensemble:
+    def ensemble(self, place: FittedPlace) -> Ensemble:
         for candidate, ensemble in zip(self.places, self.ensembles, strict=True):
             if candidate is place:
                 return ensemble
@@ -132,10 +132,10 @@ class Scenarios:
     def limits(self, change: Change) -> tuple[Limit, ...]:
         return self.slab.limits(self.covering(change))
 
-    def targets(self, place: Place, change: Change) -> list[Target]:
+    def targets(self, place: FittedPlace, change: Change) -> list[Target]:
         return place.targets(self.limits(change), self.slab.rules.laid_screed_mm)
 
-    def future(self, place: Place, change: Change) -> Future:
+    def future(self, place: FittedPlace, change: Change) -> Future:
         """Return a place's future with a change made to it."""
         events = []
         for event in (*place.future.events, *change.events):
@@ -157,7 +157,7 @@ class Scenarios:
         warmest_celsius = self.slab.description.service_temperature + SERVICE_K
         start_s = float(to_seconds(max(change.heating_from, self.slab.as_of)))
         heating_celsius = min(future.heating_celsius, warmest_celsius)
-        return replace(future, heating=Period(start_s), heating_celsius=heating_celsius)
+        return replace(future, heating=PlannedPeriod(start_s), heating_celsius=heating_celsius)
 
     def is_coming_screed(self, event: Event) -> bool:
         return event.kind == "screed" and event.date > self.slab.as_of
@@ -170,7 +170,7 @@ class Scenarios:
         has_ended = event.until is not None and event.until <= self.slab.as_of
         return not (shows_in_record or has_ended)
 
-    def coming(self, place: Place, change: Change) -> Coming:
+    def coming(self, place: FittedPlace, change: Change) -> Coming:
         """Return what a place's ensemble would read. It is kept, since most changes are asked about again."""
         key = (id(place), repr(change))
         if key not in self._coming:
@@ -178,7 +178,7 @@ class Scenarios:
             self._coming[key] = self.ensemble(place).readings(future, self.targets(place, change))
         return self._coming[key]
 
-    def readiness(self, place: Place, change: Change) -> Readiness:
+    def readiness(self, place: FittedPlace, change: Change) -> Readiness:
         targets = self.targets(place, change)
         return readiness(self.coming(place, change), targets, self.slab.rules, self.future(place, change))
 
@@ -214,7 +214,7 @@ class Scenarios:
         air = replace(future, events=past_events).air(days_s)
         return MeanAir(float(np.mean(air.temperature)), float(np.mean(air.rh)))
 
-    def cold_celsius(self, place: Place) -> float | None:
+    def cold_celsius(self, place: FittedPlace) -> float | None:
         """Return the slab's mean °C in the coming months, if that is too cold for a reading to count."""
         coming = self.coming(place, NO_CHANGE)
         days_s = max(self.now_s, coming.times_s[0]) + DAY_S * np.arange(COLD_SLAB_DAYS)
@@ -224,7 +224,7 @@ class Scenarios:
             return round(float(mean_celsius), 1)
         return None
 
-    def never(self, place: Place) -> Never | None:
+    def never(self, place: FittedPlace) -> Never | None:
         return why_never(place.history, place.future, self.targets(place, NO_CHANGE), self.slab.rules)
 
     def dehumidifier_days(self) -> int | None:

@@ -8,13 +8,13 @@ from typing import Literal, NamedTuple
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, SlabwatchError, isolated
-from slabwatch.forecast.fit.places import Place, places_of
+from slabwatch.forecast.fit.places import FittedPlace, places_of
 from slabwatch.forecast.fit.pooling import PlaceFit, fit_pooled
 from slabwatch.forecast.inputs import DryingSlab, drying_slab
 from slabwatch.forecast.site_defaults import SiteDefaults, with_borrowed_rooms
 from slabwatch.messages import Message
 from slabwatch.models.gauss_newton import CallMaker, in_turn
-from slabwatch.models.materials.layers import Finding, Material
+from slabwatch.models.materials.layers import LearnedProperty, Material
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.zones import zone_rules
 
@@ -38,11 +38,11 @@ class FittedSlab:
     """A zone's slab, with a fit for each of its places."""
 
     slab: DryingSlab
-    places: list[Place]
+    places: list[FittedPlace]
     fits: list[PlaceFit]
     support: Support
 
-    def basis(self, place: Place) -> Basis:
+    def basis(self, place: FittedPlace) -> Basis:
         """Return the surest thing that a place's date rests on."""
         if place.has_probes:
             return "near_pipe" if place.midway else "probes"
@@ -70,13 +70,13 @@ class SiteFit:
 
     slabs: dict[str, FittedSlab] = field(default_factory=dict)
     twins: dict[str, str] = field(default_factory=dict)
-    findings: dict[Material, tuple[Finding, ...]] = field(default_factory=dict)
+    findings: dict[Material, tuple[LearnedProperty, ...]] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
 
 class _UnfittedSlab(NamedTuple):
     slab: DryingSlab
-    places: list[Place]
+    places: list[FittedPlace]
 
 
 def fit_site(site: Site, readings: Readings, ground: GroundModels, make: CallMaker = in_turn) -> SiteFit:
@@ -163,7 +163,7 @@ def _slab_of(
 
 def _fit_mix(
     site: Site, slabs: list[_UnfittedSlab], make: CallMaker
-) -> tuple[dict[str, FittedSlab], tuple[Finding, ...]]:
+) -> tuple[dict[str, FittedSlab], tuple[LearnedProperty, ...]]:
     """Fit the slabs of one mix together. Return them by zone, and what they tell of that mix."""
     pour_of_zone = _pour_numbers(site, [slab.zone for slab, _ in slabs])
     histories = []
@@ -206,6 +206,6 @@ def _pour_numbers(site: Site, zones: list[str]) -> dict[str, int]:
     return numbers
 
 
-def _probe_and_spot_count(place: Place) -> int:
+def _probe_and_spot_count(place: FittedPlace) -> int:
     spot_count = sum(len(track.rows) for track in place.history.tracks if track.is_spot)
     return len(place.history.probe_tracks) + spot_count

@@ -16,7 +16,7 @@ from slabwatch.sensors.readings import Readings
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.tables import stacked
 
 COLUMNS = {
@@ -76,10 +76,10 @@ def _rows(forecasts: Forecasts, as_of: datetime, today: date, is_replay: bool) -
 def _keep(folder: SiteFolder, today: date, rows: list[dict[str, Any]], is_replay: bool) -> None:
     """Keep a day's rows. A later run on that day may change them, but a replay only fills a gap."""
     with acting(folder, is_marked=False) as act:
-        earlier_rows = act.value(Kind.FORECAST, str(today))
+        earlier_rows = act.value(EntryKind.FORECAST, str(today))
         if earlier_rows and (is_replay or _without_times(earlier_rows) == _without_times(rows)):
             return
-        act.add(Kind.FORECAST, str(today), rows)
+        act.add(EntryKind.FORECAST, str(today), rows)
 
 
 def _without_times(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -87,7 +87,7 @@ def _without_times(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _all_kept(folder: SiteFolder) -> pd.DataFrame:
-    rows_by_day = ledger.values(folder, Kind.FORECAST)
+    rows_by_day = ledger.values(folder, EntryKind.FORECAST)
     parts = []
     for day in sorted(rows_by_day):
         for row in rows_by_day[day]:

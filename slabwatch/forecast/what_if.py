@@ -9,7 +9,7 @@ import numpy as np
 
 from slabwatch.analysis.ground.model import GroundModels
 from slabwatch.config.base import lookup, parse_moment
-from slabwatch.config.events import Event, Kind
+from slabwatch.config.events import Event, EventKind
 from slabwatch.config.library import shipped
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
@@ -136,7 +136,7 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
     change = _change_asked_for(question, site, zones, readings.as_of)
     ready_by = None
     if question.ready_by:
-        ready_by = site.local(parse_moment(question.ready_by, "ready by", site.zone_info)).date()
+        ready_by = site.local(parse_moment(question.ready_by, "ready by", site.time_zone)).date()
 
     ground = results.load(folder, "ground", GroundModels)
     with caching(folder.fits, tidy=False):  # the last run has made the fits
@@ -182,7 +182,7 @@ def _change_asked_for(question: Question, site: Site, zones: list[str], as_of: d
     _refuse_outside(question.rh, ROOM_RH_RANGE, "what_if/rh")
     heating_from = None
     if question.heating_from:
-        heating_from = parse_moment(question.heating_from, "heating from", site.zone_info)
+        heating_from = parse_moment(question.heating_from, "heating from", site.time_zone)
         for zone in zones:
             if not site.zones[zone].heating:
                 raise Refusal("no_heating", "heating_from", zone=zone)
@@ -205,14 +205,16 @@ def _refuse_outside(value: float | None, allowed: tuple[int, int], message_key: 
 
 def _coming_event(kind: str, day: str, site: Site, as_of: datetime) -> Event:
     """Return the event of one `--event`. No page has that option, so its errors are plain English."""
-    kinds = [name for name in get_args(Kind) if name != "climate"]  # the temperature and the RH give that one
+    kinds = [
+        name for name in get_args(EventKind) if name != "climate"
+    ]  # the temperature and the RH give that one
     if kind not in kinds:
         raise UsageError(f'--event has no kind "{kind}". {suggestion(kind, kinds)}')
-    moment = parse_moment(day, "--event", site.zone_info)
+    moment = parse_moment(day, "--event", site.time_zone)
     if site.local(moment).date() < site.local(as_of).date():
         raise UsageError("--event is for what is yet to come. Put a past one in site.toml, under [[events]].")
     soonest = as_of + timedelta(hours=1)  # so that one of today is still to come
-    return Event.model_construct(kind=cast(Kind, kind), date=max(moment, soonest))
+    return Event.model_construct(kind=cast(EventKind, kind), date=max(moment, soonest))
 
 
 def _fitted_slab(fit: SiteFit, zone: str) -> FittedSlab:

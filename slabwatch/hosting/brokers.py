@@ -21,7 +21,7 @@ from slabwatch.notices.outbox import Condition, tell_once
 from slabwatch.store import journal, ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
@@ -47,7 +47,7 @@ class Session(NamedTuple):
         """Return the source's last session with this broker, or else a new one."""
         last = None
         with suppress(SlabwatchError):
-            last = ledger.value(folder, Kind.SESSION, short_hash(source))
+            last = ledger.value(folder, EntryKind.SESSION, short_hash(source))
         if last and last["place"] == _owner(folder, broker) and broker.client_id in (None, last["client_id"]):
             return cls(last["client_id"], last["topic"])
         if broker.client_id:
@@ -60,7 +60,7 @@ class Session(NamedTuple):
         body = {"place": _owner(folder, broker), "client_id": self.client_id, "topic": broker.topic}
         # A full disk is told of when a message comes.
         with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
-            act.set(Kind.SESSION, short_hash(source), body)
+            act.set(EntryKind.SESSION, short_hash(source), body)
 
 
 def _owner(folder: SiteFolder, broker: Broker) -> str:

@@ -22,7 +22,7 @@ from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
 from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.freshness import Judged, current_verdicts
+from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts
 from slabwatch.verdict.withdrawing import withdraw_pages
 
 HEARTBEAT = "SLABWATCH_HEARTBEAT_URL"
@@ -39,7 +39,7 @@ OVERDUE = timedelta(hours=50)  # a site that has not run for so long has missed 
 class SiteState(NamedTuple):
     """What a site's pages may show."""
 
-    judged: Judged | None  # its verdicts, unless it has none that can be read
+    judged: CurrentVerdicts | None  # its verdicts, unless it has none that can be read
     run: Run | None  # the run that the pages wait for, or that failed to give them
 
 
@@ -244,7 +244,7 @@ def run_of_pages(folder: SiteFolder) -> str:
         return ""
 
 
-def _are_pages_current(folder: SiteFolder, judged: Judged | None) -> bool:
+def _are_pages_current(folder: SiteFolder, judged: CurrentVerdicts | None) -> bool:
     """Tell whether the verdicts are current, and the pages were written by the same run."""
     if judged is None or judged.cause:
         return False

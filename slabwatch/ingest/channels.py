@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.instruments import QUANTITIES, STATES, Point
+from slabwatch.config.instruments import QUANTITIES, TEMPERATURE_AND_RH, Point
 from slabwatch.config.site import Site
 from slabwatch.errors import UsageError, near_match
 from slabwatch.ingest.tables.interleaving import alternates
@@ -75,10 +75,10 @@ def unnamed_devices(site: Site, stored: Mapping[str, list[StoredChannel]]) -> li
 def measured_quantities(point: Point, channels: list[StoredChannel]) -> list[str]:
     """Return the quantities that a point names, and any temperature and RH that it leaves to its source."""
     if not point.finds_columns:
-        return list(point.named)
+        return list(point.named_quantities)
     stored_quantities = {channel.quantity for channel in channels}
-    unnamed_quantities = [quantity for quantity in STATES if quantity in stored_quantities]
-    quantities: list[str] = [*unnamed_quantities, *point.named]
+    unnamed_quantities = [quantity for quantity in TEMPERATURE_AND_RH if quantity in stored_quantities]
+    quantities: list[str] = [*unnamed_quantities, *point.named_quantities]
     # A column whose label fits both temperature and RH may be the RH, which must not drop out unseen.
     has_unclear_column = any(channel.quantity == "other" and names_both(channel.name) for channel in channels)
     if not quantities or (has_unclear_column and "rh" not in quantities):
@@ -97,7 +97,9 @@ def find_channels(point: Point, quantity: str, channels: list[StoredChannel]) ->
     named_channels = _channels_called(column, channels)
     # One name may stand for several quantities, as "Value" does.
     candidates = [
-        channel for channel in channels if channel.quantity == quantity or channel.quantity not in STATES
+        channel
+        for channel in channels
+        if channel.quantity == quantity or channel.quantity not in TEMPERATURE_AND_RH
     ]
     matches = [channel for channel in named_channels if channel in candidates]
     if not matches:
@@ -182,7 +184,7 @@ def common_unit(quantity: str, channels: list[StoredChannel]) -> str:
     other quantities are stored as they were written, and must have one unit throughout.
     """
     units = list(dict.fromkeys(channel.unit for channel in channels if channel.unit))
-    unconverted_units = [unit for unit in units if unit in VOLTAGES or quantity not in STATES]
+    unconverted_units = [unit for unit in units if unit in VOLTAGES or quantity not in TEMPERATURE_AND_RH]
     if len(unconverted_units) > 1:
         *first_units, last_unit = unconverted_units
         raise UsageError(Message("channels/mixed_units", units=", ".join(first_units), last_unit=last_unit))

@@ -54,7 +54,7 @@ SensorChannels = dict[str, Channel]  # those of one sensor, by the point's key f
 
 
 @dataclass(frozen=True)
-class Sensor:
+class SuggestedSensor:
     """What a logger file suggests for one point.
 
     Attributes:
@@ -142,7 +142,7 @@ def draft(
         lines.append(f"[sources.{source}]  # {logger_file.format}")
         lines.append(f"files = {_files_value(files, list(logger_files))}")
         lines += _option_lines(options)
-        for sensor in sensors(source, logger_file, point_names):
+        for sensor in suggest_sensors(source, logger_file, point_names):
             point_lines += _point_lines(source, sensor)
     if point_lines:
         lines += [_SENSORS, *point_lines]
@@ -182,7 +182,7 @@ def _option_lines(options: Mapping[str, str | Mapping[str, str]]) -> list[str]:
     return lines
 
 
-def _point_lines(source: str, sensor: Sensor) -> list[str]:
+def _point_lines(source: str, sensor: SuggestedSensor) -> list[str]:
     lines = ["", f"[points.{sensor.name}]", f"source = {_quoted(source)}"]
     for key, value in sensor.keys.items():
         lines.append(f"{key} = {_quoted(value)}")
@@ -200,7 +200,7 @@ def _first(channels: SensorChannels) -> Channel:
     return next(iter(channels.values()))
 
 
-def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Sensor]:
+def suggest_sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[SuggestedSensor]:
     """Return a file's sensors, under names that are not `taken`. Their names are added to that."""
     all_sensors = _channels_by_sensor(logger_file.channels)
     is_weather = bool(_WEATHER_FORMATS.search(logger_file.format))
@@ -222,7 +222,9 @@ def sensors(source: str, logger_file: LoggerFile, taken: set[str]) -> list[Senso
         if air == "outdoor":
             channels.update(_weather_channels(_first(channels).device, logger_file))
         keys = _point_keys(channels, logger_file)
-        suggestions.append(Sensor(free_key(title, taken), channels, keys, air=air, concrete_rh=concrete_rh))
+        suggestions.append(
+            SuggestedSensor(free_key(title, taken), channels, keys, air=air, concrete_rh=concrete_rh)
+        )
     return suggestions
 
 

@@ -57,7 +57,7 @@ class ReadOptions:
     clock_is_corrected: bool = False
 
     @classmethod
-    def of(cls, source: Source, timezone: str) -> Self:
+    def of_source(cls, source: Source, timezone: str) -> Self:
         """Return a source's options, at a site in the given time zone."""
         clock = timezone
         if source.clock:
@@ -72,7 +72,7 @@ class ReadOptions:
         )
 
     @classmethod
-    def given(
+    def checked(
         cls,
         clock: str,
         date_order: DateOrder | None,

@@ -324,5 +324,5 @@ def _fill_merged_cells(cells: Cells, previous: Cells) -> None:
 
 
 def _was_measured(cells: Cells) -> bool:
-    """Tell whether a hole was read. A meter's "over" or "err" counts, since the hole may be too wet for it."""
+    """Tell whether a hole was read. A meter's "over" or "err" counts: the hole may be too wet for it."""
     return any(cells.get(name, "").casefold() not in NOT_MEASURED_WORDS for name in ("rh", "cm_percent"))

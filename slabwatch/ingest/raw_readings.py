@@ -26,11 +26,11 @@ from slabwatch.store.raw import StoredChannel
 from slabwatch.store.reasons import Reasons, read_reasons
 from slabwatch.tables import Part
 
-Key = tuple[str, str]  # a point, and one of its quantities
+PointQuantity = tuple[str, str]  # a point, and one of its quantities
 COMPARED_VALUES = 20  # ours: two channels that end in so many equal values are the same column
 
 
-class Column(NamedTuple):
+class PointColumn(NamedTuple):
     """The column of a logger's files that one quantity of a point is read from.
 
     Attributes:
@@ -101,8 +101,8 @@ class RawReadings:
     spots: list[SpotReading]
     doubts: InputDoubts
     reasons: Reasons
-    series: dict[Key, Part] = field(default_factory=dict)
-    columns: dict[Key, Column] = field(default_factory=dict)
+    series: dict[PointQuantity, Part] = field(default_factory=dict)
+    columns: dict[PointQuantity, PointColumn] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     rh_channels: list[RhChannel] = field(default_factory=list)
 
@@ -172,7 +172,7 @@ def _ids_in(channel_lists: Collection[list[StoredChannel]]) -> set[int]:
 
 def _map_points(
     site: Site, source_channels: dict[str, list[StoredChannel]], notes: list[Note]
-) -> tuple[dict[Key, list[StoredChannel]], set[str]]:
+) -> tuple[dict[PointQuantity, list[StoredChannel]], set[str]]:
     """Return the channels of each point's quantities, and the points that lack some. Faults go to `notes`."""
     point_channels = {}
     unmapped_points = set()
@@ -221,18 +221,27 @@ def _unnamed_rh_channels(
 
 
 def _add_series(
-    readings: RawReadings, site: Site, key: Key, channels: list[StoredChannel], stored: _StoredValues
+    readings: RawReadings,
+    site: Site,
+    key: PointQuantity,
+    channels: list[StoredChannel],
+    stored: _StoredValues,
 ) -> None:
     point, quantity = key
     source = site.sources[site.points[point].source]
-    stated_unit = ReadOptions.of(source, site.timezone).unit_of(channels[0])
+    stated_unit = ReadOptions.of_source(source, site.timezone).unit_of(channels[0])
     unit = common_unit(quantity, channels)
-    readings.columns[key] = Column(channels[0].name, unit, unit_is_given=bool(stated_unit))
+    readings.columns[key] = PointColumn(channels[0].name, unit, unit_is_given=bool(stated_unit))
     readings.series[key] = _clock_corrected(raw_series(channels, stored.rows), source.clock_corrections)
 
 
 def _note_if_vanished(
-    readings: RawReadings, site: Site, key: Key, newest: StoredChannel, stored: _StoredValues, as_of: datetime
+    readings: RawReadings,
+    site: Site,
+    key: PointQuantity,
+    newest: StoredChannel,
+    stored: _StoredValues,
+    as_of: datetime,
 ) -> None:
     """Warn of a column that the later exports lack, unless a person has set the point aside."""
     point, quantity = key
@@ -248,7 +257,7 @@ def _note_if_vanished(
 
 
 def _note_if_disputed(
-    doubts: InputDoubts, key: Key, channels: list[StoredChannel], stored: _StoredValues
+    doubts: InputDoubts, key: PointQuantity, channels: list[StoredChannel], stored: _StoredValues
 ) -> None:
     point, quantity = key
     wetter_files = [
@@ -260,7 +269,7 @@ def _note_if_disputed(
 
 def _rh_channels(
     site: Site,
-    point_channels: dict[Key, list[StoredChannel]],
+    point_channels: dict[PointQuantity, list[StoredChannel]],
     unnamed_rh: dict[str, list[StoredChannel]],
     stored: _StoredValues,
     as_of: datetime,

@@ -120,7 +120,7 @@ def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]
 
 def _options_text(site: Site, source: str) -> str:
     """Return all that decides how a source's files read. It is stored with each file."""
-    options = ReadOptions.of(site.sources[source], site.timezone)
+    options = ReadOptions.of_source(site.sources[source], site.timezone)
     parts = [*vars(options).values(), _first_wanted(site, source), READER_VERSION]
     return " ".join(map(str, parts))
 
@@ -146,7 +146,7 @@ def _store_files(
 
     The newest is read first. An earlier version that it grew from then has nothing to add.
     """
-    read_options = ReadOptions.of(site.sources[source], site.timezone)
+    read_options = ReadOptions.of_source(site.sources[source], site.timezone)
     options_text = _options_text(site, source)
     first_wanted = _first_wanted(site, source)
 

@@ -63,7 +63,7 @@ class Problem:
     residuals: Callable[[Values], Floats]
     shared: Ints  # the numbers of the shared unknowns that it has
     loadings: Floats  # their weights, by parameter and unknown
-    own: Floats  # the local unknowns, one for each parameter
+    local: Floats  # its own unknowns, one for each parameter
     misfit: Floats = field(init=False)  # the residuals where the fit stands
     slopes: Floats = field(init=False)  # of the misfit, by the deviations
     sloped_at: Floats | None = None  # the deviations at which the slopes were found
@@ -113,7 +113,7 @@ def fit(
     if start is None:
         start = np.zeros(len(parameters))
     problem = Problem(
-        parameters, residuals, shared=np.zeros(0, int), loadings=np.zeros((len(start), 0)), own=start
+        parameters, residuals, shared=np.zeros(0, int), loadings=np.zeros((len(start), 0)), local=start
     )
     nothing_shared = Gaussian(np.zeros(0), np.eye(0))
     (posterior,), _ = fit_together([problem], nothing_shared, nothing_shared.mean, max_steps)
@@ -143,14 +143,14 @@ def fit_together(
         Each problem's posterior, and that of the shared unknowns.
     """
     for problem in problems:
-        problem.misfit = problem.misfit_at(problem.deviations(shared, problem.own))
+        problem.misfit = problem.misfit_at(problem.deviations(shared, problem.local))
     for _ in range(max_steps):
-        deviations = [problem.deviations(shared, problem.own) for problem in problems]
+        deviations = [problem.deviations(shared, problem.local) for problem in problems]
         _renew_slopes(problems, deviations, make)
         linearised = [problem.linearised(now) for problem, now in zip(problems, deviations, strict=True)]
         step = _whole_step(problems, linearised, deviations, prior)
         cost = _cost(
-            prior, shared, [problem.own for problem in problems], [problem.misfit for problem in problems]
+            prior, shared, [problem.local for problem in problems], [problem.misfit for problem in problems]
         )
         expected_gain = cost - _expected_cost(problems, prior, step)
         new_shared = _move_along(step, problems, prior, shared, deviations, cost)
@@ -181,9 +181,9 @@ def log_evidence(problems: Sequence[Problem], prior: Gaussian, shared: Gaussian)
     cost = from_prior @ prior.precision @ from_prior
     narrowing = np.linalg.slogdet(shared.precision)[1] - np.linalg.slogdet(prior.precision)[1]
     for problem in problems:
-        cost += problem.own @ problem.own + problem.misfit @ problem.misfit
+        cost += problem.local @ problem.local + problem.misfit @ problem.misfit
         local_slopes = problem.slopes * problem.local_weights
-        narrowing += np.linalg.slogdet(np.eye(len(problem.own)) + local_slopes.T @ local_slopes)[1]
+        narrowing += np.linalg.slogdet(np.eye(len(problem.local)) + local_slopes.T @ local_slopes)[1]
     return float(-(cost + narrowing) / 2)
 
 
@@ -259,13 +259,13 @@ def _move_along(
         misfits = []
         try:
             for number, problem in enumerate(problems):
-                tried_local.append(problem.own + share * (step.local[number] - problem.own))
+                tried_local.append(problem.local + share * (step.local[number] - problem.local))
                 misfits.append(problem.misfit_at(deviations[number] + share * step.changes[number]))
         except SlabwatchError:  # a model has no solution that far out
             continue
         if _cost(prior, tried_shared, tried_local, misfits) < cost:
             for problem, local, misfit in zip(problems, tried_local, misfits, strict=True):
-                problem.own = local
+                problem.local = local
                 problem.misfit = misfit
             return tried_shared
     return None
@@ -280,7 +280,7 @@ def _posterior(
     from_shared = by_shared @ shared_covariance[np.ix_(problem.shared, problem.shared)] @ by_shared.T
     return Posterior(
         parameters=problem.parameters,
-        best=problem.deviations(shared, problem.own),
+        best=problem.deviations(shared, problem.local),
         covariance=from_shared + local_covariance,
         residuals=problem.misfit,
         slopes=problem.slopes,

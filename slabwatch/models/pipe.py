@@ -81,7 +81,7 @@ class PipeSection:
         links = self.grid.links()
         return nw.connect(links.nodes, links.solid, links.shape / width_m, links.volume / width_m, ties)
 
-    def like(self, column: Column, state: State) -> State:
+    def state_from_column(self, column: Column, state: State) -> State:
         """Return a column's state, at every distance from the pipe."""
 
         def at_nodes(profile: Floats) -> Floats:

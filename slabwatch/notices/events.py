@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, timedelta
 
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import TEMPERATURE_AND_RH
 from slabwatch.errors import EXIT_STATUS, Note
-from slabwatch.findings import Findings
 from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import MAY_COAT, Reason, forecast_sentence, headline
 from slabwatch.messages import combined
 from slabwatch.notices.outbox import Condition, Outbox, updating
+from slabwatch.run_results import RunResults
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.folder import SiteFolder
 from slabwatch.verdict.result import Verdict
@@ -40,31 +40,31 @@ class Notices:
     notes: list[Note]  # on how the sending went
 
 
-def raise_notices(folder: SiteFolder, findings: Findings, page_notes: list[Note], notify: bool) -> Notices:
+def raise_notices(folder: SiteFolder, results: RunResults, page_notes: list[Note], notify: bool) -> Notices:
     """Announce each condition that has just begun. A replay of an earlier moment raises none.
 
     Args:
         folder: The site.
-        findings: The run's results.
+        results: The run's results.
         page_notes: What went wrong while the pages were written.
         notify: Whether to send anything. The conditions are remembered either way.
     """
     notices = Notices(raised=[], notes=[])
-    as_of = findings.readings.as_of.isoformat()
-    with updating(folder, findings.site, notify, notices.notes) as outbox:
+    as_of = results.readings.as_of.isoformat()
+    with updating(folder, results.site, notify, notices.notes) as outbox:
         outbox.failure = ""
         if page_notes:
             outbox.failure = combined(note.text for note in page_notes)
         # An earlier moment that is no replay comes from a clock set back, which must silence nothing.
-        replays_the_past = findings.readings.is_replay and as_of < outbox.as_of
+        replays_the_past = results.readings.is_replay and as_of < outbox.as_of
         if not replays_the_past:
             conditions = [
-                *_of_slabs(findings, outbox),
-                *silent_sources(findings),
-                *_upward_flows(findings),
-                *_mould_levels(findings),
-                *_refusals(findings.all_notes + page_notes),
-                *_setbacks(findings),
+                *_of_slabs(results, outbox),
+                *silent_sources(results),
+                *_upward_flows(results),
+                *_mould_levels(results),
+                *_refusals(results.all_notes + page_notes),
+                *_setbacks(results),
             ]
             outbox.as_of = as_of
             notices.raised = outbox.observe(conditions)
@@ -78,20 +78,20 @@ def _refusals(notes: Sequence[Note]) -> Iterator[Condition]:
             yield Condition("failed", note.text, words("notice/refused", cause=in_all_languages(note.text)))
 
 
-def _setbacks(findings: Findings) -> Iterator[Condition]:
-    for reason in findings.verdicts.setbacks:
+def _setbacks(results: RunResults) -> Iterator[Condition]:
+    for reason in results.verdicts.setbacks:
         setback_id = reason.exclusion["evidence"][0]
         yield Condition("failed", f"setback {setback_id}", reason.words)
 
 
-def _of_slabs(findings: Findings, outbox: Outbox) -> list[Condition]:
+def _of_slabs(results: RunResults, outbox: Outbox) -> list[Condition]:
     """Return the slabs that are ready, wet again or late. Note in the outbox how each slab now stands."""
-    today = findings.site.local(findings.readings.as_of).date()
+    today = results.site.local(results.readings.as_of).date()
     conditions = []
-    for verdict in findings.verdicts.zones:
+    for verdict in results.verdicts.zones:
         was_ready = outbox.was_ready.get(verdict.zone, False)
         has_relapsed = was_ready and _may_be_wet(verdict)
-        has_got_wet = has_relapsed or _was_wetted_lately(findings, verdict.zone, today)
+        has_got_wet = has_relapsed or _was_wetted_lately(results, verdict.zone, today)
         is_wet_under_coating = bool(_with_code(verdict.warnings, "over_limit_coated"))
         if verdict.status == "ready":
             conditions.append(_ready(verdict))
@@ -119,8 +119,8 @@ def _may_be_wet(verdict: Verdict) -> bool:
     return verdict.status == "unknown" and not codes.isdisjoint(MAY_BE_WET)
 
 
-def _was_wetted_lately(findings: Findings, zone: str, today: date) -> bool:
-    forecast = findings.forecasts.of(zone)
+def _was_wetted_lately(results: RunResults, zone: str, today: date) -> bool:
+    forecast = results.forecasts.of(zone)
     if not forecast or not forecast.wetted:
         return False
     return today - forecast.wetted[-1] <= WET_AGAIN
@@ -191,19 +191,19 @@ def _in_words(reasons: Sequence[Reason]) -> Words:
     return in_each_language
 
 
-def silent_sources(findings: Findings) -> Iterator[Condition]:
+def silent_sources(results: RunResults) -> Iterator[Condition]:
     """Yield each silent source. A live one's points count one by one, since each has its own battery."""
-    site = findings.site
-    as_of = findings.readings.as_of
+    site = results.site
+    as_of = results.readings.as_of
     for source_name, source in site.sources.items():
         points = [name for name, point in site.points.items() if point.source == source_name]
-        last_times = _last_times(findings.readings, points)
+        last_times = _last_times(results.readings, points)
         silent_since = {point: time for point, time in last_times.items() if as_of - time > SILENT}
         if not silent_since:
             continue
         if len(silent_since) == len(last_times):
             last_time = max(last_times.values())
-            if not _was_taken_away(findings, points, last_time):
+            if not _was_taken_away(results, points, last_time):
                 yield _silent(source_name, site.local(last_time))
         elif source.live:
             for point, last_time in silent_since.items():
@@ -221,7 +221,7 @@ def _last_times(readings: Readings, points: Sequence[str]) -> dict[str, datetime
     last_times = {}
     for point in points:
         ends = []
-        for quantity in STATES:
+        for quantity in TEMPERATURE_AND_RH:
             times = readings.rows(point, quantity).index
             if len(times):
                 ends.append(times[-1])
@@ -230,9 +230,9 @@ def _last_times(readings: Readings, points: Sequence[str]) -> dict[str, datetime
     return last_times
 
 
-def _was_taken_away(findings: Findings, points: Sequence[str], last_time: datetime) -> bool:
+def _was_taken_away(results: RunResults, points: Sequence[str], last_time: datetime) -> bool:
     """Tell whether a source ended when its floors were coated. One that went on was meant to follow them."""
-    site = findings.site
+    site = results.site
     zones = set()
     for point in points:
         zone = site.points[point].zone
@@ -250,13 +250,13 @@ def _was_taken_away(findings: Findings, points: Sequence[str], last_time: dateti
     if not coating_times:
         return False
     last_coated = max(coating_times)
-    return last_coated <= findings.readings.as_of and last_time <= last_coated + TAKEN_AWAY
+    return last_coated <= results.readings.as_of and last_time <= last_coated + TAKEN_AWAY
 
 
-def _upward_flows(findings: Findings) -> Iterator[Condition]:
+def _upward_flows(results: RunResults) -> Iterator[Condition]:
     """Yield each zone in which vapour has lately flowed from the ground towards the slab."""
-    earliest_end = findings.site.local(findings.readings.as_of - UPWARD_PAUSE).date()
-    for period in findings.fluxes.upward:
+    earliest_end = results.site.local(results.readings.as_of - UPWARD_PAUSE).date()
+    for period in results.fluxes.upward:
         length_days = (period.last - period.first).days + 1
         if period.last < earliest_end or length_days < UPWARD_DAYS:
             continue
@@ -267,13 +267,13 @@ def _upward_flows(findings: Findings) -> Iterator[Condition]:
         yield Condition("upward", period.zone, notice)
 
 
-def _mould_levels(findings: Findings) -> Iterator[Condition]:
+def _mould_levels(results: RunResults) -> Iterator[Condition]:
     """Yield each whole level of the mould index that a point has lately reached. Only the highest is sent."""
-    table = findings.climates.table
-    recent = table[table.time >= findings.readings.as_of - MOULD_MEMORY]
+    table = results.climates.table
+    recent = table[table.time >= results.readings.as_of - MOULD_MEMORY]
     highest_indices = recent.groupby("point", observed=True).mould_index.max()
     for point, highest_index in highest_indices.items():
-        if findings.site.points[point].air == "outdoor":
+        if results.site.points[point].air == "outdoor":
             continue
         highest_level = int(highest_index)
         for level in range(1, highest_level + 1):

@@ -18,7 +18,7 @@ from slabwatch.notices import delivery
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.verdict.freshness import current_verdicts
 
 PATIENCE_S = 14 * DAY_S  # so long a notice waits for a channel that is unknown or keeps declining it
@@ -290,7 +290,7 @@ class _Sending:
 
 
 def _load(folder: SiteFolder) -> Outbox:
-    outbox = Outbox(**ledger.values(folder, Kind.OUTBOX))
+    outbox = Outbox(**ledger.values(folder, EntryKind.OUTBOX))
     outbox.failure = from_plain(outbox.failure)
     for refused in outbox.set_aside:
         refused["cause"] = from_plain(refused["cause"])
@@ -305,4 +305,4 @@ def _save(folder: SiteFolder, outbox: Outbox) -> None:
     for refused in stored["set_aside"]:
         refused["cause"] = to_plain(refused["cause"])
     with acting(folder, is_marked=False) as act:
-        act.set_all(Kind.OUTBOX, stored)
+        act.set_all(EntryKind.OUTBOX, stored)

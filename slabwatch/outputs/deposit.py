@@ -11,12 +11,12 @@ from slabwatch.store.backup import ZippedSite, new_zip
 from slabwatch.store.changes import TOKENS
 from slabwatch.store.dictionary import EXPORTED, TABLES
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 from slabwatch.store.migrations import upgrade
 from slabwatch.store.queries import document, opened
 
 _PRIVATE_FILES = ("store/*.backup", "store/spares", "firm", ".*", "*/.*", "reports/history")
-_PRIVATE_KINDS = (Kind.TOKEN, Kind.OUTBOX, Kind.SESSION, Kind.ARCHIVED)
+_PRIVATE_KINDS = (EntryKind.TOKEN, EntryKind.OUTBOX, EntryKind.SESSION, EntryKind.ARCHIVED)
 _README = """# {site}
 
 This is a deposit of {kind}, as of {as_of}.
@@ -70,8 +70,8 @@ def _checksums(archive: ZipFile) -> str:
     return "".join(lines)
 
 
-def _is_private(entry: Entry) -> bool:
-    return entry.kind in _PRIVATE_KINDS or (entry.kind, entry.key) == (Kind.CHANGE, TOKENS)
+def _is_private(entry: LedgerEntry) -> bool:
+    return entry.kind in _PRIVATE_KINDS or (entry.kind, entry.key) == (EntryKind.CHANGE, TOKENS)
 
 
 def _data_dictionary() -> str:

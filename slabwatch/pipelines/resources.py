@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 from slabwatch.config.reading import Description
 from slabwatch.editing.hand_edits import log_hand_edits
 from slabwatch.errors import UsageError
-from slabwatch.findings import Findings
 from slabwatch.pipelines.parallel import Helpers
+from slabwatch.run_results import RunResults
 from slabwatch.store.access import holding
 from slabwatch.store.cache import fingerprint
 from slabwatch.store.folder import SiteFolder
@@ -65,7 +65,7 @@ class AssetStore(dg.IOManager):
         return self._load(context.asset_key.path[-1], context.dagster_type.typing_type)
 
     def _write(self, name: str, output: Any) -> None:
-        if isinstance(output, Findings):
+        if isinstance(output, RunResults):
             return  # its asset has written it
         parent = self.folder.assets
         if isinstance(output, OwnTable):
@@ -78,8 +78,8 @@ class AssetStore(dg.IOManager):
         return self.known[name]
 
     def _read(self, name: str, kind: type) -> Any:
-        if kind is Findings:
-            return Findings.stored(self.folder)
+        if kind is RunResults:
+            return RunResults.stored(self.folder)
         stored: Any = read_packed(self.folder.assets / f"{name}.zst", kind, self._stamp(name))
         if stored is None:
             raise UsageError(

@@ -289,7 +289,7 @@ def run_job(job: Job) -> list[Note]:
         site = load_site(job.path)
         as_of = None
         if job.as_of:
-            as_of = parse_moment(job.as_of, "--as-of", site.zone_info)
+            as_of = parse_moment(job.as_of, "--as-of", site.time_zone)
         run_site = _engine()
         return run_site(SiteFolder(job.path), as_of, job.notify, job.cores, job.origin)
     raise _NoReportError(faults[0])

@@ -9,7 +9,7 @@ from slabwatch.errors import SlabwatchError
 from slabwatch.store import journal, ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Inputs:
     @classmethod
     def of_last_run(cls, folder: SiteFolder) -> "Inputs":
         try:
-            saved = ledger.value(folder, Kind.RUN, "inputs")
+            saved = ledger.value(folder, EntryKind.RUN, "inputs")
         except SlabwatchError:  # the site's run tells what is wrong with the store
             return cls()
         if not saved:
@@ -52,7 +52,7 @@ class Inputs:
 
     def save(self, folder: SiteFolder) -> None:
         with acting(folder, is_marked=False) as act:
-            act.add(Kind.RUN, "inputs", asdict(self))
+            act.add(EntryKind.RUN, "inputs", asdict(self))
 
 
 def _newest_message(folder: SiteFolder) -> int:

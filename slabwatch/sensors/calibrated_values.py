@@ -10,7 +10,7 @@ import pandas as pd
 from slabwatch.arrays import Floats, Times, to_seconds, within
 from slabwatch.config.instruments import Calibration
 from slabwatch.config.site import Site
-from slabwatch.ingest.raw_readings import Key
+from slabwatch.ingest.raw_readings import PointQuantity
 from slabwatch.sensors.calibration import MILLIVOLTS_PER, piecewise, polynomial, thermocouple
 from slabwatch.sensors.series import at_times
 from slabwatch.tables import Part
@@ -20,7 +20,7 @@ DECIMALS = 6  # far finer than any sensor; it only hides the arithmetic's own no
 
 
 def with_calibrated_values(
-    site: Site, key: Key, rows: Part, unit: str, cold_junctions: Mapping[str, pd.Series]
+    site: Site, key: PointQuantity, rows: Part, unit: str, cold_junctions: Mapping[str, pd.Series]
 ) -> Part:
     """Return a sensor's rows with three more columns.
 
@@ -50,7 +50,7 @@ def with_calibrated_values(
         holds = within(times, calibration.start, None)
         if not holds.any():
             continue
-        if calibration.corrects:
+        if calibration.is_offset_alone:
             add_offset = partial(np.add, calibration.offset or 0.0)
             new_values = _converted_only_once(add_offset, before_offset[holds], unit)
         else:
@@ -72,7 +72,7 @@ def _without_calibration(raw: Floats, quantity: str, unit: str) -> Floats:
     return raw * FACTORS.get(quantity, {}).get(unit, 1.0)
 
 
-def _calibrations_by_date(site: Site, key: Key) -> list[tuple[int, Calibration]]:
+def _calibrations_by_date(site: Site, key: PointQuantity) -> list[tuple[int, Calibration]]:
     """Return a sensor's calibrations, oldest first, each with its number in site.toml."""
     numbered = []
     for number, calibration in enumerate(site.calibrations, 1):

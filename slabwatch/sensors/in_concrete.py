@@ -11,7 +11,7 @@ import pandas as pd
 
 from slabwatch.arrays import DAY_S, HOUR_S, Bools, Floats, to_seconds
 from slabwatch.sensors.impossible_fall import HOLE_SETTLING_RH, TOLERANCE_RH, fastest_drying_rh_per_day
-from slabwatch.sensors.series import at_times, since, true_runs
+from slabwatch.sensors.series import at_times, in_period, true_runs
 
 # Behaving as air does. Days are judged five at a time, so that one odd day flags nothing.
 WINDOW_DAYS = 5
@@ -137,8 +137,8 @@ def as_before_casting(rh: pd.Series, rh_before_casting: pd.Series) -> Bools:
     """
     if rh.empty or rh_before_casting.empty:
         return np.zeros(len(rh), bool)
-    level_before_rh = since(rh_before_casting, rh_before_casting.index[-1] - AROUND_CASTING).median()
-    level_after_rh = since(rh, None, rh.index[0] + AROUND_CASTING).median()
+    level_before_rh = in_period(rh_before_casting, rh_before_casting.index[-1] - AROUND_CASTING).median()
+    level_after_rh = in_period(rh, None, rh.index[0] + AROUND_CASTING).median()
     is_unchanged = level_before_rh < FRESH_RH and abs(level_after_rh - level_before_rh) <= HOLE_SETTLING_RH
     if not is_unchanged:
         return np.zeros(len(rh), bool)
@@ -168,8 +168,8 @@ def flickering(rh: pd.Series, celsius: pd.Series, room_celsius: pd.Series) -> Bo
 
     for first_still, end in true_runs(is_still.to_numpy() & has_whole_window):
         first = np.searchsorted(times_s, times_s[first_still] - STILL_DAYS * DAY_S)  # where that window began
-        # Two still periods may overlap, and the later one then decides.
-        is_dead[first:end] = _should_have_moved(
+        # Two still periods may overlap, and the later one must not clear the earlier one's flags.
+        is_dead[first:end] |= _should_have_moved(
             rh.iloc[first:end], celsius, room_celsius, flicker_rh, flicker_k
         )
     return is_dead
@@ -197,13 +197,13 @@ def _should_have_moved(
     if moved_rh > flicker_rh or still_rh.iloc[0] >= NEARLY_SATURATED_RH:
         return False
 
-    celsius = since(celsius, start, end)
+    celsius = in_period(celsius, start, end)
     if _range(celsius) > flicker_k:  # its temperature is alive, and its RH should have answered
         expected_rh = _range(celsius.resample("D").mean()) / KELVINS_PER_POINT
         return still_rh.iloc[0] < ANSWERS_TO_TEMPERATURE_UNDER_RH and expected_rh > flicker_rh
 
     # Its temperature is still too, so only the room can tell whether that is right.
-    room_celsius = since(room_celsius, start, end)
+    room_celsius = in_period(room_celsius, start, end)
     if room_celsius.empty:  # no real slab keeps both its temperature and its RH to a few hundredths
         return not celsius.empty and max(moved_rh, flicker_k) <= FINEST_FLICKER
     slow_change_k = _range(room_celsius.resample("D").mean())

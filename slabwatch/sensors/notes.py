@@ -8,7 +8,7 @@ import numpy as np
 from slabwatch.arrays import Bools
 from slabwatch.config.site import Site
 from slabwatch.errors import Note
-from slabwatch.ingest.raw_readings import Key
+from slabwatch.ingest.raw_readings import PointQuantity
 from slabwatch.messages import Message, located
 from slabwatch.sensors.flags import FLAGS, MISDATED, SET_ASIDE, USABLE, Flag
 from slabwatch.tables import Part
@@ -18,7 +18,7 @@ _NO_FAULT = (*USABLE, *SET_ASIDE, *MISDATED, Flag.UNCALIBRATED, Flag.REFUSED)
 RECENT = np.timedelta64(3, "D")  # ours: the verdict judges a probe by as many days
 
 
-def sensor_warnings(site: Site, key: Key, rows: Part, unit: str) -> list[Note]:
+def sensor_warnings(site: Site, key: PointQuantity, rows: Part, unit: str) -> list[Note]:
     """Return the warnings about one sensor.
 
     Args:

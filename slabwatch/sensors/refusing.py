@@ -9,7 +9,7 @@ from slabwatch.arrays import Bools, Times, within
 from slabwatch.config.site import Site
 from slabwatch.errors import Note
 from slabwatch.ingest.plausibility import level_doubt, suspects, unit_doubt
-from slabwatch.ingest.raw_readings import Column, Key
+from slabwatch.ingest.raw_readings import PointColumn, PointQuantity
 from slabwatch.messages import Message, combined
 from slabwatch.tables import Part
 from slabwatch.text.units import FACTORS
@@ -20,7 +20,7 @@ HYDRATION_HEAT = timedelta(days=7)
 
 
 def refused_rows(
-    site: Site, key: Key, rows: Part, column: Column, files: pd.DataFrame
+    site: Site, key: PointQuantity, rows: Part, column: PointColumn, files: pd.DataFrame
 ) -> tuple[Bools, list[Note]]:
     """Return which of a sensor's readings are refused, and the notes that say why.
 
@@ -78,7 +78,7 @@ def refused_rows(
     return is_refused, notes[-MAX_NAMED_FILES:]
 
 
-def _setting_to_judge_by(site: Site, point: str, column: Column, times: Times) -> str:
+def _setting_to_judge_by(site: Site, point: str, column: PointColumn, times: Times) -> str:
     """Return what surrounds a point. Fresh concrete counts as "unplaced", which is allowed to be hot.
 
     That is only if the file names its unit, and most of the readings are from around the casting.

@@ -18,7 +18,7 @@ BRIDGED_STEPS = 3.1
 LEAST_AVERAGED_STEPS = 1.5
 
 
-def since(rows: Timed, start: Any, end: Any = None) -> Timed:
+def in_period(rows: Timed, start: Any, end: Any = None) -> Timed:
     """Return the rows from `start` to `end`, both included. Either may be None.
 
     It equals `rows.loc[start:end]`, but does not first look through the whole index for disorder.
@@ -31,7 +31,7 @@ def since(rows: Timed, start: Any, end: Any = None) -> Timed:
 
 def mean_of_last(series: pd.Series, span: timedelta) -> float:
     """Return the mean over the last `span` of a series' own record."""
-    return float(since(series, series.index[-1] - span).mean())
+    return float(in_period(series, series.index[-1] - span).mean())
 
 
 def true_runs(is_marked: Bools) -> np.ndarray:

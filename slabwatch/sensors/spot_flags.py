@@ -102,7 +102,7 @@ def _is_excluded(site: Site, spot: SpotReading, reasons: Reasons, as_of: datetim
     """Tell whether a person has set a reading aside: by its row's id, or by its zone, place and date."""
     if not site.exclusions:
         return False
-    row_id = spot.row_id(site.zone_info)
+    row_id = spot.row_id(site.time_zone)
     if any(exclusion.row == row_id for exclusion in site.exclusions):
         return True
     taken = latest_true_time(spot, _cast(site, spot), as_of)

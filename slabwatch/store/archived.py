@@ -5,12 +5,12 @@ from datetime import date
 from slabwatch.errors import SlabwatchError
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 
 def archived_on(folder: SiteFolder) -> date | None:
     try:
-        day = ledger.value(folder, Kind.ARCHIVED)
+        day = ledger.value(folder, EntryKind.ARCHIVED)
     except SlabwatchError:  # its run tells what is wrong with the store
         return None
     if not day:

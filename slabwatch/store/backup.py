@@ -20,7 +20,7 @@ from slabwatch.messages import Message
 from slabwatch.store import ledger, ledger_file
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
-from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, utc_now
+from slabwatch.store.ledger_file import DamagedLedgerError, EntryKind, LedgerEntry, utc_now
 from slabwatch.store.verifying import damage
 
 # Patterns of the paths that are not copied as they are.
@@ -80,7 +80,7 @@ class ZippedSite:
         for name in _names(self._folder.path, under, unwanted):
             self.add(name)
 
-    def add_present_state(self) -> list[Entry]:
+    def add_present_state(self) -> list[LedgerEntry]:
         """Add the results and the typed files. Return the ledger's entries as they stood with those."""
         self.add("store/format")  # first, since a migration may be repeated but not skipped
         self.add("store/verdicts.json")
@@ -94,12 +94,12 @@ class ZippedSite:
             typed = {path.name: path.read_bytes() for path in paths}
             entries = []
             if folder.ledger.exists():
-                entries = ledger.entries(folder, *Kind)
+                entries = ledger.entries(folder, *EntryKind)
         for name, content in typed.items():
             self.add_content(name, content)
         return entries
 
-    def add_ledger(self, entries: list[Entry]) -> None:
+    def add_ledger(self, entries: list[LedgerEntry]) -> None:
         with TemporaryDirectory() as scratch:
             path = Path(scratch, "ledger")
             ledger_file.create(path, entries)
@@ -113,10 +113,10 @@ class ZippedSite:
         self.add_all(_KEPT, without)
 
 
-def backup_entry(folder: SiteFolder, left_out: Collection[str] = ()) -> Entry:
+def backup_entry(folder: SiteFolder, left_out: Collection[str] = ()) -> LedgerEntry:
     """Return the entry that ends a copy's ledger. With it, the first run after any unzip knows its date."""
     hashes = sorted({*left_out, *KeptFiles(folder).left_out})
-    return Entry(ledger.last_number(folder) + 1, utc_now(), Kind.BACKUP, "", {"left_out": hashes})
+    return LedgerEntry(ledger.last_number(folder) + 1, utc_now(), EntryKind.BACKUP, "", {"left_out": hashes})
 
 
 def add_backup(archive: ZipFile, folder: SiteFolder, notes: list[Note]) -> None:

@@ -6,7 +6,7 @@ from slabwatch.store import copies, ledger
 from slabwatch.store.folder import TYPED_FILES, SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 
 def take_back_copies(folder: SiteFolder) -> None:
@@ -24,7 +24,7 @@ def take_back_copies(folder: SiteFolder) -> None:
         return
     with acting(folder, is_marked=False, unknown_files=unknown) as act:
         for label in sorted(labels, key=lambda label: (label["number"], label["arrived"])):
-            act.add(Kind.KEPT, label["name"], label | {"is_edit": label["name"] in TYPED_FILES})
+            act.add(EntryKind.KEPT, label["name"], label | {"is_edit": label["name"] in TYPED_FILES})
 
 
 def settle_waiting_copies(folder: SiteFolder) -> None:

@@ -8,7 +8,7 @@ from slabwatch.config.site import Site
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 # These stand for the file in a change that is in none.
 SIGNATURES = "signatures"
@@ -17,7 +17,7 @@ _NOT_MEASURED = ("pins", "plan", "deadline")  # keys whose change corrects nothi
 
 
 @dataclass(frozen=True)
-class Change:
+class LoggedChange:
     """One line of the log: who changed which value, from what to what."""
 
     who: str  # the token's name
@@ -34,20 +34,20 @@ class Change:
         return datetime.fromisoformat(self.time).replace(tzinfo=None)
 
 
-def log_changes(act: Act, *changes: Change) -> None:
+def log_changes(act: Act, *changes: LoggedChange) -> None:
     for change in changes:
-        act.add(Kind.CHANGE, change.file, asdict(change))
+        act.add(EntryKind.CHANGE, change.file, asdict(change))
 
 
-def read_changes(folder: SiteFolder) -> list[Change]:
-    return [Change(**entry.body) for entry in ledger.entries(folder, Kind.CHANGE)]
+def read_changes(folder: SiteFolder) -> list[LoggedChange]:
+    return [LoggedChange(**entry.body) for entry in ledger.entries(folder, EntryKind.CHANGE)]
 
 
-def signatures(folder: SiteFolder) -> list[Change]:
-    return [Change(**entry.body) for entry in ledger.history(folder, Kind.CHANGE, SIGNATURES)]
+def signatures(folder: SiteFolder) -> list[LoggedChange]:
+    return [LoggedChange(**entry.body) for entry in ledger.history(folder, EntryKind.CHANGE, SIGNATURES)]
 
 
-def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
+def corrections(changes: list[LoggedChange], site: Site, zone: str) -> list[LoggedChange]:
     """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings.
 
     Its record lists these. Something that was merely added is as a rule no correction.
@@ -60,7 +60,7 @@ def corrections(changes: list[Change], site: Site, zone: str) -> list[Change]:
 class _ZoneScope:
     """The names of all that belongs to a zone, or has belonged to it."""
 
-    def __init__(self, site: Site, zone: str, changes: list[Change]) -> None:
+    def __init__(self, site: Site, zone: str, changes: list[LoggedChange]) -> None:
         self._zone = zone
         self._groups = site.zones[zone].groups
         self._zone_names = {zone, *site.zones[zone].formerly}
@@ -76,7 +76,7 @@ class _ZoneScope:
             "sources": sources,
         }
 
-    def is_corrected_by(self, change: Change) -> bool:
+    def is_corrected_by(self, change: LoggedChange) -> bool:
         table = change.key[0]
         is_addition = change.old is None
         rows = [version for version in (change.old, change.new) if isinstance(version, dict)]
@@ -93,7 +93,7 @@ class _ZoneScope:
             return not is_addition
         return table == "practice"
 
-    def _is_about_named_part(self, change: Change) -> bool:
+    def _is_about_named_part(self, change: LoggedChange) -> bool:
         """Tell whether a change in a table of named parts, such as points.probe.depth_mm, is the zone's."""
         table, *path = change.key
         if not path:  # the whole table
@@ -120,7 +120,7 @@ class _ZoneScope:
         return point == "" or point in self._points
 
 
-def _former_zone_of_point(change: Change) -> str | None:
+def _former_zone_of_point(change: LoggedChange) -> str | None:
     """Return the zone that a point was in, if the change has moved, replaced or removed that point."""
     if not change.key or change.key[0] != "points":
         return None

@@ -17,7 +17,7 @@ from slabwatch.messages import Message, message_of
 from slabwatch.store import copies, ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import Act, acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 _CHUNK_BYTES = 4_000_000
 Read = TypeVar("Read")
@@ -72,12 +72,14 @@ class KeptFiles:
 
     def refresh(self) -> None:
         """Add what has been kept since, by this process or by another."""
-        news = ledger.entries(self._folder, Kind.KEPT, Kind.SEEN, Kind.BACKUP, after=self._ledger_number)
+        news = ledger.entries(
+            self._folder, EntryKind.KEPT, EntryKind.SEEN, EntryKind.BACKUP, after=self._ledger_number
+        )
         for entry in news:
             self._ledger_number = entry.number
-            if entry.kind == Kind.SEEN:
+            if entry.kind == EntryKind.SEEN:
                 self.seen[entry.key] = entry.body
-            elif entry.kind == Kind.BACKUP:
+            elif entry.kind == EntryKind.BACKUP:
                 self.left_out = set(entry.body["left_out"]) - copies.hashes_in(self._folder)
             else:
                 kept_file = KeptFile.of(entry.body, len(self.entries))
@@ -99,7 +101,7 @@ class KeptFiles:
             # The copy is made first, since a large one would hold up the pushed messages.
             with self._copied(file, blank) as kept_file, self.acting() as act:
                 self._note(act, kept_file)
-                act.add(Kind.SEEN, name, stamp)
+                act.add(EntryKind.SEEN, name, stamp)
 
     def keep_content(
         self,
@@ -176,7 +178,7 @@ class KeptFiles:
         twin = self.with_hash(kept_file.sha256)  # a file with the same content, whose copy serves both
         if twin:
             kept_file = replace(kept_file, grew_from=twin.grew_from)
-        act.add(Kind.KEPT, kept_file.name, asdict(kept_file))
+        act.add(EntryKind.KEPT, kept_file.name, asdict(kept_file))
         if not twin:
             replace_file(self._partial(kept_file.name), copies.waiting_path(self._folder, kept_file.sha256))
             act.afterwards.append(lambda: copies.put_in_place(self._folder, asdict(kept_file)))

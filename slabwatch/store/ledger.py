@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from slabwatch.store import ledger_file, marks, side_files
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, as_stored, select, utc_now
+from slabwatch.store.ledger_file import DamagedLedgerError, EntryKind, LedgerEntry, as_stored, select, utc_now
 from slabwatch.store.migrations import mend_ledger, upgrade
 from slabwatch.store.setbacks import unnoticed_setbacks
 
@@ -24,33 +24,33 @@ _LATEST_OF_EACH_KEY = "number IN (SELECT max(number) FROM entries WHERE kind = ?
 _WRITING = defaultdict[Path, threading.Lock](threading.Lock)  # SQLite would let threads wait by sleeping
 
 
-def entries(folder: SiteFolder, *kinds: Kind, after: int = 0) -> list[Entry]:
+def entries(folder: SiteFolder, *kinds: EntryKind, after: int = 0) -> list[LedgerEntry]:
     """Return the entries of some kinds in order: all of them, or those after a number."""
     blanks = ", ".join("?" * len(kinds))
     condition = f"kind IN ({blanks}) AND number > ?"
     return _read(folder, kinds, lambda db: select(db, condition, [*kinds, after]))
 
 
-def history(folder: SiteFolder, kind: Kind, key: str) -> list[Entry]:
+def history(folder: SiteFolder, kind: EntryKind, key: str) -> list[LedgerEntry]:
     """Return all entries of one key, in order."""
     return _read(folder, [kind], lambda db: select(db, "kind = ? AND key = ?", [kind, key]))
 
 
-def latest(folder: SiteFolder, kind: Kind, key: str = "") -> Entry | None:
+def latest(folder: SiteFolder, kind: EntryKind, key: str = "") -> LedgerEntry | None:
     return _read(folder, [kind], lambda db: _latest(db, kind, key))
 
 
-def latest_by_key(folder: SiteFolder, kind: Kind) -> list[Entry]:
+def latest_by_key(folder: SiteFolder, kind: EntryKind) -> list[LedgerEntry]:
     """Return the latest entry of each key, in order."""
     return _read(folder, [kind], lambda db: select(db, _LATEST_OF_EACH_KEY, [kind]))
 
 
-def value(folder: SiteFolder, kind: Kind, key: str = "") -> Any:
+def value(folder: SiteFolder, kind: EntryKind, key: str = "") -> Any:
     """Return the body of a key's latest entry, or None."""
     return _body(latest(folder, kind, key))
 
 
-def values(folder: SiteFolder, kind: Kind) -> dict[str, Any]:
+def values(folder: SiteFolder, kind: EntryKind) -> dict[str, Any]:
     """Return the present value of each key that has one."""
     return _read(folder, [kind], lambda db: _values(db, kind))
 
@@ -67,7 +67,7 @@ def has_unnoticed_setback(folder: SiteFolder, unknown_files: Collection[str] = (
 
 
 def _read(
-    folder: SiteFolder, kinds: Collection[Kind], query: Callable[[sqlite3.Connection], Answer]
+    folder: SiteFolder, kinds: Collection[EntryKind], query: Callable[[sqlite3.Connection], Answer]
 ) -> Answer:
     """Query the ledger, or else an older store's side files, or else what a damaged ledger still holds."""
     folder.stored_format()  # raises for a newer slabwatch's store
@@ -84,20 +84,20 @@ def _read(
         return query(db)
 
 
-def _latest(db: sqlite3.Connection, kind: Kind, key: str) -> Entry | None:
+def _latest(db: sqlite3.Connection, kind: EntryKind, key: str) -> LedgerEntry | None:
     newest = select(db, "number = (SELECT max(number) FROM entries WHERE kind = ? AND key = ?)", [kind, key])
     if not newest:
         return None
     return newest[0]
 
 
-def _body(entry: Entry | None) -> Any:
+def _body(entry: LedgerEntry | None) -> Any:
     if entry is None:
         return None
     return entry.body
 
 
-def _values(db: sqlite3.Connection, kind: Kind) -> dict[str, Any]:
+def _values(db: sqlite3.Connection, kind: EntryKind) -> dict[str, Any]:
     newest = select(db, _LATEST_OF_EACH_KEY, [kind])
     return {entry.key: entry.body for entry in newest if entry.body is not None}
 
@@ -108,26 +108,26 @@ class Act:
 
     db: sqlite3.Connection
     time: datetime
-    added: list[Entry] = field(default_factory=list)
+    added: list[LedgerEntry] = field(default_factory=list)
     afterwards: list[Callable[[], None]] = field(default_factory=list)  # called once it is on disk
 
-    def add(self, kind: Kind, key: str, body: Any) -> None:
-        entry = Entry(ledger_file.last_number(self.db) + 1, self.time, kind, key, body)
+    def add(self, kind: EntryKind, key: str, body: Any) -> None:
+        entry = LedgerEntry(ledger_file.last_number(self.db) + 1, self.time, kind, key, body)
         ledger_file.insert(self.db, [entry])
         self.added.append(entry)
 
-    def value(self, kind: Kind, key: str = "") -> Any:
+    def value(self, kind: EntryKind, key: str = "") -> Any:
         return _body(_latest(self.db, kind, key))
 
-    def values(self, kind: Kind) -> dict[str, Any]:
+    def values(self, kind: EntryKind) -> dict[str, Any]:
         return _values(self.db, kind)
 
-    def set(self, kind: Kind, key: str, body: Any) -> None:
+    def set(self, kind: EntryKind, key: str, body: Any) -> None:
         """Give a key a value, unless it has that already."""
         if self.value(kind, key) != as_stored(body):
             self.add(kind, key, body)
 
-    def set_all(self, kind: Kind, bodies: Mapping[str, Any]) -> None:
+    def set_all(self, kind: EntryKind, bodies: Mapping[str, Any]) -> None:
         """Make these the only values of their kind. Just the differences are added."""
         before = self.values(kind)
         after = as_stored(bodies)
@@ -138,7 +138,7 @@ class Act:
     def remove_messages(self, key: str, up_to: int) -> None:
         """Remove a journal's messages up to an entry's number. Nothing else is ever removed."""
         removal = "DELETE FROM entries WHERE kind = ? AND key = ? AND number <= ?"
-        self.db.execute(removal, [Kind.MESSAGE, key, up_to])
+        self.db.execute(removal, [EntryKind.MESSAGE, key, up_to])
 
 
 @contextmanager
@@ -177,7 +177,7 @@ def _begin(stack: ExitStack, folder: SiteFolder, unknown_files: Collection[str])
         present_marks = marks.marks_in(folder)
         known_marks = [mark for mark in present_marks if marks.is_known(db, mark)]
         for cause, body in unnoticed_setbacks(db, present_marks, unknown_files, act.time).items():
-            act.add(Kind.SETBACK, cause, body)
+            act.add(EntryKind.SETBACK, cause, body)
         stack.push(opening.pop_all())  # only now, so that a failure above closes the connection at once
     return act, known_marks
 

@@ -35,7 +35,7 @@ CREATE TRIGGER never_removed BEFORE DELETE ON entries WHEN old.kind != 'message'
 _DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR}  # the last for a lost table
 
 
-class Kind(StrEnum):
+class EntryKind(StrEnum):
     """What a ledger entry is about.
 
     The values are stored, so they can never change. Each comment says what such an entry's key is.
@@ -63,11 +63,11 @@ class Kind(StrEnum):
 
 
 # These rest on the count of the kept files, which is wrong if one has been lost.
-_COUNTING = (Kind.KEPT, Kind.SEEN, Kind.REASON)
+_COUNTING = (EntryKind.KEPT, EntryKind.SEEN, EntryKind.REASON)
 
 
 @dataclass(frozen=True)
-class Entry:
+class LedgerEntry:
     """One row of the ledger."""
 
     number: int  # gives the order
@@ -103,14 +103,14 @@ def connected(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def in_memory(entries: Iterable[Entry]) -> Iterator[sqlite3.Connection]:
+def in_memory(entries: Iterable[LedgerEntry]) -> Iterator[sqlite3.Connection]:
     with closing(sqlite3.connect(":memory:")) as db:
         db.executescript(_SCHEMA)
         insert(db, entries)
         yield db
 
 
-def create(path: Path, entries: Iterable[Entry]) -> None:
+def create(path: Path, entries: Iterable[LedgerEntry]) -> None:
     """Write a whole ledger, which appears only once it is on disk."""
     with replacing(path) as partial:
         partial.unlink(missing_ok=True)
@@ -122,11 +122,11 @@ def create(path: Path, entries: Iterable[Entry]) -> None:
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
 
 
-def insert(db: sqlite3.Connection, entries: Iterable[Entry]) -> None:
+def insert(db: sqlite3.Connection, entries: Iterable[LedgerEntry]) -> None:
     db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", map(_row_with_hash, entries))
 
 
-def select(db: sqlite3.Connection, condition: str, values: Sequence[object] = ()) -> list[Entry]:
+def select(db: sqlite3.Connection, condition: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
     """Return the entries that meet a condition, in order, each checked against its hash."""
     rows = db.execute(f"SELECT * FROM entries WHERE {condition} ORDER BY number", values).fetchall()
     return [_checked(row) for row in rows]
@@ -151,13 +151,13 @@ def verify(path: Path) -> None:
                 raise DamagedLedgerError(path)
 
 
-def salvage(path: Path) -> list[Entry]:
+def salvage(path: Path) -> list[LedgerEntry]:
     """Return a damaged ledger's entries that can still be read, and that fit their hashes.
 
     After the first damage, it leaves out those that count the kept files, since one of these may be missing.
     They are found again from the files' labels and from site.toml.
     """
-    sound: dict[int, Entry] = {}
+    sound: dict[int, LedgerEntry] = {}
     first_damage = sys.maxsize
     for order in ("ASC", "DESC"):  # a damaged page ends a scan, so both ends are tried
         number = 0
@@ -186,7 +186,7 @@ def as_stored(body: Any) -> Any:
     return json.loads(json.dumps(body, default=str))
 
 
-def hash_of(entry: Entry) -> str:
+def hash_of(entry: LedgerEntry) -> str:
     return _hash(_cells(entry))
 
 
@@ -194,12 +194,12 @@ class _ChangedEntryError(Exception):
     """An entry no longer fits its hash."""
 
 
-def _cells(entry: Entry) -> tuple[int, str, str, str, str]:
+def _cells(entry: LedgerEntry) -> tuple[int, str, str, str, str]:
     body = json.dumps(entry.body, default=str, separators=(",", ":"))
     return entry.number, entry.time.isoformat(), str(entry.kind), entry.key, body
 
 
-def _row_with_hash(entry: Entry) -> tuple[object, ...]:
+def _row_with_hash(entry: LedgerEntry) -> tuple[object, ...]:
     cells = _cells(entry)
     return (*cells, _hash(cells))
 
@@ -213,8 +213,8 @@ def _fits_hash(row: Sequence[Any]) -> bool:
     return bool(_hash(cells) == sha256)
 
 
-def _checked(row: Sequence[Any]) -> Entry:
+def _checked(row: Sequence[Any]) -> LedgerEntry:
     if not _fits_hash(row):
         raise _ChangedEntryError
     number, time, kind, key, body, _ = row
-    return Entry(number, datetime.fromisoformat(time), kind, key, json.loads(body))
+    return LedgerEntry(number, datetime.fromisoformat(time), kind, key, json.loads(body))

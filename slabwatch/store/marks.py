@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Entry, hash_of, last_number, select
+from slabwatch.store.ledger_file import LedgerEntry, hash_of, last_number, select
 
 _NAME = re.compile(r"\d{1,18}-[0-9a-f]{12}")
 
@@ -28,7 +28,7 @@ def is_known(db: sqlite3.Connection, mark: str) -> bool:
     return number <= last_number(db)  # it was a message, which has been kept since
 
 
-def move_mark(folder: SiteFolder, entry: Entry, earlier: Iterable[str]) -> None:
+def move_mark(folder: SiteFolder, entry: LedgerEntry, earlier: Iterable[str]) -> None:
     """Mark an entry, and then remove some earlier marks."""
     with suppress(OSError):  # the act itself is on disk, and must not be reported as failed
         folder.marks.mkdir(exist_ok=True)
@@ -37,5 +37,5 @@ def move_mark(folder: SiteFolder, entry: Entry, earlier: Iterable[str]) -> None:
             (folder.marks / mark).unlink(missing_ok=True)
 
 
-def _name(entry: Entry) -> str:
+def _name(entry: LedgerEntry) -> str:
     return f"{entry.number}-{hash_of(entry)[:12]}"

@@ -15,7 +15,7 @@ from slabwatch.store import copies, ledger_file, marks, side_files
 from slabwatch.store import folder as layout
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.format_1 import results_into_duckdb
-from slabwatch.store.ledger_file import DamagedLedgerError, Entry, Kind, utc_now
+from slabwatch.store.ledger_file import DamagedLedgerError, EntryKind, LedgerEntry, utc_now
 from slabwatch.store.setbacks import DAMAGED, OLDER, setback_body
 
 
@@ -64,17 +64,17 @@ def _begin_ledger(folder: SiteFolder) -> None:
     for name, path in side_files.typed_copies(folder):
         _keep_typed(folder, entries, name, path.read_bytes())
     for entry in entries:
-        if entry.kind == Kind.KEPT and not copies.label_path(folder, entry.body["sha256"]).exists():
+        if entry.kind == EntryKind.KEPT and not copies.label_path(folder, entry.body["sha256"]).exists():
             copies.put_in_place(folder, entry.body)
     if side_files.has_lost_evidence(folder):
-        _append(entries, Kind.SETBACK, DAMAGED, setback_body(None))
-    _append(entries, Kind.BEGUN, "", {"from_format": folder.stored_format()})
+        _append(entries, EntryKind.SETBACK, DAMAGED, setback_body(None))
+    _append(entries, EntryKind.BEGUN, "", {"from_format": folder.stored_format()})
     ledger_file.create(folder.ledger, entries)
 
 
-def _keep_typed(folder: SiteFolder, entries: list[Entry], name: str, content: bytes) -> None:
+def _keep_typed(folder: SiteFolder, entries: list[LedgerEntry], name: str, content: bytes) -> None:
     """Keep what the pages had written and no run had seen."""
-    kept = [entry.body for entry in entries if entry.kind == Kind.KEPT]
+    kept = [entry.body for entry in entries if entry.kind == EntryKind.KEPT]
     sha256 = hashlib.sha256(content).hexdigest()
     twins = [body for body in kept if body["sha256"] == sha256]  # whose copy serves this file too
     if twins:
@@ -92,7 +92,7 @@ def _keep_typed(folder: SiteFolder, entries: list[Entry], name: str, content: by
         "arrived": utc_now().isoformat(),
         "grew_from": grew_from,
     }
-    _append(entries, Kind.KEPT, name, body)
+    _append(entries, EntryKind.KEPT, name, body)
 
 
 def _keep_newer_ledger(folder: SiteFolder, stored: int | None) -> None:
@@ -101,12 +101,14 @@ def _keep_newer_ledger(folder: SiteFolder, stored: int | None) -> None:
     Either an upgrade was cut short, or a backup from before the upgrade has been unpacked over the folder.
     """
     entries = ledger_file.salvage(folder.ledger)
-    was_cut_short = bool(entries) and entries[-1].kind == Kind.BEGUN
+    was_cut_short = bool(entries) and entries[-1].kind == EntryKind.BEGUN
     if stored and not was_cut_short:
         _write_after_setback(folder, entries, OLDER, is_dated=False)
 
 
-def _write_after_setback(folder: SiteFolder, entries: list[Entry], cause: str, is_dated: bool = True) -> None:
+def _write_after_setback(
+    folder: SiteFolder, entries: list[LedgerEntry], cause: str, is_dated: bool = True
+) -> None:
     """Write a new ledger of some entries, and end it with a setback.
 
     Args:
@@ -116,11 +118,11 @@ def _write_after_setback(folder: SiteFolder, entries: list[Entry], cause: str, i
         is_dated: Whether the last of the entries tells how far back the store has gone.
     """
     traces = {*marks.marks_in(folder), *copies.hashes_in(folder)}
-    traces -= {entry.body["sha256"] for entry in entries if entry.kind == Kind.KEPT}
+    traces -= {entry.body["sha256"] for entry in entries if entry.kind == EntryKind.KEPT}
     last = None
     if entries and is_dated:
         last = entries[-1]
-    _append(entries, Kind.SETBACK, cause, setback_body(last, traces))
+    _append(entries, EntryKind.SETBACK, cause, setback_body(last, traces))
     ledger_file.create(folder.ledger, entries)
 
 
@@ -142,8 +144,8 @@ def _free_path(folder: SiteFolder, name: str) -> Path:
     return folder.store / f"{name}.{number}.backup"
 
 
-def _append(entries: list[Entry], kind: Kind, key: str, body: Any) -> None:
+def _append(entries: list[LedgerEntry], kind: EntryKind, key: str, body: Any) -> None:
     number = 1
     if entries:
         number = entries[-1].number + 1
-    entries.append(Entry(number, utc_now(), kind, key, body))
+    entries.append(LedgerEntry(number, utc_now(), kind, key, body))

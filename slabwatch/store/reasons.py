@@ -10,7 +10,7 @@ from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile
 from slabwatch.store.ledger import Act
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 SAME_DAY = timedelta(hours=14)  # by which a new time zone can move a date
 Reasons = dict[str, int]  # by each reason's id, how many files had been kept when it was given
@@ -46,13 +46,13 @@ def files_covered(reasons: Mapping[str, int], exclusion: Exclusion) -> int:
 
 
 def read_reasons(folder: SiteFolder) -> Reasons:
-    return ledger.values(folder, Kind.REASON)
+    return ledger.values(folder, EntryKind.REASON)
 
 
 def note_reason(act: Act, exclusion: Exclusion, kept_count: int) -> None:
     """Note what a reason covers, unless that has been noted before."""
-    if act.value(Kind.REASON, reason_id(exclusion)) is None:
-        act.add(Kind.REASON, reason_id(exclusion), kept_count)
+    if act.value(EntryKind.REASON, reason_id(exclusion)) is None:
+        act.add(EntryKind.REASON, reason_id(exclusion), kept_count)
 
 
 def note_written_reasons(act: Act, exclusions: Iterable[Exclusion], files: Sequence[KeptFile]) -> None:

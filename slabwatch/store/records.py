@@ -14,7 +14,7 @@ from slabwatch.store.basis import Basis, as_number
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFile
 from slabwatch.store.ledger import Act, acting
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 
 
 class DamagedDocumentError(SlabwatchError):
@@ -33,27 +33,27 @@ def register(folder: SiteFolder, *bases: Basis) -> None:
         return
     with acting(folder, is_marked=False) as act:
         for basis in bases:
-            if act.value(Kind.RECORD, basis.number) is None:
-                act.add(Kind.RECORD, basis.number, asdict(basis))
+            if act.value(EntryKind.RECORD, basis.number) is None:
+                act.add(EntryKind.RECORD, basis.number, asdict(basis))
 
 
 def look_up(folder: SiteFolder, number: str) -> list[Basis]:
     """Return the bases of a record. Only one from before format 4 may have several."""
-    return [Basis(**entry.body) for entry in ledger.history(folder, Kind.RECORD, as_number(number))]
+    return [Basis(**entry.body) for entry in ledger.history(folder, EntryKind.RECORD, as_number(number))]
 
 
-def basis_entries(folder: SiteFolder, number: str) -> list[Entry]:
+def basis_entries(folder: SiteFolder, number: str) -> list[LedgerEntry]:
     """Return the ledger's entries of a record, and those of its parts if it is a hand-over."""
-    entries = ledger.history(folder, Kind.RECORD, number)
+    entries = ledger.history(folder, EntryKind.RECORD, number)
     for basis in look_up(folder, number):
         for part_number in basis.parts:
-            entries += ledger.history(folder, Kind.RECORD, part_number)
+            entries += ledger.history(folder, EntryKind.RECORD, part_number)
     return entries
 
 
 def made_with(folder: SiteFolder, basis: Basis) -> list[Basis]:
     """Return the bases of the records that were made on the same day from the same files."""
-    bases = (Basis(**entry.body) for entry in ledger.entries(folder, Kind.RECORD))
+    bases = (Basis(**entry.body) for entry in ledger.entries(folder, EntryKind.RECORD))
     return [other for other in bases if (other.day, other.files_sha256) == (basis.day, basis.files_sha256)]
 
 
@@ -67,12 +67,12 @@ def keep_document(act: Act, folder: SiteFolder, key: str, content: bytes) -> Non
     sha256 = hashlib.sha256(content).hexdigest()
     name = f"{key.replace('/', '.')}.{sha256[:12]}.pdf"
     write_bytes(folder.records / name, content)
-    act.add(Kind.DOCUMENT, key, {"file": name, "sha256": sha256})
+    act.add(EntryKind.DOCUMENT, key, {"file": name, "sha256": sha256})
 
 
 def kept_document(folder: SiteFolder, key: str) -> bytes | None:
     """Return a kept PDF, or None if there never was one."""
-    noted = ledger.value(folder, Kind.DOCUMENT, key)
+    noted = ledger.value(folder, EntryKind.DOCUMENT, key)
     if not noted:
         return None
     return _checked(folder.records / noted["file"], noted["sha256"])
@@ -81,7 +81,7 @@ def kept_document(folder: SiteFolder, key: str) -> bytes | None:
 def damaged_documents(folder: SiteFolder, number: str = "") -> list[str]:
     """Tell of each signed PDF that is missing or damaged: the site's, or those of one record."""
     faults = []
-    for key, noted in ledger.values(folder, Kind.DOCUMENT).items():
+    for key, noted in ledger.values(folder, EntryKind.DOCUMENT).items():
         if not key.startswith(number):
             continue
         try:

@@ -15,7 +15,7 @@ from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder, typed_source
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import Act, acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 
 
 def begin_save(
@@ -40,16 +40,16 @@ def begin_save(
         written[path.name] = {"before": _hash_now(path), "after": hashlib.sha256(content).hexdigest()}
     moved = {_relative(folder, target): _relative(folder, path) for target, path in moves.items()}
     if written or moved:
-        act.add(Kind.SAVE, "", {"written": written, "moved": moved})
+        act.add(EntryKind.SAVE, "", {"written": written, "moved": moved})
 
 
 def is_unfinished(folder: SiteFolder) -> bool:
-    return ledger.value(folder, Kind.SAVE) is not None
+    return ledger.value(folder, EntryKind.SAVE) is not None
 
 
 def finish_save(folder: SiteFolder) -> None:
     """Do what the last edit has yet to do. The caller holds the lock on edits."""
-    save = ledger.value(folder, Kind.SAVE)
+    save = ledger.value(folder, EntryKind.SAVE)
     if not save:
         return
     for target, name in save["moved"].items():
@@ -65,7 +65,7 @@ def finish_save(folder: SiteFolder) -> None:
             with replacing(path) as partial:
                 kept.write_out(version, partial)
     with acting(folder, is_marked=False) as act:
-        act.add(Kind.SAVE, "", None)
+        act.add(EntryKind.SAVE, "", None)
 
 
 def _require_writable(path: Path) -> None:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from slabwatch.store import ledger
 from slabwatch.store.folder import SPOTS_SOURCE, TYPED_FILES, SiteFolder
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 from slabwatch.store.setbacks import CLOCK, OLDER_FILE, Setback
 
 
@@ -14,12 +14,12 @@ def read_setbacks(folder: SiteFolder) -> list[Setback]:
     setbacks = []
     for name in TYPED_FILES:
         setbacks += _older_copies(folder, name)
-    for entry in ledger.entries(folder, Kind.SETBACK):
+    for entry in ledger.entries(folder, EntryKind.SETBACK):
         setbacks.append(_with_sequel(folder, entry))
     return setbacks
 
 
-def _with_sequel(folder: SiteFolder, noted: Entry) -> Setback:
+def _with_sequel(folder: SiteFolder, noted: LedgerEntry) -> Setback:
     """Return an entry's setback, with whether a person entered anything while the clock was behind.
 
     Such an edit or spot reading may seem older than it is.
@@ -27,8 +27,8 @@ def _with_sequel(folder: SiteFolder, noted: Entry) -> Setback:
     setback = Setback.of(noted)
     if setback.cause != CLOCK or not setback.last_time:
         return setback
-    for entry in ledger.entries(folder, Kind.CHANGE, Kind.KEPT, after=noted.number):
-        is_by_person = entry.kind == Kind.CHANGE or entry.body["source"] == SPOTS_SOURCE
+    for entry in ledger.entries(folder, EntryKind.CHANGE, EntryKind.KEPT, after=noted.number):
+        is_by_person = entry.kind == EntryKind.CHANGE or entry.body["source"] == SPOTS_SOURCE
         if is_by_person and entry.time < setback.last_time:
             return replace(setback, has_misdated_entries=True)
     return setback
@@ -39,7 +39,7 @@ def _older_copies(folder: SiteFolder, name: str) -> list[Setback]:
 
     That is when the file returns to a content that it had before the last edit in the pages.
     """
-    versions = ledger.history(folder, Kind.KEPT, name)
+    versions = ledger.history(folder, EntryKind.KEPT, name)
     hashes = [version.body["sha256"] for version in versions]
     setbacks = []
     last_index_by_hash: dict[str, int] = {}

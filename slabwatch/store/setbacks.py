@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from slabwatch.files import short_hash
-from slabwatch.store.ledger_file import Entry, Kind, select
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry, select
 from slabwatch.store.marks import is_known
 
 # The causes of a setback.
@@ -32,7 +32,7 @@ class Setback:
     lost_sha256: str = ""  # and the hash of its newest version
 
     @classmethod
-    def of(cls, entry: Entry) -> "Setback":
+    def of(cls, entry: LedgerEntry) -> "Setback":
         last_time = None
         if entry.body["last_time"]:
             last_time = datetime.fromisoformat(entry.body["last_time"])
@@ -43,7 +43,7 @@ class Setback:
         return short_hash(self.cause, self.noticed, self.file)
 
 
-def setback_body(last: Entry | None, traces: Collection[str] = ()) -> dict[str, Any]:
+def setback_body(last: LedgerEntry | None, traces: Collection[str] = ()) -> dict[str, Any]:
     """Return a setback's entry. Its `traces` are the marks and kept files that showed it."""
     last_time = None
     if last:
@@ -65,12 +65,12 @@ def unnoticed_setbacks(
     unknown_marks = {mark for mark in marks if not is_known(db, mark)}
     traces = unknown_marks | set(unknown_files)
     if traces:  # those that an earlier setback accounts for are no news
-        for earlier in select(db, "kind = ?", [Kind.SETBACK]):
+        for earlier in select(db, "kind = ?", [EntryKind.SETBACK]):
             traces -= set(earlier.body["traces"])
     newest = select(db, "number = (SELECT max(number) FROM entries)")
     last = newest[0] if newest else None
     setbacks = {}
-    if last and last.kind == Kind.BACKUP:
+    if last and last.kind == EntryKind.BACKUP:
         setbacks[BACKUP] = setback_body(last, traces)
     elif traces:
         setbacks[OLDER] = setback_body(last, traces)
@@ -79,18 +79,18 @@ def unnoticed_setbacks(
     return setbacks
 
 
-def standing(setbacks: Sequence[Setback], answered: Collection[str], now: datetime) -> list[Setback]:
+def open_setbacks(setbacks: Sequence[Setback], answered: Collection[str], now: datetime) -> list[Setback]:
     """Return the setbacks that still keep a site from being ready. `answered` has the ids with a reason.
 
     Only the latest loss of data counts, since whoever answers it checks all of the floors. A clock that was
     set back needs no reason once it has caught up, if nothing was entered meanwhile.
     """
     losses = [setback for setback in setbacks if setback.cause in (OLDER, DAMAGED, BACKUP)]
-    open_setbacks = []
+    unmended = []
     if losses:
-        open_setbacks.append(losses[-1])
+        unmended.append(losses[-1])
     for setback in setbacks:
         is_behind = setback.cause == CLOCK and setback.last_time is not None and now < setback.last_time
         if is_behind or setback.has_misdated_entries or setback.cause == OLDER_FILE:
-            open_setbacks.append(setback)
-    return [setback for setback in open_setbacks if setback.id not in answered]
+            unmended.append(setback)
+    return [setback for setback in unmended if setback.id not in answered]

@@ -15,7 +15,7 @@ from slabwatch.messages import Message
 from slabwatch.store.basis import Basis
 from slabwatch.store.evidence_parts import evidence_parts
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Entry, Kind, utc_now
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry, utc_now
 
 Bodies = Iterator[tuple[str, Any]]  # each with its key
 _INDEXES = ("files/index.json", "files-index.json")  # the second was a spare copy
@@ -39,15 +39,15 @@ _JOURNAL = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)\.(?P<source>.+)\.jsonl")
 _PDF = re.compile(r"(?P<number>[0-9A-F-]{19})(?:\.signed-(?P<signatures>\d+))?\.(?P<language>\w\w)\.pdf")
 
 
-def entries(folder: SiteFolder, kinds: Iterable[Kind] = Kind) -> list[Entry]:
+def entries(folder: SiteFolder, kinds: Iterable[EntryKind] = EntryKind) -> list[LedgerEntry]:
     """Return what the side files hold of some kinds, numbered from 1."""
     now = utc_now()
-    numbered: list[Entry] = []
+    numbered: list[LedgerEntry] = []
     for kind in kinds:
         if kind not in _READERS:
             continue
         for key, body in _READERS[kind](folder):
-            numbered.append(Entry(len(numbered) + 1, now, kind, key, body))
+            numbered.append(LedgerEntry(len(numbered) + 1, now, kind, key, body))
     return numbered
 
 
@@ -192,20 +192,20 @@ def _files_of(pattern: str, expected_type: type, folder: SiteFolder) -> Bodies:
             yield path.stem, body
 
 
-_READERS: dict[Kind, Callable[[SiteFolder], Bodies]] = {
-    Kind.KEPT: _kept,
-    Kind.SEEN: _seen,
-    Kind.MESSAGE: _messages,
-    Kind.EVIDENCE: _evidence,
-    Kind.REASON: _reasons,
-    Kind.CHANGE: _changes,
-    Kind.DESCRIBED: partial(_fields_of, "described.json"),
-    Kind.RECORD: _records,
-    Kind.DOCUMENT: _documents,
-    Kind.TOKEN: _tokens,
-    Kind.ARCHIVED: _archived,
-    Kind.OUTBOX: partial(_fields_of, "notices.json"),
-    Kind.SESSION: partial(_files_of, "sessions/*.json", dict),
-    Kind.RUN: _runs,
-    Kind.FORECAST: partial(_files_of, "forecasts/[0-9]*.json", list),
+_READERS: dict[EntryKind, Callable[[SiteFolder], Bodies]] = {
+    EntryKind.KEPT: _kept,
+    EntryKind.SEEN: _seen,
+    EntryKind.MESSAGE: _messages,
+    EntryKind.EVIDENCE: _evidence,
+    EntryKind.REASON: _reasons,
+    EntryKind.CHANGE: _changes,
+    EntryKind.DESCRIBED: partial(_fields_of, "described.json"),
+    EntryKind.RECORD: _records,
+    EntryKind.DOCUMENT: _documents,
+    EntryKind.TOKEN: _tokens,
+    EntryKind.ARCHIVED: _archived,
+    EntryKind.OUTBOX: partial(_fields_of, "notices.json"),
+    EntryKind.SESSION: partial(_files_of, "sessions/*.json", dict),
+    EntryKind.RUN: _runs,
+    EntryKind.FORECAST: partial(_files_of, "forecasts/[0-9]*.json", list),
 }

@@ -9,12 +9,12 @@ from slabwatch.files import short_hash, write_text
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 
 
-def keep_spare(folder: SiteFolder, entries: Sequence[Entry]) -> None:
+def keep_spare(folder: SiteFolder, entries: Sequence[LedgerEntry]) -> None:
     """Copy some entries that are in the ledger to a file of their own."""
-    rows = [(entry.kind, entry.key, entry.body) for entry in entries if entry.kind != Kind.SETBACK]
+    rows = [(entry.kind, entry.key, entry.body) for entry in entries if entry.kind != EntryKind.SETBACK]
     name = f"{entries[-1].number:012}-{short_hash(rows)}.json"  # so that the files sort in the ledger's order
     with suppress(OSError):  # the act itself is on disk, and must not be reported as failed
         write_text(folder.spares / name, json.dumps(rows))
@@ -22,7 +22,7 @@ def keep_spare(folder: SiteFolder, entries: Sequence[Entry]) -> None:
 
 def take_back_spares(folder: SiteFolder) -> None:
     """Add the entries that the ledger has forgotten to it again, in their order."""
-    if not ledger.entries(folder, Kind.SETBACK):
+    if not ledger.entries(folder, EntryKind.SETBACK):
         return
     for path in sorted(folder.spares.glob("[0-9]*.json")):
         with suppress(ValueError):  # it is damaged
@@ -33,8 +33,8 @@ def _take_back(folder: SiteFolder, rows: list[list[Any]]) -> None:
     """Add one spare's lost rows to the ledger, as one act. Each row is a kind, a key and a body."""
     lost = []
     for kind, key, body in rows:
-        if not _is_in_ledger(folder, Kind(kind), key, body):
-            lost.append((Kind(kind), key, body))
+        if not _is_in_ledger(folder, EntryKind(kind), key, body):
+            lost.append((EntryKind(kind), key, body))
     if not lost:
         return
     with acting(folder, is_marked=False) as act:
@@ -42,5 +42,5 @@ def _take_back(folder: SiteFolder, rows: list[list[Any]]) -> None:
             act.add(kind, key, body)
 
 
-def _is_in_ledger(folder: SiteFolder, kind: Kind, key: str, body: object) -> bool:
+def _is_in_ledger(folder: SiteFolder, kind: EntryKind, key: str, body: object) -> bool:
     return any(entry.body == body for entry in ledger.history(folder, kind, key))

@@ -54,7 +54,7 @@ def _how_to_enter(reading: Reading) -> list[Words]:
 
 def _how_deep(rules: Rules, limits: Sequence[Limit]) -> list[Words]:
     """Return how deep to measure for some limits. A screed may have directions of its own instead."""
-    of_screed = [limit for limit in limits if is_whole(rules, limit) or limit.span_mm == NOWHERE]
+    of_screed = [limit for limit in limits if is_tested_through(rules, limit) or limit.span_mm == NOWHERE]
     depths_mm = [limit.depth_mm for limit in limits if limit not in of_screed]
     parts = []
     if depths_mm:
@@ -75,12 +75,12 @@ def _how_deep(rules: Rules, limits: Sequence[Limit]) -> list[Words]:
 def _how_to_test_screed(rules: Rules, limit: Limit) -> Words:
     if limit.is_cm:
         return words("where/cm")
-    if is_whole(rules, limit):
+    if is_tested_through(rules, limit):
         return words("where/through")
     return words("where/screed", depth=limit.depth_mm)
 
 
-def is_whole(rules: Rules, limit: Limit) -> bool:
+def is_tested_through(rules: Rules, limit: Limit) -> bool:
     """Tell whether a limit is best met by a test through the whole screed, which has no depth."""
     if limit.layer != SCREED or limit.is_shallow:
         return False

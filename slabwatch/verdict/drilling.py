@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
-from slabwatch.verdict.directions import is_whole
+from slabwatch.verdict.directions import is_tested_through
 from slabwatch.verdict.result import Hole
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.evidence import Evidence
@@ -64,7 +64,7 @@ def _places_wanted(evidence: Evidence) -> int:
 
 
 def _hole(rules: Rules, limit: Limit, place: str, *, is_retest: bool) -> Hole:
-    depth_mm = None if is_whole(rules, limit) else limit.depth_mm
+    depth_mm = None if is_tested_through(rules, limit) else limit.depth_mm
     layer = SCREED if limit.layer == SCREED else ""
     return Hole(place=place, depth_mm=depth_mm, layer=layer, limit=limit.highest, is_retest=is_retest)
 

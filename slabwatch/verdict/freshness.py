@@ -15,7 +15,7 @@ from slabwatch.store import journal, ledger
 from slabwatch.store.folder import FORMAT, SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Entry, Kind
+from slabwatch.store.ledger_file import EntryKind, LedgerEntry
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Document
 from slabwatch.store.saves import is_unfinished
@@ -27,7 +27,7 @@ FAILED = "failed"  # the run whose verdicts were standing when a later run faile
 
 
 @dataclass(frozen=True)
-class Judged:
+class CurrentVerdicts:
     """A run's verdicts as they stand now."""
 
     verdicts: list[dict[str, Any]]  # each that is no longer current is "unknown"
@@ -45,7 +45,7 @@ def publish(folder: SiteFolder, verdicts: Document) -> None:
     """Make these the site's verdicts. Nobody has to wait for the models to read them."""
     write_text(folder.verdicts, json.dumps(verdicts, ensure_ascii=False))
     with acting(folder, is_marked=False) as act:
-        act.set(Kind.RUN, PUBLISHED, verdicts["run"])
+        act.set(EntryKind.RUN, PUBLISHED, verdicts["run"])
 
 
 def published(folder: SiteFolder) -> Document:
@@ -60,9 +60,11 @@ def published(folder: SiteFolder) -> Document:
         return stored | {"intake": document(db, "intake")}
 
 
-def current_verdicts(folder: SiteFolder) -> Judged:
+def current_verdicts(folder: SiteFolder) -> CurrentVerdicts:
     """Return the site's verdicts, with "unknown" in place of each that is outdated."""
-    last_published = ledger.latest(folder, Kind.RUN, PUBLISHED)  # first, since a run may publish meanwhile
+    last_published = ledger.latest(
+        folder, EntryKind.RUN, PUBLISHED
+    )  # first, since a run may publish meanwhile
     stored = published(folder)
     try:
         change = _change_since(folder, stored, last_published)
@@ -80,12 +82,12 @@ def current_verdicts(folder: SiteFolder) -> Judged:
             verdicts.append(_outdated(verdict, cause))
         else:
             verdicts.append(verdict)
-    return Judged(verdicts, cause, run=stored.get("run", ""), is_past=stored.get("is_past", False))
+    return CurrentVerdicts(verdicts, cause, run=stored.get("run", ""), is_past=stored.get("is_past", False))
 
 
-def _change_since(folder: SiteFolder, stored: Document, last_published: Entry | None) -> Reason | None:
+def _change_since(folder: SiteFolder, stored: Document, last_published: LedgerEntry | None) -> Reason | None:
     """Return what has happened to the site since its verdicts were made, if anything has."""
-    if ledger.value(folder, Kind.RUN, FAILED) == stored.get("run", ""):
+    if ledger.value(folder, EntryKind.RUN, FAILED) == stored.get("run", ""):
         return say("outdated/failed")
     if not stored.get("inputs"):  # the first releases kept only the description's hash
         if sha256_of(folder.description) != stored.get("intake", {}).get("description_sha256"):
@@ -123,10 +125,10 @@ def _has_gone_back(folder: SiteFolder, files: KeptFiles, ledger_number: int) -> 
         return True
     if ledger.has_unnoticed_setback(folder, files.unknown()):
         return True
-    return bool(ledger.entries(folder, Kind.SETBACK, after=ledger_number))
+    return bool(ledger.entries(folder, EntryKind.SETBACK, after=ledger_number))
 
 
-def _is_of_earlier_run(stored: Document, ledger_number: int, last_published: Entry | None) -> bool:
+def _is_of_earlier_run(stored: Document, ledger_number: int, last_published: LedgerEntry | None) -> bool:
     """Tell whether an older file of verdicts has come back: the ledger says that a later run published."""
     if not last_published:
         return False
@@ -175,5 +177,5 @@ def lapsing_on_failure(folder: SiteFolder) -> Iterator[None]:
         withdraw_reports(folder)
         if previous_run is not None:
             with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
-                act.set(Kind.RUN, FAILED, previous_run)
+                act.set(EntryKind.RUN, FAILED, previous_run)
         raise

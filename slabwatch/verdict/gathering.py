@@ -13,7 +13,13 @@ from slabwatch.ingest.rh_channels import RhChannel
 from slabwatch.sensors.flags import SET_ASIDE, Flag
 from slabwatch.sensors.readings import Readings
 from slabwatch.verdict.rules.evidence import Evidence, Gap, Period, Probe, Thermometer, Unread
-from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, Wetting, cited, described_wettings
+from slabwatch.verdict.rules.kept_evidence import (
+    KeptEvidence,
+    WetPlace,
+    Wetting,
+    described_wettings,
+    ids_set_aside,
+)
 from slabwatch.verdict.rules.limits import Position, Rules
 from slabwatch.verdict.rules.tracing import find_spot
 from slabwatch.verdict.zones import (
@@ -102,7 +108,7 @@ def _wettings_so_far(site: Site, zone: str, as_of: datetime) -> list[Wetting]:
 def _lost_wettings(site: Site, kept: KeptEvidence, zone: str, as_of: datetime) -> list[Wetting]:
     """Return the wettings that have happened, and have left the description with no reason."""
     described = described_wettings(site, zone)
-    cited_ids = cited(site)
+    cited_ids = ids_set_aside(site)
     lost = []
     for wetting in kept.wettings_in(zone):
         if wetting.date <= as_of and not wetting.is_among(described) and wetting.id not in cited_ids:
@@ -248,7 +254,7 @@ def _unread_anywhere(site: Site, readings: Readings, zone: str, kept: KeptEviden
         ):
             unread.append(_unread_channel(site, channel))
     for loss in kept.losses:
-        if loss.id not in cited(site):
+        if loss.id not in ids_set_aside(site):
             unread.append(Unread(Gap.LOST, file=loss.what, evidence=loss.id))
     for setback in kept.standing_setbacks(site):
         unread.append(Unread(Gap.SETBACK, evidence=setback.id, setback=setback))

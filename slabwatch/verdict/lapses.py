@@ -5,7 +5,7 @@ from datetime import datetime
 from slabwatch.config.site import Site
 from slabwatch.store.setbacks import CLOCK
 from slabwatch.verdict.rules.assessment import Assessment
-from slabwatch.verdict.rules.evidence import FRESH, Evidence
+from slabwatch.verdict.rules.evidence import SPOT_VALIDITY, Evidence
 from slabwatch.verdict.rules.probes import WINDOW
 from slabwatch.verdict.rules.reading import Reading
 from slabwatch.verdict.rules.sampling import JudgedZone
@@ -33,7 +33,7 @@ def lapse_times(site: Site, zone: JudgedZone) -> list[datetime]:
 
 def _goes_stale(reading: Reading) -> datetime:
     if reading.spot:
-        return reading.time + FRESH
+        return reading.time + SPOT_VALIDITY
     return reading.time + WINDOW
 
 

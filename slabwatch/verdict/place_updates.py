@@ -20,7 +20,7 @@ from slabwatch.verdict.gathering import gather
 from slabwatch.verdict.rules.assessment import Assessment, assess
 from slabwatch.verdict.rules.doubts import Doubt
 from slabwatch.verdict.rules.evidence import Evidence
-from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, cited
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, ids_set_aside
 from slabwatch.verdict.rules.kept_places import Outcome, Review
 from slabwatch.verdict.rules.reading import Reading
 from slabwatch.verdict.rules.tracing import as_wet_place
@@ -41,7 +41,7 @@ def updated_places(kept: KeptEvidence, site: Site, readings: Readings, now: date
     for zone in site.slabs:
         _add_changes_in(zone, changes, kept, site, readings, now)
 
-    cited_ids = cited(site)
+    cited_ids = ids_set_aside(site)
     places = []
     for place in kept.places:
         # The record quotes the place that a reason cites, so that one stays for as long as the reason does.

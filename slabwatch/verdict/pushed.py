@@ -89,7 +89,9 @@ def has_wet_messages(
     for source, lines in journal.pushed_after(folder, ledger_number):
         if source not in site.sources:
             continue
-        messages = read_messages(json_lines(lines), ReadOptions.of(site.sources[source], site.timezone))
+        messages = read_messages(
+            json_lines(lines), ReadOptions.of_source(site.sources[source], site.timezone)
+        )
         devices = [point.device for point in site.points.values() if point.source == source]
         if leaves_out(messages.warnings, devices):
             return True

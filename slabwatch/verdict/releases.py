@@ -60,7 +60,7 @@ def with_releases(
         orphans: The open places of zones that have vanished.
     """
     releases_by_zone = _releases_by_zone(site)
-    wet_in_pours = _wet_leavers(site, judged, kept, orphans)
+    wet_in_pours = _wet_zones_in_pours(site, judged, kept, orphans)
     updated = dict(verdicts)
     for names in dict.fromkeys(site.pours.values()):
         pour = _pour_of(names, judged, wet_in_pours)
@@ -91,7 +91,7 @@ def _releases_by_zone(site: Site) -> defaultdict[str, list[Release]]:
     return by_zone
 
 
-def _wet_leavers(
+def _wet_zones_in_pours(
     site: Site, judged: dict[str, JudgedZone], kept: KeptEvidence, orphans: list[WetPlace]
 ) -> list[_WetInPour]:
     """Return each wet zone with each pour that it was in. Editing it out of a pour does not dry the pour."""

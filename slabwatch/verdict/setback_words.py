@@ -17,8 +17,8 @@ def setback_reason(setback: Setback, local: Callable[[datetime], datetime]) -> R
     return say(f"unread_input/{setback.cause}", {"evidence": [setback.id]}, **values)
 
 
-def setback_reasons(site: Site, memory: KeptEvidence) -> list[Reason]:
-    return [setback_reason(setback, site.local) for setback in memory.standing_setbacks(site)]
+def setback_reasons(site: Site, kept: KeptEvidence) -> list[Reason]:
+    return [setback_reason(setback, site.local) for setback in kept.standing_setbacks(site)]
 
 
 def setback_note(reason: Reason) -> Note:

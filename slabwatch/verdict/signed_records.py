@@ -13,7 +13,7 @@ from slabwatch.languages import Words, words
 from slabwatch.languages.groups import group_words
 from slabwatch.languages.reasons import MAY_COAT, tone
 from slabwatch.store.basis import HANDED_OVER, Basis
-from slabwatch.store.changes import Change, signatures
+from slabwatch.store.changes import LoggedChange, signatures
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up, made_with
 from slabwatch.verdict.freshness import current_verdicts
@@ -25,7 +25,7 @@ PublishedVerdict = Mapping[str, Any]
 class SignedRecord:
     number: str
     basis: Basis
-    signatures: list[Change]
+    signatures: list[LoggedChange]
     is_overtaken: bool  # a status that it gives is no longer true
     remark: Words | None  # on what has happened since
 
@@ -45,7 +45,7 @@ def readings_id(verdict: PublishedVerdict) -> str:
 
 def signed_records(folder: SiteFolder) -> list[SignedRecord]:
     """Return the site's signed records, with the one that was signed last first."""
-    signatures_by_number: dict[str, list[Change]] = {}
+    signatures_by_number: dict[str, list[LoggedChange]] = {}
     for signature in signatures(folder):
         number = signature.key[0]
         earlier = signatures_by_number.pop(number, [])  # so that the record moves to the end

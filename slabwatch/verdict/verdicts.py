@@ -206,7 +206,7 @@ def _as_listed(site: Site, reading: Reading, adviser: Adviser) -> ReadingUsed:
     codes = [doubt.code for doubt in in_order(reading.doubts)]
     row_id = None
     if reading.spot:
-        row_id = reading.spot.row_id(site.zone_info)
+        row_id = reading.spot.row_id(site.time_zone)
     return ReadingUsed(
         name=adviser.who(reading),
         is_spot=reading.spot is not None,

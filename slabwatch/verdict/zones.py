@@ -11,10 +11,10 @@ import pandas as pd
 from slabwatch.config.library import binder_of
 from slabwatch.config.practices import library_practices
 from slabwatch.config.site import Site
-from slabwatch.config.slab import THIN_SCREED_MM, Span
+from slabwatch.config.slab import THIN_SCREED_MM, DepthSpan
 from slabwatch.models.materials.layers import between
 from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import means_by_day, since
+from slabwatch.sensors.series import in_period, means_by_day
 from slabwatch.verdict.rules.evidence import DAY
 from slabwatch.verdict.rules.limits import EDGE_M, NOWHERE, SCREED, SLAB, TOPPING, Limit, Rules
 
@@ -32,7 +32,7 @@ UNSEEN_DAYS = 2  # ours: the first and the last day of a record are only parts o
 
 
 class _JudgedLayer(NamedTuple):
-    span: Span
+    span: DepthSpan
     depth_mm: float  # at which it is judged, from the top of the described layers
 
 
@@ -65,7 +65,7 @@ def zone_rules(site: Site, zone: str, screed_mm: float = 0.0) -> Rules:
     return replace(rules, limits=rules.limits_for(covering.limit_rh, covering.shallow_limit_rh))
 
 
-def _main_layer(site: Site, zone: str) -> Span:
+def _main_layer(site: Site, zone: str) -> DepthSpan:
     """Return the slab's concrete, or the whole of a floating screed."""
     slab = site.slabs[zone]
     if slab.concrete:
@@ -78,7 +78,7 @@ def _judged_layers(site: Site, zone: str) -> dict[str, _JudgedLayer]:
     slab = site.slabs[zone]
     deepest_mm = site.practice_of(zone).deepest_mm
 
-    def judged_at(span: Span, share: float) -> _JudgedLayer:
+    def judged_at(span: DepthSpan, share: float) -> _JudgedLayer:
         into_layer_mm = share * span.thickness_mm
         if deepest_mm:
             into_layer_mm = min(into_layer_mm, deepest_mm)
@@ -86,7 +86,7 @@ def _judged_layers(site: Site, zone: str) -> dict[str, _JudgedLayer]:
 
     layers = {}
     if slab.topping:
-        hollow_core = Span(slab.topping.bottom_m, slab.bottom_m)
+        hollow_core = DepthSpan(slab.topping.bottom_m, slab.bottom_m)
         layers[TOPPING] = judged_at(slab.topping, ONE_WAY_SHARE)
         layers[SLAB] = _JudgedLayer(hollow_core, 1000 * hollow_core.top_m + INTO_UNIT_MM)
     elif slab.concrete:
@@ -301,6 +301,6 @@ def _warmth_over_room_k(site: Site, readings: Readings, zone: str) -> pd.Series:
     room = daily_means(site, readings.sound(site.above(zone), "temperature"))
     by_point = [room.iloc[:0]]  # an empty column, for a slab with no point
     for name in slab_points(site, zone):
-        by_point.append(daily_means(site, since(readings.sound(name, "temperature"), cooled)))
+        by_point.append(daily_means(site, in_period(readings.sound(name, "temperature"), cooled)))
     warmest = pd.concat(by_point, axis=1, sort=True).max(axis=1)
     return (warmest - room).dropna()

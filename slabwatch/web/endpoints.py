@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from slabwatch.editing.review import Question
+from slabwatch.editing.review import AnswersNeeded
 from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.archived import is_archived
@@ -213,7 +213,7 @@ def _answer(ctx: RequestContext, handler: Handler | None, show_if_refused: Handl
     with isolated(failures, ""):
         try:
             return handler(ctx)
-        except Question as question:
+        except AnswersNeeded as question:
             return HTMLResponse(ctx.render("question.html", review=question.review), 422)
         except Refusal as refusal:
             ctx.refusal = refusal

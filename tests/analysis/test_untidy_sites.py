@@ -12,7 +12,7 @@ from pypdf import PdfReader
 import slabwatch
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.verdict.verdicts import derive_verdicts
 from tests.helpers import day, intake_of, logger_table, readings_of, write_site, write_table
 
@@ -180,7 +180,7 @@ def test_a_replay_says_so_and_never_replaces_what_was_told(tmp_path, cli):
 
     def told():
         pages = {path: path.read_bytes() for path in site.glob("reports/history/*/*")}
-        return ledger.values(SiteFolder(site), Kind.FORECAST), pages
+        return ledger.values(SiteFolder(site), EntryKind.FORECAST), pages
 
     assert cli("run", site).status == 0
     before = told()

@@ -185,12 +185,12 @@ def test_a_dehumidifier_with_no_rh_says_what_it_assumed_and_what_that_gained(tmp
     ],
 )
 def test_a_time_zone_gives_a_climate(timezone, year):
-    assert floor_of("concrete", timezone=timezone).site.normals == year
+    assert floor_of("concrete", timezone=timezone).site.usual_year_name == year
 
 
 def test_coordinates_come_before_the_time_zone():
     site = floor_of("concrete", timezone="America/Chicago").site
-    assert site.with_keys(latitude=30.3, longitude=-97.7).normals == "humid-subtropical"  # Austin
+    assert site.with_keys(latitude=30.3, longitude=-97.7).usual_year_name == "humid-subtropical"  # Austin
 
 
 def test_the_damp_season_is_july_in_the_north_and_january_in_the_south():

@@ -11,7 +11,7 @@ from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import refuse_implausible
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.tables.headers import read_headings
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from tests.ingest.records import table

@@ -14,7 +14,7 @@ from slabwatch.ingest.intake import take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.weather import fetching, services
 from slabwatch.ingest.weather.gaps import TimeSpan
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.store.access import holding
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles

@@ -52,7 +52,9 @@ def test_a_pipe_section_without_heat_dries_a_screed_as_the_column_does():
     forcing = Forcing(86400.0 * np.arange(21), Boundary(20, 50, 0.13, 360), Boundary())
     start = column.uniform(20, 99)
     flat = column.sample(column.solve(forcing, start).rh, [0.016])[-1, 0]
-    midway = section.sample(section.solve(forcing, section.like(column, start)).rh, 0.15, 0.016)[-1]
+    midway = section.sample(section.solve(forcing, section.state_from_column(column, start)).rh, 0.15, 0.016)[
+        -1
+    ]
     assert midway == pytest.approx(flat, abs=1)
 
 
@@ -83,7 +85,7 @@ def test_the_section_without_a_pipe_is_the_column():
     )
     start = column.uniform(20, 98)
     in_1d = column.solve(forcing, start)
-    in_2d = section.solve(forcing, section.like(column, start))
+    in_2d = section.solve(forcing, section.state_from_column(column, start))
     rh = column.sample(in_1d.rh, [0.032])[:, 0]
     celsius = column.sample(in_1d.temperature, [0.032])[:, 0]
     for x_m in (0.0, 0.15):
@@ -101,6 +103,6 @@ def test_the_pipe_is_driven_so_that_the_slab_has_its_measured_temperature():
         Boundary(26, thermal_resistance=0),
     )
     solution = section.solve(
-        section.driven_by_slab(forcing, 0.1, 0.032), section.like(column, column.uniform(20, 50))
+        section.driven_by_slab(forcing, 0.1, 0.032), section.state_from_column(column, column.uniform(20, 50))
     )
     assert section.sample(solution.temperature, 0.1, 0.032)[-1] == pytest.approx(26, abs=0.05)

@@ -19,7 +19,7 @@ from slabwatch.notices.mail import send_mail
 from slabwatch.notices.outbox import has_deliverable, read_outbox, record_failure
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from tests.helpers import http_server, intake_of, write_site
 
 AUTHORITY = trustme.CA()
@@ -190,7 +190,7 @@ def test_the_doctor_names_each_fault_and_sends_a_test(relay, tmp_path, cli, monk
 
 def forget_conditions(folder):
     with acting(folder) as act:
-        act.add(Kind.OUTBOX, "active", [])
+        act.add(EntryKind.OUTBOX, "active", [])
 
 
 def fail(folder, cause):

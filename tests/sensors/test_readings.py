@@ -1,9 +1,11 @@
 """Raw values become readings with their calibrations, their clocks and their flags."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from slabwatch.analysis.fluxes import derive_fluxes
+from slabwatch.sensors.in_concrete import flickering
 from tests.helpers import day, logger_table, readings_of, write_site
 
 
@@ -89,3 +91,14 @@ def test_vapour_rises_from_warm_ground(tmp_path):
     (period,) = derive_fluxes(*readings_of(write_site(tmp_path, table))).upward
     assert (period.first, period.last) == (day(20).date(), day(40).date())
     assert period.equivalent_rh == pytest.approx(84, abs=1)  # 3 K of difference, as in the 1981 table
+
+
+def test_a_dead_probes_flags_are_not_cleared_by_a_later_still_period_that_overlaps_them():
+    """The probe ignores a room that swings until day 6. A creep on day 9.5 parts two still periods."""
+    times = pd.date_range("2025-03-01", periods=12 * 24, freq="h", unit="s")
+    days = np.arange(len(times)) / 24
+    last_digit = 0.01 * (np.arange(len(times)) % 2)
+    rh = pd.Series(np.select([days < 7, days < 9.5], [80.0, 80.04], 80.08) + last_digit, times)
+    room = pd.Series(np.where(days < 6, 14 + days, 20.0), times)
+    is_dead = flickering(rh, pd.Series(20.0, times), room)
+    assert is_dead[days < 9.5].all()

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.config.reading import parse_site
-from slabwatch.ingest.raw_readings import Column, InputDoubts, RawReadings
+from slabwatch.ingest.raw_readings import InputDoubts, PointColumn, RawReadings
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.store.cache import fingerprint
 from slabwatch.verdict.verdicts import derive_verdicts
 
@@ -99,7 +99,7 @@ def readings(probes=None, spots=(), zone=None, room=None, top=None, doubts=None,
         InputDoubts(**doubts or {}),
         {},
         series,
-        {key: Column(key[0], "", False) for key in series},
+        {key: PointColumn(key[0], "", False) for key in series},
     )
     return site, derive_readings(site, raw, END, NOW)
 

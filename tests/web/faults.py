@@ -39,7 +39,7 @@ def test_the_machine_notices(name, monkeypatch):
 @pytest.mark.parametrize(
     "fault",
     [
-        ("slabwatch.verdict.releases._wet_leavers", lambda *_: []),
+        ("slabwatch.verdict.releases._wet_zones_in_pours", lambda *_: []),
         ("slabwatch.verdict.rules.sampling._wettings", lambda _: frozenset()),
         ("slabwatch.verdict.rules.assessment.Assessment.may_be_wet", False),
     ],

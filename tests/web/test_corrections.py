@@ -11,7 +11,7 @@ import pytest
 from slabwatch.config.firm import Register
 from slabwatch.config.reading import load_site
 from slabwatch.editing.register import RegisterFolder, last_calibrated
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from slabwatch.editing.tokens import make_token
 from tests.helpers import write_site
 from tests.web.job import BLOCK, HEAD, PROBE, URL, Job, answer, fields_of, text_of
@@ -38,7 +38,7 @@ def calibrate(job, serial, adds, day="2025-01-01", files=None, **more):
 def correct_sensors(job, **points):
     fields = {}
     for point, typed in points.items():
-        fields |= {f"{row_of(point)}.{name}": value for name, value in typed.items()}
+        fields |= {f"{form_row_of(point)}.{name}": value for name, value in typed.items()}
     return job.change("sensors", **fields)
 
 
@@ -103,7 +103,7 @@ def test_an_answer_holds_only_for_its_own_question(mixed_up):
     job = mixed_up
     asked = correct_sensors(job, a={"serial": "P-3"})
     row = re.search(r'name="(choice-\w+)\.meaning"', asked.text)[1]
-    reply = job.change("sensors", **{f"{row_of('a')}.serial": "P-2", f"{row}.meaning": "changed"})
+    reply = job.change("sensors", **{f"{form_row_of('a')}.serial": "P-2", f"{row}.meaning": "changed"})
     assert reply.status_code == 422
 
 
@@ -319,8 +319,8 @@ def test_the_only_area_keeps_its_room_when_a_second_room_sensor_comes(job):
 def test_a_probe_and_a_room_sensor_change_places_in_one_save(job):
     job.describe(HEAD + PROBE + room("b"))
     job.export(a=45, b=92)
-    fields = {f"{row_of('a')}.position": "indoor", f"{row_of('b')}.position": "zone:floor"}
-    job.change("sensors", "They were mixed up", **fields | {f"{row_of('b')}.depth_mm": "32"})
+    fields = {f"{form_row_of('a')}.position": "indoor", f"{form_row_of('b')}.position": "zone:floor"}
+    job.change("sensors", "They were mixed up", **fields | {f"{form_row_of('b')}.depth_mm": "32"})
     assert "Room in the last two weeks: 20 °C and 45 % RH" in job.record()
 
 
@@ -334,7 +334,9 @@ def test_only_the_owner_is_told_which_job_has_a_probe(job):
     text = (other / "site.toml").read_text().replace("[points.probe]", '[points.probe]\nserial = "P-1"')
     (other / "site.toml").write_text(re.sub('name = ".*"', 'name = "Secret villa"', text, count=1))
     client = client_of(job.path.parent, headers={"Accept": "text/html"})
-    form = json.loads(fields_of(job.client.get("sensors").text)["before"]) | {f"{row_of('a')}.serial": "p1"}
+    form = json.loads(fields_of(job.client.get("sensors").text)["before"]) | {
+        f"{form_row_of('a')}.serial": "p1"
+    }
     for token, is_told in ((make_token(job.folder, "write", "", "owner"), False), (OWNERS, True)):
         page = client.post(f"/sites/house/sensors?token={token}", data=form).text
         assert "p1 is still" in page

@@ -8,7 +8,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from slabwatch.notices.outbox import read_outbox
 from tests.helpers import watched_page
 from tests.web.job import HEAD, PROBE, URL, Job, fields_of, pdf_text, text_of
@@ -324,7 +324,7 @@ def test_a_coating_keeps_its_proof_when_a_later_pours_probe_comes(job):
     job.wait(days=30)
     job.export(a=80, b=95)
     assert codes(job) == ["coated"]
-    asked = job.change("sensors", **{f"{row_of('a')}.position": "unused"})
+    asked = job.change("sensors", **{f"{form_row_of('a')}.position": "unused"})
     assert "no longer show that floor was dry" in text_of(asked.text)
 
 
@@ -375,7 +375,7 @@ def test_the_record_prints_every_correction_each_note_and_whole_names(job):
 
 def test_the_pages_ask_for_a_reason_at_the_change_and_print_it(job):
     seen(job, 94)
-    form, before = {f"{row_of('a')}.position": "outdoor"}, job.description
+    form, before = {f"{form_row_of('a')}.position": "outdoor"}, job.description
     asked = job.change("sensors", "", **form)
     assert asked.status_code == 422
     assert job.description == before

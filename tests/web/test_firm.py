@@ -12,13 +12,13 @@ from PIL import Image
 import slabwatch
 from slabwatch.config.reading import load_site
 from slabwatch.dashboards.overview import write_digest
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from slabwatch.editing.tokens import make_token
 from slabwatch.languages.reasons import Refusal
 from slabwatch.notices.outbox import read_outbox
 from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.store.plans import read_plan
 from tests.helpers import day, write_site
 from tests.web.job import HEAD, URL, Job, answer, pdf_text
@@ -32,7 +32,7 @@ def calibrate(job, serial, day, rows=SALTS):
 
 
 def give_serial(job, serial):
-    return job.change("sensors", **{f"{row_of('a')}.serial": serial})
+    return job.change("sensors", **{f"{form_row_of('a')}.serial": serial})
 
 
 def test_a_calibration_reaches_its_probe_can_be_corrected_and_ends_when_the_probe_is_swapped(tmp_path):
@@ -134,7 +134,7 @@ def test_a_copy_has_the_floors_and_nothing_that_happened(tmp_path, cli):
     assert cli("copy", old, new := tmp_path / "new").status == 0
     assert load_site(new).layers == load_site(old).layers
     assert not re.search(r"20\d\d|customer|invalid", (new / "site.toml").read_text())
-    assert (list(new.rglob("*.csv")), ledger.values(SiteFolder(new), Kind.TOKEN)) == ([], {})
+    assert (list(new.rglob("*.csv")), ledger.values(SiteFolder(new), EntryKind.TOKEN)) == ([], {})
     assert cli("copy", old, new).status == 2
 
 

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from slabwatch.config.reading import load_site
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from tests.helpers import logger_table, serving, watched_page, write_site
 
 TODAY = date.today()
@@ -300,7 +300,7 @@ def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(server, 
     root, url = server
     first = datetime.combine(TODAY - timedelta(days=20), time())
     site = write_site(root / "first-job", logger_table(days=19, start=first), zone=f"cast = {first:%F}")
-    serial = f"{row_of('probe')}.serial"
+    serial = f"{form_row_of('probe')}.serial"
     with watched_page(browser, 375, 667, locale="en-GB") as page:
         phone = Phone(page, "firm")
 

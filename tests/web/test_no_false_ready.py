@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from slabwatch.store.changes import read_changes, signatures
 from tests.helpers import states_while
 from tests.web.job import HEAD, PROBE, Job, fields_of
@@ -149,7 +149,7 @@ class Site(RuleBasedStateMachine):
             self.job.change("zone", "", **{"0.layer_mm": "45"})
         elif "[points.a]" in self.job.description:
             self.job.change(
-                "sensors", "", **{f"{row_of('a')}.{form}": "unused" if form == "position" else "400"}
+                "sensors", "", **{f"{form_row_of('a')}.{form}": "unused" if form == "position" else "400"}
             )
 
     @precondition(lambda self: self.wet)

@@ -19,7 +19,7 @@ from slabwatch.store import ledger
 from slabwatch.store.access import holding
 from slabwatch.store.changes import read_changes
 from slabwatch.store.kept import KeptFiles
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.store.verifying import damage
 from tests.helpers import put_back, start, states_while
 from tests.web.job import HEAD, Job, text_of
@@ -188,7 +188,7 @@ def test_a_run_that_is_killed_at_any_write_loses_nothing_and_is_no_setback(job):
             1,
             1,
         ]
-        assert (damage(job.folder), ledger.entries(job.folder, Kind.SETBACK)) == ([], [])
+        assert (damage(job.folder), ledger.entries(job.folder, EntryKind.SETBACK)) == ([], [])
 
 
 def test_on_a_full_disk_no_old_ready_stays_in_the_reports(job):

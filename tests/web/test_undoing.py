@@ -5,7 +5,7 @@ import re
 import pytest
 
 from slabwatch.config.reading import load_site
-from slabwatch.editing.sensors import row_of
+from slabwatch.editing.sensors import form_row_of
 from slabwatch.store.changes import read_changes
 from tests.web.job import HEAD, URL, Job, text_of
 
@@ -83,7 +83,10 @@ def test_a_channel_that_a_known_logger_gains_is_offered(job):
     [
         (lambda job, why: job.change("zone", why, **{"0.layer_mm": "10"}), "would be 10 mm thick"),
         (lambda job, why: job.change("zone", why, limit_rh="100"), "limit of 100"),
-        (lambda job, why: job.change("sensors", why, **{f"{row_of('a')}.depth_mm": "400"}), "400 mm deep"),
+        (
+            lambda job, why: job.change("sensors", why, **{f"{form_row_of('a')}.depth_mm": "400"}),
+            "400 mm deep",
+        ),
         (lambda job, why: job.hole(80, "hall", reason=why, depth_mm=320), "hole would be 320 mm"),
         (lambda job, why: job.post("events", why, kind="water", day="2024-05-30"), "comes before that"),
         (lambda job, why: job.post(f"{URL}/new", why, **NEW | {"thickness_mm": 800}), "800 mm thick"),
@@ -177,7 +180,11 @@ def test_what_is_under_a_floor_and_the_climate_can_be_changed(job):
     job.change("zone", underneath="outdoor")
     job.change("site", usual_year="desert", air_conditioned="False")
     site = load_site(job.path)
-    assert (site.underneath("floor"), site.normals, site.air_conditioned) == ("outdoor", "desert", False)
+    assert (site.underneath("floor"), site.usual_year_name, site.air_conditioned) == (
+        "outdoor",
+        "desert",
+        False,
+    )
     job.run()
     assert "Under the floor: outdoor air." in job.record()
     job.post("floor?zone=floor", floor="on_grade", thickness_mm=100, underneath="garage")

@@ -18,7 +18,7 @@ from slabwatch.notices.outbox import read_outbox
 from slabwatch.store import ledger
 from slabwatch.store.changes import read_changes
 from slabwatch.store.kept import KeptFiles
-from slabwatch.store.ledger_file import Kind
+from slabwatch.store.ledger_file import EntryKind
 from slabwatch.store.verifying import damage
 from tests.helpers import states_while
 from tests.store.test_released_stores import migrate, unpacked
@@ -75,7 +75,7 @@ def test_a_kill_at_any_write_of_the_migration_loses_nothing(job):
     for _ in states_while(job.path, lambda: migrate(job.path)):
         migrate(job.path)
         assert_has_all_of_format_3(job)
-        assert ledger.entries(job.folder, Kind.SETBACK) == []
+        assert ledger.entries(job.folder, EntryKind.SETBACK) == []
         assert b"kitchen" in b"".join(
             KeptFiles(job.folder).read(file, Path.read_bytes) for file in KeptFiles(job.folder).entries
         )

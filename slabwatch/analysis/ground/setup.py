@@ -72,7 +72,7 @@ class GroundSetup:
         return series[share_measured > 0.999]
 
 
-def footing(site: Site, zone: str) -> Footing:
+def footing_of(site: Site, zone: str) -> Footing:
     """Return a zone's floor and foundation in metres. The site must describe its building and foundation."""
     foundation = site.foundation
     soil = site.soil()
@@ -129,7 +129,7 @@ def ground_setup(
     """Return a zone's setup, or None if the room has not been measured for two steps since casting."""
     foundation = site.foundation
     assert foundation is not None
-    section = GroundSection(footing(site, zone), _farthest_sensor_m(site, zone))
+    section = GroundSection(footing_of(site, zone), _farthest_sensor_m(site, zone))
     step_s = FREEZING_STEP_S if section.footing.freezing else STEP_S
 
     first_s, last_s = to_seconds(above.temperature.index[[0, -1]])

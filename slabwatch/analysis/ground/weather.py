@@ -11,7 +11,7 @@ from slabwatch.models import ground_surface
 from slabwatch.models.air.climate import AnnualWave, from_other_years, outdoor_wave
 from slabwatch.models.materials.layers import Material
 from slabwatch.sensors.readings import Readings
-from slabwatch.sensors.series import averaged, covered, longest_bridge_s, since, usual_step_s
+from slabwatch.sensors.series import averaged, covered, in_period, longest_bridge_s, usual_step_s
 
 BRIDGED_GAP_S = 2 * DAY_S  # ours: the ground hardly feels what a straight line misses in so short a gap
 SNOW_MEMORY_S = 7 * DAY_S  # ours: a described depth of snow lies while the mean over this is under 0 °C
@@ -103,7 +103,7 @@ def _per_day(amounts_mm: pd.Series) -> pd.Series:
 
 def up_to(series: pd.Series, until_s: float) -> pd.Series:
     """Return a series up to a time, or all of it if it only begins later."""
-    earlier = since(series, None, to_times(until_s)[()])
+    earlier = in_period(series, None, to_times(until_s)[()])
     if len(earlier) > 1:
         return earlier
     return series

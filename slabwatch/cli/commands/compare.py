@@ -51,19 +51,19 @@ def _print_seasons(seasons: list[dict[str, Any]]) -> None:
 
 
 def _draw(path: Path, folders: list[SiteFolder], notes: list[Note]) -> None:
-    from slabwatch.dashboards.figures.fluxes import KINDS, across_sites
+    from slabwatch.dashboards.figures.fluxes import FLUX_KINDS, across_sites
     from slabwatch.dashboards.gallery import write_figures
-    from slabwatch.findings import Findings
+    from slabwatch.run_results import RunResults
 
-    def readable_sites() -> Iterator[Findings]:
+    def readable_sites() -> Iterator[RunResults]:
         for folder in folders:
             with isolated(notes, ""):
-                yield Findings.stored(folder)
+                yield RunResults.stored(folder)
 
     figures = {}
     is_simulated = False
     for quantity, figure in across_sites(readable_sites()).items():
-        figures[KINDS[quantity].name.capitalize()] = figure
+        figures[FLUX_KINDS[quantity].name.capitalize()] = figure
         if any("simulated" in trace["name"].casefold() for trace in figure.data):
             is_simulated = True
     write_figures(path, "Sites side by side", figures, is_simulated, {})

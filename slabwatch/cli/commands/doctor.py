@@ -25,7 +25,7 @@ from slabwatch.store import ledger
 from slabwatch.store.folder import SiteFolder, find_sites
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.verifying import damage
-from slabwatch.verdict.rules.kept_evidence import cited, read_evidence
+from slabwatch.verdict.rules.kept_evidence import ids_set_aside, read_evidence
 from slabwatch.verdict.setback_words import setback_note, setback_reasons
 
 Check = tuple[str, Callable[[], str | None]]  # a name, and a test that raises at a fault or returns a warning
@@ -111,7 +111,7 @@ def _store(folder: SiteFolder, sites: list[Site]) -> None:
     evidence = read_evidence(folder)
     for site in sites:
         for loss in evidence.losses:
-            if loss.id not in cited(site):
+            if loss.id not in ids_set_aside(site):
                 raise SlabwatchError(f"it has lost {loss.what}. Restore the store from a backup.")
         setbacks = setback_reasons(site, evidence)
         if setbacks:

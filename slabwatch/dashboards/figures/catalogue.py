@@ -1,13 +1,13 @@
 """List all of a site's figures, for its report and for the Python API."""
 
 from slabwatch.dashboards.figures import drying, fields, fluxes, quality, sensors, surroundings
-from slabwatch.dashboards.plotting import Entry
+from slabwatch.dashboards.plotting import ListedFigure
 from slabwatch.errors import Note, isolated
-from slabwatch.findings import Findings
 from slabwatch.messages import Message
+from slabwatch.run_results import RunResults
 
 
-def catalogue(results: Findings, notes: list[Note], is_thinned: bool) -> list[Entry]:
+def catalogue(results: RunResults, notes: list[Note], is_thinned: bool) -> list[ListedFigure]:
     """Return the figures in the report's order.
 
     Args:
@@ -25,7 +25,7 @@ def catalogue(results: Findings, notes: list[Note], is_thinned: bool) -> list[En
         Message("report_part/line_figures"): fields.line_figures(results, is_thinned),
         Message("report_part/quality_figures"): quality.figures(results),
     }
-    listed: list[Entry] = []
+    listed: list[ListedFigure] = []
     for subject, figures in subjects.items():
         with isolated(notes, subject):
             listed += figures

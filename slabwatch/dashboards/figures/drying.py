@@ -10,35 +10,35 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.drying_curve import limit_colour, probe_means
 from slabwatch.dashboards.plotting import (
     AXIS_TITLES,
-    Entry,
     Figure,
+    ListedFigure,
     PlotlyTrace,
     line,
     local_times,
     time_layout,
 )
-from slabwatch.findings import Findings
+from slabwatch.run_results import RunResults
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.zones import slab_probes, zone_rules
 
 FORECAST_COLOUR = "#17356e"
 
 
-def figures(results: Findings) -> Iterator[Entry]:
+def figures(results: RunResults) -> Iterator[ListedFigure]:
     site = results.site
     readings = results.readings
     past_forecasts = results.track_record.table
     for zone in filter(site.slab, site.zones):
         has_forecast = (results.forecasts.curves.zone == zone).any()
         if has_forecast or slab_probes(site, readings, zone) or readings.sound_spots(zone):
-            yield Entry("drying", zone, f"{zone}: drying", partial(_drying, results, zone))
+            yield ListedFigure("drying", zone, f"{zone}: drying", partial(_drying, results, zone))
         of_zone = past_forecasts[past_forecasts.zone == zone]
         if len(of_zone) > 1:
             title = f"{zone}: how the forecast has moved"
-            yield Entry("drying", zone, title, partial(_forecast_history, site, of_zone))
+            yield ListedFigure("drying", zone, title, partial(_forecast_history, site, of_zone))
 
 
-def _drying(results: Findings, zone: str) -> Figure:
+def _drying(results: RunResults, zone: str) -> Figure:
     site = results.site
     traces = _forecast_fan(results, zone)
     for probe, means in probe_means(results, zone).items():
@@ -62,7 +62,7 @@ def _drying(results: Findings, zone: str) -> Figure:
     return Figure(traces, layout, "The probes' daily means.", follows_range=False)
 
 
-def _forecast_fan(results: Findings, zone: str) -> list[PlotlyTrace]:
+def _forecast_fan(results: RunResults, zone: str) -> list[PlotlyTrace]:
     """Return the band from p10 to p90 and the line of p50, or nothing if the zone has no forecast."""
     site = results.site
     curves = results.forecasts.curves

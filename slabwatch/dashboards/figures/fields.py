@@ -9,23 +9,23 @@ import numpy as np
 import xarray as xr
 
 from slabwatch.arrays import spread_rows
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import TEMPERATURE_AND_RH
 from slabwatch.config.site import Site
 from slabwatch.dashboards.figures.sensors import line_pick
 from slabwatch.dashboards.plotting import (
     AXIS_TITLES,
     COLOUR_SCALES,
-    NAMES,
-    Entry,
+    QUANTITY_NAMES,
     Figure,
+    ListedFigure,
     PlotlyTrace,
     axis,
     label,
     local_times,
     time_layout,
 )
-from slabwatch.findings import Findings
-from slabwatch.sensors.series import since
+from slabwatch.run_results import RunResults
+from slabwatch.sensors.series import in_period
 
 # The most values of all maps together, and of all sections. They keep the page under 10 MB.
 MAP_VALUES = 70_000
@@ -47,26 +47,26 @@ class _Section(NamedTuple):
     field: xr.Dataset
 
 
-def line_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+def line_figures(results: RunResults, is_thinned: bool) -> Iterator[ListedFigure]:
     """List the profiles and the depth-time maps of each measuring line."""
     fields = results.columns.fields
     for line_name, field in fields.items():
         time_count = field.time.size
         if is_thinned:
-            time_count = MAP_VALUES // len(fields) // len(STATES) // field.depth_mm.size
-        for quantity in STATES:
+            time_count = MAP_VALUES // len(fields) // len(TEMPERATURE_AND_RH) // field.depth_mm.size
+        for quantity in TEMPERATURE_AND_RH:
             is_worth_drawing = quantity in field and np.ptp(field[quantity].values) > LEAST_RANGE
             if not is_worth_drawing:
                 continue
-            title = f"{line_pick(line_name)}: {NAMES[quantity]}"
-            yield Entry(
+            title = f"{line_pick(line_name)}: {QUANTITY_NAMES[quantity]}"
+            yield ListedFigure(
                 view="sensors",
                 pick=line_pick(line_name),
                 title=f"{title} profiles",
                 make=partial(_profiles, results, field, quantity),
                 other_picks=tuple(json.loads(field.points)),
             )
-            yield Entry(
+            yield ListedFigure(
                 view="sections",
                 pick=f"{line_name}: by depth and time",
                 title=f"{title} by depth and time",
@@ -74,13 +74,13 @@ def line_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
             )
 
 
-def section_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+def section_figures(results: RunResults, is_thinned: bool) -> Iterator[ListedFigure]:
     """List the 2D sections of the ground and of the floor around a pipe."""
     sections = []
     for zone, field in results.ground.fields.items():
         sections.append(_Section(f"{zone}: the ground", "temperature", field))
     for zone, field in results.pipes.fields.items():
-        for quantity in STATES:
+        for quantity in TEMPERATURE_AND_RH:
             sections.append(_Section(f"{zone}: around a pipe", quantity, field))
 
     share_of_times = 1.0
@@ -90,7 +90,9 @@ def section_figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
     for section in sections:
         frames = _at_some_times(section.field, int(section.field.time.size * share_of_times))
         draw = partial(_moving_section, results, frames, section.quantity)
-        yield Entry("sections", section.pick, f"{section.pick}, {NAMES[section.quantity]}", draw)
+        yield ListedFigure(
+            "sections", section.pick, f"{section.pick}, {QUANTITY_NAMES[section.quantity]}", draw
+        )
 
 
 def _at_some_times(field: xr.Dataset, count: int) -> xr.Dataset:
@@ -110,7 +112,7 @@ def _depth_time_map(site: Site, field: xr.Dataset, quantity: str) -> Figure:
     return Figure([heatmap], layout, f"Modelled, with the materials as {field.materials}.")
 
 
-def _profiles(results: Findings, field: xr.Dataset, quantity: str) -> Figure:
+def _profiles(results: RunResults, field: xr.Dataset, quantity: str) -> Figure:
     """Draw a quantity against depth at a few times, with the sensors' readings at the last of them."""
     profiles = _at_some_times(field, len(PROFILE_COLOURS))
     times = profiles.time.values
@@ -133,7 +135,7 @@ def _profiles(results: Findings, field: xr.Dataset, quantity: str) -> Figure:
 
 
 def _measured_dots(
-    results: Findings, field: xr.Dataset, quantity: str, time: np.datetime64
+    results: RunResults, field: xr.Dataset, quantity: str, time: np.datetime64
 ) -> Iterator[PlotlyTrace]:
     """Yield a dot for each sensor within a line's model that was read in the day up to `time`."""
     bottom_mm = field.depth_mm.values.max() + 1
@@ -141,7 +143,7 @@ def _measured_dots(
         depth_mm = results.site.points[point].depth_mm
         if (depth_mm or 0) >= bottom_mm:
             continue
-        last_day = since(results.readings.sound(point, quantity), time - np.timedelta64(1, "D"), time)
+        last_day = in_period(results.readings.sound(point, quantity), time - np.timedelta64(1, "D"), time)
         if len(last_day):
             yield {
                 "type": "scatter",
@@ -158,7 +160,7 @@ def _colouring(quantity: str) -> dict[str, Any]:
     return {"colorscale": COLOUR_SCALES[quantity], "colorbar": bar, "zhoverformat": ".1f"}
 
 
-def _moving_section(results: Findings, field: xr.Dataset, quantity: str) -> Figure:
+def _moving_section(results: RunResults, field: xr.Dataset, quantity: str) -> Figure:
     """Draw a site's section, with a frame for each of the field's times."""
     frames = field[quantity]
     figure = _section_figure(frames, field.attrs, quantity, results.colours)

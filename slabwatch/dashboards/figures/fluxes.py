@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from slabwatch.analysis.flux_comparison import Metered, measured_days
+from slabwatch.analysis.flux_comparison import MeasuredFlux, measured_days
 from slabwatch.arrays import DAY_S
 from slabwatch.dashboards.key_fluxes import key_fluxes
 from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.plotting import (
     MEASURED_COLOUR,
-    Entry,
     Figure,
+    ListedFigure,
     PlotlyTrace,
     axis,
     line,
@@ -22,7 +22,7 @@ from slabwatch.dashboards.plotting import (
     model_lines,
     time_layout,
 )
-from slabwatch.findings import FIRST_COLOURS, Findings
+from slabwatch.run_results import FIRST_COLOURS, RunResults
 from slabwatch.sensors.series import means_by_day
 from slabwatch.verdict.zones import slab_points
 
@@ -34,7 +34,7 @@ class FluxKind(NamedTuple):
     factor: float  # from the tables' SI unit to this one
 
 
-KINDS = {
+FLUX_KINDS = {
     "heat_flux": FluxKind(view="heat", name="heat flux", unit="W/m²", factor=1.0),
     "moisture_flux": FluxKind(view="moisture", name="moisture flux", unit="g/(m² d)", factor=1000 * DAY_S),
 }
@@ -42,36 +42,40 @@ PLACE_COLOURS = {"edge": "#b8322a", "middle": "#2c5aa0"}
 MAX_SHADED_PERIODS = 40
 
 
-def figures(results: Findings) -> Iterator[Entry]:
+def figures(results: RunResults) -> Iterator[ListedFigure]:
     days_by_path = measured_days(results.site, results.readings, results.fluxes)
     modelled_paths = {score.path for score in results.flux_comparison.scores}
     for zone in results.site.zones:
-        for quantity, kind in KINDS.items():
+        for quantity, kind in FLUX_KINDS.items():
             leading = key_fluxes(results, zone, quantity)
             if not leading:
                 continue
             title = f"{zone}: {kind.name}"
             daily_means = {place: days_by_path[flux.path].measured for place, flux in leading.items()}
-            yield Entry(kind.view, title, title, partial(_measured, results, leading, daily_means))
+            yield ListedFigure(kind.view, title, title, partial(_measured, results, leading, daily_means))
             pick = f"{title} against the models"
             for place, flux in leading.items():
                 if flux.path in modelled_paths:
-                    yield Entry(kind.view, pick, f"{pick}, {place}", partial(_against_models, results, flux))
+                    yield ListedFigure(
+                        kind.view, pick, f"{pick}, {place}", partial(_against_models, results, flux)
+                    )
 
 
-def _legend(place: str, flux: Metered) -> str:
+def _legend(place: str, flux: MeasuredFlux) -> str:
     """Name a flux with its sensors and its uncertainty. The other labels name the sensors already."""
-    uncertainty = KINDS[flux.path.quantity].factor * flux.uncertainty
+    uncertainty = FLUX_KINDS[flux.path.quantity].factor * flux.uncertainty
     if place in PLACE_COLOURS:
         return f"{place}, {flux.path.upper} → {flux.path.lower} (± {uncertainty:.2g})"
     return f"{place} (± {uncertainty:.2g})"
 
 
-def _measured(results: Findings, leading: dict[str, Metered], daily_means: dict[str, pd.Series]) -> Figure:
+def _measured(
+    results: RunResults, leading: dict[str, MeasuredFlux], daily_means: dict[str, pd.Series]
+) -> Figure:
     """Draw a zone's leading fluxes, with the slab's temperature on a second axis."""
     site = results.site
     innermost = list(leading.values())[-1]
-    kind = KINDS[innermost.path.quantity]
+    kind = FLUX_KINDS[innermost.path.quantity]
     spare_colours = cycle(FIRST_COLOURS[2:])  # the first two are too like those of the edge and the middle
     traces = []
     for place, flux in leading.items():
@@ -104,7 +108,7 @@ def _measured(results: Findings, leading: dict[str, Metered], daily_means: dict[
     return Figure(traces, layout, caption)
 
 
-def _slab_temperature(results: Findings, flux: Metered) -> PlotlyTrace | None:
+def _slab_temperature(results: RunResults, flux: MeasuredFlux) -> PlotlyTrace | None:
     """Return the daily temperatures of a point in the slab: the flux's upper point, if that is one."""
     upper_first = sorted(slab_points(results.site, flux.path.zone), key=lambda name: name != flux.path.upper)
     for point in upper_first:
@@ -115,7 +119,7 @@ def _slab_temperature(results: Findings, flux: Metered) -> PlotlyTrace | None:
     return None
 
 
-def _upward_shades(results: Findings, fluxes: Iterable[Metered]) -> list[dict[str, Any]]:
+def _upward_shades(results: RunResults, fluxes: Iterable[MeasuredFlux]) -> list[dict[str, Any]]:
     """Return a shaded box over each of the periods in which most vapour rose along these fluxes' paths."""
     paths = {(flux.path.zone, flux.path.upper, flux.path.lower) for flux in fluxes}
     periods = [
@@ -140,9 +144,9 @@ def _upward_shades(results: Findings, fluxes: Iterable[Metered]) -> list[dict[st
     return shades
 
 
-def _against_models(results: Findings, flux: Metered) -> Figure:
+def _against_models(results: RunResults, flux: MeasuredFlux) -> Figure:
     site = results.site
-    kind = KINDS[flux.path.quantity]
+    kind = FLUX_KINDS[flux.path.quantity]
     rows = results.flux_comparison.table
     for column, wanted in flux.path._asdict().items():
         rows = rows[rows[column] == wanted]
@@ -156,11 +160,11 @@ def _against_models(results: Findings, flux: Metered) -> Figure:
     return Figure(traces, layout, f"Daily means from {flux.path.upper} to {flux.path.lower}.")
 
 
-def across_sites(sites: Iterable[Findings]) -> dict[str, Figure]:
+def across_sites(sites: Iterable[RunResults]) -> dict[str, Figure]:
     """Return a figure of each quantity, with the leading fluxes of all the sites' zones."""
     caption = "Daily means, through the insulation where there is one. A floor's edge is dotted."
     by_quantity = {}
-    for quantity, kind in KINDS.items():
+    for quantity, kind in FLUX_KINDS.items():
         layout = {"xaxis": {"type": "date"}, "yaxis": axis(f"Downward, {kind.unit}")}
         by_quantity[quantity] = Figure([], layout, caption)
 
@@ -171,12 +175,14 @@ def across_sites(sites: Iterable[Findings]) -> dict[str, Figure]:
             colour = next(colours)
             for quantity, figure in by_quantity.items():
                 for place, flux in key_fluxes(results, zone, quantity).items():
-                    daily_means = KINDS[quantity].factor * days_by_path[flux.path].measured
+                    daily_means = FLUX_KINDS[quantity].factor * days_by_path[flux.path].measured
                     figure.data.append(_site_line(results, daily_means, zone, place, colour))
     return by_quantity
 
 
-def _site_line(results: Findings, daily_means: pd.Series, zone: str, place: str, colour: str) -> PlotlyTrace:
+def _site_line(
+    results: RunResults, daily_means: pd.Series, zone: str, place: str, colour: str
+) -> PlotlyTrace:
     site = results.site
     name = f"{site_label(site.name, site.is_simulated)}, {zone}: {place}"
     if place == "edge":

@@ -8,9 +8,17 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, Ints, to_seconds, to_times
-from slabwatch.dashboards.plotting import NAMES, Entry, Figure, PlotlyTrace, label, local_times, time_layout
-from slabwatch.findings import Findings
-from slabwatch.sensors.series import since
+from slabwatch.dashboards.plotting import (
+    QUANTITY_NAMES,
+    Figure,
+    ListedFigure,
+    PlotlyTrace,
+    label,
+    local_times,
+    time_layout,
+)
+from slabwatch.run_results import RunResults
+from slabwatch.sensors.series import in_period
 
 MOST_CELLS = 60_000  # of all rows together
 MOST_CELLS_IN_ROW = 800
@@ -34,12 +42,14 @@ class _Cells(NamedTuple):
     number: int  # of cells
 
 
-def figures(results: Findings) -> Iterator[Entry]:
+def figures(results: RunResults) -> Iterator[ListedFigure]:
     if results.span:
-        yield Entry("data", "Gaps and flags", "Gaps and flags", partial(_calendar, results, *results.span))
+        yield ListedFigure(
+            "data", "Gaps and flags", "Gaps and flags", partial(_calendar, results, *results.span)
+        )
 
 
-def _calendar(results: Findings, first: pd.Timestamp, last: pd.Timestamp) -> Figure:
+def _calendar(results: RunResults, first: pd.Timestamp, last: pd.Timestamp) -> Figure:
     sensors = results.sensors
     cells = _cells(first, last, row_count=len(sensors))
     middles_s = cells.first_s + cells.days * DAY_S * (np.arange(cells.number) + 0.5)
@@ -72,9 +82,9 @@ def _cells(first: pd.Timestamp, last: pd.Timestamp, row_count: int) -> _Cells:
     return _Cells(first_s, days, number=int(span_s / (days * DAY_S)) + 1)
 
 
-def _states(results: Findings, point: str, quantity: str, cells: _Cells) -> Ints:
+def _states(results: RunResults, point: str, quantity: str, cells: _Cells) -> Ints:
     """Return the state of each cell in a sensor's row."""
-    rows = since(results.readings.rows(point, quantity), np.datetime64(int(cells.first_s), "s"))
+    rows = in_period(results.readings.rows(point, quantity), np.datetime64(int(cells.first_s), "s"))
     cell_of_row = ((to_seconds(rows.index) - cells.first_s) / (cells.days * DAY_S)).astype(int)
     counts = np.bincount(cell_of_row, minlength=cells.number)
     flagged_counts = np.bincount(cell_of_row[rows.flag != ""], minlength=cells.number)
@@ -91,7 +101,7 @@ def _states(results: Findings, point: str, quantity: str, cells: _Cells) -> Ints
 
 
 def _row_name(point: str, quantity: str) -> str:
-    short_name = "°C" if quantity == "temperature" else NAMES[quantity]
+    short_name = "°C" if quantity == "temperature" else QUANTITY_NAMES[quantity]
     return label(f"{point} {short_name}")
 
 
@@ -118,7 +128,7 @@ def _legend() -> Iterator[PlotlyTrace]:
         }
 
 
-def flag_counts(results: Findings) -> pd.DataFrame:
+def flag_counts(results: RunResults) -> pd.DataFrame:
     """Return how many readings of each sensor have each flag, and the times of the first and the last."""
     table = results.readings.table
     is_flagged = (table.flag != "") & (table.flag != "later")

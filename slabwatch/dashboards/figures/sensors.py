@@ -8,15 +8,15 @@ from itertools import cycle
 import pandas as pd
 
 from slabwatch.analysis.lines import measuring_lines
-from slabwatch.config.instruments import STATES
+from slabwatch.config.instruments import TEMPERATURE_AND_RH
 from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.plotting import (
     AXIS_TITLES,
     MEASURED_COLOUR,
     MODEL_COLOURS,
-    NAMES,
-    Entry,
+    QUANTITY_NAMES,
     Figure,
+    ListedFigure,
     PlotlyTrace,
     axis,
     line,
@@ -24,7 +24,7 @@ from slabwatch.dashboards.plotting import (
     model_lines,
     time_layout,
 )
-from slabwatch.findings import FIRST_COLOURS, Findings
+from slabwatch.run_results import FIRST_COLOURS, RunResults
 from slabwatch.sensors.series import means_by_day
 from slabwatch.tables import runs
 
@@ -45,7 +45,7 @@ class _SensorPlotter:
         modelled_limit: The same for a modelled line.
     """
 
-    results: Findings
+    results: RunResults
     modelled: dict[tuple[str, str, str], pd.DataFrame]
     measured_limit: int | None
     modelled_limit: int | None
@@ -90,23 +90,23 @@ class _SensorPlotter:
         return Figure(traces, time_layout(results.site, AXIS_TITLES[quantity], milestones), " ".join(remarks))
 
 
-def figures(results: Findings, is_thinned: bool) -> Iterator[Entry]:
+def figures(results: RunResults, is_thinned: bool) -> Iterator[ListedFigure]:
     sound_sensors = [sensor for sensor in results.sensors if len(results.readings.sound(*sensor))]
     plotter = _plotter(results, len(sound_sensors), is_thinned)
     for zone in results.site.zones:
         for measuring_line in measuring_lines(results.site, zone):
             pick = line_pick(measuring_line.name)
-            for quantity in STATES:
+            for quantity in TEMPERATURE_AND_RH:
                 points = [point for point in measuring_line.points if (point, quantity) in sound_sensors]
                 if points:
                     draw = partial(plotter.together, points, quantity)
-                    yield Entry("sensors", pick, f"{pick}: {NAMES[quantity]}", draw)
+                    yield ListedFigure("sensors", pick, f"{pick}: {QUANTITY_NAMES[quantity]}", draw)
     for point, measured in sound_sensors:
         draw = partial(plotter.beside_models, point, measured)
-        yield Entry("sensors", point, f"{point}: {NAMES[measured]}", draw)
+        yield ListedFigure("sensors", point, f"{point}: {QUANTITY_NAMES[measured]}", draw)
 
 
-def _plotter(results: Findings, sensor_count: int, is_thinned: bool) -> _SensorPlotter:
+def _plotter(results: RunResults, sensor_count: int, is_thinned: bool) -> _SensorPlotter:
     modelled = {}
     for table in (results.columns.table, results.ground.table):
         for key, rows in runs(table, "point", "quantity", "model").items():
@@ -122,7 +122,7 @@ def _plotter(results: Findings, sensor_count: int, is_thinned: bool) -> _SensorP
     )
 
 
-def readings_across_sites(sites: Iterable[Findings], quantity: str) -> Figure:
+def readings_across_sites(sites: Iterable[RunResults], quantity: str) -> Figure:
     """Draw the daily means of every sensor of one quantity at several sites."""
     traces = []
     colours = cycle(FIRST_COLOURS)

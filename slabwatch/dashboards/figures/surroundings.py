@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from slabwatch.config.site import Site
-from slabwatch.dashboards.plotting import Entry, Figure, line, time_layout
-from slabwatch.findings import Findings
+from slabwatch.dashboards.plotting import Figure, ListedFigure, line, time_layout
+from slabwatch.run_results import RunResults
 
 
 class _ClimateFigure(NamedTuple):
@@ -26,18 +26,22 @@ _CLIMATE_FIGURES = (
 MOST_CLIMATE_POINTS = 8  # in one figure, the highest first
 
 
-def figures(results: Findings) -> Iterator[Entry]:
+def figures(results: RunResults) -> Iterator[ListedFigure]:
     site = results.site
     for zone, rows in results.ground.heat_loss.groupby("zone", observed=True, sort=False):
         daily = rows.set_index("time")
         pick = f"{zone}: modelled loss and frost"
-        yield Entry("heat", pick, f"{zone}: heat loss through the floor", partial(_heat_loss, site, daily))
+        yield ListedFigure(
+            "heat", pick, f"{zone}: heat loss through the floor", partial(_heat_loss, site, daily)
+        )
         if daily.frost_depth.max() > 0:
-            yield Entry("heat", pick, f"{zone}: frost beside the foundation", partial(_frost, site, daily))
+            yield ListedFigure(
+                "heat", pick, f"{zone}: frost beside the foundation", partial(_frost, site, daily)
+            )
     for climate in _CLIMATE_FIGURES:
         weekly = _weekly_means(results.climates.table, climate.column)
         if weekly:
-            yield Entry(
+            yield ListedFigure(
                 "moisture", climate.pick, climate.title, partial(_climate, results, weekly, climate.y_title)
             )
 
@@ -69,7 +73,7 @@ def _frost(site: Site, daily: pd.DataFrame) -> Figure:
     return Figure([line(site, daily.frost_depth, "0 °C", "#2c5aa0")], layout, caption)
 
 
-def _climate(results: Findings, weekly: dict[str, pd.Series], y_title: str) -> Figure:
+def _climate(results: RunResults, weekly: dict[str, pd.Series], y_title: str) -> Figure:
     highest_first = sorted(weekly, key=lambda point: -weekly[point].max())
     traces = []
     for point in highest_first[:MOST_CLIMATE_POINTS]:

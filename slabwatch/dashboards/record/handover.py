@@ -14,7 +14,7 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.board import PublishedVerdict, cell_tone, tone_counts
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
-from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.dashboards.record.signatures import written_record
 from slabwatch.dashboards.record.writing import record_name, signature_lines
 from slabwatch.languages import shown, text
@@ -115,7 +115,7 @@ class Handover:
         users_texts: list[object] = [heading.subtitle, self.site.firm, self.site.job]
         for verdict in self.verdicts:
             users_texts += [verdict["zone"], verdict["reasons"], _evidence(verdict, language)]
-        pdf = Record(language, f"{self._number(language)} · {heading.title}", repr(users_texts))
+        pdf = RecordPdf(language, f"{self._number(language)} · {heading.title}", repr(users_texts))
         letterhead(pdf, self.folder, self.site)
         pdf.para(heading.title, size=16, style="B")
         pdf.para(heading.subtitle, size=10, space_mm=3)
@@ -167,7 +167,7 @@ class Handover:
         return rows
 
 
-def _write_first_lapse(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+def _write_first_lapse(pdf: RecordPdf, verdicts: list[PublishedVerdict]) -> None:
     lapses = []
     for verdict in verdicts:
         if verdict["status"] in MAY_COAT and verdict["lapses"]:
@@ -176,7 +176,7 @@ def _write_first_lapse(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
         pdf.para(pdf.say("lapses", time=datetime.fromisoformat(min(lapses))))
 
 
-def _write_table(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+def _write_table(pdf: RecordPdf, verdicts: list[PublishedVerdict]) -> None:
     pdf.row(_COLUMN_WIDTHS_MM, pdf.say("handover/columns").split("|"), style="B")
     for verdict in verdicts:
         figure, limit = _figure_and_limit(verdict)
@@ -195,7 +195,7 @@ def _write_table(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
         pdf.row(_COLUMN_WIDTHS_MM, cells, under=released_by)
 
 
-def _write_releases(pdf: Record, verdicts: list[PublishedVerdict]) -> None:
+def _write_releases(pdf: RecordPdf, verdicts: list[PublishedVerdict]) -> None:
     """Write what each release rests on, once for all the zones that it covers."""
     zones_by_evidence: dict[str, list[str]] = {}
     for verdict in verdicts:

@@ -5,7 +5,7 @@ from io import BytesIO
 from pathlib import Path
 
 from slabwatch.config.site import Site
-from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.errors import UsageError
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.plans import as_jpeg, read_plan
@@ -14,7 +14,7 @@ LOGO_WIDTH_MM = 45
 LOGO_HEIGHT_MM = 16
 
 
-def letterhead(pdf: Record, folder: SiteFolder, site: Site) -> None:
+def letterhead(pdf: RecordPdf, folder: SiteFolder, site: Site) -> None:
     """Write the firm's logo, name and contact."""
     firm = site.firm
     if firm.logo:
@@ -26,7 +26,7 @@ def letterhead(pdf: Record, folder: SiteFolder, site: Site) -> None:
         pdf.para(firm.name, space_mm=3)
 
 
-def _logo(pdf: Record, path: Path) -> None:
+def _logo(pdf: RecordPdf, path: Path) -> None:
     logo = read_plan(path)
     mm_per_pixel = min(LOGO_WIDTH_MM / logo.width, LOGO_HEIGHT_MM / logo.height)
     left_mm = pdf.l_margin + pdf.c_margin
@@ -34,7 +34,7 @@ def _logo(pdf: Record, path: Path) -> None:
     pdf.ln(2)
 
 
-def job_lines(pdf: Record, site: Site) -> None:
+def job_lines(pdf: RecordPdf, site: Site) -> None:
     """Write the job's customer, address and number, as far as they are given."""
     by_caption = {
         "field/customer": site.job.customer,
@@ -46,7 +46,7 @@ def job_lines(pdf: Record, site: Site) -> None:
         pdf.para(" ".join(sentences), space_mm=3)
 
 
-def conclusion(pdf: Record, site: Site) -> None:
+def conclusion(pdf: RecordPdf, site: Site) -> None:
     """Write the measurer's conclusion with its day, since the readings may have changed after it."""
     if not site.job.conclusion:
         return

@@ -14,10 +14,10 @@ from slabwatch.dashboards.drying_curve import drying_curve
 from slabwatch.dashboards.record.writing import transcript
 from slabwatch.errors import UsageError, isolated
 from slabwatch.files import sha256_of
-from slabwatch.findings import Findings
 from slabwatch.languages.reasons import tone
+from slabwatch.run_results import RunResults
 from slabwatch.store.basis import Basis
-from slabwatch.store.changes import Change, corrections, read_changes
+from slabwatch.store.changes import LoggedChange, corrections, read_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.records import digest_of, register
@@ -25,7 +25,7 @@ from slabwatch.verdict.result import Verdicts
 from slabwatch.verdict.signed_records import readings_id
 
 
-def numbered(folder: SiteFolder, results: Findings) -> Verdicts:
+def numbered(folder: SiteFolder, results: RunResults) -> Verdicts:
     """Return the verdicts with their records' numbers, and note in the ledger what each rests on."""
     bases = _bases(folder, results)
     register(folder, *bases.values())
@@ -37,7 +37,7 @@ def numbered(folder: SiteFolder, results: Findings) -> Verdicts:
     return replace(results.verdicts, zones=verdicts)
 
 
-def _bases(folder: SiteFolder, results: Findings) -> dict[str, Basis]:
+def _bases(folder: SiteFolder, results: RunResults) -> dict[str, Basis]:
     """Return the basis of each described slab's record, by its zone."""
     site = results.site
     changes = read_changes(folder)
@@ -71,7 +71,7 @@ def _bases(folder: SiteFolder, results: Findings) -> dict[str, Basis]:
     return bases
 
 
-def _content(results: Findings, verdict: dict[str, Any], changes: list[Change]) -> object:
+def _content(results: RunResults, verdict: dict[str, Any], changes: list[LoggedChange]) -> object:
     """Return all that a record shows, but for its hour and its files, which are those of its first run."""
     zone = verdict["zone"]
     description = results.site.zones[zone]

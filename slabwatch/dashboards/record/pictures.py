@@ -17,7 +17,7 @@ from slabwatch.dashboards.drying_curve import (
     DryingCurve,
     Points,
 )
-from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.languages import shown
 from slabwatch.store.plans import as_jpeg
 
@@ -43,7 +43,7 @@ class _NamedLine(NamedTuple):
 class _Canvas:
     """Draws on a record in the curve's own units."""
 
-    pdf: Record
+    pdf: RecordPdf
     left_mm: float
     top_mm: float
 
@@ -63,7 +63,7 @@ class _Canvas:
             self.pdf.polygon([self.on_page(x, y) for x, y in outline], style="F")
 
 
-def draw_curve(pdf: Record, curve: DryingCurve) -> None:
+def draw_curve(pdf: RecordPdf, curve: DryingCurve) -> None:
     if pdf.will_page_break(HEIGHT * MM_PER_UNIT + 10):
         pdf.add_page()
     pdf.heading("curve")
@@ -101,7 +101,7 @@ def _draw_axes(canvas: _Canvas, curve: DryingCurve) -> None:
     canvas.text(8, TOP - 8, canvas.pdf.say("rh"))
 
 
-def _named_lines(pdf: Record, curve: DryingCurve) -> list[_NamedLine]:
+def _named_lines(pdf: RecordPdf, curve: DryingCurve) -> list[_NamedLine]:
     """Return the limits, the target, the probes and the forecast, in the legend's order."""
     lines = []
     for limit, y, colour in curve.limits:
@@ -139,7 +139,7 @@ def _draw_spots(canvas: _Canvas, spots: Points, name: str, row: int, is_filled: 
     canvas.text(LEGEND_TEXT_X, key_y + 3, name)
 
 
-def draw_plan(pdf: Record, plan: Image.Image, pins: Mapping[str, tuple[float, float]]) -> None:
+def draw_plan(pdf: RecordPdf, plan: Image.Image, pins: Mapping[str, tuple[float, float]]) -> None:
     """Draw a floor plan with a numbered pin at each place, and list the places under it.
 
     Args:

@@ -6,11 +6,11 @@ from datetime import date, datetime
 from typing import Any
 
 from slabwatch.config.site import Site
-from slabwatch.dashboards.record.sheet import Record
-from slabwatch.findings import Findings
+from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import named, shown
 from slabwatch.languages.us_units import US
+from slabwatch.run_results import RunResults
 from slabwatch.sensors.flags import Flag
 from slabwatch.spot_fields import in_shown_order
 
@@ -33,13 +33,13 @@ class _TableRow:
     counts: bool = False
 
 
-def list_readings(pdf: Record, findings: Findings, verdict: Mapping[str, Any]) -> None:
+def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any]) -> None:
     """List the readings that the verdict weighs, and then the zone's other spot readings."""
-    site = findings.site
+    site = results.site
     spots = {}
-    for spot in findings.readings.spots_in(verdict["zone"]):
+    for spot in results.readings.spots_in(verdict["zone"]):
         if spot.zone and spot.flag != Flag.LATER:
-            spots[spot.row_id(site.zone_info)] = spot
+            spots[spot.row_id(site.time_zone)] = spot
 
     pdf.heading("record/readings")
     pdf.row(_WIDTHS_MM, pdf.say("record/columns").split("|"), "B")
@@ -50,7 +50,7 @@ def list_readings(pdf: Record, findings: Findings, verdict: Mapping[str, Any]) -
             row = replace(row, depth_mm=spot.depth_mm)  # as it was typed
             how_taken = _how_spot_was_taken(pdf, site, spot)
         else:
-            how_taken = _how_probe_was_read(pdf, findings, reading["place"])
+            how_taken = _how_probe_was_read(pdf, results, reading["place"])
         pdf.row(_WIDTHS_MM, _cells(pdf, row), under=how_taken)
 
     weighed_ids = {reading["row"] for reading in verdict["readings"]}
@@ -97,7 +97,7 @@ def _unweighed_row(spot: SpotReading) -> _TableRow:
     )
 
 
-def _cells(pdf: Record, row: _TableRow) -> list[str]:
+def _cells(pdf: RecordPdf, row: _TableRow) -> list[str]:
     language = pdf.language
     figure = shown(row.figure, language, ".1f")
     correction = "–"
@@ -122,7 +122,7 @@ def _cells(pdf: Record, row: _TableRow) -> list[str]:
     ]
 
 
-def _how_spot_was_taken(pdf: Record, site: Site, spot: SpotReading) -> str:
+def _how_spot_was_taken(pdf: RecordPdf, site: Site, spot: SpotReading) -> str:
     """Return the small print under a spot reading's row, with the remark of each field that has one."""
     sentence = pdf.say(
         f"record/{spot.method}",
@@ -161,23 +161,23 @@ def _calibration_day(spot: SpotReading) -> date | str | None:
         return spot.calibration_date or None
 
 
-def _how_probe_was_read(pdf: Record, findings: Findings, name: str) -> str:
+def _how_probe_was_read(pdf: RecordPdf, results: RunResults, name: str) -> str:
     """Return the small print under a probe's row."""
-    point = findings.site.points[name]
+    point = results.site.points[name]
     instrument = " ".join(filter(None, (point.instrument, point.serial)))
     if not instrument:
         instrument = " ".join(filter(None, (point.source, point.device)))
-    times = findings.readings.rows(name, "rh").index
+    times = results.readings.rows(name, "rh").index
     last_read = None
     if len(times):
-        last_read = findings.site.local(times[-1])
-    calibrated = _probe_calibration(pdf, findings, name)
+        last_read = results.site.local(times[-1])
+    calibrated = _probe_calibration(pdf, results, name)
     return pdf.say("record/probe", read=last_read, instrument=instrument, calibrated=calibrated)
 
 
-def _probe_calibration(pdf: Record, findings: Findings, name: str) -> str:
+def _probe_calibration(pdf: RecordPdf, results: RunResults, name: str) -> str:
     """Return the day of a probe's calibration in force, or "yes" for an undated one, or "no"."""
-    site = findings.site
+    site = results.site
     has_undated = False
     begun_by_start = {}
     for calibration in site.calibrations:
@@ -185,7 +185,7 @@ def _probe_calibration(pdf: Record, findings: Findings, name: str) -> str:
             continue
         if not calibration.start:
             has_undated = True
-        elif calibration.start <= findings.readings.as_of:
+        elif calibration.start <= results.readings.as_of:
             begun_by_start[calibration.start] = calibration
     if not begun_by_start:
         return pdf.say("yes" if has_undated else "no")

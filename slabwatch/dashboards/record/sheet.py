@@ -25,7 +25,7 @@ def _fits_built_in_font(letters: str) -> bool:
     return True
 
 
-class Record(FPDF):
+class RecordPdf(FPDF):
     """The pages of a record, while they are being written.
 
     Args:
@@ -148,7 +148,7 @@ class Record(FPDF):
         self.cell(0, 4, self.printable(f"{self.footnote} · {self.pages_before + self.page_no()}"))
 
 
-class Transcript(Record):
+class Transcript(RecordPdf):
     """A stand-in for a record, which notes each paragraph and row in `lines` instead of setting it."""
 
     def __init__(self, language: str) -> None:

@@ -11,12 +11,12 @@ from pypdf import PdfReader, PdfWriter
 from pypdf.errors import PdfReadError
 
 from slabwatch.config.site import Site
-from slabwatch.dashboards.record.sheet import Record
+from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.errors import SlabwatchError
 from slabwatch.ingest.intake import described_as
 from slabwatch.languages import named, shown, text
 from slabwatch.languages.reasons import Refusal
-from slabwatch.store.changes import SIGNATURES, Change, log_changes, signatures
+from slabwatch.store.changes import SIGNATURES, LoggedChange, log_changes, signatures
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
 from slabwatch.store.records import basis_entries, document_key, keep_document, kept_document, look_up
@@ -47,7 +47,7 @@ def sign(
     earlier = _signatures_of(folder, number)
     if any(signature.new == signer for signature in earlier):
         return
-    new_signature = Change(who, SIGNATURES, [number], None, signer)
+    new_signature = LoggedChange(who, SIGNATURES, [number], None, signer)
     all_signatures = [*earlier, new_signature]
     documents = {}
     for language in site.languages:
@@ -110,7 +110,7 @@ def signed_record(folder: SiteFolder, number: str, language: str, count: int | N
     return content
 
 
-def _signatures_of(folder: SiteFolder, number: str) -> list[Change]:
+def _signatures_of(folder: SiteFolder, number: str) -> list[LoggedChange]:
     return [signature for signature in signatures(folder) if signature.key == [number]]
 
 
@@ -125,13 +125,15 @@ def _number_of(pdf: bytes) -> str:
     return ""
 
 
-def _with_signatures(unsigned: bytes, site: Site, record_signatures: list[Change], language: str) -> bytes:
+def _with_signatures(
+    unsigned: bytes, site: Site, record_signatures: list[LoggedChange], language: str
+) -> bytes:
     """Return a record with a last page that lists its signatures."""
     number = record_signatures[0].key[0]
     footnote = text("record/number", language, number=number)
     if site.is_simulated:
         footnote += f" · {text('simulated', language)}"
-    pdf = Record(language, footnote, users_text=repr(record_signatures))
+    pdf = RecordPdf(language, footnote, users_text=repr(record_signatures))
     writer = PdfWriter(clone_from=BytesIO(unsigned))
     pdf.pages_before = len(writer.pages)
     pdf.para(pdf.say("record/signatures"), size=16, style="B", space_mm=3)

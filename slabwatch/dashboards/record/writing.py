@@ -8,7 +8,7 @@ from pathlib import Path
 from PIL import Image
 
 from slabwatch import __version__
-from slabwatch.config.instruments import STATES, Calibration
+from slabwatch.config.instruments import TEMPERATURE_AND_RH, Calibration
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import PublishedVerdict
 from slabwatch.dashboards.drying_curve import DryingCurve
@@ -17,17 +17,17 @@ from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
 from slabwatch.dashboards.record.pictures import draw_curve, draw_plan
 from slabwatch.dashboards.record.readings_table import list_readings
-from slabwatch.dashboards.record.sheet import Record, Transcript
+from slabwatch.dashboards.record.sheet import RecordPdf, Transcript
 from slabwatch.dashboards.record.signatures import ROLES
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes
-from slabwatch.findings import Findings
 from slabwatch.languages import named, shown, text, words
 from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import MAY_COAT, forecast_sentence, headline
-from slabwatch.sensors.series import since
+from slabwatch.run_results import RunResults
+from slabwatch.sensors.series import in_period
 from slabwatch.store.basis import Basis
-from slabwatch.store.changes import Change
+from slabwatch.store.changes import LoggedChange
 from slabwatch.store.folder import DESCRIPTION, SPOTS_SOURCE, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles
 from slabwatch.store.plans import read_plan
@@ -55,10 +55,10 @@ def record_name(number: int, zone: str) -> str:
 def write_record(
     path: Path,
     folder: SiteFolder,
-    results: Findings,
+    results: RunResults,
     verdict: PublishedVerdict,
     curve: DryingCurve | None,
-    corrections: list[Change],
+    corrections: list[LoggedChange],
     language: str,
 ) -> None:
     """Write the record of a zone whose verdict has been numbered.
@@ -83,7 +83,7 @@ def write_record(
     labels = _labels(site, verdict, language)
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){labels}"
 
-    pdf = Record(language, footnote, _users_text(results, verdict, corrections))
+    pdf = RecordPdf(language, footnote, _users_text(results, verdict, corrections))
     pdf.set_creation_date(first_made.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
     pdf.set_subject(verdict["record"])
@@ -101,7 +101,9 @@ def write_record(
     write_bytes(path, pdf.finished())
 
 
-def transcript(results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> list[object]:
+def transcript(
+    results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
+) -> list[object]:
     """Return the words and figures of a record, without its number, its hour, its pictures and its files."""
     site = results.site
     pdf = Transcript(site.languages[0])
@@ -112,7 +114,7 @@ def transcript(results: Findings, verdict: PublishedVerdict, corrections: list[C
     return [*heading, *pdf.lines]
 
 
-def _users_text(results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> str:
+def _users_text(results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]) -> str:
     """Return all that users have typed and that a zone's record may print, so that its font can be chosen."""
     site = results.site
     zone = verdict["zone"]
@@ -134,7 +136,9 @@ def _labels(site: Site, verdict: PublishedVerdict, language: str) -> str:
     return labels
 
 
-def _write_body(pdf: Record, results: Findings, verdict: PublishedVerdict, corrections: list[Change]) -> None:
+def _write_body(
+    pdf: RecordPdf, results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
+) -> None:
     """Write the job, the verdict, the slab and the readings."""
     site = results.site
     job_lines(pdf, site)
@@ -158,7 +162,7 @@ def _write_body(pdf: Record, results: Findings, verdict: PublishedVerdict, corre
             pdf.para(f"{when}, {who}: {what}", size=8)
 
 
-def _write_verdict(pdf: Record, verdict: PublishedVerdict) -> None:
+def _write_verdict(pdf: RecordPdf, verdict: PublishedVerdict) -> None:
     language = pdf.language
     pdf.para(headline(verdict, language), size=13, style="B")
     if verdict["forecast"]:
@@ -179,7 +183,9 @@ def _write_verdict(pdf: Record, verdict: PublishedVerdict) -> None:
         pdf.para(_confirmation(pdf, verdict, advice_to_confirm), style="B")
 
 
-def _confirmation(pdf: Record, verdict: PublishedVerdict, advice_to_confirm: list[PublishedVerdict]) -> str:
+def _confirmation(
+    pdf: RecordPdf, verdict: PublishedVerdict, advice_to_confirm: list[PublishedVerdict]
+) -> str:
     """Say whether spot readings confirm the verdict. If it rests on probes, also say how to confirm it."""
     if verdict["confirmed"]:
         return pdf.say("record/confirmed")
@@ -192,7 +198,7 @@ def _confirmation(pdf: Record, verdict: PublishedVerdict, advice_to_confirm: lis
     return f"{unconfirmed} {pdf.say('record/when', where=verdict['where'] or None)}"
 
 
-def _write_slab(pdf: Record, results: Findings, verdict: PublishedVerdict) -> None:
+def _write_slab(pdf: RecordPdf, results: RunResults, verdict: PublishedVerdict) -> None:
     """Write one paragraph on the floor: its layers, its history, its room and its area."""
     site = results.site
     zone = verdict["zone"]
@@ -207,8 +213,8 @@ def _write_slab(pdf: Record, results: Findings, verdict: PublishedVerdict) -> No
         sentences.append(pdf.say("record/covering", name=named("covering", description.covering.name)))
 
     start = results.readings.as_of - ROOM_MEAN_SPAN
-    room_temperature = since(results.readings.sound(site.above(zone), "temperature"), start)
-    room_rh = since(results.readings.sound(site.above(zone), "rh"), start)
+    room_temperature = in_period(results.readings.sound(site.above(zone), "temperature"), start)
+    room_rh = in_period(results.readings.sound(site.above(zone), "rh"), start)
     if len(room_temperature) and len(room_rh):
         room = words("forecast/room", temperature=room_temperature.mean(), rh=room_rh.mean())
         sentences.append(pdf.say("record/room", room=room))
@@ -223,7 +229,7 @@ def _write_slab(pdf: Record, results: Findings, verdict: PublishedVerdict) -> No
     pdf.para(" ".join(sentences))
 
 
-def _history(pdf: Record, site: Site, zone: str, as_of: datetime) -> list[str]:
+def _history(pdf: RecordPdf, site: Site, zone: str, as_of: datetime) -> list[str]:
     """Return a sentence each on the casting, the start of the heating and the wettings so far."""
     description = site.zones[zone]
     sentences = []
@@ -238,7 +244,7 @@ def _history(pdf: Record, site: Site, zone: str, as_of: datetime) -> list[str]:
     return sentences
 
 
-def _write_plan(pdf: Record, folder: SiteFolder, results: Findings, zone: str) -> None:
+def _write_plan(pdf: RecordPdf, folder: SiteFolder, results: RunResults, zone: str) -> None:
     description = results.site.zones[zone]
     if not description.plan:
         return
@@ -265,19 +271,19 @@ def _points_of_record(site: Site, zone: str) -> list[str]:
     return [name for name in (*slab_points(site, zone), site.above(zone)) if name]
 
 
-def _write_calibrations(pdf: Record, site: Site, zone: str) -> None:
+def _write_calibrations(pdf: RecordPdf, site: Site, zone: str) -> None:
     """List the calibrations of the zone's sensors: those of RH first, and the last entered first."""
     points = _points_of_record(site, zone)
     lines = []
     for calibration in reversed(site.calibrations):
-        if calibration.point in points and calibration.quantity in STATES:
+        if calibration.point in points and calibration.quantity in TEMPERATURE_AND_RH:
             lines.append(_calibration_line(pdf, site, calibration))
     lines.sort(key=lambda line: " RH" not in line)
     pdf.heading("record/calibrations")
     pdf.listing(lines, MAX_CALIBRATIONS, size=8)
 
 
-def _calibration_line(pdf: Record, site: Site, calibration: Calibration) -> str:
+def _calibration_line(pdf: RecordPdf, site: Site, calibration: Calibration) -> str:
     quantity = "RH" if calibration.quantity == "rh" else "°C"
     line = f"{calibration.point} {quantity}"
     if calibration.start:
@@ -290,7 +296,7 @@ def _calibration_line(pdf: Record, site: Site, calibration: Calibration) -> str:
     return line
 
 
-def _write_rules(pdf: Record, site: Site, verdict: PublishedVerdict) -> None:
+def _write_rules(pdf: RecordPdf, site: Site, verdict: PublishedVerdict) -> None:
     zone = verdict["zone"]
     pdf.heading("record/rules")
     limits = pdf.say("record/limits", limits=verdict["limits"] or None)
@@ -303,7 +309,7 @@ def _write_rules(pdf: Record, site: Site, verdict: PublishedVerdict) -> None:
         pdf.para(pdf.say("record/sampling"), size=8)
 
 
-def _write_files(pdf: Record, results: Findings, basis: Basis, kept_files: list[KeptFile]) -> None:
+def _write_files(pdf: RecordPdf, results: RunResults, basis: Basis, kept_files: list[KeptFile]) -> None:
     """List the zone's files as they were when its number was first given, with the newest first."""
     site = results.site
     sources = [SPOTS_SOURCE]
@@ -319,7 +325,7 @@ def _write_files(pdf: Record, results: Findings, basis: Basis, kept_files: list[
     pdf.listing([f"{sha256} {name}" for name, sha256 in hashes.items()], MAX_FILES, size=7.5)
 
 
-def signature_lines(pdf: Record) -> None:
+def signature_lines(pdf: RecordPdf) -> None:
     """Draw the lines on which a printed record is signed by hand."""
     if pdf.will_page_break(14 * len(ROLES) + 10):
         pdf.add_page()

@@ -61,19 +61,19 @@ class Target:
         depth_m: Its depth, from the top of the described layers.
         rh: What it must come down to, which is the limit less the margin that the verdict adds.
         track: The name of the track at its place and depth, if there is one.
-        doubt: The standard deviation of a reading that is yet to be taken, in points. It is 0 for a probe.
+        sd_rh: The standard deviation of a reading that is yet to be taken, in points. It is 0 for a probe.
         offset_rh: The points by which the place will be wetter than the 1D model, as between heating pipes.
     """
 
     depth_m: float
     rh: float
     track: str | None = None
-    doubt: float = 0.0
+    sd_rh: float = 0.0
     offset_rh: float = 0.0
 
     @property
     def is_probe(self) -> bool:
-        return not self.doubt
+        return not self.sd_rh
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Ensemble:
             celsius[number] = course.celsius
             for column, target in enumerate(targets):
                 offset_rh = target.offset_rh + member.offsets_rh.get(target.track or "", 0.0)
-                sd_rh = probe_sd_rh if target.is_probe else target.doubt
+                sd_rh = probe_sd_rh if target.is_probe else target.sd_rh
                 rh[number, :, column] = course.rh[:, column] + offset_rh + perturbation.higher_reading * sd_rh
         return Coming(times_s, rh, celsius)
 

@@ -27,7 +27,7 @@ PRECAST_RH = 88.0
 
 
 @dataclass(frozen=True)
-class Wetting:
+class PastWetting:
     """A spill, a leak or a new screed in a place's past. The rows number the times of its history.
 
     Attributes:
@@ -93,7 +93,7 @@ class History:
     room_spread: RoomSpread | None
     has_room_below: bool
     tracks: Sequence[Track] = ()
-    wettings: Sequence[Wetting] = ()
+    wettings: Sequence[PastWetting] = ()
 
     @property
     def end_s(self) -> float:

@@ -23,7 +23,7 @@ from slabwatch.forecast.fit.parameters import RH_AT_CASTING, SURFACE_RESISTANCE
 from slabwatch.models.fitting import Parameter, Values, values_at
 from slabwatch.models.gauss_newton import Gaussian
 from slabwatch.models.materials.concrete import REFERENCE_RATIO, of_mix
-from slabwatch.models.materials.layers import Finding, Material
+from slabwatch.models.materials.layers import LearnedProperty, Material
 from slabwatch.models.materials.properties import CURVE_RH, with_values
 from slabwatch.models.normal_drying import normal_drying_days
 
@@ -206,7 +206,7 @@ class MixUnknowns:
             prior = _conditioned(prior, self._weights(finding), finding.value, finding.spread)
         return prior
 
-    def _weights(self, finding: Finding) -> Floats:
+    def _weights(self, finding: LearnedProperty) -> Floats:
         """Return the weight of each of the concrete's properties in a finding's sum."""
         by_name = dict(finding.weights)
         return np.array([by_name.get(name, 0.0) for name in self.names[: self.property_count]])
@@ -227,7 +227,7 @@ class MixUnknowns:
         _, log_determinant = np.linalg.slogdet(covariance)
         return float(-(surprise @ np.linalg.solve(covariance, surprise) + log_determinant) / 2)
 
-    def findings(self, prior: Gaussian, posterior: Gaussian) -> tuple[Finding, ...]:
+    def findings(self, prior: Gaussian, posterior: Gaussian) -> tuple[LearnedProperty, ...]:
         """Return the few weighted sums of the concrete's properties that the readings tell most of.
 
         The next job applies the prior again, so it is divided out: the readings' own precision is the
@@ -247,7 +247,7 @@ class MixUnknowns:
             notable = tuple((name, weight) for name, weight in named_weights if abs(weight) > LEAST_WEIGHT)
             value = float(np.clip(weights @ information / precision, -MAX_FINDING_VALUE, MAX_FINDING_VALUE))
             spread = float(np.sqrt(1 / precision + NEXT_JOB_SD**2))
-            findings.append(Finding(notable, round(value, 2), round(spread, 2)))
+            findings.append(LearnedProperty(notable, round(value, 2), round(spread, 2)))
         return tuple(findings)
 
 

@@ -57,7 +57,7 @@ def _solve_both_models(setup: LineSetup, history: History, future: Future) -> Ar
         The fields of `Midway`, and `pipe_effect_rh`: the points by which the 2D model is over the 1D one at
         each track, by past time and track.
     """
-    heating = setup.keys.heating
+    heating = setup.zone_description.heating
     assert heating is not None
     values = fit_pooled([history], pours=[0]).fits[0].likelier.values()
 

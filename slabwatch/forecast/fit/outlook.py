@@ -11,11 +11,11 @@ from slabwatch.analysis.sides import Side
 from slabwatch.analysis.unheated_air import UnheatedAir
 from slabwatch.arrays import DAY_S, to_seconds
 from slabwatch.forecast.climate import Room
-from slabwatch.forecast.future import Future, Period
+from slabwatch.forecast.future import Future, PlannedPeriod
 from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.forecast.measured_room import LEVEL_DAYS, learn_room
 from slabwatch.models.transport.solver import Boundary
-from slabwatch.sensors.series import mean_of_last, since
+from slabwatch.sensors.series import in_period, mean_of_last
 
 LEVEL_PERIOD = timedelta(days=LEVEL_DAYS)  # whose mean is the present level of a measured side
 # A heated slab is taken to stay as in its last days. Ours: its thermostat may have been moved before those.
@@ -37,15 +37,15 @@ def future_of(slab: DryingSlab, setup: LineSetup) -> Future:
         has_room_below=setup.has_room_below,
         air_below=_air_below(slab, setup),
     )
-    heating = setup.keys.heating
+    heating = setup.zone_description.heating
     if not heating:
         return future
 
     heating_celsius = heating.temperature
-    heated_slab_celsius = since(setup.slab_temperature, (heating.started or slab.as_of) + WARM_UP)
+    heated_slab_celsius = in_period(setup.slab_temperature, (heating.started or slab.as_of) + WARM_UP)
     if len(heated_slab_celsius) and not heating.stopped:
         heating_celsius = mean_of_last(heated_slab_celsius, HEATING_LEVEL_PERIOD)
-    period = Period(_seconds_or_never(heating.started), _seconds_or_never(heating.stopped))
+    period = PlannedPeriod(_seconds_or_never(heating.started), _seconds_or_never(heating.stopped))
     return replace(future, heating=period, heating_celsius=heating_celsius)
 
 
@@ -66,7 +66,7 @@ def _room(slab: DryingSlab, setup: LineSetup, known_s: float) -> Room:
         outdoors=slab.outdoors if follows_weather else [],
         usual_year=slab.usual_year,
         changed_s=changes_s[changes_s < known_s].max(initial=-np.inf),
-        service_celsius=setup.keys.service_temperature,
+        service_celsius=setup.zone_description.service_temperature,
         is_conditioned=slab.is_air_conditioned,
     )
 

@@ -102,7 +102,7 @@ def history_of(
 def _start_s(setup: LineSetup) -> float:
     """Return the time of the casting, or the start of the line's record if that is earlier."""
     record_start_s, _ = setup.span_s
-    return min(record_start_s, float(to_seconds(setup.keys.cast)))
+    return min(record_start_s, float(to_seconds(setup.zone_description.cast)))
 
 
 def _steps_s(setup: LineSetup, probes: list[str], spots: list[SpotReading], until_s: float | None) -> Floats:
@@ -161,7 +161,7 @@ def with_likely_cast(
     else:
         age_days = _days_to_dry(setup, future, as_of, first)
         cast = first.time - timedelta(days=min(age_days, OLDEST_DAYS))
-    return replace(setup, keys=setup.keys.model_copy(update={"cast": cast}))
+    return replace(setup, zone_description=setup.zone_description.model_copy(update={"cast": cast}))
 
 
 def _first_deep_reading(

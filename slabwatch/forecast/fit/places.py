@@ -26,7 +26,7 @@ PIPE_MODEL_SD_RH = 1.5  # of what the pipe model adds for the slab midway. Ours:
 
 
 @dataclass(frozen=True)
-class Place:
+class FittedPlace:
     """A measuring line with its probes, or else the slab that a zone's spot readings tell of.
 
     Attributes:
@@ -94,16 +94,16 @@ class Place:
     def _new_hole(self, depth_m: float, passing_rh: float) -> Target:
         sd_rh = COMING_READING_SD_SHARE * max(self.spot_uncertainty_rh, LEAST_UNCERTAINTY_RH)
         if self.midway is None:
-            return Target(depth_m, passing_rh, doubt=sd_rh)
+            return Target(depth_m, passing_rh, sd_rh=sd_rh)
         return Target(
             depth_m,
             passing_rh,
-            doubt=float(np.hypot(sd_rh, PIPE_MODEL_SD_RH)),
+            sd_rh=float(np.hypot(sd_rh, PIPE_MODEL_SD_RH)),
             offset_rh=self.midway.over_1d_model_rh(depth_m, passing_rh),
         )
 
 
-def places_of(slab: DryingSlab) -> list[Place]:
+def places_of(slab: DryingSlab) -> list[FittedPlace]:
     """Return a place for each of a slab's lines. The first, which is the wettest, has the spot readings."""
     wettest, *other_lines = slab.lines
     places = [_place(slab, wettest, slab.spots)]
@@ -111,10 +111,10 @@ def places_of(slab: DryingSlab) -> list[Place]:
     return places
 
 
-def _place(slab: DryingSlab, setup: LineSetup, spots: list[SpotReading]) -> Place:
+def _place(slab: DryingSlab, setup: LineSetup, spots: list[SpotReading]) -> FittedPlace:
     future = future_of(slab, setup)
     probes_on_line = [name for name in slab.uncertainties_rh if (name, "rh") in setup.probes]
-    if not setup.keys.cast:
+    if not setup.zone_description.cast:
         setup = with_likely_cast(setup, future, slab.as_of, probes_on_line, spots)
     history = history_of(slab, setup, probes_on_line, spots)
     probes = [track.name for track in history.probe_tracks]
@@ -131,7 +131,7 @@ def _place(slab: DryingSlab, setup: LineSetup, spots: list[SpotReading]) -> Plac
         if not slab.is_coated:
             history = history_to_fit
 
-    return Place(
+    return FittedPlace(
         setup=setup,
         history=history,
         history_to_fit=history_to_fit,
@@ -161,7 +161,7 @@ def _earlier_stretch(
 
 
 def _is_near_warm_pipe(slab: DryingSlab, setup: LineSetup) -> bool:
-    heating = setup.keys.heating
+    heating = setup.zone_description.heating
     if not (heating and heating.started and setup.heating_depth_m):
         return False
     return slab.rules.near_pipe(setup.line.pipe_distance_mm)

@@ -30,7 +30,7 @@ from slabwatch.forecast.fit.parameters import (
 from slabwatch.forecast.fit.tracks import Track
 from slabwatch.models.fitting import Posterior
 from slabwatch.models.gauss_newton import CallMaker, Gaussian, Problem, fit_together, in_turn, log_evidence
-from slabwatch.models.materials.layers import Finding
+from slabwatch.models.materials.layers import LearnedProperty
 from slabwatch.store.cache import Arrays, cached
 
 
@@ -82,7 +82,7 @@ class Pooled(NamedTuple):
 
     histories: list[History]  # in which a track that the model follows badly weighs less
     fits: list[PlaceFit]
-    findings: tuple[Finding, ...]  # what the next job can learn of the mix
+    findings: tuple[LearnedProperty, ...]  # what the next job can learn of the mix
 
 
 class _Unknown(NamedTuple):
@@ -195,7 +195,7 @@ def _fit_kind(
     if earlier:
         start = earlier.shared.mean
         for problem, solved in zip(problems, earlier.problems, strict=True):
-            problem.own = solved.own
+            problem.local = solved.local
     posteriors, shared = fit_together(problems, prior, start, make=make)
     log_weight = np.log(mix.chance_of(kind)) + log_evidence(problems, prior, shared)
     return _KindFit(problems, posteriors, shared, log_weight)

@@ -12,7 +12,7 @@ import numpy as np
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.config.events import Event
 from slabwatch.forecast.fit.floor import screed_of
-from slabwatch.forecast.fit.history import History, Wetting
+from slabwatch.forecast.fit.history import History, PastWetting
 from slabwatch.forecast.fit.tracks import PROBE_NOISE_RH, Track
 from slabwatch.models.fitting import prior_only
 from slabwatch.store.cache import Arrays, cached
@@ -54,7 +54,7 @@ def with_wettings(history: History, events: Sequence[Event]) -> History:
     return replace(history, wettings=wettings, tracks=tracks)
 
 
-def _caused_by(event: Event, wettings: Sequence[Wetting], times_s: Floats) -> Wetting:
+def _caused_by(event: Event, wettings: Sequence[PastWetting], times_s: Floats) -> PastWetting:
     """Return the first of the known wettings that an event explains, or else a new one at its time."""
     event_s = to_seconds(event.date)
     for wetting in wettings:
@@ -62,10 +62,10 @@ def _caused_by(event: Event, wettings: Sequence[Wetting], times_s: Floats) -> We
             return wetting
     row = int(times_s.searchsorted(event_s))
     reach_m = SPILL_REACH_M if event.kind == "water" else 0.0
-    return Wetting(began_row=row, peaked_row=row, ended_row=row, reach_m=reach_m)
+    return PastWetting(began_row=row, peaked_row=row, ended_row=row, reach_m=reach_m)
 
 
-def _seen_by_probes(history: History) -> list[Wetting]:
+def _seen_by_probes(history: History) -> list[PastWetting]:
     if not history.probe_tracks:
         return []
     modelled = _before_any_fit(history)
@@ -105,9 +105,9 @@ def _rises(probe: Track, modelled_rh: Floats, modelled_celsius: Floats) -> Itera
         step += 1
 
 
-def _merged(rises: list[_Rise]) -> list[Wetting]:
+def _merged(rises: list[_Rise]) -> list[PastWetting]:
     """Join rises that overlap, since probes at different depths feel one wetting at different times."""
-    wettings: list[Wetting] = []
+    wettings: list[PastWetting] = []
     for foot, peak in sorted(rises):
         if wettings and foot <= wettings[-1].ended_row:
             last = wettings[-1]
@@ -115,11 +115,13 @@ def _merged(rises: list[_Rise]) -> list[Wetting]:
                 last, peaked_row=min(last.peaked_row, peak), ended_row=max(last.ended_row, peak)
             )
         else:
-            wettings.append(Wetting(began_row=foot, peaked_row=peak, ended_row=peak, reach_m=SEEN_REACH_M))
+            wettings.append(
+                PastWetting(began_row=foot, peaked_row=peak, ended_row=peak, reach_m=SEEN_REACH_M)
+            )
     return wettings
 
 
-def _without_rises(track: Track, wettings: Sequence[Wetting]) -> Track:
+def _without_rises(track: Track, wettings: Sequence[PastWetting]) -> Track:
     """Return a track without a probe's readings from inside the wettings. Its last reading always stays."""
     if track.is_spot:
         return track

@@ -17,7 +17,7 @@ import pandas as pd
 
 from slabwatch.arrays import Times
 from slabwatch.config.faults import with_full_stop
-from slabwatch.config.instruments import STATES, Source
+from slabwatch.config.instruments import TEMPERATURE_AND_RH, Source
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.options import ReadOptions
@@ -189,8 +189,8 @@ def _holes(folder: SiteFolder, site: Site, source: str, kept: KeptFiles, span: T
     points = [point for point in site.points.values() if point.source == source]
     holes: Holes = {}
     with connect(folder) as db:
-        for quantity in STATES:
-            if any(point.finds_columns or quantity in point.named for point in points):
+        for quantity in TEMPERATURE_AND_RH:
+            if any(point.finds_columns or quantity in point.named_quantities for point in points):
                 holes[quantity] = holes_in(raw.times_of(db, source, quantity), asked, span)
     return holes
 
@@ -207,7 +207,7 @@ def _times_in(reply: bytes) -> ReplyTimes:
         channels = read_file(path, ReadOptions()).channels
     times: ReplyTimes = {}
     for channel in channels:
-        if channel.quantity in STATES:
+        if channel.quantity in TEMPERATURE_AND_RH:
             times[channel.quantity] = channel.times[~np.isnan(channel.values)]
     return times
 

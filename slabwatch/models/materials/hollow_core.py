@@ -11,7 +11,7 @@ from slabwatch.models.materials.layers import Material
 
 Size = Literal["O20", "O27", "O32", "O37", "O40", "O50"]
 # The report's figures.
-CONCRETE = 2.0  # its conductivity in W/(m K)
+CONCRETE_CONDUCTIVITY = 2.0  # its conductivity in W/(m K)
 DENSITY = 2500.0  # kg/m³
 SPECIFIC_HEAT = 1000.0  # J/(kg K)
 VOID_RESISTANCE = 0.2  # m² K/W, across a void
@@ -72,8 +72,8 @@ def bounds_resistance(shape: Shape) -> float:
     """Return the mean of ISO 6946's two bounds, for rectangular voids of the true height and area."""
     void_width_share = shape.void_share * shape.height_m / shape.void_height_m
     web_width_share = 1 - void_width_share
-    faces = 2 * SURFACE + (shape.height_m - shape.void_height_m) / CONCRETE
-    web = shape.void_height_m / CONCRETE
+    faces = 2 * SURFACE + (shape.height_m - shape.void_height_m) / CONCRETE_CONDUCTIVITY
+    web = shape.void_height_m / CONCRETE_CONDUCTIVITY
     # In the upper bound no heat flows sideways, and in the lower it does so freely.
     upper = 1 / (void_width_share / (faces + VOID_RESISTANCE) + web_width_share / (faces + web))
     lower = faces + 1 / (void_width_share / VOID_RESISTANCE + web_width_share / web)
@@ -92,7 +92,7 @@ def section_resistance(shape: Shape) -> float:
         *_half_void(shape.void_height_m, area_m2=shape.void_share * height_m * pitch_m),
     ]
     materials = {
-        "concrete": Material("concrete", CONCRETE),
+        "concrete": Material("concrete", CONCRETE_CONDUCTIVITY),
         "void": Material("void", shape.void_height_m / VOID_RESISTANCE),
     }
     surfaces = dict.fromkeys(("above", "below"), Surface(SURFACE, SURFACE))
@@ -119,7 +119,7 @@ def _half_void(height_m: float, area_m2: float) -> list[Box]:
 def core(shape: Shape) -> Core:
     """Return the middle layer that gives a slab its mass. Its λ is the report's regression, 3.83·h + 0.22."""
     thickness_m = shape.height_m - 2 * FACE_M
-    resistance_by_en_1168 = en_1168_resistance(shape.height_m) - 2 * FACE_M / CONCRETE
+    resistance_by_en_1168 = en_1168_resistance(shape.height_m) - 2 * FACE_M / CONCRETE_CONDUCTIVITY
     return Core(
         thickness_m=thickness_m,
         density_kg_m3=(shape.mass_kg_m2 - 2 * FACE_M * DENSITY) / thickness_m,
@@ -139,7 +139,7 @@ def hollow_core(size: Size) -> HollowCore:
         resistance_en_1168=en_1168_resistance(shape.height_m),
         resistance_by_bounds=bounds_resistance(shape),
         resistance_2d=section_resistance(shape),
-        resistance_three_layers=2 * FACE_M / CONCRETE + middle.thickness_m / middle.conductivity,
+        resistance_three_layers=2 * FACE_M / CONCRETE_CONDUCTIVITY + middle.thickness_m / middle.conductivity,
         density_kg_m3=shape.mass_kg_m2 / shape.height_m,
         core=middle,
     )

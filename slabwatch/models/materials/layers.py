@@ -30,7 +30,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Finding:
+class LearnedProperty:
     """What an earlier job showed of a mix: a weighted sum of its properties, in prior standard deviations."""
 
     weights: tuple[tuple[str, float], ...]  # by the name of the property
@@ -62,7 +62,7 @@ class Material:
     skin_resistance: float = 0.0  # s/m to vapour, where it is the top layer
     mix: tuple[float, str] | None = None  # the water-cement ratio and the cement, where they are described
     freezing_water: float = 0.0  # kg/m³ that freeze in ground
-    learned: tuple[Finding, ...] = ()  # what an earlier job has shown of this mix
+    learned: tuple[LearnedProperty, ...] = ()  # what an earlier job has shown of this mix
     is_screed: bool = False  # the models treat it as concrete, and the verdict as a layer of its own
     is_guessed: bool = False  # nobody has said what kind it is
 

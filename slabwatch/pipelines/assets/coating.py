@@ -9,7 +9,7 @@ from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.reading import Description
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.forecast.dated_verdicts import with_forecasts
-from slabwatch.forecast.forecasts import Forecasts, completed, derive_forecast
+from slabwatch.forecast.forecasts import Forecasts, derive_forecast, with_twins_and_mixes
 from slabwatch.forecast.site_fit import fit_site
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
 from slabwatch.pipelines.assets.by_zone import for_zones
@@ -88,7 +88,7 @@ def forecasts(
         fit = fit_site(description.site, readings, ground, run.helpers.in_parallel)
     arguments = {zone: [fitted] for zone, fitted in fit.slabs.items()}
     zone_forecasts = for_zones(run, "forecasts", derive_forecast, arguments)
-    site_forecasts = completed(zone_forecasts, fit)
+    site_forecasts = with_twins_and_mixes(zone_forecasts, fit)
     dates = {forecast.zone: str(forecast.dates.p50) for forecast in site_forecasts.zones if forecast.dates}
     return dg.MaterializeResult(value=site_forecasts, metadata={"p50": dates})
 

@@ -11,7 +11,7 @@ from slabwatch.ingest.intake import Intake, take_in
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.pipelines.assets.declaring import check_against, site_asset
 from slabwatch.pipelines.resources import RunResource
-from slabwatch.sensors.calibrating import derive_readings
+from slabwatch.sensors.deriving import derive_readings
 from slabwatch.sensors.flags import SET_ASIDE, Flag
 from slabwatch.sensors.readings import Readings
 from slabwatch.tables import runs

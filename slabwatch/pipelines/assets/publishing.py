@@ -15,7 +15,6 @@ from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.reading import Description
 from slabwatch.dashboards.record.numbering import numbered
 from slabwatch.dashboards.report import write_report
-from slabwatch.findings import Findings, Report
 from slabwatch.forecast.forecasts import Forecasts
 from slabwatch.forecast.track_record import TrackRecord
 from slabwatch.ingest.intake import Intake
@@ -23,6 +22,7 @@ from slabwatch.notices.events import Notices, raise_notices, silent_sources
 from slabwatch.outputs.methods import methods
 from slabwatch.pipelines.assets.declaring import check_against, site_asset
 from slabwatch.pipelines.resources import RunResource
+from slabwatch.run_results import Report, RunResults
 from slabwatch.sensors.readings import Readings
 from slabwatch.store.packing import adapter
 from slabwatch.store.results import save
@@ -49,9 +49,9 @@ def results(
     climates: Climates,
     energy: Energy,
     flux_comparison: FluxComparison,
-) -> dg.MaterializeResult[Findings]:
+) -> dg.MaterializeResult[RunResults]:
     """Number the measurement records, and write all of the results to store/results.duckdb."""
-    findings = Findings(
+    run_results = RunResults(
         site=description.site,
         intake=intake,
         readings=readings,
@@ -66,23 +66,23 @@ def results(
         energy=energy,
         flux_comparison=flux_comparison,
     )
-    findings = replace(findings, verdicts=numbered(run.folder, findings))
-    parts = dict(vars(findings))
+    run_results = replace(run_results, verdicts=numbered(run.folder, run_results))
+    parts = dict(vars(run_results))
     del parts["site"]  # its site.toml is among the kept files
-    parts["run"] = findings.summary()
-    parts["methods"] = methods(findings.site, readings, intake.description_sha256)
+    parts["run"] = run_results.summary()
+    parts["methods"] = methods(run_results.site, readings, intake.description_sha256)
     save(run.folder, parts)
-    publish(run.folder, adapter(Verdicts).dump_python(findings.verdicts, mode="json"))
-    silences = [condition.text for condition in silent_sources(findings)]
+    publish(run.folder, adapter(Verdicts).dump_python(run_results.verdicts, mode="json"))
+    silences = [condition.text for condition in silent_sources(run_results)]
     return dg.MaterializeResult(
-        value=findings,
+        value=run_results,
         metadata={"path": dg.MetadataValue.path(run.folder.results)},
         check_results=check_against(silences),
     )
 
 
 @site_asset("publishing", freshness_policy=NIGHTLY)
-def report(run: RunResource, results: Findings) -> dg.MaterializeResult[Report]:
+def report(run: RunResource, results: RunResults) -> dg.MaterializeResult[Report]:
     """Write the pages and the measurement records, and their dated copies."""
     notes = write_report(run.folder, results, run.helpers.in_parallel)
     return dg.MaterializeResult(
@@ -91,7 +91,7 @@ def report(run: RunResource, results: Findings) -> dg.MaterializeResult[Report]:
 
 
 @site_asset("publishing")
-def notices(run: RunResource, results: Findings, report: Report) -> dg.MaterializeResult[Notices]:
+def notices(run: RunResource, results: RunResults, report: Report) -> dg.MaterializeResult[Notices]:
     """Send what has changed by e-mail or to a webhook."""
     announced = raise_notices(run.folder, results, report.notes, run.notify)
     return dg.MaterializeResult(value=announced, metadata={"raised": announced.raised})

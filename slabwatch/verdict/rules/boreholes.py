@@ -14,7 +14,7 @@ from slabwatch.verdict.rules.conditions import (
     state_doubts,
 )
 from slabwatch.verdict.rules.doubts import Category, Doubt
-from slabwatch.verdict.rules.evidence import DAY, FRESH, Evidence
+from slabwatch.verdict.rules.evidence import DAY, SPOT_VALIDITY, Evidence
 from slabwatch.verdict.rules.hole_places import SAME_VISIT, edge_distance_m, is_alike, place_of
 from slabwatch.verdict.rules.limits import SCREED, UNCALIBRATED_RH, Position, points_per_kelvin
 from slabwatch.verdict.rules.practice_rules import lacks_repeat, method_doubts
@@ -39,7 +39,7 @@ def spot_readings(evidence: Evidence) -> list[Reading]:
 def as_of_today(evidence: Evidence, reading: Reading) -> Reading:
     """Return a spot reading with the doubts that have arisen since it was taken."""
     doubts = set()
-    if evidence.as_of - reading.time > FRESH:
+    if evidence.as_of - reading.time > SPOT_VALIDITY:
         doubts.add(Doubt.STALE_SPOT)
     if is_wetted_since(evidence, reading.time):
         doubts.add(Doubt.WETTED)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slabwatch.arrays import DAY_S, Floats, to_seconds
-from slabwatch.sensors.series import since
+from slabwatch.sensors.series import in_period
 from slabwatch.verdict.rules.doubts import Doubt
 from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe, Thermometer
 from slabwatch.verdict.rules.limits import SERVICE_K, Position, Rules, points_per_kelvin
@@ -23,7 +23,7 @@ LATEST_ROWS = 3  # ours: the fewest readings whose median ignores a lone spike
 
 def daily_means(series: pd.Series, end: datetime, days: int) -> Floats:
     """Return the means of the last few 24-hour periods up to `end`, newest first, with NaN for a gap."""
-    recent = since(series, end - days * DAY, end)
+    recent = in_period(series, end - days * DAY, end)
     age_s = to_seconds(end) - to_seconds(recent.index)
     days_back = (age_s // DAY_S).astype(int)
     totals = np.bincount(days_back, weights=recent.to_numpy(), minlength=days)[:days]
@@ -58,7 +58,7 @@ def slab_temperature(evidence: Evidence, position: Position, end: datetime, name
         return is_of_another_point, is_off_the_line, apart_mm, thermometer.name
 
     for thermometer in sorted(evidence.thermometers, key=remoteness):
-        if not since(thermometer.sound, end - DAY, end).empty:
+        if not in_period(thermometer.sound, end - DAY, end).empty:
             return thermometer.sound
     return evidence.room_temperature.iloc[:0]
 
@@ -171,5 +171,5 @@ def is_rising(evidence: Evidence, probe: Probe, end: datetime) -> bool:
     for days_back in range(2, RISING_DAYS + 1):
         if (mean_rh[0] - as_warm_rh[days_back]) / days_back > RISING_RH:
             return True
-    since_yesterday_rh = latest_level(since(probe.sound, None, end)) - as_warm_rh[1]
+    since_yesterday_rh = latest_level(in_period(probe.sound, None, end)) - as_warm_rh[1]
     return bool(since_yesterday_rh / RISING_DAYS > RISING_RH)

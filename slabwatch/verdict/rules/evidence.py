@@ -16,7 +16,7 @@ from slabwatch.verdict.rules.limits import Position, Rules
 
 DAY = timedelta(days=1)
 # Ours: how long a spot reading counts. That leaves time to lay the floor, and little for an unseen leak.
-FRESH = 14 * DAY
+SPOT_VALIDITY = 14 * DAY
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,10 +21,10 @@ from slabwatch.store import ledger
 from slabwatch.store.evidence_parts import evidence_of, evidence_parts
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
-from slabwatch.store.ledger_file import Kind, utc_now
+from slabwatch.store.ledger_file import EntryKind, utc_now
 from slabwatch.store.reasons import SAME_DAY, Reasons, files_covered, read_reasons
 from slabwatch.store.setback_history import read_setbacks
-from slabwatch.store.setbacks import Setback, standing
+from slabwatch.store.setbacks import Setback, open_setbacks
 from slabwatch.verdict.rules.limits import Position
 
 
@@ -182,7 +182,7 @@ class KeptEvidence:
 
     def standing_setbacks(self, site: Site) -> list[Setback]:
         """Return the times that the store has gone back, and that nobody has answered with a reason."""
-        return standing(self.setbacks, cited(site), utc_now())
+        return open_setbacks(self.setbacks, ids_set_aside(site), utc_now())
 
     def renamed(self, site: Site) -> "KeptEvidence":
         """Return the evidence under the zones' present names."""
@@ -224,7 +224,7 @@ class KeptEvidence:
                 continue
             if exclusion.point == channel.point or channel.id in self.channels.get(exclusion.point, ()):
                 return True
-        return channel.id in cited(site)
+        return channel.id in ids_set_aside(site)
 
 
 def _names_probe_or_removed_zone(exclusion: Exclusion, site: Site, wet: WetPlace, as_of: datetime) -> bool:
@@ -241,7 +241,7 @@ def is_of_removed_zone(exclusion: Exclusion, site: Site) -> bool:
     return exclusion.zone not in site.zones
 
 
-def cited(site: Site) -> set[str]:
+def ids_set_aside(site: Site) -> set[str]:
     """Return the ids of the evidence that a person has set aside."""
     ids: set[str] = set()
     for exclusion in site.exclusions:
@@ -277,7 +277,7 @@ def _adapter() -> TypeAdapter[KeptEvidence]:
 
 
 def read_evidence(folder: SiteFolder) -> KeptEvidence:
-    stored = evidence_of(ledger.values(folder, Kind.EVIDENCE))
+    stored = evidence_of(ledger.values(folder, EntryKind.EVIDENCE))
     setbacks = tuple(read_setbacks(folder))
     return replace(_adapter().validate_python(stored), reasons=read_reasons(folder), setbacks=setbacks)
 
@@ -292,4 +292,4 @@ def save_evidence(folder: SiteFolder, kept: KeptEvidence, is_marked: bool = Fals
     """
     stored = _adapter().dump_python(kept, mode="json", exclude_defaults=True, exclude={"reasons", "setbacks"})
     with acting(folder, is_marked) as act:
-        act.set_all(Kind.EVIDENCE, evidence_parts(stored))
+        act.set_all(EntryKind.EVIDENCE, evidence_parts(stored))

@@ -13,7 +13,7 @@ from slabwatch.config.practices import Practice
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.verdict.rules.conditions import daily_means
 from slabwatch.verdict.rules.doubts import Doubt
-from slabwatch.verdict.rules.evidence import FRESH, Evidence
+from slabwatch.verdict.rules.evidence import SPOT_VALIDITY, Evidence
 from slabwatch.verdict.rules.limits import ROUNDING, SERVICE_K, UNCALIBRATED_RH, Limit, Rules
 from slabwatch.verdict.rules.reading import Place, Reading
 
@@ -166,7 +166,7 @@ def lacks_repeat(evidence: Evidence, reading: Reading, same_place: list[Reading]
             continue
         if other.time > reading.time and other.as_measured - reading.as_measured > tolerance_rh:
             return True
-        if timedelta(hours=repeat.hours) <= reading.time - other.time <= FRESH:
+        if timedelta(hours=repeat.hours) <= reading.time - other.time <= SPOT_VALIDITY:
             partners.append(other)
     if not partners:
         return True

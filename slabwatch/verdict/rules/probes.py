@@ -8,7 +8,7 @@ import pandas as pd
 
 from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 from slabwatch.sensors.flags import MISDATED, OUT_OF_CONCRETE, Flag
-from slabwatch.sensors.series import since, usual_step_s
+from slabwatch.sensors.series import in_period, usual_step_s
 from slabwatch.verdict.rules.conditions import (
     LATEST_ROWS,
     cold_correction,
@@ -58,7 +58,7 @@ def reading_at(evidence: Evidence, probe: Probe, limit: Limit, end: datetime) ->
     """Return a probe's reading as it stood at `end`, which is the time of one of its rows."""
     slab = slab_temperature(evidence, probe.position, end, probe.name)
     temperature = _furthest_from_service(slab, end, evidence.rules.service_temperature)
-    flags = since(probe.dated, end - WINDOW, end).flag
+    flags = in_period(probe.dated, end - WINDOW, end).flag
     fault = _prevailing_fault(flags)
 
     doubts = state_doubts(evidence, probe.position, end, temperature, slab)
@@ -73,9 +73,9 @@ def reading_at(evidence: Evidence, probe: Probe, limit: Limit, end: datetime) ->
 
     figure_rh = None
     correction_rh = 0.0
-    sound = since(probe.sound, None, end)
+    sound = in_period(probe.sound, None, end)
     if not sound.empty:
-        recent_rh = since(sound, sound.index[-1] - WINDOW)
+        recent_rh = in_period(sound, sound.index[-1] - WINDOW)
         figure_rh = _figure_rh(recent_rh + _cold_corrections(evidence, recent_rh, slab))
         correction_rh = figure_rh - _figure_rh(recent_rh)
     return Reading(
@@ -123,7 +123,7 @@ def _cold_corrections(evidence: Evidence, rh: pd.Series, slab: pd.Series) -> Flo
 
 def _covers_window(sound: pd.Series, end: datetime) -> bool:
     """Tell whether sound readings reach over the 72 hours up to `end`, with no long gap."""
-    times_s = to_seconds(since(sound, end - 2 * WINDOW, end).index)
+    times_s = to_seconds(in_period(sound, end - 2 * WINDOW, end).index)
     count_up_to_start = np.searchsorted(times_s, to_seconds(end - WINDOW), "right")
     if count_up_to_start == 0:
         return False
@@ -142,7 +142,7 @@ def readings_after(evidence: Evidence, probe: Probe, limit: Limit, time: datetim
     is_last_of_its_day = ~later_times.normalize().duplicated(keep="last")
     in_air = probe.dated.flag[probe.dated.flag.isin(OUT_OF_CONCRETE)]
     for end in later_times[is_last_of_its_day][::-1]:
-        leaks_soon = len(since(in_air, end, end + LEAK_UNSEEN)) >= LEAK_ROWS
+        leaks_soon = len(in_period(in_air, end, end + LEAK_UNSEEN)) >= LEAK_ROWS
         if not leaks_soon:
             yield reading_at(evidence, probe, limit, end)
 

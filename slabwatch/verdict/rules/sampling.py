@@ -11,7 +11,7 @@ from math import ceil
 from typing import NamedTuple
 
 from slabwatch.verdict.rules.assessment import Assessment, assess
-from slabwatch.verdict.rules.evidence import DAY, FRESH, Evidence
+from slabwatch.verdict.rules.evidence import DAY, SPOT_VALIDITY, Evidence
 from slabwatch.verdict.rules.limits import Rules
 
 FEWEST_WITNESSES = 2  # ours: a single zone may be dry by chance
@@ -151,7 +151,7 @@ def _add_drilled_zone(sampling: Sampling, zone: JudgedZone, drilled: JudgedZone)
             witness = before_wetting
             by_zones_limits = _held_to_limits_of(zone, witness)
             oldest_hole = min(reading.time for reading in witness.assessment.counting if reading.spot)
-            sampling.lapses[drilled.name] = oldest_hole + FRESH
+            sampling.lapses[drilled.name] = oldest_hole + SPOT_VALIDITY
 
     if (by_zones_limits.too_wet or is_wet_since) and not drilled.coated:
         sampling.wet.append(drilled.name)

@@ -68,7 +68,7 @@ def _refuse_unreleasable(ctx: RequestContext, zones: list[str]) -> None:
 
 
 def _next_visit(ctx: RequestContext) -> Visit | None:
-    today = datetime.now(ctx.site.zone_info).date()
+    today = datetime.now(ctx.site.time_zone).date()
     return next_visit(ctx.site, ctx.verdicts, today)
 
 

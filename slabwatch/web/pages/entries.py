@@ -51,7 +51,7 @@ def show_exclusions(ctx: RequestContext) -> Response:
     undoable = set()
     for exclusion in site.exclusions:
         exclusion_id = entries.entry_id(exclusion)
-        closed[exclusion_id] = vars(exclusion_reason(site, edit.memory, exclusion, edit.utc))
+        closed[exclusion_id] = vars(exclusion_reason(site, edit.kept_evidence, exclusion, edit.utc))
         is_of_removed_zone = exclusion.zone is not None and exclusion.zone not in site.zones
         if not exclusion.row and not is_of_removed_zone:
             undoable.add(exclusion_id)

@@ -14,7 +14,7 @@ from slabwatch.editing.answers import Answers
 from slabwatch.editing.buildings import ROOM_KINDS, building_tables
 from slabwatch.editing.description import Edit, editing
 from slabwatch.editing.from_register import bring_into
-from slabwatch.editing.review import Review
+from slabwatch.editing.review import EditReview
 from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
@@ -86,7 +86,7 @@ def create_site(ctx: RequestContext) -> Response:
         return _restore_site(ctx, restored_name)
 
     floors.site_keys(answers, library_practices())  # the form's first faults are told first
-    review = Review()
+    review = EditReview()
     if _is_building(ctx):
         tables = building_tables(answers, None, review)
     else:
@@ -266,4 +266,4 @@ def _ask_about_unpassed(ctx: RequestContext, edit: Edit, zones: list[str]) -> No
             passed.add(verdict["zone"])
     unpassed = [zone for zone in zones if zone not in passed]
     if unpassed:
-        edit.review.doubts.append(words("ask/coated", zones=", ".join(unpassed)))
+        edit.review.to_confirm.append(words("ask/coated", zones=", ".join(unpassed)))

@@ -205,7 +205,7 @@ def show_sensors(ctx: RequestContext) -> Response:
     return ctx.page(
         "sensors.html",
         sensors.point_fields(site),
-        row=sensors.row_of,
+        row=sensors.form_row_of,
         room_field=sensors.room_field,
         served=zones_by_room,
         **placing_aids(site),

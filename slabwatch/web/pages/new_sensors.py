@@ -25,7 +25,7 @@ def _offers(ctx: RequestContext) -> list[Offer]:
 
 def _form_row(offer: Offer) -> str:
     """Return what the names of an offer's fields start with. It stays the same if other offers come or go."""
-    return sensors.row_of(f"{offer.source} {sorted(offer.sensor.keys.items())}")
+    return sensors.form_row_of(f"{offer.source} {sorted(offer.sensor.keys.items())}")
 
 
 def show_offers(ctx: RequestContext) -> Response:

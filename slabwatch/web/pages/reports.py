@@ -18,8 +18,8 @@ from slabwatch.hosting.scheduler import run_of_pages
 from slabwatch.outputs import writers
 from slabwatch.pipelines.runner import Run
 from slabwatch.store.archived import is_archived
-from slabwatch.verdict.freshness import Judged, current_verdicts
-from slabwatch.verdict.rules.kept_evidence import cited
+from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts
+from slabwatch.verdict.rules.kept_evidence import ids_set_aside
 from slabwatch.verdict.signed_records import signed_records
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.pages.loggers import file_sources
@@ -51,7 +51,7 @@ def waiting_page(ctx: RequestContext, needs_pages: bool = True) -> Response | No
     return ctx.page("waiting.html", run=run, stage=_stage(run, judged), verdicts=verdicts)
 
 
-def _stage(run: Run, judged: Judged | None) -> str:
+def _stage(run: Run, judged: CurrentVerdicts | None) -> str:
     """Return how far a run has come: "reading", "judged" once its verdicts are out, or "done"."""
     if run.is_over:
         return "done"
@@ -60,7 +60,7 @@ def _stage(run: Run, judged: Judged | None) -> str:
     return "reading"
 
 
-def _may_be_shown(judged: Judged) -> bool:
+def _may_be_shown(judged: CurrentVerdicts) -> bool:
     """Tell whether verdicts may be shown while their pages are being made, or could not be."""
     return not judged.cause and not judged.is_past
 
@@ -109,7 +109,7 @@ def _unplaced_devices(ctx: RequestContext) -> list[str]:
     devices = ctx.last_result("intake").get("unnamed_devices", [])
     channels = []
     for channel in unnamed_channels(ctx):
-        if channel.device not in devices and channel.id not in cited(ctx.site):
+        if channel.device not in devices and channel.id not in ids_set_aside(ctx.site):
             channels.append(channel.title)
     return devices + channels
 

@@ -59,7 +59,7 @@ def reading_origin(ctx: RequestContext) -> Response:
     query = ctx.request.query_params
     try:
         wall_time = pd.Timestamp(query["time"])
-        local = wall_time.tz_localize(ctx.site.zone_info, ambiguous=True, nonexistent="shift_forward")
+        local = wall_time.tz_localize(ctx.site.time_zone, ambiguous=True, nonexistent="shift_forward")
         parameters = {"point": query["point"], "quantity": query["quantity"], "time": local.tz_convert(None)}
     except (KeyError, ValueError, TypeError, OverflowError):
         raise Denied(404, "no_page") from None

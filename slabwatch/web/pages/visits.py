@@ -82,13 +82,13 @@ def _where_to_measure(edit: Edit) -> dict[str, Words]:
     site = edit.site
     if has_board(site.slabs):
         return {}
-    evidence = edit.memory.renamed(site)
+    evidence = edit.kept_evidence.renamed(site)
     return {zone: where_to_measure(present_rules(site, evidence, zone, edit.utc)) for zone in site.slabs}
 
 
 def _form_layout(edit: Edit) -> dict[str, Any]:
     """Return what the templates need to lay out a reading's fields."""
-    evidence = edit.memory.renamed(edit.site)
+    evidence = edit.kept_evidence.renamed(edit.site)
     return {
         "zones": list(edit.site.slabs),
         "places": _known_places(edit, evidence),

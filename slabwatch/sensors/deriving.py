@@ -9,19 +9,19 @@ import pandas as pd
 from slabwatch.arrays import Bools, Times, within
 from slabwatch.config.instruments import QUANTITIES
 from slabwatch.config.site import Site
-from slabwatch.ingest.raw_readings import Key, RawReadings
+from slabwatch.ingest.raw_readings import PointQuantity, RawReadings
 from slabwatch.sensors.calibrated_values import with_calibrated_values
 from slabwatch.sensors.flagging import Sensor, flag_readings
 from slabwatch.sensors.flags import FLAGS, MISDATED, Flag
 from slabwatch.sensors.notes import sensor_warnings
 from slabwatch.sensors.readings import Readings
 from slabwatch.sensors.refusing import refused_rows
-from slabwatch.sensors.series import since, true_runs
+from slabwatch.sensors.series import in_period, true_runs
 from slabwatch.sensors.spot_flags import flag_spots
 from slabwatch.store.reasons import files_covered
 from slabwatch.tables import Part, as_category
 
-RowsBySensor = dict[Key, Part]  # the columns of each point's and quantity's readings
+RowsBySensor = dict[PointQuantity, Part]  # the columns of each point's and quantity's readings
 _NO_VALUES = pd.Series(index=pd.DatetimeIndex([]), dtype=float)
 # A reading that is dated so long after its file came can never be true. Ours: no time zone explains a day.
 CLOCK_AHEAD = np.timedelta64(1, "D")
@@ -84,21 +84,21 @@ def derive_readings(site: Site, raw: RawReadings, as_of: datetime, now: datetime
     )
 
 
-def _in_order_of_need(site: Site, keys: list[Key]) -> list[Key]:
+def _in_order_of_need(site: Site, keys: list[PointQuantity]) -> list[PointQuantity]:
     """Sort sensors so that each comes after those whose readings are needed to make its own.
 
     Temperatures come before humidities, cold junctions before thermocouples, and air before concrete.
     """
     thermocouples = {calibration.point for calibration in site.calibrations if calibration.thermocouple}
 
-    def lateness(key: Key) -> tuple[bool, bool, bool]:
+    def lateness(key: PointQuantity) -> tuple[bool, bool, bool]:
         point, quantity = key
         return quantity == "rh", point in thermocouples, site.setting(point) == "concrete"
 
     return sorted(keys, key=lateness)
 
 
-def _cold_junctions(site: Site, key: Key, rows_by_sensor: RowsBySensor) -> dict[str, pd.Series]:
+def _cold_junctions(site: Site, key: PointQuantity, rows_by_sensor: RowsBySensor) -> dict[str, pd.Series]:
     """Return the temperatures of the cold junctions that a sensor's calibrations name, by their points."""
     junctions = {}
     for calibration in site.calibrations:
@@ -108,7 +108,7 @@ def _cold_junctions(site: Site, key: Key, rows_by_sensor: RowsBySensor) -> dict[
     return junctions
 
 
-def _sensor(site: Site, key: Key, rows_by_sensor: RowsBySensor, as_of: datetime) -> Sensor:
+def _sensor(site: Site, key: PointQuantity, rows_by_sensor: RowsBySensor, as_of: datetime) -> Sensor:
     """Return what a sensor's readings are tested against. Only an RH probe in concrete needs other series."""
     name, quantity = key
     point = site.points[name]
@@ -118,7 +118,7 @@ def _sensor(site: Site, key: Key, rows_by_sensor: RowsBySensor, as_of: datetime)
     def for_probe(other_point: str | None, other_quantity: str) -> pd.Series:
         if not (is_probe and other_point):
             return _NO_VALUES
-        return since(_sound_values(rows_by_sensor.get((other_point, other_quantity))), None, as_of)
+        return in_period(_sound_values(rows_by_sensor.get((other_point, other_quantity))), None, as_of)
 
     zone = site.zones[point.zone] if point.zone else None
     room = _room_above(site, point.zone)

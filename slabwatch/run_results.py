@@ -71,7 +71,7 @@ class Milestone(NamedTuple):
 
 
 @dataclass
-class Findings:
+class RunResults:
     """All the results of one run. Each is named after the asset that makes it.
 
     The exception is `verdicts`, which holds the result of `dated_verdicts`.
@@ -92,7 +92,7 @@ class Findings:
     flux_comparison: FluxComparison
 
     @classmethod
-    def stored(cls, folder: SiteFolder) -> "Findings":
+    def stored(cls, folder: SiteFolder) -> "RunResults":
         """Load the results of a site's last run, with the description that the run had."""
         loaded = {}
         for name, result_type in get_type_hints(cls).items():
