@@ -111,8 +111,10 @@ def ground_section(
 
     Args:
         layers: The floor's, as in site.toml.
-        building, foundation: Those tables of site.toml.
-        room, outdoors: The two airs in °C.
+        building: The table `[building]` of site.toml, as a dictionary.
+        foundation: The table `[foundation]`, likewise.
+        room: The room's air in °C.
+        outdoors: The outdoor air in °C.
         points: By name, the distance inward from the wall in metres and the depth in mm.
     """
     floor = footing_of(_described(layers, building=building, foundation=foundation), "floor")
@@ -172,8 +174,10 @@ def fluxes(
 
     Args:
         layers: Those between the two sensors, as in site.toml.
-        upper, lower: Each sensor's `temperature`, and its `rh` if it has one. The times are those of `upper`.
-        uncertainty_k, uncertainty_rh: Of each sensor.
+        upper: The upper sensor's `temperature` in °C, and its `rh` in % if it has one.
+        lower: The same of the lower sensor. The result has the times of `upper`.
+        uncertainty_k: Of each temperature.
+        uncertainty_rh: Of each RH, in points.
     """
     times = _series(_quantity(upper, "temperature")).index
     times_s = to_seconds(times)
@@ -213,7 +217,8 @@ def resistance(
 
     Args:
         heat_flux: The plate's, in W/m², positive from the inside to the outside.
-        inside, outside: The two surfaces' temperatures in °C.
+        inside: The inner surface's temperature in °C.
+        outside: The outer surface's temperature in °C.
         kind: "wall", "roof", "floor" or "ground-floor", for the surface resistances that U adds.
         uncertainty_k: Of each thermometer.
     """
