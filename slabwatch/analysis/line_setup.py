@@ -29,7 +29,7 @@ DAYS_AFTER_CASTING = np.append(0, np.geomspace(1, 200, 15))
 ROUNDING_M = 1e-6
 
 
-class TimeSpan(NamedTuple):
+class SpanInSeconds(NamedTuple):
     """A period, in seconds since 1970."""
 
     start_s: float
@@ -88,7 +88,7 @@ class LineSetup:
         return self.is_permeable and self.above.knows_moisture and self.below.knows_moisture
 
     @property
-    def span_s(self) -> TimeSpan:
+    def span_s(self) -> SpanInSeconds:
         """Return the period in which both sides are measured, which starts no earlier than casting."""
         above_times = self.above.temperature.index
         below_times = self.below.temperature.index
@@ -96,7 +96,7 @@ class LineSetup:
         if self.zone_description.cast:
             start = max(start, self.zone_description.cast)
         end = min(above_times[-1], below_times[-1])
-        return TimeSpan(float(to_seconds(start)), float(to_seconds(end)))
+        return SpanInSeconds(float(to_seconds(start)), float(to_seconds(end)))
 
     @property
     def start(self) -> InitialState:

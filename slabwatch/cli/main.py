@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from slabwatch import __version__
 from slabwatch.cli.printing import tell
@@ -15,6 +16,7 @@ from slabwatch.errors import Note, isolated, log
 from slabwatch.store.dictionary import EXPORTED
 
 EXAMPLES = ("drying-today", "block-of-flats", "site-a", "site-b", "site-c", "site-d")
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -27,28 +29,37 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"slabwatch {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, about: str, json: bool = False) -> argparse.ArgumentParser:
-        subparser = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
-        subparser.add_argument("--debug", action="store_true", help="show where an unexpected failure arose")
-        if json:
-            subparser.add_argument("--json", action="store_true", help="print JSON, for programs")
-        return subparser
+    _add_verdict_commands(commands)
+    _add_data_commands(commands)
+    _add_starting_commands(commands)
+    _add_record_commands(commands)
+    _add_server_commands(commands)
+    _add_upkeep_commands(commands)
+    _add_research_commands(commands)
+    return parser
 
-    def reading_options(subparser: argparse.ArgumentParser, default: str) -> None:
-        subparser.add_argument(
-            "--clock", metavar="ZONE", help=f"where a file names no zone; default {default}"
-        )
-        subparser.add_argument(
-            "--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open"
-        )
-        subparser.add_argument("--time-column", metavar="COLUMN", help="where a file has several times")
-        for option, example in (("unit", "Temp=F"), ("quantity", "Ch1=rh")):
-            metavar = f"COLUMN={option.upper()}"
-            subparser.add_argument(
-                f"--{option}", action="append", metavar=metavar, help=f"such as {example}; repeats"
-            )
 
-    run = command("run", "take in new exports; write the verdict, forecast and report")
+def _command(commands: Commands, name: str, about: str, json: bool = False) -> argparse.ArgumentParser:
+    subparser = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+    subparser.add_argument("--debug", action="store_true", help="show where an unexpected failure arose")
+    if json:
+        subparser.add_argument("--json", action="store_true", help="print JSON, for programs")
+    return subparser
+
+
+def _add_reading_options(subparser: argparse.ArgumentParser, default: str) -> None:
+    subparser.add_argument("--clock", metavar="ZONE", help=f"where a file names no zone; default {default}")
+    subparser.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="where a file leaves it open")
+    subparser.add_argument("--time-column", metavar="COLUMN", help="where a file has several times")
+    for option, example in (("unit", "Temp=F"), ("quantity", "Ch1=rh")):
+        metavar = f"COLUMN={option.upper()}"
+        subparser.add_argument(
+            f"--{option}", action="append", metavar=metavar, help=f"such as {example}; repeats"
+        )
+
+
+def _add_verdict_commands(commands: Commands) -> None:
+    run = _command(commands, "run", "take in new exports; write the verdict, forecast and report")
     run.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
     run.add_argument("--as-of", metavar="TIME", help="replay a moment; in the site's zone unless it has one")
     run.add_argument("--jobs", type=int, metavar="N", help="cores to use; default: all")
@@ -57,10 +68,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--no-notices", action="store_true", help="send no notice of any kind")
 
-    verdict = command("verdict", "show the last run's verdict for each slab", json=True)
+    verdict = _command(commands, "verdict", "show the last run's verdict for each slab", json=True)
     verdict.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
 
-    what_if = command("what-if", "show what would make a slab ready sooner", json=True)
+    what_if = _command(commands, "what-if", "show what would make a slab ready sooner", json=True)
     what_if.add_argument("site", type=Path, metavar="SITE")
     what_if.add_argument("--zone", help="default: every zone that is drying")
     what_if.add_argument("--temperature", type=float, metavar="C", help="of the room, from now on")
@@ -78,7 +89,9 @@ def build_parser() -> argparse.ArgumentParser:
     what_if.add_argument("--thickness", type=float, metavar="MM", help="of the concrete, before casting")
     what_if.add_argument("--ready-by", metavar="DATE", help="find the room climates that meet this date")
 
-    export = command("export", "write a table as CSV, or in the format of FILE's suffix")
+
+def _add_data_commands(commands: Commands) -> None:
+    export = _command(commands, "export", "write a table as CSV, or in the format of FILE's suffix")
     export.add_argument("site", type=Path, metavar="SITE")
     export.add_argument(
         "table",
@@ -89,37 +102,45 @@ def build_parser() -> argparse.ArgumentParser:
     )
     export.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv, .xlsx, .parquet or .nc")
 
-    sql = command("sql", "query the last run's results, and print the answer as CSV")
+    sql = _command(commands, "sql", "query the last run's results, and print the answer as CSV")
     sql.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
     sql.add_argument("query", metavar="QUERY", help='in DuckDB\'s SQL, such as "show tables"')
 
-    restore = command("restore", "write out a kept export, exactly as it was taken in")
+    restore = _command(commands, "restore", "write out a kept export, exactly as it was taken in")
     restore.add_argument("site", type=Path, metavar="SITE")
     restore.add_argument(
         "sha256", metavar="SHA256", help="from the readings or files table; its start will do"
     )
     restore.add_argument("-o", "--output", type=Path, metavar="FILE", required=True)
 
-    inspect = command("inspect", "show what a logger or weather file holds, and how it was read", json=True)
+    inspect = _command(
+        commands, "inspect", "show what a logger or weather file holds, and how it was read", json=True
+    )
     inspect.add_argument("file", type=Path, metavar="FILE")
-    reading_options(inspect, "UTC")
+    _add_reading_options(inspect, "UTC")
 
-    simulate = command("simulate", "solve a 1D column or a 2D section", json=True)
+    simulate = _command(commands, "simulate", "solve a 1D column or a 2D section", json=True)
     simulate.add_argument("case", type=Path, metavar="CASE")
     simulate.add_argument("--draw", type=Path, metavar="FILE.html", help="draw a section with its isotherms")
 
-    init = command("init", "start a site, from logger files if there are any, and draft its site.toml")
+
+def _add_starting_commands(commands: Commands) -> None:
+    init = _command(
+        commands, "init", "start a site, from logger files if there are any, and draft its site.toml"
+    )
     init.add_argument("folder", type=Path, metavar="DIR")
     init.add_argument("files", nargs="*", type=Path, metavar="FILE")
     init.add_argument("--timezone", metavar="ZONE", help="of the site; default: this computer's")
     init.add_argument("--no-questions", action="store_true", help="ask nothing, even in a terminal")
-    reading_options(init, "the site's")
+    _add_reading_options(init, "the site's")
 
-    demo = command("demo", "write simulated sites, the first of them drying today, and run them")
+    demo = _command(commands, "demo", "write simulated sites, the first of them drying today, and run them")
     demo.add_argument("folder", nargs="?", type=Path, default=Path("slabwatch-demo"), metavar="DIR")
     demo.add_argument("--only", choices=EXAMPLES, help="just one of the sites")
 
-    share = command("share", "make, list or revoke the tokens that open one site")
+
+def _add_record_commands(commands: Commands) -> None:
+    share = _command(commands, "share", "make, list or revoke the tokens that open one site")
     share.add_argument("site", type=Path, metavar="SITE")
     action = share.add_mutually_exclusive_group()
     action.add_argument("--role", choices=["read", "write", "feed"], help="make a token, and print it")
@@ -128,21 +149,27 @@ def build_parser() -> argparse.ArgumentParser:
     share.add_argument("--name", default="", help="of the new token, as the log of changes will show it")
     share.add_argument("--url", metavar="ADDRESS", help="of the server, to get a link and a QR code too")
 
-    record = command("record", "check a measurement record's number against the stored data")
+    record = _command(commands, "record", "check a measurement record's number against the stored data")
     record.add_argument("site", type=Path, metavar="SITE")
     record.add_argument("number", metavar="NUMBER", help="as the record prints it")
 
-    learn = command("learn", "print what a site has shown of its mixes, for the next site's site.toml")
+    learn = _command(
+        commands, "learn", "print what a site has shown of its mixes, for the next site's site.toml"
+    )
     learn.add_argument("site", type=Path, metavar="SITE")
 
-    handover = command("handover", "write a building's records as one PDF or workbook, with a summary first")
+    handover = _command(
+        commands, "handover", "write a building's records as one PDF or workbook, with a summary first"
+    )
     handover.add_argument("site", type=Path, metavar="SITE")
     handover.add_argument("--group", help="such as a storey; default: the whole building")
     handover.add_argument("--language", choices=["en", "fi", "sv"], default="en")
     handover.add_argument("-o", "--output", type=Path, metavar="FILE", required=True, help=".pdf or .xlsx")
 
-    serve = command("serve", "serve the pages, where sites are made, measured and signed")
-    host = command("host", "serve, and also run every site each night and when it changes")
+
+def _add_server_commands(commands: Commands) -> None:
+    serve = _command(commands, "serve", "serve the pages, where sites are made, measured and signed")
+    host = _command(commands, "host", "serve, and also run every site each night and when it changes")
     for subparser in (serve, host):
         subparser.add_argument(
             "path", type=Path, metavar="PATH", help="a folder of sites, new or not, or a site"
@@ -159,7 +186,7 @@ def build_parser() -> argparse.ArgumentParser:
         interval_help = "the least time between the runs that pushed readings start; default 60"
         subparser.add_argument("--interval", type=float, default=60, metavar="MINUTES", help=interval_help)
 
-    daemon = command("daemon", "run every site each night and when it changes, with Dagster's UI")
+    daemon = _command(commands, "daemon", "run every site each night and when it changes, with Dagster's UI")
     daemon.add_argument("sites", type=Path, metavar="SITES", help="a folder of sites")
     daemon.add_argument("--port", type=int, default=3000)
     for subparser in (host, daemon):
@@ -168,23 +195,27 @@ def build_parser() -> argparse.ArgumentParser:
         )
         subparser.add_argument("--timezone", metavar="ZONE", help="of that time; default: this computer's")
 
-    doctor = command("doctor", "check the sites, the disk, the weather and the brokers; send a test notice")
+    doctor = _command(
+        commands, "doctor", "check the sites, the disk, the weather and the brokers; send a test notice"
+    )
     doctor.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
     doctor.add_argument("--no-notices", action="store_true", help="send no test notice")
 
-    backup = command("backup", "write sites into a zip file, during a run too")
+
+def _add_upkeep_commands(commands: Commands) -> None:
+    backup = _command(commands, "backup", "write sites into a zip file, during a run too")
     backup.add_argument("path", type=Path, metavar="PATH", help="a site, or a folder of sites")
     backup.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
 
-    copy = command(
-        "copy", "start a job from another's floors and settings, with none of its dates or readings"
+    copy = _command(
+        commands, "copy", "start a job from another's floors and settings, with none of its dates or readings"
     )
     copy.add_argument("site", type=Path, metavar="SITE")
     copy.add_argument("new", type=Path, metavar="NEW", help="a new folder")
     copy.add_argument("--name", help="of the new site; default: its folder's")
 
-    archive = command(
-        "archive", "close a finished job: it gets no more runs or notices, and its links stay open"
+    archive = _command(
+        commands, "archive", "close a finished job: it gets no more runs or notices, and its links stay open"
     )
     archive.add_argument("site", type=Path, metavar="SITE")
     action = archive.add_mutually_exclusive_group()
@@ -193,16 +224,21 @@ def build_parser() -> argparse.ArgumentParser:
     )
     action.add_argument("--reopen", action="store_true", help="undo it")
 
-    deposit = command("deposit", "write a site's inputs and tables into a zip file, for a data repository")
+
+def _add_research_commands(commands: Commands) -> None:
+    deposit = _command(
+        commands, "deposit", "write a site's inputs and tables into a zip file, for a data repository"
+    )
     deposit.add_argument("site", type=Path, metavar="SITE")
     deposit.add_argument("-o", "--output", type=Path, metavar="FILE.zip", required=True)
 
-    compare = command("compare", "set the sites' heat losses and fluxes side by side", json=True)
+    compare = _command(commands, "compare", "set the sites' heat losses and fluxes side by side", json=True)
     compare.add_argument("--draw", type=Path, metavar="FILE.html", help="draw their heat and moisture fluxes")
     compare.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a site, or a folder of sites")
 
-    command("calc", "U-values, ψ, heat loss, mould, hollow cores, hot box; see `slabwatch calc --help`")
-    return parser
+    _command(
+        commands, "calc", "U-values, ψ, heat loss, mould, hollow cores, hot box; see `slabwatch calc --help`"
+    )
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:

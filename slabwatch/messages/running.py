@@ -100,6 +100,18 @@ _DELIVERY = {
         'the webhook answered "{status} {answer}". Check SLABWATCH_WEBHOOK_URL.',
         page='the server answered "{status} {answer}"',
     ),
+    "delivery/no_mail_server": Wording(
+        "set SLABWATCH_SMTP_URL, as in smtp://user:password@host:587.",
+        page="no mail server is set up. Tell whoever looks after slabwatch.",
+    ),
+    "delivery/webhook_failed": Wording(
+        "the webhook failed ({error}). Check SLABWATCH_WEBHOOK_URL.",
+        page="the server that takes the notices cannot be reached ({error}).",
+    ),
+    "delivery/unknown_service": Wording(
+        "address {number} of SLABWATCH_NOTIFY_URLS is of no known service. The manual has their forms.",
+        page="chat or push service {number} is set up wrongly. Tell whoever looks after slabwatch.",
+    ),
     "delivery/service_failed": Wording(
         "address {number} of SLABWATCH_NOTIFY_URLS failed: {error}",
         page="chat or push service {number} failed: {error}",

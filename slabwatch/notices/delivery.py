@@ -126,7 +126,7 @@ def _post(fields: Mapping[str, str]) -> None:
     try:
         reply = httpx.post(url, json=fields, timeout=TIMEOUT_S)
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise SlabwatchError(f"the webhook failed ({type(error).__name__}). Check {WEBHOOK}.") from None
+        raise SlabwatchError(Message("delivery/webhook_failed", error=type(error).__name__)) from None
     if reply.is_success:
         return
     answer = _without_secrets(_HTML_TAG.sub(" ", reply.text[:2000]), url)
@@ -176,9 +176,7 @@ def _push(target: _Target, title: str, body: str) -> None:
 
     service = _service(target.url)
     if service is None:
-        raise SlabwatchError(
-            f"address {target.url_number} of {SERVICES} is of no known service. The manual has their forms."
-        )
+        raise SlabwatchError(Message("delivery/unknown_service", number=target.url_number))
     # The service's list is cut down in place, so that it sends to this target alone.
     all_targets = _target_list(service)
     all_targets[:] = all_targets[target.position : target.position + 1]

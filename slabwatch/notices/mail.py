@@ -57,7 +57,7 @@ def relay() -> Relay:
     """Return the server that the environment names. The login's own variables go before the address's."""
     match = _URL.fullmatch(os.environ.get(SMTP, "").strip())
     if not match or int(match["port"] or 0) > HIGHEST_PORT:
-        raise SlabwatchError(f"set {SMTP}, as in smtp://user:password@host:587.")
+        raise SlabwatchError(Message("delivery/no_mail_server"))
     url = match.groupdict(default="")
     port = DEFAULT_PORTS[url["scheme"]]
     if url["port"]:
