@@ -67,6 +67,8 @@ class Answers:
         if conversion and value is not None:
             value = conversion.to_si(value)
         if value is None or not low <= value <= high:
+            if name == "rh":  # a hole's, whose meter may have shown "over"
+                raise self.refusal("rh_number", name, low=low, high=high)
             if conversion:
                 raise self.refusal("number", name, low=conversion.of(low), high=conversion.of(high))
             raise self.refusal("number", name, low=low, high=high)

@@ -326,7 +326,7 @@ def _refusal_of(upload: Upload, error: UnreadableError) -> Refusal:
     elif has_key(cause, *TOO_LARGE_KEYS):
         text_key = "file/large"
     elif has_key(cause, *DAMAGED_KEYS):
-        text_key = "file/damaged"
+        return Refusal("file/damaged", at="file", name=upload.name)  # the cause would only say so again
     else:
         text_key = "file/other"
     return Refusal(text_key, at="file", detail=cause, name=upload.name)

@@ -105,6 +105,10 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
         raise Refusal("no_rows", "table", fault="")
     if table.unused:
         review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
+    read_lines = {row.line for row in pasted_rows}
+    for line in table.rows:
+        if line not in read_lines:
+            review.to_confirm.append(words("ask/no_reading", line=line, cells=table.line_as_typed(line)))
     if not table.named("date"):
         review.to_confirm.append(words("ask/undated", day=visit.day("date")))
 

@@ -318,6 +318,7 @@ TEXTS = {
     "signed/as_signed": "Open it as it was signed (PDF)",
     "signed/present": "See the present verdict",
     "signed/older": "Earlier ones: {count}",
+    "what-if/no_results": "This job has no results yet. Open its verdict, and come back when it has a date.",
     "what-if/explained": "Leave blank whatever stays as it is.",
     "sensors/depth": "Give the depth that it really has. In {zone}, a reading counts at {depths}.",
     "sensors/serves": "It stands for the air in: {zones}.",
@@ -349,6 +350,8 @@ TEXTS = {
     "refused/blank": '"{field}" is empty. Fill it in.',
     "refused/long": '"{field}" takes at most {limit} characters.',
     "refused/number": '"{field}" takes a number from {low} to {high}.',
+    "refused/rh_number": '"{field}" takes a number from {low} to {high}. If the hole was too wet for the '
+    "meter, give 100.",
     "refused/choice": '"{field}" needs one of its choices.',
     "refused/date": '"{field}" takes a date, such as 2026-01-31.',
     "refused/timezone": '"{field}" takes a zone such as Europe/Helsinki or UTC+2.',
@@ -510,6 +513,8 @@ TEXTS = {
     "the probe has only been taken away, go back and leave it as it is.",
     "ask/laxer_limit": "These areas have a stricter maker's limit, which would rise to {limit} %: {zones}.",
     "ask/unused": "These columns are not used: {columns}.",
+    "ask/no_reading": "Line {line} ({cells}) has no reading, and will not be saved. If the hole was too wet "
+    "for the meter, go back and give it 100.",
     "ask/undated": "The table has no column of dates, so every row gets {day}. If it was read on another "
     "day, go back and give that.",
     "ask/coated": "These areas are neither confirmed ready nor released: {zones}. Mark them only if their "

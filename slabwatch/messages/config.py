@@ -33,7 +33,8 @@ _FILES = {
     ),
     "toml/syntax": Wording(
         "{file}: {fault}",
-        page="A file of settings has a typing mistake. Ask whoever looks after slabwatch to correct it.",
+        page="A file of settings has a typing mistake. Ask whoever looks after slabwatch to run this job in "
+        "a terminal, which shows the line.",
     ),
     "toml/cure_decimals": Wording("Write decimals with a point."),
     "toml/cure_dates": Wording("Write dates like 2026-01-31."),
@@ -111,7 +112,8 @@ _VALUES = {
 
 _FLOORS = {
     "floor/coated_before_cast": Wording(
-        "coated comes before cast.", page="the day of coating is before the day of casting."
+        "coated comes before cast. Correct one of the two dates.",
+        page="the day of coating is before the day of casting.",
     ),
     "floor/heating_stops_first": Wording(
         "stopped must come after started.", page="the heating must start before it is turned off."

@@ -61,7 +61,7 @@ _TABLES = {
         "no table with a date, a time and a value was found in its first lines. Export it with the date and "
         "time of each reading, or name the column that has them with time_column.",
         page="no table with a date, a time and a value was found in its first lines. Export it with the date "
-        'and time of each reading, or say which column has them under "Add logger files".',
+        "and time of each reading.",
     ),
     "reader/no_dates": Wording(
         "it has numbers but no dates. If it counts time from a start, head that column like Elapsed (s), and "
@@ -103,6 +103,7 @@ _TALLIES = {
     "reader/tally/too_wide": Wording("Left out rows with more values than columns"),
     "reader/tally/not_numbers": Wording("Left out cells that are not numbers"),
     "reader/tally/marked": Wording("Took the numbers of marked cells"),
+    "reader/tally/over_range": Wording("Read as 100 % the RH values that are over the probe's range"),
     "reader/tally/suspect": Wording("Kept values that are marked as unchecked or suspect"),
     "reader/tally/clocks_differ": Wording(
         '"{used}" is the time, unless time_column names "{other}". Rows in which they differ',

@@ -11,7 +11,8 @@ _STORE = {
     "store/database_unusable": Wording(
         "{file} cannot be used ({error}). Free some disk space if it is full. "
         "If the file is damaged, delete it: the next run rebuilds it from the kept files.",
-        page="{file} cannot be used ({error}). The disk may be full. Tell whoever looks after slabwatch.",
+        page="{file} cannot be used. It may be damaged, or the disk may be full. Tell whoever looks after "
+        "slabwatch.",
     ),
     "store/ledger_unusable": Wording(
         "{file} cannot be used ({error}). Free some disk space if it is full, and try again.",

@@ -64,8 +64,8 @@ WORDINGS = {
         "after slabwatch to add it.",
     ),
     "what_if/no_forecast": Wording("{zone} has no forecast."),
-    "what_if/temperature": Wording("give the room's temperature between {lowest} and {highest}."),
-    "what_if/rh": Wording("give the room's RH between {lowest} and {highest}."),
+    "what_if/temperature": Wording("give the room's temperature between {lowest} and {highest} °C."),
+    "what_if/rh": Wording("give the room's RH between {lowest} and {highest} %."),
     "what_if/casting": Wording(
         "give a water-cement ratio between {lowest_ratio} and {highest_ratio}, "
         "and a thickness between {thinnest} and {thickest} mm."

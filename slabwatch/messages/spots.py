@@ -10,7 +10,9 @@ WORDINGS = {
     "spots/column_twice": Wording('line {line} has the column "{column}" twice. Remove one.'),
     "spots/misspelled_column": Wording('line {line} has a column "{column}". {suggestion}'),
     # One of its rows.
-    "spots/too_many_cells": Wording("it has more cells than the header. Put text with commas in quotes."),
+    "spots/too_many_cells": Wording(
+        "it has more cells than the header. Write decimals with a point, and put text with commas in quotes."
+    ),
     "spots/not_a_date": Wording('"{cell}" is not a date. Write it like 2026-01-31.'),
     "spots/ambiguous_date": Wording(
         'the date "{cell}" can be read in more than one way. Write it like 2026-01-31.'

@@ -229,6 +229,17 @@ def test_smhis_suspect_values_are_reported_even_if_their_codes_are_in_the_first_
     assert warning.startswith("Kept values that are marked as unchecked or suspect: 8")
 
 
+def test_an_rh_that_is_over_its_range_is_saturated_but_such_a_temperature_is_unknown(read):
+    rows = [f"2025-01-20 {hour:02}:00,20.{hour},79.{hour}" for hour in range(8)]
+    rows += ["2025-01-20 08:00,+OVER,+OVER", "2025-01-20 09:00,20.9,over"]
+    logger_file = read("Time,Temp (°C),RH (%)\n" + "\n".join(rows) + "\n")
+    temperature, rh = logger_file.channels
+    assert (temperature.summary()["count"], rh.values[-3:].tolist()) == (9, [79.7, 100, 100])
+    assert logger_file.warnings == [
+        'Read as 100 % the RH values that are over the probe\'s range: 2, first on line 10: "+OVER".'
+    ]
+
+
 def test_a_second_table_is_not_read_under_the_first_ones_names(read):
     first = table(["Time", "RH"], [[hour, 80] for hour in HOURS])
     second = table(["Date", "Temp"], [[hour, 20] for hour in HOURS])

@@ -66,3 +66,19 @@ def test_an_error_keeps_its_key_in_the_stored_results(job):
     assert isinstance(error, Message)
     for address in (f"{URL}/", ""):
         assert shown(error, "en") in text_of(job.client.get(address).text)
+
+
+def test_a_pasted_line_with_no_reading_is_named_before_the_table_is_saved(job):
+    table = "zone;place;depth;rh;temp\nfloor;hall;32;78;20\nfloor;bath;32;-;20"
+    page = text_of(job.post("visit", method="borehole", date="2025-06-01T10:00", table=table).text)
+    assert "Line 3 (floor, bath, 32, -, 20) has no reading, and will not be saved" in page
+
+
+def test_a_hole_that_was_too_wet_for_the_meter_is_told_what_to_enter(job):
+    hole = {"0.place": "hall", "0.depth_mm": "32", "0.rh": "over", "0.temperature": "20"}
+    page = text_of(job.post("visit", zone="floor", method="borehole", date="2025-06-01T10:00", **hole).text)
+    assert "If the hole was too wet for the meter, give 100." in page
+
+
+def test_a_what_if_before_the_first_run_says_that_there_are_no_results_yet(job):
+    assert "This job has no results yet" in text_of(job.client.get("what-if").text)

@@ -23,6 +23,7 @@ from slabwatch.text.numbers import blank_markers, is_number
 from slabwatch.text.units import row_unit
 
 _SMHI_DOUBTED_CODES = ["Y", "R"]  # for values that are unchecked or suspect
+_OVER_RANGE_WORDS = ("over", "+over")
 
 
 @dataclass
@@ -169,6 +170,11 @@ def _add_rows(
             if column not in roles.units:  # a column of units beside the numbers wins
                 _add_units_in_cells(body, column, cells, is_kept)
             values = cells.values()
+            if heading.quantity == "rh":
+                # A probe over its range is wet. Read as a gap, it would leave its last dry value standing.
+                is_over_range = is_kept & cells.is_over_range()
+                values[is_over_range] = _saturated_rh(heading)
+                _count_cells(body.tally, Message("reader/tally/over_range"), block, column, is_over_range)
         body.numbers[column] += blank_markers(values[kept_rows]).tobytes()
     for column, labels in body.labels.items():
         coded = pd.Categorical(block.frame[column])
@@ -178,6 +184,13 @@ def _add_rows(
         units = map(_unit_in_usual_spelling, coded.categories.tolist())
         body.units[column].add(body.row_count, coded.codes[kept_rows], units)
     body.row_count += int(is_kept.sum())
+
+
+def _saturated_rh(heading: Heading) -> float:
+    """Return 100 % RH as a column would write it."""
+    if heading.unit == "1":  # a fraction
+        return 1.0
+    return 100.0 * heading.per_unit
 
 
 def _unit_in_usual_spelling(text: str) -> str:
@@ -198,6 +211,7 @@ class _ReadCells:
         is_small = heading.quantity in ("temperature", "rh")
         self.distinct = [read_cell(str(text), decimal, is_small) for text in texts]
         self.distinct.append(NumberCell(np.nan))
+        self._texts = [*texts, ""]
 
     def values(self) -> Floats:
         """Return each row's number, or NaN."""
@@ -205,6 +219,10 @@ class _ReadCells:
 
     def is_unread(self) -> Bools:
         return np.array([cell.value is None for cell in self.distinct])[self.codes]
+
+    def is_over_range(self) -> Bools:
+        says_over = [str(text).strip().lower() in _OVER_RANGE_WORDS for text in self._texts]
+        return np.array(says_over)[self.codes]
 
     def is_marked(self) -> Bools:
         return np.array([cell.is_marked for cell in self.distinct])[self.codes]

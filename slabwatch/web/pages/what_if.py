@@ -23,6 +23,7 @@ def show_what_if(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Respons
     return ctx.page(
         "what_if.html",
         is_uncast=is_uncast,
+        has_results=bool(ctx.last_result("verdicts")),
         zones=_uncoated_zones(ctx),
         coverings=list(shipped("coverings")),
         answers=answers,
