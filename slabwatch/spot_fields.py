@@ -13,7 +13,8 @@ goes into an id can never change. For a new field this means:
 
 - Two rows that differ only in it are one reading. The forms do not add the second.
 - Correcting it keeps the row's id. The old row is not withdrawn, and an exclusion of the row still holds.
-- So its earlier value is not judged again, and no rule may let it make a slab ready. Older rows lack it too.
+- So its earlier value is not judged again, and no rule of the verdict may read it: clearing the cell would
+  lift the rule. Older rows lack it too.
 """
 
 from dataclasses import dataclass, field

@@ -210,7 +210,10 @@ class LineSetup:
         return Boundary(celsius, thermal_resistance=np.where(is_on, 0.0, np.inf))
 
     def _first_readings(self, quantity: str, above: pd.Series, below: pd.Series) -> dict[float, float]:
-        """Return the first reading of each sensor and side since the day before the span, by its depth."""
+        """Return the first reading of each sensor and side since the day before the span, by its depth.
+
+        It may come well after the span's start. Of two sensors at one depth, the last one described is taken.
+        """
         series_by_depth = {}
         for (point, measured_quantity), series in self.probes.items():
             if measured_quantity == quantity:

@@ -14,10 +14,10 @@ from slabwatch.arrays import DAY_S, Bools, Floats, to_seconds
 # How fast concrete can dry.
 POINT_A_DAY_DEPTH_MM = 35  # at this depth it can lose one point a day
 LEAST_POSSIBLE_RH_PER_DAY = 0.6  # and this much at any depth
-YOUNG_DAYS = 14  # in which hydration dries it too,
+SELF_DRYING_DAYS = 14  # in which hydration dries it too,
 SELF_DRYING_RH_PER_DAY = 1.5  # by up to this much
-# A fall that nobody saw gets less credit. Over a gap that is longer than this, concrete is allowed only the
-# fastest rate over the divisor, or else so many times its own earlier trend.
+# A fall that nobody saw gets less credit. Over a gap that is longer than this, concrete is allowed only a
+# third of the fastest rate, or 1.5 times its own earlier trend if that is more.
 LONG_GAP_DAYS = 8
 GAP_RATE_DIVISOR = 3
 GAP_RATE_OVER_TREND = 1.5
@@ -124,7 +124,7 @@ def _possible_falls_rh(days: Floats, rh: Floats, depth_mm: float, cast: datetime
         rh_per_day[row] = max(rh_per_day[row] / GAP_RATE_DIVISOR, GAP_RATE_OVER_TREND * earlier_trend)
 
     # A slab with no date of casting is taken to have been old since 1970.
-    last_young_day = to_seconds(cast) / DAY_S + YOUNG_DAYS if cast else 0
+    last_young_day = to_seconds(cast) / DAY_S + SELF_DRYING_DAYS if cast else 0
     days_while_young = np.minimum(days, last_young_day)
     young_step_days = np.diff(days_while_young, prepend=days_while_young[0])
     return rh_per_day * step_days + SELF_DRYING_RH_PER_DAY * young_step_days

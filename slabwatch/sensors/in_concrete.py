@@ -14,7 +14,7 @@ from slabwatch.sensors.impossible_fall import HOLE_SETTLING_RH, TOLERANCE_RH, fa
 from slabwatch.sensors.series import at_times, in_period, true_runs
 
 # Behaving as air does. Days are judged five at a time, so that one odd day flags nothing.
-WINDOW_DAYS = 5
+AIR_TEST_DAYS = 5
 LEAST_SWINGING_DAYS = 3
 # The daily amplitude that sealed concrete can show: so many points, and more for each kelvin of the daily
 # amplitude of its temperature. RH moves by 0.43 a kelvin at 85 % (fib Model Code 2020).
@@ -25,12 +25,12 @@ FOLLOWING_CORRELATION = 0.9
 FOLLOWING_SHARE = 0.5
 LEAST_ROOM_CHANGE_RH = 1  # a standard deviation. A steadier room shows nothing
 # A slab takes over a year to come level with its room. Level is so near to it on this share of the days.
-YOUNG_S = 365 * DAY_S
+LEVELLING_S = 365 * DAY_S
 LEVEL_WITH_ROOM_RH = 2
 LEVEL_SHARE_OF_DAYS = 0.8
 
 # Reading as no new concrete does.
-SELF_DRIED_RH = 75  # even the richest mix dries itself no further
+SELF_DRIED_RH = 75  # hydration stops at 80 %, and this leaves a margin for the richest mixes
 FRESH_RH = 95.0  # new concrete reads at least this
 AROUND_CASTING = pd.Timedelta(days=3)  # the periods before and after the casting that are compared
 RISE_IN_NEW_SLAB_RH = 2 * TOLERANCE_RH
@@ -74,16 +74,16 @@ def in_air(rh: pd.Series, celsius: pd.Series, room_rh: pd.Series, cast: datetime
     room_rh_then = at_times(room_rh, times_s)
     by_reading = pd.DataFrame({"probe": probe_rh, "room": room_rh_then, "gap": abs(probe_rh - room_rh_then)})
     daily = by_reading.groupby(days_back).mean().reindex(range(day_count))
-    began_young = cast is not None and times_s[0] < to_seconds(cast) + YOUNG_S
+    began_young = cast is not None and times_s[0] < to_seconds(cast) + LEVELLING_S
     if began_young and daily.gap.quantile(LEVEL_SHARE_OF_DAYS) < LEVEL_WITH_ROOM_RH:
         return np.ones(len(rh), bool)
 
     swing_rh = _daily_amplitude(rh, end_s, day_count)
     swing_k = _daily_amplitude(celsius, end_s, day_count)
     swings = pd.Series(swing_rh > SWING_RH + SWING_PER_KELVIN * swing_k)
-    swings_often = swings.rolling(WINDOW_DAYS, min_periods=1, center=True).sum() >= LEAST_SWINGING_DAYS
+    swings_often = swings.rolling(AIR_TEST_DAYS, min_periods=1, center=True).sum() >= LEAST_SWINGING_DAYS
     is_airlike = swings_often | _follows_room(daily.probe, daily.room)
-    is_near_airlike_day = is_airlike.rolling(WINDOW_DAYS, min_periods=1, center=True).max() > 0
+    is_near_airlike_day = is_airlike.rolling(AIR_TEST_DAYS, min_periods=1, center=True).max() > 0
     return is_near_airlike_day.to_numpy()[days_back]
 
 
@@ -113,7 +113,7 @@ def _daily_amplitude(series: pd.Series, end_s: float, day_count: int) -> Floats:
 def _follows_room(daily_probe_rh: pd.Series, daily_room_rh: pd.Series) -> pd.Series:
     """Mark the days around which a probe's daily mean repeats over half of each change in the room's."""
     probe_changes = daily_probe_rh.diff()
-    room_changes = daily_room_rh.diff().rolling(WINDOW_DAYS, center=True)
+    room_changes = daily_room_rh.diff().rolling(AIR_TEST_DAYS, center=True)
     room_moves = room_changes.std() > LEAST_ROOM_CHANGE_RH
     is_correlated = room_changes.corr(probe_changes) > FOLLOWING_CORRELATION
     # The slope of the probe's changes on the room's is their covariance over the room's variance.

@@ -74,7 +74,7 @@ def _add_changes_in(
         if review.outcome is Outcome.DRIED:
             changes.to_forget.add(review.kept)
 
-    for wet in _seen_wet_today(assessment):
+    for wet in _open_by_present_files(assessment):
         earlier = _reviews_covered_by(wet, assessment)
         place = _place_to_keep(evidence, wet, earlier, zone, now, kept.kept_count)
         if _is_kept_already(place, earlier):
@@ -84,7 +84,7 @@ def _add_changes_in(
         changes.to_forget.update(review.kept for review in earlier)
 
 
-def _seen_wet_today(assessment: Assessment) -> list[Reading]:
+def _open_by_present_files(assessment: Assessment) -> list[Reading]:
     """Return the readings in today's records that keep a place open.
 
     A row that was withdrawn, or could not be read, is left out. The kept files preserve it as it is.

@@ -53,7 +53,7 @@ def test_no_two_doubts_share_a_key():
 
 
 @pytest.mark.parametrize("doubt", Doubt, ids=lambda doubt: doubt.name)
-def test_a_doubts_source_is_a_publication_or_a_practice_or_is_ours_with_a_reason(doubt):
+def test_a_doubts_source_has_the_form_of_a_citation_or_of_our_own_reason(doubt):
     source = doubt.declared.source
     if source.startswith("Ours: "):
         assert len(source.split()) > 5

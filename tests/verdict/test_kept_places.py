@@ -86,3 +86,19 @@ def test_a_retest_must_pass_by_the_practice_under_which_its_place_was_wet(first_
     retest = spot(2, retest_rh, "hall", drilled=ago(6))
     verdict, _ = after_runs(beside(None, first, top={"practice": "sweden"}), beside(None, first, retest))
     assert verdict.status == status
+
+
+@pytest.mark.parametrize(
+    ("drilled_days_ago", "status"),
+    [(3, "unknown"), (6, "ready"), (40, "unknown")],
+    ids=["it has not settled", "it has settled", "it is too old"],
+)
+def test_a_retest_must_count_by_the_practice_under_which_its_place_was_wet(drilled_days_ago, status):
+    """Sweden reads a hole 3 to 10 days after it was drilled. With no practice, any time over a day will do."""
+    first = spot(9, 88, "hall", drilled=ago(13))
+    retest = spot(2, 82, "hall", drilled=ago(drilled_days_ago))
+    in_sweden = beside(None, first, retest, top={"practice": "sweden"})
+    verdict, _ = after_runs(
+        beside(None, first, top={"practice": "sweden"}), in_sweden, beside(None, first, retest)
+    )
+    assert verdict.status == status

@@ -100,7 +100,9 @@ def assess(evidence: Evidence) -> Assessment:
         lacking = shortfalls(rules, accepted, evidence.area_m2)
     return Assessment(
         readings=readings,
-        too_wet=[wet for wet in readings if wet.proves_wet and not _is_outranked(wet, all_open)],
+        too_wet=[
+            wet for wet in readings if wet.proves_wet and not _is_dew_on_a_retested_place(wet, all_open)
+        ],
         open_places=all_open,
         rising=_rising(evidence, _wettest_first(probes), spots),
         unmeasured=[limit for limit in rules.required if limit not in measured_limits],
@@ -163,7 +165,7 @@ def _is_replaced(spot: Reading, spots: list[Reading]) -> bool:
     return False
 
 
-def _is_outranked(reading: Reading, all_open: list[Reading]) -> bool:
+def _is_dew_on_a_retested_place(reading: Reading, all_open: list[Reading]) -> bool:
     """Tell whether a wet reading is of a probe under dew, whose place a spot reading has since shown dry."""
     return Doubt.FAULTY in reading.doubts and all(wet.place != reading.place for wet in all_open)
 

@@ -21,8 +21,8 @@ from slabwatch.verdict.rules.practice_rules import lacks_repeat, method_doubts
 from slabwatch.verdict.rules.reading import Reading, flag_doubts, placement_doubts
 
 # Ours: concrete under four weeks old is not this dry at its assessment depth. Hydration alone stops at
-# 80 % (Leivo & Rantala 2005, section 3.1.3).
-YOUNG = 28 * DAY
+# 80 % (Leivo & Rantala 2005, section 3.1.3), and we leave a margin of 5 points under that.
+NEVER_DRY_BEFORE = 28 * DAY
 DRIEST_YOUNG_RH = 75.0
 SCATTER_RH = 4.0  # ours: two holes in the same concrete, each uncertain by 2 points, may differ by this
 FASTEST_FALL_RH = 0.5  # ours: points a day. A faster fall is more likely a slip than drying
@@ -108,7 +108,7 @@ def _is_too_dry_for_its_age(evidence: Evidence, reading: Reading) -> bool:
         return False
     if not limit.is_at(reading.position.depth_mm) or not evidence.cast:
         return False
-    is_young = evidence.cast <= reading.time < evidence.cast + YOUNG
+    is_young = evidence.cast <= reading.time < evidence.cast + NEVER_DRY_BEFORE
     return is_young and reading.spot.rh < DRIEST_YOUNG_RH
 
 

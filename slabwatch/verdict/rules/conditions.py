@@ -11,8 +11,9 @@ from slabwatch.verdict.rules.doubts import Doubt
 from slabwatch.verdict.rules.evidence import DAY, Evidence, Probe, Thermometer
 from slabwatch.verdict.rules.limits import SERVICE_K, Position, Rules, points_per_kelvin
 
-# Heating a slab up can drop a reading by 35 points (Leivo & Rantala 2005, section 5.3). The figures are
-# ours: over so many days before a reading, the slab's daily mean may move by so many kelvins.
+# Heating a slab up drives its water toward the colder parts. That has dropped a reading by 35 points (Leivo &
+# Rantala 2005, section 5.3), far more than warmth raises the RH of concrete that keeps its water.
+# The figures are ours: over so many days before a reading, the slab's daily mean may move by so many K.
 SETTLING_DAYS = 7
 SETTLED_K = 3.0
 WETTED_DAYS = 7  # ours: the time that water from above takes to show at a reading's depth
@@ -157,7 +158,7 @@ def is_rising(evidence: Evidence, probe: Probe, end: datetime) -> bool:
 
     Each earlier day's mean is first raised to what it would be at today's temperature. Today's mean is then
     compared with those of two and three days ago. A mean lags, so water that came today shows only in the
-    last few readings. Those are compared with yesterday's mean, and are allowed all three days' rise.
+    last few readings. Those may be up to 3 points over yesterday's mean.
     """
     # In these arrays, the index is the number of days back from `end`.
     mean_rh = daily_means(probe.sound, end, RISING_DAYS + 1)

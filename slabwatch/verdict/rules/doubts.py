@@ -58,8 +58,8 @@ class Declaration:
         source: Whose rule it is, or that it is ours and why.
         blanks: Gives what fills the advice. {who}, {there} and {practice} are always filled.
         variant: Gives the key of the advice, for a doubt that has several texts.
-        errs_low: The doubt cannot have made the figure too high. So a figure that is over the limit still
-            proves the slab wet.
+        still_proves_wet: A figure over the limit gives "not ready" in spite of this doubt, and not only
+            "cannot tell". Most such doubts can only make a figure too low.
         is_stale: The reading is too old to tell what state the slab is in today.
         voids_figure: The figure says nothing of the judged concrete today, so no warning quotes it.
         is_waived_if_misplaced: It does not keep a reading from closing a place where nothing can count.
@@ -74,7 +74,7 @@ class Declaration:
     source: str
     blanks: Callable[[Facts], Blanks] = lambda facts: {}
     variant: Callable[[Facts], str] | None = None
-    errs_low: bool = False
+    still_proves_wet: bool = False
     is_stale: bool = False
     voids_figure: bool = False
     is_waived_if_misplaced: bool = False
@@ -171,14 +171,14 @@ class Doubt(Enum):
         category=Category.PLACEMENT,
         source="The practice's `methods` and `screed_methods`. With none, the Nordic borehole or sample.",
         blanks=lambda facts: {"methods": methods_words(facts.rules.methods_for(facts.limit))},
-        errs_low=True,
+        still_proves_wet=True,
     )
     TOO_SHALLOW = Declaration(
         key="wrong_depth/shallow",
         category=Category.PLACEMENT,
         source="Leivo & Rantala 2005, section 3.1.4, gives the depth. The tolerance is ours.",
         blanks=lambda facts: {"depth": facts.position.depth_mm, "wanted": facts.limit.depth_mm},
-        errs_low=True,
+        still_proves_wet=True,
     )
     TOO_DEEP = Declaration(
         key="wrong_depth/deep",
@@ -193,14 +193,14 @@ class Doubt(Enum):
         source="Leivo & Rantala 2005, section 3.3.3: 85 % beside a heated pipe is 90 % midway.",
         blanks=lambda facts: {"pipe": facts.position.pipe_distance_mm, "effect": facts.pipe_effect_rh},
         variant=_near_pipe_variant,
-        errs_low=True,
+        still_proves_wet=True,
     )
     NEAR_EDGE = Declaration(
         key="near_edge",
         category=Category.PLACEMENT,
         source="Leivo & Rantala 2005, section 7.2: a slab on the ground dries faster at its edge.",
         blanks=lambda facts: {"edge": facts.position.edge_distance_m},
-        errs_low=True,
+        still_proves_wet=True,
     )
     NO_TEMPERATURE = Declaration(
         key="temperature/unknown",
@@ -240,46 +240,46 @@ class Doubt(Enum):
         category=Category.SLAB_STATE,
         source="The practice's `drying_off_hours`, as in BS 8203.",
         blanks=lambda facts: {"off": facts.rules.practice.drying_off_hours},
-        errs_low=True,
+        still_proves_wet=True,
     )
     RISING = Declaration(
         key="rising",
         category=Category.SLAB_STATE,
         source="Ours: a slab that is getting wetter has had water or a screed, and has yet to show its peak.",
-        errs_low=True,
+        still_proves_wet=True,
     )
     WETTED = Declaration(
         key="wetted",
         category=Category.SLAB_STATE,
         source="Ours: water from above takes days to show at a reading's depth.",
-        errs_low=True,
+        still_proves_wet=True,
     )
     TOO_NEW = Declaration(
         key="too_new",
         category=Category.MEASUREMENT,
         source="Ours: a probe takes days to settle in its hole.",
-        errs_low=True,
+        still_proves_wet=True,
     )
     FRESH_HOLE = Declaration(
         key="too_new/hole",
         category=Category.MEASUREMENT,
         source="The practice's `settles_hours`. With none, the 24 hours of ASTM F2170.",
         blanks=lambda facts: {"settles": facts.rules.settling_hours},
-        errs_low=True,
+        still_proves_wet=True,
     )
     UNDATED_HOLE = Declaration(
         key="too_new/undated",
         category=Category.MEASUREMENT,
         source="Ours: only the day of drilling can show that the practice's settling time was kept.",
         blanks=lambda facts: {"settles": facts.rules.settling_hours},
-        errs_low=True,
+        still_proves_wet=True,
     )
     OLD_HOLE = Declaration(
         key="old_hole",
         category=Category.MEASUREMENT,
         source="The practice's `oldest_hole_days`. Finland's and Sweden's are from memory, and unchecked.",
         blanks=lambda facts: {"oldest": facts.rules.practice.oldest_hole_days},
-        errs_low=True,
+        still_proves_wet=True,
     )
     # The next four are formalities. One that is missing does not make a wet reading any less wet.
     UNCHECKED = Declaration(
@@ -287,39 +287,39 @@ class Doubt(Enum):
         category=Category.MEASUREMENT,
         source="The practice's `calibrated_within_days`, as in ASTM F2170.",
         blanks=lambda facts: {"checked": facts.rules.practice.calibrated_within_days},
-        errs_low=True,
+        still_proves_wet=True,
     )
     UNCERTIFIED = Declaration(
         key="instrument/uncertified",
         category=Category.MEASUREMENT,
         source="The practice's `calibrated_within_days`. ASTM F2170 asks a single-use probe's certificate.",
-        errs_low=True,
+        still_proves_wet=True,
     )
     UNCERTAIN = Declaration(
         key="instrument/uncertain",
         category=Category.MEASUREMENT,
         source="The practice's `highest_uncertainty_rh`, as in Sweden's RBK.",
         blanks=lambda facts: {"highest": facts.rules.practice.highest_uncertainty_rh},
-        errs_low=True,
+        still_proves_wet=True,
     )
     UNREPEATED = Declaration(
         key="unrepeated",
         category=Category.MEASUREMENT,
         source="The practice's `repeat`, as in BS 8203.",
         blanks=_repeat_blanks,
-        errs_low=True,
+        still_proves_wet=True,
     )
     TOO_DRY = Declaration(
         key="too_dry",
         category=Category.MEASUREMENT,
         source="Ours: a fall that concrete cannot make is a slip of typing or a leaking hole.",
-        errs_low=True,
+        still_proves_wet=True,
     )
     TOO_DRY_YOUNG = Declaration(
         key="too_dry/young",
         category=Category.MEASUREMENT,
         source="Ours: young concrete cannot be so dry, so the figure is a slip, or is the room's RH.",
-        errs_low=True,
+        still_proves_wet=True,
     )
 
     @property

@@ -6,12 +6,13 @@ reading with the terms on which it was judged, and this module judges it again o
 
 Only these close a kept place:
 
-- A later spot reading there passes.
+- A later spot reading there passes, by the practice of that time as well as by today's.
 - The same sensor passes later, without the help of any edit that was made in between.
 - The covering is changed to one whose limit the wet reading meets.
 - The reading passes after calibrations that have lowered its probe by at most 3 points in all.
 - A person closes it with a reason. `gathering` has already left those places out.
 
+"Today" means the description and the files as they stand now, however old their readings are.
 These rules are ours. They follow from the burden of proof, which is on "dry".
 """
 
@@ -20,6 +21,7 @@ from datetime import datetime
 from enum import Enum, auto
 
 from slabwatch.sensors.flags import MISDATED
+from slabwatch.verdict.rules.boreholes import spot_readings
 from slabwatch.verdict.rules.doubts import DOUBTS_BY_KEY, Doubt
 from slabwatch.verdict.rules.evidence import Evidence, Probe
 from slabwatch.verdict.rules.hole_places import place_of
@@ -99,7 +101,7 @@ def _review_spot(
     if readings_of_row and _was_misdated(kept):  # its date may have been mended
         time = readings_of_row[0].time
     place = place_of(row_today if row_today else kept.spot, evidence)
-    return _hold_open_unless_closed(kept, _on_its_old_terms(evidence, kept, place, time), spots)
+    return _hold_open_unless_closed(evidence, kept, _on_its_old_terms(evidence, kept, place, time), spots)
 
 
 def _review_probe(
@@ -111,7 +113,7 @@ def _review_probe(
     traced = find_probe(evidence, trace, kept.time)
     if traced is None:  # the sensor is gone, so it cannot show its place dry
         wet = _on_its_old_terms(evidence, kept, Place(trace.point), kept.time)
-        return _hold_open_unless_closed(kept, wet, spots)
+        return _hold_open_unless_closed(evidence, kept, wet, spots)
 
     # A corrected clock may move the wet reading. Unless its old date was impossible, it never moves earlier,
     # since a hole that was drilled before it would then pass for a retest.
@@ -132,16 +134,29 @@ def _review_probe(
             return Review(kept, Outcome.STILL_SEEN_WET, reading_today, lowered_rh)
     if _has_passed_since(evidence, traced.probe, replace(wet, time=time_in_record), eased_rh):
         return Review(kept, Outcome.DRIED)
-    return _hold_open_unless_closed(kept, wet, spots, lowered_rh)
+    return _hold_open_unless_closed(evidence, kept, wet, spots, lowered_rh)
 
 
 def _hold_open_unless_closed(
-    kept: WetPlace, wet: Reading, spots: list[Reading], lowered_rh: float = 0.0
+    evidence: Evidence, kept: WetPlace, wet: Reading, spots: list[Reading], lowered_rh: float = 0.0
 ) -> Review:
     """Hold a place open by the store's copy `wet`, unless that passes by now or has been retested."""
-    if wet.is_seen_wet and not is_retested(wet, spots):
+    retests = _with_doubts_of_old_practice(evidence, kept, spots)
+    if wet.is_seen_wet and not is_retested(wet, retests):
         return Review(kept, Outcome.HELD_OPEN, wet, lowered_rh)
     return Review(kept, Outcome.CLOSED, lowered_rh=lowered_rh)
+
+
+def _with_doubts_of_old_practice(evidence: Evidence, kept: WetPlace, spots: list[Reading]) -> list[Reading]:
+    """Return the spot readings, doubted also by the practice under which a place was seen wet.
+
+    Dropping a practice must not turn a retest that it rejected, such as too fresh a hole, into a proof.
+    """
+    if kept.practice.judges_like(evidence.rules.practice):
+        return spots
+    old_rules = replace(evidence.rules, practice=kept.practice)
+    by_old_practice = spot_readings(replace(evidence, rules=old_rules))
+    return [spot.with_doubts(set(old.doubts)) for spot, old in zip(spots, by_old_practice, strict=True)]
 
 
 def _was_misdated(kept: WetPlace) -> bool:

@@ -28,7 +28,7 @@ MIDWAY_SHARE = 0.45
 SERVICE_K = 5.0
 # Ours: the uncertainty of an instrument that states none, and that nobody has calibrated.
 UNCALIBRATED_RH = 3.0
-# The least time that ASTM F2170 lets a hole settle. It applies where no practice gives another.
+# The least time that a hole must settle by the summaries of ASTM F2170. A practice may give another.
 HOLE_SETTLES_HOURS = 24.0
 # Keeps a floating-point error from failing a reading that is exactly at its limit.
 ROUNDING = 1e-9

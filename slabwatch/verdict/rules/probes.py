@@ -25,8 +25,8 @@ from slabwatch.verdict.rules.reading import Place, Reading, flag_doubts, highest
 
 # Ours: a probe's figure spans so many days, which is the time that Nordic practice lets a hole settle.
 # The probe must have been sound for as long, and its last reading stays fresh for as long.
-WINDOW_DAYS = 3
-WINDOW = WINDOW_DAYS * DAY
+FIGURE_DAYS = 3
+WINDOW = FIGURE_DAYS * DAY
 # Ours: sound readings may pause for a day. A logger with a longer step may pause for a step and a half,
 # which allows for jitter but not for a missed reading, and for two days at most.
 USUAL_GAP_S = DAY_S
@@ -34,7 +34,7 @@ GAP_STEPS = 1.5
 LONGEST_GAP_S = 2 * DAY_S
 LEAK_ROWS = 2  # ours: so many readings show a probe to be in air. A single low one may be a spike
 LEAK_UNSEEN = 7 * DAY  # ours: a seal may have leaked for so long before that shows
-SATURATED_RH = 120.0  # ours: a probe in water reads up to about 112 %, so anything higher is an error code
+HIGHEST_TRUE_RH = 120.0  # ours: a probe in water reads up to about 112 %, so anything higher is an error code
 # Ours: raw values in this range are RH written as a fraction. A dead probe reads nearer to zero.
 LOWEST_FRACTION = 0.3
 HIGHEST_FRACTION = 1.2
@@ -94,7 +94,7 @@ def reading_at(evidence: Evidence, probe: Probe, limit: Limit, end: datetime) ->
 
 def _furthest_from_service(slab: pd.Series, end: datetime, service_temperature: float) -> float | None:
     """Return the slab's least favourable daily mean temperature in a probe's window, in °C."""
-    means = daily_means(slab, end, WINDOW_DAYS)
+    means = daily_means(slab, end, FIGURE_DAYS)
     known_means: list[float] = means[~np.isnan(means)].tolist()
     return max(known_means, key=lambda mean: abs(mean - service_temperature), default=None)
 
@@ -109,7 +109,7 @@ def _prevailing_fault(flags: pd.Series) -> str:
 
 def _figure_rh(rh: pd.Series) -> float:
     """Return the highest of the last three daily means, or the latest level if that is higher."""
-    highest_mean_rh = float(np.nanmax(daily_means(rh, rh.index[-1], WINDOW_DAYS)))
+    highest_mean_rh = float(np.nanmax(daily_means(rh, rh.index[-1], FIGURE_DAYS)))
     return max(highest_mean_rh, latest_level(rh))
 
 
@@ -196,7 +196,7 @@ def _indicated_rh(evidence: Evidence, probe: Probe, rows: pd.DataFrame) -> Float
     """
     is_fraction = rows.raw.between(LOWEST_FRACTION, HIGHEST_FRACTION) & (rows.value <= NO_PERCENTAGE)
     rh = rows.value.mask(is_fraction, 100 * rows.raw)
-    is_telling = (rh <= SATURATED_RH) & (rows.flag != Flag.SPIKE)
+    is_telling = (rh <= HIGHEST_TRUE_RH) & (rows.flag != Flag.SPIKE)
     rh = rh.where(is_telling, 0.0)
     slab = slab_temperature(evidence, probe.position, rh.index[-1], probe.name)
     return rh.to_numpy() + _cold_corrections(evidence, rh, slab)

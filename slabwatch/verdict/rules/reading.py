@@ -109,16 +109,16 @@ class Reading:
     def proves_wet(self) -> bool:
         """Tell whether it makes the slab "not ready", and not merely "unknown".
 
-        A reading that counts does so if it fails its limit. A doubted one does so only if none of its doubts
-        can have made it too high, and it is over the limit even without its uncertainty.
+        A reading that counts does so if it fails its limit. A doubted one does so only if all its doubts are
+        declared `still_proves_wet`, and it is over the limit even without its uncertainty.
         """
         if self.counts:
             return self.is_seen_wet
         doubts = self.doubts
         if self.fault == Flag.CONDENSATION:  # dew on a probe is a fault, but leaves no doubt about wetness
             doubts = doubts - {Doubt.FAULTY}
-        can_only_err_low = all(doubt.declared.errs_low for doubt in doubts)
-        return can_only_err_low and self.figure_or_zero > self.limit.highest + ROUNDING
+        doubts_allow_it = all(doubt.declared.still_proves_wet for doubt in doubts)
+        return doubts_allow_it and self.figure_or_zero > self.limit.highest + ROUNDING
 
 
 def highest_dry(position: Position, uncertainty_rh: float, limit: Limit) -> float:
