@@ -148,7 +148,7 @@ def test_a_bad_row_is_kept_and_holds_up_the_floors_until_it_is_mended(job):
         "Asunto\tPiste\tSyvyys\tRH\tT\n1\tMP1\t32\t80,1\t20\nAs. 2\tMP1\t32\t80,4\t20\n33\tMP1\t32\t91\t20",
     )
     assert "flat 2, place MP1: 80.4 %, at 32 mm, 20 °C" in preview
-    assert 'Line 4: 33, MP1, 32, 91, 20 To correct: there is no zone "33"' in preview
+    assert 'Line 4: 33, MP1, 32, 91, 20 To correct: there is no area "33"' in preview
     assert set(statuses(job).values()) == {"unknown"}
     page = re.search(r'href="(correct\?row=\w+)"', job.client.get("spots").text)[1]
     form = fields_of(job.client.get(page).text) | {"zone": "flat 3", "method": "borehole", "reason": "A slip"}
