@@ -281,3 +281,18 @@ def test_us_units_on_the_pages_and_in_the_record_and_si_in_the_files(tmp_path):
         assert not re.search(r"\d\s(mm|m|°C)\b|, (mm|°C)", " ".join([record, *pages]))
         assert fields_of(job.client.get("zone").text)["0.layer_mm"] == "3.15"
         assert job.verdicts[0]["depth_mm"] == 32
+
+
+def test_a_handover_does_not_call_the_slabs_rh_a_cm_figure_where_the_screed_has_a_cm_test(tmp_path):
+    layers = 'layers = [{ material = "screed", thickness_mm = 30 }, '
+    description = 'practice = "germany-cm"\n' + HEAD.replace("layers = [", layers)
+    with Job(tmp_path, description) as job:
+        (job.path / "spot-readings.csv").write_text(
+            "date,zone,depth_mm,rh,temperature,method,cm_percent,uncertainty_rh\n"
+            "2025-05-31,floor,,,20,cm,1.5,\n"
+            "2025-05-31,floor,62,90,20,borehole,,2\n"
+        )
+        (verdict,) = job.run()
+        summary = pdf_text(job.client.get("handover.pdf").content).split("Moisture measurement record")[0]
+    assert (verdict["rh"], verdict["limit_cm_percent"]) == (90, 2)
+    assert "90.0 85" in summary
