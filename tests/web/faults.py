@@ -10,7 +10,7 @@ from tests.web.test_no_false_release import BLOCK_SETTINGS, Block
 
 FAULTS = {
     "a new export leaves the verdict standing": (
-        "slabwatch.ingest.intake._patterns",
+        "slabwatch.ingest.intake._input_patterns",
         lambda site: [],
     ),
     "the verdict trusts the description": (
