@@ -1,6 +1,7 @@
 """Small sites for the tests. Their numbers are made up, and simple enough to follow by hand."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -242,10 +243,11 @@ def watched_page(browser, width, height, **options):
     page = browser.new_page(viewport={"width": width, "height": height}, **options)
     page.set_default_timeout(120_000)
     faults = []
-    # The browser logs a refused form's own status.
+    # The browser logs a refused form's own status, and a request that a test has cut off.
+    expected = re.compile("status of 422|ERR_INTERNET_DISCONNECTED|ERR_FAILED")
     page.on(
         "console",
-        lambda line: line.type == "error" and "status of 422" not in line.text and faults.append(line.text),
+        lambda line: line.type == "error" and not expected.search(line.text) and faults.append(line.text),
     )
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)

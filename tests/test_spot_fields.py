@@ -12,7 +12,8 @@ import pytest
 from slabwatch.config.reading import load_site
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.ingest.pasted_tables import read_pasted
-from slabwatch.languages import form_texts, shown, verdict_texts
+from slabwatch.languages import shown
+from slabwatch.languages.texts import all_texts
 from slabwatch.spot_fields import COLUMNS, FIELDS, FIELDS_BY_NAME, NUMBER_FIELDS, english_texts
 from tests.web.job import HEAD, Job, fields_of
 
@@ -159,4 +160,4 @@ def test_each_number_has_a_range():
 
 def test_no_field_takes_the_name_or_the_text_key_of_another():
     assert len(COLUMNS) == len(FIELDS)
-    assert english_texts().keys() & (form_texts.TEXTS | verdict_texts.TEXTS).keys() == set()
+    assert english_texts().keys() & all_texts().keys() == set()

@@ -21,21 +21,28 @@ THICKEST_SLAB_MM = 600
 HIGHEST_USUAL_LIMIT_RH = 95
 FAR_AHEAD = timedelta(days=730)  # for a day of casting
 
-# The two answers to a `Choice`.
+# The two answers to whether an edit corrects a slip, or tells of a change on site.
 MISTYPED = "mistyped"
 CHANGED = "changed"
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A question on whether an edit corrects a slip, or tells of a change on site."""
+    """A question that the user answers by choosing. No answer is ever chosen for them.
+
+    Attributes:
+        question: Its wording, which also tells it from the edit's other questions.
+        options: The wording of each answer.
+        is_required: Whether the edit waits for an answer. If not, the question is still shown first.
+    """
 
     question: Words
-    options: dict[str, Words]  # by answer
+    options: dict[str, Words]
+    is_required: bool = True
 
     @classmethod
     def of(cls, key: str, **values: object) -> "Choice":
-        """Return the question with this text key. Its two answers have keys under it."""
+        """Return a question on whether something was MISTYPED or has CHANGED, by its text's key."""
         options = {answer: words(f"{key}/{answer}", **values) for answer in (MISTYPED, CHANGED)}
         return cls(words(key, **values), options)
 
@@ -45,7 +52,7 @@ class Choice:
         return "choice-" + short_hash(self.question["en"])
 
     def answer(self, answers: Answers) -> str:
-        """Return MISTYPED or CHANGED, or an empty string until the user has answered."""
+        """Return one of the options, or an empty string until the user has answered."""
         return answers.in_row(self.row).choice("meaning", self.options, required=False)
 
     def when(self, answers: Answers, now: datetime) -> datetime:
@@ -75,7 +82,7 @@ class EditReview:
         needing_reason: What may let a wet floor pass, and needs a reason, which the record prints.
         evidence: The ids of the kept evidence that this reason then covers.
         rows: How each row of a table was read.
-        choices: The questions that have two answers.
+        choices: The questions that are answered by choosing.
     """
 
     to_confirm: list[Words] = field(default_factory=list)
@@ -85,7 +92,7 @@ class EditReview:
     choices: list[Choice] = field(default_factory=list)
 
     def choose(self, choice: Choice, answers: Answers) -> str:
-        """Return the user's answer. Until there is one it is empty, and the edit is not saved."""
+        """Return the user's answer. Until there is one it is empty."""
         self.choices.append(choice)
         return choice.answer(answers)
 
@@ -107,12 +114,16 @@ class EditReview:
             reason = answers.text("why")
             if not reason:
                 raise AnswersNeeded(self)
-        needs_confirming = self.to_confirm or self.needing_reason or self.rows
+        needs_confirming = self.to_confirm or self.needing_reason or self.rows or self._optional_choices
         if needs_confirming and answers.typed.get("sure") != self.token:
             raise AnswersNeeded(self)
-        if not all(choice.answer(answers) for choice in self.choices):
+        if not all(choice.answer(answers) for choice in self.choices if choice.is_required):
             raise AnswersNeeded(self)
         return reason
+
+    @property
+    def _optional_choices(self) -> list[Choice]:
+        return [choice for choice in self.choices if not choice.is_required]
 
 
 class AnswersNeeded(Refusal):

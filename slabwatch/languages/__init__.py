@@ -8,7 +8,7 @@ from string import Formatter
 from typing import Any
 
 from slabwatch import spot_fields
-from slabwatch.languages import form_texts, verdict_texts
+from slabwatch.languages.texts import all_texts
 from slabwatch.languages.us_units import CONVERSIONS, US, in_us_units, unit_of
 from slabwatch.messages import WORDINGS, Message, filled
 
@@ -19,7 +19,7 @@ Words = dict[str, str]  # one text, by language
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 # A text's key is its context in the catalogues.
-ENGLISH = verdict_texts.TEXTS | form_texts.TEXTS | spot_fields.english_texts()
+ENGLISH = all_texts() | spot_fields.english_texts()
 ENGLISH_MESSAGES = {f"message/{key}": wording.for_page for key, wording in WORDINGS.items()}
 
 
@@ -39,7 +39,8 @@ def shown(value: Any, language: str, spec: str = "") -> str:
     Args:
         value: A number, a date, a `Message` or `Words`. Users' own text is left as it is.
         language: A key of `TEXTS`.
-        spec: For a number, either a format such as ".1f", or the SI unit that it is in.
+        spec: For a number, a format such as ".1f", the SI unit that it is in, or the singular and the
+            plural of a word that it counts, such as "day|days". That word is then returned instead.
     """
     if value is None:
         return "–"
@@ -81,6 +82,9 @@ def _shown_day(day: date, language: str) -> str:
 
 
 def _shown_number(number: float, language: str, spec: str) -> str:
+    if "|" in spec:
+        singular, plural = spec.split("|")
+        return singular if number == 1 else plural  # the rule of all three languages
     if spec not in CONVERSIONS:
         digits = format(number, spec or "g")
     elif language == US:

@@ -40,7 +40,7 @@ class Refusal(UsageError):
     """A mistake in a form, which the page shows in the user's language.
 
     Args:
-        key: The text, under "refused/" in `form_texts.py`.
+        key: The text, under "refused/" in `texts/`.
         at: The form's field that is at fault, if any.
         detail: More on the cause, as a `Message`.
         values: What fills the text's blanks.

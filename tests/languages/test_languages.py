@@ -9,8 +9,9 @@ from tools.catalogues import updated
 
 def blanks_and_cells(text):
     """Return a text's blanks with their formats, and how many cells it has if it is a table's heading."""
-    blanks = {(name, spec) for _, name, spec, _ in Formatter().parse(text) if name}
-    return blanks, text.count("|")
+    parts = list(Formatter().parse(text))
+    blanks = {(name, spec) for _, name, spec, _ in parts if name and "|" not in spec}  # plurals may differ
+    return blanks, sum(literal.count("|") for literal, *_ in parts)
 
 
 @pytest.mark.parametrize("language", ["fi", "sv"])

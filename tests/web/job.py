@@ -25,7 +25,7 @@ from slabwatch.pipelines.resources import running
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.app import create_app
 from slabwatch.web.request_context import Server
-from tests.helpers import ThisProcess
+from tests.helpers import ThisProcess, wait_for
 
 START, URL = datetime(2025, 6, 1, 12), "http://127.0.0.1"
 HEAD = """name = "Test house"
@@ -116,6 +116,7 @@ class Job(ExitStack):
         self.enter_context(patch("slabwatch.forecast.site_fit.drying_slab", lambda *_: None))
         self.path, self.scheduler = root / "house", Scheduler(root)
         self.folder, self.exported = SiteFolder(self.path), 0
+        self.has_worker = False
         (self.path / "exports").mkdir(parents=True)
         self.describe(description)
         app = create_app(Server(self.scheduler, ""))
@@ -136,8 +137,19 @@ class Job(ExitStack):
     def wait(self, **span):
         self.clock.shift(timedelta(**span))
 
+    def start_worker(self):
+        """From now on, make the runs in a thread as a server does."""
+        self.has_worker = True
+        self.scheduler.runner.open([ThisProcess()], 1)
+
+    def is_idle(self):
+        return all(run.is_over for run in list(self.scheduler.runner.latest.values()))
+
     def work(self):
         """Make the runs that are queued."""
+        if self.has_worker:
+            wait_for(self.is_idle, "the runs", every_s=0.01)
+            return
         while self.scheduler.runner.is_busy(self.folder):
             self.scheduler.runner.run_next(ThisProcess())
             assert "unexpected failure" not in (log := self.scheduler.runner.latest[self.path].log), log

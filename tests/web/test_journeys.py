@@ -1,11 +1,8 @@
 """From an empty folder to a signed record on a phone. Set SCREENSHOTS to a folder to see every step."""
 
 import io
-import os
 import re
 from datetime import date, datetime, time, timedelta
-from itertools import count
-from pathlib import Path
 
 import pytest
 from PIL import Image, ImageDraw
@@ -15,6 +12,7 @@ from pypdf import PdfReader
 from slabwatch.config.reading import load_site
 from slabwatch.editing.sensors import form_row_of
 from tests.helpers import logger_table, serving, watched_page, write_site
+from tests.web.phone import Phone
 
 TODAY = date.today()
 expect.set_options(timeout=60_000)
@@ -25,48 +23,6 @@ def server(tmp_path_factory):
     root = tmp_path_factory.mktemp("journeys")
     with serving(root) as url:
         yield root, url
-
-
-class Phone:
-    def __init__(self, page, name):
-        self.page, self.name, self.steps = page, name, count(1)
-
-    def look(self):
-        """Every page fits the screen, and every field has a label for a screen reader."""
-        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        fields = "[...document.querySelectorAll('input:not([type=hidden]), select')]"
-        assert self.page.evaluate(f"{fields}.every(field => field.labels[0]?.textContent.trim())")
-        if folder := os.environ.get("SCREENSHOTS"):
-            self.page.screenshot(path=f"{folder}/{self.name}-{next(self.steps):02}.png", full_page=True)
-
-    def fill(self, fields):
-        for name, value in fields.items():
-            field = self.page.locator(f"[name='{name}']").first
-            if field.evaluate("field => field.tagName") == "SELECT":
-                field.select_option(str(value))
-            else:
-                field.fill(str(value))
-
-    def press(self, label):
-        self.look()
-        self.page.locator(f"a:text-is('{label}'), button:text-is('{label}')").first.click()
-        self.page.wait_for_load_state()
-
-    def send(self, field, name, content):
-        self.page.set_input_files(f"[name={field}]", {"name": name, "mimeType": "", "buffer": content})
-
-    def verdict(self):
-        self.page.wait_for_selector("nav.actions")
-        return self.page.inner_text(".answer")
-
-    def signed_pdf(self):
-        self.look()
-        link = self.page.locator("#signed a").first.evaluate("link => link.href")
-        content = self.page.request.get(link, headers={"Accept-Language": self.name}).body()
-        if folder := os.environ.get("SCREENSHOTS"):
-            Path(folder, f"{self.name}.pdf").write_bytes(content)
-        pages = PdfReader(io.BytesIO(content)).pages
-        return " ".join(" ".join(page.extract_text() for page in pages).split()), pages
 
 
 def ago(days):

@@ -51,7 +51,7 @@ class Declaration:
     """All that slabwatch knows of one kind of doubt, apart from the rule that raises it.
 
     Attributes:
-        key: The key of its advice in `languages/verdict_texts.py`. The part before any slash is the reason
+        key: The key of its advice in `languages/texts/verdicts.py`. The part before any slash is the reason
             code that programs read, and "doubt/<code>" is the key of its short form. The store keeps some
             of these keys, so none can be renamed.
         category: What the doubt is about.

@@ -1,0 +1,111 @@
+"""The English texts of logger files and sensors."""
+
+TEXTS = {
+    "title/upload": "Add logger files",
+    "title/sensors": "Where the sensors are",
+    "do/preview": "Show the readings",
+    "do/read_again": "Read again",
+    "do/take_in": "Take them in",
+    "do/leave_out": "Choose other files",
+    "do/leave_file": "Leave out",
+    "do/take_back": "Take back",
+    "do/remove_logger": "Remove the logger",
+    "field/file": "Files",
+    "field/source": "Logger",
+    "field/position": "Where it is",
+    "field/above": "Room's sensor",
+    "field/sensor_name": "Name",
+    "field/date_order": "Order of dates",
+    "field/unit": "Temperatures in",
+    "field/clock": "The logger's clock, such as UTC+2",
+    "field/shown_time": "A time that the logger showed",
+    "field/true_time": "The true time then",
+    "field/holds": "It holds",
+    "blank/file": "As in the file",
+    "position/slab": "In the floor: {zone}",
+    "position/indoor": "In the room's air",
+    "position/outdoor": "Outdoors",
+    "position/crawl_space": "In the crawl space",
+    "position/unused": "Elsewhere, or not used",
+    "date_order/dmy": "Day, month, year",
+    "date_order/mdy": "Month, day, year",
+    "date_order/ymd": "Year, month, day",
+    "sensors/depth": "Give the depth that it really has. In {zone}, a reading counts at {depths}.",
+    "sensors/serves": "It stands for the air in: {zones}.",
+    "sensors/serves_none": "No area uses it yet.",
+    "sensors/rooms": "Each area's room sensor",
+    "sensors/rooms_explained": "An area's date and record use the air that this sensor measures.",
+    "upload/explained": "Choose or drop the files that your loggers export, up to {limit} MB at a time. You "
+    "see the readings before they are taken in.",
+    "upload/how": "How a new logger's files are read",
+    "upload/new": "A new logger",
+    "upload/channel": "{name}: {low:.1f} to {high:.1f} {unit}",
+    "upload/warnings": "Some of the file was left out or assumed. Check that the plots and their times look "
+    "right.",
+    "upload/refused": "Some readings cannot be true as they were read. Check the unit and the order of "
+    "dates below.",
+    "upload/same": 'The same logger as "{name}"',
+    "upload/which": "The file does not show which logger it comes from. Two loggers of one model have the "
+    "same columns.",
+    "upload/left_out": "Left out",
+    "upload/point": "These are its columns, with their first values. Say which is the time and what the "
+    "others measure, and read it again.",
+    "refused/no_file": "Choose a file.",
+    "refused/file/dates": "The dates in {name} can be read in more than one way. Choose their order below.",
+    "refused/file/large": "{name} is too large to read. Export a shorter period, or fewer channels.",
+    "refused/file/damaged": "{name} is damaged or cut short. Export it again.",
+    "refused/file/empty": "No readings were found in {name}. Export it from the logger's program as CSV.",
+    "refused/file/other": "{name} cannot be read for sure. Export it again as CSV, with the date and time "
+    "of each reading.",
+    "refused/file/sensors": "{name} has over {limit} sensors. Export fewer, or ask whoever looks after "
+    "slabwatch to add this logger.",
+    "refused/file/gone": "That upload is no longer waiting. Send the file again.",
+    "refused/file/no_name": 'The logger "{source}" takes no more files of that name. Add this one as a new '
+    "logger.",
+    "refused/file/no_sensors": "{name} has no column of temperature or humidity, so it does not seem to be "
+    "a logger's file. If it is, export it with the units in its headers.",
+    "refused/probe_in_use": "The probe {serial} is still at {site}, as {point}. First mark that floor as "
+    "coated, close that job, or remove the serial number there.",
+    "refused/probe_elsewhere": "The probe {serial} is still in use in another job. Check the number, or ask "
+    "the measuring firm to free the probe.",
+    "title/devices": "New sensors",
+    "title/logger": "Files, clock and unit: {source}",
+    "devices/offered": "These sensors are new: {names}. Say where they are.",
+    "devices/explained": "Their readings are kept. They count once you have said where the sensor is.",
+    "devices/missing": "A sensor shows here after the first run that follows its first reading.",
+    "blank/later": "Decide later",
+    "blank/only_room": "The only one",
+    "file/left_out": "left out",
+    "file/taken_back": "taken back",
+    "ask/concrete": 'Sensor "{name}" stays at {rh:.1f} %, as a probe in concrete does. Unless it is placed '
+    "in a floor, it is not judged.",
+    "ask/rival": '{name} has other readings than "{source}" at the same times, so it seems to come from '
+    "another logger.",
+    "ask/file": "The readings of {name} would no longer be judged.",
+    "ask/logger": 'The sensors and readings of "{source}" would no longer be judged.',
+    "ask/serial": 'Sensor "{name}" had the serial number {old}, and now gets {new}. What happened?',
+    "ask/serial/mistyped": "The number was wrong. The earlier readings also came from {new}.",
+    "ask/serial/changed": "The probe was swapped. The earlier readings came from {old}.",
+    "ask/no_serial": 'Sensor "{name}" had the serial number {old}, and now gets none. What happened?',
+    "ask/no_serial/mistyped": "The number was wrong. The readings did not come from {old}.",
+    "ask/no_serial/changed": "The probe was taken out. The earlier readings came from {old}.",
+    "ask/unknown_serial": 'The firm\'s register has no calibration of {serial}, so sensor "{name}" gets '
+    "none from it. Check the number.",
+    "ask/move": 'Sensor "{name}" gets another place: {zone}, {depth} mm deep. What happened?',
+    "ask/move/mistyped": "The place was entered wrongly. The earlier readings also came from this place.",
+    "ask/move/changed": "The sensor was moved. Its earlier readings no longer count.",
+    "ask/move/reason": "The sensor was in another place",
+    "ask/rooms": "There would be several room sensors. After saving, choose each area's own under \"Where "
+    'the sensors are".',
+    "logger/reading": "How its files are read",
+    "logger/clock": "If its clock was wrong",
+    "logger/explained": "All of its readings move by the difference. If that is over two months, only the "
+    "readings with such wrong dates move.",
+    "logger/shift": "Its times are moved by {hours:+.1f} hours.",
+    "logger/remove": "If the whole logger was added by mistake, remove it with its sensors. Its files are "
+    "kept.",
+    "holds/time": "The time",
+    "holds/temperature": "Temperature",
+    "holds/rh": "RH",
+    "holds/heat_flux": "Heat flux",
+}

@@ -1,0 +1,32 @@
+"""The English texts of the list of all sites, its tasks and its calendar."""
+
+TEXTS = {
+    "calendar/visit": "Measure at {site}",
+    "task/mend": "Mend this: {cause}",
+    "task/wet_again": "Look at {names}, which may be wet again.",
+    "task/sign": "Sign the records of what has passed: {names}.",
+    "task/release": "Release {names}, since enough of the pour has passed.",
+    "task/visit": "Visit, and measure {names}. That has been due since {day}.",
+    "task/later": "Next visit: {day}, for {names}.",
+    "task/silent": "Check {names}, from which nothing has come for three days.",
+    "task/unsent": "Pass this on yourself, since its notice was refused ({cause}): {notice}",
+    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. Areas "
+    "at risk: {count}.",
+    "sites/order": "What needs attention comes first.",
+    "sites/newest": "Newest reading: {time}.",
+    "sites/old": "Not current: as of {day}.",
+    "sites/scores": "Slab|Forecasts|Median error, days|% of the wait|Days late, median|Inside the range",
+    "sites/all_real": "All real slabs",
+    "sites/losses": "Modelled loss through the floors, July to June. A negative one is a gain",
+    "sites/losses/columns": "Site|Zone|Season|Days|kWh|kWh/m²|Edge, kWh/m²|Middle, kWh/m²",
+    "sites/fluxes": "Measured heat flux down through the insulation, July to June",
+    "sites/fluxes/columns": "Site|Zone|Season|Days|Lowest line, W/m²|Highest line, W/m²|±",
+    "sites/today": "To do today",
+    "sites/nothing": "No site needs anything today.",
+    "sites/search": "Search",
+    "sites/customers": "All customers",
+    "sites/calendar": "Calendar of visits",
+    "sites/more": "More sites",
+    "sites/more_work": "Further sites that need something: {count}",
+    "sites/archived": "This job is closed.",
+}
