@@ -15,6 +15,7 @@ from slabwatch.web.endpoints import Endpoint, not_found
 from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
     buildings,
+    drilling,
     entries,
     firm,
     floors,
@@ -59,7 +60,7 @@ ENDPOINTS = [
     Endpoint(SITE + "new-zone", "write", floors.show_new_zone, floors.add_zones, MAX_TABLE_BYTES),
     Endpoint(SITE + "areas", "write", buildings.show_areas, buildings.change_many_areas, MAX_LONG_FORM_BYTES),
     Endpoint(SITE + "release", "write", buildings.show_releases, buildings.release, MAX_LONG_FORM_BYTES),
-    Endpoint(SITE + "drill", "read", buildings.show_drill_list),
+    Endpoint(SITE + "drill", "read", drilling.show_drill_list),
     Endpoint(SITE + "handover.{kind}", "read", signing.download_handover),
     Endpoint(SITE + "zone", "write", floors.show_zone, floors.correct_zone),
     Endpoint(SITE + "floor", "write", floors.show_floor, floors.change_floor),

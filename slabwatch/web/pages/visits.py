@@ -21,7 +21,7 @@ from slabwatch.verdict.directions import where_to_measure
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, described_wettings
 from slabwatch.verdict.zones import slab_points
-from slabwatch.web.pages.buildings import to_drill
+from slabwatch.web.pages.drilling import to_drill
 from slabwatch.web.request_context import RequestContext
 
 MAX_HOLES = 200  # in one form
