@@ -9,7 +9,8 @@ from pathlib import Path
 
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
-from slabwatch.dashboards.record.signatures import as_offered, signed_record
+from slabwatch.dashboards.record.present import as_offered
+from slabwatch.dashboards.record.signatures import signed_record
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.ingest.intake import Intake
 from slabwatch.languages import NAMES, text

@@ -14,8 +14,8 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.board import PublishedVerdict, cell_tone, tone_counts
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
+from slabwatch.dashboards.record.present import written_record
 from slabwatch.dashboards.record.sheet import RecordPdf
-from slabwatch.dashboards.record.signatures import written_record
 from slabwatch.dashboards.record.writing import record_name, signature_lines
 from slabwatch.languages import shown, text
 from slabwatch.languages.groups import group_order, group_words

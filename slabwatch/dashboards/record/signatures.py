@@ -7,21 +7,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO
 
-from pypdf import PdfReader, PdfWriter
-from pypdf.errors import PdfReadError
+from pypdf import PdfWriter
 
 from slabwatch.config.site import Site
 from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.errors import SlabwatchError
 from slabwatch.ingest.intake import described_as
 from slabwatch.languages import named, shown, text
-from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import SIGNATURES, LoggedChange, log_changes, signatures
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
 from slabwatch.store.records import basis_entries, document_key, keep_document, kept_document, look_up
 from slabwatch.store.spares import keep_spare
-from slabwatch.verdict.freshness import published
 
 ROLES = ("measurer", "manager", "inspector")
 
@@ -65,29 +62,6 @@ def sign(
     keep_spare(folder, [*basis_entries(folder, number), *act.added])
 
 
-def written_record(folder: SiteFolder, name: str, number: str, language: str) -> bytes:
-    """Return the record whose files start with `name`, if it still has the number that was seen."""
-    path = folder.inside(f"reports/{name}.{language[:2]}.pdf")
-    content = path.read_bytes() if path.exists() else b""
-    if _number_of(content) != number:
-        raise Refusal("record_changed")
-    return content
-
-
-def as_offered(folder: SiteFolder, file_name: str) -> bytes:
-    """Return a record in reports/, such as "record-1-hall.en.pdf", with its signatures if it has any."""
-    content = folder.inside(f"reports/{file_name}").read_bytes()
-    number = _number_of(content)
-    present_numbers = {verdict.get("record") for verdict in published(folder)["zones"]}
-    if number not in present_numbers:  # Windows lets no run replace a PDF that is open in a reader
-        raise Refusal("record_outdated", file=f"reports/{file_name}")
-    language = file_name.removesuffix(".pdf")[-2:]
-    signed = signed_record(folder, number, language)
-    if signed:
-        return signed
-    return content
-
-
 def signed_record(folder: SiteFolder, number: str, language: str, count: int | None = None) -> bytes | None:
     """Return a record with its first `count` signatures, by default all of them, or None if it has none."""
     wanted_signatures = _signatures_of(folder, number)[:count]
@@ -112,17 +86,6 @@ def signed_record(folder: SiteFolder, number: str, language: str, count: int | N
 
 def _signatures_of(folder: SiteFolder, number: str) -> list[LoggedChange]:
     return [signature for signature in signatures(folder) if signature.key == [number]]
-
-
-def _number_of(pdf: bytes) -> str:
-    """Return a record's number, which is its PDF's subject, or an empty text if the file is not whole."""
-    if not pdf.rstrip().endswith(b"%%EOF"):
-        return ""
-    with suppress(PdfReadError):
-        metadata = PdfReader(BytesIO(pdf)).metadata
-        if metadata and metadata.subject:
-            return metadata.subject
-    return ""
 
 
 def _with_signatures(

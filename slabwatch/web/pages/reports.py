@@ -11,7 +11,7 @@ from pathlib import Path
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
-from slabwatch.dashboards.record.signatures import as_offered
+from slabwatch.dashboards.record.present import as_offered
 from slabwatch.dashboards.standing import standing
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import run_of_pages

@@ -8,6 +8,7 @@ from starlette.responses import RedirectResponse, Response
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.record import signatures
 from slabwatch.dashboards.record.handover import handovers, records_of
+from slabwatch.dashboards.record.present import written_record
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
 from slabwatch.verdict.signed_records import signed_records
@@ -77,7 +78,7 @@ def _pdf_maker(ctx: RequestContext, number: str) -> Callable[[str], bytes]:
     verdicts = ctx.verdicts
     for name, verdict in records_of(verdicts).items():
         if verdict["record"] == number:
-            return partial(signatures.written_record, ctx.folder, name, number)
+            return partial(written_record, ctx.folder, name, number)
     for handover in handovers(ctx.folder, ctx.site, verdicts).values():
         if handover.basis.number == number:
             handover.register()
