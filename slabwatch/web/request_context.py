@@ -202,20 +202,6 @@ class RequestContext:
             return sent
         return None
 
-    def chosen_zones(self, site: Site) -> list[str]:
-        """Return the zones that a form has ticked, singly or by their groups, in the site's order."""
-        ticked_zones = set(map(str, self.form.getlist("zones")))
-        ticked_groups = set(map(str, self.form.getlist("groups")))
-        if not ticked_zones.issubset(site.zones) or not ticked_groups.issubset(site.groups):
-            raise Refusal("gone")
-        chosen = []
-        for name, zone in site.zones.items():
-            if name in ticked_zones or ticked_groups.intersection(zone.groups):
-                chosen.append(name)
-        if not chosen:
-            raise Refusal("no_areas")
-        return chosen
-
     def take_table(self) -> None:
         """Put an uploaded table into the form as text, so that it is treated like a pasted one."""
         sent = self.sent_file("file")

@@ -8,6 +8,7 @@ from slabwatch.editing.floors import remove_zones
 from slabwatch.editing.many_areas import change_areas
 from slabwatch.languages.reasons import Refusal
 from slabwatch.verdict.rules.sampling import FEWEST_WITNESSES, witnesses_needed
+from slabwatch.web.chosen_areas import chosen_zones
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
@@ -18,7 +19,7 @@ def show_areas(ctx: RequestContext) -> Response:
 
 def change_many_areas(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        zones = ctx.chosen_zones(edit.site)
+        zones = chosen_zones(ctx, edit)
         if "remove" in ctx.form:
             remove_zones(edit, zones, ctx.answers)
         else:
@@ -49,7 +50,7 @@ def release(ctx: RequestContext) -> Response:
         if removed_id:
             remove_entry(edit, "releases", removed_id)
         else:
-            zones = ctx.chosen_zones(edit.site)
+            zones = chosen_zones(ctx, edit)
             _refuse_unreleasable(ctx, zones)
             add_release(edit, zones, ctx.answers)
     return ctx.saved()

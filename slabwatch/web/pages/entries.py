@@ -5,7 +5,6 @@ from typing import Any
 from starlette.responses import Response
 
 from slabwatch.analysis.plan import DEHUMIDIFIED_RH, HEATED_CELSIUS, OPEN_RH, UNDRIED_RH, UNHEATED
-from slabwatch.config.site import Site
 from slabwatch.editing import entries
 from slabwatch.editing.build_ups import SCREEDS
 from slabwatch.editing.description import Edit
@@ -14,6 +13,7 @@ from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import read_changes
 from slabwatch.verdict.exclusions import exclusion_reason
+from slabwatch.web.chosen_areas import chosen_zones
 from slabwatch.web.request_context import RequestContext
 
 MAX_CHANGES = 500  # on the page of the log
@@ -89,15 +89,16 @@ def change_events(ctx: RequestContext) -> Response:
         if removed_id:
             entries.remove_entry(edit, "events", removed_id)
         else:
-            entries.add_event(edit, ctx.answers, _where_event_applies(ctx, edit.site))
+            entries.add_event(edit, ctx.answers, _where_event_applies(ctx, edit))
     return ctx.saved()
 
 
-def _where_event_applies(ctx: RequestContext, site: Site) -> dict[str, Any]:
+def _where_event_applies(ctx: RequestContext, edit: Edit) -> dict[str, Any]:
     """Return the event's `zone`, `zones` or `group`. One group stays a group, so that it can grow."""
+    site = edit.site
     if "zones" not in ctx.form and "groups" not in ctx.form:
         return {"zone": ctx.answers.choice("zone", site.zones, required=False)}
-    zones = ctx.chosen_zones(site)
+    zones = chosen_zones(ctx, edit)
     groups = ctx.form.getlist("groups")
     if len(groups) == 1 and site.groups[str(groups[0])] == zones:
         return {"group": groups[0]}

@@ -20,6 +20,7 @@ from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
 from slabwatch.store.folder import DESCRIPTION, SiteFolder
 from slabwatch.text.zones import zone_names
+from slabwatch.web.chosen_areas import chosen_zones
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
@@ -250,7 +251,7 @@ def mark_coated(ctx: RequestContext) -> Response:
         if "zone" in ctx.form:  # one zone's form has itself warned, if the zone has not passed
             floors.mark_coated(edit, ctx.answers.choice("zone", edit.site.zones), answers)
         else:
-            zones = ctx.chosen_zones(edit.site)
+            zones = chosen_zones(ctx, edit)
             for zone in zones:
                 floors.mark_coated(edit, zone, answers)
             if not is_undone:
