@@ -10,12 +10,15 @@ A `Message` is also a `str`, which holds its terminal wording, so it can be prin
 is. An f-string or `+` keeps those words and loses the key. So to build on a message, give it as a value of
 another, or use `located` or `combined`; and take it from a caught exception with `message_of`.
 
+A word that follows a count has both its forms in the wording: "{count} {count:row|rows}".
+
 An error that no page can show, such as a wrong option of a command, may be a plain string.
 """
 
 import json
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
+from string import Formatter
 from typing import Annotated, Any
 
 from slabwatch.messages import config, general, ingest, logger_files, pages, running, sensors, spots
@@ -83,7 +86,29 @@ def filled(wording: str, values: Mapping[str, Any], word_inner: Callable[[Messag
             return "".join(str(worded(part)) for part in value)
         return value
 
-    return wording.format_map({name: worded(value) for name, value in values.items()})
+    return _CountingFormatter().vformat(wording, (), {name: worded(value) for name, value in values.items()})
+
+
+class _CountingFormatter(Formatter):
+    """Fills blanks as `str.format` does, and also those that give a count's word, as in `{days:day|days}`."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if "|" in format_spec:
+            return counted_word(value, format_spec)
+        return format(value, format_spec)
+
+
+def counted_word(count: object, forms: str) -> str:
+    """Return the one of two forms, such as "day|days", that goes with a count, in any of our languages."""
+    singular, plural = forms.split("|")
+    if count in (1, "1"):
+        return singular
+    return plural
+
+
+def counted(count: int, forms: str) -> str:
+    """Return a count with its word, such as "1 day", for a sentence that is only ever in English."""
+    return f"{count} {counted_word(count, forms)}"
 
 
 def located(place: object, message: str) -> Message:
