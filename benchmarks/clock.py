@@ -11,8 +11,8 @@ from pathlib import Path
 
 import time_machine
 
+from slabwatch import processes
 from slabwatch.cli.main import main
-from slabwatch.pipelines import workers
 
 _FILE = Path(os.environ["SOAK_CLOCK"])
 
@@ -24,7 +24,7 @@ def _follow(clock: time_machine.Traveller, told: str) -> None:
             clock.move_to(float(told := now))
 
 
-workers.COMMAND[-1] = f"import benchmarks.clock; {workers.COMMAND[-1]}"
+processes.COMMAND[-1] = f"import benchmarks.clock; {processes.COMMAND[-1]}"
 _told = _FILE.read_text()
 threading.Thread(target=_follow, args=(time_machine.travel(float(_told)).start(), _told), daemon=True).start()
 if __name__ == "__main__":

@@ -13,16 +13,19 @@ from PIL import Image
 
 from benchmarks import Result, listening, slabwatch
 from benchmarks.block import write_block
-from slabwatch.store.plans import MEGAPIXELS
+from slabwatch.store.plan_drawing import MEGAPIXELS
 
 FEW, MANY, ROUNDS = 10, 100, 21
 WEIGH = """
+import resource
 import sys
 from pathlib import Path
-import slabwatch.web.app
 from slabwatch.store.plans import read_plan
-read_plan(Path(sys.argv[1]))
-print(int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1000)
+plan = read_plan(Path(sys.argv[1]))  # first, since a child's peak starts from its parent's size
+drawing_kb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+import slabwatch.web.app
+server_kb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+print((server_kb + drawing_kb) / 1000)
 """
 
 

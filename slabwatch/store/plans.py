@@ -1,76 +1,71 @@
-"""Read a floor plan. It is always drawn anew, so that nothing but its pixels is kept, served or printed."""
+"""Read a floor plan. It is always drawn anew, so that nothing but its pixels is kept, served or printed.
+
+A small file can take any amount of memory and time to draw. So a PDF or a large picture is drawn in a process
+of its own, one at a time, and is refused if that process passes its limits or crashes.
+"""
 
 import io
+import shutil
 import threading
-import warnings
 from contextlib import closing
-from math import ceil
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
-from PIL import Image, ImageOps
+from PIL import Image
 
 from slabwatch.languages.reasons import Refusal
+from slabwatch.processes import ChildProcess, WorkerLostError
+from slabwatch.store.plan_drawing import UnusablePlanError, draw_picture, draw_within_memory, is_small_picture
 
 MAX_PLAN_BYTES = 20_000_000
-# Each takes under 200 MB to decode. A plain JPEG is decoded small, but a progressive one whole, like a PNG.
-MEGAPIXELS = {"JPEG": 60, "PNG": 18, "WEBP": 9}
-LONGEST_SIDE = 2000  # pixels
-_DRAWING = threading.Lock()  # PDFium allows only one thread at a time, and two pictures take twice the memory
+MOST_DRAWING_BYTES = 200_000_000  # ours: the server itself holds about 300 MB, and is to stay within 500
+LONGEST_DRAWING_S = 30  # ours: a browser and a proxy still wait for the answer
+LONGEST_WAIT_S = 20  # ours, likewise: of an upload for its turn
+_DRAWING_SMALL = threading.Lock()
+_DRAWING_LARGE = threading.Lock()
 
 
 def read_plan(file: Path | BinaryIO, page: int = 1) -> Image.Image:
     """Return a picture, or a page of a PDF, on white and at most `LONGEST_SIDE` pixels across."""
     try:
-        content = file.read_bytes() if isinstance(file, Path) else file.read()
-        if b"%PDF-" in content[:1024]:
-            return _drawn_page(content, page)
-        upright = _decoded_picture(content)
-    except Image.DecompressionBombError:  # so large that Pillow will not even open it
-        raise Refusal("plan_pixels", "plan", limit=MEGAPIXELS["JPEG"]) from None
-    except (OSError, ValueError, SyntaxError):
+        if isinstance(file, Path):
+            with file.open("rb") as opened:  # a record must have its plan, however long the queue is
+                return _drawn(opened, page, longest_wait_s=threading.TIMEOUT_MAX)
+        return _drawn(file, page, LONGEST_WAIT_S)
+    except UnusablePlanError as error:
+        key, field, values = error.args
+        raise Refusal(key, field, **values) from None
+    except WorkerLostError:
+        raise Refusal("plan_heavy", "plan") from None
+    except OSError:
         raise Refusal("no_picture", "plan") from None
-    plan = Image.new("RGB", upright.size, "white")
-    plan.paste(upright, mask=upright)
-    return plan
 
 
-def _decoded_picture(content: bytes) -> Image.Image:
-    """Return a picture made small, and turned as its camera was held."""
-    with (
-        _DRAWING,
-        warnings.catch_warnings(action="ignore"),
-        Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as picture,
-    ):
-        limit = _most_megapixels(picture)
-        if picture.width * picture.height > 1e6 * limit:
-            raise Refusal("plan_pixels", "plan", limit=limit)
-        scale = LONGEST_SIDE / max(picture.size)
-        picture.draft(None, (ceil(picture.width * scale), ceil(picture.height * scale)))
-        picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-        return ImageOps.exif_transpose(picture).convert("RGBA")
-
-
-def _most_megapixels(picture: Image.Image) -> int:
-    if picture.info.get("progressive"):
-        return MEGAPIXELS["PNG"]
-    return MEGAPIXELS.get(picture.format or "", MEGAPIXELS["JPEG"])  # a phone's JPEG may be called MPO
-
-
-def _drawn_page(content: bytes, number: int) -> Image.Image:
-    import pypdfium2
-
+def _drawn(file: BinaryIO, page: int, longest_wait_s: float) -> Image.Image:
+    with _DRAWING_SMALL:
+        if is_small_picture(file):  # as is every plan that the pages have kept
+            return draw_picture(file)
+    if not _DRAWING_LARGE.acquire(timeout=longest_wait_s):
+        raise Refusal("plan_busy", "plan")
     try:
-        with _DRAWING, closing(pypdfium2.PdfDocument(content)) as document:
-            if not 1 <= number <= len(document):
-                raise Refusal("no_pdf_page", "page", pages=len(document))
-            page = document[number - 1]
-            return page.render(LONGEST_SIDE / max(page.get_size())).to_pil().convert("RGB")
-    except (pypdfium2.PdfiumError, ZeroDivisionError):
-        raise Refusal("no_picture", "plan") from None
+        return _drawn_in_another_process(file, page)
+    finally:
+        _DRAWING_LARGE.release()
+
+
+def _drawn_in_another_process(file: BinaryIO, page: int) -> Image.Image:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        path = Path(scratch, "plan")  # sent through a pipe, it would be in memory several times
+        file.seek(0)
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+        with closing(ChildProcess(lambda: LONGEST_DRAWING_S, most_calls=1)) as process:
+            return process.call(partial(draw_within_memory, path, page, MOST_DRAWING_BYTES))
 
 
 def as_jpeg(plan: Image.Image) -> bytes:
     content = io.BytesIO()
-    plan.save(content, "JPEG", quality=85)
+    plan.save(content, "JPEG", quality=85, subsampling="4:4:4")  # or else a thin line would lose its colour
     return content.getvalue()

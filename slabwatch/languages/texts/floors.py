@@ -142,9 +142,12 @@ TEXTS = {
     "refused/no_picture": "That is neither a PDF that opens without a password, nor a PNG, JPEG or WebP "
     "picture.",
     "refused/plan_pixels": "The picture has over {limit} million pixels. Send a smaller one.",
+    "refused/plan_heavy": "This file is too heavy for the server to draw. Open it on your own device, take a "
+    "screenshot of the part that you need, and send that instead.",
+    "refused/plan_busy": "The server is busy drawing other plans. Send this one again in a minute.",
     "refused/none_drying": "{site} has no slab that is waiting for its covering.",
     "refused/no_heating": "{zone} has no floor heating. Change its type of floor, or choose another area.",
-    "refused/no_pdf_page": "The PDF has {pages} pages. Choose one of them.",
+    "refused/no_pdf_page": "The PDF has {pages} {pages:page|pages}. Choose a page that it has.",
     "refused/no_areas": "Tick at least one group or area.",
     "refused/no_change": "Fill in what is to be changed.",
     "refused/areas": "A site takes at most {limit} areas. Make a site of each building.",
