@@ -87,6 +87,7 @@ class Site(TomlTable):
         materials: The user's own, and changes to the library's.
         notices: Who is told of changes.
         keep_history: Whether every dated copy is kept, and none is thinned out.
+        write_records: Whether a run writes each zone's record to reports/. A server draws them either way.
     """
 
     name: Annotated[str, Field(min_length=1)]
@@ -115,6 +116,7 @@ class Site(TomlTable):
     materials: dict[str, MaterialKeys] = {}
     notices: NoticeKeys = NoticeKeys()
     keep_history: bool = False
+    write_records: bool = True
 
     # Its place, clock and languages.
 
