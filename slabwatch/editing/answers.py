@@ -9,15 +9,17 @@ from typing import Any
 
 from slabwatch.config.base import to_utc_moment
 from slabwatch.errors import UnreadableError
-from slabwatch.languages import Words, shown, us_unit, words
+from slabwatch.languages import ENGLISH, Words, shown, us_unit, words
 from slabwatch.languages.reasons import Refusal
-from slabwatch.languages.us_units import CONVERSIONS
+from slabwatch.languages.us_units import CONVERSIONS, Conversion
 from slabwatch.messages import message_of
-from slabwatch.text.numbers import parse_number
+from slabwatch.text.amounts import UNITS, Amount, convert, parse_amount, unit_meant
 
 MAX_CHARACTERS = 300
 _PLAUSIBLE_YEARS = range(1901, 2100)  # ours: any other is a slip of the finger
 _TIME_WITH_OFFSET = re.compile(r"\d\d:\d\d.*[-+Z]")
+_PLUS_OR_MINUS = re.compile(r"^(±|\+/?-) ?")
+_UNITS_BY_NAME_END = {"cm_percent": "CM-%", "days": "days", "months": "months"}  # that no label ends in
 
 
 @dataclass(frozen=True)
@@ -57,24 +59,57 @@ class Answers:
         return text
 
     def number(self, name: str, low: float, high: float, required: bool = False) -> float | None:
-        """Return a number from `low` to `high`, all in SI units. A whole one is an `int`, to write so."""
+        """Return a number from `low` to `high`, all in SI units. A whole one is an `int`, to write so.
+
+        A unit that is typed after it is converted to the field's, or else refused.
+        """
         text = self.text(name, required)
         if not text:
             return None
-        value = parse_number(text)
-        # A field in US units says so itself, so that a form is never read in other units than it showed.
-        conversion = CONVERSIONS.get(self.typed.get(f"{self.row}{name}@unit", ""))
-        if conversion and value is not None:
-            value = conversion.to_si(value)
-        if value is None or not low <= value <= high:
-            if name == "rh":  # a hole's, whose meter may have shown "over"
-                raise self.refusal("rh_number", name, low=low, high=high)
-            if conversion:
-                raise self.refusal("number", name, low=conversion.of(low), high=conversion.of(high))
-            raise self.refusal("number", name, low=low, high=high)
+        if "±" in self.label(name)["en"]:
+            text = _PLUS_OR_MINUS.sub("", text)
+        amount = parse_amount(text)
+        if amount is None:
+            raise self._out_of_range(name, low, high)
+        value = convert(amount.figure, self._unit_of(name, amount), field_unit(name))
+        if not low <= value <= high:
+            raise self._out_of_range(name, low, high, amount)
         if value.is_integer():
             return int(value)
         return value
+
+    def _us_conversion(self, name: str) -> Conversion | None:
+        """A field in US units says so itself, so that a form is never read in other units than it showed."""
+        si_unit = field_unit(name)
+        if self.typed.get(f"{self.row}{name}@unit") != si_unit:
+            return None
+        return CONVERSIONS.get(si_unit)
+
+    def _unit_of(self, name: str, amount: Amount) -> str:
+        """Return the unit that an amount is in, or refuse one that could be misread."""
+        conversion = self._us_conversion(name)
+        shown_unit = conversion.unit if conversion else field_unit(name)
+        unit = unit_meant(amount.unit, shown_unit)
+        if unit is None:
+            raise self.refusal("unit", name, typed=self.text(name))
+        if amount.is_fraction and unit == "mm":  # nobody parts a millimetre so, and inches are likelier
+            raise self.refusal("fraction", name, typed=self.text(name))
+        if amount.may_be_thousands and field_unit(name) == "m²":
+            raise self.refusal("thousands", name, typed=self.text(name))
+        return unit
+
+    def _out_of_range(self, name: str, low: float, high: float, amount: Amount | None = None) -> Refusal:
+        if name == "rh":  # a hole's, whose meter may have shown "over"
+            return self.refusal("rh_number", name, low=low, high=high)
+        conversion = self._us_conversion(name)
+        if conversion:
+            return self.refusal("number", name, low=conversion.of(low), high=conversion.of(high))
+        if amount and not amount.unit and field_unit(name) == "°C":
+            celsius = round(convert(amount.figure, "°F", "°C"), 1)
+            if amount.figure > high and low <= celsius <= high:
+                values = {"low": low, "high": high, "figure": amount.figure, "celsius": celsius}
+                return self.refusal("fahrenheit", name, **values)
+        return self.refusal("number", name, low=low, high=high)
 
     def choice(self, name: str, options: Collection[str], required: bool = True) -> str:
         chosen = self.typed.get(self.row + name, "")
@@ -102,6 +137,19 @@ class Answers:
         if moment is None:
             return None
         return moment.date()
+
+
+def field_unit(name: str) -> str:
+    """Return the unit of a number's field, which ends its label or its name. A plain number has none."""
+    for name_end, unit in _UNITS_BY_NAME_END.items():
+        if name.endswith(name_end):
+            return unit
+    label_end = ENGLISH[f"field/{name}"].rpartition(", ")[2]
+    if "%" in label_end:
+        return "%"
+    if label_end in UNITS:
+        return label_end
+    return ""
 
 
 @contextmanager

@@ -24,6 +24,12 @@ TEXTS = {
     "refused/number": '"{field}" takes a number from {low} to {high}.',
     "refused/rh_number": '"{field}" takes a number from {low} to {high}. If the hole was too wet for the '
     "meter, give 100.",
+    "refused/fahrenheit": '"{field}" takes a number from {low} to {high}. If {figure} is in °F, type '
+    "{celsius}.",
+    "refused/unit": '"{field}" cannot take "{typed}". Type just the number, in the unit that it asks for.',
+    "refused/fraction": '"{field}" cannot take "{typed}". Type millimetres, or add "in" for inches.',
+    "refused/thousands": '"{typed}" in "{field}" can be read in two ways. Type it with no mark between the '
+    "thousands, and with at most two decimals.",
     "refused/after_reading": '"{field}" is later than the reading. Correct one of them.',
     "refused/spots_layout": "{second} has been saved in another form, so the pages cannot add to it. Ask "
     "whoever looks after slabwatch to move its rows to {first} and delete it.",
