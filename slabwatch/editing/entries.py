@@ -12,6 +12,7 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.languages.reasons import Refusal
 from slabwatch.text.encoding import folded
+from slabwatch.text.place_names import is_same_place, place_key
 from slabwatch.verdict.zones import slab_points
 
 EVENTS: tuple[str, ...] = get_args(EventKind)
@@ -125,12 +126,16 @@ def places(edit: Edit, judged_places: list[tuple[str, str]]) -> dict[str, Closab
     probes = []
     for zone in site.zones:
         probes += [ClosablePlace(zone, name, is_probe=True) for name in slab_points(site, zone)]
-    typed_places = [(spot.zone, spot.place) for spot in present_spots(edit.folder, site).values()]
     holes = {}
-    for zone, name in judged_places + typed_places:
-        if zone in site.zones:
-            holes[zone, folded(name)] = ClosablePlace(zone, name, is_probe=False)
+    for zone, name in _named_places(edit, judged_places):
+        holes[zone, place_key(name)] = ClosablePlace(zone, name, is_probe=False)
     return {_short_id(repr(tuple(place))): place for place in [*probes, *holes.values()]}
+
+
+def _named_places(edit: Edit, judged_places: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Return the zone and the place of each spot reading, as it is spelled there."""
+    typed_places = [(spot.zone, spot.place) for spot in present_spots(edit.folder, edit.site).values()]
+    return [(zone, name) for zone, name in judged_places + typed_places if zone in edit.site.zones]
 
 
 def close_place(edit: Edit, answers: Answers, judged_places: list[tuple[str, str]]) -> None:
@@ -140,5 +145,11 @@ def close_place(edit: Edit, answers: Answers, judged_places: list[tuple[str, str
     reason = answers.text("reason", required=True)
     if place.is_probe:
         edit.exclude(reason, point=place.name)
-    else:
-        edit.exclude(reason, zone=place.zone, place=place.name)
+        return
+    # An exclusion covers only its own spelling where a place has several, so each gets one.
+    spellings = {}
+    for zone, name in _named_places(edit, judged_places):
+        if zone == place.zone and is_same_place(name, place.name):
+            spellings[folded(name)] = name
+    for name in spellings.values():
+        edit.exclude(reason, zone=place.zone, place=name)

@@ -6,6 +6,7 @@ from typing import BinaryIO
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
 from slabwatch.store.plans import as_jpeg, read_plan
+from slabwatch.text.place_names import is_same_place
 
 
 def set_plan(edit: Edit, zones: list[str], upload: BinaryIO, page: int) -> None:
@@ -24,4 +25,9 @@ def pin(edit: Edit, zone: str, answers: Answers) -> None:
     place = answers.text("place", required=True)
     from_left = answers.number("left", 0, 100, required=True)
     from_top = answers.number("top", 0, 100, required=True)
+    pinned = [name for name in edit.site.zones[zone].pins if is_same_place(name, place)]
+    for other_spelling in pinned[1:]:
+        edit.set(["zones", zone, "pins", other_spelling], None)
+    if pinned:
+        place = pinned[0]
     edit.set(["zones", zone, "pins", place], [from_left, from_top])

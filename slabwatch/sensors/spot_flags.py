@@ -1,5 +1,6 @@
 """Give each spot reading at most one flag, and warn of those that are misdated or withdrawn."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -9,8 +10,9 @@ from slabwatch.errors import Note
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.messages import Message
 from slabwatch.sensors.flags import MISDATED, SET_ASIDE, Flag
+from slabwatch.sensors.spot_versions import without_corrected_versions
 from slabwatch.store.reasons import Reasons, files_covered
-from slabwatch.text.encoding import folded
+from slabwatch.text.place_names import spellings_meant
 
 DAY = timedelta(days=1)
 YEAR_DAYS = 365.25
@@ -35,9 +37,12 @@ def flag_spots(
         as_of: The moment to judge by, in UTC.
         now: The real clock's time in UTC, past which no reading can be true.
     """
-    flagged = []
+    places_by_zone = defaultdict(set)
     for spot in spots:
-        flag = _flag(site, spot, reasons, as_of, now)
+        places_by_zone[spot.zone].add(spot.place)
+    flagged = []
+    for spot in without_corrected_versions(site, spots):
+        flag = _flag(site, spot, places_by_zone[spot.zone], reasons, as_of, now)
         if spot.zone in site.zones or flag in SET_ASIDE:
             flagged.append(replace(spot, flag=flag.value))
         else:  # its zone is gone, and may have been renamed, so it may be of any other
@@ -66,11 +71,13 @@ def latest_true_time(spot: SpotReading, cast: datetime | None, as_of: datetime) 
     return spot.time
 
 
-def _flag(site: Site, spot: SpotReading, reasons: Reasons, as_of: datetime, now: datetime) -> Flag:
+def _flag(
+    site: Site, spot: SpotReading, places: set[str], reasons: Reasons, as_of: datetime, now: datetime
+) -> Flag:
     date_flag = _date_flag(site, spot, now)
     if spot.time > as_of and date_flag not in MISDATED:
         return Flag.LATER
-    if _is_excluded(site, spot, reasons, as_of):
+    if _is_excluded(site, spot, places, reasons, as_of):
         return Flag.EXCLUDED
     if spot.withdrawn:
         return Flag.WITHDRAWN
@@ -98,7 +105,7 @@ def _cast(site: Site, spot: SpotReading) -> datetime | None:
     return site.zones[spot.zone].cast
 
 
-def _is_excluded(site: Site, spot: SpotReading, reasons: Reasons, as_of: datetime) -> bool:
+def _is_excluded(site: Site, spot: SpotReading, places: set[str], reasons: Reasons, as_of: datetime) -> bool:
     """Tell whether a person has set a reading aside: by its row's id, or by its zone, place and date."""
     if not site.exclusions:
         return False
@@ -111,20 +118,23 @@ def _is_excluded(site: Site, spot: SpotReading, reasons: Reasons, as_of: datetim
         if exclusion.row or not is_of_its_zone:
             continue
         came_after_reason = spot.kept_number >= files_covered(reasons, exclusion)
-        if not came_after_reason and _describes(site, exclusion, spot, taken):
+        if not came_after_reason and _describes(site, exclusion, spot, places, taken):
             return True
     return False
 
 
-def _describes(site: Site, exclusion: Exclusion, spot: SpotReading, taken: datetime) -> bool:
+def _describes(
+    site: Site, exclusion: Exclusion, spot: SpotReading, places: set[str], taken: datetime
+) -> bool:
     """Tell whether an exclusion of a reading's zone means that reading.
 
-    One that names no place, for a zone that is gone, means all the zone's readings.
+    One that names no place, for a zone that is gone, means all the zone's readings. `places` has every
+    spelling that the zone's readings give their places.
     """
     is_of_vanished_zone = spot.zone == exclusion.zone and exclusion.zone not in site.zones
     if is_of_vanished_zone and not exclusion.place:
         return True
-    is_same_place = folded(exclusion.place or "") == folded(spot.place)
+    is_same_place = spot.place in spellings_meant(exclusion.place or "", places)
     return is_same_place and exclusion.covers(taken) and exclusion.rh in (None, spot.figure)
 
 

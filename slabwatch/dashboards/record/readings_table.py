@@ -36,10 +36,7 @@ class _TableRow:
 def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any]) -> None:
     """List the readings that the verdict weighs, and then the zone's other spot readings."""
     site = results.site
-    spots = {}
-    for spot in results.readings.spots_in(verdict["zone"]):
-        if spot.zone and spot.flag != Flag.LATER:
-            spots[spot.row_id(site.time_zone)] = spot
+    spots, earlier_versions = _listed_spots(results, verdict["zone"])
 
     pdf.heading("record/readings")
     pdf.row(_WIDTHS_MM, pdf.say("record/columns").split("|"), "B")
@@ -55,6 +52,7 @@ def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any
 
     weighed_ids = {reading["row"] for reading in verdict["readings"]}
     other_spots = [spot for row_id, spot in spots.items() if row_id not in weighed_ids]
+    other_spots += earlier_versions
     if other_spots:
         pdf.heading("record/earlier")
     for spot in other_spots:
@@ -62,6 +60,23 @@ def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any
         if spot.flag:
             how_taken += f" ({named('flag', spot.flag)[pdf.language]})"
         pdf.row(_WIDTHS_MM, _cells(pdf, _unweighed_row(spot)), under=how_taken)
+
+
+def _listed_spots(results: RunResults, zone: str) -> tuple[dict[str, SpotReading], list[SpotReading]]:
+    """Return a zone's spot readings by their ids, and the withdrawn versions that share an id with those."""
+    spots: dict[str, SpotReading] = {}
+    earlier_versions = []
+    for spot in results.readings.spots_in(zone):
+        if not spot.zone or spot.flag == Flag.LATER:
+            continue
+        row_id = spot.row_id(results.site.time_zone)
+        if row_id in spots and spot.flag == Flag.WITHDRAWN:
+            earlier_versions.append(spot)
+            continue
+        if row_id in spots and spots[row_id].flag == Flag.WITHDRAWN:
+            earlier_versions.append(spots[row_id])
+        spots[row_id] = spot
+    return spots, earlier_versions
 
 
 def _weighed_row(reading: Mapping[str, Any]) -> _TableRow:

@@ -20,6 +20,7 @@ from slabwatch.forecast.inputs import DryingSlab
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.models.column import FORECAST, Column
 from slabwatch.models.materials.layers import between
+from slabwatch.text.place_names import place_key
 from slabwatch.verdict.rules.limits import UNCALIBRATED_RH
 
 # These are ours. A fit solves the past hundreds of times, so it has no more steps than the readings need.
@@ -133,7 +134,7 @@ def _spot_tracks(slab: DryingSlab, times_s: Floats, spots: list[SpotReading]) ->
     """Return a track for each place and depth. A place with no name is told by its distance from the edge."""
     by_place_and_depth: dict[tuple[object, float], list[SpotReading]] = {}
     for spot in spots:
-        place = spot.place.casefold() if spot.place else spot.edge_distance_m
+        place = place_key(spot.place) if spot.place else spot.edge_distance_m
         by_place_and_depth.setdefault((place, slab.depth_m(spot)), []).append(spot)
 
     tracks = []

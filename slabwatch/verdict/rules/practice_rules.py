@@ -42,7 +42,7 @@ def method_doubts(evidence: Evidence, spot: SpotReading, limit: Limit, visit_end
         visit_end: The time by which its visit was over.
     """
     practice = evidence.rules.practice
-    doubts = _hole_doubts(evidence.rules, spot) | _instrument_doubts(practice, spot)
+    doubts = hole_doubts(evidence.rules, spot) | _instrument_doubts(practice, spot)
     if not _is_by_accepted_method(spot, evidence.rules.methods_for(limit)):
         doubts.add(Doubt.METHOD)
     if practice.temperature:
@@ -62,7 +62,7 @@ def _is_by_accepted_method(spot: SpotReading, accepted: Collection[str]) -> bool
     return "through" in accepted and spot.method == "sample" and spot.is_through
 
 
-def _hole_doubts(rules: Rules, spot: SpotReading) -> set[Doubt]:
+def hole_doubts(rules: Rules, spot: SpotReading) -> set[Doubt]:
     """Doubt a hole or a hood that was read too soon, and a hole that had stood long enough to dry itself."""
     practice = rules.practice
     doubts: set[Doubt] = set()

@@ -28,7 +28,7 @@ class Place:
     """
 
     probe: str = ""
-    name: str = ""  # as spot readings give it, in folded case
+    name: str = ""  # the `place_key` of what spot readings call it
     distances: Distances = NO_DISTANCES
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from slabwatch.ingest.rh_channels import as_percent
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.text.encoding import folded
+from slabwatch.text.place_names import place_key
 from slabwatch.verdict.rules.doubts import Category, Doubt
 from slabwatch.verdict.rules.evidence import Evidence, Probe
 from slabwatch.verdict.rules.kept_evidence import Trace, WetPlace
@@ -163,4 +163,4 @@ def _is_same_measurement(kept: SpotReading, spot: SpotReading) -> bool:
         and spot.method == kept.method
         and spot.layer == kept.layer
     )
-    return has_same_values and folded(kept.place) in ("", folded(spot.place))
+    return has_same_values and place_key(kept.place) in ("", place_key(spot.place))

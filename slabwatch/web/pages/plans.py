@@ -9,6 +9,7 @@ from slabwatch.editing import plans
 from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.store.plans import MAX_PLAN_BYTES, as_jpeg, read_plan
+from slabwatch.text.place_names import distinct_places, place_key
 from slabwatch.verdict.zones import slab_points
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
@@ -18,11 +19,10 @@ def show_plan(ctx: RequestContext) -> Response:
     """Show a zone's plan, with the first place that has no pin filled in."""
     zone = ctx.asked("zone", ctx.site.zones)
     description = ctx.site.zones[zone]
-    places = list(slab_points(ctx.site, zone))
-    for spot in present_spots(ctx.folder, ctx.site).values():
-        if spot.zone == zone and spot.place and spot.place not in places:
-            places.append(spot.place)
-    unpinned = [place for place in places if place not in description.pins]
+    hole_names = [spot.place for spot in present_spots(ctx.folder, ctx.site).values() if spot.zone == zone]
+    places = distinct_places([*slab_points(ctx.site, zone), *hole_names])
+    pinned_keys = set(map(place_key, description.pins))
+    unpinned = [place for place in places if place_key(place) not in pinned_keys]
     fields = {"place": unpinned[0] if unpinned else ""}
     return ctx.page(
         "plan.html", fields, zone=zone, description=description, places=places, max_mb=MAX_PLAN_BYTES / 1e6
