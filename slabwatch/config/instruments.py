@@ -27,6 +27,7 @@ from slabwatch.text.units import known_unit
 from slabwatch.text.zones import parse_zone
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 Quantity = Literal["temperature", "rh", "heat_flux", "precipitation", "solar_radiation", "snow_depth"]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
 # What the models work out, and what a point measures unless it says more.
@@ -71,6 +72,7 @@ Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 FilePattern = Annotated[str, Field(min_length=1), AfterValidator(_with_forward_slashes)]
 FilePatterns = Annotated[list[FilePattern], ONE_OR_MORE]
+HashStart = Annotated[str, Field(pattern=r"^[0-9a-f]{8,64}$")]  # a shorter one could fit a file by chance
 ClockMinutes = Annotated[Number, Field(ge=-1e8, le=1e8)]  # 190 years, since a reset clock may show 1900
 
 
@@ -185,6 +187,19 @@ class Source(TomlTable):
         if self.station:
             return f"{self.service}:{self.station}"
         return f"{self.service}:{self.latitude},{self.longitude}"
+
+
+class FileReading(TomlTable):
+    """[read_as.HASH]: how one file is read, where that differs from its source's other files.
+
+    HASH is the start of the file's SHA-256. The keys are those of a `Source`, and take their place.
+    """
+
+    clock: TimeZoneName | None = None
+    date_order: DateOrder | None = None
+    time_column: Annotated[str, Field(min_length=1)] | None = None
+    unit: dict[str, Annotated[str, AfterValidator(parse_unit)]] = {}
+    quantity: dict[str, Quantity] = {}
 
 
 class Element(TomlTable):

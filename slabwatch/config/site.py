@@ -15,6 +15,8 @@ from slabwatch.config.instruments import (
     Calibration,
     Element,
     Exclusion,
+    FileReading,
+    HashStart,
     Latitude,
     Longitude,
     Point,
@@ -73,6 +75,7 @@ class Site(TomlTable):
         latitude, longitude: In degrees north and east.
         building, foundation: What the model of the ground needs.
         sources: The loggers, live feeds and weather services.
+        read_as: How single files are read, by the starts of their hashes.
         practice: The name of the rules that the zones are judged by, unless they name others.
         practices: The user's own rules, beside those of data/practices.toml.
         units: Those of the English pages and records.
@@ -100,6 +103,7 @@ class Site(TomlTable):
     building: Building | None = None
     foundation: Foundation | None = None
     sources: dict[str, Source] = {}
+    read_as: dict[HashStart, FileReading] = {}
     practice: str | None = None
     practices: dict[str, Practice] = {}
     units: Literal["metric", "us"] = "metric"
@@ -421,6 +425,7 @@ class Site(TomlTable):
             zones={zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
             floors={},
             elements={},
+            read_as={},
             firm=Firm(),
             job=JobKeys(),
             releases=[],

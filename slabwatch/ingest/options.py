@@ -1,10 +1,11 @@
 """The options that a file is read with, and the limits that every reader keeps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
-from slabwatch.config.instruments import QUANTITIES, DateOrder, Source, parse_unit
+from slabwatch.config.instruments import QUANTITIES, DateOrder, FileReading, Source, parse_unit
+from slabwatch.config.site import Site
 from slabwatch.errors import UsageError
 from slabwatch.text.encoding import folded
 
@@ -69,6 +70,25 @@ class ReadOptions:
             units=source.unit,
             quantities=dict(source.quantity),
             clock_is_corrected=bool(source.clock_corrections),
+        )
+
+    @classmethod
+    def of_file(cls, site: Site, source: str, sha256: str) -> Self:
+        """Return a source's options, with what the description says of one of its files alone."""
+        options = cls.of_source(site.sources[source], site.timezone)
+        for hash_start, reading in site.read_as.items():
+            if sha256.startswith(hash_start):
+                options = options.overridden_by(reading)
+        return options
+
+    def overridden_by(self, reading: FileReading) -> Self:
+        return replace(
+            self,
+            clock=reading.clock or self.clock,
+            date_order=reading.date_order or self.date_order,
+            time_column=reading.time_column or self.time_column,
+            units=self.units | reading.unit,
+            quantities={**self.quantities, **reading.quantity},
         )
 
     @classmethod

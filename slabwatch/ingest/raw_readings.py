@@ -232,7 +232,7 @@ def _add_series(
     stated_unit = ReadOptions.of_source(source, site.timezone).unit_of(channels[0])
     unit = common_unit(quantity, channels)
     readings.columns[key] = PointColumn(channels[0].name, unit, unit_is_given=bool(stated_unit))
-    readings.series[key] = _clock_corrected(raw_series(channels, stored.rows), source.clock_corrections)
+    readings.series[key] = clock_corrected(raw_series(channels, stored.rows), source.clock_corrections)
 
 
 def _note_if_vanished(
@@ -297,7 +297,7 @@ def _rh_channels(
     return rh_channels
 
 
-def _clock_corrected(rows: Part, corrections: list[ClockCorrection]) -> Part:
+def clock_corrected(rows: Part, corrections: list[ClockCorrection]) -> Part:
     """Return a series in true time, and in order. Corrections whose periods overlap are added together."""
     if not corrections:
         return rows

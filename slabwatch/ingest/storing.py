@@ -1,19 +1,21 @@
 """Read the kept files that the store has not read yet, or must read again."""
 
 import logging
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import datetime
 from fnmatch import fnmatchcase
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, log
 from slabwatch.ingest.live.reading import read_journal
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.reader import READER_VERSION, read_file
+from slabwatch.ingest.source_files import SourceFile, SourceFiles, has_open_dates
 from slabwatch.messages import Message, message_of
 from slabwatch.store import journal, raw
 from slabwatch.store.access import Connection, connect, transaction
@@ -86,7 +88,8 @@ def files_of_source(site: Site, source: str, kept: KeptFiles, present: set[str])
 def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]) -> list[Note]:
     """Store the values of new files.
 
-    A source is read afresh if the reader or its options have changed, or if it has lost one of its files.
+    A source is read afresh if the reader or its options have changed, if it has lost one of its files, or if
+    a new file shows the order of dates that another was refused for.
     """
     notes = []
     with connect(folder) as db:
@@ -98,29 +101,38 @@ def read_kept(folder: SiteFolder, site: Site, kept: KeptFiles, present: set[str]
             recorded = recorded_files[recorded_files.source == source]
             recorded_numbers = set(recorded.kept)
             new_files = [file for file in wanted_files if file.number not in recorded_numbers]
-            is_outdated = (recorded.options != _options_text(site, source)).any()
+            is_outdated = _is_outdated(site, source, recorded)
             wanted_versions = {(file.number, file.sha256) for file in wanted_files}
             lost_versions = set(zip(recorded.kept, recorded.sha256, strict=True)) - wanted_versions
             if not (new_files or is_outdated or lost_versions):
                 continue
+            reader = _KeptReader(site, source, wanted_files, kept)
             if writer is None:  # only once there is work, since a writer must wait for every reader
                 writer = stack.enter_context(connect(folder, write=True))
             # One transaction for the source: until all of it is read again, the old values stand.
             with transaction(writer):
-                if is_outdated or lost_versions:
+                if is_outdated or lost_versions or reader.settles_dates(recorded):
                     old_files = [file for file in wanted_files if file.number in recorded_numbers]
                     with raw.comparing(writer, source) as changed_names:
                         raw.forget_source(writer, source)
-                        notes += _store_files(writer, site, source, old_files, kept)
+                        notes += _store_files(writer, reader, old_files)
                     if is_outdated and changed_names:
                         notes.append(Note("warning", _read_differently(source, changed_names)))
-                notes += _store_files(writer, site, source, new_files, kept)
+                notes += _store_files(writer, reader, new_files)
     return notes
 
 
-def _options_text(site: Site, source: str) -> str:
-    """Return all that decides how a source's files read. It is stored with each file."""
-    options = ReadOptions.of_source(site.sources[source], site.timezone)
+def _is_outdated(site: Site, source: str, recorded: pd.DataFrame) -> bool:
+    """Tell whether any of a source's recorded files was read with other options than it has now."""
+    for sha256, options_text in zip(recorded.sha256, recorded.options, strict=True):
+        if options_text != _options_text(site, source, sha256):
+            return True
+    return False
+
+
+def _options_text(site: Site, source: str, sha256: str) -> str:
+    """Return all that decides how one of a source's files reads. It is stored with the file."""
+    options = ReadOptions.of_file(site, source, sha256)
     parts = [*vars(options).values(), _first_wanted(site, source), READER_VERSION]
     return " ".join(map(str, parts))
 
@@ -139,44 +151,64 @@ def _read_differently(source: str, names: list[str]) -> Message:
     return Message("intake/read_again_many", source=source, files=files, count=len(names) - MAX_NAMED_FILES)
 
 
-def _store_files(
-    db: Connection, site: Site, source: str, files: list[KeptFile], kept: KeptFiles
-) -> list[Note]:
-    """Store the values of some of a source's files. Return a note on each whose kept copy is damaged.
+class _KeptReader:
+    """Reads a source's kept files, each by its number among all the kept ones."""
 
-    The newest is read first. An earlier version that it grew from then has nothing to add.
-    """
-    read_options = ReadOptions.of_source(site.sources[source], site.timezone)
-    options_text = _options_text(site, source)
-    first_wanted = _first_wanted(site, source)
+    def __init__(self, site: Site, source: str, files: list[KeptFile], kept: KeptFiles) -> None:
+        self.site = site
+        self.source = source
+        self.kept = kept
+        self._indexes = {file.number: index for index, file in enumerate(files)}
+        source_files = [SourceFile(file.name, file.sha256, partial(self._read_with, file)) for file in files]
+        self._files = SourceFiles(site, source, source_files)
 
-    def read(kept_number: int) -> LoggerFile:
-        kept_file = kept.entries[kept_number]
-        reader = read_journal if kept_file.name.startswith(journal.PREFIX) else read_file
-        logger_file = kept.read(kept_file, partial(reader, options=read_options))
+    def _read_with(self, file: KeptFile, options: ReadOptions) -> LoggerFile:
+        reader = read_journal if file.name.startswith(journal.PREFIX) else read_file
+        return self.kept.read(file, partial(reader, options=options))
+
+    def read(self, kept_number: int) -> LoggerFile:
+        logger_file = self._files.read(self._indexes[kept_number])
+        first_wanted = _first_wanted(self.site, self.source)
         if first_wanted:
             logger_file.channels = [_starting_at(first_wanted, channel) for channel in logger_file.channels]
         return logger_file
 
+    def settles_dates(self, recorded: pd.DataFrame) -> bool:
+        """Tell whether a recorded file that was refused for its open dates can be read by now."""
+        for kept_number, refusal in zip(recorded.kept, recorded.refusal, strict=True):
+            if has_open_dates(refusal):
+                with suppress(UnreadableError, DamagedCopyError):
+                    self.read(kept_number)
+                    return True
+        return False
+
+
+def _store_files(db: Connection, reader: _KeptReader, files: list[KeptFile]) -> list[Note]:
+    """Store the values of some of a source's files. Return a note on each whose kept copy is damaged.
+
+    The newest is read first. An earlier version that it grew from then has nothing to add.
+    """
+    source = reader.source
     notes = []
     outgrown_numbers: set[int] = set()
     first_new_id = raw.next_file(db)
     for file in reversed(files):
+        options_text = _options_text(reader.site, source, file.sha256)
         if file.number in outgrown_numbers:
             raw.record_file(db, file, source, options_text)
             continue
         takes_long = file.size > _MANY_BYTES or len(files) > _MANY_FILES
         log.log(logging.INFO if takes_long else logging.DEBUG, "  reading %s", file.name)
         try:
-            logger_file = read(file.number)
+            logger_file = reader.read(file.number)
         except DamagedCopyError as error:  # it stays unread, so a copy that is put back is read then
             notes.append(Note("refused", message_of(error)))
         except UnreadableError as refusal:
             raw.record_file(db, file, source, options_text, refusal=message_of(refusal))
         else:
             raw.record_file(db, file, source, options_text, logger_file)
-            outgrown_numbers.update(earlier.number for earlier in kept.lineage(file))
-    raw.restore_precedence(db, source, first_new_id, read)
+            outgrown_numbers.update(earlier.number for earlier in reader.kept.lineage(file))
+    raw.restore_precedence(db, source, first_new_id, reader.read)
     return notes
 
 

@@ -7,6 +7,7 @@ from typing import TextIO
 
 from slabwatch.errors import NoReadingsError, UnreadableError
 from slabwatch.ingest.options import MAX_LINE_CHARACTERS, ReadOptions
+from slabwatch.ingest.same_logger import SERIAL, serial_in
 from slabwatch.ingest.tables.body import read_body
 from slabwatch.ingest.tables.columns import ColumnRoles, sort_columns
 from slabwatch.ingest.tables.gathering import gather
@@ -50,6 +51,9 @@ def read_table(stream: TextIO, options: ReadOptions, format_name: str | None = N
         logger_file = LoggerFile(maker.name, [], recognised=_facts_about_text(layout))
     logger_file.recognised["first reading"] = f"line {layout.first_line + 1}"
     logger_file.recognised["time"] = _time_in_words(layout)
+    serial = serial_in(layout.preamble)
+    if serial:
+        logger_file.recognised[SERIAL] = serial
 
     clocks = []
     if not options.time_column:

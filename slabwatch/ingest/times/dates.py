@@ -33,6 +33,8 @@ _ORDERS_BY_STYLE = {
     st.SHORT_YEAR: ["dmy", "mdy", "ymd"],
     st.NAMED_SHORT_YEAR: ["dmy", "ymd"],
 }
+DATE_PATTERN = "date pattern"  # among what is recognised in a file, such as DD/MM/YYYY
+_YEAR_IN_PATTERN = {st.YEAR_LAST: "YYYY", st.SHORT_YEAR: "YY"}  # the styles that may leave the order open
 _ALL_ORDERS = ["ymd", "ydm", "dmy", "mdy", "myd", "dym"]  # a spreadsheet's damage can leave any of them
 
 _IMPOSSIBLE = -(10**9)  # stands for the day number of a date that the calendar lacks
@@ -197,6 +199,7 @@ def resolve_dates(
         logger_file.warnings.append(Message("reader/dates_restored"))
     else:
         _refuse_if_open(runs, best, rivals)
+        _note_pattern(runs, best, rivals, logger_file)
     _refuse_if_jumping(runs, best, date_order)
 
     logger_file.recognised["date order"] = ", ".join(dict.fromkeys(best.orders))
@@ -251,6 +254,19 @@ def _refuse_if_open(runs: _DateRuns, best: _Interpretation, rivals: list[_Interp
                 other_day=np.datetime64(int(rival.days[run]), "D"),
             )
         )
+
+
+def _note_pattern(
+    runs: _DateRuns, best: _Interpretation, rivals: list[_Interpretation], logger_file: LoggerFile
+) -> None:
+    """Note how the logger writes its dates, if the file shows that. One of 05/05/2026 alone does not."""
+    style = int(runs.styles[0])
+    if len(best.orders) > 1 or style not in _YEAR_IN_PATTERN:
+        return
+    if any((rival.days == best.days).all() for rival in rivals):
+        return
+    parts = {"d": "DD", "m": "MM", "y": _YEAR_IN_PATTERN[style]}
+    logger_file.recognised[DATE_PATTERN] = "/".join(parts[letter] for letter in best.orders[0])
 
 
 def _refuse_if_jumping(runs: _DateRuns, best: _Interpretation, date_order: DateOrder | None) -> None:
