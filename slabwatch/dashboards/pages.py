@@ -19,7 +19,7 @@ from slabwatch.dashboards.board import board, cell_tone, has_board
 from slabwatch.languages.groups import group_order, group_words
 from slabwatch.languages.reasons import MAY_COAT, forecast_parts, headline, rounded_chance, tone
 
-SCRIPTS = ("page.js", "figures.js")
+SCRIPTS = ("page.js", "forms.js", "figures.js")
 PLOTLY_PLACE = "<!--plotly-->"  # where a template wants plotly.js
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|°C|mm?\b)|(?<=%) (?=R[HF]\b)")
 

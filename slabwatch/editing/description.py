@@ -18,6 +18,7 @@ from slabwatch.config.base import spelled, toml_text
 from slabwatch.config.reading import parse_site
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
+from slabwatch.editing.differences import Difference, differences
 from slabwatch.editing.hand_edits import bring_log_up_to
 from slabwatch.editing.review import EditReview, review_description
 from slabwatch.errors import UsageError
@@ -30,6 +31,7 @@ from slabwatch.store.folder import TYPED_FILES, SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
 from slabwatch.store.reasons import note_reason, note_written_reasons
+from slabwatch.store.receipts import Receipt, keep_receipt
 from slabwatch.store.saves import begin_save, finish_save
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
 from slabwatch.verdict.withdrawing import withdraw_reports
@@ -52,6 +54,10 @@ class Edit:
         now: The same time, by the site's clock.
         review: What the user must confirm or explain before the edit is saved.
         reason: The user's reason, which the log of changes gives.
+        changes: What the log of changes will get.
+        unwritten: The new contents of the files that it will write, apart from site.toml.
+        moves: For each file that it will move, the old path by the new one.
+        receipt: What is kept with it, if a form has sent it.
     """
 
     def __init__(self, folder: SiteFolder, who: str) -> None:
@@ -64,11 +70,13 @@ class Edit:
         self.now: datetime = self.site.local(self.utc).to_pydatetime()
         self.review = EditReview()
         self.reason = ""
+        self.receipt: Receipt | None = None
+        self._checked: tuple[dict[str, Any], Site] | None = None
         self._tables_before = deepcopy(self._tables)
         self._document = tomlkit.parse(text)
-        self._changes: list[LoggedChange] = []
-        self._contents_by_path: dict[Path, bytes] = {}
-        self._origins_by_target: dict[Path, Path] = {}  # of the files to be moved
+        self.changes: list[LoggedChange] = []
+        self.unwritten: dict[Path, bytes] = {}
+        self.moves: dict[Path, Path] = {}
 
     @cached_property
     def kept_evidence(self) -> KeptEvidence:
@@ -78,15 +86,15 @@ class Edit:
     def get(self, *keys: str | int) -> Any:
         """Return a value as site.toml has it, or None. A zone's may come from its floor type."""
         if self._is_inherited(keys):
-            return self._written(["floors", self._floor_type(keys), *keys[2:]])
-        return self._written(keys)
+            return self.written(["floors", self._floor_type(keys), *keys[2:]])
+        return self.written(keys)
 
-    def _written(self, keys: Keys) -> Any:
+    def written(self, keys: Keys) -> Any:
         """Return the value that stands at just these keys, or None."""
         value: Any = self._tables
         for key in keys:
             if isinstance(value, list) and isinstance(key, int):
-                value = value[key]
+                value = value[key] if key < len(value) else None
             elif isinstance(value, dict):
                 value = value.get(spelled(value, key))
             else:
@@ -97,14 +105,14 @@ class Edit:
         """Return the name of a zone's floor type, if the keys lead inside a zone that has one."""
         if len(keys) < 3 or keys[0] != "zones":
             return ""
-        return self._written(["zones", keys[1], "floor"]) or ""
+        return self.written(["zones", keys[1], "floor"]) or ""
 
     def _is_inherited(self, keys: Keys) -> bool:
         """Tell whether the keys lead to something that a zone has only from its floor type."""
         floor_type = self._floor_type(keys)
-        if not floor_type or self._written(keys[:3]) is not None:
+        if not floor_type or self.written(keys[:3]) is not None:
             return False
-        return self._written(["floors", floor_type, keys[2]]) is not None
+        return self.written(["floors", floor_type, keys[2]]) is not None
 
     def set(self, keys: Keys, value: Any) -> None:
         """Set a value, or remove it with None or a blank. The tables that lead to it are made if need be."""
@@ -120,12 +128,12 @@ class Edit:
     def _part_from_floor_type(self, keys: Keys, is_removal: bool) -> None:
         """Copy into a zone what it needs of its floor type, so that a change affects that zone alone."""
         zone_keys = keys[:2]
-        floor_type = deepcopy(self._written(["floors", self._floor_type(keys)]) or {})
+        floor_type = deepcopy(self.written(["floors", self._floor_type(keys)]) or {})
         changed_key = spelled(floor_type, keys[2])
         if len(keys) == 3 and is_removal and changed_key in floor_type:
             # A zone cannot unsay its floor type's key, so it takes the others and leaves the type.
             for key, value in floor_type.items():
-                if self._written([*zone_keys, key]) is None:
+                if self.written([*zone_keys, key]) is None:
                     self._put([*zone_keys, key], value)
             self._put([*zone_keys, "floor"], None)
         elif len(keys) > 3 and self._is_inherited(keys):
@@ -135,14 +143,19 @@ class Edit:
     def inherit(self, zone: str, key: str) -> None:
         """Remove a zone's own key, so that its floor type's applies."""
         keys = ["zones", zone, key]
-        old_value = self._written(keys)
+        old_value = self.written(keys)
         if old_value is not None:
             self.log("site.toml", keys, deepcopy(old_value), None)
             self._put(keys, None)
 
+    def restore(self, keys: Keys, value: Any) -> None:
+        """Put back a value just as it was written, whatever a floor type says."""
+        self.log("site.toml", [str(key) for key in keys], deepcopy(self.written(keys)), value)
+        self._put(keys, value)
+
     def _put(self, keys: Keys, value: Any) -> None:
         """Write a value into the tables and into the document, or delete it from both if it is None."""
-        while len(keys) > 1 and self._written(keys[:-1]) is None:  # its table is missing too
+        while len(keys) > 1 and self.written(keys[:-1]) is None:  # its table is missing too
             value = {keys[-1]: value}
             keys = keys[:-1]
         plain_parent = _parent_in(self._tables, keys)
@@ -172,11 +185,11 @@ class Edit:
 
     def rename(self, table: str, old: str, new: str, **added_keys: Any) -> None:
         """Give an entry of a table such as [zones] another name. The log tells it as one change."""
-        earlier_changes = list(self._changes)
+        earlier_changes = list(self.changes)
         renamed = deepcopy(self.get(table, old))
         self.set([table, old], None)
         self.set([table, new], renamed | added_keys)
-        self._changes = earlier_changes
+        self.changes = earlier_changes
         self.log("site.toml", [table, new, "name"], old, new)
 
     def exclude(self, reason: str, **keys: Any) -> None:
@@ -185,36 +198,43 @@ class Edit:
 
     def write(self, path: Path, content: bytes) -> None:
         """Write a file when the edit is saved."""
-        self._contents_by_path[path] = content
+        self.unwritten[path] = content
 
     def move(self, path: Path, target: Path) -> None:
         """Move a file when the edit is saved."""
-        self._origins_by_target[target] = path
+        self.moves[target] = path
 
     def log(self, file: str, key: list[str], old: Any, new: Any) -> None:
         """Add to the log of changes when the edit is saved. The methods that change site.toml do this."""
-        self._changes.append(LoggedChange(self.who, file, key, old, new))
+        self.changes.append(LoggedChange(self.who, file, key, old, new))
 
-    def ask(self, answers: Answers) -> None:
-        """Have the user confirm what is in doubt, and give a reason for what the edit sets aside."""
+    @property
+    def has_changes(self) -> bool:
+        return bool(self.changes or self.moves)
+
+    def differences(self) -> list[Difference]:
+        """Return how site.toml will differ from what it was."""
+        return differences(self._tables_before, self._tables)
+
+    def question(self, answers: Answers) -> None:
+        """Add to the review what is in doubt and what the edit sets aside, and take the reason for that."""
         review_description(self.review, self.site, self.checked_site(), self.kept_evidence, self.utc)
-        reason = self.review.settle(answers)
-        if reason:
-            self.reason = reason
+        if self.review.needing_reason:
+            self.reason = answers.text("why") or "?"  # the review asks for it before this is saved
         if self.review.evidence:
             self.exclude(self.reason, evidence=self.review.evidence)
 
     def save(self) -> None:
         """Make all of the edit one act of the ledger, and then write its files."""
-        if any(change.file == "site.toml" for change in self._changes):
+        if any(change.file == "site.toml" for change in self.changes):
             self.write(self._path, self._checked_text().encode())
         typed_files = {}
-        for path, content in self._contents_by_path.items():
+        for path, content in self.unwritten.items():
             if path.name.casefold() in TYPED_FILES:
                 typed_files[path] = content
             else:  # a picture, which does nothing until site.toml names it
                 write_bytes(path, content)
-        if not (self._changes or typed_files or self._origins_by_target):
+        if not (self.changes or typed_files or self.moves):
             return
         self._commit(typed_files)
         withdraw_reports(self.folder)
@@ -227,17 +247,23 @@ class Edit:
             # What was changed in an editor comes first, so that it is not taken for this user's work.
             bring_log_up_to(act, self._tables_before)
             note_written_reasons(act, self.site.exclusions, kept.entries)
-            changes = [replace(change, reason=self.reason) for change in self._changes]
+            changes = [replace(change, reason=self.reason) for change in self.changes]
             log_changes(act, *changes)
             if self._path in typed_files:
                 bring_log_up_to(act, tomllib.loads(typed_files[self._path].decode()), is_logged=True)
                 for exclusion in self.checked_site().exclusions:
                     note_reason(act, exclusion, len(kept.entries))
-            begin_save(act, self.folder, kept, typed_files, self._origins_by_target)
+            begin_save(act, self.folder, kept, typed_files, self.moves)
+            if self.receipt:
+                keep_receipt(act, self.receipt)
 
     def checked_site(self) -> Site:
         """Return the site as the edit has left it so far, or refuse the edit if that is not valid."""
-        return valid_site(self._tables)
+        if self._tables == self._tables_before:
+            return self.site
+        if self._checked is None or self._checked[0] != self._tables:  # a large building is slow to check
+            self._checked = deepcopy(self._tables), valid_site(self._tables)
+        return self._checked[1]
 
     def _checked_text(self) -> str:
         """Return the new site.toml, with the old one's line ends, if it says just what the tables do."""
@@ -251,14 +277,12 @@ class Edit:
 
 
 @contextmanager
-def editing(folder: SiteFolder, who: str, answers: Answers | None = None) -> Iterator[Edit]:
-    """Yield an edit, and save it. With a form's `answers`, it is first questioned."""
+def editing(folder: SiteFolder, who: str) -> Iterator[Edit]:
+    """Yield an edit, and save it."""
     with locked(folder):
         try:
             edit = Edit(folder, who)
             yield edit
-            if answers:
-                edit.ask(answers)
             edit.save()
         except (TOMLKitError, tomllib.TOMLDecodeError) as error:
             raise Refusal("layout", detail=message_of(error)) from None

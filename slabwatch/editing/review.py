@@ -73,6 +73,23 @@ class RowAsRead(NamedTuple):
     fault: Words | None = None
 
 
+class AreaEffect(NamedTuple):
+    """An area that an edit touches, with its status before and after it. One that is not known is empty."""
+
+    zone: str
+    before: str
+    after: str
+
+    @property
+    def changes_status(self) -> bool:
+        return bool(self.before and self.after) and self.before != self.after
+
+
+def is_answer_to_review(field_name: str) -> bool:
+    """Tell whether a field belongs to the page that asks before a save, and not to the form itself."""
+    return field_name in ("sure", "why") or field_name.startswith("choice-")
+
+
 @dataclass
 class EditReview:
     """What the user must see before an edit is saved.
@@ -83,6 +100,10 @@ class EditReview:
         evidence: The ids of the kept evidence that this reason then covers.
         rows: How each row of a table was read.
         choices: The questions that are answered by choosing.
+        summary: What the edit changes, a line for each thing.
+        effects: The areas that it touches, if they are to be shown first.
+        rows_heading: What stands over the rows.
+        button: The key, under "do/", of what the button that confirms says, if that is not "Save".
     """
 
     to_confirm: list[Words] = field(default_factory=list)
@@ -90,6 +111,10 @@ class EditReview:
     evidence: list[str] = field(default_factory=list)
     rows: list[RowAsRead] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
+    summary: list[Words] = field(default_factory=list)
+    effects: list[AreaEffect] = field(default_factory=list)
+    rows_heading: Words = field(default_factory=lambda: words("read/heading"))
+    button: str = ""
 
     def choose(self, choice: Choice, answers: Answers) -> str:
         """Return the user's answer. Until there is one it is empty."""
@@ -105,7 +130,7 @@ class EditReview:
     @property
     def token(self) -> str:
         """Return what a confirmation sends back, so that it holds for these questions alone."""
-        return short_hash(self.to_confirm, self.needing_reason, self.evidence, self.rows)
+        return short_hash(self.to_confirm, self.needing_reason, self.evidence, self.rows, self.effects)
 
     def settle(self, answers: Answers) -> str:
         """Return the user's reason, if one is needed. Raise `AnswersNeeded` until they have answered."""
@@ -114,16 +139,22 @@ class EditReview:
             reason = answers.text("why")
             if not reason:
                 raise AnswersNeeded(self)
-        needs_confirming = self.to_confirm or self.needing_reason or self.rows or self._optional_choices
-        if needs_confirming and answers.typed.get("sure") != self.token:
+        if self._needs_confirming and answers.typed.get("sure") != self.token:
             raise AnswersNeeded(self)
-        if not all(choice.answer(answers) for choice in self.choices if choice.is_required):
+        if self.is_awaiting_choice(answers):
             raise AnswersNeeded(self)
         return reason
 
+    def is_awaiting_choice(self, answers: Answers) -> bool:
+        """Tell whether an answer is lacking, without which it is not known what the edit would do."""
+        return not all(choice.answer(answers) for choice in self.choices if choice.is_required)
+
     @property
-    def _optional_choices(self) -> list[Choice]:
-        return [choice for choice in self.choices if not choice.is_required]
+    def _needs_confirming(self) -> bool:
+        has_optional_choice = not all(choice.is_required for choice in self.choices)
+        return has_optional_choice or bool(
+            self.to_confirm or self.needing_reason or self.rows or self.effects
+        )
 
 
 class AnswersNeeded(Refusal):

@@ -17,19 +17,22 @@ _TEXT_GROUPS = {
 }  # where a key's values have their texts
 
 
-def told(key: Sequence[str], old: Any, new: Any, language: str, reason: str = "") -> str:
+def told(
+    key: Sequence[str], old: Any, new: Any, language: str, reason: str = "", names_part: bool = True
+) -> str:
     """Return what was changed, from what, to what and why. The keys are named as the forms name them.
 
     Args:
         key: The path to what was changed, such as `["zones", "kitchen", "cast"]`.
         old, new: Its values before and after. `old` is None for something that was added.
+        names_part: Whether to say which zone or sensor it was.
     """
     if key and key[0] in _LISTS:
         key = key[:1]  # an entry's number in its list tells nothing
     if isinstance(old, dict) and isinstance(new, dict):
         old, new = _differences(old, new)
     last_key = key[-1] if key else ""
-    sentence = f"{_path(key, language)}: "
+    sentence = f"{_path(key, language, names_part)}: "
     if old is not None:
         sentence += f"{_value(last_key, old, language)} → "
     sentence += _value(last_key, new, language)
@@ -46,7 +49,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> tuple[dict[str, An
     return old_part, new_part
 
 
-def _path(key: Sequence[str], language: str) -> str:
+def _path(key: Sequence[str], language: str, names_part: bool) -> str:
     labels = []
     for position, part in enumerate(key):
         if position == 1:  # the user's own name for a zone or a point
@@ -55,7 +58,10 @@ def _path(key: Sequence[str], language: str) -> str:
             labels.append(str(int(part) + 1))
         else:
             labels.append(_label(part, language))
-    return ", ".join(labels)
+    if not names_part:
+        labels = labels[2:]
+    path = ", ".join(labels)
+    return path[:1].upper() + path[1:]
 
 
 def _label(key: str, language: str) -> str:

@@ -16,7 +16,7 @@ from slabwatch.store.migrations import upgrade
 from slabwatch.store.queries import document, opened
 
 _PRIVATE_FILES = ("store/*.backup", "store/spares", "firm", ".*", "*/.*", "reports/history")
-_PRIVATE_KINDS = (EntryKind.TOKEN, EntryKind.OUTBOX, EntryKind.SESSION, EntryKind.ARCHIVED)
+_PRIVATE_KINDS = (EntryKind.TOKEN, EntryKind.OUTBOX, EntryKind.SESSION, EntryKind.ARCHIVED, EntryKind.RECEIPT)
 _README = """# {site}
 
 This is a deposit of {kind}, as of {as_of}.

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 
 import duckdb
@@ -33,11 +34,25 @@ CREATE TABLE channels (
 CREATE TABLE raw_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
 CREATE TABLE overruled_values (channel INTEGER, time TIMESTAMP_S, value DOUBLE, file INTEGER);
 """
+BRIEF_WAIT_S = 2.0  # ours: as long as a person will wait for a page
+_is_wait_brief = ContextVar("is_wait_brief", default=False)
 
 
 def lock_wait_s() -> float:
     """Return how long to wait for another run, or for another program that has the database open."""
+    if _is_wait_brief.get():
+        return BRIEF_WAIT_S
     return float(os.environ.get("SLABWATCH_LOCK_WAIT_S", "600"))
+
+
+@contextmanager
+def briefly_waiting() -> Iterator[None]:
+    """Give up soon if the database is in use, for work that a page can do without."""
+    previous = _is_wait_brief.set(True)
+    try:
+        yield
+    finally:
+        _is_wait_brief.reset(previous)
 
 
 @cache

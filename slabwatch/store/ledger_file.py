@@ -50,6 +50,8 @@ class EntryKind(StrEnum):
     CHANGE = "change"  # the file that a person changed, or "signatures" or "tokens"
     DESCRIBED = "described"  # a table of site.toml, as far as the changes have been logged
     SAVE = "save"  # none: the files that an edit has yet to write
+    RECEIPT = "receipt"  # the key of the filled-in form that made a save
+    UNDONE = "undone"  # the id of a save that has been taken back
     RECORD = "record"  # a record's number
     DOCUMENT = "document"  # a record's number, its count of signatures and its language
     TOKEN = "token"  # a token's hash

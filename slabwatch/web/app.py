@@ -28,6 +28,7 @@ from slabwatch.web.pages import (
     series,
     sharing,
     signing,
+    undoing,
     visits,
     what_if,
 )
@@ -42,6 +43,7 @@ ENDPOINTS = [
     Endpoint("/new", OWNER, floors.show_new_site, floors.create_site, MAX_TABLE_BYTES),
     Endpoint("/firm", OWNER, firm.show_register, firm.change_register, MAX_PLAN_BYTES),
     Endpoint("/firm/{name}", OWNER, firm.download_certificate),
+    Endpoint("/saved", OWNER, undoing.show_saved),
     Endpoint("/calendar/{name}", "none", front.calendar),
     Endpoint("/health", "none", feeds.health),
     # One site
@@ -85,6 +87,7 @@ ENDPOINTS = [
     Endpoint(SITE + "events", "write", entries.show_events, entries.change_events, MAX_LONG_FORM_BYTES),
     Endpoint(SITE + "plan", "write", plans.show_plan, plans.change_plan, MAX_PLAN_BYTES),
     Endpoint(SITE + "sign", "write", signing.show_records, signing.sign),
+    Endpoint(SITE + "undo", "write", undoing.show_undo, undoing.undo_edit),
     Endpoint(SITE + "changes", "write", entries.show_changes),
     Endpoint(SITE + "share", OWNER, sharing.show_tokens, sharing.change_tokens),
     Endpoint(SITE + "{name}", "read", reports.report_file),  # last, since it fits every name

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
+from urllib.parse import quote
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -16,8 +17,9 @@ from slabwatch.errors import Note, isolated
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.receipts import Receipt, receipts_of_form
 from slabwatch.web import access
-from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language
+from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language, is_browser
 
 MAX_FORM_BYTES = 20_000
 MAX_FILES = 20
@@ -67,7 +69,8 @@ class _GrantAt(NamedTuple):
 
 
 async def _handle(endpoint: Endpoint, server: Server, request: Request) -> Response:
-    ctx = RequestContext(server, request)
+    saves = endpoint.act is not None and endpoint.right != "read"
+    ctx = RequestContext(server, request, max_bytes=endpoint.max_bytes, saves=saves)
     try:
         _admit(endpoint, ctx)
         if request.method == "POST":
@@ -90,8 +93,42 @@ async def _handle_post(endpoint: Endpoint, ctx: RequestContext) -> Response:
     async with ctx.request.form(max_files=MAX_FILES, max_fields=MAX_FIELDS) as form:
         ctx.form = form
         if "back" in form and endpoint.show:  # from a question to its form, as it was filled in
-            return await run_in_threadpool(_answer, ctx, endpoint.show)
-        return await run_in_threadpool(_answer, ctx, endpoint.act, show_if_refused=endpoint.show)
+            response = await run_in_threadpool(_answer, ctx, endpoint.show)
+        else:
+            act = partial(_act_once, endpoint)
+            response = await run_in_threadpool(_answer, ctx, act, show_if_refused=endpoint.show)
+    if ctx.request.headers.get("x-requested-with") == "fetch":
+        return _for_script(ctx, response)
+    return response
+
+
+def _act_once(endpoint: Endpoint, ctx: RequestContext) -> Response:
+    """Take a form, unless it has been saved just as it is. Then only tell of that save."""
+    assert endpoint.act is not None
+    submission = ctx.submission
+    with submission.lock:
+        for receipt in receipts_of_form(ctx.receipts_folder, submission.form_key):
+            if receipt.content_hash == submission.content_hash:
+                ctx.receipt = receipt
+                return ctx.go_on(_page_after(ctx, receipt), again="yes")
+        return endpoint.act(ctx)
+
+
+def _page_after(ctx: RequestContext, receipt: Receipt) -> str:
+    if receipt.new_site:
+        return f"/sites/{quote(receipt.new_site, safe='')}/"
+    if ctx.site_folder:
+        return ctx.home
+    return ctx.own_address
+
+
+def _for_script(ctx: RequestContext, response: Response) -> Response:
+    """Tell the page's script whether its form was saved, and where to go. It cannot see a redirect."""
+    if response.status_code == 303:
+        response = Response(status_code=204, headers={"Location": response.headers["location"]})
+    if ctx.receipt:
+        response.headers["Slabwatch-Saved"] = "yes"
+    return response
 
 
 async def _handle_get(endpoint: Endpoint, ctx: RequestContext) -> Response:
@@ -149,8 +186,8 @@ def _admit(endpoint: Endpoint, ctx: RequestContext) -> None:
         return
     if not ctx.site_folder:
         raise Denied(404, "no_page")
-    changes_site = ctx.request.method == "POST" and right in ("write", "feed")
-    if changes_site and is_archived(ctx.folder):
+    is_form = endpoint.act is not None and right in ("write", "feed")
+    if is_form and is_archived(ctx.folder):  # a closed job neither takes a form nor offers one
         raise Denied(410, "archived")
 
 
@@ -235,10 +272,6 @@ def _refusal_page(ctx: RequestContext, refusal: Refusal) -> Response:
         return HTMLResponse(ctx.render("refusal.html"), status)
     detail = ctx.server.without_root(refusal.detail)
     return PlainTextResponse(f"{refusal.words[ctx.language]} {detail}".strip(), status)
-
-
-def is_browser(request: Request) -> bool:
-    return "text/html" in request.headers.get("accept", "")
 
 
 def not_found(server: Server, request: Request, error: Exception) -> Response:

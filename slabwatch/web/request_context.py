@@ -6,11 +6,12 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.datastructures import FormData, UploadFile
@@ -25,17 +26,29 @@ from slabwatch.editing.answers import Answers, as_typed, changed, refusing_table
 from slabwatch.editing.description import Edit, editing
 from slabwatch.editing.from_register import bring_into
 from slabwatch.editing.register import RegisterFolder
+from slabwatch.editing.review import EditReview, is_answer_to_review
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
 from slabwatch.ingest.spots import table_text
-from slabwatch.languages import NAMES, shown, text
+from slabwatch.languages import NAMES, Words, joined, shown, text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.ledger import acting
 from slabwatch.store.queries import read_document
+from slabwatch.store.receipts import (
+    Receipt,
+    UndoForm,
+    find_receipt,
+    is_undone,
+    keep_receipt,
+    receipts_of_form,
+)
 from slabwatch.verdict.freshness import current_verdicts
+from slabwatch.web import banner
 from slabwatch.web.access import Grant
+from slabwatch.web.saving import Submission, describe_edit
 
 LANGUAGE_COOKIE = "slabwatch_language"
 _CONTRACTORS_PAGE = re.compile(r"/floor\.(?P<language>\w\w)\.html$")
@@ -64,6 +77,10 @@ class Server:
         return words.replace(f"{self.sites.root}{os.sep}", "")
 
 
+def is_browser(request: Request) -> bool:
+    return "text/html" in request.headers.get("accept", "")
+
+
 def chosen_language(request: Request) -> str | None:
     """Return the language that a link asks for by name."""
     in_query = request.query_params.get("language")
@@ -90,6 +107,16 @@ def _accepted(request: Request) -> list[str]:
     return [part["language"] for part in parts]
 
 
+def _with_query(path: str, query: str, **of_save: str) -> str:
+    """Return an address whose query tells of no save, or of this one alone."""
+    parts = [part for part in query.split("&") if part and part.partition("=")[0] not in ("saved", "again")]
+    if of_save:
+        parts.append(urlencode(of_save))
+    if not parts:
+        return path
+    return f"{path}?{'&'.join(parts)}"
+
+
 @cache
 def _environment() -> Environment:
     """Return the served pages' templates, which may use those of the written pages."""
@@ -109,6 +136,9 @@ class RequestContext:
         form: The form that it sends.
         body: What it sends, if that is no form.
         refusal: Why its form was refused, while the form is being shown again.
+        max_bytes: The largest form that its address takes.
+        saves: Whether its address has a form that saves something.
+        receipt: Of the save that it has made.
     """
 
     server: Server
@@ -118,6 +148,9 @@ class RequestContext:
     form: FormData = field(default_factory=FormData)
     body: bytes = b""
     refusal: Refusal | None = None
+    max_bytes: int = 0
+    saves: bool = False
+    receipt: Receipt | None = None
 
     # Who asks
 
@@ -129,6 +162,10 @@ class RequestContext:
 
     def may(self, right: str) -> bool:
         return self.grant is not None and self.grant.may(right)
+
+    @property
+    def is_person(self) -> bool:
+        return is_browser(self.request)
 
     @cached_property
     def language(self) -> str:
@@ -166,6 +203,26 @@ class RequestContext:
     def home(self) -> str:
         """Return the address of the site's verdict, under which all of its other pages lie."""
         return f"/sites/{quote(self.folder.path.name, safe='')}/"
+
+    @property
+    def own_address(self) -> str:
+        """Return this request's address, without what it says of an earlier save."""
+        return _with_query(self.request.scope["raw_path"].decode(), self.request.url.query)
+
+    def local(self, utc: datetime) -> datetime:
+        """Return a time by the site's clock, or by the server's where there is no site."""
+        if self.site_folder:
+            with suppress(SlabwatchError):
+                return self.site.local(utc).to_pydatetime()
+        return utc.replace(tzinfo=UTC).astimezone()
+
+    def group_of(self, zones: list[str]) -> str:
+        """Return the group that has just these zones, if there is one."""
+        if self.site_folder:
+            for group, members in self.site.groups.items():
+                if set(members) == set(zones):
+                    return group
+        return ""
 
     def last_result(self, asset: str) -> dict[str, Any]:
         """Return what an asset gave in the last run, which is empty before the first."""
@@ -233,19 +290,82 @@ class RequestContext:
         """Return the names of the fields that the user has changed. `fields` has their present values."""
         return changed(self.answers, self.fields_when_opened, self.as_typed(fields))
 
-    # Saving and answering
+    # Saving. web/saving.py tells the way that every write takes
+
+    @cached_property
+    def submission(self) -> Submission:
+        return Submission.of(self.request, self.form)
+
+    @property
+    def receipts_folder(self) -> SiteFolder:
+        """Return the folder whose ledger has the receipts: the site's, or else one in the firm's."""
+        return self.site_folder or SiteFolder(self.server.register.path / ".receipts")
 
     @contextmanager
     def editing(self) -> Iterator[Edit]:
-        """Yield an edit of the site, and save it. It also gets what the firm's register has for the site."""
-        with editing(self.folder, self.who, self.answers) as edit:
+        """Yield an edit of the site, and save it once the user has seen what they must.
+
+        It also gets what the firm's register has for the site.
+        """
+        with editing(self.folder, self.who) as edit:
             yield edit
             bring_into(edit, self.server.register, self.server.sites.all(), may_name_jobs=self.may(OWNER))
+            edit.question(self.answers)
+            describe_edit(edit, self.submission, self.is_person)
+            if edit.has_changes:
+                self._warn_if_saved_before(edit.review)
+            edit.review.settle(self.answers)
+        self.receipt = edit.receipt
+
+    def _warn_if_saved_before(self, review: EditReview) -> None:
+        """Tell someone who has gone back and changed a saved form that the first save stays."""
+        for earlier in receipts_of_form(self.folder, self.submission.form_key)[-1:]:
+            review.to_confirm.append(words("ask/saved_before", what=joined(earlier.summary)))
+
+    def confirm(self, review: EditReview) -> str:
+        """Show a person a write that is no edit, until they have confirmed it. Return their reason."""
+        if not self.is_person and not review.needing_reason:
+            return ""
+        return review.settle(self.answers)
+
+    def note_saved(self, summary: Words, undo: UndoForm | None, **details: Any) -> None:
+        """Keep the receipt of a write that is no edit. `details` are other fields of `Receipt`."""
+        self.receipt = self.submission.receipt(self.who, [summary], undo=undo, **details)
+        self._keep_receipt()
+
+    def move_to(self, folder: SiteFolder | None) -> None:
+        """Go on at another site, or at none. It gets the receipt too, so that its pages can tell of it."""
+        self.site_folder = folder
+        self._keep_receipt()
+
+    def _keep_receipt(self) -> None:
+        assert self.receipt is not None
+        self.receipts_folder.path.mkdir(parents=True, exist_ok=True)
+        with acting(self.receipts_folder, is_marked=False) as act:
+            keep_receipt(act, self.receipt)
+
+    def receipt_to_undo(self) -> Receipt:
+        receipt = find_receipt(self.receipts_folder, self.submission.undoes)
+        if receipt is None:
+            raise Refusal("gone")
+        if is_undone(self.receipts_folder, receipt):
+            raise Refusal("undo/done")
+        return receipt
 
     def saved(self, page: str = "") -> Response:
         """Start the run that a change needs, and go on to the verdict or to another page."""
         self.server.scheduler.start(self.folder)
-        return RedirectResponse(self.home + page, 303)
+        return self.go_on(self.home + page)
+
+    def go_on(self, address: str, **query: str) -> Response:
+        """Send the user on to a page, which then tells a person what was saved."""
+        if self.is_person:
+            path, _, old_query = address.partition("?")
+            receipt_id = self.receipt.id if self.receipt else banner.NOTHING
+            address = _with_query(path, old_query, saved=receipt_id, **query)
+        return RedirectResponse(address, 303)
+
+    # Answering
 
     def worded(self, message: str) -> str:
         """Return an error or a warning in the reader's language, and without the server's path."""
@@ -269,6 +389,8 @@ class RequestContext:
             typed=shown_fields,
             before=json.dumps(present),
             say=say,
+            banner=banner,
+            is_answer_to_review=is_answer_to_review,
             **values,
         )
 

@@ -97,6 +97,11 @@ def pdf_text(content):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages).split())
 
 
+def asks_more_than_effects(page):
+    question = page.partition('id="question"')[2].partition("</form>")[0]
+    return bool(re.search('role="alert"|for-choice|how the rows were read', question))
+
+
 def answer(job, asked, meaning=None, when="", page="sensors"):
     """Send the question page back, with one answer to all its choices."""
     form = fields_of(re.sub(r'<input type="radio".*?>', "", asked.text))
@@ -184,11 +189,27 @@ class Job(ExitStack):
         return path
 
     def post(self, page, reason=None, **form):
-        """Send a form. With a reason, also answer any question that it raises."""
+        """Send a form, and agree to its effects. With a reason, also answer any question that it raises."""
+        return self._send(page, form, reason)
+
+    def agree_to(self, page, **form):
+        """Send a form that has a field named "reason", and agree to its effects."""
+        return self._send(page, form, None)
+
+    def _send(self, page, form, reason):
         reply = self.client.post(page, data=form)
-        if reason is not None and 'id="question"' in reply.text:
-            reply = self.client.post(page, data=form | {"sure": fields_of(reply.text)["sure"], "why": reason})
-        return reply
+        if 'id="question"' not in reply.text or (reason is None and asks_more_than_effects(reply.text)):
+            return reply
+        answers = {"sure": fields_of(reply.text)["sure"], "why": reason or ""}
+        return self.client.post(page, data=form | answers)
+
+    def undo(self, reply, reason=None):
+        """Press Undo on the page that a save has led to."""
+        page = self.client.get(URL + reply.headers["location"]).text
+        address, form = re.search(
+            r'(?s)id="saved".*?<form method="post" action="(.*?)">(.*?)</form>', page
+        ).groups()
+        return self.post(URL + html.unescape(address), reason, **fields_of(form))
 
     def change(self, page, reason=None, **fields):
         """Open a form that corrects something, and send it with some fields changed."""
@@ -219,14 +240,14 @@ class Job(ExitStack):
         options = re.findall(r'<option value="(\w+)">(.*?)</option>', self.client.get("close").text)
         for key, label in options:
             if re.search(rf'["(]{name}[")]', html.unescape(label)):
-                return self.client.post("close", data={"place": key, "reason": reason})
+                return self.agree_to("close", place=key, reason=reason)
         return None
 
     def set_aside(self, words, reason="It is in the garage"):
         """Give a reason for the kept evidence that the page tells of in these words."""
         forms = re.findall(r'(?s)name="evidence" value="(\w+)"><p>(.*?)</p>', self.client.get("close").text)
         keys = [key for key, sentence in forms if words in html.unescape(sentence)]
-        return [self.client.post("close", data={"evidence": key, "reason": reason}) for key in keys]
+        return [self.agree_to("close", evidence=key, reason=reason) for key in keys]
 
     def push(self, rh, device="p", hours_ago=0):
         time = f"{self.now - timedelta(hours=hours_ago):%Y-%m-%dT%H:%M:%SZ}"
@@ -234,9 +255,7 @@ class Job(ExitStack):
         assert self.client.post("readings/gateway", json=body).status_code == 200
 
     def release(self, *zones):
-        return self.client.post(
-            "release", data={"zones": zones, "signer_name": "Test manager", "reason": "=One pour"}
-        )
+        return self.agree_to("release", zones=zones, signer_name="Test manager", reason="=One pour")
 
     def sign(self, number, name="Test signer"):
         return self.post("sign", record=number, signer_name=name, signer="manager")

@@ -7,12 +7,14 @@ const age = () => {
     note.hidden = "served" in document.body.dataset || Date.now() - Date.parse(note.dataset.asOf) < 3 * 86400e3;
   }
 };
+// A reload must not take away a form that is being sent, or the server's answer to it.
+const isInUse = () => document.querySelector("[aria-busy], [data-answered]");
 const watched = document.querySelector("[data-watch]");
 const look = async () => {
   age();
   if (!watched || document.hidden) return;
   const state = await fetch(watched.dataset.watch).then((reply) => reply.json()).catch(() => null);
-  if (state && state.current !== watched.dataset.run) location.reload();
+  if (state && state.current !== watched.dataset.run && !isInUse()) location.reload();
 };
 age();
 setInterval(look, 20e3);
@@ -34,18 +36,13 @@ for (const field of document.querySelectorAll("[data-filter]")) {
   };
 }
 
-// A second tap on a slow connection must not send a form again.
-let sent = 0;
-addEventListener("submit", (event) => (Date.now() - sent < 5000 ? event.preventDefault() : (sent = Date.now())));
-addEventListener("pageshow", () => (sent = 0));
-
 // While a run goes on, the served page follows it.
 const progress = document.querySelector("[data-progress]");
 if (progress) {
   // One question at a time, since on a slow connection they would pile up in front of the page itself.
   const follow = async () => {
     const state = await fetch(progress.dataset.progress).then((reply) => reply.json()).catch(() => null);
-    if (state && state.stage !== progress.dataset.stage) return location.reload();
+    if (state && state.stage !== progress.dataset.stage && !isInUse()) return location.reload();
     const count = progress.querySelector("[data-count]");
     count.textContent = state?.count ? count.dataset.count.replace(/#/g, () => state.count.shift()) : "";
     setTimeout(follow, state?.stage === "reading" ? 150 : 500);
@@ -56,26 +53,29 @@ if (progress) {
 // A new site is most likely where the browser is.
 for (const field of document.querySelectorAll("[data-browser-zone]")) {
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  if (!field.value && /\//.test(zone) && !zone.startsWith("Etc/")) field.value = zone;
+  if (!field.value && /\//.test(zone) && !zone.startsWith("Etc/")) field.defaultValue = zone;
 }
 
 // A tap on the plan fills in the two fields that a keyboard would.
-for (const plan of document.querySelectorAll("[data-pinning]")) {
-  const { left, top } = plan.closest("form").elements, pin = plan.querySelector(".pin.new");
-  const show = () => {
-    pin.hidden = !(left.value && top.value);
-    pin.style.left = left.value.replace(",", ".") + "%";
-    pin.style.top = top.value.replace(",", ".") + "%";
-  };
-  plan.addEventListener("click", (tap) => {
-    const box = plan.getBoundingClientRect(), language = document.documentElement.lang;
-    const percent = (share) => (100 * Math.min(Math.max(share, 0), 1)).toLocaleString(language, { maximumFractionDigits: 1 });
-    left.value = percent((tap.clientX - box.left) / box.width);
-    top.value = percent((tap.clientY - box.top) / box.height);
-    show();
-  });
-  for (const field of [left, top]) field.addEventListener("input", show);
-  show();
-}
+const showNewPin = () => {
+  const pin = document.querySelector(".pin.new");
+  if (!pin) return;
+  const { left, top } = pin.closest("form").elements;
+  pin.hidden = !(left.value && top.value);
+  pin.style.left = left.value.replace(",", ".") + "%";
+  pin.style.top = top.value.replace(",", ".") + "%";
+};
+addEventListener("click", (tap) => {
+  const plan = tap.target.closest?.("[data-pinning]");
+  if (!plan) return;
+  const { left, top } = plan.closest("form").elements;
+  const box = plan.getBoundingClientRect(), language = document.documentElement.lang;
+  const percent = (share) => (100 * Math.min(Math.max(share, 0), 1)).toLocaleString(language, { maximumFractionDigits: 1 });
+  left.value = percent((tap.clientX - box.left) / box.width);
+  top.value = percent((tap.clientY - box.top) / box.height);
+  left.dispatchEvent(new Event("input", { bubbles: true }));
+});
+for (const event of ["input", "restored"]) document.addEventListener(event, showNewPin);
+showNewPin();
 
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));

@@ -4,17 +4,19 @@
 """
 
 import hashlib
+from copy import deepcopy
 from datetime import date
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from slabwatch.config.firm import Certificate, Register
 from slabwatch.config.probes import is_same_serial
 from slabwatch.config.reading import load_site
 from slabwatch.editing.description import editing, without_blanks
+from slabwatch.editing.differences import Difference, as_reversal, differences, differences_in
 from slabwatch.editing.from_register import bring_into
 from slabwatch.editing.register import (
     PAIRS,
@@ -25,13 +27,16 @@ from slabwatch.editing.register import (
     postings,
     typed_certificate,
 )
+from slabwatch.editing.review import EditReview
 from slabwatch.errors import Note, isolated
 from slabwatch.files import write_bytes
+from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.messages import combined
 from slabwatch.models.air.salts import SALTS
 from slabwatch.store.archived import is_archived
 from slabwatch.store.plans import as_jpeg, read_plan
+from slabwatch.store.receipts import UndoForm
 from slabwatch.web.endpoints import Denied
 from slabwatch.web.request_context import RequestContext
 
@@ -97,17 +102,69 @@ def _as_registered(register: Register, typed_serial: str) -> str:
 
 def change_register(ctx: RequestContext) -> Response:
     """Take whichever of the page's forms was sent, and pass the change on to the sites."""
-    if "firm_name" in ctx.form:
-        _save_letterhead(ctx)
-    elif "remove" in ctx.form:
-        _remove_calibration(ctx)
-    else:
-        _save_calibration(ctx)
-    _copy_to_sites(ctx)
-    return RedirectResponse("/firm", 303)
+    with ctx.server.register.editing() as tables:
+        before = deepcopy(tables)
+        if "undoes" in ctx.form:
+            _undo(ctx, tables)
+        elif "firm_name" in ctx.form:
+            _save_letterhead(ctx, tables)
+        elif "remove" in ctx.form:
+            _remove_calibration(ctx, tables)
+        else:
+            _save_calibration(ctx, tables)
+        changed = differences(before, tables)
+        serials = _serials_in(changed)
+        ctx.confirm(_review_of_uses(ctx, serials))
+    if changed:
+        summary = words("summary/firm")
+        if serials:
+            summary = words("summary/instrument", serials=", ".join(serials))
+        ctx.note_saved(summary, UndoForm("/firm", needs_owner=True), reversal=as_reversal(changed))
+    _copy_to_sites(ctx, corrected=ctx.answers.text("serial") or "".join(serials[:1]))
+    return ctx.go_on("/firm")
 
 
-def _copy_to_sites(ctx: RequestContext) -> None:
+def _serials_in(changed: list[Difference]) -> list[str]:
+    serials = [str(difference.keys[1]) for difference in changed if difference.keys[0] == "instruments"]
+    return list(dict.fromkeys(serials))
+
+
+def _review_of_uses(ctx: RequestContext, serials: list[str]) -> EditReview:
+    """Return a review that names each sensor whose readings a changed calibration may move."""
+    review = EditReview()
+    if not serials:
+        return review
+    for posting in postings(ctx.server.sites.all()):
+        if not posting.is_over and any(is_same_serial(posting.serial, serial) for serial in serials):
+            use = words("ask/instrument", serial=posting.serial, site=posting.site, point=posting.point)
+            review.to_confirm.append(use)
+    review.button = "save"
+    return review
+
+
+def _undo(ctx: RequestContext, tables: dict[str, Any]) -> None:
+    """Put back what a save changed in the register, unless it has been changed since."""
+    before = ctx.server.register.read()
+    for difference in differences_in(ctx.receipt_to_undo().reversal):
+        *path, key = map(str, difference.keys)
+        table = tables
+        for name in path:
+            table = table.setdefault(name, {})
+        if table.get(key) != difference.new:
+            raise Refusal("undo/changed")
+        if difference.old is None:
+            del table[key]
+        else:
+            table[key] = difference.old
+
+    for serial, instrument in before.instruments.items():
+        remaining = tables["instruments"].get(serial, {}).get("calibrations", [])
+        for calibration in instrument.calibrations:
+            if all(calibration.day != other["day"] for other in remaining):
+                _refuse_if_in_use(ctx, serial, calibration)
+
+
+def _copy_to_sites(ctx: RequestContext, corrected: str) -> None:
     """Give each open site what the register has for it, and run those that change."""
     failures: list[Note] = []
     for folder in ctx.server.sites.all():
@@ -116,7 +173,7 @@ def _copy_to_sites(ctx: RequestContext) -> None:
         with isolated(failures, folder.name):
             old_description = folder.description.read_bytes()
             with editing(folder, ctx.who) as edit:
-                bring_into(edit, ctx.server.register, [], corrected=ctx.answers.text("serial"))
+                bring_into(edit, ctx.server.register, [], corrected=corrected)
             if folder.description.read_bytes() != old_description:
                 ctx.server.scheduler.start(folder)
     if failures:
@@ -130,42 +187,40 @@ def _keep_file(ctx: RequestContext, content: bytes, suffix: str) -> str:
     return name
 
 
-def _save_letterhead(ctx: RequestContext) -> None:
-    with ctx.server.register.editing() as tables:
-        firm = dict(tables.get("firm", {}))
-        firm["name"] = ctx.answers.text("firm_name", required=True)
-        firm["contact"] = ctx.answers.text("contact")
-        sent_logo = ctx.sent_file("logo")
-        if sent_logo:
-            logo = read_plan(sent_logo.file)
-            logo.thumbnail(LOGO_PIXELS)
-            firm["logo"] = "plans/" + _keep_file(ctx, as_jpeg(logo), ".jpg")
-        tables["firm"] = without_blanks(firm)
+def _save_letterhead(ctx: RequestContext, tables: dict[str, Any]) -> None:
+    firm = dict(tables.get("firm", {}))
+    firm["name"] = ctx.answers.text("firm_name", required=True)
+    firm["contact"] = ctx.answers.text("contact")
+    sent_logo = ctx.sent_file("logo")
+    if sent_logo:
+        logo = read_plan(sent_logo.file)
+        logo.thumbnail(LOGO_PIXELS)
+        firm["logo"] = "plans/" + _keep_file(ctx, as_jpeg(logo), ".jpg")
+    tables["firm"] = without_blanks(firm)
 
 
-def _save_calibration(ctx: RequestContext) -> None:
+def _save_calibration(ctx: RequestContext, tables: dict[str, Any]) -> None:
     """Add a calibration, or correct one. An instrument has at most one on a day."""
     answers = ctx.answers
     calibration = typed_certificate(answers, date.today())
-    with ctx.server.register.editing() as tables:
-        register = ctx.server.register.read()
-        serial = _as_registered(register, answers.text("serial", required=True))
-        replaced = _make_room_for(ctx, tables, register, serial, calibration)
-        if replaced:
-            calibration = corrected(replaced, calibration)
-        calibration_table = calibration.model_dump(exclude_defaults=True)
-        sent_certificate = ctx.sent_file("certificate_file")
-        if sent_certificate:
-            calibration_table["file"] = _keep_certificate(ctx, sent_certificate.file.read())
+    register = ctx.server.register.read()
+    serial = _as_registered(register, answers.text("serial", required=True))
+    replaced = _make_room_for(ctx, tables, register, serial, calibration)
+    if replaced:
+        calibration = corrected(replaced, calibration)
+    calibration_table = calibration.model_dump(exclude_defaults=True)
+    sent_certificate = ctx.sent_file("certificate_file")
+    if sent_certificate:
+        calibration_table["file"] = _keep_certificate(ctx, sent_certificate.file.read())
 
-        instrument = tables.setdefault("instruments", {}).setdefault(serial, {})
-        details = {
-            "model": answers.text("model"),
-            "interval_months": answers.number("interval_months", 1, 120),
-        }
-        instrument |= without_blanks(details) or {}
-        others = [other for other in instrument.get("calibrations", []) if other["day"] != calibration.day]
-        instrument["calibrations"] = [*others, calibration_table]
+    instrument = tables.setdefault("instruments", {}).setdefault(serial, {})
+    details = {
+        "model": answers.text("model"),
+        "interval_months": answers.number("interval_months", 1, 120),
+    }
+    instrument |= without_blanks(details) or {}
+    others = [other for other in instrument.get("calibrations", []) if other["day"] != calibration.day]
+    instrument["calibrations"] = [*others, calibration_table]
 
 
 def _make_room_for(
@@ -196,12 +251,11 @@ def _keep_certificate(ctx: RequestContext, content: bytes) -> str:
     return _keep_file(ctx, as_jpeg(read_plan(BytesIO(content))), ".jpg")
 
 
-def _remove_calibration(ctx: RequestContext) -> None:
+def _remove_calibration(ctx: RequestContext, tables: dict[str, Any]) -> None:
     """Take a mistyped calibration out of the register, and with its last one the instrument."""
-    with ctx.server.register.editing() as tables:
-        serial, mistyped = _named_calibration(ctx.server.register.read(), ctx.answers.text("remove"))
-        _refuse_if_in_use(ctx, serial, mistyped)
-        _take_out(tables, serial, mistyped, keeps_instrument=False)
+    serial, mistyped = _named_calibration(ctx.server.register.read(), ctx.answers.text("remove"))
+    _refuse_if_in_use(ctx, serial, mistyped)
+    _take_out(tables, serial, mistyped, keeps_instrument=False)
 
 
 def _refuse_if_in_use(ctx: RequestContext, serial: str, calibration: Certificate) -> None:

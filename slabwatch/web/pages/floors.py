@@ -2,8 +2,9 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from slabwatch.config.library import shipped
 from slabwatch.config.practices import library_practices
@@ -19,6 +20,7 @@ from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
 from slabwatch.store.folder import DESCRIPTION, SiteFolder
+from slabwatch.store.receipts import UndoForm
 from slabwatch.text.zones import zone_names
 from slabwatch.web.chosen_areas import chosen_zones
 from slabwatch.web.endpoints import Denied
@@ -96,7 +98,15 @@ def create_site(ctx: RequestContext) -> Response:
     ctx.site_folder = floors.create_site(ctx.server.sites.root, answers, ctx.who, tables, review)
     with editing(ctx.folder, ctx.who) as edit:
         bring_into(edit, ctx.server.register, [])
+    summary = words("summary/site/created", name=ctx.site_name, count=len(ctx.site.zones))
+    ctx.note_saved(summary, removal_form(ctx.folder))
     return ctx.saved()
+
+
+def removal_form(folder: SiteFolder) -> UndoForm:
+    """Return the form that takes back the making of a site."""
+    name = folder.path.name
+    return UndoForm(f"/sites/{quote(name, safe='')}/remove", {"site": name}, needs_owner=True)
 
 
 def _removed_sites(ctx: RequestContext) -> dict[str, Path]:
@@ -113,7 +123,9 @@ def _restore_site(ctx: RequestContext, name: str) -> Response:
     if not removed_description:
         raise Refusal("gone")
     removed_description.rename(removed_description.with_name(DESCRIPTION))
-    ctx.site_folder = SiteFolder(removed_description.parent)
+    folder = SiteFolder(removed_description.parent)
+    ctx.note_saved(words("summary/site/restored", name=name), removal_form(folder), new_site=name)
+    ctx.move_to(folder)
     return ctx.saved()
 
 
@@ -130,7 +142,11 @@ def remove_site(ctx: RequestContext) -> Response:
     ctx.server.scheduler.wait_for(ctx.folder)
     with locked(ctx.folder):
         ctx.folder.description.rename(ctx.folder.path / REMOVED_DESCRIPTION)
-    return RedirectResponse("/", 303)
+    name = ctx.folder.path.name
+    restoring_form = UndoForm("/new", {"remove": name}, needs_owner=True)
+    ctx.note_saved(words("summary/site/removed", name=name), restoring_form)
+    ctx.move_to(None)
+    return ctx.go_on("/saved" if ctx.is_person else "/")
 
 
 def show_new_zone(ctx: RequestContext) -> Response:

@@ -2,15 +2,18 @@
 
 from typing import Any
 
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from slabwatch.config.site import Site
 from slabwatch.dashboards.customers_zip import write_customers_zip
 from slabwatch.editing import jobs
 from slabwatch.editing.floors import free_folder
+from slabwatch.editing.review import EditReview
+from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.archived import archived_on
-from slabwatch.web.endpoints import is_browser
+from slabwatch.store.receipts import UndoForm
+from slabwatch.web.pages.floors import removal_form
 from slabwatch.web.pages.reports import scratch_download, waiting_page
 from slabwatch.web.request_context import RequestContext
 
@@ -51,15 +54,26 @@ def copy_or_archive(ctx: RequestContext) -> Response:
         ctx.server.scheduler.bring_up_to_date(ctx.folder)
         ctx.server.scheduler.wait_for(ctx.folder)
     jobs.set_archived(ctx.folder, action == "archive", ctx.who)
-    return RedirectResponse(ctx.home + "archive", 303)
+    opposite = "reopen" if action == "archive" else "archive"
+    ctx.note_saved(
+        words(f"summary/job/{action}"), UndoForm("archive", {"action": opposite}, needs_owner=True)
+    )
+    return ctx.go_on(ctx.home + "archive")
 
 
 def _copy_job(ctx: RequestContext) -> Response:
     if ctx.server.sites.is_one_site:
         raise Refusal("gone")
     name = ctx.answers.text("name", required=True)
-    new_folder = free_folder(ctx.server.sites.root, name)
-    ctx.site_folder = jobs.copy_job(ctx.folder, new_folder, name, ctx.who)
+    review = EditReview()
+    for twin in ctx.server.sites.all():
+        if ctx.server.standings.of(twin).name.casefold() == name.casefold():
+            review.to_confirm = [words("ask/job_exists", name=name)]
+    ctx.confirm(review)
+    copy = jobs.copy_job(ctx.folder, free_folder(ctx.server.sites.root, name), name, ctx.who)
+    summary = words("summary/job/copy", name=name, source=ctx.site_name)
+    ctx.note_saved(summary, removal_form(copy), new_site=copy.path.name)
+    ctx.move_to(copy)
     return ctx.saved("tools")
 
 
@@ -67,7 +81,7 @@ def download_zip(ctx: RequestContext) -> Response:
     """Send the customer's zip, once its pages are up to date. A browser gets the waiting page meanwhile."""
     waiting = waiting_page(ctx)
     if waiting:
-        if is_browser(ctx.request):
+        if ctx.is_person:
             return waiting
         ctx.server.scheduler.wait_for(ctx.folder)
     return scratch_download("job.zip", lambda path: write_customers_zip(ctx.folder, path))

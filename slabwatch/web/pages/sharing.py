@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import segno
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from slabwatch.config.reading import load_site
+from slabwatch.editing.description import editing
+from slabwatch.editing.review import EditReview
 from slabwatch.editing.tokens import ROLES, make_token, read_tokens, revoke_token
 from slabwatch.editing.unplaced_sensors import ensure_live_source
+from slabwatch.languages import words
 from slabwatch.store.archived import is_archived
+from slabwatch.store.receipts import UndoForm
 from slabwatch.web.request_context import RequestContext
 
 
@@ -35,25 +39,35 @@ def show_tokens(ctx: RequestContext, new_token: NewToken | None = None) -> Respo
 def change_tokens(ctx: RequestContext) -> Response:
     revoked_name = ctx.answers.text("remove")
     if revoked_name:
-        revoke_token(ctx.folder, revoked_name, ctx.who)
-        return RedirectResponse(ctx.home + "share", 303)
+        return _revoke(ctx, revoked_name)
 
     name = ctx.answers.text("token_name", required=True)
     role = ctx.answers.choice("role", ROLES)
     if role == "feed":
         _add_source_for_feed(ctx)
     secret = make_token(ctx.folder, role, name, ctx.who)
+    revoking_form = UndoForm("share", {"remove": name}, needs_owner=True)
+    ctx.note_saved(words("summary/link/made", name=name), revoking_form)
     origin = _origin(ctx)
     link = f"{origin}{ctx.home}?token={secret}"
     qr_code = segno.make(link).svg_data_uri(scale=6, light="white")
     return show_tokens(ctx, NewToken(name, role, secret, origin=origin, link=link, qr_code=qr_code))
 
 
+def _revoke(ctx: RequestContext, name: str) -> Response:
+    """End a link for good. That cannot be undone, so a person is asked first."""
+    if not ctx.submission.undoes:
+        ctx.confirm(EditReview(to_confirm=[words("ask/revoke", name=name)], button="revoke"))
+    revoke_token(ctx.folder, name, ctx.who)
+    ctx.note_saved(words("summary/link/revoked", name=name), undo=None)
+    return ctx.go_on(ctx.home + "share")
+
+
 def _add_source_for_feed(ctx: RequestContext) -> None:
     """Give an open site a live source if it has none, so that a gateway has an address to send to."""
     if is_archived(ctx.folder) or load_site(ctx.folder.path).live_sources:
         return
-    with ctx.editing() as edit:
+    with editing(ctx.folder, ctx.who) as edit:
         ensure_live_source(edit)
     ctx.server.scheduler.start(ctx.folder)  # the verdicts are outdated until a run has seen the new source
     ctx.server.scheduler.wait_for(ctx.folder)

@@ -1,0 +1,105 @@
+"""Put an edit's changes into a few lines, for the page that asks before a save and the one that follows it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from slabwatch.languages import TEXTS, Words, words
+from slabwatch.languages.changes import told
+from slabwatch.store.changes import LoggedChange
+from slabwatch.store.ledger_file import as_stored
+
+MOST_LINES = 8
+MOST_NAMES = 4  # in one line
+_NAMED_TABLES = ("zones", "floors", "points", "sources")
+_TARGET_KEYS = ("zone", "zones", "group")  # of an event or a release. The page lists the areas itself
+
+
+def summary_of(changes: Sequence[LoggedChange]) -> list[Words]:
+    """Return a line for each thing that is changed. The same change in many areas is one line."""
+    lines = _spot_lines([change for change in changes if change.key == ["spot"]])
+    names_by_text: dict[str, list[str]] = {}
+    for change in changes:
+        if change.key == ["spot"] or _is_incidental(change, changes):
+            continue
+        if _adds_or_removes_named_part(change):
+            verb = "added" if change.old is None else "removed"
+            names_by_text.setdefault(f"summary/{change.key[0]}/{verb}", []).append(change.key[1])
+        else:
+            lines.append(_line(change))
+    of_parts = [words(key, count=len(names), names=first_few(names)) for key, names in names_by_text.items()]
+
+    distinct = list({line["en"]: line for line in of_parts + lines}.values())
+    if len(distinct) > MOST_LINES:
+        shown = distinct[: MOST_LINES - 1]
+        return [*shown, words("summary/more", count=len(distinct) - len(shown))]
+    return distinct
+
+
+def first_few(names: Sequence[str]) -> str:
+    """Return a list such as "A1, A2, A3, A4 (+5)"."""
+    listed = ", ".join(names[:MOST_NAMES])
+    if len(names) > MOST_NAMES:
+        return f"{listed} (+{len(names) - MOST_NAMES})"
+    return listed
+
+
+def _is_incidental(change: LoggedChange, changes: Sequence[LoggedChange]) -> bool:
+    """Tell whether a change is the firm's letterhead, or only holds the reason for another change."""
+    if change.key[:1] == ["firm"]:
+        return True
+    tables = {other.key[0] for other in changes if other.key} - {"firm"}
+    return change.key[:1] == ["exclusions"] and len(tables) > 1
+
+
+def _adds_or_removes_named_part(change: LoggedChange) -> bool:
+    is_named_part = len(change.key) == 2 and change.key[0] in _NAMED_TABLES
+    return is_named_part and None in (change.old, change.new)
+
+
+def _line(change: LoggedChange) -> Words:
+    key = change.key
+    old = as_stored(change.old)
+    new = as_stored(change.new)
+    if key[:1] == ["zones"] and len(key) > 2:
+        return _told(key, old, new, is_of_area=True)
+    if key[:1] in (["events"], ["releases"]):
+        old = _without_target(old)
+        new = _without_target(new)
+    if new is None and isinstance(old, dict):
+        return words("summary/removed", what=_told(key, None, old))
+    return _told(key, old, new)
+
+
+def _told(key: list[str], old: Any, new: Any, is_of_area: bool = False) -> Words:
+    return {language: told(key, old, new, language, names_part=not is_of_area) for language in TEXTS}
+
+
+def _without_target(entry: Any) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    return {key: value for key, value in entry.items() if key not in _TARGET_KEYS}
+
+
+def _spot_lines(changes: list[LoggedChange]) -> list[Words]:
+    added = [change.new for change in changes if change.old is None]
+    withdrawn = [change.old for change in changes if change.new is None]
+    lines = _readings("added", added) + _readings("withdrawn", withdrawn)
+    for change in changes:
+        if change.old and change.new:
+            lines.append(_told(change.key, as_stored(change.old), as_stored(change.new)))
+    return lines
+
+
+def _readings(verb: str, rows: list[dict[str, Any]]) -> list[Words]:
+    if len(rows) > MOST_NAMES:
+        return [words(f"summary/spots/{verb}", count=len(rows))]
+    return [words(f"summary/spot/{verb}", reading=reading_words(row)) for row in rows]
+
+
+def reading_words(row: dict[str, Any]) -> Words:
+    """Return a spot reading in short. One that could not be read has only texts, and may lack any."""
+    where = ", ".join(filter(None, [row.get("zone"), row.get("place")]))
+    figure = row.get("rh") or row.get("cm_percent")
+    if row.get("depth_mm"):
+        return words("summary/hole", where=where, figure=figure, depth=row["depth_mm"])
+    return words("summary/sample", where=where, figure=figure)
