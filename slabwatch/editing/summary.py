@@ -1,4 +1,4 @@
-"""Put an edit's changes into a few lines, for the page that asks before a save and the one that follows it."""
+"""Put an edit's changes into a few lines, for the pages before and after a save."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -64,16 +64,15 @@ def _content_hash(request: Request, form: FormData) -> str:
     for name, value in form.multi_items():
         if is_answer_to_review(name):
             continue
-        if isinstance(value, UploadFile):
-            content = _hash_of_file(value)
-        else:
-            content = " ".join(value.split())  # a browser may change the line ends on the way
+        content = _content_of(value)
         if content:
             digest.update(repr((name, content)).encode(errors="replace"))
     return digest.hexdigest()[:16]
 
 
-def _hash_of_file(sent: UploadFile) -> str:
+def _content_of(sent: UploadFile | str) -> str:
+    if isinstance(sent, str):
+        return " ".join(sent.split())  # a browser may change the line ends on the way
     if not sent.filename:  # none was chosen
         return ""
     digest = hashlib.sha256()

@@ -205,7 +205,7 @@ class Job(ExitStack):
 
     def undo(self, reply, reason=None):
         """Press Undo on the page that a save has led to."""
-        page = self.client.get(URL + reply.headers["location"]).text
+        page = self.client.get(URL + reply.headers["location"]).text if reply.is_redirect else reply.text
         address, form = re.search(
             r'(?s)id="saved".*?<form method="post" action="(.*?)">(.*?)</form>', page
         ).groups()

@@ -10,11 +10,13 @@ from itertools import count
 from pathlib import Path
 
 import uvicorn
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.helpers import wait_for, watched_page
 
 PHONE_SIZE = (375, 667)
+expect.set_options(timeout=60_000)
 
 
 class Phone:

@@ -1,0 +1,241 @@
+"""What is asked before a save, that it is made once, and what Undo takes back."""
+
+import random
+import re
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from slabwatch.config.reading import load_site
+from slabwatch.editing.register import RegisterFolder
+from slabwatch.editing.spot_entry import present_spots, unread_rows
+from slabwatch.editing.tokens import make_token, read_tokens
+from slabwatch.store.changes import read_changes
+from tests.web.job import BLOCK, HEAD, URL, Job, fields_of, text_of
+
+HOLE = {"method": "borehole", "date": "2025-06-01T10:00", "place": "Door", "depth_mm": 32, "temperature": 20}
+SPILL = {"kind": "water", "day": "2025-05-31"}
+NEW = {"zone_name": "hall", "floor": "ground", "cast": "2025-01-01", "covering": "tile"}
+NEW |= {"thickness_mm": 80, "insulation_mm": 100}
+
+
+@pytest.fixture
+def house(tmp_path):
+    with Job(tmp_path, HEAD) as job:
+        job.run()
+        yield job
+
+
+@pytest.fixture
+def block(tmp_path):
+    with Job(tmp_path, BLOCK) as job:
+        job.run()
+        yield job
+
+
+def statuses(job):
+    return {verdict["zone"]: verdict["status"] for verdict in job.run()}
+
+
+def described(job):
+    """Return site.toml's tables, without the reasons that an undo leaves and without empty sections."""
+    tables = tomllib.loads(job.description)
+    return {key: table for key, table in tables.items() if table and key != "exclusions"}
+
+
+def spots(job):
+    return sorted((spot.place, spot.rh) for spot in present_spots(job.folder, load_site(job.path)).values())
+
+
+def test_a_wet_hole_that_ends_releases_lists_them_although_it_is_one_hole(block):
+    for zone in ("flat 1", "flat 2", "flat 3"):
+        block.hole(79, "Hall", zone=zone, hours_ago=5)
+    block.run()
+    assert block.release("flat 5", "flat 6").status_code == 303
+    asked = text_of(block.client.post("spot", data=HOLE | {"zone": "flat 4", "rh": 95}).text)
+    assert "It touches 3 areas" in asked  # its own, and the two released ones, before any run has seen those
+    assert "flat 5 Released → Cannot tell flat 6 Released → Cannot tell" in asked
+
+
+def test_what_the_page_foresees_is_what_the_run_then_finds(block):
+    chance = random.Random(35)
+    short = {"ready": "Ready", "not_ready": "Too wet", "unknown": "Cannot tell"}
+    for step in range(8):
+        block.wait(days=3)
+        zones = chance.sample(list(statuses(block)), 2)
+        form = {"method": "borehole", "date": f"{block.now:%Y-%m-%dT%H:%M}"}
+        for row, zone in enumerate(zones):
+            hole = {"zone": zone, "place": "Door", "depth_mm": 32, "temperature": 20}
+            hole["rh"] = chance.choice([78, 81, 83, 90]) + step / 10
+            form |= {f"{row}.{name}": value for name, value in hole.items()}
+        asked = block.client.post("visit", data=form).text
+        foreseen = dict(re.findall(r'(?s)"effect"><span>(.*?)</span>.*?"status \w+">(.*?)<', asked))
+        block.post("visit", "", **form)
+        assert foreseen == {zone: short[statuses(block)[zone]] for zone in zones}
+
+
+def test_a_confirmation_holds_only_for_the_effects_that_were_shown(block):
+    form = SPILL | {"groups": "stair-a"}
+    shown = fields_of(block.client.post("events", data=form).text)["sure"]
+    block.hole(79, "Hall", zone="flat 1", hours_ago=100)  # someone else's, which the spill would overtake
+    assert block.client.post("events", data=form | {"sure": shown}).status_code == 422
+
+
+def test_a_program_is_not_asked_about_effects_and_goes_on_as_ever(house):
+    reply = house.client.post("spot", data=HOLE | {"zone": "floor", "rh": 79}, headers={"Accept": "*/*"})
+    assert (reply.status_code, reply.headers["location"]) == (303, "/sites/house/")
+
+
+def test_one_form_sent_many_times_at_once_is_saved_once(house):
+    def send(_):
+        headers = {"Idempotency-Key": "the-same-form"}
+        return house.client.post("share", data={"token_name": "Foreman", "role": "read"}, headers=headers)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(reply.status_code for reply in pool.map(send, range(4))) == [200, 303, 303, 303]
+    assert len(read_tokens(house.folder)) == 1
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda job: job.change("zone?zone=flat 1", cast="2025-01-05", covering="tile", **{"0.layer_mm": 90}),
+        lambda job: job.change("zone?type=deck", **{"0.layer_mm": 120}),
+        lambda job: job.post("areas", zones=["flat 1", "flat 4"], deadline="2025-09-01", join_group="show"),
+        lambda job: job.post("areas", "Not ours", zones=["flat 2"], remove="yes"),
+        lambda job: job.post("events", kind="heating", day="2025-05-01", groups="stair-b"),
+        lambda job: job.post("coated", "", zones=["flat 3"], coated="2025-06-01"),
+        lambda job: job.post("new-zone", **NEW),
+        lambda job: job.change("job", customer="A customer"),
+    ],
+)
+def test_undo_gives_the_description_back_and_keeps_what_was_saved_since(block, save):
+    before = described(block)
+    saved = save(block)
+    assert described(block) != before
+    block.change("site", name="Renamed meanwhile")
+    assert block.undo(saved).status_code == 303
+    assert described(block) == before | {"name": "Renamed meanwhile"}
+
+
+def test_a_dry_reading_is_undone_in_one_tap_and_an_undo_can_be_undone(house):
+    house.hole(95, "Door")
+    undone = house.undo(house.hole(79, "Window"))
+    assert spots(house) == [("Door", 95)]
+    assert read_changes(house.folder)[-1].reason == "Undone after saving"
+    house.undo(undone)
+    assert spots(house) == [("Door", 95), ("Window", 79)]
+    assert load_site(house.path).exclusions == []
+
+
+@pytest.mark.parametrize("runs_between", [True, False])
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda job: job.hole(95, "Door"),
+        lambda job: job.hole(84, "Door"),  # over the limit of 85 only with its uncertainty
+        lambda job: job.post("events", **SPILL),
+        lambda job: job.post(
+            "visit", "", method="borehole", date="2025-06-01", table="place;rh;depth\nA;915;32"
+        ),
+    ],
+)
+def test_what_may_show_a_wet_floor_is_undone_only_with_a_reason(house, save, runs_between):
+    house.hole(79, "Hall", hours_ago=72)
+    saved = save(house)
+    if runs_between:
+        assert house.status != "ready"
+    assert house.undo(saved, reason="").status_code == 422
+    assert house.undo(saved, reason="It was another job's").status_code == 303
+    assert (house.status, unread_rows(house.folder, load_site(house.path))) == ("ready", {})
+    assert "It was another job's" in house.record()
+
+
+def test_undoing_a_correction_or_a_reason_brings_the_wet_reading_back(house):
+    house.hole(95, "Door")
+    row = re.search(r"correct\?row=(\w+)", house.client.get("spots").text)[1]
+    corrected = house.agree_to(f"correct?row={row}", **HOLE, zone="floor", rh=79, reason="A slip")
+    assert house.status == "ready"
+    house.undo(corrected)
+    assert (house.status, spots(house)) == ("not_ready", [("Door", 95)])
+
+    house.hole(79, "Hall")
+    house.run()
+    reopened = house.undo(house.close_place("Door"))
+    assert house.status == "not_ready"
+    assert house.undo(reopened, reason="").status_code == 422
+
+
+def test_an_uploaded_file_is_left_out_by_undo_with_a_reason(tmp_path):
+    with Job(tmp_path) as job:
+        job.export(a=79)
+        job.run()
+        job.wait(days=1)
+        saved = job.take_in(job.preview(logger=job.table(days=0, a=95)), source="logger")
+        assert job.status == "not_ready"
+        assert job.undo(saved, reason="").status_code == 422
+        undone = job.undo(saved, reason="The neighbour's file")
+        assert job.status == "ready"
+        job.undo(undone)
+        assert job.status == "not_ready"
+
+
+def test_undo_removes_a_new_logger_with_its_files(house):
+    before = described(house)
+    saved = house.take_in(house.preview(probes=house.table(a=95)), source="+", **{"0.0.depth_mm": 32})
+    house.hole(79, "Hall")
+    assert house.status == "not_ready"
+    house.undo(saved, reason="The neighbour's logger")
+    assert (house.status, described(house)) == ("ready", before)
+
+
+def test_undo_is_refused_once_a_later_save_has_changed_it_or_rests_on_it(house):
+    first = house.change("zone", cast="2025-01-05")
+    house.change("zone", cast="2025-01-09")
+    added = house.post("new-zone", **NEW)
+    house.hole(95, "Door", zone="hall")
+    before = house.description
+    for saved in (first, added):
+        assert "a later save has changed it" in text_of(house.undo(saved, "A reason").text)
+    assert house.description == before
+
+
+def test_a_wet_hole_stays_with_its_area_when_a_new_name_is_undone(house):
+    renamed = house.post("area?zone=floor", zone_name="Kitchen")
+    house.hole(95, "Door", zone="Kitchen")
+    house.run()
+    house.undo(renamed)
+    house.hole(79, "Hall")
+    assert statuses(house) == {"floor": "not_ready"}
+
+
+def test_a_save_is_undone_once_and_not_by_a_reader(house):
+    saved = house.hole(79, "Hall")
+    page = house.client.get(URL + saved.headers["location"])
+    token = make_token(house.folder, "read", "Customer", "owner")
+    as_reader = house.client.get(
+        URL + saved.headers["location"], headers={"Authorization": f"Bearer {token}"}
+    )
+    assert 'id="saved"' not in as_reader.text
+    assert house.undo(page).status_code == 303
+    assert "taken back already" in house.undo(page).text
+
+
+def test_a_site_a_link_and_a_calibration_can_be_undone_too(house):
+    root = house.path.parent
+    removed = house.undo(house.post(f"{URL}/new", **NEW, name="School", timezone="UTC"))
+    assert not (root / "school/site.toml").exists()
+    house.undo(removed)
+    assert (root / "school/site.toml").exists()
+
+    house.undo(house.post("share", token_name="Foreman", role="write"))
+    assert read_tokens(house.folder) == []
+
+    calibration = {"serial": "P-1", "calibration_date": "2025-01-10", "0.reading": 76, "0.reference": 75}
+    house.post(f"{URL}/firm", **calibration)
+    first = RegisterFolder(root).read()
+    second = house.post(f"{URL}/firm", **calibration | {"calibration_date": "2025-05-10"})
+    assert RegisterFolder(root).read() != first
+    house.undo(second)
+    assert RegisterFolder(root).read() == first
