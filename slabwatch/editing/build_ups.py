@@ -1,5 +1,6 @@
 """Turn the answers on a floor into its layers. These are the kinds of floor that the pages offer."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
@@ -10,6 +11,7 @@ from slabwatch.config.site import Site
 from slabwatch.config.structure import Underneath
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import without_blanks
+from slabwatch.languages import TEXTS, Words, named
 
 # Each kind of floor, with the fields that its form has besides the thickness of what is cast.
 FLOORS = {
@@ -79,6 +81,21 @@ def floor_number(answers: Answers, name: str, required: bool = False) -> Any:
     """Return one of the numbers that describe a floor, within its range. A blank gives None."""
     lowest, highest = _RANGES[name]
     return answers.number(name, lowest, highest, required)
+
+
+def floor_type_words(name: str) -> Words:
+    """Return what a floor type is called. The pages name one after its kind, as in "hollow-core-2"."""
+    match = re.fullmatch(r"([a-z-]+?)(?:-(\d+))?", name)
+    if not match or match[1].replace("-", "_") not in FLOORS:
+        return dict.fromkeys(TEXTS, name)
+    kind = named("floor", match[1].replace("-", "_"))
+    if not match[2]:
+        return kind
+    return {language: f"{called} {match[2]}" for language, called in kind.items()}
+
+
+def floor_type_labels(site: Site, language: str) -> dict[str, str]:
+    return {name: floor_type_words(name)[language] for name in site.floors}
 
 
 def optional_fields(floor: str) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from itertools import product
+from operator import itemgetter
 from string import ascii_lowercase
 from typing import Any
 
@@ -11,18 +12,20 @@ from slabwatch.config.site import Site
 from slabwatch.editing.answers import MAX_CHARACTERS, Answers, refusing_table
 from slabwatch.editing.build_ups import FLOORS, covering_table, floor_number, floor_tables
 from slabwatch.editing.coverings import with_stricter_limits
+from slabwatch.editing.days import one_pour_question, refuse_deadline_before_casting
 from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import EditReview, RowAsRead
 from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, plain_words, read_pasted
 from slabwatch.ingest.spots import Cells
 from slabwatch.ingest.typed_dates import parse_local_time
 from slabwatch.languages import Words, in_all_languages, joined, named, words
-from slabwatch.languages.groups import group_words, natural
+from slabwatch.languages.groups import group_words, is_storey, natural
 from slabwatch.languages.reasons import Refusal
 from slabwatch.messages import message_of
 
 MAX_AREAS = 1500  # of one site
 ROOM_KINDS = 3  # how many rooms of a flat the form asks about
+_ROOM_FIELDS = ("room", "covering", "limit_rh", "area_m2")
 _DAY_KEYS = ("cast", "deadline")
 
 Area = dict[str, Any]  # a zone's keys in site.toml
@@ -34,7 +37,7 @@ def building_tables(answers: Answers, site: Site | None, review: EditReview) -> 
     Args:
         answers: The form for a whole building.
         site: The site that the areas are added to, or None for a new one.
-        review: Gets each row of a room schedule, as it was read.
+        review: Gets the pours, and each row of a room schedule as it was read.
     """
     floor_types: list[str] = []
     taken: set[str] = set()
@@ -57,8 +60,31 @@ def building_tables(answers: Answers, site: Site | None, review: EditReview) -> 
             raise Refusal("area_taken", at="first_storey", name=name)
     if len(areas) + len(taken) > MAX_AREAS:
         raise Refusal("areas", at="storeys", limit=MAX_AREAS)
+    if review.rows or answers.text("checks_first"):  # a program that counts its areas is asked nothing
+        _show_pours(review, areas)
     tables["zones"] = {name: {"floor": floor_type, **area} for name, area in areas.items()}
     return tables
+
+
+def _show_pours(review: EditReview, areas: dict[str, Area]) -> None:
+    """Open the review with each pour, and then with the rows that were left out."""
+    areas_by_day: dict[date, list[Area]] = {}
+    for area in sorted(areas.values(), key=itemgetter("cast")):
+        areas_by_day.setdefault(area["cast"], []).append(area)
+    lines = []
+    for day, pour in areas_by_day.items():
+        storeys: set[str] = set()
+        for area in pour:
+            storeys.update(filter(is_storey, area["groups"]))
+        if len(storeys) > 1:
+            review.to_confirm.append(one_pour_question(storeys, day, len(pour)))
+        names = joined(map(group_words, sorted(storeys, key=natural)))
+        key = "new/pour_on" if storeys else "new/pour"
+        lines.append(RowAsRead(words(key, day=day, count=len(pour), storeys=names)))
+    left_out = [row for row in review.rows if row.fault]
+    taken_in = [row for row in review.rows if not row.fault]
+    review.rows = lines + left_out + taken_in
+    review.rows_heading = words("new/pours", count=len(areas), pours=len(lines))
 
 
 def _whole_number(answers: Answers, name: str, low: int, high: int, default: int | None = None) -> int:
@@ -71,6 +97,12 @@ def _whole_number(answers: Answers, name: str, low: int, high: int, default: int
     if value != int(value):
         raise answers.refusal("whole", name)
     return int(value)
+
+
+def _require_cycle(answers: Answers) -> None:
+    """Refuse to guess the days between storeys. With 0, one storey's boreholes may release another's."""
+    if not answers.text("cycle_days"):
+        raise answers.refusal("no_cycle", "cycle_days")
 
 
 def _storey_days(answers: Answers, storeys_up: int) -> dict[str, date | None]:
@@ -93,6 +125,8 @@ def _counted_areas(answers: Answers) -> dict[str, Area]:
     stair_count = _whole_number(answers, "stairs", 1, min(flat_count, len(ascii_lowercase)), default=1)
     answers.day("cast", required=True)
     rooms = _rooms(answers)
+    if storey_count > 1:
+        _require_cycle(answers)
 
     areas = {}
     for storeys_up, flat_index, room in product(range(storey_count), range(flat_count), rooms):
@@ -113,11 +147,13 @@ def _room_rows(answers: Answers) -> list[Answers]:
 
 def _rooms(answers: Answers) -> dict[str, Area]:
     """Return the covering and the floor area of each room that a flat has."""
-    rows = [row for row in _room_rows(answers) if row.text("room") or row.text("covering")]
+    rows = [row for row in _room_rows(answers) if any(map(row.text, _ROOM_FIELDS))]
     if not rows:
         rows = [answers.in_row(0)]  # its refusal tells what to fill in
     rooms: dict[str, Area] = {}
     for row in rows:
+        if row.text("covering") and not row.text("room"):
+            raise row.refusal("nameless_room", "room")
         room = row.text("room", required=True)
         if name_key(room) in map(name_key, rooms):
             raise row.refusal("taken", "room")
@@ -133,6 +169,7 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
         review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
     rows = {line: _schedule_cells(table, line) for line in table.rows}
     storeys_up = _storeys_up(rows)
+    _check_undated_rows(answers, rows, storeys_up, review)
     date_cells = []
     for cells in rows.values():
         date_cells += [cells.get(name, "") for name in _DAY_KEYS]
@@ -143,6 +180,7 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
         try:
             area = _scheduled_area(answers, cells, storeys_up[line], date_cells)
             name = _area_name(cells, taken)
+            refuse_deadline_before_casting(name, area["cast"], area["deadline"])
         except (ValueError, Refusal) as error:
             as_typed = words("read/line", line=line, cells=table.line_as_typed(line))
             review.rows.append(RowAsRead(as_typed, words("read/left_out", fault=_fault_words(error))))
@@ -153,6 +191,24 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
     if not areas:
         raise Refusal("no_rows", at="table", fault=_first_fault(review))
     return areas
+
+
+def _check_undated_rows(
+    answers: Answers, rows: dict[int, Cells], storeys_up: dict[int, int], review: EditReview
+) -> None:
+    """Make sure that the rows with no day of casting do not join a pour by mere default."""
+    _storey_days(answers, 0)  # a slip in the form is the form's fault, and not each row's
+    undated = [line for line, cells in rows.items() if not cells.get("cast")]
+    if len(undated) == len(rows):
+        answers.day("cast", required=True)
+    day = answers.day("cast")
+    if day is None:  # those rows are left out, and the review says so
+        return
+    if any(storeys_up[line] for line in undated):
+        _require_cycle(answers)
+    unplaced = [line for line in undated if not rows[line].get("storey")]
+    if unplaced and len(rows) > 1:
+        review.to_confirm.append(words("ask/no_storey", count=len(unplaced), day=day))
 
 
 def _schedule_cells(table: PastedTable, line: int) -> Cells:

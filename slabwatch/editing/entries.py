@@ -8,8 +8,10 @@ from slabwatch.config.base import TomlTable
 from slabwatch.config.events import EventKind
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.build_ups import SCREEDS
+from slabwatch.editing.days import review_event_days
 from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_entry import present_spots
+from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.text.encoding import folded
 from slabwatch.text.place_names import is_same_place, place_key
@@ -82,8 +84,28 @@ def add_event(edit: Edit, answers: Answers, target: dict[str, Any]) -> None:
     event = {"kind": kind, "date": day, "until": until, **target, **_event_numbers(answers, kind)}
     if kind == "screed":
         event["material"] = answers.choice("screed", SCREEDS, required=False)
+    assert day is not None
+    event_count = len(edit.site.events)
     edit.append("events", event)
+    if len(edit.get("events")) > event_count:  # or else it has been sent twice
+        review_event_days(edit, kind, day, until)
+        _ask_about_second_event(edit, day)
     _readmit_wettings(edit, kind, day)
+
+
+def _ask_about_second_event(edit: Edit, day: date) -> None:
+    """Ask before an area gets a like event twice in a day, as when someone has gone back to correct one."""
+    site = edit.checked_site()
+    *earlier_events, added = site.events
+    if added.kind == "water":  # a floor that is wet twice in a day is no different
+        return
+    for earlier in earlier_events:
+        shares_area = not set(earlier.zones or site.zones).isdisjoint(added.zones or site.zones)
+        if shares_area and earlier.kind == added.kind and site.local(earlier.date).date() == day:
+            edit.review.to_confirm.append(
+                words("ask/second_event", what=words(f"event/{added.kind}", day=day))
+            )
+            return
 
 
 def _event_numbers(answers: Answers, kind: str) -> dict[str, float | None]:

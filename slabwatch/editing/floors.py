@@ -8,7 +8,7 @@ import threading
 import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from time import time
 from typing import Any
@@ -31,11 +31,12 @@ from slabwatch.editing.build_ups import (
     floor_tables,
 )
 from slabwatch.editing.coverings import given_limits, with_stricter_limits
+from slabwatch.editing.days import local_day, review_days, review_edited_days
 from slabwatch.editing.description import Edit, Keys, editing, valid_site, without_blanks
 from slabwatch.editing.review import EditReview, review_description
 from slabwatch.errors import UsageError
 from slabwatch.files import write_text
-from slabwatch.languages import words
+from slabwatch.languages import Words, words
 from slabwatch.store.changes import LoggedChange, log_changes, read_changes
 from slabwatch.store.folder import SiteFolder, sites_under
 from slabwatch.store.ledger import acting
@@ -107,12 +108,15 @@ def create_site(
     top_keys = without_blanks(site_keys(answers, shipped("practices")))
     tables = without_blanks(tables)
     site = valid_site(top_keys | tables)
-    review_description(review, None, site, KeptEvidence(), datetime.now(UTC).replace(tzinfo=None))
-    review.settle(answers)
+    now = datetime.now(UTC).replace(tzinfo=None)
+    review_days(review, None, site, site.local(now).date())
+    review_description(review, None, site, KeptEvidence(), now)
     with _CREATING:
-        twin = _just_created(root, site)
-        if twin:
-            return twin
+        for namesake, its_site in _namesakes(root, site).items():
+            if _is_just_created(namesake, its_site, site):
+                return namesake
+            review.to_confirm.append(_namesake_question(namesake, its_site))
+        review.settle(answers)
         folder = SiteFolder(free_folder(root, top_keys["name"]))
         folder.path.mkdir()
         write_text(folder.description, tomlkit.dumps(top_keys))
@@ -125,14 +129,28 @@ def create_site(
     return folder
 
 
-def _just_created(root: Path, site: Site) -> SiteFolder | None:
-    """Return the folder that was given this very description a moment ago, if there is one."""
+def _namesakes(root: Path, site: Site) -> dict[SiteFolder, Site]:
+    """Return the sites whose names could be mistaken for this one's."""
+    namesakes = {}
     for folder in sites_under(root):
         with suppress(UsageError, OSError):
-            age_s = time() - folder.description.stat().st_mtime
-            if age_s < SAME_TAP_S and load_site(folder.path).model_dump() == site.model_dump():
-                return folder
-    return None
+            other = load_site(folder.path)
+            if name_key(other.name) == name_key(site.name):
+                namesakes[folder] = other
+    return namesakes
+
+
+def _is_just_created(folder: SiteFolder, its_site: Site, site: Site) -> bool:
+    """Tell whether a folder was given this very description a moment ago."""
+    age_s = time() - folder.description.stat().st_mtime
+    if age_s > SAME_TAP_S:
+        return False
+    from_register = {"firm"}
+    return its_site.model_dump(exclude=from_register) == site.model_dump(exclude=from_register)
+
+
+def _namesake_question(folder: SiteFolder, site: Site) -> Words:
+    return words("ask/namesake", name=site.name, count=len(site.zones), folder=folder.path.name)
 
 
 def name_key(zone: str) -> str:
@@ -166,6 +184,7 @@ def add_zones(edit: Edit, zones: dict[str, Any]) -> None:
         edit.set(["zones", zone], tables | {"formerly": former_names})
         _readmit_readings(edit, [zone, *former_names])
         taken.update(former_names)
+    review_edited_days(edit)
 
 
 def _removed_zones(edit: Edit) -> list[list[str]]:
@@ -263,6 +282,7 @@ def change_floor(edit: Edit, at: Keys, answers: Answers) -> None:
     for key, value in build_up.items():
         edit.set([*at, key], value)
     edit.set([*at, "assessment_depth_mm"], None)  # it was chosen for the old layers
+    review_edited_days(edit)
 
 
 def _concrete_layer(edit: Edit, at: Keys) -> int | None:
@@ -291,8 +311,8 @@ def floor_fields(edit: Edit, at: Keys) -> dict[str, Any]:
         for key in MIX:
             fields[key] = edit.get(*at, "layers", concrete, key)
     if at[0] == "zones":
-        fields["cast"] = _local_day(site, described.cast)
-        fields["deadline"] = _local_day(site, described.deadline)
+        fields["cast"] = local_day(site, described.cast)
+        fields["deadline"] = local_day(site, described.deadline)
         fields["covering"] = described.covering.name
         fields["limit_rh"] = edit.get(*at, "covering", "limit_rh")
         fields["area_m2"] = described.area_m2
@@ -301,15 +321,9 @@ def floor_fields(edit: Edit, at: Keys) -> dict[str, Any]:
     if described.heating:
         fields["pipe_spacing_mm"] = described.heating.pipe_spacing_mm
         fields["pipe_depth_mm"] = described.heating.pipe_depth_mm
-        fields["heating_from"] = _local_day(site, described.heating.started)
-        fields["heating_until"] = _local_day(site, described.heating.stopped)
+        fields["heating_from"] = local_day(site, described.heating.started)
+        fields["heating_until"] = local_day(site, described.heating.stopped)
     return fields
-
-
-def _local_day(site: Site, utc: datetime | None) -> date | None:
-    if utc is None:
-        return None
-    return site.local(utc).date()
 
 
 def correct_floor(edit: Edit, at: Keys, answers: Answers, names: Collection[str]) -> None:
@@ -321,6 +335,7 @@ def correct_floor(edit: Edit, at: Keys, answers: Answers, names: Collection[str]
         _correct_covering(edit, str(at[1]), answers.choice("covering", shipped("coverings")))
     if "limit_rh" in names:
         _correct_limit(edit, at, floor_number(answers, "limit_rh"))
+    review_edited_days(edit)
 
 
 def _correct_field(edit: Edit, at: Keys, answers: Answers, name: str) -> None:
@@ -366,7 +381,7 @@ def _correct_limit(edit: Edit, at: Keys, limit_rh: float | None) -> None:
 def mark_coated(edit: Edit, zone: str, answers: Answers) -> None:
     """Set the day on which a zone was coated. A blank day takes that back."""
     day = answers.day("coated")
-    cast_day = _local_day(edit.site, edit.site.zones[zone].cast)
+    cast_day = local_day(edit.site, edit.site.zones[zone].cast)
     if day and day > edit.now.date():
         raise answers.refusal("future", "coated")
     if day and cast_day and day < cast_day:

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from slabwatch.config.site import Site
 from slabwatch.config.structure import FloorType
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.build_ups import covering_table, floor_number
 from slabwatch.editing.coverings import given_limits, with_stricter_limits
+from slabwatch.editing.days import review_edited_days
 from slabwatch.editing.description import Edit
+from slabwatch.editing.floors import name_key
 from slabwatch.languages import words
+from slabwatch.languages.groups import group_words
 from slabwatch.languages.reasons import Refusal
 
 BUILD_UP = ("layers", "drying", "underneath", "heating", "assessment_depth_mm")  # these change with the type
@@ -18,7 +22,7 @@ def change_areas(edit: Edit, zones: list[str], answers: Answers) -> None:
     site = edit.site
     floor_type = answers.choice("floor_type", site.floors, required=False)
     new_values = _filled_answers(edit, answers)
-    joined_group = answers.text("join_group")
+    joined_group = _group_to_join(site, answers.text("join_group"))
     left_group = answers.choice("leave_group", site.groups, required=False)
     if not (floor_type or new_values or joined_group or left_group):
         raise Refusal("no_change")
@@ -36,6 +40,17 @@ def change_areas(edit: Edit, zones: list[str], answers: Answers) -> None:
         if edit.get("zones", zone, "covering") != old_covering:
             old_limits[zone] = limits
     _keep_stricter_limits(edit, old_limits, floor_number(answers, "limit_rh"))
+    review_edited_days(edit)
+
+
+def _group_to_join(site: Site, typed: str) -> str:
+    """Return the group that the pages call so, as "storey-2" for "Storey 2". Any other name is a new one."""
+    if not typed or typed in site.groups:
+        return typed
+    for group in site.groups:
+        if name_key(typed) in map(name_key, group_words(group).values()):
+            return group
+    return typed
 
 
 def _filled_answers(edit: Edit, answers: Answers) -> dict[str, Any]:

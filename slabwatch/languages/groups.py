@@ -18,6 +18,10 @@ def group_words(group: str) -> Words:
     return words(f"group/{kind}", name=name)
 
 
+def is_storey(group: str) -> bool:
+    return bool(_STOREY.search(group))
+
+
 def storey_of(groups: list[str]) -> str:
     """Return the group that is a zone's row on the board: its storey, or else its first."""
     for group in groups:

@@ -226,7 +226,7 @@ def test_a_storey_is_handed_over_as_one_signed_pdf_and_a_workbook(job, cli, tmp_
 
 def test_the_board_puts_a_missed_deadline_first(job):
     job.post("areas", groups="stair-a", deadline="2025-08-01")
-    job.post("areas", groups="stair-b", deadline="2025-05-31")
+    job.post("areas", "", groups="stair-b", deadline="2025-05-31")
     job.run()
     timeline = text_of(job.client.get("").text.partition('id="dates"')[2])
     assert re.search("Stair B : 3 of 3 expected late .* Stair A : 3 waiting", timeline)

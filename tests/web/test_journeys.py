@@ -179,7 +179,7 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         phone.fill(
             {"thickness_mm": 200, "cast": TODAY - timedelta(days=160), "deadline": TODAY, "cycle_days": 70}
         )
-        phone.press("Show when it will be dry")
+        phone.save("Show when it will be dry")
         page.wait_for_selector("nav.actions")
         expect(page.locator(".cell.unmeasured")).to_have_count(12)
 

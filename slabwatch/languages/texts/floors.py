@@ -125,8 +125,8 @@ TEXTS = {
     "stair, area, covering, day of casting and deadline. A row with no covering gets that of the first room "
     "above.",
     "new/days": "The lowest storey's days",
-    "new/days_explained": "Each storey above is cast, and is to be coated, that many days later. You can "
-    "correct any storey afterwards.",
+    "new/days_explained": "Each storey above is cast, and is to be coated, later by the days between "
+    "storeys. You can correct any storey afterwards.",
     "coated/unconfirmed": "This slab has not been confirmed ready. Mark it only if the covering is already "
     "laid.",
     "events/explained": "Past events explain the readings, and coming ones move the date.",
@@ -204,8 +204,53 @@ TEXTS = {
     "areas/which": "Which areas",
     "areas/single": "Single areas",
     "areas/groups": "A ticked group brings all of its areas.",
+    "areas/narrowing": "Two ticks in one list take the areas of both. A tick in another list narrows that: "
+    "a storey and a stair take only that stair's areas on that storey.",
+    "areas/kind/storey": "Storeys",
+    "areas/kind/stair": "Stairs",
+    "areas/kind/other": "Rooms or other groups",
+    "areas/added": "These are added to what you have ticked above.",
+    "areas/what": "What to change",
+    "areas/and_in": "and also in",
+    "areas/where_wet": "You ticked {groups}. Which areas got wet? If you are not sure, choose all of them.",
+    "areas/narrow": "Only those in {groups}: {count} {count:area|areas} ({zones})",
+    "areas/wide": "All of {groups}: {count} {count:area|areas}",
+    "refused/no_shared_areas": "No area is in {groups}. Tick in one list only, or tick single areas.",
+    "ask/idle_group": "You ticked {group}, but none of its areas fits your other ticks. So it is left out.",
+    "ask/whole_site": "You ticked no area, so this applies to the whole site: all {count} areas. If it is "
+    "only for some, go back and tick them.",
+    "ask/second_event": "Some of these areas have this already: {what}. Saving adds a second one. To correct "
+    "the first, go back and remove it from the list under the form.",
+    "ask/namesake": 'There is already a site "{name}", with {count} {count:area|areas}. It is under "All '
+    'sites", at /sites/{folder}/. To correct it, open it there. Saving here makes a second site of '
+    "that name.",
+    "ask/one_pour": "{storeys} would be one pour of {count} areas, cast on {day}. Boreholes on one storey "
+    "could then release the areas on another. Save only if they are really cast on the same day.",
+    "ask/no_storey": "The schedule has {count} {count:row|rows} with neither a storey nor a day of casting. "
+    "Such a row is taken to be cast on {day}, and that day's areas can release each other. If that is wrong, "
+    "go back and give the storeys or the days.",
+    "ask/past_deadline": "The deadline, {day}, has passed already. Check its month and its year.",
+    "ask/far_off": '"{field}" is {day}, which is years from today. Check its year.',
+    "ask/cast_after_deadline": "The floor would be cast on {cast}, but is to be coated by {deadline}. "
+    "Go back and move the deadline too.",
+    "ask/cast_after_reading": "{zone} was measured on {day}, which is before this day of casting.",
+    "ask/future_water": "The water would get on the slab on {day}, which has not come yet. If the slab has "
+    "got wet already, go back and give that day.",
+    "refused/no_cycle": 'Fill in "{field}". Write 0 only if all the storeys are cast on the same day.',
+    "refused/nameless_room": "A room has a covering but no name. Name it, or clear its covering to leave it "
+    "out.",
+    "refused/deadline_before_casting": "{zone} is cast on {cast}, so it cannot be coated by {deadline}. "
+    "Correct one of the days.",
+    "refused/past_what_if": '"{field}" has passed. A what-if looks ahead, so give today or a later day.',
+    "refused/far_off": '"{field}" is years from now. Check its year.',
+    "refused/what_if_uncast": 'The floor is not cast until {cast}. Give a later day in "{field}".',
+    "new/cycle_explained": "Areas that are cast on the same day are one pour, and boreholes in some of them "
+    "can release the others.",
+    "new/pours": "{count} {count:area|areas} in {pours} {pours:pour|pours}",
+    "new/pour": "Cast on {day}: {count} {count:area|areas}",
+    "new/pour_on": "Cast on {day}: {count} {count:area|areas}, {storeys}",
     "release/pour": "Cast on {day}: {first} … {last}",
-    "release/count": "Of its {count} areas, {needed} must pass, and {passed} have.",
+    "release/count": "Of its {count} {count:area|areas}, {needed} must pass, and {passed} {passed:has|have}.",
     "release/printed": "The board and the records will say that you released them, and why.",
     "release/no_pours": "No three areas here have the same layers and the same day of casting, so each must "
     "be measured.",

@@ -3,6 +3,9 @@
 from starlette.responses import Response
 
 from slabwatch.config.library import shipped
+from slabwatch.editing.area_choice import group_sets
+from slabwatch.editing.build_ups import floor_type_labels
+from slabwatch.editing.description import Edit
 from slabwatch.editing.entries import add_release, entry_id, remove_entry
 from slabwatch.editing.floors import remove_zones
 from slabwatch.editing.many_areas import change_areas
@@ -14,7 +17,13 @@ from slabwatch.web.request_context import RequestContext
 
 
 def show_areas(ctx: RequestContext) -> Response:
-    return ctx.page("areas.html", coverings=list(shipped("coverings")), practices=ctx.site.all_practices)
+    return ctx.page(
+        "areas.html",
+        coverings=list(shipped("coverings")),
+        practices=ctx.site.all_practices,
+        group_sets=group_sets(ctx.site),
+        floor_types=floor_type_labels(ctx.site, ctx.language),
+    )
 
 
 def change_many_areas(ctx: RequestContext) -> Response:
@@ -50,10 +59,24 @@ def release(ctx: RequestContext) -> Response:
         if removed_id:
             remove_entry(edit, "releases", removed_id)
         else:
-            zones = chosen_zones(ctx, edit)
+            zones = _not_yet_released(ctx, edit, chosen_zones(ctx, edit))
             _refuse_unreleasable(ctx, zones)
-            add_release(edit, zones, ctx.answers)
+            if zones:
+                add_release(edit, zones, ctx.answers)
     return ctx.saved()
+
+
+def _not_yet_released(ctx: RequestContext, edit: Edit, zones: list[str]) -> list[str]:
+    """Leave out the zones that this person has just released, since the form may have been sent twice."""
+    standing = {verdict["zone"] for verdict in ctx.verdicts if verdict["status"] == "released"}
+    released: set[str] = set()
+    for earlier in edit.site.releases:
+        if earlier.by != ctx.answers.text("signer_name") or earlier.reason != ctx.answers.text("reason"):
+            continue
+        released.update(standing.intersection(earlier.zones or []))
+        if edit.site.local(earlier.date).date() == edit.now.date():
+            released.update(earlier.zones or [])
+    return [zone for zone in zones if zone not in released]
 
 
 def _refuse_unreleasable(ctx: RequestContext, zones: list[str]) -> None:

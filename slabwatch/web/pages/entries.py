@@ -6,14 +6,17 @@ from starlette.responses import Response
 
 from slabwatch.analysis.plan import DEHUMIDIFIED_RH, HEATED_CELSIUS, OPEN_RH, UNDRIED_RH, UNHEATED
 from slabwatch.editing import entries
+from slabwatch.editing.area_choice import group_sets
 from slabwatch.editing.build_ups import SCREEDS
+from slabwatch.editing.days import WETTING_KINDS
 from slabwatch.editing.description import Edit
 from slabwatch.files import short_hash
+from slabwatch.languages import words
 from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.changes import read_changes
 from slabwatch.verdict.exclusions import exclusion_reason
-from slabwatch.web.chosen_areas import chosen_zones
+from slabwatch.web.chosen_areas import AREA_FIELDS, chosen_zones
 from slabwatch.web.request_context import RequestContext
 
 MAX_CHANGES = 500  # on the page of the log
@@ -79,7 +82,12 @@ def show_events(ctx: RequestContext) -> Response:
     by_date = sorted(ctx.site.events, key=lambda event: event.date)
     events = {entries.entry_id(event): event for event in by_date}
     return ctx.page(
-        "events.html", events=events, kinds=entries.EVENTS, assumed=_ASSUMED_CLIMATES, screeds=SCREEDS
+        "events.html",
+        events=events,
+        kinds=entries.EVENTS,
+        assumed=_ASSUMED_CLIMATES,
+        screeds=SCREEDS,
+        group_sets=group_sets(ctx.site),
     )
 
 
@@ -96,10 +104,12 @@ def change_events(ctx: RequestContext) -> Response:
 def _where_event_applies(ctx: RequestContext, edit: Edit) -> dict[str, Any]:
     """Return the event's `zone`, `zones` or `group`. One group stays a group, so that it can grow."""
     site = edit.site
-    if "zones" not in ctx.form and "groups" not in ctx.form:
+    if not any(field in ctx.form for field in AREA_FIELDS):
+        if "offers_areas" in ctx.form:  # a program that names no area means all of them
+            edit.review.to_confirm.append(words("ask/whole_site", count=len(site.zones)))
         return {"zone": ctx.answers.choice("zone", site.zones, required=False)}
-    zones = chosen_zones(ctx, edit)
-    groups = ctx.form.getlist("groups")
+    zones = chosen_zones(ctx, edit, is_wetting=ctx.answers.text("kind") in WETTING_KINDS)
+    groups = ctx.form.getlist("groups") + ctx.form.getlist("within")
     if len(groups) == 1 and site.groups[str(groups[0])] == zones:
         return {"group": groups[0]}
     return {"zones": zones}

@@ -12,6 +12,7 @@ from slabwatch.config.site import Site
 from slabwatch.dashboards.floor_section import FloorSection, floor_section
 from slabwatch.editing import build_ups, floors
 from slabwatch.editing.answers import Answers
+from slabwatch.editing.area_choice import group_sets
 from slabwatch.editing.buildings import ROOM_KINDS, building_tables
 from slabwatch.editing.description import Edit, editing
 from slabwatch.editing.from_register import bring_into
@@ -256,7 +257,7 @@ def change_area(ctx: RequestContext) -> Response:
 
 def show_coated(ctx: RequestContext) -> Response:
     today = Edit(ctx.folder, ctx.who).now.date()
-    return ctx.page("coated.html", {"coated": today}, verdicts=ctx.verdicts)
+    return ctx.page("coated.html", {"coated": today}, verdicts=ctx.verdicts, group_sets=group_sets(ctx.site))
 
 
 def mark_coated(ctx: RequestContext) -> Response:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from starlette.responses import Response
 
 from slabwatch.config.library import shipped
-from slabwatch.editing.answers import Answers
+from slabwatch.editing.days import FAR_OFF
 from slabwatch.forecast.what_if import Answer, Question, ask
 from slabwatch.web.request_context import RequestContext
 
@@ -32,8 +32,8 @@ def show_what_if(ctx: RequestContext, answers: Sequence[Answer] = ()) -> Respons
 
 def answer_what_if(ctx: RequestContext) -> Response:
     typed = ctx.answers
-    heating_from = _iso_day(typed, "heating_from")
-    ready_by = _iso_day(typed, "ready_by")
+    heating_from = _coming_day(ctx, "heating_from")
+    ready_by = _coming_day(ctx, "ready_by")
     # The two numbers after a field's name are the least and the most that it takes.
     question = Question(
         zone=typed.text("zone") or None,
@@ -48,8 +48,18 @@ def answer_what_if(ctx: RequestContext) -> Response:
     return show_what_if(ctx, ask(ctx.folder, question))
 
 
-def _iso_day(typed: Answers, field: str) -> str | None:
-    day = typed.day(field)
+def _coming_day(ctx: RequestContext, field: str) -> str | None:
+    """Return a day in the form, as an ISO date, if a change can still be made or be felt by then."""
+    day = ctx.answers.day(field)
     if day is None:
         return None
+    site = ctx.site
+    today = datetime.now(site.time_zone).date()
+    if day < today:
+        raise ctx.answers.refusal("past_what_if", field)
+    if day > today + FAR_OFF:
+        raise ctx.answers.refusal("far_off", field)
+    zone = site.zones.get(ctx.answers.text("zone"))
+    if zone and zone.cast and day < site.local(zone.cast).date():
+        raise ctx.answers.refusal("what_if_uncast", field, cast=site.local(zone.cast).date())
     return str(day)

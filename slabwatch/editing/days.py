@@ -1,0 +1,137 @@
+"""Refuse or question the days that an edit gives to floors and events, and the pours that it joins.
+
+Only a day that the edit changes is judged. So a deadline that has merely passed holds up no other correction.
+"""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+
+from slabwatch.config.site import Site
+from slabwatch.editing.description import Edit
+from slabwatch.editing.review import FAR_AHEAD, EditReview
+from slabwatch.editing.spot_entry import present_spots
+from slabwatch.languages import Words, joined, words
+from slabwatch.languages.groups import group_order, group_words, is_storey
+from slabwatch.languages.reasons import Refusal
+
+WETTING_KINDS = ("water", "screed")  # of events
+# Ours: these catch a mistyped year.
+FAR_OFF = timedelta(days=5 * 365)  # from today, for a casting or a deadline
+LONG_BEFORE_CASTING = timedelta(days=180)  # for a change in the room's climate
+
+
+def local_day(site: Site, utc: datetime | None) -> date | None:
+    if utc is None:
+        return None
+    return site.local(utc).date()
+
+
+def review_edited_days(edit: Edit) -> None:
+    """Judge the days that an edit has changed so far."""
+    new = edit.checked_site()
+    review_days(edit.review, edit.site, new, edit.now.date())
+    edit.review.to_confirm += _joined_storeys(edit.site, new)
+    edit.review.to_confirm += _readings_before_casting(edit, new)
+
+
+def review_days(review: EditReview, old: Site | None, new: Site, today: date) -> None:
+    """Refuse a day that cannot be, and add a question for each that is unlikely. A new site has no `old`."""
+    for zone in new.zones:
+        days = _days(new, zone)
+        old_days = {}
+        if old and zone in old.zones:
+            old_days = _days(old, zone)
+        changed = {field: day for field, day in days.items() if day != old_days.get(field)}
+        if "cast" in days:
+            refuse_deadline_before_casting(zone, days["cast"], changed.get("deadline"))
+        for question in _unlikely_days(days, changed, today):
+            if question not in review.to_confirm:
+                review.to_confirm.append(question)
+
+
+def _days(site: Site, zone: str) -> dict[str, date]:
+    """Return the days that a zone has, by the names of their fields."""
+    described = site.zones[zone]
+    times = {"cast": described.cast, "deadline": described.deadline}
+    if described.heating:
+        times["heating_from"] = described.heating.started
+        times["heating_until"] = described.heating.stopped
+    return {field: site.local(time).date() for field, time in times.items() if time}
+
+
+def refuse_deadline_before_casting(zone: str, cast: date, deadline: date | None) -> None:
+    if deadline and deadline <= cast:
+        raise Refusal("deadline_before_casting", "deadline", zone=zone, cast=cast, deadline=deadline)
+
+
+def _unlikely_days(days: dict[str, date], changed: dict[str, date], today: date) -> Iterator[Words]:
+    for field, day in changed.items():
+        if field == "deadline" and day < today:
+            yield words("ask/past_deadline", day=day)
+        elif field == "cast" and day > today:
+            continue  # the review of every description asks about one that is far ahead
+        elif abs(day - today) > FAR_OFF:
+            yield words("ask/far_off", field=words(f"field/{field}"), day=day)
+    if "cast" in changed and "deadline" in days and days["deadline"] <= days["cast"]:
+        yield words("ask/cast_after_deadline", cast=days["cast"], deadline=days["deadline"])
+
+
+def storeys_of(site: Site, zones: tuple[str, ...]) -> set[str]:
+    storeys: set[str] = set()
+    for zone in zones:
+        storeys.update(filter(is_storey, site.zones[zone].groups))
+    return storeys
+
+
+def one_pour_question(storeys: set[str], cast: date | None, count: int) -> Words:
+    """Return the question for a pour of `count` areas that spans several storeys."""
+    names = joined(map(group_words, sorted(storeys, key=group_order)), words("and"))
+    return words("ask/one_pour", storeys=names, day=cast, count=count)
+
+
+def _joined_storeys(old: Site, new: Site) -> Iterator[Words]:
+    """Yield a question for each pour that newly takes in another storey, and could then release its areas."""
+    for pour in dict.fromkeys(new.pours.values()):
+        old_pours = {old.pours[zone] for zone in pour if zone in old.pours}
+        if not old_pours:  # the form for a building has asked about a pour that is all new
+            continue
+        storeys = storeys_of(new, pour)
+        is_as_before = any(storeys <= storeys_of(new, old_pour) for old_pour in old_pours)
+        if len(storeys) > 1 and not is_as_before:
+            yield one_pour_question(storeys, local_day(new, new.zones[pour[0]].cast), len(pour))
+
+
+def _readings_before_casting(edit: Edit, new: Site) -> list[Words]:
+    """Return a question if a day of casting is moved past a spot reading of that floor."""
+    cast_by_zone = {}
+    for name, zone in new.zones.items():
+        if zone.cast and name in edit.site.zones and zone.cast != edit.site.zones[name].cast:
+            cast_by_zone[name] = zone.cast
+    if not cast_by_zone:
+        return []
+    for spot in present_spots(edit.folder, edit.site).values():
+        if spot.zone in cast_by_zone and spot.time < cast_by_zone[spot.zone]:
+            return [words("ask/cast_after_reading", zone=spot.zone, day=local_day(new, spot.time))]
+    return []
+
+
+def review_event_days(edit: Edit, kind: str, day: date, until: date | None) -> None:
+    """Add a question for each day of a new event that is unlikely."""
+    today = edit.now.date()
+    questions = edit.review.to_confirm
+    if kind == "water" and day > today:
+        questions.append(words("ask/future_water", day=day))
+    elif day > today + FAR_AHEAD:
+        questions.append(words("ask/far_off", field=words("field/day"), day=day))
+    if until and until > today + FAR_OFF:
+        questions.append(words("ask/far_off", field=words("field/until"), day=until))
+
+    # The review of every description asks about a wetting that comes before the casting.
+    if kind in WETTING_KINDS or edit.site.first_cast == datetime.min:
+        return
+    first_cast = edit.site.local(edit.site.first_cast).date()
+    is_over_by_then = until is not None and until <= first_cast
+    is_long_before = kind != "closed" and day < first_cast - LONG_BEFORE_CASTING
+    if is_over_by_then or is_long_before:
+        what = words(f"event/{kind}", day=day)
+        questions.append(words("ask/before_casting", what=what, cast=first_cast))
