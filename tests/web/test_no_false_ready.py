@@ -152,6 +152,14 @@ class Site(RuleBasedStateMachine):
                 "sensors", "", **{f"{form_row_of('a')}.{form}": "unused" if form == "position" else "400"}
             )
 
+    @rule(age=st.integers(0, 2), is_wet_hole_last=st.booleans())
+    def undo_a_save_and_give_no_reason(self, age, is_wet_hole_last):
+        if is_wet_hole_last:
+            self.type_a_wet_hole(is_closed_first=False)
+        saves = re.findall(r'name="undoes" value="(.*?)"', self.job.client.get("changes").text)
+        for save in saves[age : age + 1]:
+            self.job.post("undo", "", undoes=save)
+
     @precondition(lambda self: self.wet)
     @rule(data=st.data())
     def give_a_reason(self, data):

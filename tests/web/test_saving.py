@@ -167,6 +167,17 @@ def test_undoing_a_correction_or_a_reason_brings_the_wet_reading_back(house):
     assert house.undo(reopened, reason="").status_code == 422
 
 
+def test_undoing_the_dry_retest_of_a_wet_place_opens_it_again(house):
+    house.hole(95, "Door")
+    house.run()
+    house.wait(days=20)
+    house.hole(79, "Hall")
+    retest = house.hole(79, "Door")
+    assert house.status == "ready"
+    house.undo(retest)
+    assert house.status != "ready"
+
+
 def test_an_uploaded_file_is_left_out_by_undo_with_a_reason(tmp_path):
     with Job(tmp_path) as job:
         job.export(a=79)
