@@ -63,6 +63,14 @@ def write_bytes(target: Path, content: bytes) -> None:
         partial.write_bytes(content)
 
 
+def write_if_changed(target: Path, content: bytes) -> None:
+    """Write a file, unless it has that content already."""
+    with suppress(OSError):
+        if target.read_bytes() == content:
+            return
+    write_bytes(target, content)
+
+
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as partial:
         partial.write_text(text, encoding="utf-8")

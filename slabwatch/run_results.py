@@ -4,10 +4,11 @@ import colorsys
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple, Self, get_type_hints
 
 import pandas as pd
 
+from slabwatch import __version__
 from slabwatch.analysis.climates import Climates
 from slabwatch.analysis.columns import ColumnModels
 from slabwatch.analysis.energy import Energy
@@ -24,8 +25,10 @@ from slabwatch.ingest.intake import Intake, described_as
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.folder import SiteFolder
+from slabwatch.store.queries import opened
 from slabwatch.verdict.drilling import Visit, next_visit
 from slabwatch.verdict.result import Verdicts
+from slabwatch.verdict.zones import slab_points
 
 # Okabe and Ito's colours, which stay apart for the colour-blind.
 FIRST_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
@@ -45,6 +48,8 @@ class RunSummary:
         notes: The run's errors, warnings and hints.
         job: The job's `customer`, `address` and `number`.
         visit: The next visit's `day` and `zones`.
+        run: The run's name, as its verdicts give it.
+        release: The version of slabwatch that made it.
     """
 
     name: str
@@ -54,6 +59,8 @@ class RunSummary:
     notes: list[Note]
     job: dict[str, str] = field(default_factory=dict)
     visit: dict[str, Any] | None = None
+    run: str = ""
+    release: str = ""
 
 
 @dataclass
@@ -71,41 +78,83 @@ class Milestone(NamedTuple):
 
 
 @dataclass
-class RunResults:
-    """All the results of one run. Each is named after the asset that makes it.
+class SlabResults:
+    """The results of one run that the contractor's page and the records are drawn from.
 
-    The exception is `verdicts`, which holds the result of `dated_verdicts`.
+    Each is named after the asset that makes it, but `verdicts` holds the result of `dated_verdicts`.
     """
 
     site: Site
     intake: Intake
     readings: Readings
+    forecasts: Forecasts
+    track_record: TrackRecord
+    verdicts: Verdicts
+
+    @classmethod
+    def stored(cls, folder: SiteFolder) -> Self:
+        """Load the results of a site's last run, with the description that the run had."""
+        with opened(folder) as db:
+            intake = results.load_from(db, folder, "intake", Intake)
+            site = described_as(folder, intake.description_sha256)
+            readings = results.load_from(db, folder, "readings", Readings, cls._needed_points(site))
+            loaded: dict[str, Any] = {"site": site, "intake": intake, "readings": readings}
+            for name, result_type in get_type_hints(cls).items():
+                if name not in loaded:
+                    loaded[name] = results.load_from(db, folder, name, result_type)
+        return cls(**loaded)
+
+    @staticmethod
+    def _needed_points(site: Site) -> list[str] | None:
+        """Return the points whose readings are loaded: those in the slabs, and in the rooms over them."""
+        points = []
+        for zone in site.slabs:
+            points += points_of_record(site, zone)
+        return points
+
+    @cached_property
+    def visit(self) -> Visit | None:
+        """Return the next visit that the measurer should make."""
+        today = self.site.local(self.readings.as_of).date()
+        verdicts = [asdict(verdict) for verdict in self.verdicts.zones]
+        return next_visit(self.site, verdicts, today)
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """Give each point a colour, which it keeps in every figure."""
+        colours = dict.fromkeys(self.site.points, OUTDOOR_COLOUR)
+        outdoor_point = self.site.air_point("outdoor")
+        other_points = [point for point in self.site.points if point != outdoor_point]
+        for number, point in enumerate(other_points):
+            colours[point] = _colour(number)
+        return colours
+
+
+@dataclass
+class RunResults(SlabResults):
+    """All the results of one run."""
+
     fluxes: Fluxes
     ground: GroundModels
     columns: ColumnModels
     pipes: PipeModels
-    forecasts: Forecasts
-    track_record: TrackRecord
-    verdicts: Verdicts
     climates: Climates
     energy: Energy
     flux_comparison: FluxComparison
 
-    @classmethod
-    def stored(cls, folder: SiteFolder) -> "RunResults":
-        """Load the results of a site's last run, with the description that the run had."""
-        loaded = {}
-        for name, result_type in get_type_hints(cls).items():
-            if result_type is not Site:
-                loaded[name] = results.load(folder, name, result_type)
-        site = described_as(folder, loaded["intake"].description_sha256)
-        return cls(site=site, **loaded)
+    @staticmethod
+    def _needed_points(site: Site) -> None:
+        """Return None, which stands for all points."""
+        return
 
     @property
     def all_notes(self) -> list[Note]:
         """Return the notes of all the assets, without repeats."""
+        measured = (self.intake, self.readings, self.fluxes)
+        modelled = (self.ground, self.columns, self.pipes, self.forecasts, self.track_record)
+        concluded = (self.verdicts, self.climates, self.energy, self.flux_comparison)
         notes: list[Note] = []
-        for asset_result in vars(self).values():
+        for asset_result in (*measured, *modelled, *concluded):
             notes += getattr(asset_result, "notes", [])
         return list(dict.fromkeys(notes))
 
@@ -117,6 +166,8 @@ class RunResults:
             simulated=self.site.is_simulated,
             notes=self.all_notes,
             job=self.site.job.model_dump(include={"customer", "address", "number"}),
+            run=self.verdicts.run,
+            release=__version__,
         )
         newest = self._newest_reading_time()
         if newest is not None:
@@ -139,13 +190,6 @@ class RunResults:
 
     def is_outdoors(self, point: str) -> bool:
         return self.site.points[point].air == "outdoor"
-
-    @cached_property
-    def visit(self) -> Visit | None:
-        """Return the next visit that the measurer should make."""
-        today = self.site.local(self.readings.as_of).date()
-        verdicts = [asdict(verdict) for verdict in self.verdicts.zones]
-        return next_visit(self.site, verdicts, today)
 
     @cached_property
     def sensors(self) -> list[tuple[str, str]]:
@@ -183,16 +227,6 @@ class RunResults:
             return min(starts_on_site), max(ends)
         return min(starts), max(ends)
 
-    @cached_property
-    def colours(self) -> dict[str, str]:
-        """Give each point a colour, which it keeps in every figure."""
-        colours = dict.fromkeys(self.site.points, OUTDOOR_COLOUR)
-        outdoor_point = self.site.air_point("outdoor")
-        other_points = [point for point in self.site.points if point != outdoor_point]
-        for number, point in enumerate(other_points):
-            colours[point] = _colour(number)
-        return colours
-
     def milestones(self, zone: str | None = None) -> list[Milestone]:
         """Return the castings, heatings, coatings and other events so far, of one zone or of all."""
         zones = [zone] if zone else list(self.site.zones)
@@ -200,6 +234,11 @@ class RunResults:
         for name in zones:
             milestones += _milestones_of(self.site, name)
         return sorted({milestone for milestone in milestones if milestone.time <= self.readings.as_of})
+
+
+def points_of_record(site: Site, zone: str) -> list[str]:
+    """Return the points in a zone's slab, and that of its room."""
+    return [name for name in (*slab_points(site, zone), site.above(zone)) if name]
 
 
 def _milestones_of(site: Site, zone: str) -> list[Milestone]:

@@ -9,11 +9,15 @@ from pathlib import Path
 
 from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
-from slabwatch.dashboards.record.present import as_offered
+from slabwatch.dashboards.last_run import present_report_values
+from slabwatch.dashboards.pages import render, with_plotly
+from slabwatch.dashboards.record.present import as_offered, offered_records
 from slabwatch.dashboards.record.signatures import signed_record
+from slabwatch.dashboards.report import REPORT_PAGE, floor_pages
 from slabwatch.errors import Note, SlabwatchError, isolated
 from slabwatch.ingest.intake import Intake
 from slabwatch.languages import NAMES, text
+from slabwatch.messages import Message
 from slabwatch.store import copies, ledger, results
 from slabwatch.store.backup import ZippedSite, backup_entry, new_zip
 from slabwatch.store.changes import SIGNATURES
@@ -28,9 +32,9 @@ from slabwatch.store.records import (
     kept_document,
     look_up,
 )
-from slabwatch.verdict.freshness import published
+from slabwatch.verdict.freshness import current_verdicts, published
 from slabwatch.verdict.signed_records import SignedRecord, signed_records
-from slabwatch.verdict.withdrawing import RECORDS
+from slabwatch.verdict.withdrawing import withdraw_pages
 
 _PAGE_PATTERNS = ("index.html", "floor.??.html", "history/*")
 _LEDGER_KINDS = (
@@ -64,17 +68,41 @@ def write_customers_zip(folder: SiteFolder, path: Path) -> list[Note]:
         files = _files_that_belong(folder, kept, signed)
         left_out = {file.sha256 for file in kept.entries} - {file.sha256 for file in files}
         zipped.add_ledger([*ledger_entries, backup_entry(folder, left_out)])
+        _add_reports(zipped, folder, site, notes)
         for member in _members(folder, site, kept, files):
             zipped.add(member.relative_to(folder.path).as_posix())
-        for pdf in sorted(folder.report.parent.glob(RECORDS)):
-            with isolated(notes, ""):
-                zipped.add_content(f"reports/{pdf.name}", as_offered(folder, pdf.name))
 
         for fault in [*kept.damage(), *damaged_documents(folder)]:
             notes.append(Note("refused", fault))
         guides = [_guide(folder, signed, language, is_whole=not notes) for language in NAMES]
         archive.writestr("README.txt", "\n\n\n".join(guides) + "\n")
     return list(dict.fromkeys(notes))
+
+
+def _add_reports(zipped: ZippedSite, folder: SiteFolder, site: Site, notes: list[Note]) -> None:
+    """Add the records and the pages as they stand now, whatever reports/ holds."""
+    try:
+        judged = current_verdicts(folder)
+    except SlabwatchError:  # the site has not run
+        return
+    added_records = set()
+    for name, verdict in offered_records(folder, judged).items():
+        with isolated(notes, Message("report_part/record", zone=verdict["zone"])):
+            for language in site.languages:
+                content = as_offered(folder, name, verdict["record"], language)
+                zipped.add_content(f"reports/{name}.{language[:2]}.pdf", content)
+            added_records.add(name)
+
+    try:
+        values = present_report_values(folder, judged) | {"linked_records": added_records}
+    except SlabwatchError:  # the results cannot be read, so the pages in reports/ go in
+        if judged.cause:
+            withdraw_pages(folder)
+        return
+    pages = floor_pages(values)
+    pages[REPORT_PAGE] = render("report.html", **values)
+    for name, page in pages.items():
+        zipped.add_content(f"reports/{name}", with_plotly(page))
 
 
 def _belongs_to_customer(ledger_entry: LedgerEntry) -> bool:
@@ -121,7 +149,7 @@ def _members(folder: SiteFolder, site: Site, kept: KeptFiles, files: list[KeptFi
 
 def _pages(folder: SiteFolder) -> Iterator[Path]:
     for pattern in _PAGE_PATTERNS:
-        for page in sorted(folder.report.parent.glob(pattern)):
+        for page in sorted(folder.reports.glob(pattern)):
             if page.is_file():
                 yield page
 

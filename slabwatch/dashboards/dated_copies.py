@@ -9,14 +9,14 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from slabwatch.dashboards.pages import PLOTLY_PLACE, SCRIPTS, plotly_js, script
-from slabwatch.files import write_bytes, write_text
+from slabwatch.files import write_bytes, write_if_changed, write_text
 
 KEEP_ALL = "SLABWATCH_KEEP_HISTORY"
 # Ours: for so long every day's copy stays, and for so long every month's first.
@@ -59,7 +59,7 @@ def thinned_out(days: Iterable[date], today: date) -> set[date]:
 def keep_copy(
     reports: Path,
     day: date,
-    page: str,
+    pages: Mapping[str, str],
     verdicts: dict[str, Any],
     is_replay: bool,
     outdated: Collection[Path] = (),
@@ -69,7 +69,7 @@ def keep_copy(
     Args:
         reports: The site's folder of pages.
         day: The day for which the run judged, by the site's clock.
-        page: The researcher's report, without plotly.js.
+        pages: The run's pages by their files' names, without plotly.js.
         verdicts: Each zone's status, and whether it is confirmed.
         is_replay: Whether the run judged a past time. It then replaces nothing.
         outdated: Records of an earlier run that could not be removed.
@@ -91,25 +91,25 @@ def keep_copy(
             else:
                 target = history / f"{day}.{last.number + 1}"
 
-    files = _files_to_copy(reports, page, outdated)
+    files = _files_to_copy(reports, pages, outdated)
     for name, content in files.items():
-        write_bytes(target / name, content)
+        write_if_changed(target / name, content)
     for name in replaced_files:
         if name not in files:
             (target / name).unlink(missing_ok=True)
     mark = {"verdicts": verdicts, "changed": last_mark.get("verdicts") != verdicts, "files": list(files)}
-    write_text(target / MARK, json.dumps(mark))
+    write_if_changed(target / MARK, json.dumps(mark).encode())
 
 
-def _files_to_copy(reports: Path, report_page: str, outdated: Collection[Path]) -> dict[str, bytes]:
+def _files_to_copy(reports: Path, pages: Mapping[str, str], outdated: Collection[Path]) -> dict[str, bytes]:
     history = reports / "history"
     files = {}
-    for path in reports.glob("record-*.pdf"):
+    for path in sorted(reports.glob("record-*.pdf")):
         if path not in outdated:
-            files[path.name] = path.read_bytes()
-    for path in reports.glob("floor.*.html"):
-        files[path.name] = _with_shared_scripts(path.read_text(encoding="utf-8"), history)
-    files["index.html"] = _with_shared_scripts(report_page, history)
+            with suppress(FileNotFoundError):  # a save has withdrawn it meanwhile
+                files[path.name] = path.read_bytes()
+    for name, page in pages.items():
+        files[name] = _with_shared_scripts(page, history)
     return files
 
 

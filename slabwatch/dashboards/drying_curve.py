@@ -9,7 +9,7 @@ import pandas as pd
 from slabwatch.arrays import DAY_S, Floats, to_seconds
 from slabwatch.dashboards.plotting import thinned
 from slabwatch.languages import Words, words
-from slabwatch.run_results import RunResults
+from slabwatch.run_results import SlabResults
 from slabwatch.sensors.series import in_period
 from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.zones import daily_means, slab_probes, zone_rules
@@ -93,7 +93,7 @@ def limit_colour(limit: Limit) -> str:
     return SHALLOW_LIMIT_COLOUR if limit.is_shallow else LIMIT_COLOUR
 
 
-def probe_means(results: RunResults, zone: str) -> dict[str, pd.Series]:
+def probe_means(results: SlabResults, zone: str) -> dict[str, pd.Series]:
     """Return the daily mean RH in % since casting, of each probe in a zone's slab that has any."""
     site = results.site
     means_by_probe = {}
@@ -105,7 +105,7 @@ def probe_means(results: RunResults, zone: str) -> dict[str, pd.Series]:
     return means_by_probe
 
 
-def drying_curve(results: RunResults, zone: str) -> DryingCurve | None:
+def drying_curve(results: SlabResults, zone: str) -> DryingCurve | None:
     """Return a zone's curve, or None if it has neither readings nor a forecast."""
     site = results.site
     means_at_noon = {probe: means.shift(12, "h") for probe, means in probe_means(results, zone).items()}

@@ -6,7 +6,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, partial
 from importlib.resources import files
 from typing import Any
@@ -76,6 +76,10 @@ def moment(iso_time: str) -> datetime:
     return datetime.fromisoformat(iso_time)
 
 
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
 def site_label(name: str, is_simulated: bool) -> str:
     """Return a site's name for a list of sites, where a simulated one must say so."""
     if is_simulated and "simulated" not in name.casefold():
@@ -115,6 +119,7 @@ def environment() -> Environment:
         unbroken,
         svg_points,
         moment,
+        utc_now,
         anchor,
         languages.named,
         languages.text,

@@ -22,8 +22,8 @@ from slabwatch.pipelines.schedule import Inputs, Schedule
 from slabwatch.pipelines.workers import Worker, usable_cores
 from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
-from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts
-from slabwatch.verdict.withdrawing import withdraw_pages
+from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts, run_of_results
+from slabwatch.verdict.withdrawing import withdraw_pages, withdraw_reports
 
 HEARTBEAT = "SLABWATCH_HEARTBEAT_URL"
 HEARTBEAT_S = 300
@@ -92,22 +92,21 @@ class Scheduler:
         self.runner.wait_for(folder, WAIT_S)
 
     def bring_up_to_date(self, folder: SiteFolder) -> SiteState:
-        """Return how a site stands, and start a run unless both its verdicts and its pages are current."""
+        """Return how a site stands, and start a run unless both its verdicts and its results are current."""
+        # The run is looked at first, since it changes the verdicts as it goes.
         run = self.runner.latest.get(folder.path)
-        is_under_way = (
-            run is not None and not run.is_over
-        )  # first, since a run that ends changes the verdicts
+        is_under_way = run is not None and not run.is_over
+        hides_pages = run is not None and run.is_awaited and not run.has_stored_results
         judged = None
         with suppress(SlabwatchError):
             judged = current_verdicts(folder)
 
         if is_archived(folder):
-            if not judged or judged.cause:
-                withdraw_pages(folder)
+            _withdraw_from_closed_job(folder, judged)
             return SiteState(judged, None)
-        are_current = _are_pages_current(folder, judged)
+        are_current = are_pages_current(folder, judged)
         if run and is_under_way:
-            if are_current and not run.is_awaited:  # a scheduled run hides no page
+            if are_current and not hides_pages:
                 return SiteState(judged, None)
             return SiteState(judged, run)
         if are_current:
@@ -236,21 +235,21 @@ class Scheduler:
                 log.warning("warning: the heartbeat failed (%s). Check %s.", type(error).__name__, HEARTBEAT)
 
 
-def run_of_pages(folder: SiteFolder) -> str:
-    """Return the name of the run that wrote the pages in reports/. An older release's has none."""
-    try:
-        return folder.report_stamp.read_text(encoding="utf-8")
-    except OSError:
-        return ""
+def _withdraw_from_closed_job(folder: SiteFolder, judged: CurrentVerdicts | None) -> None:
+    """Do what no run will. A record that has merely aged stays, since it says until when it held."""
+    if judged and judged.is_overtaken:
+        withdraw_reports(folder)
+    elif not judged or judged.cause:
+        withdraw_pages(folder)
 
 
-def _are_pages_current(folder: SiteFolder, judged: CurrentVerdicts | None) -> bool:
-    """Tell whether the verdicts are current, and the pages were written by the same run."""
+def are_pages_current(folder: SiteFolder, judged: CurrentVerdicts | None) -> bool:
+    """Tell whether the verdicts are current, and the results that the pages need are of the same run."""
     if judged is None or judged.cause:
         return False
     if judged.is_past and judged.ready:  # a phone on the site must not get the "ready" of a replay
         return False
-    return judged.run == run_of_pages(folder)
+    return bool(judged.run) and judged.run == run_of_results(folder)
 
 
 def _would_fail_again(run: Run, folder: SiteFolder) -> bool:

@@ -3,6 +3,8 @@
 from slabwatch.messages.wording import Wording
 
 WORDINGS = {
+    "report_part/page": Wording("The page {file}"),
+    "report_part/other_run": Wording("The last run did not finish, so its page cannot be shown."),
     "report_part/old_record": Wording("The last measurement record"),
     "report_part/record": Wording("The measurement record of {zone}"),
     "report_part/first_screen": Wording("The report's first screen"),

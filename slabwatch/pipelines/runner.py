@@ -58,6 +58,7 @@ class Run:
     lines: deque[str] = field(default_factory=lambda: deque(maxlen=MOST_PROGRESS_LINES))
     notes: list[Note] = field(default_factory=list)
     inputs: Inputs | None = None  # None until it has begun
+    results_before: tuple[int, ...] | None = None  # the version of the site's results when it began
     is_over: bool = False
     has_failed: bool = False  # it gave no new report
 
@@ -69,6 +70,11 @@ class Run:
     def is_awaited(self) -> bool:
         """Tell whether a person has asked for the run. It then goes before the scheduled ones."""
         return self.job.origin != "schedule"
+
+    @property
+    def has_stored_results(self) -> bool:
+        """Tell whether the run has come so far that only the files in reports/ and the notices remain."""
+        return self.results_before is not None and self.results_before != self.folder.results_version()
 
     @property
     def log(self) -> str:
@@ -198,6 +204,7 @@ class Runner:
             cores = self._cores_for_a_run()
         run.has_failed = True  # until it has given its report
         with isolated(run.notes, ""):
+            run.results_before = run.folder.results_version()
             run.inputs = Inputs.now(run.folder)
             self._make(run, worker, replace(run.job, cores=cores))
         with self._changed:

@@ -40,8 +40,8 @@ class SiteFolder:
     path: Path
 
     description = _Inside("site.toml")
+    reports = _Inside("reports")
     report = _Inside("reports/index.html")
-    report_stamp = _Inside("reports/.run")  # names the run whose pages are in reports/
     store = _Inside("store")
     format_file = _Inside("store/format")
     kept = _Inside("store/files")
@@ -54,6 +54,8 @@ class SiteFolder:
     own_tables = _Inside("store/assets/own")
     cache = _Inside("store/cache")
     fits = _Inside("store/cache/mixes")
+    withdrawn_records = _Inside("store/cache/records/withdrawn")
+    record_hashes = _Inside("store/cache/records/hashes.json")
     verdicts = _Inside("store/verdicts.json")
     results = _Inside("store/results.duckdb")
     format_1_results = _Inside("store/results")
@@ -71,6 +73,13 @@ class SiteFolder:
             with suppress(OSError):
                 return path.stat().st_mtime_ns
         return 0
+
+    def results_version(self) -> tuple[int, ...]:
+        """Return numbers that change whenever the results are replaced, even within a tick of the clock."""
+        with suppress(OSError):
+            status = self.results.stat()
+            return status.st_mtime_ns, status.st_ino, status.st_size
+        return (self.results_made_ns(),)
 
     def signature(self) -> str:
         """Return a text that changes whenever a file of the user's does."""

@@ -3,7 +3,7 @@
 A result is a dataclass. Its DataFrames go to tables, its xarray fields to NPZ, and the rest to a document.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from slabwatch.store.folder import SiteFolder
 from slabwatch.store.packing import Fields, Result, adapter, as_npz, from_npz, parts_of
 from slabwatch.store.queries import document, opened
 from slabwatch.store.results_file import Contents, write_results
+from slabwatch.store.sql_text import literal
 
 # For each result, the table that each of its DataFrames goes to.
 _TABLES = {
@@ -66,27 +67,41 @@ def save(folder: SiteFolder, results: Mapping[str, Any]) -> None:
 
 def load(folder: SiteFolder, name: str, kind: type[Result]) -> Result:
     """Return a result of the last run."""
-    parts: dict[str, Any] = {}
     with opened(folder) as db:
-        plain_parts = document(db, name)
-        try:
-            for part, part_type in parts_of(kind).items():
-                if part_type is pd.DataFrame:
-                    parts[part] = _rows(db, name, _TABLES[name][part])
-                elif part_type == Fields:
-                    parts[part] = fields(db, name)
-                elif part in plain_parts:  # an older release wrote fewer
-                    parts[part] = adapter(part_type).validate_python(plain_parts[part])
-            return kind(**parts)
-        except (TypeError, ValueError):
-            raise UsageError(Message("results/part_unusable", site=folder.path, name=name)) from None
+        return load_from(db, folder, name, kind)
 
 
-def _rows(db: DuckDBPyConnection, name: str, table: str) -> pd.DataFrame:
+def load_from(
+    db: DuckDBPyConnection,
+    folder: SiteFolder,
+    name: str,
+    kind: type[Result],
+    points: Collection[str] | None = None,
+) -> Result:
+    """Return one of the results that are open in `db`. With `points`, its tables have only their rows."""
+    parts: dict[str, Any] = {}
+    plain_parts = document(db, name)
+    try:
+        for part, part_type in parts_of(kind).items():
+            if part_type is pd.DataFrame:
+                parts[part] = _rows(db, name, _TABLES[name][part], points)
+            elif part_type == Fields:
+                parts[part] = fields(db, name)
+            elif part in plain_parts:  # an older release wrote fewer
+                parts[part] = adapter(part_type).validate_python(plain_parts[part])
+        return kind(**parts)
+    except (TypeError, ValueError):
+        raise UsageError(Message("results/part_unusable", site=folder.path, name=name)) from None
+
+
+def _rows(db: DuckDBPyConnection, name: str, table: str, points: Collection[str] | None) -> pd.DataFrame:
     """Return a result's rows of a table, without the columns that were added when it was stored."""
     rows = db.table(table).select("COLUMNS(lambda name: name NOT IN ('unit', 'simulated'))")
     if name in _COMPARED and "model" in rows.columns:
         rows = rows.filter(f"model = '{_COMPARED[name]}'")
+    if points is not None:
+        listed = ", ".join(map(literal, points))
+        rows = rows.filter(f"list_contains([{listed}]::VARCHAR[], point)")
     return as_frame(rows)
 
 

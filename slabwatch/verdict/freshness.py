@@ -5,18 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
+from slabwatch import __version__
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import sha256_of, write_text
 from slabwatch.ingest.input_files import InputState
 from slabwatch.languages.reasons import MAY_COAT, Reason, say
 from slabwatch.store import journal, ledger
+from slabwatch.store.changes import SIGNATURES, TOKENS
 from slabwatch.store.folder import FORMAT, SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
 from slabwatch.store.ledger_file import EntryKind, LedgerEntry
-from slabwatch.store.queries import document, opened
+from slabwatch.store.queries import document, opened, read_document
 from slabwatch.store.results_file import Document
 from slabwatch.store.saves import is_unfinished
 from slabwatch.verdict.withdrawing import withdraw_reports
@@ -34,6 +37,7 @@ class CurrentVerdicts:
     cause: Reason | None  # why the site needs another run
     run: str
     is_past: bool  # they replay a moment before one that has been judged
+    is_overtaken: bool = False  # something has happened to the site since; they have not merely aged
 
     @property
     def ready(self) -> set[str]:
@@ -82,7 +86,39 @@ def current_verdicts(folder: SiteFolder) -> CurrentVerdicts:
             verdicts.append(_outdated(verdict, cause))
         else:
             verdicts.append(verdict)
-    return CurrentVerdicts(verdicts, cause, run=stored.get("run", ""), is_past=stored.get("is_past", False))
+    return CurrentVerdicts(
+        verdicts,
+        cause,
+        run=stored.get("run", ""),
+        is_past=stored.get("is_past", False),
+        is_overtaken=change is not None and change != say("outdated/release"),
+    )
+
+
+def has_newer_save(folder: SiteFolder, inputs: InputState | None) -> bool:
+    """Tell whether a save has outdated the run under way, which took in `inputs`. Its own run follows."""
+    if inputs is None or inputs.ledger_number is None:
+        return False
+    changes = ledger.entries(folder, EntryKind.CHANGE, after=inputs.ledger_number)
+    if all(change.key in (SIGNATURES, TOKENS) for change in changes):
+        return False
+    return current_verdicts(folder).is_overtaken
+
+
+def run_of_results(folder: SiteFolder) -> str:
+    """Return the name of the run whose results are stored. It is empty unless this release made them."""
+    try:
+        return _run_of_results(folder, folder.results_version())
+    except SlabwatchError:
+        return ""
+
+
+@lru_cache(maxsize=2000)
+def _run_of_results(folder: SiteFolder, _version: tuple[int, ...]) -> str:
+    summary = read_document(folder, "run")
+    if summary.get("release") != __version__:
+        return ""
+    return summary["run"]
 
 
 def _change_since(folder: SiteFolder, stored: Document, last_published: LedgerEntry | None) -> Reason | None:

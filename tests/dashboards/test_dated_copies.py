@@ -16,7 +16,7 @@ def test_two_years_leave_the_changes_the_last_week_the_months_and_the_years(tmp_
     (old / "index.html").write_text("from the first release")
     for today in (FIRST + timedelta(days) for days in range(731)):
         status = "ready" if today >= date(2024, 4, 17) else "not_ready"
-        keep_copy(tmp_path, today, "", {"floor": [status, False]}, is_replay=False)
+        keep_copy(tmp_path, today, {"index.html": ""}, {"floor": [status, False]}, is_replay=False)
         thin_copies(tmp_path, today)
     months = [f"2025-{month:02}-01" for month in range(2, 13)]
     week = [f"2026-01-0{day}" for day in range(3, 10)]
@@ -36,7 +36,7 @@ def test_a_verdict_that_changes_within_a_day_keeps_its_record_and_the_scripts_ar
     (old / "index.html").write_text("from the first release")
     for run, status in enumerate(["not_ready", "not_ready", "ready", "not_ready", "not_ready", "not_ready"]):
         (tmp_path / "record-1.en.pdf").write_text(str(run))
-        keep_copy(tmp_path, FIRST, PAGE, {"floor": [status, False]}, is_replay=False)
+        keep_copy(tmp_path, FIRST, {"index.html": PAGE}, {"floor": [status, False]}, is_replay=False)
     records = sorted((tmp_path / "history").glob("*/record-1.en.pdf"))
     assert [path.read_text() for path in records] == ["0", "2", "3", "5"]
     assert (old / "index.html").read_text() == "from the first release"

@@ -1,6 +1,7 @@
 import hashlib
 import html
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,9 @@ from pypdf import PdfReader
 import slabwatch
 from slabwatch.config.reading import load_site
 from slabwatch.dashboards.plotting import thinned
+from slabwatch.dashboards.record.present import written_record
 from slabwatch.demo.sites import write_example
+from slabwatch.store.folder import SiteFolder
 from tests.helpers import day, logger_table, readings_of, serving, watched_page, write_site
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>Ж"
@@ -202,3 +205,11 @@ def test_the_simulated_exports_read_back_whole(tmp_path, name):
     readings = readings_of(tmp_path, last)[1]
     assert (readings.notes, set(readings.table.point)) == ([], set(load_site(tmp_path).points))
     assert readings.table.query("quantity == 'temperature' and flag == ''").value.between(-25, 35).all()
+
+
+@pytest.mark.parametrize("language", ["en", "fi", "sv"])
+def test_a_record_that_is_drawn_from_the_store_is_the_one_that_the_run_wrote(site, tmp_path, language):
+    copy = shutil.copytree(site, tmp_path / "copy", ignore=shutil.ignore_patterns("reports", "cache"))
+    written = site / "reports" / f"record-1-living-room.{language}.pdf"
+    number = PdfReader(written).metadata.subject
+    assert written_record(SiteFolder(copy), "record-1-living-room", number, language) == written.read_bytes()

@@ -22,7 +22,7 @@ from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger_file import EntryKind
 from slabwatch.store.verifying import damage
 from tests.helpers import put_back, start, states_while
-from tests.web.job import HEAD, Job, text_of
+from tests.web.job import HEAD, Job, pdf_text, text_of
 
 
 @pytest.fixture
@@ -220,10 +220,10 @@ def test_a_ready_record_that_is_open_in_a_reader_is_no_longer_handed_out(job, mo
     job.wait(days=1)
     job.hole(93, "hall")
     assert (job.status, job.shows_ready()) == ("not_ready", [])
-    assert "open in another program" in text_of(job.client.get(record.name).text)
-    assert (
-        f"house/reports/{record.name}" not in ZipFile(BytesIO(job.client.get("job.zip").content)).namelist()
-    )
+    assert "open in another program" in text_of(job.client.get("").text)
+    zipped = ZipFile(BytesIO(job.client.get("job.zip").content)).read(f"house/reports/{record.name}")
+    assert zipped == job.client.get(record.name).content
+    assert "Not ready" in pdf_text(zipped)
     assert {path.suffix for path in job.path.glob("reports/history/2025-06-02/[fr]*")} == {".html"}
 
 

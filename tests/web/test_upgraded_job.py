@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import slabwatch
+from slabwatch.editing.jobs import set_archived
 from slabwatch.editing.tokens import hashed, read_tokens
 from slabwatch.notices.outbox import read_outbox
 from slabwatch.store import ledger
@@ -89,3 +90,11 @@ def test_a_backup_of_format_3_over_an_upgraded_store_gives_no_ready(job):
     unpacked("format-3", job.path)
     assert job.shows_ready() == []
     assert "gone back to an older copy" in json.dumps(job.run()[0]["reasons"])
+
+
+def test_a_closed_job_of_format_3_shows_its_pages_without_its_old_ready(job):
+    migrate(job.path)
+    set_archived(job.folder, True, "owner")
+    assert "This job is closed" in text_of(job.client.get("").text)
+    assert "Coating" in text_of(job.client.get("index.html").text)
+    assert (job.shows_ready(), job.is_idle()) == ([], True)

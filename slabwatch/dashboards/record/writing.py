@@ -11,7 +11,7 @@ from slabwatch import __version__
 from slabwatch.config.instruments import TEMPERATURE_AND_RH, Calibration
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import PublishedVerdict
-from slabwatch.dashboards.drying_curve import DryingCurve
+from slabwatch.dashboards.drying_curve import DryingCurve, drying_curve
 from slabwatch.dashboards.floor_section import layer_words, underneath_words
 from slabwatch.dashboards.pages import in_language
 from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letterhead
@@ -20,11 +20,10 @@ from slabwatch.dashboards.record.readings_table import list_readings
 from slabwatch.dashboards.record.sheet import RecordPdf, Transcript
 from slabwatch.dashboards.record.signatures import ROLES
 from slabwatch.errors import UsageError
-from slabwatch.files import write_bytes
 from slabwatch.languages import named, shown, text, words
 from slabwatch.languages.changes import told
 from slabwatch.languages.reasons import MAY_COAT, forecast_sentence, headline
-from slabwatch.run_results import RunResults
+from slabwatch.run_results import SlabResults, points_of_record
 from slabwatch.sensors.series import in_period
 from slabwatch.store.basis import Basis
 from slabwatch.store.changes import LoggedChange
@@ -36,14 +35,12 @@ from slabwatch.verdict.exclusions import wetting_words
 from slabwatch.verdict.practice_words import practice_words
 from slabwatch.verdict.rules.kept_evidence import described_wettings
 from slabwatch.verdict.warnings import astm_test_places
-from slabwatch.verdict.zones import slab_points
 
 # So many are listed, and the rest are counted.
 MAX_CALIBRATIONS = 6
 MAX_FILES = 8
-ROOM_MEAN_SPAN = timedelta(
-    days=14
-)  # over which the record gives the room's climate. Its text names this span
+ROOM_MEAN_SPAN = timedelta(days=14)  # over which the record gives the room's climate. Its text names this
+BEYOND_BUILT_IN_FONT = "\N{GREEK CAPITAL LETTER OMEGA}"
 
 
 def record_name(number: int, zone: str) -> str:
@@ -52,21 +49,27 @@ def record_name(number: int, zone: str) -> str:
     return f"record-{number}-{plain_zone}".rstrip("-")
 
 
-def write_record(
-    path: Path,
+def curve_of(results: SlabResults, verdict: PublishedVerdict) -> DryingCurve | None:
+    """Return the drawing of a zone's drying. A released zone has none, since it was not measured."""
+    if verdict["released_by"]:
+        return None
+    return drying_curve(results, verdict["zone"])
+
+
+def record_pdf(
     folder: SiteFolder,
-    results: RunResults,
+    results: SlabResults,
     verdict: PublishedVerdict,
     curve: DryingCurve | None,
     corrections: list[LoggedChange],
     language: str,
-) -> None:
-    """Write the record of a zone whose verdict has been numbered.
+) -> bytes:
+    """Return the record of a zone whose verdict has been numbered.
 
-    It bears the time at which its number was first given, so that one number always means one text.
+    One number always means one text. So the record bears the time at which its number was first given, and
+    only its own letters decide its font.
 
     Args:
-        path: The PDF to write.
         folder: The site's folder.
         results: Of the site's run.
         verdict: The zone's verdict.
@@ -74,6 +77,22 @@ def write_record(
         corrections: The logged changes that bear on the zone.
         language: The record's language.
     """
+    pdf = _set_record(folder, results, verdict, curve, corrections, language, letters="")
+    if pdf.lacks_letters:
+        pdf = _set_record(folder, results, verdict, curve, corrections, language, BEYOND_BUILT_IN_FONT)
+    return pdf.finished()
+
+
+def _set_record(
+    folder: SiteFolder,
+    results: SlabResults,
+    verdict: PublishedVerdict,
+    curve: DryingCurve | None,
+    corrections: list[LoggedChange],
+    language: str,
+    letters: str,
+) -> RecordPdf:
+    """Set a record in a font that has some letters."""
     site = results.site
     zone = verdict["zone"]
     basis = look_up(folder, verdict["record"])[0]
@@ -83,7 +102,7 @@ def write_record(
     labels = _labels(site, verdict, language)
     footnote = f"{number} · slabwatch {__version__} · {as_of} ({site.timezone}){labels}"
 
-    pdf = RecordPdf(language, footnote, _users_text(results, verdict, corrections))
+    pdf = RecordPdf(language, footnote, letters)
     pdf.set_creation_date(first_made.replace(tzinfo=UTC))
     pdf.set_title(f"{pdf.say('record')}: {site.name}, {zone}")
     pdf.set_subject(verdict["record"])
@@ -91,18 +110,18 @@ def write_record(
     pdf.para(pdf.say("record") + labels, size=16, style="B")
     pdf.para(f"{site.name}, {zone}. {as_of}. {number}.", size=10, space_mm=3)
     _write_body(pdf, results, verdict, corrections)
-    _write_plan(pdf, folder, results, zone)
+    _write_plan(pdf, folder, site, basis)
     if curve:
         draw_curve(pdf, curve)
     _write_calibrations(pdf, site, zone)
     _write_rules(pdf, site, verdict)
     _write_files(pdf, results, basis, _kept_files(folder, results.verdicts.run))
     signature_lines(pdf)
-    write_bytes(path, pdf.finished())
+    return pdf
 
 
 def transcript(
-    results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
+    results: SlabResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
 ) -> list[object]:
     """Return the words and figures of a record, without its number, its hour, its pictures and its files."""
     site = results.site
@@ -112,18 +131,6 @@ def transcript(
     _write_rules(pdf, site, verdict)
     heading = [site.firm, site.name, site.timezone, __version__, _labels(site, verdict, pdf.language)]
     return [*heading, *pdf.lines]
-
-
-def _users_text(results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]) -> str:
-    """Return all that users have typed and that a zone's record may print, so that its font can be chosen."""
-    site = results.site
-    zone = verdict["zone"]
-    texts = [site.name, zone, *site.points, *site.zones[zone].pins, *results.intake.files.name]
-    for point in site.points.values():
-        texts += [point.instrument, point.serial]
-    texts += map(repr, [site.firm, site.job, site.calibrations, site.exclusions])
-    texts += map(repr, [*results.readings.spots_in(zone), *corrections, verdict["reasons"]])
-    return "".join(texts)
 
 
 def _labels(site: Site, verdict: PublishedVerdict, language: str) -> str:
@@ -137,7 +144,7 @@ def _labels(site: Site, verdict: PublishedVerdict, language: str) -> str:
 
 
 def _write_body(
-    pdf: RecordPdf, results: RunResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
+    pdf: RecordPdf, results: SlabResults, verdict: PublishedVerdict, corrections: list[LoggedChange]
 ) -> None:
     """Write the job, the verdict, the slab and the readings."""
     site = results.site
@@ -198,7 +205,7 @@ def _confirmation(
     return f"{unconfirmed} {pdf.say('record/when', where=verdict['where'] or None)}"
 
 
-def _write_slab(pdf: RecordPdf, results: RunResults, verdict: PublishedVerdict) -> None:
+def _write_slab(pdf: RecordPdf, results: SlabResults, verdict: PublishedVerdict) -> None:
     """Write one paragraph on the floor: its layers, its history, its room and its area."""
     site = results.site
     zone = verdict["zone"]
@@ -244,19 +251,19 @@ def _history(pdf: RecordPdf, site: Site, zone: str, as_of: datetime) -> list[str
     return sentences
 
 
-def _write_plan(pdf: RecordPdf, folder: SiteFolder, results: RunResults, zone: str) -> None:
-    description = results.site.zones[zone]
+def _write_plan(pdf: RecordPdf, folder: SiteFolder, site: Site, basis: Basis) -> None:
+    description = site.zones[basis.zone]
     if not description.plan:
         return
     try:
-        draw_plan(pdf, _plan(folder.inside(description.plan), results.verdicts.run), description.pins)
+        draw_plan(pdf, _plan(folder.inside(description.plan), basis.plan_sha256), description.pins)
     except UsageError:
         pdf.para(pdf.say("record/no_plan", file=description.plan), style="B")
 
 
 @lru_cache(maxsize=1)
-def _plan(path: Path, _run: str) -> Image.Image:
-    """Read a plan once in a run, since a storey's areas share it."""
+def _plan(path: Path, _sha256: str) -> Image.Image:
+    """Read a plan once, since a storey's areas share it."""
     return read_plan(path)
 
 
@@ -266,14 +273,9 @@ def _kept_files(folder: SiteFolder, _run: str) -> list[KeptFile]:
     return KeptFiles(folder).entries
 
 
-def _points_of_record(site: Site, zone: str) -> list[str]:
-    """Return the points in a zone's slab, and that of its room."""
-    return [name for name in (*slab_points(site, zone), site.above(zone)) if name]
-
-
 def _write_calibrations(pdf: RecordPdf, site: Site, zone: str) -> None:
     """List the calibrations of the zone's sensors: those of RH first, and the last entered first."""
-    points = _points_of_record(site, zone)
+    points = points_of_record(site, zone)
     lines = []
     for calibration in reversed(site.calibrations):
         if calibration.point in points and calibration.quantity in TEMPERATURE_AND_RH:
@@ -309,11 +311,11 @@ def _write_rules(pdf: RecordPdf, site: Site, verdict: PublishedVerdict) -> None:
         pdf.para(pdf.say("record/sampling"), size=8)
 
 
-def _write_files(pdf: RecordPdf, results: RunResults, basis: Basis, kept_files: list[KeptFile]) -> None:
+def _write_files(pdf: RecordPdf, results: SlabResults, basis: Basis, kept_files: list[KeptFile]) -> None:
     """List the zone's files as they were when its number was first given, with the newest first."""
     site = results.site
     sources = [SPOTS_SOURCE]
-    for point in _points_of_record(site, basis.zone):
+    for point in points_of_record(site, basis.zone):
         sources.append(site.points[point].source)
     taken_in = results.intake.files
     names_of_zone = set(taken_in.name[taken_in.source.isin(sources)])

@@ -4,7 +4,7 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const figures = all("figure:has(.plot)"), views = all("[data-view]"), bounds = all("[data-bound]");
 const pool = JSON.parse(document.querySelector("#arrays").textContent);
 const whole = bounds.map((field) => field.defaultValue);
-const isServed = "served" in document.body.dataset;
+const isServed = Boolean(document.querySelector("[data-served]"));
 let range = null; // of time, which the figures share
 
 function unpacked(_, value) {

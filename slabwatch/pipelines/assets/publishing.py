@@ -83,7 +83,7 @@ def results(
 
 @site_asset("publishing", freshness_policy=NIGHTLY)
 def report(run: RunResource, results: RunResults) -> dg.MaterializeResult[Report]:
-    """Write the pages and the measurement records, and their dated copies."""
+    """Bring the copies of the pages and the measurement records in reports/ up to date."""
     notes = write_report(run.folder, results, run.helpers.in_parallel)
     return dg.MaterializeResult(
         value=Report(notes), metadata={"path": dg.MetadataValue.path(run.folder.report)}

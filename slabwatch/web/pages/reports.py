@@ -1,32 +1,42 @@
-"""Serve what the runs have made. A verdict that a change has outdated is never shown."""
+"""Draw what the runs have found. A verdict that a change has outdated is never shown."""
 
 import re
 import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from html import escape
 from pathlib import Path
 
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
-from slabwatch.dashboards.record.present import as_offered
-from slabwatch.dashboards.standing import standing
+from slabwatch.dashboards.last_run import OtherRunError, present_floor_values, present_report_values
+from slabwatch.dashboards.pages import with_plotly
+from slabwatch.dashboards.record.present import as_offered, offered_records
+from slabwatch.dashboards.report import REPORT_PAGE
+from slabwatch.dashboards.standing import Standing, standing
 from slabwatch.errors import SlabwatchError
-from slabwatch.hosting.scheduler import run_of_pages
+from slabwatch.hosting.scheduler import are_pages_current
+from slabwatch.languages import NAMES
+from slabwatch.languages.reasons import MAY_COAT
+from slabwatch.notices.outbox import read_outbox
 from slabwatch.outputs import writers
 from slabwatch.pipelines.runner import Run
 from slabwatch.store.archived import is_archived
 from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts
 from slabwatch.verdict.rules.kept_evidence import ids_set_aside
 from slabwatch.verdict.signed_records import signed_records
-from slabwatch.web.endpoints import Denied
+from slabwatch.verdict.withdrawing import content_of
+from slabwatch.web.endpoints import Denied, is_browser
 from slabwatch.web.pages.loggers import file_sources
 from slabwatch.web.pages.new_sensors import unnamed_channels
 from slabwatch.web.request_context import RequestContext
+from slabwatch.web.site_actions import site_actions
 
-_REPORT_FILE = re.compile(r"index\.html|floor\.\w\w\.html|record-[a-z0-9-]+\.\w\w\.pdf")
+_LANGUAGE = "|".join(NAMES)
+_REPORT_FILE = re.compile(
+    rf"index\.html|floor\.({_LANGUAGE})\.html|(?P<record>record-[a-z0-9-]+)\.(?P<language>{_LANGUAGE})\.pdf"
+)
 _EXPORT_FILE = re.compile(r"(?P<table>[a-z-]+)\.(csv|xlsx|parquet|nc)")
 
 
@@ -43,21 +53,27 @@ def waiting_page(ctx: RequestContext, needs_pages: bool = True) -> Response | No
     judged, run = ctx.server.scheduler.bring_up_to_date(ctx.folder)
     if not run:
         return None
+    if judged and _may_be_shown(judged) and not needs_pages:
+        return None
+    return _page_of_run(ctx, run, judged)
+
+
+def _page_of_run(ctx: RequestContext, run: Run, judged: CurrentVerdicts | None) -> Response:
     verdicts = []
     if judged and _may_be_shown(judged):
-        if not needs_pages:
-            return None
         verdicts = judged.verdicts
     return ctx.page("waiting.html", run=run, stage=_stage(run, judged), verdicts=verdicts)
 
 
 def _stage(run: Run, judged: CurrentVerdicts | None) -> str:
-    """Return how far a run has come: "reading", "judged" once its verdicts are out, or "done"."""
+    """Return how far a run has come: "reading", "judged" with its verdicts out, "done" with its results."""
     if run.is_over:
         return "done"
-    if judged and _may_be_shown(judged):
-        return "judged"
-    return "reading"
+    if not judged or not _may_be_shown(judged):
+        return "reading"
+    if run.has_stored_results and are_pages_current(run.folder, judged):
+        return "done"
+    return "judged"
 
 
 def _may_be_shown(judged: CurrentVerdicts) -> bool:
@@ -66,42 +82,80 @@ def _may_be_shown(judged: CurrentVerdicts) -> bool:
 
 
 def report_file(ctx: RequestContext) -> Response:
-    """Serve a file that a run wrote, with the links that only a server can follow."""
+    """Draw a page or a record from the stored results. It has the name of its copy in reports/."""
     name = ctx.request.path_params.get("name", f"floor.{ctx.language[:2]}.html")
-    if not _REPORT_FILE.fullmatch(name):
+    asked = _REPORT_FILE.fullmatch(name)
+    if not asked:
         raise Denied(404, "no_page")
-    waiting = waiting_page(ctx)
-    if waiting:
-        return waiting
-    path = ctx.folder.inside(f"reports/{name}")
-    if not path.is_file():
+    try:
+        return _drawn_file(ctx, asked)
+    except OtherRunError:  # a run has stored its results meanwhile
+        return _drawn_file(ctx, asked)
+
+
+def _drawn_file(ctx: RequestContext, asked: re.Match[str]) -> Response:
+    judged, run = ctx.server.scheduler.bring_up_to_date(ctx.folder)
+    if run:
+        return _page_of_run(ctx, run, judged)
+    if asked["record"]:
+        return _record(ctx, judged, asked["record"], asked["language"])
+    try:
+        if judged:
+            return _drawn_page(ctx, judged, is_report=asked[0] == REPORT_PAGE)
+    except SlabwatchError:
+        if not is_archived(ctx.folder):
+            raise
+    return _copy_of_closed_job(ctx, asked[0])
+
+
+def _drawn_page(ctx: RequestContext, judged: CurrentVerdicts, is_report: bool) -> Response:
+    site = standing(ctx.folder)
+    served = {"run": judged.run, "is_closed": site.is_archived}
+    if is_report:
+        values = present_report_values(ctx.folder, judged)
+        return HTMLResponse(with_plotly(ctx.render("report.html", **values, **served)))
+    return ctx.page(
+        "floor.html",
+        **present_floor_values(ctx.folder, judged),
+        **served,
+        standing=site,
+        errors=_errors(ctx, site),
+        actions=site_actions(ctx, site),
+        devices=_unplaced_devices(ctx),
+        signed=signed_records(ctx.folder),
+    )
+
+
+def _copy_of_closed_job(ctx: RequestContext, name: str) -> Response:
+    """Send the page in reports/ of a job that gets no run, and whose results can no longer be read."""
+    content = content_of(ctx.folder.inside(f"reports/{name}"))
+    if not content:
+        raise Denied(404, "closed_without_page")
+    return HTMLResponse(content)
+
+
+def _record(ctx: RequestContext, judged: CurrentVerdicts | None, name: str, language: str) -> Response:
+    """Send a record. If it is a closed job's "ready" that no longer holds, a browser is first told so."""
+    verdict = None
+    if judged:
+        verdict = offered_records(ctx.folder, judged).get(name)
+    if not judged or not verdict:
         raise Denied(404, "no_page")
-    if name.endswith(".pdf"):
-        return Response(as_offered(ctx.folder, name), media_type="application/pdf")
-    # The run's id is read before the page. If another run ends between the two, the script reloads the page.
-    body_tag = _served_body_tag(ctx)
-    page = path.read_bytes().replace(b"<body ", body_tag.encode(), 1)
-    if name.startswith("floor"):
-        page = page.replace(b"<!--actions-->", _actions(ctx).encode(), 1)
-    return HTMLResponse(page)
+    has_aged = verdict["status"] in MAY_COAT and verdict["zone"] not in judged.ready
+    if has_aged and is_browser(ctx.request) and "as_made" not in ctx.request.query_params:
+        return ctx.page("aged_record.html", verdict=verdict)
+    return Response(as_offered(ctx.folder, name, verdict["record"], language), media_type="application/pdf")
 
 
-def _served_body_tag(ctx: RequestContext) -> str:
-    """Return the start of a body tag that tells the page's script and styles how the page is being served."""
-    tag = "<body data-served "
-    if is_archived(ctx.folder):
-        return tag
-    tag += f'data-watch="progress?current" data-run="{escape(run_of_pages(ctx.folder))}" '
-    if ctx.may("write"):
-        tag += "data-writer "
-    return tag
-
-
-def _actions(ctx: RequestContext) -> str:
-    """Return the errors, buttons and signed records that go under the verdicts of the contractor's page."""
-    devices = _unplaced_devices(ctx)
-    signed = signed_records(ctx.folder)
-    return ctx.render("actions.html", standing=standing(ctx.folder), devices=devices, signed=signed)
+def _errors(ctx: RequestContext, site: Standing) -> list[str]:
+    """Return a site's errors. An earlier run's failure is over once a later run has stored its results."""
+    errors = list(site.errors)
+    run = ctx.server.scheduler.runner.latest.get(ctx.folder.path)
+    if run and not run.is_over and run.has_stored_results:
+        failure = read_outbox(ctx.folder).failure
+        if failure in errors:
+            errors.remove(failure)
+    return errors
 
 
 def _unplaced_devices(ctx: RequestContext) -> list[str]:
@@ -172,6 +226,8 @@ def show_tools(ctx: RequestContext) -> Response:
         loggers = file_sources(ctx.site)
     return ctx.page(
         "tools.html",
+        is_closed=is_archived(ctx.folder),
+        actions=site_actions(ctx, standing(ctx.folder)),
         zones=zones,
         floor_types=floor_types,
         loggers=loggers,

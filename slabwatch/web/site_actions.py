@@ -1,0 +1,94 @@
+"""List what a user can do next on a site, with the next job first."""
+
+from contextlib import suppress
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from slabwatch.config.site import Site
+from slabwatch.dashboards.board import has_board
+from slabwatch.dashboards.standing import Standing
+from slabwatch.errors import SlabwatchError
+from slabwatch.web.request_context import RequestContext
+
+
+class Action(NamedTuple):
+    page: str
+    title: str  # the key of its text
+    needs_pass: bool = False  # it is hidden once a "ready" on the page has lapsed
+    is_job: bool = True  # it takes the work forward, so it may be the next job
+
+
+_ZIP = Action("job.zip", "archive/zip")
+_NEW_ZONE = Action("new-zone", "title/new-zone")
+_DRILL = Action("drill", "title/drill")
+_VISIT = Action("visit", "title/visit")
+_UPLOAD = Action("upload", "title/upload")
+_RELEASE = Action("release", "title/release", needs_pass=True)
+_HANDOVER = Action("sign", "title/handover")
+_SIGN = Action("sign", "title/sign", needs_pass=True)
+_COATED = Action("coated", "title/coated", needs_pass=True)
+_CLOSE_PLACE = Action("close", "title/close")
+_WHAT_IF = Action("what-if", "title/what-if", is_job=False)
+
+
+def site_actions(ctx: RequestContext, standing: Standing) -> list[Action]:
+    if standing.is_archived:
+        return [_ZIP]
+    is_building = has_board(standing.verdicts)
+    if not ctx.may("write"):
+        return [_DRILL] if is_building else [_WHAT_IF]
+    actions = []
+    with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
+        actions += _lacking_from_description(ctx.site)
+    if is_building:
+        return actions + _building_actions(standing)
+    return actions + _house_actions(standing)
+
+
+def _lacking_from_description(site: Site) -> list[Action]:
+    """Return the way to give what no date can be forecast without: a slab, and its casting day."""
+    if not site.slabs:
+        return [_NEW_ZONE]
+    uncast = [zone for zone in site.slabs if not site.zones[zone].cast and not site.zones[zone].coated]
+    if len(uncast) > 1:
+        return [Action("areas", "next/cast")]
+    if uncast:
+        return [Action(f"zone?{urlencode({'zone': uncast[0]})}", "next/cast")]
+    return []
+
+
+def _building_actions(standing: Standing) -> list[Action]:
+    actions = [_DRILL, _VISIT]
+    if any(verdict.get("may_be_released") for verdict in standing.verdicts):
+        actions.insert(0, _RELEASE)
+    if _waits_for_signature(standing):
+        return [_HANDOVER, *actions]
+    return [*actions, _HANDOVER]
+
+
+def _house_actions(standing: Standing) -> list[Action]:
+    actions = []
+    if _waits_for_signature(standing):
+        actions += [_SIGN, _COATED]
+    elif any(verdict["confirmed"] for verdict in standing.verdicts):
+        actions += [_COATED, _SIGN]
+    if any(verdict["status"] != "coated" for verdict in standing.verdicts):
+        actions += [_VISIT, _UPLOAD]
+    elif standing.verdicts:
+        actions += [_UPLOAD, _VISIT]
+    else:
+        actions.append(_UPLOAD)
+    if _has_place_to_close(standing):
+        actions.append(_CLOSE_PLACE)
+    return [*actions, _WHAT_IF]
+
+
+def _waits_for_signature(standing: Standing) -> bool:
+    return any(task.kind == "sign" for task in standing.tasks)
+
+
+def _has_place_to_close(standing: Standing) -> bool:
+    for verdict in standing.verdicts:
+        if verdict["status"] == "unknown" and any(step.get("exclusion") for step in verdict["next_steps"]):
+            return True
+    return False
