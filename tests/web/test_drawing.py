@@ -95,7 +95,7 @@ def test_a_copy_that_someone_has_changed_is_not_served_and_is_written_again(hous
 
 def test_a_borehole_rewrites_only_its_own_record_and_no_ready_stays_meanwhile(block):
     before = records(block)
-    block.hole(95, "kitchen", reason="", zone="flat 2")
+    block.hole(78, "kitchen", reason="", zone="flat 2")
     assert set(records(block)) == {3, 4, 5, 6}
     for name in ("floor.en.html", "index.html"):
         page = text_of((block.folder.reports / name).read_text())
@@ -122,7 +122,9 @@ def test_a_run_that_changes_nothing_writes_no_record_and_no_dated_copy_of_one(bl
 def test_the_letters_of_another_area_do_not_change_a_record_that_keeps_its_number(block):
     path = block.folder.reports / "record-1-flat-1.en.pdf"
     written = path.read_bytes()
-    block.describe(block.description + '[[exclusions]]\nzone = "flat 6"\nplace = "x"\nreason = "Сыро"\n')
+    block.describe(
+        block.description + '[[exclusions]]\nzone = "flat 6"\nuntil = 2025-02-01\nreason = "Сыро"\n'
+    )
     shutil.rmtree(block.folder.reports)
     block.run()
     assert path.read_bytes() == written
