@@ -12,9 +12,9 @@ A new field is no part of a row's id. Exclusions in users' site.toml files name 
 goes into an id can never change. For a new field this means:
 
 - Two rows that differ only in it are one reading. The forms do not add the second.
-- Correcting it keeps the row's id. The old row is not withdrawn, and an exclusion of the row still holds.
-- So its earlier value is not judged again, and no rule of the verdict may read it: clearing the cell would
-  lift the rule. Older rows lack it too.
+- Correcting it keeps the row's id, so an exclusion of the row still holds.
+- While it may change "freely", its earlier value is forgotten, and no rule of the verdict may read it:
+  clearing the cell would lift the rule with no trace. sensors/spot_versions.py lists those that a rule reads.
 """
 
 from dataclasses import dataclass, field
@@ -191,7 +191,7 @@ FIELDS = (
         label="Calibrated on",
         meaning="When that instrument was calibrated, as typed.",
         headers=("calibrated", "kalibroitu", "kalibrointipäivä", "kalibrerad", "kalibreringsdatum"),
-        is_remembered=True,
+        may_change="from_blank", is_remembered=True,
     ),
     SpotField(
         name="drilled", kind="moment", belongs_to="visit", unit="UTC",
@@ -223,7 +223,7 @@ FIELDS = (
         label="Room's air, °C",
         meaning="The room's temperature at the visit.",
         remark="room at {value} °C",
-        ignores_words=True,
+        may_change="from_blank", ignores_words=True,
     ),
     SpotField(
         name="air_rh", kind="number", belongs_to="visit", unit="percent", lowest=2, highest=100,
@@ -239,7 +239,7 @@ FIELDS = (
         remark="single-use probe",
         headers=("kertakäyttöinen", "engångsgivare"),
         options={"": "probe/reused", "yes": "probe/single_use"},
-        asked_if="calibration_rule", is_wide=True,
+        may_change="never", asked_if="calibration_rule", is_wide=True,
     ),
 )
 

@@ -47,10 +47,12 @@ class Answers:
         """Return the refusal of a field, whose text is "refused/" and the key."""
         return Refusal(key, self.row + name, field=self.label(name), **values)
 
+    def typed_as_is(self, name: str) -> str:
+        return self.typed.get(self.row + name, "")
+
     def text(self, name: str, required: bool = False, limit: int = MAX_CHARACTERS) -> str:
         """Return a text on one line, with single spaces and no control characters."""
-        typed = self.typed.get(self.row + name, "")
-        printable = re.sub(r"[\x00-\x1f\x7f]", " ", typed)
+        printable = re.sub(r"[\x00-\x1f\x7f]", " ", self.typed_as_is(name))
         text = " ".join(printable.split())
         if required and not text:
             raise self.refusal("blank", name)
@@ -112,7 +114,7 @@ class Answers:
         return self.refusal("number", name, low=low, high=high)
 
     def choice(self, name: str, options: Collection[str], required: bool = True) -> str:
-        chosen = self.typed.get(self.row + name, "")
+        chosen = self.typed_as_is(name)
         if chosen in options:
             return chosen
         if chosen or required:

@@ -5,67 +5,107 @@ site.toml, with the user's reason. Without one, a wet row would keep its place o
 """
 
 from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
 from slabwatch.editing.spot_forms import Row, figure_of, row_of_reading
-from slabwatch.editing.spots_file import Line, as_line, parse_line, row_id_of, writable_file, write_lines
+from slabwatch.editing.spots_file import (
+    Line,
+    as_line,
+    parse_line,
+    reading_of,
+    row_id_of,
+    writable_file,
+    write_lines,
+)
 from slabwatch.errors import UnreadableError
 from slabwatch.files import short_hash
 from slabwatch.ingest.spots import RefusedRow, SpotReading, read_spots
 from slabwatch.languages.reasons import Refusal
+from slabwatch.sensors.spot_versions import judged_remarks, version_id, without_corrected_versions
 from slabwatch.spot_fields import COLUMNS
 from slabwatch.store.folder import SPOTS_FILES, SiteFolder
 
 
+class Correction(NamedTuple):
+    old: SpotReading
+    new: Row | None  # None to withdraw it
+
+
 def present_spots(folder: SiteFolder, site: Site) -> dict[str, SpotReading]:
     """Return the rows that the files hold now and that are not withdrawn, by their ids."""
-    spots = {}
+    readings = []
     for path in sorted(folder.path.iterdir()):
         if path.name.casefold() not in SPOTS_FILES:
             continue
         try:
-            readings = read_spots(path, site.zone_names, site.time_zone).readings
+            readings += read_spots(path, site.zone_names, site.time_zone).readings
         except UnreadableError:  # the run tells of it, and keeps the slab from being ready
             continue
-        for spot in readings:
-            spots[spot.row_id(site.time_zone)] = spot
     withdrawn_ids = {exclusion.row for exclusion in site.exclusions}
-    return {
-        row_id: spot
-        for row_id, spot in spots.items()
-        if row_id not in withdrawn_ids and spot.zone in site.zones
-    }
+    spots = {}
+    for spot in without_corrected_versions(site, readings):
+        row_id = spot.row_id(site.time_zone)
+        if row_id not in withdrawn_ids and spot.zone in site.zones:
+            spots[row_id] = spot
+    return spots
 
 
 def change_spots(
     edit: Edit, added: list[Row], withdrawn: SpotReading | None = None, reason: str = ""
 ) -> None:
-    """Add rows, and withdraw one with its reason. To correct a reading is to do both.
+    """Add rows, and withdraw one with its reason. The first added row then takes its place."""
+    if withdrawn is None:
+        save_spots(edit, added, [], reason)
+        return
+    replacement = added[0] if added else None
+    save_spots(edit, added[1:], [Correction(withdrawn, replacement)], reason)
+
+
+def save_spots(edit: Edit, added: list[Row], corrections: list[Correction], reason: str) -> None:
+    """Add rows, and correct or withdraw readings for one reason. An edit can do this only once.
 
     A row that is there already is not added again, so a form may be sent twice.
     """
     site = edit.site
-    path, lines = writable_file(edit.folder)
-    new_lines = _lines_by_id(site, added)
-    if withdrawn:
-        withdrawn_id = withdrawn.row_id(site.time_zone)
-        if withdrawn_id in new_lines:
-            _correct_remarks(edit, withdrawn, added[0], reason)
-            return
-        lines = _without_reading(site, lines, withdrawn_id)
+    path, old_lines = writable_file(edit.folder)
+    _refuse_if_unchanged(site, corrections)
+    corrected_ids = {correction.old.row_id(site.time_zone) for correction in corrections}
+    lines, ids_taken_out = _without_readings(site, old_lines, corrected_ids)
+    standing_ids = present_spots(edit.folder, site).keys() - corrected_ids
 
-    present = present_spots(edit.folder, site)
-    appended = [line for row_id, line in new_lines.items() if row_id not in present and line not in lines]
-    write_lines(edit, path, lines + appended)
-    _readmit(edit, new_lines)
+    replacements = [correction.new for correction in corrections if correction.new]
+    new_lines = _lines_by_id(site, replacements + added)
+    for row_id, line in new_lines.items():
+        if row_id not in standing_ids and line not in lines:
+            lines.append(line)
+    write_lines(edit, path, lines)
+    _readmit(edit, {*new_lines, *_version_ids(site, replacements)})
 
-    new_rows = [row for row in added if row_id_of(site, as_line(row)) not in present]
-    if withdrawn:
-        _withdraw(edit, path.name, withdrawn, new_rows, reason)
-        return
-    for row in new_rows:
-        edit.log(path.name, ["spot"], None, _filled(row))
+    for old, new in corrections:
+        old_id = old.row_id(site.time_zone)
+        successor = reading_of(site, new) if new else None
+        new_id = successor.row_id(site.time_zone) if successor else None
+        new_values = _filled(new) if new and new_id not in standing_ids else None
+        edit.reason = reason
+        edit.log(path.name, ["spot"], _filled(row_of_reading(site, old)), new_values)
+        if old_id not in new_lines:
+            _exclude(edit, old, old_id, reason)
+            continue
+        is_in_another_file = old_id not in ids_taken_out
+        if successor and (is_in_another_file or _changes_judged_remarks(old, successor)):
+            exclude_version(edit, old, reason)
+    for row in added:
+        if row_id_of(site, as_line(row)) not in standing_ids:
+            edit.log(path.name, ["spot"], None, _filled(row))
+
+
+def _refuse_if_unchanged(site: Site, corrections: list[Correction]) -> None:
+    for old, new in corrections:
+        if new and as_line(row_of_reading(site, old)) == as_line(new):
+            raise Refusal("unchanged")
 
 
 def _lines_by_id(site: Site, rows: list[Row]) -> dict[str, Line]:
@@ -77,8 +117,28 @@ def _lines_by_id(site: Site, rows: list[Row]) -> dict[str, Line]:
     return lines
 
 
-def _without_reading(site: Site, lines: list[Line], row_id: str) -> list[Line]:
-    return [line for line in lines if row_id_of(site, line) != row_id]
+def _version_ids(site: Site, rows: list[Row]) -> set[str]:
+    ids = set()
+    for row in rows:
+        spot = reading_of(site, row)
+        if spot:
+            ids.add(version_id(spot, site.time_zone))
+    return ids
+
+
+def _without_readings(site: Site, lines: list[Line], row_ids: set[str]) -> tuple[list[Line], set[str]]:
+    """Return the lines without some readings, and the ids of those that were among them."""
+    if not row_ids:
+        return list(lines), set()
+    other_lines = []
+    ids_taken_out = set()
+    for line in lines:
+        row_id = row_id_of(site, line)
+        if row_id in row_ids:
+            ids_taken_out.add(row_id)
+        else:
+            other_lines.append(line)
+    return other_lines, ids_taken_out
 
 
 def _readmit(edit: Edit, row_ids: Collection[str]) -> None:
@@ -88,35 +148,27 @@ def _readmit(edit: Edit, row_ids: Collection[str]) -> None:
             edit.set(["exclusions", index], None)
 
 
-def _withdraw(edit: Edit, file_name: str, spot: SpotReading, replacements: list[Row], reason: str) -> None:
-    """Log that a reading is withdrawn or replaced, and exclude it."""
-    old_values = _filled(row_of_reading(edit.site, spot))
-    for row in replacements:
-        edit.log(file_name, ["spot"], old_values, _filled(row))
-    if not replacements:
-        edit.log(file_name, ["spot"], old_values, None)
-    edit.reason = reason
+def _changes_judged_remarks(old: SpotReading, new: SpotReading) -> bool:
+    """Tell whether the store will keep a reading's old version. It does not if a blank is only filled in."""
+    if old.air_temperature is None:
+        old = replace(old, air_temperature=new.air_temperature)
+    return judged_remarks(old) != judged_remarks(new)
+
+
+def exclude_version(edit: Edit, spot: SpotReading, reason: str) -> None:
+    """Note why a reading gives way to a version with the same id, as one with another room's air has."""
+    _exclude(edit, spot, version_id(spot, edit.site.time_zone), reason)
+
+
+def _exclude(edit: Edit, spot: SpotReading, excluded_id: str, reason: str) -> None:
     exclusion = {
         "zone": spot.zone,
         "place": spot.place,
         "rh": spot.figure,  # site.toml has this one key for RH and for CM-%
-        "row": spot.row_id(edit.site.time_zone),
+        "row": excluded_id,
         "reason": reason,
     }
     edit.append("exclusions", exclusion)
-
-
-def _correct_remarks(edit: Edit, spot: SpotReading, row: Row, reason: str) -> None:
-    """Rewrite a row that keeps its id, since only fields such as its note have changed."""
-    path, lines = writable_file(edit.folder)
-    old_row = row_of_reading(edit.site, spot)
-    other_lines = _without_reading(edit.site, lines, spot.row_id(edit.site.time_zone))
-    is_in_another_file = other_lines == lines
-    if as_line(old_row) == as_line(row) or is_in_another_file:
-        raise Refusal("unchanged")
-    write_lines(edit, path, [*other_lines, as_line(row)])
-    edit.reason = reason
-    edit.log(path.name, ["spot"], _filled(old_row), _filled(row))
 
 
 def unread_rows(folder: SiteFolder, site: Site) -> dict[str, RefusedRow]:

@@ -7,14 +7,25 @@ from typing import Any
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
+from slabwatch.editing.floors import name_key
 from slabwatch.ingest.spots import RefusedRow, SpotReading
 from slabwatch.ingest.typed_dates import parse_local_time
 from slabwatch.languages import Words, joined, words
-from slabwatch.spot_fields import FIELDS, METHODS, NUMBER_FIELDS, SpotField, fields_of, in_shown_order
+from slabwatch.spot_fields import (
+    FIELDS,
+    FIELDS_BY_NAME,
+    METHODS,
+    NUMBER_FIELDS,
+    SpotField,
+    fields_of,
+    in_shown_order,
+)
+from slabwatch.text.amounts import parse_amount
 from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import is_number, parse_number
 
 CLOCK_SLACK = timedelta(minutes=10)  # ours: a phone's clock may be ahead of the server's
+WARMEST_USUAL_SLAB_CELSIUS = 40  # ours: it only catches slips
 
 # A reading's values by column, with its times by the site's clock. A blank is None, or an empty text.
 Row = dict[str, Any]
@@ -25,7 +36,7 @@ def typed_visit(visit: Answers) -> Row:
     row: Row = {"method": visit.choice("method", METHODS), "date": visit.moment("date", required=True)}
     for spot_field in fields_of("visit"):
         if spot_field.name not in row:
-            row[spot_field.name] = _answer(visit, spot_field)
+            row[spot_field.name] = typed_answer(visit, spot_field)
     return row
 
 
@@ -35,21 +46,19 @@ def typed_row(edit: Edit, visit: Answers, hole: Answers) -> Row:
     Raises:
         Refusal: An answer is missing, or cannot be true.
     """
-    if hole.text("zone"):
-        zone = hole.choice("zone", edit.site.zones)
-    else:
-        zone = visit.choice("zone", edit.site.zones)
+    zone = typed_zone(edit.site, visit, hole)
     row = typed_visit(visit)
     row["zone"] = zone
     for spot_field in fields_of("hole"):
         if spot_field.kind != "number" and spot_field.name != "zone":
-            row[spot_field.name] = _answer(hole, spot_field)
+            row[spot_field.name] = typed_answer(hole, spot_field)
 
     row["method"] = _method_of_hole(hole, row["method"], row["layer"])
+    _refuse_if_swapped(edit.site, hole)
     needed = _needed_numbers(row["method"], row["layer"])
     for spot_field in NUMBER_FIELDS:
         if spot_field.belongs_to == "hole":
-            row[spot_field.name] = _answer(hole, spot_field, required=spot_field.name in needed)
+            row[spot_field.name] = typed_answer(hole, spot_field, required=spot_field.name in needed)
     _check_numbers_suit_method(hole, row)
 
     check_row(edit, visit, row)
@@ -58,7 +67,33 @@ def typed_row(edit: Edit, visit: Answers, hole: Answers) -> Row:
     return row
 
 
-def _answer(answers: Answers, spot_field: SpotField, required: bool = False) -> Any:
+def typed_zone(site: Site, visit: Answers, hole: Answers) -> str:
+    """Return the zone that a hole names, in any letter case, or else the one that its visit does."""
+    name = hole.text("zone")
+    if not name:
+        is_asked_at_hole = f"{hole.row}zone" in hole.typed and "zone" not in visit.typed
+        asked_at = hole if is_asked_at_hole else visit
+        return asked_at.choice("zone", site.zones)
+    alike_zones = [zone for zone in site.zones if name_key(zone) == name_key(name)]
+    if name not in site.zones and len(alike_zones) == 1:
+        return alike_zones[0]
+    return hole.choice("zone", site.zones)
+
+
+def _refuse_if_swapped(site: Site, hole: Answers) -> None:
+    """Refuse a temperature that can only be an RH, beside an RH that is like a temperature."""
+    if site.units == "us":
+        return
+    rh = parse_number(hole.text("rh"))
+    temperature = parse_amount(hole.text("temperature"))
+    if rh is None or temperature is None or temperature.unit:
+        return
+    is_like_rh = FIELDS_BY_NAME["temperature"].highest < temperature.figure <= FIELDS_BY_NAME["rh"].highest
+    if is_like_rh and rh <= WARMEST_USUAL_SLAB_CELSIUS:
+        raise hole.refusal("swapped", "rh", rh=rh, temperature=temperature.figure)
+
+
+def typed_answer(answers: Answers, spot_field: SpotField, required: bool = False) -> Any:
     name = spot_field.name
     if spot_field.kind == "number":
         return answers.number(name, spot_field.lowest, spot_field.highest, required)
@@ -169,12 +204,18 @@ def row_of_reading(site: Site, spot: SpotReading) -> Row:
     return row
 
 
+def _is_bare_number(cell: str) -> bool:
+    """Tell whether a cell is a number with no unit. One such as "4 cm" must reach the form with its unit."""
+    amount = parse_amount(cell)
+    return is_number(cell) and amount is not None and not amount.unit
+
+
 def row_of_refused(refused: RefusedRow) -> Row:
     """Return what a form can show of a row that cannot be read. A date that is not clear is left blank."""
     row: Row = {name: unguarded(cell) for name, cell in refused.cells.items()}
     for spot_field in FIELDS:
         name = spot_field.name
-        if spot_field.kind == "number" and is_number(row.get(name, "")):
+        if spot_field.kind == "number" and _is_bare_number(row.get(name, "")):
             row[name] = parse_number(row[name])
         elif spot_field.kind in ("moment", "day"):
             row[name] = None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
-from slabwatch.ingest.spots import MAX_BYTES, ParsedSpots, parse_spots
+from slabwatch.ingest.spots import MAX_BYTES, ParsedSpots, SpotReading, parse_spots
 from slabwatch.languages.reasons import Refusal
 from slabwatch.spot_fields import COLUMNS, FIELDS, SpotField
 from slabwatch.store.folder import SPOTS_FILES, SiteFolder
@@ -99,6 +99,14 @@ def _cell(value: Any, spot_field: SpotField) -> str:
 def parse_line(site: Site, line: Line) -> ParsedSpots:
     """Read one line as a run would."""
     return parse_spots(_as_csv([line]), site.zone_names, site.time_zone)
+
+
+def reading_of(site: Site, row: Mapping[str, Any]) -> SpotReading | None:
+    """Return a row's values as a run would read them from the file, or None if it could not."""
+    readings = parse_line(site, as_line(row)).readings
+    if not readings:
+        return None
+    return readings[0]
 
 
 def row_id_of(site: Site, line: Line) -> str | None:

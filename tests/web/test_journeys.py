@@ -207,7 +207,6 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
                 "0.place": "Hall",
                 "0.rh": 80,
                 "0.temperature": 20,
-                "1.place": "Hall",
                 "1.rh": 68,
                 "1.temperature": 20,
             }

@@ -7,46 +7,59 @@ from starlette.responses import Response
 
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import has_board
-from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
 from slabwatch.editing.register import last_calibrated
 from slabwatch.editing.review import RowAsRead
-from slabwatch.editing.spot_entry import change_spots, mend_row, present_spots, unread_rows
+from slabwatch.editing.spot_entry import Correction, mend_row, present_spots, save_spots, unread_rows
 from slabwatch.editing.spot_forms import Row, row_of_reading, row_of_refused, row_words, typed_row
+from slabwatch.editing.spot_questions import question_age, question_readings, settle_place_names
+from slabwatch.editing.spot_repeats import sort_out_repeats
+from slabwatch.editing.visit_corrections import corrections_of_others, others_of_visit
+from slabwatch.editing.visit_form import PLACE_FIELDS, VisitForm, begun_holes, filled_holes, form_as_sent
 from slabwatch.editing.visit_tables import table_rows
-from slabwatch.languages import Words
+from slabwatch.ingest.spots import SpotReading
+from slabwatch.languages import text
 from slabwatch.languages.reasons import Refusal
-from slabwatch.spot_fields import FIELDS, METHODS, fields_of
-from slabwatch.verdict.directions import where_to_measure
+from slabwatch.spot_fields import FIELDS, METHODS, NUMBER_FIELDS, fields_of
+from slabwatch.text.place_names import distinct_places
+from slabwatch.verdict.directions import is_tested_through, where_to_measure
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, described_wettings
+from slabwatch.verdict.rules.limits import SCREED, Rules
 from slabwatch.verdict.zones import slab_points
+from slabwatch.web.endpoints import is_browser
 from slabwatch.web.pages.drilling import to_drill
 from slabwatch.web.request_context import RequestContext
 
-MAX_HOLES = 200  # in one form
+MAX_LISTED_HOLES = 176  # in one form. An area is listed whole, or not at all
 SPARE_HOLES = 24  # the empty ones that a form offers
-_MEASURED_FIELDS = ("rh", "cm_percent", "temperature")
-# A choice always sends a value, so it does not show that anyone has filled in its hole.
-_TYPED_HOLE_FIELDS = [spot_field.name for spot_field in fields_of("hole") if spot_field.kind != "choice"]
 
 
 def visit(ctx: RequestContext) -> Response:
     """Show the form, with the last visit's measurer and instrument, and any listed holes, filled in."""
     edit = Edit(ctx.folder, ctx.who)
-    fields = _as_at_last_visit(ctx, edit)
-    listed_holes = _listed_holes(ctx)
-    for number, hole in enumerate(listed_holes):
-        for name, value in hole.items():
-            fields[f"{number}.{name}"] = value
-    fields["date"] = edit.now
-    fields["zone"] = ctx.request.query_params.get("zone")
+    site = edit.site
+    zone = ctx.request.query_params.get("zone", "")
+    evidence = edit.kept_evidence.renamed(site)
+    rules_by_zone = {}
+    for name in [zone] if zone in site.slabs else site.slabs:
+        rules_by_zone[name] = present_rules(site, evidence, name, edit.utc)
+
+    form = form_as_sent(ctx.answers)
+    if not form.places:
+        _add_listed_places(ctx, form)
+    _add_spare_places(form, zone, _offered_depths(list(rules_by_zone.values())))
+    directions = {}
+    if not has_board(rules_by_zone):  # a building has too many zones to list
+        directions = {name: where_to_measure(rules) for name, rules in rules_by_zone.items()}
     return ctx.page(
         "visit.html",
-        fields,
-        listed_count=len(listed_holes),
-        spare_count=SPARE_HOLES,
-        where_to_measure=_where_to_measure(edit),
+        _as_at_last_visit(ctx, edit) | form.fields | {"date": edit.now, "zone": zone},
+        form=form,
+        place_fields=PLACE_FIELDS,
+        begun_holes=begun_holes(ctx.answers),
+        where_to_measure=directions,
+        needs_drilled=any(rules.practice.settles_hours for rules in rules_by_zone.values()),
         **_form_layout(edit),
     )
 
@@ -64,26 +77,40 @@ def _as_at_last_visit(ctx: RequestContext, edit: Edit) -> dict[str, Any]:
     return fields
 
 
-def _listed_holes(ctx: RequestContext) -> list[dict[str, Any]]:
-    """Return the fields of the holes on the list of what to drill, if the address asks for them."""
+def _add_listed_places(ctx: RequestContext, form: VisitForm) -> None:
+    """Add the places on the list of what to drill, if the address asks for them."""
     query = ctx.request.query_params
     if "listed" not in query and "zone" not in query:
-        return []
-    holes = []
+        return
     for area in to_drill(ctx):
-        for hole in area["holes"]:
-            fields = {name: hole[name] for name in ("place", "depth_mm", "layer")}
-            holes.append({"zone": area["zone"], **fields})
-    return holes[: MAX_HOLES - SPARE_HOLES]
+        if form.next_number + len(area["holes"]) > MAX_LISTED_HOLES:
+            return
+        form.add_listed(area["zone"], area["holes"])
 
 
-def _where_to_measure(edit: Edit) -> dict[str, Words]:
-    """Return the depths to drill to, by zone. A building with a board has too many zones to list."""
-    site = edit.site
-    if has_board(site.slabs):
-        return {}
-    evidence = edit.kept_evidence.renamed(site)
-    return {zone: where_to_measure(present_rules(site, evidence, zone, edit.utc)) for zone in site.slabs}
+def _add_spare_places(form: VisitForm, zone: str, depths: list[dict[str, Any]]) -> None:
+    """Add empty places, unless the form has them from when it was first shown."""
+    spare_count = sum(len(place.holes) for place in form.places if not place.listed)
+    while spare_count < SPARE_HOLES:
+        form.add_place(zone, "", depths)
+        spare_count += len(depths)
+
+
+def _offered_depths(of_zones: list[Rules]) -> list[dict[str, Any]]:
+    """Return the depths that decide in some zones. They are left blank unless all the zones agree."""
+    depths_of_zones = [_deciding_depths(rules) for rules in of_zones]
+    if depths_of_zones and all(depths == depths_of_zones[0] for depths in depths_of_zones):
+        return depths_of_zones[0]
+    count = max(map(len, depths_of_zones), default=1)
+    return [{"depth_mm": None, "layer": ""}] * count
+
+
+def _deciding_depths(rules: Rules) -> list[dict[str, Any]]:
+    depths = []
+    for limit in rules.required:
+        depth_mm = None if is_tested_through(rules, limit) else round(limit.depth_mm)
+        depths.append({"depth_mm": depth_mm, "layer": SCREED if limit.layer == SCREED else ""})
+    return depths
 
 
 def _form_layout(edit: Edit) -> dict[str, Any]:
@@ -105,7 +132,7 @@ def _known_places(edit: Edit, evidence: KeptEvidence) -> list[str]:
         places += slab_points(edit.site, zone)
     places += [spot.place for spot in present_spots(edit.folder, edit.site).values() if spot.place]
     places += [place.name for place in evidence.places if place.is_open and place.name]
-    return list(dict.fromkeys(places))
+    return distinct_places(places)
 
 
 def _what_site_has(site: Site, evidence: KeptEvidence) -> dict[str, bool]:
@@ -127,36 +154,32 @@ def add_visit(ctx: RequestContext) -> Response:
     ctx.take_table()
     answers = ctx.answers
     has_table = bool(answers.typed.get("table", "").strip())
-    holes = _filled_holes(answers)
-    if not holes and not has_table:
-        holes = [answers.in_row(0)]  # its refusal tells what to fill in
     with ctx.editing() as edit:
+        holes = filled_holes(edit.site, answers)
+        if not holes and not has_table:
+            holes = [answers.in_row(0)]  # its refusal tells what to fill in
         for hole in holes:
             hole.text("place", required=True)
-        rows = [typed_row(edit, answers, hole) for hole in holes]
-        if has_table or any(hole.text("zone") for hole in holes):
-            edit.review.rows += [RowAsRead(row_words(row)) for row in rows]
-        if has_table:
-            rows += table_rows(edit, answers)
-        _add_calibration_days(ctx, rows)
-        change_spots(edit, rows)
+        typed_rows = [typed_row(edit, answers, hole) for hole in holes]
+        if has_table or len({row["zone"] for row in typed_rows}) > 1:
+            edit.review.rows += [RowAsRead(row_words(row)) for row in typed_rows]
+        pasted_rows = table_rows(edit, answers) if has_table else []
+        _add_readings(ctx, edit, typed_rows, pasted_rows)
     if any(row.fault for row in edit.review.rows):
         return ctx.saved("spots")
     return ctx.saved()
 
 
-def _filled_holes(answers: Answers) -> list[Answers]:
-    holes = []
-    for number in range(MAX_HOLES):
-        hole = answers.in_row(number)
-        if hole.text("zone"):
-            # One that came from the list, and was not measured after all, has only its place and its depth.
-            is_filled = any(hole.text(name) for name in _MEASURED_FIELDS)
-        else:
-            is_filled = any(hole.text(name) for name in _TYPED_HOLE_FIELDS)
-        if is_filled:
-            holes.append(hole)
-    return holes
+def _add_readings(ctx: RequestContext, edit: Edit, typed_rows: list[Row], pasted_rows: list[Row]) -> None:
+    """Add what is not saved yet. A person is first asked about likely slips, and a program is not."""
+    is_person = is_browser(ctx.request)
+    _add_calibration_days(ctx, typed_rows + pasted_rows)
+    if is_person:
+        question_age(edit, typed_rows)
+        question_readings(edit, typed_rows + pasted_rows)
+        settle_place_names(edit, typed_rows, ctx.answers)
+    new_rows, corrections = sort_out_repeats(edit, typed_rows, ctx.answers, may_ask=is_person)
+    save_spots(edit, new_rows + pasted_rows, corrections, text("visit/typed_again", ctx.language))
 
 
 def _add_calibration_days(ctx: RequestContext, rows: list[Row]) -> None:
@@ -175,9 +198,7 @@ def spot(ctx: RequestContext) -> Response:
 
 def add_spot(ctx: RequestContext) -> Response:
     with ctx.editing() as edit:
-        rows = [typed_row(edit, ctx.answers, ctx.answers)]
-        _add_calibration_days(ctx, rows)
-        change_spots(edit, rows)
+        _add_readings(ctx, edit, [typed_row(edit, ctx.answers, ctx.answers)], [])
     return ctx.saved()
 
 
@@ -196,21 +217,24 @@ def correction(ctx: RequestContext) -> Response:
     """Show the form for the reading, or the unreadable row, that the address names."""
     edit = Edit(ctx.folder, ctx.who)
     row_id = ctx.request.query_params.get("row", "")
-    fields = _fields_of_row(edit, row_id)
-    if not fields and not ctx.refusal:
-        raise Refusal("gone")
-    return ctx.page("spot.html", fields, row=row_id, **_form_layout(edit))
-
-
-def _fields_of_row(edit: Edit, row_id: str) -> Row:
-    """Return a row as its form shows it, or nothing if it is gone."""
     spots = present_spots(edit.folder, edit.site)
+    fields: Row = {}
+    other_count = 0
     if row_id in spots:
-        return row_of_reading(edit.site, spots[row_id])
-    unread = unread_rows(edit.folder, edit.site)
-    if row_id in unread:
-        return row_of_refused(unread[row_id])
-    return {}
+        fields = _fields_of_reading(edit.site, spots[row_id])
+        other_count = len(others_of_visit(edit, spots[row_id]))
+    elif refused := unread_rows(edit.folder, edit.site).get(row_id):
+        fields = row_of_refused(refused)
+    elif not ctx.refusal:
+        raise Refusal("gone")
+    return ctx.page("spot.html", fields, row=row_id, other_count=other_count, **_form_layout(edit))
+
+
+def _fields_of_reading(site: Site, spot: SpotReading) -> Row:
+    fields = row_of_reading(site, spot)
+    if spot.calibrated:  # a field for a date cannot hold it as a file may have it, such as 3.4.2025
+        fields["calibration_date"] = site.local(spot.calibrated).date()
+    return fields
 
 
 def correct(ctx: RequestContext) -> Response:
@@ -222,8 +246,27 @@ def correct(ctx: RequestContext) -> Response:
         if "withdraw" not in ctx.form:
             replacements.append(typed_row(edit, ctx.answers, ctx.answers))
         reason = ctx.answers.text("reason", required=True)
-        if row_id in spots:
-            change_spots(edit, replacements, spots[row_id], reason)
-        else:
+        if row_id not in spots:
+            if is_browser(ctx.request):
+                question_readings(edit, replacements)
             mend_row(edit, row_id, replacements, reason)
+        elif replacements:
+            save_spots(edit, [], _corrections(ctx, edit, spots[row_id], replacements[0]), reason)
+        else:
+            save_spots(edit, [], [Correction(spots[row_id], None)], reason)
     return ctx.saved()
+
+
+def _corrections(ctx: RequestContext, edit: Edit, spot: SpotReading, new_row: Row) -> list[Correction]:
+    """Return a reading's correction, and those of its visit's other readings if a person wants them."""
+    old_row = row_of_reading(edit.site, spot)
+    as_shown = ctx.as_typed(_fields_of_reading(edit.site, spot))
+    # A field that is left alone keeps its value, although the form has rounded it to inches, say.
+    for name in ("calibration_date", *(spot_field.name for spot_field in NUMBER_FIELDS)):
+        if ctx.answers.typed.get(name) == as_shown[name]:
+            new_row[name] = old_row[name]
+    corrections = [Correction(spot, new_row)]
+    if is_browser(ctx.request):
+        question_readings(edit, [new_row], corrected=old_row)
+        corrections += corrections_of_others(edit, spot, new_row, ctx.answers)
+    return corrections
