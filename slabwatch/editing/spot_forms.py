@@ -7,7 +7,6 @@ from typing import Any
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
-from slabwatch.editing.floors import name_key
 from slabwatch.ingest.spots import RefusedRow, SpotReading
 from slabwatch.ingest.typed_dates import parse_local_time
 from slabwatch.languages import Words, joined, words
@@ -21,6 +20,7 @@ from slabwatch.spot_fields import (
     in_shown_order,
 )
 from slabwatch.text.amounts import parse_amount
+from slabwatch.text.encoding import folded
 from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import is_number, parse_number
 
@@ -74,7 +74,7 @@ def typed_zone(site: Site, visit: Answers, hole: Answers) -> str:
         is_asked_at_hole = f"{hole.row}zone" in hole.typed and "zone" not in visit.typed
         asked_at = hole if is_asked_at_hole else visit
         return asked_at.choice("zone", site.zones)
-    alike_zones = [zone for zone in site.zones if name_key(zone) == name_key(name)]
+    alike_zones = [zone for zone in site.zones if folded(zone) == folded(name)]
     if name not in site.zones and len(alike_zones) == 1:
         return alike_zones[0]
     return hole.choice("zone", site.zones)

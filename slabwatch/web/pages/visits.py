@@ -27,7 +27,6 @@ from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, described_wettings
 from slabwatch.verdict.rules.limits import SCREED, Rules
 from slabwatch.verdict.zones import slab_points
-from slabwatch.web.endpoints import is_browser
 from slabwatch.web.pages.drilling import to_drill
 from slabwatch.web.request_context import RequestContext
 
@@ -172,13 +171,12 @@ def add_visit(ctx: RequestContext) -> Response:
 
 def _add_readings(ctx: RequestContext, edit: Edit, typed_rows: list[Row], pasted_rows: list[Row]) -> None:
     """Add what is not saved yet. A person is first asked about likely slips, and a program is not."""
-    is_person = is_browser(ctx.request)
     _add_calibration_days(ctx, typed_rows + pasted_rows)
-    if is_person:
+    if ctx.is_person:
         question_age(edit, typed_rows)
         question_readings(edit, typed_rows + pasted_rows)
         settle_place_names(edit, typed_rows, ctx.answers)
-    new_rows, corrections = sort_out_repeats(edit, typed_rows, ctx.answers, may_ask=is_person)
+    new_rows, corrections = sort_out_repeats(edit, typed_rows, ctx.answers, may_ask=ctx.is_person)
     save_spots(edit, new_rows + pasted_rows, corrections, text("visit/typed_again", ctx.language))
 
 
@@ -247,7 +245,7 @@ def correct(ctx: RequestContext) -> Response:
             replacements.append(typed_row(edit, ctx.answers, ctx.answers))
         reason = ctx.answers.text("reason", required=True)
         if row_id not in spots:
-            if is_browser(ctx.request):
+            if ctx.is_person:
                 question_readings(edit, replacements)
             mend_row(edit, row_id, replacements, reason)
         elif replacements:
@@ -266,7 +264,7 @@ def _corrections(ctx: RequestContext, edit: Edit, spot: SpotReading, new_row: Ro
         if ctx.answers.typed.get(name) == as_shown[name]:
             new_row[name] = old_row[name]
     corrections = [Correction(spot, new_row)]
-    if is_browser(ctx.request):
+    if ctx.is_person:
         question_readings(edit, [new_row], corrected=old_row)
         corrections += corrections_of_others(edit, spot, new_row, ctx.answers)
     return corrections
