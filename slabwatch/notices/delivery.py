@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import re
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +12,7 @@ from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from slabwatch.arrays import DAY_S
 from slabwatch.config.notices import recipients
 from slabwatch.errors import DeclinedError, SlabwatchError
 from slabwatch.languages import TEXTS, text
@@ -96,7 +98,7 @@ def send(channel: str, language: str, sender: Sender, notice: Mapping[str, Any])
         SlabwatchError: The channel cannot be reached.
     """
     subject = f"{sender.name}: {text('subject/' + notice['kind'], language)}"
-    body = notice.get("words", {}).get(language, notice["text"])  # an older release kept only the English
+    body = _body(notice, language)
     link = sender.link(language)
     if channel == "webhook":
         _post(
@@ -117,6 +119,16 @@ def send(channel: str, language: str, sender: Sender, notice: Mapping[str, Any])
         _push(target, _inert(subject), body)
         return None
     return send_mail(channel, subject, f"{body}\n\n{link}".strip(), notice["id"])
+
+
+def _body(notice: Mapping[str, Any], language: str) -> str:
+    """Return a notice's words. One that has waited says so, lest it be taken for today's news."""
+    body: str = notice.get("words", {}).get(language, notice["text"])  # an older release kept only English
+    now_s = time.time()
+    waited_days = int((now_s - notice.get("raised_s", now_s)) // DAY_S)
+    if waited_days < 1:
+        return body
+    return f"{body} {text('notice/late', language, count=waited_days)}"
 
 
 def _post(fields: Mapping[str, str]) -> None:

@@ -85,7 +85,7 @@ def _setbacks(results: RunResults) -> Iterator[Condition]:
 
 
 def _of_slabs(results: RunResults, outbox: Outbox) -> list[Condition]:
-    """Return the slabs that are ready, wet again or late. Note in the outbox how each slab now stands."""
+    """Return the slabs that are ready, lapsed, wet again or late. Note in the outbox how each now stands."""
     today = results.site.local(results.readings.as_of).date()
     conditions = []
     for verdict in results.verdicts.zones:
@@ -95,8 +95,13 @@ def _of_slabs(results: RunResults, outbox: Outbox) -> list[Condition]:
         is_wet_under_coating = bool(_with_code(verdict.warnings, "over_limit_coated"))
         if verdict.status == "ready":
             conditions.append(_ready(verdict))
+        is_told_as_wet = False
         if has_got_wet or is_wet_under_coating:
-            conditions.append(_wet_again(verdict, has_relapsed))
+            wet_again = _wet_again(verdict, has_relapsed)
+            conditions.append(wet_again)
+            is_told_as_wet = wet_again.key not in outbox.active
+        if _has_lapsed(verdict, outbox) and not is_told_as_wet:
+            conditions.append(_lapsed(verdict))
 
         # A slab that has been ready is remembered so until it is coated.
         if verdict.status in MAY_COAT:
@@ -119,6 +124,13 @@ def _may_be_wet(verdict: Verdict) -> bool:
     return verdict.status == "unknown" and not codes.isdisjoint(MAY_BE_WET)
 
 
+def _has_lapsed(verdict: Verdict, outbox: Outbox) -> bool:
+    """Tell whether a slab was ready at the last run, and may no longer be coated."""
+    if verdict.status in MAY_COAT or verdict.status == "coated":
+        return False
+    return f"ready: {verdict.zone}" in outbox.active
+
+
 def _was_wetted_lately(results: RunResults, zone: str, today: date) -> bool:
     forecast = results.forecasts.of(zone)
     if not forecast or not forecast.wetted:
@@ -131,6 +143,11 @@ def _ready(verdict: Verdict) -> Condition:
     main_reasons = _in_words(verdict.reasons[:2])
     notice = words("notice/ready", zone=verdict.zone, status=status, reasons=main_reasons)
     return Condition("ready", verdict.zone, notice)
+
+
+def _lapsed(verdict: Verdict) -> Condition:
+    notice = words("notice/doubted", zone=verdict.zone, cause=_in_words(verdict.reasons[:1]))
+    return Condition("lapsed", verdict.zone, notice)
 
 
 def _wet_again(verdict: Verdict, has_relapsed: bool) -> Condition:
@@ -150,6 +167,10 @@ def _causes_of_wetness(verdict: Verdict) -> list[Reason]:
     over_limit = _with_code(verdict.warnings, "over_limit_coated")
     if over_limit:
         return [over_limit[-1]]
+    if verdict.status == "unknown":  # its main reason may be a mere lack of readings
+        for reason in verdict.reasons:
+            if reason.code in MAY_BE_WET:
+                return [reason]
     return [verdict.reasons[0]]
 
 

@@ -1,30 +1,11 @@
 import json
-from email import message_from_bytes, policy
 
 import numpy as np
-import pytest
-from aiosmtpd.controller import Controller
 
 from tests.helpers import day, http_server, logger_table, write_site
 
 
-@pytest.fixture
-def mail(free_port, monkeypatch):
-    received = []
-
-    class Inbox:
-        async def handle_DATA(self, server, session, envelope):
-            received.append(message_from_bytes(envelope.content, policy=policy.default))
-            return "250 OK"
-
-    server = Controller(Inbox(), hostname="127.0.0.1", port=free_port, server_hostname="localhost")
-    server.start()
-    monkeypatch.setenv("SLABWATCH_SMTP_URL", f"smtp://127.0.0.1:{free_port}")
-    yield received
-    server.stop()
-
-
-def test_each_event_of_a_slabs_life_is_mailed_once(tmp_path, cli, mail):
+def test_each_event_of_a_slabs_life_is_mailed_once(tmp_path, cli, inbox):
     table = logger_table(days=110)
     days = np.arange(len(table)) / 4
     table["probe_RH"] = (
@@ -33,14 +14,14 @@ def test_each_event_of_a_slabs_life_is_mailed_once(tmp_path, cli, mail):
     write_site(tmp_path, table, rest='[notices]\nemail = ["site@example.invalid"]')
 
     def subjects(number):
-        mail.clear()
         cli("run", tmp_path, "--as-of", day(number))
-        return [message["Subject"].removeprefix("Test house: ") for message in mail]
+        mails = inbox.take()
+        assert all(mail["To"] == "site@example.invalid" for mail in mails)
+        return [mail["Subject"].removeprefix("Test house: ") for mail in mails]
 
     assert subjects(30) == []
     assert subjects(45) == ["the date has slipped"]
     assert subjects(90) == ["a slab is ready"]
-    assert mail[0]["To"] == "site@example.invalid"
     assert subjects(91) == []
     assert subjects(100) == ["a slab is wet again"]
     assert subjects(90) == []  # a replay

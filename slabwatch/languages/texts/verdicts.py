@@ -626,6 +626,7 @@ TEXTS = {
     "handover/columns": "Area|Verdict|Reading, %|Limit, %|Basis|Record no.",
     # Notices.
     "subject/ready": "a slab is ready",
+    "subject/lapsed": "a slab is no longer ready",
     "subject/slipped": "the date has slipped",
     "subject/wet_again": "a slab is wet again",
     "subject/silent": "a logger is silent",
@@ -645,6 +646,7 @@ TEXTS = {
     "notice/failed": "The run failed: {cause}",
     "notice/test": "This is a test. The sites' notices will come to you this way.",
     "notice/doubted": "{zone} is no longer ready. {cause}",
+    "notice/late": "This notice comes {count} {count:day|days} late, since it could not be sent before.",
     "notice/session": "The broker of {name} has lost its session. Whatever was sent while slabwatch was "
     "away is missing.",
     # The names of coverings, materials and flags.
