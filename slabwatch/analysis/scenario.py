@@ -20,7 +20,7 @@ from slabwatch.config.base import lookup
 from slabwatch.config.library import Covering, shipped
 from slabwatch.config.site import Site
 from slabwatch.errors import UsageError
-from slabwatch.messages import message_of
+from slabwatch.messages import counted, message_of
 from slabwatch.models.column import COARSE
 from slabwatch.models.fitting import Values
 from slabwatch.sensors.readings import Readings
@@ -118,7 +118,8 @@ def _on_calendar(celsius: pd.Series, times: pd.DatetimeIndex) -> pd.Series:
     """Return another year's daily means, on the same days of the year."""
     means = celsius.dropna().groupby(lambda time: time.day_of_year).mean()
     if len(means) < FULL_YEAR_DAYS:
-        raise UsageError(f"The other weather has only {len(means)} days of the year. Give a whole year.")
+        days = counted(len(means), "day|days")
+        raise UsageError(f"The other weather has only {days} of the year. Give a whole year.")
     return pd.Series(np.interp(times.day_of_year, means.index, means, period=366), times)
 
 

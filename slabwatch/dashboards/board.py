@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+from slabwatch.languages import TEXTS, Words, shown, words
 from slabwatch.languages.groups import natural, storey_of
-from slabwatch.languages.reasons import tone
+from slabwatch.languages.reasons import MAY_COAT, tone
+from slabwatch.verdict.drilling import first_fit_day
 
 PublishedVerdict = Mapping[str, Any]  # as in verdicts.json. One of an older release lacks the newer keys
 
@@ -26,6 +28,7 @@ TONES = (
     "released",
     "not_ready",
     "unknown",
+    "wetted",
     "releasable",
     "unmeasured",
     "outdated",
@@ -34,7 +37,7 @@ TONES = (
     "coated_void",
     "coated_wet",
 )
-_REASONS_OF_UNMEASURED = {"no_reading", "not_cast", "unconfirmed"}
+_REASONS_OF_UNMEASURED = {"no_reading", "not_cast", "unconfirmed", "wetting_planned"}
 
 
 class ForecastDays(NamedTuple):
@@ -93,6 +96,39 @@ class Board:
         share = (day - self.first) / (self.last - self.first)
         return round(100 * min(share, 1), 1)
 
+    def cell_date(self, verdict: PublishedVerdict) -> Words | None:
+        """Return the date that matters most for an area, in the few words that fit its cell."""
+        if verdict["status"] == "coated":
+            return _dated("cell/on", _day(verdict.get("coated")))
+        if verdict["status"] in MAY_COAT:
+            return _dated("cell/until", _day(verdict.get("lapses_local")))
+        if verdict.get("may_be_released") or tone(verdict) == "outdated":
+            return None
+
+        forecast = verdict["forecast"]
+        first_day = first_fit_day(verdict, self.today, self.today)
+        is_wetted = any(reason["code"] == "wetted" for reason in verdict["reasons"])
+        if first_day > self.today and (is_wetted or not forecast):
+            return _dated("cell/measure_from", first_day)
+        if forecast and not forecast.get("due"):
+            if not forecast["p50"]:
+                return words("cell/no_date")
+            return _dated("cell/around", _day(forecast["p50"]))
+        visit_day = _day(verdict.get("visit_day"))
+        if not visit_day:
+            return None
+        if visit_day < self.today:
+            return _dated("cell/was_due", visit_day)
+        return _dated("cell/measure_on", visit_day)
+
+
+def _dated(key: str, day: date | None) -> Words | None:
+    """Return a cell's words about a day, which is kept on one line."""
+    if day is None:
+        return None
+    unbroken = {language: shown(day, language).replace(" ", "\N{NO-BREAK SPACE}") for language in TEXTS}
+    return words(key, day=unbroken)
+
 
 def has_board(zones: Sized) -> bool:
     """Tell whether a site with these zones, or their verdicts, is large enough to be shown as a board."""
@@ -105,6 +141,8 @@ def cell_tone(verdict: PublishedVerdict) -> str:
         return "releasable"
     reason_codes = {reason["code"] for reason in verdict["reasons"]}
     is_unmeasured = verdict["status"] == "unknown" and not verdict.get("is_measured")
+    if is_unmeasured and "wetted" in reason_codes:
+        return "wetted"
     if is_unmeasured and reason_codes <= _REASONS_OF_UNMEASURED:
         return "unmeasured"
     return tone(verdict)
@@ -225,4 +263,4 @@ def _expected_day(verdict: PublishedVerdict, percentile: str, today: date) -> da
 def _day(iso_day: str | None) -> date | None:
     if not iso_day:
         return None
-    return date.fromisoformat(iso_day)
+    return date.fromisoformat(iso_day[:10])

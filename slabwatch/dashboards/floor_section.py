@@ -17,6 +17,7 @@ from slabwatch.config.structure import Underneath
 from slabwatch.languages import Words, named, words
 from slabwatch.models.materials.layers import Layer
 from slabwatch.verdict.directions import is_tested_through
+from slabwatch.verdict.drill_depths import drill_depth_words
 from slabwatch.verdict.rules.limits import NOWHERE
 from slabwatch.verdict.zones import zone_rules
 
@@ -38,6 +39,13 @@ class Band:
 class DrawnHole(NamedTuple):
     depth_mm: float | None  # None for a sample through the whole screed
     bottom_y: float
+
+    @property
+    def label(self) -> Words | None:
+        """Return the depth to drill."""
+        if self.depth_mm is None:
+            return None
+        return drill_depth_words(self.depth_mm)
 
 
 @dataclass(frozen=True)

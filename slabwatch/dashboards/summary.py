@@ -12,6 +12,7 @@ from slabwatch.dashboards.key_fluxes import is_plate, key_fluxes
 from slabwatch.dashboards.plotting import QUANTITY_NAMES
 from slabwatch.languages import shown
 from slabwatch.languages.reasons import forecast_sentence, headline
+from slabwatch.messages import counted, filled
 from slabwatch.models.resistance import DRIFT_K
 from slabwatch.notices.events import SILENT
 from slabwatch.run_results import RunResults
@@ -42,7 +43,9 @@ def first_screen(results: RunResults) -> list[Topic]:
     topics = []
     for topic in all_topics:
         if topic.sentences:
-            topics.append(topic._replace(sentences=_first_few(topic.sentences, "{count} more zones.")))
+            topics.append(
+                topic._replace(sentences=_first_few(topic.sentences, "{count} more {count:zone|zones}."))
+            )
     return topics
 
 
@@ -50,7 +53,7 @@ def _first_few(parts: list[str], the_rest: str) -> list[str]:
     """Cut a list short, and end it with `the_rest`, whose blank gets the count of what is left out."""
     if len(parts) <= MOST_NAMED:
         return parts
-    return [*parts[:MOST_NAMED], the_rest.format(count=len(parts) - MOST_NAMED)]
+    return [*parts[:MOST_NAMED], filled(the_rest, {"count": len(parts) - MOST_NAMED}, str)]
 
 
 def _coating(results: RunResults) -> Iterator[str]:
@@ -127,7 +130,8 @@ def _modelled_loss(results: RunResults, zone: str) -> Iterator[str]:
         model = "fitted"
         amount += f" ± {season.uncertainty_kwh_m2:.1f}"
     verb = "lost" if season.mean_kwh_m2 >= 0 else "gained"
-    yield f"By the {model} model it {verb} {amount} kWh/m² in {season.days} days of {season.name}."
+    days = counted(season.days, "day|days")
+    yield f"By the {model} model it {verb} {amount} kWh/m² in {days} of {season.name}."
 
 
 def _moisture(results: RunResults) -> Iterator[str]:
@@ -169,7 +173,8 @@ def _rising_vapour(results: RunResults, zone: str) -> Iterator[str]:
         days.update(range(period.first.toordinal(), period.last.toordinal() + 1))
     if days:
         last_day = max(period.last for period in periods)
-        yield f"It rose into the floor from below on {len(days)} days, last on {shown(last_day, 'en')}."
+        day_count = counted(len(days), "day|days")
+        yield f"It rose into the floor from below on {day_count}, last on {shown(last_day, 'en')}."
 
 
 def _models(results: RunResults) -> Iterator[str]:
@@ -183,8 +188,9 @@ def _models(results: RunResults) -> Iterator[str]:
     close = [score for score in scores if _miss(score) <= MAX_RMSE[score.quantity]]
     worst = max(scores, key=lambda score: _miss(score) / MAX_RMSE[score.quantity])
     unit = "K" if worst.quantity == "temperature" else "points"
+    sensors = counted(len(scores), "sensor|sensors")
     yield (
-        f"They follow {len(close)} of {len(scores)} sensors to within 1 K or 5 points of RH, and part most "
+        f"They follow {len(close)} of {sensors} to within 1 K or 5 points of RH, and part most "
         f"from the {QUANTITY_NAMES[worst.quantity]} of {worst.point}: by {_miss(worst):.2g} {unit}."
     )
 

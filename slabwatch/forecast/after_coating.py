@@ -43,11 +43,12 @@ class AfterCoating:
     highest_rh: float | None = None
 
     @property
-    def days(self) -> Words | int:
-        """Return the days over the limit, as a page shows them."""
+    def days(self) -> Words:
+        """Return the time over the limit, such as "12 days"."""
+        days = words("days", days=self.days_over_limit)
         if self.still_over:
-            return words("at_least", days=self.days_over_limit)
-        return self.days_over_limit
+            return words("at_least", days=days)
+        return days
 
     @property
     def is_unsure(self) -> bool:

@@ -1,23 +1,26 @@
 """Add a forecast to its verdict. It never changes the status."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date, timedelta
 from typing import Any
 
 from slabwatch.analysis.plan import UNHEATED
 from slabwatch.config.site import Site
 from slabwatch.errors import isolated
+from slabwatch.forecast.due_visits import PastForecasts, visit_as_due
 from slabwatch.forecast.forecasts import Forecast, Forecasts
 from slabwatch.forecast.scenarios import Dates
 from slabwatch.languages import words
 from slabwatch.languages.reasons import MAY_COAT, Reason, say
 from slabwatch.messages import Message
-from slabwatch.verdict.drilling import visit_for_pour
+from slabwatch.verdict.drilling import first_fit_day, pours_to_drill
 from slabwatch.verdict.result import Verdict, Verdicts
 
 
-def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: date) -> Verdicts:
-    """Return the verdicts, each with its zone's forecast if there is one."""
+def with_forecasts(
+    site: Site, verdicts: Verdicts, forecasts: Forecasts, past: PastForecasts, today: date
+) -> Verdicts:
+    """Return the verdicts, each with its zone's forecast if there is one, and with its day to be drilled."""
     dated = replace(verdicts, zones=[], notes=list(verdicts.notes))
     for verdict in verdicts.zones:
         with isolated(dated.notes, Message("forecast/dates_of_zone", zone=verdict.zone)):
@@ -25,9 +28,28 @@ def with_forecasts(site: Site, verdicts: Verdicts, forecasts: Forecasts, today: 
             if forecast:
                 verdict = with_forecast(verdict, forecast, today)
                 verdict = _with_end_of_heating(site, verdict)
-                verdict = _with_next_reading(site, verdict, today)
+                verdict = _with_next_reading(site, verdict, past, today)
         dated.zones.append(verdict)
+    with isolated(dated.notes, Message("forecast/visits")):
+        dated.zones = _with_visit_days(site, dated.zones, past, today)
     return dated
+
+
+def _with_visit_days(site: Site, verdicts: list[Verdict], past: PastForecasts, today: date) -> list[Verdict]:
+    days_by_zone = {}
+    for pour in pours_to_drill(site, [_as_published(verdict) for verdict in verdicts]):
+        visit = visit_as_due(site, pour, past, today)
+        if not visit:
+            continue
+        for verdict in pour:
+            if verdict["zone"] in visit.to_release + visit.to_pin_down:
+                days_by_zone[verdict["zone"]] = first_fit_day(verdict, visit.day, today)
+    return [replace(verdict, visit_day=_iso(days_by_zone.get(verdict.zone))) for verdict in verdicts]
+
+
+def _as_published(verdict: Verdict) -> dict[str, Any]:
+    """Return a verdict as the visits read it. `asdict` would copy all its sentences too, which is slow."""
+    return vars(verdict) | {"pauses": [asdict(pause) for pause in verdict.pauses]}
 
 
 def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
@@ -38,13 +60,16 @@ def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
         return replace(verdict, warnings=warnings)
     if forecast.wetted:
         warnings.append(say("rewetted", day=forecast.wetted[-1]))
+    published = _as_published(verdict)
     booking = []
     if dates.p50 and verdict.where:
-        booking.append(say("unconfirmed/later", day=dates.p50, where=verdict.where))
+        day = first_fit_day(published, dates.p50, today)
+        booking.append(say("unconfirmed/later", day=day, where=verdict.where))
 
     # A floor with no logger should be drilled as soon as the model has it dry.
     is_dry_by_tomorrow = dates.p50 is not None and dates.p50 <= today + timedelta(days=1)
-    is_due = verdict.status == "unknown" and is_dry_by_tomorrow and not forecast.is_logged
+    is_fit_today = first_fit_day(published, today, today) == today
+    is_due = verdict.status == "unknown" and is_dry_by_tomorrow and is_fit_today and not forecast.is_logged
     return replace(
         verdict,
         forecast=_published(forecast, dates, is_due),
@@ -135,11 +160,13 @@ def _with_end_of_heating(site: Site, verdict: Verdict) -> Verdict:
     return replace(verdict, warnings=[*verdict.warnings, warning])
 
 
-def _with_next_reading(site: Site, verdict: Verdict, today: date) -> Verdict:
+def _with_next_reading(site: Site, verdict: Verdict, past: PastForecasts, today: date) -> Verdict:
     """Propose when to drill again, where a floor's own holes have left its date vague."""
     if not verdict.forecast or verdict.forecast["basis"] != "spot_readings":
         return verdict
-    visit = visit_for_pour(site, [vars(verdict)], today)
+    published = _as_published(verdict)
+    visit = visit_as_due(site, [published], past, today)
     if not (visit and visit.to_pin_down):
         return verdict
-    return replace(verdict, forecast=verdict.forecast | {"measure_again": visit.day.isoformat()})
+    day = first_fit_day(published, visit.day, today)
+    return replace(verdict, forecast=verdict.forecast | {"measure_again": day.isoformat()})

@@ -160,7 +160,7 @@ _MATERIALS = {
         'material "{name}" needs a conductivity.', page="the material needs a thermal conductivity."
     ),
     "material/curve_length": Wording(
-        "{key} has {value_count} values but rh has {rh_count}. Give one for each rh.",
+        "{key} has {value_count} {value_count:value|values} but rh has {rh_count}. Give one for each rh.",
         page="a curve of the material needs one value for each RH.",
     ),
     "material/curve_falls": Wording(

@@ -8,18 +8,20 @@ _FILES = {
     "intake/refused": Wording("{file} was kept but not read: {refusal}"),
     "intake/refused_and_gone": Wording("{file} is gone, and its kept copy cannot be read: {refusal}"),
     "intake/disagrees": Wording(
-        "{file} disagrees with {other_file} about {count} readings, first {channel} at {time} ({value:g} "
-        "against {other_value:g}). The later file is used; the table `disagreements` has both.",
-        page="{file} disagrees with {other_file} about {count} readings, first {channel} at {time} "
-        "({value:g} against {other_value:g}). The later file is used. If it is wrong, leave it out under "
-        '"Files, clock and unit".',
+        "{file} disagrees with {other_file} about {count} {count:reading|readings}, first {channel} "
+        "at {time} ({value:g} against {other_value:g}). The later file is used; the table `disagreements` "
+        "has both.",
+        page="{file} disagrees with {other_file} about {count} {count:reading|readings}, first {channel} "
+        "at {time} ({value:g} against {other_value:g}). The later file is used. If it is wrong, leave it "
+        'out under "Files, clock and unit".',
     ),
     "intake/disagrees_with_itself": Wording(
-        "{file} disagrees with its own earlier version about {count} readings, first {channel} at {time} "
-        "({value:g} against {other_value:g}). The later file is used; the table `disagreements` has both.",
-        page="{file} disagrees with its own earlier version about {count} readings, first {channel} at "
-        "{time} ({value:g} against {other_value:g}). The later file is used. If it is wrong, leave it out "
-        'under "Files, clock and unit".',
+        "{file} disagrees with its own earlier version about {count} {count:reading|readings}, first "
+        "{channel} at {time} ({value:g} against {other_value:g}). The later file is used; the table "
+        "`disagreements` has both.",
+        page="{file} disagrees with its own earlier version about {count} {count:reading|readings}, first "
+        "{channel} at {time} ({value:g} against {other_value:g}). The later file is used. If it is wrong, "
+        'leave it out under "Files, clock and unit".',
     ),
     "intake/no_file": Wording(
         "No file matches sources.{source}.files ({patterns}) yet.",
@@ -112,8 +114,9 @@ _LIVE = {
         'sensors".',
     ),
     "live/too_many_devices": Wording(
-        "Left out all but the first {count} devices. Divide them between several sources.",
-        page="Left out all but the first {count} devices. Ask whoever looks after slabwatch to divide them.",
+        "Left out all but the first {count} {count:device|devices}. Divide them between several sources.",
+        page="Left out all but the first {count} {count:device|devices}. Ask whoever looks after "
+        "slabwatch to divide them.",
     ),
     "live/undecoded": Wording(
         "No message has decoded readings. Give the devices a payload formatter.",
@@ -122,8 +125,8 @@ _LIVE = {
     ),
     "live/left_out": Wording('Left out messages of "{device}": {cause}'),
     "live/incomplete": Wording(
-        "{count} are no JSON, or lack their time or device.",
-        page="{count} are damaged, or lack their time or device.",
+        "{count} {count:is|are} no JSON, or {count:lacks its|lack their} time or device.",
+        page="{count} {count:is|are} damaged, or {count:lacks its|lack their} time or device.",
     ),
     "live/of_device": Wording('Device "{device}": {warning}'),
 }
@@ -166,11 +169,12 @@ _WEATHER_SERVICES = {
         "runs ask again. If it stays so, ask whoever looks after slabwatch to try another station.",
     ),
     "weather/holes": Wording(
-        "{station} gave no {quantity} from {start} to {end}, and in {count} earlier periods: {days:.1f} days "
-        "are missing. Later runs ask again. If it stays so, try another station.",
-        page="the readings of {station} have a gap from {start} to {end}, and in {count} earlier periods: "
-        "{days:.1f} days are missing. Later runs ask again. If it stays so, ask whoever looks after "
-        "slabwatch to try another station.",
+        "{station} gave no {quantity} from {start} to {end}, and in {count} {count:earlier "
+        "period|earlier periods}: {days:.1f} days are missing. Later runs ask again. If it stays so, try "
+        "another station.",
+        page="the readings of {station} have a gap from {start} to {end}, and in {count} {count:earlier "
+        "period|earlier periods}: {days:.1f} days are missing. Later runs ask again. If it stays so, ask "
+        "whoever looks after slabwatch to try another station.",
     ),
 }
 

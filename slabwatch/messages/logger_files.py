@@ -82,12 +82,12 @@ _TABLES = {
     "reader/long_line": Wording("a line is over {limit} characters long. Export the file again."),
     "reader/long_header": Wording('the header "{start}…" is over {limit} characters long. Shorten it.'),
     "reader/misaligned_by_commas": Wording(
-        "line {line} names {named} columns but the readings have {filled}, perhaps from decimal commas "
-        "between commas. Save it with semicolons or tabs between the columns."
+        "line {line} names {named} {named:column|columns} but the readings have {filled}, perhaps "
+        "from decimal commas between commas. Save it with semicolons or tabs between the columns."
     ),
     "reader/misaligned_by_spaces": Wording(
-        "line {line} names {named} columns but the readings have {filled}, perhaps from spaces inside the "
-        "names. Save it with semicolons or tabs between the columns."
+        "line {line} names {named} {named:column|columns} but the readings have {filled}, perhaps "
+        "from spaces inside the names. Save it with semicolons or tabs between the columns."
     ),
     "reader/second_table": Wording(
         "line {line} starts a table with other columns. Save each table to a file of its own."
@@ -150,10 +150,10 @@ _TIMES = {
         'time, say which under "Add logger files".',
     ),
     "reader/repeated_times": Wording(
-        '"{column}" has two values for {count} times, first {time} UTC. The later row is used; check '
-        "`clock`.",
-        page='"{column}" has two values for {count} times, first {time} UTC. The later row is used. Check '
-        'the logger\'s clock under "Files, clock and unit".',
+        '"{column}" has two values for {count} {count:time|times}, first {time} UTC. The later row '
+        "is used; check `clock`.",
+        page='"{column}" has two values for {count} {count:time|times}, first {time} UTC. The later row '
+        'is used. Check the logger\'s clock under "Files, clock and unit".',
     ),
     "reader/time_goes_back": Wording(
         "Time goes back after {time} UTC. The rows were sorted; if the clock was reset or changes for "
@@ -199,7 +199,9 @@ _DATES = {
     "reader/dates_restored": Wording(
         "A spreadsheet had rewritten some dates wrongly. They were restored from their neighbours."
     ),
-    "reader/impossible_dates": Wording("Left out {count} rows with an impossible date, such as {written}."),
+    "reader/impossible_dates": Wording(
+        "Left out {count} {count:row|rows} with an impossible date, such as {written}."
+    ),
 }
 
 # {quoted} is a column's name in double quotes, escaped so that it can be pasted into site.toml.

@@ -4,23 +4,24 @@ from slabwatch.messages.wording import Wording
 
 WORDINGS = {
     "sensor/uncalibrated": Wording(
-        "{count} readings have no value. They are in {unit}: "
-        "a calibration, and any cold junction, must cover them.",
-        page="{count} readings have no value, since they are in {unit} and no calibration covers them. "
-        "Ask whoever looks after slabwatch to enter the sensor's calibration.",
+        "{count} {count:reading has|readings have} no value. {count:It is|They are} in {unit}: a "
+        "calibration, and any cold junction, must cover {count:it|them}.",
+        page="{count} {count:reading has|readings have} no value, since {count:it is|they are} in {unit} "
+        "and no calibration covers {count:it|them}. Ask whoever looks after slabwatch to enter the "
+        "sensor's calibration.",
     ),
     "sensor/no_unit": Wording("no known unit"),
     "sensor/future": Wording(
-        "{count} readings are dated in the future, from {day}. "
-        "If the logger's clock was wrong, add sources.{source}.clock_corrections.",
-        page="{count} readings are dated in the future, from {day}. "
-        'If the clock of the logger "{source}" was wrong, correct its times on that logger\'s page.',
+        "{count} {count:reading is|readings are} dated in the future, from {day}. If the logger's "
+        "clock was wrong, add sources.{source}.clock_corrections.",
+        page="{count} {count:reading is|readings are} dated in the future, from {day}. If the clock of "
+        'the logger "{source}" was wrong, correct its times on that logger\'s page.',
     ),
     "sensor/before_casting": Wording(
-        "{count} readings are dated before the slab was cast, from {day}. "
-        "If the logger's clock was wrong, add sources.{source}.clock_corrections.",
-        page="{count} readings are dated before the slab was cast, from {day}. "
-        'If the clock of the logger "{source}" was wrong, correct its times on that logger\'s page.',
+        "{count} {count:reading is|readings are} dated before the slab was cast, from {day}. If the "
+        "logger's clock was wrong, add sources.{source}.clock_corrections.",
+        page="{count} {count:reading is|readings are} dated before the slab was cast, from {day}. If the "
+        'clock of the logger "{source}" was wrong, correct its times on that logger\'s page.',
     ),
     "sensor/faulty": Wording(
         "its last three days are mostly flagged {flag}. Check the sensor.",
@@ -56,6 +57,7 @@ WORDINGS = {
     # These three name the job that has failed, in front of the cause.
     "forecast/of_zone": Wording("The forecast of {zone}"),
     "forecast/dates_of_zone": Wording("The dates of {zone}"),
+    "forecast/visits": Wording("The proposed visits"),
     "forecast/scoring": Wording("The scoring of the forecasts"),
     "forecast/cm_test": Wording("A screed that is judged by the CM test gets no forecast."),
     "forecast/no_permeability": Wording(

@@ -11,7 +11,8 @@ from typing import Any
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words, words
 from slabwatch.languages.reasons import Reason, say
-from slabwatch.verdict.directions import at_limit, at_reading, where_to_measure, where_to_retest
+from slabwatch.verdict.directions import at_hole, at_reading, where_to_measure, where_to_retest
+from slabwatch.verdict.drill_depths import drill_depth_words
 from slabwatch.verdict.practice_words import methods_words
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.doubts import NOTABLE_RH, Category, Doubt, Facts, most_telling
@@ -201,8 +202,8 @@ class Adviser:
             key = "no_reading"
         return say(
             key,
-            wanted=limit.depth_mm,
-            at=at_limit(limit),
+            wanted=drill_depth_words(limit.depth_mm),
+            at=at_hole(limit),
             limit=limit.highest,
             practice=self._practice_title,
             methods=methods_words(self.rules.methods_for(limit)),
@@ -233,7 +234,15 @@ class Adviser:
         exclusion = {}
         if unread.evidence:
             exclusion["evidence"] = [unread.evidence]
-        return say(unread.gap.value, exclusion, file=unread.file, point=unread.point, rh=unread.rh, day=day)
+        return say(
+            unread.gap.value,
+            exclusion,
+            file=unread.file,
+            point=unread.point,
+            rh=unread.rh,
+            day=day,
+            spots_page=words("title/spots"),
+        )
 
 
 def spot_words(spot: SpotReading, day: date) -> Words:

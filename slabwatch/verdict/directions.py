@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from slabwatch.languages import Words, joined, words
+from slabwatch.verdict.drill_depths import drill_depth_words
 from slabwatch.verdict.rules.doubts import Doubt
 from slabwatch.verdict.rules.limits import NOWHERE, SCREED, Limit, Rules
 from slabwatch.verdict.rules.reading import Reading
@@ -58,7 +59,7 @@ def _how_deep(rules: Rules, limits: Sequence[Limit]) -> list[Words]:
     depths_mm = [limit.depth_mm for limit in limits if limit not in of_screed]
     parts = []
     if depths_mm:
-        lengths = [words("length", mm=depth_mm) for depth_mm in dict.fromkeys(depths_mm)]
+        lengths = [drill_depth_words(depth_mm) for depth_mm in dict.fromkeys(depths_mm)]
         parts.append(words("where/depth", depths=joined(lengths, words("and"))))
         if rules.laid_screed_mm:
             parts.append(words("where/under_screed", thickness=rules.laid_screed_mm))
@@ -77,7 +78,7 @@ def _how_to_test_screed(rules: Rules, limit: Limit) -> Words:
         return words("where/cm")
     if is_tested_through(rules, limit):
         return words("where/through")
-    return words("where/screed", depth=limit.depth_mm)
+    return words("where/screed", depth=drill_depth_words(limit.depth_mm))
 
 
 def is_tested_through(rules: Rules, limit: Limit) -> bool:
@@ -100,6 +101,13 @@ def at_limit(limit: Limit) -> Words:
     if limit.span_mm == NOWHERE:
         return words("at/screed")
     return words("at/depth", depth=limit.depth_mm)
+
+
+def at_hole(limit: Limit) -> Words:
+    """Return where in the floor to measure for a limit."""
+    if limit.span_mm == NOWHERE:
+        return words("at/screed")
+    return words("at/hole", depth=drill_depth_words(limit.depth_mm))
 
 
 def at_reading(reading: Reading) -> Words:

@@ -5,33 +5,47 @@ ours. p10, p50 and p90 are the days by which a forecast has a slab ready one, fi
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.verdict.directions import is_tested_through
+from slabwatch.verdict.drill_depths import drill_depth_inches, drill_depth_mm
 from slabwatch.verdict.result import Hole
 from slabwatch.verdict.rules.assessment import Assessment
 from slabwatch.verdict.rules.evidence import Evidence
 from slabwatch.verdict.rules.limits import SCREED, Limit, Rules
 from slabwatch.verdict.rules.sampling import witnesses_needed
+from slabwatch.verdict.waits import RETEST_AFTER
 
 PublishedVerdict = Mapping[str, Any]
 PublishedForecast = Mapping[str, Any]
 
+LOGGED_BASES = ("probes", "near_pipe")  # of the forecasts that rest on a logger
+DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
 CAUTION = 0.25  # a visit comes this share of the way from p50 to p90, so that most holes pass
 VAGUE = 5 * WEEK  # from p10 to p90; it then pays to pin the date down first
 LEAD = 3 * WEEK  # a hole that comes sooner than this after another, or earlier than wished, adds little
 FIRST_LOOK = 1 / 3  # of the way from p10 back to casting; an unread mix may be much quicker than described
 SLOW_INTERVAL = 6 * WEEK  # in which even a slow slab falls by more than a hole's error
-READING_TIME = timedelta(days=3)  # from drilling a hole to reading it, as in Nordic practice
+READING_TIME = timedelta(days=3)  # from drilling a hole to reading it, unless the practice asks for longer
 
 
 class Visit(NamedTuple):
-    day: date
+    day: date  # of drilling. Once it has come, it stays until the visit is made
     to_release: list[str]  # zones that are expected to pass
     to_pin_down: list[str]  # zones that are not, but whose readings narrow their pours' dates
+
+    def days_overdue(self, today: date) -> int:
+        return max((today - self.day).days, 0)
+
+
+class _Wish(NamedTuple):
+    verdict: PublishedVerdict
+    day: date
+    is_to_release: bool  # and not only to pin a date down
 
 
 class _Dates(NamedTuple):
@@ -64,19 +78,33 @@ def _places_wanted(evidence: Evidence) -> int:
 
 
 def _hole(rules: Rules, limit: Limit, place: str, *, is_retest: bool) -> Hole:
-    depth_mm = None if is_tested_through(rules, limit) else limit.depth_mm
     layer = SCREED if limit.layer == SCREED else ""
-    return Hole(place=place, depth_mm=depth_mm, layer=layer, limit=limit.highest, is_retest=is_retest)
+    hole = Hole(place=place, depth_mm=None, layer=layer, limit=limit.highest, is_retest=is_retest)
+    if is_tested_through(rules, limit):
+        return hole
+    return replace(
+        hole, depth_mm=drill_depth_mm(limit.depth_mm), depth_inches=drill_depth_inches(limit.depth_mm)
+    )
 
 
 def zones_to_drill(site: Site, verdicts: Sequence[PublishedVerdict]) -> list[str]:
     """Return the zones that are measured and not yet confirmed, and those that their pours still need."""
-    by_zone = {verdict["zone"]: verdict for verdict in verdicts}
     chosen: set[str] = set()
-    for pour in dict.fromkeys(site.pours.values()):
-        pours_verdicts = [by_zone[zone] for zone in pour if zone in by_zone]
-        chosen.update(_to_drill_in_pour(pours_verdicts, witnesses_needed(len(pour))))
+    for pour in pours_to_drill(site, verdicts):
+        chosen.update(verdict["zone"] for verdict in pour)
     return [zone for zone in site.slabs if zone in chosen]
+
+
+def pours_to_drill(site: Site, verdicts: Sequence[PublishedVerdict]) -> list[list[PublishedVerdict]]:
+    """Return the verdicts of the zones to drill, in one list for each pour that has any."""
+    by_zone = {verdict["zone"]: verdict for verdict in verdicts}
+    pours = []
+    for zones in dict.fromkeys(site.pours.values()):
+        pour = [by_zone[zone] for zone in zones if zone in by_zone]
+        chosen = _to_drill_in_pour(pour, witnesses_needed(len(zones)))
+        if chosen:
+            pours.append([verdict for verdict in pour if verdict["zone"] in chosen])
+    return pours
 
 
 def _to_drill_in_pour(pour: list[PublishedVerdict], witness_count: int) -> list[str]:
@@ -98,10 +126,10 @@ def _to_drill_in_pour(pour: list[PublishedVerdict], witness_count: int) -> list[
 
 
 def _spread_over(undrilled: list[PublishedVerdict], count: int) -> list[str]:
-    """Pick zones from all over a pour. Those with the lowest limit come first, since they vouch for all."""
+    """Pick zones from all over a pour, the most useful first."""
     picked: list[str] = []
-    for limit_rh in sorted({verdict["limit_rh"] for verdict in undrilled}):
-        zones = [verdict["zone"] for verdict in undrilled if verdict["limit_rh"] == limit_rh]
+    for rank in sorted(set(map(_rank_as_witness, undrilled))):
+        zones = [verdict["zone"] for verdict in undrilled if _rank_as_witness(verdict) == rank]
         part_count = min(count - len(picked), len(zones))
         for part in range(part_count):  # cut the zones into equal parts, and take the middle one of each
             middle = (2 * part + 1) * len(zones) // (2 * part_count)
@@ -109,41 +137,74 @@ def _spread_over(undrilled: list[PublishedVerdict], count: int) -> list[str]:
     return picked
 
 
+def _rank_as_witness(verdict: PublishedVerdict) -> tuple[float, bool]:
+    """Put the lowest limit first, since it vouches for all, and then the zones that no wetting holds up."""
+    is_held_up = (verdict.get("measurable_from") or "") > verdict["as_of_local"][:10]
+    return verdict["limit_rh"], is_held_up
+
+
+def first_fit_day(verdict: PublishedVerdict, wished: date, today: date) -> date:
+    """Return the first day, from a wished one on, on which a zone's hole would give a reading that counts.
+
+    A pause that has begun by today also ends an overdue visit, which falls due anew after it.
+    """
+    day = wished
+    if verdict.get("measurable_from"):
+        day = max(day, date.fromisoformat(verdict["measurable_from"]))
+    for pause in verdict.get("pauses", []):
+        if date.fromisoformat(pause["start"]) <= max(day, today):
+            day = max(day, date.fromisoformat(pause["until"]))
+    return day
+
+
 def next_visit(site: Site, verdicts: Sequence[PublishedVerdict], today: date) -> Visit | None:
-    """Return the next visit that is worth making. Pours that are due within a week of each other share it."""
-    wishes = _visits_by_pour(site, verdicts, today)
+    """Return the next visit that is worth making. Zones that are due within a week of each other share it.
+
+    An overdue visit also takes in all that has fallen due since.
+    """
+    wishes = _wishes(site, verdicts, today)
     if not wishes:
         return None
     first_day = min(wish.day for wish in wishes)
     day = first_day
     for wish in wishes:
-        if wish.to_release and wish.day <= first_day + WEEK:
+        if wish.is_to_release and wish.day <= first_day + WEEK:
             day = max(day, wish.day)
 
     visit = Visit(day, to_release=[], to_pin_down=[])
+    soonest = max(day, today)
     for wish in wishes:
-        if wish.day <= day:
-            visit.to_release.extend(wish.to_release)
-        if wish.day <= day + LEAD:
-            visit.to_pin_down.extend(wish.to_pin_down)
+        if first_fit_day(wish.verdict, soonest, today) > soonest:
+            continue
+        if wish.is_to_release and wish.day <= soonest:
+            visit.to_release.append(wish.verdict["zone"])
+        elif not wish.is_to_release and wish.day <= soonest + LEAD:
+            visit.to_pin_down.append(wish.verdict["zone"])
     return visit
 
 
-def _visits_by_pour(site: Site, verdicts: Sequence[PublishedVerdict], today: date) -> list[Visit]:
-    by_zone = {verdict["zone"]: verdict for verdict in verdicts}
-    chosen = set(zones_to_drill(site, verdicts))
-    visits = []
-    for pour in dict.fromkeys(site.pours.values()):
-        to_drill = [by_zone[zone] for zone in pour if zone in chosen]
-        if not to_drill:
+def _wishes(site: Site, verdicts: Sequence[PublishedVerdict], today: date) -> list[_Wish]:
+    """Return the day for each zone to drill. That is its pour's day, unless the zone must wait longer."""
+    wishes = []
+    for pour in pours_to_drill(site, verdicts):
+        visit = visit_for_pour(site, pour, today)
+        if not visit:
             continue
-        if visit := visit_for_pour(site, to_drill, today):
-            visits.append(visit)
-    return visits
+        for verdict in pour:
+            is_to_release = verdict["zone"] in visit.to_release
+            if not is_to_release and verdict["zone"] not in visit.to_pin_down:
+                continue
+            day = visit.day
+            if verdict.get("visit_day"):  # the run has looked up whether it fell due earlier
+                day = date.fromisoformat(verdict["visit_day"])
+            wishes.append(_Wish(verdict, first_fit_day(verdict, day, today), is_to_release))
+    return wishes
 
 
 def visit_for_pour(site: Site, pour: list[PublishedVerdict], today: date) -> Visit | None:
     """Return the visit that suits one pour, or None if no reading would help. Its slowest zone decides.
+
+    A zone may still have to wait for its `first_fit_day`.
 
     Args:
         site: The site's description.
@@ -155,13 +216,13 @@ def visit_for_pour(site: Site, pour: list[PublishedVerdict], today: date) -> Vis
     if not forecasts:
         if any(verdict["status"] == "not_ready" for verdict in pour):
             return None
-        return Visit(today, to_release=zones, to_pin_down=[])
+        return Visit(_soonest_day(pour, today), to_release=zones, to_pin_down=[])
     if any(forecast.get("never") for forecast in forecasts):
         return None
     if not all(forecast["p50"] for forecast in forecasts):
         return Visit(_day_of_slow_check(pour, today), to_release=[], to_pin_down=[_zone_to_pin_down(pour)])
-    if all(forecast.get("due") for forecast in forecasts):  # their dates are past, whatever range is left
-        return Visit(today, to_release=zones, to_pin_down=[])
+    if all(_is_due(forecast, today) for forecast in forecasts):
+        return Visit(_soonest_day(pour, today), to_release=zones, to_pin_down=[])
 
     dates = _Dates(_latest(forecasts, "p10"), _latest(forecasts, "p50"), _latest(forecasts, "p90"))
     release_day = max(_day_to_release(pour, dates), today)
@@ -171,6 +232,25 @@ def visit_for_pour(site: Site, pour: list[PublishedVerdict], today: date) -> Vis
     if is_date_unsure and is_clear_of_other_holes:
         return Visit(early_day, to_release=[], to_pin_down=[_zone_to_pin_down(pour)])
     return Visit(release_day, to_release=zones, to_pin_down=[])
+
+
+def is_modelled_dry(forecast: PublishedForecast, today: date) -> bool:
+    """Tell whether a forecast's p50 has come. No forecast gives a date before tomorrow."""
+    return bool(forecast["p50"]) and date.fromisoformat(forecast["p50"]) <= today + DAY
+
+
+def _is_due(forecast: PublishedForecast, today: date) -> bool:
+    """Tell whether to drill at once, whatever range is left. A logged slab waits for its probes instead."""
+    return is_modelled_dry(forecast, today) and forecast["basis"] not in LOGGED_BASES
+
+
+def _soonest_day(pour: list[PublishedVerdict], today: date) -> date:
+    """Return today, unless the pour's last readings do not call for new ones yet."""
+    day = today
+    for verdict in pour:
+        if verdict.get("holes_needed_from"):
+            day = max(day, date.fromisoformat(verdict["holes_needed_from"]))
+    return _within_deadlines(pour, day, today)
 
 
 def _latest(forecasts: list[PublishedForecast], percentile: str) -> date:
@@ -187,12 +267,17 @@ def _latest(forecasts: list[PublishedForecast], percentile: str) -> date:
 def _day_to_release(pour: list[PublishedVerdict], dates: _Dates) -> date:
     """Return the day on which a pour's holes should pass. A wet place is left alone for a week."""
     cautious_day = dates.p50 + CAUTION * (dates.p90 - dates.p50)
-    day = max(cautious_day, _last_drilled(pour, ("not_ready",)) + WEEK)
-    # Caution must not itself cost a deadline that the floors may well make.
+    day = max(cautious_day, _last_drilled(pour, ("not_ready",)) + RETEST_AFTER)
+    return _within_deadlines(pour, day, dates.p50)
+
+
+def _within_deadlines(pour: list[PublishedVerdict], day: date, dry_day: date) -> date:
+    """Bring a visit forward, so that caution does not cost a deadline that the floors may well make."""
     for verdict in pour:
         if verdict.get("deadline"):
-            last_chance = date.fromisoformat(verdict["deadline"]) - READING_TIME
-            if last_chance >= dates.p50:
+            reading_time = max(READING_TIME, timedelta(days=verdict.get("reading_days", 0)))
+            last_chance = date.fromisoformat(verdict["deadline"]) - reading_time
+            if last_chance >= dry_day:
                 day = min(day, last_chance)
     return day
 

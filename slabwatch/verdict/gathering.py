@@ -229,7 +229,7 @@ def _refused_files(site: Site, readings: Readings, zone: str, points: list[str])
             refused.append(Unread(Gap.FILE, file=file))
     for file, zone_of_row in readings.doubts.refused_spots:
         if zone_of_row in (zone, ""):  # a row whose zone is not clear may be any zone's
-            refused.append(Unread(Gap.FILE, file=file))
+            refused.append(Unread(Gap.SPOTS, file=file))
     return refused
 
 

@@ -36,10 +36,19 @@ class Hole:
     """A spot reading that a zone needs before it can be confirmed ready."""
 
     place: str  # the name to enter it under; empty for a new place
-    depth_mm: float | None  # None for a test through the screed
+    depth_mm: float | None  # in whole millimetres; None for a test through the screed
     layer: str  # as a spot reading gives it
     limit: float  # in % RH, or in CM-% where the practice asks for a CM test
     is_retest: bool  # of a place that was wet
+    depth_inches: str | None = None  # the same for a drill in US units, such as "1 5/8"
+
+
+@dataclass(frozen=True)
+class Pause:
+    """Some days on which a hole would be drilled in vain, since its reading would not count."""
+
+    start: str  # the first of them
+    until: str  # the first day after them
 
 
 @dataclass(frozen=True)
@@ -84,6 +93,13 @@ class Verdict:
     unreleasable: Words = field(default_factory=dict)  # why it would not
     released_by: str | None = None
     witnesses: list[str] = field(default_factory=list)  # the drilled zones that its release rests on
+    coated: str | None = None  # the date on which the covering was laid
+    # The rest tell when to drill its holes. All but the number are dates.
+    measurable_from: str | None = None  # a week after its casting and its last wetting, even a planned one
+    pauses: list[Pause] = field(default_factory=list)  # around changes of heating or climate, in order
+    holes_needed_from: str | None = None  # when its last spot readings began to call for new ones
+    reading_days: int = 0  # from drilling a hole to the reading that counts
+    visit_day: str | None = None  # proposed for its pour; it stays in the past until the visit is made
 
     def lapsing(self, site: Site, *times: datetime | None) -> "Verdict":
         """Return the verdict so that it lapses by the first of some times. A replay does not age."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 from slabwatch.config.site import Site
 from slabwatch.errors import isolated
@@ -27,6 +27,7 @@ from slabwatch.verdict.rules.limits import Limit
 from slabwatch.verdict.rules.reading import Reading
 from slabwatch.verdict.rules.sampling import JudgedZone
 from slabwatch.verdict.setback_words import setback_note, setback_reasons
+from slabwatch.verdict.waits import holes_needed_from, measurable_from, pauses, reading_days, wetting_reasons
 from slabwatch.verdict.warnings import warnings_of
 from slabwatch.verdict.zones import zone_rules
 
@@ -178,7 +179,31 @@ def _with_judgement(
         verdict = _with_figure_of(assessment.deciding, verdict)
     if zone.coated:
         return _as_coated(verdict, zone, adviser)
+    verdict = _with_waits(verdict, site, zone)
     return verdict.lapsing(site, *lapse_times(site, zone))
+
+
+def _with_waits(verdict: Verdict, site: Site, zone: JudgedZone) -> Verdict:
+    """Add when a zone can be measured, and any wetting that it must wait for."""
+    wettings = wetting_reasons(site, zone)
+    next_steps = verdict.next_steps + wettings
+    if verdict.next_steps and verdict.next_steps[0].code == "no_reading":  # first wait, and then measure
+        next_steps = wettings + verdict.next_steps
+    return replace(
+        verdict,
+        reasons=verdict.reasons + wettings,
+        next_steps=next_steps,
+        measurable_from=_iso(measurable_from(site, zone)),
+        pauses=pauses(site, zone),
+        holes_needed_from=_iso(holes_needed_from(site, zone)),
+        reading_days=reading_days(zone.evidence.rules),
+    )
+
+
+def _iso(day: date | None) -> str | None:
+    if day is None:
+        return None
+    return day.isoformat()
 
 
 def _removed_wettings(site: Site, evidence: Evidence) -> list[Reason]:
@@ -235,7 +260,9 @@ def _as_coated(verdict: Verdict, zone: JudgedZone, adviser: Adviser) -> Verdict:
     """Return the verdict of a coated floor, which tells whether it was ready on that day. It never lapses."""
     assert zone.coated is not None
     coated = say("coated", day=adviser.day(zone.coated))
-    verdict = replace(verdict, status="coated", confirmed=False, remarks=[])
+    verdict = replace(
+        verdict, status="coated", confirmed=False, remarks=[], coated=_iso(adviser.day(zone.coated))
+    )
     if zone.was_ready_when_coated:
         return replace(verdict, reasons=[coated], next_steps=[coated])
     faults = _coating_faults(zone.as_coated.assessment, zone.coated, adviser)

@@ -28,10 +28,10 @@ UNKNOWN = OPEN | IN_AIR | {name: slab for name, (slab, _) in DOUBTED.items()}
 BOREHOLE = re.compile(r': (?P<depth>[\d.]+) mm deep.*?(?:(?:place|it) as "(?P<place>.*?)"|no place)')
 NEXT_STEPS = [
     ({}, ["taken at 32 mm, where the limit is 85 %. Take a borehole reading, or put in a probe: 32 mm deep, at least 2 m from the outer walls."]),
-    ({"probes": {"a": DRY}, "zone": GLUED}, ["taken at 12.8 mm, where the limit is 75 %. Take a borehole reading, or put in a probe: 12.8 mm deep, at"]),
+    ({"probes": {"a": DRY}, "zone": GLUED}, ["taken at 13 mm, where the limit is 75 %. Take a borehole reading, or put in a probe: 13 mm deep, at"]),
     (one_probe(), ["book a borehole or sample measurement now: 32 mm deep, at least 2 m from the outer walls."]),
     ({"probes": {"a": probe(RH, pipe_distance_mm=150), "b": probe(line(70), depth_mm=13, pipe_distance_mm=150)}, "zone": GLUED | heating()},
-     ["now: 32 mm and 12.8 mm deep, at least 2 m from the outer walls, midway between two pipes."]),
+     ["now: 32 mm and 13 mm deep, at least 2 m from the outer walls, midway between two pipes."]),
     ({"spots": [spot(1, 80), spot(1, 70)]}, ["The reading closest to its limit is 80.0 % at 32 mm. With its uncertainty of 2 points it is within the limit of 85 %."]),
     ({"probes": {"a": WET, "b": probe(line(86))}}, ['Probe "a" reads 90.2 % at 32 mm. With its uncertainty of 2 points that is over the limit of 85 %.']),
     ({"spots": [spot(1, 82, "hall", temperature=16, method="sample")]}, ["The sample reading of 31 May 2025 (hall) reads 82.0 % (83.9 % once at 20 °C) at 32 mm."]),
@@ -56,11 +56,11 @@ NEXT_STEPS = [
     ({"probes": {"a": probe(RH, depth_mm=20), "b": probe(line(70, until=9))}}, ['Probe "b" has given nothing']),
     ({"probes": {"a": probe(line(79, until=9), 26), "b": probe(line(70, until=8))}}, ['Probe "b" has given nothing']),
     ({"probes": {"a": DIED_WET}}, [f'Probe "a" read 91.0 % on 12 May 2025, too wet for the limit of 85 %, and no reading that counts has shown that place dry since. Take a borehole reading {THERE} If that reading was a mistake, close the place and give your reason.']),
-    ({"probes": {"a": DIED_WET}, "zone": GLUED}, ["beside it: 32 mm deep", "taken at 12.8 mm"]),
+    ({"probes": {"a": DIED_WET}, "zone": GLUED}, ["beside it: 32 mm deep", "taken at 13 mm"]),
     ({"probes": {"a": DIED_WET | {"keys": {"edge_distance_m": 1}}}}, ["read 91.0 %", "at least 2 m from the outer walls"]),
     (one_probe(line(88), 26) , ['last seen at 88.0 %, too wet for the limit of 85 %. Probe "a" is at 26.0 °C']),
     ({"spots": [spot(9, 97, "x"), spot(2, 79, "x")]}, ["(x) was 97.0 %, too wet for the limit of 85 %. The borehole reading of 30 May 2025 (x) is so far under"]),
-    ({"spots": [spot(20, 90, "x"), spot(20, 80, "x", 13)], "zone": GLUED}, ["there again: 32 mm and 12.8 mm deep"]),
+    ({"spots": [spot(20, 90, "x"), spot(20, 80, "x", 13)], "zone": GLUED}, ["there again: 32 mm and 13 mm deep"]),
     (one_probe(line(88), None), [f"Take a borehole reading {THERE}"]),
     (beside(probe(line(84), edge_distance_m=1), spot(30, 80, "b")), ["Leave it in place"]),
     ({"probes": {"a": probe(line(70), 26), "b": DIED_WET}}, ['Probe "b" read', 'Probe "a" is at 26.0 °C']),
@@ -74,7 +74,7 @@ NEXT_STEPS = [
     (beside(probe(RH * 0), doubts={"unmapped": ["b"]}), ['The readings of point "b" were not found']),
     (beside(probe(RH / 100)), ['Some readings of point "b" cannot be true']),
     (beside(doubts={"disputed": {"a": "old.csv"}}), ['old.csv shows probe "a" wetter']),
-    (beside(doubts={"refused_files": [("z.csv", "logger")], "refused_spots": [("s.csv", "")]}), ["s.csv could not be read", "z.csv could not be read"]),
+    (beside(doubts={"refused_files": [("z.csv", "logger")], "refused_spots": [("s.csv", "")]}), ["s.csv cannot be read", "z.csv could not be read"]),
 ]  # fmt: skip
 
 

@@ -377,7 +377,7 @@ def test_a_crash_never_means_ready(monkeypatch):
 def test_astm_asks_for_more_places_on_a_larger_floor():
     assert [astm_test_places(area) for area in (20, 100, 101, 300)] == [3, 3, 4, 5]
     verdict = judge(probes={"a": DRY}, zone={"test_places": "ASTM F2170", "area_m2": 90})
-    assert verdict.warnings[0].text.startswith("ASTM F2170 asks for 3 test places on 90 m², and 1 count.")
+    assert verdict.warnings[0].text.startswith("ASTM F2170 asks for 3 test places on 90 m², and 1 counts.")
 
 
 def planned(kind, days):

@@ -19,6 +19,7 @@ from slabwatch.hosting.brokers import try_broker
 from slabwatch.hosting.scheduler import LOW_DISK_BYTES
 from slabwatch.ingest.weather.updating import try_service
 from slabwatch.languages import words
+from slabwatch.messages import counted
 from slabwatch.notices import delivery
 from slabwatch.notices.outbox import Condition, as_notice, read_outbox
 from slabwatch.store import ledger
@@ -136,7 +137,7 @@ def _last_run(folder: SiteFolder) -> str | None:
         if condition.startswith("silent: "):
             warnings.append(f"{condition.removeprefix('silent: ')} is silent.")
     if outbox.unsent:
-        warnings.append(f"{len(outbox.unsent)} notices wait to be sent.")
+        warnings.append(f"{counted(len(outbox.unsent), 'notice waits|notices wait')} to be sent.")
     return " ".join(warnings)
 
 

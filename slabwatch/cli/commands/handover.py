@@ -8,6 +8,7 @@ from slabwatch.config.reading import load_site
 from slabwatch.dashboards.record.handover import handovers
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.files import write_bytes
+from slabwatch.messages import counted
 from slabwatch.store.folder import one_site
 from slabwatch.verdict.freshness import current_verdicts
 
@@ -32,7 +33,8 @@ def main(args: Namespace) -> int:
     else:
         write_bytes(args.output, handover.workbook(language))
     handover.register()
-    print(f"Record {handover.basis.number}, of {len(handover.records)} areas: {args.output}")
+    areas = counted(len(handover.records), "area|areas")
+    print(f"Record {handover.basis.number}, of {areas}: {args.output}")
     return 0
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from slabwatch.cli.commands.verdict import print_briefly
 from slabwatch.cli.printing import tell
 from slabwatch.errors import Note, UsageError, isolated, log
+from slabwatch.messages import counted
 from slabwatch.pipelines.cluster import cluster_workers
 from slabwatch.pipelines.runner import Job, Run, run_all
 from slabwatch.pipelines.workers import usable_cores
@@ -68,7 +69,7 @@ def finish(runs: Iterable[Run], folders_of_sites: Sequence[Path], site_count: in
     for done_count, run in enumerate(runs, 1):
         statuses.add(_print_outcome(run, is_one_of_many=site_count > 1))
         if site_count > 1:
-            log.info("%d of %d sites done", done_count, site_count)
+            log.info("%d of %s done", done_count, counted(site_count, "site|sites"))
     notes: list[Note] = []
     for folder in folders_of_sites:
         with isolated(notes, "The digest"):

@@ -22,6 +22,7 @@ TEXTS = {
     "short/not_ready": "Too wet",
     "short/unknown": "Cannot tell",
     "short/unmeasured": "Not measured",
+    "short/wetted": "Got wet",
     "short/outdated": "Out of date",
     "short/coated": "Coated",
     "short/coated_wet": "Coated wet",
@@ -29,16 +30,16 @@ TEXTS = {
     "short/coated_unproven": "Coated, no proof",
     "short/releasable": "Can be released",
     # Reasons: a reading that passes or fails. {rh} and {limit} are in CM-% for a CM test.
-    "dry": "The reading closest to its limit is {rh} {at}. With its uncertainty of {uncertainty} points it "
-    "is within the limit of {limit} %.",
+    "dry": "The reading closest to its limit is {rh} {at}. With its uncertainty of {uncertainty} "
+    "{uncertainty:point|points} it is within the limit of {limit} %.",
     "dry/bare": "The reading closest to its limit is {rh} {at}, within the limit of {limit} %.",
     "dry/corrected": "The reading closest to its limit is {rh} {at}. With a correction of {correction} and "
-    "an uncertainty of {uncertainty} points it is within the limit of {limit} %.",
+    "an uncertainty of {uncertainty} {uncertainty:point|points} it is within the limit of {limit} %.",
     "unconfirmed": "Loggers show the trend only. Before laying the floor, book a borehole or sample "
     "measurement now: {where}.",
     "unconfirmed/later": "Book a borehole or sample measurement for about {day}: {where}.",
-    "too_wet": "{who} reads {rh} {at}. With its uncertainty of {uncertainty} points that is over "
-    "the limit of {limit} %. Keep the room warm and the air dry.",
+    "too_wet": "{who} reads {rh} {at}. With its uncertainty of {uncertainty} {uncertainty:point|points} "
+    "that is over the limit of {limit} %. Keep the room warm and the air dry.",
     "too_wet/errs_low": "{who} reads {rh}, over the limit of {limit} %, and can only err on the dry side. "
     "Keep the room warm and the air dry.",
     "too_wet/dew": "{who} is wet with dew. Look for water there. If there is none, take a borehole reading "
@@ -47,13 +48,14 @@ TEXTS = {
     "too_wet/retested": "{who} was {rh:.1f} %, too wet for the limit of {limit} %. {cure}",
     "too_wet/bare": "{who} reads {rh} {at}, over the limit of {limit} %. Keep the room warm and the air dry.",
     "too_wet/corrected": "{who} reads {rh} {at}. With a correction of {correction} and an uncertainty of "
-    "{uncertainty} points that is over the limit of {limit} %. Keep the room warm and the air dry.",
+    "{uncertainty} {uncertainty:point|points} that is over the limit of {limit} %. Keep the room warm and "
+    "the air dry.",
     "not_cast": "The slab has not been cast yet.",
     # Reasons: why a reading does not count. Each key is that of a `Doubt` in verdict/rules/doubts.py.
     "misdated": "{who} is dated before the casting or in the future. Correct its date.",
-    "stale": "{who} has given nothing for {days:.0f} days. Download the logger. If it has died, take a "
-    "borehole reading beside it: {there}.",
-    "stale/spot": "{who} is {days:.0f} days old. Take a new one: {there}.",
+    "stale": "{who} has given nothing for {days} {days:day|days}. Download the logger. If it has died, "
+    "take a borehole reading beside it: {there}.",
+    "stale/spot": "{who} is {days} {days:day|days} old. Take a new one: {there}.",
     "stale/vanished": "{who} is missing from the latest exports. Export its column again, or take a "
     "borehole reading beside it: {there}.",
     "not_in_concrete": "{who} seems to measure air: it may be out of its hole, or its seal may leak. Seal "
@@ -63,8 +65,8 @@ TEXTS = {
     "method": "{who} does not count, since {practice} asks for {methods} here. Measure again that way: "
     "{there}.",
     "wrong_depth/shallow": "{who} is {depth} mm deep and reads too dry, since the surface dries first. "
-    "Measure at {wanted} mm.",
-    "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted} mm.",
+    "Measure at {wanted}.",
+    "wrong_depth/deep": "{who} is {depth} mm deep, below the depth that decides. Measure at {wanted}.",
     "near_pipe": "{who} is {pipe} mm from a heating pipe and reads too dry. Measure midway between two "
     "pipes.",
     "near_pipe/modelled": "{who} is {pipe} mm from a heating pipe and reads too dry: by the model, about "
@@ -83,32 +85,37 @@ TEXTS = {
     "unsettled": "{who}: the slab's temperature changed in the week before, which upsets the reading. Hold "
     "it steady for a week, and measure again.",
     "unsettled/service": "{who}: {practice} asks for the room to be as it will be in use for {in_service} "
-    "hours before. Hold it at {service} °C for that long, and measure again.",
-    "unsettled/drying": "{who}: {practice} asks for heating and dryers to be off for {off} hours before. "
-    "Turn them off, enter the day that they stopped, and measure again.",
+    "{in_service:hour|hours} before. Hold it at {service} °C for that long, and measure again.",
+    "unsettled/drying": "{who}: {practice} asks for heating and dryers to be off for {off} "
+    "{off:hour|hours} before. Turn them off, enter the day that they stopped, and measure again.",
     "rising": "{who}: the slab there is getting wetter. Look for water or new screed, and wait until the "
     "probes have been level for three days.",
     "wetted": "{who} dates from before water or screed went on the slab, or from the week after. Let that "
     "week pass, and measure again.",
+    "wetted/water": "Water got on this floor on {day}. It can be measured from {first_day}: an earlier "
+    "reading does not count.",
+    "wetted/screed": "Screed was laid on this floor on {day}. It can be measured from {first_day}: an "
+    "earlier reading does not count.",
     "wetted/removed": "The description no longer has {what}. It still counts, until you set it aside and "
     "give your reason.",
     "too_new": "{who} lacks sound readings from the whole of its last three days. Let it settle in its hole "
     "for three days, and download it again.",
-    "too_new/hole": "{who} was read under {settles} hours after its hole was drilled or its hood was put "
-    "on, before it had settled. Keep it sealed, and read it again three days after that.",
+    "too_new/hole": "{who} was read under {settles} {settles:hour|hours} after its hole was drilled or its "
+    "hood was put on, before it had settled. Keep it sealed, and read it again three days after that.",
     "too_new/undated": "{who} does not say when its hole was drilled or its hood put on, and {practice} "
-    "asks for {settles} hours to settle. Correct the reading, and add that day.",
-    "old_hole": "{who} was read in a hole that was over {oldest} days old, which {practice} does not allow. "
-    "An old hole dries by itself. Drill a new one, and read it once it has settled: {there}.",
-    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} days before, unless "
-    "it is used only once. If either is so, correct the reading to say it. If not, check the probe and "
-    "measure again.",
+    "asks for {settles} {settles:hour|hours} to settle. Correct the reading, and add that day.",
+    "old_hole": "{who} was read in a hole that was over {oldest} {oldest:day|days} old, which {practice} "
+    "does not allow. An old hole dries by itself. Drill a new one, and read it once it has settled: "
+    "{there}.",
+    "instrument": "{who}: {practice} asks for a probe that was checked in the {checked} {checked:day|days} "
+    "before, unless it is used only once. If either is so, correct the reading to say it. If not, check "
+    "the probe and measure again.",
     "instrument/uncertified": "{who} was taken with a single-use probe, which needs its maker's certificate. "
     "Correct the reading, and add the day of calibration from that certificate.",
-    "instrument/uncertain": "{who} is uncertain by more than the {highest} points that {practice} allows. "
-    "Measure again with a calibrated probe.",
+    "instrument/uncertain": "{who} is uncertain by more than the {highest} {highest:point|points} that "
+    "{practice} allows. Measure again with a calibrated probe.",
     "unrepeated": "{who} has not been shown to have settled. {practice} asks for two readings there, "
-    "{apart} hours or more apart, that differ by at most {within} %. Read it again.",
+    "{apart} {apart:hour|hours} or more apart, that differ by at most {within} %. Read it again.",
     "too_dry": "{who} is so far under the last reading there that concrete cannot have dried that much. "
     "Check that it was typed right and that the hole was sealed, or measure there again: {there}.",
     "too_dry/young": "{who} is drier than concrete under four weeks old can be. Check the reading and the "
@@ -148,7 +155,8 @@ TEXTS = {
     "last_seen_wet/waiting": "That place was last seen at {rh:.1f} %, too wet for the limit of {limit} %. "
     "{cure}",
     "last_seen_wet/holes": "{who} was {rh:.1f} %, too wet for the limit of {limit} %. That visit had "
-    "{count} holes that cannot be told apart. Measure all of them again in one visit: {there}. {close}",
+    "{count} {count:hole|holes} that cannot be told apart. Measure all of them again in one visit: "
+    "{there}. {close}",
     "last_seen_wet/redescribed": "{who} read {rh:.1f} %, too wet for the limit of {limit} %. The "
     "description has changed since, but that does not dry the floor. Measure there again: {there}. {close}",
     "last_seen_wet/unexcused": "{who} was set aside, but has since given {rh:.1f} %, too wet for the limit "
@@ -158,22 +166,25 @@ TEXTS = {
     "again, or close the place and give your reason.",
     "close": "If that reading was a mistake, close the place and give your reason.",
     # Reasons: readings that are lacking.
-    "no_reading": "No reading that counts has been taken at {wanted} mm, where the limit is {limit} %. Take "
-    "a borehole reading, or put in a probe: {where}.",
+    "no_reading": "No reading that counts has been taken at {wanted}, where the limit is {limit} %. Take a "
+    "borehole reading, or put in a probe: {where}.",
     "no_reading/screed": "The screed has no reading that counts, and its limit is {limit} %. A week or more "
     "after it was laid, measure it: {where}.",
     "no_reading/practice": "No reading that counts has been taken {at}, where the limit is {limit} %. "
     "{practice} asks for {methods}. Measure {where}.",
     "one_depth": "{who} has only one of the two depths that {practice} asks for at every place. Measure "
     "there too: {there}.",
-    "too_few_places": "ASTM F2170 asks for {wanted} test places on {area} m², and {found} count. Add more.",
-    "too_few_places/needed": "{practice} asks for {wanted} places on this area, and {found} count. Measure "
-    "more, and give each its own name: {where}.",
+    "too_few_places": "ASTM F2170 asks for {wanted} {wanted:test place|test places} on {area} m², and "
+    "{found} {found:counts|count}. Add more.",
+    "too_few_places/needed": "{practice} asks for {wanted} {wanted:place|places} on this area, and {found} "
+    "{found:counts|count}. Measure more, and give each its own name: {where}.",
     "too_few_places/area": "The number of places that {practice} asks for follows from the floor's area. "
     "Give the area.",
     # Reasons: input that may hide a wet place.
     "unread_input": "{file} could not be read in full, and might show a wet place. Mend the file, or leave "
     "it out.",
+    "unread_input/spots": "Some spot readings in {file} cannot be read, and might show a wet place. Open "
+    '"{spots_page}", and correct or withdraw the rows that it lists first.',
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
     "its logger's file. If there is no such sensor, mark it as not used.",
     "unread_input/refused": 'Some readings of point "{point}" cannot be true as they were read, and might '
@@ -223,7 +234,7 @@ TEXTS = {
     "{day}, as long as some of its input is in doubt.",
     # Reasons: a release, and why a pour does not vouch for an area.
     "released": "Nobody has measured this area. {by} released it on {day}, on the strength of its pour of "
-    "{pour} areas, of which these passed: {zones}. Reason given: {reason}",
+    "{pour} {pour:area|areas}, of which these passed: {zones}. Reason given: {reason}",
     "released/coated": "Nobody measured this area. {by} released it on {day}, on the strength of {zones}. "
     "Reason given: {reason}",
     "releasable": "Enough areas of the same pour have passed ({zones}), so this one can be released without "
@@ -236,12 +247,13 @@ TEXTS = {
     "sampling/measured": "It has a reading or a probe of its own, which does not show it dry.",
     "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
     "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
-    "areas that must vouch for it, {found} do.",
-    "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} areas "
-    "that must vouch for it, {found} do.",
-    "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} areas that "
-    "must vouch for it, {found} do.",
-    "sampling/few": "{needed} areas of its pour must have passed by a spot reading, and {found} have.",
+    "{needed:area|areas} that must vouch for it, {found} {found:does|do}.",
+    "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} "
+    "{needed:area|areas} that must vouch for it, {found} {found:does|do}.",
+    "sampling/limits": "These areas were not shown to meet its limits: {zones}. Of the {needed} "
+    "{needed:area|areas} that must vouch for it, {found} {found:does|do}.",
+    "sampling/few": "{needed} {needed:area|areas} of its pour must have passed by a spot reading, and "
+    "{found} {found:has|have}.",
     # Reasons: a verdict that is no longer current.
     "outdated/file": "{file} has changed since the last verdict. A new run gives a new one.",
     "outdated/failed": "The last run failed, so the verdict before it no longer holds.",
@@ -279,8 +291,8 @@ TEXTS = {
     "evidence/file": "the return to an older {file}, noticed on {day}",
     "evidence/other": "a sensor that is not in this floor",
     # Warnings.
-    "early_heating": "The heating came on {days:.0f} days after casting. Concrete should harden for three "
-    "weeks first; look for cracks.",
+    "early_heating": "The heating came on {days} {days:day|days} after casting. Concrete should harden for "
+    "three weeks first; look for cracks.",
     "fast_ramp": "The slab warmed by {rise:.1f} degrees in a day on {day}. Raise it by at most 5 degrees a "
     "day.",
     "hot_surface": "The floor's surface reached about {temperature:.1f} °C on {day}, over the covering's "
@@ -294,10 +306,12 @@ TEXTS = {
     "over_limit_coated": "{who} reads {rh:.1f} % under the covering, over its limit of {limit} %. Have the "
     "floor looked at.",
     "peak_over_limit": "Under the covering the model reaches {rh:.1f} % around {day} ({case}), and stays "
-    "over the limit of {limit} % for {days} days. A drier slab or a more open covering lowers the peak.",
+    "over the limit of {limit} % for {days}. A drier slab or a more open covering lowers the peak.",
     "rewetted": "The slab got wetter around {day}, more than the room explains. Look for a leak or a spill.",
     "wetting_planned": "The plan has {event}. That wets the slab again, so measure anew a week or more after"
     " it.",
+    "wetting_planned/wait": "The plan has {event}. That wets the slab again, so measure it no sooner than "
+    "{first_day}.",
     "screed_assumed": "The screed of {day} has no thickness, so it is taken to be 10 mm. A thicker one must "
     "be measured by itself.",
     "dries_one_way": "The slab is described as drying both ways, but what lies under it is tight or wet. It "
@@ -307,8 +321,8 @@ TEXTS = {
     "there is a foil under the slab, change the type of floor to one that has it.",
     "under_the_slab": 'Probe "{name}" reads over the limit, but is not judged, since at {depth} mm it lies '
     "under the slab. Check its depth.",
-    "within_uncertainty": "{who} passes by less than its uncertainty of {uncertainty} points, so the floor "
-    "may really be over the limit of {limit} %.",
+    "within_uncertainty": "{who} passes by less than its uncertainty of {uncertainty} "
+    "{uncertainty:point|points}, so the floor may really be over the limit of {limit} %.",
     "no_edge_place": "{practice} asks for a place within 1 m of each outer wall, and no reading says that "
     "it is at one.",
     "binder_unknown": "A screed here does not say whether it is of cement or of calcium sulphate, so the "
@@ -328,6 +342,7 @@ TEXTS = {
     "rh/measured": "{rh:.1f} %",
     "rh/corrected": "{measured:.1f} % ({rh:.1f} % once at {service} °C)",
     "at/depth": "at {depth} mm",
+    "at/hole": "at {depth}",
     "at/screed": "in the screed",
     "at/surface": "under its hood",
     "where": "Where to measure",
@@ -342,7 +357,7 @@ TEXTS = {
     "where/namesake": 'and enter it as "{name}" with the same distances',
     "where/also": "and also {how}",
     "where/cm": "with a CM test of the screed",
-    "where/screed": "{depth} mm deep in the screed",
+    "where/screed": "{depth} deep in the screed",
     "where/hood": "or with a hood on the surface",
     "where/also_edge": "with a place within 1 m of each outer wall",
     "where/under_screed": "counted from under the screed of {thickness} mm",
@@ -363,22 +378,25 @@ TEXTS = {
     "compliance.",
     "rule/methods": "Concrete is measured with {concrete}, and a screed with {screed}.",
     "rule/probes_suffice": "Logged probes alone do not suffice.",
-    "rule/settles_hours": "A hole or a hood settles for {settles_hours} hours.",
-    "rule/oldest_hole_days": "A hole is read within {oldest_hole_days} days.",
+    "rule/settles_hours": "A hole or a hood settles for {settles_hours} {settles_hours:hour|hours}.",
+    "rule/oldest_hole_days": "A hole is read within {oldest_hole_days} {oldest_hole_days:day|days}.",
     "rule/adds_uncertainty": "No uncertainty is added.",
-    "rule/correction_rh": "A correction of {correction_rh} points is added.",
-    "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} points.",
+    "rule/correction_rh": "A correction of {correction_rh} {correction_rh:point|points} is added.",
+    "rule/highest_uncertainty_rh": "The uncertainty is at most {highest_uncertainty_rh} "
+    "{highest_uncertainty_rh:point|points}.",
     "rule/temperature": "The concrete is at {low} °C to {high} °C.",
     "rule/both_depths": "Every place is measured at two depths.",
     "rule/deepest_mm": "The depth that decides is at most {deepest_mm} mm.",
-    "rule/places": "The first {per_m2} m² have {first} places, and each further {per_m2} m² one more.",
+    "rule/places": "The first {per_m2} m² have {first} {first:place|places}, and each further {per_m2} m² "
+    "one more.",
     "rule/edge_counts": "Places near outer walls count.",
     "rule/calibrated_within_days": "A probe that is used again was checked in the {calibrated_within_days} "
-    "days before.",
+    "{calibrated_within_days:day|days} before.",
     "rule/in_service_hours": "Nothing shows that the room was off its service conditions in the "
-    "{in_service_hours} hours before.",
-    "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} hours before.",
-    "rule/repeat": "Two readings, {hours} hours or more apart, differ by at most {within_rh} %.",
+    "{in_service_hours} {in_service_hours:hour|hours} before.",
+    "rule/drying_off_hours": "Heating and dryers were off for {drying_off_hours} "
+    "{drying_off_hours:hour|hours} before.",
+    "rule/repeat": "Two readings, {hours} {hours:hour|hours} or more apart, differ by at most {within_rh} %.",
     # The forecast.
     "forecast/probes": "Expected ready around",
     "forecast/near_pipe": "By the pipe model, ready midway around",
@@ -416,7 +434,7 @@ TEXTS = {
     "never/below": "Moisture keeps coming up from under the floor, so drier air will not do. It needs a "
     "moisture barrier, or a covering with a higher limit.",
     "dehumidifier/assumed": "The dehumidifier's RH is not given, so it is taken to hold the air at {rh} %.",
-    "dehumidifier/sooner": "From now on, that makes the date {days} days sooner.",
+    "dehumidifier/sooner": "From now on, that makes the date {days} {days:day|days} sooner.",
     "dehumidifier/needed": "Without it, there would be no date.",
     "dehumidifier/no_gain": "That does not move the date. Give its RH if it makes the air drier than that.",
     # What the forecast assumes.
@@ -489,8 +507,8 @@ TEXTS = {
     "change/screed_on": "the screed laid on {value}",
     "change/water_cement_ratio": "A water-cement ratio of {value}",
     "change/thickness_mm": "{value} mm thick",
-    "days_sooner": "{days} days sooner",
-    "days_later": "{days} days later",
+    "days_sooner": "{days} {days:day|days} sooner",
+    "days_later": "{days} {days:day|days} later",
     "answer/never": "never",
     "answer/years": "over three years",
     "answer/range": "{p50} ({p10} to {p90})",
@@ -527,8 +545,8 @@ TEXTS = {
     "after": "Under the covering, by the model",
     "after/within": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, within the limit of "
     "{limit} %.",
-    "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} days over the "
-    "limit of {limit} %.",
+    "after/over": "Laid on {coated}, {case}: a peak of {rh:.1f} % around {day}, and {days} over the limit "
+    "of {limit} %.",
     "after/unsure": "Laid on {coated}, {case}: the model peaks at {rh:.0f} %, but it has run too dry on "
     "heated slabs, so the limit of {limit} % may still be passed.",
     "after/safer": "To be safer, dry the slab with its heating before coating, and keep the heating low but "
@@ -537,9 +555,11 @@ TEXTS = {
     "case/heated": "with the planned heating",
     "case/summer": "with the heating off in summer",
     "score": "How the forecasts did",
-    "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days:.0f} days "
-    "out, or {error_percent:.0f} % of the wait. The range held that day in {in_range} of {forecasts}.",
+    "score/summary": "The slab turned ready on {ready}. The forecasts were typically {error_days} "
+    "{error_days:day|days} out, or {error_percent:.0f} % of the wait. The range held that day in "
+    "{in_range} of {forecasts}.",
     "at_least": "at least {days}",
+    "days": "{days} {days:day|days}",
     "no_slab": "No zone here has a concrete slab, so there is no verdict.",
     "research": "All measurements and models",
     "all_sites": "All sites",

@@ -9,6 +9,7 @@ from slabwatch.analysis.pipes import PipeModels
 from slabwatch.config.reading import Description
 from slabwatch.errors import SlabwatchError, UsageError
 from slabwatch.forecast.dated_verdicts import with_forecasts
+from slabwatch.forecast.due_visits import past_forecasts
 from slabwatch.forecast.forecasts import Forecasts, derive_forecast, with_twins_and_mixes
 from slabwatch.forecast.site_fit import fit_site
 from slabwatch.forecast.track_record import TrackRecord, track_forecasts
@@ -120,4 +121,5 @@ def dated_verdicts(
         with_pipes = derive_verdicts(site, readings, pipes.effects, evidence)
         verdicts = replace(verdicts, zones=with_pipes.zones)
     today = site.local(readings.as_of).date()
-    return dg.MaterializeResult(value=with_forecasts(site, verdicts, forecasts, today))
+    past = past_forecasts(run.folder, site, today)
+    return dg.MaterializeResult(value=with_forecasts(site, verdicts, forecasts, past, today))

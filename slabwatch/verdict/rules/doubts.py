@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from slabwatch.languages import named
+from slabwatch.verdict.drill_depths import drill_depth_words
 from slabwatch.verdict.practice_words import methods_words
 from slabwatch.verdict.rules.limits import Limit, Position, Rules
 
@@ -83,6 +84,10 @@ class Declaration:
     only_opens_places: bool = False
 
 
+def _wrong_depth_blanks(facts: Facts) -> Blanks:
+    return {"depth": facts.position.depth_mm, "wanted": drill_depth_words(facts.limit.depth_mm)}
+
+
 def _near_pipe_variant(facts: Facts) -> str:
     if facts.position.pipe_distance_mm is None:
         return "near_pipe/unknown"
@@ -141,7 +146,7 @@ class Doubt(Enum):
         key="stale",
         category=Category.SENSOR,
         source="Ours: a slab may have got wet since its probe fell silent.",
-        blanks=lambda facts: {"days": facts.age_days},
+        blanks=lambda facts: {"days": round(facts.age_days)},
         is_stale=True,
         voids_figure=True,
     )
@@ -149,7 +154,7 @@ class Doubt(Enum):
         key="stale/spot",
         category=Category.MEASUREMENT,
         source="Ours: a slab may have got wet since the visit.",
-        blanks=lambda facts: {"days": facts.age_days},
+        blanks=lambda facts: {"days": round(facts.age_days)},
         is_stale=True,
         voids_figure=True,
     )
@@ -177,14 +182,14 @@ class Doubt(Enum):
         key="wrong_depth/shallow",
         category=Category.PLACEMENT,
         source="Leivo & Rantala 2005, section 3.1.4, gives the depth. The tolerance is ours.",
-        blanks=lambda facts: {"depth": facts.position.depth_mm, "wanted": facts.limit.depth_mm},
+        blanks=_wrong_depth_blanks,
         still_proves_wet=True,
     )
     TOO_DEEP = Declaration(
         key="wrong_depth/deep",
         category=Category.PLACEMENT,
         source="Leivo & Rantala 2005, section 3.1.4, gives the depth. The tolerance is ours.",
-        blanks=lambda facts: {"depth": facts.position.depth_mm, "wanted": facts.limit.depth_mm},
+        blanks=_wrong_depth_blanks,
         voids_figure=True,
     )
     NEAR_PIPE = Declaration(

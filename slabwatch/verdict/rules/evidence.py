@@ -65,7 +65,8 @@ class Period(NamedTuple):
 class Gap(Enum):
     """Why some input is unread. Each value is the key of its text."""
 
-    FILE = "unread_input"  # a file or a row was refused
+    FILE = "unread_input"  # a logger's file was refused, wholly or in part
+    SPOTS = "unread_input/spots"  # so was a file of spot readings, or a row of it
     COLUMN = "unread_input/column"  # no file has a point's column
     REFUSED = "unread_input/refused"  # some of a point's values cannot be true as they were read
     NEVER_USABLE = "unread_input/probe"  # a probe has no sound reading at all

@@ -21,7 +21,7 @@ def early_heating(cast: datetime, started: datetime) -> list[Reason]:
     """Warn of heating that was started before the concrete had hardened."""
     days = round((started - cast) / pd.Timedelta(days=1), 1)
     if days < HARDENING_DAYS:
-        return [say("early_heating", days=max(days, 0))]
+        return [say("early_heating", days=round(max(days, 0)))]
     return []
 
 

@@ -1,19 +1,22 @@
 """The page that lists the holes to drill."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from starlette.responses import Response
 
 from slabwatch.dashboards.floor_section import floor_section
-from slabwatch.verdict.drilling import Visit, next_visit, zones_to_drill
+from slabwatch.verdict.drilling import Visit, first_fit_day, next_visit, zones_to_drill
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
 
 def _next_visit(ctx: RequestContext) -> Visit | None:
-    today = datetime.now(ctx.site.time_zone).date()
-    return next_visit(ctx.site, ctx.verdicts, today)
+    """Return the visit that the last run has proposed. There is none until that run has its dates."""
+    if not any(verdict.get("visit_day") for verdict in ctx.verdicts):
+        return None
+    judged_day = date.fromisoformat(ctx.verdicts[0]["as_of_local"][:10])
+    return next_visit(ctx.site, ctx.verdicts, judged_day)
 
 
 def to_drill(ctx: RequestContext) -> list[dict[str, Any]]:
@@ -47,11 +50,14 @@ def _zones_asked_for(ctx: RequestContext) -> set[str]:
 
 def show_drill_list(ctx: RequestContext) -> Response:
     """List the holes to drill. Zones that are measured alike share one drawing and one instruction."""
-    waiting = waiting_page(ctx, needs_pages=False)
+    waiting = waiting_page(ctx, needs_pages="next" in ctx.request.query_params)
     if waiting:
         return waiting
     by_instruction: dict[str, list[dict[str, Any]]] = {}
+    today = datetime.now(ctx.site.time_zone).date()
+    first_days = {}
     for verdict in to_drill(ctx):
+        first_days[verdict["zone"]] = first_fit_day(verdict, today, today)
         by_instruction.setdefault(verdict["where"][ctx.language], []).append(verdict)
     now = datetime.now(UTC).replace(tzinfo=None)
     sections = {}
@@ -63,4 +69,6 @@ def show_drill_list(ctx: RequestContext) -> Response:
         by_instruction=by_instruction,
         sections=sections,
         visit=_next_visit(ctx),
+        today=today,
+        first_days=first_days,
     )
