@@ -48,6 +48,15 @@ class Basis:
     parts: Sequence[str] = ()
 
     @property
+    def shown_tone(self) -> str:
+        """Return what an area's record said. One of an older release has no tone."""
+        if self.tone:
+            return self.tone
+        if self.status == "ready" and not self.confirmed:
+            return "unconfirmed"
+        return self.status
+
+    @property
     def number(self) -> str:
         """Return a number that changes if the record says anything else, and only then."""
         names = [*_NUMBERED]

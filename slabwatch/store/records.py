@@ -42,6 +42,12 @@ def look_up(folder: SiteFolder, number: str) -> list[Basis]:
     return [Basis(**entry.body) for entry in ledger.history(folder, EntryKind.RECORD, as_number(number))]
 
 
+def registered_after(folder: SiteFolder, ledger_number: int) -> dict[int, Basis]:
+    """Return the bases of the records first made after some entry, by the numbers of their entries."""
+    entries = ledger.entries(folder, EntryKind.RECORD, after=ledger_number)
+    return {entry.number: Basis(**entry.body) for entry in entries}
+
+
 def basis_entries(folder: SiteFolder, number: str) -> list[LedgerEntry]:
     """Return the ledger's entries of a record, and those of its parts if it is a hand-over."""
     entries = ledger.history(folder, EntryKind.RECORD, number)

@@ -9,32 +9,134 @@ from typing import Any
 from slabwatch.config.reading import load_site
 from slabwatch.errors import SlabwatchError
 from slabwatch.files import short_hash
-from slabwatch.languages import Words, words
-from slabwatch.languages.groups import group_words
+from slabwatch.languages import TEXTS, Words, words
+from slabwatch.languages.groups import group_order, group_words, natural, storey_of
 from slabwatch.languages.reasons import MAY_COAT, tone
 from slabwatch.store.basis import HANDED_OVER, Basis
-from slabwatch.store.changes import LoggedChange, signatures
+from slabwatch.store.changes import LoggedChange
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.records import look_up, made_with
+from slabwatch.store.signatures import Signature, signatures_by_number, standing_signatures
 from slabwatch.verdict.freshness import current_verdicts
 
 PublishedVerdict = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
+class SignedArea:
+    """What a signed record says of one area."""
+
+    basis: Basis  # of the area's own record
+    verdict: PublishedVerdict | None  # as it stands now, unless the area has none any more
+
+    @property
+    def name(self) -> str:
+        """Return the name that the area has now."""
+        if self.verdict:
+            return str(self.verdict["zone"])
+        return self.basis.zone
+
+
+@dataclass(frozen=True)
 class SignedRecord:
+    """An area's record or a hand-over that someone has signed.
+
+    Attributes:
+        number: The record's.
+        basis: What it rests on.
+        signatures: All that it has been given, the withdrawn ones too.
+        areas: Those that it covers.
+        is_overtaken: Whether a status that it gives is no longer true.
+        change: What has happened to its areas since.
+    """
+
     number: str
     basis: Basis
-    signatures: list[LoggedChange]
-    is_overtaken: bool  # a status that it gives is no longer true
-    remark: Words | None  # on what has happened since
+    signatures: list[Signature]
+    areas: list[SignedArea]
+    is_overtaken: bool
+    change: Words | None
+
+    @property
+    def is_handover(self) -> bool:
+        return self.basis.status == HANDED_OVER
+
+    @property
+    def standing_signatures(self) -> list[Signature]:
+        return standing_signatures(self.signatures)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return not self.standing_signatures
 
     @property
     def title(self) -> Words:
         day = date.fromisoformat(self.basis.day)
-        if self.basis.status != HANDED_OVER:
-            return words("signed/zone", zone=self.basis.zone, day=day)
-        return words("signed/handover", part=group_words(self.basis.zone), day=day)
+        kind = "withdrawn" if self.is_withdrawn else "signed"
+        if self.is_handover:
+            return words(f"{kind}/handover", part=group_words(self.basis.zone), day=day)
+        return words(f"{kind}/zone", zone=self.areas[0].name, day=day)
+
+    @property
+    def remark(self) -> Words | None:
+        """Return all that has happened since it was signed: to its signatures, and to its areas."""
+        sentences = []
+        for signature in self.signatures:
+            if signature.withdrawal:
+                sentences.append(withdrawal_words(signature.withdrawal))
+        if self.change:
+            sentences.append(self.change)
+        if not sentences:
+            return None
+        return {language: " ".join(sentence[language] for sentence in sentences) for language in TEXTS}
+
+    @property
+    def zones_by_tone(self) -> dict[str, list[str]]:
+        """Return the names of its areas by what it said of them. Those that could be coated come first."""
+        by_tone: dict[str, list[str]] = {}
+        for area in sorted(self.areas, key=lambda area: area.basis.status not in MAY_COAT):
+            by_tone.setdefault(area.basis.shown_tone, []).append(area.name)
+        return by_tone
+
+    @property
+    def group(self) -> str:
+        """Return a hand-over's group, or an area's storey. The whole building has none."""
+        verdicts = [area.verdict for area in self.areas if area.verdict]
+        if not self.is_handover:
+            return storey_of(verdicts[0].get("groups", [])) if verdicts else ""
+        if verdicts and self.basis.zone == verdicts[0]["site"]:
+            return ""
+        return self.basis.zone
+
+    @property
+    def part(self) -> Words:
+        """Return the heading that it is listed under."""
+        if self.group:
+            return group_words(self.group)
+        if self.is_handover:
+            return words("blank/building")
+        return words("signed/other_areas")
+
+    @property
+    def part_order(self) -> tuple[object, ...]:
+        """Sort the whole building first, then the storeys and other groups, and last the other areas."""
+        is_ungrouped_area = not self.group and not self.is_handover
+        return is_ungrouped_area, group_order(self.group), self.group
+
+    @property
+    def subject_order(self) -> tuple[object, ...]:
+        """Sort a part's hand-overs before its areas. Records of the same thing sort as equals."""
+        area_name = "" if self.is_handover else self.areas[0].name
+        return self.part_order, natural(area_name), area_name
+
+    def covers(self, zone: str) -> bool:
+        return any(area.name == zone for area in self.areas)
+
+
+def withdrawal_words(withdrawal: LoggedChange) -> Words:
+    role = words(f"signer/{withdrawal.old['role']}")
+    reason = withdrawal.reason.rstrip(".")
+    return words("withdrawn/signature", name=withdrawal.old["name"], role=role, reason=reason)
 
 
 def readings_id(verdict: PublishedVerdict) -> str:
@@ -44,31 +146,25 @@ def readings_id(verdict: PublishedVerdict) -> str:
 
 
 def signed_records(folder: SiteFolder) -> list[SignedRecord]:
-    """Return the site's signed records, with the one that was signed last first."""
-    signatures_by_number: dict[str, list[LoggedChange]] = {}
-    for signature in signatures(folder):
-        number = signature.key[0]
-        earlier = signatures_by_number.pop(number, [])  # so that the record moves to the end
-        signatures_by_number[number] = [*earlier, signature]
-    if not signatures_by_number:
+    """Return the records that have ever been signed, with the one that was signed last first."""
+    by_number = signatures_by_number(folder)
+    if not by_number:
         return []
 
     verdicts = _verdicts_by_any_name(folder)
     records = []
-    for number in reversed(signatures_by_number):
+    for number in reversed(by_number):
         basis = _basis_of(folder, number)
         if basis is None:
             continue
         parts = _zones_records(folder, basis, verdicts)
         overtaken = [part for part in parts if not _still_holds(part, verdicts.get(part.zone))]
         if overtaken:
-            remark: Words | None = _overtaken_words(overtaken, verdicts)
+            change: Words | None = _overtaken_words(overtaken, verdicts)
         else:
-            remark = _later_readings_words(parts, verdicts)
-        record = SignedRecord(
-            number, basis, signatures_by_number[number], is_overtaken=bool(overtaken), remark=remark
-        )
-        records.append(record)
+            change = _later_readings_words(parts, verdicts)
+        areas = [SignedArea(part, verdicts.get(part.zone)) for part in parts]
+        records.append(SignedRecord(number, basis, by_number[number], areas, bool(overtaken), change))
     return records
 
 

@@ -258,7 +258,7 @@ class Job(ExitStack):
         return self.agree_to("release", zones=zones, signer_name="Test manager", reason="=One pour")
 
     def sign(self, number, name="Test signer"):
-        return self.post("sign", record=number, signer_name=name, signer="manager")
+        return self.post("sign", "", record=number, signer_name=name, signer="manager")
 
     def record(self, zone="floor"):
         self.run()

@@ -110,7 +110,7 @@ def test_the_work_list_puts_a_signature_first_and_is_searched_and_subscribed_to(
         assert "what has passed: floor" in page
         assert "another" not in page
         assert "Test house</a>" not in job.client.get(f"{URL}/?q=elsewhere").text
-        job.client.post("sign", data={"record": verdict["record"], "signer_name": "A", "signer": "measurer"})
+        job.sign(verdict["record"])
         job.wait(days=1)
         job.run()
         assert "Sign the record" not in job.client.get(f"{URL}/").text

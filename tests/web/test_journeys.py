@@ -96,7 +96,7 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         page.click("a[href=sign]")
         phone.fill({"signer_name": "Testi Mittaaja", "signer": "measurer"})
         phone.look()
-        page.click("main button")
+        phone.save("Allekirjoita")
         text, pages = phone.signed_pdf()
         for part in ("79,5", "=Mittaaja", "Mittari 17", "Numerot vaihtoivat paikkaa", "Testi Mittaaja"):
             assert part in text
@@ -149,7 +149,7 @@ def test_a_logger_file_and_a_borehole_beside_it(server, browser):
         assert page.locator(".answer.ready").count() == 1
         phone.press("Sign the record")
         phone.fill({"signer_name": "Test measurer", "signer": "measurer"})
-        phone.press("Sign")
+        phone.save("Sign")
         text, _ = phone.signed_pdf()
         for part in ("<i>School", "Probe 5", "Hall", "confirmed", "Test measurer"):
             assert part in text
@@ -235,10 +235,9 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         page.click(".area:target > nav a")
 
         phone.press("Hand over and sign")
-        phone.fill({"group": "storey-1"})
-        phone.press("Show")
+        phone.tap("a[href='sign?group=storey-1']")
         phone.fill({"signer_name": "Test inspector", "signer": "inspector"})
-        phone.press("Sign")
+        phone.save("Sign")
         text, _ = phone.signed_pdf()
         for part in (
             "Storey 1",

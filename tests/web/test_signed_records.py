@@ -77,7 +77,7 @@ def test_a_signed_handover_is_overtaken_by_any_of_its_areas(tmp_path):
     with Job(tmp_path, BLOCK) as job:
         job.hole(79, "hall", zone="flat 2")
         job.run()
-        job.sign(fields_of(job.client.get("sign").text)["record"])
+        job.sign(fields_of(job.client.get("sign?group=").text)["record"])
         assert "Signed hand-over of Test block" in text_of(job.client.get("").text)
         job.hole(93, "door", zone="flat 2")
         job.run()

@@ -59,8 +59,8 @@ def _print_signers(folder: SiteFolder, number: str) -> None:
     for record in signed_records(folder):
         if record.number != number:
             continue
-        signers = ", ".join(signature.new["name"] for signature in record.signatures)
-        line = f"It was signed by {signers}."
+        signers = ", ".join(signature.signer["name"] for signature in record.standing_signatures)
+        line = f"It was signed by {signers}." if signers else "It is not signed."
         if record.remark:
             line += f" {record.remark['en']}"
         print(plain(line))

@@ -17,7 +17,7 @@ from slabwatch.dashboards.record.letterhead import conclusion, job_lines, letter
 from slabwatch.dashboards.record.present import written_record
 from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.dashboards.record.writing import record_name, signature_lines
-from slabwatch.languages import shown, text
+from slabwatch.languages import Words, shown, text, words
 from slabwatch.languages.groups import group_order, group_words
 from slabwatch.languages.reasons import MAY_COAT, Refusal
 from slabwatch.languages.us_units import CONVERSIONS, US
@@ -47,6 +47,13 @@ class Handover:
     @property
     def verdicts(self) -> list[PublishedVerdict]:
         return list(self.records.values())
+
+    @property
+    def part(self) -> Words:
+        """Return what the part of the building is called."""
+        if self.group:
+            return group_words(self.group)
+        return words("handover/building")
 
     @cached_property
     def basis(self) -> Basis:
@@ -82,7 +89,7 @@ class Handover:
             if first[label]:
                 title += f" · {text(label, language)}"
 
-        part = group_words(self.group)[language] if self.group else text("handover/building", language)
+        part = self.part[language]
         made = datetime.fromisoformat(first["as_of_local"])
         if self.basis.as_of:  # the records of an older release have none
             made = self.site.local(datetime.fromisoformat(self.basis.as_of))

@@ -1,10 +1,12 @@
 """Sign a record from its page. Each signature makes a PDF that is stored whole, and never changes.
 
-The store keeps a PDF under its record's number, its count of signatures and its language.
+The store keeps a PDF under its record's number, its count of signatures and its language. Withdrawing a
+signature changes none of those: the record's last page is then drawn anew whenever it is asked for.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from io import BytesIO
 
 from pypdf import PdfWriter
@@ -14,11 +16,21 @@ from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.errors import SlabwatchError
 from slabwatch.ingest.intake import described_as
 from slabwatch.languages import named, shown, text
-from slabwatch.store.changes import SIGNATURES, LoggedChange, log_changes, signatures
+from slabwatch.store.changes import SIGNATURES, LoggedChange, log_changes
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.ledger import acting
 from slabwatch.store.records import basis_entries, document_key, keep_document, kept_document, look_up
+from slabwatch.store.signatures import (
+    Signature,
+    Signer,
+    has_later_withdrawal,
+    signature_entries,
+    signatures_of,
+    standing_signature,
+    standing_signatures,
+)
 from slabwatch.store.spares import keep_spare
+from slabwatch.verdict.signed_records import withdrawal_words
 
 ROLES = ("measurer", "manager", "inspector")
 
@@ -28,7 +40,7 @@ def sign(
     site: Site,
     number: str,
     unsigned_pdf: Callable[[str], bytes],
-    signer: dict[str, str],
+    signer: Signer,
     who: str,
 ) -> None:
     """Sign a record in all of the site's languages. Signing twice in one role changes nothing.
@@ -41,11 +53,11 @@ def sign(
         signer: The `name` and the `role` of the person who signs.
         who: The name of the token that the request came with.
     """
-    earlier = _signatures_of(folder, number)
-    if any(signature.new == signer for signature in earlier):
+    earlier = signatures_of(folder, number)
+    if standing_signature(earlier, signer):
         return
     new_signature = LoggedChange(who, SIGNATURES, [number], None, signer)
-    all_signatures = [*earlier, new_signature]
+    all_signatures = [*earlier, Signature(new_signature)]
     documents = {}
     for language in site.languages:
         unsigned_key = document_key(number, 0, language)
@@ -55,58 +67,86 @@ def sign(
             documents[unsigned_key] = unsigned
         signed_key = document_key(number, len(all_signatures), language)
         documents[signed_key] = _with_signatures(unsigned, site, all_signatures, language)
+    earlier_entries = signature_entries(folder, number)
     with acting(folder) as act:
         for key, content in documents.items():
             keep_document(act, folder, key, content)
         log_changes(act, new_signature)
-    keep_spare(folder, [*basis_entries(folder, number), *act.added])
+    keep_spare(folder, [*basis_entries(folder, number), *earlier_entries, *act.added])
 
 
-def signed_record(folder: SiteFolder, number: str, language: str, count: int | None = None) -> bytes | None:
-    """Return a record with its first `count` signatures, by default all of them, or None if it has none."""
-    wanted_signatures = _signatures_of(folder, number)[:count]
-    if not wanted_signatures:
+def withdraw(folder: SiteFolder, number: str, signer: Signer, reason: str, who: str) -> None:
+    """Take a signature back. Its spare has the record's earlier signatures too, so their order is kept."""
+    earlier_entries = signature_entries(folder, number)
+    with acting(folder) as act:
+        log_changes(act, LoggedChange(who, SIGNATURES, [number], signer, None, reason=reason))
+    keep_spare(folder, [*earlier_entries, *act.added])
+
+
+def signed_record(folder: SiteFolder, number: str, language: str) -> bytes | None:
+    """Return a record with its signatures as they stand now, or None if none stands."""
+    signatures = signatures_of(folder, number)
+    if not standing_signatures(signatures):
         return None
-    key = document_key(number, len(wanted_signatures), language)
+    if has_later_withdrawal(signatures):
+        return _drawn_anew(folder, number, signatures, language)
+    return as_signed(folder, number, language, len(signatures))
+
+
+def as_signed(folder: SiteFolder, number: str, language: str, count: int | None = None) -> bytes | None:
+    """Return the PDF that was made for a record's first `count` signatures, by default for all of them."""
+    signatures = signatures_of(folder, number)[:count]
+    if not signatures:
+        return None
+    key = document_key(number, len(signatures), language)
     content = kept_document(folder, key)
     if content:
         return content
 
-    # An older release kept only the pages before the signatures. The record's description has the time zone.
+    # An older release kept only the pages before the signatures, and could withdraw none.
+    as_given = [replace(signature, withdrawal=None) for signature in signatures]
+    content = _drawn_anew(folder, number, as_given, language)
+    if content:
+        with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
+            keep_document(act, folder, key, content)
+    return content
+
+
+def _drawn_anew(folder: SiteFolder, number: str, signatures: list[Signature], language: str) -> bytes | None:
+    """Add a page of signatures to a record's kept pages. The record's description has the time zone."""
     unsigned = kept_document(folder, document_key(number, 0, language))
     if not unsigned:
         return None
     bases = look_up(folder, number)
     site = described_as(folder, bases[0].description_sha256 if bases else "")
-    content = _with_signatures(unsigned, site, wanted_signatures, language)
-    with suppress(OSError, SlabwatchError), acting(folder, is_marked=False) as act:
-        keep_document(act, folder, key, content)
-    return content
+    return _with_signatures(unsigned, site, signatures, language)
 
 
-def _signatures_of(folder: SiteFolder, number: str) -> list[LoggedChange]:
-    return [signature for signature in signatures(folder) if signature.key == [number]]
-
-
-def _with_signatures(
-    unsigned: bytes, site: Site, record_signatures: list[LoggedChange], language: str
-) -> bytes:
-    """Return a record with a last page that lists its signatures."""
-    number = record_signatures[0].key[0]
+def _with_signatures(unsigned: bytes, site: Site, signatures: list[Signature], language: str) -> bytes:
+    """Return a record with a last page that lists its signatures, and under them those that are withdrawn."""
+    number = signatures[0].given.key[0]
     footnote = text("record/number", language, number=number)
     if site.is_simulated:
         footnote += f" · {text('simulated', language)}"
-    pdf = RecordPdf(language, footnote, users_text=repr(record_signatures))
+    pdf = RecordPdf(language, footnote, users_text=repr(signatures))
     writer = PdfWriter(clone_from=BytesIO(unsigned))
     pdf.pages_before = len(writer.pages)
     pdf.para(pdf.say("record/signatures"), size=16, style="B", space_mm=3)
     pdf.para(pdf.say("record/signed_how", number=number), space_mm=4)
-    for signature in record_signatures:
-        role = pdf.say(f"signer/{signature.new['role']}")
-        pdf.para(f"{role}: {signature.new['name']}", size=11, style="B")
-        time = f"{shown(site.local(signature.moment), language)} ({site.timezone})"
-        pdf.para(pdf.say("record/signed", time=time, who=named("who", signature.who)), space_mm=4)
+    for signature in standing_signatures(signatures):
+        role = pdf.say(f"signer/{signature.signer['role']}")
+        pdf.para(f"{role}: {signature.signer['name']}", size=11, style="B")
+        pdf.para(_when_and_by_whom(signature.given, site, language), space_mm=4)
+    for signature in signatures:
+        if signature.withdrawal:
+            pdf.para(withdrawal_words(signature.withdrawal)[language], size=8)
+            pdf.para(_when_and_by_whom(signature.withdrawal, site, language), size=8, space_mm=4)
     writer.append(BytesIO(pdf.finished()))
     content = BytesIO()
     writer.write(content)
     return content.getvalue()
+
+
+def _when_and_by_whom(change: LoggedChange, site: Site, language: str) -> str:
+    time = f"{shown(site.local(change.moment), language)} ({site.timezone})"
+    return text("record/signed", language, time=time, who=named("who", change.who))

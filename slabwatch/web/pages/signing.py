@@ -1,18 +1,24 @@
-"""The pages that sign a measurement record or a hand-over, and give the signed PDF."""
+"""The pages that sign a measurement record or a hand-over, withdraw a signature, and give the signed PDF."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from starlette.responses import RedirectResponse, Response
 
-from slabwatch.dashboards.board import has_board
+from slabwatch.dashboards.board import TONES, PublishedVerdict, cell_tone
+from slabwatch.dashboards.pages import moment
 from slabwatch.dashboards.record import signatures
-from slabwatch.dashboards.record.handover import handovers, records_of
+from slabwatch.dashboards.record.handover import Handover, handovers, records_of
 from slabwatch.dashboards.record.present import written_record
+from slabwatch.editing.review import EditReview, RowAsRead
+from slabwatch.languages import Words, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
-from slabwatch.verdict.signed_records import signed_records
-from slabwatch.web.endpoints import Denied, is_browser
+from slabwatch.store.signatures import Signer, has_later_withdrawal, signatures_of, standing_signature
+from slabwatch.verdict.signed_records import SignedRecord, signed_records
+from slabwatch.verdict.unsigned_passes import PASSED_TONES, unsigned_zones
+from slabwatch.web.endpoints import Denied
 from slabwatch.web.pages.reports import waiting_page
 from slabwatch.web.request_context import RequestContext
 
@@ -20,51 +26,154 @@ _PDF = "application/pdf"
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
+class _ToSign(NamedTuple):
+    """A present record or hand-over."""
+
+    name: Words
+    verdicts: list[PublishedVerdict]  # of the areas that it covers
+    pdf: Callable[[str], bytes]  # makes it in a language
+    handover: Handover | None = None
+
+
 def show_records(ctx: RequestContext) -> Response:
-    """Offer one zone's record if the address names it. Else offer a hand-over, and a small site's records."""
+    """Offer the one record or hand-over that the address names. If it names none, ask which."""
     waiting = waiting_page(ctx)
     if waiting:
         return waiting
     query = ctx.request.query_params
     verdicts = ctx.verdicts
-    records = records_of(verdicts)
-    by_group = handovers(ctx.folder, ctx.site, verdicts)
-    handover = None
-    if "zone" in query:
-        records = {name: verdict for name, verdict in records.items() if verdict["zone"] == query["zone"]}
-    else:
-        if has_board(verdicts):
-            records = {}
-        if len(verdicts) > 1 and by_group:
-            handover = by_group[ctx.asked("group", by_group)]
+    names_by_zone = {verdict["zone"]: name for name, verdict in records_of(verdicts).items()}
+    by_group = {}
+    if len(names_by_zone) > 1:
+        by_group = handovers(ctx.folder, ctx.site, verdicts)
+    signed = signed_records(ctx.folder)
+
+    if "zone" in query or len(names_by_zone) == 1:
+        zone = ctx.asked("zone", names_by_zone)
+        name = names_by_zone[zone]
+        return ctx.page(
+            "sign.html",
+            signed=[record for record in signed if record.covers(zone)],
+            handover=None,
+            verdict=records_of(verdicts)[name],
+            file_name=name,
+            has_choice=len(names_by_zone) > 1,
+            roles=signatures.ROLES,
+        )
+    if by_group and ("group" in query or not ctx.is_person):
+        handover = by_group[ctx.asked("group", by_group)]
+        return ctx.page(
+            "sign.html",
+            signed=[record for record in signed if _lies_within(record, handover)],
+            handover=handover,
+            zones_by_tone=_zones_by_tone(handover.verdicts),
+            has_choice=True,
+            roles=signatures.ROLES,
+        )
     return ctx.page(
-        "sign.html",
-        dict(query),
-        signed=signed_records(ctx.folder),
-        records=records,
-        handover=handover,
-        groups=by_group,
-        roles=signatures.ROLES,
+        "sign_choice.html",
+        signed=signed,
+        handovers=by_group,
+        verdicts=list(records_of(verdicts).values()),
+        unsigned=set(unsigned_zones(ctx.folder, verdicts, signed)),
     )
 
 
+def _lies_within(record: SignedRecord, handover: Handover) -> bool:
+    """Tell whether a signed record is of a hand-over's part of the building, or of an area in it."""
+    if not handover.group:
+        return True
+    if record.is_handover:
+        return record.basis.zone == handover.group
+    return any(record.covers(verdict["zone"]) for verdict in handover.verdicts)
+
+
+def _zones_by_tone(verdicts: list[PublishedVerdict]) -> dict[str, list[str]]:
+    by_tone: dict[str, list[str]] = {}
+    for verdict in sorted(verdicts, key=lambda verdict: TONES.index(cell_tone(verdict))):
+        by_tone.setdefault(cell_tone(verdict), []).append(verdict["zone"])
+    return by_tone
+
+
 def sign(ctx: RequestContext) -> Response:
-    """Sign the record whose number the form gives, unless it has changed since the signer saw it."""
-    number = ctx.answers.text("record")
+    """Sign the record that the form gives as `record`, or take a signature off the one in `withdraw`."""
     signer = {
         "name": ctx.answers.text("signer_name", required=True),
         "role": ctx.answers.choice("signer", signatures.ROLES),
     }
+    if "withdraw" in ctx.form:
+        _withdraw(ctx, ctx.answers.text("withdraw"), signer)
+    else:
+        _sign(ctx, ctx.answers.text("record"), signer)
+    address = f"{ctx.home}sign"
+    if ctx.request.url.query:
+        address += f"?{ctx.request.url.query}"
+    return RedirectResponse(address, 303)
+
+
+def _sign(ctx: RequestContext, number: str, signer: Signer) -> None:
+    """Sign a record, unless it has changed since the signer saw it. A browser is first told what it says."""
     if _needs_run(ctx):  # the change may be of another zone, and leave this record's number as it is
         ctx.server.scheduler.wait_for(ctx.folder)
     with locked(ctx.folder):
         if _needs_run(ctx):
             raise Refusal("record_changed")
-        signatures.sign(ctx.folder, ctx.site, number, _pdf_maker(ctx, number), signer, ctx.who)
-    address = f"{ctx.home}sign"
-    if ctx.request.url.query:
-        address += f"?{ctx.request.url.query}"
-    return RedirectResponse(address, 303)
+        to_sign = _present_record(ctx, number)
+        if standing_signature(signatures_of(ctx.folder, number), signer):
+            return
+        ctx.confirm(_signing_review(to_sign, signer))
+        if to_sign.handover:
+            to_sign.handover.register()
+        signatures.sign(ctx.folder, ctx.site, number, to_sign.pdf, signer, ctx.who)
+
+
+def _signing_review(to_sign: _ToSign, signer: Signer) -> EditReview:
+    """Say who signs what, and what it says of each area. Warn of those that have not passed."""
+    who_signs = words(
+        "sign/review",
+        name=signer["name"],
+        role=words(f"signer/{signer['role']}"),
+        record=to_sign.name,
+        time=moment(to_sign.verdicts[0]["as_of_local"]),
+    )
+    review = EditReview(rows_heading=who_signs, button="sign")
+    not_passed = []
+    for tone, zones in _zones_by_tone(to_sign.verdicts).items():
+        areas = words("sign/areas", status=words(f"short/{tone}"), count=len(zones), zones=", ".join(zones))
+        review.rows.append(RowAsRead(areas))
+        if tone not in (*PASSED_TONES, "coated"):
+            not_passed += zones
+    if len(to_sign.verdicts) == 1 and not_passed:
+        review.to_confirm.append(words("sign/not_passed", zone=not_passed[0]))
+    elif not_passed:
+        total = len(to_sign.verdicts)
+        review.to_confirm.append(words("sign/some_not_passed", count=len(not_passed), total=total))
+    return review
+
+
+def _withdraw(ctx: RequestContext, number: str, signer: Signer) -> None:
+    """Take a signature back, for a reason. Doing so twice changes nothing."""
+    with locked(ctx.folder):
+        record = _signed_record(ctx, number)
+        if not record or all(signature.signer != signer for signature in record.signatures):
+            raise Refusal("not_signed", name=signer["name"])
+        if not standing_signature(record.signatures, signer):
+            return
+        if ctx.is_person:
+            role = words(f"signer/{signer['role']}")
+            review = EditReview(button="unsign")
+            review.set_aside(words("withdrawn/ask", name=signer["name"], role=role, record=record.title))
+            reason = review.settle(ctx.answers)
+        else:
+            reason = ctx.answers.text("why", required=True)
+        signatures.withdraw(ctx.folder, number, signer, reason, ctx.who)
+
+
+def _signed_record(ctx: RequestContext, number: str) -> SignedRecord | None:
+    for record in signed_records(ctx.folder):
+        if record.number == number:
+            return record
+    return None
 
 
 def _needs_run(ctx: RequestContext) -> bool:
@@ -73,16 +182,17 @@ def _needs_run(ctx: RequestContext) -> bool:
     return run is not None
 
 
-def _pdf_maker(ctx: RequestContext, number: str) -> Callable[[str], bytes]:
-    """Return what makes the PDF of the present record or hand-over with this number, in any language."""
+def _present_record(ctx: RequestContext, number: str) -> _ToSign:
+    """Return the present record or hand-over with this number."""
     verdicts = ctx.verdicts
     for name, verdict in records_of(verdicts).items():
         if verdict["record"] == number:
-            return partial(written_record, ctx.folder, name, number)
+            pdf = partial(written_record, ctx.folder, name, number)
+            return _ToSign(words("sign/zone", zone=verdict["zone"]), [verdict], pdf)
     for handover in handovers(ctx.folder, ctx.site, verdicts).values():
         if handover.basis.number == number:
-            handover.register()
-            return handover.pdf
+            title = words("sign/handover", part=handover.part)
+            return _ToSign(title, handover.verdicts, handover.pdf, handover)
     raise Refusal("record_changed")
 
 
@@ -109,18 +219,30 @@ def download_handover(ctx: RequestContext) -> Response:
 
 
 def download_signed(ctx: RequestContext) -> Response:
-    """Send a signed record. If it has been overtaken since, a browser is first told so."""
+    """Send a signed record, or with `signatures` the PDF that was made for so many of them.
+
+    Only `as_signed` gives a PDF that shows a withdrawn signature as standing. A browser is also told first if
+    the record has been overtaken.
+    """
     query = ctx.request.query_params
     number = ctx.request.path_params["number"]
     typed_count = query.get("signatures", "")
     count = None
     if typed_count.isascii() and typed_count.isdecimal():
         count = int(typed_count[:9])
-    content = signatures.signed_record(ctx.folder, number, ctx.language, count)
+    content = signatures.as_signed(ctx.folder, number, ctx.language, count)
     if not content:
         raise Denied(404, "no_page")
-    if is_browser(ctx.request) and "as_signed" not in query:
-        for record in signed_records(ctx.folder):
-            if record.number == number and record.is_overtaken:
-                return ctx.page("overtaken.html", record=record, count=count or len(record.signatures))
+    record = _signed_record(ctx, number)
+    if "as_signed" in query or not record:
+        return Response(content, media_type=_PDF)
+
+    shows_withdrawn = has_later_withdrawal(record.signatures[:count])
+    if shows_withdrawn and count is None and not record.is_withdrawn:
+        content = signatures.signed_record(ctx.folder, number, ctx.language)
+        shows_withdrawn = False
+    if ctx.is_person and (shows_withdrawn or record.is_overtaken):
+        return ctx.page("overtaken.html", record=record, count=count or len(record.signatures))
+    if shows_withdrawn:
+        raise Denied(410, "withdrawn")
     return Response(content, media_type=_PDF)
