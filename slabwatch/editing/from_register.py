@@ -1,9 +1,10 @@
 """Copy from the firm's register into a site.
 
-A run never reads the register. Each site.toml gets what its site uses, so the site stands alone.
+A run needs no register. Each site.toml gets what its site uses, so the site stands alone.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from operator import attrgetter
 from pathlib import Path
@@ -12,18 +13,22 @@ from typing import Any
 import numpy as np
 
 from slabwatch.config.base import to_utc_moment
-from slabwatch.config.firm import Certificate, Register
+from slabwatch.config.firm import Certificate, Firm, Register
 from slabwatch.config.instruments import Calibration
 from slabwatch.config.probes import is_same_serial, rh_calibrations, start_of, swapped_in, unexplained_serial
+from slabwatch.config.reading import load_site
 from slabwatch.config.site import Site
-from slabwatch.editing.description import Edit
+from slabwatch.editing.description import Edit, editing
 from slabwatch.editing.probe_changes import known_serial
 from slabwatch.editing.register import RegisterFolder, calibration_entry, known_as, postings
+from slabwatch.errors import SlabwatchError
 from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.sensors.calibration import piecewise
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import DESCRIPTION, SiteFolder, typed_source
+from slabwatch.store.kept import KeptFiles
 
+_REGISTER = "firm register"  # stands for it in the log of changes
 # Two calibrations are compared at these readings. Ours: they span the coverings' limits.
 _NEAR_THE_LIMITS_RH = np.arange(60.0, 101.0)
 
@@ -77,9 +82,33 @@ def _has_serial_numbers(edit: Edit) -> bool:
     return any(calibration.serial for calibration in edit.site.calibrations)
 
 
+def give_letterhead(site_folder: SiteFolder) -> None:
+    """Give a site the firm's letterhead before it runs, since one that was added by hand has had no edit."""
+    folder = RegisterFolder(site_folder.path)  # that of a server with this one site
+    if not folder.path.is_dir():
+        folder = RegisterFolder(site_folder.path.resolve().parent)
+    register = folder.read_if_sound()
+    if not register.firm.name:
+        return
+    with suppress(SlabwatchError, OSError):  # a record is sound without it, and the run tells of a fault
+        if _has_letterhead(site_folder, load_site(site_folder.path), register.firm):
+            return
+        with editing(site_folder, _REGISTER) as edit:
+            # Kept first as it is, so that the run still notices an older site.toml that has come back.
+            kept = KeptFiles(site_folder)
+            kept.keep(site_folder.description, DESCRIPTION, typed_source(DESCRIPTION), edit.utc.isoformat())
+            _copy_firm(edit, folder, register)
+
+
+def _has_letterhead(folder: SiteFolder, site: Site, firm: Firm) -> bool:
+    if firm != site.firm:
+        return False
+    return not firm.logo or folder.inside(firm.logo).is_file()
+
+
 def _copy_firm(edit: Edit, folder: RegisterFolder, register: Register) -> None:
     firm = register.firm
-    if not firm.name or firm == edit.site.firm:
+    if not firm.name or _has_letterhead(edit.folder, edit.site, firm):
         return
     edit.set(["firm"], firm.model_dump(exclude_defaults=True))
     if not firm.logo:

@@ -11,6 +11,7 @@ import dagster as dg
 from threadpoolctl import threadpool_limits
 
 from slabwatch.config.reading import Description
+from slabwatch.editing.from_register import give_letterhead
 from slabwatch.editing.hand_edits import log_hand_edits
 from slabwatch.errors import UsageError
 from slabwatch.pipelines.parallel import Helpers
@@ -132,6 +133,7 @@ def running(
     with holding(folder), threadpool_limits(1), closing(Helpers(cores - 1)) as helpers:
         now = datetime.now(UTC).replace(tzinfo=None)
         log_hand_edits(folder)
+        give_letterhead(folder)
         is_replay = as_of is not None
         if as_of is None:
             as_of = now
