@@ -1,9 +1,9 @@
-"""Tell how a site stands, and what it needs next. This reads only the saved summaries, so it is quick."""
+"""Tell how a site stands, and what it needs next. What a run has left is read once, so it is quick."""
 
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from slabwatch.dashboards.work import Task, tasks_of
+from slabwatch.config.reading import load_site
+from slabwatch.dashboards.work import Task, casting_task, tasks_of, visit_task
+from slabwatch.editing.casting import undated_zones
 from slabwatch.errors import EXIT_STATUS, SlabwatchError, UsageError
 from slabwatch.languages import in_all_languages
 from slabwatch.languages.reasons import Reason, say
@@ -21,6 +23,7 @@ from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SPOTS_FILES, SiteFolder
 from slabwatch.store.queries import document, opened
 from slabwatch.verdict.freshness import current_verdicts
+from slabwatch.verdict.unsigned_passes import has_passed
 
 OLD_RUN = timedelta(days=3)  # Ours: a site should run every night, so this is more than a slip
 CACHED_FOR_S = 60.0  # so long a standing may decide a site's place in the list
@@ -48,6 +51,8 @@ class Standing:
         simulated: Whether its readings are made up.
         is_archived: Whether its job is closed.
         job: The job's `customer`, `address` and `number`.
+        time_zone: The site's.
+        undated: The zones that wait for their day of casting.
         newest: The time of its newest reading, by its own clock.
         as_of: The day, in UTC, for which its last run judged.
         is_old: Whether that day is more than `OLD_RUN` ago.
@@ -68,6 +73,8 @@ class Standing:
     simulated: bool = False
     is_archived: bool = False
     job: dict[str, Any] = field(default_factory=dict)
+    time_zone: tzinfo = UTC
+    undated: list[str] = field(default_factory=list)
     newest: datetime | None = None
     as_of: date | None = None
     is_old: bool = False
@@ -93,6 +100,11 @@ class Standing:
         return " ".join([self.name, self.folder, *self.job.values()]).casefold()
 
     @property
+    def today(self) -> date:
+        """Return the day by the site's own clock, which may not be the server's."""
+        return datetime.now(self.time_zone).date()
+
+    @property
     def todays_tasks(self) -> list[Task]:
         return [task for task in self.tasks if task.kind != "later"]
 
@@ -114,7 +126,12 @@ def standing(folder: SiteFolder) -> Standing:
         return site
     if site.as_of:
         site.is_old = datetime.now(UTC).date() - site.as_of > OLD_RUN
-    site.tasks = tasks_of(folder, site.verdicts, site.visit, outbox, site.errors, site.cause)
+    tasks = tasks_of(folder, site.verdicts, outbox, site.errors, site.cause, site.today)
+    if site.undated:
+        tasks.append(casting_task(site.undated))
+    if site.visit:
+        tasks.append(visit_task(site.visit, site.today))
+    site.tasks = sorted(tasks, key=lambda task: task.rank)
     return site
 
 
@@ -128,7 +145,22 @@ def _with_results(folder: SiteFolder, outbox: Outbox) -> Standing:
     for verdict in judged.verdicts:
         warnings += verdict["warnings"]
     warnings += last_run.warnings
-    return replace(last_run, verdicts=judged.verdicts, cause=judged.cause, errors=errors, warnings=warnings)
+    site = replace(last_run, verdicts=judged.verdicts, cause=judged.cause, errors=errors, warnings=warnings)
+    passed = {verdict["zone"] for verdict in site.verdicts if has_passed(verdict)}
+    site.undated = [zone for zone in site.undated if zone not in passed]
+    site.visit = _visit_without_undated(site)
+    return site
+
+
+def _visit_without_undated(site: Standing) -> dict[str, Any] | None:
+    """Return the next visit, but not to a slab with no day of casting and no reading. It may not exist."""
+    if not site.visit:
+        return None
+    measured = {verdict["zone"] for verdict in site.verdicts if verdict.get("is_measured")}
+    zones = [zone for zone in site.visit["zones"] if zone in measured or zone not in site.undated]
+    if not zones:
+        return None
+    return site.visit | {"zones": zones}
 
 
 def _without_results(folder: SiteFolder, outbox: Outbox, reading_error: Exception) -> Standing:
@@ -161,6 +193,10 @@ def _of_last_run(folder: SiteFolder, _made_ns: int) -> Standing:
         )
         if db.sql("SELECT 1 FROM forecast_scores LIMIT 1").fetchall():
             site.scores = db.table("forecast_scores").df()
+    with suppress(SlabwatchError):  # the next run tells what is wrong with site.toml
+        described = load_site(folder.path)
+        site.time_zone = described.time_zone
+        site.undated = undated_zones(described)
     if run["newest"]:
         site.newest = datetime.fromisoformat(run["newest"])
     for note in run["notes"]:

@@ -2,18 +2,16 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from slabwatch.dashboards.board import PublishedVerdict, deadline_chance
 from slabwatch.languages import TEXTS, Words, in_all_languages, words
 from slabwatch.languages.reasons import LIKELY, Reason, rounded_chance
 from slabwatch.notices.outbox import PATIENCE_S, Outbox
-from slabwatch.store.basis import HANDED_OVER
-from slabwatch.store.changes import signatures
 from slabwatch.store.folder import SiteFolder
-from slabwatch.store.records import look_up
-from slabwatch.verdict.rules.boreholes import SPOT_VALIDITY
+from slabwatch.verdict.signed_records import signed_records
+from slabwatch.verdict.unsigned_passes import has_passed, unsigned_zones
 
 MOST_NAMED = 3  # zones or sensors in one task, and refused notices of one site
 # Each kind of task, from the most urgent, with the page on which it is done. "" is the site's verdict.
@@ -21,6 +19,7 @@ TASK_PAGES = {
     "mend": "",
     "outdated": "",
     "wet_again": "",
+    "casting": "casting",
     "sign": "sign",
     "release": "release",
     "visit": "drill?next",
@@ -29,6 +28,7 @@ TASK_PAGES = {
     "deadline": "",
     "later": "drill?next",  # a visit that is not yet due
 }
+_KINDS_THAT_WRITE = ("casting", "sign", "release")
 
 
 class Task(NamedTuple):
@@ -40,28 +40,30 @@ class Task(NamedTuple):
     def rank(self) -> tuple[int, date]:
         return list(TASK_PAGES).index(self.kind), self.day
 
-    @property
-    def page(self) -> str:
+    def page(self, may_write: bool) -> str:
+        """Return the page on which it is done, or the verdict for someone who may only read."""
+        if self.kind in _KINDS_THAT_WRITE and not may_write:
+            return ""
         return TASK_PAGES[self.kind]
 
 
 def tasks_of(
     folder: SiteFolder,
     verdicts: Sequence[PublishedVerdict],
-    visit: Mapping[str, Any] | None,
     outbox: Outbox,
     errors: list[str],
     cause: Reason | None,
+    today: date,
 ) -> list[Task]:
-    """Return a site's tasks, the most urgent first.
+    """Return the tasks that follow from a site's last run.
 
     Args:
         folder: The site's folder.
         verdicts: Its verdicts, as they stand now.
-        visit: The next visit's `day` and `zones`.
         outbox: The notices that it has raised.
         errors: What went wrong in its last run. Only the first becomes a task.
         cause: Why the verdicts are not current. Nobody should then sign or release by them.
+        today: By the site's clock.
     """
     tasks = []
     if errors:
@@ -69,22 +71,37 @@ def tasks_of(
     if cause:
         tasks.append(Task("outdated", cause.words))
     else:
-        tasks += _verdict_tasks(folder, verdicts)
-    tasks += _notice_tasks(outbox)
-    if visit:
-        day = date.fromisoformat(visit["day"])
-        kind = "later" if day > date.today() else "visit"
-        tasks.append(Task(kind, words(f"task/{kind}", day=day, names=_first_few(visit["zones"])), day))
-    return sorted(tasks, key=lambda task: task.rank)
+        tasks += _passing_tasks(folder, verdicts)
+        tasks += _deadline_tasks(verdicts, today)
+    tasks += _notice_tasks(outbox, verdicts)
+    return tasks
 
 
-def _notice_tasks(outbox: Outbox) -> Iterator[Task]:
+def visit_task(visit: Mapping[str, Any], today: date) -> Task:
+    """Return the task of a visit with a `day` and `zones`. One that is overdue keeps its day."""
+    day = date.fromisoformat(visit["day"])
+    names = _first_few(visit["zones"])
+    if day > today:
+        return Task("later", words("task/later", day=day, names=names), day)
+    if day == today:
+        return Task("visit", words("task/visit_today", names=names), day)
+    return Task("visit", words("task/visit", day=day, names=names, count=(today - day).days), day)
+
+
+def casting_task(zones: Sequence[str]) -> Task:
+    return Task("casting", words("task/casting", names=_first_few(zones)))
+
+
+def _notice_tasks(outbox: Outbox, verdicts: Sequence[PublishedVerdict]) -> Iterator[Task]:
     """Yield a task for the warnings that still hold, and for each notice that was refused lately."""
-    for kind in ("wet_again", "silent"):
-        prefix = f"{kind}: "
-        names = [key.removeprefix(prefix) for key in outbox.active if key.startswith(prefix)]
-        if names:
-            yield Task(kind, words(f"task/{kind}", names=_first_few(names)))
+    # A wetting's notice stays active for some weeks, even if the floor has passed since.
+    passed = {verdict["zone"] for verdict in verdicts if has_passed(verdict)}
+    wet_again = [zone for zone in _active_subjects(outbox, "wet_again") if zone not in passed]
+    if wet_again:
+        yield Task("wet_again", words("task/wet_again", names=_first_few(wet_again)))
+    silent = _active_subjects(outbox, "silent")
+    if silent:
+        yield Task("silent", words("task/silent", names=_first_few(silent)))
     for refused in outbox.set_aside[-MOST_NAMED:]:
         if time.time() - refused["refused_s"] < PATIENCE_S:
             # An older release's notice may have only its English.
@@ -92,60 +109,53 @@ def _notice_tasks(outbox: Outbox) -> Iterator[Task]:
             yield Task("unsent", words("task/unsent", notice=notice, cause=refused["cause"]))
 
 
-def _verdict_tasks(folder: SiteFolder, verdicts: Sequence[PublishedVerdict]) -> Iterator[Task]:
-    unsigned = _unsigned_zones(folder, list(filter(_has_passed, verdicts)))
+def _active_subjects(outbox: Outbox, kind: str) -> list[str]:
+    prefix = f"{kind}: "
+    return [key.removeprefix(prefix) for key in outbox.active if key.startswith(prefix)]
+
+
+def _passing_tasks(folder: SiteFolder, verdicts: Sequence[PublishedVerdict]) -> Iterator[Task]:
+    """Yield what is to be signed, and what may be released. Each says when it was judged."""
+    unsigned = []
+    if any(map(has_passed, verdicts)):  # most sites are spared a look at their signatures
+        unsigned = unsigned_zones(folder, verdicts, signed_records(folder))
+    releasable = []
+    for verdict in verdicts:
+        if verdict.get("may_be_released") and not verdict["replay"]:
+            releasable.append(verdict["zone"])
+    if not unsigned and not releasable:
+        return
+    judged = datetime.fromisoformat(verdicts[0]["as_of_local"])
     if unsigned:
-        yield Task("sign", words("task/sign", names=_first_few(unsigned)))
-
-    releasable = [verdict["zone"] for verdict in verdicts if verdict.get("may_be_released")]
+        yield Task("sign", words("task/sign", names=_first_few(unsigned), time=judged))
     if releasable:
-        yield Task("release", words("task/release", names=_first_few(releasable)))
+        yield Task("release", words("task/release", names=_first_few(releasable), time=judged))
 
-    at_risk = list(filter(_may_miss_deadline, verdicts))
+
+def _deadline_tasks(verdicts: Sequence[PublishedVerdict], today: date) -> Iterator[Task]:
+    """Yield a task for the deadlines that have been missed, and one for those that may be."""
+    missed = []
+    at_risk = []
+    for verdict in verdicts:
+        if not verdict.get("deadline") or verdict["status"] not in ("not_ready", "unknown"):
+            continue
+        chance = deadline_chance(verdict)
+        if date.fromisoformat(verdict["deadline"]) < today:
+            missed.append(verdict)
+        elif chance is not None and chance < LIKELY:
+            at_risk.append(verdict)
+
+    if missed:
+        missed.sort(key=lambda verdict: verdict["deadline"])
+        day = date.fromisoformat(missed[0]["deadline"])
+        names = _first_few([verdict["zone"] for verdict in missed])
+        yield Task("deadline", words("task/missed", names=names, day=day), day)
     if at_risk:
         first = min(at_risk, key=lambda verdict: (verdict["deadline"], deadline_chance(verdict)))
         day = date.fromisoformat(first["deadline"])
         percent = rounded_chance(first["forecast"]["chance"])
         sentence = words("task/deadline", zone=first["zone"], day=day, percent=percent, count=len(at_risk))
         yield Task("deadline", sentence, day)
-
-
-def _has_passed(verdict: PublishedVerdict) -> bool:
-    if verdict["status"] == "ready":
-        return verdict["confirmed"]
-    return verdict["status"] == "released"
-
-
-def _may_miss_deadline(verdict: PublishedVerdict) -> bool:
-    chance = deadline_chance(verdict)
-    return chance is not None and chance < LIKELY
-
-
-def _unsigned_zones(folder: SiteFolder, passed: Sequence[PublishedVerdict]) -> list[str]:
-    """Return the zones that have no signed record of a pass, and are in no recent hand-over."""
-    if not passed:
-        return []
-    today = date.fromisoformat(passed[0]["as_of_local"][:10])
-    signed_zones = set()
-    handed_over = set()  # groups, or the site's name for the whole building
-    for number in {signature.key[0] for signature in signatures(folder)}:
-        bases = look_up(folder, number)
-        if not bases:
-            continue
-        basis = bases[0]
-        if basis.status in ("ready", "released"):
-            signed_zones.add(basis.zone)
-        elif (
-            basis.status == HANDED_OVER and (today - date.fromisoformat(basis.day)).days <= SPOT_VALIDITY.days
-        ):
-            handed_over.add(basis.zone)
-
-    unsigned = []
-    for verdict in passed:
-        belongs_to = [verdict["site"], *verdict.get("groups", [])]
-        if verdict["zone"] not in signed_zones and handed_over.isdisjoint(belongs_to):
-            unsigned.append(verdict["zone"])
-    return unsigned
 
 
 def _first_few(names: Sequence[str]) -> str:

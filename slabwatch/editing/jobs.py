@@ -1,5 +1,6 @@
 """Start a job from another, and close one that is finished."""
 
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 from slabwatch.config.base import plain_key, read_toml
 from slabwatch.config.reading import load_site, parse_site
 from slabwatch.config.site import Site
+from slabwatch.editing.casting import note_pours
 from slabwatch.editing.description import as_toml, without_blanks
+from slabwatch.editing.floors import name_key
 from slabwatch.errors import UsageError
 from slabwatch.files import write_bytes, write_text
 from slabwatch.store.changes import LoggedChange, log_changes
-from slabwatch.store.folder import SiteFolder
+from slabwatch.store.folder import SiteFolder, sites_under
 from slabwatch.store.ledger import acting
 from slabwatch.store.ledger_file import EntryKind
 from slabwatch.text.numbers import parse_number
@@ -25,6 +28,18 @@ _KEYS_OF_THE_JOB = {
     "points": {"serial", "serial_from", "instrument"},
     "sources": {"clock_corrections", "ignore", "mqtt", "from"},  # old topics would bring old readings
 }
+
+
+def jobs_named(root: Path, name: str) -> list[SiteFolder]:
+    """Return the jobs in a folder of sites, open or closed, whose name could be mistaken for this one."""
+    namesakes = []
+    for folder in sites_under(root):
+        its_name = folder.name
+        with suppress(UsageError):  # the list of sites then shows it by its folder's name
+            its_name = load_site(folder.path).name
+        if name_key(its_name) == name_key(name):
+            namesakes.append(folder)
+    return namesakes
 
 
 def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
@@ -52,6 +67,7 @@ def copy_job(source: SiteFolder, path: Path, name: str, who: str) -> SiteFolder:
         write_bytes(copy.inside(logo), source.inside(logo).read_bytes())
     with acting(copy) as act:
         log_changes(act, LoggedChange(who, "site.toml", ["name"], None, name))
+        note_pours(act, site, who)
     return copy
 
 

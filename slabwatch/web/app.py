@@ -15,6 +15,7 @@ from slabwatch.web.endpoints import Endpoint, not_found
 from slabwatch.web.guard import Guard
 from slabwatch.web.pages import (
     buildings,
+    casting,
     drilling,
     entries,
     firm,
@@ -72,6 +73,7 @@ ENDPOINTS = [
     Endpoint(SITE + "job.zip", "read", jobs.download_zip),
     Endpoint(SITE + "archive", OWNER, jobs.show_archive, jobs.copy_or_archive),
     Endpoint(SITE + "logger", "write", loggers.show_logger, loggers.correct_logger),
+    Endpoint(SITE + "casting", "write", casting.show_casting, casting.give_days, MAX_LONG_FORM_BYTES),
     Endpoint(SITE + "coated", "write", floors.show_coated, floors.mark_coated),
     Endpoint(SITE + "upload", "write", loggers.show_upload, loggers.upload, loggers.MAX_UPLOAD_BYTES),
     Endpoint(SITE + "take-in", "write", loggers.show_upload, loggers.take_in, MAX_LONG_FORM_BYTES),

@@ -72,7 +72,8 @@ TEXTS = {
     "firm/free": "It is in no job.",
     "archive/explained": "A closed job gets no more runs or notices, and takes no readings. Its links still "
     "open. You can reopen it.",
-    "archive/waiting": "Areas that are not marked as coated: {count}. Nobody will be told if they get wet.",
+    "archive/waiting": "{count} {count:area is|areas are} not marked as coated. Nobody will be told if "
+    "{count:it gets|they get} wet.",
     "archive/closed": "This job was closed on {day}.",
     "archive/guide": "Unpack this file, and open {folder}/reports/floor.{code}.html. The signed records are "
     "in {folder}/store/records. The rest is the readings that they rest on, so keep it all.",
@@ -82,4 +83,18 @@ TEXTS = {
     "archive/next": "Start a job like this one",
     "archive/copy": "It gets the floors and the settings. It gets no dates, readings, events, records or "
     "links.",
+    "who/firm register": "the firm's register",
+    "key/pours": "Pours of the job that was copied",
+    "title/casting": "Day of casting",
+    "casting/explained": "The day of casting is missing for {count} {count:area|areas}. No date can be "
+    "forecast without it. If the concrete is not cast yet, give the planned day. You can correct it later.",
+    "casting/storeys": "The storeys are taken from the bottom up, from {first} to {last}.",
+    "casting/pours": "In the job that this was copied from, some storeys were cast in several pours.",
+    "casting/first": "Day of casting: {part}",
+    "casting/none": "Every area has its day of casting.",
+    "casting/row": "{day}: {zones}",
+    "casting/heading": "The days of casting",
+    "field/pour_days": "Days between the pours of one storey",
+    "casting/same_day": "These get the same day, so they count as one pour: {zones}. A few holes can then "
+    "release all of them. Go back, unless they really are cast on one day.",
 }

@@ -2,16 +2,21 @@
 
 TEXTS = {
     "calendar/visit": "Measure at {site}",
+    "calendar/overdue": "Overdue since {day}: measure at {site}",
     "task/mend": "Mend this: {cause}",
     "task/wet_again": "Look at {names}, which may be wet again.",
-    "task/sign": "Sign the records of what has passed: {names}.",
-    "task/release": "Release {names}, since enough of the pour has passed.",
-    "task/visit": "Visit, and measure {names}. That has been due since {day}.",
+    "task/sign": "Sign the records of what has passed: {names}. Judged on {time}.",
+    "task/release": "Release {names}, since enough of the pour has passed. Judged on {time}.",
+    "task/visit": "Visit, and measure {names}. Overdue since {day}, by {count} {count:day|days}.",
+    "task/visit_today": "Visit today, and measure {names}.",
+    "task/casting": "Give the day of casting, which is missing for {names}. No date can be forecast "
+    "without it.",
+    "task/missed": "The deadline has gone by for {names}, first on {day}. Agree on a new one.",
     "task/later": "Next visit: {day}, for {names}.",
-    "task/silent": "Check {names}, from which nothing has come for three days.",
+    "task/silent": "Check {names}, from which nothing has come for over three days.",
     "task/unsent": "Pass this on yourself, since its notice was refused ({cause}): {notice}",
-    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. Areas "
-    "at risk: {count}.",
+    "task/deadline": "The deadline of {zone} on {day} is at risk, with a chance of about {percent} %. "
+    "In all, {count} {count:area is|areas are} at risk.",
     "sites/order": "What needs attention comes first.",
     "sites/newest": "Newest reading: {time}.",
     "sites/old": "Not current: as of {day}.",
@@ -23,10 +28,11 @@ TEXTS = {
     "sites/fluxes/columns": "Site|Zone|Season|Days|Lowest line, W/m²|Highest line, W/m²|±",
     "sites/today": "To do today",
     "sites/nothing": "No site needs anything today.",
+    "sites/nothing_here": "None of the sites shown here needs anything today.",
     "sites/search": "Search",
     "sites/customers": "All customers",
     "sites/calendar": "Calendar of visits",
     "sites/more": "More sites",
-    "sites/more_work": "Further sites that need something: {count}",
+    "sites/more_work": "{count} more {count:site needs|sites need} something",
     "sites/archived": "This job is closed.",
 }

@@ -1,19 +1,15 @@
 """The front page, which lists the work of all sites, and the calendar of their visits."""
 
 import hmac
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
-from icalendar import Calendar, Event
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from slabwatch.dashboards.calendar_feed import visits_feed
 from slabwatch.dashboards.overview import overview_page
-from slabwatch.dashboards.pages import site_label
 from slabwatch.dashboards.standing import Standing
 from slabwatch.editing.tokens import OWNER
-from slabwatch.files import short_hash
-from slabwatch.languages import text
 from slabwatch.store.folder import SiteFolder
 from slabwatch.web.access import grants
 from slabwatch.web.endpoints import Denied
@@ -32,7 +28,7 @@ def overview(ctx: RequestContext) -> Response:
     """Show one page of the sites that the visitor may read, and that fit the search."""
     server = ctx.server
     query = ctx.request.query_params
-    folders = [folder for folder in server.sites.all() if _may_read(ctx, folder)]
+    folders = [folder for folder in server.sites.all() if _may(ctx, "read", folder)]
     may_add = ctx.may(OWNER) and not server.sites.is_one_site
     if may_add and not folders:
         return RedirectResponse("/new", 303)
@@ -55,6 +51,8 @@ def overview(ctx: RequestContext) -> Response:
         "query": search,
         "customer": customer,
         "customers": sorted(filter(None, customers)),
+        "is_selection": len(on_this_page) < len(sites),
+        "writable": [site.folder.name for site in on_this_page if _may(ctx, "write", site.folder)],
         "next": "",
         "more_work": len([site for site in on_later_pages if site.standing.todays_tasks]),
         "calendar": "",
@@ -68,10 +66,10 @@ def overview(ctx: RequestContext) -> Response:
     return HTMLResponse(overview_page(standings, "/sites/{}/", ctx.language, served))
 
 
-def _may_read(ctx: RequestContext, folder: SiteFolder) -> bool:
+def _may(ctx: RequestContext, right: str, folder: SiteFolder) -> bool:
     if ctx.may(OWNER):
         return True
-    return any(grant.may("read") for grant in grants(ctx.request, ctx.server.token, folder))
+    return any(grant.may(right) for grant in grants(ctx.request, ctx.server.token, folder))
 
 
 def _matches(site: Standing, search: str, customer: str) -> bool:
@@ -113,23 +111,16 @@ def calendar(ctx: RequestContext) -> Response:
     """Send each open site's next visit as an iCalendar feed."""
     if not hmac.compare_digest(ctx.request.path_params["name"].encode(), _calendar_name(ctx).encode()):
         raise Denied(404, "no_page")
-    visits = Calendar(prodid="-//slabwatch//visits//EN", version="2.0")
-    visits.add("x-wr-calname", "slabwatch")
-    for folder in ctx.server.sites.all():
-        site = ctx.server.standings.of(folder)
-        if site.visit and not site.is_archived:
-            visits.add_component(_visit_event(ctx, site, site.visit))
-    return Response(visits.to_ical(), media_type="text/calendar")
+    sites = [ctx.server.standings.of(folder) for folder in ctx.server.sites.all()]
+    return Response(visits_feed(sites, _server_address(ctx), ctx.language), media_type="text/calendar")
 
 
-def _visit_event(ctx: RequestContext, site: Standing, visit: dict[str, Any]) -> Event:
-    """Return a visit as an event. One that is overdue moves to today."""
-    event = Event()
-    event.add("uid", f"{short_hash(site.folder)}@slabwatch.invalid")
-    event.add("dtstamp", datetime.now(UTC))
-    event.add("dtstart", max(date.fromisoformat(visit["day"]), date.today()))
-    event.add("summary", text("calendar/visit", ctx.language, site=site_label(site.name, site.simulated)))
-    event.add("location", site.job.get("address", ""))
-    event.add("description", ", ".join(visit["zones"]))
-    event.add("url", f"{ctx.request.base_url}sites/{quote(site.folder, safe='')}/drill?next")
-    return event
+def _server_address(ctx: RequestContext) -> str:
+    """Return the address by which the request came. Only a proxy's header can tell that it used TLS."""
+    address = ctx.request.base_url
+    headers = ctx.request.headers
+    first_scheme = headers.get("x-forwarded-proto", "").partition(",")[0]  # that of the outermost proxy
+    first_hop = headers.get("forwarded", "").partition(",")[0].replace('"', "")
+    if first_scheme.strip().lower() == "https" or "proto=https" in first_hop.lower():
+        address = address.replace(scheme="https")
+    return str(address)
