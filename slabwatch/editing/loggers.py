@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from slabwatch.config.instruments import Source
+from slabwatch.config.instruments import DATE_ORDERS, FileReading, Source
 from slabwatch.editing.answers import Answers
 from slabwatch.editing.description import Edit
 from slabwatch.editing.export_paths import patterns_of_others
 from slabwatch.editing.sensors import detach_from_zones
-from slabwatch.editing.uploads import DATE_ORDERS, UNITS, clock_of
+from slabwatch.editing.upload_reading import UNITS, typed_clock
 from slabwatch.ingest.input_files import find_files
 from slabwatch.ingest.storing import is_ignored, matches
 from slabwatch.languages import words
@@ -18,15 +18,16 @@ from slabwatch.store.access import connect
 from slabwatch.store.kept import KeptFile, KeptFiles
 
 RESET_MINUTES = 60 * 24 * 60  # 60 days. Ours: a clock that is further out was reset, or never set
-_HASH_DIGITS = 12  # of a file that site.toml leaves out
+HASH_DIGITS = 12  # by which site.toml names a file
 
 
 class KeptExport(NamedTuple):
     file: KeptFile
     is_left_out: bool
+    answers: dict[str, Any]  # those of `logger_fields` that were given for this file alone
 
 
-def logger_fields(source: Source) -> dict[str, Any]:
+def logger_fields(source: Source | FileReading) -> dict[str, Any]:
     """Return what the pages can correct in how a logger's files are read, by the name of its field."""
     temperature_units = [unit for unit in source.unit.values() if unit in UNITS]
     unit = temperature_units[0] if temperature_units else None
@@ -34,10 +35,13 @@ def logger_fields(source: Source) -> dict[str, Any]:
 
 
 def correct_logger(edit: Edit, source: str, answers: Answers, names: Collection[str]) -> None:
-    """Write the fields of `logger_fields` that are named, and any correction of the clock."""
+    """Write the fields of `logger_fields` that are named, and any correction of the clock.
+
+    They then hold for all of the logger's files, whatever was answered for a single one.
+    """
+    _forget_answers(edit, source, names)
     if "clock" in names:
-        clock = clock_of(edit.site, answers) if answers.text("clock") else None
-        edit.set(["sources", source, "clock"], clock)
+        edit.set(["sources", source, "clock"], typed_clock(answers))
     if "date_order" in names:
         edit.set(["sources", source, "date_order"], answers.choice("date_order", DATE_ORDERS, required=False))
     if "unit" in names and edit.folder.database.exists():
@@ -45,6 +49,17 @@ def correct_logger(edit: Edit, source: str, answers: Answers, names: Collection[
     if answers.text("shown_time") or answers.text("true_time"):
         earlier_corrections = edit.get("sources", source, "clock_corrections") or []
         edit.set(["sources", source, "clock_corrections"], [*earlier_corrections, _clock_correction(answers)])
+
+
+def _forget_answers(edit: Edit, source: str, names: Collection[str]) -> None:
+    hashes = [export.file.sha256 for export in logger_files(edit, source)]
+    for hash_start in edit.site.read_as:
+        if any(sha256.startswith(hash_start) for sha256 in hashes):
+            remaining = {}
+            for key, value in edit.get("read_as", hash_start).items():
+                if key not in names:
+                    remaining[key] = value
+            edit.set(["read_as", hash_start], remaining)
 
 
 def _set_temperature_unit(edit: Edit, source: str, unit: str) -> None:
@@ -81,10 +96,12 @@ def logger_files(edit: Edit, source: str) -> list[KeptExport]:
     for file in KeptFiles(edit.folder).entries:
         if file.source == source or matches(file.name, described.files):
             by_hash[file.sha256] = file
-    return [
-        KeptExport(file, is_left_out=is_ignored(file.name, file.sha256, described.ignore))
-        for file in reversed(by_hash.values())
-    ]
+    exports = []
+    for file in reversed(by_hash.values()):
+        is_left_out = is_ignored(file.name, file.sha256, described.ignore)
+        file_reading = edit.site.read_as.get(file.sha256[:HASH_DIGITS], FileReading())
+        exports.append(KeptExport(file, is_left_out, logger_fields(file_reading)))
+    return exports
 
 
 def switch_file(edit: Edit, source: str, sha256: str) -> None:
@@ -100,7 +117,7 @@ def switch_file(edit: Edit, source: str, sha256: str) -> None:
         edit.log(name, ["sources", source, "file"], name, "taken_back")
     else:
         edit.review.set_aside(words("ask/file", name=name))
-        edit.set(["sources", source, "ignore"], [*ignored, sha256[:_HASH_DIGITS]])
+        edit.set(["sources", source, "ignore"], [*ignored, sha256[:HASH_DIGITS]])
         edit.log(name, ["sources", source, "file"], name, "left_out")
 
 

@@ -1,66 +1,56 @@
-"""An uploaded export waits in the store until its sender has seen how it was read.
+"""Read the waiting files and find their loggers, for the preview. `taking_in` then moves them there.
 
-`stage` stores it. `sort_out` reads the waiting files and finds their loggers, for the preview. `take_in` does
-so again, and moves them to the sources that the sender has confirmed.
+A known logger is chosen for the sender if the files prove it, or if nothing else fits. A new one is chosen
+only if no known one may be it. Otherwise the sender is asked.
 """
 
-import os
-import re
-import secrets
-import shutil
-import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import NamedTuple
 
-from slabwatch.config.instruments import QUANTITIES, Source
+import numpy as np
+
 from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers
-from slabwatch.editing.description import Edit
-from slabwatch.editing.export_paths import safe_name, target_for
-from slabwatch.editing.sensors import add_point
-from slabwatch.errors import NoReadingsError, UnreadableError, UsageError
-from slabwatch.files import sha256_of
-from slabwatch.ingest import first_rows
-from slabwatch.ingest.draft import SuggestedSensor, source_name, suggest_sensors
-from slabwatch.ingest.input_files import find_files
+from slabwatch.editing.export_paths import safe_name
+from slabwatch.editing.known_loggers import KnownLogger, Match, known_loggers
+from slabwatch.editing.upload_reading import FileAnswers, OpenDates, Reading, Unread, read_upload
+from slabwatch.editing.waiting_files import Upload
+from slabwatch.ingest.continuity import period_of
+from slabwatch.ingest.draft import SuggestedSensor, free_key, source_name, suggest_sensors
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.plausibility import REFUSED, refuse_implausible
-from slabwatch.ingest.reader import read_file
-from slabwatch.ingest.same_logger import Kinship, by_logger, kinship
+from slabwatch.ingest.same_logger import Kinship, Model, by_logger, kinship
 from slabwatch.ingest.storing import is_ignored
-from slabwatch.languages import words
-from slabwatch.languages.reasons import Refusal
-from slabwatch.messages import has_key, message_of
-from slabwatch.messages.logger_files import DAMAGED_KEYS, DATE_ORDER_KEYS, TOO_LARGE_KEYS
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.logger_file import LoggerFile
-from slabwatch.text.zones import parse_zone
 
-MAX_WAITING = 60  # files of one site
-MAX_WAIT_S = 24 * 3600
 MAX_SENSORS = 100  # of one logger, to be placed on one page
-COMPARED_FILES = 3  # an upload is compared with this many of each source's newest files
-UNITS = ("°C", "°F")
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 NEW = "+"  # as a source, a logger that the site does not have yet. "+0" is the batch's first logger
-_MOST_TELLING_FIRST = (Kinship.SAME, Kinship.RIVALS, Kinship.POSSIBLE, Kinship.STRANGERS)
 _MAY_BE_SAME = (Kinship.SAME, Kinship.POSSIBLE)
+_BOTH_SIGNS = 2  # see `Match.signs`
 
 
 @dataclass(frozen=True)
-class Upload:
-    ticket: str  # its random name in the store
-    name: str  # as it was sent
+class ReadUpload:
+    """One waiting file.
 
-    def path(self, folder: SiteFolder) -> Path:
-        return folder.inside(f"store/uploads/{self.ticket}")
+    Attributes:
+        upload: The file.
+        given: Its sender's answers.
+        reading: How the preview shows it.
+        matches: How it fits each known logger, by the logger's name.
+        source: The known logger that it is taken to come from, if any.
+        is_sure: Whether it goes on from that logger's readings beyond doubt, and is read as they were.
+    """
 
-    def is_waiting(self, folder: SiteFolder) -> bool:
-        return bool(re.fullmatch("[0-9a-f]{32}", self.ticket)) and self.path(folder).exists()
+    upload: Upload
+    given: FileAnswers
+    reading: Reading
+    matches: dict[str, Match]
+    source: str = ""
+    is_sure: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,109 +58,205 @@ class UploadedLogger:
     """The waiting files that come from one logger.
 
     Attributes:
-        uploads: The files.
-        first_file: The first of them, as it was read.
+        files: They.
         warnings: What the reader left out or assumed in any of them.
         has_refused: Whether a channel cannot be true as it was read.
-        source: The source that the files prove, NEW if none fits, or empty if the sender must be asked.
-        rivals: The sources that had other values at the same times.
+        source: The source that they are taken to come from, NEW if none fits, or empty if the sender must be
+            asked.
+        matches: How they fit each known logger.
         earlier: The batch's earlier new loggers that this one may be: each one's first file's name, by the
             answer that chooses it.
         new_name: The name that it would get as a new source.
-        new_keys: The keys that it would then have in site.toml.
         sensors: Its sensors, for which it would then get points.
     """
 
-    uploads: list[Upload]
-    first_file: LoggerFile
+    files: list[ReadUpload]
     warnings: list[str]
     has_refused: bool
     source: str
-    rivals: list[str]
+    matches: dict[str, Match]
     earlier: dict[str, str]
     new_name: str
-    new_keys: dict[str, Any]
     sensors: list[SuggestedSensor]
+
+    @property
+    def first_file(self) -> LoggerFile:
+        return self.files[0].reading.logger_file
+
+    @property
+    def is_sure(self) -> bool:
+        """Tell whether the files may go in unseen."""
+        if self.warnings or self.has_refused:
+            return False
+        return all(file.is_sure and file.source == self.source for file in self.files)
 
 
 @dataclass(frozen=True)
 class Batch:
     """The files that were sent together."""
 
-    loggers: list[UploadedLogger]
-    refusals: list[Refusal]  # of the files that are left out
-    unread: list[Upload] = field(default_factory=list)  # those of them that a choice may settle
+    loggers: list[UploadedLogger] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)  # of the files that are left out
+
+    @property
+    def is_sure(self) -> bool:
+        return bool(self.loggers) and not self.unread and all(logger.is_sure for logger in self.loggers)
+
+    @property
+    def date_questions(self) -> list[list[OpenDates]]:
+        """Return the files that wait for their order of dates. One model and name make one question."""
+        questions: dict[object, list[OpenDates]] = {}
+        for unread in self.unread:
+            if isinstance(unread, OpenDates):
+                model = Model.of(next(iter(unread.by_order.values())))
+                name = source_name(safe_name(unread.upload.name), set())
+                questions.setdefault((model, name, *unread.by_order), []).append(unread)
+        return list(questions.values())
 
 
-@dataclass(frozen=True)
-class _ReadUpload:
-    upload: Upload
+class Held(NamedTuple):
+    """A file that one of the site's loggers has already."""
+
+    source: str
     logger_file: LoggerFile
-    options: ReadOptions  # that it was read with
-    kinships: dict[str, Kinship]  # with each of the site's sources
 
 
-def stage(folder: SiteFolder, name: str, content: BinaryIO) -> Upload:
-    """Put a file into the store to wait."""
-    folder.stored_format()  # refuses a newer release's store
-    waiting_room = folder.inside("store/uploads")
-    waiting_room.mkdir(parents=True, exist_ok=True)
-    _make_room(waiting_room)
-    upload = Upload(secrets.token_hex(16), name)
-    with upload.path(folder).open("xb") as file:
-        shutil.copyfileobj(content, file)
-    return upload
+def held_already(known: Mapping[str, KnownLogger], sent: Sequence[Upload]) -> dict[Upload, Held]:
+    held = {}
+    for upload in sent:
+        for source, logger in known.items():
+            logger_file = logger.holding(upload)
+            if logger_file:
+                held[upload] = Held(source, logger_file)
+    return held
 
 
-def _make_room(waiting_room: Path) -> None:
-    """Delete the files that have waited too long, and the oldest of too many."""
-    newest_first = sorted(waiting_room.iterdir(), key=_modified, reverse=True)
-    for number, path in enumerate(newest_first, start=1):
-        if number >= MAX_WAITING or _modified(path) < time.time() - MAX_WAIT_S:
-            path.unlink(missing_ok=True)
-
-
-def _modified(path: Path) -> float:
-    return path.stat().st_mtime
+def was_left_out(site: Site, source: str, upload: Upload) -> bool:
+    """Tell whether someone has had this very file left out of a logger."""
+    return is_ignored("", upload.ticket, site.sources[source].ignore)
 
 
 def sort_out(folder: SiteFolder, site: Site, waiting: Sequence[Upload], answers: Answers) -> Batch:
-    """Read the waiting files, and group them by logger. `answers` may say how a new logger's files read."""
-    batch = Batch(loggers=[], refusals=[])
+    """Read the waiting files as `answers` say, and group them by logger."""
+    batch = Batch()
     if not waiting:
         return batch
-    latest_files = _latest_files(folder, site)
-    uploads_by_name = {f"{upload.ticket}/{safe_name(upload.name)}": upload for upload in waiting}
-    read_uploads = {}
-    for name, upload in uploads_by_name.items():
+    known = known_loggers(folder, site)
+    # A form that sends files may name their source. In one with tickets, that field answers the preview.
+    named_source = None if "ticket" in answers.typed else answers.typed.get("source")
+    files = []
+    for upload in waiting:
         try:
-            read_uploads[name] = _read(folder, site, upload, latest_files, answers)
-        except Refusal as refusal:
-            if refusal.at not in ("file", "date_order"):  # the form is at fault, and not this file
-                raise
-            batch.refusals.append(refusal)
-            batch.unread.append(upload)
+            files.append(_read(folder, site, upload, known, FileAnswers.of(upload, answers), named_source))
+        except Unread as unread:
+            batch.unread.append(unread)
+    files_by_ticket = _with_sources(site, files, known)
 
     # The files of a logger that was removed are still kept, and must not join a new one.
     taken_sources = {*site.sources, *(file.source for file in KeptFiles(folder).entries)}
     taken_points = set(site.points)
-    for names in by_logger({name: read.logger_file for name, read in read_uploads.items()}):
-        group = [read_uploads[name] for name in names]
-        logger = _uploaded_logger(site, group, batch.loggers, taken_sources, taken_points)
-        is_surely_new = logger.source == NEW
-        if is_surely_new and len(logger.sensors) > MAX_SENSORS:
-            refusal_of_size = Refusal(
-                "file/sensors", at="file", name=logger.uploads[0].name, limit=MAX_SENSORS
-            )
-            batch.refusals.append(refusal_of_size)
+    for tickets in by_logger({file.upload.ticket: file.reading.logger_file for file in files}):
+        group = [files_by_ticket[ticket] for ticket in tickets]
+        logger = _uploaded_logger(group, batch.loggers, taken_sources, taken_points)
+        if logger.source == NEW and len(logger.sensors) > MAX_SENSORS:
+            batch.unread.append(Unread("sensors", group[0].upload, limit=MAX_SENSORS))
         else:
             batch.loggers.append(logger)
     return batch
 
 
-def _uploaded_logger(
+def _read(
+    folder: SiteFolder,
     site: Site,
-    group: list[_ReadUpload],
+    upload: Upload,
+    known: Mapping[str, KnownLogger],
+    given: FileAnswers,
+    named_source: str | None,
+) -> ReadUpload:
+    """Read a file as the logger that it fits best would, or else by itself."""
+    matches = {source: logger.match(upload, given) for source, logger in known.items()}
+    if named_source in matches and matches[named_source].reading:
+        matches[named_source] = replace(matches[named_source], kinship=Kinship.SAME, continuation=None)
+    candidates = [match for match in matches.values() if match.may_be_same]
+    candidates.sort(key=lambda match: (match.kinship == Kinship.SAME, match.signs), reverse=True)
+    for match in candidates:
+        if match.reading and (match.export or match.kinship == Kinship.SAME):
+            return ReadUpload(upload, given, match.reading, matches)
+    try:
+        reading = read_upload(folder, upload, ReadOptions(site.timezone), given)
+    except OpenDates:
+        for match in candidates:
+            if match.reading:  # the order is written for a logger whose first file this may be
+                return ReadUpload(upload, given, match.reading, matches)
+        raise
+    if not reading.logger_file.has_quantities:
+        raise Unread("no_sensors", upload, may_be_pointed_at=True)
+    return ReadUpload(upload, given, reading, matches)
+
+
+def _with_sources(
+    site: Site, files: list[ReadUpload], known: Mapping[str, KnownLogger]
+) -> dict[str, ReadUpload]:
+    """Give each file its known logger, in order of time, so that one day's file can follow another's."""
+    files_by_ticket = {}
+    extended_sources: set[str] = set()
+    for file in sorted(files, key=_first_time):
+        matches = dict(file.matches)
+        for source in extended_sources:
+            if matches[source].kinship == Kinship.POSSIBLE:
+                matches[source] = known[source].match(file.upload, file.given)
+        has_rival_in_batch = any(_are_rivals(file, other) for other in files)
+        match = _best_match(list(matches.values()), has_rival_in_batch)
+        if match is None or match.reading is None or not match.reading.equals(file.reading):
+            files_by_ticket[file.upload.ticket] = replace(file, matches=matches)
+            continue
+        is_sure = _is_sure(match, list(matches.values()), known[match.source].options, file.given)
+        if was_left_out(site, match.source, file.upload):
+            is_sure = False
+        files_by_ticket[file.upload.ticket] = replace(
+            file, matches=matches, source=match.source, is_sure=is_sure
+        )
+        known[match.source].expect(file.upload, match.reading)
+        extended_sources.add(match.source)
+    return files_by_ticket
+
+
+def _first_time(file: ReadUpload) -> np.datetime64:
+    period = period_of(file.reading.logger_file)
+    return period.first if period else np.datetime64(0, "s")
+
+
+def _are_rivals(file: ReadUpload, other: ReadUpload) -> bool:
+    return (
+        other is not file and kinship(file.reading.logger_file, other.reading.logger_file) == Kinship.RIVALS
+    )
+
+
+def _best_match(matches: list[Match], has_rival_in_batch: bool) -> Match | None:
+    """Return the logger that a file proves, or else the only one that it may be, if it goes on there."""
+    proven = [match for match in matches if match.kinship == Kinship.SAME]
+    if len(proven) == 1:
+        return proven[0]
+    possible = [match for match in matches if match.may_be_same]
+    if len(possible) == 1 and possible[0].signs and not has_rival_in_batch:
+        return possible[0]
+    return None
+
+
+def _is_sure(match: Match, matches: list[Match], usual_options: ReadOptions, given: FileAnswers) -> bool:
+    """Tell whether a file continues its best match beyond doubt. Only its dates may have needed an answer."""
+    if given.date_order and not usual_options.date_order:
+        usual_options = replace(usual_options, date_order=given.date_order)
+    if not match.continues or not match.reading or match.reading.options != usual_options:
+        return False
+    if match.kinship == Kinship.SAME:
+        return True
+    of_this_model = [other for other in matches if other.kinship != Kinship.STRANGERS]
+    return len(of_this_model) == 1 and match.signs == _BOTH_SIGNS
+
+
+def _uploaded_logger(
+    group: list[ReadUpload],
     earlier_loggers: list[UploadedLogger],
     taken_sources: set[str],
     taken_points: set[str],
@@ -179,225 +265,61 @@ def _uploaded_logger(
     first = group[0]
     warnings = []
     has_refused = False
-    for read in group:
-        checked = refuse_implausible(read.logger_file, read.options)
+    for file in group:
+        checked = refuse_implausible(file.reading.logger_file, file.reading.options)
         warnings += checked.warnings
         if any(channel.quantity == REFUSED for channel in checked.channels):
             has_refused = True
 
     earlier = {}
     for number, logger in enumerate(earlier_loggers):
-        if logger.source in ("", NEW) and kinship(first.logger_file, logger.first_file) in _MAY_BE_SAME:
-            earlier[f"{NEW}{number}"] = logger.uploads[0].name
+        if (
+            logger.source in ("", NEW)
+            and kinship(first.reading.logger_file, logger.first_file) in _MAY_BE_SAME
+        ):
+            earlier[f"{NEW}{number}"] = logger.files[0].upload.name
 
-    proven_sources = _sources_with(group, Kinship.SAME)
-    if len(proven_sources) == 1:
-        source = proven_sources[0]
-    elif proven_sources or earlier or _sources_with(group, Kinship.POSSIBLE):
-        source = ""
-    else:
+    matches = _matches_of_group(group)
+    sources = {file.source for file in group if file.source}
+    source = ""
+    if len(sources) == 1:
+        (source,) = sources
+        if matches[source].kinship == Kinship.RIVALS:
+            source = ""
+    elif not earlier and not any(match.may_be_same for match in matches.values()):
         source = NEW
 
     new_name = source_name(safe_name(first.upload.name), taken_sources)
     return UploadedLogger(
-        uploads=[read.upload for read in group],
-        first_file=first.logger_file,
+        files=group,
         warnings=list(dict.fromkeys(warnings)),
         has_refused=has_refused,
         source=source,
-        rivals=_sources_with(group, Kinship.RIVALS),
+        matches=matches,
         earlier=earlier,
         new_name=new_name,
-        new_keys=_source_keys(site, new_name, first.options),
-        sensors=suggest_sensors(new_name, first.logger_file, taken_points),
+        sensors=_new_sensors(new_name, first.reading.logger_file, taken_points),
     )
 
 
-def _sources_with(group: list[_ReadUpload], wanted: Kinship) -> list[str]:
-    """Return the sources with which any of a logger's files has some kinship."""
-    sources = []
-    for source in group[0].kinships:
-        if any(read.kinships[source] == wanted for read in group):
-            sources.append(source)
-    return sources
+def _matches_of_group(group: list[ReadUpload]) -> dict[str, Match]:
+    """Return, for each known logger, the match that tells most. The earliest file's goes first."""
+    earliest_first = sorted(group, key=_first_time)
+    matches = {}
+    for source in group[0].matches:
+        of_files = [file.matches[source] for file in earliest_first]
+        rivals = [match for match in of_files if match.kinship == Kinship.RIVALS]
+        is_proven = any(file.source == source and file.matches[source].has_same_values for file in group)
+        matches[source] = rivals[0] if rivals and not is_proven else of_files[0]
+    return matches
 
 
-def _source_keys(site: Site, name: str, options: ReadOptions) -> dict[str, Any]:
-    """Return a new source as site.toml has it, so that every run reads its files as the preview did."""
-    return {
-        "files": f"exports/{name}/*",
-        "clock": None if options.clock == site.timezone else options.clock,
-        "date_order": options.date_order,
-        "time_column": options.time_column,
-        "unit": options.units,
-        "quantity": options.quantities,
-    }
-
-
-def _latest_files(folder: SiteFolder, site: Site) -> dict[str, list[LoggerFile]]:
-    """Return the newest few exports of each source that reads files."""
-    latest_files = {}
-    for name, source in site.sources.items():
-        if source.files:
-            latest_files[name] = _latest_of_source(
-                folder, source, ReadOptions.of_source(source, site.timezone)
-            )
-    return latest_files
-
-
-def _latest_of_source(folder: SiteFolder, source: Source, options: ReadOptions) -> list[LoggerFile]:
-    paths = []
-    for pattern in source.files:
-        paths += [folder.path / name for name in find_files(folder.path, pattern)]
-    logger_files = []
-    for path in sorted(paths, key=_modified)[-COMPARED_FILES:]:
-        with suppress(UnreadableError):
-            if not is_ignored(os.path.relpath(path, folder.path), sha256_of(path), source.ignore):
-                logger_files.append(read_file(path, options))
-    return logger_files
-
-
-def _read(
-    folder: SiteFolder,
-    site: Site,
-    upload: Upload,
-    latest_files: dict[str, list[LoggerFile]],
-    answers: Answers,
-) -> _ReadUpload:
-    """Read a file as the source that it fits best would, or else as the form says."""
-    path = upload.path(folder)
-    # A form that sends files may name their source. In one with tickets, that field answers the preview.
-    named_source = None if "ticket" in answers.typed else answers.typed.get("source")
-    kinships = dict.fromkeys(latest_files, Kinship.STRANGERS)
-    as_source_reads = {}
-    for source, exports in latest_files.items():
-        options = ReadOptions.of_source(site.sources[source], site.timezone)
-        try:
-            logger_file = read_file(path, options)
-        except UnreadableError:
-            continue
-        if source == named_source:
-            kinships[source] = Kinship.SAME
-        else:
-            kinships[source] = _kinship_with_exports(logger_file, exports)
-        if exports:
-            as_source_reads[source] = _ReadUpload(upload, logger_file, options, kinships)
-
-    for wanted in _MAY_BE_SAME:
-        for source, read in as_source_reads.items():
-            if kinships[source] == wanted:
-                return read
-    logger_file, options = _read_as_form_says(path, site, upload, answers)
-    return _ReadUpload(upload, logger_file, options, kinships)
-
-
-def _kinship_with_exports(logger_file: LoggerFile, exports: list[LoggerFile]) -> Kinship:
-    if not exports:  # they are gone, so nothing tells
-        return Kinship.POSSIBLE
-    kinships = [kinship(logger_file, export) for export in exports]
-    return min(kinships, key=_MOST_TELLING_FIRST.index)
-
-
-def _read_as_form_says(
-    path: Path, site: Site, upload: Upload, answers: Answers
-) -> tuple[LoggerFile, ReadOptions]:
-    options = _form_options(site, upload, answers)
-    try:
-        logger_file = read_file(path, options)
-        unit = answers.choice("unit", UNITS, required=False)
-        if unit:  # only now is it known which columns are temperatures
-            columns = [channel.name for channel in logger_file.channels if channel.quantity == "temperature"]
-            options = replace(options, units=dict.fromkeys(columns, unit))
-            logger_file = read_file(path, options)
-    except UnreadableError as error:
-        raise _refusal_of(upload, error) from None
-    if not logger_file.has_quantities:
-        raise Refusal("file/no_sensors", at="file", name=upload.name)
-    return logger_file, options
-
-
-def _refusal_of(upload: Upload, error: UnreadableError) -> Refusal:
-    """Return the refusal whose cure fits the reader's cause."""
-    cause = message_of(error)
-    if isinstance(error, NoReadingsError):
-        text_key = "file/empty"
-    elif has_key(cause, *DATE_ORDER_KEYS):
-        return Refusal("file/dates", at="date_order", detail=cause, name=upload.name)
-    elif has_key(cause, *TOO_LARGE_KEYS):
-        text_key = "file/large"
-    elif has_key(cause, *DAMAGED_KEYS):
-        return Refusal("file/damaged", at="file", name=upload.name)  # the cause would only say so again
-    else:
-        text_key = "file/other"
-    return Refusal(text_key, at="file", detail=cause, name=upload.name)
-
-
-def clock_of(site: Site, answers: Answers) -> str:
-    """Return the time zone that a form gives a logger's clock. Left blank, it is the site's."""
-    try:
-        clock = answers.text("clock") or site.timezone
-        parse_zone(clock)
-    except UsageError:
-        raise answers.refusal("timezone", "clock") from None
-    return clock
-
-
-def _form_options(site: Site, upload: Upload, answers: Answers) -> ReadOptions:
-    """Return the form's choices, with what it says that this file's own columns hold."""
-    date_order: Any = answers.choice("date_order", DATE_ORDERS, required=False) or None
-    time_column = None
-    quantities: dict[str, str] = {}
-    for index in range(first_rows.COLUMNS):
-        row = answers.in_row(upload.ticket).in_row(index)
-        content = row.choice("holds", ("time", *QUANTITIES), required=False)
-        if content in QUANTITIES:
-            quantities[row.text("column")] = content
-        elif content == "time" and time_column is None:
-            time_column = row.text("column")
-    return ReadOptions(
-        clock=clock_of(site, answers), date_order=date_order, time_column=time_column, quantities=quantities
-    )
-
-
-def take_in(edit: Edit, waiting: Sequence[Upload], chosen_sources: Sequence[str], answers: Answers) -> None:
-    """Move each logger's files to its source. A new logger gets one, and a point for each sensor.
-
-    Args:
-        edit: Of the site.
-        waiting: The files of the preview.
-        chosen_sources: For each of the preview's loggers, a source, NEW, or one of its `earlier` loggers.
-        answers: The preview's form.
-    """
-    if not waiting or not all(upload.is_waiting(edit.folder) for upload in waiting):
-        raise Refusal("file/gone")
-    loggers = sort_out(edit.folder, edit.site, waiting, answers).loggers
-    if not loggers or len(chosen_sources) != len(loggers):
-        raise answers.refusal("choice", "source")
-
-    sources = dict(edit.site.sources)
-    sources_with_files = [name for name, source in sources.items() if source.files]
-    sources_of_earlier: dict[str, str] = {}
-    targets: set[Path] = set()
-    for number, logger in enumerate(loggers):
-        chosen = chosen_sources[number]
-        if chosen not in (NEW, *logger.earlier, *sources_with_files):
-            raise answers.refusal("choice", "source")
-        source = sources_of_earlier.get(chosen, chosen)
-        if source in logger.rivals:
-            edit.review.to_confirm.append(words("ask/rival", name=logger.uploads[0].name, source=source))
-        if source == NEW:
-            source = logger.new_name
-            _add_logger(edit, logger, answers.in_row(number))
-            sources[source] = Source(files=[logger.new_keys["files"]])
-        sources_of_earlier[f"{NEW}{number}"] = source
-        for upload in logger.uploads:
-            target = target_for(edit.folder, sources, source, upload.name, taken=targets)
-            targets.add(target)
-            edit.move(upload.path(edit.folder), target)
-            edit.log(target.relative_to(edit.folder.path).as_posix(), ["file"], None, upload.name)
-
-
-def _add_logger(edit: Edit, logger: UploadedLogger, answers: Answers) -> None:
-    edit.set(["sources", logger.new_name], logger.new_keys)
-    for index, sensor in enumerate(logger.sensors):
-        add_point(edit, logger.new_name, sensor, answers.in_row(index))
+def _new_sensors(source: str, logger_file: LoggerFile, taken_points: set[str]) -> list[SuggestedSensor]:
+    """Return a new logger's sensors. A name that is taken gets the logger's own in front."""
+    sensors = []
+    for sensor in suggest_sensors(source, logger_file, set()):
+        name = sensor.name
+        if name in taken_points and name != source:
+            name = f"{source} {name}"
+        sensors.append(replace(sensor, name=free_key(name, taken_points)))
+    return sensors

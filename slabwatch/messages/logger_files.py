@@ -283,6 +283,14 @@ DATE_ORDER_KEYS: tuple[str, ...] = (  # choosing the order of day, month and yea
     "reader/dates_leap",
     "reader/or_correct_date_order",
 )
+EMPTY_KEYS: tuple[str, ...] = (  # these say no more than that it has no readings
+    "reader/empty",
+    "reader/no_table",
+    "reader/no_readings",
+    "reader/json_no_records",
+    "reader/no_sheet_has_readings",
+    "reader/no_member_has_readings",
+)
 TOO_LARGE_KEYS: tuple[str, ...] = (
     "reader/too_large",
     "reader/too_many_members",

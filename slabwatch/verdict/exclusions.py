@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from slabwatch.config.instruments import Exclusion
 from slabwatch.config.site import Site
-from slabwatch.languages import Words, joined, words
+from slabwatch.languages import TEXTS, Words, joined, words
 from slabwatch.languages.reasons import Reason, say
 from slabwatch.verdict.adviser import in_brackets, spot_words
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, WetPlace, Wetting, is_of_removed_zone
@@ -25,10 +25,12 @@ def exclusions_of(site: Site, kept: KeptEvidence, zone: str, as_of: datetime) ->
         if exclusion.point:
             # A point that the description no longer has may have been in any zone.
             may_be_in_zone = exclusion.point in points or exclusion.point not in site.points
-            return may_be_in_zone and exclusion.quantity != "temperature"
+            return may_be_in_zone and exclusion.quantity in (None, "rh")
         if exclusion.zone == zone or exclusion in closing_places:
             return True
-        return bool(_cited_evidence(site, kept, exclusion, zone))
+        if _rejudged_places(site, kept, exclusion, as_of, zone):
+            return True
+        return bool(_cited_evidence(site, kept, exclusion, as_of, zone))
 
     reasons = []
     for exclusion in site.exclusions:
@@ -42,11 +44,15 @@ def exclusion_reason(site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of
     """Return what one exclusion sets aside, for how long, and the reason that was given."""
     reason = exclusion.reason
     if exclusion.evidence:
-        return say("excluded/evidence", what=joined(_cited_evidence(site, kept, exclusion)), reason=reason)
+        return _evidence_reason(site, kept, exclusion, as_of)
     if is_of_removed_zone(exclusion, site):
         return say("excluded/zone", zone=exclusion.zone, reason=reason)
+    if exclusion.point and exclusion.quantity not in (None, "rh"):
+        return say("excluded/not_rh", name=exclusion.point, reason=reason)
     if exclusion.point and exclusion.covers(as_of):
         return say("excluded/closed", who=words("who/probe", name=exclusion.point), reason=reason)
+    if exclusion.point and exclusion.until and _is_judged(site, exclusion.point, as_of):
+        return _period_of_judged_probe(site, exclusion, exclusion.point, exclusion.until)
 
     who = _excluded_readings(exclusion)
     if exclusion.row:
@@ -60,6 +66,88 @@ def exclusion_reason(site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of
     if exclusion.until:
         return say("excluded/until", who=who, until=until, reason=reason)
     return say("excluded/given", who=who, until=until, reason=reason)
+
+
+def _is_judged(site: Site, name: str, as_of: datetime) -> bool:
+    """Tell whether a point lies in a slab, and nobody has closed it."""
+    point = site.points.get(name)
+    if not point or not point.zone or name not in slab_points(site, point.zone):
+        return False
+    return not any(exclusion.covers(as_of) for exclusion in site.excluded(name, "rh"))
+
+
+def _judged_probe_words(site: Site, name: str) -> Words:
+    point = site.points[name]
+    return words("judged/probe", name=name, zone=point.zone, depth=point.depth_mm)
+
+
+def _period_of_judged_probe(site: Site, exclusion: Exclusion, name: str, until: datetime) -> Reason:
+    """Say first that a probe counts, and then which of its readings do not."""
+    values = {
+        "judged": _judged_probe_words(site, name),
+        "until": site.local(until),
+        "reason": exclusion.reason,
+    }
+    if exclusion.start:
+        return say("excluded/but_period", None, start=site.local(exclusion.start), **values)
+    return say("excluded/but_earlier", None, **values)
+
+
+def _evidence_reason(site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of: datetime) -> Reason:
+    """Tell the probes that are judged anew from the evidence that is set aside."""
+    sentences = []
+    for name, place in _rejudged_places(site, kept, exclusion, as_of).items():
+        sentences.append(_judged_probe_words(site, name))
+        sentences.append(words("judged/anew", rh=place.figure, day=site.local(place.time).date()))
+    set_aside = _cited_evidence(site, kept, exclusion, as_of)
+    if not sentences and set_aside:
+        return say("excluded/evidence", what=joined(set_aside), reason=exclusion.reason)
+    if set_aside:
+        sentences.append(words("judged/others", what=joined(set_aside)))
+    if not sentences:
+        for name in _judged_channels(site, kept, exclusion, as_of):
+            sentences += [_judged_probe_words(site, name), words("judged/again")]
+    what = {}
+    for language in TEXTS:
+        what[language] = " ".join(sentence[language] for sentence in sentences)
+    return say("excluded/corrected", what=what, reason=exclusion.reason)
+
+
+def _rejudged_places(
+    site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of: datetime, zone: str | None = None
+) -> dict[str, WetPlace]:
+    """Return the cited wet places whose probes are still judged, by the name that each probe has now."""
+    places = {}
+    for place in kept.places:
+        if place.id in exclusion.evidence and (zone is None or zone in place.zones):
+            name = _judged_probe_of(site, kept, place, as_of)
+            if name:
+                places[name] = place
+    return places
+
+
+def _judged_probe_of(site: Site, kept: KeptEvidence, place: WetPlace, as_of: datetime) -> str:
+    """Return the judged point that reads a wet place's probe, which may have been renamed."""
+    if not place.trace:
+        return ""
+    if _is_judged(site, place.trace.point, as_of):
+        return place.trace.point
+    for name, channel_ids in kept.channels.items():
+        if set(channel_ids) & set(place.channels) and _is_judged(site, name, as_of):
+            return name
+    return ""
+
+
+def _judged_channels(
+    site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of: datetime
+) -> dict[str, set[str]]:
+    """Return the cited channels that have since been placed in a slab, by the name of their point."""
+    ids_by_point = {}
+    for name, channel_ids in kept.channels.items():
+        cited_ids = set(channel_ids) & set(exclusion.evidence)
+        if cited_ids and _is_judged(site, name, as_of):
+            ids_by_point[name] = cited_ids
+    return ids_by_point
 
 
 def _excluded_readings(exclusion: Exclusion) -> Words:
@@ -95,16 +183,22 @@ def wetting_words(site: Site, wetting: Wetting) -> Words:
 
 
 def _cited_evidence(
-    site: Site, kept: KeptEvidence, exclusion: Exclusion, zone: str | None = None
+    site: Site, kept: KeptEvidence, exclusion: Exclusion, as_of: datetime, zone: str | None = None
 ) -> list[Words]:
-    """Return the evidence that an exclusion cites by its ids: all of it, or what bears on one zone."""
+    """Return the evidence that an exclusion cites by its ids: all of it, or what bears on one zone.
+
+    The probes that are judged all the same are not among it.
+    """
     cited_ids = set(exclusion.evidence)
     other_ids = set(cited_ids)  # that are of no wet place and no wetting
+    for channel_ids in _judged_channels(site, kept, exclusion, as_of).values():
+        other_ids -= channel_ids
     parts = []
     for place in kept.places:
         if place.id in cited_ids:
             other_ids -= {place.id, *place.channels}
-            if zone is None or zone in place.zones:
+            is_of_zone = zone is None or zone in place.zones
+            if is_of_zone and not _judged_probe_of(site, kept, place, as_of):
                 parts.append(wet_place_words(site, place))
 
     wettings_by_id = {}  # a site-wide wetting has one id in all zones, and is told once

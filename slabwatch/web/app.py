@@ -30,6 +30,7 @@ from slabwatch.web.pages import (
     sharing,
     signing,
     undoing,
+    uploads,
     visits,
     what_if,
 )
@@ -75,8 +76,8 @@ ENDPOINTS = [
     Endpoint(SITE + "logger", "write", loggers.show_logger, loggers.correct_logger),
     Endpoint(SITE + "casting", "write", casting.show_casting, casting.give_days, MAX_LONG_FORM_BYTES),
     Endpoint(SITE + "coated", "write", floors.show_coated, floors.mark_coated),
-    Endpoint(SITE + "upload", "write", loggers.show_upload, loggers.upload, loggers.MAX_UPLOAD_BYTES),
-    Endpoint(SITE + "take-in", "write", loggers.show_upload, loggers.take_in, MAX_LONG_FORM_BYTES),
+    Endpoint(SITE + "upload", "write", uploads.show_upload, uploads.upload, uploads.MAX_UPLOAD_BYTES),
+    Endpoint(SITE + "take-in", "write", uploads.show_upload, uploads.take_in, MAX_LONG_FORM_BYTES),
     Endpoint(SITE + "sensors", "write", loggers.show_sensors, loggers.correct_sensors, MAX_LONG_FORM_BYTES),
     Endpoint(
         SITE + "devices", "write", new_sensors.show_offers, new_sensors.place_offers, MAX_LONG_FORM_BYTES

@@ -127,11 +127,10 @@ def test_a_logger_file_and_a_borehole_beside_it(server, browser):
         phone.verdict()
         phone.press("Add logger files")
         phone.send("file", "photo.csv", bytes(range(256)))
-        phone.press("Show the readings")
+        phone.press("Add the files")
         expect(page.get_by_role("alert")).to_contain_text("photo.csv")
-        phone.press("Choose other files")
         phone.send("file", "logger.csv", table.to_csv(index_label="time").encode())
-        phone.press("Show the readings")
+        phone.press("Add the files")
         assert page.locator(".spark").count() == 4
         assert [page.input_value(f"[name='0.{n}.position']") for n in (0, 1)] == ["indoor", "zone:floor"]
         phone.press("Take them in")

@@ -5,7 +5,7 @@ import pytest
 
 import slabwatch
 from slabwatch.config.reading import load_site
-from slabwatch.editing.uploads import target_for
+from slabwatch.editing.export_paths import target_for
 from slabwatch.store.access import connect, holding
 from slabwatch.store.folder import SiteFolder
 from tests.helpers import logger_table, serving, write_site

@@ -3,13 +3,14 @@
 TEXTS = {
     "title/upload": "Add logger files",
     "title/sensors": "Where the sensors are",
-    "do/preview": "Show the readings",
+    "do/preview": "Add the files",
     "do/read_again": "Read again",
     "do/take_in": "Take them in",
     "do/leave_out": "Choose other files",
     "do/leave_file": "Leave out",
     "do/take_back": "Take back",
     "do/remove_logger": "Remove the logger",
+    "do/answer_dates": "Continue",
     "field/file": "Files",
     "field/source": "Logger",
     "field/position": "Where it is",
@@ -35,28 +36,46 @@ TEXTS = {
     "sensors/serves_none": "No area uses it yet.",
     "sensors/rooms": "Each area's room sensor",
     "sensors/rooms_explained": "An area's date and record use the air that this sensor measures.",
-    "upload/explained": "Choose or drop the files that your loggers export, up to {limit} MB at a time. You "
-    "see the readings before they are taken in.",
-    "upload/how": "How a new logger's files are read",
+    "upload/explained": "Choose or drop the files that your loggers export, up to {limit} MB at a time. A "
+    "known logger's next file goes straight in. You see any other file's readings first.",
+    "upload/how": "Wrong dates, times or temperatures?",
     "upload/new": "A new logger",
+    "upload/new_sensor": "A new sensor",
     "upload/channel": "{name}: {low:.1f} to {high:.1f} {unit}",
     "upload/warnings": "Some of the file was left out or assumed. Check that the plots and their times look "
     "right.",
     "upload/refused": "Some readings cannot be true as they were read. Check the unit and the order of "
     "dates below.",
     "upload/same": 'The same logger as "{name}"',
-    "upload/which": "The file does not show which logger it comes from. Two loggers of one model have the "
-    "same columns.",
+    "upload/which": "Choose the logger that it comes from. Two loggers of one model have the same columns.",
     "upload/left_out": "Left out",
     "upload/point": "These are its columns, with their first values. Say which is the time and what the "
     "others measure, and read it again.",
+    "upload/how_explained": "What you choose here does not change the files that a logger has already.",
+    "upload/unsaved": "Nothing has been taken in yet.",
+    "upload/period": "Readings from {first} to {last}.",
+    "upload/dates": "The dates in {names} can be read in more than one way. When were the readings taken?",
+    "upload/dates/option": "{first} – {last} ({order})",
+    "upload/in_already": '{name} is in already: the logger "{source}" has its readings from {first} to '
+    "{last}.",
+    "upload/to_logger": "See this logger's files",
+    "upload/gone": "{name} was not taken in, and is no longer waiting. Send it again.",
+    "upload/was_left_out": 'This very file was left out of "{source}" earlier. If you take it in, it counts '
+    "again.",
+    "upload/likely": 'It most likely comes from "{source}". Check that before you take it in.',
+    "upload/taken_for_new": "So it is taken for a new logger's.",
+    "upload/known_sensor": 'In "{source}" this is the sensor "{name}". {place}.',
+    "upload/new_channel": 'In "{source}" this sensor has no place yet. You can place it under "New sensors" '
+    "once the files are in.",
+    "upload/unused_channel": 'In "{source}" no sensor uses this column.',
+    "upload/in_slab": "In the floor: {zone}, {depth} mm deep",
     "refused/no_file": "Choose a file.",
-    "refused/file/dates": "The dates in {name} can be read in more than one way. Choose their order below.",
+    "refused/file/dates": "The dates in {name} can be read in more than one way. Send it again by itself, "
+    "and choose their order.",
     "refused/file/large": "{name} is too large to read. Export a shorter period, or fewer channels.",
     "refused/file/damaged": "{name} is damaged or cut short. Export it again.",
     "refused/file/empty": "No readings were found in {name}. Export it from the logger's program as CSV.",
-    "refused/file/other": "{name} cannot be read for sure. Export it again as CSV, with the date and time "
-    "of each reading.",
+    "refused/file/other": "{name} cannot be read, because {cause}",
     "refused/file/sensors": "{name} has over {limit} sensors. Export fewer, or ask whoever looks after "
     "slabwatch to add this logger.",
     "refused/file/gone": "That upload is no longer waiting. Send the file again.",
@@ -68,6 +87,9 @@ TEXTS = {
     "coated, close that job, or remove the serial number there.",
     "refused/probe_elsewhere": "The probe {serial} is still in use in another job. Check the number, or ask "
     "the measuring firm to free the probe.",
+    "refused/file/document": "{name} is a PDF or a picture, and readings cannot be taken from it. Export "
+    "them from the logger's program as CSV or Excel.",
+    "refused/file/in_already": "These files are in already.",
     "title/devices": "New sensors",
     "title/logger": "Files, clock and unit: {source}",
     "devices/offered": "These sensors are new: {names}. Say where they are.",
@@ -97,6 +119,9 @@ TEXTS = {
     "ask/move/reason": "The sensor was in another place",
     "ask/rooms": "There would be several room sensors. After saving, choose each area's own under \"Where "
     'the sensors are".',
+    "ask/stranger": '{name} seems to come from another logger than "{source}". {why}',
+    "ask/read_otherwise": '"{source}" has another clock, unit or order of dates than was shown. As its '
+    "file, {name} has readings from {first} to {last}.",
     "logger/reading": "How its files are read",
     "logger/clock": "If its clock was wrong",
     "logger/explained": "All of its readings move by the difference. If that is over two months, only the "
@@ -104,8 +129,40 @@ TEXTS = {
     "logger/shift": "Its times are moved by {hours:+.1f} hours.",
     "logger/remove": "If the whole logger was added by mistake, remove it with its sensors. Its files are "
     "kept.",
+    "logger/answered": "Chosen for this file: {answers}",
+    "logger/all_files": "What you change here holds for all of its files, the earlier ones too.",
     "holds/time": "The time",
     "holds/temperature": "Temperature",
     "holds/rh": "RH",
     "holds/heat_flux": "Heat flux",
+    "key/read_as": "How one file is read",
+    "key/first_reading": "readings from",
+    "key/last_reading": "up to",
+    "key/sent_as": "file",
+    "why/same_values": 'It has the same readings as "{source}" where the two overlap.',
+    "why/same_serial": 'It has the serial number of "{source}".',
+    "why/same_model": 'It has columns in common with "{source}".',
+    "why/no_files": '"{source}" has no files to compare it with.',
+    "why/other_format": 'It cannot be read as the files of "{source}" are.',
+    "why/other_serial": 'Its serial number is {serial}, but that of "{source}" is {other}.',
+    "why/other_columns": 'Its columns ({columns}) are not those of "{source}" ({others}).',
+    "why/other_values": 'It has other readings than "{source}" at the same times. On {time}, {column} is '
+    "{value:.1f} here and {other:.1f} there.",
+    "why/yet_same_serial": "But the serial number is the same, so its clock or its unit may be wrong.",
+    "why/yet_same_name": "But it is named like that logger's files.",
+    "why/goes_on": "It goes on from that logger's last reading, of {last}.",
+    "why/pause": "It starts {days} {days:day|days} after that logger's last reading, of {last}.",
+    "why/starts_before": "It starts before that logger's last reading, of {last}.",
+    "why/jump": "But {column} was {old:.1f} then, and starts at {new:.1f} here.",
+    "why/other_name": "That logger's file had another name: {file}.",
+    "judged/probe": 'Probe "{name}" is being judged: {zone}, {depth} mm deep.',
+    "judged/anew": "That replaces its earlier result, {rh:.1f} % on {day}.",
+    "judged/again": "Earlier it was said to be elsewhere.",
+    "judged/others": "Set aside, or judged anew after the change: {what}.",
+    "excluded/corrected": "{what} Reason given: {reason}",
+    "excluded/but_earlier": "{judged} Only its readings before {until} do not count. Reason given: {reason}",
+    "excluded/but_period": "{judged} Only its readings from {start} until {until} do not count. Reason "
+    "given: {reason}",
+    "excluded/not_rh": 'Sensor "{name}": some readings other than its RH are left out. Reason given: '
+    "{reason}",
 }

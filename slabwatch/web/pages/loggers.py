@@ -1,4 +1,4 @@
-"""The pages that take logger files, show each channel, and ask where each sensor is."""
+"""The pages that correct how a logger is read, and where each sensor is."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -6,30 +6,25 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from slabwatch.arrays import to_seconds
-from slabwatch.config.instruments import QUANTITIES
+from slabwatch.config.instruments import DATE_ORDERS
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.pages import svg_points
 from slabwatch.dashboards.plotting import thinned
-from slabwatch.editing import loggers, sensors, uploads
+from slabwatch.editing import loggers, sensors
 from slabwatch.editing.description import Edit
-from slabwatch.ingest.first_rows import first_rows
 from slabwatch.languages import joined, words
-from slabwatch.languages.reasons import Refusal
 from slabwatch.store.logger_file import Channel
 from slabwatch.verdict.zones import zone_rules
 from slabwatch.web.request_context import RequestContext
 
-MAX_UPLOAD_BYTES = 100_000_000
 MAX_LISTED_FILES = 200
 PLOT_WIDTH = 300
 PLOT_HEIGHT = 44
 LEAST_PLOT_RANGE = 2  # in the channel's unit. It keeps a steady sensor's noise from filling the plot
-LOGGED_QUANTITIES = QUANTITIES[:3]  # that a column can be said to hold. The others are the weather's
 
 
 @dataclass(frozen=True)
@@ -76,85 +71,6 @@ def file_sources(site: Site) -> list[str]:
     return [name for name, source in site.sources.items() if source.files]
 
 
-def _uploads_in_form(ctx: RequestContext) -> list[uploads.Upload]:
-    """Return the files that were sent earlier, and that the form names by their tickets."""
-    pairs = zip(ctx.form.getlist("ticket"), ctx.form.getlist("name"), strict=False)
-    return [uploads.Upload(str(ticket), str(name)) for ticket, name in pairs]
-
-
-def show_upload(ctx: RequestContext) -> Response:
-    return _upload_page(ctx, _uploads_in_form(ctx))
-
-
-def upload(ctx: RequestContext) -> Response:
-    """Put the sent files aside, and show what they hold. Nothing is taken in yet."""
-    staged = _uploads_in_form(ctx)
-    for sent in ctx.form.getlist("file"):
-        if isinstance(sent, UploadFile) and sent.filename:
-            staged.append(uploads.stage(ctx.folder, sent.filename, sent.file))
-    if not staged:
-        raise Refusal("no_file", at="file")
-    return _upload_page(ctx, staged)
-
-
-def _upload_page(ctx: RequestContext, staged: list[uploads.Upload]) -> Response:
-    """Show the form for files, or those that wait, with a guess at where each sensor is."""
-    waiting = [file for file in staged if file.is_waiting(ctx.folder)]
-    try:
-        batch = uploads.sort_out(ctx.folder, ctx.site, waiting, ctx.answers)
-    except Refusal as refusal:
-        batch = uploads.Batch([], [])
-        ctx.refusal = refusal
-    left_out = batch.refusals
-    if left_out and not batch.loggers:  # nothing could be read, so the first cause is the page's own
-        ctx.refusal = left_out[0]
-        left_out = left_out[1:]
-    return ctx.page(
-        "upload.html",
-        _guessed_fields(ctx.site, batch),
-        waiting=waiting,
-        loggers=batch.loggers,
-        sources=file_sources(ctx.site),
-        left_out=left_out,
-        tables=_tables_to_point_at(ctx, waiting, batch),
-        quantities=LOGGED_QUANTITIES,
-        max_mb=MAX_UPLOAD_BYTES / 1e6,
-        **placing_aids(ctx.site),
-    )
-
-
-def _guessed_fields(site: Site, batch: uploads.Batch) -> dict[str, Any]:
-    """Return the guesses at where the sensors are. "0.2.depth_mm" is of logger 0, sensor 2."""
-    fields = {}
-    for logger_number, logger in enumerate(batch.loggers):
-        for sensor_number, guess in enumerate(sensors.guesses(site, logger.sensors)):
-            for name, guessed in guess.items():
-                fields[f"{logger_number}.{sensor_number}.{name}"] = guessed
-    return fields
-
-
-def _tables_to_point_at(
-    ctx: RequestContext, waiting: list[uploads.Upload], batch: uploads.Batch
-) -> dict[uploads.Upload, Any]:
-    """Return the first rows of each unread file, so that the user can tell what its columns hold."""
-    tables = {}
-    for file in waiting:
-        # A file that has been pointed at keeps its table, or the choices would be lost.
-        is_pointed_at = any(name.startswith(file.ticket) for name in ctx.form)
-        if file in batch.unread or is_pointed_at:
-            rows = first_rows(file.path(ctx.folder))
-            if rows:
-                tables[file] = rows
-    return tables
-
-
-def take_in(ctx: RequestContext) -> Response:
-    sources = list(map(str, ctx.form.getlist("source")))
-    with ctx.editing() as edit:
-        uploads.take_in(edit, _uploads_in_form(ctx), sources, ctx.answers)
-    return ctx.saved()
-
-
 def show_logger(ctx: RequestContext) -> Response:
     edit = Edit(ctx.folder, ctx.who)
     source = ctx.asked("source", file_sources(edit.site))
@@ -165,7 +81,7 @@ def show_logger(ctx: RequestContext) -> Response:
         files=loggers.logger_files(edit, source),
         limit=MAX_LISTED_FILES,
         units=loggers.UNITS,
-        orders=loggers.DATE_ORDERS,
+        orders=DATE_ORDERS,
     )
 
 
