@@ -7,8 +7,9 @@ import numpy as np
 from slabwatch.config.site import Site
 from slabwatch.editing.known_loggers import Export, Match
 from slabwatch.editing.upload_reading import local_period
+from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.same_logger import Kinship, Model, largest_difference
-from slabwatch.languages import Words, words
+from slabwatch.languages import TEXTS, Words, joined, words
 from slabwatch.store.logger_file import LoggerFile
 
 MAX_NAMED_COLUMNS = 4
@@ -37,6 +38,24 @@ def evidence(site: Site, match: Match) -> list[Words]:
     if not (is_told_by_serial or match.is_named_alike or match.fits_pattern):
         sentences.append(words("why/other_name", file=PurePosixPath(match.export.name).name))
     return sentences
+
+
+def unusual_options(site: Site, match: Match) -> list[Words]:
+    """Return a sentence on how a file is read otherwise than its logger's files usually are, if it is."""
+    if not match.reading:
+        return []
+    options = match.reading.options
+    usual = ReadOptions.of_source(site.sources[match.source], site.timezone)
+    choices = []
+    if options.date_order != usual.date_order:
+        choices.append(words(f"date_order/{options.date_order}"))
+    for unit in sorted({unit for _, unit in options.units.items() - usual.units.items()}):
+        choices.append(dict.fromkeys(TEXTS, unit))
+    if options.clock != usual.clock:
+        choices.append(dict.fromkeys(TEXTS, options.clock))
+    if not choices:
+        return []
+    return [words("upload/read_as", choices=joined(choices))]
 
 
 def _of_stranger(source: str, logger_file: LoggerFile, export: LoggerFile) -> Words:

@@ -6,9 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from slabwatch.config.reading import load_site
-from slabwatch.ingest.intake import take_in
 from slabwatch.store.access import connect
+from tests.helpers import intake_of
 from tests.web.job import URL
 
 DAY_FIRST, MONTH_FIRST, ISO = "%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%Y-%m-%d %H:%M"
@@ -28,7 +27,7 @@ def put(job, name, content):
 
 def stored_periods(job):
     """Return the first time of each file as a run reads it, in UTC, or None if the run refuses it."""
-    take_in(job.folder, load_site(job.path), job.now, job.now)
+    intake_of(job.path, job.now)
     with connect(job.folder) as db:
         rows = db.execute("SELECT name, strftime(first, '%Y-%m-%d %H:%M') FROM files").fetchall()
     return {name.rpartition("/")[2]: first for name, first in rows}

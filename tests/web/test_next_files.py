@@ -128,7 +128,8 @@ def test_a_unit_and_a_clock_hold_for_their_file_and_leave_the_earlier_ones_alone
         query = "SELECT min(value), max(value) FROM raw_values WHERE value < 80"
         assert db.execute(query).fetchone() == pytest.approx((20, 20), abs=0.06)
 
-    assert not is_saved(send(job, {"logger-3.csv": export("2025-05-05", celsius=68)}))
+    page = send(job, {"logger-3.csv": export("2025-05-05", celsius=68)})
+    assert "It is read with: °F, UTC+2." in text_of(page.text)
     job.change("logger?source=logger", "Its clock is an hour ahead", clock="UTC+1")
     assert stored_periods(job) == {"logger-1.csv": "2025-04-27 23:00", "logger-2.csv": "2025-05-03 23:00"}
 

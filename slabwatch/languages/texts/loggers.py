@@ -40,6 +40,7 @@ TEXTS = {
     "known logger's next file goes straight in. You see any other file's readings first.",
     "upload/how": "Wrong dates, times or temperatures?",
     "upload/new": "A new logger",
+    "upload/read_as": "It is read with: {choices}.",
     "upload/new_sensor": "A new sensor",
     "upload/channel": "{name}: {low:.1f} to {high:.1f} {unit}",
     "upload/warnings": "Some of the file was left out or assumed. Check that the plots and their times look "

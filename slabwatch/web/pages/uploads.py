@@ -15,7 +15,7 @@ from slabwatch.config.instruments import DATE_ORDERS, QUANTITIES
 from slabwatch.config.site import Site
 from slabwatch.editing import sensors, taking_in, uploads
 from slabwatch.editing.known_loggers import known_loggers, points_reading
-from slabwatch.editing.logger_evidence import evidence
+from slabwatch.editing.logger_evidence import evidence, unusual_options
 from slabwatch.editing.taking_in import FROM_PAGE
 from slabwatch.editing.upload_reading import UNITS, FileAnswers, date_options, local_period
 from slabwatch.editing.uploads import NEW, Batch, Held, UploadedLogger
@@ -197,6 +197,7 @@ def _explained(site: Site, logger: UploadedLogger) -> list[list[Words]]:
     paragraphs = [[words("upload/period", **period)]]
     if logger.source in logger.matches:
         match = logger.matches[logger.source]
+        paragraphs[0] += unusual_options(site, match)
         paragraphs.append(evidence(site, match))
         if match.kinship != Kinship.SAME:
             paragraphs.append([words("upload/likely", source=logger.source)])
