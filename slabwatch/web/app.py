@@ -34,6 +34,7 @@ from slabwatch.web.pages import (
     visits,
     what_if,
 )
+from slabwatch.web.proxy import OuterScheme
 from slabwatch.web.request_context import Server
 
 SITE = "/sites/{site}/"
@@ -101,6 +102,6 @@ def create_app(server: Server, hosts: Collection[str] = ()) -> Starlette:
     """Return the application. `hosts` are the names, besides this machine's own, that it answers to."""
     return Starlette(
         routes=[endpoint.route(server) for endpoint in ENDPOINTS],
-        middleware=[Middleware(Guard, bool(server.token), hosts)],
+        middleware=[Middleware(OuterScheme), Middleware(Guard, bool(server.token), hosts)],
         exception_handlers={HTTPException: partial(not_found, server)},
     )
