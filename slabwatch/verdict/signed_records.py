@@ -88,7 +88,10 @@ class SignedRecord:
             sentences.append(self.change)
         if not sentences:
             return None
-        return {language: " ".join(sentence[language] for sentence in sentences) for language in TEXTS}
+        remark = {}
+        for language in TEXTS:
+            remark[language] = " ".join(sentence[language] for sentence in sentences)
+        return remark
 
     @property
     def zones_by_tone(self) -> dict[str, list[str]]:
