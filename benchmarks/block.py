@@ -53,9 +53,22 @@ def measure(scratch: Path) -> Iterator[Result]:
         f"{many_s:.1f} s, {one_s:.1f} s",
     )
     yield Result(f"{ZONES} zones: the largest process, MB", peak_mb, "≤ 1000")
+    yield _written_by_unchanged_run(scratch / "many" / "block")
     (one_s, _), (many_s, date_s) = (_typed_s(scratch / name) for name in ("one", "many"))
     detail = f"{many_s:.2f} s, {one_s:.2f} s; the date after {date_s:.1f} s"
     yield Result(f"A typed borehole's verdict among {ZONES} zones, over one", many_s / one_s, "≤ 3", detail)
+
+
+def _written_by_unchanged_run(folder: Path) -> Result:
+    before = _times_of_records(folder)
+    run_s, _ = slabwatch("run", folder)
+    written = _times_of_records(folder).items() - before.items()
+    detail = f"of {len(before)}, in {run_s:.1f} s"
+    return Result(f"{ZONES} zones: records that an unchanged run writes again", len(written), "≤ 0", detail)
+
+
+def _times_of_records(folder: Path) -> dict[str, int]:
+    return {path.name: path.stat().st_mtime_ns for path in folder.glob("reports/*.pdf")}
 
 
 def _typed_s(root: Path) -> list[float]:
