@@ -63,7 +63,7 @@ def clear_records(
     for card in cards:
         for language in site.languages:
             wanted_numbers[_path_of(folder, card, language)] = card.verdict["record"]
-    outdated = set()
+    outdated: set[Path] = set()
     for path in folder.reports.glob(RECORDS):
         if number_of(content_of(path)) == wanted_numbers.get(path):
             continue
