@@ -65,6 +65,8 @@ def _line(change: LoggedChange) -> Words:
     if key[:1] in (["events"], ["releases"]):
         old = _without_target(old)
         new = _without_target(new)
+    if key[:1] == ["events"]:
+        key = []  # its kind says that it is one
     if new is None and isinstance(old, dict):
         return words("summary/removed", what=_told(key, None, old))
     return _told(key, old, new)

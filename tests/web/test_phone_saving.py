@@ -59,7 +59,7 @@ def test_a_form_outlasts_a_reload_a_closed_tab_a_lost_signal_and_a_lost_answer(h
         assert page.input_value("[name='0.rh']") == "91"
 
         page.goto(phone.home)  # as when the phone has thrown the tab away
-        assert "has not been saved: Enter boreholes: Door, 32, 91, 20" in phone.text
+        assert "has not been saved: Enter boreholes: Door, 91, 20" in phone.text
         phone.press("Go on with it")
         page.context.set_offline(True)
         phone.press("Save")
@@ -88,7 +88,7 @@ def test_a_save_that_makes_a_floor_ready_is_shown_first_and_back_leads_to_the_fo
         assert page.evaluate("document.activeElement.name") == "0.rh"
         phone.fill({"0.rh": 79})
         phone.press("Save")
-        assert "1 changes to: Ready to coat" in phone.text
+        assert '1 area changes to "Ready to coat"' in phone.text
         assert saved_rh(house) == []
         page.go_back()
         assert page.input_value("[name='0.rh']") == "79"
@@ -110,7 +110,7 @@ def test_undo_is_recorded_and_needs_a_reason_for_a_wet_reading(house, browser):
         assert "Not ready" in phone.verdict()
         phone.press("Undo")
         assert "may show a wet floor: floor, Door, 91 %" in phone.text
-        assert "1 changes to: Ready to coat" in phone.text
+        assert '1 area changes to "Ready to coat"' in phone.text
         phone.press("Undo")  # with no reason, the browser does not send it
         assert saved_rh(house) == [79, 91]
         phone.fill({"why": "It was the next job's hole"})
@@ -132,7 +132,7 @@ def test_a_spill_on_a_stair_lists_its_areas_and_what_becomes_of_them(tmp_path, b
             phone.page.check("[value=stair-a]")
             phone.press("Save")
             listed = " ".join(phone.page.inner_text("#effects").split())
-            assert listed.startswith("It touches 3 areas: Stair A 1 changes to: Cannot tell")
+            assert listed.startswith('It touches 3 areas: Stair A 1 area changes to "Cannot tell')
             assert [zone for zone in load_site(job.path).zones if zone in listed] == [
                 "flat 1",
                 "flat 2",

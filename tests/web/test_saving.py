@@ -70,7 +70,10 @@ def test_what_the_page_foresees_is_what_the_run_then_finds(block):
             hole["rh"] = chance.choice([78, 81, 83, 90]) + step / 10
             form |= {f"{row}.{name}": value for name, value in hole.items()}
         asked = block.client.post("visit", data=form).text
-        foreseen = dict(re.findall(r'(?s)"effect"><span>(.*?)</span>.*?"status \w+">(.*?)<', asked))
+        foreseen = dict.fromkeys(zones, "Cannot tell")  # which the page leaves unsaid, unless it is new
+        foreseen |= re.findall(
+            r'"effect"><span>(.*?)</span>\s*<span>[^<]*<span class="status \w+">(.*?)<', asked
+        )
         block.post("visit", "", **form)
         assert foreseen == {zone: short[statuses(block)[zone]] for zone in zones}
 
@@ -168,11 +171,11 @@ def test_undoing_a_correction_or_a_reason_brings_the_wet_reading_back(house):
 
 
 def test_undoing_the_dry_retest_of_a_wet_place_opens_it_again(house):
-    house.hole(95, "Door")
+    house.hole(86, "Door")
     house.run()
     house.wait(days=20)
-    house.hole(79, "Hall")
-    retest = house.hole(79, "Door")
+    house.hole(81, "Hall")
+    retest = house.hole(81, "Door")
     assert house.status == "ready"
     house.undo(retest)
     assert house.status != "ready"

@@ -125,7 +125,7 @@ TEXTS = {
     "effects/what": "What will be saved",
     "effects/areas": "It touches {count} {count:area|areas}",
     "effects/group": "It touches {count} {count:area|areas}: {group}",
-    "effects/become": "{count} {count:changes|change} to: {status}",
+    "effects/become": '{count} {count:area changes|areas change} to "{status}"',
     "effects/none": "No status changes.",
     "effects/unforeseen": "Their statuses may change. They are judged again once you have saved.",
     "effects/list": "Show the {count} {count:area|areas}",
