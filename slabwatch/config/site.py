@@ -81,6 +81,7 @@ class Site(TomlTable):
         units: Those of the English pages and records.
         floors: The floor types, which give keys to the zones that name them.
         zones: The parts of the floors that each get a verdict.
+        room_names: Where a measurer's word for a room belongs: a zone's name, without its flat's number.
         points: The sensors, and where they are.
         elements: The walls and floors whose R is measured in place.
         calibrations, exclusions, events, releases: See their classes.
@@ -109,6 +110,7 @@ class Site(TomlTable):
     units: Literal["metric", "us"] = "metric"
     floors: dict[str, FloorType] = {}
     zones: dict[str, Zone] = {}
+    room_names: dict[str, str] = {}
     points: dict[str, Point] = {}
     elements: dict[str, Element] = {}
     calibrations: list[Calibration] = []
@@ -424,6 +426,7 @@ class Site(TomlTable):
         return self.with_keys(
             zones={zone: self.zones[zone].model_copy(update={"groups": [], "deadline": None})},
             floors={},
+            room_names={},
             elements={},
             read_as={},
             firm=Firm(),

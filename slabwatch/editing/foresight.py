@@ -66,7 +66,7 @@ def _spot_history(
         for name, content in contents.items():
             Path(scratch, name).write_bytes(content)
         kept = _KeptAfterEdit(folder, Path(scratch), now)
-        read_spot_files(history, Path(scratch), kept, site.zone_names, site.time_zone)
+        read_spot_files(history, Path(scratch), kept, site)
     return history
 
 

@@ -1,178 +1,188 @@
 """Take a visit's results from the measurer's own table, and show how each row was read."""
 
-import re
-from collections.abc import Set
-from typing import NamedTuple
+from collections import defaultdict
 
-from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers, refusing_table
+from slabwatch.editing.area_questions import ask_areas, guess_words, listed
 from slabwatch.editing.description import Edit
-from slabwatch.editing.floors import name_key
-from slabwatch.editing.review import EditReview, RowAsRead
-from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words, typed_visit
+from slabwatch.editing.review import Choice, RowAsRead
+from slabwatch.editing.spot_entry import present_spots
+from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words
 from slabwatch.editing.spots_file import as_line
-from slabwatch.ingest.pasted_tables import US_UNITS, our_word, plain_words, read_pasted, visit_rows
-from slabwatch.ingest.spots import Cells, RefusedRow, TypedRow, parse_rows
+from slabwatch.editing.table_holes import TableHole, table_holes
+from slabwatch.editing.table_repeats import Repeat, find_repeats
+from slabwatch.ingest.other_rows import add_room_air, may_be_a_hole
+from slabwatch.ingest.pasted_tables import US_UNITS, PastedTable, read_pasted
+from slabwatch.ingest.room_names import parse_name
+from slabwatch.ingest.spots import RefusedRow, SpotReading
+from slabwatch.ingest.visit_rows import RowKind, VisitRow, visit_rows
+from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.languages import Words, in_all_languages, words
 from slabwatch.languages.reasons import Refusal
+from slabwatch.messages import Message
 from slabwatch.spot_fields import COLUMNS
 from slabwatch.text.formulas import unguarded
+from slabwatch.text.place_names import place_key
 
-_ROOM_KINDS = {"bathroom", "dry"}  # as data/headers.toml names them
-
-
-class FoundZone(NamedTuple):
-    zone: str  # empty if it is not clear
-    is_by_room: bool = False  # the table's room is part of the zone's name
-
-
-class ZoneFinder:
-    """Finds the zone that a measurer means by, say, "As. 201" and "KPH", if only one fits."""
-
-    def __init__(self, site: Site) -> None:
-        self._zones_by_key = {
-            name_key(name): zone for name, zone in site.zone_names.items() if zone in site.zones
-        }
-        self._words_by_zone = {}
-        for zone, described in site.zones.items():
-            # A flat may be called by its stair's letter too, as in "A101".
-            stairs = [group[-1] for group in described.groups if re.fullmatch(r"stair-[^\W\d]", group)]
-            self._words_by_zone[zone] = _name_words(" ".join([zone, *stairs]))
-
-    def find(self, area: str, room: str, place: str) -> FoundZone:
-        """Return the zone that a row's cells mean.
-
-        Args:
-            area: The row's zone or flat.
-            room: Its room. This may be part of the zone's name, or only tell a bathroom from a dry room.
-            place: Its place, which may also tell those apart.
-        """
-        area_words = _name_words(area)
-        if room:
-            zone = self._named(f"{area} {room}") or self._only_zone_with(area_words | _name_words(room))
-            if zone:
-                return FoundZone(zone, is_by_room=True)
-        if not area_words:
-            return FoundZone("")
-
-        room_kinds = (_name_words(room) | _name_words(place)) & _ROOM_KINDS
-        if not room_kinds or area_words & _ROOM_KINDS:  # the area's own name has the last word on its kind
-            return FoundZone(self._named(area) or self._only_zone_with(area_words))
-        zone = self._only_zone_with(area_words | room_kinds)
-        if not zone:
-            zone = self._named(area)
-        if not zone:
-            zone = self._only_zone_with(area_words, unwanted=_ROOM_KINDS - room_kinds)
-        return FoundZone(zone)
-
-    def _named(self, name: str) -> str:
-        return self._zones_by_key.get(name_key(name), "")
-
-    def _only_zone_with(self, wanted: set[str], unwanted: Set[str] = frozenset()) -> str:
-        """Return the one zone whose name has all the wanted words, no unwanted one and no other number."""
-        fitting = []
-        for zone, zone_words in self._words_by_zone.items():
-            if not wanted <= zone_words or zone_words & unwanted:
-                continue
-            if not any(word.isdecimal() for word in zone_words - wanted):
-                fitting.append(zone)
-        if wanted and len(fitting) == 1:
-            return fitting[0]
-        return ""
-
-
-def _name_words(name: str) -> set[str]:
-    """Return the words that tell a name from others: "As. 012 KPH" gives "12" and "bathroom"."""
-    name_words = set()
-    for word in plain_words(name):
-        without_leading_zeros = word.lstrip("0") or "0"
-        name_words.add(our_word(without_leading_zeros, "rooms"))
-    return name_words - {"flat"}
+LEAVE_OUT = "leave"
+KEEP = "keep"
+_LEFT_OUT_TEXTS = {
+    RowKind.REMARK: "read/remark",
+    RowKind.SUMMARY: "read/summary",
+    RowKind.LIMIT: "read/limit",
+    RowKind.AIR: "read/air/unused",
+    RowKind.OUTDOOR: "read/outdoor",
+}
 
 
 def table_rows(edit: Edit, visit: Answers) -> list[Row]:
-    """Return the readings of a form's table, and have the user check how each was read.
+    """Return the readings of a form's table that are new, and have the user check how each row was read.
 
-    A row with a fault is returned as it stands, as texts: it may be wet, so it must be kept.
+    A row with a fault, or whose area is only a guess, is returned as texts: it may be wet, so it must be kept.
     """
-    site, review = edit.site, edit.review
-    form_cells = _form_cells(site, visit)
-    usual_units = US_UNITS if site.units == "us" else {}
+    site = edit.site
     with refusing_table():
         table = read_pasted(visit.typed["table"], "visit")
-        pasted_rows = list(visit_rows(table, usual_units))
-    if not pasted_rows:
-        raise Refusal("no_rows", "table", fault="")
+        all_rows = visit_rows(table, US_UNITS if site.units == "us" else {})
     if table.unused:
-        review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
-    read_lines = {row.line for row in pasted_rows}
-    for line in table.rows:
-        if line not in read_lines:
-            review.to_confirm.append(words("ask/no_reading", line=line, cells=table.line_as_typed(line)))
-    if not table.named("date"):
-        review.to_confirm.append(words("ask/undated", day=visit.day("date")))
+        edit.review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
+    kept_rows, left_out = _sort_out(edit, visit, table, all_rows)
+    if not kept_rows:
+        raise Refusal("no_rows", "table", fault="")
 
     finder = ZoneFinder(site)
-    typed_rows = [TypedRow(row.line, _completed(row.cells, form_cells, finder)) for row in pasted_rows]
-    rows: list[Row] = []
-    for parsed in parse_rows(typed_rows, site.zone_names, site.time_zone):
-        if isinstance(parsed, RefusedRow):
-            rows.append(dict(parsed.cells))
-            as_typed = words("read/line", line=parsed.line, cells=table.line_as_typed(parsed.line))
-            _show_fault(review, as_typed, in_all_languages(parsed.cause), parsed.zone)
-            continue
-        row = row_of_reading(site, parsed)
-        rows.append(row)
-        try:
-            check_row(edit, visit, row)
-        except Refusal as refusal:
-            _show_fault(review, row_words(row), refusal.words, parsed.zone)
-        else:
-            review.rows.append(RowAsRead(row_words(row)))
+    holes = table_holes(site, finder, visit, kept_rows)
+    spots = list(present_spots(edit.folder, site).values())
+    repeats = find_repeats(edit, visit, holes, spots)
+    repeated_ids = {id(repeat.hole) for repeat in repeats}
+    holes = [hole for hole in holes if id(hole) not in repeated_ids]
+    _settle_areas(edit, visit, finder, holes)
+    _keep_earlier_place_names(holes, spots)
+    _warn_of_undated(edit, visit, table, holes)
+
+    rows = [_row_to_save(edit, hole) for hole in holes]
+    shown = [_as_read(edit, visit, table, hole, row) for hole, row in zip(holes, rows, strict=True)]
+    shown.sort(key=lambda row: row.fault is None)  # on a phone, a fault far down would not be seen
+    for row in shown + left_out + [_repeat_as_read(edit, table, repeat) for repeat in repeats]:
+        if not edit.review.rows or edit.review.rows[-1] != row:  # a line's two depths may have one fault
+            edit.review.rows.append(row)
     return rows
 
 
-def _form_cells(site: Site, visit: Answers) -> Cells:
-    """Return what the form says for the whole visit, with a cell for every column."""
-    line = as_line(typed_visit(visit))
-    cells = dict(zip(COLUMNS, map(unguarded, line), strict=True))
-    cells["zone"] = visit.choice("zone", site.zones, required=False)
-    return cells
+def _sort_out(
+    edit: Edit, visit: Answers, table: PastedTable, rows: list[VisitRow]
+) -> tuple[list[VisitRow], list[RowAsRead]]:
+    """Return the rows that are, or may be, holes; and what the page says of the others."""
+    air_lines = add_room_air(rows)
+    kept_rows = []
+    left_out = []
+    for row in rows:
+        typed = table.line_as_typed(row.line)
+        if row.kind is RowKind.NOT_READ:
+            edit.review.to_confirm.append(words("ask/no_reading", line=row.line, cells=typed))
+        elif row.kind in (RowKind.HOLE, RowKind.UNCLEAR):
+            kept_rows.append(row)
+        elif may_be_a_hole(row, rows) and not _may_leave_out(edit, visit, row, typed):
+            kept_rows.append(row)
+        else:
+            text_key = "read/air" if row.line in air_lines else _LEFT_OUT_TEXTS[row.kind]
+            left_out.append(RowAsRead(words(text_key, line=row.line, cells=typed)))
+    return kept_rows, left_out
 
 
-def _show_fault(review: EditReview, reading: Words, fault: Words, zone: str) -> None:
-    """Show a row with its fault, and tell that it holds up its zone, or every zone if it has none."""
-    text_key = "read/kept" if zone else "read/kept/anywhere"
-    row = RowAsRead(reading, words(text_key, fault=fault))
-    is_repeat = bool(review.rows) and review.rows[-1] == row  # a line's two depths may have one fault
-    if not is_repeat:
-        review.rows.append(row)
+def _may_leave_out(edit: Edit, visit: Answers, row: VisitRow, typed: str) -> bool:
+    question = words("ask/no_hole", line=row.line, cells=typed, figure=row.figure)
+    options = {answer: words(f"ask/no_hole/{answer}") for answer in (LEAVE_OUT, KEEP)}
+    return edit.review.choose(Choice(question, options, is_required=False), visit) == LEAVE_OUT
 
 
-def _completed(pasted: Cells, form_cells: Cells, finder: ZoneFinder) -> Cells:
-    """Return a row's cells in our words, with the form's answers where the row has none."""
-    cells = form_cells | {name: cell for name, cell in pasted.items() if cell}
-    area = pasted.get("zone", "")
-    room = cells.pop("room", "")
-    found_zone = finder.find(area, room, cells["place"])
-    # The first that is not empty. A name that fits no zone stays, so that the row's fault can quote it.
-    cells["zone"] = found_zone.zone or area or form_cells["zone"] or room
-    if not cells["place"]:
-        cells["place"] = room
-    elif room and not found_zone.is_by_room:
-        cells["place"] = f"{room} {cells['place']}"
-
-    cells["method"] = our_word(cells["method"], "cells")
-    cells["layer"] = our_word(cells["layer"], "cells")
-    if not pasted.get("method"):
-        cells["method"] = _method_of_row(cells)
-    return cells
+def _settle_areas(edit: Edit, visit: Answers, finder: ZoneFinder, holes: list[TableHole]) -> None:
+    """Ask about each hole whose area is a guess, and place those that the user has answered for."""
+    guessed = [hole for hole in holes if hole.source.kind is RowKind.HOLE and not hole.found.zone]
+    zones = ask_areas(edit, visit, finder, [hole.guess for hole in guessed])
+    for hole in guessed:
+        zone = zones.get(hole.guess)
+        if zone:
+            hole.found = hole.found._replace(zone=zone, is_answered=True)
+            hole.cells["zone"] = zone
 
 
-def _method_of_row(cells: Cells) -> str:
-    """Return the form's method, unless the row's own cells show another."""
-    if cells["cm_percent"] and not cells["rh"]:
-        return "cm"
-    if cells["method"] == "borehole" and cells["layer"] == "screed" and not cells["depth_mm"]:
-        return "sample"  # through the whole screed
-    return cells["method"]
+def _keep_earlier_place_names(holes: list[TableHole], spots: list[SpotReading]) -> None:
+    """Leave the room out of a place's name where the place is saved without it, so that a retest finds it."""
+    saved_places = {(spot.zone, place_key(spot.place)) for spot in spots}
+    holes_by_place = defaultdict(list)
+    for hole in holes:
+        holes_by_place[hole.found.zone, place_key(hole.source.cells.get("place", ""))].append(hole)
+    for (zone, bare_key), of_place in holes_by_place.items():
+        full_keys = {place_key(hole.cells["place"]) for hole in of_place}
+        if not bare_key or len(full_keys) > 1 or (zone, full_keys.pop()) in saved_places:
+            continue
+        if (zone, bare_key) in saved_places:
+            for hole in of_place:
+                hole.cells["place"] = hole.source.cells["place"]
+
+
+def _warn_of_undated(edit: Edit, visit: Answers, table: PastedTable, holes: list[TableHole]) -> None:
+    if all(hole.is_dated or hole.source.kind is RowKind.UNCLEAR for hole in holes):
+        return
+    text_key = "ask/some_undated" if table.named("date") else "ask/undated"
+    edit.review.to_confirm.append(words(text_key, day=visit.day("date")))
+
+
+def _row_to_save(edit: Edit, hole: TableHole) -> Row:
+    reading = hole.reading
+    if reading is None:
+        return dict(hole.cells)
+    row = row_of_reading(edit.site, reading)
+    if hole.found.zone:
+        return row
+    # Its dates are kept as they were understood, since the table that told their order is not kept.
+    texts = dict(zip(COLUMNS, map(unguarded, as_line(row)), strict=True))
+    return texts | {"zone": hole.cells["zone"]}
+
+
+def _as_read(edit: Edit, visit: Answers, table: PastedTable, hole: TableHole, row: Row) -> RowAsRead:
+    """Return what the page says of a row that is to be saved."""
+    as_typed = _line_words(table, hole)
+    if hole.source.kind is RowKind.UNCLEAR:
+        return RowAsRead(as_typed, _kept_words(hole, in_all_languages(Message("pasted/too_many_cells"))))
+    if hole.source.kind is not RowKind.HOLE:
+        return RowAsRead(as_typed, _kept_words(hole, words("read/maybe_hole")))
+    if isinstance(hole.parsed, RefusedRow):
+        return RowAsRead(as_typed, _kept_words(hole, in_all_languages(hole.parsed.cause)))
+    if not hole.found.zone and not hole.found.candidates and parse_name(hole.name).numbers:
+        fault = Message("spots/no_such_zone", cell=hole.name, suggestion="")
+        return RowAsRead(as_typed, _kept_words(hole, in_all_languages(fault)))
+    if not hole.found.zone:
+        return RowAsRead(as_typed, guess_words(hole.found.candidates))
+
+    reading = row_words(row)
+    if hole.found.is_answered:
+        reading = words("read/as_answered", reading=reading, name=hole.found.word or hole.name)
+    elif hole.found.is_remembered:
+        reading = words("read/as_remembered", reading=reading, name=hole.name)
+    try:
+        check_row(edit, visit, row)
+    except Refusal as refusal:
+        return RowAsRead(reading, _kept_words(hole, refusal.words))
+    return RowAsRead(reading)
+
+
+def _line_words(table: PastedTable, hole: TableHole) -> Words:
+    return words("read/line", line=hole.source.line, cells=table.line_as_typed(hole.source.line))
+
+
+def _kept_words(hole: TableHole, fault: Words) -> Words:
+    """Return a row's fault, and which areas the row holds up."""
+    if hole.found.zone:
+        return words("read/kept", fault=fault)
+    if hole.found.candidates:
+        return words("read/kept/some", fault=fault, zones=listed(hole.found.candidates))
+    return words("read/kept/anywhere", fault=fault)
+
+
+def _repeat_as_read(edit: Edit, table: PastedTable, repeat: Repeat) -> RowAsRead:
+    reading = _line_words(table, repeat.hole)
+    if repeat.saved:
+        reading = row_words(row_of_reading(edit.site, repeat.saved))
+    return RowAsRead(words(repeat.text_key, reading=reading))

@@ -94,7 +94,7 @@ def take_in(folder: SiteFolder, site: Site, as_of: datetime, now: datetime) -> I
     description_sha256 = kept.latest[DESCRIPTION].sha256
     kept_count = len(kept.entries)
 
-    read_spot_files(spots, folder.path, kept, site.zone_names, site.time_zone)
+    read_spot_files(spots, folder.path, kept, site)
     with isolated(notes, Message("intake/reading_job")):
         notes += read_kept(folder, site, kept, present)
         if any(source.service for source in site.sources.values()):

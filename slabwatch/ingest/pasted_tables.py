@@ -1,43 +1,40 @@
-"""Read a small table in its author's own layout: a visit's results, or a room schedule.
+"""Split a small table in its author's own layout into rows: a visit's results, or a room schedule.
 
-The page shows how each row was read before anything is saved, and which columns were not used. The headers of
-a visit's table are declared in spot_fields.py, and all other words in data/headers.toml.
+No line but the header can refuse a table. The page shows how each row was read before anything is saved.
 """
 
 import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
 from math import isnan
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from slabwatch.config.library import shipped
 from slabwatch.errors import UnreadableError
-from slabwatch.ingest.spots import Cells, TypedRow
+from slabwatch.ingest.pasted_headers import PastedColumn, TableKind, named_columns, with_plain_inches
+from slabwatch.ingest.room_names import is_shared_space
+from slabwatch.ingest.table_words import plain_words, word_set
 from slabwatch.messages import Message
-from slabwatch.spot_fields import FIELDS, FIELDS_BY_NAME
 from slabwatch.text.encoding import tidy_words
-from slabwatch.text.numbers import NOT_MEASURED_WORDS, parse_number
+from slabwatch.text.numbers import FAULT_WORDS, is_number, parse_number
 
 MAX_ROWS = 2000
 MAX_COLUMNS = 100
 HEADER_LINES = 30  # the header must be among this many first lines
 SEPARATORS = "\t;,|"
+FEWEST_NAMED_COLUMNS = 3  # ours: a line that names fewer is a title, unless it is the table's best header
 
-TableKind = Literal["visit", "schedule"]
 _KEY_COLUMNS = {"visit": ("rh", "cm_percent"), "schedule": ("flat", "room")}  # a header has one of these
-# A heading that spans one of these columns can say whose it is: "Room air" or "40 mm" over "RH".
-_QUALIFIED_BY_HEADING = ("depth_mm", "rh", "temperature", "cm_percent")
-
-_UNIT_IN_HEADER = re.compile(r"(?<![a-z])(mm|cm|m2|m|in|inch|ft2|ft|sq ft|c|f)$")
-_DEPTH_IN_HEADER = re.compile(r"(\d+(?:[.,]\d+)?) ?(mm|in)\b")
-_NUMBER_WITH_UNIT = re.compile(r"(.*?\d) ?°? ?(mm|cm|m|in|\"|ft|c|f)")
-_WORD_FOR_BARE_UNIT = {"c": "temperature", "f": "temperature", "mm": "depth", "m2": "area"}
+_DITTO = "〃"
+_DITTO_MARK = re.compile(r"""[-–] ?(?:["”″]|''|,,|ii) ?[-–]|["”″〃]|''|\"{4}|"[-–]""[-–]\"""")
+_LINE_BREAK_IN_CELL = "\v"
+_FIGURE = re.compile(r"[<>]? ?\d[\d.,]*\d ?(?:%.*|°.*)?")
+_UNIT_ALONE = re.compile(r"[(\[]?(?:mm|cm|m|m2|m²|in|ft|[°º]? ?[cf]|% ?(?:r[hf])?|r[hf][- ]?%)[)\]]?")
+_NUMBER_WITH_UNIT = re.compile(r"(.*?\d) ?°? ?(mm|cm|m|in|ft|c|f)\.?")
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/(2|4|8|16)")
 _FACTORS = {  # by our unit, and then by the table's
-    "mm": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "inch": 25.4, '"': 25.4},
+    "mm": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8},
     "m": {"mm": 0.001, "cm": 0.01, "m": 1, "in": 0.0254, "ft": 0.3048},
     "m2": {"m2": 1, "ft2": 0.3048**2, "sq ft": 0.3048**2},
 }
@@ -45,18 +42,26 @@ US_UNITS = {"mm": "in", "m": "ft", "degC": "f"}  # what a US site's table has fo
 
 
 @dataclass(frozen=True)
-class PastedColumn:
-    index: int  # counted from 0
-    header: str  # as it was typed
-    name: str  # ours, or empty if the column is not used
-    unit: str = ""  # that its header gives
-    depth: str = ""  # that its header gives, with its unit, as in "RH 40 mm"
-
-
-@dataclass(frozen=True)
 class PastedTable:
+    """A header and the rows under it. Lines are counted from 1.
+
+    Attributes:
+        columns: What the header names.
+        rows: By line, each with a cell for every column.
+        lines: The cells of every line of the text, as they were typed.
+        ragged: The lines whose cells do not line up with the header.
+        titles: The lines above the first header that are not empty.
+        heading: The first cell of any line of headings over the header. It may name a flat.
+        continuations: The tables under each later header, whose columns may be others.
+    """
+
     columns: list[PastedColumn]
-    rows: dict[int, list[str]]  # by line, each with a cell for every column
+    rows: dict[int, list[str]]
+    lines: list[list[str]]
+    ragged: set[int] = field(default_factory=set)
+    titles: list[int] = field(default_factory=list)
+    heading: str = ""
+    continuations: list["PastedTable"] = field(default_factory=list)
 
     @property
     def unused(self) -> list[str]:
@@ -65,171 +70,240 @@ class PastedTable:
         for column in self.named(""):
             if any(row[column.index] for row in self.rows.values()):
                 headers.append(column.header or f"#{column.index + 1}")
-        return headers
+        for continuation in self.continuations:
+            headers += continuation.unused
+        return list(dict.fromkeys(headers))
 
     def named(self, name: str) -> list[PastedColumn]:
         return [column for column in self.columns if column.name == name]
 
     def line_as_typed(self, line: int) -> str:
         """Return a row's filled cells, to show the user which row is meant."""
-        return ", ".join(filter(None, self.rows[line]))
+        return ", ".join(filter(None, self.lines[line - 1]))
+
+
+class _Header(NamedTuple):
+    """A table's header, with any line of headings over it and of units under it."""
+
+    first_index: int
+    index: int  # of the line that names the columns
+    last_index: int
+    columns: list[PastedColumn]
+
+    @property
+    def named_count(self) -> int:
+        return len([column for column in self.columns if column.name])
 
 
 class _Layout(NamedTuple):
     """One way to read a table: a separator has split its lines, and one of them is taken for the header."""
 
+    separator: str
     lines: list[list[str]]
-    header_index: int
-    columns: list[PastedColumn]
-
-
-def plain_words(text: str) -> list[str]:
-    """Return a text's words and numbers, without case or accents."""
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    return re.findall(r"[^\W\d_]+|\d+", unaccented)
-
-
-def our_word(cell: str, section: Literal["cells", "rooms"]) -> str:
-    """Return our word for what a cell says, by a section of data/headers.toml, or else the cell."""
-    phrase = " ".join(plain_words(cell))
-    for word, synonyms in shipped("headers")[section].items():
-        if phrase in synonyms:
-            return word
-    return cell
+    header: _Header
 
 
 def read_pasted(text: str, kind: TableKind) -> PastedTable:
     """Return the table under the first line that names the most columns.
 
     Raises:
-        UnreadableError: No line is a header, or the table is too long, or a row is wider than the header.
+        UnreadableError: No line is a header, or the table is too long.
     """
     layouts = list(_possible_layouts(text, kind))
     if not layouts and kind == "visit":
         raise UnreadableError(Message("pasted/no_figure_header"))
     if not layouts:
         raise UnreadableError(Message("pasted/no_room_header"))
-    lines, header_index, columns = max(layouts, key=_merit)
-
-    rows = {}
-    for index in range(header_index + 1, len(lines)):
-        if any(lines[index]) and lines[index] != lines[header_index]:
-            rows[index + 1] = lines[index]
-    if len(rows) > MAX_ROWS:
+    layout = max(layouts, key=lambda layout: _merit(layout.header))
+    if sum(map(any, layout.lines[layout.header.last_index + 1 :])) > MAX_ROWS:
         raise UnreadableError(Message("pasted/too_many_rows", limit=MAX_ROWS))
-    for line, row in rows.items():
-        if any(row[len(columns) :]):
-            raise UnreadableError(Message("pasted/too_many_cells", line=line))
-    padding = [""] * len(columns)
-    return PastedTable(columns, {line: row + padding for line, row in rows.items()})
+
+    if kind == "schedule":
+        table = _table_under(layout.header, len(layout.lines), layout)
+        _blank_what_is_no_room(table)
+        _fill_merged_cells(table)
+        return table
+
+    headers = _all_visit_headers(layout)
+    ends = [header.first_index for header in headers[1:]] + [len(layout.lines)]
+    table, *continuations = [_table_under(*part, layout) for part in zip(headers, ends, strict=True)]
+    table.continuations.extend(continuations)
+    table.titles.extend(index + 1 for index in range(headers[0].first_index) if any(layout.lines[index]))
+    return table
 
 
 def _possible_layouts(text: str, kind: TableKind) -> Iterator[_Layout]:
     for separator in SEPARATORS:
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
-        try:
-            lines = [list(map(tidy_words, cells)) for cells in reader]
-        except csv.Error:
+        lines = _split_lines(text, separator)
+        for index in range(min(HEADER_LINES, len(lines))):
+            header = _header_at(lines, index, kind)
+            if header:
+                yield _Layout(separator, lines, header)
+
+
+def _split_lines(text: str, separator: str) -> list[list[str]]:
+    """Return each line's cells. Each line is split by itself, so that a stray quote swallows no other."""
+
+    def on_one_line(cell: re.Match[str]) -> str:
+        return cell[0].replace("\n", _LINE_BREAK_IN_CELL)
+
+    mark = re.escape(separator)
+    quoted_words = rf'(?<![^{mark}\n])"(?=[^"{mark}]*?\w)[^"{mark}]*"(?![^{mark}\n])'
+    text = re.sub(r"\r\n?", "\n", text)
+    lines = []
+    for line in re.sub(quoted_words, on_one_line, text).split("\n"):
+        lines.append(_split_line(line.replace(_LINE_BREAK_IN_CELL, " "), separator))
+    return lines
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    cells = [_DITTO if _is_ditto(cell) else cell for cell in line.split(separator)]
+    try:
+        cells = next(csv.reader([separator.join(cells)], delimiter=separator, strict=True))
+    except csv.Error:
+        cells = [cell.removeprefix('"') for cell in cells]
+    return list(map(tidy_words, cells))
+
+
+def _is_ditto(cell: str) -> bool:
+    plain_cell = cell.strip().casefold()
+    return plain_cell in word_set("labels", "ditto") or bool(_DITTO_MARK.fullmatch(plain_cell))
+
+
+def _header_at(lines: list[list[str]], index: int, kind: TableKind) -> _Header | None:
+    """Return the header that a line is, or None if it names no column that a table must have."""
+    cells = lines[index][:MAX_COLUMNS]
+    last_index = index
+    if index + 1 < len(lines) and _gives_units(lines[index + 1], cells):
+        units = lines[index + 1][:MAX_COLUMNS]
+        cells = [_with_unit(header, unit) for header, unit in zip_longest(cells, units, fillvalue="")]
+        last_index += 1
+
+    first_index = index
+    columns = named_columns(cells, [], kind)
+    if index > 0 and not _has_figures(lines[index - 1]):
+        headed_columns = named_columns(cells, lines[index - 1], kind)
+        if headed_columns != columns or _shares_a_header(lines[index - 1], lines[index]):
+            first_index -= 1
+            columns = headed_columns
+    if not any(column.name in _KEY_COLUMNS[kind] for column in columns):
+        return None
+    return _Header(first_index, index, last_index, columns)
+
+
+def _gives_units(line: list[str], headers: list[str]) -> bool:
+    """Tell whether a line has just the units of some headers. With none over it, "°C" is a header itself."""
+    for cell, header in zip_longest(line, headers, fillvalue=""):
+        if cell and not (header and _UNIT_ALONE.fullmatch(with_plain_inches(cell))):
+            return False
+    return any(line)
+
+
+def _with_unit(header: str, unit: str) -> str:
+    if re.search("r[hf]", unit.casefold()) and re.search(r"\br[hf]\b", header.casefold()):
+        return header
+    return f"{header} {unit}".strip()
+
+
+def _shares_a_header(line_above: list[str], line: list[str]) -> bool:
+    """Tell whether a cell has been merged over both lines."""
+    return any(cell and cell == above for above, cell in zip(line_above, line, strict=False))
+
+
+def _has_figures(line: list[str]) -> bool:
+    """Tell whether a line has figures as a row of readings does. A header may have "1", "2" or "40 mm"."""
+    return any(_FIGURE.fullmatch(cell) or cell.casefold() in FAULT_WORDS for cell in line)
+
+
+def _all_visit_headers(layout: _Layout) -> list[_Header]:
+    """Return the best header and every other: a report may have one for each flat, or for each page."""
+    best = layout.header
+    fewest_named = min(FEWEST_NAMED_COLUMNS, best.named_count)
+    headers: list[_Header] = []
+    for index, line in enumerate(layout.lines):
+        header: _Header | None = best
+        if index != best.index:
+            if best.first_index <= index <= best.last_index or _has_figures(line):
+                continue
+            header = _header_at(layout.lines, index, "visit")
+        if header is None or header.named_count < fewest_named:
             continue
-        line_above: list[str] = []
-        for index, line in enumerate(lines[:HEADER_LINES]):
-            columns = _columns(line[:MAX_COLUMNS], line_above, kind)
-            if any(column.name in _KEY_COLUMNS[kind] for column in columns):
-                yield _Layout(lines, index, columns)
-            line_above = line
+        if headers and header.first_index <= headers[-1].last_index:  # two lines of one header
+            header = max(header, headers.pop(), key=_merit)
+        headers.append(header)
+    return headers
 
 
-def _merit(layout: _Layout) -> tuple[int, int]:
-    """Rank a layout by how many columns it names, and then by how early its header is."""
-    named_columns = [column for column in layout.columns if column.name]
-    return len(named_columns), -layout.header_index
+def _merit(header: _Header) -> tuple[int, int]:
+    """Rank a header by how many columns it names, and then by how early it is."""
+    return header.named_count, -header.index
 
 
-def _columns(headers: list[str], line_above: list[str], kind: TableKind) -> list[PastedColumn]:
-    """Name a header's columns. A heading above, which may span several, can say "air" or give a depth."""
-    is_title = bool(line_above) and line_above[0] != "" and not any(line_above[1:])
-    headings = {}
-    if not is_title:
-        headings = dict(enumerate(line_above))
-
-    columns = []
-    spanning_heading = ""
-    for index, header in enumerate(headers):
-        heading = headings.get(index, "")
-        if heading:
-            spanning_heading = heading
-        column = _column(index, header or heading, kind)
-        if header and spanning_heading and column.name in _QUALIFIED_BY_HEADING:
-            qualified = _column(index, f"{spanning_heading} {header}", kind)
-            is_outdoors = not _word_set("outdoor").isdisjoint(plain_words(spanning_heading))
-            if qualified.name or is_outdoors:
-                column = qualified
-        columns.append(column)
-    return columns
-
-
-def _column(index: int, header: str, kind: TableKind) -> PastedColumn:
-    """Take a header such as "Betonin RH 40 mm" apart into our name for its column, a unit and a depth."""
-    depth = ""
-    depth_match = _DEPTH_IN_HEADER.search(header.casefold())
-    if depth_match:
-        depth = depth_match[0]
-    words, unit = _words_and_unit(_DEPTH_IN_HEADER.sub("", header.casefold()))
-    name = _column_name(words, unit, kind)
-    if not name and depth and not words and kind == "visit":  # a depth alone heads the RH at that depth
-        name = "rh"
-    return PastedColumn(index, header, name=name, unit=unit, depth=depth)
+def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTable:
+    columns = list(header.columns)
+    heading = ""
+    if header.first_index < header.index:
+        heading = next(filter(None, layout.lines[header.first_index]), "")
+    table = PastedTable(columns, rows={}, lines=layout.lines, heading=heading)
+    row_above: list[str] = []
+    for index in range(header.last_index + 1, end_index):
+        cells = layout.lines[index]
+        if not any(cells) or cells in layout.lines[header.first_index : header.last_index + 1]:
+            continue
+        extra_cells = list(filter(None, cells[len(header.columns) :]))
+        # A decimal comma can push any cell past the last header. With other separators, words there are a remark.
+        may_be_shifted = layout.separator == "," or any(map(is_number, extra_cells)) or _has_figures(extra_cells)
+        if extra_cells and (may_be_shifted or len(cells) > MAX_COLUMNS):
+            table.ragged.add(index + 1)
+        elif extra_cells:
+            columns += [PastedColumn(extra, "", "") for extra in range(len(columns), len(cells))]
+        row_above = [above if cell == _DITTO else cell for cell, above in _pairs(cells, row_above)]
+        table.rows[index + 1] = row_above
+    for row in table.rows.values():
+        row += [""] * (len(columns) - len(row))
+    return table
 
 
-def _words_and_unit(header: str) -> tuple[list[str], str]:
-    """Return a header's words without its numbers, and the unit that ends it, which may be empty."""
-    phrase = " ".join(plain_words(header)).replace("m 2", "m2").replace("ft 2", "ft2")
-    unit = ""
-    unit_match = _UNIT_IN_HEADER.search(phrase)
-    if unit_match and phrase != "cm":  # alone, that is the CM test
-        unit = unit_match[0]
-        phrase = phrase[: unit_match.start()]
-    words = [word for word in phrase.split() if not word.isdecimal()]
-    return words, unit
+def _pairs(cells: list[str], row_above: list[str]) -> Iterator[tuple[str, str]]:
+    return zip(cells, row_above + [""] * len(cells), strict=False)
 
 
-def _column_name(words: list[str], unit: str, kind: TableKind) -> str:
-    """Return our name for the column that a header's words mean, or an empty string."""
-    telling_words = [word for word in words if word not in _word_set("noise")]
-    words_besides_air = [word for word in telling_words if word not in _word_set("air")]
-    if not words_besides_air and unit in _WORD_FOR_BARE_UNIT:  # as in "°C" or "Air, °C"
-        telling_words.append(_WORD_FOR_BARE_UNIT[unit])
-        words_besides_air.append(_WORD_FOR_BARE_UNIT[unit])
-
-    names = _names_by_phrase(kind)
-    for phrase in (" ".join(words), " ".join(telling_words)):
-        if phrase in names:
-            return names[phrase]
-    quantity = names.get(" ".join(words_besides_air))
-    if quantity in ("rh", "temperature"):
-        return f"air_{quantity}"
-    return ""
+def _blank_what_is_no_room(schedule: PastedTable) -> None:
+    """Empty each line that is ragged, a total or a storey's heading, so that it names no area."""
+    for line, row in schedule.rows.items():
+        filled_cells = list(filter(None, row))
+        first_words = {word for word in plain_words(" ".join(filled_cells[:1])) if not word.isdecimal()}
+        is_total = any(set(plain_words(cell)) & word_set("labels", "total") for cell in filled_cells)
+        is_heading = len(filled_cells) == 1 and first_words and first_words <= word_set("names", "storey")
+        is_in_storey_column = any(row[column.index] for column in schedule.named("storey"))
+        if is_total or line in schedule.ragged or (is_heading and not is_in_storey_column):
+            schedule.rows[line] = [""] * len(row)
 
 
-@cache
-def _word_set(key: Literal["noise", "air", "outdoor"]) -> frozenset[str]:
-    return frozenset(shipped("headers")[key].split())
+def _fill_merged_cells(schedule: PastedTable) -> None:
+    """Fill the blanks that cells which are merged down leave in a pasted schedule.
 
-
-@cache
-def _names_by_phrase(kind: TableKind) -> dict[str, str]:
-    """Return our name for a column, by each header that it may have, in plain words and without a unit."""
-    names: dict[str, str] = {}
-    for name, phrases in shipped("headers")[kind].items():
-        names |= dict.fromkeys(phrases, name)
-    if kind == "visit":
-        for spot_field in FIELDS:
-            for header in (spot_field.name, *spot_field.headers):
-                words, _ = _words_and_unit(header)
-                if words:  # or a header of signs alone would claim every blank one
-                    names[" ".join(words)] = spot_field.name
-    return names
+    A row takes the stair, the storey and the flat from above, until one of them is new. It takes the days
+    only if it has taken its storey or its flat too. A shared space, such as a stairwell, takes no flat.
+    """
+    indices: dict[str, int] = {}
+    for column in schedule.columns:
+        indices.setdefault(column.name, column.index)
+    above: dict[str, str] = {}
+    for row in schedule.rows.values():
+        if not any(row):
+            continue
+        cells = {name: row[index] for name, index in indices.items()}
+        is_new_part = any(cells.get(name) not in (None, "", above.get(name)) for name in ("stair", "storey"))
+        merged = [name for name in ("stair", "storey") if cells.get(name) == ""]
+        room = cells.get("room", "")
+        if cells.get("flat") == "" and room and not is_new_part and not is_shared_space(room):
+            merged.append("flat")
+        if not is_new_part and ("storey" in merged or "flat" in merged):
+            merged += [name for name in ("cast", "deadline") if cells.get(name) == ""]
+        for name in merged:
+            row[indices[name]] = above.get(name, "")
+        above = {name: row[index] for name, index in indices.items()}
 
 
 def in_our_unit(cell: str, header_unit: str, our_unit: str) -> str:
@@ -242,10 +316,13 @@ def in_our_unit(cell: str, header_unit: str, our_unit: str) -> str:
     """
     digits = cell
     unit = header_unit
-    with_unit = _NUMBER_WITH_UNIT.fullmatch(cell.casefold())
+    with_unit = _NUMBER_WITH_UNIT.fullmatch(with_plain_inches(cell))
     if with_unit:
         digits, unit = with_unit.groups()
     value = parse_number(digits)
+    fraction = _FRACTION.fullmatch(digits)
+    if fraction and unit == "in":
+        value = int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
     if value is None or isnan(value):
         return cell
     if our_unit == "degC" and unit == "f":
@@ -256,73 +333,3 @@ def in_our_unit(cell: str, header_unit: str, our_unit: str) -> str:
     if unit in factors:
         return f"{round(value * factors[unit], 2):.10g}"
     return cell
-
-
-def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> Iterator[TypedRow]:
-    """Yield each reading of a visit. A line may have several, side by side, that share its other cells.
-
-    Args:
-        table: A measurer's results.
-        usual_units: For each of our units, the one that a column is in if its header names none.
-
-    Raises:
-        UnreadableError: It is not clear which columns belong to which of the readings on a line.
-    """
-    figure_columns = table.named("rh") or table.named("cm_percent")
-    column_sets = _columns_by_reading(table, figure_columns)
-    previous: Cells = {}
-    for line, row in table.rows.items():
-        for figure_column, columns in zip(figure_columns, column_sets, strict=True):
-            cells = {column.name: _visit_cell(row, column, usual_units) for column in columns}
-            if not cells.get("depth_mm"):
-                cells["depth_mm"] = in_our_unit(figure_column.depth, "", "mm")
-            _fill_merged_cells(cells, previous)
-            previous = cells
-            if _was_measured(cells):
-                yield TypedRow(line, cells)
-
-
-def _columns_by_reading(table: PastedTable, figure_columns: list[PastedColumn]) -> list[list[PastedColumn]]:
-    """Return the columns of each of a line's readings.
-
-    A column that comes once is shared by them all, unless it is the depth. Any other must come once for each.
-    """
-    column_sets: list[list[PastedColumn]] = [[] for _ in figure_columns]
-    names = dict.fromkeys(column.name for column in table.columns if column.name)
-    for name in names:
-        columns = table.named(name)
-        if len(columns) == 1 and name != "depth_mm":
-            columns = columns * len(figure_columns)
-        if len(columns) != len(figure_columns):
-            unpaired = dict.fromkeys(figure_columns + columns)
-            headers = ", ".join(f'"{column.header}"' for column in unpaired)
-            raise UnreadableError(Message("pasted/unpaired_columns", headers=headers))
-        for column_set, column in zip(column_sets, columns, strict=True):
-            column_set.append(column)
-    return column_sets
-
-
-def _visit_cell(row: list[str], column: PastedColumn, usual_units: Mapping[str, str]) -> str:
-    cell = row[column.index]
-    if column.name not in FIELDS_BY_NAME:
-        return cell
-    our_unit = FIELDS_BY_NAME[column.name].unit
-    return in_our_unit(cell, column.unit or usual_units.get(our_unit, ""), our_unit)
-
-
-def _fill_merged_cells(cells: Cells, previous: Cells) -> None:
-    """Fill in from the reading above what a merged cell has in its first row alone.
-
-    A new zone does not inherit the last one's room, nor a new room the last one's place.
-    """
-    for name in ("zone", "room", "place"):
-        if cells.get(name):
-            break
-        cells[name] = previous.get(name, "")
-    if not cells.get("date"):
-        cells["date"] = previous.get("date", "")
-
-
-def _was_measured(cells: Cells) -> bool:
-    """Tell whether a hole was read. A meter's "over" or "err" counts: the hole may be too wet for it."""
-    return any(cells.get(name, "").casefold() not in NOT_MEASURED_WORDS for name in ("rh", "cm_percent"))

@@ -3,15 +3,16 @@
 Otherwise anyone could make a wet slab ready by deleting its wet row.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, tzinfo
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, near_match
 from slabwatch.ingest.reader import refuse_if_over
 from slabwatch.ingest.spots import MAX_BYTES, SpotReading, read_spots
+from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.messages import Message, located, message_of
 from slabwatch.spot_fields import FIELDS
 from slabwatch.store.folder import SPOTS_FILES, SPOTS_SOURCE
@@ -30,8 +31,8 @@ class SpotHistory:
 
     Attributes:
         rows: The present readings and the withdrawn ones, oldest first.
-        refused: For each file or row that cannot be read, the file's name and the zone that it holds up.
-            The zone is empty if it is not known.
+        refused: For each file or row that cannot be read, the file's name with each zone that it holds up.
+            The zone is empty if it may be any.
         files: Every kept version, oldest first.
         notes: What the user must be told.
     """
@@ -61,18 +62,17 @@ def keep_spot_files(folder: Path, kept: KeptFiles, now: datetime) -> SpotHistory
     return history
 
 
-def read_spot_files(
-    history: SpotHistory, folder: Path, kept: KeptFiles, zones: Mapping[str, str], clock: tzinfo
-) -> None:
+def read_spot_files(history: SpotHistory, folder: Path, kept: KeptFiles, site: Site) -> None:
     """Add the rows of every kept version to `history`, and the faults of the present versions.
 
     Args:
         history: As `keep_spot_files` returned it.
         folder: The site's folder.
         kept: The store's kept files.
-        zones: The zone that each present or former name means.
-        clock: The site's time zone.
+        site: Its description.
     """
+    read = partial(read_spots, zones=site.zone_names, clock=site.time_zone)
+    finder = ZoneFinder(site)
     history.files = [version for version in kept.entries if version.name.casefold() in SPOTS_FILES]
     names_in_folder = {path.name for path in folder.iterdir()}
     first_versions: dict[SpotReading, KeptFile] = {}
@@ -81,7 +81,7 @@ def read_spot_files(
     for version in history.files:
         is_present = kept.latest[version.name] is version and version.name in names_in_folder
         try:
-            readings, refused_rows = kept.read(version, partial(read_spots, zones=zones, clock=clock))
+            readings, refused_rows = kept.read(version, read)
         except (UnreadableError, DamagedCopyError) as error:
             if is_present:
                 history.notes.append(Note("refused", located(version.name, message_of(error))))
@@ -97,7 +97,7 @@ def read_spot_files(
         for row in refused_rows:
             fault = Message("spots/refused_row", file=version.name, fault=row.text)
             history.notes.append(Note("refused", fault))
-            history.refused.append((version.name, row.zone))
+            history.refused += [(version.name, zone) for zone in finder.held_up_by(row) or [""]]
     history.rows = _present_and_withdrawn(first_versions, present, guessed)
 
 

@@ -169,7 +169,7 @@ def table_text(path: Path) -> str:
     content = path.read_bytes()
     if not content.startswith(workbook.SIGNATURES):
         return decode(content)
-    sheets = list(workbook.sheets_as_text(path).values())
+    sheets = list(workbook.sheets_as_text(path, fills_merged=True).values())
     if not sheets:
         return ""
     return sheets[0]

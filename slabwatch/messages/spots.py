@@ -49,9 +49,7 @@ WORDINGS = {
         "no line of it has the header flat or room. Include the table's headers."
     ),
     "pasted/too_many_rows": Wording("it has over {limit} rows. Enter it in parts."),
-    "pasted/too_many_cells": Wording(
-        "line {line} has more cells than the header. Give every column a header."
-    ),
+    "pasted/too_many_cells": Wording("its cells do not line up with the table's headers."),
     "pasted/unpaired_columns": Wording(
         "these columns cannot be paired: {headers}. Give each reading its own depth."
     ),

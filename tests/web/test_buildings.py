@@ -12,7 +12,7 @@ from PIL import Image
 from python_calamine import CalamineWorkbook
 
 from slabwatch.config.reading import load_site
-from slabwatch.editing.visit_tables import ZoneFinder
+from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.verdict.zones import zone_rules
 from tests.web.job import BLOCK, HEAD, Job, fields_of, pdf_text, text_of
 

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.options import MAX_CELLS, ReadOptions
@@ -44,8 +45,11 @@ def _read_sheet(text: str, options: ReadOptions) -> LoggerFile:
     return read_table(io.StringIO(text), options, "workbook")
 
 
-def sheets_as_text(path: Path) -> dict[str, str]:
-    """Return each sheet as tab-separated text, by its name."""
+def sheets_as_text(path: Path, fills_merged: bool = False) -> dict[str, str]:
+    """Return each sheet as tab-separated text, by its name.
+
+    With `fills_merged`, a cell that is merged over several rows stands in each of them.
+    """
     sheets = {}
     try:
         if zipfile.is_zipfile(path):
@@ -53,12 +57,23 @@ def sheets_as_text(path: Path) -> dict[str, str]:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
         for name in workbook.sheet_names:
-            sheets[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = workbook.get_sheet_by_name(name)
+            sheets[name] = sheet.to_python(skip_empty_area=False)
+            if fills_merged:
+                _fill_merged_rows(sheet, sheets[name])
     except (UnreadableError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the parser is compiled, and reports some damage as a panic
         raise UnreadableError(Message("reader/damaged_workbook", error=error)) from None
     return {name: _sheet_text(rows) for name, rows in sheets.items()}
+
+
+def _fill_merged_rows(sheet: CalamineSheet, rows: list[list[Any]]) -> None:
+    """Copy each merged cell down its first column. Copied across, one figure would be read as several."""
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or []:
+        for row in rows[top + 1 : bottom + 1]:
+            if column < len(row) and row[column] == "":
+                row[column] = rows[top][column]
 
 
 def _sheet_text(rows: Sequence[Sequence[object]]) -> str:

@@ -1,0 +1,151 @@
+"""Keep a table that comes again, with or without new rows, from being saved twice."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from slabwatch.config.site import Site
+from slabwatch.editing.answers import Answers
+from slabwatch.editing.description import Edit
+from slabwatch.editing.review import Choice
+from slabwatch.editing.spot_entry import unread_rows
+from slabwatch.editing.table_holes import TableHole
+from slabwatch.ingest.spots import Cells, SpotReading
+from slabwatch.languages import words
+from slabwatch.text.formulas import unguarded
+from slabwatch.text.numbers import is_number, parse_number
+from slabwatch.text.place_names import place_key
+
+SAME = "same"
+NEW = "new"
+_TELLING_CELLS = ("zone", "place", "depth_mm", "rh", "cm_percent", "temperature")
+
+
+class Repeat(NamedTuple):
+    """A row that is not added."""
+
+    hole: TableHole
+    text_key: str  # tells why
+    saved: SpotReading | None = None  # the reading that it repeats
+
+
+def find_repeats(edit: Edit, answers: Answers, holes: list[TableHole], spots: list[SpotReading]) -> list[Repeat]:
+    """Return the rows that the site has had before, unless the user says that they are new.
+
+    Args:
+        edit: Of the site.
+        answers: The form, with any answers to this function's questions.
+        holes: The table's rows.
+        spots: The site's present readings.
+    """
+    waiting_keys = {_cells_key(row.cells) for row in unread_rows(edit.folder, edit.site).values()}
+    saved_by_hole = _saved_readings(edit.site, holes, spots)
+    certain = []
+    likely = []
+    withdrawn = []
+    for hole, saved in zip(holes, saved_by_hole, strict=True):
+        if saved and _is_certainly(hole, saved):
+            certain.append(Repeat(hole, "read/saved", saved))
+        elif saved:
+            likely.append(Repeat(hole, "read/saved", saved))
+        elif _was_withdrawn(edit.site, hole):
+            withdrawn.append(Repeat(hole, "read/withdrawn"))
+        elif not (hole.reading and hole.found.zone) and _cells_key(hole.cells) in waiting_keys:
+            certain.append(Repeat(hole, "read/waiting"))
+
+    may_hide_wet = any(_may_hide_wet(repeat, spots) for repeat in likely)
+    likely = _unless_new(edit, answers, "ask/saved_rows", likely, is_required=may_hide_wet)
+    withdrawn = _unless_new(edit, answers, "ask/withdrawn_rows", withdrawn, is_required=True)
+    return certain + likely + withdrawn
+
+
+def _unless_new(edit: Edit, answers: Answers, key: str, repeats: list[Repeat], is_required: bool) -> list[Repeat]:
+    if not repeats:
+        return []
+    options = {answer: words(f"{key}/{answer}") for answer in (SAME, NEW)}
+    choice = Choice(words(key, count=len(repeats)), options, is_required)
+    if edit.review.choose(choice, answers) == NEW:
+        return []
+    return repeats
+
+
+def _saved_readings(site: Site, holes: list[TableHole], spots: list[SpotReading]) -> list[SpotReading | None]:
+    """Return the saved reading that each row repeats, if any.
+
+    A row whose area is not known can repeat only a reading that no other row of the table does.
+    """
+    spots_by_figures = defaultdict(list)
+    for spot in sorted(spots, key=lambda spot: spot.time, reverse=True):
+        spots_by_figures[_figures(spot)].append(spot)
+
+    saved_by_hole: list[SpotReading | None] = [None] * len(holes)
+    repeated: set[SpotReading] = set()
+    placed_first = sorted(enumerate(holes), key=lambda pair: not pair[1].found.zone)
+    for index, hole in placed_first:
+        reading = hole.reading
+        if reading is None:
+            continue
+        alike = [spot for spot in spots_by_figures[_figures(reading)] if _is_where(hole, spot.zone, spot.place)]
+        if hole.is_dated:
+            alike = [spot for spot in alike if site.local(spot.time).date() == site.local(reading.time).date()]
+        if not hole.found.zone:
+            alike = [spot for spot in alike if spot not in repeated]
+        if alike:
+            saved = min(alike, key=lambda spot: abs(spot.time - reading.time))
+            saved_by_hole[index] = saved
+            repeated.add(saved)
+    return saved_by_hole
+
+
+def _figures(spot: SpotReading) -> tuple[object, ...]:
+    return spot.depth_mm, spot.rh, spot.cm_percent, spot.temperature, spot.layer
+
+
+def _is_where(hole: TableHole, zone: str, place: str) -> bool:
+    """Tell whether a row is, or may be, of some zone and place."""
+    zones = (hole.found.zone,) if hole.found.zone else hole.found.candidates
+    return (zone in zones or not zones) and place_key(place) in hole.place_keys
+
+
+def _is_certainly(hole: TableHole, saved: SpotReading) -> bool:
+    """Tell whether a row is a saved reading in all that is judged, so that there is nothing to ask."""
+    reading = hole.reading
+    if reading is None or not hole.found.zone:
+        return False
+    judged = ("time", "method", "drilled", "uncertainty_rh", "edge_distance_m", "pipe_distance_mm")
+    return all(getattr(reading, name) in (None, getattr(saved, name)) for name in judged)
+
+
+def _may_hide_wet(repeat: Repeat, spots: Iterable[SpotReading]) -> bool:
+    """Tell whether a row would matter if it were new: its area is open, or its place has since read drier."""
+    saved = repeat.saved
+    if saved is None or not repeat.hole.found.zone:
+        return True
+    if repeat.hole.is_dated:
+        return False
+    for spot in spots:
+        if spot.zone == saved.zone and spot.time > saved.time and spot.figure < saved.figure:
+            if spot.depth_mm == saved.depth_mm and place_key(spot.place) == place_key(saved.place):
+                return True
+    return False
+
+
+def _was_withdrawn(site: Site, hole: TableHole) -> bool:
+    """Tell whether a reading with a row's place and figure has been withdrawn, or corrected to another."""
+    reading = hole.reading
+    if reading is None:
+        return False
+    for exclusion in site.exclusions:
+        if exclusion.row and exclusion.rh == reading.figure:
+            if _is_where(hole, exclusion.zone or "", exclusion.place or ""):
+                return True
+    return False
+
+
+def _cells_key(cells: Cells) -> tuple[object, ...]:
+    """Return what tells one unread row from another, apart from its date."""
+    key: list[object] = []
+    for name in _TELLING_CELLS:
+        cell = unguarded(cells.get(name, ""))
+        key.append(parse_number(cell) if is_number(cell) else place_key(cell))
+    return tuple(key)

@@ -1,0 +1,417 @@
+"""Read the lines of a visit's table as holes, and as what else a measurer writes among them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from slabwatch.errors import UnreadableError
+from slabwatch.ingest.pasted_headers import PastedColumn
+from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
+from slabwatch.ingest.room_names import mentioned_rooms, parse_name, parse_room
+from slabwatch.ingest.spots import Cells
+from slabwatch.ingest.table_words import WORD_OR_NUMBER, plain_words, word_set
+from slabwatch.messages import Message
+from slabwatch.spot_fields import FIELDS_BY_NAME
+from slabwatch.text.numbers import FAULT_WORDS, NOT_MEASURED_WORDS, is_number, parse_number
+
+LEVELS = ("zone", "room", "place")  # each lies inside the one before it
+LOWEST_LOOSE_RH = 50  # ours: in a line that cannot be split, a number from this to 100 may be a hole's RH
+# A cell of these may be merged over the depths of one place.
+_SHARED_BY_A_PLACE = (
+    *("temperature", "edge_distance_m", "pipe_distance_mm", "drilled", "method", "measurer"),
+    *("uncertainty_rh", "air_temperature", "air_rh"),
+)
+_LOOSE_NUMBER = re.compile(r"(?<![\w.])\d{1,4}(?:[.,]\d{1,2})?(?!\d|\.\d)")
+_LEADING_FLAT = re.compile(r"\D{0,12}\d{3,4}(?=[\s;])")  # a shorter number may be a depth
+_DATE = re.compile(r"\d+[-./]\d+[-./]\d+")
+
+
+class RowKind(Enum):
+    HOLE = auto()
+    UNCLEAR = auto()  # it may hold a hole's reading, but its cells cannot be told apart
+    NOT_READ = auto()  # a hole without a figure
+    REMARK = auto()  # a title, a heading or a footer
+    SUMMARY = auto()  # a mean, a highest or a lowest figure
+    LIMIT = auto()
+    AIR = auto()  # the room's
+    OUTDOOR = auto()
+
+
+@dataclass
+class VisitRow:
+    """One reading of a line, which may have several side by side.
+
+    Attributes:
+        line: Counted from 1.
+        kind: What it is.
+        cells: By our names and in our units, with what it takes from the rows above.
+        own_levels: Those of `LEVELS` that the line fills in itself.
+        label: The cell that says that it is no hole.
+        label_column: Our name for that cell's column.
+    """
+
+    line: int
+    kind: RowKind
+    cells: Cells
+    own_levels: list[str] = field(default_factory=list)
+    label: str = ""
+    label_column: str = ""
+
+    @property
+    def figure(self) -> float | None:
+        """Return its RH or its CM-%, if that is a number."""
+        for name in ("rh", "cm_percent"):
+            if is_number(self.cells.get(name, "")):
+                return parse_number(self.cells[name])
+        return None
+
+
+def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[VisitRow]:
+    """Return what each line holds.
+
+    Args:
+        table: A measurer's results.
+        usual_units: For each of our units, the one that a column is in if its header names none.
+
+    Raises:
+        UnreadableError: It is not clear which columns belong to which of the readings on a line.
+    """
+    rows = []
+    above: Cells = {}
+    titles = {line: table.line_as_typed(line) for line in table.titles}
+    for line, title in titles.items():
+        row = _loose_row(line, title, above={})
+        if row.kind is not RowKind.REMARK:
+            rows.append(row)
+    flats = set(filter(None, map(_flat_headed_by, titles.values())))
+    if len(flats) == 1:
+        above["zone"] = flats.pop()
+
+    for part in (table, *table.continuations):
+        if flat := _flat_headed_by(part.heading):
+            _forget_from("zone", above)
+            above["zone"] = flat
+        column_sets = _columns_by_reading(part)
+        part_rows = []
+        for line in part.rows:
+            readings = [_reading_cells(part.rows[line], columns, usual_units) for columns in column_sets]
+            part_rows += _rows_of_line(part, line, readings, above)
+        _mend_fractions(part_rows)
+        rows += part_rows
+    return rows
+
+
+# Pairing the columns.
+
+
+def _columns_by_reading(table: PastedTable) -> list[list[PastedColumn]]:
+    """Return the columns of each of a line's readings, with that of its figure first.
+
+    A column that comes once is shared by them all, unless it is the depth. Any other must come once for each.
+    """
+    figure_columns = table.named("rh") or table.named("cm_percent")
+    column_sets = [[column] for column in figure_columns]
+    for name in dict.fromkeys(column.name for column in table.columns):
+        if name in ("", figure_columns[0].name):
+            continue
+        columns = table.named(name)
+        if len(columns) == 1 and name != "depth_mm":
+            paired = columns * len(figure_columns)
+        else:
+            paired = _in_order_of(figure_columns, columns)
+        if not paired:
+            unpaired = dict.fromkeys(figure_columns + columns)
+            headers = ", ".join(f'"{column.header}"' for column in unpaired)
+            raise UnreadableError(Message("pasted/unpaired_columns", headers=headers))
+        for column_set, column in zip(column_sets, paired, strict=True):
+            column_set.append(column)
+    return column_sets
+
+
+def _in_order_of(figure_columns: list[PastedColumn], columns: list[PastedColumn]) -> list[PastedColumn]:
+    """Return the column that goes with each figure's, or none if that is not clear.
+
+    Headers that give depths, numbers or sides are paired by those. Only the others go by their order.
+    """
+    if len(columns) != len(figure_columns):
+        return []
+    if len(columns) == 1:
+        return columns
+    for mark_of in (_header_depth_mm, _side):
+        figure_marks = [mark_of(column) for column in figure_columns]
+        by_mark = {mark_of(column): column for column in columns}
+        if figure_marks == [mark_of(column) for column in columns] and len(by_mark) < len(columns):
+            continue
+        if set(figure_marks) == {""} or set(by_mark) == {""}:
+            continue
+        if len(by_mark) < len(columns) or set(figure_marks) != set(by_mark):
+            return []
+        return [by_mark[mark] for mark in figure_marks]
+    return columns
+
+
+def _header_depth_mm(column: PastedColumn) -> str:
+    return in_our_unit(column.depth, "", "mm")
+
+
+def _side(column: PastedColumn) -> str:
+    return column.side
+
+
+def _reading_cells(row: list[str], columns: list[PastedColumn], usual_units: Mapping[str, str]) -> Cells:
+    cells = {}
+    for column in columns:
+        cell = row[column.index]
+        if column.name in FIELDS_BY_NAME:
+            our_unit = FIELDS_BY_NAME[column.name].unit
+            cell = in_our_unit(cell, column.unit or usual_units.get(our_unit, ""), our_unit)
+        cells[column.name] = cell
+    if not cells.get("depth_mm"):
+        cells["depth_mm"] = _header_depth_mm(columns[0])
+    return cells
+
+
+def _mend_fractions(rows: list[VisitRow]) -> None:
+    """Turn 0.815 into 81.5 if every RH is so. A workbook holds a cell that shows "81.5 %" that way."""
+    for name in ("rh", "air_rh"):
+        numbered = [row.cells for row in rows if is_number(row.cells.get(name, ""))]
+        values = [parse_number(cells[name]) or 0.0 for cells in numbered]
+        if all(value <= 1 and "%" not in cells[name] for cells, value in zip(numbered, values, strict=True)):
+            for cells, value in zip(numbered, values, strict=True):
+                cells[name] = f"{100 * value:.10g}"
+
+
+# Telling what a line is.
+
+
+def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: Cells) -> list[VisitRow]:
+    """Return a line's rows, and bring `above` up to date: it has what a blank in the next line means."""
+    typed = table.line_as_typed(line)
+    filled_cells = list(filter(None, table.rows[line]))
+    measured = [cells for cells in readings if _was_measured(cells)]
+    if line in table.ragged:
+        return [_unclear_row(line, typed, readings[0], table, above)]
+    if len(filled_cells) == 1 and not any(is_number(_figure_cell(cells)) for cells in measured):
+        return [_single_cell_row(table, line, readings[0], above)]
+
+    has_figure = any(is_number(_figure_cell(cells)) or _says_wet(_figure_cell(cells)) for cells in measured)
+    if not has_figure and not table.named("zone") and _flat_headed_by(typed):
+        return [_loose_row(line, typed, above)]
+
+    kind, label_column, label = _label_of(table, line, readings[0])
+    if kind is RowKind.HOLE and not measured and _is_cut_short(table, line) and _may_hold_reading(typed):
+        return [_unclear_row(line, typed, readings[0], table, above)]
+    if kind is RowKind.HOLE and not _is_like_a_hole(table, line, readings):
+        above.update(dict.fromkeys(LEVELS, ""))
+        return [VisitRow(line, RowKind.REMARK, {})]
+    if kind is RowKind.HOLE and not measured:
+        kind = RowKind.NOT_READ
+        if not table.named("zone") and re.search(r"\d{3}", filled_cells[0]):  # it may head another flat
+            above["zone"] = ""
+
+    rows = []
+    for cells in measured or readings[:1]:
+        if label_column in LEVELS:
+            cells[label_column] = _without_label(label)
+        elif label_column in ("date", "stair"):
+            cells[label_column] = ""
+        own_levels = [name for name in LEVELS if cells.get(name)]
+        rows.append(VisitRow(line, kind, cells, own_levels, label, label_column))
+        _fill_from_above(cells, above, is_hole=kind is RowKind.HOLE)
+    above.update(rows[0].cells)
+    if kind not in (RowKind.HOLE, RowKind.NOT_READ):
+        _forget_from(label_column if label_column in LEVELS else "place", above)
+    return rows
+
+
+def _figure_cell(cells: Cells) -> str:
+    return cells.get("rh") or cells.get("cm_percent", "")
+
+
+def _was_measured(cells: Cells) -> bool:
+    """Tell whether a hole was read. A meter's "over" or "err" counts: the hole may be too wet for it."""
+    return any(cells.get(name, "").casefold() not in NOT_MEASURED_WORDS for name in ("rh", "cm_percent"))
+
+
+def _is_cut_short(table: PastedTable, line: int) -> bool:
+    """Tell whether a line ends before its first figure, so that the figure may stand in another column."""
+    figure_column = (table.named("rh") or table.named("cm_percent"))[0]
+    return len(table.lines[line - 1]) <= figure_column.index
+
+
+def _is_like_a_hole(table: PastedTable, line: int, readings: list[Cells]) -> bool:
+    """Tell a hole, even one with a word for its figure, from a footer that runs across the columns."""
+    for cells in readings:
+        figure = _figure_cell(cells).casefold()
+        if _says_wet(figure) or (re.search(r"\d", figure) and not _DATE.search(figure)):
+            return True
+        if is_number(cells.get("temperature", "")):
+            return True
+    row = table.rows[line]
+    if any(is_number(in_our_unit(row[column.index], "", "mm")) for column in table.named("depth_mm")):
+        return True
+    where = " ".join(readings[0].get(name, "") for name in LEVELS)
+    return bool(parse_name(_DATE.sub("", where)).numbers or mentioned_rooms(where))
+
+
+def _says_wet(text: str) -> bool:
+    return text.casefold() in FAULT_WORDS or not word_set("labels", "wet").isdisjoint(plain_words(text))
+
+
+def _may_hold_reading(text: str) -> bool:
+    """Tell whether a line of loose words and numbers may be a hole's, as "201 KPH 40 93,0 20" is."""
+    without_dates = _DATE.sub("", text)
+    numbers = [parse_number(number) or 0.0 for number in _LOOSE_NUMBER.findall(without_dates)]
+    words = [word for word in plain_words(without_dates) if not word.isdecimal()]
+    if not word_set("labels", "limit").isdisjoint(words) or len(numbers) < 2:
+        return False
+    has_figure = any(LOWEST_LOOSE_RH <= number <= 100 for number in numbers) or "over" in words
+    return has_figure or any(map(_says_wet, words))
+
+
+def _unclear_row(line: int, typed: str, cells: Cells, table: PastedTable, above: Cells) -> VisitRow:
+    """Return a line whose cells do not line up. Its flat is sure only if no free text stands before it."""
+    area = ""
+    if _begins_with_zone(table):
+        area = cells["zone"] or above.get("zone", "")
+    _forget_from("room", above)
+    above["zone"] = area
+    return VisitRow(line, RowKind.UNCLEAR, {"zone": area, "rh": typed})
+
+
+def _begins_with_zone(table: PastedTable) -> bool:
+    names = [column.name for column in table.columns if column.name not in ("date", "stair")]
+    return names[0] == "zone"
+
+
+def _single_cell_row(table: PastedTable, line: int, cells: Cells, above: Cells) -> VisitRow:
+    """Return a line with one filled cell. A flat, a room or a date by itself heads the rows under it."""
+    typed = table.line_as_typed(line)
+    if _says_wet(_figure_cell(cells)):
+        _fill_from_above(cells, above, is_hole=True)
+        return VisitRow(line, RowKind.HOLE, cells)
+    if cells.get("date") and _DATE.match(typed) and not _may_hold_reading(typed):
+        above["date"] = typed
+        return VisitRow(line, RowKind.REMARK, {})
+    flat_above = above.get("zone", "")
+    row = _loose_row(line, typed, above)
+    flat = _LEADING_FLAT.match(_DATE.sub("", typed))
+    if row.kind is RowKind.UNCLEAR and flat and _begins_with_zone(table):
+        row.cells["zone"] = flat[0].strip()
+    if row.kind is RowKind.REMARK and not above["zone"]:
+        if cells.get("zone"):
+            above["zone"] = typed
+        elif cells.get("room") and parse_room(typed).rooms:
+            above.update(zone=flat_above, room=typed)
+    return row
+
+
+def _loose_row(line: int, text: str, above: Cells) -> VisitRow:
+    """Return a line that is not in columns: a title, a heading, a footer, or a row that did not split."""
+    words = set(plain_words(text))
+    rh = re.search(r"(\d+(?:[.,]\d+)?) ?%", text)
+    temperature = re.search(r"-?\d+(?:[.,]\d+)? ?°? ?[CF]\b", text)
+    is_outdoors = words & (word_set("labels", "outdoor") | word_set("labels", "outside"))
+    if rh and temperature and words & word_set("labels", "air") and not is_outdoors and text.count("%") == 1:
+        cells = {"rh": rh[1], "temperature": in_our_unit(temperature[0], "", "degC")}
+        return VisitRow(line, RowKind.AIR, above | cells, label=text, label_column="zone")
+
+    _forget_from("zone", above)
+    if _may_hold_reading(text) and not words & (word_set("labels", "air") | word_set("labels", "outdoor")):
+        return VisitRow(line, RowKind.UNCLEAR, {"zone": "", "rh": text})
+    above["zone"] = _flat_headed_by(text)
+    return VisitRow(line, RowKind.REMARK, {})
+
+
+def _flat_headed_by(text: str) -> str:
+    """Return "Asunto 202" for a heading such as "Asunto 202 (3h+k)", or else an empty string."""
+    words = plain_words(text)
+    if not words or words[0] not in word_set("names", "flat"):
+        return ""
+    flat = re.match(r"\D*\d[^,;(]*", text)
+    if flat is None or not parse_name(flat[0]).numbers:
+        return ""
+    if mentioned_rooms(text[flat.end() :]):
+        return text
+    return flat[0].strip()
+
+
+def _label_of(table: PastedTable, line: int, cells: Cells) -> tuple[RowKind, str, str]:
+    """Return what a line is by its label, with the label's column and text. Without a label it is a hole."""
+    for name, cell in _possible_labels(table, line):
+        words = {word for word in plain_words(cell) if not word.isdecimal()}
+        rest = parse_name(_without_label(cell))
+        if rest.words and not rest.rooms:
+            continue
+        is_alone = not rest.words and not any(cells.get(level) for level in LEVELS if level != name)
+        is_air = bool(words & word_set("labels", "air"))
+        is_outside = bool(words & word_set("labels", "outside"))
+        if words & word_set("labels", "outdoor") or (is_outside and (is_air or is_alone)):
+            return RowKind.OUTDOOR, name, cell
+        if is_air:
+            return RowKind.AIR, name, cell
+        if words & word_set("labels", "limit"):
+            return RowKind.LIMIT, name, cell
+        if words & word_set("labels", "summary"):
+            return RowKind.SUMMARY, name, cell
+    return RowKind.HOLE, "", ""
+
+
+def _possible_labels(table: PastedTable, line: int) -> Iterator[tuple[str, str]]:
+    """Yield the cells that may label a line, each with its column's name. A measurer may be called Max."""
+    row = table.rows[line]
+    has_depth = any(is_number(row[column.index]) for column in table.named("depth_mm"))
+    is_first = True
+    for column in table.columns:
+        cell = row[column.index]
+        if not cell:
+            continue
+        is_remark = column.name in ("", "note") and table.named("depth_mm") and not has_depth
+        if column.name in (*LEVELS, "stair", "date", "depth_mm") or is_remark or (is_first and not column.name):
+            yield column.name, cell
+        is_first = False
+
+
+def _without_label(cell: str) -> str:
+    """Return "201" for "Keskiarvo 201"."""
+    label_words: set[str] = set()
+    for key in ("summary", "limit", "air", "outdoor", "outside", "filler"):
+        label_words |= word_set("labels", key)
+    without_depth = re.sub(r"\d+(?:[.,]\d+)? ?(?:mm|cm)\b", "", cell)
+    tokens = WORD_OR_NUMBER.findall(without_depth)
+    return " ".join(token for token in tokens if "".join(plain_words(token)) not in label_words)
+
+
+# Blanks that mean "as above".
+
+
+def _fill_from_above(cells: Cells, above: Cells, is_hole: bool) -> None:
+    """Fill in what a merged cell has in its first row alone.
+
+    A row that names its zone takes no room from above, nor does one that names its room take a place,
+    unless it goes on with the place above at another depth.
+    """
+    is_as_above = all(cells.get(name) in (None, "", above.get(name)) for name in LEVELS)
+    is_next_depth = is_hole and is_as_above and cells["depth_mm"] != above.get("depth_mm")
+    is_merged_place = is_next_depth and not cells.get("place") and (above.get("place") or above.get("room"))
+    for name in LEVELS:
+        if cells.get(name) and not is_next_depth:
+            break
+        cells[name] = above.get(name, "")
+    if not cells.get("date"):
+        cells["date"] = above.get("date", "")
+    if cells.get("stair") == "":
+        cells["stair"] = above.get("stair", "")
+    if is_merged_place:
+        for name in _SHARED_BY_A_PLACE:
+            if cells.get(name) == "":
+                cells[name] = above.get(name, "")
+    for name in LEVELS:
+        cells.setdefault(name, "")
+
+
+def _forget_from(level: str, above: Cells) -> None:
+    """Let no later row take a level, or those inside it, from the rows above this line."""
+    for name in (*LEVELS[LEVELS.index(level) :], *_SHARED_BY_A_PLACE):
+        above[name] = ""
