@@ -133,8 +133,12 @@ class _Questions:
         if notice not in self._edit.review.to_confirm:
             self._edit.review.to_confirm.append(notice)
         for guess in group:
-            if guess.found.word:  # it may lie outside its flat, so every area is offered, with the flat's first
-                self.ask_for_name([guess], [*guess.found.candidates, *self._edit.site.zones], may_remember=False)
+            if (
+                guess.found.word
+            ):  # it may lie outside its flat, so every area is offered, with the flat's first
+                self.ask_for_name(
+                    [guess], [*guess.found.candidates, *self._edit.site.zones], may_remember=False
+                )
             else:
                 self.ask_for_name([guess], guess.found.candidates)
 
@@ -184,4 +188,6 @@ class _Questions:
 
     def _most_alike_first(self, name: str) -> list[str]:
         name_words = set(plain_words(name))
-        return sorted(self._edit.site.zones, key=lambda zone: -len(name_words.intersection(plain_words(zone))))
+        return sorted(
+            self._edit.site.zones, key=lambda zone: -len(name_words.intersection(plain_words(zone)))
+        )

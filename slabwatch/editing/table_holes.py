@@ -109,7 +109,7 @@ def _where(finder: ZoneFinder, row: VisitRow, form_zone: str) -> tuple[str, Foun
 
 
 def _place(row: VisitRow, found: FoundZone) -> str:
-    """Return a place's name, with its room if the zone has others: MP1 in the hall is not MP1 in the kitchen."""
+    """Return a place's name, with its room if the zone has others: the hall's MP1 is not the kitchen's."""
     room, place = row.cells.get("room", ""), row.cells.get("place", "")
     if place and found.is_by_room:
         return place

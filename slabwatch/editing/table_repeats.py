@@ -29,7 +29,9 @@ class Repeat(NamedTuple):
     saved: SpotReading | None = None  # the reading that it repeats
 
 
-def find_repeats(edit: Edit, answers: Answers, holes: list[TableHole], spots: list[SpotReading]) -> list[Repeat]:
+def find_repeats(
+    edit: Edit, answers: Answers, holes: list[TableHole], spots: list[SpotReading]
+) -> list[Repeat]:
     """Return the rows that the site has had before, unless the user says that they are new.
 
     Args:
@@ -59,7 +61,9 @@ def find_repeats(edit: Edit, answers: Answers, holes: list[TableHole], spots: li
     return certain + likely + withdrawn
 
 
-def _unless_new(edit: Edit, answers: Answers, key: str, repeats: list[Repeat], is_required: bool) -> list[Repeat]:
+def _unless_new(
+    edit: Edit, answers: Answers, key: str, repeats: list[Repeat], is_required: bool
+) -> list[Repeat]:
     if not repeats:
         return []
     options = {answer: words(f"{key}/{answer}") for answer in (SAME, NEW)}
@@ -85,9 +89,13 @@ def _saved_readings(site: Site, holes: list[TableHole], spots: list[SpotReading]
         reading = hole.reading
         if reading is None:
             continue
-        alike = [spot for spot in spots_by_figures[_figures(reading)] if _is_where(hole, spot.zone, spot.place)]
+        alike = [
+            spot for spot in spots_by_figures[_figures(reading)] if _is_where(hole, spot.zone, spot.place)
+        ]
         if hole.is_dated:
-            alike = [spot for spot in alike if site.local(spot.time).date() == site.local(reading.time).date()]
+            alike = [
+                spot for spot in alike if site.local(spot.time).date() == site.local(reading.time).date()
+            ]
         if not hole.found.zone:
             alike = [spot for spot in alike if spot not in repeated]
         if alike:
@@ -124,9 +132,10 @@ def _may_hide_wet(repeat: Repeat, spots: Iterable[SpotReading]) -> bool:
     if repeat.hole.is_dated:
         return False
     for spot in spots:
-        if spot.zone == saved.zone and spot.time > saved.time and spot.figure < saved.figure:
-            if spot.depth_mm == saved.depth_mm and place_key(spot.place) == place_key(saved.place):
-                return True
+        is_of_place = spot.zone == saved.zone and place_key(spot.place) == place_key(saved.place)
+        is_retest = is_of_place and spot.depth_mm == saved.depth_mm and spot.time > saved.time
+        if is_retest and spot.figure < saved.figure:
+            return True
     return False
 
 
@@ -136,9 +145,9 @@ def _was_withdrawn(site: Site, hole: TableHole) -> bool:
     if reading is None:
         return False
     for exclusion in site.exclusions:
-        if exclusion.row and exclusion.rh == reading.figure:
-            if _is_where(hole, exclusion.zone or "", exclusion.place or ""):
-                return True
+        has_its_figure = exclusion.row and exclusion.rh == reading.figure
+        if has_its_figure and _is_where(hole, exclusion.zone or "", exclusion.place or ""):
+            return True
     return False
 
 

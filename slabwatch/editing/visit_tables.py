@@ -38,7 +38,7 @@ _LEFT_OUT_TEXTS = {
 def table_rows(edit: Edit, visit: Answers) -> list[Row]:
     """Return the readings of a form's table that are new, and have the user check how each row was read.
 
-    A row with a fault, or whose area is only a guess, is returned as texts: it may be wet, so it must be kept.
+    A row with a fault, or whose area is only a guess, is returned as texts. It may be wet, so it is kept.
     """
     site = edit.site
     with refusing_table():
@@ -80,9 +80,7 @@ def _sort_out(
         typed = table.line_as_typed(row.line)
         if row.kind is RowKind.NOT_READ:
             edit.review.to_confirm.append(words("ask/no_reading", line=row.line, cells=typed))
-        elif row.kind in (RowKind.HOLE, RowKind.UNCLEAR):
-            kept_rows.append(row)
-        elif may_be_a_hole(row, rows) and not _may_leave_out(edit, visit, row, typed):
+        elif row.kind in (RowKind.HOLE, RowKind.UNCLEAR) or (may_be_a_hole(row, rows) and not _may_leave_out(edit, visit, row, typed)):
             kept_rows.append(row)
         else:
             text_key = "read/air" if row.line in air_lines else _LEFT_OUT_TEXTS[row.kind]

@@ -98,7 +98,7 @@ def may_be_a_hole(row: VisitRow, rows: list[VisitRow]) -> bool:
 
 
 def _follows_from_holes(summary: VisitRow, figure: float, rows: list[VisitRow]) -> bool:
-    """Tell whether a summary is no wetter than the holes nearest to it, or is a wider set's mean or highest."""
+    """Tell whether a summary is no wetter than its nearest holes, or is a wider set's mean or highest."""
     holes = [row for row in rows if row.kind is RowKind.HOLE and row.figure is not None]
     depth = summary.cells.get("depth_mm", "")
     if is_number(depth):

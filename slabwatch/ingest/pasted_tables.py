@@ -251,8 +251,10 @@ def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTabl
         if not any(cells) or cells in layout.lines[header.first_index : header.last_index + 1]:
             continue
         extra_cells = list(filter(None, cells[len(header.columns) :]))
-        # A decimal comma can push any cell past the last header. With other separators, words there are a remark.
-        may_be_shifted = layout.separator == "," or any(map(is_number, extra_cells)) or _has_figures(extra_cells)
+        # A decimal comma can push any cell past the last header. Otherwise, words there are a remark.
+        may_be_shifted = (
+            layout.separator == "," or any(map(is_number, extra_cells)) or _has_figures(extra_cells)
+        )
         if extra_cells and (may_be_shifted or len(cells) > MAX_COLUMNS):
             table.ragged.add(index + 1)
         elif extra_cells:

@@ -149,7 +149,9 @@ def _is_flat_number(words: list[str], index: int, is_first: bool) -> bool:
     after = words[index + 1] if index + 1 < len(words) else ""
     digits = len(words[index])
     storey_words = word_set("names", "storey")
-    if digits <= 2 and (before in storey_words or after in storey_words or before in word_set("names", "stair")):
+    if digits <= 2 and (
+        before in storey_words or after in storey_words or before in word_set("names", "stair")
+    ):
         return False
     if digits > 2 or not before or before.isdecimal():
         return True

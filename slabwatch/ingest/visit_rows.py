@@ -368,7 +368,11 @@ def _possible_labels(table: PastedTable, line: int) -> Iterator[tuple[str, str]]
         if not cell:
             continue
         is_remark = column.name in ("", "note") and table.named("depth_mm") and not has_depth
-        if column.name in (*LEVELS, "stair", "date", "depth_mm") or is_remark or (is_first and not column.name):
+        if (
+            column.name in (*LEVELS, "stair", "date", "depth_mm")
+            or is_remark
+            or (is_first and not column.name)
+        ):
             yield column.name, cell
         is_first = False
 

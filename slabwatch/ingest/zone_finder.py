@@ -187,7 +187,9 @@ class ZoneFinder:
             return bool(name.words or name.numbers)
         return bool(name.numbers) and (bool(name.words) or len(self._of_same_flat(zone)) == 1)
 
-    def _by_place(self, place: str, zones: list[str], candidates: tuple[str, ...], own_zone: str) -> FoundZone:
+    def _by_place(
+        self, place: str, zones: list[str], candidates: tuple[str, ...], own_zone: str
+    ) -> FoundZone:
         """Return where a row belongs that names no room, though its place may."""
         name = room_in_place(place)
         if name.rooms or mentioned_rooms(name.room):
@@ -214,7 +216,9 @@ class ZoneFinder:
             return FoundZone(zone)
         return FoundZone(candidates=candidates, word=name.room)
 
-    def _usual_zone(self, room: str, ordinals: list[str], zones: list[str], candidates: tuple[str, ...]) -> str:
+    def _usual_zone(
+        self, room: str, ordinals: list[str], zones: list[str], candidates: tuple[str, ...]
+    ) -> str:
         """Return the zone that is named after a room, or else after all the rooms of its kind."""
         names = {zone: self._names[zone] for zone in zones}
         namesakes = [zone for zone, name in names.items() if room in name.rooms]
@@ -322,7 +326,7 @@ def _only(zones: Iterable[str]) -> str:
 
 
 def _is_elsewhere(place: str, room: str) -> bool:
-    """Tell whether a place's name casts doubt on its row's room, as "outside" or "KPH:n edessä" does on KPH."""
+    """Tell whether a place's name casts doubt on its row's room, as "KPH:n edessä" does on KPH."""
     room_name = parse_room(room)
     place_name = without_whereabouts(room_in_place(place))
     if place_name.rooms:

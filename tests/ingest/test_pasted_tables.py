@@ -145,15 +145,24 @@ def test_a_line_is_known_for_what_it_is_and_the_others_are_still_read(line, kind
 
 @pytest.mark.parametrize(
     ("heading", "flat"),
-    [("Asunto 202 (3h+k)", "Asunto 202"), ("Asunto;202", "Asunto, 202"), ("Toinen kerros", ""), ("202;x", "")],
+    [
+        ("Asunto 202 (3h+k)", "Asunto 202"),
+        ("Asunto;202", "Asunto, 202"),
+        ("Toinen kerros", ""),
+        ("202;x", ""),
+    ],
 )
 def test_a_heading_ends_the_flat_above_it(heading, flat):
-    first, second = readings_in(f"Asunto 201\nTila;Piste;Syvyys;RH;T\nOH;1;40;81;20\n{heading}\nOH;1;40;82;20")
+    first, second = readings_in(
+        f"Asunto 201\nTila;Piste;Syvyys;RH;T\nOH;1;40;81;20\n{heading}\nOH;1;40;82;20"
+    )
     assert (first["zone"], second["zone"]) == ("Asunto 201", flat)
 
 
 def test_a_new_place_in_a_row_that_names_its_flat_takes_no_room_from_above():
-    readings = readings_in("flat;room;place;depth;rh;temp\n201;KPH;1;40;81;20\n201;;;16;70;20\n201;;2;40;80;20")
+    readings = readings_in(
+        "flat;room;place;depth;rh;temp\n201;KPH;1;40;81;20\n201;;;16;70;20\n201;;2;40;80;20"
+    )
     assert [(cells["room"], cells["place"]) for cells in readings] == [("KPH", "1"), ("KPH", "1"), ("", "2")]
 
 

@@ -25,7 +25,20 @@ def finder_of(tmp_path, zones=BLOCK, more=""):
 )
 def test_the_usual_rooms_are_known_as_dry_or_wet_and_the_open_ones_are_not(tmp_path, zones, dry, wet):
     finder = finder_of(tmp_path, zones)
-    for room in ("ET", "OH", "MH1", "MH 2", "K", "KT", "VH", "OH+K", "Sovrum 2", "Kök", "Hall", "Living room"):
+    for room in (
+        "ET",
+        "OH",
+        "MH1",
+        "MH 2",
+        "K",
+        "KT",
+        "VH",
+        "OH+K",
+        "Sovrum 2",
+        "Kök",
+        "Hall",
+        "Living room",
+    ):
         assert finder.find("201", room, "MP1").zone == dry, room
     for room in ("KH", "KPH", "PH", "Pesuhuone", "Badrum", "Dusch", "Shower room"):
         assert finder.find("201", room, "MP1").zone == wet, room
@@ -56,7 +69,8 @@ def test_a_name_that_only_hints_at_a_room_is_a_guess_within_its_flat(tmp_path, t
 
 
 @pytest.mark.parametrize(
-    "name", ["MH 2", "2. krs käytävä", "Porras 2", "Käytävä 2", "201-202", "201 ja 203", "B 201", "KPH", "20", ""]
+    "name",
+    ["MH 2", "2. krs käytävä", "Porras 2", "Käytävä 2", "201-202", "201 ja 203", "B 201", "KPH", "20", ""],
 )
 def test_nothing_narrows_a_name_whose_flat_is_not_sure(tmp_path, name):
     assert finder_of(tmp_path).candidates(name) == ()
@@ -69,7 +83,9 @@ def test_a_row_also_holds_up_the_areas_of_no_flat_that_may_reach_its_own(tmp_pat
 
 
 def test_a_renamed_area_stays_its_flats(tmp_path):
-    finder = finder_of(tmp_path, (BATH,), 'zones."Show flat 9" = { floor = "deck", formerly = ["201 dry room"] }')
+    finder = finder_of(
+        tmp_path, (BATH,), 'zones."Show flat 9" = { floor = "deck", formerly = ["201 dry room"] }'
+    )
     assert set(finder.candidates("201 KHH")) == {BATH, "Show flat 9"}
 
 
@@ -92,4 +108,6 @@ def test_a_remembered_word_serves_every_flat_and_no_row_without_one(tmp_path):
 def test_the_forms_area_takes_a_room_only_if_that_cannot_be_another_area(tmp_path):
     finder = finder_of(tmp_path)
     assert [finder.find_near(DRY, room, "").zone for room in ("", "OH", "KPH", "WC")] == [DRY, DRY, BATH, ""]
-    assert finder_of(tmp_path, ("ground floor", "upstairs")).find_near("upstairs", "WC", "").zone == "upstairs"
+    assert (
+        finder_of(tmp_path, ("ground floor", "upstairs")).find_near("upstairs", "WC", "").zone == "upstairs"
+    )
