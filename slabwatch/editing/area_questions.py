@@ -16,7 +16,9 @@ MOST_QUESTIONS = 30
 MOST_PLACES_ASKED_SINGLY = 6  # of rows that name only their flat
 MOST_NAMES_LISTED = 6
 
-ASK_EACH = "?each"  # an answer that is no zone
+# The answers that are no zones.
+ASK_EACH = "?each"
+NOT_KNOWN = "?later"  # a short list of answers has no other way to take a tap back
 
 
 class Guess(NamedTuple):
@@ -161,11 +163,16 @@ class _Questions:
         if self._asked_count >= MOST_QUESTIONS:
             self.postponed_count += 1
             return ""
+        if len(options) <= MOST_NAMES_LISTED:
+            options = options | {NOT_KNOWN: words("ask/area/later")}
         choice = Choice(question, options, is_required=False)
-        if choice in self._edit.review.choices:
-            return choice.answer(self._answers)
-        self._asked_count += 1
-        return self._edit.review.choose(choice, self._answers)
+        if choice not in self._edit.review.choices:
+            self._asked_count += 1
+            self._edit.review.choose(choice, self._answers)
+        answer = choice.answer(self._answers)
+        if answer == NOT_KNOWN:
+            return ""
+        return answer
 
     def _remember(self, word: str, meant: str) -> None:
         """Keep an answer in place of any earlier one for the same word, however that was spelled."""

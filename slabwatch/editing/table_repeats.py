@@ -66,7 +66,7 @@ def _unless_new(
 ) -> list[Repeat]:
     if not repeats:
         return []
-    options = {answer: words(f"{key}/{answer}") for answer in (SAME, NEW)}
+    options = {answer: words(f"{key}/{answer}") for answer in (NEW, SAME)}
     choice = Choice(words(key, count=len(repeats)), options, is_required)
     if edit.review.choose(choice, answers) == NEW:
         return []

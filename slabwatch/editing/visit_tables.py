@@ -80,7 +80,11 @@ def _sort_out(
         typed = table.line_as_typed(row.line)
         if row.kind is RowKind.NOT_READ:
             edit.review.to_confirm.append(words("ask/no_reading", line=row.line, cells=typed))
-        elif row.kind in (RowKind.HOLE, RowKind.UNCLEAR) or (may_be_a_hole(row, rows) and not _may_leave_out(edit, visit, row, typed)):
+            continue
+        is_kept = row.kind in (RowKind.HOLE, RowKind.UNCLEAR)
+        if may_be_a_hole(row, rows):
+            is_kept = not _may_leave_out(edit, visit, row, typed)
+        if is_kept:
             kept_rows.append(row)
         else:
             text_key = "read/air" if row.line in air_lines else _LEFT_OUT_TEXTS[row.kind]

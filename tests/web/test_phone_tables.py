@@ -28,7 +28,6 @@ HEADER = "Asunto;Tila;Piste;Syvyys;RH;Lämpötila"
 @pytest.fixture
 def job(tmp_path):
     with Job(tmp_path, DESCRIPTION) as job:
-        job.run()
         yield job
 
 
@@ -41,12 +40,17 @@ def saved(job):
     return sorted((spot.zone, spot.place, spot.depth_mm, spot.rh) for spot in spots)
 
 
+def unread(job):
+    rows = unread_rows(job.folder, load_site(job.path)).values()
+    return [(row.cells["zone"], row.cells["rh"]) for row in rows]
+
+
 def ready(job):
     return [verdict["zone"] for verdict in job.run() if verdict["status"] == "ready"]
 
 
 def send(job, table, *answers, page="visit"):
-    """Send a table as a program would, and confirm it. Give each question that offers it one of the answers."""
+    """Send a table and confirm it. Give each question that offers it one of the answers."""
     form = {"method": "borehole", "date": f"{job.now:%FT%H:%M}", "uncertainty_rh": 2, "table": table}
     reply = job.client.post(page, data=form)
     first_page = text_of(reply.text)
@@ -58,13 +62,7 @@ def send(job, table, *answers, page="visit"):
             if option in answers:
                 form[name] = option
         reply = job.client.post(page, data=form)
-    return first_page, reply.status_code
-
-
-def open_table(phone):
-    phone.page.goto(phone.home + "visit")
-    phone.page.click("summary:text-is('Paste or upload a table')")
-    phone.page.evaluate("document.querySelector('[name=uncertainty_rh]').value = 2")
+    return first_page, reply
 
 
 def choose(phone, question, answer):
@@ -80,8 +78,8 @@ def test_a_guess_makes_nothing_ready_until_it_is_answered_and_the_other_rows_do(
         "203;KHH;1;32;79;20",
         "Sisäilma;;;;38;21",
     )
-    with on_phone(job, browser, "tables") as phone:
-        open_table(phone)
+    with on_phone(job, browser, "tables", "visit") as phone:
+        phone.fill({"uncertainty_rh": 2})
         phone.fill({"table": table})
         phone.press("Save")
         assert "A guess: it may be in 201 dry room, 201 bathroom" in phone.text
@@ -96,15 +94,17 @@ def test_a_guess_makes_nothing_ready_until_it_is_answered_and_the_other_rows_do(
         phone.press("Say which area")
         choose(phone, "oven edessä", "201 dry room")
         phone.save()
+        phone.verdict()
         assert ready(job) == ["201 dry room", "202 dry room", "202 bathroom", "203 bathroom"]
 
         job.wait(days=1)
-        open_table(phone)
+        phone.page.goto(phone.home + "visit")
         phone.fill({"table": table + "\n201\tKHH\t2\t32\t91\t20"})
         phone.press("Save")
         assert "4 rows have the same place and figures as a reading that is saved already" in phone.text
         assert "201 bathroom, place KHH 2: 91 %" in phone.text
         phone.save()
+        phone.verdict()
         assert len(saved(job)) == 5
         phone.page.goto(phone.home + "spots")
         assert '"KHH" is in: bathroom' in phone.text
@@ -125,14 +125,41 @@ def test_a_workbook_with_merged_cells_is_read_by_place_around_its_bad_row(job, b
         sheet.write_row("B5", ["Medel", 80, 70])
         sheet.write_row("B6", ["Badrum", 81, 71, 19.5, 20.5])
         sheet.write_row("A7", [202, "Badrum", "over", 70, 20, 20])
-    with on_phone(job, browser, "workbook") as phone:
-        open_table(phone)
+    with on_phone(job, browser, "workbook", "visit") as phone:
+        phone.fill({"uncertainty_rh": 2})
         phone.send("file", "protokoll.xlsx", content.getvalue())
         phone.press("Save")
         assert "201 bathroom, place Badrum: 81 %, at 32 mm, 20.5 °C" in phone.text
         phone.save()
         assert "Rows that cannot be read" in phone.text
-        assert ready(job) == ["201 dry room", "201 bathroom"]
+    assert [(zone, depth_mm, rh) for zone, _, depth_mm, rh in saved(job)] == [
+        ("201 bathroom", 13, 71),
+        ("201 bathroom", 32, 81),
+        ("201 dry room", 13, 70),
+        ("201 dry room", 32, 80),
+        ("202 bathroom", 13, 70),
+    ]
+
+
+def test_a_schedules_merged_cells_count_for_each_of_their_rows(job, browser):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row("A1", ["Kerros", "Asunto", "Tila", "Päällyste", "Valettu"])
+        sheet.merge_range("A2:A4", "3")
+        sheet.merge_range("B2:B3", "301")
+        sheet.write("B4", "302")
+        sheet.write_column("C2", ["OH", "MH", "OH"])
+        sheet.merge_range("D2:D4", "parketti")
+        sheet.merge_range("E2:E4", "3.2.2025")
+    with on_phone(job, browser, "schedule", "new-zone?building") as phone:
+        phone.fill({"floor_type": "deck", "cast": "2025-01-01"})
+        phone.send("file", "tilat.xlsx", content.getvalue())
+        phone.tap("form[method=post] > button")
+        phone.save()
+    zones = load_site(job.path).zones
+    for name in ("301 OH", "301 MH", "302 OH"):
+        zone = zones[name]
+        assert (zone.groups, zone.covering.name, f"{zone.cast:%F}") == (["storey-3"], "parquet", "2025-02-03")
 
 
 def test_a_blind_confirmation_confirms_no_guess_and_holds_up_only_its_flat(job):
@@ -153,7 +180,7 @@ def test_an_undated_table_is_added_again_only_as_a_new_measurement(job):
     job.wait(minutes=1)
     page, _ = send(job, table)
     assert "Already saved, and not added again: 201 dry room" in page
-    assert (len(saved(job)), len(unread_rows(job.folder, load_site(job.path)))) == (1, 1)
+    assert (len(saved(job)), unread(job)) == (1, [("202 WC", "80")])
     send(job, table, "new")
     assert len(saved(job)) == 2
 
@@ -163,40 +190,37 @@ def test_a_wet_row_is_not_dropped_unasked_once_its_place_has_read_drier(job):
     job.wait(days=7)
     send(job, table_of("201;OH;1;32;80;20"))
     job.wait(days=7)
-    assert send(job, table_of("201;OH;1;32;91;20"))[1] == 422
+    assert send(job, table_of("201;OH;1;32;91;20"))[1].status_code == 422
 
 
-def test_a_dry_hole_in_another_room_does_not_close_a_wet_one_of_the_same_number(job):
+def test_two_rooms_holes_of_one_number_are_two_places_so_that_neither_closes_the_other(job):
     send(job, table_of("201;OH;MP1;32;91;20"))
-    job.wait(days=7)
     send(job, table_of("201;MH;MP1;32;80;20"))
-    assert ready(job) == []
+    assert [place for _, place, _, _ in saved(job)] == ["MH MP1", "OH MP1"]
 
 
 def test_a_mean_that_is_wetter_than_its_holes_is_kept_unless_the_user_leaves_it_out(job):
     table = table_of("201;OH;1;32;80;20", "201;Keskiarvo;;32;91;20", "202;OH;1;32;80;20")
     send(job, table, "leave")
-    assert ready(job) == ["201 dry room", "202 dry room"]
-    send(job, table.replace("91", "92"))
-    assert ready(job) == ["202 dry room"]
+    assert (len(saved(job)), unread(job)) == (2, [])
+    send(job, table)
+    assert (len(saved(job)), unread(job)) == (2, [("201 ?", "91")])
 
 
 def test_rows_that_name_only_their_flats_get_one_question_and_are_not_remembered(job):
     table = table_of(*[f"{flat};;{place};32;80;20" for flat in FLATS for place in ("a", "b", "c")])
     page, _ = send(job, table, "201 dry room")
     assert page.count("Which area") == 1
-    assert ready(job) == [f"{flat} dry room" for flat in FLATS]
+    assert {zone for zone, *_ in saved(job)} == {f"{flat} dry room" for flat in FLATS}
     assert "room_names" not in job.description
 
 
 def test_undo_forgets_an_answer_and_a_wet_row_that_is_placed_again_counts(job):
     send(job, table_of("201;OH;1;32;80;20", "201;KHH;2;32;91;20"))
     for is_undone in (True, False):
-        send(job, "", "201 dry room", page="spots")
+        _, reply = send(job, "", "201 dry room", page="spots")
         assert tomllib.loads(job.description)["room_names"] == {"KHH": "dry room"}
         if is_undone:
-            job.run()
-            undoes = fields_of(job.client.get("changes").text)["undoes"]
-            assert job.post("undo", "The wrong room", undoes=undoes).status_code == 303
+            assert job.undo(reply, "The wrong room").status_code == 303
             assert not load_site(job.path).room_names
     assert job.run()[0]["status"] == "not_ready"

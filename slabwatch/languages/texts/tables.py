@@ -40,6 +40,7 @@ TEXTS = {
     "ask/area/name": 'Which area is "{name}"?',
     "ask/area/place": 'Which area is "{name}", place {place}, in?',
     "ask/area/each": "Somewhere else, or it varies. Ask about each place.",
+    "ask/area/later": "I do not know yet",
     "ask/area/whole_flat": "The rest of the flat",
     "ask/area/asked_each": "Choose the area of each place below.",
     "ask/area/more": "{count} more {count:question|questions} on areas will be asked after you save.",
