@@ -4,6 +4,7 @@ import io
 import tomllib
 
 import pytest
+import xlsxwriter
 from PIL import Image, ImageDraw
 
 from slabwatch.config.reading import load_site
@@ -92,6 +93,7 @@ def test_a_building_needs_its_days_between_storeys_and_opens_its_check_with_the_
         phone.press("Show when it will be dry")
         phone.look()
         assert "Cast on 1 Feb 2025: 6 areas, Storey 1 Cast on 15 Feb 2025: 6 areas, Storey 2" in phone.text
+        assert "12 areas in 2 pours" in phone.text
         assert 'already a site "Test block", with 7 areas' in phone.text
         assert "/sites/house/" in phone.text
         assert len(list(job.path.parent.glob("*/site.toml"))) == 1
@@ -188,6 +190,19 @@ SCHEDULE = "flat;storey\nA1;3\nA2;4"
 def test_what_can_hardly_be_meant_is_not_saved_unasked(job, page, form, words):
     assert words in text_of(job.post(page, **form).text)
     assert job.description == TOWER
+
+
+def test_a_schedule_whose_storeys_and_days_are_merged_cells_makes_a_pour_of_each_storey(job):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["Storey", "Cast", "Flat", "Room"])
+        for top, storey, day in ((1, "3", "2025-02-01"), (3, "4", "2025-02-20")):
+            for column, cell in enumerate((storey, day, f"A{storey}")):
+                sheet.merge_range(top, column, top + 1, column, cell)
+            sheet.write_column(top, 3, ["hall", "bathroom"])
+    asked = job.client.post(BUILDING, data=DECK, files={"file": ("rooms.xlsx", content.getvalue())})
+    pours = "4 areas in 2 pours Cast on 1 Feb 2025: 2 areas, Storey 3 Cast on 20 Feb 2025: 2 areas, Storey 4"
+    assert pours in text_of(asked.text)
 
 
 def test_a_casting_is_not_moved_past_a_reading_unasked(job):

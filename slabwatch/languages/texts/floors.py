@@ -54,7 +54,7 @@ TEXTS = {
     "field/units": "Units of the English pages",
     "field/storeys": "Storeys",
     "field/flats": "Flats on each",
-    "field/first_storey": "Number of the lowest",
+    "field/first_storey": "Lowest storey's no.",
     "field/stairs": "Stairs",
     "field/room": "Room",
     "field/cycle_days": "Days from one storey to the next",
@@ -204,8 +204,8 @@ TEXTS = {
     "areas/which": "Which areas",
     "areas/single": "Single areas",
     "areas/groups": "A ticked group brings all of its areas.",
-    "areas/narrowing": "Two ticks in one list take the areas of both. A tick in another list narrows that: "
-    "a storey and a stair take only that stair's areas on that storey.",
+    "areas/narrowing": "Ticks in one list add up. Ticks in different lists narrow each other: a storey and "
+    "a stair take only the areas that are in both.",
     "areas/kind/storey": "Storeys",
     "areas/kind/stair": "Stairs",
     "areas/kind/other": "Rooms or other groups",
@@ -237,8 +237,8 @@ TEXTS = {
     "ask/future_water": "The water would get on the slab on {day}, which has not come yet. If the slab has "
     "got wet already, go back and give that day.",
     "refused/no_cycle": 'Fill in "{field}". Write 0 only if all the storeys are cast on the same day.',
-    "refused/nameless_room": "A room has a covering but no name. Name it, or clear its covering to leave it "
-    "out.",
+    "refused/nameless_room": "A room has a covering but no name. Name it. To leave it out, set its covering "
+    'back to "Choose".',
     "refused/deadline_before_casting": "{zone} is cast on {cast}, so it cannot be coated by {deadline}. "
     "Correct one of the days.",
     "refused/past_what_if": '"{field}" has passed. A what-if looks ahead, so give today or a later day.',
