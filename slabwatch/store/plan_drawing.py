@@ -163,10 +163,8 @@ def _in_eight_bits(strip: Image.Image, white: float) -> Image.Image:
     grey = values.point(lambda value: value * (255 / white) + 0.5).convert("L")
     transparent_value = grey.info.pop("transparency", None)
     if transparent_value is not None:
-        opacity = ImageMath.lambda_eval(
-            lambda given: (given["values"] != transparent_value) * 255, values=values
-        )
-        grey.putalpha(opacity.convert("L"))
+        opaque = ImageMath.lambda_eval(lambda given: given["values"] != transparent_value, values=values)
+        grey.putalpha(opaque.convert("L").point(lambda is_opaque: 255 if is_opaque else 0))
     return grey
 
 

@@ -77,7 +77,7 @@ def _with_narrowed(
 
 
 def _listed(by_set: list[list[str]]) -> Words:
-    names = []
+    names: list[Words] = []
     for groups in by_set:
         names += map(group_words, groups)
     return joined(names, words("and"))
