@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from slabwatch.config.firm import Firm
 from slabwatch.config.reading import load_site
 from slabwatch.dashboards.work import Task, casting_task, tasks_of, visit_task
 from slabwatch.editing.casting import undated_zones
@@ -51,6 +52,7 @@ class Standing:
         simulated: Whether its readings are made up.
         is_archived: Whether its job is closed.
         job: The job's `customer`, `address` and `number`.
+        firm: The letterhead of its records.
         time_zone: The site's.
         undated: The zones that wait for their day of casting.
         newest: The time of its newest reading, by its own clock.
@@ -73,6 +75,7 @@ class Standing:
     simulated: bool = False
     is_archived: bool = False
     job: dict[str, Any] = field(default_factory=dict)
+    firm: Firm | None = None
     time_zone: tzinfo = UTC
     undated: list[str] = field(default_factory=list)
     newest: datetime | None = None
@@ -195,6 +198,7 @@ def _of_last_run(folder: SiteFolder, _made_ns: int) -> Standing:
             site.scores = db.table("forecast_scores").df()
     with suppress(SlabwatchError):  # the next run tells what is wrong with site.toml
         described = load_site(folder.path)
+        site.firm = described.firm
         site.time_zone = described.time_zone
         site.undated = undated_zones(described)
     if run["newest"]:

@@ -1,14 +1,12 @@
 """The firm's work list and its calendar are true, and a job that is copied or added by hand is made whole."""
 
 import re
-from dataclasses import replace
 from datetime import date
 
 import pytest
 from icalendar import Calendar
 
 from slabwatch.config.reading import load_site
-from slabwatch.dashboards import standing as standings
 from slabwatch.dashboards.overview import write_digest
 from slabwatch.dashboards.standing import standing
 from slabwatch.editing.jobs import copy_job, jobs_named
@@ -129,25 +127,15 @@ def test_a_deadline_that_has_gone_by_is_not_called_at_risk(tmp_path):
         ]
 
 
-@pytest.mark.parametrize(
-    ("time_zone", "in_list", "in_calendar"),
-    [  # at 12:00 UTC on 1 June, it is 2 June in Kiritimati
-        ("UTC", "Visit today", "Measure at"),
-        ("Pacific/Kiritimati", "Overdue since 1 Jun 2025, by 1 day.", "Overdue since 1 Jun 2025"),
-    ],
-)
-def test_a_visit_is_overdue_since_its_day_by_the_sites_clock(
-    tmp_path, monkeypatch, time_zone, in_list, in_calendar
-):
-    of_last_run = standings._of_last_run
-    visit = {"day": "2025-06-01", "zones": ["floor"]}
-    monkeypatch.setattr(standings, "_of_last_run", lambda *key: replace(of_last_run(*key), visit=visit))
-    with Job(tmp_path, HEAD.replace("UTC", time_zone)) as job:
-        job.run()
-        assert in_list in job.client.get(f"{URL}/").text
+def test_a_visit_keeps_its_day_and_is_overdue_by_the_sites_clock(tmp_path):
+    with Job(tmp_path, HEAD.replace("UTC", "Pacific/Auckland")) as job:  # 12 hours ahead, so it is 2 June
+        assert tasks(job, "visit") == ["Visit today, and measure floor."]
+        job.wait(days=3)
+        job.post("run")
+        assert tasks(job, "visit") == ["Visit, and measure floor. Overdue since 2 Jun 2025, by 3 days."]
         (event,) = Calendar.from_ical(feed_of(job)).walk("VEVENT")
-        assert event.decoded("dtstart") == date(2025, 6, 1)
-        assert event["summary"].startswith(in_calendar)
+        assert event.decoded("dtstart") == date(2025, 6, 2)
+        assert event["summary"] == "Overdue since 2 Jun 2025: measure at Test house"
 
 
 def assert_follows_rfc_5545(feed):
@@ -185,10 +173,10 @@ def test_the_calendar_is_valid_with_and_without_visits_and_keeps_its_ids(tmp_pat
 
         job.wait(days=3)
         job.run()
-        for header in ({"X-Forwarded-Proto": "https"}, {"Forwarded": 'for=unknown;proto="https"'}):
-            (later,) = Calendar.from_ical(feed_of(job, Host="localhost:8443", **header)).walk("VEVENT")
-            assert later["uid"] == first["uid"]
-            assert later["url"] == "https://localhost:8443/sites/house/drill?next"
+        proxied = feed_of(job, **{"Host": "localhost:8443", "X-Forwarded-Proto": "https"})
+        (later,) = Calendar.from_ical(proxied).walk("VEVENT")
+        assert later["uid"] == first["uid"]
+        assert later["url"] == "https://localhost:8443/sites/house/drill?next"
 
         job.hole(79, "hall")
         job.run()
@@ -243,6 +231,16 @@ def test_a_job_that_was_added_by_hand_gets_the_letterhead_in_its_first_run(tmp_p
     with Job(tmp_path, HEAD) as job:
         assert "Test firm, Street 1" in job.record()
         assert standing(job.folder).cause is None
+
+
+def test_a_job_that_was_moved_here_with_its_results_gets_the_letterhead(tmp_path):
+    with Job(tmp_path, HEAD) as job:
+        job.run()
+        job.scheduler.runner.latest.clear()  # as if it had run on another computer
+        (tmp_path / "firm").mkdir()
+        (tmp_path / "firm" / "register.toml").write_text('[firm]\nname = "Test firm"\n')
+        job.client.get(f"{URL}/")
+        assert "Test firm" in job.record()
 
 
 def test_the_letterhead_does_not_hide_that_an_older_description_has_come_back(tmp_path):

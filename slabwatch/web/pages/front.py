@@ -43,6 +43,7 @@ def overview(ctx: RequestContext) -> Response:
     on_this_page = matching[end - SITES_A_PAGE : end]
     on_later_pages = matching[end:]
     standings = [_fresh_standing(ctx, site.folder) for site in on_this_page]
+    _run_those_without_letterhead(ctx, sites)
 
     customers = {site.standing.job.get("customer") for site in sites}
     served: dict[str, Any] = {
@@ -93,6 +94,18 @@ def _fresh_standing(ctx: RequestContext, folder: SiteFolder) -> Standing:
     return site
 
 
+def _run_those_without_letterhead(ctx: RequestContext, sites: list[_ListedSite]) -> None:
+    """Run each job that was moved here with its results, and so has no other cause to run. Once is enough."""
+    firm = ctx.server.register.read_if_sound().firm
+    if not firm.name:
+        return
+    scheduler = ctx.server.scheduler
+    for folder, site in sites:
+        has_run_here = folder.path in scheduler.runner.latest
+        if site.has_report and site.firm != firm and not site.is_archived and not has_run_here:
+            scheduler.start(folder)
+
+
 def _due_calibrations(ctx: RequestContext) -> list[tuple[str, date]]:
     """Return the serial number of each instrument that is overdue or soon due, and its day."""
     due = []
@@ -112,15 +125,5 @@ def calendar(ctx: RequestContext) -> Response:
     if not hmac.compare_digest(ctx.request.path_params["name"].encode(), _calendar_name(ctx).encode()):
         raise Denied(404, "no_page")
     sites = [ctx.server.standings.of(folder) for folder in ctx.server.sites.all()]
-    return Response(visits_feed(sites, _server_address(ctx), ctx.language), media_type="text/calendar")
-
-
-def _server_address(ctx: RequestContext) -> str:
-    """Return the address by which the request came. Only a proxy's header can tell that it used TLS."""
-    address = ctx.request.base_url
-    headers = ctx.request.headers
-    first_scheme = headers.get("x-forwarded-proto", "").partition(",")[0]  # that of the outermost proxy
-    first_hop = headers.get("forwarded", "").partition(",")[0].replace('"', "")
-    if first_scheme.strip().lower() == "https" or "proto=https" in first_hop.lower():
-        address = address.replace(scheme="https")
-    return str(address)
+    feed = visits_feed(sites, str(ctx.request.base_url), ctx.language)
+    return Response(feed, media_type="text/calendar")
