@@ -94,7 +94,7 @@ class Match:
         if columns_of(self.reading.logger_file) != columns_of(self.export.logger_file):
             return False
         if self.has_same_values:
-            return _last_time(self.reading.logger_file) > _last_time(self.export.logger_file)
+            return bool(_last_time(self.reading.logger_file) > _last_time(self.export.logger_file))
         return self.continuation.is_later and not self.continuation.jump
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from slabwatch.config.site import Site
 from slabwatch.editing.known_loggers import Export, Match
 from slabwatch.editing.upload_reading import local_period
+from slabwatch.editing.uploads import UploadedLogger
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.same_logger import Kinship, Model, largest_difference
 from slabwatch.languages import TEXTS, Words, joined, words
@@ -40,14 +41,17 @@ def evidence(site: Site, match: Match) -> list[Words]:
     return sentences
 
 
-def unusual_options(site: Site, match: Match) -> list[Words]:
-    """Return a sentence on how a file is read otherwise than its logger's files usually are, if it is."""
-    if not match.reading:
-        return []
-    options = match.reading.options
-    usual = ReadOptions.of_source(site.sources[match.source], site.timezone)
+def unusual_options(site: Site, logger: UploadedLogger) -> list[Words]:
+    """Return a sentence on how files are read otherwise than their logger's usually are, if they are.
+
+    Until the logger is known, that is whatever the preview has taken from a logger that they may come from.
+    """
+    options = logger.files[0].reading.options
+    usual = ReadOptions(site.timezone)
+    if logger.source in site.sources:
+        usual = ReadOptions.of_source(site.sources[logger.source], site.timezone)
     choices = []
-    if options.date_order != usual.date_order:
+    if options.date_order and options.date_order != usual.date_order:
         choices.append(words(f"date_order/{options.date_order}"))
     for unit in sorted({unit for _, unit in options.units.items() - usual.units.items()}):
         choices.append(dict.fromkeys(TEXTS, unit))

@@ -130,7 +130,7 @@ class _Intake:
         for end, time in period.items():
             if time:
                 told[f"{end}_reading"] = f"{time:%Y-%m-%d %H:%M:%S}"
-        edit.log(path, ["file"], None, told | {"sent_as": upload.name})
+        edit.log(path, [], None, told | {"sent_as": upload.name})
 
     def _question_rivals_in_batch(self, file: ReadUpload, source: str) -> None:
         others = self._files_by_source.setdefault(source, [])

@@ -172,14 +172,14 @@ def _unread(folder: SiteFolder, upload: Upload, cause: str) -> Unread:
         return Unread("damaged", upload)
     if has_key(cause, *EMPTY_KEYS):
         return Unread("empty", upload, may_be_pointed_at=True)
-    return Unread("other", upload, may_be_pointed_at=not has_key(cause, *DATE_ORDER_KEYS), cause=cause)
+    return Unread("other", upload, may_be_pointed_at=not has_key(cause, "reader/dates_jump"), cause=cause)
 
 
 def local_period(
     site: Site, logger_files: list[LoggerFile], corrections: list[ClockCorrection] | None = None
 ) -> dict[str, datetime | None]:
     """Return the "first" and the "last" time of some files' readings, by the site's clock."""
-    times = []
+    times: list[np.datetime64] = []
     for logger_file in logger_files:
         times += period_of(logger_file) or []
     if not times:

@@ -5,10 +5,11 @@ import re
 import pytest
 
 from slabwatch.config.reading import load_site
-from slabwatch.editing.sensors import form_row_of
 from slabwatch.ingest.continuity import undated_name
 from slabwatch.store.access import connect
-from tests.web.job import HEAD, PROBE, Job, answer, fields_of, text_of
+from slabwatch.verdict.exclusions import exclusions_of
+from slabwatch.verdict.rules.kept_evidence import read_evidence
+from tests.web.job import HEAD, PROBE, Job, answer, text_of
 from tests.web.logger_files import (
     ISO,
     MONTH_FIRST,
@@ -175,49 +176,25 @@ def test_names_are_alike_if_only_their_dates_differ(name, other, is_alike):
     assert (undated_name(name) == undated_name(other)) == is_alike
 
 
-def exclusions(job):
-    return [entry["text"] for entry in job.run()[0]["exclusions"]]
-
-
 def test_a_probe_that_is_judged_is_never_told_as_set_aside(job):
-    row = form_row_of("a")
     job.export(a=94)
     job.run()
-    job.change("sensors", "It is in the garage", **{f"{row}.position": "unused"})
-    assert exclusions(job)[0].startswith('Set aside, or judged anew after a change: Probe "a"')
+    kept = read_evidence(job.folder)
 
-    back = {f"{row}.position": "zone:floor", f"{row}.depth_mm": "32"}
-    asked = job.change("sensors", **back)
-    job.post("sensors", "", **answer_fields(asked, "mistyped"))
-    assert job.status == "not_ready"
-    assert exclusions(job) == [
-        'Probe "a" is being judged: floor, 32 mm deep. That replaces its earlier result, 94.0 % on '
-        "1 Jun 2025. Reason given: It is in the garage"
-    ]
+    def told(keys, point=PROBE):
+        job.describe(f'{HEAD}{point}\n[[exclusions]]\nreason = "Why"\n{keys}\n')
+        reasons = exclusions_of(load_site(job.path), kept, "floor", job.now)
+        return [reason.text.removesuffix(" Reason given: Why") for reason in reasons]
 
+    judged = 'Probe "a" is being judged: floor, 32 mm deep.'
+    wet_place = f'evidence = "{kept.places[0].id}"'
+    assert told(wet_place) == [f"{judged} That replaces its earlier result, 94.0 % on 1 Jun 2025."]
+    assert told(wet_place, point="")[0].startswith('Set aside, or judged anew after a change: Probe "a"')
 
-def answer_fields(asked, meaning):
-    form = fields_of(re.sub(r'<input type="radio".*?>', "", asked.text))
-    form.pop("back")
-    return form | dict.fromkeys(re.findall(r'name="(choice-\w+\.meaning)"', asked.text), meaning)
+    channel = f'evidence = "{kept.channels["a"][0]}"'
+    assert told(channel) == []
+    assert told(channel, point="") == ['Set aside, or judged anew after a change: the sensor "a".']
 
-
-def test_a_sensor_that_was_set_aside_and_then_placed_is_not_listed(job):
-    job.describe(HEAD)
-    job.export(a=94)
-    job.run()
-    job.set_aside("a_RH")
-    assert len(exclusions(job)) == 1
-    job.describe(job.description + PROBE)
-    assert exclusions(job) == []
-    assert 'Probe "a" is being judged' in text_of(job.client.get("close").text)
-
-
-def test_an_exclusion_says_which_of_a_judged_probes_readings_it_leaves_out(job):
-    job.export(a=94)
-    entry = '\n[[exclusions]]\npoint = "a"\nreason = "Moved"\n'
-    job.describe(f'{job.description}{entry}until = 2025-05-28T09:30:00{entry}quantity = "heat_flux"\n')
-    assert exclusions(job) == [
-        'Probe "a" is being judged: floor, 32 mm deep. Only its readings before 28 May 2025 09:30 do not '
-        "count. Reason given: Moved"
-    ]
+    moved = 'point = "a"\nuntil = 2025-05-28T09:30:00'
+    assert told(moved) == [f"{judged} Only its readings before 28 May 2025 09:30 do not count."]
+    assert told('point = "a"\nquantity = "heat_flux"') == []

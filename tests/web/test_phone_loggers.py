@@ -30,7 +30,7 @@ def test_a_known_loggers_files_go_in_and_the_preview_survives_back(tmp_path, bro
             assert page.locator("main select").count() == 0
             page.check("[value=dmy]")
             phone.press("Continue")
-            expect(page.locator("#saved")).to_contain_text("logger; readings from: 4 May 2025 00:00")
+            expect(page.locator("#saved")).to_contain_text("Logger: logger; readings from: 4 May 2025")
 
             add(phone, "logger-3.csv", export("2025-05-06"))
             expect(page.locator("#saved")).to_contain_text("logger; readings from: 6 May 2025 00:00")

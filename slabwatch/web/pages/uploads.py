@@ -178,6 +178,7 @@ def _upload_page(ctx: RequestContext, sent: list[Upload]) -> Response:
         max_mb=MAX_UPLOAD_BYTES / 1e6,
         from_page=is_from_page,
         explain=_explained,
+        unusual=unusual_options,
         sensors_of=_sensors_in_preview,
         **placing_aids(site),
     )
@@ -194,10 +195,9 @@ def _held_words(site: Site, file: Upload, held: Held) -> Words:
 def _explained(site: Site, logger: UploadedLogger) -> list[list[Words]]:
     """Return paragraphs on a logger's files: their period, and why they are taken to be whose they are."""
     period = local_period(site, [file.reading.logger_file for file in logger.files])
-    paragraphs = [[words("upload/period", **period)]]
+    paragraphs = [[words("upload/period", **period), *unusual_options(site, logger)]]
     if logger.source in logger.matches:
         match = logger.matches[logger.source]
-        paragraphs[0] += unusual_options(site, match)
         paragraphs.append(evidence(site, match))
         if match.kinship != Kinship.SAME:
             paragraphs.append([words("upload/likely", source=logger.source)])
@@ -224,7 +224,9 @@ def _sensors_in_preview(site: Site, logger: UploadedLogger) -> list[SensorInPrev
     shown = []
     for sensor in logger.sensors:
         channels = list(sensor.channels.values())
-        title = sensor.name if logger.source == NEW else ", ".join(channel.name for channel in channels)
+        title = sensor.name
+        if logger.source != NEW:
+            title = ", ".join(channel.name for channel in channels)
         as_known = []
         for source in sources[:MAX_EXPLAINED_LOGGERS]:
             names = points_reading(site, source, logger.first_file, channels)
