@@ -34,5 +34,5 @@ def test_another_warning_of_a_device_is_no_loss():
 
 
 def test_a_warning_that_an_older_release_stored_with_no_key_counts_as_a_loss():
-    warning = 'Left out messages of "probe-1": 1 are no JSON, or lack their time or device.'
+    warning = 'Left out messages of "probe-1": 1 is no JSON, or lacks its time or device.'
     assert leaves_out([warning], ["probe-1"])
