@@ -5,7 +5,7 @@ The ledger has the forecast of every earlier run, and so tells what each of them
 """
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from slabwatch.config.site import Site
@@ -46,11 +46,11 @@ def visit_as_due(site: Site, pour: list[PublishedVerdict], past: PastForecasts, 
         today: The day that is judged.
     """
     visit = visit_for_pour(site, pour, today)
-    if visit is None or visit.day > today:
+    if visit is None or _is_still_to_come(visit, today):
         return visit
 
     last_drilled = max(verdict.get("last_drilled") or "" for verdict in pour)
-    due_day = today
+    due_day = visit.day
     for run_day in reversed(list(past)):
         if str(run_day) < last_drilled:
             break
@@ -60,9 +60,16 @@ def visit_as_due(site: Site, pour: list[PublishedVerdict], past: PastForecasts, 
         if earlier is None:
             break
         due_day = min(due_day, earlier.day)
-        if earlier.day > run_day:  # it was still to come
+        if _is_still_to_come(earlier, run_day):
             break
     return visit._replace(day=due_day)
+
+
+def _is_still_to_come(visit: Visit, run_day: date) -> bool:
+    """Tell whether a visit lies ahead. One to pin a date down comes at p10, and that stays tomorrow."""
+    if visit.to_pin_down:
+        return visit.day > run_day + timedelta(days=1)
+    return visit.day > run_day
 
 
 def _as_forecast_on(

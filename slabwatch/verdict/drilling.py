@@ -139,8 +139,9 @@ def _spread_over(undrilled: list[PublishedVerdict], count: int) -> list[str]:
 
 def _rank_as_witness(verdict: PublishedVerdict) -> tuple[float, bool]:
     """Put the lowest limit first, since it vouches for all, and then the zones that no wetting holds up."""
-    is_held_up = (verdict.get("measurable_from") or "") > verdict["as_of_local"][:10]
-    return verdict["limit_rh"], is_held_up
+    is_waiting = (verdict.get("measurable_from") or "") > verdict["as_of_local"][:10]
+    is_wetted = any(reason["code"] == "wetted" for reason in verdict["reasons"])
+    return verdict["limit_rh"], is_waiting or is_wetted
 
 
 def first_fit_day(verdict: PublishedVerdict, wished: date, today: date) -> date:
@@ -168,7 +169,8 @@ def next_visit(site: Site, verdicts: Sequence[PublishedVerdict], today: date) ->
     first_day = min(wish.day for wish in wishes)
     day = first_day
     for wish in wishes:
-        if wish.is_to_release and wish.day <= first_day + WEEK:
+        is_held_up = str(wish.day) == wish.verdict.get("measurable_from")  # the others do not wait for that
+        if wish.is_to_release and wish.day <= first_day + WEEK and not is_held_up:
             day = max(day, wish.day)
 
     visit = Visit(day, to_release=[], to_pin_down=[])

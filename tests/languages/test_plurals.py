@@ -9,10 +9,10 @@ from slabwatch.languages import ENGLISH, shown, text
 from slabwatch.messages import WORDINGS, Message
 
 COUNTED_NOUNS = (
-    "areas|boreholes|cells|changes|channels|columns|days|degrees|devices|entries|events|files|flats|floors|holes|"
-    "hours|instruments|jobs|lines|links|loggers|messages|minutes|months|notices|pages|periods|pins|places|points|"
-    "pours|probes|readings|records|rooms|rows|sensors|signatures|sites|stairs|storeys|times|values|visits|weeks|"
-    "years|zones"
+    "areas|boreholes|cells|changes|channels|columns|days|degrees|devices|entries|events|files|flats|floors|"
+    "holes|hours|instruments|jobs|lines|links|loggers|messages|minutes|months|notices|pages|periods|pins|"
+    "places|points|pours|probes|readings|records|rooms|rows|sensors|signatures|sites|stairs|storeys|times|"
+    "values|visits|weeks|years|zones"
 )
 # A blank, perhaps an adjective, and a plural noun. A number with decimals is always plural: "1.0 days".
 BARE_COUNT = re.compile(

@@ -20,7 +20,8 @@ _SPLIT_WORDS = r"""() => {
 _CROWDED_DATES = """() => {
   const crowded = [];
   for (const chart of document.querySelectorAll("svg.drawn")) {
-    const labels = [...chart.querySelectorAll("text[text-anchor=middle]")].filter(label => label.getBoundingClientRect().width);
+    const dates = [...chart.querySelectorAll("text[text-anchor=middle]")];
+    const labels = dates.filter(label => label.getBoundingClientRect().width);
     const boxes = labels.map(label => label.getBoundingClientRect());
     boxes.forEach((box, index) => {
       const leftLimit = index ? boxes[index - 1].right + box.height / 2 : chart.getBoundingClientRect().left;

@@ -184,7 +184,8 @@ TEXTS = {
     "unread_input": "{file} could not be read in full, and might show a wet place. Mend the file, or leave "
     "it out.",
     "unread_input/spots": "Some spot readings in {file} cannot be read, and might show a wet place. Open "
-    '"{spots_page}", and correct or withdraw the rows that it lists first.',
+    '"{spots_page}", and correct or withdraw the rows that it lists first. If it lists none, have the file '
+    "corrected by whoever made it.",
     "unread_input/column": 'The readings of point "{point}" were not found, and might show a wet place. Add '
     "its logger's file. If there is no such sensor, mark it as not used.",
     "unread_input/refused": 'Some readings of point "{point}" cannot be true as they were read, and might '
