@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 from typing import NamedTuple
-from urllib.parse import urlencode
 
 from slabwatch.config.site import Site
 from slabwatch.dashboards.board import has_board
 from slabwatch.dashboards.standing import Standing
+from slabwatch.editing.casting import undated_zones
 from slabwatch.errors import SlabwatchError
+from slabwatch.verdict.unsigned_passes import has_passed
 from slabwatch.web.request_context import RequestContext
 
 
@@ -20,6 +21,7 @@ class Action(NamedTuple):
 
 _ZIP = Action("job.zip", "archive/zip")
 _NEW_ZONE = Action("new-zone", "title/new-zone")
+_CASTING = Action("casting", "next/cast")
 _DRILL = Action("drill", "title/drill")
 _VISIT = Action("visit", "title/visit")
 _UPLOAD = Action("upload", "title/upload")
@@ -39,21 +41,19 @@ def site_actions(ctx: RequestContext, standing: Standing) -> list[Action]:
         return [_DRILL] if is_building else [_WHAT_IF]
     actions = []
     with suppress(SlabwatchError):  # the run tells what is wrong with site.toml
-        actions += _lacking_from_description(ctx.site)
+        actions += _lacking_from_description(ctx.site, standing)
     if is_building:
         return actions + _building_actions(standing)
     return actions + _house_actions(standing)
 
 
-def _lacking_from_description(site: Site) -> list[Action]:
+def _lacking_from_description(site: Site, standing: Standing) -> list[Action]:
     """Return the way to give what no date can be forecast without: a slab, and its casting day."""
     if not site.slabs:
         return [_NEW_ZONE]
-    uncast = [zone for zone in site.slabs if not site.zones[zone].cast and not site.zones[zone].coated]
-    if len(uncast) > 1:
-        return [Action("areas", "next/cast")]
-    if uncast:
-        return [Action(f"zone?{urlencode({'zone': uncast[0]})}", "next/cast")]
+    passed = {verdict["zone"] for verdict in standing.verdicts if has_passed(verdict)}
+    if not passed.issuperset(undated_zones(site)):
+        return [_CASTING]
     return []
 
 

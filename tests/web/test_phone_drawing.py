@@ -36,6 +36,10 @@ def test_a_page_is_whole_before_any_file_is_written_and_its_copies_tell_their_ti
             assert "opened over three days ago. Do not coat" in phone.text
             phone.look()
             phone.page.context.set_offline(False)
+            phone.page.clock.set_system_time(job.now.replace(tzinfo=UTC))
+            phone.page.goto(f"{phone.home}floor.fi.html")
+            assert "Tilanne 1.6.2025 12:00" in phone.page.inner_text(".answer h2")
+            phone.look()
             phone.page.goto(f"{phone.home}index.html")
             assert JUDGED in phone.page.inner_text("dd:has-text('Ready to coat')")
             phone.look()
@@ -58,8 +62,8 @@ def test_a_block_leads_to_its_casting_day_shows_its_time_and_offers_no_form_once
         job.run()
         with on_phone(job, browser, "next-job", "tools") as phone:
             phone.press("Next: Give the casting day")
-            assert phone.page.input_value("[name=cast]") == ""
-            assert "flat 6" in phone.page.inner_text("h1")
+            assert phone.page.input_value("input[type=date]") == ""
+            assert "flat 6" in phone.text
 
             phone.page.goto(phone.home)
             assert phone.page.inner_text("nav.actions a") == "Give the casting day"
@@ -74,7 +78,7 @@ def test_a_block_leads_to_its_casting_day_shows_its_time_and_offers_no_form_once
             phone.look()
 
             set_archived(job.folder, True, "owner")
-            forms = ("visit", "sign", "zone", "plan", "upload", "events", "coated", "areas", "what-if")
+            forms = ("visit", "sign", "zone", "plan", "upload", "events", "coated", "casting", "what-if")
             offered = ", ".join(["form", *(f"a[href^='{page}']" for page in forms)])
             for page in ("tools", ""):
                 phone.page.goto(phone.home + page)
