@@ -27,7 +27,7 @@ from slabwatch.languages.reasons import Refusal
 from slabwatch.messages import message_of
 from slabwatch.store.access import locked
 from slabwatch.store.changes import LoggedChange, log_changes
-from slabwatch.store.folder import TYPED_FILES, SiteFolder
+from slabwatch.store.folder import TYPED_FILES, SiteFolder, typed_source
 from slabwatch.store.kept import KeptFiles
 from slabwatch.store.ledger import acting
 from slabwatch.store.reasons import note_reason, note_written_reasons
@@ -243,16 +243,20 @@ class Edit:
     def _commit(self, typed_files: dict[Path, bytes]) -> None:
         """Put the changes, their reasons and the files' new contents into the ledger, in one transaction."""
         kept = KeptFiles(self.folder)
+        seen_files = list(kept.entries)  # a reason covers no more than these
+        for path in filter(Path.exists, typed_files):
+            # Kept as it is, so that the run still notices an older copy that has come back meanwhile.
+            kept.keep(path, path.name, typed_source(path.name), self.utc.isoformat())
         with acting(self.folder) as act:
             # What was changed in an editor comes first, so that it is not taken for this user's work.
             bring_log_up_to(act, self._tables_before)
-            note_written_reasons(act, self.site.exclusions, kept.entries)
+            note_written_reasons(act, self.site.exclusions, seen_files)
             changes = [replace(change, reason=self.reason) for change in self.changes]
             log_changes(act, *changes)
             if self._path in typed_files:
                 bring_log_up_to(act, tomllib.loads(typed_files[self._path].decode()), is_logged=True)
                 for exclusion in self.checked_site().exclusions:
-                    note_reason(act, exclusion, len(kept.entries))
+                    note_reason(act, exclusion, len(seen_files))
             begin_save(act, self.folder, kept, typed_files, self.moves)
             if self.receipt:
                 keep_receipt(act, self.receipt)

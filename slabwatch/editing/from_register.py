@@ -25,8 +25,7 @@ from slabwatch.errors import SlabwatchError
 from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.sensors.calibration import piecewise
-from slabwatch.store.folder import DESCRIPTION, SiteFolder, typed_source
-from slabwatch.store.kept import KeptFiles
+from slabwatch.store.folder import SiteFolder
 
 _REGISTER = "firm register"  # stands for it in the log of changes
 # Two calibrations are compared at these readings. Ours: they span the coverings' limits.
@@ -94,9 +93,6 @@ def give_letterhead(site_folder: SiteFolder) -> None:
         if _has_letterhead(site_folder, load_site(site_folder.path), register.firm):
             return
         with editing(site_folder, _REGISTER) as edit:
-            # Kept first as it is, so that the run still notices an older site.toml that has come back.
-            kept = KeptFiles(site_folder)
-            kept.keep(site_folder.description, DESCRIPTION, typed_source(DESCRIPTION), edit.utc.isoformat())
             _copy_firm(edit, folder, register)
 
 

@@ -43,10 +43,6 @@ def read_changes(folder: SiteFolder) -> list[LoggedChange]:
     return [LoggedChange(**entry.body) for entry in ledger.entries(folder, EntryKind.CHANGE)]
 
 
-def signatures(folder: SiteFolder) -> list[LoggedChange]:
-    return [LoggedChange(**entry.body) for entry in ledger.history(folder, EntryKind.CHANGE, SIGNATURES)]
-
-
 def corrections(changes: list[LoggedChange], site: Site, zone: str) -> list[LoggedChange]:
     """Return the changes to what had been said of a zone: its floor, sensors, events and spot readings.
 

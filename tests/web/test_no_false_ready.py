@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from slabwatch.editing.sensors import form_row_of
-from slabwatch.store.changes import read_changes, signatures
+from slabwatch.store.changes import SIGNATURES, read_changes
 from tests.helpers import states_while
 from tests.web.job import HEAD, PROBE, Job, fields_of
 
@@ -194,7 +194,7 @@ class Site(RuleBasedStateMachine):
         if self.wet or self.spilled or job.now - self.measured > timedelta(days=17):
             assert job.shows_ready() == [], f"still wet: {self.wet or self.spilled or 'unmeasured'}"
             job.sign(self.number)
-            assert signatures(job.folder) == []
+            assert SIGNATURES not in [change.file for change in read_changes(job.folder)]
         elif job.verdicts[0]["status"] == "ready":
             self.number = fields_of(job.client.get("sign").text).get("record", self.number)
 

@@ -12,6 +12,7 @@ from slabwatch.editing.register import RegisterFolder
 from slabwatch.editing.spot_entry import present_spots, unread_rows
 from slabwatch.editing.tokens import make_token, read_tokens
 from slabwatch.store.changes import read_changes
+from slabwatch.verdict.signed_records import signed_records
 from tests.web.job import BLOCK, HEAD, URL, Job, fields_of, text_of
 
 HOLE = {"method": "borehole", "date": "2025-06-01T10:00", "place": "Door", "depth_mm": 32, "temperature": 20}
@@ -234,6 +235,14 @@ def test_a_save_is_undone_once_and_not_by_a_reader(house):
     assert 'id="saved"' not in as_reader.text
     assert house.undo(page).status_code == 303
     assert "taken back already" in house.undo(page).text
+
+
+def test_a_signature_is_undone_only_with_a_reason(house):
+    house.hole(79, "Hall")
+    signed = house.sign(house.run()[0]["record"])
+    assert house.undo(signed, reason="").status_code == 422
+    assert house.undo(signed, reason="The wrong name").status_code == 303
+    assert signed_records(house.folder)[0].standing_signatures == []
 
 
 def test_a_site_a_link_and_a_calibration_can_be_undone_too(house):

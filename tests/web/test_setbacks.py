@@ -93,6 +93,20 @@ def test_a_wet_hole_outlives_both_an_older_folder_and_the_reason_for_that(job):
     assert job.status == "unknown"
 
 
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [
+        ("site.toml", lambda job, number: job.change("job", customer=f"Customer {number}")),
+        ("spot-readings.csv", lambda job, number: job.hole(80, f"room {number}")),
+    ],
+)
+def test_a_save_does_not_hide_an_older_file_that_came_back_just_before_it(job, name, save):
+    save(job, 1)
+    shutil.copyfile(job.older / name, job.path / name)
+    save(job, 2)
+    assert f"An older copy of {name} has come back" in reasons_text(job)
+
+
 def test_a_store_has_caught_up_once_its_newer_ledger_is_back(job, cli):
     job.hole(80, "hall")
     job.run()

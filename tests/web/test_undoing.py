@@ -113,7 +113,9 @@ def test_a_new_covering_does_not_keep_the_last_ones_limit(job):
 
 
 def test_a_double_tap_makes_one_site_which_can_be_removed_and_brought_back(job):
-    assert {job.post(f"{URL}/new", **NEW).headers["location"] for _ in range(2)} == {"/sites/school/"}
+    assert {job.post(f"{URL}/new", **NEW).headers["location"].split("?")[0] for _ in range(2)} == {
+        "/sites/school/"
+    }
     job.post(f"{URL}/sites/school/remove", site="school")
     assert job.client.get(f"{URL}/sites/school/tools").status_code == 404
     job.post(f"{URL}/new", remove="school")

@@ -153,6 +153,8 @@ TEXTS = {
     "summary/job/copy": '"{name}" has been started from "{source}"',
     "summary/link/made": 'A link has been made for "{name}"',
     "summary/link/revoked": 'The link for "{name}" no longer works',
+    "summary/signed": "Signed by {name}: {record}",
+    "summary/unsigned": "The signature of {name} has been withdrawn: {record}",
     "summary/firm": "The firm's name, address or logo has been changed",
     "summary/instrument": "The calibrations of {serials} have been changed",
     "ask/job_exists": 'There is already a job named "{name}". This would make a second one.',

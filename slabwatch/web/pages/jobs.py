@@ -66,15 +66,14 @@ def _copy_job(ctx: RequestContext) -> Response:
         raise Refusal("gone")
     name = ctx.answers.text("name", required=True)
     review = EditReview()
-    for twin in ctx.server.sites.all():
-        if ctx.server.standings.of(twin).name.casefold() == name.casefold():
-            review.to_confirm = [words("ask/job_exists", name=name)]
+    if jobs.jobs_named(ctx.server.sites.root, name):
+        review.to_confirm.append(words("ask/job_exists", name=name))
     ctx.confirm(review)
     copy = jobs.copy_job(ctx.folder, free_folder(ctx.server.sites.root, name), name, ctx.who)
     summary = words("summary/job/copy", name=name, source=ctx.site_name)
     ctx.note_saved(summary, removal_form(copy), new_site=copy.path.name)
     ctx.move_to(copy)
-    return ctx.saved("tools")
+    return ctx.saved("casting" if ctx.is_person else "tools")
 
 
 def download_zip(ctx: RequestContext) -> Response:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from slabwatch.dashboards.board import TONES, PublishedVerdict, cell_tone
 from slabwatch.dashboards.pages import moment
@@ -15,6 +15,7 @@ from slabwatch.editing.review import EditReview, RowAsRead
 from slabwatch.languages import Words, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
+from slabwatch.store.receipts import UndoForm
 from slabwatch.store.signatures import Signer, has_later_withdrawal, signatures_of, standing_signature
 from slabwatch.verdict.signed_records import SignedRecord, signed_records
 from slabwatch.verdict.unsigned_passes import PASSED_TONES, unsigned_zones
@@ -105,10 +106,7 @@ def sign(ctx: RequestContext) -> Response:
         _withdraw(ctx, ctx.answers.text("withdraw"), signer)
     else:
         _sign(ctx, ctx.answers.text("record"), signer)
-    address = f"{ctx.home}sign"
-    if ctx.request.url.query:
-        address += f"?{ctx.request.url.query}"
-    return RedirectResponse(address, 303)
+    return ctx.go_on(ctx.own_address)
 
 
 def _sign(ctx: RequestContext, number: str, signer: Signer) -> None:
@@ -125,6 +123,9 @@ def _sign(ctx: RequestContext, number: str, signer: Signer) -> None:
         if to_sign.handover:
             to_sign.handover.register()
         signatures.sign(ctx.folder, ctx.site, number, to_sign.pdf, signer, ctx.who)
+        withdrawal = {"withdraw": number, "signer_name": signer["name"], "signer": signer["role"]}
+        summary = words("summary/signed", name=signer["name"], record=to_sign.name)
+        ctx.note_saved(summary, UndoForm(ctx.own_address, withdrawal))
 
 
 def _signing_review(to_sign: _ToSign, signer: Signer) -> EditReview:
@@ -167,6 +168,7 @@ def _withdraw(ctx: RequestContext, number: str, signer: Signer) -> None:
         else:
             reason = ctx.answers.text("why", required=True)
         signatures.withdraw(ctx.folder, number, signer, reason, ctx.who)
+        ctx.note_saved(words("summary/unsigned", name=signer["name"], record=record.title), undo=None)
 
 
 def _signed_record(ctx: RequestContext, number: str) -> SignedRecord | None:
