@@ -1,6 +1,6 @@
 """Add a forecast to its verdict. It never changes the status."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -49,7 +49,10 @@ def _with_visit_days(site: Site, verdicts: list[Verdict], past: PastForecasts, t
 
 def _as_published(verdict: Verdict) -> dict[str, Any]:
     """Return a verdict as the visits read it. `asdict` would copy all its sentences too, which is slow."""
-    return vars(verdict) | {"pauses": [asdict(pause) for pause in verdict.pauses]}
+    published = dict(vars(verdict))
+    published["reasons"] = [vars(reason) for reason in verdict.reasons]
+    published["pauses"] = [vars(pause) for pause in verdict.pauses]
+    return published
 
 
 def with_forecast(verdict: Verdict, forecast: Forecast, today: date) -> Verdict:
