@@ -8,7 +8,7 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.review import Choice
 from slabwatch.ingest.room_names import parse_name, parse_room
 from slabwatch.ingest.table_words import plain_words
-from slabwatch.ingest.zone_finder import DOUBT_MARK, WHOLE_FLAT, FoundZone, ZoneFinder
+from slabwatch.ingest.zone_finder import DOUBT_MARK, WHOLE_FLAT, ZoneFinder, ZoneMatch
 from slabwatch.languages import Words, in_all_languages, joined, words
 
 # These are ours, and keep the page workable on a phone.
@@ -26,7 +26,7 @@ class Guess(NamedTuple):
 
     name: str  # its row's flat and room, as they were typed
     place: str
-    found: FoundZone
+    match: ZoneMatch
 
 
 def ask_areas(edit: Edit, answers: Answers, finder: ZoneFinder, guesses: Iterable[Guess]) -> dict[Guess, str]:
@@ -34,12 +34,12 @@ def ask_areas(edit: Edit, answers: Answers, finder: ZoneFinder, guesses: Iterabl
     questions = _Questions(edit, answers, finder)
     singles = []
     for group in _sharing_one_answer(finder, guesses):
-        if group[0].found.word or len(group) > MOST_PLACES_ASKED_SINGLY:
+        if group[0].match.word or len(group) > MOST_PLACES_ASKED_SINGLY:
             questions.ask_for_all(group)
         else:
             singles += group
     for group in _sharing_one_name(singles):
-        questions.ask_for_name(group, group[0].found.candidates)
+        questions.ask_for_name(group, group[0].match.candidates)
     if questions.postponed_count:
         edit.review.to_confirm.append(words("ask/area/more", count=questions.postponed_count))
     return questions.zones
@@ -64,11 +64,11 @@ def _sharing_one_answer(finder: ZoneFinder, guesses: Iterable[Guess]) -> list[li
     """Group the guesses that have one word for their room, or none, in flats that have the same areas."""
     groups: dict[object, list[Guess]] = {}
     for guess in dict.fromkeys(guesses):
-        rooms = tuple(finder.room_of(zone) for zone in guess.found.candidates)
+        rooms = tuple(finder.room_of(zone) for zone in guess.match.candidates)
         is_flat_alone = len(set(rooms)) == len(rooms) > 1 and not parse_name(guess.name).words
         key: object = guess
-        if guess.found.word or (is_flat_alone and not guess.name.endswith(DOUBT_MARK)):
-            key = (parse_room(guess.found.word).meaning, rooms)
+        if guess.match.word or (is_flat_alone and not guess.name.endswith(DOUBT_MARK)):
+            key = (parse_room(guess.match.word).meaning, rooms)
         groups.setdefault(key, []).append(guess)
     return list(groups.values())
 
@@ -79,21 +79,21 @@ def _sharing_one_name(guesses: list[Guess]) -> list[list[Guess]]:
     for guess in guesses:
         name = parse_name(guess.name)
         key: object = guess
-        if name.numbers and name.words and not guess.found.candidates:
+        if name.numbers and name.words and not guess.match.candidates:
             key = guess.name
         groups.setdefault(key, []).append(guess)
     return list(groups.values())
 
 
 def _question_for_all(group: list[Guess], flats: list[str]) -> Words:
-    found = group[0].found
-    if not found.word:
+    match = group[0].match
+    if not match.word:
         return words("ask/area/flats_alone", flats=listed(flats), count=len(flats))
-    if not found.candidates:
-        return words("ask/area/word", word=found.word)
-    if len(found.candidates) == 1:  # with no other area to choose, the answer tells nothing of other flats
+    if not match.candidates:
+        return words("ask/area/word", word=match.word)
+    if len(match.candidates) == 1:  # with no other area to choose, the answer tells nothing of other flats
         return words("ask/area/name", name=listed(list(dict.fromkeys(guess.name for guess in group))))
-    return words("ask/area/word_in_flats", word=found.word, flats=listed(flats), count=len(flats))
+    return words("ask/area/word_in_flats", word=match.word, flats=listed(flats), count=len(flats))
 
 
 class _Questions:
@@ -114,9 +114,9 @@ class _Questions:
 
     def ask_for_all(self, group: list[Guess]) -> None:
         """Ask once about a word, or about the rows that name no room, in however many flats."""
-        first = group[0].found
+        first = group[0].match
         zones = first.candidates or tuple(self._edit.site.zones)
-        flats = list(dict.fromkeys(self._flat(guess) for guess in group if guess.found.candidates))
+        flats = list(dict.fromkeys(self._flat(guess) for guess in group if guess.match.candidates))
         options = {zone: self._label(zone, is_for_many_flats=len(flats) > 1) for zone in zones}
         if first.candidates or len(group) > 1:
             options[ASK_EACH] = words("ask/area/each")
@@ -126,7 +126,7 @@ class _Questions:
             self._ask_each(group)
         elif answer:
             for guess in group:
-                self.zones[guess] = (guess.found.candidates or zones)[zones.index(answer)]
+                self.zones[guess] = (guess.match.candidates or zones)[zones.index(answer)]
             if first.word and len(first.candidates) != 1:
                 self._remember(first.word, self._finder.room_of(answer))
 
@@ -136,17 +136,17 @@ class _Questions:
             self._edit.review.to_confirm.append(notice)
         for guess in group:
             if (
-                guess.found.word
+                guess.match.word
             ):  # it may lie outside its flat, so every area is offered, with the flat's first
                 self.ask_for_name(
-                    [guess], [*guess.found.candidates, *self._edit.site.zones], may_remember=False
+                    [guess], [*guess.match.candidates, *self._edit.site.zones], may_remember=False
                 )
             else:
-                self.ask_for_name([guess], guess.found.candidates)
+                self.ask_for_name([guess], guess.match.candidates)
 
     def ask_for_name(self, group: list[Guess], zones: Sequence[str], may_remember: bool = True) -> None:
         """Ask about one place, or about the places of a flat and a room that the site does not know."""
-        name, place, found = group[0]
+        name, place, match = group[0]
         shown_name = name.removesuffix(DOUBT_MARK) or "–"
         question = words("ask/area/name", name=shown_name)
         if place and len(group) == 1:
@@ -156,7 +156,7 @@ class _Questions:
         if not answer:
             return
         self.zones |= dict.fromkeys(group, answer)
-        if may_remember and not found.candidates and self._finder.is_rememberable(name, answer):
+        if may_remember and not match.candidates and self._finder.is_rememberable(name, answer):
             self._remember(name, answer)
 
     def _ask(self, question: Words, options: dict[str, Words]) -> str:
@@ -183,7 +183,7 @@ class _Questions:
         self._edit.set(["room_names", word], meant)
 
     def _flat(self, guess: Guess) -> str:
-        return self._finder.flat_of(guess.found.candidates[0])
+        return self._finder.flat_of(guess.match.candidates[0])
 
     def _label(self, zone: str, is_for_many_flats: bool) -> Words:
         if not is_for_many_flats:

@@ -52,7 +52,7 @@ def find_repeats(
             likely.append(Repeat(hole, "read/saved", saved))
         elif _was_withdrawn(edit.site, hole):
             withdrawn.append(Repeat(hole, "read/withdrawn"))
-        elif not (hole.reading and hole.found.zone) and _cells_key(hole.cells) in waiting_keys:
+        elif not (hole.reading and hole.match.zone) and _cells_key(hole.cells) in waiting_keys:
             certain.append(Repeat(hole, "read/waiting"))
 
     may_hide_wet = any(_may_hide_wet(repeat, spots) for repeat in likely)
@@ -84,7 +84,7 @@ def _saved_readings(site: Site, holes: list[TableHole], spots: list[SpotReading]
 
     saved_by_hole: list[SpotReading | None] = [None] * len(holes)
     repeated: set[SpotReading] = set()
-    placed_first = sorted(enumerate(holes), key=lambda pair: not pair[1].found.zone)
+    placed_first = sorted(enumerate(holes), key=lambda pair: not pair[1].match.zone)
     for index, hole in placed_first:
         reading = hole.reading
         if reading is None:
@@ -96,7 +96,7 @@ def _saved_readings(site: Site, holes: list[TableHole], spots: list[SpotReading]
             alike = [
                 spot for spot in alike if site.local(spot.time).date() == site.local(reading.time).date()
             ]
-        if not hole.found.zone:
+        if not hole.match.zone:
             alike = [spot for spot in alike if spot not in repeated]
         if alike:
             saved = min(alike, key=lambda spot: abs(spot.time - reading.time))
@@ -111,14 +111,14 @@ def _figures(spot: SpotReading) -> tuple[object, ...]:
 
 def _is_where(hole: TableHole, zone: str, place: str) -> bool:
     """Tell whether a row is, or may be, of some zone and place."""
-    zones = (hole.found.zone,) if hole.found.zone else hole.found.candidates
+    zones = (hole.match.zone,) if hole.match.zone else hole.match.candidates
     return (zone in zones or not zones) and place_key(place) in hole.place_keys
 
 
 def _is_certainly(hole: TableHole, saved: SpotReading) -> bool:
     """Tell whether a row is a saved reading in all that is judged, so that there is nothing to ask."""
     reading = hole.reading
-    if reading is None or not hole.found.zone:
+    if reading is None or not hole.match.zone:
         return False
     judged = ("time", "method", "drilled", "uncertainty_rh", "edge_distance_m", "pipe_distance_mm")
     return all(getattr(reading, name) in (None, getattr(saved, name)) for name in judged)
@@ -127,7 +127,7 @@ def _is_certainly(hole: TableHole, saved: SpotReading) -> bool:
 def _may_hide_wet(repeat: Repeat, spots: Iterable[SpotReading]) -> bool:
     """Tell whether a row would matter if it were new: its area is open, or its place has since read drier."""
     saved = repeat.saved
-    if saved is None or not repeat.hole.found.zone:
+    if saved is None or not repeat.hole.match.zone:
         return True
     if repeat.hole.is_dated:
         return False

@@ -35,19 +35,19 @@ def place_rows(edit: Edit, answers: Answers, register: Register) -> None:
     unplaced = _unplaced_rows(edit, finder, lines)
     if not unplaced:
         raise Refusal("none_unplaced")
-    zones = ask_areas(edit, answers, finder, [row.guess for row in unplaced if not row.guess.found.zone])
+    zones = ask_areas(edit, answers, finder, [row.guess for row in unplaced if not row.guess.match.zone])
 
     new_lines = list(lines)
     for position, guess, reading in unplaced:
-        zone = guess.found.zone or zones.get(guess)
+        zone = guess.match.zone or zones.get(guess)
         name = guess.name.removesuffix(DOUBT_MARK)
         row = row_of_reading(edit.site, replace(reading, zone=zone or name))
         if not zone:
-            edit.review.rows.append(RowAsRead(row_words(row), guess_words(guess.found.candidates)))
+            edit.review.rows.append(RowAsRead(row_words(row), guess_words(guess.match.candidates)))
             continue
         _add_calibration_day(row, register)
         new_lines[position] = as_line(row)
-        text_key = "read/as_remembered" if guess.found.zone else "read/as_answered"
+        text_key = "read/as_remembered" if guess.match.zone else "read/as_answered"
         edit.review.rows.append(RowAsRead(words(text_key, reading=row_words(row), name=name)))
         filled = {column: row[column] for column in COLUMNS if row[column] not in (None, "")}
         edit.log(path.name, ["spot"], filled | {"zone": guess.name}, filled)

@@ -100,12 +100,12 @@ def _may_leave_out(edit: Edit, visit: Answers, row: VisitRow, typed: str) -> boo
 
 def _settle_areas(edit: Edit, visit: Answers, finder: ZoneFinder, holes: list[TableHole]) -> None:
     """Ask about each hole whose area is a guess, and place those that the user has answered for."""
-    guessed = [hole for hole in holes if hole.source.kind is RowKind.HOLE and not hole.found.zone]
+    guessed = [hole for hole in holes if hole.source.kind is RowKind.HOLE and not hole.match.zone]
     zones = ask_areas(edit, visit, finder, [hole.guess for hole in guessed])
     for hole in guessed:
         zone = zones.get(hole.guess)
         if zone:
-            hole.found = hole.found._replace(zone=zone, is_answered=True)
+            hole.match = hole.match._replace(zone=zone, is_answered=True)
             hole.cells["zone"] = zone
 
 
@@ -114,7 +114,7 @@ def _keep_earlier_place_names(holes: list[TableHole], spots: list[SpotReading]) 
     saved_places = {(spot.zone, place_key(spot.place)) for spot in spots}
     holes_by_place = defaultdict(list)
     for hole in holes:
-        holes_by_place[hole.found.zone, place_key(hole.source.cells.get("place", ""))].append(hole)
+        holes_by_place[hole.match.zone, place_key(hole.source.cells.get("place", ""))].append(hole)
     for (zone, bare_key), of_place in holes_by_place.items():
         full_keys = {place_key(hole.cells["place"]) for hole in of_place}
         if not bare_key or len(full_keys) > 1 or (zone, full_keys.pop()) in saved_places:
@@ -136,7 +136,7 @@ def _row_to_save(edit: Edit, hole: TableHole) -> Row:
     if reading is None:
         return dict(hole.cells)
     row = row_of_reading(edit.site, reading)
-    if hole.found.zone:
+    if hole.match.zone:
         return row
     # Its dates are kept as they were understood, since the table that told their order is not kept.
     texts = dict(zip(COLUMNS, map(unguarded, as_line(row)), strict=True))
@@ -152,16 +152,16 @@ def _as_read(edit: Edit, visit: Answers, table: PastedTable, hole: TableHole, ro
         return RowAsRead(as_typed, _kept_words(hole, words("read/maybe_hole")))
     if isinstance(hole.parsed, RefusedRow):
         return RowAsRead(as_typed, _kept_words(hole, in_all_languages(hole.parsed.cause)))
-    if not hole.found.zone and not hole.found.candidates and parse_name(hole.name).numbers:
+    if not hole.match.zone and not hole.match.candidates and parse_name(hole.name).numbers:
         fault = Message("spots/no_such_zone", cell=hole.name, suggestion="")
         return RowAsRead(as_typed, _kept_words(hole, in_all_languages(fault)))
-    if not hole.found.zone:
-        return RowAsRead(as_typed, guess_words(hole.found.candidates))
+    if not hole.match.zone:
+        return RowAsRead(as_typed, guess_words(hole.match.candidates))
 
     reading = row_words(row)
-    if hole.found.is_answered:
-        reading = words("read/as_answered", reading=reading, name=hole.found.word or hole.name)
-    elif hole.found.is_remembered:
+    if hole.match.is_answered:
+        reading = words("read/as_answered", reading=reading, name=hole.match.word or hole.name)
+    elif hole.match.is_remembered:
         reading = words("read/as_remembered", reading=reading, name=hole.name)
     try:
         check_row(edit, visit, row)
@@ -176,10 +176,10 @@ def _line_words(table: PastedTable, hole: TableHole) -> Words:
 
 def _kept_words(hole: TableHole, fault: Words) -> Words:
     """Return a row's fault, and which areas the row holds up."""
-    if hole.found.zone:
+    if hole.match.zone:
         return words("read/kept", fault=fault)
-    if hole.found.candidates:
-        return words("read/kept/some", fault=fault, zones=listed(hole.found.candidates))
+    if hole.match.candidates:
+        return words("read/kept/some", fault=fault, zones=listed(hole.match.candidates))
     return words("read/kept/anywhere", fault=fault)
 
 

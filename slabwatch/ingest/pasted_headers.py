@@ -94,7 +94,7 @@ def _words_and_unit(header: str) -> tuple[list[str], str]:
     """Return a header's words without its numbers, and the unit that ends it, which may be empty."""
     phrase = re.sub(r"\b(m|ft) 2\b", r"\g<1>2", " ".join(plain_words(header)))
     words = [word for word in phrase.split() if not word.isdecimal()]
-    sides = []
+    sides: list[str] = []
     while len(words) > 1 and words[-1] in word_set("sides"):  # as in "Depth, cm, A"
         sides.insert(0, words.pop())
     phrase = " ".join(words)

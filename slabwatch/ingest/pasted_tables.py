@@ -86,7 +86,7 @@ class _Header(NamedTuple):
     """A table's header, with any line of headings over it and of units under it."""
 
     first_index: int
-    index: int  # of the line that names the columns
+    main_index: int  # of the line that names the columns
     last_index: int
     columns: list[PastedColumn]
 
@@ -222,7 +222,7 @@ def _all_visit_headers(layout: _Layout) -> list[_Header]:
     headers: list[_Header] = []
     for index, line in enumerate(layout.lines):
         header: _Header | None = best
-        if index != best.index:
+        if index != best.main_index:
             if best.first_index <= index <= best.last_index or _has_figures(line):
                 continue
             header = _header_at(layout.lines, index, "visit")
@@ -236,13 +236,13 @@ def _all_visit_headers(layout: _Layout) -> list[_Header]:
 
 def _merit(header: _Header) -> tuple[int, int]:
     """Rank a header by how many columns it names, and then by how early it is."""
-    return header.named_count, -header.index
+    return header.named_count, -header.main_index
 
 
 def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTable:
     columns = list(header.columns)
     heading = ""
-    if header.first_index < header.index:
+    if header.first_index < header.main_index:
         heading = next(filter(None, layout.lines[header.first_index]), "")
     table = PastedTable(columns, rows={}, lines=layout.lines, heading=heading)
     row_above: list[str] = []

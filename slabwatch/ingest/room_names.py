@@ -11,6 +11,7 @@ from slabwatch.ingest.table_words import WORD_OR_NUMBER, plain_words, word_set
 RoomKind = Literal["dry", "wet", "either", "shared"]  # as data/headers.toml groups the rooms
 
 _RANGE = re.compile(r"\d\s*(?:[-–—…]|\.\.+|to|till)\s*\d")
+_NUMBERED_WORD = re.compile(r"\b([^\W\d_]+)[ .-]*\d+[a-fA-F]?\b")
 _FLAT_LETTERS = "abcdef"  # after a number, as in "12B". Later ones may be rooms, as in "12K"
 _SHORTEST_STEM = 4  # letters. Ours: a shorter word, such as "et", begins too many others
 
@@ -30,6 +31,11 @@ class Name:
     numbers: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     room: str = ""
+
+    @property
+    def flat(self) -> str:
+        """Return its flat, such as "A 12", or an empty string."""
+        return " ".join([self.letter, *self.numbers]).strip().upper()
 
     @property
     def meaning(self) -> tuple[str, ...]:
@@ -102,9 +108,19 @@ def parse_room(text: str) -> Name:
 
 def room_in_place(place: str) -> Name:
     """Return what a place's name says besides its point's number: "KPH MP1" gives "KPH"."""
-    points = "|".join(word_set("names", "point") | {"reikä", "mätpunkt", "hål"})
-    without_point = re.sub(rf"(?i)\b(?:{points})[ .-]*\d+[a-f]?\b|^\d+\b", "", place)
-    return parse_room(" ".join(without_point.split()).strip(" .,:;/-–"))
+    rest, _ = split_point(re.sub(r"^\d+\b", "", place))
+    return parse_room(rest)
+
+
+def split_point(text: str) -> tuple[str, str]:
+    """Return a text without its point's number, and that number: "201 KPH MP1" gives "201 KPH" and "MP1"."""
+    rest = text
+    point = ""
+    for numbered in _NUMBERED_WORD.finditer(text):
+        if _plain(numbered[1]) in word_set("names", "point"):
+            rest = text[: numbered.start()] + text[numbered.end() :]
+            point = numbered[0]
+    return " ".join(rest.split()).strip(" .,:;/-–"), point
 
 
 def without_whereabouts(name: Name) -> Name:

@@ -30,7 +30,7 @@ DOUBT_MARK = " ?"  # ends the area of a kept row whose name alone must never pla
 WHOLE_FLAT = "flat"  # is remembered for a zone that has only its flat's number for a name
 
 
-class FoundZone(NamedTuple):
+class ZoneMatch(NamedTuple):
     """Where a row belongs.
 
     Attributes:
@@ -56,26 +56,26 @@ class ZoneFinder:
     def __init__(self, site: Site) -> None:
         self._site = site
 
-    def find(self, area: str, room: str, place: str) -> FoundZone:
+    def find(self, area: str, room: str, place: str) -> ZoneMatch:
         """Return where a row belongs, by its cells for the zone or flat, the room and the place."""
         full_name = f"{area} {room}".strip()
         if area.endswith(DOUBT_MARK.strip()) or room.endswith(DOUBT_MARK.strip()):
-            return FoundZone(candidates=self.candidates(full_name))
-        found = self._by_names(area, room, place)
-        if found.zone and room and len(self._of_same_flat(found.zone)) > 1 and _is_elsewhere(place, room):
-            return FoundZone(candidates=self.candidates(full_name))
-        return found
+            return ZoneMatch(candidates=self.candidates(full_name))
+        match = self._by_names(area, room, place)
+        if match.zone and room and len(self._of_same_flat(match.zone)) > 1 and _is_elsewhere(place, room):
+            return ZoneMatch(candidates=self.candidates(full_name))
+        return match
 
-    def find_near(self, zone: str, room: str, place: str) -> FoundZone:
+    def find_near(self, zone: str, room: str, place: str) -> ZoneMatch:
         """Return where a row belongs that has no area of its own, in a form that has chosen a zone."""
         if not room:
-            return FoundZone(zone)
+            return ZoneMatch(zone)
         by_room = self.find("", room, place)
         if by_room.zone or parse_name(room).numbers:
             return by_room
         others = [other for other in self._of_same_flat(zone) if other != zone]
         if not any(self._names[other].rooms for other in others):
-            return FoundZone(zone)
+            return ZoneMatch(zone)
         return self.find(self.flat_of(zone), room, place)
 
     def candidates(self, text: str) -> tuple[str, ...]:
@@ -113,8 +113,11 @@ class ZoneFinder:
 
     def flat_of(self, zone: str) -> str:
         """Return a zone's flat, such as "A 12", or an empty string."""
-        name = self._names[zone]
-        return " ".join([name.letter, *name.numbers]).strip().upper()
+        return self._names[zone].flat
+
+    def names_zone(self, area: str, room: str) -> bool:
+        """Tell whether a row has a zone's very name, in one cell or in two."""
+        return bool(self._named(area) or self._named(f"{area} {room}".strip()))
 
     def room_of(self, zone: str) -> str:
         """Return a zone's name without its flat."""
@@ -126,10 +129,10 @@ class ZoneFinder:
 
     # Finding the one zone.
 
-    def _by_names(self, area: str, room: str, place: str) -> FoundZone:
+    def _by_names(self, area: str, room: str, place: str) -> ZoneMatch:
         full_name = f"{area} {room}".strip()
         if room and (zone := self._named(full_name)):
-            return FoundZone(zone, is_by_room=True)
+            return ZoneMatch(zone, is_by_room=True)
         own_zone = self._named(area)
         if own_zone and self._names[own_zone].words:
             return self._in_named_zone(own_zone, room)
@@ -140,17 +143,17 @@ class ZoneFinder:
             return self._without_flat(name, full_name, place)
         is_whole_flat = len(zones) == 1 and not self._names[zones[0]].words
         if is_whole_flat and self._is_inside_flat(parse_name(area), name, full_name):
-            return FoundZone(zones[0])
+            return ZoneMatch(zones[0])
         if name.words:
             return self._by_room(name, zones, self.candidates(full_name))
         return self._by_place(place, zones, self.candidates(full_name), own_zone)
 
-    def _in_named_zone(self, zone: str, room: str) -> FoundZone:
+    def _in_named_zone(self, zone: str, room: str) -> ZoneMatch:
         """Return the zone that a row names in full, unless its room is of the other kind."""
         own_name, room_name = self._names[zone], parse_room(room)
         if own_name.kinds | room_name.kinds >= {"dry", "wet"} and len(own_name.kinds) == 1:
-            return FoundZone(candidates=self.candidates(zone))
-        return FoundZone(zone, is_by_room=bool(room) and own_name.meaning == room_name.meaning)
+            return ZoneMatch(candidates=self.candidates(zone))
+        return ZoneMatch(zone, is_by_room=bool(room) and own_name.meaning == room_name.meaning)
 
     def _is_inside_flat(self, area: Name, name: Name, full_name: str) -> bool:
         """Tell whether a row is in a flat that is all one zone, and in no space beside it."""
@@ -161,7 +164,7 @@ class ZoneFinder:
         wider = [self._names[zone] for zone in self.candidates(full_name) if zone in self._of_no_flat]
         return not any(mentioned_rooms(zone_name.room) for zone_name in wider) or not name.words
 
-    def _without_flat(self, name: Name, full_name: str, place: str) -> FoundZone:
+    def _without_flat(self, name: Name, full_name: str, place: str) -> ZoneMatch:
         """Return where a row belongs that names none of the site's flats."""
         is_house = not self._zones_by_number
         all_zones = list(self._site.zones)
@@ -172,8 +175,8 @@ class ZoneFinder:
         whole = parse_room(full_name)
         zone = self._named(self._remembered.get(whole.meaning, ""))
         if zone and self.is_rememberable(full_name, zone):
-            return FoundZone(zone, is_remembered=True)
-        return FoundZone(candidates=self.candidates(full_name))
+            return ZoneMatch(zone, is_remembered=True)
+        return ZoneMatch(candidates=self.candidates(full_name))
 
     def is_rememberable(self, full_name: str, zone: str) -> bool:
         """Tell whether a name that fits no flat can stand for a zone in later tables too.
@@ -189,32 +192,32 @@ class ZoneFinder:
 
     def _by_place(
         self, place: str, zones: list[str], candidates: tuple[str, ...], own_zone: str
-    ) -> FoundZone:
+    ) -> ZoneMatch:
         """Return where a row belongs that names no room, though its place may."""
         name = room_in_place(place)
         if name.rooms or mentioned_rooms(name.room):
             return self._by_room(name, zones, candidates)._replace(is_by_room=False)
         if own_zone:
-            return FoundZone(own_zone)
+            return ZoneMatch(own_zone)
         if len(zones) == 1 and len(candidates) <= 1:
-            return FoundZone(zones[0])
-        return FoundZone(candidates=candidates)
+            return ZoneMatch(zones[0])
+        return ZoneMatch(candidates=candidates)
 
-    def _by_room(self, name: Name, zones: list[str], candidates: tuple[str, ...]) -> FoundZone:
+    def _by_room(self, name: Name, zones: list[str], candidates: tuple[str, ...]) -> ZoneMatch:
         """Return the one of a flat's zones that a room is in."""
         name = without_whereabouts(name)
         if zone := _only(zone for zone in zones if self._names[zone].words == name.words):
-            return FoundZone(zone, is_by_room=True)
+            return ZoneMatch(zone, is_by_room=True)
         if zone := _only(zone for zone in zones if self._names[zone].meaning == name.meaning):
-            return FoundZone(zone, is_by_room=True)
+            return ZoneMatch(zone, is_by_room=True)
         if name.meaning in self._remembered:
             meant = parse_room(self._remembered[name.meaning]).words
             if zone := _only(zone for zone in candidates or zones if self._names[zone].words == meant):
-                return FoundZone(zone, is_remembered=True)
+                return ZoneMatch(zone, is_remembered=True)
         usual_zones = {self._usual_zone(room, name.ordinals, zones, candidates) for room in name.rooms}
         if zone := _only(usual_zones):
-            return FoundZone(zone)
-        return FoundZone(candidates=candidates, word=name.room)
+            return ZoneMatch(zone)
+        return ZoneMatch(candidates=candidates, word=name.room)
 
     def _usual_zone(
         self, room: str, ordinals: list[str], zones: list[str], candidates: tuple[str, ...]

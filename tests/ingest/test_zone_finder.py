@@ -63,9 +63,9 @@ def test_the_usual_rooms_are_known_as_dry_or_wet_and_the_open_ones_are_not(tmp_p
     ],
 )
 def test_a_name_that_only_hints_at_a_room_is_a_guess_within_its_flat(tmp_path, typed):
-    found = finder_of(tmp_path).find(*typed)
-    assert found.zone == ""
-    assert set(found.candidates) - {"Porrashuone"} == {DRY, BATH}
+    match = finder_of(tmp_path).find(*typed)
+    assert match.zone == ""
+    assert set(match.candidates) - {"Porrashuone"} == {DRY, BATH}
 
 
 @pytest.mark.parametrize(

@@ -199,6 +199,14 @@ def test_two_rooms_holes_of_one_number_are_two_places_so_that_neither_closes_the
     assert [place for _, place, _, _ in saved(job)] == ["MH MP1", "OH MP1"]
 
 
+@pytest.mark.parametrize("header", ["Mittapiste", "Asunto/tila", "Sijainti"])
+def test_one_cell_may_hold_the_flat_the_room_and_the_point(job, header):
+    send(job, f"{header};Syvyys;RH;T\n201 OH MP1;32;80;20\nAs 201 KPH, MP 2;32;81;20\n202 WC MP3;32;82;20")
+    assert [(zone, rh) for zone, _, _, rh in saved(job)] == [("201 bathroom", 81), ("201 dry room", 80)]
+    assert saved(job)[1][1].endswith("OH MP1")
+    assert unread(job) == [("202 WC", "82")]
+
+
 def test_a_mean_that_is_wetter_than_its_holes_is_kept_unless_the_user_leaves_it_out(job):
     table = table_of("201;OH;1;32;80;20", "201;Keskiarvo;;32;91;20", "202;OH;1;32;80;20")
     send(job, table, "leave")
