@@ -153,7 +153,7 @@ def test_a_bad_row_is_kept_and_holds_up_the_floors_until_it_is_mended(job):
     page = re.search(r'href="(correct\?row=\w+)"', job.client.get("spots").text)[1]
     form = fields_of(job.client.get(page).text) | {"zone": "flat 3", "method": "borehole", "reason": "A slip"}
     del form["withdraw"]
-    assert job.client.post(page, data=form).status_code == 303
+    confirmed(job, page, **form)
     assert list(statuses(job).values()) == ["ready", "ready", "not_ready"] + ["unknown"] * 3
     assert "These areas of its pour are, or may be, too wet: flat 3" in text_of(
         job.client.get("release").text
@@ -165,7 +165,7 @@ def test_a_withdrawn_bad_row_leaves_nothing_open(job):
     visit(job, "flat;place;depth;rh;temp\n1;a;32;80;20\nmean;;32;91;20")
     job.run()
     page = re.search(r'href="(correct\?row=\w+)"', job.client.get("spots").text)[1]
-    job.client.post(page, data={"withdraw": "yes", "reason": "It is no reading"})
+    confirmed(job, page, withdraw="yes", reason="It is no reading")
     assert statuses(job)["flat 1"] == "ready"
 
 
