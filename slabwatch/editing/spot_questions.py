@@ -12,6 +12,7 @@ from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import Words, words
 from slabwatch.text.amounts import convert
 from slabwatch.text.place_names import distinct_places, is_same_place, may_be_same_place
+from slabwatch.verdict.drill_depths import drill_depth_mm
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.doubts import Doubt
 from slabwatch.verdict.rules.evidence import SPOT_VALIDITY
@@ -88,7 +89,7 @@ def _on_depth(spot: SpotReading, rules: Rules) -> Iterator[Words]:
     deciding_mm = max(limit.depth_mm for limit in limits)
     if spot.depth_mm < SHALLOWEST_USUAL_SHARE * deciding_mm:
         if_cm = convert(spot.depth_mm, "cm", "mm")
-        yield words("ask/shallow", depth=spot.depth_mm, deciding=round(deciding_mm), if_cm=if_cm)
+        yield words("ask/shallow", depth=spot.depth_mm, deciding=drill_depth_mm(deciding_mm), if_cm=if_cm)
 
 
 def _on_hole_age(spot: SpotReading, rules: Rules) -> Iterator[Words]:

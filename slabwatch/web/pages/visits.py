@@ -23,6 +23,7 @@ from slabwatch.languages.reasons import Refusal
 from slabwatch.spot_fields import FIELDS, METHODS, NUMBER_FIELDS, fields_of
 from slabwatch.text.place_names import distinct_places
 from slabwatch.verdict.directions import is_tested_through, where_to_measure
+from slabwatch.verdict.drill_depths import drill_depth_mm
 from slabwatch.verdict.gathering import present_rules
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, described_wettings
 from slabwatch.verdict.rules.limits import SCREED, Rules
@@ -107,7 +108,7 @@ def _offered_depths(of_zones: list[Rules]) -> list[dict[str, Any]]:
 def _deciding_depths(rules: Rules) -> list[dict[str, Any]]:
     depths = []
     for limit in rules.required:
-        depth_mm = None if is_tested_through(rules, limit) else round(limit.depth_mm)
+        depth_mm = None if is_tested_through(rules, limit) else drill_depth_mm(limit.depth_mm)
         depths.append({"depth_mm": depth_mm, "layer": SCREED if limit.layer == SCREED else ""})
     return depths
 
