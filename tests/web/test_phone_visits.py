@@ -36,6 +36,7 @@ def test_a_place_is_typed_once_with_its_units_and_saved_once(tmp_path, browser):
         holes = [("MP-1", 13, 20, 3.5), ("MP-1", 40, 20, 3.5)]
         assert saved(job, "place", "depth_mm", "temperature", "edge_distance_m") == holes
 
+        phone.verdict()
         job.wait(minutes=5)
         page.goto(phone.home + "visit")
         phone.fill(typed | {"0.place": "mp 1", "0.depth_mm": 40})
@@ -57,6 +58,7 @@ def test_one_flat_is_one_tap_and_its_visits_air_is_corrected_at_once(tmp_path, b
             assert phone.page.locator("#question").count() == 0
             assert saved(job, "zone", "place", "rh") == [("flat 2", "Hall", rh) for rh in (80, 91, 92)]
 
+            phone.page.wait_for_selector("nav.actions")
             phone.page.goto(phone.home + "spots")
             phone.tap("a[href^='correct?']")
             phone.fill({"air_temperature": 21, "reason": "Digits swapped"})
