@@ -15,13 +15,14 @@ from slabwatch.editing.coverings import with_stricter_limits
 from slabwatch.editing.days import one_pour_question, refuse_deadline_before_casting
 from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import EditReview, RowAsRead
-from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, plain_words, read_pasted
+from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, read_pasted
 from slabwatch.ingest.spots import Cells
+from slabwatch.ingest.table_words import plain_words
 from slabwatch.ingest.typed_dates import parse_local_time
 from slabwatch.languages import Words, in_all_languages, joined, named, words
 from slabwatch.languages.groups import group_words, is_storey, natural
 from slabwatch.languages.reasons import Refusal
-from slabwatch.messages import message_of
+from slabwatch.messages import Message, message_of
 
 MAX_AREAS = 1500  # of one site
 ROOM_KINDS = 3  # how many rooms of a flat the form asks about
@@ -178,6 +179,8 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
     taken = set(taken)
     for line, cells in rows.items():
         try:
+            if line in table.ragged:
+                raise ValueError(Message("pasted/too_many_cells"))
             area = _scheduled_area(answers, cells, storeys_up[line], date_cells)
             name = _area_name(cells, taken)
             refuse_deadline_before_casting(name, area["cast"], area["deadline"])

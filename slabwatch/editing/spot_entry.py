@@ -82,24 +82,24 @@ def save_spots(edit: Edit, added: list[Row], corrections: list[Correction], reas
         if row_id not in standing_ids and line not in lines:
             lines.append(line)
     write_lines(edit, path, lines)
-    _readmit(edit, {*new_lines, *_version_ids(site, replacements)})
+    readmit(edit, {*new_lines, *_version_ids(site, replacements)})
 
     for old, new in corrections:
         old_id = old.row_id(site.time_zone)
         successor = reading_of(site, new) if new else None
         new_id = successor.row_id(site.time_zone) if successor else None
-        new_values = _filled(new) if new and new_id not in standing_ids else None
+        new_values = filled(new) if new and new_id not in standing_ids else None
         edit.reason = reason
-        edit.log(path.name, ["spot"], _filled(row_of_reading(site, old)), new_values)
+        edit.log(path.name, ["spot"], filled(row_of_reading(site, old)), new_values)
         if old_id not in new_lines:
-            _exclude(edit, old, old_id, reason)
+            exclude_row(edit, old, reason)
             continue
         is_in_another_file = old_id not in ids_taken_out
-        if successor and (is_in_another_file or _changes_judged_remarks(old, successor)):
+        if successor and (is_in_another_file or changes_judged_remarks(old, successor)):
             exclude_version(edit, old, reason)
     for row in added:
         if row_id_of(site, as_line(row)) not in standing_ids:
-            edit.log(path.name, ["spot"], None, _filled(row))
+            edit.log(path.name, ["spot"], None, filled(row))
 
 
 def _refuse_if_unchanged(site: Site, corrections: list[Correction]) -> None:
@@ -141,18 +141,23 @@ def _without_readings(site: Site, lines: list[Line], row_ids: set[str]) -> tuple
     return other_lines, ids_taken_out
 
 
-def _readmit(edit: Edit, row_ids: Collection[str]) -> None:
+def readmit(edit: Edit, row_ids: Collection[str]) -> None:
     """Take away the exclusions of withdrawn readings that have been typed in again."""
     for index, exclusion in reversed(list(enumerate(edit.site.exclusions))):
         if exclusion.row in row_ids:
             edit.set(["exclusions", index], None)
 
 
-def _changes_judged_remarks(old: SpotReading, new: SpotReading) -> bool:
+def changes_judged_remarks(old: SpotReading, new: SpotReading) -> bool:
     """Tell whether the store will keep a reading's old version. It does not if a blank is only filled in."""
     if old.air_temperature is None:
         old = replace(old, air_temperature=new.air_temperature)
     return judged_remarks(old) != judged_remarks(new)
+
+
+def exclude_row(edit: Edit, spot: SpotReading, reason: str) -> None:
+    """Give the reason without which the store would go on counting a row that is gone."""
+    _exclude(edit, spot, spot.row_id(edit.site.time_zone), reason)
 
 
 def exclude_version(edit: Edit, spot: SpotReading, reason: str) -> None:
@@ -161,8 +166,10 @@ def exclude_version(edit: Edit, spot: SpotReading, reason: str) -> None:
 
 
 def _exclude(edit: Edit, spot: SpotReading, excluded_id: str, reason: str) -> None:
+    if any(exclusion.get("row") == excluded_id for exclusion in edit.get("exclusions") or []):
+        return
     exclusion = {
-        "zone": spot.zone,
+        "zone": spot.zone or next(iter(edit.site.zones)),  # an exclusion must name some zone
         "place": spot.place,
         "rh": spot.figure,  # site.toml has this one key for RH and for CM-%
         "row": excluded_id,
@@ -194,22 +201,16 @@ def mend_row(edit: Edit, line_hash: str, replacements: list[Row], reason: str) -
     edit.reason = reason
     new_values = None
     if replacements:
-        new_values = _filled(replacements[0])
-    edit.log(path.name, ["spot"], _filled(refused.cells), new_values)
+        new_values = filled(replacements[0])
+    edit.log(path.name, ["spot"], filled(refused.cells), new_values)
 
     # The store keeps what the row seemed to say. A new row with the same figure answers that by itself.
     guess = refused.guess
     if guess is None or any(figure_of(row) == guess.figure for row in replacements):
         return
-    exclusion = {
-        "zone": guess.zone or next(iter(edit.site.zones)),  # an exclusion must name some zone
-        "place": guess.place,
-        "row": guess.row_id(edit.site.time_zone),
-        "reason": reason,
-    }
-    edit.append("exclusions", exclusion)
+    exclude_row(edit, guess, reason)
 
 
-def _filled(row: Row) -> Row:
+def filled(row: Row) -> Row:
     """Return a row without its blanks, as the log of changes has it."""
     return {name: row[name] for name in COLUMNS if row.get(name) not in (None, "")}

@@ -17,7 +17,13 @@ from slabwatch.editing.differences import Difference, as_reversal, differences_i
 from slabwatch.editing.effects import is_upload
 from slabwatch.editing.foresight import foreseen_verdicts
 from slabwatch.editing.loggers import remove_logger
-from slabwatch.editing.spot_entry import present_spots
+from slabwatch.editing.spot_entry import (
+    changes_judged_remarks,
+    exclude_row,
+    exclude_version,
+    filled,
+    present_spots,
+)
 from slabwatch.editing.spot_forms import row_of_reading
 from slabwatch.editing.spots_file import Line, parse_line, writable_file, write_lines
 from slabwatch.editing.summary import reading_words
@@ -153,21 +159,32 @@ def _reverse_spots(edit: Edit, added_lines: list[Line], removed_lines: list[Line
     remaining = [line for line in lines if line not in added_lines]
     write_lines(edit, path, remaining + restored)
 
-    restored_ids = set()
+    restored_by_id = {}
     for line in restored:
         edit.log(path.name, ["spot"], None, _values(edit, line))
-        restored_ids |= {spot.row_id(edit.site.time_zone) for spot in _readings_in(edit, line)}
+        for spot in _readings_in(edit, line):
+            restored_by_id[spot.row_id(edit.site.time_zone)] = spot
     dry_ids = _dry_row_ids(edit)
     for line in added_lines:
-        values = _values(edit, line)
-        edit.log(path.name, ["spot"], values, None)
-        spots = _readings_in(edit, line)
-        row_ids = {spot.row_id(edit.site.time_zone) for spot in spots}
-        if not row_ids or not row_ids <= dry_ids:
-            edit.review.set_aside(words("ask/undo/reading", reading=reading_words(values)))
-        for spot in spots:
-            if spot.row_id(edit.site.time_zone) not in restored_ids:
-                _exclude_row(edit, spot)
+        _withdraw(edit, path.name, line, restored_by_id, dry_ids)
+
+
+def _withdraw(
+    edit: Edit, file_name: str, line: Line, restored_by_id: dict[str, SpotReading], dry_ids: set[str]
+) -> None:
+    """Log and exclude a line that is taken out. Unless it is known to be dry, ask for a reason."""
+    values = _values(edit, line)
+    edit.log(file_name, ["spot"], values, None)
+    is_dry = False
+    for spot in _readings_in(edit, line):
+        row_id = spot.row_id(edit.site.time_zone)
+        is_dry = row_id in dry_ids
+        if row_id not in restored_by_id:
+            exclude_row(edit, spot, edit.reason)
+        elif changes_judged_remarks(spot, restored_by_id[row_id]):
+            exclude_version(edit, spot, edit.reason)
+    if not is_dry:
+        edit.review.set_aside(words("ask/undo/reading", reading=reading_words(values)))
 
 
 def _readings_in(edit: Edit, line: Line) -> list[SpotReading]:
@@ -179,12 +196,11 @@ def _readings_in(edit: Edit, line: Line) -> list[SpotReading]:
 def _values(edit: Edit, line: Line) -> dict[str, Any]:
     """Return a line as the log of changes has it."""
     parsed = parse_line(edit.site, line)
-    row: dict[str, Any] = {}
     if parsed.readings:
-        row = row_of_reading(edit.site, parsed.readings[0])
-    elif parsed.refused:
-        row = parsed.refused[0].cells
-    return {name: value for name, value in row.items() if value not in (None, "")}
+        return filled(row_of_reading(edit.site, parsed.readings[0]))
+    if parsed.refused:
+        return filled(parsed.refused[0].cells)
+    return {}
 
 
 def _dry_row_ids(edit: Edit) -> set[str]:
@@ -196,21 +212,6 @@ def _dry_row_ids(edit: Edit) -> set[str]:
                 if reading.row and reading.rh and reading.rh + reading.uncertainty_rh <= reading.limit_rh:
                     dry_ids.add(reading.row)
     return dry_ids
-
-
-def _exclude_row(edit: Edit, spot: SpotReading) -> None:
-    """Give the reason without which the store would go on counting a row that is gone."""
-    row_id = spot.row_id(edit.site.time_zone)
-    if any(exclusion.get("row") == row_id for exclusion in edit.get("exclusions") or []):
-        return
-    exclusion = {
-        "zone": spot.zone or next(iter(edit.site.zones)),  # an exclusion must name some zone
-        "place": spot.place,
-        "rh": spot.figure,
-        "row": row_id,
-        "reason": edit.reason,
-    }
-    edit.append("exclusions", exclusion)
 
 
 def _refuse_if_something_rests_on_it(edit: Edit) -> None:

@@ -9,7 +9,7 @@ from slabwatch.editing.area_questions import Guess, ask_areas, guess_words
 from slabwatch.editing.description import Edit
 from slabwatch.editing.register import last_calibrated
 from slabwatch.editing.review import RowAsRead
-from slabwatch.editing.spot_entry import _readmit as readmit
+from slabwatch.editing.spot_entry import readmit
 from slabwatch.editing.spot_forms import Row, row_of_reading, row_words
 from slabwatch.editing.spots_file import Line, as_line, parse_line, row_id_of, writable_file, write_lines
 from slabwatch.ingest.spots import SpotReading

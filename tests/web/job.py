@@ -103,13 +103,16 @@ def asks_more_than_effects(page):
 
 
 def answer(job, asked, meaning=None, when="", page="sensors"):
-    """Send the question page back, with one answer to all its choices."""
+    """Send the question page back, with one answer to all its choices, and agree to the effects."""
     form = fields_of(re.sub(r'<input type="radio".*?>', "", asked.text))
     form.pop("back")
     if meaning:
         for row in re.findall(r'name="(choice-\w+)\.meaning"', asked.text):
             form |= {f"{row}.meaning": meaning, f"{row}.changed_at": when}
-    return job.client.post(page, data=form)
+    reply = job.client.post(page, data=form)
+    if meaning and 'id="effects"' in reply.text:
+        return job.client.post(page, data=form | {"sure": fields_of(reply.text)["sure"]})
+    return reply
 
 
 class Job(ExitStack):
