@@ -229,7 +229,7 @@ def test_the_board_puts_a_missed_deadline_first(job):
     job.post("areas", "", groups="stair-b", deadline="2025-05-31")
     job.run()
     timeline = text_of(job.client.get("").text.partition('id="dates"')[2])
-    assert re.search("Stair B : 3 of 3 expected late .* Stair A : 3 waiting", timeline)
+    assert re.search("Stair B : 3 of 3 are expected late .* Stair A : 3 waiting", timeline)
 
 
 def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):
