@@ -10,7 +10,7 @@ from typing import Any
 from slabwatch import spot_fields
 from slabwatch.languages.texts import all_texts
 from slabwatch.languages.us_units import CONVERSIONS, US, in_us_units, unit_of
-from slabwatch.messages import WORDINGS, Message, filled
+from slabwatch.messages import WORDINGS, Message, counted_word, filled
 
 LOCALE = Path(__file__).parents[1] / "locale"
 DOMAIN = "slabwatch"
@@ -83,8 +83,7 @@ def _shown_day(day: date, language: str) -> str:
 
 def _shown_number(number: float, language: str, spec: str) -> str:
     if "|" in spec:
-        singular, plural = spec.split("|")
-        return singular if number == 1 else plural  # the rule of all three languages
+        return counted_word(number, spec)
     if spec not in CONVERSIONS:
         digits = format(number, spec or "g")
     elif language == US:

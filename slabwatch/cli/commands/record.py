@@ -7,6 +7,7 @@ from pathlib import Path
 
 from slabwatch.cli.printing import plain
 from slabwatch.errors import SlabwatchError
+from slabwatch.messages import counted
 from slabwatch.store.basis import Basis
 from slabwatch.store.folder import SiteFolder, one_site
 from slabwatch.store.kept import KeptFile, KeptFiles
@@ -39,7 +40,9 @@ def main(args: Namespace) -> int:
         print(plain(f"{file.sha256}  {file.name}"))
     missing_count = len(files) - len(files_here)
     if missing_count:
-        print(f"This copy of the job came without {missing_count} files that gave no readings.")
+        print(
+            f"This copy of the job came without {counted(missing_count, 'file|files')} that gave no readings."
+        )
     return 0
 
 

@@ -217,15 +217,15 @@ TEXTS = {
     "areas/wide": "All of {groups}: {count} {count:area|areas}",
     "refused/no_shared_areas": "No area is in {groups}. Tick in one list only, or tick single areas.",
     "ask/idle_group": "You ticked {group}, but none of its areas fits your other ticks. So it is left out.",
-    "ask/whole_site": "You ticked no area, so this applies to the whole site: all {count} areas. If it is "
-    "only for some, go back and tick them.",
+    "ask/whole_site": "You ticked no area, so this applies to the whole site: all {count} {count:area|areas}. "
+    "If it is only for some, go back and tick them.",
     "ask/second_event": "Some of these areas have this already: {what}. Saving adds a second one. To correct "
     "the first, go back and remove it from the list under the form.",
     "ask/namesake": 'There is already a site "{name}", with {count} {count:area|areas}. It is under "All '
     'sites", at /sites/{folder}/. To correct it, open it there. Saving here makes a second site of '
     "that name.",
-    "ask/one_pour": "{storeys} would be one pour of {count} areas, cast on {day}. Boreholes on one storey "
-    "could then release the areas on another. Save only if they are really cast on the same day.",
+    "ask/one_pour": "{storeys} would be one pour of {count} {count:area|areas}, cast on {day}. Boreholes on "
+    "one storey could then release the areas on another. Save only if they are really cast on the same day.",
     "ask/no_storey": "The schedule has {count} {count:row|rows} with neither a storey nor a day of casting. "
     "Such a row is taken to be cast on {day}, and that day's areas can release each other. If that is wrong, "
     "go back and give the storeys or the days.",

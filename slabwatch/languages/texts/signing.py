@@ -41,8 +41,8 @@ TEXTS = {
     "sign/review": "{name} ({role}) signs {record}. As of {time}, it says:",
     "sign/areas": "{status} ({count} {count:area|areas}): {zones}",
     "sign/not_passed": "{zone} has not passed. Signing its record does not allow coating it.",
-    "sign/some_not_passed": "{count} of these {total} areas {count:has|have} not passed. Signing does not "
-    "allow coating {count:it|them}.",
+    "sign/some_not_passed": "{count} of these {total} {total:area|areas} {count:has|have} not passed. "
+    "Signing does not allow coating {count:it|them}.",
     "do/unsign": "Withdraw",
     "withdrawn/ask": "The signature of {name} ({role}) will be withdrawn from this: {record}. Tell whoever "
     "has a copy, since a copy does not change.",
