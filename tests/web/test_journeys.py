@@ -2,7 +2,7 @@
 
 import io
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 import pytest
 from PIL import Image, ImageDraw
@@ -12,10 +12,10 @@ from pypdf import PdfReader
 from slabwatch.config.reading import load_site
 from slabwatch.editing.sensors import form_row_of
 from tests.helpers import logger_table, serving, watched_page, write_site
-from tests.web.phone import Phone
+from tests.web.job import HEAD, Job
+from tests.web.phone import Phone, served
 
 TODAY = date.today()
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +23,15 @@ def server(tmp_path_factory):
     root = tmp_path_factory.mktemp("journeys")
     with serving(root) as url:
         yield root, url
+
+
+@pytest.fixture
+def quick_server(tmp_path):
+    """For a journey that looks at no forecast. Its runs are a `Job`'s, on today's clock."""
+    now = datetime.now(UTC)
+    with Job(tmp_path, HEAD) as job, served(job) as url:
+        job.clock.move_to(now)
+        yield tmp_path, url
 
 
 def ago(days):
@@ -113,8 +122,8 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         phone.look()
 
 
-def test_a_logger_file_and_a_borehole_beside_it(server, browser):
-    url = server[1]
+def test_a_logger_file_and_a_borehole_beside_it(quick_server, browser):
+    url = quick_server[1]
     first = datetime.combine(TODAY - timedelta(days=100), time())
     table = logger_table(days=99, first_rh=97, last_rh=79, start=first).drop(columns="fill_T")
     with watched_page(browser, 375, 667, locale="en-GB", timezone_id="Europe/London") as page:
@@ -249,8 +258,8 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         assert "201 bathroom" not in text
 
 
-def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(server, browser):
-    root, url = server
+def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(quick_server, browser):
+    root, url = quick_server
     first = datetime.combine(TODAY - timedelta(days=20), time())
     site = write_site(root / "first-job", logger_table(days=19, start=first), zone=f"cast = {first:%F}")
     serial = f"{form_row_of('probe')}.serial"
