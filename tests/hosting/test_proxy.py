@@ -73,7 +73,7 @@ def test_a_shared_link_the_calendar_a_borehole_and_a_file_all_stay_within_https(
 
             phone.press("Add logger files")
             phone.send("file", "room.csv", job.table(room=50).encode())
-            phone.press("Show the readings")
+            phone.press("Add the files")
             phone.save("Take them in")
             phone.verdict()
             assert len(list(job.path.glob("exports/**/room*.csv"))) == 1

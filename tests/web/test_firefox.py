@@ -5,9 +5,11 @@ import shutil
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
+from starlette.responses import PlainTextResponse
 
 from tests.web import test_journeys as journeys
 from tests.web import test_phone_saving as saving
+from tests.web.phone import on_phone
 
 # With no names looked up and no proxy, none of Firefox's own services can be reached.
 OFFLINE = {
@@ -59,8 +61,45 @@ def test_a_double_tap_and_back_save_once(house, browser):
     saving.test_a_plain_borehole_takes_one_tap_and_is_saved_once_however_it_is_sent(house, browser)
 
 
-def test_a_form_outlasts_a_reload_and_a_lost_signal(house, browser):
-    saving.test_a_form_outlasts_a_reload_a_closed_tab_a_lost_signal_and_a_lost_answer(house, browser)
+def losing_first_answer(app):
+    """Wrap an application as a proxy that loses the answer to the first form, once that has been saved."""
+    lost = []
+
+    async def lose(message):
+        lost.append(message)
+
+    async def proxy(scope, receive, send):
+        if scope["method"] != "POST" or lost:
+            await app(scope, receive, send)
+            return
+        await app(scope, receive, lose)
+        await PlainTextResponse("Bad Gateway", 502)(scope, receive, send)
+
+    return proxy
+
+
+def test_a_form_outlasts_a_reload_a_lost_signal_and_a_lost_answer(house, browser):
+    house.client.app = losing_first_answer(house.client.app)
+    with on_phone(house, browser, "firefox", "visit") as phone:
+        page = phone.page
+        phone.fill(saving.WET_HOLE)
+        page.reload()
+        assert page.input_value("[name='0.rh']") == "91"
+        assert "Not saved yet" in page.inner_text("#form-state")
+
+        page.context.set_offline(True)
+        phone.press("Save")
+        assert "Not saved: there is no connection" in phone.text
+        assert (page.input_value("[name='0.rh']"), saving.saved_rh(house)) == ("91", [])
+
+        page.context.set_offline(False)
+        phone.press("Save")
+        assert "may not have been saved" in phone.text
+        house.wait(minutes=5)
+        page.reload()
+        phone.press("Save")
+        assert "was not saved twice" in phone.text
+        assert saving.saved_rh(house) == [91]
 
 
 def test_back_from_the_check_leads_to_the_form(house, browser):

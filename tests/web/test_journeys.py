@@ -71,11 +71,11 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         page.click("a[href=visit]")
         phone.fill({"measurer": "=Mittaaja", "instrument": "Mittari 17", "uncertainty_rh": 2})
         phone.fill({"calibration_date": TODAY - timedelta(days=60), "drilled": ago(4), "date": ago(1)})
+        phone.fill({"0.place": "-Eteinen"})
         for row, (depth, rh) in enumerate([(32, "97,5"), (13, "70,5")]):
-            hole = {"place": "-Eteinen", "depth_mm": depth, "rh": rh, "temperature": "20,1"}
+            hole = {"depth_mm": depth, "rh": rh, "temperature": "20,1"}
             phone.fill({f"{row}.{name}": value for name, value in hole.items()})
-        phone.look()
-        page.click("main button")
+        phone.save("Tallenna")
         wet = phone.verdict()
         assert "(-Eteinen)" in wet
         assert "97,5" in wet
@@ -96,8 +96,7 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         phone.look()
         page.click(".listed:has-text('97,5') a")
         phone.fill({"rh": "79,5", "reason": "Numerot vaihtoivat paikkaa"})
-        phone.look()
-        page.click("main button")
+        phone.save("Tallenna")
         phone.verdict()
         assert page.locator(".answer.ready").count() == 1
 
@@ -145,14 +144,14 @@ def test_a_logger_file_and_a_borehole_beside_it(quick_server, browser):
         phone.press("Take them in")
         expect(page.get_by_role("alert")).to_contain_text("Depth")  # a depth is never guessed
         phone.fill({"0.1.depth_mm": 32, "0.1.uncertainty_rh": 2, "0.1.instrument": "Probe 5"})
-        phone.press("Take them in")
+        phone.save("Take them in")
         phone.verdict()
         assert page.locator(".answer.ready").count() == 0
 
         phone.press("Enter boreholes")
         phone.fill({"measurer": "Test measurer", "drilled": ago(4), "date": ago(1)})
         phone.fill({"0.place": "Hall", "0.depth_mm": 32, "0.rh": 79, "0.temperature": 20})
-        phone.press("Save")
+        phone.save()
         phone.verdict()
         assert page.locator(".answer.ready").count() == 1
         phone.press("Sign the record")
@@ -164,7 +163,7 @@ def test_a_logger_file_and_a_borehole_beside_it(quick_server, browser):
 
         phone.press("Verdict")
         phone.press("Mark as coated")
-        phone.press("Mark as coated")
+        phone.save("Mark as coated")
         phone.verdict()
         assert page.locator(".answer.coated").count() == 1
         for tool in ("sensors", "close", "events", "site", "zone", "share"):
@@ -223,14 +222,15 @@ def test_a_block_of_flats_to_a_storeys_signed_record(server, browser):
         rows = ["Asunto;Tila;RH 40 mm;RH 16 mm;T", "103;OH;81,2;69,0;20,1", "201;KPH;93,0;80;20"]
         phone.fill({"table": "\n".join(rows).replace(";", "\t")})
         phone.press("Save")
-        expect(page.locator(".read li")).to_have_count(6)
-        expect(page.locator(".read")).to_contain_text("201 bathroom")
-        phone.press("Save")
+        expect(page.locator(".read li:not(.effect)")).to_have_count(6)
+        expect(page.locator(".read").last).to_contain_text("201 bathroom")
+        expect(page.locator(".effect")).to_have_count(3)
+        phone.save()
         page.wait_for_selector("nav.actions")
 
         phone.press("Release undrilled areas")
         phone.fill({"signer_name": "Test manager", "reason": "One pour, in one air"})
-        phone.press("Release them")
+        phone.save("Release them")
         page.wait_for_selector("nav.actions")
         counts = [
             page.locator(f".cell.{tone}").count() for tone in ("ready", "released", "not_ready", "unmeasured")
@@ -269,7 +269,7 @@ def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(quick_se
         def place_the_probe(folder):
             page.goto(f"{url}/sites/{folder}/sensors")
             phone.fill({serial: "P-17"})
-            phone.press("Save")
+            phone.save()
 
         page.goto(url)
         phone.press("Instruments and firm")
@@ -282,11 +282,11 @@ def test_a_probe_and_its_calibration_go_from_a_finished_job_to_the_next(quick_se
         phone.verdict()
         page.goto(f"{url}/sites/{site.name}/archive")
         phone.fill({"name": "Next job"})
-        phone.press("Start the new job")
+        phone.save("Start the new job")
         place_the_probe("next-job")
         expect(page.get_by_role("alert")).to_contain_text("P-17 is still at")
         page.goto(f"{url}/sites/{site.name}/archive")
-        phone.press("Close the job")
+        phone.save("Close the job")
         phone.look()
         place_the_probe("next-job")
         phone.verdict()
