@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests wait for thousands of writes to reach the disk. So their files lie in memory, if 4 GB are free there.
+IN_MEMORY := $(shell df -Pk /dev/shm 2>/dev/null | awk 'NR == 2 && $$4 > 4e6 { print "TMPDIR=/dev/shm" }')
 
 .PHONY: example demo test lowest lint mutants faults sweep fuzz benchmarks validation dictionary catalogues manual screenshots programs
 
@@ -11,7 +13,7 @@ demo: .venv/installed
 
 test: .venv/installed programs
 	$(BIN)/python -m compileall -q slabwatch
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+	$(IN_MEMORY) $(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lowest: .venv/installed programs
 	$(BIN)/python -m pip install --quiet uv
