@@ -52,7 +52,10 @@ def test_a_known_loggers_files_go_in_and_the_preview_survives_back(tmp_path, bro
             add(phone, "bath.csv", export("2025-05-06", dates=ISO, rh=80))
             expect(page.locator("main")).to_contain_text("a_RH is 80.0 here and 90.0 there")
             assert page.input_value("[name=source]") == "+"
-            phone.look()
+            phone.press("Take them in")
+            expect(page.locator("#refusal")).to_contain_text("Depth")
+            page.reload()
+            expect(page.locator("#preview h2")).to_have_text("bath.csv")
 
             page.goto(phone.home + "upload?language=sv")
             add(phone, "rapport.pdf", "%PDF-1.4\n1 0 obj\n<< /Type /Catalog >>\nendobj\n")

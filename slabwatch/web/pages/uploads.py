@@ -160,9 +160,13 @@ def _upload_page(ctx: RequestContext, sent: list[Upload]) -> Response:
     fields = _guessed_fields(site, batch)
     for file, file_choices in choices.items():
         fields |= {f"{file.ticket}.{name}": answer for name, answer in file_choices.items()}
+    query = ""
+    if is_from_page and "ticket" in ctx.request.query_params:
+        query = f"?{ctx.request.url.query}"  # a refused form's address must survive Back and reload too
     response = ctx.page(
         "upload_dates.html" if questions else "upload.html",
         fields,
+        query=query,
         waiting=waiting,
         held={file: _held_words(site, file, held[file]) for file in held},
         holders={file: held[file].source for file in held},
