@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from slabwatch.config.events import OfZones
+from slabwatch.config.instruments import Source
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
 from slabwatch.editing.foresight import foreseen_verdicts
@@ -117,23 +118,24 @@ def is_upload(path: Path) -> bool:
 
 def _reads_files_anew(edit: Edit) -> bool:
     """Tell whether an edit changes the loggers' values in the store, which only a run can read."""
-    for name, source in edit.checked_site().sources.items():
-        old_source = edit.site.sources.get(name)
-        if old_source and old_source.model_dump(include=_READING_KEYS) != source.model_dump(
-            include=_READING_KEYS
-        ):
+    new = edit.checked_site()
+    if new.read_as != edit.site.read_as or any(map(is_upload, edit.moves.values())):
+        return True
+    for name in new.sources.keys() & edit.site.sources.keys():
+        if _how_read(new.sources[name]) != _how_read(edit.site.sources[name]):
             return True
-    return any(map(is_upload, edit.moves.values()))
+    return False
+
+
+def _how_read(source: Source) -> dict[str, Any]:
+    return source.model_dump(include=_READING_KEYS)
 
 
 def _changes_sensors_or_exclusions(edit: Edit) -> bool:
     """Tell whether an edit may set aside evidence of no single zone, such as a sensor that has no place."""
     new = edit.checked_site()
-    return (new.exclusions, new.points, new.sources) != (
-        edit.site.exclusions,
-        edit.site.points,
-        edit.site.sources,
-    )
+    old = edit.site
+    return new.exclusions != old.exclusions or new.points != old.points or new.sources != old.sources
 
 
 def _all_said_of(site: Site, zone: str) -> list[Any]:

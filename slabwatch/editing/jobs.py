@@ -20,7 +20,7 @@ from slabwatch.store.ledger_file import EntryKind
 from slabwatch.text.numbers import parse_number
 
 # What belongs to one job, and is not copied: these whole tables, and these keys of other tables' entries.
-_TABLES_OF_THE_JOB = ("events", "releases", "exclusions", "job", "notices", "calibrations")
+_TABLES_OF_THE_JOB = ("events", "releases", "exclusions", "job", "notices", "calibrations", "read_as")
 _KEYS_OF_A_FLOOR = {"cast", "coated", "deadline", "formerly", "plan", "pins", "started", "stopped"}
 _KEYS_OF_THE_JOB = {
     "zones": _KEYS_OF_A_FLOOR,

@@ -44,8 +44,8 @@ def first_few(names: Sequence[str]) -> str:
 
 
 def _is_incidental(change: LoggedChange, changes: Sequence[LoggedChange]) -> bool:
-    """Tell whether a change is the firm's letterhead, or only holds the reason for another change."""
-    if change.key[:1] == ["firm"]:
+    """Tell whether a change is the letterhead or how one file is read, or holds another's reason."""
+    if change.key[:1] in (["firm"], ["read_as"]):
         return True
     tables = {other.key[0] for other in changes if other.key} - {"firm"}
     return change.key[:1] == ["exclusions"] and len(tables) > 1

@@ -72,8 +72,11 @@ def undo(edit: Edit, reversal_toml: str, reason: str) -> None:
     changed = differences_in(reversal_toml)
     edit.reason = reason
     _remove_added_loggers(edit, changed)
+    staying = ["firm"]  # the register's, which only came along
+    if reversal["uploads"]:
+        staying.append("read_as")  # so that a file which is taken back reads as it did
     for difference in reversed(changed):
-        if plain_key(str(difference.keys[0])) != "firm":  # the register's, which came along
+        if plain_key(str(difference.keys[0])) not in staying:
             _reverse(edit, difference)
     _keep_names_of_renamed(edit, changed)
     _leave_out_uploads(edit, reversal["uploads"])

@@ -217,8 +217,8 @@ TEXTS = {
     "areas/wide": "All of {groups}: {count} {count:area|areas}",
     "refused/no_shared_areas": "No area is in {groups}. Tick in one list only, or tick single areas.",
     "ask/idle_group": "You ticked {group}, but none of its areas fits your other ticks. So it is left out.",
-    "ask/whole_site": "You ticked no area, so this applies to the whole site: all {count} {count:area|areas}. "
-    "If it is only for some, go back and tick them.",
+    "ask/whole_site": "You ticked no area, so this applies to the whole site: all {count} "
+    "{count:area|areas}. If it is only for some, go back and tick them.",
     "ask/second_event": "Some of these areas have this already: {what}. Saving adds a second one. To correct "
     "the first, go back and remove it from the list under the form.",
     "ask/namesake": 'There is already a site "{name}", with {count} {count:area|areas}. It is under "All '

@@ -33,7 +33,7 @@ TEXTS = {
     "key/points": "Sensor",
     "key/sources": "Logger",
     "key/events": "Events",
-    "key/exclusions": "Left out",
+    "key/exclusions": "Reason noted",
     "key/tokens": "Shared with",
     "key/signatures": "Signatures",
     "key/spot": "Spot reading",

@@ -532,7 +532,7 @@ TEXTS = {
     "old_page": "This page is over three days old. Do not coat by it: run slabwatch again.",
     "do_now": "What to do now",
     "why": "More on the readings",
-    "exclusions": "Closed places and readings left out",
+    "exclusions": "Changes and exclusions, with their reasons",
     "warning": "Warning",
     "error": "Error",
     "curve": "Drying curve",
