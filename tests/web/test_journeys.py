@@ -89,7 +89,7 @@ def test_boreholes_alone_in_finnish(server, browser, cli):
         page.click("main button")
         page.click("[data-pinning]", position={"x": 80, "y": 60})
         page.click("form:has([data-pinning]) button")
-        expect(page.locator(".listed")).to_contain_text("1. -Eteinen")
+        expect(page.locator(".listed", has_text="1. -Eteinen")).to_be_visible()
         phone.look()
         page.click("a[href$=tools]")
         page.click("a[href=spots]")
