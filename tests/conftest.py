@@ -11,6 +11,7 @@ from benchmarks import mosquitto
 from slabwatch.cli.main import main
 from slabwatch.errors import log
 from tests.helpers import ThisProcess, watched_page
+from tests.web.job import run_assets
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -37,6 +38,16 @@ def runs_in_this_process():
         patch.setattr("slabwatch.pipelines.runner.Worker", ThisProcess)
         for module in ("cli.commands.run", "cli.commands.demo", "pipelines.workers"):
             patch.setattr(f"slabwatch.{module}.usable_cores", lambda: 1)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def runs_without_dagster(request):
+    """Dagster adds two seconds to a run. Where only the results are tested, the assets are called alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.parent.name in ("analysis", "forecast", "notices"):
+            patch.setattr("slabwatch.pipelines.definitions.run_site", run_assets)
+            patch.setattr("slabwatch.pipelines.runner._engine", lambda: run_assets)
         yield
 
 

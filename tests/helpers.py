@@ -249,8 +249,8 @@ def watched_page(browser, width, height, **options):
         "console",
         lambda line: line.type == "error" and not expected.search(line.text) and faults.append(line.text),
     )
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: faults.append(dialog))
     page.route(
         lambda url: url.startswith("http") and "//127.0.0.1:" not in url,
         lambda route: (faults.append(route.request.url), route.abort()),

@@ -65,7 +65,7 @@ layers = [{ material = "concrete", thickness_mm = 80 }, { material = "eps", thic
 ASSETS = {asset.key.path[-1]: unwrap(asset.op.compute_fn.decorated_fn) for asset in definitions.ASSETS}
 
 
-def run_assets(folder, as_of, notify, *_):
+def run_assets(folder, as_of=None, notify=True, *_, **__):
     with running(folder, as_of, notify) as run:
         made = {"run": run}
 
@@ -76,7 +76,7 @@ def run_assets(folder, as_of, notify, *_):
             return made[name]
 
         make("notices")
-    return made["results"].all_notes + made["report"].notes
+    return made["results"].all_notes + made["report"].notes + made["notices"].notes
 
 
 def fields_of(page):
