@@ -94,7 +94,7 @@ def _add_reports(zipped: ZippedSite, folder: SiteFolder, site: Site, notes: list
             added_records.add(name)
 
     try:
-        values = present_report_values(folder, judged) | {"linked_records": added_records}
+        values = present_report_values(folder, judged) | {"linked_records": frozenset(added_records)}
     except SlabwatchError:  # the results cannot be read, so the pages in reports/ go in
         if judged.cause:
             withdraw_pages(folder)

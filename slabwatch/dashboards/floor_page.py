@@ -1,5 +1,6 @@
 """Gather what the contractor's page tells, for the served page and for its copies in reports/."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -50,6 +51,19 @@ class SlabCard:
     where: Words | None = None
 
 
+class DrawnParts:
+    """The parts of one run's page that have been drawn. A building's areas are too many to draw each time."""
+
+    def __init__(self) -> None:
+        self._html: dict[tuple[Hashable, ...], str] = {}
+
+    def once(self, *variant: Hashable, caller: Callable[[], str]) -> str:
+        """Return the body of a template's `call`. `variant` is all that it depends on, apart from the run."""
+        if variant not in self._html:
+            self._html[variant] = caller()
+        return self._html[variant]
+
+
 def floor_values(results: SlabResults) -> dict[str, Any]:
     """Return what floor.html needs of a run, by the names that it uses. report.html needs the same."""
     cards = []
@@ -62,7 +76,8 @@ def floor_values(results: SlabResults) -> dict[str, Any]:
         "as_of": results.readings.as_of,
         "replay": results.readings.is_replay,
         "visit": results.visit,
-        "linked_records": {card.record for card in cards if card.record},
+        "linked_records": frozenset(card.record for card in cards if card.record),
+        "drawn": DrawnParts(),
     }
 
 

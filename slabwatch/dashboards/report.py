@@ -37,7 +37,7 @@ def write_report(folder: SiteFolder, results: RunResults, in_parallel: InParalle
     recorded = []
     if results.site.write_records:
         recorded = [card for card in values["slabs"] if card.record]
-    values["linked_records"] = {card.record for card in recorded}
+    values["linked_records"] = frozenset(card.record for card in recorded)
 
     outdated_records = clear_records(folder, results.site, recorded, notes)
     pages = floor_pages(values)
