@@ -5,6 +5,7 @@ from argparse import Namespace
 from slabwatch.cli.commands.verdict import warn_if_outdated
 from slabwatch.cli.printing import tell
 from slabwatch.dashboards.customers_zip import write_customers_zip
+from slabwatch.dashboards.record.present import leave_records
 from slabwatch.editing.jobs import set_archived
 from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import log
@@ -17,6 +18,8 @@ def main(args: Namespace) -> int:
     if args.output:
         notes = write_customers_zip(folder, args.output)
     set_archived(folder, not args.reopen, OWNER)
+    if not args.reopen:
+        leave_records(folder)
     if args.output:
         if folder.results_made_ns():
             warn_if_outdated([folder])

@@ -10,7 +10,7 @@ from slabwatch.dashboards.record.sheet import RecordPdf
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import named, shown
 from slabwatch.languages.us_units import US
-from slabwatch.run_results import RunResults
+from slabwatch.run_results import SlabResults
 from slabwatch.sensors.flags import Flag
 from slabwatch.spot_fields import in_shown_order
 
@@ -33,7 +33,7 @@ class _TableRow:
     counts: bool = False
 
 
-def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any]) -> None:
+def list_readings(pdf: RecordPdf, results: SlabResults, verdict: Mapping[str, Any]) -> None:
     """List the readings that the verdict weighs, and then the zone's other spot readings."""
     site = results.site
     spots, earlier_versions = _listed_spots(results, verdict["zone"])
@@ -62,7 +62,7 @@ def list_readings(pdf: RecordPdf, results: RunResults, verdict: Mapping[str, Any
         pdf.row(_WIDTHS_MM, _cells(pdf, _unweighed_row(spot)), under=how_taken)
 
 
-def _listed_spots(results: RunResults, zone: str) -> tuple[dict[str, SpotReading], list[SpotReading]]:
+def _listed_spots(results: SlabResults, zone: str) -> tuple[dict[str, SpotReading], list[SpotReading]]:
     """Return a zone's spot readings by their ids, and the withdrawn versions that share an id with those."""
     spots: dict[str, SpotReading] = {}
     earlier_versions = []
@@ -176,7 +176,7 @@ def _calibration_day(spot: SpotReading) -> date | str | None:
         return spot.calibration_date or None
 
 
-def _how_probe_was_read(pdf: RecordPdf, results: RunResults, name: str) -> str:
+def _how_probe_was_read(pdf: RecordPdf, results: SlabResults, name: str) -> str:
     """Return the small print under a probe's row."""
     point = results.site.points[name]
     instrument = " ".join(filter(None, (point.instrument, point.serial)))
@@ -190,7 +190,7 @@ def _how_probe_was_read(pdf: RecordPdf, results: RunResults, name: str) -> str:
     return pdf.say("record/probe", read=last_read, instrument=instrument, calibrated=calibrated)
 
 
-def _probe_calibration(pdf: RecordPdf, results: RunResults, name: str) -> str:
+def _probe_calibration(pdf: RecordPdf, results: SlabResults, name: str) -> str:
     """Return the day of a probe's calibration in force, or "yes" for an undated one, or "no"."""
     site = results.site
     has_undated = False

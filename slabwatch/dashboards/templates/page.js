@@ -4,7 +4,7 @@ const age = () => {
     if (Date.now() >= Date.parse(part.dataset.lapses)) part.classList.add("lapsed");
   }
   for (const note of document.querySelectorAll("[data-as-of]")) {
-    note.hidden = "served" in document.body.dataset || Date.now() - Date.parse(note.dataset.asOf) < 3 * 86400e3;
+    note.hidden = Date.now() - Date.parse(note.dataset.asOf) < 3 * 86400e3;
   }
 };
 // A reload must not take away a form that is being sent, or the server's answer to it.

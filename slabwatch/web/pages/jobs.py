@@ -6,6 +6,7 @@ from starlette.responses import Response
 
 from slabwatch.config.site import Site
 from slabwatch.dashboards.customers_zip import write_customers_zip
+from slabwatch.dashboards.record.present import leave_records
 from slabwatch.editing import jobs
 from slabwatch.editing.floors import free_folder
 from slabwatch.editing.review import EditReview
@@ -54,6 +55,8 @@ def copy_or_archive(ctx: RequestContext) -> Response:
         ctx.server.scheduler.bring_up_to_date(ctx.folder)
         ctx.server.scheduler.wait_for(ctx.folder)
     jobs.set_archived(ctx.folder, action == "archive", ctx.who)
+    if action == "archive":
+        leave_records(ctx.folder)
     opposite = "reopen" if action == "archive" else "archive"
     ctx.note_saved(
         words(f"summary/job/{action}"), UndoForm("archive", {"action": opposite}, needs_owner=True)
