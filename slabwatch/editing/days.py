@@ -30,8 +30,7 @@ def review_edited_days(edit: Edit) -> None:
     """Judge the days that an edit has changed so far."""
     new = edit.checked_site()
     review_days(edit.review, edit.site, new, edit.now.date())
-    edit.review.to_confirm += _joined_storeys(edit.site, new)
-    edit.review.to_confirm += _readings_before_casting(edit, new)
+    edit.review.warn(*_joined_storeys(edit.site, new), *_readings_before_casting(edit, new))
 
 
 def review_days(review: EditReview, old: Site | None, new: Site, today: date) -> None:
@@ -44,9 +43,7 @@ def review_days(review: EditReview, old: Site | None, new: Site, today: date) ->
         changed = {field: day for field, day in days.items() if day != old_days.get(field)}
         if "cast" in days:
             refuse_deadline_before_casting(zone, days["cast"], changed.get("deadline"))
-        for question in _unlikely_days(days, changed, today):
-            if question not in review.to_confirm:
-                review.to_confirm.append(question)
+        review.warn(*_unlikely_days(days, changed, today))
 
 
 def _days(site: Site, zone: str) -> dict[str, date]:
@@ -118,13 +115,12 @@ def _readings_before_casting(edit: Edit, new: Site) -> list[Words]:
 def review_event_days(edit: Edit, kind: str, day: date, until: date | None) -> None:
     """Add a question for each day of a new event that is unlikely."""
     today = edit.now.date()
-    questions = edit.review.to_confirm
     if kind == "water" and day > today:
-        questions.append(words("ask/future_water", day=day))
+        edit.review.warn(words("ask/future_water", day=day))
     elif day > today + FAR_AHEAD:
-        questions.append(words("ask/far_off", field=words("field/day"), day=day))
+        edit.review.warn(words("ask/far_off", field=words("field/day"), day=day))
     if until and until > today + FAR_OFF:
-        questions.append(words("ask/far_off", field=words("field/until"), day=until))
+        edit.review.warn(words("ask/far_off", field=words("field/until"), day=until))
 
     # The review of every description asks about a wetting that comes before the casting.
     if kind in WETTING_KINDS or edit.site.first_cast == datetime.min:
@@ -134,4 +130,4 @@ def review_event_days(edit: Edit, kind: str, day: date, until: date | None) -> N
     is_long_before = kind != "closed" and day < first_cast - LONG_BEFORE_CASTING
     if is_over_by_then or is_long_before:
         what = words(f"event/{kind}", day=day)
-        questions.append(words("ask/before_casting", what=what, cast=first_cast))
+        edit.review.warn(words("ask/before_casting", what=what, cast=first_cast))

@@ -102,9 +102,7 @@ def _ask_about_second_event(edit: Edit, day: date) -> None:
     for earlier in earlier_events:
         shares_area = not set(earlier.zones or site.zones).isdisjoint(added.zones or site.zones)
         if shares_area and earlier.kind == added.kind and site.local(earlier.date).date() == day:
-            edit.review.to_confirm.append(
-                words("ask/second_event", what=words(f"event/{added.kind}", day=day))
-            )
+            edit.review.warn(words("ask/second_event", what=words(f"event/{added.kind}", day=day)))
             return
 
 

@@ -115,7 +115,7 @@ def create_site(
         for namesake, its_site in _namesakes(root, site).items():
             if _is_just_created(namesake, its_site, site):
                 return namesake
-            review.to_confirm.append(_namesake_question(namesake, its_site))
+            review.warn(_namesake_question(namesake, its_site))
         review.settle(answers)
         folder = SiteFolder(free_folder(root, top_keys["name"]))
         folder.path.mkdir()

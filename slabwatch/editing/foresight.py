@@ -16,13 +16,14 @@ from slabwatch.ingest.intake import Intake
 from slabwatch.ingest.raw_readings import look_up
 from slabwatch.ingest.spot_history import SpotHistory, read_spot_files
 from slabwatch.sensors.deriving import derive_readings
+from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
 from slabwatch.store.access import briefly_waiting
 from slabwatch.store.folder import SPOTS_FILES, SPOTS_SOURCE, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles, Read
 from slabwatch.verdict.evidence_updates import with_run
 from slabwatch.verdict.result import Verdict
-from slabwatch.verdict.rules.kept_evidence import read_evidence
+from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
 from slabwatch.verdict.verdicts import derive_verdicts
 
 
@@ -40,14 +41,21 @@ def foreseen_verdicts(
     Raises:
         SlabwatchError: The site has no results yet, or a run is taking its files in.
     """
+    readings, evidence = foreseen_readings(folder, site, unwritten, now)
+    return derive_verdicts(site, readings, {}, evidence).zones
+
+
+def foreseen_readings(
+    folder: SiteFolder, site: Site, unwritten: Mapping[Path, bytes], now: datetime
+) -> tuple[Readings, KeptEvidence]:
+    """Return the readings and the evidence that a run would judge. See `foreseen_verdicts`."""
     intake = results.load(folder, "intake", Intake)
     spots = _spot_history(folder, site, unwritten, now)
     intake = replace(intake, spots=spots.rows, refused_spots=spots.refused)
     with briefly_waiting():
         raw = look_up(folder, site, intake, now)
     readings = derive_readings(site, raw, now, now)
-    evidence = with_run(read_evidence(folder), site, readings, now)
-    return derive_verdicts(site, readings, {}, evidence).zones
+    return readings, with_run(read_evidence(folder), site, readings, now)
 
 
 def _spot_history(

@@ -104,6 +104,7 @@ class EditReview:
         effects: The areas that it touches, if they are to be shown first.
         rows_heading: What stands over the rows.
         button: The key, under "do/", of what the button that confirms says, if that is not "Save".
+        is_for_person: Whether a person has sent the form, and not a program.
     """
 
     to_confirm: list[Words] = field(default_factory=list)
@@ -115,6 +116,13 @@ class EditReview:
     effects: list[AreaEffect] = field(default_factory=list)
     rows_heading: Words = field(default_factory=lambda: words("read/heading"))
     button: str = ""
+    is_for_person: bool = True
+
+    def warn(self, *warnings: Words) -> None:
+        """Have a person confirm what may be a slip of the thumb. A program is taken to mean what it sends."""
+        for warning in warnings:
+            if self.is_for_person and warning not in self.to_confirm:
+                self.to_confirm.append(warning)
 
     def choose(self, choice: Choice, answers: Answers) -> str:
         """Return the user's answer. Until there is one it is empty."""

@@ -53,17 +53,6 @@ def present_spots(folder: SiteFolder, site: Site) -> dict[str, SpotReading]:
     return spots
 
 
-def change_spots(
-    edit: Edit, added: list[Row], withdrawn: SpotReading | None = None, reason: str = ""
-) -> None:
-    """Add rows, and withdraw one with its reason. The first added row then takes its place."""
-    if withdrawn is None:
-        save_spots(edit, added, [], reason)
-        return
-    replacement = added[0] if added else None
-    save_spots(edit, added[1:], [Correction(withdrawn, replacement)], reason)
-
-
 def save_spots(edit: Edit, added: list[Row], corrections: list[Correction], reason: str) -> None:
     """Add rows, and correct or withdraw readings for one reason. An edit can do this only once.
 

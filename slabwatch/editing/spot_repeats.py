@@ -11,6 +11,7 @@ from slabwatch.editing.review import Choice
 from slabwatch.editing.spot_entry import Correction, present_spots
 from slabwatch.editing.spot_forms import Row, row_of_reading
 from slabwatch.editing.spots_file import as_line, reading_of
+from slabwatch.editing.wet_rows import ask_why_unless_dry
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import joined, words
 from slabwatch.spot_fields import COLUMNS
@@ -20,6 +21,7 @@ from slabwatch.text.place_names import is_same_place
 SAME = "same"
 WITH_NEW_DETAILS = "details"
 READ_AGAIN = "again"
+SECOND_TRY = timedelta(minutes=10)  # ours: no probe settles so soon, so this is the same reading
 
 
 class SortedRows(NamedTuple):
@@ -35,14 +37,13 @@ class _Repeat(NamedTuple):
     interval: timedelta
 
 
-def sort_out_repeats(edit: Edit, rows: list[Row], answers: Answers, may_ask: bool) -> SortedRows:
+def sort_out_repeats(edit: Edit, rows: list[Row], answers: Answers) -> SortedRows:
     """Return what to save of some typed rows. One that repeats a saved reading is left out, as a rule.
 
     Args:
         edit: Of the site.
         rows: The holes that were typed.
         answers: The form, which may have the user's answer on the repeats.
-        may_ask: Whether a person has sent it. A program cannot answer.
     """
     saved_spots = present_spots(edit.folder, edit.site)
     new_rows = []
@@ -54,8 +55,8 @@ def sort_out_repeats(edit: Edit, rows: list[Row], answers: Answers, may_ask: boo
         else:
             new_rows.append(row)
 
-    if not may_ask:
-        new_rows += [repeat.typed for repeat in repeats if _is_meant_as_new(edit.site, repeat)]
+    if not edit.review.is_for_person:  # a program cannot answer
+        new_rows += [repeat.typed for repeat in repeats if _is_meant_as_new(repeat)]
         return SortedRows(new_rows, [])
     answer = _ask(edit, repeats, answers)
     if answer == READ_AGAIN:
@@ -63,6 +64,7 @@ def sort_out_repeats(edit: Edit, rows: list[Row], answers: Answers, may_ask: boo
     corrections = []
     if answer == WITH_NEW_DETAILS:
         corrections = [Correction(repeat.saved, repeat.updated) for repeat in repeats if repeat.updated]
+    ask_why_unless_dry(edit, [correction.old for correction in corrections])
     return SortedRows(new_rows, corrections)
 
 
@@ -119,12 +121,9 @@ def _with_details(saved: Row, typed: Row) -> Row | None:
     return updated
 
 
-def _is_meant_as_new(site: Site, repeat: _Repeat) -> bool:
-    """Tell whether a program's row says something new, or is the repeat that its practice asks for."""
-    if repeat.updated:
-        return True
-    wanted = site.practice_of(repeat.saved.zone).repeat
-    return wanted is not None and repeat.interval >= timedelta(hours=wanted.hours)
+def _is_meant_as_new(repeat: _Repeat) -> bool:
+    """Tell whether a program's row says something new, or comes too late to be a second try."""
+    return bool(repeat.updated) or repeat.interval > SECOND_TRY
 
 
 def _ask(edit: Edit, repeats: list[_Repeat], answers: Answers) -> str:

@@ -7,7 +7,6 @@ may show a wet floor needs a reason.
 import csv
 import io
 import tomllib
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,6 @@ from slabwatch.config.base import plain_key
 from slabwatch.editing.description import Edit
 from slabwatch.editing.differences import Difference, as_reversal, differences_in
 from slabwatch.editing.effects import is_upload
-from slabwatch.editing.foresight import foreseen_verdicts
 from slabwatch.editing.loggers import remove_logger
 from slabwatch.editing.spot_entry import (
     changes_judged_remarks,
@@ -27,7 +25,7 @@ from slabwatch.editing.spot_entry import (
 from slabwatch.editing.spot_forms import row_of_reading
 from slabwatch.editing.spots_file import Line, parse_line, writable_file, write_lines
 from slabwatch.editing.summary import reading_words
-from slabwatch.errors import SlabwatchError
+from slabwatch.editing.wet_rows import ask_why_unless_dry
 from slabwatch.files import sha256_of
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.ingest.storing import matches
@@ -167,27 +165,25 @@ def _reverse_spots(edit: Edit, added_lines: list[Line], removed_lines: list[Line
         edit.log(path.name, ["spot"], None, _values(edit, line))
         for spot in _readings_in(edit, line):
             restored_by_id[spot.row_id(edit.site.time_zone)] = spot
-    dry_ids = _dry_row_ids(edit)
+    sound_readings = []
     for line in added_lines:
-        _withdraw(edit, path.name, line, restored_by_id, dry_ids)
+        _withdraw(edit, path.name, line, restored_by_id)
+        sound_readings += parse_line(edit.site, line).readings
+    ask_why_unless_dry(edit, sound_readings)
 
 
-def _withdraw(
-    edit: Edit, file_name: str, line: Line, restored_by_id: dict[str, SpotReading], dry_ids: set[str]
-) -> None:
-    """Log and exclude a line that is taken out. Unless it is known to be dry, ask for a reason."""
+def _withdraw(edit: Edit, file_name: str, line: Line, restored_by_id: dict[str, SpotReading]) -> None:
+    """Log and exclude a line that is taken out. One that cannot be read may be wet, and needs a reason."""
     values = _values(edit, line)
     edit.log(file_name, ["spot"], values, None)
-    is_dry = False
+    if parse_line(edit.site, line).refused:
+        edit.review.set_aside(words("ask/undo/reading", reading=reading_words(values)))
     for spot in _readings_in(edit, line):
         row_id = spot.row_id(edit.site.time_zone)
-        is_dry = row_id in dry_ids
         if row_id not in restored_by_id:
             exclude_row(edit, spot, edit.reason)
         elif changes_judged_remarks(spot, restored_by_id[row_id]):
             exclude_version(edit, spot, edit.reason)
-    if not is_dry:
-        edit.review.set_aside(words("ask/undo/reading", reading=reading_words(values)))
 
 
 def _readings_in(edit: Edit, line: Line) -> list[SpotReading]:
@@ -204,17 +200,6 @@ def _values(edit: Edit, line: Line) -> dict[str, Any]:
     if parsed.refused:
         return filled(parsed.refused[0].cells)
     return {}
-
-
-def _dry_row_ids(edit: Edit) -> set[str]:
-    """Return the spot readings that are known to be within their limits. Any other may be wet."""
-    dry_ids = set()
-    with suppress(SlabwatchError):
-        for verdict in foreseen_verdicts(edit.folder, edit.site, {}, edit.utc):
-            for reading in verdict.readings:
-                if reading.row and reading.rh and reading.rh + reading.uncertainty_rh <= reading.limit_rh:
-                    dry_ids.add(reading.row)
-    return dry_ids
 
 
 def _refuse_if_something_rests_on_it(edit: Edit) -> None:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from slabwatch.config.instruments import DATE_ORDERS, DateOrder
 from slabwatch.config.site import Site
 from slabwatch.errors import UnreadableError
@@ -37,6 +39,7 @@ class _Witness:
 
     model: Model
     date_pattern: str
+    end: np.datetime64  # the time of its last reading
 
 
 def has_open_dates(refusal: object) -> bool:
@@ -51,6 +54,22 @@ def read_in_each_order(read: Reader, options: ReadOptions) -> dict[DateOrder, Lo
         with suppress(UnreadableError):
             by_order[order] = read(replace(options, date_order=order))
     return by_order
+
+
+def _end(logger_file: LoggerFile) -> np.datetime64:
+    ends = [channel.times.max() for channel in logger_file.channels if len(channel.times)]
+    return max(ends, default=np.datetime64("NaT"))
+
+
+def _may_be_backdated(
+    by_order: Mapping[DateOrder, LoggerFile], order: DateOrder, known_end: np.datetime64
+) -> bool:
+    """Tell whether an order puts a file in the past, while another lets it follow the known readings closely.
+
+    Another computer may have exported it. A wet day that is put months back would then count for nothing.
+    """
+    time_back = known_end - _end(by_order[order])
+    return any(known_end < _end(other) < known_end + time_back for other in by_order.values())
 
 
 class SourceFiles:
@@ -91,16 +110,23 @@ class SourceFiles:
         So what arrives later never changes how a file has been read.
         """
         before = range(index - 1, -1, -1)[:SEARCHED_FILES]
-        orders = set(islice(self._orders_shown(before, by_order), AGREEING_FILES))
-        if not orders:
+        shown = list(islice(self._orders_shown(before, by_order), AGREEING_FILES))
+        if not shown:
             after = range(index + 1, len(self.files))[:SEARCHED_FILES]
-            orders = set(islice(self._orders_shown(after, by_order), 1))
-        if len(orders) == 1:
-            return orders.pop()
-        return None
+            shown = list(islice(self._orders_shown(after, by_order), 1))
+        orders = {order for order, _ in shown}
+        if len(orders) != 1:
+            return None
+        order = orders.pop()
+        witnesses_end = max(witness.end for _, witness in shown)
+        if _may_be_backdated(by_order, order, witnesses_end):
+            return None
+        return order
 
-    def _orders_shown(self, indexes: range, by_order: Mapping[DateOrder, LoggerFile]) -> Iterable[DateOrder]:
-        """Yield the order of each file that comes from the same model, and writes its dates alike."""
+    def _orders_shown(
+        self, indexes: range, by_order: Mapping[DateOrder, LoggerFile]
+    ) -> Iterable[tuple[DateOrder, _Witness]]:
+        """Yield each file that comes from the same model and writes its dates alike, with its order."""
         for index in indexes:
             witness = self._witness(index)
             if witness is None:
@@ -108,7 +134,7 @@ class SourceFiles:
             for order, logger_file in by_order.items():
                 is_written_alike = logger_file.recognised.get(DATE_PATTERN) == witness.date_pattern
                 if is_written_alike and witness.model.may_be(Model.of(logger_file)):
-                    yield order
+                    yield order, witness
 
     def _witness(self, index: int) -> _Witness | None:
         if index in self._witnesses:
@@ -118,5 +144,5 @@ class SourceFiles:
             logger_file = self.files[index].read(self.options(index))
             date_pattern = logger_file.recognised.get(DATE_PATTERN)
             if date_pattern:
-                self._witnesses[index] = _Witness(Model.of(logger_file), date_pattern)
+                self._witnesses[index] = _Witness(Model.of(logger_file), date_pattern, _end(logger_file))
         return self._witnesses[index]

@@ -308,10 +308,11 @@ class RequestContext:
         It also gets what the firm's register has for the site.
         """
         with editing(self.folder, self.who) as edit:
+            edit.review.is_for_person = self.is_person
             yield edit
             bring_into(edit, self.server.register, self.server.sites.all(), may_name_jobs=self.may(OWNER))
             edit.question(self.answers)
-            describe_edit(edit, self.submission, self.is_person)
+            describe_edit(edit, self.submission)
             if edit.has_changes:
                 self._warn_if_saved_before(edit.review)
             edit.review.settle(self.answers)
@@ -319,14 +320,14 @@ class RequestContext:
 
     def _warn_if_saved_before(self, review: EditReview) -> None:
         """Tell someone who has gone back and changed a saved form that the first save stays."""
-        for earlier in receipts_of_form(self.folder, self.submission.form_key)[-1:]:
-            review.to_confirm.append(words("ask/saved_before", what=joined(earlier.summary)))
+        earlier_saves = receipts_of_form(self.folder, self.submission.form_key)
+        if earlier_saves:
+            review.warn(words("ask/saved_before", what=joined(earlier_saves[-1].summary)))
 
-    def confirm(self, review: EditReview) -> str:
-        """Show a person a write that is no edit, until they have confirmed it. Return their reason."""
-        if not self.is_person and not review.needing_reason:
-            return ""
-        return review.settle(self.answers)
+    def confirm(self, review: EditReview) -> None:
+        """Show a person a write that is no edit, until they have confirmed it."""
+        if self.is_person:
+            review.settle(self.answers)
 
     def note_saved(self, summary: Words, undo: UndoForm | None, **details: Any) -> None:
         """Keep the receipt of a write that is no edit. `details` are other fields of `Receipt`."""

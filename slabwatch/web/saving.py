@@ -82,7 +82,7 @@ def _content_of(sent: UploadFile | str) -> str:
     return digest.hexdigest()
 
 
-def describe_edit(edit: Edit, submission: Submission, is_by_person: bool) -> None:
+def describe_edit(edit: Edit, submission: Submission) -> None:
     """Give an edit its receipt, and its review what the edit will do.
 
     A program is not asked about the effects, since nobody would read them.
@@ -91,7 +91,7 @@ def describe_edit(edit: Edit, submission: Submission, is_by_person: bool) -> Non
         return
     zones = touched_zones(edit)
     edit.review.summary = summary_of(edit.changes)
-    if is_by_person:
+    if edit.review.is_for_person:
         edit.review.effects = effects_to_show(edit, zones)
     zones = list(dict.fromkeys([*zones, *(effect.zone for effect in edit.review.effects)]))
     edit.receipt = submission.receipt(

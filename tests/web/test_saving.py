@@ -4,7 +4,9 @@ import random
 import re
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from io import StringIO
 
+import pandas as pd
 import pytest
 
 from slabwatch.config.reading import load_site
@@ -91,6 +93,19 @@ def test_a_program_is_not_asked_about_effects_and_goes_on_as_ever(house):
     assert (reply.status_code, reply.headers["location"]) == (303, "/sites/house/")
 
 
+@pytest.mark.parametrize(
+    ("page", "form"),
+    [
+        ("events", {"kind": "water", "day": "2025-07-01"}),
+        ("areas", {"zones": "floor", "deadline": "2025-03-01"}),
+        (f"{URL}/new", NEW | {"name": "Test house", "timezone": "UTC"}),
+    ],
+)
+def test_only_a_person_is_asked_about_a_likely_slip(house, page, form):
+    assert house.client.post(page, data=form).status_code == 422
+    assert house.client.post(page, data=form, headers={"Accept": "*/*"}).status_code == 303
+
+
 def test_one_form_sent_many_times_at_once_is_saved_once(house):
     def send(_):
         headers = {"Idempotency-Key": "the-same-form"}
@@ -156,6 +171,21 @@ def test_what_may_show_a_wet_floor_is_undone_only_with_a_reason(house, save, run
     assert "It was another job's" in house.record()
 
 
+def test_undo_takes_wet_as_the_practice_does(tmp_path):
+    with Job(tmp_path, 'practice = "sweden"\n' + HEAD) as job:
+        job.run()
+        saved = job.hole(82.8, "Door", reason="")  # with 2 points and Sweden's 0.5, it is over 85
+        assert job.undo(saved, reason="").status_code == 422
+
+
+def test_a_wet_hole_that_is_typed_again_with_a_smaller_uncertainty_needs_a_reason(house):
+    house.hole(83, "Door", hours_ago=2, uncertainty_rh=3)
+    form = HOLE | {"zone": "floor", "rh": 83, "uncertainty_rh": 1, "date": "2025-06-01T11:00"}
+    choice = re.search(r'name="(choice-\w+.meaning)"', house.post("spot", **form).text)[1]
+    assert house.post("spot", "", **form, **{choice: "details"}).status_code == 422
+    assert house.status == "not_ready"
+
+
 def test_undoing_a_correction_or_a_reason_brings_the_wet_reading_back(house):
     house.hole(95, "Door")
     row = re.search(r"correct\?row=(\w+)", house.client.get("spots").text)[1]
@@ -194,6 +224,16 @@ def test_an_uploaded_file_is_left_out_by_undo_with_a_reason(tmp_path):
         assert job.status == "ready"
         job.undo(undone)
         assert job.status == "not_ready"
+
+
+def test_a_wet_day_is_not_put_months_back_by_the_order_of_its_loggers_other_files(tmp_path):
+    with Job(tmp_path) as job:
+        job.wait(days=2)
+        earlier = pd.read_csv(StringIO(job.table(a=80)), parse_dates=["time"])
+        today = pd.read_csv(StringIO(job.table(days=0, a=96)), parse_dates=["time"])
+        earlier[:-1].to_csv(job.path / "exports/logger-1.csv", index=False, date_format="%d/%m/%Y %H:%M")
+        today.to_csv(job.path / "exports/logger-2.csv", index=False, date_format="%m/%d/%Y %H:%M")
+        assert [reason["code"] for reason in job.run()[0]["reasons"]][:1] == ["unread_input"]
 
 
 def test_undo_removes_a_new_logger_with_its_files(house):

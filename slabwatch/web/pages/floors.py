@@ -90,7 +90,7 @@ def create_site(ctx: RequestContext) -> Response:
         return _restore_site(ctx, restored_name)
 
     floors.site_keys(answers, library_practices())  # the form's first faults are told first
-    review = EditReview()
+    review = EditReview(is_for_person=ctx.is_person)
     if _is_building(ctx):
         tables = building_tables(answers, None, review)
     else:

@@ -177,8 +177,9 @@ def _add_readings(ctx: RequestContext, edit: Edit, typed_rows: list[Row], pasted
         question_age(edit, typed_rows)
         question_readings(edit, typed_rows + pasted_rows)
         settle_place_names(edit, typed_rows, ctx.answers)
-    new_rows, corrections = sort_out_repeats(edit, typed_rows, ctx.answers, may_ask=ctx.is_person)
-    save_spots(edit, new_rows + pasted_rows, corrections, text("visit/typed_again", ctx.language))
+    new_rows, corrections = sort_out_repeats(edit, typed_rows, ctx.answers)
+    reason = ctx.answers.text("why") or text("visit/typed_again", ctx.language)
+    save_spots(edit, new_rows + pasted_rows, corrections, reason)
 
 
 def _add_calibration_days(ctx: RequestContext, rows: list[Row]) -> None:
