@@ -168,8 +168,16 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
         table = read_pasted(answers.typed["table"], "schedule")
     if table.unused:
         review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
-    rows = {line: _schedule_cells(table, line) for line in table.rows}
+    rows = {}
+    for line in table.rows:
+        if line in table.ragged:
+            _leave_out(review, table, line, ValueError(Message("pasted/too_many_cells")))
+        elif not any(table.rows[line]):  # the reader has blanked a total or a heading
+            _leave_out(review, table, line, Refusal("no_room"))
+        else:
+            rows[line] = _schedule_cells(table, line)
     storeys_up = _storeys_up(rows)
+    _name_flats_by_stair(rows)
     _check_undated_rows(answers, rows, storeys_up, review)
     date_cells = []
     for cells in rows.values():
@@ -179,14 +187,11 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
     taken = set(taken)
     for line, cells in rows.items():
         try:
-            if line in table.ragged:
-                raise ValueError(Message("pasted/too_many_cells"))
             area = _scheduled_area(answers, cells, storeys_up[line], date_cells)
             name = _area_name(cells, taken)
             refuse_deadline_before_casting(name, area["cast"], area["deadline"])
         except (ValueError, Refusal) as error:
-            as_typed = words("read/line", line=line, cells=table.line_as_typed(line))
-            review.rows.append(RowAsRead(as_typed, words("read/left_out", fault=_fault_words(error))))
+            _leave_out(review, table, line, error)
             continue
         areas[name] = area | {"covering": _with_form_limit(answers, area["covering"])}
         taken.add(name_key(name))
@@ -194,6 +199,23 @@ def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> d
     if not areas:
         raise Refusal("no_rows", at="table", fault=_first_fault(review))
     return areas
+
+
+def _leave_out(review: EditReview, table: PastedTable, line: int, error: ValueError | Refusal) -> None:
+    as_typed = words("read/line", line=line, cells=table.line_as_typed(line))
+    review.rows.append(RowAsRead(as_typed, words("read/left_out", fault=_fault_words(error))))
+
+
+def _name_flats_by_stair(rows: dict[int, Cells]) -> None:
+    """Put its stair before each flat's number, if the numbers start again on each stair."""
+    flats = [cells for cells in rows.values() if cells.get("flat") and cells.get("stair")]
+    numbers = {name_key(cells["flat"]) for cells in flats}
+    numbers_on_stairs = {(_group("stair", cells["stair"]), name_key(cells["flat"])) for cells in flats}
+    if len(numbers_on_stairs) == len(numbers):
+        return
+    for cells in flats:
+        stair = _group("stair", cells["stair"]).removeprefix("stair-")
+        cells["flat"] = f"{stair.upper()} {cells['flat']}"
 
 
 def _check_undated_rows(

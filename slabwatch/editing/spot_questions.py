@@ -93,9 +93,11 @@ def _on_depth(spot: SpotReading, rules: Rules) -> Iterator[Words]:
 
 
 def _on_hole_age(spot: SpotReading, rules: Rules) -> Iterator[Words]:
+    doubts = hole_doubts(rules, spot)
+    if Doubt.UNDATED_HOLE in doubts:
+        yield words("ask/undated_hole")
     if spot.drilled is None:
         return
-    doubts = hole_doubts(rules, spot)
     age = spot.time - spot.drilled
     if Doubt.FRESH_HOLE in doubts:
         yield words("ask/fresh_hole", hours=int(age.total_seconds() // 3600), least=rules.settling_hours)

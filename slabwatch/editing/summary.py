@@ -1,6 +1,7 @@
 """Put an edit's changes into a few lines, for the pages before and after a save."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from slabwatch.languages import TEXTS, Words, words
@@ -84,12 +85,39 @@ def _without_target(entry: Any) -> Any:
 
 def _spot_lines(changes: list[LoggedChange]) -> list[Words]:
     added = [change.new for change in changes if change.old is None]
+    unread = [row for row in added if not isinstance(row.get("date"), datetime)]  # it has only texts
     withdrawn = [change.old for change in changes if change.new is None]
-    lines = _readings("added", added) + _readings("withdrawn", withdrawn)
+    lines = _readings("added", [row for row in added if row not in unread])
+    if unread:
+        lines.append(words("summary/spots/unread", count=len(unread)))
+    lines += _readings("withdrawn", withdrawn)
+    return lines + _corrections([change for change in changes if change.old and change.new])
+
+
+def _corrections(changes: list[LoggedChange]) -> list[Words]:
+    """Return a line for each corrected field, with the readings in which it is corrected alike."""
+    corrected_fields: dict[str, Words] = {}
+    places: dict[str, list[str]] = {}
     for change in changes:
-        if change.old and change.new:
-            lines.append(_told(change.key, as_stored(change.old), as_stored(change.new)))
+        old = as_stored(change.old)
+        new = as_stored(change.new)
+        for name in old | new:
+            if old.get(name) == new.get(name):
+                continue
+            corrected = _told([name], old.get(name), new.get(name))
+            corrected_fields[corrected["en"]] = corrected
+            places.setdefault(corrected["en"], []).append(_where(old))
+    lines = []
+    for key, corrected in corrected_fields.items():
+        if len(places[key]) == 1:
+            lines.append(words("summary/spot/corrected", where=places[key][0], what=corrected))
+        else:
+            lines.append(words("summary/spots/corrected", count=len(places[key]), what=corrected))
     return lines
+
+
+def _where(row: dict[str, Any]) -> str:
+    return ", ".join(filter(None, [row.get("zone"), row.get("place")]))
 
 
 def _readings(verb: str, rows: list[dict[str, Any]]) -> list[Words]:
@@ -100,7 +128,7 @@ def _readings(verb: str, rows: list[dict[str, Any]]) -> list[Words]:
 
 def reading_words(row: dict[str, Any]) -> Words:
     """Return a spot reading in short. One that could not be read has only texts, and may lack any."""
-    where = ", ".join(filter(None, [row.get("zone"), row.get("place")]))
+    where = _where(row)
     figure = row.get("rh") or row.get("cm_percent")
     if row.get("depth_mm"):
         return words("summary/hole", where=where, figure=figure, depth=row["depth_mm"])

@@ -29,7 +29,7 @@ def test_a_plain_borehole_takes_one_tap_and_is_saved_once_however_it_is_sent(hou
         phone.fill(WET_HOLE)
         page.locator("button:text-is('Save')").dblclick()
         expect(page.locator("#saved")).to_contain_text("floor – Not ready")
-        assert "Reading added: floor, Door, 91 % at 32 mm" in phone.text
+        assert "New reading: floor, Door, 91 % at 32 mm" in phone.text
         phone.verdict()
         phone.look()
 

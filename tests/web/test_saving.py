@@ -302,3 +302,31 @@ def test_a_site_a_link_and_a_calibration_can_be_undone_too(house):
     assert RegisterFolder(root).read() != first
     house.undo(second)
     assert RegisterFolder(root).read() == first
+
+
+def test_a_correction_is_told_by_its_field_and_a_withdrawal_is_confirmed(house):
+    house.hole(95, "Door")
+    address = re.search(r"correct\?row=\w+", house.client.get("spots").text)[0]
+    asked = house.agree_to(address, withdraw="yes", reason="A slip")
+    assert "This reading will no longer be judged: floor, Door, 95 %" in text_of(asked.text)
+    corrected = house.agree_to(address, **HOLE, zone="floor", rh=93, reason="A slip")
+    assert (
+        "Correction at floor, Door. RH, %: 95 → 93"
+        in house.client.get(URL + corrected.headers["location"]).text
+    )
+
+
+def test_a_hole_with_no_time_of_drilling_is_questioned_where_the_practice_needs_one(tmp_path):
+    with Job(tmp_path, 'practice = "finland"\n' + HEAD) as job:
+        assert "not said when the hole was drilled" in job.hole(79, "Door").text
+
+
+def test_a_schedule_may_number_each_stairs_flats_from_one_and_end_in_a_total(house):
+    table = "Porras;Asunto;Huone;Kerros;Ala\nA;1;OH;1;40\nB;1;OH;1;42\nYhteensä;;;;82"
+    form = {"name": "Block", "timezone": "UTC", "floor": "intermediate", "thickness_mm": 200, "table": table}
+    form |= {"cast": "2025-01-01", "0.covering": "vinyl"}
+    asked = text_of(house.client.post(f"{URL}/new?building", data=form).text)
+    assert "It is a total or a heading" in asked
+    assert "neither a storey nor a day" not in asked
+    house.post(f"{URL}/new?building", "", **form)
+    assert list(load_site(house.path.parent / "block").zones) == ["A 1 OH", "B 1 OH"]

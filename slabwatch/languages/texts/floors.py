@@ -153,6 +153,7 @@ TEXTS = {
     "refused/areas": "A site takes at most {limit} areas. Make a site of each building.",
     "refused/area_taken": 'There is already an area "{name}". Start from another storey, or name the rooms '
     "otherwise.",
+    "refused/no_room": "It is a total or a heading, and names no room.",
     "refused/area_name": "Its name is missing, too long or in use already. Give it a name of its own.",
     "refused/covering": 'There is no covering "{name}". Write one of these: {choices}.',
     "refused/unreleasable": "Their pours do not vouch for these areas now: {zones}. Open the page again to "

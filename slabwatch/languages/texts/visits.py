@@ -20,8 +20,11 @@ TEXTS = {
     "visit/depths_offered": "If you drilled to another depth, type that instead.",
     "visit/drilled_needed": "The rules of this job count a hole only if you say when it was drilled.",
     "visit/to_table": "Have a table? Paste it below.",
-    "visit/shared": "This visit has {count} other {count:reading|readings}. If you change something here, "
-    "you can choose to change it for the whole visit.",
+    "visit/shared": "This visit has other readings too. If you change something here, you can choose to "
+    "change it for the whole visit.",
+    "ask/undated_hole": "You have not said when the hole was drilled. Under these rules it cannot show the "
+    "floor dry without that. Go back and give the time, or add it later.",
+    "ask/withdraw": "This reading will no longer be judged: {reading}.",
     "visit/typed_again": "Entered again with other details",
     "quoted_field": '"{field}"',
     "visit/places": "Name each place, and use that name again for a retest. Beside a probe, use the probe's "

@@ -14,11 +14,12 @@ from slabwatch.editing.spot_entry import Correction, mend_row, present_spots, sa
 from slabwatch.editing.spot_forms import Row, row_of_reading, row_of_refused, row_words, typed_row
 from slabwatch.editing.spot_questions import question_age, question_readings, settle_place_names
 from slabwatch.editing.spot_repeats import sort_out_repeats
+from slabwatch.editing.summary import reading_words
 from slabwatch.editing.visit_corrections import corrections_of_others, others_of_visit
 from slabwatch.editing.visit_form import PLACE_FIELDS, VisitForm, begun_holes, filled_holes, form_as_sent
 from slabwatch.editing.visit_tables import table_rows
 from slabwatch.ingest.spots import SpotReading
-from slabwatch.languages import text
+from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.spot_fields import FIELDS, METHODS, NUMBER_FIELDS, fields_of
 from slabwatch.text.place_names import distinct_places
@@ -253,6 +254,9 @@ def correct(ctx: RequestContext) -> Response:
         elif replacements:
             save_spots(edit, [], _corrections(ctx, edit, spots[row_id], replacements[0]), reason)
         else:
+            withdrawn = row_of_reading(edit.site, spots[row_id])
+            edit.review.warn(words("ask/withdraw", reading=reading_words(withdrawn)))
+            edit.review.button = "withdraw"
             save_spots(edit, [], [Correction(spots[row_id], None)], reason)
     return ctx.saved()
 
