@@ -41,7 +41,8 @@ def place_rows(edit: Edit, answers: Answers, register: Register) -> None:
     for position, guess, reading in unplaced:
         zone = guess.match.zone or zones.get(guess)
         name = guess.name.removesuffix(DOUBT_MARK)
-        row = row_of_reading(edit.site, replace(reading, zone=zone or name))
+        place = finder.place_in(zone, name, reading.place) if zone else reading.place
+        row = row_of_reading(edit.site, replace(reading, zone=zone or name, place=place))
         if not zone:
             edit.review.rows.append(RowAsRead(row_words(row), guess_words(guess.match.candidates)))
             continue

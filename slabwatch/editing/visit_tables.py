@@ -1,33 +1,32 @@
 """Take a visit's results from the measurer's own table, and show how each row was read."""
 
-from collections import defaultdict
+from functools import cache, partial
 
+from slabwatch.config.site import Site
 from slabwatch.editing.answers import Answers, refusing_table
 from slabwatch.editing.area_questions import ask_areas, guess_words, listed
 from slabwatch.editing.description import Edit
 from slabwatch.editing.review import Choice, RowAsRead
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words
-from slabwatch.editing.spots_file import as_line
 from slabwatch.editing.table_holes import TableHole, table_holes
 from slabwatch.editing.table_repeats import Repeat, find_repeats
 from slabwatch.ingest.other_rows import add_room_air, may_be_a_hole
 from slabwatch.ingest.pasted_tables import US_UNITS, PastedTable, read_pasted
 from slabwatch.ingest.room_names import parse_name
-from slabwatch.ingest.spots import RefusedRow, SpotReading
-from slabwatch.ingest.visit_rows import RowKind, VisitRow, visit_rows
+from slabwatch.ingest.spots import RefusedRow
+from slabwatch.ingest.visit_rows import RowKind, VisitRow, has_flats, visit_rows
 from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.languages import Words, in_all_languages, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.messages import Message
-from slabwatch.spot_fields import COLUMNS
-from slabwatch.text.formulas import unguarded
-from slabwatch.text.place_names import place_key
+from slabwatch.verdict.zones import zone_rules
 
 LEAVE_OUT = "leave"
 KEEP = "keep"
 _LEFT_OUT_TEXTS = {
     RowKind.REMARK: "read/remark",
+    RowKind.UNCLEAR: "read/remark",
     RowKind.SUMMARY: "read/summary",
     RowKind.LIMIT: "read/limit",
     RowKind.AIR: "read/air/unused",
@@ -46,21 +45,20 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
         all_rows = visit_rows(table, US_UNITS if site.units == "us" else {})
     if table.unused:
         edit.review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
-    kept_rows, left_out = _sort_out(edit, visit, table, all_rows)
+    finder = ZoneFinder(site)
+    kept_rows, left_out = _sort_out(edit, visit, finder, table, all_rows)
     if not kept_rows:
         raise Refusal("no_rows", "table", fault="")
 
-    finder = ZoneFinder(site)
-    holes = table_holes(site, finder, visit, kept_rows)
+    holes = table_holes(edit, finder, visit, kept_rows, has_flats(table))
     spots = list(present_spots(edit.folder, site).values())
-    repeats = find_repeats(edit, visit, holes, spots)
+    repeats = find_repeats(edit, visit, finder, holes, spots)
     repeated_ids = {id(repeat.hole) for repeat in repeats}
     holes = [hole for hole in holes if id(hole) not in repeated_ids]
     _settle_areas(edit, visit, finder, holes)
-    _keep_earlier_place_names(holes, spots)
     _warn_of_undated(edit, visit, table, holes)
 
-    rows = [_row_to_save(edit, hole) for hole in holes]
+    rows = [hole.as_row(site) for hole in holes]
     shown = [_as_read(edit, visit, table, hole, row) for hole, row in zip(holes, rows, strict=True)]
     shown.sort(key=lambda row: row.fault is None)  # on a phone, a fault far down would not be seen
     for row in shown + left_out + [_repeat_as_read(edit, table, repeat) for repeat in repeats]:
@@ -70,32 +68,50 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
 
 
 def _sort_out(
-    edit: Edit, visit: Answers, table: PastedTable, rows: list[VisitRow]
+    edit: Edit, visit: Answers, finder: ZoneFinder, table: PastedTable, rows: list[VisitRow]
 ) -> tuple[list[VisitRow], list[RowAsRead]]:
     """Return the rows that are, or may be, holes; and what the page says of the others."""
-    air_lines = add_room_air(rows)
+    limits_of_flat = cache(partial(_limits_rh, edit.site, finder))
     kept_rows = []
-    left_out = []
+    other_rows = []
     for row in rows:
         typed = table.line_as_typed(row.line)
         if row.kind is RowKind.NOT_READ:
             edit.review.to_confirm.append(words("ask/no_reading", line=row.line, cells=typed))
             continue
         is_kept = row.kind in (RowKind.HOLE, RowKind.UNCLEAR)
-        if may_be_a_hole(row, rows):
+        own_flat = row.cells["zone"] if "zone" in row.own_levels else ""
+        if row.label and may_be_a_hole(row, rows, limits_of_flat(own_flat)):
             is_kept = not _may_leave_out(edit, visit, row, typed)
         if is_kept:
             kept_rows.append(row)
         else:
-            text_key = "read/air" if row.line in air_lines else _LEFT_OUT_TEXTS[row.kind]
-            left_out.append(RowAsRead(words(text_key, line=row.line, cells=typed)))
+            other_rows.append(row)
+
+    air_lines = add_room_air([row for row in rows if row.kind is RowKind.HOLE or row in other_rows])
+    left_out = []
+    for row in other_rows:
+        text_key = "read/air" if row.line in air_lines else _LEFT_OUT_TEXTS[row.kind]
+        left_out.append(RowAsRead(words(text_key, line=row.line, cells=table.line_as_typed(row.line))))
     return kept_rows, left_out
 
 
+def _limits_rh(site: Site, finder: ZoneFinder, flat: str) -> set[float]:
+    """Return every limit of a flat's areas, or of the whole site's if the flat is not known."""
+    limits_rh = set()
+    for zone in finder.candidates(flat) or site.slabs:
+        if zone in site.slabs:
+            limits_rh |= {limit.highest for limit in zone_rules(site, zone).limits}
+    return limits_rh
+
+
 def _may_leave_out(edit: Edit, visit: Answers, row: VisitRow, typed: str) -> bool:
-    question = words("ask/no_hole", line=row.line, cells=typed, figure=row.figure)
+    question = words("ask/no_hole", line=row.line, cells=typed)
     options = {answer: words(f"ask/no_hole/{answer}") for answer in (LEAVE_OUT, KEEP)}
-    return edit.review.choose(Choice(question, options, is_required=False), visit) == LEAVE_OUT
+    choice = Choice(question, options, is_required=False)
+    if choice not in edit.review.choices:  # a line may have two depths
+        edit.review.choose(choice, visit)
+    return choice.answer(visit) == LEAVE_OUT
 
 
 def _settle_areas(edit: Edit, visit: Answers, finder: ZoneFinder, holes: list[TableHole]) -> None:
@@ -107,21 +123,7 @@ def _settle_areas(edit: Edit, visit: Answers, finder: ZoneFinder, holes: list[Ta
         if zone:
             hole.match = hole.match._replace(zone=zone, is_answered=True)
             hole.cells["zone"] = zone
-
-
-def _keep_earlier_place_names(holes: list[TableHole], spots: list[SpotReading]) -> None:
-    """Leave the room out of a place's name where the place is saved without it, so that a retest finds it."""
-    saved_places = {(spot.zone, place_key(spot.place)) for spot in spots}
-    holes_by_place = defaultdict(list)
-    for hole in holes:
-        holes_by_place[hole.match.zone, place_key(hole.source.cells.get("place", ""))].append(hole)
-    for (zone, bare_key), of_place in holes_by_place.items():
-        full_keys = {place_key(hole.cells["place"]) for hole in of_place}
-        if not bare_key or len(full_keys) > 1 or (zone, full_keys.pop()) in saved_places:
-            continue
-        if (zone, bare_key) in saved_places:
-            for hole in of_place:
-                hole.cells["place"] = hole.source.cells["place"]
+            hole.cells["place"] = finder.place_in(zone, hole.name, hole.cells["place"])
 
 
 def _warn_of_undated(edit: Edit, visit: Answers, table: PastedTable, holes: list[TableHole]) -> None:
@@ -129,18 +131,6 @@ def _warn_of_undated(edit: Edit, visit: Answers, table: PastedTable, holes: list
         return
     text_key = "ask/some_undated" if table.named("date") else "ask/undated"
     edit.review.to_confirm.append(words(text_key, day=visit.day("date")))
-
-
-def _row_to_save(edit: Edit, hole: TableHole) -> Row:
-    reading = hole.reading
-    if reading is None:
-        return dict(hole.cells)
-    row = row_of_reading(edit.site, reading)
-    if hole.match.zone:
-        return row
-    # Its dates are kept as they were understood, since the table that told their order is not kept.
-    texts = dict(zip(COLUMNS, map(unguarded, as_line(row)), strict=True))
-    return texts | {"zone": hole.cells["zone"]}
 
 
 def _as_read(edit: Edit, visit: Answers, table: PastedTable, hole: TableHole, row: Row) -> RowAsRead:

@@ -1,18 +1,21 @@
 """Match the rows of a visit's table that are no holes with the holes that they go with."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from statistics import fmean
 
-from slabwatch.ingest.room_names import parse_name, parse_room
-from slabwatch.ingest.visit_rows import RowKind, VisitRow
+from slabwatch.ingest.room_names import parse_name, parse_room, room_in_place
+from slabwatch.ingest.visit_rows import RowKind, VisitRow, is_wet_elsewhere, was_measured
 from slabwatch.spot_fields import FIELDS_BY_NAME
 from slabwatch.text.numbers import is_number, parse_number
 
-DAMPEST_AIR_RH = 80  # ours: a "room's air" over this that has a depth too may be a hole under a wrong label
+DRY_MARGIN_RH = 5  # ours: so far under a limit, neither a meter's error nor a cool slab makes a hole wet
+LOWEST_TRUE_RH = 10  # ours: a lower figure has lost a digit, or is a fraction
 
 
 def add_room_air(rows: list[VisitRow]) -> set[int]:
     """Give each hole the room's air of the row that goes with it. Return the lines that have been used."""
-    air_rows = [row for row in rows if row.kind is RowKind.AIR and not may_be_a_hole(row, rows)]
+    air_rows = [row for row in rows if row.kind is RowKind.AIR]
     holes = [row for row in rows if row.kind is RowKind.HOLE]
     if not holes:
         return set()
@@ -88,18 +91,40 @@ def _is_in_range(cell: str, name: str) -> bool:
     return value is not None and spot_field.lowest <= value <= spot_field.highest
 
 
-def may_be_a_hole(row: VisitRow, rows: list[VisitRow]) -> bool:
-    """Tell whether leaving out a row that is labelled as no hole could hide a wet reading."""
-    if row.figure is None:
+def may_be_a_hole(row: VisitRow, rows: list[VisitRow], limits_rh: Collection[float]) -> bool:
+    """Tell whether leaving out a row that is labelled as no hole could hide a wet reading.
+
+    A label alone proves nothing, since a hole may be called "kriittinen" or "max". The cells must agree.
+
+    Args:
+        row: The labelled row.
+        rows: All of its table.
+        limits_rh: Every limit of the areas that it may be in.
+    """
+    if is_wet_elsewhere(row.cells):
+        return True
+    if not was_measured(row.cells):
         return False
-    if row.kind is RowKind.AIR:
-        return row.figure > DAMPEST_AIR_RH and is_number(row.cells.get("depth_mm", ""))
-    return row.kind is RowKind.SUMMARY and not _follows_from_holes(row, row.figure, rows)
+    figure = row.figure
+    if figure is None:
+        return True
+    is_rh = is_number(row.cells.get("rh", ""))
+    if is_rh and LOWEST_TRUE_RH <= figure <= min(limits_rh, default=0) - DRY_MARGIN_RH:
+        return False
+    if row.kind is RowKind.SUMMARY:
+        return not _follows_from_holes(row, figure, rows)
+    if row.own_levels:
+        return True
+    if row.kind is RowKind.LIMIT:
+        return figure not in limits_rh or is_number(row.cells.get("temperature", ""))
+    holes = [hole for hole in rows if hole.kind is RowKind.HOLE]
+    return bool(row.cells.get("depth_mm")) or not all(hole.cells["depth_mm"] for hole in holes)
 
 
 def _follows_from_holes(summary: VisitRow, figure: float, rows: list[VisitRow]) -> bool:
-    """Tell whether a summary is no wetter than its nearest holes, or is a wider set's mean or highest."""
+    """Tell whether a summary is the mean or the highest of some holes, or no wetter than each room's."""
     holes = [row for row in rows if row.kind is RowKind.HOLE and row.figure is not None]
+    holes = [hole for hole in holes if _is_same_day(hole, summary)]
     depth = summary.cells.get("depth_mm", "")
     if is_number(depth):
         holes = [hole for hole in holes if parse_number(hole.cells["depth_mm"]) == parse_number(depth)]
@@ -107,18 +132,26 @@ def _follows_from_holes(summary: VisitRow, figure: float, rows: list[VisitRow]) 
 
     if summary.own_levels:
         nearest = [hole for hole in holes if _is_within(hole, summary)]
-        wider_sets = []
+        summed_sets = [nearest]
     else:
         block = _block_over(summary, holes, rows)
         nearest = [hole for hole in block if hole.cells["zone"] == block[-1].cells["zone"]]
-        wider_sets = [block, holes]
-    if any(figure <= (hole.figure or 0.0) + rounding for hole in nearest):
-        return True
-    for wider in filter(None, wider_sets):
-        figures = [hole.figure or 0.0 for hole in wider]
+        last_room = [hole for hole in nearest if _room_of(hole) == _room_of(nearest[-1])]
+        summed_sets = [last_room, nearest, block]
+        if block and block[-1] is holes[-1]:
+            summed_sets.append(holes)
+    for summed in filter(None, summed_sets):
+        figures = [hole.figure or 0.0 for hole in summed]
         if min(abs(figure - fmean(figures)), abs(figure - max(figures))) <= rounding:
             return True
-    return False
+    figures_by_room = defaultdict(list)
+    for hole in nearest:
+        figures_by_room[_room_of(hole)].append(hole.figure or 0.0)
+    return bool(nearest) and all(figure <= max(figures) for figures in figures_by_room.values())
+
+
+def _room_of(hole: VisitRow) -> tuple[object, ...]:
+    return hole.cells["zone"], hole.cells["room"], *room_in_place(hole.cells["place"]).rooms
 
 
 def _block_over(summary: VisitRow, holes: list[VisitRow], rows: list[VisitRow]) -> list[VisitRow]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from slabwatch.errors import UnreadableError
+from slabwatch.ingest.building_parts import PARTS, names_part
 from slabwatch.ingest.pasted_headers import PastedColumn
 from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
 from slabwatch.ingest.spots import Cells
@@ -72,6 +73,8 @@ def reading_cells(row: list[str], columns: list[PastedColumn], usual_units: Mapp
         if column.name in FIELDS_BY_NAME:
             our_unit = FIELDS_BY_NAME[column.name].unit
             cell = in_our_unit(cell, column.unit or usual_units.get(our_unit, ""), our_unit)
+        if column.name in PARTS and cell and not names_part(column.name, cell):
+            cell = f"{column.header} {cell}"  # a bare "B" would tell the user nothing
         cells[column.name] = cell
     if not cells.get("depth_mm"):
         cells["depth_mm"] = _header_depth_mm(columns[0])

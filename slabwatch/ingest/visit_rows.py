@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
+from slabwatch.ingest.building_parts import PARTS, labels_in, names_part
 from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
 from slabwatch.ingest.room_names import mentioned_rooms, parse_name, parse_room
 from slabwatch.ingest.spots import Cells
@@ -22,6 +23,7 @@ _SHARED_BY_A_PLACE = (
 )
 _LOOSE_NUMBER = re.compile(r"(?<![\w.])\d{1,4}(?:[.,]\d{1,2})?(?!\d|\.\d)")
 _LEADING_FLAT = re.compile(r"\D{0,12}\d{3,4}(?=[\s;])")  # a shorter number may be a depth
+_LOOSE_FIGURE = re.compile(r"\D{0,3}\d[\d.,]*\D{0,4}")  # as ">95" or "n. 95 %"
 _DATE = re.compile(r"\d+[-./]\d+[-./]\d+")
 
 
@@ -79,6 +81,7 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[Visit
     above: Cells = {}
     titles = {line: table.line_as_typed(line) for line in table.titles}
     for line, title in titles.items():
+        _note_part_heading(title, above)
         row = _loose_row(line, title, above={})
         if row.kind is not RowKind.REMARK:
             rows.append(row)
@@ -87,6 +90,7 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[Visit
         above["zone"] = flats.pop()
 
     for part in (table, *table.continuations):
+        _note_part_heading(part.heading, above)
         if flat := _flat_headed_by(part.heading):
             _forget_from("zone", above)
             above["zone"] = flat
@@ -98,6 +102,15 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[Visit
         _mend_fractions(part_rows)
         rows += part_rows
     return rows
+
+
+def has_flats(table: PastedTable) -> bool:
+    """Tell whether a table names a flat or an area in a column of its own, or in any heading."""
+    for part in (table, *table.continuations):
+        for column in part.named("zone"):
+            if any(row[column.index] for row in part.rows.values()):
+                return True
+    return any(_flat_headed_by(table.line_as_typed(line)) for line in range(1, len(table.lines) + 1))
 
 
 def _mend_fractions(rows: list[VisitRow]) -> None:
@@ -117,7 +130,7 @@ def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: C
     """Return a line's rows, and bring `above` up to date: it has what a blank in the next line means."""
     typed = table.line_as_typed(line)
     filled_cells = list(filter(None, table.rows[line]))
-    measured = [cells for cells in readings if _was_measured(cells)]
+    measured = [cells for cells in readings if was_measured(cells)]
     if line in table.ragged:
         return [_unclear_row(line, typed, readings[0], table, above)]
     if len(filled_cells) == 1 and not any(is_number(_figure_cell(cells)) for cells in measured):
@@ -133,6 +146,8 @@ def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: C
     if kind is RowKind.HOLE and not _is_like_a_hole(table, line, readings):
         above.update(dict.fromkeys(LEVELS, ""))
         return [VisitRow(line, RowKind.REMARK, {})]
+    if kind is RowKind.HOLE:
+        measured = [cells for cells in readings if was_measured(cells) or is_wet_elsewhere(cells)]
     if kind is RowKind.HOLE and not measured:
         kind = RowKind.NOT_READ
         if not table.named("zone") and re.search(r"\d{3}", filled_cells[0]):  # it may head another flat
@@ -142,7 +157,7 @@ def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: C
     for cells in measured or readings[:1]:
         if label_column in LEVELS:
             cells[label_column] = _without_label(label)
-        elif label_column in ("date", "stair"):
+        elif label_column in ("date", *PARTS):
             cells[label_column] = ""
         own_levels = [name for name in LEVELS if cells.get(name)]
         rows.append(VisitRow(line, kind, cells, own_levels, label, label_column))
@@ -157,9 +172,18 @@ def _figure_cell(cells: Cells) -> str:
     return cells.get("rh") or cells.get("cm_percent", "")
 
 
-def _was_measured(cells: Cells) -> bool:
+def was_measured(cells: Cells) -> bool:
     """Tell whether a hole was read. A meter's "over" or "err" counts: the hole may be too wet for it."""
     return any(cells.get(name, "").casefold() not in NOT_MEASURED_WORDS for name in ("rh", "cm_percent"))
+
+
+def is_wet_elsewhere(cells: Cells) -> bool:
+    """Tell whether a row has "water" for a note, or what may be its RH in the wrong cell."""
+    for name in ("note", "temperature"):
+        cell = _DATE.sub("", cells.get(name, ""))
+        if _says_wet(cell) or _has_loose_rh(cell):
+            return True
+    return False
 
 
 def _is_cut_short(table: PastedTable, line: int) -> bool:
@@ -187,15 +211,21 @@ def _says_wet(text: str) -> bool:
     return text.casefold() in FAULT_WORDS or not word_set("labels", "wet").isdisjoint(plain_words(text))
 
 
+def _has_loose_rh(text: str) -> bool:
+    numbers = [parse_number(number) or 0.0 for number in _LOOSE_NUMBER.findall(text)]
+    return any(LOWEST_LOOSE_RH <= number <= 100 for number in numbers)
+
+
 def _may_hold_reading(text: str) -> bool:
     """Tell whether a line of loose words and numbers may be a hole's, as "201 KPH 40 93,0 20" is."""
-    without_dates = _DATE.sub("", text)
-    numbers = [parse_number(number) or 0.0 for number in _LOOSE_NUMBER.findall(without_dates)]
-    words = [word for word in plain_words(without_dates) if not word.isdecimal()]
-    if not word_set("labels", "limit").isdisjoint(words) or len(numbers) < 2:
-        return False
-    has_figure = any(LOWEST_LOOSE_RH <= number <= 100 for number in numbers) or "over" in words
-    return has_figure or any(map(_says_wet, words))
+    text = _DATE.sub("", text)
+    number_count = len(_LOOSE_NUMBER.findall(text))
+    words = [word for word in plain_words(text) if not word.isdecimal()]
+    has_wet_word = any(map(_says_wet, words))
+    if number_count > 1:
+        return has_wet_word or _has_loose_rh(text)
+    names_room = bool(mentioned_rooms(text) - {"wet"})  # "201 wet room" is a heading
+    return names_room and (has_wet_word or ("%" in text and _has_loose_rh(text)))
 
 
 def _unclear_row(line: int, typed: str, cells: Cells, table: PastedTable, above: Cells) -> VisitRow:
@@ -205,23 +235,28 @@ def _unclear_row(line: int, typed: str, cells: Cells, table: PastedTable, above:
         area = cells["zone"] or above.get("zone", "")
     _forget_from("room", above)
     above["zone"] = area
-    return VisitRow(line, RowKind.UNCLEAR, {"zone": area, "rh": typed})
+    parts = {part: cells.get(part) or above.get(part, "") for part in PARTS}
+    return VisitRow(line, RowKind.UNCLEAR, parts | {"zone": area, "rh": typed})
 
 
 def _begins_with_zone(table: PastedTable) -> bool:
-    names = [column.name for column in table.columns if column.name not in ("date", "stair")]
+    names = [column.name for column in table.columns if column.name not in ("date", *PARTS)]
     return names[0] == "zone"
 
 
 def _single_cell_row(table: PastedTable, line: int, cells: Cells, above: Cells) -> VisitRow:
     """Return a line with one filled cell. A flat, a room or a date by itself heads the rows under it."""
     typed = table.line_as_typed(line)
-    if _says_wet(_figure_cell(cells)):
+    if _says_wet(_figure_cell(cells)) or _LOOSE_FIGURE.fullmatch(_figure_cell(cells)):
         _fill_from_above(cells, above, is_hole=True)
         return VisitRow(line, RowKind.HOLE, cells)
     if cells.get("date") and _DATE.match(typed) and not _may_hold_reading(typed):
         above["date"] = typed
         return VisitRow(line, RowKind.REMARK, {})
+    _note_part_heading(typed, above)
+    for part in PARTS:
+        if cells.get(part) and len(plain_words(typed)) == 1:
+            above[part] = cells[part]
     flat_above = above.get("zone", "")
     row = _loose_row(line, typed, above)
     flat = _LEADING_FLAT.match(_DATE.sub("", typed))
@@ -246,10 +281,30 @@ def _loose_row(line: int, text: str, above: Cells) -> VisitRow:
         return VisitRow(line, RowKind.AIR, above | cells, label=text, label_column="zone")
 
     _forget_from("zone", above)
-    if _may_hold_reading(text) and not words & (word_set("labels", "air") | word_set("labels", "outdoor")):
+    is_labelled = any(words & word_set("labels", key) for key in ("limit", "air", "outdoor"))
+    if _may_hold_reading(text) and not is_labelled:
         return VisitRow(line, RowKind.UNCLEAR, {"zone": "", "rh": text})
+    if _may_hold_reading(text) and _names_where(text):
+        return VisitRow(line, RowKind.UNCLEAR, {"zone": "", "rh": text}, label=text)
     above["zone"] = _flat_headed_by(text)
     return VisitRow(line, RowKind.REMARK, {})
+
+
+def _names_where(text: str) -> bool:
+    """Tell "201 KPH kriittinen 32 94 20" from "Raja-arvo 85 % 20 °C", which names no flat, room or point."""
+    words = plain_words(_DATE.sub("", text))
+    first_words = word_set("names", "flat") | word_set("names", "point")
+    if words[0].isdecimal() or len(words[0]) == 1 or words[0] in first_words - {"room", "rum"}:
+        return True
+    return bool(mentioned_rooms(text)) or any(len(word) == 3 and word.isdecimal() for word in words)
+
+
+def _note_part_heading(text: str, above: Cells) -> None:
+    """Let a heading such as "Porras B" or "2. kerros" give that to the rows under it."""
+    for part in PARTS:
+        if names_part(part, text):
+            is_plain = len(plain_words(text)) == 2 and labels_in(part, text)
+            above[part] = text if is_plain else ""
 
 
 def _flat_headed_by(text: str) -> str:
@@ -297,7 +352,7 @@ def _possible_labels(table: PastedTable, line: int) -> Iterator[tuple[str, str]]
             continue
         is_remark = column.name in ("", "note") and table.named("depth_mm") and not has_depth
         if (
-            column.name in (*LEVELS, "stair", "date", "depth_mm")
+            column.name in (*LEVELS, *PARTS, "date", "depth_mm")
             or is_remark
             or (is_first and not column.name)
         ):
@@ -331,10 +386,9 @@ def _fill_from_above(cells: Cells, above: Cells, is_hole: bool) -> None:
         if cells.get(name) and not is_next_depth:
             break
         cells[name] = above.get(name, "")
-    if not cells.get("date"):
-        cells["date"] = above.get("date", "")
-    if cells.get("stair") == "":
-        cells["stair"] = above.get("stair", "")
+    for name in ("date", *PARTS):
+        if not cells.get(name):
+            cells[name] = above.get(name, "")
     if is_merged_place:
         for name in _SHARED_BY_A_PLACE:
             if cells.get(name) == "":

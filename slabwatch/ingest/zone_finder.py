@@ -27,6 +27,7 @@ from slabwatch.text.encoding import folded
 from slabwatch.text.formulas import unguarded
 
 DOUBT_MARK = " ?"  # ends the area of a kept row whose name alone must never place it
+_UNFIT_END = "?)"  # ends a stair or a storey, in a kept row's area, that does not fit the row's flat
 WHOLE_FLAT = "flat"  # is remembered for a zone that has only its flat's number for a name
 
 
@@ -68,8 +69,10 @@ class ZoneFinder:
 
     def find_near(self, zone: str, room: str, place: str) -> ZoneMatch:
         """Return where a row belongs that has no area of its own, in a form that has chosen a zone."""
-        if not room:
+        if not room and not room_in_place(place).rooms:
             return ZoneMatch(zone)
+        if not room:
+            return self.find_near(zone, room_in_place(place).room, "")._replace(is_by_room=False)
         by_room = self.find("", room, place)
         if by_room.zone or parse_name(room).numbers:
             return by_room
@@ -84,6 +87,8 @@ class ZoneFinder:
         Only a flat's number narrows it, and only if the site has each flat that is named. A zone that is no
         one flat's, such as "storey 2, dry rooms", may hold any flat's room, and so stays among them.
         """
+        if _UNFIT_END in text:
+            return ()
         name = parse_name(text)
         of_flats: list[str] = []
         for number in name.numbers:
@@ -110,6 +115,13 @@ class ZoneFinder:
         if self._named(full_name) or self.find(full_name, "", "").zone:
             return full_name + DOUBT_MARK
         return full_name
+
+    def place_in(self, zone: str, full_name: str, place: str) -> str:
+        """Return a place's name in a zone that a person has chosen. Two flats' MP1 stay two places there."""
+        name = parse_name(full_name.partition("(")[0])
+        if not name.numbers or zone in self._flat_named(name):
+            return place
+        return f"{name.flat} {place}".strip()
 
     def flat_of(self, zone: str) -> str:
         """Return a zone's flat, such as "A 12", or an empty string."""
@@ -205,11 +217,12 @@ class ZoneFinder:
 
     def _by_room(self, name: Name, zones: list[str], candidates: tuple[str, ...]) -> ZoneMatch:
         """Return the one of a flat's zones that a room is in."""
+        is_room_alone = without_whereabouts(name) == name
         name = without_whereabouts(name)
         if zone := _only(zone for zone in zones if self._names[zone].words == name.words):
-            return ZoneMatch(zone, is_by_room=True)
+            return ZoneMatch(zone, is_by_room=is_room_alone)
         if zone := _only(zone for zone in zones if self._names[zone].meaning == name.meaning):
-            return ZoneMatch(zone, is_by_room=True)
+            return ZoneMatch(zone, is_by_room=is_room_alone)
         if name.meaning in self._remembered:
             meant = parse_room(self._remembered[name.meaning]).words
             if zone := _only(zone for zone in candidates or zones if self._names[zone].words == meant):
@@ -318,6 +331,11 @@ class ZoneFinder:
     @cached_property
     def _remembered(self) -> dict[tuple[str, ...], str]:
         return {parse_room(word).meaning: meant for word, meant in self._site.room_names.items()}
+
+
+def with_unfit_parts(full_name: str, parts: Iterable[str]) -> str:
+    """Return a name that holds up every zone, since either its flat or its stair may be wrong."""
+    return f"{full_name.removesuffix(DOUBT_MARK)} ({', '.join(parts)}{_UNFIT_END}{DOUBT_MARK}".strip()
 
 
 def _only(zones: Iterable[str]) -> str:

@@ -197,7 +197,7 @@ def test_a_row_of_air_goes_with_its_own_holes(lines, air_rh):
 )
 def test_a_row_that_is_wetter_than_its_holes_is_not_just_left_out(last_line, may_be_wet):
     rows = rows_in(f"flat;room;depth;rh;temp\n1;OH;40;90;20\n2;OH;40;80;20\n{last_line}")
-    assert may_be_a_hole(rows[-1], rows) is may_be_wet
+    assert may_be_a_hole(rows[-1], rows, limits_rh=[75, 85]) is may_be_wet
 
 
 def test_a_schedules_blanks_are_filled_as_merged_cells_and_its_other_lines_name_no_room():

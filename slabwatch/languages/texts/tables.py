@@ -44,10 +44,14 @@ TEXTS = {
     "ask/area/whole_flat": "The rest of the flat",
     "ask/area/asked_each": "Choose the area of each place below.",
     "ask/area/more": "{count} more {count:question|questions} on areas will be asked after you save.",
-    "ask/no_hole": "Line {line} ({cells}) seems to be no hole, but {figure} % is wetter than the holes "
-    "that go with it. Should it be left out?",
+    "ask/no_hole": "Line {line} ({cells}) is named as if it were no hole, but it could be a wet one. "
+    "Should it be left out?",
     "ask/no_hole/leave": "Yes, it is no hole. Leave it out.",
     "ask/no_hole/keep": "No, keep it. I will correct it after saving.",
+    "ask/unfit": 'Some rows say "{part}", but their areas are not known to be there. Are they still in the '
+    "flats and rooms that they name?",
+    "ask/unfit/by_flat": "Yes, go by the flat and the room",
+    "ask/unfit/not_sure": "No, or I do not know",
     "ask/saved_rows": "{count} {count:row has|rows have} the same place and figures as a reading that is "
     "saved already. Is this a new measurement?",
     "ask/saved_rows/same": "No, it is the same. Do not add it again.",
