@@ -1,7 +1,6 @@
 """Tell which areas an edit touches and how their statuses would change, and whether to show that first."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
 from slabwatch.editing.foresight import foreseen_verdicts
 from slabwatch.editing.review import AreaEffect
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import isolated
 from slabwatch.ingest.storing import matches
 from slabwatch.languages.reasons import tone
 from slabwatch.store.changes import LoggedChange
@@ -45,7 +44,7 @@ def effects_to_show(edit: Edit, touched: list[str]) -> list[AreaEffect]:
     before: dict[str, str] = {}
     after: dict[str, str] = {}
     if is_foreseeable and (touched or _changes_sensors_or_exclusions(edit)):
-        with suppress(SlabwatchError):  # then the areas are listed without their statuses
+        with isolated([], ""):  # no save depends on this. If it fails, the areas get no statuses
             before, after = _tones_before_and_after(edit)
 
     effects = []

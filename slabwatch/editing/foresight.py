@@ -18,9 +18,10 @@ from slabwatch.ingest.spot_history import SpotHistory, read_spot_files
 from slabwatch.sensors.deriving import derive_readings
 from slabwatch.sensors.readings import Readings
 from slabwatch.store import results
-from slabwatch.store.access import briefly_waiting
+from slabwatch.store.access import briefly_waiting, connect
 from slabwatch.store.folder import SPOTS_FILES, SPOTS_SOURCE, SiteFolder
 from slabwatch.store.kept import KeptFile, KeptFiles, Read
+from slabwatch.store.raw import files as stored_files
 from slabwatch.verdict.evidence_updates import with_run
 from slabwatch.verdict.result import Verdict
 from slabwatch.verdict.rules.kept_evidence import KeptEvidence, read_evidence
@@ -53,6 +54,8 @@ def foreseen_readings(
     spots = _spot_history(folder, site, unwritten, now)
     intake = replace(intake, spots=spots.rows, refused_spots=spots.refused)
     with briefly_waiting():
+        with connect(folder) as db:  # a run that is under way may have read more files than the last one had
+            intake = replace(intake, files=stored_files(db)[intake.files.columns])
         raw = look_up(folder, site, intake, now)
     readings = derive_readings(site, raw, now, now)
     return readings, with_run(read_evidence(folder), site, readings, now)

@@ -25,6 +25,7 @@ SHALLOWEST_USUAL_SHARE = 0.25  # of the depth that decides. The shallow limit li
 DRIEST_USUAL_RH = 30  # concrete gets no drier than its room
 WARMEST_USUAL_ROOM_CELSIUS = 35
 FARTHEST_USUAL_WALL_M = 30
+LEAST_USUAL_UNCERTAINTY_RH = 0.5  # a smaller one is likely a fraction, as 0.02 for 2 %
 
 
 def question_readings(edit: Edit, rows: list[Row], corrected: Row | None = None) -> None:
@@ -72,6 +73,8 @@ def _on_figures(spot: SpotReading, is_in_us_units: bool) -> Iterator[Words]:
         yield words("ask/frozen", temperature=spot.temperature)
     if spot.air_temperature is not None and spot.air_temperature > WARMEST_USUAL_ROOM_CELSIUS:
         yield words("ask/hot_room", temperature=spot.air_temperature)
+    if spot.uncertainty_rh is not None and spot.uncertainty_rh < LEAST_USUAL_UNCERTAINTY_RH:
+        yield words("ask/small_uncertainty", uncertainty=spot.uncertainty_rh)
     if spot.edge_distance_m is not None and spot.edge_distance_m > FARTHEST_USUAL_WALL_M:
         yield words("ask/far_wall", distance=spot.edge_distance_m)
 

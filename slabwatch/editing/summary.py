@@ -48,6 +48,8 @@ def _is_incidental(change: LoggedChange, changes: Sequence[LoggedChange]) -> boo
     """Tell whether a change is the letterhead or how one file is read, or holds another's reason."""
     if change.key[:1] in (["firm"], ["read_as"]):
         return True
+    if change.key[:1] == ["sources"] and change.key[2:] == ["ignore"]:  # hashes. A line names the file
+        return len(changes) > 1
     tables = {other.key[0] for other in changes if other.key} - {"firm"}
     return change.key[:1] == ["exclusions"] and len(tables) > 1
 
@@ -61,6 +63,8 @@ def _line(change: LoggedChange) -> Words:
     key = change.key
     old = as_stored(change.old)
     new = as_stored(change.new)
+    if key[:1] == ["zones"] and key[2:] == ["plan"] and new:
+        return words("summary/plan")
     if key[:1] == ["zones"] and len(key) > 2:
         return _told(key, old, new, is_of_area=True)
     if key[:1] in (["events"], ["releases"]):

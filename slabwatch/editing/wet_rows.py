@@ -1,13 +1,12 @@
 """Ask for a reason before a spot reading that may be wet is taken away in passing, as by Undo."""
 
 from collections.abc import Collection
-from contextlib import suppress
 
 from slabwatch.editing.description import Edit
 from slabwatch.editing.foresight import foreseen_readings
 from slabwatch.editing.spot_forms import row_of_reading
 from slabwatch.editing.summary import reading_words
-from slabwatch.errors import SlabwatchError
+from slabwatch.errors import isolated
 from slabwatch.ingest.spots import SpotReading
 from slabwatch.languages import words
 from slabwatch.verdict.gathering import gather
@@ -29,7 +28,7 @@ def _dry_row_ids(edit: Edit, zones: set[str]) -> set[str]:
     site = edit.site
     listed_ids = set()
     wet_ids = set()
-    with suppress(SlabwatchError):
+    with isolated([], ""):
         readings, kept = foreseen_readings(edit.folder, site, {}, edit.utc)
         for zone in zones.intersection(site.slabs):
             for reading in assess(gather(site, readings, zone, kept)).readings:
@@ -39,4 +38,5 @@ def _dry_row_ids(edit: Edit, zones: set[str]) -> set[str]:
                 listed_ids.add(row_id)
                 if reading.is_seen_wet:
                     wet_ids.add(row_id)
-    return listed_ids - wet_ids
+        return listed_ids - wet_ids
+    return set()

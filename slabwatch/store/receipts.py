@@ -84,6 +84,16 @@ def latest_receipts(folder: SiteFolder, count: int) -> list[Receipt]:
     return [_receipt(entry) for entry in reversed(entries)]
 
 
+def has_later_saves(folder: SiteFolder, receipt: Receipt) -> bool:
+    """Tell whether anything that was saved after a receipt still stands. An undo is no such thing."""
+    for later in map(_receipt, reversed(ledger.entries(folder, EntryKind.RECEIPT))):
+        if later.id == receipt.id:
+            break
+        if not later.undoes and not is_undone(folder, later):
+            return True
+    return False
+
+
 def is_undone(folder: SiteFolder, receipt: Receipt) -> bool:
     return ledger.value(folder, EntryKind.UNDONE, receipt.id) is not None
 

@@ -188,7 +188,9 @@ def test_a_probe_that_is_judged_is_never_told_as_set_aside(job):
 
     judged = 'Probe "a" is being judged: floor, 32 mm deep.'
     wet_place = f'evidence = "{kept.places[0].id}"'
-    assert told(wet_place) == [f"{judged} That replaces its earlier result, 94.0 % on 1 Jun 2025."]
+    assert told(wet_place) == [
+        f"{judged} Its reading of 94.0 % on 1 Jun 2025 has been set aside or judged anew."
+    ]
     assert told(wet_place, point="")[0].startswith('Set aside, or judged anew after a change: Probe "a"')
 
     channel = f'evidence = "{kept.channels["a"][0]}"'

@@ -59,7 +59,7 @@ def test_a_form_outlasts_a_reload_a_closed_tab_a_lost_signal_and_a_lost_answer(h
         assert page.input_value("[name='0.rh']") == "91"
 
         page.goto(phone.home)  # as when the phone has thrown the tab away
-        assert "has not been saved: Enter boreholes: Door, 91, 20" in phone.text
+        assert "has not been saved, and does not count: Enter boreholes: Door, 91, 20" in phone.text
         phone.press("Go on with it")
         page.context.set_offline(True)
         phone.press("Save")
@@ -162,3 +162,34 @@ def test_back_after_copying_a_job_makes_no_second_one_and_a_closed_job_offers_no
             assert (refused.status_code, "<form" in refused.text) == (410, False)
         phone.press("Undo")
         assert house.client.get("visit").status_code == 200
+
+
+def test_a_file_left_at_its_preview_and_a_lost_connection_are_told_beside_a_ready(tmp_path, browser):
+    with Job(tmp_path) as job:
+        job.export(a=79)
+        job.hole(79, "Hall")
+        job.run()
+        job.wait(days=1)
+        with on_phone(job, browser, "forgotten", "upload") as phone:
+            phone.send("file", "wet.csv", job.table(days=0, a=96).encode())
+            phone.tap("main form button")
+            phone.page.wait_for_selector("#preview")
+            phone.press("Verdict")
+            assert "has not been saved, and does not count: Add logger files: wet.csv" in phone.text
+            assert "There is no connection" not in phone.text
+            phone.page.context.set_offline(True)
+            expect(phone.page.locator("[data-cut-off]")).to_be_visible()
+            phone.look()
+
+
+def test_a_houses_first_screen_has_every_room_with_the_wet_ones_first(tmp_path, browser):
+    kitchen = "[zones.kitchen]" + HEAD.partition("[zones.floor]")[2]
+    with Job(tmp_path, HEAD + kitchen) as job:
+        job.hole(79, "Hall")
+        job.hole(91, "Sink", zone="kitchen")
+        job.run()
+        with on_phone(job, browser, "rooms") as phone:
+            lines = phone.page.locator("#rooms .state")
+            assert lines.all_inner_texts() == ["kitchen – Not ready: do not coat", "floor – Ready to coat"]
+            expect(lines.last).to_be_in_viewport()
+            phone.look()

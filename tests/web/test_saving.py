@@ -15,6 +15,7 @@ from slabwatch.editing.spot_entry import present_spots, unread_rows
 from slabwatch.editing.tokens import make_token, read_tokens
 from slabwatch.store.changes import read_changes
 from slabwatch.verdict.signed_records import signed_records
+from tests.helpers import intake_of
 from tests.web.job import BLOCK, HEAD, URL, Job, fields_of, text_of
 
 HOLE = {"method": "borehole", "date": "2025-06-01T10:00", "place": "Door", "depth_mm": 32, "temperature": 20}
@@ -287,7 +288,7 @@ def test_a_signature_is_undone_only_with_a_reason(house):
 
 def test_a_site_a_link_and_a_calibration_can_be_undone_too(house):
     root = house.path.parent
-    removed = house.undo(house.post(f"{URL}/new", **NEW, name="School", timezone="UTC"))
+    removed = house.undo(house.post(f"{URL}/new", **NEW, name="School", timezone="UTC"), "")
     assert not (root / "school/site.toml").exists()
     house.undo(removed)
     assert (root / "school/site.toml").exists()
@@ -330,3 +331,23 @@ def test_a_schedule_may_number_each_stairs_flats_from_one_and_end_in_a_total(hou
     assert "neither a storey nor a day" not in asked
     house.post(f"{URL}/new?building", "", **form)
     assert list(load_site(house.path.parent / "block").zones) == ["A 1 OH", "B 1 OH"]
+
+
+def test_undo_removes_no_site_that_has_had_a_save_since(house):
+    made = house.post(f"{URL}/new", **NEW, name="School", timezone="UTC")
+    house.post(f"{URL}/sites/school/spot", **HOLE, zone="hall", rh=96)
+    assert "a later save has changed it or rests on it" in house.undo(made, "").text
+    assert (house.path.parent / "school/site.toml").exists()
+
+
+def test_an_uncertainty_that_is_a_fraction_is_questioned(house):
+    assert "less than any meter has" in house.hole(84, "Door", uncertainty_rh="0,02").text
+
+
+def test_a_save_is_foreseen_while_a_run_is_reading_a_sites_first_file(tmp_path):
+    with Job(tmp_path) as job:
+        job.run()
+        job.export(a=79)
+        intake_of(job.path)
+        asked = job.client.post("spot", data=HOLE | {"zone": "floor", "rh": 79})
+        assert '1 area changes to "Ready to coat"' in text_of(asked.text)

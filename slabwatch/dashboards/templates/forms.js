@@ -55,13 +55,14 @@
       id, key: keyOf(form), time: Date.now(), address: pageAddress(), home: texts().home,
       title: document.querySelector("h1").textContent, isQuestion: isQuestion(form),
       values: fields.filter((field) => !isTick(field) || field.checked).map((field) => [field.name, field.value]),
+      waiting: form.dataset.waiting, // what a form holds before anything is typed, such as files that have been sent
       changed: [...new Set([...(read("localStorage", DRAFT + id)?.changed ?? []), ...changed])],
     };
   };
 
   const keep = (form) => {
     const draft = draftOf(form);
-    if (draft.changed.length) tell(write("localStorage", DRAFT + draft.id, draft) ? "typed" : "unkept", "hint");
+    if (draft.changed.length || draft.waiting) tell(write("localStorage", DRAFT + draft.id, draft) ? "typed" : "unkept", "hint");
   };
 
   const typedValues = (draft, names = draft.changed) => draft.values.filter(([name, value]) => value && names.includes(name)).map(([, value]) => value);
@@ -121,6 +122,7 @@
 
   const showDraft = (form, draft) => {
     const leftOver = typedValues(draft, putBack(form, draft));
+    if (!draft.changed.length) return;
     const parts = [element("div", {}, element("b", {}, dated(texts().restored, draft.time)))];
     if (leftOver.length) parts.push(element("div", {}, `${texts().left_over} ${leftOver.join(", ")}`));
     note("warning", ...parts, button(texts().discard, () => startAnew(form, draft.key)));
@@ -129,7 +131,7 @@
 
   // A forgotten form may hold a wet reading, so each of the site's pages tells of it.
   const showDraftElsewhere = (draft) => {
-    const typed = typedValues(draft).join(", "), isHere = draft.address === pageAddress();
+    const typed = draft.waiting ?? typedValues(draft).join(", "), isHere = draft.address === pageAddress();
     const said = note("warning", element("div", {}, element("b", {}, dated(texts().elsewhere, draft.time))), element("div", {}, `${draft.title}: ${isHere ? typed : typed.slice(0, 80)}`));
     if (!isHere) said.append(element("a", { className: "button", href: draft.address }, texts().go_on));
     said.append(button(texts().discard, () => (forget(draft.key), said.remove())));
@@ -142,6 +144,7 @@
       if (ids.includes(draft.id)) showDraft(forms()[ids.indexOf(draft.id)], draft);
       else showDraftElsewhere(draft);
     }
+    forms().filter((form) => form.dataset.waiting && form !== savedForm).forEach(keep);
   };
 
   const currentView = () => ({ body: document.body, style: document.head.querySelector("style"), title: document.title });

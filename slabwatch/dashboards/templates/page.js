@@ -13,12 +13,13 @@ const watched = document.querySelector("[data-watch]");
 const look = async () => {
   age();
   if (!watched || document.hidden) return;
-  const state = await fetch(watched.dataset.watch).then((reply) => reply.json()).catch(() => null);
+  const state = await fetch(watched.dataset.watch, { signal: AbortSignal.timeout?.(15e3) }).then((reply) => reply.json()).catch(() => null);
+  for (const note of document.querySelectorAll("[data-cut-off]")) note.hidden = Boolean(state);
   if (state && state.current !== watched.dataset.run && !isInUse()) location.reload();
 };
 age();
 setInterval(look, 20e3);
-addEventListener("visibilitychange", look);
+for (const event of ["visibilitychange", "offline", "online"]) addEventListener(event, look);
 addEventListener("pageshow", (shown) => shown.persisted && look());
 
 for (const mark of document.querySelectorAll("[data-refresh]")) {

@@ -81,8 +81,9 @@ TEXTS = {
     "whoever made the measurements for a new copy.",
     "archive/zip": "The whole job (zip)",
     "archive/next": "Start a job like this one",
-    "archive/copy": "It gets the floors and the settings. It gets no dates, readings, events, records or "
-    "links.",
+    "archive/copy": "It gets the floors, the settings and the sensors' places. It gets no dates, readings, "
+    'events, records or links. If it will not have the same sensors, change them under "Where the sensors '
+    'are".',
     "who/firm register": "the firm's register",
     "key/pours": "Pours of the job that was copied",
     "title/casting": "Day of casting",

@@ -140,7 +140,7 @@ TEXTS = {
     "what-if/explained": "Leave blank whatever stays as it is.",
     "refused/pipe_outside": '"{field}" must be less than the concrete\'s thickness.',
     "refused/no_picture": "That is neither a PDF that opens without a password, nor a PNG, JPEG or WebP "
-    "picture.",
+    "picture. Or it is damaged: then save it again.",
     "refused/plan_pixels": "The picture has over {limit} million pixels. Send a smaller one.",
     "refused/plan_heavy": "This file is too heavy for the server to draw. Open it on your own device, take a "
     "screenshot of the part that you need, and send that instead.",

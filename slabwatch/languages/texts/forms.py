@@ -165,6 +165,7 @@ TEXTS = {
     "a new link.",
     "ask/instrument": '{serial} is now at {site}, as "{point}". Its readings there will be judged again, so '
     "the status may change.",
+    "summary/plan": "A new floor plan",
     "summary/more": "And {count} more {count:change|changes}",
     # After a save.
     "receipt/saved": "Saved",
@@ -179,6 +180,7 @@ TEXTS = {
     "title/undo": "Check before undoing",
     "undo/reason": "Undone after saving",
     "ask/undo/reading": "This takes away a reading that may show a wet floor: {reading}.",
+    "ask/undo/site": 'This removes the whole of "{name}" from the list of sites.',
     "ask/undo/files": 'Some files of "{source}" would be left out again, however wet their readings are.',
     "ask/undo/exclusion": "This sets aside again what was once set aside for this reason: {reason}",
     "refused/undo/changed": "This cannot be undone, because a later save has changed it or rests on it. "
@@ -195,7 +197,7 @@ TEXTS = {
     "is saved twice.",
     "form/saved": "Saved.",
     "form/saved_before": "This was saved on {time}. There is no need to save it again.",
-    "form/elsewhere": "A form that you filled in on {time} has not been saved:",
+    "form/elsewhere": "Something that you began on {time} has not been saved, and does not count:",
     "form/left_over": "The form has changed, and has no place for these:",
     "form/go_on": "Go on with it",
     "form/discard": "Throw it away",

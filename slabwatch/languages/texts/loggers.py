@@ -157,7 +157,7 @@ TEXTS = {
     "why/jump": "But {column} was {old:.1f} then, and starts at {new:.1f} here.",
     "why/other_name": "That logger's file had another name: {file}.",
     "judged/probe": 'Probe "{name}" is being judged: {zone}, {depth} mm deep.',
-    "judged/anew": "That replaces its earlier result, {rh:.1f} % on {day}.",
+    "judged/anew": "Its reading of {rh:.1f} % on {day} has been set aside or judged anew.",
     "judged/again": "Earlier it was said to be elsewhere.",
     "judged/others": "Set aside, or judged anew after the change: {what}.",
     "excluded/corrected": "{what} Reason given: {reason}",

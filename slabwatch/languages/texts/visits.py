@@ -24,6 +24,8 @@ TEXTS = {
     "change it for the whole visit.",
     "ask/undated_hole": "You have not said when the hole was drilled. Under these rules it cannot show the "
     "floor dry without that. Go back and give the time, or add it later.",
+    "ask/small_uncertainty": "An uncertainty of ± {uncertainty} % RH is less than any meter has, and may "
+    "let a wet floor pass. For ± 2 % RH, type 2.",
     "ask/withdraw": "This reading will no longer be judged: {reading}.",
     "visit/typed_again": "Entered again with other details",
     "quoted_field": '"{field}"',

@@ -3,6 +3,8 @@
 TEXTS = {
     "waiting/reading": "Working out the verdict. This page follows it.",
     "waiting/judged": "The date and the record follow in a moment.",
+    "waiting/cut_off": "There is no connection, so this page may be out of date. Do not coat before it has "
+    "been renewed.",
     "waiting/failed": "There is no verdict, because the run failed. Do not coat.",
     "waiting/errors": "Some of the input could not be used.",
     "waiting/unwritten": "The verdict is current, but its date and its record could not be made.",

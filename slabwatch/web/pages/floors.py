@@ -21,7 +21,7 @@ from slabwatch.languages import text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.access import locked
 from slabwatch.store.folder import DESCRIPTION, SiteFolder
-from slabwatch.store.receipts import UndoForm
+from slabwatch.store.receipts import UndoForm, has_later_saves
 from slabwatch.text.zones import zone_names
 from slabwatch.web.chosen_areas import chosen_zones
 from slabwatch.web.endpoints import Denied
@@ -140,6 +140,8 @@ def remove_site(ctx: RequestContext) -> Response:
     _refuse_if_one_site(ctx)
     if ctx.answers.text("site") != ctx.folder.path.name:
         raise Refusal("gone")
+    if ctx.submission.undoes:
+        _confirm_undoing_of_site(ctx)
     ctx.server.scheduler.wait_for(ctx.folder)
     with locked(ctx.folder):
         ctx.folder.description.rename(ctx.folder.path / REMOVED_DESCRIPTION)
@@ -148,6 +150,14 @@ def remove_site(ctx: RequestContext) -> Response:
     ctx.note_saved(words("summary/site/removed", name=name), restoring_form)
     ctx.move_to(None)
     return ctx.go_on("/saved" if ctx.is_person else "/")
+
+
+def _confirm_undoing_of_site(ctx: RequestContext) -> None:
+    """Let Undo take away a whole site only while nothing has been saved in it, and only once confirmed."""
+    made = ctx.receipt_to_undo()
+    if has_later_saves(ctx.folder, made):
+        raise Refusal("undo/changed")
+    ctx.confirm(EditReview(to_confirm=[words("ask/undo/site", name=ctx.site_name)]))
 
 
 def show_new_zone(ctx: RequestContext) -> Response:

@@ -1,5 +1,6 @@
 """The pages that tell whose job a site is, start the next job from it, and close it."""
 
+from contextlib import suppress
 from typing import Any
 
 from starlette.responses import Response
@@ -10,6 +11,7 @@ from slabwatch.dashboards.record.present import leave_records
 from slabwatch.editing import jobs
 from slabwatch.editing.floors import free_folder
 from slabwatch.editing.review import EditReview
+from slabwatch.errors import SlabwatchError
 from slabwatch.languages import words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.archived import archived_on
@@ -42,7 +44,9 @@ def correct_job(ctx: RequestContext) -> Response:
 
 
 def show_archive(ctx: RequestContext) -> Response:
-    uncoated = [verdict["zone"] for verdict in ctx.verdicts if verdict["status"] != "coated"]
+    uncoated = []
+    with suppress(SlabwatchError):  # a job with a fault in its description can be closed too
+        uncoated = [zone for zone in ctx.site.slabs if not ctx.site.zones[zone].coated]
     return ctx.page("archive.html", closed=archived_on(ctx.folder), waiting=uncoated)
 
 
