@@ -52,6 +52,7 @@ def _as_published(verdict: Verdict) -> dict[str, Any]:
     published = dict(vars(verdict))
     published["reasons"] = [vars(reason) for reason in verdict.reasons]
     published["pauses"] = [vars(pause) for pause in verdict.pauses]
+    published["holes"] = [vars(hole) for hole in verdict.holes]
     return published
 
 
@@ -131,6 +132,8 @@ def _published(forecast: Forecast, dates: Dates, is_due: bool) -> dict[str, Any]
         "cold_slab": forecast.cold_slab,
         "planned": bool(forecast.plan),
     }
+    if forecast.unexplained:
+        published["unexplained"] = True
     never = forecast.why_never
     if never:
         published["never_cause"] = never.cause
@@ -165,7 +168,9 @@ def _with_end_of_heating(site: Site, verdict: Verdict) -> Verdict:
 
 def _with_next_reading(site: Site, verdict: Verdict, past: PastForecasts, today: date) -> Verdict:
     """Propose when to drill again, where a floor's own holes have left its date vague."""
-    if not verdict.forecast or verdict.forecast["basis"] != "spot_readings":
+    if not verdict.forecast:
+        return verdict
+    if verdict.forecast["basis"] != "spot_readings" and not verdict.forecast.get("unexplained"):
         return verdict
     published = _as_published(verdict)
     visit = visit_as_due(site, [published], past, today)

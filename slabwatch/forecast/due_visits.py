@@ -18,6 +18,7 @@ from slabwatch.verdict.drilling import (
     PublishedVerdict,
     Visit,
     is_modelled_dry,
+    is_unexplained,
     visit_for_pour,
 )
 from slabwatch.verdict.freshness import PUBLISHED
@@ -76,6 +77,8 @@ def _as_forecast_on(
     run_day: date, verdict: PublishedVerdict, kept: PublishedForecast | None
 ) -> PublishedVerdict:
     """Return today's verdict with the forecast that an earlier run has kept."""
+    if is_unexplained(verdict):  # its day follows from its last hole, whatever was forecast
+        return verdict
     if not kept:
         return {**verdict, "forecast": None}
     if verdict["forecast"]:  # the ledger does not keep a slow start

@@ -18,6 +18,7 @@ from slabwatch.forecast.measures import ranked_measures
 from slabwatch.forecast.never import Never
 from slabwatch.forecast.scenarios import FAR_FUTURE_S, NO_CHANGE, PERCENTILES, Dates, Scenarios, WhatIf
 from slabwatch.forecast.site_fit import Basis, FittedSlab, SiteFit, Support
+from slabwatch.forecast.unexplained import UNFOLLOWED_RH, has_unexplained_spot
 from slabwatch.languages import Words
 from slabwatch.languages.reasons import LIKELY
 from slabwatch.messages import Message
@@ -32,9 +33,6 @@ CURVE_COLUMNS = {
     "p50": "float64",
     "p90": "float64",
 }
-# A probe that is so many points over a model that calls the slab dry has only just been wetted, and the model
-# has not followed it. Ours: twice the rise that makes a wetting.
-UNFOLLOWED_RH = 4.0
 # The chance of a slow start, from which the page tells of one. Ours: the page states it as a fact.
 SURELY_SLOW = 0.9
 # The curve is drawn for so many times the wait until p90, and a little more, so that its crossing shows.
@@ -71,6 +69,7 @@ class Forecast:
         slow_chance: The chance that the mix is a slow starter.
         dehumidifier_rh: What a dehumidifier with no RH given is taken to hold, if there is one.
         dehumidifier_days: What that gains from now on, or None if either date is missing.
+        unexplained: Whether it has no dates because a spot reading is far wetter than the fit.
     """
 
     zone: str
@@ -97,6 +96,7 @@ class Forecast:
     slow_chance: float = 0.0
     dehumidifier_rh: float | None = None
     dehumidifier_days: int | None = None
+    unexplained: bool = False
 
     @property
     def slow_start(self) -> bool:
@@ -162,7 +162,7 @@ def derive_forecast(fitted: FittedSlab) -> Forecasts:
         log.info("  forecast of %s", fitted.slab.zone)
         forecast, curve = _forecast(fitted, Scenarios.of(fitted))
         forecasts.zones.append(forecast)
-        if forecast.dates:
+        if forecast.dates and not forecast.unexplained:
             curves.append(curve)
     forecasts.curves = stacked(curves, CURVE_COLUMNS)
     return forecasts
@@ -198,8 +198,10 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
 
     is_modelled_dry = slowest_place.has_probes and _is_past(ready_s, scenarios.now_s)
     has_missed_wetting = is_modelled_dry and _is_probe_far_over_model(scenarios)
+    is_unexplained = not slab.is_coated and has_unexplained_spot(scenarios)
+    is_fit_trusted = not (has_missed_wetting or is_unexplained)
     dates = None
-    if _must_wait(scenarios, is_modelled_dry) and not has_missed_wetting:
+    if _must_wait(scenarios, is_modelled_dry) and is_fit_trusted:
         dates = scenarios.dates(ready_s)
         if slab.is_unsettled:
             dates = dates.not_before(slab.day(slab.as_of + timedelta(days=SETTLING_DAYS)))
@@ -210,7 +212,7 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
     elif dates:
         coated_s = max(median_ready_s, scenarios.now_s)
     under_covering = []
-    if np.isfinite(coated_s) and not has_missed_wetting:
+    if np.isfinite(coated_s) and is_fit_trusted:
         under_covering = after_coating(scenarios, coated_s, NO_CHANGE)
 
     target_rh, curve = _curve(scenarios, slowest_place, dates)
@@ -235,6 +237,8 @@ def _forecast(fitted: FittedSlab, scenarios: Scenarios) -> tuple[Forecast, Part]
         plan=[scenarios.event_words(event) for event in coming_events],
         support=fitted.support,
     )
+    if is_unexplained:
+        return replace(forecast, dates=Dates(None, None, None), unexplained=True), curve
     if dates:
         forecast = _with_details_of_wait(forecast, dates, scenarios, slowest_place)
         if median_ready_s > scenarios.now_s:

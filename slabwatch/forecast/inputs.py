@@ -67,6 +67,7 @@ class DryingSlab:
         status: The verdict.
         is_unsettled: Whether the slab needs a week at its service temperature before a reading counts.
         wettest_probe_rh: The highest figure of a probe that the verdict finds too wet, or else 0.
+        open_spots_rh: The spot readings, as typed, that the verdict finds wet and no retest has closed.
     """
 
     zone: str
@@ -89,6 +90,7 @@ class DryingSlab:
     status: Status
     is_unsettled: bool
     wettest_probe_rh: float
+    open_spots_rh: tuple[float, ...] = ()
 
     @property
     def is_coated(self) -> bool:
@@ -212,6 +214,7 @@ def drying_slab(
         status=assessment.status,
         is_unsettled=any(reading.doubts & waits_for_temperature for reading in assessment.readings),
         wettest_probe_rh=max(wet_probes_rh, default=0.0),
+        open_spots_rh=tuple(reading.spot.rh for reading in assessment.open_places if reading.spot),
     )
 
 

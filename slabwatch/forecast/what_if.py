@@ -19,6 +19,7 @@ from slabwatch.forecast.measures import climates_for, ranked_measures
 from slabwatch.forecast.recasting import Casting, asked_casting, nearest_castings, what_if_cast
 from slabwatch.forecast.scenarios import NO_CHANGE, Change, Dates, Scenarios, WhatIf
 from slabwatch.forecast.site_fit import FittedSlab, SiteFit, fit_site
+from slabwatch.forecast.unexplained import has_unexplained_spot
 from slabwatch.languages import shown, text, words
 from slabwatch.languages.reasons import Refusal, rounded_chance
 from slabwatch.messages import Message, combined, message_of
@@ -75,6 +76,7 @@ class Answer:
         ready_by: The day that was asked for.
         climates: Each a room's `temperature`, and the highest `rh` that meets that day, if any does.
         never: Whether the floor will never pass with no change.
+        unexplained: Whether there are no dates because a spot reading is far wetter than the fit.
     """
 
     site: str
@@ -88,9 +90,12 @@ class Answer:
     ready_by: date | None
     climates: list[dict[str, float | None]]
     never: bool = False
+    unexplained: bool = False
 
     def lines(self, language: str = "en") -> list[str]:
         """Return the answer in sentences."""
+        if self.unexplained:
+            return [text("forecast/unexplained", language)]
         when = text("answer/never", language) if self.never else _dates_text(self.unchanged, language)
         key = "answer/planning" if self.planning else "answer/unchanged"
         lines = [_with_chance(text(key, language, when=when), self.chance, language)]
@@ -146,6 +151,9 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
         fitted = _fitted_slab(fit, zone)
         with caching(cache_folder(folder, "forecasts", fitted.slab.zone), tidy=False):
             scenarios = Scenarios.of(fitted)
+        if has_unexplained_spot(scenarios):
+            answers.append(_no_answer(site, zone, ready_by))
+            continue
         is_open_question = change == NO_CHANGE and not ready_by
         castings = _castings_to_try(question, site, zone, readings.as_of, is_open_question)
         asks_for_casting = bool(question.water_cement_ratio or question.thickness)
@@ -156,6 +164,22 @@ def ask(folder: SiteFolder, question: Question) -> list[Answer]:
             )
         answers.append(answer)
     return answers
+
+
+def _no_answer(site: Site, zone: str, ready_by: date | None) -> Answer:
+    return Answer(
+        site=site.name,
+        simulated=site.is_simulated,
+        zone=zone,
+        planning=False,
+        chance=None,
+        unchanged=Dates(None, None, None),
+        what_ifs=[],
+        after_coating=[],
+        ready_by=ready_by,
+        climates=[],
+        unexplained=True,
+    )
 
 
 def _looked_up(name: str, choices: Sequence[str] | dict, kind: str) -> str:

@@ -106,6 +106,8 @@ def _outlook(forecast: Mapping[str, Any], language: str) -> list[str]:
     if forecast["p50"]:
         key = "forecast/range" if late else "forecast/open"
         return [text(key, language, p10=early, p90=late, assumed=_assumed_climate(forecast, room))]
+    if forecast.get("unexplained"):
+        return [text("forecast/unexplained", language)]
     if forecast["never"]:
         return _why_never(forecast, room, language)
     sentences = [text("forecast/years", language, room=room)]
@@ -171,6 +173,8 @@ def _of_dehumidifier(forecast: Mapping[str, Any], language: str) -> list[str]:
 def rounded_chance(chance: float) -> int:
     """Return a chance to the nearest 5 %, from 5 to 95: an ensemble of some fifty slabs can say no more."""
     percent = 5 * round(20 * chance)
+    if chance < LIKELY:  # an unlikely deadline must not show the figure of a likely one
+        percent = min(percent, round(100 * LIKELY) - 5)
     return min(max(percent, 5), 95)
 
 

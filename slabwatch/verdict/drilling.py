@@ -4,7 +4,7 @@ A hole that fails costs a visit, and a late one keeps a dry floor waiting. The f
 ours. p10, p50 and p90 are the days by which a forecast has a slab ready one, five and nine times in ten.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -18,8 +18,9 @@ from slabwatch.verdict.rules.evidence import Evidence
 from slabwatch.verdict.rules.limits import SCREED, Limit, Rules
 from slabwatch.verdict.rules.sampling import witnesses_needed
 from slabwatch.verdict.waits import RETEST_AFTER
+from slabwatch.verdict.witnesses import PublishedVerdict as PublishedVerdict
+from slabwatch.verdict.witnesses import to_drill_in_pour, wettings_of
 
-PublishedVerdict = Mapping[str, Any]
 PublishedForecast = Mapping[str, Any]
 
 LOGGED_BASES = ("probes", "near_pipe")  # of the forecasts that rest on a logger
@@ -96,52 +97,27 @@ def zones_to_drill(site: Site, verdicts: Sequence[PublishedVerdict]) -> list[str
 
 
 def pours_to_drill(site: Site, verdicts: Sequence[PublishedVerdict]) -> list[list[PublishedVerdict]]:
-    """Return the verdicts of the zones to drill, in one list for each pour that has any."""
+    """Return the verdicts of the zones to drill, in one list for each pour that has any.
+
+    Zones that have been wetted, or that read unexplainably wet, are listed apart: they hold up no others.
+    """
     by_zone = {verdict["zone"]: verdict for verdict in verdicts}
-    pours = []
+    pours: list[list[PublishedVerdict]] = []
     for zones in dict.fromkeys(site.pours.values()):
         pour = [by_zone[zone] for zone in zones if zone in by_zone]
-        chosen = _to_drill_in_pour(pour, witnesses_needed(len(zones)))
-        if chosen:
-            pours.append([verdict for verdict in pour if verdict["zone"] in chosen])
+        chosen = to_drill_in_pour(site, pour, witnesses_needed(len(zones)))
+        parts: dict[Hashable, list[PublishedVerdict]] = {}
+        for verdict in pour:
+            if verdict["zone"] in chosen:
+                likeness = wettings_of(site, verdict["zone"]), is_unexplained(verdict)
+                parts.setdefault(likeness, []).append(verdict)
+        pours += parts.values()
     return pours
 
 
-def _to_drill_in_pour(pour: list[PublishedVerdict], witness_count: int) -> list[str]:
-    """Return the zones to drill in a pour that needs `witness_count` zones to vouch for the rest."""
-    to_retest = []
-    undrilled = []
-    for verdict in pour:
-        if not verdict.get("holes") or verdict["status"] in ("released", "coated"):
-            continue
-        if verdict["is_measured"]:
-            to_retest.append(verdict["zone"])
-        elif not verdict["may_be_released"]:
-            undrilled.append(verdict)
-    measured = [verdict for verdict in pour if verdict.get("is_measured")]
-    lacking_count = witness_count - len(measured)
-    if lacking_count <= 0 and not to_retest:  # the pour has passed, and still does not vouch for these
-        lacking_count = witness_count
-    return to_retest + _spread_over(undrilled, lacking_count)
-
-
-def _spread_over(undrilled: list[PublishedVerdict], count: int) -> list[str]:
-    """Pick zones from all over a pour, the most useful first."""
-    picked: list[str] = []
-    for rank in sorted(set(map(_rank_as_witness, undrilled))):
-        zones = [verdict["zone"] for verdict in undrilled if _rank_as_witness(verdict) == rank]
-        part_count = min(count - len(picked), len(zones))
-        for part in range(part_count):  # cut the zones into equal parts, and take the middle one of each
-            middle = (2 * part + 1) * len(zones) // (2 * part_count)
-            picked.append(zones[middle])
-    return picked
-
-
-def _rank_as_witness(verdict: PublishedVerdict) -> tuple[float, bool]:
-    """Put the lowest limit first, since it vouches for all, and then the zones that no wetting holds up."""
-    is_waiting = (verdict.get("measurable_from") or "") > verdict["as_of_local"][:10]
-    is_wetted = any(reason["code"] == "wetted" for reason in verdict["reasons"])
-    return verdict["limit_rh"], is_waiting or is_wetted
+def is_unexplained(verdict: PublishedVerdict) -> bool:
+    """Tell whether a zone has no date because it reads far wetter than the model can explain."""
+    return bool(verdict["forecast"] and verdict["forecast"].get("unexplained"))
 
 
 def first_fit_day(verdict: PublishedVerdict, wished: date, today: date) -> date:
@@ -177,6 +153,8 @@ def next_visit(site: Site, verdicts: Sequence[PublishedVerdict], today: date) ->
     soonest = max(day, today)
     for wish in wishes:
         if first_fit_day(wish.verdict, soonest, today) > soonest:
+            continue
+        if is_unexplained(wish.verdict) and wish.day > soonest:  # a wet place is left alone for a week
             continue
         if wish.is_to_release and wish.day <= soonest:
             visit.to_release.append(wish.verdict["zone"])
@@ -219,6 +197,8 @@ def visit_for_pour(site: Site, pour: list[PublishedVerdict], today: date) -> Vis
         if any(verdict["status"] == "not_ready" for verdict in pour):
             return None
         return Visit(_soonest_day(pour, today), to_release=zones, to_pin_down=[])
+    if all(map(is_unexplained, pour)):
+        return Visit(max(_last_drilled(pour) + RETEST_AFTER, today), to_release=[], to_pin_down=zones)
     if any(forecast.get("never") for forecast in forecasts):
         return None
     if not all(forecast["p50"] for forecast in forecasts):

@@ -139,7 +139,7 @@ def _of_undrilled_zone(
 
     if not sampling.suffices:
         obstacle = _obstacle(sampling)
-        verdict = replace(verdict, unreleasable=obstacle)
+        verdict = replace(verdict, unreleasable=obstacle, witnesses_so_far=sampling.witnesses)
         if not release:
             return verdict
         void = _on_release("release_void", site, release, cause=obstacle)
@@ -223,8 +223,11 @@ def _on_release(key: str, site: Site, release: Release, **blanks: object) -> Rea
 
 def _obstacle(sampling: Sampling) -> Words:
     """Return why a pour does not vouch for a zone."""
-    if sampling.wet:
-        return words("sampling/wet", zones=_listed(sampling.wet))
+    wet = [name for name in sampling.wet if name not in sampling.over_its_limits]
+    if wet:
+        return words("sampling/wet", zones=_listed(wet))
+    if sampling.over_its_limits:
+        return words("sampling/stricter", zones=_listed(sampling.over_its_limits))
     counts = {"found": len(sampling.witnesses), "needed": sampling.needed}
     if sampling.unwetted:
         return words("sampling/wetted", zones=_listed(sampling.unwetted), **counts)

@@ -100,6 +100,7 @@ class Verdict:
     holes_needed_from: str | None = None  # when its last spot readings began to call for new ones
     reading_days: int = 0  # from drilling a hole to the reading that counts
     visit_day: str | None = None  # proposed for its pour; it stays in the past until the visit is made
+    witnesses_so_far: list[str] = field(default_factory=list)  # that vouch for it while it is unreleasable
 
     def lapsing(self, site: Site, *times: datetime | None) -> "Verdict":
         """Return the verdict so that it lapses by the first of some times. A replay does not age."""

@@ -186,18 +186,28 @@ def _with_judgement(
 def _with_waits(verdict: Verdict, site: Site, zone: JudgedZone) -> Verdict:
     """Add when a zone can be measured, and any wetting that it must wait for."""
     wettings = wetting_reasons(site, zone)
-    next_steps = verdict.next_steps + wettings
-    if verdict.next_steps and verdict.next_steps[0].code == "no_reading":  # first wait, and then measure
-        next_steps = wettings + verdict.next_steps
     return replace(
         verdict,
         reasons=verdict.reasons + wettings,
-        next_steps=next_steps,
+        next_steps=_steps_with_wettings(verdict, wettings, zone),
         measurable_from=_iso(measurable_from(site, zone)),
         pauses=pauses(site, zone),
         holes_needed_from=_iso(holes_needed_from(site, zone)),
         reading_days=reading_days(zone.evidence.rules),
     )
+
+
+def _steps_with_wettings(verdict: Verdict, wettings: list[Reason], zone: JudgedZone) -> list[Reason]:
+    """Return the next steps in the order in which they are taken: first wait, and then measure."""
+    steps = verdict.next_steps
+    is_wetted = any(reason.code == "wetted" for reason in wettings)
+    if is_wetted and verdict.status == "unknown":
+        if not zone.evidence.probes:  # the wetting has voided the old holes, and tells when to drill new ones
+            steps = [step for step in steps if step.code != "stale"]
+        return wettings + steps
+    if steps and steps[0].code == "no_reading":
+        return wettings + steps
+    return steps + wettings
 
 
 def _iso(day: date | None) -> str | None:

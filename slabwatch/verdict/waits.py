@@ -132,6 +132,9 @@ def _wetting_to_tell(site: Site, zone: JudgedZone, past: list[Wetting]) -> Wetti
     if today < _end_of_soaking(site, past[-1].date):
         return past[-1]
     if not zone.is_undrilled:
+        is_read_since = any(spot.time > past[-1].date for spot in zone.evidence.spots)
+        if past[-1].kind == "water" and not (is_read_since or zone.evidence.probes):
+            return past[-1]
         return None
     for wetting in reversed(past):
         if wetting.kind == "water" and not wetting.is_site_wide:  # it sets the zone apart from its pour

@@ -66,7 +66,8 @@ def test_a_spill_on_one_flat_does_not_hold_up_its_pour(tmp_path):
     with Job(tmp_path, BLOCK + event("water", "05-30", 'zones = ["flat 2"]')) as job:
         visit = visit_after(job, 0)
         assert (visit.day, visit.to_release) == (date(2025, 6, 1), ["flat 3", "flat 5"])
-        assert visit_after(job, 10) == visit
+        after_its_week = visit._replace(to_release=["flat 2", "flat 3", "flat 5"])
+        assert visit_after(job, 10) == after_its_week
         wetted = job.verdicts[1]
         assert [reason["code"] for reason in wetted["reasons"]] == ["no_reading", "wetted"]
 

@@ -151,3 +151,44 @@ def test_the_list_to_drill_has_the_wet_places_and_just_enough_of_the_pour():
     assert listed([(1, 90, 3), (2, 80, 3), (3, 80, 3)]) == ["f1"]
     assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)]) == []
     assert listed([(1, 80, 3), (2, 80, 3), (3, 80, 3)], events=[water(30, 7)]) == ["f7"]
+
+
+@pytest.mark.parametrize(
+    ("holes", "keys", "count"),
+    [
+        (TWO, {"events": [water(2, 0, 1, 3, 4)]}, 2),
+        ([], {"events": [water(30, 0, 1, 2)]}, 4),
+        ([], {"events": [water(30, 0, 1, 2), water(20, 3, 4, 5)]}, 6),
+        ([], {"differing": {n: {"underneath": "garage"} for n in range(3)}}, 4),
+        ([(1, 86, 3), (2, 90, 3)], {"differing": {1: WATERPROOFED, 2: WATERPROOFED}}, 3),
+    ],
+    ids=["a spill after the holes", "a spill before them", "two spills", "a garage", "laxer witnesses"],
+)
+def test_the_list_has_two_witnesses_for_each_kind_of_undrilled_flat(holes, keys, count):
+    site, verdicts = block(holes, 10, **keys)
+    assert len(zones_to_drill(site, list(map(asdict, verdicts)))) == count
+
+
+def test_following_the_list_after_a_spill_is_enough_to_release_the_rest():
+    old_holes = [(1, 80, 12), (7, 80, 12)]
+    spill = [water(10, 0, 1, 2, 3)]
+    site, verdicts = block(old_holes, 8, events=spill)
+    new_holes = [(int(zone[1:]), 80, 1) for zone in zones_to_drill(site, list(map(asdict, verdicts)))]
+    for verdict in block(old_holes + new_holes, 8, events=spill).verdicts:
+        assert verdict.status in ("ready", "released") or verdict.may_be_released
+
+
+def test_a_ready_bathroom_that_is_too_wet_for_vinyl_is_not_called_too_wet():
+    """85 + 2 is under waterproofing's 90, and over vinyl's 85."""
+    verdicts = block([*TWO, (3, 85, 3)], differing={3: WATERPROOFED}).verdicts
+    assert (verdicts[3].status, verdicts[0].status) == ("ready", "unknown")
+    assert (
+        "meet their own limits, but are not dry enough for its covering: f3" in verdicts[0].unreleasable["en"]
+    )
+
+
+@pytest.mark.parametrize("days_since_water", [1, 10])
+def test_a_flat_with_stale_holes_is_told_of_a_later_spill_and_not_to_drill_at_once(days_since_water):
+    steps = block([(1, 80, 20)], events=[water(days_since_water, 1)]).verdicts[1].next_steps
+    assert steps[0].text.startswith("Water got on this floor")
+    assert not any("Take a new one" in step.text for step in steps)

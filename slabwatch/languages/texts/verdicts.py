@@ -247,6 +247,8 @@ TEXTS = {
     "decides instead.",
     "sampling/measured": "It has a reading or a probe of its own, which does not show it dry.",
     "sampling/wet": "These areas of its pour are, or may be, too wet: {zones}.",
+    "sampling/stricter": "These areas meet their own limits, but are not dry enough for its covering: "
+    "{zones}. Measure there again later, or drill this area.",
     "sampling/wetted": "It has had water or a screed that these areas have not: {zones}. Of the {needed} "
     "{needed:area|areas} that must vouch for it, {found} {found:does|do}.",
     "sampling/underneath": "{zones} passed, but with something else under the floor. Of the {needed} "
@@ -409,6 +411,8 @@ TEXTS = {
     "warmer.",
     "forecast/years": "It is drying, but so slowly that it may need over three years at {room}. Drier or "
     "warmer air would shorten that.",
+    "forecast/unexplained": "There is no date, since this area reads much wetter than the model can explain. "
+    "Look for a leak or a wetting, and check that the reading was entered correctly.",
     "forecast/soonest": "It is hardly ready before {p10}.",
     "forecast/slow": "It has started slowly, so the date is unsure. A curing compound, a dense skin or "
     "still air can cause that. So can a leak, so look for one.",

@@ -92,6 +92,7 @@ class Sampling:
     needed: int  # witnesses
     wet: list[str]  # that have, or may have, a wet place, or that are too wet for its limits
     witnesses: list[str] = field(default_factory=list)  # that vouch for it
+    over_its_limits: list[str] = field(default_factory=list)  # those of `wet` that meet their own limits
     # These three are confirmed ready, but do not vouch for it.
     unwetted: list[str] = field(default_factory=list)  # that have not had its spills and screeds
     unfitting: list[str] = field(default_factory=list)  # that were not measured as its limits ask
@@ -155,6 +156,8 @@ def _add_drilled_zone(sampling: Sampling, zone: JudgedZone, drilled: JudgedZone)
 
     if (by_zones_limits.too_wet or is_wet_since) and not drilled.coated:
         sampling.wet.append(drilled.name)
+        if drilled.assessment.status == "ready":
+            sampling.over_its_limits.append(drilled.name)
     elif not witness.assessment.confirmed:
         return
     elif _lie_over_different_things(zone, drilled):
