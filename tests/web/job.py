@@ -199,12 +199,16 @@ class Job(ExitStack):
         """Send a form that has a field named "reason", and agree to its effects."""
         return self._send(page, form, None)
 
-    def _send(self, page, form, reason):
-        reply = self.client.post(page, data=form)
+    def send_files(self, page, files, **form):
+        """Send a form with its files, and agree to whatever is asked."""
+        return self._send(page, form, "", files)
+
+    def _send(self, page, form, reason, files=None):
+        reply = self.client.post(page, data=form, files=files)
         if 'id="question"' not in reply.text or (reason is None and asks_more_than_effects(reply.text)):
             return reply
         answers = {"sure": fields_of(reply.text)["sure"], "why": reason or ""}
-        return self.client.post(page, data=form | answers)
+        return self.client.post(page, data=form | answers, files=files)
 
     def undo(self, reply, reason=None):
         """Press Undo on the page that a save has led to."""

@@ -34,7 +34,7 @@ def allowed(path):
         return {"owner", "write", "read", "feed", "other", "revoked", "none", "wrong"}
     if page == "readings/{source}":
         return {"owner", "feed"}
-    if page in ("/new", "/firm", "/firm/{name}", "share", "remove", "archive"):
+    if page in ("/new", "/saved", "/firm", "/firm/{name}", "share", "remove", "archive"):
         return {"owner"}
     return {"owner", "write", "read"} if page in READ else {"owner", "write"}
 

@@ -238,7 +238,7 @@ def test_a_page_of_a_pdf_becomes_the_plan_of_a_group(job):
     pdf.add_page("L")
     sent = {"plan": ("plan.pdf", bytes(pdf.output()))}
     assert "has 2 pages" in job.client.post("plan?zone=flat 1", data={"page": 3}, files=sent).text
-    job.client.post("plan?zone=flat 1", data={"page": 2, "plan_group": "stair-a"}, files=sent)
+    job.send_files("plan?zone=flat 1", sent, page=2, plan_group="stair-a")
     assert [bool(zone.plan) for zone in load_site(job.path).zones.values()] == [True] * 3 + [False] * 3
     width, height = Image.open(io.BytesIO(job.client.get("plan.jpg?zone=flat 3").content)).size
     assert width / height == pytest.approx(297 / 210, abs=0.01)

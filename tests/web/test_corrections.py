@@ -32,7 +32,7 @@ def calibrate(job, serial, adds, day="2025-01-01", files=None, **more):
     """Register a calibration that adds the same to every reading."""
     rows = {"0.reading": 75, "0.reference": 75 + adds, "1.reading": 90, "1.reference": 90 + adds}
     form = {"serial": serial, "calibration_date": day, **rows, **more}
-    assert job.client.post(FIRM, data=form, files=files).status_code == 303
+    assert job.send_files(FIRM, files, **form).status_code == 303
 
 
 def correct_sensors(job, **points):

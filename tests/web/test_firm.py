@@ -28,7 +28,7 @@ SALTS = {"0.reading": "74.5", "0.salt": "NaCl", "1.reading": "84", "1.salt": "KC
 
 
 def calibrate(job, serial, day, rows=SALTS):
-    return job.client.post(f"{URL}/firm", data={"serial": serial, "calibration_date": day, **rows})
+    return job.post(f"{URL}/firm", "", serial=serial, calibration_date=day, **rows)
 
 
 def give_serial(job, serial):

@@ -1,6 +1,9 @@
 """Every form says what it will do, is saved once, keeps what was typed, and can be undone."""
 
+from io import BytesIO
+
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from slabwatch.config.reading import load_site
@@ -141,6 +144,15 @@ def test_a_spill_on_a_stair_lists_its_areas_and_what_becomes_of_them(tmp_path, b
             assert load_site(job.path).events == []
             phone.save()
             assert len(load_site(job.path).events) == 1
+
+            phone.page.goto(phone.home + "plan?zone=flat 1")  # a file, too, outlasts the question
+            Image.new("RGB", (80, 50), "white").save(picture := BytesIO(), "PNG")
+            phone.send("plan", "plan.png", picture.getvalue())
+            phone.fill({"plan_group": "stair-a"})
+            phone.press("Upload the plan")
+            assert "A new floor plan It touches 3 areas: Stair A" in phone.text
+            phone.press("Save")
+            assert sum(bool(zone.plan) for zone in load_site(job.path).zones.values()) == 3
 
 
 def test_back_after_copying_a_job_makes_no_second_one_and_a_closed_job_offers_no_forms(house, browser):
