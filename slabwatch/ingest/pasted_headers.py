@@ -20,6 +20,7 @@ _UNIT_IN_HEADER = re.compile(r"(?<![a-z])(mm|cm|m2|m|in|ft2|ft|sq ft|c|f)$")
 _INCHES = re.compile(r"(?<![^\W\d_])(?:inch(?:es)?|tuumaa?|tum)\b|[\"”″]")
 # A number or a fraction, with its unit. The end of a range, such as "10-40 mm", is no depth.
 _DEPTH_IN_HEADER = re.compile(r"(?<!\d[-–/.,])(?<!\d)((?:\d )?\d+/\d+|\d+(?:[.,]\d+)?) ?(mm|cm|in)\b")
+_BARE_PER_CENT = re.compile(r"(?<!\d)(?<!\d )%")
 _WORD_FOR_BARE_UNIT = {"c": "temperature", "f": "temperature", "mm": "depth", "m2": "area"}
 
 
@@ -63,6 +64,9 @@ def _under_heading(column: PastedColumn, heading: str, kind: TableKind) -> Paste
     if column.name and column.name not in _QUALIFIED_BY_HEADING:
         return column
     qualified = _column(column.index, f"{heading} {column.header}", kind)
+    if column.name == "temperature" and "°" in column.header:  # whatever its heading is called
+        name_by_heading = {"depth_mm": "temperature", "rh": "temperature", "air_rh": "air_temperature"}
+        qualified = replace(qualified, name=name_by_heading.get(qualified.name, qualified.name))
     not_of_a_hole = word_set("outdoor") | word_set("labels", "limit") | word_set("labels", "summary")
     if qualified.name or (column.name and not not_of_a_hole.isdisjoint(plain_words(heading))):
         return qualified
@@ -81,6 +85,9 @@ def _column(index: int, header: str, kind: TableKind) -> PastedColumn:
         depth = depth_match[0]
     rest = _DEPTH_IN_HEADER.sub("", plain_header)
     words, unit = _words_and_unit(rest)
+    if depth and kind == "visit":
+        has_unit = unit in ("c", "f") or bool(_BARE_PER_CENT.search(rest))
+        words = _without_word_for_depth(words, has_unit)
     name = _column_name(words, unit, kind)
     if not name and depth and not words and kind == "visit":  # a depth alone heads the RH at that depth
         name = "rh"
@@ -88,6 +95,14 @@ def _column(index: int, header: str, kind: TableKind) -> PastedColumn:
         name = ""
     sides = [word for word in plain_words(rest) if word.isdecimal() or word in word_set("sides")]
     return PastedColumn(index, header, name=name, unit=unit, depth=depth, side=" ".join(sides))
+
+
+def _without_word_for_depth(words: list[str], has_unit: bool) -> list[str]:
+    """Return "RH" for "Syvyys 40 mm RH": that word names the header's figure, and not what the cells hold."""
+    other_words = [word for word in words if _names_by_phrase("visit").get(word) != "depth_mm"]
+    if has_unit or _column_name(other_words, "", "visit") in ("rh", "temperature"):
+        return other_words
+    return words
 
 
 def _words_and_unit(header: str) -> tuple[list[str], str]:

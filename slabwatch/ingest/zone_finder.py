@@ -250,7 +250,7 @@ class ZoneFinder:
         if kind == "wet":
             return _only(zone for zone, name in names.items() if name.kinds == {"wet"})
         if kind == "dry":
-            return _only(zone for zone, name in names.items() if name.rooms == ["dry"] or not name.words)
+            return _dry_room(names)
         return ""
 
     # The site's names.
@@ -343,6 +343,17 @@ def _only(zones: Iterable[str]) -> str:
     listed = list(zones)
     if len(listed) == 1:
         return listed[0]
+    return ""
+
+
+def _dry_room(names: dict[str, Name]) -> str:
+    """Return the zone that is named as a flat's dry rooms, or else its living room if no other is dry."""
+    named_so = [zone for zone, name in names.items() if name.rooms == ["dry"] or not name.words]
+    if named_so:
+        return _only(named_so)
+    zone = _only(zone for zone, name in names.items() if "dry" in name.kinds)
+    if zone and "living" in names[zone].rooms:
+        return zone
     return ""
 
 
