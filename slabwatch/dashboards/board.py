@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from slabwatch.languages import TEXTS, Words, shown, words
 from slabwatch.languages.groups import natural, storey_of
 from slabwatch.languages.reasons import MAY_COAT, tone
-from slabwatch.verdict.drilling import first_fit_day
+from slabwatch.verdict.drilling import first_fit_day, is_unexplained
 
 PublishedVerdict = Mapping[str, Any]  # as in verdicts.json. One of an older release lacks the newer keys
 
@@ -222,6 +222,10 @@ def _waiting_areas(
         chance = deadline_chance(verdict)
         if chance is not None:
             chances.append(chance)
+    if any(
+        map(is_unexplained, verdicts)
+    ):  # its chance is not known, and the others' would flatter the storey
+        chances = []
 
     slowest = max(verdicts, key=slowness)
     forecast = slowest["forecast"]

@@ -224,6 +224,10 @@ def _on_release(key: str, site: Site, release: Release, **blanks: object) -> Rea
 def _obstacle(sampling: Sampling) -> Words:
     """Return why a pour does not vouch for a zone."""
     wet = [name for name in sampling.wet if name not in sampling.over_its_limits]
+    if wet and sampling.over_its_limits:
+        stricter = words("sampling/stricter", zones=_listed(sampling.over_its_limits))
+        too_wet = words("sampling/wet", zones=_listed(wet))
+        return {language: f"{too_wet[language]} {stricter[language]}" for language in too_wet}
     if wet:
         return words("sampling/wet", zones=_listed(wet))
     if sampling.over_its_limits:

@@ -30,12 +30,12 @@ class _Demands(NamedTuple):
         for position, limit in self.limits:
             if position not in limits_of_witness or limits_of_witness[position] > limit:
                 return False
-        return self.wettings <= witness.wettings
+        return self.wettings == witness.wettings  # one that has had more would hold this one up
 
     @property
-    def rank(self) -> tuple[int, float]:
-        """Put the unwetted first, which no wetting should hold up, and of those the strictest."""
-        return len(self.wettings), sum(limit for _, limit in self.limits)
+    def rank(self) -> float:
+        """Put the lowest limits first, since they vouch for the higher ones too."""
+        return sum(limit for _, limit in self.limits)
 
 
 def wettings_of(site: Site, zone: str) -> frozenset[SharedWetting]:
