@@ -6,9 +6,10 @@ from functools import cache
 from slabwatch.config.library import shipped
 from slabwatch.config.site import Site
 from slabwatch.ingest.room_names import parse_name
-from slabwatch.ingest.table_words import plain_words, word_set
+from slabwatch.ingest.table_words import DATE, plain_words, word_set
 
 PARTS = ("building", "stair", "storey")  # as data/headers.toml names a visit's columns
+_TOKEN = re.compile(r"[^\W\d_]+|(?:(?<!\S)[-–−])?\d+")  # a word, or a number with any minus sign
 
 
 def part_label(part: str, text: str) -> str:
@@ -38,6 +39,50 @@ def labels_in(part: str, text: str) -> set[str]:
                 labels.add(part_label(part, neighbour))
                 break
     return labels
+
+
+def parts_headed_by(text: str) -> dict[str, str]:
+    """Return each part that a heading names: "B-porras, 2. krs" gives "porras B" and "krs 2".
+
+    A part is empty if the heading does not tell which one is meant, as in "A- ja B-porras".
+    """
+    tokens = _TOKEN.findall(DATE.sub("", text))
+    part_by_index = {}
+    for index, token in enumerate(tokens):
+        for part in PARTS:
+            if names_part(part, token):
+                part_by_index[index] = part
+
+    headings: dict[str, str] = {}
+    taken_indices: set[int] = set()
+    for index, part in part_by_index.items():
+        neighbours = [index + 1, index - 1]
+        if index + 2 in part_by_index:  # as in "A-talo B-porras"
+            neighbours.reverse()
+        labels = [near for near in neighbours if near not in taken_indices and _is_label(tokens, near, part)]
+        labels.sort(key=lambda near: not tokens[near].isalpha())  # a number may be the street's
+        if not labels or part in headings or _is_one_of_several(text, tokens[labels[0]]):
+            headings[part] = ""
+            continue
+        taken_indices.add(labels[0])
+        headings[part] = text if len(tokens) == 2 else f"{tokens[index]} {tokens[labels[0]]}"
+    return headings
+
+
+def _is_label(tokens: list[str], index: int, part: str) -> bool:
+    if not 0 <= index < len(tokens):
+        return False
+    if tokens[index].isalpha():
+        return len(tokens[index]) == 1 and (part != "storey" or len(tokens) == 2)
+    return len(tokens[index].lstrip("-–−")) <= 2
+
+
+def _is_one_of_several(text: str, label: str) -> bool:
+    """Tell whether a label stands in a range or a list, as in "1-3" or "A ja B"."""
+    other = r"[^\W\d_]" if label.isalpha() else r"\d\d?"
+    link = r"(?:[-–/+&]|[-.]? (?:ja|och|and|&) |\.[-–]|-, )"
+    label = re.escape(label)
+    return bool(re.search(rf"\b(?:{label}{link}{other}|{other}{link}{label})\b", text))
 
 
 def is_in_part(site: Site, zone: str, part: str, text: str) -> bool:

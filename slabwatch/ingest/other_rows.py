@@ -124,7 +124,7 @@ def may_be_a_hole(row: VisitRow, rows: list[VisitRow], limits_rh: Collection[flo
 def _follows_from_holes(summary: VisitRow, figure: float, rows: list[VisitRow]) -> bool:
     """Tell whether a summary is the mean or the highest of some holes, or no wetter than each room's."""
     holes = [row for row in rows if row.kind is RowKind.HOLE and row.figure is not None]
-    holes = [hole for hole in holes if _is_same_day(hole, summary)]
+    holes = [hole for hole in holes if hole.side == summary.side and _is_same_day(hole, summary)]
     depth = summary.cells.get("depth_mm", "")
     if is_number(depth):
         holes = [hole for hole in holes if parse_number(hole.cells["depth_mm"]) == parse_number(depth)]

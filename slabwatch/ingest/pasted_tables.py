@@ -52,6 +52,7 @@ class PastedTable:
         ragged: The lines whose cells do not line up with the header.
         titles: The lines above the first header that are not empty.
         heading: The first cell of any line of headings over the header. It may name a flat.
+        heading_lines: That line, if there is one.
         continuations: The tables under each later header, whose columns may be others.
     """
 
@@ -61,6 +62,7 @@ class PastedTable:
     ragged: set[int] = field(default_factory=set)
     titles: list[int] = field(default_factory=list)
     heading: str = ""
+    heading_lines: range = range(0)
     continuations: list["PastedTable"] = field(default_factory=list)
 
     @property
@@ -244,7 +246,8 @@ def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTabl
     heading = ""
     if header.first_index < header.main_index:
         heading = next(filter(None, layout.lines[header.first_index]), "")
-    table = PastedTable(columns, rows={}, lines=layout.lines, heading=heading)
+    heading_lines = range(header.first_index + 1, header.main_index + 1)
+    table = PastedTable(columns, rows={}, lines=layout.lines, heading=heading, heading_lines=heading_lines)
     row_above: list[str] = []
     for index in range(header.last_index + 1, end_index):
         cells = layout.lines[index]

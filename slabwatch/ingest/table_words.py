@@ -6,6 +6,7 @@ from functools import cache
 
 from slabwatch.config.library import shipped
 
+DATE = re.compile(r"\d+[-./]\d+[-./]\d+(?:[ T](?:klo |kl\.? )?\d\d?:\d\d(?::\d\d)?)?")  # with any time of day
 WORD_OR_NUMBER = re.compile(r"[^\W\d_]+|\d+")
 
 

@@ -6,25 +6,20 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-from slabwatch.ingest.building_parts import PARTS, labels_in, names_part
+from slabwatch.ingest.building_parts import PARTS, parts_headed_by
 from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
 from slabwatch.ingest.room_names import mentioned_rooms, parse_name, parse_room
+from slabwatch.ingest.rows_above import LEVELS, fill_from_above, flat_headed_by, forget_from, given_by_titles
+from slabwatch.ingest.side_by_side import refuse_headings_side_by_side, tables_side_by_side
 from slabwatch.ingest.spots import Cells
-from slabwatch.ingest.table_words import WORD_OR_NUMBER, plain_words, word_set
+from slabwatch.ingest.table_words import DATE, WORD_OR_NUMBER, plain_words, word_set
 from slabwatch.ingest.visit_columns import columns_by_reading, reading_cells
 from slabwatch.text.numbers import FAULT_WORDS, NOT_MEASURED_WORDS, is_number, parse_number
 
-LEVELS = ("zone", "room", "place")  # each lies inside the one before it
 LOWEST_LOOSE_RH = 50  # ours: in a line that cannot be split, a number from this to 100 may be a hole's RH
-# A cell of these may be merged over the depths of one place.
-_SHARED_BY_A_PLACE = (
-    *("temperature", "edge_distance_m", "pipe_distance_mm", "drilled", "method", "measurer"),
-    *("uncertainty_rh", "air_temperature", "air_rh"),
-)
 _LOOSE_NUMBER = re.compile(r"(?<![\w.])\d{1,4}(?:[.,]\d{1,2})?(?!\d|\.\d)")
 _LEADING_FLAT = re.compile(r"\D{0,12}\d{3,4}(?=[\s;])")  # a shorter number may be a depth
 _LOOSE_FIGURE = re.compile(r"\D{0,3}\d[\d.,]*\D{0,4}")  # as ">95" or "n. 95 %"
-_DATE = re.compile(r"\d+[-./]\d+[-./]\d+")
 
 
 class RowKind(Enum):
@@ -49,6 +44,7 @@ class VisitRow:
         own_levels: Those of `LEVELS` that the line fills in itself.
         label: The cell that says that it is no hole.
         label_column: Our name for that cell's column.
+        side: Which of the tables that stand side by side it is in, counted from 0.
     """
 
     line: int
@@ -57,6 +53,7 @@ class VisitRow:
     own_levels: list[str] = field(default_factory=list)
     label: str = ""
     label_column: str = ""
+    side: int = 0
 
     @cached_property
     def figure(self) -> float | None:
@@ -77,31 +74,71 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[Visit
     Raises:
         UnreadableError: It is not clear which columns belong to which of the readings on a line.
     """
+    refuse_headings_side_by_side(table)
     rows = []
-    above: Cells = {}
-    titles = {line: table.line_as_typed(line) for line in table.titles}
-    for line, title in titles.items():
-        _note_part_heading(title, above)
-        row = _loose_row(line, title, above={})
+    for line in table.titles:
+        row = _loose_row(line, table.line_as_typed(line), above={})
         if row.kind is not RowKind.REMARK:
             rows.append(row)
-    flats = set(filter(None, map(_flat_headed_by, titles.values())))
-    if len(flats) == 1:
-        above["zone"] = flats.pop()
 
+    aboves = [given_by_titles(table)]  # one for each of the tables that stand side by side
     for part in (table, *table.continuations):
-        _note_part_heading(part.heading, above)
-        if flat := _flat_headed_by(part.heading):
-            _forget_from("zone", above)
-            above["zone"] = flat
-        column_sets = columns_by_reading(part)
-        part_rows = []
-        for line in part.rows:
-            readings = [reading_cells(part.rows[line], columns, usual_units) for columns in column_sets]
-            part_rows += _rows_of_line(part, line, readings, above)
+        sides = tables_side_by_side(part)
+        if len(sides) != len(aboves):
+            shared = aboves[0] if len(aboves) == 1 else {}
+            aboves = [dict(shared) for _ in sides]
+        for above in aboves:
+            above.update(parts_headed_by(part.heading))
+            if flat := flat_headed_by(part.heading):
+                forget_from("zone", above)
+                above["zone"] = flat
+        part_rows = _rows_of_sides(part, sides, aboves, usual_units)
         _mend_fractions(part_rows)
         rows += part_rows
     return rows
+
+
+def _rows_of_sides(
+    table: PastedTable, sides: list[PastedTable], aboves: list[Cells], usual_units: Mapping[str, str]
+) -> list[VisitRow]:
+    """Return the rows under one header. Each of the tables side by side has its own blanks and headings."""
+    column_sets = [columns_by_reading(side) for side in sides]
+    headed_sides = set()
+    rows = []
+    for line in table.rows:
+        line_rows: list[VisitRow] = []
+        for index, (side, above) in enumerate(zip(sides, aboves, strict=True)):
+            cells = side.rows[line]
+            if not any(cells) and line not in table.ragged:
+                if index > 0 and line_rows and line_rows[0].kind is RowKind.REMARK:
+                    _span_heading(sides[0].line_as_typed(line), above, index in headed_sides)
+                continue
+            readings = [reading_cells(cells, columns, usual_units) for columns in column_sets[index]]
+            for row in _rows_of_line(side, line, readings, above):
+                row.side = index
+                line_rows.append(row)
+                if row.kind is RowKind.REMARK and parts_headed_by(side.line_as_typed(line)):
+                    headed_sides.add(index)
+        if len(sides) > 1:
+            line_rows = _joined_sides(line_rows, table.line_as_typed(line))
+        rows += line_rows
+    return rows
+
+
+def _span_heading(heading: str, above: Cells, has_own_headings: bool) -> None:
+    """Let a heading at the left of a line reach a table further right, as far as that is sure."""
+    forget_from("zone", above)
+    for part, text in parts_headed_by(heading).items():
+        above[part] = "" if has_own_headings else text
+
+
+def _joined_sides(rows: list[VisitRow], typed: str) -> list[VisitRow]:
+    """Return what the tables side by side have on one line. A slip in it may be of any of their flats."""
+    if any(row.kind is RowKind.UNCLEAR for row in rows):
+        holes = [row for row in rows if row.kind is RowKind.HOLE]
+        return [*holes, VisitRow(rows[0].line, RowKind.UNCLEAR, {"zone": "", "rh": typed})]
+    with_figures = [row for row in rows if row.kind not in (RowKind.REMARK, RowKind.NOT_READ)]
+    return with_figures or rows[:1]
 
 
 def has_flats(table: PastedTable) -> bool:
@@ -110,7 +147,7 @@ def has_flats(table: PastedTable) -> bool:
         for column in part.named("zone"):
             if any(row[column.index] for row in part.rows.values()):
                 return True
-    return any(_flat_headed_by(table.line_as_typed(line)) for line in range(1, len(table.lines) + 1))
+    return any(flat_headed_by(table.line_as_typed(line)) for line in range(1, len(table.lines) + 1))
 
 
 def _mend_fractions(rows: list[VisitRow]) -> None:
@@ -137,7 +174,9 @@ def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: C
         return [_single_cell_row(table, line, readings[0], above)]
 
     has_figure = any(is_number(_figure_cell(cells)) or _says_wet(_figure_cell(cells)) for cells in measured)
-    if not has_figure and not table.named("zone") and _flat_headed_by(typed):
+    if not has_figure:
+        above.update({part: heading for part, heading in parts_headed_by(typed).items() if heading})
+    if not has_figure and _is_heading(table, line, readings):
         return [_loose_row(line, typed, above)]
 
     kind, label_column, label = _label_of(table, line, readings[0])
@@ -161,11 +200,23 @@ def _rows_of_line(table: PastedTable, line: int, readings: list[Cells], above: C
             cells[label_column] = ""
         own_levels = [name for name in LEVELS if cells.get(name)]
         rows.append(VisitRow(line, kind, cells, own_levels, label, label_column))
-        _fill_from_above(cells, above, is_hole=kind is RowKind.HOLE)
+        fill_from_above(cells, above, is_hole=kind is RowKind.HOLE)
     above.update(rows[0].cells)
     if kind not in (RowKind.HOLE, RowKind.NOT_READ):
-        _forget_from(label_column if label_column in LEVELS else "place", above)
+        forget_from(label_column if label_column in LEVELS else "place", above)
     return rows
+
+
+def _is_heading(table: PastedTable, line: int, readings: list[Cells]) -> bool:
+    """Tell whether a line of several cells and no figure heads other rows, as "Porras | B" does."""
+    typed = table.line_as_typed(line)
+    if not table.named("zone") and flat_headed_by(typed):
+        return True
+    if any(is_number(cells.get(name, "")) for cells in readings for name in ("depth_mm", "temperature")):
+        return False
+    if any(map(is_wet_elsewhere, readings)) or mentioned_rooms(typed):
+        return False
+    return any(parts_headed_by(typed).values())
 
 
 def _figure_cell(cells: Cells) -> str:
@@ -180,7 +231,7 @@ def was_measured(cells: Cells) -> bool:
 def is_wet_elsewhere(cells: Cells) -> bool:
     """Tell whether a row has "water" for a note, or what may be its RH in the wrong cell."""
     for name in ("note", "temperature"):
-        cell = _DATE.sub("", cells.get(name, ""))
+        cell = DATE.sub("", cells.get(name, ""))
         if _says_wet(cell) or _has_loose_rh(cell):
             return True
     return False
@@ -196,7 +247,7 @@ def _is_like_a_hole(table: PastedTable, line: int, readings: list[Cells]) -> boo
     """Tell a hole, even one with a word for its figure, from a footer that runs across the columns."""
     for cells in readings:
         figure = _figure_cell(cells).casefold()
-        if _says_wet(figure) or (re.search(r"\d", figure) and not _DATE.search(figure)):
+        if _says_wet(figure) or (re.search(r"\d", figure) and not DATE.search(figure)):
             return True
         if is_number(cells.get("temperature", "")):
             return True
@@ -204,7 +255,7 @@ def _is_like_a_hole(table: PastedTable, line: int, readings: list[Cells]) -> boo
     if any(is_number(in_our_unit(row[column.index], "", "mm")) for column in table.named("depth_mm")):
         return True
     where = " ".join(readings[0].get(name, "") for name in LEVELS)
-    return bool(parse_name(_DATE.sub("", where)).numbers or mentioned_rooms(where))
+    return bool(parse_name(DATE.sub("", where)).numbers or mentioned_rooms(where))
 
 
 def _says_wet(text: str) -> bool:
@@ -218,7 +269,7 @@ def _has_loose_rh(text: str) -> bool:
 
 def _may_hold_reading(text: str) -> bool:
     """Tell whether a line of loose words and numbers may be a hole's, as "201 KPH 40 93,0 20" is."""
-    text = _DATE.sub("", text)
+    text = DATE.sub("", text)
     number_count = len(_LOOSE_NUMBER.findall(text))
     words = [word for word in plain_words(text) if not word.isdecimal()]
     has_wet_word = any(map(_says_wet, words))
@@ -233,7 +284,7 @@ def _unclear_row(line: int, typed: str, cells: Cells, table: PastedTable, above:
     area = ""
     if _begins_with_zone(table):
         area = cells["zone"] or above.get("zone", "")
-    _forget_from("room", above)
+    forget_from("room", above)
     above["zone"] = area
     parts = {part: cells.get(part) or above.get(part, "") for part in PARTS}
     return VisitRow(line, RowKind.UNCLEAR, parts | {"zone": area, "rh": typed})
@@ -248,18 +299,18 @@ def _single_cell_row(table: PastedTable, line: int, cells: Cells, above: Cells) 
     """Return a line with one filled cell. A flat, a room or a date by itself heads the rows under it."""
     typed = table.line_as_typed(line)
     if _says_wet(_figure_cell(cells)) or _LOOSE_FIGURE.fullmatch(_figure_cell(cells)):
-        _fill_from_above(cells, above, is_hole=True)
+        fill_from_above(cells, above, is_hole=True)
         return VisitRow(line, RowKind.HOLE, cells)
-    if cells.get("date") and _DATE.match(typed) and not _may_hold_reading(typed):
+    if cells.get("date") and DATE.match(typed) and not _may_hold_reading(typed):
         above["date"] = typed
         return VisitRow(line, RowKind.REMARK, {})
-    _note_part_heading(typed, above)
+    above.update(parts_headed_by(typed))
     for part in PARTS:
         if cells.get(part) and len(plain_words(typed)) == 1:
             above[part] = cells[part]
     flat_above = above.get("zone", "")
     row = _loose_row(line, typed, above)
-    flat = _LEADING_FLAT.match(_DATE.sub("", typed))
+    flat = _LEADING_FLAT.match(DATE.sub("", typed))
     if row.kind is RowKind.UNCLEAR and flat and _begins_with_zone(table):
         row.cells["zone"] = flat[0].strip()
     if row.kind is RowKind.REMARK and not above["zone"]:
@@ -280,44 +331,23 @@ def _loose_row(line: int, text: str, above: Cells) -> VisitRow:
         cells = {"rh": rh[1], "temperature": in_our_unit(temperature[0], "", "degC")}
         return VisitRow(line, RowKind.AIR, above | cells, label=text, label_column="zone")
 
-    _forget_from("zone", above)
+    forget_from("zone", above)
     is_labelled = any(words & word_set("labels", key) for key in ("limit", "air", "outdoor"))
     if _may_hold_reading(text) and not is_labelled:
         return VisitRow(line, RowKind.UNCLEAR, {"zone": "", "rh": text})
     if _may_hold_reading(text) and _names_where(text):
         return VisitRow(line, RowKind.UNCLEAR, {"zone": "", "rh": text}, label=text)
-    above["zone"] = _flat_headed_by(text)
+    above["zone"] = flat_headed_by(text)
     return VisitRow(line, RowKind.REMARK, {})
 
 
 def _names_where(text: str) -> bool:
     """Tell "201 KPH kriittinen 32 94 20" from "Raja-arvo 85 % 20 °C", which names no flat, room or point."""
-    words = plain_words(_DATE.sub("", text))
+    words = plain_words(DATE.sub("", text))
     first_words = word_set("names", "flat") | word_set("names", "point")
     if words[0].isdecimal() or len(words[0]) == 1 or words[0] in first_words - {"room", "rum"}:
         return True
     return bool(mentioned_rooms(text)) or any(len(word) == 3 and word.isdecimal() for word in words)
-
-
-def _note_part_heading(text: str, above: Cells) -> None:
-    """Let a heading such as "Porras B" or "2. kerros" give that to the rows under it."""
-    for part in PARTS:
-        if names_part(part, text):
-            is_plain = len(plain_words(text)) == 2 and labels_in(part, text)
-            above[part] = text if is_plain else ""
-
-
-def _flat_headed_by(text: str) -> str:
-    """Return "Asunto 202" for a heading such as "Asunto 202 (3h+k)", or else an empty string."""
-    words = plain_words(text)
-    if not words or words[0] not in word_set("names", "flat"):
-        return ""
-    flat = re.match(r"\D*\d[^,;(]*", text)
-    if flat is None or not parse_name(flat[0]).numbers:
-        return ""
-    if mentioned_rooms(text[flat.end() :]):
-        return text
-    return flat[0].strip()
 
 
 def _label_of(table: PastedTable, line: int, cells: Cells) -> tuple[RowKind, str, str]:
@@ -368,36 +398,3 @@ def _without_label(cell: str) -> str:
     without_depth = re.sub(r"\d+(?:[.,]\d+)? ?(?:mm|cm)\b", "", cell)
     tokens = WORD_OR_NUMBER.findall(without_depth)
     return " ".join(token for token in tokens if "".join(plain_words(token)) not in label_words)
-
-
-# Blanks that mean "as above".
-
-
-def _fill_from_above(cells: Cells, above: Cells, is_hole: bool) -> None:
-    """Fill in what a merged cell has in its first row alone.
-
-    A row that names its zone takes no room from above, nor does one that names its room take a place,
-    unless it goes on with the place above at another depth.
-    """
-    is_as_above = all(cells.get(name) in (None, "", above.get(name)) for name in LEVELS)
-    is_next_depth = is_hole and is_as_above and cells["depth_mm"] != above.get("depth_mm")
-    is_merged_place = is_next_depth and not cells.get("place") and (above.get("place") or above.get("room"))
-    for name in LEVELS:
-        if cells.get(name) and not is_next_depth:
-            break
-        cells[name] = above.get(name, "")
-    for name in ("date", *PARTS):
-        if not cells.get(name):
-            cells[name] = above.get(name, "")
-    if is_merged_place:
-        for name in _SHARED_BY_A_PLACE:
-            if cells.get(name) == "":
-                cells[name] = above.get(name, "")
-    for name in LEVELS:
-        cells.setdefault(name, "")
-
-
-def _forget_from(level: str, above: Cells) -> None:
-    """Let no later row take a level, or those inside it, from the rows above this line."""
-    for name in (*LEVELS[LEVELS.index(level) :], *_SHARED_BY_A_PLACE):
-        above[name] = ""

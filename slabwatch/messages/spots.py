@@ -50,6 +50,9 @@ WORDINGS = {
     ),
     "pasted/too_many_rows": Wording("it has over {limit} rows. Enter it in parts."),
     "pasted/too_many_cells": Wording("its cells do not line up with the table's headers."),
+    "pasted/side_by_side": Wording(
+        "it has tables side by side that cannot be told apart for sure. Put them one under the other."
+    ),
     "pasted/unpaired_columns": Wording(
         "these columns cannot be paired: {headers}. Give each reading its own depth."
     ),
