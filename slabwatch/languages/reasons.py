@@ -103,6 +103,8 @@ def _outlook(forecast: Mapping[str, Any], language: str) -> list[str]:
     room = words("forecast/room", temperature=forecast["room_temperature"], rh=forecast["room_rh"])
     early = _day(forecast["p10"])
     late = _day(forecast["p90"])
+    if forecast["p50"] and early == late:  # a range of no days would claim a certainty
+        return [text("forecast/no_range", language, assumed=_assumed_climate(forecast, room))]
     if forecast["p50"]:
         key = "forecast/range" if late else "forecast/open"
         return [text(key, language, p10=early, p90=late, assumed=_assumed_climate(forecast, room))]

@@ -196,8 +196,8 @@ class Job(ExitStack):
         return self._send(page, form, reason)
 
     def agree_to(self, page, **form):
-        """Send a form that has a field named "reason", and agree to its effects."""
-        return self._send(page, form, None)
+        """Send a form that has a field named "reason", and agree to whatever is asked."""
+        return self._send(page, form, "")
 
     def send_files(self, page, files, **form):
         """Send a form with its files, and agree to whatever is asked."""

@@ -104,7 +104,7 @@ def test_a_retest_closes_a_deleted_probes_place_until_it_is_withdrawn(job):
     job.hole(80, "a")
     assert job.status == "ready"
     (row,) = [reading["row"] for reading in job.verdicts[0]["readings"] if reading["place"] == "a"]
-    job.client.post(f"correct?row={row}", data={"withdraw": "yes", "reason": "Another flat"})
+    job.agree_to(f"correct?row={row}", withdraw="yes", reason="Another flat")
     assert "last_seen_wet" in codes(job)
 
 
@@ -193,7 +193,7 @@ def test_a_wet_file_that_no_source_reads_holds_the_floor(job):
 
 def test_a_verdict_lapses_with_its_readings_or_a_planned_wetting_and_the_server_renews_it(job):
     assert seen(job, 79)["lapses"] == "2025-06-15T12:00:00Z"
-    job.post("events", kind="water", day="2025-06-20")
+    job.post("events", "", kind="water", day="2025-06-20")
     job.hole(79, "bedroom", -0.1)
     job.wait(days=13.9)
     assert job.status == "ready"

@@ -165,7 +165,8 @@ class Site(RuleBasedStateMachine):
     def give_a_reason(self, data):
         name = data.draw(st.sampled_from(sorted(self.wet)))
         self.job.run()
-        if any([self.job.close_place(name), self.job.set_aside(name)]):
+        as_told = '"a"' if name == "a" else name  # the bare letter is in every sentence, a spill's too
+        if any([self.job.close_place(name), self.job.set_aside(as_told)]):
             self.wet.remove(name)
 
     @rule(days=st.sampled_from([1, 8, 15]), places=st.sets(st.sampled_from(["bedroom", "hall", "a"])))

@@ -308,7 +308,7 @@ def test_a_site_a_link_and_a_calibration_can_be_undone_too(house):
 def test_a_correction_is_told_by_its_field_and_a_withdrawal_is_confirmed(house):
     house.hole(95, "Door")
     address = re.search(r"correct\?row=\w+", house.client.get("spots").text)[0]
-    asked = house.agree_to(address, withdraw="yes", reason="A slip")
+    asked = house.client.post(address, data={"withdraw": "yes", "reason": "A slip"})
     assert "This reading will no longer be judged: floor, Door, 95 %" in text_of(asked.text)
     corrected = house.agree_to(address, **HOLE, zone="floor", rh=93, reason="A slip")
     assert (

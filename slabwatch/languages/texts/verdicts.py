@@ -406,6 +406,7 @@ TEXTS = {
     "forecast/spot_readings": "From spot readings alone, ready around",
     "forecast/planning": "Planning estimate, from no measurement: ready around",
     "forecast/range": "Most likely between {p10} and {p90}, {assumed}.",
+    "forecast/no_range": "That is an estimate, {assumed}. Only a reading can show it.",
     "forecast/open": "Hardly before {p10}, and perhaps years later, {assumed}.",
     "forecast/never": "At {room} the slab will never get dry enough. The air must be drier or the slab "
     "warmer.",
