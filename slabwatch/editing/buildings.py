@@ -15,7 +15,9 @@ from slabwatch.editing.coverings import with_stricter_limits
 from slabwatch.editing.days import one_pour_question, refuse_deadline_before_casting
 from slabwatch.editing.floors import free_name, name_key, taken_names
 from slabwatch.editing.review import EditReview, RowAsRead
-from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit, read_pasted
+from slabwatch.editing.table_leftovers import name_leftovers
+from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
+from slabwatch.ingest.schedules import read_schedule
 from slabwatch.ingest.spots import Cells
 from slabwatch.ingest.table_words import plain_words
 from slabwatch.ingest.typed_dates import parse_local_time
@@ -165,17 +167,17 @@ def _rooms(answers: Answers) -> dict[str, Area]:
 def _scheduled_areas(answers: Answers, taken: set[str], review: EditReview) -> dict[str, Area]:
     """Return the areas of a room schedule's sound rows, and show the user how each row was read."""
     with refusing_table():
-        table = read_pasted(answers.typed["table"], "schedule")
-    if table.unused:
-        review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
+        table = read_schedule(answers.typed["table"])
+    name_leftovers(review, table)
     rows = {}
-    for line in table.rows:
-        if line in table.ragged:
-            _leave_out(review, table, line, ValueError(Message("pasted/too_many_cells")))
-        elif not any(table.rows[line]):  # the reader has blanked a total or a heading
-            _leave_out(review, table, line, Refusal("no_room"))
-        else:
-            rows[line] = _schedule_cells(table, line)
+    for sheet in (table, *table.continuations):
+        for line in sheet.rows:
+            if line in sheet.ragged:
+                _leave_out(review, sheet, line, ValueError(Message("pasted/too_many_cells")))
+            elif not any(sheet.rows[line]):  # the reader has blanked a total or a heading
+                _leave_out(review, sheet, line, Refusal("no_room"))
+            else:
+                rows[line] = _schedule_cells(sheet, line)
     storeys_up = _storeys_up(rows)
     _name_flats_by_stair(rows)
     _check_undated_rows(answers, rows, storeys_up, review)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from slabwatch.config.site import Site
 from slabwatch.editing.description import Edit
-from slabwatch.ingest.spots import MAX_BYTES, ParsedSpots, SpotReading, parse_spots
+from slabwatch.ingest.sheets import MAX_BYTES
+from slabwatch.ingest.spots import ParsedSpots, SpotReading, parse_spots
 from slabwatch.languages.reasons import Refusal
 from slabwatch.spot_fields import COLUMNS, FIELDS, SpotField
 from slabwatch.store.folder import SPOTS_FILES, SiteFolder

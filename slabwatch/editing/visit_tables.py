@@ -9,7 +9,9 @@ from slabwatch.editing.description import Edit
 from slabwatch.editing.review import Choice, RowAsRead
 from slabwatch.editing.spot_entry import present_spots
 from slabwatch.editing.spot_forms import Row, check_row, row_of_reading, row_words
+from slabwatch.editing.table_dates import date_rows
 from slabwatch.editing.table_holes import TableHole, table_holes
+from slabwatch.editing.table_leftovers import name_leftovers
 from slabwatch.editing.table_repeats import Repeat, find_repeats
 from slabwatch.ingest.other_rows import add_room_air, may_be_a_hole
 from slabwatch.ingest.pasted_tables import US_UNITS, PastedTable, read_pasted
@@ -43,20 +45,21 @@ def table_rows(edit: Edit, visit: Answers) -> list[Row]:
     with refusing_table():
         table = read_pasted(visit.typed["table"], "visit")
         all_rows = visit_rows(table, US_UNITS if site.units == "us" else {})
-    if table.unused:
-        edit.review.to_confirm.append(words("ask/unused", columns=", ".join(table.unused)))
+    name_leftovers(edit.review, table)
     finder = ZoneFinder(site)
     kept_rows, left_out = _sort_out(edit, visit, finder, table, all_rows)
     if not kept_rows:
         raise Refusal("no_rows", "table", fault="")
 
+    undated = date_rows(edit.review, visit, table, all_rows)
     holes = table_holes(edit, finder, visit, kept_rows, has_flats(table))
     spots = list(present_spots(edit.folder, site).values())
     repeats = find_repeats(edit, visit, finder, holes, spots)
     repeated_ids = {id(repeat.hole) for repeat in repeats}
     holes = [hole for hole in holes if id(hole) not in repeated_ids]
     _settle_areas(edit, visit, finder, holes)
-    _warn_of_undated(edit, visit, table, holes)
+    if any(hole.source in undated for hole in holes):
+        _warn_of_undated(edit, visit, table, holes)
 
     rows = [hole.as_row(site) for hole in holes]
     shown = [_as_read(edit, visit, table, hole, row) for hole, row in zip(holes, rows, strict=True)]
@@ -127,9 +130,8 @@ def _settle_areas(edit: Edit, visit: Answers, finder: ZoneFinder, holes: list[Ta
 
 
 def _warn_of_undated(edit: Edit, visit: Answers, table: PastedTable, holes: list[TableHole]) -> None:
-    if all(hole.is_dated or hole.source.kind is RowKind.UNCLEAR for hole in holes):
-        return
-    text_key = "ask/some_undated" if table.named("date") else "ask/undated"
+    has_dates = table.named("date") or any(hole.is_dated for hole in holes)
+    text_key = "ask/some_undated" if has_dates else "ask/undated"
     edit.review.to_confirm.append(words(text_key, day=visit.day("date")))
 
 

@@ -52,13 +52,13 @@ def _air_of_flat(hole: VisitRow, air_rows: list[VisitRow]) -> VisitRow | None:
         is_other_place = air.cells.get("place") != hole.cells["place"]
         return air.cells.get("room") != hole.cells["room"], is_other_place, abs(air.line - hole.line)
 
-    fitting = [air for air in air_rows if _is_within(hole, air) and _is_same_day(hole, air)]
+    fitting = [air for air in air_rows if _is_within(hole, air) and _is_same_visit(hole, air)]
     return min(fitting, key=distance, default=None)
 
 
 def _air_of_block(hole: VisitRow, air_rows: list[VisitRow], first_hole_line: int) -> VisitRow | None:
     """Return the nearest air over a hole if the table begins with air, and else the nearest under it."""
-    fitting = [air for air in air_rows if _is_same_day(hole, air)]
+    fitting = [air for air in air_rows if _is_same_visit(hole, air)]
     over = [air for air in fitting if air.line < hole.line]
     under = [air for air in fitting if air.line > hole.line]
     if not fitting:
@@ -68,9 +68,9 @@ def _air_of_block(hole: VisitRow, air_rows: list[VisitRow], first_hole_line: int
     return next(iter(under), None)
 
 
-def _is_same_day(hole: VisitRow, air: VisitRow) -> bool:
+def _is_same_visit(hole: VisitRow, air: VisitRow) -> bool:
     day = air.cells.get("date", "").partition(" ")[0]
-    return day in ("", hole.cells.get("date", "").partition(" ")[0])
+    return hole.sheet == air.sheet and day in ("", hole.cells.get("date", "").partition(" ")[0])
 
 
 def _is_within(hole: VisitRow, other: VisitRow) -> bool:
@@ -124,7 +124,7 @@ def may_be_a_hole(row: VisitRow, rows: list[VisitRow], limits_rh: Collection[flo
 def _follows_from_holes(summary: VisitRow, figure: float, rows: list[VisitRow]) -> bool:
     """Tell whether a summary is the mean or the highest of some holes, or no wetter than each room's."""
     holes = [row for row in rows if row.kind is RowKind.HOLE and row.figure is not None]
-    holes = [hole for hole in holes if hole.side == summary.side and _is_same_day(hole, summary)]
+    holes = [hole for hole in holes if hole.side == summary.side and _is_same_visit(hole, summary)]
     depth = summary.cells.get("depth_mm", "")
     if is_number(depth):
         holes = [hole for hole in holes if parse_number(hole.cells["depth_mm"]) == parse_number(depth)]

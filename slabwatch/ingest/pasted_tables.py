@@ -6,15 +6,15 @@ No line but the header can refuse a table. The page shows how each row was read 
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from math import isnan
 from typing import NamedTuple
 
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.pasted_headers import PastedColumn, TableKind, named_columns, with_plain_inches
-from slabwatch.ingest.room_names import is_shared_space
-from slabwatch.ingest.table_words import plain_words, word_set
+from slabwatch.ingest.sheets import sheet_begun_by
+from slabwatch.ingest.table_words import word_set
 from slabwatch.messages import Message
 from slabwatch.text.encoding import tidy_words
 from slabwatch.text.numbers import FAULT_WORDS, is_number, parse_number
@@ -41,6 +41,19 @@ _FACTORS = {  # by our unit, and then by the table's
 US_UNITS = {"mm": "in", "m": "ft", "degC": "f"}  # what a US site's table has for each of our units
 
 
+class Sheet(NamedTuple):
+    """A workbook's sheet. A pasted text is one sheet with no name."""
+
+    name: str
+    indices: range  # of its lines, the first of which is its name if it has one
+
+    @property
+    def content(self) -> range:
+        if self.name:
+            return self.indices[1:]
+        return self.indices
+
+
 @dataclass(frozen=True)
 class PastedTable:
     """A header and the rows under it. Lines are counted from 1.
@@ -49,21 +62,25 @@ class PastedTable:
         columns: What the header names.
         rows: By line, each with a cell for every column.
         lines: The cells of every line of the text, as they were typed.
+        sheet: That it is on.
         ragged: The lines whose cells do not line up with the header.
-        titles: The lines above the first header that are not empty.
+        titles: The lines above its sheet's first header that are not empty.
         heading: The first cell of any line of headings over the header. It may name a flat.
         heading_lines: That line, if there is one.
         continuations: The tables under each later header, whose columns may be others.
+        unread_sheets: Those that are hidden, or have no header.
     """
 
     columns: list[PastedColumn]
     rows: dict[int, list[str]]
     lines: list[list[str]]
+    sheet: Sheet
     ragged: set[int] = field(default_factory=set)
     titles: list[int] = field(default_factory=list)
     heading: str = ""
     heading_lines: range = range(0)
     continuations: list["PastedTable"] = field(default_factory=list)
+    unread_sheets: list[Sheet] = field(default_factory=list)
 
     @property
     def unused(self) -> list[str]:
@@ -106,41 +123,73 @@ class _Layout(NamedTuple):
 
 
 def read_pasted(text: str, kind: TableKind) -> PastedTable:
-    """Return the table under the first line that names the most columns.
+    """Return the table under the first line that names the most columns, and that of each further sheet.
 
     Raises:
         UnreadableError: No line is a header, or the table is too long.
     """
-    layouts = list(_possible_layouts(text, kind))
-    if not layouts and kind == "visit":
+    lines_by_separator = {separator: _split_lines(text, separator) for separator in SEPARATORS}
+    sheets = _sheets(lines_by_separator)
+    tables: list[PastedTable] = []
+    unread_sheets = []
+    separators = SEPARATORS
+    for sheet in sheets:
+        layouts: list[_Layout] = []
+        for separator in separators:
+            layouts += _possible_layouts(separator, lines_by_separator[separator], sheet, kind)
+        layout = max(layouts, key=lambda layout: _merit(layout.header), default=None)
+        if layout is None or (len(sheets) > 1 and layout.header.named_count == 1):  # as on a cover sheet
+            unread_sheets.append(sheet)
+            continue
+        separators = layout.separator  # the sheets share their lines
+        tables += _tables_of_sheet(layout, sheet, kind)
+        if sum(len(table.rows) for table in tables) > MAX_ROWS:
+            raise UnreadableError(Message("pasted/too_many_rows", limit=MAX_ROWS))
+
+    if not tables and kind == "visit":
         raise UnreadableError(Message("pasted/no_figure_header"))
-    if not layouts:
+    if not tables:
         raise UnreadableError(Message("pasted/no_room_header"))
-    layout = max(layouts, key=lambda layout: _merit(layout.header))
-    if sum(map(any, layout.lines[layout.header.last_index + 1 :])) > MAX_ROWS:
+    return replace(tables[0], continuations=tables[1:], unread_sheets=unread_sheets)
+
+
+def _sheets(lines_by_separator: dict[str, list[list[str]]]) -> list[Sheet]:
+    """Return a text's sheets, and leave each one's name as its first line, since it may be a heading."""
+    lines = lines_by_separator["\t"]
+    names = {}
+    for index, cells in enumerate(lines):
+        name = sheet_begun_by(" ".join(cells))
+        if name:
+            names[index] = name
+            for split_lines in lines_by_separator.values():
+                split_lines[index] = [name]
+    if not names or any(map(any, lines[: min(names)])):
+        names = {0: ""} | names
+    ends = [*list(names)[1:], len(lines)]
+    return [Sheet(name, range(start, end)) for (start, name), end in zip(names.items(), ends, strict=True)]
+
+
+def _possible_layouts(
+    separator: str, lines: list[list[str]], sheet: Sheet, kind: TableKind
+) -> Iterator[_Layout]:
+    for index in sheet.content[:HEADER_LINES]:
+        header = _header_at(lines, index, kind)
+        if header:
+            yield _Layout(separator, lines, header)
+
+
+def _tables_of_sheet(layout: _Layout, sheet: Sheet, kind: TableKind) -> list[PastedTable]:
+    if sum(map(any, layout.lines[layout.header.last_index + 1 : sheet.indices.stop])) > MAX_ROWS:
         raise UnreadableError(Message("pasted/too_many_rows", limit=MAX_ROWS))
-
-    if kind == "schedule":
-        table = _table_under(layout.header, len(layout.lines), layout)
-        _blank_what_is_no_room(table)
-        _fill_merged_cells(table)
-        return table
-
-    headers = _all_visit_headers(layout)
-    ends = [header.first_index for header in headers[1:]] + [len(layout.lines)]
-    table, *continuations = [_table_under(*part, layout) for part in zip(headers, ends, strict=True)]
-    table.continuations.extend(continuations)
-    table.titles.extend(index + 1 for index in range(headers[0].first_index) if any(layout.lines[index]))
-    return table
-
-
-def _possible_layouts(text: str, kind: TableKind) -> Iterator[_Layout]:
-    for separator in SEPARATORS:
-        lines = _split_lines(text, separator)
-        for index in range(min(HEADER_LINES, len(lines))):
-            header = _header_at(lines, index, kind)
-            if header:
-                yield _Layout(separator, lines, header)
+    headers = [layout.header]
+    if kind == "visit":
+        headers = _all_visit_headers(layout, sheet)
+    ends = [header.first_index for header in headers[1:]] + [sheet.indices.stop]
+    tables = [_table_under(header, end, layout, sheet) for header, end in zip(headers, ends, strict=True)]
+    for index in range(sheet.indices.start, headers[0].first_index):
+        if any(layout.lines[index]):
+            tables[0].titles.append(index + 1)
+    return tables
 
 
 def _split_lines(text: str, separator: str) -> list[list[str]]:
@@ -217,12 +266,13 @@ def _has_figures(line: list[str]) -> bool:
     return any(_FIGURE.fullmatch(cell) or cell.casefold() in FAULT_WORDS for cell in line)
 
 
-def _all_visit_headers(layout: _Layout) -> list[_Header]:
+def _all_visit_headers(layout: _Layout, sheet: Sheet) -> list[_Header]:
     """Return the best header and every other: a report may have one for each flat, or for each page."""
     best = layout.header
     fewest_named = min(FEWEST_NAMED_COLUMNS, best.named_count)
     headers: list[_Header] = []
-    for index, line in enumerate(layout.lines):
+    for index in sheet.content:
+        line = layout.lines[index]
         header: _Header | None = best
         if index != best.main_index:
             if best.first_index <= index <= best.last_index or _has_figures(line):
@@ -241,13 +291,13 @@ def _merit(header: _Header) -> tuple[int, int]:
     return header.named_count, -header.main_index
 
 
-def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTable:
+def _table_under(header: _Header, end_index: int, layout: _Layout, sheet: Sheet) -> PastedTable:
     columns = list(header.columns)
     heading = ""
     if header.first_index < header.main_index:
         heading = next(filter(None, layout.lines[header.first_index]), "")
     heading_lines = range(header.first_index + 1, header.main_index + 1)
-    table = PastedTable(columns, rows={}, lines=layout.lines, heading=heading, heading_lines=heading_lines)
+    table = PastedTable(columns, {}, layout.lines, sheet, heading=heading, heading_lines=heading_lines)
     row_above: list[str] = []
     for index in range(header.last_index + 1, end_index):
         cells = layout.lines[index]
@@ -271,44 +321,6 @@ def _table_under(header: _Header, end_index: int, layout: _Layout) -> PastedTabl
 
 def _pairs(cells: list[str], row_above: list[str]) -> Iterator[tuple[str, str]]:
     return zip(cells, row_above + [""] * len(cells), strict=False)
-
-
-def _blank_what_is_no_room(schedule: PastedTable) -> None:
-    """Empty each line that is ragged, a total or a storey's heading, so that it names no area."""
-    for line, row in schedule.rows.items():
-        filled_cells = list(filter(None, row))
-        first_words = {word for word in plain_words(" ".join(filled_cells[:1])) if not word.isdecimal()}
-        is_total = any(set(plain_words(cell)) & word_set("labels", "total") for cell in filled_cells)
-        is_heading = len(filled_cells) == 1 and first_words and first_words <= word_set("names", "storey")
-        is_in_storey_column = any(row[column.index] for column in schedule.named("storey"))
-        if is_total or line in schedule.ragged or (is_heading and not is_in_storey_column):
-            schedule.rows[line] = [""] * len(row)
-
-
-def _fill_merged_cells(schedule: PastedTable) -> None:
-    """Fill the blanks that cells which are merged down leave in a pasted schedule.
-
-    A row takes the stair, the storey and the flat from above, until one of them is new. It takes the days
-    only if it has taken its storey or its flat too. A shared space, such as a stairwell, takes no flat.
-    """
-    indices: dict[str, int] = {}
-    for column in schedule.columns:
-        indices.setdefault(column.name, column.index)
-    above: dict[str, str] = {}
-    for row in schedule.rows.values():
-        if not any(row):
-            continue
-        cells = {name: row[index] for name, index in indices.items()}
-        is_new_part = any(cells.get(name) not in (None, "", above.get(name)) for name in ("stair", "storey"))
-        merged = [name for name in ("stair", "storey") if cells.get(name) == ""]
-        room = cells.get("room", "")
-        if cells.get("flat") == "" and room and not is_new_part and not is_shared_space(room):
-            merged.append("flat")
-        if not is_new_part and ("storey" in merged or "flat" in merged):
-            merged += [name for name in ("cast", "deadline") if cells.get(name) == ""]
-        for name in merged:
-            row[indices[name]] = above.get(name, "")
-        above = {name: row[index] for name, index in indices.items()}
 
 
 def in_our_unit(cell: str, header_unit: str, our_unit: str) -> str:

@@ -21,6 +21,8 @@ def given_by_titles(table: PastedTable) -> Cells:
     """Return the flat, the stair, the storey and the building that the lines over a header give."""
     titles = [table.line_as_typed(line) for line in table.titles]
     above: Cells = {}
+    if len(table.sheet.name) == 1 and table.sheet.name.isalpha():
+        above["stair"] = table.sheet.name
     for title in titles:
         for part, heading in parts_headed_by(title).items():
             earlier = above.get(part, "")

@@ -11,7 +11,8 @@ from pathlib import Path
 from slabwatch.config.site import Site
 from slabwatch.errors import Note, UnreadableError, isolated, near_match
 from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.spots import MAX_BYTES, SpotReading, read_spots
+from slabwatch.ingest.sheets import MAX_BYTES
+from slabwatch.ingest.spots import SpotReading, read_spots
 from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.messages import Message, located, message_of
 from slabwatch.spot_fields import FIELDS

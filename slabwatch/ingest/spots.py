@@ -15,18 +15,16 @@ from math import isnan
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from slabwatch.errors import suggestion
-from slabwatch.ingest.reader import refuse_if_over
-from slabwatch.ingest.shapes import workbook
+from slabwatch.errors import UnreadableError, suggestion
+from slabwatch.ingest.sheets import sheet_texts
 from slabwatch.ingest.spot_layout import split_table
 from slabwatch.ingest.typed_dates import DayMonthOrder, find_date_order, parse_utc_time
 from slabwatch.messages import Message, located, message_of
 from slabwatch.spot_fields import COLUMNS, FIELDS, METHODS, NUMBER_FIELDS, SpotField
-from slabwatch.text.encoding import decode, folded, tidy, tidy_words
+from slabwatch.text.encoding import folded, tidy, tidy_words
 from slabwatch.text.formulas import unguarded
 from slabwatch.text.numbers import is_number, parse_number
 
-MAX_BYTES = 2_000_000
 SPOTS_HEADER = ",".join(COLUMNS) + "\n"
 MAX_SUGGESTED = 8  # names, in the refusal of an unknown one
 _TEXT_COLUMNS = [spot_field.name for spot_field in FIELDS if spot_field.kind in ("text", "day")]
@@ -159,20 +157,21 @@ class ParsedSpots(NamedTuple):
 
 
 def read_spots(path: Path, zones: Mapping[str, str], clock: tzinfo) -> ParsedSpots:
-    """Read a file of spot readings. The other arguments are those of `parse_spots`."""
-    return parse_spots(table_text(path), zones, clock)
-
-
-def table_text(path: Path) -> str:
-    """Return the text of a file, or that of a workbook's first sheet."""
-    refuse_if_over(path.stat().st_size, MAX_BYTES)
-    content = path.read_bytes()
-    if not content.startswith(workbook.SIGNATURES):
-        return decode(content)
-    sheets = list(workbook.sheets_as_text(path, fills_merged=True).values())
-    if not sheets:
-        return ""
-    return sheets[0]
+    """Read a file of spot readings, or each sheet of a workbook. The arguments are as for `parse_spots`."""
+    parsed = ParsedSpots(readings=[], refused=[])
+    for index, (sheet, text) in enumerate(sheet_texts(path).items()):
+        try:
+            readings, refused = parse_spots(text, zones, clock)
+        except UnreadableError as error:
+            if index == 0:
+                raise
+            if re.search(r"(?i)\b(rh|rf|cm)\b", text):  # it may hold wet readings
+                cause = Message("spots/unread_sheet", sheet=sheet, fault=message_of(error))
+                parsed.refused.append(RefusedRow(line=1, cause=cause, zone="", guess=None, cells={}))
+            continue
+        parsed.readings.extend(readings)
+        parsed.refused.extend(refused)
+    return parsed
 
 
 def parse_spots(text: str, zones: Mapping[str, str], clock: tzinfo) -> ParsedSpots:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 
 from slabwatch.ingest.building_parts import PARTS, parts_headed_by
-from slabwatch.ingest.pasted_tables import PastedTable, in_our_unit
+from slabwatch.ingest.loose_dates import dates_on_line
+from slabwatch.ingest.pasted_tables import PastedTable, Sheet, in_our_unit
 from slabwatch.ingest.room_names import mentioned_rooms, parse_name, parse_room
 from slabwatch.ingest.rows_above import LEVELS, fill_from_above, flat_headed_by, forget_from, given_by_titles
 from slabwatch.ingest.side_by_side import refuse_headings_side_by_side, tables_side_by_side
@@ -45,6 +48,7 @@ class VisitRow:
         label: The cell that says that it is no hole.
         label_column: Our name for that cell's column.
         side: Which of the tables that stand side by side it is in, counted from 0.
+        sheet: That it is on.
     """
 
     line: int
@@ -54,6 +58,7 @@ class VisitRow:
     label: str = ""
     label_column: str = ""
     side: int = 0
+    sheet: Sheet | None = None
 
     @cached_property
     def figure(self) -> float | None:
@@ -74,11 +79,22 @@ def visit_rows(table: PastedTable, usual_units: Mapping[str, str]) -> list[Visit
     Raises:
         UnreadableError: It is not clear which columns belong to which of the readings on a line.
     """
+    rows = []
+    for sheet, tables in groupby((table, *table.continuations), key=attrgetter("sheet")):
+        first, *continuations = tables
+        for row in _rows_of_sheet(replace(first, continuations=continuations), usual_units):
+            row.sheet = sheet
+            rows.append(row)
+    return rows
+
+
+def _rows_of_sheet(table: PastedTable, usual_units: Mapping[str, str]) -> list[VisitRow]:
     refuse_headings_side_by_side(table)
     rows = []
     for line in table.titles:
         row = _loose_row(line, table.line_as_typed(line), above={})
-        if row.kind is not RowKind.REMARK:
+        is_sheets_name = line - 1 not in table.sheet.content
+        if row.kind is not RowKind.REMARK and not is_sheets_name:
             rows.append(row)
 
     aboves = [given_by_titles(table)]  # one for each of the tables that stand side by side
@@ -119,6 +135,10 @@ def _rows_of_sides(
                 line_rows.append(row)
                 if row.kind is RowKind.REMARK and parts_headed_by(side.line_as_typed(line)):
                     headed_sides.add(index)
+        is_remark = all(row.kind is RowKind.REMARK for row in line_rows)
+        if is_remark and any(date.label == "date" for date in dates_on_line(table, line)):
+            for above in aboves:  # a blank under "Read 20.5.2025" no longer repeats the date above that
+                above["date"] = ""
         if len(sides) > 1:
             line_rows = _joined_sides(line_rows, table.line_as_typed(line))
         rows += line_rows

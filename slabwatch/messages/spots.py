@@ -10,6 +10,7 @@ WORDINGS = {
     "spots/column_twice": Wording('line {line} has the column "{column}" twice. Remove one.'),
     "spots/misspelled_column": Wording('line {line} has a column "{column}". {suggestion}'),
     # One of its rows.
+    "spots/unread_sheet": Wording('the sheet "{sheet}" cannot be read: {fault}'),
     "spots/too_many_cells": Wording(
         "it has more cells than the header. Write decimals with a point, and put text with commas in quotes."
     ),

@@ -31,7 +31,7 @@ from slabwatch.editing.tokens import OWNER
 from slabwatch.errors import SlabwatchError
 from slabwatch.hosting.scheduler import Scheduler
 from slabwatch.hosting.sites import Sites
-from slabwatch.ingest.spots import table_text
+from slabwatch.ingest.sheets import table_text
 from slabwatch.languages import NAMES, Words, joined, shown, text, words
 from slabwatch.languages.reasons import Refusal
 from slabwatch.store.folder import SiteFolder

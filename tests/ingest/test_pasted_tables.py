@@ -6,6 +6,7 @@ from slabwatch.config.reading import load_site
 from slabwatch.errors import UnreadableError
 from slabwatch.ingest.other_rows import add_room_air, may_be_a_hole
 from slabwatch.ingest.pasted_tables import read_pasted
+from slabwatch.ingest.schedules import read_schedule
 from slabwatch.ingest.visit_rows import RowKind, visit_rows
 from slabwatch.ingest.zone_finder import ZoneFinder
 from slabwatch.text.numbers import parse_number
@@ -210,7 +211,7 @@ def test_a_schedules_blanks_are_filled_as_merged_cells_and_its_other_lines_name_
         ";A 5;OH;;;7",
         "Yhteensä;;5;;",
     ]
-    assert [row[:5] for row in read_pasted("\n".join(lines), "schedule").rows.values()] == [
+    assert [row[:5] for row in read_schedule("\n".join(lines)).rows.values()] == [
         ["2", "A 1", "OH", "1.3.2025", "parketti"],
         ["2", "A 1", "KPH", "1.3.2025", ""],
         ["2", "", "Porrashuone", "1.3.2025", ""],

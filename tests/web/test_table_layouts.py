@@ -1,12 +1,19 @@
 """Tables whose rows take their flat, stair, depth or date from elsewhere, in a block with two stairs."""
 
+import io
+import re
+
 import pytest
+import xlsxwriter
 
 from slabwatch.config.reading import load_site
+from slabwatch.editing.spot_entry import present_spots
 from slabwatch.errors import UnreadableError
+from slabwatch.ingest.schedules import read_schedule
+from slabwatch.ingest.spots import read_spots
 from slabwatch.ingest.zone_finder import ZoneFinder
 from tests.ingest.test_pasted_tables import readings_in
-from tests.web.job import Job
+from tests.web.job import Job, fields_of, text_of
 from tests.web.test_phone_tables import saved, unread
 from tests.web.test_wet_table_rows import send, site_of
 
@@ -136,3 +143,130 @@ def test_one_heading_may_give_the_building_the_stair_and_the_storey(heading, lab
 def test_a_flats_bare_name_heads_its_rows_and_the_forms_area_does_not_take_them(job):
     send(job, "A 1", "Tila;Syvyys;RH;T", "OH;40;78;20", "B 1", "OH;40;91;20", zone="A 1 OH")
     assert figures(job) == [("A 1 OH", 78), ("B 1 OH", 91)]
+
+
+def days(job):
+    site = load_site(job.path)
+    spots = sorted(present_spots(job.folder, site).values(), key=lambda spot: spot.rh)
+    return [
+        (f"{site.local(spot.time):%F}", spot.drilled and f"{site.local(spot.drilled):%F}") for spot in spots
+    ]
+
+
+ROWS = [HEADER, "A 1;OH;40;78;20"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Mittauspäivä 12.5.2025", "Porattu 9.5.2025", *ROWS],
+        ["Mittauspäivä:;2025-05-12 10:55:00;Porattu:;2025-05-09", *ROWS],
+        [*ROWS, "Borrat 2025-05-09, mätdatum 2025-05-12"],
+        ["Valettu 1.1.2025, porattu 9.5.2025, mitattu 12.5.2025 klo 10:55", *ROWS],
+    ],
+)
+def test_a_labelled_date_outside_the_rows_is_used_and_the_page_says_so(job, lines):
+    page = send(job, *lines)
+    assert "gives the day of reading" in page
+    assert "gives the day of drilling" in page
+    assert (days(job), unread(job)) == ([("2025-05-12", "2025-05-09")], [])
+
+
+def test_each_labelled_date_holds_for_the_rows_under_it(job):
+    send(job, "Mitattu 12.5.2025", *ROWS, "Mitattu 20.5.2025", "A 3;OH;40;79;20")
+    assert days(job) == [("2025-05-12", None), ("2025-05-20", None)]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Pöytäkirja 12.5.2025", *ROWS],
+        [*ROWS, "Helsinki 12. toukokuuta 2025"],
+        ["Mittauspäivä 12.5.", *ROWS],
+        ["Read 5/12/2025", *ROWS],
+        [f"{HEADER};Pvm", "A 1;OH;40;78;20;1.5.2025", "Mitattu 20.5.2025", "A 3;OH;40;91;20;"],
+        ["Date: May 12, 2025", *ROWS],
+        ["Päivämäärä 20.5.2025", *ROWS, "Mittauspäivä 12.5.2025"],
+    ],
+)
+def test_any_other_date_beside_undated_rows_must_be_answered_for(job, lines):
+    with pytest.raises(AssertionError, match="When were they read"):
+        send(job, *lines)
+    assert saved(job) == []
+
+
+def test_the_day_that_the_user_chooses_dates_the_rows(job):
+    send(job, "Pöytäkirja 12.5.2025", *ROWS, answers=["2025-05-12T00:00"])
+    assert days(job) == [("2025-05-12", None)]
+
+
+def workbook_of(sheets, hidden=()):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
+        for name, lines in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            for index, line in enumerate(lines):
+                sheet.write_row(index, 0, line.split(";"))
+            if name in hidden:
+                sheet.hide()
+    return content.getvalue()
+
+
+def upload(job, page, content, **form):
+    """Send a workbook, and confirm it as the page that asks does: with its text. Return that page."""
+    asked = job.client.post(page, data=form, files={"file": ("table.xlsx", content)})
+    form |= {name: fields_of(asked.text)[name] for name in ("table", "sure")}
+    reply = job.client.post(page, data=form)
+    assert reply.status_code == 303, text_of(reply.text)
+    return text_of(asked.text)
+
+
+def test_each_visible_sheet_is_read_under_its_name_and_the_others_are_named(job):
+    sheets = {
+        "Kansi": ["Mittauspöytäkirja"],
+        "A-porras": ["Mitattu 12.5.2025", HEADER, "1;OH;40;78;20"],
+        "B-porras": ["Tila;Asunto;RH;Syvyys;T", "OH;1;93;40;20"],
+        "Vanha": [HEADER, "A 3;OH;40;70;20"],
+        "Tyhjä": [],
+    }
+    form = {"method": "borehole", "date": "2025-05-12T10:00"}
+    page = upload(job, "visit", workbook_of(sheets, hidden=["Vanha"]), **form)
+    assert figures(job) == [("A 1 OH", 78), ("B 1 OH", 93)]
+    assert re.search("not read.*: Kansi, Vanha\\.", page)
+
+
+def test_a_schedules_sheets_and_headings_give_its_stairs_and_storeys(job):
+    sheets = {
+        "C-porras": ["Asunto;Tila;Päällyste", "1. kerros", "1;OH;parketti", "2. kerros", "2;OH;parketti"],
+        "D-porras": ["Päällyste;Kerros;Tila;Asunto", "parketti;1;OH;1"],
+        "Ohje": ["Täytä kaikki"],
+    }
+    form = {"floor_type": "deck", "cast": "2025-01-01", "cycle_days": 7}
+    assert "Ohje" in upload(job, "new-zone?building", workbook_of(sheets), **form)
+    zones = load_site(job.path).zones
+    assert {name: zones[name].groups for name in zones if name not in ZONES} == {
+        "C 1 OH": ["storey-1", "stair-c"],
+        "C 2 OH": ["storey-2", "stair-c"],
+        "D 1 OH": ["storey-1", "stair-d"],
+    }
+
+
+def test_a_schedule_of_two_flats_side_by_side_is_refused_and_not_halved():
+    with pytest.raises(UnreadableError, match="one under the other"):
+        read_schedule("Asunto;Tila;Asunto;Tila\n1;OH;2;OH")
+
+
+def test_a_workbook_that_is_named_as_the_file_of_spot_readings_is_not_cut(job):
+    header = "date;zone;depth_mm;rh;temperature;method"
+    sheets = {
+        "a": [header, "2025-05-12;A 1 OH;40;78;20;borehole"],
+        "b": [header, "2025-05-12;B 1 OH;40;93;20;borehole"],
+        "c": [HEADER, "A 3;OH;40;95;20"],
+    }
+    path = job.path / "spot-readings.csv"
+    path.write_bytes(workbook_of(sheets))
+    site = load_site(job.path)
+    readings, refused = read_spots(path, site.zone_names, site.time_zone)
+    assert [spot.rh for spot in readings] == [78, 93]
+    assert ['sheet "c"' in row.cause for row in refused] == [True]
+    assert "ready" not in [verdict["status"] for verdict in job.run()]
+    assert job.client.get("spots").status_code == 200

@@ -22,6 +22,19 @@ TEXTS = {
     "refused/table": "The table cannot be read for sure, so nothing was saved.",
     "refused/no_rows": "The table has no row that can be used. {fault}",
     "ask/unused": "These columns are not used: {columns}.",
+    "ask/unread_sheets": "These sheets are not read, since they are hidden or have no headers that are "
+    "understood: {sheets}. If one has rows to save, unhide it or give it the headers, and send it again.",
+    "ask/loose_date/line": '"{cells}"',
+    "ask/loose_date/date": "The line {lines} gives the day of reading: {day}. It is used for the rows that "
+    "have none.",
+    "ask/loose_date/drilled": "The line {lines} gives the day of drilling: {day}. It is used for the rows "
+    "that have none.",
+    "ask/loose_date/unused": "It is not clear from {lines} when each hole was drilled, so that is not used. "
+    "Go back and give the day in the form, or in a column.",
+    "ask/loose_date": "The rows from line {line} on have no sure date, but the table says {lines}. When "
+    "were they read? If it was on another day, go back and give that. If on several, add a column of dates.",
+    "ask/loose_date/day": "{day}, as the table says",
+    "ask/loose_date/form": "{day}, as the form says",
     "ask/no_reading": "Line {line} ({cells}) has no reading, and will not be saved. If the hole was too wet "
     "for the meter, go back and give it 100.",
     "ask/undated": "The table has no column of dates, so every row gets {day}. If it was read on another "
