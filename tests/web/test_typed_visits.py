@@ -42,7 +42,8 @@ def send(job, page, form, answer=None):
         if 'id="question"' not in reply.text:
             break
         choices = dict.fromkeys(re.findall(r'name="(choice-\w+\.meaning)"', reply.text), answer or "")
-        reply = job.client.post(page, data=form | choices | {"sure": fields_of(reply.text)["sure"]})
+        answers = choices | {"sure": fields_of(reply.text)["sure"], "why": "The air was mistyped"}
+        reply = job.client.post(page, data=form | answers)
     assert reply.status_code == 303, text_of(reply.text)
 
 
