@@ -392,7 +392,7 @@ def test_no_reading_counts_before_a_wetting_or_in_the_week_after(slab, kind):
     for days in (0, 2, 6.9):
         verdict = judge(**slab, top=planned(kind, days))
         assert (verdict.status, codes(verdict)) == ("unknown", {"wetted"})
-    assert "from before water or screed went on the slab" in verdict.next_steps[0].text
+    assert "on 25 May 2025. It can be measured from 2 Jun 2025" in verdict.next_steps[0].text
     assert judge(**slab, top=planned(kind, 7 if "probes" in slab else 9.5)).status == "ready"
     assert judge(**slab, top=planned("dehumidifier", 2)).status == "ready"
 
