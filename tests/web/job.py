@@ -199,7 +199,7 @@ class Job(ExitStack):
         """Send a form that has a field named "reason", and agree to whatever is asked."""
         return self._send(page, form, "")
 
-    def send_files(self, page, files, **form):
+    def send_files(self, page, files, /, **form):
         """Send a form with its files, and agree to whatever is asked."""
         return self._send(page, form, "", files)
 

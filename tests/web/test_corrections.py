@@ -182,7 +182,7 @@ def test_a_calibration_that_is_entered_again_keeps_what_is_left_blank(job):
     correct_sensors(job, a={"serial": "P-1"})
     calibrate(job, "p1", 2)
     again = {"serial": "P-1", "calibration_date": "2025-01-01"}
-    assert job.post(FIRM, **again, model="A make").status_code == 303
+    assert job.post(FIRM, "", **again, model="A make").status_code == 303
     assert job.post(FIRM, **again, **{"0.reading": 75, "0.reference": 76}).status_code == 422
     (kept,) = RegisterFolder(job.path.parent).read().instruments["P-1"].calibrations
     assert (kept.number, kept.reference) == ("C-5", [77, 92])
