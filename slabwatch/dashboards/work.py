@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from slabwatch.dashboards.board import PublishedVerdict, deadline_chance
-from slabwatch.languages import TEXTS, Words, in_all_languages, words
+from slabwatch.languages import TEXTS, Words, first_few, in_all_languages, words
 from slabwatch.languages.reasons import LIKELY, Reason, rounded_chance
 from slabwatch.notices.outbox import PATIENCE_S, Outbox
 from slabwatch.store.folder import SiteFolder
@@ -159,8 +159,4 @@ def _deadline_tasks(verdicts: Sequence[PublishedVerdict], today: date) -> Iterat
 
 
 def _first_few(names: Sequence[str]) -> str:
-    """Return a list such as "A1, A2, A3 (+5)"."""
-    listed = ", ".join(names[:MOST_NAMED])
-    if len(names) > MOST_NAMED:
-        return f"{listed} (+{len(names) - MOST_NAMED})"
-    return listed
+    return first_few(names, MOST_NAMED)

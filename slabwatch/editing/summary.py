@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from slabwatch.languages import TEXTS, Words, words
+from slabwatch.languages import TEXTS, Words, first_few, words
 from slabwatch.languages.changes import told
 from slabwatch.store.changes import LoggedChange
 from slabwatch.store.ledger_file import as_stored
@@ -27,21 +27,16 @@ def summary_of(changes: Sequence[LoggedChange]) -> list[Words]:
             names_by_text.setdefault(f"summary/{change.key[0]}/{verb}", []).append(change.key[1])
         else:
             lines.append(_line(change))
-    of_parts = [words(key, count=len(names), names=first_few(names)) for key, names in names_by_text.items()]
+    of_parts = [
+        words(key, count=len(names), names=first_few(names, MOST_NAMES))
+        for key, names in names_by_text.items()
+    ]
 
     distinct = list({line["en"]: line for line in of_parts + lines}.values())
     if len(distinct) > MOST_LINES:
         shown = distinct[: MOST_LINES - 1]
         return [*shown, words("summary/more", count=len(distinct) - len(shown))]
     return distinct
-
-
-def first_few(names: Sequence[str]) -> str:
-    """Return a list such as "A1, A2, A3, A4 (+5)"."""
-    listed = ", ".join(names[:MOST_NAMES])
-    if len(names) > MOST_NAMES:
-        return f"{listed} (+{len(names) - MOST_NAMES})"
-    return listed
 
 
 def _is_incidental(change: LoggedChange, changes: Sequence[LoggedChange]) -> bool:

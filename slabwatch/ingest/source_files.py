@@ -14,6 +14,7 @@ import numpy as np
 from slabwatch.config.instruments import DATE_ORDERS, DateOrder
 from slabwatch.config.site import Site
 from slabwatch.errors import UnreadableError
+from slabwatch.ingest.continuity import period_of
 from slabwatch.ingest.options import ReadOptions
 from slabwatch.ingest.same_logger import Model
 from slabwatch.ingest.times.dates import DATE_PATTERN
@@ -57,8 +58,10 @@ def read_in_each_order(read: Reader, options: ReadOptions) -> dict[DateOrder, Lo
 
 
 def _end(logger_file: LoggerFile) -> np.datetime64:
-    ends = [channel.times.max() for channel in logger_file.channels if len(channel.times)]
-    return max(ends, default=np.datetime64("NaT"))
+    period = period_of(logger_file)
+    if period is None:
+        return np.datetime64("NaT")
+    return period.last
 
 
 def _may_be_backdated(

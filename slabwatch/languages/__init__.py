@@ -1,7 +1,7 @@
 """What a contractor reads. The English is here and in `messages/`, and the translations are in `locale/`."""
 
 import gettext
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from string import Formatter
@@ -131,6 +131,14 @@ def joined(parts: Iterable[Words], last_word: Words | None = None) -> Words:
         else:
             lists[language] = ", ".join(names)
     return lists
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Return a list such as "A1, A2, A3 (+5)"."""
+    listed = ", ".join(names[:most])
+    if len(names) > most:
+        return f"{listed} (+{len(names) - most})"
+    return listed
 
 
 def us_unit(field: str, language: str) -> str:

@@ -19,7 +19,7 @@ from slabwatch.store.archived import is_archived
 from slabwatch.store.folder import SiteFolder
 from slabwatch.store.receipts import Receipt, receipts_of_form
 from slabwatch.web import access
-from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language, is_browser
+from slabwatch.web.request_context import LANGUAGE_COOKIE, RequestContext, Server, chosen_language
 
 MAX_FORM_BYTES = 20_000
 MAX_FILES = 20
@@ -135,7 +135,7 @@ async def _handle_get(endpoint: Endpoint, ctx: RequestContext) -> Response:
     """Show a page, and move a token or a language that its address gives into a cookie."""
     request = ctx.request
     linked_grant = _grant_in_address(ctx)
-    if linked_grant and is_browser(request):
+    if linked_grant and ctx.is_person:
         response = _redirect_without_token(request)
     else:
         response = await run_in_threadpool(_answer, ctx, endpoint.show)
@@ -268,7 +268,7 @@ def _refusal_page(ctx: RequestContext, refusal: Refusal) -> Response:
     status = refusal.status if isinstance(refusal, Denied) else 422
     if not ctx.may("read"):
         ctx.site_folder = None  # not even the site's name is told
-    if is_browser(ctx.request):
+    if ctx.is_person:
         return HTMLResponse(ctx.render("refusal.html"), status)
     detail = ctx.server.without_root(refusal.detail)
     return PlainTextResponse(f"{refusal.words[ctx.language]} {detail}".strip(), status)

@@ -77,10 +77,6 @@ class Server:
         return words.replace(f"{self.sites.root}{os.sep}", "")
 
 
-def is_browser(request: Request) -> bool:
-    return "text/html" in request.headers.get("accept", "")
-
-
 def chosen_language(request: Request) -> str | None:
     """Return the language that a link asks for by name."""
     in_query = request.query_params.get("language")
@@ -165,7 +161,8 @@ class RequestContext:
 
     @property
     def is_person(self) -> bool:
-        return is_browser(self.request)
+        """Tell whether a browser has sent the request, and not a program."""
+        return "text/html" in self.request.headers.get("accept", "")
 
     @cached_property
     def language(self) -> str:

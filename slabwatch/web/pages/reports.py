@@ -27,7 +27,7 @@ from slabwatch.verdict.freshness import CurrentVerdicts, current_verdicts
 from slabwatch.verdict.rules.kept_evidence import ids_set_aside
 from slabwatch.verdict.signed_records import signed_records
 from slabwatch.verdict.withdrawing import content_of
-from slabwatch.web.endpoints import Denied, is_browser
+from slabwatch.web.endpoints import Denied
 from slabwatch.web.pages.loggers import file_sources
 from slabwatch.web.pages.new_sensors import unnamed_channels
 from slabwatch.web.request_context import RequestContext
@@ -142,7 +142,7 @@ def _record(ctx: RequestContext, judged: CurrentVerdicts | None, name: str, lang
     if not judged or not verdict:
         raise Denied(404, "no_page")
     has_aged = verdict["status"] in MAY_COAT and verdict["zone"] not in judged.ready
-    if has_aged and is_browser(ctx.request) and "as_made" not in ctx.request.query_params:
+    if has_aged and ctx.is_person and "as_made" not in ctx.request.query_params:
         return ctx.page("aged_record.html", verdict=verdict)
     return Response(as_offered(ctx.folder, name, verdict["record"], language), media_type="application/pdf")
 
